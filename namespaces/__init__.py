@@ -1,0 +1,1 @@
+"""URN namespaces: their syntax, their registrations and the process that makes them."""

@@ -1,0 +1,63 @@
+"""The registration template of Appendix A."""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Self
+
+LABELS = {
+    "nid": "Namespace Identifier",
+    "version": "Version",
+    "date": "Date",
+    "registrant": "Registrant",
+    "purpose": "Purpose",
+    "syntax": "Syntax",
+    "assignment": "Assignment",
+    "security_and_privacy": "Security and Privacy",
+    "interoperability": "Interoperability",
+    "resolution": "Resolution",
+    "documentation": "Documentation",
+    "additional_information": "Additional Information",
+    "revision_information": "Revision Information",
+}
+TEXT_FIELDS = tuple(key for key in LABELS if key not in ("nid", "version", "date"))
+
+# Stands for the NID that an informal namespace has yet to get. It is well formed, so examples
+# and grammars can be checked, and §5.2 means that it can never be registered.
+PLACEHOLDER_NID = "urn-N"
+
+
+@dataclass(frozen=True)
+class Template:
+    """One template. A field that is absent is empty, or None for the version and the date."""
+
+    nid: str = ""
+    version: int | None = None
+    date: datetime.date | None = None
+    registrant: str = ""
+    purpose: str = ""
+    syntax: str = ""
+    assignment: str = ""
+    security_and_privacy: str = ""
+    interoperability: str = ""
+    resolution: str = ""
+    documentation: str = ""
+    additional_information: str = ""
+    revision_information: str = ""
+
+    @classmethod
+    def from_texts(cls, texts: Mapping[str, Any], **head: Any) -> Self:
+        return cls(**head, **{key: texts.get(key) or "" for key in TEXT_FIELDS})
+
+    def texts(self) -> dict[str, str]:
+        """The prose fields, in the order of Appendix A."""
+        return {key: getattr(self, key) for key in TEXT_FIELDS}
+
+    def as_dict(self) -> dict[str, Any]:
+        """The JSON form, in which what is not on file is null."""
+        return {
+            "nid": self.nid or None,
+            "version": self.version,
+            "date": self.date.isoformat() if self.date else None,
+            **{key: text or None for key, text in self.texts().items()},
+        }

@@ -1,0 +1,75 @@
+"""Show a URN to a person (§4.4), and warn where the result could mislead (§3.2)."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+
+from .findings import Finding
+from .syntax import describe_character
+
+# One multi-octet UTF-8 sequence. ASCII escapes stay: "%2C" and "," are different names (§3.1).
+_SEQUENCE = re.compile(
+    r"%[CD][0-9A-F]%[89AB][0-9A-F]|%E[0-9A-F](?:%[89AB][0-9A-F]){2}|%F[0-4](?:%[89AB][0-9A-F]){3}",
+    re.IGNORECASE | re.ASCII,
+)
+# Unicode files these as letters, marks or symbols, but they draw nothing.
+_BLANK = re.compile(
+    "[\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u2800\u3164\ufe00-\ufe0f\uffa0"
+    "\U000e0100-\U000e01ef]"
+)
+_CONFUSABLE = dict(
+    zip(
+        "аеорсухіјѕһԁԛԝӏАВЕКМНОРСТХУІЈЅ" "ανορικυχΑΒΕΖΗΙΚΜΝΟΡΤΥΧ" "օոսհ" "ıɑɡǀ" "‐‑‒–−∕⁄∶꞉։’",
+        "aeopcyxijshdqwlABEKMHOPCTXYIJS" "avopikuxABEZHIKMNOPTYX" "onuh" "iagl" "-----//:::'",
+        strict=True,
+    )
+)  # fmt: skip
+
+
+def display(text: str) -> str:
+    """Decode the escapes of visible non-ASCII characters. For reading, never for transport."""
+    if "%" not in text:
+        return text
+    return _SEQUENCE.sub(_shown, text)
+
+
+def display_findings(text: str) -> list[Finding]:
+    """At most one warning for a look-alike character, and one for an invisible character."""
+    if "%" not in text:
+        return []
+    findings: dict[str, Finding] = {}
+    for position, character in _characters(text):
+        if not _is_visible(character):
+            code, effect = "urn-invisible", "cannot be seen or changes the direction of text"
+        elif twin := _ascii_twin(character):
+            code, effect = "urn-lookalike", f"looks like “{twin}” but makes a different name"
+        else:
+            continue
+        if code not in findings:
+            message = f"{describe_character(character)} {effect}. Check that it is meant."
+            findings[code] = Finding(code, "warning", "urn", message, "3.2", position)
+    return list(findings.values())
+
+
+def _characters(text: str) -> Iterator[tuple[int, str]]:
+    for match in _SEQUENCE.finditer(text):
+        if character := _decoded(match[0]):
+            yield match.start(), character
+
+
+def _decoded(sequence: str) -> str:
+    return bytes.fromhex(sequence.replace("%", "")).decode(errors="ignore")
+
+
+def _shown(match: re.Match[str]) -> str:
+    character = _decoded(match[0])
+    return character if character and _is_visible(character) else match[0]
+
+
+def _is_visible(character: str) -> bool:
+    return unicodedata.category(character)[0] not in "CZ" and not _BLANK.match(character)
+
+
+def _ascii_twin(character: str) -> str | None:
+    folded = unicodedata.normalize("NFKC", character)
+    return folded if folded.isascii() else _CONFUSABLE.get(folded)

@@ -1,0 +1,63 @@
+"""The syntaxes before RFC 8141: RFC 2141, and draft-ietf-urnbis-rfc2141bis-urn-06 of 2013."""
+
+import re
+
+from .findings import Finding
+from .syntax import BAD_ESCAPE, NID, PCHAR, SCHEME, URNSyntaxError, nid_fault, parse
+
+# RFC 2141's grammar admits its reserved "/", "?" and "#"; §2.3.2 only advises against them.
+_RFC2141 = re.compile(
+    rf"{SCHEME}(?!{SCHEME})[A-Za-z0-9][A-Za-z0-9-]{{0,31}}:[A-Za-z0-9()+,\-.:=@;$_!*'%/?#]+"
+)
+_DRAFT = re.compile(rf"{SCHEME}{NID}:[{PCHAR}]+(?:\?[{PCHAR}/?]*)?(?:#[{PCHAR}/?]*)?")
+
+
+def accepted_by(text: str) -> list[str]:
+    """Which of `rfc8141`, `rfc2141` and `draft-06` accept the string."""
+    try:
+        parse(text)
+    except URNSyntaxError:
+        return older_syntaxes(text)
+    return ["rfc8141", *older_syntaxes(text)]
+
+
+def older_syntaxes(text: str) -> list[str]:
+    if "%" in text and BAD_ESCAPE.search(text):
+        return []
+    names = []
+    if _RFC2141.fullmatch(text) and "%00" not in text:  # RFC 2141 §2.4: never octet 0
+        names.append("rfc2141")
+    if _DRAFT.fullmatch(text):
+        names.append("draft-06")
+    return names
+
+
+def rewrite_finding(text: str) -> Finding | None:
+    """For a string that only an older syntax accepts, say how to write it today."""
+    syntaxes = accepted_by(text)
+    if not syntaxes or "rfc8141" in syntaxes:
+        return None
+    source = "The 2013 draft" if "draft-06" in syntaxes else "RFC 2141"
+    scheme, nid, rest = text.split(":", 2)
+    if nid_fault(nid):
+        example = None
+        advice = "Today a NID has at least two characters and does not end with a hyphen."
+    else:
+        modern = _as_q_component(rest) if "draft-06" in syntaxes else _escape_reserved(rest)
+        example = f"{scheme}:{nid}:{modern}"
+        advice = f"Today it is written {example}"
+    message = f"{source} accepted this, but RFC 8141 does not. {advice}"
+    return Finding("urn-legacy-syntax", "warning", "urn", message, "B.1", example=example)
+
+
+def _as_q_component(rest: str) -> str:
+    rest, number_sign, fragment = rest.partition("#")
+    nss, _, query = rest.partition("?")
+    if query in ("", "=", "+"):
+        return nss + number_sign + fragment
+    return f"{nss}?={_escape_reserved(query[0])}{query[1:]}{number_sign}{fragment}"
+
+
+def _escape_reserved(rest: str) -> str:
+    """Under RFC 2141 all of this was NSS, so it stays in the NSS."""
+    return re.sub(r"\A/|[?#]", lambda mark: f"%{ord(mark[0]):02X}", rest)

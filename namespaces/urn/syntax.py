@@ -1,0 +1,160 @@
+"""Parse a URN (§2) and compare two (§3.1)."""
+
+import re
+import unicodedata
+from typing import NamedTuple
+
+from .findings import Finding
+
+# RFC 3986's pchar as the body of a character class. What follows a "%" is checked apart.
+PCHAR = r"A-Za-z0-9\-._~!$&'()*+,;=:@%"
+NID = r"[A-Za-z0-9][A-Za-z0-9-]{0,30}[A-Za-z0-9]"
+SCHEME = "[Uu][Rr][Nn]:"
+BAD_ESCAPE = re.compile(r"%(?![0-9A-Fa-f]{2})")
+
+_URN = re.compile(
+    rf"{SCHEME}({NID}):([{PCHAR}][{PCHAR}/]*)"
+    rf"(?:\?\+([{PCHAR}](?:[{PCHAR}/]|\?(?!=))*))?"  # §2.3.1: ends at the first "?="
+    rf"(?:\?=([{PCHAR}][{PCHAR}/?]*))?"
+    rf"(?:#([{PCHAR}/?]*))?"
+)
+_ESCAPE = re.compile(r"%[0-9A-Fa-f]{2}")
+_NOT_ALLOWED = re.compile(rf"[^{PCHAR}/?]|{BAD_ESCAPE.pattern}")
+
+
+class URNSyntaxError(ValueError):
+    """The string breaks §2 at `position`, counted from 0."""
+
+    def __init__(self, cause: str, position: int, section: str = "2") -> None:
+        super().__init__(cause, position, section)
+        self.cause = cause
+        self.position = position
+        self.section = section
+
+    def __str__(self) -> str:
+        return f"At position {self.position}: {self.cause}"
+
+    def as_finding(self) -> Finding:
+        return Finding("urn-syntax", "error", "urn", self.cause, self.section, self.position)
+
+
+class URN(NamedTuple):
+    """A well-formed URN, with `nid` and `nss` normalised. An absent component is None."""
+
+    nid: str
+    nss: str
+    r_component: str | None = None
+    q_component: str | None = None
+    f_component: str | None = None
+
+    @property
+    def assigned_name(self) -> str:
+        """The part that §3.1 compares."""
+        return f"urn:{self.nid}:{self.nss}"
+
+    def __str__(self) -> str:
+        text = self.assigned_name
+        if self.r_component is not None:
+            text += "?+" + self.r_component
+        if self.q_component is not None:
+            text += "?=" + self.q_component
+        if self.f_component is not None:
+            text += "#" + self.f_component
+        return text
+
+
+def parse(text: str) -> URN:
+    """Return the URN that `text` spells, or raise URNSyntaxError for its first fault."""
+    match = _URN.fullmatch(text)
+    if match is None:
+        raise _first_fault(text)
+    nid, nss, r_component, q_component, f_component = match.groups()
+    if "%" in text:
+        if BAD_ESCAPE.search(text):
+            raise _first_fault(text)
+        nss = normalize_escapes(nss)
+    return URN(nid.lower(), nss, r_component, q_component, f_component)
+
+
+def equivalent(a: str, b: str) -> bool:
+    """Whether two URNs are URN-equivalent by §3.1 alone."""
+    return parse(a).assigned_name == parse(b).assigned_name
+
+
+def normalize_escapes(text: str) -> str:
+    return _ESCAPE.sub(lambda escape: escape[0].upper(), text)
+
+
+def describe_character(character: str) -> str:
+    """Name a character so that an invisible or look-alike one can be told apart."""
+    if "!" <= character <= "~":
+        return f"“{character}”"
+    plain = {" ": "a space", "\t": "a tab", "\n": "a line break", "\r": "a line break"}
+    code = f"U+{ord(character):04X} {unicodedata.name(character, '')}".strip()
+    return plain.get(character, code)
+
+
+def nid_fault(nid: str) -> tuple[str, int] | None:
+    """The cause and offset of the first way in which `nid` breaks §2."""
+    if nid.startswith("-"):
+        return "A NID cannot start with a hyphen. Start with a letter or a digit.", 0
+    if bad := re.search(r"[^A-Za-z0-9-]", nid[:33]):
+        found = describe_character(bad[0])
+        return f"A NID holds only ASCII letters, digits and hyphens, not {found}.", bad.start()
+    if not 2 <= len(nid) <= 32:
+        return f"A NID has 2 to 32 characters; this one has {len(nid)}.", min(len(nid), 32)
+    if nid.endswith("-"):
+        return "A NID cannot end with a hyphen. End with a letter or a digit.", len(nid) - 1
+    return None
+
+
+def _first_fault(text: str) -> URNSyntaxError:
+    """Walk a string that the pattern refused. Kept apart so that a good URN costs one match."""
+    for position, expected in enumerate(("Uu", "Rr", "Nn", ":")):
+        if position == len(text) or text[position] not in expected:
+            return URNSyntaxError("A URN starts with “urn:”.", position)
+    nid, colon, rest = text[4:].partition(":")
+    if fault := nid_fault(nid):
+        return URNSyntaxError(fault[0], 4 + fault[1], "2.1")
+    if not colon:
+        return URNSyntaxError("The NID must be followed by “:” and the NSS.", len(text))
+
+    start = len(text) - len(rest)
+    rest, _, f_component = rest.partition("#")
+    rest, has_q, q_component = rest.partition("?=")
+    nss, has_r, r_component = rest.partition("?+")
+    pieces = [("NSS", "2.2", start, nss)]
+    if has_r:
+        pieces.append(("r-component", "2.3.1", start + len(nss) + 2, r_component))
+    if has_q:
+        pieces.append(("q-component", "2.3.2", start + len(rest) + 2, q_component))
+    if f_component:
+        pieces.append(("f-component", "2.3.3", len(text) - len(f_component), f_component))
+    for name, section, offset, piece in pieces:
+        if fault := _piece_fault(name, piece):
+            return URNSyntaxError(fault[0], offset + fault[1], section)
+    raise AssertionError(f"the pattern and the walk disagree about {text!r}")
+
+
+def _piece_fault(name: str, piece: str) -> tuple[str, int] | None:
+    if not piece:
+        return f"The {name} cannot be empty.", 0
+    if name != "f-component" and piece[0] in "/?":
+        return f"The {name} cannot start with “{piece[0]}”. Write it as {_escaped(piece[0])}.", 0
+    bad = _NOT_ALLOWED.search(piece)
+    if name == "NSS" and (mark := piece.find("?", 0, bad.start() if bad else None)) >= 0:
+        return (
+            "After the NSS, “?” must be followed by “+” or “=”. Write a literal one as %3F.",
+            mark,
+        )
+    if bad is None:
+        return None
+    if bad[0] == "%":
+        return "“%” must be followed by two hex digits. Write a literal one as %25.", bad.start()
+    mend = "Remove it" if unicodedata.category(bad[0])[0] == "C" else ""
+    mend = mend or f"Remove it, or write it as {_escaped(bad[0])}"
+    return f"The {name} cannot hold {describe_character(bad[0])}. {mend}.", bad.start()
+
+
+def _escaped(character: str) -> str:
+    return "".join(f"%{octet:02X}" for octet in character.encode())

@@ -1,0 +1,1 @@
+"""The Django project: settings, routes, server, accounts, mail and the read cache."""
