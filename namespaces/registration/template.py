@@ -47,7 +47,8 @@ class Template:
 
     @classmethod
     def from_texts(cls, texts: Mapping[str, Any], **head: Any) -> Self:
-        return cls(**head, **{key: texts.get(key) or "" for key in TEXT_FIELDS})
+        """Build one from a mapping of prose fields, with `nid`, `version` and `date` by name."""
+        return cls(**{key: texts.get(key) or "" for key in TEXT_FIELDS} | head)
 
     def texts(self) -> dict[str, str]:
         """The prose fields, in the order of Appendix A."""
