@@ -1,5 +1,22 @@
 """The Appendix A document: read, write, lint and compare. Needs no Django."""
 
+from .diff import diff_words
+from .examples import example_urns
+from .lint import lint
+from .placeholder import fill_placeholder
 from .template import LABELS, PLACEHOLDER_NID, TEXT_FIELDS, Template
+from .text import clean_text
+from .writer import write_template
 
-__all__ = ["LABELS", "PLACEHOLDER_NID", "TEXT_FIELDS", "Template"]
+__all__ = [
+    "LABELS",
+    "PLACEHOLDER_NID",
+    "TEXT_FIELDS",
+    "Template",
+    "clean_text",
+    "diff_words",
+    "example_urns",
+    "fill_placeholder",
+    "lint",
+    "write_template",
+]
