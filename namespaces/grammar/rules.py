@@ -1,0 +1,124 @@
+"""A namespace's machine-readable rules, as data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple, Self
+
+RESOLVER_KINDS = ("url", "rfc2169")
+
+
+class Step(NamedTuple):
+    """A validator or a transform, applied to a named part or (`part` None) to the whole NSS."""
+
+    name: str
+    part: str | None = None
+    arguments: tuple[tuple[str, str], ...] = ()
+
+    @classmethod
+    def from_dict(cls, data: object, where: str = "A step") -> Self:
+        if not isinstance(data, Mapping):
+            raise ValueError(f"{where} must be an object with “name” and “part”.")
+        name = _text(data.get("name"), f"{where}: “name”")
+        if not name:
+            raise ValueError(f"{where} needs a “name”.")
+        part = _text(data.get("part"), f"{where}: “part”")
+        arguments = sorted(
+            (str(key), _text(value, f"{where}: “{key}”"))
+            for key, value in data.items()
+            if key not in ("name", "part")
+        )
+        return cls(name, None if part.upper() in ("", "NSS") else part, tuple(arguments))
+
+    @property
+    def argument(self) -> str:
+        """No step in the catalogue takes more than one."""
+        return self.arguments[0][1] if self.arguments else ""
+
+    def as_dict(self) -> dict[str, Any]:
+        return {"name": self.name, "part": self.part, **dict(self.arguments)}
+
+
+class Resolver(NamedTuple):
+    """A URL template over a name's parts, or the address of another RFC 2169 service."""
+
+    kind: str
+    template: str
+
+    @classmethod
+    def from_dict(cls, data: object) -> Self:
+        if not isinstance(data, Mapping) or set(data) != {"kind", "template"}:
+            raise ValueError("“resolver” must be an object with “kind” and “template”.")
+        if data["kind"] not in RESOLVER_KINDS:
+            raise ValueError("The resolver's “kind” must be “url” or “rfc2169”.")
+        return cls(data["kind"], _text(data["template"], "The resolver's “template”"))
+
+
+@dataclass(frozen=True, slots=True)
+class Rules:
+    """Only the shape is assured here. `check_rules` judges the content."""
+
+    abnf: str = ""
+    examples: tuple[str, ...] = ()
+    counterexamples: tuple[str, ...] = ()
+    validators: tuple[Step, ...] = ()
+    equivalence: tuple[Step, ...] = ()
+    resolver: Resolver | None = None
+
+    @classmethod
+    def from_dict(cls, data: Mapping[str, Any] | None) -> Self:
+        if data is None:
+            return cls()
+        if not isinstance(data, Mapping):
+            raise ValueError("The rules must be an object.")
+        keys = [field.name for field in fields(cls)]
+        for key in data:
+            if key not in keys:
+                raise ValueError(f"The rules have no key “{key}”. Use {', '.join(keys)}.")
+        resolver = data.get("resolver")
+        return cls(
+            _text(data.get("abnf"), "“abnf”"),
+            _texts(data, "examples"),
+            _texts(data, "counterexamples"),
+            _steps(data, "validators"),
+            _steps(data, "equivalence"),
+            Resolver.from_dict(resolver) if resolver else None,
+        )
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "abnf": self.abnf,
+            "examples": list(self.examples),
+            "counterexamples": list(self.counterexamples),
+            "validators": [step.as_dict() for step in self.validators],
+            "equivalence": [step.as_dict() for step in self.equivalence],
+            "resolver": self.resolver._asdict() if self.resolver else None,
+        }
+
+    def __bool__(self) -> bool:
+        lists = (self.examples, self.counterexamples, self.validators, self.equivalence)
+        return bool(self.abnf.strip() or self.resolver or any(lists))
+
+
+def _text(value: object, where: str) -> str:
+    if value is None:
+        return ""
+    if not isinstance(value, str):
+        raise ValueError(f"{where} must be a string.")
+    return value
+
+
+def _items(data: Mapping[str, Any], key: str) -> list[tuple[object, str]]:
+    items = data.get(key)
+    if items is None:
+        return []
+    if not isinstance(items, list | tuple):
+        raise ValueError(f"“{key}” must be a list.")
+    return [(item, f"Item {number} of “{key}”") for number, item in enumerate(items, 1)]
+
+
+def _texts(data: Mapping[str, Any], key: str) -> tuple[str, ...]:
+    return tuple(_text(item, where) for item, where in _items(data, key))
+
+
+def _steps(data: Mapping[str, Any], key: str) -> tuple[Step, ...]:
+    return tuple(Step.from_dict(item, where) for item, where in _items(data, key))

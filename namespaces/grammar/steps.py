@@ -1,0 +1,55 @@
+"""Validators and transforms as a registrant types them: `name [part [argument]]`, one a line."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from .rules import Step
+from .transforms import TRANSFORMS, Transform
+from .validators import VALIDATORS, Validator
+
+Catalogue = Mapping[str, Validator | Transform]
+
+_BOTH: Catalogue = {**VALIDATORS, **TRANSFORMS}
+
+
+def parse_steps(text: str) -> list[dict[str, Any]]:
+    """Read the text form, or raise ValueError for the first line that is wrong."""
+    steps = []
+    for number, line in enumerate(text.splitlines(), 1):
+        if not (words := line.split()):
+            continue
+        data = dict(zip(("name", "part"), [words[0].lower(), *words[1:]], strict=False))
+        if len(words) > 3:
+            raise ValueError(
+                f"Line {number}: write a name, a part and at most one argument, without spaces."
+            )
+        if len(words) == 3:
+            known = _BOTH.get(data["name"])
+            data[(known and known.argument) or "argument"] = words[2]
+        step = Step.from_dict(data)
+        if fault := step_fault(step, _BOTH):
+            raise ValueError(f"Line {number}: {fault}")
+        steps.append(step.as_dict())
+    return steps
+
+
+def format_steps(steps: Iterable[Mapping[str, Any] | Step]) -> str:
+    read = (step if isinstance(step, Step) else Step.from_dict(step) for step in steps)
+    return "\n".join(f"{step.name} {step.part or 'NSS'} {step.argument}".strip() for step in read)
+
+
+def step_fault(step: Step, catalogue: Catalogue) -> str | None:
+    """Why `catalogue` cannot run this step, whatever the grammar."""
+    if step.name not in catalogue:
+        return f"“{step.name[:40]}” is not known here. Use one of: {', '.join(catalogue)}."
+    wanted = catalogue[step.name].argument
+    given = [key for key, value in step.arguments if value]
+    if wanted is None and given:
+        return f"“{step.name}” takes a part and nothing more."
+    if wanted is not None and (given != [wanted] or len(step.arguments) > 1):
+        return f"“{step.name}” needs a part and then its {wanted}: {step.name} NSS {wanted.upper()}"
+    if not all("!" <= character <= "~" for character in step.argument):
+        return f"The {wanted} of “{step.name}” must be visible ASCII, as a URN is."
+    if step.part is None and step.name in ("reserved", "ignore-part"):
+        return f"“{step.name}” needs a part that is less than the whole NSS."
+    return None
