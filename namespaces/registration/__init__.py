@@ -1,9 +1,11 @@
 """The Appendix A document: read, write, lint and compare. Needs no Django."""
 
 from .diff import diff_words
+from .errors import UnreadableDocument
 from .examples import example_urns
 from .lint import lint
 from .placeholder import fill_placeholder
+from .reader import Reading, read_document
 from .template import LABELS, PLACEHOLDER_NID, TEXT_FIELDS, Template
 from .text import clean_text
 from .writer import write_template
@@ -12,11 +14,14 @@ __all__ = [
     "LABELS",
     "PLACEHOLDER_NID",
     "TEXT_FIELDS",
+    "Reading",
     "Template",
+    "UnreadableDocument",
     "clean_text",
     "diff_words",
     "example_urns",
     "fill_placeholder",
     "lint",
+    "read_document",
     "write_template",
 ]

@@ -48,7 +48,8 @@ class Template:
     @classmethod
     def from_texts(cls, texts: Mapping[str, Any], **head: Any) -> Self:
         """Build one from a mapping of prose fields, with `nid`, `version` and `date` by name."""
-        return cls(**{key: texts.get(key) or "" for key in TEXT_FIELDS} | head)
+        prose: dict[str, Any] = {key: texts.get(key) or "" for key in TEXT_FIELDS}
+        return cls(**head, **prose)
 
     def texts(self) -> dict[str, str]:
         """The prose fields, in the order of Appendix A."""

@@ -1,9 +1,8 @@
 """Write a template as IANA-style text, and know that layout again."""
 
-import re
-
-from .template import LABELS, PLACEHOLDER_NID, Template
-from .text import clean_text
+from .head import read_nid
+from .template import LABELS, PLACEHOLDER_NID, TEXT_FIELDS, Template
+from .text import clean_text, plain_lines
 
 # Only headings start at the margin, so nothing inside a field can pass for one.
 INDENT = "   "
@@ -28,4 +27,28 @@ def _nid(nid: str) -> str:
     if nid == PLACEHOLDER_NID:
         return f"{nid} (informal, to be assigned)"
     nid = " ".join(clean_text(nid).split())
-    return nid if re.fullmatch(r"[A-Za-z0-9-]*", nid) else f'"{nid}"'
+    # Quotes keep a draft's odd NID from being read as a remark.
+    return nid if read_nid(nid).nid == nid.lower() else f'"{nid}"'
+
+
+def split_written(text: str) -> dict[str, tuple[int, str]] | None:
+    """Each field's line number and text, if the document has just the layout written above."""
+    expected = iter(LABELS.items())
+    parts: dict[str, tuple[int, list[str]]] = {}
+    body: list[str] | None = None
+    for number, line in enumerate(plain_lines(text), start=1):
+        if not line or line.startswith(INDENT):
+            if body is not None:
+                body.append(line)
+            elif line:
+                return None
+            continue
+        key, label = next(expected, ("", ""))
+        heading, colon, value = line.partition(":")
+        if not (key and colon and heading == label) or (value and key in TEXT_FIELDS):
+            return None
+        body = [INDENT + value.strip()]
+        parts[key] = number, body
+    if len(parts) < len(LABELS):
+        return None
+    return {key: (number, clean_text("\n".join(body))) for key, (number, body) in parts.items()}

@@ -1,0 +1,64 @@
+"""Read a date however it is spelled, but never guess."""
+
+import datetime
+import re
+
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_MONTH = (
+    r"(?P<month>jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
+    r"|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)"
+)
+_DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th)?"
+_YEAR = r"(?P<year>\d{4})"
+_GAP = r"[-‐‑–−/.,\s]"
+_WEEKDAY = r"(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\.?,? )?"
+_TIME = r"(?:[T ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:Z|UTC|GMT|[+-]\d\d:?\d\d)?)?"
+_SPELLINGS = [
+    re.compile(rf"{_WEEKDAY}(?<!\d){spelling}(?!\d){_TIME}", re.I | re.A)
+    for spelling in (
+        rf"{_YEAR}{_GAP}{{1,3}}(?P<month>\d{{1,2}}){_GAP}{{1,3}}{_DAY}",
+        rf"{_YEAR}{_GAP}{{0,3}}{_MONTH}{_GAP}{{0,3}}{_DAY}",
+        rf"{_DAY}{_GAP}{{0,3}}(?:of )?{_MONTH}{_GAP}{{0,3}}{_YEAR}",
+        rf"{_MONTH}{_GAP}{{0,3}}{_DAY}{_GAP}{{1,3}}{_YEAR}",
+        rf"(?P<first>\d{{1,2}}){_GAP}{{1,2}}(?P<second>\d{{1,2}}){_GAP}{{1,2}}{_YEAR}",
+        rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)",
+    )
+]
+_SHORT_YEAR = re.compile(rf"(?<!\d)\d\d?[-/. ]?(?:[-/.]\d\d?[-/.]|{_MONTH}[-/. ]?)\d\d(?!\d)", re.I)
+
+
+class DateError(ValueError):
+    """The text names no single day. The message completes "The date …"."""
+
+    def __init__(self, reason: str, *, is_ambiguous: bool = False) -> None:
+        super().__init__(reason)
+        self.is_ambiguous = is_ambiguous
+
+
+def read_date(text: str) -> tuple[datetime.date, str]:
+    """The first date in a text, and the text around it."""
+    matches = [match for spelling in _SPELLINGS if (match := spelling.search(text[:500]))]
+    if not matches:
+        if _SHORT_YEAR.search(text[:500]):
+            raise DateError("does not show which number is the year", is_ambiguous=True)
+        raise DateError("does not name a day, a month and a year")
+    match = min(matches, key=lambda match: match.start())
+    parts = match.groupdict()
+    if "first" in parts:
+        readings = [(parts["first"], parts["second"]), (parts["second"], parts["first"])]
+    else:
+        readings = [(parts["month"], parts["day"])]
+    days = sorted({day for month, dd in readings if (day := _day(parts["year"], month, dd))})
+    if not days:
+        raise DateError("is not a day of the calendar")
+    if len(days) > 1:
+        raise DateError(f"could be {days[0]} or {days[1]}", is_ambiguous=True)
+    return days[0], text[: match.start()] + text[match.end() :]
+
+
+def _day(year: str, month: str, day: str) -> datetime.date | None:
+    number = int(month) if month.isdigit() else _MONTHS.index(month[:3].lower()) + 1
+    try:
+        return datetime.date(int(year), number, int(day))
+    except ValueError:
+        return None

@@ -1,0 +1,70 @@
+"""Findings about the URNs that a template shows."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from rapidfuzz.distance import OSA
+
+from namespaces.urn import Finding, NidSet, is_nid
+
+from .examples import Mention, mentions
+from .placeholder import fill_placeholder
+from .template import PLACEHOLDER_NID, Template
+from .text import quoted
+
+_MOST_PER_FIELD = 10
+_COMPARES = re.compile(
+    r"equivalen|compar|unlike|instead|legacy|former|previous|earlier|existing|replac|similar"
+    r"|correspond|convert|\bmap|embed|interoper|\b(?:an)?other\b|experimental|deprecat|rather than",
+    re.I,
+)
+_STANDS_FOR_A_NID = re.compile(r"nid|namespace(?:-?id)?|x{3,}", re.I)
+
+
+def check_examples(template: Template, nid: str, registered: NidSet) -> Iterator[Finding]:
+    """`nid` is in lower case, and empty while a formal request has none."""
+    for field, text in template.texts().items():
+        text = fill_placeholder(text, nid) if nid.startswith("urn-") else text
+        shown = {m.text: m for m in mentions(text) if not m.is_counterexample}.values()
+        shows_own = any(mention.nid == nid for mention in shown)
+        findings = (_judge(mention, field, nid, registered, shows_own) for mention in shown)
+        yield from islice(filter(None, findings), _MOST_PER_FIELD)
+
+
+def _judge(
+    mention: Mention, field: str, nid: str, registered: NidSet, shows_own: bool
+) -> Finding | None:
+    is_own = mention.nid == nid
+    if (is_own or field == "syntax") and not mention.is_pattern and (fault := mention.fault):
+        message = f"The example {quoted(mention.text)} is not a well-formed URN. {fault.cause}"
+        return Finding(
+            "example-malformed",
+            "warning",
+            field,
+            message,
+            fault.section,
+            position=fault.position,
+            example=mention.text,
+        )
+    if is_own or not is_nid(nid) or not _is_astray(mention, field, nid, registered, shows_own):
+        return None
+    wanted = PLACEHOLDER_NID if nid == PLACEHOLDER_NID.lower() else nid
+    message = (
+        f"{quoted(mention.text)} lies in the namespace “{mention.nid}”. If it is meant as one of "
+        f"your names, start it with “urn:{wanted}:”."
+    )
+    return Finding(
+        "example-other-namespace", "warning", field, message, "6.4.2", example=mention.text
+    )
+
+
+def _is_astray(mention: Mention, field: str, nid: str, registered: NidSet, shows_own: bool) -> bool:
+    """Templates rightly cite other namespaces, so only some foreign names are mistakes."""
+    if _STANDS_FOR_A_NID.fullmatch(mention.nid) or _COMPARES.search(mention.context):
+        return False
+    is_known = mention.nid in registered and mention.nid != "example"
+    if field != "syntax":
+        return not is_known and OSA.distance(mention.nid, nid) <= 1
+    is_offered = re.search(r"example|e\.g\.", mention.context.replace(mention.text, ""), re.I)
+    return not is_known or not shows_own or bool(is_offered and not mention.is_pattern)

@@ -1,0 +1,121 @@
+"""Gather the text under a template's headings into today's fields."""
+
+import datetime
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+from namespaces.urn import Finding
+
+from .dates import DateError, read_date
+from .head import has_words, read_nid, read_version, split_registration
+from .headings import Heading, is_rule
+from .pages import Line
+from .placeholder import is_unwritten, says_nothing
+from .template import LABELS, Template
+from .text import clean_text, indent_of, quoted
+from .vocabulary import REGISTRATION, Role
+
+
+def body_text(lines: Sequence[Line], value: str = "", column: int = 0) -> str:
+    """A field's text: what follows its heading on the same line, at `column`, and the lines below."""
+    texts = [line.text.expandtabs() for line in lines]
+    while texts and (not texts[-1] or (is_rule(texts[-1]) and "~" not in texts[-1])):
+        texts.pop()
+    if value:
+        margin = min([column, *(indent_of(text) for text in texts if text)])
+        texts = [value, *(text[margin:] for text in texts)]
+    return re.sub(r"\n{3,}", "\n\n", clean_text("\n".join(texts)))
+
+
+class Fields:
+    """One template as it is being read."""
+
+    def __init__(self) -> None:
+        self.nid = ""
+        self.is_informal = False
+        self.version: int | None = None
+        self.date: datetime.date | None = None
+        self.findings: list[Finding] = []
+        self._parts: defaultdict[str, list[str]] = defaultdict(list)
+        self._unplaced: list[str] = []
+
+    def template(self) -> Template:
+        parts = self._parts | {
+            "additional_information": self._parts["additional_information"] + self._unplaced
+        }
+        texts = {field: "\n\n".join(texts) for field, texts in parts.items()}
+        return Template.from_texts(texts, nid=self.nid, version=self.version, date=self.date)
+
+    def has(self, field: str) -> bool:
+        return bool(self._parts[field])
+
+    def add(self, heading: Heading, text: str, line: int) -> None:
+        topic = heading.topic
+        if topic is None:
+            self.keep(f"{heading.label.rstrip(':')}:\n\n{text}".rstrip(), line)
+        elif topic is REGISTRATION:
+            version, date = split_registration(text)
+            self.set_head("version", version, line)
+            self.set_head("date", date, line)
+        elif topic.field in ("nid", "version", "date"):
+            self.set_head(topic.field, text, line)
+        elif topic.role is Role.CURRENT and not self.has(topic.field):
+            self.add_part(topic.field, text)
+        else:
+            self.add_part(topic.field, text, heading.label)
+
+    def add_part(self, field: str, text: str, label: str = "") -> None:
+        if text:
+            self._parts[field].append(f"{label}:\n\n{text}" if label else text)
+
+    def keep(self, text: str, line: int) -> None:
+        """Put text that belongs to no field into Additional Information."""
+        if has_words(text):
+            self._unplaced.append(text)
+            message = (
+                f"{quoted(text)} belongs to no field, so it was put in Additional Information. "
+                "Move it if it fits elsewhere."
+            )
+            self.warn("unplaced-text", "additional_information", message, line)
+
+    def warn(self, code: str, field: str, message: str, line: int | None) -> None:
+        self.findings.append(Finding(code, "warning", field, message, "Appendix A", line=line))
+
+    def set_head(self, field: str, text: str, line: int) -> None:
+        if not text:
+            return
+        if field == "nid":
+            self.nid, self.is_informal, says_more = read_nid(text)
+        elif is_unwritten(text) or says_nothing(text):
+            message = f"{LABELS[field]} says only {quoted(text)}. {_MENDS[field]}"
+            self.warn("placeholder", field, message, line)
+            return
+        elif field == "version":
+            says_more = self._set_version(text, line)
+        else:
+            says_more = self._set_date(text, line)
+        if says_more:
+            self.keep(f"{LABELS[field]}: {text}", line)
+
+    def _set_version(self, text: str, line: int) -> bool:
+        self.version, says_more = read_version(text)
+        if self.version is None:
+            message = f"The version {quoted(text)} cannot be read. {_MENDS['version']}"
+            self.warn("version-unreadable", "version", message, line)
+        return says_more
+
+    def _set_date(self, text: str, line: int) -> bool:
+        try:
+            self.date, rest = read_date(text)
+        except DateError as error:
+            code = "date-ambiguous" if error.is_ambiguous else "date-unreadable"
+            self.warn(code, "date", f"The date {quoted(text)} {error}. {_MENDS['date']}", line)
+            return True
+        return has_words(rest)
+
+
+_MENDS = {
+    "version": "Write a whole number, starting with 1.",
+    "date": "Write the day as YYYY-MM-DD.",
+}

@@ -1,0 +1,137 @@
+"""Pick the NID, the version and the date out of the words that people put around them."""
+
+import re
+from collections import Counter
+from functools import lru_cache
+from typing import NamedTuple
+
+from namespaces.urn import informal_number, is_nid
+
+from .placeholder import is_unwritten, says_nothing
+
+# The words of "The NID … is requested of IANA", and of its many variants.
+_FORMULA = frozenset(
+    "a an and as according assign assigned assignment be been by for formal from has iana id "
+    "identifier informal is made name namespace nid number of or per please proposed registered "
+    "registration request requested requesting requests string tba tbd the this to urn we".split()
+)
+_ASIDE = re.compile(r"\([^()\"'“`]*\)|\[RFC ?\d+\]|\bRFC ?\d+")
+_WORD = re.compile(r"[^\s,;()]+")
+_PUNCTUATION = "\"'`“”‘’«»*_<>[]{}.:!-–—"
+_QUOTED = re.compile(r"(?<!\w)[\"'`“‘«]+(?:urn:)?([^\s\"'`“”‘’«»:]{1,64}):?[\"'`”’»]", re.I)
+_NUMBER_TO_COME = re.compile(
+    r"(?<![\w-])urn-(?:[<{\[][\w ]{1,20}[>}\]]|n{1,4}|x{1,4}|\?+|#|tbd|tba)(?![\w-])"
+    r"|\bassignedNID\b",
+    re.I,
+)
+_VERSION = re.compile(r"(?<![\w.-])v?(\d{1,4})((?:\.\d+)*)(?![\w-])", re.I | re.A)
+_ORDINALS = {"one": 1, "first": 1, "initial": 1, "two": 2, "second": 2, "three": 3, "third": 3}
+_VERSION_LABEL = re.compile(
+    r"(?:registration\s+)?(?:version|revision)(?:\s+(?:number|no\.))?\W{0,4}\s*", re.I
+)
+_DATE_LABEL = re.compile(r"(?:registration\s+)?\bdate\b(?: of registration)?[*_]*\s?:?", re.I)
+_NAMED_IN_PROSE = re.compile(
+    r"\burn:([a-z0-9-]{2,32}):|\b(?:namespace|NID)\s+\"([a-z0-9-]{2,32})\""
+    r"|\"([a-z0-9-]{2,32})\"\s+(?:URN\s+)?(?:namespace|NID)\b",
+    re.I,
+)
+
+
+class NidAnswer(NamedTuple):
+    nid: str
+    is_informal: bool
+    says_more: bool  # there are words that neither name the NID nor ask for it
+
+
+def read_nid(text: str) -> NidAnswer:
+    if whole := re.fullmatch(r'"([^\n]+)"', text):
+        if '"' not in whole[1] or " " not in whole[1]:
+            return _named(whole[1], says_more=False)
+    if is_unwritten(text) or says_nothing(text):
+        return NidAnswer("", False, False)
+    if is_nid(text) and text.lower() not in ("formal", "informal", "requested", "assigned"):
+        return _named(text, says_more=False)
+    bare = _NUMBER_TO_COME.sub("", text)
+    words = _own_words(bare)
+    nid = _nid_on_line(
+        next(filter(_own_words, _ASIDE.sub(" ", bare[:2000]).split("\n")), "").strip()
+    )
+    if nid and (bare == text or informal_number(nid)):
+        return _named(nid, says_more=len(words) > len(nid.split()))
+    # Appendix A: "Requested of IANA (formal) or assigned by IANA (informal)."
+    asks_for_number = re.search(r"\binformal\b|\bassigned\b", text, re.I)
+    asks_for_name = re.search(r"\bformal\b", text, re.I)
+    return NidAnswer("", bare != text or bool(asks_for_number and not asks_for_name), bool(words))
+
+
+def _named(nid: str, says_more: bool) -> NidAnswer:
+    if _NUMBER_TO_COME.fullmatch(nid):
+        return NidAnswer("", True, says_more)
+    # Only ASCII is folded: the Kelvin sign must not turn into a valid "k".
+    nid = "".join(letter.lower() if letter.isascii() else letter for letter in nid)
+    return NidAnswer(nid, informal_number(nid) is not None, says_more)
+
+
+def _own_words(text: str) -> list[str]:
+    words = (word.strip(_PUNCTUATION) for word in _WORD.findall(text))
+    return [word for word in words if word and word.lower() not in _FORMULA]
+
+
+def _nid_on_line(line: str) -> str:
+    words = [re.sub(r"^urn:|:.*", "", word, flags=re.I) for word in _own_words(line)]
+    if quoted := _QUOTED.search(line):
+        return quoted[1]
+    if len(words) <= 1:
+        return "".join(words)
+    first, _, rest = line.partition(" ")
+    if words[0] in first and (
+        first[-1] in ",;." or not _own_words(rest.split()[0] if rest else "")
+    ):
+        return words[0]
+    if named := re.search(r"\burn:([\w-]+)", line, re.I):
+        return named[1]
+    # A few plain words are a NID with spaces in it, for the linter to refuse.
+    return line if len(words) == len(line.split()) <= 4 else ""
+
+
+@lru_cache(maxsize=1)
+def likely_nid(text: str) -> str:
+    """The namespace that a text is mostly about, for a template that does not name its own."""
+    counts = Counter("".join(groups).lower() for groups in _NAMED_IN_PROSE.findall(text))
+    for stand_in in ("assignednid", "urn-n", "nid", "urn", "example"):
+        del counts[stand_in]
+    return next((nid for nid, _ in counts.most_common() if is_nid(nid)), "")
+
+
+def read_version(text: str) -> tuple[int | None, bool]:
+    """The version, and whether the text says more than that."""
+    if (word := text.strip(_PUNCTUATION).lower()) in _ORDINALS:
+        return _ORDINALS[word], False
+    match = _VERSION.search(text)
+    if (
+        match is None
+        or int(match[1]) < 1
+        or has_words(_VERSION_LABEL.sub("", text[: match.start()]))
+    ):
+        return None, True
+    return int(match[1]), bool(match[2].strip(".0")) or has_words(text[match.end() :])
+
+
+def split_registration(text: str) -> tuple[str, str]:
+    """The version and the date that RFC 3406 puts under one heading."""
+    text = re.sub(r"(?m)^ *(?:[-*+•]|o(?= )) +|\*\*", "", text)
+    version, date = _VERSION_LABEL.search(text), _DATE_LABEL.search(text)
+    if version and date and date.start() < version.start():
+        parts = text[: date.start()] + text[version.end() :], text[date.end() : version.start()]
+    elif date:
+        parts = _VERSION_LABEL.sub("", text[: date.start()], count=1), text[date.end() :]
+    elif number := _VERSION.search(text, version.end() if version else 0):
+        before = _VERSION_LABEL.sub("", text[: number.start()], count=1)
+        parts = (before + number[0], text[number.end() :]) if version or not before else ("", text)
+    else:
+        parts = "", text
+    return parts[0].strip(" \n;,"), parts[1].strip(" \n;,")
+
+
+def has_words(text: str) -> bool:
+    return re.search(r"[^\W_]", text) is not None

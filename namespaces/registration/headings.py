@@ -1,0 +1,252 @@
+"""Every line that could be a heading, with what its layout says about it."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from .pages import Line, is_ietf_document
+from .text import indent_of
+from .vocabulary import HEAD_FIELDS, Topic, look_up
+
+_LEAD = re.compile(
+    r"""\s*
+    (?: (?P<hashes>\#{1,6})\s* | (?P<bullet>[-*+•·▪◦‣–o])\s+ | (?P<cell>\|)\s* )?
+    (?P<bold>\*{1,3}|_{1,3})?
+    (?: (?: (?P<number>\d{1,2}(?:\.\d{1,2}){0,5}|[A-Z](?:\.\d{1,2}){1,5})\\?[.)]?
+          | Appendix\ (?P<appendix>[A-Z])[.:]?
+          | (?P<item>\(\w{1,4}\)|[A-Za-z][.)]|[IVXivx]{2,4}[.)])
+        ) (?:\s+|$|(?<=\.)(?=[A-Z]))
+    )?
+    (?P<bold_label>\*{1,3}|_{1,3})?""",
+    re.X,
+)
+_SEPARATOR = re.compile(
+    r"(?P<colon>[*_]{0,3} ?[:：](?![:=]|//)(?:[*_]{1,3}(?=\s|$)|\*\*)?)"
+    r"|(?P<space>(?:[*_]{1,3}\s|\s)\s*[-–—|]\s|\.?[*_]{1,3}\s|\t|  (?!\s*[=:]))"
+)
+_BARE_HEAD = re.compile(r"(version|date) (?=v?\d)|(namespace id(?:entifier)?) (?=\S+$)", re.I)
+_LABEL = re.compile(r"[A-Z][\w/&'()-]*(?: [\w/&'()-]+){0,4}")
+_RULE = re.compile(r"\s*([-=~^*_+#])\1{2,}$|\s*\|[-:| ]+$")
+_FENCE = re.compile(r"\s*(`{3,}|~{3,})[ \w-]{0,20}$")
+_TRAILING_MARKUP = re.compile(r"\s(?:#+|\{#[\w-]+\})$")
+_CONTENTS_ENTRY = re.compile(r"\. ?\. ?\.|\s\s\d+$")
+# The sections of an RFC that come before and after the numbered ones.
+_UNNUMBERED = re.compile(
+    r"(?P<front>Abstract|Status of this Memo|Copyright Notice|IESG Note|(?:Table of )?Contents)"
+    r"|Acknowledge?ments?|Contributors|(?:Author|Editor)(?:'s|s'|s) Address(?:es)?"
+    r"|Full Copyright Statement|(?:Normative |Informative )?References",
+    re.I,
+)
+APPENDIX = 100  # appendices are numbered on from here, after every section
+_LONGEST_TITLE = 90
+_DEEPEST = 40
+
+
+class Style(NamedTuple):
+    """How a heading is set. The headings of one template are nearly always set alike."""
+
+    indent: int
+    marker: str  # "#", "1", "-" or "|" for Markdown or underlined, numbered, bulleted, in a table
+    level: int  # its depth in the document's outline, or 0 for a mere label
+    bold: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Heading:
+    start: int  # index of its line
+    body: int  # index of the first line after it
+    label: str
+    value: str  # what follows on the same line
+    topic: Topic | None
+    is_exact: bool
+    style: Style
+    separator: str  # "colon", "space" or ""
+    number: tuple[int, ...]
+    fence: int  # index of the line that opens the code block around it, or -1
+    after_gap: bool
+    in_sentence: bool
+
+    @property
+    def field(self) -> str:
+        return self.topic.field if self.topic else ""
+
+    @property
+    def level(self) -> int:
+        return self.style.level
+
+
+def is_rule(text: str) -> bool:
+    """Whether a line is only decoration: an underline, a divider or a table's rule."""
+    return bool(_RULE.match(text))
+
+
+def code_blocks(lines: list[Line]) -> dict[int, int]:
+    """The index of each fenced block's closing line, by that of its opening line."""
+    blocks = {}
+    opening, mark = -1, ""
+    for index, (_, text) in enumerate(lines):
+        if not (fence := _FENCE.match(text)):
+            continue
+        if mark and text.strip().startswith(mark):
+            blocks[opening], mark = index, ""
+        elif not mark and not (index and _is_tilde_underline(lines[index - 1].text, text)):
+            opening, mark = index, fence[1]
+    return blocks
+
+
+def _is_tilde_underline(above: str, text: str) -> bool:
+    return "~~~~" in text and abs(len(above) - len(text)) <= 1
+
+
+def find_headings(lines: list[Line], blocks: dict[int, int]) -> list[Heading]:
+    found = list(_scan(lines, blocks))
+    if sum(heading.style.marker == "#" and heading.fence < 0 for heading in found) > 2:
+        # In Markdown a numbered line is an item of a list, not a section.
+        found = [h for h in found if h.topic or h.style.marker != "1" or h.fence >= 0]
+    return _without_contents(found, lines)
+
+
+def _scan(lines: list[Line], blocks: dict[int, int]) -> Iterator[Heading]:
+    is_paper = is_ietf_document(lines) or any(line.text == "Abstract" for line in lines[:60])
+    fence, last = -1, None
+    for index, (_, text) in enumerate(lines):
+        if index in blocks:
+            fence = index
+        elif index == blocks.get(fence):
+            fence = -1
+        elif text and not (last and index < last.body) and (heading := _parse(lines, index, fence)):
+            if is_paper and heading.after_gap and (matter := _UNNUMBERED.fullmatch(text)):
+                number = (0 if matter["front"] else 2 * APPENDIX, index)
+                heading = replace(heading, style=Style(0, "1", 1, False), number=number)
+            if last and last.body == index and (last.topic or last.level):
+                heading = replace(heading, in_sentence=False)
+            if heading.topic or heading.level or _is_label(heading):
+                yield (last := heading)
+
+
+def _is_label(heading: Heading) -> bool:
+    """Whether an unknown line is at least shaped like a heading."""
+    return heading.separator == "colon" and bool(_LABEL.fullmatch(heading.label))
+
+
+def _parse(lines: list[Line], index: int, fence: int) -> Heading | None:
+    text = lines[index].text
+    lead = _LEAD.match(text)
+    if lead is None or is_rule(text):
+        return None
+    rest, body = text[lead.end() :], index + 1
+    if not rest and lead["number"] and text.endswith(".") and not _text(lines, index + 1):
+        rest, body = _text(lines, index + 2), index + 3  # a PDF parts a number from its title
+    if lead["hashes"]:
+        rest = _TRAILING_MARKUP.sub("", rest)
+    label, separator, value = _split(rest.removesuffix("|") if lead["cell"] else rest)
+    if not label:
+        return None
+    topic, is_exact = look_up(label) or (None, False)
+    if separator == "colon" and value and f":{value}" in rest and not _may_touch(topic, is_exact):
+        topic, is_exact, separator = None, False, ""
+
+    above, below = _text(lines, index - 1), _text(lines, body)
+    after_gap = not above or is_rule(above) or index - 1 == fence
+    number = _number(lead)
+    marker, level = "", 0
+    if lead["hashes"] and (topic or (indent_of(text) < 3 and text[lead.end("hashes")] == " ")):
+        marker, level = "#", len(lead["hashes"])
+    elif _is_underline(below, text) and (topic or after_gap) and not (value or lead["cell"]):
+        marker, level = "#", 1 if "=" in below else 2
+        body += 1
+    elif lead["bullet"] or lead["cell"] or lead["item"]:
+        marker = "|" if lead["cell"] else "-"
+    elif number:
+        marker = "1"
+        level = len(number) if topic or (after_gap and _is_title(rest, below)) else 0
+    if level and not topic:
+        label, value = rest.strip("*_ "), ""
+    return Heading(
+        start=index,
+        body=body,
+        label=label,
+        value=re.sub(r"<br ?/?>", "\n", value) if lead["cell"] else value,
+        topic=topic,
+        is_exact=is_exact,
+        style=Style(
+            indent=0 if marker == "#" else min(indent_of(text), _DEEPEST),
+            marker=marker,
+            level=level,
+            bold=bool(lead["bold"] or lead["bold_label"]) and not level,
+        ),
+        separator=separator,
+        number=number,
+        fence=fence,
+        after_gap=after_gap,
+        in_sentence=above.count(" ", indent_of(above)) >= 5 and _breaks_off(above),
+    )
+
+
+def _text(lines: list[Line], index: int) -> str:
+    return lines[index].text if 0 <= index < len(lines) else ""
+
+
+def _split(rest: str) -> tuple[str, str, str]:
+    """A line's label, the kind of separator after it, and its value."""
+    separator = _SEPARATOR.search(rest[:_LONGEST_TITLE])
+    if separator and separator.lastgroup == "space" and rest.endswith(":"):
+        separator = _SEPARATOR.search(rest[:_LONGEST_TITLE], len(rest) - 1) or separator
+    bare = _BARE_HEAD.match(rest)
+    if bare and not (separator and separator.start() <= bare.end()):
+        return bare[0].strip(), "space", rest[bare.end() :]
+    if separator is None:
+        return rest.rstrip("*_ "), "", ""
+    label, value = rest[: separator.start()].strip(), rest[separator.end() :].strip()
+    if separator.lastgroup == "colon" and separator[0].endswith(":") and value.endswith("**"):
+        value = value.removesuffix("**") if value.count("**") == 1 else value
+    return label, separator.lastgroup or "", value
+
+
+def _may_touch(topic: Topic | None, is_exact: bool) -> bool:
+    """Whether "label:value" with no space is a heading, and not the middle of a wrapped URN."""
+    return topic is not None and (is_exact or topic.field in HEAD_FIELDS)
+
+
+def _number(lead: re.Match[str]) -> tuple[int, ...]:
+    parts = (lead["number"] or lead["appendix"] or "").split(".")
+    return tuple(int(part) if part.isdigit() else APPENDIX + ord(part) for part in parts if part)
+
+
+def _is_underline(below: str, text: str) -> bool:
+    if len(text) > _LONGEST_TITLE or not is_rule(below) or "|" in below:
+        return False
+    return "~" not in below or _is_tilde_underline(text, below)
+
+
+def _is_title(rest: str, below: str) -> bool:
+    return (
+        len(rest) <= _LONGEST_TITLE
+        and not rest.endswith((",", ";"))
+        and not (rest.endswith(".") and rest.count(" ") > 3)
+        and not _CONTENTS_ENTRY.search(rest)
+        and not below.lstrip()[:1].islower()
+        and any(character.isalpha() for character in rest)
+    )
+
+
+def _breaks_off(text: str) -> bool:
+    return text[-1].islower() or text[-1] == ","
+
+
+def _without_contents(headings: list[Heading], lines: list[Line]) -> list[Heading]:
+    """Drop a table of contents: numbered lines in a run, each of which comes again later."""
+    last = {(h.number, h.label.lower()): h.start for h in headings if h.number}
+
+    def is_entry(heading: Heading) -> bool:
+        if not heading.number or heading.style.marker != "1" or heading.separator == "colon":
+            return False
+        if _CONTENTS_ENTRY.search(lines[heading.start].text):
+            return True
+        neighbours = (_text(lines, heading.start - 1), _text(lines, heading.body))
+        return last[heading.number, heading.label.lower()] > heading.start and any(
+            re.match(r"\s*\d+\.[\d.]*\s+\w", text) for text in neighbours
+        )
+
+    return [heading for heading in headings if not is_entry(heading)]
