@@ -1,0 +1,1 @@
+"""IANA's files, in and out."""

@@ -1,0 +1,34 @@
+from typing import Any
+
+from django.core.management import BaseCommand, CommandError
+from django.db import DatabaseError, InterfaceError
+
+from registry import outage
+
+from .database import prepare_database
+
+
+class RegistryCommand(BaseCommand):
+    """A command that finds the database ready, and reports its absence in one line."""
+
+    # The checks import every view, which would double the time that a short command takes.
+    requires_system_checks = []
+    suppressed_base_arguments = {
+        "--force-color",
+        "--no-color",
+        "--pythonpath",
+        "--settings",
+        "--traceback",
+        "--verbosity",
+        "--version",
+    }
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        try:
+            prepare_database()
+            return super().execute(*args, **options)
+        except (DatabaseError, InterfaceError) as error:
+            raise CommandError(
+                f"The database cannot be used: {outage.cause(error)}. Check that it is running "
+                "and has space, and check DATABASE_URL or URN_REGISTRY_DATA."
+            ) from error

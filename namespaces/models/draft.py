@@ -1,0 +1,32 @@
+from django.db import models
+from django.utils import timezone
+
+from .choices import Kind, Track
+from .prose import Prose
+
+
+class Draft(Prose):
+    """The registrant's private working copy, kept as typed, however incomplete."""
+
+    request = models.OneToOneField("namespaces.Request", models.CASCADE, primary_key=True)
+    nid = models.CharField(max_length=200, blank=True)
+    kind = models.CharField(max_length=16, choices=Kind, default=Kind.FORMAL)
+    track = models.CharField(max_length=16, choices=Track, default=Track.COMMUNITY)
+    body = models.ForeignKey("namespaces.Body", models.SET_NULL, null=True, blank=True)
+    abnf = models.TextField(blank=True)
+    examples = models.TextField(blank=True)
+    counterexamples = models.TextField(blank=True)
+    validators = models.TextField(blank=True)
+    equivalence = models.TextField(blank=True)
+    resolver_kind = models.CharField(max_length=16, blank=True)
+    resolver = models.TextField(blank=True)
+
+    base_version = models.PositiveIntegerField(
+        default=0, help_text="The version that a revision started from."
+    )
+    edition = models.PositiveIntegerField(default=0, help_text="Goes up with each save.")
+    tab = models.UUIDField(null=True, blank=True, help_text="The page that saved last.")
+    saved = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.title or self.nid or "Untitled"

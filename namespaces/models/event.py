@@ -1,0 +1,56 @@
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+
+class Action(models.TextChoices):
+    """Each label completes a sentence that starts with the actor."""
+
+    SUBMIT = "submit", "submitted the template"
+    COMMENT = "comment", "commented"
+    APPROVE = "approve", "approved"
+    REQUEST_CHANGES = "request_changes", "asked for changes"
+    OBJECT = "object", "objected"
+    RECUSE = "recuse", "stood aside"
+    REPORT = "report", "issued the experts’ report"
+    ASK_COMPLETION = "ask_completion", "asked for completion"
+    REGISTER = "register", "registered it"
+    REJECT = "reject", "rejected the request"
+    WITHDRAW = "withdraw", "withdrew the request"
+    REOPEN = "reopen", "reopened the request"
+    CONTEST = "contest", "found the NID contested"
+    SEND_BACK = "send_back", "sent the request back"
+    WITHHOLD = "withhold", "withheld some text"
+    ADD_MAINTAINER = "add_maintainer", "added a maintainer"
+    REMOVE_MAINTAINER = "remove_maintainer", "removed a maintainer"
+    SET_STATUS = "set_status", "changed the status"
+    REDACT = "redact", "published a redacted correction"
+    RECORD_BODY = "record_body", "recorded a standards body"
+
+
+class Event(models.Model):
+    """Who did what, when and why. The database refuses to change or delete one."""
+
+    time = models.DateTimeField(default=timezone.now)
+    actor = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+"
+    )
+    action = models.CharField(max_length=24, choices=Action)
+    request = models.ForeignKey(
+        "namespaces.Request", models.PROTECT, null=True, blank=True, related_name="events"
+    )
+    round = models.ForeignKey(
+        "namespaces.Round", models.PROTECT, null=True, blank=True, related_name="+"
+    )
+    namespace = models.ForeignKey(
+        "namespaces.Namespace", models.PROTECT, null=True, blank=True, related_name="events"
+    )
+    # A note on a request is a comment, so that it can be withheld while the event stands.
+    comment = models.OneToOneField("namespaces.Comment", models.PROTECT, null=True, blank=True)
+    detail = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"{self.actor or 'The registry'} {self.get_action_display()}"

@@ -1,0 +1,15 @@
+import uuid
+
+from django.db import models
+
+
+class Ledger(models.Model):
+    """The one row that every writer locks, and that readers watch to know when to reload."""
+
+    stamp = models.UUIDField(default=uuid.uuid4)
+
+    class Meta:
+        constraints = [models.CheckConstraint(condition=models.Q(pk=1), name="ledger_one_row")]
+
+    def __str__(self) -> str:
+        return str(self.stamp)

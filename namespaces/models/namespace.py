@@ -1,0 +1,100 @@
+from typing import Self
+
+from django.conf import settings
+from django.db import models
+from django.db.models import Case, Q, When
+from django.db.models.functions import Lower
+from django.urls import reverse
+
+from namespaces.grammar import Rules, builtin_rules
+from namespaces.urn import is_nid
+
+from .choices import Kind, Origin, Status
+from .search import SearchEntry, words_of
+
+
+class NamespaceQuerySet(models.QuerySet["Namespace"]):
+    def named(self, nid: str) -> Self:
+        """The namespace with this NID in any letter case, if there is one."""
+        return self.filter(nid=nid.lower()) if is_nid(nid) else self.none()
+
+    def search(self, query: str) -> Self:
+        """An exact NID first, then NIDs and titles that hold the query, then templates."""
+        query = query.strip().lower().removeprefix("urn:").removesuffix(":")
+        words = words_of(query)[:12]
+        if not words:
+            return self.none() if query else self
+        in_text = SearchEntry.objects.filter(words__has_prefixes=words).values("pk")
+        rank = Case(
+            When(nid=query, then=0),
+            When(nid__startswith=query, then=1),
+            When(nid__contains=query, then=2),
+            When(title__icontains=query, then=3),
+            default=4,
+        )
+        return self.filter(Q(pk__in=in_text) | Q(nid__contains=query)).order_by(rank, "nid")
+
+
+class Namespace(models.Model):
+    """A registered NID. The database refuses to delete or rename one."""
+
+    nid = models.CharField("NID", max_length=32, unique=True)
+    kind = models.CharField(max_length=16, choices=Kind)
+    origin = models.CharField(max_length=16, choices=Origin)
+    status = models.CharField(max_length=16, choices=Status, default=Status.ACTIVE)
+    status_reason = models.TextField(blank=True)
+    successor = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+")
+    title = models.CharField(max_length=200, blank=True)
+    registered = models.DateField(null=True, blank=True)
+    updated = models.DateField(null=True, blank=True)
+    references = models.JSONField(default=list, blank=True)  # [{"label", "url"}]
+    template_url = models.URLField(
+        max_length=500, blank=True, help_text="IANA's template file, if its index links one."
+    )
+    conflict = models.TextField(
+        blank=True, help_text="Set by an import when IANA has registered this local NID too."
+    )
+    current = models.OneToOneField(
+        "namespaces.Revision", models.PROTECT, null=True, blank=True, related_name="+"
+    )
+    maintainers = models.ManyToManyField(
+        settings.AUTH_USER_MODEL, blank=True, related_name="maintained"
+    )
+
+    objects = NamespaceQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["nid"]
+        constraints = [
+            # With `unique`, this is what refuses a duplicate in another letter case.
+            models.CheckConstraint(condition=Q(nid=Lower("nid")), name="namespace_nid_lower_case"),
+            models.CheckConstraint(
+                condition=Q(kind__in=Kind.values, origin__in=Origin.values)
+                & Q(status__in=Status.values),
+                name="namespace_known_choices",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.nid
+
+    def get_absolute_url(self) -> str:
+        return reverse("namespace", args=[self.nid])
+
+    @property
+    def is_local(self) -> bool:
+        return self.origin == Origin.LOCAL
+
+    @property
+    def rules_in_force(self) -> Rules | None:
+        return rules_in_force(self.nid, self.origin, self.current.rules if self.current else None)
+
+    def is_maintained_by(self, account_id: int | None) -> bool:
+        return account_id is not None and self.maintainers.filter(pk=account_id).exists()
+
+
+def rules_in_force(nid: str, origin: str, stored: dict[str, object] | None) -> Rules | None:
+    """IANA's namespaces take the rules that ship with the code; local ones, those reviewed."""
+    if origin == Origin.IANA:
+        return builtin_rules(nid)
+    return Rules.from_dict(stored) if stored else None

@@ -1,0 +1,25 @@
+from django.db import models
+
+from namespaces.registration import TEXT_FIELDS
+
+
+class Prose(models.Model):
+    """A title and the prose fields of Appendix A, as drafts, rounds and revisions hold them."""
+
+    title = models.CharField(max_length=200, blank=True)
+    registrant = models.TextField(blank=True)
+    purpose = models.TextField(blank=True)
+    syntax = models.TextField(blank=True)
+    assignment = models.TextField(blank=True)
+    security_and_privacy = models.TextField(blank=True)
+    interoperability = models.TextField(blank=True)
+    resolution = models.TextField(blank=True)
+    documentation = models.TextField(blank=True)
+    additional_information = models.TextField(blank=True)
+    revision_information = models.TextField(blank=True)
+
+    class Meta:
+        abstract = True
+
+    def texts(self) -> dict[str, str]:
+        return {key: getattr(self, key) for key in TEXT_FIELDS}

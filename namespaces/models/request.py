@@ -1,0 +1,130 @@
+import datetime
+from typing import Self
+
+from django.conf import settings
+from django.db import models
+from django.db.models import Exists, OuterRef, Q
+from django.urls import reverse
+from django.utils import timezone
+
+from .choices import OPEN_STATES, Kind, State, Track
+from .round import Round
+
+WITH_EXPERTS = Q(state=State.IN_REVIEW) & ~Q(track=Track.FAST)
+WITH_REGISTRARS = Q(state__in=(State.AWAITING_DIRECTION, State.AWAITING_COMPLETION))
+
+
+def _overdue() -> Q:
+    due = timezone.now() - datetime.timedelta(days=settings.REVIEW_DAYS)
+    return (WITH_EXPERTS | WITH_REGISTRARS) & Q(waiting_since__lte=due)
+
+
+class RequestQuerySet(models.QuerySet["Request"]):
+    def public(self) -> Self:
+        return self.exclude(state=State.DRAFT)
+
+    def open(self) -> Self:
+        return self.filter(state__in=OPEN_STATES)
+
+    def asking_for_a_nid(self) -> Self:
+        return self.open().filter(kind=Kind.FORMAL, revises=None)
+
+    def overdue(self) -> Self:
+        return self.filter(_overdue())
+
+    def with_flags(self) -> Self:
+        """Add `contested` and `is_overdue` to each row."""
+        rivals = Request.objects.asking_for_a_nid().filter(nid=OuterRef("nid"))
+        contested = Q(state__in=OPEN_STATES) & Exists(rivals.exclude(pk=OuterRef("pk")))
+        return self.annotate(contested=contested, is_overdue=_overdue())
+
+
+class Request(models.Model):
+    """A new registration or a revision, on its way through review.
+
+    Its own fields repeat the latest round and are public. What the registrant is still
+    writing lies in the Draft.
+    """
+
+    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="requests")
+    revises = models.ForeignKey(
+        "namespaces.Namespace", models.PROTECT, null=True, blank=True, related_name="+"
+    )
+    state = models.CharField(max_length=24, choices=State, default=State.DRAFT, editable=False)
+    nid = models.CharField("NID", max_length=32, blank=True, db_index=True)
+    title = models.CharField(max_length=200, blank=True)
+    kind = models.CharField(max_length=16, choices=Kind, default=Kind.FORMAL)
+    track = models.CharField(max_length=16, choices=Track, default=Track.COMMUNITY)
+    body = models.ForeignKey("namespaces.Body", models.PROTECT, null=True, blank=True)
+    latest_round = models.OneToOneField(
+        "namespaces.Round", models.PROTECT, null=True, blank=True, related_name="+"
+    )
+    submitted = models.DateTimeField(null=True, blank=True)
+    waiting_since = models.DateTimeField(default=timezone.now)
+    reminded = models.DateTimeField(null=True, blank=True)
+
+    objects = RequestQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["-pk"]
+        indexes = [models.Index(fields=["state", "waiting_since"], name="request_queue")]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["revises"], condition=Q(state__in=OPEN_STATES), name="one_open_revision"
+            ),
+            models.CheckConstraint(
+                condition=Q(state__in=State.values, kind__in=Kind.values, track__in=Track.values),
+                name="request_known_choices",
+            ),
+            models.CheckConstraint(
+                condition=Q(state=State.DRAFT) | Q(latest_round__isnull=False),
+                name="submitted_request_has_a_round",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return f"Request {self.pk}: {self.subject}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("request", args=[self.pk])
+
+    @property
+    def subject(self) -> str:
+        """What is asked for, in words that hold nothing a person typed but the NID."""
+        if self.revises_id:
+            return f"revision of {self.nid}"
+        return self.nid or "an informal namespace"
+
+    @property
+    def round(self) -> Round:
+        """The latest round, which every request but a draft has."""
+        assert self.latest_round is not None
+        return self.latest_round
+
+    @property
+    def is_open(self) -> bool:
+        return self.state in OPEN_STATES
+
+    @property
+    def wants_a_nid(self) -> bool:
+        """Whether §5.1 binds it."""
+        return self.kind == Kind.FORMAL and not self.revises_id
+
+    @property
+    def turn(self) -> str | None:
+        """Who must act next: `registrant`, `experts` or `registrar`."""
+        if self.state in (State.DRAFT, State.CHANGES_REQUESTED):
+            return "registrant"
+        if self.state == State.IN_REVIEW:
+            return "registrant" if self.track == Track.FAST else "experts"
+        return "registrar" if self.is_open else None
+
+    @property
+    def page_key(self) -> str:
+        """Sent back with each button, so that a press on an outdated page can be refused."""
+        return f"{self.latest_round_id}-{self.state}"
+
+    def rivals(self) -> RequestQuerySet:
+        """The other open requests for the same NID (§6.2)."""
+        others = Request.objects.asking_for_a_nid().filter(nid=self.nid).exclude(pk=self.pk)
+        return others if self.is_open and self.wants_a_nid else others.none()

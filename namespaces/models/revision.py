@@ -1,0 +1,62 @@
+from typing import Self
+
+from django.db import models
+from django.db.models import Exists, OuterRef
+from django.urls import reverse
+from django.utils import timezone
+
+from namespaces.registration import Template
+
+from .prose import Prose
+
+
+class RevisionQuerySet(models.QuerySet["Revision"]):
+    def served(self) -> Self:
+        """The latest correction of each version, which is what the version's address serves."""
+        later = Revision.objects.filter(
+            namespace=OuterRef("namespace"),
+            version=OuterRef("version"),
+            correction__gt=OuterRef("correction"),
+        )
+        return self.filter(~Exists(later))
+
+
+class Revision(Prose):
+    """One published template. The database allows one change to a row: withholding it."""
+
+    namespace = models.ForeignKey("namespaces.Namespace", models.PROTECT, related_name="revisions")
+    version = models.PositiveIntegerField()
+    correction = models.PositiveIntegerField(default=0)
+    date = models.DateField(null=True, blank=True)
+    rules = models.JSONField(default=dict, blank=True)
+    round = models.ForeignKey(
+        "namespaces.Round", models.PROTECT, null=True, blank=True, related_name="revisions"
+    )
+    source = models.CharField(max_length=200, blank=True, help_text="Such as “RFC 4198”.")
+    source_text = models.TextField(blank=True, help_text="The imported document, whole.")
+    published = models.DateTimeField(default=timezone.now)
+    withheld = models.BooleanField(default=False)
+
+    objects = RevisionQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["version", "correction"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["namespace", "version", "correction"], name="revision_key"
+            ),
+            models.CheckConstraint(condition=models.Q(version__gte=1), name="revision_from_one"),
+        ]
+
+    def __str__(self) -> str:
+        correction = f", correction {self.correction}" if self.correction else ""
+        return f"{self.namespace} version {self.version}{correction}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("version", args=[self.namespace.nid, self.version])
+
+    @property
+    def template(self) -> Template:
+        return Template.from_texts(
+            self.texts(), nid=self.namespace.nid, version=self.version, date=self.date
+        )

@@ -1,0 +1,47 @@
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from namespaces.registration import PLACEHOLDER_NID, Template
+
+from .choices import Kind, Track
+from .prose import Prose
+
+
+class Round(Prose):
+    """One submission, frozen and public. The database allows only withholding it."""
+
+    request = models.ForeignKey("namespaces.Request", models.PROTECT, related_name="rounds")
+    number = models.PositiveIntegerField()
+    nid = models.CharField(max_length=32, blank=True)
+    version = models.PositiveIntegerField()
+    kind = models.CharField(max_length=16, choices=Kind)
+    track = models.CharField(max_length=16, choices=Track)
+    rules = models.JSONField(default=dict, blank=True)
+    findings = models.JSONField(default=list, blank=True)
+    submitted = models.DateTimeField(default=timezone.now)
+    withheld = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [models.UniqueConstraint(fields=["request", "number"], name="round_key")]
+
+    def __str__(self) -> str:
+        return f"Round {self.number} of request {self.request_id}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("round", args=[self.request_id, self.number])
+
+    @property
+    def template(self) -> Template:
+        return Template.from_texts(
+            self.texts(),
+            nid=self.nid or PLACEHOLDER_NID,
+            version=self.version,
+            date=self.submitted.date(),
+        )
+
+    @property
+    def narrows(self) -> bool:
+        """Whether it would refuse a name that the version before accepted."""
+        return any(finding["code"] == "abnf-narrowed" for finding in self.findings)

@@ -1,0 +1,1 @@
+"""Public pages: each view parses its input, calls one function and renders."""

@@ -1,0 +1,46 @@
+"""The only code that changes a request or a namespace.
+
+Each function checks role and state, takes the lock, writes, records the event and queues the
+mail, all in one transaction. It raises Refused, having changed nothing, when a rule forbids it.
+"""
+
+from .decisions import ask_completion, reasons_needed, register, reject, reopen, why_not_ready
+from .drafts import discard_draft, draft_of_revision, save_draft
+from .errors import NotAllowed, Refused, Stale
+from .moderation import redact, withhold_comment, withhold_round
+from .moves import Move, available_moves, can, has_conflict
+from .reminders import remind_overdue
+from .review import comment, take_position
+from .stewardship import add_maintainer, record_body, remove_maintainer, set_status
+from .submission import submit, withdraw
+
+__all__ = [
+    "Move",
+    "NotAllowed",
+    "Refused",
+    "Stale",
+    "add_maintainer",
+    "ask_completion",
+    "available_moves",
+    "can",
+    "comment",
+    "discard_draft",
+    "draft_of_revision",
+    "has_conflict",
+    "reasons_needed",
+    "record_body",
+    "redact",
+    "register",
+    "reject",
+    "remind_overdue",
+    "remove_maintainer",
+    "reopen",
+    "save_draft",
+    "set_status",
+    "submit",
+    "take_position",
+    "why_not_ready",
+    "withdraw",
+    "withhold_comment",
+    "withhold_round",
+]

@@ -1,0 +1,107 @@
+"""How a request ends, and what each ending needs."""
+
+from django.conf import settings
+
+from namespaces.models import Action, Namespace, Request, Stance, Track
+from registry.accounts.models import Account
+
+from .checks import nid_errors_under_lock
+from .drafts import require_can_revise
+from .entry import enter
+from .errors import Refused
+from .moves import making
+from .record import record, require_note
+from .submission import introduce_rivals
+
+NARROWS = "This revision refuses names that the last version accepted: say why that is right."
+
+
+def register(
+    request: Request, by: Account, note: str = "", *, seen: str | None = None
+) -> Namespace:
+    """Publish the latest round, and send back any rival for the NID."""
+    with making(Action.REGISTER, request, by, seen):
+        if obstacle := why_not_ready(request):
+            raise Refused(obstacle)
+        note = require_note(note, *reasons_needed(request, Action.REGISTER))
+        rivals = list(request.rivals())
+        revision = enter(request)
+        request.nid = revision.namespace.nid
+        record(request, Action.REGISTER, by, note, detail=f"Published as {revision}.")
+        for rival in rivals:
+            detail = f"“{request.nid}” went to request {request.pk}. Choose a new NID."
+            record(rival, Action.SEND_BACK, None, detail=detail)
+        return revision.namespace
+
+
+def reject(request: Request, by: Account, note: str, *, seen: str | None = None) -> None:
+    with making(Action.REJECT, request, by, seen):
+        note = require_note(note, *reasons_needed(request, Action.REJECT))
+        record(request, Action.REJECT, by, note)
+
+
+def reopen(request: Request, by: Account, note: str, *, seen: str | None = None) -> None:
+    """Put a rejected request back in review after an appeal (RFC 8126 §10)."""
+    with making(Action.REOPEN, request, by, seen):
+        note = require_note(note, *reasons_needed(request, Action.REOPEN))
+        if namespace := request.revises:
+            if namespace.current and namespace.current.version >= request.round.version:
+                raise Refused(f"A later revision of “{namespace}” has been published since.")
+            require_can_revise(namespace, request.owner)
+        record(request, Action.REOPEN, by, note)
+        if request.round.withheld:
+            record(request, Action.SEND_BACK, None, detail="The round is withheld.")
+        introduce_rivals(request, set())
+
+
+def ask_completion(
+    request: Request, by: Account, note: str = "", *, seen: str | None = None
+) -> None:
+    """§6.3 step 4: the body declares the application mature."""
+    with making(Action.ASK_COMPLETION, request, by, seen):
+        if obstacle := why_not_ready(request):
+            raise Refused(obstacle)
+        note = require_note(note, *reasons_needed(request, Action.ASK_COMPLETION))
+        record(request, Action.ASK_COMPLETION, by, note)
+
+
+def why_not_ready(request: Request) -> str | None:
+    """What prevents registration, whatever note is written."""
+    if request.wants_a_nid and (errors := nid_errors_under_lock(request.nid)):
+        return errors[0].message
+    if request.body and not request.body.recognised:
+        return f"{request.body} is no longer recognised, so it cannot use the fast track."
+    if request.track == Track.COMMUNITY:
+        have = request.round.positions.filter(stance=Stance.APPROVE).count()
+        if have < (needed := settings.APPROVALS_NEEDED):
+            noun = "approval" if needed == 1 else "approvals"
+            return f"Registering needs {needed} {noun} of this round, and it has {have}."
+    return None
+
+
+def reasons_needed(request: Request, action: Action) -> list[str]:
+    """What the note on this move must explain. With none, the note is optional."""
+    if action == Action.REJECT:
+        return ["Give the reason for the rejection."]
+    if action == Action.REOPEN:
+        return ["Record the outcome of the appeal."]
+    if action == Action.ASK_COMPLETION:
+        return [NARROWS] if request.round.narrows else []
+    if action != Action.REGISTER:
+        return []
+    reasons = experts_reasons(request) if request.track == Track.COMMUNITY else []
+    if request.track == Track.STANDARDS:
+        reasons.append("Record the approving body’s direction: who gave it, and when.")
+    if request.rivals().exists():
+        reasons.append("Another open request asks for this NID: say how that was settled.")
+    return reasons
+
+
+def experts_reasons(request: Request) -> list[str]:
+    """What the expert whose move ends the review must explain."""
+    reasons = []
+    if request.round.positions.filter(stance=Stance.OBJECT).exists():
+        reasons.append("An expert’s objection stands: say why this should go ahead.")
+    if request.round.narrows:
+        reasons.append(NARROWS)
+    return reasons

@@ -1,0 +1,118 @@
+"""The registrant's working copy. Nothing here is public, so it needs no lock on the registry."""
+
+import uuid
+
+from django.db import transaction
+from django.utils import timezone
+
+from namespaces.grammar import Rules, format_steps
+from namespaces.models import Action, Draft, Namespace, Request, State
+from registry.accounts.models import Account
+
+from .errors import NotAllowed, Refused, Stale
+from .moves import require
+
+
+def draft_of_revision(namespace: Namespace, by: Account) -> Draft:
+    """An unsaved draft that starts from the current version. Anyone may draft one of IANA's."""
+    if namespace.is_local:
+        require_can_revise(namespace, by)
+    draft = Draft(
+        request=Request(owner=by, revises=namespace),
+        nid=namespace.nid,
+        kind=namespace.kind,
+        title=namespace.title,
+        base_version=1,
+    )
+    if current := namespace.current:
+        draft.base_version = current.version
+        for key, text in (current.texts() | {"revision_information": ""}).items():
+            setattr(draft, key, text)
+        _copy_rules(Rules.from_dict(current.rules), draft)
+        if current.round:
+            draft.track, draft.body = current.round.track, current.round.request.body
+    return draft
+
+
+def require_can_revise(namespace: Namespace, by: Account, request: Request | None = None) -> None:
+    if not namespace.is_local:
+        raise NotAllowed(
+            f"“{namespace}” is IANA’s, so it cannot be revised here. "
+            "Download the template and send it to IANA."
+        )
+    if not namespace.is_maintained_by(by.pk):
+        raise NotAllowed(f"Only a maintainer of “{namespace}” can revise it.")
+    other = Request.objects.open().filter(revises=namespace).first()
+    if other and other != request:
+        raise Refused(
+            f"Request {other.pk} is already revising “{namespace}”, "
+            "and only one revision can be open at a time."
+        )
+
+
+@transaction.atomic
+def save_draft(
+    draft: Draft, by: Account, *, edition: int | None = None, tab: uuid.UUID | None = None
+) -> Request:
+    """Store `draft`, new or not. `edition` is the one that the page `tab` was showing."""
+    # One person's saves run in turn, so a form posted twice makes one draft.
+    Account.objects.select_for_update(no_key=True).get(pk=by.pk)
+    if draft.request.pk is None:
+        draft.request = _started_in(tab, draft, by) or draft.request
+    request = draft.request
+    if request.pk is None:
+        require(by, Action.SUBMIT, request)
+        request.save()
+        draft.request = request
+    else:
+        stored = Draft.objects.select_for_update().filter(request=request).first()
+        if stored is None:
+            raise Stale("This draft has been discarded or closed since you opened the page.")
+        require(by, Action.SUBMIT, stored.request)
+        if edition not in (None, stored.edition) and (tab is None or tab != stored.tab):
+            raise Stale(
+                "This draft was saved from another tab or window after you opened this page. "
+                "Your text here is not saved yet. Saving again will replace that other version."
+            )
+        draft.edition = stored.edition
+    if request.revises:
+        draft.nid, draft.kind = request.revises.nid, request.revises.kind
+    draft.edition += 1
+    draft.tab, draft.saved = tab, timezone.now()
+    draft.save()
+    return request
+
+
+@transaction.atomic
+def discard_draft(request: Request, by: Account) -> None:
+    """Delete a request that was never submitted."""
+    if not Request.objects.select_for_update().filter(pk=request.pk, state=State.DRAFT, owner=by):
+        raise NotAllowed("Only your own draft can be discarded, before it is first submitted.")
+    request.delete()
+
+
+def _started_in(tab: uuid.UUID | None, draft: Draft, by: Account) -> Request | None:
+    """The request that this same page has already created."""
+    if tab is None:
+        return None
+    same_page = Draft.objects.filter(
+        request__owner=by, request__revises=draft.request.revises, tab=tab
+    )
+    earlier = same_page.order_by("pk").last()
+    if earlier is None:
+        return None
+    # Someone who goes back and fills the form in anew means a second request.
+    is_repeat = (earlier.nid, earlier.kind, earlier.title, earlier.texts()) == (
+        (draft.nid, draft.kind, draft.title, draft.texts())
+    )
+    return earlier.request if is_repeat or earlier.request.state == State.DRAFT else None
+
+
+def _copy_rules(rules: Rules, draft: Draft) -> None:
+    data = rules.as_dict()
+    draft.abnf = rules.abnf
+    draft.examples = "\n".join(rules.examples)
+    draft.counterexamples = "\n".join(rules.counterexamples)
+    draft.validators = format_steps(data["validators"])
+    draft.equivalence = format_steps(data["equivalence"])
+    draft.resolver_kind, draft.resolver = rules.resolver or ("", "")

@@ -1,0 +1,164 @@
+"""The legal moves of a request, and who may make them. Pages and admin take their buttons here."""
+
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cache
+
+from django.utils import timezone
+
+from namespaces.models import OPEN_STATES, Action, Position, Request, Stance, State, Track
+from registry.accounts.models import Account
+
+from .errors import NotAllowed, Stale
+from .publishing import registry_lock
+
+
+def is_party(account: Account, request: Request) -> bool:
+    """The registrant, or a maintainer of the namespace that it revises."""
+    maintains = request.revises is not None and request.revises.is_maintained_by(account.pk)
+    return account.pk == request.owner_id or maintains
+
+
+def represents_body(account: Account, request: Request) -> bool:
+    return request.body is not None and request.body.is_represented_by(account.pk)
+
+
+def has_conflict(account: Account, request: Request) -> bool:
+    """Nobody judges their own request, or its rival, whatever their role (RFC 8126 §5.2)."""
+    return (
+        is_party(account, request)
+        or represents_body(account, request)
+        or request.rivals().filter(owner=account).exists()
+    )
+
+
+def _is_recused(account: Account, request: Request) -> bool:
+    positions = Position.objects.filter(round=request.round, expert=account)
+    return positions.filter(stance=Stance.RECUSE).exists()
+
+
+@dataclass(frozen=True)
+class Actor:
+    description: str
+    includes: Callable[[Account, Request], bool]
+
+
+ANYONE = Actor("someone who has signed in", lambda account, request: True)
+OWNER = Actor("the registrant", lambda account, request: account.pk == request.owner_id)
+PARTY = Actor("the registrant or a maintainer", is_party)
+REPRESENTATIVE = Actor("a representative of the standards body", represents_body)
+REVIEWER = Actor(
+    "an expert who has no part in it",
+    lambda account, request: account.is_expert and not has_conflict(account, request),
+)
+DECIDER = Actor(
+    "an expert who has no part in it and is not recused",
+    lambda account, request: (
+        REVIEWER.includes(account, request) and not _is_recused(account, request)
+    ),
+)
+REGISTRAR = Actor(
+    "a registrar who has no part in it and is not recused",
+    lambda account, request: account.is_registrar and DECIDER.includes(account, request),
+)
+REGISTRY = Actor("the registry itself", lambda account, request: False)
+
+
+@dataclass(frozen=True)
+class Move:
+    action: Action
+    tracks: Collection[Track]
+    sources: Collection[State]
+    actor: Actor
+    target: State | None = None  # None leaves the state as it is
+
+    @property
+    def label(self) -> str:
+        return _LABELS.get(self.action, self.action.replace("_", " ").capitalize())
+
+
+_LABELS = {Action.SUBMIT: "Submit for review", Action.ASK_COMPLETION: "Ask for completion"}
+
+ALL = tuple(Track)
+JUDGED = (Track.COMMUNITY, Track.STANDARDS)
+COMMUNITY, STANDARDS, FAST = [Track.COMMUNITY], [Track.STANDARDS], [Track.FAST]
+REVIEW = [State.IN_REVIEW]
+PUBLIC = [state for state in State if state != State.DRAFT]
+
+MOVES = (
+    Move(Action.SUBMIT, ALL, [State.DRAFT, *OPEN_STATES], OWNER, State.IN_REVIEW),
+    Move(Action.COMMENT, ALL, PUBLIC, ANYONE),
+    Move(Action.APPROVE, ALL, REVIEW, REVIEWER),
+    Move(Action.REQUEST_CHANGES, JUDGED, REVIEW, REVIEWER, State.CHANGES_REQUESTED),
+    Move(Action.REQUEST_CHANGES, FAST, REVIEW, REVIEWER),  # §6.3: advice only
+    Move(Action.OBJECT, ALL, REVIEW, REVIEWER),
+    Move(Action.RECUSE, ALL, REVIEW, REVIEWER),
+    Move(Action.REPORT, STANDARDS, REVIEW, REGISTRY, State.AWAITING_DIRECTION),
+    Move(Action.ASK_COMPLETION, FAST, REVIEW, REPRESENTATIVE, State.AWAITING_COMPLETION),
+    Move(Action.REGISTER, COMMUNITY, REVIEW, DECIDER, State.REGISTERED),
+    Move(Action.REGISTER, STANDARDS, [State.AWAITING_DIRECTION], REGISTRAR, State.REGISTERED),
+    Move(Action.REGISTER, FAST, [State.AWAITING_COMPLETION], REGISTRAR, State.REGISTERED),
+    Move(Action.REJECT, JUDGED, [*REVIEW, State.CHANGES_REQUESTED], DECIDER, State.REJECTED),
+    Move(Action.REJECT, STANDARDS, [State.AWAITING_DIRECTION], REGISTRAR, State.REJECTED),
+    Move(Action.REJECT, FAST, OPEN_STATES, REGISTRAR, State.REJECTED),
+    Move(Action.SEND_BACK, ALL, OPEN_STATES, REGISTRY, State.CHANGES_REQUESTED),
+    Move(Action.WITHDRAW, ALL, OPEN_STATES, PARTY, State.WITHDRAWN),
+    Move(Action.REOPEN, ALL, [State.REJECTED], REGISTRAR, State.IN_REVIEW),
+)
+
+
+def _legal(request: Request) -> dict[Action, Move]:
+    return {
+        move.action: move
+        for move in MOVES
+        if request.track in move.tracks and request.state in move.sources
+    }
+
+
+def available_moves(request: Request, account: Account | None) -> list[Move]:
+    if account is None or not account.is_active:
+        return []
+    includes = cache(lambda actor: actor.includes(account, request))
+    return [move for move in _legal(request).values() if includes(move.actor)]
+
+
+def can(account: Account | None, action: Action, request: Request) -> bool:
+    return any(move.action == action for move in available_moves(request, account))
+
+
+def require(account: Account, action: Action, request: Request, seen: str | None = None) -> None:
+    """Refuse unless the move is open to this person. `seen` is the page_key that they saw."""
+    if seen is not None and seen != request.page_key:
+        raise Stale(
+            "This request has changed since you opened the page, so nothing was done. "
+            "Read it as it stands now, then try again."
+        )
+    move = _legal(request).get(action)
+    if move is None:
+        state = request.get_state_display().lower()
+        raise NotAllowed(
+            f"That cannot be done to a {request.track}-track request whose state is “{state}”."
+        )
+    if not (account.is_active and move.actor.includes(account, request)):
+        raise NotAllowed(f"Only {move.actor.description} can do that to this request.")
+
+
+@contextmanager
+def making(
+    action: Action, request: Request, by: Account, seen: str | None = None
+) -> Iterator[None]:
+    """Hold the lock, with `request` read afresh and the move known to be allowed."""
+    with registry_lock():
+        request.refresh_from_db()
+        require(by, action, request, seen)
+        yield
+
+
+def advance(request: Request, action: Action) -> None:
+    """Put the request in the state to which the move leads, and save it."""
+    if target := _legal(request)[action].target:
+        request.state = target
+        request.waiting_since = timezone.now()
+        request.reminded = None
+        request.save()

@@ -1,0 +1,68 @@
+"""Discussion of a round, and the experts' positions on it."""
+
+from collections.abc import Sequence
+
+from django.conf import settings
+
+from namespaces.models import Action, Request, Stance, Track
+from registry.accounts.models import Account
+
+from .decisions import experts_reasons
+from .errors import Refused
+from .moves import making
+from .record import checked_note, record, require_note
+
+WHY = {
+    Stance.REQUEST_CHANGES: ["Say what should change."],
+    Stance.OBJECT: ["Say why you object."],
+}
+
+
+def comment(request: Request, by: Account, text: str, fields: Sequence[str] = ()) -> None:
+    """Comment on the latest round: on the given fields, or on the whole."""
+    text = checked_note(text)
+    if not text:
+        raise Refused("Write your comment first.")
+    with making(Action.COMMENT, request, by):
+        if not _is_repeat(request, Action.COMMENT, by, text, fields):
+            record(request, Action.COMMENT, by, text, fields=fields)
+
+
+def take_position(
+    request: Request,
+    by: Account,
+    stance: Stance,
+    note: str = "",
+    *,
+    fields: Sequence[str] = (),
+    seen: str | None = None,
+) -> None:
+    """Take or change a position. On the standards track, enough approvals issue the report."""
+    action = Action(stance)
+    with making(action, request, by, seen):
+        note = require_note(note, *WHY.get(stance, []))
+        request.round.positions.update_or_create(expert=by, defaults={"stance": stance})
+        reports = stance == Stance.APPROVE and _completes_review(request)
+        if reports:
+            require_note(note, *experts_reasons(request))
+        if not _is_repeat(request, action, by, note, fields):
+            record(request, action, by, note, fields=fields)
+        if reports:
+            record(request, Action.REPORT, None)
+
+
+def _completes_review(request: Request) -> bool:
+    approvals = request.round.positions.filter(stance=Stance.APPROVE).count()
+    return request.track == Track.STANDARDS and approvals >= settings.APPROVALS_NEEDED
+
+
+def _is_repeat(
+    request: Request, action: Action, by: Account, note: str, fields: Sequence[str]
+) -> bool:
+    """Whether this is the same form posted a second time."""
+    last = request.events.filter(actor=by, time__gte=request.waiting_since).last()
+    if last is None or last.action != action:
+        return False
+    if last.comment is None:
+        return not note
+    return (last.comment.text, last.comment.fields) == (note, list(fields))

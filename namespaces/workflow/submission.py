@@ -1,0 +1,100 @@
+"""The registrant's moves: submit a round, or give up."""
+
+from typing import Any
+
+from namespaces.models import Action, Draft, Kind, Request, Round, State, Track
+from namespaces.urn import has_errors
+from registry.accounts.models import Account
+
+from .checks import draft_findings, draft_rules, draft_template, nid_errors_under_lock
+from .drafts import require_can_revise
+from .errors import Refused, Stale
+from .moves import making, require
+from .record import record
+
+NOT_READY = "The template is not ready to submit."
+
+
+def submit(request: Request, by: Account) -> Round:
+    """Freeze the draft as the next round. Submitting the round under review again does nothing."""
+    require(by, Action.SUBMIT, request)
+    draft = Draft.objects.get(request=request)
+    _require_current_base(draft, by)
+    # Checking a grammar can take seconds, so it is done before the lock is taken.
+    findings = draft_findings(draft)
+    if has_errors(findings):
+        raise Refused(NOT_READY, findings)
+    content = _content(draft)
+    body = draft.body if draft.track == Track.FAST else None
+
+    with making(Action.SUBMIT, request, by):
+        draft = Draft.objects.get(request=request)
+        if _content(draft) != content:
+            raise Stale("The draft changed while it was being checked. Read it and submit again.")
+        if _is_under_review(request, content) and request.body == body:
+            return request.round
+        _require_current_base(draft, by)
+        is_new_formal = draft.kind == Kind.FORMAL and not request.revises
+        if is_new_formal and (errors := nid_errors_under_lock(content["nid"])):
+            raise Refused(NOT_READY, errors)
+
+        known_rivals = set(request.rivals())
+        request.latest_round = request.rounds.create(
+            number=request.rounds.count() + 1,
+            findings=[finding.as_dict() for finding in findings],
+            **content,
+        )
+        for key in ("nid", "title", "kind", "track"):
+            setattr(request, key, content[key])
+        request.body = body
+        request.submitted = request.submitted or request.round.submitted
+        record(request, Action.SUBMIT, by)
+        introduce_rivals(request, known_rivals)
+        return request.round
+
+
+def withdraw(request: Request, by: Account, note: str = "", *, seen: str | None = None) -> None:
+    with making(Action.WITHDRAW, request, by, seen):
+        record(request, Action.WITHDRAW, by, note)
+
+
+def introduce_rivals(request: Request, known: set[Request]) -> None:
+    """§6.2: both requests stand, and each hears of the other."""
+    for rival in request.rivals():
+        if rival not in known:
+            for one, other in ((request, rival), (rival, request)):
+                detail = f"Request {other.pk} asks for “{other.nid}” too. Try to settle it."
+                record(one, Action.CONTEST, None, detail=detail)
+
+
+def _content(draft: Draft) -> dict[str, Any]:
+    rules, _ = draft_rules(draft)
+    template = draft_template(draft)
+    awaits_number = draft.kind == Kind.INFORMAL and not draft.request.revises_id
+    return template.texts() | {
+        "nid": "" if awaits_number else template.nid,
+        "version": template.version,
+        "title": draft.title,
+        "kind": draft.kind,
+        "track": draft.track,
+        "rules": rules.as_dict() if rules else {},
+    }
+
+
+def _is_under_review(request: Request, content: dict[str, Any]) -> bool:
+    if request.state in (State.DRAFT, State.CHANGES_REQUESTED):
+        return False
+    return all(getattr(request.round, key) == value for key, value in content.items())
+
+
+def _require_current_base(draft: Draft, by: Account) -> None:
+    namespace = draft.request.revises
+    if namespace is None:
+        return
+    require_can_revise(namespace, by, draft.request)
+    if namespace.current and namespace.current.version != draft.base_version:
+        raise Refused(
+            f"This draft started from version {draft.base_version}, and version "
+            f"{namespace.current.version} has been published since. Download your text, "
+            "discard the draft, and start again from the current version."
+        )

@@ -1,0 +1,1 @@
+"""Accounts and roles, on top of django-allauth."""

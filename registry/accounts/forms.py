@@ -1,0 +1,25 @@
+from django import forms
+from django.http import HttpRequest
+
+from .models import Account
+
+
+class ProfileForm(forms.ModelForm[Account]):
+    class Meta:
+        model = Account
+        fields = ["display_name"]
+
+
+class SignupForm(forms.Form):
+    """What sign-up asks besides allauth's own fields."""
+
+    display_name = forms.CharField(
+        max_length=100,
+        validators=Account._meta.get_field("display_name").validators,
+        help_text=Account._meta.get_field("display_name").help_text,
+        widget=forms.TextInput({"autocomplete": "name"}),
+    )
+
+    def signup(self, request: HttpRequest, user: Account) -> None:
+        user.display_name = self.cleaned_data["display_name"]
+        user.save()

@@ -1,0 +1,36 @@
+"""One-time links that an operator hands to a person, in place of any default password."""
+
+from allauth.account.forms import default_token_generator
+from allauth.account.utils import user_pk_to_url_str
+from django.conf import settings
+from django.core import signing
+from django.urls import reverse
+
+from .models import Account, Role
+
+_signer = signing.TimestampSigner(salt="first-registrar")
+VALID_SECONDS = 86_400
+
+
+def first_registrar_link() -> str | None:
+    if _has_registrar():
+        return None
+    return settings.SITE_URL + reverse("first-registrar", args=[_signer.sign("registrar")])
+
+
+def opens_first_registrar(token: str) -> bool:
+    """Using the link makes a registrar, which is what ends it."""
+    try:
+        _signer.unsign(token, max_age=VALID_SECONDS)
+    except signing.BadSignature:
+        return False
+    return not _has_registrar()
+
+
+def set_password_link(account: Account) -> str:
+    key = {"uidb36": user_pk_to_url_str(account), "key": default_token_generator.make_token(account)}
+    return settings.SITE_URL + reverse("account_reset_password_from_key", kwargs=key)
+
+
+def _has_registrar() -> bool:
+    return Account.objects.with_role(Role.REGISTRAR).exists()

@@ -1,0 +1,93 @@
+from typing import Any, ClassVar
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.core.exceptions import ValidationError
+from django.db import models, transaction
+from django.db.models.functions import Lower
+from django.utils import timezone
+
+EXPERT_PERMISSIONS = frozenset(
+    {"namespaces.view_request", "namespaces.change_request", "namespaces.view_namespace"}
+)
+
+
+class Role(models.TextChoices):
+    """Each role can do all that the one before it can."""
+
+    REGISTRANT = "registrant"
+    EXPERT = "expert", "Designated expert"
+    REGISTRAR = "registrar"
+
+
+def validate_one_line(value: str) -> None:
+    if not value.isprintable():
+        raise ValidationError("Remove the line breaks and invisible characters.")
+
+
+class AccountManager(BaseUserManager["Account"]):
+    @transaction.atomic
+    def create_user(
+        self,
+        email: str,
+        password: str | None = None,
+        display_name: str = "",
+        role: str = Role.REGISTRANT,
+    ) -> "Account":
+        """An account whose address counts as verified, for the operator vouches for it."""
+        from allauth.account.models import EmailAddress
+
+        account = self.model(email=email.lower(), display_name=display_name, role=role)
+        account.set_password(password)
+        account.save()
+        EmailAddress.objects.create(user=account, email=account.email, verified=True, primary=True)
+        return account
+
+    def create_superuser(self, email: str, password: str | None = None) -> "Account":
+        return self.create_user(email, password, role=Role.REGISTRAR)
+
+    def with_role(self, role: Role) -> models.QuerySet["Account"]:
+        return self.filter(role=role, is_active=True)
+
+
+class Account(AbstractBaseUser):
+    email = models.EmailField("e-mail address", unique=True, help_text="Never shown in public.")
+    display_name = models.CharField(
+        max_length=100,
+        validators=[validate_one_line],
+        help_text="Shown in public beside your requests and comments.",
+    )
+    role = models.CharField(max_length=16, choices=Role, default=Role.REGISTRANT)
+    is_active = models.BooleanField(
+        "active", default=True, help_text="Clear this to lock the account. Its history stays."
+    )
+    joined = models.DateTimeField(default=timezone.now, editable=False)
+
+    objects: ClassVar[AccountManager] = AccountManager()
+
+    USERNAME_FIELD = EMAIL_FIELD = "email"
+
+    class Meta:
+        constraints = [models.UniqueConstraint(Lower("email"), name="account_email_any_case")]
+
+    def __str__(self) -> str:
+        """The public name. It is never derived from the address."""
+        return self.display_name or f"Account {self.pk}"
+
+    @property
+    def is_registrar(self) -> bool:
+        return self.is_active and self.role == Role.REGISTRAR
+
+    @property
+    def is_expert(self) -> bool:
+        return self.is_active and self.role in (Role.EXPERT, Role.REGISTRAR)
+
+    # What Django admin asks of a user. The role is the only source of rights.
+
+    is_staff = is_expert
+    is_superuser = is_registrar
+
+    def has_perm(self, perm: str, obj: Any = None) -> bool:
+        return self.is_registrar or (self.is_expert and perm in EXPERT_PERMISSIONS)
+
+    def has_module_perms(self, app_label: str) -> bool:
+        return self.is_registrar or (self.is_expert and app_label == "namespaces")

@@ -1,0 +1,51 @@
+"""Django admin, entered through allauth so that its throttle and second factor apply."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.conf import settings
+from django.contrib import admin, messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.http import url_has_allowed_host_and_scheme
+
+
+class AdminSite(admin.AdminSite):
+    site_header = site_title = settings.SITE_NAME
+    index_title = "Review and administration"
+    enable_nav_sidebar = False
+
+    def admin_view(self, view: Callable[..., Any], cacheable: bool = False) -> Any:
+        @wraps(view)
+        def with_second_factor(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+            # allauth's models cannot be imported while the admin site is being set up.
+            from allauth.mfa.utils import is_mfa_enabled
+
+            if settings.REQUIRE_TOTP and not is_mfa_enabled(request.user, ["totp"]):
+                messages.warning(
+                    request, "Experts and registrars must set up an authenticator app first."
+                )
+                return redirect("mfa_activate_totp")
+            return view(request, *args, **kwargs)
+
+        return super().admin_view(with_second_factor, cacheable)
+
+    def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        from allauth.account.decorators import secure_admin_login
+
+        response: HttpResponse = secure_admin_login(_onwards)(request)
+        return response
+
+    def logout(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        return redirect("account_logout")
+
+    def password_change(self, request: HttpRequest, extra_context: Any = None) -> Any:
+        return redirect("account_change_password")
+
+
+def _onwards(request: HttpRequest) -> HttpResponse:
+    wanted = request.GET.get("next", "")
+    is_local = wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None)
+    return redirect(wanted if is_local else reverse("admin:index"))

@@ -1,0 +1,55 @@
+"""The `urn-registry` command, which is also manage.py."""
+
+import os
+import sys
+from importlib.metadata import version
+
+from django.core.exceptions import ImproperlyConfigured
+from django.core.management import execute_from_command_line
+
+HELP = """\
+usage: urn-registry COMMAND [options]
+
+A registry of URN namespaces that runs the process of RFC 8141.
+
+  serve          serve the site and deliver its mail
+                   urn-registry serve --port 8080
+  demo           serve a throwaway site with an account for each role
+  add_user       create a verified account
+                   urn-registry add_user expert@example.org --role expert
+  check_urn      say whether URNs are valid
+                   urn-registry check_urn urn:isbn:978-0-00-000000-2
+  lint_template  check a registration template
+                   urn-registry lint_template my-namespace.md
+  import_iana    bring IANA's namespaces up to date
+                   urn-registry import_iana --download --dry-run
+  backup         write everything to one portable file
+                   urn-registry backup registry.backup
+  restore        read such a file into an empty database
+
+`urn-registry COMMAND --help` explains one. `urn-registry help --commands` adds Django's own.
+"""
+
+
+def main() -> None:
+    arguments = sys.argv[1:]
+    if arguments in ([], ["help"], ["--help"], ["-h"]):
+        print(HELP, end="")
+        return
+    if arguments == ["--version"]:
+        print(version("urn-registry"))
+        return
+    os.environ["DJANGO_SETTINGS_MODULE"] = "registry.settings"
+    try:
+        # Django hides a fault in the settings behind "Unknown command", so load them first.
+        import registry.settings  # noqa: F401
+
+        execute_from_command_line()
+    except ImproperlyConfigured as error:
+        sys.exit(f"urn-registry: {error}")
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again on its last flush.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

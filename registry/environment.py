@@ -1,0 +1,155 @@
+"""Read the environment for settings.py, refusing a wrong value with a line on how to mend it."""
+
+import os
+import secrets
+import tempfile
+import warnings
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import environ
+from django.core.exceptions import ImproperlyConfigured, ValidationError
+from django.core.validators import validate_email
+
+
+def text(name: str, default: str = "") -> str:
+    value = os.environ.get(name, "").strip() or default
+    if not value.isprintable():
+        raise ImproperlyConfigured(f"{name} holds a control character. Keep it to one line.")
+    return value
+
+
+def number(name: str, default: int, least: int) -> int:
+    value = text(name, str(default))
+    if not (value.isascii() and value.isdigit() and least <= int(value) <= 10_000):
+        raise ImproperlyConfigured(f"{name} is {value!r}. Set it to a whole number from {least}.")
+    return int(value)
+
+
+def switch(name: str, default: bool) -> bool:
+    value = text(name, "on" if default else "off").lower()
+    if value not in ("on", "true", "yes", "1", "off", "false", "no", "0"):
+        raise ImproperlyConfigured(f"{name} is {value!r}. Set it to on or off.")
+    return value in ("on", "true", "yes", "1")
+
+
+def address(name: str) -> str:
+    value = text(name)
+    try:
+        if value:
+            validate_email(value)
+    except ValidationError:
+        raise ImproperlyConfigured(
+            f"{name} is {value!r}. Set it to one e-mail address, such as urn@example.org."
+        ) from None
+    return value
+
+
+def public_url() -> str:
+    value = text("URN_REGISTRY_URL").rstrip("/")
+    with suppress(ValueError):
+        url = urlsplit(value)
+        origin = f"{url.scheme}://{url.netloc}".lower()
+        is_web = url.scheme in ("http", "https") and url.hostname and url.port != 0
+        if not value or (is_web and origin == value.lower() and not set(value) & set("@ ")):
+            return value.lower()
+    raise ImproperlyConfigured(
+        f"URN_REGISTRY_URL is {value!r}. Set it to the public address with no path, "
+        "such as https://urn.example.org."
+    )
+
+
+def data_folder() -> Path:
+    folder = Path(text("URN_REGISTRY_DATA", "urn-registry-data")).expanduser().resolve()
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    except OSError as error:
+        raise _unusable_folder(folder, error) from None
+    return folder
+
+
+def secret_key(folder: Path) -> str:
+    if key := text("URN_REGISTRY_SECRET_KEY"):
+        if len(key) < 32:
+            raise ImproperlyConfigured(
+                "URN_REGISTRY_SECRET_KEY is too short. Use 50 or more random characters, "
+                "such as the output of `openssl rand -hex 32`."
+            )
+        return key
+    path = folder / "secret-key"
+    try:
+        if not path.exists():
+            # Linked into place, so that of two processes starting at once only one key wins.
+            with tempfile.NamedTemporaryFile("w", dir=folder) as file, suppress(FileExistsError):
+                print(secrets.token_urlsafe(48), file=file, flush=True)
+                os.fsync(file.fileno())
+                os.link(file.name, path)
+        return path.read_text().strip()
+    except OSError as error:
+        raise _unusable_folder(folder, error) from None
+
+
+def database(folder: Path) -> dict[str, Any]:
+    config = _parsed("DATABASE_URL", environ.Env.db_url_config) or {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": str(folder / "registry.sqlite3"),
+    }
+    if config.get("ENGINE") == "django.db.backends.sqlite3":
+        options = {
+            "transaction_mode": "IMMEDIATE",
+            "timeout": 30,
+            "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+        }
+        return config | {"OPTIONS": options, "CONN_MAX_AGE": None}
+    if config.get("ENGINE") == "django.db.backends.postgresql" and config.get("NAME"):
+        # Short waits: a database that is away gives a prompt 503, and its return is soon seen.
+        pool = {"min_size": 1, "max_size": 10, "timeout": 3, "reconnect_timeout": 2}
+        options = {"pool": pool, "connect_timeout": 3, **config.get("OPTIONS", {})}
+        return config | {"OPTIONS": options, "CONN_HEALTH_CHECKS": True}
+    raise ImproperlyConfigured(
+        "DATABASE_URL is not understood. Write it as postgres://user:password@host:5432/name, "
+        "or unset it to use SQLite."
+    )
+
+
+def mail_connection() -> dict[str, Any]:
+    """Arguments for django.core.mail.get_connection."""
+    if not text("EMAIL_URL"):
+        return {"backend": "django.core.mail.backends.console.EmailBackend"}
+    config = _parsed("EMAIL_URL", environ.Env.email_url_config)
+    backend = config.get("EMAIL_BACKEND", "")
+    if not backend or (".smtp." in backend and not config["EMAIL_HOST"]):
+        raise ImproperlyConfigured(
+            "EMAIL_URL is not understood. Write it as smtp+tls://user:password@host:587, "
+            "or unset it to print mail in the terminal."
+        )
+    use_ssl, use_tls = config.get("EMAIL_USE_SSL", False), config.get("EMAIL_USE_TLS", False)
+    return {
+        "backend": backend,
+        "host": config["EMAIL_HOST"],
+        "port": config["EMAIL_PORT"] or (465 if use_ssl else 587 if use_tls else 25),
+        "username": config["EMAIL_HOST_USER"],
+        "password": config["EMAIL_HOST_PASSWORD"],
+        "use_ssl": use_ssl,
+        "use_tls": use_tls,
+        "file_path": config["EMAIL_FILE_PATH"],
+        "timeout": 15,
+    }
+
+
+def _parsed(name: str, parse: Any) -> dict[str, Any]:
+    """Empty when unset. The library's own errors are dropped, as they may quote a password."""
+    if not (value := text(name)):
+        return {}
+    with suppress(ValueError, ImproperlyConfigured), warnings.catch_warnings(action="ignore"):
+        if config := dict(parse(value)):
+            return config
+    return {"ENGINE": None}
+
+
+def _unusable_folder(folder: Path, error: OSError) -> ImproperlyConfigured:
+    return ImproperlyConfigured(
+        f"Cannot use {folder} ({error.strerror}). Set URN_REGISTRY_DATA to a writable folder."
+    )

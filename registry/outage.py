@@ -1,0 +1,21 @@
+"""Tell a database that is away or full from a fault in the code."""
+
+import logging
+
+from django.db import InterfaceError, OperationalError
+
+ERRORS = (OperationalError, InterfaceError)
+
+
+def cause(error: BaseException) -> str:
+    return " ".join(str(error).split())
+
+
+class OneLine(logging.Filter):
+    """An outage fails every request, and a traceback for each would bury its cause."""
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        if record.exc_info and isinstance(error := record.exc_info[1], ERRORS):
+            record.msg = f"{record.getMessage()} (database: {cause(error)})"
+            record.args, record.exc_info = (), None
+        return True

@@ -1,0 +1,1 @@
+"""Mail is written here in the transaction that causes it, and delivered afterwards."""

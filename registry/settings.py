@@ -1,0 +1,217 @@
+"""Settings. What an operator can change comes from the environment: see docs/commands.md."""
+
+from email.utils import formataddr
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import django_stubs_ext
+
+from namespaces.urn import limits
+
+from . import environment as env
+
+django_stubs_ext.monkeypatch()
+
+# The instance
+
+DATA_DIR = env.data_folder()
+SITE_NAME = env.text("URN_REGISTRY_NAME", "URN Registry")
+PUBLIC_URL = env.public_url()
+LIST_ADDRESS = env.address("URN_REGISTRY_LIST_ADDRESS")
+APPROVALS_NEEDED = env.number("URN_REGISTRY_APPROVALS", 1, least=1)
+REVIEW_DAYS = env.number("URN_REGISTRY_REVIEW_DAYS", 14, least=0)
+REQUIRE_TOTP = env.switch("URN_REGISTRY_REQUIRE_TOTP", False)
+
+# With no public address, links lead to where `serve` last listened.
+ADDRESS_FILE = DATA_DIR / "address"
+_last_address = ADDRESS_FILE.read_text().strip() if ADDRESS_FILE.exists() else ""
+SITE_URL = PUBLIC_URL or _last_address or "http://127.0.0.1:8000"
+_host = urlsplit(SITE_URL).hostname or ""
+_https = SITE_URL.startswith("https://")
+
+# Security
+
+DEBUG = False
+SECRET_KEY = env.secret_key(DATA_DIR)
+ALLOWED_HOSTS = [f"[{_host}]" if ":" in _host else _host, "localhost", "127.0.0.1", "[::1]"]
+CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
+CSRF_FAILURE_VIEW = "namespaces.web.kept_work.csrf_failure"
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _https
+SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _https
+SECURE_HSTS_SECONDS = 365 * 86_400 if _https else 0
+SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+SECURE_SSL_HOST = urlsplit(SITE_URL).netloc if _https else None
+# `serve` speaks no TLS, so an https address means that a proxy stands in front.
+SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _https else None
+ALLAUTH_TRUSTED_PROXY_COUNT = env.number("URN_REGISTRY_PROXIES", int(_https), least=0)
+# The ceiling for forms that hand oversized text back. registry.middleware holds the real limit.
+DATA_UPLOAD_MAX_MEMORY_SIZE = limits.UNPACKED_BYTES
+DATA_UPLOAD_MAX_NUMBER_FILES = 1
+
+# Django
+
+INSTALLED_APPS = [
+    "registry.apps.AdminConfig",
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "allauth",
+    "allauth.account",
+    "allauth.mfa",
+    "django_filters",
+    "django_htmx",
+    "drf_spectacular",
+    "drf_spectacular_sidecar",
+    "rest_framework",
+    "namespaces",
+    "registry.accounts",
+    "registry.outbox",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "registry.middleware.response_policy",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "registry.middleware.InputLimits",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
+]
+ROOT_URLCONF = "registry.urls"
+WSGI_APPLICATION = "registry.wsgi.application"
+DATABASES = {"default": env.database(DATA_DIR)}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+# Holds only the throttles' counters, which every worker of every machine must share.
+CACHES = {
+    "default": {
+        "BACKEND": "django.core.cache.backends.db.DatabaseCache",
+        "LOCATION": "throttle_cache",
+        "OPTIONS": {"MAX_ENTRIES": 20_000},
+    }
+}
+TIME_ZONE = "UTC"
+USE_I18N = False
+DATE_FORMAT = "Y-m-d"
+DATETIME_FORMAT = "Y-m-d H:i e"
+
+# A wheel carries templates/ and static/ inside the package; a checkout has them at the top.
+_package = Path(__file__).resolve().parent
+_assets = _package / "assets" if (_package / "assets").is_dir() else _package.parent
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_assets / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+            "builtins": ["namespaces.web.tags"],
+        },
+    }
+]
+FORM_RENDERER = "registry.forms.Renderer"
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [_assets / "static"]
+WHITENOISE_USE_FINDERS = True  # No collectstatic step, so nothing to forget on an upgrade.
+WHITENOISE_MAX_AGE = 600
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "filters": {"outage": {"()": "registry.outage.OneLine"}},
+    "handlers": {
+        "stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["outage"]}
+    },
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "django": {"handlers": [], "level": "ERROR"},
+        "psycopg.pool": {"level": "ERROR"},
+    },
+}
+
+# Mail: everything is written to the outbox, and `serve` delivers it through MAIL_CONNECTION.
+
+EMAIL_BACKEND = "registry.outbox.backend.OutboxBackend"
+MAIL_CONNECTION = env.mail_connection()
+MAIL_DOMAIN = _host if _host.strip("0123456789.") and ":" not in _host else "localhost"
+DEFAULT_FROM_EMAIL = formataddr(
+    (SITE_NAME, env.address("URN_REGISTRY_FROM_ADDRESS") or f"urn-registry@{MAIL_DOMAIN}")
+)
+
+# Accounts
+
+AUTH_USER_MODEL = "accounts.Account"
+AUTHENTICATION_BACKENDS = ["allauth.account.auth_backends.AuthenticationBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("MinimumLength", "CommonPassword", "NumericPassword")
+]
+LOGIN_URL = "account_login"
+LOGIN_REDIRECT_URL = "my-requests"
+ACCOUNT_ADAPTER = "registry.accounts.adapter.AccountAdapter"
+ACCOUNT_CHANGE_EMAIL = True
+ACCOUNT_EMAIL_SUBJECT_PREFIX = f"[{SITE_NAME}] "
+ACCOUNT_EMAIL_VERIFICATION = "mandatory"
+ACCOUNT_LOGIN_METHODS = {"email"}
+ACCOUNT_LOGIN_ON_EMAIL_CONFIRMATION = True
+ACCOUNT_LOGIN_ON_PASSWORD_RESET = True
+ACCOUNT_SESSION_REMEMBER = True
+ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]
+ACCOUNT_SIGNUP_FORM_CLASS = "registry.accounts.forms.SignupForm"
+ACCOUNT_USER_MODEL_USERNAME_FIELD = None
+MFA_TOTP_ISSUER = SITE_NAME
+MFA_TOTP_TOLERANCE = 1
+
+# allauth's limiter counts this project's actions too: one table, and one rule for the address.
+ACCOUNT_RATE_LIMITS = env.switch("URN_REGISTRY_THROTTLE", True) and {
+    "signup": "10/m/ip",
+    "login": "30/m/ip",
+    "login_failed": "10/m/ip,5/5m/key",
+    "comment": "10/m/user",
+    "submit": "30/m/user",
+    "maintainers": "10/m/user",
+    "lint": "60/m/ip",
+    "live_check": "120/m/user",
+    "batch": "60/m/ip",
+    "keep_work": "10/m/ip",
+}
+
+# API
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": [],
+    "DEFAULT_PERMISSION_CLASSES": [],
+    "DEFAULT_PARSER_CLASSES": ["namespaces.api.formats.JSONParser"],
+    "DEFAULT_RENDERER_CLASSES": ["namespaces.api.formats.JSONRenderer"],
+    "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
+    "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
+    "DEFAULT_SCHEMA_CLASS": "namespaces.api.schema.AutoSchema",
+    "EXCEPTION_HANDLER": "namespaces.api.problems.exception_handler",
+    "PAGE_SIZE": 200,
+    "UNAUTHENTICATED_USER": None,
+    "URL_FORMAT_OVERRIDE": None,
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": f"{SITE_NAME} API",
+    "DESCRIPTION": "Read-only and public. Errors are RFC 9457 problem documents.",
+    "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SWAGGER_UI_DIST": "SIDECAR",
+    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
+    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
+    "ENUM_NAME_OVERRIDES": {
+        "KindEnum": "namespaces.models.Kind",
+        "NamespaceStatusEnum": "namespaces.models.Status",
+    },
+}

@@ -1,0 +1,62 @@
+"""Accounts, requests and namespaces, made through the workflow as a person would make them."""
+
+from namespaces import workflow
+from namespaces.models import Body, Draft, Request, Stance
+from registry.accounts.models import Account
+
+PASSWORD = "correct horse battery"
+TEXTS = {
+    "title": "Herbarium sheets",
+    "registrant": "Example Herbarium, 1 Example Street. Contact: curator@example.org",
+    "purpose": "Names the pressed specimens that member herbaria hold.",
+    "syntax": "The NSS is a collection code, a colon and a sheet number.",
+    "assignment": "Each member numbers its own sheets and never reuses a number.",
+    "security_and_privacy": "A name reveals nothing about where a plant grows.",
+    "interoperability": "No problems are known.",
+    "resolution": "No resolution service is planned.",
+    "documentation": "https://example.org/sheets",
+}
+
+
+def make_account(name, role="registrant"):
+    return Account.objects.create_user(f"{name}@example.org", PASSWORD, name.title(), role)
+
+
+def make_body(registrar, *representatives):
+    body = Body(name="Example Standards Society")
+    workflow.record_body(body, registrar, representatives)
+    return body
+
+
+def drafted(owner, nid="herbarium", **fields):
+    return workflow.save_draft(Draft(request=Request(owner=owner), nid=nid, **TEXTS | fields), owner)
+
+
+def submitted(owner, nid="herbarium", **fields):
+    request = drafted(owner, nid, **fields)
+    workflow.submit(request, owner)
+    return request
+
+
+def resubmit(request, **fields):
+    draft = Draft.objects.get(request=request)
+    for key, value in fields.items():
+        setattr(draft, key, value)
+    workflow.save_draft(draft, request.owner)
+    return workflow.submit(request, request.owner)
+
+
+def approve_and_register(request, expert, note=""):
+    workflow.take_position(request, expert, Stance.APPROVE)
+    return workflow.register(request, expert, note)
+
+
+def registered(owner, expert, nid="herbarium", **fields):
+    return approve_and_register(submitted(owner, nid, **fields), expert)
+
+
+def revision_of(namespace, owner, **fields):
+    namespace.refresh_from_db()
+    request = workflow.save_draft(workflow.draft_of_revision(namespace, owner), owner)
+    resubmit(request, **{"revision_information": "The purpose is wider."} | fields)
+    return request
