@@ -9,6 +9,7 @@ from .validators import VALIDATORS, Validator
 
 Catalogue = Mapping[str, Validator | Transform]
 
+MAX_STEPS = 20  # of each kind; every check of a name runs them all
 _BOTH: Catalogue = {**VALIDATORS, **TRANSFORMS}
 
 

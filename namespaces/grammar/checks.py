@@ -1,0 +1,107 @@
+"""Everything that can be found wrong with a request's machine-readable rules."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from namespaces.urn import Finding, has_errors
+
+from .budget import Budget, TooComplex
+from .examples import ExampleResult, each_example
+from .matcher import PLACEHOLDER, Matcher
+from .proofs import prove_inside_nss, prove_not_narrowed
+from .reports import MAX_FINDINGS, error, quoted, warning
+from .resolution import WHOLE_NAME_PLACEHOLDERS, template_fault
+from .rules import Resolver, Rules, Step
+from .steps import MAX_STEPS, Catalogue, step_fault
+from .transforms import TRANSFORMS
+from .validators import VALIDATORS
+
+
+def check_rules(rules: Rules, nid: str, *, previous: Rules | None = None) -> list[Finding]:
+    """`previous` is None for a new namespace, and `Rules()` for one that had no rules."""
+    budget = Budget.for_checks()
+    nid = nid.lower()
+    matcher = Matcher(rules, nid)
+    findings = matcher.findings[:MAX_FINDINGS]
+    findings += _step_findings(rules.validators, "validators", VALIDATORS, matcher)
+    findings += _step_findings(rules.equivalence, "equivalence", TRANSFORMS, matcher)
+    if rules.resolver is not None:
+        findings += _resolver_findings(rules.resolver, matcher)
+    earlier = None if previous is None else Matcher(previous, nid)
+    findings += _example_findings(rules, matcher, nid, budget)
+    if matcher.language is not None:
+        findings += prove_inside_nss(matcher, matcher.language, nid, budget.renewed())
+    if earlier is not None:
+        findings += prove_not_narrowed(earlier, matcher, nid, budget.renewed())
+    return findings
+
+
+def mismatch(result: ExampleResult) -> Finding:
+    name = quoted(result.text, 200)
+    if result.expected:
+        field = "examples"
+        place = "" if result.position is None else f" at position {result.position}"
+        message = f"The example {name} fails{place}. {result.cause} Correct it, or the rules."
+    else:
+        field = "counterexamples"
+        message = f"The rules accept the counterexample {name}. Correct it, or tighten the rules."
+    example = result.text if result.text.isprintable() else None
+    return Finding(
+        "example-mismatch", "error", field, message, "6.4.2", result.position, None, example
+    )
+
+
+def _example_findings(rules: Rules, matcher: Matcher, nid: str, budget: Budget) -> list[Finding]:
+    findings: list[Finding] = []
+    try:
+        for result in each_example(rules, matcher, nid, budget):
+            # A grammar that did not compile might well have refused the counterexample.
+            if result.accepted != result.expected and (
+                result.expected or not matcher.skips_grammar
+            ):
+                findings.append(mismatch(result))
+            if len(findings) == MAX_FINDINGS:
+                break
+    except TooComplex:
+        message = "It is not proved that every example is right: there was no time to try them all."
+        findings.append(warning("abnf-not-proved", message, field="examples"))
+    return findings
+
+
+def _step_findings(
+    steps: tuple[Step, ...], field: str, catalogue: Catalogue, matcher: Matcher
+) -> Iterator[Finding]:
+    if len(steps) > MAX_STEPS:
+        yield error("step-invalid", f"Give at most {MAX_STEPS} lines here.", field=field)
+    for line, step in enumerate(steps[:MAX_STEPS], 1):
+        if fault := step_fault(step, catalogue):
+            yield error("step-invalid", fault, field=field, line=line)
+        elif step.part is not None and (fault := _part_fault(step.part, matcher)):
+            yield error("part-unknown", fault, field=field, line=line)
+
+
+def _resolver_findings(resolver: Resolver, matcher: Matcher) -> Iterator[Finding]:
+    if fault := template_fault(resolver):
+        yield error("resolver-unsafe", fault, field="resolver", section="6.4.6")
+        return
+    names = PLACEHOLDER.findall(resolver.template)
+    if len(names) > MAX_STEPS:
+        message = f"Use at most {MAX_STEPS} placeholders."
+        yield error("resolver-unsafe", message, field="resolver", section="6.4.6")
+    for name in islice(dict.fromkeys(names), MAX_STEPS):
+        if name.lower() not in WHOLE_NAME_PLACEHOLDERS and (fault := _part_fault(name, matcher)):
+            yield error("part-unknown", fault, field="resolver", section="6.4.6")
+
+
+def _part_fault(name: str, matcher: Matcher) -> str | None:
+    if matcher.language is None:
+        if has_errors(matcher.findings):
+            return None  # nothing can be said until the grammar is mended
+        return f"The part {quoted(name)} needs a machine-checkable grammar. Give one, or use NSS."
+    parts = matcher.language.parts
+    if name.lower() in parts.usable:
+        return None
+    if name.lower() in parts.repeating:
+        return f"{quoted(name)} repeats within a name. Use a rule that spans the whole repetition."
+    choices = ", ".join(["NSS", *(part[:40] for part in parts.outline())])
+    return f"The NSS has no part {quoted(name)}. Use the name of one of its rules: {choices}."

@@ -1,0 +1,27 @@
+"""One registered namespace, as the checker sees it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from .matcher import Matcher, matcher_for
+from .rules import Rules
+from .shipped import builtin_rules, builtin_source
+
+
+@dataclass(frozen=True)
+class Entry:
+    """Cheap to make: the rules are compiled on first use, into a bounded cache that all share."""
+
+    nid: str
+    status: str = "active"
+    rules: Rules | None = None
+    successor: str | None = None
+
+    @property
+    def matcher(self) -> Matcher | None:
+        return None if self.rules is None else matcher_for(self.nid.lower(), self.rules)
+
+    @cached_property
+    def source(self) -> str | None:
+        """The specification behind the rules, if they are the built-in ones."""
+        return builtin_source(self.nid) if self.rules == builtin_rules(self.nid) else None

@@ -1,0 +1,64 @@
+"""Try a request's examples and counterexamples against its rules."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from namespaces.urn import URNSyntaxError
+
+from .budget import Budget, TooComplex
+from .matcher import Matcher
+from .rules import Rules
+from .verdict import parse_within_limit
+from .whole_urn import same_namespace
+
+
+@dataclass(frozen=True, slots=True)
+class ExampleResult:
+    """`cause` says why a name was not accepted, and `position` where in `text`, if known."""
+
+    text: str
+    expected: bool
+    accepted: bool
+    cause: str = ""
+    position: int | None = None
+
+
+def try_examples(rules: Rules, nid: str) -> list[ExampleResult]:
+    """Examples, then counterexamples. None are tried while the grammar cannot be compiled."""
+    budget = Budget.for_checks()
+    matcher = Matcher(rules, nid.lower())
+    results = []
+    if not matcher.skips_grammar:
+        try:
+            for result in each_example(rules, matcher, nid.lower(), budget):
+                results.append(result)
+        except TooComplex:
+            pass  # check_rules reports that the rest were not tried
+    return results
+
+
+def each_example(
+    rules: Rules, matcher: Matcher, nid: str, budget: Budget
+) -> Iterator[ExampleResult]:
+    for expected, texts in ((True, rules.examples), (False, rules.counterexamples)):
+        for text in texts:
+            budget.check_clock()
+            yield try_example(text, expected, matcher, nid)
+
+
+def try_example(text: str, expected: bool, matcher: Matcher, nid: str) -> ExampleResult:
+    """An example is a whole URN, or an NSS alone."""
+    added = "" if text[:4].lower() == "urn:" else "urn:xx:"
+    try:
+        urn = parse_within_limit(added + text)
+    except URNSyntaxError as fault:
+        return ExampleResult(text, expected, False, fault.cause, fault.position - len(added))
+    if not added and not same_namespace(urn.nid, nid):
+        cause = f"It lies in the namespace “{urn.nid}”, not “{nid}”."
+        return ExampleResult(text, expected, False, cause, len("urn:"))
+    broken = matcher.fault(urn.nss, matcher.spans(urn.nss))
+    if broken is None:
+        return ExampleResult(text, expected, True)
+    start = len(f"urn:{urn.nid}:") - len(added)
+    position = None if broken.offset is None else start + broken.offset
+    return ExampleResult(text, expected, False, broken.message, position)

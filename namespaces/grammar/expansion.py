@@ -1,0 +1,90 @@
+"""Expand the rules of a grammar into regular expressions."""
+
+from . import alphabet, tree
+from .budget import Budget, TooComplex
+from .expression import (
+    MAX_DEPTH,
+    Expression,
+    Variable,
+    choice,
+    one_of,
+    part,
+    repeat,
+    sequence,
+)
+from .reader import known_rules
+from .recursion import solve
+
+# Stands in for what cannot be expanded, so that the start rule can be found all the same.
+_HOLE = one_of(1 << alphabet.NON_ASCII)
+# A known rule means what its RFC says whatever the grammar redefines, except for these, which
+# RFC 8141 leaves to each namespace.
+_OPEN_TO_REDEFINITION = ("assigned-name", "nid", "nss")
+
+
+class Expansion:
+    """`irregular` collects the rules whose recursion could not be solved."""
+
+    def __init__(self, grammar: tree.Grammar, budget: Budget) -> None:
+        self.irregular: set[str] = set()
+        self._grammar = grammar
+        self._budget = budget
+        self._done: dict[tuple[str, bool], Expression] = {}
+        self._under_way: set[str] = set()
+
+    def rule(self, key: str, depth: int = 0, own: bool = True) -> Expression:
+        """Expand one of the grammar's `own` rules, or else a known one."""
+        if (key, own) in self._done:
+            return self._done[key, own]
+        if not own:
+            expression = self._node(known_rules()[key].body, depth, own)
+        elif key in self._under_way:
+            return Variable(key)
+        else:
+            expression = self._own_rule(key, depth)
+        if not expression.variables:
+            self._done[key, own] = expression
+        return expression
+
+    def _own_rule(self, key: str, depth: int) -> Expression:
+        rule = self._grammar[key]
+        self._under_way.add(key)
+        body = self._node(rule.body, depth, own=True)
+        self._under_way.remove(key)
+        solved = solve(key, body, self._budget) if key in body.variables else body
+        if solved is None:
+            self.irregular.add(key)
+            return _HOLE
+        return solved if solved.variables else part(rule.name, solved)
+
+    def _node(self, node: tree.Node, depth: int, own: bool) -> Expression:
+        self._budget.spend(10)
+        depth += 1
+        if depth > MAX_DEPTH:
+            raise TooComplex
+        match node:
+            case tree.Literal(text, case_sensitive):
+                self._budget.spend(10 * len(text))
+                sets = [alphabet.symbols_of(character) for character in text]
+                return sequence(
+                    *map(one_of, sets if case_sensitive else map(alphabet.either_case, sets))
+                )
+            case tree.Range(low, high):
+                return one_of(alphabet.between(low, high))
+            case tree.Concatenation(items):
+                return sequence(*[self._node(item, depth, own) for item in items])
+            case tree.Alternation(items):
+                return choice(*[self._node(item, depth, own) for item in items])
+            case tree.Repetition(item, least, most):
+                return repeat(self._node(item, depth, own), least, most)
+            case tree.Reference(name):
+                return self._reference(name.lower(), depth, own)
+        return _HOLE
+
+    def _reference(self, key: str, depth: int, own: bool) -> Expression:
+        if key in self._grammar and (own or key in _OPEN_TO_REDEFINITION):
+            return self.rule(key, depth)
+        if key not in known_rules():
+            return _HOLE
+        expression = self.rule(key, depth, own=False)
+        return part(known_rules()[key].name, expression) if own else expression

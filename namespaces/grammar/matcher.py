@@ -1,0 +1,183 @@
+"""A namespace's rules, compiled: the verdict on an NSS, its parts and its canonical form."""
+
+import re
+from functools import cached_property, lru_cache
+
+from namespaces.urn import Finding
+from namespaces.urn.syntax import normalize_escapes
+
+from . import alphabet
+from .budget import TooComplex
+from .compiler import Language, compile_abnf
+from .diagnosis import Diagnosis, Fault
+from .expression import (
+    ENCODED_NSS,
+    NOTHING,
+    Expression,
+    Symbols,
+    one_of,
+    repeat,
+    replace_part,
+    rewrite,
+)
+from .pattern import Pattern, Spans
+from .reports import quoted
+from .rules import Rules, Step
+from .steps import MAX_STEPS, Catalogue, step_fault
+from .transforms import TRANSFORMS
+from .validators import VALIDATORS
+
+CACHED_MATCHERS = 512
+PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
+
+
+class Matcher:
+    """Whatever in the rules cannot be run is left out; `check_rules` is what reports it.
+
+    Every method takes an NSS that is well formed and normalised as in §3.1.
+    """
+
+    def __init__(self, rules: Rules, nid: str) -> None:
+        self.language: Language | None = None
+        self.findings: list[Finding] = []
+        has_abnf = bool(rules.abnf.strip())
+        if has_abnf:
+            self.language, self.findings = compile_abnf(rules.abnf, nid, _wanted_parts(rules))
+        self.validators = self._runnable(rules.validators, VALIDATORS)
+        self.equivalence = self._runnable(rules.equivalence, TRANSFORMS)
+        self.skips_grammar = has_abnf and self.language is None
+        # Whether a name that passes can be said to conform.
+        self.is_decisive = self.language is not None if has_abnf else bool(self.validators)
+        self._checks = [
+            (s.part, VALIDATORS[s.name].accepts, s.argument, s) for s in self.validators
+        ]
+        changes = [(s.part, TRANSFORMS[s.name].apply, s.argument) for s in self.equivalence]
+        self._part_changes = [change for change in changes if change[0] is not None]
+        self._whole_changes = [change[1:] for change in changes if change[0] is None]
+        self._diagnoses: dict[str | None, Diagnosis] = {}
+
+    @property
+    def expression(self) -> Expression:
+        return self.language.expression if self.language else ENCODED_NSS
+
+    def spans(self, nss: str) -> Spans | None:
+        """Where the parts lie, or None if the grammar refuses the NSS."""
+        return self.language.pattern.spans(nss) if self.language else []
+
+    def accepts(self, nss: str) -> bool:
+        spans = self.spans(nss)
+        return spans is not None and self._failed_validator(nss, spans) is None
+
+    def fault(self, nss: str, spans: Spans | None) -> Fault | None:
+        if spans is None:
+            return self._diagnosis(None).fault(nss)
+        if not self._checks or (failure := self._failed_validator(nss, spans)) is None:
+            return None
+        step, start, end = failure
+        if step.name == "none-of" and step.part is not None:
+            # An excluded word often has a form of its own, and the real fault lies in that form.
+            fault = self._diagnosis(step.part).fault(nss)
+            if fault.offset is not None and fault.offset >= end:
+                return fault
+        subject = f"{step.part or 'The NSS'} {quoted(nss[start:end])}"
+        return Fault("nss-validator", f"{subject} {VALIDATORS[step.name].fault}", start)
+
+    def canonical(self, nss: str, spans: Spans | None) -> str:
+        """The NSS after the equivalence rules: inner parts first, the whole NSS last."""
+        if spans and self._part_changes:
+            nss = self._change_parts(nss, spans)
+        for apply, argument in self._whole_changes:
+            nss = apply(nss, argument)
+        return normalize_escapes(nss) if "%" in nss else nss
+
+    def canonical_parts(self, canonical: str) -> dict[str, str]:
+        """Parts read from the canonical form alone, so that equivalent names share them."""
+        spans = self.spans(canonical)
+        if spans is None and self._canonical_pattern is not None:
+            spans = self._canonical_pattern.spans(canonical)
+        return parts_of(canonical, spans)
+
+    @cached_property
+    def _canonical_pattern(self) -> Pattern | None:
+        """The grammar, widened to what the transforms make of its names."""
+        expression = self.expression
+        try:
+            for step in self.equivalence:
+                expression = _widened(expression, step)
+            return Pattern(expression)
+        except TooComplex:
+            return None
+
+    def _change_parts(self, nss: str, spans: Spans) -> str:
+        # One cell for each character, so that spans stay true while lengths change.
+        cells = list(nss)
+        for name, start, end in reversed(spans):  # a part comes before the parts within it
+            for part, apply, argument in self._part_changes:
+                if part == name and start < end:
+                    text = apply("".join(cells[start:end]), argument)
+                    cells[start:end] = [text] + [""] * (end - start - 1)
+        return "".join(cells)
+
+    def _failed_validator(self, nss: str, spans: Spans) -> tuple[Step, int, int] | None:
+        for part, accepts, argument, step in self._checks:
+            if part is None:
+                if not accepts(nss, argument):
+                    return step, 0, len(nss)
+                continue
+            for name, start, end in spans:
+                if name == part and not accepts(nss[start:end], argument):
+                    return step, start, end
+        return None
+
+    def _diagnosis(self, without: str | None) -> Diagnosis:
+        if without not in self._diagnoses:
+            expression = self.expression
+            if without is not None:
+                expression = replace_part(expression, without, lambda _: NOTHING)
+            self._diagnoses[without] = Diagnosis(expression)
+        return self._diagnoses[without]
+
+    def _runnable(self, steps: tuple[Step, ...], catalogue: Catalogue) -> list[Step]:
+        """The steps that can run, with each part spelled as the grammar spells it."""
+        parts = self.language.parts.usable if self.language else {}
+        return [
+            step._replace(part=step.part and parts[step.part.lower()])
+            for step in steps[:MAX_STEPS]
+            if not step_fault(step, catalogue) and (step.part is None or step.part.lower() in parts)
+        ]
+
+
+@lru_cache(CACHED_MATCHERS)
+def matcher_for(nid: str, rules: Rules) -> Matcher:
+    """For registered rules. Drafts build a `Matcher` of their own, so as not to evict these."""
+    return Matcher(rules, nid)
+
+
+def parts_of(nss: str, spans: Spans | None) -> dict[str, str]:
+    """A part that occurs twice is given by its first occurrence."""
+    parts: dict[str, str] = {}
+    for name, start, end in spans or ():
+        if name not in parts:
+            parts[name] = nss[start:end]
+    return parts
+
+
+def _wanted_parts(rules: Rules) -> frozenset[str]:
+    names = [step.part for step in (*rules.validators[:MAX_STEPS], *rules.equivalence[:MAX_STEPS])]
+    if rules.resolver:
+        names += PLACEHOLDER.findall(rules.resolver.template)[:MAX_STEPS]
+    return frozenset(name.lower() for name in names if name) - {"nss"}
+
+
+def _widened(expression: Expression, step: Step) -> Expression:
+    def symbols(node: Expression) -> Expression:
+        if not isinstance(node, Symbols):
+            return node
+        if step.name in ("lowercase", "uppercase"):
+            return one_of(alphabet.either_case(node.first))
+        ignored = step.name == "ignore-part" or node.first & alphabet.symbols_of(step.argument)
+        return repeat(node, 0, 1) if ignored else node
+
+    if step.part is None:
+        return rewrite(expression, symbols)
+    return replace_part(expression, step.part, lambda part: rewrite(part, symbols))

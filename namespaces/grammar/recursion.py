@@ -1,0 +1,54 @@
+"""Turn recursion at the start or the end of a rule into repetition (Arden's rule)."""
+
+from .budget import Budget
+from .expression import (
+    EMPTY,
+    NOTHING,
+    Choice,
+    Expression,
+    Repeat,
+    Sequence,
+    Variable,
+    choice,
+    repeat,
+    sequence,
+)
+
+
+def solve(name: str, body: Expression, budget: Budget) -> Expression | None:
+    """The rule without its uses of itself, or None if one lies in its middle.
+
+    X = prefix X / X suffix / X infix X / base is term *(infix term), where
+    term = *prefix base *suffix.
+    """
+    before, rest = _split(body, name, budget, at_end=True)
+    infix, prefix = _split(before, name, budget, at_end=False)
+    suffix, base = _split(rest, name, budget, at_end=False)
+    term = sequence(repeat(prefix), base, repeat(suffix))
+    solved = term if infix is NOTHING else sequence(term, repeat(sequence(infix, term)))
+    return None if name in solved.variables else solved
+
+
+def _split(
+    expression: Expression, name: str, budget: Budget, at_end: bool
+) -> tuple[Expression, Expression]:
+    """A and B such that the expression is `A X / B`, or `X A / B` when not `at_end`."""
+    budget.spend(10 + len(expression.items))
+    if name not in expression.variables:
+        return NOTHING, expression
+    match expression:
+        case Variable():
+            return EMPTY, NOTHING
+        case Choice():
+            halves = [_split(item, name, budget, at_end) for item in expression.items]
+            return choice(*[half[0] for half in halves]), choice(*[half[1] for half in halves])
+        case Repeat(most=1):
+            beside, other = _split(expression.item, name, budget, at_end)
+            return beside, repeat(other, 0, 1)
+        case Sequence(items=(*head, last)) if at_end:
+            beside, other = _split(last, name, budget, at_end)
+            return sequence(*head, beside), sequence(*head, other)
+        case Sequence(items=(first, *tail)):
+            beside, other = _split(first, name, budget, at_end)
+            return sequence(beside, *tail), sequence(other, *tail)
+    return NOTHING, expression

@@ -1,0 +1,29 @@
+"""Shorthand for findings about rules. Most concern the ABNF, which §6.4.2 asks for."""
+
+from namespaces.urn import Finding
+
+MAX_FINDINGS = 20  # of one kind; more would bury the first
+
+
+def error(
+    code: str, message: str, *, field: str = "abnf", section: str = "6.4.2", line: int | None = None
+) -> Finding:
+    return Finding(code, "error", field, message, section, line=line)
+
+
+def warning(
+    code: str,
+    message: str,
+    *,
+    field: str = "abnf",
+    section: str = "6.4.2",
+    line: int | None = None,
+    example: str | None = None,
+) -> Finding:
+    return Finding(code, "warning", field, message, section, line=line, example=example)
+
+
+def quoted(text: str, limit: int = 80) -> str:
+    """Someone's text, short and storable enough for a message."""
+    shown = "".join(character if character.isprintable() else "�" for character in text[:limit])
+    return f"“{shown}…”" if len(text) > limit else f"“{shown}”"

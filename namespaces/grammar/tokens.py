@@ -1,0 +1,78 @@
+"""Split a line of ABNF into tokens, and tell such a line from English."""
+
+import re
+from collections.abc import Container
+from typing import NamedTuple
+
+NAME = r"[A-Za-z][A-Za-z0-9_-]*+"
+# Wider than ABNF, so that a near miss is still seen as the start of a rule and can be explained.
+HEAD = re.compile(
+    r"\s*+(?:(?P<name>[A-Za-z0-9][A-Za-z0-9_-]*+)|<(?P<bracketed>[A-Za-z][\w -]{0,60}+)>)"
+    r"\s*+(?P<operator>::?=|=/|=)"
+)
+_TOKEN = re.compile(
+    rf"""
+      (?P<comment>;.*)
+    | (?P<string>(?:%[sSiI])?(?:"[^"]*+"|[“”][^"“”]{{0,200}}+["“”]))
+    | (?P<number>%[A-Za-z][0-9A-Za-z.-]*+)
+    | (?P<prose><[^<>]*+>)
+    | (?P<name>{NAME})
+    | (?P<repeat>[0-9]*+\*[0-9]*+|[0-9]++)
+    | (?P<mark>[/|()\[\]])
+    | (?P<stray>\S)
+    """,
+    re.VERBOSE,
+)
+_LINE_BREAK = re.compile(r"\r\n|\r|\n")
+_FUNCTION_WORDS = re.compile(
+    r"an?|and|any|are|as|be|by|for|from|in|is|of|on|or|see|that|the|this|to|where|which|with"
+)
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    line: int
+    spaced: bool  # white space comes before it
+
+
+def split_lines(text: str) -> list[str]:
+    """As an editor counts them: `str.splitlines` would also break at a form feed."""
+    return _LINE_BREAK.split(text)
+
+
+def tokenize(text: str, line: int = 0) -> list[Token]:
+    return [
+        Token(
+            match.lastgroup or "",
+            match[0],
+            line,
+            not text[match.start() - 1 : match.start()].strip(),
+        )
+        for match in _TOKEN.finditer(text)
+    ]
+
+
+def without_comment(tokens: list[Token]) -> list[Token]:
+    return tokens[:-1] if tokens and tokens[-1].kind == "comment" else tokens
+
+
+def nesting(tokens: list[Token]) -> int:
+    """How many more brackets these tokens open than close."""
+    return sum((token.text in ("(", "[")) - (token.text in (")", "]")) for token in tokens)
+
+
+def unknown_words(tokens: list[Token], names: Container[str]) -> list[str]:
+    words = (token.text.lower() for token in tokens if token.kind == "name")
+    return [word for word in words if word not in names]
+
+
+def mostly_unknown_words(tokens: list[Token], names: Container[str]) -> bool:
+    elements = sum(token.kind in ("name", "string", "number", "prose") for token in tokens)
+    return 2 * len(unknown_words(tokens, names)) > elements
+
+
+def is_english(tokens: list[Token], names: Container[str]) -> bool:
+    """Whether these are the words of a sentence rather than the names of missing rules."""
+    words = unknown_words(tokens, names)
+    return len(words) >= 3 and any(_FUNCTION_WORDS.fullmatch(word) for word in words)

@@ -1,0 +1,100 @@
+"""ABNF as it was written (RFC 5234 §3, RFC 7405)."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+
+@dataclass(frozen=True, slots=True)
+class Literal:
+    text: str
+    case_sensitive: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Range:
+    low: int
+    high: int
+
+
+@dataclass(frozen=True, slots=True)
+class Reference:
+    name: str
+    line: int = field(compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Prose:
+    text: str
+    line: int = field(compare=False)
+
+
+@dataclass(frozen=True, slots=True)
+class Concatenation:
+    items: tuple["Node", ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Alternation:
+    items: tuple["Node", ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Repetition:
+    item: "Node"
+    least: int
+    most: int | None
+
+
+Node: TypeAlias = Literal | Range | Reference | Prose | Concatenation | Alternation | Repetition
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    name: str
+    body: Node
+    line: int = field(compare=False)
+
+
+# Keyed by lower-case name (RFC 5234 §2.1), in the order of the text.
+Grammar: TypeAlias = dict[str, Rule]
+
+
+def leaves(node: Node) -> Iterator[Node]:
+    if isinstance(node, Concatenation | Alternation):
+        for item in node.items:
+            yield from leaves(item)
+    elif isinstance(node, Repetition):
+        yield from leaves(node.item)
+    else:
+        yield node
+
+
+def references(node: Node) -> list[Reference]:
+    return [leaf for leaf in leaves(node) if isinstance(leaf, Reference)]
+
+
+def reachable(grammar: Grammar, starts: list[str]) -> list[str]:
+    """The keys of the rules that `starts` use, themselves included, the nearest first."""
+    found = list(starts)
+    seen = set(starts)
+    for key in found:
+        for reference in references(grammar[key].body):
+            used = reference.name.lower()
+            if used in grammar and used not in seen:
+                seen.add(used)
+                found.append(used)
+    return found
+
+
+def roots(grammar: Grammar) -> list[str]:
+    """The keys of the rules that no other uses. The first rule counts if only a cycle uses it."""
+    used = {
+        reference.name.lower()
+        for key, rule in grammar.items()
+        for reference in references(rule.body)
+        if reference.name.lower() != key
+    }
+    unused = [key for key in grammar if key not in used]
+    first = next(iter(grammar))
+    return unused if first in reachable(grammar, unused) else [first, *unused]

@@ -1,0 +1,124 @@
+"""The verdict on a URN: §2's syntax, then the registry (§1), then its namespace's own rules."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from namespaces.urn import URN, Finding, URNSyntaxError, display, display_findings, parse
+from namespaces.urn.legacy import older_syntaxes, rewrite_finding
+from namespaces.urn.limits import URN_LENGTH
+
+from .entry import Entry
+from .matcher import parts_of
+
+_TOO_LONG = f"A URN can have at most {URN_LENGTH:,} characters here."
+
+
+def parse_within_limit(text: str) -> URN:
+    if len(text) > URN_LENGTH:
+        raise URNSyntaxError(_TOO_LONG, URN_LENGTH)
+    return parse(text)
+
+
+def check_urn(text: str, entries: Mapping[str, Entry]) -> dict[str, Any]:
+    """The full check result, ready for JSON. `entries` is keyed by lower-case NID."""
+    if len(text) > URN_LENGTH:
+        finding = Finding("urn-too-long", "error", "urn", _TOO_LONG, "2", URN_LENGTH)
+        return _malformed(text, [], [finding])
+    accepted_by = older_syntaxes(text)
+    try:
+        nid, nss, r_component, q_component, f_component = urn = parse(text)
+    except URNSyntaxError as fault:
+        rewrite = rewrite_finding(text) if accepted_by else None
+        return _malformed(text, accepted_by, [fault.as_finding(), *filter(None, [rewrite])])
+
+    findings = []
+    status, canonical = "registered", nss
+    parts: dict[str, str] = {}
+    entry = entries.get(nid)
+    if entry is None:
+        status = "unregistered"
+        findings.append(_unregistered(nid))
+    else:
+        if (matcher := entry.matcher) is not None:
+            spans = matcher.spans(nss)
+            parts, canonical = parts_of(nss, spans), matcher.canonical(nss, spans)
+            if broken := matcher.fault(nss, spans):
+                status = "nonconforming"
+                code, message, offset = broken
+                position = None if offset is None else len(f"urn:{nid}:") + offset
+                section = entry.source or "6.4.2"
+                findings.append(Finding(code, "error", "urn", message, section, position))
+            elif matcher.is_decisive:
+                status = "conforming"
+        if entry.status != "active":
+            findings.append(_retired(entry))
+    findings += display_findings(text)
+
+    normalized = str(urn)
+    return {
+        "input": text,
+        "valid": status in ("registered", "conforming"),
+        "status": status,
+        "nid": nid,
+        "nss": nss,
+        "r_component": r_component,
+        "q_component": q_component,
+        "f_component": f_component,
+        "normalized": normalized,
+        "display": display(normalized),
+        "equivalence_key": f"urn:{nid}:{canonical}",
+        "parts": parts,
+        "accepted_by": ["rfc8141", *accepted_by],
+        "findings": [finding.as_dict() for finding in findings],
+    }
+
+
+def compare_urns(a: str, b: str, entries: Mapping[str, Entry]) -> dict[str, Any]:
+    """Whether two URNs are equivalent, and on what basis. Raises URNSyntaxError."""
+    first, second = parse_within_limit(a), parse_within_limit(b)
+    basis = None
+    if first.assigned_name == second.assigned_name:
+        basis = "generic"
+    elif first.nid == second.nid and (entry := entries.get(first.nid)) and (m := entry.matcher):
+        one, other = (m.canonical(urn.nss, m.spans(urn.nss)) for urn in (first, second))
+        basis = "namespace" if one == other else None
+    return {"equivalent": basis is not None, "basis": basis}
+
+
+def _malformed(text: str, accepted_by: list[str], findings: list[Finding]) -> dict[str, Any]:
+    return {
+        "input": text,
+        "valid": False,
+        "status": "malformed",
+        "nid": None,
+        "nss": None,
+        "r_component": None,
+        "q_component": None,
+        "f_component": None,
+        "normalized": None,
+        "display": None,
+        "equivalence_key": None,
+        "parts": {},
+        "accepted_by": accepted_by,
+        "findings": [finding.as_dict() for finding in findings],
+    }
+
+
+def _unregistered(nid: str) -> Finding:
+    if nid.startswith("x-"):
+        message = (
+            "Experimental “X-” namespaces were never registered, so this is not a valid URN. "
+            "Use “urn:example:” to experiment, or register a namespace."
+        )
+        return Finding("nid-experimental", "error", "urn", message, "5", len("urn:"))
+    message = (
+        f"The NID “{nid}” is not registered here, so this is not a valid URN. "
+        "Check its spelling, or register the namespace."
+    )
+    return Finding("nid-unregistered", "error", "urn", message, "1", len("urn:"))
+
+
+def _retired(entry: Entry) -> Finding:
+    advice = f"Use “{entry.successor}” for new ones." if entry.successor else "Assign no new ones."
+    message = f"The namespace “{entry.nid}” is {entry.status}. Its names stay valid. {advice}"
+    return Finding(f"namespace-{entry.status}", "warning", "urn", message, "5", len("urn:"))
