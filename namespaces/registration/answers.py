@@ -27,12 +27,13 @@ _ASKS = {
 _NOT_IN_RFC_3406 = ("purpose", "security_and_privacy", "interoperability", "documentation")
 _CANNOT_BE_NONE = ("registrant", "purpose", "syntax", "assignment")
 
+# An e-mail address however it is disguised, a telephone number, or signs of a postal address.
 _CONTACT = re.compile(
-    r"""\w(?:[@&]|\ at\ |\ ?[\[(]at[\])]\ ?)[\w-]{1,63}(?:\.|\ dot\ |\ ?[\[(]dot[\])]\ ?)\w  # e-mail
-    | \d(?:[\ ().-]{0,2}\d){6}  # telephone
+    r"""\w(?:[@&]|\ at\ |\ ?[\[(]at[\])]\ ?)[\w-]{1,63}(?:\.|\ dot\ |\ ?[\[(]dot[\])]\ ?)\w
+    | \d(?:[\ ().-]{0,2}\d){6}
     | \b(?:address|postal)\b[^:\n]{0,20}:\s{0,80}(?!n/?a\b|none\b|tbd\b)\w
     | \b(?:street|avenue|road|boulevard|suite|p\.?\ ?o\.?\ box|rue|via)\b
-    | (?<!RFC\ )(?<!ISO\ )\b(?:\d{5}|\d{4}\ {1,2}(?-i:[A-Z][a-z]))  # a postcode""",
+    | (?<!RFC\ )(?<!ISO\ )\b(?:\d{5}|\d{4}\ {1,2}(?-i:[A-Z][a-z]))""",
     re.I | re.X,
 )
 _ABOUT_RESOLUTION = re.compile(

@@ -98,17 +98,9 @@ def _fits(heading: Heading, habit: Habit) -> bool:
     """Whether the line can be a heading of this template at all."""
     style, is_head = heading.style, heading.field in HEAD_FIELDS
     is_plain_label = not style.marker and not style.bold
-    is_formal = heading.is_exact and heading.separator == "colon" and not heading.value
-    if is_plain_label and heading.in_sentence and not (is_formal and heading.label[0].isupper()):
-        if habit.after_gap or not heading.separator or not habit.matches(heading):
-            return False
-    if heading.separator != habit.separator and heading.separator != "colon" and is_plain_label:
-        if heading.value and not is_head:
-            return False
-        if not heading.value and not (heading.after_gap or heading.is_exact):
-            return False
-        if heading.label[0].islower():
-            return False
+    is_formal = _is_formal(heading)
+    if is_plain_label and _reads_as_prose(heading, habit):
+        return False
     if habit.matches(heading):
         return True
     if style.marker in ("-", "|"):
@@ -124,6 +116,26 @@ def _fits(heading: Heading, habit: Habit) -> bool:
     if is_old and habit.is_old_style:
         return heading.separator == "colon" and heading.after_gap
     return is_formal and heading.after_gap and not (is_old or habit.is_old_style)
+
+
+def _is_formal(heading: Heading) -> bool:
+    """The very words of the template, capitalised, with a colon, alone on their line."""
+    is_alone = heading.separator == "colon" and not heading.value
+    return is_alone and heading.is_exact and heading.label[0].isupper()
+
+
+def _reads_as_prose(heading: Heading, habit: Habit) -> bool:
+    """Whether an unmarked line is more likely part of a sentence that wrapped before it."""
+    is_usual = heading.separator and habit.matches(heading) and not habit.after_gap
+    if heading.in_sentence and not (is_usual or _is_formal(heading)):
+        return True
+    if heading.separator in (habit.separator, "colon"):
+        return False
+    if heading.label[0].islower():
+        return True
+    if heading.value:
+        return heading.field not in HEAD_FIELDS
+    return not (heading.after_gap or heading.is_exact)
 
 
 def _without_subheadings(candidates: list[Heading], seed: Heading) -> list[Heading]:

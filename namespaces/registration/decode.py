@@ -75,8 +75,8 @@ def _decode_bytes(data: bytes) -> tuple[str, list[Finding]]:
         return data.decode("latin-1"), []
     text = text.translate(_WINDOWS_1252)
     message = (
-        f"The file is not UTF-8, so it was read as Windows-1252, which gives “{text[stray.start()]}” "
-        "here. If that is the wrong character, save the file as UTF-8."
+        "The file is not UTF-8, so it was read as Windows-1252, which gives "
+        f"“{text[stray.start()]}” here. If that is the wrong character, save the file as UTF-8."
     )
     line = text.count("\n", 0, stray.start()) + 1
     return text, [Finding("encoding-assumed", "warning", "", message, "Appendix A", line=line)]

@@ -18,7 +18,7 @@ from .vocabulary import REGISTRATION, Role
 
 
 def body_text(lines: Sequence[Line], value: str = "", column: int = 0) -> str:
-    """A field's text: what follows its heading on the same line, at `column`, and the lines below."""
+    """A field's text: the `value` at `column` of its heading's line, then the lines below."""
     texts = [line.text.expandtabs() for line in lines]
     while texts and (not texts[-1] or (is_rule(texts[-1]) and "~" not in texts[-1])):
         texts.pop()

@@ -10,10 +10,11 @@ from namespaces.urn import informal_number, is_nid
 from .placeholder import is_unwritten, says_nothing
 
 # The words of "The NID … is requested of IANA", and of its many variants.
-_FORMULA = frozenset(
-    "a an and as according assign assigned assignment be been by for formal from has iana id "
-    "identifier informal is made name namespace nid number of or per please proposed registered "
-    "registration request requested requesting requests string tba tbd the this to urn we".split()
+_FORMULA = re.compile(
+    r"an?|and|as|according|assign(?:ed|ment)?|be|been|by|for|(?:in)?formal|from|has|iana|id"
+    r"|identifier|is|made|name|namespace|nid|number|of|or|per|please|proposed|registered"
+    r"|registration|request(?:ed|ing|s)?|string|tb[ad]|the|this|to|urn|we",
+    re.I,
 )
 _ASIDE = re.compile(r"\([^()\"'“`]*\)|\[RFC ?\d+\]|\bRFC ?\d+")
 _WORD = re.compile(r"[^\s,;()]+")
@@ -44,9 +45,8 @@ class NidAnswer(NamedTuple):
 
 
 def read_nid(text: str) -> NidAnswer:
-    if whole := re.fullmatch(r'"([^\n]+)"', text):
-        if '"' not in whole[1] or " " not in whole[1]:
-            return _named(whole[1], says_more=False)
+    if whole := re.fullmatch(r'"([^\n"]+|\S+)"', text):
+        return _named(whole[1], says_more=False)
     if is_unwritten(text) or says_nothing(text):
         return NidAnswer("", False, False)
     if is_nid(text) and text.lower() not in ("formal", "informal", "requested", "assigned"):
@@ -56,11 +56,13 @@ def read_nid(text: str) -> NidAnswer:
     nid = _nid_on_line(
         next(filter(_own_words, _ASIDE.sub(" ", bare[:2000]).split("\n")), "").strip()
     )
+    asks_for_name = re.search(r"\bformal\b", text, re.I)
     if nid and (bare == text or informal_number(nid)):
-        return _named(nid, says_more=len(words) > len(nid.split()))
+        answer = _named(nid, says_more=len(words) > len(nid.split()))
+        is_formal = asks_for_name and "informal" not in text.lower()
+        return answer._replace(is_informal=False) if is_formal else answer
     # Appendix A: "Requested of IANA (formal) or assigned by IANA (informal)."
     asks_for_number = re.search(r"\binformal\b|\bassigned\b", text, re.I)
-    asks_for_name = re.search(r"\bformal\b", text, re.I)
     return NidAnswer("", bare != text or bool(asks_for_number and not asks_for_name), bool(words))
 
 
@@ -74,7 +76,7 @@ def _named(nid: str, says_more: bool) -> NidAnswer:
 
 def _own_words(text: str) -> list[str]:
     words = (word.strip(_PUNCTUATION) for word in _WORD.findall(text))
-    return [word for word in words if word and word.lower() not in _FORMULA]
+    return [word for word in words if word and not _FORMULA.fullmatch(word)]
 
 
 def _nid_on_line(line: str) -> str:

@@ -18,7 +18,7 @@ from .outline import closes
 from .pages import Line, document_lines, is_ietf_document
 from .template import LABELS, Template
 from .text import quoted
-from .title import document_title, title_lines
+from .title import LONGEST_TITLE, document_title, title_lines
 from .vocabulary import (
     ABSTRACT,
     COMMUNITY_CONSIDERATIONS,
@@ -83,12 +83,13 @@ def _read_written(text: str) -> Iterator[tuple[Fields, str]]:
     """Our own layout needs no judgement, so its fields come back exactly."""
     if parts := split_written(text):
         fields = Fields()
+        _, title = parts.pop("title", (0, ""))
         for field, (line, value) in parts.items():
             if field in HEAD_FIELDS:
                 fields.set_head(field, value, line)
             else:
                 fields.add_part(field, value)
-        yield fields, ""
+        yield fields, title[:LONGEST_TITLE]
 
 
 def _read_any(text: str) -> Iterator[tuple[Fields, str]]:
@@ -201,7 +202,8 @@ class _Document:
     def _add_companions(self, fields: Fields, companions: list[tuple[Heading, range]]) -> None:
         for heading, span in companions:
             text = body_text(self.lines[span.start : span.stop])
-            if heading.topic is EXAMPLES and f"urn:{fields.nid}:" not in text.lower():
+            is_own = len(self.extents) == 1 and f"urn:{fields.nid}:" in text.lower()
+            if heading.topic is EXAMPLES and not is_own:
                 continue
             fields.add_part(heading.field, text, heading.label)
             self._place(range(heading.start, span.stop))

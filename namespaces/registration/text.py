@@ -32,7 +32,11 @@ def clean_text(text: str) -> str:
     return "\n".join(line[margin:] for line in lines).strip("\n")
 
 
+def one_line(text: str) -> str:
+    return " ".join(clean_text(text).split())
+
+
 def quoted(text: str, width: int = 60) -> str:
     """A user's words, cut to fit in a message."""
-    words = " ".join(text[: width * 4].split())
+    words = one_line(text[: width * 4])
     return f"“{words}”" if len(words) <= width else f"“{words[: width - 1]}…”"

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from .headings import is_rule
 from .pages import Line
 
-TITLE_LENGTH = 120
+LONGEST_TITLE = 200
 
 _REGISTRATION = re.compile(
-    r"(?:definition of )?(?:an? |the )?(?:(?:formal|informal|iana|urn|uniform resource names?|\(urns?\)) )*"
+    r"(?:definition of )?(?:an? |the )?"
+    r"(?:(?:formal|informal|iana|urn|uniform resource names?|\(urns?\)) )*"
     r"(?:(?:name ?spaces?|urns?|names?|\(urns?\))"
     r"(?: (?:identifier|id|\(nid\)|registration|request|template|definition|application))*"
     r"|registration(?: template)?)"
@@ -26,7 +27,7 @@ def title_lines(lines: list[Line], floor: int, start: int) -> tuple[str, range]:
         text = _joined(lines, span)
         if (lead := _REGISTRATION.match(text)) and len(span) <= 3 and not text.endswith(":"):
             title = text[lead.end() :]
-            if len(title) <= TITLE_LENGTH and not (title.endswith(".") and title.count(" ") > 8):
+            if len(title) <= LONGEST_TITLE and not (title.endswith(".") and title.count(" ") > 8):
                 return title, span
     return "", range(0)
 
@@ -53,7 +54,7 @@ def _subject(title: str) -> str:
     """What is left of a title without the words that every namespace's title has."""
     lead = _REGISTRATION.match(title)
     subject = _TAIL.sub("", title[lead.end() if lead else 0 :][:500])
-    return textwrap.shorten(subject, TITLE_LENGTH, placeholder="…")
+    return textwrap.shorten(subject, LONGEST_TITLE, placeholder="…")
 
 
 def _paragraphs(lines: list[Line], start: int, stop: int) -> Iterator[range]:

@@ -75,7 +75,8 @@ TOPICS = (
         "Declaration of syntactic structure",
         "syntax",
         Role.OLD,
-        rf"(?:declaration of (?:syntactic(?:al)? )?|syntactic )(?:structures?|syntax){_OF_NAMESPACE}",
+        r"(?:declaration of (?:syntactic(?:al)? )?|syntactic )"
+        rf"(?:structures?|syntax){_OF_NAMESPACE}",
     ),
     Topic(
         "Relevant ancillary documentation",
@@ -99,13 +100,13 @@ TOPICS = (
         "Process of identifier assignment",
         "assignment",
         Role.OLD,
-        r"process(?:es)? (?:of|for) (?:identifiers? |urn )?assignment|identifier assignment process",
+        r"process(?:es)? (?:of|for) (?:identifiers? |urn )?assignment|identifier assignment",
     ),
     Topic(
         "Process for identifier resolution",
         "resolution",
         Role.OLD,
-        r"process(?:es)? (?:of|for) (?:identifiers? |urn )?resolution|identifier resolution process",
+        r"process(?:es)? (?:of|for) (?:identifiers? |urn )?resolution|identifier resolution",
     ),
     Topic(
         "Rules for Lexical Equivalence",

@@ -2,20 +2,22 @@
 
 from .head import read_nid
 from .template import LABELS, PLACEHOLDER_NID, TEXT_FIELDS, Template
-from .text import clean_text, plain_lines
+from .text import clean_text, one_line, plain_lines
 
 # Only headings start at the margin, so nothing inside a field can pass for one.
 INDENT = "   "
+TITLE_LEAD = "Namespace Registration for "
 
 
-def write_template(template: Template) -> str:
+def write_template(template: Template, title: str = "") -> str:
     """Every heading of Appendix A, answered or not, in text that reads back to the same fields."""
     head = {
         "nid": _nid(template.nid),
         "version": "" if template.version is None else str(template.version),
         "date": template.date.isoformat() if template.date else "",
     }
-    parts = [f"{LABELS[key]}: {value}".rstrip() for key, value in head.items()]
+    parts = [TITLE_LEAD + title] if (title := one_line(title)) else []
+    parts += [f"{LABELS[key]}: {value}".rstrip() for key, value in head.items()]
     for key, text in template.texts().items():
         parts.append(f"{LABELS[key]}:")
         if text := clean_text(text):
@@ -26,13 +28,13 @@ def write_template(template: Template) -> str:
 def _nid(nid: str) -> str:
     if nid == PLACEHOLDER_NID:
         return f"{nid} (informal, to be assigned)"
-    nid = " ".join(clean_text(nid).split())
+    nid = one_line(nid)
     # Quotes keep a draft's odd NID from being read as a remark.
     return nid if read_nid(nid).nid == nid.lower() else f'"{nid}"'
 
 
 def split_written(text: str) -> dict[str, tuple[int, str]] | None:
-    """Each field's line number and text, if the document has just the layout written above."""
+    """The line and text of each field and the "title", if the layout is just as written above."""
     expected = iter(LABELS.items())
     parts: dict[str, tuple[int, list[str]]] = {}
     body: list[str] | None = None
@@ -43,12 +45,15 @@ def split_written(text: str) -> dict[str, tuple[int, str]] | None:
             elif line:
                 return None
             continue
+        if not parts and line.startswith(TITLE_LEAD):
+            parts["title"] = number, [line.removeprefix(TITLE_LEAD)]
+            continue
         key, label = next(expected, ("", ""))
         heading, colon, value = line.partition(":")
         if not (key and colon and heading == label) or (value and key in TEXT_FIELDS):
             return None
         body = [INDENT + value.strip()]
         parts[key] = number, body
-    if len(parts) < len(LABELS):
+    if next(expected, None):
         return None
     return {key: (number, clean_text("\n".join(body))) for key, (number, body) in parts.items()}

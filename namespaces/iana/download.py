@@ -1,0 +1,110 @@
+"""IANA's files, and RFCs, from the web. This is the product's only HTTP client."""
+
+import time
+from http import HTTPStatus
+from http.client import HTTPException, HTTPMessage, HTTPResponse
+from typing import IO
+from urllib.error import HTTPError
+from urllib.parse import urlsplit
+from urllib.request import HTTPRedirectHandler, Request, build_opener
+
+from namespaces.urn import limits
+
+from .errors import ImportRefused, Unavailable
+from .layout import INDEX_PATH, REGISTRY_ID
+from .seed import RFC_EDITOR
+
+RFC_TEXTS = f"{RFC_EDITOR}/rfc"
+TIMEOUT_SECONDS = 30.0
+PAUSES = (1.0, 2.0, 4.0)  # before each retry
+_LONGEST_PAUSE = 60
+_GONE = (HTTPStatus.NOT_FOUND, HTTPStatus.GONE)
+_PASSING = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
+
+
+class _NotFound(Unavailable):
+    pass
+
+
+class _SameSite(HTTPRedirectHandler):
+    """Follow a redirect only on the host that the operator named, and never out of HTTPS."""
+
+    def redirect_request(
+        self, req: Request, fp: IO[bytes], code: int, msg: str, headers: HTTPMessage, newurl: str
+    ) -> Request | None:
+        old, new = urlsplit(req.full_url), urlsplit(newurl)
+        hosts = {(address.hostname or "").removeprefix("www.") for address in (old, new)}
+        if len(hosts) > 1 or new.scheme not in (old.scheme, "https"):
+            fp.close()
+            raise ImportRefused(f"{req.full_url} redirects to another site, {newurl}.")
+        return super().redirect_request(req, fp, code, msg, headers, newurl)
+
+
+class Download:
+    """A file that is absent is skipped. One that fails stops the import, which can be run again."""
+
+    def __init__(self, iana_url: str, rfc_url: str, timeout: float = TIMEOUT_SECONDS) -> None:
+        for address in (iana_url, rfc_url):
+            if not address.startswith(("http://", "https://")):
+                raise ImportRefused(f"{address} is not an http or https address.")
+        self.iana_url = iana_url.rstrip("/")
+        self.rfc_url = rfc_url.rstrip("/")
+        self.timeout = timeout
+        self.opener = build_opener(_SameSite)
+        self.opener.addheaders = [("User-Agent", "urn-registry")]
+
+    def index(self) -> bytes:
+        try:
+            return self._get(f"{self.iana_url}/{INDEX_PATH}", limits.INDEX_BYTES)
+        except Unavailable as error:
+            raise ImportRefused(f"The index cannot be used: {error}.") from error
+
+    def template(self, path: str) -> bytes:
+        try:
+            return self._get(f"{self.iana_url}/{path}", limits.UPLOAD_BYTES)
+        except _NotFound:
+            return self._get(f"{self.iana_url}/{REGISTRY_ID}/{path}", limits.UPLOAD_BYTES)
+
+    def rfc(self, number: int) -> bytes:
+        return self._get(f"{self.rfc_url}/rfc{number}.txt", limits.UPLOAD_BYTES)
+
+    def _get(self, url: str, limit: int) -> bytes:
+        pauses = iter(PAUSES)
+        while True:
+            asked_to_wait = 0
+            try:
+                with self.opener.open(url, timeout=self.timeout) as response:
+                    return self._body(response, url, limit)
+            except HTTPError as error:
+                error.close()
+                if error.code in _GONE:
+                    raise _NotFound(f"{url} was not found") from error
+                cause = f"HTTP status {error.code}"
+                if error.code < HTTPStatus.INTERNAL_SERVER_ERROR and error.code not in _PASSING:
+                    raise ImportRefused(f"{url} was refused with {cause}.") from error
+                if (wait := error.headers.get("Retry-After", "")).isdecimal():
+                    asked_to_wait = min(int(wait[:9]), _LONGEST_PAUSE)
+            except ValueError as error:
+                raise ImportRefused(f"{url} is not a usable address: {error}.") from error
+            except (OSError, HTTPException) as error:
+                cause = str(getattr(error, "reason", error))
+            if (pause := next(pauses, None)) is None:
+                raise ImportRefused(
+                    f"{url} failed {len(PAUSES) + 1} times, the last with: {cause}. "
+                    "Check the network, and try again."
+                )
+            time.sleep(max(pause, asked_to_wait))
+
+    def _body(self, response: HTTPResponse, url: str, limit: int) -> bytes:
+        # The socket's time-out covers silence, but not a reply that trickles in for ever.
+        deadline = time.monotonic() + 4 * self.timeout
+        body = bytearray()
+        while chunk := response.read1(1 << 16):
+            body += chunk
+            if len(body) > limit:
+                raise Unavailable(f"{url} is larger than the limit of {limit >> 20} MB")
+            if time.monotonic() > deadline:
+                raise TimeoutError("the reply timed out")
+        if response.length:
+            raise ConnectionError("the reply was cut short")
+        return bytes(body)

@@ -1,0 +1,141 @@
+"""The registry in the shapes that IANA serves."""
+
+import csv
+import io
+import re
+from dataclasses import dataclass
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from django.conf import settings
+from django.db.models import F
+from django.utils import timezone
+from django.utils.encoding import iri_to_uri
+
+from namespaces.models import Change, Kind, Namespace
+from namespaces.registration import one_line, write_template
+from namespaces.urn import informal_number
+from namespaces.workflow.imports import RFC_SOURCE
+
+from .layout import LOCAL_MARK, REGISTRY_ID, SUBREGISTRY_IDS, XMLNS, template_path
+from .seed import RFC_EDITOR
+
+CSV_HEADER = ("URN Namespace", "Template", "Reference")
+
+_RFC_EDITOR_PAGE = re.compile(
+    re.escape(RFC_EDITOR)
+    + r"/(?:info/(?P<rfc>(?:rfc|bcp|std)[0-9]+)|errata/eid(?P<erratum>[1-9][0-9]*))"
+)
+# Every cell starts with a NID or "[". But some spreadsheets start a new cell at a semicolon.
+_FORMULA = re.compile(r"(?<=;)(?=[ \"]*[=+@-])")
+
+
+@dataclass(frozen=True)
+class _Xref:
+    type: str
+    data: str
+    label: str
+
+    def add_to(self, parent: Element) -> None:
+        xref = SubElement(parent, "xref", type=self.type, data=self.data)
+        xref.text = self.label if self.type == "uri" else None
+
+
+@dataclass(frozen=True)
+class _Row:
+    namespace: Namespace
+    template: _Xref | None
+    references: list[_Xref]
+
+
+def index_xml() -> bytes:
+    name = one_line(settings.SITE_NAME)
+    last = Change.objects.order_by("-sequence").values_list("time", flat=True).first()
+    root = Element("registry", xmlns=XMLNS, id=REGISTRY_ID)
+    SubElement(root, "title").text = f"Uniform Resource Names (URN) Namespaces at {name}"
+    SubElement(root, "category").text = "Uniform Resource Names (URN)"
+    SubElement(root, "updated").text = (last or timezone.now()).date().isoformat()
+    SubElement(root, "note").text = (
+        f"This list comes from {name} ({settings.SITE_URL}), which is not IANA. An entry with a "
+        f"reference that ends “{LOCAL_MARK}” is local. The others were copied from IANA's registry."
+    )
+    for kind in Kind:
+        registry = SubElement(root, "registry", id=SUBREGISTRY_IDS[kind])
+        SubElement(registry, "title").text = f"{kind.label} URN Namespaces"
+        SubElement(registry, "xref", type="rfc", data="rfc8141")
+        SubElement(registry, "registration_rule").text = "Expert Review (RFC 8141, Section 6)"
+        for row in _rows(kind):
+            _add_record(registry, row)
+    SubElement(root, "people")
+    indent(root)
+    for element in (*root.iter("template"), *root.iter("contact")):
+        element.text = None  # scripts read these as text, so they get no layout
+        for child in element:
+            child.tail = None
+    xml: bytes = tostring(root, encoding="UTF-8", xml_declaration=True)
+    return xml + b"\n"
+
+
+def index_csv(kind: Kind) -> str:
+    output = io.StringIO()
+    writer = csv.writer(output)
+    writer.writerow(CSV_HEADER)
+    for row in _rows(kind):
+        template = f"[{row.template.label}]" if row.template else ""
+        references = "".join(f"[{xref.label}]" for xref in row.references)
+        writer.writerow([row.namespace.nid, template, _FORMULA.sub("'", references)])
+    return output.getvalue()
+
+
+def template_text(namespace: Namespace) -> str | None:
+    """The namespace's template file: an imported one as it came, a local one written out."""
+    revision = namespace.current
+    if revision is None or not _has_file(revision.source, revision.withheld):
+        return None
+    return revision.source_text or write_template(revision.template, revision.title)
+
+
+def _has_file(source: str | None, is_withheld: bool | None) -> bool:
+    return source is not None and not is_withheld and not source.startswith(RFC_SOURCE)
+
+
+def _rows(kind: Kind) -> list[_Row]:
+    namespaces = Namespace.objects.filter(kind=kind).annotate(
+        source=F("current__source"), is_withheld=F("current__withheld")
+    )
+    rows = [_row(n, _has_file(n.source, n.is_withheld)) for n in namespaces]
+    return sorted(rows, key=lambda row: informal_number(row.namespace.nid) or 0)
+
+
+def _row(namespace: Namespace, has_file: bool) -> _Row:
+    nid, kind = namespace.nid, namespace.kind
+    template = None
+    if has_file and (namespace.is_local or namespace.template_url):
+        address = f"{settings.SITE_URL}/assignments/{template_path(kind, nid)}"
+        template = _Xref("uri", address, f"{nid}-template" if kind == Kind.FORMAL else nid)
+    references = [_xref(reference) for reference in namespace.references]
+    if namespace.is_local:
+        label = f"Local to {one_line(settings.SITE_NAME)}; {LOCAL_MARK}"
+        references.append(_Xref("uri", settings.SITE_URL + namespace.get_absolute_url(), label))
+    return _Row(namespace, template, references)
+
+
+def _xref(reference: dict[str, str]) -> _Xref:
+    page = _RFC_EDITOR_PAGE.fullmatch(reference["url"])
+    if page and page["rfc"]:
+        return _Xref("rfc", page["rfc"], page["rfc"].upper())
+    if page:
+        return _Xref("rfc-errata", page["erratum"], f"RFC Errata {page['erratum']}")
+    return _Xref("uri", iri_to_uri(reference["url"]), one_line(reference["label"]))
+
+
+def _add_record(registry: Element, row: _Row) -> None:
+    namespace = row.namespace
+    dates = {"date": namespace.registered, "updated": namespace.updated}
+    record = SubElement(registry, "record", {k: day.isoformat() for k, day in dates.items() if day})
+    SubElement(record, "name").text = namespace.nid
+    is_formal = namespace.kind == Kind.FORMAL
+    if row.template:
+        row.template.add_to(SubElement(record, "template") if is_formal else record)
+    holder = record if is_formal else SubElement(record, "contact")
+    for reference in row.references:
+        reference.add_to(holder)

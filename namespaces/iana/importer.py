@@ -1,0 +1,101 @@
+"""Gather an index and the texts that it names, then hand them to the workflow."""
+
+import datetime
+import re
+from collections.abc import Callable, Iterable
+from typing import Protocol
+
+from namespaces.models import Kind
+from namespaces.registration import Reading, UnreadableDocument, read_document
+from namespaces.workflow.imports import Entry, Outcome, Result, Text, import_entries
+
+from .errors import Unavailable
+from .layout import template_path
+from .records import Record, read_index
+from .seed import builtin_namespaces
+
+
+class Source(Protocol):
+    """Each method raises Unavailable for a text that is not there, or ImportRefused to stop."""
+
+    def index(self) -> bytes: ...
+    def template(self, path: str) -> bytes: ...
+    def rfc(self, number: int) -> bytes: ...
+
+
+def import_from(
+    source: Source,
+    *,
+    dry_run: bool = False,
+    progress: Callable[[list[Record]], Iterable[Record]] = iter,
+) -> list[Outcome]:
+    index = read_index(source.index())
+    gatherer = _Gatherer(source, {record.listing.nid for record in index.records})
+    # Everything is read first, so that the registry is locked only while it is written.
+    entries = [gatherer.entry(record) for record in progress(index.records)]
+    outcomes = import_entries(
+        entries, index_date=index.updated, builtin_date=_builtin_date(), dry_run=dry_run
+    )
+    return outcomes + [Outcome(name, Result.SKIPPED, why) for name, why in index.rejected]
+
+
+def _builtin_date() -> datetime.date:
+    return max(day for n in builtin_namespaces() for day in (n.registered, n.updated) if day)
+
+
+class _Gatherer:
+    def __init__(self, source: Source, nids: set[str]) -> None:
+        self.source = source
+        self.nids = nids
+        self.rfcs: dict[int, list[Reading]] = {}  # one RFC may register several namespaces
+
+    def entry(self, record: Record) -> Entry:
+        entry = Entry(record.listing)
+        nid, kind = record.listing.nid, record.listing.kind
+        # IANA keeps a file for every informal namespace, even where its index does not link it.
+        if record.template_path or kind == Kind.INFORMAL:
+            try:
+                data = self.source.template(record.template_path or template_path(kind, nid))
+                name = "its template file"
+                entry.texts.append(self._text(_readings(data, name), nid, name))
+                return entry  # which outranks any RFC
+            except Unavailable as gap:
+                if record.template_path:
+                    entry.gaps.append(str(gap))
+        for number in record.rfcs:
+            try:
+                entry.texts.append(self._text(self._rfc(number), nid, f"RFC {number}", number))
+            except Unavailable as gap:
+                entry.gaps.append(str(gap))
+        if not (entry.texts or entry.gaps):
+            entry.gaps.append("the index names neither a template file nor an RFC")
+        entry.gaps[:] = dict.fromkeys(entry.gaps)
+        return entry
+
+    def _rfc(self, number: int) -> list[Reading]:
+        if number not in self.rfcs:
+            self.rfcs[number] = _readings(self.source.rfc(number), f"RFC {number}")
+        return self.rfcs[number]
+
+    def _text(self, readings: list[Reading], nid: str, name: str, rfc: int | None = None) -> Text:
+        reading = next((r for r in readings if r.template.nid == nid), None)
+        if reading is None and len(readings) == 1 and self._may_be_for(readings[0], nid):
+            reading = readings[0]
+        if reading is None:
+            others = ", ".join(f"“{r.template.nid or 'no NID'}”" for r in readings[:5])
+            raise Unavailable(f"{name} has no template for this NID, only for {others}")
+        return Text(reading.template, reading.title, reading.document, rfc)
+
+    def _may_be_for(self, reading: Reading, nid: str) -> bool:
+        """The index is the authority on the NID, unless the text is plainly about another."""
+        named = reading.template.nid
+        is_mentioned = re.search(rf"\burn:{nid}\b", reading.document, re.I) is not None
+        return not named or (named not in self.nids and is_mentioned)
+
+
+def _readings(data: bytes, name: str) -> list[Reading]:
+    try:
+        return read_document(data)
+    except UnreadableDocument as error:
+        cause = str(error).partition(". ")[0]
+        raise Unavailable(f"{name} cannot be used: {cause[0].lower()}{cause[1:]}") from error

@@ -1,0 +1,14 @@
+"""Where IANA keeps things below /assignments/, and how an export marks what is not IANA's."""
+
+XMLNS = "http://www.iana.org/assignments"
+REGISTRY_ID = "urn-namespaces"
+INDEX_NAME = f"{REGISTRY_ID}.xml"
+INDEX_PATH = f"{REGISTRY_ID}/{INDEX_NAME}"
+SUBREGISTRY_IDS = {"formal": f"{REGISTRY_ID}-1", "informal": f"{REGISTRY_ID}-2"}
+
+# The schema has no place for an entry's origin, so a reference with this ending carries it.
+LOCAL_MARK = "not registered with IANA"
+
+
+def template_path(kind: str, nid: str) -> str:
+    return f"urn-{kind}/{nid}"

@@ -1,0 +1,87 @@
+from argparse import ArgumentParser
+from collections import Counter
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from django.core.management import CommandError
+from tqdm import tqdm
+
+from namespaces.iana.download import RFC_TEXTS, TIMEOUT_SECONDS, Download
+from namespaces.iana.errors import ImportRefused
+from namespaces.iana.folder import Folder
+from namespaces.iana.importer import Source, import_from
+from namespaces.iana.records import Record
+from namespaces.iana.seed import IANA
+from namespaces.management.base import RegistryCommand
+from namespaces.workflow.imports import Outcome, Result
+
+_TALLY = {Result.CONFLICT: "in conflict", Result.SKIPPED: "with something skipped"}
+
+
+class Command(RegistryCommand):
+    help = "Import IANA's index of URN namespaces, with their templates."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "path",
+            nargs="?",
+            type=Path,
+            help="urn-namespaces.xml, or a folder laid out like IANA's",
+        )
+        parser.add_argument("--rfc-dir", type=Path, metavar="DIR", help="a folder of rfcNNNN.txt")
+        parser.add_argument("--dry-run", action="store_true", help="report, but change nothing")
+        web = parser.add_argument_group("downloading")
+        web.add_argument(
+            "--download", action="store_true", help="fetch from IANA and the RFC Editor"
+        )
+        web.add_argument("--iana-url", default=IANA, metavar="URL", help="default: %(default)s")
+        web.add_argument("--rfc-url", default=RFC_TEXTS, metavar="URL", help="default: %(default)s")
+        web.add_argument(
+            "--timeout",
+            type=float,
+            default=TIMEOUT_SECONDS,
+            metavar="SECONDS",
+            help="how long a server may be silent (default: %(default)g)",
+        )
+        web.add_argument("--no-progress", action="store_true", help="show no progress bar")
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        def progress(records: list[Record]) -> Iterable[Record]:
+            is_quiet = options["no_progress"] or not options["download"]
+            return tqdm(records, "Downloading", unit="NID", file=self.stderr, disable=is_quiet)
+
+        self.stderr.ending = ""  # the bar redraws one line
+        try:
+            outcomes = import_from(_source(options), dry_run=options["dry_run"], progress=progress)
+        except ImportRefused as error:
+            raise CommandError(f"{error} Nothing was changed.") from error
+        finally:
+            self.stderr.ending = "\n"
+        self._report(outcomes)
+        if options["dry_run"]:
+            self.stdout.write("This was a dry run: nothing was changed.")
+
+    def _report(self, outcomes: list[Outcome]) -> None:
+        for result in Result:
+            by_reason: dict[str, list[str]] = {}
+            for outcome in outcomes:
+                if outcome.result is result and outcome.reason:
+                    by_reason.setdefault(outcome.reason, []).append(outcome.nid)
+            for reason, nids in by_reason.items():
+                self.stdout.write(f"{result:<10}{', '.join(nids)}: {reason}")
+        counts = Counter(result for result, _ in {(o.result, o.nid) for o in outcomes})
+        tally = (f"{counts[result]} {_TALLY.get(result, result)}" for result in Result)
+        self.stdout.write(", ".join(tally) + ".")
+
+
+def _source(options: dict[str, Any]) -> Source:
+    if options["download"] == bool(options["path"]):
+        raise CommandError("Give either a PATH or --download.")
+    if options["path"]:
+        return Folder(options["path"], options["rfc_dir"])
+    if options["rfc_dir"]:
+        raise CommandError("--download fetches the RFCs too. Leave out --rfc-dir.")
+    if not 0 < options["timeout"] <= 3600:
+        raise CommandError("--timeout is a number of seconds, above 0 and at most 3600.")
+    return Download(options["iana_url"], options["rfc_url"], options["timeout"])
