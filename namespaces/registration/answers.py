@@ -9,7 +9,7 @@ from namespaces.urn.findings import Severity
 from .placeholder import is_unwritten, says_nothing
 from .template import LABELS, Template
 from .text import quoted
-from .vocabulary import Role, look_up
+from .vocabulary import SCOPE, Role, look_up
 
 # For each field: the section that describes it, and what to write there.
 _ASKS = {
@@ -36,6 +36,7 @@ _CONTACT = re.compile(
     | (?<!RFC\ )(?<!ISO\ )\b(?:\d{5}|\d{4}\ {1,2}(?-i:[A-Z][a-z]))""",
     re.I | re.X,
 )
+_DAY = re.compile(r"\b\d{4}-\d\d-\d\d\b(?!-)")
 _ABOUT_RESOLUTION = re.compile(
     r"resol|dereferenc|look(?:ed|s)?.?up|redirect|retriev|locat|\b(?:RDS|DDDS|DNS|https?)\b", re.I
 )
@@ -78,7 +79,7 @@ def check_answers(
             yield _finding("placeholder", severity, field, f"says only {quoted(answer)}")
         elif field in needs_words and says_nothing(answer):
             yield _finding("empty-answer", "warning", field, f"says only {quoted(answer)}")
-        elif field == "registrant" and not _CONTACT.search(answer):
+        elif field == "registrant" and not _CONTACT.search(_DAY.sub("", answer)):
             problem = "gives no way to reach a contact person"
             mend = "Add an e-mail address, a telephone number or a postal address."
             yield _finding("registrant-no-contact", "warning", field, problem, mend)
@@ -101,7 +102,7 @@ def _states_intent(text: str) -> bool:
 
 def _is_old_heading(line: str) -> bool:
     found = look_up(line[:-1]) if line.endswith(":") else None
-    return found is not None and found[0].role is Role.OLD
+    return found is not None and (found[0].role is Role.OLD or found[0] is SCOPE)
 
 
 def _without_old_headings(text: str) -> str:

@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import islice
 
 from namespaces.urn import URNSyntaxError, limits, parse
 
 from .placeholder import fill_placeholder
 
-_MENTION = re.compile(r"(?<![\w:.-])urn:([\w-]{1,64}):([^\s\"“”‘’`<>]*)", re.I)
+_MENTION = re.compile(r"(?<![\w.-])urn:([\w-]{1,64}):([^\s\"“”‘’`<>]*)", re.I)
 _VARIABLE = re.compile(r"[<{]([\w-]{1,40})[>}]|^ *([A-Z][a-z]+[A-Z]\w{0,40}) *(?:::)?=", re.M)
 _PATTERN_MARK = re.compile(
     r"[\[\]{}|…]|\.\.\.|:\*|\*$|^[(*$]|[:-]$|^$"
@@ -23,6 +24,7 @@ _DISOWNED = re.compile(
 )
 _OWNED = re.compile(r"(?<!not )(?<!not a )\b(?:valid|legal|correct)\b", re.I)
 _CONTEXT = 400
+_MOST_MENTIONS = 2000
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,7 +85,7 @@ def _by_nid(text: str) -> dict[str, list[Mention]]:
 
 def mentions(text: str) -> Iterator[Mention]:
     variables = {braced or defined for braced, defined in _VARIABLE.findall(text)}
-    for match in _MENTION.finditer(text):
+    for match in islice(_MENTION.finditer(text), _MOST_MENTIONS):
         if len(match[0]) > limits.URN_LENGTH:
             continue
         before = text[max(0, match.start() - _CONTEXT) : match.start()]
@@ -95,9 +97,15 @@ def mentions(text: str) -> Iterator[Mention]:
             or nss.rpartition(":")[2] in variables
             or _IN_A_RULE.search(before[-20:])
         )
-        lead = "\n\n".join(before.split("\n\n")[-2:])
         name = text[match.start() : match.start(2)] + nss
-        yield Mention(name, match[1].lower(), is_pattern, lead + match[0] + after)
+        yield Mention(name, match[1].lower(), is_pattern, _lead(before) + match[0] + after)
+
+
+def _lead(before: str) -> str:
+    """A name's own paragraph and the one that introduces it, past any other names in a list."""
+    *earlier, own = before.split("\n\n")
+    prose = [text for text in earlier if not _MENTION.match(text.lstrip(" -*>`<"))]
+    return "\n\n".join([*prose[-1:], own])
 
 
 def _without_punctuation(nss: str, before: str) -> str:

@@ -18,14 +18,14 @@ _FORMULA = re.compile(
 )
 _ASIDE = re.compile(r"\([^()\"'“`]*\)|\[RFC ?\d+\]|\bRFC ?\d+")
 _WORD = re.compile(r"[^\s,;()]+")
-_PUNCTUATION = "\"'`“”‘’«»*_<>[]{}.:!-–—"
+_PUNCTUATION = "\"'`“”‘’«»*_<>[]{}.:!–—"
 _QUOTED = re.compile(r"(?<!\w)[\"'`“‘«]+(?:urn:)?([^\s\"'`“”‘’«»:]{1,64}):?[\"'`”’»]", re.I)
 _NUMBER_TO_COME = re.compile(
     r"(?<![\w-])urn-(?:[<{\[][\w ]{1,20}[>}\]]|n{1,4}|x{1,4}|\?+|#|tbd|tba)(?![\w-])"
     r"|\bassignedNID\b",
     re.I,
 )
-_VERSION = re.compile(r"(?<![\w.-])v?(\d{1,4})((?:\.\d+)*)(?![\w-])", re.I | re.A)
+_VERSION = re.compile(r"(?<![\w.-])v?(\d{1,9})((?:\.\d+)*)(?![\w-])", re.I | re.A)
 _ORDINALS = {"one": 1, "first": 1, "initial": 1, "two": 2, "second": 2, "three": 3, "third": 3}
 _VERSION_LABEL = re.compile(
     r"(?:registration\s+)?(?:version|revision)(?:\s+(?:number|no\.))?\W{0,4}\s*", re.I
@@ -76,7 +76,7 @@ def _named(nid: str, says_more: bool) -> NidAnswer:
 
 def _own_words(text: str) -> list[str]:
     words = (word.strip(_PUNCTUATION) for word in _WORD.findall(text))
-    return [word for word in words if word and not _FORMULA.fullmatch(word)]
+    return [word for word in words if has_words(word) and not _FORMULA.fullmatch(word)]
 
 
 def _nid_on_line(line: str) -> str:

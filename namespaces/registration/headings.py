@@ -143,11 +143,15 @@ def _parse(lines: list[Line], index: int, fence: int) -> Heading | None:
     label, separator, value = _split(rest.removesuffix("|") if lead["cell"] else rest)
     if not label:
         return None
+    below = _text(lines, body)
+    is_marked = lead["hashes"] or lead["number"] or lead["appendix"] or is_rule(below)
+    if not (is_marked or separator == "colon" or look_up(label) or _UNNUMBERED.fullmatch(text)):
+        return None  # as most lines are
     topic, is_exact = look_up(label) or (None, False)
     if separator == "colon" and value and f":{value}" in rest and not _may_touch(topic, is_exact):
         topic, is_exact, separator = None, False, ""
 
-    above, below = _text(lines, index - 1), _text(lines, body)
+    above = _text(lines, index - 1)
     after_gap = not above or is_rule(above) or index - 1 == fence
     number = _number(lead)
     marker, level = "", 0
@@ -191,8 +195,8 @@ def _text(lines: list[Line], index: int) -> str:
 def _split(rest: str) -> tuple[str, str, str]:
     """A line's label, the kind of separator after it, and its value."""
     separator = _SEPARATOR.search(rest[:_LONGEST_TITLE])
-    if separator and separator.lastgroup == "space" and rest.endswith(":"):
-        separator = _SEPARATOR.search(rest[:_LONGEST_TITLE], len(rest) - 1) or separator
+    if separator and separator.lastgroup == "space" and rest.endswith(":") and look_up(rest[:-1]):
+        return rest[:-1], "colon", ""  # only stray spaces inside a label
     bare = _BARE_HEAD.match(rest)
     if bare and not (separator and separator.start() <= bare.end()):
         return bare[0].strip(), "space", rest[bare.end() :]

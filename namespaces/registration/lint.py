@@ -3,7 +3,7 @@
 from collections.abc import Container, Iterable, Iterator
 
 from namespaces import grammar
-from namespaces.urn import Finding, NidSet, check_formal_nid, informal_number, is_nid
+from namespaces.urn import Finding, NidSet, check_formal_nid, informal_number, is_nid, limits
 from namespaces.urn.syntax import nid_fault
 
 from .answers import check_answers
@@ -50,7 +50,7 @@ def lint(
     ]
     if rules is not None:
         findings += grammar.check_rules(rules, nid, previous=previous_rules)
-    if template.syntax and not (rules and rules.abnf):
+    if 0 < len(template.syntax) <= limits.FIELD_LENGTH and not (rules and rules.abnf):
         findings += _check_syntax(template, nid, previous, document)
     return _errors_first(findings)
 

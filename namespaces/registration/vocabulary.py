@@ -176,6 +176,8 @@ _SHORTEST_MISSPELLING = 9
 
 @lru_cache(maxsize=1024)
 def _look_up(label: str) -> tuple[Topic, bool] | None:
+    if _NOT_A_LABEL.search(label):
+        return None
     words = _normalise(label)
     if topic := _BY_LABEL.get(words):
         return topic, True
@@ -191,6 +193,4 @@ def _look_up(label: str) -> tuple[Topic, bool] | None:
 
 def look_up(label: str) -> tuple[Topic, bool] | None:
     """The topic that a heading names, and whether it uses the very words of a specification."""
-    if len(label) > _LONGEST_LABEL or _NOT_A_LABEL.search(label):
-        return None
-    return _look_up(label)
+    return _look_up(label) if 3 <= len(label) <= _LONGEST_LABEL else None
