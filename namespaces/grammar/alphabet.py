@@ -105,7 +105,7 @@ def describe(symbols: int) -> str:
         if symbols & group == group:
             words.append(name)
             symbols &= ~group
-    symbols &= ~((symbols & LOWER) >> 32)  # a letter allowed in both cases is named once
+    symbols &= ~((symbols & UPPER) << 32)  # a letter allowed in both cases is named once
     for low, high in runs(symbols & (LOWER | UPPER | DIGITS)):
         if high - low > 1:
             words.append(f"“{chr(low)}” to “{chr(high)}”")

@@ -24,9 +24,9 @@ class Budget:
         self._next_reading = steps
 
     @classmethod
-    def for_checks(cls) -> Self:
+    def for_checks(cls, steps: int = PROOF_STEPS) -> Self:
         # The margin is for the match or compilation that is under way when time runs out.
-        return cls(PROOF_STEPS, thread_time() + GRAMMAR_SECONDS * 0.7)
+        return cls(steps, thread_time() + GRAMMAR_SECONDS * 0.7)
 
     def renewed(self) -> "Budget":
         """A full set of steps under the same deadline, so that one proof cannot starve the next."""

@@ -10,7 +10,7 @@ from .examples import ExampleResult, each_example
 from .matcher import PLACEHOLDER, Matcher
 from .proofs import prove_inside_nss, prove_not_narrowed
 from .reports import MAX_FINDINGS, error, quoted, warning
-from .resolution import WHOLE_NAME_PLACEHOLDERS, template_fault
+from .resolution import WHOLE_NAME_PLACEHOLDERS, name_chooses_host, template_fault
 from .rules import Resolver, Rules, Step
 from .steps import MAX_STEPS, Catalogue, step_fault
 from .transforms import TRANSFORMS
@@ -25,12 +25,12 @@ def check_rules(rules: Rules, nid: str, *, previous: Rules | None = None) -> lis
     findings = matcher.findings[:MAX_FINDINGS]
     findings += _step_findings(rules.validators, "validators", VALIDATORS, matcher)
     findings += _step_findings(rules.equivalence, "equivalence", TRANSFORMS, matcher)
-    if rules.resolver is not None:
+    if rules.resolver is not None and not name_chooses_host(nid, rules):
         findings += _resolver_findings(rules.resolver, matcher)
     earlier = None if previous is None else Matcher(previous, nid)
     findings += _example_findings(rules, matcher, nid, budget)
     if matcher.language is not None:
-        findings += prove_inside_nss(matcher, matcher.language, nid, budget.renewed())
+        findings += prove_inside_nss(matcher.language, nid, budget.renewed())
     if earlier is not None:
         findings += prove_not_narrowed(earlier, matcher, nid, budget.renewed())
     return findings

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import islice
+from unicodedata import category
 
 from namespaces.urn import Finding
 
@@ -65,7 +66,7 @@ def compile_abnf(
 def _compile(
     grammar: tree.Grammar, nid: str, wanted_parts: frozenset[str], findings: list[Finding]
 ) -> Language | None:
-    undefined = list(islice(_undefined_rules(grammar), MAX_FINDINGS))
+    undefined = [undefined_rule(each, grammar) for each in undefined_references(grammar)]
     findings += undefined
     budget = Budget(_COMPILE_STEPS)
     expansion = Expansion(grammar, budget)
@@ -74,7 +75,7 @@ def _compile(
     starts = urn_rules or [_nss_rule(grammar, roots)]
     expression = choice(*map(expansion.rule, starts))
     start = grammar[starts[0]]
-    used = [grammar[key] for key in tree.reachable(grammar, starts)]
+    used = expansion.rules_used(starts)
     unchecked = list(islice(_unchecked_rules(used, expansion.irregular), MAX_FINDINGS))
     findings += unchecked
     if undefined or unchecked:
@@ -89,7 +90,7 @@ def _compile(
             return None
         spelled, expression = split
     findings += _unused_rules(grammar, roots, used)
-    parts = Parts(expression)
+    parts = Parts(expression, starts[0])
     wanted = [name for key, name in parts.usable.items() if key in wanted_parts]
     expression = parts.keeping([*parts.outline(), *wanted])
     if expression.size > MAX_ELEMENTS:
@@ -110,22 +111,23 @@ def _first_line(grammar: tree.Grammar) -> int:
     return min(rule.line for rule in grammar.values())
 
 
-def _undefined_rules(grammar: tree.Grammar) -> Iterator[Finding]:
-    seen = {*grammar, *known_rules()}
-    defined = [key[:40] for key in grammar][:200]  # suggestions cost time for each candidate
+def undefined_references(grammar: tree.Grammar) -> list[tree.Reference]:
+    """The first use of each rule that is neither defined nor known."""
+    found: dict[str, tree.Reference] = {}
     for rule in grammar.values():
         for reference in tree.references(rule.body):
-            if (key := reference.name.lower()) in seen:
-                continue
-            seen.add(key)
-            similar = get_close_matches(key[:40], defined, n=1, cutoff=0.75)
-            advice = (
-                f"Define it, or write “{similar[0]}” if that is meant." if similar else "Define it."
-            )
-            message = f"{quoted(reference.name)} is used but never defined. {advice}"
-            yield error(
-                "abnf-undefined-rule", message, section="RFC 5234 §2.2", line=reference.line
-            )
+            if (key := reference.name.lower()) not in grammar and key not in known_rules():
+                found.setdefault(key, reference)
+    return list(found.values())[:MAX_FINDINGS]
+
+
+def undefined_rule(reference: tree.Reference, grammar: tree.Grammar) -> Finding:
+    candidates = {key[:40]: rule.name for key, rule in islice(grammar.items(), 100)}
+    advice = "Define it."
+    if similar := get_close_matches(reference.name.lower()[:40], candidates, n=1, cutoff=0.75):
+        advice = f"Define it, or write {quoted(candidates[similar[0]])} if that is meant."
+    message = f"{quoted(reference.name)} is used but never defined. {advice}"
+    return error("abnf-undefined-rule", message, section="RFC 5234 §2.2", line=reference.line)
 
 
 def _unchecked_rules(rules: list[tree.Rule], irregular: set[str]) -> Iterator[Finding]:
@@ -170,6 +172,6 @@ def _non_ascii(rules: list[tree.Rule]) -> str:
     for rule in rules:
         for leaf in tree.leaves(rule.body):
             if isinstance(leaf, tree.Range) and leaf.high >= alphabet.NON_ASCII:
-                nearest = min(max(leaf.low, ord("é")), leaf.high)
-                return chr(nearest).encode(errors="replace").decode().replace("?", "�")
+                nearest = chr(min(max(leaf.low, ord("é")), leaf.high))
+                return "�" if category(nearest) == "Cs" else nearest  # a surrogate cannot be stored
     return "é"

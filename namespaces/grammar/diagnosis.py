@@ -63,5 +63,5 @@ class Diagnosis:
         if not expected:
             return " The name should end before it." if state.accepts else ""
         parts = {self._automaton.parts[node] for node in state.nodes} - {None}
-        place = f"In {parts.pop()}, it" if len(parts) == 1 else "It"
+        place = f"While reading {parts.pop()}, it" if len(parts) == 1 else "It"
         return f" {place} expects {expected}{', or the end' if state.accepts else ''}."

@@ -6,7 +6,7 @@ from collections.abc import Callable, Container
 
 from namespaces.urn.syntax import describe_character
 
-from .tokens import Token
+from .tokens import BARS, Token
 from .tree import Alternation, Concatenation, Literal, Node, Prose, Range, Reference, Repetition
 
 MAX_NESTING = 30
@@ -60,7 +60,7 @@ class ElementParser:
 
     def _alternation(self, depth: int) -> Node:
         items = [self._concatenation(depth)]
-        while self._next.text in ("/", "|"):
+        while self._next.text in BARS:
             if (bar := self._pending.pop()).text == "|":
                 self._slip("ABNF separates alternatives with “/”; “|” was read as that.", bar.line)
             items.append(self._concatenation(depth))
@@ -68,7 +68,7 @@ class ElementParser:
 
     def _concatenation(self, depth: int) -> Node:
         items = [self._repetition(depth)]
-        while self._next.text not in ("", "/", "|", ")", "]"):
+        while self._next.text not in ("", ")", "]", *BARS):
             token = self._next
             items.append(self._repetition(depth))
             if not token.spaced:
@@ -83,7 +83,7 @@ class ElementParser:
         if max(len(low), len(high)) > 9:
             raise ABNFSyntaxError("A repeat count has at most nine digits.", repeat.line)
         if self._next.spaced:
-            # "0 posdig" may be a digit that lacks its quotes, and "a* b" may be a regular expression.
+            # "0 x" may be a digit that lacks its quotes, and "x* y" may be a regular expression.
             if not star or (not repeat.spaced and repeat.text == "*"):
                 raise ABNFSyntaxError(
                     f"A repeat count goes right before its element, as in {repeat.text}DIGIT. "

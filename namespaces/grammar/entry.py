@@ -1,6 +1,6 @@
 """One registered namespace, as the checker sees it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from .matcher import Matcher, matcher_for
@@ -19,7 +19,14 @@ class Entry:
 
     @property
     def matcher(self) -> Matcher | None:
-        return None if self.rules is None else matcher_for(self.nid.lower(), self.rules)
+        return None if self._key is None else matcher_for(*self._key)
+
+    @cached_property
+    def _key(self) -> tuple[str, Rules] | None:
+        """Without the examples, which decide no verdict and would be hashed for every name."""
+        if self.rules is None:
+            return None
+        return self.nid.lower(), replace(self.rules, examples=(), counterexamples=())
 
     @cached_property
     def source(self) -> str | None:

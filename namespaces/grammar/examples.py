@@ -1,6 +1,7 @@
 """Try a request's examples and counterexamples against its rules."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 from namespaces.urn import URNSyntaxError
@@ -27,13 +28,10 @@ def try_examples(rules: Rules, nid: str) -> list[ExampleResult]:
     """Examples, then counterexamples. None are tried while the grammar cannot be compiled."""
     budget = Budget.for_checks()
     matcher = Matcher(rules, nid.lower())
-    results = []
+    results: list[ExampleResult] = []
     if not matcher.skips_grammar:
-        try:
-            for result in each_example(rules, matcher, nid.lower(), budget):
-                results.append(result)
-        except TooComplex:
-            pass  # check_rules reports that the rest were not tried
+        with suppress(TooComplex):  # check_rules reports that the rest were not tried
+            results.extend(each_example(rules, matcher, nid.lower(), budget))
     return results
 
 

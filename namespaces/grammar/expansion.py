@@ -7,6 +7,7 @@ from .expression import (
     Expression,
     Variable,
     choice,
+    literal,
     one_of,
     part,
     repeat,
@@ -46,6 +47,12 @@ class Expansion:
             self._done[key, own] = expression
         return expression
 
+    def rules_used(self, starts: list[str]) -> list[tree.Rule]:
+        """The grammar's own rules that `starts` need, themselves first."""
+        links = {key: known_rules()[key] for key in ("namestring", "assigned-name")}
+        keys = tree.reachable(links | self._grammar, starts)
+        return [self._grammar[key] for key in keys if key in self._grammar]
+
     def _own_rule(self, key: str, depth: int) -> Expression:
         rule = self._grammar[key]
         self._under_way.add(key)
@@ -65,10 +72,7 @@ class Expansion:
         match node:
             case tree.Literal(text, case_sensitive):
                 self._budget.spend(10 * len(text))
-                sets = [alphabet.symbols_of(character) for character in text]
-                return sequence(
-                    *map(one_of, sets if case_sensitive else map(alphabet.either_case, sets))
-                )
+                return literal(text, case_sensitive)
             case tree.Range(low, high):
                 return one_of(alphabet.between(low, high))
             case tree.Concatenation(items):

@@ -99,6 +99,11 @@ def one_of(symbols: int) -> Expression:
     return Symbols(alphabet.with_escapes(symbols))
 
 
+def literal(text: str, case_sensitive: bool = False) -> Expression:
+    sets = [alphabet.symbols_of(character) for character in text]
+    return sequence(*map(one_of, sets if case_sensitive else map(alphabet.either_case, sets)))
+
+
 def sequence(*items: Expression) -> Expression:
     if NOTHING in items:
         return NOTHING

@@ -3,9 +3,13 @@
 import re
 from collections.abc import Container, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
+
+from namespaces.urn.limits import FIELD_LENGTH
 
 from .reader import Definition, defined_names, indent, known_rules, start_definition
 from .tokens import (
+    BARS,
     HEAD,
     Token,
     is_english,
@@ -26,12 +30,13 @@ _MARKDOWN = re.compile(
 _CORE_NAMES = ("ALPHA", "DIGIT", "HEXDIG", "alphanum", "pchar", "pct-encoded", "unreserved")
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class _Candidate:
     """Something of the form `name = …`, with the numbered lines that it takes up."""
 
     definition: Definition
     lines: list[tuple[int, str]]
+    declared: bool  # it lies in a code block that is marked as ABNF
 
     @property
     def key(self) -> str:
@@ -60,7 +65,7 @@ def find_abnf_lines(text: str) -> list[tuple[int, str]]:
 
 
 def _undecorated(line: str) -> str:
-    line = line.replace("\xa0", " ").rstrip()
+    line = line[:FIELD_LENGTH].replace("\xa0", " ").replace("\\*", "*").rstrip()
     if _PAGE_FURNITURE.search(line):
         return ""
     marked = _MARKDOWN.match(line)
@@ -73,13 +78,18 @@ def _undecorated(line: str) -> str:
 
 def _candidates(lines: list[str], names: Container[str]) -> Iterator[_Candidate]:
     current: _Candidate | None = None
-    after_gap = False
+    after_gap = declared = False
+    room = FIELD_LENGTH  # several times the longest grammar: reading on would only cost time
     for number, line in enumerate(lines, 1):
+        if room < 0:
+            return
         if not line:
             after_gap = True
             continue
-        if definition := start_definition(line, number):
-            current = _Candidate(definition, [(number, line)])
+        if _FENCE.match(line):
+            current, declared = None, line.lower().endswith("abnf")
+        elif definition := start_definition(line, number):
+            current = _Candidate(definition, [(number, line)], declared)
             yield current
         elif current is not None:
             tokens = tokenize(line, number)
@@ -94,6 +104,7 @@ def _candidates(lines: list[str], names: Container[str]) -> Iterator[_Candidate]
                 current.lines.append((number, line))
             else:
                 current = None
+        room -= len(line) if current else 0
         after_gap = False
 
 
@@ -108,19 +119,21 @@ def _continues(
     code = without_comment(tokens)
     if not code:
         return True
-    if _FENCE.match(line) or is_english(code, names):
+    if is_english(code, names):
         return False
     has_strays = any(token.kind == "stray" for token in code)
     if not definition.is_complete:
         return not has_strays or not (after_gap or mostly_unknown_words(code, names))
     if has_strays and (after_gap or unknown_words(code, names)):
         return False
-    if code[0].text in "/|":
+    if code[0].text in BARS:
         return True
-    if indent(line) > definition.indent and not after_gap:
+    is_indented = indent(line) > definition.indent
+    if is_indented and not after_gap:
         return True
     is_marked = any(token.kind in ("string", "number", "mark") for token in code)
-    return (is_marked or not after_gap) and _has_elements(code) and not unknown_words(code, names)
+    is_tied = is_indented or is_marked or not after_gap
+    return is_tied and _has_elements(code) and not unknown_words(code, names)
 
 
 def _has_elements(tokens: list[Token]) -> bool:
@@ -129,27 +142,25 @@ def _has_elements(tokens: list[Token]) -> bool:
 
 def _grammar(candidates: list[_Candidate], names: Container[str]) -> list[_Candidate]:
     """Those that can only be grammar, and the plainer ones that are tied to them by name."""
-    kept = {id(each) for each in candidates if _is_evident(each.definition, names)}
-    evident = {each.key for each in candidates if id(each) in kept}
+    pending = [each for each in candidates if each.declared or _is_evident(each.definition, names)]
+    kept, defined = set(pending), {each.key for each in pending}
     by_key: dict[str, list[_Candidate]] = {}
     users: dict[str, list[_Candidate]] = {}
     for candidate in candidates:
-        if id(candidate) in kept or (
-            candidate.key in evident and candidate.definition.operator == "="
-        ):
+        # A plain "x = …" beside the rule x is a gloss on it.
+        if candidate.key in defined and candidate.definition.operator != "=/":
             continue
         by_key.setdefault(candidate.key, []).append(candidate)
-        if not is_english(candidate.definition.tokens, names):
+        if not mostly_unknown_words(candidate.definition.tokens, names):
             for key in candidate.uses:
                 users.setdefault(key, []).append(candidate)
-    pending = [each for each in candidates if id(each) in kept]
     for candidate in pending:
         tied = [each for key in (*candidate.uses, candidate.key) for each in by_key.pop(key, ())]
         for other in (*tied, *users.pop(candidate.key, ())):
-            if id(other) not in kept:
-                kept.add(id(other))
+            if other not in kept:
+                kept.add(other)
                 pending.append(other)
-    return [each for each in candidates if id(each) in kept]
+    return [each for each in candidates if each in kept]
 
 
 def _is_evident(definition: Definition, names: Container[str]) -> bool:
@@ -160,18 +171,19 @@ def _is_evident(definition: Definition, names: Container[str]) -> bool:
         return False
     if definition.operator == "::=":
         return bool(tokens)
-    if definition.name.lower() == "nss" and not strays:
+    if any(token.text in _CORE_NAMES for token in tokens):
+        return True
+    has_string = any(token.kind == "string" and token.spaced for token in tokens)
+    if strays:
+        return has_string and len(tokens) > 4
+    if definition.name.lower() == "nss":
         return _has_elements(tokens)
-    for token, following in zip(tokens, [*tokens[1:], None], strict=True):
-        if token.kind == "number" and token.text[1] in "xdb" and not strays:
-            return True
-        if token.text in _CORE_NAMES:
-            return True
-        if token.kind == "string" and len(tokens) > 1 and token.spaced:
-            return not strays or len(tokens) > 4
-        if token.kind == "repeat" and "*" in token.text and following and not following.spaced:
-            return not strays and _has_elements(tokens)
-    return False
+    has_value = any(token.text.startswith(("%x", "%d", "%b")) for token in tokens)
+    has_repeat = any(
+        count.kind == "repeat" and "*" in count.text and not element.spaced
+        for count, element in pairwise(tokens)
+    )
+    return has_value or has_repeat or (has_string and len(tokens) > 1)
 
 
 def _dedented(candidate: _Candidate, names: Container[str]) -> list[tuple[int, str]]:

@@ -27,7 +27,7 @@ from .steps import MAX_STEPS, Catalogue, step_fault
 from .transforms import TRANSFORMS
 from .validators import VALIDATORS
 
-CACHED_MATCHERS = 512
+CACHED_MATCHERS = 512  # about 75 kB each for a grammar like fdc's
 PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
 
 

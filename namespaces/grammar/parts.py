@@ -8,16 +8,18 @@ from .expression import Choice, Expression, Part, Repeat, Sequence, Symbols, rew
 # Each occurrence is a capture group, which every match pays for.
 MAX_OCCURRENCES = 8
 MAX_OUTLINE = 24
-_CHARACTER_RULES = frozenset(
-    "alpha alphanum bit char digit hexdig ldh pchar pct-encoded sub-delims unreserved vchar".split()
-)
+_CHARACTER_RULES = {
+    *("alpha", "bit", "char", "digit", "hexdig", "vchar"),
+    *("alphanum", "ldh", "pchar", "pct-encoded", "sub-delims", "unreserved"),
+}
 
 
 class Parts:
     """`usable` maps the lower-case name of each rule that can be a part to its spelling."""
 
-    def __init__(self, expression: Expression) -> None:
+    def __init__(self, expression: Expression, start: str) -> None:
         self._expression = expression
+        self._start = start
         counts: Counter[str] = Counter()
         _count(expression, counts, weight=1)
         self.repeating = {name.lower() for name in counts if counts[name] > MAX_OCCURRENCES}
@@ -26,7 +28,7 @@ class Parts:
     def outline(self) -> list[str]:
         """The rules that the NSS is directly made of."""
         names = dict.fromkeys(_outline(self._expression, whole=True, chosen=False))
-        wanted = self.usable.keys() - _CHARACTER_RULES - {"nss"}
+        wanted = self.usable.keys() - _CHARACTER_RULES - {"nss", self._start}
         return [name for name in names if name.lower() in wanted][:MAX_OUTLINE]
 
     def keeping(self, names: Iterable[str]) -> Expression:
@@ -48,14 +50,17 @@ def _count(expression: Expression, counts: Counter[str], weight: int) -> None:
 
 
 def _outline(expression: Expression, whole: bool, chosen: bool) -> Iterator[str]:
-    """A rule that spans the `whole` NSS is looked through, and named if it is one `chosen` form."""
+    """A rule that spans the `whole` NSS gives way to the rules within it, unless it is `chosen`.
+
+    That is, unless it is one of several alternatives, and so says which form the name has.
+    """
     match expression:
         case Part(name=name, item=item):
+            inner = list(_outline(item, whole, chosen=False)) if whole else []
             is_separator = isinstance(item, Symbols) and item.first.bit_count() == 1
-            if (chosen or not whole) and not is_separator:
+            if (chosen or not inner) and not is_separator:
                 yield name
-            if whole:
-                yield from _outline(item, whole, chosen=False)
+            yield from inner
         case Choice():
             for item in expression.items:
                 yield from _outline(item, whole, chosen=True)

@@ -11,6 +11,8 @@ from .expression import Choice, Expression, Part, Repeat, Sequence
 
 _MAX_MEMORY = 4 << 20
 _MAX_COUNT = 1000  # RE2's bound on a repeat count, and on the product of nested ones
+_WHOLE = re2._re2.RE2.Anchor.ANCHOR_BOTH
+_ABSENT = (-1, -1)
 
 Spans: TypeAlias = list[tuple[str, int, int]]
 
@@ -23,23 +25,22 @@ class Pattern:
         options.encoding = re2.Options.Encoding.LATIN1
         options.max_mem = _MAX_MEMORY
         options.log_errors = False
-        try:
-            self._fullmatch = re2.compile(source.encode(), options).fullmatch
-        except re2.error:
-            raise TooComplex from None
-        self._groups = list(enumerate(self._names, 1))
+        # The binding beneath `re2.compile`, whose wrapper costs more than the match itself and
+        # keeps a second cache of patterns.
+        compiled = re2._re2.RE2(source.encode(), options)
+        if not compiled.ok():
+            raise TooComplex
+        self._match = compiled.Match
 
     def spans(self, nss: str) -> Spans | None:
         """Where each part of a normalised NSS lies, or None if it does not match."""
-        match = self._fullmatch(alphabet.encode(nss))
-        if match is None:
+        whole, *groups = self._match(_WHOLE, alphabet.encode(nss), 0, len(nss))
+        if whole == _ABSENT:
             return None
-        found = []
-        for group, name in self._groups:
-            start, end = match.span(group)
-            if start >= 0:
-                found.append((name, start, end))
-        return found
+        if not groups:
+            return []
+        named = zip(self._names, groups, strict=True)
+        return [(name, start, end) for name, (start, end) in named if start >= 0]
 
     def _write(self, expression: Expression) -> tuple[str, int]:
         """RE2's syntax for the expression, and the largest product of counts within it."""

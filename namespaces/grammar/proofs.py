@@ -19,6 +19,8 @@ from .expression import (
     Expression,
     Part,
     Symbols,
+    choice,
+    literal,
     replace_part,
     sequence,
 )
@@ -36,31 +38,22 @@ _OUT_OF_BUDGET = (
 )
 
 
-def prove_inside_nss(
-    matcher: Matcher, language: Language, nid: str, budget: Budget
-) -> list[Finding]:
-    """Nothing if the grammar admits some NSS, and no string that is not one."""
-    expression, line = language.expression, language.start.line
+def prove_inside_nss(language: Language, nid: str, budget: Budget) -> list[Finding]:
+    """Nothing if the grammar admits something, and only strings that are an NSS."""
+    line = language.start.line
+    if language.expression is NOTHING:
+        message = f"{quoted(language.start.name)} never ends, so nothing matches it. Add a way out."
+        return [error("abnf-empty", message, line=line)]
     try:
-        path = next(search([expression], WRITTEN_NSS, budget, alphabet.PLAIN), None)
-        is_empty = expression is NOTHING or (
-            path is not None
-            and _is_empty([expression, WRITTEN_NSS], NOTHING, budget, alphabet.PLAIN)
-        )
+        path = next(search([language.expression], WRITTEN_NSS, budget, alphabet.PLAIN), None)
     except TooComplex:
         return [_not_proved("the grammar stays inside the syntax of an NSS", _OUT_OF_BUDGET, "2")]
-    findings = []
-    if path is not None:
-        nss = _spell(path, language.non_ascii)
-        example = name_in(nid, matcher, nss)
-        message = f"The grammar admits {quoted(example, 200)}, which §2 forbids. {_objection(nss)}"
-        findings.append(
-            warning("abnf-outside-nss", message, section="2", line=line, example=example)
-        )
-    if is_empty:
-        message = f"No URN can match {quoted(language.start.name)}. Give it a form that §2 allows."
-        findings.append(error("abnf-empty", message, line=line))
-    return findings
+    if path is None:
+        return []
+    nss = _spell(path, language.non_ascii)
+    example = name_in(nid, language.nid, nss)
+    message = f"The grammar admits {quoted(example, 200)}, which §2 forbids. {_objection(nss)}"
+    return [warning("abnf-outside-nss", message, section="2", line=line, example=example)]
 
 
 def prove_not_narrowed(old: Matcher, new: Matcher, nid: str, budget: Budget) -> list[Finding]:
@@ -71,11 +64,11 @@ def prove_not_narrowed(old: Matcher, new: Matcher, nid: str, budget: Budget) -> 
         first = next(paths, None)
         if first is not None:
             candidates = _spellings(chain([first], paths))
-        elif all(_carries_over(step, old, new, budget) for step in new.validators):
-            return []
         else:
-            shared = [old.expression, new.expression, ENCODED_NSS]
-            candidates = _spellings(search(shared, NOTHING, budget, alphabet.ENCODED), tries=10)
+            added = [step for step in new.validators if not _carries_over(step, old, new, budget)]
+            if not added:
+                return []
+            candidates = (nss for step in added for nss in _suspects(step, old, new, budget))
         # Validators are not regular, so a candidate counts only once both versions have judged it.
         for nss in well_formed(chain(candidates, draws(old.expression, budget)), budget):
             if old.accepts(nss) and not new.accepts(nss):
@@ -109,11 +102,21 @@ def _carries_over(step: Step, old: Matcher, new: Matcher, budget: Budget) -> boo
         if earlier.part is None or step.part is None:
             if earlier.part == step.part:
                 return True
-        elif _is_empty(
-            [_edged(old, earlier.part)], _edged(new, step.part), budget, alphabet.ENCODED | _EDGES
-        ):
-            return True
+        else:
+            before, now = _edged(old, earlier.part), _edged(new, step.part)
+            if next(search([before], now, budget, alphabet.ENCODED | _EDGES), None) is None:
+                return True
     return False
+
+
+def _suspects(step: Step, old: Matcher, new: Matcher, budget: Budget) -> Iterator[str]:
+    """Names that the last version's grammar admits and that an added validator may refuse."""
+    aim = new.expression
+    if step.name == "none-of":  # chance would never hit on its values
+        values = choice(*map(literal, step.argument.split(",")))
+        aim = values if step.part is None else replace_part(aim, step.part, lambda _: values)
+    paths = search([old.expression, aim, ENCODED_NSS], NOTHING, budget, alphabet.ENCODED)
+    return _spellings(paths, tries=10)
 
 
 def _edged(matcher: Matcher, name: str) -> Expression:
@@ -121,10 +124,6 @@ def _edged(matcher: Matcher, name: str) -> Expression:
         return sequence(Symbols(1 << alphabet.OPEN), part, Symbols(1 << alphabet.CLOSE))
 
     return replace_part(matcher.expression, name, edge)
-
-
-def _is_empty(inside: list[Expression], outside: Expression, budget: Budget, universe: int) -> bool:
-    return next(search(inside, outside, budget, universe), None) is None
 
 
 def _spell(path: list[int], non_ascii: str = "") -> str:
@@ -150,17 +149,14 @@ def _objection(nss: str) -> str:
 
 
 def _narrowed(new: Matcher, nid: str, nss: str) -> Finding:
-    example = name_in(nid, new, nss)
+    example = name_in(nid, new.language.nid if new.language else None, nss)
     message = (
         f"The last version accepted {quoted(example, 200)}, and this one does not. Names that were "
         "assigned must stay valid: widen the rules, or give the reason why no such name exists."
     )
-    spans = new.spans(nss)
-    if spans is None and new.language is not None:
-        return warning(
-            "abnf-narrowed", message, section="5.1", line=new.language.start.line, example=example
-        )
-    return warning("abnf-narrowed", message, field="validators", section="5.1", example=example)
+    by_grammar = new.language is not None and new.spans(nss) is None
+    field = "abnf" if by_grammar else "validators"
+    return warning("abnf-narrowed", message, field=field, section="5.1", example=example)
 
 
 def _not_proved(claim: str, reason: str, section: str) -> Finding:

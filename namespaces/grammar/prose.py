@@ -9,20 +9,28 @@ from namespaces.urn import Finding, URNSyntaxError
 
 from .budget import Budget, TooComplex
 from .checks import mismatch
-from .compiler import Language
+from .compiler import Language, undefined_references, undefined_rule
 from .examples import ExampleResult, try_example
 from .finder import find_abnf, find_abnf_lines
 from .matcher import Matcher
 from .proofs import prove_inside_nss, prove_not_narrowed
-from .reports import MAX_FINDINGS, warning
+from .reader import read_abnf
+from .reports import MAX_FINDINGS, quoted, warning
 from .rules import Rules
 from .tokens import split_lines
 from .tree import roots
 from .verdict import parse_within_limit
 from .whole_urn import same_namespace
 
-_CITATION = r"(?:[^.]|\.\S){0,160}?\b(?:defined|specified|described|see|from)\b(?:[^.]|\.\S){0,60}?"
-_SOURCE = r"(?:\bRFC|\bISO\b|\[\w|https?:)"
+# What follows a rule's name in "<x> is the …", or in "x and y are defined in RFC …".
+_EXPLANATION = re.compile(
+    r"> (?:is|are) "
+    r"|(?:[^.]|\.\S){0,160}?\b(?:defined|specified|described|see|from)\b"
+    r"(?:[^.]|\.\S){0,60}?(?:\bRFC|\bISO\b|\[\w|https?:)"
+)
+_MENTIONS_READ = 20
+# Prose may hold rules for other things than the name, and may define a rule in words.
+_JUDGED_APART = ("abnf-unused-rule", "abnf-undefined-rule")
 _CLOSING_PUNCTUATION = ".,;:!')"
 
 
@@ -35,44 +43,52 @@ def lint_syntax(
         return []
     budget = Budget.for_checks()
     nid = nid.lower()
-    matcher = Matcher(Rules("\n".join(line for _, line in lines)), nid)
+    abnf = "\n".join(line for _, line in lines)
+    matcher = Matcher(Rules(abnf), nid)
     taken = {number for number, _ in lines}
-    prose = " ".join(line for n, line in enumerate(split_lines(text), 1) if n not in taken)
-    findings = list(_reading_findings(matcher, " ".join(prose.split())))
-    if matcher.language is not None:
+    others = (line for number, line in enumerate(split_lines(text), 1) if number not in taken)
+    prose = " ".join(word for line in others for word in line.split())
+    findings = [each for each in matcher.findings if each.code not in _JUDGED_APART][:MAX_FINDINGS]
+    if matcher.language is None:
+        findings += _undefined_findings(abnf, prose)
+    else:
         results = _tried(examples, matcher, nid, budget)
         if any(each.accepted for each in results) or not _is_fragment(matcher.language, prose):
             findings += _mismatches(results, matcher.language)
-            findings += prove_inside_nss(matcher, matcher.language, nid, budget.renewed())
+            findings += prove_inside_nss(matcher.language, nid, budget.renewed())
             if previous_text is not None:
                 findings += _revision_findings(previous_text, matcher, nid, budget.renewed())
     return [
-        replace(finding, severity="warning", field="syntax", line=lines[(finding.line or 1) - 1][0])
+        replace(
+            finding,
+            severity="warning",
+            field="syntax",
+            position=None,
+            line=lines[(finding.line or 1) - 1][0],
+        )
         for finding in findings
     ]
 
 
-def _reading_findings(matcher: Matcher, prose: str) -> Iterator[Finding]:
-    """Prose may hold rules for other things, and may import a rule by citing its source."""
-    cited = []
-    for finding in matcher.findings[:MAX_FINDINGS]:
-        name = finding.message.partition("”")[0].removeprefix("“")
-        if finding.code == "abnf-undefined-rule" and _is_cited(name, prose):
-            cited.append((name, finding.line))
-        elif finding.code != "abnf-unused-rule":
-            yield finding
-    if cited:
+def _undefined_findings(abnf: str, prose: str) -> Iterator[Finding]:
+    """A rule that the prose explains, or takes from another document, is not a mistake."""
+    grammar, _ = read_abnf(abnf)
+    if grammar is None:
+        return
+    explained = []
+    for reference in undefined_references(grammar):
+        mentions = islice(re.finditer(_word(reference.name), prose), _MENTIONS_READ)
+        if any(_EXPLANATION.match(prose, mention.end()) for mention in mentions):
+            explained.append(reference)
+        else:
+            yield undefined_rule(reference, grammar)
+    if explained:
+        names = ", ".join(quoted(reference.name) for reference in explained)
         message = (
-            f"The text points to another document for {', '.join(f'“{n}”' for n, _ in cited)}, so "
-            "the grammar is not machine-checkable. Give the ABNF here to have it checked."
+            f"Only the prose, or a document that it cites, defines {names}, so the grammar is not "
+            "machine-checkable. Give the ABNF here to have it checked."
         )
-        yield warning("abnf-not-checkable", message, line=cited[0][1])
-
-
-def _is_cited(name: str, prose: str) -> bool:
-    mentions = re.finditer(_word(name), prose)
-    sentence = re.compile(_CITATION + _SOURCE)
-    return any(sentence.match(prose, m.end()) for m in islice(mentions, 20))
+        yield warning("abnf-not-checkable", message, line=explained[0].line)
 
 
 def _is_fragment(language: Language, prose: str) -> bool:
@@ -89,7 +105,9 @@ def _is_fragment(language: Language, prose: str) -> bool:
 
 
 def _word(name: str) -> str:
-    return rf"(?<![\w-]){re.escape(name[:80])}(?![\w-])"
+    """The look-behind comes after the name, which lets `re` search for the name quickly."""
+    name = re.escape(name[:80])
+    return rf"{name}(?<![\w-]{name})(?![\w-])"
 
 
 def _tried(

@@ -11,6 +11,7 @@ from namespaces.urn.limits import GRAMMAR_LENGTH
 from .elements import ABNFSyntaxError, ElementParser
 from .reports import error, warning
 from .tokens import (
+    BARS,
     HEAD,
     Token,
     is_english,
@@ -45,16 +46,18 @@ class Definition:
 
     @property
     def is_complete(self) -> bool:
-        return bool(self.tokens) and self.open_brackets <= 0 and self.tokens[-1].text not in "/|"
+        return bool(self.tokens) and self.open_brackets <= 0 and self.tokens[-1].text not in BARS
 
     def wraps_comment(self, text: str, tokens: list[Token], names: Container[str]) -> bool:
         """Whether a line is the rest of the comment before it, and lost its semicolon."""
-        if not self.in_comment or tokens[0].text in "/|":
+        if not self.in_comment or tokens[0].text in BARS:
             return False
         if is_english(tokens, names):
             return True
+        if not self.is_complete or any(token.kind in ("string", "number") for token in tokens):
+            return False
         lone_indented_word = len(without_comment(tokens)) == 1 and indent(text) > self.indent
-        return self.is_complete and not lone_indented_word and mostly_unknown_words(tokens, names)
+        return not lone_indented_word and mostly_unknown_words(tokens, names)
 
 
 def indent(line: str) -> int:

@@ -10,7 +10,8 @@ from namespaces.urn.syntax import BAD_ESCAPE, PCHAR
 
 from .entry import Entry
 from .matcher import PLACEHOLDER
-from .rules import Resolver
+from .rules import Resolver, Rules
+from .shipped import builtin_rules
 from .verdict import parse_within_limit
 
 SERVICES = ("N2L", "N2Ls", "N2C")
@@ -61,7 +62,7 @@ def resolve(text: str, entries: Mapping[str, Entry], service: str = "N2L") -> Re
     if broken := matcher.fault(urn.nss, spans):
         raise Unresolvable(broken.message, invalid=True)
     resolver = entry.rules.resolver
-    chosen_by_name = urn.nid == "fdc" and entry.source is not None  # RFC 4198 §3
+    chosen_by_name = name_chooses_host(urn.nid, entry.rules)
     if resolver is None or (not chosen_by_name and template_fault(resolver)):
         raise no_resolver
 
@@ -80,6 +81,11 @@ def resolve(text: str, entries: Mapping[str, Entry], service: str = "N2L") -> Re
     return Resolution(_with_components(address, urn))
 
 
+def name_chooses_host(nid: str, rules: Rules) -> bool:
+    """Only under fdc's built-in rules, where ProviderId is the resolver's host (RFC 4198 §3)."""
+    return nid == "fdc" and rules == builtin_rules(nid)
+
+
 def template_fault(resolver: Resolver) -> str | None:
     """Why a registrant's resolver cannot be used, whatever the grammar."""
     template = resolver.template
@@ -94,7 +100,7 @@ def template_fault(resolver: Resolver) -> str | None:
     rest = template[origin.end() :]
     filled = PLACEHOLDER.sub("x", rest)
     if not _AFTER_ORIGIN.fullmatch(filled) or BAD_ESCAPE.search(filled):
-        return "The address holds a character that a URL cannot. Percent-encode it, or pair the braces."
+        return "The address has an unpaired brace, or a character that must be percent-encoded."
     if _has_dot_segment(filled):
         return "The address cannot hold “.” or “..” as a path segment. Write the path out."
     if resolver.kind == "rfc2169" and re.search(r"[{?#]|/uri-res/.", rest):

@@ -7,19 +7,21 @@ from namespaces.urn import URNSyntaxError
 
 from . import alphabet
 from .budget import Budget, TooComplex
-from .expression import Choice, Expression, Repeat, Symbols
+from .expression import Choice, Expression, Repeat, Sequence, Symbols
 from .matcher import Matcher
 from .rules import Rules
 from .verdict import parse_within_limit
 
 # Enough to meet a two-digit check, which one draw in 97 passes, several times over.
 ATTEMPTS = 2_000
+_SAMPLING_STEPS = 500_000
+_ALPHANUMERIC = alphabet.LOWER | alphabet.UPPER | alphabet.DIGITS
 _READABLE = (alphabet.LOWER | alphabet.DIGITS, alphabet.UPPER, alphabet.IN_NSS, alphabet.PLAIN)
 
 
 def sample_names(rules: Rules, nid: str, count: int = 5) -> list[str]:
     """Up to `count` whole URNs that conform. The same rules always give the same names."""
-    budget = Budget.for_checks()
+    budget = Budget.for_checks(_SAMPLING_STEPS)
     matcher = Matcher(rules, nid.lower())
     names: dict[str, None] = {}
     if matcher.language is None or count < 1:
@@ -27,7 +29,7 @@ def sample_names(rules: Rules, nid: str, count: int = 5) -> list[str]:
     try:
         for nss in well_formed(draws(matcher.expression, budget, readable=True), budget):
             if matcher.accepts(nss):
-                names[name_in(nid, matcher, nss)] = None
+                names[name_in(nid, matcher.language.nid, nss)] = None
                 if len(names) == count:
                     break
     except TooComplex:
@@ -35,10 +37,9 @@ def sample_names(rules: Rules, nid: str, count: int = 5) -> list[str]:
     return list(names)
 
 
-def name_in(nid: str, matcher: Matcher, nss: str) -> str:
-    """A whole URN, even for a draft that has no NID yet."""
-    spelled = matcher.language and matcher.language.nid
-    return f"urn:{nid.lower() or spelled or 'example'}:{nss}"
+def name_in(nid: str, spelled_nid: str | None, nss: str) -> str:
+    """A whole URN. A draft with no NID yet borrows the one that its grammar spells, if any."""
+    return f"urn:{nid.lower() or spelled_nid or 'example'}:{nss}"
 
 
 def draws(expression: Expression, budget: Budget, readable: bool = False) -> Iterator[str]:
@@ -87,14 +88,12 @@ class _Drawer:
 
     def _count(self, item: Expression, least: int, most: int | None) -> int:
         # A run of characters reads best at the length of a word, and a list when it is short.
-        is_character = all(isinstance(each, Symbols) for each in item.items[:1])
-        extra = self._random.randint(
-            0, 5 if is_character and item.first & _READABLE[0] and most != 1 else 1
-        )
-        return least + extra if most is None else min(least + extra, most)
+        is_character = not isinstance(item, Sequence) and item.first & _ALPHANUMERIC
+        count = least + self._random.randint(0, 6 if is_character and most != 1 else 1)
+        return count if most is None else min(count, most)
 
     def _weight(self, item: Expression) -> int:
-        return 30 if self.readable and item.first & (_READABLE[0] | _READABLE[1]) else 1
+        return 1000 if self.readable and item.first & _ALPHANUMERIC else 1
 
     def _pool(self, symbols: int) -> list[int]:
         key = symbols, self.readable

@@ -10,6 +10,7 @@ from .validators import VALIDATORS, Validator
 Catalogue = Mapping[str, Validator | Transform]
 
 MAX_STEPS = 20  # of each kind; every check of a name runs them all
+MAX_ARGUMENT = 1_000
 _BOTH: Catalogue = {**VALIDATORS, **TRANSFORMS}
 
 
@@ -49,6 +50,8 @@ def step_fault(step: Step, catalogue: Catalogue) -> str | None:
         return f"“{step.name}” takes a part and nothing more."
     if wanted is not None and (given != [wanted] or len(step.arguments) > 1):
         return f"“{step.name}” needs a part and then its {wanted}: {step.name} NSS {wanted.upper()}"
+    if len(step.argument) > MAX_ARGUMENT:
+        return f"The {wanted} of “{step.name}” take at most {MAX_ARGUMENT:,} characters."
     if not all("!" <= character <= "~" for character in step.argument):
         return f"The {wanted} of “{step.name}” must be visible ASCII, as a URN is."
     if step.part is None and step.name in ("reserved", "ignore-part"):

@@ -4,6 +4,7 @@ import re
 from collections.abc import Container
 from typing import NamedTuple
 
+BARS = ("/", "|")
 NAME = r"[A-Za-z][A-Za-z0-9_-]*+"
 # Wider than ABNF, so that a near miss is still seen as the start of a rule and can be explained.
 HEAD = re.compile(

@@ -22,10 +22,11 @@ class Transform:
 
 
 def _ignore_characters(text: str, characters: str) -> str:
-    pieces = _ESCAPE.split(text) if "%" in text else [text]
-    for character in set(characters):
-        # The odd pieces are escapes, whose digits are not characters of the name.
-        pieces[::2] = [piece.replace(character, "") for piece in pieces[::2]]
+    if "%" not in text:
+        return text.encode().translate(None, characters.encode()).decode()
+    pieces = _ESCAPE.split(text)
+    # The odd pieces are escapes, whose digits are not characters of the name.
+    pieces[::2] = ["".join(c for c in piece if c not in characters) for piece in pieces[::2]]
     return "".join(pieces)
 
 

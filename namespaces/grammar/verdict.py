@@ -1,6 +1,7 @@
 """The verdict on a URN: §2's syntax, then the registry (§1), then its namespace's own rules."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 from namespaces.urn import URN, Finding, URNSyntaxError, display, display_findings, parse
@@ -79,10 +80,16 @@ def compare_urns(a: str, b: str, entries: Mapping[str, Entry]) -> dict[str, Any]
     basis = None
     if first.assigned_name == second.assigned_name:
         basis = "generic"
-    elif first.nid == second.nid and (entry := entries.get(first.nid)) and (m := entry.matcher):
-        one, other = (m.canonical(urn.nss, m.spans(urn.nss)) for urn in (first, second))
-        basis = "namespace" if one == other else None
+    elif first.nid == second.nid and _canonical(first, entries) == _canonical(second, entries):
+        basis = "namespace"
     return {"equivalent": basis is not None, "basis": basis}
+
+
+def _canonical(urn: URN, entries: Mapping[str, Entry]) -> str:
+    entry = entries.get(urn.nid)
+    if entry is None or (matcher := entry.matcher) is None:
+        return urn.nss
+    return matcher.canonical(urn.nss, matcher.spans(urn.nss))
 
 
 def _malformed(text: str, accepted_by: list[str], findings: list[Finding]) -> dict[str, Any]:
@@ -104,6 +111,7 @@ def _malformed(text: str, accepted_by: list[str], findings: list[Finding]) -> di
     }
 
 
+@lru_cache(1024)
 def _unregistered(nid: str) -> Finding:
     if nid.startswith("x-"):
         message = (
