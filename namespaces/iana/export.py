@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from django.conf import settings
-from django.db.models import F
+from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 from django.utils.encoding import iri_to_uri
 
-from namespaces.models import Change, Kind, Namespace
+from namespaces.models import Change, Kind, Namespace, Revision
 from namespaces.registration import one_line, write_template
 from namespaces.urn import informal_number
 from namespaces.workflow.imports import RFC_SOURCE
@@ -21,6 +21,7 @@ from .seed import RFC_EDITOR
 
 CSV_HEADER = ("URN Namespace", "Template", "Reference")
 
+_IS_A_FILE = Q(withheld=False) & ~Q(source__startswith=RFC_SOURCE)
 _RFC_EDITOR_PAGE = re.compile(
     re.escape(RFC_EDITOR)
     + r"/(?:info/(?P<rfc>(?:rfc|bcp|std)[0-9]+)|errata/eid(?P<erratum>[1-9][0-9]*))"
@@ -88,21 +89,16 @@ def index_csv(kind: Kind) -> str:
 
 def template_text(namespace: Namespace) -> str | None:
     """The namespace's template file: an imported one as it came, a local one written out."""
-    revision = namespace.current
-    if revision is None or not _has_file(revision.source, revision.withheld):
+    revision = namespace.revisions.filter(_IS_A_FILE, pk=namespace.current_id or 0).first()
+    if revision is None:
         return None
     return revision.source_text or write_template(revision.template, revision.title)
 
 
-def _has_file(source: str | None, is_withheld: bool | None) -> bool:
-    return source is not None and not is_withheld and not source.startswith(RFC_SOURCE)
-
-
 def _rows(kind: Kind) -> list[_Row]:
-    namespaces = Namespace.objects.filter(kind=kind).annotate(
-        source=F("current__source"), is_withheld=F("current__withheld")
-    )
-    rows = [_row(n, _has_file(n.source, n.is_withheld)) for n in namespaces]
+    has_file = Exists(Revision.objects.filter(_IS_A_FILE, pk=OuterRef("current")))
+    namespaces = Namespace.objects.filter(kind=kind).annotate(has_file=has_file)
+    rows = [_row(namespace, namespace.has_file) for namespace in namespaces]  # type: ignore[attr-defined]
     return sorted(rows, key=lambda row: informal_number(row.namespace.nid) or 0)
 
 

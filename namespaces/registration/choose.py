@@ -83,14 +83,15 @@ def choose_headings(
         if heading.topic not in best or score > best[heading.topic][0]:
             best[heading.topic] = score, heading
     starts = {heading.start for _, heading in best.values()}
+    fields = [heading for heading in candidates if heading.start in starts]
     repeats = [
         heading
         for heading in candidates
         if heading.start not in starts
+        and heading.start > fields[0].start
         and heading.is_exact
         and _score(heading, habit) >= _score(best[heading.topic][1], habit)
     ]
-    fields = [heading for heading in candidates if heading.start in starts]
     return list(_with_asides(window, fields, habit, lines)), repeats
 
 
@@ -126,8 +127,11 @@ def _is_formal(heading: Heading) -> bool:
 
 def _reads_as_prose(heading: Heading, habit: Habit) -> bool:
     """Whether an unmarked line is more likely part of a sentence that wrapped before it."""
-    is_usual = heading.separator and habit.matches(heading) and not habit.after_gap
-    if heading.in_sentence and not (is_usual or _is_formal(heading)):
+    if heading.separator:
+        is_usual = not habit.after_gap
+    else:
+        is_usual = not habit.separator and heading.is_exact and heading.label[0].isupper()
+    if heading.in_sentence and not ((is_usual and habit.matches(heading)) or _is_formal(heading)):
         return True
     if heading.separator in (habit.separator, "colon"):
         return False
@@ -181,12 +185,17 @@ def _with_asides(
     window: list[Heading], fields: list[Heading], habit: Habit, lines: list[Line]
 ) -> Iterator[Heading]:
     """Add the headings that belong to no template but stand level with this one's."""
-    starts = {heading.start for heading in fields}
     is_indented = all(_has_indented_body(heading, lines) for heading in fields)
     current: Heading | None = None
+    to_come = fields[::-1]
     for heading in window:
-        if heading.start in starts or (current and _is_aside(heading, current, habit, is_indented)):
-            yield (current := heading)
+        if to_come and heading is to_come[-1]:
+            yield (current := to_come.pop())
+        elif current and _is_aside(heading, current, habit, is_indented):
+            # A numbered section counts between its neighbours; an item of a list need not.
+            limit = to_come[-1].number if to_come and heading.style.marker == "1" else ()
+            if not limit or heading.number < limit:
+                yield (current := heading)
 
 
 def _has_indented_body(heading: Heading, lines: list[Line]) -> bool:

@@ -17,6 +17,9 @@ _PATTERN_MARK = re.compile(
     r"|(?:^|[:/.-])(?:NSS|nss|[xX]{3,}|[nN]{3,}|YYYY\w*|yyyy\w*)(?:$|[:/.-])"
 )
 _IN_A_RULE = re.compile(r"[\w>] *(?:::)?=/? *[(\[]? *(?:%[si])?\"$")
+_AS_A_PREFIX = re.compile(
+    r"\b(?:prefix|sub-?namespace|sub-?tree|branch|under|(?:start|begin)\w* with)\s+[\"'“`<]?$", re.I
+)
 _DISOWNED = re.compile(
     r"\b(?:invalid|illegal|malformed|incorrect|wrong|counter-?examples?|non-?conform\w+"
     r"|not (?:be )?(?:an? )?(?:valid|legal|allowed|permitted|well.formed|conform\w*))\b",
@@ -96,6 +99,7 @@ def mentions(text: str) -> Iterator[Mention]:
             or after.startswith("<")
             or nss.rpartition(":")[2] in variables
             or _IN_A_RULE.search(before[-20:])
+            or _AS_A_PREFIX.search(before[-40:])
         )
         name = text[match.start() : match.start(2)] + nss
         yield Mention(name, match[1].lower(), is_pattern, _lead(before) + match[0] + after)
@@ -115,7 +119,7 @@ def _without_punctuation(nss: str, before: str) -> str:
         return nss
     trailing = ".,;!?" + "".join(mark for mark in "'*_|" if before.endswith(mark))
     nss = nss.rstrip(trailing)
-    for opening, closing in ("()", "[]"):
+    for opening, closing in (("(", ")"), ("[", "]")):
         if nss.endswith(closing) and nss.count(closing) > nss.count(opening):
             nss = nss[:-1].rstrip(trailing)
     return nss

@@ -49,7 +49,8 @@ class Style(NamedTuple):
     indent: int
     marker: str  # "#", "1", "-" or "|" for Markdown or underlined, numbered, bulleted, in a table
     level: int  # its depth in the document's outline, or 0 for a mere label
-    bold: bool
+    bold: bool = False
+    bullet: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -109,16 +110,21 @@ def find_headings(lines: list[Line], blocks: dict[int, int]) -> list[Heading]:
 
 def _scan(lines: list[Line], blocks: dict[int, int]) -> Iterator[Heading]:
     is_paper = is_ietf_document(lines) or any(line.text == "Abstract" for line in lines[:60])
+    # Text pasted from a PDF may have lost its blank lines, and then none sets a section apart.
+    is_dense = sum(not line.text for line in lines) < len(lines) / 10
     fence, last = -1, None
     for index, (_, text) in enumerate(lines):
         if index in blocks:
             fence = index
         elif index == blocks.get(fence):
             fence = -1
-        elif text and not (last and index < last.body) and (heading := _parse(lines, index, fence)):
-            if is_paper and heading.after_gap and (matter := _UNNUMBERED.fullmatch(text)):
+        elif (last is None or index >= last.body) and (
+            heading := _parse(lines, index, fence, is_dense and is_paper)
+        ):
+            is_apart = heading.after_gap or is_dense
+            if is_paper and is_apart and (matter := _UNNUMBERED.fullmatch(text)):
                 number = (0 if matter["front"] else 2 * APPENDIX, index)
-                heading = replace(heading, style=Style(0, "1", 1, False), number=number)
+                heading = replace(heading, style=Style(0, "1", 1), number=number)
             if last and last.body == index and (last.topic or last.level):
                 heading = replace(heading, in_sentence=False)
             if heading.topic or heading.level or _is_label(heading):
@@ -130,9 +136,9 @@ def _is_label(heading: Heading) -> bool:
     return heading.separator == "colon" and bool(_LABEL.fullmatch(heading.label))
 
 
-def _parse(lines: list[Line], index: int, fence: int) -> Heading | None:
+def _parse(lines: list[Line], index: int, fence: int, is_dense: bool) -> Heading | None:
     text = lines[index].text
-    lead = _LEAD.match(text)
+    lead = _LEAD.match(text) if text else None
     if lead is None or is_rule(text):
         return None
     rest, body = text[lead.end() :], index + 1
@@ -164,7 +170,8 @@ def _parse(lines: list[Line], index: int, fence: int) -> Heading | None:
         marker = "|" if lead["cell"] else "-"
     elif number:
         marker = "1"
-        level = len(number) if topic or (after_gap and _is_title(rest, below)) else 0
+        is_section = topic or ((after_gap or is_dense) and _is_title(rest, below))
+        level = len(number) if is_section else 0
     if level and not topic:
         label, value = rest.strip("*_ "), ""
     return Heading(
@@ -179,12 +186,13 @@ def _parse(lines: list[Line], index: int, fence: int) -> Heading | None:
             marker=marker,
             level=level,
             bold=bool(lead["bold"] or lead["bold_label"]) and not level,
+            bullet=lead["bullet"] or "",
         ),
         separator=separator,
         number=number,
         fence=fence,
         after_gap=after_gap,
-        in_sentence=above.count(" ", indent_of(above)) >= 5 and _breaks_off(above),
+        in_sentence=_runs_into(above, text),
     )
 
 
@@ -235,8 +243,10 @@ def _is_title(rest: str, below: str) -> bool:
     )
 
 
-def _breaks_off(text: str) -> bool:
-    return text[-1].islower() or text[-1] == ","
+def _runs_into(above: str, text: str) -> bool:
+    """Whether a line seems to carry on a sentence that the line above broke off."""
+    is_unfinished = len(above.split()) > 5 and (above[-1].islower() or above[-1] == ",")
+    return is_unfinished and indent_of(above) <= indent_of(text)
 
 
 def _without_contents(headings: list[Heading], lines: list[Line]) -> list[Heading]:

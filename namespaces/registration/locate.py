@@ -8,7 +8,7 @@ from .choose import choose_headings, is_old_style
 from .headings import Heading
 from .outline import closes, is_inside, parents
 from .pages import Line
-from .vocabulary import NID, REGISTRATION, Role
+from .vocabulary import NID, REGISTRATION, Role, Topic
 
 _LOOKAHEAD = 3
 
@@ -77,6 +77,7 @@ class Locator:
         """The first heading that no longer belongs to the template."""
         seed, parent = self.headings[index], self.parents[index]
         lead = [h for h in self.headings[first:index] if _names_field(h) and h.style == seed.style]
+        topics = {heading.topic for heading in (*lead, seed)}
         seen = {heading.field for heading in (*lead, seed)}
         for later in range(index + 1, len(self.headings)):
             heading = self.headings[later]
@@ -89,9 +90,10 @@ class Locator:
             if parent and closes(heading, parent):
                 if _is_current(heading) and heading.field not in seen:
                     parent = self.parents[later]  # the remaining fields are sections of their own
-                elif not self._goes_on(later, seed, seen):
+                elif not self._goes_on(later, seed, topics):
                     return later
             if _names_field(heading) and (heading.level or not _is_deeper(heading, seed)):
+                topics.add(heading.topic)
                 seen.add(heading.field)
         return len(self.headings)
 
@@ -119,10 +121,10 @@ class Locator:
         between = {h.field for h in self.headings[earlier:stop] if _names_field(h) and h.is_exact}
         return earlier if between <= {heading.field for heading in lead} else stop
 
-    def _goes_on(self, index: int, seed: Heading, seen: set[str]) -> bool:
+    def _goes_on(self, index: int, seed: Heading, seen: set[Topic | None]) -> bool:
         """Whether more of the template follows what looks like the start of another section."""
         following = self._following(index)
-        new = [h for h in following if h.is_exact and h.style == seed.style and h.field not in seen]
+        new = [h for h in following if h.is_exact and h.style == seed.style and h.topic not in seen]
         return len(new) >= 2 and new[0] is following[0]
 
     def _is_template(self, chosen: list[Heading], is_alone: bool) -> bool:

@@ -18,6 +18,8 @@ class Line(NamedTuple):
 
 def document_lines(text: str) -> list[Line]:
     texts = plain_lines(_FORM_FEED.sub("", text))
+    margin = min((len(line) - len(line.lstrip(" ")) for line in texts if line), default=0)
+    texts = [line[margin:] for line in texts]
     lines: list[Line] = []
     at_break = False
     for index, line in enumerate(texts):

@@ -23,7 +23,7 @@ def index_csv(request: HttpRequest, kind: Kind) -> HttpResponse:
 
 @require_safe
 def template_file(request: HttpRequest, kind: Kind, nid: str) -> HttpResponse:
-    namespace = Namespace.objects.named(nid).filter(kind=kind).select_related("current").first()
+    namespace = Namespace.objects.named(nid).filter(kind=kind).first()
     if namespace is None:
         return HttpResponseNotFound(f"No {kind} namespace has this NID.\n", content_type=PLAIN_TEXT)
     if text := export.template_text(namespace):

@@ -160,7 +160,7 @@ def _update(namespace: Namespace, listing: Listing, is_older_index: bool) -> Ite
     theirs, ours = (
         record.updated or record.registered or datetime.date.min for record in (listing, namespace)
     )
-    if theirs <= ours and is_older_index:
+    if theirs < ours or (theirs == ours and is_older_index):
         yield Outcome(listing.nid, Result.SKIPPED, "the index is older than the entry on file")
         return
     for key, value in changes.items():
@@ -185,7 +185,9 @@ def _import_text(namespace: Namespace, text: Text, is_older_index: bool) -> Iter
     title, detail = text.title, f"version {version} from {text.source}"
     if current and _is_partial(text):
         given = {field: value for field, value in template.texts().items() if value}
-        template = replace(template, **(current.texts() | given))
+        template = Template.from_texts(
+            current.texts() | given, nid=template.nid, version=version, date=template.date
+        )
         title, detail = "", f"{detail}, laid over version {current.version}"
     if absent := [LABELS[key] for key in _ESSENTIAL if not getattr(template, key)]:
         detail += f", with no readable {' or '.join(absent)}"

@@ -118,7 +118,12 @@ def test_where_there_is_no_file(filled, client, path, hint):
 
 @pytest.mark.parametrize(
     ("path", "queries"),
-    [(XML, 3), (XML.replace(".xml", "-1.csv"), 1), ("/assignments/urn-formal/sheets", 1)],
+    [
+        (XML, 3),
+        (XML.replace(".xml", "-1.csv"), 1),
+        ("/assignments/urn-formal/sheets", 2),
+        ("/assignments/urn-formal/herbarium", 2),
+    ],
 )
 def test_exports_take_a_fixed_number_of_queries(
     filled, client, django_assert_num_queries, path, queries

@@ -77,6 +77,13 @@ def test_an_older_or_shorter_index_rolls_nothing_back(run):
     assert everything() == before
 
 
+def test_an_older_record_rolls_nothing_back_even_in_a_newer_index(run):
+    run(record("sheets", SITE, dates='updated="2027-01-20"'))
+    before = everything()[2]
+    assert "sheets: the index is older" in run(record("sheets", RFC), updated="2027-03-01")
+    assert everything()[2] == before
+
+
 def test_the_built_in_facts_outrank_an_index_from_before_them(run):
     assert "fdc: the index is older" in run(record("fdc", RFC, dates=""), updated="2019-01-01")
     assert Namespace.objects.get(nid="fdc").references[0]["label"] == "RFC 4198"

@@ -105,6 +105,24 @@ def test_a_section_number_torn_from_its_title_by_a_pdf():
     assert template.security_and_privacy.endswith("Rare plants may be traced.")
 
 
+@pytest.mark.parametrize(
+    "mangle",
+    [
+        lambda text: re.sub(r"\n+", "\n", text),
+        lambda text: re.sub(r"(?m)^ +", "", text),
+        lambda text: textwrap.indent(text, "  "),
+    ],
+    ids=["no blank lines", "no indentation", "shifted"],
+)
+def test_an_rfc_that_lost_its_layout_in_a_paste(mangle):
+    rfc = as_rfc(OLD_STYLE.replace("Each member", "2. Ask\n\n      3. Wait\n\n      Each member"))
+    words = [
+        {field: text.split() for field, text in read_one(document).template.texts().items()}
+        for document in (rfc, mangle(rfc))
+    ]
+    assert words[0] == words[1]
+
+
 FILLER = "## 1. Loans\n\n" + "A loan lasts a year.\n" * 200 + "\n### Purpose\n\nTo lend.\n\n"
 
 

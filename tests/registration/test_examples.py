@@ -33,6 +33,7 @@ def test_an_example_is_found_without_what_surrounds_it(text):
         "urn:sheets:NSS",
         "urn:sheets:kew:xxxx",
         "The prefix urn:sheets:kew: is taken.",
+        'Names that start with "urn:sheets:kew" are taken.',
         'name = "urn:sheets:kew" number',
         "urn:sheets:SheetNumber\n\nSheetNumber = 1*DIGIT",
         "Below urn:sheets:kew lie names like urn:sheets:kew:{number}.",

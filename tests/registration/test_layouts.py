@@ -147,6 +147,24 @@ def test_a_heading_that_comes_twice_is_reported_and_its_text_kept():
     assert "repeated-heading" in codes(reading.findings)
 
 
+@pytest.mark.parametrize(
+    ("heading", "body"),
+    [
+        ("{n}. {label}\n\n", "Uses:\n\n5. Loans\n\n6. Gifts\n\n7. Returns"),
+        ("- {label}: ", "Uses:\n\n* Loans: for a year\n* Gifts: for ever"),
+    ],
+)
+def test_a_list_in_a_field_is_not_taken_for_the_list_of_fields(heading, body):
+    assert read_one(laid_out(heading, values=VALUES | {"purpose": body})).template.purpose == body
+
+
+def test_a_bare_heading_may_follow_a_line_without_a_full_stop():
+    values = VALUES | {"registrant": "The keeper of the herbarium at curator@example.org"}
+    assert (
+        read_one(laid_out("{label}\n", "", "\n", values=values)).template.purpose == SHEETS.purpose
+    )
+
+
 def test_a_markdown_table():
     rows = [f"| **{LABELS[key]}** | {value} |" for key, value in VALUES.items()]
     text = "| | |\n|---|---|\n" + "\n".join(row.replace("\n", "<br>") for row in rows)
@@ -188,12 +206,17 @@ def test_an_unknown_heading_goes_to_additional_information(heading, indent):
     assert codes(reading.findings) == ["unplaced-text"]
 
 
+def test_the_date_of_an_e_mail_is_not_the_templates():
+    reading = read_one("Date: Mon, 3 Mar 2025 10:00:00 +0000\n\n" + laid_out("{label}: "))
+    assert (reading.template.date, codes(reading.findings)) == (SHEETS.date, ["unplaced-text"])
+
+
 def test_a_cover_note_and_filing_stamps_are_kept():
     reading = read_one(f"Dear experts, here it is.\n\n{laid_out()}\n(created 2002-08-16)\n\n[]\n")
     assert reading.template.revision_information == SHEETS.revision_information
     assert "Dear experts" in reading.template.additional_information
     assert "(created 2002-08-16)" in reading.template.additional_information
-    assert [(f.code, f.line) for f in reading.findings][0] == ("unplaced-text", 1)
+    assert (reading.findings[0].code, reading.findings[0].line) == ("unplaced-text", 1)
 
 
 @pytest.mark.parametrize("order", [list, sorted, reversed])
