@@ -2,6 +2,7 @@
 
 import os
 import sys
+import tempfile
 from importlib.metadata import version
 
 from django.core.exceptions import ImproperlyConfigured
@@ -39,6 +40,22 @@ def main() -> None:
     if arguments == ["--version"]:
         print(version("urn-registry"))
         return
+    if arguments[0] == "demo":
+        with tempfile.TemporaryDirectory(prefix="urn-registry-demo-") as folder:
+            _forget_the_real_instance()
+            os.environ["URN_REGISTRY_DATA"] = folder
+            _run()
+    else:
+        _run()
+
+
+def _forget_the_real_instance() -> None:
+    for name in list(os.environ):
+        if name.startswith("URN_REGISTRY_") or name in ("DATABASE_URL", "EMAIL_URL"):
+            del os.environ[name]
+
+
+def _run() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "registry.settings"
     try:
         # Django hides a fault in the settings behind "Unknown command", so load them first.

@@ -7,7 +7,8 @@ from django.http import HttpRequest, HttpResponse
 
 from namespaces.urn import limits
 
-from .errors import error
+from .errors import error, too_many_requests
+from .throttle import Throttled
 
 Handler = Callable[[HttpRequest], HttpResponse]
 View = TypeVar("View", bound=Callable[..., Any])
@@ -22,7 +23,7 @@ MACHINE_PATHS = ("/api/", "/assignments/", "/feeds/", "/uri-res/")
 
 
 def has_credentials(environ: dict[str, Any]) -> bool:
-    return "HTTP_COOKIE" in environ or "HTTP_AUTHORIZATION" in environ
+    return bool(environ.get("HTTP_COOKIE") or environ.get("HTTP_AUTHORIZATION"))
 
 
 def response_policy(get_response: Handler) -> Handler:
@@ -82,6 +83,9 @@ class InputLimits:
             megabytes = limits.UPLOAD_BYTES // 2**20
             return error(request, 413, f"An upload or request body is limited to {megabytes} MB.")
         return None
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        return too_many_requests(request, error.seconds) if isinstance(error, Throttled) else None
 
 
 def _drain(request: HttpRequest) -> None:

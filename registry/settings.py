@@ -72,6 +72,8 @@ INSTALLED_APPS = [
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "django.middleware.gzip.GZipMiddleware",
+    "django.middleware.http.ConditionalGetMiddleware",
     "registry.middleware.response_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "registry.middleware.InputLimits",
@@ -97,8 +99,7 @@ CACHES = {
 }
 TIME_ZONE = "UTC"
 USE_I18N = False
-DATE_FORMAT = "Y-m-d"
-DATETIME_FORMAT = "Y-m-d H:i e"
+FORMAT_MODULE_PATH = "registry.formats"
 
 # A wheel carries templates/ and static/ inside the package; a checkout has them at the top.
 _package = Path(__file__).resolve().parent
@@ -192,7 +193,7 @@ REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": [],
     "DEFAULT_PERMISSION_CLASSES": [],
     "DEFAULT_PARSER_CLASSES": ["namespaces.api.formats.JSONParser"],
-    "DEFAULT_RENDERER_CLASSES": ["namespaces.api.formats.JSONRenderer"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_FILTER_BACKENDS": ["django_filters.rest_framework.DjangoFilterBackend"],
     "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
     "DEFAULT_SCHEMA_CLASS": "namespaces.api.schema.AutoSchema",

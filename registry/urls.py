@@ -5,7 +5,14 @@ from . import errors, health
 from .accounts import views as accounts
 
 urlpatterns = [
+    path("api/v1/", include("namespaces.api.urls")),
+    path("", include("namespaces.web.urls")),
+    path("", include("namespaces.web.iana", namespace="iana")),
     path("healthz", health.healthz, name="healthz"),
+    path("accounts/profile/", accounts.profile, name="profile"),
+    path("accounts/first-registrar/<token>/", accounts.first_registrar, name="first-registrar"),
+    path("accounts/", include("allauth.urls")),
+    path("admin/", admin.site.urls),
 ]
 
 handler400 = errors.bad_request

@@ -1,10 +1,14 @@
 import os
+from contextlib import ExitStack
 
 import pytest
+from django.test import Client
 
 from namespaces import stamp
 from namespaces.iana.seed import load_builtin_nids
 from tests.factories import make_account
+from tests.harness.instance import Instance
+from tests.harness.postgres import new_database
 
 
 @pytest.fixture(scope="session")
@@ -44,6 +48,27 @@ def second_expert(db):
 @pytest.fixture
 def registrar(db):
     return make_account("registrar", role="registrar")
+
+
+@pytest.fixture
+def as_():
+    """A client that is signed in to the given account."""
+
+    def sign_in(account, **options):
+        client = Client(**options)
+        client.force_login(account)
+        return client
+
+    return sign_in
+
+
+@pytest.fixture
+def instance(tmp_path):
+    """A new installation, on the kind of database that this run is testing."""
+    with ExitStack() as stack:
+        url = os.environ.get("DATABASE_URL", "")
+        url = stack.enter_context(new_database(url)) if url.startswith("postgres") else ""
+        yield stack.enter_context(Instance(tmp_path, url))
 
 
 @pytest.hookimpl(wrapper=True)

@@ -29,7 +29,9 @@ def make_body(registrar, *representatives):
 
 
 def drafted(owner, nid="herbarium", **fields):
-    return workflow.save_draft(Draft(request=Request(owner=owner), nid=nid, **TEXTS | fields), owner)
+    return workflow.save_draft(
+        Draft(request=Request(owner=owner), nid=nid, **TEXTS | fields), owner
+    )
 
 
 def submitted(owner, nid="herbarium", **fields):

@@ -13,13 +13,14 @@ from .shipped import builtin_nids, builtin_rules, builtin_source
 from .steps import format_steps, parse_steps
 from .transforms import TRANSFORMS
 from .validators import VALIDATORS
-from .verdict import check_urn, compare_urns
+from .verdict import BatchTooCostly, check_urn, check_urns, compare_urns
 
 __all__ = [
     "RESOLVER_KINDS",
     "SERVICES",
     "TRANSFORMS",
     "VALIDATORS",
+    "BatchTooCostly",
     "Entry",
     "ExampleResult",
     "Resolution",
@@ -32,6 +33,7 @@ __all__ = [
     "builtin_source",
     "check_rules",
     "check_urn",
+    "check_urns",
     "compare_urns",
     "find_abnf",
     "format_steps",

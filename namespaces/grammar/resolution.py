@@ -76,8 +76,6 @@ def resolve(text: str, entries: Mapping[str, Entry], service: str = "N2L") -> Re
         query = urn._replace(f_component=None)
         url = f"{base}/uri-res/{service}?{query}{_fragment(urn.f_component)}"
         return Resolution(url, chosen_by_name, forwarded=True)
-    if service == "N2C":
-        raise Unresolvable(f"The namespace “{urn.nid}” resolves to locations, not descriptions.")
     return Resolution(_with_components(address, urn))
 
 

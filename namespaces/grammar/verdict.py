@@ -1,12 +1,13 @@
 """The verdict on a URN: §2's syntax, then the registry (§1), then its namespace's own rules."""
 
-from collections.abc import Mapping
+import time
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
 
 from namespaces.urn import URN, Finding, URNSyntaxError, display, display_findings, parse
 from namespaces.urn.legacy import older_syntaxes, rewrite_finding
-from namespaces.urn.limits import URN_LENGTH
+from namespaces.urn.limits import BATCH_SECONDS, URN_LENGTH
 
 from .entry import Entry
 from .matcher import parts_of
@@ -72,6 +73,24 @@ def check_urn(text: str, entries: Mapping[str, Entry]) -> dict[str, Any]:
         "accepted_by": ["rfc8141", *accepted_by],
         "findings": [finding.as_dict() for finding in findings],
     }
+
+
+class BatchTooCostly(ValueError):
+    pass
+
+
+def check_urns(texts: Sequence[str], entries: Mapping[str, Entry]) -> list[dict[str, Any]]:
+    """Matching is linear, but long names against a very ambiguous grammar still add up."""
+    deadline = time.thread_time() + BATCH_SECONDS
+    results: list[dict[str, Any]] = []
+    for start in range(0, len(texts), 10):
+        if time.thread_time() > deadline:
+            raise BatchTooCostly(
+                f"A batch is limited to {BATCH_SECONDS:g} seconds of work, and this one needs "
+                "more. Check it in parts."
+            )
+        results += [check_urn(text, entries) for text in texts[start : start + 10]]
+    return results
 
 
 def compare_urns(a: str, b: str, entries: Mapping[str, Entry]) -> dict[str, Any]:

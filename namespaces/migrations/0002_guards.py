@@ -5,6 +5,9 @@ columns, so a migration that alters one of these tables must make its triggers a
 tests/models/test_guards.py fails if it does not.
 """
 
+from collections.abc import Iterator
+from typing import Any
+
 from django.db import migrations
 
 # model: (the columns that never change, or None for all but `withheld`; what to say)
@@ -18,7 +21,7 @@ GUARDS = {
 }
 
 
-def forbidden_update(model, fixed, differs):
+def forbidden_update(model: Any, fixed: list[str] | None, differs: str) -> str:
     columns = [field.column for field in model._meta.fields]
     tests = [f'OLD."{c}" {differs} NEW."{c}"' for c in fixed or columns if c != "withheld"]
     if "withheld" in columns:
@@ -26,7 +29,7 @@ def forbidden_update(model, fixed, differs):
     return " OR ".join(tests)
 
 
-def sqlite_triggers(model, fixed, message):
+def sqlite_triggers(model: Any, fixed: list[str] | None, message: str) -> Iterator[str]:
     table, key = model._meta.db_table, model._meta.pk.column
     refuse = f"BEGIN SELECT RAISE(ABORT, '{message}'); END"
     yield f"CREATE TRIGGER {table}_delete BEFORE DELETE ON {table} {refuse}"
@@ -46,7 +49,7 @@ def sqlite_triggers(model, fixed, message):
     )
 
 
-def postgresql_triggers(model, fixed, message):
+def postgresql_triggers(model: Any, fixed: list[str] | None, message: str) -> Iterator[str]:
     table = model._meta.db_table
     refuse = f"EXECUTE FUNCTION refuse_change('{message}')"
     changed = forbidden_update(model, fixed, "IS DISTINCT FROM")
@@ -55,7 +58,7 @@ def postgresql_triggers(model, fixed, message):
     yield f"CREATE TRIGGER {table}_update BEFORE UPDATE ON {table} FOR EACH ROW WHEN ({changed}) {refuse}"
 
 
-def install(apps, editor):
+def install(apps: Any, editor: Any) -> None:
     triggers = sqlite_triggers
     if editor.connection.vendor == "postgresql":
         triggers = postgresql_triggers

@@ -1,5 +1,7 @@
 """Each database's own full-text index over SearchEntry.words."""
 
+from typing import Any
+
 from django.db import migrations
 
 ADD = "INSERT INTO search_index (rowid, words) VALUES (NEW.namespace_id, NEW.words);"
@@ -20,7 +22,7 @@ STATEMENTS = {
 }
 
 
-def install(apps, editor):
+def install(apps: Any, editor: Any) -> None:
     for statement in STATEMENTS[editor.connection.vendor]:
         editor.execute(statement)
 

@@ -1,6 +1,10 @@
+from typing import Self
+
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
+
+from namespaces.registration import TEXT_FIELDS
 
 
 class Action(models.TextChoices):
@@ -28,6 +32,12 @@ class Action(models.TextChoices):
     RECORD_BODY = "record_body", "recorded a standards body"
 
 
+class EventQuerySet(models.QuerySet["Event"]):
+    def for_timeline(self) -> Self:
+        prose = [f"round__{key}" for key in (*TEXT_FIELDS, "rules", "findings")]
+        return self.select_related("actor", "comment", "round").defer(*prose)
+
+
 class Event(models.Model):
     """Who did what, when and why. The database refuses to change or delete one."""
 
@@ -48,6 +58,8 @@ class Event(models.Model):
     # A note on a request is a comment, so that it can be withheld while the event stands.
     comment = models.OneToOneField("namespaces.Comment", models.PROTECT, null=True, blank=True)
     detail = models.TextField(blank=True)
+
+    objects = EventQuerySet.as_manager()
 
     class Meta:
         ordering = ["pk"]

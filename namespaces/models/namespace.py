@@ -2,7 +2,7 @@ from typing import Self
 
 from django.conf import settings
 from django.db import models
-from django.db.models import Case, Q, When
+from django.db.models import Case, OuterRef, Q, Subquery, When
 from django.db.models.functions import Lower
 from django.urls import reverse
 
@@ -10,6 +10,7 @@ from namespaces.grammar import Rules, builtin_rules
 from namespaces.urn import is_nid
 
 from .choices import Kind, Origin, Status
+from .revision import Revision
 from .search import SearchEntry, words_of
 
 
@@ -17,6 +18,11 @@ class NamespaceQuerySet(models.QuerySet["Namespace"]):
     def named(self, nid: str) -> Self:
         """The namespace with this NID in any letter case, if there is one."""
         return self.filter(nid=nid.lower()) if is_nid(nid) else self.none()
+
+    def listed(self) -> Self:
+        """Add `version` to each row. A subquery, so that only the rows of one page pay for it."""
+        current = Revision.objects.filter(pk=OuterRef("current")).order_by()
+        return self.annotate(version=Subquery(current.values("version")))
 
     def search(self, query: str) -> Self:
         """An exact NID first, then NIDs and titles that hold the query, then templates."""
@@ -50,6 +56,9 @@ class Namespace(models.Model):
     references = models.JSONField(default=list, blank=True)  # [{"label", "url"}]
     template_url = models.URLField(
         max_length=500, blank=True, help_text="IANA's template file, if its index links one."
+    )
+    index_date = models.DateField(
+        null=True, blank=True, help_text="The date of the newest imported index that lists it."
     )
     conflict = models.TextField(
         blank=True, help_text="Set by an import when IANA has registered this local NID too."

@@ -3,7 +3,7 @@ from typing import Self
 
 from django.conf import settings
 from django.db import models
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q, Subquery
 from django.urls import reverse
 from django.utils import timezone
 
@@ -32,11 +32,15 @@ class RequestQuerySet(models.QuerySet["Request"]):
     def overdue(self) -> Self:
         return self.filter(_overdue())
 
-    def with_flags(self) -> Self:
-        """Add `contested` and `is_overdue` to each row."""
+    def listed(self) -> Self:
+        """Add what a list shows: `contested`, `is_overdue` and `round_number`."""
         rivals = Request.objects.asking_for_a_nid().filter(nid=OuterRef("nid"))
-        contested = Q(state__in=OPEN_STATES) & Exists(rivals.exclude(pk=OuterRef("pk")))
-        return self.annotate(contested=contested, is_overdue=_overdue())
+        latest = Round.objects.filter(pk=OuterRef("latest_round")).order_by()
+        return self.prefetch_related("owner", "revises").annotate(
+            contested=Q(state__in=OPEN_STATES) & Exists(rivals.exclude(pk=OuterRef("pk"))),
+            is_overdue=_overdue(),
+            round_number=Subquery(latest.values("number")),
+        )
 
 
 class Request(models.Model):

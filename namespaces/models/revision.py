@@ -5,7 +5,7 @@ from django.db.models import Exists, OuterRef
 from django.urls import reverse
 from django.utils import timezone
 
-from namespaces.registration import Template
+from namespaces.registration import TEXT_FIELDS, Template
 
 from .prose import Prose
 
@@ -19,6 +19,9 @@ class RevisionQuerySet(models.QuerySet["Revision"]):
             correction__gt=OuterRef("correction"),
         )
         return self.filter(~Exists(later))
+
+    def listed(self) -> Self:
+        return self.defer(*TEXT_FIELDS, "rules", "source_text")
 
 
 class Revision(Prose):

@@ -42,6 +42,10 @@ class Round(Prose):
         )
 
     @property
+    def public_template(self) -> Template | None:
+        return None if self.withheld else self.template
+
+    @property
     def narrows(self) -> bool:
         """Whether it would refuse a name that the version before accepted."""
         return any(finding["code"] == "abnf-narrowed" for finding in self.findings)

@@ -51,6 +51,13 @@ def display_findings(text: str) -> list[Finding]:
     return list(findings.values())
 
 
+def printable(text: str) -> str:
+    """Any input, with what could disturb a terminal or a page spelled out as an escape."""
+    if text.isprintable():
+        return text
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
+
+
 def _characters(text: str) -> Iterator[tuple[int, str]]:
     for match in _SEQUENCE.finditer(text):
         if character := _decoded(match[0]):

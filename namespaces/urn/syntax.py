@@ -18,6 +18,8 @@ _URN = re.compile(
     rf"(?:\?=([{PCHAR}][{PCHAR}/?]*))?"
     rf"(?:#([{PCHAR}/?]*))?"
 )
+# The whole of §2 as one pattern, for the API's schema.
+PATTERN = f"^(?!.*{BAD_ESCAPE.pattern}){_URN.pattern}$"
 _ESCAPE = re.compile(r"%[0-9A-Fa-f]{2}")
 _NOT_ALLOWED = re.compile(rf"[^{PCHAR}/?]|{BAD_ESCAPE.pattern}")
 

@@ -5,10 +5,10 @@ mail, all in one transaction. It raises Refused, having changed nothing, when a 
 """
 
 from .decisions import ask_completion, reasons_needed, register, reject, reopen, why_not_ready
-from .drafts import discard_draft, draft_of_revision, save_draft
+from .drafts import discard_draft, draft_of_revision, require_can_revise, save_draft
 from .errors import NotAllowed, Refused, Stale
 from .moderation import redact, withhold_comment, withhold_round
-from .moves import Move, available_moves, can, has_conflict
+from .moves import Move, available_moves, can, has_conflict, require
 from .reminders import remind_overdue
 from .review import comment, take_position
 from .stewardship import add_maintainer, record_body, remove_maintainer, set_status
@@ -35,6 +35,8 @@ __all__ = [
     "remind_overdue",
     "remove_maintainer",
     "reopen",
+    "require",
+    "require_can_revise",
     "save_draft",
     "set_status",
     "submit",

@@ -37,8 +37,8 @@ def draft_rules(draft: Draft) -> tuple[Rules, list[Finding]]:
             findings.append(Finding("rule-syntax", "error", field, str(error), "6.4.2"))
     rules = Rules(
         abnf=draft.abnf,
-        examples=_lines(draft.examples),
-        counterexamples=_lines(draft.counterexamples),
+        examples=lines(draft.examples),
+        counterexamples=lines(draft.counterexamples),
         validators=steps["validators"],
         equivalence=steps["equivalence"],
         resolver=Resolver(draft.resolver_kind or "url", draft.resolver) if draft.resolver else None,
@@ -111,5 +111,5 @@ def _track_findings(draft: Draft) -> Iterator[Finding]:
         yield Finding("fast-track-body", "error", "track", message, "6.3")
 
 
-def _lines(text: str) -> tuple[str, ...]:
+def lines(text: str) -> tuple[str, ...]:
     return tuple(line.strip() for line in text.split("\n") if line.strip())

@@ -14,9 +14,7 @@ from .moves import require
 
 
 def draft_of_revision(namespace: Namespace, by: Account) -> Draft:
-    """An unsaved draft that starts from the current version. Anyone may draft one of IANA's."""
-    if namespace.is_local:
-        require_can_revise(namespace, by)
+    """An unsaved draft that starts from the current version. Submitting checks who may revise."""
     draft = Draft(
         request=Request(owner=by, revises=namespace),
         nid=namespace.nid,
@@ -26,9 +24,9 @@ def draft_of_revision(namespace: Namespace, by: Account) -> Draft:
     )
     if current := namespace.current:
         draft.base_version = current.version
-        for key, text in (current.texts() | {"revision_information": ""}).items():
+        texts = current.texts() | typed_rules(Rules.from_dict(current.rules))
+        for key, text in (texts | {"revision_information": ""}).items():
             setattr(draft, key, text)
-        _copy_rules(Rules.from_dict(current.rules), draft)
         if current.round:
             draft.track, draft.body = current.round.track, current.round.request.body
     return draft
@@ -108,11 +106,16 @@ def _started_in(tab: uuid.UUID | None, draft: Draft, by: Account) -> Request | N
     return earlier.request if is_repeat or earlier.request.state == State.DRAFT else None
 
 
-def _copy_rules(rules: Rules, draft: Draft) -> None:
+def typed_rules(rules: Rules) -> dict[str, str]:
+    """The rules as a registrant would type them, by the draft's field names."""
     data = rules.as_dict()
-    draft.abnf = rules.abnf
-    draft.examples = "\n".join(rules.examples)
-    draft.counterexamples = "\n".join(rules.counterexamples)
-    draft.validators = format_steps(data["validators"])
-    draft.equivalence = format_steps(data["equivalence"])
-    draft.resolver_kind, draft.resolver = rules.resolver or ("", "")
+    kind, address = rules.resolver or ("", "")
+    return {
+        "abnf": rules.abnf,
+        "examples": "\n".join(rules.examples),
+        "counterexamples": "\n".join(rules.counterexamples),
+        "validators": format_steps(data["validators"]),
+        "equivalence": format_steps(data["equivalence"]),
+        "resolver_kind": kind,
+        "resolver": address,
+    }

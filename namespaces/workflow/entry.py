@@ -43,7 +43,8 @@ def enter(request: Request) -> Revision:
         abnf=filled(rules.abnf),
         examples=tuple(map(filled, rules.examples)),
         counterexamples=tuple(map(filled, rules.counterexamples)),
-        resolver=rules.resolver and rules.resolver._replace(template=filled(rules.resolver.template)),
+        resolver=rules.resolver
+        and rules.resolver._replace(template=filled(rules.resolver.template)),
     )
     revision = publish(
         namespace,

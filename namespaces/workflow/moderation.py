@@ -6,9 +6,13 @@ from typing import Any
 
 from django.utils import timezone
 
+from namespaces.grammar import Rules, check_rules
 from namespaces.models import Action, ChangeAction, Comment, Revision, Round, State
+from namespaces.registration import Template
 from registry.accounts.models import Account
 
+from .checks import lines
+from .drafts import typed_rules
 from .errors import Refused, Stale
 from .publishing import publish, record_change, registry_lock
 from .record import record, require_note
@@ -45,7 +49,7 @@ def withhold_round(round: Round, by: Account, reason: str) -> None:
 
 
 def redact(revision: Revision, by: Account, texts: Mapping[str, str], reason: str) -> Revision:
-    """Publish a correction with the given title and prose, and withhold what it replaces."""
+    """Publish a correction with the given texts, and withhold what it replaces."""
     with registry_lock():
         require_registrar(by)
         revision.refresh_from_db()
@@ -54,17 +58,14 @@ def redact(revision: Revision, by: Account, texts: Mapping[str, str], reason: st
         reason = require_note(reason, WHY)
         if revision.withheld:
             raise Stale("This text has already been corrected. Start from the latest correction.")
-        edits: dict[str, Any] = {
-            key: text for key, text in texts.items() if text != getattr(revision, key)
-        }
-        if not edits:
+        before = redactable(revision)
+        after = before | dict(texts)
+        if after == before:
             raise Refused("Nothing is changed. Remove the text that is to be taken down.")
-
-        title = edits.pop("title", revision.title)
-        template = replace(revision.template, **edits)
-        correction = publish(
-            namespace, template, title=title, rules=revision.rules, round=revision.round
-        )
+        title = after["title"]
+        template = Template.from_texts(after, version=revision.version, date=revision.date)
+        rules = _redacted_rules(revision, after)
+        correction = publish(namespace, template, title=title, rules=rules, round=revision.round)
         Revision.objects.filter(pk=revision.pk).update(withheld=True)
         if namespace.current == correction:
             namespace.title = title
@@ -77,3 +78,25 @@ def redact(revision: Revision, by: Account, texts: Mapping[str, str], reason: st
             for earlier in revision.round.request.rounds.all():
                 withhold_round(earlier, by, reason)
         return correction
+
+
+def redactable(revision: Revision) -> dict[str, str]:
+    """All the free text of a version, by the form's field names."""
+    typed = typed_rules(Rules.from_dict(revision.rules))
+    in_rules = {key: typed[key] for key in ("abnf", "examples", "counterexamples") if typed[key]}
+    return {"title": revision.title} | revision.texts() | in_rules
+
+
+def _redacted_rules(revision: Revision, texts: Mapping[str, str]) -> dict[str, Any]:
+    """A grammar's comments can be cut, but only a reviewed revision may refuse more names."""
+    old = Rules.from_dict(revision.rules)
+    new = replace(
+        old,
+        abnf=texts.get("abnf", ""),
+        examples=lines(texts.get("examples", "")),
+        counterexamples=lines(texts.get("counterexamples", "")),
+    )
+    for finding in check_rules(new, revision.namespace.nid, previous=old) if new != old else ():
+        if finding.is_error or finding.code == "abnf-narrowed":
+            raise Refused(finding.message)
+    return new.as_dict() if new else {}

@@ -1,11 +1,10 @@
 from typing import Any
 
+from allauth.account.models import EmailAddress
+from allauth.mfa.models import Authenticator
 from django.contrib import admin
 from django.contrib.auth.models import Group
 from django.http import HttpRequest
-
-from allauth.account.models import EmailAddress
-from allauth.mfa.models import Authenticator
 
 from namespaces.workflow.publishing import registry_lock
 
@@ -43,7 +42,9 @@ class AccountAdmin(admin.ModelAdmin[Account]):
         with registry_lock():  # The name is on cached pages.
             obj.save()
 
-    @admin.action(description="Remove the second factor (for a lost device)", permissions=["change"])
+    @admin.action(
+        description="Remove the second factor (for a lost device)", permissions=["change"]
+    )
     def remove_second_factor(self, request: HttpRequest, queryset: Any) -> None:
         for account in queryset:
             Authenticator.objects.filter(user=account).delete()

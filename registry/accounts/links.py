@@ -28,7 +28,10 @@ def opens_first_registrar(token: str) -> bool:
 
 
 def set_password_link(account: Account) -> str:
-    key = {"uidb36": user_pk_to_url_str(account), "key": default_token_generator.make_token(account)}
+    key = {
+        "uidb36": user_pk_to_url_str(account),
+        "key": default_token_generator.make_token(account),
+    }
     return settings.SITE_URL + reverse("account_reset_password_from_key", kwargs=key)
 
 

@@ -6,9 +6,7 @@ from django.db import models, transaction
 from django.db.models.functions import Lower
 from django.utils import timezone
 
-EXPERT_PERMISSIONS = frozenset(
-    {"namespaces.view_request", "namespaces.change_request", "namespaces.view_namespace"}
-)
+EXPERT_PERMISSIONS = frozenset({"namespaces.view_request"})
 
 
 class Role(models.TextChoices):
@@ -71,7 +69,7 @@ class Account(AbstractBaseUser):
 
     def __str__(self) -> str:
         """The public name. It is never derived from the address."""
-        return self.display_name or f"Account {self.pk}"
+        return self.display_name or f"{self.role.capitalize()} {self.pk}"
 
     @property
     def is_registrar(self) -> bool:

@@ -20,9 +20,9 @@ class OutboxBackend(BaseEmailBackend):
                 "Auto-Submitted": "auto-generated",
                 **message.extra_headers,
             }
-            subject = " ".join(str(message.subject).split())
+            subject, body = " ".join(str(message.subject).split()), str(message.body)
             Message.objects.bulk_create(
-                Message(recipient=recipient, subject=subject, body=message.body, headers=headers)
+                Message(recipient=recipient, subject=subject, body=body, headers=headers)
                 for recipient in message.recipients()
             )
         return len(email_messages)

@@ -41,7 +41,9 @@ def _deliver(message: Message) -> bool:
         wait = min(2 ** min(message.attempts, 10), LONGEST_WAIT_SECONDS)
         cause = f"{type(error).__name__}: {error}"
         row.update(last_error=cause, next_attempt=timezone.now() + timedelta(seconds=wait))
-        logger.warning("Message %s was not delivered; next try in %s s. %s", message.pk, wait, cause)
+        logger.warning(
+            "Message %s was not delivered; next try in %s s. %s", message.pk, wait, cause
+        )
         return False
     row.delete()
     return True

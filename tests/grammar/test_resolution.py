@@ -53,7 +53,6 @@ def test_a_copy_of_the_fdc_rules_cannot_choose_a_host():
         ("urn:plain:a", "N2L", False),
         ("urn:isbn:0306406152", "N2L", False),
         ("urn:ietf:params:xml", "N2L", False),
-        ("urn:ietf:rfc:1", "N2C", False),
         ("urn:ietf:rfc:1", "N2R", False),
         ("urn:doi:10.5555/../admin", "N2L", False),
         ("urn:doi:10.5555/%2e%2E", "N2L", False),

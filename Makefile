@@ -1,0 +1,47 @@
+PYTHON ?= python3
+HOST ?= 127.0.0.1
+PORT ?= 8000
+BIN := .venv/bin
+
+.PHONY: run demo test lint drills benchmark requirements
+
+run: .venv/.runtime
+	@exec $(BIN)/urn-registry serve --host $(HOST) --port $(PORT)
+
+demo: .venv/.runtime
+	@exec $(BIN)/urn-registry demo --host $(HOST) --port $(PORT)
+
+test: .venv/.development
+	$(BIN)/pytest --numprocesses auto $(ARGS)
+
+lint: .venv/.development
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/python -m django makemigrations --check --dry-run --settings tests.settings
+
+# The fault drills at full length.
+drills: .venv/.development
+	DRILL_ROUNDS=50 $(BIN)/pytest tests/drills --capture no $(ARGS)
+
+benchmark: .venv/.runtime
+	$(BIN)/python -m benchmarks $(ARGS)
+
+# After changing the dependencies in pyproject.toml.
+requirements: .venv/.development
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
+		pyproject.toml --output-file requirements.txt
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
+		pyproject.toml --extra dev --constraint requirements.txt --output-file requirements-dev.txt
+
+.venv/.runtime: pyproject.toml requirements.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.11 ...")'
+	@echo "Installing into .venv, which takes a minute the first time."
+	@$(PYTHON) -m venv .venv
+	@$(BIN)/pip install --quiet --disable-pip-version-check --requirement requirements.txt --editable .
+	@touch $@
+
+.venv/.development: .venv/.runtime requirements-dev.txt
+	@$(BIN)/pip install --quiet --disable-pip-version-check --requirement requirements-dev.txt
+	@touch $@

@@ -1,0 +1,77 @@
+from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import URLPattern, path
+
+from namespaces import workflow
+from namespaces.models import Namespace
+from namespaces.web.namespaces import change_maintainers
+from registry.accounts.views import signed_in
+
+from .base import RecordAdmin
+from .forms import RedactForm, StatusForm
+
+
+@admin.register(Namespace)
+class NamespaceAdmin(RecordAdmin[Namespace]):
+    list_display = ["nid", "title", "kind", "status", "origin", "updated"]
+    list_filter = ["origin", "status", "kind"]
+    search_fields = ["nid", "title"]
+
+    def get_urls(self) -> list[URLPattern]:
+        view = self.admin_site.admin_view
+        return [
+            path("<int:object_id>/change/", view(self.manage), name="namespaces_namespace_change"),
+            path("<int:object_id>/redact/<int:number>/", view(self.redact), name="redact"),
+            self.list_route(),
+        ]
+
+    def manage(self, request: HttpRequest, object_id: int) -> HttpResponse:
+        namespace = self._for_registrar(request, object_id)
+        maintainer_form = change_maintainers(request, namespace)
+        if maintainer_form is None:
+            return redirect(request.path)
+        initial = {"status": namespace.status, "successor": namespace.successor}
+        form = StatusForm(request.POST if "status" in request.POST else None, initial=initial)
+        if form.is_valid():
+            status, note, successor = (
+                form.cleaned_data[k] for k in ("status", "note", "successor")
+            )
+            try:
+                workflow.set_status(namespace, signed_in(request), status, note, successor)
+            except workflow.Refused as refusal:
+                form.add_error(None, str(refusal))
+            else:
+                messages.success(request, f"“{namespace}” is now {status}.")
+                return redirect(request.path)
+        return self.page(
+            request,
+            "namespace",
+            title=f"Namespace {namespace}",
+            namespace=namespace,
+            versions=namespace.revisions.served().listed(),
+            status_form=form,
+            form=maintainer_form,
+        )
+
+    def redact(self, request: HttpRequest, object_id: int, number: int) -> HttpResponse:
+        namespace = self._for_registrar(request, object_id)
+        revision = get_object_or_404(namespace.revisions.served(), version=number)
+        form = RedactForm(revision, request.POST or None)
+        if form.is_valid():
+            texts = dict(form.cleaned_data)
+            try:
+                note = texts.pop("note")
+                workflow.redact(revision, signed_in(request), texts, note)
+            except workflow.Refused as refusal:
+                form.add_error(None, str(refusal))
+            else:
+                messages.success(request, "The correction is published, and the old text withheld.")
+                return redirect("admin:namespaces_namespace_change", namespace.pk)
+        return self.page(request, "redact", title=f"Redact {revision}", form=form)
+
+    def _for_registrar(self, request: HttpRequest, object_id: int) -> Namespace:
+        if not signed_in(request).is_registrar:
+            raise PermissionDenied("Only a registrar can manage a namespace.")
+        return self.found(request, object_id)

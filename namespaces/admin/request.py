@@ -1,0 +1,181 @@
+from collections.abc import Callable
+from typing import Any
+
+from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.urls import URLPattern, path
+from django.utils.html import format_html_join
+
+from namespaces import workflow
+from namespaces.models import Action, Comment, Request, Stance, State
+from namespaces.web.dossier import dossier
+from namespaces.web.kept_work import keeps_work, take_kept_work
+from namespaces.web.tags import waited
+from registry.accounts.views import signed_in
+
+from .base import RecordAdmin
+from .forms import ReviewForm, WithholdForm
+from .queue import QueueFilter, needs_me
+
+DECISIONS: dict[Action, Callable[..., object]] = {
+    Action.REGISTER: workflow.register,
+    Action.REJECT: workflow.reject,
+    Action.REOPEN: workflow.reopen,
+}
+# §5.1: what no program can check.
+CHECKLIST = (
+    "It benefits some users of the open Internet.",
+    "The organisation is stable, or the namespace can outlive it.",
+    "The organisation is competent to assign names.",
+    "It commits never to reassign a name, and to keep old ones valid.",
+    "The NID does not trade on a trademark, a country or another identifier system.",
+)
+
+
+@admin.register(Request)
+class RequestAdmin(RecordAdmin[Request]):
+    list_display = ["name", "attention", "title", "state", "track", "waiting"]
+    list_filter = [QueueFilter, "track"]
+    search_fields = ["nid", "title"]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Request]:
+        return Request.objects.public().listed().annotate(needs_me=needs_me(request))
+
+    def get_ordering(self, request: HttpRequest) -> list[Any]:
+        if request.GET.get("show") == "all":
+            return ["-pk"]
+        return [needs_me(request).desc(), "waiting_since"]
+
+    @admin.display(description="Request")
+    def name(self, req: Request) -> str:
+        return f"{req.pk}: {req.subject}"
+
+    @admin.display(description="Attention")
+    def attention(self, req: Any) -> str:
+        flags = [
+            ("info", "Needs you", req.needs_me),
+            ("bad", "Overdue", req.is_overdue),
+            ("warn", "Contested", req.contested),
+        ]
+        shown = [(tone, label) for tone, label, applies in flags if applies]
+        return format_html_join(" ", '<span class="badge {}">{}</span>', shown)
+
+    @admin.display(description="Waiting", ordering="waiting_since")
+    def waiting(self, req: Request) -> str:
+        return f"{waited(req.waiting_since)}, for the {req.turn}" if req.turn else ""
+
+    def get_urls(self) -> list[URLPattern]:
+        review = keeps_work(self.admin_site.admin_view(self.review))
+        withhold = self.admin_site.admin_view(self.withhold)
+        return [
+            path("<int:object_id>/change/", review, name="namespaces_request_change"),
+            path("<int:object_id>/withhold/<what>/<int:pk>/", withhold, name="withhold"),
+            self.list_route(),
+        ]
+
+    def review(self, request: HttpRequest, object_id: int) -> HttpResponse:
+        req = self.found(request, object_id)
+        if request.method != "POST":
+            kept = take_kept_work(request)
+            return self.review_page(request, req, kept.get("note") if kept else "")
+        form = ReviewForm(request.POST)
+        if not form.is_valid():
+            return self.review_page(request, req, form=form)
+        try:
+            return self.act(request, req, form)
+        except workflow.Refused as refusal:
+            req.refresh_from_db()
+            form = ReviewForm(request.POST.copy())
+            form.data["seen"] = req.page_key  # type: ignore[index]
+            form.add_error(None, str(refusal))
+            return self.review_page(request, req, form=form)
+
+    def act(self, request: HttpRequest, req: Request, form: ReviewForm) -> HttpResponse:
+        account, name = signed_in(request), request.POST.get("action", "")
+        note, seen, about = (form.cleaned_data[key] for key in ("note", "seen", "about"))
+        if name in Stance.values:
+            workflow.take_position(req, account, Stance(name), note, fields=about, seen=seen)
+        elif name == Action.COMMENT:
+            workflow.comment(req, account, note, about)
+        elif name not in DECISIONS:
+            raise workflow.Refused("Press one of the buttons.")
+        elif confirmation := self.decide(request, req, Action(name), form):
+            return confirmation
+        messages.success(request, f"You {Action(name).label}. {self.outcome(req)}")
+        return redirect(request.path)
+
+    def decide(
+        self, request: HttpRequest, req: Request, action: Action, form: ReviewForm
+    ) -> HttpResponse | None:
+        """Returns the page that asks for confirmation, until the decision is made."""
+        account, note, seen = (
+            signed_in(request),
+            form.cleaned_data["note"],
+            form.cleaned_data["seen"],
+        )
+        workflow.require(account, action, req, seen)
+        if action == Action.REGISTER and (obstacle := workflow.why_not_ready(req)):
+            raise workflow.Refused(obstacle)
+        reasons = workflow.reasons_needed(req, action)
+        if "confirm" in request.POST:
+            if note or not reasons:
+                DECISIONS[action](req, account, note, seen=seen)
+                return None
+            form.add_error("note", "Write a note. This decision needs a written reason.")
+        title = f"{action.capitalize()} request {req.pk}: {req.subject}?"
+        context = {"req": req, "form": form, "action": action.value, "reasons": reasons}
+        return self.page(request, "confirm", title=title, **context)
+
+    def outcome(self, req: Request) -> str:
+        if req.state == State.REGISTERED:
+            return f"“{req.nid}” is published at version {req.round.version}."
+        return f"The request is now: {req.get_state_display().lower()}."
+
+    def review_page(
+        self, request: HttpRequest, req: Request, note: Any = "", form: ReviewForm | None = None
+    ) -> HttpResponse:
+        account = signed_in(request)
+        moves = workflow.available_moves(req, account)
+        can_register = any(move.action == Action.REGISTER for move in moves)
+        return self.page(
+            request,
+            "request",
+            title=str(req),
+            form=form or ReviewForm(initial={"seen": req.page_key, "note": note}),
+            stances=[move for move in moves if move.action in Stance.values],
+            decisions=[move for move in moves if move.action in DECISIONS],
+            obstacle=workflow.why_not_ready(req) if can_register else None,
+            has_conflict=workflow.has_conflict(account, req),
+            can_withhold=account.is_registrar,
+            rounds=req.rounds.only("request", "number", "withheld"),
+            checklist=CHECKLIST,
+            **dossier(req, req.round),
+        )
+
+    def withhold(self, request: HttpRequest, object_id: int, what: str, pk: int) -> HttpResponse:
+        account, req = signed_in(request), self.found(request, object_id)
+        if not account.is_registrar:
+            raise PermissionDenied("Only a registrar can withhold text.")
+        target: Any
+        act: Any
+        if what == "round":
+            target, act = get_object_or_404(req.rounds, number=pk), workflow.withhold_round
+        elif what == "comment":
+            target = get_object_or_404(Comment, round__request=req, pk=pk)
+            act = workflow.withhold_comment
+        else:
+            raise Http404("Only a round or a comment can be withheld.")
+        form = WithholdForm(request.POST or None)
+        if form.is_valid():
+            try:
+                act(target, account, form.cleaned_data["note"])
+            except workflow.Refused as refusal:
+                form.add_error("note", str(refusal))
+            else:
+                messages.success(request, f"The {what} is withheld.")
+                return redirect("admin:namespaces_request_change", req.pk)
+        title = f"Withhold this {what}?"
+        return self.page(request, "withhold", title=title, req=req, target=target, form=form)

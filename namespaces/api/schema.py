@@ -1,0 +1,47 @@
+from typing import Any
+
+from drf_spectacular import openapi
+from rest_framework import serializers
+
+from registry.errors import PROBLEM
+
+
+class FieldErrorSerializer(serializers.Serializer[Any]):
+    field = serializers.CharField(allow_blank=True)
+    message = serializers.CharField()
+
+
+class ProblemSerializer(serializers.Serializer[Any]):
+    """RFC 9457."""
+
+    type = serializers.CharField()
+    title = serializers.CharField()
+    status = serializers.IntegerField()
+    detail = serializers.CharField()
+
+    def get_fields(self) -> dict[str, Any]:
+        # As a class attribute, this name would hide Serializer.errors.
+        return super().get_fields() | {"errors": FieldErrorSerializer(many=True, required=False)}
+
+
+class AutoSchema(openapi.AutoSchema):
+    """Says of every operation that its errors are problem documents."""
+
+    def get_operation(self, *args: Any, **kwargs: Any) -> dict[str, Any] | None:
+        operation = super().get_operation(*args, **kwargs)
+        if operation:
+            schema = self.resolve_serializer(ProblemSerializer, "response").ref
+            for status, description in (("4XX", "Refused"), ("503", "The database is away")):
+                content = {PROBLEM: {"schema": schema}}
+                operation["responses"][status] = {"description": description, "content": content}
+            for parameter in operation.get("parameters", []):
+                _describe_filter(parameter["schema"])
+        return operation
+
+
+def _describe_filter(schema: dict[str, Any]) -> None:
+    """django-filter ignores a filter that is left empty, and takes a date for a time."""
+    if "enum" in schema:
+        schema["enum"] = ["", *schema["enum"]]
+    if schema.get("format") == "date-time":
+        schema["anyOf"] = [{"format": "date"}, {"format": schema.pop("format")}, {"maxLength": 0}]

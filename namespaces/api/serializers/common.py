@@ -1,0 +1,83 @@
+"""Shapes that the packages without Django produce. They are declared here for the schema."""
+
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from namespaces.grammar import RESOLVER_KINDS
+from namespaces.registration import TEXT_FIELDS, Template
+
+
+class Shape(serializers.Serializer[Any]):
+    pass
+
+
+def text(**options: Any) -> serializers.CharField:
+    return serializers.CharField(allow_blank=True, trim_whitespace=False, **options)
+
+
+class TextOrNull(serializers.CharField):
+    """What is not on file is null."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_null=True, **options)
+
+    def to_representation(self, value: Any) -> Any:
+        return str(value) or None
+
+
+class FindingSerializer(Shape):
+    code = text()
+    severity = serializers.ChoiceField(["error", "warning"])
+    field = text()
+    message = text()
+    section = text()
+    position = serializers.IntegerField(required=False, help_text="Counted from 0.")
+    line = serializers.IntegerField(required=False)
+    example = text(required=False)
+
+
+class TemplateSerializer(Shape):
+    nid = TextOrNull()
+    version = serializers.IntegerField(allow_null=True)
+    date = serializers.DateField(allow_null=True)
+
+    def get_fields(self) -> dict[str, Any]:
+        return super().get_fields() | {key: TextOrNull() for key in TEXT_FIELDS}
+
+    def to_representation(self, instance: Template) -> dict[str, Any]:
+        return instance.as_dict()
+
+
+class StepSerializer(Shape):
+    name = text()
+    part = TextOrNull(help_text="Null for the whole NSS.")
+
+
+class ResolverSerializer(Shape):
+    kind = serializers.ChoiceField(RESOLVER_KINDS)
+    template = text()
+
+
+class RulesSerializer(Shape):
+    abnf = text()
+    examples = serializers.ListField(child=text())
+    counterexamples = serializers.ListField(child=text())
+    validators = StepSerializer(many=True)  # type: ignore[assignment]
+    equivalence = StepSerializer(many=True)
+    resolver = ResolverSerializer(allow_null=True)
+
+
+@extend_schema_field(RulesSerializer)
+class RulesField(serializers.ReadOnlyField):
+    """Takes Rules or their stored form."""
+
+    def to_representation(self, value: Any) -> Any:
+        return (value if isinstance(value, dict) else value.as_dict()) or None
+
+
+def validated(shape: type[Shape], data: Any) -> dict[str, Any]:
+    serializer = shape(data=data)
+    serializer.is_valid(raise_exception=True)
+    return dict(serializer.validated_data)

@@ -1,0 +1,103 @@
+from typing import Any
+
+from rest_framework import serializers
+from rest_framework.reverse import reverse
+
+from namespaces.models import Change, Namespace, Revision
+
+from .common import FindingSerializer, RulesField, Shape, TemplateSerializer, TextOrNull, text
+
+
+class ReferenceSerializer(Shape):
+    label = text()  # type: ignore[assignment]
+    url = TextOrNull()
+
+
+class NamespaceSummarySerializer(serializers.ModelSerializer[Namespace]):
+    title = TextOrNull()
+    version = serializers.IntegerField(allow_null=True)
+    references = ReferenceSerializer(many=True)
+    url = serializers.HyperlinkedIdentityField("api:namespace", lookup_field="nid")
+
+    class Meta:
+        model = Namespace
+        fields = read_only_fields = [
+            "nid",
+            "kind",
+            "status",
+            "origin",
+            "title",
+            "version",
+            "registered",
+            "updated",
+            "references",
+            "url",
+        ]
+
+
+class NamespaceSerializer(NamespaceSummarySerializer):
+    template = TemplateSerializer(source="current.template", allow_null=True)
+    rules = RulesField(source="rules_in_force", allow_null=True)
+    status_reason = TextOrNull()
+    successor = TextOrNull(source="successor.nid")
+    conflict = TextOrNull(help_text="Set when IANA has since registered this local NID.")
+
+    class Meta(NamespaceSummarySerializer.Meta):
+        fields = [
+            *NamespaceSummarySerializer.Meta.fields,
+            "template",
+            "rules",
+            "status_reason",
+            "successor",
+            "conflict",
+        ]
+
+
+class VersionSummarySerializer(serializers.ModelSerializer[Revision]):
+    url = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Revision
+        fields = read_only_fields = ["version", "correction", "date", "url"]
+
+    def get_url(self, revision: Revision) -> str:
+        args = [revision.namespace.nid, revision.version]
+        return reverse("api:version", args, request=self.context["request"])
+
+
+class VersionSerializer(VersionSummarySerializer):
+    origin = serializers.CharField(source="namespace.origin")
+    template = TemplateSerializer()
+    rules = RulesField(allow_null=True)
+
+    class Meta(VersionSummarySerializer.Meta):
+        fields = [*VersionSummarySerializer.Meta.fields, "origin", "template", "rules"]
+
+
+class ChangeSerializer(serializers.ModelSerializer[Change]):
+    nid = serializers.CharField(source="namespace.nid")
+
+    class Meta:
+        model = Change
+        fields = read_only_fields = ["sequence", "time", "nid", "action", "version"]
+
+
+class ChangesQuerySerializer(Shape):
+    since = serializers.IntegerField(
+        default=0, min_value=0, max_value=2**63 - 1, help_text="The last sequence that you hold."
+    )
+
+
+class ChangesSerializer(Shape):
+    results: Any = ChangeSerializer(many=True)
+    next = serializers.URLField(allow_null=True, help_text="Null when you have caught up.")
+
+
+class NidQuerySerializer(Shape):
+    nid = text(max_length=200)
+
+
+class NidCheckSerializer(Shape):
+    nid = text()
+    available = serializers.BooleanField()
+    findings = FindingSerializer(many=True)

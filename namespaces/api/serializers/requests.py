@@ -1,0 +1,92 @@
+"""The public record of a request. People appear by display name alone."""
+
+from typing import Any
+
+from rest_framework import serializers
+
+from namespaces.models import Comment, Event, Position, Request, Round
+
+from .common import FindingSerializer, RulesField, TemplateSerializer, TextOrNull, text
+
+
+class PositionSerializer(serializers.ModelSerializer[Position]):
+    expert = text()
+
+    class Meta:
+        model = Position
+        fields = read_only_fields = ["expert", "stance"]
+
+
+class RoundSerializer(serializers.ModelSerializer[Round]):
+    template = TemplateSerializer(source="public_template", allow_null=True)
+    rules = RulesField(allow_null=True)
+    findings = serializers.ListField(child=FindingSerializer())
+    positions = PositionSerializer(many=True)
+
+    class Meta:
+        model = Round
+        fields = ["number", "submitted", "withheld", "template", "rules", "findings", "positions"]
+        read_only_fields = fields
+
+    def to_representation(self, instance: Round) -> dict[str, Any]:
+        hidden: dict[str, Any] = {"rules": None, "findings": []} if instance.withheld else {}
+        return super().to_representation(instance) | hidden
+
+
+class CommentSerializer(serializers.ModelSerializer[Comment]):
+    about = serializers.ListField(source="fields", child=text(), help_text="Template keys.")
+    text = TextOrNull(source="public_text")
+
+    class Meta:
+        model = Comment
+        fields = read_only_fields = ["about", "text", "withheld"]
+
+
+class EventSerializer(serializers.ModelSerializer[Event]):
+    actor = TextOrNull(help_text="Null when the registry itself acted.")
+    round = serializers.IntegerField(source="round.number")
+    detail = TextOrNull()
+    comment = CommentSerializer(allow_null=True)
+
+    class Meta:
+        model = Event
+        fields = read_only_fields = ["time", "action", "actor", "round", "detail", "comment"]
+
+
+class RequestSummarySerializer(serializers.ModelSerializer[Request]):
+    nid = TextOrNull(help_text="Null until an informal namespace has its number.")
+    title = TextOrNull()
+    revises = TextOrNull(source="revises.nid")
+    registrant = text(source="owner")
+    turn = serializers.ChoiceField(["registrant", "experts", "registrar"], allow_null=True)
+    contested = serializers.BooleanField()
+    round = serializers.IntegerField(source="round_number")
+    url = serializers.HyperlinkedIdentityField("api:request", lookup_url_kwarg="id")
+
+    class Meta:
+        model = Request
+        fields = read_only_fields = [
+            "id",
+            "state",
+            "turn",
+            "nid",
+            "title",
+            "kind",
+            "track",
+            "revises",
+            "registrant",
+            "contested",
+            "round",
+            "submitted",
+            "waiting_since",
+            "url",
+        ]
+
+
+class RequestSerializer(RequestSummarySerializer):
+    template = TemplateSerializer(source="round.public_template", allow_null=True)
+    rounds = RoundSerializer(many=True)
+    events = EventSerializer(many=True)
+
+    class Meta(RequestSummarySerializer.Meta):
+        fields = [*RequestSummarySerializer.Meta.fields, "template", "rounds", "events"]

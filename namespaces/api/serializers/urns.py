@@ -1,0 +1,100 @@
+import re
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from namespaces.grammar.verdict import parse_within_limit
+from namespaces.urn import URNSyntaxError, limits
+from namespaces.urn.syntax import PATTERN
+
+from .common import FindingSerializer, Shape, TemplateSerializer, TextOrNull, text
+
+TOO_LONG = f"A URN is limited to {limits.URN_LENGTH:,} characters."
+ANY_STRING = {"type": "string", "maxLength": limits.URN_LENGTH, "pattern": r"^[^\x00]*$"}
+STATUSES = ["malformed", "unregistered", "registered", "conforming", "nonconforming"]
+_NOT_TEXT = re.compile("[\0\ud800-\udfff]")
+
+
+@extend_schema_field({"type": "string", "pattern": PATTERN, "maxLength": limits.URN_LENGTH})
+class UrnField(serializers.CharField):
+    def to_internal_value(self, data: str) -> str:
+        try:
+            parse_within_limit(data)
+        except URNSyntaxError as error:
+            raise serializers.ValidationError(str(error)) from None
+        return data
+
+
+@extend_schema_field(
+    {
+        "type": "array",
+        "maxItems": limits.BATCH_SIZE,
+        "items": ANY_STRING,
+    }
+)
+class UrnsField(serializers.Field[list[str], Any, list[str], Any]):
+    """A ListField of CharFields takes longer to validate a batch than the batch takes to check."""
+
+    def to_internal_value(self, data: Any) -> list[str]:
+        if not isinstance(data, list):
+            raise serializers.ValidationError("Give a list of strings.")
+        if len(data) > limits.BATCH_SIZE:
+            raise serializers.ValidationError(f"A batch is limited to {limits.BATCH_SIZE:,} URNs.")
+        for position, item in enumerate(data):
+            if not isinstance(item, str):
+                fault = "It is not a string."
+            elif len(item) > limits.URN_LENGTH:
+                fault = TOO_LONG
+            elif _NOT_TEXT.search(item):
+                fault = "It holds a NUL or a lone surrogate, so it is not text."
+            else:
+                continue
+            raise serializers.ValidationError(f"Item {position}: {fault}")
+        return data
+
+
+class BatchSerializer(Shape):
+    urns = UrnsField()
+
+
+class PairSerializer(Shape):
+    a = UrnField()
+    b = UrnField()
+
+
+class CheckResultSerializer(Shape):
+    input = text()
+    valid = serializers.BooleanField()
+    status = serializers.ChoiceField(STATUSES)
+    nid = TextOrNull()
+    nss = TextOrNull()
+    r_component = TextOrNull()
+    q_component = TextOrNull()
+    f_component = text(allow_null=True)
+    normalized = TextOrNull()
+    display = TextOrNull()
+    equivalence_key = TextOrNull()
+    parts = serializers.DictField(child=text())
+    accepted_by = serializers.ListField(
+        child=serializers.ChoiceField(["rfc8141", "rfc2141", "draft-06"])
+    )
+    findings = FindingSerializer(many=True)
+
+
+class BatchResultSerializer(Shape):
+    results = CheckResultSerializer(many=True)
+
+
+class ComparisonSerializer(Shape):
+    equivalent = serializers.BooleanField()
+    basis = serializers.ChoiceField(["generic", "namespace"], allow_null=True)
+
+
+class LintedTemplateSerializer(Shape):
+    template = TemplateSerializer()
+    findings = FindingSerializer(many=True)
+
+
+class LintResultSerializer(Shape):
+    results = LintedTemplateSerializer(many=True)

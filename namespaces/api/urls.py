@@ -1,0 +1,33 @@
+from django.urls import path
+from django.views.generic import RedirectView
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+
+from .views import namespaces, requests, urns
+
+app_name = "api"
+urlpatterns = [
+    path("urns/check/", urns.UrnCheck.as_view(), name="urn-check"),
+    path("urns/compare/", urns.UrnCompare.as_view(), name="urn-compare"),
+    path("nids/", namespaces.Nids.as_view(), name="nids"),
+    path("nids/check/", namespaces.NidCheck.as_view(), name="nid-check"),
+    path("namespaces/", namespaces.NamespaceList.as_view(), name="namespaces"),
+    path("namespaces/<str:nid>/", namespaces.NamespaceDetail.as_view(), name="namespace"),
+    path("namespaces/<str:nid>/versions/", namespaces.VersionList.as_view(), name="versions"),
+    path(
+        "namespaces/<str:nid>/versions/<int:version>/",
+        namespaces.VersionDetail.as_view(),
+        name="version",
+    ),
+    path("changes/", namespaces.Changes.as_view(), name="changes"),
+    path("requests/", requests.RequestList.as_view(), name="requests"),
+    path("requests/<int:id>/", requests.RequestDetail.as_view(), name="request"),
+    path("templates/lint/", urns.TemplateLint.as_view(), name="lint"),
+    path("schema/", SpectacularAPIView.as_view(), name="schema"),
+    path(
+        "docs/",
+        # The split view serves its script apart, as the Content-Security-Policy demands.
+        SpectacularSwaggerSplitView.as_view(url_name="api:schema", template_name="api_docs.html"),
+        name="docs",
+    ),
+    path("", RedirectView.as_view(pattern_name="api:docs"), name="root"),
+]

@@ -1,0 +1,131 @@
+import datetime
+from typing import Any
+
+import django_filters as filters
+from django.db.models import Q, QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics
+from rest_framework.exceptions import NotFound
+from rest_framework.renderers import JSONRenderer
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.settings import api_settings
+from rest_framework.utils.urls import replace_query_param
+from rest_framework.views import APIView
+
+from namespaces import index
+from namespaces.models import Change, Namespace, Revision
+from namespaces.models.namespace import NamespaceQuerySet
+from namespaces.urn import has_errors
+from namespaces.workflow.checks import nid_findings
+
+from ..formats import LinesRenderer
+from ..serializers import namespaces as shapes
+from ..serializers.common import validated
+
+
+def namespace_named(nid: str) -> Namespace:
+    found = Namespace.objects.named(nid).listed().select_related("current", "successor")
+    if namespace := found.first():
+        return namespace
+    raise NotFound("No namespace has that NID.")
+
+
+class Nids(APIView):
+    renderer_classes = [JSONRenderer, LinesRenderer]
+
+    @extend_schema(
+        responses={
+            (200, "application/json"): {"type": "array", "items": {"type": "string"}},
+            (200, "text/plain"): {"type": "string"},
+        }
+    )
+    def get(self, request: Request) -> Response:
+        """Every NID, unpaged. Ask for text/plain to get one a line."""
+        return Response(list(index.current().entries))
+
+
+class NidCheck(APIView):
+    @extend_schema(parameters=[shapes.NidQuerySerializer], responses=shapes.NidCheckSerializer)
+    def get(self, request: Request) -> Response:
+        """Whether a new formal namespace could have this NID."""
+        nid = validated(shapes.NidQuerySerializer, request.query_params)["nid"]
+        findings = nid_findings(nid)
+        return Response(
+            {
+                "nid": nid.lower() if nid.isascii() else nid,
+                "available": not has_errors(findings),
+                "findings": [finding.as_dict() for finding in findings],
+            }
+        )
+
+
+class NamespaceFilter(filters.FilterSet):  # type: ignore[misc]
+    q = filters.CharFilter(method="search", max_length=200, help_text="A NID, or words.")
+    updated_since = filters.IsoDateTimeFilter(
+        method="since", help_text="Registered or updated on or after this day."
+    )
+
+    class Meta:
+        model = Namespace
+        fields = ["kind", "status", "origin"]
+
+    def search(self, namespaces: NamespaceQuerySet, name: str, query: str) -> NamespaceQuerySet:
+        return namespaces.search(query)
+
+    def since(self, namespaces: NamespaceQuerySet, name: str, time: datetime.datetime) -> Any:
+        return namespaces.filter(Q(updated__gte=time.date()) | Q(registered__gte=time.date()))
+
+
+class NamespaceList(generics.ListAPIView[Namespace]):
+    """Namespaces without their templates, 200 a page."""
+
+    queryset = Namespace.objects.listed()
+    serializer_class = shapes.NamespaceSummarySerializer
+    filterset_class = NamespaceFilter
+
+
+class NamespaceDetail(generics.RetrieveAPIView[Namespace]):
+    """One namespace, with its current template and rules. The NID may be in any case."""
+
+    serializer_class = shapes.NamespaceSerializer
+
+    def get_object(self) -> Namespace:
+        return namespace_named(self.kwargs["nid"])
+
+
+class VersionList(generics.ListAPIView[Revision]):
+    """The history of a namespace, oldest first."""
+
+    queryset = Revision.objects.none()
+    serializer_class = shapes.VersionSummarySerializer
+
+    def get_queryset(self) -> QuerySet[Revision]:
+        return namespace_named(self.kwargs["nid"]).revisions.served().listed()
+
+
+class VersionDetail(generics.RetrieveAPIView[Revision]):
+    """One version, as its latest correction has it."""
+
+    serializer_class = shapes.VersionSerializer
+
+    def get_object(self) -> Revision:
+        versions = namespace_named(self.kwargs["nid"]).revisions.served()
+        if revision := versions.filter(version=self.kwargs["version"]).first():
+            return revision
+        raise NotFound("That version of the namespace is not on file.")
+
+
+class Changes(APIView):
+    @extend_schema(parameters=[shapes.ChangesQuerySerializer], responses=shapes.ChangesSerializer)
+    def get(self, request: Request) -> Response:
+        """Changes to the registry in order. Polling with the last sequence never misses one."""
+        since = validated(shapes.ChangesQuerySerializer, request.query_params)["since"]
+        size = api_settings.PAGE_SIZE or 0
+        changes = [*Change.objects.filter(pk__gt=since).select_related("namespace")[: size + 1]]
+        following = None
+        if changes[size:]:
+            last = changes[size - 1].sequence
+            following = replace_query_param(request.build_absolute_uri(), "since", last)
+        page = {"results": changes[:size], "next": following}
+        return Response(shapes.ChangesSerializer(page).data)

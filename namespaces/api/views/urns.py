@@ -1,0 +1,83 @@
+import time
+
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework.exceptions import ValidationError
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from namespaces import index
+from namespaces.grammar import BatchTooCostly, check_urn, check_urns, compare_urns
+from namespaces.registration import UnreadableDocument, lint_reading, read_document
+from namespaces.urn import limits
+from namespaces.workflow.checks import requested_nids
+from registry.throttle import throttle
+
+from ..serializers import urns as shapes
+from ..serializers.common import validated
+
+
+class UrnCheck(APIView):
+    @extend_schema(
+        parameters=[OpenApiParameter("urn", shapes.ANY_STRING, required=True)],
+        responses=shapes.CheckResultSerializer,
+    )
+    def get(self, request: Request) -> Response:
+        """The verdict on one URN. The reply is 200 whatever the verdict: test `valid`."""
+        # No serializer: on the busiest route, building one costs more than the check.
+        text = request.query_params.get("urn")
+        if text is None:
+            raise ValidationError({"urn": "Give the URN to check, percent-encoded."})
+        if len(text) > limits.URN_LENGTH:
+            raise ValidationError({"urn": shapes.TOO_LONG})
+        return Response(check_urn(text, index.current().entries))
+
+    @extend_schema(request=shapes.BatchSerializer, responses=shapes.BatchResultSerializer)
+    def post(self, request: Request) -> Response:
+        """The verdicts on many URNs, in the same order."""
+        throttle(request, "batch")
+        urns = validated(shapes.BatchSerializer, request.data)["urns"]
+        try:
+            return Response({"results": check_urns(urns, index.current().entries)})
+        except BatchTooCostly as error:
+            raise ValidationError({"urns": str(error)}) from None
+
+
+class UrnCompare(APIView):
+    @extend_schema(parameters=[shapes.PairSerializer], responses=shapes.ComparisonSerializer)
+    def get(self, request: Request) -> Response:
+        """Whether two URNs are equivalent, by §3.1 alone or by their namespace's rules."""
+        pair = validated(shapes.PairSerializer, request.query_params)
+        return Response(compare_urns(pair["a"], pair["b"], index.current().entries))
+
+
+class TemplateLint(APIView):
+    @extend_schema(
+        request={"application/octet-stream": OpenApiTypes.BINARY},
+        responses=shapes.LintResultSerializer,
+    )
+    def post(self, request: Request) -> Response:
+        """Read and check the templates in the body: a text, Markdown or .docx file."""
+        throttle(request, "lint")
+        try:
+            readings = read_document(request.body)
+        except UnreadableDocument as error:
+            raise ValidationError(str(error)) from None
+        registered, requested = index.current().nids, requested_nids()
+        results = []
+        deadline = time.thread_time() + limits.BATCH_SECONDS
+        for reading in readings:
+            if time.thread_time() > deadline:
+                raise ValidationError(
+                    f"Checking these {len(readings):,} templates takes more than the limit of "
+                    f"{limits.BATCH_SECONDS:g} seconds. Send them in parts."
+                )
+            findings = lint_reading(reading, registered=registered, requested=requested)
+            results.append(
+                {
+                    "template": reading.template.as_dict(),
+                    "findings": [finding.as_dict() for finding in findings],
+                }
+            )
+        return Response({"results": results})

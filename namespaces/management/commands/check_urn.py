@@ -1,0 +1,52 @@
+import json
+import sys
+from argparse import ArgumentParser
+from collections.abc import Iterator
+from itertools import chain
+from typing import Any
+
+from namespaces import index
+from namespaces.grammar import check_urn
+from namespaces.urn.display import printable
+
+from ..base import RegistryCommand
+
+
+class Command(RegistryCommand):
+    help = "Say whether URNs are valid, one result a line. Exit 1 unless all are."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("urns", nargs="*", metavar="URN", help="default: standard input")
+        parser.add_argument("--json", action="store_true", help="print each full result as JSON")
+
+    def handle(self, *args: Any, urns: list[str], **options: Any) -> None:
+        entries = index.current().entries
+        all_valid = True
+        for text in urns or _input_lines():
+            result = check_urn(text, entries)
+            all_valid &= result["valid"]
+            self.stdout.write(json.dumps(result) if options["json"] else _line(result))
+        if not all_valid:
+            sys.exit(1)
+
+
+def _input_lines() -> Iterator[str]:
+    """Line by line, as Unix or Windows tools write them. Blank lines are passed over."""
+    stream = sys.stdin.buffer
+    first = stream.readline()
+    if first.startswith((b"\xff\xfe", b"\xfe\xff")):
+        lines = iter((first + stream.read()).decode("utf-16", "replace").split("\n"))
+    else:
+        lines = (line.decode("utf-8-sig", "replace") for line in chain([first], stream))
+    for line in lines:
+        yield from filter(None, map(str.strip, line.split("\r")))
+
+
+def _line(result: dict[str, Any]) -> str:
+    notes = [
+        f"at {finding['position']}: {finding['message']}"
+        if "position" in finding
+        else finding["message"]
+        for finding in result["findings"]
+    ]
+    return "\t".join(map(printable, [result["status"], result["input"], *notes]))

@@ -1,0 +1,23 @@
+from typing import Any
+
+from django.core.management import CommandError
+
+from registry.accounts.models import Account
+
+from .. import examples
+from . import serve
+
+
+class Command(serve.Command):
+    # registry.cli gives this command a temporary data folder before the settings are read.
+    help = "Serve a throwaway instance, with an account for each role and example requests."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        if Account.objects.exists():
+            raise CommandError("This database is in use. Start the demo with `urn-registry demo`.")
+        self.logins = examples.fill()
+        super().handle(*args, **options)
+
+    def advice(self, host: str) -> list[str]:
+        lines = [f"  {email:28} {password}" for email, password in self.logins.items()]
+        return ["It is all deleted when you stop. Mail is printed here. Sign in as:", *lines]

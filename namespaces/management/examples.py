@@ -1,0 +1,111 @@
+"""The demo's accounts and requests, all made through the workflow."""
+
+import secrets
+from datetime import timedelta
+
+from django.conf import settings
+from django.utils import timezone
+
+from namespaces import workflow
+from namespaces.models import Body, Draft, Request, Stance
+from registry.accounts.models import Account, Role
+from registry.outbox.models import Message
+
+PEOPLE = {
+    "registrant": Role.REGISTRANT,
+    "representative": Role.REGISTRANT,
+    "expert": Role.EXPERT,
+    "registrar": Role.REGISTRAR,
+}
+GRAMMAR = """\
+NSS        = collection ":" number
+collection = 2*8ALPHA
+number     = 1*9DIGIT"""
+
+
+def fill() -> dict[str, str]:
+    """Returns each account's address and password."""
+    logins = {f"{name}@example.org": secrets.token_urlsafe(12) for name in PEOPLE}
+    registrant, representative, expert, registrar = (
+        Account.objects.create_user(email, password, f"Demo {name}", role)
+        for (email, password), (name, role) in zip(logins.items(), PEOPLE.items(), strict=True)
+    )
+    _published(registrant, expert)
+    _under_review(registrant, representative, expert)
+    _on_other_tracks(registrant, representative, expert, registrar)
+    workflow.save_draft(_draft(registrant, "lighthouse", "lighthouses", resolution=""), registrant)
+    rejected = _submit(registrant, "intranet", "pages of one company’s intranet")
+    workflow.reject(rejected, expert, "Only one private network could use these names.")
+    workflow.withdraw(_submit(registrant, "postcard", "postcards"), registrant, "No longer needed.")
+    Message.objects.all().delete()
+    return logins
+
+
+def _published(registrant: Account, expert: Account) -> None:
+    examples = "urn:herbarium:ferns:1204\nurn:herbarium:Moss:7"
+    formal = _submit(
+        registrant,
+        "herbarium",
+        "pressed plant specimens",
+        abnf=GRAMMAR,
+        examples=examples,
+        equivalence="lowercase collection",
+        resolver="https://example.org/sheets/{collection}/{number}",
+    )
+    informal = _submit(registrant, "urn-N", "tide gauges", kind="informal")
+    for request in (informal, formal):
+        workflow.take_position(request, expert, Stance.APPROVE)
+        namespace = workflow.register(request, expert)
+    draft = workflow.draft_of_revision(namespace, registrant)
+    draft.abnf = GRAMMAR.replace("1*9DIGIT", "1*12DIGIT")
+    draft.revision_information = "Sheet numbers may now have twelve digits."
+    workflow.submit(workflow.save_draft(draft, registrant), registrant)
+
+
+def _under_review(registrant: Account, rival: Account, expert: Account) -> None:
+    reworked = _submit(registrant, "seedbank", "seed samples", assignment="We assign them.")
+    ask = "Who is “we”, and what stops a number from being used twice?"
+    workflow.take_position(reworked, expert, Stance.REQUEST_CHANGES, ask, fields=["assignment"])
+    reworked.draft.assignment = "We assign them from one register, and never reuse a number."
+    workflow.submit(workflow.save_draft(reworked.draft, registrant), registrant)
+    waiting = _submit(registrant, "meteorite", "meteorite fragments")
+    ask = "Could a name give away the site of a find?"
+    workflow.take_position(
+        waiting, expert, Stance.REQUEST_CHANGES, ask, fields=["security_and_privacy"]
+    )
+    overdue = _submit(registrant, "atlas", "historical maps")
+    _submit(rival, "atlas", "anatomical plates")
+    long_ago = timezone.now() - timedelta(days=settings.REVIEW_DAYS + 3)
+    Request.objects.filter(pk=overdue.pk).update(waiting_since=long_ago, reminded=timezone.now())
+
+
+def _on_other_tracks(
+    registrant: Account, representative: Account, expert: Account, registrar: Account
+) -> None:
+    standard = _submit(registrant, "railsign", "railway signals", track="standards")
+    workflow.take_position(standard, expert, Stance.APPROVE, "Clear and complete.")
+    body = Body(name="Example Standards Society")
+    workflow.record_body(body, registrar, [representative])
+    fast = _submit(representative, "mineral", "mineral species", track="fast", body=body)
+    workflow.ask_completion(fast, representative)
+
+
+def _submit(owner: Account, nid: str, things: str, **fields: object) -> Request:
+    request = workflow.save_draft(_draft(owner, nid, things, **fields), owner)
+    workflow.submit(request, owner)
+    return request
+
+
+def _draft(owner: Account, nid: str, things: str, **fields: object) -> Draft:
+    texts = {
+        "title": things.capitalize(),
+        "registrant": "Example Society\n1 Example Street\nContact: registry@example.org",
+        "purpose": f"Lasting names for {things}, so that catalogues and papers can cite them.",
+        "syntax": f"A collection code, a colon and a number, as in urn:{nid}:north:42",
+        "assignment": "Each member numbers its own collection, and never reuses a number.",
+        "security_and_privacy": "A name says nothing about any person.",
+        "interoperability": "No problems are known.",
+        "resolution": "Names are meant to resolve through a service that the society runs.",
+        "documentation": f"https://example.org/specifications/{nid}",
+    }
+    return Draft(request=Request(owner=owner), nid=nid, **texts | fields)

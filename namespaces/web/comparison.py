@@ -1,0 +1,57 @@
+"""What changed between two rounds or versions, ready to show."""
+
+import re
+from typing import NamedTuple
+
+from namespaces.grammar import Rules
+from namespaces.models import Revision, Round
+from namespaces.registration import LABELS, diff_words
+from namespaces.workflow.drafts import typed_rules
+
+CONTEXT_WORDS = 20
+RULE_LABELS = {
+    "abnf": "ABNF",
+    "examples": "Examples",
+    "counterexamples": "Counterexamples",
+    "validators": "Validators",
+    "equivalence": "Equivalence rules",
+    "resolver_kind": "Kind of resolver",
+    "resolver": "Resolver",
+}
+
+
+class FieldChange(NamedTuple):
+    label: str
+    runs: list[tuple[str, str]]
+
+
+def compare(old: Round | Revision, new: Round | Revision) -> list[FieldChange]:
+    before, after = _labelled(old), _labelled(new)
+    changes = []
+    for label, text in after.items():
+        if before.get(label, text) == text:
+            continue
+        runs = diff_words(before[label], text)
+        if any(mark != "same" for mark, _ in runs):
+            shown = [(mark, _abridged(run) if mark == "same" else run) for mark, run in runs]
+            changes.append(FieldChange(label, list(shown)))
+    return changes
+
+
+def labelled_rules(rules: Rules) -> dict[str, str]:
+    return {RULE_LABELS[key]: text for key, text in typed_rules(rules).items()}
+
+
+def _labelled(document: Round | Revision) -> dict[str, str]:
+    texts = {"Title": document.title}
+    if isinstance(document, Round):
+        texts |= {LABELS["nid"]: document.nid, "Kind": document.kind, "Track": document.track}
+    texts |= {LABELS[key]: text for key, text in document.texts().items()}
+    return texts | labelled_rules(Rules.from_dict(document.rules))
+
+
+def _abridged(text: str) -> str:
+    words = re.split(r"(?<=\s)(?=\S)", text)
+    if len(words) <= 3 * CONTEXT_WORDS:
+        return text
+    return "".join([*words[:CONTEXT_WORDS], "[…] ", *words[-CONTEXT_WORDS:]])

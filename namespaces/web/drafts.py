@@ -1,0 +1,174 @@
+"""The template form."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse, QueryDict
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_safe
+
+from namespaces import workflow
+from namespaces.grammar import TRANSFORMS, VALIDATORS, find_abnf
+from namespaces.models import Action, Draft, Request, State
+from namespaces.registration import TEXT_FIELDS, write_template
+from namespaces.workflow.checks import draft_findings, draft_template
+from registry.accounts.views import signed_in
+from registry.throttle import Throttled, throttle, with_status
+
+from .forms import DocumentForm, DraftForm
+from .kept_work import keeps_work, take_kept_work
+from .live import grammar_report
+from .namespaces import namespace_or_404
+from .shortcuts import text_file
+from .uploads import fill_from_document
+
+
+@keeps_work
+@login_required
+def new(request: HttpRequest) -> HttpResponse:
+    account = signed_in(request)
+    if "revise" not in request.GET:
+        draft = Draft(request=Request(owner=account), nid=request.GET.get("nid", "")[:200])
+        return _page(request, draft)
+    namespace = namespace_or_404(request.GET["revise"])
+    # A POST goes on to the form whatever has changed meanwhile, so that its text is kept.
+    if request.method != "POST":
+        begun = account.requests.filter(revises=namespace)
+        if unfinished := begun.open().first() or begun.filter(state=State.DRAFT).first():
+            messages.info(request, f"You have begun a revision of “{namespace}”. Here it is.")
+            return redirect("edit-request", unfinished.pk)
+        try:
+            if namespace.is_local:  # Anyone may draft a revision to send to IANA.
+                workflow.require_can_revise(namespace, account)
+        except workflow.Refused as refusal:
+            raise PermissionDenied(refusal) from None
+    return _page(request, workflow.draft_of_revision(namespace, account))
+
+
+@keeps_work
+@login_required
+def edit(request: HttpRequest, pk: int) -> HttpResponse:
+    draft = _own_draft(request, pk)
+    is_open = workflow.can(signed_in(request), Action.SUBMIT, draft.request)
+    if request.method != "POST" and not is_open:
+        messages.info(request, "This request is closed, so its template cannot be edited.")
+        return redirect(draft.request)
+    return _page(request, draft)
+
+
+@require_safe
+@login_required
+def download(request: HttpRequest, pk: int) -> HttpResponse:
+    return _as_file(_own_draft(request, pk))
+
+
+@login_required
+def discard(request: HttpRequest, pk: int) -> HttpResponse:
+    draft = _own_draft(request, pk)
+    if request.method != "POST":
+        return render(request, "requests/discard.html", {"draft": draft})
+    try:
+        workflow.discard_draft(draft.request, signed_in(request))
+    except workflow.Refused as refusal:
+        raise PermissionDenied(refusal) from None
+    messages.success(request, "The draft is discarded.")
+    return redirect("my-requests")
+
+
+def _own_draft(request: HttpRequest, pk: int) -> Draft:
+    try:
+        return get_object_or_404(Draft, request=pk, request__owner=signed_in(request))
+    except Http404:
+        raise Http404("You have no draft with that number.") from None
+
+
+def _page(request: HttpRequest, draft: Draft) -> HttpResponse:
+    account = signed_in(request)
+    if request.method != "POST":
+        kept = take_kept_work(request)
+        if kept and "pasted" in kept:
+            return _show(request, DraftForm(draft, account), document_form=DocumentForm(kept))
+        return _show(request, DraftForm(draft, account, kept))
+    action = request.POST.get("action", "save")
+    if action == "read":
+        context = fill_from_document(request, draft)
+        return _show(request, DraftForm(draft, account), **context)
+
+    form = DraftForm(draft, account, request.POST.copy())
+    saved = form.is_valid() and _save(request, form, is_automatic=action == "autosave")
+    if action == "autosave":
+        errors = [error for field in form.errors.values() for error in field]
+        if not saved:
+            return JsonResponse({"error": errors[0]}, status=409)
+        return JsonResponse({"edition": draft.edition, "url": _address(draft)})
+    return _act(request, form, action) if saved else _show(request, form)
+
+
+def _save(request: HttpRequest, form: DraftForm, is_automatic: bool) -> bool:
+    draft, data = form.fill_draft(), form.data
+    assert isinstance(data, QueryDict)
+    if data.get("action") == "use_abnf":
+        data["abnf"] = draft.abnf = find_abnf(draft.syntax)
+    try:
+        seen = {key: form.cleaned_data[key] for key in ("edition", "tab")}
+        workflow.save_draft(draft, signed_in(request), **seen)
+    except workflow.Refused as refusal:
+        form.add_error(None, str(refusal))
+        # Once the person has been warned, their next save goes through.
+        stored = Draft.objects.filter(request=draft.request.pk or 0).first()
+        data["edition"] = str(stored.edition if stored and not is_automatic else "")
+        return False
+    data["edition"] = str(draft.edition)
+    return True
+
+
+def _act(request: HttpRequest, form: DraftForm, action: str) -> HttpResponse:
+    draft = form.draft
+    try:
+        if action == "submit":
+            throttle(request, "submit")
+            workflow.submit(draft.request, signed_in(request))
+            messages.success(request, "Submitted. You will hear by e-mail when there is news.")
+            return redirect(draft.request)
+        if action == "preview":
+            throttle(request, "lint")
+            preview = {"template": draft_template(draft), "findings": draft_findings(draft)}
+            return _show(request, form, preview=preview, **grammar_report(draft))
+    except (workflow.Refused, Throttled) as refusal:
+        form.add_findings(getattr(refusal, "findings", ()))
+        if not form.errors:
+            form.add_error(None, str(refusal))
+        return with_status(_show(request, form, is_saved=True), refusal)
+    if action == "download":
+        return _as_file(draft)
+    messages.success(request, "Your draft is saved. Only you can see it.")
+    return redirect(_address(draft) + ("#id_abnf" if action == "use_abnf" else ""))
+
+
+def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse:
+    draft = form.draft
+    namespace = draft.request.revises
+    defaults = {
+        "form": form,
+        "req": draft.request,
+        "form_url": _address(draft) if draft.request.pk else request.get_full_path(),
+        "document_form": DocumentForm(),
+        "prose_fields": [form[key] for key in TEXT_FIELDS if key in form.fields],
+        "is_for_iana": namespace and not namespace.is_local,
+        "offers_abnf": not form["abnf"].value() and find_abnf(draft.syntax),
+        "catalogue": {"Validators": VALIDATORS, "Transforms": TRANSFORMS},
+    }
+    return render(request, "requests/form.html", defaults | context)
+
+
+def _address(draft: Draft) -> str:
+    return reverse("edit-request", args=[draft.request.pk])
+
+
+def _as_file(draft: Draft) -> HttpResponse:
+    return text_file(
+        write_template(draft_template(draft), draft.title), f"draft-{draft.request.pk}"
+    )

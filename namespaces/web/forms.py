@@ -1,0 +1,148 @@
+import uuid
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+from namespaces.models import Body, Draft, Kind, Origin, Status, Track
+from namespaces.models.comment import TOPICS
+from namespaces.registration import LABELS, TEXT_FIELDS, clean_text, one_line
+from namespaces.urn import Finding, limits
+from registry.accounts.models import Account
+
+from . import guidance
+from .comparison import RULE_LABELS
+from .tags import cited
+
+
+class ProseField(forms.CharField):
+    """Text in its normal form. With no `maxlength`, which makes a browser cut a paste short."""
+
+    def __init__(self, limit: int = limits.FIELD_LENGTH, rows: int = 6, **options: Any) -> None:
+        widget = forms.Textarea({"rows": rows}) if rows > 1 else forms.TextInput()
+        super().__init__(**{"required": False, "strip": False, "widget": widget} | options)
+        self.is_one_line = rows == 1
+        self.limit = limit
+
+    def to_python(self, value: Any) -> str:
+        return (one_line if self.is_one_line else clean_text)(super().to_python(value) or "")
+
+    def validate(self, value: str) -> None:
+        super().validate(value)
+        if len(value) > self.limit:
+            raise ValidationError(
+                f"This is limited to {self.limit:,} characters, and it has {len(value):,}. "
+                "Shorten it."
+            )
+
+
+def _choice(choices: Any, default: str, **options: Any) -> forms.TypedChoiceField:
+    return forms.TypedChoiceField(
+        choices=choices, required=False, empty_value=default, widget=forms.RadioSelect, **options
+    )
+
+
+class DraftForm(forms.Form):
+    """Nothing is required here: a draft may be incomplete, and submission checks it whole."""
+
+    kind = _choice(guidance.KINDS, Kind.FORMAL)
+    nid = ProseField(200, rows=1, label="Namespace Identifier (NID)")
+    title = ProseField(200, rows=1)
+    track = _choice(guidance.TRACKS, Track.COMMUNITY)
+    body = forms.ModelChoiceField(
+        Body.objects.none(), required=False, empty_label=None, label="Standards body"
+    )
+    abnf = ProseField(rows=8)
+    examples = ProseField(rows=3)
+    counterexamples = ProseField(rows=3)
+    validators = ProseField(rows=2)
+    equivalence = ProseField(rows=2)
+    resolver_kind = _choice(guidance.RESOLVERS, "url")
+    resolver = ProseField(rows=1)
+    edition = forms.IntegerField(required=False, widget=forms.HiddenInput)
+    tab = forms.UUIDField(required=False, widget=forms.HiddenInput)
+
+    def __init__(self, draft: Draft, account: Account, data: Any = None) -> None:
+        super().__init__(data)
+        self.draft = draft
+        self.fields |= {key: ProseField(label=LABELS[key]) for key in TEXT_FIELDS}
+        bodies = account.bodies.filter(recognised=True)
+        self.fields["body"].queryset = bodies  # type: ignore[attr-defined]
+        unused = [] if bodies else ["body"]
+        if draft.request.revises:
+            unused += ["kind", "nid"]
+        elif not (draft.revision_information or (data and data.get("revision_information"))):
+            unused.append("revision_information")
+        for name in unused:
+            del self.fields[name]
+        for name, field in self.fields.items():
+            field.help_text = guidance.HELP.get(name, "")
+            field.label = RULE_LABELS.get(name, field.label)
+            self.initial[name] = getattr(draft, name)
+        self.initial.update(tab=uuid.uuid4(), resolver_kind=draft.resolver_kind or "url")
+
+    def fill_draft(self) -> Draft:
+        """Copy what is valid onto the draft, without saving it."""
+        for name, value in self.cleaned_data.items():
+            if name not in ("edition", "tab"):
+                setattr(self.draft, name, value)
+        return self.draft
+
+    def add_findings(self, findings: Iterable[Finding]) -> None:
+        for finding in findings:
+            if finding.is_error:
+                message = f"{finding.message} ({cited(finding.section)})"
+                field = finding.field if finding.field in self.fields else None
+                self.add_error(field, ValidationError(message, finding.code))
+
+
+class DocumentForm(forms.Form):
+    """The reader applies the size limit, and says what is wrong with a file."""
+
+    file = forms.FileField(required=False, label="Upload a file")
+    pasted = forms.CharField(
+        required=False, strip=False, widget=forms.Textarea({"rows": 3}), label="Or paste its text"
+    )
+    which = forms.IntegerField(required=False, min_value=0, widget=forms.HiddenInput)
+
+    def clean(self) -> None:
+        if not (self.errors or self.cleaned_data["file"] or self.cleaned_data["pasted"].strip()):
+            raise ValidationError("Choose a file, or paste the text of a template.")
+
+    def content(self) -> bytes | str:
+        file = self.cleaned_data["file"]
+        return file.read(limits.UPLOAD_BYTES + 1) if file else self.cleaned_data["pasted"]  # type: ignore[no-any-return]
+
+
+class CommentForm(forms.Form):
+    text = ProseField(
+        limits.COMMENT_LENGTH, rows=4, label="Your comment", help_text="It is public."
+    )
+    field = forms.ChoiceField(
+        choices=[("", "The whole template"), *TOPICS.items()], required=False, label="About"
+    )
+
+
+class NoteForm(forms.Form):
+    note = ProseField(limits.COMMENT_LENGTH, rows=4, help_text="It is public.")
+    seen = forms.CharField(required=False, widget=forms.HiddenInput)
+
+
+class MaintainerForm(forms.Form):
+    email = forms.EmailField(
+        label="E-mail address", help_text="Of someone who has an account here. It stays private."
+    )
+
+    def clean_email(self) -> Account:
+        accounts = Account.objects.filter(is_active=True, emailaddress__verified=True)
+        if account := accounts.filter(email__iexact=self.cleaned_data["email"]).first():
+            return account
+        raise ValidationError("No verified account has that address. Ask them to sign up first.")
+
+
+class SearchForm(forms.Form):
+    q = forms.CharField(required=False, max_length=limits.URN_LENGTH)
+    kind = forms.ChoiceField(choices=[("", "Any"), *Kind.choices], required=False)
+    status = forms.ChoiceField(choices=[("", "Any"), *Status.choices], required=False)
+    origin = forms.ChoiceField(choices=[("", "Any"), *Origin.choices], required=False)

@@ -1,0 +1,138 @@
+"""A namespace, its versions and its maintainers."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.exceptions import PermissionDenied
+from django.db.models import F
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_safe
+
+from namespaces import workflow
+from namespaces.grammar import Rules, builtin_source, railroad_diagrams
+from namespaces.models import Namespace, Request, Revision
+from namespaces.registration import example_urns, write_template
+from registry.accounts.views import signed_in
+from registry.throttle import throttle
+
+from .comparison import compare
+from .forms import MaintainerForm
+from .shortcuts import text_file
+
+MOST_EXAMPLES = 4
+
+
+def namespace_or_404(nid: str) -> Namespace:
+    if namespace := Namespace.objects.named(nid).select_related("current", "successor").first():
+        return namespace
+    raise Http404("No namespace has that NID.")
+
+
+@require_safe
+def detail(request: HttpRequest, nid: str) -> HttpResponse:
+    namespace = namespace_or_404(nid)
+    return _show(request, namespace, namespace.current, namespace.rules_in_force)
+
+
+@require_safe
+def version(request: HttpRequest, nid: str, number: int) -> HttpResponse:
+    namespace = namespace_or_404(nid)
+    revision = _version(namespace, number)
+    is_current = revision == namespace.current
+    rules = namespace.rules_in_force if is_current else Rules.from_dict(revision.rules)
+    return _show(request, namespace, revision, rules)
+
+
+@require_safe
+def download(request: HttpRequest, nid: str, number: int) -> HttpResponse:
+    revision = _version(namespace_or_404(nid), number)
+    text = write_template(revision.template, revision.title)
+    return text_file(text, f"{revision.namespace}-{number}")
+
+
+@require_safe
+def source(request: HttpRequest, nid: str, number: int) -> HttpResponse:
+    revision = _version(namespace_or_404(nid), number)
+    if not revision.source_text:
+        raise Http404("This version was not imported, so it has no source document.")
+    return text_file(revision.source_text, f"{revision.namespace}-{number}-source")
+
+
+@require_safe
+def compare_versions(request: HttpRequest, nid: str) -> HttpResponse:
+    namespace = namespace_or_404(nid)
+    versions = list(namespace.revisions.served().values_list("version", flat=True))
+    if not versions:
+        raise Http404("No version of this namespace is on file.")
+    try:
+        a, b = int(request.GET.get("a", versions[-2:][0])), int(request.GET.get("b", versions[-1]))
+    except ValueError:
+        raise Http404("Give two version numbers.") from None
+    changes = compare(_version(namespace, a), _version(namespace, b))
+    context = {"namespace": namespace, "versions": versions, "a": a, "b": b, "changes": changes}
+    return render(request, "namespaces/compare.html", context)
+
+
+@login_required
+def maintainers(request: HttpRequest, nid: str) -> HttpResponse:
+    namespace, account = namespace_or_404(nid), signed_in(request)
+    if not namespace.is_maintained_by(account.pk):
+        raise PermissionDenied(f"Only a maintainer of “{namespace}” can open this page.")
+    form = change_maintainers(request, namespace)
+    if form is None:
+        stays = namespace.is_maintained_by(account.pk)
+        return redirect(request.path if stays else namespace)
+    return render(request, "namespaces/maintainers.html", {"namespace": namespace, "form": form})
+
+
+def change_maintainers(request: HttpRequest, namespace: Namespace) -> MaintainerForm | None:
+    """Act on the maintainers' form, here or in admin. Returns it while it must be shown."""
+    form = MaintainerForm(request.POST if "email" in request.POST else None)
+    leaving = {str(each.pk): each for each in namespace.maintainers.all()}
+    try:
+        if account := leaving.get(request.POST.get("remove", "")):
+            workflow.remove_maintainer(namespace, signed_in(request), account)
+            messages.success(request, f"{account} is no longer a maintainer.")
+            return None
+        if form.is_bound:
+            throttle(request, "maintainers")  # The reply tells whether an address has an account.
+        if form.is_valid():
+            workflow.add_maintainer(namespace, signed_in(request), form.cleaned_data["email"])
+            messages.success(request, f"{form.cleaned_data['email']} is now a maintainer.")
+            return None
+    except workflow.Refused as refusal:
+        messages.error(request, str(refusal))
+    return form
+
+
+def _show(
+    request: HttpRequest, namespace: Namespace, revision: Revision | None, rules: Rules | None
+) -> HttpResponse:
+    examples = [name for name in (rules.examples if rules else ()) if name[:4].lower() == "urn:"]
+    if revision and not examples:
+        examples = example_urns("\n\n".join(revision.texts().values()), namespace.nid)
+    people = list(namespace.maintainers.all())
+    history = namespace.revisions.served().listed().annotate(request_id=F("round__request"))
+    context: dict[str, Any] = {
+        "namespace": namespace,
+        "revision": revision,
+        "is_old": revision != namespace.current,
+        "rules": rules,
+        "rules_source": None if namespace.is_local else builtin_source(namespace.nid),
+        "diagrams": railroad_diagrams(rules) if rules else [],
+        "examples": examples[:MOST_EXAMPLES],
+        "maintainers": people,
+        "is_maintainer": request.user in people,
+        "history": history.reverse(),
+        "events": namespace.events.select_related("actor"),
+        "open_revision": Request.objects.open().filter(revises=namespace).first(),
+    }
+    return render(request, "namespaces/detail.html", context)
+
+
+def _version(namespace: Namespace, number: int) -> Revision:
+    if revision := namespace.revisions.served().filter(version=number).first():
+        return revision
+    raise Http404("That version of the namespace is not on file.")

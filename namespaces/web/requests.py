@@ -1,0 +1,143 @@
+"""The public record of requests, and what a registrant or commenter can do there."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.core.exceptions import PermissionDenied
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
+from django.views.decorators.http import require_safe
+
+from namespaces import workflow
+from namespaces.models import Action, Request, Round, State
+from namespaces.registration import write_template
+from registry.accounts.views import account_of, signed_in
+from registry.throttle import Throttled, throttle, with_status
+
+from .dossier import dossier
+from .forms import CommentForm, NoteForm
+from .kept_work import keeps_work, take_kept_work
+from .shortcuts import page_of, text_file
+
+REGISTRANT_MOVES = {
+    Action.ASK_COMPLETION.value: workflow.ask_completion,
+    Action.WITHDRAW.value: workflow.withdraw,
+}
+
+
+@require_safe
+def index(request: HttpRequest) -> HttpResponse:
+    only_open = request.GET.get("show") == "open"
+    rows = Request.objects.open() if only_open else Request.objects.public()
+    context = {"page": page_of(request, rows.listed(), 50), "only_open": only_open}
+    return render(request, "requests/index.html", context)
+
+
+@require_safe
+@login_required
+def mine(request: HttpRequest) -> HttpResponse:
+    account = signed_in(request)
+    rows = account.requests.listed().select_related("draft")
+    context = {"page": page_of(request, rows, 50), "maintained": account.maintained.all()}
+    return render(request, "requests/mine.html", context)
+
+
+@keeps_work
+def detail(request: HttpRequest, pk: int) -> HttpResponse:
+    account = account_of(request)
+    if account and account.requests.filter(pk=pk, state=State.DRAFT).exists():
+        return redirect("edit-request", pk)
+    req = _public_request(pk)
+    if request.method != "POST":
+        return _show(request, req, req.round, CommentForm(take_kept_work(request)))
+    if request.POST.get("action") in REGISTRANT_MOVES:
+        return _move(request, req)
+    form = CommentForm(request.POST)
+    try:
+        if form.is_valid():
+            throttle(request, "comment")
+            about = [field] if (field := form.cleaned_data["field"]) else []
+            workflow.comment(req, signed_in(request), form.cleaned_data["text"], about)
+            return redirect(req.get_absolute_url() + "#add-comment")
+    except (workflow.Refused, Throttled) as refusal:
+        form.add_error("text", str(refusal))
+        return with_status(_show(request, req, req.round, form), refusal)
+    return _show(request, req, req.round, form)
+
+
+@require_safe
+def one_round(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    req = _public_request(pk)
+    return _show(request, req, _round(req, number), CommentForm())
+
+
+@require_safe
+def download_round(request: HttpRequest, pk: int, number: int) -> HttpResponse:
+    shown = _round(_public_request(pk), number)
+    if shown.withheld:
+        raise Http404("A registrar has withheld this round.")
+    return text_file(write_template(shown.template, shown.title), f"request-{pk}-round-{number}")
+
+
+@require_safe
+def report(request: HttpRequest, pk: int) -> HttpResponse:
+    """§6.2 step 4: what the experts send to the body that approves the standard."""
+    req = _public_request(pk)
+    issued = req.events.filter(action=Action.REPORT).last()
+    if issued is None or issued.round is None or issued.round.withheld:
+        raise Http404("This request has no experts’ report.")
+    context = {
+        "req": req,
+        "issued": issued,
+        "round": issued.round,
+        "events": req.events.for_timeline().filter(pk__lt=issued.pk),
+        "template": write_template(issued.round.template),
+    }
+    return text_file(render_to_string("requests/report.txt", context), f"request-{pk}-report")
+
+
+def _move(request: HttpRequest, req: Request) -> HttpResponse:
+    """Asking for completion acts at once. Withdrawal cannot be undone, so it is confirmed."""
+    account, action = signed_in(request), Action(request.POST["action"])
+    form = NoteForm(request.POST)
+    if form.is_valid():
+        note, seen = form.cleaned_data["note"], form.cleaned_data["seen"]
+        try:
+            workflow.require(account, action, req, seen)
+            if action != Action.WITHDRAW or "confirm" in request.POST:
+                REGISTRANT_MOVES[action](req, account, note, seen=seen)
+                messages.success(request, f"You {action.label}.")
+                return redirect(req)
+        except workflow.NotAllowed as refusal:
+            raise PermissionDenied(refusal) from None
+        except workflow.Refused as refusal:
+            form.add_error(None, str(refusal))
+    context = {"req": req, "form": form, "action": action.value}
+    return render(request, "requests/confirm.html", context)
+
+
+def _show(request: HttpRequest, req: Request, shown: Round, form: CommentForm) -> HttpResponse:
+    account = account_of(request)
+    moves = {move.action.value: move for move in workflow.available_moves(req, account)}
+    context: dict[str, Any] = {
+        "moves": moves,
+        "comment_form": form,
+        "note_form": NoteForm(initial={"seen": req.page_key}),
+        "completion_reasons": workflow.reasons_needed(req, Action.ASK_COMPLETION),
+    }
+    return render(request, "requests/detail.html", dossier(req, shown) | context)
+
+
+def _public_request(pk: int) -> Request:
+    found = Request.objects.public().select_related("latest_round", "owner", "revises", "body")
+    if req := found.filter(pk=pk).first():
+        return req
+    raise Http404("No submitted request has that number.")
+
+
+def _round(req: Request, number: int) -> Round:
+    if found := req.rounds.filter(number=number).first():
+        return found
+    raise Http404("The request has no such round.")

@@ -1,0 +1,18 @@
+from typing import Any
+
+from django.core.paginator import InvalidPage, Page, Paginator
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.utils.http import content_disposition_header
+
+
+def page_of(request: HttpRequest, rows: QuerySet[Any], size: int) -> Page[Any]:
+    try:
+        return Paginator(rows, size).page(request.GET.get("page", 1))
+    except InvalidPage:
+        raise Http404("The list has no such page.") from None
+
+
+def text_file(text: str, name: str) -> HttpResponse:
+    headers = {"Content-Disposition": content_disposition_header(True, f"{name}.txt")}
+    return HttpResponse(text, content_type="text/plain; charset=utf-8", headers=headers)

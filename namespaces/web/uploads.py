@@ -1,0 +1,52 @@
+"""Fill the form from a template that was written elsewhere."""
+
+from typing import Any
+
+from django.http import HttpRequest
+
+from namespaces.grammar import Rules, check_rules, find_abnf
+from namespaces.models import Draft, Kind
+from namespaces.registration import Reading, UnreadableDocument, read_document
+from namespaces.urn import has_errors
+from namespaces.workflow.checks import draft_template
+from registry.throttle import Throttled, throttle
+
+from .forms import DocumentForm
+
+
+def fill_from_document(request: HttpRequest, draft: Draft) -> dict[str, Any]:
+    """Change `draft` in memory only, for the registrant to check. Returns the page's context."""
+    form = DocumentForm(request.POST, request.FILES)
+    if not form.is_valid():
+        return {"document_form": form}
+    try:
+        throttle(request, "lint")
+        readings = read_document(form.content())
+    except (UnreadableDocument, Throttled) as error:
+        form.add_error(None, str(error))
+        return {"document_form": form}
+    revised = draft.request.revises
+    nids = [reading.template.nid for reading in readings]
+    default = nids.index(revised.nid) if revised and revised.nid in nids else 0
+    which = form.cleaned_data["which"]
+    reading = readings[default if which is None else min(which, len(readings) - 1)]
+    _fill(draft, reading)
+    return {"reading": reading, "readings": readings, "took_abnf": _take_abnf(draft)}
+
+
+def _fill(draft: Draft, reading: Reading) -> None:
+    for key, text in reading.template.texts().items():
+        setattr(draft, key, text)
+    draft.title = reading.title or draft.title
+    if not draft.request.revises:
+        draft.kind = reading.kind
+        draft.nid = reading.template.nid if draft.kind == Kind.FORMAL else ""
+
+
+def _take_abnf(draft: Draft) -> bool:
+    """Only a sound grammar: a fault that is a warning in prose would be an error in the field."""
+    abnf = "" if draft.abnf else find_abnf(draft.syntax)
+    if not abnf or has_errors(check_rules(Rules(abnf), draft_template(draft).nid.lower())):
+        return False
+    draft.abnf = abnf
+    return True

@@ -1,0 +1,38 @@
+from django.urls import include, path
+from django.views.generic import RedirectView, TemplateView
+
+from . import check, drafts, feeds, live, namespaces, requests, resolver, search
+
+namespace_pages = [
+    path("", namespaces.detail, name="namespace"),
+    path("compare/", namespaces.compare_versions, name="compare-versions"),
+    path("maintainers/", namespaces.maintainers, name="maintainers"),
+    path("versions/<int:number>/", namespaces.version, name="version"),
+    path("versions/<int:number>/template.txt", namespaces.download, name="version-text"),
+    path("versions/<int:number>/source.txt", namespaces.source, name="version-source"),
+]
+request_pages = [
+    path("", requests.index, name="requests"),
+    path("mine/", requests.mine, name="my-requests"),
+    path("new/", drafts.new, name="new-request"),
+    path("live/nid/", live.nid, name="live-nid"),
+    path("live/rules/", live.rules, name="live-rules"),
+    path("<int:pk>/", requests.detail, name="request"),
+    path("<int:pk>/edit/", drafts.edit, name="edit-request"),
+    path("<int:pk>/discard/", drafts.discard, name="discard-request"),
+    path("<int:pk>/draft.txt", drafts.download, name="draft-text"),
+    path("<int:pk>/report.txt", requests.report, name="report"),
+    path("<int:pk>/rounds/<int:number>/", requests.one_round, name="round"),
+    path("<int:pk>/rounds/<int:number>/template.txt", requests.download_round, name="round-text"),
+]
+urlpatterns = [
+    path("", search.home, name="home"),
+    path("namespaces/", RedirectView.as_view(pattern_name="home", query_string=True)),
+    path("namespaces/<nid>/", include(namespace_pages)),
+    path("requests/", include(request_pages)),
+    path("check/", check.check, name="check"),
+    path("guide/", TemplateView.as_view(template_name="guide.html"), name="guide"),
+    path("uri-res/<service>", resolver.uri_res, name="uri-res"),
+    path("feeds/requests.atom", feeds.RequestFeed(), name="request-feed"),
+    path("feeds/changes.atom", feeds.ChangeFeed(), name="change-feed"),
+]

@@ -1,0 +1,32 @@
+"""Which requests wait for a given expert, as one query. moves.py still judges each press."""
+
+from django.conf import settings
+from django.db.models import Count, Q
+
+from namespaces.models import Position, Request, Stance, State, Track
+from namespaces.models.request import WITH_REGISTRARS, RequestQuerySet
+from registry.accounts.models import Account
+
+
+def needing(account: Account) -> RequestQuerySet:
+    """Those on whose round they have taken no position, and those that they could register."""
+    mine = Position.objects.filter(expert=account)
+    approved = (
+        Position.objects.filter(stance=Stance.APPROVE, round__request__state=State.IN_REVIEW)
+        .values("round")
+        .annotate(approvals=Count("pk"))
+        .filter(approvals__gte=settings.APPROVALS_NEEDED)
+    )
+    unread = ~Q(latest_round__in=mine.values("round"))
+    ready = Q(track=Track.COMMUNITY, latest_round__in=approved.values("round"))
+    waiting = Q(state=State.IN_REVIEW) & (unread | ready)
+    if account.is_registrar:
+        waiting |= WITH_REGISTRARS
+    own_nids = Request.objects.asking_for_a_nid().filter(owner=account).values("nid")
+    return Request.objects.filter(waiting).exclude(
+        Q(owner=account)
+        | Q(nid__in=own_nids)
+        | Q(revises__in=account.maintained.all())
+        | Q(body__in=account.bodies.all())
+        | Q(latest_round__in=mine.filter(stance=Stance.RECUSE).values("round"))
+    )

@@ -1,0 +1,88 @@
+"""The file: JSON lines, between a header with the version and a trailer with a checksum."""
+
+import datetime
+import hashlib
+import json
+import os
+import tempfile
+import uuid
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+FORMAT = "urn-registry-backup"
+VERSION = 1
+
+Record = dict[str, Any]
+
+
+class BackupError(Exception):
+    pass
+
+
+def write(path: Path, records: Iterable[Record]) -> int:
+    """The file appears whole or not at all, and only its owner can read it."""
+    if path.exists() and not (path.is_file() and (path.stat().st_size == 0 or _header(path))):
+        raise BackupError(f"{path} exists and is not a backup, so it is left alone. Name another.")
+    digest, count = hashlib.sha256(), 0
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".backup-") as folder:
+        partial = Path(folder, "partial")
+        partial.touch(mode=0o600)
+        with partial.open("wb") as file:
+            created = datetime.datetime.now(datetime.UTC)
+            file.write(_line({"format": FORMAT, "version": VERSION, "created": created}))
+            for record in records:
+                file.write(line := _line(record))
+                digest.update(line)
+                count += 1
+            file.write(_line({"rows": count, "sha256": digest.hexdigest()}))
+            file.flush()
+            os.fsync(file.fileno())
+        partial.replace(path)
+    return count
+
+
+def read(path: Path) -> Iterator[Record]:
+    """Check the whole file now; then its records can be iterated."""
+    header = _header(path)
+    if header is None:
+        raise BackupError(f"{path} is not a urn-registry backup, or is truncated.")
+    if header.get("version") != VERSION:
+        raise BackupError(
+            f"{path} has format version {header.get('version')}, and this release reads only up "
+            f"to {VERSION}. Upgrade urn-registry."
+        )
+    digest, count, last = hashlib.sha256(), -1, b""
+    with path.open("rb") as file:
+        file.readline()
+        for line in file:
+            digest.update(last)
+            count, last = count + 1, line
+    if last != _line({"rows": count, "sha256": digest.hexdigest()}):
+        raise BackupError(f"{path} is truncated or damaged. Nothing was restored.")
+    return _records(path, count)
+
+
+def _records(path: Path, count: int) -> Iterator[Record]:
+    with path.open("rb") as file:
+        file.readline()
+        for _ in range(count):
+            yield json.loads(file.readline())
+
+
+def _header(path: Path) -> Record | None:
+    with path.open("rb") as file:
+        try:
+            header = json.loads(file.readline(500))
+        except ValueError:
+            return None
+    return header if isinstance(header, dict) and header.get("format") == FORMAT else None
+
+
+def _line(record: Record) -> bytes:
+    return json.dumps(record, default=_plain, sort_keys=True).encode() + b"\n"
+
+
+def _plain(value: datetime.date | uuid.UUID) -> str:
+    # Django's own encoder would drop the microseconds.
+    return value.isoformat() if isinstance(value, datetime.date) else str(value)

@@ -1,0 +1,81 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import groupby, islice
+from pathlib import Path
+from typing import Any
+
+from django.contrib.contenttypes.models import ContentType
+from django.core.management.color import no_style
+from django.db import connection
+from django.db.models import Model
+
+from namespaces.iana.seed import builtin_namespaces, load_builtin_nids
+from namespaces.models import Change, Namespace, SearchEntry
+from namespaces.workflow.publishing import index_words, registry_lock
+
+from . import file
+from .tables import backed_up
+
+SEEDED = (SearchEntry, Change, Namespace)
+
+
+def restore(path: Path) -> int:
+    """Fill a new database from the file, in one transaction. Returns the number of rows."""
+    records = file.read(path)
+    models = backed_up()
+    count = 0
+    with registry_lock(), connection.cursor() as cursor:
+        _require_new_database()
+        with _unguarded(cursor):
+            for seeded in SEEDED:
+                cursor.execute(f"DELETE FROM {seeded._meta.db_table}")
+        for label, group in groupby(records, key=lambda record: record["table"]):
+            rows = (_instance(models[label], record["row"]) for record in group)
+            while batch := list(islice(rows, 200)):
+                count += len(models[label]._base_manager.bulk_create(batch))
+        for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
+            cursor.execute(statement)
+        for namespace in Namespace.objects.select_related("current").iterator(200):
+            index_words(namespace)
+        load_builtin_nids()  # This release may know NIDs that the backup's did not.
+    return count
+
+
+def _require_new_database() -> None:
+    others = [model for model in backed_up().values() if model not in SEEDED]
+    builtin = [namespace.nid for namespace in builtin_namespaces()]
+    if Namespace.objects.exclude(nid__in=builtin).exists() or any(
+        model._base_manager.exists() for model in others
+    ):
+        raise file.BackupError(
+            "This database is not empty, so nothing was restored. "
+            "Point URN_REGISTRY_DATA or DATABASE_URL at a new one."
+        )
+
+
+def _instance(model: type[Model], row: dict[str, Any]) -> Model:
+    if key := row.get("content_type_id"):
+        kind, _ = ContentType.objects.get_or_create(app_label=key[0], model=key[1])
+        row["content_type_id"] = kind.pk
+    return model(**row)
+
+
+@contextmanager
+def _unguarded(cursor: Any) -> Iterator[None]:
+    """Lift the triggers that forbid deleting the built-in rows. A rollback puts them back too."""
+    tables = [Change._meta.db_table, Namespace._meta.db_table]
+    if connection.vendor == "postgresql":
+        lift = [f"ALTER TABLE {table} DISABLE TRIGGER USER" for table in tables]
+        put_back = [statement.replace("DISABLE", "ENABLE") for statement in lift]
+    else:
+        query = (
+            "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name IN (%s, %s)"
+        )
+        triggers = dict(cursor.execute(query, tables).fetchall())
+        lift, put_back = [f"DROP TRIGGER {name}" for name in triggers], list(triggers.values())
+    for statement in lift:
+        cursor.execute(statement)
+    yield
+    connection.check_constraints()  # PostgreSQL will not alter a table with checks pending.
+    for statement in put_back:
+        cursor.execute(statement)

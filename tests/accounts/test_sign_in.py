@@ -1,0 +1,82 @@
+import re
+
+import pytest
+from allauth.mfa.totp.internal import auth as totp
+
+from registry.accounts.links import first_registrar_link, set_password_link
+from registry.accounts.models import Account
+from registry.outbox.models import Message
+from tests.factories import PASSWORD
+from tests.pages import html, press, text
+
+pytestmark = pytest.mark.django_db
+NEW_PASSWORD = {"password1": PASSWORD + "!", "password2": PASSWORD + "!"}
+
+
+def link_in_last_mail():
+    return re.search(r"http://testserver(\S+)", Message.objects.last().body)[1]
+
+
+def sign_in(client, account, password=PASSWORD, address="/accounts/login/"):
+    page = client.get(address, follow=True)
+    return press(client, page, "Sign In", login=account.email, password=password)
+
+
+def is_signed_in(client):
+    return client.get("/requests/mine/").status_code == 200
+
+
+def test_an_account_works_only_once_its_address_is_verified(client):
+    details = {"email": "New@Example.org", "display_name": "Newcomer", "role": "registrar"}
+    press(client, client.get("/accounts/signup/"), "Sign Up", **details, **NEW_PASSWORD)
+    assert not is_signed_in(client)
+    assert "URN Registry" in Message.objects.get().body
+    press(client, client.get(link_in_last_mail()), "Confirm")
+    assert is_signed_in(client)
+    assert Account.objects.values_list("display_name", "role").get() == ("Newcomer", "registrant")
+
+
+def test_password_reset(client, owner):
+    client.post("/accounts/password/reset/", {"email": owner.email})
+    press(client, client.get(link_in_last_mail(), follow=True), "Change Password", **NEW_PASSWORD)
+    owner.refresh_from_db()
+    assert owner.check_password(PASSWORD + "!")
+
+
+def test_a_password_link_works_once(client):
+    link = set_password_link(Account.objects.create_user("new@example.org"))
+    press(client, client.get(link, follow=True), "Change Password", **NEW_PASSWORD)
+    assert is_signed_in(client)
+    assert "Bad Token" in text(client.get(link, follow=True))
+
+
+def test_the_first_registrar_link_works_once(client):
+    link = first_registrar_link()
+    assert client.get(link[:-2] + "/").status_code == 404
+    page = client.get(link)
+    details = {"email": "first@example.org", "display_name": "First", **NEW_PASSWORD}
+    assert "You are the registrar" in text(press(client, page, "Create the registrar", **details))
+    details["email"] = "second@example.org"
+    assert press(client, page, "Create the registrar", **details).status_code == 404
+    assert first_registrar_link() is None
+
+
+def test_admin_has_no_login_of_its_own(client, expert):
+    client.post("/admin/login/", {"username": expert.email, "password": PASSWORD})
+    assert not is_signed_in(client)
+    assert "Review queue" in text(sign_in(client, expert, address="/admin/"))
+
+
+def test_a_setting_makes_the_second_factor_compulsory_for_experts(client, expert, settings):
+    settings.REQUIRE_TOTP = True
+    page = sign_in(client, expert, address="/admin/")
+    assert "must set up an authenticator app" in text(page)
+    page = press(client, page, "Confirm", password=PASSWORD)
+    secret = html(page).get_element_by_id("authenticator_secret").value
+    counter = next(totp.yield_hotp_counters_from_time())
+    codes = [totp.format_hotp_value(totp.hotp_value(secret, counter + step)) for step in (1, 2)]
+    press(client, page, "Activate", code=codes[0])
+    client.logout()
+    page = sign_in(client, expert, address="/admin/")
+    assert not is_signed_in(client)
+    assert "Review queue" in text(press(client, page, "Sign In", code=codes[1]))

@@ -1,0 +1,21 @@
+import subprocess
+import sys
+from pathlib import Path
+
+from django.core.management import call_command
+
+
+def test_the_schema_is_valid_and_complete(db, tmp_path):
+    call_command("spectacular", validate=True, fail_on_warn=True, file=tmp_path / "schema.yaml")
+    assert "/api/v1/urns/check/" in (tmp_path / "schema.yaml").read_text()
+
+
+def test_schemathesis_finds_nothing(instance, tmp_path):
+    instance.script("from namespaces.management import examples; examples.fill()")
+    instance.start()
+    config = Path(__file__).with_name("schemathesis.toml")
+    command = [sys.executable, "-m", "schemathesis.cli", f"--config-file={config}", "run"]
+    options = [f"{instance.url}/api/v1/schema/", "--max-examples=25", "--seed=8141"]
+    done = subprocess.run(command + options, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    assert "Tested: 13" in done.stdout

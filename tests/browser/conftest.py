@@ -1,0 +1,47 @@
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.factories import PASSWORD
+
+CHROMIUM = (
+    os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
+)
+QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+
+
+@pytest.fixture
+def browser():
+    if not CHROMIUM:
+        pytest.skip("Chromium is not installed: put it on the PATH, or set CHROMIUM")
+    # For one test only: while Playwright's event loop runs, Django refuses to use the database.
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+
+
+@pytest.fixture
+def visit(instance, browser):
+    """A window of its own on the real server, signed in if a name is given."""
+
+    def window(name=None, **options):
+        page = browser.new_context(base_url=instance.url, **options).new_page()
+        page.on("pageerror", lambda error: complaints.append(str(error)))
+        page.on(
+            "console", lambda line: "Content Security" in line.text and complaints.append(line.text)
+        )
+        page.on(
+            "request", lambda sent: sent.url.startswith(instance.url) or complaints.append(sent.url)
+        )
+        if name:
+            page.goto("/accounts/login/")
+            page.fill("[name=login]", f"{name}@example.org")
+            page.fill("[name=password]", PASSWORD)
+            with page.expect_navigation():
+                page.keyboard.press("Enter")
+        return page
+
+    complaints = []
+    yield window
+    assert complaints == []

@@ -1,0 +1,92 @@
+"""Every page that a route serves, and the error states: WCAG 2.2 AA, width and weight."""
+
+import json
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from tests.factories import PASSWORD
+
+TAGS = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
+# Swagger UI is not this project's page. The schema that it shows is served beside it.
+NOT_OURS = {"api:docs", "api:root"}
+WEIGHT = """() => ["navigation", "resource"].flatMap(type => performance.getEntriesByType(type))
+    .reduce((sum, entry) => sum + entry.encodedBodySize, 0)"""
+ERROR_STATES = [
+    (
+        "owner",
+        "new-request",
+        {"nid": "ab", "abnf": "NSS = x"},
+        "Submit for review",
+        "There is a problem",
+    ),
+    ("owner", "new-request", {}, "Read it into the form", "There is a problem"),
+    ("owner", "edit-request", {"abnf": "NSS = DIGIT"}, "Preview", "Some names"),
+    ("owner", "request", {}, "Comment", "There is a problem"),
+    ("owner", "request", {}, "Withdraw", "for good"),
+    ("owner", "mfa_activate_totp", {"password": PASSWORD}, "Confirm", "Authenticator"),
+    ("registrar", "admin:namespaces_request_change", {}, "Register", "cannot be undone"),
+    ("registrar", "admin:withhold", {}, "Confirm", "There is a problem"),
+    (
+        None,
+        "account_login",
+        {"login": "a@example.org", "password": "x"},
+        "Sign In",
+        "There is a problem",
+    ),
+    (None, "check", {"urn": "urn:oid:1\nurn:x\n" * 4}, "Check", "4 of 8"),
+]
+
+
+def faults(page):
+    options = {"runOnly": {"type": "tag", "values": TAGS}, "resultTypes": ["violations"]}
+    for violation in Axe().run(page, options=options).response["violations"]:
+        yield f"{violation['id']}: {violation['nodes'][0]['html'][:150]}"
+    if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
+        yield "scrolls sideways"
+
+
+@pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (375, "dark")])
+def test_every_page(instance, visit, width, scheme):
+    addresses = json.loads(
+        instance.script("""
+            from tests.routes import furnish
+            people = make_account("owner"), *(make_account(r, r) for r in ("expert", "registrar"))
+            print(json.dumps(furnish(*people, text="A" + "a" * 60)))
+        """)
+    )
+    addresses |= {
+        "with rules": "/namespaces/fdc/",
+        "verdict": "/?q=urn:isbn:1",
+        "missing": "/nothing",
+    }
+    instance.start()
+    window = {"viewport": {"width": width, "height": 800}, "color_scheme": scheme}
+    pages = {name: visit(name, **window) for name in (None, "owner", "registrar")}
+    found, scanned = {}, set()
+
+    for name, address in addresses.items():
+        for who, page in pages.items():
+            reply = page.request.get(address, max_redirects=0, headers={"Accept": "text/html"})
+            is_page = reply.headers.get("content-type", "").startswith("text/html")
+            if is_page and name not in NOT_OURS and (reply.ok or name == "missing"):
+                page.goto(address)
+                assert page.url == instance.url + address
+                found[name] = list(faults(page))
+                if who is None and page.evaluate(WEIGHT) >= 100_000:
+                    found[name].append("100 kB or more")
+                scanned.add(name)
+                break
+    for who, name, fields, button, expected in ERROR_STATES:
+        page = pages[who]
+        page.goto(addresses[name])
+        for field, value in fields.items():
+            page.fill(f"[name={field}]", value)
+        with page.expect_navigation():
+            page.get_by_role("button", name=button, exact=True).click()
+        assert expected in page.inner_text("main"), (name, button)
+        found[f"{name}, {button}"] = list(faults(page))
+
+    assert {name: list_ for name, list_ in found.items() if list_} == {}
+    assert {"home", "edit-request", "admin:namespaces_request_change", "missing"} <= scanned
+    assert len(scanned) > 40

@@ -1,0 +1,58 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.factories import PASSWORD
+
+from .steps import press, shows, type_into
+
+
+@pytest.fixture
+def page(instance, visit):
+    instance.script('make_account("owner")')
+    instance.start()
+    page = visit("owner")
+    page.goto("/requests/new/")
+    return page
+
+
+def test_checks_while_typing(page):
+    page.fill("[name=nid]", "ISBN")
+    shows(page, "already registered")
+    page.fill("[name=nid]", "herbarium")
+    shows(page, "herbarium is available")
+    page.fill("[name=abnf]", "NSS = sheet")
+    shows(page, "abnf-undefined-rule")
+    page.fill("[name=abnf]", "NSS = 3DIGIT")
+    page.fill("[name=examples]", "urn:herbarium:123")
+    shows(page, "Passes urn:herbarium:123 is accepted")
+    shows(page, "Some names that your grammar admits")
+
+
+def test_autosave_and_the_warning_about_another_tab(page):
+    page.fill("[name=purpose]", "First thoughts")
+    expect(page.locator("[data-state-of=id_purpose]")).to_have_text("Filled in")
+    expect(page).to_have_url(re.compile("/edit/$"))
+    other = page.context.new_page()
+    other.goto(page.url)
+    expect(other.locator("[name=purpose]")).to_have_value("First thoughts")
+    other.fill("[name=purpose]", "Second thoughts")
+    press(other, "Save draft")
+    page.fill("[name=purpose]", "Third thoughts")
+    shows(page, "saved from another tab")
+
+
+def test_work_survives_an_expired_login(page):
+    page.context.clear_cookies()
+    page.fill("[name=purpose]", "An hour of work")
+    shows(page, "Your sign-in has ended")
+    press(page, "Save draft")
+    type_into(page, login="owner@example.org", password=PASSWORD)
+    press(page, "Sign In")
+    expect(page.locator("[name=purpose]")).to_have_value("An hour of work")
+
+
+def test_the_api_browser_runs_under_the_policy(page):
+    page.goto("/api/v1/docs/")
+    shows(page, "/api/v1/urns/check/")

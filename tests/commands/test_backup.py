@@ -1,0 +1,64 @@
+import json
+import stat
+from pathlib import Path
+
+import pytest
+from django.core.management import CommandError, call_command
+from django.db import IntegrityError, transaction
+
+from namespaces.models import Change, Namespace, Request
+from registry.accounts.models import Account
+from registry.backup import file
+from registry.backup.tables import backed_up
+from tests.factories import registered
+
+# Written by the first release. It must restore, whole, in every later one: never regenerate it.
+VERSION_1 = Path(__file__).with_name("version-1.backup")
+pytestmark = pytest.mark.django_db
+
+
+def test_a_backup_of_format_version_1_restores_whole():
+    call_command("restore", VERSION_1)
+    for record in file.read(VERSION_1):
+        row = {key: value for key, value in record["row"].items() if key != "content_type_id"}
+        assert backed_up()[record["table"]]._base_manager.filter(**row).exists(), record
+    assert Namespace.objects.search("specimens").get().nid == "herbarium"
+    owner, expert = (Account.objects.filter(role=role).first() for role in ("registrant", "expert"))
+    assert registered(owner, expert, kind="informal").nid == "urn-10"
+    with pytest.raises(IntegrityError), transaction.atomic():
+        Change.objects.all().delete()
+
+
+@pytest.mark.parametrize(
+    ("damage", "cause"),
+    [
+        (lambda data: data[:-1], "truncated"),
+        (lambda data: data[: len(data) // 2], "truncated"),
+        (lambda data: data[: data.rindex(b"\n", 0, -1) + 1], "truncated"),
+        (lambda data: data.replace(b"herbarium", b"terrarium"), "damaged"),
+        (lambda data: data.replace(b'"version": 1}', b'"version": 99}', 1), "version 99"),
+        (lambda data: b"", "not a urn-registry backup"),
+        (lambda data: b"\xff\x00", "not a urn-registry backup"),
+    ],
+)
+def test_a_bad_file_is_refused(tmp_path, damage, cause):
+    (tmp_path / "bad").write_bytes(damage(VERSION_1.read_bytes()))
+    with pytest.raises(CommandError, match=cause):
+        call_command("restore", tmp_path / "bad")
+    assert not Request.objects.exists()
+
+
+def test_a_database_in_use_is_refused(owner):
+    with pytest.raises(CommandError, match="not empty"):
+        call_command("restore", VERSION_1)
+
+
+def test_the_file_is_private_and_replaces_only_a_backup(instance, tmp_path):
+    path = tmp_path / "backup"
+    for _ in range(2):
+        instance.run("backup", path)
+    assert stat.S_IMODE(path.stat().st_mode) == 0o600
+    assert json.loads(path.read_text().splitlines()[0])["version"] == 1
+    path.write_text("My notes")
+    assert "left alone" in instance.run("backup", path, check=False).stderr
+    assert path.read_text() == "My notes"

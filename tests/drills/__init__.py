@@ -1,0 +1,1 @@
+"""Faults, done for real to real servers. Each drill starts the databases that it needs."""

@@ -1,0 +1,31 @@
+import os
+from contextlib import ExitStack, contextmanager
+
+import pytest
+
+from tests.harness import postgres
+from tests.harness.instance import Instance
+
+from .people import ACCOUNTS
+
+# CI makes a few kills of each kind; `make drills` makes fifty.
+ROUNDS = int(os.environ.get("DRILL_ROUNDS", "3"))
+needs_postgresql = pytest.mark.skipif(
+    postgres.BIN is None, reason="PostgreSQL's server programs are not installed"
+)
+both_databases = pytest.mark.parametrize(
+    "database", ["sqlite", pytest.param("postgresql", marks=needs_postgresql)]
+)
+
+
+@contextmanager
+def installation(database, folder):
+    """An instance with its accounts, and the cluster of its own that it runs on, if any."""
+    with ExitStack() as stack:
+        cluster = None
+        if database == "postgresql":
+            # Under pytest's folder, which only its owner can enter, PostgreSQL could not run.
+            cluster = stack.enter_context(postgres.Cluster(folder if folder.is_mount() else None))
+        instance = stack.enter_context(Instance(folder / database, cluster.url if cluster else ""))
+        instance.script(ACCOUNTS)
+        yield instance, cluster

@@ -1,0 +1,52 @@
+from tests.harness.instance import Instance
+from tests.harness.postgres import Cluster, new_database
+from tests.harness.support import eventually
+
+from .people import AUDIT, Traffic
+from .setting import installation, needs_postgresql
+
+NEXT_NUMBER = """
+    last = Namespace.objects.filter(kind="informal").count()
+    owner, expert = make_account("late"), Account.objects.get(role="expert")
+    assert registered(owner, expert, kind="informal").nid == f"urn-{last + 1}"
+"""
+
+
+def rows(path):
+    return path.read_bytes().splitlines()[1:]
+
+
+def back_up_during_writes(instance, path):
+    with Traffic(instance.start().url).flowing() as traffic:
+        eventually(lambda: traffic.registrations > 2)
+        promised = dict(traffic.stage)
+        instance.run("backup", path)
+    instance.stop()
+    traffic.stage = promised
+    return traffic
+
+
+@needs_postgresql
+def test_sqlite_to_postgresql_and_back(tmp_path):
+    first, second, copy = (tmp_path / name for name in ("first", "second", "copy"))
+    with installation("sqlite", tmp_path) as (original, _):
+        traffic = back_up_during_writes(original, first)
+
+    with (
+        Cluster() as cluster,
+        new_database(cluster.url) as url,
+        Instance(tmp_path / "b", url) as moved,
+    ):
+        moved.run("restore", first)
+        moved.run("backup", copy)
+        assert rows(copy) == rows(first)
+        traffic.check_against(moved.start())
+        moved.stop()
+        traffic = back_up_during_writes(moved, second)
+
+    with Instance(tmp_path / "c") as returned:
+        returned.run("restore", second)
+        returned.run("backup", copy)
+        assert rows(copy) == rows(second)
+        traffic.check_against(returned.start())
+        returned.script(NEXT_NUMBER + AUDIT)

@@ -1,0 +1,57 @@
+import os
+import random
+import signal
+import time
+
+from tests.harness.support import eventually
+
+from .people import Traffic
+from .setting import ROUNDS, both_databases, installation, needs_postgresql
+
+
+def drill(name, instance, fault):
+    chance = random.Random(8141)
+    with Traffic(instance.url).flowing() as traffic:
+        for number in range(ROUNDS):
+            time.sleep(chance.uniform(0.1, 0.6))
+            fault(number)
+            before = traffic.registrations
+            eventually(lambda before=before: traffic.registrations > before + 1)
+    traffic.check_against(instance)
+    print(
+        f"\n{name}: {ROUNDS} kills, {traffic.registrations} registrations acknowledged, none lost"
+    )
+
+
+@both_databases
+def test_killing_the_server(database, tmp_path):
+    with installation(database, tmp_path) as (instance, _):
+
+        def kill(number):
+            """By turns: every process, and only the parent, whose workers must then go."""
+            workers = instance.workers()
+            instance.process.kill()
+            for worker in workers if number % 2 else ():
+                os.kill(worker, signal.SIGKILL)
+            instance.process.wait()
+            instance.start(workers=2)
+
+        drill(f"server on {database}", instance.start(workers=2), kill)
+
+
+@needs_postgresql
+def test_killing_postgresql(tmp_path):
+    with installation("postgresql", tmp_path) as (instance, cluster):
+
+        def kill(number):
+            cluster.kill()
+            cluster.start()
+
+        drill("PostgreSQL", instance.start(workers=2), kill)
+
+
+def test_a_killed_worker_is_replaced(instance):
+    (worker,) = instance.start().workers()
+    os.kill(worker, signal.SIGKILL)
+    eventually(lambda: instance.workers() not in ([], [worker]) and instance.answers())
+    assert len(instance.api("nids/")) == 106

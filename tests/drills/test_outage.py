@@ -1,0 +1,66 @@
+import os
+from contextlib import suppress
+
+from tests.factories import TEXTS
+from tests.harness.support import eventually
+
+from .people import AUDIT, Person
+from .setting import both_databases, installation, needs_postgresql
+
+
+def health(person):
+    return person.session.get(f"{person.url}/healthz")
+
+
+def assert_clear_503(reply):
+    assert reply.status_code == 503
+    assert "database" in reply.text
+    assert reply.headers["Retry-After"]
+
+
+@needs_postgresql
+def test_the_database_is_away(tmp_path):
+    with installation("postgresql", tmp_path) as (instance, cluster):
+        owner = Person(instance.start().url, "owner")
+        form = owner.open("/requests/new/")
+        cluster.stop()
+        assert_clear_503(owner.press(form, "Submit for review", nid="herbarium", **TEXTS))
+        assert_clear_503(owner.session.get(f"{instance.url}/api/v1/nids/"))
+        assert_clear_503(health(owner))
+        refused = instance.run("check_urn", "urn:oid:1", check=False)
+        assert (refused.returncode, refused.stderr.count("\n")) == (1, 1)
+        cluster.start()
+        eventually(lambda: health(owner).ok)
+        assert instance.api("requests/")["count"] == 0
+        assert owner.press(form, "Submit for review", nid="herbarium", **TEXTS).status_code == 302
+        assert "Traceback" not in instance.output
+
+
+@both_databases
+def test_the_disk_is_full(database, small_disk, tmp_path):
+    with installation(database, small_disk) as (instance, _):
+        instance.log = tmp_path / "serve.log"
+        owner = Person(instance.start().url, "owner")
+        filler = small_disk / "filler"
+        with suppress(OSError), filler.open("wb", buffering=0) as file:
+            while True:
+                file.write(bytes(2**16))
+
+        # Pages that a database has already set aside may take the first few.
+        accepted = []
+        for number in range(200):
+            typed = TEXTS | {"nid": f"nid{number}", "purpose": os.urandom(20_000).hex(" ")}
+            reply = owner.press(owner.open("/requests/new/"), "Submit for review", **typed)
+            if reply.status_code != 302:
+                break
+            accepted.append(typed["nid"])
+        assert_clear_503(reply)
+        assert_clear_503(health(owner))
+        assert len(instance.api("nids/")) == 106
+
+        filler.unlink()
+        eventually(lambda: health(owner).ok)
+        owner.submit(nid="afterwards")
+        stored = [each["nid"] for each in instance.api("requests/")["results"]]
+        assert stored[::-1] == [*accepted, "afterwards"]
+        instance.script(AUDIT)

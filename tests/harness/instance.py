@@ -1,0 +1,115 @@
+"""The product as an operator runs it: real commands, and the real server in its own process."""
+
+import json
+import os
+import subprocess
+import sys
+import textwrap
+import urllib.request
+from contextlib import suppress
+from pathlib import Path
+
+from .support import eventually, free_port
+
+MANAGE = [sys.executable, str(Path(__file__).resolve().parents[2] / "manage.py")]
+ROOT = Path(MANAGE[1]).parent
+# Loopback is never reached through a proxy.
+OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+
+class Instance:
+    def __init__(self, folder, database_url="", **settings):
+        self.folder = Path(folder)
+        self.folder.mkdir(parents=True, exist_ok=True)
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.log = self.folder / f"serve-{self.port}.log"
+        self.process = None
+        self.env = {
+            **{key: value for key, value in os.environ.items() if "URN_REGISTRY" not in key},
+            "URN_REGISTRY_DATA": str(self.folder / "data"),
+            "URN_REGISTRY_THROTTLE": "off",
+            "DATABASE_URL": database_url,
+            "EMAIL_URL": "",
+            **settings,
+        }
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        self.stop()
+
+    def run(self, *arguments, input="", check=True):
+        command = [*MANAGE, *map(str, arguments)]
+        done = subprocess.run(
+            command,
+            env=self.env,
+            cwd=ROOT,
+            input=input,
+            capture_output=True,
+            text=True,
+            timeout=900,
+        )
+        assert not check or done.returncode == 0, done.stdout + done.stderr
+        return done
+
+    def spawn_script(self, code):
+        """Start Python on this instance's database, with the models and the factories at hand."""
+        prelude = (
+            "import django, json; django.setup()\n"
+            "from namespaces.management.database import prepare_database; prepare_database()\n"
+            "from namespaces.models import *; from tests.factories import *\n"
+        )
+        return subprocess.Popen(
+            [sys.executable, "-c", prelude + textwrap.dedent(code)],
+            env=self.env | {"DJANGO_SETTINGS_MODULE": "registry.settings"},
+            cwd=ROOT,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+        )
+
+    def script(self, code):
+        process = self.spawn_script(code)
+        output, _ = process.communicate()
+        assert process.returncode == 0
+        return output
+
+    def launch(self, command="serve", workers=1, prefix=()):
+        arguments = [command, "--port", str(self.port), "--workers", str(workers)]
+        with self.log.open("w") as log:
+            self.process = subprocess.Popen(
+                [*prefix, *MANAGE, *arguments], env=self.env, stdout=log, stderr=log
+            )
+        return self
+
+    def wait(self):
+        eventually(lambda: "Serving" in self.output or self.process.poll() is not None)
+        assert self.process.poll() is None, self.output
+        return self
+
+    def start(self, *arguments, **options):
+        return self.launch(*arguments, **options).wait()
+
+    def stop(self):
+        if self.process and self.process.poll() is None:
+            self.process.terminate()
+            self.process.wait(30)
+
+    def answers(self):
+        with suppress(OSError), OPENER.open(f"{self.url}/healthz", timeout=60):
+            return True
+        return False
+
+    def workers(self):
+        listing = subprocess.run(["pgrep", "-P", str(self.process.pid)], capture_output=True)
+        return [int(pid) for pid in listing.stdout.split()]
+
+    @property
+    def output(self):
+        return self.log.read_text()
+
+    def api(self, path):
+        with OPENER.open(f"{self.url}/api/v1/{path}", timeout=60) as reply:
+            return json.load(reply)

@@ -1,0 +1,31 @@
+"""Read a page as a browser would, and press its buttons."""
+
+import lxml.html
+
+
+def html(response):
+    return lxml.html.fromstring(response.content)
+
+
+def text(response):
+    return " ".join(html(response).text_content().split())
+
+
+def buttons(response):
+    return [button.text_content().strip() for button in html(response).xpath("//main//button")]
+
+
+def form_data(page, label, **typed):
+    """The address and the fields that pressing the button would send."""
+    (button,) = [each for each in page.iter("button") if each.text_content().strip() == label]
+    form = next(button.iterancestors("form"))
+    # A browser drops the line break that follows <textarea>.
+    data = {name: value.removeprefix("\n") for name, value in form.form_values()}
+    if button.get("name"):
+        data[button.get("name")] = button.get("value", "")
+    return form.get("action", "").partition("#")[0], data | typed
+
+
+def press(client, response, label, **typed):
+    action, data = form_data(html(response), label, **typed)
+    return client.post(action or response.wsgi_request.get_full_path(), data, follow=True)

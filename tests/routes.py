@@ -1,0 +1,88 @@
+"""Every route of the site, with what it takes to open it. A new route is picked up by itself."""
+
+from django.urls import URLResolver, get_resolver, reverse
+
+from namespaces import workflow
+from namespaces.models import Comment, Event, Namespace, Stance
+from namespaces.registration import Template
+from namespaces.workflow.publishing import publish
+from registry.outbox.models import Message
+from tests.factories import drafted, make_body, registered, resubmit, revision_of, submitted
+
+QUERIES = {
+    "api:nid-check": "?nid=free",
+    "api:urn-check": "?urn=urn:isbn:9780000000002",
+    "api:urn-compare": "?a=urn:ex:a&b=urn:ex:a",
+    "check": "?urn=urn:isbn:9780000000002%0Aurn:ex:a%20b&a=urn:ex:a&b=urn:ex:b",
+    "uri-res": "?urn:fdc:example.org:2002:a",
+}
+
+
+def named_routes(patterns=None, prefix=""):
+    """The name and the parameters of each."""
+    for each in get_resolver().url_patterns if patterns is None else patterns:
+        own = set(each.pattern.regex.groupindex)
+        if isinstance(each, URLResolver):
+            inner = f"{prefix}{each.namespace}:" if each.namespace else prefix
+            for name, parameters in named_routes(each.url_patterns, inner):
+                yield name, parameters | own
+        elif each.name:
+            yield prefix + each.name, own
+        else:
+            # Only redirects may go without a name, as they cannot be walked.
+            assert not prefix.startswith(("api", "iana")), each
+            assert prefix or each.callback.view_class.__name__ == "RedirectView", each
+
+
+def furnish(owner, expert, registrar, text="Plain"):
+    """Make one of everything, with `text` wherever a person can type. Returns each address."""
+    prose = {key: f"{text} {key}, not resolved" for key in ("title", "purpose", "resolution")}
+    namespace = registered(owner, expert, abnf=f"NSS = 1*DIGIT ; {text}", **prose)
+    revision_of(registered(owner, expert, kind="informal"), owner)
+    request = submitted(owner, "railsign", track="standards")
+    resubmit(request, **prose)
+    workflow.comment(request, owner, text, ["purpose"])
+    workflow.take_position(request, expert, Stance.APPROVE, text)
+    draft = drafted(owner, "unsent")
+    body = make_body(registrar, owner)
+    publish(Namespace.objects.get(nid="doi"), Template(purpose=text), source_text=text)
+
+    common = {
+        "nid": namespace.nid,
+        "number": 1,
+        "version": 1,
+        "pk": request.pk,
+        "id": request.pk,
+        "service": "N2L",
+        "what": "comment",
+        "app_label": "namespaces",
+        "content_type_id": 0,
+        "uidb36": "0",
+        **dict.fromkeys(["key", "token"], "spent"),
+    }
+    objects = {
+        "request": request,
+        "withhold": request,
+        "namespace_": namespace,
+        "redact": namespace,
+        "body": body,
+        "event": Event.objects.last(),
+        "message": Message.objects.last(),
+        "account": owner,
+        "view_on_site": owner,
+    }
+    special = {
+        "admin:withhold": {"pk": Comment.objects.last().pk},
+        "discard-request": {"pk": draft.pk},
+        "iana:informal-file": {"nid": "urn-9"},
+        "iana:informal-template": {"nid": "urn-9"},
+        "version-source": {"nid": "doi"},
+    }
+    addresses = {}
+    for name, parameters in named_routes():
+        values = common | special.get(name, {})
+        if "object_id" in parameters:
+            values["object_id"] = next(row.pk for key, row in objects.items() if key in name)
+        kwargs = {key: values[key] for key in parameters}
+        addresses[name] = reverse(name, kwargs=kwargs) + QUERIES.get(name, "")
+    return addresses

@@ -1,0 +1,176 @@
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from namespaces import workflow
+from namespaces.models import Draft, Request
+from namespaces.registration import Template, read_document, write_template
+from tests.factories import PASSWORD, TEXTS, drafted, registered, submitted
+from tests.pages import buttons, form_data, html, press, text
+
+NEW = "/requests/new/"
+
+
+@pytest.fixture
+def client(as_, owner):
+    return as_(owner)
+
+
+def typed(response):
+    return form_data(html(response), "Save draft")[1]
+
+
+def document(nid="herbarium", **fields):
+    return write_template(Template.from_texts(TEXTS | fields, nid=nid, version=1))
+
+
+def test_an_incomplete_draft_is_saved_and_then_submitted(client):
+    page = press(client, client.get(NEW), "Save draft", purpose="Half\r\ndone")
+    request = Request.objects.get()
+    assert page.redirect_chain == [(f"/requests/{request.pk}/edit/", 302)]
+    assert typed(page)["purpose"] == "Half\ndone"
+    page = press(client, page, "Submit for review", nid="herbarium", **TEXTS)
+    assert page.redirect_chain == [(f"/requests/{request.pk}/", 302)]
+    assert "Waiting for the experts" in text(page)
+
+
+@pytest.mark.parametrize(
+    ("nid", "rule"),
+    [("ISBN", 1), ("urn-9", 2), ("ab", 3), ("de-foo", 3), ("xn--abc", 3), ("X-foo", 4)],
+)
+def test_a_refusal_names_the_rule_and_keeps_everything(client, nid, rule):
+    page = press(client, client.get(NEW), "Submit for review", nid=nid, **TEXTS)
+    (link,) = html(page).xpath("//*[@class='error-summary']//a[@href='#id_nid']")
+    assert f"(rule {rule})" in link.text
+    assert typed(page).items() >= (TEXTS | {"nid": nid}).items()
+    press(client, page, "Submit for review", nid="herbarium")
+    assert Request.objects.get().state == "in_review"
+
+
+@pytest.mark.parametrize("size", [100_001, 3_000_000])
+def test_an_overlong_field_comes_back_with_the_limit(client, size):
+    page = press(client, client.get(NEW), "Save draft", purpose="x" * size, syntax="Kept")
+    assert "limited to 100,000 characters" in text(page)
+    assert (len(typed(page)["purpose"]), typed(page)["syntax"]) == (size, "Kept")
+
+
+@pytest.mark.parametrize("label", ["Save draft", "Submit for review"])
+def test_a_form_posted_twice_makes_one_request(client, label):
+    blank = client.get(NEW)
+    for _ in range(2):
+        press(client, blank, label, nid="herbarium", **TEXTS)
+    assert Request.objects.get().rounds.count() <= 1
+
+
+def test_going_back_to_fill_it_in_anew_makes_a_second(client):
+    blank = client.get(NEW)
+    for nid in ("herbarium", "fungarium"):
+        press(client, blank, "Submit for review", nid=nid, **TEXTS)
+    assert [request.nid for request in Request.objects.all()] == ["fungarium", "herbarium"]
+
+
+def test_another_tabs_save_is_noticed(client, owner):
+    address = f"/requests/{drafted(owner).pk}/edit/"
+    first, second = client.get(address), client.get(address)
+    press(client, first, "Save draft", purpose="First")
+    assert press(client, second, "Save draft", action="autosave").status_code == 409
+    warned = press(client, second, "Save draft", purpose="Second")
+    assert "another tab" in text(warned)
+    assert (Draft.objects.get().purpose, typed(warned)["purpose"]) == ("First", "Second")
+    press(client, warned, "Save draft")
+    assert Draft.objects.get().purpose == "Second"
+
+
+def test_text_for_a_request_that_closed_meanwhile_is_handed_back(client, owner, expert):
+    request = submitted(owner)
+    page = client.get(f"/requests/{request.pk}/edit/")
+    workflow.reject(request, expert, "No.")
+    page = press(client, page, "Submit for review", purpose="An hour's work")
+    assert "rejected" in text(page)
+    assert typed(page)["purpose"] == "An hour's work"
+
+
+def test_work_survives_an_expired_login(client, owner):
+    page = client.get(NEW)
+    client.logout()
+    login = press(client, page, "Submit for review", purpose="An hour's work")
+    page = press(client, login, "Sign In", login=owner.email, password=PASSWORD)
+    assert typed(page)["purpose"] == "An hour's work"
+    assert not Request.objects.exists()
+
+
+def test_work_survives_a_changed_token_but_another_site_plants_nothing(as_, owner):
+    client = as_(owner, enforce_csrf_checks=True)
+    data = {"action": "submit", "purpose": "Mine"}
+    assert client.post(NEW, data, headers={"Origin": "https://example.org"}).status_code == 403
+    page = client.post(NEW, data, headers={"Origin": "http://testserver"}, follow=True)
+    assert typed(page)["purpose"] == "Mine"
+    assert not Request.objects.exists()
+
+
+def test_an_upload_fills_the_form_and_offers_its_grammar(client):
+    content = document(syntax="Thus:\n\n  NSS = 1*DIGIT").encode("utf-16")
+    file = SimpleUploadedFile("template.txt", content)
+    page = press(client, client.get(NEW), "Read it into the form", file=file)
+    assert typed(page)["nid"] == "herbarium"
+    assert typed(page)["purpose"] == TEXTS["purpose"]
+    assert typed(page)["abnf"] == "NSS = 1*DIGIT"
+    assert not Request.objects.exists()
+
+
+def test_a_faulty_grammar_is_taken_only_on_request(client):
+    pasted = document(syntax='Thus:\n\n  NSS = sheet ":" 1*DIGIT\n  part = 1*ALPHA')
+    page = press(client, client.get(NEW), "Read it into the form", pasted=pasted)
+    assert typed(page)["abnf"] == ""
+    assert typed(press(client, page, "Use it as the grammar"))["abnf"].startswith("NSS = sheet")
+
+
+def test_one_of_several_templates_can_be_chosen(client):
+    pasted = document("first") + "\n\n" + document("second")
+    page = press(client, client.get(NEW), "Read it into the form", pasted=pasted)
+    assert typed(page)["nid"] == "first"
+    assert typed(press(client, page, "second"))["nid"] == "second"
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [(b"%PDF-1.7 ...", "PDF"), (b"Hello", "template"), (b"x" * 2**22, "2 MB")],
+    ids=["pdf", "prose", "large"],
+)
+def test_an_unreadable_upload_says_why(client, content, cause):
+    file = SimpleUploadedFile("upload", content)
+    page = press(client, client.get(NEW), "Read it into the form", file=file)
+    assert cause in html(page).find_class("error-summary")[0].text_content()
+
+
+def test_preview_shows_the_text_and_its_findings_without_submitting(client):
+    page = press(client, client.get(NEW), "Preview", nid="deu", **TEXTS)
+    preview = html(page).get_element_by_id("preview").text_content()
+    assert TEXTS["purpose"] in preview
+    assert "nid-country-code" in preview
+    assert Request.objects.get().state == "draft"
+
+
+def test_anyone_drafts_a_revision_for_iana_and_downloads_it(client):
+    page = client.get(NEW + "?revise=ISBN")
+    assert "Submit for review" not in buttons(page)
+    file = press(client, page, "Download as text", revision_information="New contact.", **TEXTS)
+    (reading,) = read_document(file.content)
+    assert (reading.template.nid, reading.template.revision_information) == ("isbn", "New contact.")
+
+
+def test_a_revision_starts_from_the_current_version(client, as_, owner, outsider, expert):
+    registered(owner, expert)
+    assert as_(outsider).get(NEW + "?revise=herbarium").status_code == 403
+    page = client.get(NEW + "?revise=herbarium")
+    assert typed(page)["purpose"] == TEXTS["purpose"]
+    saved = press(client, page, "Save draft")
+    assert client.get(NEW + "?revise=herbarium").url == saved.redirect_chain[0][0]
+
+
+def test_live_checks(client):
+    assert "is available" in text(client.post("/requests/live/nid/", {"nid": "herbarium"}))
+    assert "rule 1" in text(client.post("/requests/live/nid/", {"nid": "ISBN"}))
+    rules = {"nid": "herbarium", "abnf": "NSS = 2DIGIT", "examples": "urn:herbarium:1"}
+    report = text(client.post("/requests/live/rules/", rules))
+    assert "Fails urn:herbarium:1 is refused" in report
+    assert "Some names that your grammar admits urn:herbarium:" in report

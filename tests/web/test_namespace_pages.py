@@ -1,0 +1,62 @@
+import pytest
+
+from namespaces import workflow
+from namespaces.models import Namespace, Status
+from tests.factories import approve_and_register, registered, revision_of
+from tests.pages import html, press, text
+
+pytestmark = pytest.mark.django_db
+
+
+def found(client, **query):
+    return html(client.get("/", query)).xpath("//tbody/tr/th/a/text()")
+
+
+def test_search_ranks_the_exact_nid_first_and_reads_templates(client, owner, expert):
+    registered(owner, expert, "aaa", purpose="Unlike EPC, it names Farnkräuter.")
+    assert found(client, q="EPC") == ["epc", "epcglobal", "aaa"]
+    assert found(client, q="names farnkrauter") == found(client, q="farn") == ["aaa"]
+    assert found(client, q="epc", origin="local") == ["aaa"]
+    assert found(client, q="names zebras") == found(client, q="'\"*&|") == []
+    assert len(found(client, kind="informal")) == 8
+
+
+def test_search_offers_a_free_nid_and_judges_a_urn(client):
+    assert "Request it" in text(client.get("/", {"q": "herbarium"}))
+    assert "Request it" not in text(client.get("/", {"q": "isbn"}))
+    assert "Nonconforming" in text(client.get("/", {"q": "urn:isbn:9780000000003"}))
+
+
+def test_an_entry_with_no_template_links_to_its_source(client):
+    page = client.get("/namespaces/DOI/")
+    assert "No template is on file" in text(page)
+    assert html(page).xpath("//a[@href='https://www.iana.org/assignments/urn-formal/doi']")
+    assert html(page).find_class("railroad-diagram")
+
+
+def test_every_version_keeps_its_address_and_any_two_compare(client, owner, expert):
+    namespace = registered(owner, expert, purpose="Names ferns.")
+    for purpose in ("Names mosses.", "Names lichens."):
+        approve_and_register(revision_of(namespace, owner, purpose=purpose), expert)
+    assert "Names ferns." in text(client.get("/namespaces/herbarium/versions/1/"))
+    page = html(client.get("/namespaces/herbarium/compare/?a=1&b=3"))
+    assert (page.findtext(".//del"), page.findtext(".//ins")) == ("ferns.", "lichens.")
+    assert client.get("/namespaces/herbarium/compare/?a=1&b=4").status_code == 404
+
+
+def test_a_deprecated_namespace_says_why_and_stays_listed(client, owner, expert, registrar):
+    oid = Namespace.objects.get(nid="oid")
+    workflow.set_status(registered(owner, expert), registrar, Status.DEPRECATED, "Merged.", oid)
+    assert "Merged. Its successor is oid" in text(client.get("/namespaces/herbarium/"))
+    assert found(client, status="deprecated") == ["herbarium"]
+
+
+def test_maintainers_add_and_remove_each_other(as_, owner, outsider, expert):
+    registered(owner, expert)
+    client = as_(owner)
+    page = client.get("/namespaces/herbarium/maintainers/")
+    assert "last maintainer" in text(press(client, page, "Remove"))
+    assert "sign up first" in text(press(client, page, "Add maintainer", email="no@example.org"))
+    press(client, page, "Add maintainer", email=outsider.email.upper())
+    press(client, page, "Remove")
+    assert list(Namespace.objects.get(nid="herbarium").maintainers.all()) == [outsider]

@@ -1,0 +1,56 @@
+import re
+
+import lxml.html
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from namespaces.web.typeset import gist, linked, typeset
+
+
+def blocks(text):
+    return [
+        (each.tag, each.text_content()) for each in lxml.html.fragments_fromstring(typeset(text))
+    ]
+
+
+def test_wrapped_prose_flows_and_an_address_keeps_its_lines():
+    prose = "Every sheet in a member's collection gets one number, which is\nnever used again."
+    address = "Example Society\n1 Example Street"
+    assert blocks(f"{prose}\n\n{address}") == [("p", prose.replace("\n", " ")), ("p", address)]
+
+
+def test_a_grammar_keeps_its_columns():
+    grammar = 'NSS   = sheet\n\nsheet = 1*DIGIT\n        / "x"'
+    assert blocks(f"It is this.\n\n{grammar}") == [("p", "It is this."), ("pre", grammar)]
+
+
+@pytest.mark.parametrize(
+    ("text", "links"),
+    [
+        ("See [RFC4198].", ["https://www.rfc-editor.org/info/rfc4198"]),
+        ("(https://example.org/a?b=1&c=2).", ["https://example.org/a?b=1&c=2"]),
+        ("javascript:alert(1) data:text/html,x ftp://example.org", []),
+        ('https://example.org/"onclick="x', ["https://example.org/"]),
+    ],
+)
+def test_only_rfcs_and_web_addresses_become_links(text, links):
+    paragraph = lxml.html.fromstring(f"<p>{linked(text)}</p>")
+    assert paragraph.xpath("a/@href") == links
+    assert paragraph.text_content() == text
+
+
+def test_the_gist_passes_over_labels():
+    assert (
+        gist("Declared registrant:\n\nName: Example Society\nCity: Here") == "Example Society, Here"
+    )
+
+
+@settings(max_examples=300, derandomize=True)
+@given(
+    st.lists(st.sampled_from([*"ab <&\n=-:", "\n\n", "    ", "RFC 1", "http://x", "1. ", "```"]))
+)
+def test_no_word_is_lost(pieces):
+    text = "".join(pieces)
+    shown = lxml.html.fromstring(f"<div>{typeset(text)}</div>").text_content()
+    assert re.sub(r"[\s`]", "", shown) == re.sub(r"[\s`]", "", text)

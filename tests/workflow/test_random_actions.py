@@ -1,0 +1,154 @@
+"""Random people do random things. Whatever is allowed, the rules hold."""
+
+from contextlib import suppress
+
+import pytest
+from django.db import transaction
+from hypothesis import HealthCheck, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
+
+from namespaces import workflow
+from namespaces.models import Change, Event, Namespace, Request, Revision, Stance
+from tests.factories import make_account, make_body, registered, resubmit, revision_of, submitted
+
+ROLES = ["registrant", "registrant", "expert", "expert", "registrar", "registrar"]
+person = st.integers(0, len(ROLES) - 1)
+pick = st.integers(0, 20)
+note = st.sampled_from(["A reason.", ""])
+nid = st.sampled_from(["alpha", "ALPHA", "beta", "gamma", "isbn"])
+track = st.sampled_from(["community", "standards", "fast"])
+reached = set()
+
+
+def one_of(rows, number):
+    rows = list(rows)
+    if not rows:
+        raise workflow.Refused("There is none yet.")
+    return rows[number % len(rows)]
+
+
+def attempt(**strategies):
+    """A rule that may be refused."""
+
+    def decorate(action):
+        def step(self, **arguments):
+            with suppress(workflow.Refused):
+                action(self, **arguments)
+
+        step.__name__ = action.__name__
+        return rule(**strategies)(step)
+
+    return decorate
+
+
+class Registry(RuleBasedStateMachine):
+    def __init__(self):
+        super().__init__()
+        self.savepoint = transaction.savepoint()
+        self.people = [make_account(f"person{n}", role) for n, role in enumerate(ROLES)]
+        self.body = make_body(self.people[-1], self.people[0], self.people[2])
+
+        # Something to act on from the first step.
+        revision_of(registered(self.people[1], self.people[3], "delta"), self.people[1])
+        submitted(self.people[0], "alpha", track="fast", body=self.body)
+        submitted(self.people[2], "alpha", track="standards")
+        submitted(self.people[4], kind="informal")
+
+    def teardown(self):
+        transaction.savepoint_rollback(self.savepoint)
+
+    def request(self, number):
+        return one_of(Request.objects.public(), number)
+
+    def local(self, number):
+        return one_of(Namespace.objects.filter(origin="local"), number)
+
+    @attempt(by=person, nid=nid, track=track, kind=st.sampled_from(["formal", "informal"]))
+    def submit(self, by, nid, track, kind):
+        submitted(self.people[by], nid, track=track, kind=kind, body=self.body)
+
+    @attempt(which=pick, nid=nid, track=track)
+    def submit_again(self, which, nid, track):
+        resubmit(self.request(which), nid=nid, track=track)
+
+    @attempt(by=person, which=pick)
+    def revise(self, by, which):
+        revision_of(self.local(which), self.people[by])
+
+    @attempt(by=person, which=pick, stance=st.sampled_from(Stance), note=note)
+    def take_position(self, by, which, stance, note):
+        workflow.take_position(self.request(which), self.people[by], stance, note)
+
+    @attempt(
+        by=person, which=pick, note=note, move=st.sampled_from(["reject", "reopen", "withdraw"])
+    )
+    def close_or_reopen(self, by, which, note, move):
+        getattr(workflow, move)(self.request(which), self.people[by], note)
+
+    @attempt(which=pick, note=note, order=st.permutations(range(len(ROLES))), approve=st.booleans())
+    def everyone_pushes(self, which, note, order, approve):
+        """Without this, a random walk would seldom get as far as a registration."""
+        request = one_of(Request.objects.open(), which)
+        for account in (self.people[by] for by in [*order, 0, 5]):
+            with suppress(workflow.Refused):
+                if approve:
+                    workflow.take_position(request, account, Stance.APPROVE, note)
+            for move in (workflow.ask_completion, workflow.register):
+                with suppress(workflow.Refused):
+                    move(request, account, note)
+
+    @attempt(by=person, whom=person, which=pick, move=st.sampled_from(["add", "remove"]))
+    def change_maintainers(self, by, whom, which, move):
+        change = getattr(workflow, f"{move}_maintainer")
+        change(self.local(which), self.people[by], self.people[whom])
+
+    @invariant()
+    def numbers_have_no_gaps(self):
+        informal = Namespace.objects.filter(kind="informal").values_list("nid", flat=True)
+        assert set(informal) == {f"urn-{n + 1}" for n in range(len(informal))}
+        assert Change.objects.last().sequence == Change.objects.count()
+        for namespace in Namespace.objects.filter(origin="local"):
+            versions = [revision.version for revision in namespace.revisions.all()]
+            assert versions == list(range(1, namespace.current.version + 1))
+            assert namespace.maintainers.exists()
+            assert Request.objects.open().filter(revises=namespace).count() <= 1
+
+    @invariant()
+    def each_version_was_duly_reviewed(self):
+        assert Revision.objects.count() == Request.objects.filter(state="registered").count()
+        for revision in Revision.objects.all():
+            accepted, request = revision.round, revision.round.request
+            events = {event.action: event for event in request.events.filter(round=accepted)}
+            stances = set(accepted.positions.values_list("stance", flat=True))
+            decision = events["register"]
+            assert request.latest_round == accepted
+            assert accepted.track == "fast" or "approve" in stances
+            assert accepted.track == "community" or decision.actor.is_registrar
+            assert accepted.track != "fast" or "ask_completion" in events
+            assert accepted.track != "standards" or ("report" in events and decision.comment)
+            assert accepted.track != "community" or "object" not in stances or decision.comment
+            reached.update([accepted.track, accepted.kind, min(revision.version, 2)])
+
+    @invariant()
+    def only_disinterested_experts_judge(self):
+        judging = [*Stance.values, "register", "reject", "reopen"]
+        for event in Event.objects.filter(action__in=judging):
+            assert event.actor.is_expert
+            assert event.actor != event.request.owner
+            assert event.comment or event.action in ("approve", "recuse", "register")
+            if event.round.track == "fast" and event.action == "reject":
+                assert event.actor.is_registrar
+
+
+@pytest.mark.django_db
+def test_no_sequence_of_actions_breaks_the_rules():
+    options = settings(
+        max_examples=30,
+        stateful_step_count=25,
+        derandomize=True,
+        deadline=None,
+        suppress_health_check=list(HealthCheck),
+    )
+    run_state_machine_as_test(Registry, settings=options)
+    assert reached == {"community", "standards", "fast", "formal", "informal", 1, 2}
