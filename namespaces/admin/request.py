@@ -37,7 +37,7 @@ CHECKLIST = (
 
 @admin.register(Request)
 class RequestAdmin(RecordAdmin[Request]):
-    list_display = ["name", "attention", "title", "state", "track", "waiting"]
+    list_display = ["name", "attention", "waiting", "state", "track", "title"]
     list_filter = [QueueFilter, "track"]
     search_fields = ["nid", "title"]
 

@@ -24,6 +24,10 @@ class FieldChange(NamedTuple):
     label: str
     runs: list[tuple[str, str]]
 
+    @property
+    def is_rule(self) -> bool:
+        return self.label in RULE_LABELS.values()
+
 
 def compare(old: Round | Revision, new: Round | Revision) -> list[FieldChange]:
     before, after = _labelled(old), _labelled(new)

@@ -5,7 +5,7 @@ from typing import Any
 from django.http import HttpRequest
 
 from namespaces.grammar import Rules, check_rules, find_abnf
-from namespaces.models import Draft, Kind
+from namespaces.models import Draft
 from namespaces.registration import Reading, UnreadableDocument, read_document
 from namespaces.urn import has_errors
 from namespaces.workflow.checks import draft_template
@@ -40,7 +40,7 @@ def _fill(draft: Draft, reading: Reading) -> None:
     draft.title = reading.title or draft.title
     if not draft.request.revises:
         draft.kind = reading.kind
-        draft.nid = reading.template.nid if draft.kind == Kind.FORMAL else ""
+        draft.nid = reading.template.nid if reading.kind == "formal" else ""
 
 
 def _take_abnf(draft: Draft) -> bool:

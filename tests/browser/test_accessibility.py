@@ -39,7 +39,8 @@ ERROR_STATES = [
 
 
 def faults(page):
-    options = {"runOnly": {"type": "tag", "values": TAGS}, "resultTypes": ["violations"]}
+    # With `preload`, axe itself would add an inline style, which the policy forbids.
+    options = {"runOnly": TAGS, "resultTypes": ["violations"], "preload": False}
     for violation in Axe().run(page, options=options).response["violations"]:
         yield f"{violation['id']}: {violation['nodes'][0]['html'][:150]}"
     if page.evaluate("document.documentElement.scrollWidth > innerWidth"):

@@ -55,4 +55,4 @@ def test_work_survives_an_expired_login(page):
 
 def test_the_api_browser_runs_under_the_policy(page):
     page.goto("/api/v1/docs/")
-    shows(page, "/api/v1/urns/check/")
+    expect(page.locator("#operations")).to_contain_text("/api/v1/urns/check/")

@@ -1,0 +1,1 @@
+"""`make benchmark` measures every side in one run. See docs/performance.md."""
