@@ -15,7 +15,7 @@ from .load import SERVER_CORE
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
     parser.add_argument("--only", choices=["throughput", "scale"])
-    parser.add_argument("--seconds", type=int, default=5, help="of each of three wrk runs")
+    parser.add_argument("--seconds", type=int, default=3, help="of each of five wrk runs")
     options = parser.parse_args()
     if not (postgres.BIN and all(map(shutil.which, ("wrk", "nginx", "taskset")))):
         sys.exit("This needs Linux, two cores, and: apt-get install wrk nginx-light postgresql")
@@ -25,7 +25,10 @@ def main() -> None:
         cluster = stack.enter_context(postgres.Cluster())
 
         def serving(count: int) -> dict[str, Instance]:
-            urls = {"SQLite": "", "PostgreSQL": stack.enter_context(postgres.new_database(cluster.url))}
+            urls = {
+                "SQLite": "",
+                "PostgreSQL": stack.enter_context(postgres.new_database(cluster.url)),
+            }
             instances = {db: Instance(folder / f"{db}-{count}", url) for db, url in urls.items()}
             for instance in instances.values():
                 instance.script(f"from benchmarks.dataset import fill; fill({count})")

@@ -13,8 +13,11 @@ from registry.accounts.models import Account
 
 VERSIONS = 5
 FIELDS = ("registrant", "purpose", "syntax", "assignment", "security_and_privacy", "resolution")
-# Words follow Zipf's law, so "word0x" is in every template and "word9000x" in few.
-WORDS = [f"word{rank}x" for rank in range(20_000)]
+# Words follow Zipf's law: the first ones are in every template, and most are in few.
+SYLLABLES = [consonant + vowel for consonant in "bdfgklmnprstv" for vowel in "aeiou"]
+_chance = random.Random(2141)
+WORDS = ["common", "usual", *("".join(_chance.choices(SYLLABLES, k=3)) for _ in range(20_000))]
+WORDS[9_000] = "seldom"
 WEIGHTS = list(accumulate(1 / (rank + 1) for rank in range(len(WORDS))))
 
 
@@ -31,7 +34,7 @@ def fill(count: int) -> None:
 
 
 def _add(nid: str, owner: Account, chance: random.Random) -> None:
-    texts = {key: " ".join(chance.choices(WORDS, cum_weights=WEIGHTS, k=55)) for key in FIELDS}
+    texts = {key: " ".join(chance.choices(WORDS, cum_weights=WEIGHTS, k=70)) for key in FIELDS}
     rules = Rules(f'NSS = "{nid}:" 1*DIGIT').as_dict()
     content = {"title": f"The things of {nid}", "rules": rules, **texts}
     namespace = Namespace.objects.create(
@@ -54,7 +57,8 @@ def _add(nid: str, owner: Account, chance: random.Random) -> None:
         Event(actor=owner, action="submit", request=each.request, round=each) for each in rounds
     )
     *_, namespace.current = Revision.objects.bulk_create(
-        Revision(namespace=namespace, version=each.version, round=each, **content) for each in rounds
+        Revision(namespace=namespace, version=each.version, round=each, **content)
+        for each in rounds
     )
     namespace.save()
     last = Change.objects.latest("sequence").sequence

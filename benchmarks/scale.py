@@ -28,7 +28,13 @@ PAGES = (
     "/api/v1/requests/",
     "/api/v1/changes/?since=300",
 )
-SEARCHES = ("/?q=sample-50", "/?q=word9000x", "/?q=word0x", "/api/v1/namespaces/?q=word1+word2")
+SEARCHES = (
+    "/?q=sample-50",
+    "/?q=seldom",
+    "/?q=common",
+    "/?q=s",
+    "/api/v1/namespaces/?q=common+usual",
+)
 EXPORTS = ("/api/v1/nids/", "/assignments/urn-namespaces/urn-namespaces.xml")
 SIGN_IN = """
     from django.test import Client

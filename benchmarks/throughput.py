@@ -49,7 +49,7 @@ def measure(instances: dict[str, Instance], folder: Path, seconds: int) -> None:
         # In turns, so that a slow spell of the machine falls on every side.
         runs = [
             {key: requests_per_second(url, seconds, paths) for key, (url, paths) in loads.items()}
-            for _ in range(3)
+            for _ in range(5)
         ]
     rate = {key: statistics.median(run[key] for run in runs) for key in loads}
     record, reference = rate["Bioregistry", "record"], rate["Bioregistry", "reference"]
@@ -66,7 +66,10 @@ def measure(instances: dict[str, Instance], folder: Path, seconds: int) -> None:
         )
     checks = [rate[db, "check"] for db in instances]
     batches = [_batch_rate(each) for each in instances.values()]
-    for work, ours, factor in (("distinct URNs checked", checks, 1), ("names in a batch", batches, 15)):
+    for work, ours, factor in (
+        ("distinct URNs checked", checks, 1),
+        ("names in a batch", batches, 15),
+    ):
         table.row(
             work,
             *(f"{each:,.0f}" for each in ours),

@@ -15,7 +15,7 @@ from namespaces import stamp
 from . import outage
 from .middleware import SHARED, has_credentials
 
-MOST_BYTES = 16 * 2**20
+MOST_BYTES = 12 * 2**20
 OVERHEAD_BYTES = 2_000  # Python's objects for one key and its headers, rounded up
 # Pages that say how long a request has waited change with the clock alone.
 LONGEST_SECONDS = 60

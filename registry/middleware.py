@@ -1,5 +1,6 @@
 """What holds for every request and every reply."""
 
+import gc
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -19,6 +20,7 @@ CONTENT_SECURITY_POLICY = (
 )
 # Browsers always ask again, and get a 304; a CDN may answer by itself for a few seconds.
 SHARED = "public, max-age=0, s-maxage=5"
+LARGE_BYTES = 100_000
 MACHINE_PATHS = ("/api/", "/assignments/", "/feeds/", "/uri-res/")
 
 
@@ -78,10 +80,14 @@ class InputLimits:
             return error(request, 411, "Send the body with a Content-Length header.")
         lenient = getattr(view, "hands_back_oversized_input", False)
         most = limits.UNPACKED_BYTES if lenient else limits.UPLOAD_BYTES
-        if int(meta.get("CONTENT_LENGTH") or 0) > most:
+        size = int(meta.get("CONTENT_LENGTH") or 0)
+        if size > most:
             _drain(request)
             megabytes = limits.UPLOAD_BYTES // 2**20
             return error(request, 413, f"An upload or request body is limited to {megabytes} MB.")
+        if size > LARGE_BYTES:
+            # Finished requests lie in reference cycles, and Python collects by count, not size.
+            gc.collect()
         return None
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:

@@ -6,6 +6,7 @@ import os
 import socket
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 from django.db import connection
@@ -16,6 +17,8 @@ from granian.server import Server
 
 # Enough that a slow request or a wait for the lock does not hold up the readers.
 THREADS = 4
+# What libpq, OpenSSL and Python look up only when they need it.
+READ_LATER = ("PG", "KRB5", "SSL_", "OPENSSL_", "HOME", "LANG", "LC_", "TZ", "TMPDIR")
 
 
 def require_free(host: str, port: int) -> None:
@@ -73,6 +76,14 @@ def _start_worker(parent: int) -> Any:
     application = _application()  # First: where workers are spawned, this sets Django up.
     from . import background
 
+    # Granian copies the whole environment, secrets included, into every request.
+    for name in list(os.environ):
+        if not name.startswith(READ_LATER):
+            del os.environ[name]
+    if hasattr(os, "SCHED_BATCH"):
+        # Otherwise the threads that share a request pre-empt each other at every hand-over.
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     background.start(parent)
     return application
 

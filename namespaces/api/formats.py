@@ -2,6 +2,7 @@ from typing import Any
 
 from rest_framework import parsers, renderers
 from rest_framework.exceptions import ParseError
+from rest_framework.negotiation import DefaultContentNegotiation
 
 
 class JSONParser(parsers.JSONParser):
@@ -10,6 +11,15 @@ class JSONParser(parsers.JSONParser):
             return super().parse(*args, **kwargs)
         except RecursionError:
             raise ParseError("The JSON is nested too deeply.") from None
+
+
+class Negotiation(DefaultContentNegotiation):
+    """With one format there is nothing to choose, and reading Accept costs more than a check."""
+
+    def select_renderer(self, request: Any, renderers: Any, format_suffix: Any = None) -> Any:
+        if len(renderers) == 1:
+            return renderers[0], renderers[0].media_type
+        return super().select_renderer(request, renderers, format_suffix)
 
 
 class LinesRenderer(renderers.BaseRenderer):

@@ -1,7 +1,7 @@
 """The verdict on a URN: §2's syntax, then the registry (§1), then its namespace's own rules."""
 
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -79,18 +79,16 @@ class BatchTooCostly(ValueError):
     pass
 
 
-def check_urns(texts: Sequence[str], entries: Mapping[str, Entry]) -> list[dict[str, Any]]:
+def check_urns(texts: Iterable[str], entries: Mapping[str, Entry]) -> Iterator[dict[str, Any]]:
     """Matching is linear, but long names against a very ambiguous grammar still add up."""
     deadline = time.thread_time() + BATCH_SECONDS
-    results: list[dict[str, Any]] = []
-    for start in range(0, len(texts), 10):
-        if time.thread_time() > deadline:
+    for count, text in enumerate(texts):
+        if count % 10 == 0 and time.thread_time() > deadline:
             raise BatchTooCostly(
                 f"A batch is limited to {BATCH_SECONDS:g} seconds of work, and this one needs "
                 "more. Check it in parts."
             )
-        results += [check_urn(text, entries) for text in texts[start : start + 10]]
-    return results
+        yield check_urn(text, entries)
 
 
 def compare_urns(a: str, b: str, entries: Mapping[str, Entry]) -> dict[str, Any]:

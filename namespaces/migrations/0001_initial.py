@@ -224,7 +224,10 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("submitted", models.DateTimeField(blank=True, null=True)),
-                ("waiting_since", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "waiting_since",
+                    models.DateTimeField(db_index=True, default=django.utils.timezone.now),
+                ),
                 ("reminded", models.DateTimeField(blank=True, null=True)),
                 (
                     "body",

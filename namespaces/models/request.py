@@ -64,7 +64,7 @@ class Request(models.Model):
         "namespaces.Round", models.PROTECT, null=True, blank=True, related_name="+"
     )
     submitted = models.DateTimeField(null=True, blank=True)
-    waiting_since = models.DateTimeField(default=timezone.now)
+    waiting_since = models.DateTimeField(default=timezone.now, db_index=True)
     reminded = models.DateTimeField(null=True, blank=True)
 
     objects = RequestQuerySet.as_manager()

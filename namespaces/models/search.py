@@ -8,6 +8,8 @@ from django.db import models
 
 # PostgreSQL refuses a tsvector of 1 MB.
 MOST_WORDS = 10_000
+# Anything shorter starts too many words to be of use, or to be looked up quickly.
+SHORTEST_PREFIX = 4
 
 
 def words_of(text: str) -> list[str]:
@@ -23,7 +25,7 @@ class WordsField(models.TextField[str, str]):
 
 @WordsField.register_lookup
 class HasPrefixes(models.Lookup[Any]):
-    """Each of the given words starts some stored word."""
+    """Each of the given words is a stored word or, if it is long enough, starts one."""
 
     lookup_name = "has_prefixes"
     prepare_rhs = False
@@ -31,11 +33,17 @@ class HasPrefixes(models.Lookup[Any]):
     def as_sqlite(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
         table = compiler.quote_name_unless_alias(self.lhs.alias)
         sql = f"{table}.namespace_id IN (SELECT rowid FROM search_index(%s))"
-        return sql, [" ".join(f'"{word}"*' for word in self.rhs)]
+        return sql, [" ".join(self._terms('"{}"', "*"))]
 
     def as_postgresql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
         table = compiler.quote_name_unless_alias(self.lhs.alias)
-        return f"{table}.vector @@ %s::tsquery", [" & ".join(f"'{word}':*" for word in self.rhs)]
+        # The subquery hides how common the words are. Knowing it, the planner would pass over
+        # the index and unpack every vector.
+        sql = f"{table}.vector @@ (SELECT %s::tsquery)"
+        return sql, [" & ".join(self._terms("'{}'", ":*"))]
+
+    def _terms(self, quoted: str, star: str) -> list[str]:
+        return [quoted.format(word) + star * (len(word) >= SHORTEST_PREFIX) for word in self.rhs]
 
 
 class SearchEntry(models.Model):

@@ -66,7 +66,7 @@ def check(request: HttpRequest) -> HttpResponse:
         try:
             if len(texts) > MOST_CARDS:
                 throttle(request, "batch")
-            results = check_urns(texts, entries)
+            results = list(check_urns(texts, entries))
         except (Throttled, BatchTooCostly) as refusal:
             names.add_error("urn", str(refusal))
             return with_status(render(request, "check.html", context), refusal)

@@ -96,7 +96,7 @@ def requested_nids(apart_from: Request | None = None) -> set[str]:
     others = Request.objects.asking_for_a_nid()
     if apart_from and apart_from.pk:
         others = others.exclude(pk=apart_from.pk)
-    return set(others.values_list("nid", flat=True))
+    return set(others.order_by().values_list("nid", flat=True))
 
 
 def _track_findings(draft: Draft) -> Iterator[Finding]:

@@ -1,5 +1,8 @@
+import io
+import json
 import time
 
+from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.exceptions import ValidationError
@@ -34,14 +37,20 @@ class UrnCheck(APIView):
         return Response(check_urn(text, index.current().entries))
 
     @extend_schema(request=shapes.BatchSerializer, responses=shapes.BatchResultSerializer)
-    def post(self, request: Request) -> Response:
+    def post(self, request: Request) -> HttpResponse:
         """The verdicts on many URNs, in the same order."""
         throttle(request, "batch")
         urns = validated(shapes.BatchSerializer, request.data)["urns"]
+        # Encoded one by one: holding 10,000 results at once takes tens of megabytes.
+        body = io.BytesIO()
+        body.write(b'{"results":[')
         try:
-            return Response({"results": check_urns(urns, index.current().entries)})
+            for count, result in enumerate(check_urns(urns, index.current().entries)):
+                body.write((b"," if count else b"") + json.dumps(result).encode())
         except BatchTooCostly as error:
             raise ValidationError({"urns": str(error)}) from None
+        body.write(b"]}")
+        return HttpResponse(body.getvalue(), content_type="application/json")
 
 
 class UrnCompare(APIView):
