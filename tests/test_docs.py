@@ -1,0 +1,45 @@
+"""The manual points only to what exists, and leaves out no setting."""
+
+import doctest
+import re
+
+import pytest
+
+from tests.corpus import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def read(pattern):
+    return "".join(path.read_text() for path in ROOT.glob(pattern))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
+
+
+def test_the_conformance_table_names_real_code_and_tests():
+    table, tests = read("docs/conformance.md"), read("tests/**/*.py")
+    assert [
+        name for name in re.findall(r"`(test_\w+)`", table) if f"def {name}(" not in tests
+    ] == []
+    for path in re.findall(r"`(\w+/\w+\.py)`", table):
+        assert (ROOT / "namespaces" / path).exists(), path
+
+
+def test_every_setting_is_listed():
+    names = r"URN_REGISTRY_[A-Z_]+|DATABASE_URL|EMAIL_URL"
+    assert set(re.findall(names, read("registry/*.py"))) == set(
+        re.findall(names, read("docs/commands.md"))
+    )
+
+
+def test_the_python_example():
+    result = doctest.testfile(str(ROOT / "docs/architecture.md"), module_relative=False)
+    assert (result.failed, result.attempted) == (0, 2)
