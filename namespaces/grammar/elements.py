@@ -104,7 +104,7 @@ class ElementParser:
         if token.kind == "string":
             return self._string(token)
         if token.kind == "number":
-            return _number(token)
+            return _number(self._plain_range(token))
         if token.kind == "prose":
             text = token.text[1:-1]
             # RFC 5234 §2.1 allows angle brackets around a rule's name.
@@ -121,6 +121,13 @@ class ElementParser:
         if self._pending.pop().text != closer:
             raise ABNFSyntaxError(f"“{opener.text}” is never closed. Add “{closer}”.", opener.line)
         return Repetition(node, 0, 1) if opener.text == "[" else node
+
+    def _plain_range(self, token: Token) -> Token:
+        """A word processor turns the hyphen into a dash, and people repeat the base after it."""
+        text = token.text.replace("–", "-").replace(f"-{token.text[:2]}", "-")
+        if text != token.text:
+            self._slip("Write a range with one “%” and a hyphen, as in %x30-39.", token.line)
+        return token._replace(text=text)
 
     def _string(self, token: Token) -> Literal:
         flag, quoted = (

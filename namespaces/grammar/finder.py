@@ -10,6 +10,7 @@ from namespaces.urn.limits import FIELD_LENGTH
 from .reader import Definition, defined_names, indent, known_rules, start_definition
 from .tokens import (
     BARS,
+    FENCE,
     HEAD,
     Token,
     is_english,
@@ -17,16 +18,17 @@ from .tokens import (
     split_lines,
     tokenize,
     unknown_words,
+    with_whole_heads,
     without_comment,
 )
 
-_FENCE = re.compile(r"\s*+(?:```|~~~)[^`]*+$")
 _PAGE_FURNITURE = re.compile(
     r"\[Page [0-9]+\]\s*+$|^\f?(?:RFC [0-9]+|Internet-Draft)  .* [0-9]{4}$"
 )
 _MARKDOWN = re.compile(
     r"(?P<margin>\s*+(?:>\s?)*+\s*+(?:[-*•]\s++(?=[`<\w-]++\s*+:*=))?)(?P<text>.*)"
 )
+_MARKDOWN_ESCAPE = re.compile(r"\\(?=[*_=\[\]])")
 _CORE_NAMES = ("ALPHA", "DIGIT", "HEXDIG", "alphanum", "pchar", "pct-encoded", "unreserved")
 
 
@@ -55,7 +57,7 @@ def find_abnf(text: str) -> str:
 
 def find_abnf_lines(text: str) -> list[tuple[int, str]]:
     """Each line of the ABNF, with its number in `text`."""
-    lines = [_undecorated(line) for line in split_lines(text)]
+    lines = with_whole_heads([_undecorated(line) for line in split_lines(text)])
     names = defined_names(lines) | known_rules().keys()
     candidates = list(_candidates(lines, names))
     # A second notation beside the ABNF restates it.
@@ -65,7 +67,7 @@ def find_abnf_lines(text: str) -> list[tuple[int, str]]:
 
 
 def _undecorated(line: str) -> str:
-    line = line[:FIELD_LENGTH].replace("\xa0", " ").replace("\\*", "*").rstrip()
+    line = _MARKDOWN_ESCAPE.sub("", line[:FIELD_LENGTH]).replace("\xa0", " ").rstrip()
     if _PAGE_FURNITURE.search(line):
         return ""
     marked = _MARKDOWN.match(line)
@@ -86,7 +88,7 @@ def _candidates(lines: list[str], names: Container[str]) -> Iterator[_Candidate]
         if not line:
             after_gap = True
             continue
-        if _FENCE.match(line):
+        if FENCE.match(line):
             current, declared = None, line.lower().endswith("abnf")
         elif definition := start_definition(line, number):
             current = _Candidate(definition, [(number, line)], declared)

@@ -12,6 +12,7 @@ from .elements import ABNFSyntaxError, ElementParser
 from .reports import error, warning
 from .tokens import (
     BARS,
+    FENCE,
     HEAD,
     Token,
     is_english,
@@ -19,6 +20,7 @@ from .tokens import (
     nesting,
     split_lines,
     tokenize,
+    with_whole_heads,
     without_comment,
 )
 from .tree import Alternation, Grammar, Prose, Reference, Rule
@@ -101,7 +103,7 @@ class _Reader:
         self.findings: list[Finding] = []
         self._slips: set[str] = set()
         self._known = known
-        lines = split_lines(text.removeprefix("\ufeff"))
+        lines = with_whole_heads(split_lines(text.removeprefix("\ufeff")))
         self._names = defined_names(lines) | set(known)
         definitions = self._definitions(lines)
         if other := next((each for each in definitions if ":" in each.operator), None):
@@ -126,6 +128,8 @@ class _Reader:
         for number, text in enumerate(lines, 1):
             if started := start_definition(text, number):
                 definitions.append(started)
+            elif FENCE.match(text):
+                self._slip("A code fence is Markdown, not ABNF. Remove it.", number)
             elif not (tokens := tokenize(text, number)):
                 continue
             elif definitions:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Container
+from itertools import pairwise
 from typing import NamedTuple
 
 BARS = ("/", "|")
@@ -15,7 +16,7 @@ _TOKEN = re.compile(
     rf"""
       (?P<comment>;.*)
     | (?P<string>(?:%[sSiI])?(?:"[^"]*+"|[“”][^"“”]{{0,200}}+["“”]))
-    | (?P<number>%[A-Za-z][0-9A-Za-z.-]*+)
+    | (?P<number>%[A-Za-z][0-9A-Za-z.–-]*+(?:(?<=[–-])%[0-9A-Za-z]++)?)
     | (?P<prose><[^<>]*+>)
     | (?P<name>{NAME})
     | (?P<repeat>[0-9]*+\*[0-9]*+|[0-9]++)
@@ -24,6 +25,9 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE,
 )
+FENCE = re.compile(r"\s*+(?:```|~~~)[^`]*+$")
+_LONE_NAME = re.compile(rf"\s*+{NAME}\s*+")
+_LATE_OPERATOR = re.compile(r"\s++=(?!=)")
 _LINE_BREAK = re.compile(r"\r\n|\r|\n")
 _FUNCTION_WORDS = re.compile(
     r"an?|and|any|are|as|be|by|for|from|in|is|of|on|or|see|that|the|this|to|where|which|with"
@@ -40,6 +44,15 @@ class Token(NamedTuple):
 def split_lines(text: str) -> list[str]:
     """As an editor counts them: `str.splitlines` would also break at a form feed."""
     return _LINE_BREAK.split(text)
+
+
+def with_whole_heads(lines: list[str]) -> list[str]:
+    """RFC 5234 lets "=" start the line after a long name. The name moves down to it."""
+    joined = lines.copy()
+    for index, (name, rest) in enumerate(pairwise(lines)):
+        if _LATE_OPERATOR.match(rest) and _LONE_NAME.fullmatch(name):
+            joined[index : index + 2] = "", f"{name.rstrip()} {rest.lstrip()}"
+    return joined
 
 
 def tokenize(text: str, line: int = 0) -> list[Token]:

@@ -57,6 +57,8 @@ def test_a_short_date_id_is_called_reserved():
         ("ietf:params:xml:ns:Example", "ietf:params:xml:ns:example", False),
         ("nbn:FI:AB-x", "nbn:fi:ab-x", True),
         ("nbn:fi-X", "nbn:fi-x", False),
+        ("nbn:HR:999:x", "nbn:hr:999:x", True),
+        ("nbn:hr:999:X", "nbn:hr:999:x", False),
         ("service:SOS.Fire", "service:sos.fire", True),
         ("dev:mac:00005EFFFE005301", "dev:mac:00005efffe005301", False),
         ("mrn:EXAMPLE:Buoy:a", "mrn:example:buoy:a", True),
