@@ -29,10 +29,12 @@ _CANNOT_BE_NONE = ("registrant", "purpose", "syntax", "assignment")
 
 # An e-mail address however it is disguised, a telephone number, or signs of a postal address.
 _CONTACT = re.compile(
-    r"""\w(?:[@&]|\ at\ |\ ?[\[(]at[\])]\ ?)[\w-]{1,63}(?:\.|\ dot\ |\ ?[\[(]dot[\])]\ ?)\w
+    r"""\w(?:\\?[@&]|[\ _](?:at|@)[\ _]|\ ?[\[(]at[\])]\ ?)
+        [\w-]{1,63}(?:\.|\ dot\ |\ ?[\[(]dot[\])]\ ?)\w
     | \d(?:[\ ().-]{0,2}\d){6}
     | \b(?:address|postal)\b[^:\n]{0,20}:\s{0,80}(?!n/?a\b|none\b|tbd\b)\w
     | \b(?:street|avenue|road|boulevard|suite|p\.?\ ?o\.?\ box|rue|via)\b
+    | (?-i:\b[A-Z]{1,2}\d[A-Z\d]?\ \d[A-Z][A-Z\d]\b)
     | (?<!RFC\ )(?<!ISO\ )\b(?:\d{5}|\d{4}\ {1,2}(?-i:[A-Z][a-z]))""",
     re.I | re.X,
 )
@@ -42,11 +44,15 @@ _ABOUT_RESOLUTION = re.compile(
 )
 _TAKES_A_STAND = re.compile(
     r"\b(?:will|shall|must|should|can|may|yes|provid|operat|offer|support|availab|intend|plan"
-    r"|anticipat|resolve|resolvable|https?|responsib|us(?:e|ing)|via|through|by|describ|defin)",
+    r"|anticipat|resolve|resolvable|https?|responsib|us(?:e|ing)|via|through|by|describ|defin"
+    r"|optional|left to|done|handled|performed|exists)",
     re.I,
 )
 _DECLINES_OR_REFERS = re.compile(
-    r"\b(?:no|not|none|non|never|neither|cannot|n/a|unspecified|see|section)\b|n['’]t\b", re.I
+    r"\b(?:no|not|none|non|never|neither|cannot|n/a|un(?:specified|needed|necessary)|see|section"
+    r"|out(?:side)? (?:of )?(?:the )?scope|identifiers only"
+    r"|(?:only|purely|solely) (?:as|for) ident\w+)\b|n['’]t\b",
+    re.I,
 )
 
 

@@ -1,5 +1,6 @@
 """Tell a template's headings from body lines that only look like headings."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -16,6 +17,10 @@ from .vocabulary import EXAMPLES, FORMAL_SYNTAX, HEAD_FIELDS, NID, REGISTRATION,
 T = TypeVar("T")
 
 _ORDER = {field: position for position, field in enumerate(LABELS)}
+_CONTACT_DETAIL = re.compile(
+    r"\b(?:name|(?:tele)?phone|tel|fax|web ?(?:site)?|url|title|role|affiliation|company)\b", re.I
+)
+_CARRIES_ON = re.compile(r"notes?(?: \d)?|nb|where|here|for example|that is|remarks?", re.I)
 
 
 @dataclass(frozen=True)
@@ -188,14 +193,23 @@ def _with_asides(
     is_indented = all(_has_indented_body(heading, lines) for heading in fields)
     current: Heading | None = None
     to_come = fields[::-1]
+    in_list = False  # a field has opened a list of its own, set just like the list of fields
     for heading in window:
         if to_come and heading is to_come[-1]:
+            in_list = False
             yield (current := to_come.pop())
+        elif current and heading.style.marker == "-" and (in_list or _is_led_in(heading, lines)):
+            in_list = in_list or habit.matches(heading)
         elif current and _is_aside(heading, current, habit, is_indented):
             # A numbered section counts between its neighbours; an item of a list need not.
             limit = to_come[-1].number if to_come and heading.style.marker == "1" else ()
             if not limit or heading.number < limit:
                 yield (current := heading)
+
+
+def _is_led_in(heading: Heading, lines: list[Line]) -> bool:
+    above = lines[max(0, heading.start - 2) : heading.start]
+    return "".join(line.text for line in above).rstrip("*_").endswith(":")
 
 
 def _has_indented_body(heading: Heading, lines: list[Line]) -> bool:
@@ -208,6 +222,10 @@ def _has_indented_body(heading: Heading, lines: list[Line]) -> bool:
 def _is_aside(heading: Heading, current: Heading, habit: Habit, is_indented: bool) -> bool:
     topic = heading.topic
     if topic and (topic.role is not Role.ASIDE or topic.field == current.field):
+        return False
+    if current.field == "registrant" and not topic and _CONTACT_DETAIL.search(heading.label):
+        return False
+    if not heading.level and _CARRIES_ON.fullmatch(heading.label):
         return False
     if current.level:
         is_next = heading.style.marker == "#" or heading.level == current.level

@@ -22,6 +22,7 @@ _SPELLINGS = [
         rf"{_MONTH}{_GAP}{{0,3}}{_DAY}{_GAP}{{1,3}}{_YEAR}",
         rf"(?P<first>\d{{1,2}}){_GAP}{{1,2}}(?P<second>\d{{1,2}}){_GAP}{{1,2}}{_YEAR}",
         rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)",
+        rf"{_YEAR} ?[年년] ?(?P<month>\d\d?) ?[月월] ?{_DAY} ?[日일]",
     )
 ]
 _SHORT_YEAR = re.compile(rf"(?<!\d)\d\d?[-/. ]?(?:[-/.]\d\d?[-/.]|{_MONTH}[-/. ]?)\d\d(?!\d)", re.I)
@@ -54,6 +55,10 @@ def read_date(text: str) -> tuple[datetime.date, str]:
     if len(days) > 1:
         raise DateError(f"could be {days[0]} or {days[1]}", is_ambiguous=True)
     return days[0], text[: match.start()] + text[match.end() :]
+
+
+def starts_with_date(text: str) -> bool:
+    return any(spelling.match(text) for spelling in _SPELLINGS)
 
 
 def _day(year: str, month: str, day: str) -> datetime.date | None:

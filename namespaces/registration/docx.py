@@ -5,6 +5,7 @@ import lzma
 import re
 import zipfile
 import zlib
+from collections import Counter
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, ParseError
 
@@ -19,6 +20,7 @@ _CHARACTERS = {"tab": "\t", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
 # Properties, tracked deletions, and the second copy of a text box.
 _NOT_TEXT = {"pPr", "rPr", "del", "moveFrom", "Fallback"}
 _PROSE_LENGTH = 100
+_LEVELS = tuple("012345678")
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
@@ -65,6 +67,8 @@ class _Document:
             _attribute(style, "styleId"): _attribute(style.find("{*}name"), "val")
             for style in self._part("styles.xml")
         }
+        self.numbered = _numbered_lists(self._part("numbering.xml"))
+        self.counts: Counter[tuple[str, str]] = Counter()
 
     def text(self) -> str:
         parts = (self._part(f"{name}.xml") for name in ("document", "footnotes", "endnotes"))
@@ -98,10 +102,23 @@ class _Document:
         heading = re.fullmatch(r"heading ?([1-6])", self.styles.get(style) or style, re.I)
         if heading and text.strip():
             return f"\n{'#' * int(heading[1])} {text.strip()}\n"
-        if paragraph.find("{*}pPr/{*}numPr") is not None and text.strip():
-            return f"- {text}"
+        if (item := paragraph.find("{*}pPr/{*}numPr")) is not None and text.strip():
+            return self._list_mark(item) + text
         # Short paragraphs are lines of an address or a grammar, which a blank line would tear.
         return f"{text}\n" if len(text) > _PROSE_LENGTH and text.endswith(".") else text
+
+    def _list_mark(self, item: Element) -> str:
+        """Depth and numbering tell a list inside a field from the list of fields."""
+        name = _attribute(item.find("{*}numId"), "val")
+        level = _attribute(item.find("{*}ilvl"), "val") or "0"
+        if name == "0":  # Word's way to take a paragraph out of its style's list
+            return ""
+        depth = int(level) if level in _LEVELS else 0
+        self.counts[name, level] += 1
+        for deeper in _LEVELS[depth + 1 :]:
+            del self.counts[name, deeper]
+        mark = f"({self.counts[name, level]})" if (name, level) in self.numbered else "-"
+        return f"{'  ' * depth}{mark} "
 
     def _runs(self, parent: Element) -> Iterator[str]:
         for child in parent:
@@ -118,6 +135,23 @@ class _Document:
                 yield text if target.rstrip("/") in text else f"{text} <{target}>"
             elif name not in _NOT_TEXT:
                 yield from self._runs(child)
+
+
+def _numbered_lists(numbering: Element) -> set[tuple[str, str]]:
+    """The lists, and their levels, that count their items."""
+    counting = {
+        (_attribute(scheme, "abstractNumId"), _attribute(level, "ilvl"))
+        for scheme in numbering.iterfind("{*}abstractNum")
+        for level in scheme.iterfind("{*}lvl")
+        if _attribute(level.find("{*}numFmt"), "val") not in ("bullet", "none")
+    }
+    return {
+        (_attribute(use, "numId"), level)
+        for use in numbering.iterfind("{*}num")
+        for scheme in [_attribute(use.find("{*}abstractNumId"), "val")]
+        for level in _LEVELS
+        if (scheme, level) in counting
+    }
 
 
 def _name(element: Element) -> str:

@@ -10,10 +10,12 @@ from namespaces.urn import URNSyntaxError, limits, parse
 
 from .placeholder import fill_placeholder
 
-_MENTION = re.compile(r"(?<![\w.-])urn:([\w-]{1,64}):([^\s\"“”‘’`<>]*)", re.I)
+_MENTION = re.compile(r"(?<![\w.-])urn:([\w-]{1,64}):([^\s\"“”‘’`<>—]*)", re.I)
 _VARIABLE = re.compile(r"[<{]([\w-]{1,40})[>}]|^ *([A-Z][a-z]+[A-Z]\w{0,40}) *(?:::)?=", re.M)
+_RULE_NAME = re.compile(r"^ *([\w-]{1,40}) *=", re.M)
+_MARKDOWN_ESCAPE = re.compile(r"\\(?=[_*.#()+=-]|$)")
 _PATTERN_MARK = re.compile(
-    r"[\[\]{}|…]|\.\.\.|:\*|\*$|^[(*$]|[:-]$|^$"
+    r"[\[\]{}|…«⟨]|\\[dw]|\.\.\.|:\*|\*$|^[(*$]|[:-]$|^$"
     r"|(?:^|[:/.-])(?:NSS|nss|[xX]{3,}|[nN]{3,}|YYYY\w*|yyyy\w*)(?:$|[:/.-])"
 )
 _IN_A_RULE = re.compile(r"[\w>] *(?:::)?=/? *[(\[]? *(?:%[si])?\"$")
@@ -88,16 +90,18 @@ def _by_nid(text: str) -> dict[str, list[Mention]]:
 
 def mentions(text: str) -> Iterator[Mention]:
     variables = {braced or defined for braced, defined in _VARIABLE.findall(text)}
+    rules = set(_RULE_NAME.findall(text))
     for match in islice(_MENTION.finditer(text), _MOST_MENTIONS):
         if len(match[0]) > limits.URN_LENGTH:
             continue
         before = text[max(0, match.start() - _CONTEXT) : match.start()]
         after = text[match.end() : match.end() + 80].partition("\n")[0]
-        nss = _without_punctuation(match[2], before)
+        nss = _without_punctuation(_MARKDOWN_ESCAPE.sub("", match[2]), before)
         is_pattern = bool(
             _PATTERN_MARK.search(nss)
             or after.startswith("<")
             or nss.rpartition(":")[2] in variables
+            or (":" in nss and rules.issuperset(nss.split(":")))
             or _IN_A_RULE.search(before[-20:])
             or _AS_A_PREFIX.search(before[-40:])
         )

@@ -8,13 +8,16 @@ from collections.abc import Sequence
 from namespaces.urn import Finding
 
 from .dates import DateError, read_date
-from .head import has_words, read_nid, read_version, split_registration
+from .head import has_words, names_a_date, read_nid, read_version, split_registration
 from .headings import Heading, is_rule
+from .markup import plain_value
 from .pages import Line
 from .placeholder import is_unwritten, says_nothing
 from .template import LABELS, Template
 from .text import clean_text, indent_of, quoted
-from .vocabulary import REGISTRATION, Role
+from .vocabulary import HEAD_FIELDS, REGISTRATION, Role
+
+_LEFT_BLANK = "_No response_"  # what a GitHub issue form writes under an unanswered heading
 
 
 def body_text(lines: Sequence[Line], value: str = "", column: int = 0) -> str:
@@ -52,18 +55,26 @@ class Fields:
 
     def add(self, heading: Heading, text: str, line: int) -> None:
         topic = heading.topic
+        text = "" if text == _LEFT_BLANK else text
         if topic is None:
             self.keep(f"{heading.label.rstrip(':')}:\n\n{text}".rstrip(), line)
-        elif topic is REGISTRATION:
-            version, date = split_registration(text)
-            self.set_head("version", version, line)
-            self.set_head("date", date, line)
-        elif topic.field in ("nid", "version", "date"):
-            self.set_head(topic.field, text, line)
+        elif topic.field in HEAD_FIELDS:
+            self._add_head(heading, text, line)
         elif topic.role is Role.CURRENT and not self.has(topic.field):
             self.add_part(topic.field, text)
         else:
             self.add_part(topic.field, text, heading.label)
+
+    def _add_head(self, heading: Heading, text: str, line: int) -> None:
+        plain, has_comment = plain_value(text)
+        if heading.topic is REGISTRATION or (heading.field == "version" and names_a_date(plain)):
+            version, date = split_registration(plain)
+            self.set_head("version", version, line)
+            self.set_head("date", date, line)
+        else:
+            self.set_head(heading.field, plain, line)
+        if has_comment:
+            self.keep(f"{heading.label}: {text}", line)
 
     def add_part(self, field: str, text: str, label: str = "") -> None:
         if text:

@@ -7,13 +7,15 @@ from typing import NamedTuple
 
 from namespaces.urn import informal_number, is_nid
 
+from .dates import starts_with_date
 from .placeholder import is_unwritten, says_nothing
 
 # The words of "The NID … is requested of IANA", and of its many variants.
 _FORMULA = re.compile(
     r"an?|and|as|according|assign(?:ed|ment)?|be|been|by|for|(?:in)?formal|from|has|iana|id"
     r"|identifier|is|made|name|namespace|nid|number|of|or|per|please|proposed|registered"
-    r"|registration|request(?:ed|ing|s)?|string|tb[ad]|the|this|to|urn|we",
+    r"|registration|request(?:ed|ing|s)?|string|tb[ad]|the|this|to|urn|we"
+    r"|document|like|register|used|would",
     re.I,
 )
 _ASIDE = re.compile(r"\([^()\"'“`]*\)|\[RFC ?\d+\]|\bRFC ?\d+")
@@ -25,12 +27,16 @@ _NUMBER_TO_COME = re.compile(
     r"|\bassignedNID\b",
     re.I,
 )
-_VERSION = re.compile(r"(?<![\w.-])v?(\d{1,9})((?:\.\d+)*)(?![\w-])", re.I | re.A)
+_VERSION = re.compile(r"(?<![\w.-])v?(\d{1,9})((?:\.\d+)*)(?:st|nd|rd|th)?(?![\w-])", re.I | re.A)
 _ORDINALS = {"one": 1, "first": 1, "initial": 1, "two": 2, "second": 2, "three": 3, "third": 3}
 _VERSION_LABEL = re.compile(
-    r"(?:registration\s+)?(?:version|revision)(?:\s+(?:number|no\.))?\W{0,4}\s*", re.I
+    r"(?:(?:this is |registration\s+)?(?:version|revision|\bver\.|\brev\.)(?:\s+(?:number|no\.))?"
+    r"|registration number)\W{0,4}\s*",
+    re.I,
 )
-_DATE_LABEL = re.compile(r"(?:registration\s+)?\bdate\b(?: of registration)?[*_]*\s?:?", re.I)
+_DATE_LABEL = re.compile(
+    r"(?:registration\s+)?\bdated?\b(?: of registration| submitted)?[*_]*\s?:?", re.I
+)
 _NAMED_IN_PROSE = re.compile(
     r"\burn:([a-z0-9-]{2,32}):|\b(?:namespace|NID)\s+\"([a-z0-9-]{2,32})\""
     r"|\"([a-z0-9-]{2,32})\"\s+(?:URN\s+)?(?:namespace|NID)\b",
@@ -48,7 +54,7 @@ def read_nid(text: str) -> NidAnswer:
     if whole := re.fullmatch(r'"([^\n"]+|\S+)"', text):
         return _named(whole[1], says_more=False)
     if is_unwritten(text) or says_nothing(text):
-        return NidAnswer("", False, False)
+        return NidAnswer("", "informal" in text.lower(), False)
     if is_nid(text) and text.lower() not in ("formal", "informal", "requested", "assigned"):
         return _named(text, says_more=False)
     bare = _NUMBER_TO_COME.sub("", text)
@@ -62,7 +68,7 @@ def read_nid(text: str) -> NidAnswer:
         is_formal = asks_for_name and "informal" not in text.lower()
         return answer._replace(is_informal=False) if is_formal else answer
     # Appendix A: "Requested of IANA (formal) or assigned by IANA (informal)."
-    asks_for_number = re.search(r"\binformal\b|\bassigned\b", text, re.I)
+    asks_for_number = re.search(r"\binformal\b|\bassign(?:ed)?\b", text, re.I)
     return NidAnswer("", bare != text or bool(asks_for_number and not asks_for_name), bool(words))
 
 
@@ -127,12 +133,18 @@ def split_registration(text: str) -> tuple[str, str]:
         parts = text[: date.start()] + text[version.end() :], text[date.end() : version.start()]
     elif date:
         parts = _VERSION_LABEL.sub("", text[: date.start()], count=1), text[date.end() :]
+    elif not version and starts_with_date(text):
+        parts = "", text
     elif number := _VERSION.search(text, version.end() if version else 0):
         before = _VERSION_LABEL.sub("", text[: number.start()], count=1)
-        parts = (before + number[0], text[number.end() :]) if version or not before else ("", text)
+        parts = (number[0], before + text[number.end() :]) if version or not before else ("", text)
     else:
         parts = "", text
     return parts[0].strip(" \n;,"), parts[1].strip(" \n;,")
+
+
+def names_a_date(text: str) -> bool:
+    return any(label[0].endswith(":") for label in _DATE_LABEL.finditer(text[:100]))
 
 
 def has_words(text: str) -> bool:

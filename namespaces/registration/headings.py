@@ -3,17 +3,22 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import islice, pairwise
 from typing import NamedTuple
 
+from .errors import UnreadableDocument
+from .markup import as_markdown, cell_text, commented_lines, unwrapped
 from .pages import Line, is_ietf_document
 from .text import indent_of
-from .vocabulary import HEAD_FIELDS, Topic, look_up
+from .vocabulary import HEAD_FIELDS, NID, Topic, is_exact_label, look_up
 
 _LEAD = re.compile(
     r"""\s*
-    (?: (?P<hashes>\#{1,6})\s* | (?P<bullet>[-*+•·▪◦‣–o])\s+ | (?P<cell>\|)\s* )?
+    (?: (?P<hashes>\#{1,6})\s* | (?P<bullet>[-*+•·▪◦‣–o●○■□➢\uf0a7\uf0b7])\s+(?:\[[ x]\]\ )?
+      | (?P<cell>\|)\s* )?
     (?P<bold>\*{1,3}|_{1,3})?
-    (?: (?: (?P<number>\d{1,2}(?:\.\d{1,2}){0,5}|[A-Z](?:\.\d{1,2}){1,5})\\?[.)]?
+    (?: (?: (?:Section\ (?=[\d.]+:))?
+            (?P<number>\d{1,2}(?:\.\d{1,2}){0,5}|[A-Z](?:\.\d{1,2}){1,5})(?:\\?[.)]|:|\ [-–])?
           | Appendix\ (?P<appendix>[A-Z])[.:]?
           | (?P<item>\(\w{1,4}\)|[A-Za-z][.)]|[IVXivx]{2,4}[.)])
         ) (?:\s+|$|(?<=\.)(?=[A-Z]))
@@ -31,6 +36,8 @@ _RULE = re.compile(r"\s*([-=~^*_+#])\1{2,}$|\s*\|[-:| ]+$")
 _FENCE = re.compile(r"\s*(`{3,}|~{3,})[ \w-]{0,20}$")
 _TRAILING_MARKUP = re.compile(r"\s(?:#+|\{#[\w-]+\})$")
 _CONTENTS_ENTRY = re.compile(r"\. ?\. ?\.|\s\s\d+$")
+_PAGE_REFERENCE = re.compile(r"(?:\t|  |\.\. ?)\d{1,3}$")
+_LOOSE_NID = re.compile(r"(?:URN )?(?:Namespace|Identifier)(?: (?:ID|Identifier) .*)?", re.I)
 # The sections of an RFC that come before and after the numbered ones.
 _UNNUMBERED = re.compile(
     r"(?P<front>Abstract|Status of this Memo|Copyright Notice|IESG Note|(?:Table of )?Contents)"
@@ -41,6 +48,7 @@ _UNNUMBERED = re.compile(
 APPENDIX = 100  # appendices are numbered on from here, after every section
 _LONGEST_TITLE = 90
 _DEEPEST = 40
+_MOST_HEADINGS = 100_000  # one for every 20 bytes of the largest upload
 
 
 class Style(NamedTuple):
@@ -101,26 +109,42 @@ def _is_tilde_underline(above: str, text: str) -> bool:
 
 
 def find_headings(lines: list[Line], blocks: dict[int, int]) -> list[Heading]:
-    found = list(_scan(lines, blocks))
+    found = list(islice(_scan(lines, blocks), _MOST_HEADINGS + 1))
+    if len(found) > _MOST_HEADINGS:
+        raise UnreadableDocument(
+            f"The document has more than the limit of {_MOST_HEADINGS:,} headings. "
+            "Send only the part that holds the template."
+        )
     if sum(heading.style.marker == "#" and heading.fence < 0 for heading in found) > 2:
         # In Markdown a numbered line is an item of a list, not a section.
         found = [h for h in found if h.topic or h.style.marker != "1" or h.fence >= 0]
-    return _without_contents(found, lines)
+    return _with_loose_nid(_without_contents(found, lines))
+
+
+def _with_loose_nid(headings: list[Heading]) -> list[Heading]:
+    """A bare "Namespace:" is the NID's heading only in its place, and for want of a better one."""
+    if not any(heading.topic is NID for heading in headings):
+        for index, (heading, following) in enumerate(pairwise(headings)):
+            is_in_place = following.field == "version" and following.style == heading.style
+            if is_in_place and _LOOSE_NID.fullmatch(heading.label.rstrip(":")):
+                headings[index] = replace(heading, topic=NID)
+    return headings
 
 
 def _scan(lines: list[Line], blocks: dict[int, int]) -> Iterator[Heading]:
     is_paper = is_ietf_document(lines) or any(line.text == "Abstract" for line in lines[:60])
     # Text pasted from a PDF may have lost its blank lines, and then none sets a section apart.
     is_dense = sum(not line.text for line in lines) < len(lines) / 10
+    commented = commented_lines(lines)
     fence, last = -1, None
     for index, (_, text) in enumerate(lines):
         if index in blocks:
             fence = index
         elif index == blocks.get(fence):
             fence = -1
-        elif (last is None or index >= last.body) and (
-            heading := _parse(lines, index, fence, is_dense and is_paper)
-        ):
+        elif not text or index in commented or (last and _belongs_to(last, index, text)):
+            continue
+        elif heading := _parse(lines, index, fence, is_dense and is_paper):
             is_apart = heading.after_gap or is_dense
             if is_paper and is_apart and (matter := _UNNUMBERED.fullmatch(text)):
                 number = (0 if matter["front"] else 2 * APPENDIX, index)
@@ -131,14 +155,20 @@ def _scan(lines: list[Line], blocks: dict[int, int]) -> Iterator[Heading]:
                 yield (last := heading)
 
 
+def _belongs_to(last: Heading, index: int, text: str) -> bool:
+    """Whether a line is the rest of a heading, or a Version's "1.", which numbers no section."""
+    is_awaited = last.field == "version" and not last.value and index <= last.body + 1
+    return index < last.body or (is_awaited and text.strip(" .").isdigit())
+
+
 def _is_label(heading: Heading) -> bool:
     """Whether an unknown line is at least shaped like a heading."""
     return heading.separator == "colon" and bool(_LABEL.fullmatch(heading.label))
 
 
 def _parse(lines: list[Line], index: int, fence: int, is_dense: bool) -> Heading | None:
-    text = lines[index].text
-    lead = _LEAD.match(text) if text else None
+    text = as_markdown(lines[index].text)
+    lead = _LEAD.match(text)
     if lead is None or is_rule(text):
         return None
     rest, body = text[lead.end() :], index + 1
@@ -146,7 +176,13 @@ def _parse(lines: list[Line], index: int, fence: int, is_dense: bool) -> Heading
         rest, body = _text(lines, index + 2), index + 3  # a PDF parts a number from its title
     if lead["hashes"]:
         rest = _TRAILING_MARKUP.sub("", rest)
-    label, separator, value = _split(rest.removesuffix("|") if lead["cell"] else rest)
+    if lead["cell"]:
+        rest = re.sub(r":?(\**) ?\|", r"\1 | ", rest.removesuffix("|"), count=1)
+    above = _text(lines, index - 1)
+    if rest.endswith(".") and not above and rest[0].isupper() and is_exact_label(rest[:-1]):
+        rest = f"{rest[:-1]}:"
+    rest, is_wrapped = unwrapped(rest)
+    label, separator, value = _split(rest)
     if not label:
         return None
     below = _text(lines, body)
@@ -157,7 +193,6 @@ def _parse(lines: list[Line], index: int, fence: int, is_dense: bool) -> Heading
     if separator == "colon" and value and f":{value}" in rest and not _may_touch(topic, is_exact):
         topic, is_exact, separator = None, False, ""
 
-    above = _text(lines, index - 1)
     after_gap = not above or is_rule(above) or index - 1 == fence
     number = _number(lead)
     marker, level = "", 0
@@ -178,14 +213,14 @@ def _parse(lines: list[Line], index: int, fence: int, is_dense: bool) -> Heading
         start=index,
         body=body,
         label=label,
-        value=re.sub(r"<br ?/?>", "\n", value) if lead["cell"] else value,
+        value=cell_text(value.removeprefix("|").strip()) if lead["cell"] else value,
         topic=topic,
         is_exact=is_exact,
         style=Style(
             indent=0 if marker == "#" else min(indent_of(text), _DEEPEST),
             marker=marker,
             level=level,
-            bold=bool(lead["bold"] or lead["bold_label"]) and not level,
+            bold=bool(lead["bold"] or lead["bold_label"] or is_wrapped) and not level,
             bullet=lead["bullet"] or "",
         ),
         separator=separator,
@@ -250,15 +285,20 @@ def _runs_into(above: str, text: str) -> bool:
 
 
 def _without_contents(headings: list[Heading], lines: list[Line]) -> list[Heading]:
-    """Drop a table of contents: numbered lines in a run, each of which comes again later."""
+    """Drop a table of contents: lines in a run that end in a page number or come again later."""
     last = {(h.number, h.label.lower()): h.start for h in headings if h.number}
 
     def is_entry(heading: Heading) -> bool:
-        if not heading.number or heading.style.marker != "1" or heading.separator == "colon":
+        if heading.separator == "colon":
             return False
-        if _CONTENTS_ENTRY.search(lines[heading.start].text):
-            return True
+        line = lines[heading.start].text
         neighbours = (_text(lines, heading.start - 1), _text(lines, heading.body))
+        if _PAGE_REFERENCE.search(line) and any(map(_PAGE_REFERENCE.search, neighbours)):
+            return True
+        if not heading.number or heading.style.marker != "1":
+            return False
+        if _CONTENTS_ENTRY.search(line):
+            return True
         return last[heading.number, heading.label.lower()] > heading.start and any(
             re.match(r"\s*\d+\.[\d.]*\s+\w", text) for text in neighbours
         )

@@ -8,7 +8,7 @@ from .choose import choose_headings, is_old_style
 from .headings import Heading
 from .outline import closes, is_inside, parents
 from .pages import Line
-from .vocabulary import NID, REGISTRATION, Role, Topic
+from .vocabulary import HEAD_FIELDS, NID, REGISTRATION, Role, Topic
 
 _LOOKAHEAD = 3
 
@@ -53,7 +53,7 @@ class Locator:
             end = self.headings[stop].start if stop < len(self.headings) else len(self.lines)
             end = min(end, self.blocks.get(seed.fence, end))
             window = [h for h in self.headings[first:stop] if h.fence == seed.fence]
-            chosen, repeats = choose_headings(window, seed, self.lines)
+            chosen, repeats = choose_headings(window, seed, self.lines) if window[1:] else ([], [])
             if self._is_template(chosen, is_alone=self.parents[index] is None):
                 yield self._trimmed(Extent(chosen, end, repeats), window, self.parents[index])
                 floor = resume = stop
@@ -97,9 +97,9 @@ class Locator:
                 seen.add(heading.field)
         return len(self.headings)
 
-    def _following(self, index: int) -> list[Heading]:
+    def _following(self, index: int, count: int = _LOOKAHEAD) -> list[Heading]:
         later = (self.headings[i] for i in range(index + 1, min(index + 50, len(self.headings))))
-        return list(islice(filter(_names_field, later), _LOOKAHEAD))
+        return list(islice(filter(_names_field, later), count))
 
     def _starts_another(self, index: int, seed: Heading, seen: set[str], has_lead: bool) -> bool:
         heading = self.headings[index]
@@ -110,6 +110,10 @@ class Locator:
         following = self._following(index)
         if not following:  # the NID may be each template's last field
             return heading.style == seed.style and has_lead
+        # A glossary of a name's parts may list a NID, a version and a date; then new fields go on.
+        beyond = next((h for h in self._following(index, 6) if h.field not in HEAD_FIELDS), None)
+        if beyond and beyond.field not in seen and {"registrant", "syntax"} <= seen:
+            return False
         return sum(h.field in seen for h in following) >= min(2, len(following))
 
     def _before_lead(self, stop: int, index: int, lead: list[Heading]) -> int:

@@ -4,11 +4,14 @@ import re
 from typing import NamedTuple
 
 from .text import indent_of, plain_lines
+from .vocabulary import is_exact_label, look_up
 
 _PAGE_NUMBER = re.compile(r"\[Page [0-9ivx]{1,4}\]$", re.I)
 _HEADER = re.compile(r" {0,8}(?:RFC ?[0-9xX]{3,5}|Internet.Draft|draft-\S+)\s.*\w \d{4}$", re.I)
 _FORM_FEED = re.compile(r"^\f|\f(?=\r?$)", re.M)
 _MASTHEAD = re.compile(r" *(?:Request for Comments: *\d+|Internet.Draft(?:$|  ))", re.I)
+_LABEL_START = re.compile(r" *[A-Z][A-Za-z &]{4,50}$")
+_LABEL_END = re.compile(r" *([A-Za-z][A-Za-z ]{1,40}):")
 
 
 class Line(NamedTuple):
@@ -19,18 +22,47 @@ class Line(NamedTuple):
 def document_lines(text: str) -> list[Line]:
     texts = plain_lines(_FORM_FEED.sub("", text))
     margin = min((len(line) - len(line.lstrip(" ")) for line in texts if line), default=0)
-    texts = [line[margin:] for line in texts]
+    numbered = _single_spaced([Line(n, line[margin:]) for n, line in enumerate(texts, 1)])
+    return _with_whole_labels(_without_furniture(numbered))
+
+
+def _single_spaced(lines: list[Line]) -> list[Line]:
+    """Undo a paste that put a blank line after every line, the blank ones included."""
+    start = next((index for index, line in enumerate(lines) if line.text), 0)
+    kept, between = lines[start::2], lines[start + 1 :: 2]
+    has_paragraphs = sum(not line.text for line in kept) > max(2, len(kept) / 10)
+    return kept if has_paragraphs and not any(line.text for line in between) else lines
+
+
+def _with_whole_labels(lines: list[Line]) -> list[Line]:
+    """Join each heading that was wrapped onto a second line."""
+    joined: list[Line] = []
+    for line in lines:
+        end = _LABEL_END.match(line.text)
+        if end and joined and _LABEL_START.match(start := joined[-1].text):
+            label = f"{start.strip()} {end[1]}"
+            is_apart = len(joined) == 1 or not joined[-2].text
+            is_tail = start.endswith(" and") or (end[1][0].islower() and not look_up(end[1]))
+            if is_exact_label(label) or (is_apart and is_tail and look_up(label)):
+                joined[-1] = joined[-1]._replace(text=f"{start} {line.text.lstrip()}")
+                continue
+        joined.append(line)
+    return joined
+
+
+def _without_furniture(numbered: list[Line]) -> list[Line]:
+    texts = [line.text for line in numbered]
     lines: list[Line] = []
     at_break = False
-    for index, line in enumerate(texts):
+    for index, (number, line) in enumerate(numbered):
         if _is_footer(texts, index) or _is_header(line, at_break):
             at_break = True
             while lines and not lines[-1].text:
                 lines.pop()
         elif line or not at_break:
             if at_break and lines and not _runs_on(lines[-1].text, line):
-                lines.append(Line(index, ""))
-            lines.append(Line(index + 1, line))
+                lines.append(Line(number - 1, ""))
+            lines.append(Line(number, line))
             at_break = False
     return lines
 

@@ -18,7 +18,9 @@ _UNWRITTEN = re.compile(
     | described\ in\ section\ 6\.4\.\d\ of\ this\ document""",
     re.I | re.X | re.S,
 )
-_PROMPT = re.compile(r"[\[<{](?:add|date of|describe|enter|insert|your) [^\]>}]*[\]>}]\.?", re.I)
+_PROMPT = re.compile(
+    r"[\[<{](?:add|date of|describe|enter|insert|your) [^\]>}]*[\]>}]\.?|<!--[^>]*-->", re.I
+)
 _NOTHING = re.compile(r"none|n/?a|nil|no|not applicable", re.I)
 _WRAPPING = " \n()[]<>{}*_`\"'“”.!?…-–—"
 

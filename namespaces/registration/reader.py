@@ -44,6 +44,7 @@ _MOST_SHARING_COMPANIONS = 10
 # IANA's note of when it filed a template, such as "(created 2002-08-16)" and "[]".
 _FILING_STAMP = re.compile(r"\((?:[A-Za-z]+ ){0,3}\d[\d/-]{5,9}\)|\[\]|")
 _COVER_NOTE_LENGTH = 2000
+_QUOTE_MARKS = re.compile(r"^ *+(?:> ?)++", re.M)
 
 
 @dataclass(frozen=True)
@@ -93,11 +94,9 @@ def _read_written(text: str) -> Iterator[tuple[Fields, str]]:
 
 
 def _read_any(text: str) -> Iterator[tuple[Fields, str]]:
-    lines = document_lines(text)
-    document = _Document(text, lines)
-    if not document.extents and any(line.text.startswith(">") for line in lines):
-        unquoted = [Line(number, re.sub(r"^(?:> ?)+", "", line)) for number, line in lines]
-        document = _Document(text, unquoted)  # a template quoted in a reply
+    document = _Document(text, document_lines(text))
+    if not document.extents and _QUOTE_MARKS.search(text):  # a template quoted in a reply
+        document = _Document(text, document_lines(_QUOTE_MARKS.sub("", text)))
     if document.extents:
         yield from document.read()
 

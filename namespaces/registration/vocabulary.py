@@ -33,8 +33,9 @@ def _current(field: str, wordings: str) -> Topic:
     return Topic(LABELS[field], field, Role.CURRENT, wordings)
 
 
-_OF_NAMESPACE = r"(?: (?:of|for) (?:urn )?(?:namespace|nss(?: part)?|registration))?"
-_NOTES = r"(?: (?:considerations?|issues|concerns|notes))?"
+_OF_NAMESPACE = r"(?: (?:of|for) (?:urn )?(?:name ?space|nss(?: part)?|registration))?"
+_NOTES = r"(?: (?:considerations?|issues|concerns|notes|implications|statement))?"
+_PROCESS = r"process(?:es)? (?:of|for) (?:identifiers? |urn )?"
 
 NID = _current(
     "nid",
@@ -64,19 +65,23 @@ TOPICS = (
     NID,
     REGISTRATION,
     _current("version", rf"(?:registration |template )?version(?: number| no)?{_OF_NAMESPACE}"),
-    _current("date", rf"(?:registration |submission |request )?date{_OF_NAMESPACE}"),
+    _current(
+        "date",
+        r"(?:registration |submission |request )?date"
+        rf"(?: submitted| of (?:submission|request))?{_OF_NAMESPACE}",
+    ),
     Topic(
         "Declared registrant of the namespace",
         "registrant",
         Role.OLD,
-        rf"declared registrants?{_OF_NAMESPACE}|registrants? of namespace",
+        rf"declared (?:namespace )?registrants?{_OF_NAMESPACE}|registrants? of namespace",
     ),
     Topic(
         "Declaration of syntactic structure",
         "syntax",
         Role.OLD,
         r"(?:declaration of (?:syntactic(?:al)? )?|syntactic )"
-        rf"(?:structures?|syntax){_OF_NAMESPACE}",
+        rf"(?:structures?|syntax)(?: declaration)?{_OF_NAMESPACE}",
     ),
     Topic(
         "Relevant ancillary documentation",
@@ -88,61 +93,76 @@ TOPICS = (
         "Identifier uniqueness considerations",
         "assignment",
         Role.OLD,
-        rf"identifiers? uniqueness(?: and persistence)?{_NOTES}|uniqueness considerations",
+        rf"(?:considerations (?:for|of) )?identifiers? unique(?:ness)?(?: and persistence)?{_NOTES}"
+        r"|uniqueness considerations",
     ),
     Topic(
         "Identifier persistence considerations",
         "assignment",
         Role.OLD,
-        rf"identifiers? persistence{_NOTES}|persistence considerations",
+        rf"(?:considerations (?:for|of) )?identifiers? persistence{_NOTES}"
+        r"|persistence considerations",
     ),
     Topic(
         "Process of identifier assignment",
         "assignment",
         Role.OLD,
-        r"process(?:es)? (?:of|for) (?:identifiers? |urn )?assignment|identifier assignment",
+        rf"{_PROCESS}assign(?:ment|ing)(?: of)?(?: identifiers?| urns)?|identifier assignment",
     ),
     Topic(
         "Process for identifier resolution",
         "resolution",
         Role.OLD,
-        r"process(?:es)? (?:of|for) (?:identifiers? |urn )?resolution|identifier resolution",
+        rf"{_PROCESS}resol(?:ution|ving)(?: of)?(?: identifiers?| urns)?|identifier resolution",
     ),
     Topic(
         "Rules for Lexical Equivalence",
         "syntax",
         Role.OLD,
-        rf"(?:rules? (?:for|of) )?lexical equivalence(?: rules)?{_OF_NAMESPACE}",
+        rf"(?:rules? (?:for|of) )?lexical equivalence(?: rules)?{_OF_NAMESPACE}"
+        r"|rules (?:for|of) (?:urn )?equivalence",
     ),
     Topic(
         "Conformance with URN Syntax",
         "syntax",
         Role.OLD,
-        r"(?:conformance|conformity|compliance) (?:with|to) urn syntax",
+        r"(?:conformance|conformity|compliance) (?:with|to) urn syntax|urn syntax conformance",
     ),
-    Topic("Validation mechanism", "syntax", Role.OLD, r"validation mechanisms?"),
+    Topic("Validation mechanism", "syntax", Role.OLD, r"validation mechanisms?(?: procedures?)?"),
     NAMESPACE_CONSIDERATIONS,
     COMMUNITY_CONSIDERATIONS,
     EXAMPLES,
     FORMAL_SYNTAX,
-    _current("registrant", r"(?:namespace )?registrants?(?: (?:information|details|and contact))?"),
-    _current("purpose", rf"(?:namespace )?purposes?(?: and (?:scope|use))?{_OF_NAMESPACE}"),
-    _current("syntax", rf"(?:\S+ )?syntax(?: and \w+| definition| description)?{_OF_NAMESPACE}"),
+    _current(
+        "registrant",
+        r"(?:namespace )?registrants?(?: (?:and )?(?:contact|name|organi[sz]ation))?"
+        r"(?: information| details)?|applicant",
+    ),
+    _current("purpose", rf"(?:namespace )?purposes?(?: and (?:scope|use))?{_NOTES}{_OF_NAMESPACE}"),
+    _current(
+        "syntax", rf"(?:\S+ )?syntax(?: and \w+| definition| description)?{_NOTES}{_OF_NAMESPACE}"
+    ),
     _current(
         "assignment",
-        r"(?:\S+ )?assignments?(?: (?:process|procedures?|policy|rules|of \S+|and \w+))?",
+        rf"(?:\S+ )?assignments?(?: (?:process|procedures?|policy|rules|of \S+|and \w+))?{_NOTES}",
     ),
     SECURITY,
-    _current("interoperability", rf"inter ?operability{_NOTES}"),
+    _current("interoperability", rf"inter ?op(?:erability)?(?: and \w+)?{_NOTES}"),
     _current("resolution", rf"(?:\S+ )?resolution(?: (?:mechanisms?|process|services?))?{_NOTES}"),
-    _current("documentation", r"(?:relevant |related |supporting |reference )?document(?:ation|s)"),
+    _current(
+        "documentation",
+        r"(?:relevant |related |supporting |reference )?document(?:ation|s)(?: and references)?",
+    ),
     Topic(
         "Additional documentation",
         "documentation",
         Role.CURRENT,
         r"(?:additional|further) (?:information (?:and )?)?documentation(?: (?:and )?information)?",
     ),
-    _current("additional_information", r"(?:additional|other|further) (?:info|information|notes)"),
+    _current(
+        "additional_information",
+        r"(?:additional|other|further) (?:info|information|notes|comments|remarks)",
+    ),
     _current("revision_information", r"revisions?(?: (?:info|history|notes))?"),
     Topic("Privacy", "security_and_privacy", Role.CURRENT, rf"privacy{_NOTES}"),
     SCOPE,
@@ -163,13 +183,15 @@ TOPICS = (
 
 
 def _normalise(label: str) -> str:
-    label = re.sub(r"\([^()]*\)|\bthe\b", " ", label.lower().replace("&", " and "))
+    label = re.sub(
+        r'\([^()]*\)|\b(?:the|this)\b|"[\w-]+"', " ", label.lower().replace("&", " and ")
+    )
     return " ".join(re.findall(r"[^\W_]+", label))
 
 
 _BY_LABEL = {_normalise(topic.label): topic for topic in TOPICS} | {"namespace id": NID}
 _WORDINGS = re.compile("|".join(f"({topic.wordings})" for topic in TOPICS))
-_NOT_A_LABEL = re.compile(r"^[^\w]|[=,;<>{}\[\]]|[.!?]$")
+_NOT_A_LABEL = re.compile(r"^[^\w]|[=;<>{}\[\]]|,(?! Privacy$)|(?<! No)(?<! Info)[.!?]$")
 _LONGEST_LABEL = 70
 _SHORTEST_MISSPELLING = 9
 
@@ -194,3 +216,8 @@ def _look_up(label: str) -> tuple[Topic, bool] | None:
 def look_up(label: str) -> tuple[Topic, bool] | None:
     """The topic that a heading names, and whether it uses the very words of a specification."""
     return _look_up(label) if 3 <= len(label) <= _LONGEST_LABEL else None
+
+
+def is_exact_label(label: str) -> bool:
+    found = look_up(label)
+    return found is not None and found[1]
