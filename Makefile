@@ -12,7 +12,7 @@ demo: .venv/.runtime
 	@exec $(BIN)/urn-registry demo --host $(HOST) --port $(PORT)
 
 test: .venv/.development
-	$(BIN)/pytest --numprocesses auto $(ARGS)
+	$(BIN)/pytest --numprocesses auto --dist worksteal $(ARGS)
 
 lint: .venv/.development
 	$(BIN)/ruff check

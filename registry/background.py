@@ -5,6 +5,7 @@ import os
 import signal
 import threading
 import time
+from collections.abc import Callable
 
 from django.db import close_old_connections
 
@@ -19,22 +20,21 @@ REMINDER_SECONDS = 60
 
 
 def start(parent: int) -> None:
-    threading.Thread(target=_send_mail, name="mail", daemon=True).start()
-    threading.Thread(target=_end_with, args=[parent], name="orphan", daemon=True).start()
+    for target, args in (
+        (_repeat, [deliver_due, MAIL_SECONDS]),
+        (_repeat, [remind_overdue, REMINDER_SECONDS]),
+        (_end_with, [parent]),
+    ):
+        threading.Thread(target=target, args=args, daemon=True).start()
 
 
-def _send_mail() -> None:
-    next_reminders = 0.0
+def _repeat(chore: Callable[[], int], seconds: float) -> None:
     while True:
-        pause = MAIL_SECONDS
         try:
-            if time.monotonic() >= next_reminders:
-                remind_overdue()
-                next_reminders = time.monotonic() + REMINDER_SECONDS
-            deliver_due()
+            pause = 0 if chore() else seconds
         except Exception:  # Whatever it was, the mail must go out later.
-            logger.exception("Mail is waiting")
-            pause = 5
+            logger.exception("%s will be tried again", chore.__name__)
+            pause = max(seconds, 5)
         finally:
             close_old_connections()
         time.sleep(pause)

@@ -13,7 +13,7 @@ from django.db import close_old_connections
 from namespaces import stamp
 
 from . import outage
-from .middleware import SHARED, has_credentials
+from .policy import SHARED, has_credentials
 
 MOST_BYTES = 12 * 2**20
 OVERHEAD_BYTES = 2_000  # Python's objects for one key and its headers, rounded up
@@ -76,6 +76,7 @@ class ReadCache:
         )
         # Hidden from Django, whose 304 would leave nothing to keep.
         held = environ.pop("HTTP_IF_NONE_MATCH", None)
+        environ.pop("HTTP_IF_MODIFIED_SINCE", None)
         reply = shelf.replies.get(key)
         if reply is None:
             reply = self._render(environ)

@@ -18,6 +18,7 @@ DATA_DIR = env.data_folder()
 SITE_NAME = env.text("URN_REGISTRY_NAME", "URN Registry")
 PUBLIC_URL = env.public_url()
 LIST_ADDRESS = env.address("URN_REGISTRY_LIST_ADDRESS")
+CONTACT_ADDRESS = env.address("URN_REGISTRY_CONTACT_ADDRESS")
 APPROVALS_NEEDED = env.number("URN_REGISTRY_APPROVALS", 1, least=1)
 REVIEW_DAYS = env.number("URN_REGISTRY_REVIEW_DAYS", 14, least=0)
 REQUIRE_TOTP = env.switch("URN_REGISTRY_REQUIRE_TOTP", False)
@@ -44,7 +45,7 @@ SECURE_SSL_HOST = urlsplit(SITE_URL).netloc if _https else None
 # `serve` speaks no TLS, so an https address means that a proxy stands in front.
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _https else None
 ALLAUTH_TRUSTED_PROXY_COUNT = env.number("URN_REGISTRY_PROXIES", int(_https), least=0)
-# The ceiling for forms that hand oversized text back. registry.middleware holds the real limit.
+# The ceiling for forms that hand oversized text back. InputLimits holds the real limit.
 DATA_UPLOAD_MAX_MEMORY_SIZE = limits.UNPACKED_BYTES
 DATA_UPLOAD_MAX_NUMBER_FILES = 1
 
@@ -74,9 +75,9 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "django.middleware.gzip.GZipMiddleware",
     "django.middleware.http.ConditionalGetMiddleware",
-    "registry.middleware.response_policy",
+    "registry.policy.response_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "registry.middleware.InputLimits",
+    "registry.input_limits.InputLimits",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -181,6 +182,7 @@ ACCOUNT_RATE_LIMITS = env.switch("URN_REGISTRY_THROTTLE", True) and {
     "login_failed": "10/m/ip,5/5m/key",
     "comment": "10/m/user",
     "submit": "30/m/user",
+    "profile": "5/m/user",
     "maintainers": "10/m/user",
     "lint": "60/m/ip",
     "live_check": "120/m/user",

@@ -5,6 +5,8 @@ from django.core.wsgi import get_wsgi_application
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "registry.settings")
 django_application = get_wsgi_application()
 
-from .cache import ReadCache  # noqa: E402  (it imports models, so Django must be set up)
+# These import models, so Django must be set up first.
+from .cache import ReadCache  # noqa: E402
+from .input_limits import utf8_only  # noqa: E402
 
-application = ReadCache(django_application)
+application = ReadCache(utf8_only(django_application))

@@ -1,11 +1,15 @@
 // Conveniences for the template form, which works without them: autosave and the section list.
 "use strict";
 
-const PAUSE_MS = 2000;
+const PAUSE_MS = 2500;
+// A document is read only when a button is pressed.
+const NOT_SAVED = ["file", "pasted"];
 const form = document.getElementById("draft-form");
 const statusLine = document.getElementById("autosave");
 let timer;
 let saving = Promise.resolve();
+let edits = 0;
+let savedEdits = 0;
 
 function say(text, tone) {
   statusLine.textContent = text;
@@ -13,7 +17,10 @@ function say(text, tone) {
 }
 
 async function save() {
+  const sentEdits = edits;
+  if (sentEdits === savedEdits) return;
   const body = new FormData(form);
+  NOT_SAVED.forEach((name) => body.delete(name));
   body.set("action", "autosave");
   try {
     // The attribute, since buttons named "action" hide form.action.
@@ -23,10 +30,11 @@ async function save() {
     }
     const result = await reply.json();
     if (!reply.ok) return say(result.error, "error");
+    savedEdits = Math.max(savedEdits, sentEdits);
     form.elements.edition.value = result.edition;
     for (const each of document.querySelectorAll("main form")) each.setAttribute("action", result.url);
     history.replaceState(null, "", result.url + location.hash);
-    say("Draft saved.", "success");
+    if (edits === savedEdits) say("Draft saved.", "success");
   } catch {
     say("The draft could not be saved just now. Keep this page open.", "error");
   }
@@ -39,6 +47,7 @@ function saveNow() {
 }
 
 form.addEventListener("input", ({ target }) => {
+  if (NOT_SAVED.includes(target.name)) return;
   const state = document.querySelector(`[data-state-of="${target.id}"]`);
   if (state) {
     const isFilled = target.value.trim() !== "";
@@ -46,15 +55,17 @@ form.addEventListener("input", ({ target }) => {
     state.className = isFilled ? "done" : "";
   }
   if (statusLine.classList.contains("success")) say("");
-  clearTimeout(timer);
-  timer = setTimeout(saveNow, PAUSE_MS);
+  edits += 1;
+  timer ??= setTimeout(saveNow, PAUSE_MS);
 });
 
-form.addEventListener("submit", () => {
-  clearTimeout(timer);
-  timer = undefined;
+// The button carries the text itself.
+document.addEventListener("submit", () => {
+  savedEdits = edits;
 });
 
-document.addEventListener("visibilitychange", () => {
-  if (document.hidden && timer) saveNow();
+window.addEventListener("beforeunload", (event) => {
+  if (edits === savedEdits) return;
+  saveNow();
+  event.preventDefault();
 });

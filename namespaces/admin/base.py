@@ -1,19 +1,19 @@
 from typing import Any, TypeVar
 
-from django.contrib import admin
 from django.db.models import Model
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
+
+from registry.admin_lists import ExplainedAdmin
 
 M = TypeVar("M", bound=Model)
 
 
-class RecordAdmin(admin.ModelAdmin[M]):
+class RecordAdmin(ExplainedAdmin[M]):
     """For rows that admin never adds, deletes or edits by itself."""
 
     actions = None
-    show_facets = admin.ShowFacets.NEVER
     show_full_result_count = False
     list_per_page = 50
 
@@ -26,9 +26,8 @@ class RecordAdmin(admin.ModelAdmin[M]):
     def has_delete_permission(self, request: HttpRequest, obj: M | None = None) -> bool:
         return False
 
-    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        title = str(self.opts.verbose_name_plural).capitalize()
-        return super().changelist_view(request, {"title": title})
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
+        return lookup == "show" or lookup.removesuffix("__exact") in self.list_filter
 
     def list_route(self) -> URLPattern:
         """For an admin that replaces Django's other routes with pages of its own."""

@@ -7,10 +7,14 @@ from namespaces import workflow
 from namespaces.models import Body
 from registry.accounts.models import Account
 from registry.accounts.views import signed_in
+from registry.admin_lists import ExplainedAdmin
 
 
 @admin.register(Body)
-class BodyAdmin(admin.ModelAdmin[Body]):
+class BodyAdmin(ExplainedAdmin[Body]):
+    introduction = (
+        "A recognised body’s representatives can use the fast track. They must sign up first."
+    )
     list_display = ["name", "recognised"]
 
     def formfield_for_manytomany(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:

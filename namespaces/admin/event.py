@@ -7,9 +7,8 @@ from .base import RecordAdmin
 
 @admin.register(Event)
 class EventAdmin(RecordAdmin[Event]):
-    """The registrar's audit trail."""
-
-    list_display = fields = ("time", "actor", "action", "request", "namespace", "detail")
+    introduction = "Who did what, and when. An event is never changed or deleted."
+    list_display = fields = ("time", "actor", "action", "request", "namespace", "subject", "detail")
     list_filter = ["action"]
-    list_select_related = ["actor", "request", "namespace"]
+    list_select_related = ["actor", "request", "namespace", "subject"]
     ordering = ["-pk"]

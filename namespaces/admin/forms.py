@@ -7,7 +7,7 @@ from namespaces.models.comment import TOPICS
 from namespaces.urn import limits
 from namespaces.web.forms import NoteForm, ProseField
 from namespaces.web.tags import field_label
-from namespaces.workflow.moderation import redactable
+from namespaces.workflow.withheld import free_text
 
 
 def reason() -> ProseField:
@@ -29,12 +29,15 @@ class WithholdForm(forms.Form):
 
 class RedactForm(forms.Form):
     def __init__(self, revision: Revision, data: Any) -> None:
-        super().__init__(data, initial=redactable(revision))
+        super().__init__(data, initial=free_text(revision))
         for key, text in self.initial.items():
             if text:
                 shape = {"limit": 200, "rows": 1} if key == "title" else {}
                 self.fields[key] = ProseField(label=field_label(key), **shape)
         self.fields["note"] = reason()
+        self.fields["correction"] = forms.IntegerField(
+            initial=revision.correction, widget=forms.HiddenInput
+        )
 
 
 class StatusForm(forms.Form):

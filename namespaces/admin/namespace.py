@@ -15,6 +15,7 @@ from .forms import RedactForm, StatusForm
 
 @admin.register(Namespace)
 class NamespaceAdmin(RecordAdmin[Namespace]):
+    introduction = "Open a local namespace to change its status or maintainers, or to redact it."
     list_display = ["nid", "title", "kind", "status", "origin", "updated"]
     list_filter = ["origin", "status", "kind"]
     search_fields = ["nid", "title"]
@@ -61,13 +62,18 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
         form = RedactForm(revision, request.POST or None)
         if form.is_valid():
             texts = dict(form.cleaned_data)
+            note, correction = texts.pop("note"), texts.pop("correction")
+            seen = get_object_or_404(namespace.revisions, version=number, correction=correction)
             try:
-                note = texts.pop("note")
-                workflow.redact(revision, signed_in(request), texts, note)
+                remaining = workflow.redact(seen, signed_in(request), texts, note)
             except workflow.Refused as refusal:
                 form.add_error(None, str(refusal))
             else:
                 messages.success(request, "The correction is published, and the old text withheld.")
+                for version in remaining:
+                    messages.warning(
+                        request, f"Version {version} still holds that text. Redact it."
+                    )
                 return redirect("admin:namespaces_namespace_change", namespace.pk)
         return self.page(request, "redact", title=f"Redact {revision}", form=form)
 

@@ -3,14 +3,15 @@ from typing import Any
 
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
+from django.template.defaultfilters import pluralize
 from django.urls import URLPattern, path
 from django.utils.html import format_html_join
 
 from namespaces import workflow
-from namespaces.models import Action, Comment, Request, Stance, State
+from namespaces.models import Action, Comment, Request, Stance, State, Track
 from namespaces.web.dossier import dossier
 from namespaces.web.kept_work import keeps_work, take_kept_work
 from namespaces.web.tags import waited
@@ -37,12 +38,15 @@ CHECKLIST = (
 
 @admin.register(Request)
 class RequestAdmin(RecordAdmin[Request]):
-    list_display = ["name", "attention", "waiting", "state", "track", "title"]
+    list_display = ["name", "attention", "waiting", "state", "progress", "title"]
+    introduction = "Open requests: those that need you come first, the longest wait on top."
+    empty_value_display = ""
     list_filter = [QueueFilter, "track"]
     search_fields = ["nid", "title"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Request]:
-        return Request.objects.public().listed().annotate(needs_me=needs_me(request))
+        rows = Request.objects.public().listed()
+        return rows.annotate(needs_me=needs_me(request), round_findings=F("latest_round__findings"))
 
     def get_ordering(self, request: HttpRequest) -> list[Any]:
         if request.GET.get("show") == "all":
@@ -67,6 +71,12 @@ class RequestAdmin(RecordAdmin[Request]):
     def waiting(self, req: Request) -> str:
         return f"{waited(req.waiting_since)}, for the {req.turn}" if req.turn else ""
 
+    @admin.display(description="Review")
+    def progress(self, req: Any) -> str:
+        warnings = len(req.round_findings) if req.is_open else 0
+        found = f", {warnings} warning{pluralize(warnings)}" if warnings else ""
+        return f"{req.get_track_display()}, round {req.round_number}{found}"
+
     def get_urls(self) -> list[URLPattern]:
         review = keeps_work(self.admin_site.admin_view(self.review))
         withhold = self.admin_site.admin_view(self.withhold)
@@ -90,7 +100,9 @@ class RequestAdmin(RecordAdmin[Request]):
             req.refresh_from_db()
             form = ReviewForm(request.POST.copy())
             form.data["seen"] = req.page_key  # type: ignore[index]
-            form.add_error(None, str(refusal))
+            form.add_error(
+                "note" if isinstance(refusal, workflow.NoteNeeded) else None, str(refusal)
+            )
             return self.review_page(request, req, form=form)
 
     def act(self, request: HttpRequest, req: Request, form: ReviewForm) -> HttpResponse:
@@ -111,11 +123,8 @@ class RequestAdmin(RecordAdmin[Request]):
         self, request: HttpRequest, req: Request, action: Action, form: ReviewForm
     ) -> HttpResponse | None:
         """Returns the page that asks for confirmation, until the decision is made."""
-        account, note, seen = (
-            signed_in(request),
-            form.cleaned_data["note"],
-            form.cleaned_data["seen"],
-        )
+        account = signed_in(request)
+        note, seen = form.cleaned_data["note"], form.cleaned_data["seen"]
         workflow.require(account, action, req, seen)
         if action == Action.REGISTER and (obstacle := workflow.why_not_ready(req)):
             raise workflow.Refused(obstacle)
@@ -132,7 +141,10 @@ class RequestAdmin(RecordAdmin[Request]):
     def outcome(self, req: Request) -> str:
         if req.state == State.REGISTERED:
             return f"“{req.nid}” is published at version {req.round.version}."
-        return f"The request is now: {req.get_state_display().lower()}."
+        if req.state != State.IN_REVIEW:
+            return f"The request is now {req.get_state_display().lower()}."
+        is_ready = req.track == Track.COMMUNITY and not workflow.why_not_ready(req)
+        return "It has enough approvals to be registered." if is_ready else ""
 
     def review_page(
         self, request: HttpRequest, req: Request, note: Any = "", form: ReviewForm | None = None

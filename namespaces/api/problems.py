@@ -5,7 +5,7 @@ from typing import Any
 
 from django.http import HttpResponse
 from rest_framework import views
-from rest_framework.exceptions import ValidationError
+from rest_framework.exceptions import UnsupportedMediaType, ValidationError
 
 from registry.errors import problem
 
@@ -14,6 +14,8 @@ def exception_handler(error: Exception, context: dict[str, Any]) -> HttpResponse
     response = views.exception_handler(error, context)
     if response is None:
         return None
+    if isinstance(error, UnsupportedMediaType):
+        return problem(415, "Send JSON, with the header Content-Type: application/json.")
     if not isinstance(error, ValidationError):
         return problem(response.status_code, str(response.data["detail"]))
     errors = [{"field": field, "message": text} for field, text in _flatten(response.data)]

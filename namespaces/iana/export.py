@@ -12,11 +12,12 @@ from django.utils import timezone
 from django.utils.encoding import iri_to_uri
 
 from namespaces.models import Change, Kind, Namespace, Revision
+from namespaces.models.namespace import LOCAL_MARK
 from namespaces.registration import one_line, write_template
 from namespaces.urn import informal_number
 from namespaces.workflow.imports import RFC_SOURCE
 
-from .layout import LOCAL_MARK, REGISTRY_ID, SUBREGISTRY_IDS, XMLNS, template_path
+from .layout import REGISTRY_ID, SUBREGISTRY_IDS, XMLNS, template_path
 from .seed import RFC_EDITOR
 
 CSV_HEADER = ("URN Namespace", "Template", "Reference")

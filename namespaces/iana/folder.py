@@ -18,6 +18,7 @@ class Folder:
             raise ImportRefused(f"{path} does not exist. Give {INDEX_NAME}, or its folder.")
         self.rfc_dir = rfc_dir
         self.root = path if path.is_dir() else path.parent
+        self.hint = "" if path.is_dir() else " of the index; give the folder above that"
         self.index_file = self._find_index() if path.is_dir() else path
 
     def index(self) -> bytes:
@@ -32,7 +33,7 @@ class Folder:
         for place in places if beside_index != self.root else places[:1]:
             if _inside(self.root, place).is_file():
                 return _read(place, limits.UPLOAD_BYTES)
-        raise Unavailable("its template file is not in the folder")
+        raise Unavailable(f"its template file is not in the folder{self.hint}")
 
     def rfc(self, number: int) -> bytes:
         if self.rfc_dir is None:

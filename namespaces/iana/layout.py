@@ -6,9 +6,6 @@ INDEX_NAME = f"{REGISTRY_ID}.xml"
 INDEX_PATH = f"{REGISTRY_ID}/{INDEX_NAME}"
 SUBREGISTRY_IDS = {"formal": f"{REGISTRY_ID}-1", "informal": f"{REGISTRY_ID}-2"}
 
-# The schema has no place for an entry's origin, so a reference with this ending carries it.
-LOCAL_MARK = "not registered with IANA"
-
 
 def template_path(kind: str, nid: str) -> str:
     return f"urn-{kind}/{nid}"

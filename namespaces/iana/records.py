@@ -10,12 +10,13 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from namespaces.models import Kind
+from namespaces.models.namespace import LOCAL_MARK
 from namespaces.registration import one_line
 from namespaces.urn import informal_number, is_nid
 from namespaces.workflow.imports import Listing
 
 from .errors import ImportRefused
-from .layout import LOCAL_MARK, REGISTRY_ID, XMLNS, template_path
+from .layout import REGISTRY_ID, XMLNS, template_path
 from .seed import IANA, RFC_EDITOR, erratum_reference, rfc_reference
 
 _NS = {"": XMLNS}

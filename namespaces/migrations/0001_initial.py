@@ -432,6 +432,16 @@ class Migration(migrations.Migration):
                 ("submitted", models.DateTimeField(default=django.utils.timezone.now)),
                 ("withheld", models.BooleanField(default=False)),
                 (
+                    "body",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="namespaces.body",
+                    ),
+                ),
+                (
                     "request",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,
@@ -577,6 +587,16 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "subject",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
                     "namespace",
                     models.ForeignKey(
                         blank=True,
@@ -662,12 +682,6 @@ class Migration(migrations.Migration):
                 ("resolver_kind", models.CharField(blank=True, max_length=16)),
                 ("resolver", models.TextField(blank=True)),
                 (
-                    "base_version",
-                    models.PositiveIntegerField(
-                        default=0, help_text="The version that a revision started from."
-                    ),
-                ),
-                (
                     "edition",
                     models.PositiveIntegerField(default=0, help_text="Goes up with each save."),
                 ),
@@ -676,6 +690,17 @@ class Migration(migrations.Migration):
                     models.UUIDField(blank=True, help_text="The page that saved last.", null=True),
                 ),
                 ("saved", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "base",
+                    models.ForeignKey(
+                        blank=True,
+                        help_text="What a revision started from.",
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="namespaces.revision",
+                    ),
+                ),
                 (
                     "body",
                     models.ForeignKey(

@@ -2,6 +2,7 @@
 
 SQLite loses a table's triggers when a migration rebuilds the table, and PostgreSQL's name the
 columns, so a migration that alters one of these tables must make its triggers again.
+One that alters Namespace.nid must also set its collation again, which Django does not know of.
 tests/models/test_guards.py fails if it does not.
 """
 

@@ -21,8 +21,13 @@ class Draft(Prose):
     resolver_kind = models.CharField(max_length=16, blank=True)
     resolver = models.TextField(blank=True)
 
-    base_version = models.PositiveIntegerField(
-        default=0, help_text="The version that a revision started from."
+    base = models.ForeignKey(
+        "namespaces.Revision",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="What a revision started from.",
     )
     edition = models.PositiveIntegerField(default=0, help_text="Goes up with each save.")
     tab = models.UUIDField(null=True, blank=True, help_text="The page that saved last.")
@@ -30,3 +35,10 @@ class Draft(Prose):
 
     def __str__(self) -> str:
         return self.title or self.nid or "Untitled"
+
+    @property
+    def version(self) -> int:
+        """The version that it would publish. One of IANA's may have no template on file."""
+        if self.base:
+            return self.base.version + 1
+        return 2 if self.request.revises_id else 1

@@ -57,6 +57,10 @@ class Event(models.Model):
     )
     # A note on a request is a comment, so that it can be withheld while the event stands.
     comment = models.OneToOneField("namespaces.Comment", models.PROTECT, null=True, blank=True)
+    # People are never named in `detail`, which could not follow a change of name.
+    subject = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+"
+    )
     detail = models.TextField(blank=True)
 
     objects = EventQuerySet.as_manager()
@@ -65,4 +69,5 @@ class Event(models.Model):
         ordering = ["pk"]
 
     def __str__(self) -> str:
-        return f"{self.actor or 'The registry'} {self.get_action_display()}"
+        whom = f", {self.subject}" if self.subject_id else ""
+        return f"{self.actor or 'The registry'} {self.get_action_display()}{whom}"

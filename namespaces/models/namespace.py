@@ -10,8 +10,12 @@ from namespaces.grammar import Rules, builtin_rules
 from namespaces.urn import is_nid
 
 from .choices import Kind, Origin, Status
+from .prose import TITLE_LENGTH
 from .revision import Revision
 from .search import SearchEntry, words_of
+
+# IANA's schema has no place for an entry's origin, so a reference with this ending carries it.
+LOCAL_MARK = "not registered with IANA"
 
 
 class NamespaceQuerySet(models.QuerySet["Namespace"]):
@@ -50,7 +54,7 @@ class Namespace(models.Model):
     status = models.CharField(max_length=16, choices=Status, default=Status.ACTIVE)
     status_reason = models.TextField(blank=True)
     successor = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+")
-    title = models.CharField(max_length=200, blank=True)
+    title = models.CharField(max_length=TITLE_LENGTH, blank=True)
     registered = models.DateField(null=True, blank=True)
     updated = models.DateField(null=True, blank=True)
     references = models.JSONField(default=list, blank=True)  # [{"label", "url"}]
@@ -93,6 +97,11 @@ class Namespace(models.Model):
     @property
     def is_local(self) -> bool:
         return self.origin == Origin.LOCAL
+
+    @property
+    def is_from_another_instance(self) -> bool:
+        """Imported as IANA's are, but from the export of a registry where it is local."""
+        return any(reference["label"].endswith(LOCAL_MARK) for reference in self.references)
 
     @property
     def rules_in_force(self) -> Rules | None:

@@ -2,11 +2,13 @@ from django.db import models
 
 from namespaces.registration import TEXT_FIELDS
 
+TITLE_LENGTH = 200
+
 
 class Prose(models.Model):
     """A title and the prose fields of Appendix A, as drafts, rounds and revisions hold them."""
 
-    title = models.CharField(max_length=200, blank=True)
+    title = models.CharField(max_length=TITLE_LENGTH, blank=True)
     registrant = models.TextField(blank=True)
     purpose = models.TextField(blank=True)
     syntax = models.TextField(blank=True)

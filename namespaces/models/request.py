@@ -8,6 +8,8 @@ from django.urls import reverse
 from django.utils import timezone
 
 from .choices import OPEN_STATES, Kind, State, Track
+from .event import Action, Event
+from .namespace import Namespace
 from .round import Round
 
 WITH_EXPERTS = Q(state=State.IN_REVIEW) & ~Q(track=Track.FAST)
@@ -27,7 +29,9 @@ class RequestQuerySet(models.QuerySet["Request"]):
         return self.filter(state__in=OPEN_STATES)
 
     def asking_for_a_nid(self) -> Self:
-        return self.open().filter(kind=Kind.FORMAL, revises=None)
+        """Open requests for a formal NID that nobody has yet."""
+        taken = Exists(Namespace.objects.filter(nid=OuterRef("nid")))
+        return self.open().filter(~taken, kind=Kind.FORMAL, revises=None)
 
     def overdue(self) -> Self:
         return self.filter(_overdue())
@@ -125,8 +129,17 @@ class Request(models.Model):
 
     @property
     def page_key(self) -> str:
-        """Sent back with each button, so that a press on an outdated page can be refused."""
-        return f"{self.latest_round_id}-{self.state}"
+        """Sent back with each button, so that a press on an outdated page can be refused.
+
+        After the slash comes what only a decision must have seen.
+        """
+        rivals = "-".join(str(pk) for pk in self.rivals().values_list("pk", flat=True))
+        return f"{self.latest_round_id}-{self.state}/{self.round.objections}-{rivals}"
+
+    def last_word(self) -> Event | None:
+        """Why it was sent back or rejected."""
+        adverse = (Action.REQUEST_CHANGES, Action.SEND_BACK, Action.REJECT)
+        return self.events.for_timeline().filter(action__in=adverse).last()
 
     def rivals(self) -> RequestQuerySet:
         """The other open requests for the same NID (§6.2)."""

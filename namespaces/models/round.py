@@ -3,8 +3,11 @@ from django.urls import reverse
 from django.utils import timezone
 
 from namespaces.registration import PLACEHOLDER_NID, Template
+from registry.accounts.models import Role
 
 from .choices import Kind, Track
+from .comment import TOPICS, Comment
+from .position import Stance
 from .prose import Prose
 
 
@@ -17,6 +20,9 @@ class Round(Prose):
     version = models.PositiveIntegerField()
     kind = models.CharField(max_length=16, choices=Kind)
     track = models.CharField(max_length=16, choices=Track)
+    body = models.ForeignKey(
+        "namespaces.Body", models.PROTECT, null=True, blank=True, related_name="+"
+    )
     rules = models.JSONField(default=dict, blank=True)
     findings = models.JSONField(default=list, blank=True)
     submitted = models.DateTimeField(default=timezone.now)
@@ -46,6 +52,25 @@ class Round(Prose):
         return None if self.withheld else self.template
 
     @property
+    def approvals(self) -> int:
+        """Those of people who are still experts."""
+        roles = (Role.EXPERT, Role.REGISTRAR)
+        experts = self.positions.filter(expert__is_active=True, expert__role__in=roles)
+        return experts.filter(stance=Stance.APPROVE).count()
+
+    @property
+    def objections(self) -> int:
+        return self.positions.filter(stance=Stance.OBJECT).count()
+
+    @property
     def narrows(self) -> bool:
         """Whether it would refuse a name that the version before accepted."""
         return any(finding["code"] == "abnf-narrowed" for finding in self.findings)
+
+    def experts_remarks(self) -> list[Comment]:
+        remarks = self.comments.filter(withheld=False).select_related("author")
+        return [remark for remark in remarks if remark.author.is_expert]
+
+    def fields_needing_work(self) -> list[str]:
+        named = {key for remark in self.experts_remarks() for key in remark.fields}
+        return [key for key in TOPICS if key in named]

@@ -15,6 +15,7 @@ SHORTEST_PREFIX = 4
 def words_of(text: str) -> list[str]:
     """The distinct words, without case or accents."""
     plain = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text)).casefold()
+    plain = re.sub(r"\brfc(?=[0-9])", "rfc ", plain)  # Cited with and without the space.
     words = dict.fromkeys(word[:20] for word in re.findall(r"[^\W_]+", plain))
     return list(words)[:MOST_WORDS]
 

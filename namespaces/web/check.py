@@ -11,7 +11,8 @@ from namespaces import index
 from namespaces.grammar import BatchTooCostly, check_urns, compare_urns
 from namespaces.grammar.verdict import parse_within_limit
 from namespaces.urn import URNSyntaxError, limits
-from registry.middleware import hands_back_oversized_input
+from namespaces.workflow.checks import lines
+from registry.input_limits import hands_back_oversized_input
 from registry.throttle import Throttled, throttle, with_status
 
 # Past this, results come as a table, since a card for each would bury the failures.
@@ -25,9 +26,9 @@ class ListForm(forms.Form):
         widget=forms.Textarea({"rows": 4, "spellcheck": "false", "class": "mono"}),
     )
 
-    def clean_urn(self) -> list[str]:
+    def clean_urn(self) -> tuple[str, ...]:
         text = self.cleaned_data["urn"]
-        names = [line.strip() for line in text.replace("\r", "\n").split("\n") if line.strip()]
+        names = lines(text.replace("\r", "\n"))
         if len(names) > limits.BATCH_SIZE or len(text) > limits.UPLOAD_BYTES:
             raise forms.ValidationError(
                 f"A list is limited to {limits.BATCH_SIZE:,} URNs and 2 MB. Check it in parts."

@@ -42,16 +42,14 @@ def compare(old: Round | Revision, new: Round | Revision) -> list[FieldChange]:
     return changes
 
 
-def labelled_rules(rules: Rules) -> dict[str, str]:
-    return {RULE_LABELS[key]: text for key, text in typed_rules(rules).items()}
-
-
 def _labelled(document: Round | Revision) -> dict[str, str]:
     texts = {"Title": document.title}
     if isinstance(document, Round):
         texts |= {LABELS["nid"]: document.nid, "Kind": document.kind, "Track": document.track}
+        texts["Standards body"] = str(document.body or "")
     texts |= {LABELS[key]: text for key, text in document.texts().items()}
-    return texts | labelled_rules(Rules.from_dict(document.rules))
+    rules = typed_rules(Rules.from_dict(document.rules))
+    return texts | {RULE_LABELS[key]: text for key, text in rules.items()}
 
 
 def _abridged(text: str) -> str:

@@ -20,7 +20,7 @@ def dossier(req: Request, shown: Round) -> dict[str, Any]:
         "events": events,
         "positions": shown.positions.select_related("expert"),
         "rivals": req.rivals(),
-        "has_report": any(event.action == Action.REPORT for event in events),
+        "has_report": any((e.action, e.round_id) == (Action.REPORT, shown.pk) for e in events),
     }
     if shown.withheld:
         return context

@@ -1,18 +1,19 @@
 """The template form."""
 
+import uuid
 from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse, QueryDict
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from namespaces import workflow
 from namespaces.grammar import TRANSFORMS, VALIDATORS, find_abnf
-from namespaces.models import Action, Draft, Request, State
+from namespaces.models import Action, Draft, Namespace, Request, State
 from namespaces.registration import TEXT_FIELDS, write_template
 from namespaces.workflow.checks import draft_findings, draft_template
 from registry.accounts.views import signed_in
@@ -51,6 +52,12 @@ def new(request: HttpRequest) -> HttpResponse:
 @keeps_work
 @login_required
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
+    if request.method == "POST" and not Request.objects.filter(pk=pk).exists():
+        # It was discarded in another tab. What this tab holds becomes a new draft.
+        account = signed_in(request)
+        revised = Namespace.objects.named(request.POST.get("revise", "")).first()
+        blank = Draft(request=Request(owner=account))
+        return _page(request, workflow.draft_of_revision(revised, account) if revised else blank)
     draft = _own_draft(request, pk)
     is_open = workflow.can(signed_in(request), Action.SUBMIT, draft.request)
     if request.method != "POST" and not is_open:
@@ -79,25 +86,27 @@ def discard(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _own_draft(request: HttpRequest, pk: int) -> Draft:
-    try:
-        return get_object_or_404(Draft, request=pk, request__owner=signed_in(request))
-    except Http404:
-        raise Http404("You have no draft with that number.") from None
+    if req := signed_in(request).requests.filter(pk=pk).first():
+        return req.draft
+    raise Http404("You have no draft with that number.")
 
 
 def _page(request: HttpRequest, draft: Draft) -> HttpResponse:
     account = signed_in(request)
     if request.method != "POST":
         kept = take_kept_work(request)
-        if kept and "pasted" in kept:
-            return _show(request, DraftForm(draft, account), document_form=DocumentForm(kept))
-        return _show(request, DraftForm(draft, account, kept))
+        return _show(request, DraftForm(draft, account, kept), document_form=DocumentForm(kept))
     action = request.POST.get("action", "save")
-    if action == "read":
-        context = fill_from_document(request, draft)
-        return _show(request, DraftForm(draft, account), **context)
-
     form = DraftForm(draft, account, request.POST.copy())
+    document = DocumentForm(request.POST, request.FILES)
+    if document.is_given():  # Whichever button was pressed, the document must not be dropped.
+        if "tab" in request.POST:
+            form.full_clean()
+            form.fill_draft()
+        if context := fill_from_document(request, document, draft):
+            return _show(request, DraftForm(draft, account), **context)
+        return _show(request, form, document_form=document)
+
     saved = form.is_valid() and _save(request, form, is_automatic=action == "autosave")
     if action == "autosave":
         errors = [error for field in form.errors.values() for error in field]
@@ -121,7 +130,8 @@ def _save(request: HttpRequest, form: DraftForm, is_automatic: bool) -> bool:
         stored = Draft.objects.filter(request=draft.request.pk or 0).first()
         data["edition"] = str(stored.edition if stored and not is_automatic else "")
         return False
-    data["edition"] = str(draft.edition)
+    # The page that is shown next is a new one: going back to this one must count as stale.
+    data["edition"], data["tab"] = str(draft.edition), str(uuid.uuid4())
     return True
 
 
@@ -131,12 +141,12 @@ def _act(request: HttpRequest, form: DraftForm, action: str) -> HttpResponse:
         if action == "submit":
             throttle(request, "submit")
             workflow.submit(draft.request, signed_in(request))
-            messages.success(request, "Submitted. You will hear by e-mail when there is news.")
+            messages.success(request, "Submitted. You will get e-mail about each step.")
             return redirect(draft.request)
         if action == "preview":
             throttle(request, "lint")
-            preview = {"template": draft_template(draft), "findings": draft_findings(draft)}
-            return _show(request, form, preview=preview, **grammar_report(draft))
+            checked = {"findings": draft_findings(draft), **grammar_report(draft)}
+            return _show(request, form, preview=draft_template(draft), **checked)
     except (workflow.Refused, Throttled) as refusal:
         form.add_findings(getattr(refusal, "findings", ()))
         if not form.errors:
@@ -145,15 +155,26 @@ def _act(request: HttpRequest, form: DraftForm, action: str) -> HttpResponse:
     if action == "download":
         return _as_file(draft)
     messages.success(request, "Your draft is saved. Only you can see it.")
+    if action == "read":
+        messages.info(request, "To read a template, first choose its file or paste its text.")
     return redirect(_address(draft) + ("#id_abnf" if action == "use_abnf" else ""))
 
 
 def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse:
     draft = form.draft
-    namespace = draft.request.revises
+    req, namespace = draft.request, draft.request.revises
+    heading = f"Revise {namespace}" if namespace else "Register a namespace"
+    needs_work = [finding.field for finding in context.get("findings", ()) if finding.is_error]
+    remarks = []
+    if req.latest_round:
+        heading, remarks = f"Edit request {req.pk}: {req.subject}", req.round.experts_remarks()
+        needs_work += req.round.fields_needing_work()
     defaults = {
+        "heading": heading,
+        "remarks": remarks,
+        "needs_work": needs_work,
         "form": form,
-        "req": draft.request,
+        "req": req,
         "form_url": _address(draft) if draft.request.pk else request.get_full_path(),
         "document_form": DocumentForm(),
         "prose_fields": [form[key] for key in TEXT_FIELDS if key in form.fields],

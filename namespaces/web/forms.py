@@ -106,9 +106,8 @@ class DocumentForm(forms.Form):
     )
     which = forms.IntegerField(required=False, min_value=0, widget=forms.HiddenInput)
 
-    def clean(self) -> None:
-        if not (self.errors or self.cleaned_data["file"] or self.cleaned_data["pasted"].strip()):
-            raise ValidationError("Choose a file, or paste the text of a template.")
+    def is_given(self) -> bool:
+        return "file" in self.files or bool(self.data.get("pasted", "").strip())
 
     def content(self) -> bytes | str:
         file = self.cleaned_data["file"]

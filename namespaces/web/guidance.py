@@ -9,7 +9,7 @@ HELP = {
         f"namespace leave it empty, and write {PLACEHOLDER_NID} wherever its NID belongs; the "
         "number replaces it on publication."
     ),
-    "title": "A few words for listings, such as “Herbarium sheets”.",
+    "title": "Optional. A few words for listings, such as “Herbarium sheets”.",
     "track": "Most requests take the community track.",
     "body": "For the fast track: the recognised body that you speak for.",
     "registrant": (

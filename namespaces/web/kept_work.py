@@ -9,12 +9,14 @@ from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 
-from registry.errors import error
-from registry.middleware import hands_back_oversized_input
-from registry.throttle import throttle
+from namespaces.urn import limits
+from registry.errors import error, too_many_requests
+from registry.input_limits import TOO_LARGE, hands_back_oversized_input
+from registry.throttle import Throttled, throttle
 
 View = Callable[..., HttpResponse]
 KEY = "kept_work"
+KEPT_SECONDS = 86_400
 
 
 def keeps_work(view: View) -> View:
@@ -32,10 +34,11 @@ def keeps_work(view: View) -> View:
 
 def take_kept_work(request: HttpRequest) -> QueryDict | None:
     """What was set aside for this page. It is shown again, and never acted on."""
-    if not request.user.is_authenticated or request.session.get(KEY, [""])[0] != request.path:
+    if not request.user.is_authenticated or request.path not in request.session.get(KEY, {}):
         return None
     data = QueryDict(mutable=True)
-    data.update(request.session.pop(KEY)[1])
+    data.update(request.session[KEY].pop(request.path))
+    request.session.modified = True
     messages.warning(request, "Your sign-in had ended. Here is what you typed; it is not sent yet.")
     return data
 
@@ -52,9 +55,16 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
 def _set_aside(request: HttpRequest) -> HttpResponse:
     if request.POST.get("action") == "autosave":
         return HttpResponse(status=403)  # The page is still open, and says so itself.
-    throttle(request, "keep_work")
-    request.session[KEY] = [request.path, request.POST.dict()]
+    try:
+        throttle(request, "keep_work")
+    except Throttled:  # After a CSRF failure, no middleware is left to catch it.
+        return too_many_requests(request)
+    kept = request.session.get(KEY, {}) | {request.path: request.POST.dict()}
+    if len(str(kept)) > limits.UPLOAD_BYTES:
+        return error(request, 413, f"{TOO_LARGE} Sign in from another tab, then reload this one.")
+    request.session[KEY] = kept
     if request.user.is_authenticated:
         return redirect(request.get_full_path())
+    request.session.set_expiry(KEPT_SECONDS)
     messages.info(request, "Sign in again to carry on. What you typed has been kept.")
     return redirect_to_login(request.get_full_path())

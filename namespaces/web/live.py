@@ -42,7 +42,7 @@ def grammar_report(draft: Draft) -> dict[str, Any]:
     nid = nid if is_nid(nid) else ""
     findings += check_rules(rules, nid, previous=previous_rules(draft.request.revises))
     return {
-        "has_rules": bool(rules),
+        "rules": rules,
         "rule_findings": findings,
         "tried": try_examples(rules, nid),
         "samples": sample_names(rules, nid) if rules.abnf else [],

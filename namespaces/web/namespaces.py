@@ -126,7 +126,7 @@ def _show(
         "maintainers": people,
         "is_maintainer": request.user in people,
         "history": history.reverse(),
-        "events": namespace.events.select_related("actor"),
+        "events": namespace.events.select_related("actor", "subject"),
         "open_revision": Request.objects.open().filter(revises=namespace).first(),
     }
     return render(request, "namespaces/detail.html", context)

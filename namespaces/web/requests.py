@@ -51,7 +51,11 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect("edit-request", pk)
     req = _public_request(pk)
     if request.method != "POST":
-        return _show(request, req, req.round, CommentForm(take_kept_work(request)))
+        kept = take_kept_work(request)
+        if kept and kept.get("action") in REGISTRANT_MOVES:
+            context = {"req": req, "form": NoteForm(kept), "action": kept["action"]}
+            return render(request, "requests/confirm.html", context)
+        return _show(request, req, req.round, CommentForm(kept))
     if request.POST.get("action") in REGISTRANT_MOVES:
         return _move(request, req)
     form = CommentForm(request.POST)

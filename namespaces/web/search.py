@@ -9,7 +9,8 @@ from django.views.decorators.http import require_safe
 from namespaces import index
 from namespaces.grammar import check_urn
 from namespaces.models import Namespace
-from namespaces.urn import check_formal_nid, has_errors
+from namespaces.urn import has_errors, is_nid
+from namespaces.workflow.checks import nid_findings
 
 from .forms import SearchForm
 from .shortcuts import page_of
@@ -28,8 +29,9 @@ def home(request: HttpRequest) -> HttpResponse:
         if nss:
             context["result"] = check_urn(query, known.entries)
         query = nid
-    if not has_errors(check_formal_nid(query, known.nids)):
-        context["free_nid"] = query.lower()
+    if is_nid(query) and query not in known.nids:
+        findings = nid_findings(query)
+        context |= {"nid": query.lower(), "is_free": not has_errors(findings), "findings": findings}
     rows = Namespace.objects.filter(**chosen).search(query[:200])
     return render(
         request, "home.html", context | {"page": page_of(request, rows, 200)}, status=status

@@ -2,6 +2,7 @@
 
 import datetime
 import textwrap
+from collections.abc import Mapping
 from typing import Any
 
 from django import template
@@ -11,15 +12,18 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.timesince import timesince
 
-from namespaces.grammar import Rules
+from namespaces import index
+from namespaces.grammar import TRANSFORMS, VALIDATORS, Rules, Step, Unresolvable, resolve
 from namespaces.registration import LABELS, Template
 from namespaces.urn.display import printable
+from namespaces.workflow.drafts import typed_rules
 from namespaces.workflow.queue import needing
 from registry.accounts.models import Account
 from registry.outbox.models import Message
 
-from .comparison import RULE_LABELS, labelled_rules
-from .typeset import gist, linked, typeset
+from .comparison import RULE_LABELS
+from .gist import gist
+from .typeset import linked, typeset
 
 register = template.Library()
 register.filter(typeset)
@@ -36,6 +40,11 @@ def site_name() -> str:
 @register.simple_tag
 def site_url() -> str:
     return settings.SITE_URL
+
+
+@register.simple_tag
+def site_contact() -> str:
+    return settings.CONTACT_ADDRESS
 
 
 @register.simple_tag
@@ -75,7 +84,28 @@ def sections(document: Template) -> list[tuple[str, str, str]]:
 
 @register.filter
 def rule_sections(rules: Rules) -> list[tuple[str, str]]:
-    return [(label, text) for label, text in labelled_rules(rules).items() if text]
+    typed = typed_rules(rules)
+    keys = ("abnf", "examples", "counterexamples")
+    return [(RULE_LABELS[key], typed[key]) for key in keys if typed[key]]
+
+
+@register.filter
+def explained_steps(rules: Rules) -> list[tuple[str, list[tuple[Step, str]]]]:
+    catalogues: dict[str, Mapping[str, Any]] = {"validators": VALIDATORS, "equivalence": TRANSFORMS}
+    # A draft's preview may name a step that does not exist.
+    return [
+        (RULE_LABELS[key], [(s, known[s.name].description) for s in steps if s.name in known])
+        for key, known in catalogues.items()
+        if (steps := getattr(rules, key))
+    ]
+
+
+@register.filter
+def locator(result: dict[str, Any]) -> str | None:
+    try:
+        return resolve(result["input"], index.current().entries).url
+    except Unresolvable:
+        return None
 
 
 @register.filter

@@ -6,7 +6,7 @@ mail, all in one transaction. It raises Refused, having changed nothing, when a 
 
 from .decisions import ask_completion, reasons_needed, register, reject, reopen, why_not_ready
 from .drafts import discard_draft, draft_of_revision, require_can_revise, save_draft
-from .errors import NotAllowed, Refused, Stale
+from .errors import NotAllowed, NoteNeeded, Refused, Stale
 from .moderation import redact, withhold_comment, withhold_round
 from .moves import Move, available_moves, can, has_conflict, require
 from .reminders import remind_overdue
@@ -17,6 +17,7 @@ from .submission import submit, withdraw
 __all__ = [
     "Move",
     "NotAllowed",
+    "NoteNeeded",
     "Refused",
     "Stale",
     "add_maintainer",

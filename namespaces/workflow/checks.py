@@ -21,7 +21,7 @@ def draft_template(draft: Draft) -> Template:
     if nid != PLACEHOLDER_NID and nid.isascii():
         nid = nid.lower()
     return Template.from_texts(
-        draft.texts(), nid=nid, version=draft.base_version + 1, date=timezone.now().date()
+        draft.texts(), nid=nid, version=draft.version, date=timezone.now().date()
     )
 
 
@@ -105,8 +105,8 @@ def _track_findings(draft: Draft) -> Iterator[Finding]:
         body and body.recognised and body.is_represented_by(draft.request.owner_id)
     ):
         message = (
-            "The fast track is only for a representative of a recognised standards body. Choose "
-            "the body, ask a registrar to record you as its representative, or take another track."
+            "The fast track is only for a representative of a recognised standards body. Take "
+            "another track, or ask a registrar to record your body and you as its representative."
         )
         yield Finding("fast-track-body", "error", "track", message, "6.3")
 

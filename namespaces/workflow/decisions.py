@@ -2,7 +2,7 @@
 
 from django.conf import settings
 
-from namespaces.models import Action, Namespace, Request, Stance, Track
+from namespaces.models import Action, Namespace, Request, Track
 from registry.accounts.models import Account
 
 from .checks import nid_errors_under_lock
@@ -71,8 +71,10 @@ def why_not_ready(request: Request) -> str | None:
         return errors[0].message
     if request.body and not request.body.recognised:
         return f"{request.body} is no longer recognised, so it cannot use the fast track."
+    if request.revises and not request.revises.is_maintained_by(request.owner_id):
+        return f"Its registrant no longer maintains “{request.revises}”."
     if request.track == Track.COMMUNITY:
-        have = request.round.positions.filter(stance=Stance.APPROVE).count()
+        have = request.round.approvals
         if have < (needed := settings.APPROVALS_NEEDED):
             noun = "approval" if needed == 1 else "approvals"
             return f"Registering needs {needed} {noun} of this round, and it has {have}."
@@ -100,7 +102,7 @@ def reasons_needed(request: Request, action: Action) -> list[str]:
 def experts_reasons(request: Request) -> list[str]:
     """What the expert whose move ends the review must explain."""
     reasons = []
-    if request.round.positions.filter(stance=Stance.OBJECT).exists():
+    if request.round.objections:
         reasons.append("An expert’s objection stands: say why this should go ahead.")
     if request.round.narrows:
         reasons.append(NARROWS)

@@ -20,15 +20,14 @@ def draft_of_revision(namespace: Namespace, by: Account) -> Draft:
         nid=namespace.nid,
         kind=namespace.kind,
         title=namespace.title,
-        base_version=1,
+        base=namespace.current,
     )
     if current := namespace.current:
-        draft.base_version = current.version
         texts = current.texts() | typed_rules(Rules.from_dict(current.rules))
         for key, text in (texts | {"revision_information": ""}).items():
             setattr(draft, key, text)
         if current.round:
-            draft.track, draft.body = current.round.track, current.round.request.body
+            draft.track, draft.body = current.round.track, current.round.body
     return draft
 
 

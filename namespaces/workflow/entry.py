@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from namespaces.grammar import Rules
 from namespaces.models import ChangeAction, Kind, Namespace, Origin, Request, Revision
+from namespaces.models.prose import TITLE_LENGTH
 from namespaces.registration import Template, fill_placeholder
 from namespaces.urn import informal_nid, informal_number
 
@@ -26,7 +27,7 @@ def enter(request: Request) -> Revision:
     def filled(text: str) -> str:
         return fill_placeholder(text, namespace.nid) if namespace.kind == Kind.INFORMAL else text
 
-    namespace.title, namespace.updated = filled(accepted.title), today
+    namespace.title, namespace.updated = filled(accepted.title)[:TITLE_LENGTH], today
     namespace.save()
     if not request.revises:
         namespace.maintainers.add(request.owner)

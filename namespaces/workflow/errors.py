@@ -17,3 +17,7 @@ class NotAllowed(Refused):
 
 class Stale(Refused):
     """What the person was looking at has since changed."""
+
+
+class NoteNeeded(Refused):
+    """The move needs a written reason."""

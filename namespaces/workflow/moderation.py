@@ -4,19 +4,21 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+from django.db.models import Q
 from django.utils import timezone
 
 from namespaces.grammar import Rules, check_rules
-from namespaces.models import Action, ChangeAction, Comment, Revision, Round, State
+from namespaces.models import Action, ChangeAction, Comment, Event, Revision, Round, State
 from namespaces.registration import Template
 from registry.accounts.models import Account
 
 from .checks import lines
-from .drafts import typed_rules
 from .errors import Refused, Stale
+from .notices import recall
 from .publishing import publish, record_change, registry_lock
 from .record import record, require_note
 from .stewardship import record_on_namespace, require_local, require_registrar
+from .withheld import fields_holding, free_text, removed_passages
 
 WHY = "Give the reason for withholding this, without repeating it."
 
@@ -26,7 +28,8 @@ def withhold_comment(comment: Comment, by: Account, reason: str) -> None:
         require_registrar(by)
         reason = require_note(reason, WHY)
         if Comment.objects.filter(pk=comment.pk, withheld=False).update(withheld=True):
-            detail = f"A comment by {comment.author} on round {comment.round.number}."
+            recall(Event.objects.get(comment=comment))
+            detail = f"A comment on round {comment.round.number}."
             record(comment.round.request, Action.WITHHOLD, by, reason, detail=detail)
 
 
@@ -38,6 +41,7 @@ def withhold_round(round: Round, by: Account, reason: str) -> None:
             return
         request = round.request
         request.refresh_from_db()
+        recall(request.events.get(round=round, action=Action.SUBMIT))
         record(request, Action.WITHHOLD, by, reason, detail=f"Round {round.number}.")
         if request.latest_round_id == round.pk:
             request.title = ""
@@ -48,8 +52,12 @@ def withhold_round(round: Round, by: Account, reason: str) -> None:
                 record(request, Action.SEND_BACK, None, detail=detail)
 
 
-def redact(revision: Revision, by: Account, texts: Mapping[str, str], reason: str) -> Revision:
-    """Publish a correction with the given texts, and withhold what it replaces."""
+def redact(revision: Revision, by: Account, texts: Mapping[str, str], reason: str) -> list[int]:
+    """Correct a version to the given texts, and withhold the copies of what that removes.
+
+    Another version whose field is the very same is corrected with it. Returns the versions that
+    hold the removed text among other words, which the registrar must redact too.
+    """
     with registry_lock():
         require_registrar(by)
         revision.refresh_from_db()
@@ -57,44 +65,53 @@ def redact(revision: Revision, by: Account, texts: Mapping[str, str], reason: st
         require_local(namespace)
         reason = require_note(reason, WHY)
         if revision.withheld:
-            raise Stale("This text has already been corrected. Start from the latest correction.")
-        before = redactable(revision)
-        after = before | dict(texts)
-        if after == before:
+            raise Stale("This version was corrected after you opened the page. Open it again.")
+        before = free_text(revision)
+        edits = {key: text for key, text in texts.items() if text != before[key]}
+        if not edits:
             raise Refused("Nothing is changed. Remove the text that is to be taken down.")
-        title = after["title"]
-        template = Template.from_texts(after, version=revision.version, date=revision.date)
-        rules = _redacted_rules(revision, after)
-        correction = publish(namespace, template, title=title, rules=rules, round=revision.round)
-        Revision.objects.filter(pk=revision.pk).update(withheld=True)
-        if namespace.current == correction:
-            namespace.title = title
-        namespace.updated = timezone.now().date()
-        namespace.save()
-        record_change(namespace, ChangeAction.CORRECTED, correction.version)
-        record_on_namespace(namespace, Action.REDACT, by, f"Version {revision.version}: {reason}")
-        # The same text is public in the rounds that led to it.
-        if revision.round:
-            for earlier in revision.round.request.rounds.all():
-                withhold_round(earlier, by, reason)
-        return correction
+
+        for version in list(namespace.revisions.served()):
+            own = free_text(version)
+            if shared := {key: text for key, text in edits.items() if own[key] == before[key]}:
+                _correct(version, own | shared, by, reason)
+        passages = removed_passages(revision)
+        its_requests = Q(request__revises=namespace) | Q(request__rounds__revisions=revision)
+        for each in Round.objects.filter(its_requests).distinct():
+            if each == revision.round or fields_holding(passages, each):
+                withhold_round(each, by, reason)
+        remaining = namespace.revisions.served()
+        return [each.version for each in remaining if fields_holding(passages, each)]
 
 
-def redactable(revision: Revision) -> dict[str, str]:
-    """All the free text of a version, by the form's field names."""
-    typed = typed_rules(Rules.from_dict(revision.rules))
-    in_rules = {key: typed[key] for key in ("abnf", "examples", "counterexamples") if typed[key]}
-    return {"title": revision.title} | revision.texts() | in_rules
+def _correct(revision: Revision, texts: Mapping[str, str], by: Account, reason: str) -> None:
+    namespace = revision.namespace
+    correction = publish(
+        namespace,
+        Template.from_texts(texts, version=revision.version, date=revision.date),
+        title=texts["title"],
+        rules=_redacted_rules(revision, texts),
+        round=revision.round,
+    )
+    Revision.objects.filter(pk=revision.pk).update(withheld=True)
+    if namespace.current == correction:
+        namespace.title = correction.title
+    namespace.updated = timezone.now().date()
+    namespace.save()
+    record_change(namespace, ChangeAction.CORRECTED, correction.version)
+    record_on_namespace(namespace, Action.REDACT, by, f"Version {revision.version}: {reason}")
 
 
 def _redacted_rules(revision: Revision, texts: Mapping[str, str]) -> dict[str, Any]:
     """A grammar's comments can be cut, but only a reviewed revision may refuse more names."""
     old = Rules.from_dict(revision.rules)
+    address = texts["resolver"]
     new = replace(
         old,
-        abnf=texts.get("abnf", ""),
-        examples=lines(texts.get("examples", "")),
-        counterexamples=lines(texts.get("counterexamples", "")),
+        abnf=texts["abnf"],
+        examples=lines(texts["examples"]),
+        counterexamples=lines(texts["counterexamples"]),
+        resolver=old.resolver._replace(template=address) if old.resolver and address else None,
     )
     for finding in check_rules(new, revision.namespace.nid, previous=old) if new != old else ():
         if finding.is_error or finding.code == "abnf-narrowed":

@@ -29,8 +29,17 @@ def has_conflict(account: Account, request: Request) -> bool:
     return (
         is_party(account, request)
         or represents_body(account, request)
+        or _left_during_review(account, request)
         or request.rivals().filter(owner=account).exists()
     )
+
+
+def _left_during_review(account: Account, request: Request) -> bool:
+    """Stepping down as a maintainer does not make one's own revision someone else's."""
+    if request.revises is None or request.submitted is None:
+        return False
+    departures = request.revises.events.filter(action=Action.REMOVE_MAINTAINER, subject=account)
+    return departures.filter(time__gte=request.submitted).exists()
 
 
 def _is_recused(account: Account, request: Request) -> bool:
@@ -48,19 +57,15 @@ ANYONE = Actor("someone who has signed in", lambda account, request: True)
 OWNER = Actor("the registrant", lambda account, request: account.pk == request.owner_id)
 PARTY = Actor("the registrant or a maintainer", is_party)
 REPRESENTATIVE = Actor("a representative of the standards body", represents_body)
-REVIEWER = Actor(
-    "an expert who has no part in it",
-    lambda account, request: account.is_expert and not has_conflict(account, request),
-)
-DECIDER = Actor(
+EXPERT = Actor(
     "an expert who has no part in it and is not recused",
     lambda account, request: (
-        REVIEWER.includes(account, request) and not _is_recused(account, request)
+        account.is_expert and not (has_conflict(account, request) or _is_recused(account, request))
     ),
 )
 REGISTRAR = Actor(
     "a registrar who has no part in it and is not recused",
-    lambda account, request: account.is_registrar and DECIDER.includes(account, request),
+    lambda account, request: account.is_registrar and EXPERT.includes(account, request),
 )
 REGISTRY = Actor("the registry itself", lambda account, request: False)
 
@@ -89,17 +94,17 @@ PUBLIC = [state for state in State if state != State.DRAFT]
 MOVES = (
     Move(Action.SUBMIT, ALL, [State.DRAFT, *OPEN_STATES], OWNER, State.IN_REVIEW),
     Move(Action.COMMENT, ALL, PUBLIC, ANYONE),
-    Move(Action.APPROVE, ALL, REVIEW, REVIEWER),
-    Move(Action.REQUEST_CHANGES, JUDGED, REVIEW, REVIEWER, State.CHANGES_REQUESTED),
-    Move(Action.REQUEST_CHANGES, FAST, REVIEW, REVIEWER),  # §6.3: advice only
-    Move(Action.OBJECT, ALL, REVIEW, REVIEWER),
-    Move(Action.RECUSE, ALL, REVIEW, REVIEWER),
+    Move(Action.APPROVE, ALL, REVIEW, EXPERT),
+    Move(Action.REQUEST_CHANGES, JUDGED, REVIEW, EXPERT, State.CHANGES_REQUESTED),
+    Move(Action.REQUEST_CHANGES, FAST, REVIEW, EXPERT),  # §6.3: advice only
+    Move(Action.OBJECT, ALL, REVIEW, EXPERT),
+    Move(Action.RECUSE, ALL, REVIEW, EXPERT),
     Move(Action.REPORT, STANDARDS, REVIEW, REGISTRY, State.AWAITING_DIRECTION),
     Move(Action.ASK_COMPLETION, FAST, REVIEW, REPRESENTATIVE, State.AWAITING_COMPLETION),
-    Move(Action.REGISTER, COMMUNITY, REVIEW, DECIDER, State.REGISTERED),
+    Move(Action.REGISTER, COMMUNITY, REVIEW, EXPERT, State.REGISTERED),
     Move(Action.REGISTER, STANDARDS, [State.AWAITING_DIRECTION], REGISTRAR, State.REGISTERED),
     Move(Action.REGISTER, FAST, [State.AWAITING_COMPLETION], REGISTRAR, State.REGISTERED),
-    Move(Action.REJECT, JUDGED, [*REVIEW, State.CHANGES_REQUESTED], DECIDER, State.REJECTED),
+    Move(Action.REJECT, JUDGED, [*REVIEW, State.CHANGES_REQUESTED], EXPERT, State.REJECTED),
     Move(Action.REJECT, STANDARDS, [State.AWAITING_DIRECTION], REGISTRAR, State.REJECTED),
     Move(Action.REJECT, FAST, OPEN_STATES, REGISTRAR, State.REJECTED),
     Move(Action.SEND_BACK, ALL, OPEN_STATES, REGISTRY, State.CHANGES_REQUESTED),
@@ -129,7 +134,7 @@ def can(account: Account | None, action: Action, request: Request) -> bool:
 
 def require(account: Account, action: Action, request: Request, seen: str | None = None) -> None:
     """Refuse unless the move is open to this person. `seen` is the page_key that they saw."""
-    if seen is not None and seen != request.page_key:
+    if seen is not None and _is_stale(seen, action, request):
         raise Stale(
             "This request has changed since you opened the page, so nothing was done. "
             "Read it as it stands now, then try again."
@@ -142,6 +147,14 @@ def require(account: Account, action: Action, request: Request, seen: str | None
         )
     if not (account.is_active and move.actor.includes(account, request)):
         raise NotAllowed(f"Only {move.actor.description} can do that to this request.")
+
+
+def _is_stale(seen: str, action: Action, request: Request) -> bool:
+    # A note cannot answer an objection or a rival that its writer has not seen.
+    may_end_review = action == Action.APPROVE and request.track == Track.STANDARDS
+    if action == Action.REGISTER or may_end_review:
+        return seen != request.page_key
+    return seen.partition("/")[0] != request.page_key.partition("/")[0]
 
 
 @contextmanager

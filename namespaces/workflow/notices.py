@@ -5,13 +5,15 @@ from typing import Any
 
 from django.conf import settings
 from django.core.mail import EmailMessage
-from django.db.models import Q, QuerySet
 from django.template.loader import render_to_string
 
-from namespaces.models import Action, Comment, Event, Namespace, Request
+from namespaces.models import Action, Event, Namespace, Request, Stance, State
 from namespaces.models.comment import TOPICS
 from namespaces.registration import write_template
 from registry.accounts.models import Account, Role
+from registry.outbox.models import Message
+
+from .moves import has_conflict
 
 
 def announce(request: Request, event: Event) -> None:
@@ -19,21 +21,52 @@ def announce(request: Request, event: Event) -> None:
         return
     context: dict[str, Any] = {"event": event}
     if event.action == Action.SUBMIT:
-        context["template"] = write_template(request.round.template)
+        context["template"] = write_template(request.round.template, request.round.title)
+        if settings.LIST_ADDRESS:
+            _write(request, settings.LIST_ADDRESS, "mail/event.txt", context, event)
     if event.action == Action.REQUEST_CHANGES:
-        context["needs_work"] = _fields_needing_work(request)
-    addresses = {account.email for account in _concerned(request, event)}
-    if event.action == Action.SUBMIT and settings.LIST_ADDRESS:
-        addresses.add(settings.LIST_ADDRESS)
-    write_in_thread(request, addresses, "mail/event.txt", context, event)
+        context["needs_work"] = [TOPICS[key] for key in request.round.fields_needing_work()]
+    write_in_thread(request, _concerned(request, event), "mail/event.txt", context, event)
+
+
+def recall(event: Event) -> None:
+    """Drop the copies of an event's mail that have yet to be delivered."""
+    Message.objects.filter(**{"headers__Message-ID": _message_id(event)}).delete()
 
 
 def write_in_thread(
     request: Request,
-    addresses: Iterable[str],
+    readers: Iterable[Account],
     template: str,
     context: dict[str, Any],
     event: Event | None = None,
+) -> None:
+    for reader in sorted(readers, key=lambda account: account.pk):
+        _write(request, reader.email, template, context | {"reader": reader}, event)
+
+
+def announce_to_maintainers(namespace: Namespace, event: Event) -> None:
+    people = {*namespace.maintainers.all(), event.subject} - {event.actor}
+    EmailMessage(
+        f"[{settings.SITE_NAME}] Namespace {namespace.nid}",
+        render_to_string("mail/namespace.txt", {"namespace": namespace, "event": event}),
+        to=sorted(account.email for account in people if account and account.is_active),
+    ).send()
+
+
+def whoever_must_act(request: Request) -> list[Account]:
+    """Where no expert can act, the registrars stand in (RFC 8126 §5.2)."""
+    recused = request.round.positions.filter(stance=Stance.RECUSE).values("expert")
+
+    def able(role: Role) -> list[Account]:
+        people = Account.objects.with_role(role).exclude(pk__in=recused)
+        return [account for account in people if not has_conflict(account, request)]
+
+    return (request.turn != "registrar" and able(Role.EXPERT)) or able(Role.REGISTRAR)
+
+
+def _write(
+    request: Request, address: str, template: str, context: dict[str, Any], event: Event | None
 ) -> None:
     """Every message about a request replies to the one that announced its first round."""
     first = request.events.earliest("pk")
@@ -43,44 +76,22 @@ def write_in_thread(
         headers["In-Reply-To"] = headers["References"] = _message_id(first)
         subject = f"Re: {subject}"
     body = render_to_string(template, {"req": request, **context})
-    EmailMessage(subject, body, to=sorted(addresses), headers=headers).send()
-
-
-def announce_to_maintainers(namespace: Namespace, event: Event, *others: Account) -> None:
-    people = {*namespace.maintainers.filter(is_active=True), *others} - {event.actor}
-    EmailMessage(
-        f"[{settings.SITE_NAME}] Namespace {namespace.nid}",
-        render_to_string("mail/namespace.txt", {"namespace": namespace, "event": event}),
-        to=sorted(account.email for account in people),
-    ).send()
-
-
-def whoever_must_act(request: Request) -> QuerySet[Account]:
-    """Where no expert has been appointed, the registrars stand in."""
-    experts = Account.objects.with_role(Role.EXPERT).exclude(pk=request.owner_id)
-    if request.turn == "registrar" or not experts.exists():
-        return Account.objects.with_role(Role.REGISTRAR).exclude(pk=request.owner_id)
-    return experts
+    EmailMessage(subject, body, to=[address], headers=headers).send()
 
 
 def _concerned(request: Request, event: Event) -> set[Account]:
-    took_part = Q(pk__in=request.events.values("actor"))
-    people = set(Account.objects.filter(took_part))
+    people = set(Account.objects.filter(pk__in=request.events.values("actor")))
     if request.revises:
         people.update(request.revises.maintainers.all())
     if request.body:
         people.update(request.body.representatives.all())
     if event.action in (Action.SUBMIT, Action.REOPEN, Action.REPORT, Action.ASK_COMPLETION):
         people.update(whoever_must_act(request))
+    if event.action == Action.COMMENT and request.state == State.REJECTED:
+        people.update(Account.objects.with_role(Role.REGISTRAR))  # It may be an appeal.
     # The registrant keeps their own submission as a receipt, and as the start of the thread.
     actor = None if event.action == Action.SUBMIT else event.actor
     return {account for account in people if account.is_active and account != actor}
-
-
-def _fields_needing_work(request: Request) -> list[str]:
-    remarks = Comment.objects.filter(round=request.round, withheld=False).select_related("author")
-    named = {key for remark in remarks if remark.author.is_expert for key in remark.fields}
-    return [label for key, label in TOPICS.items() if key in named]
 
 
 def _message_id(event: Event) -> str:

@@ -7,7 +7,7 @@ from namespaces.registration import clean_text
 from namespaces.urn import limits
 from registry.accounts.models import Account
 
-from .errors import Refused
+from .errors import NoteNeeded, Refused
 from .moves import advance
 from .notices import announce
 
@@ -51,5 +51,5 @@ def require_note(note: str, *reasons: str) -> str:
     """Refuse an empty note when there is any reason to need one."""
     note = checked_note(note)
     if reasons and not note:
-        raise Refused(f"Write a note. {' '.join(reasons)}")
+        raise NoteNeeded(f"Write a note. {' '.join(reasons)}")
     return note

@@ -5,9 +5,8 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
-from namespaces.models import Request, Stance
+from namespaces.models import Request
 
-from .moves import has_conflict
 from .notices import whoever_must_act, write_in_thread
 
 
@@ -21,13 +20,6 @@ def remind_overdue() -> int:
         with transaction.atomic():
             # Of several servers, only the one whose update finds the row sends the mail.
             if due.filter(pk=request.pk).update(reminded=now):
-                _remind(request)
+                write_in_thread(request, whoever_must_act(request), "mail/reminder.txt", {})
                 count += 1
     return count
-
-
-def _remind(request: Request) -> None:
-    recused = request.round.positions.filter(stance=Stance.RECUSE).values("expert")
-    people = whoever_must_act(request).exclude(pk__in=recused)
-    addresses = [account.email for account in people if not has_conflict(account, request)]
-    write_in_thread(request, addresses, "mail/reminder.txt", {})

@@ -52,8 +52,7 @@ def take_position(
 
 
 def _completes_review(request: Request) -> bool:
-    approvals = request.round.positions.filter(stance=Stance.APPROVE).count()
-    return request.track == Track.STANDARDS and approvals >= settings.APPROVALS_NEEDED
+    return request.track == Track.STANDARDS and request.round.approvals >= settings.APPROVALS_NEEDED
 
 
 def _is_repeat(

@@ -24,7 +24,7 @@ def add_maintainer(namespace: Namespace, by: Account, account: Account) -> None:
         _require_steward(namespace, by)
         if not namespace.is_maintained_by(account.pk):
             namespace.maintainers.add(account)
-            record_on_namespace(namespace, Action.ADD_MAINTAINER, by, str(account))
+            record_on_namespace(namespace, Action.ADD_MAINTAINER, by, subject=account)
 
 
 def remove_maintainer(namespace: Namespace, by: Account, account: Account) -> None:
@@ -35,7 +35,7 @@ def remove_maintainer(namespace: Namespace, by: Account, account: Account) -> No
         if not namespace.maintainers.filter(is_active=True).exclude(pk=account.pk).exists():
             raise Refused("The last maintainer cannot be removed. Add another one first.")
         namespace.maintainers.remove(account)
-        record_on_namespace(namespace, Action.REMOVE_MAINTAINER, by, str(account), account)
+        record_on_namespace(namespace, Action.REMOVE_MAINTAINER, by, subject=account)
 
 
 def set_status(
@@ -74,10 +74,14 @@ def record_body(body: Body, by: Account, representatives: Iterable[Account]) -> 
 
 
 def record_on_namespace(
-    namespace: Namespace, action: Action, by: Account, detail: str, *also_tell: Account
+    namespace: Namespace,
+    action: Action,
+    by: Account,
+    detail: str = "",
+    subject: Account | None = None,
 ) -> None:
-    event = namespace.events.create(actor=by, action=action, detail=detail)
-    announce_to_maintainers(namespace, event, *also_tell)
+    event = namespace.events.create(actor=by, action=action, detail=detail, subject=subject)
+    announce_to_maintainers(namespace, event)
 
 
 def require_registrar(account: Account) -> None:

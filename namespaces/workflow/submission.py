@@ -3,7 +3,7 @@
 from typing import Any
 
 from namespaces.models import Action, Draft, Kind, Request, Round, State, Track
-from namespaces.urn import has_errors
+from namespaces.urn import Finding, has_errors
 from registry.accounts.models import Account
 
 from .checks import draft_findings, draft_rules, draft_template, nid_errors_under_lock
@@ -11,6 +11,7 @@ from .drafts import require_can_revise
 from .errors import Refused, Stale
 from .moves import making, require
 from .record import record
+from .withheld import fields_holding, removed_passages
 
 NOT_READY = "The template is not ready to submit."
 
@@ -25,13 +26,12 @@ def submit(request: Request, by: Account) -> Round:
     if has_errors(findings):
         raise Refused(NOT_READY, findings)
     content = _content(draft)
-    body = draft.body if draft.track == Track.FAST else None
 
     with making(Action.SUBMIT, request, by):
         draft = Draft.objects.get(request=request)
         if _content(draft) != content:
             raise Stale("The draft changed while it was being checked. Read it and submit again.")
-        if _is_under_review(request, content) and request.body == body:
+        if _is_under_review(request, content):
             return request.round
         _require_current_base(draft, by)
         is_new_formal = draft.kind == Kind.FORMAL and not request.revises
@@ -44,9 +44,8 @@ def submit(request: Request, by: Account) -> Round:
             findings=[finding.as_dict() for finding in findings],
             **content,
         )
-        for key in ("nid", "title", "kind", "track"):
+        for key in ("nid", "title", "kind", "track", "body"):
             setattr(request, key, content[key])
-        request.body = body
         request.submitted = request.submitted or request.round.submitted
         record(request, Action.SUBMIT, by)
         introduce_rivals(request, known_rivals)
@@ -77,6 +76,7 @@ def _content(draft: Draft) -> dict[str, Any]:
         "title": draft.title,
         "kind": draft.kind,
         "track": draft.track,
+        "body": draft.body if draft.track == Track.FAST else None,
         "rules": rules.as_dict() if rules else {},
     }
 
@@ -92,9 +92,16 @@ def _require_current_base(draft: Draft, by: Account) -> None:
     if namespace is None:
         return
     require_can_revise(namespace, by, draft.request)
-    if namespace.current and namespace.current.version != draft.base_version:
+    base, current = draft.base, namespace.current
+    if base is None or current is None:
+        return
+    if base.version != current.version:
         raise Refused(
-            f"This draft started from version {draft.base_version}, and version "
-            f"{namespace.current.version} has been published since. Download your text, "
-            "discard the draft, and start again from the current version."
+            f"This draft started from version {base.version}, and version {current.version} has "
+            "been published since. Download your text, discard the draft, and start again from "
+            "the current version."
         )
+    if base.withheld and (fields := fields_holding(removed_passages(base), draft)):
+        message = "This holds text that a registrar has since taken down. Remove it."
+        findings = [Finding("withheld-text", "error", key, message, "6.2") for key in fields]
+        raise Refused(NOT_READY, findings)

@@ -5,8 +5,11 @@ from allauth.core.exceptions import ImmediateHttpResponse
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest
+from django.urls import reverse
 
 from registry.errors import too_many_requests
+
+from .models import Account
 
 
 class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
@@ -16,6 +19,18 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
             super().pre_authenticate(request, **credentials)
         except ValidationError:
             raise ImmediateHttpResponse(too_many_requests(request, seconds=300)) from None
+
+    def confirm_email(self, request: HttpRequest, email_address: Any) -> Any:
+        if email_address.email != email_address.user.email:
+            Account.objects.release(email_address.email)
+        return super().confirm_email(request, email_address)
+
+    def get_login_redirect_url(self, request: HttpRequest) -> str:
+        account = request.user
+        assert isinstance(account, Account)
+        if not account.display_name:
+            return reverse("profile")
+        return reverse("admin:index" if account.is_expert else "my-requests")
 
     def render_mail(self, prefix: str, email: str, context: Any, headers: Any = None) -> Any:
         site = {"name": settings.SITE_NAME, "domain": settings.SITE_URL}

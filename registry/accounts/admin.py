@@ -7,6 +7,7 @@ from django.contrib.auth.models import Group
 from django.http import HttpRequest
 
 from namespaces.workflow.publishing import registry_lock
+from registry.admin_lists import ExplainedAdmin
 
 from .models import Account
 
@@ -17,9 +18,10 @@ for model in (Group, EmailAddress, Authenticator):
 
 
 @admin.register(Account)
-class AccountAdmin(admin.ModelAdmin[Account]):
-    """For registrars: appoint an expert, or lock an account. People sign up by themselves."""
-
+class AccountAdmin(ExplainedAdmin[Account]):
+    introduction = (
+        "To appoint an expert, have them sign up, then open their account and change its role."
+    )
     list_display = ["email", "display_name", "role", "is_active", "joined"]
     list_filter = ["role", "is_active"]
     search_fields = ["email", "display_name"]

@@ -43,6 +43,11 @@ class AccountManager(BaseUserManager["Account"]):
     def create_superuser(self, email: str, password: str | None = None) -> "Account":
         return self.create_user(email, password, role=Role.REGISTRAR)
 
+    def release(self, email: str) -> None:
+        """Delete a sign-up that never verified this address, and so never did anything."""
+        unproven = self.filter(email__iexact=email, last_login=None, role=Role.REGISTRANT)
+        unproven.exclude(emailaddress__verified=True).delete()
+
     def with_role(self, role: Role) -> models.QuerySet["Account"]:
         return self.filter(role=role, is_active=True)
 

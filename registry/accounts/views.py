@@ -10,6 +10,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 
 from namespaces.workflow.publishing import registry_lock
+from registry.throttle import throttle
 
 from .forms import ProfileForm
 from .links import opens_first_registrar
@@ -51,7 +52,10 @@ def first_registrar(request: HttpRequest, token: str) -> HttpResponse:
                 data["email"], data["password1"], data["display_name"], Role.REGISTRAR
             )
         login(request, account)
-        messages.success(request, "You are the registrar. Appoint experts under Accounts.")
+        messages.success(
+            request,
+            "You are the registrar. Appoint experts under Accounts once they sign up.",
+        )
         return redirect("admin:index")
     return render(request, "account/first_registrar.html", {"form": form})
 
@@ -60,8 +64,10 @@ def first_registrar(request: HttpRequest, token: str) -> HttpResponse:
 def profile(request: HttpRequest) -> HttpResponse:
     form = ProfileForm(request.POST or None, instance=Account.objects.get(pk=signed_in(request).pk))
     if form.is_valid():
-        with registry_lock():  # The name is on cached pages.
-            form.save(commit=False).save(update_fields=["display_name"])
+        if form.has_changed():
+            throttle(request, "profile")
+            with registry_lock():  # The name is on cached pages.
+                form.save(commit=False).save(update_fields=["display_name"])
         messages.success(request, "Your display name is saved.")
         return redirect("profile")
     return render(request, "account/profile.html", {"form": form})

@@ -9,14 +9,12 @@ from django.core.management.color import no_style
 from django.db import connection
 from django.db.models import Model
 
-from namespaces.iana.seed import builtin_namespaces, load_builtin_nids
-from namespaces.models import Change, Namespace, SearchEntry
+from namespaces.iana.seed import load_builtin_nids
+from namespaces.models import Change, Namespace
 from namespaces.workflow.publishing import index_words, registry_lock
 
 from . import file
-from .tables import backed_up
-
-SEEDED = (SearchEntry, Change, Namespace)
+from .tables import SEEDED, backed_up, is_new_database
 
 
 def restore(path: Path) -> int:
@@ -25,7 +23,11 @@ def restore(path: Path) -> int:
     models = backed_up()
     count = 0
     with registry_lock(), connection.cursor() as cursor:
-        _require_new_database()
+        if not is_new_database():
+            raise file.BackupError(
+                "This database is not empty, so nothing was restored. "
+                "Point URN_REGISTRY_DATA or DATABASE_URL at a new one."
+            )
         with _unguarded(cursor):
             for seeded in SEEDED:
                 cursor.execute(f"DELETE FROM {seeded._meta.db_table}")
@@ -39,18 +41,6 @@ def restore(path: Path) -> int:
             index_words(namespace)
         load_builtin_nids()  # This release may know NIDs that the backup's did not.
     return count
-
-
-def _require_new_database() -> None:
-    others = [model for model in backed_up().values() if model not in SEEDED]
-    builtin = [namespace.nid for namespace in builtin_namespaces()]
-    if Namespace.objects.exclude(nid__in=builtin).exists() or any(
-        model._base_manager.exists() for model in others
-    ):
-        raise file.BackupError(
-            "This database is not empty, so nothing was restored. "
-            "Point URN_REGISTRY_DATA or DATABASE_URL at a new one."
-        )
 
 
 def _instance(model: type[Model], row: dict[str, Any]) -> Model:

@@ -1,6 +1,10 @@
 from django.apps import apps
 from django.db.models import Model
 
+from namespaces.iana.seed import builtin_namespaces
+from namespaces.models import Change, Namespace, SearchEntry
+
+SEEDED = (SearchEntry, Change, Namespace)
 # Made again by a new instance, or not worth keeping. Any other table is in every backup.
 LEFT_OUT = ("auth.", "contenttypes.", "sessions.", "namespaces.ledger", "namespaces.searchentry")
 
@@ -10,3 +14,11 @@ def backed_up() -> dict[str, type[Model]]:
         model._meta.label_lower: model for model in apps.get_models(include_auto_created=True)
     }
     return {label: models[label] for label in sorted(models) if not label.startswith(LEFT_OUT)}
+
+
+def is_new_database() -> bool:
+    """Whether it holds nothing but the built-in NIDs."""
+    others = [model for model in backed_up().values() if model not in SEEDED]
+    builtin = [namespace.nid for namespace in builtin_namespaces()]
+    has_more = Namespace.objects.exclude(nid__in=builtin).exists()
+    return not (has_more or any(model._base_manager.exists() for model in others))

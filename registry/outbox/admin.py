@@ -3,12 +3,15 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
+from registry.admin_lists import ExplainedAdmin
+
 from .models import Message
 
 
 @admin.register(Message)
-class MessageAdmin(admin.ModelAdmin[Message]):
+class MessageAdmin(ExplainedAdmin[Message]):
     # No body: it may hold a link that opens someone's account.
+    introduction = "Mail waits here until it is delivered. Delete any that never can be."
     list_display = fields = readonly_fields = (
         "subject",
         "recipient",

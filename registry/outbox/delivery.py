@@ -16,7 +16,8 @@ LONGEST_WAIT_SECONDS = 300
 
 def deliver_due() -> int:
     """Try each message that is due, and return how many left. Safe to run in many processes."""
-    due = Message.objects.filter(next_attempt__lte=timezone.now())[:100]
+    # New mail first, and few at a time, so that a heap of failures holds none of it up.
+    due = Message.objects.filter(next_attempt__lte=timezone.now()).order_by("attempts", "pk")[:20]
     return sum(_claim(message) and _deliver(message) for message in due)
 
 

@@ -2,6 +2,7 @@ import re
 
 import pytest
 from allauth.mfa.totp.internal import auth as totp
+from django.core.cache import cache
 
 from registry.accounts.links import first_registrar_link, set_password_link
 from registry.accounts.models import Account
@@ -19,7 +20,7 @@ def link_in_last_mail():
 
 def sign_in(client, account, password=PASSWORD, address="/accounts/login/"):
     page = client.get(address, follow=True)
-    return press(client, page, "Sign In", login=account.email, password=password)
+    return press(client, page, "Sign in", login=account.email, password=password)
 
 
 def is_signed_in(client):
@@ -28,7 +29,7 @@ def is_signed_in(client):
 
 def test_an_account_works_only_once_its_address_is_verified(client):
     details = {"email": "New@Example.org", "display_name": "Newcomer", "role": "registrar"}
-    press(client, client.get("/accounts/signup/"), "Sign Up", **details, **NEW_PASSWORD)
+    press(client, client.get("/accounts/signup/"), "Sign up", **details, **NEW_PASSWORD)
     assert not is_signed_in(client)
     assert "URN Registry" in Message.objects.get().body
     press(client, client.get(link_in_last_mail()), "Confirm")
@@ -80,3 +81,14 @@ def test_a_setting_makes_the_second_factor_compulsory_for_experts(client, expert
     page = sign_in(client, expert, address="/admin/")
     assert not is_signed_in(client)
     assert "Review queue" in text(press(client, page, "Sign In", code=codes[1]))
+
+
+def test_an_unverified_sign_up_does_not_hold_an_address(client, as_, owner):
+    details = {"email": "wanted@example.org", "display_name": "Squatter", **NEW_PASSWORD}
+    client.post("/accounts/signup/", details)
+    client = as_(owner)
+    client.post("/accounts/reauthenticate/", {"password": PASSWORD})
+    cache.clear()  # The address may be sent one link in three minutes.
+    client.post("/accounts/email/", {"email": details["email"], "action_add": ""})
+    press(client, client.get(link_in_last_mail()), "Confirm")
+    assert Account.objects.get(email=details["email"]) == owner

@@ -1,4 +1,5 @@
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 
 from namespaces import stamp
 from namespaces.grammar import verdict
@@ -105,3 +106,9 @@ def test_lint_takes_the_body_whatever_its_type(api):
     assert result["template"]["purpose"] == TEXTS["purpose"]
     assert result["findings"][0]["code"] == "nid-registered"
     assert "PDF" in api("templates/lint/", b"%PDF-1.7", 400, "application/pdf")["detail"]
+
+
+def test_lint_takes_a_file_from_a_form_too(client, db):
+    body = write_template(Template.from_texts(TEXTS, nid="free", version=1))
+    reply = client.post("/api/v1/templates/lint/", {"file": SimpleUploadedFile("t", body.encode())})
+    assert reply.json()["results"][0]["template"]["additional_information"] is None

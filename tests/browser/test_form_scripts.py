@@ -26,7 +26,7 @@ def test_checks_while_typing(page):
     shows(page, "abnf-undefined-rule")
     page.fill("[name=abnf]", "NSS = 3DIGIT")
     page.fill("[name=examples]", "urn:herbarium:123")
-    shows(page, "Passes urn:herbarium:123 is accepted")
+    shows(page, "Passes Example urn:herbarium:123 is accepted")
     shows(page, "Some names that your grammar admits")
 
 
@@ -49,7 +49,7 @@ def test_work_survives_an_expired_login(page):
     shows(page, "Your sign-in has ended")
     press(page, "Save draft")
     type_into(page, login="owner@example.org", password=PASSWORD)
-    press(page, "Sign In")
+    press(page, "Sign in")
     expect(page.locator("[name=purpose]")).to_have_value("An hour of work")
 
 

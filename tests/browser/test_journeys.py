@@ -27,7 +27,7 @@ def test_from_signing_up_to_a_published_informal_namespace(person, instance):
     press(newcomer, "sign up", "link")
     type_into(newcomer, email="new@example.org", display_name="Newcomer")
     type_into(newcomer, password1=PASSWORD, password2=PASSWORD)
-    press(newcomer, "Sign Up")
+    press(newcomer, "Sign up")
     newcomer.goto(eventually(lambda: re.search(r"http\S+/confirm-email/\S+", instance.output))[0])
     press(newcomer, "Confirm")
     number = submit(newcomer, kind="informal", syntax="Such as urn:urn-N:42")

@@ -62,3 +62,10 @@ def test_the_file_is_private_and_replaces_only_a_backup(instance, tmp_path):
     path.write_text("My notes")
     assert "left alone" in instance.run("backup", path, check=False).stderr
     assert path.read_text() == "My notes"
+
+
+def test_an_empty_database_does_not_replace_a_real_backup(tmp_path):
+    path = tmp_path / "backup"
+    path.write_bytes(VERSION_1.read_bytes())
+    with pytest.raises(CommandError, match="left alone"):
+        call_command("backup", path)

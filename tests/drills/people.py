@@ -38,7 +38,7 @@ class Person:
         self.session = requests.Session()
         self.session.trust_env = False
         self.press(
-            self.open("/accounts/login/"), "Sign In", login=f"{name}@example.org", password=PASSWORD
+            self.open("/accounts/login/"), "Sign in", login=f"{name}@example.org", password=PASSWORD
         )
 
     def open(self, path):

@@ -49,3 +49,12 @@ def test_mail_outlasts_an_outage_and_two_servers_send_it_once(instance):
             eventually(lambda: instance.script(waiting) == "0\n")
     copies = [(message["To"], message["Message-ID"]) for message in smtp.received]
     assert len(copies) == len(set(copies)) == 30
+
+
+def test_new_mail_goes_before_a_heap_of_failures(smtp, db):
+    Message.objects.bulk_create(
+        Message(recipient="unknown@example.org", attempts=9) for _ in range(50)
+    )
+    send_mail("New", "Text", None, ["a@example.org"])
+    with smtp:
+        assert deliver_due() == 1

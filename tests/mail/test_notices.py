@@ -64,3 +64,19 @@ def test_an_overdue_review_gets_one_reminder(owner, expert, second_expert):
     Request.objects.update(waiting_since=timezone.now() - timedelta(days=14, minutes=1))
     assert [workflow.remind_overdue(), workflow.remind_overdue()] == [1, 0]
     assert set(sent()) == {"expert"}
+
+
+def test_the_registrars_stand_in_for_a_recused_expert(owner, expert, registrar):
+    workflow.take_position(submitted(owner), expert, Stance.RECUSE)
+    sent()
+    Request.objects.update(waiting_since=timezone.now() - timedelta(days=15))
+    workflow.remind_overdue()
+    assert set(sent()) == {"registrar"}
+
+
+def test_an_appeal_reaches_the_registrars(owner, expert, registrar):
+    request = submitted(owner)
+    workflow.reject(request, expert, "No.")
+    assert "To appeal" in sent()["owner"].body
+    workflow.comment(request, owner, "I appeal.")
+    assert set(sent()) == {"expert", "registrar"}

@@ -74,3 +74,10 @@ def test_a_nid_is_unique_in_any_case(nid):
 def test_a_revision_key_is_unique(namespace):
     with pytest.raises(IntegrityError):
         Revision.objects.create(namespace=namespace, version=1, correction=0)
+
+
+def test_nids_sort_by_their_bytes_whatever_the_locale():
+    with connection.cursor() as cursor:
+        columns = connection.introspection.get_table_description(cursor, "namespaces_namespace")
+    (nid,) = (column for column in columns if column.name == "nid")
+    assert nid.collation == {"postgresql": "C", "sqlite": None}[connection.vendor]

@@ -26,6 +26,11 @@ def test_a_first_start(instance):
     """)
     eventually(lambda: "Printed in the terminal" in instance.output)
 
+    for charset in ("cp037", "hex", "utf-7"):
+        odd = {"Content-Type": f"text/plain; charset={charset}"}
+        found = requests.get(f"{instance.url}/api/v1/namespaces/?q=isbn&{charset}", headers=odd)
+        assert found.json()["count"] == 1
+
     too_large = requests.post(f"{instance.url}/api/v1/templates/lint/", b"x" * 5 * 2**20)
     assert (too_large.status_code, "2 MB" in too_large.text) == (413, True)
     chunked = requests.post(f"{instance.url}/api/v1/templates/lint/", iter([b"x"]))

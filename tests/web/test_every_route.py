@@ -165,6 +165,8 @@ def test_the_number_of_queries_does_not_grow(as_, owner, expert, registrar):
         "/namespaces/isbn/versions/" + "9" * 30 + "/",
         "/requests/" + "9" * 30 + "/",
         "/requests/?page=-1",
+        "/requests/" + "9" * 30 + "/edit/",
+        "/admin/namespaces/request/?owner=" + "9" * 30,
         "/requests/new/?revise=%FF",
         "/admin/namespaces/request/" + "9" * 30 + "/change/",
     ],

@@ -2,7 +2,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from namespaces import workflow
-from namespaces.models import Draft, Request
+from namespaces.models import Draft, Request, Stance
 from namespaces.registration import Template, read_document, write_template
 from tests.factories import PASSWORD, TEXTS, drafted, registered, submitted
 from tests.pages import buttons, form_data, html, press, text
@@ -93,7 +93,7 @@ def test_work_survives_an_expired_login(client, owner):
     page = client.get(NEW)
     client.logout()
     login = press(client, page, "Submit for review", purpose="An hour's work")
-    page = press(client, login, "Sign In", login=owner.email, password=PASSWORD)
+    page = press(client, login, "Sign in", login=owner.email, password=PASSWORD)
     assert typed(page)["purpose"] == "An hour's work"
     assert not Request.objects.exists()
 
@@ -172,5 +172,49 @@ def test_live_checks(client):
     assert "rule 1" in text(client.post("/requests/live/nid/", {"nid": "ISBN"}))
     rules = {"nid": "herbarium", "abnf": "NSS = 2DIGIT", "examples": "urn:herbarium:1"}
     report = text(client.post("/requests/live/rules/", rules))
-    assert "Fails urn:herbarium:1 is refused" in report
+    assert "Fails Example urn:herbarium:1 is refused" in report
     assert "Some names that your grammar admits urn:herbarium:" in report
+
+
+def test_a_pasted_template_is_read_whichever_button_is_pressed(client):
+    page = press(client, client.get(NEW), "Save draft", pasted=document("isbn", syntax="TODO"))
+    assert typed(page)["purpose"] == TEXTS["purpose"]
+    assert "nid-registered" in text(page)
+    assert html(page).xpath("//*[@data-state-of='id_syntax']/text()") == ["Needs work"]
+
+
+@pytest.mark.parametrize("pasted", ["", "Not a template"])
+def test_a_failed_reading_keeps_what_was_typed(client, pasted):
+    page = press(client, client.get(NEW), "Read it into the form", pasted=pasted, purpose="Mine")
+    assert (typed(page)["purpose"], typed(page)["pasted"]) == ("Mine", pasted)
+
+
+def test_a_draft_discarded_in_another_tab_is_saved_anew(client, owner):
+    request = drafted(owner)
+    page = client.get(f"/requests/{request.pk}/edit/")
+    workflow.discard_draft(request, owner)
+    press(client, page, "Save draft", purpose="Still here")
+    assert Draft.objects.get().purpose == "Still here"
+
+
+def test_going_back_to_an_earlier_page_counts_as_stale(client, owner):
+    earlier = client.get(f"/requests/{drafted(owner).pk}/edit/")
+    press(client, press(client, earlier, "Preview"), "Save draft", purpose="Later")
+    assert "another tab" in text(press(client, earlier, "Save draft"))
+
+
+def test_the_experts_notes_stand_beside_their_fields(client, owner, expert):
+    request = submitted(owner)
+    workflow.take_position(request, expert, Stance.REQUEST_CHANGES, "Whose?", fields=["purpose"])
+    page = html(client.get(f"/requests/{request.pk}/edit/"))
+    (remark,) = page.find_class("remark")
+    assert "Whose?" in remark.text_content()
+    assert remark.getnext().get("id") == "id_purpose-group"
+
+
+def test_a_stranger_cannot_store_much_or_often(client):
+    client.logout()
+    assert client.post(NEW, {"purpose": "x" * 3_000_000}).status_code == 413
+    client.handler.enforce_csrf_checks = True
+    replies = [client.post(NEW, headers={"Origin": "http://testserver"}) for _ in range(10)]
+    assert [reply.status_code for reply in replies[-2:]] == [302, 429]

@@ -19,6 +19,7 @@ def test_search_ranks_the_exact_nid_first_and_reads_templates(client, owner, exp
     assert found(client, q="epc", origin="local") == ["aaa"]
     assert found(client, q="names zebras") == found(client, q="'\"*&|") == []
     assert len(found(client, kind="informal")) == 8
+    assert found(client, q="rfc4198") == found(client, q="RFC 4198") == ["fdc"]
 
 
 def test_search_offers_a_free_nid_and_judges_a_urn(client):
@@ -47,7 +48,7 @@ def test_every_version_keeps_its_address_and_any_two_compare(client, owner, expe
 def test_a_deprecated_namespace_says_why_and_stays_listed(client, owner, expert, registrar):
     oid = Namespace.objects.get(nid="oid")
     workflow.set_status(registered(owner, expert), registrar, Status.DEPRECATED, "Merged.", oid)
-    assert "Merged. Its successor is oid" in text(client.get("/namespaces/herbarium/"))
+    assert "Its successor is oid. Reason: Merged." in text(client.get("/namespaces/herbarium/"))
     assert found(client, status="deprecated") == ["herbarium"]
 
 

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from namespaces.web.typeset import gist, linked, typeset
+from namespaces.web.gist import gist
+from namespaces.web.typeset import linked, typeset
 
 
 def blocks(text):
@@ -40,9 +41,24 @@ def test_only_rfcs_and_web_addresses_become_links(text, links):
     assert paragraph.text_content() == text
 
 
-def test_the_gist_passes_over_labels():
-    assert (
-        gist("Declared registrant:\n\nName: Example Society\nCity: Here") == "Example Society, Here"
+@pytest.mark.parametrize(
+    ("registrant", "line"),
+    [
+        ("Registrant:\n\nRegistering organization\nName: Example Society\nHere", "Example Society"),
+        ("Example Society\n(ES)\n1 Example Street", "Example Society (ES)"),
+        ("Name: A Curator\nE-mail: a&example.org\nAffiliation: Example", "A Curator, Example"),
+        ("The working group.  Should it\nclose, its area takes over.", "The working group"),
+    ],
+)
+def test_the_gist_of_a_registrant(registrant, line):
+    assert gist(registrant) == line
+
+
+def test_markdown_and_urns_and_a_hyphen_at_the_end_of_a_line():
+    text = "## Names\nUse `NSS` as in urn:ex:a, written in the usual Augmented Backus-\nNaur Form."
+    assert typeset(text) == (
+        '<p class="label">Names</p><p>Use <code>NSS</code> as in <code>urn:ex:a</code>, '
+        "written in the usual Augmented Backus-Naur Form.</p>"
     )
 
 

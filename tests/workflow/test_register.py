@@ -1,7 +1,7 @@
 import pytest
 
 from namespaces import workflow
-from namespaces.models import Change, Namespace, Stance
+from namespaces.models import Change, Namespace, Request, Stance
 from namespaces.workflow import decisions
 from tests.factories import approve_and_register, registered, resubmit, submitted
 
@@ -104,3 +104,42 @@ def test_a_contested_nid(owner, outsider, expert):
     with pytest.raises(workflow.Refused):
         resubmit(second)
     assert resubmit(second, nid="fungarium").number == 2
+
+
+def test_a_settled_contest_is_over(owner, outsider, expert, second_expert):
+    winner, loser, _ = (submitted(account) for account in (owner, outsider, second_expert))
+    approve_and_register(winner, expert, "Settled.")
+    assert not loser.rivals()
+    assert not Request.objects.listed().filter(contested=True)
+
+
+def test_a_note_cannot_answer_what_its_writer_has_not_seen(owner, expert, second_expert):
+    request = submitted(owner)
+    seen = request.page_key
+    workflow.take_position(request, second_expert, Stance.OBJECT, "Wait.")
+    workflow.take_position(request, expert, Stance.APPROVE, seen=seen)
+    with pytest.raises(workflow.Stale):
+        workflow.register(request, expert, "Thanks, all.", seen=seen)
+
+
+def test_recusal_holds_for_the_round(owner, expert):
+    request = submitted(owner)
+    workflow.take_position(request, expert, Stance.RECUSE)
+    with pytest.raises(workflow.NotAllowed):
+        workflow.take_position(request, expert, Stance.APPROVE)
+
+
+def test_a_former_experts_approval_does_not_count(owner, expert, second_expert):
+    request = submitted(owner)
+    workflow.take_position(request, expert, Stance.APPROVE)
+    expert.is_active = False
+    expert.save()
+    with pytest.raises(workflow.Refused, match="has 0"):
+        workflow.register(request, second_expert)
+
+
+def test_a_title_still_fits_once_the_number_is_in_it(owner, expert):
+    registered(owner, expert, kind="informal")
+    assert (
+        len(registered(owner, expert, kind="informal", title="urn-N ".ljust(200, "x")).title) == 200
+    )

@@ -78,3 +78,19 @@ def test_on_the_fast_track_it_needs_the_representatives(namespace, owner, regist
         workflow.ask_completion(request, owner)
     workflow.ask_completion(request, owner, "No one-digit name was ever assigned.")
     assert workflow.register(request, registrar).current.version == 2
+
+
+def test_nor_by_stepping_down_first(namespace, owner, expert):
+    workflow.add_maintainer(namespace, owner, expert)
+    request = revision_of(namespace, owner)
+    workflow.remove_maintainer(namespace, expert, expert)
+    with pytest.raises(workflow.NotAllowed):
+        workflow.take_position(request, expert, Stance.APPROVE)
+
+
+def test_a_removed_maintainers_revision_is_not_registered(namespace, owner, outsider, expert):
+    workflow.add_maintainer(namespace, owner, outsider)
+    request = revision_of(namespace, owner)
+    workflow.remove_maintainer(namespace, outsider, owner)
+    with pytest.raises(workflow.Refused, match="no longer maintains"):
+        approve_and_register(request, expert)

@@ -6,6 +6,7 @@ from django.http import HttpResponse
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.exceptions import ValidationError
+from rest_framework.parsers import MultiPartParser
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -62,6 +63,8 @@ class UrnCompare(APIView):
 
 
 class TemplateLint(APIView):
+    parser_classes = [MultiPartParser]
+
     @extend_schema(
         request={"application/octet-stream": OpenApiTypes.BINARY},
         responses=shapes.LintResultSerializer,
@@ -70,7 +73,7 @@ class TemplateLint(APIView):
         """Read and check the templates in the body: a text, Markdown or .docx file."""
         throttle(request, "lint")
         try:
-            readings = read_document(request.body)
+            readings = read_document(_document(request))
         except UnreadableDocument as error:
             raise ValidationError(str(error)) from None
         registered, requested = index.current().nids, requested_nids()
@@ -90,3 +93,10 @@ class TemplateLint(APIView):
                 }
             )
         return Response({"results": results})
+
+
+def _document(request: Request) -> bytes:
+    """The body, or the file in it if a client has sent a form, as `curl -F` does."""
+    if not request.content_type.startswith("multipart/form-data"):
+        return request.body
+    return b"".join(file.read() for file in request.FILES.values())

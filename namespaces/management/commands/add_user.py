@@ -6,6 +6,7 @@ from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.core.management import CommandError
 from django.core.validators import validate_email
+from django.db import connection
 
 from registry.accounts.links import set_password_link
 from registry.accounts.models import Account, Role
@@ -34,11 +35,13 @@ class Command(RegistryCommand):
                 validate_password(password)
         except ValidationError as error:
             raise CommandError(" ".join(error.messages)) from None
+        Account.objects.release(email)
         if Account.objects.filter(email__iexact=email).exists():
             raise CommandError(
                 f"{email} already has an account. A registrar can change its role in admin."
             )
         account = Account.objects.create_user(email, password, name, role)
-        self.stdout.write(f"Created {account.email} as {account.role}.")
+        database = connection.settings_dict["NAME"]
+        self.stdout.write(f"Created {account.email} as {account.role} in the database {database}")
         if password is None:
             self.stdout.write(f"This link sets the password, once:\n  {set_password_link(account)}")

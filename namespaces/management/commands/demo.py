@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.conf import settings
 from django.core.management import CommandError
 
 from registry.accounts.models import Account
@@ -15,6 +16,8 @@ class Command(serve.Command):
     def handle(self, *args: Any, **options: Any) -> None:
         if Account.objects.exists():
             raise CommandError("This database is in use. Start the demo with `urn-registry demo`.")
+        # Browsers share cookies between ports, so these would end a session on the real site.
+        settings.SESSION_COOKIE_NAME, settings.CSRF_COOKIE_NAME = "demo_session", "demo_csrf"
         self.logins = examples.fill()
         super().handle(*args, **options)
 

@@ -70,9 +70,12 @@ class Command(RegistryCommand):
                     by_reason.setdefault(outcome.reason, []).append(outcome.nid)
             for reason, nids in by_reason.items():
                 self.stdout.write(f"{result:<10}{', '.join(nids)}: {reason}")
-        counts = Counter(result for result, _ in {(o.result, o.nid) for o in outcomes})
-        tally = (f"{counts[result]} {_TALLY.get(result, result)}" for result in Result)
-        self.stdout.write(", ".join(tally) + ".")
+        # A namespace with several outcomes counts once, under the first that Result lists.
+        order = list(Result)
+        latest_first = sorted(outcomes, key=lambda outcome: -order.index(outcome.result))
+        counts = Counter({outcome.nid: outcome.result for outcome in latest_first}.values())
+        tally = ", ".join(f"{counts[result]} {_TALLY.get(result, result)}" for result in Result)
+        self.stdout.write(f"Of {counts.total()} namespaces: {tally}.")
 
 
 def _source(options: dict[str, Any]) -> Source:

@@ -1,56 +1,34 @@
-"""What holds for every request and every reply."""
+"""Refuse what no view should see."""
 
 import gc
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.http import HttpRequest, HttpResponse
 
 from namespaces.urn import limits
 
 from .errors import error, too_many_requests
+from .policy import Handler
 from .throttle import Throttled
 
-Handler = Callable[[HttpRequest], HttpResponse]
 View = TypeVar("View", bound=Callable[..., Any])
 
-CONTENT_SECURITY_POLICY = (
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
-    "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
-)
-# Browsers always ask again, and get a 304; a CDN may answer by itself for a few seconds.
-SHARED = "public, max-age=0, s-maxage=5"
 LARGE_BYTES = 100_000
-MACHINE_PATHS = ("/api/", "/assignments/", "/feeds/", "/uri-res/")
+TOO_LARGE = f"An upload or request body is limited to {limits.UPLOAD_BYTES // 2**20} MB."
 
 
-def has_credentials(environ: dict[str, Any]) -> bool:
-    return bool(environ.get("HTTP_COOKIE") or environ.get("HTTP_AUTHORIZATION"))
+def utf8_only(application: WSGIApplication) -> WSGIApplication:
+    """Django decodes even the query by the charset that a client names, before any middleware."""
 
+    def wrapped(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        if content_type := environ.get("CONTENT_TYPE"):
+            environ["CONTENT_TYPE"] = re.sub(r"(?i);\s*charset[^;]*", "", content_type)
+        return application(environ, start_response)
 
-def response_policy(get_response: Handler) -> Handler:
-    """Say who may keep a reply, which origins may read it, and what it may load."""
-
-    def middleware(request: HttpRequest) -> HttpResponse:
-        response = get_response(request)
-        response.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
-        is_shared = (
-            request.method in ("GET", "HEAD")
-            and response.status_code == 200
-            and not response.cookies
-            and not has_credentials(request.META)
-        )
-        response.setdefault("Cache-Control", SHARED if is_shared else "private, no-cache")
-        # Never with Allow-Credentials, so a script elsewhere reads only what anyone can.
-        if is_shared or request.path.startswith(MACHINE_PATHS):
-            response["Access-Control-Allow-Origin"] = "*"
-            response["Access-Control-Expose-Headers"] = "ETag, Location, Retry-After"
-        if request.method == "OPTIONS" and request.path.startswith(MACHINE_PATHS):
-            response["Access-Control-Allow-Headers"] = "Content-Type, If-None-Match"
-            response["Access-Control-Allow-Methods"] = response.get("Allow", "GET")
-        return response
-
-    return middleware
+    return wrapped
 
 
 def hands_back_oversized_input(view: View) -> View:
@@ -60,8 +38,6 @@ def hands_back_oversized_input(view: View) -> View:
 
 
 class InputLimits:
-    """Refuse what no view should see, before its body is read."""
-
     def __init__(self, get_response: Handler) -> None:
         self.get_response = get_response
 
@@ -83,8 +59,7 @@ class InputLimits:
         size = int(meta.get("CONTENT_LENGTH") or 0)
         if size > most:
             _drain(request)
-            megabytes = limits.UPLOAD_BYTES // 2**20
-            return error(request, 413, f"An upload or request body is limited to {megabytes} MB.")
+            return error(request, 413, TOO_LARGE)
         if size > LARGE_BYTES:
             # Finished requests lie in reference cycles, and Python collects by count, not size.
             gc.collect()

@@ -1,0 +1,18 @@
+from typing import Any, TypeVar
+
+from django.contrib import admin
+from django.db.models import Model
+from django.http import HttpRequest, HttpResponse
+
+M = TypeVar("M", bound=Model)
+
+
+class ExplainedAdmin(admin.ModelAdmin[M]):
+    """A list with a plain title, and a line that says what it is for."""
+
+    introduction = ""
+    show_facets = admin.ShowFacets.NEVER
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        title = str(self.opts.verbose_name_plural).capitalize()
+        return super().changelist_view(request, {"title": title, "introduction": self.introduction})

@@ -1,0 +1,45 @@
+"""The headers that every reply carries."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+
+Handler = Callable[[HttpRequest], HttpResponse]
+
+CONTENT_SECURITY_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
+    "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
+# Browsers always ask again, and get a 304; a CDN may answer by itself for a few seconds.
+SHARED = "public, max-age=0, s-maxage=5"
+MACHINE_PATHS = ("/api/", "/assignments/", "/feeds/", "/uri-res/")
+
+
+def has_credentials(environ: dict[str, Any]) -> bool:
+    return bool(environ.get("HTTP_COOKIE") or environ.get("HTTP_AUTHORIZATION"))
+
+
+def response_policy(get_response: Handler) -> Handler:
+    """Say who may keep a reply, which origins may read it, and what it may load."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        response.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
+        is_shared = (
+            request.method in ("GET", "HEAD")
+            and response.status_code == 200
+            and not response.cookies
+            and not has_credentials(request.META)
+        )
+        response.setdefault("Cache-Control", SHARED if is_shared else "private, no-cache")
+        # Never with Allow-Credentials, so a script elsewhere reads only what anyone can.
+        if is_shared or request.path.startswith(MACHINE_PATHS):
+            response["Access-Control-Allow-Origin"] = "*"
+            response["Access-Control-Expose-Headers"] = "ETag, Location, Retry-After"
+        if request.method == "OPTIONS" and request.path.startswith(MACHINE_PATHS):
+            response["Access-Control-Allow-Headers"] = "Content-Type, If-None-Match"
+            response["Access-Control-Allow-Methods"] = response.get("Allow", "GET")
+        return response
+
+    return middleware
