@@ -75,7 +75,7 @@ class RequestAdmin(RecordAdmin[Request]):
     def progress(self, req: Any) -> str:
         warnings = len(req.round_findings) if req.is_open else 0
         found = f", {warnings} warning{pluralize(warnings)}" if warnings else ""
-        return f"{req.get_track_display()}, round {req.round_number}{found}"
+        return f"{req.get_track_display()}, round\xa0{req.round_number}{found}"
 
     def get_urls(self) -> list[URLPattern]:
         review = keeps_work(self.admin_site.admin_view(self.review))

@@ -1,5 +1,6 @@
 """Find where each template of a document starts and ends."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
@@ -143,17 +144,27 @@ class Locator:
         return len(exact) >= 3 and bool(telling or is_old_style(chosen))
 
     def _trimmed(self, extent: Extent, window: list[Heading], parent: Heading | None) -> Extent:
-        """End at a section of unknown topic after the last field: it belongs to the document."""
+        """End at a section after the last field that belongs to the document instead."""
         chosen = extent.headings
         last = next(heading for heading in reversed(chosen) if heading.topic)
         unplaced = {heading.start for heading in chosen if not heading.topic}
+        own_section = None if last.level else self._markdown_section_above(chosen[0])
         for heading in window:
+            if heading.start > last.start and own_section and closes(heading, own_section):
+                kept = [h for h in chosen if h.start <= last.start]
+                return Extent(kept, heading.start, extent.repeats)
             if heading.start > last.start and heading.level and not heading.topic:
                 follows_label = not last.level and parent and is_inside(heading, parent)
                 if heading.start in unplaced or (follows_label and heading.style.marker == "1"):
                     kept = [h for h in chosen if h.start <= last.start]
                     return Extent(kept, heading.start, extent.repeats)
         return extent
+
+    def _markdown_section_above(self, heading: Heading) -> Heading | None:
+        """Not always its parent: a section called "Namespace ID" may hold a whole template."""
+        index = bisect_left(self.headings, heading.start, key=lambda each: each.start)
+        nearby = reversed(self.headings[max(index - _LOOKAHEAD, 0) : index])
+        return next((each for each in nearby if each.style.marker == "#"), None)
 
 
 def _names_field(heading: Heading) -> bool:

@@ -111,8 +111,9 @@ def _show(
     request: HttpRequest, namespace: Namespace, revision: Revision | None, rules: Rules | None
 ) -> HttpResponse:
     examples = [name for name in (rules.examples if rules else ()) if name[:4].lower() == "urn:"]
-    if revision and not examples:
-        examples = example_urns("\n\n".join(revision.texts().values()), namespace.nid)
+    # The examples in built-in rules are made up, so a registration's own come first.
+    if revision and not (examples and namespace.is_local):
+        examples = example_urns("\n\n".join(revision.texts().values()), namespace.nid) or examples
     people = list(namespace.maintainers.all())
     history = namespace.revisions.served().listed().annotate(request_id=F("round__request"))
     context: dict[str, Any] = {

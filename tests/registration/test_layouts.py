@@ -242,3 +242,13 @@ def test_an_unfinished_template_is_still_read():
 def test_a_template_without_a_nid_is_given_none():
     labels = dict(list(LABELS.items())[1:])
     assert read_one(laid_out(labels=labels)).template == replace(SHEETS, nid="")
+
+
+def test_a_template_ends_with_the_markdown_section_that_holds_it():
+    labels = laid_out("**{label}:**\n\n")
+    text = f"# Sheets\n\n## Namespace ID Proposal\n\n{labels}\n\n## Examples\n\nSee the annex.\n"
+    template = read_one(text).template
+    assert replace(template, additional_information="") == replace(
+        SHEETS, additional_information=""
+    )
+    assert "See the annex." in template.additional_information
