@@ -5,9 +5,17 @@ import sys
 import tempfile
 from importlib.metadata import version
 
+import django
 from django.core.exceptions import ImproperlyConfigured
-from django.core.management import execute_from_command_line
+from django.core.management import CommandError, execute_from_command_line
 
+DJANGOS_THAT_NEED_TABLES = (
+    "changepassword",
+    "clearsessions",
+    "createsuperuser",
+    "runserver",
+    "shell",
+)
 HELP = """\
 usage: urn-registry COMMAND [options]
 
@@ -61,8 +69,15 @@ def _run() -> None:
         # Django hides a fault in the settings behind "Unknown command", so load them first.
         import registry.settings  # noqa: F401
 
-        execute_from_command_line()
-    except ImproperlyConfigured as error:
+        if sys.argv[1] in DJANGOS_THAT_NEED_TABLES:
+            django.setup()
+            from namespaces.management.base import ready_database
+
+            with ready_database():
+                execute_from_command_line()
+        else:
+            execute_from_command_line()
+    except (ImproperlyConfigured, CommandError) as error:
         sys.exit(f"urn-registry: {error}")
     except KeyboardInterrupt:
         sys.exit(130)

@@ -1,3 +1,5 @@
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError
@@ -8,9 +10,20 @@ from registry import outage
 from .database import prepare_database
 
 
-class RegistryCommand(BaseCommand):
-    """A command that finds the database ready, and reports its absence in one line."""
+@contextmanager
+def ready_database() -> Iterator[None]:
+    """Set the database up, and report its absence in one line."""
+    try:
+        prepare_database()
+        yield
+    except (DatabaseError, InterfaceError) as error:
+        raise CommandError(
+            f"The database cannot be used: {outage.cause(error)}. Check that it is running "
+            "and has space, and check DATABASE_URL or URN_REGISTRY_DATA."
+        ) from error
 
+
+class RegistryCommand(BaseCommand):
     # The checks import every view, which would double the time that a short command takes.
     requires_system_checks = []
     suppressed_base_arguments = {
@@ -24,11 +37,5 @@ class RegistryCommand(BaseCommand):
     }
 
     def execute(self, *args: Any, **options: Any) -> Any:
-        try:
-            prepare_database()
+        with ready_database():
             return super().execute(*args, **options)
-        except (DatabaseError, InterfaceError) as error:
-            raise CommandError(
-                f"The database cannot be used: {outage.cause(error)}. Check that it is running "
-                "and has space, and check DATABASE_URL or URN_REGISTRY_DATA."
-            ) from error

@@ -84,3 +84,8 @@ def test_the_demo_stays_apart_from_real_data(instance):
     assert len(states) == 7
     assert "registrar@example.org" in instance.output
     assert not (instance.folder / "data").exists()
+
+
+def test_djangos_own_commands_set_the_database_up_too(instance):
+    instance.run("createsuperuser", "--noinput", "--email=root@example.org")
+    assert instance.script("print(Account.objects.get().role)") == "registrar\n"
