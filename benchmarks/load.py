@@ -6,6 +6,8 @@ import statistics
 import subprocess
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 SERVER_CORE = ["taskset", "--cpu-list", "0"]
@@ -18,6 +20,23 @@ request = function()
   return wrk.format(nil, (paths[count %% #paths + 1]:gsub("<n>", count)))
 end
 """
+
+
+@contextmanager
+def cores_awake() -> Iterator[None]:
+    """Spin on both cores at idle priority, which yields to any real work.
+
+    A virtual core that goes idle is handed back to the host, and waking it is slow. That would
+    measure the host's other guests, and most of all for whichever server lets wrk wait.
+    """
+    spin = ["chrt", "--idle", "0", "sh", "-c", "while kill -0 $PPID; do :; done"]
+    spinners = [subprocess.Popen([*core, *spin]) for core in (SERVER_CORE, CLIENT_CORE)]
+    try:
+        yield
+    finally:
+        for spinner in spinners:
+            spinner.kill()
+            spinner.wait()
 
 
 def requests_per_second(url: str, seconds: int, paths: tuple[str, ...] = ()) -> float:

@@ -29,9 +29,9 @@ class RequestQuerySet(models.QuerySet["Request"]):
         return self.filter(state__in=OPEN_STATES)
 
     def asking_for_a_nid(self) -> Self:
-        """Open requests for a formal NID that nobody has yet."""
+        """Open requests for a formal NID that nobody has yet, which leaves out revisions."""
         taken = Exists(Namespace.objects.filter(nid=OuterRef("nid")))
-        return self.open().filter(~taken, kind=Kind.FORMAL, revises=None)
+        return self.open().filter(~taken, kind=Kind.FORMAL)
 
     def overdue(self) -> Self:
         return self.filter(_overdue())
