@@ -32,7 +32,7 @@ class RedactForm(forms.Form):
         super().__init__(data, initial=free_text(revision))
         for key, text in self.initial.items():
             if text:
-                shape = {"limit": 200, "rows": 1} if key == "title" else {}
+                shape = {"limit": limits.TITLE_LENGTH, "rows": 1} if key == "title" else {}
                 self.fields[key] = ProseField(label=field_label(key), **shape)
         self.fields["note"] = reason()
         self.fields["correction"] = forms.IntegerField(

@@ -10,7 +10,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from namespaces.models import Kind
-from namespaces.models.namespace import LOCAL_MARK
+from namespaces.models.namespace import has_local_mark
 from namespaces.registration import one_line
 from namespaces.urn import informal_number, is_nid
 from namespaces.workflow.imports import Listing
@@ -91,7 +91,7 @@ def _record(nid: str, element: Element) -> Record:
     for file in element.iterfind(".//file[@type='template']", _NS):
         path = _safe(_words(file), nid)
 
-    is_local = any(reference["label"].endswith(LOCAL_MARK) for reference in references)
+    is_local = has_local_mark(references)
     if not (is_local and _WEB_ADDRESS.fullmatch(address)):
         address = f"{IANA}/{template_path(kind, path.rpartition('/')[2])}" if path else ""
     listing = Listing(

@@ -8,14 +8,18 @@ from django.urls import reverse
 
 from namespaces.grammar import Rules, builtin_rules
 from namespaces.urn import is_nid
+from namespaces.urn.limits import TITLE_LENGTH
 
 from .choices import Kind, Origin, Status
-from .prose import TITLE_LENGTH
 from .revision import Revision
 from .search import SearchEntry, words_of
 
 # IANA's schema has no place for an entry's origin, so a reference with this ending carries it.
 LOCAL_MARK = "not registered with IANA"
+
+
+def has_local_mark(references: list[dict[str, str]]) -> bool:
+    return any(reference["label"].endswith(LOCAL_MARK) for reference in references)
 
 
 class NamespaceQuerySet(models.QuerySet["Namespace"]):
@@ -101,7 +105,7 @@ class Namespace(models.Model):
     @property
     def is_from_another_instance(self) -> bool:
         """Imported as IANA's are, but from the export of a registry where it is local."""
-        return any(reference["label"].endswith(LOCAL_MARK) for reference in self.references)
+        return has_local_mark(self.references)
 
     @property
     def rules_in_force(self) -> Rules | None:

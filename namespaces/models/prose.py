@@ -1,8 +1,7 @@
 from django.db import models
 
 from namespaces.registration import TEXT_FIELDS
-
-TITLE_LENGTH = 200
+from namespaces.urn.limits import TITLE_LENGTH
 
 
 class Prose(models.Model):

@@ -7,6 +7,8 @@ from django.db.models import Exists, OuterRef, Q, Subquery
 from django.urls import reverse
 from django.utils import timezone
 
+from namespaces.urn.limits import TITLE_LENGTH
+
 from .choices import OPEN_STATES, Kind, State, Track
 from .event import Action, Event
 from .namespace import Namespace
@@ -60,7 +62,7 @@ class Request(models.Model):
     )
     state = models.CharField(max_length=24, choices=State, default=State.DRAFT, editable=False)
     nid = models.CharField("NID", max_length=32, blank=True, db_index=True)
-    title = models.CharField(max_length=200, blank=True)
+    title = models.CharField(max_length=TITLE_LENGTH, blank=True)
     kind = models.CharField(max_length=16, choices=Kind, default=Kind.FORMAL)
     track = models.CharField(max_length=16, choices=Track, default=Track.COMMUNITY)
     body = models.ForeignKey("namespaces.Body", models.PROTECT, null=True, blank=True)

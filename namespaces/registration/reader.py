@@ -7,6 +7,7 @@ from itertools import groupby
 from typing import Literal
 
 from namespaces.urn import Finding
+from namespaces.urn.limits import TITLE_LENGTH
 
 from .decode import decode
 from .errors import UnreadableDocument
@@ -18,7 +19,7 @@ from .outline import closes
 from .pages import Line, document_lines, is_ietf_document
 from .template import LABELS, Template
 from .text import quoted
-from .title import LONGEST_TITLE, document_title, title_lines
+from .title import document_title, title_lines
 from .vocabulary import (
     ABSTRACT,
     COMMUNITY_CONSIDERATIONS,
@@ -90,7 +91,7 @@ def _read_written(text: str) -> Iterator[tuple[Fields, str]]:
                 fields.set_head(field, value, line)
             else:
                 fields.add_part(field, value)
-        yield fields, title[:LONGEST_TITLE]
+        yield fields, title[:TITLE_LENGTH]
 
 
 def _read_any(text: str) -> Iterator[tuple[Fields, str]]:

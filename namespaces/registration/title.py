@@ -4,10 +4,10 @@ import re
 import textwrap
 from collections.abc import Iterator
 
+from namespaces.urn.limits import TITLE_LENGTH
+
 from .headings import is_rule
 from .pages import Line
-
-LONGEST_TITLE = 200
 
 _REGISTRATION = re.compile(
     r"(?:definition of )?(?:an? |the )?"
@@ -27,7 +27,7 @@ def title_lines(lines: list[Line], floor: int, start: int) -> tuple[str, range]:
         text = _joined(lines, span)
         if (lead := _REGISTRATION.match(text)) and len(span) <= 3 and not text.endswith(":"):
             title = text[lead.end() :]
-            if len(title) <= LONGEST_TITLE and not (title.endswith(".") and title.count(" ") > 8):
+            if len(title) <= TITLE_LENGTH and not (title.endswith(".") and title.count(" ") > 8):
                 return title, span
     return "", range(0)
 
@@ -54,7 +54,7 @@ def _subject(title: str) -> str:
     """What is left of a title without the words that every namespace's title has."""
     lead = _REGISTRATION.match(title)
     subject = _TAIL.sub("", title[lead.end() if lead else 0 :][:500])
-    return textwrap.shorten(subject, LONGEST_TITLE, placeholder="…")
+    return textwrap.shorten(subject, TITLE_LENGTH, placeholder="…")
 
 
 def _paragraphs(lines: list[Line], start: int, stop: int) -> Iterator[range]:

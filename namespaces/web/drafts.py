@@ -22,8 +22,7 @@ from registry.throttle import Throttled, throttle, with_status
 from .forms import DocumentForm, DraftForm
 from .kept_work import keeps_work, take_kept_work
 from .live import grammar_report
-from .namespaces import namespace_or_404
-from .shortcuts import text_file
+from .shortcuts import namespace_or_404, text_file
 from .uploads import fill_from_document
 
 
@@ -59,8 +58,9 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
         blank = Draft(request=Request(owner=account))
         return _page(request, workflow.draft_of_revision(revised, account) if revised else blank)
     draft = _own_draft(request, pk)
-    is_open = workflow.can(signed_in(request), Action.SUBMIT, draft.request)
-    if request.method != "POST" and not is_open:
+    if request.method != "POST" and not workflow.can(
+        signed_in(request), Action.SUBMIT, draft.request
+    ):
         messages.info(request, "This request is closed, so its template cannot be edited.")
         return redirect(draft.request)
     return _page(request, draft)
@@ -107,7 +107,7 @@ def _page(request: HttpRequest, draft: Draft) -> HttpResponse:
             return _show(request, DraftForm(draft, account), **context)
         return _show(request, form, document_form=document)
 
-    saved = form.is_valid() and _save(request, form, is_automatic=action == "autosave")
+    saved = form.is_valid() and _save(request, form)
     if action == "autosave":
         errors = [error for field in form.errors.values() for error in field]
         if not saved:
@@ -116,7 +116,7 @@ def _page(request: HttpRequest, draft: Draft) -> HttpResponse:
     return _act(request, form, action) if saved else _show(request, form)
 
 
-def _save(request: HttpRequest, form: DraftForm, is_automatic: bool) -> bool:
+def _save(request: HttpRequest, form: DraftForm) -> bool:
     draft, data = form.fill_draft(), form.data
     assert isinstance(data, QueryDict)
     if data.get("action") == "use_abnf":
@@ -128,7 +128,7 @@ def _save(request: HttpRequest, form: DraftForm, is_automatic: bool) -> bool:
         form.add_error(None, str(refusal))
         # Once the person has been warned, their next save goes through.
         stored = Draft.objects.filter(request=draft.request.pk or 0).first()
-        data["edition"] = str(stored.edition if stored and not is_automatic else "")
+        data["edition"] = str(stored.edition if stored else "")
         return False
     # The page that is shown next is a new one: going back to this one must count as stale.
     data["edition"], data["tab"] = str(draft.edition), str(uuid.uuid4())

@@ -48,7 +48,7 @@ class DraftForm(forms.Form):
 
     kind = _choice(guidance.KINDS, Kind.FORMAL)
     nid = ProseField(200, rows=1, label="Namespace Identifier (NID)")
-    title = ProseField(200, rows=1)
+    title = ProseField(limits.TITLE_LENGTH, rows=1)
     track = _choice(guidance.TRACKS, Track.COMMUNITY)
     body = forms.ModelChoiceField(
         Body.objects.none(), required=False, empty_label=None, label="Standards body"

@@ -19,15 +19,9 @@ from registry.throttle import throttle
 
 from .comparison import compare
 from .forms import MaintainerForm
-from .shortcuts import text_file
+from .shortcuts import namespace_or_404, text_file, version_or_404
 
 MOST_EXAMPLES = 4
-
-
-def namespace_or_404(nid: str) -> Namespace:
-    if namespace := Namespace.objects.named(nid).select_related("current", "successor").first():
-        return namespace
-    raise Http404("No namespace has that NID.")
 
 
 @require_safe
@@ -39,7 +33,7 @@ def detail(request: HttpRequest, nid: str) -> HttpResponse:
 @require_safe
 def version(request: HttpRequest, nid: str, number: int) -> HttpResponse:
     namespace = namespace_or_404(nid)
-    revision = _version(namespace, number)
+    revision = version_or_404(namespace, number)
     is_current = revision == namespace.current
     rules = namespace.rules_in_force if is_current else Rules.from_dict(revision.rules)
     return _show(request, namespace, revision, rules)
@@ -47,14 +41,14 @@ def version(request: HttpRequest, nid: str, number: int) -> HttpResponse:
 
 @require_safe
 def download(request: HttpRequest, nid: str, number: int) -> HttpResponse:
-    revision = _version(namespace_or_404(nid), number)
+    revision = version_or_404(namespace_or_404(nid), number)
     text = write_template(revision.template, revision.title)
     return text_file(text, f"{revision.namespace}-{number}")
 
 
 @require_safe
 def source(request: HttpRequest, nid: str, number: int) -> HttpResponse:
-    revision = _version(namespace_or_404(nid), number)
+    revision = version_or_404(namespace_or_404(nid), number)
     if not revision.source_text:
         raise Http404("This version was not imported, so it has no source document.")
     return text_file(revision.source_text, f"{revision.namespace}-{number}-source")
@@ -70,7 +64,7 @@ def compare_versions(request: HttpRequest, nid: str) -> HttpResponse:
         a, b = int(request.GET.get("a", versions[-2:][0])), int(request.GET.get("b", versions[-1]))
     except ValueError:
         raise Http404("Give two version numbers.") from None
-    changes = compare(_version(namespace, a), _version(namespace, b))
+    changes = compare(version_or_404(namespace, a), version_or_404(namespace, b))
     context = {"namespace": namespace, "versions": versions, "a": a, "b": b, "changes": changes}
     return render(request, "namespaces/compare.html", context)
 
@@ -131,9 +125,3 @@ def _show(
         "open_revision": Request.objects.open().filter(revises=namespace).first(),
     }
     return render(request, "namespaces/detail.html", context)
-
-
-def _version(namespace: Namespace, number: int) -> Revision:
-    if revision := namespace.revisions.served().filter(version=number).first():
-        return revision
-    raise Http404("That version of the namespace is not on file.")

@@ -5,6 +5,21 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.http import content_disposition_header
 
+from namespaces.models import Namespace, Revision
+
+
+def namespace_or_404(nid: str) -> Namespace:
+    found = Namespace.objects.named(nid).listed().select_related("current", "successor")
+    if namespace := found.first():
+        return namespace
+    raise Http404("No namespace has that NID.")
+
+
+def version_or_404(namespace: Namespace, number: int) -> Revision:
+    if revision := namespace.revisions.served().filter(version=number).first():
+        return revision
+    raise Http404("That version of the namespace is not on file.")
+
 
 def page_of(request: HttpRequest, rows: QuerySet[Any], size: int) -> Page[Any]:
     try:

@@ -6,9 +6,9 @@ from django.utils import timezone
 
 from namespaces.grammar import Rules
 from namespaces.models import ChangeAction, Kind, Namespace, Origin, Request, Revision
-from namespaces.models.prose import TITLE_LENGTH
 from namespaces.registration import Template, fill_placeholder
 from namespaces.urn import informal_nid, informal_number
+from namespaces.urn.limits import TITLE_LENGTH
 
 from .publishing import publish, record_change
 

@@ -5,7 +5,6 @@ import django_filters as filters
 from django.db.models import Q, QuerySet
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics
-from rest_framework.exceptions import NotFound
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -17,18 +16,12 @@ from namespaces import index
 from namespaces.models import Change, Namespace, Revision
 from namespaces.models.namespace import NamespaceQuerySet
 from namespaces.urn import has_errors
+from namespaces.web.shortcuts import namespace_or_404, version_or_404
 from namespaces.workflow.checks import nid_findings
 
 from ..formats import LinesRenderer
 from ..serializers import namespaces as shapes
 from ..serializers.common import validated
-
-
-def namespace_named(nid: str) -> Namespace:
-    found = Namespace.objects.named(nid).listed().select_related("current", "successor")
-    if namespace := found.first():
-        return namespace
-    raise NotFound("No namespace has that NID.")
 
 
 class Nids(APIView):
@@ -91,7 +84,7 @@ class NamespaceDetail(generics.RetrieveAPIView[Namespace]):
     serializer_class = shapes.NamespaceSerializer
 
     def get_object(self) -> Namespace:
-        return namespace_named(self.kwargs["nid"])
+        return namespace_or_404(self.kwargs["nid"])
 
 
 class VersionList(generics.ListAPIView[Revision]):
@@ -101,7 +94,7 @@ class VersionList(generics.ListAPIView[Revision]):
     serializer_class = shapes.VersionSummarySerializer
 
     def get_queryset(self) -> QuerySet[Revision]:
-        return namespace_named(self.kwargs["nid"]).revisions.served().listed()
+        return namespace_or_404(self.kwargs["nid"]).revisions.served().listed()
 
 
 class VersionDetail(generics.RetrieveAPIView[Revision]):
@@ -110,10 +103,7 @@ class VersionDetail(generics.RetrieveAPIView[Revision]):
     serializer_class = shapes.VersionSerializer
 
     def get_object(self) -> Revision:
-        versions = namespace_named(self.kwargs["nid"]).revisions.served()
-        if revision := versions.filter(version=self.kwargs["version"]).first():
-            return revision
-        raise NotFound("That version of the namespace is not on file.")
+        return version_or_404(namespace_or_404(self.kwargs["nid"]), self.kwargs["version"])
 
 
 class Changes(APIView):
