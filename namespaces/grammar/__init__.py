@@ -1,19 +1,19 @@
 """A namespace's own rules, made executable. Needs no Django. See docs/rules.md."""
 
-from .checks import check_rules
-from .diagrams import railroad_diagrams
-from .entry import Entry
-from .examples import ExampleResult, try_examples
-from .finder import find_abnf
-from .prose import lint_syntax
-from .resolution import SERVICES, Resolution, Unresolvable, resolve
-from .rules import RESOLVER_KINDS, Resolver, Rules, Step
-from .samples import sample_names
-from .shipped import builtin_nids, builtin_rules, builtin_source
-from .steps import format_steps, parse_steps
-from .transforms import TRANSFORMS
-from .validators import VALIDATORS
-from .verdict import BatchTooCostly, check_urn, check_urns, compare_urns
+from .abnf.find_in_prose import find_abnf
+from .abnf.railroad_diagrams import railroad_diagrams
+from .builtin.loader import builtin_nids, builtin_rules, builtin_source
+from .lint.check_rules import check_rules
+from .lint.examples import ExampleResult, try_examples
+from .lint.sample_names import sample_names
+from .lint.syntax_field import lint_syntax
+from .rules.definition import RESOLVER_KINDS, Resolver, Rules, Step
+from .rules.step_notation import format_steps, parse_steps
+from .rules.transforms import TRANSFORMS
+from .rules.validators import VALIDATORS
+from .verdicts.check_urn import BatchTooCostly, check_urn, check_urns, compare_urns
+from .verdicts.registered_namespace import Entry
+from .verdicts.resolution import SERVICES, Resolution, Unresolvable, resolve
 
 __all__ = [
     "RESOLVER_KINDS",

@@ -9,7 +9,7 @@ from django.views.decorators.csrf import csrf_exempt
 
 from namespaces import index
 from namespaces.grammar import BatchTooCostly, check_urns, compare_urns
-from namespaces.grammar.verdict import parse_within_limit
+from namespaces.grammar.verdicts.check_urn import parse_within_limit
 from namespaces.urn import URNSyntaxError, limits
 from namespaces.workflow.checks import lines
 from registry.input_limits import hands_back_oversized_input

@@ -2,7 +2,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from namespaces import stamp
-from namespaces.grammar import verdict
+from namespaces.grammar.verdicts import check_urn
 from namespaces.registration import Template, write_template
 from tests.factories import TEXTS, registered
 
@@ -74,7 +74,7 @@ def test_a_bad_batch_names_the_cause(api, body, status, cause):
 
 
 def test_a_batch_has_a_budget(api, monkeypatch):
-    monkeypatch.setattr(verdict, "BATCH_SECONDS", -1)
+    monkeypatch.setattr(check_urn, "BATCH_SECONDS", -1)
     assert "in parts" in api(CHECK, {"urns": ["urn:oid:1"]}, 400)["detail"]
 
 

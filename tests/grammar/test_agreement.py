@@ -7,10 +7,10 @@ import pytest
 from abnf import ParseError, Rule
 from abnf.grammars import rfc3986
 
-from namespaces.grammar.budget import Budget
-from namespaces.grammar.compiler import compile_abnf
-from namespaces.grammar.reader import known_rules
-from namespaces.grammar.samples import draws
+from namespaces.grammar.abnf.parse_rules import known_rules
+from namespaces.grammar.automata.budget import Budget
+from namespaces.grammar.lint.sample_names import draws
+from namespaces.grammar.matching.compiler import compile_abnf
 
 from .helpers import check, codes, conforms, findings, make
 

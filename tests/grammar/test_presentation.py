@@ -3,7 +3,7 @@ from xml.etree import ElementTree
 import pytest
 
 from namespaces.grammar import builtin_rules, railroad_diagrams, sample_names
-from namespaces.grammar.diagrams import MAX_BYTES
+from namespaces.grammar.abnf.railroad_diagrams import MAX_BYTES
 
 from .helpers import conforms, make
 

@@ -1,7 +1,7 @@
 import pytest
 
 from namespaces.grammar import Rules
-from namespaces.grammar.budget import Budget, TooComplex
+from namespaces.grammar.automata.budget import Budget, TooComplex
 
 from .helpers import codes, conforms, findings, make
 

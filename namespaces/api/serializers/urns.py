@@ -4,7 +4,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from namespaces.grammar.verdict import parse_within_limit
+from namespaces.grammar.verdicts.check_urn import parse_within_limit
 from namespaces.urn import URNSyntaxError, limits
 from namespaces.urn.syntax import PATTERN
 

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 
+from namespaces.grammar.automata.budget import Budget, TooComplex
+from namespaces.grammar.matching.matcher import Matcher
+from namespaces.grammar.matching.whole_urn_grammars import same_namespace
+from namespaces.grammar.rules.definition import Rules
+from namespaces.grammar.verdicts.check_urn import parse_within_limit
 from namespaces.urn import URNSyntaxError
-
-from .budget import Budget, TooComplex
-from .matcher import Matcher
-from .rules import Rules
-from .verdict import parse_within_limit
-from .whole_urn import same_namespace
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,22 +5,22 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
+from namespaces.grammar.abnf.find_in_prose import find_abnf, find_abnf_lines
+from namespaces.grammar.abnf.findings import MAX_FINDINGS, quoted, warning
+from namespaces.grammar.abnf.parse_rules import read_abnf
+from namespaces.grammar.abnf.tokens import split_lines
+from namespaces.grammar.abnf.tree import roots
+from namespaces.grammar.automata.budget import Budget, TooComplex
+from namespaces.grammar.matching.compiler import Language, undefined_references, undefined_rule
+from namespaces.grammar.matching.matcher import Matcher
+from namespaces.grammar.matching.whole_urn_grammars import same_namespace
+from namespaces.grammar.rules.definition import Rules
+from namespaces.grammar.verdicts.check_urn import parse_within_limit
 from namespaces.urn import Finding, URNSyntaxError
 
-from .budget import Budget, TooComplex
-from .checks import mismatch
-from .compiler import Language, undefined_references, undefined_rule
+from .check_rules import mismatch
 from .examples import ExampleResult, try_example
-from .finder import find_abnf, find_abnf_lines
-from .matcher import Matcher
 from .proofs import prove_inside_nss, prove_not_narrowed
-from .reader import read_abnf
-from .reports import MAX_FINDINGS, quoted, warning
-from .rules import Rules
-from .tokens import split_lines
-from .tree import roots
-from .verdict import parse_within_limit
-from .whole_urn import same_namespace
 
 # What follows a rule's name in "<x> is the …", or in "x and y are defined in RFC …".
 _EXPLANATION = re.compile(

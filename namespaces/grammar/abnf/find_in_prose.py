@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from namespaces.urn.limits import FIELD_LENGTH
 
-from .reader import Definition, defined_names, indent, known_rules, start_definition
+from .parse_rules import Definition, defined_names, indent, known_rules, start_definition
 from .tokens import (
     BARS,
     FENCE,

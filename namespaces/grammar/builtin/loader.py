@@ -4,9 +4,9 @@ import tomllib
 from functools import cache
 from importlib.resources import files
 
-from .rules import Rules
+from namespaces.grammar.rules.definition import Rules
 
-_FOLDER = files(__package__) / "builtin"
+_FOLDER = files(__package__)
 
 
 @cache

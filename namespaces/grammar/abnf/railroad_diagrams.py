@@ -6,10 +6,11 @@ from typing import Any
 
 import railroad
 
+from namespaces.grammar.rules.definition import Rules
+
 from . import tree
-from .reader import known_rules, read_abnf
-from .reports import quoted
-from .rules import Rules
+from .findings import quoted
+from .parse_rules import known_rules, read_abnf
 
 MAX_DIAGRAMS = 30
 MAX_LEAVES = 60  # in one diagram

@@ -1,10 +1,8 @@
 """Cut the NSS out of a grammar that describes the whole URN."""
 
-from namespaces.urn import informal_number, is_nid
-
-from . import alphabet
-from .budget import Budget
-from .expression import (
+from namespaces.grammar.automata import alphabet
+from namespaces.grammar.automata.budget import Budget
+from namespaces.grammar.automata.expression import (
     EMPTY,
     NOTHING,
     Choice,
@@ -16,6 +14,7 @@ from .expression import (
     rebuild,
     sequence,
 )
+from namespaces.urn import informal_number, is_nid
 
 INFORMAL_PLACEHOLDER = "urn-n"
 _COLON = alphabet.symbols_of(":")

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
+from namespaces.grammar.matching.matcher import parts_of
 from namespaces.urn import URN, Finding, URNSyntaxError, display, display_findings, parse
 from namespaces.urn.legacy import older_syntaxes, rewrite_finding
 from namespaces.urn.limits import BATCH_SECONDS, URN_LENGTH
 
-from .entry import Entry
-from .matcher import parts_of
+from .registered_namespace import Entry
 
 _TOO_LONG = f"A URN can have at most {URN_LENGTH:,} characters here."
 

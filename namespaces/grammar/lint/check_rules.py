@@ -3,18 +3,22 @@
 from collections.abc import Iterator
 from itertools import islice
 
+from namespaces.grammar.abnf.findings import MAX_FINDINGS, error, quoted, warning
+from namespaces.grammar.automata.budget import Budget, TooComplex
+from namespaces.grammar.matching.matcher import PLACEHOLDER, Matcher
+from namespaces.grammar.rules.definition import Resolver, Rules, Step
+from namespaces.grammar.rules.step_notation import MAX_STEPS, Catalogue, step_fault
+from namespaces.grammar.rules.transforms import TRANSFORMS
+from namespaces.grammar.rules.validators import VALIDATORS
+from namespaces.grammar.verdicts.resolution import (
+    WHOLE_NAME_PLACEHOLDERS,
+    name_chooses_host,
+    template_fault,
+)
 from namespaces.urn import Finding, has_errors
 
-from .budget import Budget, TooComplex
 from .examples import ExampleResult, each_example
-from .matcher import PLACEHOLDER, Matcher
 from .proofs import prove_inside_nss, prove_not_narrowed
-from .reports import MAX_FINDINGS, error, quoted, warning
-from .resolution import WHOLE_NAME_PLACEHOLDERS, name_chooses_host, template_fault
-from .rules import Resolver, Rules, Step
-from .steps import MAX_STEPS, Catalogue, step_fault
-from .transforms import TRANSFORMS
-from .validators import VALIDATORS
 
 
 def check_rules(rules: Rules, nid: str, *, previous: Rules | None = None) -> list[Finding]:

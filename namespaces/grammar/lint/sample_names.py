@@ -3,14 +3,13 @@
 from collections.abc import Iterator
 from random import Random
 
+from namespaces.grammar.automata import alphabet
+from namespaces.grammar.automata.budget import Budget, TooComplex
+from namespaces.grammar.automata.expression import Choice, Expression, Repeat, Sequence, Symbols
+from namespaces.grammar.matching.matcher import Matcher
+from namespaces.grammar.rules.definition import Rules
+from namespaces.grammar.verdicts.check_urn import parse_within_limit
 from namespaces.urn import URNSyntaxError
-
-from . import alphabet
-from .budget import Budget, TooComplex
-from .expression import Choice, Expression, Repeat, Sequence, Symbols
-from .matcher import Matcher
-from .rules import Rules
-from .verdict import parse_within_limit
 
 # Enough to meet a two-digit check, which one draw in 97 passes, several times over.
 ATTEMPTS = 2_000

@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
-from . import alphabet
-from .automaton import Automaton, State
-from .budget import Budget, TooComplex
-from .expression import Expression
+from namespaces.grammar.automata import alphabet
+from namespaces.grammar.automata.automaton import Automaton, State
+from namespaces.grammar.automata.budget import Budget, TooComplex
+from namespaces.grammar.automata.expression import Expression
 
 # For the life of a matcher. Real grammars use a small share; one that has spent it all still
 # gives verdicts, and positions along the paths that it knows.

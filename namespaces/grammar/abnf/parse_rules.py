@@ -8,8 +8,8 @@ from importlib.resources import files
 from namespaces.urn import Finding
 from namespaces.urn.limits import GRAMMAR_LENGTH
 
-from .elements import ABNFSyntaxError, ElementParser
-from .reports import error, warning
+from .findings import error, warning
+from .parse_elements import ABNFSyntaxError, ElementParser
 from .tokens import (
     BARS,
     FENCE,

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from .rules import Step
+from .definition import Step
 from .transforms import TRANSFORMS, Transform
 from .validators import VALIDATORS, Validator
 

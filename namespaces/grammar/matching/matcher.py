@@ -3,14 +3,10 @@
 import re
 from functools import cached_property, lru_cache
 
-from namespaces.urn import Finding
-from namespaces.urn.syntax import normalize_escapes
-
-from . import alphabet
-from .budget import TooComplex
-from .compiler import Language, compile_abnf
-from .diagnosis import Diagnosis, Fault
-from .expression import (
+from namespaces.grammar.abnf.findings import quoted
+from namespaces.grammar.automata import alphabet
+from namespaces.grammar.automata.budget import TooComplex
+from namespaces.grammar.automata.expression import (
     ENCODED_NSS,
     NOTHING,
     Expression,
@@ -20,12 +16,16 @@ from .expression import (
     replace_part,
     rewrite,
 )
-from .pattern import Pattern, Spans
-from .reports import quoted
-from .rules import Rules, Step
-from .steps import MAX_STEPS, Catalogue, step_fault
-from .transforms import TRANSFORMS
-from .validators import VALIDATORS
+from namespaces.grammar.automata.re2_pattern import Pattern, Spans
+from namespaces.grammar.rules.definition import Rules, Step
+from namespaces.grammar.rules.step_notation import MAX_STEPS, Catalogue, step_fault
+from namespaces.grammar.rules.transforms import TRANSFORMS
+from namespaces.grammar.rules.validators import VALIDATORS
+from namespaces.urn import Finding
+from namespaces.urn.syntax import normalize_escapes
+
+from .compiler import Language, compile_abnf
+from .mismatch_messages import Diagnosis, Fault
 
 CACHED_MATCHERS = 512  # about 75 kB each for a grammar like fdc's
 PLACEHOLDER = re.compile(r"\{([^{}]*)\}")

@@ -3,7 +3,15 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from .expression import Choice, Expression, Part, Repeat, Sequence, Symbols, rewrite
+from namespaces.grammar.automata.expression import (
+    Choice,
+    Expression,
+    Part,
+    Repeat,
+    Sequence,
+    Symbols,
+    rewrite,
+)
 
 # Each occurrence is a capture group, which every match pays for.
 MAX_OCCURRENCES = 8

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from urllib.parse import quote, unquote
 
+from namespaces.grammar.builtin.loader import builtin_rules
+from namespaces.grammar.matching.matcher import PLACEHOLDER
+from namespaces.grammar.rules.definition import Resolver, Rules
 from namespaces.urn import URN, URNSyntaxError
 from namespaces.urn.syntax import BAD_ESCAPE, PCHAR
 
-from .entry import Entry
-from .matcher import PLACEHOLDER
-from .rules import Resolver, Rules
-from .shipped import builtin_rules
-from .verdict import parse_within_limit
+from .check_urn import parse_within_limit
+from .registered_namespace import Entry
 
 SERVICES = ("N2L", "N2Ls", "N2C")
 WHOLE_NAME_PLACEHOLDERS = ("nss", "urn")

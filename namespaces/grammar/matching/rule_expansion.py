@@ -1,8 +1,10 @@
 """Expand the rules of a grammar into regular expressions."""
 
-from . import alphabet, tree
-from .budget import Budget, TooComplex
-from .expression import (
+from namespaces.grammar.abnf import tree
+from namespaces.grammar.abnf.parse_rules import known_rules
+from namespaces.grammar.automata import alphabet
+from namespaces.grammar.automata.budget import Budget, TooComplex
+from namespaces.grammar.automata.expression import (
     MAX_DEPTH,
     Expression,
     Variable,
@@ -13,8 +15,7 @@ from .expression import (
     repeat,
     sequence,
 )
-from .reader import known_rules
-from .recursion import solve
+from namespaces.grammar.automata.recursion import solve
 
 # Stands in for what cannot be expanded, so that the start rule can be found all the same.
 _HOLE = one_of(1 << alphabet.NON_ASCII)

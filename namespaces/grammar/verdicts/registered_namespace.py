@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from .matcher import Matcher, matcher_for
-from .rules import Rules
-from .shipped import builtin_rules, builtin_source
+from namespaces.grammar.builtin.loader import builtin_rules, builtin_source
+from namespaces.grammar.matching.matcher import Matcher, matcher_for
+from namespaces.grammar.rules.definition import Rules
 
 
 @dataclass(frozen=True)

@@ -5,14 +5,11 @@ from functools import cache
 from itertools import chain, islice
 from random import Random
 
-from namespaces.urn import Finding, URNSyntaxError, parse
-from namespaces.urn.limits import GRAMMAR_SECONDS
-
-from . import alphabet
-from .automaton import search
-from .budget import Budget, TooComplex
-from .compiler import Language
-from .expression import (
+from namespaces.grammar.abnf.findings import error, quoted, warning
+from namespaces.grammar.automata import alphabet
+from namespaces.grammar.automata.automaton import search
+from namespaces.grammar.automata.budget import Budget, TooComplex
+from namespaces.grammar.automata.expression import (
     ENCODED_NSS,
     NOTHING,
     WRITTEN_NSS,
@@ -24,10 +21,13 @@ from .expression import (
     replace_part,
     sequence,
 )
-from .matcher import Matcher
-from .reports import error, quoted, warning
-from .rules import Step
-from .samples import draws, name_in, well_formed
+from namespaces.grammar.matching.compiler import Language
+from namespaces.grammar.matching.matcher import Matcher
+from namespaces.grammar.rules.definition import Step
+from namespaces.urn import Finding, URNSyntaxError, parse
+from namespaces.urn.limits import GRAMMAR_SECONDS
+
+from .sample_names import draws, name_in, well_formed
 
 _EDGES = 1 << alphabet.OPEN | 1 << alphabet.CLOSE
 _PATHS_TRIED = 20

@@ -7,17 +7,18 @@ from difflib import get_close_matches
 from itertools import islice
 from unicodedata import category
 
+from namespaces.grammar.abnf import tree
+from namespaces.grammar.abnf.findings import MAX_FINDINGS, error, quoted, warning
+from namespaces.grammar.abnf.parse_rules import known_rules, read_abnf
+from namespaces.grammar.automata import alphabet
+from namespaces.grammar.automata.budget import Budget, TooComplex
+from namespaces.grammar.automata.expression import Expression, choice
+from namespaces.grammar.automata.re2_pattern import Pattern
 from namespaces.urn import Finding
 
-from . import alphabet, tree
-from .budget import Budget, TooComplex
-from .expansion import Expansion
-from .expression import Expression, choice
-from .parts import Parts
-from .pattern import Pattern
-from .reader import known_rules, read_abnf
-from .reports import MAX_FINDINGS, error, quoted, warning
-from .whole_urn import same_namespace, split_urn, starts_with_scheme
+from .named_parts import Parts
+from .rule_expansion import Expansion
+from .whole_urn_grammars import same_namespace, split_urn, starts_with_scheme
 
 MAX_ELEMENTS = 10_000
 # No deadline here: what compiles when it is reviewed must compile on every worker afterwards.
