@@ -1,14 +1,14 @@
 """The Appendix A document: read, write, lint and compare. Needs no Django."""
 
-from .diff import diff_words
-from .errors import UnreadableDocument
-from .examples import example_urns
-from .lint import lint, lint_reading
-from .placeholder import fill_placeholder
-from .reader import Reading, read_document
-from .template import LABELS, PLACEHOLDER_NID, TEXT_FIELDS, Template
-from .text import clean_text, one_line
-from .writer import write_template
+from .formats.errors import UnreadableDocument
+from .lint.check_template import lint, lint_reading
+from .lint.mentioned_urns import example_urns
+from .reading.document import Reading, read_document
+from .template.fields import LABELS, PLACEHOLDER_NID, TEXT_FIELDS, Template
+from .template.placeholders import fill_placeholder
+from .template.text import clean_text, one_line
+from .template.word_diff import diff_words
+from .writing import write_template
 
 __all__ = [
     "LABELS",

@@ -6,13 +6,8 @@ from dataclasses import replace
 
 import pytest
 
-from namespaces.registration import (
-    LABELS,
-    UnreadableDocument,
-    headings,
-    lint_reading,
-    read_document,
-)
+from namespaces.registration import LABELS, UnreadableDocument, lint_reading, read_document
+from namespaces.registration.reading import heading_candidates
 from namespaces.urn import NidSet
 
 from .samples import (
@@ -271,6 +266,6 @@ def test_word_lists_keep_their_numbers_and_depth():
 
 
 def test_a_flood_of_headings_is_refused_with_the_limit(monkeypatch):
-    monkeypatch.setattr(headings, "_MOST_HEADINGS", 20)
+    monkeypatch.setattr(heading_candidates, "_MOST_HEADINGS", 20)
     with pytest.raises(UnreadableDocument, match="limit of 20 headings"):
         read_document("NID:\n" * 21)

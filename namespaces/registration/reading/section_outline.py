@@ -1,7 +1,8 @@
 """How the sections of a document nest."""
 
-from .headings import APPENDIX, Heading
-from .vocabulary import Role
+from namespaces.registration.template.heading_vocabulary import Role
+
+from .heading_candidates import APPENDIX, Heading
 
 
 def closes(heading: Heading, section: Heading) -> bool:

@@ -3,15 +3,15 @@
 from collections.abc import Container, Iterable, Iterator
 
 from namespaces import grammar
+from namespaces.registration.reading.document import Reading
+from namespaces.registration.template.fields import PLACEHOLDER_NID, Template
+from namespaces.registration.template.placeholders import fill_placeholder
 from namespaces.urn import Finding, NidSet, check_formal_nid, informal_number, is_nid, limits
 from namespaces.urn.syntax import nid_fault
 
-from .answers import check_answers
-from .example_checks import check_examples
-from .examples import example_urns
-from .placeholder import fill_placeholder
-from .reader import Reading
-from .template import PLACEHOLDER_NID, Template
+from .check_answers import check_answers
+from .check_examples import check_examples
+from .mentioned_urns import example_urns
 
 _MOST_EXAMPLES = 200
 

@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from itertools import islice
 
+from namespaces.registration.template.placeholders import fill_placeholder
 from namespaces.urn import URNSyntaxError, limits, parse
-
-from .placeholder import fill_placeholder
 
 _MENTION = re.compile(r"(?<![\w.-])urn:([\w-]{1,64}):([^\s\"“”‘’`<>—]*)", re.I)
 _VARIABLE = re.compile(r"[<{]([\w-]{1,40})[>}]|^ *([A-Z][a-z]+[A-Z]\w{0,40}) *(?:::)?=", re.M)

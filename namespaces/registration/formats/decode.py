@@ -3,11 +3,11 @@
 import codecs
 import re
 
+from namespaces.registration.template.text import storable
 from namespaces.urn import Finding, limits
 
 from .docx import docx_text
 from .errors import UnreadableDocument
-from .text import storable
 
 # UTF-32 comes first: its little-endian mark starts with UTF-16's.
 _MARKS = (

@@ -6,12 +6,12 @@ from itertools import islice
 
 from rapidfuzz.distance import OSA
 
+from namespaces.registration.template.fields import PLACEHOLDER_NID, Template
+from namespaces.registration.template.placeholders import fill_placeholder
+from namespaces.registration.template.text import quoted
 from namespaces.urn import Finding, NidSet, is_nid
 
-from .examples import Mention, mentions
-from .placeholder import fill_placeholder
-from .template import PLACEHOLDER_NID, Template
-from .text import quoted
+from .mentioned_urns import Mention, mentions
 
 _MOST_PER_FIELD = 10
 _COMPARES = re.compile(

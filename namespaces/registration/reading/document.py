@@ -6,21 +6,11 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal
 
-from namespaces.urn import Finding
-from namespaces.urn.limits import TITLE_LENGTH
-
-from .decode import decode
-from .errors import UnreadableDocument
-from .fields import Fields, body_text
-from .head import likely_nid, read_nid
-from .headings import Heading, code_blocks, find_headings
-from .locate import Extent, Locator
-from .outline import closes
-from .pages import Line, document_lines, is_ietf_document
-from .template import LABELS, Template
-from .text import quoted
-from .title import document_title, title_lines
-from .vocabulary import (
+from namespaces.registration.formats.decode import decode
+from namespaces.registration.formats.errors import UnreadableDocument
+from namespaces.registration.formats.plain_text import Line, document_lines, is_ietf_document
+from namespaces.registration.template.fields import LABELS, Template
+from namespaces.registration.template.heading_vocabulary import (
     ABSTRACT,
     COMMUNITY_CONSIDERATIONS,
     EXAMPLES,
@@ -30,7 +20,17 @@ from .vocabulary import (
     NID,
     SECURITY,
 )
-from .writer import split_written
+from namespaces.registration.template.text import quoted
+from namespaces.registration.writing import split_written
+from namespaces.urn import Finding
+from namespaces.urn.limits import TITLE_LENGTH
+
+from .field_texts import Fields, body_text
+from .heading_candidates import Heading, code_blocks, find_headings
+from .nid_and_version import likely_nid, read_nid
+from .section_outline import closes
+from .template_bounds import Extent, Locator
+from .title import document_title, title_lines
 
 # RFC 3406 §4.3 wants these beside the template; Appendix A has taken them into it.
 _COMPANIONS = (

@@ -1,8 +1,8 @@
 """Write a template as IANA-style text, and know that layout again."""
 
-from .head import read_nid
-from .template import LABELS, PLACEHOLDER_NID, TEXT_FIELDS, Template
-from .text import clean_text, one_line, plain_lines
+from .reading.nid_and_version import read_nid
+from .template.fields import LABELS, PLACEHOLDER_NID, TEXT_FIELDS, Template
+from .template.text import clean_text, one_line, plain_lines
 
 # Only headings start at the margin, so nothing inside a field can pass for one.
 INDENT = "   "

@@ -5,10 +5,10 @@ from collections import Counter
 from functools import lru_cache
 from typing import NamedTuple
 
+from namespaces.registration.template.placeholders import is_unwritten, says_nothing
 from namespaces.urn import informal_number, is_nid
 
 from .dates import starts_with_date
-from .placeholder import is_unwritten, says_nothing
 
 # The words of "The NID … is requested of IANA", and of its many variants.
 _FORMULA = re.compile(

@@ -2,8 +2,9 @@
 
 import re
 
-from .pages import Line
-from .vocabulary import is_exact_label, look_up
+from namespaces.registration.template.heading_vocabulary import is_exact_label, look_up
+
+from .plain_text import Line
 
 _COMMENT = re.compile(r"<!--(?:(?!<!--).){0,2000}?-->", re.S)
 _ANCHOR = re.compile(r" ?<a (?:name|id)=[^<>]{1,80}> ?(?:</a>)?")

@@ -2,7 +2,7 @@
 
 import re
 
-from .template import PLACEHOLDER_NID
+from .fields import PLACEHOLDER_NID
 
 # "assignedNID" is the spelling in IANA's own urn-8.
 _NID = re.compile(rf"(?<![\w-]){PLACEHOLDER_NID}(?![\w-])|(?<=\burn:)assignedNID\b", re.I | re.A)

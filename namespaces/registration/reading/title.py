@@ -4,10 +4,10 @@ import re
 import textwrap
 from collections.abc import Iterator
 
+from namespaces.registration.formats.plain_text import Line
 from namespaces.urn.limits import TITLE_LENGTH
 
-from .headings import is_rule
-from .pages import Line
+from .heading_candidates import is_rule
 
 _REGISTRATION = re.compile(
     r"(?:definition of )?(?:an? |the )?"

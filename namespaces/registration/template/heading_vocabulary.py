@@ -8,7 +8,7 @@ from functools import lru_cache
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
-from .template import LABELS
+from .fields import LABELS
 
 HEAD_FIELDS = ("nid", "version", "date")
 

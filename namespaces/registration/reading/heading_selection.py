@@ -7,12 +7,22 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Self, TypeVar
 
-from .headings import Heading, Style
-from .outline import closes, is_inside
-from .pages import Line
-from .template import LABELS
-from .text import indent_of
-from .vocabulary import EXAMPLES, FORMAL_SYNTAX, HEAD_FIELDS, NID, REGISTRATION, SCOPE, Role, Topic
+from namespaces.registration.formats.plain_text import Line
+from namespaces.registration.template.fields import LABELS
+from namespaces.registration.template.heading_vocabulary import (
+    EXAMPLES,
+    FORMAL_SYNTAX,
+    HEAD_FIELDS,
+    NID,
+    REGISTRATION,
+    SCOPE,
+    Role,
+    Topic,
+)
+from namespaces.registration.template.text import indent_of
+
+from .heading_candidates import Heading, Style
+from .section_outline import closes, is_inside
 
 T = TypeVar("T")
 

@@ -5,11 +5,18 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from .choose import choose_headings, is_old_style
-from .headings import Heading
-from .outline import closes, is_inside, parents
-from .pages import Line
-from .vocabulary import HEAD_FIELDS, NID, REGISTRATION, Role, Topic
+from namespaces.registration.formats.plain_text import Line
+from namespaces.registration.template.heading_vocabulary import (
+    HEAD_FIELDS,
+    NID,
+    REGISTRATION,
+    Role,
+    Topic,
+)
+
+from .heading_candidates import Heading
+from .heading_selection import choose_headings, is_old_style
+from .section_outline import closes, is_inside, parents
 
 _LOOKAHEAD = 3
 

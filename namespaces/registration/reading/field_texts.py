@@ -5,17 +5,17 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
+from namespaces.registration.formats.inline_markup import plain_value
+from namespaces.registration.formats.plain_text import Line
+from namespaces.registration.template.fields import LABELS, Template
+from namespaces.registration.template.heading_vocabulary import HEAD_FIELDS, REGISTRATION, Role
+from namespaces.registration.template.placeholders import is_unwritten, says_nothing
+from namespaces.registration.template.text import clean_text, indent_of, quoted
 from namespaces.urn import Finding
 
 from .dates import DateError, read_date
-from .head import has_words, names_a_date, read_nid, read_version, split_registration
-from .headings import Heading, is_rule
-from .markup import plain_value
-from .pages import Line
-from .placeholder import is_unwritten, says_nothing
-from .template import LABELS, Template
-from .text import clean_text, indent_of, quoted
-from .vocabulary import HEAD_FIELDS, REGISTRATION, Role
+from .heading_candidates import Heading, is_rule
+from .nid_and_version import has_words, names_a_date, read_nid, read_version, split_registration
 
 _LEFT_BLANK = "_No response_"  # what a GitHub issue form writes under an unanswered heading
 

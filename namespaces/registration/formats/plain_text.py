@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from .text import indent_of, plain_lines
-from .vocabulary import is_exact_label, look_up
+from namespaces.registration.template.heading_vocabulary import is_exact_label, look_up
+from namespaces.registration.template.text import indent_of, plain_lines
 
 _PAGE_NUMBER = re.compile(r"\[Page [0-9ivx]{1,4}\]$", re.I)
 _HEADER = re.compile(r" {0,8}(?:RFC ?[0-9xX]{3,5}|Internet.Draft|draft-\S+)\s.*\w \d{4}$", re.I)

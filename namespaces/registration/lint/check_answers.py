@@ -3,13 +3,12 @@
 import re
 from collections.abc import Iterator
 
+from namespaces.registration.template.fields import LABELS, Template
+from namespaces.registration.template.heading_vocabulary import SCOPE, Role, look_up
+from namespaces.registration.template.placeholders import is_unwritten, says_nothing
+from namespaces.registration.template.text import quoted
 from namespaces.urn import Finding, limits
 from namespaces.urn.findings import Severity
-
-from .placeholder import is_unwritten, says_nothing
-from .template import LABELS, Template
-from .text import quoted
-from .vocabulary import SCOPE, Role, look_up
 
 # For each field: the section that describes it, and what to write there.
 _ASKS = {

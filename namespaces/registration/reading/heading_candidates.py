@@ -6,11 +6,22 @@ from dataclasses import dataclass, replace
 from itertools import islice, pairwise
 from typing import NamedTuple
 
-from .errors import UnreadableDocument
-from .markup import as_markdown, cell_text, commented_lines, unwrapped
-from .pages import Line, is_ietf_document
-from .text import indent_of
-from .vocabulary import HEAD_FIELDS, NID, Topic, is_exact_label, look_up
+from namespaces.registration.formats.errors import UnreadableDocument
+from namespaces.registration.formats.inline_markup import (
+    as_markdown,
+    cell_text,
+    commented_lines,
+    unwrapped,
+)
+from namespaces.registration.formats.plain_text import Line, is_ietf_document
+from namespaces.registration.template.heading_vocabulary import (
+    HEAD_FIELDS,
+    NID,
+    Topic,
+    is_exact_label,
+    look_up,
+)
+from namespaces.registration.template.text import indent_of
 
 _LEAD = re.compile(
     r"""\s*

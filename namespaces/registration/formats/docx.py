@@ -11,10 +11,10 @@ from xml.etree.ElementTree import Element, ParseError
 
 from defusedxml.ElementTree import fromstring
 
+from namespaces.registration.template.heading_vocabulary import look_up
 from namespaces.urn import limits
 
 from .errors import UnreadableDocument
-from .vocabulary import look_up
 
 _CHARACTERS = {"tab": "\t", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
 # Properties, tracked deletions, and the second copy of a text box.
