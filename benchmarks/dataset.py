@@ -8,7 +8,7 @@ from django.db.models import OuterRef, Subquery
 
 from namespaces.grammar import Rules
 from namespaces.models import Change, Event, Namespace, Request, Revision, Round
-from namespaces.workflow.publishing import index_words, registry_lock
+from namespaces.workflow.versions import index_words, registry_lock
 from registry.accounts.models import Account
 
 VERSIONS = 5

@@ -36,7 +36,7 @@ DEBUG = False
 SECRET_KEY = env.secret_key(DATA_DIR)
 ALLOWED_HOSTS = [f"[{_host}]" if ":" in _host else _host, "localhost", "127.0.0.1", "[::1]"]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
-CSRF_FAILURE_VIEW = "namespaces.web.kept_work.csrf_failure"
+CSRF_FAILURE_VIEW = "registry.http.unsent_forms.csrf_failure"
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _https
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _https
 SECURE_HSTS_SECONDS = 365 * 86_400 if _https else 0
@@ -52,7 +52,7 @@ DATA_UPLOAD_MAX_NUMBER_FILES = 1
 # Django
 
 INSTALLED_APPS = [
-    "registry.apps.AdminConfig",
+    "registry.admin_site.apps.AdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.messages",
@@ -68,6 +68,7 @@ INSTALLED_APPS = [
     "drf_spectacular_sidecar",
     "rest_framework",
     "namespaces",
+    "registry",
     "registry.accounts",
     "registry.outbox",
 ]
@@ -75,9 +76,9 @@ MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "django.middleware.gzip.GZipMiddleware",
     "django.middleware.http.ConditionalGetMiddleware",
-    "registry.policy.response_policy",
+    "registry.http.response_headers.response_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "registry.input_limits.InputLimits",
+    "registry.http.input_limits.InputLimits",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -101,7 +102,7 @@ CACHES = {
 MESSAGE_STORAGE = "django.contrib.messages.storage.cookie.CookieStorage"
 TIME_ZONE = "UTC"
 USE_I18N = False
-FORMAT_MODULE_PATH = "registry.formats"
+FORMAT_MODULE_PATH = "registry.date_formats"
 
 # A wheel carries templates/ and static/ inside the package; a checkout has them at the top.
 _package = Path(__file__).resolve().parent
@@ -117,11 +118,11 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
             ],
-            "builtins": ["namespaces.web.tags"],
+            "builtins": ["namespaces.presenting.template_tags"],
         },
     }
 ]
-FORM_RENDERER = "registry.forms.Renderer"
+FORM_RENDERER = "registry.http.form_renderer.Renderer"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_assets / "static"]
 WHITENOISE_USE_FINDERS = True  # No collectstatic step, so nothing to forget on an upgrade.
@@ -131,7 +132,7 @@ LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "filters": {"outage": {"()": "registry.outage.OneLine"}},
+    "filters": {"outage": {"()": "registry.http.database_outage.OneLine"}},
     "handlers": {
         "stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["outage"]}
     },

@@ -1,13 +1,15 @@
 from django.contrib import admin
 from django.urls import include, path
 
-from . import errors, health
-from .accounts import views as accounts
+from namespaces.web import accounts as accounts
+
+from .http import error_replies
+from .serving import health
 
 urlpatterns = [
     path("api/v1/", include("namespaces.api.urls")),
     path("", include("namespaces.web.urls")),
-    path("", include("namespaces.web.iana", namespace="iana")),
+    path("", include("namespaces.web.iana_addresses", namespace="iana")),
     path("healthz", health.healthz, name="healthz"),
     path("accounts/profile/", accounts.profile, name="profile"),
     path("accounts/first-registrar/<token>/", accounts.first_registrar, name="first-registrar"),
@@ -15,8 +17,8 @@ urlpatterns = [
     path("admin/", admin.site.urls),
 ]
 
-handler400 = errors.bad_request
-handler403 = errors.forbidden
-handler404 = errors.not_found
-handler429 = errors.too_many_requests
-handler500 = errors.server_error
+handler400 = error_replies.bad_request
+handler403 = error_replies.forbidden
+handler404 = error_replies.not_found
+handler429 = error_replies.too_many_requests
+handler500 = error_replies.server_error

@@ -4,8 +4,8 @@ from contextlib import ExitStack
 import pytest
 from django.test import Client
 
-from namespaces import stamp
-from namespaces.iana.seed import load_builtin_nids
+from namespaces.caching import invalidation
+from namespaces.iana.builtin_nids import load_builtin_nids
 from tests.factories import make_account
 from tests.harness.instance import Instance
 from tests.harness.postgres import new_database
@@ -22,7 +22,7 @@ def django_db_setup(django_db_setup, django_db_blocker):
 def _as_in_production(settings, monkeypatch):
     settings.EMAIL_BACKEND = "registry.outbox.backend.OutboxBackend"
     # A test never commits, and ends in a rollback, so nothing may be remembered for a while.
-    monkeypatch.setattr(stamp, "POLL_SECONDS", 0)
+    monkeypatch.setattr(invalidation, "POLL_SECONDS", 0)
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ from django.urls import URLResolver, get_resolver, reverse
 from namespaces import workflow
 from namespaces.models import Comment, Event, Namespace, Stance
 from namespaces.registration import Template
-from namespaces.workflow.publishing import publish
+from namespaces.workflow.versions import publish
 from registry.outbox.models import Message
 from tests.factories import drafted, make_body, registered, resubmit, revision_of, submitted
 

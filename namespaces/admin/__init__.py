@@ -1,3 +1,3 @@
 """Django admin. State is never a field here: every change is a button that calls the workflow."""
 
-from . import body, event, namespace, request  # noqa: F401
+from . import account, event, namespace, request, standards_body  # noqa: F401

@@ -5,7 +5,7 @@ from django.http import Http404, HttpRequest
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 
-from registry.admin_lists import ExplainedAdmin
+from registry.admin_site.lists import ExplainedAdmin
 
 M = TypeVar("M", bound=Model)
 

@@ -12,14 +12,14 @@ from django.utils.html import format_html_join
 
 from namespaces import workflow
 from namespaces.models import Action, Comment, Request, Stance, State, Track
-from namespaces.web.dossier import dossier
-from namespaces.web.kept_work import keeps_work, take_kept_work
-from namespaces.web.tags import waited
-from registry.accounts.views import signed_in
+from namespaces.presenting.round_context import dossier
+from namespaces.presenting.template_tags import waited
+from namespaces.web.accounts import signed_in
+from registry.http.unsent_forms import keeps_work, take_kept_work
 
 from .base import RecordAdmin
 from .forms import ReviewForm, WithholdForm
-from .queue import QueueFilter, needs_me
+from .queue_filters import QueueFilter, needs_me
 
 DECISIONS: dict[Action, Callable[..., object]] = {
     Action.REGISTER: workflow.register,

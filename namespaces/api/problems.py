@@ -7,7 +7,7 @@ from django.http import HttpResponse
 from rest_framework import views
 from rest_framework.exceptions import UnsupportedMediaType, ValidationError
 
-from registry.errors import problem
+from registry.http.error_replies import problem
 
 
 def exception_handler(error: Exception, context: dict[str, Any]) -> HttpResponse | None:

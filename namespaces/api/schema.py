@@ -3,7 +3,7 @@ from typing import Any
 from drf_spectacular import openapi
 from rest_framework import serializers
 
-from registry.errors import PROBLEM
+from registry.http.error_replies import PROBLEM
 
 
 class FieldErrorSerializer(serializers.Serializer[Any]):

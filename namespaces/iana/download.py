@@ -10,9 +10,9 @@ from urllib.request import HTTPRedirectHandler, Request, build_opener
 
 from namespaces.urn import limits
 
+from .builtin_nids import RFC_EDITOR
 from .errors import ImportRefused, Unavailable
-from .layout import INDEX_PATH, REGISTRY_ID
-from .seed import RFC_EDITOR
+from .paths import INDEX_PATH, REGISTRY_ID
 
 RFC_TEXTS = f"{RFC_EDITOR}/rfc"
 TIMEOUT_SECONDS = 30.0

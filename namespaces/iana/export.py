@@ -15,10 +15,10 @@ from namespaces.models import Change, Kind, Namespace, Revision
 from namespaces.models.namespace import LOCAL_MARK
 from namespaces.registration import one_line, write_template
 from namespaces.urn import informal_number
-from namespaces.workflow.imports import RFC_SOURCE
+from namespaces.workflow.iana_import import RFC_SOURCE
 
-from .layout import REGISTRY_ID, SUBREGISTRY_IDS, XMLNS, template_path
-from .seed import RFC_EDITOR
+from .builtin_nids import RFC_EDITOR
+from .paths import REGISTRY_ID, SUBREGISTRY_IDS, XMLNS, template_path
 
 CSV_HEADER = ("URN Namespace", "Template", "Reference")
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from namespaces.urn import limits
 
 from .errors import ImportRefused, Unavailable
-from .layout import INDEX_NAME, INDEX_PATH
+from .paths import INDEX_NAME, INDEX_PATH
 
 
 class Folder:

@@ -7,12 +7,12 @@ from typing import Protocol
 
 from namespaces.models import Kind
 from namespaces.registration import Reading, UnreadableDocument, read_document
-from namespaces.workflow.imports import Entry, Outcome, Result, Text, import_entries
+from namespaces.workflow.iana_import import Entry, Outcome, Result, Text, import_entries
 
+from .builtin_nids import builtin_namespaces
 from .errors import Unavailable
-from .layout import template_path
-from .records import Record, read_index
-from .seed import builtin_namespaces
+from .index_xml import Record, read_index
+from .paths import template_path
 
 
 class Source(Protocol):

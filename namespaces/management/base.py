@@ -5,9 +5,9 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError, InterfaceError
 
-from registry import outage
+from registry.http import database_outage
 
-from .database import prepare_database
+from .database_setup import prepare_database
 
 
 @contextmanager
@@ -18,7 +18,7 @@ def ready_database() -> Iterator[None]:
         yield
     except (DatabaseError, InterfaceError) as error:
         raise CommandError(
-            f"The database cannot be used: {outage.cause(error)}. Check that it is running "
+            f"The database cannot be used: {database_outage.cause(error)}. Check that it is running "
             "and has space, and check DATABASE_URL or URN_REGISTRY_DATA."
         ) from error
 

@@ -1,6 +1,5 @@
 """What is stored. Only namespaces.workflow changes it."""
 
-from .body import Body
 from .change import Change, ChangeAction
 from .choices import OPEN_STATES, Kind, Origin, State, Status, Track
 from .comment import Comment
@@ -13,6 +12,7 @@ from .request import Request
 from .revision import Revision
 from .round import Round
 from .search import SearchEntry
+from .standards_body import Body
 
 __all__ = [
     "OPEN_STATES",

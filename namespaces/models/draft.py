@@ -2,7 +2,7 @@ from django.db import models
 from django.utils import timezone
 
 from .choices import Kind, Track
-from .prose import Prose
+from .template_fields import Prose
 
 
 class Draft(Prose):

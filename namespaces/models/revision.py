@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from namespaces.registration import TEXT_FIELDS, Template
 
-from .prose import Prose
+from .template_fields import Prose
 
 
 class RevisionQuerySet(models.QuerySet["Revision"]):

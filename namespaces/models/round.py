@@ -8,7 +8,7 @@ from registry.accounts.models import Role
 from .choices import Kind, Track
 from .comment import TOPICS, Comment
 from .position import Stance
-from .prose import Prose
+from .template_fields import Prose
 
 
 class Round(Prose):

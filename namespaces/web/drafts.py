@@ -14,16 +14,16 @@ from django.views.decorators.http import require_safe
 from namespaces import workflow
 from namespaces.grammar import TRANSFORMS, VALIDATORS, find_abnf
 from namespaces.models import Action, Draft, Namespace, Request, State
+from namespaces.presenting.view_shortcuts import namespace_or_404, text_file
 from namespaces.registration import TEXT_FIELDS, write_template
-from namespaces.workflow.checks import draft_findings, draft_template
-from registry.accounts.views import signed_in
-from registry.throttle import Throttled, throttle, with_status
+from namespaces.workflow.findings import draft_findings, draft_template
+from registry.http.throttle import Throttled, throttle, with_status
+from registry.http.unsent_forms import keeps_work, take_kept_work
 
+from .accounts import signed_in
 from .forms import DocumentForm, DraftForm
-from .kept_work import keeps_work, take_kept_work
-from .live import grammar_report
-from .shortcuts import namespace_or_404, text_file
-from .uploads import fill_from_document
+from .live_checks import grammar_report
+from .template_upload import fill_from_document
 
 
 @keeps_work

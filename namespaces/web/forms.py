@@ -7,13 +7,13 @@ from django.core.exceptions import ValidationError
 
 from namespaces.models import Body, Draft, Kind, Origin, Status, Track
 from namespaces.models.comment import TOPICS
+from namespaces.presenting.changed_fields import RULE_LABELS
+from namespaces.presenting.template_tags import cited
 from namespaces.registration import LABELS, TEXT_FIELDS, clean_text, one_line
 from namespaces.urn import Finding, limits
 from registry.accounts.models import Account
 
-from . import guidance
-from .comparison import RULE_LABELS
-from .tags import cited
+from . import field_help
 
 
 class ProseField(forms.CharField):
@@ -46,10 +46,10 @@ def _choice(choices: Any, default: str, **options: Any) -> forms.TypedChoiceFiel
 class DraftForm(forms.Form):
     """Nothing is required here: a draft may be incomplete, and submission checks it whole."""
 
-    kind = _choice(guidance.KINDS, Kind.FORMAL)
+    kind = _choice(field_help.KINDS, Kind.FORMAL)
     nid = ProseField(200, rows=1, label="Namespace Identifier (NID)")
     title = ProseField(limits.TITLE_LENGTH, rows=1)
-    track = _choice(guidance.TRACKS, Track.COMMUNITY)
+    track = _choice(field_help.TRACKS, Track.COMMUNITY)
     body = forms.ModelChoiceField(
         Body.objects.none(), required=False, empty_label=None, label="Standards body"
     )
@@ -58,7 +58,7 @@ class DraftForm(forms.Form):
     counterexamples = ProseField(rows=3)
     validators = ProseField(rows=2)
     equivalence = ProseField(rows=2)
-    resolver_kind = _choice(guidance.RESOLVERS, "url")
+    resolver_kind = _choice(field_help.RESOLVERS, "url")
     resolver = ProseField(rows=1)
     edition = forms.IntegerField(required=False, widget=forms.HiddenInput)
     tab = forms.UUIDField(required=False, widget=forms.HiddenInput)
@@ -77,7 +77,7 @@ class DraftForm(forms.Form):
         for name in unused:
             del self.fields[name]
         for name, field in self.fields.items():
-            field.help_text = guidance.HELP.get(name, "")
+            field.help_text = field_help.HELP.get(name, "")
             field.label = RULE_LABELS.get(name, field.label)
             self.initial[name] = getattr(draft, name)
         self.initial.update(tab=uuid.uuid4(), resolver_kind=draft.resolver_kind or "url")

@@ -13,13 +13,13 @@ from django.views.decorators.http import require_safe
 from namespaces import workflow
 from namespaces.grammar import Rules, builtin_source, railroad_diagrams
 from namespaces.models import Namespace, Request, Revision
+from namespaces.presenting.changed_fields import compare
+from namespaces.presenting.view_shortcuts import namespace_or_404, text_file, version_or_404
 from namespaces.registration import example_urns, write_template
-from registry.accounts.views import signed_in
-from registry.throttle import throttle
+from registry.http.throttle import throttle
 
-from .comparison import compare
+from .accounts import signed_in
 from .forms import MaintainerForm
-from .shortcuts import namespace_or_404, text_file, version_or_404
 
 MOST_EXAMPLES = 4
 

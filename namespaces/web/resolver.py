@@ -6,16 +6,16 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 from django.views.decorators.vary import vary_on_headers
 
-from namespaces import index
+from namespaces.caching import nid_index
 from namespaces.grammar import Unresolvable, check_urn, resolve
-from registry.errors import error, problem
+from registry.http.error_replies import error, problem
 
 
 @require_safe
 @vary_on_headers("Accept")
 def uri_res(request: HttpRequest, service: str) -> HttpResponse:
     text = request.META.get("QUERY_STRING", "")  # RFC 2169 §2: raw, with its escapes intact
-    entries = index.current().entries
+    entries = nid_index.current().entries
     is_browser = "text/html" in request.headers.get("Accept", "")
     try:
         found = resolve(text, entries, service)

@@ -1,7 +1,7 @@
 from django.urls import include, path
 from django.views.generic import RedirectView, TemplateView
 
-from . import check, drafts, feeds, live, namespaces, requests, resolver, search
+from . import check_urn, drafts, feeds, front_page, live_checks, namespaces, requests, resolver
 
 namespace_pages = [
     path("", namespaces.detail, name="namespace"),
@@ -15,8 +15,8 @@ request_pages = [
     path("", requests.index, name="requests"),
     path("mine/", requests.mine, name="my-requests"),
     path("new/", drafts.new, name="new-request"),
-    path("live/nid/", live.nid, name="live-nid"),
-    path("live/rules/", live.rules, name="live-rules"),
+    path("live/nid/", live_checks.nid, name="live-nid"),
+    path("live/rules/", live_checks.rules, name="live-rules"),
     path("<int:pk>/", requests.detail, name="request"),
     path("<int:pk>/edit/", drafts.edit, name="edit-request"),
     path("<int:pk>/discard/", drafts.discard, name="discard-request"),
@@ -26,11 +26,11 @@ request_pages = [
     path("<int:pk>/rounds/<int:number>/template.txt", requests.download_round, name="round-text"),
 ]
 urlpatterns = [
-    path("", search.home, name="home"),
+    path("", front_page.home, name="home"),
     path("namespaces/", RedirectView.as_view(pattern_name="home", query_string=True)),
     path("namespaces/<nid>/", include(namespace_pages)),
     path("requests/", include(request_pages)),
-    path("check/", check.check, name="check"),
+    path("check/", check_urn.check, name="check"),
     path("guide/", TemplateView.as_view(template_name="guide.html"), name="guide"),
     path("uri-res/<service>", resolver.uri_res, name="uri-res"),
     path("feeds/requests.atom", feeds.RequestFeed(), name="request-feed"),

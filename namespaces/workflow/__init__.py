@@ -4,9 +4,10 @@ Each function checks role and state, takes the lock, writes, records the event a
 mail, all in one transaction. It raises Refused, having changed nothing, when a rule forbids it.
 """
 
+from namespaces.refusals import NotAllowed, NoteNeeded, Refused, Stale
+
 from .decisions import ask_completion, reasons_needed, register, reject, reopen, why_not_ready
 from .drafts import discard_draft, draft_of_revision, require_can_revise, save_draft
-from .errors import NotAllowed, NoteNeeded, Refused, Stale
 from .moderation import redact, withhold_comment, withhold_round
 from .moves import Move, available_moves, can, has_conflict, require
 from .reminders import remind_overdue

@@ -3,14 +3,14 @@
 from django.conf import settings
 
 from namespaces.models import Action, Namespace, Request, Track
+from namespaces.refusals import Refused
 from registry.accounts.models import Account
 
-from .checks import nid_errors_under_lock
 from .drafts import require_can_revise
-from .entry import enter
-from .errors import Refused
+from .events import record, require_note
+from .findings import nid_errors_under_lock
 from .moves import making
-from .record import record, require_note
+from .publish_request import enter
 from .submission import introduce_rivals
 
 NARROWS = "This revision refuses names that the last version accepted: say why that is right."

@@ -7,9 +7,9 @@ from django.utils import timezone
 
 from namespaces.grammar import Rules, format_steps
 from namespaces.models import Action, Draft, Namespace, Request, State
+from namespaces.refusals import NotAllowed, Refused, Stale
 from registry.accounts.models import Account
 
-from .errors import NotAllowed, Refused, Stale
 from .moves import require
 
 

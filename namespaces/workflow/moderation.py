@@ -9,15 +9,15 @@ from django.utils import timezone
 
 from namespaces.grammar import Rules, check_rules
 from namespaces.models import Action, ChangeAction, Comment, Event, Revision, Round, State
+from namespaces.refusals import Refused, Stale
 from namespaces.registration import Template
 from registry.accounts.models import Account
 
-from .checks import lines
-from .errors import Refused, Stale
-from .notices import recall
-from .publishing import publish, record_change, registry_lock
-from .record import record, require_note
+from .events import record, require_note
+from .findings import lines
+from .mail import recall
 from .stewardship import record_on_namespace, require_local, require_registrar
+from .versions import publish, record_change, registry_lock
 from .withheld import fields_holding, free_text, removed_passages
 
 WHY = "Give the reason for withholding this, without repeating it."

@@ -8,10 +8,10 @@ from functools import cache
 from django.utils import timezone
 
 from namespaces.models import OPEN_STATES, Action, Position, Request, Stance, State, Track
+from namespaces.refusals import NotAllowed, Stale
 from registry.accounts.models import Account
 
-from .errors import NotAllowed, Stale
-from .publishing import registry_lock
+from .versions import registry_lock
 
 
 def is_party(account: Account, request: Request) -> bool:

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from namespaces.models import Request
 
-from .notices import whoever_must_act, write_in_thread
+from .mail import whoever_must_act, write_in_thread
 
 
 def remind_overdue() -> int:

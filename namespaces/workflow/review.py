@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from django.conf import settings
 
 from namespaces.models import Action, Request, Stance, Track
+from namespaces.refusals import Refused
 from registry.accounts.models import Account
 
 from .decisions import experts_reasons
-from .errors import Refused
+from .events import checked_note, record, require_note
 from .moves import making
-from .record import checked_note, record, require_note
 
 WHY = {
     Stance.REQUEST_CHANGES: ["Say what should change."],

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from django.utils import timezone
 
 from namespaces.models import Action, Body, ChangeAction, Event, Namespace, Status
+from namespaces.refusals import NotAllowed, Refused
 from registry.accounts.models import Account
 
-from .errors import NotAllowed, Refused
-from .notices import announce_to_maintainers
-from .publishing import record_change, registry_lock
-from .record import require_note
+from .events import require_note
+from .mail import announce_to_maintainers
+from .versions import record_change, registry_lock
 
 STATUS_CHANGES = {
     Status.ACTIVE: ChangeAction.REACTIVATED,

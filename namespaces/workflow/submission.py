@@ -3,14 +3,14 @@
 from typing import Any
 
 from namespaces.models import Action, Draft, Kind, Request, Round, State, Track
+from namespaces.refusals import Refused, Stale
 from namespaces.urn import Finding, has_errors
 from registry.accounts.models import Account
 
-from .checks import draft_findings, draft_rules, draft_template, nid_errors_under_lock
 from .drafts import require_can_revise
-from .errors import Refused, Stale
+from .events import record
+from .findings import draft_findings, draft_rules, draft_template, nid_errors_under_lock
 from .moves import making, require
-from .record import record
 from .withheld import fields_holding, removed_passages
 
 NOT_READY = "The template is not ready to submit."

@@ -7,7 +7,7 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from django.urls import reverse
 
-from registry.errors import too_many_requests
+from registry.http.error_replies import too_many_requests
 
 from .models import Account
 

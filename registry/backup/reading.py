@@ -9,9 +9,9 @@ from django.core.management.color import no_style
 from django.db import connection
 from django.db.models import Model
 
-from namespaces.iana.seed import load_builtin_nids
+from namespaces.iana.builtin_nids import load_builtin_nids
 from namespaces.models import Change, Namespace
-from namespaces.workflow.publishing import index_words, registry_lock
+from namespaces.workflow.versions import index_words, registry_lock
 
 from . import file
 from .tables import SEEDED, backed_up, is_new_database

@@ -1,7 +1,7 @@
 from django.apps import apps
 from django.db.models import Model
 
-from namespaces.iana.seed import builtin_namespaces
+from namespaces.iana.builtin_nids import builtin_namespaces
 from namespaces.models import Change, Namespace, SearchEntry
 
 SEEDED = (SearchEntry, Change, Namespace)

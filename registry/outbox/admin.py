@@ -3,7 +3,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
 
-from registry.admin_lists import ExplainedAdmin
+from registry.admin_site.lists import ExplainedAdmin
 
 from .models import Message
 

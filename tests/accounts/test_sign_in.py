@@ -4,8 +4,8 @@ import pytest
 from allauth.mfa.totp.internal import auth as totp
 from django.core.cache import cache
 
-from registry.accounts.links import first_registrar_link, set_password_link
 from registry.accounts.models import Account
+from registry.accounts.one_time_links import first_registrar_link, set_password_link
 from registry.outbox.models import Message
 from tests.factories import PASSWORD
 from tests.pages import html, press, text

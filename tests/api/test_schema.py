@@ -11,7 +11,7 @@ def test_the_schema_is_valid_and_complete(db, tmp_path):
 
 
 def test_schemathesis_finds_nothing(instance, tmp_path):
-    instance.script("from namespaces.management import examples; examples.fill()")
+    instance.script("from registry.management import demo_data; demo_data.fill()")
     instance.start()
     config = Path(__file__).with_name("schemathesis.toml")
     command = [sys.executable, "-m", "schemathesis.cli", f"--config-file={config}", "run"]

@@ -1,7 +1,7 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from namespaces import stamp
+from namespaces.caching import invalidation
 from namespaces.grammar.verdicts import check_urn
 from namespaces.registration import Template, write_template
 from tests.factories import TEXTS, registered
@@ -47,7 +47,7 @@ def test_a_new_grammar_is_enforced_at_once(api, owner, expert):
 
 def test_a_check_takes_no_query(api, monkeypatch, django_assert_num_queries):
     api(CHECK, urn="urn:oid:1")
-    monkeypatch.setattr(stamp, "POLL_SECONDS", 3600)
+    monkeypatch.setattr(invalidation, "POLL_SECONDS", 3600)
     with django_assert_num_queries(0):
         api(CHECK, urn="urn:isbn:2")
 

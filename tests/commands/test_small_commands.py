@@ -16,7 +16,7 @@ def stdin(monkeypatch):
 
 
 def test_help_lists_every_command_of_the_product():
-    for name in (name for name, app in get_commands().items() if app == "namespaces"):
+    for name in (name for name, app in get_commands().items() if app in ("namespaces", "registry")):
         assert f"\n  {name} " in cli.HELP
 
 

@@ -5,7 +5,7 @@ from django.core.management import CommandError
 
 from namespaces.models import Change, Namespace
 from namespaces.urn import limits
-from namespaces.workflow import imports
+from namespaces.workflow import iana_import
 from tests.factories import registered
 
 from .samples import RFC, everything, import_iana, index, linked, record, template, write
@@ -153,7 +153,7 @@ def test_a_failure_halfway_leaves_nothing(run, monkeypatch):
     def fail(*args, **kwargs):
         raise RuntimeError("halfway")
 
-    monkeypatch.setattr(imports, "publish", fail)
+    monkeypatch.setattr(iana_import, "publish", fail)
     before = everything()
     with pytest.raises(RuntimeError, match="halfway"):
         run(record("seeds"), record("sheets", linked("x")), files={"urn-formal/x": template()})

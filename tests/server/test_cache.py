@@ -6,8 +6,8 @@ from django.core.wsgi import get_wsgi_application
 from django.db import close_old_connections
 from django.test import RequestFactory
 
-from namespaces import stamp
-from registry import cache
+from namespaces.caching import invalidation
+from registry.serving import read_cache
 from tests.factories import registered
 from tests.harness.support import eventually
 
@@ -17,9 +17,9 @@ NIDS = "/api/v1/nids/"
 class Site:
     """The cache in front of Django, counting what gets through."""
 
-    def __init__(self, most_bytes=cache.MOST_BYTES):
+    def __init__(self, most_bytes=read_cache.MOST_BYTES):
         self.django = get_wsgi_application()
-        self.cache = cache.ReadCache(self.behind, most_bytes)
+        self.cache = read_cache.ReadCache(self.behind, most_bytes)
         self.renders = 0
 
     def behind(self, environ, start_response):
@@ -36,7 +36,7 @@ class Site:
 @pytest.fixture
 def site(db, monkeypatch):
     # As Django's test client does: the test's transaction must outlive each request.
-    monkeypatch.setattr(cache, "close_old_connections", lambda: None)
+    monkeypatch.setattr(read_cache, "close_old_connections", lambda: None)
     for signal in (request_started, request_finished):
         signal.disconnect(close_old_connections)
     yield Site()
@@ -47,7 +47,7 @@ def site(db, monkeypatch):
 @pytest.mark.parametrize("path", [NIDS, "/", "/namespaces/isbn/", "/feeds/changes.atom"])
 def test_a_repeat_takes_no_query(site, path, monkeypatch, django_assert_num_queries):
     first = site.get(path)
-    monkeypatch.setattr(stamp, "POLL_SECONDS", 3600)
+    monkeypatch.setattr(invalidation, "POLL_SECONDS", 3600)
     with django_assert_num_queries(0):
         assert site.get(path) == first
     assert site.renders == 1
@@ -98,7 +98,7 @@ def test_it_is_bounded_in_bytes(site):
     for number in range(100):
         small.get(f"{NIDS}?{number}" + "x" * 1000)
     kept = small.cache.shelf.replies
-    assert 25_000 < sum(cache._size(*item) for item in kept.items()) <= 50_000
+    assert 25_000 < sum(read_cache._size(*item) for item in kept.items()) <= 50_000
 
 
 def test_another_process_s_change_reaches_every_worker(instance):

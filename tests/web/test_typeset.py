@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from namespaces.web.gist import gist
-from namespaces.web.typeset import linked, typeset
+from namespaces.presenting.registrant_summary import gist
+from namespaces.presenting.text_to_html import linked, typeset
 
 
 def blocks(text):

@@ -2,7 +2,7 @@ import pytest
 
 from namespaces import workflow
 from namespaces.models import Stance
-from namespaces.workflow.queue import needing
+from namespaces.workflow.review_queue import needing
 from tests.factories import resubmit, submitted
 
 

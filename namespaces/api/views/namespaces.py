@@ -12,12 +12,12 @@ from rest_framework.settings import api_settings
 from rest_framework.utils.urls import replace_query_param
 from rest_framework.views import APIView
 
-from namespaces import index
+from namespaces.caching import nid_index
 from namespaces.models import Change, Namespace, Revision
 from namespaces.models.namespace import NamespaceQuerySet
+from namespaces.presenting.view_shortcuts import namespace_or_404, version_or_404
 from namespaces.urn import has_errors
-from namespaces.web.shortcuts import namespace_or_404, version_or_404
-from namespaces.workflow.checks import nid_findings
+from namespaces.workflow.findings import nid_findings
 
 from ..formats import LinesRenderer
 from ..serializers import namespaces as shapes
@@ -35,7 +35,7 @@ class Nids(APIView):
     )
     def get(self, request: Request) -> Response:
         """Every NID, unpaged. Ask for text/plain to get one a line."""
-        return Response(list(index.current().entries))
+        return Response(list(nid_index.current().entries))
 
 
 class NidCheck(APIView):

@@ -11,12 +11,12 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from namespaces import index
+from namespaces.caching import nid_index
 from namespaces.grammar import BatchTooCostly, check_urn, check_urns, compare_urns
 from namespaces.registration import UnreadableDocument, lint_reading, read_document
 from namespaces.urn import limits
-from namespaces.workflow.checks import requested_nids
-from registry.throttle import throttle
+from namespaces.workflow.findings import requested_nids
+from registry.http.throttle import throttle
 
 from ..serializers import urns as shapes
 from ..serializers.common import validated
@@ -35,7 +35,7 @@ class UrnCheck(APIView):
             raise ValidationError({"urn": "Give the URN to check, percent-encoded."})
         if len(text) > limits.URN_LENGTH:
             raise ValidationError({"urn": shapes.TOO_LONG})
-        return Response(check_urn(text, index.current().entries))
+        return Response(check_urn(text, nid_index.current().entries))
 
     @extend_schema(request=shapes.BatchSerializer, responses=shapes.BatchResultSerializer)
     def post(self, request: Request) -> HttpResponse:
@@ -46,7 +46,7 @@ class UrnCheck(APIView):
         body = io.BytesIO()
         body.write(b'{"results":[')
         try:
-            for count, result in enumerate(check_urns(urns, index.current().entries)):
+            for count, result in enumerate(check_urns(urns, nid_index.current().entries)):
                 body.write((b"," if count else b"") + json.dumps(result).encode())
         except BatchTooCostly as error:
             raise ValidationError({"urns": str(error)}) from None
@@ -59,7 +59,7 @@ class UrnCompare(APIView):
     def get(self, request: Request) -> Response:
         """Whether two URNs are equivalent, by §3.1 alone or by their namespace's rules."""
         pair = validated(shapes.PairSerializer, request.query_params)
-        return Response(compare_urns(pair["a"], pair["b"], index.current().entries))
+        return Response(compare_urns(pair["a"], pair["b"], nid_index.current().entries))
 
 
 class TemplateLint(APIView):
@@ -76,7 +76,7 @@ class TemplateLint(APIView):
             readings = read_document(_document(request))
         except UnreadableDocument as error:
             raise ValidationError(str(error)) from None
-        registered, requested = index.current().nids, requested_nids()
+        registered, requested = nid_index.current().nids, requested_nids()
         results = []
         deadline = time.thread_time() + limits.BATCH_SECONDS
         for reading in readings:

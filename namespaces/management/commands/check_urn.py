@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import chain
 from typing import Any
 
-from namespaces import index
+from namespaces.caching import nid_index
 from namespaces.grammar import check_urn
 from namespaces.urn.display import printable
 
@@ -20,7 +20,7 @@ class Command(RegistryCommand):
         parser.add_argument("--json", action="store_true", help="print each full result as JSON")
 
     def handle(self, *args: Any, urns: list[str], **options: Any) -> None:
-        entries = index.current().entries
+        entries = nid_index.current().entries
         all_valid = True
         for text in urns or _input_lines():
             result = check_urn(text, entries)

@@ -7,14 +7,14 @@ from typing import Any
 from django.core.management import CommandError
 from tqdm import tqdm
 
+from namespaces.iana.builtin_nids import IANA
 from namespaces.iana.download import RFC_TEXTS, TIMEOUT_SECONDS, Download
 from namespaces.iana.errors import ImportRefused
 from namespaces.iana.folder import Folder
 from namespaces.iana.importer import Source, import_from
-from namespaces.iana.records import Record
-from namespaces.iana.seed import IANA
+from namespaces.iana.index_xml import Record
 from namespaces.management.base import RegistryCommand
-from namespaces.workflow.imports import Outcome, Result
+from namespaces.workflow.iana_import import Outcome, Result
 
 _TALLY = {Result.CONFLICT: "in conflict", Result.SKIPPED: "with something skipped"}
 

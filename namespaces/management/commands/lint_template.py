@@ -6,7 +6,7 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from namespaces import index
+from namespaces.caching import nid_index
 from namespaces.management.base import RegistryCommand
 from namespaces.registration import (
     Reading,
@@ -16,7 +16,7 @@ from namespaces.registration import (
     read_document,
 )
 from namespaces.urn import Finding, has_errors, limits
-from namespaces.workflow.checks import requested_nids
+from namespaces.workflow.findings import requested_nids
 
 HAS_ERRORS, UNREADABLE = 1, 2
 
@@ -40,7 +40,7 @@ class Command(RegistryCommand):
             earlier = _read(options["previous"]) if options["previous"] else []
         except UnreadableDocument as error:
             raise CommandError(f"{options['previous']}: {error}", returncode=UNREADABLE) from error
-        registered, requested = index.current().nids, requested_nids()
+        registered, requested = nid_index.current().nids, requested_nids()
         show = self._show_json if options["json"] else self._show_text
         status = 0
         for name in options["files"]:

@@ -1,0 +1,37 @@
+"""The filter and the order of the experts' queue."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import BooleanField, ExpressionWrapper, Q
+from django.http import HttpRequest
+
+from namespaces.web.accounts import signed_in
+from namespaces.workflow.review_queue import needing
+
+
+def needs_me(request: HttpRequest) -> ExpressionWrapper[Q]:
+    return ExpressionWrapper(Q(pk__in=needing(signed_in(request))), BooleanField())
+
+
+class QueueFilter(admin.SimpleListFilter):
+    title = "queue"
+    parameter_name = "show"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [("mine", "Needs me"), ("overdue", "Overdue"), ("all", "All, with closed ones")]
+
+    def choices(self, changelist: Any) -> Iterator[Any]:
+        first, *others = super().choices(changelist)
+        return iter([{**first, "display": "Open"}, *others])
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+        if self.value() == "mine":
+            return queryset.filter(pk__in=needing(signed_in(request)))
+        if self.value() == "overdue":
+            return queryset.overdue()
+        # Someone who searches is looking beyond the queue.
+        if self.value() == "all" or request.GET.get("q"):
+            return queryset
+        return queryset.open()

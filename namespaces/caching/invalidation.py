@@ -1,0 +1,36 @@
+"""Whether the registry has changed, asked of the database at most ten times a second."""
+
+import time
+import uuid
+
+from namespaces.models import Ledger
+
+POLL_SECONDS = 0.1
+
+_seen: tuple[float, uuid.UUID] | None = None
+_expired_at = 0.0
+
+
+def current() -> uuid.UUID:
+    """A value that differs after each committed change, on whichever machine it was made."""
+    global _seen
+    if stamp := fresh():
+        return stamp
+    asked = time.monotonic()
+    stamp = Ledger.objects.values_list("stamp", flat=True).get()
+    _seen = asked, stamp
+    return stamp
+
+
+def fresh() -> uuid.UUID | None:
+    """The stamp, if it is known without a query."""
+    seen = _seen
+    if seen and seen[0] > _expired_at and time.monotonic() - seen[0] < POLL_SECONDS:
+        return seen[1]
+    return None
+
+
+def expire() -> None:
+    """Called after a commit, so that the process that wrote sees its own write at once."""
+    global _expired_at
+    _expired_at = time.monotonic()

@@ -1,0 +1,148 @@
+"""Read IANA's index, urn-namespaces.xml."""
+
+import datetime
+import re
+from dataclasses import dataclass
+from urllib.parse import unquote
+from xml.etree.ElementTree import Element, ParseError
+
+from defusedxml import DefusedXmlException
+from defusedxml.ElementTree import fromstring
+
+from namespaces.models import Kind
+from namespaces.models.namespace import has_local_mark
+from namespaces.registration import one_line
+from namespaces.urn import informal_number, is_nid
+from namespaces.workflow.iana_import import Listing
+
+from .builtin_nids import IANA, RFC_EDITOR, erratum_reference, rfc_reference
+from .errors import ImportRefused
+from .paths import REGISTRY_ID, XMLNS, template_path
+
+_NS = {"": XMLNS}
+_WEB_ADDRESS = re.compile(r"https?://[^\s/]\S{0,480}", re.I)
+_TEMPLATE_ADDRESS = re.compile(
+    r"https?://[^/]+/assignments/((?:urn-namespaces/)?urn-(?:in)?formal/.*)"
+)
+_SAFE_PATH = re.compile(r"(?:\w[\w.+-]{0,99}/){0,3}\w[\w.+-]{0,99}", re.A)
+
+
+@dataclass(frozen=True)
+class Record:
+    listing: Listing
+    template_path: str  # below /assignments/; empty if the index links no template
+    rfcs: list[int]
+
+
+@dataclass(frozen=True)
+class Index:
+    updated: datetime.date | None
+    records: list[Record]
+    rejected: list[tuple[str, str]]  # a record's name, and why it cannot be taken
+
+
+def read_index(data: bytes) -> Index:
+    root = _parse(data)
+    records: dict[str, Record] = {}
+    rejected = []
+    for element in root.iterfind("registry/record", _NS):
+        name = _words(element.find("name", _NS))
+        if not is_nid(name):
+            rejected.append((repr(name[:40]), "not a well-formed NID"))
+        elif name.lower() in records:
+            rejected.append((name.lower(), "listed twice; the first record was taken"))
+        else:
+            records[name.lower()] = _record(name.lower(), element)
+    updated = _date(_words(root.find("updated", _NS)), "the index")
+    return Index(updated, list(records.values()), rejected)
+
+
+def _parse(data: bytes) -> Element:
+    try:
+        root: Element = fromstring(data)
+    except DefusedXmlException as error:
+        raise ImportRefused(
+            "The index declares XML entities, which IANA's never does. Fetch it again from IANA."
+        ) from error
+    except (ParseError, LookupError, ValueError) as error:
+        raise ImportRefused(
+            f"The index is not well-formed XML ({error}). Fetch it again: it may be cut short."
+        ) from error
+    if root.tag != f"{{{XMLNS}}}registry" or root.get("id") != REGISTRY_ID:
+        raise ImportRefused(
+            f"This XML is not the registry of URN namespaces. Give IANA's {REGISTRY_ID}.xml."
+        )
+    return root
+
+
+def _record(nid: str, element: Element) -> Record:
+    kind = Kind.INFORMAL if informal_number(nid) else Kind.FORMAL
+    path = address = ""
+    references: list[dict[str, str]] = []
+    rfcs = set()
+    for xref in element.iterfind(".//xref", _NS):
+        data = xref.get("data", "").strip()
+        if xref.get("type") == "uri" and (link := _TEMPLATE_ADDRESS.fullmatch(data)):
+            path, address = _safe(unquote(link[1]), nid), data
+        elif (reference := _reference(xref, data)) and reference not in references:
+            references.append(reference)
+        if xref.get("type") == "rfc" and (rfc := re.fullmatch(r"rfc([1-9][0-9]{0,5})", data, re.I)):
+            rfcs.add(int(rfc[1]))
+    for file in element.iterfind(".//file[@type='template']", _NS):
+        path = _safe(_words(file), nid)
+
+    is_local = has_local_mark(references)
+    if not (is_local and _WEB_ADDRESS.fullmatch(address)):
+        address = f"{IANA}/{template_path(kind, path.rpartition('/')[2])}" if path else ""
+    listing = Listing(
+        nid=nid,
+        kind=kind,
+        registered=_date(element.get("date", ""), f"“{nid}”"),
+        updated=_date(element.get("updated", ""), f"“{nid}”"),
+        references=references,
+        template_url=address,
+        is_local_elsewhere=is_local,
+    )
+    return Record(listing, path, sorted(rfcs))
+
+
+def _reference(xref: Element, data: str) -> dict[str, str] | None:
+    """People are left out: their details stay with IANA, who can correct them."""
+    match xref.get("type"):
+        case "rfc" if found := re.fullmatch(r"(rfc|bcp|std)([0-9]{1,6})", data.lower()):
+            series, number = found[1], int(found[2])
+            if series == "rfc":
+                return rfc_reference(number)
+            return {"label": f"{series.upper()} {number}", "url": f"{RFC_EDITOR}/info/{found[0]}"}
+        case "rfc-errata" if re.fullmatch(r"[0-9]{1,9}", data):
+            return erratum_reference(int(data))
+        case "draft" if found := re.fullmatch(r"(?:draft|RFC)((?:-[A-Za-z0-9]+)+)", data):
+            return {"label": data, "url": f"https://datatracker.ietf.org/doc/draft{found[1]}/"}
+        case "uri" if _WEB_ADDRESS.fullmatch(data):
+            return {"label": _words(xref) or data, "url": data}
+    return None
+
+
+def _safe(path: str, nid: str) -> str:
+    if not _SAFE_PATH.fullmatch(path):
+        raise ImportRefused(
+            f"The template of “{nid}” is given as {path[:100]!r}, which is not a plain path inside "
+            "the folder. Fetch the index again from IANA."
+        )
+    return path
+
+
+def _words(element: Element | None) -> str:
+    return "" if element is None else one_line("".join(element.itertext()))
+
+
+def _date(text: str, owner: str) -> datetime.date | None:
+    # The schema allows a month without a day, and a day is never invented.
+    if not text or re.fullmatch(r"[0-9]{4}-[0-9]{2}", text):
+        return None
+    try:
+        return datetime.date.fromisoformat(text)
+    except ValueError as error:
+        raise ImportRefused(
+            f"The date {text[:40]!r} of {owner} is not a day written as YYYY-MM-DD."
+        ) from error

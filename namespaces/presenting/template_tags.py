@@ -1,0 +1,131 @@
+"""Template tags and filters, available in every template."""
+
+import datetime
+import textwrap
+from collections.abc import Mapping
+from typing import Any
+
+from django import template
+from django.conf import settings
+from django.utils import timezone
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+from django.utils.timesince import timesince
+
+from namespaces.caching import nid_index
+from namespaces.grammar import TRANSFORMS, VALIDATORS, Rules, Step, Unresolvable, resolve
+from namespaces.registration import LABELS, Template
+from namespaces.urn.display import printable
+from namespaces.workflow.drafts import typed_rules
+from namespaces.workflow.review_queue import needing
+from registry.accounts.models import Account
+from registry.outbox.models import Message
+
+from .changed_fields import RULE_LABELS
+from .registrant_summary import gist
+from .text_to_html import linked, typeset
+
+register = template.Library()
+register.filter(typeset)
+register.filter(gist)
+register.filter(linked)
+register.filter(printable)
+
+
+@register.simple_tag
+def site_name() -> str:
+    return settings.SITE_NAME
+
+
+@register.simple_tag
+def site_url() -> str:
+    return settings.SITE_URL
+
+
+@register.simple_tag
+def site_contact() -> str:
+    return settings.CONTACT_ADDRESS
+
+
+@register.simple_tag
+def workload(account: Account) -> dict[str, int]:
+    stuck = Message.objects.exclude(last_error="").count() if account.is_registrar else 0
+    mine = needing(account)
+    return {"requests": mine.count(), "overdue": mine.overdue().count(), "stuck_mail": stuck}
+
+
+@register.filter
+def quoted(text: str) -> str:
+    """Set a person's words apart in plain text, so that they cannot pass for the registry's."""
+    return textwrap.indent(text, "> ", lambda line: True)
+
+
+@register.filter
+def cited(section: str) -> str:
+    return section if " " in section or not section else f"RFC 8141 §{section}"
+
+
+@register.filter
+def field_label(key: str) -> str:
+    return LABELS.get(key) or RULE_LABELS.get(key) or key.capitalize()
+
+
+@register.filter
+def waited(since: datetime.datetime) -> str:
+    is_recent = timezone.now() - since < datetime.timedelta(minutes=1)
+    return "under a minute" if is_recent else timesince(since, depth=1)
+
+
+@register.filter
+def sections(document: Template) -> list[tuple[str, str, str]]:
+    """The key, label and text of each field that is filled in."""
+    return [(key, LABELS[key], text) for key, text in document.texts().items() if text]
+
+
+@register.filter
+def rule_sections(rules: Rules) -> list[tuple[str, str]]:
+    typed = typed_rules(rules)
+    keys = ("abnf", "examples", "counterexamples")
+    return [(RULE_LABELS[key], typed[key]) for key in keys if typed[key]]
+
+
+@register.filter
+def explained_steps(rules: Rules) -> list[tuple[str, list[tuple[Step, str]]]]:
+    catalogues: dict[str, Mapping[str, Any]] = {"validators": VALIDATORS, "equivalence": TRANSFORMS}
+    # A draft's preview may name a step that does not exist.
+    return [
+        (RULE_LABELS[key], [(s, known[s.name].description) for s in steps if s.name in known])
+        for key, known in catalogues.items()
+        if (steps := getattr(rules, key))
+    ]
+
+
+@register.filter
+def locator(result: dict[str, Any]) -> str | None:
+    try:
+        return resolve(result["input"], nid_index.current().entries).url
+    except Unresolvable:
+        return None
+
+
+@register.filter
+def is_web_address(url: str | None) -> bool:
+    return (url or "").lower().startswith(("http://", "https://"))
+
+
+@register.filter
+def marked(result: dict[str, Any]) -> SafeString:
+    """A checked string, with the character at which it fails marked."""
+    text = result["input"]
+    errors = [finding for finding in result["findings"] if finding["severity"] == "error"]
+    at = errors[0].get("position") if errors else None
+    if at is None:
+        return format_html("{}", printable(text))
+    pieces = map(printable, (text[:at], text[at : at + 1] or " ", text[at + 1 :]))
+    return format_html("{}<mark>{}</mark>{}", *pieces)
+
+
+@register.filter
+def pairs(mapping: dict[str, Any]) -> list[tuple[str, Any]]:
+    """For keys that users choose: `mapping.items` would find a key called "items" first."""
+    return list(mapping.items())

@@ -1,0 +1,103 @@
+"""Plain text as HTML: hard-wrapped prose flows, while grammars and tables keep their columns."""
+
+import re
+import textwrap
+from collections.abc import Iterator
+from itertools import pairwise
+
+from django.utils.html import escape, format_html
+from django.utils.safestring import SafeString, mark_safe
+
+from namespaces.iana.builtin_nids import rfc_reference
+
+_LINKABLE = re.compile(
+    r"\b(?P<url>https?://[^\s<>\"“”`{}|\\\]]*[^\s<>\"“”`{}|\\\].,;:!?)'’*])"
+    r"|\bRFC[ -]?(?P<rfc>[0-9]{1,5})\b"
+    r"|`(?P<ticked>[^`\n]{1,200})`|\b(?P<urn>(?i:urn):[\w-]{2,32}:\S*[^\s.,;:)\"”'’])",
+    re.ASCII,
+)
+_FENCE = re.compile(r"^ *(?:```|~~~)(?:abnf|bnf|text|xml|json)? *$", re.MULTILINE)
+_BULLET = re.compile(r" *(?:[-*•o+]|\(?[0-9]{1,2}[.)]|\(?[a-z][.)]) +(?=\S)")
+_RULE = re.compile(r" *<?[A-Za-z][\w-]*>? *(?:::=|:=|=/?) *\S")
+_LABEL = re.compile(r"\A *[A-Z][\w &/-]{0,60}:(?: +|\Z)")
+_HEADING = re.compile(r"#{1,6} +(.{1,80})")
+_COLUMNS = re.compile(r"[^\s.:?!] {3}| [|] |[-=+]{5}")
+# No line shorter than this was broken merely to fit the page.
+NARROWEST_PAGE = 52
+
+
+def typeset(text: str, field: str = "") -> SafeString:
+    return mark_safe("".join(_blocks(text, is_address=field == "registrant")))
+
+
+def linked(text: str) -> SafeString:
+    """Escape the text, set URNs as code, and link RFCs and http(s) addresses but nothing else."""
+    pieces: list[str] = []
+    position = 0
+    for match in _LINKABLE.finditer(text):
+        pieces.append(escape(text[position : match.start()]))
+        if code := match["ticked"] or match["urn"]:
+            pieces.append(format_html("<code>{}</code>", code))
+        else:
+            url = match["url"] or rfc_reference(int(match["rfc"]))["url"]
+            pieces.append(format_html('<a href="{}" rel="nofollow ugc">{}</a>', url, match[0]))
+        position = match.end()
+    return mark_safe("".join(pieces) + escape(text[position:]))
+
+
+def _blocks(text: str, is_address: bool) -> Iterator[str]:
+    aligned: list[str] = []  # Neighbouring blocks share one box, and so one margin.
+    for number, stretch in enumerate(_FENCE.split(text)):
+        for block in filter(str.strip, re.split(r"\n{2,}", stretch.strip("\n"))):
+            if number % 2 or _is_aligned(block):
+                aligned.append(block)
+                continue
+            yield from _box(aligned)
+            aligned = []
+            yield from _paragraphs(block.split("\n"), is_address)
+    yield from _box(aligned)
+
+
+def _is_aligned(block: str) -> bool:
+    for line in block.split("\n"):
+        bullet = _BULLET.match(line)
+        if _RULE.match(line) or _COLUMNS.search(line, bullet.end() if bullet else 0):
+            return True
+    return False
+
+
+def _box(blocks: list[str]) -> Iterator[str]:
+    if blocks:
+        # Focusable, so that a wide one can be scrolled from the keyboard.
+        yield format_html('<pre tabindex="0">{}</pre>', textwrap.dedent("\n\n".join(blocks)))
+
+
+def _paragraphs(lines: list[str], is_address: bool) -> Iterator[str]:
+    heading = _HEADING.fullmatch(lines[0])
+    if heading or (len(lines) == 1 and _LABEL.fullmatch(lines[0]) and len(lines[0].split()) <= 6):
+        yield format_html('<p class="label">{}</p>', linked(heading[1] if heading else lines[0]))
+        lines = lines[1:]
+    items: list[list[str]] = []
+    for line in lines:
+        if _BULLET.match(line) or not items:
+            items.append([])
+        items[-1].append(line)
+    for item in items:
+        css = mark_safe(' class="item"') if _BULLET.match(item[0]) else ""
+        yield format_html("<p{}>{}</p>", css, linked(_flowed(item, is_address)))
+
+
+def _flowed(lines: list[str], is_address: bool) -> str:
+    """Undo the breaks that wrapping made. The style sheet shows those that remain."""
+    pieces = [lines[0].strip()]
+    for before, line in pairwise(lines):
+        word = next(iter(line.split()), "")
+        was_wrapped = len(before) + len(word) >= NARROWEST_PAGE and " " in before.strip()
+        label = _LABEL.match(line)
+        starts_anew = word.endswith("]:") or (label and len(label[0].split()) <= 3)
+        if not was_wrapped or starts_anew or (is_address and not word.islower()):
+            pieces.append("\n")
+        elif not (before.endswith("-") and before[-2].isalpha()):
+            pieces.append(" ")
+        pieces.append(line.strip())
+    return "".join(pieces)

@@ -1,0 +1,72 @@
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.contrib.auth import login
+from django.contrib.auth.decorators import login_required
+from django.contrib.auth.forms import BaseUserCreationForm
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.cache import never_cache
+
+from namespaces.workflow.versions import registry_lock
+from registry.accounts.forms import ProfileForm
+from registry.accounts.models import Account, Role
+from registry.accounts.one_time_links import opens_first_registrar
+from registry.http.throttle import throttle
+
+
+class FirstRegistrarForm(BaseUserCreationForm[Account]):
+    class Meta:
+        model = Account
+        fields = ["email", "display_name"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["email"].widget = forms.EmailInput({"autocomplete": "email"})
+
+
+def account_of(request: HttpRequest) -> Account | None:
+    return request.user if isinstance(request.user, Account) else None
+
+
+def signed_in(request: HttpRequest) -> Account:
+    """The account, in a view that demands one."""
+    assert isinstance(request.user, Account)
+    return request.user
+
+
+@never_cache
+def first_registrar(request: HttpRequest, token: str) -> HttpResponse:
+    spent = Http404("This link has been used or has expired.")
+    if not opens_first_registrar(token):
+        raise spent
+    form = FirstRegistrarForm(request.POST or None)
+    if form.is_valid():
+        data = form.cleaned_data
+        with registry_lock():
+            if not opens_first_registrar(token):
+                raise spent
+            account = Account.objects.create_user(
+                data["email"], data["password1"], data["display_name"], Role.REGISTRAR
+            )
+        login(request, account)
+        messages.success(
+            request,
+            "You are the registrar. Appoint experts under Accounts once they sign up.",
+        )
+        return redirect("admin:index")
+    return render(request, "account/first_registrar.html", {"form": form})
+
+
+@login_required
+def profile(request: HttpRequest) -> HttpResponse:
+    form = ProfileForm(request.POST or None, instance=Account.objects.get(pk=signed_in(request).pk))
+    if form.is_valid():
+        if form.has_changed():
+            throttle(request, "profile")
+            with registry_lock():  # The name is on cached pages.
+                form.save(commit=False).save(update_fields=["display_name"])
+        messages.success(request, "Your display name is saved.")
+        return redirect("profile")
+    return render(request, "account/profile.html", {"form": form})

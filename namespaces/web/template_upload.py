@@ -1,0 +1,66 @@
+"""Fill the form from a template that was written elsewhere."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.http import HttpRequest
+
+from namespaces.grammar import Rules, check_rules, find_abnf
+from namespaces.models import Draft
+from namespaces.registration import Reading, UnreadableDocument, read_document
+from namespaces.urn import Finding, has_errors
+from namespaces.workflow.findings import draft_findings, draft_template
+from registry.http.throttle import Throttled, throttle
+
+from .forms import DocumentForm
+
+
+def fill_from_document(request: HttpRequest, form: DocumentForm, draft: Draft) -> dict[str, Any]:
+    """Change `draft` in memory only, for the registrant to check.
+
+    Returns the page's context, or nothing when `form` has gained an error instead.
+    """
+    if not form.is_valid():
+        return {}
+    try:
+        throttle(request, "lint")
+        readings = read_document(form.content())
+    except (UnreadableDocument, Throttled) as error:
+        form.add_error("file" if form.cleaned_data["file"] else "pasted", str(error))
+        return {}
+    revised = draft.request.revises
+    nids = [reading.template.nid for reading in readings]
+    default = nids.index(revised.nid) if revised and revised.nid in nids else 0
+    which = form.cleaned_data["which"]
+    reading = readings[default if which is None else min(which, len(readings) - 1)]
+    _fill(draft, reading)
+    took_abnf = _take_abnf(draft)
+    findings = [*_reading_findings(draft, reading), *draft_findings(draft)]
+    return {"reading": reading, "readings": readings, "took_abnf": took_abnf, "findings": findings}
+
+
+def _reading_findings(draft: Draft, reading: Reading) -> Iterator[Finding]:
+    revised, nid = draft.request.revises, reading.template.nid
+    if revised and nid and nid != revised.nid:
+        message = f"The document is for “{nid}”, and this revises “{revised}”. Is it the right one?"
+        yield Finding("nid-changed", "warning", "nid", message, "6.2")
+    # The registry sets those two itself.
+    yield from (each for each in reading.findings if each.field not in ("version", "date"))
+
+
+def _fill(draft: Draft, reading: Reading) -> None:
+    for key, text in reading.template.texts().items():
+        setattr(draft, key, text)
+    draft.title = reading.title or draft.title
+    if not draft.request.revises:
+        draft.kind = reading.kind
+        draft.nid = reading.template.nid if reading.kind == "formal" else ""
+
+
+def _take_abnf(draft: Draft) -> bool:
+    """Only a sound grammar: a fault that is a warning in prose would be an error in the field."""
+    abnf = "" if draft.abnf else find_abnf(draft.syntax)
+    if not abnf or has_errors(check_rules(Rules(abnf), draft_template(draft).nid.lower())):
+        return False
+    draft.abnf = abnf
+    return True

@@ -1,0 +1,55 @@
+"""Write down what happened to a request, and tell those concerned."""
+
+from collections.abc import Sequence
+
+from namespaces.models import Action, Comment, Event, Request
+from namespaces.refusals import NoteNeeded, Refused
+from namespaces.registration import clean_text
+from namespaces.urn import limits
+from registry.accounts.models import Account
+
+from .mail import announce
+from .moves import advance
+
+
+def record(
+    request: Request,
+    action: Action,
+    by: Account | None,
+    note: str = "",
+    *,
+    fields: Sequence[str] = (),
+    detail: str = "",
+) -> Event:
+    """Make the move, if it is one. `note` is the person's words; `detail` is the registry's."""
+    note = checked_note(note)
+    comment = None
+    if note and by:
+        comment = Comment.objects.create(
+            round=request.round, author=by, text=note, fields=list(fields)
+        )
+    if action not in (Action.CONTEST, Action.WITHHOLD):
+        advance(request, action)
+    event = request.events.create(
+        actor=by, action=action, round=request.round, comment=comment, detail=detail
+    )
+    announce(request, event)
+    return event
+
+
+def checked_note(note: str) -> str:
+    note = clean_text(note)
+    if len(note) > limits.COMMENT_LENGTH:
+        raise Refused(
+            f"A comment or note is limited to {limits.COMMENT_LENGTH:,} characters; "
+            f"this one has {len(note):,}. Shorten it."
+        )
+    return note
+
+
+def require_note(note: str, *reasons: str) -> str:
+    """Refuse an empty note when there is any reason to need one."""
+    note = checked_note(note)
+    if reasons and not note:
+        raise NoteNeeded(f"Write a note. {' '.join(reasons)}")
+    return note

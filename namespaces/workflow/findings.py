@@ -1,0 +1,115 @@
+"""The findings on a draft or a request, given what the registry holds now."""
+
+from collections.abc import Iterator
+
+from django.utils import timezone
+
+from namespaces.caching import nid_index
+from namespaces.grammar import Resolver, Rules, Step, parse_steps
+from namespaces.models import Draft, Kind, Namespace, Request, Track
+from namespaces.registration import PLACEHOLDER_NID, Template, lint
+from namespaces.urn import Finding, NidSet, check_formal_nid
+
+
+def draft_template(draft: Draft) -> Template:
+    """The template as it would be submitted today."""
+    if namespace := draft.request.revises:
+        nid = namespace.nid
+    else:
+        nid = PLACEHOLDER_NID if draft.kind == Kind.INFORMAL else draft.nid
+    # Only ASCII is folded: the Kelvin sign would otherwise pass for a "k".
+    if nid != PLACEHOLDER_NID and nid.isascii():
+        nid = nid.lower()
+    return Template.from_texts(
+        draft.texts(), nid=nid, version=draft.version, date=timezone.now().date()
+    )
+
+
+def draft_rules(draft: Draft) -> tuple[Rules, list[Finding]]:
+    """The rules as typed, and an error for each list of steps that cannot be read."""
+    findings = []
+    steps: dict[str, tuple[Step, ...]] = {}
+    for field in ("validators", "equivalence"):
+        try:
+            steps[field] = tuple(map(Step.from_dict, parse_steps(getattr(draft, field))))
+        except ValueError as error:
+            steps[field] = ()
+            findings.append(Finding("rule-syntax", "error", field, str(error), "6.4.2"))
+    rules = Rules(
+        abnf=draft.abnf,
+        examples=lines(draft.examples),
+        counterexamples=lines(draft.counterexamples),
+        validators=steps["validators"],
+        equivalence=steps["equivalence"],
+        resolver=Resolver(draft.resolver_kind or "url", draft.resolver) if draft.resolver else None,
+    )
+    return rules, findings
+
+
+def previous_rules(namespace: Namespace | None) -> Rules | None:
+    """What a revision must go on accepting. Built-in rules are ours, and bind nobody at IANA."""
+    return (namespace.rules_in_force or Rules()) if namespace and namespace.is_local else None
+
+
+def draft_findings(draft: Draft) -> list[Finding]:
+    request = draft.request
+    namespace = request.revises
+    rules, findings = draft_rules(draft)
+    findings += lint(
+        draft_template(draft),
+        kind="informal" if draft.kind == Kind.INFORMAL else "formal",
+        is_new=namespace is None,
+        is_revision=namespace is not None,
+        fast_track=draft.track == Track.FAST,
+        registered=nid_index.current().nids,
+        requested=requested_nids(apart_from=request),
+        rules=rules,
+        previous=namespace.current.template if namespace and namespace.current else None,
+        previous_rules=previous_rules(namespace),
+    )
+    findings += _track_findings(draft)
+    return sorted(findings, key=lambda finding: not finding.is_error)
+
+
+def current_findings(request: Request) -> list[Finding]:
+    """The latest round's findings, with those on the NID made afresh while it is open."""
+    if request.round.withheld:
+        return []
+    findings = [Finding(**finding) for finding in request.round.findings]
+    if not (request.is_open and request.wants_a_nid):
+        return findings
+    others = [finding for finding in findings if not finding.code.startswith("nid-")]
+    return nid_findings(request.nid, apart_from=request) + others
+
+
+def nid_findings(nid: str, apart_from: Request | None = None) -> list[Finding]:
+    return check_formal_nid(nid, nid_index.current().nids, requested_nids(apart_from))
+
+
+def nid_errors_under_lock(nid: str) -> list[Finding]:
+    """§5.1 against the database itself, as the index may be a moment behind."""
+    taken = NidSet(Namespace.objects.named(nid).values_list("nid", flat=True))
+    return [finding for finding in check_formal_nid(nid, taken) if finding.is_error]
+
+
+def requested_nids(apart_from: Request | None = None) -> set[str]:
+    others = Request.objects.asking_for_a_nid()
+    if apart_from and apart_from.pk:
+        others = others.exclude(pk=apart_from.pk)
+    return set(others.order_by().values_list("nid", flat=True))
+
+
+def _track_findings(draft: Draft) -> Iterator[Finding]:
+    body = draft.body
+    if draft.track == Track.FAST and not (
+        body and body.recognised and body.is_represented_by(draft.request.owner_id)
+    ):
+        message = (
+            "The fast track is only for a representative of a recognised standards body. Take "
+            "another track, or ask a registrar to record your body and you as its representative."
+        )
+        yield Finding("fast-track-body", "error", "track", message, "6.3")
+
+
+def lines(text: str) -> tuple[str, ...]:
+    return tuple(line.strip() for line in text.split("\n") if line.strip())

@@ -1,0 +1,237 @@
+"""Bring IANA's entries into the registry. Nothing else changes them."""
+
+import datetime
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+
+from django.db import transaction
+
+from namespaces.models import ChangeAction, Kind, Namespace, Origin, Revision
+from namespaces.registration import LABELS, Template
+
+from .versions import publish, record_change, registry_lock
+
+RFC_SOURCE = "RFC "
+_ESSENTIAL = ("date", "registrant", "syntax", "assignment")
+
+
+@dataclass(frozen=True)
+class Listing:
+    """What an index says about one namespace."""
+
+    nid: str
+    kind: Kind
+    registered: datetime.date | None = None
+    updated: datetime.date | None = None
+    references: list[dict[str, str]] = field(default_factory=list)
+    template_url: str = ""
+    is_local_elsewhere: bool = False  # the index is an instance's export, and this is its own entry
+
+
+@dataclass(frozen=True)
+class Text:
+    """A template and the whole document that it was read from: an RFC, or a template file."""
+
+    template: Template
+    title: str
+    document: str
+    rfc: int | None = None
+
+    @property
+    def source(self) -> str:
+        return f"{RFC_SOURCE}{self.rfc}" if self.rfc else "template file"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A listing, its texts from oldest to newest, and why any other text could not be had."""
+
+    listing: Listing
+    texts: list[Text] = field(default_factory=list)
+    gaps: list[str] = field(default_factory=list)
+
+
+class Result(StrEnum):
+    ADDED = "added"
+    UPDATED = "updated"
+    REVISED = "revised"
+    CORRECTED = "corrected"
+    CONFLICT = "conflict"
+    SKIPPED = "skipped"
+    UNCHANGED = "unchanged"
+
+
+@dataclass(frozen=True)
+class Outcome:
+    nid: str
+    result: Result
+    reason: str = ""
+
+
+def import_entries(
+    entries: Iterable[Entry],
+    *,
+    index_date: datetime.date | None,
+    builtin_date: datetime.date,
+    dry_run: bool = False,
+) -> list[Outcome]:
+    """Apply an index of `index_date` in one transaction, and say what became of each entry.
+
+    `builtin_date` is how recent the facts are that ship with the code.
+    """
+    outcomes: list[Outcome] = []
+    with registry_lock():
+        for entry in entries:
+            found = list(_import_entry(entry, index_date or datetime.date.min, builtin_date))
+            if all(outcome.result is Result.SKIPPED for outcome in found):
+                found.append(Outcome(entry.listing.nid, Result.UNCHANGED))
+            outcomes += found
+        if dry_run:
+            transaction.set_rollback(True)
+    return outcomes
+
+
+def is_from_rfc(revision: Revision) -> bool:
+    return revision.source.startswith(RFC_SOURCE)
+
+
+def _import_entry(
+    entry: Entry, index_date: datetime.date, builtin_date: datetime.date
+) -> Iterator[Outcome]:
+    listing = entry.listing
+    namespace = Namespace.objects.named(listing.nid).select_related("current").first()
+    if namespace is None:
+        namespace = _add(listing)
+        where = "a local entry of another registry" if listing.is_local_elsewhere else "a new NID"
+        yield Outcome(listing.nid, Result.ADDED, where)
+    elif namespace.is_local:
+        yield _conflict(namespace, listing)
+        return
+    else:
+        known_on = max(namespace.index_date or builtin_date, builtin_date)
+        yield from _update(namespace, listing, is_older_index=index_date < known_on)
+
+    is_older_index = index_date < (namespace.index_date or datetime.date.min)
+    for text in entry.texts:
+        yield from _import_text(namespace, text, is_older_index)
+    yield from (Outcome(listing.nid, Result.SKIPPED, gap) for gap in entry.gaps)
+    if index_date > (namespace.index_date or datetime.date.min):
+        Namespace.objects.filter(pk=namespace.pk).update(index_date=index_date)
+
+
+def _facts(listing: Listing) -> dict[str, object]:
+    """The columns that the listing gives. Its silence removes nothing."""
+    keys = ("registered", "updated", "references", "template_url")
+    return {key: value for key in keys if (value := getattr(listing, key))}
+
+
+def _add(listing: Listing) -> Namespace:
+    namespace = Namespace.objects.create(
+        nid=listing.nid, kind=listing.kind, origin=Origin.IANA, **_facts(listing)
+    )
+    record_change(namespace, ChangeAction.IMPORTED)
+    return namespace
+
+
+def _conflict(namespace: Namespace, listing: Listing) -> Outcome:
+    if listing.is_local_elsewhere:
+        return Outcome(listing.nid, Result.SKIPPED, "local here, and not IANA's in the index")
+    when = f" on {listing.registered}" if listing.registered else ""
+    links = [listing.template_url, *(reference["url"] for reference in listing.references)]
+    see = f" See {link}" if (link := next(filter(None, links), "")) else ""
+    conflict = (
+        f"IANA registered “{listing.nid}”{when}, apart from this local registration. Elsewhere, "
+        f"URNs with this NID are taken to be in IANA’s namespace.{see}"
+    )
+    if namespace.conflict != conflict:
+        namespace.conflict = conflict
+        namespace.save(update_fields=["conflict"])
+        record_change(namespace, ChangeAction.UPDATED)
+    reason = "registered here and at IANA; the local entry stands, and its page says so"
+    return Outcome(listing.nid, Result.CONFLICT, reason)
+
+
+def _update(namespace: Namespace, listing: Listing, is_older_index: bool) -> Iterator[Outcome]:
+    changes = {k: value for k, value in _facts(listing).items() if value != getattr(namespace, k)}
+    if not changes:
+        return
+    # IANA does not date every edit, so the index's own date settles a tie.
+    theirs, ours = (
+        record.updated or record.registered or datetime.date.min for record in (listing, namespace)
+    )
+    if theirs < ours or (theirs == ours and is_older_index):
+        yield Outcome(listing.nid, Result.SKIPPED, "the index is older than the entry on file")
+        return
+    for key, value in changes.items():
+        setattr(namespace, key, value)
+    namespace.save(update_fields=list(changes))
+    record_change(namespace, ChangeAction.UPDATED)
+    names = {"registered": "date", "updated": "date of update", "template_url": "template link"}
+    reason = "new " + ", ".join(names.get(key, key) for key in changes)
+    yield Outcome(listing.nid, Result.UPDATED, reason)
+
+
+def _import_text(namespace: Namespace, text: Text, is_older_index: bool) -> Iterator[Outcome]:
+    current = namespace.current
+    version = text.template.version or (current.version if current else 1)
+    template = replace(text.template, nid=namespace.nid, version=version)
+    if _was_seen(namespace, text, template):
+        return
+    if reason := _why_not(current, text, version, is_older_index):
+        yield Outcome(namespace.nid, Result.SKIPPED, reason)
+        return
+
+    title, detail = text.title, f"version {version} from {text.source}"
+    if current and _is_partial(text):
+        given = {field: value for field, value in template.texts().items() if value}
+        template = Template.from_texts(
+            current.texts() | given, nid=template.nid, version=version, date=template.date
+        )
+        title, detail = "", f"{detail}, laid over version {current.version}"
+    if absent := [LABELS[key] for key in _ESSENTIAL if not getattr(template, key)]:
+        detail += f", with no readable {' or '.join(absent)}"
+    namespace.title = title or namespace.title
+    namespace.save(update_fields=["title"])
+    revision = publish(
+        namespace, template, title=namespace.title, source=text.source, source_text=text.document
+    )
+    if current is None:
+        result, action = Result.ADDED, ChangeAction.UPDATED
+    elif revision.correction:
+        result, action = Result.CORRECTED, ChangeAction.CORRECTED
+    else:
+        result, action = Result.REVISED, ChangeAction.REVISED
+    record_change(namespace, action, version)
+    yield Outcome(namespace.nid, result, detail)
+
+
+def _is_partial(text: Text) -> bool:
+    """An RFC that updates a registration gives only the fields that it replaces."""
+    return text.rfc is not None and not (text.template.syntax and text.template.assignment)
+
+
+def _was_seen(namespace: Namespace, text: Text, template: Template) -> bool:
+    # The document is compared too, so that a better reader never makes corrections by itself.
+    return any(
+        revision.source_text == text.document or revision.template == template
+        for revision in namespace.revisions.filter(source=text.source)
+    )
+
+
+def _why_not(current: Revision | None, text: Text, version: int, is_older_index: bool) -> str:
+    if current is None:
+        if text.rfc and not text.template.syntax:
+            return f"{text.source} replaces only some fields, and the version before is not on file"
+        return ""
+    if text.rfc and not is_from_rfc(current):
+        return f"the template file on file outranks {text.source}"
+    if version < current.version:
+        return f"{text.source} has version {version}, older than version {current.version} on file"
+    if version > current.version or (is_from_rfc(current) and not text.rfc):
+        return ""
+    if text.rfc and text.rfc < int(current.source.removeprefix(RFC_SOURCE)):
+        return f"{text.source} is older than {current.source} on file"
+    if is_older_index:
+        return "the text differs, but comes with an older index than the text on file"
+    return ""

@@ -1,0 +1,64 @@
+"""Turn an accepted round into a published version."""
+
+from dataclasses import replace
+
+from django.utils import timezone
+
+from namespaces.grammar import Rules
+from namespaces.models import ChangeAction, Kind, Namespace, Origin, Request, Revision
+from namespaces.registration import Template, fill_placeholder
+from namespaces.urn import informal_nid, informal_number
+from namespaces.urn.limits import TITLE_LENGTH
+
+from .versions import publish, record_change
+
+
+def enter(request: Request) -> Revision:
+    """Hold the lock."""
+    accepted = request.round
+    today = timezone.now().date()
+    namespace = request.revises or Namespace(
+        nid=request.nid or _next_informal_nid(),
+        kind=request.kind,
+        origin=Origin.LOCAL,
+        registered=today,
+    )
+
+    def filled(text: str) -> str:
+        return fill_placeholder(text, namespace.nid) if namespace.kind == Kind.INFORMAL else text
+
+    namespace.title, namespace.updated = filled(accepted.title)[:TITLE_LENGTH], today
+    namespace.save()
+    if not request.revises:
+        namespace.maintainers.add(request.owner)
+
+    texts = {key: filled(text) for key, text in accepted.texts().items()}
+    if request.body:
+        # Appendix A asks that this be plain from the Registrant field.
+        notice = f"Registered on the fast track (RFC 8141, Section 6.3) for {request.body}."
+        if notice not in texts["registrant"]:
+            texts["registrant"] += f"\n\n{notice}"
+    rules = Rules.from_dict(accepted.rules)
+    rules = replace(
+        rules,
+        abnf=filled(rules.abnf),
+        examples=tuple(map(filled, rules.examples)),
+        counterexamples=tuple(map(filled, rules.counterexamples)),
+        resolver=rules.resolver
+        and rules.resolver._replace(template=filled(rules.resolver.template)),
+    )
+    revision = publish(
+        namespace,
+        Template.from_texts(texts, version=accepted.version, date=accepted.template.date),
+        title=namespace.title,
+        rules=rules.as_dict() if rules else {},
+        round=accepted,
+    )
+    record_change(namespace, ChangeAction.REVISED if request.revises else ChangeAction.REGISTERED)
+    return revision
+
+
+def _next_informal_nid() -> str:
+    """§5.2. No namespace is ever deleted, so the table is its own counter and has no gaps."""
+    nids = Namespace.objects.filter(kind=Kind.INFORMAL).values_list("nid", flat=True)
+    return informal_nid(max((informal_number(nid) or 0 for nid in nids), default=0) + 1)

@@ -1,0 +1,77 @@
+"""Error replies: a problem document under /api/, a page elsewhere."""
+
+import sys
+from http import HTTPStatus
+from typing import Any
+
+from django.core.exceptions import DisallowedHost
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.template.loader import render_to_string
+
+from registry.serving import health
+
+from . import database_outage
+
+PROBLEM = "application/problem+json"
+TITLES = {
+    403: "You cannot open this page",
+    404: "Page not found",
+    413: "That is too large",
+    429: "Too many requests",
+    500: "Something went wrong",
+    503: "The registry is unavailable",
+}
+
+
+def problem(status: int, detail: str, **extensions: Any) -> JsonResponse:
+    """RFC 9457."""
+    title = HTTPStatus(status).phrase
+    body = {"type": "about:blank", "title": title, "status": status, "detail": detail}
+    return JsonResponse(body | extensions, status=status, content_type=PROBLEM)
+
+
+def error(request: HttpRequest, status: int, detail: str) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return problem(status, detail)
+    context = {"title": TITLES.get(status, HTTPStatus(status).phrase), "detail": detail}
+    # Showing who is signed in takes the database, which may be what failed.
+    shows_account = status < 500 and hasattr(request, "user")
+    page = render_to_string("error.html", context, request if shows_account else None)
+    return HttpResponse(page, status=status)
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if isinstance(exception, DisallowedHost):
+        detail = "This site does not answer to that host name. Its operator sets URN_REGISTRY_URL."
+    else:
+        detail = "The request could not be read."
+    return error(request, 400, detail)
+
+
+def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return error(request, 403, str(exception) or "Your account does not have the role for it.")
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    # A failure to match any route carries a dictionary instead of a sentence.
+    said = exception.args[0] if exception.args else None
+    return error(request, 404, said if isinstance(said, str) else "Nothing is at this address.")
+
+
+def too_many_requests(request: HttpRequest, seconds: int = 60) -> HttpResponse:
+    health.prove_writable()  # The limiter also refuses when it cannot write its counter.
+    response = error(request, 429, f"Wait {seconds} seconds, then try again.")
+    response["Retry-After"] = seconds
+    return response
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    if not isinstance(sys.exception(), database_outage.ERRORS):
+        return error(request, 500, "The fault is ours, and it has been logged.")
+    health.doubt()
+    detail = "The database cannot be reached, or is out of space. Try again in a moment."
+    if request.method == "POST":
+        detail += " What you sent is not confirmed; reloading this page sends it again."
+    response = error(request, 503, detail)
+    response["Retry-After"] = 5
+    return response

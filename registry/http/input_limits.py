@@ -1,0 +1,76 @@
+"""Refuse what no view should see."""
+
+import gc
+import re
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+from django.http import HttpRequest, HttpResponse
+
+from namespaces.urn import limits
+
+from .error_replies import error, too_many_requests
+from .response_headers import Handler
+from .throttle import Throttled
+
+View = TypeVar("View", bound=Callable[..., Any])
+
+LARGE_BYTES = 100_000
+TOO_LARGE = f"An upload or request body is limited to {limits.UPLOAD_BYTES // 2**20} MB."
+
+
+def utf8_only(application: WSGIApplication) -> WSGIApplication:
+    """Django decodes even the query by the charset that a client names, before any middleware."""
+
+    def wrapped(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        if content_type := environ.get("CONTENT_TYPE"):
+            environ["CONTENT_TYPE"] = re.sub(r"(?i);\s*charset[^;]*", "", content_type)
+        return application(environ, start_response)
+
+    return wrapped
+
+
+def hands_back_oversized_input(view: View) -> View:
+    """Mark a form that applies the limits itself, so as to show what was typed again."""
+    view.hands_back_oversized_input = True  # type: ignore[attr-defined]
+    return view
+
+
+class InputLimits:
+    def __init__(self, get_response: Handler) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        return self.get_response(request)
+
+    def process_view(self, request: HttpRequest, view: Any, *_: Any) -> HttpResponse | None:
+        meta = request.META
+        # The raw query of /uri-res/ is a URN, in which "%00" is legal.
+        query = "" if request.path.startswith("/uri-res/") else meta.get("QUERY_STRING", "")
+        if "\0" in request.path or "%00" in query:
+            return error(request, 400, "The address holds a NUL character. Remove it.")
+        if request.method != "POST":
+            return None
+        if "HTTP_TRANSFER_ENCODING" in meta and not meta.get("CONTENT_LENGTH"):
+            return error(request, 411, "Send the body with a Content-Length header.")
+        lenient = getattr(view, "hands_back_oversized_input", False)
+        most = limits.UNPACKED_BYTES if lenient else limits.UPLOAD_BYTES
+        size = int(meta.get("CONTENT_LENGTH") or 0)
+        if size > most:
+            _drain(request)
+            return error(request, 413, TOO_LARGE)
+        if size > LARGE_BYTES:
+            # Finished requests lie in reference cycles, and Python collects by count, not size.
+            gc.collect()
+        return None
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        return too_many_requests(request, error.seconds) if isinstance(error, Throttled) else None
+
+
+def _drain(request: HttpRequest) -> None:
+    """A client that is still sending sees a reset connection instead of the reply."""
+    for _ in range(64):
+        if not request.read(2**20):
+            return

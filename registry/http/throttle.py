@@ -1,0 +1,28 @@
+from allauth.core import ratelimit
+from django.http import HttpRequest, HttpResponse
+
+from registry.serving import health
+
+
+class Throttled(Exception):
+    """Becomes a 429, unless a form catches it to keep what was typed."""
+
+    seconds = 60  # Every window of this project's own in ACCOUNT_RATE_LIMITS is a minute.
+
+    def __str__(self) -> str:
+        return f"That is too many in a short time. Wait {self.seconds} seconds, then try again."
+
+
+def throttle(request: HttpRequest, action: str) -> None:
+    """Count one use of `action`, across all workers."""
+    if not ratelimit.consume(request, action=action):
+        health.prove_writable()  # The limiter also refuses when it cannot write its counter.
+        raise Throttled
+
+
+def with_status(response: HttpResponse, refusal: Exception) -> HttpResponse:
+    """A form that is shown again because of a throttle goes out as the 429."""
+    if isinstance(refusal, Throttled):
+        response.status_code = 429
+        response["Retry-After"] = refusal.seconds
+    return response

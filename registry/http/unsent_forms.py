@@ -1,0 +1,71 @@
+"""Keep what was typed when a form arrives after its login has ended."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest, HttpResponse, QueryDict
+from django.shortcuts import redirect
+
+from namespaces.urn import limits
+
+from .error_replies import error, too_many_requests
+from .input_limits import TOO_LARGE, hands_back_oversized_input
+from .throttle import Throttled, throttle
+
+View = Callable[..., HttpResponse]
+KEY = "kept_work"
+KEPT_SECONDS = 86_400
+
+
+def keeps_work(view: View) -> View:
+    """For a page that takes prose: set an anonymous POST aside until the person signs in."""
+
+    @wraps(view)
+    def wrapper(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        if request.method == "POST" and not request.user.is_authenticated:
+            return _set_aside(request)
+        return view(request, *args, **kwargs)
+
+    wrapper.keeps_work = True  # type: ignore[attr-defined]
+    return hands_back_oversized_input(wrapper)
+
+
+def take_kept_work(request: HttpRequest) -> QueryDict | None:
+    """What was set aside for this page. It is shown again, and never acted on."""
+    if not request.user.is_authenticated or request.path not in request.session.get(KEY, {}):
+        return None
+    data = QueryDict(mutable=True)
+    data.update(request.session[KEY].pop(request.path))
+    request.session.modified = True
+    messages.warning(request, "Your sign-in had ended. Here is what you typed; it is not sent yet.")
+    return data
+
+
+def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
+    """Signing in again in another tab changes the token, which must not cost the text."""
+    own_origin = f"{request.scheme}://{request.get_host()}"
+    view = request.resolver_match.func if request.resolver_match else None
+    if hasattr(view, "keeps_work") and request.headers.get("Origin") == own_origin:
+        return _set_aside(request)
+    return error(request, 403, "The form has expired. Go back, reload the page and send it again.")
+
+
+def _set_aside(request: HttpRequest) -> HttpResponse:
+    if request.POST.get("action") == "autosave":
+        return HttpResponse(status=403)  # The page is still open, and says so itself.
+    try:
+        throttle(request, "keep_work")
+    except Throttled:  # After a CSRF failure, no middleware is left to catch it.
+        return too_many_requests(request)
+    kept = request.session.get(KEY, {}) | {request.path: request.POST.dict()}
+    if len(str(kept)) > limits.UPLOAD_BYTES:
+        return error(request, 413, f"{TOO_LARGE} Sign in from another tab, then reload this one.")
+    request.session[KEY] = kept
+    if request.user.is_authenticated:
+        return redirect(request.get_full_path())
+    request.session.set_expiry(KEPT_SECONDS)
+    messages.info(request, "Sign in again to carry on. What you typed has been kept.")
+    return redirect_to_login(request.get_full_path())

@@ -1,0 +1,46 @@
+import sys
+from argparse import ArgumentParser
+from typing import Any
+
+from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import ValidationError
+from django.core.management import CommandError
+from django.core.validators import validate_email
+from django.db import connection
+
+from namespaces.management.base import RegistryCommand
+from registry.accounts.models import Account, Role
+from registry.accounts.one_time_links import set_password_link
+
+
+class Command(RegistryCommand):
+    help = "Create a verified account. Without a password, print a one-time link that sets one."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("email", metavar="EMAIL")
+        parser.add_argument("--role", choices=Role.values, default=Role.REGISTRANT.value)
+        parser.add_argument("--name", default="", help="the name shown in public")
+        parser.add_argument(
+            "--password-stdin", action="store_true", help="read the password from standard input"
+        )
+
+    def handle(self, *args: Any, email: str, role: str, name: str, **options: Any) -> None:
+        password = sys.stdin.readline().rstrip("\r\n") if options["password_stdin"] else None
+        try:
+            validate_email(email)
+            if name:
+                Account._meta.get_field("display_name").run_validators(name)
+            if password is not None:
+                validate_password(password)
+        except ValidationError as error:
+            raise CommandError(" ".join(error.messages)) from None
+        Account.objects.release(email)
+        if Account.objects.filter(email__iexact=email).exists():
+            raise CommandError(
+                f"{email} already has an account. A registrar can change its role in admin."
+            )
+        account = Account.objects.create_user(email, password, name, role)
+        database = connection.settings_dict["NAME"]
+        self.stdout.write(f"Created {account.email} as {account.role} in the database {database}")
+        if password is None:
+            self.stdout.write(f"This link sets the password, once:\n  {set_password_link(account)}")

@@ -1,0 +1,23 @@
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from django.core.management import CommandError
+
+from namespaces.management.base import RegistryCommand
+from registry.backup import BackupError, back_up
+
+
+class Command(RegistryCommand):
+    help = "Write everything to one portable file. The server can stay up."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("file", metavar="FILE", type=Path)
+
+    def handle(self, *args: Any, file: Path, **options: Any) -> None:
+        try:
+            self.stdout.write(f"Wrote {back_up(file):,} rows to {file}.")
+        except BackupError as error:
+            raise CommandError(error) from None
+        except OSError as error:
+            raise CommandError(f"Cannot write {file}: {error.strerror}.") from None

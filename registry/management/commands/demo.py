@@ -1,0 +1,26 @@
+from typing import Any
+
+from django.conf import settings
+from django.core.management import CommandError
+
+from registry.accounts.models import Account
+from registry.management import demo_data
+
+from . import serve
+
+
+class Command(serve.Command):
+    # registry.cli gives this command a temporary data folder before the settings are read.
+    help = "Serve a throwaway instance, with an account for each role and example requests."
+
+    def handle(self, *args: Any, **options: Any) -> None:
+        if Account.objects.exists():
+            raise CommandError("This database is in use. Start the demo with `urn-registry demo`.")
+        # Browsers share cookies between ports, so these would end a session on the real site.
+        settings.SESSION_COOKIE_NAME, settings.CSRF_COOKIE_NAME = "demo_session", "demo_csrf"
+        self.logins = demo_data.fill()
+        super().handle(*args, **options)
+
+    def advice(self, host: str) -> list[str]:
+        lines = [f"  {email:28} {password}" for email, password in self.logins.items()]
+        return ["It is all deleted when you stop. Mail is printed here. Sign in as:", *lines]

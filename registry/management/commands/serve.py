@@ -1,0 +1,66 @@
+import socket
+from argparse import ArgumentParser
+from contextlib import suppress
+from typing import Any
+
+from django.conf import settings
+from django.core.management import CommandError
+
+from namespaces.management.base import RegistryCommand
+from registry.accounts.one_time_links import first_registrar_link
+from registry.serving import server
+
+EVERYWHERE = ("0.0.0.0", "::")
+
+
+class Command(RegistryCommand):
+    help = "Set up the database, serve the site with the production server, and deliver mail."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
+        parser.add_argument("--port", type=int, default=8000, help="default: %(default)s")
+        parser.add_argument(
+            "--workers",
+            type=int,
+            default=server.default_workers(),
+            help="processes; default: one for each core, at most 4",
+        )
+
+    def handle(self, *args: Any, host: str, port: int, workers: int, **options: Any) -> None:
+        if not 1 <= port <= 65535 or workers < 1:
+            raise CommandError("Give a --port from 1 to 65535, and --workers of 1 or more.")
+        try:
+            address = host if ":" in host else socket.gethostbyname(host)
+            server.require_free(address, port)
+        except OSError as error:
+            cause = (error.strerror or "").split(" (")[0]
+            raise CommandError(
+                f"Cannot listen on {host}:{port}: {cause}. Choose another with --port or --host."
+            ) from None
+
+        name = "127.0.0.1" if host in EVERYWHERE else f"[{host}]" if ":" in host else host
+        local = f"http://{name}:{port}"
+        if not settings.PUBLIC_URL:
+            settings.SITE_URL = local
+            settings.ALLOWED_HOSTS.append(name)
+            with suppress(OSError):  # A full disk must not keep readers out.
+                settings.ADDRESS_FILE.write_text(local)
+        lines = [f"Serving {settings.SITE_NAME} at {local}/ (Ctrl-C stops it)", *self.advice(host)]
+
+        def announce() -> None:
+            self.stdout.write("\n".join(lines))
+            self.stdout.flush()
+
+        server.run(address, port, workers, announce)
+
+    def advice(self, host: str) -> list[str]:
+        lines = []
+        if settings.PUBLIC_URL:
+            lines.append(f"Its public address is {settings.PUBLIC_URL}/")
+        elif host in EVERYWHERE:
+            lines.append("To reach it by any other name, set URN_REGISTRY_URL.")
+        if ".console." in settings.MAIL_CONNECTION["backend"]:
+            lines.append("Mail is printed here, as EMAIL_URL is not set.")
+        if link := first_registrar_link():
+            lines.append(f"There is no registrar yet. This link creates one, once:\n  {link}")
+        return lines

@@ -1,0 +1,126 @@
+"""Replies to anonymous GETs, kept in front of Django until the registry changes."""
+
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+from django.conf import settings
+from django.db import close_old_connections
+
+from namespaces.caching import invalidation
+from registry.http import database_outage
+from registry.http.response_headers import SHARED, has_credentials
+
+MOST_BYTES = 12 * 2**20
+OVERHEAD_BYTES = 2_000  # Python's objects for one key and its headers, rounded up
+# Pages that say how long a request has waited change with the clock alone.
+LONGEST_SECONDS = 60
+# The key holds the first two. A request with a cookie never gets here.
+KNOWN_VARY = {"accept", "accept-encoding", "cookie"}
+
+Key = tuple[str, ...]
+
+
+class Reply(NamedTuple):
+    status: str
+    headers: list[tuple[str, str]]
+    body: bytes
+    etag: str
+
+
+class Shelf:
+    """The replies made at one stamp. When it is full, the oldest go first."""
+
+    def __init__(self, stamp: object, most_bytes: int) -> None:
+        self.stamp = stamp
+        self.expires = time.monotonic() + LONGEST_SECONDS
+        self.replies: OrderedDict[Key, Reply] = OrderedDict()
+        self.room = self.most_bytes = most_bytes
+        self.lock = threading.Lock()
+
+    def keep(self, key: Key, reply: Reply) -> None:
+        with self.lock:
+            if key in self.replies or _size(key, reply) > self.most_bytes // 4:
+                return
+            self.replies[key] = reply
+            self.room -= _size(key, reply)
+            while self.room < 0:
+                self.room += _size(*self.replies.popitem(last=False))
+
+
+class ReadCache:
+    def __init__(self, application: WSGIApplication, most_bytes: int = MOST_BYTES) -> None:
+        self.application = application
+        self.shelf = Shelf(None, most_bytes)
+        self.unkept = ("/healthz", str(settings.STATIC_URL))
+
+    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        path = environ["PATH_INFO"]
+        if environ["REQUEST_METHOD"] != "GET" or has_credentials(environ):
+            return self.application(environ, start_response)
+        if path.startswith(self.unkept) or (shelf := self._current_shelf()) is None:
+            return self.application(environ, start_response)
+
+        get = environ.get
+        key = (
+            path,
+            get("QUERY_STRING", ""),
+            get("HTTP_HOST", ""),
+            get("HTTP_X_FORWARDED_PROTO", ""),
+            get("HTTP_ACCEPT", ""),
+            get("HTTP_ACCEPT_ENCODING", ""),
+        )
+        # Hidden from Django, whose 304 would leave nothing to keep.
+        held = environ.pop("HTTP_IF_NONE_MATCH", None)
+        environ.pop("HTTP_IF_MODIFIED_SINCE", None)
+        reply = shelf.replies.get(key)
+        if reply is None:
+            reply = self._render(environ)
+            if _can_keep(reply):
+                shelf.keep(key, reply)
+        if held and reply.etag and (reply.etag in held or held == "*"):
+            headers = [pair for pair in reply.headers if pair[0] != "Content-Length"]
+            start_response("304 Not Modified", headers)
+            return []
+        start_response(reply.status, reply.headers)
+        return [reply.body]
+
+    def _current_shelf(self) -> Shelf | None:
+        """Chosen before rendering, so a reply is never kept under a stamp newer than its data."""
+        now = invalidation.fresh()
+        if now is None:
+            try:
+                now = invalidation.current()
+            except database_outage.ERRORS:
+                return None
+            finally:
+                close_old_connections()
+        shelf = self.shelf
+        if shelf.stamp != now or time.monotonic() > shelf.expires:
+            shelf = self.shelf = Shelf(now, shelf.most_bytes)
+        return shelf
+
+    def _render(self, environ: WSGIEnvironment) -> Reply:
+        started: list[Any] = []
+        response: Any = self.application(environ, lambda *head: started.extend(head))  # type: ignore[arg-type]
+        try:
+            body = b"".join(response)
+        finally:
+            response.close()
+        status, headers = started
+        etag = dict(headers).get("ETag", "") if status.startswith("200") else ""
+        return Reply(status, headers, body, etag.removeprefix("W/"))
+
+
+def _can_keep(reply: Reply) -> bool:
+    headers = dict(reply.headers)
+    varies = set(headers.get("Vary", "").lower().replace(",", " ").split())
+    is_whole = reply.status.startswith("200")
+    return is_whole and headers.get("Cache-Control") == SHARED and varies <= KNOWN_VARY
+
+
+def _size(key: Key, reply: Reply) -> int:
+    return len(reply.body) + sum(map(len, key)) + OVERHEAD_BYTES

@@ -1,0 +1,100 @@
+"""The production server: granian, with this project's application in each worker."""
+
+import functools
+import gc
+import os
+import socket
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from django.db import connection
+from django.urls import get_resolver
+from granian.constants import HTTPModes, Interfaces
+from granian.log import LogLevels
+from granian.server import Server
+
+# Enough that a slow request or a wait for the lock does not hold up the readers.
+THREADS = 4
+# What libpq, OpenSSL and Python look up only when they need it.
+READ_LATER = ("PG", "KRB5", "SSL_", "OPENSSL_", "HOME", "LANG", "LC_", "TZ", "TMPDIR")
+
+
+def require_free(host: str, port: int) -> None:
+    """Raise OSError if it is taken. Granian itself would quietly share the port."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    socket.create_server((host, port), family=family).close()
+
+
+def run(host: str, port: int, workers: int, on_ready: Callable[[], None]) -> None:
+    """Serve until SIGTERM or Ctrl-C."""
+
+    class Announcing(Server):  # type: ignore[misc,valid-type]
+        def startup(self, *args: Any) -> None:
+            super().startup(*args)
+            if _starts_listening(host, port):
+                on_ready()
+
+    # Loaded before the fork, so that workers share the memory and start at once.
+    _application()
+    get_resolver().reverse_dict  # noqa: B018
+    gc.freeze()
+    # A connection must not cross a fork.
+    connection.close()
+    if close_pool := getattr(connection, "close_pool", None):
+        close_pool()
+    Announcing(
+        "registry.wsgi:application",
+        address=host,
+        port=port,
+        interface=Interfaces.WSGI,
+        http=HTTPModes.http1,
+        websockets=False,
+        workers=workers,
+        blocking_threads=THREADS,
+        backpressure=1024,
+        respawn_failed_workers=True,
+        respawn_interval=0.1,
+        workers_kill_timeout=5,
+        log_level=LogLevels.error,
+    ).serve(target_loader=functools.partial(_start_worker, os.getpid()), wrap_loader=False)
+
+
+def default_workers() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(cores or 1, 4)
+
+
+def _application() -> Any:
+    from registry.wsgi import application
+
+    return application
+
+
+def _start_worker(parent: int) -> Any:
+    application = _application()  # First: where workers are spawned, this sets Django up.
+    from . import background_jobs
+
+    # Granian copies the whole environment, secrets included, into every request.
+    for name in list(os.environ):
+        if not name.startswith(READ_LATER):
+            del os.environ[name]
+    if hasattr(os, "SCHED_BATCH"):
+        # Otherwise the threads that share a request pre-empt each other at every hand-over.
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+    background_jobs.start(parent)
+    return application
+
+
+def _starts_listening(host: str, port: int) -> bool:
+    target = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    for _ in range(1000):
+        try:
+            socket.create_connection((target, port), timeout=1).close()
+        except OSError:
+            time.sleep(0.01)
+        else:
+            return True
+    return False
