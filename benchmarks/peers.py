@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from tests.harness.support import eventually, free_port
+from tests.harness.waiting import eventually, free_port
 
 from .load import SERVER_CORE, fetch
 

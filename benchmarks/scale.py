@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 
 from tests.harness.instance import Instance
-from tests.harness.support import eventually
+from tests.harness.waiting import eventually
 
 from .load import SERVER_CORE, fetch
 from .report import Table, verdict

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from tests.factories import PASSWORD
-from tests.harness.support import eventually
+from tests.harness.waiting import eventually
 
 from .steps import press, review, shows, submit, type_into
 

@@ -1,9 +1,9 @@
 from tests.harness.instance import Instance
 from tests.harness.postgres import Cluster, new_database
-from tests.harness.support import eventually
+from tests.harness.waiting import eventually
 
+from .installations import installation, needs_postgresql
 from .people import AUDIT, Traffic
-from .setting import installation, needs_postgresql
 
 NEXT_NUMBER = """
     last = Namespace.objects.filter(kind="informal").count()

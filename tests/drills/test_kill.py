@@ -3,10 +3,10 @@ import random
 import signal
 import time
 
-from tests.harness.support import eventually
+from tests.harness.waiting import eventually
 
+from .installations import ROUNDS, both_databases, installation, needs_postgresql
 from .people import Traffic
-from .setting import ROUNDS, both_databases, installation, needs_postgresql
 
 
 def drill(name, instance, fault):

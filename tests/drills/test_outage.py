@@ -2,10 +2,10 @@ import os
 from contextlib import suppress
 
 from tests.factories import TEXTS
-from tests.harness.support import eventually
+from tests.harness.waiting import eventually
 
+from .installations import both_databases, installation, needs_postgresql
 from .people import AUDIT, Person
-from .setting import both_databases, installation, needs_postgresql
 
 
 def health(person):

@@ -4,8 +4,8 @@ from tests.factories import TEXTS
 from tests.harness.instance import Instance
 from tests.harness.postgres import Cluster
 
+from .installations import ROUNDS, both_databases, installation, needs_postgresql
 from .people import ACCOUNTS, AUDIT, Person, Traffic
-from .setting import ROUNDS, both_databases, installation, needs_postgresql
 
 
 def at_once(*actions):

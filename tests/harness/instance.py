@@ -9,7 +9,7 @@ import urllib.request
 from contextlib import suppress
 from pathlib import Path
 
-from .support import eventually, free_port
+from .waiting import eventually, free_port
 
 MANAGE = [sys.executable, str(Path(__file__).resolve().parents[2] / "manage.py")]
 ROOT = Path(MANAGE[1]).parent

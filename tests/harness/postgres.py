@@ -16,7 +16,7 @@ from urllib.parse import urlsplit
 
 import psycopg
 
-from .support import eventually, free_port
+from .waiting import eventually, free_port
 
 # Debian keeps the server's programs off the PATH.
 _found = [shutil.which("initdb"), *sorted(Path("/usr/lib/postgresql").glob("*/bin/initdb"))[::-1]]

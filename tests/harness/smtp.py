@@ -3,7 +3,7 @@ import email.policy
 
 from aiosmtpd.controller import Controller
 
-from .support import free_port
+from .waiting import free_port
 
 
 class MailServer:

@@ -1,0 +1,109 @@
+import gzip
+
+import pytest
+from django.core.signals import request_finished, request_started
+from django.core.wsgi import get_wsgi_application
+from django.db import close_old_connections
+from django.test import RequestFactory
+
+from namespaces.caching import invalidation
+from registry.serving import read_cache
+from tests.factories import registered
+from tests.harness.waiting import eventually
+
+NIDS = "/api/v1/nids/"
+
+
+class Site:
+    """The cache in front of Django, counting what gets through."""
+
+    def __init__(self, most_bytes=read_cache.MOST_BYTES):
+        self.django = get_wsgi_application()
+        self.cache = read_cache.ReadCache(self.behind, most_bytes)
+        self.renders = 0
+
+    def behind(self, environ, start_response):
+        self.renders += 1
+        return self.django(environ, start_response)
+
+    def get(self, path, **headers):
+        head = []
+        environ = RequestFactory().get(path, headers=headers).environ
+        body = b"".join(self.cache(environ, lambda *given: head.extend(given)))
+        return int(head[0][:3]), dict(head[1]), body
+
+
+@pytest.fixture
+def site(db, monkeypatch):
+    # As Django's test client does: the test's transaction must outlive each request.
+    monkeypatch.setattr(read_cache, "close_old_connections", lambda: None)
+    for signal in (request_started, request_finished):
+        signal.disconnect(close_old_connections)
+    yield Site()
+    for signal in (request_started, request_finished):
+        signal.connect(close_old_connections)
+
+
+@pytest.mark.parametrize("path", [NIDS, "/", "/namespaces/isbn/", "/feeds/changes.atom"])
+def test_a_repeat_takes_no_query(site, path, monkeypatch, django_assert_num_queries):
+    first = site.get(path)
+    monkeypatch.setattr(invalidation, "POLL_SECONDS", 3600)
+    with django_assert_num_queries(0):
+        assert site.get(path) == first
+    assert site.renders == 1
+    assert first[1]["Access-Control-Allow-Origin"] == "*"
+    assert first[1]["Cache-Control"].startswith("public")
+
+
+def test_a_change_empties_it(site, owner, expert):
+    site.get(NIDS)
+    registered(owner, expert)
+    assert b"herbarium" in site.get(NIDS)[2]
+
+
+def test_it_varies_as_the_reply_does(site):
+    plain = site.get(NIDS)[2]
+    assert site.get(NIDS, accept="text/plain")[2].startswith(b"3gpp\n")
+    assert gzip.decompress(site.get(NIDS, accept_encoding="gzip")[2]) == plain
+    for host in ("localhost", "127.0.0.1"):
+        assert f"//{host}/".encode() in site.get("/api/v1/namespaces/isbn/", host=host)[2]
+
+
+@pytest.mark.parametrize("extra", [{}, {"accept_encoding": "gzip"}, {"cookie": "a=b"}])
+def test_an_unchanged_reply_is_a_304(site, extra):
+    etag = site.get(NIDS, **extra)[1]["ETag"]
+    assert site.get(NIDS, if_none_match=etag, **extra)[::2] == (304, b"")
+    assert site.get(NIDS, if_none_match='"other"', **extra)[0] == 200
+
+
+@pytest.mark.parametrize(
+    "credentials", [{"cookie": "sessionid=x"}, {"authorization": "Basic eDp5"}]
+)
+def test_credentials_pass_it_by(site, credentials):
+    assert site.get("/", **credentials)[1]["Cache-Control"].startswith("private")
+    assert not site.cache.shelf.replies
+    site.get("/")
+    site.get("/", **credentials)
+    assert site.renders == 3
+
+
+@pytest.mark.parametrize("path", ["/accounts/login/", "/healthz", "/nothing", "/requests/new/"])
+def test_what_is_not_public_is_not_kept(site, path):
+    site.get(path)
+    assert not site.cache.shelf.replies
+
+
+def test_it_is_bounded_in_bytes(site):
+    small = Site(most_bytes=50_000)
+    for number in range(100):
+        small.get(f"{NIDS}?{number}" + "x" * 1000)
+    kept = small.cache.shelf.replies
+    assert 25_000 < sum(read_cache._size(*item) for item in kept.items()) <= 50_000
+
+
+def test_another_process_s_change_reaches_every_worker(instance):
+    instance.start(workers=2)
+    for _ in range(10):
+        instance.api("nids/")
+    instance.script('registered(make_account("owner"), make_account("expert", "expert"))')
+    assert eventually(lambda: all("herbarium" in instance.api("nids/") for _ in range(20)), 5)

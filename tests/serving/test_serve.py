@@ -1,0 +1,91 @@
+import os
+import socket
+
+import pytest
+import requests
+
+from tests.harness.instance import Instance
+from tests.harness.waiting import eventually
+
+
+def test_a_first_start(instance):
+    instance.start(workers=2)
+    assert f"{instance.url}/ " in instance.output
+    assert f"{instance.url}/accounts/first-registrar/" in instance.output
+    style = requests.get(f"{instance.url}/static/css/base.css")
+    assert (style.status_code, style.headers["Content-Encoding"]) == (200, "gzip")
+    missing = requests.get(f"{instance.url}/nothing")
+    assert (missing.status_code, "DEBUG" in missing.text) == (404, False)
+    assert "default-src 'none'" in missing.headers["Content-Security-Policy"]
+    assert (instance.folder / "data" / "secret-key").stat().st_mode & 0o077 == 0
+
+    assert instance.url in instance.run("add_user", "a@example.org").stdout
+    instance.script("""
+        from django.core.mail import send_mail
+        send_mail("Hello", "Printed in the terminal", None, ["a@example.org"])
+    """)
+    eventually(lambda: "Printed in the terminal" in instance.output)
+
+    for charset in ("cp037", "hex", "utf-7"):
+        odd = {"Content-Type": f"text/plain; charset={charset}"}
+        found = requests.get(f"{instance.url}/api/v1/namespaces/?q=isbn&{charset}", headers=odd)
+        assert found.json()["count"] == 1
+
+    too_large = requests.post(f"{instance.url}/api/v1/templates/lint/", b"x" * 5 * 2**20)
+    assert (too_large.status_code, "2 MB" in too_large.text) == (413, True)
+    chunked = requests.post(f"{instance.url}/api/v1/templates/lint/", iter([b"x"]))
+    assert chunked.status_code == 411
+
+    workers = instance.workers()
+    instance.stop()
+    assert (instance.process.returncode, len(workers)) == (0, 2)
+    for worker in workers:
+        with pytest.raises(ProcessLookupError):
+            os.kill(worker, 0)
+
+
+def test_a_port_in_use(instance):
+    with socket.create_server(("127.0.0.1", instance.port), reuse_port=True):
+        done = instance.run("serve", "--port", instance.port, check=False)
+    assert (done.returncode, done.stderr.count("\n"), "--port" in done.stderr) == (1, 1, True)
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("DATABASE_URL", "mysql://user:hunter2@localhost/db"),
+        ("DATABASE_URL", "nonsense"),
+        ("DATABASE_URL", "postgres://user:hunter2@localhost:port/db"),
+        ("EMAIL_URL", "hunter2"),
+        ("URN_REGISTRY_URL", "example.org"),
+        ("URN_REGISTRY_URL", "https://example.org/path"),
+        ("URN_REGISTRY_APPROVALS", "0"),
+        ("URN_REGISTRY_THROTTLE", "maybe"),
+        ("URN_REGISTRY_LIST_ADDRESS", "list"),
+        ("URN_REGISTRY_SECRET_KEY", "hunter2"),
+        ("URN_REGISTRY_DATA", os.devnull + "/data"),
+    ],
+)
+def test_a_wrong_setting_is_one_line_that_names_it(tmp_path, name, value):
+    done = Instance(tmp_path, **{name: value}).run("serve", check=False)
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+    assert name in done.stderr
+    assert "hunter2" not in done.stderr
+
+
+def test_an_https_address_passes_the_deployment_checks(tmp_path):
+    instance = Instance(tmp_path, URN_REGISTRY_URL="https://urn.example.org")
+    assert "no issues" in instance.run("check", "--deploy", "--fail-level=WARNING").stdout
+
+
+def test_the_demo_stays_apart_from_real_data(instance):
+    instance.start("demo")
+    states = {request["state"] for request in instance.api("requests/")["results"]}
+    assert len(states) == 7
+    assert "registrar@example.org" in instance.output
+    assert not (instance.folder / "data").exists()
+
+
+def test_djangos_own_commands_set_the_database_up_too(instance):
+    instance.run("createsuperuser", "--noinput", "--email=root@example.org")
+    assert instance.script("print(Account.objects.get().role)") == "registrar\n"
