@@ -7,8 +7,9 @@ from django.db import connection
 from django.db.models import OuterRef, Subquery
 
 from namespaces.grammar import Rules
+from namespaces.locks import registry_lock
 from namespaces.models import Change, Event, Namespace, Request, Revision, Round
-from namespaces.workflow.versions import index_words, registry_lock
+from namespaces.workflow.versions import index_words
 from registry.accounts.models import Account
 
 VERSIONS = 5

@@ -6,7 +6,7 @@ from django.contrib import admin
 from django.contrib.auth.models import Group
 from django.http import HttpRequest
 
-from namespaces.workflow.versions import registry_lock
+from namespaces.locks import registry_lock
 from registry.accounts.models import Account
 from registry.admin_site.lists import ExplainedAdmin
 

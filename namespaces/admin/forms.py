@@ -4,9 +4,9 @@ from django import forms
 
 from namespaces.models import Namespace, Revision, Status
 from namespaces.models.comment import TOPICS
+from namespaces.presenting.forms import NoteForm, ProseField
 from namespaces.presenting.template_tags import field_label
 from namespaces.urn import limits
-from namespaces.web.forms import NoteForm, ProseField
 from namespaces.workflow.withheld import free_text
 
 

@@ -6,8 +6,8 @@ from django.urls import URLPattern, path
 
 from namespaces import workflow
 from namespaces.models import Namespace
-from namespaces.web.accounts import signed_in
-from namespaces.web.namespaces import change_maintainers
+from namespaces.presenting.maintainer_forms import change_maintainers
+from registry.accounts.current_user import signed_in
 
 from .base import RecordAdmin
 from .forms import RedactForm, StatusForm

@@ -7,8 +7,8 @@ from django.contrib import admin
 from django.db.models import BooleanField, ExpressionWrapper, Q
 from django.http import HttpRequest
 
-from namespaces.web.accounts import signed_in
 from namespaces.workflow.review_queue import needing
+from registry.accounts.current_user import signed_in
 
 
 def needs_me(request: HttpRequest) -> ExpressionWrapper[Q]:

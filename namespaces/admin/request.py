@@ -14,7 +14,7 @@ from namespaces import workflow
 from namespaces.models import Action, Comment, Request, Stance, State, Track
 from namespaces.presenting.round_context import dossier
 from namespaces.presenting.template_tags import waited
-from namespaces.web.accounts import signed_in
+from registry.accounts.current_user import signed_in
 from registry.http.unsent_forms import keeps_work, take_kept_work
 
 from .base import RecordAdmin

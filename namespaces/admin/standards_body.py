@@ -5,7 +5,7 @@ from django.http import HttpRequest
 
 from namespaces import workflow
 from namespaces.models import Body
-from namespaces.web.accounts import signed_in
+from registry.accounts.current_user import signed_in
 from registry.accounts.models import Account
 from registry.admin_site.lists import ExplainedAdmin
 

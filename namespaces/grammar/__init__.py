@@ -8,6 +8,7 @@ from .lint.examples import ExampleResult, try_examples
 from .lint.sample_names import sample_names
 from .lint.syntax_field import lint_syntax
 from .rules.definition import RESOLVER_KINDS, Resolver, Rules, Step
+from .rules.form_fields import RULE_LABELS, nonblank_lines, read_typed_rules, rules_as_typed
 from .rules.step_notation import format_steps, parse_steps
 from .rules.transforms import TRANSFORMS
 from .rules.validators import VALIDATORS
@@ -17,6 +18,7 @@ from .verdicts.resolution import SERVICES, Resolution, Unresolvable, resolve
 
 __all__ = [
     "RESOLVER_KINDS",
+    "RULE_LABELS",
     "SERVICES",
     "TRANSFORMS",
     "VALIDATORS",
@@ -38,9 +40,12 @@ __all__ = [
     "find_abnf",
     "format_steps",
     "lint_syntax",
+    "nonblank_lines",
     "parse_steps",
     "railroad_diagrams",
+    "read_typed_rules",
     "resolve",
+    "rules_as_typed",
     "sample_names",
     "try_examples",
 ]

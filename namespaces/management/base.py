@@ -18,8 +18,8 @@ def ready_database() -> Iterator[None]:
         yield
     except (DatabaseError, InterfaceError) as error:
         raise CommandError(
-            f"The database cannot be used: {database_outage.cause(error)}. Check that it is running "
-            "and has space, and check DATABASE_URL or URN_REGISTRY_DATA."
+            f"The database cannot be used: {database_outage.cause(error)}. Check that it is "
+            "running and has space, and check DATABASE_URL or URN_REGISTRY_DATA."
         ) from error
 
 

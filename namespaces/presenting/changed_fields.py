@@ -3,21 +3,11 @@
 import re
 from typing import NamedTuple
 
-from namespaces.grammar import Rules
+from namespaces.grammar import RULE_LABELS, Rules, rules_as_typed
 from namespaces.models import Revision, Round
 from namespaces.registration import LABELS, diff_words
-from namespaces.workflow.drafts import typed_rules
 
 CONTEXT_WORDS = 20
-RULE_LABELS = {
-    "abnf": "ABNF",
-    "examples": "Examples",
-    "counterexamples": "Counterexamples",
-    "validators": "Validators",
-    "equivalence": "Equivalence rules",
-    "resolver_kind": "Kind of resolver",
-    "resolver": "Resolver",
-}
 
 
 class FieldChange(NamedTuple):
@@ -48,7 +38,7 @@ def _labelled(document: Round | Revision) -> dict[str, str]:
         texts |= {LABELS["nid"]: document.nid, "Kind": document.kind, "Track": document.track}
         texts["Standards body"] = str(document.body or "")
     texts |= {LABELS[key]: text for key, text in document.texts().items()}
-    rules = typed_rules(Rules.from_dict(document.rules))
+    rules = rules_as_typed(Rules.from_dict(document.rules))
     return texts | {RULE_LABELS[key]: text for key, text in rules.items()}
 
 

@@ -13,15 +13,22 @@ from django.utils.safestring import SafeString
 from django.utils.timesince import timesince
 
 from namespaces.caching import nid_index
-from namespaces.grammar import TRANSFORMS, VALIDATORS, Rules, Step, Unresolvable, resolve
+from namespaces.grammar import (
+    RULE_LABELS,
+    TRANSFORMS,
+    VALIDATORS,
+    Rules,
+    Step,
+    Unresolvable,
+    resolve,
+    rules_as_typed,
+)
 from namespaces.registration import LABELS, Template
 from namespaces.urn.display import printable
-from namespaces.workflow.drafts import typed_rules
 from namespaces.workflow.review_queue import needing
 from registry.accounts.models import Account
 from registry.outbox.models import Message
 
-from .changed_fields import RULE_LABELS
 from .registrant_summary import gist
 from .text_to_html import linked, typeset
 
@@ -84,7 +91,7 @@ def sections(document: Template) -> list[tuple[str, str, str]]:
 
 @register.filter
 def rule_sections(rules: Rules) -> list[tuple[str, str]]:
-    typed = typed_rules(rules)
+    typed = rules_as_typed(rules)
     keys = ("abnf", "examples", "counterexamples")
     return [(RULE_LABELS[key], typed[key]) for key in keys if typed[key]]
 

@@ -1,39 +1,16 @@
-from typing import Any
-
-from django import forms
 from django.contrib import messages
 from django.contrib.auth import login
 from django.contrib.auth.decorators import login_required
-from django.contrib.auth.forms import BaseUserCreationForm
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 
-from namespaces.workflow.versions import registry_lock
-from registry.accounts.forms import ProfileForm
+from namespaces.locks import registry_lock
+from registry.accounts.current_user import signed_in
+from registry.accounts.forms import FirstRegistrarForm, ProfileForm
 from registry.accounts.models import Account, Role
 from registry.accounts.one_time_links import opens_first_registrar
 from registry.http.throttle import throttle
-
-
-class FirstRegistrarForm(BaseUserCreationForm[Account]):
-    class Meta:
-        model = Account
-        fields = ["email", "display_name"]
-
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields["email"].widget = forms.EmailInput({"autocomplete": "email"})
-
-
-def account_of(request: HttpRequest) -> Account | None:
-    return request.user if isinstance(request.user, Account) else None
-
-
-def signed_in(request: HttpRequest) -> Account:
-    """The account, in a view that demands one."""
-    assert isinstance(request.user, Account)
-    return request.user
 
 
 @never_cache

@@ -8,10 +8,9 @@ from django.shortcuts import render
 from django.views.decorators.csrf import csrf_exempt
 
 from namespaces.caching import nid_index
-from namespaces.grammar import BatchTooCostly, check_urns, compare_urns
+from namespaces.grammar import BatchTooCostly, check_urns, compare_urns, nonblank_lines
 from namespaces.grammar.verdicts.check_urn import parse_within_limit
 from namespaces.urn import URNSyntaxError, limits
-from namespaces.workflow.findings import lines
 from registry.http.input_limits import hands_back_oversized_input
 from registry.http.throttle import Throttled, throttle, with_status
 
@@ -28,7 +27,7 @@ class ListForm(forms.Form):
 
     def clean_urn(self) -> tuple[str, ...]:
         text = self.cleaned_data["urn"]
-        names = lines(text.replace("\r", "\n"))
+        names = nonblank_lines(text.replace("\r", "\n"))
         if len(names) > limits.BATCH_SIZE or len(text) > limits.UPLOAD_BYTES:
             raise forms.ValidationError(
                 f"A list is limited to {limits.BATCH_SIZE:,} URNs and 2 MB. Check it in parts."

@@ -17,10 +17,10 @@ from namespaces.models import Action, Draft, Namespace, Request, State
 from namespaces.presenting.view_shortcuts import namespace_or_404, text_file
 from namespaces.registration import TEXT_FIELDS, write_template
 from namespaces.workflow.findings import draft_findings, draft_template
+from registry.accounts.current_user import signed_in
 from registry.http.throttle import Throttled, throttle, with_status
 from registry.http.unsent_forms import keeps_work, take_kept_work
 
-from .accounts import signed_in
 from .forms import DocumentForm, DraftForm
 from .live_checks import grammar_report
 from .template_upload import fill_from_document

@@ -5,36 +5,16 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
+from namespaces.grammar import RULE_LABELS
 from namespaces.models import Body, Draft, Kind, Origin, Status, Track
 from namespaces.models.comment import TOPICS
-from namespaces.presenting.changed_fields import RULE_LABELS
+from namespaces.presenting.forms import ProseField
 from namespaces.presenting.template_tags import cited
-from namespaces.registration import LABELS, TEXT_FIELDS, clean_text, one_line
+from namespaces.registration import LABELS, TEXT_FIELDS
 from namespaces.urn import Finding, limits
 from registry.accounts.models import Account
 
 from . import field_help
-
-
-class ProseField(forms.CharField):
-    """Text in its normal form. With no `maxlength`, which makes a browser cut a paste short."""
-
-    def __init__(self, limit: int = limits.FIELD_LENGTH, rows: int = 6, **options: Any) -> None:
-        widget = forms.Textarea({"rows": rows}) if rows > 1 else forms.TextInput()
-        super().__init__(**{"required": False, "strip": False, "widget": widget} | options)
-        self.is_one_line = rows == 1
-        self.limit = limit
-
-    def to_python(self, value: Any) -> str:
-        return (one_line if self.is_one_line else clean_text)(super().to_python(value) or "")
-
-    def validate(self, value: str) -> None:
-        super().validate(value)
-        if len(value) > self.limit:
-            raise ValidationError(
-                f"This is limited to {self.limit:,} characters, and it has {len(value):,}. "
-                "Shorten it."
-            )
 
 
 def _choice(choices: Any, default: str, **options: Any) -> forms.TypedChoiceField:
@@ -121,23 +101,6 @@ class CommentForm(forms.Form):
     field = forms.ChoiceField(
         choices=[("", "The whole template"), *TOPICS.items()], required=False, label="About"
     )
-
-
-class NoteForm(forms.Form):
-    note = ProseField(limits.COMMENT_LENGTH, rows=4, help_text="It is public.")
-    seen = forms.CharField(required=False, widget=forms.HiddenInput)
-
-
-class MaintainerForm(forms.Form):
-    email = forms.EmailField(
-        label="E-mail address", help_text="Of someone who has an account here. It stays private."
-    )
-
-    def clean_email(self) -> Account:
-        accounts = Account.objects.filter(is_active=True, emailaddress__verified=True)
-        if account := accounts.filter(email__iexact=self.cleaned_data["email"]).first():
-            return account
-        raise ValidationError("No verified account has that address. Ask them to sign up first.")
 
 
 class SearchForm(forms.Form):

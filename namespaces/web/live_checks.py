@@ -11,9 +11,9 @@ from namespaces.grammar import check_rules, find_abnf, sample_names, try_example
 from namespaces.models import Draft, Kind, Namespace, Request
 from namespaces.urn import has_errors, is_nid
 from namespaces.workflow.findings import draft_rules, draft_template, nid_findings, previous_rules
+from registry.accounts.current_user import signed_in
 from registry.http.throttle import throttle
 
-from .accounts import signed_in
 from .forms import DraftForm
 
 

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
 from django.db.models import F
@@ -10,16 +9,13 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
-from namespaces import workflow
 from namespaces.grammar import Rules, builtin_source, railroad_diagrams
 from namespaces.models import Namespace, Request, Revision
 from namespaces.presenting.changed_fields import compare
+from namespaces.presenting.maintainer_forms import change_maintainers
 from namespaces.presenting.view_shortcuts import namespace_or_404, text_file, version_or_404
 from namespaces.registration import example_urns, write_template
-from registry.http.throttle import throttle
-
-from .accounts import signed_in
-from .forms import MaintainerForm
+from registry.accounts.current_user import signed_in
 
 MOST_EXAMPLES = 4
 
@@ -79,26 +75,6 @@ def maintainers(request: HttpRequest, nid: str) -> HttpResponse:
         stays = namespace.is_maintained_by(account.pk)
         return redirect(request.path if stays else namespace)
     return render(request, "namespaces/maintainers.html", {"namespace": namespace, "form": form})
-
-
-def change_maintainers(request: HttpRequest, namespace: Namespace) -> MaintainerForm | None:
-    """Act on the maintainers' form, here or in admin. Returns it while it must be shown."""
-    form = MaintainerForm(request.POST if "email" in request.POST else None)
-    leaving = {str(each.pk): each for each in namespace.maintainers.all()}
-    try:
-        if account := leaving.get(request.POST.get("remove", "")):
-            workflow.remove_maintainer(namespace, signed_in(request), account)
-            messages.success(request, f"{account} is no longer a maintainer.")
-            return None
-        if form.is_bound:
-            throttle(request, "maintainers")  # The reply tells whether an address has an account.
-        if form.is_valid():
-            workflow.add_maintainer(namespace, signed_in(request), form.cleaned_data["email"])
-            messages.success(request, f"{form.cleaned_data['email']} is now a maintainer.")
-            return None
-    except workflow.Refused as refusal:
-        messages.error(request, str(refusal))
-    return form
 
 
 def _show(

@@ -12,14 +12,15 @@ from django.views.decorators.http import require_safe
 
 from namespaces import workflow
 from namespaces.models import Action, Request, Round, State
+from namespaces.presenting.forms import NoteForm
 from namespaces.presenting.round_context import dossier
 from namespaces.presenting.view_shortcuts import page_of, text_file
 from namespaces.registration import write_template
+from registry.accounts.current_user import account_of, signed_in
 from registry.http.throttle import Throttled, throttle, with_status
 from registry.http.unsent_forms import keeps_work, take_kept_work
 
-from .accounts import account_of, signed_in
-from .forms import CommentForm, NoteForm
+from .forms import CommentForm
 
 REGISTRANT_MOVES = {
     Action.ASK_COMPLETION.value: workflow.ask_completion,

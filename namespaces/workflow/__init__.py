@@ -8,11 +8,13 @@ from namespaces.refusals import NotAllowed, NoteNeeded, Refused, Stale
 
 from .decisions import ask_completion, reasons_needed, register, reject, reopen, why_not_ready
 from .drafts import discard_draft, draft_of_revision, require_can_revise, save_draft
+from .maintainers import add_maintainer, remove_maintainer
 from .moderation import redact, withhold_comment, withhold_round
 from .moves import Move, available_moves, can, has_conflict, require
+from .namespace_status import set_status
 from .reminders import remind_overdue
 from .review import comment, take_position
-from .stewardship import add_maintainer, record_body, remove_maintainer, set_status
+from .standards_bodies import record_body
 from .submission import submit, withdraw
 
 __all__ = [

@@ -1,8 +1,9 @@
 """Enter the NIDs that ship with the code."""
 
+from namespaces.locks import registry_lock
 from namespaces.models import ChangeAction, Namespace, Origin
 
-from .versions import record_change, registry_lock
+from .versions import record_change
 
 
 def add_missing(namespaces: list[Namespace]) -> None:

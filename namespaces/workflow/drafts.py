@@ -5,7 +5,7 @@ import uuid
 from django.db import transaction
 from django.utils import timezone
 
-from namespaces.grammar import Rules, format_steps
+from namespaces.grammar import Rules, rules_as_typed
 from namespaces.models import Action, Draft, Namespace, Request, State
 from namespaces.refusals import NotAllowed, Refused, Stale
 from registry.accounts.models import Account
@@ -23,7 +23,7 @@ def draft_of_revision(namespace: Namespace, by: Account) -> Draft:
         base=namespace.current,
     )
     if current := namespace.current:
-        texts = current.texts() | typed_rules(Rules.from_dict(current.rules))
+        texts = current.texts() | rules_as_typed(Rules.from_dict(current.rules))
         for key, text in (texts | {"revision_information": ""}).items():
             setattr(draft, key, text)
         if current.round:
@@ -103,18 +103,3 @@ def _started_in(tab: uuid.UUID | None, draft: Draft, by: Account) -> Request | N
         (draft.nid, draft.kind, draft.title, draft.texts())
     )
     return earlier.request if is_repeat or earlier.request.state == State.DRAFT else None
-
-
-def typed_rules(rules: Rules) -> dict[str, str]:
-    """The rules as a registrant would type them, by the draft's field names."""
-    data = rules.as_dict()
-    kind, address = rules.resolver or ("", "")
-    return {
-        "abnf": rules.abnf,
-        "examples": "\n".join(rules.examples),
-        "counterexamples": "\n".join(rules.counterexamples),
-        "validators": format_steps(data["validators"]),
-        "equivalence": format_steps(data["equivalence"]),
-        "resolver_kind": kind,
-        "resolver": address,
-    }

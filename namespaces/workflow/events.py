@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from namespaces.models import Action, Comment, Event, Request
+from namespaces.models import Action, Comment, Event, Namespace, Request
 from namespaces.refusals import NoteNeeded, Refused
 from namespaces.registration import clean_text
 from namespaces.urn import limits
 from registry.accounts.models import Account
 
-from .mail import announce
+from .mail import announce, announce_to_maintainers
 from .moves import advance
 
 
@@ -53,3 +53,14 @@ def require_note(note: str, *reasons: str) -> str:
     if reasons and not note:
         raise NoteNeeded(f"Write a note. {' '.join(reasons)}")
     return note
+
+
+def record_on_namespace(
+    namespace: Namespace,
+    action: Action,
+    by: Account,
+    detail: str = "",
+    subject: Account | None = None,
+) -> None:
+    event = namespace.events.create(actor=by, action=action, detail=detail, subject=subject)
+    announce_to_maintainers(namespace, event)

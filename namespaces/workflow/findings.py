@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from django.utils import timezone
 
 from namespaces.caching import nid_index
-from namespaces.grammar import Resolver, Rules, Step, parse_steps
+from namespaces.grammar import RULE_LABELS, Rules, read_typed_rules
 from namespaces.models import Draft, Kind, Namespace, Request, Track
 from namespaces.registration import PLACEHOLDER_NID, Template, lint
 from namespaces.urn import Finding, NidSet, check_formal_nid
@@ -26,24 +26,8 @@ def draft_template(draft: Draft) -> Template:
 
 
 def draft_rules(draft: Draft) -> tuple[Rules, list[Finding]]:
-    """The rules as typed, and an error for each list of steps that cannot be read."""
-    findings = []
-    steps: dict[str, tuple[Step, ...]] = {}
-    for field in ("validators", "equivalence"):
-        try:
-            steps[field] = tuple(map(Step.from_dict, parse_steps(getattr(draft, field))))
-        except ValueError as error:
-            steps[field] = ()
-            findings.append(Finding("rule-syntax", "error", field, str(error), "6.4.2"))
-    rules = Rules(
-        abnf=draft.abnf,
-        examples=lines(draft.examples),
-        counterexamples=lines(draft.counterexamples),
-        validators=steps["validators"],
-        equivalence=steps["equivalence"],
-        resolver=Resolver(draft.resolver_kind or "url", draft.resolver) if draft.resolver else None,
-    )
-    return rules, findings
+    """Return the draft's rules, and an error for each list of steps that cannot be read."""
+    return read_typed_rules({key: getattr(draft, key) for key in RULE_LABELS})
 
 
 def previous_rules(namespace: Namespace | None) -> Rules | None:
@@ -109,7 +93,3 @@ def _track_findings(draft: Draft) -> Iterator[Finding]:
             "another track, or ask a registrar to record your body and you as its representative."
         )
         yield Finding("fast-track-body", "error", "track", message, "6.3")
-
-
-def lines(text: str) -> tuple[str, ...]:
-    return tuple(line.strip() for line in text.split("\n") if line.strip())

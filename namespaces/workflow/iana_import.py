@@ -7,10 +7,11 @@ from enum import StrEnum
 
 from django.db import transaction
 
+from namespaces.locks import registry_lock
 from namespaces.models import ChangeAction, Kind, Namespace, Origin, Revision
 from namespaces.registration import LABELS, Template
 
-from .versions import publish, record_change, registry_lock
+from .versions import publish, record_change
 
 RFC_SOURCE = "RFC "
 _ESSENTIAL = ("date", "registrant", "syntax", "assignment")

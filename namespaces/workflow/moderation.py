@@ -7,17 +7,17 @@ from typing import Any
 from django.db.models import Q
 from django.utils import timezone
 
-from namespaces.grammar import Rules, check_rules
+from namespaces.grammar import Rules, check_rules, nonblank_lines
+from namespaces.locks import registry_lock
 from namespaces.models import Action, ChangeAction, Comment, Event, Revision, Round, State
 from namespaces.refusals import Refused, Stale
 from namespaces.registration import Template
 from registry.accounts.models import Account
 
-from .events import record, require_note
-from .findings import lines
+from .events import record, record_on_namespace, require_note
 from .mail import recall
-from .stewardship import record_on_namespace, require_local, require_registrar
-from .versions import publish, record_change, registry_lock
+from .permissions import require_local, require_registrar
+from .versions import publish, record_change
 from .withheld import fields_holding, free_text, removed_passages
 
 WHY = "Give the reason for withholding this, without repeating it."
@@ -109,8 +109,8 @@ def _redacted_rules(revision: Revision, texts: Mapping[str, str]) -> dict[str, A
     new = replace(
         old,
         abnf=texts["abnf"],
-        examples=lines(texts["examples"]),
-        counterexamples=lines(texts["counterexamples"]),
+        examples=nonblank_lines(texts["examples"]),
+        counterexamples=nonblank_lines(texts["counterexamples"]),
         resolver=old.resolver._replace(template=address) if old.resolver and address else None,
     )
     for finding in check_rules(new, revision.namespace.nid, previous=old) if new != old else ():

@@ -7,11 +7,10 @@ from functools import cache
 
 from django.utils import timezone
 
+from namespaces.locks import registry_lock
 from namespaces.models import OPEN_STATES, Action, Position, Request, Stance, State, Track
 from namespaces.refusals import NotAllowed, Stale
 from registry.accounts.models import Account
-
-from .versions import registry_lock
 
 
 def is_party(account: Account, request: Request) -> bool:

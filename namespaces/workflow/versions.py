@@ -1,32 +1,12 @@
 """The lock that orders all writes, and the steps by which anything enters the registry."""
 
-import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
-from django.db import transaction
 from django.db.models import Max
 
-from namespaces.caching import invalidation
-from namespaces.models import Change, ChangeAction, Ledger, Namespace, Revision, SearchEntry
+from namespaces.models import Change, ChangeAction, Namespace, Revision, SearchEntry
 from namespaces.models.search import words_of
 from namespaces.registration import Template
-
-
-@contextmanager
-def registry_lock() -> Iterator[None]:
-    """One transaction, which no other writer overlaps.
-
-    Writes are rare, so one lock costs little and settles every race: for a NID, for the next
-    informal number, and between the order of sequence numbers and the order of commits.
-    """
-    with transaction.atomic():
-        # The update takes the row lock, and tells every worker to drop what it has cached.
-        if not Ledger.objects.update(stamp=uuid.uuid4()):
-            raise Ledger.DoesNotExist("The ledger row is missing; run `urn-registry migrate`.")
-        yield
-        transaction.on_commit(invalidation.expire)
 
 
 def publish(namespace: Namespace, template: Template, **fields: Any) -> Revision:

@@ -2,11 +2,9 @@
 
 from collections.abc import Mapping
 
-from namespaces.grammar import Rules
+from namespaces.grammar import Rules, rules_as_typed
 from namespaces.models import Draft, Revision, Round
 from namespaces.registration import diff_words, one_line
-
-from .drafts import typed_rules
 
 FREE_TEXT_OF_RULES = ("abnf", "examples", "counterexamples", "resolver")
 # Anything shorter turns up in other texts by chance.
@@ -18,7 +16,7 @@ def free_text(document: Draft | Round | Revision) -> dict[str, str]:
     if isinstance(document, Draft):
         rules = {key: getattr(document, key) for key in FREE_TEXT_OF_RULES}
     else:
-        typed = typed_rules(Rules.from_dict(document.rules))
+        typed = rules_as_typed(Rules.from_dict(document.rules))
         rules = {key: typed[key] for key in FREE_TEXT_OF_RULES}
     return {"title": document.title} | document.texts() | rules
 

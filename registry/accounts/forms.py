@@ -1,4 +1,7 @@
+from typing import Any
+
 from django import forms
+from django.contrib.auth.forms import BaseUserCreationForm
 from django.http import HttpRequest
 
 from .models import Account
@@ -23,3 +26,13 @@ class SignupForm(forms.Form):
     def signup(self, request: HttpRequest, user: Account) -> None:
         user.display_name = self.cleaned_data["display_name"]
         user.save()
+
+
+class FirstRegistrarForm(BaseUserCreationForm[Account]):
+    class Meta:
+        model = Account
+        fields = ["email", "display_name"]
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["email"].widget = forms.EmailInput({"autocomplete": "email"})

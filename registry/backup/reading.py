@@ -10,8 +10,9 @@ from django.db import connection
 from django.db.models import Model
 
 from namespaces.iana.builtin_nids import load_builtin_nids
+from namespaces.locks import registry_lock
 from namespaces.models import Change, Namespace
-from namespaces.workflow.versions import index_words, registry_lock
+from namespaces.workflow.versions import index_words
 
 from . import file
 from .tables import SEEDED, backed_up, is_new_database

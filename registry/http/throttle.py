@@ -1,7 +1,7 @@
 from allauth.core import ratelimit
 from django.http import HttpRequest, HttpResponse
 
-from registry.serving import health
+from . import write_probe
 
 
 class Throttled(Exception):
@@ -16,7 +16,7 @@ class Throttled(Exception):
 def throttle(request: HttpRequest, action: str) -> None:
     """Count one use of `action`, across all workers."""
     if not ratelimit.consume(request, action=action):
-        health.prove_writable()  # The limiter also refuses when it cannot write its counter.
+        write_probe.prove_writable()  # The limiter also refuses when it cannot write its counter.
         raise Throttled
 
 

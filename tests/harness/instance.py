@@ -58,7 +58,8 @@ class Instance:
         """Start Python on this instance's database, with the models and the factories at hand."""
         prelude = (
             "import django, json; django.setup()\n"
-            "from namespaces.management.database_setup import prepare_database; prepare_database()\n"
+            "from namespaces.management.database_setup import prepare_database\n"
+            "prepare_database()\n"
             "from namespaces.models import *; from tests.factories import *\n"
         )
         return subprocess.Popen(

@@ -21,13 +21,13 @@ from namespaces.registration.template.heading_vocabulary import (
     SECURITY,
 )
 from namespaces.registration.template.text import quoted
-from namespaces.registration.writing import split_written
 from namespaces.urn import Finding
 from namespaces.urn.limits import TITLE_LENGTH
 
 from .field_texts import Fields, body_text
 from .heading_candidates import Heading, code_blocks, find_headings
 from .nid_and_version import likely_nid, read_nid
+from .own_layout import split_written
 from .section_outline import closes
 from .template_bounds import Extent, Locator
 from .title import document_title, title_lines

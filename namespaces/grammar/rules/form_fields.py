@@ -1,0 +1,57 @@
+"""Rules as the text of the form's fields, and back."""
+
+from collections.abc import Mapping
+
+from namespaces.urn import Finding
+
+from .definition import Resolver, Rules, Step
+from .step_notation import format_steps, parse_steps
+
+RULE_LABELS = {
+    "abnf": "ABNF",
+    "examples": "Examples",
+    "counterexamples": "Counterexamples",
+    "validators": "Validators",
+    "equivalence": "Equivalence rules",
+    "resolver_kind": "Kind of resolver",
+    "resolver": "Resolver",
+}
+
+
+def rules_as_typed(rules: Rules) -> dict[str, str]:
+    """Return the rules as a registrant would type them, by the keys of RULE_LABELS."""
+    kind, address = rules.resolver or ("", "")
+    return {
+        "abnf": rules.abnf,
+        "examples": "\n".join(rules.examples),
+        "counterexamples": "\n".join(rules.counterexamples),
+        "validators": format_steps(rules.validators),
+        "equivalence": format_steps(rules.equivalence),
+        "resolver_kind": kind,
+        "resolver": address,
+    }
+
+
+def read_typed_rules(typed: Mapping[str, str]) -> tuple[Rules, list[Finding]]:
+    """Return the rules that were typed, and an error for each list of steps that is unreadable."""
+    findings = []
+    steps: dict[str, tuple[Step, ...]] = {}
+    for field in ("validators", "equivalence"):
+        try:
+            steps[field] = tuple(map(Step.from_dict, parse_steps(typed.get(field, ""))))
+        except ValueError as error:
+            steps[field] = ()
+            findings.append(Finding("rule-syntax", "error", field, str(error), "6.4.2"))
+    address = typed.get("resolver")
+    rules = Rules(
+        abnf=typed.get("abnf", ""),
+        examples=nonblank_lines(typed.get("examples", "")),
+        counterexamples=nonblank_lines(typed.get("counterexamples", "")),
+        resolver=Resolver(typed.get("resolver_kind") or "url", address) if address else None,
+        **steps,
+    )
+    return rules, findings
+
+
+def nonblank_lines(text: str) -> tuple[str, ...]:
+    return tuple(line.strip() for line in text.split("\n") if line.strip())

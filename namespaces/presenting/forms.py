@@ -1,0 +1,35 @@
+"""The form fields and forms that public pages and admin share."""
+
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+
+from namespaces.registration import clean_text, one_line
+from namespaces.urn import limits
+
+
+class ProseField(forms.CharField):
+    """Text in its normal form. With no `maxlength`, which makes a browser cut a paste short."""
+
+    def __init__(self, limit: int = limits.FIELD_LENGTH, rows: int = 6, **options: Any) -> None:
+        widget = forms.Textarea({"rows": rows}) if rows > 1 else forms.TextInput()
+        super().__init__(**{"required": False, "strip": False, "widget": widget} | options)
+        self.is_one_line = rows == 1
+        self.limit = limit
+
+    def to_python(self, value: Any) -> str:
+        return (one_line if self.is_one_line else clean_text)(super().to_python(value) or "")
+
+    def validate(self, value: str) -> None:
+        super().validate(value)
+        if len(value) > self.limit:
+            raise ValidationError(
+                f"This is limited to {self.limit:,} characters, and it has {len(value):,}. "
+                "Shorten it."
+            )
+
+
+class NoteForm(forms.Form):
+    note = ProseField(limits.COMMENT_LENGTH, rows=4, help_text="It is public.")
+    seen = forms.CharField(required=False, widget=forms.HiddenInput)

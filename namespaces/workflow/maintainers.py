@@ -1,0 +1,35 @@
+"""Change who maintains a local namespace."""
+
+from namespaces.locks import registry_lock
+from namespaces.models import Action, Namespace
+from namespaces.refusals import NotAllowed, Refused
+from registry.accounts.models import Account
+
+from .events import record_on_namespace
+from .permissions import require_local
+
+
+def add_maintainer(namespace: Namespace, by: Account, account: Account) -> None:
+    with registry_lock():
+        _require_maintainer_or_registrar(namespace, by)
+        if not namespace.is_maintained_by(account.pk):
+            namespace.maintainers.add(account)
+            record_on_namespace(namespace, Action.ADD_MAINTAINER, by, subject=account)
+
+
+def remove_maintainer(namespace: Namespace, by: Account, account: Account) -> None:
+    with registry_lock():
+        _require_maintainer_or_registrar(namespace, by)
+        if not namespace.is_maintained_by(account.pk):
+            return
+        if not namespace.maintainers.filter(is_active=True).exclude(pk=account.pk).exists():
+            raise Refused("The last maintainer cannot be removed. Add another one first.")
+        namespace.maintainers.remove(account)
+        record_on_namespace(namespace, Action.REMOVE_MAINTAINER, by, subject=account)
+
+
+def _require_maintainer_or_registrar(namespace: Namespace, by: Account) -> None:
+    """A registrar can step in when the maintainers have gone."""
+    require_local(namespace)
+    if not (by.is_registrar or namespace.is_maintained_by(by.pk)):
+        raise NotAllowed(f"Only a maintainer of “{namespace}” can change its maintainers.")

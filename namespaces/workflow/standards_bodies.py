@@ -1,0 +1,20 @@
+"""Record the bodies that may take the fast track (§6.3)."""
+
+from collections.abc import Iterable
+
+from namespaces.locks import registry_lock
+from namespaces.models import Action, Body, Event
+from registry.accounts.models import Account
+
+from .permissions import require_registrar
+
+
+def record_body(body: Body, by: Account, representatives: Iterable[Account]) -> None:
+    with registry_lock():
+        require_registrar(by)
+        body.save()
+        body.representatives.set(representatives)
+        names = ", ".join(map(str, body.representatives.all())) or "nobody"
+        standing = "recognised" if body.recognised else "not recognised"
+        detail = f"{body} is {standing}, and represented by {names}. {body.basis}".strip()
+        Event.objects.create(actor=by, action=Action.RECORD_BODY, detail=detail)
