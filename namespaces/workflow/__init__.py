@@ -6,11 +6,12 @@ mail, all in one transaction. It raises Refused, having changed nothing, when a 
 
 from namespaces.refusals import NotAllowed, NoteNeeded, Refused, Stale
 
+from .conflicts import has_conflict
 from .decisions import ask_completion, reasons_needed, register, reject, reopen, why_not_ready
 from .drafts import discard_draft, draft_of_revision, require_can_revise, save_draft
 from .maintainers import add_maintainer, remove_maintainer
 from .moderation import redact, withhold_comment, withhold_round
-from .moves import Move, available_moves, can, has_conflict, require
+from .moves import Move, available_moves, can, require
 from .namespace_status import set_status
 from .reminders import remind_overdue
 from .review import comment, take_position

@@ -7,13 +7,13 @@ from django.conf import settings
 from django.core.mail import EmailMessage
 from django.template.loader import render_to_string
 
-from namespaces.models import Action, Event, Namespace, Request, Stance, State
+from namespaces.models import Action, Event, Namespace, Request, State
 from namespaces.models.comment import TOPICS
 from namespaces.registration import write_template
 from registry.accounts.models import Account, Role
 from registry.outbox.models import Message
 
-from .moves import has_conflict
+from .conflicts import may_judge
 
 
 def announce(request: Request, event: Event) -> None:
@@ -56,11 +56,9 @@ def announce_to_maintainers(namespace: Namespace, event: Event) -> None:
 
 def whoever_must_act(request: Request) -> list[Account]:
     """Where no expert can act, the registrars stand in (RFC 8126 §5.2)."""
-    recused = request.round.positions.filter(stance=Stance.RECUSE).values("expert")
 
     def able(role: Role) -> list[Account]:
-        people = Account.objects.with_role(role).exclude(pk__in=recused)
-        return [account for account in people if not has_conflict(account, request)]
+        return [each for each in Account.objects.with_role(role) if may_judge(each, request)]
 
     return (request.turn != "registrar" and able(Role.EXPERT)) or able(Role.REGISTRAR)
 

@@ -8,9 +8,11 @@ from functools import cache
 from django.utils import timezone
 
 from namespaces.locks import registry_lock
-from namespaces.models import OPEN_STATES, Action, Position, Request, Stance, State, Track
+from namespaces.models import OPEN_STATES, Action, Request, State, Track
 from namespaces.refusals import NotAllowed, Stale
 from registry.accounts.models import Account
+
+from .conflicts import may_judge
 
 
 def is_party(account: Account, request: Request) -> bool:
@@ -23,29 +25,6 @@ def represents_body(account: Account, request: Request) -> bool:
     return request.body is not None and request.body.is_represented_by(account.pk)
 
 
-def has_conflict(account: Account, request: Request) -> bool:
-    """Nobody judges their own request, or its rival, whatever their role (RFC 8126 §5.2)."""
-    return (
-        is_party(account, request)
-        or represents_body(account, request)
-        or _left_during_review(account, request)
-        or request.rivals().filter(owner=account).exists()
-    )
-
-
-def _left_during_review(account: Account, request: Request) -> bool:
-    """Stepping down as a maintainer does not make one's own revision someone else's."""
-    if request.revises is None or request.submitted is None:
-        return False
-    departures = request.revises.events.filter(action=Action.REMOVE_MAINTAINER, subject=account)
-    return departures.filter(time__gte=request.submitted).exists()
-
-
-def _is_recused(account: Account, request: Request) -> bool:
-    positions = Position.objects.filter(round=request.round, expert=account)
-    return positions.filter(stance=Stance.RECUSE).exists()
-
-
 @dataclass(frozen=True)
 class Actor:
     description: str
@@ -56,12 +35,7 @@ ANYONE = Actor("someone who has signed in", lambda account, request: True)
 OWNER = Actor("the registrant", lambda account, request: account.pk == request.owner_id)
 PARTY = Actor("the registrant or a maintainer", is_party)
 REPRESENTATIVE = Actor("a representative of the standards body", represents_body)
-EXPERT = Actor(
-    "an expert who has no part in it and is not recused",
-    lambda account, request: (
-        account.is_expert and not (has_conflict(account, request) or _is_recused(account, request))
-    ),
-)
+EXPERT = Actor("an expert who has no part in it and is not recused", may_judge)
 REGISTRAR = Actor(
     "a registrar who has no part in it and is not recused",
     lambda account, request: account.is_registrar and EXPERT.includes(account, request),

@@ -7,6 +7,8 @@ from namespaces.models import Position, Request, Stance, State, Track
 from namespaces.models.request import WITH_REGISTRARS, RequestQuerySet
 from registry.accounts.models import Account
 
+from .conflicts import barred
+
 
 def needing(account: Account) -> RequestQuerySet:
     """Those on whose round they have taken no position, and those that they could register."""
@@ -22,11 +24,4 @@ def needing(account: Account) -> RequestQuerySet:
     waiting = Q(state=State.IN_REVIEW) & (unread | ready)
     if account.is_registrar:
         waiting |= WITH_REGISTRARS
-    own_nids = Request.objects.asking_for_a_nid().filter(owner=account).values("nid")
-    return Request.objects.filter(waiting).exclude(
-        Q(owner=account)
-        | Q(nid__in=own_nids)
-        | Q(revises__in=account.maintained.all())
-        | Q(body__in=account.bodies.all())
-        | Q(latest_round__in=mine.filter(stance=Stance.RECUSE).values("round"))
-    )
+    return Request.objects.filter(waiting).exclude(barred(account))

@@ -3,7 +3,7 @@ import pytest
 from namespaces import workflow
 from namespaces.models import Stance
 from namespaces.workflow.review_queue import needing
-from tests.factories import resubmit, submitted
+from tests.factories import registered, resubmit, revision_of, submitted
 
 
 @pytest.fixture
@@ -62,3 +62,12 @@ def test_the_queue_holds_what_an_expert_can_move(request_, expert, second_expert
     assert not needing(expert)
     workflow.take_position(request_, second_expert, Stance.APPROVE)
     assert set(needing(expert)) == {request_}
+
+
+def test_the_queue_and_the_buttons_agree_on_a_former_maintainer(owner, expert, second_expert):
+    namespace = registered(second_expert, expert)
+    namespace.maintainers.add(owner)
+    request = revision_of(namespace, owner)
+    workflow.remove_maintainer(namespace, second_expert, second_expert)
+    assert not workflow.can(second_expert, "approve", request)
+    assert (list(needing(second_expert)), list(needing(expert))) == ([], [request])
