@@ -7,12 +7,12 @@ from django.contrib import admin
 from django.db.models import BooleanField, ExpressionWrapper, Q
 from django.http import HttpRequest
 
-from namespaces.workflow.review_queue import needing
+from namespaces.workflow.review_queue import requests_waiting_for
 from registry.accounts.current_user import signed_in
 
 
 def needs_me(request: HttpRequest) -> ExpressionWrapper[Q]:
-    return ExpressionWrapper(Q(pk__in=needing(signed_in(request))), BooleanField())
+    return ExpressionWrapper(Q(pk__in=requests_waiting_for(signed_in(request))), BooleanField())
 
 
 class QueueFilter(admin.SimpleListFilter):
@@ -28,7 +28,7 @@ class QueueFilter(admin.SimpleListFilter):
 
     def queryset(self, request: HttpRequest, queryset: Any) -> Any:
         if self.value() == "mine":
-            return queryset.filter(pk__in=needing(signed_in(request)))
+            return queryset.filter(pk__in=requests_waiting_for(signed_in(request)))
         if self.value() == "overdue":
             return queryset.overdue()
         # Someone who searches is looking beyond the queue.

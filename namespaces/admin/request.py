@@ -12,10 +12,10 @@ from django.utils.html import format_html_join
 
 from namespaces import workflow
 from namespaces.models import Action, Comment, Request, Stance, State, Track
-from namespaces.presenting.round_context import dossier
-from namespaces.presenting.template_tags import waited
+from namespaces.presenting.round_context import round_context
+from namespaces.presenting.template_tags import time_since
 from registry.accounts.current_user import signed_in
-from registry.http.unsent_forms import keeps_work, take_kept_work
+from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
 
 from .base import RecordAdmin
 from .forms import ReviewForm, WithholdForm
@@ -69,7 +69,7 @@ class RequestAdmin(RecordAdmin[Request]):
 
     @admin.display(description="Waiting", ordering="waiting_since")
     def waiting(self, req: Request) -> str:
-        return f"{waited(req.waiting_since)}, for the {req.turn}" if req.turn else ""
+        return f"{time_since(req.waiting_since)}, for the {req.turn}" if req.turn else ""
 
     @admin.display(description="Review")
     def progress(self, req: Any) -> str:
@@ -78,7 +78,7 @@ class RequestAdmin(RecordAdmin[Request]):
         return f"{req.get_track_display()}, round\xa0{req.round_number}{found}"
 
     def get_urls(self) -> list[URLPattern]:
-        review = keeps_work(self.admin_site.admin_view(self.review))
+        review = keeps_unsent_form(self.admin_site.admin_view(self.review))
         withhold = self.admin_site.admin_view(self.withhold)
         return [
             path("<int:object_id>/change/", review, name="namespaces_request_change"),
@@ -89,7 +89,7 @@ class RequestAdmin(RecordAdmin[Request]):
     def review(self, request: HttpRequest, object_id: int) -> HttpResponse:
         req = self.found(request, object_id)
         if request.method != "POST":
-            kept = take_kept_work(request)
+            kept = take_unsent_form(request)
             return self.review_page(request, req, kept.get("note") if kept else "")
         form = ReviewForm(request.POST)
         if not form.is_valid():
@@ -164,7 +164,7 @@ class RequestAdmin(RecordAdmin[Request]):
             can_withhold=account.is_registrar,
             rounds=req.rounds.only("request", "number", "withheld"),
             checklist=CHECKLIST,
-            **dossier(req, req.round),
+            **round_context(req, req.round),
         )
 
     def withhold(self, request: HttpRequest, object_id: int, what: str, pk: int) -> HttpResponse:

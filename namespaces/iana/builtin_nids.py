@@ -6,7 +6,7 @@ from typing import Any
 
 from namespaces.models import Kind, Namespace
 from namespaces.urn import informal_number
-from namespaces.workflow.builtin_nids import add_missing
+from namespaces.workflow.builtin_nids import add_missing_namespaces
 
 IANA = "https://www.iana.org/assignments"
 RFC_EDITOR = "https://www.rfc-editor.org"
@@ -19,7 +19,7 @@ def builtin_namespaces() -> list[Namespace]:
 
 def load_builtin_nids() -> None:
     """Add those that are missing. What is already there may be newer, and stays."""
-    add_missing(builtin_namespaces())
+    add_missing_namespaces(builtin_namespaces())
 
 
 def rfc_reference(number: int) -> dict[str, str]:

@@ -7,7 +7,7 @@ from typing import Protocol
 
 from namespaces.models import Kind
 from namespaces.registration import Reading, UnreadableDocument, read_document
-from namespaces.workflow.iana_import import Entry, Outcome, Result, Text, import_entries
+from namespaces.workflow.iana_import import ImportEntry, Outcome, Result, Text, import_entries
 
 from .builtin_nids import builtin_namespaces
 from .errors import Unavailable
@@ -49,8 +49,8 @@ class _Gatherer:
         self.nids = nids
         self.rfcs: dict[int, list[Reading]] = {}  # one RFC may register several namespaces
 
-    def entry(self, record: Record) -> Entry:
-        entry = Entry(record.listing)
+    def entry(self, record: Record) -> ImportEntry:
+        entry = ImportEntry(record.listing)
         nid, kind = record.listing.nid, record.listing.kind
         # IANA keeps a file for every informal namespace, even where its index does not link it.
         if record.template_path or kind == Kind.INFORMAL:

@@ -2,10 +2,10 @@ from django.db import models
 from django.utils import timezone
 
 from .choices import Kind, Track
-from .template_fields import Prose
+from .template_fields import TemplateFields
 
 
-class Draft(Prose):
+class Draft(TemplateFields):
     """The registrant's private working copy, kept as typed, however incomplete."""
 
     request = models.OneToOneField("namespaces.Request", models.CASCADE, primary_key=True)

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from namespaces.registration import TEXT_FIELDS, Template
 
-from .template_fields import Prose
+from .template_fields import TemplateFields
 
 
 class RevisionQuerySet(models.QuerySet["Revision"]):
@@ -24,7 +24,7 @@ class RevisionQuerySet(models.QuerySet["Revision"]):
         return self.defer(*TEXT_FIELDS, "rules", "source_text")
 
 
-class Revision(Prose):
+class Revision(TemplateFields):
     """One published template. The database allows one change to a row: withholding it."""
 
     namespace = models.ForeignKey("namespaces.Namespace", models.PROTECT, related_name="revisions")

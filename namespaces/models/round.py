@@ -8,10 +8,10 @@ from registry.accounts.models import Role
 from .choices import Kind, Track
 from .comment import TOPICS, Comment
 from .position import Stance
-from .template_fields import Prose
+from .template_fields import TemplateFields
 
 
-class Round(Prose):
+class Round(TemplateFields):
     """One submission, frozen and public. The database allows only withholding it."""
 
     request = models.ForeignKey("namespaces.Request", models.PROTECT, related_name="rounds")

@@ -4,7 +4,7 @@ from namespaces.registration import TEXT_FIELDS
 from namespaces.urn.limits import TITLE_LENGTH
 
 
-class Prose(models.Model):
+class TemplateFields(models.Model):
     """A title and the prose fields of Appendix A, as drafts, rounds and revisions hold them."""
 
     title = models.CharField(max_length=TITLE_LENGTH, blank=True)

@@ -19,7 +19,7 @@ class FieldChange(NamedTuple):
         return self.label in RULE_LABELS.values()
 
 
-def compare(old: Round | Revision, new: Round | Revision) -> list[FieldChange]:
+def changed_fields(old: Round | Revision, new: Round | Revision) -> list[FieldChange]:
     before, after = _labelled(old), _labelled(new)
     changes = []
     for label, text in after.items():

@@ -9,7 +9,7 @@ _CONTACT_OR_STREET = re.compile(r"\S[@&]\S|://|\d\d|\d,")
 FULL_LINE = 52
 
 
-def gist(registrant: str) -> str:
+def registrant_summary(registrant: str) -> str:
     """The first name that it gives, with the affiliation if one follows."""
     entries = [entry for entry in _entries(registrant[:2000]) if entry[1]]
     if not entries:

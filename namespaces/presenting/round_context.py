@@ -6,10 +6,10 @@ from namespaces.grammar import Rules
 from namespaces.models import Action, Request, Revision, Round
 from namespaces.workflow.findings import current_findings
 
-from .changed_fields import compare
+from .changed_fields import changed_fields
 
 
-def dossier(req: Request, shown: Round) -> dict[str, Any]:
+def round_context(req: Request, shown: Round) -> dict[str, Any]:
     events = list(req.events.for_timeline())
     is_latest = shown.pk == req.latest_round_id
     context: dict[str, Any] = {
@@ -28,10 +28,10 @@ def dossier(req: Request, shown: Round) -> dict[str, Any]:
         name = (
             f"round {before.number}" if isinstance(before, Round) else f"version {before.version}"
         )
-        context |= {"compared_with": name, "changes": compare(before, shown)}
+        context |= {"compared_with": name, "changes": changed_fields(before, shown)}
     # An expert who has been away must still see all that a revision changes.
     if isinstance(before, Round) and (base := _base_version(req, shown)):
-        context |= {"base": base, "changes_from_base": compare(base, shown)}
+        context |= {"base": base, "changes_from_base": changed_fields(base, shown)}
     return context | {
         "template": shown.template,
         "rules": Rules.from_dict(shown.rules),

@@ -25,17 +25,17 @@ from namespaces.grammar import (
 )
 from namespaces.registration import LABELS, Template
 from namespaces.urn.display import printable
-from namespaces.workflow.review_queue import needing
+from namespaces.workflow.review_queue import requests_waiting_for
 from registry.accounts.models import Account
 from registry.outbox.models import Message
 
-from .registrant_summary import gist
-from .text_to_html import linked, typeset
+from .registrant_summary import registrant_summary
+from .text_to_html import linkify, text_to_html
 
 register = template.Library()
-register.filter(typeset)
-register.filter(gist)
-register.filter(linked)
+register.filter(text_to_html)
+register.filter(registrant_summary)
+register.filter(linkify)
 register.filter(printable)
 
 
@@ -57,18 +57,18 @@ def site_contact() -> str:
 @register.simple_tag
 def workload(account: Account) -> dict[str, int]:
     stuck = Message.objects.exclude(last_error="").count() if account.is_registrar else 0
-    mine = needing(account)
+    mine = requests_waiting_for(account)
     return {"requests": mine.count(), "overdue": mine.overdue().count(), "stuck_mail": stuck}
 
 
 @register.filter
-def quoted(text: str) -> str:
+def blockquote(text: str) -> str:
     """Set a person's words apart in plain text, so that they cannot pass for the registry's."""
     return textwrap.indent(text, "> ", lambda line: True)
 
 
 @register.filter
-def cited(section: str) -> str:
+def cite_section(section: str) -> str:
     return section if " " in section or not section else f"RFC 8141 §{section}"
 
 
@@ -78,7 +78,7 @@ def field_label(key: str) -> str:
 
 
 @register.filter
-def waited(since: datetime.datetime) -> str:
+def time_since(since: datetime.datetime) -> str:
     is_recent = timezone.now() - since < datetime.timedelta(minutes=1)
     return "under a minute" if is_recent else timesince(since, depth=1)
 
@@ -121,7 +121,7 @@ def is_web_address(url: str | None) -> bool:
 
 
 @register.filter
-def marked(result: dict[str, Any]) -> SafeString:
+def mark_fault(result: dict[str, Any]) -> SafeString:
     """A checked string, with the character at which it fails marked."""
     text = result["input"]
     errors = [finding for finding in result["findings"] if finding["severity"] == "error"]

@@ -26,11 +26,11 @@ _COLUMNS = re.compile(r"[^\s.:?!] {3}| [|] |[-=+]{5}")
 NARROWEST_PAGE = 52
 
 
-def typeset(text: str, field: str = "") -> SafeString:
+def text_to_html(text: str, field: str = "") -> SafeString:
     return mark_safe("".join(_blocks(text, is_address=field == "registrant")))
 
 
-def linked(text: str) -> SafeString:
+def linkify(text: str) -> SafeString:
     """Escape the text, set URNs as code, and link RFCs and http(s) addresses but nothing else."""
     pieces: list[str] = []
     position = 0
@@ -75,7 +75,7 @@ def _box(blocks: list[str]) -> Iterator[str]:
 def _paragraphs(lines: list[str], is_address: bool) -> Iterator[str]:
     heading = _HEADING.fullmatch(lines[0])
     if heading or (len(lines) == 1 and _LABEL.fullmatch(lines[0]) and len(lines[0].split()) <= 6):
-        yield format_html('<p class="label">{}</p>', linked(heading[1] if heading else lines[0]))
+        yield format_html('<p class="label">{}</p>', linkify(heading[1] if heading else lines[0]))
         lines = lines[1:]
     items: list[list[str]] = []
     for line in lines:
@@ -84,7 +84,7 @@ def _paragraphs(lines: list[str], is_address: bool) -> Iterator[str]:
         items[-1].append(line)
     for item in items:
         css = mark_safe(' class="item"') if _BULLET.match(item[0]) else ""
-        yield format_html("<p{}>{}</p>", css, linked(_flowed(item, is_address)))
+        yield format_html("<p{}>{}</p>", css, linkify(_flowed(item, is_address)))
 
 
 def _flowed(lines: list[str], is_address: bool) -> str:

@@ -1,7 +1,7 @@
 """The Appendix A document: read, write, lint and compare. Needs no Django."""
 
 from .formats.errors import UnreadableDocument
-from .lint.check_template import lint, lint_reading
+from .lint.check_template import lint_reading, lint_template
 from .lint.mentioned_urns import example_urns
 from .reading.document import Reading, read_document
 from .template.fields import LABELS, PLACEHOLDER_NID, TEXT_FIELDS, Template
@@ -21,8 +21,8 @@ __all__ = [
     "diff_words",
     "example_urns",
     "fill_placeholder",
-    "lint",
     "lint_reading",
+    "lint_template",
     "one_line",
     "read_document",
     "write_template",

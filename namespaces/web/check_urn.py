@@ -12,7 +12,7 @@ from namespaces.grammar import BatchTooCostly, check_urns, compare_urns, nonblan
 from namespaces.grammar.verdicts.check_urn import parse_within_limit
 from namespaces.urn import URNSyntaxError, limits
 from registry.http.input_limits import hands_back_oversized_input
-from registry.http.throttle import Throttled, throttle, with_status
+from registry.http.throttle import Throttled, throttle, with_throttle_status
 
 # Past this, results come as a table, since a card for each would bury the failures.
 MOST_CARDS = 5
@@ -69,7 +69,7 @@ def check(request: HttpRequest) -> HttpResponse:
             results = list(check_urns(texts, entries))
         except (Throttled, BatchTooCostly) as refusal:
             names.add_error("urn", str(refusal))
-            return with_status(render(request, "check.html", context), refusal)
+            return with_throttle_status(render(request, "check.html", context), refusal)
         context |= {
             "results": results,
             "valid_count": sum(result["valid"] for result in results),

@@ -18,15 +18,15 @@ from namespaces.presenting.view_shortcuts import namespace_or_404, text_file
 from namespaces.registration import TEXT_FIELDS, write_template
 from namespaces.workflow.findings import draft_findings, draft_template
 from registry.accounts.current_user import signed_in
-from registry.http.throttle import Throttled, throttle, with_status
-from registry.http.unsent_forms import keeps_work, take_kept_work
+from registry.http.throttle import Throttled, throttle, with_throttle_status
+from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
 
 from .forms import DocumentForm, DraftForm
 from .live_checks import grammar_report
 from .template_upload import fill_from_document
 
 
-@keeps_work
+@keeps_unsent_form
 @login_required
 def new(request: HttpRequest) -> HttpResponse:
     account = signed_in(request)
@@ -48,7 +48,7 @@ def new(request: HttpRequest) -> HttpResponse:
     return _page(request, workflow.draft_of_revision(namespace, account))
 
 
-@keeps_work
+@keeps_unsent_form
 @login_required
 def edit(request: HttpRequest, pk: int) -> HttpResponse:
     if request.method == "POST" and not Request.objects.filter(pk=pk).exists():
@@ -94,7 +94,7 @@ def _own_draft(request: HttpRequest, pk: int) -> Draft:
 def _page(request: HttpRequest, draft: Draft) -> HttpResponse:
     account = signed_in(request)
     if request.method != "POST":
-        kept = take_kept_work(request)
+        kept = take_unsent_form(request)
         return _show(request, DraftForm(draft, account, kept), document_form=DocumentForm(kept))
     action = request.POST.get("action", "save")
     form = DraftForm(draft, account, request.POST.copy())
@@ -151,7 +151,7 @@ def _act(request: HttpRequest, form: DraftForm, action: str) -> HttpResponse:
         form.add_findings(getattr(refusal, "findings", ()))
         if not form.errors:
             form.add_error(None, str(refusal))
-        return with_status(_show(request, form, is_saved=True), refusal)
+        return with_throttle_status(_show(request, form, is_saved=True), refusal)
     if action == "download":
         return _as_file(draft)
     messages.success(request, "Your draft is saved. Only you can see it.")

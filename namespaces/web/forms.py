@@ -9,7 +9,7 @@ from namespaces.grammar import RULE_LABELS
 from namespaces.models import Body, Draft, Kind, Origin, Status, Track
 from namespaces.models.comment import TOPICS
 from namespaces.presenting.forms import ProseField
-from namespaces.presenting.template_tags import cited
+from namespaces.presenting.template_tags import cite_section
 from namespaces.registration import LABELS, TEXT_FIELDS
 from namespaces.urn import Finding, limits
 from registry.accounts.models import Account
@@ -72,7 +72,7 @@ class DraftForm(forms.Form):
     def add_findings(self, findings: Iterable[Finding]) -> None:
         for finding in findings:
             if finding.is_error:
-                message = f"{finding.message} ({cited(finding.section)})"
+                message = f"{finding.message} ({cite_section(finding.section)})"
                 field = finding.field if finding.field in self.fields else None
                 self.add_error(field, ValidationError(message, finding.code))
 

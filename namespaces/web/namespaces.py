@@ -11,7 +11,7 @@ from django.views.decorators.http import require_safe
 
 from namespaces.grammar import Rules, builtin_source, railroad_diagrams
 from namespaces.models import Namespace, Request, Revision
-from namespaces.presenting.changed_fields import compare
+from namespaces.presenting.changed_fields import changed_fields
 from namespaces.presenting.maintainer_forms import change_maintainers
 from namespaces.presenting.view_shortcuts import namespace_or_404, text_file, version_or_404
 from namespaces.registration import example_urns, write_template
@@ -60,7 +60,7 @@ def compare_versions(request: HttpRequest, nid: str) -> HttpResponse:
         a, b = int(request.GET.get("a", versions[-2:][0])), int(request.GET.get("b", versions[-1]))
     except ValueError:
         raise Http404("Give two version numbers.") from None
-    changes = compare(version_or_404(namespace, a), version_or_404(namespace, b))
+    changes = changed_fields(version_or_404(namespace, a), version_or_404(namespace, b))
     context = {"namespace": namespace, "versions": versions, "a": a, "b": b, "changes": changes}
     return render(request, "namespaces/compare.html", context)
 

@@ -13,12 +13,12 @@ from django.views.decorators.http import require_safe
 from namespaces import workflow
 from namespaces.models import Action, Request, Round, State
 from namespaces.presenting.forms import NoteForm
-from namespaces.presenting.round_context import dossier
+from namespaces.presenting.round_context import round_context
 from namespaces.presenting.view_shortcuts import page_of, text_file
 from namespaces.registration import write_template
 from registry.accounts.current_user import account_of, signed_in
-from registry.http.throttle import Throttled, throttle, with_status
-from registry.http.unsent_forms import keeps_work, take_kept_work
+from registry.http.throttle import Throttled, throttle, with_throttle_status
+from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
 
 from .forms import CommentForm
 
@@ -45,14 +45,14 @@ def mine(request: HttpRequest) -> HttpResponse:
     return render(request, "requests/mine.html", context)
 
 
-@keeps_work
+@keeps_unsent_form
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     account = account_of(request)
     if account and account.requests.filter(pk=pk, state=State.DRAFT).exists():
         return redirect("edit-request", pk)
     req = _public_request(pk)
     if request.method != "POST":
-        kept = take_kept_work(request)
+        kept = take_unsent_form(request)
         if kept and kept.get("action") in REGISTRANT_MOVES:
             context = {"req": req, "form": NoteForm(kept), "action": kept["action"]}
             return render(request, "requests/confirm.html", context)
@@ -68,7 +68,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect(req.get_absolute_url() + "#add-comment")
     except (workflow.Refused, Throttled) as refusal:
         form.add_error("text", str(refusal))
-        return with_status(_show(request, req, req.round, form), refusal)
+        return with_throttle_status(_show(request, req, req.round, form), refusal)
     return _show(request, req, req.round, form)
 
 
@@ -132,7 +132,7 @@ def _show(request: HttpRequest, req: Request, shown: Round, form: CommentForm) -
         "note_form": NoteForm(initial={"seen": req.page_key}),
         "completion_reasons": workflow.reasons_needed(req, Action.ASK_COMPLETION),
     }
-    return render(request, "requests/detail.html", dossier(req, shown) | context)
+    return render(request, "requests/detail.html", round_context(req, shown) | context)
 
 
 def _public_request(pk: int) -> Request:

@@ -6,7 +6,7 @@ from namespaces.models import ChangeAction, Namespace, Origin
 from .versions import record_change
 
 
-def add_missing(namespaces: list[Namespace]) -> None:
+def add_missing_namespaces(namespaces: list[Namespace]) -> None:
     # Nearly always there is nothing to do, and taking the lock would empty every cache.
     if not _missing(namespaces):
         return

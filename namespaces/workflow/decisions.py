@@ -7,11 +7,11 @@ from namespaces.refusals import Refused
 from registry.accounts.models import Account
 
 from .drafts import require_can_revise
-from .events import record, require_note
+from .events import record_move, require_note
 from .findings import nid_errors_under_lock
-from .moves import making
-from .publish_request import enter
-from .submission import introduce_rivals
+from .moves import locked_move
+from .publish_request import publish_request
+from .submission import announce_rivals
 
 NARROWS = "This revision refuses names that the last version accepted: say why that is right."
 
@@ -20,49 +20,49 @@ def register(
     request: Request, by: Account, note: str = "", *, seen: str | None = None
 ) -> Namespace:
     """Publish the latest round, and send back any rival for the NID."""
-    with making(Action.REGISTER, request, by, seen):
+    with locked_move(Action.REGISTER, request, by, seen):
         if obstacle := why_not_ready(request):
             raise Refused(obstacle)
         note = require_note(note, *reasons_needed(request, Action.REGISTER))
         rivals = list(request.rivals())
-        revision = enter(request)
+        revision = publish_request(request)
         request.nid = revision.namespace.nid
-        record(request, Action.REGISTER, by, note, detail=f"Published as {revision}.")
+        record_move(request, Action.REGISTER, by, note, detail=f"Published as {revision}.")
         for rival in rivals:
             detail = f"“{request.nid}” went to request {request.pk}. Choose a new NID."
-            record(rival, Action.SEND_BACK, None, detail=detail)
+            record_move(rival, Action.SEND_BACK, None, detail=detail)
         return revision.namespace
 
 
 def reject(request: Request, by: Account, note: str, *, seen: str | None = None) -> None:
-    with making(Action.REJECT, request, by, seen):
+    with locked_move(Action.REJECT, request, by, seen):
         note = require_note(note, *reasons_needed(request, Action.REJECT))
-        record(request, Action.REJECT, by, note)
+        record_move(request, Action.REJECT, by, note)
 
 
 def reopen(request: Request, by: Account, note: str, *, seen: str | None = None) -> None:
     """Put a rejected request back in review after an appeal (RFC 8126 §10)."""
-    with making(Action.REOPEN, request, by, seen):
+    with locked_move(Action.REOPEN, request, by, seen):
         note = require_note(note, *reasons_needed(request, Action.REOPEN))
         if namespace := request.revises:
             if namespace.current and namespace.current.version >= request.round.version:
                 raise Refused(f"A later revision of “{namespace}” has been published since.")
             require_can_revise(namespace, request.owner)
-        record(request, Action.REOPEN, by, note)
+        record_move(request, Action.REOPEN, by, note)
         if request.round.withheld:
-            record(request, Action.SEND_BACK, None, detail="The round is withheld.")
-        introduce_rivals(request, set())
+            record_move(request, Action.SEND_BACK, None, detail="The round is withheld.")
+        announce_rivals(request, set())
 
 
 def ask_completion(
     request: Request, by: Account, note: str = "", *, seen: str | None = None
 ) -> None:
     """§6.3 step 4: the body declares the application mature."""
-    with making(Action.ASK_COMPLETION, request, by, seen):
+    with locked_move(Action.ASK_COMPLETION, request, by, seen):
         if obstacle := why_not_ready(request):
             raise Refused(obstacle)
         note = require_note(note, *reasons_needed(request, Action.ASK_COMPLETION))
-        record(request, Action.ASK_COMPLETION, by, note)
+        record_move(request, Action.ASK_COMPLETION, by, note)
 
 
 def why_not_ready(request: Request) -> str | None:

@@ -12,7 +12,7 @@ from .mail import announce, announce_to_maintainers
 from .moves import advance
 
 
-def record(
+def record_move(
     request: Request,
     action: Action,
     by: Account | None,

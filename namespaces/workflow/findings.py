@@ -7,7 +7,7 @@ from django.utils import timezone
 from namespaces.caching import nid_index
 from namespaces.grammar import RULE_LABELS, Rules, read_typed_rules
 from namespaces.models import Draft, Kind, Namespace, Request, Track
-from namespaces.registration import PLACEHOLDER_NID, Template, lint
+from namespaces.registration import PLACEHOLDER_NID, Template, lint_template
 from namespaces.urn import Finding, NidSet, check_formal_nid
 
 
@@ -39,7 +39,7 @@ def draft_findings(draft: Draft) -> list[Finding]:
     request = draft.request
     namespace = request.revises
     rules, findings = draft_rules(draft)
-    findings += lint(
+    findings += lint_template(
         draft_template(draft),
         kind="informal" if draft.kind == Kind.INFORMAL else "formal",
         is_new=namespace is None,

@@ -45,7 +45,7 @@ class Text:
 
 
 @dataclass(frozen=True)
-class Entry:
+class ImportEntry:
     """A listing, its texts from oldest to newest, and why any other text could not be had."""
 
     listing: Listing
@@ -71,7 +71,7 @@ class Outcome:
 
 
 def import_entries(
-    entries: Iterable[Entry],
+    entries: Iterable[ImportEntry],
     *,
     index_date: datetime.date | None,
     builtin_date: datetime.date,
@@ -98,7 +98,7 @@ def is_from_rfc(revision: Revision) -> bool:
 
 
 def _import_entry(
-    entry: Entry, index_date: datetime.date, builtin_date: datetime.date
+    entry: ImportEntry, index_date: datetime.date, builtin_date: datetime.date
 ) -> Iterator[Outcome]:
     listing = entry.listing
     namespace = Namespace.objects.named(listing.nid).select_related("current").first()

@@ -29,7 +29,7 @@ def announce(request: Request, event: Event) -> None:
     write_in_thread(request, _concerned(request, event), "mail/event.txt", context, event)
 
 
-def recall(event: Event) -> None:
+def drop_queued_mail(event: Event) -> None:
     """Drop the copies of an event's mail that have yet to be delivered."""
     Message.objects.filter(**{"headers__Message-ID": _message_id(event)}).delete()
 

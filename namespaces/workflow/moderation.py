@@ -14,8 +14,8 @@ from namespaces.refusals import Refused, Stale
 from namespaces.registration import Template
 from registry.accounts.models import Account
 
-from .events import record, record_on_namespace, require_note
-from .mail import recall
+from .events import record_move, record_on_namespace, require_note
+from .mail import drop_queued_mail
 from .permissions import require_local, require_registrar
 from .versions import publish, record_change
 from .withheld import fields_holding, free_text, removed_passages
@@ -28,9 +28,9 @@ def withhold_comment(comment: Comment, by: Account, reason: str) -> None:
         require_registrar(by)
         reason = require_note(reason, WHY)
         if Comment.objects.filter(pk=comment.pk, withheld=False).update(withheld=True):
-            recall(Event.objects.get(comment=comment))
+            drop_queued_mail(Event.objects.get(comment=comment))
             detail = f"A comment on round {comment.round.number}."
-            record(comment.round.request, Action.WITHHOLD, by, reason, detail=detail)
+            record_move(comment.round.request, Action.WITHHOLD, by, reason, detail=detail)
 
 
 def withhold_round(round: Round, by: Account, reason: str) -> None:
@@ -41,15 +41,15 @@ def withhold_round(round: Round, by: Account, reason: str) -> None:
             return
         request = round.request
         request.refresh_from_db()
-        recall(request.events.get(round=round, action=Action.SUBMIT))
-        record(request, Action.WITHHOLD, by, reason, detail=f"Round {round.number}.")
+        drop_queued_mail(request.events.get(round=round, action=Action.SUBMIT))
+        record_move(request, Action.WITHHOLD, by, reason, detail=f"Round {round.number}.")
         if request.latest_round_id == round.pk:
             request.title = ""
             request.save()
             # What nobody can read cannot be reviewed.
             if request.is_open and request.state != State.CHANGES_REQUESTED:
                 detail = "The round is withheld. Submit a new one without the text at fault."
-                record(request, Action.SEND_BACK, None, detail=detail)
+                record_move(request, Action.SEND_BACK, None, detail=detail)
 
 
 def redact(revision: Revision, by: Account, texts: Mapping[str, str], reason: str) -> list[int]:

@@ -131,7 +131,7 @@ def _is_stale(seen: str, action: Action, request: Request) -> bool:
 
 
 @contextmanager
-def making(
+def locked_move(
     action: Action, request: Request, by: Account, seen: str | None = None
 ) -> Iterator[None]:
     """Hold the lock, with `request` read afresh and the move known to be allowed."""

@@ -13,7 +13,7 @@ from namespaces.urn.limits import TITLE_LENGTH
 from .versions import publish, record_change
 
 
-def enter(request: Request) -> Revision:
+def publish_request(request: Request) -> Revision:
     """Hold the lock."""
     accepted = request.round
     today = timezone.now().date()

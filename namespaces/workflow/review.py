@@ -9,8 +9,8 @@ from namespaces.refusals import Refused
 from registry.accounts.models import Account
 
 from .decisions import experts_reasons
-from .events import checked_note, record, require_note
-from .moves import making
+from .events import checked_note, record_move, require_note
+from .moves import locked_move
 
 WHY = {
     Stance.REQUEST_CHANGES: ["Say what should change."],
@@ -23,9 +23,9 @@ def comment(request: Request, by: Account, text: str, fields: Sequence[str] = ()
     text = checked_note(text)
     if not text:
         raise Refused("Write your comment first.")
-    with making(Action.COMMENT, request, by):
+    with locked_move(Action.COMMENT, request, by):
         if not _is_repeat(request, Action.COMMENT, by, text, fields):
-            record(request, Action.COMMENT, by, text, fields=fields)
+            record_move(request, Action.COMMENT, by, text, fields=fields)
 
 
 def take_position(
@@ -39,16 +39,16 @@ def take_position(
 ) -> None:
     """Take or change a position. On the standards track, enough approvals issue the report."""
     action = Action(stance)
-    with making(action, request, by, seen):
+    with locked_move(action, request, by, seen):
         note = require_note(note, *WHY.get(stance, []))
         request.round.positions.update_or_create(expert=by, defaults={"stance": stance})
         reports = stance == Stance.APPROVE and _completes_review(request)
         if reports:
             require_note(note, *experts_reasons(request))
         if not _is_repeat(request, action, by, note, fields):
-            record(request, action, by, note, fields=fields)
+            record_move(request, action, by, note, fields=fields)
         if reports:
-            record(request, Action.REPORT, None)
+            record_move(request, Action.REPORT, None)
 
 
 def _completes_review(request: Request) -> bool:

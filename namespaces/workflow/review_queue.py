@@ -10,7 +10,7 @@ from registry.accounts.models import Account
 from .conflicts import barred
 
 
-def needing(account: Account) -> RequestQuerySet:
+def requests_waiting_for(account: Account) -> RequestQuerySet:
     """Those on whose round they have taken no position, and those that they could register."""
     mine = Position.objects.filter(expert=account)
     approved = (

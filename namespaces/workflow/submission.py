@@ -8,9 +8,9 @@ from namespaces.urn import Finding, has_errors
 from registry.accounts.models import Account
 
 from .drafts import require_can_revise
-from .events import record
+from .events import record_move
 from .findings import draft_findings, draft_rules, draft_template, nid_errors_under_lock
-from .moves import making, require
+from .moves import locked_move, require
 from .withheld import fields_holding, removed_passages
 
 NOT_READY = "The template is not ready to submit."
@@ -27,7 +27,7 @@ def submit(request: Request, by: Account) -> Round:
         raise Refused(NOT_READY, findings)
     content = _content(draft)
 
-    with making(Action.SUBMIT, request, by):
+    with locked_move(Action.SUBMIT, request, by):
         draft = Draft.objects.get(request=request)
         if _content(draft) != content:
             raise Stale("The draft changed while it was being checked. Read it and submit again.")
@@ -47,23 +47,23 @@ def submit(request: Request, by: Account) -> Round:
         for key in ("nid", "title", "kind", "track", "body"):
             setattr(request, key, content[key])
         request.submitted = request.submitted or request.round.submitted
-        record(request, Action.SUBMIT, by)
-        introduce_rivals(request, known_rivals)
+        record_move(request, Action.SUBMIT, by)
+        announce_rivals(request, known_rivals)
         return request.round
 
 
 def withdraw(request: Request, by: Account, note: str = "", *, seen: str | None = None) -> None:
-    with making(Action.WITHDRAW, request, by, seen):
-        record(request, Action.WITHDRAW, by, note)
+    with locked_move(Action.WITHDRAW, request, by, seen):
+        record_move(request, Action.WITHDRAW, by, note)
 
 
-def introduce_rivals(request: Request, known: set[Request]) -> None:
+def announce_rivals(request: Request, known: set[Request]) -> None:
     """§6.2: both requests stand, and each hears of the other."""
     for rival in request.rivals():
         if rival not in known:
             for one, other in ((request, rival), (rival, request)):
                 detail = f"Request {other.pk} asks for “{other.nid}” too. Try to settle it."
-                record(one, Action.CONTEST, None, detail=detail)
+                record_move(one, Action.CONTEST, None, detail=detail)
 
 
 def _content(draft: Draft) -> dict[str, Any]:

@@ -20,7 +20,7 @@ def throttle(request: HttpRequest, action: str) -> None:
         raise Throttled
 
 
-def with_status(response: HttpResponse, refusal: Exception) -> HttpResponse:
+def with_throttle_status(response: HttpResponse, refusal: Exception) -> HttpResponse:
     """A form that is shown again because of a throttle goes out as the 429."""
     if isinstance(refusal, Throttled):
         response.status_code = 429

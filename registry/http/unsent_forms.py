@@ -20,7 +20,7 @@ KEY = "kept_work"
 KEPT_SECONDS = 86_400
 
 
-def keeps_work(view: View) -> View:
+def keeps_unsent_form(view: View) -> View:
     """For a page that takes prose: set an anonymous POST aside until the person signs in."""
 
     @wraps(view)
@@ -29,11 +29,11 @@ def keeps_work(view: View) -> View:
             return _set_aside(request)
         return view(request, *args, **kwargs)
 
-    wrapper.keeps_work = True  # type: ignore[attr-defined]
+    wrapper.keeps_unsent_form = True  # type: ignore[attr-defined]
     return hands_back_oversized_input(wrapper)
 
 
-def take_kept_work(request: HttpRequest) -> QueryDict | None:
+def take_unsent_form(request: HttpRequest) -> QueryDict | None:
     """What was set aside for this page. It is shown again, and never acted on."""
     if not request.user.is_authenticated or request.path not in request.session.get(KEY, {}):
         return None
@@ -48,7 +48,7 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
     """Signing in again in another tab changes the token, which must not cost the text."""
     own_origin = f"{request.scheme}://{request.get_host()}"
     view = request.resolver_match.func if request.resolver_match else None
-    if hasattr(view, "keeps_work") and request.headers.get("Origin") == own_origin:
+    if hasattr(view, "keeps_unsent_form") and request.headers.get("Origin") == own_origin:
         return _set_aside(request)
     return error(request, 403, "The form has expired. Go back, reload the page and send it again.")
 

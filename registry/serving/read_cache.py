@@ -31,7 +31,7 @@ class Reply(NamedTuple):
     etag: str
 
 
-class Shelf:
+class Generation:
     """The replies made at one stamp. When it is full, the oldest go first."""
 
     def __init__(self, stamp: object, most_bytes: int) -> None:
@@ -54,14 +54,14 @@ class Shelf:
 class ReadCache:
     def __init__(self, application: WSGIApplication, most_bytes: int = MOST_BYTES) -> None:
         self.application = application
-        self.shelf = Shelf(None, most_bytes)
+        self.generation = Generation(None, most_bytes)
         self.unkept = ("/healthz", str(settings.STATIC_URL))
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         path = environ["PATH_INFO"]
         if environ["REQUEST_METHOD"] != "GET" or has_credentials(environ):
             return self.application(environ, start_response)
-        if path.startswith(self.unkept) or (shelf := self._current_shelf()) is None:
+        if path.startswith(self.unkept) or (generation := self._current_generation()) is None:
             return self.application(environ, start_response)
 
         get = environ.get
@@ -76,11 +76,11 @@ class ReadCache:
         # Hidden from Django, whose 304 would leave nothing to keep.
         held = environ.pop("HTTP_IF_NONE_MATCH", None)
         environ.pop("HTTP_IF_MODIFIED_SINCE", None)
-        reply = shelf.replies.get(key)
+        reply = generation.replies.get(key)
         if reply is None:
             reply = self._render(environ)
             if _can_keep(reply):
-                shelf.keep(key, reply)
+                generation.keep(key, reply)
         if held and reply.etag and (reply.etag in held or held == "*"):
             headers = [pair for pair in reply.headers if pair[0] != "Content-Length"]
             start_response("304 Not Modified", headers)
@@ -88,7 +88,7 @@ class ReadCache:
         start_response(reply.status, reply.headers)
         return [reply.body]
 
-    def _current_shelf(self) -> Shelf | None:
+    def _current_generation(self) -> Generation | None:
         """Chosen before rendering, so a reply is never kept under a stamp newer than its data."""
         now = invalidation.fresh()
         if now is None:
@@ -98,10 +98,10 @@ class ReadCache:
                 return None
             finally:
                 close_old_connections()
-        shelf = self.shelf
-        if shelf.stamp != now or time.monotonic() > shelf.expires:
-            shelf = self.shelf = Shelf(now, shelf.most_bytes)
-        return shelf
+        generation = self.generation
+        if generation.stamp != now or time.monotonic() > generation.expires:
+            generation = self.generation = Generation(now, generation.most_bytes)
+        return generation
 
     def _render(self, environ: WSGIEnvironment) -> Reply:
         started: list[Any] = []

@@ -5,13 +5,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from namespaces.presenting.registrant_summary import gist
-from namespaces.presenting.text_to_html import linked, typeset
+from namespaces.presenting.registrant_summary import registrant_summary
+from namespaces.presenting.text_to_html import linkify, text_to_html
 
 
 def blocks(text):
     return [
-        (each.tag, each.text_content()) for each in lxml.html.fragments_fromstring(typeset(text))
+        (each.tag, each.text_content())
+        for each in lxml.html.fragments_fromstring(text_to_html(text))
     ]
 
 
@@ -36,7 +37,7 @@ def test_a_grammar_keeps_its_columns():
     ],
 )
 def test_only_rfcs_and_web_addresses_become_links(text, links):
-    paragraph = lxml.html.fromstring(f"<p>{linked(text)}</p>")
+    paragraph = lxml.html.fromstring(f"<p>{linkify(text)}</p>")
     assert paragraph.xpath("a/@href") == links
     assert paragraph.text_content() == text
 
@@ -51,12 +52,12 @@ def test_only_rfcs_and_web_addresses_become_links(text, links):
     ],
 )
 def test_the_gist_of_a_registrant(registrant, line):
-    assert gist(registrant) == line
+    assert registrant_summary(registrant) == line
 
 
 def test_markdown_and_urns_and_a_hyphen_at_the_end_of_a_line():
     text = "## Names\nUse `NSS` as in urn:ex:a, written in the usual Augmented Backus-\nNaur Form."
-    assert typeset(text) == (
+    assert text_to_html(text) == (
         '<p class="label">Names</p><p>Use <code>NSS</code> as in <code>urn:ex:a</code>, '
         "written in the usual Augmented Backus-Naur Form.</p>"
     )
@@ -68,5 +69,5 @@ def test_markdown_and_urns_and_a_hyphen_at_the_end_of_a_line():
 )
 def test_no_word_is_lost(pieces):
     text = "".join(pieces)
-    shown = lxml.html.fromstring(f"<div>{typeset(text)}</div>").text_content()
+    shown = lxml.html.fromstring(f"<div>{text_to_html(text)}</div>").text_content()
     assert re.sub(r"[\s`]", "", shown) == re.sub(r"[\s`]", "", text)

@@ -81,7 +81,7 @@ def test_an_unchanged_reply_is_a_304(site, extra):
 )
 def test_credentials_pass_it_by(site, credentials):
     assert site.get("/", **credentials)[1]["Cache-Control"].startswith("private")
-    assert not site.cache.shelf.replies
+    assert not site.cache.generation.replies
     site.get("/")
     site.get("/", **credentials)
     assert site.renders == 3
@@ -90,14 +90,14 @@ def test_credentials_pass_it_by(site, credentials):
 @pytest.mark.parametrize("path", ["/accounts/login/", "/healthz", "/nothing", "/requests/new/"])
 def test_what_is_not_public_is_not_kept(site, path):
     site.get(path)
-    assert not site.cache.shelf.replies
+    assert not site.cache.generation.replies
 
 
 def test_it_is_bounded_in_bytes(site):
     small = Site(most_bytes=50_000)
     for number in range(100):
         small.get(f"{NIDS}?{number}" + "x" * 1000)
-    kept = small.cache.shelf.replies
+    kept = small.cache.generation.replies
     assert 25_000 < sum(read_cache._size(*item) for item in kept.items()) <= 50_000
 
 

@@ -2,7 +2,7 @@ import pytest
 
 from namespaces import workflow
 from namespaces.models import Stance
-from namespaces.workflow.review_queue import needing
+from namespaces.workflow.review_queue import requests_waiting_for
 from tests.factories import registered, resubmit, revision_of, submitted
 
 
@@ -56,12 +56,12 @@ def test_a_comment_has_a_limit(request_, outsider):
 
 def test_the_queue_holds_what_an_expert_can_move(request_, expert, second_expert):
     own = submitted(expert, "own")
-    assert set(needing(expert)) == {request_}
-    assert set(needing(second_expert)) == {request_, own}
+    assert set(requests_waiting_for(expert)) == {request_}
+    assert set(requests_waiting_for(second_expert)) == {request_, own}
     workflow.take_position(request_, expert, Stance.OBJECT, "No.")
-    assert not needing(expert)
+    assert not requests_waiting_for(expert)
     workflow.take_position(request_, second_expert, Stance.APPROVE)
-    assert set(needing(expert)) == {request_}
+    assert set(requests_waiting_for(expert)) == {request_}
 
 
 def test_the_queue_and_the_buttons_agree_on_a_former_maintainer(owner, expert, second_expert):
@@ -70,4 +70,7 @@ def test_the_queue_and_the_buttons_agree_on_a_former_maintainer(owner, expert, s
     request = revision_of(namespace, owner)
     workflow.remove_maintainer(namespace, second_expert, second_expert)
     assert not workflow.can(second_expert, "approve", request)
-    assert (list(needing(second_expert)), list(needing(expert))) == ([], [request])
+    assert (list(requests_waiting_for(second_expert)), list(requests_waiting_for(expert))) == (
+        [],
+        [request],
+    )

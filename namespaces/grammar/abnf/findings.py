@@ -23,7 +23,7 @@ def warning(
     return Finding(code, "warning", field, message, section, line=line, example=example)
 
 
-def quoted(text: str, limit: int = 80) -> str:
+def quote_literal(text: str, limit: int = 80) -> str:
     """Someone's text, short and storable enough for a message."""
     shown = "".join(character if character.isprintable() else "�" for character in text[:limit])
     return f"“{shown}…”" if len(text) > limit else f"“{shown}”"

@@ -9,7 +9,7 @@ import railroad
 from namespaces.grammar.rules.definition import Rules
 
 from . import tree
-from .findings import quoted
+from .findings import quote_literal
 from .parse_rules import known_rules, read_abnf
 
 MAX_DIAGRAMS = 30
@@ -110,4 +110,4 @@ def _character(code: int) -> str:
 
 
 def _label(text: str) -> str:
-    return quoted(text, _MAX_LABEL)[1:-1]
+    return quote_literal(text, _MAX_LABEL)[1:-1]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import islice
 
-from namespaces.grammar.abnf.findings import MAX_FINDINGS, error, quoted, warning
+from namespaces.grammar.abnf.findings import MAX_FINDINGS, error, quote_literal, warning
 from namespaces.grammar.automata.budget import Budget, TooComplex
 from namespaces.grammar.matching.matcher import PLACEHOLDER, Matcher
 from namespaces.grammar.rules.definition import Resolver, Rules, Step
@@ -41,7 +41,7 @@ def check_rules(rules: Rules, nid: str, *, previous: Rules | None = None) -> lis
 
 
 def mismatch(result: ExampleResult) -> Finding:
-    name = quoted(result.text, 200)
+    name = quote_literal(result.text, 200)
     if result.expected:
         field = "examples"
         place = "" if result.position is None else f" at position {result.position}"
@@ -101,11 +101,13 @@ def _part_fault(name: str, matcher: Matcher) -> str | None:
     if matcher.language is None:
         if has_errors(matcher.findings):
             return None  # nothing can be said until the grammar is mended
-        return f"The part {quoted(name)} needs a machine-checkable grammar. Give one, or use NSS."
+        return f"The part {quote_literal(name)} needs a machine-checkable grammar. Give one, or use NSS."
     parts = matcher.language.parts
     if name.lower() in parts.usable:
         return None
     if name.lower() in parts.repeating:
-        return f"{quoted(name)} repeats within a name. Use a rule that spans the whole repetition."
+        return f"{quote_literal(name)} repeats within a name. Use a rule that spans the whole repetition."
     choices = ", ".join(["NSS", *(part[:40] for part in parts.outline())])
-    return f"The NSS has no part {quoted(name)}. Use the name of one of its rules: {choices}."
+    return (
+        f"The NSS has no part {quote_literal(name)}. Use the name of one of its rules: {choices}."
+    )

@@ -5,7 +5,7 @@ from functools import cache
 from itertools import chain, islice
 from random import Random
 
-from namespaces.grammar.abnf.findings import error, quoted, warning
+from namespaces.grammar.abnf.findings import error, quote_literal, warning
 from namespaces.grammar.automata import alphabet
 from namespaces.grammar.automata.automaton import search
 from namespaces.grammar.automata.budget import Budget, TooComplex
@@ -42,7 +42,7 @@ def prove_inside_nss(language: Language, nid: str, budget: Budget) -> list[Findi
     """Nothing if the grammar admits something, and only strings that are an NSS."""
     line = language.start.line
     if language.expression is NOTHING:
-        message = f"{quoted(language.start.name)} never ends, so nothing matches it. Add a way out."
+        message = f"{quote_literal(language.start.name)} never ends, so nothing matches it. Add a way out."
         return [error("abnf-empty", message, line=line)]
     try:
         path = next(search([language.expression], WRITTEN_NSS, budget, alphabet.PLAIN), None)
@@ -52,7 +52,9 @@ def prove_inside_nss(language: Language, nid: str, budget: Budget) -> list[Findi
         return []
     nss = _spell(path, language.non_ascii)
     example = name_in(nid, language.nid, nss)
-    message = f"The grammar admits {quoted(example, 200)}, which §2 forbids. {_objection(nss)}"
+    message = (
+        f"The grammar admits {quote_literal(example, 200)}, which §2 forbids. {_objection(nss)}"
+    )
     return [warning("abnf-outside-nss", message, section="2", line=line, example=example)]
 
 
@@ -151,7 +153,7 @@ def _objection(nss: str) -> str:
 def _narrowed(new: Matcher, nid: str, nss: str) -> Finding:
     example = name_in(nid, new.language.nid if new.language else None, nss)
     message = (
-        f"The last version accepted {quoted(example, 200)}, and this one does not. Names that were "
+        f"The last version accepted {quote_literal(example, 200)}, and this one does not. Names that were "
         "assigned must stay valid: widen the rules, or give the reason why no such name exists."
     )
     by_grammar = new.language is not None and new.spans(nss) is None

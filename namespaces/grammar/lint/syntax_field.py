@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 
 from namespaces.grammar.abnf.find_in_prose import find_abnf, find_abnf_lines
-from namespaces.grammar.abnf.findings import MAX_FINDINGS, quoted, warning
+from namespaces.grammar.abnf.findings import MAX_FINDINGS, quote_literal, warning
 from namespaces.grammar.abnf.parse_rules import read_abnf
 from namespaces.grammar.abnf.tokens import split_lines
 from namespaces.grammar.abnf.tree import roots
@@ -83,7 +83,7 @@ def _undefined_findings(abnf: str, prose: str) -> Iterator[Finding]:
         else:
             yield undefined_rule(reference, grammar)
     if explained:
-        names = ", ".join(quoted(reference.name) for reference in explained)
+        names = ", ".join(quote_literal(reference.name) for reference in explained)
         message = (
             f"Only the prose, or a document that it cites, defines {names}, so the grammar is not "
             "machine-checkable. Give the ABNF here to have it checked."

@@ -8,7 +8,7 @@ from itertools import islice
 from unicodedata import category
 
 from namespaces.grammar.abnf import tree
-from namespaces.grammar.abnf.findings import MAX_FINDINGS, error, quoted, warning
+from namespaces.grammar.abnf.findings import MAX_FINDINGS, error, quote_literal, warning
 from namespaces.grammar.abnf.parse_rules import known_rules, read_abnf
 from namespaces.grammar.automata import alphabet
 from namespaces.grammar.automata.budget import Budget, TooComplex
@@ -126,8 +126,8 @@ def undefined_rule(reference: tree.Reference, grammar: tree.Grammar) -> Finding:
     candidates = {key[:40]: rule.name for key, rule in islice(grammar.items(), 100)}
     advice = "Define it."
     if similar := get_close_matches(reference.name.lower()[:40], candidates, n=1, cutoff=0.75):
-        advice = f"Define it, or write {quoted(candidates[similar[0]])} if that is meant."
-    message = f"{quoted(reference.name)} is used but never defined. {advice}"
+        advice = f"Define it, or write {quote_literal(candidates[similar[0]])} if that is meant."
+    message = f"{quote_literal(reference.name)} is used but never defined. {advice}"
     return error("abnf-undefined-rule", message, section="RFC 5234 §2.2", line=reference.line)
 
 
@@ -135,13 +135,13 @@ def _unchecked_rules(rules: list[tree.Rule], irregular: set[str]) -> Iterator[Fi
     for rule in rules:
         if rule.name.lower() in irregular:
             message = (
-                f"{quoted(rule.name)} uses itself other than at its start or end, "
+                f"{quote_literal(rule.name)} uses itself other than at its start or end, "
                 f"{_NOT_ENFORCED}. Write it with repetition, or bound the nesting."
             )
             yield warning("abnf-not-checkable", message, line=rule.line)
         elif prose := [leaf for leaf in tree.leaves(rule.body) if isinstance(leaf, tree.Prose)]:
             message = (
-                f"{quoted(rule.name)} relies on the prose {quoted(prose[0].text)}, "
+                f"{quote_literal(rule.name)} relies on the prose {quote_literal(prose[0].text)}, "
                 f"{_NOT_ENFORCED}. Spell that out in ABNF."
             )
             yield warning("abnf-not-checkable", message, line=prose[0].line)
@@ -152,8 +152,8 @@ def _unused_rules(grammar: tree.Grammar, roots: list[str], used: list[tree.Rule]
     return [
         warning(
             "abnf-unused-rule",
-            f"Names are matched against {quoted(used[0].name)}, which never uses "
-            f"{quoted(grammar[key].name)}. Use it or remove it; a rule called NSS is the start.",
+            f"Names are matched against {quote_literal(used[0].name)}, which never uses "
+            f"{quote_literal(grammar[key].name)}. Use it or remove it; a rule called NSS is the start.",
             line=grammar[key].line,
         )
         for key in roots
@@ -163,7 +163,7 @@ def _unused_rules(grammar: tree.Grammar, roots: list[str], used: list[tree.Rule]
 
 def _wrong_nid(start: tree.Rule, nid: str) -> Finding:
     message = (
-        f"{quoted(start.name)} describes whole URNs, but none that starts with "
+        f"{quote_literal(start.name)} describes whole URNs, but none that starts with "
         f"“urn:{nid[:32] or 'NID'}:”. Correct the NID in it, or describe only the NSS."
     )
     return error("abnf-wrong-nid", message, line=start.line)

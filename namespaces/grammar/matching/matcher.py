@@ -3,7 +3,7 @@
 import re
 from functools import cached_property, lru_cache
 
-from namespaces.grammar.abnf.findings import quoted
+from namespaces.grammar.abnf.findings import quote_literal
 from namespaces.grammar.automata import alphabet
 from namespaces.grammar.automata.budget import TooComplex
 from namespaces.grammar.automata.expression import (
@@ -79,7 +79,7 @@ class Matcher:
             fault = self._diagnosis(step.part).fault(nss)
             if fault.offset is not None and fault.offset >= end:
                 return fault
-        subject = f"{step.part or 'The NSS'} {quoted(nss[start:end])}"
+        subject = f"{step.part or 'The NSS'} {quote_literal(nss[start:end])}"
         return Fault("nss-validator", f"{subject} {VALIDATORS[step.name].fault}", start)
 
     def canonical(self, nss: str, spans: Spans | None) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from namespaces.registration.template.fields import LABELS, Template
 from namespaces.registration.template.heading_vocabulary import SCOPE, Role, look_up
 from namespaces.registration.template.placeholders import is_unwritten, says_nothing
-from namespaces.registration.template.text import quoted
+from namespaces.registration.template.text import quote_excerpt
 from namespaces.urn import Finding, limits
 from namespaces.urn.findings import Severity
 
@@ -81,9 +81,9 @@ def check_answers(
                     "missing-field", "warning" if is_wish else severity, field, "is missing"
                 )
         elif is_unwritten(answer):
-            yield _finding("placeholder", severity, field, f"says only {quoted(answer)}")
+            yield _finding("placeholder", severity, field, f"says only {quote_excerpt(answer)}")
         elif field in needs_words and says_nothing(answer):
-            yield _finding("empty-answer", "warning", field, f"says only {quoted(answer)}")
+            yield _finding("empty-answer", "warning", field, f"says only {quote_excerpt(answer)}")
         elif field == "registrant" and not _CONTACT.search(_DAY.sub("", answer)):
             problem = "gives no way to reach a contact person"
             mend = "Add an e-mail address, a telephone number or a postal address."

@@ -8,7 +8,7 @@ from rapidfuzz.distance import OSA
 
 from namespaces.registration.template.fields import PLACEHOLDER_NID, Template
 from namespaces.registration.template.placeholders import fill_placeholder
-from namespaces.registration.template.text import quoted
+from namespaces.registration.template.text import quote_excerpt
 from namespaces.urn import Finding, NidSet, is_nid
 
 from .mentioned_urns import Mention, mentions
@@ -37,7 +37,9 @@ def _judge(
 ) -> Finding | None:
     is_own = mention.nid == nid
     if (is_own or field == "syntax") and not mention.is_pattern and (fault := mention.fault):
-        message = f"The example {quoted(mention.text)} is not a well-formed URN. {fault.cause}"
+        message = (
+            f"The example {quote_excerpt(mention.text)} is not a well-formed URN. {fault.cause}"
+        )
         return Finding(
             "example-malformed",
             "warning",
@@ -51,7 +53,7 @@ def _judge(
         return None
     wanted = PLACEHOLDER_NID if nid == PLACEHOLDER_NID.lower() else nid
     message = (
-        f"{quoted(mention.text)} lies in the namespace “{mention.nid}”. If it is meant as one of "
+        f"{quote_excerpt(mention.text)} lies in the namespace “{mention.nid}”. If it is meant as one of "
         f"your names, start it with “urn:{wanted}:”."
     )
     return Finding(

@@ -16,7 +16,7 @@ from .mentioned_urns import example_urns
 _MOST_EXAMPLES = 200
 
 
-def lint(
+def lint_template(
     template: Template,
     *,
     kind: str = "formal",
@@ -66,7 +66,7 @@ def lint_reading(
     """The reader's findings and the linter's for a template that came as a document."""
     template = reading.template
     is_revision = not published and (previous is not None or (template.version or 1) > 1)
-    findings = lint(
+    findings = lint_template(
         template,
         kind=reading.kind,
         is_new=not (published or is_revision),

@@ -20,7 +20,7 @@ from namespaces.registration.template.heading_vocabulary import (
     NID,
     SECURITY,
 )
-from namespaces.registration.template.text import quoted
+from namespaces.registration.template.text import quote_excerpt
 from namespaces.urn import Finding
 from namespaces.urn.limits import TITLE_LENGTH
 
@@ -176,7 +176,7 @@ class _Document:
             nid_text = text if heading.topic is NID else nid_text
         for heading in extent.repeats:
             message = (
-                f"{quoted(heading.label)} comes twice as a heading. This one was read as part of "
+                f"{quote_excerpt(heading.label)} comes twice as a heading. This one was read as part of "
                 f"the text above it. If it belongs to {LABELS[heading.field]}, move it there."
             )
             fields.warn(

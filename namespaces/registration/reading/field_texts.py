@@ -10,7 +10,7 @@ from namespaces.registration.formats.plain_text import Line
 from namespaces.registration.template.fields import LABELS, Template
 from namespaces.registration.template.heading_vocabulary import HEAD_FIELDS, REGISTRATION, Role
 from namespaces.registration.template.placeholders import is_unwritten, says_nothing
-from namespaces.registration.template.text import clean_text, indent_of, quoted
+from namespaces.registration.template.text import clean_text, indent_of, quote_excerpt
 from namespaces.urn import Finding
 
 from .dates import DateError, read_date
@@ -85,7 +85,7 @@ class Fields:
         if has_words(text):
             self._unplaced.append(text)
             message = (
-                f"{quoted(text)} belongs to no field, so it was put in Additional Information. "
+                f"{quote_excerpt(text)} belongs to no field, so it was put in Additional Information. "
                 "Move it if it fits elsewhere."
             )
             self.warn("unplaced-text", "additional_information", message, line)
@@ -99,7 +99,7 @@ class Fields:
         if field == "nid":
             self.nid, self.is_informal, says_more = read_nid(text)
         elif is_unwritten(text) or says_nothing(text):
-            message = f"{LABELS[field]} says only {quoted(text)}. {_MENDS[field]}"
+            message = f"{LABELS[field]} says only {quote_excerpt(text)}. {_MENDS[field]}"
             self.warn("placeholder", field, message, line)
             return
         elif field == "version":
@@ -112,7 +112,7 @@ class Fields:
     def _set_version(self, text: str, line: int) -> bool:
         self.version, says_more = read_version(text)
         if self.version is None:
-            message = f"The version {quoted(text)} cannot be read. {_MENDS['version']}"
+            message = f"The version {quote_excerpt(text)} cannot be read. {_MENDS['version']}"
             self.warn("version-unreadable", "version", message, line)
         return says_more
 
@@ -121,7 +121,9 @@ class Fields:
             self.date, rest = read_date(text)
         except DateError as error:
             code = "date-ambiguous" if error.is_ambiguous else "date-unreadable"
-            self.warn(code, "date", f"The date {quoted(text)} {error}. {_MENDS['date']}", line)
+            self.warn(
+                code, "date", f"The date {quote_excerpt(text)} {error}. {_MENDS['date']}", line
+            )
             return True
         return has_words(rest)
 

@@ -36,7 +36,7 @@ def one_line(text: str) -> str:
     return " ".join(clean_text(text).split())
 
 
-def quoted(text: str, width: int = 60) -> str:
+def quote_excerpt(text: str, width: int = 60) -> str:
     """A user's words, cut to fit in a message."""
     words = one_line(text[: width * 4])
     return f"“{words}”" if len(words) <= width else f"“{words[: width - 1]}…”"

@@ -3,7 +3,13 @@ from dataclasses import replace
 import pytest
 
 from namespaces.grammar import Rules
-from namespaces.registration import PLACEHOLDER_NID, Template, lint, lint_reading, write_template
+from namespaces.registration import (
+    PLACEHOLDER_NID,
+    Template,
+    lint_reading,
+    lint_template,
+    write_template,
+)
 from namespaces.urn import NidSet, limits
 from tests.registration.samples import OLD_STYLE, SHEETS, codes, read_one
 
@@ -11,7 +17,7 @@ REGISTERED = NidSet(["isbn", "uuid", "example"])
 
 
 def found(template=SHEETS, **options):
-    findings = lint(template, registered=REGISTERED, **options)
+    findings = lint_template(template, registered=REGISTERED, **options)
     return [(finding.code, finding.severity, finding.field) for finding in findings]
 
 
