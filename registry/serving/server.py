@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from django.core.servers.basehttp import get_internal_wsgi_application
 from django.db import connection
 from django.urls import get_resolver
 from granian.constants import HTTPModes, Interfaces
@@ -22,7 +23,7 @@ READ_LATER = ("PG", "KRB5", "SSL_", "OPENSSL_", "HOME", "LANG", "LC_", "TZ", "TM
 
 
 def require_free(host: str, port: int) -> None:
-    """Raise OSError if it is taken. Granian itself would quietly share the port."""
+    """Raise OSError if the port is taken, which granian itself would quietly share."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     socket.create_server((host, port), family=family).close()
 
@@ -37,7 +38,7 @@ def run(host: str, port: int, workers: int, on_ready: Callable[[], None]) -> Non
                 on_ready()
 
     # Loaded before the fork, so that workers share the memory and start at once.
-    _application()
+    get_internal_wsgi_application()
     get_resolver().reverse_dict  # noqa: B018
     gc.freeze()
     # A connection must not cross a fork.
@@ -66,14 +67,9 @@ def default_workers() -> int:
     return min(cores or 1, 4)
 
 
-def _application() -> Any:
-    from registry.wsgi import application
-
-    return application
-
-
 def _start_worker(parent: int) -> Any:
-    application = _application()  # First: where workers are spawned, this sets Django up.
+    # First: where workers are spawned, this sets Django up.
+    application = get_internal_wsgi_application()
     from . import background_jobs
 
     # Granian copies the whole environment, secrets included, into every request.
