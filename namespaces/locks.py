@@ -12,7 +12,7 @@ from .models import Ledger
 
 @contextmanager
 def registry_lock() -> Iterator[None]:
-    """One transaction, which no other writer overlaps.
+    """Open a transaction that no other public write overlaps.
 
     Writes are rare, so one lock costs little and settles every race: for a NID, for the next
     informal number, and between the order of sequence numbers and the order of commits.

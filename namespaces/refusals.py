@@ -1,3 +1,5 @@
+"""The exceptions by which an action is refused, with a message for the person who tried it."""
+
 from collections.abc import Sequence
 
 from namespaces.urn import Finding

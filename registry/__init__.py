@@ -1,1 +1,5 @@
-"""The Django project: settings, routes, server, accounts, mail and the read cache."""
+"""The Django project: what assembles the site, and the foundations that it stands on.
+
+settings, urls, wsgi, cli, management, serving and backup may import anything. accounts, outbox,
+admin_site and http lie below `namespaces`, and know nothing of its models or its workflow.
+"""

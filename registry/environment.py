@@ -140,7 +140,10 @@ def mail_connection() -> dict[str, Any]:
 
 
 def _parsed(name: str, parse: Any) -> dict[str, Any]:
-    """Empty when unset. The library's own errors are dropped, as they may quote a password."""
+    """Parse a URL setting, or return {} if it is unset.
+
+    The library's own errors are dropped, as they may quote a password.
+    """
     if not (value := text(name)):
         return {}
     with suppress(ValueError, ImproperlyConfigured), warnings.catch_warnings(action="ignore"):

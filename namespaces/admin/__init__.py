@@ -1,3 +1,6 @@
-"""Django admin. State is never a field here: every change is a button that calls the workflow."""
+"""The pages of Django admin, one file a model, for experts and registrars.
+
+State is never a field here: every change is a button that calls the workflow.
+"""
 
 from . import account, event, namespace, request, standards_body  # noqa: F401

@@ -1,3 +1,5 @@
+"""Accounts, as a registrar manages them."""
+
 from typing import Any
 
 from allauth.account.models import EmailAddress

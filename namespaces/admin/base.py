@@ -1,3 +1,5 @@
+"""The base class of the admins that only show rows and offer buttons."""
+
 from typing import Any, TypeVar
 
 from django.db.models import Model
@@ -11,7 +13,7 @@ M = TypeVar("M", bound=Model)
 
 
 class RecordAdmin(ExplainedAdmin[M]):
-    """For rows that admin never adds, deletes or edits by itself."""
+    """An admin that never adds, deletes or edits a row by itself."""
 
     actions = None
     show_full_result_count = False
@@ -30,7 +32,7 @@ class RecordAdmin(ExplainedAdmin[M]):
         return lookup == "show" or lookup.removesuffix("__exact") in self.list_filter
 
     def list_route(self) -> URLPattern:
-        """For an admin that replaces Django's other routes with pages of its own."""
+        """Return the route of the list, for an admin that replaces Django's other routes."""
         name = f"{self.opts.app_label}_{self.opts.model_name}_changelist"
         return path("", self.admin_site.admin_view(self.changelist_view), name=name)
 

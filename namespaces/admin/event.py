@@ -1,3 +1,5 @@
+"""The read-only list of events."""
+
 from django.contrib import admin
 
 from namespaces.models import Event

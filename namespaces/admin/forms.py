@@ -1,3 +1,5 @@
+"""The forms of admin's own pages."""
+
 from typing import Any
 
 from django import forms

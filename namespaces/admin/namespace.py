@@ -1,3 +1,5 @@
+"""A registrar's page for one namespace: its status, its maintainers and redaction."""
+
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse

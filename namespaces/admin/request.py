@@ -1,3 +1,5 @@
+"""The review queue, and the page on which an expert reviews one request."""
+
 from collections.abc import Callable
 from typing import Any
 
@@ -122,7 +124,7 @@ class RequestAdmin(RecordAdmin[Request]):
     def decide(
         self, request: HttpRequest, req: Request, action: Action, form: ReviewForm
     ) -> HttpResponse | None:
-        """Returns the page that asks for confirmation, until the decision is made."""
+        """Make a confirmed decision, or return the page that asks for confirmation."""
         account = signed_in(request)
         note, seen = form.cleaned_data["note"], form.cleaned_data["seen"]
         workflow.require(account, action, req, seen)

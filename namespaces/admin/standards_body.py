@@ -1,3 +1,5 @@
+"""Standards bodies and their representatives, as a registrar records them."""
+
 from typing import Any
 
 from django.contrib import admin

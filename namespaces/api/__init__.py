@@ -1,1 +1,5 @@
-"""The public, read-only REST API."""
+"""The public REST API: an HTTP request in, JSON out.
+
+`urls` leads to `views`, which read their input and write their reply with the `serializers` of
+the same name. `problems` words every error, and `schema` describes it all as OpenAPI.
+"""

@@ -1,3 +1,5 @@
+"""How the API reads JSON and chooses the format of a reply."""
+
 from typing import Any
 
 from rest_framework import parsers, renderers
@@ -14,7 +16,7 @@ class JSONParser(parsers.JSONParser):
 
 
 class Negotiation(DefaultContentNegotiation):
-    """With one format there is nothing to choose, and reading Accept costs more than a check."""
+    """Choose a renderer, and skip reading Accept where there is only one."""
 
     def select_renderer(self, request: Any, renderers: Any, format_suffix: Any = None) -> Any:
         if len(renderers) == 1:

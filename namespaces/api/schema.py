@@ -1,3 +1,5 @@
+"""Additions to the generated OpenAPI schema."""
+
 from typing import Any
 
 from drf_spectacular import openapi
@@ -25,7 +27,7 @@ class ProblemSerializer(serializers.Serializer[Any]):
 
 
 class AutoSchema(openapi.AutoSchema):
-    """Says of every operation that its errors are problem documents."""
+    """Describe each operation's errors as problem documents."""
 
     def get_operation(self, *args: Any, **kwargs: Any) -> dict[str, Any] | None:
         operation = super().get_operation(*args, **kwargs)
@@ -40,7 +42,7 @@ class AutoSchema(openapi.AutoSchema):
 
 
 def _describe_filter(schema: dict[str, Any]) -> None:
-    """django-filter ignores a filter that is left empty, and takes a date for a time."""
+    """Widen a filter's schema: django-filter ignores an empty one, and takes a date for a time."""
     if "enum" in schema:
         schema["enum"] = ["", *schema["enum"]]
     if schema.get("format") == "date-time":

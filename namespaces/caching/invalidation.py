@@ -12,7 +12,7 @@ _expired_at = 0.0
 
 
 def current() -> uuid.UUID:
-    """A value that differs after each committed change, on whichever machine it was made."""
+    """Return a value that differs after each committed change, on whichever machine."""
     global _seen
     if stamp := fresh():
         return stamp
@@ -23,7 +23,7 @@ def current() -> uuid.UUID:
 
 
 def fresh() -> uuid.UUID | None:
-    """The stamp, if it is known without a query."""
+    """Return the stamp if it is known without a query, else None."""
     seen = _seen
     if seen and seen[0] > _expired_at and time.monotonic() - seen[0] < POLL_SECONDS:
         return seen[1]
@@ -31,6 +31,6 @@ def fresh() -> uuid.UUID | None:
 
 
 def expire() -> None:
-    """Called after a commit, so that the process that wrote sees its own write at once."""
+    """Forget the stamp, so that the process that has just committed sees its write at once."""
     global _expired_at
     _expired_at = time.monotonic()

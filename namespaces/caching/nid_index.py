@@ -28,7 +28,7 @@ _loading = threading.Lock()
 
 
 def current() -> Index:
-    """The index, at most invalidation.POLL_SECONDS behind the database."""
+    """Return the index, which is at most invalidation.POLL_SECONDS behind the database."""
     global _index
     wanted = invalidation.current()
     with _loading:

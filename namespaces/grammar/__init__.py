@@ -1,4 +1,9 @@
-"""A namespace's own rules, made executable. Needs no Django. See docs/rules.md."""
+"""A namespace's own rules, made executable. Needs no Django. See docs/rules.md.
+
+Rules and a URN go in, and a verdict, an equivalence key or an address comes out. `rules` and
+`builtin` hold the rules as data. `abnf` parses their grammar, and `matching` compiles it with
+`automata`. `verdicts` then judges and resolves URNs, and `lint` judges the rules themselves.
+"""
 
 from .abnf.find_in_prose import find_abnf
 from .abnf.railroad_diagrams import railroad_diagrams

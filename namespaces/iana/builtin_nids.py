@@ -18,7 +18,7 @@ def builtin_namespaces() -> list[Namespace]:
 
 
 def load_builtin_nids() -> None:
-    """Add those that are missing. What is already there may be newer, and stays."""
+    """Add the built-in NIDs that the database lacks. What is there may be newer, and stays."""
     add_missing_namespaces(builtin_namespaces())
 
 

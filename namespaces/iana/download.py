@@ -41,7 +41,7 @@ class _SameSite(HTTPRedirectHandler):
 
 
 class Download:
-    """A file that is absent is skipped. One that fails stops the import, which can be run again."""
+    """A source on the web. An absent file is skipped, and one that fails stops the import."""
 
     def __init__(self, iana_url: str, rfc_url: str, timeout: float = TIMEOUT_SECONDS) -> None:
         for address in (iana_url, rfc_url):

@@ -1,3 +1,6 @@
+"""The two ways in which an import can fail."""
+
+
 class ImportRefused(Exception):
     """The import cannot go on, and has changed nothing. The message names the cause."""
 

@@ -9,7 +9,7 @@ from .paths import INDEX_NAME, INDEX_PATH
 
 
 class Folder:
-    """`path` is the index itself, or a folder laid out like IANA's /assignments/."""
+    """A source on disk: the index itself, or a folder laid out like IANA's /assignments/."""
 
     def __init__(self, path: Path, rfc_dir: Path | None = None) -> None:
         if rfc_dir and not rfc_dir.is_dir():

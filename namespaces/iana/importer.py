@@ -16,7 +16,7 @@ from .paths import template_path
 
 
 class Source(Protocol):
-    """Each method raises Unavailable for a text that is not there, or ImportRefused to stop."""
+    """Where files come from. A method raises Unavailable to skip one, or ImportRefused to stop."""
 
     def index(self) -> bytes: ...
     def template(self, path: str) -> bytes: ...
@@ -87,7 +87,7 @@ class _Gatherer:
         return Text(reading.template, reading.title, reading.document, rfc)
 
     def _may_be_for(self, reading: Reading, nid: str) -> bool:
-        """The index is the authority on the NID, unless the text is plainly about another."""
+        """Return whether a template may be this NID's: it is, unless it is plainly another's."""
         named = reading.template.nid
         is_mentioned = re.search(rf"\burn:{nid}\b", reading.document, re.I) is not None
         return not named or (named not in self.nids and is_mentioned)

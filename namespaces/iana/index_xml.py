@@ -107,7 +107,7 @@ def _record(nid: str, element: Element) -> Record:
 
 
 def _reference(xref: Element, data: str) -> dict[str, str] | None:
-    """People are left out: their details stay with IANA, who can correct them."""
+    """Return the reference that an <xref> makes. People's details are left with IANA."""
     match xref.get("type"):
         case "rfc" if found := re.fullmatch(r"(rfc|bcp|std)([0-9]{1,6})", data.lower()):
             series, number = found[1], int(found[2])

@@ -1,4 +1,4 @@
-"""Where IANA keeps things below /assignments/, and how an export marks what is not IANA's."""
+"""Where IANA keeps its files below /assignments/."""
 
 XMLNS = "http://www.iana.org/assignments"
 REGISTRY_ID = "urn-namespaces"

@@ -1,0 +1,4 @@
+"""The commands about namespaces and URNs, one file each under commands/.
+
+Every command extends the class in `base`, which first runs `database_setup`.
+"""

@@ -1,3 +1,5 @@
+"""The base class of the product's commands."""
+
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any

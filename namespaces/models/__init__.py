@@ -1,4 +1,9 @@
-"""What is stored. Only namespaces.workflow changes it."""
+"""What is stored, one file a concept. Only namespaces.workflow changes it.
+
+A Request starts as a private Draft. Each submission freezes a Round, which gathers Comments and
+Positions. An accepted round becomes a Revision of a Namespace. Events record who did what, and
+Changes tell mirrors.
+"""
 
 from .change import Change, ChangeAction
 from .choices import OPEN_STATES, Kind, Origin, State, Status, Track

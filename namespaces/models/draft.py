@@ -38,7 +38,7 @@ class Draft(TemplateFields):
 
     @property
     def version(self) -> int:
-        """The version that it would publish. One of IANA's may have no template on file."""
+        """The version that this draft would publish. One of IANA's may have no template on file."""
         if self.base:
             return self.base.version + 1
         return 2 if self.request.revises_id else 1

@@ -8,7 +8,7 @@ from namespaces.registration import TEXT_FIELDS
 
 
 class Action(models.TextChoices):
-    """Each label completes a sentence that starts with the actor."""
+    """What an event records. Each label completes a sentence that starts with the actor."""
 
     SUBMIT = "submit", "submitted the template"
     COMMENT = "comment", "commented"

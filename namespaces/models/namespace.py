@@ -24,7 +24,7 @@ def has_local_mark(references: list[dict[str, str]]) -> bool:
 
 class NamespaceQuerySet(models.QuerySet["Namespace"]):
     def named(self, nid: str) -> Self:
-        """The namespace with this NID in any letter case, if there is one."""
+        """Filter for the namespace with this NID, in any letter case."""
         return self.filter(nid=nid.lower()) if is_nid(nid) else self.none()
 
     def listed(self) -> Self:
@@ -33,7 +33,7 @@ class NamespaceQuerySet(models.QuerySet["Namespace"]):
         return self.annotate(version=Subquery(current.values("version")))
 
     def search(self, query: str) -> Self:
-        """An exact NID first, then NIDs and titles that hold the query, then templates."""
+        """Find namespaces by NID or words: an exact NID first, then titles, then templates."""
         query = query.strip().lower().removeprefix("urn:").removesuffix(":")
         words = words_of(query)[:12]
         if not words:
@@ -104,7 +104,7 @@ class Namespace(models.Model):
 
     @property
     def is_from_another_instance(self) -> bool:
-        """Imported as IANA's are, but from the export of a registry where it is local."""
+        """Whether it was imported from the export of a registry where it is local."""
         return has_local_mark(self.references)
 
     @property
@@ -116,7 +116,7 @@ class Namespace(models.Model):
 
 
 def rules_in_force(nid: str, origin: str, stored: dict[str, object] | None) -> Rules | None:
-    """IANA's namespaces take the rules that ship with the code; local ones, those reviewed."""
+    """Return the built-in rules for one of IANA's namespaces, or a local one's reviewed rules."""
     if origin == Origin.IANA:
         return builtin_rules(nid)
     return Rules.from_dict(stored) if stored else None

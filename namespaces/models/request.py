@@ -117,7 +117,7 @@ class Request(models.Model):
 
     @property
     def wants_a_nid(self) -> bool:
-        """Whether §5.1 binds it."""
+        """Whether it asks for a new formal NID, which §5.1 must allow."""
         return self.kind == Kind.FORMAL and not self.revises_id
 
     @property
@@ -131,7 +131,7 @@ class Request(models.Model):
 
     @property
     def page_key(self) -> str:
-        """Sent back with each button, so that a press on an outdated page can be refused.
+        """A summary of the request that each button sends back, to detect an outdated page.
 
         After the slash comes what only a decision must have seen.
         """
@@ -139,7 +139,7 @@ class Request(models.Model):
         return f"{self.latest_round_id}-{self.state}/{self.round.objections}-{rivals}"
 
     def last_word(self) -> Event | None:
-        """Why it was sent back or rejected."""
+        """Return the latest event that sent the request back or rejected it."""
         adverse = (Action.REQUEST_CHANGES, Action.SEND_BACK, Action.REJECT)
         return self.events.for_timeline().filter(action__in=adverse).last()
 

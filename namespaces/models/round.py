@@ -53,7 +53,7 @@ class Round(TemplateFields):
 
     @property
     def approvals(self) -> int:
-        """Those of people who are still experts."""
+        """The number of approvals by people who are still experts."""
         roles = (Role.EXPERT, Role.REGISTRAR)
         experts = self.positions.filter(expert__is_active=True, expert__role__in=roles)
         return experts.filter(stance=Stance.APPROVE).count()

@@ -26,7 +26,7 @@ class WordsField(models.TextField[str, str]):
 
 @WordsField.register_lookup
 class HasPrefixes(models.Lookup[Any]):
-    """Each of the given words is a stored word or, if it is long enough, starts one."""
+    """Match rows in which each given word is stored or, if long enough, starts a stored one."""
 
     lookup_name = "has_prefixes"
     prepare_rhs = False

@@ -10,7 +10,7 @@ from namespaces.urn import limits
 
 
 class ProseField(forms.CharField):
-    """Text in its normal form. With no `maxlength`, which makes a browser cut a paste short."""
+    """A text field in normal form. It has no `maxlength`, at which a browser cuts a paste."""
 
     def __init__(self, limit: int = limits.FIELD_LENGTH, rows: int = 6, **options: Any) -> None:
         widget = forms.Textarea({"rows": rows}) if rows > 1 else forms.TextInput()

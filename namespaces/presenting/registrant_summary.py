@@ -10,7 +10,7 @@ FULL_LINE = 52
 
 
 def registrant_summary(registrant: str) -> str:
-    """The first name that it gives, with the affiliation if one follows."""
+    """Return the first name that a Registrant field gives, with any affiliation that follows."""
     entries = [entry for entry in _entries(registrant[:2000]) if entry[1]]
     if not entries:
         return ""

@@ -10,6 +10,7 @@ from .changed_fields import changed_fields
 
 
 def round_context(req: Request, shown: Round) -> dict[str, Any]:
+    """Return the template context that shows one round of a request."""
     events = list(req.events.for_timeline())
     is_latest = shown.pk == req.latest_round_id
     context: dict[str, Any] = {

@@ -134,5 +134,5 @@ def mark_fault(result: dict[str, Any]) -> SafeString:
 
 @register.filter
 def pairs(mapping: dict[str, Any]) -> list[tuple[str, Any]]:
-    """For keys that users choose: `mapping.items` would find a key called "items" first."""
+    """Return a mapping's items, where `mapping.items` could find a user's key called "items"."""
     return list(mapping.items())

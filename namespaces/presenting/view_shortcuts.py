@@ -1,3 +1,5 @@
+"""Look up a row, a page of rows or a download for a view, or raise a 404."""
+
 from typing import Any
 
 from django.core.paginator import InvalidPage, Page, Paginator

@@ -1,4 +1,9 @@
-"""The Appendix A document: read, write, lint and compare. Needs no Django."""
+"""The registration template of Appendix A: read, write, lint and compare. Needs no Django.
+
+A file goes in, and Templates with findings come out. `formats` turns the file into plain lines,
+`reading` finds the fields of `template` in them, and `lint` judges what they say. `writing` is
+the way back to text.
+"""
 
 from .formats.errors import UnreadableDocument
 from .lint.check_template import lint_reading, lint_template

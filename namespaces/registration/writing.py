@@ -1,4 +1,4 @@
-"""Write a template as IANA-style text, and know that layout again."""
+"""Write a template as IANA-style text."""
 
 from .reading.nid_and_version import read_nid
 from .reading.own_layout import INDENT, TITLE_LEAD

@@ -59,5 +59,5 @@ def _as_q_component(rest: str) -> str:
 
 
 def _escape_reserved(rest: str) -> str:
-    """Under RFC 2141 all of this was NSS, so it stays in the NSS."""
+    """Percent-encode what RFC 2141 allowed in an NSS and RFC 8141 does not."""
     return re.sub(r"\A/|[?#]", lambda mark: f"%{ord(mark[0]):02X}", rest)

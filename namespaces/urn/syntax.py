@@ -111,7 +111,7 @@ def nid_fault(nid: str) -> tuple[str, int] | None:
 
 
 def _first_fault(text: str) -> URNSyntaxError:
-    """Walk a string that the pattern refused. Kept apart so that a good URN costs one match."""
+    """Find the first fault in a string that the pattern refused."""
     for position, expected in enumerate(("Uu", "Rr", "Nn", ":")):
         if position == len(text) or text[position] not in expected:
             return URNSyntaxError("A URN starts with “urn:”.", position)

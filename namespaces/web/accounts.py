@@ -1,3 +1,5 @@
+"""The account pages that allauth does not provide."""
+
 from django.contrib import messages
 from django.contrib.auth import login
 from django.contrib.auth.decorators import login_required

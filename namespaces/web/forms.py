@@ -1,3 +1,5 @@
+"""The forms of the public pages."""
+
 import uuid
 from collections.abc import Iterable
 from typing import Any
@@ -24,7 +26,7 @@ def _choice(choices: Any, default: str, **options: Any) -> forms.TypedChoiceFiel
 
 
 class DraftForm(forms.Form):
-    """Nothing is required here: a draft may be incomplete, and submission checks it whole."""
+    """The template form. Nothing is required, since only submission checks a draft whole."""
 
     kind = _choice(field_help.KINDS, Kind.FORMAL)
     nid = ProseField(200, rows=1, label="Namespace Identifier (NID)")
@@ -78,7 +80,7 @@ class DraftForm(forms.Form):
 
 
 class DocumentForm(forms.Form):
-    """The reader applies the size limit, and says what is wrong with a file."""
+    """A template as a file or a paste. The reader applies the size limit and words the errors."""
 
     file = forms.FileField(required=False, label="Upload a file")
     pasted = forms.CharField(

@@ -58,7 +58,7 @@ def _fill(draft: Draft, reading: Reading) -> None:
 
 
 def _take_abnf(draft: Draft) -> bool:
-    """Only a sound grammar: a fault that is a warning in prose would be an error in the field."""
+    """Copy the ABNF in Syntax to the grammar field if it has no error, and say whether it did."""
     abnf = "" if draft.abnf else find_abnf(draft.syntax)
     if not abnf or has_errors(check_rules(Rules(abnf), draft_template(draft).nid.lower())):
         return False

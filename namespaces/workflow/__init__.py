@@ -1,7 +1,11 @@
 """The only code that changes a request or a namespace.
 
-Each function checks role and state, takes the lock, writes, records the event and queues the
-mail, all in one transaction. It raises Refused, having changed nothing, when a rule forbids it.
+Each function takes the objects and the acting account. It checks role and state, takes the lock,
+writes, records the event and queues the mail, all in one transaction. It raises Refused, having
+changed nothing, when a rule forbids the action.
+
+A request passes through `drafts`, `submission`, `review`, `decisions` and `publish_request`.
+Each step asks `moves` and `conflicts` whether it is allowed, and ends in `events` and `mail`.
 """
 
 from namespaces.refusals import NotAllowed, NoteNeeded, Refused, Stale

@@ -57,7 +57,7 @@ def reopen(request: Request, by: Account, note: str, *, seen: str | None = None)
 def ask_completion(
     request: Request, by: Account, note: str = "", *, seen: str | None = None
 ) -> None:
-    """§6.3 step 4: the body declares the application mature."""
+    """Record that the standards body declares the application mature (§6.3 step 4)."""
     with locked_move(Action.ASK_COMPLETION, request, by, seen):
         if obstacle := why_not_ready(request):
             raise Refused(obstacle)
@@ -66,7 +66,7 @@ def ask_completion(
 
 
 def why_not_ready(request: Request) -> str | None:
-    """What prevents registration, whatever note is written."""
+    """Return what prevents registration whatever note is written, or None."""
     if request.wants_a_nid and (errors := nid_errors_under_lock(request.nid)):
         return errors[0].message
     if request.body and not request.body.recognised:
@@ -82,7 +82,7 @@ def why_not_ready(request: Request) -> str | None:
 
 
 def reasons_needed(request: Request, action: Action) -> list[str]:
-    """What the note on this move must explain. With none, the note is optional."""
+    """Return what the note on this move must explain. With nothing, the note is optional."""
     if action == Action.REJECT:
         return ["Give the reason for the rejection."]
     if action == Action.REOPEN:
@@ -100,7 +100,7 @@ def reasons_needed(request: Request, action: Action) -> list[str]:
 
 
 def experts_reasons(request: Request) -> list[str]:
-    """What the expert whose move ends the review must explain."""
+    """Return what the expert whose move ends the review must explain."""
     reasons = []
     if request.round.objections:
         reasons.append("An expert’s objection stands: say why this should go ahead.")

@@ -14,7 +14,7 @@ from .moves import require
 
 
 def draft_of_revision(namespace: Namespace, by: Account) -> Draft:
-    """An unsaved draft that starts from the current version. Submitting checks who may revise."""
+    """Return an unsaved draft that starts from the current version."""
     draft = Draft(
         request=Request(owner=by, revises=namespace),
         nid=namespace.nid,
@@ -89,7 +89,7 @@ def discard_draft(request: Request, by: Account) -> None:
 
 
 def _started_in(tab: uuid.UUID | None, draft: Draft, by: Account) -> Request | None:
-    """The request that this same page has already created."""
+    """Return the request that this same page has already created, if it has."""
     if tab is None:
         return None
     same_page = Draft.objects.filter(

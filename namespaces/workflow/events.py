@@ -1,4 +1,4 @@
-"""Write down what happened to a request, and tell those concerned."""
+"""Record what happened to a request or a namespace, and tell those concerned."""
 
 from collections.abc import Sequence
 
@@ -21,7 +21,10 @@ def record_move(
     fields: Sequence[str] = (),
     detail: str = "",
 ) -> Event:
-    """Make the move, if it is one. `note` is the person's words; `detail` is the registry's."""
+    """Advance the request, record the event and queue its mail.
+
+    `note` is the person's words, and `detail` is the registry's.
+    """
     note = checked_note(note)
     comment = None
     if note and by:

@@ -31,7 +31,10 @@ def draft_rules(draft: Draft) -> tuple[Rules, list[Finding]]:
 
 
 def previous_rules(namespace: Namespace | None) -> Rules | None:
-    """What a revision must go on accepting. Built-in rules are ours, and bind nobody at IANA."""
+    """Return the rules whose names a revision must go on accepting, if there are any.
+
+    Built-in rules are this project's own, and bind nobody at IANA.
+    """
     return (namespace.rules_in_force or Rules()) if namespace and namespace.is_local else None
 
 
@@ -71,7 +74,7 @@ def nid_findings(nid: str, apart_from: Request | None = None) -> list[Finding]:
 
 
 def nid_errors_under_lock(nid: str) -> list[Finding]:
-    """§5.1 against the database itself, as the index may be a moment behind."""
+    """Check §5.1 against the database itself, as the index may be a moment behind."""
     taken = NidSet(Namespace.objects.named(nid).values_list("nid", flat=True))
     return [finding for finding in check_formal_nid(nid, taken) if finding.is_error]
 

@@ -122,7 +122,7 @@ def _import_entry(
 
 
 def _facts(listing: Listing) -> dict[str, object]:
-    """The columns that the listing gives. Its silence removes nothing."""
+    """Return the columns that the listing gives. What it leaves out is never removed."""
     keys = ("registered", "updated", "references", "template_url")
     return {key: value for key in keys if (value := getattr(listing, key))}
 
@@ -208,7 +208,7 @@ def _import_text(namespace: Namespace, text: Text, is_older_index: bool) -> Iter
 
 
 def _is_partial(text: Text) -> bool:
-    """An RFC that updates a registration gives only the fields that it replaces."""
+    """Return whether the text is an RFC that gives only the fields which it replaces."""
     return text.rfc is not None and not (text.template.syntax and text.template.assignment)
 
 

@@ -55,7 +55,7 @@ def announce_to_maintainers(namespace: Namespace, event: Event) -> None:
 
 
 def whoever_must_act(request: Request) -> list[Account]:
-    """Where no expert can act, the registrars stand in (RFC 8126 §5.2)."""
+    """Return who can take the review further. Registrars stand in for experts (RFC 8126 §5.2)."""
 
     def able(role: Role) -> list[Account]:
         return [each for each in Account.objects.with_role(role) if may_judge(each, request)]
@@ -66,7 +66,7 @@ def whoever_must_act(request: Request) -> list[Account]:
 def _write(
     request: Request, address: str, template: str, context: dict[str, Any], event: Event | None
 ) -> None:
-    """Every message about a request replies to the one that announced its first round."""
+    """Queue one message, as a reply to the one that announced the request's first round."""
     first = request.events.earliest("pk")
     headers = {"Message-ID": _message_id(event)} if event else {}
     subject = f"[{settings.SITE_NAME}] {request}"

@@ -29,7 +29,7 @@ def remove_maintainer(namespace: Namespace, by: Account, account: Account) -> No
 
 
 def _require_maintainer_or_registrar(namespace: Namespace, by: Account) -> None:
-    """A registrar can step in when the maintainers have gone."""
+    """Refuse anyone but a maintainer, or a registrar who steps in when they have gone."""
     require_local(namespace)
     if not (by.is_registrar or namespace.is_maintained_by(by.pk)):
         raise NotAllowed(f"Only a maintainer of “{namespace}” can change its maintainers.")

@@ -16,7 +16,7 @@ from .conflicts import may_judge
 
 
 def is_party(account: Account, request: Request) -> bool:
-    """The registrant, or a maintainer of the namespace that it revises."""
+    """Return whether this is the registrant, or a maintainer of the namespace that is revised."""
     maintains = request.revises is not None and request.revises.is_maintained_by(account.pk)
     return account.pk == request.owner_id or maintains
 
@@ -134,7 +134,7 @@ def _is_stale(seen: str, action: Action, request: Request) -> bool:
 def locked_move(
     action: Action, request: Request, by: Account, seen: str | None = None
 ) -> Iterator[None]:
-    """Hold the lock, with `request` read afresh and the move known to be allowed."""
+    """Take the lock, read `request` afresh, and refuse unless the move is allowed."""
     with registry_lock():
         request.refresh_from_db()
         require(by, action, request, seen)

@@ -14,7 +14,7 @@ from .versions import publish, record_change
 
 
 def publish_request(request: Request) -> Revision:
-    """Hold the lock."""
+    """Publish the accepted round as the namespace's next version. The caller holds the lock."""
     accepted = request.round
     today = timezone.now().date()
     namespace = request.revises or Namespace(
@@ -59,6 +59,6 @@ def publish_request(request: Request) -> Revision:
 
 
 def _next_informal_nid() -> str:
-    """§5.2. No namespace is ever deleted, so the table is its own counter and has no gaps."""
+    """Return the next free urn-N (§5.2). No namespace is ever deleted, so there are no gaps."""
     nids = Namespace.objects.filter(kind=Kind.INFORMAL).values_list("nid", flat=True)
     return informal_nid(max((informal_number(nid) or 0 for nid in nids), default=0) + 1)

@@ -1,3 +1,5 @@
+"""Remind experts and registrars of reviews that are overdue."""
+
 from datetime import timedelta
 
 from django.conf import settings

@@ -1,4 +1,4 @@
-"""Which requests wait for a given expert, as one query. moves.py still judges each press."""
+"""Which requests wait for a given expert, as one query."""
 
 from django.conf import settings
 from django.db.models import Count, Q
@@ -11,7 +11,7 @@ from .conflicts import barred
 
 
 def requests_waiting_for(account: Account) -> RequestQuerySet:
-    """Those on whose round they have taken no position, and those that they could register."""
+    """Return the open requests that this expert has yet to judge, or could register."""
     mine = Position.objects.filter(expert=account)
     approved = (
         Position.objects.filter(stance=Stance.APPROVE, round__request__state=State.IN_REVIEW)

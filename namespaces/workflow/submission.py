@@ -58,7 +58,7 @@ def withdraw(request: Request, by: Account, note: str = "", *, seen: str | None 
 
 
 def announce_rivals(request: Request, known: set[Request]) -> None:
-    """§6.2: both requests stand, and each hears of the other."""
+    """Tell this request and each new rival for its NID of the other. Both stand (§6.2)."""
     for rival in request.rivals():
         if rival not in known:
             for one, other in ((request, rival), (rival, request)):

@@ -1,4 +1,4 @@
-"""The lock that orders all writes, and the steps by which anything enters the registry."""
+"""Add a version to a namespace, and tell mirrors and the search index of a change."""
 
 from typing import Any
 
@@ -10,9 +10,9 @@ from namespaces.registration import Template
 
 
 def publish(namespace: Namespace, template: Template, **fields: Any) -> Revision:
-    """Add `template` as its version, or as that version's next correction. Hold the lock.
+    """Add `template` as its version, or as that version's next correction.
 
-    `fields` are the revision's other columns. Follow it with record_change.
+    `fields` are the revision's other columns. The caller holds the lock, and calls record_change.
     """
     same_version = namespace.revisions.filter(version=template.version or 1)
     last = same_version.aggregate(last=Max("correction"))["last"]
@@ -30,7 +30,7 @@ def publish(namespace: Namespace, template: Template, **fields: Any) -> Revision
 
 
 def record_change(namespace: Namespace, action: ChangeAction, version: int | None = None) -> Change:
-    """Log a saved change to `namespace` for mirrors, and refresh its words. Hold the lock."""
+    """Log a saved change for mirrors, and refresh the search index. The caller holds the lock."""
     index_words(namespace)
     last = Change.objects.aggregate(last=Max("sequence"))["last"] or 0
     if version is None and namespace.current:

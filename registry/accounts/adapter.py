@@ -1,3 +1,5 @@
+"""Where allauth's behaviour is changed for this site."""
+
 from typing import Any
 
 from allauth.account.adapter import DefaultAccountAdapter
@@ -14,7 +16,7 @@ from .models import Account
 
 class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
     def pre_authenticate(self, request: HttpRequest, **credentials: Any) -> None:
-        """allauth shows too many failed logins as a form error; clients should get a 429."""
+        """Answer too many failed logins with a 429, where allauth would show a form error."""
         try:
             super().pre_authenticate(request, **credentials)
         except ValidationError:

@@ -10,6 +10,6 @@ def account_of(request: HttpRequest) -> Account | None:
 
 
 def signed_in(request: HttpRequest) -> Account:
-    """The account, in a view that demands one."""
+    """Return the account, in a view that demands one."""
     assert isinstance(request.user, Account)
     return request.user

@@ -1,3 +1,5 @@
+"""The forms that create an account or change its name."""
+
 from typing import Any
 
 from django import forms

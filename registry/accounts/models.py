@@ -1,3 +1,5 @@
+"""The account, and the role from which all its rights follow."""
+
 from typing import Any, ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
@@ -10,7 +12,7 @@ EXPERT_PERMISSIONS = frozenset({"namespaces.view_request"})
 
 
 class Role(models.TextChoices):
-    """Each role can do all that the one before it can."""
+    """What an account may do. Each role can do all that the one before it can."""
 
     REGISTRANT = "registrant"
     EXPERT = "expert", "Designated expert"
@@ -31,7 +33,7 @@ class AccountManager(BaseUserManager["Account"]):
         display_name: str = "",
         role: str = Role.REGISTRANT,
     ) -> "Account":
-        """An account whose address counts as verified, for the operator vouches for it."""
+        """Create an account whose address counts as verified, as the operator vouches for it."""
         from allauth.account.models import EmailAddress
 
         account = self.model(email=email.lower(), display_name=display_name, role=role)
@@ -73,7 +75,7 @@ class Account(AbstractBaseUser):
         constraints = [models.UniqueConstraint(Lower("email"), name="account_email_any_case")]
 
     def __str__(self) -> str:
-        """The public name. It is never derived from the address."""
+        """Return the public name, which is never derived from the address."""
         return self.display_name or f"{self.role.capitalize()} {self.pk}"
 
     @property

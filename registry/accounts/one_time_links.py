@@ -19,7 +19,7 @@ def first_registrar_link() -> str | None:
 
 
 def opens_first_registrar(token: str) -> bool:
-    """Using the link makes a registrar, which is what ends it."""
+    """Return whether the token is ours, has not expired, and no registrar exists yet."""
     try:
         _signer.unsign(token, max_age=VALID_SECONDS)
     except signing.BadSignature:

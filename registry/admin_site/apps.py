@@ -1,3 +1,5 @@
+"""Install this project's admin site in place of Django's default."""
+
 from django.contrib.admin import apps
 
 

@@ -1,3 +1,5 @@
+"""The base class of every list in admin."""
+
 from typing import Any, TypeVar
 
 from django.contrib import admin

@@ -1,4 +1,8 @@
-"""Everything in one portable file, and back. The format is described in docs/operating.md."""
+"""Write the whole database to one portable file, and read it back.
+
+`tables` says what is in a backup, `writing` and `reading` turn rows into records and back, and
+`file` stores the records. The format is described in docs/operating.md.
+"""
 
 from .file import BackupError
 from .reading import restore

@@ -21,7 +21,7 @@ class BackupError(Exception):
 
 
 def write(path: Path, records: Iterable[Record]) -> int:
-    """The file appears whole or not at all, and only its owner can read it."""
+    """Write the records to a file that only its owner can read, whole or not at all."""
     if path.exists() and not (path.is_file() and (path.stat().st_size == 0 or _header(path))):
         raise BackupError(f"{path} exists and is not a backup, so it is left alone. Name another.")
     digest, count = hashlib.sha256(), 0
@@ -43,7 +43,7 @@ def write(path: Path, records: Iterable[Record]) -> int:
 
 
 def read(path: Path) -> Iterator[Record]:
-    """Check the whole file now; then its records can be iterated."""
+    """Check the whole file, then return an iterator over its records."""
     header = _header(path)
     if header is None:
         raise BackupError(f"{path} is not a urn-registry backup, or is truncated.")

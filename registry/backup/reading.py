@@ -1,3 +1,5 @@
+"""Restore a backup into a new database."""
+
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import groupby, islice

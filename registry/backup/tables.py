@@ -1,3 +1,5 @@
+"""Which tables a backup holds."""
+
 from django.apps import apps
 from django.db.models import Model
 
@@ -17,7 +19,7 @@ def backed_up() -> dict[str, type[Model]]:
 
 
 def is_new_database() -> bool:
-    """Whether it holds nothing but the built-in NIDs."""
+    """Return whether the database holds nothing but the built-in NIDs."""
     others = [model for model in backed_up().values() if model not in SEEDED]
     builtin = [namespace.nid for namespace in builtin_namespaces()]
     has_more = Namespace.objects.exclude(nid__in=builtin).exists()

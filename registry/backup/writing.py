@@ -1,3 +1,5 @@
+"""Back the database up while it is in use."""
+
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path

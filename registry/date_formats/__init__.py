@@ -1,0 +1,1 @@
+"""The format module that Django reads to write dates and times on pages."""

@@ -12,7 +12,7 @@ def cause(error: BaseException) -> str:
 
 
 class OneLine(logging.Filter):
-    """An outage fails every request, and a traceback for each would bury its cause."""
+    """Log a database outage as one line, since a traceback for each request would bury it."""
 
     def filter(self, record: logging.LogRecord) -> bool:
         if record.exc_info and isinstance(error := record.exc_info[1], ERRORS):

@@ -22,7 +22,7 @@ TITLES = {
 
 
 def problem(status: int, detail: str, **extensions: Any) -> JsonResponse:
-    """RFC 9457."""
+    """Return an RFC 9457 problem document."""
     title = HTTPStatus(status).phrase
     body = {"type": "about:blank", "title": title, "status": status, "detail": detail}
     return JsonResponse(body | extensions, status=status, content_type=PROBLEM)

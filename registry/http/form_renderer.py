@@ -1,3 +1,5 @@
+"""The templates with which every form is laid out."""
+
 from django.forms.renderers import TemplatesSetting
 
 

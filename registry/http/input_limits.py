@@ -21,7 +21,7 @@ TOO_LARGE = f"An upload or request body is limited to {limits.UPLOAD_BYTES // 2*
 
 
 def utf8_only(application: WSGIApplication) -> WSGIApplication:
-    """Django decodes even the query by the charset that a client names, before any middleware."""
+    """Drop the charset that a client names, by which Django would decode even the query."""
 
     def wrapped(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         if content_type := environ.get("CONTENT_TYPE"):
@@ -70,7 +70,7 @@ class InputLimits:
 
 
 def _drain(request: HttpRequest) -> None:
-    """A client that is still sending sees a reset connection instead of the reply."""
+    """Read and drop the body, or a client that is still sending would never see the reply."""
     for _ in range(64):
         if not request.read(2**20):
             return

@@ -1,3 +1,5 @@
+"""Limit how often a person or an address may take a costly action."""
+
 from allauth.core import ratelimit
 from django.http import HttpRequest, HttpResponse
 
@@ -5,7 +7,7 @@ from . import write_probe
 
 
 class Throttled(Exception):
-    """Becomes a 429, unless a form catches it to keep what was typed."""
+    """The action was taken too often. It becomes a 429, unless a form catches it."""
 
     seconds = 60  # Every window of this project's own in ACCOUNT_RATE_LIMITS is a minute.
 
@@ -21,7 +23,7 @@ def throttle(request: HttpRequest, action: str) -> None:
 
 
 def with_throttle_status(response: HttpResponse, refusal: Exception) -> HttpResponse:
-    """A form that is shown again because of a throttle goes out as the 429."""
+    """Return the response, with status 429 if the refusal came from a throttle."""
     if isinstance(refusal, Throttled):
         response.status_code = 429
         response["Retry-After"] = refusal.seconds

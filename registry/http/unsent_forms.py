@@ -21,7 +21,7 @@ KEPT_SECONDS = 86_400
 
 
 def keeps_unsent_form(view: View) -> View:
-    """For a page that takes prose: set an anonymous POST aside until the person signs in."""
+    """Decorate a view so that an anonymous POST is set aside until the person signs in."""
 
     @wraps(view)
     def wrapper(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
@@ -34,7 +34,7 @@ def keeps_unsent_form(view: View) -> View:
 
 
 def take_unsent_form(request: HttpRequest) -> QueryDict | None:
-    """What was set aside for this page. It is shown again, and never acted on."""
+    """Return and forget what was set aside for this page, to show again but not to act on."""
     if not request.user.is_authenticated or request.path not in request.session.get(KEY, {}):
         return None
     data = QueryDict(mutable=True)
@@ -45,7 +45,7 @@ def take_unsent_form(request: HttpRequest) -> QueryDict | None:
 
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
-    """Signing in again in another tab changes the token, which must not cost the text."""
+    """Refuse a form with an outdated token, but keep its text if it came from this site."""
     own_origin = f"{request.scheme}://{request.get_host()}"
     view = request.resolver_match.func if request.resolver_match else None
     if hasattr(view, "keeps_unsent_form") and request.headers.get("Origin") == own_origin:

@@ -27,6 +27,6 @@ def prove_writable() -> None:
 
 
 def forget_last_write() -> None:
-    """A request has met an outage, so the next health check must look for itself."""
+    """Make the next call of prove_writable write again, since a request has met an outage."""
     global _writable_until
     _writable_until = 0.0

@@ -24,7 +24,7 @@ number     = 1*9DIGIT"""
 
 
 def fill() -> dict[str, str]:
-    """Returns each account's address and password."""
+    """Create the demo's data, and return each account's password by its address."""
     logins = {f"{name}@example.org": secrets.token_urlsafe(12) for name in PEOPLE}
     registrant, representative, expert, registrar = (
         Account.objects.create_user(email, password, f"Demo {name}", role)

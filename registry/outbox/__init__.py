@@ -1,1 +1,5 @@
-"""Mail is written here in the transaction that causes it, and delivered afterwards."""
+"""Outgoing mail, which is stored in the transaction that causes it and delivered afterwards.
+
+`backend` turns Django's messages into rows of `models`, `delivery` sends and deletes them, and
+`admin` shows those that are left.
+"""

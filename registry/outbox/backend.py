@@ -1,3 +1,5 @@
+"""The mail backend that writes to the outbox."""
+
 from collections.abc import Sequence
 from email.utils import formatdate, make_msgid
 

@@ -1,3 +1,5 @@
+"""Send what waits in the outbox to the mail server."""
+
 import logging
 from datetime import timedelta
 
@@ -22,7 +24,7 @@ def deliver_due() -> int:
 
 
 def _claim(message: Message) -> bool:
-    """Of several servers that read the same row, only one finds it unchanged."""
+    """Take the message for this process, and return False if another has taken it first."""
     unchanged = Message.objects.filter(pk=message.pk, attempts=message.attempts)
     message.attempts += 1
     return bool(unchanged.update(attempts=message.attempts, next_attempt=timezone.now() + LEASE))

@@ -40,7 +40,7 @@ def _repeat(chore: Callable[[], int], seconds: float) -> None:
 
 
 def _end_with(parent: int) -> None:
-    """After `kill -9` of the server, a worker left behind would hold the port."""
+    """Kill this worker once its parent has gone, or it would go on holding the port."""
     while os.getppid() == parent:
         time.sleep(0.1)
     os.kill(os.getpid(), signal.SIGKILL)

@@ -89,7 +89,10 @@ class ReadCache:
         return [reply.body]
 
     def _current_generation(self) -> Generation | None:
-        """Chosen before rendering, so a reply is never kept under a stamp newer than its data."""
+        """Return the replies of the present stamp, or None if the database is away.
+
+        It is called before rendering, so a reply is never kept under a stamp newer than its data.
+        """
         now = invalidation.fresh()
         if now is None:
             try:

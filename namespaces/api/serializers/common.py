@@ -18,7 +18,7 @@ def text(**options: Any) -> serializers.CharField:
 
 
 class TextOrNull(serializers.CharField):
-    """What is not on file is null."""
+    """A text field that is null when it is empty."""
 
     def __init__(self, **options: Any) -> None:
         super().__init__(allow_null=True, **options)
@@ -71,7 +71,7 @@ class RulesSerializer(Shape):
 
 @extend_schema_field(RulesSerializer)
 class RulesField(serializers.ReadOnlyField):
-    """Takes Rules or their stored form."""
+    """A namespace's rules, given as Rules or in their stored form."""
 
     def to_representation(self, value: Any) -> Any:
         return (value if isinstance(value, dict) else value.as_dict()) or None

@@ -34,7 +34,7 @@ class UrnField(serializers.CharField):
     }
 )
 class UrnsField(serializers.Field[list[str], Any, list[str], Any]):
-    """A ListField of CharFields takes longer to validate a batch than the batch takes to check."""
+    """A list of strings. A ListField would take longer to validate than the batch to check."""
 
     def to_internal_value(self, data: Any) -> list[str]:
         if not isinstance(data, list):

@@ -143,7 +143,7 @@ def _has_elements(tokens: list[Token]) -> bool:
 
 
 def _grammar(candidates: list[_Candidate], names: Container[str]) -> list[_Candidate]:
-    """Those that can only be grammar, and the plainer ones that are tied to them by name."""
+    """Keep the candidates that can only be grammar, and those tied to them by name."""
     pending = [each for each in candidates if each.declared or _is_evident(each.definition, names)]
     kept, defined = set(pending), {each.key for each in pending}
     by_key: dict[str, list[_Candidate]] = {}
@@ -166,7 +166,7 @@ def _grammar(candidates: list[_Candidate], names: Container[str]) -> list[_Candi
 
 
 def _is_evident(definition: Definition, names: Container[str]) -> bool:
-    """`x = "y"` could be code or XML, and `x = some words` a glossary."""
+    """Return whether a definition can only be ABNF, and not code, XML or a glossary."""
     tokens = definition.tokens
     strays = sum(token.kind == "stray" for token in tokens)
     if is_english(tokens, names) or 4 * strays > len(tokens):

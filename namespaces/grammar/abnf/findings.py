@@ -24,6 +24,6 @@ def warning(
 
 
 def quote_literal(text: str, limit: int = 80) -> str:
-    """Someone's text, short and storable enough for a message."""
+    """Put text in quotes exactly as written, but cut short and with unprintables replaced."""
     shown = "".join(character if character.isprintable() else "�" for character in text[:limit])
     return f"“{shown}…”" if len(text) > limit else f"“{shown}”"

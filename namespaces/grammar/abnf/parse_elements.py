@@ -32,7 +32,10 @@ class ABNFSyntaxError(ValueError):
 
 
 class ElementParser:
-    """`names` are the rules that `<name>` may mean; `slip` hears of each fault that is let pass."""
+    """A parser of one rule's tokens.
+
+    `names` are the rules that `<name>` may mean, and `slip` hears of each fault that is let pass.
+    """
 
     def __init__(
         self,
@@ -123,7 +126,7 @@ class ElementParser:
         return Repetition(node, 0, 1) if opener.text == "[" else node
 
     def _plain_range(self, token: Token) -> Token:
-        """A word processor turns the hyphen into a dash, and people repeat the base after it."""
+        """Mend a range that has a dash for its hyphen, or the base repeated after it."""
         text = token.text.replace("–", "-").replace(f"-{token.text[:2]}", "-")
         if text != token.text:
             self._slip("Write a range with one “%” and a hyphen, as in %x30-39.", token.line)

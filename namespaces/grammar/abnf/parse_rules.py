@@ -180,7 +180,7 @@ class _Reader:
         self.findings.append(error("abnf-syntax", cause, section=_SECTION, line=line))
 
     def _slip(self, message: str, line: int) -> None:
-        """A slip tends to be a habit, so each kind is reported once."""
+        """Report a slip, once for each kind, since a slip tends to be a habit."""
         if message not in self._slips:
             self._slips.add(message)
             self.findings.append(warning("abnf-slip", message, section=_SECTION, line=line))

@@ -85,7 +85,7 @@ def _item(node: tree.Node) -> Any:
 
 
 def _alternatives(items: tuple[tree.Node, ...]) -> Any:
-    """A long list of single characters shares one box."""
+    """Draw a choice, with a long list of single characters in one box."""
     marks = [item for item in items if isinstance(item, tree.Literal) and len(item.text) == 1]
     if len(items) <= _COLUMN_HEIGHT or len(marks) < 2:
         return railroad.Choice(0, *map(_item, items))

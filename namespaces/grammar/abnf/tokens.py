@@ -42,12 +42,12 @@ class Token(NamedTuple):
 
 
 def split_lines(text: str) -> list[str]:
-    """As an editor counts them: `str.splitlines` would also break at a form feed."""
+    """Split text into lines as an editor does, and so not at a form feed."""
     return _LINE_BREAK.split(text)
 
 
 def with_whole_heads(lines: list[str]) -> list[str]:
-    """RFC 5234 lets "=" start the line after a long name. The name moves down to it."""
+    """Join a rule's name to an "=" that starts the next line, as RFC 5234 allows."""
     joined = lines.copy()
     for index, (name, rest) in enumerate(pairwise(lines)):
         if _LATE_OPERATOR.match(rest) and _LONE_NAME.fullmatch(name):

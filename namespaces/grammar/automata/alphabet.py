@@ -61,7 +61,7 @@ def with_escapes(symbols: int) -> int:
 
 
 def members(symbols: int) -> list[int]:
-    """The most readable first."""
+    """Return the symbols of a set, the most readable first."""
     return [symbol for symbol in ORDER if symbols >> symbol & 1]
 
 
@@ -87,7 +87,7 @@ def decode(symbols: Iterable[int], non_ascii: str = "é") -> str:
 
 
 def runs(symbols: int) -> list[tuple[int, int]]:
-    """The set as inclusive ranges."""
+    """Return a set of symbols as inclusive ranges."""
     bits = f"{symbols:b}"[::-1]
     return [(run.start(), run.end() - 1) for run in re.finditer("1+", bits)]
 

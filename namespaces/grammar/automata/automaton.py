@@ -22,7 +22,7 @@ class State:
 
 
 class Automaton:
-    """Thompson's construction, then the subset construction only as far as it is walked."""
+    """A finite automaton: Thompson's construction, determinised only as far as it is walked."""
 
     def __init__(self, expression: Expression) -> None:
         # A node reads one of its `symbols`; one that has none passes to all its targets.
@@ -125,7 +125,7 @@ def search(
 def _step_all(
     automata: list[Automaton], states: tuple[State, ...], symbol: int, budget: Budget
 ) -> tuple[State, ...] | None:
-    """None as soon as an automaton other than the last is dead."""
+    """Step every automaton, or return None as soon as one other than the last is dead."""
     reached = []
     for automaton, state in zip(automata, states, strict=True):
         reached.append(automaton.step(state, symbol, budget))

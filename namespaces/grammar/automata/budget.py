@@ -29,7 +29,7 @@ class Budget:
         return cls(steps, thread_time() + GRAMMAR_SECONDS * 0.7)
 
     def renewed(self) -> "Budget":
-        """A full set of steps under the same deadline, so that one proof cannot starve the next."""
+        """Return a full budget with the same deadline, so that no proof starves the next."""
         return Budget(PROOF_STEPS, self._deadline)
 
     def spend(self, steps: int) -> None:

@@ -16,7 +16,10 @@ MAX_SIZE = 100_000
 
 
 class Expression:
-    """`size` counts nodes with repeats written out; `first` is the symbols it can start with."""
+    """A node of a regular expression.
+
+    `size` counts nodes with repeats written out, and `first` is the symbols it can start with.
+    """
 
     __slots__ = ("depth", "first", "items", "nullable", "size", "variables")
 
@@ -112,7 +115,7 @@ def sequence(*items: Expression) -> Expression:
 
 
 def choice(*items: Expression) -> Expression:
-    """Keeps the order, which decides the parts where a grammar is ambiguous."""
+    """Build an alternation. Its order decides the parts where a grammar is ambiguous."""
     kept: list[Expression] = []
     for item in dict.fromkeys(items):
         if kept and isinstance(item, Symbols) and isinstance(kept[-1], Symbols):

@@ -1,4 +1,4 @@
-"""The rules that ship for some of IANA's namespaces: one TOML file each, in `builtin/`."""
+"""Read the built-in rules of a namespace from its TOML file."""
 
 import tomllib
 from functools import cache

@@ -22,7 +22,10 @@ from .proofs import prove_inside_nss, prove_not_narrowed
 
 
 def check_rules(rules: Rules, nid: str, *, previous: Rules | None = None) -> list[Finding]:
-    """`previous` is None for a new namespace, and `Rules()` for one that had no rules."""
+    """Return every finding about these rules.
+
+    `previous` is None for a new namespace, and `Rules()` for one that had no rules.
+    """
     budget = Budget.for_checks()
     nid = nid.lower()
     matcher = Matcher(rules, nid)
@@ -101,12 +104,18 @@ def _part_fault(name: str, matcher: Matcher) -> str | None:
     if matcher.language is None:
         if has_errors(matcher.findings):
             return None  # nothing can be said until the grammar is mended
-        return f"The part {quote_literal(name)} needs a machine-checkable grammar. Give one, or use NSS."
+        return (
+            f"The part {quote_literal(name)} needs a machine-checkable grammar. Give one, or use "
+            "NSS."
+        )
     parts = matcher.language.parts
     if name.lower() in parts.usable:
         return None
     if name.lower() in parts.repeating:
-        return f"{quote_literal(name)} repeats within a name. Use a rule that spans the whole repetition."
+        return (
+            f"{quote_literal(name)} repeats within a name. Use a rule that spans the whole "
+            "repetition."
+        )
     choices = ", ".join(["NSS", *(part[:40] for part in parts.outline())])
     return (
         f"The NSS has no part {quote_literal(name)}. Use the name of one of its rules: {choices}."

@@ -14,7 +14,10 @@ from namespaces.urn import URNSyntaxError
 
 @dataclass(frozen=True, slots=True)
 class ExampleResult:
-    """`cause` says why a name was not accepted, and `position` where in `text`, if known."""
+    """What the rules made of one example.
+
+    `cause` says why it was not accepted, and `position` where in `text`, if that is known.
+    """
 
     text: str
     expected: bool
@@ -24,7 +27,7 @@ class ExampleResult:
 
 
 def try_examples(rules: Rules, nid: str) -> list[ExampleResult]:
-    """Examples, then counterexamples. None are tried while the grammar cannot be compiled."""
+    """Try the examples, then the counterexamples, unless the grammar cannot be compiled."""
     budget = Budget.for_checks()
     matcher = Matcher(rules, nid.lower())
     results: list[ExampleResult] = []
@@ -44,7 +47,7 @@ def each_example(
 
 
 def try_example(text: str, expected: bool, matcher: Matcher, nid: str) -> ExampleResult:
-    """An example is a whole URN, or an NSS alone."""
+    """Try one example, which is a whole URN or an NSS alone."""
     added = "" if text[:4].lower() == "urn:" else "urn:xx:"
     try:
         urn = parse_within_limit(added + text)

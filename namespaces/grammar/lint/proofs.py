@@ -39,10 +39,13 @@ _OUT_OF_BUDGET = (
 
 
 def prove_inside_nss(language: Language, nid: str, budget: Budget) -> list[Finding]:
-    """Nothing if the grammar admits something, and only strings that are an NSS."""
+    """Return a finding unless the grammar admits something, and only strings that are an NSS."""
     line = language.start.line
     if language.expression is NOTHING:
-        message = f"{quote_literal(language.start.name)} never ends, so nothing matches it. Add a way out."
+        message = (
+            f"{quote_literal(language.start.name)} never ends, so nothing matches it. Add a way "
+            "out."
+        )
         return [error("abnf-empty", message, line=line)]
     try:
         path = next(search([language.expression], WRITTEN_NSS, budget, alphabet.PLAIN), None)
@@ -59,7 +62,7 @@ def prove_inside_nss(language: Language, nid: str, budget: Budget) -> list[Findi
 
 
 def prove_not_narrowed(old: Matcher, new: Matcher, nid: str, budget: Budget) -> list[Finding]:
-    """Nothing if `new` accepts every name that `old` does."""
+    """Return a finding unless `new` provably accepts every name that `old` does."""
     claim = "this version accepts every name that the last one did"
     try:
         paths = _lost_by_grammar(old, new, budget)
@@ -82,13 +85,13 @@ def prove_not_narrowed(old: Matcher, new: Matcher, nid: str, budget: Budget) -> 
 
 
 def _lost_by_grammar(old: Matcher, new: Matcher, budget: Budget) -> Iterator[list[int]]:
+    # An unchanged grammar needs no proof, however hard that would be.
     if new.language is None or _same_grammar(old, new):
         return iter(())
     return search([old.expression, ENCODED_NSS], new.expression, budget, alphabet.ENCODED)
 
 
 def _same_grammar(old: Matcher, new: Matcher) -> bool:
-    """Then no proof is needed, however hard it would be."""
     if old.language is None or new.language is None:
         return False
     return list(old.language.grammar.values()) == list(new.language.grammar.values())
@@ -153,7 +156,8 @@ def _objection(nss: str) -> str:
 def _narrowed(new: Matcher, nid: str, nss: str) -> Finding:
     example = name_in(nid, new.language.nid if new.language else None, nss)
     message = (
-        f"The last version accepted {quote_literal(example, 200)}, and this one does not. Names that were "
+        f"The last version accepted {quote_literal(example, 200)}, and this one does not. Names "
+        "that were "
         "assigned must stay valid: widen the rules, or give the reason why no such name exists."
     )
     by_grammar = new.language is not None and new.spans(nss) is None

@@ -37,7 +37,7 @@ def sample_names(rules: Rules, nid: str, count: int = 5) -> list[str]:
 
 
 def name_in(nid: str, spelled_nid: str | None, nss: str) -> str:
-    """A whole URN. A draft with no NID yet borrows the one that its grammar spells, if any."""
+    """Return the whole URN of an NSS. A draft with no NID borrows the one in its grammar."""
     return f"urn:{nid.lower() or spelled_nid or 'example'}:{nss}"
 
 
@@ -50,7 +50,7 @@ def draws(expression: Expression, budget: Budget, readable: bool = False) -> Ite
 
 
 def well_formed(candidates: Iterator[str], budget: Budget) -> Iterator[str]:
-    """Those that are an NSS, normalised."""
+    """Yield the candidates that are an NSS, normalised."""
     for candidate in candidates:
         budget.spend(50 + len(candidate))
         budget.check_clock()  # the match that follows is not counted in steps

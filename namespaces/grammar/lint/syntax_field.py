@@ -37,7 +37,10 @@ _CLOSING_PUNCTUATION = ".,;:!')"
 def lint_syntax(
     text: str, nid: str, *, examples: Sequence[str] = (), previous_text: str | None = None
 ) -> list[Finding]:
-    """`examples` are URNs found in the document; `previous_text` is the last version's Syntax."""
+    """Return warnings about the ABNF in a Syntax field.
+
+    `examples` are URNs found in the document, and `previous_text` is the last version's Syntax.
+    """
     lines = find_abnf_lines(text)
     if not lines:
         return []
@@ -71,7 +74,7 @@ def lint_syntax(
 
 
 def _undefined_findings(abnf: str, prose: str) -> Iterator[Finding]:
-    """A rule that the prose explains, or takes from another document, is not a mistake."""
+    """Report the undefined rules that the prose neither explains nor takes from elsewhere."""
     grammar, _ = read_abnf(abnf)
     if grammar is None:
         return
@@ -105,7 +108,7 @@ def _is_fragment(language: Language, prose: str) -> bool:
 
 
 def _word(name: str) -> str:
-    """The look-behind comes after the name, which lets `re` search for the name quickly."""
+    """Return a pattern for the name as a whole word, look-behind last so that `re` is quick."""
     name = re.escape(name[:80])
     return rf"{name}(?<![\w-]{name})(?![\w-])"
 
@@ -113,7 +116,7 @@ def _word(name: str) -> str:
 def _tried(
     examples: Sequence[str], matcher: Matcher, nid: str, budget: Budget
 ) -> list[ExampleResult]:
-    """Only well-formed names of this namespace: the linter reports the others by itself."""
+    """Try the well-formed examples of this namespace. The template's linter reports the others."""
     results = []
     try:
         for text in dict.fromkeys(examples):

@@ -41,14 +41,17 @@ class Language:
 
     @property
     def says_what_it_describes(self) -> bool:
-        """Otherwise the start rule is merely the first, and may be a fragment."""
+        """Whether the start rule is plainly the URN or the NSS, and not merely the first."""
         return self.nid is not None or bool(_NAMES_THE_NSS.search(self.start.name.lower()))
 
 
 def compile_abnf(
     text: str, nid: str, wanted_parts: frozenset[str] = frozenset()
 ) -> tuple[Language | None, list[Finding]]:
-    """`wanted_parts` are lower-case names to capture beside the grammar's outline."""
+    """Compile ABNF text to the language of its NSS, or to None with the findings that say why.
+
+    `wanted_parts` are lower-case names to capture beside the grammar's outline.
+    """
     grammar, findings = read_abnf(text)
     if grammar is None:
         return None, findings
@@ -153,7 +156,8 @@ def _unused_rules(grammar: tree.Grammar, roots: list[str], used: list[tree.Rule]
         warning(
             "abnf-unused-rule",
             f"Names are matched against {quote_literal(used[0].name)}, which never uses "
-            f"{quote_literal(grammar[key].name)}. Use it or remove it; a rule called NSS is the start.",
+            f"{quote_literal(grammar[key].name)}. Use it or remove it; a rule called NSS is the "
+            "start.",
             line=grammar[key].line,
         )
         for key in roots

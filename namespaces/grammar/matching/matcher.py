@@ -32,7 +32,7 @@ PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
 
 
 class Matcher:
-    """Whatever in the rules cannot be run is left out; `check_rules` is what reports it.
+    """A namespace's rules, compiled. What cannot be run is left out, for check_rules to report.
 
     Every method takes an NSS that is well formed and normalised as in §3.1.
     """
@@ -149,12 +149,12 @@ class Matcher:
 
 @lru_cache(CACHED_MATCHERS)
 def matcher_for(nid: str, rules: Rules) -> Matcher:
-    """For registered rules. Drafts build a `Matcher` of their own, so as not to evict these."""
+    """Return the cached matcher of registered rules. Drafts build their own, to spare the cache."""
     return Matcher(rules, nid)
 
 
 def parts_of(nss: str, spans: Spans | None) -> dict[str, str]:
-    """A part that occurs twice is given by its first occurrence."""
+    """Return the text of each named part. Of one that occurs twice, the first counts."""
     parts: dict[str, str] = {}
     for name, start, end in spans or ():
         if name not in parts:

@@ -34,7 +34,7 @@ class Diagnosis:
         self._representatives = bytes(table)
 
     def fault(self, nss: str) -> Fault:
-        """For a normalised NSS that does not match."""
+        """Say where and why a normalised NSS fails to match."""
         state = self._automaton.start
         for offset, symbol in enumerate(alphabet.encode(nss).translate(self._representatives)):
             try:

@@ -23,7 +23,7 @@ _CHARACTER_RULES = {
 
 
 class Parts:
-    """`usable` maps the lower-case name of each rule that can be a part to its spelling."""
+    """The rules that can be parts. `usable` maps each lower-case name to its spelling."""
 
     def __init__(self, expression: Expression, start: str) -> None:
         self._expression = expression
@@ -58,9 +58,10 @@ def _count(expression: Expression, counts: Counter[str], weight: int) -> None:
 
 
 def _outline(expression: Expression, whole: bool, chosen: bool) -> Iterator[str]:
-    """A rule that spans the `whole` NSS gives way to the rules within it, unless it is `chosen`.
+    """Yield the names of the rules that an expression is directly made of.
 
-    That is, unless it is one of several alternatives, and so says which form the name has.
+    A rule that spans the `whole` NSS gives way to the rules within it, unless it is `chosen`: one
+    of several alternatives, whose name says which form the NSS has.
     """
     match expression:
         case Part(name=name, item=item):

@@ -25,7 +25,7 @@ _OPEN_TO_REDEFINITION = ("assigned-name", "nid", "nss")
 
 
 class Expansion:
-    """`irregular` collects the rules whose recursion could not be solved."""
+    """Expands a grammar's rules. `irregular` collects those whose recursion has no solution."""
 
     def __init__(self, grammar: tree.Grammar, budget: Budget) -> None:
         self.irregular: set[str] = set()

@@ -23,7 +23,7 @@ _COMPONENT_STARTS = alphabet.symbols_of("?#")
 
 
 def same_namespace(written: str, nid: str) -> bool:
-    """A draft may have no NID yet, and an informal namespace is written before it is numbered."""
+    """Return whether a written NID means `nid`, which may be empty or an informal number."""
     if written == INFORMAL_PLACEHOLDER and informal_number(nid):
         return True
     return nid in ("", written)
@@ -56,7 +56,7 @@ def split_urn(urn: Expression, nid: str, budget: Budget) -> tuple[str, Expressio
 
 
 def _any_case(character: str) -> int:
-    """The scheme and the NID match in any case (§3.1), even where the grammar insists on one."""
+    """Return both cases of a character, as the scheme and NID match in either (§3.1)."""
     return alphabet.either_case(alphabet.symbols_of(character))
 
 

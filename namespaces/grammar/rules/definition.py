@@ -31,7 +31,7 @@ class Step(NamedTuple):
 
     @property
     def argument(self) -> str:
-        """No step in the catalogue takes more than one."""
+        """The value of the step's argument, of which it has at most one."""
         return self.arguments[0][1] if self.arguments else ""
 
     def as_dict(self) -> dict[str, Any]:
@@ -55,7 +55,7 @@ class Resolver(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Rules:
-    """Only the shape is assured here. `check_rules` judges the content."""
+    """A namespace's machine-readable rules. `check_rules` judges their content."""
 
     abnf: str = ""
     examples: tuple[str, ...] = ()

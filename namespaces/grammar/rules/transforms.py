@@ -14,7 +14,7 @@ _LITERAL = re.compile(rf"(?!%)[{PCHAR}/]")
 
 @dataclass(frozen=True, slots=True)
 class Transform:
-    """`apply` takes the part's text and the argument."""
+    """One equivalence rule. `apply` takes the part's text and the argument."""
 
     description: str
     apply: Callable[[str, str], str]

@@ -15,7 +15,10 @@ _WRONG_CHECK = "fails its check digit ({}). Look for a mistyped or swapped chara
 
 @dataclass(frozen=True, slots=True)
 class Validator:
-    """`accepts` takes the part's text and the argument; `fault` ends a sentence about the part."""
+    """One test of a part.
+
+    `accepts` takes the part's text and the argument, and `fault` ends a sentence about the part.
+    """
 
     description: str
     accepts: Callable[[str, str], bool]
@@ -46,7 +49,7 @@ def _is_issn(text: str, _: str) -> bool:
 
 
 def _is_weighted_mod11(number: str) -> bool:
-    """The scheme of ISBN-10 and ISSN: weights count down to 1, and X stands for ten."""
+    """Test the check digit of an ISBN-10 or ISSN: weights count down to 1, and X is ten."""
     if not number.removesuffix("X").isdigit():
         return False
     digits = (10 if digit == "X" else int(digit) for digit in reversed(number))

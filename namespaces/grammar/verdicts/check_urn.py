@@ -80,7 +80,7 @@ class BatchTooCostly(ValueError):
 
 
 def check_urns(texts: Iterable[str], entries: Mapping[str, Entry]) -> Iterator[dict[str, Any]]:
-    """Matching is linear, but long names against a very ambiguous grammar still add up."""
+    """Yield the check result of each URN, or raise BatchTooCostly when time runs out."""
     deadline = time.thread_time() + BATCH_SECONDS
     for count, text in enumerate(texts):
         if count % 10 == 0 and time.thread_time() > deadline:

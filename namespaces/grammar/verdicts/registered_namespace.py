@@ -10,7 +10,7 @@ from namespaces.grammar.rules.definition import Rules
 
 @dataclass(frozen=True)
 class Entry:
-    """Cheap to make: the rules are compiled on first use, into a bounded cache that all share."""
+    """A registered NID with its status and its rules, which are compiled on first use."""
 
     nid: str
     status: str = "active"
@@ -23,7 +23,7 @@ class Entry:
 
     @cached_property
     def _key(self) -> tuple[str, Rules] | None:
-        """Without the examples, which decide no verdict and would be hashed for every name."""
+        """The key of its matcher in the cache, without the examples, which decide no verdict."""
         if self.rules is None:
             return None
         return self.nid.lower(), replace(self.rules, examples=(), counterexamples=())

@@ -37,7 +37,7 @@ class Resolution:
 
 
 class Unresolvable(Exception):
-    """`invalid` tells a name that is at fault from a valid one that nothing resolves."""
+    """A name has no address. `invalid` is true when the name itself is at fault."""
 
     def __init__(self, message: str, invalid: bool = False) -> None:
         super().__init__(message)
@@ -80,7 +80,7 @@ def resolve(text: str, entries: Mapping[str, Entry], service: str = "N2L") -> Re
 
 
 def name_chooses_host(nid: str, rules: Rules) -> bool:
-    """Only under fdc's built-in rules, where ProviderId is the resolver's host (RFC 4198 §3)."""
+    """Return whether a name picks its resolver's host, as only fdc's do (RFC 4198 §3)."""
     return nid == "fdc" and rules == builtin_rules(nid)
 
 

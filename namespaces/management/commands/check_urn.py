@@ -31,7 +31,7 @@ class Command(RegistryCommand):
 
 
 def _input_lines() -> Iterator[str]:
-    """Line by line, as Unix or Windows tools write them. Blank lines are passed over."""
+    """Yield the non-blank lines of standard input, as Unix or Windows tools write them."""
     stream = sys.stdin.buffer
     first = stream.readline()
     if first.startswith((b"\xff\xfe", b"\xfe\xff")):

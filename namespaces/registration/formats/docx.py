@@ -108,7 +108,7 @@ class _Document:
         return f"{text}\n" if len(text) > _PROSE_LENGTH and text.endswith(".") else text
 
     def _list_mark(self, item: Element) -> str:
-        """Depth and numbering tell a list inside a field from the list of fields."""
+        """Return a list item's indent and mark, which tell an inner list from the fields."""
         name = _attribute(item.find("{*}numId"), "val")
         level = _attribute(item.find("{*}ilvl"), "val") or "0"
         if name == "0":  # Word's way to take a paragraph out of its style's list

@@ -111,5 +111,5 @@ def _is_old_heading(line: str) -> bool:
 
 
 def _without_old_headings(text: str) -> str:
-    """A field read from RFC 3406's template keeps its headings, which are not its answer."""
+    """Remove the headings of RFC 3406's template from a field, as they are not its answer."""
     return "\n".join(line for line in text.split("\n") if not _is_old_heading(line)).strip()

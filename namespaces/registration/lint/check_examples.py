@@ -23,7 +23,7 @@ _STANDS_FOR_A_NID = re.compile(r"nid|namespace(?:-?id)?|x{3,}", re.I)
 
 
 def check_examples(template: Template, nid: str, registered: NidSet) -> Iterator[Finding]:
-    """`nid` is in lower case, and empty while a formal request has none."""
+    """Report malformed and misplaced examples. `nid` is in lower case, and may be empty."""
     for field, text in template.texts().items():
         text = fill_placeholder(text, nid) if nid.startswith("urn-") else text
         shown = {m.text: m for m in mentions(text) if not m.is_counterexample}.values()
@@ -53,7 +53,8 @@ def _judge(
         return None
     wanted = PLACEHOLDER_NID if nid == PLACEHOLDER_NID.lower() else nid
     message = (
-        f"{quote_excerpt(mention.text)} lies in the namespace “{mention.nid}”. If it is meant as one of "
+        f"{quote_excerpt(mention.text)} lies in the namespace “{mention.nid}”. If it is meant as "
+        "one of "
         f"your names, start it with “urn:{wanted}:”."
     )
     return Finding(
@@ -62,7 +63,7 @@ def _judge(
 
 
 def _is_astray(mention: Mention, field: str, nid: str, registered: NidSet, shows_own: bool) -> bool:
-    """Templates rightly cite other namespaces, so only some foreign names are mistakes."""
+    """Return whether a name of another namespace looks like a mistake and not a citation."""
     if _STANDS_FOR_A_NID.fullmatch(mention.nid) or _COMPARES.search(mention.context):
         return False
     is_known = mention.nid in registered and mention.nid != "example"

@@ -30,9 +30,10 @@ def lint_template(
     previous_rules: grammar.Rules | None = None,
     document: str = "",
 ) -> list[Finding]:
-    """All findings, errors first. Neither new nor a revision means published, and judged leniently.
+    """Return all findings about a template, errors first.
 
-    `document` is the text that the template was read from, whose examples count too.
+    One that is neither new nor a revision is published, and is judged leniently. `document` is
+    the text that the template was read from, whose examples count too.
     """
     is_new = is_new and not is_revision
     nid = template.nid.lower()
@@ -118,7 +119,7 @@ def _check_syntax(
 
 
 def _check_head(reading: Reading, previous: Template | None) -> Iterator[Finding]:
-    """The version and the date, which only a document has: the registry sets a request's own."""
+    """Check the version and the date of a document. The registry sets a request's own."""
     template = reading.template
     reported = {finding.field for finding in reading.findings}
     if template.version is None and "version" not in reported:

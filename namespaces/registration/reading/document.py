@@ -82,7 +82,7 @@ def read_document(data: bytes | str) -> list[Reading]:
 
 
 def _read_written(text: str) -> Iterator[tuple[Fields, str]]:
-    """Our own layout needs no judgement, so its fields come back exactly."""
+    """Read a template in the layout of write_template, whose fields come back exactly."""
     if parts := split_written(text):
         fields = Fields()
         _, title = parts.pop("title", (0, ""))
@@ -138,7 +138,7 @@ class _Document:
         ]
 
     def _ends(self, titles: list[tuple[str, range]]) -> list[int]:
-        """Each template stops short of the next one's title, and of IANA's filing stamps."""
+        """Return where each template ends: before the next one's title and IANA's stamps."""
         ends = []
         spans = [*(span for _, span in titles[1:]), range(0)]
         for extent, span in zip(self.extents, spans, strict=False):
@@ -176,7 +176,8 @@ class _Document:
             nid_text = text if heading.topic is NID else nid_text
         for heading in extent.repeats:
             message = (
-                f"{quote_excerpt(heading.label)} comes twice as a heading. This one was read as part of "
+                f"{quote_excerpt(heading.label)} comes twice as a heading. This one was read as "
+                "part of "
                 f"the text above it. If it belongs to {LABELS[heading.field]}, move it there."
             )
             fields.warn(
@@ -189,7 +190,7 @@ class _Document:
         return fields
 
     def _infer_nid(self, fields: Fields, nid_text: str | None) -> None:
-        """An RFC may name its NID only in prose, and "Requested of IANA" may name none."""
+        """Take the NID from the prose, where the template implies one but names none."""
         is_implied = self.is_ietf if nid_text is None else "request" in nid_text.lower()
         if is_implied and len(self.extents) == 1 and (nid := likely_nid(self.text)):
             fields.nid, fields.is_informal, _ = read_nid(f'"{nid}"')

@@ -85,7 +85,8 @@ class Fields:
         if has_words(text):
             self._unplaced.append(text)
             message = (
-                f"{quote_excerpt(text)} belongs to no field, so it was put in Additional Information. "
+                f"{quote_excerpt(text)} belongs to no field, so it was put in Additional "
+                "Information. "
                 "Move it if it fits elsewhere."
             )
             self.warn("unplaced-text", "additional_information", message, line)

@@ -133,7 +133,7 @@ def find_headings(lines: list[Line], blocks: dict[int, int]) -> list[Heading]:
 
 
 def _with_loose_nid(headings: list[Heading]) -> list[Heading]:
-    """A bare "Namespace:" is the NID's heading only in its place, and for want of a better one."""
+    """Take a bare "Namespace:" before Version for the NID's heading, if there is no other."""
     if not any(heading.topic is NID for heading in headings):
         for index, (heading, following) in enumerate(pairwise(headings)):
             is_in_place = following.field == "version" and following.style == heading.style

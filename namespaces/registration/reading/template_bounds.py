@@ -125,7 +125,7 @@ class Locator:
         return sum(h.field in seen for h in following) >= min(2, len(following))
 
     def _before_lead(self, stop: int, index: int, lead: list[Heading]) -> int:
-        """If this template has fields before its NID, so has the next one."""
+        """Move the end back before any fields that the next template has ahead of its NID."""
         if not lead:
             return stop
         same = (i for i in range(stop - 1, index, -1) if self.headings[i].topic is lead[0].topic)
@@ -168,7 +168,7 @@ class Locator:
         return extent
 
     def _markdown_section_above(self, heading: Heading) -> Heading | None:
-        """Not always its parent: a section called "Namespace ID" may hold a whole template."""
+        """Return the nearest Markdown heading above this one, which need not be its parent."""
         index = bisect_left(self.headings, heading.start, key=lambda each: each.start)
         nearby = reversed(self.headings[max(index - _LOOKAHEAD, 0) : index])
         return next((each for each in nearby if each.style.marker == "#"), None)

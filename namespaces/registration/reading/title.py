@@ -33,7 +33,7 @@ def title_lines(lines: list[Line], floor: int, start: int) -> tuple[str, range]:
 
 
 def document_title(lines: list[Line], stop: int) -> str:
-    """From the title under an RFC's masthead, or the `title:` or first heading of Markdown."""
+    """Return the title under an RFC's masthead, or Markdown's `title:` or first heading."""
     has_masthead = False
     for span in _paragraphs(lines, 0, min(stop, 40)):
         first = lines[span.start].text

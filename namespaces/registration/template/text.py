@@ -37,6 +37,6 @@ def one_line(text: str) -> str:
 
 
 def quote_excerpt(text: str, width: int = 60) -> str:
-    """A user's words, cut to fit in a message."""
+    """Put the start of someone's prose in quotes, on one line, to fit in a message."""
     words = one_line(text[: width * 4])
     return f"“{words}”" if len(words) <= width else f"“{words[: width - 1]}…”"
