@@ -2,8 +2,9 @@ PYTHON ?= python3
 HOST ?= 127.0.0.1
 PORT ?= 8000
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest --quiet --numprocesses auto --dist worksteal
 
-.PHONY: run demo test lint drills benchmark requirements
+.PHONY: run demo test test-slow lint drills benchmark requirements
 
 run: .venv/.runtime
 	@exec $(BIN)/urn-registry serve --host $(HOST) --port $(PORT)
@@ -12,7 +13,11 @@ demo: .venv/.runtime
 	@exec $(BIN)/urn-registry demo --host $(HOST) --port $(PORT)
 
 test: .venv/.development
-	$(BIN)/pytest --numprocesses auto --dist worksteal $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+# The browser, the real server, the fault drills, schema fuzzing and the state machine.
+test-slow: .venv/.development
+	$(PYTEST) -m slow $(ARGS)
 
 lint: .venv/.development
 	$(BIN)/ruff check

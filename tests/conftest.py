@@ -1,4 +1,5 @@
 import os
+from collections import Counter
 from contextlib import ExitStack
 
 import pytest
@@ -86,3 +87,16 @@ def _no_skips_in_ci(report):
         report.outcome = "failed"
         report.longrepr = f"A skipped test is a failure in CI: {report.longrepr}"
     return report
+
+
+def pytest_itemcollected(item):
+    """Mark as slow every drill, and every test that starts the product in its own process."""
+    if "instance" in item.fixturenames or item.path.parent.name == "drills":
+        item.add_marker("slow")
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Give each reason for skipping once, with its count."""
+    reasons = Counter(report.longrepr[2] for report in terminalreporter.stats.get("skipped", []))
+    for reason, count in reasons.items():
+        terminalreporter.line(f"{reason} ({count} tests)")

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from .waiting import eventually, free_port
 
-MANAGE = [sys.executable, str(Path(__file__).resolve().parents[2] / "manage.py")]
-ROOT = Path(MANAGE[1]).parent
+MANAGE = [sys.executable, "-m", "tests.harness.manage"]
+ROOT = Path(__file__).resolve().parents[2]
 # Loopback is never reached through a proxy.
 OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -29,6 +29,7 @@ class Instance:
             **{key: value for key, value in os.environ.items() if "URN_REGISTRY" not in key},
             "URN_REGISTRY_DATA": str(self.folder / "data"),
             "URN_REGISTRY_THROTTLE": "off",
+            "PYTHONDONTWRITEBYTECODE": "",  # Otherwise each process compiles the project anew.
             "DATABASE_URL": database_url,
             "EMAIL_URL": "",
             **settings,
@@ -57,7 +58,7 @@ class Instance:
     def spawn_script(self, code):
         """Start Python on this instance's database, with the models and the factories at hand."""
         prelude = (
-            "import django, json; django.setup()\n"
+            "import django, json, tests.harness.manage; django.setup()\n"
             "from namespaces.management.database_setup import prepare_database\n"
             "prepare_database()\n"
             "from namespaces.models import *; from tests.factories import *\n"
@@ -81,7 +82,7 @@ class Instance:
         arguments = [command, "--port", str(self.port), "--workers", str(workers)]
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
-                [*prefix, *MANAGE, *arguments], env=self.env, stdout=log, stderr=log
+                [*prefix, *MANAGE, *arguments], env=self.env, cwd=ROOT, stdout=log, stderr=log
             )
         return self
 

@@ -141,6 +141,7 @@ class Registry(RuleBasedStateMachine):
                 assert event.actor.is_registrar
 
 
+@pytest.mark.slow
 @pytest.mark.django_db
 def test_no_sequence_of_actions_breaks_the_rules():
     options = settings(
