@@ -24,18 +24,22 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in headings]
 
 
-def test_the_conformance_table_names_real_code_and_tests():
+def test_the_conformance_table_names_real_tests():
     table, tests = read("docs/conformance.md"), read("tests/**/*.py")
     assert [
         name for name in re.findall(r"`(test_\w+)`", table) if f"def {name}(" not in tests
     ] == []
-    for path in re.findall(r"`(\w+/\w+\.py)`", table):
-        assert (ROOT / "namespaces" / path).exists(), path
+
+
+@pytest.mark.parametrize("page", ["architecture.md", "conformance.md"])
+def test_the_files_that_a_page_names_exist(page):
+    for path in re.findall(r"`(\w+/[\w/]+\.py)`", read(f"docs/{page}")):
+        assert (ROOT / path).exists() or (ROOT / "namespaces" / path).exists(), path
 
 
 def test_every_setting_is_listed():
     names = r"URN_REGISTRY_[A-Z_]+|DATABASE_URL|EMAIL_URL"
-    assert set(re.findall(names, read("registry/*.py"))) == set(
+    assert set(re.findall(names, read("registry/**/*.py"))) == set(
         re.findall(names, read("docs/commands.md"))
     )
 
