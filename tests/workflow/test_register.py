@@ -23,7 +23,7 @@ def test_informal_numbers_follow_the_order_of_registration(owner, expert):
 def test_a_rollback_leaves_no_gap(owner, expert, monkeypatch):
     request = submitted(owner, kind="informal")
     with monkeypatch.context() as patch:
-        patch.setattr(decisions, "record", lambda *args, **kwargs: 1 / 0)
+        patch.setattr(decisions, "record_move", lambda *args, **kwargs: 1 / 0)
         with pytest.raises(ZeroDivisionError):
             approve_and_register(request, expert)
     assert workflow.register(request, expert).nid == "urn-9"
