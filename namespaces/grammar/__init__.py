@@ -12,7 +12,8 @@ from .lint.check_rules import check_rules
 from .lint.examples import ExampleResult, try_examples
 from .lint.sample_names import sample_names
 from .lint.syntax_field import lint_syntax
-from .rules.definition import RESOLVER_KINDS, Resolver, Rules, Step
+from .rules.advice import ADVICE_TESTS
+from .rules.definition import RESOLVER_KINDS, Advice, Resolver, Rules, Step
 from .rules.form_fields import RULE_LABELS, nonblank_lines, read_typed_rules, rules_as_typed
 from .rules.step_notation import format_steps, parse_steps
 from .rules.transforms import TRANSFORMS
@@ -22,11 +23,13 @@ from .verdicts.registered_namespace import Entry
 from .verdicts.resolution import SERVICES, Resolution, Unresolvable, resolve
 
 __all__ = [
+    "ADVICE_TESTS",
     "RESOLVER_KINDS",
     "RULE_LABELS",
     "SERVICES",
     "TRANSFORMS",
     "VALIDATORS",
+    "Advice",
     "BatchTooCostly",
     "Entry",
     "ExampleResult",

@@ -17,6 +17,7 @@ class Draft(TemplateFields):
     examples = models.TextField(blank=True)
     counterexamples = models.TextField(blank=True)
     validators = models.TextField(blank=True)
+    advice = models.TextField(blank=True, default="")
     equivalence = models.TextField(blank=True)
     resolver_kind = models.CharField(max_length=16, blank=True)
     resolver = models.TextField(blank=True)

@@ -12,7 +12,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from namespaces import workflow
-from namespaces.grammar import TRANSFORMS, VALIDATORS, find_abnf
+from namespaces.grammar import ADVICE_TESTS, TRANSFORMS, VALIDATORS, find_abnf
 from namespaces.models import Action, Draft, Namespace, Request, State
 from namespaces.presenting.view_shortcuts import namespace_or_404, text_file
 from namespaces.registration import TEXT_FIELDS, write_template
@@ -180,7 +180,10 @@ def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse
         "prose_fields": [form[key] for key in TEXT_FIELDS if key in form.fields],
         "is_for_iana": namespace and not namespace.is_local,
         "offers_abnf": not form["abnf"].value() and find_abnf(draft.syntax),
-        "catalogue": {"Validators": VALIDATORS, "Transforms": TRANSFORMS},
+        "catalogue": {
+            "Validators and advice": {**VALIDATORS, **ADVICE_TESTS},
+            "Transforms": TRANSFORMS,
+        },
     }
     return render(request, "requests/form.html", defaults | context)
 

@@ -59,6 +59,10 @@ HELP = {
     "validators": (
         "Checks that ABNF cannot make, one a line: a validator, then NSS or a rule’s name."
     ),
+    "advice": (
+        "Checks that only warn, one a line: a validator, NSS or a rule’s name, then “ ; ” and "
+        "your message."
+    ),
     "equivalence": (
         "Which spellings are the same name, one a line: a transform, then NSS or a rule’s name."
     ),

@@ -39,6 +39,7 @@ class DraftForm(forms.Form):
     examples = ProseField(rows=3)
     counterexamples = ProseField(rows=3)
     validators = ProseField(rows=2)
+    advice = ProseField(rows=2)
     equivalence = ProseField(rows=2)
     resolver_kind = _choice(field_help.RESOLVERS, "url")
     resolver = ProseField(rows=1)

@@ -55,6 +55,10 @@ class StepSerializer(Shape):
     part = TextOrNull(help_text="Null for the whole NSS.")
 
 
+class AdviceSerializer(StepSerializer):
+    message = text()
+
+
 class ResolverSerializer(Shape):
     kind = serializers.ChoiceField(RESOLVER_KINDS)
     template = text()
@@ -67,6 +71,7 @@ class RulesSerializer(Shape):
     validators = StepSerializer(many=True)  # type: ignore[assignment]
     equivalence = StepSerializer(many=True)
     resolver = ResolverSerializer(allow_null=True)
+    advice = AdviceSerializer(many=True, required=False)
 
 
 @extend_schema_field(RulesSerializer)

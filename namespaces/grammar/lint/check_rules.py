@@ -6,6 +6,7 @@ from itertools import islice
 from namespaces.grammar.abnf.findings import MAX_FINDINGS, error, quote_literal, warning
 from namespaces.grammar.automata.budget import Budget, TooComplex
 from namespaces.grammar.matching.matcher import PLACEHOLDER, Matcher
+from namespaces.grammar.rules.advice import ADVICE_TESTS, MATCHES, MAX_MESSAGE
 from namespaces.grammar.rules.definition import Resolver, Rules, Step
 from namespaces.grammar.rules.step_notation import MAX_STEPS, Catalogue, step_fault
 from namespaces.grammar.rules.transforms import TRANSFORMS
@@ -32,6 +33,7 @@ def check_rules(rules: Rules, nid: str, *, previous: Rules | None = None) -> lis
     findings = matcher.findings[:MAX_FINDINGS]
     findings += _step_findings(rules.validators, "validators", VALIDATORS, matcher)
     findings += _step_findings(rules.equivalence, "equivalence", TRANSFORMS, matcher)
+    findings += _advice_findings(rules, matcher)
     if rules.resolver is not None and not name_chooses_host(nid, rules):
         findings += _resolver_findings(rules.resolver, matcher)
     earlier = None if previous is None else Matcher(previous, nid)
@@ -85,6 +87,22 @@ def _step_findings(
             yield error("step-invalid", fault, field=field, line=line)
         elif step.part is not None and (fault := _part_fault(step.part, matcher)):
             yield error("part-unknown", fault, field=field, line=line)
+
+
+def _advice_findings(rules: Rules, matcher: Matcher) -> Iterator[Finding]:
+    steps = tuple(step for step, _ in rules.advice)
+    yield from _step_findings(steps, "advice", ADVICE_TESTS, matcher)
+    for line, (step, message) in enumerate(rules.advice[:MAX_STEPS], 1):
+        if len(message) > MAX_MESSAGE or not message.isprintable():
+            fault = f"Keep the message to one line of at most {MAX_MESSAGE} characters."
+            yield error("step-invalid", fault, field="advice", line=line)
+        is_lost = step.name == MATCHES and step.argument and not matcher.has_rule(step.argument)
+        if is_lost and not has_errors(matcher.findings):
+            fault = (
+                f"No machine-checkable rule is called {quote_literal(step.argument)}. Define it in "
+                "the ABNF."
+            )
+            yield error("part-unknown", fault, field="advice", line=line)
 
 
 def _resolver_findings(resolver: Resolver, matcher: Matcher) -> Iterator[Finding]:

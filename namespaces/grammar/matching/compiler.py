@@ -38,6 +38,7 @@ class Language:
     start: tree.Rule
     nid: str | None  # as spelled by a grammar of the whole URN
     non_ascii: str  # a character for examples, if the grammar admits any such
+    side_rules: dict[str, Expression]  # the rules that advice matches against, by lower-case name
 
     @property
     def says_what_it_describes(self) -> bool:
@@ -46,17 +47,21 @@ class Language:
 
 
 def compile_abnf(
-    text: str, nid: str, wanted_parts: frozenset[str] = frozenset()
+    text: str,
+    nid: str,
+    wanted_parts: frozenset[str] = frozenset(),
+    side_rules: frozenset[str] = frozenset(),
 ) -> tuple[Language | None, list[Finding]]:
     """Compile ABNF text to the language of its NSS, or to None with the findings that say why.
 
     `wanted_parts` are lower-case names to capture beside the grammar's outline.
+    `side_rules` are those of rules to compile apart, which are never taken for the start.
     """
     grammar, findings = read_abnf(text)
     if grammar is None:
         return None, findings
     try:
-        language = _compile(grammar, nid, wanted_parts, findings)
+        language = _compile(grammar, nid, wanted_parts, side_rules, findings)
     except TooComplex:
         language = None
         message = (
@@ -68,18 +73,23 @@ def compile_abnf(
 
 
 def _compile(
-    grammar: tree.Grammar, nid: str, wanted_parts: frozenset[str], findings: list[Finding]
+    grammar: tree.Grammar,
+    nid: str,
+    wanted_parts: frozenset[str],
+    side_rules: frozenset[str],
+    findings: list[Finding],
 ) -> Language | None:
     undefined = [undefined_rule(each, grammar) for each in undefined_references(grammar)]
     findings += undefined
     budget = Budget(_COMPILE_STEPS)
     expansion = Expansion(grammar, budget)
-    roots = tree.roots(grammar)
+    sides = {key: expansion.rule(key) for key in sorted(side_rules) if key in grammar}
+    roots = [key for key in tree.roots(grammar) if key not in sides] or tree.roots(grammar)
     urn_rules = [key for key in roots if starts_with_scheme(expansion.rule(key), budget)]
     starts = urn_rules or [_nss_rule(grammar, roots)]
     expression = choice(*map(expansion.rule, starts))
     start = grammar[starts[0]]
-    used = expansion.rules_used(starts)
+    used = expansion.rules_used([*starts, *(key for key in sides if key not in starts)])
     unchecked = list(islice(_unchecked_rules(used, expansion.irregular), MAX_FINDINGS))
     findings += unchecked
     if undefined or unchecked:
@@ -97,10 +107,10 @@ def _compile(
     parts = Parts(expression, starts[0])
     wanted = [name for key, name in parts.usable.items() if key in wanted_parts]
     expression = parts.keeping([*parts.outline(), *wanted])
-    if expression.size > MAX_ELEMENTS:
+    if sum(each.size for each in (expression, *sides.values())) > MAX_ELEMENTS:
         raise TooComplex
     return Language(
-        grammar, expression, Pattern(expression), parts, start, spelled, _non_ascii(used)
+        grammar, expression, Pattern(expression), parts, start, spelled, _non_ascii(used), sides
     )
 
 

@@ -1,6 +1,7 @@
 """A namespace's rules, compiled: the verdict on an NSS, its parts and its canonical form."""
 
 import re
+from collections.abc import Callable
 from functools import cached_property, lru_cache
 
 from namespaces.grammar.abnf.findings import quote_literal
@@ -17,6 +18,7 @@ from namespaces.grammar.automata.expression import (
     rewrite,
 )
 from namespaces.grammar.automata.re2_pattern import Pattern, Spans
+from namespaces.grammar.rules.advice import ADVICE_TESTS, MATCHES
 from namespaces.grammar.rules.definition import Rules, Step
 from namespaces.grammar.rules.step_notation import MAX_STEPS, Catalogue, step_fault
 from namespaces.grammar.rules.transforms import TRANSFORMS
@@ -42,7 +44,9 @@ class Matcher:
         self.findings: list[Finding] = []
         has_abnf = bool(rules.abnf.strip())
         if has_abnf:
-            self.language, self.findings = compile_abnf(rules.abnf, nid, _wanted_parts(rules))
+            self.language, self.findings = compile_abnf(
+                rules.abnf, nid, _wanted_parts(rules), _side_rules(rules)
+            )
         self.validators = self._runnable(rules.validators, VALIDATORS)
         self.equivalence = self._runnable(rules.equivalence, TRANSFORMS)
         self.skips_grammar = has_abnf and self.language is None
@@ -54,6 +58,12 @@ class Matcher:
         changes = [(s.part, TRANSFORMS[s.name].apply, s.argument) for s in self.equivalence]
         self._part_changes = [change for change in changes if change[0] is not None]
         self._whole_changes = [change[1:] for change in changes if change[0] is None]
+        self._advice = [
+            (step, self._advice_test(step), message)
+            for advice, message in rules.advice[:MAX_STEPS]
+            for step in self._runnable((advice,), ADVICE_TESTS)
+            if step.name != MATCHES or self.has_rule(step.argument)
+        ]
         self._diagnoses: dict[str | None, Diagnosis] = {}
 
     @property
@@ -81,6 +91,20 @@ class Matcher:
                 return fault
         subject = f"{step.part or 'The NSS'} {quote_literal(nss[start:end])}"
         return Fault("nss-validator", f"{subject} {VALIDATORS[step.name].fault}", start)
+
+    def advice(self, nss: str, spans: Spans) -> list[Fault]:
+        """Return a warning for each piece of advice that a valid NSS goes against."""
+        warnings = []
+        for step, accepts, message in self._advice:
+            if place := _refused_span(nss, spans, step.part, accepts, step.argument):
+                subject = f"{step.part or 'The NSS'} {quote_literal(nss[slice(*place)])}"
+                wording = message or f"{subject} {ADVICE_TESTS[step.name].fault}"
+                warnings.append(Fault("nss-advice", wording, place[0]))
+        return warnings
+
+    def has_rule(self, name: str) -> bool:
+        """Return whether advice can match a part against the rule of this name."""
+        return self.language is not None and name.lower() in self.language.side_rules
 
     def canonical(self, nss: str, spans: Spans | None) -> str:
         """The NSS after the equivalence rules: inner parts first, the whole NSS last."""
@@ -120,14 +144,18 @@ class Matcher:
 
     def _failed_validator(self, nss: str, spans: Spans) -> tuple[Step, int, int] | None:
         for part, accepts, argument, step in self._checks:
-            if part is None:
-                if not accepts(nss, argument):
-                    return step, 0, len(nss)
-                continue
-            for name, start, end in spans:
-                if name == part and not accepts(nss[start:end], argument):
-                    return step, start, end
+            if place := _refused_span(nss, spans, part, accepts, argument):
+                return step, *place
         return None
+
+    def _advice_test(self, step: Step) -> Callable[[str, str], bool]:
+        if step.name != MATCHES or self.language is None:
+            return ADVICE_TESTS[step.name].accepts
+        try:
+            pattern = Pattern(self.language.side_rules[step.argument.lower()])
+        except TooComplex:
+            return lambda text, _: True
+        return lambda text, _: pattern.spans(text) is not None
 
     def _diagnosis(self, without: str | None) -> Diagnosis:
         if without not in self._diagnoses:
@@ -164,9 +192,27 @@ def parts_of(nss: str, spans: Spans | None) -> dict[str, str]:
 
 def _wanted_parts(rules: Rules) -> frozenset[str]:
     names = [step.part for step in (*rules.validators[:MAX_STEPS], *rules.equivalence[:MAX_STEPS])]
+    names += [step.part for step, _ in rules.advice[:MAX_STEPS]]
     if rules.resolver:
         names += PLACEHOLDER.findall(rules.resolver.template)[:MAX_STEPS]
     return frozenset(name.lower() for name in names if name) - {"nss"}
+
+
+def _side_rules(rules: Rules) -> frozenset[str]:
+    steps = (step for step, _ in rules.advice[:MAX_STEPS])
+    return frozenset(step.argument.lower() for step in steps if step.name == MATCHES)
+
+
+def _refused_span(
+    nss: str, spans: Spans, part: str | None, accepts: Callable[[str, str], bool], argument: str
+) -> tuple[int, int] | None:
+    """Return where the first occurrence of the part that fails the test lies."""
+    if part is None:
+        return None if accepts(nss, argument) else (0, len(nss))
+    for name, start, end in spans:
+        if name == part and not accepts(nss[start:end], argument):
+            return start, end
+    return None
 
 
 def _widened(expression: Expression, step: Step) -> Expression:

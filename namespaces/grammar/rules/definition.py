@@ -38,6 +38,23 @@ class Step(NamedTuple):
         return {"name": self.name, "part": self.part, **dict(self.arguments)}
 
 
+class Advice(NamedTuple):
+    """A test that a name should pass. One that fails it gets `message` as a warning."""
+
+    step: Step
+    message: str = ""
+
+    @classmethod
+    def from_dict(cls, data: object, where: str = "Advice") -> Self:
+        if not isinstance(data, Mapping):
+            raise ValueError(f"{where} must be an object with “name”, “part” and “message”.")
+        step = {key: value for key, value in data.items() if key != "message"}
+        return cls(Step.from_dict(step, where), _text(data.get("message"), f"{where}: “message”"))
+
+    def as_dict(self) -> dict[str, Any]:
+        return self.step.as_dict() | {"message": self.message}
+
+
 class Resolver(NamedTuple):
     """A URL template over a name's parts, or the address of another RFC 2169 service."""
 
@@ -63,6 +80,7 @@ class Rules:
     validators: tuple[Step, ...] = ()
     equivalence: tuple[Step, ...] = ()
     resolver: Resolver | None = None
+    advice: tuple[Advice, ...] = ()
 
     @classmethod
     def from_dict(cls, data: Mapping[str, Any] | None) -> Self:
@@ -82,6 +100,7 @@ class Rules:
             _steps(data, "validators"),
             _steps(data, "equivalence"),
             Resolver.from_dict(resolver) if resolver else None,
+            tuple(Advice.from_dict(item, where) for item, where in _items(data, "advice")),
         )
 
     def as_dict(self) -> dict[str, Any]:
@@ -92,11 +111,13 @@ class Rules:
             "validators": [step.as_dict() for step in self.validators],
             "equivalence": [step.as_dict() for step in self.equivalence],
             "resolver": self.resolver._asdict() if self.resolver else None,
+            # Left out when empty, so that rules stored without the key still compare equal.
+            **({"advice": [each.as_dict() for each in self.advice]} if self.advice else {}),
         }
 
     def __bool__(self) -> bool:
         lists = (self.examples, self.counterexamples, self.validators, self.equivalence)
-        return bool(self.abnf.strip() or self.resolver or any(lists))
+        return bool(self.abnf.strip() or self.resolver or self.advice or any(lists))
 
 
 def _text(value: object, where: str) -> str:

@@ -1,9 +1,11 @@
 """Rules as the text of the form's fields, and back."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from namespaces.urn import Finding
 
+from .advice import format_advice, parse_advice
 from .definition import Resolver, Rules, Step
 from .step_notation import format_steps, parse_steps
 
@@ -12,10 +14,18 @@ RULE_LABELS = {
     "examples": "Examples",
     "counterexamples": "Counterexamples",
     "validators": "Validators",
+    "advice": "Advice",
     "equivalence": "Equivalence rules",
     "resolver_kind": "Kind of resolver",
     "resolver": "Resolver",
 }
+
+
+def _steps(text: str) -> tuple[Step, ...]:
+    return tuple(map(Step.from_dict, parse_steps(text)))
+
+
+_STEP_READERS = {"validators": _steps, "advice": parse_advice, "equivalence": _steps}
 
 
 def rules_as_typed(rules: Rules) -> dict[str, str]:
@@ -26,6 +36,7 @@ def rules_as_typed(rules: Rules) -> dict[str, str]:
         "examples": "\n".join(rules.examples),
         "counterexamples": "\n".join(rules.counterexamples),
         "validators": format_steps(rules.validators),
+        "advice": format_advice(rules.advice),
         "equivalence": format_steps(rules.equivalence),
         "resolver_kind": kind,
         "resolver": address,
@@ -35,12 +46,11 @@ def rules_as_typed(rules: Rules) -> dict[str, str]:
 def read_typed_rules(typed: Mapping[str, str]) -> tuple[Rules, list[Finding]]:
     """Return the rules that were typed, and an error for each list of steps that is unreadable."""
     findings = []
-    steps: dict[str, tuple[Step, ...]] = {}
-    for field in ("validators", "equivalence"):
+    steps: dict[str, Any] = {}
+    for field, parse in _STEP_READERS.items():
         try:
-            steps[field] = tuple(map(Step.from_dict, parse_steps(typed.get(field, ""))))
+            steps[field] = parse(typed.get(field, ""))
         except ValueError as error:
-            steps[field] = ()
             findings.append(Finding("rule-syntax", "error", field, str(error), "6.4.2"))
     address = typed.get("resolver")
     rules = Rules(

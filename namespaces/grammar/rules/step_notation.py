@@ -16,23 +16,25 @@ _BOTH: Catalogue = {**VALIDATORS, **TRANSFORMS}
 
 def parse_steps(text: str) -> list[dict[str, Any]]:
     """Read the text form, or raise ValueError for the first line that is wrong."""
-    steps = []
-    for number, line in enumerate(text.splitlines(), 1):
-        if not (words := line.split()):
-            continue
-        data = dict(zip(("name", "part"), [words[0].lower(), *words[1:]], strict=False))
-        if len(words) > 3:
-            raise ValueError(
-                f"Line {number}: write a name, a part and at most one argument, without spaces."
-            )
-        if len(words) == 3:
-            known = _BOTH.get(data["name"])
-            data[(known and known.argument) or "argument"] = words[2]
-        step = Step.from_dict(data)
-        if fault := step_fault(step, _BOTH):
-            raise ValueError(f"Line {number}: {fault}")
-        steps.append(step.as_dict())
-    return steps
+    numbered = enumerate(text.splitlines(), 1)
+    return [parse_step(line, n, _BOTH).as_dict() for n, line in numbered if line.strip()]
+
+
+def parse_step(line: str, number: int, catalogue: Catalogue) -> Step:
+    """Read one line that is not blank. `number` is its place, for the error."""
+    words = line.split()
+    data = dict(zip(("name", "part"), [words[0].lower(), *words[1:]], strict=False))
+    if len(words) > 3:
+        raise ValueError(
+            f"Line {number}: write a name, a part and at most one argument, without spaces."
+        )
+    if len(words) == 3:
+        known = catalogue.get(data["name"])
+        data[(known and known.argument) or "argument"] = words[2]
+    step = Step.from_dict(data)
+    if fault := step_fault(step, catalogue):
+        raise ValueError(f"Line {number}: {fault}")
+    return step
 
 
 def format_steps(steps: Iterable[Mapping[str, Any] | Step]) -> str:
@@ -54,6 +56,6 @@ def step_fault(step: Step, catalogue: Catalogue) -> str | None:
         return f"The {wanted} of “{step.name}” take at most {MAX_ARGUMENT:,} characters."
     if not all("!" <= character <= "~" for character in step.argument):
         return f"The {wanted} of “{step.name}” must be visible ASCII, as a URN is."
-    if step.part is None and step.name in ("reserved", "ignore-part"):
+    if step.part is None and step.name in ("reserved", "discouraged", "ignore-part"):
         return f"“{step.name}” needs a part that is less than the whole NSS."
     return None

@@ -6,7 +6,9 @@ from functools import lru_cache
 from typing import Any
 
 from namespaces.grammar.matching.matcher import parts_of
+from namespaces.grammar.matching.mismatch_messages import Fault
 from namespaces.urn import URN, Finding, URNSyntaxError, display, display_findings, parse
+from namespaces.urn.findings import Severity
 from namespaces.urn.legacy import older_syntaxes, rewrite_finding
 from namespaces.urn.limits import BATCH_SECONDS, URN_LENGTH
 
@@ -46,12 +48,11 @@ def check_urn(text: str, entries: Mapping[str, Entry]) -> dict[str, Any]:
             parts, canonical = parts_of(nss, spans), matcher.canonical(nss, spans)
             if broken := matcher.fault(nss, spans):
                 status = "nonconforming"
-                code, message, offset = broken
-                position = None if offset is None else len(f"urn:{nid}:") + offset
-                section = entry.source or "6.4.2"
-                findings.append(Finding(code, "error", "urn", message, section, position))
-            elif matcher.is_decisive:
-                status = "conforming"
+                findings.append(_about_nss(broken, "error", entry))
+            else:
+                status = "conforming" if matcher.is_decisive else status
+                for advice in matcher.advice(nss, spans or []):
+                    findings.append(_about_nss(advice, "warning", entry))
         if entry.status != "active":
             findings.append(_retired(entry))
     findings += display_findings(text)
@@ -107,6 +108,11 @@ def _canonical(urn: URN, entries: Mapping[str, Entry]) -> str:
     if entry is None or (matcher := entry.matcher) is None:
         return urn.nss
     return matcher.canonical(urn.nss, matcher.spans(urn.nss))
+
+
+def _about_nss(fault: Fault, severity: Severity, entry: Entry) -> Finding:
+    position = None if fault.offset is None else len(f"urn:{entry.nid}:") + fault.offset
+    return Finding(fault.code, severity, "urn", fault.message, entry.source or "6.4.2", position)
 
 
 def _malformed(text: str, accepted_by: list[str], findings: list[Finding]) -> dict[str, Any]:

@@ -21,12 +21,14 @@ IMEI = "gsma:imei:00000000-123456-0"
 def test_built_in_rules_pass_the_checks_that_a_registrant_faces(nid):
     rules = builtin_rules(nid.upper())
     assert rules.examples
-    assert rules.counterexamples or nid == "example"
+    assert rules.counterexamples or nid == "example" or not rules.abnf
     assert check_rules(rules, nid, previous=rules) == []
     assert re.search("§|Syntax", builtin_source(nid))
+    status = "conforming" if rules.abnf or rules.validators else "registered"
     for name in rules.examples:
-        assert check_urn(name.partition("#")[0] + "?+r?=q#f", BUILTIN)["status"] == "conforming"
-    assert [check_urn(name, BUILTIN)["valid"] for name in sample_names(rules, nid)] == [True] * 5
+        assert check_urn(name.partition("#")[0] + "?+r?=q#f", BUILTIN)["status"] == status
+    samples = [check_urn(name, BUILTIN)["valid"] for name in sample_names(rules, nid)]
+    assert samples == [True] * (5 if rules.abnf else 0)
 
 
 @pytest.mark.parametrize("nid", ["nobody", "", "../builtin/fdc"])

@@ -1,0 +1,43 @@
+"""Advice: tests that only warn. It is typed as `name [part [argument]] [; message]`, one a line."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+from .definition import Advice
+from .step_notation import format_steps, parse_step
+from .validators import VALIDATORS, Validator
+
+MAX_MESSAGE = 300
+MATCHES = "matches"
+# Every validator can be advice, and so can two tests that make sense only as advice.
+ADVICE_TESTS: Mapping[str, Validator] = {
+    **{name: validator for name, validator in VALIDATORS.items() if name != "reserved"},
+    MATCHES: Validator(
+        "should also match the given rule of the grammar",
+        lambda text, rule: False,  # The matcher supplies the compiled rule.
+        "does not have the recommended form.",
+        argument="rule",
+    ),
+    "discouraged": Validator(
+        "warns of every name that has this part",
+        lambda text, _: False,
+        "has a form that this namespace discourages.",
+    ),
+}
+
+
+def parse_advice(text: str) -> tuple[Advice, ...]:
+    """Read the text form, or raise ValueError for the first line that is wrong."""
+    advice = []
+    for number, line in enumerate(text.splitlines(), 1):
+        # A semicolon inside an argument has no space before it.
+        step, *message = re.split(r"(?:^|\s);", line, maxsplit=1)
+        if step.strip():
+            advice.append(Advice(parse_step(step, number, ADVICE_TESTS), "".join(message).strip()))
+    return tuple(advice)
+
+
+def format_advice(advice: Iterable[Advice]) -> str:
+    return "\n".join(
+        " ; ".join(filter(None, [format_steps([step]), message])) for step, message in advice
+    )

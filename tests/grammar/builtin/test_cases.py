@@ -1,0 +1,65 @@
+"""Each file in cases/ says what one namespace's built-in rules must do."""
+
+import json
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from namespaces.grammar import check_urn, compare_urns, resolve
+from tests.corpus import CORPUS, needs_corpus
+from tests.grammar.helpers import BUILTIN
+
+CASES = {
+    path.stem: tomllib.loads(path.read_text())
+    for path in sorted(Path(__file__).with_name("cases").glob("*.toml"))
+}
+KEYS = {
+    "same",
+    "different",
+    "advised",
+    "silent",
+    "resolves",
+    "specifications",
+    "not_names",
+    "mistakes",
+}
+
+
+def warnings(name):
+    result = check_urn(name, BUILTIN)
+    assert result["valid"], result
+    return [each for each in result["findings"] if each["code"] == "nss-advice"]
+
+
+@pytest.mark.parametrize("nid", CASES)
+def test_equivalence_advice_and_resolution(nid):
+    cases = CASES[nid]
+    assert set(cases) <= KEYS
+    for key, expected in (("same", True), ("different", False)):
+        for a, b in cases.get(key, []):
+            assert compare_urns(a, b, BUILTIN)["equivalent"] is expected, (a, b)
+    assert [name for name in cases.get("advised", []) if not warnings(name)] == []
+    assert [name for name in cases.get("silent", []) if warnings(name)] == []
+    for name, address in cases.get("resolves", []):
+        assert resolve(name, BUILTIN).url == address
+
+
+@needs_corpus
+@pytest.mark.parametrize("nid", [nid for nid in CASES if CASES[nid].get("specifications")])
+def test_every_name_in_the_specification_is_valid(nid):
+    """`not_names` are prefixes and patterns. `mistakes` are listed in the docs as such."""
+    cases = CASES[nid]
+    text = "".join((CORPUS / path).read_text(errors="replace") for path in cases["specifications"])
+    mentions = re.findall(rf"(?i)urn:{nid}:[\w%:./+;=@,~!$&*-]+", text)
+    names = {mention.rstrip(".,;") for mention in mentions if mention[-1] != ":"}
+    refused = {name for name in names if not check_urn(name, BUILTIN)["valid"]}
+    assert refused == {*cases.get("not_names", []), *cases.get("mistakes", [])}
+
+
+@needs_corpus
+def test_names_in_real_use_are_valid():
+    rows = (CORPUS / "names/in-use.jsonl").read_text().splitlines()
+    results = [check_urn(json.loads(row)["urn"], BUILTIN) for row in rows]
+    assert [r["input"] for r in results if r["status"] in ("malformed", "nonconforming")] == []
