@@ -10,9 +10,11 @@ from .choices import OPEN_STATES, Kind, Origin, State, Status, Track
 from .comment import Comment
 from .draft import Draft
 from .event import Action, Event
+from .invitation import Invitation, Post
 from .ledger import Ledger
 from .namespace import Namespace
 from .position import Position, Stance
+from .redaction import Redaction
 from .request import Request
 from .revision import Revision
 from .round import Round
@@ -28,11 +30,14 @@ __all__ = [
     "Comment",
     "Draft",
     "Event",
+    "Invitation",
     "Kind",
     "Ledger",
     "Namespace",
     "Origin",
     "Position",
+    "Post",
+    "Redaction",
     "Request",
     "Revision",
     "Round",

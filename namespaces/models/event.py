@@ -28,7 +28,7 @@ class Action(models.TextChoices):
     ADD_MAINTAINER = "add_maintainer", "added a maintainer"
     REMOVE_MAINTAINER = "remove_maintainer", "removed a maintainer"
     SET_STATUS = "set_status", "changed the status"
-    REDACT = "redact", "published a redacted correction"
+    REDACT = "redact", "redacted a passage"
     RECORD_BODY = "record_body", "recorded a standards body"
 
 
@@ -39,7 +39,7 @@ class EventQuerySet(models.QuerySet["Event"]):
 
 
 class Event(models.Model):
-    """Who did what, when and why. The database refuses to change or delete one."""
+    """Who did what, when and why. The database allows only redacting its detail."""
 
     time = models.DateTimeField(default=timezone.now)
     actor = models.ForeignKey(

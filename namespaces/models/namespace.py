@@ -32,6 +32,10 @@ class NamespaceQuerySet(models.QuerySet["Namespace"]):
         current = Revision.objects.filter(pk=OuterRef("current")).order_by()
         return self.annotate(version=Subquery(current.values("version")))
 
+    def orphaned(self) -> Self:
+        """Filter for the local namespaces that nobody who can sign in maintains."""
+        return self.filter(origin=Origin.LOCAL).exclude(maintainers__is_active=True)
+
     def search(self, query: str) -> Self:
         """Find namespaces by NID or words: an exact NID first, then titles, then templates."""
         query = query.strip().lower().removeprefix("urn:").removesuffix(":")

@@ -1,5 +1,9 @@
+from typing import Self
+
 from django.conf import settings
 from django.db import models
+
+from registry.accounts.models import Account
 
 
 class Stance(models.TextChoices):
@@ -9,12 +13,20 @@ class Stance(models.TextChoices):
     RECUSE = "recuse", "Recused"
 
 
+class PositionQuerySet(models.QuerySet["Position"]):
+    def approvals(self) -> Self:
+        """Filter for the approvals that count: those of people who are still experts."""
+        return self.filter(stance=Stance.APPROVE, expert__in=Account.objects.experts())
+
+
 class Position(models.Model):
     """Where one expert stands on one round. Earlier stances remain among the events."""
 
     round = models.ForeignKey("namespaces.Round", models.PROTECT, related_name="positions")
     expert = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="positions")
     stance = models.CharField(max_length=16, choices=Stance)
+
+    objects = PositionQuerySet.as_manager()
 
     class Meta:
         ordering = ["pk"]

@@ -130,6 +130,11 @@ class Request(models.Model):
         return "registrar" if self.is_open else None
 
     @property
+    def lacks_approvals(self) -> bool:
+        """Whether its track needs approvals, and the round has too few that still count."""
+        return self.track != Track.FAST and self.round.approvals < settings.APPROVALS_NEEDED
+
+    @property
     def page_key(self) -> str:
         """A summary of the request that each button sends back, to detect an outdated page.
 
@@ -137,6 +142,10 @@ class Request(models.Model):
         """
         rivals = "-".join(str(pk) for pk in self.rivals().values_list("pk", flat=True))
         return f"{self.latest_round_id}-{self.state}/{self.round.objections}-{rivals}"
+
+    def last_event_id(self) -> int:
+        """Return the latest event's key, by which a comment that is sent twice is known."""
+        return self.events.values_list("pk", flat=True).last() or 0
 
     def last_word(self) -> Event | None:
         """Return the latest event that sent the request back or rejected it."""

@@ -25,7 +25,7 @@ class RevisionQuerySet(models.QuerySet["Revision"]):
 
 
 class Revision(TemplateFields):
-    """One published template. The database allows one change to a row: withholding it."""
+    """One published template. The database allows only withholding or redacting it."""
 
     namespace = models.ForeignKey("namespaces.Namespace", models.PROTECT, related_name="revisions")
     version = models.PositiveIntegerField()

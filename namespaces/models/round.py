@@ -3,16 +3,18 @@ from django.urls import reverse
 from django.utils import timezone
 
 from namespaces.registration import PLACEHOLDER_NID, Template
-from registry.accounts.models import Role
+from registry.accounts.models import Account
 
 from .choices import Kind, Track
 from .comment import TOPICS, Comment
 from .position import Stance
 from .template_fields import TemplateFields
 
+MOST_REMARKS = 50
+
 
 class Round(TemplateFields):
-    """One submission, frozen and public. The database allows only withholding it."""
+    """One submission, frozen and public. The database allows only withholding or redacting it."""
 
     request = models.ForeignKey("namespaces.Request", models.PROTECT, related_name="rounds")
     number = models.PositiveIntegerField()
@@ -54,9 +56,7 @@ class Round(TemplateFields):
     @property
     def approvals(self) -> int:
         """The number of approvals by people who are still experts."""
-        roles = (Role.EXPERT, Role.REGISTRAR)
-        experts = self.positions.filter(expert__is_active=True, expert__role__in=roles)
-        return experts.filter(stance=Stance.APPROVE).count()
+        return self.positions.approvals().count()
 
     @property
     def objections(self) -> int:
@@ -68,8 +68,10 @@ class Round(TemplateFields):
         return any(finding["code"] == "abnf-narrowed" for finding in self.findings)
 
     def experts_remarks(self) -> list[Comment]:
-        remarks = self.comments.filter(withheld=False).select_related("author")
-        return [remark for remark in remarks if remark.author.is_expert]
+        """Return the latest of the experts' comments, oldest first."""
+        experts = Account.objects.experts()
+        remarks = self.comments.filter(withheld=False, author__in=experts).select_related("author")
+        return list(remarks.reverse()[:MOST_REMARKS])[::-1]
 
     def fields_needing_work(self) -> list[str]:
         named = {key for remark in self.experts_remarks() for key in remark.fields}

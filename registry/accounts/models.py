@@ -50,6 +50,10 @@ class AccountManager(BaseUserManager["Account"]):
         unproven = self.filter(email__iexact=email, last_login=None, role=Role.REGISTRANT)
         unproven.exclude(emailaddress__verified=True).delete()
 
+    def experts(self) -> models.QuerySet["Account"]:
+        """Return those who can judge requests, registrars included."""
+        return self.filter(role__in=(Role.EXPERT, Role.REGISTRAR), is_active=True)
+
     def with_role(self, role: Role) -> models.QuerySet["Account"]:
         return self.filter(role=role, is_active=True)
 
@@ -66,6 +70,7 @@ class Account(AbstractBaseUser):
         "active", default=True, help_text="Clear this to lock the account. Its history stays."
     )
     joined = models.DateTimeField(default=timezone.now, editable=False)
+    closed = models.DateTimeField(null=True, blank=True, editable=False)
 
     objects: ClassVar[AccountManager] = AccountManager()
 

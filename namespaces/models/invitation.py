@@ -1,0 +1,53 @@
+import datetime
+from typing import Self
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from registry.accounts.models import Account
+
+VALID_DAYS = 30
+
+
+class Post(models.TextChoices):
+    """What a person can be invited to become. Each label follows the word "become"."""
+
+    MAINTAINER = "maintainer", "a maintainer of the namespace"
+
+
+class InvitationQuerySet(models.QuerySet["Invitation"]):
+    def open(self) -> Self:
+        return self.filter(created__gt=timezone.now() - datetime.timedelta(days=VALID_DAYS))
+
+    def to(self, account: Account) -> Self:
+        return self.open().filter(email=account.email.lower())
+
+
+class Invitation(models.Model):
+    """An offer of a post to an address. It confers nothing, and an answer deletes it."""
+
+    email = models.EmailField(db_index=True)
+    post = models.CharField(max_length=24, choices=Post)
+    namespace = models.ForeignKey(
+        "namespaces.Namespace", models.CASCADE, null=True, blank=True, related_name="invitations"
+    )
+    invited_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    created = models.DateTimeField(default=timezone.now)
+
+    objects = InvitationQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"{self.get_post_display()} {self.subject or ''}".strip()
+
+    def get_absolute_url(self) -> str:
+        return reverse("invitation", args=[self.pk])
+
+    @property
+    def subject(self) -> models.Model | None:
+        """What the post belongs to."""
+        return self.namespace
