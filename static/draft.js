@@ -3,7 +3,7 @@
 
 const PAUSE_MS = 2500;
 // A document is read only when a button is pressed.
-const NOT_SAVED = ["file", "pasted"];
+const NOT_SAVED = ["file", "pasted", "document"];
 const form = document.getElementById("draft-form");
 const statusLine = document.getElementById("autosave");
 let timer;
@@ -29,11 +29,13 @@ async function save() {
       return say("Your sign-in has ended. Press Save draft: your text is kept while you sign in.", "error");
     }
     const result = await reply.json();
+    if (result.url) { // Even with an error, the other fields may have been saved.
+      form.elements.edition.value = result.edition;
+      form.setAttribute("action", result.url);
+      history.replaceState(null, "", result.url + location.hash);
+    }
     if (!reply.ok) return say(result.error, "error");
     savedEdits = Math.max(savedEdits, sentEdits);
-    form.elements.edition.value = result.edition;
-    for (const each of document.querySelectorAll("main form")) each.setAttribute("action", result.url);
-    history.replaceState(null, "", result.url + location.hash);
     if (edits === savedEdits) say("Draft saved.", "success");
   } catch {
     say("The draft could not be saved just now. Keep this page open.", "error");

@@ -1,7 +1,7 @@
 """Accounts, requests and namespaces, made through the workflow as a person would make them."""
 
 from namespaces import workflow
-from namespaces.models import Body, Draft, Request, Stance
+from namespaces.models import Body, Draft, Post, Request, Stance
 from registry.accounts.models import Account
 
 PASSWORD = "correct horse battery"
@@ -62,3 +62,8 @@ def revision_of(namespace, owner, **fields):
     request = workflow.save_draft(workflow.draft_of_revision(namespace, owner), owner)
     resubmit(request, **{"revision_information": "The purpose is wider."} | fields)
     return request
+
+
+def add_maintainer(namespace, by, account):
+    invitation = workflow.invite(Post.MAINTAINER, namespace, by, account.email)
+    workflow.accept_invitation(invitation, account)

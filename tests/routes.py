@@ -3,7 +3,7 @@
 from django.urls import URLResolver, get_resolver, reverse
 
 from namespaces import workflow
-from namespaces.models import Comment, Event, Namespace, Stance
+from namespaces.models import Comment, Event, Namespace, Post, Stance
 from namespaces.registration import Template
 from namespaces.workflow.versions import publish
 from registry.outbox.models import Message
@@ -44,6 +44,7 @@ def furnish(owner, expert, registrar, text="Plain"):
     workflow.comment(request, owner, text, ["purpose"])
     workflow.take_position(request, expert, Stance.APPROVE, text)
     draft = drafted(owner, "unsent")
+    invitation = workflow.invite(Post.MAINTAINER, namespace, registrar, owner.email)
     body = make_body(registrar, owner)
     publish(Namespace.objects.get(nid="doi"), Template(purpose=text), source_text=text)
 
@@ -73,6 +74,7 @@ def furnish(owner, expert, registrar, text="Plain"):
     }
     special = {
         "admin:withhold": {"pk": Comment.objects.last().pk},
+        "invitation": {"pk": invitation.pk},
         "discard-request": {"pk": draft.pk},
         "iana:informal-file": {"nid": "urn-9"},
         "iana:informal-template": {"nid": "urn-9"},

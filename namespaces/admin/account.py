@@ -4,13 +4,21 @@ from typing import Any
 
 from allauth.account.models import EmailAddress
 from allauth.mfa.models import Authenticator
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.contrib.auth.models import Group
-from django.http import HttpRequest
+from django.core.exceptions import PermissionDenied
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern, path, reverse
+from django.utils.html import format_html
 
+from namespaces import workflow
 from namespaces.locks import registry_lock
+from namespaces.presenting.account_closing import closing_context
+from registry.accounts.current_user import signed_in
 from registry.accounts.models import Account
-from registry.admin_site.lists import ExplainedAdmin
+
+from .base import PagesAdmin
 
 # Rights come from the role alone, and allauth's own pages would show second-factor secrets.
 for model in (Group, EmailAddress, Authenticator):
@@ -19,7 +27,7 @@ for model in (Group, EmailAddress, Authenticator):
 
 
 @admin.register(Account)
-class AccountAdmin(ExplainedAdmin[Account]):
+class AccountAdmin(PagesAdmin[Account]):
     introduction = (
         "To appoint an expert, have them sign up, then open their account and change its role."
     )
@@ -27,13 +35,53 @@ class AccountAdmin(ExplainedAdmin[Account]):
     list_filter = ["role", "is_active"]
     search_fields = ["email", "display_name"]
     ordering = ["email"]
-    fields = ["email", "display_name", "role", "is_active", "joined", "last_login"]
+    fields = ["email", "display_name", "role", "is_active", "joined", "last_login", "closing"]
     actions = ["remove_second_factor"]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Account | None = None) -> list[str]:
         # A registrar cannot demote themselves, so there is always one.
-        own = ["role", "is_active"] if obj == request.user else []
-        return ["email", "joined", "last_login", *own]
+        is_fixed = obj == request.user or (obj and obj.closed)
+        return [
+            "email",
+            "joined",
+            "last_login",
+            "closing",
+            *(["role", "is_active"] if is_fixed else []),
+        ]
+
+    @admin.display(description="Closing")
+    def closing(self, account: Account) -> str:
+        if account.closed:
+            return f"Closed on {account.closed.date()}."
+        address = reverse("admin:accounts_account_close", args=[account.pk])
+        return format_html('<a href="{}">Close this account and erase its address</a>', address)
+
+    def get_urls(self) -> list[URLPattern]:
+        view = self.admin_site.admin_view(self.close)
+        return [
+            path("<int:object_id>/close/", view, name="accounts_account_close"),
+            *super().get_urls(),
+        ]
+
+    def close(self, request: HttpRequest, object_id: int) -> HttpResponse:
+        if not self.has_change_permission(request):
+            raise PermissionDenied("Only a registrar can close another person’s account.")
+        account = self.found(request, object_id)
+        if request.method == "POST":
+            try:
+                workflow.close_account(account, signed_in(request))
+            except workflow.Refused as refusal:
+                messages.error(request, str(refusal))
+            else:
+                self.log_change(request, account, "Closed the account.")
+                messages.success(request, f"The account of {account} is closed.")
+                return redirect("admin:index")
+        return self.page(
+            request,
+            "close_account",
+            title=f"Close the account of {account}?",
+            **closing_context(account),
+        )
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
@@ -43,7 +91,7 @@ class AccountAdmin(ExplainedAdmin[Account]):
 
     def save_model(self, request: HttpRequest, obj: Account, form: Any, change: bool) -> None:
         with registry_lock():  # The name is on cached pages.
-            obj.save()
+            obj.save(update_fields=form.changed_data)
 
     @admin.action(
         description="Remove the second factor (for a lost device)", permissions=["change"]

@@ -1,4 +1,4 @@
-"""The base class of the admins that only show rows and offer buttons."""
+"""The base classes of this project's admins."""
 
 from typing import Any, TypeVar
 
@@ -12,7 +12,21 @@ from registry.admin_site.lists import ExplainedAdmin
 M = TypeVar("M", bound=Model)
 
 
-class RecordAdmin(ExplainedAdmin[M]):
+class PagesAdmin(ExplainedAdmin[M]):
+    """An admin with pages of its own, whose templates are in templates/review/."""
+
+    def found(self, request: HttpRequest, object_id: int) -> M:
+        row = self.get_object(request, str(object_id))
+        if row is None:
+            raise Http404(f"There is no such {self.opts.verbose_name}.")
+        return row
+
+    def page(self, request: HttpRequest, name: str, /, **context: Any) -> TemplateResponse:
+        context |= self.admin_site.each_context(request) | {"opts": self.opts}
+        return TemplateResponse(request, f"review/{name}.html", context)
+
+
+class RecordAdmin(PagesAdmin[M]):
     """An admin that never adds, deletes or edits a row by itself."""
 
     actions = None
@@ -35,13 +49,3 @@ class RecordAdmin(ExplainedAdmin[M]):
         """Return the route of the list, for an admin that replaces Django's other routes."""
         name = f"{self.opts.app_label}_{self.opts.model_name}_changelist"
         return path("", self.admin_site.admin_view(self.changelist_view), name=name)
-
-    def found(self, request: HttpRequest, object_id: int) -> M:
-        row = self.get_object(request, str(object_id))
-        if row is None:
-            raise Http404(f"There is no such {self.opts.verbose_name}.")
-        return row
-
-    def page(self, request: HttpRequest, name: str, /, **context: Any) -> TemplateResponse:
-        context |= self.admin_site.each_context(request) | {"opts": self.opts}
-        return TemplateResponse(request, f"review/{name}.html", context)

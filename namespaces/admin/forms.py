@@ -1,15 +1,11 @@
 """The forms of admin's own pages."""
 
-from typing import Any
-
 from django import forms
 
-from namespaces.models import Namespace, Revision, Status
+from namespaces.models import Namespace, Status
 from namespaces.models.comment import TOPICS
 from namespaces.presenting.forms import NoteForm, ProseField
-from namespaces.presenting.template_tags import field_label
 from namespaces.urn import limits
-from namespaces.workflow.withheld import free_text
 
 
 def reason() -> ProseField:
@@ -23,6 +19,7 @@ class ReviewForm(NoteForm):
         widget=forms.CheckboxSelectMultiple,
         label="Fields that the note is about",
     )
+    after = forms.IntegerField(required=False, min_value=0, max_value=2**63 - 1)
 
 
 class WithholdForm(forms.Form):
@@ -30,16 +27,17 @@ class WithholdForm(forms.Form):
 
 
 class RedactForm(forms.Form):
-    def __init__(self, revision: Revision, data: Any) -> None:
-        super().__init__(data, initial=free_text(revision))
-        for key, text in self.initial.items():
-            if text:
-                shape = {"limit": limits.TITLE_LENGTH, "rows": 1} if key == "title" else {}
-                self.fields[key] = ProseField(label=field_label(key), **shape)
-        self.fields["note"] = reason()
-        self.fields["correction"] = forms.IntegerField(
-            initial=revision.correction, widget=forms.HiddenInput
-        )
+    passage = ProseField(
+        limits.COMMENT_LENGTH,
+        rows=3,
+        required=True,
+        label="Passage",
+        help_text=(
+            "The words to take down, however they are wrapped. "
+            "To clear a resolver, give its address."
+        ),
+    )
+    note = reason()
 
 
 class StatusForm(forms.Form):

@@ -3,12 +3,15 @@
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
+from django.template.defaultfilters import pluralize
 from django.urls import URLPattern, path
 
 from namespaces import workflow
 from namespaces.models import Namespace
 from namespaces.presenting.maintainer_forms import change_maintainers
+from namespaces.registration import clean_text
+from namespaces.workflow.redaction import Place, why_nothing_changes
 from registry.accounts.current_user import signed_in
 
 from .base import RecordAdmin
@@ -26,7 +29,12 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
         view = self.admin_site.admin_view
         return [
             path("<int:object_id>/change/", view(self.manage), name="namespaces_namespace_change"),
-            path("<int:object_id>/redact/<int:number>/", view(self.redact), name="redact"),
+            path("<int:object_id>/redact/", view(self.redact), name="redact"),
+            path(
+                "<int:object_id>/redact/<int:number>/",
+                view(self.redact_version),
+                name="redact-version",
+            ),
             self.list_route(),
         ]
 
@@ -53,31 +61,44 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
             "namespace",
             title=f"Namespace {namespace}",
             namespace=namespace,
-            versions=namespace.revisions.served().listed(),
             status_form=form,
             form=maintainer_form,
         )
 
-    def redact(self, request: HttpRequest, object_id: int, number: int) -> HttpResponse:
-        namespace = self._for_registrar(request, object_id)
-        revision = get_object_or_404(namespace.revisions.served(), version=number)
-        form = RedactForm(revision, request.POST or None)
-        if form.is_valid():
-            texts = dict(form.cleaned_data)
-            note, correction = texts.pop("note"), texts.pop("correction")
-            seen = get_object_or_404(namespace.revisions, version=number, correction=correction)
-            try:
-                remaining = workflow.redact(seen, signed_in(request), texts, note)
-            except workflow.Refused as refusal:
-                form.add_error(None, str(refusal))
-            else:
-                messages.success(request, "The correction is published, and the old text withheld.")
-                for version in remaining:
-                    messages.warning(
-                        request, f"Version {version} still holds that text. Redact it."
-                    )
-                return redirect("admin:namespaces_namespace_change", namespace.pk)
-        return self.page(request, "redact", title=f"Redact {revision}", form=form)
+    def redact(self, request: HttpRequest, object_id: int) -> HttpResponse:
+        """Show every place that holds a passage, and take it down once that is confirmed."""
+        namespace, account = self._for_registrar(request, object_id), signed_in(request)
+        form = RedactForm(request.POST or None)
+        places = []
+        try:
+            if form.is_valid():
+                passage, note = form.cleaned_data["passage"], form.cleaned_data["note"]
+                # A passage that was edited after its places were shown is shown afresh.
+                if (
+                    "confirm" in request.POST
+                    and clean_text(request.POST.get("shown", passage)) == passage
+                ):
+                    self._report(request, workflow.redact(namespace, account, passage, note))
+                    return redirect("admin:namespaces_namespace_change", namespace.pk)
+                places = workflow.places_holding(namespace, account, passage)
+                if all(place.stays for place in places):
+                    form.add_error("passage", why_nothing_changes(places))
+        except workflow.Refused as refusal:
+            field = "note" if isinstance(refusal, workflow.NoteNeeded) else "passage"
+            form.add_error(field, str(refusal))
+        return self.page(request, "redact", title=f"Redact {namespace}", form=form, places=places)
+
+    def redact_version(self, request: HttpRequest, object_id: int, number: int) -> HttpResponse:
+        """Lead from the address at which one version used to be redacted."""
+        return redirect("admin:redact", object_id)
+
+    def _report(self, request: HttpRequest, places: list[Place]) -> None:
+        count = sum(not place.stays for place in places)
+        messages.success(request, f"The passage is redacted in {count} place{pluralize(count)}.")
+        if count < len(places):
+            messages.warning(
+                request, "It stays in the rules in force, until a revision changes them."
+            )
 
     def _for_registrar(self, request: HttpRequest, object_id: int) -> Namespace:
         if not signed_in(request).is_registrar:

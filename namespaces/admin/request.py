@@ -93,6 +93,8 @@ class RequestAdmin(RecordAdmin[Request]):
         if request.method != "POST":
             kept = take_unsent_form(request)
             return self.review_page(request, req, kept.get("note") if kept else "")
+        if "back" in request.POST:
+            return self.review_page(request, req, request.POST.get("note"))
         form = ReviewForm(request.POST)
         if not form.is_valid():
             return self.review_page(request, req, form=form)
@@ -109,11 +111,15 @@ class RequestAdmin(RecordAdmin[Request]):
 
     def act(self, request: HttpRequest, req: Request, form: ReviewForm) -> HttpResponse:
         account, name = signed_in(request), request.POST.get("action", "")
-        note, seen, about = (form.cleaned_data[key] for key in ("note", "seen", "about"))
+        note, seen, about, after = (
+            form.cleaned_data[key] for key in ("note", "seen", "about", "after")
+        )
         if name in Stance.values:
-            workflow.take_position(req, account, Stance(name), note, fields=about, seen=seen)
+            workflow.take_position(
+                req, account, Stance(name), note, fields=about, seen=seen, after=after
+            )
         elif name == Action.COMMENT:
-            workflow.comment(req, account, note, about)
+            workflow.comment(req, account, note, about, after=after)
         elif name not in DECISIONS:
             raise workflow.Refused("Press one of the buttons.")
         elif confirmation := self.decide(request, req, Action(name), form):
@@ -166,7 +172,7 @@ class RequestAdmin(RecordAdmin[Request]):
             can_withhold=account.is_registrar,
             rounds=req.rounds.only("request", "number", "withheld"),
             checklist=CHECKLIST,
-            **round_context(req, req.round),
+            **round_context(req, req.round, request.GET.get("before", "")),
         )
 
     def withhold(self, request: HttpRequest, object_id: int, what: str, pk: int) -> HttpResponse:

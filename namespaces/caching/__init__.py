@@ -1,5 +1,5 @@
 """What each worker keeps in memory, and how it learns that the database has changed.
 
 `invalidation` reads the stamp that every public write renews. `nid_index` reloads the NIDs and
-their rules when the stamp differs.
+their rules when the stamp differs. `computed_once` needs no stamp, as its keys are the texts.
 """

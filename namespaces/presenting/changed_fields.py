@@ -3,11 +3,14 @@
 import re
 from typing import NamedTuple
 
+from namespaces.caching.computed_once import computed_once
 from namespaces.grammar import RULE_LABELS, Rules, rules_as_typed
 from namespaces.models import Revision, Round
 from namespaces.registration import LABELS, diff_words
 
 CONTEXT_WORDS = 20
+CHANGED_WORDS = 500
+MOST_SHOWN = 20_000  # characters for one field
 
 
 class FieldChange(NamedTuple):
@@ -21,15 +24,25 @@ class FieldChange(NamedTuple):
 
 def changed_fields(old: Round | Revision, new: Round | Revision) -> list[FieldChange]:
     before, after = _labelled(old), _labelled(new)
-    changes = []
-    for label, text in after.items():
-        if before.get(label, text) == text:
-            continue
-        runs = diff_words(before[label], text)
-        if any(mark != "same" for mark, _ in runs):
-            shown = [(mark, _abridged(run) if mark == "same" else run) for mark, run in runs]
-            changes.append(FieldChange(label, list(shown)))
-    return changes
+    differing = (label for label, text in after.items() if before.get(label, text) != text)
+    changes = (FieldChange(label, marked_runs(before[label], after[label])) for label in differing)
+    return [change for change in changes if change.runs]
+
+
+@computed_once
+def marked_runs(old: str, new: str) -> list[tuple[str, str]]:
+    """Return the kept, removed and added runs of a text, abridged, or none if no word changed."""
+    runs = diff_words(old, new)
+    if all(mark == "same" for mark, _ in runs):
+        return []
+    shown: list[tuple[str, str]] = []
+    room = MOST_SHOWN
+    for mark, run in runs:
+        if room < 0:
+            return [*shown, ("same", " [… More has changed: read both texts whole.]")]
+        shown.append((mark, _abridged(run, CONTEXT_WORDS if mark == "same" else CHANGED_WORDS)))
+        room -= len(shown[-1][1]) + len("<ins></ins>")
+    return shown
 
 
 def _labelled(document: Round | Revision) -> dict[str, str]:
@@ -42,8 +55,9 @@ def _labelled(document: Round | Revision) -> dict[str, str]:
     return texts | {RULE_LABELS[key]: text for key, text in rules.items()}
 
 
-def _abridged(text: str) -> str:
+def _abridged(text: str, edge: int) -> str:
+    """Return the text with only `edge` words at each end, if it has many more."""
     words = re.split(r"(?<=\s)(?=\S)", text)
-    if len(words) <= 3 * CONTEXT_WORDS:
+    if len(words) <= 3 * edge:
         return text
-    return "".join([*words[:CONTEXT_WORDS], "[…] ", *words[-CONTEXT_WORDS:]])
+    return "".join([*words[:edge], "[…] ", *words[-edge:]])

@@ -30,6 +30,14 @@ class ProseField(forms.CharField):
             )
 
 
+class RemarkField(ProseField):
+    """A public comment or note, which static/unsent-text.js keeps until it is sent."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(limits.COMMENT_LENGTH, rows=4, help_text="It is public.", **options)
+        self.widget.attrs["data-keep-unsent"] = True
+
+
 class NoteForm(forms.Form):
-    note = ProseField(limits.COMMENT_LENGTH, rows=4, help_text="It is public.")
+    note = RemarkField()
     seen = forms.CharField(required=False, widget=forms.HiddenInput)

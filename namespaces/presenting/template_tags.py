@@ -23,6 +23,7 @@ from namespaces.grammar import (
     resolve,
     rules_as_typed,
 )
+from namespaces.models import Namespace
 from namespaces.registration import LABELS, Template
 from namespaces.urn.display import printable
 from namespaces.workflow.review_queue import requests_waiting_for
@@ -61,6 +62,11 @@ def workload(account: Account) -> dict[str, int]:
     return {"requests": mine.count(), "overdue": mine.overdue().count(), "stuck_mail": stuck}
 
 
+@register.simple_tag
+def orphaned_namespaces() -> list[Namespace]:
+    return list(Namespace.objects.orphaned()[:50])
+
+
 @register.filter
 def blockquote(text: str) -> str:
     """Set a person's words apart in plain text, so that they cannot pass for the registry's."""
@@ -74,7 +80,7 @@ def cite_section(section: str) -> str:
 
 @register.filter
 def field_label(key: str) -> str:
-    return LABELS.get(key) or RULE_LABELS.get(key) or key.capitalize()
+    return LABELS.get(key) or RULE_LABELS.get(key) or key.replace("_", " ").capitalize()
 
 
 @register.filter

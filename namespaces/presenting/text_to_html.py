@@ -8,6 +8,7 @@ from itertools import pairwise
 from django.utils.html import escape, format_html
 from django.utils.safestring import SafeString, mark_safe
 
+from namespaces.caching.computed_once import computed_once
 from namespaces.iana.builtin_nids import rfc_reference
 
 _LINKABLE = re.compile(
@@ -26,6 +27,7 @@ _COLUMNS = re.compile(r"[^\s.:?!] {3}| [|] |[-=+]{5}")
 NARROWEST_PAGE = 52
 
 
+@computed_once
 def text_to_html(text: str, field: str = "") -> SafeString:
     return mark_safe("".join(_blocks(text, is_address=field == "registrant")))
 

@@ -1,13 +1,16 @@
 """The account pages that allauth does not provide."""
 
+from django import forms
 from django.contrib import messages
-from django.contrib.auth import login
+from django.contrib.auth import login, logout
 from django.contrib.auth.decorators import login_required
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 
+from namespaces import workflow
 from namespaces.locks import registry_lock
+from namespaces.presenting.account_closing import closing_context
 from registry.accounts.current_user import signed_in
 from registry.accounts.forms import FirstRegistrarForm, ProfileForm
 from registry.accounts.models import Account, Role
@@ -49,3 +52,27 @@ def profile(request: HttpRequest) -> HttpResponse:
         messages.success(request, "Your display name is saved.")
         return redirect("profile")
     return render(request, "account/profile.html", {"form": form})
+
+
+class ClosingForm(forms.Form):
+    password = forms.CharField(
+        strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
+    )
+
+
+@login_required
+def close(request: HttpRequest) -> HttpResponse:
+    account = signed_in(request)
+    form = ClosingForm(request.POST or None)
+    if form.is_valid():
+        throttle(request, "profile")
+        try:
+            if account.check_password(form.cleaned_data["password"]):
+                workflow.close_account(account, account)
+                logout(request)
+                messages.success(request, "Your account is closed, and your address is erased.")
+                return redirect("home")
+            form.add_error("password", "That is not your password.")
+        except workflow.Refused as refusal:
+            form.add_error(None, str(refusal))
+    return render(request, "account/close.html", {"form": form, **closing_context(account)})

@@ -6,6 +6,7 @@ from typing import Any
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
+from django.forms import model_to_dict
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -100,20 +101,54 @@ def _page(request: HttpRequest, draft: Draft) -> HttpResponse:
     form = DraftForm(draft, account, request.POST.copy())
     document = DocumentForm(request.POST, request.FILES)
     if document.is_given():  # Whichever button was pressed, the document must not be dropped.
-        if "tab" in request.POST:
-            form.full_clean()
-            form.fill_draft()
-        if context := fill_from_document(request, document, draft):
-            return _show(request, DraftForm(draft, account), **context)
-        return _show(request, form, document_form=document)
-
-    saved = form.is_valid() and _save(request, form)
+        return _read_document(request, form, document)
     if action == "autosave":
-        errors = [error for field in form.errors.values() for error in field]
-        if not saved:
-            return JsonResponse({"error": errors[0]}, status=409)
-        return JsonResponse({"edition": draft.edition, "url": _address(draft)})
+        return _autosave(request, form)
+    saved = form.is_valid() and _save(request, form)
     return _act(request, form, action) if saved else _show(request, form)
+
+
+def _read_document(request: HttpRequest, form: DraftForm, document: DocumentForm) -> HttpResponse:
+    """Show the form with a document's fields in it, and save nothing."""
+    draft, typed = form.draft, "tab" in request.POST  # A script may send the document alone.
+    if typed:
+        form.full_clean()
+        form.fill_draft()
+    before = model_to_dict(draft)
+    context = fill_from_document(request, document, draft)
+    if not context:
+        return _show(request, form, document_form=document)
+    if not typed:
+        return _show(request, DraftForm(draft, signed_in(request)), **context)
+    # The page keeps its edition, so that saving it still notices another tab's work.
+    data = request.POST.copy()
+    for name, value in model_to_dict(draft).items():
+        if value != before[name]:
+            data[name] = value
+    form = DraftForm(draft, signed_in(request), data)
+    form.full_clean()
+    if workflow.is_overtaken(draft, form.cleaned_data.get("edition"), form.cleaned_data.get("tab")):
+        messages.warning(
+            request,
+            "This draft was saved from another tab or window after you opened this page. "
+            "Reload the page to see that version, which has not been replaced.",
+        )
+    return _show(request, form, **context)
+
+
+def _autosave(request: HttpRequest, form: DraftForm) -> HttpResponse:
+    """Save every field that is valid, and name one that is not."""
+    is_damaged = "edition" in form.errors or "tab" in form.errors
+    if is_damaged or not _save(request, form):
+        problems = form.non_field_errors() or [
+            "The page was damaged. Copy your text, then reload it."
+        ]
+        return JsonResponse({"error": problems[0]}, status=409)
+    reply = {"edition": form.draft.edition, "url": _address(form.draft)}
+    if field := next((field for field in form if field.errors), None):
+        problem = f"{field.label} is not saved, though the rest is. {field.errors[0]}"
+        return JsonResponse(reply | {"error": problem}, status=409)
+    return JsonResponse(reply)
 
 
 def _save(request: HttpRequest, form: DraftForm) -> bool:
@@ -140,8 +175,16 @@ def _act(request: HttpRequest, form: DraftForm, action: str) -> HttpResponse:
     try:
         if action == "submit":
             throttle(request, "submit")
-            workflow.submit(draft.request, signed_in(request))
-            messages.success(request, "Submitted. You will get e-mail about each step.")
+            earlier = draft.request.latest_round_id
+            submitted = workflow.submit(draft.request, signed_in(request))
+            if submitted.pk != earlier:
+                messages.success(request, "Submitted. You will get e-mail about each step.")
+            else:
+                messages.info(
+                    request,
+                    f"Nothing has changed since round {submitted.number}, so that round stands "
+                    "and no new one was made. Change the template to start another.",
+                )
             return redirect(draft.request)
         if action == "preview":
             throttle(request, "lint")

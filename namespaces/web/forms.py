@@ -10,7 +10,7 @@ from django.core.exceptions import ValidationError
 from namespaces.grammar import RULE_LABELS
 from namespaces.models import Body, Draft, Kind, Origin, Status, Track
 from namespaces.models.comment import TOPICS
-from namespaces.presenting.forms import ProseField
+from namespaces.presenting.forms import ProseField, RemarkField
 from namespaces.presenting.template_tags import cite_section
 from namespaces.registration import LABELS, TEXT_FIELDS
 from namespaces.urn import Finding, limits
@@ -90,20 +90,24 @@ class DocumentForm(forms.Form):
     which = forms.IntegerField(required=False, min_value=0, widget=forms.HiddenInput)
 
     def is_given(self) -> bool:
-        return "file" in self.files or bool(self.data.get("pasted", "").strip())
+        return "file" in self.files or bool(self._text().strip())
+
+    def _text(self) -> str:
+        """Return the paste, or the last document again if another of its templates is chosen."""
+        earlier = self.data.get("document", "") if "which" in self.data else ""
+        return str(self.data.get("pasted", "") or earlier)
 
     def content(self) -> bytes | str:
         file = self.cleaned_data["file"]
-        return file.read(limits.UPLOAD_BYTES + 1) if file else self.cleaned_data["pasted"]  # type: ignore[no-any-return]
+        return file.read(limits.UPLOAD_BYTES + 1) if file else self._text()  # type: ignore[no-any-return]
 
 
 class CommentForm(forms.Form):
-    text = ProseField(
-        limits.COMMENT_LENGTH, rows=4, label="Your comment", help_text="It is public."
-    )
+    text = RemarkField(label="Your comment")
     field = forms.ChoiceField(
         choices=[("", "The whole template"), *TOPICS.items()], required=False, label="About"
     )
+    after = forms.IntegerField(required=False, min_value=0, max_value=2**63 - 1)
 
 
 class SearchForm(forms.Form):

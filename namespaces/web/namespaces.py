@@ -18,6 +18,7 @@ from namespaces.registration import example_urns, write_template
 from registry.accounts.current_user import signed_in
 
 MOST_EXAMPLES = 4
+MOST_EVENTS = 30
 
 
 @require_safe
@@ -97,7 +98,7 @@ def _show(
         "maintainers": people,
         "is_maintainer": request.user in people,
         "history": history.reverse(),
-        "events": namespace.events.select_related("actor", "subject"),
+        "events": namespace.events.select_related("actor", "subject").reverse()[:MOST_EVENTS],
         "open_revision": Request.objects.open().filter(revises=namespace).first(),
     }
     return render(request, "namespaces/detail.html", context)

@@ -4,16 +4,15 @@ from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
-from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 from django.views.decorators.http import require_safe
 
 from namespaces import workflow
-from namespaces.models import Action, Request, Round, State
+from namespaces.models import Action, Invitation, Request, Round, State
 from namespaces.presenting.forms import NoteForm
-from namespaces.presenting.round_context import round_context
+from namespaces.presenting.round_context import round_context, timeline
 from namespaces.presenting.view_shortcuts import page_of, text_file
 from namespaces.registration import write_template
 from registry.accounts.current_user import account_of, signed_in
@@ -41,7 +40,11 @@ def index(request: HttpRequest) -> HttpResponse:
 def mine(request: HttpRequest) -> HttpResponse:
     account = signed_in(request)
     rows = account.requests.listed().select_related("draft")
-    context = {"page": page_of(request, rows, 50), "maintained": account.maintained.all()}
+    context = {
+        "page": page_of(request, rows, 50),
+        "maintained": account.maintained.all(),
+        "invitations": Invitation.objects.to(account).select_related("invited_by", "namespace"),
+    }
     return render(request, "requests/mine.html", context)
 
 
@@ -64,7 +67,13 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         if form.is_valid():
             throttle(request, "comment")
             about = [field] if (field := form.cleaned_data["field"]) else []
-            workflow.comment(req, signed_in(request), form.cleaned_data["text"], about)
+            workflow.comment(
+                req,
+                signed_in(request),
+                form.cleaned_data["text"],
+                about,
+                after=form.cleaned_data["after"],
+            )
             return redirect(req.get_absolute_url() + "#add-comment")
     except (workflow.Refused, Throttled) as refusal:
         form.add_error("text", str(refusal))
@@ -97,7 +106,7 @@ def report(request: HttpRequest, pk: int) -> HttpResponse:
         "req": req,
         "issued": issued,
         "round": issued.round,
-        "events": req.events.for_timeline().filter(pk__lt=issued.pk),
+        **timeline(req, before=issued.pk),
         "template": write_template(issued.round.template),
     }
     return text_file(render_to_string("requests/report.txt", context), f"request-{pk}-report")
@@ -106,7 +115,7 @@ def report(request: HttpRequest, pk: int) -> HttpResponse:
 def _move(request: HttpRequest, req: Request) -> HttpResponse:
     """Asking for completion acts at once. Withdrawal cannot be undone, so it is confirmed."""
     account, action = signed_in(request), Action(request.POST["action"])
-    form = NoteForm(request.POST)
+    form, status = NoteForm(request.POST), 200
     if form.is_valid():
         note, seen = form.cleaned_data["note"], form.cleaned_data["seen"]
         try:
@@ -115,12 +124,14 @@ def _move(request: HttpRequest, req: Request) -> HttpResponse:
                 REGISTRANT_MOVES[action](req, account, note, seen=seen)
                 messages.success(request, f"You {action.label}.")
                 return redirect(req)
-        except workflow.NotAllowed as refusal:
-            raise PermissionDenied(refusal) from None
         except workflow.Refused as refusal:
+            req.refresh_from_db()
+            # The next press answers the request as it stands now.
+            form = NoteForm({"note": note, "seen": req.page_key})
             form.add_error(None, str(refusal))
+            status = 403 if isinstance(refusal, workflow.NotAllowed) else 200
     context = {"req": req, "form": form, "action": action.value}
-    return render(request, "requests/confirm.html", context)
+    return render(request, "requests/confirm.html", context, status=status)
 
 
 def _show(request: HttpRequest, req: Request, shown: Round, form: CommentForm) -> HttpResponse:
@@ -132,7 +143,11 @@ def _show(request: HttpRequest, req: Request, shown: Round, form: CommentForm) -
         "note_form": NoteForm(initial={"seen": req.page_key}),
         "completion_reasons": workflow.reasons_needed(req, Action.ASK_COMPLETION),
     }
-    return render(request, "requests/detail.html", round_context(req, shown) | context)
+    return render(
+        request,
+        "requests/detail.html",
+        round_context(req, shown, request.GET.get("before", "")) | context,
+    )
 
 
 def _public_request(pk: int) -> Request:

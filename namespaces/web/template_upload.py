@@ -16,7 +16,7 @@ from .forms import DocumentForm
 
 
 def fill_from_document(request: HttpRequest, form: DocumentForm, draft: Draft) -> dict[str, Any]:
-    """Change `draft` in memory only, for the registrant to check.
+    """Change `draft` in memory only, for the registrant to check. What the document lacks stays.
 
     Returns the page's context, or nothing when `form` has gained an error instead.
     """
@@ -33,7 +33,7 @@ def fill_from_document(request: HttpRequest, form: DocumentForm, draft: Draft) -
     default = nids.index(revised.nid) if revised and revised.nid in nids else 0
     which = form.cleaned_data["which"]
     reading = readings[default if which is None else min(which, len(readings) - 1)]
-    _fill(draft, reading)
+    _fill(draft, reading, [] if which is None else readings)
     took_abnf = _take_abnf(draft)
     findings = [*_reading_findings(draft, reading), *draft_findings(draft)]
     return {"reading": reading, "readings": readings, "took_abnf": took_abnf, "findings": findings}
@@ -48,13 +48,19 @@ def _reading_findings(draft: Draft, reading: Reading) -> Iterator[Finding]:
     yield from (each for each in reading.findings if each.field not in ("version", "date"))
 
 
-def _fill(draft: Draft, reading: Reading) -> None:
-    for key, text in reading.template.texts().items():
-        setattr(draft, key, text)
-    draft.title = reading.title or draft.title
-    if not draft.request.revises:
+def _fill(draft: Draft, reading: Reading, others: list[Reading]) -> None:
+    """Copy what the template has, and clear what one of the `others` in its document put there."""
+    for key, text in _texts(reading).items():
+        is_left_over = any(getattr(draft, key) == _texts(other)[key] for other in others)
+        if text or is_left_over:
+            setattr(draft, key, text)
+    if not draft.request.revises and (reading.template.nid or reading.kind == "informal"):
         draft.kind = reading.kind
         draft.nid = reading.template.nid if reading.kind == "formal" else ""
+
+
+def _texts(reading: Reading) -> dict[str, str]:
+    return {"title": reading.title, **reading.template.texts()}
 
 
 def _take_abnf(draft: Draft) -> bool:

@@ -1,7 +1,18 @@
 from django.urls import include, path
 from django.views.generic import RedirectView, TemplateView
 
-from . import check_urn, drafts, feeds, front_page, live_checks, namespaces, requests, resolver
+from . import (
+    accounts,
+    check_urn,
+    drafts,
+    feeds,
+    front_page,
+    invitations,
+    live_checks,
+    namespaces,
+    requests,
+    resolver,
+)
 
 namespace_pages = [
     path("", namespaces.detail, name="namespace"),
@@ -30,6 +41,8 @@ urlpatterns = [
     path("namespaces/", RedirectView.as_view(pattern_name="home", query_string=True)),
     path("namespaces/<nid>/", include(namespace_pages)),
     path("requests/", include(request_pages)),
+    path("invitations/<int:pk>/", invitations.answer, name="invitation"),
+    path("accounts/close/", accounts.close, name="close-account"),
     path("check/", check_urn.check, name="check"),
     path("guide/", TemplateView.as_view(template_name="guide.html"), name="guide"),
     path("uri-res/<service>", resolver.uri_res, name="uri-res"),

@@ -10,13 +10,17 @@ Each step asks `moves` and `conflicts` whether it is allowed, and ends in `event
 
 from namespaces.refusals import NotAllowed, NoteNeeded, Refused, Stale
 
+from .closing_accounts import close_account, kept_only_by, why_not_closable
 from .conflicts import has_conflict
+from .deadlock import why_stuck
 from .decisions import ask_completion, reasons_needed, register, reject, reopen, why_not_ready
-from .drafts import discard_draft, draft_of_revision, require_can_revise, save_draft
-from .maintainers import add_maintainer, remove_maintainer
-from .moderation import redact, withhold_comment, withhold_round
+from .drafts import discard_draft, draft_of_revision, is_overtaken, require_can_revise, save_draft
+from .invitations import accept_invitation, cancel_invitation, decline_invitation, invite
+from .maintainers import remove_maintainer
+from .moderation import withhold_comment, withhold_round
 from .moves import Move, available_moves, can, require
 from .namespace_status import set_status
+from .redaction import places_holding, redact
 from .reminders import remind_overdue
 from .review import comment, take_position
 from .standards_bodies import record_body
@@ -28,14 +32,21 @@ __all__ = [
     "NoteNeeded",
     "Refused",
     "Stale",
-    "add_maintainer",
+    "accept_invitation",
     "ask_completion",
     "available_moves",
     "can",
+    "cancel_invitation",
+    "close_account",
     "comment",
+    "decline_invitation",
     "discard_draft",
     "draft_of_revision",
     "has_conflict",
+    "invite",
+    "is_overtaken",
+    "kept_only_by",
+    "places_holding",
     "reasons_needed",
     "record_body",
     "redact",
@@ -50,7 +61,9 @@ __all__ = [
     "set_status",
     "submit",
     "take_position",
+    "why_not_closable",
     "why_not_ready",
+    "why_stuck",
     "withdraw",
     "withhold_comment",
     "withhold_round",

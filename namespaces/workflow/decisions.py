@@ -2,7 +2,7 @@
 
 from django.conf import settings
 
-from namespaces.models import Action, Namespace, Request, Track
+from namespaces.models import Action, Namespace, Request, State, Track
 from namespaces.refusals import Refused
 from registry.accounts.models import Account
 
@@ -67,17 +67,39 @@ def ask_completion(
 
 def why_not_ready(request: Request) -> str | None:
     """Return what prevents registration whatever note is written, or None."""
+    if obstacle := lasting_obstacle(request):
+        return obstacle
+    if request.lacks_approvals:
+        needed = settings.APPROVALS_NEEDED
+        noun = "approval" if needed == 1 else "approvals"
+        count = (
+            f"Registering needs {needed} {noun} of this round, and it has "
+            f"{request.round.approvals}."
+        )
+        if request.state == State.AWAITING_DIRECTION:
+            return (
+                f"{count} An approval counts only while its author is an expert, so another expert "
+                "must approve."
+            )
+        return count
+    return None
+
+
+def lasting_obstacle(request: Request) -> str | None:
+    """Return what no review can mend, with what would, or None."""
     if request.wants_a_nid and (errors := nid_errors_under_lock(request.nid)):
         return errors[0].message
     if request.body and not request.body.recognised:
-        return f"{request.body} is no longer recognised, so it cannot use the fast track."
+        return (
+            f"{request.body} is no longer recognised, so it cannot use the fast track. The "
+            "registrant can submit it on another track, or a registrar can recognise the body "
+            "again."
+        )
     if request.revises and not request.revises.is_maintained_by(request.owner_id):
-        return f"Its registrant no longer maintains “{request.revises}”."
-    if request.track == Track.COMMUNITY:
-        have = request.round.approvals
-        if have < (needed := settings.APPROVALS_NEEDED):
-            noun = "approval" if needed == 1 else "approvals"
-            return f"Registering needs {needed} {noun} of this round, and it has {have}."
+        return (
+            f"Its registrant no longer maintains “{request.revises}”. A maintainer can invite them "
+            "back, or withdraw it and start another revision."
+        )
     return None
 
 

@@ -66,7 +66,7 @@ def save_draft(
         if stored is None:
             raise Stale("This draft has been discarded or closed since you opened the page.")
         require(by, Action.SUBMIT, stored.request)
-        if edition not in (None, stored.edition) and (tab is None or tab != stored.tab):
+        if is_overtaken(stored, edition, tab):
             raise Stale(
                 "This draft was saved from another tab or window after you opened this page. "
                 "Your text here is not saved yet. Saving again will replace that other version."
@@ -78,6 +78,12 @@ def save_draft(
     draft.tab, draft.saved = tab, timezone.now()
     draft.save()
     return request
+
+
+def is_overtaken(stored: Draft, edition: int | None, tab: uuid.UUID | None) -> bool:
+    """Return whether another page has saved the draft since `tab` was shown `edition`."""
+    is_same_tab = tab is not None and tab == stored.tab
+    return bool(stored.edition) and edition not in (None, stored.edition) and not is_same_tab
 
 
 @transaction.atomic

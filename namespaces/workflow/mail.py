@@ -5,15 +5,21 @@ from typing import Any
 
 from django.conf import settings
 from django.core.mail import EmailMessage
+from django.db.models import Max, Q, QuerySet
 from django.template.loader import render_to_string
 
 from namespaces.models import Action, Event, Namespace, Request, State
 from namespaces.models.comment import TOPICS
 from namespaces.registration import write_template
 from registry.accounts.models import Account, Role
+from registry.outbox.compose import write_to
 from registry.outbox.models import Message
 
 from .conflicts import may_judge
+
+# Each event is mailed to each reader, so neither may grow without bound.
+MOST_COMMENTERS = 20
+LONGEST_TEMPLATE = 100_000
 
 
 def announce(request: Request, event: Event) -> None:
@@ -24,6 +30,8 @@ def announce(request: Request, event: Event) -> None:
         context["template"] = write_template(request.round.template, request.round.title)
         if settings.LIST_ADDRESS:
             _write(request, settings.LIST_ADDRESS, "mail/event.txt", context, event)
+        if len(context["template"]) > LONGEST_TEMPLATE:
+            context["template"] = "The template is too long to send to each reader."
     if event.action == Action.REQUEST_CHANGES:
         context["needs_work"] = [TOPICS[key] for key in request.round.fields_needing_work()]
     write_in_thread(request, _concerned(request, event), "mail/event.txt", context, event)
@@ -32,6 +40,15 @@ def announce(request: Request, event: Event) -> None:
 def drop_queued_mail(event: Event) -> None:
     """Drop the copies of an event's mail that have yet to be delivered."""
     Message.objects.filter(**{"headers__Message-ID": _message_id(event)}).delete()
+
+
+def queued_mail_about(namespace: Namespace, requests: QuerySet[Request]) -> QuerySet[Message]:
+    """Return the undelivered mail about a namespace and about these requests."""
+    # Matched by the end of the subject, since the site's name may have changed.
+    about = Q(subject__endswith=f"] Namespace {namespace.nid}")
+    for pk in requests.values_list("pk", flat=True):
+        about |= Q(subject__contains=f"] Request {pk}: ")
+    return Message.objects.filter(about)
 
 
 def write_in_thread(
@@ -47,11 +64,8 @@ def write_in_thread(
 
 def announce_to_maintainers(namespace: Namespace, event: Event) -> None:
     people = {*namespace.maintainers.all(), event.subject} - {event.actor}
-    EmailMessage(
-        f"[{settings.SITE_NAME}] Namespace {namespace.nid}",
-        render_to_string("mail/namespace.txt", {"namespace": namespace, "event": event}),
-        to=sorted(account.email for account in people if account and account.is_active),
-    ).send()
+    context = {"namespace": namespace, "event": event}
+    write_to(filter(None, people), f"Namespace {namespace.nid}", "mail/namespace.txt", context)
 
 
 def whoever_must_act(request: Request) -> list[Account]:
@@ -60,7 +74,8 @@ def whoever_must_act(request: Request) -> list[Account]:
     def able(role: Role) -> list[Account]:
         return [each for each in Account.objects.with_role(role) if may_judge(each, request)]
 
-    return (request.turn != "registrar" and able(Role.EXPERT)) or able(Role.REGISTRAR)
+    is_for_experts = request.turn != "registrar" or request.lacks_approvals
+    return (is_for_experts and able(Role.EXPERT)) or able(Role.REGISTRAR)
 
 
 def _write(
@@ -78,7 +93,10 @@ def _write(
 
 
 def _concerned(request: Request, event: Event) -> set[Account]:
-    people = set(Account.objects.filter(pk__in=request.events.values("actor")))
+    comments = request.events.filter(action=Action.COMMENT)
+    latest = comments.values("actor").annotate(last=Max("pk")).order_by("-last")[:MOST_COMMENTERS]
+    took_part = Q(pk__in=request.events.exclude(action=Action.COMMENT).values("actor"))
+    people = set(Account.objects.filter(took_part | Q(pk__in=[row["actor"] for row in latest])))
     if request.revises:
         people.update(request.revises.maintainers.all())
     if request.body:

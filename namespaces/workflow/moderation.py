@@ -1,24 +1,23 @@
-"""Take down abuse or personal data. The text stays in the database but is served to nobody."""
+"""Withhold a whole comment or round, and keep text that was taken down from coming back.
 
-from collections.abc import Mapping
-from dataclasses import replace
-from typing import Any
+Withheld text stays in the database, but is served to nobody.
+"""
 
 from django.db.models import Q
-from django.utils import timezone
 
-from namespaces.grammar import Rules, check_rules, nonblank_lines
+from namespaces.grammar import Rules, rules_as_typed
 from namespaces.locks import registry_lock
-from namespaces.models import Action, ChangeAction, Comment, Event, Revision, Round, State
-from namespaces.refusals import Refused, Stale
-from namespaces.registration import Template
+from namespaces.models import Action, Comment, Draft, Event, Revision, Round, State
+from namespaces.refusals import Refused
+from namespaces.registration import one_line
+from namespaces.urn import Finding
 from registry.accounts.models import Account
 
-from .events import record_move, record_on_namespace, require_note
+from .events import record_move, require_note
+from .findings import draft_rules
 from .mail import drop_queued_mail
-from .permissions import require_local, require_registrar
-from .versions import publish, record_change
-from .withheld import fields_holding, free_text, removed_passages
+from .passages import Passage
+from .permissions import require_registrar
 
 WHY = "Give the reason for withholding this, without repeating it."
 
@@ -52,68 +51,47 @@ def withhold_round(round: Round, by: Account, reason: str) -> None:
                 record_move(request, Action.SEND_BACK, None, detail=detail)
 
 
-def redact(revision: Revision, by: Account, texts: Mapping[str, str], reason: str) -> list[int]:
-    """Correct a version to the given texts, and withhold the copies of what that removes.
-
-    Another version whose field is the very same is corrected with it. Returns the versions that
-    hold the removed text among other words, which the registrar must redact too.
-    """
-    with registry_lock():
-        require_registrar(by)
-        revision.refresh_from_db()
-        namespace = revision.namespace
-        require_local(namespace)
-        reason = require_note(reason, WHY)
-        if revision.withheld:
-            raise Stale("This version was corrected after you opened the page. Open it again.")
-        before = free_text(revision)
-        edits = {key: text for key, text in texts.items() if text != before[key]}
-        if not edits:
-            raise Refused("Nothing is changed. Remove the text that is to be taken down.")
-
-        for version in list(namespace.revisions.served()):
-            own = free_text(version)
-            if shared := {key: text for key, text in edits.items() if own[key] == before[key]}:
-                _correct(version, own | shared, by, reason)
-        passages = removed_passages(revision)
-        its_requests = Q(request__revises=namespace) | Q(request__rounds__revisions=revision)
-        for each in Round.objects.filter(its_requests).distinct():
-            if each == revision.round or fields_holding(passages, each):
-                withhold_round(each, by, reason)
-        remaining = namespace.revisions.served()
-        return [each.version for each in remaining if fields_holding(passages, each)]
+def taken_down_findings(draft: Draft) -> list[Finding]:
+    """Return an error for each field that would publish again what a registrar took down."""
+    rules, _ = draft_rules(draft)
+    texts = _free_text(draft, rules)
+    fields = set()
+    if namespace := draft.request.revises:
+        passage = Passage(*namespace.redactions.values_list("passage", flat=True))
+        # What the rules in force were allowed to keep, a revision may keep too.
+        allowed = rules_as_typed(passage.redact_rules(rules, in_force=True))
+        current = rules_as_typed(namespace.rules_in_force or Rules())
+        for key, text in texts.items():
+            if passage.spans(text) and not (
+                allowed.get(key) == text and passage.spans(current[key])
+            ):
+                fields.add(key)
+    if (base := draft.base) and base.withheld:  # Only an earlier release leaves a draft so.
+        served = base.namespace.revisions.served().get(version=base.version)
+        old, new = (_free_text(each, Rules.from_dict(each.rules)) for each in (base, served))
+        fields |= {key for key in texts if old[key] != new[key] and old[key] in texts[key]}
+    message = "This holds text that a registrar has taken down. Remove it."
+    return [
+        Finding("withheld-text", "error", key, message, "6.2") for key in texts if key in fields
+    ]
 
 
-def _correct(revision: Revision, texts: Mapping[str, str], by: Account, reason: str) -> None:
-    namespace = revision.namespace
-    correction = publish(
-        namespace,
-        Template.from_texts(texts, version=revision.version, date=revision.date),
-        title=texts["title"],
-        rules=_redacted_rules(revision, texts),
-        round=revision.round,
-    )
-    Revision.objects.filter(pk=revision.pk).update(withheld=True)
-    if namespace.current == correction:
-        namespace.title = correction.title
-    namespace.updated = timezone.now().date()
-    namespace.save()
-    record_change(namespace, ChangeAction.CORRECTED, correction.version)
-    record_on_namespace(namespace, Action.REDACT, by, f"Version {revision.version}: {reason}")
+def require_not_withheld(draft: Draft) -> None:
+    """Refuse a draft that says all that a withheld round said, in this request or another."""
+    texts = _free_text(draft, draft_rules(draft)[0])
+    request = draft.request
+    theirs = Q(request=request) | Q(request__owner=request.owner_id)
+    for withheld in Round.objects.filter(theirs, withheld=True).iterator(5):
+        said = _free_text(withheld, Rules.from_dict(withheld.rules))
+        if all(one_line(said[key]) in one_line(text) for key, text in texts.items()):
+            raise Refused(
+                f"This still says all that round {withheld.number} of request "
+                f"{withheld.request_id} said, which a registrar has withheld. Remove the text at "
+                "fault: that request’s timeline gives the reason."
+            )
 
 
-def _redacted_rules(revision: Revision, texts: Mapping[str, str]) -> dict[str, Any]:
-    """A grammar's comments can be cut, but only a reviewed revision may refuse more names."""
-    old = Rules.from_dict(revision.rules)
-    address = texts["resolver"]
-    new = replace(
-        old,
-        abnf=texts["abnf"],
-        examples=nonblank_lines(texts["examples"]),
-        counterexamples=nonblank_lines(texts["counterexamples"]),
-        resolver=old.resolver._replace(template=address) if old.resolver and address else None,
-    )
-    for finding in check_rules(new, revision.namespace.nid, previous=old) if new != old else ():
-        if finding.is_error or finding.code == "abnf-narrowed":
-            raise Refused(finding.message)
-    return new.as_dict() if new else {}
+def _free_text(document: Draft | Round | Revision, rules: Rules) -> dict[str, str]:
+    typed = rules_as_typed(rules)
+    del typed["resolver_kind"]
+    return {"title": document.title} | document.texts() | typed

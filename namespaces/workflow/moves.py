@@ -40,6 +40,10 @@ REGISTRAR = Actor(
     "a registrar who has no part in it and is not recused",
     lambda account, request: account.is_registrar and EXPERT.includes(account, request),
 )
+STAND_IN = Actor(
+    "an expert who replaces an approval that has lapsed",
+    lambda account, request: may_judge(account, request) and request.lacks_approvals,
+)
 REGISTRY = Actor("the registry itself", lambda account, request: False)
 
 
@@ -61,24 +65,25 @@ _LABELS = {Action.SUBMIT: "Submit for review", Action.ASK_COMPLETION: "Ask for c
 ALL = tuple(Track)
 JUDGED = (Track.COMMUNITY, Track.STANDARDS)
 COMMUNITY, STANDARDS, FAST = [Track.COMMUNITY], [Track.STANDARDS], [Track.FAST]
-REVIEW = [State.IN_REVIEW]
+REVIEW, DIRECTION = [State.IN_REVIEW], [State.AWAITING_DIRECTION]
 PUBLIC = [state for state in State if state != State.DRAFT]
 
 MOVES = (
     Move(Action.SUBMIT, ALL, [State.DRAFT, *OPEN_STATES], OWNER, State.IN_REVIEW),
     Move(Action.COMMENT, ALL, PUBLIC, ANYONE),
     Move(Action.APPROVE, ALL, REVIEW, EXPERT),
+    Move(Action.APPROVE, STANDARDS, DIRECTION, STAND_IN),
     Move(Action.REQUEST_CHANGES, JUDGED, REVIEW, EXPERT, State.CHANGES_REQUESTED),
     Move(Action.REQUEST_CHANGES, FAST, REVIEW, EXPERT),  # §6.3: advice only
     Move(Action.OBJECT, ALL, REVIEW, EXPERT),
     Move(Action.RECUSE, ALL, REVIEW, EXPERT),
-    Move(Action.REPORT, STANDARDS, REVIEW, REGISTRY, State.AWAITING_DIRECTION),
+    Move(Action.REPORT, STANDARDS, [*REVIEW, *DIRECTION], REGISTRY, State.AWAITING_DIRECTION),
     Move(Action.ASK_COMPLETION, FAST, REVIEW, REPRESENTATIVE, State.AWAITING_COMPLETION),
     Move(Action.REGISTER, COMMUNITY, REVIEW, EXPERT, State.REGISTERED),
-    Move(Action.REGISTER, STANDARDS, [State.AWAITING_DIRECTION], REGISTRAR, State.REGISTERED),
+    Move(Action.REGISTER, STANDARDS, DIRECTION, REGISTRAR, State.REGISTERED),
     Move(Action.REGISTER, FAST, [State.AWAITING_COMPLETION], REGISTRAR, State.REGISTERED),
     Move(Action.REJECT, JUDGED, [*REVIEW, State.CHANGES_REQUESTED], EXPERT, State.REJECTED),
-    Move(Action.REJECT, STANDARDS, [State.AWAITING_DIRECTION], REGISTRAR, State.REJECTED),
+    Move(Action.REJECT, STANDARDS, DIRECTION, REGISTRAR, State.REJECTED),
     Move(Action.REJECT, FAST, OPEN_STATES, REGISTRAR, State.REJECTED),
     Move(Action.SEND_BACK, ALL, OPEN_STATES, REGISTRY, State.CHANGES_REQUESTED),
     Move(Action.WITHDRAW, ALL, OPEN_STATES, PARTY, State.WITHDRAWN),

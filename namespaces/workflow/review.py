@@ -1,8 +1,9 @@
 """Discussion of a round, and the experts' positions on it."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 
-from django.conf import settings
+from django.utils import timezone
 
 from namespaces.models import Action, Request, Stance, Track
 from namespaces.refusals import Refused
@@ -12,19 +13,30 @@ from .decisions import experts_reasons
 from .events import checked_note, record_move, require_note
 from .moves import locked_move
 
+REPEAT_WINDOW = timedelta(seconds=10)
 WHY = {
     Stance.REQUEST_CHANGES: ["Say what should change."],
     Stance.OBJECT: ["Say why you object."],
 }
 
 
-def comment(request: Request, by: Account, text: str, fields: Sequence[str] = ()) -> None:
-    """Comment on the latest round: on the given fields, or on the whole."""
+def comment(
+    request: Request,
+    by: Account,
+    text: str,
+    fields: Sequence[str] = (),
+    *,
+    after: int | None = None,
+) -> None:
+    """Comment on the latest round: on the given fields, or on the whole.
+
+    `after` is the last event that the writer's page showed, by which a form sent twice is known.
+    """
     text = checked_note(text)
     if not text:
         raise Refused("Write your comment first.")
     with locked_move(Action.COMMENT, request, by):
-        if not _is_repeat(request, Action.COMMENT, by, text, fields):
+        if not _is_repeat(request, Action.COMMENT, by, text, fields, after):
             record_move(request, Action.COMMENT, by, text, fields=fields)
 
 
@@ -36,6 +48,7 @@ def take_position(
     *,
     fields: Sequence[str] = (),
     seen: str | None = None,
+    after: int | None = None,
 ) -> None:
     """Take or change a position. On the standards track, enough approvals issue the report."""
     action = Action(stance)
@@ -45,22 +58,30 @@ def take_position(
         reports = stance == Stance.APPROVE and _completes_review(request)
         if reports:
             require_note(note, *experts_reasons(request))
-        if not _is_repeat(request, action, by, note, fields):
+        if not _is_repeat(request, action, by, note, fields, after):
             record_move(request, action, by, note, fields=fields)
         if reports:
             record_move(request, Action.REPORT, None)
 
 
 def _completes_review(request: Request) -> bool:
-    return request.track == Track.STANDARDS and request.round.approvals >= settings.APPROVALS_NEEDED
+    return request.track == Track.STANDARDS and not request.lacks_approvals
 
 
 def _is_repeat(
-    request: Request, action: Action, by: Account, note: str, fields: Sequence[str]
+    request: Request,
+    action: Action,
+    by: Account,
+    note: str,
+    fields: Sequence[str],
+    after: int | None,
 ) -> bool:
-    """Whether this is the same form posted a second time."""
-    last = request.events.filter(actor=by, time__gte=request.waiting_since).last()
-    if last is None or last.action != action:
+    """Return whether this is the same form posted a second time."""
+    if after is None:  # A script that names no page is given the benefit of a moment.
+        last = request.events.filter(time__gte=timezone.now() - REPEAT_WINDOW).last()
+    else:
+        last = request.events.filter(actor=by, pk__gt=after).last()
+    if last is None or (last.actor, last.action) != (by, action):
         return False
     if last.comment is None:
         return not note

@@ -1,19 +1,21 @@
 """The registrant's moves: submit a round, or give up."""
 
+from collections import Counter
 from typing import Any
 
-from namespaces.models import Action, Draft, Kind, Request, Round, State, Track
+from namespaces.models import Action, Draft, Event, Kind, Request, Round, State, Track
 from namespaces.refusals import Refused, Stale
-from namespaces.urn import Finding, has_errors
+from namespaces.urn import has_errors
 from registry.accounts.models import Account
 
 from .drafts import require_can_revise
 from .events import record_move
 from .findings import draft_findings, draft_rules, draft_template, nid_errors_under_lock
+from .moderation import require_not_withheld, taken_down_findings
 from .moves import locked_move, require
-from .withheld import fields_holding, removed_passages
 
 NOT_READY = "The template is not ready to submit."
+MOST_CONTEST_NOTICES = 2
 
 
 def submit(request: Request, by: Account) -> Round:
@@ -34,6 +36,9 @@ def submit(request: Request, by: Account) -> Round:
         if _is_under_review(request, content):
             return request.round
         _require_current_base(draft, by)
+        require_not_withheld(draft)
+        if errors := taken_down_findings(draft):
+            raise Refused(NOT_READY, errors)
         is_new_formal = draft.kind == Kind.FORMAL and not request.revises
         if is_new_formal and (errors := nid_errors_under_lock(content["nid"])):
             raise Refused(NOT_READY, errors)
@@ -58,12 +63,23 @@ def withdraw(request: Request, by: Account, note: str = "", *, seen: str | None 
 
 
 def announce_rivals(request: Request, known: set[Request]) -> None:
-    """Tell this request and each new rival for its NID of the other. Both stand (§6.2)."""
-    for rival in request.rivals():
-        if rival not in known:
-            for one, other in ((request, rival), (rival, request)):
-                detail = f"Request {other.pk} asks for “{other.nid}” too. Try to settle it."
-                record_move(one, Action.CONTEST, None, detail=detail)
+    """Tell this request and its new rivals for the NID of each other. All of them stand (§6.2)."""
+    rivals = [rival for rival in request.rivals().order_by("pk") if rival not in known]
+    if not rivals:
+        return
+    others = f", and so do {len(rivals) - 1} more" if rivals[1:] else ""
+    notice = "Request {} asks for “{}” too{}. Try to settle it."
+    record_move(
+        request, Action.CONTEST, None, detail=notice.format(rivals[0].pk, request.nid, others)
+    )
+    # Past a few, one more rival is no news, and the mail would grow with the square of them.
+    told = Event.objects.filter(request__in=rivals, action=Action.CONTEST)
+    times_told = Counter(told.values_list("request", flat=True))
+    for rival in rivals:
+        if times_told[rival.pk] < MOST_CONTEST_NOTICES:
+            record_move(
+                rival, Action.CONTEST, None, detail=notice.format(request.pk, request.nid, "")
+            )
 
 
 def _content(draft: Draft) -> dict[str, Any]:
@@ -101,7 +117,3 @@ def _require_current_base(draft: Draft, by: Account) -> None:
             "been published since. Download your text, discard the draft, and start again from "
             "the current version."
         )
-    if base.withheld and (fields := fields_holding(removed_passages(base), draft)):
-        message = "This holds text that a registrar has since taken down. Remove it."
-        findings = [Finding("withheld-text", "error", key, message, "6.2") for key in fields]
-        raise Refused(NOT_READY, findings)

@@ -1,8 +1,8 @@
 import pytest
 
 from namespaces import workflow
-from namespaces.models import Body, Comment, Event
-from tests.factories import registered, submitted
+from namespaces.models import Body, Comment, Draft, Event
+from tests.factories import TEXTS, registered, submitted
 from tests.pages import press, text
 
 
@@ -36,18 +36,31 @@ def test_recording_a_body_is_an_event(client, owner):
     assert Event.objects.get().detail == "Example Society is recognised, and represented by Owner."
 
 
-def test_deprecating_and_redacting(client, owner, expert):
-    namespace = registered(owner, expert, abnf="NSS = 1*DIGIT")
-    address = f"/admin/namespaces/namespace/{namespace.pk}/"
-    change = {"status": "deprecated", "successor": "OID", "note": "Merged."}
-    press(client, client.get(address + "change/"), "Change the status", **change)
-    form = client.get(address + "redact/1/")
-    refused = press(client, form, "Publish the correction", abnf="NSS = DIGIT", note="Why.")
-    assert "There is a problem" in text(refused)
-    press(client, form, "Publish the correction", registrant="Example Herbarium", note="Private.")
+def test_deprecating(client, owner, expert):
+    namespace = registered(owner, expert)
+    page = client.get(f"/admin/namespaces/namespace/{namespace.pk}/change/")
+    press(client, page, "Change the status", status="deprecated", successor="OID", note="Merged.")
     namespace.refresh_from_db()
     assert (namespace.status, namespace.successor.nid) == ("deprecated", "oid")
-    assert (namespace.current.correction, namespace.current.registrant) == (1, "Example Herbarium")
+
+
+def test_redacting_shows_every_place_first(client, owner, expert):
+    namespace = registered(owner, expert)
+    Draft.objects.update(purpose="Private plans at 1 Example Street")
+    address = f"/admin/namespaces/namespace/{namespace.pk}/redact/"
+    form = client.get(address + "1/", follow=True)
+    assert form.redirect_chain == [(address, 302)]
+    assert "Nothing in this namespace" in text(press(client, form, "Redact", passage="Absent"))
+    places = press(client, form, "Redact", passage="1 Example Street", note="Private.")
+    assert "herbarium version 1: Registrant" in text(places)
+    assert "A private draft: Purpose" in text(places)
+    assert "Private plans" not in text(places)
+    assert "hold it" in text(press(client, places, "Confirm", passage="Example"))
+    assert namespace.revisions.count() == 1
+    press(client, places, "Confirm", assignment="Something else")
+    namespace.refresh_from_db()
+    assert namespace.current.registrant.startswith("Example Herbarium, [redacted]. Contact")
+    assert (namespace.current.correction, namespace.current.assignment) == (1, TEXTS["assignment"])
     assert namespace.revisions.get(correction=0).withheld
 
 

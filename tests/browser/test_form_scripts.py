@@ -56,3 +56,16 @@ def test_work_survives_an_expired_login(page):
 def test_the_api_browser_runs_under_the_policy(page):
     page.goto("/api/v1/docs/")
     expect(page.locator("#operations")).to_contain_text("/api/v1/urns/check/")
+
+
+def test_an_experts_note_outlasts_leaving_the_page(instance, visit):
+    instance.script('submitted(make_account("owner")), make_account("expert", "expert")')
+    instance.start()
+    page, address = visit("expert"), "/admin/namespaces/request/1/change/"
+    page.goto(address)
+    page.fill("[name=note]", "Half a thought")
+    page.goto("/guide/")
+    page.goto(address)
+    expect(page.locator("[name=note]")).to_have_value("Half a thought")
+    press(page, "Comment")
+    expect(page.locator("[name=note]")).to_have_value("")

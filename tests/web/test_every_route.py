@@ -24,16 +24,16 @@ from tests.routes import furnish
 PUBLIC = """home check guide uri-res healthz *-feed api:* iana:* namespace compare-versions version*
     requests request round* report account_login account_signup account_inactive
     account_confirm_email account_email_verification_sent account_reset_password*"""
-SIGNED_IN = """my-requests new-request live-* profile account_logout account_email
+SIGNED_IN = """my-requests new-request live-* profile close-account account_logout account_email
     account_change_password account_*reauthenticat* mfa_index mfa_activate_totp"""
-OWNER = "edit-request discard-request draft-text maintainers"
+OWNER = "edit-request discard-request draft-text maintainers invitation"
 EXPERT = "admin:index admin:app_list admin:jsi18n admin:namespaces_request_* admin:*_done"
 # These open for nobody here: they need a token or a second factor, lead elsewhere, or are off.
 CLOSED = """first-registrar account_confirm_*_code account_set_password mfa_authenticate
     mfa_reauthenticate mfa_deactivate_totp mfa_*_recovery_codes admin:login admin:logout
     admin:password_change admin:autocomplete admin:view_on_site admin:accounts_account_add
     admin:*_event_add admin:*_message_add admin:*_body_delete admin:*_event_delete
-    admin:accounts_account_delete"""
+    admin:accounts_account_delete admin:redact-version"""
 MAY_OPEN = {
     "anonymous": [PUBLIC],
     "outsider": [PUBLIC, SIGNED_IN],
@@ -118,11 +118,7 @@ def test_withheld_text_is_served_nowhere(as_, owner, outsider, expert, registrar
         workflow.withhold_comment(comment, registrar, "Abuse.")
     request = Request.objects.get(nid="railsign")
     workflow.withhold_round(request.round, registrar, "Abuse.")
-    revision = Namespace.objects.get(nid="herbarium").current
-    clean = dict.fromkeys(["title", "purpose", "resolution"], "Removed.") | {
-        "abnf": "NSS = 1*DIGIT"
-    }
-    workflow.redact(revision, registrar, clean, "Abuse.")
+    workflow.redact(Namespace.objects.get(nid="herbarium"), registrar, "Slander", "Abuse.")
     assert leaks() == set()
     assert Request.objects.get(nid="railsign").state == "changes_requested"
     assert client.get("/api/v1/namespaces/herbarium/versions/1/").json()["correction"] == 1

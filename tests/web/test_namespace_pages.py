@@ -57,7 +57,9 @@ def test_maintainers_add_and_remove_each_other(as_, owner, outsider, expert):
     client = as_(owner)
     page = client.get("/namespaces/herbarium/maintainers/")
     assert "last maintainer" in text(press(client, page, "Remove"))
-    assert "sign up first" in text(press(client, page, "Add maintainer", email="no@example.org"))
+    invited = press(client, page, "Add maintainer", email="no@example.org")
+    assert "no@example.org" not in text(press(client, invited, "Cancel"))
     press(client, page, "Add maintainer", email=outsider.email.upper())
+    press(as_(outsider), as_(outsider).get("/requests/mine/"), "Accept")
     press(client, page, "Remove")
     assert list(Namespace.objects.get(nid="herbarium").maintainers.all()) == [outsider]

@@ -10,7 +10,15 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 
 from namespaces import workflow
 from namespaces.models import Change, Event, Namespace, Request, Revision, Stance
-from tests.factories import make_account, make_body, registered, resubmit, revision_of, submitted
+from tests.factories import (
+    add_maintainer,
+    make_account,
+    make_body,
+    registered,
+    resubmit,
+    revision_of,
+    submitted,
+)
 
 ROLES = ["registrant", "registrant", "expert", "expert", "registrar", "registrar"]
 person = st.integers(0, len(ROLES) - 1)
@@ -100,7 +108,7 @@ class Registry(RuleBasedStateMachine):
 
     @attempt(by=person, whom=person, which=pick, move=st.sampled_from(["add", "remove"]))
     def change_maintainers(self, by, whom, which, move):
-        change = getattr(workflow, f"{move}_maintainer")
+        change = add_maintainer if move == "add" else workflow.remove_maintainer
         change(self.local(which), self.people[by], self.people[whom])
 
     @invariant()

@@ -2,7 +2,14 @@ import pytest
 
 from namespaces import workflow
 from namespaces.models import Namespace, Stance
-from tests.factories import approve_and_register, make_body, registered, resubmit, revision_of
+from tests.factories import (
+    add_maintainer,
+    approve_and_register,
+    make_body,
+    registered,
+    resubmit,
+    revision_of,
+)
 
 
 @pytest.fixture
@@ -53,7 +60,7 @@ def test_only_a_maintainer_revises(namespace, outsider):
 
 
 def test_a_fellow_maintainer_cannot_review_it(namespace, owner, expert):
-    workflow.add_maintainer(namespace, owner, expert)
+    add_maintainer(namespace, owner, expert)
     with pytest.raises(workflow.NotAllowed):
         workflow.take_position(revision_of(namespace, owner), expert, Stance.APPROVE)
 
@@ -81,7 +88,7 @@ def test_on_the_fast_track_it_needs_the_representatives(namespace, owner, regist
 
 
 def test_nor_by_stepping_down_first(namespace, owner, expert):
-    workflow.add_maintainer(namespace, owner, expert)
+    add_maintainer(namespace, owner, expert)
     request = revision_of(namespace, owner)
     workflow.remove_maintainer(namespace, expert, expert)
     with pytest.raises(workflow.NotAllowed):
@@ -89,7 +96,7 @@ def test_nor_by_stepping_down_first(namespace, owner, expert):
 
 
 def test_a_removed_maintainers_revision_is_not_registered(namespace, owner, outsider, expert):
-    workflow.add_maintainer(namespace, owner, outsider)
+    add_maintainer(namespace, owner, outsider)
     request = revision_of(namespace, owner)
     workflow.remove_maintainer(namespace, outsider, owner)
     with pytest.raises(workflow.Refused, match="no longer maintains"):

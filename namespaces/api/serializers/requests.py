@@ -6,7 +6,7 @@ from rest_framework import serializers
 
 from namespaces.models import Comment, Event, Position, Request, Round
 
-from .common import FindingSerializer, RulesField, TemplateSerializer, TextOrNull, text
+from .common import FindingSerializer, RulesField, Shape, TemplateSerializer, TextOrNull, text
 
 
 class PositionSerializer(serializers.ModelSerializer[Position]):
@@ -85,8 +85,14 @@ class RequestSummarySerializer(serializers.ModelSerializer[Request]):
 
 class RequestSerializer(RequestSummarySerializer):
     template = TemplateSerializer(source="round.public_template", allow_null=True)
-    rounds = RoundSerializer(many=True)
-    events = EventSerializer(many=True)
+    rounds = RoundSerializer(source="rounds_shown", many=True)
+    events = EventSerializer(source="events_shown", many=True)
+    next = serializers.URLField(allow_null=True, help_text="More rounds or events, if any.")
 
     class Meta(RequestSummarySerializer.Meta):
-        fields = [*RequestSummarySerializer.Meta.fields, "template", "rounds", "events"]
+        fields = [*RequestSummarySerializer.Meta.fields, "template", "rounds", "events", "next"]
+
+
+class RequestQuerySerializer(Shape):
+    after_round = serializers.IntegerField(default=0, min_value=0, max_value=2**31 - 1)
+    after_event = serializers.IntegerField(default=0, min_value=0, max_value=2**63 - 1)

@@ -1,9 +1,25 @@
-from django.db.models import Prefetch, QuerySet
+from typing import Any
+from urllib.parse import urlencode
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
 from rest_framework import generics
+from rest_framework.request import Request as HttpRequest
+from rest_framework.response import Response
+from rest_framework.views import APIView
 
-from namespaces.models import Event, Request
+from namespaces.models import Request
+from namespaces.presenting.paging_by_size import EVENT_SIZE, ROUND_SIZE, first_keys
 
-from ..serializers.requests import RequestSerializer, RequestSummarySerializer
+from ..serializers.common import validated
+from ..serializers.requests import (
+    RequestQuerySerializer,
+    RequestSerializer,
+    RequestSummarySerializer,
+)
+
+REPLY_CHARACTERS = 1_000_000
 
 
 class RequestList(generics.ListAPIView[Request]):
@@ -16,13 +32,30 @@ class RequestList(generics.ListAPIView[Request]):
         return Request.objects.public().listed()
 
 
-class RequestDetail(generics.RetrieveAPIView[Request]):
-    """One request, with every round, position and comment."""
+class RequestDetail(APIView):
+    @extend_schema(
+        operation_id="requests_retrieve",
+        parameters=[RequestQuerySerializer],
+        responses=RequestSerializer,
+    )
+    def get(self, request: HttpRequest, id: int) -> Response:
+        """One request, with its rounds, positions and comments.
 
-    serializer_class = RequestSerializer
-    lookup_url_kwarg = "id"
-
-    def get_queryset(self) -> QuerySet[Request]:
-        events = Prefetch("events", Event.objects.for_timeline())
-        requests = Request.objects.public().listed()
-        return requests.prefetch_related(events, "rounds__positions__expert")
+        If they come to more than a megabyte or so, `next` leads to those that follow.
+        """
+        req: Any = get_object_or_404(Request.objects.public().listed(), pk=id)
+        after = validated(RequestQuerySerializer, request.query_params)
+        rounds = req.rounds.filter(number__gt=after["after_round"])
+        events = req.events.filter(pk__gt=after["after_event"])
+        round_keys, more_rounds = first_keys(rounds, ROUND_SIZE, REPLY_CHARACTERS)
+        event_keys, more_events = first_keys(events, EVENT_SIZE, REPLY_CHARACTERS)
+        req.rounds_shown = list(
+            rounds.filter(pk__in=round_keys).prefetch_related("positions__expert")
+        )
+        req.events_shown = events.for_timeline().filter(pk__in=event_keys)
+        req.next = None
+        if more_rounds or more_events:
+            after["after_round"] += len(round_keys)
+            after["after_event"] = max([after["after_event"], *event_keys])
+            req.next = request.build_absolute_uri(f"?{urlencode(after)}")
+        return Response(RequestSerializer(req, context={"request": request}).data)

@@ -2,7 +2,7 @@ import pytest
 
 from namespaces import workflow
 from namespaces.models import Change, Namespace, Status
-from tests.factories import registered, submitted
+from tests.factories import add_maintainer, registered, submitted
 
 
 @pytest.fixture
@@ -12,8 +12,8 @@ def namespace(owner, expert):
 
 def test_maintainers_change_but_never_to_none(namespace, owner, outsider):
     with pytest.raises(workflow.NotAllowed):
-        workflow.add_maintainer(namespace, outsider, outsider)
-    workflow.add_maintainer(namespace, owner, outsider)
+        add_maintainer(namespace, outsider, outsider)
+    add_maintainer(namespace, owner, outsider)
     workflow.remove_maintainer(namespace, outsider, owner)
     with pytest.raises(workflow.Refused, match="last maintainer"):
         workflow.remove_maintainer(namespace, outsider, outsider)
@@ -38,4 +38,4 @@ def test_ianas_entries_are_read_only(registrar):
     with pytest.raises(workflow.NotAllowed):
         workflow.set_status(isbn, registrar, Status.DEPRECATED, "Because.")
     with pytest.raises(workflow.NotAllowed):
-        workflow.add_maintainer(isbn, registrar, registrar)
+        add_maintainer(isbn, registrar, registrar)

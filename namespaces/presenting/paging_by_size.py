@@ -1,0 +1,29 @@
+"""Cut a request's events and rounds into pages by the size of their text, not by their number."""
+
+from functools import reduce
+from operator import add
+from typing import Any
+
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast, Coalesce, Length
+
+from namespaces.registration import TEXT_FIELDS
+
+ROW_OVERHEAD = 1_000  # characters, for all of a row but its text
+
+EVENT_SIZE = Coalesce(Length("comment__text"), 0)
+ROUND_SIZE = reduce(add, map(Length, (*TEXT_FIELDS, Cast("rules", TextField()))))
+
+
+def first_keys(rows: QuerySet[Any], size: Any, most: int) -> tuple[list[int], bool]:
+    """Return the keys of the first rows that fit in `most` characters, and whether more follow.
+
+    The very first row always fits.
+    """
+    keys: list[int] = []
+    for key, length in rows.values_list("pk", size)[: most // ROW_OVERHEAD + 1]:
+        most -= length + ROW_OVERHEAD
+        if keys and most < 0:
+            return keys, True
+        keys.append(key)
+    return keys, False

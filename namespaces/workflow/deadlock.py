@@ -1,0 +1,64 @@
+"""Notice that nobody can take a request further, and say what would free it."""
+
+from itertools import islice
+
+from django.conf import settings
+from django.db.models import QuerySet
+
+from namespaces.models import Request, Stance, State, Track
+from registry.accounts.models import Account, Role
+
+from .conflicts import may_judge
+from .decisions import lasting_obstacle, why_not_ready
+
+
+def why_stuck(request: Request) -> str | None:
+    """Return why an open request cannot go on as things stand, and what would free it."""
+    if not request.is_open:
+        return None
+    if obstacle := lasting_obstacle(request):
+        return obstacle
+    if request.state == State.CHANGES_REQUESTED:
+        if request.owner.is_active:
+            return None
+        judge = "A registrar" if request.track == Track.FAST else "An expert"
+        return (
+            f"Its registrant’s account is locked. A registrar can unlock it. {judge} can also "
+            "reject the request."
+        )
+    if request.state == State.IN_REVIEW and request.body:
+        if request.body.representatives.filter(is_active=True).exists():
+            return None
+        return (
+            f"{request.body} has no representative to ask for completion. A registrar can name one."
+        )
+    registrars = Account.objects.with_role(Role.REGISTRAR)
+    if request.turn == "registrar" and not _has_judges(request, registrars, 1):
+        return _shortage(request, "No registrar can decide it", "registrar")
+    lacks_approvals = request.lacks_approvals
+    if request.turn == "registrar" and not lacks_approvals:
+        return None
+    needed = settings.APPROVALS_NEEDED if lacks_approvals else 1
+    if not _has_judges(request, Account.objects.experts(), needed):
+        lack = (
+            "No expert can review it"
+            if needed == 1
+            else f"It needs {needed} approvals, and too few experts can give one"
+        )
+        return _shortage(request, lack, "expert")
+    return why_not_ready(request) if request.state == State.AWAITING_DIRECTION else None
+
+
+def _has_judges(request: Request, people: QuerySet[Account], count: int) -> bool:
+    judges = (account for account in people.order_by("pk") if may_judge(account, request))
+    return len(list(islice(judges, count))) == count
+
+
+def _shortage(request: Request, lack: str, role: str) -> str:
+    reason = (
+        f"{lack}, since nobody may judge a request that they have a part in or have stood aside "
+        f"from. A registrar can appoint another {role}."
+    )
+    if request.round.positions.filter(stance=Stance.RECUSE).exists():
+        return f"{reason} A recusal also ends when the registrant submits a changed round."
+    return reason

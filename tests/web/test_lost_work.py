@@ -1,0 +1,78 @@
+"""Whatever else happens meanwhile, what a person has typed is not lost."""
+
+import pytest
+
+from namespaces import workflow
+from namespaces.models import Comment, Draft, Stance
+from tests.factories import TEXTS, drafted, submitted
+from tests.pages import form_data, html, press, text
+
+THREE_FIELDS = "Registrant: Example Society\n\nSyntax: Digits.\n\nAssignment: By the secretary."
+READ = "Read it into the form"
+
+
+@pytest.fixture
+def client(as_, owner):
+    return as_(owner)
+
+
+def typed(page):
+    return form_data(html(page), "Save draft")[1]
+
+
+def test_a_document_keeps_what_it_lacks(client, owner):
+    page = client.get(f"/requests/{drafted(owner).pk}/edit/")
+    page = press(client, page, READ, pasted=THREE_FIELDS, title="x" * 201)
+    assert typed(page)["title"] == "x" * 201
+    press(client, page, "Save draft", action="autosave")
+    draft = Draft.objects.get()
+    assert (draft.nid, draft.purpose, draft.syntax) == ("herbarium", TEXTS["purpose"], "Digits.")
+
+
+def test_a_document_read_in_an_older_tab_overwrites_nothing(client, owner):
+    address = f"/requests/{drafted(owner).pk}/edit/"
+    older = client.get(address)
+    press(client, client.get(address), "Save draft", purpose="Newer work")
+    page = press(client, older, READ, pasted=THREE_FIELDS)
+    assert "another tab" in text(page)
+    assert press(client, page, "Save draft", action="autosave").status_code == 409
+    assert Draft.objects.get().purpose == "Newer work"
+
+
+def test_autosave_names_a_field_that_is_too_long_and_saves_the_rest(client):
+    fields = {"title": "x" * 201, "purpose": "Kept"}
+    reply = press(client, client.get("/requests/new/"), "Save draft", action="autosave", **fields)
+    assert reply.json()["error"].startswith("Title is not saved")
+    assert (Draft.objects.get().purpose, reply.json()["edition"]) == ("Kept", 1)
+
+
+def test_a_second_yes_is_kept_and_a_form_sent_twice_is_not(client, owner):
+    page = client.get(submitted(owner).get_absolute_url())
+    press(client, page, "Comment", text="Yes.")
+    later = press(client, page, "Comment", text="Yes.")
+    assert Comment.objects.count() == 1
+    press(client, later, "Comment", text="Yes.")
+    assert Comment.objects.count() == 2
+
+
+def test_withdrawing_works_at_the_second_try_after_a_change(client, owner, expert):
+    request = submitted(owner)
+    question = press(client, client.get(request.get_absolute_url()), "Withdraw")
+    workflow.take_position(request, expert, Stance.REQUEST_CHANGES, "More.")
+    refused = press(client, question, "Confirm", note="We give up.")
+    assert "has changed since" in text(refused)
+    done = text(press(client, refused, "Confirm"))
+    assert ("Withdrawn" in done, "We give up." in done) == (True, True)
+
+
+def test_an_unchanged_resubmission_says_so(client, owner):
+    page = press(client, client.get(f"/requests/{submitted(owner).pk}/edit/"), "Submit for review")
+    assert "Nothing has changed since round 1" in text(page)
+    assert "Submitted." not in text(page)
+
+
+def test_going_back_from_a_confirmation_keeps_the_note(as_, owner, expert):
+    client = as_(expert)
+    page = client.get(f"/admin/namespaces/request/{submitted(owner).pk}/change/")
+    page = press(client, press(client, page, "Reject", note="My thoughts"), "Back to the request")
+    assert form_data(html(page), "Comment")[1]["note"] == "My thoughts"
