@@ -8,6 +8,7 @@ from django.db.models import Q
 from namespaces.grammar import Rules, rules_as_typed
 from namespaces.locks import registry_lock
 from namespaces.models import Action, Comment, Draft, Event, Revision, Round, State
+from namespaces.passages import Passage
 from namespaces.refusals import Refused
 from namespaces.registration import one_line
 from namespaces.urn import Finding
@@ -16,7 +17,6 @@ from registry.accounts.models import Account
 from .events import record_move, require_note
 from .findings import draft_rules
 from .mail import drop_queued_mail
-from .passages import Passage
 from .permissions import require_registrar
 
 WHY = "Give the reason for withholding this, without repeating it."

@@ -23,6 +23,7 @@ from namespaces.models import (
     Round,
     State,
 )
+from namespaces.passages import REDACTED, Passage
 from namespaces.refusals import Refused
 from namespaces.registration import PLACEHOLDER_NID, TEXT_FIELDS, clean_text
 from namespaces.urn.limits import TITLE_LENGTH
@@ -31,7 +32,6 @@ from registry.outbox.models import Message
 
 from .events import record_move, record_on_namespace, require_note
 from .mail import queued_mail_about
-from .passages import REDACTED, Passage
 from .permissions import require_local, require_registrar
 from .versions import index_words, publish, record_change
 

@@ -4,7 +4,7 @@ from django.db import IntegrityError, transaction
 
 from namespaces import workflow
 from namespaces.models import Change, Comment, Draft, Redaction, Request, Stance, Status
-from namespaces.workflow.passages import Passage
+from namespaces.passages import Passage
 from tests.factories import approve_and_register, registered, resubmit, revision_of, submitted
 
 PHONE = "+1 555-0100 ext 7"
