@@ -1,4 +1,4 @@
-"""The lock that orders all public writes."""
+"""The locks that order writes: one for the registry, and one for the names of each namespace."""
 
 import uuid
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from django.db import transaction
 
 from .caching import invalidation
-from .models import Ledger
+from .models import Ledger, Namespace
 
 
 @contextmanager
@@ -23,3 +23,16 @@ def registry_lock() -> Iterator[None]:
             raise Ledger.DoesNotExist("The ledger row is missing; run `urn-registry migrate`.")
         yield
         transaction.on_commit(invalidation.expire)
+
+
+@contextmanager
+def names_lock(*nids: str) -> Iterator[None]:
+    """Open a transaction in which nobody else changes these namespaces' names, branches or rules.
+
+    It leaves every cache alone. Whoever needs both locks takes registry_lock first.
+    """
+    with transaction.atomic():
+        # In one order, so that two writers never wait for each other. SQLite has one lock only.
+        rows = Namespace.objects.filter(nid__in=nids).order_by("pk")
+        list(rows.select_for_update(no_key=True).values_list("pk"))
+        yield

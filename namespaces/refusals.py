@@ -23,3 +23,7 @@ class Stale(Refused):
 
 class NoteNeeded(Refused):
     """The move needs a written reason."""
+
+
+class Conflict(Refused):
+    """Something that is already recorded stands in the way."""

@@ -20,12 +20,13 @@ def guard(
     redactable: Sequence[str] = (),
     free: Sequence[str] = (),
     unless: str = "",
+    also: Sequence[str] = (),
 ) -> None:
     """Refuse to delete a row of the model or to change it, with `message`.
 
     A `redactable` column may change to a text that holds [redacted], a `free` one to anything, and
     `withheld` to true. `unless` is an SQL condition on OLD under which a row may be deleted.
-    `unique` is the row's key besides the primary one.
+    `also` lists conditions that forbid an update. `unique` is the row's key besides the primary.
     """
     is_sqlite = editor.connection.vendor == "sqlite"
     table = model._meta.db_table
@@ -33,7 +34,7 @@ def guard(
         editor.execute(
             f"DROP TRIGGER IF EXISTS {table}_{kind}{'' if is_sqlite else f' ON {table}'}"
         )
-    changed = " OR ".join(_forbidden_changes(model, redactable, free, is_sqlite))
+    changed = " OR ".join([*_forbidden_changes(model, redactable, free, is_sqlite), *also])
     if is_sqlite:
         refuse = f"BEGIN SELECT RAISE(ABORT, '{message}'); END"
         # INSERT OR REPLACE would delete a row without firing the trigger on deletion.

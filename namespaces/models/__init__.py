@@ -1,17 +1,23 @@
-"""What is stored, one file a concept. Only namespaces.workflow changes it.
+"""What is stored, one file a concept. Only namespaces.workflow and namespaces.names change it.
 
 A Request starts as a private Draft. Each submission freezes a Round, which gathers Comments and
 Positions. An accepted round becomes a Revision of a Namespace. Events record who did what, and
-Changes tell mirrors.
+Changes tell mirrors. After registration, a namespace is divided into Branches, whose maintainers
+record Names, each with its HistoryEntries.
 """
 
+from .branch import Branch
+from .branch_request import BranchRequest
 from .change import Change, ChangeAction
 from .choices import OPEN_STATES, Kind, Origin, State, Status, Track
 from .comment import Comment
 from .draft import Draft
 from .event import Action, Event
+from .history_entry import HistoryAction, HistoryEntry
 from .invitation import Invitation, Post
 from .ledger import Ledger
+from .mint_receipt import MintReceipt
+from .name import Name, NameState
 from .namespace import Namespace
 from .position import Position, Stance
 from .redaction import Redaction
@@ -20,19 +26,27 @@ from .revision import Revision
 from .round import Round
 from .search import SearchEntry
 from .standards_body import Body
+from .token import Token
 
 __all__ = [
     "OPEN_STATES",
     "Action",
     "Body",
+    "Branch",
+    "BranchRequest",
     "Change",
     "ChangeAction",
     "Comment",
     "Draft",
     "Event",
+    "HistoryAction",
+    "HistoryEntry",
     "Invitation",
     "Kind",
     "Ledger",
+    "MintReceipt",
+    "Name",
+    "NameState",
     "Namespace",
     "Origin",
     "Position",
@@ -45,5 +59,6 @@ __all__ = [
     "Stance",
     "State",
     "Status",
+    "Token",
     "Track",
 ]

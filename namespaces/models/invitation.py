@@ -15,6 +15,7 @@ class Post(models.TextChoices):
     """What a person can be invited to become. Each label follows the word "become"."""
 
     MAINTAINER = "maintainer", "a maintainer of the namespace"
+    BRANCH_MAINTAINER = "branch_maintainer", "a maintainer of the branch"
 
 
 class InvitationQuerySet(models.QuerySet["Invitation"]):
@@ -33,6 +34,9 @@ class Invitation(models.Model):
     namespace = models.ForeignKey(
         "namespaces.Namespace", models.CASCADE, null=True, blank=True, related_name="invitations"
     )
+    branch = models.ForeignKey(
+        "namespaces.Branch", models.CASCADE, null=True, blank=True, related_name="invitations"
+    )
     invited_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
     created = models.DateTimeField(default=timezone.now)
 
@@ -50,4 +54,4 @@ class Invitation(models.Model):
     @property
     def subject(self) -> models.Model | None:
         """What the post belongs to."""
-        return self.namespace
+        return self.namespace or self.branch

@@ -37,7 +37,7 @@ class NamespaceQuerySet(models.QuerySet["Namespace"]):
         return self.filter(origin=Origin.LOCAL).exclude(maintainers__is_active=True)
 
     def search(self, query: str) -> Self:
-        """Find namespaces by NID or words: an exact NID first, then titles, then templates."""
+        """Find namespaces by NID or words. NIDs rank first, then descriptions, then templates."""
         query = query.strip().lower().removeprefix("urn:").removesuffix(":")
         words = words_of(query)[:12]
         if not words:
@@ -48,7 +48,8 @@ class NamespaceQuerySet(models.QuerySet["Namespace"]):
             When(nid__startswith=query, then=1),
             When(nid__contains=query, then=2),
             When(title__icontains=query, then=3),
-            default=4,
+            When(Q(description__icontains=query) | Q(organisation__icontains=query), then=4),
+            default=5,
         )
         return self.filter(Q(pk__in=in_text) | Q(nid__contains=query)).order_by(rank, "nid")
 
@@ -63,6 +64,9 @@ class Namespace(models.Model):
     status_reason = models.TextField(blank=True)
     successor = models.ForeignKey("self", models.PROTECT, null=True, blank=True, related_name="+")
     title = models.CharField(max_length=TITLE_LENGTH, blank=True)
+    description = models.TextField(blank=True, default="", help_text="Ours, for one of IANA's.")
+    organisation = models.CharField(max_length=TITLE_LENGTH, blank=True, default="")
+    example = models.TextField(blank=True, default="")
     registered = models.DateField(null=True, blank=True)
     updated = models.DateField(null=True, blank=True)
     references = models.JSONField(default=list, blank=True)  # [{"label", "url"}]
@@ -74,6 +78,12 @@ class Namespace(models.Model):
     )
     conflict = models.TextField(
         blank=True, help_text="Set by an import when IANA has registered this local NID too."
+    )
+    keyed_by = models.CharField(
+        max_length=64,
+        blank=True,
+        default="",
+        help_text="A digest of the rules that made its names' keys.",
     )
     current = models.OneToOneField(
         "namespaces.Revision", models.PROTECT, null=True, blank=True, related_name="+"

@@ -11,6 +11,7 @@ from .position import Stance
 from .template_fields import TemplateFields
 
 MOST_REMARKS = 50
+NARROWING = ("abnf-narrowed", "names-refused")
 
 
 class Round(TemplateFields):
@@ -65,7 +66,7 @@ class Round(TemplateFields):
     @property
     def narrows(self) -> bool:
         """Whether it would refuse a name that the version before accepted."""
-        return any(finding["code"] == "abnf-narrowed" for finding in self.findings)
+        return any(finding["code"] in NARROWING for finding in self.findings)
 
     def experts_remarks(self) -> list[Comment]:
         """Return the latest of the experts' comments, oldest first."""

@@ -50,6 +50,10 @@ class AccountManager(BaseUserManager["Account"]):
         unproven = self.filter(email__iexact=email, last_login=None, role=Role.REGISTRANT)
         unproven.exclude(emailaddress__verified=True).delete()
 
+    def with_address(self, email: str) -> "Account | None":
+        """Return the active account that has verified this address."""
+        return self.filter(is_active=True, emailaddress__verified=True, email__iexact=email).first()
+
     def experts(self) -> models.QuerySet["Account"]:
         """Return those who can judge requests, registrars included."""
         return self.filter(role__in=(Role.EXPERT, Role.REGISTRAR), is_active=True)

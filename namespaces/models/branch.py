@@ -1,0 +1,110 @@
+import datetime
+from urllib.parse import quote
+
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+from namespaces.grammar import Resolver
+from namespaces.urn.limits import TITLE_LENGTH
+from registry.accounts.models import Account, Role
+
+from .key_field import KeyField
+
+CONFIRMATION_PERIOD = datetime.timedelta(days=365)
+
+
+def as_path_segment(urn: str) -> str:
+    """Return a URN or prefix as it is written in an address, which the server decodes once."""
+    return quote(urn, safe=":@!$&'()*+,;=")
+
+
+class BranchQuerySet(models.QuerySet["Branch"]):
+    def kept_by(self, account: Account) -> "BranchQuerySet":
+        """Filter for an account's own branches and the roots of its namespaces."""
+        roots = models.Q(parent=None, namespace__in=account.maintained.all())
+        return self.filter(roots | models.Q(pk__in=account.branches.all()))
+
+    def orphaned(self) -> "BranchQuerySet":
+        """Filter for the delegated branches that nobody who can sign in maintains."""
+        delegated = self.filter(taken_back=False).exclude(parent=None, namespace__origin="local")
+        return delegated.exclude(maintainers__is_active=True)
+
+
+class Branch(models.Model):
+    """The part of a namespace that someone here looks after. It is never deleted.
+
+    A name belongs to the branch with the longest prefix of its key, so no row ties the two.
+    """
+
+    namespace = models.ForeignKey("namespaces.Namespace", models.PROTECT, related_name="branches")
+    parent = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, related_name="children"
+    )
+    prefix = KeyField(help_text="How the equivalence keys of its names begin.")
+    spelling = models.TextField(help_text="How the names that it mints begin.")
+    title = models.CharField(max_length=TITLE_LENGTH, blank=True)
+    organisation = models.CharField(max_length=TITLE_LENGTH, blank=True)
+    contact = models.CharField(max_length=TITLE_LENGTH, blank=True)
+    maintainers = models.ManyToManyField(
+        settings.AUTH_USER_MODEL, blank=True, related_name="branches"
+    )
+    taken_back = models.BooleanField(default=False, help_text="Whoever keeps its parent keeps it.")
+    resolver_kind = models.CharField(max_length=16, default="url")
+    resolver = models.TextField(blank=True)
+    awaits_list = models.BooleanField(
+        default=False, help_text="It changed hands, and may have names that are not recorded."
+    )
+    mint = models.CharField(max_length=TITLE_LENGTH, blank=True)
+    next_number = models.PositiveBigIntegerField(default=1)
+    sequence_paused = models.BooleanField(default=False, help_text="Set by a restore.")
+    confirmations_since = models.DateField(
+        null=True, blank=True, help_text="Since when its children must confirm each year."
+    )
+    confirmed = models.DateField(default=timezone.localdate)
+    reminded = models.DateField(null=True, blank=True)
+
+    objects = BranchQuerySet.as_manager()
+
+    class Meta:
+        ordering = ["prefix"]
+        constraints = [models.UniqueConstraint(fields=["prefix"], name="branch_prefix")]
+        verbose_name_plural = "branches"
+
+    def __str__(self) -> str:
+        return str(self.prefix)
+
+    def get_absolute_url(self) -> str:
+        return f"/branches/{as_path_segment(self.prefix)}"
+
+    @property
+    def is_root(self) -> bool:
+        """Whether it is the whole of a local namespace, and so kept by that one's maintainers."""
+        return self.parent_id is None and self.namespace.is_local
+
+    @property
+    def own_resolver(self) -> Resolver | None:
+        return Resolver(self.resolver_kind, self.resolver) if self.resolver else None
+
+    @property
+    def confirmation_due(self) -> datetime.date | None:
+        """The day by which its maintainers must confirm that they are still there, if they must."""
+        since = self.parent.confirmations_since if self.parent and not self.taken_back else None
+        return since and max(since, self.confirmed) + CONFIRMATION_PERIOD
+
+    @property
+    def has_lapsed(self) -> bool:
+        due = self.confirmation_due
+        return due is not None and due < timezone.localdate()
+
+    def keepers(self) -> models.QuerySet[Account]:
+        """Return who may write its names and delegate within it."""
+        if self.is_root:
+            return self.namespace.maintainers.filter(is_active=True)
+        return self.overseers() if self.taken_back else self.maintainers.filter(is_active=True)
+
+    def overseers(self) -> models.QuerySet[Account]:
+        """Return who may take it back: its parent's keepers, or for a top branch the registrars."""
+        if self.is_root:
+            return Account.objects.none()
+        return self.parent.keepers() if self.parent else Account.objects.with_role(Role.REGISTRAR)

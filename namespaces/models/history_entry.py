@@ -1,0 +1,59 @@
+from typing import Any
+
+from django.conf import settings
+from django.db import models
+from django.db.models import Q
+from django.utils import timezone
+
+
+class HistoryAction(models.TextChoices):
+    """What was done to a name or a branch. Each label follows the actor in a sentence."""
+
+    RESERVED = "reserved", "reserved it"
+    ASSIGNED = "assigned", "assigned it"
+    UPDATED = "updated", "changed it"
+    WITHDRAWN = "withdrawn", "withdrew it"
+    REINSTATED = "reinstated", "reinstated it"
+    WITHHELD = "withheld", "withheld some text"
+    OPENED = "opened", "opened it"
+    HANDED_OVER = "handed_over", "replaced its maintainers"
+    TAKEN_BACK = "taken_back", "took it back"
+    CONFIRMED = "confirmed", "confirmed that it is still kept"
+    LIST_LOADED = "list_loaded", "confirmed that its list is loaded"
+
+
+def _unchecked_key(to: str, **options: Any) -> "models.ForeignKey[Any, Any]":
+    """Return a key to rows that outlive their history. A check for each would slow a load."""
+    return models.ForeignKey(to, models.DO_NOTHING, db_constraint=False, db_index=False, **options)
+
+
+class HistoryEntry(models.Model):
+    """One change to a name or a branch. The database allows only redacting it.
+
+    Its key is the sequence number of names/changes/: a namespace's lock is taken before an entry is
+    numbered, so its entries are numbered in the order of their commits.
+    """
+
+    namespace = _unchecked_key("namespaces.Namespace", related_name="+")
+    name = _unchecked_key("namespaces.Name", null=True, blank=True, related_name="history")
+    branch = _unchecked_key("namespaces.Branch", null=True, blank=True, related_name="history")
+    actor = _unchecked_key(settings.AUTH_USER_MODEL, null=True, blank=True, related_name="+")
+    time = models.DateTimeField(default=timezone.now)
+    action = models.CharField(max_length=16, choices=HistoryAction)
+    changes = models.JSONField(default=dict, blank=True)  # {field: [old, new]}
+    note = models.TextField(blank=True)
+    public = models.BooleanField(default=True, help_text="False while its name is reserved.")
+
+    class Meta:
+        ordering = ["pk"]
+        indexes = [
+            models.Index(fields=["namespace", "id"], name="history_feed"),
+            models.Index(fields=["name"], name="history_of_name"),
+            models.Index(
+                fields=["branch"], condition=Q(branch__isnull=False), name="history_of_branch"
+            ),
+        ]
+        verbose_name_plural = "history entries"
+
+    def __str__(self) -> str:
+        return f"{self.actor or 'The operator'} {self.get_action_display()}"

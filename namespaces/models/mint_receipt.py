@@ -1,0 +1,19 @@
+from django.conf import settings
+from django.db import models
+
+
+class MintReceipt(models.Model):
+    """The names that one call minted, so that repeating its Idempotency-Key returns the same."""
+
+    account = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    idempotency_key = models.CharField(max_length=255)
+    request_digest = models.CharField(max_length=64)
+    urns = models.JSONField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["account", "idempotency_key"], name="mint_receipt_key")
+        ]
+
+    def __str__(self) -> str:
+        return self.idempotency_key

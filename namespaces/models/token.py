@@ -1,0 +1,31 @@
+import hashlib
+
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+
+def digest_of(secret: str) -> str:
+    """Return what is stored of a token. It is long and random, so a quick hash is enough."""
+    return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
+
+
+class Token(models.Model):
+    """A key with which a program writes names for its owner. Revoking one deletes it."""
+
+    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="tokens")
+    digest = models.CharField(max_length=64, unique=True)
+    label = models.CharField(max_length=100, blank=True)
+    prefix = models.TextField(blank=True, help_text="Empty for all that its owner keeps.")
+    created = models.DateTimeField(default=timezone.now)
+    expires = models.DateField(null=True, blank=True, help_text="The last day on which it works.")
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.label or f"Token {self.pk}"
+
+    @property
+    def has_expired(self) -> bool:
+        return self.expires is not None and self.expires < timezone.localdate()
