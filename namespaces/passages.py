@@ -9,10 +9,13 @@ from typing import Any
 from namespaces.grammar import Rules
 from namespaces.grammar.abnf.parse_rules import read_abnf
 
+from .refusals import Refused
+
 REDACTED = "[redacted]"
 # White space, with the marks that quote a line in mail or make it a comment in ABNF.
 _GAP = re.compile(r"[^\S\n]*+\n[\s>;]*+|\s++")
 _SPACE = re.compile(r"\s+")
+SHORTEST_PASSAGE = 3
 _MOST_TRIALS = 50
 
 Span = tuple[int, int]
@@ -107,6 +110,13 @@ class Passage:
             end = after + dropped[bisect_right(places, after - 1) - 1]
             if is_exact or not (text[start - 1 : start].isalnum() or text[end : end + 1].isalnum()):
                 yield start, end
+
+
+def read_passage(words: str, *other_spellings: str) -> Passage:
+    """Return the passage that a registrar typed, unless it is too short to mean anything."""
+    if len("".join(words.split())) < SHORTEST_PASSAGE:
+        raise Refused(f"Give a passage of at least {SHORTEST_PASSAGE} characters.")
+    return Passage(words, *other_spellings)
 
 
 def _lower(text: str) -> str:

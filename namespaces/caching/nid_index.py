@@ -1,22 +1,31 @@
-"""Every NID with its rules, in memory, so that checking a URN takes no query."""
+"""Every NID with its rules and branches, in memory. Names are never held here."""
 
 import threading
 import uuid
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
-from namespaces.grammar import Entry
-from namespaces.models import Namespace
+from namespaces.grammar import Entry, Resolver
+from namespaces.models import Branch, Namespace
 from namespaces.models.namespace import rules_in_force
 from namespaces.urn import NidSet
+from namespaces.urn.prefix_map import PrefixMap
 
 from . import invalidation
+
+
+class KnownBranch(NamedTuple):
+    prefix: str
+    resolver: Resolver | None
 
 
 @dataclass(frozen=True)
 class Index:
     stamp: uuid.UUID
     entries: dict[str, Entry]
+    branches: dict[str, PrefixMap[KnownBranch]]  # by NID, for the namespaces that have any
 
     @cached_property
     def nids(self) -> NidSet:
@@ -33,7 +42,7 @@ def current() -> Index:
     wanted = invalidation.current()
     with _loading:
         if _index is None or _index.stamp != wanted:
-            _index = Index(wanted, _load())
+            _index = Index(wanted, _load(), _load_branches())
         return _index
 
 
@@ -45,3 +54,12 @@ def _load() -> dict[str, Entry]:
         nid: Entry(nid, status, rules_in_force(nid, origin, rules), successor)
         for nid, origin, status, rules, successor in rows
     }
+
+
+def _load_branches() -> dict[str, PrefixMap[KnownBranch]]:
+    by_nid: defaultdict[str, dict[str, KnownBranch]] = defaultdict(dict)
+    rows = Branch.objects.order_by().values_list("prefix", "resolver_kind", "resolver")
+    for prefix, kind, address in rows:
+        resolver = Resolver(kind, address) if address else None
+        by_nid[prefix.split(":")[1]][prefix] = KnownBranch(prefix, resolver)
+    return {nid: PrefixMap(branches) for nid, branches in by_nid.items()}

@@ -1,0 +1,100 @@
+"""Ask for a branch, and answer someone who has."""
+
+from collections.abc import Iterable
+
+from django.db import transaction
+
+from namespaces.models import Branch, BranchRequest
+from namespaces.refusals import Conflict, NotAllowed, Refused, Stale
+from registry.accounts.models import Account, Role
+from registry.outbox.compose import write_to
+
+from .delegation import open_branches, propose
+from .history import require_reason
+from .keepers import Writer
+from .scope import Scope, changing_branches
+
+MOST_WAITING = 10  # for one applicant
+Outcome = BranchRequest.Outcome
+
+
+@transaction.atomic
+def ask_for_branch(
+    nid: str, prefix: str, by: Account, organisation: str, purpose: str
+) -> BranchRequest:
+    """Store the request and tell whoever can grant it. Asking twice makes one request."""
+    scope = Scope.read(nid)
+    proposal = propose(scope, prefix)
+    if proposal.enclosed:
+        raise Conflict(
+            f"{proposal.prefix.key} would enclose the branch {proposal.enclosed[0]}. Choose a "
+            "longer prefix."
+        )
+    waiting = by.branch_requests.filter(outcome=Outcome.WAITING)
+    if earlier := waiting.filter(prefix=proposal.prefix.key).first():
+        return earlier
+    if waiting.count() >= MOST_WAITING:
+        raise Refused(
+            f"You have {MOST_WAITING} requests that wait for an answer. Wait for those first."
+        )
+    request = by.branch_requests.create(
+        namespace=scope.namespace,
+        prefix=proposal.prefix.key,
+        spelling=proposal.prefix.spelling,
+        organisation=organisation,
+        purpose=purpose,
+    )
+    parent = proposal.parent
+    _tell(parent.keepers() if parent else Account.objects.with_role(Role.REGISTRAR), request)
+    return request
+
+
+def may_answer(request: BranchRequest, by: Writer, scope: Scope | None = None) -> bool:
+    parent = _parent(request, scope or Scope(request.namespace))
+    return by.keeps(parent) if parent else by.is_registrar
+
+
+def requests_waiting_for(by: Writer) -> list[BranchRequest]:
+    waiting = BranchRequest.objects.filter(outcome=Outcome.WAITING)
+    if by.account and not by.is_registrar:
+        waiting = waiting.filter(
+            namespace__in=Branch.objects.kept_by(by.account).values("namespace")
+        )
+    requests = list(waiting.select_related("namespace", "applicant"))
+    scopes = {namespace.pk: Scope(namespace) for namespace in {each.namespace for each in requests}}
+    return [each for each in requests if may_answer(each, by, scopes[each.namespace_id])]
+
+
+def answer_request(
+    request: BranchRequest, by: Writer, *, approve: bool, note: str = ""
+) -> Branch | None:
+    """Open the branch for its applicant, or decline with a reason. Return the branch, if any."""
+    with changing_branches(request.namespace.nid) as scope:
+        request.refresh_from_db()
+        if not may_answer(request, by, scope):
+            raise NotAllowed("Only whoever keeps that prefix can answer this request.")
+        if request.outcome != Outcome.WAITING:
+            raise Stale(f"This request has already been {request.outcome}.")
+        branch = None
+        if approve:
+            ((branch, _),) = open_branches(
+                [request.spelling], by, [request.applicant], note, organisation=request.organisation
+            )
+        else:
+            note = require_reason(note, "Say why you decline. Only the applicant reads it.")
+        request.outcome, request.answer = Outcome.APPROVED if approve else Outcome.DECLINED, note
+        request.save()
+        if not approve:
+            _tell([request.applicant], request)
+        return branch
+
+
+def _parent(request: BranchRequest, scope: Scope) -> Branch | None:
+    """Return the branch above the prefix, even if the prefix has become a branch since."""
+    return next(
+        (b for b in scope.branches.enclosing(request.prefix) if b.prefix != request.prefix), None
+    )
+
+
+def _tell(people: Iterable[Account], request: BranchRequest) -> None:
+    write_to(people, str(request), "mail/branch_request.txt", {"wish": request})

@@ -1,0 +1,91 @@
+"""A branch's own settings: what it says of itself, how it mints, and where it resolves."""
+
+from dataclasses import replace
+from typing import Any
+
+from django.db.models import Q
+from django.utils import timezone
+
+from namespaces.grammar import check_rules
+from namespaces.models import Branch, HistoryAction
+from namespaces.refusals import Refused
+from namespaces.urn import limits
+
+from .history import apply_changes, entry_for
+from .keepers import Writer
+from .mint_patterns import Minter
+from .scope import Scope, changing_branches
+
+LARGEST_NUMBER = 10**18
+# How a branch mints would tell of its reserved names, so it stays out of the public history.
+PUBLIC_SETTINGS = ("title", "organisation", "contact", "resolver", "resolver_kind")
+
+
+class BadSetting(Refused):
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+def change_settings(
+    branch: Branch, by: Writer, *, children_confirm: bool | None = None, **settings: Any
+) -> None:
+    """Change the given columns. Saving `next_number` confirms a sequence that a restore paused."""
+    with changing_branches(branch.namespace.nid) as scope:
+        branch = scope.fresh(branch)
+        by.require_keeps(branch)
+        if "next_number" in settings:
+            if not branch.next_number <= settings["next_number"] <= LARGEST_NUMBER:
+                raise BadSetting(
+                    "next_number",
+                    f"The next number can only go up, from {branch.next_number}, and has at most "
+                    "18 digits.",
+                )
+            branch.sequence_paused = False
+        changes = apply_changes(branch, settings)
+        if branch.awaits_list and changes.keys() & {"resolver", "resolver_kind"}:
+            raise BadSetting(
+                "resolver", "The resolver stays until it is confirmed that the list is loaded."
+            )
+        if children_confirm is not None:
+            since = branch.confirmations_since or timezone.localdate()
+            branch.confirmations_since = since if children_confirm else None
+        check_settings(scope, branch)
+        branch.save()
+        if public := {key: changes[key] for key in PUBLIC_SETTINGS if key in changes}:
+            entry_for(branch, by, HistoryAction.UPDATED, public).save()
+
+
+def check_settings(scope: Scope, branch: Branch) -> None:
+    """Refuse a resolver that cannot run, or a pattern that mints no valid name."""
+    for field in ("title", "organisation", "contact", "mint"):
+        value = getattr(branch, field)
+        if len(value) > limits.TITLE_LENGTH or not value.isprintable():
+            raise BadSetting(
+                field, f"Keep the {field} to one line of {limits.TITLE_LENGTH} characters."
+            )
+    if resolver := branch.own_resolver:
+        rules = replace(scope.rules, resolver=resolver, examples=(), counterexamples=())
+        for finding in check_rules(rules, scope.nid):
+            if finding.field == "resolver" and finding.is_error:
+                raise BadSetting("resolver", finding.message)
+    if branch.mint:
+        try:
+            Minter(scope, scope.fresh(branch))
+        except Refused as refusal:
+            raise BadSetting("mint", str(refusal)) from None
+
+
+def confirm_list_loaded(branch: Branch, by: Writer) -> None:
+    """Let a branch that changed hands take new names again."""
+    with changing_branches(branch.namespace.nid) as scope:
+        branch = scope.fresh(branch)
+        by.require_keeps(branch)
+        if Branch.objects.filter(pk=branch.pk, awaits_list=True).update(awaits_list=False):
+            entry_for(branch, by, HistoryAction.LIST_LOADED).save()
+
+
+def pause_sequences() -> int:
+    """Stop minting by sequence, since a backup forgets later names. Return how many branches."""
+    counting = Branch.objects.filter(Q(mint__contains="{sequence") | Q(next_number__gt=1))
+    return counting.update(sequence_paused=True)

@@ -1,0 +1,54 @@
+"""The yearly confirmation that a parent can require of its children, as RFC 3613 does."""
+
+from datetime import timedelta
+
+from django.db import transaction
+from django.db.models import Q
+from django.utils import timezone
+
+from namespaces.models import Branch, HistoryAction
+from registry.outbox.compose import write_to
+
+from .history import entry_for
+from .keepers import Writer
+from .scope import changing_branches
+
+NOTICE = timedelta(days=30)  # before it is due, and between reminders
+
+
+def confirm_still_kept(branch: Branch, by: Writer) -> None:
+    with changing_branches(branch.namespace.nid) as scope:
+        branch, today = scope.fresh(branch), timezone.localdate()
+        by.require_keeps(branch)
+        if branch.confirmed != today:
+            Branch.objects.filter(pk=branch.pk).update(confirmed=today, reminded=None)
+            entry_for(branch, by, HistoryAction.CONFIRMED).save()
+
+
+def is_due_soon(branch: Branch) -> bool:
+    due = branch.confirmation_due
+    return due is not None and due - NOTICE <= timezone.localdate()
+
+
+def remind_branches() -> int:
+    """Remind the maintainers whose confirmation is due, once a month. Return how many branches."""
+    today = timezone.localdate()
+    unreminded = Branch.objects.filter(Q(reminded=None) | Q(reminded__lte=today - NOTICE))
+    children = unreminded.filter(parent__confirmations_since__isnull=False).select_related("parent")
+    count = 0
+    for branch in filter(is_due_soon, children):
+        with transaction.atomic():
+            # Of several servers, only the one whose update finds the row sends the mail.
+            if unreminded.filter(pk=branch.pk).update(reminded=today):
+                news = (
+                    f"{branch.parent} asks you to confirm by {branch.confirmation_due} that you "
+                    "still keep this branch. Do so on its page."
+                )
+                write_to(
+                    branch.keepers(),
+                    f"Branch {branch}",
+                    "mail/branch.txt",
+                    {"branch": branch, "news": news},
+                )
+                count += 1
+    return count

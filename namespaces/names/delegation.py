@@ -1,0 +1,210 @@
+"""Open a branch, and change who keeps one."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from django.utils import timezone
+
+from namespaces.models import Branch, HistoryAction, Name, Namespace
+from namespaces.refusals import Conflict, NotAllowed, Refused
+from namespaces.urn import limits
+from registry.accounts.models import Account
+from registry.outbox.compose import write_to
+
+from .branch_upkeep import check_settings
+from .history import entry_for, require_reason
+from .keepers import OPERATOR, Writer
+from .prefixes import Prefix, read_prefix, separator_for, split_prefix
+from .scope import Scope, changing_branches, rules_digest
+
+MOST_PREFIXES = 20
+
+
+class Proposal(NamedTuple):
+    """What opening one prefix would do."""
+
+    prefix: Prefix
+    parent: Branch | None
+    enclosed: list[Branch]  # the branches that would become its children
+    warnings: list[str]
+    safer: str  # the prefix with a separator, if it lacks one and can take one
+
+    def names_handed_over(self) -> int:
+        below = sum(Name.objects.under(branch.prefix).count() for branch in self.enclosed)
+        return Name.objects.under(self.prefix.key).count() - below
+
+
+def propose(scope: Scope, text: str) -> Proposal:
+    """Return what opening this prefix would do, or refuse it whoever asks."""
+    if split_prefix(text)[0] != scope.nid:
+        raise Refused(f"The prefix must begin with urn:{scope.nid}:")
+    prefix = read_prefix(text, scope.matcher)
+    known = scope.branches.by_prefix
+    if prefix.key in known:
+        raise Conflict(f"{prefix.key} is already a branch.")
+    parent = scope.branches.longest(prefix.key)
+    inside = [key for key in known if key.startswith(prefix.key)]
+    if (
+        max(len(list(scope.branches.enclosing(key))) for key in (prefix.key, *inside))
+        >= limits.BRANCH_DEPTH
+    ):
+        raise Refused(f"Branches are limited to a depth of {limits.BRANCH_DEPTH}.")
+    siblings = [branch for branch in known.values() if branch.parent == parent]
+    warnings, safer = [], ""
+    if prefix.spelling[-1].isalnum():
+        mark = separator_for(prefix, scope.matcher)
+        safer = mark and prefix.spelling + mark
+        warnings.append(
+            f"{prefix.spelling} ends in a letter or digit, so it also takes every name that merely "
+            "begins so, such as those of "
+            f"{prefix.spelling}{'0' if prefix.spelling[-1].isdigit() else 'x'}."
+        )
+    elif prefix.key[-1] != prefix.spelling[-1]:
+        warnings.append(
+            f"This namespace ignores “{prefix.spelling[-1]}” there, so the branch takes every name "
+            f"whose key begins with {prefix.key}."
+        )
+    warnings += [
+        f"It differs from the branch {each} only in letter case."
+        for each in siblings
+        if each.prefix.lower() == prefix.key.lower()
+    ]
+    enclosed = [each for each in siblings if each.prefix.startswith(prefix.key)]
+    return Proposal(prefix, parent, enclosed, warnings, safer)
+
+
+def require_may_open(proposal: Proposal, by: Writer) -> None:
+    parent = proposal.parent
+    if parent is None and not by.is_registrar:
+        raise NotAllowed(
+            f"No branch here holds {proposal.prefix.key}, so only a registrar can open it."
+        )
+    if parent and not by.keeps(parent):
+        raise NotAllowed(f"{proposal.prefix.key} lies in {parent}, whose maintainers delegate it.")
+    if parent and parent.awaits_list:
+        raise Refused(f"{parent} delegates nothing until it is confirmed that its list is loaded.")
+    if proposal.enclosed and not by.is_registrar:
+        raise Conflict(
+            f"{proposal.prefix.key} would enclose the branch {proposal.enclosed[0]}. Choose a "
+            "longer prefix."
+        )
+
+
+def open_branches(
+    prefixes: Sequence[str],
+    by: Writer,
+    maintainers: Iterable[Account],
+    reason: str = "",
+    **settings: Any,
+) -> list[tuple[Branch, Proposal]]:
+    """Open each prefix for the same maintainers, or none. `settings` are columns of Branch."""
+    if not 0 < len(prefixes) <= MOST_PREFIXES:
+        raise Refused(f"Give from 1 to {MOST_PREFIXES} prefixes.")
+    nid, people, opened = split_prefix(prefixes[0])[0], list(maintainers), []
+    with changing_branches(nid):
+        for text in prefixes:
+            scope = Scope.read(nid)
+            proposal = propose(scope, text)
+            require_may_open(proposal, by)
+            if reason or (proposal.parent is None and by.account):
+                reason = require_reason(reason, "Say why this organisation holds the branch.")
+            branch = _create(scope.namespace, proposal.prefix, parent=proposal.parent, **settings)
+            Branch.objects.filter(pk__in=[each.pk for each in proposal.enclosed]).update(
+                parent=branch
+            )
+            check_settings(Scope.read(nid), branch)
+            branch.maintainers.set(people)
+            entry_for(branch, by, HistoryAction.OPENED, note=reason).save()
+            _tell(people, branch, by, "You now maintain this branch.", reason)
+            opened.append((branch, proposal))
+    return opened
+
+
+def open_root(namespace: Namespace, by: Writer = OPERATOR) -> None:
+    """Give a local namespace its root branch. The caller holds the registry's lock."""
+    prefix = f"urn:{namespace.nid}:"
+    root = _create(namespace, Prefix(namespace.nid, prefix, prefix))
+    entry_for(root, by, HistoryAction.OPENED).save()
+
+
+def replace_maintainers(
+    branch: Branch, by: Writer, maintainers: Iterable[Account], reason: str
+) -> None:
+    _change_hands(branch, by, list(maintainers), reason, HistoryAction.HANDED_OVER)
+
+
+def take_back(branch: Branch, by: Writer, reason: str) -> None:
+    """Have whoever keeps the parent keep this branch too. Its names and its history stay."""
+    _change_hands(branch, by, [], reason, HistoryAction.TAKEN_BACK)
+
+
+def add_maintainer(branch: Branch, by: Account, account: Account) -> None:
+    """Add someone who has accepted an invitation."""
+    _change_maintainers(branch, Writer(by), account, joins=True)
+
+
+def remove_maintainer(branch: Branch, by: Writer, account: Account) -> None:
+    _change_maintainers(branch, by, account, joins=False)
+
+
+def require_may_invite(branch: Branch, by: Account) -> None:
+    if branch.is_root or branch.taken_back:
+        raise Refused(f"{branch} has no maintainers of its own.")
+    if not Writer(by).oversees(branch):
+        Writer(by).require_keeps(branch)
+
+
+def _change_maintainers(branch: Branch, by: Writer, account: Account, joins: bool) -> None:
+    with changing_branches(branch.namespace.nid) as scope:
+        branch, before = scope.fresh(branch), _names_of(branch)
+        if joins:
+            branch.maintainers.add(account)
+        else:
+            by.require_keeps(branch)
+            branch.maintainers.remove(account)
+            if not branch.keepers().exists():
+                raise Refused("The last maintainer cannot be removed. Invite another one first.")
+        if (after := _names_of(branch)) != before:
+            entry_for(branch, by, HistoryAction.UPDATED, {"maintainers": [before, after]}).save()
+
+
+def _change_hands(
+    branch: Branch, by: Writer, people: list[Account], reason: str, action: HistoryAction
+) -> None:
+    with changing_branches(branch.namespace.nid) as scope:
+        branch = scope.fresh(branch)
+        by.require_oversees(branch)
+        reason = require_reason(reason, "Give the reason, which is public.")
+        leaving, before = set(branch.maintainers.all()) - set(people), _names_of(branch)
+        branch.maintainers.set(people)
+        branch.invitations.all().delete()
+        branch.taken_back = action == HistoryAction.TAKEN_BACK
+        # Its own service may have given out names that were never recorded here.
+        branch.awaits_list = branch.awaits_list or bool(branch.resolver)
+        branch.confirmed = timezone.localdate()
+        branch.save()
+        entry_for(branch, by, action, {"maintainers": [before, _names_of(branch)]}, reason).save()
+        _tell(leaving, branch, by, "You no longer maintain this branch.", reason)
+        _tell(people, branch, by, "You now maintain this branch.", reason)
+
+
+def _create(namespace: Namespace, prefix: Prefix, **columns: Any) -> Branch:
+    if not namespace.keyed_by:
+        Namespace.objects.filter(pk=namespace.pk).update(
+            keyed_by=rules_digest(namespace.rules_in_force)
+        )
+    return namespace.branches.create(prefix=prefix.key, spelling=prefix.spelling, **columns)
+
+
+def _names_of(branch: Branch) -> list[str]:
+    return [str(account) for account in branch.maintainers.order_by("pk")]
+
+
+def _tell(people: Iterable[Account], branch: Branch, by: Writer, news: str, reason: str) -> None:
+    context = {"branch": branch, "news": news, "by": by.account, "reason": reason}
+    write_to(
+        (each for each in people if each != by.account),
+        f"Branch {branch}",
+        "mail/branch.txt",
+        context,
+    )

@@ -1,0 +1,116 @@
+"""Find a file's header, and turn each row of cells into what it says of a name."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any, BinaryIO
+
+from namespaces.names.rows import BadRow
+from namespaces.refusals import Refused
+from namespaces.registration.template.text import quote_excerpt
+
+from .csv_export import COLUMNS, unescape_formula
+from .spreadsheets import spreadsheet_rows
+from .text_tables import HEADER_LINES, Cells, text_rows
+
+_NEEDS_HEADER = (
+    f"Add a first line that names the columns: {', '.join(COLUMNS)}. Only urn is needed."
+)
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old-style or password-protected Excel file",
+    b"%PDF-": "a PDF",
+}
+
+
+def read_names(
+    file: BinaryIO,
+    notes: list[str],
+    *,
+    encoding: str | None = None,
+    most_unpacked: int | None = None,
+) -> Iterator[tuple[int, dict[str, Any] | BadRow]]:
+    """Yield each row's line with its fields, and add to `notes` what was passed over."""
+    signature = file.read(8)
+    file.seek(0)
+    for start, kind in _OTHER_FORMATS.items():
+        if signature.startswith(start):
+            raise Refused(f"This is {kind}. Save the list as .xlsx or as CSV.")
+    if signature.startswith(b"PK\x03\x04"):
+        table = spreadsheet_rows(file, most_unpacked, notes)
+    else:
+        table = text_rows(file, encoding, _is_header, notes)
+    rows = (row for row in table if "".join(row[1]).strip())
+    top = list(islice(rows, HEADER_LINES))
+    if not top:
+        raise Refused("The file holds no names.")
+    at = next((at for at, (_, cells) in enumerate(top) if _is_header(cells)), None)
+    if at is None:
+        _require_bare_list(top)
+        header = ["urn"]
+    else:
+        if lost := next(
+            (
+                line
+                for line, cells in top[:at]
+                if cells[0].lower().startswith("urn:") and " " not in cells[0].strip()
+            ),
+            None,
+        ):
+            raise Refused(
+                f"Line {lost} holds a name, but the header is on line {top[at][0]}. Move the "
+                "header up."
+            )
+        header, top = top[at][1], top[at + 1 :]
+    columns = _columns(header, notes)
+    for line, cells in chain(top, rows):
+        if cells != header:  # Lists that were pasted together repeat it.
+            yield line, _fields(columns, cells)
+
+
+def _column(label: str) -> str:
+    """Return the column that a label names. Addresses may be headed "URL 1", "URL 2" and so on."""
+    name = label.strip().lower()
+    return "url" if re.fullmatch(r"urls?[ _.-]?[0-9]*", name) else name
+
+
+def _is_header(cells: list[str]) -> bool:
+    return "urn" in map(_column, cells)
+
+
+def _columns(header: list[str], notes: list[str]) -> list[str]:
+    columns = list(map(_column, header))
+    for column in COLUMNS:
+        if column != "url" and columns.count(column) > 1:
+            raise Refused(f"The header has the column “{column}” twice. Remove one.")
+    if others := [quote_excerpt(label) for label in header if _column(label) not in (*COLUMNS, "")]:
+        notes.append(f"These columns are not known, and are ignored: {', '.join(others[:20])}.")
+    return [column if column in COLUMNS else "" for column in columns]
+
+
+def _require_bare_list(top: list[Cells]) -> None:
+    """Refuse a table with no header, whose cells could pass for part of each URN."""
+    lines = ["\t".join(cells).rstrip("\t") for _, cells in top]
+    names = [line for line in lines if line.lower().startswith("urn:")]
+    if not names:
+        raise Refused(f"No column is headed “urn”, and no line starts with a URN. {_NEEDS_HEADER}")
+    for mark in ",;\t":
+        if all(mark in line for line in names) and (
+            names[1:] or re.search(rf"{mark}(?: |https?:|$)|\t", names[0])
+        ):
+            raise Refused(f"This looks like a table with no header. {_NEEDS_HEADER}")
+
+
+def _fields(columns: list[str], cells: list[str]) -> dict[str, Any] | BadRow:
+    if len(cells) > len(columns) and "".join(cells[len(columns) :]).strip():
+        return BadRow(
+            "too-many-cells",
+            "The row has more cells than the header. Put quotation marks around a cell that "
+            "holds the separator.",
+        )
+    fields: dict[str, Any] = {"urls": []} if "url" in columns else {}
+    for column, cell in zip(columns, chain(cells, [""] * len(columns)), strict=False):
+        if column == "url":
+            fields["urls"] += cell.split()
+        elif column:
+            fields[column] = unescape_formula(cell.strip())
+    return fields

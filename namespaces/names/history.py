@@ -1,0 +1,53 @@
+"""Write the history of names and branches."""
+
+import datetime
+from collections.abc import Mapping
+from typing import Any
+
+from namespaces.models import Branch, HistoryAction, HistoryEntry, Name
+from namespaces.refusals import NoteNeeded, Refused
+from namespaces.registration import one_line
+from namespaces.urn import limits
+
+from .keepers import Writer
+
+
+def entry_for(
+    subject: Name | Branch,
+    by: Writer,
+    action: HistoryAction,
+    changes: Mapping[str, Any] | None = None,
+    note: str = "",
+) -> HistoryEntry:
+    """Return an unsaved entry about a name or a branch, as it is after the change."""
+    return HistoryEntry(
+        namespace_id=subject.namespace_id,
+        name=subject if isinstance(subject, Name) else None,
+        branch=subject if isinstance(subject, Branch) else None,
+        actor=by.account,
+        action=action,
+        changes=changes or {},
+        note=note,
+        public=isinstance(subject, Branch) or subject.is_public,
+    )
+
+
+def apply_changes(subject: Name | Branch, values: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """Set these values, and return the old and the new one of each that differs."""
+    changes = {}
+    for field, new in values.items():
+        if (old := getattr(subject, field)) != new:
+            changes[field] = [
+                each.isoformat() if isinstance(each, datetime.date) else each for each in (old, new)
+            ]
+            setattr(subject, field, new)
+    return changes
+
+
+def require_reason(text: str, question: str) -> str:
+    reason = one_line(text)
+    if not reason:
+        raise NoteNeeded(question)
+    if len(reason) > limits.NAME_TEXT_LENGTH:
+        raise Refused(f"A reason is limited to {limits.NAME_TEXT_LENGTH:,} characters.")
+    return reason

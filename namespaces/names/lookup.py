@@ -1,0 +1,136 @@
+"""Find recorded names by any equivalent spelling, and the branch in which a name lies."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from django.db import connection
+from django.db.models import Q
+
+from namespaces.caching import nid_index
+from namespaces.caching.nid_index import Index
+from namespaces.grammar import check_urn
+from namespaces.models import Branch, Name
+from namespaces.urn.prefix_map import PrefixMap
+
+from .prefixes import BadPrefix, read_prefix, split_prefix
+from .scope import matcher_of
+
+# A name that keeps an older key is found by its lookup key, and may share that with another.
+_PUBLIC_RECORDS = " UNION ALL ".join(
+    f"SELECT {column}, id, urn, state, title, CAST(urls AS text), successor, reason "
+    f"FROM {Name._meta.db_table} WHERE {column} {{0}} AND state <> 'reserved'"
+    for column in ("key", "lookup_key")
+)
+_ONE_RECORD = _PUBLIC_RECORDS.format("= %s")
+
+
+def recorded(keys: Mapping[str, str]) -> dict[str, Name]:
+    """Return the name, reserved or not, that each normalised URN means. `keys` gives their keys."""
+    wanted = list(set(keys.values()))
+    if not wanted:
+        return {}
+    found = Q(key__in=wanted)
+    if Name.objects.filter(lookup_key__range=(min(wanted), max(wanted))).exists():
+        found |= Q(lookup_key__in=wanted)
+    by_key: dict[str, list[Name]] = {}
+    for name in Name.objects.filter(found):
+        for key in (name.key, name.lookup_key):
+            by_key.setdefault(key, []).append(name)
+    return {
+        urn: min(by_key[key], key=lambda name: (name.urn != urn, not name.is_public, name.pk))
+        for urn, key in keys.items()
+        if key in by_key
+    }
+
+
+def find_name(text: str) -> Name | None:
+    """Return the name that a URN means, even a reserved one, or None."""
+    result = check_urn(text, nid_index.current().entries)
+    if result["nid"] is None:
+        return None
+    urn = assigned_name(result)
+    return recorded({urn: result["equivalence_key"]}).get(urn)
+
+
+def public_records(keys: Mapping[str, str]) -> dict[str, dict[str, Any]]:
+    """Return what anyone may know of each normalised URN, in one query.
+
+    It is SQL because resolving is the site's main load, and a QuerySet costs ten such queries.
+    """
+    wanted = list(set(keys.values()))
+    if not wanted:
+        return {}
+    marks = ", ".join(["%s"] * len(wanted))
+    query = _PUBLIC_RECORDS.format(f"IN ({marks})") if wanted[1:] else _ONE_RECORD
+    by_key: dict[str, list[Any]] = {}
+    with connection.cursor() as cursor:
+        cursor.execute(query, wanted * 2)
+        for row in cursor.fetchall():
+            by_key.setdefault(row[0], []).append(row)
+    records = {}
+    for urn, key in keys.items():
+        if key in by_key:
+            _, _, spelling, state, title, urls, successor, reason = min(
+                by_key[key], key=lambda row: (row[2] != urn, row[1])
+            )
+            records[urn] = {
+                "urn": spelling,
+                "state": state,
+                "title": title or None,
+                "urls": json.loads(urls),
+                "successor": successor or None,
+                "reason": reason or None,
+            }
+    return records
+
+
+def branch_prefix(index: Index, key: str | None) -> str | None:
+    """Return the prefix of the branch in which an equivalence key lies."""
+    branches = index.branches.get(key.split(":", 2)[1]) if key and index.branches else None
+    found = branches.longest(key) if branches and key else None
+    return found.prefix if found else None
+
+
+def assigned_name(result: Mapping[str, Any]) -> str:
+    return f"urn:{result['nid']}:{result['nss']}"
+
+
+def with_records(results: list[dict[str, Any]], index: Index) -> list[dict[str, Any]]:
+    """Add `branch` and `name` to each check result, with one query at most."""
+    keys = {assigned_name(r): r["equivalence_key"] for r in results if r["nid"] in index.branches}
+    records = public_records(keys)
+    for result in results:
+        result["name"] = records.get(assigned_name(result)) if records else None
+        result["branch"] = branch_prefix(index, result["equivalence_key"])
+    return results
+
+
+def key_prefix(text: str) -> str:
+    """Return how the keys under a prefix begin, in whichever spelling it is given."""
+    nid, start = split_prefix(text)
+    index, literal = nid_index.current(), f"urn:{nid}:{start}"
+    branches, entry = index.branches.get(nid), index.entries.get(nid)
+    if entry is None or (branches and literal in branches.by_prefix):
+        return literal
+    matcher = matcher_of(nid, entry.rules)
+    try:
+        return read_prefix(literal, matcher).key if matcher.equivalence else literal
+    except BadPrefix:
+        return literal  # Names that the rules have come to refuse may still lie there.
+
+
+def find_branch(text: str) -> Branch | None:
+    try:
+        prefix = key_prefix(text)
+    except BadPrefix:
+        return None
+    return Branch.objects.select_related("namespace", "parent").filter(prefix=prefix).first()
+
+
+def branch_of(name: Name) -> Branch:
+    """Return the branch with the longest prefix of a name's key."""
+    branches = Branch.objects.filter(namespace=name.namespace_id, prefix__lte=name.key)
+    found = PrefixMap({branch.prefix: branch for branch in branches}).longest(name.key)
+    assert found is not None  # A name is written only in a branch, and none is ever deleted.
+    return found

@@ -1,0 +1,84 @@
+"""Find a spelling that meant a recorded name under old rules, and would be free under new ones."""
+
+import string
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from namespaces.grammar.automata.budget import Budget, TooComplex
+from namespaces.grammar.lint.sample_names import draws
+from namespaces.grammar.matching.matcher import Matcher
+from namespaces.urn import URNSyntaxError, parse
+
+# Names of one shape fare alike, so only the first of each gets every spelling.
+MOST_SHAPES = 300
+_SHAPE = str.maketrans(
+    string.ascii_lowercase + string.ascii_uppercase + string.digits, "a" * 26 + "A" * 26 + "0" * 10
+)
+_LONGEST_EDITED = 200  # characters of a name at which single edits are tried
+
+
+class SplitFinder:
+    def __init__(self, old: Matcher, new: Matcher) -> None:
+        self.old, self.new = old, new
+        self.shapes: set[object] = set()
+        self.insertions = {
+            mark
+            for step in old.equivalence
+            if step.name == "ignore-characters"
+            for mark in step.argument
+        }
+        self.insertions |= _samples_of_ignored_parts(old)
+
+    def lost_spelling(self, nss: str) -> str | None:
+        """Return a valid NSS that is equivalent to this one today and would not be, if any."""
+        old, new = self.old, self.new
+        if not old.equivalence:
+            return None
+        spans = old.spans(nss) or []
+        old_key, new_key = old.canonical(nss, spans), new.canonical(nss, new.spans(nss))
+        spellings = [old_key, nss.lower(), nss.upper()]
+        shape = nss.translate(_SHAPE), tuple(part for part, _, _ in spans)
+        if len(self.shapes) < MOST_SHAPES and shape not in self.shapes:
+            self.shapes.add(shape)
+            spellings += self._edits(nss, [(start, end) for _, start, end in spans])
+        for other in filter(None, map(_normalised, dict.fromkeys(spellings))):
+            is_same_today = other != nss and old.canonical(other, old.spans(other)) == old_key
+            if (
+                is_same_today
+                and new.accepts(other)
+                and new.canonical(other, new.spans(other)) != new_key
+            ):
+                return other
+        return None
+
+    def _edits(self, nss: str, parts: list[tuple[int, int]]) -> Iterator[str]:
+        """Yield the name with one thing changed that some transform could undo."""
+        characters = [(at, at + 1) for at in range(min(len(nss), _LONGEST_EDITED))]
+        for start, end in (*parts, *characters, (len(nss), len(nss))):
+            piece = nss[start:end]
+            escaped = "".join(f"%{ord(character):02X}" for character in piece)
+            added = (text + rest for text in self.insertions for rest in (piece, ""))
+            for other in (piece.lower(), piece.upper(), "", escaped, *added):
+                yield nss[:start] + other + nss[end:]
+        digits = "".join(filter(str.isdigit, nss))
+        if len(digits) == 13:  # It may be an ISBN that has a form of ten characters.
+            yield from (digits[3:12] + check for check in string.digits + "X")
+
+
+def _samples_of_ignored_parts(matcher: Matcher) -> set[str]:
+    ignored = {step.part for step in matcher.equivalence if step.name == "ignore-part"}
+    samples: set[str] = set()
+    with suppress(TooComplex):
+        for nss in islice(draws(matcher.expression, Budget.for_checks()), 200 if ignored else 0):
+            for part, start, end in (matcher.spans(nss) or []) if _normalised(nss) == nss else ():
+                if part in ignored and len(samples) < 8:
+                    samples |= {nss[start:end], nss[max(start - 1, 0) : end]}
+    return samples
+
+
+def _normalised(nss: str) -> str:
+    try:
+        return parse(f"urn:xx:{nss}").nss
+    except URNSyntaxError:
+        return ""

@@ -1,0 +1,112 @@
+"""Make candidate names from a branch's pattern, such as `{year}:{sequence:6}{check}`."""
+
+import re
+import secrets
+import string
+import uuid
+from itertools import product
+
+from django.utils import timezone
+
+from namespaces.models import Branch
+from namespaces.refusals import Refused
+
+from .rows import BadRow, key_and_fault, read_name
+from .scope import Scope
+
+PLACEHOLDERS = "{sequence}, {sequence:6}, {random:8}, {uuid}, {year} and {check}"
+_PLACEHOLDER = re.compile(r"\{(sequence(?::[1-9][0-9]?)?|random:[1-9][0-9]?|uuid|year|check)\}")
+# The first that the grammar takes is used. With no vowel, none of the first two spells a word.
+_RANDOM_ALPHABETS = (
+    "23456789bcdfghjkmnpqrstvwxz",
+    "23456789BCDFGHJKMNPQRSTVWXZ",
+    "0123456789abcdef",
+    string.digits,
+    "bcdfghjkmnpqrstvwxz",
+    "BCDFGHJKMNPQRSTVWXZ",
+)
+_CHECK_CHARACTERS = string.digits + "X" + string.ascii_uppercase + string.ascii_lowercase + "*"
+_TRIAL = 24  # names that are tried with each alphabet
+
+
+class Minter:
+    """A pattern that has been tried: making one raises Refused unless it yields valid names."""
+
+    def __init__(self, scope: Scope, branch: Branch) -> None:
+        self.scope, self.branch = scope, branch
+        self.counts = "{sequence" in branch.mint
+        self.last_fault = ""
+        _check_pattern(branch.mint, scope)
+        passed = {}
+        for self.alphabet in (
+            _RANDOM_ALPHABETS if "{random" in branch.mint else _RANDOM_ALPHABETS[:1]
+        ):
+            trial = (self.candidate(branch.next_number + n) for n in range(_TRIAL))
+            passed[self.alphabet] = sum(each is not None for each in trial)
+            if passed[self.alphabet] == _TRIAL:
+                break
+        self.alphabet = max(passed, key=passed.__getitem__)
+        if not passed[self.alphabet]:
+            raise Refused(f"The pattern mints no usable name. {self.last_fault}")
+
+    def candidate(self, number: int) -> tuple[str, str] | None:
+        """Return a valid name in the branch itself, with its key, or None with `last_fault` set."""
+        filled = _PLACEHOLDER.sub(lambda found: self._value(found[1], number), self.branch.mint)
+        pieces = (self.branch.spelling + filled).split("{check}")
+        checks = product(
+            _CHECK_CHARACTERS if len(pieces) == 2 else string.digits, repeat=len(pieces) - 1
+        )
+        advised = None
+        for tried, characters in enumerate(checks):
+            text = "".join(
+                piece + mark for piece, mark in zip(pieces, (*characters, ""), strict=True)
+            )
+            found = self._judged(text, is_first=not tried)
+            if found and not (characters and self._has_advice(found[0])):
+                return found
+            advised = advised or found
+        return advised
+
+    def _judged(self, text: str, is_first: bool) -> tuple[str, str] | None:
+        try:
+            nid, urn = read_name(text, "urn")
+            key, fault = key_and_fault(urn, nid, self.scope.matcher)
+        except BadRow as error:
+            fault = error.message
+        if not fault and (owner := self.scope.branches.longest(key)) != self.branch:
+            fault = f"It lies in the branch {owner}." if owner else "It lies outside the branch."
+        if fault and is_first:
+            self.last_fault = f"It gives {text[:200]}. {fault}"
+        return None if fault else (urn, key)
+
+    def _has_advice(self, urn: str) -> bool:
+        """Return whether the name gets a warning, as it does where a check digit is only advice."""
+        nss, matcher = urn.split(":", 2)[2], self.scope.matcher
+        return bool(matcher.advice(nss, matcher.spans(nss) or []))
+
+    def _value(self, placeholder: str, number: int) -> str:
+        kind, _, size = placeholder.partition(":")
+        match kind:
+            case "sequence":
+                return str(number).zfill(int(size or 0))
+            case "random":
+                return "".join(secrets.choice(self.alphabet) for _ in range(int(size)))
+            case "uuid":
+                return str(uuid.uuid4())
+            case "year":
+                return str(timezone.now().year)
+        return "{check}"
+
+
+def _check_pattern(pattern: str, scope: Scope) -> None:
+    kinds = [found.partition(":")[0] for found in _PLACEHOLDER.findall(pattern)]
+    if stray := re.search(r"\{[^{}]*\}|[{}]", _PLACEHOLDER.sub("", pattern)):
+        raise Refused(f"“{stray[0]}” is not a placeholder. Those on offer are {PLACEHOLDERS}.")
+    if not {"sequence", "random", "uuid"} & set(kinds):
+        raise Refused(
+            "The pattern would give the same name each time. Add {sequence}, {random:8} or {uuid}."
+        )
+    if kinds.count("check") > 2:
+        raise Refused("A pattern can have at most two check characters.")
+    if "check" in kinds and not (scope.rules.validators or scope.rules.advice):
+        raise Refused(f"“{scope.nid}” has no validator, so {{check}} has nothing to work out.")

@@ -1,0 +1,91 @@
+"""Give out new names from a branch's pattern."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.db import IntegrityError
+
+from namespaces.locks import names_lock
+from namespaces.models import Branch, MintReceipt
+from namespaces.refusals import Conflict, NotAllowed, Refused
+
+from .keepers import Writer
+from .lookup import recorded
+from .mint_patterns import Minter
+from .rows import Problem, RowsRefused
+from .scope import Scope
+from .writing import require_few_enough, write_names
+
+MOST_PASSED_OVER = 10_000
+_REUSED = "That Idempotency-Key was used for another request. Use a new one for each."
+
+
+def mint_names(
+    branch: Branch, by: Writer, given: Sequence[Mapping[str, Any]], idempotency_key: str = ""
+) -> list[str]:
+    """Record one new name for each of `given`, or none, and return the URNs in order."""
+    require_few_enough(given)
+    if named := [number for number, each in enumerate(given, 1) if "urn" in each]:
+        raise RowsRefused(
+            [Problem(n, "unknown-key", "Minting chooses the URN. Leave it out.") for n in named]
+        )
+    digest = hashlib.sha256(json.dumps([branch.pk, given], sort_keys=True).encode()).hexdigest()
+    with names_lock(branch.namespace.nid):
+        scope = Scope.read(branch.namespace.nid)
+        branch = scope.fresh(branch)
+        by.require_keeps(branch)
+        if not (branch.prefix.startswith(by.limit) or by.limit.startswith(branch.prefix)):
+            raise NotAllowed(f"This token is limited to {by.limit}")
+        receipts = MintReceipt.objects.filter(account=by.account, idempotency_key=idempotency_key)
+        if idempotency_key and (receipt := receipts.first()):
+            if receipt.request_digest != digest:
+                raise Conflict(_REUSED)
+            return list(receipt.urns)
+        urns = _unused_names(scope, branch, len(given))
+        write_names([{**each, "urn": urn} for each, urn in zip(given, urns, strict=True)], by)
+        if idempotency_key and by.account:
+            try:
+                MintReceipt.objects.create(
+                    account=by.account,
+                    idempotency_key=idempotency_key,
+                    request_digest=digest,
+                    urns=urns,
+                )
+            except IntegrityError:  # It is being used in another namespace at this moment.
+                raise Conflict(_REUSED) from None
+    return urns
+
+
+def _unused_names(scope: Scope, branch: Branch, count: int) -> list[str]:
+    """Return names that are not recorded, and move the sequence past them."""
+    if not branch.mint:
+        raise Refused(f"{branch} has no pattern to mint from. Set one in its settings.")
+    minter = Minter(scope, branch)
+    if minter.counts and branch.sequence_paused:
+        raise Conflict(
+            f"{branch} was restored from a backup, which may lack the names minted since. Minting "
+            "is paused until a maintainer confirms the next number, on the branch’s page."
+        )
+    chosen: dict[str, str] = {}
+    number = start = branch.next_number
+    while len(chosen) < count:
+        if number - start - len(chosen) > MOST_PASSED_OVER:
+            cause = minter.last_fault or "They are all taken."
+            raise Conflict(
+                f"The pattern’s next {MOST_PASSED_OVER:,} names cannot be used. {cause} Raise the "
+                "next number, or change the pattern."
+            )
+        # More at a time while many are passed over, so that a long run takes few queries.
+        size = max(count - len(chosen), min(number - start, 1_000))
+        candidates = [minter.candidate(number + n) for n in range(size)]
+        taken = recorded(dict(filter(None, candidates)))
+        for candidate in candidates:
+            if len(chosen) < count:
+                number += 1
+                if candidate and candidate[0] not in taken:
+                    chosen.setdefault(candidate[1], candidate[0])
+    if minter.counts:
+        Branch.objects.filter(pk=branch.pk).update(next_number=number)
+    return list(chosen.values())

@@ -1,0 +1,125 @@
+"""Read the start of a URN, and work out how the keys of the names under it begin."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import islice, takewhile
+from random import Random
+from typing import NamedTuple
+
+from namespaces.grammar.automata import alphabet
+from namespaces.grammar.automata.automaton import search
+from namespaces.grammar.automata.budget import Budget, TooComplex
+from namespaces.grammar.automata.expression import ENCODED_NSS, NOTHING, Symbols, repeat, sequence
+from namespaces.grammar.matching.matcher import Matcher
+from namespaces.refusals import Refused
+from namespaces.urn import URNSyntaxError, is_nid, limits, parse
+
+_PATHS = 12
+_TRIES = 1_000  # spellings of one path, some of which pass a date and two check digits
+_ENOUGH = 8
+_ANYTHING = repeat(Symbols(alphabet.ENCODED))
+
+
+class Prefix(NamedTuple):
+    nid: str
+    spelling: str  # how names under it are written
+    key: str  # how their equivalence keys begin
+
+
+class BadPrefix(Refused):
+    """No name can begin so. `suggestion` is a spelling that works, if one is known."""
+
+    def __init__(self, message: str, suggestion: str = "") -> None:
+        super().__init__(f"{message} Write it as {suggestion}" if suggestion else message)
+        self.suggestion = suggestion
+
+
+def split_prefix(text: str) -> tuple[str, str]:
+    """Return the NID of a prefix and the start of its NSS, both normalised as in §3.1."""
+    text = text.strip()
+    if len(text) > limits.NAME_LENGTH:
+        raise BadPrefix(f"A prefix is limited to {limits.NAME_LENGTH:,} characters.")
+    scheme, nid, start = [*text.split(":", 2), None, None][:3]
+    if (scheme or "").lower() != "urn" or not nid or not is_nid(nid):
+        raise BadPrefix("A prefix is the start of a URN, such as urn:example:library:")
+    if start is None:
+        raise BadPrefix("A prefix includes the colon after the NID.", f"{text}:")
+    if "?" in start or "#" in start:
+        raise BadPrefix("A prefix cannot hold “?” or “#”, which end a name.")
+    try:
+        return nid.lower(), parse(text).nss if start else ""
+    except URNSyntaxError as fault:
+        raise BadPrefix(fault.cause) from None
+
+
+def read_prefix(text: str, matcher: Matcher) -> Prefix:
+    """Return what a prefix means under its namespace's rules, or raise BadPrefix."""
+    nid, start = split_prefix(text)
+    head = f"urn:{nid}:"
+    key = _key_start(matcher, start) if start else ""
+    if key is None:
+        if suggestion := _respelled(matcher, start):
+            raise BadPrefix(
+                f"The key of no name in “{nid}” begins with {head}{start}.", head + suggestion
+            )
+        fault = matcher.fault(start, matcher.spans(start))
+        cause = f" {fault.message}" if fault and (fault.offset or 0) < len(start) else ""
+        raise BadPrefix(f"No valid name in “{nid}” begins with {head}{start}.{cause}")
+    # The canonical letter case is as good a spelling as any, if the grammar admits it.
+    is_respelt = key != start and key.lower() == start.lower() and _completions(matcher, key)
+    return Prefix(nid, head + (key if is_respelt else start), head + key)
+
+
+def separator_for(prefix: Prefix, matcher: Matcher) -> str:
+    """Return a separator with which names can go on after this prefix, or ""."""
+    _, start = split_prefix(prefix.spelling)
+    return next((mark for mark in ":-./" if _key_start(matcher, start + mark) is not None), "")
+
+
+@lru_cache(256)
+def _key_start(matcher: Matcher, start: str) -> str | None:
+    """Return what the transforms make of `start`, as most of its completions have it."""
+    votes: Counter[str] = Counter()
+    for nss in _completions(matcher, start):
+        spans = matcher.spans(nss) or []
+        clipped = [(part, a, min(b, len(start))) for part, a, b in spans if a < len(start)]
+        candidate = matcher.canonical(start, clipped)
+        if matcher.canonical(nss, spans).startswith(candidate):
+            votes[candidate] += 1
+    return max(votes, key=votes.__getitem__, default=None)
+
+
+def _respelled(matcher: Matcher, start: str) -> str:
+    """Return the start with what a transform puts before it, as ISBN-13 does with 978."""
+    keys = [matcher.canonical(nss, matcher.spans(nss)) for nss in _completions(matcher, start)]
+    columns = takewhile(lambda column: len(set(column)) == 1, zip(*keys, strict=False))
+    shared, own = "".join(column[0] for column in columns), matcher.canonical(start, None)
+    if own not in shared:
+        return ""
+    lead = shared[: shared.rindex(own)]
+    options = (lead + mark + start for mark in [*re.findall(r"\W", start)[:1], ""])
+    return next((each for each in options if _key_start(matcher, each) is not None), "")
+
+
+def _completions(matcher: Matcher, start: str) -> list[str]:
+    """Return some conforming NSSs that begin with `start`. The same ones are found each time."""
+    begun = sequence(*(Symbols(1 << symbol) for symbol in alphabet.encode(start)), _ANYTHING)
+    paths = search(
+        [begun, matcher.expression, ENCODED_NSS], NOTHING, Budget.for_checks(), alphabet.ENCODED
+    )
+    found: list[str] = []
+    try:
+        for path in islice(paths, _PATHS):
+            spellings = (start + rest for rest in _spellings(path[len(start) :]))
+            found += islice(filter(matcher.accepts, spellings), _ENOUGH)
+    except TooComplex:
+        pass  # Those found so far must do.
+    return found
+
+
+def _spellings(path: list[int]) -> Iterator[str]:
+    choices, random = [alphabet.members(symbols) for symbols in path], Random(8141)
+    for _ in range(_TRIES if path else 1):
+        yield alphabet.decode(map(random.choice, choices))

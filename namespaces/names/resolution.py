@@ -1,0 +1,70 @@
+"""Resolve a URN: by its record, else by the nearest branch's resolver, else by its namespace's."""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, NamedTuple
+from urllib.parse import urlsplit
+
+from django.conf import settings
+
+from namespaces.caching.nid_index import Index
+from namespaces.grammar import SERVICES, Entry, Resolution, Resolver, Rules, Unresolvable, resolve
+from namespaces.grammar.verdicts.check_urn import parse_within_limit
+from namespaces.grammar.verdicts.resolution import _with_components as with_components
+from namespaces.models.name import page_of_name
+from namespaces.urn import URNSyntaxError
+
+from .lookup import public_records
+
+# RFC 2483 renamed RFC 2169's services, and made their case immaterial.
+_SERVICES = {lead + each[1:].lower(): each for each in SERVICES for lead in "ni"}
+
+
+class Answer(NamedTuple):
+    """Where a name leads. With no `record`, a resolver's template gave the one address."""
+
+    service: str
+    resolution: Resolution  # where N2L leads
+    urls: list[str]
+    record: dict[str, Any] | None = None
+
+
+def resolve_name(text: str, index: Index, service: str = "N2L") -> Answer:
+    """Return the answer for a URN, or raise Unresolvable. A reserved name counts as unknown."""
+    service = _SERVICES.get(service.lower(), service)
+    try:
+        urn = parse_within_limit(text)
+    except URNSyntaxError:
+        urn = None
+    if urn is None or service not in SERVICES or urn.nid not in index.branches:
+        found = resolve(text, index.entries, service)
+        return Answer(service, found, [found.url])
+
+    entry, name = index.entries[urn.nid], urn.assigned_name
+    matcher = entry.matcher
+    key = f"urn:{urn.nid}:{matcher.canonical(urn.nss, matcher.spans(urn.nss))}" if matcher else name
+    if record := public_records({name: key}).get(name):
+        urls = [with_components(url, urn) for url in record["urls"]]
+        first = urls[0] if urls else settings.SITE_URL + page_of_name(record["urn"])
+        return Answer(service, Resolution(first), urls, record)
+
+    enclosing = list(index.branches[urn.nid].enclosing(key))
+    if resolver := next((branch.resolver for branch in enclosing if branch.resolver), None):
+        entry = _with_resolver(entry, resolver)
+    unknown = Unresolvable(f"{name} is not recorded here, and nothing else resolves it.")
+    try:
+        found = resolve(text, {urn.nid: entry}, service)
+    except Unresolvable as fault:
+        raise unknown if enclosing and not (fault.invalid or resolver) else fault from None
+    # Whoever holds an fdc provider's branch is that provider's service (RFC 4198).
+    is_provider = found.chosen_by_name and any(each.prefix.count(":") > 2 for each in enclosing)
+    if is_provider or (
+        found.forwarded and urlsplit(found.url).netloc == urlsplit(settings.SITE_URL).netloc
+    ):
+        raise unknown
+    return Answer(service, found, [found.url])
+
+
+@lru_cache(512)
+def _with_resolver(entry: Entry, resolver: Resolver) -> Entry:
+    return replace(entry, rules=replace(entry.rules or Rules(), resolver=resolver))

@@ -1,0 +1,47 @@
+"""What is done to one name at a time, and never by a file or a batch."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.utils import timezone
+
+from namespaces.locks import names_lock
+from namespaces.models import HistoryAction, Name, NameState
+from namespaces.refusals import Refused, Stale
+
+from .history import apply_changes, entry_for, require_reason
+from .keepers import Writer
+from .lookup import branch_of
+
+
+def reinstate(name: Name, by: Writer, reason: str) -> None:
+    """Make a withdrawn name assigned again, with the title and the addresses that it had."""
+    with locked_name(name):
+        by.require_keeps(branch_of(name))
+        if name.state != NameState.WITHDRAWN:
+            raise Refused(f"{name} is not withdrawn.")
+        reason = require_reason(reason, "Say why it is reinstated. The reason is public.")
+        changes = apply_changes(name, {"state": "assigned", "reason": "", "successor": ""})
+        name.updated = timezone.now()
+        name.save()
+        entry_for(name, by, HistoryAction.REINSTATED, changes, reason).save()
+
+
+def delete_reserved(name: Name, by: Writer) -> None:
+    with locked_name(name):
+        by.require_keeps(branch_of(name))
+        if name.is_public:
+            raise Refused(f"{name} has been public, so it can only be withdrawn.")
+        name.history.all().delete()
+        Name.objects.filter(pk=name.pk).delete()
+
+
+@contextmanager
+def locked_name(name: Name) -> Iterator[None]:
+    """Take the lock of a name's namespace, and read the name afresh."""
+    with names_lock(name.namespace.nid):
+        try:
+            name.refresh_from_db()
+        except Name.DoesNotExist:
+            raise Stale("This name has been deleted since you opened the page.") from None
+        yield

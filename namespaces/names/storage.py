@@ -1,0 +1,74 @@
+"""Store names that have been checked, each with its history. The caller holds names_lock."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from django.db import connection
+from django.db.models import Max
+from django.utils import timezone
+
+from namespaces.models import HistoryAction, HistoryEntry, Name, Namespace, NameState
+
+from .history import apply_changes, entry_for
+from .keepers import Writer
+
+_NAMES, _HISTORY = Name._meta.db_table, HistoryEntry._meta.db_table
+_COLUMNS = "namespace_id, key, urn, title, urls, state, reason, successor, assigned, updated"
+# A new name's first entry is named after its state.
+_FIRST_ENTRIES = f"""
+    INSERT INTO {_HISTORY} (namespace_id, name_id, actor_id, time, action, changes, note, public)
+    SELECT namespace_id, id, %s, updated, state, '{{}}', '', state <> 'reserved'
+    FROM {_NAMES} WHERE id > %s AND namespace_id = %s ORDER BY id
+"""
+
+
+def create_names(
+    namespace: Namespace, by: Writer, names: Sequence[tuple[str, str, dict[str, Any]]]
+) -> None:
+    """Insert each key, URN and values. It is SQL, as building a model costs more than its row."""
+    now = timezone.now()
+    today, stored_now = now.date(), str(connection.ops.adapt_datetimefield_value(now))
+    rows = [
+        (
+            namespace.pk,
+            key,
+            urn,
+            values["title"],
+            json.dumps(values["urls"]),
+            values["state"],
+            values["reason"],
+            values["successor"],
+            None if values["state"] == "reserved" else values.get("assigned", today).isoformat(),
+            stored_now,
+        )
+        for key, urn, values in names
+    ]
+    last = Name.objects.aggregate(last=Max("pk"))["last"] or 0
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            with (
+                connection.wrap_database_errors,
+                cursor.copy(f"COPY {_NAMES} ({_COLUMNS}) FROM STDIN") as copy,
+            ):
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            marks = ", ".join(["%s"] * len(rows[0]))
+            cursor.executemany(f"INSERT INTO {_NAMES} ({_COLUMNS}) VALUES ({marks})", rows)
+        cursor.execute(_FIRST_ENTRIES, [by.account and by.account.pk, last, namespace.pk])
+
+
+def update_names(by: Writer, updates: Sequence[tuple[Name, dict[str, Any]]]) -> None:
+    entries = []
+    for name, values in updates:
+        was_public = name.is_public
+        changes = apply_changes(name, values)
+        action = HistoryAction(name.state) if "state" in changes else HistoryAction.UPDATED
+        if name.state == NameState.ASSIGNED and not was_public:
+            name.assigned = name.assigned or timezone.now().date()
+            changes = {}  # What it said while it was reserved stays private.
+        name.updated = timezone.now()
+        name.save(update_fields=[*values, "assigned", "updated"])
+        entries.append(entry_for(name, by, action, changes))
+    HistoryEntry.objects.bulk_create(entries)

@@ -1,0 +1,221 @@
+"""Decide what writing a name does, and write a batch of them: all, or nothing."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from namespaces.locks import names_lock
+from namespaces.models import Branch, Name, NameState
+from namespaces.refusals import Refused
+from namespaces.urn import limits
+
+from .keepers import Writer
+from .lookup import recorded
+from .rows import BadRow, Problem, Row, RowsRefused, key_and_fault, read_row
+from .scope import Scope
+from .storage import create_names, update_names
+
+CREATED, UPDATED, UNCHANGED = "created", "updated", "unchanged"
+FORBIDDEN = {"not-yours", "outside-token"}
+CONFLICTS = {"exists", "withdrawn", "state-change", "duplicate", "list-not-loaded"}
+_BLANK = {"title": "", "urls": [], "state": "assigned", "reason": "", "successor": ""}
+
+
+class Keyed(NamedTuple):
+    """A row with what its namespace's rules make of it."""
+
+    row: Row
+    key: str
+    fault: str
+
+
+class Step(NamedTuple):
+    """What will be done for one row. `values` is all of a new name, or what changes in an old."""
+
+    keyed: Keyed
+    outcome: str
+    values: dict[str, Any]
+    name: Name | None = None
+    is_repeat: bool = False  # an earlier row says exactly the same
+
+    @property
+    def urn(self) -> str:
+        return self.name.urn if self.name else self.keyed.row.urn
+
+
+class Batch:
+    """The rules of one write: who writes, whether they may update, and whether from a file."""
+
+    def __init__(self, by: Writer, *, update: bool = False, from_file: bool = False) -> None:
+        self.by, self.update, self.from_file = by, update, from_file
+        self._scopes: dict[str, Scope | Refused] = {}
+        self._kept: dict[int, bool] = {}
+
+    def scope(self, nid: str) -> Scope:
+        if nid not in self._scopes:
+            try:
+                self._scopes[nid] = Scope.read(nid)
+            except Refused as refusal:
+                self._scopes[nid] = refusal
+        if isinstance(scope := self._scopes[nid], Refused):
+            raise BadRow("nid-unregistered", str(scope))
+        return scope
+
+    def keyed(self, row: Row) -> Keyed:
+        return Keyed(row, *key_and_fault(row.urn, row.nid, self.scope(row.nid).matcher))
+
+    def plan(self, rows: Sequence[Keyed]) -> tuple[list[Step], list[Problem]]:
+        """Return a step for each row that can be written, and a problem for each that cannot."""
+        existing = recorded({each.row.urn: each.key for each in rows})
+        steps, problems = [], []
+        first: dict[str, Step] = {}
+        for each in rows:
+            try:
+                name = existing.get(each.row.urn)
+                identity = name.key if name else each.key
+                if identity in first:
+                    steps.append(
+                        _repeated(each, first[identity], "line" if self.from_file else "row")
+                    )
+                else:
+                    steps.append(first.setdefault(identity, self._step(each, name)))
+            except BadRow as fault:
+                problems.append(fault.at(each.row.number))
+        return steps, problems
+
+    def store(self, steps: Iterable[Step]) -> None:
+        """Carry the steps out. The caller has held names_lock since before they were planned."""
+        new: dict[str, list[tuple[str, str, dict[str, Any]]]] = {}
+        changed = []
+        for (row, key, _), outcome, values, name, _ in steps:
+            if outcome == CREATED:
+                new.setdefault(row.nid, []).append((key, row.urn, values))
+            elif outcome == UPDATED and name:
+                changed.append((name, values))
+        for nid, names in new.items():
+            create_names(self.scope(nid).namespace, self.by, names)
+        update_names(self.by, changed)
+
+    def _step(self, keyed: Keyed, name: Name | None) -> Step:
+        row, key, fault = keyed
+        if fault and not name:
+            raise BadRow("nonconforming", f"{row.urn} is not valid in “{row.nid}”. {fault}")
+        # Asked before anything is said of the name, which may be someone else's reserved one.
+        branch = self._own_branch(row, name.key if name else key)
+        if name:
+            return self._step_for_existing(keyed, name)
+        if branch.awaits_list and not self.from_file:
+            message = (
+                f"{branch} has changed hands, and takes no new names until a maintainer has "
+                "uploaded its list and confirmed that."
+            )
+            raise BadRow("list-not-loaded", message)
+        values = _BLANK | row.fields
+        _require_consistent(values)
+        return Step(keyed, CREATED, values)
+
+    def _step_for_existing(self, keyed: Keyed, name: Name) -> Step:
+        row = keyed.row
+        # Without an update, silence says "empty": otherwise a bare URN would match anyone's name.
+        said = row.fields if self.update else _BLANK | row.fields
+        changes = {key: value for key, value in said.items() if getattr(name, key) != value}
+        if not changes:
+            return Step(keyed, UNCHANGED, {}, name)
+        spelt = "" if name.urn == row.urn else f", as {name.urn}"
+        if name.state == NameState.WITHDRAWN and not (
+            self.update and changes.keys() <= {"reason", "successor"}
+        ):
+            raise BadRow(
+                "withdrawn",
+                f"{row.urn} has been withdrawn{spelt}, and a name is never given out again.",
+            )
+        if not self.update:
+            differs = ", ".join(changes)
+            raise BadRow(
+                "exists",
+                f"{row.urn} is already {name.state}{spelt}, and this differs in: {differs}. "
+                "Choose another name, or ask for an update.",
+            )
+        state = changes.get("state", name.state)
+        if state != name.state and (name.state, state) not in (
+            ("reserved", "assigned"),
+            ("assigned", "withdrawn"),
+        ):
+            raise BadRow(
+                "state-change", f"{row.urn} is {name.state}, so it cannot become {state}.", "state"
+            )
+        if keyed.fault and "state" in changes and not name.is_public:
+            raise BadRow(
+                "nonconforming",
+                f"{row.urn} is no longer valid, so it cannot be assigned. {keyed.fault}",
+            )
+        _require_consistent({key: getattr(name, key) for key in (*_BLANK, "assigned")} | changes)
+        return Step(keyed, UPDATED, changes, name)
+
+    def _own_branch(self, row: Row, key: str) -> Branch:
+        if not key.startswith(self.by.limit):
+            raise BadRow(
+                "outside-token",
+                f"{row.urn} does not begin with {self.by.limit}, to which this write is limited.",
+            )
+        branch = self.scope(row.nid).branches.longest(key)
+        if branch is None:
+            raise BadRow("no-branch", f"{row.urn} lies in no branch that is kept here.")
+        if branch.pk not in self._kept:
+            self._kept[branch.pk] = self.by.keeps(branch)
+        if not self._kept[branch.pk]:
+            raise BadRow(
+                "not-yours", f"{row.urn} lies in the branch {branch}, which you do not maintain."
+            )
+        return branch
+
+
+def write_names(
+    given: Sequence[Mapping[str, Any]], by: Writer, *, update: bool = False, dry_run: bool = False
+) -> list[Step]:
+    """Write every name, or raise RowsRefused and write none. Return the steps in order."""
+    require_few_enough(given)
+    rows, problems = [], []
+    for number, each in enumerate(given, 1):
+        try:
+            rows.append(read_row(number, each))
+        except BadRow as fault:
+            problems.append(fault.at(number))
+    with names_lock(*{row.nid for row in rows}):
+        batch, keyed = Batch(by, update=update), []
+        for row in rows:
+            try:
+                keyed.append(batch.keyed(row))
+            except BadRow as fault:
+                problems.append(fault.at(row.number))
+        steps, refused = batch.plan(keyed)
+        if problems or refused:
+            raise RowsRefused(sorted(problems + refused))
+        if not dry_run:
+            batch.store(steps)
+    return steps
+
+
+def require_few_enough(given: Sequence[object]) -> None:
+    if len(given) > limits.BATCH_SIZE:
+        raise Refused(f"One call is limited to {limits.BATCH_SIZE:,} names.")
+
+
+def _repeated(keyed: Keyed, first: Step, unit: str) -> Step:
+    row, earlier = keyed.row, first.keyed.row
+    if (row.urn, row.fields) != (earlier.urn, earlier.fields):
+        how = "says something else of it" if row.urn == earlier.urn else f"spells it {earlier.urn}"
+        raise BadRow(
+            "duplicate",
+            f"{row.urn} is also in {unit} {earlier.number}, which {how}. Keep one of the two.",
+        )
+    return Step(keyed, UNCHANGED, {}, first.name, is_repeat=True)
+
+
+def _require_consistent(values: Mapping[str, Any]) -> None:
+    state = values["state"]
+    if state == "withdrawn" and not values["reason"]:
+        raise BadRow("reason-missing", "A withdrawn name needs a reason.", "reason")
+    if state != "withdrawn" and (values["reason"] or values["successor"]):
+        raise BadRow("not-withdrawn", "Only a withdrawn name has a reason or a successor.", "state")
+    if state == "reserved" and values.get("assigned"):
+        raise BadRow("not-assigned", "A reserved name has no day of assignment.", "state")
