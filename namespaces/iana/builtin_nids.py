@@ -1,25 +1,35 @@
 """The NIDs that IANA had registered when this release was made."""
 
 import tomllib
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
 from namespaces.models import Kind, Namespace
 from namespaces.urn import informal_number
-from namespaces.workflow.builtin_nids import add_missing_namespaces
+from namespaces.workflow.builtin_nids import DESCRIPTIVE, enter_builtin_namespaces
 
 IANA = "https://www.iana.org/assignments"
 RFC_EDITOR = "https://www.rfc-editor.org"
 
 
 def builtin_namespaces() -> list[Namespace]:
-    table = tomllib.loads(files(__package__).joinpath("nids.toml").read_text("utf-8"))
-    return [_namespace(nid, facts) for nid, facts in table.items()]
+    return [_namespace(nid, facts) for nid, facts in _table("nids.toml").items()]
+
+
+def leaves_names_open(nid: str) -> bool:
+    """Return whether the specification of one of IANA's namespaces gives its names no structure."""
+    return bool(_table("descriptions.toml").get(nid, {}).get("open"))
+
+
+@cache
+def _table(name: str) -> dict[str, Any]:
+    return tomllib.loads(files(__package__).joinpath(name).read_text("utf-8"))
 
 
 def load_builtin_nids() -> None:
-    """Add the built-in NIDs that the database lacks. What is there may be newer, and stays."""
-    add_missing_namespaces(builtin_namespaces())
+    """Add the built-in NIDs that the database lacks, and bring their descriptions up to date."""
+    enter_builtin_namespaces(builtin_namespaces())
 
 
 def rfc_reference(number: int) -> dict[str, str]:
@@ -36,7 +46,9 @@ def _namespace(nid: str, facts: dict[str, Any]) -> Namespace:
     references += [erratum_reference(number) for number in facts.get("errata", [])]
     if "url" in facts:
         references.append({"label": facts["label"], "url": facts["url"]})
+    described = _table("descriptions.toml").get(nid, {})
     return Namespace(
+        **{key: described.get(key, "") for key in DESCRIPTIVE},
         nid=nid,
         kind=kind,
         registered=facts.get("registered"),

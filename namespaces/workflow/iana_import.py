@@ -192,10 +192,15 @@ def _import_text(namespace: Namespace, text: Text, is_older_index: bool) -> Iter
         title, detail = "", f"{detail}, laid over version {current.version}"
     if absent := [LABELS[key] for key in _ESSENTIAL if not getattr(template, key)]:
         detail += f", with no readable {' or '.join(absent)}"
-    namespace.title = title or namespace.title
+    if title and not namespace.description:  # A built-in title says more than a document's.
+        namespace.title = title
     namespace.save(update_fields=["title"])
     revision = publish(
-        namespace, template, title=namespace.title, source=text.source, source_text=text.document
+        namespace,
+        template,
+        title=title or namespace.title,
+        source=text.source,
+        source_text=text.document,
     )
     if current is None:
         result, action = Result.ADDED, ChangeAction.UPDATED

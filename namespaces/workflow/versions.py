@@ -41,5 +41,6 @@ def record_change(namespace: Namespace, action: ChangeAction, version: int | Non
 def index_words(namespace: Namespace) -> None:
     labels = [reference["label"] for reference in namespace.references]
     texts = namespace.current.texts().values() if namespace.current else ()
-    words = words_of(" ".join([namespace.nid, namespace.title, *labels, *texts]))
+    about = namespace.nid, namespace.title, namespace.description, namespace.organisation
+    words = words_of(" ".join([*about, *labels, namespace.example, *texts]))
     SearchEntry(namespace=namespace, words=" ".join(words)).save()
