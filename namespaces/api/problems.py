@@ -7,20 +7,46 @@ from django.http import HttpResponse
 from rest_framework import views
 from rest_framework.exceptions import UnsupportedMediaType, ValidationError
 
+from namespaces.names.rows import RowsRefused
+from namespaces.names.writing import CONFLICTS, FORBIDDEN
+from namespaces.refusals import Conflict, NotAllowed, Refused
 from registry.http.error_replies import problem
 
 
 def exception_handler(error: Exception, context: dict[str, Any]) -> HttpResponse | None:
+    if isinstance(error, Refused):
+        return _refusal(error)
     response = views.exception_handler(error, context)
     if response is None:
         return None
     if isinstance(error, UnsupportedMediaType):
         return problem(415, "Send JSON, with the header Content-Type: application/json.")
     if not isinstance(error, ValidationError):
-        return problem(response.status_code, str(response.data["detail"]))
+        reply = problem(response.status_code, str(response.data["detail"]))
+        if challenge := response.get("WWW-Authenticate"):
+            reply["WWW-Authenticate"] = challenge
+        return reply
     errors = [{"field": field, "message": text} for field, text in _flatten(response.data)]
     detail = " ".join(": ".join(filter(None, error.values())) for error in errors)
     return problem(400, detail, errors=errors)
+
+
+def _refusal(refusal: Refused) -> HttpResponse:
+    if not isinstance(refusal, RowsRefused):
+        status = (
+            403
+            if isinstance(refusal, NotAllowed)
+            else 409
+            if isinstance(refusal, Conflict)
+            else 400
+        )
+        return problem(status, str(refusal))
+    codes = {each.code for each in refusal.problems}
+    status = 403 if codes & FORBIDDEN else 409 if codes <= CONFLICTS else 400
+    rows = [
+        {"row": each.row, "code": each.code, "message": each.message} for each in refusal.problems
+    ]
+    return problem(status, str(refusal), rows=rows)
 
 
 def _flatten(data: Any, field: str = "") -> Iterator[tuple[str, str]]:

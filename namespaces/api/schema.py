@@ -13,6 +13,12 @@ class FieldErrorSerializer(serializers.Serializer[Any]):
     message = serializers.CharField()
 
 
+class RowProblemSerializer(serializers.Serializer[Any]):
+    row = serializers.IntegerField(help_text="Counted from 1.")
+    code = serializers.CharField()
+    message = serializers.CharField()
+
+
 class ProblemSerializer(serializers.Serializer[Any]):
     """RFC 9457."""
 
@@ -20,6 +26,7 @@ class ProblemSerializer(serializers.Serializer[Any]):
     title = serializers.CharField()
     status = serializers.IntegerField()
     detail = serializers.CharField()
+    rows = RowProblemSerializer(many=True, required=False)
 
     def get_fields(self) -> dict[str, Any]:
         # As a class attribute, this name would hide Serializer.errors.

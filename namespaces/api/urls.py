@@ -2,7 +2,7 @@ from django.urls import path
 from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 
-from .views import namespaces, requests, urns
+from .views import names, namespaces, requests, urns
 
 app_name = "api"
 urlpatterns = [
@@ -19,6 +19,11 @@ urlpatterns = [
         name="version",
     ),
     path("changes/", namespaces.Changes.as_view(), name="changes"),
+    path("names/", names.Names.as_view(), name="names"),
+    path("names/lookup/", names.NameLookup.as_view(), name="name-lookup"),
+    path("names/mint/", names.Mint.as_view(), name="mint"),
+    path("names/changes/", names.NameChanges.as_view(), name="name-changes"),
+    path("branches/", names.Branches.as_view(), name="branches"),
     path("requests/", requests.RequestList.as_view(), name="requests"),
     path("requests/<int:id>/", requests.RequestDetail.as_view(), name="request"),
     path("templates/lint/", urns.TemplateLint.as_view(), name="lint"),

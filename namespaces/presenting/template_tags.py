@@ -2,6 +2,7 @@
 
 import datetime
 import textwrap
+import uuid
 from collections.abc import Mapping
 from typing import Any
 
@@ -20,10 +21,11 @@ from namespaces.grammar import (
     Rules,
     Step,
     Unresolvable,
-    resolve,
     rules_as_typed,
 )
-from namespaces.models import Namespace
+from namespaces.models import Branch, Namespace
+from namespaces.models.name import page_of_name
+from namespaces.names.resolution import resolve_name
 from namespaces.registration import LABELS, Template
 from namespaces.urn.display import printable
 from namespaces.workflow.review_queue import requests_waiting_for
@@ -38,6 +40,7 @@ register.filter(text_to_html)
 register.filter(registrant_summary)
 register.filter(linkify)
 register.filter(printable)
+register.filter(page_of_name)
 
 
 @register.simple_tag
@@ -65,6 +68,11 @@ def workload(account: Account) -> dict[str, int]:
 @register.simple_tag
 def orphaned_namespaces() -> list[Namespace]:
     return list(Namespace.objects.orphaned()[:50])
+
+
+@register.simple_tag
+def orphaned_branches() -> list[Branch]:
+    return list(Branch.objects.orphaned()[:50])
 
 
 @register.filter
@@ -115,10 +123,29 @@ def explained_steps(rules: Rules) -> list[tuple[str, list[tuple[Step, str]]]]:
 
 @register.filter
 def locator(result: dict[str, Any]) -> str | None:
+    """Return where a checked URN leads, unless it leads nowhere or has been withdrawn."""
     try:
-        return resolve(result["input"], nid_index.current().entries).url
+        answer = resolve_name(result["input"], nid_index.current())
     except Unresolvable:
         return None
+    return (
+        None if answer.record and answer.record["state"] == "withdrawn" else answer.resolution.url
+    )
+
+
+@register.filter
+def branch_page(prefix: str) -> str:
+    return Branch(prefix=prefix).get_absolute_url()
+
+
+@register.filter
+def one_value(value: str | list[str]) -> str:
+    return " ".join(value) if isinstance(value, list) else value
+
+
+@register.simple_tag
+def fresh_key() -> str:
+    return uuid.uuid4().hex
 
 
 @register.filter

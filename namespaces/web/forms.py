@@ -99,7 +99,7 @@ class DocumentForm(forms.Form):
 
     def content(self) -> bytes | str:
         file = self.cleaned_data["file"]
-        return file.read(limits.UPLOAD_BYTES + 1) if file else self._text()  # type: ignore[no-any-return]
+        return file.read(limits.UPLOAD_BYTES + 1) if file else self._text()
 
 
 class CommentForm(forms.Form):

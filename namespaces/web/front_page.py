@@ -1,7 +1,8 @@
-"""The front page: one box that takes a NID, words or a whole URN."""
+"""The front page: one box that takes a NID, words, a prefix or a whole URN."""
 
 from typing import Any
 
+from django.db.models import prefetch_related_objects
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -9,11 +10,15 @@ from django.views.decorators.http import require_safe
 from namespaces.caching import nid_index
 from namespaces.grammar import check_urn
 from namespaces.models import Namespace
-from namespaces.presenting.view_shortcuts import page_of
+from namespaces.names.lookup import find_branch, with_records
+from namespaces.presenting.search_results import near_nids, snippet
+from namespaces.presenting.view_shortcuts import page_of, past_the_read_cache
 from namespaces.urn import has_errors, is_nid
 from namespaces.workflow.findings import nid_findings
 
 from .forms import SearchForm
+
+MOST_SNIPPETS = 25
 
 
 @require_safe
@@ -23,16 +28,23 @@ def home(request: HttpRequest) -> HttpResponse:
     chosen = {key: value for key, value in form.cleaned_data.items() if value}
     context: dict[str, Any] = {"form": form, "is_search": bool(chosen)}
     query = chosen.pop("q", "")
-    known = nid_index.current()
+    index, has_names = nid_index.current(), False
     if query[:4].lower() == "urn:":
         nid, _, nss = query[4:].partition(":")
-        if nss:
-            context["result"] = check_urn(query, known.entries)
+        has_names = nid.lower() in index.branches
+        branch = context["branch"] = find_branch(query) if has_names else None
+        (result,) = with_records([check_urn(query, index.entries)], index)
+        if nss and (result["name"] or not branch):
+            context["result"] = result
         query = nid
-    if is_nid(query) and query not in known.nids:
+    page = page_of(request, Namespace.objects.filter(**chosen).search(query[:200]), 200)
+    if is_nid(query) and query not in index.nids:
         findings = nid_findings(query)
         context |= {"nid": query.lower(), "is_free": not has_errors(findings), "findings": findings}
-    rows = Namespace.objects.filter(**chosen).search(query[:200])
-    return render(
-        request, "home.html", context | {"page": page_of(request, rows, 200)}, status=status
-    )
+        context["near"] = near_nids(query, index.entries)
+    first = list(page)[:MOST_SNIPPETS] if query else []
+    prefetch_related_objects(first, "current")
+    snippets = {namespace: snippet(namespace, query) for namespace in first}
+    context |= {"page": page, "rows": [(namespace, snippets.get(namespace)) for namespace in page]}
+    response = render(request, "home.html", context, status=status)
+    return past_the_read_cache(request, response) if has_names else response

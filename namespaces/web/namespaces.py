@@ -9,8 +9,10 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
-from namespaces.grammar import Rules, builtin_source, railroad_diagrams
+from namespaces.grammar import Entry, Rules, builtin_source, check_urn, railroad_diagrams
+from namespaces.iana.builtin_nids import leaves_names_open
 from namespaces.models import Namespace, Request, Revision
+from namespaces.presenting.branch_tree import branch_tree
 from namespaces.presenting.changed_fields import changed_fields
 from namespaces.presenting.maintainer_forms import change_maintainers
 from namespaces.presenting.view_shortcuts import namespace_or_404, text_file, version_or_404
@@ -81,10 +83,7 @@ def maintainers(request: HttpRequest, nid: str) -> HttpResponse:
 def _show(
     request: HttpRequest, namespace: Namespace, revision: Revision | None, rules: Rules | None
 ) -> HttpResponse:
-    examples = [name for name in (rules.examples if rules else ()) if name[:4].lower() == "urn:"]
-    # The examples in built-in rules are made up, so a registration's own come first.
-    if revision and not (examples and namespace.is_local):
-        examples = example_urns("\n\n".join(revision.texts().values()), namespace.nid) or examples
+    branches, has_more_branches = branch_tree(namespace)
     people = list(namespace.maintainers.all())
     history = namespace.revisions.served().listed().annotate(request_id=F("round__request"))
     context: dict[str, Any] = {
@@ -93,8 +92,11 @@ def _show(
         "is_old": revision != namespace.current,
         "rules": rules,
         "rules_source": None if namespace.is_local else builtin_source(namespace.nid),
+        "names_are_open": not namespace.is_local and leaves_names_open(namespace.nid),
         "diagrams": railroad_diagrams(rules) if rules else [],
-        "examples": examples[:MOST_EXAMPLES],
+        "examples": _examples(namespace, revision, rules),
+        "branches": branches,
+        "has_more_branches": has_more_branches,
         "maintainers": people,
         "is_maintainer": request.user in people,
         "history": history.reverse(),
@@ -102,3 +104,21 @@ def _show(
         "open_revision": Request.objects.open().filter(revises=namespace).first(),
     }
     return render(request, "namespaces/detail.html", context)
+
+
+def _examples(namespace: Namespace, revision: Revision | None, rules: Rules | None) -> list[str]:
+    """Return a few names that these rules accept with no warning."""
+    of_rules = list(rules.examples) if rules else []
+    in_text = (
+        example_urns("\n\n".join(revision.texts().values()), namespace.nid) if revision else []
+    )
+    # The examples in built-in rules are made up, so a registration's own come first.
+    sources = (
+        [of_rules, in_text] if namespace.is_local else [[namespace.example, *in_text], of_rules]
+    )
+    entries = {namespace.nid: Entry(namespace.nid, rules=rules or None)}
+    for names in sources:
+        results = (check_urn(name, entries) for name in list(dict.fromkeys(names))[:50])
+        if sound := [each["input"] for each in results if each["valid"] and not each["findings"]]:
+            return sound[:MOST_EXAMPLES]
+    return []

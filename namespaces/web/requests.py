@@ -3,14 +3,13 @@
 from typing import Any
 
 from django.contrib import messages
-from django.contrib.auth.decorators import login_required
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.template.loader import render_to_string
 from django.views.decorators.http import require_safe
 
 from namespaces import workflow
-from namespaces.models import Action, Invitation, Request, Round, State
+from namespaces.models import Action, Request, Round, State
 from namespaces.presenting.forms import NoteForm
 from namespaces.presenting.round_context import round_context, timeline
 from namespaces.presenting.view_shortcuts import page_of, text_file
@@ -33,19 +32,6 @@ def index(request: HttpRequest) -> HttpResponse:
     rows = Request.objects.open() if only_open else Request.objects.public()
     context = {"page": page_of(request, rows.listed(), 50), "only_open": only_open}
     return render(request, "requests/index.html", context)
-
-
-@require_safe
-@login_required
-def mine(request: HttpRequest) -> HttpResponse:
-    account = signed_in(request)
-    rows = account.requests.listed().select_related("draft")
-    context = {
-        "page": page_of(request, rows, 50),
-        "maintained": account.maintained.all(),
-        "invitations": Invitation.objects.to(account).select_related("invited_by", "namespace"),
-    }
-    return render(request, "requests/mine.html", context)
 
 
 @keeps_unsent_form

@@ -1,4 +1,6 @@
-"""/uri-res/: resolution over HTTP, as RFC 2169 and RFC 2483 describe it."""
+"""/uri-res/ and /urn:…: resolution over HTTP, as RFC 2169 and RFC 2483 describe it."""
+
+from urllib.parse import quote
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
@@ -7,32 +9,62 @@ from django.views.decorators.http import require_safe
 from django.views.decorators.vary import vary_on_headers
 
 from namespaces.caching import nid_index
-from namespaces.grammar import Unresolvable, check_urn, resolve
+from namespaces.grammar import Unresolvable, check_urn
+from namespaces.models import NameState
+from namespaces.names.resolution import Answer, resolve_name
+from namespaces.presenting.view_shortcuts import past_the_read_cache
 from registry.http.error_replies import error, problem
+
+from .names.name_page import show_name
 
 
 @require_safe
 @vary_on_headers("Accept")
 def uri_res(request: HttpRequest, service: str) -> HttpResponse:
-    text = request.META.get("QUERY_STRING", "")  # RFC 2169 §2: raw, with its escapes intact
-    entries = nid_index.current().entries
+    # RFC 2169 §2: the query is raw, with its escapes intact.
+    return _resolve(request, request.META.get("QUERY_STRING", ""), service)
+
+
+@require_safe
+@vary_on_headers("Accept")
+def pasted(request: HttpRequest, urn: str) -> HttpResponse:
+    """Resolve a URN that follows the host. The server has decoded it, so it is encoded again."""
+    query = request.META.get("QUERY_STRING", "")
+    components = f"?{query}" if query.startswith(("+", "=")) else ""
+    return _resolve(request, quote(urn, safe="%/:@!$&'()*+,;=") + components, "N2L")
+
+
+def _resolve(request: HttpRequest, text: str, service: str) -> HttpResponse:
     is_browser = "text/html" in request.headers.get("Accept", "")
     try:
-        found = resolve(text, entries, service)
+        answer = resolve_name(text, nid_index.current(), service)
     except Unresolvable as fault:
         status = 400 if fault.invalid else 404
         return (
             error(request, status, fault.message) if is_browser else problem(status, fault.message)
         )
-
+    record, found = answer.record, answer.resolution
+    if record and record["state"] == NameState.WITHDRAWN and answer.service != "N2C":
+        if is_browser:
+            return show_name(request, record["urn"], status=410)
+        detail = f"{record['urn']} has been withdrawn: {record['reason']}"
+        return problem(410, detail, **{key: record[key] for key in ("urn", "reason", "successor")})
     if found.chosen_by_name and is_browser:
         return render(request, "destination.html", {"url": found.url})
-    if found.forwarded or service == "N2L":
-        return HttpResponse(status=303, headers={"Location": found.url})
+    if found.forwarded or answer.service == "N2L":
+        return past_the_read_cache(
+            request, HttpResponse(status=303, headers={"Location": found.url})
+        )
+    return past_the_read_cache(request, _description(request, text, answer))
+
+
+def _description(request: HttpRequest, text: str, answer: Answer) -> HttpResponse:
     # Only what equivalent names share goes into the answer.
-    result = check_urn(text, entries)
-    name = result["equivalence_key"]
-    if service == "N2Ls":
-        return HttpResponse(f"# {name}\r\n{found.url}\r\n", content_type="text/uri-list")
+    result = check_urn(text, nid_index.current().entries)
+    name, record = result["equivalence_key"], answer.record
+    urls = [] if record and record["state"] == NameState.WITHDRAWN else answer.urls
+    if answer.service == "N2Ls":
+        lines = "".join(f"{line}\r\n" for line in (f"# {name}", *urls))
+        return HttpResponse(lines, content_type="text/uri-list")
     namespace = request.build_absolute_uri(reverse("api:namespace", args=[result["nid"]]))
-    return JsonResponse({"urn": name, "namespace": namespace, "locators": [found.url]})
+    return JsonResponse({"urn": name, "namespace": namespace, "locators": urls, "name": record})

@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import include, path, re_path
 from django.views.generic import RedirectView, TemplateView
 
 from . import (
@@ -9,6 +9,7 @@ from . import (
     front_page,
     invitations,
     live_checks,
+    my_page,
     namespaces,
     requests,
     resolver,
@@ -24,7 +25,7 @@ namespace_pages = [
 ]
 request_pages = [
     path("", requests.index, name="requests"),
-    path("mine/", requests.mine, name="my-requests"),
+    path("mine/", my_page.mine, name="my-requests"),
     path("new/", drafts.new, name="new-request"),
     path("live/nid/", live_checks.nid, name="live-nid"),
     path("live/rules/", live_checks.rules, name="live-rules"),
@@ -46,6 +47,8 @@ urlpatterns = [
     path("check/", check_urn.check, name="check"),
     path("guide/", TemplateView.as_view(template_name="guide.html"), name="guide"),
     path("uri-res/<service>", resolver.uri_res, name="uri-res"),
+    re_path(r"^(?P<urn>[Uu][Rr][Nn]:.*)$", resolver.pasted, name="pasted-urn"),
+    path("", include("namespaces.web.names.urls")),
     path("feeds/requests.atom", feeds.RequestFeed(), name="request-feed"),
     path("feeds/changes.atom", feeds.ChangeFeed(), name="change-feed"),
 ]

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from namespaces.grammar import Rules, rules_as_typed
 from namespaces.locks import registry_lock
-from namespaces.models import Action, Draft, Invitation, State
+from namespaces.models import Action, Branch, Draft, Invitation, State
 from namespaces.refusals import Refused
 from registry.accounts.models import Account, Role
 from registry.outbox.compose import write_to
@@ -23,7 +23,8 @@ from .permissions import require_registrar
 def kept_only_by(account: Account) -> list[Any]:
     """Return what would have no maintainer if this account were closed."""
     others = Account.objects.filter(is_active=True).exclude(pk=account.pk)
-    return list(account.maintained.exclude(maintainers__in=others))
+    kept = (account.maintained, account.branches)
+    return [each for rows in kept for each in rows.exclude(maintainers__in=others)]
 
 
 def why_not_closable(account: Account) -> str | None:
@@ -49,11 +50,13 @@ def close_account(account: Account, by: Account) -> None:
             namespace.maintainers.remove(account)
             record_on_namespace(namespace, Action.REMOVE_MAINTAINER, by, subject=account)
         account.bodies.clear()
+        account.branches.clear()
         _erase(account)
         if orphans:
-            registrars = Account.objects.with_role(Role.REGISTRAR)
+            readers = set(Account.objects.with_role(Role.REGISTRAR))
+            readers.update(*(each.overseers() for each in orphans if isinstance(each, Branch)))
             context = {"account": account, "orphans": orphans}
-            write_to(registrars, "A maintainer is needed", "mail/orphaned.txt", context)
+            write_to(readers, "A maintainer is needed", "mail/orphaned.txt", context)
 
 
 def _end_requests(account: Account) -> None:
@@ -77,6 +80,8 @@ def _erase(account: Account) -> None:
         Message.objects.filter(recipient__iexact=address).delete()
         Invitation.objects.filter(Q(email__iexact=address) | Q(invited_by=account)).delete()
     addresses.delete()
+    account.tokens.all().delete()
+    account.branch_requests.all().delete()
     Authenticator.objects.filter(user=account).delete()
     # allauth notes in a session the address with which it was opened.
     sessions = Session.objects.iterator(100)

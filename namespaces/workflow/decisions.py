@@ -2,7 +2,9 @@
 
 from django.conf import settings
 
+from namespaces.locks import names_lock
 from namespaces.models import Action, Namespace, Request, State, Track
+from namespaces.names.rule_changes import findings_on_names
 from namespaces.refusals import Refused
 from registry.accounts.models import Account
 
@@ -10,7 +12,7 @@ from .drafts import require_can_revise
 from .events import record_move, require_note
 from .findings import nid_errors_under_lock
 from .moves import locked_move
-from .publish_request import publish_request
+from .publish_request import accepted_rules, publish_request
 from .submission import announce_rivals
 
 NARROWS = "This revision refuses names that the last version accepted: say why that is right."
@@ -23,7 +25,9 @@ def register(
     with locked_move(Action.REGISTER, request, by, seen):
         if obstacle := why_not_ready(request):
             raise Refused(obstacle)
-        note = require_note(note, *reasons_needed(request, Action.REGISTER))
+        note = require_note(
+            note, *reasons_needed(request, Action.REGISTER), *_try_on_names(request)
+        )
         rivals = list(request.rivals())
         revision = publish_request(request)
         request.nid = revision.namespace.nid
@@ -32,6 +36,20 @@ def register(
             detail = f"“{request.nid}” went to request {request.pk}. Choose a new NID."
             record_move(rival, Action.SEND_BACK, None, detail=detail)
         return revision.namespace
+
+
+def _try_on_names(request: Request) -> list[str]:
+    """Try a revision on the names recorded by now, and return what its note must then explain."""
+    if request.revises is None:
+        return []
+    # The lock lasts as long as the caller's transaction, so no name can slip in afterwards.
+    with names_lock(request.revises.nid):
+        findings = findings_on_names(
+            request.revises, accepted_rules(request.round, request.revises)
+        )
+    if error := next((finding for finding in findings if finding.is_error), None):
+        raise Refused(error.message, findings)
+    return [] if request.round.narrows else [finding.message for finding in findings]
 
 
 def reject(request: Request, by: Account, note: str, *, seen: str | None = None) -> None:

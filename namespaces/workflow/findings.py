@@ -7,8 +7,9 @@ from django.utils import timezone
 from namespaces.caching import nid_index
 from namespaces.grammar import RULE_LABELS, Rules, read_typed_rules
 from namespaces.models import Draft, Kind, Namespace, Request, Track
+from namespaces.names.rule_changes import findings_on_names
 from namespaces.registration import PLACEHOLDER_NID, Template, lint_template
-from namespaces.urn import Finding, NidSet, check_formal_nid
+from namespaces.urn import Finding, NidSet, check_formal_nid, has_errors
 
 
 def draft_template(draft: Draft) -> Template:
@@ -55,6 +56,8 @@ def draft_findings(draft: Draft) -> list[Finding]:
         previous_rules=previous_rules(namespace),
     )
     findings += _track_findings(draft)
+    if namespace and namespace.is_local and not has_errors(findings):
+        findings += findings_on_names(namespace, rules)
     return sorted(findings, key=lambda finding: not finding.is_error)
 
 

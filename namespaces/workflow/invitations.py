@@ -8,6 +8,7 @@ from django.db import transaction
 from namespaces.locks import registry_lock
 from namespaces.models import Invitation, Post
 from namespaces.models.invitation import VALID_DAYS
+from namespaces.names import delegation
 from namespaces.refusals import NotAllowed, Refused
 from registry.accounts.models import Account
 from registry.outbox.compose import write_to, write_to_addresses
@@ -27,6 +28,9 @@ class Appointment(NamedTuple):
 
 APPOINTMENTS = {
     Post.MAINTAINER: Appointment("namespace", require_maintainer_or_registrar, add_maintainer),
+    Post.BRANCH_MAINTAINER: Appointment(
+        "branch", delegation.require_may_invite, delegation.add_maintainer
+    ),
 }
 
 

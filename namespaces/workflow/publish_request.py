@@ -1,11 +1,15 @@
 """Turn an accepted round into a published version."""
 
 from dataclasses import replace
+from functools import partial
 
 from django.utils import timezone
 
 from namespaces.grammar import Rules
-from namespaces.models import ChangeAction, Kind, Namespace, Origin, Request, Revision
+from namespaces.models import ChangeAction, Kind, Namespace, Origin, Request, Revision, Round
+from namespaces.names.delegation import open_root
+from namespaces.names.keepers import Writer
+from namespaces.names.rule_changes import rekey
 from namespaces.registration import Template, fill_placeholder
 from namespaces.urn import informal_nid, informal_number
 from namespaces.urn.limits import TITLE_LENGTH
@@ -23,9 +27,7 @@ def publish_request(request: Request) -> Revision:
         origin=Origin.LOCAL,
         registered=today,
     )
-
-    def filled(text: str) -> str:
-        return fill_placeholder(text, namespace.nid) if namespace.kind == Kind.INFORMAL else text
+    filled = partial(_with_nid, namespace)
 
     namespace.title, namespace.updated = filled(accepted.title)[:TITLE_LENGTH], today
     namespace.save()
@@ -38,15 +40,7 @@ def publish_request(request: Request) -> Revision:
         notice = f"Registered on the fast track (RFC 8141, Section 6.3) for {request.body}."
         if notice not in texts["registrant"]:
             texts["registrant"] += f"\n\n{notice}"
-    rules = Rules.from_dict(accepted.rules)
-    rules = replace(
-        rules,
-        abnf=filled(rules.abnf),
-        examples=tuple(map(filled, rules.examples)),
-        counterexamples=tuple(map(filled, rules.counterexamples)),
-        resolver=rules.resolver
-        and rules.resolver._replace(template=filled(rules.resolver.template)),
-    )
+    rules = accepted_rules(accepted, namespace)
     revision = publish(
         namespace,
         Template.from_texts(texts, version=accepted.version, date=accepted.template.date),
@@ -55,7 +49,28 @@ def publish_request(request: Request) -> Revision:
         round=accepted,
     )
     record_change(namespace, ChangeAction.REVISED if request.revises else ChangeAction.REGISTERED)
+    if request.revises:
+        rekey(namespace)
+    else:
+        open_root(namespace, Writer(request.owner))
     return revision
+
+
+def accepted_rules(accepted: Round, namespace: Namespace) -> Rules:
+    """Return a round's rules as they will be published."""
+    rules, filled = Rules.from_dict(accepted.rules), partial(_with_nid, namespace)
+    return replace(
+        rules,
+        abnf=filled(rules.abnf),
+        examples=tuple(map(filled, rules.examples)),
+        counterexamples=tuple(map(filled, rules.counterexamples)),
+        resolver=rules.resolver
+        and rules.resolver._replace(template=filled(rules.resolver.template)),
+    )
+
+
+def _with_nid(namespace: Namespace, text: str) -> str:
+    return fill_placeholder(text, namespace.nid) if namespace.kind == Kind.INFORMAL else text
 
 
 def _next_informal_nid() -> str:

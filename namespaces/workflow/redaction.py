@@ -23,7 +23,7 @@ from namespaces.models import (
     Round,
     State,
 )
-from namespaces.passages import REDACTED, Passage
+from namespaces.passages import REDACTED, Passage, read_passage
 from namespaces.refusals import Refused
 from namespaces.registration import PLACEHOLDER_NID, TEXT_FIELDS, clean_text
 from namespaces.urn.limits import TITLE_LENGTH
@@ -35,7 +35,6 @@ from .mail import queued_mail_about
 from .permissions import require_local, require_registrar
 from .versions import index_words, publish, record_change
 
-SHORTEST_PASSAGE = 3
 EXCERPT_MARGIN = 40
 _TEMPLATE = ("title", *TEXT_FIELDS)
 # Every column in which a person's words can stand. `rules` is handled apart.
@@ -101,11 +100,9 @@ def _passage(namespace: Namespace, by: Account, words: str) -> Passage:
     require_registrar(by)
     require_local(namespace)
     words = clean_text(words)
-    if len("".join(words.split())) < SHORTEST_PASSAGE:
-        raise Refused(f"Give a passage of at least {SHORTEST_PASSAGE} characters.")
     if namespace.kind == Kind.INFORMAL:  # Its first rounds were written before it had a number.
-        return Passage(words, words.replace(namespace.nid, PLACEHOLDER_NID))
-    return Passage(words)
+        return read_passage(words, words.replace(namespace.nid, PLACEHOLDER_NID))
+    return read_passage(words)
 
 
 def _requests(namespace: Namespace) -> Any:
@@ -181,7 +178,9 @@ def _changes(row: Any, passage: Passage, namespace: Namespace) -> dict[str, Any]
 
 
 def _redacted_finding(finding: dict[str, Any], row: Round, passage: Passage) -> dict[str, Any]:
-    words = passage.redact({key: finding[key] for key in ("message", "example") if key in finding})
+    words: dict[str, str] = passage.redact(
+        {key: finding[key] for key in ("message", "example") if key in finding}
+    )
     if passage.spans(_texts(row).get(finding["field"], "")):
         # A quotation that was cut short may hold the start of the passage.
         words["message"] = _CUT_QUOTATION.sub(REDACTED, words["message"])

@@ -15,6 +15,9 @@ class ReferenceSerializer(Shape):
 
 class NamespaceSummarySerializer(serializers.ModelSerializer[Namespace]):
     title = TextOrNull()
+    description = TextOrNull(help_text="This registry’s own words, for one of IANA’s.")
+    organisation = TextOrNull()
+    example = TextOrNull()
     version = serializers.IntegerField(allow_null=True)
     references = ReferenceSerializer(many=True)
     url = serializers.HyperlinkedIdentityField("api:namespace", lookup_field="nid")
@@ -27,6 +30,9 @@ class NamespaceSummarySerializer(serializers.ModelSerializer[Namespace]):
             "status",
             "origin",
             "title",
+            "description",
+            "organisation",
+            "example",
             "version",
             "registered",
             "updated",

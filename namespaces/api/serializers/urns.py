@@ -9,6 +9,7 @@ from namespaces.urn import URNSyntaxError, limits
 from namespaces.urn.syntax import PATTERN
 
 from .common import FindingSerializer, Shape, TemplateSerializer, TextOrNull, text
+from .names import NameRecordSerializer
 
 TOO_LONG = f"A URN is limited to {limits.URN_LENGTH:,} characters."
 ANY_STRING = {"type": "string", "maxLength": limits.URN_LENGTH, "pattern": r"^[^\x00]*$"}
@@ -80,6 +81,8 @@ class CheckResultSerializer(Shape):
         child=serializers.ChoiceField(["rfc8141", "rfc2141", "draft-06"])
     )
     findings = FindingSerializer(many=True)
+    name = NameRecordSerializer(allow_null=True, help_text="Null unless it is recorded here.")
+    branch = TextOrNull(help_text="The prefix of the branch in which it lies.")
 
 
 class BatchResultSerializer(Shape):

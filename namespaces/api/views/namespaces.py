@@ -8,8 +8,6 @@ from rest_framework import generics
 from rest_framework.renderers import JSONRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.settings import api_settings
-from rest_framework.utils.urls import replace_query_param
 from rest_framework.views import APIView
 
 from namespaces.caching import nid_index
@@ -19,6 +17,7 @@ from namespaces.presenting.view_shortcuts import namespace_or_404, version_or_40
 from namespaces.urn import has_errors
 from namespaces.workflow.findings import nid_findings
 
+from ..following import page_since
 from ..formats import LinesRenderer
 from ..serializers import namespaces as shapes
 from ..serializers.common import validated
@@ -111,11 +110,5 @@ class Changes(APIView):
     def get(self, request: Request) -> Response:
         """Changes to the registry in order. Polling with the last sequence never misses one."""
         since = validated(shapes.ChangesQuerySerializer, request.query_params)["since"]
-        size = api_settings.PAGE_SIZE or 0
-        changes = [*Change.objects.filter(pk__gt=since).select_related("namespace")[: size + 1]]
-        following = None
-        if changes[size:]:
-            last = changes[size - 1].sequence
-            following = replace_query_param(request.build_absolute_uri(), "since", last)
-        page = {"results": changes[:size], "next": following}
+        page = page_since(request, Change.objects.select_related("namespace"), since)
         return Response(shapes.ChangesSerializer(page).data)

@@ -1,5 +1,3 @@
-import io
-import json
 import time
 
 from django.http import HttpResponse
@@ -12,12 +10,15 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from namespaces.caching import nid_index
-from namespaces.grammar import BatchTooCostly, check_urn, check_urns, compare_urns
+from namespaces.grammar import BatchTooCostly, check_urn, compare_urns
+from namespaces.names.lookup import with_records
+from namespaces.presenting.view_shortcuts import past_the_read_cache
 from namespaces.registration import UnreadableDocument, lint_reading, read_document
 from namespaces.urn import limits
 from namespaces.workflow.findings import requested_nids
 from registry.http.throttle import throttle
 
+from ..batch_reply import batch_reply
 from ..serializers import urns as shapes
 from ..serializers.common import validated
 
@@ -35,23 +36,24 @@ class UrnCheck(APIView):
             raise ValidationError({"urn": "Give the URN to check, percent-encoded."})
         if len(text) > limits.URN_LENGTH:
             raise ValidationError({"urn": shapes.TOO_LONG})
-        return Response(check_urn(text, nid_index.current().entries))
+        index = nid_index.current()
+        (result,) = with_records([check_urn(text, index.entries)], index)
+        return (
+            past_the_read_cache(request, Response(result))
+            if result["nid"] in index.branches
+            else Response(result)
+        )
 
     @extend_schema(request=shapes.BatchSerializer, responses=shapes.BatchResultSerializer)
     def post(self, request: Request) -> HttpResponse:
         """The verdicts on many URNs, in the same order."""
         throttle(request, "batch")
         urns = validated(shapes.BatchSerializer, request.data)["urns"]
-        # Encoded one by one: holding 10,000 results at once takes tens of megabytes.
-        body = io.BytesIO()
-        body.write(b'{"results":[')
         try:
-            for count, result in enumerate(check_urns(urns, nid_index.current().entries)):
-                body.write((b"," if count else b"") + json.dumps(result).encode())
+            body = batch_reply(urns, nid_index.current())
         except BatchTooCostly as error:
             raise ValidationError({"urns": str(error)}) from None
-        body.write(b"]}")
-        return HttpResponse(body.getvalue(), content_type="application/json")
+        return HttpResponse(body, content_type="application/json")
 
 
 class UrnCompare(APIView):

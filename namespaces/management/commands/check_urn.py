@@ -7,6 +7,7 @@ from typing import Any
 
 from namespaces.caching import nid_index
 from namespaces.grammar import check_urn
+from namespaces.names.lookup import with_records
 from namespaces.urn.display import printable
 
 from ..base import RegistryCommand
@@ -20,10 +21,10 @@ class Command(RegistryCommand):
         parser.add_argument("--json", action="store_true", help="print each full result as JSON")
 
     def handle(self, *args: Any, urns: list[str], **options: Any) -> None:
-        entries = nid_index.current().entries
+        index = nid_index.current()
         all_valid = True
         for text in urns or _input_lines():
-            result = check_urn(text, entries)
+            (result,) = with_records([check_urn(text, index.entries)], index)
             all_valid &= result["valid"]
             self.stdout.write(json.dumps(result) if options["json"] else _line(result))
         if not all_valid:

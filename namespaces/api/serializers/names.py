@@ -1,0 +1,176 @@
+"""The shapes of recorded names, of their history and of branches."""
+
+from base64 import urlsafe_b64decode, urlsafe_b64encode
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from namespaces.models import Branch, HistoryEntry, Name, NameState
+from namespaces.urn import limits
+
+from .common import ResolverSerializer, Shape, TextOrNull, text
+
+
+class NameRecordSerializer(serializers.ModelSerializer[Name]):
+    title = TextOrNull()
+    urls = serializers.ListField(child=text())
+    successor = TextOrNull()
+    reason = TextOrNull()
+
+    class Meta:
+        model = Name
+        fields = read_only_fields = ["urn", "state", "title", "urls", "successor", "reason"]
+
+
+class NameSerializer(NameRecordSerializer):
+    branch = text(help_text="Its prefix.")
+
+    class Meta(NameRecordSerializer.Meta):
+        fields = [*NameRecordSerializer.Meta.fields, "branch", "assigned", "updated"]
+        read_only_fields = fields
+
+
+class HistoryEntrySerializer(serializers.ModelSerializer[HistoryEntry]):
+    actor = TextOrNull(help_text="Null for the operator’s commands.")
+    changes = serializers.DictField(help_text="The old and the new value of each field.")
+    note = TextOrNull()
+
+    class Meta:
+        model = HistoryEntry
+        fields = read_only_fields = ["time", "actor", "action", "changes", "note"]
+
+
+class NameWithHistorySerializer(NameSerializer):
+    history = HistoryEntrySerializer(source="public_history", many=True)
+
+    class Meta(NameSerializer.Meta):
+        fields = [*NameSerializer.Meta.fields, "history"]
+
+
+class NamePageSerializer(Shape):
+    results: Any = NameSerializer(many=True)
+    next = serializers.URLField(allow_null=True)
+
+
+class CursorField(serializers.CharField):
+    """A key, in a form that needs no escaping in an address."""
+
+    def to_internal_value(self, data: str) -> str:
+        try:
+            key = urlsafe_b64decode(data + "==").decode("ascii")
+        except ValueError:
+            key = ""
+        if not (key.startswith("urn:") and key.isprintable()):
+            raise serializers.ValidationError("Take the cursor from the link in “next”.")
+        return key
+
+    def to_representation(self, value: str) -> str:
+        return urlsafe_b64encode(value.encode()).decode().rstrip("=")
+
+
+class NamesQuerySerializer(Shape):
+    under = serializers.CharField(help_text="A prefix, such as urn:example:")
+    state = serializers.ChoiceField(NameState.values, default="", allow_blank=True)
+    q = text(default="", max_length=200, help_text="Part of the name or of its title.")
+    cursor = CursorField(default="", allow_blank=True)
+
+
+class LookupQuerySerializer(Shape):
+    urn = serializers.CharField()
+
+
+class NameChangesQuerySerializer(Shape):
+    nid = serializers.CharField()
+    since = serializers.IntegerField(
+        default=0, min_value=0, max_value=2**63 - 1, help_text="The last sequence that you hold."
+    )
+
+
+class NameChangeSerializer(serializers.ModelSerializer[HistoryEntry]):
+    sequence = serializers.IntegerField(source="pk")
+    urn = TextOrNull(source="name", help_text="Null for a change to a branch.")
+    prefix = TextOrNull(source="branch", help_text="Null for a change to a name.")
+
+    class Meta:
+        model = HistoryEntry
+        fields = read_only_fields = ["sequence", "time", "action", "urn", "prefix"]
+
+
+class NameChangesSerializer(Shape):
+    results: Any = NameChangeSerializer(many=True)
+    next = serializers.URLField(allow_null=True, help_text="Null when you have caught up.")
+
+
+def _names_field(**properties: Any) -> Any:
+    """Return a field for a list of rows. names/rows.py judges each, in less time than DRF would."""
+    string = {"type": "string"}
+    properties |= {
+        "title": string,
+        "urls": {"type": "array", "items": string, "maxItems": limits.NAME_URLS},
+        "state": {"type": "string", "enum": NameState.values},
+    }
+    row = {"type": "object", "properties": properties}
+
+    @extend_schema_field({"type": "array", "maxItems": limits.BATCH_SIZE, "items": row})
+    class NamesField(serializers.Field[Any, Any, Any, Any]):
+        def to_internal_value(self, data: Any) -> Any:
+            if isinstance(data, list) and all(isinstance(each, dict) for each in data):
+                return data
+            raise serializers.ValidationError("Give a list of objects, one for each name.")
+
+    return NamesField()
+
+
+class StrictShape(Shape):
+    """A body in which an unknown key is an error, since a misspelt `dry_run` would write."""
+
+    def validate(self, attrs: Any) -> Any:
+        if unknown := self.initial_data.keys() - self.fields.keys():
+            known = ", ".join(self.fields)
+            raise serializers.ValidationError(
+                f"{min(unknown)[:40]!a} is not one of the keys: {known}."
+            )
+        return attrs
+
+
+class WriteSerializer(StrictShape):
+    names = _names_field(
+        **{key: {"type": "string"} for key in ("urn", "reason", "successor", "assigned")}
+    )
+    update = serializers.BooleanField(default=False)  # type: ignore[assignment]
+    dry_run = serializers.BooleanField(default=False)
+
+
+class MintSerializer(StrictShape):
+    branch = serializers.CharField(help_text="Its prefix.")
+    names = _names_field()
+
+
+class OutcomeSerializer(Shape):
+    urn = text()
+    outcome = serializers.ChoiceField(["created", "updated", "unchanged"])
+
+
+class OutcomesSerializer(Shape):
+    results = OutcomeSerializer(many=True)
+
+
+class BranchesQuerySerializer(Shape):
+    under = text(default="", help_text="A prefix, such as urn:example:")
+
+
+class BranchSerializer(serializers.ModelSerializer[Branch]):
+    prefix = text()
+    parent = TextOrNull()  # type: ignore[assignment]
+    title = TextOrNull()
+    organisation = TextOrNull()
+    resolver = serializers.SerializerMethodField()
+
+    class Meta:
+        model = Branch
+        fields = read_only_fields = ["prefix", "parent", "title", "organisation", "resolver"]
+
+    @extend_schema_field(ResolverSerializer(allow_null=True))
+    def get_resolver(self, branch: Branch) -> dict[str, str] | None:
+        return branch.own_resolver._asdict() if branch.own_resolver else None

@@ -1,0 +1,154 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from django.http import Http404, HttpResponseBase
+from django.utils.cache import patch_vary_headers
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import generics
+from rest_framework.exceptions import ValidationError
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.utils.urls import replace_query_param
+from rest_framework.views import APIView
+
+from namespaces.caching import nid_index
+from namespaces.models import Branch, HistoryEntry, Name
+from namespaces.models.key_field import starting_with
+from namespaces.names.listing import Listing
+from namespaces.names.lookup import branch_prefix, find_branch, find_name, key_prefix
+from namespaces.names.minting import mint_names
+from namespaces.names.writing import CREATED, write_names
+from namespaces.presenting.view_shortcuts import csv_download, namespace_or_404, past_the_read_cache
+
+from ..authentication import BearerToken, reader_of, writer_of
+from ..following import PAGE_SIZE, page_since
+from ..serializers import names as shapes
+from ..serializers.common import validated
+
+TOKEN: Any = [{"token": []}]
+
+
+class NamesView(APIView):
+    """A view whose replies carry names."""
+
+    def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
+        response = super().finalize_response(request, response, *args, **kwargs)
+        return past_the_read_cache(request, response) if response.status_code == 200 else response
+
+
+class Names(NamesView):
+    authentication_classes = [BearerToken]
+
+    @extend_schema(
+        parameters=[shapes.NamesQuerySerializer],
+        responses={
+            (200, "application/json"): shapes.NamePageSerializer,
+            (200, "text/csv"): {"type": "string"},
+        },
+        auth=[{}, *TOKEN],
+    )
+    def get(self, request: Request) -> HttpResponseBase:
+        """The names under a prefix, 200 a page in the order of their keys.
+
+        Ask for text/csv to get them all. With a token, your own reserved names are listed too.
+        """
+        query = validated(shapes.NamesQuerySerializer, request.query_params)
+        listing = Listing(
+            key_prefix(query["under"]), reader_of(request), query["state"], query["q"]
+        )
+        response: HttpResponseBase
+        if request.get_preferred_type(["application/json", "text/csv"]) == "text/csv":
+            response = csv_download(listing)
+        else:
+            names, after = listing.page(query["cursor"], PAGE_SIZE)
+            cursor = after and shapes.CursorField().to_representation(after)
+            following = cursor and replace_query_param(
+                request.build_absolute_uri(), "cursor", cursor
+            )
+            page = {"results": _with_branches(names), "next": following}
+            response = Response(shapes.NamePageSerializer(page).data)
+        patch_vary_headers(response, ["Accept"])
+        return response
+
+    @extend_schema(request=shapes.WriteSerializer, responses=shapes.OutcomesSerializer, auth=TOKEN)
+    def post(self, request: Request) -> Response:
+        """Record names, or update them: all, or none."""
+        writer = writer_of(request)
+        body = validated(shapes.WriteSerializer, request.data)
+        steps = write_names(body.pop("names"), writer, **body)
+        return Response({"results": [{"urn": each.urn, "outcome": each.outcome} for each in steps]})
+
+
+class NameLookup(NamesView):
+    @extend_schema(
+        parameters=[shapes.LookupQuerySerializer], responses=shapes.NameWithHistorySerializer
+    )
+    def get(self, request: Request) -> Response:
+        """One name with its history, by any equivalent spelling."""
+        name = find_name(validated(shapes.LookupQuerySerializer, request.query_params)["urn"])
+        if name is None or not name.is_public:
+            raise Http404("No such name is recorded here.")
+        return Response(shapes.NameWithHistorySerializer(_with_branches([name])[0]).data)
+
+
+class Mint(NamesView):
+    authentication_classes = [BearerToken]
+
+    @extend_schema(
+        parameters=[
+            OpenApiParameter(
+                "Idempotency-Key",
+                location="header",
+                description="Repeat it to get the same names again.",
+            )
+        ],
+        request=shapes.MintSerializer,
+        responses=shapes.OutcomesSerializer,
+        auth=TOKEN,
+    )
+    def post(self, request: Request) -> Response:
+        """Make new names from a branch's pattern, and record them: all, or none."""
+        writer = writer_of(request)
+        body = validated(shapes.MintSerializer, request.data)
+        key = request.headers.get("Idempotency-Key", "")
+        if len(key) > 255 or not key.isprintable():
+            raise ValidationError({"Idempotency-Key": "It is limited to 255 visible characters."})
+        branch = find_branch(body["branch"])
+        if branch is None:
+            raise ValidationError({"branch": "No branch has that prefix."})
+        urns = mint_names(branch, writer, body["names"], key)
+        return Response({"results": [{"urn": urn, "outcome": CREATED} for urn in urns]})
+
+
+class NameChanges(NamesView):
+    @extend_schema(
+        parameters=[shapes.NameChangesQuerySerializer], responses=shapes.NameChangesSerializer
+    )
+    def get(self, request: Request) -> Response:
+        """Changes to one namespace's public names and branches, in order."""
+        query = validated(shapes.NameChangesQuerySerializer, request.query_params)
+        log = HistoryEntry.objects.filter(namespace=namespace_or_404(query["nid"]), public=True)
+        log = log.select_related("name", "branch").only(
+            "time", "action", "name__urn", "branch__prefix"
+        )
+        return Response(shapes.NameChangesSerializer(page_since(request, log, query["since"])).data)
+
+
+@extend_schema(parameters=[shapes.BranchesQuerySerializer])
+class Branches(generics.ListAPIView[Branch]):
+    """The branches under a prefix, 200 a page."""
+
+    queryset = Branch.objects.none()
+    serializer_class = shapes.BranchSerializer
+
+    def get_queryset(self) -> QuerySet[Branch]:
+        under = validated(shapes.BranchesQuerySerializer, self.request.query_params)["under"]
+        branches = Branch.objects.select_related("parent")
+        return branches.filter(starting_with("prefix", key_prefix(under))) if under else branches
+
+
+def _with_branches(names: list[Name]) -> list[Name]:
+    index = nid_index.current()
+    for name in names:
+        name.branch = branch_prefix(index, name.key)  # type: ignore[attr-defined]
+    return names

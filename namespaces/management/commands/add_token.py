@@ -1,0 +1,17 @@
+from argparse import ArgumentParser
+from typing import Any
+
+from namespaces.names.tokens import make_token
+
+from ..names_command import NamesCommand
+
+
+class Command(NamesCommand):
+    help = "Print a new token, with which a program writes names as this person."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("email", metavar="EMAIL")
+        parser.add_argument("--prefix", default="", help="default: all that the person maintains")
+
+    def handle(self, *args: Any, email: str, prefix: str, **options: Any) -> None:
+        self.stdout.write(make_token(self.account(email), prefix, label="From the command line"))

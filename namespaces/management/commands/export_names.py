@@ -1,0 +1,27 @@
+import io
+import sys
+from argparse import ArgumentParser
+from typing import Any
+
+from namespaces.names.files.csv_export import csv_chunks
+from namespaces.names.keepers import OPERATOR
+from namespaces.names.listing import Listing
+from namespaces.names.lookup import key_prefix
+from namespaces.names.prefixes import split_prefix
+from namespaces.names.scope import Scope
+
+from ..names_command import NamesCommand
+
+
+class Command(NamesCommand):
+    help = "Print the names under a prefix, reserved ones included, as CSV that imports back."
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("prefix", metavar="PREFIX")
+
+    def handle(self, *args: Any, prefix: str, **options: Any) -> None:
+        Scope.read(split_prefix(prefix)[0])  # A mistyped NID must not pass for an empty list.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(encoding="utf-8")
+        for chunk in csv_chunks(Listing(key_prefix(prefix), OPERATOR)):
+            self.stdout.write(chunk, ending="")

@@ -1,0 +1,41 @@
+"""One page of what a person keeps, and of what waits for them."""
+
+from django.contrib.auth.decorators import login_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from namespaces.models import Branch, Invitation
+from namespaces.names.branch_requests import requests_waiting_for
+from namespaces.names.confirmations import is_due_soon
+from namespaces.names.keepers import Writer
+from namespaces.presenting.view_shortcuts import page_of
+from registry.accounts.current_user import signed_in
+
+MOST_SHOWN = 200
+
+
+@require_safe
+@login_required
+def mine(request: HttpRequest) -> HttpResponse:
+    account = signed_in(request)
+    kept = Branch.objects.kept_by(account)
+    branches = list(kept.select_related("parent", "namespace")[:MOST_SHOWN])
+    children = Branch.objects.filter(parent__in=kept, parent__confirmations_since__isnull=False)
+    invitations = Invitation.objects.to(account).select_related("invited_by", "namespace", "branch")
+    context = {
+        "page": page_of(request, account.requests.listed().select_related("draft"), 50),
+        "invitations": invitations[:MOST_SHOWN],
+        "to_answer": requests_waiting_for(Writer(account))[:MOST_SHOWN],
+        "to_confirm": [
+            each
+            for each in branches
+            if is_due_soon(each) or each.awaits_list or each.sequence_paused
+        ],
+        "lapsed": [each for each in children.select_related("parent") if each.has_lapsed][
+            :MOST_SHOWN
+        ],
+        "branches": branches,
+        "wishes": account.branch_requests.exclude(outcome="approved").reverse()[:20],
+    }
+    return render(request, "requests/mine.html", context)

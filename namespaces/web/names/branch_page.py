@@ -1,0 +1,66 @@
+"""A branch's page: who keeps it, its children and its names."""
+
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_safe
+
+from namespaces.models import Branch, NameState
+from namespaces.names.confirmations import is_due_soon
+from namespaces.names.keepers import Writer
+from namespaces.names.listing import Listing
+from namespaces.names.lookup import find_branch
+from namespaces.presenting.view_shortcuts import csv_download, page_of, past_the_read_cache
+from registry.accounts.current_user import account_of
+
+from .forms import AddForm, RecordForm, UploadForm
+
+NAMES_A_PAGE = 50
+MOST_HISTORY = 20
+
+
+def reader_of(request: HttpRequest) -> Writer | None:
+    account = account_of(request)
+    return Writer(account) if account else None
+
+
+@require_safe
+def detail(request: HttpRequest, prefix: str) -> HttpResponse:
+    branch = find_branch(prefix)
+    if branch is None:
+        raise Http404("No branch has that prefix.")
+    reader, state = reader_of(request), request.GET.get("state", "")
+    words = request.GET.get("q", "").strip()[:200]
+    listing = Listing(branch.prefix, reader, state if state in NameState.values else "", words)
+    names, next_after = listing.page(request.GET.get("after", ""), NAMES_A_PAGE)
+    context = {
+        "branch": branch,
+        "keepers": branch.keepers(),
+        "page": page_of(request, branch.children.all(), 100),
+        "names": names,
+        "next_after": next_after,
+        "words": words,
+        "state": state,
+        "history": branch.history.select_related("actor").reverse()[:MOST_HISTORY],
+        "oversees": reader and reader.oversees(branch),
+        "is_registrar": reader and reader.is_registrar,
+    }
+    if reader and reader.keeps(branch):
+        context |= {
+            "keeps": True,
+            "must_confirm": is_due_soon(branch),
+            "add_form": AddForm(initial={"urn": branch.spelling}),
+            "mint_form": RecordForm(auto_id="mint_%s"),
+            "upload_form": UploadForm(),
+        }
+    return past_the_read_cache(request, render(request, "names/branch.html", context))
+
+
+@require_safe
+def download(request: HttpRequest, pk: int) -> HttpResponseBase:
+    branch = get_object_or_404(Branch, pk=pk)
+    # Without the byte-order mark, Excel would not take the file for UTF-8.
+    response = csv_download(Listing(branch.prefix, reader_of(request)), first="\ufeff")
+    name = "-".join(filter(None, branch.prefix.replace("/", ":").split(":")))[:100]
+    response["Content-Disposition"] = str(content_disposition_header(True, f"{name}.csv"))
+    return past_the_read_cache(request, response)

@@ -1,0 +1,150 @@
+"""A branch's settings, its maintainers, and the things that they confirm."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+
+from namespaces.models import Branch, Post
+from namespaces.names import branch_upkeep, delegation
+from namespaces.names.confirmations import confirm_still_kept
+from namespaces.names.keepers import Writer
+from namespaces.names.withholding import withhold_from_branch
+from namespaces.presenting.invitation_forms import change_invitations
+from namespaces.refusals import Refused
+
+from .form_page import done, form_for, form_page, kept_branch, writers_page
+from .forms import NextNumberForm, SettingsForm, WithholdForm
+
+
+@writers_page
+def settings(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
+    branch = kept_branch(by, pk)
+    # The next number is left empty, as names may be minted while the page is open.
+    initial = {
+        key: getattr(branch, key, None) for key in SettingsForm.base_fields if key != "next_number"
+    }
+    form = form_for(
+        request, SettingsForm, **initial | {"children_confirm": bool(branch.confirmations_since)}
+    )
+    form.fields[
+        "next_number"
+    ].help_text = f"For {{sequence}}. It is now {branch.next_number}, and can only go up."
+
+    def act(next_number: int | None, **fields: Any) -> HttpResponse:
+        fields |= {} if next_number is None else {"next_number": next_number}
+        branch_upkeep.change_settings(branch, by, **fields)
+        return done(request, "The settings are saved.", branch)
+
+    return form_page(request, form, act, title="Settings of the branch", button="Save", back=branch)
+
+
+@writers_page
+def maintainers(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
+    branch = kept_branch(by, pk)
+    if branch.is_root:
+        return redirect("maintainers", branch.namespace.nid)
+    if branch.taken_back:
+        return redirect("hand-over-branch", pk)
+    people = {str(each.pk): each for each in branch.maintainers.all()}
+    if account := people.get(request.POST.get("remove", "")):
+        try:
+            delegation.remove_maintainer(branch, by, account)
+            return done(request, f"{account} is no longer a maintainer.", branch)
+        except Refused as refusal:
+            messages.error(request, str(refusal))
+    form = change_invitations(request, Post.BRANCH_MAINTAINER, branch)
+    if form is None:
+        return redirect(request.path)
+    return render(request, "names/maintainers.html", {"branch": branch, "form": form})
+
+
+@writers_page
+def confirm_kept(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
+    branch = kept_branch(by, pk)
+
+    def act() -> HttpResponse:
+        confirm_still_kept(branch, by)
+        return done(request, "Thank you. It is confirmed for another year.", branch)
+
+    return form_page(
+        request,
+        form_for(request, forms.Form),
+        act,
+        title="Do you still keep this branch?",
+        button="Confirm",
+        back=branch,
+    )
+
+
+@writers_page
+def confirm_list(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
+    branch = kept_branch(by, pk)
+
+    def act() -> HttpResponse:
+        branch_upkeep.confirm_list_loaded(branch, by)
+        return done(request, "The branch takes new names again.", branch)
+
+    introduction = (
+        "Confirm only once every name that its former maintainers gave out is recorded here. A "
+        "name that is missing could be given out a second time."
+    )
+    return form_page(
+        request,
+        form_for(request, forms.Form),
+        act,
+        title="Is its whole list loaded?",
+        introduction=introduction,
+        button="Confirm",
+        back=branch,
+    )
+
+
+@writers_page
+def confirm_sequence(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
+    branch = kept_branch(by, pk)
+
+    def act(next_number: int) -> HttpResponse:
+        branch_upkeep.change_settings(branch, by, next_number=next_number)
+        return done(request, f"Minting goes on from {next_number}.", branch)
+
+    introduction = (
+        f"The backup’s next number is {branch.next_number}. If names were minted after the backup "
+        "was taken, give a number above them all."
+    )
+    form = form_for(request, NextNumberForm, next_number=branch.next_number)
+    return form_page(
+        request,
+        form,
+        act,
+        title="Confirm the next number",
+        introduction=introduction,
+        button="Confirm",
+        back=branch,
+    )
+
+
+@writers_page
+def withhold(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
+    by.require_registrar()
+    branch = get_object_or_404(Branch, pk=pk)
+
+    def act(passage: str, reason: str) -> HttpResponse:
+        withhold_from_branch(branch, by, passage, reason)
+        return done(request, "The passage is withheld.", branch)
+
+    introduction = (
+        "It becomes [redacted] in the branch’s details and its history, and a resolver that holds "
+        "it is cleared. This cannot be undone."
+    )
+    return form_page(
+        request,
+        form_for(request, WithholdForm),
+        act,
+        title="Withhold a passage",
+        introduction=introduction,
+        button="Withhold",
+        back=branch,
+    )

@@ -1,0 +1,179 @@
+"""Add, mint, edit, withdraw, reinstate, delete and withhold a name."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from namespaces.models import Name, NameState
+from namespaces.models.name import page_of_name
+from namespaces.names import single_names
+from namespaces.names.keepers import Writer
+from namespaces.names.lookup import branch_of
+from namespaces.names.minting import mint_names
+from namespaces.names.withholding import withhold_from_name
+from namespaces.names.writing import UNCHANGED, write_names
+
+from .form_page import done, form_for, form_page, kept_branch, writers_page
+from .forms import AddForm, ReasonForm, RecordForm, WithdrawalForm, WithholdForm
+from .name_page import UNKNOWN
+
+
+@writers_page
+def add(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
+    branch = kept_branch(by, pk)
+
+    def act(**fields: Any) -> HttpResponse:
+        (step,) = write_names([fields], by)
+        if step.outcome != UNCHANGED:
+            return done(request, f"The name is {step.values['state']}.", page_of_name(step.urn))
+        messages.warning(request, "This name was already recorded, with the same details.")
+        return redirect(page_of_name(step.urn))
+
+    form = form_for(request, AddForm, urn=branch.spelling)
+    return form_page(request, form, act, title="Add a name", button="Add the name", back=branch)
+
+
+@writers_page
+def mint(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
+    branch = kept_branch(by, pk)
+
+    def act(**fields: Any) -> HttpResponse:
+        # The page's own key makes a form that is sent twice mint one name.
+        (urn,) = mint_names(branch, by, [fields], request.POST.get("once", "")[:64].strip("\0"))
+        return done(request, "The name is minted.", page_of_name(urn))
+
+    form = form_for(request, RecordForm)
+    return form_page(
+        request, form, act, title="Mint a name", button="Mint a name", back=branch, once=True
+    )
+
+
+@writers_page
+def edit(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
+    name = _kept_name(by, pk)
+    if name.state == NameState.WITHDRAWN:
+        return redirect("withdraw-name", pk)
+    form = form_for(
+        request, RecordForm, title=name.title, urls="\n".join(name.urls), state=name.state
+    )
+    if name.is_public:
+        del form.fields["state"]
+    introduction = (
+        "It must go on naming the same thing. The change shows in its history."
+        if name.is_public
+        else ""
+    )
+    return form_page(
+        request,
+        form,
+        _updater(request, by, name),
+        title="Edit the name",
+        introduction=introduction,
+        button="Save",
+        back=name,
+    )
+
+
+@writers_page
+def withdraw(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
+    name = _kept_name(by, pk)
+    is_withdrawn = name.state == NameState.WITHDRAWN
+    return form_page(
+        request,
+        form_for(request, WithdrawalForm, reason=name.reason, successor=name.successor),
+        _updater(request, by, name, state=NameState.WITHDRAWN.value),
+        title="Edit the tombstone" if is_withdrawn else "Withdraw the name?",
+        introduction=(
+            "A withdrawn name no longer resolves. Its page says why, and it is never given out "
+            "again."
+        ),
+        button="Save" if is_withdrawn else "Withdraw",
+        back=name,
+    )
+
+
+@writers_page
+def reinstate(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
+    name = _kept_name(by, pk)
+
+    def act(reason: str) -> HttpResponse:
+        single_names.reinstate(name, by, reason)
+        return done(request, "The name is assigned again.", name)
+
+    introduction = (
+        "It will name the same thing as before, with the title and addresses that it had."
+    )
+    return form_page(
+        request,
+        form_for(request, ReasonForm),
+        act,
+        title="Reinstate the name?",
+        introduction=introduction,
+        button="Reinstate",
+        back=name,
+    )
+
+
+@writers_page
+def delete(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
+    name = _kept_name(by, pk)
+
+    def act() -> HttpResponse:
+        single_names.delete_reserved(name, by)
+        return done(request, f"{name} is deleted, and is free again.", branch_of(name))
+
+    introduction = "Only a reserved name can be deleted, since it was never public."
+    return form_page(
+        request,
+        form_for(request, forms.Form),
+        act,
+        title="Delete the reservation?",
+        introduction=introduction,
+        button="Delete",
+        back=name,
+    )
+
+
+@writers_page
+def withhold(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
+    by.require_registrar()
+    name = Name.objects.public().filter(pk=pk).first()
+    if name is None:
+        raise Http404(UNKNOWN)
+
+    def act(passage: str, reason: str) -> HttpResponse:
+        withhold_from_name(name, by, passage, reason)
+        return done(request, "The passage is withheld.", name)
+
+    introduction = (
+        "It becomes [redacted] in the title, the reason and the history, and an address that "
+        "holds it is removed. This cannot be undone."
+    )
+    return form_page(
+        request,
+        form_for(request, WithholdForm),
+        act,
+        title="Withhold a passage",
+        introduction=introduction,
+        button="Withhold",
+        back=name,
+    )
+
+
+def _kept_name(by: Writer, pk: int) -> Name:
+    name = Name.objects.filter(pk=pk).first()
+    if name is None or not (name.is_public or by.keeps(branch_of(name))):
+        raise Http404(UNKNOWN)
+    by.require_keeps(branch_of(name))
+    return name
+
+
+def _updater(request: HttpRequest, by: Writer, name: Name, **fixed: str) -> Any:
+    def act(**fields: Any) -> HttpResponse:
+        write_names([{"urn": name.urn, **fields, **fixed}], by, update=True)
+        return done(request, "The change is saved.", name)
+
+    return act

@@ -1,0 +1,35 @@
+"""A name's permanent page, which becomes its tombstone once it is withdrawn."""
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from namespaces.names.lookup import branch_of, find_name
+from namespaces.presenting.view_shortcuts import past_the_read_cache
+
+from .branch_page import reader_of
+
+UNKNOWN = "No such name is recorded here."
+
+
+@require_safe
+def detail(request: HttpRequest, urn: str) -> HttpResponse:
+    return past_the_read_cache(request, show_name(request, urn))
+
+
+def show_name(request: HttpRequest, urn: str, status: int = 200) -> HttpResponse:
+    name, reader = find_name(urn), reader_of(request)
+    if name is None:
+        raise Http404(UNKNOWN)
+    branch = branch_of(name)
+    keeps = reader is not None and reader.keeps(branch)
+    if not (name.is_public or keeps):
+        raise Http404(UNKNOWN)
+    context = {
+        "name": name,
+        "branch": branch,
+        "keeps": keeps,
+        "is_registrar": reader and reader.is_registrar,
+        "history": name.public_history()[::-1],
+    }
+    return render(request, "names/name.html", context, status=status)

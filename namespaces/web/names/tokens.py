@@ -1,0 +1,34 @@
+"""The account's page on which tokens are made and revoked."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.cache import never_cache
+
+from namespaces.models import Branch
+from namespaces.names.keepers import Writer
+from namespaces.names.tokens import make_token
+from registry.accounts.current_user import signed_in
+
+from .form_page import done, form_for, form_page, writers_page
+from .forms import TokenForm
+
+
+@writers_page
+@never_cache
+def tokens(request: HttpRequest, by: Writer) -> HttpResponse:
+    account = signed_in(request)
+    own = {str(token.pk): token for token in account.tokens.all()}
+    if "revoke" in request.POST:
+        if token := own.get(request.POST["revoke"]):
+            token.delete()
+        return done(request, "The token is revoked.", request.path)
+
+    def act(**fields: Any) -> HttpResponse:
+        context = {"secret": make_token(account, **fields), "prefix": fields["prefix"]}
+        return render(request, "account/new_token.html", context)
+
+    first = Branch.objects.kept_by(account).first()
+    form = form_for(request, TokenForm, prefix=request.GET.get("prefix") or first or "")
+    return form_page(request, form, act, "account/tokens.html", tokens=own.values())

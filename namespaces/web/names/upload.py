@@ -1,0 +1,85 @@
+"""Upload a file of names to a branch: see what it would change, then confirm."""
+
+import io
+import uuid
+from contextlib import closing
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from django.core.cache import cache
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from namespaces.names.files.columns import read_names
+from namespaces.names.keepers import Writer
+from namespaces.names.loading import Load
+from namespaces.names.writing import CREATED, UNCHANGED, UPDATED
+from namespaces.refusals import Refused
+from namespaces.urn import limits
+
+from .form_page import done, form_for, kept_branch, writers_page
+from .forms import UploadForm
+
+KEPT_SECONDS = 3_600
+MOST_PROBLEMS = 100
+MOST_UNPACKED = 8 * 2**20  # A workbook's texts are all held in memory.
+TOO_LARGE = (
+    "An upload is limited to 2 MB. The operator can load a file of any size with import_names."
+)
+
+
+@writers_page
+def upload(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
+    branch = kept_branch(by, pk)
+    form, context = form_for(request, UploadForm), {"branch": branch}
+    key = f"upload:{request.user.pk}:{pk}:"
+    is_confirmed = "confirm" in request.POST
+    try:
+        if is_confirmed:
+            ticket = "".join(filter(str.isalnum, request.POST.get("ticket", "")[:32]))
+            if not (kept := cache.get(key + ticket)):
+                raise Refused("The upload has expired. Choose the file again.")
+        elif form.is_valid():
+            ticket, file = uuid.uuid4().hex, form.cleaned_data["file"]
+            if file.size > limits.UPLOAD_BYTES:
+                raise Refused(TOO_LARGE)
+            kept = file.read(), form.cleaned_data["update"]
+            cache.set(key + ticket, kept, KEPT_SECONDS)
+        else:
+            return render(request, "names/upload.html", context | {"form": form})
+        skips = request.POST.get("confirm") == "skip"
+        report = _load(replace(by, limit=branch.prefix), *kept, writes=is_confirmed, skips=skips)
+    except Refused as refusal:
+        form.errors.clear()
+        form.add_error("file", str(refusal))
+        return render(request, "names/upload.html", context | {"form": form})
+    if report["is_written"]:
+        cache.delete(key + ticket)
+        bad = f", {report['problem_count']:,} skipped" if report["problem_count"] else ""
+        return done(request, f"The file is loaded: {report['tally']}{bad}.", branch)
+    return render(
+        request, "names/upload.html", context | report | {"form": UploadForm(), "ticket": ticket}
+    )
+
+
+def _load(by: Writer, data: bytes, update: bool, *, writes: bool, skips: bool) -> dict[str, Any]:
+    """Check the file, write it if that is asked for and allowed, and return what happened."""
+    notes: list[str] = []
+    with closing(Load(by, update=update)) as load:
+        load.read(read_names(io.BytesIO(data), notes, most_unpacked=MOST_UNPACKED))
+        load.check()
+        writes = writes and (skips or not load.problem_count)
+        if writes:
+            load.write()
+        return {
+            "notes": notes,
+            "is_written": writes,
+            "tally": ", ".join(
+                f"{load.outcomes[each]:,} {each}" for each in (CREATED, UPDATED, UNCHANGED)
+            ),
+            "changes": load.outcomes[CREATED] + load.outcomes[UPDATED],
+            "samples": load.samples,
+            "problem_count": load.problem_count,
+            "problems": list(islice(load.problems(), MOST_PROBLEMS)),
+        }
