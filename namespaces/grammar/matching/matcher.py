@@ -19,6 +19,7 @@ from namespaces.grammar.automata.expression import (
 )
 from namespaces.grammar.automata.re2_pattern import Pattern, Spans
 from namespaces.grammar.rules.advice import ADVICE_TESTS, MATCHES
+from namespaces.grammar.rules.check_digits import Flaw
 from namespaces.grammar.rules.definition import Rules, Step
 from namespaces.grammar.rules.step_notation import MAX_STEPS, Catalogue, step_fault
 from namespaces.grammar.rules.transforms import TRANSFORMS
@@ -31,6 +32,9 @@ from .mismatch_messages import Diagnosis, Fault
 
 CACHED_MATCHERS = 512  # about 75 kB each for a grammar like fdc's
 PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
+
+_Test = Callable[[str, str], Flaw | None]
+_Refusal = tuple[int, int, Flaw]
 
 
 class Matcher:
@@ -52,9 +56,7 @@ class Matcher:
         self.skips_grammar = has_abnf and self.language is None
         # Whether a name that passes can be said to conform.
         self.is_decisive = self.language is not None if has_abnf else bool(self.validators)
-        self._checks = [
-            (s.part, VALIDATORS[s.name].accepts, s.argument, s) for s in self.validators
-        ]
+        self._checks = [(s.part, VALIDATORS[s.name].flaw, s.argument, s) for s in self.validators]
         changes = [(s.part, TRANSFORMS[s.name].apply, s.argument) for s in self.equivalence]
         self._part_changes = [change for change in changes if change[0] is not None]
         self._whole_changes = [change[1:] for change in changes if change[0] is None]
@@ -83,23 +85,24 @@ class Matcher:
             return self._diagnosis(None).fault(nss)
         if not self._checks or (failure := self._failed_validator(nss, spans)) is None:
             return None
-        step, start, end = failure
+        step, (start, end, flaw) = failure
         if step.name == "none-of" and step.part is not None:
             # An excluded word often has a form of its own, and the real fault lies in that form.
             fault = self._diagnosis(step.part).fault(nss)
             if fault.offset is not None and fault.offset >= end:
                 return fault
         subject = f"{step.part or 'The NSS'} {quote_literal(nss[start:end])}"
-        return Fault("nss-validator", f"{subject} {VALIDATORS[step.name].fault}", start)
+        return Fault("nss-validator", f"{subject} {flaw.wording}", start + flaw.offset)
 
     def advice(self, nss: str, spans: Spans) -> list[Fault]:
         """Return a warning for each piece of advice that a valid NSS goes against."""
         warnings = []
-        for step, accepts, message in self._advice:
-            if place := _refused_span(nss, spans, step.part, accepts, step.argument):
-                subject = f"{step.part or 'The NSS'} {quote_literal(nss[slice(*place)])}"
-                wording = message or f"{subject} {ADVICE_TESTS[step.name].fault}"
-                warnings.append(Fault("nss-advice", wording, place[0]))
+        for step, test, message in self._advice:
+            if refusal := _refusal(nss, spans, step.part, test, step.argument):
+                start, end, flaw = refusal
+                subject = f"{step.part or 'The NSS'} {quote_literal(nss[start:end])}"
+                wording = message or f"{subject} {flaw.wording}"
+                warnings.append(Fault("nss-advice", wording, start + flaw.offset))
         return warnings
 
     def has_rule(self, name: str) -> bool:
@@ -142,20 +145,21 @@ class Matcher:
                     cells[start:end] = [text] + [""] * (end - start - 1)
         return "".join(cells)
 
-    def _failed_validator(self, nss: str, spans: Spans) -> tuple[Step, int, int] | None:
-        for part, accepts, argument, step in self._checks:
-            if place := _refused_span(nss, spans, part, accepts, argument):
-                return step, *place
+    def _failed_validator(self, nss: str, spans: Spans) -> tuple[Step, _Refusal] | None:
+        for part, test, argument, step in self._checks:
+            if refusal := _refusal(nss, spans, part, test, argument):
+                return step, refusal
         return None
 
-    def _advice_test(self, step: Step) -> Callable[[str, str], bool]:
+    def _advice_test(self, step: Step) -> _Test:
+        test = ADVICE_TESTS[step.name].flaw
         if step.name != MATCHES or self.language is None:
-            return ADVICE_TESTS[step.name].accepts
+            return test
         try:
             pattern = Pattern(self.language.side_rules[step.argument.lower()])
         except TooComplex:
-            return lambda text, _: True
-        return lambda text, _: pattern.spans(text) is not None
+            return lambda text, _: None
+        return lambda text, rule: test(text, rule) if pattern.spans(text) is None else None
 
     def _diagnosis(self, without: str | None) -> Diagnosis:
         if without not in self._diagnoses:
@@ -203,15 +207,15 @@ def _side_rules(rules: Rules) -> frozenset[str]:
     return frozenset(step.argument.lower() for step in steps if step.name == MATCHES)
 
 
-def _refused_span(
-    nss: str, spans: Spans, part: str | None, accepts: Callable[[str, str], bool], argument: str
-) -> tuple[int, int] | None:
-    """Return where the first occurrence of the part that fails the test lies."""
+def _refusal(
+    nss: str, spans: Spans, part: str | None, test: _Test, argument: str
+) -> _Refusal | None:
+    """Return the start, end and flaw of the first occurrence of the part that fails the test."""
     if part is None:
-        return None if accepts(nss, argument) else (0, len(nss))
+        return (0, len(nss), flaw) if (flaw := test(nss, argument)) else None
     for name, start, end in spans:
-        if name == part and not accepts(nss[start:end], argument):
-            return start, end
+        if name == part and (flaw := test(nss[start:end], argument)):
+            return start, end, flaw
     return None
 
 

@@ -2,14 +2,18 @@
 
 from typing import NamedTuple
 
+from namespaces.grammar.abnf.findings import quote_literal
 from namespaces.grammar.automata import alphabet
 from namespaces.grammar.automata.automaton import Automaton, State
 from namespaces.grammar.automata.budget import Budget, TooComplex
 from namespaces.grammar.automata.expression import Expression
 
+from .fixed_prefixes import MAX_PREFIXES, Form, forms_of, shared_length, spell
+
 # For the life of a matcher. Real grammars use a small share; one that has spent it all still
 # gives verdicts, and positions along the paths that it knows.
 _STEPS = 300_000
+_SEPARATORS = "-._:/;,+=@~!$&*"
 
 
 class Fault(NamedTuple):
@@ -25,6 +29,7 @@ class Diagnosis:
         self._automaton = Automaton(expression)
         self._budget = Budget(_STEPS)
         self._expectations: dict[State, str] = {}
+        self._forms = list(forms_of(expression))
         # Symbols that the grammar cannot tell apart share their moves.
         table = bytearray(256)
         for symbols in alphabet.partition(self._automaton.symbols, alphabet.ENCODED):
@@ -35,20 +40,64 @@ class Diagnosis:
 
     def fault(self, nss: str) -> Fault:
         """Say where and why a normalised NSS fails to match."""
+        try:
+            return self._stray_ending(nss) or self._wrong_prefix(nss) or self._first_misfit(nss)
+        except TooComplex:
+            return Fault("nss-grammar", "The NSS does not match the namespace's grammar.", None)
+
+    def _stray_ending(self, nss: str) -> Fault | None:
+        stem = nss.rstrip(_SEPARATORS)
+        for end in dict.fromkeys((len(nss) - 1, len(stem))) if stem != nss else ():
+            if end and self._accepts(nss[:end]):
+                message = (
+                    f"The NSS ends with a stray {quote_literal(nss[end:])}. Without it, the name "
+                    "fits the namespace's grammar."
+                )
+                return Fault("nss-grammar", message, end)
+        return None
+
+    def _wrong_prefix(self, nss: str) -> Fault | None:
+        """Blame the prefix if another would mend the name, or if no form allows this one.
+
+        The first misfit can lie far from it, in a form that the name was never meant to have.
+        """
+        missed = [form for form in self._forms if form.prefixes]
+        every = list(dict.fromkeys(prefix for form in missed for prefix in form.prefixes))
+        if any(shared_length(prefix, nss) == min(len(prefix), len(nss)) for prefix in every):
+            return None
+        if len(missed) == len(self._forms) and 0 < len(every) <= MAX_PREFIXES:
+            return _prefix_fault(nss, Form(None, every))
+        for form in sorted(missed, key=lambda form: -_agreement(form, nss))[:MAX_PREFIXES]:
+            for prefix in form.prefixes:
+                # Some of the name must be left, or any short text would pass for a wrong prefix.
+                rest = nss[len(prefix) :]
+                if form.name and len(rest) > len(prefix) and self._accepts(spell(prefix) + rest):
+                    return _prefix_fault(nss, form)
+        return None
+
+    def _first_misfit(self, nss: str) -> Fault:
+        state, offset = self._walk(nss)
+        if offset < len(nss):
+            cause = f"The namespace's grammar does not allow “{nss[offset]}” here."
+        elif nss[-1] in _SEPARATORS:
+            cause = f"The NSS ends too early for the namespace's grammar, after “{nss[-1]}”."
+        else:
+            cause = "The NSS ends too early for the namespace's grammar."
+        return Fault("nss-grammar", cause + self._expectation(state), offset)
+
+    def _accepts(self, nss: str) -> bool:
+        state, offset = self._walk(nss)
+        return offset == len(nss) and state.accepts
+
+    def _walk(self, nss: str) -> tuple[State, int]:
+        """Return the last live state, and how many characters led to it."""
         state = self._automaton.start
         for offset, symbol in enumerate(alphabet.encode(nss).translate(self._representatives)):
-            try:
-                reached = state.moves.get(symbol) or self._automaton.step(
-                    state, symbol, self._budget
-                )
-            except TooComplex:
-                return Fault("nss-grammar", "The NSS does not match the namespace's grammar.", None)
+            reached = state.moves.get(symbol) or self._automaton.step(state, symbol, self._budget)
             if not reached.nodes:
-                cause = f"The namespace's grammar does not allow “{nss[offset]}” here."
-                return Fault("nss-grammar", cause + self._expectation(state), offset)
+                return state, offset
             state = reached
-        cause = "The NSS ends too early for the namespace's grammar."
-        return Fault("nss-grammar", cause + self._expectation(state), len(nss))
+        return state, len(nss)
 
     def _expectation(self, state: State) -> str:
         if state not in self._expectations:
@@ -65,3 +114,18 @@ class Diagnosis:
         parts = {self._automaton.parts[node] for node in state.nodes} - {None}
         place = f"While reading {parts.pop()}, it" if len(parts) == 1 else "It"
         return f" {place} expects {expected}{', or the end' if state.accepts else ''}."
+
+
+def _agreement(form: Form, nss: str) -> int:
+    return max(shared_length(prefix, nss) for prefix in form.prefixes)
+
+
+def _prefix_fault(nss: str, form: Form) -> Fault:
+    nearest = max(form.prefixes, key=lambda prefix: shared_length(prefix, nss))
+    *others, last = dict.fromkeys(f"“{spell(prefix)}”" for prefix in form.prefixes)
+    choices = f"{', '.join(others)} or {last}" if others else last
+    message = (
+        f"The NSS has the wrong prefix, “{nss[: len(nearest)]}”. "
+        f"{f'The form {form.name}' if form.name else 'It'} must start with {choices}."
+    )
+    return Fault("nss-grammar", message, shared_length(nearest, nss))

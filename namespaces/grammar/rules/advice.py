@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Mapping
 
+from .check_digits import Flaw
 from .definition import Advice
 from .step_notation import format_steps, parse_step
 from .validators import VALIDATORS, Validator
@@ -14,14 +15,13 @@ ADVICE_TESTS: Mapping[str, Validator] = {
     **{name: validator for name, validator in VALIDATORS.items() if name != "reserved"},
     MATCHES: Validator(
         "should also match the given rule of the grammar",
-        lambda text, rule: False,  # The matcher supplies the compiled rule.
-        "does not have the recommended form.",
+        # The matcher asks this only of a part that the compiled rule has refused.
+        lambda text, rule: Flaw("does not have the recommended form."),
         argument="rule",
     ),
     "discouraged": Validator(
         "warns of every name that has this part",
-        lambda text, _: False,
-        "has a form that this namespace discourages.",
+        lambda text, _: Flaw("has a form that this namespace discourages."),
     ),
 }
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from namespaces.urn.syntax import PCHAR
 
-from .validators import compact, is_isbn, stdnum
+from .check_digits import compact, isbn_flaw, stdnum
 
 _ESCAPE = re.compile(r"(%[0-9A-Fa-f]{2})")
 _LITERAL = re.compile(rf"(?!%)[{PCHAR}/]")
@@ -41,7 +41,7 @@ def _decoded(escape: re.Match[str]) -> str:
 
 def _isbn_13(text: str, _: str) -> str:
     number = compact(text)
-    if len(number) != 10 or not is_isbn(number):
+    if len(number) != 10 or isbn_flaw(number):
         return text  # a new check digit would make a mistyped ISBN equal to a good one
     stem = "978" + number[:9]
     return f"{stem}{stdnum('ean').calc_check_digit(stem)}"

@@ -113,6 +113,8 @@ VALIDATOR_CASES = {
     "issn": (["2434-561X"], ["2434-5610", "X434-5612"]),
     "gs1": (["96385074", "4006381333931"], ["96385075", "a"]),
     "isan": (["0000-0000-D07A-0090-Q"], ["0000-0000-D07A-0090-R"]),
+    "eic": (["10YDE-VE-------2", "10y1001a1001a83f"], ["10YDE-VE-------3", "10YDE-VE2"]),
+    "nbn-de": (["de:gbv:089-3321752945", "DE:1111-2004033116", "fi-1"], ["de:1111-2004033117"]),
     "luhn": (["79927398713"], ["79927398714"]),
     "damm": (["5724"], ["5727"]),
     "verhoeff": (["2363"], ["2364"]),
@@ -133,7 +135,7 @@ def test_each_validator(name):
     rules = make("NSS = all\nall = 1*pchar", validators=f"{name} all {argument}")
     assert all(conforms(rules, nss) for nss in good)
     assert not any(conforms(rules, nss) for nss in bad)
-    if name != "none-of":
+    if name not in ("none-of", "nbn-de"):
         assert not any(conforms(rules, nss) for nss in ("-", "%C3%A9", "!" * 4000))
 
 

@@ -1,0 +1,182 @@
+"""Check-digit schemes: whether a text passes one, and if not, where and why."""
+
+from collections.abc import Callable
+from functools import cache
+from importlib import import_module
+from types import ModuleType
+from typing import NamedTuple
+
+_SEPARATORS = "-._:/"
+_SEPARATOR_BYTES = _SEPARATORS.encode()
+_NBN_NUMBERS = dict(
+    zip(
+        "0123456789abcdefghijklmnopqrstuvwxyz+:-/_.",
+        [
+            "1",
+            "2",
+            "3",
+            "4",
+            "5",
+            "6",
+            "7",
+            "8",
+            "9",
+            "41",
+            "18",
+            "14",
+            "19",
+            "15",
+            "16",
+            "21",
+            "22",
+            "23",
+            "24",
+            "25",
+            "42",
+            "26",
+            "27",
+            "13",
+            "28",
+            "29",
+            "31",
+            "12",
+            "32",
+            "33",
+            "11",
+            "34",
+            "35",
+            "36",
+            "37",
+            "38",
+            "49",
+            "17",
+            "39",
+            "45",
+            "43",
+            "47",
+        ],
+        strict=True,
+    )
+)
+
+
+class Flaw(NamedTuple):
+    """Why a part fails a test: the end of a sentence about it, and the place within it."""
+
+    wording: str
+    offset: int = 0
+
+
+@cache
+def stdnum(module: str) -> ModuleType:
+    """Load a scheme on first use, since python-stdnum is slow to import."""
+    return import_module(f"stdnum.{module}")
+
+
+def compact(text: str) -> str:
+    return text.encode().translate(None, _SEPARATOR_BYTES).decode().upper()
+
+
+def isbn_flaw(text: str) -> Flaw | None:
+    number = compact(text)
+    if len(number) == 10:
+        return _last_digit_flaw(text, "ISBN", _weighted_mod11)
+    if len(number) != 13:
+        return Flaw("is not as long as an ISBN, which has 10 or 13 digits.")
+    if not number.startswith(("978", "979")):
+        return Flaw(f"has the prefix “{number[:3]}”, but an ISBN-13 starts with “978” or “979”.")
+    return _last_digit_flaw(text, "ISBN", stdnum("ean").calc_check_digit)
+
+
+def issn_flaw(text: str) -> Flaw | None:
+    if len(compact(text)) != 8:
+        return Flaw("is not as long as an ISSN, which has 8 digits.")
+    return _last_digit_flaw(text, "ISSN", _weighted_mod11)
+
+
+def gs1_flaw(text: str) -> Flaw | None:
+    return _last_digit_flaw(text, "GS1", stdnum("ean").calc_check_digit)
+
+
+def isan_flaw(text: str) -> Flaw | None:
+    """Return the flaw of an ISAN, whose work and version each have a check character."""
+    number = compact(text)
+    if stdnum("isan").is_valid(number):
+        return None
+    root, episode, first, version, second = stdnum("isan").split(number)
+    if not stdnum("isan").is_valid(root + episode + version):
+        return Flaw("is not an ISAN, which has 16 or 24 hex digits and its check characters.")
+    calculate = stdnum("iso7064.mod_37_36").calc_check_digit
+    if first and first != (right := calculate(root + episode)):
+        return _wrong_check("ISAN", first, right, _places(text)[len(root + episode)])
+    return _wrong_check("ISAN", second, calculate(root + episode + version), _places(text)[-1])
+
+
+def eic_flaw(text: str) -> Flaw | None:
+    """Return the flaw of an Energy Identification Code, in which a hyphen counts."""
+    code = text.upper()
+    if stdnum("eu.eic").is_valid(code):
+        return None
+    if len(code) != 16 or not code.replace("-", "").isalnum():
+        return Flaw("is not an EIC, which has 16 letters, digits and hyphens.")
+    if (right := stdnum("eu.eic").calc_check_digit(code)) == "-":
+        return Flaw("is not an EIC, since its check character would be a hyphen.")
+    return _wrong_check("EIC", text[-1], right, len(text) - 1)
+
+
+def german_nbn_flaw(nss: str) -> Flaw | None:
+    """Return the flaw of an NBN under `de:`, whose last digit checks the whole URN."""
+    stem = f"urn:nbn:{nss[:-1]}".lower()
+    if not stem.startswith("urn:nbn:de:") or not _NBN_NUMBERS.keys() >= set(stem):
+        return None
+    digits = "".join(_NBN_NUMBERS[character] for character in stem)
+    total = sum(place * int(digit) for place, digit in enumerate(digits, 1))
+    right = str(total // int(digits[-1]) % 10)
+    return None if nss[-1] == right else _wrong_check("German NBN", nss[-1], right, len(nss) - 1)
+
+
+def stdnum_flaw(module: str, title: str, width: int, text: str) -> Flaw | None:
+    """Return the flaw under a scheme of python-stdnum that ends in `width` check digits."""
+    scheme = stdnum(module)
+    if scheme.is_valid(compact(text)):
+        return None
+    calculate = scheme.calc_check_digit if width == 1 else scheme.calc_check_digits
+    return _last_digit_flaw(text, title, calculate, width) or _unfit(title)
+
+
+def _last_digit_flaw(
+    text: str, title: str, calculate: Callable[[str], str], width: int = 1
+) -> Flaw | None:
+    number = compact(text)
+    if len(number) < width:
+        return _unfit(title)
+    try:
+        right = calculate(number[:-width])
+    except ValueError:  # a character outside the scheme's alphabet
+        return _unfit(title)
+    if number[-width:] == right:
+        return None
+    return _wrong_check(title, number[-width:], right, _places(text)[-width])
+
+
+def _weighted_mod11(digits: str) -> str:
+    """Return the check digit of an ISBN-10 or ISSN: weights count down to 2, and X is ten."""
+    total = sum(weight * int(digit) for weight, digit in enumerate(reversed(digits), 2))
+    return "0123456789X"[-total % 11]
+
+
+def _places(text: str) -> list[int]:
+    """Return where each character that `compact` keeps lies in the text."""
+    return [place for place, character in enumerate(text) if character not in _SEPARATORS]
+
+
+def _wrong_check(title: str, found: str, right: str, offset: int) -> Flaw:
+    return Flaw(
+        f"fails its check digit ({title}): “{found}” should be “{right}”, unless an earlier "
+        "character is mistyped or swapped.",
+        offset,
+    )
+
+
+def _unfit(title: str) -> Flaw:
+    return Flaw(f"is too short for its check digit ({title}), or has a character that it excludes.")
