@@ -31,7 +31,7 @@ from .compiler import Language, compile_abnf
 from .mismatch_messages import Diagnosis, Fault
 
 CACHED_MATCHERS = 512  # about 75 kB each for a grammar like fdc's
-PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
+PLACEHOLDER = re.compile(r"\{([^{}]*?)(?::/)?\}")  # {part:/} writes its colons as slashes
 
 _Test = Callable[[str, str], Flaw | None]
 _Refusal = tuple[int, int, Flaw]

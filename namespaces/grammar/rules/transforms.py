@@ -3,12 +3,14 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from urllib.parse import quote, unquote
 
 from namespaces.urn.syntax import PCHAR
 
 from .check_digits import compact, isbn_flaw, stdnum
 
 _ESCAPE = re.compile(r"(%[0-9A-Fa-f]{2})")
+_ESCAPED_CHARACTER = re.compile(r"%[C-F][0-9A-F](?:%[89AB][0-9A-F])+", re.IGNORECASE)
 _LITERAL = re.compile(rf"(?!%)[{PCHAR}/]")
 
 
@@ -39,6 +41,18 @@ def _decoded(escape: re.Match[str]) -> str:
     return character if _LITERAL.match(character) else escape[0]
 
 
+def _fold_escapes(text: str, _: str) -> str:
+    return _ESCAPED_CHARACTER.sub(_folded, text) if "%" in text else text
+
+
+def _folded(escapes: re.Match[str]) -> str:
+    character = unquote(escapes[0])
+    folded = character.casefold()
+    # Neither "ss" for a sharp s nor "k" for the Kelvin sign is a mere change of case.
+    is_plain = len(folded) == 1 and not folded.isascii() and folded != character
+    return quote(folded) if is_plain else escapes[0]
+
+
 def _isbn_13(text: str, _: str) -> str:
     number = compact(text)
     if len(number) != 10 or isbn_flaw(number):
@@ -59,6 +73,9 @@ TRANSFORMS: Mapping[str, Transform] = {
     "ignore-part": Transform("the part does not count", lambda text, _: ""),
     "decode-escapes": Transform(
         "a percent-encoded character equals the character itself", _decode_escapes
+    ),
+    "fold-escapes": Transform(
+        "letter case does not count in percent-encoded letters beyond ASCII", _fold_escapes
     ),
     "isbn-13": Transform("an ISBN-10 equals its ISBN-13", _isbn_13),
 }

@@ -114,6 +114,8 @@ def _fill(template: str, values: Mapping[str, str]) -> str:
         if text is None:
             raise Unresolvable(f"Only names with the part “{placeholder[1]}” are resolved.")
         text = BAD_ESCAPE.sub("%25", text)  # a part may end within an escape
+        if placeholder[0].endswith(":/}"):
+            text = text.replace(":", "/")
         if "?" in template[: placeholder.start()]:
             return _QUERY_DELIMITERS.sub(lambda mark: quote(mark[0]), text)
         return text

@@ -147,6 +147,8 @@ def test_each_validator(name):
         ("ignore-characters head -2", "a-2%2D:-", "a%2D:-"),
         ("ignore-part head", "a:b", ":b"),
         ("decode-escapes", "%41%2f:%25%23%C3", "A/:%25%23%C3"),
+        ("fold-escapes", "A%C3%9C:%D0%97", "A%C3%BC:%D0%B7"),
+        ("fold-escapes", "%E2%84%AA%C3%9F:%41%C3%E0%80", "%E2%84%AA%C3%9F:%41%C3%E0%80"),
         ("isbn-13 tail", "a:0-306-40615-2", "a:9780306406157"),
         ("isbn-13 tail", "a:0-306-40615-3", "a:0-306-40615-3"),
         ("uppercase\nignore-characters head -\nlowercase tail", "a-b:c-D", "AB:C-D"),

@@ -28,6 +28,13 @@ def test_built_in_locators(name, url):
     assert resolve(name, BUILTIN) == resolve(name, BUILTIN, "N2Ls") == Resolution(url)
 
 
+def test_a_placeholder_can_write_colons_as_slashes():
+    rules = make(SHELF, url="https://example.org/{item:/}/{item}")
+    assert findings(rules) == []
+    assert resolve("urn:acme:a:b:c", registry(rules)).url == "https://example.org/b/c/b:c"
+    assert "“..”" in refusal("urn:acme:a:b:..:c", registry(rules)).message
+
+
 def test_fdc_forwards_to_the_host_that_the_name_chooses():
     assert resolve("urn:fdc:Example.ORG:2024:A?+r?=q", BUILTIN, "N2C") == Resolution(
         "http://example.org/uri-res/N2C?urn:fdc:example.org:2024:A?+r?=q",
