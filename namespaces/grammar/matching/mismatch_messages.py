@@ -29,7 +29,10 @@ class Diagnosis:
         self._automaton = Automaton(expression)
         self._budget = Budget(_STEPS)
         self._expectations: dict[State, str] = {}
-        self._forms = list(forms_of(expression))
+        forms = list(forms_of(expression))
+        self._forms = [form for form in forms if form.prefixes]
+        self._prefixes = list(dict.fromkeys(each for form in forms for each in form.prefixes))
+        self._needs_prefix = self._forms == forms and len(self._prefixes) <= MAX_PREFIXES
         # Symbols that the grammar cannot tell apart share their moves.
         table = bytearray(256)
         for symbols in alphabet.partition(self._automaton.symbols, alphabet.ENCODED):
@@ -61,13 +64,13 @@ class Diagnosis:
 
         The first misfit can lie far from it, in a form that the name was never meant to have.
         """
-        missed = [form for form in self._forms if form.prefixes]
-        every = list(dict.fromkeys(prefix for form in missed for prefix in form.prefixes))
-        if any(shared_length(prefix, nss) == min(len(prefix), len(nss)) for prefix in every):
+        if not self._prefixes or any(
+            shared_length(prefix, nss) == min(len(prefix), len(nss)) for prefix in self._prefixes
+        ):
             return None
-        if len(missed) == len(self._forms) and 0 < len(every) <= MAX_PREFIXES:
-            return _prefix_fault(nss, Form(None, every))
-        for form in sorted(missed, key=lambda form: -_agreement(form, nss))[:MAX_PREFIXES]:
+        if self._needs_prefix:
+            return _prefix_fault(nss, Form(None, self._prefixes))
+        for form in sorted(self._forms, key=lambda form: -_agreement(form, nss))[:MAX_PREFIXES]:
             for prefix in form.prefixes:
                 # Some of the name must be left, or any short text would pass for a wrong prefix.
                 rest = nss[len(prefix) :]
@@ -124,8 +127,6 @@ def _prefix_fault(nss: str, form: Form) -> Fault:
     nearest = max(form.prefixes, key=lambda prefix: shared_length(prefix, nss))
     *others, last = dict.fromkeys(f"“{spell(prefix)}”" for prefix in form.prefixes)
     choices = f"{', '.join(others)} or {last}" if others else last
-    message = (
-        f"The NSS has the wrong prefix, “{nss[: len(nearest)]}”. "
-        f"{f'The form {form.name}' if form.name else 'It'} must start with {choices}."
-    )
+    remedy = f"The rest would fit {form.name} after" if form.name else "It must start with"
+    message = f"The NSS has the wrong prefix, “{nss[: len(nearest)]}”. {remedy} {choices}."
     return Fault("nss-grammar", message, shared_length(nearest, nss))

@@ -13,13 +13,13 @@ def marked(result):
 @pytest.mark.parametrize(
     ("name", "rest", "words"),
     [
-        ("isbn:9990000000099", "990000000099", "“999”. The form isbn-13 must start with “978” or"),
+        ("isbn:9990000000099", "990000000099", "“999”. The rest would fit isbn-13 after “978” or"),
         ("isbn:123-0-306-40615-7", "123-0-306-40615-7", "wrong prefix, “123”"),
         ("isbn:978-0-306-40615-8", "8", "“8” should be “7”"),
         ("isbn:0306406152-", "-", "stray “-”"),
         ("isbn:97", "", "ends too early"),
         ("dev:mac:0024befffe804ff1:", ":", "stray “:”"),
-        ("dev:MAC:0024befffe804ff1", "MAC:0024befffe804ff1", "must start with “mac:”"),
+        ("dev:MAC:0024befffe804ff1", "MAC:0024befffe804ff1", "would fit mac after “mac:”"),
         ("dev:ops:32473-Kettle", "", "ends too early"),
         ("oid:1.3.6..", "..", "stray “..”"),
         ("fdc:example.org:2024:", "", "after “:”. While reading ResourceId"),
