@@ -22,6 +22,7 @@ KEYS = {
     "silent",
     "resolves",
     "specifications",
+    "mentions",
     "not_names",
     "mistakes",
 }
@@ -49,11 +50,15 @@ def test_equivalence_advice_and_resolution(nid):
 @needs_corpus
 @pytest.mark.parametrize("nid", [nid for nid in CASES if CASES[nid].get("specifications")])
 def test_every_name_in_the_specification_is_valid(nid):
-    """`not_names` are prefixes and patterns. `mistakes` are listed in the docs as such."""
+    """`not_names` are prefixes and patterns. `mistakes` are listed in the docs as such.
+
+    `mentions` is how many names the search finds, so that it cannot pass by finding none.
+    """
     cases = CASES[nid]
     text = "".join((CORPUS / path).read_text(errors="replace") for path in cases["specifications"])
     mentions = re.findall(rf"(?i)urn:{nid}:[\w%:./+;=@,~!$&*-]+", text)
     names = {mention.rstrip(".,;") for mention in mentions if mention[-1] != ":"}
+    assert len(names) == cases.get("mentions", len(names))
     refused = {name for name in names if not check_urn(name, BUILTIN)["valid"]}
     assert refused == {*cases.get("not_names", []), *cases.get("mistakes", [])}
 
@@ -62,4 +67,22 @@ def test_every_name_in_the_specification_is_valid(nid):
 def test_names_in_real_use_are_valid():
     rows = (CORPUS / "names/in-use.jsonl").read_text().splitlines()
     results = [check_urn(json.loads(row)["urn"], BUILTIN) for row in rows]
+    assert [r["input"] for r in results if r["status"] in ("malformed", "nonconforming")] == []
+
+
+# Where each of the names that were never valid starts. They break a MUST outright.
+NEVER_VALID = (
+    "urn:fdc:peppol.eu:poacc:",
+    "urn:publicid:IDN+emulab.net+image+emulab-ops//",
+    "urn:oid:2.49.0.1.840.0.2fcc",
+    "urn:ogf:network:surfnet.nl:1990:surfnet8:source?",
+)
+
+
+@needs_corpus
+def test_deployed_names_that_stretch_their_specification_stay_valid():
+    rows = (CORPUS / "names/off-spec.jsonl").read_text().splitlines()
+    names = [json.loads(row)["urn"] for row in rows]
+    results = [check_urn(name, BUILTIN) for name in names if not name.startswith(NEVER_VALID)]
+    assert results
     assert [r["input"] for r in results if r["status"] in ("malformed", "nonconforming")] == []
