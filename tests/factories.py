@@ -1,7 +1,10 @@
 """Accounts, requests and namespaces, made through the workflow as a person would make them."""
 
 from namespaces import workflow
-from namespaces.models import Body, Draft, Post, Request, Stance
+from namespaces.models import Body, Draft, Name, Post, Request, Stance
+from namespaces.names.delegation import open_branches
+from namespaces.names.keepers import OPERATOR
+from namespaces.names.writing import write_names
 from registry.accounts.models import Account
 
 PASSWORD = "correct horse battery"
@@ -67,3 +70,14 @@ def revision_of(namespace, owner, **fields):
 def add_maintainer(namespace, by, account):
     invitation = workflow.invite(Post.MAINTAINER, namespace, by, account.email)
     workflow.accept_invitation(invitation, account)
+
+
+def make_branch(prefix, *maintainers, **settings):
+    ((branch, _),) = open_branches([prefix], OPERATOR, maintainers, **settings)
+    return branch
+
+
+def record(urn, by=OPERATOR, update=False, **fields):
+    """Write one name, and return it as it is then stored."""
+    (step,) = write_names([{"urn": urn, **fields}], by, update=update)
+    return Name.objects.get(urn=step.urn)

@@ -4,16 +4,32 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from namespaces import workflow
 from namespaces.models import Comment, Event, Namespace, Post, Stance
+from namespaces.names.branch_requests import ask_for_branch
+from namespaces.names.tokens import make_token
 from namespaces.registration import Template
+from namespaces.web.names.urls import branch_forms, name_forms
 from namespaces.workflow.versions import publish
 from registry.outbox.models import Message
-from tests.factories import drafted, make_body, registered, resubmit, revision_of, submitted
+from tests.factories import (
+    drafted,
+    make_body,
+    make_branch,
+    record,
+    registered,
+    resubmit,
+    revision_of,
+    submitted,
+)
 
+RESERVED = "urn:herbarium:1999"
 QUERIES = {
     "api:nid-check": "?nid=free",
     "api:urn-check": "?urn=urn:isbn:9780000000002",
     "api:urn-compare": "?a=urn:ex:a&b=urn:ex:a",
     "check": "?urn=urn:isbn:9780000000002%0Aurn:ex:a%20b&a=urn:ex:a&b=urn:ex:b",
+    "api:names": "?under=urn:herbarium:",
+    "api:name-lookup": "?urn=urn:herbarium:1",
+    "api:name-changes": "?nid=herbarium",
     "uri-res": "?urn:fdc:example.org:2002:a",
 }
 
@@ -48,7 +64,18 @@ def furnish(owner, expert, registrar, text="Plain"):
     body = make_body(registrar, owner)
     publish(Namespace.objects.get(nid="doi"), Template(purpose=text), source_text=text)
 
+    prose = {"title": text, "organisation": text, "contact": text}
+    branch = make_branch("urn:herbarium:1", owner, mint="{sequence}", reason=text, **prose)
+    recorded = record("urn:herbarium:1", title=text, urls=["https://example.org/1"])
+    record("urn:herbarium:11", state="withdrawn", reason=text)
+    record(RESERVED, state="reserved", title=RESERVED)
+    wish = ask_for_branch("herbarium", "urn:herbarium:2", owner, "Example Library", "Sheets.")
+    make_branch("urn:herbarium:18", owner)
+    make_token(owner)
+
     common = {
+        "prefix": branch.prefix,
+        "urn": recorded.urn,
         "nid": namespace.nid,
         "number": 1,
         "version": 1,
@@ -75,11 +102,15 @@ def furnish(owner, expert, registrar, text="Plain"):
     special = {
         "admin:withhold": {"pk": Comment.objects.last().pk},
         "invitation": {"pk": invitation.pk},
+        "branch-request": {"pk": wish.pk},
+        "pasted-urn": {"urn": "urn:fdc:example.org:2002:a"},
         "discard-request": {"pk": draft.pk},
         "iana:informal-file": {"nid": "urn-9"},
         "iana:informal-template": {"nid": "urn-9"},
         "version-source": {"nid": "doi"},
     }
+    special |= {route.name: {"pk": branch.pk} for route in branch_forms}
+    special |= {route.name: {"pk": recorded.pk} for route in name_forms}
     addresses = {}
     for name, parameters in named_routes():
         values = common | special.get(name, {})

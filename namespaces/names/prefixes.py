@@ -2,24 +2,25 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 from itertools import islice, takewhile
 from random import Random
 from typing import NamedTuple
 
 from namespaces.grammar.automata import alphabet
-from namespaces.grammar.automata.automaton import search
+from namespaces.grammar.automata.automaton import Automaton, State
 from namespaces.grammar.automata.budget import Budget, TooComplex
-from namespaces.grammar.automata.expression import ENCODED_NSS, NOTHING, Symbols, repeat, sequence
+from namespaces.grammar.lint.sample_names import well_formed
 from namespaces.grammar.matching.matcher import Matcher
 from namespaces.refusals import Refused
 from namespaces.urn import URNSyntaxError, is_nid, limits, parse
 
-_PATHS = 12
-_TRIES = 1_000  # spellings of one path, some of which pass a date and two check digits
-_ENOUGH = 8
-_ANYTHING = repeat(Symbols(alphabet.ENCODED))
+_ATTEMPTS = 3_000  # enough that some pass a date and two check digits
+_ENOUGH = 40
+_LONGEST_REST = 300
+_READABLE = alphabet.LOWER | alphabet.UPPER | alphabet.DIGITS
+_members = lru_cache(512)(alphabet.members)
 
 
 class Prefix(NamedTuple):
@@ -62,11 +63,11 @@ def read_prefix(text: str, matcher: Matcher) -> Prefix:
     if key is None:
         if suggestion := _respelled(matcher, start):
             raise BadPrefix(
-                f"The key of no name in “{nid}” begins with {head}{start}.", head + suggestion
+                f"The key of no name in “{nid}” begins with “{head}{start}”.", head + suggestion
             )
         fault = matcher.fault(start, matcher.spans(start))
         cause = f" {fault.message}" if fault and (fault.offset or 0) < len(start) else ""
-        raise BadPrefix(f"No valid name in “{nid}” begins with {head}{start}.{cause}")
+        raise BadPrefix(f"No valid name in “{nid}” begins with “{head}{start}”.{cause}")
     # The canonical letter case is as good a spelling as any, if the grammar admits it.
     is_respelt = key != start and key.lower() == start.lower() and _completions(matcher, key)
     return Prefix(nid, head + (key if is_respelt else start), head + key)
@@ -105,21 +106,28 @@ def _respelled(matcher: Matcher, start: str) -> str:
 
 def _completions(matcher: Matcher, start: str) -> list[str]:
     """Return some conforming NSSs that begin with `start`. The same ones are found each time."""
-    begun = sequence(*(Symbols(1 << symbol) for symbol in alphabet.encode(start)), _ANYTHING)
-    paths = search(
-        [begun, matcher.expression, ENCODED_NSS], NOTHING, Budget.for_checks(), alphabet.ENCODED
-    )
+    automaton, budget, random = Automaton(matcher.expression), Budget.for_checks(), Random(8141)
     found: list[str] = []
-    try:
-        for path in islice(paths, _PATHS):
-            spellings = (start + rest for rest in _spellings(path[len(start) :]))
-            found += islice(filter(matcher.accepts, spellings), _ENOUGH)
-    except TooComplex:
-        pass  # Those found so far must do.
+    with suppress(TooComplex):  # Those found so far must do.
+        state = automaton.start
+        for symbol in alphabet.encode(start):
+            state = automaton.step(state, symbol, budget)
+        rests = (_random_rest(automaton, state, random, budget) for _ in range(_ATTEMPTS))
+        names = well_formed((start + rest for rest in rests if rest is not None), budget)
+        found.extend(islice(filter(matcher.accepts, names), _ENOUGH))
     return found
 
 
-def _spellings(path: list[int]) -> Iterator[str]:
-    choices, random = [alphabet.members(symbols) for symbols in path], Random(8141)
-    for _ in range(_TRIES if path else 1):
-        yield alphabet.decode(map(random.choice, choices))
+def _random_rest(automaton: Automaton, state: State, random: Random, budget: Budget) -> str | None:
+    """Walk from a state to the end of a name, or return None if the walk gets lost."""
+    symbols: list[int] = []
+    while state.nodes and len(symbols) < _LONGEST_REST:
+        budget.spend(5)
+        choices = automaton.symbols[random.choice(state.nodes)]
+        if not choices:  # Only the accepting node reads nothing.
+            return alphabet.decode(symbols)
+        if not (choices := choices & _READABLE or choices & alphabet.ENCODED):
+            return None
+        symbols.append(random.choice(_members(choices)))
+        state = automaton.step(state, symbols[-1], budget)
+    return None

@@ -10,7 +10,7 @@ from django.conf import settings
 from namespaces.caching.nid_index import Index
 from namespaces.grammar import SERVICES, Entry, Resolution, Resolver, Rules, Unresolvable, resolve
 from namespaces.grammar.verdicts.check_urn import parse_within_limit
-from namespaces.grammar.verdicts.resolution import _with_components as with_components
+from namespaces.grammar.verdicts.resolution import with_components
 from namespaces.models.name import page_of_name
 from namespaces.urn import URNSyntaxError
 

@@ -38,7 +38,7 @@ def test_nid_check(api, owner, nid, available, codes):
 def test_what_is_not_on_file_is_null(api):
     record = api("namespaces/3GPP/")
     assert (record["nid"], record["origin"]) == ("3gpp", "iana")
-    absent = ("title", "version", "registered", "updated", "template", "rules", "successor")
+    absent = ("version", "registered", "updated", "template", "rules", "successor")
     assert {record[key] for key in absent} == {None}
     assert record["references"] == [
         {"label": "RFC 5279", "url": "https://www.rfc-editor.org/info/rfc5279"}

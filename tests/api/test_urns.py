@@ -23,6 +23,8 @@ def test_a_full_result(api):
         "display": "urn:fdc:Example.org:2002:café?+r?=q#",
         "equivalence_key": "urn:fdc:example.org:2002:caf%C3%A9",
         "parts": {"ProviderId": "Example.org", "DateId": "2002", "ResourceId": "caf%C3%A9"},
+        "name": None,
+        "branch": None,
         "accepted_by": ["rfc8141", "rfc2141", "draft-06"],
         "findings": [],
     }

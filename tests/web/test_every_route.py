@@ -4,29 +4,38 @@ from fnmatch import fnmatch
 
 import pytest
 from django.db import connection
+from django.http import HttpResponse
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
 from namespaces import workflow
-from namespaces.models import Comment, Draft, Namespace, Request
+from namespaces.models import Branch, Comment, Draft, Name, Namespace, Request
+from namespaces.names.keepers import OPERATOR
+from namespaces.names.withholding import withhold_from_branch, withhold_from_name
 from registry.accounts.models import Account
 from tests.factories import (
     PASSWORD,
     approve_and_register,
     make_account,
+    make_branch,
+    record,
     registered,
     revision_of,
     submitted,
 )
 from tests.pages import html
-from tests.routes import furnish
+from tests.routes import RESERVED, furnish
 
 PUBLIC = """home check guide uri-res healthz *-feed api:* iana:* namespace compare-versions version*
+    branch name pasted-urn download-names
     requests request round* report account_login account_signup account_inactive
     account_confirm_email account_email_verification_sent account_reset_password*"""
-SIGNED_IN = """my-requests new-request live-* profile close-account account_logout account_email
-    account_change_password account_*reauthenticat* mfa_index mfa_activate_totp"""
-OWNER = "edit-request discard-request draft-text maintainers invitation"
+SIGNED_IN = """my-requests new-request live-* tokens ask-for-branch profile close-account
+    account_logout account_email account_change_password account_*reauthenticat* mfa_index
+    mfa_activate_totp"""
+OWNER = """edit-request discard-request draft-text maintainers invitation add-name mint-name
+    edit-name withdraw-name reinstate-name delete-name upload-names branch-* confirm-*
+    delegate-branch hand-over-branch take-back-branch"""
 EXPERT = "admin:index admin:app_list admin:jsi18n admin:namespaces_request_* admin:*_done"
 # These open for nobody here: they need a token or a second factor, lead elsewhere, or are off.
 CLOSED = """first-registrar account_confirm_*_code account_set_password mfa_authenticate
@@ -39,11 +48,12 @@ MAY_OPEN = {
     "outsider": [PUBLIC, SIGNED_IN],
     "owner": [PUBLIC, SIGNED_IN, OWNER],
     "expert": [PUBLIC, SIGNED_IN, EXPERT],
-    "registrar": [PUBLIC, SIGNED_IN, "admin:*"],
+    "registrar": [PUBLIC, SIGNED_IN, "admin:* withhold-* delegate-branch"],
 }
 # Someone who is signed in is sent on from these.
 ENTRANCES = "account_login account_signup"
 POST_ONLY = "live-* api:lint"
+NEEDS_TOKEN = "api:mint"  # tests/api/test_names.py tries each kind
 MARKUP = "<script>x</script>\"'><img src=x>{{7*7}}"
 
 
@@ -52,7 +62,11 @@ def listed(name, *lists):
 
 
 def everything_served(client, addresses):
-    return {name: client.get(address) for name, address in addresses.items()}
+    replies = {name: client.get(address) for name, address in addresses.items()}
+    return {
+        name: HttpResponse(r, headers=r.headers) if r.streaming else r
+        for name, r in replies.items()
+    }
 
 
 @pytest.mark.parametrize("role", MAY_OPEN)
@@ -60,6 +74,8 @@ def test_a_role_opens_only_its_own_routes(role, request, as_, owner, expert, reg
     addresses = furnish(owner, expert, registrar)
     wrong = {}
     for name, address in addresses.items():
+        if listed(name, NEEDS_TOKEN):
+            continue
         client = Client() if role == "anonymous" else as_(request.getfixturevalue(role))
         client.defaults["HTTP_ACCEPT"] = "text/html,*/*"
         if name == "mfa_activate_totp" and role != "anonymous":
@@ -88,7 +104,7 @@ def test_users_text_stays_text(as_, owner, expert, registrar):
     assert {"home", "request", "namespace", "admin:namespaces_request_change"} <= showing
 
 
-def test_drafts_and_addresses_are_private(as_, owner, outsider, expert, registrar):
+def test_drafts_reserved_names_and_addresses_are_private(as_, owner, outsider, expert, registrar):
     addresses = furnish(owner, expert, registrar)
     Draft.objects.update(nid="hush", title="hush", purpose="hush", abnf="hush")
     unsent = Request.objects.get(state="draft").pk
@@ -96,6 +112,7 @@ def test_drafts_and_addresses_are_private(as_, owner, outsider, expert, registra
         client = as_(account)
         for name, reply in everything_served(client, addresses).items():
             assert "hush" not in reply.text, name
+            assert RESERVED not in reply.text, name
             assert account == registrar or owner.email not in reply.text, name
         for base in ("/requests/{}/", "/requests/{}/edit/", "/api/v1/requests/{}/"):
             assert client.get(base.format(unsent)).status_code == 404
@@ -119,6 +136,9 @@ def test_withheld_text_is_served_nowhere(as_, owner, outsider, expert, registrar
     request = Request.objects.get(nid="railsign")
     workflow.withhold_round(request.round, registrar, "Abuse.")
     workflow.redact(Namespace.objects.get(nid="herbarium"), registrar, "Slander", "Abuse.")
+    withhold_from_branch(Branch.objects.get(title="Slander"), OPERATOR, "Slander", "Abuse.")
+    for name in Name.objects.public():
+        withhold_from_name(name, OPERATOR, "Slander", "Abuse.")
     assert leaks() == set()
     assert Request.objects.get(nid="railsign").state == "changes_requested"
     assert client.get("/api/v1/namespaces/herbarium/versions/1/").json()["correction"] == 1
@@ -146,6 +166,8 @@ def test_the_number_of_queries_does_not_grow(as_, owner, expert, registrar):
         approve_and_register(revision_of(namespace, owner), person)
         submitted(person, f"open{number}")
         workflow.comment(request, person, "Hello.")
+        make_branch(f"urn:herbarium:1{number + 2}", person)
+        record(f"urn:herbarium:10{number}")
     assert list(counts()) == before
     assert max(count for _, count in before) <= 30
 
@@ -156,6 +178,11 @@ def test_the_number_of_queries_does_not_grow(as_, owner, expert, registrar):
         "/?q=a%00b",
         "/?page=" + "9" * 5000,
         "/?kind=nonsense",
+        "/branches/urn:nobody:",
+        "/branches/%FF",
+        "/names/urn:example:nothing",
+        "/urn:a%20b",
+        "/name/" + "9" * 30 + "/edit/",
         "/namespaces/a%00b/",
         "/namespaces/%E2%84%AAnx/",
         "/namespaces/isbn/versions/" + "9" * 30 + "/",
@@ -169,6 +196,6 @@ def test_the_number_of_queries_does_not_grow(as_, owner, expert, registrar):
     ids=lambda address: address[:40],
 )
 def test_a_bad_address_gets_a_4xx_page(as_, registrar, address):
-    reply = as_(registrar).get(address)
+    reply = as_(registrar).get(address, headers={"Accept": "text/html"})
     assert reply.status_code in (400, 404)
     assert html(reply).find_class("site-header")

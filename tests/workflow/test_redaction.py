@@ -7,7 +7,7 @@ from namespaces.models import Change, Comment, Draft, Redaction, Request, Stance
 from namespaces.passages import Passage
 from tests.factories import approve_and_register, registered, resubmit, revision_of, submitted
 
-PHONE = "+1 555-0100 ext 7"
+PHONE = "+1 555-0147 ext 7"
 WITH_PHONE = f"Example Herbarium, curator@example.org, at home on {PHONE}."
 
 
@@ -19,7 +19,12 @@ def namespace(owner, expert):
 def stored_rows_holding(text):
     models = [model for model in apps.get_models() if model is not Redaction]
     rows = ((model, row) for model in models for row in model._base_manager.values())
-    return {model.__name__ for model, row in rows if text in str(row)}
+    return {
+        m.__name__
+        for m, row in rows
+        for each in row.values()
+        if isinstance(each, str | dict | list) and text in str(each)
+    }
 
 
 def redact(namespace, registrar, passage=PHONE):
@@ -47,18 +52,18 @@ def test_the_mark_itself_is_never_redacted():
 
 
 def test_it_goes_from_everything_of_the_namespace(namespace, owner, expert, registrar):
-    moved = {"registrant": "Example Herbarium", "purpose": "Ring +1 555-\n0100\next 7 to ask."}
+    moved = {"registrant": "Example Herbarium", "purpose": "Ring +1 555-\n0147\next 7 to ask."}
     second = revision_of(namespace, owner, title=f"Call {PHONE}", **moved)
     workflow.comment(second, expert, f"Is {PHONE} right?")
     approve_and_register(second, expert)
     workflow.set_status(namespace, registrar, Status.DEPRECATED, f"Ask at {PHONE}")
     revision_of(namespace, owner, abnf=f"NSS = 1*DIGIT ; {PHONE}", examples="urn:herbarium:1")
     expected = {"Revision", "Round", "Comment", "Draft", "Message", "Event", "Request", "Namespace"}
-    assert stored_rows_holding("0100") == expected | {"SearchEntry"}
+    assert stored_rows_holding("0147") == expected | {"SearchEntry"}
     before = Change.objects.count()
 
     redact(namespace, registrar)
-    assert stored_rows_holding("0100") == set()
+    assert stored_rows_holding("0147") == set()
     first, second = namespace.revisions.served()
     assert first.registrant == "Example Herbarium, curator@example.org, at home on [redacted]."
     assert (second.purpose, second.correction) == ("Ring [redacted] to ask.", 1)
@@ -122,9 +127,9 @@ def test_the_experts_report_still_downloads(owner, expert, registrar, client):
 
 
 def test_an_informal_namespaces_first_round_is_found(owner, expert, registrar):
-    namespace = registered(owner, expert, kind="informal", purpose="See urn:urn-N:secret here.")
-    redact(namespace, registrar, "urn:urn-9:secret")
-    assert stored_rows_holding("secret") == set()
+    namespace = registered(owner, expert, kind="informal", purpose="See urn:urn-N:hush here.")
+    redact(namespace, registrar, "urn:urn-9:hush")
+    assert stored_rows_holding("hush") == set()
 
 
 @pytest.mark.parametrize(("passage", "cause"), [("ab", "at least 3"), ("absent", "Nothing")])

@@ -76,7 +76,7 @@ def resolve(text: str, entries: Mapping[str, Entry], service: str = "N2L") -> Re
         query = urn._replace(f_component=None)
         url = f"{base}/uri-res/{service}?{query}{_fragment(urn.f_component)}"
         return Resolution(url, chosen_by_name, forwarded=True)
-    return Resolution(_with_components(address, urn))
+    return Resolution(with_components(address, urn))
 
 
 def name_chooses_host(nid: str, rules: Rules) -> bool:
@@ -131,7 +131,7 @@ def _has_dot_segment(address: str) -> bool:
     return _DOT_SEGMENT.search(unquote(path)) is not None
 
 
-def _with_components(address: str, urn: URN) -> str:
+def with_components(address: str, urn: URN) -> str:
     """The q-component joins the query (§2.3.2); the f-component is the fragment (§2.3.3)."""
     address, number_sign, fragment = address.partition("#")
     if urn.q_component is not None:

@@ -1,0 +1,16 @@
+import pytest
+
+from namespaces.names.keepers import Writer
+from tests.factories import make_branch
+
+FDC = "urn:fdc:example.org:"
+
+
+@pytest.fixture
+def branch(owner):
+    return make_branch(FDC, owner, mint="{year}:{sequence:3}")
+
+
+@pytest.fixture
+def keeper(owner, branch):
+    return Writer(owner)

@@ -1,0 +1,158 @@
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from namespaces import workflow
+from namespaces.models import Branch
+from namespaces.names import branch_upkeep, confirmations, delegation
+from namespaces.names.branch_requests import answer_request, ask_for_branch, requests_waiting_for
+from namespaces.names.keepers import Writer
+from namespaces.names.rows import RowsRefused
+from namespaces.names.scope import Scope
+from namespaces.refusals import Conflict, NotAllowed, Refused
+from registry.outbox.models import Message
+from tests.factories import add_maintainer, make_branch, record, registered
+
+from .conftest import FDC
+
+CHILD = f"{FDC}2024:"
+
+
+def delegate(prefix, by, to, reason="", **settings):
+    return delegation.open_branches([prefix], Writer(by), [to], reason, **settings)[0][0]
+
+
+def test_a_local_namespace_has_a_root_that_its_maintainers_keep(owner, expert, outsider, registrar):
+    namespace = registered(owner, expert)
+    root = namespace.branches.get()
+    add_maintainer(namespace, owner, outsider)
+    assert (root.prefix, set(root.keepers())) == ("urn:herbarium:", {owner, outsider})
+    assert (
+        "/branches/urn:herbarium:"
+        in Message.objects.filter(recipient=owner.email, body__contains="What to do next")
+        .get()
+        .body
+    )
+    with pytest.raises(NotAllowed):
+        delegation.take_back(root, Writer(registrar), "Because.")
+
+
+def test_only_a_registrar_opens_a_top_branch_and_says_why(owner, registrar, settings):
+    with pytest.raises(NotAllowed):
+        delegate(FDC, owner, owner, "Ours.")
+    with pytest.raises(Refused, match="Say why"):
+        delegate(FDC, registrar, owner)
+    settings.REQUIRE_TOTP = True
+    with pytest.raises(NotAllowed):
+        delegate(FDC, registrar, owner, "It holds the domain.")
+    settings.REQUIRE_TOTP = False
+    assert (
+        delegate(FDC, registrar, owner, "It holds the domain.").history.get().note
+        == "It holds the domain."
+    )
+
+
+def test_delegating_hands_the_names_over(keeper, owner, outsider, registrar):
+    record(f"{CHILD}a", keeper)
+    assert delegation.propose(Scope.read("fdc"), CHILD).names_handed_over() == 1
+    with pytest.raises(NotAllowed):
+        delegate(CHILD, registrar, outsider)
+    delegate(CHILD, owner, outsider)
+    with pytest.raises(RowsRefused, match="do not maintain"):
+        record(f"{CHILD}b", keeper)
+    with pytest.raises(NotAllowed):
+        delegate(f"{CHILD}deeper:", owner, owner)
+    assert record(f"{CHILD}a", Writer(outsider), update=True, title="Ours").title == "Ours"
+
+
+def test_only_a_registrar_encloses_a_branch(branch, owner, registrar):
+    inner = delegate(f"{CHILD}inner:", owner, owner)
+    with pytest.raises(Conflict, match="enclose"):
+        delegate(CHILD, owner, owner)
+    top = delegate("urn:fdc:", registrar, registrar, "All providers.")
+    assert list(top.children.all()) == [branch]
+    assert Branch.objects.get(pk=inner.pk).parent == branch
+
+
+def test_several_prefixes_open_together_or_not_at_all(owner):
+    make_branch("urn:nbn:fi:", owner)
+    with pytest.raises(Conflict):
+        delegation.open_branches(["urn:nbn:fi:example-", "urn:nbn:FI:"], Writer(owner), [owner])
+    assert Branch.objects.count() == 1
+    delegation.open_branches(["urn:nbn:fi:example-", "urn:nbn:fi:example:"], Writer(owner), [owner])
+    assert Branch.objects.count() == 3
+
+
+@pytest.mark.parametrize(
+    ("prefix", "warning", "safer"),
+    [
+        ("urn:example:dfn", "ends in a letter", "urn:example:dfn:"),
+        ("urn:isbn:978-951-", "ignores “-”", ""),
+        ("urn:example:Library:", "only in letter case", ""),
+    ],
+)
+def test_warnings(owner, prefix, warning, safer):
+    make_branch("urn:example:library:", owner)
+    proposal = delegation.propose(Scope.read(prefix.split(":")[1]), prefix)
+    assert (warning in proposal.warnings[0], proposal.safer) == (True, safer)
+
+
+def test_branches_nest_sixteen_deep(owner):
+    for depth in range(16):
+        make_branch("urn:example:" + "a:" * depth, owner)
+    with pytest.raises(Refused, match="depth of 16"):
+        make_branch("urn:example:" + "a:" * 16, owner)
+
+
+def test_a_child_that_had_a_resolver_waits_for_its_list(keeper, owner, outsider):
+    child = delegate(CHILD, owner, outsider, resolver="https://example.org/{NSS}")
+    with pytest.raises(NotAllowed):
+        delegation.take_back(child, Writer(outsider), "Mine.")
+    delegation.take_back(child, keeper, "They have gone.")
+    for writer, cause in ((Writer(outsider), "do not maintain"), (keeper, "changed hands")):
+        with pytest.raises(RowsRefused, match=cause):
+            record(f"{CHILD}a", writer)
+    with pytest.raises(Refused, match="resolver stays"):
+        branch_upkeep.change_settings(child, keeper, resolver="")
+    branch_upkeep.confirm_list_loaded(child, keeper)
+    assert record(f"{CHILD}a", keeper).state == "assigned"
+    delegation.replace_maintainers(child, keeper, [outsider], "They are back.")
+    assert list(Branch.objects.get(pk=child.pk).keepers()) == [outsider]
+
+
+def test_an_unsafe_resolver_is_refused(branch, keeper):
+    with pytest.raises(Refused, match="fixed host"):
+        branch_upkeep.change_settings(branch, keeper, resolver="https://{NSS}/")
+
+
+def test_asking_and_declining(keeper, owner, outsider, registrar):
+    wish = ask_for_branch("fdc", CHILD, outsider, "Example Library", "Our theses.")
+    assert ask_for_branch("fdc", CHILD, outsider, "Example Library", "Our theses.") == wish
+    assert (requests_waiting_for(keeper), requests_waiting_for(Writer(registrar))) == ([wish], [])
+    with pytest.raises(NotAllowed):
+        answer_request(wish, Writer(outsider), approve=True)
+    answer_request(wish, keeper, approve=False, note="Not this year.")
+    assert "Not this year." in Message.objects.get(recipient=outsider.email).body
+    with pytest.raises(Refused, match="already been declined"):
+        answer_request(wish, keeper, approve=True)
+
+
+def test_children_confirm_each_year(branch, keeper, owner, outsider):
+    child = delegate(CHILD, owner, outsider)
+    branch_upkeep.change_settings(branch, keeper, children_confirm=True)
+    assert confirmations.remind_branches() == 0
+    long_ago = timezone.localdate() - timedelta(days=366)
+    Branch.objects.update(confirmed=long_ago, confirmations_since=long_ago)
+    assert [confirmations.remind_branches(), confirmations.remind_branches()] == [1, 0]
+    assert "asks you to confirm" in Message.objects.filter(recipient=outsider.email).last().body
+    assert Branch.objects.get(pk=child.pk).has_lapsed
+    confirmations.confirm_still_kept(child, Writer(outsider))
+    assert not Branch.objects.get(pk=child.pk).has_lapsed
+
+
+def test_a_closed_account_orphans_no_branch_unnoticed(branch, owner, outsider):
+    child = delegate(CHILD, owner, outsider)
+    workflow.close_account(outsider, outsider)
+    assert list(Branch.objects.orphaned()) == [child]
+    assert CHILD in Message.objects.get(recipient=owner.email, subject__contains="needed").body

@@ -1,0 +1,151 @@
+import pytest
+from django.db import IntegrityError, transaction
+
+from namespaces.caching import invalidation
+from namespaces.models import Branch, HistoryEntry, Name
+from namespaces.names.keepers import Writer
+from namespaces.names.rows import RowsRefused
+from namespaces.names.single_names import delete_reserved, reinstate
+from namespaces.names.withholding import withhold_from_name
+from namespaces.names.writing import write_names
+from namespaces.refusals import NotAllowed, Refused
+from tests.factories import record
+
+from .conftest import FDC
+
+A, B = f"{FDC}2024:a", f"{FDC}2024:b"
+SHOUTED = A.replace("urn:fdc:example.org", "URN:FDC:EXAMPLE.ORG")
+URL = "https://example.org/a"
+
+
+def outcomes(writer, *rows, **options):
+    try:
+        return [step.outcome for step in write_names(rows, writer, **options)]
+    except RowsRefused as refusal:
+        return [(problem.row, problem.code) for problem in refusal.problems]
+
+
+def test_the_same_again_is_unchanged_and_anything_else_a_conflict(keeper):
+    row = {"urn": A, "title": "Ferns", "urls": [URL]}
+    assert outcomes(keeper, row, row) == ["created", "unchanged"]
+    assert outcomes(keeper, row | {"urn": SHOUTED}) == ["unchanged"]
+    assert (
+        outcomes(keeper, row | {"title": "Moss"})
+        == outcomes(keeper, {"urn": SHOUTED})
+        == [(1, "exists")]
+    )
+    assert outcomes(keeper, {"urn": SHOUTED, "title": "Moss"}, update=True) == ["updated"]
+    name = Name.objects.get()
+    assert (name.urn, name.title, name.urls) == (A, "Moss", [URL])
+    assert [(e.action, e.actor, e.changes) for e in name.public_history()] == [
+        ("assigned", keeper.account, {}),
+        ("updated", keeper.account, {"title": ["Ferns", "Moss"]}),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("row", "code"),
+    [
+        ({}, "urn-missing"),
+        ({"urn": "a b"}, "urn-syntax"),
+        ({"urn": A + "#f"}, "urn-component"),
+        ({"urn": A + "x" * 1000}, "too-long"),
+        ({"urn": "urn:nobody:a"}, "nid-unregistered"),
+        ({"urn": f"{FDC}20020230:a"}, "nonconforming"),
+        ({"urn": "urn:fdc:example.com:2024:a"}, "no-branch"),
+        ({"urn": A, "title": "x" * 1001}, "too-long"),
+        ({"urn": A, "title": 7}, "title-invalid"),
+        ({"urn": A, "url": URL}, "unknown-key"),
+        ({"urn": A, "urls": URL}, "url-invalid"),
+        ({"urn": A, "urls": ["javascript:alert(1)"]}, "url-invalid"),
+        ({"urn": A, "urls": [URL + "\r\nSet-Cookie: a"]}, "url-invalid"),
+        ({"urn": A, "urls": [f"{URL}{n}" for n in range(21)]}, "too-many-urls"),
+        ({"urn": A, "state": "gone"}, "state-invalid"),
+        ({"urn": A, "state": "withdrawn"}, "reason-missing"),
+        ({"urn": A, "reason": "Why."}, "not-withdrawn"),
+        ({"urn": A, "assigned": "03/04/2020"}, "date-invalid"),
+        ({"urn": A, "assigned": "2999-01-01"}, "date-invalid"),
+        ({"urn": B.replace("example", "EXAMPLE")}, "duplicate"),
+    ],
+)
+def test_one_bad_row_stops_them_all(keeper, row, code):
+    assert outcomes(keeper, {"urn": B}, row) == [(2, code)]
+    assert not Name.objects.exists()
+
+
+def test_a_dry_run_writes_nothing_and_a_write_leaves_the_caches_alone(keeper):
+    stamp = invalidation.current()
+    assert outcomes(keeper, {"urn": A}, dry_run=True) == outcomes(keeper, {"urn": A}) == ["created"]
+    assert invalidation.current() == stamp
+
+
+def test_a_withdrawn_name_is_never_given_again(keeper):
+    record(A, keeper, title="Ferns", urls=[URL])
+    name = record(A, keeper, update=True, state="withdrawn", reason="Burnt.", successor=B)
+    for row in ({"urn": SHOUTED}, {"urn": A, "state": "assigned"}, {"urn": A, "title": "Moss"}):
+        assert (
+            outcomes(keeper, row)
+            == outcomes(keeper, row | {"urls": []}, update=True)
+            == [(1, "withdrawn")]
+        )
+    with pytest.raises(Refused, match="Say why"):
+        reinstate(name, keeper, "")
+    reinstate(name, keeper, "Found again.")
+    assert (name.state, name.title, name.urls, name.reason) == ("assigned", "Ferns", [URL], "")
+
+
+def test_a_reservation_is_private_until_it_is_assigned(keeper, outsider):
+    name = record(A, keeper, state="reserved", title="Secret plan")
+    assert (
+        outcomes(Writer(outsider), {"urn": A})
+        == outcomes(Writer(outsider), {"urn": B})
+        == [(1, "not-yours")]
+    )
+    assert outcomes(keeper, {"urn": A, "state": "withdrawn", "reason": "No."}, update=True) == [
+        (1, "state-change")
+    ]
+    delete_reserved(name, keeper)
+    record(A, keeper, state="reserved", title="Secret plan")
+    name = record(A, keeper, update=True, state="assigned", title="Ferns")
+    assert [(entry.action, entry.changes) for entry in name.public_history()] == [("assigned", {})]
+    assert name.assigned is not None
+    assert outcomes(keeper, {"urn": A, "state": "reserved"}, update=True) == [(1, "state-change")]
+    with pytest.raises(Refused, match="only be withdrawn"):
+        delete_reserved(name, keeper)
+
+
+def test_a_registrar_withholds_text_from_the_history_too(keeper, registrar):
+    record(A, keeper, title="Ring 555-0100", urls=[URL, "https://example.org/555-0100"])
+    name = record(A, keeper, update=True, state="withdrawn", reason="555-0100 moved.", title="Gone")
+    with pytest.raises(NotAllowed):
+        withhold_from_name(name, keeper, "555-0100", "Private.")
+    withhold_from_name(name, Writer(registrar), "555-0100", "555-0100 is private.")
+    assert "0100" not in str(
+        [
+            *Name.objects.values("title", "urls", "reason"),
+            *HistoryEntry.objects.values("changes", "note"),
+        ]
+    )
+    assert Name.objects.values_list("urls", "reason").get() == ([URL], "[redacted] moved.")
+
+
+@pytest.mark.parametrize(
+    "attempt",
+    [
+        lambda name: Name.objects.all().delete(),
+        lambda name: Name.objects.update(urn=B),
+        lambda name: Name.objects.update(state="reserved"),
+        lambda name: Name.objects.create(
+            namespace=name.namespace, key=name.key, urn=B, state="assigned", updated=name.updated
+        ),
+        lambda name: name.history.all().delete(),
+        lambda name: name.history.update(actor=None),
+        lambda name: name.history.update(note="Rewritten"),
+        lambda name: name.history.update(public=False),
+        lambda name: Branch.objects.all()._raw_delete("default"),
+    ],
+)
+def test_the_database_itself_refuses(keeper, attempt):
+    name = record(A, keeper)
+    with pytest.raises(IntegrityError), transaction.atomic():
+        attempt(name)

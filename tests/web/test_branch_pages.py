@@ -1,0 +1,123 @@
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from namespaces.models import Branch, Name, Token
+from tests.factories import make_account, make_branch, record
+from tests.pages import html, press, text
+
+E = "urn:example:"
+PAGE = f"/branches/{E}"
+
+
+@pytest.fixture
+def client(as_, owner):
+    make_branch(E, owner, mint="n{sequence}")
+    return as_(owner)
+
+
+def follow(client, page, label):
+    (link,) = html(page).xpath(f"//main//a[normalize-space()='{label}']/@href")
+    return client.get(link.partition("#")[0], follow=True)
+
+
+def test_add_edit_withdraw_and_reinstate(client):
+    page = press(client, client.get(PAGE), "Add the name", urn=f"{E}a", urls="nonsense")
+    assert "not an http or https address" in text(page)
+    page = press(client, page, "Add the name", urls="https://example.org/a")
+    page = press(client, follow(client, page, "Edit"), "Save", title="Ferns")
+    page = press(client, follow(client, page, "Withdraw"), "Withdraw")
+    assert "needs a reason" in text(page)
+    page = press(client, page, "Withdraw", reason="Burnt.")
+    assert "has been withdrawn" in text(page)
+    assert "never given out again" in text(
+        press(client, client.get(PAGE), "Add the name", urn=f"{E}a")
+    )
+    press(client, follow(client, page, "Reinstate"), "Reinstate", reason="Found.")
+    assert Name.objects.values_list("state", "title").get() == ("assigned", "Ferns")
+
+
+def test_a_mint_form_sent_twice_mints_one_name(client):
+    page = client.get(PAGE)
+    for each in (page, page, client.get(PAGE)):
+        minted = press(client, each, "Mint a name", state="reserved")
+    assert Name.objects.count() == 2
+    press(client, follow(client, minted, "Delete"), "Delete")
+    assert Name.objects.get().urn == f"{E}n1"
+
+
+def test_an_upload_shows_what_would_change_first(client):
+    file = SimpleUploadedFile("names.csv", f"URN;Shelf\n{E}a;1\nurn:oid:1;2\n".encode())
+    page = press(client, client.get(PAGE), "Check the file", file=file)
+    for words in ("1 created", "Line 3.", "“Shelf”", f"{E}a is new"):
+        assert words in text(page)
+    assert not Name.objects.exists()
+    assert "1 skipped" in text(press(client, page, "Load the good rows"))
+    assert "expired" in text(press(client, page, "Load the good rows"))
+    assert f"{E}a,".encode() in b"".join(follow(client, client.get(PAGE), "Names as CSV"))
+
+
+def test_a_large_upload_points_to_the_command(client):
+    file = SimpleUploadedFile("names.csv", b"x" * (2**21 + 1))
+    assert "import_names" in text(press(client, client.get(PAGE), "Check the file", file=file))
+
+
+def test_delegating_offers_the_separator_and_counts_the_names(client, outsider, as_):
+    record(f"{E}dfn:1")
+    form = follow(client, client.get(PAGE), "Delegate a branch")
+    page = press(
+        client,
+        form,
+        "Open the branch",
+        prefix=f"{E}dfn",
+        maintainers=f"{outsider.email}, new@example.org",
+    )
+    assert "hands over 1 recorded name" in text(page)
+    page = press(client, page, f"Use {E}dfn:")
+    assert "new@example.org has no account yet" in text(page)
+    newcomer = as_(make_account("new"))
+    press(newcomer, newcomer.get("/requests/mine/"), "Accept")
+    assert Branch.objects.get(prefix=f"{E}dfn:").maintainers.count() == 2
+    assert f"{E}dfn:" in text(client.get("/namespaces/example/"))
+
+
+def test_a_registrar_opens_a_top_branch(as_, registrar, owner):
+    client = as_(registrar)
+    form = follow(client, client.get("/namespaces/isbn/"), "Open a branch")
+    page = press(client, form, "Open the branch", prefix="urn:isbn:951-", maintainers=owner.email)
+    assert "urn:isbn:978-951-" in text(page)
+    page = press(client, page, "Open the branch", prefix="urn:isbn:978-951-", reason="The agency.")
+    assert "does not vouch" in text(press(client, page, "Confirm"))
+    assert client.get("/branches/urn:isbn:978-951-").status_code == 200
+
+
+def test_settings(client):
+    form = follow(client, client.get(PAGE), "Settings")
+    assert "not a placeholder" in text(press(client, form, "Save", mint="{x}"))
+    press(client, form, "Save", title="Examples", next_number="40")
+    assert Branch.objects.values_list("title", "mint", "next_number").get() == (
+        "Examples",
+        "n{sequence}",
+        40,
+    )
+
+
+def test_a_token_is_shown_once_and_can_be_revoked(client):
+    secret = (
+        html(press(client, client.get("/accounts/tokens/"), "Make a token"))
+        .get_element_by_id("token")
+        .text
+    )
+    page = client.get("/accounts/tokens/")
+    assert (secret in text(page), Token.objects.get().prefix) == (False, E)
+    press(client, page, "Revoke")
+    assert not Token.objects.exists()
+
+
+def test_search_finds_a_name_and_a_branch(client):
+    record(f"{E}a", title="Ferns")
+    assert html(client.get("/", {"q": "URN:EXAMPLE:a"})).xpath(
+        f"//a[@href='/names/{E}a']/text()"
+    ) == ["Ferns"]
+    assert html(client.get("/", {"q": E})).xpath(f"//a[@href='{PAGE}']")
+    assert f"{E}a" in text(client.get(PAGE, {"q": "fern"}))
+    assert "No name matches" in text(client.get(PAGE, {"q": "moss"}))
