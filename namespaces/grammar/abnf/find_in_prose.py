@@ -28,6 +28,7 @@ _PAGE_FURNITURE = re.compile(
 _MARKDOWN = re.compile(
     r"(?P<margin>\s*+(?:>\s?)*+\s*+(?:[-*•]\s++(?=[`<\w-]++\s*+:*=))?)(?P<text>.*)"
 )
+_ITEM_MARK = re.compile(r"^(?:[-*•o]|\(?\d{1,2}[.)]) +(?=\S)")
 _MARKDOWN_ESCAPE = re.compile(r"\\(?=[*_=\[\]])")
 _CORE_NAMES = ("ALPHA", "DIGIT", "HEXDIG", "alphanum", "pchar", "pct-encoded", "unreserved")
 
@@ -111,7 +112,7 @@ def _candidates(lines: list[str], names: Container[str]) -> Iterator[_Candidate]
 
 
 def _is_sentence(line: str, tokens: list[Token], names: Container[str]) -> bool:
-    text = line.strip()
+    text = _ITEM_MARK.sub("", line.strip())
     return text.endswith(":") or (text[0].isupper() and is_english(tokens, names))
 
 
