@@ -2,7 +2,7 @@
 
 A file goes in, and Templates with findings come out. `formats` turns the file into plain lines,
 `reading` finds the fields of `template` in them, and `lint` judges what they say. `writing` is
-the way back to text.
+the way back to text, with a namespace's rules if it has any.
 """
 
 from .formats.errors import UnreadableDocument

@@ -1,13 +1,17 @@
 """Write a template as IANA-style text."""
 
+from namespaces.grammar import Rules
+
+from .formats.line_writer import INDENT
+from .formats.own_layout import TITLE_LEAD
+from .formats.rules_block import write_rules
 from .reading.nid_and_version import read_nid
-from .reading.own_layout import INDENT, TITLE_LEAD
 from .template.fields import LABELS, PLACEHOLDER_NID, Template
 from .template.text import clean_text, one_line
 
 
-def write_template(template: Template, title: str = "") -> str:
-    """Every heading of Appendix A, answered or not, in text that reads back to the same fields."""
+def write_template(template: Template, title: str = "", rules: Rules | None = None) -> str:
+    """Every heading of Appendix A, answered or not, then any rules, in text that reads back."""
     head = {
         "nid": _nid(template.nid),
         "version": "" if template.version is None else str(template.version),
@@ -19,6 +23,8 @@ def write_template(template: Template, title: str = "") -> str:
         parts.append(f"{LABELS[key]}:")
         if text := clean_text(text):
             parts.append("\n".join(line and INDENT + line for line in text.split("\n")))
+    if rules:
+        parts.append(write_rules(rules))
     return "\n\n".join(parts) + "\n"
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 from django.core.management import CommandError, call_command
 
+from namespaces.grammar import Rules
 from namespaces.registration import write_template
 from tests.registration.samples import OLD_STYLE, SHEETS, as_rfc
 
@@ -74,3 +75,11 @@ def test_an_unreadable_previous_version_stops_at_once(run):
 def test_standard_input(run, monkeypatch):
     monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BytesIO(write_template(SHEETS).encode())))
     assert run("-")[1].startswith("-: sheets")
+
+
+def test_the_rules_of_downloads_are_shown_and_compared(run):
+    first = write_template(SHEETS, rules=Rules("NSS = 1*DIGIT"))
+    second = write_template(replace(SHEETS, version=2), rules=Rules("NSS = 2*DIGIT"))
+    result = json.loads(run("b", "--json", "--previous", "a", a=first, b=second)[1])
+    assert result["rules"]["abnf"] == "NSS = 2*DIGIT"
+    assert [finding["code"] for finding in result["findings"]] == ["abnf-narrowed"]

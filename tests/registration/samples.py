@@ -25,7 +25,7 @@ SHEETS = Template(
     interoperability="None known.",
     resolution="No resolution is planned.",
     documentation="https://example.org/sheets",
-    additional_information="Older loans use paper slips.",
+    additional_information="Older loans use paper slips. Letter case matters.",
     revision_information="This is the first version.",
 )
 VALUES = {key: str(value) for key, value in SHEETS.as_dict().items()}
@@ -165,10 +165,22 @@ def paragraph(text, style=""):
 
 def docx(body, prolog="", **parts):
     names = 'xmlns:w="http://schemas.openxmlformats.org/wordprocessingml/2006/main" xmlns:r="urn:r"'
+    members = {f"word/{name}": f"<w:part {names}>{text}</w:part>" for name, text in parts.items()}
+    document = f"{prolog}<w:document {names}><w:body>{body}</w:body></w:document>"
+    return zipped({"word/document.xml": document, **members})
+
+
+def odt(body, styles=""):
+    content = (
+        f"<office:document-content><office:automatic-styles>{styles}</office:automatic-styles>"
+        f"<office:body><office:text>{body}</office:text></office:body></office:document-content>"
+    )
+    return zipped({"mimetype": "application/vnd.oasis.opendocument.text", "content.xml": content})
+
+
+def zipped(members, method=zipfile.ZIP_DEFLATED):
     file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        document = f"{prolog}<w:document {names}><w:body>{body}</w:body></w:document>"
-        archive.writestr("word/document.xml", document)
-        for name, content in parts.items():
-            archive.writestr(f"word/{name}", f"<w:part {names}>{content}</w:part>")
+    with zipfile.ZipFile(file, "w", method) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
     return file.getvalue()

@@ -67,6 +67,50 @@ def test_templates_inside_documents(name, nids):
     assert all(reading.template.syntax and reading.template.assignment for reading in readings)
 
 
+@pytest.fixture(scope="module")
+def registrations():
+    """Every published template, by its file's name and its NID, with its findings."""
+    found = {}
+    for pattern in ("iana/urn-*formal/*", "rfc/*", "rest/*/*"):
+        for path in CORPUS.glob(pattern):
+            if path.stem not in ("rfc6924", "rfc9562", "rfc9676", "rfc9711"):  # these have none
+                for reading in read_document(path.read_bytes()):
+                    findings = lint_reading(reading, registered=NidSet(), published=True)
+                    found[path.stem, reading.template.nid] = reading, codes(findings)
+    return found
+
+
+def test_every_registration_has_one_of_ianas_nids_and_no_doubt_about_it(registrations):
+    index = (CORPUS / "iana/urn-namespaces/urn-namespaces.xml").read_text().lower()
+    assert len(registrations) == 110
+    for (name, nid), (_, found) in registrations.items():
+        assert f"<name>{nid}</name>" in index, name
+        assert name.startswith("rfc") or name == nid
+        assert "nid-uncertain" not in found, name
+
+
+def test_titles_and_rare_headings_of_published_templates(registrations):
+    readings = {nid: reading for (_, nid), (reading, _) in registrations.items()}
+    assert [readings[nid].title for nid in ("nena", "gs1", "onem2m")] == [
+        "National Emergency Number Association (NENA)",
+        "GS1",
+        "oneM2M",
+    ]
+    for nid in ("web3d", "iptc", "smpte"):
+        assert "Community Considerations:" in readings[nid].template.purpose
+    assert readings["ebu"].template.assignment.count("and namespace ") == 3
+
+
+def test_a_topic_is_called_missing_only_where_a_published_template_lacks_it(registrations):
+    def lacking(code):
+        return {nid for (_, nid), (_, found) in registrations.items() if code in found}
+
+    silent = "3gpp2 c2pa cdx csa cta gdr gvat knx nfi pno reso said thread uic urn-8 wfa wmo"
+    assert lacking("equivalence-unstated") == set(silent.split())  # model-labelled
+    assert lacking("uniqueness-unstated") == {"nfi"}
+    assert lacking("assigner-unstated") == set()
+
+
 def test_a_draft_reads_alike_as_markdown_and_as_text():
     markdown, text = (
         replace(

@@ -10,7 +10,6 @@ from namespaces.caching import nid_index
 from namespaces.management.base import RegistryCommand
 from namespaces.registration import (
     Reading,
-    Template,
     UnreadableDocument,
     lint_reading,
     read_document,
@@ -23,7 +22,8 @@ HAS_ERRORS, UNREADABLE = 1, 2
 
 class Command(RegistryCommand):
     help = (
-        "Check registration templates in text, Markdown or .docx files. "
+        "Check registration templates in text, Markdown, AsciiDoc, HTML, xml2rfc, .docx, .odt or "
+        "e-mail files. "
         "Exits with 1 if a finding is an error, and 2 if a file cannot be read."
     )
 
@@ -51,12 +51,14 @@ class Command(RegistryCommand):
                 status = UNREADABLE
                 continue
             for reading in readings:
+                previous = _previous(reading, earlier)
                 findings = lint_reading(
                     reading,
                     registered=registered,
                     requested=requested,
                     published=options["published"],
-                    previous=_previous(reading, earlier),
+                    previous=previous.template if previous else None,
+                    previous_rules=previous.rules if previous else None,
                 )
                 show(name, reading, findings)
                 status = max(status, HAS_ERRORS if has_errors(findings) else 0)
@@ -69,7 +71,8 @@ class Command(RegistryCommand):
             "template": reading.template.as_dict(),
             "findings": [finding.as_dict() for finding in findings],
         }
-        self.stdout.write(json.dumps(result))
+        rules = {"rules": reading.rules.as_dict()} if reading.rules else {}
+        self.stdout.write(json.dumps(result | rules))
 
     def _show_text(self, name: str, reading: Reading, findings: list[Finding]) -> None:
         errors = sum(finding.is_error for finding in findings)
@@ -100,10 +103,9 @@ def _read(name: str) -> list[Reading]:
     return read_document(data)
 
 
-def _previous(reading: Reading, earlier: list[Reading]) -> Template | None:
-    templates = [other.template for other in earlier]
-    same = [template for template in templates if template.nid == reading.template.nid]
-    return next(iter(same or templates), None)
+def _previous(reading: Reading, earlier: list[Reading]) -> Reading | None:
+    same = [other for other in earlier if other.template.nid == reading.template.nid]
+    return next(iter(same or earlier), None)
 
 
 def _count(number: int, noun: str) -> str:

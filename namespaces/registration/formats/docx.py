@@ -1,164 +1,188 @@
-"""The text of a Word document, with its headings marked as in Markdown."""
+"""A Word document as plain lines."""
 
-import io
-import lzma
+import posixpath
 import re
-import zipfile
-import zlib
-from collections import Counter
 from collections.abc import Iterator
-from xml.etree.ElementTree import Element, ParseError
+from dataclasses import dataclass
+from itertools import chain, islice
 
-from defusedxml.ElementTree import fromstring
-
-from namespaces.registration.template.heading_vocabulary import look_up
-from namespaces.urn import limits
-
+from .archive import Archive
+from .docx_styles import PLAIN, Lists, Properties, Styles, read_properties
+from .elements import Element
 from .errors import UnreadableDocument
+from .line_writer import LineWriter, address_after
+from .source import Source
+from .word_processors import HIDDEN_TEXT, is_prompt, joined, paragraph
 
-_CHARACTERS = {"tab": "\t", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
+_CHARACTERS = {"tab": "\t", "ptab": "\t", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
 # Properties, tracked deletions, and the second copy of a text box.
-_NOT_TEXT = {"pPr", "rPr", "del", "moveFrom", "Fallback"}
-_PROSE_LENGTH = 100
-_LEVELS = tuple("012345678")
-_DAMAGE = (
-    zipfile.BadZipFile,
-    zlib.error,
-    lzma.LZMAError,
-    EOFError,
-    OSError,
-    RuntimeError,  # an encrypted member, an unknown compression, or endless nesting
-    ParseError,
-    LookupError,  # an unknown XML encoding
-    ValueError,  # entity declarations among them
-)
+_NOT_TEXT = {"pPr", "rPr", "tblPr", "tcPr", "trPr", "sectPr", "del", "moveFrom", "Fallback"}
+_LINK_FIELD = re.compile(r'\s*HYPERLINK\s+"?(?!\\)([^"\s]+)"?(?:.*\\l\s+"([^"]*)")?', re.I)
+_CONTENTS_STYLE = re.compile(r"toc ?\d", re.I)
+_EMBEDDED = "A file embedded in the document was not read. Open the document in Word, and save it."
+_MOST_RELATIONS = 20_000
+_LONGEST_ADDRESS = 2000
 
 
-def docx_text(data: bytes) -> str:
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            return _Document(archive).text()
-    except UnreadableDocument:
-        raise
-    except _DAMAGE as error:
-        raise UnreadableDocument(
-            f"This .docx file is damaged or unsafe ({error}). Save it again, or paste its text."
-        ) from error
+def main_part(archive: Archive) -> str | None:
+    """Return the name of the member that holds a Word document's text, if there is one."""
+    named = (target for _, kind, target in _relations(archive, "") if kind == "officeDocument")
+    name = _resolved("", next(named, "word/document.xml"))
+    return name if name in archive else None
+
+
+def docx_source(archive: Archive, main: str) -> Source:
+    return _Document(archive, main).read()
+
+
+def _relations(archive: Archive, part: str) -> Iterator[tuple[str, str, str]]:
+    """Yield the id, the kind and the target of each thing that a part refers to."""
+    folder, name = posixpath.split(part)
+    listed = archive.xml(posixpath.join(folder, "_rels", f"{name}.rels")).find("Relationship")
+    for each in islice(listed, _MOST_RELATIONS):
+        target = each.get("Target")[:_LONGEST_ADDRESS]
+        archive.allowance.add_text(target)
+        yield each.get("Id")[:100], each.get("Type").rpartition("/")[2], target
+
+
+def _resolved(part: str, target: str) -> str:
+    return posixpath.normpath(posixpath.join(posixpath.dirname(part), target)).lstrip("/")
+
+
+@dataclass
+class _Field:
+    """A field whose end is still to come. Word writes many links as HYPERLINK fields."""
+
+    instruction: str = ""
+    text: str = ""
+
+    def address(self) -> str:
+        link = _LINK_FIELD.match(self.instruction)
+        return "#".join(filter(None, link.groups())) if link else ""
 
 
 class _Document:
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        if "word/document.xml" not in archive.namelist():
-            raise UnreadableDocument(
-                "This is a ZIP archive but not a Word document. Save the template as plain text, "
-                "Markdown or .docx."
-            )
-        if sum(member.file_size for member in archive.infolist()) > limits.UNPACKED_BYTES:
-            raise UnreadableDocument(
-                f"Unpacked, this .docx file is larger than the limit of "
-                f"{limits.UNPACKED_BYTES >> 20} MB. Remove its images, or paste its text."
-            )
+    def __init__(self, archive: Archive, main: str) -> None:
         self.archive = archive
-        self.links = {
-            link.get("Id"): link.get("Target", "") for link in self._part("_rels/document.xml.rels")
-        }
-        # A style's id is in the author's language; its name is always English.
-        self.styles = {
-            _attribute(style, "styleId"): _attribute(style.find("{*}name"), "val")
-            for style in self._part("styles.xml")
-        }
-        self.numbered = _numbered_lists(self._part("numbering.xml"))
-        self.counts: Counter[tuple[str, str]] = Counter()
+        self.main = main
+        self.out = LineWriter(archive.allowance)
+        kinds = ("styles", "numbering", "footnotes", "endnotes")
+        targets = {kind: f"{kind}.xml" for kind in kinds}
+        targets |= {kind: target for _, kind, target in _relations(archive, main) if kind in kinds}
+        self.parts = {kind: _resolved(main, target) for kind, target in targets.items()}
+        self.styles = Styles(archive.xml(self.parts["styles"]))
+        self.lists = Lists(archive.xml(self.parts["numbering"]))
+        self.links: dict[str, str] = {}
+        self.field: _Field | None = None
+        self.is_in_link = False
 
-    def text(self) -> str:
-        parts = (self._part(f"{name}.xml") for name in ("document", "footnotes", "endnotes"))
-        return "\n".join(line for part in parts for line in self._blocks(part)).strip("\n") + "\n"
+    def read(self) -> Source:
+        for part in (self.main, self.parts["footnotes"], self.parts["endnotes"]):
+            self.links = {key: target for key, _, target in _relations(self.archive, part)}
+            for root in self.archive.xml(part).children():
+                if part == self.main and root.name != "document":
+                    raise UnreadableDocument(
+                        "This is a spreadsheet or a presentation, not a Word document. Save the "
+                        "template as plain text or .docx, or paste its text."
+                    )
+                self._blocks(root)
+        return self.out.finish()
 
-    def _part(self, name: str) -> Element:
-        if f"word/{name}" not in self.archive.namelist():
-            return Element("absent")
-        with self.archive.open(f"word/{name}") as member:
-            root: Element = fromstring(member.read(limits.UNPACKED_BYTES))
-        return root
+    def _content(self, parent: Element) -> Iterator[Element]:
+        """Yield the children, seeing through content controls but for those left unfilled."""
+        for child in parent.children():
+            if child.name in ("sdt", "customXml", "sdtContent"):
+                yield from self._content(child)
+            elif child.name == "sdtPr":
+                if any(child.children("showingPlcHdr")):
+                    for _ in parent:  # Word's prompt, which is no answer
+                        pass
+            else:
+                yield child
 
-    def _blocks(self, parent: Element) -> Iterator[str]:
-        for child in parent:
-            if _name(child) == "p":
-                yield self._paragraph(child)
-            elif _name(child) == "tr":
-                yield self._row(child)
-            elif _name(child) not in _NOT_TEXT:
-                yield from self._blocks(child)
+    def _blocks(self, parent: Element) -> None:
+        for child in self._content(parent):
+            if child.name == "p":
+                self._paragraph(child)
+            elif child.name == "tr":
+                self.out.row(self._cells(child), self._blocks)
+            elif child.name == "altChunk":
+                self.out.source.left_out(_EMBEDDED)
+            elif child.name not in _NOT_TEXT:
+                self._blocks(child)
 
-    def _row(self, row: Element) -> str:
-        cells = ["\n".join(self._blocks(cell)).strip("\n") for cell in row.findall("{*}tc")]
-        if len(cells) > 1 and look_up(label := cells[0].strip("#: \n")):
-            return "\n".join([f"\n{label}:", *cells[1:]])
-        return "\t".join(cells)
+    def _cells(self, row: Element) -> Iterator[Element]:
+        return (cell for cell in self._content(row) if cell.name == "tc")
 
-    def _paragraph(self, paragraph: Element) -> str:
-        text = "".join(self._runs(paragraph))
-        style = _attribute(paragraph.find("{*}pPr/{*}pStyle"), "val")
-        heading = re.fullmatch(r"heading ?([1-6])", self.styles.get(style) or style, re.I)
-        if heading and text.strip():
-            return f"\n{'#' * int(heading[1])} {text.strip()}\n"
-        if (item := paragraph.find("{*}pPr/{*}numPr")) is not None and text.strip():
-            return self._list_mark(item) + text
-        # Short paragraphs are lines of an address or a grammar, which a blank line would tear.
-        return f"{text}\n" if len(text) > _PROSE_LENGTH and text.endswith(".") else text
+    def _paragraph(self, element: Element) -> None:
+        content = self._content(element)
+        properties = PLAIN
+        first = next(content, None)
+        if first is not None and first.name == "pPr":
+            properties, first = self.styles.resolve(read_properties(first)), None
+        if _CONTENTS_STYLE.fullmatch(properties.name or properties.style):
+            return
+        pieces = self._inline(chain([first] if first else [], content), properties)
+        paragraph(
+            self.out,
+            pieces,
+            level=properties.heading_level,
+            style=properties.name or properties.style,
+            mark=lambda: self.lists.mark(properties),
+        )
 
-    def _list_mark(self, item: Element) -> str:
-        """Return a list item's indent and mark, which tell an inner list from the fields."""
-        name = _attribute(item.find("{*}numId"), "val")
-        level = _attribute(item.find("{*}ilvl"), "val") or "0"
-        if name == "0":  # Word's way to take a paragraph out of its style's list
-            return ""
-        depth = int(level) if level in _LEVELS else 0
-        self.counts[name, level] += 1
-        for deeper in _LEVELS[depth + 1 :]:
-            del self.counts[name, deeper]
-        mark = f"({self.counts[name, level]})" if (name, level) in self.numbered else "-"
-        return f"{'  ' * depth}{mark} "
-
-    def _runs(self, parent: Element) -> Iterator[str]:
-        for child in parent:
-            name = _name(child)
-            if name == "t":
-                yield child.text or ""
+    def _inline(self, elements: Iterator[Element], properties: Properties) -> Iterator[str]:
+        is_hidden = properties.is_hidden
+        for child in elements:
+            name = child.name
+            if name == "rPr":
+                own = self.styles.resolve(read_properties(child))
+                is_hidden = is_hidden if own.is_hidden is None else own.is_hidden
+            elif name in ("fldChar", "instrText"):
+                yield self._field_step(child)
+            elif is_hidden and name not in ("r", "hyperlink", "ins", "smartTag", "fldSimple"):
+                if name == "t":
+                    self.out.source.left_out(HIDDEN_TEXT)
+            elif name == "t":
+                yield from self._text(child)
             elif name in _CHARACTERS:
                 yield _CHARACTERS[name]
-            elif name == "p":
-                yield "\n" + self._paragraph(child)
-            elif name == "hyperlink":
-                text = "".join(self._runs(child))
-                target = self.links.pop(_attribute(child, "id"), "").removeprefix("mailto:")
-                yield text if target.rstrip("/") in text else f"{text} <{target}>"
+            elif name in ("hyperlink", "fldSimple") and not self.is_in_link:
+                yield from self._link(child, properties)
+            elif name == "p":  # in a text box
+                yield "\n"
+                yield from self._inline(self._content(child), PLAIN)
+                yield "\n"
+            elif name == "pPr":
+                properties = self.styles.resolve(read_properties(child))
             elif name not in _NOT_TEXT:
-                yield from self._runs(child)
+                yield from self._inline(self._content(child), properties)
 
+    def _text(self, element: Element) -> Iterator[str]:
+        for text in element:
+            if isinstance(text, str) and not is_prompt(text):
+                if self.field:
+                    self.field.text = (self.field.text + text)[-_LONGEST_ADDRESS:]
+                yield text
 
-def _numbered_lists(numbering: Element) -> set[tuple[str, str]]:
-    """The lists, and their levels, that count their items."""
-    counting = {
-        (_attribute(scheme, "abstractNumId"), _attribute(level, "ilvl"))
-        for scheme in numbering.iterfind("{*}abstractNum")
-        for level in scheme.iterfind("{*}lvl")
-        if _attribute(level.find("{*}numFmt"), "val") not in ("bullet", "none")
-    }
-    return {
-        (_attribute(use, "numId"), level)
-        for use in numbering.iterfind("{*}num")
-        for scheme in [_attribute(use.find("{*}abstractNumId"), "val")]
-        for level in _LEVELS
-        if (scheme, level) in counting
-    }
+    def _link(self, element: Element, properties: Properties) -> Iterator[str]:
+        address = _Field(element.get("instr")[:_LONGEST_ADDRESS]).address()
+        if target := self.links.get(element.get("id")):
+            address = "#".join(filter(None, [target, element.get("anchor")]))
+        self.is_in_link = True
+        text = joined(self._inline(self._content(element), properties))
+        self.is_in_link = False
+        yield text
+        yield address_after(text, address) if text else ""
 
-
-def _name(element: Element) -> str:
-    """The tag without its XML namespace, which differs between strict and transitional files."""
-    return element.tag.rpartition("}")[2]
-
-
-def _attribute(element: Element | None, name: str) -> str:
-    attributes = () if element is None else element.items()
-    return next((value for key, value in attributes if key.rpartition("}")[2] == name), "")
+    def _field_step(self, element: Element) -> str:
+        """Follow a field from its beginning to its end, and there return any link's address."""
+        field, step = self.field, element.get("fldCharType")
+        if step == "begin":
+            self.field = _Field()
+        elif field and element.name == "instrText":
+            field.instruction = (field.instruction + element.short_text())[:_LONGEST_ADDRESS]
+        elif field and step == "end":
+            self.field = None
+            return address_after(field.text, field.address()) if field.text else ""
+        return ""

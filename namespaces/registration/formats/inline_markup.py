@@ -4,7 +4,7 @@ import re
 
 from namespaces.registration.template.heading_vocabulary import is_exact_label, look_up
 
-from .plain_text import Line
+from .source import Line
 
 _COMMENT = re.compile(r"<!--(?:(?!<!--).){0,2000}?-->", re.S)
 _ANCHOR = re.compile(r" ?<a (?:name|id)=[^<>]{1,80}> ?(?:</a>)?")

@@ -1,28 +1,38 @@
 """A document as lines, without the page headers and footers of an RFC or Internet-Draft."""
 
 import re
-from typing import NamedTuple
+from itertools import chain, count, repeat
 
 from namespaces.registration.template.heading_vocabulary import is_exact_label, look_up
-from namespaces.registration.template.text import indent_of, plain_lines
+from namespaces.registration.template.text import indent_of, plain_lines, with_plain_line_ends
+
+from .source import Line, Source
 
 _PAGE_NUMBER = re.compile(r"\[Page [0-9ivx]{1,4}\]$", re.I)
 _HEADER = re.compile(r" {0,8}(?:RFC ?[0-9xX]{3,5}|Internet.Draft|draft-\S+)\s.*\w \d{4}$", re.I)
-_FORM_FEED = re.compile(r"^\f|\f(?=\r?$)", re.M)
+_QUOTE_MARKS = re.compile(r"^ *+(?:> ?)++", re.M)
 _MASTHEAD = re.compile(r" *(?:Request for Comments: *\d+|Internet.Draft(?:$|  ))", re.I)
 _LABEL_START = re.compile(r" *[A-Z][A-Za-z &]{4,50}$")
+_REMARK_START = re.compile(r"[ #*\d.]{0,20}([A-Z][A-Za-z &]{4,50}) \([^()]{0,100}$")
+_REMARK_END = re.compile(r"[^()]{0,100}\)\**:")
 _LABEL_END = re.compile(r" *([A-Za-z][A-Za-z ]{1,40}):")
 
 
-class Line(NamedTuple):
-    number: int  # in the file, from 1
-    text: str
+def has_quoted_lines(source: Source) -> bool:
+    return _QUOTE_MARKS.search(source.text) is not None
 
 
-def document_lines(text: str) -> list[Line]:
-    texts = plain_lines(_FORM_FEED.sub("", text))
+def document_lines(source: Source, *, unquote: bool = False) -> list[Line]:
+    """Return the numbered lines of a text. `unquote` takes off the marks of a reply."""
+    texts = [
+        _QUOTE_MARKS.sub("", line) if unquote else line
+        for line in plain_lines(with_plain_line_ends(source.text))
+    ]
+    places = chain(source.numbers, repeat(source.numbers[-1])) if source.numbers else count(1)
     margin = min((len(line) - len(line.lstrip(" ")) for line in texts if line), default=0)
-    numbered = _single_spaced([Line(n, line[margin:]) for n, line in enumerate(texts, 1)])
+    numbered = _single_spaced(
+        [Line(n, line[margin:]) for line, n in zip(texts, places, strict=False)]
+    )
     return _with_whole_labels(_without_furniture(numbered))
 
 
@@ -38,6 +48,9 @@ def _with_whole_labels(lines: list[Line]) -> list[Line]:
     """Join each heading that was wrapped onto a second line."""
     joined: list[Line] = []
     for line in lines:
+        if joined and _ends_remark(joined[-1].text, line.text):
+            joined[-1] = joined[-1]._replace(text=f"{joined[-1].text} {line.text.lstrip()}")
+            continue
         end = _LABEL_END.match(line.text)
         if end and joined and _LABEL_START.match(start := joined[-1].text):
             label = f"{start.strip()} {end[1]}"
@@ -48,6 +61,12 @@ def _with_whole_labels(lines: list[Line]) -> list[Line]:
                 continue
         joined.append(line)
     return joined
+
+
+def _ends_remark(above: str, text: str) -> bool:
+    """Whether a line closes the brackets that a label opened on the line above."""
+    opened = _REMARK_START.match(above) if _REMARK_END.match(text) else None
+    return opened is not None and look_up(opened[1]) is not None
 
 
 def _without_furniture(numbered: list[Line]) -> list[Line]:

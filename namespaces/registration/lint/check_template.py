@@ -11,6 +11,7 @@ from namespaces.urn.syntax import nid_fault
 
 from .check_answers import check_answers
 from .check_examples import check_examples
+from .check_topics import check_topics
 from .mentioned_urns import example_urns
 
 _MOST_EXAMPLES = 200
@@ -47,6 +48,7 @@ def lint_template(
             is_revision=is_revision,
             fast_track=fast_track,
         ),
+        *check_topics(template, rules),
         *check_examples(template, nid, registered),
     ]
     if rules is not None:
@@ -63,6 +65,7 @@ def lint_reading(
     requested: Container[str] = (),
     published: bool = False,
     previous: Template | None = None,
+    previous_rules: grammar.Rules | None = None,
 ) -> list[Finding]:
     """The reader's findings and the linter's for a template that came as a document."""
     template = reading.template
@@ -74,7 +77,9 @@ def lint_reading(
         is_revision=is_revision,
         registered=registered,
         requested=requested,
+        rules=reading.rules,
         previous=previous,
+        previous_rules=previous_rules,
         document=reading.document,
     )
     return _errors_first([*findings, *_check_head(reading, previous), *reading.findings])

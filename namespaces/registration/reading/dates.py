@@ -20,7 +20,8 @@ _SPELLINGS = [
         rf"{_YEAR}{_GAP}{{0,3}}{_MONTH}{_GAP}{{0,3}}{_DAY}",
         rf"{_DAY}{_GAP}{{0,3}}(?:of )?{_MONTH}{_GAP}{{0,3}}{_YEAR}",
         rf"{_MONTH}{_GAP}{{0,3}}{_DAY}{_GAP}{{1,3}}{_YEAR}",
-        rf"(?P<first>\d{{1,2}}){_GAP}{{1,2}}(?P<second>\d{{1,2}}){_GAP}{{1,2}}{_YEAR}",
+        rf"(?P<first>\d{{1,2}}){_GAP}{{1,2}}(?P<second>\d{{1,2}}){_GAP}{{1,2}}{_YEAR}"
+        r"(?![-/]\d\d?[-/]\d)",  # in "2.1, 2024-03-19", the year starts a date of its own
         rf"{_YEAR}(?P<month>\d\d)(?P<day>\d\d)",
         rf"{_YEAR} ?[年년] ?(?P<month>\d\d?) ?[月월] ?{_DAY} ?[日일]",
     )

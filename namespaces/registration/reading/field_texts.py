@@ -5,18 +5,27 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 
+from namespaces.grammar import Rules
 from namespaces.registration.formats.inline_markup import plain_value
-from namespaces.registration.formats.plain_text import Line
+from namespaces.registration.formats.source import Line
 from namespaces.registration.template.fields import LABELS, Template
-from namespaces.registration.template.heading_vocabulary import HEAD_FIELDS, REGISTRATION, Role
+from namespaces.registration.template.heading_vocabulary import (
+    HEAD_FIELDS,
+    NAME,
+    REGISTRATION,
+    Role,
+)
 from namespaces.registration.template.placeholders import is_unwritten, says_nothing
-from namespaces.registration.template.text import clean_text, indent_of, quote_excerpt
-from namespaces.urn import Finding
+from namespaces.registration.template.text import clean_text, indent_of, one_line, quote_excerpt
+from namespaces.urn import Finding, is_nid, limits
 
 from .dates import DateError, read_date
-from .heading_candidates import Heading, is_rule
-from .nid_and_version import has_words, names_a_date, read_nid, read_version, split_registration
+from .heading import Heading
+from .heading_candidates import is_rule
+from .nid_and_version import has_words, nid_doubt, read_nid, read_version
+from .registration_information import names_a_date, split_registration
 
+_LONGEST_HEAD = 3000  # no more of a NID's, version's or date's text is searched for its value
 _LEFT_BLANK = "_No response_"  # what a GitHub issue form writes under an unanswered heading
 
 
@@ -39,6 +48,8 @@ class Fields:
         self.is_informal = False
         self.version: int | None = None
         self.date: datetime.date | None = None
+        self.title = ""
+        self.rules: Rules | None = None
         self.findings: list[Finding] = []
         self._parts: defaultdict[str, list[str]] = defaultdict(list)
         self._unplaced: list[str] = []
@@ -56,7 +67,9 @@ class Fields:
     def add(self, heading: Heading, text: str, line: int) -> None:
         topic = heading.topic
         text = "" if text == _LEFT_BLANK else text
-        if topic is None:
+        if topic is NAME:
+            self.title = one_line(text) if len(text) <= limits.TITLE_LENGTH else ""
+        if topic is None or topic is NAME:
             self.keep(f"{heading.label.rstrip(':')}:\n\n{text}".rstrip(), line)
         elif topic.field in HEAD_FIELDS:
             self._add_head(heading, text, line)
@@ -66,14 +79,15 @@ class Fields:
             self.add_part(topic.field, text, heading.label)
 
     def _add_head(self, heading: Heading, text: str, line: int) -> None:
-        plain, has_comment = plain_value(text)
+        plain, has_comment = plain_value(text[:_LONGEST_HEAD])
         if heading.topic is REGISTRATION or (heading.field == "version" and names_a_date(plain)):
-            version, date = split_registration(plain)
+            version, date, remark = split_registration(plain)
+            self.keep(remark and f"{heading.label}: {remark}", line)
             self.set_head("version", version, line)
             self.set_head("date", date, line)
         else:
             self.set_head(heading.field, plain, line)
-        if has_comment:
+        if has_comment or len(text) > _LONGEST_HEAD:
             self.keep(f"{heading.label}: {text}", line)
 
     def add_part(self, field: str, text: str, label: str = "") -> None:
@@ -94,11 +108,22 @@ class Fields:
     def warn(self, code: str, field: str, message: str, line: int | None) -> None:
         self.findings.append(Finding(code, "warning", field, message, "Appendix A", line=line))
 
+    def doubt_nid(self, reason: str, line: int) -> None:
+        message = (
+            f"The NID was read as “{self.nid}”, but {reason}. Check it, and give the NID alone "
+            "under “Namespace Identifier”."
+        )
+        if all(finding.code != "nid-uncertain" for finding in self.findings):
+            self.warn("nid-uncertain", "nid", message, line)
+
     def set_head(self, field: str, text: str, line: int) -> None:
         if not text:
             return
         if field == "nid":
-            self.nid, self.is_informal, says_more = read_nid(text)
+            self.nid, self.is_informal, says_more = read_nid(text[:_LONGEST_HEAD])
+            if is_nid(self.nid) and (doubt := nid_doubt(text[:_LONGEST_HEAD], self.nid)):
+                self.doubt_nid(doubt, line)
+                says_more = True
         elif is_unwritten(text) or says_nothing(text):
             message = f"{LABELS[field]} says only {quote_excerpt(text)}. {_MENDS[field]}"
             self.warn("placeholder", field, message, line)
@@ -107,7 +132,7 @@ class Fields:
             says_more = self._set_version(text, line)
         else:
             says_more = self._set_date(text, line)
-        if says_more:
+        if says_more or len(text) > _LONGEST_HEAD:
             self.keep(f"{LABELS[field]}: {text}", line)
 
     def _set_version(self, text: str, line: int) -> bool:

@@ -2,26 +2,30 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from itertools import islice, pairwise
-from typing import NamedTuple
+from dataclasses import replace
+from itertools import islice, takewhile, zip_longest
 
-from namespaces.registration.formats.errors import UnreadableDocument
 from namespaces.registration.formats.inline_markup import (
     as_markdown,
     cell_text,
     commented_lines,
     unwrapped,
 )
-from namespaces.registration.formats.plain_text import Line, is_ietf_document
+from namespaces.registration.formats.plain_text import is_ietf_document
+from namespaces.registration.formats.source import Line, TooLarge
 from namespaces.registration.template.heading_vocabulary import (
     HEAD_FIELDS,
+    LONGEST_REMARKED_LABEL,
+    NAME,
     NID,
     Topic,
     is_exact_label,
     look_up,
 )
 from namespaces.registration.template.text import indent_of
+
+from .heading import APPENDIX, Heading, Style
+from .titled_labels import merge_titled_labels
 
 _LEAD = re.compile(
     r"""\s*
@@ -41,6 +45,7 @@ _SEPARATOR = re.compile(
     r"(?P<colon>[*_]{0,3} ?[:：](?![:=]|//)(?:[*_]{1,3}(?=\s|$)|\*\*)?)"
     r"|(?P<space>(?:[*_]{1,3}\s|\s)\s*[-–—|]\s|\.?[*_]{1,3}\s|\t|  (?!\s*[=:]))"
 )
+_REMARKED = re.compile(r"([\w &]+ \([^()]+\))[*_]{0,3}:[*_]{0,3}(?=\s|$)")
 _BARE_HEAD = re.compile(r"(version|date) (?=v?\d)|(namespace id(?:entifier)?) (?=\S+$)", re.I)
 _LABEL = re.compile(r"[A-Z][\w/&'()-]*(?: [\w/&'()-]+){0,4}")
 _RULE = re.compile(r"\s*([-=~^*_+#])\1{2,}$|\s*\|[-:| ]+$")
@@ -56,44 +61,9 @@ _UNNUMBERED = re.compile(
     r"|Full Copyright Statement|(?:Normative |Informative )?References",
     re.I,
 )
-APPENDIX = 100  # appendices are numbered on from here, after every section
 _LONGEST_TITLE = 90
 _DEEPEST = 40
-_MOST_HEADINGS = 100_000  # one for every 20 bytes of the largest upload
-
-
-class Style(NamedTuple):
-    """How a heading is set. The headings of one template are nearly always set alike."""
-
-    indent: int
-    marker: str  # "#", "1", "-" or "|" for Markdown or underlined, numbered, bulleted, in a table
-    level: int  # its depth in the document's outline, or 0 for a mere label
-    bold: bool = False
-    bullet: str = ""
-
-
-@dataclass(frozen=True, slots=True)
-class Heading:
-    start: int  # index of its line
-    body: int  # index of the first line after it
-    label: str
-    value: str  # what follows on the same line
-    topic: Topic | None
-    is_exact: bool
-    style: Style
-    separator: str  # "colon", "space" or ""
-    number: tuple[int, ...]
-    fence: int  # index of the line that opens the code block around it, or -1
-    after_gap: bool
-    in_sentence: bool
-
-    @property
-    def field(self) -> str:
-        return self.topic.field if self.topic else ""
-
-    @property
-    def level(self) -> int:
-        return self.style.level
+_MOST_HEADINGS = 10_000
 
 
 def is_rule(text: str) -> bool:
@@ -122,23 +92,36 @@ def _is_tilde_underline(above: str, text: str) -> bool:
 def find_headings(lines: list[Line], blocks: dict[int, int]) -> list[Heading]:
     found = list(islice(_scan(lines, blocks), _MOST_HEADINGS + 1))
     if len(found) > _MOST_HEADINGS:
-        raise UnreadableDocument(
-            f"The document has more than the limit of {_MOST_HEADINGS:,} headings. "
-            "Send only the part that holds the template."
-        )
-    if sum(heading.style.marker == "#" and heading.fence < 0 for heading in found) > 2:
+        raise TooLarge(f"has more than the limit of {_MOST_HEADINGS:,} headings")
+    found = _in_one_outline(found, is_ietf_document(lines))
+    return merge_titled_labels(_with_loose_nid(_without_contents(found, lines)), lines)
+
+
+def _in_one_outline(found: list[Heading], is_ietf: bool) -> list[Heading]:
+    """Keep either Markdown's sections or the numbered ones, whichever the document is made of."""
+    sections = [h for h in found if h.level and h.fence < 0 and not h.style.indent]
+    numbered = len(list(takewhile(lambda h: h.style.marker == "1", sections)))
+    marked = [h for h in found if h.style.marker == "#" and h.fence < 0]
+    if numbered >= (1 if is_ietf else 3) and sum(h.is_exact for h in marked) < 3:
+        # Among numbered sections, "#" starts a comment in some code.
+        return [h for h in found if h.style.marker != "#" or h.is_exact]
+    if len(marked) > 2:
         # In Markdown a numbered line is an item of a list, not a section.
-        found = [h for h in found if h.topic or h.style.marker != "1" or h.fence >= 0]
-    return _with_loose_nid(_without_contents(found, lines))
+        return [h for h in found if h.topic or h.style.marker != "1" or h.fence >= 0]
+    return found
 
 
 def _with_loose_nid(headings: list[Heading]) -> list[Heading]:
-    """Take a bare "Namespace:" before Version for the NID's heading, if there is no other."""
+    """If no heading is the NID's, take "Namespace Name:", or a "Namespace:" before Version."""
     if not any(heading.topic is NID for heading in headings):
-        for index, (heading, following) in enumerate(pairwise(headings)):
-            is_in_place = following.field == "version" and following.style == heading.style
-            if is_in_place and _LOOSE_NID.fullmatch(heading.label.rstrip(":")):
-                headings[index] = replace(heading, topic=NID)
+        for index, (heading, following) in enumerate(zip_longest(headings, headings[1:])):
+            is_in_place = following and (following.field, following.style) == (
+                "version",
+                heading.style,
+            )
+            is_loose = is_in_place and _LOOSE_NID.fullmatch(heading.label.rstrip(":"))
+            if is_loose or heading.topic is NAME:
+                headings[index] = replace(heading, topic=NID, is_exact=False)
     return headings
 
 
@@ -248,6 +231,9 @@ def _text(lines: list[Line], index: int) -> str:
 
 def _split(rest: str) -> tuple[str, str, str]:
     """A line's label, the kind of separator after it, and its value."""
+    remarked = _REMARKED.match(rest[:LONGEST_REMARKED_LABEL])
+    if remarked and look_up(remarked[1]):
+        return remarked[1], "colon", rest[remarked.end() :].strip()
     separator = _SEPARATOR.search(rest[:_LONGEST_TITLE])
     if separator and separator.lastgroup == "space" and rest.endswith(":") and look_up(rest[:-1]):
         return rest[:-1], "colon", ""  # only stray spaces inside a label
@@ -291,7 +277,7 @@ def _is_title(rest: str, below: str) -> bool:
 
 def _runs_into(above: str, text: str) -> bool:
     """Whether a line seems to carry on a sentence that the line above broke off."""
-    is_unfinished = len(above.split()) > 5 and (above[-1].islower() or above[-1] == ",")
+    is_unfinished = len(above.split(maxsplit=5)) > 5 and (above[-1].islower() or above[-1] == ",")
     return is_unfinished and indent_of(above) <= indent_of(text)
 
 

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Self, TypeVar
 
-from namespaces.registration.formats.plain_text import Line
+from namespaces.registration.formats.source import Line
 from namespaces.registration.template.fields import LABELS
 from namespaces.registration.template.heading_vocabulary import (
     EXAMPLES,
     FORMAL_SYNTAX,
     HEAD_FIELDS,
+    NAME,
     NID,
     REGISTRATION,
     SCOPE,
@@ -21,7 +22,7 @@ from namespaces.registration.template.heading_vocabulary import (
 )
 from namespaces.registration.template.text import indent_of
 
-from .heading_candidates import Heading, Style
+from .heading import Heading, Style
 from .section_outline import closes, is_inside
 
 T = TypeVar("T")
@@ -233,6 +234,8 @@ def _is_aside(heading: Heading, current: Heading, habit: Habit, is_indented: boo
     topic = heading.topic
     if topic and (topic.role is not Role.ASIDE or topic.field == current.field):
         return False
+    if topic is NAME and current.field in HEAD_FIELDS:
+        return True
     if current.field == "registrant" and not topic and _CONTACT_DETAIL.search(heading.label):
         return False
     if not heading.level and _CARRIES_ON.fullmatch(heading.label):

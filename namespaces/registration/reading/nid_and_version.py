@@ -1,14 +1,10 @@
 """Pick the NID, the version and the date out of the words that people put around them."""
 
 import re
-from collections import Counter
-from functools import lru_cache
 from typing import NamedTuple
 
 from namespaces.registration.template.placeholders import is_unwritten, says_nothing
 from namespaces.urn import informal_number, is_nid
-
-from .dates import starts_with_date
 
 # The words of "The NID … is requested of IANA", and of its many variants.
 _FORMULA = re.compile(
@@ -22,24 +18,19 @@ _ASIDE = re.compile(r"\([^()\"'“`]*\)|\[RFC ?\d+\]|\bRFC ?\d+")
 _WORD = re.compile(r"[^\s,;()]+")
 _PUNCTUATION = "\"'`“”‘’«»*_<>[]{}.:!–—"
 _QUOTED = re.compile(r"(?<!\w)[\"'`“‘«]+(?:urn:)?([^\s\"'`“”‘’«»:]{1,64}):?[\"'`”’»]", re.I)
+_ALTERNATIVE = re.compile(r"^\W*(?:,|/|\bor\b|\band\b)\W*([a-z0-9-]{2,32})\W*(?:$|or\b|and\b)")
 _NUMBER_TO_COME = re.compile(
     r"(?<![\w-])urn-(?:[<{\[][\w ]{1,20}[>}\]]|n{1,4}|x{1,4}|\?+|#|tbd|tba)(?![\w-])"
     r"|\bassignedNID\b",
     re.I,
 )
-_VERSION = re.compile(r"(?<![\w.-])v?(\d{1,9})((?:\.\d+)*)(?:st|nd|rd|th)?(?![\w-])", re.I | re.A)
+VERSION_NUMBER = re.compile(
+    r"(?<![\w.-])v?(\d{1,9})((?:\.\d+)*)(?:st|nd|rd|th)?(?![\w-])", re.I | re.A
+)
 _ORDINALS = {"one": 1, "first": 1, "initial": 1, "two": 2, "second": 2, "three": 3, "third": 3}
-_VERSION_LABEL = re.compile(
+VERSION_LABEL = re.compile(
     r"(?:(?:this is |registration\s+)?(?:version|revision|\bver\.|\brev\.)(?:\s+(?:number|no\.))?"
-    r"|registration number)\W{0,4}\s*",
-    re.I,
-)
-_DATE_LABEL = re.compile(
-    r"(?:registration\s+)?\bdated?\b(?: of registration| submitted)?[*_]*\s?:?", re.I
-)
-_NAMED_IN_PROSE = re.compile(
-    r"\burn:([a-z0-9-]{2,32}):|\b(?:namespace|NID)\s+\"([a-z0-9-]{2,32})\""
-    r"|\"([a-z0-9-]{2,32})\"\s+(?:URN\s+)?(?:namespace|NID)\b",
+    r"|registration number)[^\w(]{0,4}\s*",
     re.I,
 )
 
@@ -72,6 +63,19 @@ def read_nid(text: str) -> NidAnswer:
     return NidAnswer("", bare != text or bool(asks_for_number and not asks_for_name), bool(words))
 
 
+def nid_doubt(text: str, nid: str) -> str:
+    """Return why the words that a NID was picked from may mean another, or ""."""
+    line = next(filter(_own_words, _ASIDE.sub(" ", text).split("\n")), "")
+    if branch := re.search(rf"(?<![\w-]){re.escape(nid)}:[\w-][\w:-]*", line, re.I):
+        return f"“{branch[0][:60]}” is a branch of that namespace, and a NID has no colon"
+    quoted = {name.lower() for name in _QUOTED.findall(line)} - {nid}
+    if others := sorted(quoted) or _own_words(
+        " ".join(_ALTERNATIVE.findall(line.lower().partition(nid)[2]))
+    ):
+        return f"the same line also names “{others[0]}”"
+    return ""
+
+
 def _named(nid: str, says_more: bool) -> NidAnswer:
     if _NUMBER_TO_COME.fullmatch(nid):
         return NidAnswer("", True, says_more)
@@ -102,49 +106,18 @@ def _nid_on_line(line: str) -> str:
     return line if len(words) == len(line.split()) <= 4 else ""
 
 
-@lru_cache(maxsize=1)
-def likely_nid(text: str) -> str:
-    """The namespace that a text is mostly about, for a template that does not name its own."""
-    counts = Counter("".join(groups).lower() for groups in _NAMED_IN_PROSE.findall(text))
-    for stand_in in ("assignednid", "urn-n", "nid", "urn", "example"):
-        del counts[stand_in]
-    return next((nid for nid, _ in counts.most_common() if is_nid(nid)), "")
-
-
 def read_version(text: str) -> tuple[int | None, bool]:
     """The version, and whether the text says more than that."""
     if (word := text.strip(_PUNCTUATION).lower()) in _ORDINALS:
         return _ORDINALS[word], False
-    match = _VERSION.search(text)
+    match = VERSION_NUMBER.search(text)
     if (
         match is None
         or int(match[1]) < 1
-        or has_words(_VERSION_LABEL.sub("", text[: match.start()]))
+        or has_words(VERSION_LABEL.sub("", text[: match.start()]))
     ):
         return None, True
     return int(match[1]), bool(match[2].strip(".0")) or has_words(text[match.end() :])
-
-
-def split_registration(text: str) -> tuple[str, str]:
-    """The version and the date that RFC 3406 puts under one heading."""
-    text = re.sub(r"(?m)^ *(?:[-*+•]|o(?= )) +|\*\*", "", text)
-    version, date = _VERSION_LABEL.search(text), _DATE_LABEL.search(text)
-    if version and date and date.start() < version.start():
-        parts = text[: date.start()] + text[version.end() :], text[date.end() : version.start()]
-    elif date:
-        parts = _VERSION_LABEL.sub("", text[: date.start()], count=1), text[date.end() :]
-    elif not version and starts_with_date(text):
-        parts = "", text
-    elif number := _VERSION.search(text, version.end() if version else 0):
-        before = _VERSION_LABEL.sub("", text[: number.start()], count=1)
-        parts = (number[0], before + text[number.end() :]) if version or not before else ("", text)
-    else:
-        parts = "", text
-    return parts[0].strip(" \n;,"), parts[1].strip(" \n;,")
-
-
-def names_a_date(text: str) -> bool:
-    return any(label[0].endswith(":") for label in _DATE_LABEL.finditer(text[:100]))
 
 
 def has_words(text: str) -> bool:

@@ -2,7 +2,7 @@
 
 from namespaces.registration.template.heading_vocabulary import Role
 
-from .heading_candidates import APPENDIX, Heading
+from .heading import APPENDIX, Heading
 
 
 def closes(heading: Heading, section: Heading) -> bool:

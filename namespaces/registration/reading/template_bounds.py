@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from namespaces.registration.formats.plain_text import Line
+from namespaces.registration.formats.source import Line, TooLarge
 from namespaces.registration.template.heading_vocabulary import (
     HEAD_FIELDS,
     NID,
@@ -14,10 +14,11 @@ from namespaces.registration.template.heading_vocabulary import (
     Topic,
 )
 
-from .heading_candidates import Heading
+from .heading import Heading
 from .heading_selection import choose_headings, is_old_style
 from .section_outline import closes, is_inside, parents
 
+MOST_TEMPLATES = 500
 _LOOKAHEAD = 3
 
 
@@ -38,6 +39,11 @@ class Extent:
         return is_old_style(self.headings)
 
 
+def check_templates(count: int) -> None:
+    if count > MOST_TEMPLATES:
+        raise TooLarge(f"has more than the limit of {MOST_TEMPLATES} templates")
+
+
 class Locator:
     """Grows each template outwards from a seed, which is its NID's heading if it has one."""
 
@@ -48,7 +54,11 @@ class Locator:
         self.parents = parents(headings)
 
     def extents(self) -> list[Extent]:
-        return list(self._from_seeds(with_nid=True)) or list(self._from_seeds(with_nid=False))
+        for with_nid in (True, False):
+            if found := list(islice(self._from_seeds(with_nid), MOST_TEMPLATES + 1)):
+                check_templates(len(found))
+                return found
+        return []
 
     def _from_seeds(self, with_nid: bool) -> Iterator[Extent]:
         floor = resume = 0
@@ -137,7 +147,11 @@ class Locator:
         """Whether more of the template follows what looks like the start of another section."""
         following = self._following(index)
         new = [h for h in following if h.is_exact and h.style == seed.style and h.topic not in seen]
-        return len(new) >= 2 and new[0] is following[0]
+        if not new or new[0] is not following[0]:
+            return False
+        # Where each field has a section to itself, the last one needs no other after it.
+        title, label, _, next_label = (self.headings[index + step] for step in range(-2, 2))
+        return len(new) >= 2 or bool(title.level and _names_field(label) and next_label is new[0])
 
     def _is_template(self, chosen: list[Heading], is_alone: bool) -> bool:
         topics = {heading.topic for heading in chosen if _names_field(heading)}

@@ -35,12 +35,21 @@ def _current(field: str, wordings: str) -> Topic:
 
 _OF_NAMESPACE = r"(?: (?:of|for) (?:urn )?(?:name ?space|nss(?: part)?|registration))?"
 _NOTES = r"(?: (?:considerations?|issues|concerns|notes|implications|statement))?"
-_PROCESS = r"process(?:es)? (?:of|for) (?:identifiers? |urn )?"
+_IDENTIFIER = r"(?:identifiers?(?: (?:and|or) name ?spaces?)?|name ?space and identifiers?)"
+_PROCESS = rf"process(?:es)? (?:of|for) (?:{_IDENTIFIER} |urn )?"
 
 NID = _current(
     "nid",
     r"(?:(?:requested|proposed|formal|informal) )*(?:urn )?"
-    r"(?:name ?space ?(?:id|identifier|name)|nid)(?: nid)?(?: requested)?",
+    r"(?:name ?space ?(?:id|identifier)|nid)(?: nid)?(?: requested)?",
+)
+# What people call the namespace. It stands for the NID only in a template that has no other.
+NAME = Topic(
+    "Namespace Name",
+    "additional_information",
+    Role.ASIDE,
+    r"(?:(?:requested|proposed|formal|informal|full) )*(?:urn )?name ?space ?(?:name|title)"
+    r"(?: nid)?(?: requested)?|name of (?:urn )?name ?space",
 )
 # RFC 3406 has the version and the date under one heading.
 REGISTRATION = Topic(
@@ -50,10 +59,16 @@ SECURITY = _current(
     "security_and_privacy", rf"(?:security(?: (?:and )?privacy)?|privacy and security){_NOTES}"
 )
 NAMESPACE_CONSIDERATIONS = Topic(
-    "Namespace Considerations", "purpose", Role.OLD, "namespace and community considerations"
+    "Namespace Considerations",
+    "purpose",
+    Role.OLD,
+    "namespace(?: considerations)? (?:and )?community considerations",
 )
 COMMUNITY_CONSIDERATIONS = Topic(
-    "Community Considerations", "purpose", Role.OLD, "community and namespace considerations"
+    "Community Considerations",
+    "purpose",
+    Role.OLD,
+    "community(?: considerations)? (?:and )?namespace considerations",
 )
 SCOPE = Topic("Scope", "purpose", Role.ASIDE, rf"scope(?: kind of named resources)?{_OF_NAMESPACE}")
 ABSTRACT = Topic("Abstract", "purpose", Role.ASIDE, r"summary")
@@ -63,6 +78,7 @@ FORMAL_SYNTAX = Topic("Formal Syntax", "syntax", Role.ASIDE, r"abnf|(?:abnf |for
 # The first match wins, so the narrow wordings come before the loose ones.
 TOPICS = (
     NID,
+    NAME,
     REGISTRATION,
     _current("version", rf"(?:registration |template )?version(?: number| no)?{_OF_NAMESPACE}"),
     _current(
@@ -74,7 +90,8 @@ TOPICS = (
         "Declared registrant of the namespace",
         "registrant",
         Role.OLD,
-        rf"declared (?:namespace )?registrants?{_OF_NAMESPACE}|registrants? of namespace",
+        rf"(?:declared|declaration of) (?:namespace )?(?:registrants?|registration|registrar|owner)"
+        rf"{_OF_NAMESPACE}|registrants? of namespace",
     ),
     Topic(
         "Declaration of syntactic structure",
@@ -93,27 +110,27 @@ TOPICS = (
         "Identifier uniqueness considerations",
         "assignment",
         Role.OLD,
-        rf"(?:considerations (?:for|of) )?identifiers? unique(?:ness)?(?: and persistence)?{_NOTES}"
-        r"|uniqueness considerations",
+        rf"(?:considerations (?:for|of) )?{_IDENTIFIER} unique(?:ness)?(?: and persistence)?"
+        rf"{_NOTES}|(?:namespace |urn )?uniqueness considerations",
     ),
     Topic(
         "Identifier persistence considerations",
         "assignment",
         Role.OLD,
-        rf"(?:considerations (?:for|of) )?identifiers? persistence{_NOTES}"
-        r"|persistence considerations",
+        rf"(?:considerations (?:for|of) )?{_IDENTIFIER} persistence{_NOTES}"
+        r"|(?:namespace |urn )?persistence considerations",
     ),
     Topic(
         "Process of identifier assignment",
         "assignment",
         Role.OLD,
-        rf"{_PROCESS}assign(?:ment|ing)(?: of)?(?: identifiers?| urns)?|identifier assignment",
+        rf"{_PROCESS}assign(?:ment|ing)(?: of)?(?: identifiers?| urns)?|{_IDENTIFIER} assignment",
     ),
     Topic(
         "Process for identifier resolution",
         "resolution",
         Role.OLD,
-        rf"{_PROCESS}resol(?:ution|ving)(?: of)?(?: identifiers?| urns)?|identifier resolution",
+        rf"{_PROCESS}resol(?:ution|ving)(?: of)?(?: identifiers?| urns)?|{_IDENTIFIER} resolution",
     ),
     Topic(
         "Rules for Lexical Equivalence",
@@ -193,6 +210,7 @@ _BY_LABEL = {_normalise(topic.label): topic for topic in TOPICS} | {"namespace i
 _WORDINGS = re.compile("|".join(f"({topic.wordings})" for topic in TOPICS))
 _NOT_A_LABEL = re.compile(r"^[^\w]|[=;<>{}\[\]]|,(?! Privacy$)|(?<! No)(?<! Info)[.!?]$")
 _LONGEST_LABEL = 70
+LONGEST_REMARKED_LABEL = 200  # with a remark in brackets after it
 _SHORTEST_MISSPELLING = 9
 
 
@@ -215,6 +233,8 @@ def _look_up(label: str) -> tuple[Topic, bool] | None:
 
 def look_up(label: str) -> tuple[Topic, bool] | None:
     """The topic that a heading names, and whether it uses the very words of a specification."""
+    if label.endswith(")") and len(label) <= LONGEST_REMARKED_LABEL:
+        label = label.partition(" (")[0]
     return _look_up(label) if 3 <= len(label) <= _LONGEST_LABEL else None
 
 

@@ -1,13 +1,19 @@
 """Encodings, Word documents, and files that cannot be read."""
 
-import io
-import zipfile
-
 import pytest
 
 from namespaces.registration import LABELS, UnreadableDocument, read_document
 from namespaces.urn import limits
-from tests.registration.samples import SHEETS, VALUES, codes, docx, laid_out, paragraph, read_one
+from tests.registration.samples import (
+    SHEETS,
+    VALUES,
+    codes,
+    docx,
+    laid_out,
+    paragraph,
+    read_one,
+    zipped,
+)
 
 TEXT = laid_out()
 
@@ -80,28 +86,23 @@ def test_word_links_breaks_footnotes_and_tracked_changes():
     )
 
 
-def other_zip():
-    file = io.BytesIO()
-    with zipfile.ZipFile(file, "w") as archive:
-        archive.writestr("content.xml", TEXT)
-    return file.getvalue()
-
-
 @pytest.mark.parametrize(
     ("make", "cause"),
     [
         (lambda: b"%PDF-1.7\n\xe2\xe3\xcf\xd3\n" + TEXT.encode(), "a PDF"),
         (lambda: b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + b"\0" * 600, "old-style"),
         (lambda: b"{\\rtf1 " + TEXT.encode(), "RTF"),
-        (lambda: f"<!DOCTYPE html><p>{TEXT}", "web page"),
+        (lambda: f"<?xml version='1.0'?><book>{TEXT}</book>", "not xml2rfc source"),
+        (lambda: "<rfc>\n<t>\n</rfc>", "not well formed at line 3"),
         (lambda: bytes(range(256)) * 8, "not a text file"),
         (lambda: b" \n", "empty"),
-        (other_zip, "not a Word document"),
+        (lambda: zipped({"content.xml": TEXT}), "not a Word document"),
         (lambda: docx(lines_of(TEXT))[:-40], "damaged"),
         (lambda: docx("<w:p>"), "damaged"),
         (lambda: docx("<w:p>" * 5000 + "</w:p>" * 5000), "damaged"),
         (lambda: docx("&a;", '<!DOCTYPE d [<!ENTITY a "b">]>'), "unsafe"),
         (lambda: docx(" " * limits.UNPACKED_BYTES), "limit of 20 MB"),
+        (lambda: zipped({"word/document.xml": "<workbook/>"}), "a spreadsheet"),
         (lambda: TEXT.encode().ljust(limits.UPLOAD_BYTES + 1), "limit of 2 MB"),
         (lambda: TEXT + "é" * (limits.UPLOAD_BYTES // 2), "limit of 2 MB"),
     ],

@@ -1,0 +1,48 @@
+"""What Word's and OpenDocument's paragraphs have in common."""
+
+import re
+from collections.abc import Callable, Iterable
+
+from .line_writer import LineWriter
+from .source import check_line
+
+HIDDEN_TEXT = "The document has hidden text, which was left out. Unhide any that should be public."
+# Word's own prompts outlive their content control when a form is copied or converted.
+_PROMPT = re.compile(r"Click (?:or tap )?(?:here )?to enter (?:text|a date)\.|Choose an item\.")
+_CODE_STYLE = re.compile(r"code|source|verbatim|preformatted", re.I)
+_PROSE_LENGTH = 100
+
+
+def is_prompt(text: str) -> bool:
+    return bool(_PROMPT.fullmatch(text))
+
+
+def joined(pieces: Iterable[str]) -> str:
+    """Join the pieces of one paragraph, and refuse it as soon as it is too long."""
+    kept, length = [], 0
+    for piece in filter(None, pieces):
+        kept.append(piece)
+        check_line(length := length + len(piece))
+    return "".join(kept)
+
+
+def paragraph(
+    out: LineWriter, pieces: Iterable[str], *, level: int, style: str, mark: Callable[[], str] = str
+) -> None:
+    """Write a paragraph. `level` is a heading's, and `mark` is asked for a list item's mark."""
+    text = joined(pieces).rstrip()
+    if level and text:
+        title, _, rest = text.lstrip().partition("\n")
+        with out.heading(level):
+            out.write(title)
+        out.write(rest)
+        out.end_line()
+    elif text and (item := mark()):
+        with out.indented(item):
+            out.write(text)
+    else:
+        out.line(text)
+        # Short paragraphs are lines of an address or a grammar, which a blank line would tear.
+        is_block = "\n" in text and _CODE_STYLE.search(style)
+        if is_block or (len(text) > _PROSE_LENGTH and text.endswith(".")):
+            out.gap()

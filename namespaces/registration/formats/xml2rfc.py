@@ -1,0 +1,148 @@
+"""The XML source of an RFC or Internet-Draft, in version 2 or 3, as plain lines."""
+
+import re
+from itertools import chain, islice
+
+from .elements import Element
+from .line_writer import LineWriter
+from .source import Source
+
+_SECTIONS = {"section", "note", "appendix"}
+_BLOCKS = {"t", "blockquote", "aside", "figure", "preamble", "postamble", "table", "dl"}
+# Editors' comments, index entries, the bibliography, and what a formatter generates.
+_NOT_TEXT = {"cref", "iref", "references", "boilerplate", "toc", "link", "svg"}
+_UNEXPANDED = re.compile(r"&[\w.-]{1,80};")
+_CONTACT_LINES = {"organization", "street", "city", "region", "code", "country", "postalLine"}
+_CONTACT_LINES |= {"phone", "email", "uri"}
+
+
+def xml2rfc_source(document: Element, out: LineWriter) -> Source:
+    out.source.is_draft = True
+    _Draft(out).content(document)
+    return out.finish()
+
+
+class _Draft:
+    def __init__(self, out: LineWriter) -> None:
+        self.out = out
+        self.depth = 0
+
+    def content(self, parent: Element) -> None:
+        for child in parent:
+            if not isinstance(child, str):
+                self._element(child, parent)
+                continue
+            self._note_entities(child)
+            self.out.flow(child)
+
+    def _note_entities(self, text: str) -> None:
+        if entity := _UNEXPANDED.search(text):
+            line = self.out.place + text.count("\n", 0, entity.start())
+            self.out.source.not_included(entity[0], line)
+
+    def _element(self, element: Element, parent: Element) -> None:
+        out, name = self.out, element.name
+        out.place = element.line
+        if name in _NOT_TEXT:
+            return
+        if name == "front":
+            self._front(element)
+        elif name in _SECTIONS or name == "abstract":
+            self._section(element)
+        elif name == "name" and parent.name in _SECTIONS:
+            with out.heading(self.depth):
+                self.content(element)
+        elif name in ("artwork", "sourcecode", "include"):
+            self._artwork(element)
+        elif name in ("list", "ul", "ol"):
+            self._list(element)
+        elif name == "dt":
+            with out.term():
+                self.content(element)
+        elif name == "dd":
+            with out.indented():
+                self.content(element)
+        elif name == "tr":
+            out.row(element.children("td", "th"), self.content)
+        elif name == "texttable":
+            self._text_table(element)
+        elif name in _BLOCKS:
+            out.gap()
+            self.content(element)
+            out.gap()
+        else:
+            self._inline(element)
+
+    def _inline(self, element: Element) -> None:
+        out, name = self.out, element.name
+        if name in ("vspace", "br"):
+            out.end_line()
+            if element.get("blankLines", "0") != "0":
+                out.gap()
+        elif name in ("xref", "relref"):
+            text, target = " ".join(element.short_text().split()), element.get("target")
+            section = f"Section {element.get('section')} of " if element.get("section") else ""
+            is_citation = target[:1].isupper()  # by custom, unlike a section's anchor
+            out.write(text if text and not is_citation else f"{text} {section}[{target}]".lstrip())
+        elif name == "eref":
+            with out.link(element.get("target")):
+                self.content(element)
+        else:
+            if name in _CONTACT_LINES:
+                out.end_line()
+            out.write(element.get("fullname"))
+            self.content(element)
+
+    def _front(self, front: Element) -> None:
+        for child in front.children("title", "abstract", "note"):
+            self.out.place = child.line
+            if child.name == "title":
+                self.out.source.title = child.short_text()
+            else:
+                self._section(child)
+
+    def _section(self, section: Element) -> None:
+        self.depth += 1
+        with self.out.heading(self.depth):
+            self.out.flow("Abstract" if section.name == "abstract" else section.get("title"))
+        self.content(section)
+        self.depth -= 1
+
+    def _artwork(self, element: Element) -> None:
+        text = "".join(piece for piece in element if isinstance(piece, str))
+        address = element.get("src") or element.get("href")
+        if address and not text.strip():
+            self.out.source.not_included(address, element.line)
+        elif _UNEXPANDED.fullmatch(text.strip()):
+            self._note_entities(text)
+        self.out.verbatim(text)
+
+    def _list(self, element: Element) -> None:
+        out, style = self.out, element.get("style", "empty" if element.name == "list" else "")
+        is_counted = element.name == "ol" or style.startswith(("numbers", "letters", "format"))
+        is_bare = style in ("empty", "hanging") or element.get("empty") == "true"
+        out.end_line()
+        for number, item in enumerate(element.children("t", "li"), 1):
+            out.place = item.line
+            if term := item.get("hangText").strip():
+                with out.term():
+                    out.write(term)
+            elif is_bare:
+                out.gap()
+            with out.indented("   " if is_bare or term else f"({number}) " if is_counted else "- "):
+                self.content(item)
+        out.gap()
+
+    def _text_table(self, table: Element) -> None:
+        """Write version 2's table, which lists its cells and leaves the rows to be counted."""
+        columns = 0
+        children = table.children()
+        self.out.gap()
+        for child in children:
+            if child.name == "c":
+                self.out.row(chain([child], islice(children, max(columns - 1, 0))), self.content)
+            else:
+                columns += child.name == "ttcol"
+                self.content(child)
+                self.out.end_line()
+        self.out.gap()
