@@ -9,7 +9,7 @@ from itertools import chain, islice
 from typing import BinaryIO
 
 from namespaces.refusals import Refused
-from namespaces.registration.formats.decode import _wide_encoding as wide_encoding
+from namespaces.registration.formats.encodings import wide_encoding
 from namespaces.registration.template.text import quote_excerpt
 
 SEPARATORS = ",\t;|"

@@ -27,7 +27,7 @@ def decode_text(data: bytes, charset: str = "") -> tuple[str, list[Finding]]:
     `charset` is what an e-mail says of the file. Editors save UTF-8 whatever a file declares, so
     a declaration counts only where the bytes are something else.
     """
-    if encoding := _wide_encoding(data):
+    if encoding := wide_encoding(data):
         return data.decode(encoding, "replace"), []
     declared = _character_set(charset, data)
     if declared.startswith("iso2022"):  # which is also well-formed ASCII
@@ -60,7 +60,7 @@ def _character_set(charset: str, data: bytes) -> str:
     return name if _CHARACTER_SET.match(name) else ""
 
 
-def _wide_encoding(data: bytes) -> str | None:
+def wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
