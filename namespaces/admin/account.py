@@ -14,6 +14,7 @@ from django.utils.html import format_html
 
 from namespaces import workflow
 from namespaces.locks import registry_lock
+from namespaces.models import Invitation, Post
 from namespaces.presenting.account_closing import closing_context
 from registry.accounts.current_user import signed_in
 from registry.accounts.models import Account
@@ -29,7 +30,7 @@ for model in (Group, EmailAddress, Authenticator):
 @admin.register(Account)
 class AccountAdmin(PagesAdmin[Account]):
     introduction = (
-        "To appoint an expert, have them sign up, then open their account and change its role."
+        "To appoint an expert, invite them by e-mail, or open their account and change its role."
     )
     list_display = ["email", "display_name", "role", "is_active", "joined"]
     list_filter = ["role", "is_active"]
@@ -58,10 +59,16 @@ class AccountAdmin(PagesAdmin[Account]):
 
     def get_urls(self) -> list[URLPattern]:
         view = self.admin_site.admin_view(self.close)
+        invite = self.admin_site.admin_view(self.invite)
         return [
+            path("invite/", invite, name="accounts_account_invite"),
             path("<int:object_id>/close/", view, name="accounts_account_close"),
             *super().get_urls(),
         ]
+
+    def invite(self, request: HttpRequest) -> HttpResponse:
+        invitations = Invitation.objects.open().filter(post=Post.EXPERT)
+        return self.invitation_page(request, Post.EXPERT, None, invitations)
 
     def close(self, request: HttpRequest, object_id: int) -> HttpResponse:
         if not self.has_change_permission(request):
@@ -92,6 +99,8 @@ class AccountAdmin(PagesAdmin[Account]):
     def save_model(self, request: HttpRequest, obj: Account, form: Any, change: bool) -> None:
         with registry_lock():  # The name is on cached pages.
             obj.save(update_fields=form.changed_data)
+            if "role" in form.changed_data:
+                workflow.announce_role(obj, signed_in(request))
 
     @admin.action(
         description="Remove the second factor (for a lost device)", permissions=["change"]

@@ -2,11 +2,15 @@
 
 from typing import Any, TypeVar
 
+from django.core.exceptions import PermissionDenied
 from django.db.models import Model
-from django.http import Http404, HttpRequest
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 
+from namespaces.models import Post
+from namespaces.presenting.invitation_forms import change_invitations
 from registry.admin_site.lists import ExplainedAdmin
 
 M = TypeVar("M", bound=Model)
@@ -24,6 +28,18 @@ class PagesAdmin(ExplainedAdmin[M]):
     def page(self, request: HttpRequest, name: str, /, **context: Any) -> TemplateResponse:
         context |= self.admin_site.each_context(request) | {"opts": self.opts}
         return TemplateResponse(request, f"review/{name}.html", context)
+
+    def invitation_page(
+        self, request: HttpRequest, post: Post, subject: Any, invitations: Any
+    ) -> HttpResponse:
+        """Show and act on the forms that invite people to a post."""
+        if not self.has_change_permission(request):
+            raise PermissionDenied("Only a registrar can invite people to this post.")
+        form = change_invitations(request, post, subject)
+        if form is None:
+            return redirect(request.path)
+        title = f"Invite {post.label} {subject or ''}".strip()
+        return self.page(request, "invite", title=title, form=form, invitations=invitations)
 
 
 class RecordAdmin(PagesAdmin[M]):

@@ -3,28 +3,34 @@
 from typing import Any
 
 from django.contrib import admin
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.urls import URLPattern, path
 
 from namespaces import workflow
-from namespaces.models import Body
+from namespaces.models import Body, Post
 from registry.accounts.current_user import signed_in
-from registry.accounts.models import Account
-from registry.admin_site.lists import ExplainedAdmin
+
+from .base import PagesAdmin
 
 
 @admin.register(Body)
-class BodyAdmin(ExplainedAdmin[Body]):
+class BodyAdmin(PagesAdmin[Body]):
     introduction = (
-        "A recognised body’s representatives can use the fast track. They must sign up first."
+        "A recognised body’s representatives can use the fast track. Open a body to invite one."
     )
     list_display = ["name", "recognised"]
+    autocomplete_fields = ["representatives"]
 
-    def formfield_for_manytomany(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
-        field: Any = super().formfield_for_manytomany(
-            db_field, request, queryset=Account.objects.order_by("email"), **kwargs
-        )
-        field.label_from_instance = lambda account: f"{account} ({account.email})"
-        return field
+    def get_urls(self) -> list[URLPattern]:
+        view = self.admin_site.admin_view(self.invite)
+        return [
+            path("<int:object_id>/invite/", view, name="namespaces_body_invite"),
+            *super().get_urls(),
+        ]
+
+    def invite(self, request: HttpRequest, object_id: int) -> HttpResponse:
+        body = self.found(request, object_id)
+        return self.invitation_page(request, Post.REPRESENTATIVE, body, body.invitations.open())
 
     def has_delete_permission(self, request: HttpRequest, obj: Body | None = None) -> bool:
         return False

@@ -10,6 +10,7 @@ from .branch import Branch
 from .branch_request import BranchRequest
 from .change import Change, ChangeAction
 from .choices import OPEN_STATES, Kind, Origin, State, Status, Track
+from .coauthor import Coauthor
 from .comment import Comment
 from .draft import Draft
 from .event import Action, Event
@@ -36,6 +37,7 @@ __all__ = [
     "BranchRequest",
     "Change",
     "ChangeAction",
+    "Coauthor",
     "Comment",
     "Draft",
     "Event",

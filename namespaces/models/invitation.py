@@ -16,6 +16,9 @@ class Post(models.TextChoices):
 
     MAINTAINER = "maintainer", "a maintainer of the namespace"
     BRANCH_MAINTAINER = "branch_maintainer", "a maintainer of the branch"
+    COAUTHOR = "coauthor", "a co-author of"
+    EXPERT = "expert", "a designated expert"
+    REPRESENTATIVE = "representative", "a representative of"
 
 
 class InvitationQuerySet(models.QuerySet["Invitation"]):
@@ -37,6 +40,12 @@ class Invitation(models.Model):
     branch = models.ForeignKey(
         "namespaces.Branch", models.CASCADE, null=True, blank=True, related_name="invitations"
     )
+    request = models.ForeignKey(
+        "namespaces.Request", models.CASCADE, null=True, blank=True, related_name="invitations"
+    )
+    body = models.ForeignKey(
+        "namespaces.Body", models.CASCADE, null=True, blank=True, related_name="invitations"
+    )
     invited_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
     created = models.DateTimeField(default=timezone.now)
 
@@ -46,7 +55,9 @@ class Invitation(models.Model):
         ordering = ["pk"]
 
     def __str__(self) -> str:
-        return f"{self.get_post_display()} {self.subject or ''}".strip()
+        # A draft's own words are private, and have no place in mail to a stranger.
+        subject = f"request {self.request_id}" if self.request_id else self.subject
+        return f"{self.get_post_display()} {subject or ''}".strip()
 
     def get_absolute_url(self) -> str:
         return reverse("invitation", args=[self.pk])
@@ -54,4 +65,4 @@ class Invitation(models.Model):
     @property
     def subject(self) -> models.Model | None:
         """What the post belongs to."""
-        return self.namespace or self.branch
+        return self.namespace or self.branch or self.request or self.body

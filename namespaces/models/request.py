@@ -8,6 +8,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from namespaces.urn.limits import TITLE_LENGTH
+from registry.accounts.models import Account
 
 from .choices import OPEN_STATES, Kind, State, Track
 from .event import Action, Event
@@ -29,6 +30,16 @@ class RequestQuerySet(models.QuerySet["Request"]):
 
     def open(self) -> Self:
         return self.filter(state__in=OPEN_STATES)
+
+    def written_by(self, account: Account) -> Self:
+        """The requests that a person may edit: their own, and those that are shared with them."""
+        coauthored = account.coauthored.filter(has_left=False).values("request")
+        # A stranger's draft of a revision is no business of the maintainers.
+        is_theirs = ~Q(state=State.DRAFT) | Exists(
+            Namespace.objects.filter(pk=OuterRef("revises"), maintainers=OuterRef("owner"))
+        )
+        shared = Q(revises__in=account.maintained.all()) & is_theirs
+        return self.filter(Q(owner=account) | Q(pk__in=coauthored) | shared)
 
     def asking_for_a_nid(self) -> Self:
         """Open requests for a formal NID that nobody has yet, which leaves out revisions."""
@@ -142,6 +153,14 @@ class Request(models.Model):
         """
         rivals = "-".join(str(pk) for pk in self.rivals().values_list("pk", flat=True))
         return f"{self.latest_round_id}-{self.state}/{self.round.objections}-{rivals}"
+
+    def is_written_by(self, account: Account) -> bool:
+        if account.pk == self.owner_id or self.pk is None:
+            return account.pk == self.owner_id
+        return Request.objects.written_by(account).filter(pk=self.pk).exists()
+
+    def current_coauthors(self) -> list[Account]:
+        return list(Account.objects.filter(coauthored__request=self, coauthored__has_left=False))
 
     def last_event_id(self) -> int:
         """Return the latest event's key, by which a comment that is sent twice is known."""

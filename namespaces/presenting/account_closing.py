@@ -3,6 +3,7 @@
 from typing import Any
 
 from namespaces import workflow
+from namespaces.workflow.coauthors import next_author
 from registry.accounts.models import Account
 
 
@@ -11,5 +12,5 @@ def closing_context(account: Account) -> dict[str, Any]:
         "account": account,
         "obstacle": workflow.why_not_closable(account),
         "orphans": workflow.kept_only_by(account),
-        "open_requests": account.requests.open(),
+        "open_requests": [each for each in account.requests.open() if not next_author(each)],
     }

@@ -37,9 +37,10 @@ def new(request: HttpRequest) -> HttpResponse:
     namespace = namespace_or_404(request.GET["revise"])
     # A POST goes on to the form whatever has changed meanwhile, so that its text is kept.
     if request.method != "POST":
-        begun = account.requests.filter(revises=namespace)
+        begun = Request.objects.written_by(account).filter(revises=namespace)
         if unfinished := begun.open().first() or begun.filter(state=State.DRAFT).first():
-            messages.info(request, f"You have begun a revision of “{namespace}”. Here it is.")
+            who = "You have" if unfinished.owner == account else f"{unfinished.owner} has"
+            messages.info(request, f"{who} begun a revision of “{namespace}”. Here it is.")
             return redirect("edit-request", unfinished.pk)
         try:
             if namespace.is_local:  # Anyone may draft a revision to send to IANA.
@@ -87,7 +88,7 @@ def discard(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _own_draft(request: HttpRequest, pk: int) -> Draft:
-    if req := signed_in(request).requests.filter(pk=pk).first():
+    if req := Request.objects.written_by(signed_in(request)).filter(pk=pk).first():
         return req.draft
     raise Http404("You have no draft with that number.")
 
@@ -197,7 +198,7 @@ def _act(request: HttpRequest, form: DraftForm, action: str) -> HttpResponse:
         return with_throttle_status(_show(request, form, is_saved=True), refusal)
     if action == "download":
         return _as_file(draft)
-    messages.success(request, "Your draft is saved. Only you can see it.")
+    messages.success(request, "Your draft is saved. Only its authors can see it.")
     if action == "read":
         messages.info(request, "To read a template, first choose its file or paste its text.")
     return redirect(_address(draft) + ("#id_abnf" if action == "use_abnf" else ""))

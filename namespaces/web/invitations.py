@@ -23,7 +23,7 @@ def answer(request: HttpRequest, pk: int) -> HttpResponse:
         if request.POST.get("action") == "accept":
             workflow.accept_invitation(invitation, account)
             messages.success(request, f"You are now {invitation}.")
-            return redirect("my-requests")
+            return redirect(invitation.request or "my-requests")
         if request.POST.get("action") == "decline":
             workflow.decline_invitation(invitation, account)
             messages.success(request, "You have declined the invitation.")

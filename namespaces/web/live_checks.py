@@ -54,7 +54,8 @@ def _typed(request: HttpRequest) -> Draft:
     throttle(request, "live_check")
     account = signed_in(request)
     number = request.POST.get("request", "")
-    req = account.requests.filter(pk=number[:18]).first() if number.isdecimal() else None
+    written = Request.objects.written_by(account)
+    req = written.filter(pk=number[:18]).first() if number.isdecimal() else None
     revises = Namespace.objects.named(request.POST.get("revise", "")).first()
     draft = Draft(request=req or Request(owner=account, revises=revises))
     form = DraftForm(draft, account, request.POST)

@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from namespaces.models import Branch, Invitation
+from namespaces.models import Branch, Invitation, Request
 from namespaces.names.branch_requests import requests_waiting_for
 from namespaces.names.confirmations import is_due_soon
 from namespaces.names.keepers import Writer
@@ -22,9 +22,13 @@ def mine(request: HttpRequest) -> HttpResponse:
     kept = Branch.objects.kept_by(account)
     branches = list(kept.select_related("parent", "namespace")[:MOST_SHOWN])
     children = Branch.objects.filter(parent__in=kept, parent__confirmations_since__isnull=False)
-    invitations = Invitation.objects.to(account).select_related("invited_by", "namespace", "branch")
+    invitations = Invitation.objects.to(account).select_related(
+        "invited_by", "namespace", "branch", "request", "body"
+    )
     context = {
-        "page": page_of(request, account.requests.listed().select_related("draft"), 50),
+        "page": page_of(
+            request, Request.objects.written_by(account).listed().select_related("draft"), 50
+        ),
         "invitations": invitations[:MOST_SHOWN],
         "to_answer": requests_waiting_for(Writer(account))[:MOST_SHOWN],
         "to_confirm": [

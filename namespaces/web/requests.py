@@ -37,7 +37,7 @@ def index(request: HttpRequest) -> HttpResponse:
 @keeps_unsent_form
 def detail(request: HttpRequest, pk: int) -> HttpResponse:
     account = account_of(request)
-    if account and account.requests.filter(pk=pk, state=State.DRAFT).exists():
+    if account and Request.objects.written_by(account).filter(pk=pk, state=State.DRAFT).exists():
         return redirect("edit-request", pk)
     req = _public_request(pk)
     if request.method != "POST":

@@ -4,6 +4,7 @@ from django.views.generic import RedirectView, TemplateView
 from . import (
     accounts,
     check_urn,
+    coauthors,
     drafts,
     feeds,
     front_page,
@@ -31,6 +32,7 @@ request_pages = [
     path("live/rules/", live_checks.rules, name="live-rules"),
     path("<int:pk>/", requests.detail, name="request"),
     path("<int:pk>/edit/", drafts.edit, name="edit-request"),
+    path("<int:pk>/authors/", coauthors.coauthors, name="coauthors"),
     path("<int:pk>/discard/", drafts.discard, name="discard-request"),
     path("<int:pk>/draft.txt", drafts.download, name="draft-text"),
     path("<int:pk>/report.txt", requests.report, name="report"),

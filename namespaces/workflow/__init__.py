@@ -10,7 +10,9 @@ Each step asks `moves` and `conflicts` whether it is allowed, and ends in `event
 
 from namespaces.refusals import NotAllowed, NoteNeeded, Refused, Stale
 
+from .appointments import announce_role
 from .closing_accounts import close_account, kept_only_by, why_not_closable
+from .coauthors import remove_coauthor
 from .conflicts import has_conflict
 from .deadlock import why_stuck
 from .decisions import ask_completion, reasons_needed, register, reject, reopen, why_not_ready
@@ -33,6 +35,7 @@ __all__ = [
     "Refused",
     "Stale",
     "accept_invitation",
+    "announce_role",
     "ask_completion",
     "available_moves",
     "can",
@@ -53,6 +56,7 @@ __all__ = [
     "register",
     "reject",
     "remind_overdue",
+    "remove_coauthor",
     "remove_maintainer",
     "reopen",
     "require",

@@ -10,12 +10,13 @@ from django.utils import timezone
 
 from namespaces.grammar import Rules, rules_as_typed
 from namespaces.locks import registry_lock
-from namespaces.models import Action, Branch, Draft, Invitation, State
+from namespaces.models import OPEN_STATES, Action, Branch, Draft, Invitation, State
 from namespaces.refusals import Refused
 from registry.accounts.models import Account, Role
 from registry.outbox.compose import write_to
 from registry.outbox.models import Message
 
+from .coauthors import next_author
 from .events import record_move, record_on_namespace
 from .permissions import require_registrar
 
@@ -60,6 +61,14 @@ def close_account(account: Account, by: Account) -> None:
 
 
 def _end_requests(account: Account) -> None:
+    account.coauthored.update(has_left=True)
+    for request in account.requests.filter(state__in=(State.DRAFT, *OPEN_STATES)):
+        if heir := next_author(request):
+            # They wrote it too, so it is theirs to go on with.
+            heir.coauthored.filter(request=request).delete()
+            request.coauthors.update_or_create(account=account, defaults={"has_left": True})
+            request.owner = heir
+            request.save()
     account.requests.filter(state=State.DRAFT).delete()
     for request in account.requests.all():
         if request.is_open:

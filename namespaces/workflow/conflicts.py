@@ -24,7 +24,8 @@ def barred(account: Account) -> Q:
 
 def _conflicts(account: Account) -> Q:
     """Return a filter for the requests in which this person has an interest (RFC 8126 §5.2)."""
-    own_nids = Request.objects.asking_for_a_nid().filter(owner=account).values("nid")
+    wrote = Q(owner=account) | Q(pk__in=account.coauthored.values("request"))
+    own_nids = Request.objects.asking_for_a_nid().filter(wrote).values("nid")
     # Stepping down as a maintainer does not make one's own revision someone else's.
     left_during_review = Event.objects.filter(
         action=Action.REMOVE_MAINTAINER,
@@ -33,7 +34,7 @@ def _conflicts(account: Account) -> Q:
         time__gte=OuterRef("submitted"),
     )
     return (
-        Q(owner=account)
+        wrote
         | Q(revises__in=account.maintained.all())
         | Q(body__in=account.bodies.all())
         | Q(Exists(left_during_review))

@@ -8,6 +8,7 @@ from django.db.models import QuerySet
 from namespaces.models import Request, Stance, State, Track
 from registry.accounts.models import Account, Role
 
+from .coauthors import next_author
 from .conflicts import may_judge
 from .decisions import lasting_obstacle, why_not_ready
 
@@ -19,7 +20,7 @@ def why_stuck(request: Request) -> str | None:
     if obstacle := lasting_obstacle(request):
         return obstacle
     if request.state == State.CHANGES_REQUESTED:
-        if request.owner.is_active:
+        if request.owner.is_active or next_author(request):
             return None
         judge = "A registrar" if request.track == Track.FAST else "An expert"
         return (

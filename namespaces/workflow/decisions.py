@@ -116,7 +116,7 @@ def lasting_obstacle(request: Request) -> str | None:
     if request.revises and not request.revises.is_maintained_by(request.owner_id):
         return (
             f"Its registrant no longer maintains “{request.revises}”. A maintainer can invite them "
-            "back, or withdraw it and start another revision."
+            "back, or take it over by submitting another round."
         )
     return None
 

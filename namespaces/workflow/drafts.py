@@ -10,7 +10,7 @@ from namespaces.models import Action, Draft, Namespace, Request, State
 from namespaces.refusals import NotAllowed, Refused, Stale
 from registry.accounts.models import Account
 
-from .moves import require
+from .moves import is_party, require
 
 
 def draft_of_revision(namespace: Namespace, by: Account) -> Draft:
@@ -68,8 +68,9 @@ def save_draft(
         require(by, Action.SUBMIT, stored.request)
         if is_overtaken(stored, edition, tab):
             raise Stale(
-                "This draft was saved from another tab or window after you opened this page. "
-                "Your text here is not saved yet. Saving again will replace that other version."
+                "This draft was saved from another tab or window, perhaps by a co-author, after "
+                "you opened this page. Your text here is not saved yet. Saving again will replace "
+                "that other version."
             )
         draft.edition = stored.edition
     if request.revises:
@@ -89,7 +90,8 @@ def is_overtaken(stored: Draft, edition: int | None, tab: uuid.UUID | None) -> b
 @transaction.atomic
 def discard_draft(request: Request, by: Account) -> None:
     """Delete a request that was never submitted."""
-    if not Request.objects.select_for_update().filter(pk=request.pk, state=State.DRAFT, owner=by):
+    is_draft = Request.objects.select_for_update().filter(pk=request.pk, state=State.DRAFT).exists()
+    if not (is_draft and is_party(by, request) and request.is_written_by(by)):
         raise NotAllowed("Only your own draft can be discarded, before it is first submitted.")
     request.delete()
 

@@ -13,7 +13,11 @@ from namespaces.refusals import NotAllowed, Refused
 from registry.accounts.models import Account
 from registry.outbox.compose import write_to, write_to_addresses
 
+from . import coauthors
+from .appointments import add_expert
 from .maintainers import add_maintainer, require_maintainer_or_registrar
+from .permissions import require_registrar
+from .standards_bodies import add_representative
 
 MOST_OPEN = 50
 
@@ -30,6 +34,11 @@ APPOINTMENTS = {
     Post.MAINTAINER: Appointment("namespace", require_maintainer_or_registrar, add_maintainer),
     Post.BRANCH_MAINTAINER: Appointment(
         "branch", delegation.require_may_invite, delegation.add_maintainer
+    ),
+    Post.COAUTHOR: Appointment("request", coauthors.require_may_invite, coauthors.add_coauthor),
+    Post.EXPERT: Appointment("", lambda _, by: require_registrar(by), add_expert),
+    Post.REPRESENTATIVE: Appointment(
+        "body", lambda _, by: require_registrar(by), add_representative
     ),
 }
 

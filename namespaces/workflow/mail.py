@@ -59,7 +59,7 @@ def write_in_thread(
     event: Event | None = None,
 ) -> None:
     for reader in sorted(readers, key=lambda account: account.pk):
-        _write(request, reader.email, template, context | {"reader": reader}, event)
+        _write(request, reader.email, template, context | _about(reader, request), event)
 
 
 def announce_to_maintainers(namespace: Namespace, event: Event) -> None:
@@ -76,6 +76,10 @@ def whoever_must_act(request: Request) -> list[Account]:
 
     is_for_experts = request.turn != "registrar" or request.lacks_approvals
     return (is_for_experts and able(Role.EXPERT)) or able(Role.REGISTRAR)
+
+
+def _about(reader: Account, request: Request) -> dict[str, Any]:
+    return {"reader": reader, "is_author": request.is_written_by(reader)}
 
 
 def _write(
@@ -97,6 +101,7 @@ def _concerned(request: Request, event: Event) -> set[Account]:
     latest = comments.values("actor").annotate(last=Max("pk")).order_by("-last")[:MOST_COMMENTERS]
     took_part = Q(pk__in=request.events.exclude(action=Action.COMMENT).values("actor"))
     people = set(Account.objects.filter(took_part | Q(pk__in=[row["actor"] for row in latest])))
+    people.update([request.owner, *request.current_coauthors()])
     if request.revises:
         people.update(request.revises.maintainers.all())
     if request.body:

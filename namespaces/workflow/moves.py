@@ -32,7 +32,9 @@ class Actor:
 
 
 ANYONE = Actor("someone who has signed in", lambda account, request: True)
-OWNER = Actor("the registrant", lambda account, request: account.pk == request.owner_id)
+AUTHOR = Actor(
+    "the registrant or a co-author", lambda account, request: request.is_written_by(account)
+)
 PARTY = Actor("the registrant or a maintainer", is_party)
 REPRESENTATIVE = Actor("a representative of the standards body", represents_body)
 EXPERT = Actor("an expert who has no part in it and is not recused", may_judge)
@@ -69,7 +71,7 @@ REVIEW, DIRECTION = [State.IN_REVIEW], [State.AWAITING_DIRECTION]
 PUBLIC = [state for state in State if state != State.DRAFT]
 
 MOVES = (
-    Move(Action.SUBMIT, ALL, [State.DRAFT, *OPEN_STATES], OWNER, State.IN_REVIEW),
+    Move(Action.SUBMIT, ALL, [State.DRAFT, *OPEN_STATES], AUTHOR, State.IN_REVIEW),
     Move(Action.COMMENT, ALL, PUBLIC, ANYONE),
     Move(Action.APPROVE, ALL, REVIEW, EXPERT),
     Move(Action.APPROVE, STANDARDS, DIRECTION, STAND_IN),

@@ -51,6 +51,8 @@ def submit(request: Request, by: Account) -> Round:
         )
         for key in ("nid", "title", "kind", "track", "body"):
             setattr(request, key, content[key])
+        if _is_orphaned(request):
+            request.owner = by
         request.submitted = request.submitted or request.round.submitted
         record_move(request, Action.SUBMIT, by)
         announce_rivals(request, known_rivals)
@@ -98,9 +100,14 @@ def _content(draft: Draft) -> dict[str, Any]:
 
 
 def _is_under_review(request: Request, content: dict[str, Any]) -> bool:
-    if request.state in (State.DRAFT, State.CHANGES_REQUESTED):
+    if request.state in (State.DRAFT, State.CHANGES_REQUESTED) or _is_orphaned(request):
         return False
     return all(getattr(request.round, key) == value for key, value in content.items())
+
+
+def _is_orphaned(request: Request) -> bool:
+    """Return whether this is a revision whose registrant no longer maintains the namespace."""
+    return request.revises is not None and not request.revises.is_maintained_by(request.owner_id)
 
 
 def _require_current_base(draft: Draft, by: Account) -> None:

@@ -72,7 +72,7 @@ def test_ianas_cannot_be_revised_here(owner):
 
 def test_narrowing_needs_the_experts_reason(namespace, owner, expert):
     request = revision_of(namespace, owner, abnf="NSS = 2*DIGIT")
-    assert request.round.findings[0]["example"] == "urn:herbarium:0"
+    assert "urn:herbarium:0" in [each.get("example") for each in request.round.findings]
     with pytest.raises(workflow.Refused, match="refuses names"):
         approve_and_register(request, expert)
     assert workflow.register(request, expert, "No one-digit name was ever assigned.")

@@ -1,0 +1,34 @@
+"""The page on which a request's co-authors are invited and removed."""
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from namespaces import workflow
+from namespaces.models import Post, Request
+from namespaces.presenting.invitation_forms import change_invitations
+from namespaces.workflow.moves import is_party
+from registry.accounts.current_user import signed_in
+
+
+@login_required
+def coauthors(request: HttpRequest, pk: int) -> HttpResponse:
+    account = signed_in(request)
+    req = Request.objects.written_by(account).filter(pk=pk).first()
+    if req is None:
+        raise Http404("You have no draft with that number.")
+    people = {str(each.pk): each for each in req.current_coauthors()}
+    if leaver := people.get(request.POST.get("remove", "")):
+        try:
+            workflow.remove_coauthor(req, account, leaver)
+        except workflow.Refused as refusal:
+            messages.error(request, str(refusal))
+        else:
+            messages.success(request, f"{leaver} is no longer a co-author.")
+            return redirect("my-requests" if leaver == account else request.path)
+    form = change_invitations(request, Post.COAUTHOR, req)
+    if form is None:
+        return redirect(request.path)
+    context = {"req": req, "people": people.values(), "form": form, "leads": is_party(account, req)}
+    return render(request, "requests/coauthors.html", context)
