@@ -1,8 +1,8 @@
 from django.urls import path
 from django.views.generic import RedirectView
-from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from drf_spectacular.views import SpectacularAPIView
 
-from .views import names, namespaces, requests, urns
+from .views import manual, names, namespaces, requests, urns
 
 app_name = "api"
 urlpatterns = [
@@ -28,11 +28,6 @@ urlpatterns = [
     path("requests/<int:id>/", requests.RequestDetail.as_view(), name="request"),
     path("templates/lint/", urns.TemplateLint.as_view(), name="lint"),
     path("schema/", SpectacularAPIView.as_view(), name="schema"),
-    path(
-        "docs/",
-        # The split view serves its script apart, as the Content-Security-Policy demands.
-        SpectacularSwaggerSplitView.as_view(url_name="api:schema", template_name="api_docs.html"),
-        name="docs",
-    ),
+    path("docs/", manual.page, name="docs"),
     path("", RedirectView.as_view(pattern_name="api:docs"), name="root"),
 ]

@@ -8,8 +8,6 @@ from axe_playwright_python.sync_playwright import Axe
 from tests.factories import PASSWORD
 
 TAGS = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
-# Swagger UI is not this project's page. The schema that it shows is served beside it.
-NOT_OURS = {"api:docs", "api:root"}
 WEIGHT = """() => ["navigation", "resource"].flatMap(type => performance.getEntriesByType(type))
     .reduce((sum, entry) => sum + entry.encodedBodySize, 0)"""
 ERROR_STATES = [
@@ -70,7 +68,7 @@ def test_every_page(instance, visit, width, scheme):
         for who, page in pages.items():
             reply = page.request.get(address, max_redirects=0, headers={"Accept": "text/html"})
             is_page = reply.headers.get("content-type", "").startswith("text/html")
-            if is_page and name not in NOT_OURS and (reply.ok or name == "missing"):
+            if is_page and (reply.ok or name == "missing"):
                 page.goto(address)
                 assert page.url == instance.url + address
                 found[name] = list(faults(page))
