@@ -13,6 +13,7 @@ from .names import NameRecordSerializer
 
 TOO_LONG = f"A URN is limited to {limits.URN_LENGTH:,} characters."
 ANY_STRING = {"type": "string", "maxLength": limits.URN_LENGTH, "pattern": r"^[^\x00]*$"}
+URN_LINES = {"type": "string", "minLength": 1, "pattern": r"^[^\x00]*$"}
 STATUSES = ["malformed", "unregistered", "registered", "conforming", "nonconforming"]
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
@@ -99,5 +100,12 @@ class LintedTemplateSerializer(Shape):
     findings = FindingSerializer(many=True)
 
 
+class LintQuerySerializer(Shape):
+    published = serializers.BooleanField(
+        default=False, help_text="Judge the templates as already registered."
+    )
+
+
 class LintResultSerializer(Shape):
+    ok = serializers.BooleanField(help_text="Whether no template has an error.")
     results = LintedTemplateSerializer(many=True)

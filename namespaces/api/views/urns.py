@@ -14,16 +14,20 @@ from namespaces.grammar import BatchTooCostly, check_urn, compare_urns
 from namespaces.names.lookup import with_records
 from namespaces.presenting.view_shortcuts import past_the_read_cache
 from namespaces.registration import UnreadableDocument, lint_reading, read_document
-from namespaces.urn import limits
+from namespaces.urn import has_errors, limits
 from namespaces.workflow.findings import requested_nids
 from registry.http.throttle import throttle
 
 from ..batch_reply import batch_reply
+from ..formats import JSONParser
 from ..serializers import urns as shapes
 from ..serializers.common import validated
+from ..urn_lines import UrnLinesParser
 
 
 class UrnCheck(APIView):
+    parser_classes = [JSONParser, UrnLinesParser]
+
     @extend_schema(
         parameters=[OpenApiParameter("urn", shapes.ANY_STRING, required=True)],
         responses=shapes.CheckResultSerializer,
@@ -44,9 +48,12 @@ class UrnCheck(APIView):
             else Response(result)
         )
 
-    @extend_schema(request=shapes.BatchSerializer, responses=shapes.BatchResultSerializer)
+    @extend_schema(
+        request={"application/json": shapes.BatchSerializer, "text/plain": shapes.URN_LINES},
+        responses=shapes.BatchResultSerializer,
+    )
     def post(self, request: Request) -> HttpResponse:
-        """The verdicts on many URNs, in the same order."""
+        """The verdicts on many URNs, in the same order. As plain text, send one a line."""
         throttle(request, "batch")
         urns = validated(shapes.BatchSerializer, request.data)["urns"]
         try:
@@ -68,18 +75,20 @@ class TemplateLint(APIView):
     parser_classes = [MultiPartParser]
 
     @extend_schema(
+        parameters=[shapes.LintQuerySerializer],
         request={"application/octet-stream": OpenApiTypes.BINARY},
         responses=shapes.LintResultSerializer,
     )
     def post(self, request: Request) -> Response:
-        """Read and check the templates in the body: a text, Markdown or .docx file."""
+        """Read and check the templates in the body, which is a file of any format that is read."""
         throttle(request, "lint")
+        published = validated(shapes.LintQuerySerializer, request.query_params)["published"]
         try:
             readings = read_document(_document(request))
         except UnreadableDocument as error:
             raise ValidationError(str(error)) from None
         registered, requested = nid_index.current().nids, requested_nids()
-        results = []
+        results, ok = [], True
         deadline = time.thread_time() + limits.BATCH_SECONDS
         for reading in readings:
             if time.thread_time() > deadline:
@@ -87,14 +96,17 @@ class TemplateLint(APIView):
                     f"Checking these {len(readings):,} templates takes more than the limit of "
                     f"{limits.BATCH_SECONDS:g} seconds. Send them in parts."
                 )
-            findings = lint_reading(reading, registered=registered, requested=requested)
+            findings = lint_reading(
+                reading, registered=registered, requested=requested, published=published
+            )
+            ok = ok and not has_errors(findings)
             results.append(
                 {
                     "template": reading.template.as_dict(),
                     "findings": [finding.as_dict() for finding in findings],
                 }
             )
-        return Response({"results": results})
+        return Response({"ok": ok, "results": results})
 
 
 def _document(request: Request) -> bytes:
