@@ -32,6 +32,7 @@ from namespaces.workflow.review_queue import requests_waiting_for
 from registry.accounts.models import Account
 from registry.outbox.models import Message
 
+from .curl_commands import curl_for_namespace
 from .registrant_summary import registrant_summary
 from .text_to_html import linkify, text_to_html
 
@@ -41,6 +42,7 @@ register.filter(registrant_summary)
 register.filter(linkify)
 register.filter(printable)
 register.filter(page_of_name)
+register.simple_tag(curl_for_namespace)
 
 
 @register.simple_tag
