@@ -12,8 +12,10 @@ from namespaces.grammar import check_urn
 from namespaces.models import Namespace
 from namespaces.names.lookup import find_branch, with_records
 from namespaces.presenting.search_results import near_nids, snippet
+from namespaces.presenting.typed_urns import suggested_urn
 from namespaces.presenting.view_shortcuts import page_of, past_the_read_cache
 from namespaces.urn import has_errors, is_nid
+from namespaces.urn.typed import unwrap
 from namespaces.workflow.findings import nid_findings
 
 from .forms import SearchForm
@@ -27,8 +29,13 @@ def home(request: HttpRequest) -> HttpResponse:
     status = 200 if form.is_valid() else 400
     chosen = {key: value for key, value in form.cleaned_data.items() if value}
     context: dict[str, Any] = {"form": form, "is_search": bool(chosen)}
-    query = chosen.pop("q", "")
+    typed = chosen.pop("q", "")
+    query = unwrap(typed) if "urn:" in typed.lower() else typed
     index, has_names = nid_index.current(), False
+    context |= {
+        "tidied": query != typed and query,
+        "suggestion": suggested_urn(query, index.entries),
+    }
     if query[:4].lower() == "urn:":
         nid, _, nss = query[4:].partition(":")
         has_names = nid.lower() in index.branches

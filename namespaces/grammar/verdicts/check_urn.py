@@ -55,6 +55,8 @@ def check_urn(text: str, entries: Mapping[str, Entry]) -> dict[str, Any]:
                     findings.append(_about_nss(advice, "warning", entry))
         if entry.status != "active":
             findings.append(_retired(entry))
+    if "urn:" in (nss[:4].lower(), f"{nid}:"):
+        findings.append(_doubled(urn))
     findings += display_findings(text)
 
     normalized = str(urn)
@@ -147,6 +149,12 @@ def _unregistered(nid: str) -> Finding:
         "Check its spelling, or register the namespace."
     )
     return Finding("nid-unregistered", "error", "urn", message, "1", len("urn:"))
+
+
+def _doubled(urn: URN) -> Finding:
+    meant = f"urn:{urn.nss}" if urn.nid == "urn" else urn.nss
+    message = "“urn:” stands twice, as if a prefix had been put before a whole URN."
+    return Finding("urn-doubled-prefix", "warning", "urn", message, "2", example=meant)
 
 
 def _retired(entry: Entry) -> Finding:

@@ -1,0 +1,20 @@
+"""The verdict on what a person typed, with what they may have meant."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from namespaces.grammar import Entry, check_urn
+from namespaces.urn.typed import as_urn
+
+LONGEST_BARE_IDENTIFIER = 500
+
+
+def suggested_urn(text: str, entries: Mapping[str, Entry]) -> str | None:
+    """Return the URN of a bare ISBN, ISSN, DOI or UUID, if that URN is valid."""
+    urn = as_urn(text) if len(text) <= LONGEST_BARE_IDENTIFIER else None
+    return urn if urn and check_urn(urn, entries)["valid"] else None
+
+
+def with_suggestion(result: dict[str, Any], entries: Mapping[str, Entry]) -> dict[str, Any]:
+    is_bare = result["status"] == "malformed"
+    return result | {"suggestion": suggested_urn(result["input"], entries) if is_bare else None}
