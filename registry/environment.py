@@ -126,6 +126,8 @@ def mail_connection() -> dict[str, Any]:
             "or unset it to print mail in the terminal."
         )
     use_ssl, use_tls = config.get("EMAIL_USE_SSL", False), config.get("EMAIL_USE_TLS", False)
+    if urlsplit(text("EMAIL_URL")).scheme == "smtps":  # django-environ takes it for STARTTLS.
+        use_ssl, use_tls = True, False
     return {
         "backend": backend,
         "host": config["EMAIL_HOST"],

@@ -2,6 +2,7 @@ from django.contrib import admin
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
+from django.utils.formats import localize
 
 from registry.admin_site.lists import ExplainedAdmin
 
@@ -11,16 +12,24 @@ from .models import Message
 @admin.register(Message)
 class MessageAdmin(ExplainedAdmin[Message]):
     # No body: it may hold a link that opens someone's account.
-    introduction = "Mail waits here until it is delivered. Delete any that never can be."
+    introduction = (
+        "Mail waits here until it is delivered. What the mail server has refused for good is "
+        "tried again only when you ask. Delete any that can never be delivered."
+    )
     list_display = fields = readonly_fields = (
         "subject",
         "recipient",
         "created",
         "attempts",
-        "next_attempt",
+        "next_try",
         "last_error",
     )
+    list_filter = ["refused"]
     actions = ["retry"]
+
+    @admin.display(description="Next attempt", ordering="next_attempt")
+    def next_try(self, message: Message) -> str:
+        return "None: refused for good" if message.refused else localize(message.next_attempt)
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
@@ -30,5 +39,5 @@ class MessageAdmin(ExplainedAdmin[Message]):
 
     @admin.action(description="Try again now", permissions=["view"])
     def retry(self, request: HttpRequest, queryset: QuerySet[Message]) -> None:
-        count = queryset.exclude(last_error="").update(next_attempt=timezone.now())
+        count = queryset.exclude(last_error="").update(next_attempt=timezone.now(), refused=False)
         self.message_user(request, f"Messages that will be tried again now: {count}.")

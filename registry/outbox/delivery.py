@@ -1,6 +1,8 @@
 """Send what waits in the outbox to the mail server."""
 
 import logging
+import smtplib
+from contextlib import suppress
 from datetime import timedelta
 
 from django.conf import settings
@@ -14,13 +16,16 @@ logger = logging.getLogger(__name__)
 # Longer than any one SMTP exchange. If the sender dies, the message is due again after this.
 LEASE = timedelta(minutes=3)
 LONGEST_WAIT_SECONDS = 300
+# These ask for a login or for TLS (RFC 4954 §6), whichever command they answer.
+LOGIN_CODES = (530, 534, 535, 538)
+TOO_LARGE_CODE = 552
 
 
 def deliver_due() -> int:
     """Try each message that is due, and return how many left. Safe to run in many processes."""
     # New mail first, and few at a time, so that a heap of failures holds none of it up.
-    due = Message.objects.filter(next_attempt__lte=timezone.now()).order_by("attempts", "pk")[:20]
-    return sum(_claim(message) and _deliver(message) for message in due)
+    due = Message.objects.filter(refused=False, next_attempt__lte=timezone.now())
+    return sum(_claim(each) and _deliver(each) for each in due.order_by("attempts", "pk")[:20])
 
 
 def _claim(message: Message) -> bool:
@@ -31,22 +36,48 @@ def _claim(message: Message) -> bool:
 
 
 def _deliver(message: Message) -> bool:
-    row = Message.objects.filter(pk=message.pk)
+    connection = get_connection(**settings.MAIL_CONNECTION)
+    is_open = False
     try:
+        connection.open()
+        is_open = True
         EmailMessage(
             message.subject,
             message.body,
             to=[message.recipient],
             headers=message.headers,
-            connection=get_connection(**settings.MAIL_CONNECTION),
+            connection=connection,
         ).send()
     except (OSError, ValueError) as error:  # smtplib's and ssl's errors are OSErrors
-        wait = min(2 ** min(message.attempts, 10), LONGEST_WAIT_SECONDS)
-        cause = f"{type(error).__name__}: {error}"
-        row.update(last_error=cause, next_attempt=timezone.now() + timedelta(seconds=wait))
-        logger.warning(
-            "Message %s was not delivered; next try in %s s. %s", message.pk, wait, cause
-        )
+        # A failure to connect or to log in is never the message's fault.
+        _record_failure(message, error, refused=is_open and _is_permanent(error))
         return False
-    row.delete()
+    finally:
+        with suppress(OSError):  # A message that was taken stays taken if the goodbye fails.
+            connection.close()
+    Message.objects.filter(pk=message.pk).delete()
     return True
+
+
+def _is_permanent(error: Exception) -> bool:
+    """Return whether this message or its recipient can never be taken (RFC 5321 §4.2.1)."""
+    if isinstance(error, smtplib.SMTPRecipientsRefused):
+        ((code, _),) = error.recipients.values()
+    elif isinstance(error, smtplib.SMTPDataError):
+        code = error.smtp_code
+    elif isinstance(error, smtplib.SMTPSenderRefused):
+        # Any other refusal of the sender meets every message, until the operator mends it.
+        return error.smtp_code == TOO_LARGE_CODE
+    else:
+        return not isinstance(error, OSError)  # The address cannot be written in SMTP.
+    return code >= 500 and code not in LOGIN_CODES
+
+
+def _record_failure(message: Message, error: Exception, refused: bool) -> None:
+    wait = min(2 ** min(message.attempts, 10), LONGEST_WAIT_SECONDS)
+    cause = f"{type(error).__name__}: {error}"
+    Message.objects.filter(pk=message.pk).update(
+        last_error=cause, refused=refused, next_attempt=timezone.now() + timedelta(seconds=wait)
+    )
+    outlook = "it is refused for good" if refused else f"next try in {wait} s"
+    logger.warning("Message %s was not delivered; %s. %s", message.pk, outlook, cause)

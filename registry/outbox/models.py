@@ -13,6 +13,7 @@ class Message(models.Model):
     attempts = models.PositiveIntegerField(default=0)
     next_attempt = models.DateTimeField(default=timezone.now, db_index=True)
     last_error = models.TextField(blank=True)
+    refused = models.BooleanField("refused for good", default=False)
 
     class Meta:
         ordering = ["pk"]

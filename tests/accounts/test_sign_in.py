@@ -44,6 +44,13 @@ def test_password_reset(client, owner):
     assert owner.check_password(PASSWORD + "!")
 
 
+def test_a_reset_for_an_unknown_address_looks_the_same_and_sends_nothing(client, owner):
+    unknown = client.post("/accounts/password/reset/", {"email": "nobody@example.org"}, follow=True)
+    assert not Message.objects.exists()
+    known = client.post("/accounts/password/reset/", {"email": owner.email}, follow=True)
+    assert text(unknown) == text(known)
+
+
 def test_a_password_link_works_once(client):
     link = set_password_link(Account.objects.create_user("new@example.org"))
     press(client, client.get(link, follow=True), "Change Password", **NEW_PASSWORD)

@@ -9,26 +9,38 @@ from .waiting import free_port
 class MailServer:
     """A real SMTP server that is down until it is entered."""
 
-    def __init__(self):
+    def __init__(self, **options):
+        self.options = options
+        self.replies = {}  # a command, and what to answer in place of taking the message
         self.port = free_port()
         self.url = f"smtp://127.0.0.1:{self.port}"
         self.received = []
 
     def __enter__(self):
-        self.controller = Controller(self, hostname="127.0.0.1", port=self.port)
+        self.controller = Controller(self, hostname="127.0.0.1", port=self.port, **self.options)
         self.controller.start()
         return self
 
     def __exit__(self, *error):
         self.controller.stop()
 
+    async def handle_MAIL(self, server, session, envelope, address, options):
+        if "MAIL" in self.replies:
+            return self.replies["MAIL"]
+        envelope.mail_from = address
+        return "250 OK"
+
     async def handle_RCPT(self, server, session, envelope, address, options):
+        if "RCPT" in self.replies:
+            return self.replies["RCPT"]
         if address.startswith("unknown@"):
             return "550 No such user"
         envelope.rcpt_tos.append(address)
         return "250 OK"
 
     async def handle_DATA(self, server, session, envelope):
+        if "DATA" in self.replies:
+            return self.replies["DATA"]
         self.received.append(
             email.message_from_bytes(envelope.content, policy=email.policy.default)
         )

@@ -1,5 +1,10 @@
+import ssl
+import subprocess
+
 import pytest
+from aiosmtpd.smtp import AuthResult
 from django.core.mail import send_mail
+from django.utils import timezone
 
 from registry import environment
 from registry.outbox.delivery import deliver_due
@@ -56,5 +61,67 @@ def test_new_mail_goes_before_a_heap_of_failures(smtp, db):
         Message(recipient="unknown@example.org", attempts=9) for _ in range(50)
     )
     send_mail("New", "Text", None, ["a@example.org"])
+    with smtp:
+        assert deliver_due() == 1
+
+
+def attempts_after_two_rounds():
+    send_mail("Subject", "Text", None, ["a@example.org"])
+    for _ in range(2):
+        assert deliver_due() == 0
+        Message.objects.update(next_attempt=timezone.now())
+    return Message.objects.get().attempts
+
+
+@pytest.mark.parametrize(
+    ("command", "reply", "attempts"),
+    [
+        ("RCPT", "550 5.1.1 No such user", 1),
+        ("DATA", "554 5.7.1 Rejected for its content", 1),
+        ("MAIL", "552 5.3.4 Too large", 1),
+        ("RCPT", "450 4.2.0 Greylisted", 2),
+        ("DATA", "451 4.3.0 Try later", 2),
+        ("RCPT", "530 5.7.0 Log in first", 2),
+        ("MAIL", "553 5.7.1 Not your address", 2),
+    ],
+)
+def test_only_a_permanent_refusal_of_the_message_stops_it(smtp, db, command, reply, attempts):
+    smtp.replies[command] = reply
+    with smtp:
+        assert attempts_after_two_rounds() == attempts
+
+
+@pytest.mark.parametrize("password", ["wrong", "wröng"])
+def test_a_refused_login_is_not_the_messages_fault(smtp, db, settings, password):
+    refuse = AuthResult(success=False, handled=False)
+    smtp.options = {"authenticator": lambda *given: refuse, "auth_require_tls": False}
+    settings.MAIL_CONNECTION |= {"username": "registry", "password": password}
+    with smtp:
+        assert attempts_after_two_rounds() == 2
+
+
+def test_a_registrar_sees_a_refusal_and_can_send_the_message_again(smtp, as_, registrar):
+    client, address = as_(registrar), "/admin/outbox/message/"
+    smtp.replies["RCPT"] = "550 Mailbox closed"
+    with smtp:
+        attempts_after_two_rounds()
+        assert "None: refused for good" in text(client.get(address))
+        smtp.replies.clear()
+        client.post(address, {"action": "retry", "_selected_action": Message.objects.get().pk})
+        assert deliver_due() == 1
+
+
+def test_smtps_is_tls_from_the_first_byte(db, settings, monkeypatch, tmp_path):
+    certificate, key = tmp_path / "certificate.pem", tmp_path / "key.pem"
+    make = "openssl req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256 -subj /CN=test"
+    files = ["-addext", "subjectAltName=IP:127.0.0.1", "-out", certificate, "-keyout", key]
+    subprocess.run([*make.split(), *files], check=True, capture_output=True)
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    context.load_cert_chain(certificate, key)
+    smtp = MailServer(ssl_context=context)
+    monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+    monkeypatch.setenv("EMAIL_URL", smtp.url.replace("smtp:", "smtps:"))
+    settings.MAIL_CONNECTION = environment.mail_connection()
+    send_mail("Subject", "Text", None, ["a@example.org"])
     with smtp:
         assert deliver_due() == 1
