@@ -9,6 +9,7 @@ from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from django.urls import reverse
 
+from registry.http.client_address import client_address
 from registry.http.error_replies import too_many_requests
 
 from .models import Account
@@ -21,6 +22,9 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
             super().pre_authenticate(request, **credentials)
         except ValidationError:
             raise ImmediateHttpResponse(too_many_requests(request, seconds=300)) from None
+
+    def get_client_ip(self, request: HttpRequest) -> str:
+        return client_address(request.META)
 
     def confirm_email(self, request: HttpRequest, email_address: Any) -> Any:
         if email_address.email != email_address.user.email:

@@ -43,6 +43,17 @@ def test_behind_a_proxy_the_client_is_the_address_that_the_proxy_saw(client, set
     assert send(0, "192.0.2.2").status_code == 200
 
 
+@pytest.mark.parametrize("seen", ["192.0.2.1", "192.0.2.1:4711", "[2001:db8::1]:80", "unknown", ""])
+def test_fewer_proxies_than_are_trusted(client, settings, seen):
+    settings.ALLAUTH_TRUSTED_PROXY_COUNT = 2
+
+    def send(number, seen=seen):
+        return client.post("/accounts/signup/", headers={"X-Forwarded-For": seen})
+
+    assert statuses(send, 11) == [False] * 10 + [True]
+    assert send(0, "192.0.2.2").status_code == 200
+
+
 def test_a_throttled_comment_is_kept(as_, owner):
     client, address = as_(owner), submitted(owner).get_absolute_url()
     assert statuses(lambda n: client.post(address, {"text": f"No. {n}"}), 11) == [False] * 10 + [
