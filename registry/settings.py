@@ -73,9 +73,10 @@ INSTALLED_APPS = [
     "registry.outbox",
 ]
 MIDDLEWARE = [
+    "registry.http.protocol.redirects_keep_the_method",
     "django.middleware.security.SecurityMiddleware",
-    "django.middleware.gzip.GZipMiddleware",
-    "django.middleware.http.ConditionalGetMiddleware",
+    "registry.http.protocol.GZip",
+    "registry.http.protocol.ConditionalGet",
     "registry.http.response_headers.response_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "registry.http.input_limits.InputLimits",

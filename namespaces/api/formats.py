@@ -3,8 +3,10 @@
 from typing import Any
 
 from rest_framework import parsers, renderers
-from rest_framework.exceptions import ParseError
+from rest_framework.exceptions import NotAcceptable, ParseError
 from rest_framework.negotiation import DefaultContentNegotiation
+
+from registry.http.negotiation import preferred_type
 
 
 class JSONParser(parsers.JSONParser):
@@ -16,12 +18,17 @@ class JSONParser(parsers.JSONParser):
 
 
 class Negotiation(DefaultContentNegotiation):
-    """Choose a renderer, and skip reading Accept where there is only one."""
+    """Choose a renderer by the weights in Accept. Skip reading Accept where there is only one."""
 
     def select_renderer(self, request: Any, renderers: Any, format_suffix: Any = None) -> Any:
         if len(renderers) == 1:
             return renderers[0], renderers[0].media_type
-        return super().select_renderer(request, renderers, format_suffix)
+        wanted = preferred_type(request, [each.media_type for each in renderers])
+        if wanted is None:
+            raise NotAcceptable
+        # DRF ignores weights, but passes on such parameters as `indent`.
+        chosen = [each for each in renderers if each.media_type == wanted]
+        return super().select_renderer(request, chosen, format_suffix)
 
 
 class LinesRenderer(renderers.BaseRenderer):

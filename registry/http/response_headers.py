@@ -14,6 +14,7 @@ CONTENT_SECURITY_POLICY = (
 # Browsers always ask again, and get a 304; a CDN may answer by itself for a few seconds.
 SHARED = "public, max-age=0, s-maxage=5"
 MACHINE_PATHS = ("/api/", "/assignments/", "/feeds/", "/uri-res/")
+ALLOWED_HEADERS = "Accept, Content-Type, If-Modified-Since, If-None-Match"
 
 
 def has_credentials(environ: dict[str, Any]) -> bool:
@@ -25,6 +26,10 @@ def response_policy(get_response: Handler) -> Handler:
 
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
+        is_preflight = request.method == "OPTIONS" and request.path.startswith(MACHINE_PATHS)
+        if is_preflight and response.status_code in (301, 302, 404, 405):
+            # A browser would not go on to the request itself, whatever its answer might be.
+            response = HttpResponse(status=204, headers={"Allow": "GET, HEAD, OPTIONS"})
         response.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
         is_shared = (
             request.method in ("GET", "HEAD")
@@ -37,8 +42,8 @@ def response_policy(get_response: Handler) -> Handler:
         if is_shared or request.path.startswith(MACHINE_PATHS):
             response["Access-Control-Allow-Origin"] = "*"
             response["Access-Control-Expose-Headers"] = "ETag, Location, Retry-After"
-        if request.method == "OPTIONS" and request.path.startswith(MACHINE_PATHS):
-            response["Access-Control-Allow-Headers"] = "Content-Type, If-None-Match"
+        if is_preflight:
+            response["Access-Control-Allow-Headers"] = ALLOWED_HEADERS
             response["Access-Control-Allow-Methods"] = response.get("Allow", "GET")
         return response
 
