@@ -9,7 +9,7 @@ from .serving import health
 urlpatterns = [
     path("api/v1/", include("namespaces.api.urls")),
     path("", include("namespaces.web.urls")),
-    path("", include("namespaces.web.iana_addresses", namespace="iana")),
+    path("", include("namespaces.web.iana_addresses")),
     path("healthz", health.healthz, name="healthz"),
     path("accounts/profile/", accounts.profile, name="profile"),
     path("accounts/first-registrar/<token>/", accounts.first_registrar, name="first-registrar"),

@@ -49,7 +49,8 @@ class _Row:
     references: list[_Xref]
 
 
-def index_xml() -> bytes:
+def index_xml(*, names_files: bool = False) -> bytes:
+    """Return the index. With `names_files`, a template is a <file>, and otherwise an <xref>."""
     name = one_line(settings.SITE_NAME)
     last = Change.objects.order_by("-sequence").values_list("time", flat=True).first()
     root = Element("registry", xmlns=XMLNS, id=REGISTRY_ID)
@@ -66,7 +67,7 @@ def index_xml() -> bytes:
         SubElement(registry, "xref", type="rfc", data="rfc8141")
         SubElement(registry, "registration_rule").text = "Expert Review (RFC 8141, Section 6)"
         for row in _rows(kind):
-            _add_record(registry, row)
+            _add_record(registry, row, names_files)
     SubElement(root, "people")
     indent(root)
     for element in (*root.iter("template"), *root.iter("contact")):
@@ -125,14 +126,19 @@ def _xref(reference: dict[str, str]) -> _Xref:
     return _Xref("uri", iri_to_uri(reference["url"]), one_line(reference["label"]))
 
 
-def _add_record(registry: Element, row: _Row) -> None:
+def _add_record(registry: Element, row: _Row, names_files: bool) -> None:
     namespace = row.namespace
     dates = {"date": namespace.registered, "updated": namespace.updated}
     record = SubElement(registry, "record", {k: day.isoformat() for k, day in dates.items() if day})
     SubElement(record, "name").text = namespace.nid
     is_formal = namespace.kind == Kind.FORMAL
     if row.template:
-        row.template.add_to(SubElement(record, "template") if is_formal else record)
+        parent = SubElement(record, "template") if is_formal else record
+        if names_files:
+            path = template_path(namespace.kind, namespace.nid)
+            SubElement(parent, "file", type="template").text = path
+        else:
+            row.template.add_to(parent)
     holder = record if is_formal else SubElement(record, "contact")
     for reference in row.references:
         reference.add_to(holder)

@@ -1,8 +1,9 @@
-"""IANA's own addresses, so that a script written for IANA needs only another host name."""
+"""The index and the template files, at the addresses that they have at IANA."""
 
-from django.http import HttpRequest, HttpResponse, HttpResponseNotFound
-from django.urls import path
+from django.http import HttpRequest, HttpResponse, HttpResponseBadRequest, HttpResponseNotFound
+from django.urls import include, path, re_path
 from django.views.decorators.http import require_safe
+from django.views.generic import RedirectView
 
 from namespaces.iana import export
 from namespaces.iana.paths import INDEX_PATH, REGISTRY_ID, SUBREGISTRY_IDS, template_path
@@ -13,7 +14,11 @@ PLAIN_TEXT = "text/plain; charset=utf-8"
 
 @require_safe
 def index_xml(request: HttpRequest) -> HttpResponse:
-    return HttpResponse(export.index_xml(), content_type="application/xml; charset=utf-8")
+    shape = request.GET.get("shape", "xref")
+    if shape not in ("xref", "file"):
+        return HttpResponseBadRequest("Give shape=xref or shape=file.\n", content_type=PLAIN_TEXT)
+    xml = export.index_xml(names_files=shape == "file")
+    return HttpResponse(xml, content_type="application/xml; charset=utf-8")
 
 
 @require_safe
@@ -34,10 +39,9 @@ def template_file(request: HttpRequest, kind: Kind, nid: str) -> HttpResponse:
     return HttpResponseNotFound("\n".join(lines) + "\n", content_type=PLAIN_TEXT)
 
 
-app_name = "iana"
-urlpatterns = [path(f"assignments/{INDEX_PATH}", index_xml, name="xml")]
+files = [path(f"assignments/{INDEX_PATH}", index_xml, name="xml")]
 for kind in Kind:
-    urlpatterns += [
+    files += [
         path(
             f"assignments/{REGISTRY_ID}/{SUBREGISTRY_IDS[kind]}.csv",
             index_csv,
@@ -58,3 +62,11 @@ for kind in Kind:
             name=f"{kind}-file",
         ),
     ]
+urlpatterns = [
+    path("", include((files, "iana"))),
+    # IANA's page for people. Here the front page lists the namespaces.
+    re_path(
+        rf"^assignments/{REGISTRY_ID}(?:/|/{REGISTRY_ID}\.x?html)?$",
+        RedirectView.as_view(pattern_name="home"),
+    ),
+]

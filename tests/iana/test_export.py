@@ -1,5 +1,5 @@
 import csv
-from urllib.parse import urlsplit
+from urllib.parse import urljoin, urlsplit
 
 import pytest
 from django.db import transaction
@@ -67,6 +67,23 @@ def test_only_template_files_are_linked(filled, client, settings):
         "urn-informal/urn-10",
     ]
     assert links == [f"{settings.SITE_URL}/assignments/{path}" for path in paths]
+
+
+def test_templates_can_be_named_as_files(filled, client):
+    root = etree.fromstring(client.get(XML, {"shape": "file"}).content)
+    formal = root.xpath("//a:record/a:template/a:file[@type='template']/text()", namespaces=NS)
+    informal = root.xpath("//a:record/a:file[@type='template']/text()", namespaces=NS)
+    assert formal == ["urn-formal/herbarium", "urn-formal/sheets"]
+    assert informal == ["urn-informal/urn-9", "urn-informal/urn-10"]
+    assert not root.xpath("//a:xref/@data[contains(., '/assignments/')]", namespaces=NS)
+    for path in formal + informal:
+        assert client.get(urljoin(XML, path)).status_code == 200
+    assert client.get(XML, {"shape": "round"}).status_code == 400
+
+
+@pytest.mark.parametrize("end", ["", "/", "/urn-namespaces.xhtml"])
+def test_ianas_page_leads_to_the_list_of_namespaces(client, db, end):
+    assert client.get(f"/assignments/urn-namespaces{end}")["Location"] == "/"
 
 
 @needs_corpus
