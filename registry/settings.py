@@ -45,8 +45,7 @@ SECURE_SSL_HOST = urlsplit(SITE_URL).netloc if _https else None
 # `serve` speaks no TLS, so an https address means that a proxy stands in front.
 SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if _https else None
 ALLAUTH_TRUSTED_PROXY_COUNT = env.number("URN_REGISTRY_PROXIES", int(_https), least=0)
-# The ceiling for forms that hand oversized text back. InputLimits holds the real limit.
-DATA_UPLOAD_MAX_MEMORY_SIZE = limits.UNPACKED_BYTES
+DATA_UPLOAD_MAX_MEMORY_SIZE = limits.UPLOAD_BYTES
 DATA_UPLOAD_MAX_NUMBER_FILES = 1
 
 # Django

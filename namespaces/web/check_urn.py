@@ -1,36 +1,49 @@
 """/check/: the verdict on one URN or on a pasted list, and whether two are equivalent."""
 
+import io
+from collections.abc import Sequence
+from itertools import islice
 from typing import Any
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.template.loader import render_to_string
 from django.views.decorators.csrf import csrf_exempt
 
 from namespaces.caching import nid_index
-from namespaces.grammar import BatchTooCostly, check_urns, compare_urns, nonblank_lines
+from namespaces.grammar import BatchTooCostly, check_urns, compare_urns
 from namespaces.grammar.verdicts.check_urn import parse_within_limit
 from namespaces.urn import URNSyntaxError, limits
 from registry.http.input_limits import hands_back_oversized_input
+from registry.http.large_pages import SLOT, in_textarea
 from registry.http.throttle import Throttled, throttle, with_throttle_status
 
 # Past this, results come as a table, since a card for each would bury the failures.
 MOST_CARDS = 5
+ROWS_AT_ONCE = 50
+IN_A_ROW = ("input", "valid", "status", "findings")
+
+
+class ListInSlot(forms.Textarea):
+    """Leaves the place of the list open, for `_page` to fill."""
+
+    def format_value(self, value: Any) -> str:
+        return SLOT
 
 
 class ListForm(forms.Form):
     urn = forms.CharField(
         label="URNs",
         help_text=f"One a line, up to {limits.BATCH_SIZE:,}.",
-        widget=forms.Textarea({"rows": 4, "spellcheck": "false", "class": "mono"}),
+        widget=ListInSlot({"rows": 4, "spellcheck": "false", "class": "mono"}),
     )
 
     def clean_urn(self) -> tuple[str, ...]:
-        text = self.cleaned_data["urn"]
-        names = nonblank_lines(text.replace("\r", "\n"))
-        if len(names) > limits.BATCH_SIZE or len(text) > limits.UPLOAD_BYTES:
+        lines = map(str.strip, io.StringIO(self.cleaned_data["urn"], newline=None))
+        names = tuple(islice(filter(None, lines), limits.BATCH_SIZE + 1))
+        if len(names) > limits.BATCH_SIZE:
             raise forms.ValidationError(
-                f"A list is limited to {limits.BATCH_SIZE:,} URNs and 2 MB. Check it in parts."
+                f"A list is limited to {limits.BATCH_SIZE:,} URNs. Check it in parts."
             )
         return names
 
@@ -54,25 +67,47 @@ class PairForm(forms.Form):
 def check(request: HttpRequest) -> HttpResponse:
     data = request.POST or request.GET
     names = ListForm(data if "urn" in data else None)
-    pair = PairForm(data if "a" in data or "b" in data else None)
+    pair = PairForm({key: _shortened(data.get(key, "")) for key in "ab" if key in data} or None)
     context: dict[str, Any] = {"list_form": names, "pair_form": pair}
     entries = nid_index.current().entries
     if pair.is_valid():
         context["comparison"] = compare_urns(
             pair.cleaned_data["a"], pair.cleaned_data["b"], entries
         )
-    if names.is_valid():
-        texts = names.cleaned_data["urn"]
-        try:
-            if len(texts) > MOST_CARDS:
-                throttle(request, "batch")
-            results = list(check_urns(texts, entries))
-        except (Throttled, BatchTooCostly) as refusal:
-            names.add_error("urn", str(refusal))
-            return with_throttle_status(render(request, "check.html", context), refusal)
-        context |= {
-            "results": results,
-            "valid_count": sum(result["valid"] for result in results),
-            "as_cards": len(results) <= MOST_CARDS,
-        }
-    return render(request, "check.html", context)
+    if not names.is_valid():
+        return _page(request, context)
+    texts = names.cleaned_data["urn"]
+    try:
+        results = check_urns(map(_shortened, texts), entries)
+        if len(texts) > MOST_CARDS:
+            throttle(request, "batch")
+            results = ({key: result[key] for key in IN_A_ROW} for result in results)
+        checked = list(results)
+    except (Throttled, BatchTooCostly) as refusal:
+        names.add_error("urn", str(refusal))
+        return with_throttle_status(_page(request, context), refusal)
+    context |= {"count": len(checked), "valid_count": sum(each["valid"] for each in checked)}
+    if len(checked) > MOST_CARDS:
+        return _page(request, context, rows=checked)
+    return _page(request, context | {"cards": checked})
+
+
+def _shortened(text: str) -> str:
+    """Return as much of a URN as is worth showing: past the limit it is malformed in any case."""
+    return text.strip()[: limits.URN_LENGTH + 1]
+
+
+def _page(request: HttpRequest, context: dict[str, Any], rows: Sequence[Any] = ()) -> HttpResponse:
+    """Render the page, writing the list and the table's rows into it a piece at a time."""
+    frame = render_to_string("check.html", context | {"slot": SLOT}, request).encode()
+    head, _, rest = frame.partition(SLOT.encode())
+    middle, _, tail = rest.partition(SLOT.encode())
+    page = io.BytesIO()
+    page.write(head)
+    page.write(in_textarea((context["list_form"]["urn"].value() or "").encode()))
+    page.write(middle)
+    for start in range(0, len(rows), ROWS_AT_ONCE):
+        some = {"results": rows[start : start + ROWS_AT_ONCE]}
+        page.write(render_to_string("parts/check_rows.html", some).encode())
+    page.write(tail)
+    return HttpResponse(page.getvalue())

@@ -11,13 +11,21 @@ from django.http import HttpRequest, HttpResponse
 from namespaces.urn import limits
 
 from .error_replies import error, too_many_requests
+from .form_bodies import URLENCODED, load_urlencoded
+from .hand_back import hand_back
 from .response_headers import Handler
 from .throttle import Throttled
 
 View = TypeVar("View", bound=Callable[..., Any])
 
 LARGE_BYTES = 100_000
+HANDED_BACK_BYTES = 20 * 2**20
 TOO_LARGE = f"An upload or request body is limited to {limits.UPLOAD_BYTES // 2**20} MB."
+
+
+def body_size(environ: WSGIEnvironment) -> int:
+    length = str(environ.get("CONTENT_LENGTH", ""))
+    return int(length) if length.isdecimal() else 0
 
 
 def utf8_only(application: WSGIApplication) -> WSGIApplication:
@@ -32,7 +40,7 @@ def utf8_only(application: WSGIApplication) -> WSGIApplication:
 
 
 def hands_back_oversized_input(view: View) -> View:
-    """Mark a form that applies the limits itself, so as to show what was typed again."""
+    """Mark a form whose 413 page shows what was typed. It must hold no password."""
     view.hands_back_oversized_input = True  # type: ignore[attr-defined]
     return view
 
@@ -50,27 +58,23 @@ class InputLimits:
         query = "" if request.path.startswith("/uri-res/") else meta.get("QUERY_STRING", "")
         if "\0" in request.path or "%00" in query:
             return error(request, 400, "The address holds a NUL character. Remove it.")
-        if request.method != "POST":
+        if request.method in ("GET", "HEAD", "OPTIONS"):
             return None
         if "HTTP_TRANSFER_ENCODING" in meta and not meta.get("CONTENT_LENGTH"):
             return error(request, 411, "Send the body with a Content-Length header.")
-        lenient = getattr(view, "hands_back_oversized_input", False)
-        most = limits.UNPACKED_BYTES if lenient else limits.UPLOAD_BYTES
-        size = int(meta.get("CONTENT_LENGTH") or 0)
-        if size > most:
-            _drain(request)
-            return error(request, 413, TOO_LARGE)
+        size = body_size(meta)
         if size > LARGE_BYTES:
             # Finished requests lie in reference cycles, and Python collects by count, not size.
             gc.collect()
+        if size > limits.UPLOAD_BYTES:
+            if size <= HANDED_BACK_BYTES and hasattr(view, "hands_back_oversized_input"):
+                return hand_back(request, TOO_LARGE, HANDED_BACK_BYTES)
+            return error(request, 413, TOO_LARGE)
+        # curl gives this type to any body, and the API reads the body itself.
+        is_form = request.content_type == URLENCODED and not request.path.startswith("/api/")
+        if is_form and size > LARGE_BYTES:
+            load_urlencoded(request)
         return None
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         return too_many_requests(request, error.seconds) if isinstance(error, Throttled) else None
-
-
-def _drain(request: HttpRequest) -> None:
-    """Read and drop the body, or a client that is still sending would never see the reply."""
-    for _ in range(64):
-        if not request.read(2**20):
-            return

@@ -19,6 +19,14 @@ def test_a_list_past_the_limit_is_handed_back(client):
     assert html(page).findtext(".//textarea").count("urn:ex:a") == 10_001
 
 
+def test_a_long_list_is_a_table_in_order_and_stays_text(client):
+    names = [f"urn:example:{number}" for number in range(120)] + ["</textarea><b>&amp;é"]
+    page = html(client.post("/check/", {"urn": "\r".join(names)}))
+    assert [each.text_content() for each in page.xpath("//tbody//code")] == names
+    assert page.findtext(".//textarea").split() == names
+    assert page.get_element_by_id("results").text == "120 of 121 are valid"
+
+
 def test_two_urns_are_compared(client):
     page = client.get("/check/", {"a": "urn:isbn:0-00-000000-0", "b": "urn:isbn:9780000000002"})
     assert "by their namespace’s own rules" in text(page)
