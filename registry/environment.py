@@ -7,11 +7,13 @@ import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 import environ
 from django.core.exceptions import ImproperlyConfigured, ValidationError
 from django.core.validators import validate_email
+
+from .postgresql.watched_connection import WatchedConnection
 
 
 def text(name: str, default: str = "") -> str:
@@ -106,8 +108,17 @@ def database(folder: Path) -> dict[str, Any]:
     if config.get("ENGINE") == "django.db.backends.postgresql" and config.get("NAME"):
         # Short waits: a database that is away gives a prompt 503, and its return is soon seen.
         pool = {"min_size": 1, "max_size": 10, "timeout": 3, "reconnect_timeout": 2}
-        options = {"pool": pool, "connect_timeout": 3, **config.get("OPTIONS", {})}
-        return config | {"OPTIONS": options, "CONN_HEALTH_CHECKS": True}
+        options = {
+            "pool": pool | {"connection_class": WatchedConnection},
+            "connect_timeout": 3,
+            **config.get("OPTIONS", {}),
+        }
+        return config | {
+            "ENGINE": "registry.postgresql",
+            "HOST": unquote(config["HOST"]),  # a socket's folder, as in %2Frun%2Fpostgresql
+            "OPTIONS": options,
+            "CONN_HEALTH_CHECKS": False,  # The backend makes its own.
+        }
     raise ImproperlyConfigured(
         "DATABASE_URL is not understood. Write it as postgres://user:password@host:5432/name, "
         "or unset it to use SQLite."

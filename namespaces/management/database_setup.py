@@ -1,22 +1,28 @@
 """Bring the database up to date, even when several processes start at the same moment."""
 
 import fcntl
+import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
-import psycopg
 from django.conf import settings
 from django.core.management import call_command
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
 from namespaces.iana.builtin_nids import load_builtin_nids
+from namespaces.models import Ledger
+from registry.postgresql.watched_connection import WatchedConnection
 
-ADVISORY_LOCK = 8141
+# Not the key 8141 alone, which the first release may have left locked behind PgBouncer.
+TRY_LOCK = "SELECT pg_try_advisory_xact_lock(8141, 1)"
+QUIET_SECONDS = 5
 
 
 def prepare_database() -> None:
-    with _one_at_a_time():
+    with _advisory_lock() if connection.vendor == "postgresql" else _file_lock():
         executor = MigrationExecutor(connection)
         if executor.migration_plan(executor.loader.graph.leaf_nodes()):
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
@@ -24,15 +30,55 @@ def prepare_database() -> None:
         load_builtin_nids()
 
 
-@contextmanager
-def _one_at_a_time() -> Iterator[None]:
+def database_exists() -> bool:
+    """Return whether a registry has been set up in the database. It creates nothing."""
     if connection.vendor == "postgresql":
-        # Outside the pool, which would hide why it cannot connect. Closing frees the lock.
-        params = connection.get_connection_params()
-        with connection.wrap_database_errors, psycopg.connect(**params, autocommit=True) as own:
-            own.execute("SELECT pg_advisory_lock(%s)", [ADVISORY_LOCK])
-            yield
-    else:
-        with (settings.DATA_DIR / "setup.lock").open("w") as file:
-            fcntl.flock(file, fcntl.LOCK_EX)
-            yield
+        with _own_connection() as own:
+            table = own.execute("SELECT to_regclass(%s)", [Ledger._meta.db_table]).fetchall()
+            return table != [(None,)]
+    has_file = connection.connection or Path(connection.settings_dict["NAME"]).is_file()
+    return bool(has_file) and Ledger._meta.db_table in connection.introspection.table_names()
+
+
+def database_name() -> str:
+    """Return words that tell an operator which database this is. They hold no password."""
+    config = connection.settings_dict
+    if connection.vendor != "postgresql":
+        return f"the SQLite database {config['NAME']}"
+    place = ":".join(str(part) for part in (config["HOST"], config["PORT"]) if part)
+    return f"the PostgreSQL database {config['NAME']}" + (f" at {place}" if place else "")
+
+
+@contextmanager
+def _file_lock() -> Iterator[None]:
+    with (settings.DATA_DIR / "setup.lock").open("w") as file:
+        fcntl.flock(file, fcntl.LOCK_EX)
+        yield
+
+
+@contextmanager
+def _advisory_lock() -> Iterator[None]:
+    """Hold a lock that ends with its transaction, since behind PgBouncer a session never ends.
+
+    Those who wait ask again and again, so as not to take the connections that the holder needs.
+    """
+    speak_at = time.monotonic() + QUIET_SECONDS
+    with _own_connection() as own:
+        while True:
+            with own.transaction():
+                if own.execute(TRY_LOCK).fetchall() == [(True,)]:
+                    own.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
+                    yield
+                    return
+            if time.monotonic() > speak_at:
+                print("Waiting for another process to set up the database.", file=sys.stderr)
+                speak_at += 60
+            time.sleep(0.1)
+
+
+@contextmanager
+def _own_connection() -> Iterator[WatchedConnection]:
+    """Connect outside the pool, which would hide why it cannot connect."""
+    params = connection.get_connection_params() | {"autocommit": True}
+    with connection.wrap_database_errors, WatchedConnection.connect(**params) as own:
+        yield own

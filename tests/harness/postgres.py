@@ -55,12 +55,27 @@ class Cluster:
     def kill(self):
         """`kill -9` the postmaster and every backend, as a crash of the machine would."""
         self.process.send_signal(signal.SIGSTOP)
-        listing = ["pgrep", "-P", str(self.process.pid)]
-        for child in subprocess.run(listing, capture_output=True, text=True).stdout.split():
-            with suppress(ProcessLookupError):
-                os.kill(int(child), signal.SIGKILL)
+        self._signal_backends(signal.SIGKILL)
         self.process.kill()
         self.process.wait()
+
+    @contextmanager
+    def frozen(self, takes_new_connections=False):
+        """Go silent, with every connection left open."""
+        if not takes_new_connections:
+            self.process.send_signal(signal.SIGSTOP)
+        self._signal_backends(signal.SIGSTOP, "127.0.0.1" if takes_new_connections else "")
+        try:
+            yield
+        finally:
+            self._signal_backends(signal.SIGCONT)
+            self.process.send_signal(signal.SIGCONT)
+
+    def _signal_backends(self, number, title=""):
+        listing = ["pgrep", "-P", str(self.process.pid), *(["-f", title] if title else [])]
+        for child in subprocess.run(listing, capture_output=True, text=True).stdout.split():
+            with suppress(ProcessLookupError):
+                os.kill(int(child), number)
 
     def _is_up(self):
         # It exits at once while killed backends still hold its shared memory.

@@ -1,0 +1,66 @@
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import psycopg
+import pytest
+import requests
+
+from registry.postgresql.watched_connection import QUIET_SECONDS, WatchedConnection
+from tests.harness.postgres import Cluster
+from tests.harness.waiting import eventually
+
+from .installations import installation, needs_postgresql
+from .people import Person
+
+pytestmark = needs_postgresql
+PAGES = ["/healthz", "/api/v1/nids/", "/requests/", "/namespaces/isbn/"]
+
+
+def at_once(instance, paths, **headers):
+    """The status of each reply, and the longest wait."""
+
+    def get(path):
+        return requests.get(instance.url + path, headers=headers, timeout=30)
+
+    with ThreadPoolExecutor(len(paths)) as pool:
+        replies = list(pool.map(get, paths))
+    return [each.status_code for each in replies], max(each.elapsed for each in replies)
+
+
+def fill_the_pool(instance):
+    assert set(at_once(instance, PAGES * 5, Cookie="a=b")[0]) == {200}
+
+
+def test_a_server_that_goes_silent(tmp_path):
+    with installation("postgresql", tmp_path) as (instance, cluster):
+        fill_the_pool(instance.start())
+        with cluster.frozen():
+            time.sleep(0.2)  # The read cache trusts its stamp for half as long.
+            statuses, wait = at_once(instance, [*PAGES * 10, "/static/css/base.css"])
+        assert statuses == [503] * 40 + [200]
+        print(f"\nPostgreSQL silent: the slowest of 40 replies took {wait.total_seconds():.1f} s")
+        eventually(instance.answers)
+        Person(instance.url, "owner").submit(nid="afterwards")
+        assert "Traceback" not in instance.output
+
+
+def test_connections_that_are_lost_cost_no_request(tmp_path):
+    with installation("postgresql", tmp_path) as (instance, cluster):
+        fill_the_pool(instance.start())
+        with psycopg.connect(cluster.url) as direct:
+            direct.execute(
+                "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity "
+                "WHERE backend_type = 'client backend' AND pid <> pg_backend_pid()"
+            )
+        assert at_once(instance, ["/requests/"], Cookie="a=b")[0] == [200]
+        fill_the_pool(instance)
+        with cluster.frozen(takes_new_connections=True):  # as when a firewall forgets them
+            fill_the_pool(instance)
+
+
+def test_a_slow_statement_is_not_taken_for_silence():
+    with Cluster() as cluster, WatchedConnection.connect(cluster.url, autocommit=True) as watched:
+        assert watched.execute("SELECT pg_sleep(%s)", [QUIET_SECONDS + 1]).rowcount == 1
+        with cluster.frozen(), pytest.raises(psycopg.OperationalError, match="no answer"):
+            watched.execute("SELECT")
+        assert watched.closed
