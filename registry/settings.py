@@ -22,6 +22,7 @@ CONTACT_ADDRESS = env.address("URN_REGISTRY_CONTACT_ADDRESS")
 APPROVALS_NEEDED = env.number("URN_REGISTRY_APPROVALS", 1, least=1)
 REVIEW_DAYS = env.number("URN_REGISTRY_REVIEW_DAYS", 14, least=0)
 REQUIRE_TOTP = env.switch("URN_REGISTRY_REQUIRE_TOTP", False)
+ACCESS_LOG = env.switch("URN_REGISTRY_ACCESS_LOG", False)
 
 # With no public address, links lead to where `serve` last listened.
 ADDRESS_FILE = DATA_DIR / "address"

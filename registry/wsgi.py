@@ -1,5 +1,8 @@
+"""The WSGI application: Django, inside a stack of small layers."""
+
 import os
 
+from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "registry.settings")
@@ -7,6 +10,15 @@ django_application = get_wsgi_application()
 
 # These import models, so Django must be set up first.
 from .http.input_limits import utf8_only  # noqa: E402
+from .serving.access_log import access_log  # noqa: E402
+from .serving.lanes import Lanes  # noqa: E402
 from .serving.read_cache import ReadCache  # noqa: E402
+from .serving.uploads import WholeBodies  # noqa: E402
 
-application = ReadCache(utf8_only(django_application))
+# From the inside out: a request passes these from the last to the first.
+application = utf8_only(django_application)
+application = Lanes(application)
+application = WholeBodies(application)
+application = ReadCache(application)
+if settings.ACCESS_LOG:
+    application = access_log(application)

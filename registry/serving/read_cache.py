@@ -4,15 +4,18 @@ import threading
 import time
 from collections import OrderedDict
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.conf import settings
 from django.db import close_old_connections
+from django.utils.http import parse_http_date_safe
 
 from namespaces.caching import invalidation
 from registry.http import database_outage
 from registry.http.response_headers import SHARED, has_credentials
+
+from .whole_replies import whole_reply
 
 MOST_BYTES = 12 * 2**20
 OVERHEAD_BYTES = 2_000  # Python's objects for one key and its headers, rounded up
@@ -29,6 +32,7 @@ class Reply(NamedTuple):
     headers: list[tuple[str, str]]
     body: bytes
     etag: str
+    modified: int | None
 
 
 class Generation:
@@ -56,6 +60,7 @@ class ReadCache:
         self.application = application
         self.generation = Generation(None, most_bytes)
         self.unkept = ("/healthz", str(settings.STATIC_URL))
+        self.asking = threading.Lock()
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         path = environ["PATH_INFO"]
@@ -75,13 +80,13 @@ class ReadCache:
         )
         # Hidden from Django, whose 304 would leave nothing to keep.
         held = environ.pop("HTTP_IF_NONE_MATCH", None)
-        environ.pop("HTTP_IF_MODIFIED_SINCE", None)
+        since = environ.pop("HTTP_IF_MODIFIED_SINCE", None)
         reply = generation.replies.get(key)
         if reply is None:
             reply = self._render(environ)
             if _can_keep(reply):
                 generation.keep(key, reply)
-        if held and reply.etag and (reply.etag in held or held == "*"):
+        if (held or since) and _is_unchanged(reply, held, since):
             headers = [pair for pair in reply.headers if pair[0] != "Content-Length"]
             start_response("304 Not Modified", headers)
             return []
@@ -96,7 +101,8 @@ class ReadCache:
         now = invalidation.fresh()
         if now is None:
             try:
-                now = invalidation.current()
+                with self.asking:  # One thread asks, and the others take its answer.
+                    now = invalidation.current()
             except database_outage.ERRORS:
                 return None
             finally:
@@ -107,15 +113,18 @@ class ReadCache:
         return generation
 
     def _render(self, environ: WSGIEnvironment) -> Reply:
-        started: list[Any] = []
-        response: Any = self.application(environ, lambda *head: started.extend(head))  # type: ignore[arg-type]
-        try:
-            body = b"".join(response)
-        finally:
-            response.close()
-        status, headers = started
-        etag = dict(headers).get("ETag", "") if status.startswith("200") else ""
-        return Reply(status, headers, body, etag.removeprefix("W/"))
+        status, headers, body = whole_reply(self.application, environ)
+        validators = dict(headers) if status.startswith("200") else {}
+        etag = validators.get("ETag", "").removeprefix("W/")
+        modified = parse_http_date_safe(validators.get("Last-Modified", ""))
+        return Reply(status, headers, body, etag, modified)
+
+
+def _is_unchanged(reply: Reply, held: str | None, since: str) -> bool:
+    """Return whether the client has this reply. An ETag outranks a date (RFC 9110 §13.1.3)."""
+    if held:
+        return bool(reply.etag) and (reply.etag in held or held == "*")
+    return reply.modified is not None and reply.modified <= (parse_http_date_safe(since) or -1)
 
 
 def _can_keep(reply: Reply) -> bool:

@@ -1,5 +1,6 @@
 """The production server: granian, with this project's application in each worker."""
 
+import ctypes
 import functools
 import gc
 import os
@@ -16,8 +17,15 @@ from granian.constants import HTTPModes, Interfaces
 from granian.log import LogLevels
 from granian.server import Server
 
-# Enough that a slow request or a wait for the lock does not hold up the readers.
-THREADS = 4
+from registry.postgresql.watched_connection import WatchedConnection
+
+from . import uploads
+
+# One is left for reads whatever uploads do. Each slows cached reads: 8 cost a tenth more than 4.
+THREADS = uploads.MOST_AT_ONCE + 1
+# As long as SQLite waits for its lock.
+STATEMENT_SECONDS = 30
+M_MMAP_THRESHOLD, M_ARENA_MAX = -3, -8  # from <malloc.h>
 # What libpq, OpenSSL and Python look up only when they need it.
 READ_LATER = ("PG", "KRB5", "SSL_", "OPENSSL_", "HOME", "LANG", "LC_", "TZ", "TMPDIR")
 
@@ -80,8 +88,17 @@ def _start_worker(parent: int) -> Any:
         # Otherwise the threads that share a request pre-empt each other at every hand-over.
         with suppress(OSError):
             os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+    _give_memory_back()
+    WatchedConnection.longest_seconds = STATEMENT_SECONDS
     background_jobs.start(parent)
     return application
+
+
+def _give_memory_back() -> None:
+    """Stop glibc from keeping, for each thread, the most memory that the thread ever used."""
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(M_MMAP_THRESHOLD, 2**17)
+        mallopt(M_ARENA_MAX, 1)
 
 
 def _starts_listening(host: str, port: int) -> bool:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import textwrap
@@ -107,6 +108,11 @@ class Instance:
     def workers(self):
         listing = subprocess.run(["pgrep", "-P", str(self.process.pid)], capture_output=True)
         return [int(pid) for pid in listing.stdout.split()]
+
+    def peak_megabytes(self):
+        """The most memory that any worker has held."""
+        reports = (Path(f"/proc/{pid}/status").read_text() for pid in self.workers())
+        return max(int(re.search(r"VmHWM:\s*(\d+)", each)[1]) for each in reports) / 1024
 
     @property
     def output(self):

@@ -76,6 +76,18 @@ def test_an_unchanged_reply_is_a_304(site, extra):
     assert site.get(NIDS, if_none_match='"other"', **extra)[0] == 200
 
 
+@pytest.mark.parametrize("extra", [{}, {"cookie": "a=b"}])
+def test_a_feed_that_is_no_newer_is_a_304(site, extra):
+    def status(since, **more):
+        return site.get("/feeds/changes.atom", if_modified_since=since, **extra, **more)[0]
+
+    modified = site.get("/feeds/changes.atom")[1]["Last-Modified"]
+    assert status(modified) == 304
+    assert status("Sat, 01 Jan 2000 00:00:00 GMT") == status("nonsense") == 200
+    assert status(modified, if_none_match='"other"') == 200
+    assert site.get(NIDS, if_modified_since=modified, **extra)[0] == 200
+
+
 @pytest.mark.parametrize(
     "credentials", [{"cookie": "sessionid=x"}, {"authorization": "Basic eDp5"}]
 )

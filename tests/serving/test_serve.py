@@ -1,4 +1,5 @@
 import os
+import re
 import socket
 
 import pytest
@@ -31,6 +32,9 @@ def test_a_first_start(instance):
         found = requests.get(f"{instance.url}/api/v1/namespaces/?q=isbn&{charset}", headers=odd)
         assert found.json()["count"] == 1
 
+    head, whole = (requests.request(each, f"{instance.url}/guide/") for each in ("HEAD", "GET"))
+    assert (head.headers["ETag"], head.content) == (whole.headers["ETag"], b"")
+
     too_large = requests.post(f"{instance.url}/api/v1/templates/lint/", b"x" * 5 * 2**20)
     assert (too_large.status_code, "2 MB" in too_large.text) == (413, True)
     chunked = requests.post(f"{instance.url}/api/v1/templates/lint/", iter([b"x"]))
@@ -42,6 +46,23 @@ def test_a_first_start(instance):
     for worker in workers:
         with pytest.raises(ProcessLookupError):
             os.kill(worker, 0)
+
+
+def test_the_access_log_has_every_request_and_no_secret(instance):
+    instance.env |= {"URN_REGISTRY_ACCESS_LOG": "on", "URN_REGISTRY_PROXIES": "1"}
+    links = re.findall(r"http://\S+/accounts/\S+", instance.start().output)
+    links.append(instance.run("add_user", "a@example.org").stdout.split()[-1])
+    links.append(f"{instance.url}/accounts/confirm-email/secret/")
+    for address in [*links, f"{instance.url}/a%0Ab%22", *[f"{instance.url}/api/v1/nids/?a=b"] * 2]:
+        requests.get(address, headers={"X-Forwarded-For": "192.0.2.7"}, allow_redirects=False)
+    lines = re.findall(r'^192.0.2.7 - - \[.*\] "GET (\S+) HTTP/1.1" (\d+) ', instance.output, re.M)
+    assert lines == [
+        ("/accounts/first-registrar/-/", "200"),
+        ("/accounts/password/reset/key/-/", "302"),
+        ("/accounts/confirm-email/-/", "200"),
+        ("/a%0Ab%22", "404"),
+        *[("/api/v1/nids/?a=b", "200")] * 2,
+    ]
 
 
 def test_a_port_in_use(instance):

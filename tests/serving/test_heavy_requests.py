@@ -1,0 +1,65 @@
+"""One request must not hurt the rest, on the real server."""
+
+import socket
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import requests
+
+from registry.serving.uploads import MOST_AT_ONCE
+from tests.harness.waiting import eventually
+
+BUDGET_MEGABYTES = 150
+READS = ("/healthz", "/api/v1/nids/", "/namespaces/isbn/", "/static/css/base.css")
+
+
+def stall(instance):
+    connection = socket.create_connection(("127.0.0.1", instance.port), timeout=20)
+    connection.sendall(
+        b"POST /check/ HTTP/1.1\r\nHost: localhost\r\nContent-Length: 1000\r\n"
+        b"Content-Type: application/x-www-form-urlencoded\r\n\r\nurn=urn:example:a"
+    )
+    return connection
+
+
+def test_uploads_that_stall_hold_up_nobody(instance):
+    def read_statuses():
+        return {requests.get(instance.url + path, timeout=20).status_code for path in READS}
+
+    def post():
+        return requests.post(f"{instance.url}/check/", {"urn": "urn:example:a"}, timeout=20)
+
+    instance.start()
+    with ExitStack() as stalled:
+        for _ in range(4):
+            stalled.enter_context(stall(instance))
+        assert (read_statuses(), post().status_code) == ({200}, 200)
+        for _ in range(100):
+            stalled.enter_context(stall(instance))
+        assert read_statuses() == {200}
+        assert (post().status_code, post().headers["Retry-After"]) == (503, "5")
+    eventually(lambda: post().ok)
+    with ThreadPoolExecutor(5 * MOST_AT_ONCE) as pool:
+        assert all(pool.map(lambda _: post().ok, range(100)))
+
+
+def test_large_forms_keep_a_worker_within_its_memory(instance):
+    def post(text, path="/check/", is_multipart=False):
+        body = {"files": {"urn": (None, text)}} if is_multipart else {"data": {"urn": text}}
+        return requests.post(instance.url + path, **body, timeout=120)
+
+    instance.start()
+    for path in ("/check/", "/requests/new/"):
+        refused = post("urn:ex:a\n" * 1_240_000, path)
+        assert (refused.status_code, refused.text.count("urn:ex:a")) == (413, 1_240_000)
+    assert post("x" * 30 * 2**20).status_code == 413
+    assert post(":" * 690_000, "/accounts/login/").status_code == 403
+    assert "limited to 10,000" in post("ab\n" * 690_000, is_multipart=True).text
+    longest = [f"urn:example:{number:0190}\n" for number in range(10_000)]
+    with ThreadPoolExecutor(4) as pool:
+        for reply in pool.map(post, ["".join(longest)] * 4):
+            assert "10000 of 10000 are valid" in reply.text
+    assert "0 of 10000" in post(("🌿" + "&" * 200 + "\n") * 10_000, is_multipart=True).text
+    pair = requests.post(f"{instance.url}/check/", files={"a": (None, "🌿" + '"' * 2_000_000)})
+    assert "at most 4,096 characters" in pair.text
+    assert instance.peak_megabytes() < BUDGET_MEGABYTES
