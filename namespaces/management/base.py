@@ -9,13 +9,18 @@ from django.db import DatabaseError, InterfaceError
 
 from registry.http import database_outage
 
-from .database_setup import prepare_database
+from .database_setup import database_exists, database_name, prepare_database
 
 
 @contextmanager
-def ready_database() -> Iterator[None]:
+def ready_database(*, may_create: bool = True) -> Iterator[None]:
     """Set the database up, and report its absence in one line."""
     try:
+        if not (may_create or database_exists()):
+            raise CommandError(
+                f"There is no registry in {database_name()}, so nothing was done. "
+                "Check URN_REGISTRY_DATA and DATABASE_URL."
+            )
         prepare_database()
         yield
     except (DatabaseError, InterfaceError) as error:
@@ -26,6 +31,7 @@ def ready_database() -> Iterator[None]:
 
 
 class RegistryCommand(BaseCommand):
+    may_create_database = True
     # The checks import every view, which would double the time that a short command takes.
     requires_system_checks = []
     suppressed_base_arguments = {
@@ -39,5 +45,5 @@ class RegistryCommand(BaseCommand):
     }
 
     def execute(self, *args: Any, **options: Any) -> Any:
-        with ready_database():
+        with ready_database(may_create=self.may_create_database):
             return super().execute(*args, **options)

@@ -55,13 +55,26 @@ def test_a_database_in_use_is_refused(owner):
 
 def test_the_file_is_private_and_replaces_only_a_backup(instance, tmp_path):
     path = tmp_path / "backup"
+    instance.run("add_user", "a@example.org")
     for _ in range(2):
-        instance.run("backup", path)
+        done = instance.run("backup", path)
+    database = instance.env["DATABASE_URL"].rpartition("/")[2] or "data/registry.sqlite3"
+    assert (database in done.stdout, done.stderr) == (True, "")
     assert stat.S_IMODE(path.stat().st_mode) == 0o600
     assert json.loads(path.read_text().splitlines()[0])["version"] == 1
     path.write_text("My notes")
     assert "left alone" in instance.run("backup", path, check=False).stderr
     assert path.read_text() == "My notes"
+
+
+def test_where_there_is_no_database_nothing_is_saved_or_set_up(instance, tmp_path):
+    for _ in range(2):
+        done = instance.run("backup", tmp_path / "backup", check=False)
+        assert (done.returncode, "There is no registry in the" in done.stderr) == (1, True)
+    assert not (tmp_path / "backup").exists()
+    assert not list(tmp_path.rglob("*.sqlite3"))
+    instance.run("clearsessions")
+    assert "only the built-in NIDs" in instance.run("backup", tmp_path / "backup").stderr
 
 
 def test_an_empty_database_does_not_replace_a_real_backup(tmp_path):

@@ -5,19 +5,24 @@ from typing import Any
 from django.core.management import CommandError
 
 from namespaces.management.base import RegistryCommand
+from namespaces.management.database_setup import database_name
 from registry.backup import BackupError, back_up
+from registry.backup.tables import is_new_database
 
 
 class Command(RegistryCommand):
     help = "Write everything to one portable file. The server can stay up."
+    may_create_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", metavar="FILE", type=Path)
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
         try:
-            self.stdout.write(f"Wrote {back_up(file):,} rows to {file}.")
+            self.stdout.write(f"Wrote {back_up(file):,} rows from {database_name()} to {file}.")
         except BackupError as error:
             raise CommandError(error) from None
         except OSError as error:
             raise CommandError(f"Cannot write {file}: {error.strerror}.") from None
+        if is_new_database():
+            self.stderr.write("That database holds only the built-in NIDs. Is it the right one?")

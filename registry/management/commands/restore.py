@@ -5,6 +5,7 @@ from typing import Any
 from django.core.management import CommandError
 
 from namespaces.management.base import RegistryCommand
+from namespaces.management.database_setup import database_name
 from registry.backup import BackupError, restore
 
 
@@ -16,7 +17,7 @@ class Command(RegistryCommand):
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
         try:
-            self.stdout.write(f"Restored {restore(file):,} rows from {file}.")
+            self.stdout.write(f"Restored {restore(file):,} rows from {file} to {database_name()}.")
         except BackupError as error:
             raise CommandError(error) from None
         except OSError as error:
