@@ -1,5 +1,6 @@
 """The bodies and attachments of a saved e-mail."""
 
+import quopri
 import re
 from collections.abc import Iterator
 from email.errors import MessageError
@@ -43,7 +44,7 @@ class _Policy(Compat32):
     def header_source_parse(self, sourcelines: list[str]) -> tuple[str, str]:
         """Cut a header short, since parsing its parameters takes quadratic time."""
         name, value = super().header_source_parse(sourcelines)
-        return name, value[:_LONGEST_HEADER]
+        return name, value[:_LONGEST_HEADER].rstrip()
 
 
 def is_mail(data: bytes) -> bool:
@@ -87,8 +88,8 @@ def _parts(message: Message, bodies: Iterator[int], body: int = 0) -> Iterator[P
             if isinstance(inner, Message):
                 yield from _parts(inner, bodies, 0 if kind == "message/rfc822" else body)
         return
-    data = message.get_payload(decode=True)
-    if not isinstance(data, bytes) or not data.strip() or _NO_DOCUMENT.match(kind):
+    data = _content(message)
+    if not data.strip() or _NO_DOCUMENT.match(kind):
         return
     file_name = message.get_filename()
     is_body = not file_name and kind.startswith(("text/", "multipart/"))
@@ -101,6 +102,19 @@ def _parts(message: Message, bodies: Iterator[int], body: int = 0) -> Iterator[P
     if str(message.get_param("format")).lower() == "flowed":
         flowing = "delsp" if str(message.get_param("delsp")).lower() == "yes" else "flowed"
     yield Part(name, data, message.get_content_charset(""), is_body, kind == "text/html", flowing)
+
+
+def _content(message: Message) -> bytes:
+    is_quoted = str(message["Content-Transfer-Encoding"]).lower() == "quoted-printable"
+    if is_quoted:
+        del message["Content-Transfer-Encoding"]
+    data = message.get_payload(decode=True)
+    if not isinstance(data, bytes):
+        return b""
+    if not is_quoted:
+        return data
+    # RFC 2045 §6.7: spaces at the end of a line were added on the way. Python would keep them.
+    return quopri.decodestring(b"\n".join(line.rstrip() for line in data.splitlines()))
 
 
 def _readable(file_name: str) -> str:

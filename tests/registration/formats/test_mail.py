@@ -36,6 +36,11 @@ def test_a_body_is_decoded_without_its_headers_and_signature(encoding, charset, 
     assert (reading.template, reading.findings) == (SHEETS, [])
 
 
+def test_spaces_that_were_added_to_quoted_printable_lines_are_ignored():
+    saved = bytes(mail(TEXT, cte="quoted-printable")).replace(b"pressed", b"pres=\nsed")
+    assert read_one(saved.replace(b"\n", b"  \n").replace(b"\n  \n", b"\n\n")).template == SHEETS
+
+
 def test_a_message_may_be_pasted_or_saved_in_a_mailbox():
     saved = bytes(mail(TEXT, cte="quoted-printable"))
     envelope = b"From curator@example.org Mon Mar  3 10:00:00 2025\n"
