@@ -83,7 +83,11 @@ class ReadCache:
         since = environ.pop("HTTP_IF_MODIFIED_SINCE", None)
         reply = generation.replies.get(key)
         if reply is None:
-            reply = self._render(environ)
+            status, headers, body = whole_reply(self.application, environ)
+            if not isinstance(body, bytes):
+                start_response(status, headers)
+                return body
+            reply = _with_validators(status, headers, body)
             if _can_keep(reply):
                 generation.keep(key, reply)
         if (held or since) and _is_unchanged(reply, held, since):
@@ -112,12 +116,12 @@ class ReadCache:
             generation = self.generation = Generation(now, generation.most_bytes)
         return generation
 
-    def _render(self, environ: WSGIEnvironment) -> Reply:
-        status, headers, body = whole_reply(self.application, environ)
-        validators = dict(headers) if status.startswith("200") else {}
-        etag = validators.get("ETag", "").removeprefix("W/")
-        modified = parse_http_date_safe(validators.get("Last-Modified", ""))
-        return Reply(status, headers, body, etag, modified)
+
+def _with_validators(status: str, headers: list[tuple[str, str]], body: bytes) -> Reply:
+    validators = dict(headers) if status.startswith("200") else {}
+    etag = validators.get("ETag", "").removeprefix("W/")
+    modified = parse_http_date_safe(validators.get("Last-Modified", ""))
+    return Reply(status, headers, body, etag, modified)
 
 
 def _is_unchanged(reply: Reply, held: str | None, since: str) -> bool:

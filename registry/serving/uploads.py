@@ -31,18 +31,18 @@ class WholeBodies:
             return self.application(environ, start_response)
         if not self._admit():
             detail = "Too many uploads are under way. Send this again in a moment."
-            return _refuse(start_response, 503, detail)
+            return refuse(start_response, 503, detail)
         with SpooledTemporaryFile(LARGE_BYTES) as body:
             try:
                 is_whole = _receive(environ["wsgi.input"], size, body)
             except OSError:
                 detail = "The server has no space for this upload. Send it again later."
-                return _refuse(start_response, 503, detail)
+                return refuse(start_response, 503, detail)
             finally:
                 self.places.release()
             if not is_whole:
                 detail = "The body is shorter than its Content-Length, so nothing was done."
-                return _refuse(start_response, 400, detail)
+                return refuse(start_response, 400, detail)
             body.seek(0)
             environ["wsgi.input"] = body
             return self.application(environ, start_response)
@@ -69,7 +69,7 @@ def _receive(source: IO[bytes], size: int, body: IO[bytes]) -> bool:
     return not left
 
 
-def _refuse(start_response: StartResponse, status: int, detail: str) -> list[bytes]:
+def refuse(start_response: StartResponse, status: int, detail: str) -> list[bytes]:
     reply = problem(status, detail)
     reply["Connection"] = "close"
     if status == 503:
