@@ -14,6 +14,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from namespaces.iana.builtin_nids import load_builtin_nids
 from namespaces.models import Ledger
+from namespaces.names.upgrades import upgrade_branches
 from registry.postgresql.watched_connection import WatchedConnection
 
 # Not the key 8141 alone, which the first release may have left locked behind PgBouncer.
@@ -28,6 +29,7 @@ def prepare_database() -> None:
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
         call_command("createcachetable", verbosity=0)
         load_builtin_nids()
+        upgrade_branches()
 
 
 def database_exists() -> bool:

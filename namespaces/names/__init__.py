@@ -10,4 +10,5 @@ forbids the action. `scope` reads a namespace's rules and branches afresh, under
   `single_names` holds what is done to one name at a time.
 - Reading names: `lookup` finds one, `listing` finds many, and `resolution` gives an address.
 - `rule_changes` tries new rules on the recorded names, and gives them their new keys.
+  `upgrades` does that, and opens missing root branches, when a new release starts.
 """

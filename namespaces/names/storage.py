@@ -9,6 +9,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from namespaces.models import HistoryAction, HistoryEntry, Name, Namespace, NameState
+from namespaces.models.bulk_insert import insert_rows
 
 from .history import apply_changes, entry_for
 from .keepers import Writer
@@ -26,7 +27,7 @@ _FIRST_ENTRIES = f"""
 def create_names(
     namespace: Namespace, by: Writer, names: Sequence[tuple[str, str, dict[str, Any]]]
 ) -> None:
-    """Insert each key, URN and values. It is SQL, as building a model costs more than its row."""
+    """Insert each key, URN and values."""
     now = timezone.now()
     today, stored_now = now.date(), str(connection.ops.adapt_datetimefield_value(now))
     rows = [
@@ -45,17 +46,8 @@ def create_names(
         for key, urn, values in names
     ]
     last = Name.objects.aggregate(last=Max("pk"))["last"] or 0
+    insert_rows(_NAMES, _COLUMNS.split(", "), rows)
     with connection.cursor() as cursor:
-        if connection.vendor == "postgresql":
-            with (
-                connection.wrap_database_errors,
-                cursor.copy(f"COPY {_NAMES} ({_COLUMNS}) FROM STDIN") as copy,
-            ):
-                for row in rows:
-                    copy.write_row(row)
-        else:
-            marks = ", ".join(["%s"] * len(rows[0]))
-            cursor.executemany(f"INSERT INTO {_NAMES} ({_COLUMNS}) VALUES ({marks})", rows)
         cursor.execute(_FIRST_ENTRIES, [by.account and by.account.pk, last, namespace.pk])
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 FORMAT = "urn-registry-backup"
-VERSION = 1
+VERSION = 2  # Version 1 has fewer tables and columns, and is otherwise the same.
 
 Record = dict[str, Any]
 
@@ -47,7 +47,7 @@ def read(path: Path) -> Iterator[Record]:
     header = _header(path)
     if header is None:
         raise BackupError(f"{path} is not a urn-registry backup, or is truncated.")
-    if header.get("version") != VERSION:
+    if header.get("version") not in range(1, VERSION + 1):
         raise BackupError(
             f"{path} has format version {header.get('version')}, and this release reads only up "
             f"to {VERSION}. Upgrade urn-registry."
@@ -80,9 +80,12 @@ def _header(path: Path) -> Record | None:
 
 
 def _line(record: Record) -> bytes:
-    return json.dumps(record, default=_plain, sort_keys=True).encode() + b"\n"
+    return _encode(record).encode() + b"\n"
 
 
 def _plain(value: datetime.date | uuid.UUID) -> str:
     # Django's own encoder would drop the microseconds.
     return value.isoformat() if isinstance(value, datetime.date) else str(value)
+
+
+_encode = json.JSONEncoder(default=_plain, sort_keys=True, check_circular=False).encode

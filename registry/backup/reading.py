@@ -1,6 +1,6 @@
 """Restore a backup into a new database."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import groupby, islice
 from pathlib import Path
@@ -8,12 +8,15 @@ from typing import Any
 
 from django.contrib.contenttypes.models import ContentType
 from django.core.management.color import no_style
-from django.db import connection
-from django.db.models import Model
+from django.db import connection, connections
+from django.db.models import BooleanField, CharField, ForeignKey, IntegerField, Model, TextField
 
 from namespaces.iana.builtin_nids import load_builtin_nids
 from namespaces.locks import registry_lock
-from namespaces.models import Change, Namespace
+from namespaces.models import Change, HistoryEntry, Name, Namespace
+from namespaces.models.bulk_insert import insert_rows
+from namespaces.names.branch_upkeep import pause_sequences
+from namespaces.names.upgrades import upgrade_branches
 from namespaces.workflow.versions import index_words
 
 from . import file
@@ -35,22 +38,47 @@ def restore(path: Path) -> int:
             for seeded in SEEDED:
                 cursor.execute(f"DELETE FROM {seeded._meta.db_table}")
         for label, group in groupby(records, key=lambda record: record["table"]):
-            rows = (_instance(models[label], record["row"]) for record in group)
-            while batch := list(islice(rows, 200)):
-                count += len(models[label]._base_manager.bulk_create(batch))
+            count += _insert(models[label], (record["row"] for record in group))
         for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
             cursor.execute(statement)
         for namespace in Namespace.objects.select_related("current").iterator(200):
             index_words(namespace)
         load_builtin_nids()  # This release may know NIDs that the backup's did not.
+        upgrade_branches()
+        pause_sequences()
     return count
 
 
-def _instance(model: type[Model], row: dict[str, Any]) -> Model:
-    if key := row.get("content_type_id"):
-        kind, _ = ContentType.objects.get_or_create(app_label=key[0], model=key[1])
-        row["content_type_id"] = kind.pk
-    return model(**row)
+def _insert(model: type[Model], rows: Iterator[dict[str, Any]]) -> int:
+    """Insert the rows, with the default for any column that the backup's release lacked."""
+    fields = model._meta.concrete_fields
+    converters = [(field.attname, field.get_default, _converter(field)) for field in fields]
+    count = 0
+
+    def values(row: dict[str, Any]) -> list[Any]:
+        nonlocal count
+        count += 1
+        if key := row.get("content_type_id"):
+            kind, _ = ContentType.objects.get_or_create(app_label=key[0], model=key[1])
+            row["content_type_id"] = kind.pk
+        return [
+            convert(row[name] if name in row else default())
+            for name, default, convert in converters
+        ]
+
+    # A batch is made before it is sent, since no query can run during PostgreSQL's COPY.
+    size = 2_000 if model in (Name, HistoryEntry) else 200
+    while batch := list(map(values, islice(rows, size))):
+        insert_rows(model._meta.db_table, [str(field.column) for field in fields], batch)
+    return count
+
+
+def _converter(field: Any) -> Callable[[Any], Any]:
+    """Return the function that turns a value of the file into one for the database."""
+    if isinstance(field, CharField | TextField | IntegerField | ForeignKey | BooleanField):
+        return lambda value: value
+    database = connections["default"]  # `connection` would look it up for each value
+    return lambda value: field.get_db_prep_save(field.to_python(value), database)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.db import IntegrityError, transaction
 
-from namespaces.models import Change, Namespace, Request
+from namespaces.models import Branch, Change, Namespace, Request
 from registry.accounts.models import Account
 from registry.backup import file
 from registry.backup.tables import backed_up
@@ -21,8 +21,11 @@ def test_a_backup_of_format_version_1_restores_whole():
     call_command("restore", VERSION_1)
     for record in file.read(VERSION_1):
         row = {key: value for key, value in record["row"].items() if key != "content_type_id"}
+        if row.get("origin") == "iana":
+            del row["title"]  # This project's own words, which each release brings up to date.
         assert backed_up()[record["table"]]._base_manager.filter(**row).exists(), record
     assert Namespace.objects.search("specimens").get().nid == "herbarium"
+    assert Branch.objects.get(prefix="urn:herbarium:").is_root
     owner, expert = (Account.objects.filter(role=role).first() for role in ("registrant", "expert"))
     assert registered(owner, expert, kind="informal").nid == "urn-10"
     with pytest.raises(IntegrityError), transaction.atomic():

@@ -60,9 +60,9 @@ def tables(backup):
 
 
 def is_kept(old, new):
-    """An upgrade may add columns, and may describe IANA's entries where they were blank."""
-    blank = {key for key in old if old[key] == "" and old.get("origin") == "iana"}
-    return all(key in new and new[key] == old[key] for key in old.keys() - blank)
+    """An upgrade may add columns, and may give IANA's entries this project's own titles."""
+    ours = {"title"} if old.get("origin") == "iana" else set()
+    return all(key in new and new[key] == old[key] for key in old.keys() - ours)
 
 
 def assert_whole(instance, released_backup):
@@ -83,6 +83,7 @@ def assert_whole(instance, released_backup):
         "ferns"
     ]
     assert instance.api("urns/check/?urn=urn:herbarium:Moss:7")["status"] == "conforming"
+    assert "Add a name" in owner.open("/branches/urn:ferns:").text
     assert instance.script(CARRY_ON) == "guarded\n"
 
 

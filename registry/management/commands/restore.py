@@ -6,6 +6,7 @@ from django.core.management import CommandError
 
 from namespaces.management.base import RegistryCommand
 from namespaces.management.database_setup import database_name
+from namespaces.models import Branch
 from registry.backup import BackupError, restore
 
 
@@ -22,3 +23,8 @@ class Command(RegistryCommand):
             raise CommandError(error) from None
         except OSError as error:
             raise CommandError(f"Cannot read {file}: {error.strerror}.") from None
+        if paused := Branch.objects.filter(sequence_paused=True).count():
+            self.stdout.write(
+                f"Branches that will not mint by sequence until a maintainer confirms the next "
+                f"number: {paused}. Names may have been given out since the backup."
+            )
