@@ -11,6 +11,8 @@ from namespaces.models import Body, Draft, Request, Stance
 from registry.accounts.models import Account, Role
 from registry.outbox.models import Message
 
+from . import demo_names
+
 PEOPLE = {
     "registrant": Role.REGISTRANT,
     "representative": Role.REGISTRANT,
@@ -31,6 +33,7 @@ def fill() -> dict[str, str]:
         for (email, password), (name, role) in zip(logins.items(), PEOPLE.items(), strict=True)
     )
     _published(registrant, expert)
+    demo_names.fill(registrant, representative)
     _under_review(registrant, representative, expert)
     _on_other_tracks(registrant, representative, expert, registrar)
     workflow.save_draft(_draft(registrant, "lighthouse", "lighthouses", resolution=""), registrant)
@@ -42,7 +45,7 @@ def fill() -> dict[str, str]:
 
 
 def _published(registrant: Account, expert: Account) -> None:
-    examples = "urn:herbarium:ferns:1204\nurn:herbarium:Moss:7"
+    examples = "urn:herbarium:ferns:1\nurn:herbarium:Moss:7"
     formal = _submit(
         registrant,
         "herbarium",
@@ -101,7 +104,9 @@ def _draft(owner: Account, nid: str, things: str, **fields: object) -> Draft:
         "title": things.capitalize(),
         "registrant": "Example Society\n1 Example Street\nContact: registry@example.org",
         "purpose": f"Lasting names for {things}, so that catalogues and papers can cite them.",
-        "syntax": f"A collection code, a colon and a number, as in urn:{nid}:north:42",
+        "syntax": (
+            f"A collection code (case-insensitive), a colon and a number, as in urn:{nid}:north:42"
+        ),
         "assignment": "Each member numbers its own collection, and never reuses a number.",
         "security_and_privacy": "A name says nothing about any person.",
         "interoperability": "No problems are known.",

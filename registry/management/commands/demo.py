@@ -3,8 +3,10 @@ from typing import Any
 from django.conf import settings
 from django.core.management import CommandError
 
+from namespaces.names.tokens import make_token
 from registry.accounts.models import Account
 from registry.management import demo_data
+from registry.management.demo_names import FERNS
 
 from . import serve
 
@@ -19,8 +21,13 @@ class Command(serve.Command):
         # Browsers share cookies between ports, so these would end a session on the real site.
         settings.SESSION_COOKIE_NAME, settings.CSRF_COOKIE_NAME = "demo_session", "demo_csrf"
         self.logins = demo_data.fill()
+        self.token = make_token(Account.objects.get(email="registrant@example.org"), FERNS, "Demo")
         super().handle(*args, **options)
 
     def advice(self, host: str) -> list[str]:
         lines = [f"  {email:28} {password}" for email, password in self.logins.items()]
-        return ["It is all deleted when you stop. Mail is printed here. Sign in as:", *lines]
+        return [
+            "It is all deleted when you stop. Mail is printed here. Sign in as:",
+            *lines,
+            f"A token that writes names in {FERNS} is {self.token}",
+        ]
