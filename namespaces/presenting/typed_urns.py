@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from namespaces.grammar import Entry, check_urn
+from namespaces.iana.builtin_nids import leaves_names_open
 from namespaces.urn.typed import as_urn
 
 LONGEST_BARE_IDENTIFIER = 500
@@ -18,3 +19,9 @@ def suggested_urn(text: str, entries: Mapping[str, Entry]) -> str | None:
 def with_suggestion(result: dict[str, Any], entries: Mapping[str, Entry]) -> dict[str, Any]:
     is_bare = result["status"] == "malformed"
     return result | {"suggestion": suggested_urn(result["input"], entries) if is_bare else None}
+
+
+def is_only_well_formed(result: dict[str, Any]) -> bool:
+    """Return whether a name is valid only because its namespace asks for nothing beyond §2."""
+    is_open = result["status"] == "conforming" and leaves_names_open(result["nid"])
+    return is_open or result["status"] == "registered"

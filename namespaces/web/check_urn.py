@@ -13,7 +13,11 @@ from django.views.decorators.csrf import csrf_exempt
 from namespaces.caching import nid_index
 from namespaces.grammar import BatchTooCostly, check_urns, compare_urns
 from namespaces.grammar.verdicts.check_urn import parse_within_limit
+from namespaces.names.lookup import with_records
+from namespaces.presenting.typed_urns import with_suggestion
+from namespaces.presenting.view_shortcuts import past_the_read_cache
 from namespaces.urn import URNSyntaxError, limits
+from namespaces.urn.typed import each_name, unwrap
 from registry.http.input_limits import hands_back_oversized_input
 from registry.http.large_pages import SLOT, in_textarea
 from registry.http.throttle import Throttled, throttle, with_throttle_status
@@ -21,7 +25,7 @@ from registry.http.throttle import Throttled, throttle, with_throttle_status
 # Past this, results come as a table, since a card for each would bury the failures.
 MOST_CARDS = 5
 ROWS_AT_ONCE = 50
-IN_A_ROW = ("input", "valid", "status", "findings")
+IN_A_ROW = ("input", "nid", "valid", "status", "findings", "suggestion")
 
 
 class ListInSlot(forms.Textarea):
@@ -32,15 +36,20 @@ class ListInSlot(forms.Textarea):
 
 
 class ListForm(forms.Form):
+    is_tidied = False
     urn = forms.CharField(
         label="URNs",
-        help_text=f"One a line, up to {limits.BATCH_SIZE:,}.",
+        help_text=f"One a line, or divided by commas. Up to {limits.BATCH_SIZE:,}.",
         widget=ListInSlot({"rows": 4, "spellcheck": "false", "class": "mono"}),
     )
 
     def clean_urn(self) -> tuple[str, ...]:
-        lines = map(str.strip, io.StringIO(self.cleaned_data["urn"], newline=None))
-        names = tuple(islice(filter(None, lines), limits.BATCH_SIZE + 1))
+        typed = self.cleaned_data["urn"]
+        names = tuple(islice(each_name(typed), limits.BATCH_SIZE + 1))
+        if not names:
+            raise forms.ValidationError("Give at least one URN.")
+        lines = filter(None, map(str.strip, io.StringIO(typed, newline=None)))
+        self.is_tidied = any(line != name for line, name in zip(lines, names, strict=False))
         if len(names) > limits.BATCH_SIZE:
             raise forms.ValidationError(
                 f"A list is limited to {limits.BATCH_SIZE:,} URNs. Check it in parts."
@@ -49,12 +58,15 @@ class ListForm(forms.Form):
 
 
 class UrnField(forms.CharField):
+    def to_python(self, value: Any) -> str:
+        return unwrap(super().to_python(value) or "")
+
     def validate(self, value: str) -> None:
         super().validate(value)
         try:
             parse_within_limit(value)
         except URNSyntaxError as error:
-            raise forms.ValidationError(str(error)) from None
+            raise forms.ValidationError(error.cause) from None
 
 
 class PairForm(forms.Form):
@@ -69,7 +81,8 @@ def check(request: HttpRequest) -> HttpResponse:
     names = ListForm(data if "urn" in data else None)
     pair = PairForm({key: _shortened(data.get(key, "")) for key in "ab" if key in data} or None)
     context: dict[str, Any] = {"list_form": names, "pair_form": pair}
-    entries = nid_index.current().entries
+    index = nid_index.current()
+    entries = index.entries
     if pair.is_valid():
         context["comparison"] = compare_urns(
             pair.cleaned_data["a"], pair.cleaned_data["b"], entries
@@ -78,7 +91,8 @@ def check(request: HttpRequest) -> HttpResponse:
         return _page(request, context)
     texts = names.cleaned_data["urn"]
     try:
-        results = check_urns(map(_shortened, texts), entries)
+        verdicts = check_urns(map(_shortened, texts), entries)
+        results = (with_suggestion(each, entries) for each in verdicts)
         if len(texts) > MOST_CARDS:
             throttle(request, "batch")
             results = ({key: result[key] for key in IN_A_ROW} for result in results)
@@ -89,7 +103,9 @@ def check(request: HttpRequest) -> HttpResponse:
     context |= {"count": len(checked), "valid_count": sum(each["valid"] for each in checked)}
     if len(checked) > MOST_CARDS:
         return _page(request, context, rows=checked)
-    return _page(request, context | {"cards": checked})
+    page = _page(request, context | {"cards": with_records(checked, index)})
+    has_names = any(each["nid"] in index.branches for each in checked)
+    return past_the_read_cache(request, page) if has_names else page
 
 
 def _shortened(text: str) -> str:

@@ -30,7 +30,9 @@ def test_a_long_list_is_a_table_in_order_and_stays_text(client):
 def test_two_urns_are_compared(client):
     page = client.get("/check/", {"a": "urn:isbn:0-00-000000-0", "b": "urn:isbn:9780000000002"})
     assert "by their namespace’s own rules" in text(page)
-    assert "At position 0" in text(client.get("/check/", {"a": "x", "b": "urn:ex:a"}))
+    page = text(client.get("/check/", {"a": "x", "b": "<urn:ex:a>"}))
+    assert "starts with" in page
+    assert "position" not in page
 
 
 def test_n2l_redirects(client):
