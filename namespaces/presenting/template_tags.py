@@ -34,7 +34,9 @@ from registry.outbox.models import Message
 
 from .curl_commands import curl_for_namespace
 from .registrant_summary import registrant_summary
+from .review_figures import review_figures
 from .text_to_html import linkify, text_to_html
+from .typed_urns import is_only_well_formed
 
 register = template.Library()
 register.filter(text_to_html)
@@ -42,7 +44,9 @@ register.filter(registrant_summary)
 register.filter(linkify)
 register.filter(printable)
 register.filter(page_of_name)
+register.filter(is_only_well_formed)
 register.simple_tag(curl_for_namespace)
+register.simple_tag(review_figures)
 
 
 @register.simple_tag

@@ -6,10 +6,20 @@ from typing import Any
 
 from django.conf import settings
 from django.contrib import admin, messages
+from django.contrib.admin.views.autocomplete import AutocompleteJsonView
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
+
+from registry.accounts.second_factor import lacks_second_factor
+
+
+class PeopleSearch(AutocompleteJsonView):
+    """Show each person found with their address, since two can share a name."""
+
+    def serialize_result(self, obj: Any, to_field_name: str) -> dict[str, str]:
+        return {"id": str(getattr(obj, to_field_name)), "text": f"{obj} ({obj.email})"}
 
 
 class AdminSite(admin.AdminSite):
@@ -20,10 +30,7 @@ class AdminSite(admin.AdminSite):
     def admin_view(self, view: Callable[..., Any], cacheable: bool = False) -> Any:
         @wraps(view)
         def with_second_factor(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-            # allauth's models cannot be imported while the admin site is being set up.
-            from allauth.mfa.utils import is_mfa_enabled
-
-            if settings.REQUIRE_TOTP and not is_mfa_enabled(request.user, ["totp"]):
+            if lacks_second_factor(request.user):
                 messages.warning(
                     request, "Experts and registrars must set up an authenticator app first."
                 )
@@ -31,6 +38,9 @@ class AdminSite(admin.AdminSite):
             return view(request, *args, **kwargs)
 
         return super().admin_view(with_second_factor, cacheable)
+
+    def autocomplete_view(self, request: HttpRequest) -> Any:
+        return PeopleSearch.as_view(admin_site=self)(request)
 
     def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         from allauth.account.decorators import secure_admin_login

@@ -1,0 +1,62 @@
+"""How long reviews take and which requests are stuck, for a registrar's first page."""
+
+import datetime
+import statistics
+from functools import lru_cache
+from typing import Any
+
+from django.db.models import F
+from django.utils import timezone
+
+from namespaces import workflow
+from namespaces.caching import invalidation
+from namespaces.models import Action, Event, Request, State
+
+PERIOD = datetime.timedelta(days=365)
+ABANDONED_AFTER = datetime.timedelta(days=90)
+MOST_EXAMINED = 25
+ANSWERS = (Action.APPROVE, Action.REQUEST_CHANGES, Action.OBJECT, Action.REJECT)
+
+
+def review_figures() -> dict[str, Any]:
+    """Return the figures. They take many queries, so they are kept until something changes."""
+    return _figures(invalidation.current(), timezone.now().strftime("%F %H"))
+
+
+@lru_cache(1)
+def _figures(stamp: object, hour: str) -> dict[str, Any]:
+    recent = Event.objects.filter(request__submitted__gte=timezone.now() - PERIOD)
+    return {
+        "to_first_answer": _waits(recent.filter(action__in=ANSWERS)),
+        "to_decision": _waits(recent.filter(action__in=(Action.REGISTER, Action.REJECT))),
+        "open": Request.objects.open().count(),
+        "stuck": _stuck(),
+    }
+
+
+def _waits(events: Any) -> dict[str, Any] | None:
+    """Return the median and the longest time from submission to each request's first event."""
+    latest_first = events.order_by("-pk").values_list(
+        "request", F("time") - F("request__submitted")
+    )
+    days = [wait / datetime.timedelta(days=1) for wait in dict(latest_first[:2_000]).values()]
+    if not days:
+        return None
+    return {"count": len(days), "median": statistics.median(days), "longest": max(days)}
+
+
+def _stuck() -> list[tuple[Request, str]]:
+    """Return the requests that have waited longest and are not moving, each with the reason."""
+    longest = Request.objects.open().listed().select_related("body")
+    found = []
+    for request in longest.order_by("waiting_since")[:MOST_EXAMINED]:
+        waited = timezone.now() - request.waiting_since
+        reason = workflow.why_stuck(request)
+        if not reason and (
+            request.is_overdue  # type: ignore[attr-defined]
+            or (request.state == State.CHANGES_REQUESTED and waited > ABANDONED_AFTER)
+        ):
+            reason = f"It has waited {waited.days} days for the {request.turn}."
+        if reason:
+            found.append((request, reason))
+    return found
