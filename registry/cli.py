@@ -32,6 +32,12 @@ A registry of URN namespaces that runs the process of RFC 8141.
                    urn-registry lint_template my-namespace.md
   import_iana    bring IANA's namespaces up to date
                    urn-registry import_iana --download --dry-run
+  add_branch     open or delegate a branch of a namespace
+                   urn-registry add_branch urn:example:maps: --maintainer me@example.org
+  add_token      print a token with which a program can write names
+  import_names   record the names in a CSV, TSV or .xlsx file
+                   urn-registry import_names names.csv --dry-run
+  export_names   write the names under a prefix as CSV
   backup         write everything to one portable file
                    urn-registry backup registry.backup
   restore        read such a file into an empty database

@@ -65,7 +65,6 @@ INSTALLED_APPS = [
     "django_filters",
     "django_htmx",
     "drf_spectacular",
-    "drf_spectacular_sidecar",
     "rest_framework",
     "namespaces",
     "registry",
@@ -211,14 +210,14 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": f"{SITE_NAME} API",
-    "DESCRIPTION": "Read-only and public. Errors are RFC 9457 problem documents.",
+    "DESCRIPTION": "Reading is public, and writing names takes a token. Errors follow RFC 9457.",
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": "/api/v1",
     "SERVE_INCLUDE_SCHEMA": False,
-    "SWAGGER_UI_DIST": "SIDECAR",
-    "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "SWAGGER_UI_SETTINGS": {"deepLinking": True, "validatorUrl": None},
     "ENUM_NAME_OVERRIDES": {
+        "HistoryActionEnum": "namespaces.models.HistoryAction",
+        "NameStateEnum": "namespaces.models.NameState",
+        "StateEnum": "namespaces.models.State",
         "KindEnum": "namespaces.models.Kind",
         "NamespaceStatusEnum": "namespaces.models.Status",
     },

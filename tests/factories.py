@@ -12,7 +12,7 @@ TEXTS = {
     "title": "Herbarium sheets",
     "registrant": "Example Herbarium, 1 Example Street. Contact: curator@example.org",
     "purpose": "Names the pressed specimens that member herbaria hold.",
-    "syntax": "The NSS is a collection code, a colon and a sheet number.",
+    "syntax": "The NSS is a collection code, a colon and a sheet number. Case matters.",
     "assignment": "Each member numbers its own sheets and never reuses a number.",
     "security_and_privacy": "A name reveals nothing about where a plant grows.",
     "interoperability": "No problems are known.",

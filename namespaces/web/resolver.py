@@ -14,6 +14,7 @@ from namespaces.models import NameState
 from namespaces.names.resolution import Answer, resolve_name
 from namespaces.presenting.view_shortcuts import past_the_read_cache
 from registry.http.error_replies import error, problem
+from registry.http.negotiation import preferred_type
 
 from .names.name_page import show_name
 
@@ -35,7 +36,7 @@ def pasted(request: HttpRequest, urn: str) -> HttpResponse:
 
 
 def _resolve(request: HttpRequest, text: str, service: str) -> HttpResponse:
-    is_browser = "text/html" in request.headers.get("Accept", "")
+    is_browser = preferred_type(request, ["application/json", "text/html"]) == "text/html"
     try:
         answer = resolve_name(text, nid_index.current(), service)
     except Unresolvable as fault:

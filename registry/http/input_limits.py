@@ -45,6 +45,16 @@ def hands_back_oversized_input(view: View) -> View:
     return view
 
 
+def advises_when_too_large(advice: str) -> Callable[[View], View]:
+    """Mark a page that takes only a file, with what to do about one that is too large."""
+
+    def mark(view: View) -> View:
+        view.advice_when_too_large = advice  # type: ignore[attr-defined]
+        return view
+
+    return mark
+
+
 class InputLimits:
     def __init__(self, get_response: Handler) -> None:
         self.get_response = get_response
@@ -67,6 +77,8 @@ class InputLimits:
             # Finished requests lie in reference cycles, and Python collects by count, not size.
             gc.collect()
         if size > limits.UPLOAD_BYTES:
+            if advice := getattr(view, "advice_when_too_large", ""):
+                return error(request, 413, f"{TOO_LARGE} {advice}")
             if size <= HANDED_BACK_BYTES and hasattr(view, "hands_back_oversized_input"):
                 return hand_back(request, TOO_LARGE, HANDED_BACK_BYTES)
             return error(request, 413, TOO_LARGE)

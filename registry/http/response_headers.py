@@ -14,7 +14,9 @@ CONTENT_SECURITY_POLICY = (
 # Browsers always ask again, and get a 304; a CDN may answer by itself for a few seconds.
 SHARED = "public, max-age=0, s-maxage=5"
 MACHINE_PATHS = ("/api/", "/assignments/", "/feeds/", "/uri-res/")
-ALLOWED_HEADERS = "Accept, Content-Type, If-Modified-Since, If-None-Match"
+ALLOWED_HEADERS = (
+    "Accept, Authorization, Content-Type, Idempotency-Key, If-Modified-Since, If-None-Match"
+)
 
 
 def has_credentials(environ: dict[str, Any]) -> bool:

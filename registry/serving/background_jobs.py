@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 from django.db import close_old_connections
 
+from namespaces.names.confirmations import remind_branches
 from namespaces.workflow import remind_overdue
 from registry.outbox.delivery import deliver_due
 
@@ -22,6 +23,7 @@ def start(parent: int) -> None:
     for target, args in (
         (_repeat, [deliver_due, MAIL_SECONDS]),
         (_repeat, [remind_overdue, REMINDER_SECONDS]),
+        (_repeat, [remind_branches, 60 * REMINDER_SECONDS]),
         (_end_with, [parent]),
     ):
         threading.Thread(target=target, args=args, daemon=True).start()

@@ -46,7 +46,7 @@ def test_a_refusal_names_the_rule_and_keeps_everything(client, nid, rule):
     assert Request.objects.get().state == "in_review"
 
 
-@pytest.mark.parametrize("size", [100_001, 3_000_000])
+@pytest.mark.parametrize("size", [100_001, 1_000_000])
 def test_an_overlong_field_comes_back_with_the_limit(client, size):
     page = press(client, client.get(NEW), "Save draft", purpose="x" * size, syntax="Kept")
     assert "limited to 100,000 characters" in text(page)

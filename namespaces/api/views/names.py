@@ -19,6 +19,7 @@ from namespaces.names.lookup import branch_prefix, find_branch, find_name, key_p
 from namespaces.names.minting import mint_names
 from namespaces.names.writing import CREATED, write_names
 from namespaces.presenting.view_shortcuts import csv_download, namespace_or_404, past_the_read_cache
+from registry.http.negotiation import preferred_type
 
 from ..authentication import BearerToken, reader_of, writer_of
 from ..following import PAGE_SIZE, page_since
@@ -57,7 +58,7 @@ class Names(NamesView):
             key_prefix(query["under"]), reader_of(request), query["state"], query["q"]
         )
         response: HttpResponseBase
-        if request.get_preferred_type(["application/json", "text/csv"]) == "text/csv":
+        if preferred_type(request, ["application/json", "text/csv"]) == "text/csv":
             response = csv_download(listing)
         else:
             names, after = listing.page(query["cursor"], PAGE_SIZE)

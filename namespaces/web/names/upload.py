@@ -16,7 +16,7 @@ from namespaces.names.keepers import Writer
 from namespaces.names.loading import Load
 from namespaces.names.writing import CREATED, UNCHANGED, UPDATED
 from namespaces.refusals import Refused
-from namespaces.urn import limits
+from registry.http.input_limits import advises_when_too_large
 
 from .form_page import done, form_for, kept_branch, writers_page
 from .forms import UploadForm
@@ -24,11 +24,9 @@ from .forms import UploadForm
 KEPT_SECONDS = 3_600
 MOST_PROBLEMS = 100
 MOST_UNPACKED = 8 * 2**20  # A workbook's texts are all held in memory.
-TOO_LARGE = (
-    "An upload is limited to 2 MB. The operator can load a file of any size with import_names."
-)
 
 
+@advises_when_too_large("The operator can load a file of any size with import_names.")
 @writers_page
 def upload(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     branch = kept_branch(by, pk)
@@ -42,8 +40,6 @@ def upload(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
                 raise Refused("The upload has expired. Choose the file again.")
         elif form.is_valid():
             ticket, file = uuid.uuid4().hex, form.cleaned_data["file"]
-            if file.size > limits.UPLOAD_BYTES:
-                raise Refused(TOO_LARGE)
             kept = file.read(), form.cleaned_data["update"]
             cache.set(key + ticket, kept, KEPT_SECONDS)
         else:
