@@ -1,9 +1,9 @@
 """Find recorded names by any equivalent spelling, and the branch in which a name lies."""
 
-import json
 from collections.abc import Mapping
 from typing import Any
 
+import orjson
 from django.db import connection
 from django.db.models import Q
 
@@ -30,9 +30,11 @@ def recorded(keys: Mapping[str, str]) -> dict[str, Name]:
     wanted = list(set(keys.values()))
     if not wanted:
         return {}
-    found = Q(key__in=wanted)
-    if Name.objects.filter(lookup_key__range=(min(wanted), max(wanted))).exists():
-        found |= Q(lookup_key__in=wanted)
+    # A load asks for a run of keys among which there is mostly nothing, and a long IN is costly.
+    found, span = Q(pk__in=[]), (min(wanted), max(wanted))
+    for column in ("key", "lookup_key"):
+        if Name.objects.filter(**{f"{column}__range": span}).exists():
+            found |= Q(**{f"{column}__in": wanted})
     by_key: dict[str, list[Name]] = {}
     for name in Name.objects.filter(found):
         for key in (name.key, name.lookup_key):
@@ -78,7 +80,7 @@ def public_records(keys: Mapping[str, str]) -> dict[str, dict[str, Any]]:
                 "urn": spelling,
                 "state": state,
                 "title": title or None,
-                "urls": json.loads(urls),
+                "urls": orjson.loads(urls),
                 "successor": successor or None,
                 "reason": reason or None,
             }

@@ -28,6 +28,17 @@ class Answer(NamedTuple):
     urls: list[str]
     record: dict[str, Any] | None = None
 
+    @property
+    def is_withdrawn(self) -> bool:
+        return self.record is not None and self.record["state"] == "withdrawn"
+
+    def redirect(self, *, for_browser: bool) -> str | None:
+        """Return the address to which a client is sent, or None if it gets another answer."""
+        found = self.resolution
+        if self.is_withdrawn or (found.chosen_by_name and for_browser):
+            return None
+        return found.url if found.forwarded or self.service == "N2L" else None
+
 
 def resolve_name(text: str, index: Index, service: str = "N2L") -> Answer:
     """Return the answer for a URN, or raise Unresolvable. A reserved name counts as unknown."""

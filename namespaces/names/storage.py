@@ -1,9 +1,9 @@
 """Store names that have been checked, each with its history. The caller holds names_lock."""
 
-import json
 from collections.abc import Sequence
 from typing import Any
 
+import orjson
 from django.db import connection
 from django.db.models import Max
 from django.utils import timezone
@@ -29,18 +29,18 @@ def create_names(
 ) -> None:
     """Insert each key, URN and values."""
     now = timezone.now()
-    today, stored_now = now.date(), str(connection.ops.adapt_datetimefield_value(now))
+    today, stored_now = str(now.date()), str(connection.ops.adapt_datetimefield_value(now))
     rows = [
         (
             namespace.pk,
             key,
             urn,
             values["title"],
-            json.dumps(values["urls"]),
+            orjson.dumps(values["urls"]).decode(),
             values["state"],
             values["reason"],
             values["successor"],
-            None if values["state"] == "reserved" else values.get("assigned", today).isoformat(),
+            None if values["state"] == "reserved" else str(values.get("assigned", today)),
             stored_now,
         )
         for key, urn, values in names

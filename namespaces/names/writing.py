@@ -160,9 +160,9 @@ class Batch:
         branch = self.scope(row.nid).branches.longest(key)
         if branch is None:
             raise BadRow("no-branch", f"{row.urn} lies in no branch that is kept here.")
-        if branch.pk not in self._kept:
-            self._kept[branch.pk] = self.by.keeps(branch)
-        if not self._kept[branch.pk]:
+        if (is_kept := self._kept.get(branch.id)) is None:
+            is_kept = self._kept[branch.id] = self.by.keeps(branch)
+        if not is_kept:
             raise BadRow(
                 "not-yours", f"{row.urn} lies in the branch {branch}, which you do not maintain."
             )

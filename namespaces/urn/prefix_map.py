@@ -18,4 +18,8 @@ class PrefixMap(Generic[T]):
                 yield found
 
     def longest(self, text: str) -> T | None:
-        return next(self.enclosing(text), None)
+        # Not by `enclosing`: a load asks for each name, and a generator costs thrice as much.
+        for length in self._lengths:
+            if (found := self.by_prefix.get(text[:length])) is not None:
+                return found
+        return None

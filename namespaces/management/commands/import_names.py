@@ -1,3 +1,4 @@
+import gc
 import shutil
 import sys
 import tempfile
@@ -37,6 +38,8 @@ class Command(NamesCommand):
     def handle(
         self, *args: Any, file: str, dry_run: bool, skip_invalid: bool, **options: Any
     ) -> None:
+        # Rows hold no cycles, and looking for some after every few would take a fifth of the time.
+        gc.set_threshold(100_000)
         with closing(Load(OPERATOR, update=options["update"])) as load:
             notes: list[str] = []
             with _opened(str(file)) as data, _bar("Reading") as progress:
@@ -87,5 +90,5 @@ def _opened(name: str) -> Iterator[BinaryIO]:
 
 @contextmanager
 def _bar(stage: str, total: int | None = None) -> Iterator[Progress]:
-    with tqdm(desc=stage, total=total, unit=" names", delay=1, leave=False) as bar:
+    with tqdm(desc=stage, total=total, unit=" names", delay=1, leave=False, disable=None) as bar:
         yield bar.update

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from typing import Any, BinaryIO
 
 from namespaces.names.rows import BadRow
@@ -108,7 +108,7 @@ def _fields(columns: list[str], cells: list[str]) -> dict[str, Any] | BadRow:
             "holds the separator.",
         )
     fields: dict[str, Any] = {"urls": []} if "url" in columns else {}
-    for column, cell in zip(columns, chain(cells, [""] * len(columns)), strict=False):
+    for column, cell in zip_longest(columns, cells, fillvalue=""):
         if column == "url":
             fields["urls"] += cell.split()
         elif column:
