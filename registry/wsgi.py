@@ -13,6 +13,7 @@ from .http.input_limits import utf8_only  # noqa: E402
 from .serving.access_log import access_log  # noqa: E402
 from .serving.lanes import Lanes  # noqa: E402
 from .serving.read_cache import ReadCache  # noqa: E402
+from .serving.shortcuts import Shortcuts  # noqa: E402
 from .serving.uploads import WholeBodies  # noqa: E402
 
 # From the inside out: a request passes these from the last to the first.
@@ -20,5 +21,6 @@ application = utf8_only(django_application)
 application = Lanes(application)
 application = WholeBodies(application)
 application = ReadCache(application)
+application = Shortcuts(application)
 if settings.ACCESS_LOG:
     application = access_log(application)

@@ -10,7 +10,6 @@ from django.views.decorators.vary import vary_on_headers
 
 from namespaces.caching import nid_index
 from namespaces.grammar import Unresolvable, check_urn
-from namespaces.models import NameState
 from namespaces.names.resolution import Answer, resolve_name
 from namespaces.presenting.view_shortcuts import past_the_read_cache
 from registry.http.error_replies import error, problem
@@ -44,18 +43,16 @@ def _resolve(request: HttpRequest, text: str, service: str) -> HttpResponse:
         return (
             error(request, status, fault.message) if is_browser else problem(status, fault.message)
         )
+    if address := answer.redirect(for_browser=is_browser):
+        return past_the_read_cache(request, HttpResponse(status=303, headers={"Location": address}))
     record, found = answer.record, answer.resolution
-    if record and record["state"] == NameState.WITHDRAWN and answer.service != "N2C":
+    if record and answer.is_withdrawn and answer.service != "N2C":
         if is_browser:
             return show_name(request, record["urn"], status=410)
         detail = f"{record['urn']} has been withdrawn: {record['reason']}"
         return problem(410, detail, **{key: record[key] for key in ("urn", "reason", "successor")})
     if found.chosen_by_name and is_browser:
         return render(request, "destination.html", {"url": found.url})
-    if found.forwarded or answer.service == "N2L":
-        return past_the_read_cache(
-            request, HttpResponse(status=303, headers={"Location": found.url})
-        )
     return past_the_read_cache(request, _description(request, text, answer))
 
 
@@ -63,7 +60,7 @@ def _description(request: HttpRequest, text: str, answer: Answer) -> HttpRespons
     # Only what equivalent names share goes into the answer.
     result = check_urn(text, nid_index.current().entries)
     name, record = result["equivalence_key"], answer.record
-    urls = [] if record and record["state"] == NameState.WITHDRAWN else answer.urls
+    urls = [] if answer.is_withdrawn else answer.urls
     if answer.service == "N2Ls":
         lines = "".join(f"{line}\r\n" for line in (f"# {name}", *urls))
         return HttpResponse(lines, content_type="text/uri-list")

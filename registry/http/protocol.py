@@ -17,6 +17,17 @@ class GZip(GZipMiddleware):
     def process_request(self, request: HttpRequest) -> None:
         request.META["HTTP_ACCEPT_ENCODING"] = "gzip" if wants_gzip(request) else "identity"
 
+    def process_response(self, request: HttpRequest, response: Any) -> Any:
+        if hasattr(response, "never_compressed"):
+            return response
+        return super().process_response(request, response)
+
+
+def never_compressed(response: HttpResponse) -> HttpResponse:
+    """Mark a reply that nearly always fits one packet, so that compressing it would only cost."""
+    response.never_compressed = True  # type: ignore[attr-defined]
+    return response
+
 
 class ConditionalGet(ConditionalGetMiddleware):
     """Gives HEAD the ETag and the 304 that GET has. The server drops the body afterwards."""

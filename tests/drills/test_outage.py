@@ -1,11 +1,15 @@
 import os
 from contextlib import suppress
 
+import requests
+
 from tests.factories import TEXTS
 from tests.harness.waiting import eventually
 
 from .installations import both_databases, installation, needs_postgresql
 from .people import AUDIT, Person
+
+SHORTCUTS = ["uri-res/N2L?", "api/v1/urns/check/?urn="]
 
 
 def health(person):
@@ -23,7 +27,12 @@ def test_the_database_is_away(tmp_path):
     with installation("postgresql", tmp_path) as (instance, cluster):
         owner = Person(instance.start().url, "owner")
         form = owner.open("/requests/new/")
+        instance.script('make_branch("urn:example:"); record("urn:example:a")')
+        shortcuts = [f"{instance.url}/{path}urn:example:a" for path in SHORTCUTS] * 3
+        assert all(requests.get(url, allow_redirects=False).ok for url in shortcuts)
         cluster.stop()
+        for url in shortcuts:
+            assert_clear_503(requests.get(url))
         assert_clear_503(owner.press(form, "Submit for review", nid="herbarium", **TEXTS))
         assert_clear_503(owner.session.get(f"{instance.url}/api/v1/nids/"))
         assert_clear_503(health(owner))
@@ -31,6 +40,7 @@ def test_the_database_is_away(tmp_path):
         assert (refused.returncode, refused.stderr.count("\n")) == (1, 1)
         cluster.start()
         eventually(lambda: health(owner).ok)
+        assert all(requests.get(url, allow_redirects=False).ok for url in shortcuts)
         assert instance.api("requests/")["count"] == 0
         assert owner.press(form, "Submit for review", nid="herbarium", **TEXTS).status_code == 302
         assert "Traceback" not in instance.output

@@ -1,9 +1,7 @@
 import gzip
 
 import pytest
-from django.core.signals import request_finished, request_started
 from django.core.wsgi import get_wsgi_application
-from django.db import close_old_connections
 from django.test import RequestFactory
 
 from namespaces.caching import invalidation
@@ -34,14 +32,9 @@ class Site:
 
 
 @pytest.fixture
-def site(db, monkeypatch):
-    # As Django's test client does: the test's transaction must outlive each request.
+def site(lasting_connection, monkeypatch):
     monkeypatch.setattr(read_cache, "close_old_connections", lambda: None)
-    for signal in (request_started, request_finished):
-        signal.disconnect(close_old_connections)
-    yield Site()
-    for signal in (request_started, request_finished):
-        signal.connect(close_old_connections)
+    return Site()
 
 
 @pytest.mark.parametrize("path", [NIDS, "/", "/namespaces/isbn/", "/feeds/changes.atom"])

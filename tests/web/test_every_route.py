@@ -33,8 +33,8 @@ PUBLIC = """home check guide uri-res healthz *-feed api:* iana:* namespace compa
 SIGNED_IN = """my-requests new-request live-* tokens ask-for-branch profile close-account
     account_logout account_email account_change_password account_*reauthenticat* mfa_index
     mfa_activate_totp"""
-OWNER = """edit-request discard-request draft-text coauthors maintainers invitation add-name mint-name
-    edit-name withdraw-name reinstate-name delete-name upload-names branch-* confirm-*
+OWNER = """edit-request discard-request draft-text coauthors maintainers invitation add-name
+    mint-name edit-name withdraw-name reinstate-name delete-name upload-names branch-* confirm-*
     delegate-branch hand-over-branch take-back-branch"""
 EXPERT = "admin:index admin:app_list admin:jsi18n admin:namespaces_request_* admin:*_done"
 # These open for nobody here: they need a token or a second factor, lead elsewhere, or are off.

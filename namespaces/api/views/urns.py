@@ -10,15 +10,15 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from namespaces.caching import nid_index
-from namespaces.grammar import BatchTooCostly, check_urn, compare_urns
-from namespaces.names.lookup import with_records
+from namespaces.grammar import BatchTooCostly, compare_urns
 from namespaces.presenting.view_shortcuts import past_the_read_cache
 from namespaces.registration import UnreadableDocument, lint_reading, read_document
 from namespaces.urn import has_errors, limits
 from namespaces.workflow.findings import requested_nids
+from registry.http.protocol import never_compressed
 from registry.http.throttle import throttle
 
-from ..batch_reply import batch_reply
+from ..check_replies import batch_reply, single_reply
 from ..formats import JSONParser
 from ..serializers import urns as shapes
 from ..serializers.common import validated
@@ -32,7 +32,7 @@ class UrnCheck(APIView):
         parameters=[OpenApiParameter("urn", shapes.ANY_STRING, required=True)],
         responses=shapes.CheckResultSerializer,
     )
-    def get(self, request: Request) -> Response:
+    def get(self, request: Request) -> HttpResponse:
         """The verdict on one URN. The reply is 200 whatever the verdict: test `valid`."""
         # No serializer: on the busiest route, building one costs more than the check.
         text = request.query_params.get("urn")
@@ -40,13 +40,9 @@ class UrnCheck(APIView):
             raise ValidationError({"urn": "Give the URN to check, percent-encoded."})
         if len(text) > limits.URN_LENGTH:
             raise ValidationError({"urn": shapes.TOO_LONG})
-        index = nid_index.current()
-        (result,) = with_records([check_urn(text, index.entries)], index)
-        return (
-            past_the_read_cache(request, Response(result))
-            if result["nid"] in index.branches
-            else Response(result)
-        )
+        body, has_names = single_reply(text, nid_index.current())
+        response = never_compressed(HttpResponse(body, content_type="application/json"))
+        return past_the_read_cache(request, response) if has_names else response
 
     @extend_schema(
         request={"application/json": shapes.BatchSerializer, "text/plain": shapes.URN_LINES},
