@@ -4,6 +4,7 @@ from tests.harness.waiting import eventually
 
 from .installations import installation, needs_postgresql
 from .people import AUDIT, Traffic
+from .programs import Minting
 
 NEXT_NUMBER = """
     last = Namespace.objects.filter(kind="informal").count()
@@ -17,20 +18,22 @@ def rows(path):
 
 
 def back_up_during_writes(instance, path):
-    with Traffic(instance.start().url).flowing() as traffic:
-        eventually(lambda: traffic.registrations > 2)
-        promised = dict(traffic.stage)
+    # Not by sequence, which a restore pauses, so that the rows stay the same.
+    minting = Minting(instance, "{uuid}")
+    with Traffic(instance.start().url).flowing() as traffic, minting.flowing():
+        eventually(lambda: traffic.registrations > 2 and minting.acknowledged)
+        promised = dict(traffic.stage), list(minting.acknowledged)
         instance.run("backup", path)
     instance.stop()
-    traffic.stage = promised
-    return traffic
+    traffic.stage, minting.acknowledged = promised
+    return traffic, minting
 
 
 @needs_postgresql
 def test_sqlite_to_postgresql_and_back(tmp_path):
     first, second, copy = (tmp_path / name for name in ("first", "second", "copy"))
     with installation("sqlite", tmp_path) as (original, _):
-        traffic = back_up_during_writes(original, first)
+        traffic, minting = back_up_during_writes(original, first)
 
     with (
         Cluster() as cluster,
@@ -41,12 +44,14 @@ def test_sqlite_to_postgresql_and_back(tmp_path):
         moved.run("backup", copy)
         assert rows(copy) == rows(first)
         traffic.check_against(moved.start())
+        minting.check_against(moved)
         moved.stop()
-        traffic = back_up_during_writes(moved, second)
+        traffic, minting = back_up_during_writes(moved, second)
 
     with Instance(tmp_path / "c") as returned:
         returned.run("restore", second)
         returned.run("backup", copy)
         assert rows(copy) == rows(second)
         traffic.check_against(returned.start())
+        minting.check_against(returned)
         returned.script(NEXT_NUMBER + AUDIT)

@@ -7,19 +7,22 @@ from tests.harness.waiting import eventually
 
 from .installations import ROUNDS, both_databases, installation, needs_postgresql
 from .people import Traffic
+from .programs import Minting
 
 
 def drill(name, instance, fault):
     chance = random.Random(8141)
-    with Traffic(instance.url).flowing() as traffic:
+    with Traffic(instance.url).flowing() as traffic, Minting(instance).flowing() as minting:
         for number in range(ROUNDS):
             time.sleep(chance.uniform(0.1, 0.6))
             fault(number)
             before = traffic.registrations
             eventually(lambda before=before: traffic.registrations > before + 1)
     traffic.check_against(instance)
+    minting.check_against(instance)
     print(
-        f"\n{name}: {ROUNDS} kills, {traffic.registrations} registrations acknowledged, none lost"
+        f"\n{name}: {ROUNDS} kills, {traffic.registrations} registrations and "
+        f"{len(minting.acknowledged)} names acknowledged, none lost"
     )
 
 
