@@ -8,18 +8,28 @@ from pathlib import Path
 from tests.harness import postgres
 from tests.harness.instance import Instance
 
-from . import peers, scale, throughput
+from . import endurance, names, peers, scale, throughput
 from .load import SERVER_CORE, cores_awake
+
+USUAL = ["throughput", "scale", "names"]
+DATABASES = ("SQLite", "PostgreSQL")
+
+
+def arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("--only", choices=[*USUAL, "endurance"])
+    parser.add_argument("--names", type=int, help="a million, or ten for endurance")
+    parser.add_argument("--seconds", type=int, default=3, help="of each of five wrk runs")
+    parser.add_argument("--let-cores-idle", action="store_true", help="see load.cores_awake")
+    return parser.parse_args()
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(prog="python -m benchmarks")
-    parser.add_argument("--only", choices=["throughput", "scale"])
-    parser.add_argument("--seconds", type=int, default=3, help="of each of five wrk runs")
-    parser.add_argument("--let-cores-idle", action="store_true", help="see load.cores_awake")
-    options = parser.parse_args()
+    options = arguments()
+    parts = [options.only] if options.only else USUAL
     if not (postgres.BIN and all(map(shutil.which, ("wrk", "nginx", "taskset", "chrt")))):
         sys.exit("This needs Linux, two cores, and: apt-get install wrk nginx-light postgresql")
+    peers.install()
 
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
@@ -27,24 +37,33 @@ def main() -> None:
             stack.enter_context(cores_awake())
         cluster = stack.enter_context(postgres.Cluster())
 
-        def serving(count: int) -> dict[str, Instance]:
-            urls = {
-                "SQLite": "",
-                "PostgreSQL": stack.enter_context(postgres.new_database(cluster.url)),
-            }
-            instances = {db: Instance(folder / f"{db}-{count}", url) for db, url in urls.items()}
-            for instance in instances.values():
-                instance.script(f"from benchmarks.dataset import fill; fill({count})")
-                stack.enter_context(instance).start(prefix=SERVER_CORE)
-            return instances
+        def database() -> str:
+            return stack.enter_context(postgres.new_database(cluster.url))
 
-        small = serving(100)
-        if options.only != "scale":
-            peers.install()
+        def empty(kind: str) -> Instance:
+            url = database() if kind == "PostgreSQL" else ""
+            return stack.enter_context(Instance(tempfile.mkdtemp(dir=folder), url))
+
+        def serving(kind: str, namespaces: int) -> Instance:
+            instance = empty(kind)
+            instance.script(f"from benchmarks.dataset import fill; fill({namespaces})")
+            return instance.start(prefix=SERVER_CORE)
+
+        if "endurance" in parts:
+            instances = serving("PostgreSQL", 0), empty("PostgreSQL")
+            endurance.measure(*instances, folder, options.names or 10**7, options.seconds)
+            return
+        small = {kind: serving(kind, 100) for kind in DATABASES}
+        if "throughput" in parts:
             throughput.measure(small, folder, options.seconds)
-        if options.only != "throughput":
-            large = serving(10_000)
-            scale.measure({db: (small[db], large[db]) for db in small})
+        if "scale" in parts:
+            pairs = {kind: (small[kind], serving(kind, 10_000)) for kind in DATABASES}
+            scale.measure(pairs)
+            for _, large in pairs.values():
+                large.stop()
+        if "names" in parts:
+            pairs = {kind: (small[kind], serving(kind, 100)) for kind in DATABASES}
+            names.measure(pairs, folder, database(), options.names or 10**6, options.seconds)
 
 
 main()

@@ -7,19 +7,36 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from typing import NamedTuple, TypeVar
 from urllib.parse import urlsplit
+
+K = TypeVar("K")
 
 SERVER_CORE = ["taskset", "--cpu-list", "0"]
 CLIENT_CORE = ["taskset", "--cpu-list", "1"]
-# Each request takes the next path, with a number that no earlier one had.
+# Each request takes the next path. <n> becomes a number that no earlier one had, or, if there is a
+# limit, a random one below it.
 DISTINCT = """
-local paths, count = {%s}, %d
+local paths, count, limit = {%s}, %d, %d
+math.randomseed(count)
 request = function()
   count = count + 1
-  return wrk.format(nil, (paths[count %% #paths + 1]:gsub("<n>", count)))
+  local number = limit > 0 and math.random(0, limit - 1) or count
+  return wrk.format(nil, (paths[count %% #paths + 1]:gsub("<n>", number)))
+end
+done = function(summary, latency)
+  print("99th percentile: " .. latency:percentile(99))
 end
 """
+
+
+class Load(NamedTuple):
+    """What wrk asks of a server. With no `paths`, it asks for `url` again and again."""
+
+    url: str
+    paths: tuple[str, ...] = ()
+    random_below: int = 0
 
 
 @contextmanager
@@ -39,17 +56,32 @@ def cores_awake() -> Iterator[None]:
             spinner.wait()
 
 
-def requests_per_second(url: str, seconds: int, paths: tuple[str, ...] = ()) -> float:
+def median_rates(loads: dict[K, Load], seconds: int) -> dict[K, float]:
+    """Run each load five times. They take turns, so that a slow spell falls on every side."""
+    runs = [
+        {key: _measured(load, seconds, "Requests/sec") for key, load in loads.items()}
+        for _ in range(5)
+    ]
+    return {key: statistics.median(run[key] for run in runs) for key in loads}
+
+
+def slowest_percent_ms(load: Load, seconds: int) -> float:
+    return _measured(load, seconds, "99th percentile") / 1000
+
+
+def _measured(load: Load, seconds: int, figure: str) -> float:
+    """Run wrk, which follows no redirect, and return one figure of its report."""
     with tempfile.NamedTemporaryFile("w", suffix=".lua") as script:
-        script.write(DISTINCT % (", ".join(map(repr, paths)), time.time_ns() // 1000 % 10**10))
+        start = time.time_ns() // 1000 % 10**9
+        script.write(DISTINCT % (", ".join(map(repr, load.paths)), start, load.random_below))
         script.flush()
-        options = ["--script", script.name] if paths else []
-        command = [*CLIENT_CORE, "wrk", "-t1", "-c16", f"-d{seconds}s", *options, url]
+        options = ["--script", script.name] if load.paths else []
+        command = [*CLIENT_CORE, "wrk", "-t1", "-c16", f"-d{seconds}s", *options, load.url]
         report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-    rate = re.search(r"Requests/sec:\s+([\d.]+)", report)
-    if rate is None or "Non-2xx" in report or "Socket errors" in report:
+    found = re.search(rf"{figure}:\s+([\d.]+)", report)
+    if found is None or "Non-2xx" in report or "Socket errors" in report:
         raise RuntimeError(f"Requests failed, so the figure means nothing:\n{report}")
-    return float(rate[1])
+    return float(found[1])
 
 
 def fetch(url: str, body: bytes | None = None, **headers: str) -> tuple[float, bytes]:
@@ -68,6 +100,14 @@ def fetch(url: str, body: bytes | None = None, **headers: str) -> tuple[float, b
     if reply.status != 200:
         raise RuntimeError(f"{url} answered {reply.status}")
     return seconds, content
+
+
+def location(url: str) -> str | None:
+    """Where a redirect leads. It is never followed."""
+    address = urlsplit(url)
+    with closing(http.client.HTTPConnection(address.netloc, timeout=120)) as connection:
+        connection.request("GET", url.split(address.netloc)[1])
+        return connection.getresponse().getheader("Location")
 
 
 def median_seconds(url: str, times: int, body: bytes | None = None, **headers: str) -> float:

@@ -1,18 +1,20 @@
-"""What the registry is measured against: Bioregistry, nginx and urnparse."""
+"""What the registry is measured against: arklet, Bioregistry, nginx and urnparse."""
 
+import os
 import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from tests.harness.waiting import eventually, free_port
 
-from .load import SERVER_CORE, fetch
+from .load import SERVER_CORE, fetch, location
 
 HERE = Path(__file__).parent
-ENVIRONMENT = HERE / ".peers"
-PYTHON = str(ENVIRONMENT / "bin" / "python")
+PYTHON, ARKLET_PYTHON = (str(HERE / name / "bin" / "python") for name in (".peers", ".arklet"))
+ARK = "/ark:/99999/item<n>"
 NGINX = """
 daemon off; master_process off; pid nginx.pid; error_log stderr;
 events {{}}
@@ -26,10 +28,14 @@ http {{
 
 
 def install() -> None:
-    if not (ENVIRONMENT / "ready").exists():
-        subprocess.run([sys.executable, "-m", "venv", ENVIRONMENT], check=True)
-        subprocess.run([PYTHON, "-m", "pip", "install", "-qr", HERE / "peers.txt"], check=True)
-        (ENVIRONMENT / "ready").touch()
+    for name in ("peers", "arklet"):
+        folder = HERE / f".{name}"
+        if not (folder / "ready").exists():
+            subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+            subprocess.run(
+                [folder / "bin" / "pip", "install", "-qr", HERE / f"{name}.txt"], check=True
+            )
+            (folder / "ready").touch()
 
 
 @contextmanager
@@ -38,6 +44,24 @@ def bioregistry() -> Iterator[str]:
     server = [PYTHON, "-m", "uvicorn", "bioregistry.app.wsgi:app", f"--port={port}"]
     options = ["--loop=uvloop", "--http=httptools", "--no-access-log", "--log-level=error"]
     with _serving([*server, *options], port, "/api/registry/isbn") as url:
+        yield url
+
+
+@contextmanager
+def arklet(database_url: str, count: int) -> Iterator[str]:
+    """Fill an empty PostgreSQL database with ARKs, and serve them."""
+    port, database = free_port(), urlsplit(database_url)
+    env = os.environ | {
+        "PYTHONPATH": str(HERE / "arklet_peer"),
+        "DJANGO_SETTINGS_MODULE": "tuned_settings",
+        "ARKLET_POSTGRES_NAME": database.path[1:],
+        "ARKLET_POSTGRES_PORT": str(database.port),
+        "ARKLET_POSTGRES_USER": str(database.username),
+    }
+    subprocess.run([ARKLET_PYTHON, "-m", "fill", str(count)], env=env, check=True)
+    server = [ARKLET_PYTHON, "-m", "granian", "arklet.entrypoints.wsgi:application"]
+    options = ["--interface=wsgi", f"--port={port}", "--blocking-threads=4", "--log-level=error"]
+    with _serving([*server, *options], port, ARK.replace("<n>", "0"), env) as url:
         yield url
 
 
@@ -51,15 +75,17 @@ def nginx(folder: Path) -> Iterator[str]:
 
 
 @contextmanager
-def _serving(command: list[str], port: int, probe: str) -> Iterator[str]:
+def _serving(
+    command: list[str], port: int, probe: str, env: dict[str, str] | None = None
+) -> Iterator[str]:
     url = f"http://127.0.0.1:{port}"
 
     def answers() -> bool:
         with suppress(OSError):
-            return bool(fetch(url + probe))
+            return bool(location(url + probe) if env else fetch(url + probe))
         return False
 
-    with subprocess.Popen([*SERVER_CORE, *command]) as process:
+    with subprocess.Popen([*SERVER_CORE, *command], env=env) as process:
         try:
             eventually(answers, 120)
             yield url

@@ -1,10 +1,11 @@
 """Uncached pages at 100 and at 10,000 namespaces; memory; the time to start."""
 
-import re
+import json
 import statistics
 import time
-from pathlib import Path
+from collections.abc import Sequence
 
+from namespaces.grammar.builtin.loader import builtin_rules
 from tests.harness.instance import Instance
 from tests.harness.waiting import eventually
 
@@ -46,13 +47,10 @@ SIGN_IN = """
 
 def measure(pairs: dict[str, tuple[Instance, Instance]]) -> None:
     """Each pair is a small and a large instance on one kind of database."""
+    for pair in pairs.values():
+        for each in pair:
+            _use_all_builtin_rules(each)
     sessions = {each: each.script(SIGN_IN) for pair in pairs.values() for each in pair}
-
-    def milliseconds(pair: tuple[Instance, Instance], path: str) -> list[float]:
-        # Any cookie takes a request past the cache. The two sizes take turns.
-        cookies = {each: sessions[each] if "admin" in path else "a=b" for each in pair}
-        runs = [[fetch(e.url + path, Cookie=cookies[e])[0] for e in pair] for _ in range(25)]
-        return [1000 * statistics.median(column) for column in zip(*runs, strict=True)]
 
     table = Table("uncached, ms at 100 → 10,000 namespaces", *pairs, "target", "")
     for paths, target, meets in (
@@ -61,7 +59,10 @@ def measure(pairs: dict[str, tuple[Instance, Instance]]) -> None:
         (EXPORTS, "linear", lambda small, large: large <= 100 * small),
     ):
         for path in paths:
-            times = [milliseconds(pair, path) for pair in pairs.values()]
+            times = [
+                milliseconds(pair, path, sessions if "admin" in path else {})
+                for pair in pairs.values()
+            ]
             cells = [f"{small:.1f} → {large:.1f}" for small, large in times]
             table.row(f"`{path}`", *cells, target, verdict(*(meets(*each) for each in times)))
 
@@ -75,9 +76,23 @@ def measure(pairs: dict[str, tuple[Instance, Instance]]) -> None:
         table.row(label, *cells, str(limit), verdict(max(map(max, values)) < limit))
 
 
+def milliseconds(pair: Sequence[Instance], path: str, sessions: dict[Instance, str]) -> list[float]:
+    """Time one page on each instance, by turns. Any cookie takes a request past the cache."""
+    runs = [
+        [fetch(e.url + path, Cookie=sessions.get(e, "a=b"))[0] for e in pair] for _ in range(25)
+    ]
+    return [1000 * statistics.median(column) for column in zip(*runs, strict=True)]
+
+
+def _use_all_builtin_rules(instance: Instance) -> None:
+    for nid in instance.api("nids/"):
+        if not nid.startswith("sample-") and (rules := builtin_rules(nid)):
+            names = json.dumps({"urns": [*rules.examples, *rules.counterexamples]})
+            fetch(f"{instance.url}/api/v1/urns/check/", names.encode())
+
+
 def _megabytes(instance: Instance) -> float:
-    status = Path(f"/proc/{instance.workers()[0]}/status").read_text()
-    return int(re.findall(r"VmHWM:\s+(\d+)", status)[0]) * 1024 / 10**6
+    return instance.peak_megabytes() * 2**20 / 10**6
 
 
 def _start_seconds(instance: Instance) -> float:

@@ -1,7 +1,6 @@
 """Requests, names and parses a second, beside the peers."""
 
 import json
-import statistics
 import subprocess
 import sys
 import uuid
@@ -10,7 +9,7 @@ from pathlib import Path
 from tests.harness.instance import Instance
 
 from . import peers
-from .load import SERVER_CORE, fetch, median_seconds, requests_per_second
+from .load import SERVER_CORE, Load, fetch, median_rates, median_seconds
 from .report import Table, verdict
 
 # Conforming, nonconforming, registered, unregistered and malformed.
@@ -38,20 +37,15 @@ def measure(instances: dict[str, Instance], folder: Path, seconds: int) -> None:
     for name, path in READS.items():
         (folder / name).write_bytes(fetch(instances["SQLite"].url + path)[1])
     with peers.bioregistry() as peer, peers.nginx(folder) as nginx:
-        loads: dict[tuple[str, str], tuple[str, tuple[str, ...]]] = {
-            ("Bioregistry", "record"): (f"{peer}/api/registry/isbn", ()),
-            ("Bioregistry", "reference"): (peer + REFERENCE, ()),
+        loads: dict[tuple[str, str], Load] = {
+            ("Bioregistry", "record"): Load(f"{peer}/api/registry/isbn"),
+            ("Bioregistry", "reference"): Load(peer + REFERENCE),
         }
         for name, path in READS.items():
-            loads["nginx", name] = f"{nginx}/{name}", ()
-            loads |= {(db, name): (each.url + path, ()) for db, each in instances.items()}
-        loads |= {(db, "check"): (each.url, CHECKS) for db, each in instances.items()}
-        # In turns, so that a slow spell of the machine falls on every side.
-        runs = [
-            {key: requests_per_second(url, seconds, paths) for key, (url, paths) in loads.items()}
-            for _ in range(5)
-        ]
-    rate = {key: statistics.median(run[key] for run in runs) for key in loads}
+            loads["nginx", name] = Load(f"{nginx}/{name}")
+            loads |= {(db, name): Load(each.url + path) for db, each in instances.items()}
+        loads |= {(db, "check"): Load(each.url, CHECKS) for db, each in instances.items()}
+        rate = median_rates(loads, seconds)
     record, reference = rate["Bioregistry", "record"], rate["Bioregistry", "reference"]
 
     table = Table("work, a second", *instances, "beside", "target", "")
@@ -67,8 +61,8 @@ def measure(instances: dict[str, Instance], folder: Path, seconds: int) -> None:
     checks = [rate[db, "check"] for db in instances]
     batches = [_batch_rate(each) for each in instances.values()]
     for work, ours, factor in (
-        ("distinct URNs checked", checks, 1),
-        ("names in a batch", batches, 15),
+        ("distinct URNs checked", checks, 6),
+        ("names in a batch", batches, 50),
     ):
         table.row(
             work,

@@ -1,0 +1,162 @@
+"""Recorded names: loading them, resolving them beside arklet, and pages as they grow."""
+
+import os
+import subprocess
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from pathlib import Path
+
+from tests.harness.instance import MANAGE, ROOT, Instance
+
+from . import peers
+from .load import CLIENT_CORE, Load, fetch, location, median_rates, slowest_percent_ms
+from .report import Table, verdict
+from .scale import milliseconds
+
+PREFIX = "urn:fdc:example.org:"
+NAME = f"{PREFIX}2026:item-<n>"
+RESOLUTION = f"/uri-res/N2L?{NAME}"
+PAGES = (
+    f"/api/v1/names/lookup/?urn={PREFIX}2026:item-500",
+    f"/api/v1/names/?under={PREFIX}",
+    f"/branches/{PREFIX}",
+)
+FACTORS = {"SQLite": 6, "PostgreSQL": 4}
+# A request whose second round rewrites eight fields of 100,000 characters: the heaviest page.
+HEAVIEST_PAGE = """
+    import random
+    from benchmarks.dataset import FIELDS, WORDS
+    def texts():
+        keys = (*FIELDS, "interoperability", "additional_information")
+        return {key: " ".join(random.choices(WORDS, k=14_000)) + " a@example.org" for key in keys}
+    request = submitted(Account.objects.get(), "heavy", **texts())
+    resubmit(request, **texts())
+    print(request.get_absolute_url(), end="")
+"""
+
+
+def write_list(path: Path, count: int, year: int = 2026) -> Path:
+    """Write names with a title and an address each, in no order."""
+    with path.open("w") as file:
+        file.write("urn,title,url\n")
+        for place in range(count):
+            n = place * 7_368_787 % count  # a prime, so that each number comes once
+            file.write(f"{PREFIX}{year}:item-{n},Item {n},https://example.org/items/{n}\n")
+    return path
+
+
+def timed(instance: Instance, *arguments: object) -> tuple[float, float]:
+    """Run a command, and return its seconds and its peak megabytes."""
+    start, command = time.perf_counter(), [*MANAGE, *map(str, arguments)]
+    process = subprocess.Popen(command, env=instance.env, cwd=ROOT, stdout=subprocess.DEVNULL)
+    _, process.returncode, usage = os.wait4(process.pid, 0)
+    if process.returncode:
+        raise RuntimeError(f"{arguments[0]} failed")
+    return time.perf_counter() - start, usage.ru_maxrss * 1024 / 10**6
+
+
+def load(instance: Instance, file: Path) -> tuple[float, float, float]:
+    """Return a load's seconds and megabytes, and the site's slowest answer meanwhile."""
+    instance.run("add_branch", PREFIX, "--maintainer", "owner@example.org")
+    with _reading(instance.url + PAGES[1], readers=1, pause=0.5) as waits:
+        return *timed(instance, "import_names", file), max(waits)
+
+
+def resolution(instance: Instance, count: int) -> Load:
+    address = location(instance.url + RESOLUTION.replace("<n>", str(count - 1)))
+    if address != f"https://example.org/items/{count - 1}":
+        raise RuntimeError(f"The last name resolves to {address}.")
+    return Load(instance.url, (RESOLUTION,), count)
+
+
+def measure(
+    pairs: dict[str, tuple[Instance, Instance]],
+    folder: Path,
+    peer_database: str,
+    count: int,
+    seconds: int,
+) -> None:
+    """Each pair is an instance for a thousand names, and one for `count`."""
+    few, many = write_list(folder / "few.csv", 1_000), write_list(folder / "many.csv", count)
+    large = {db: pair[1] for db, pair in pairs.items()}
+    for small, _ in pairs.values():
+        load(small, few)
+    taken, megabytes, waits = zip(*(load(each, many) for each in large.values()), strict=True)
+    table = Table(f"{count:,} names", *pairs, "target", "")
+    rates = [count / each for each in taken]
+    table.row(
+        "loaded, a second", *(f"{r:,.0f}" for r in rates), "10,000", verdict(min(rates) >= 10_000)
+    )
+    table.row(
+        "the load's memory, MB",
+        *(f"{m:.0f}" for m in megabytes),
+        "200",
+        verdict(max(megabytes) < 200),
+    )
+    table.row("the slowest page meanwhile, ms", *(f"{1000 * w:.0f}" for w in waits), "", "")
+
+    for path in PAGES:
+        times = [milliseconds(pair, path, {}) for pair in pairs.values()]
+        cells = [f"{before:.1f} → {after:.1f}" for before, after in times]
+        is_met = verdict(*(after <= 2 * before for before, after in times))
+        table.row(f"`{path}`, ms at 1,000 → {count:,}", *cells, "2 ×", is_met)
+
+    loads = {db: resolution(each, count) for db, each in large.items()}
+    with peers.arklet(peer_database, count) as url:
+        if location(url + peers.ARK.replace("<n>", "7")) != "https://example.org/items/7":
+            raise RuntimeError("arklet does not know its own names.")
+        rate = median_rates(loads | {"arklet": Load(url, (peers.ARK,), count)}, seconds)
+    table.row(
+        "resolved at random, a second",
+        *(f"{rate[db]:,.0f}" for db in pairs),
+        f"6 × and 4 × arklet's {rate['arklet']:,.0f}",
+        verdict(*(rate[db] >= FACTORS[db] * rate["arklet"] for db in pairs)),
+    )
+    more = write_list(folder / "more.csv", 300_000, year=2025)
+    slow = [_under_stress(large[db], loads[db], more) for db in pairs]
+    table.row(
+        "the 99th percentile of that, ms, during a load and four heavy readers",
+        *(f"{each:.0f}" for each in slow),
+        "250",
+        verdict(max(slow) < 250),
+    )
+
+
+def _under_stress(instance: Instance, resolving: Load, file: Path) -> float:
+    page = instance.url + instance.script(HEAVIEST_PAGE)
+    command = [*CLIENT_CORE, *MANAGE, "import_names", str(file)]
+    with subprocess.Popen(command, env=instance.env, cwd=ROOT) as loading:
+        try:
+            while not instance.api(f"names/?under={PREFIX}2025:")["results"]:
+                time.sleep(0.2)  # It checks the whole file before it writes.
+            with _reading(page, readers=4):
+                slowest = slowest_percent_ms(resolving, 8)
+            if loading.poll() is not None:
+                raise RuntimeError("The load ended too soon, so the figure means nothing.")
+        finally:
+            loading.terminate()
+    return slowest
+
+
+@contextmanager
+def _reading(url: str, readers: int, pause: float = 0) -> Iterator[list[float]]:
+    """Have people read a page again and again, past the cache. Yields the seconds of each read."""
+    stop, waits = threading.Event(), []
+
+    def read() -> None:
+        while True:
+            waits.append(fetch(url, Cookie="a=b")[0])
+            if stop.wait(pause):
+                return
+
+    with ThreadPoolExecutor(readers) as pool:
+        people = [pool.submit(read) for _ in range(readers)]
+        try:
+            yield waits
+        finally:
+            stop.set()
+    for person in people:
+        person.result()
