@@ -5,7 +5,9 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
-from functools import partial
+from functools import cache, partial
+
+import pycountry
 
 from . import check_digits
 from .check_digits import Flaw
@@ -30,6 +32,18 @@ def _calendar_flaw(text: str, _: str) -> Flaw | None:
     return Flaw("is not a day of the calendar. Check the month and the day.")
 
 
+@cache
+def _country_codes() -> frozenset[str]:
+    return frozenset(country.alpha_2 for country in pycountry.countries)
+
+
+def _country_flaw(text: str) -> Flaw | None:
+    if text.upper() in _country_codes():
+        return None
+    hint = " The United Kingdom has “GB”." if text.upper() == "UK" else ""
+    return Flaw(f"is not a two-letter country code of ISO 3166-1.{hint}")
+
+
 def _excluded_flaw(text: str, values: str) -> Flaw | None:
     if text.lower() in values.lower().split(","):
         return Flaw("is a value that this namespace excludes here. Use another.")
@@ -48,6 +62,7 @@ VALIDATORS: Mapping[str, Validator] = {
     "calendar-date": Validator(
         "a real day: CCYY, CCYYMM or CCYYMMDD, with or without hyphens", _calendar_flaw
     ),
+    "country-code": _check("a two-letter country code of ISO 3166-1", _country_flaw),
     "isbn": _check("ISBN-10 or ISBN-13 check digit", check_digits.isbn_flaw),
     "issn": _check("ISSN check digit", check_digits.issn_flaw),
     "gs1": _check("GS1 check digit (EAN, GTIN, GLN)", check_digits.gs1_flaw),
