@@ -26,6 +26,7 @@ from .tokens import (
 from .tree import Alternation, Grammar, Prose, Reference, Rule
 
 _SECTION = "RFC 5234 §4"
+_NO_RULE = "This is not ABNF, in which a rule starts with its name and “=”, and a comment with “;”."
 
 
 @dataclass(slots=True)
@@ -135,7 +136,7 @@ class _Reader:
             elif definitions:
                 self._continue(definitions[-1], text, tokens)
             elif without_comment(tokens) and not self.findings:
-                self._fail("A rule starts with its name and “=”; a comment, with “;”.", number)
+                self._fail(_NO_RULE, number)
         return definitions
 
     def _continue(self, definition: Definition, text: str, tokens: list[Token]) -> None:

@@ -1,6 +1,7 @@
 """Everything that can be found wrong with a request's machine-readable rules."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import islice
 
 from namespaces.grammar.abnf.findings import MAX_FINDINGS, error, quote_literal, warning
@@ -21,6 +22,9 @@ from namespaces.urn import Finding, has_errors
 from .examples import ExampleResult, each_example
 from .proofs import prove_inside_nss, prove_not_narrowed
 
+NOT_ABNF = ("abnf-syntax", "abnf-undefined-rule")
+_WAY_OUT = "The form’s rules builder can write the ABNF for you, from a pattern or example names."
+
 
 def check_rules(rules: Rules, nid: str, *, previous: Rules | None = None) -> list[Finding]:
     """Return every finding about these rules.
@@ -30,7 +34,7 @@ def check_rules(rules: Rules, nid: str, *, previous: Rules | None = None) -> lis
     budget = Budget.for_checks()
     nid = nid.lower()
     matcher = Matcher(rules, nid)
-    findings = matcher.findings[:MAX_FINDINGS]
+    findings = _with_way_out(matcher.findings[:MAX_FINDINGS])
     findings += _step_findings(rules.validators, "validators", VALIDATORS, matcher)
     findings += _step_findings(rules.equivalence, "equivalence", TRANSFORMS, matcher)
     findings += _advice_findings(rules, matcher)
@@ -58,6 +62,15 @@ def mismatch(result: ExampleResult) -> Finding:
     return Finding(
         "example-mismatch", "error", field, message, "6.4.2", result.position, None, example
     )
+
+
+def _with_way_out(findings: list[Finding]) -> list[Finding]:
+    """Name the builder once, since a pattern, a regular expression or prose fails in many ways."""
+    for index, finding in enumerate(findings):
+        if finding.code in NOT_ABNF:
+            findings[index] = replace(finding, message=f"{finding.message} {_WAY_OUT}")
+            break
+    return findings
 
 
 def _example_findings(rules: Rules, matcher: Matcher, nid: str, budget: Budget) -> list[Finding]:
@@ -110,6 +123,12 @@ def _resolver_findings(resolver: Resolver, matcher: Matcher) -> Iterator[Finding
         yield error("resolver-unsafe", fault, field="resolver", section="6.4.6")
         return
     names = PLACEHOLDER.findall(resolver.template)
+    if resolver.kind == "url" and not names:
+        message = (
+            "The address has no placeholder, so every name would resolve to the same page. Put "
+            "{NSS}, {URN} or a part’s name in braces where the name belongs."
+        )
+        yield warning("resolver-no-placeholder", message, field="resolver", section="6.4.6")
     if len(names) > MAX_STEPS:
         message = f"Use at most {MAX_STEPS} placeholders."
         yield error("resolver-unsafe", message, field="resolver", section="6.4.6")

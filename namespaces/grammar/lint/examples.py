@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from namespaces.grammar.automata.budget import Budget, TooComplex
 from namespaces.grammar.matching.matcher import Matcher
 from namespaces.grammar.matching.whole_urn_grammars import same_namespace
 from namespaces.grammar.rules.definition import Rules
 from namespaces.grammar.verdicts.check_urn import parse_within_limit
+from namespaces.grammar.verdicts.registered_namespace import Entry
+from namespaces.grammar.verdicts.resolution import Unresolvable, resolve, template_fault
 from namespaces.urn import URNSyntaxError
 
 
@@ -16,7 +18,8 @@ from namespaces.urn import URNSyntaxError
 class ExampleResult:
     """What the rules made of one example.
 
-    `cause` says why it was not accepted, and `position` where in `text`, if that is known.
+    `cause` says why it was not accepted, and `position` where in `text`, if that is known. Under
+    rules with a resolver, an accepted example has an `address`, or `no_address` says why not.
     """
 
     text: str
@@ -24,6 +27,19 @@ class ExampleResult:
     accepted: bool
     cause: str = ""
     position: int | None = None
+    address: str = ""
+    no_address: str = ""
+
+
+@dataclass(frozen=True)
+class _Proposed(Entry):
+    """A namespace with a draft's own matcher, which stays out of the cache."""
+
+    compiled: Matcher | None = field(default=None, compare=False)
+
+    @property
+    def matcher(self) -> Matcher | None:
+        return self.compiled
 
 
 def try_examples(rules: Rules, nid: str) -> list[ExampleResult]:
@@ -33,8 +49,24 @@ def try_examples(rules: Rules, nid: str) -> list[ExampleResult]:
     results: list[ExampleResult] = []
     if not matcher.skips_grammar:
         with suppress(TooComplex):  # check_rules reports that the rest were not tried
-            results.extend(each_example(rules, matcher, nid.lower(), budget))
+            for result in each_example(rules, matcher, nid.lower(), budget):
+                resolves = rules.resolver and result.expected and result.accepted
+                results.append(_resolved(result, rules, matcher, nid) if resolves else result)
     return results
+
+
+def _resolved(result: ExampleResult, rules: Rules, matcher: Matcher, nid: str) -> ExampleResult:
+    is_whole = result.text[:4].lower() == "urn:"
+    name = result.text if is_whole else f"urn:{nid or 'example'}:{result.text}"
+    nid = name.split(":")[1].lower()
+    try:
+        found = resolve(name, {nid: _Proposed(nid, rules=rules, compiled=matcher)})
+    except Unresolvable as fault:
+        is_unusable = rules.resolver and template_fault(rules.resolver)
+        return replace(
+            result, no_address="The resolver cannot be used." if is_unusable else fault.message
+        )
+    return replace(result, address=found.url)
 
 
 def each_example(
