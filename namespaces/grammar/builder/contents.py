@@ -1,0 +1,132 @@
+"""The catalogue of what a part of a name can hold."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+
+@dataclass(frozen=True, slots=True)
+class Content:
+    """One thing that a part can hold.
+
+    `asks` names the further choices that it takes. If "length" is one, `abnf` is one character
+    and `sample` is repeated or cut to fit. `wrong` is a near miss, for a counterexample.
+    """
+
+    label: str
+    words: str
+    abnf: str
+    sample: str
+    wrong: str = ""
+    asks: tuple[str, ...] = ()
+    validator: str = ""
+
+
+class Scheme(NamedTuple):
+    """A kind of check digit. Its key is the name of its validator."""
+
+    label: str
+    abnf: str = "DIGIT"
+    width: int = 1
+
+
+_TEXT = ("length", "case")
+_UUID = '8HEXDIG "-" 4HEXDIG "-" 4HEXDIG "-" 4HEXDIG "-" 12HEXDIG'
+
+CONTENTS: Mapping[str, Content] = {
+    "digits": Content("Digits", "digits", "DIGIT", "1234567890", "x", ("length",)),
+    "letters": Content("Letters", "letters (A to Z)", "ALPHA", "abcdefgh", "7", _TEXT),
+    "alphanumeric": Content(
+        "Letters and digits", "letters or digits", "( ALPHA / DIGIT )", "ab12cd34", "_", _TEXT
+    ),
+    "word": Content(
+        "Letters, digits and - . _",
+        "letters, digits, hyphens, full stops or underscores",
+        '( ALPHA / DIGIT / "-" / "." / "_" )',
+        "ab-12.cd",
+        "!",
+        _TEXT,
+    ),
+    "hex": Content("Hexadecimal digits", "hexadecimal digits", "HEXDIG", "3fa85f64", "g", _TEXT),
+    "list": Content("One of a list", "one of", "", "", "other", ("values", "case")),
+    "country": Content(
+        "A country code, such as NL",
+        "a two-letter country code of ISO 3166-1",
+        "2ALPHA",
+        "NL",
+        "XX",
+        ("case",),
+        "country-code",
+    ),
+    "year": Content("A year, such as 2024", "a year, as YYYY", "4DIGIT", "2024", "24"),
+    "date": Content(
+        "A date, such as 2024-03-19",
+        "a day of the calendar, as YYYY-MM-DD",
+        '4DIGIT "-" 2DIGIT "-" 2DIGIT',
+        "2024-03-19",
+        "2024-02-30",
+        validator="calendar-date",
+    ),
+    "compact-date": Content(
+        "A date, such as 20240319",
+        "a day of the calendar, as YYYYMMDD",
+        "8DIGIT",
+        "20240319",
+        "20240230",
+        validator="calendar-date",
+    ),
+    "dotted": Content(
+        "Numbers with dots, such as 1.2",
+        "one or more numbers, with a full stop between each and the next",
+        '1*DIGIT *( "." 1*DIGIT )',
+        "1.2",
+        "1..2",
+    ),
+    "uuid": Content(
+        "A UUID",
+        "a UUID (RFC 9562), with its hyphens",
+        _UUID,
+        "0b7e4c1a-52d3-4f6e-9a80-3c5d7e9f1b24",
+        "0b7e4c1a",
+        ("case",),
+    ),
+    "checked": Content(
+        "Digits that end in a check digit",
+        "digits",
+        "DIGIT",
+        "1234567890",
+        asks=("length", "scheme"),
+    ),
+    "check": Content(
+        "A check digit for the part before",
+        "the check of the part before it",
+        "",
+        "",
+        asks=("scheme",),
+    ),
+    "segment": Content(
+        "Any text without : or /",
+        "characters that a URN allows, other than a colon or a slash",
+        '( unreserved / pct-encoded / sub-delims / "@" )',
+        "ab~12+cd",
+        "/",
+        _TEXT,
+    ),
+    "anything": Content(
+        "Any text, even with : and /",
+        "any text that a URN allows, which may hold colons and slashes",
+        'pchar *( pchar / "/" )',
+        "ab:12",
+        asks=("case",),
+    ),
+}
+
+SCHEMES: Mapping[str, Scheme] = {
+    "luhn": Scheme("Luhn"),
+    "gs1": Scheme("GS1"),
+    "damm": Scheme("Damm"),
+    "verhoeff": Scheme("Verhoeff"),
+    "mod11-10": Scheme("ISO 7064 MOD 11,10"),
+    "mod11-2": Scheme("ISO 7064 MOD 11-2", '( DIGIT / %s"X" )'),
+    "mod97-10": Scheme("ISO 7064 MOD 97-10", "2DIGIT", 2),
+}

@@ -1,0 +1,81 @@
+"""A first draft of the template's Syntax field (§6.4.2), from a design."""
+
+from collections.abc import Sequence
+
+from .contents import SCHEMES
+from .design import Design, Part, write_length
+
+
+def write_syntax(design: Design, nid: str, example: str) -> str:
+    form = "".join(
+        f"[{text}]" if stretch.optional else text
+        for stretch in design.stretches()
+        for text in ["".join(_shown(item) for item in stretch.items)]
+    )
+    has_options = any(part.optional for part in design.parts)
+    paragraphs = [
+        "Every name has this "
+        f"form{', in which square brackets mark what may be left out' * has_options}:",
+        f"   urn:{nid}:{form}",
+        "\n".join(f"- {{{part.name}}} is {describe(part)}." for part in design.parts),
+        _encoding(design),
+        f"An example is {example}",
+        _equivalence(design),
+        "This namespace gives no meaning of its own to a q-component or an f-component.",
+    ]
+    return "\n\n".join(paragraphs)
+
+
+def describe(part: Part) -> str:
+    """Return what a part holds, in words that can follow "is"."""
+    content, scheme = part.content, SCHEMES[part.scheme]
+    if part.holds == "list":
+        values = _joined([f'"{value}"' for value in part.values], "or")
+        return f"{content.words} {values}" if part.values[1:] else values
+    words = content.words
+    if "length" in content.asks:
+        length = write_length(*part.bounds) or "one or more"
+        words = f"a single character from the {words}" if length == "1" else f"{length} {words}"
+    if part.holds == "checked":
+        last = "last is a check digit" if scheme.width == 1 else "last two are check digits"
+        words += f", of which the {last}"
+    if "scheme" in content.asks:
+        words += f" ({scheme.label}{', in which X stands for ten' * ('X' in scheme.abnf)})"
+    return words
+
+
+def _shown(item: str | Part) -> str:
+    return item if isinstance(item, str) else f"{{{item.name}}}"
+
+
+def _encoding(design: Design) -> str:
+    free = [
+        _shown(part)
+        for part in design.parts
+        if "pct" in part.content.abnf or part.holds == "anything"
+    ]
+    if not free:
+        return "No other characters are allowed."
+    return (
+        f"In {_joined(free, 'and')}, a character that RFC 8141 does not allow is written in UTF-8 "
+        "and percent-encoded."
+    )
+
+
+def _equivalence(design: Design) -> str:
+    folded = [_shown(part) for part in design.parts if part.has_letters and not part.case_counts]
+    if design.ignores_case:
+        rule = "Letter case does not count: names that differ only in case are equivalent."
+    elif folded:
+        rule = (
+            f"Letter case does not count in {_joined(folded, 'and')}. It counts elsewhere in the "
+            "NSS."
+        )
+    else:
+        rule = "Letter case counts in the NSS."
+    return f"{rule} Otherwise, URN-equivalence is as in Section 3 of RFC 8141."
+
+
+def _joined(items: Sequence[str], conjunction: str) -> str:
+    *others, last = items
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
