@@ -1,12 +1,15 @@
-// Conveniences for the template form, which works without them: autosave and the section list.
+// Conveniences for the template form, which works without them: autosave, the section list,
+// and errors that go away once they are mended.
 "use strict";
 
 const PAUSE_MS = 2500;
+const RECHECK_MS = 600;
 // A document is read only when a button is pressed.
-const NOT_SAVED = ["file", "pasted", "document"];
+const NOT_SAVED = ["file", "pasted", "document", "offered_rules"];
 const form = document.getElementById("draft-form");
 const statusLine = document.getElementById("autosave");
 let timer;
+let recheckTimer;
 let saving = Promise.resolve();
 let edits = 0;
 let savedEdits = 0;
@@ -16,11 +19,16 @@ function say(text, tone) {
   statusLine.className = text ? `notice ${tone}` : "";
 }
 
+function typedFields() {
+  const body = new FormData(form);
+  NOT_SAVED.forEach((name) => body.delete(name));
+  return body;
+}
+
 async function save() {
   const sentEdits = edits;
   if (sentEdits === savedEdits) return;
-  const body = new FormData(form);
-  NOT_SAVED.forEach((name) => body.delete(name));
+  const body = typedFields();
   body.set("action", "autosave");
   try {
     // The attribute, since buttons named "action" hide form.action.
@@ -48,14 +56,75 @@ function saveNow() {
   saving = saving.then(save);
 }
 
-form.addEventListener("input", ({ target }) => {
-  if (NOT_SAVED.includes(target.name)) return;
-  const state = document.querySelector(`[data-state-of="${target.id}"]`);
-  if (state) {
-    const isFilled = target.value.trim() !== "";
-    state.textContent = isFilled ? "Filled in" : state.dataset.empty;
-    state.className = isFilled ? "done" : "";
+// Put these errors in place of those that a field shows, both beside it and in the summary.
+function replaceErrors(name, errors) {
+  const group = document.getElementById(`id_${name}-group`);
+  const box = group.querySelector(".field-error");
+  const items = [...document.querySelectorAll(`.error-summary [data-field="${name}"]`)];
+  const messages = errors.map(({ message }) => message);
+  if (!box || [...box.children].map((p) => p.textContent).join() === messages.join()) return;
+  const summary = items[0].closest(".error-summary");
+  const label = group.querySelector("label, legend").textContent;
+  box.replaceChildren();
+  for (const { message, code } of errors) {
+    const paragraph = box.appendChild(document.createElement("p"));
+    paragraph.textContent = message;
+    paragraph.dataset.code = code;
+    const item = items[0].cloneNode(true);
+    item.firstElementChild.textContent = `${label}: ${message}`;
+    items[0].before(item);
   }
+  items.forEach((item) => item.remove());
+  if (errors.length) return;
+  for (const each of [group, ...group.querySelectorAll("input, textarea, select")]) {
+    each.removeAttribute("aria-invalid");
+    const ids = each.getAttribute("aria-describedby")?.replace(box.id, "").trim();
+    ids ? each.setAttribute("aria-describedby", ids) : each.removeAttribute("aria-describedby");
+  }
+  box.remove();
+  group.classList.remove("has-error");
+  showState(form.elements[name]);
+  if (!summary.querySelector("li")) summary.remove();
+  if (!document.querySelector(".error-summary")) document.title = document.title.replace(/^Error: /, "");
+}
+
+// The server is asked, since one field can mend another's error and an edit may mend nothing.
+async function recheck() {
+  const sentEdits = edits;
+  // Only a submission is compared with text that a registrar took down.
+  const faulty = form.querySelectorAll('.has-error:not(:has([data-code="withheld-text"])) [name]');
+  const names = [...faulty].map(({ name }) => name);
+  if (!names.length) return;
+  try {
+    const reply = await fetch(form.dataset.errorsUrl, { method: "POST", body: typedFields() });
+    const errors = await reply.json();
+    if (!reply.ok || sentEdits !== edits) return;
+    names.filter((name) => !NOT_SAVED.includes(name)).forEach((name) => replaceErrors(name, errors[name] ?? []));
+  } catch {
+    // The errors stay as they are until the next edit.
+  }
+}
+
+function showState(field) {
+  const state = document.querySelector(`[data-state-of="${field.id}"]`);
+  if (!state || field.closest(".has-error")) return;
+  const isFilled = field.value.trim() !== "";
+  state.textContent = isFilled ? "Filled in" : state.dataset.empty;
+  state.className = isFilled ? "done" : "";
+}
+
+// Not every browser opens a fold when a link leads into it.
+document.addEventListener("click", ({ target }) => {
+  const id = target.closest('a[href^="#"]')?.hash.slice(1);
+  const fold = id && document.getElementById(id)?.closest("details");
+  if (fold) fold.open = true;
+});
+
+form.addEventListener("input", ({ target }) => {
+  if (NOT_SAVED.includes(target.name)) return replaceErrors(target.name, []);
+  showState(target);
+  clearTimeout(recheckTimer);
+  recheckTimer = setTimeout(recheck, RECHECK_MS);
   if (statusLine.classList.contains("success")) say("");
   edits += 1;
   timer ??= setTimeout(saveNow, PAUSE_MS);

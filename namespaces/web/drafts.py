@@ -13,18 +13,20 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from namespaces import workflow
-from namespaces.grammar import ADVICE_TESTS, TRANSFORMS, VALIDATORS, find_abnf
+from namespaces.grammar import ADVICE_TESTS, RULE_LABELS, TRANSFORMS, VALIDATORS, find_abnf
+from namespaces.grammar.builder import read_back
 from namespaces.models import Action, Draft, Namespace, Request, State
 from namespaces.presenting.view_shortcuts import namespace_or_404, text_file
 from namespaces.registration import TEXT_FIELDS, write_template
-from namespaces.workflow.findings import draft_findings, draft_template
+from namespaces.workflow.findings import draft_findings, draft_rules, draft_template
 from registry.accounts.current_user import signed_in
 from registry.http.throttle import Throttled, throttle, with_throttle_status
 from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
 
+from .folds import open_folds
 from .forms import DocumentForm, DraftForm
 from .live_checks import grammar_report
-from .template_upload import fill_from_document
+from .template_upload import fill_from_document, offered_rule_fields
 
 
 @keeps_unsent_form
@@ -59,7 +61,7 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
         revised = Namespace.objects.named(request.POST.get("revise", "")).first()
         blank = Draft(request=Request(owner=account))
         return _page(request, workflow.draft_of_revision(revised, account) if revised else blank)
-    draft = _own_draft(request, pk)
+    draft = own_draft(request, pk)
     if request.method != "POST" and not workflow.can(
         signed_in(request), Action.SUBMIT, draft.request
     ):
@@ -71,12 +73,12 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
 @require_safe
 @login_required
 def download(request: HttpRequest, pk: int) -> HttpResponse:
-    return _as_file(_own_draft(request, pk))
+    return _as_file(request, own_draft(request, pk))
 
 
 @login_required
 def discard(request: HttpRequest, pk: int) -> HttpResponse:
-    draft = _own_draft(request, pk)
+    draft = own_draft(request, pk)
     if request.method != "POST":
         return render(request, "requests/discard.html", {"draft": draft})
     try:
@@ -87,7 +89,7 @@ def discard(request: HttpRequest, pk: int) -> HttpResponse:
     return redirect("my-requests")
 
 
-def _own_draft(request: HttpRequest, pk: int) -> Draft:
+def own_draft(request: HttpRequest, pk: int) -> Draft:
     if req := Request.objects.written_by(signed_in(request)).filter(pk=pk).first():
         return req.draft
     raise Http404("You have no draft with that number.")
@@ -99,14 +101,22 @@ def _page(request: HttpRequest, draft: Draft) -> HttpResponse:
         kept = take_unsent_form(request)
         return _show(request, DraftForm(draft, account, kept), document_form=DocumentForm(kept))
     action = request.POST.get("action", "save")
-    form = DraftForm(draft, account, request.POST.copy())
+    data = request.POST.copy()
+    if action == "use_rules":
+        for name, text in offered_rule_fields(data.get("offered_rules", "")).items():
+            data[name] = text
+    form = DraftForm(draft, account, data)
     document = DocumentForm(request.POST, request.FILES)
     if document.is_given():  # Whichever button was pressed, the document must not be dropped.
         return _read_document(request, form, document)
     if action == "autosave":
         return _autosave(request, form)
-    saved = form.is_valid() and _save(request, form)
-    return _act(request, form, action) if saved else _show(request, form)
+    if not (form.is_valid() and _save(request, form)):
+        return _show(request, form)
+    for name, note in form.tidied.items():
+        data[name] = form.cleaned_data[name]
+        messages.info(request, note)
+    return _act(request, form, action)
 
 
 def _read_document(request: HttpRequest, form: DraftForm, document: DocumentForm) -> HttpResponse:
@@ -197,11 +207,13 @@ def _act(request: HttpRequest, form: DraftForm, action: str) -> HttpResponse:
             form.add_error(None, str(refusal))
         return with_throttle_status(_show(request, form, is_saved=True), refusal)
     if action == "download":
-        return _as_file(draft)
+        return _as_file(request, draft)
+    if action == "build":
+        return redirect("build-rules", draft.request.pk)
     messages.success(request, "Your draft is saved. Only its authors can see it.")
     if action == "read":
         messages.info(request, "To read a template, first choose its file or paste its text.")
-    return redirect(_address(draft) + ("#id_abnf" if action == "use_abnf" else ""))
+    return redirect(_address(draft) + ("#id_abnf" if action in ("use_abnf", "use_rules") else ""))
 
 
 def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse:
@@ -217,6 +229,7 @@ def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse
         "heading": heading,
         "remarks": remarks,
         "needs_work": needs_work,
+        "open": open_folds(form, [*needs_work, *(key for r in remarks for key in r.fields)]),
         "form": form,
         "req": req,
         "form_url": _address(draft) if draft.request.pk else request.get_full_path(),
@@ -224,6 +237,7 @@ def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse
         "prose_fields": [form[key] for key in TEXT_FIELDS if key in form.fields],
         "is_for_iana": namespace and not namespace.is_local,
         "offers_abnf": not form["abnf"].value() and find_abnf(draft.syntax),
+        "is_built": read_back(draft_rules(draft)[0]) is not None,
         "catalogue": {
             "Validators and advice": {**VALIDATORS, **ADVICE_TESTS},
             "Transforms": TRANSFORMS,
@@ -236,7 +250,15 @@ def _address(draft: Draft) -> str:
     return reverse("edit-request", args=[draft.request.pk])
 
 
-def _as_file(draft: Draft) -> HttpResponse:
-    return text_file(
-        write_template(draft_template(draft), draft.title), f"draft-{draft.request.pk}"
+def _as_file(request: HttpRequest, draft: Draft) -> HttpResponse:
+    rules, unreadable = draft_rules(draft)
+    if not unreadable:
+        text = write_template(draft_template(draft), draft.title, rules)
+        return text_file(text, f"draft-{draft.request.pk}")
+    first = unreadable[0]
+    messages.error(
+        request,
+        f"Nothing was downloaded, since the file would lack your {RULE_LABELS[first.field or '']}. "
+        f"{first.message}",
     )
+    return redirect(_address(draft))

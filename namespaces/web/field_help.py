@@ -3,12 +3,11 @@
 from namespaces.registration import PLACEHOLDER_NID
 
 HELP = {
-    "kind": "A formal namespace has a name that you choose. An informal one is given a number.",
-    "nid": (
-        "The name after “urn:”: 3 to 32 letters, digits and inner hyphens. For an informal "
-        f"namespace leave it empty, and write {PLACEHOLDER_NID} wherever its NID belongs; the "
-        "number replaces it on publication."
+    "kind": (
+        "A formal namespace has a name that you choose. An informal one is given a number: leave "
+        f"the NID empty, and write {PLACEHOLDER_NID} wherever it belongs."
     ),
+    "nid": ("The name after “urn:”, such as “bridge”: 3 to 32 letters, digits and inner hyphens."),
     "title": "Optional. A few words for listings, such as “Herbarium sheets”.",
     "track": "Most requests take the community track.",
     "body": "For the fast track: the recognised body that you speak for.",
@@ -53,7 +52,10 @@ HELP = {
         "What differs from the last version, and why. Mention any change in the technology or in "
         "how the namespace is managed."
     ),
-    "abnf": "A grammar (RFC 5234) for the NSS or the whole URN. Rules such as pchar are known.",
+    "abnf": (
+        "A grammar (RFC 5234) for the NSS or the whole URN. Rules such as pchar are known. For a "
+        "pattern or plain words, use the builder above."
+    ),
     "examples": "URNs that must be accepted, one a line.",
     "counterexamples": "URNs that must be refused, one a line.",
     "validators": (

@@ -14,6 +14,7 @@ from namespaces.presenting.forms import ProseField, RemarkField
 from namespaces.presenting.template_tags import cite_section
 from namespaces.registration import LABELS, TEXT_FIELDS
 from namespaces.urn import Finding, limits
+from namespaces.urn.typed import clean_nid, split_names
 from registry.accounts.models import Account
 
 from . import field_help
@@ -35,7 +36,7 @@ class DraftForm(forms.Form):
     body = forms.ModelChoiceField(
         Body.objects.none(), required=False, empty_label=None, label="Standards body"
     )
-    abnf = ProseField(rows=8)
+    abnf = ProseField(rows=4)
     examples = ProseField(rows=3)
     counterexamples = ProseField(rows=3)
     validators = ProseField(rows=2)
@@ -49,7 +50,8 @@ class DraftForm(forms.Form):
     def __init__(self, draft: Draft, account: Account, data: Any = None) -> None:
         super().__init__(data)
         self.draft = draft
-        self.fields |= {key: ProseField(label=LABELS[key]) for key in TEXT_FIELDS}
+        self.tidied: dict[str, str] = {}  # what to say of each field that was cleaned up
+        self.fields |= {key: ProseField(rows=3, label=LABELS[key]) for key in TEXT_FIELDS}
         bodies = account.bodies.filter(recognised=True)
         self.fields["body"].queryset = bodies  # type: ignore[attr-defined]
         unused = [] if bodies else ["body"]
@@ -64,6 +66,41 @@ class DraftForm(forms.Form):
             field.label = RULE_LABELS.get(name, field.label)
             self.initial[name] = getattr(draft, name)
         self.initial.update(tab=uuid.uuid4(), resolver_kind=draft.resolver_kind or "url")
+        for name, field in self.fields.items():
+            if rows := field.widget.attrs.get("rows"):  # A box starts small, and fits its text.
+                lines = str(self[name].value() or "")[:2000].split("\n")
+                needed = sum(1 + len(line) // 80 for line in lines)
+                field.widget.attrs["rows"] = max(rows, min(needed, 20))
+
+    def clean_nid(self) -> str:
+        typed = self.cleaned_data["nid"]
+        if (nid := clean_nid(typed)) != typed:
+            self.tidied["nid"] = f"“{typed}” was read as the NID “{nid}”."
+        return nid
+
+    def clean_examples(self) -> str:
+        return self._one_name_a_line("examples")
+
+    def clean_counterexamples(self) -> str:
+        return self._one_name_a_line("counterexamples")
+
+    def _one_name_a_line(self, field: str) -> str:
+        """Return the names without what plainly surrounds or divides them.
+
+        An NSS alone may hold quotes or commas, and a stored line has been through this before.
+        """
+        typed, stored = self.cleaned_data[field], set(getattr(self.draft, field).split("\n"))
+        lines = []
+        for line in typed.split("\n"):
+            names = [] if line in stored else split_names(line)
+            are_urns = names and all(name[:4].lower() == "urn:" for name in names)
+            lines += names if are_urns and names != [line.strip()] else [line]
+        if (text := "\n".join(lines)) != typed:
+            self.tidied[field] = (
+                f"The {field} were read as one name a line, without the brackets, quotes or "
+                "commas around them."
+            )
+        return text
 
     def fill_draft(self) -> Draft:
         """Copy what is valid onto the draft, without saving it."""

@@ -3,14 +3,20 @@
 from typing import Any
 
 from django.contrib.auth.decorators import login_required
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
-from namespaces.grammar import check_rules, find_abnf, sample_names, try_examples
+from namespaces.grammar import NOT_ABNF, check_rules, find_abnf, sample_names, try_examples
 from namespaces.models import Draft, Kind, Namespace, Request
 from namespaces.urn import has_errors, is_nid
-from namespaces.workflow.findings import draft_rules, draft_template, nid_findings, previous_rules
+from namespaces.workflow.findings import (
+    draft_findings,
+    draft_rules,
+    draft_template,
+    nid_findings,
+    previous_rules,
+)
 from registry.accounts.current_user import signed_in
 from registry.http.throttle import throttle
 
@@ -20,20 +26,36 @@ from .forms import DraftForm
 @require_POST
 @login_required
 def nid(request: HttpRequest) -> HttpResponse:
-    draft = _typed(request)
+    form = _typed(request)
+    draft = form.draft
     context: dict[str, Any] = {}
     if draft.nid and draft.kind == Kind.FORMAL:
         findings = nid_findings(draft.nid, apart_from=draft.request)
         context = {"nid": draft.nid, "findings": findings, "available": not has_errors(findings)}
+        context["tidied"] = form.tidied.get("nid")
     return render(request, "requests/_live_nid.html", context)
 
 
 @require_POST
 @login_required
 def rules(request: HttpRequest) -> HttpResponse:
-    draft = _typed(request)
-    offer = {"offers_abnf": not draft.abnf and find_abnf(draft.syntax)}
-    return render(request, "requests/_live_rules.html", grammar_report(draft) | offer)
+    form = _typed(request)
+    draft = form.draft
+    context = {
+        "offers_abnf": not draft.abnf and find_abnf(draft.syntax),
+        "tidied": [note for field, note in form.tidied.items() if field != "nid"],
+    }
+    return render(request, "requests/_live_rules.html", grammar_report(draft) | context)
+
+
+@require_POST
+@login_required
+def errors(request: HttpRequest) -> HttpResponse:
+    """Return the errors that a submission would get now, by field."""
+    form = _typed(request)
+    unfit = set(form.errors)  # What these hold never reached the draft.
+    form.add_findings(each for each in draft_findings(form.draft) if each.field not in unfit)
+    return JsonResponse(form.errors.get_json_data())
 
 
 def grammar_report(draft: Draft) -> dict[str, Any]:
@@ -44,13 +66,14 @@ def grammar_report(draft: Draft) -> dict[str, Any]:
     return {
         "rules": rules,
         "rule_findings": findings,
+        "needs_builder": any(finding.code in NOT_ABNF for finding in findings),
         "tried": try_examples(rules, nid),
         "samples": sample_names(rules, nid) if rules.abnf else [],
     }
 
 
-def _typed(request: HttpRequest) -> Draft:
-    """The form as it stands, in a draft that is never saved."""
+def _typed(request: HttpRequest) -> DraftForm:
+    """The form as it stands, with a draft that is never saved."""
     throttle(request, "live_check")
     account = signed_in(request)
     number = request.POST.get("request", "")
@@ -60,4 +83,5 @@ def _typed(request: HttpRequest) -> Draft:
     draft = Draft(request=req or Request(owner=account, revises=revises))
     form = DraftForm(draft, account, request.POST)
     form.full_clean()
-    return form.fill_draft()
+    form.fill_draft()
+    return form

@@ -41,7 +41,7 @@ def version(request: HttpRequest, nid: str, number: int) -> HttpResponse:
 @require_safe
 def download(request: HttpRequest, nid: str, number: int) -> HttpResponse:
     revision = version_or_404(namespace_or_404(nid), number)
-    text = write_template(revision.template, revision.title)
+    text = write_template(revision.template, revision.title, Rules.from_dict(revision.rules))
     return text_file(text, f"{revision.namespace}-{number}")
 
 

@@ -1,15 +1,16 @@
 """Fill the form from a template that was written elsewhere."""
 
+import json
 from collections.abc import Iterator
 from typing import Any
 
 from django.http import HttpRequest
 
-from namespaces.grammar import Rules, check_rules, find_abnf
+from namespaces.grammar import Rules, check_rules, find_abnf, rules_as_typed
 from namespaces.models import Draft
 from namespaces.registration import Reading, UnreadableDocument, read_document
 from namespaces.urn import Finding, has_errors
-from namespaces.workflow.findings import draft_findings, draft_template
+from namespaces.workflow.findings import draft_findings, draft_rules, draft_template
 from registry.http.throttle import Throttled, throttle
 
 from .forms import DocumentForm
@@ -33,10 +34,31 @@ def fill_from_document(request: HttpRequest, form: DocumentForm, draft: Draft) -
     default = nids.index(revised.nid) if revised and revised.nid in nids else 0
     which = form.cleaned_data["which"]
     reading = readings[default if which is None else min(which, len(readings) - 1)]
-    _fill(draft, reading, [] if which is None else readings)
-    took_abnf = _take_abnf(draft)
+    others = [] if which is None else readings
+    _fill(draft, reading, others)
+    offered = _take_rules(draft, reading, others)
+    took_abnf = not reading.rules and _take_abnf(draft)
     findings = [*_reading_findings(draft, reading), *draft_findings(draft)]
-    return {"reading": reading, "readings": readings, "took_abnf": took_abnf, "findings": findings}
+    return {
+        "reading": reading,
+        "readings": readings,
+        "took_abnf": took_abnf,
+        "offered_rules": offered,
+        "findings": findings,
+    }
+
+
+def offered_rule_fields(offer: str) -> dict[str, str]:
+    """Return the form's rule fields for the rules that the page offered, or none if damaged."""
+    try:
+        return _as_fields(Rules.from_dict(json.loads(offer)))
+    except (ValueError, RecursionError):
+        return {}
+
+
+def _as_fields(rules: Rules) -> dict[str, str]:
+    typed = rules_as_typed(rules)
+    return typed | {"resolver_kind": typed["resolver_kind"] or "url"}  # One is always selected.
 
 
 def _reading_findings(draft: Draft, reading: Reading) -> Iterator[Finding]:
@@ -61,6 +83,23 @@ def _fill(draft: Draft, reading: Reading, others: list[Reading]) -> None:
 
 def _texts(reading: Reading) -> dict[str, str]:
     return {"title": reading.title, **reading.template.texts()}
+
+
+def _take_rules(draft: Draft, reading: Reading, others: list[Reading]) -> str:
+    """Copy the document's rules, unless the draft has its own: then return them as an offer.
+
+    Rules name each other's parts, so they are taken whole or not at all.
+    """
+    typed, unreadable = draft_rules(draft)
+    is_left_over = any(typed == other.rules for other in others)
+    if unreadable or (typed and not is_left_over):
+        return (
+            json.dumps(reading.rules.as_dict()) if reading.rules and reading.rules != typed else ""
+        )
+    if reading.rules or is_left_over:
+        for key, text in _as_fields(reading.rules or Rules()).items():
+            setattr(draft, key, text)
+    return ""
 
 
 def _take_abnf(draft: Draft) -> bool:

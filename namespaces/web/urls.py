@@ -10,10 +10,12 @@ from . import (
     front_page,
     invitations,
     live_checks,
+    model_template,
     my_page,
     namespaces,
     requests,
     resolver,
+    rules_builder,
 )
 
 namespace_pages = [
@@ -30,8 +32,10 @@ request_pages = [
     path("new/", drafts.new, name="new-request"),
     path("live/nid/", live_checks.nid, name="live-nid"),
     path("live/rules/", live_checks.rules, name="live-rules"),
+    path("live/errors/", live_checks.errors, name="live-errors"),
     path("<int:pk>/", requests.detail, name="request"),
     path("<int:pk>/edit/", drafts.edit, name="edit-request"),
+    path("<int:pk>/rules/", rules_builder.build, name="build-rules"),
     path("<int:pk>/authors/", coauthors.coauthors, name="coauthors"),
     path("<int:pk>/discard/", drafts.discard, name="discard-request"),
     path("<int:pk>/draft.txt", drafts.download, name="draft-text"),
@@ -48,6 +52,8 @@ urlpatterns = [
     path("accounts/close/", accounts.close, name="close-account"),
     path("check/", check_urn.check, name="check"),
     path("guide/", TemplateView.as_view(template_name="guide.html"), name="guide"),
+    path("guide/model/", model_template.page, name="model-template"),
+    path("guide/model.txt", model_template.download, name="model-template-text"),
     path("uri-res/<service>", resolver.uri_res, name="uri-res"),
     re_path(r"^(?P<urn>[Uu][Rr][Nn]:.*)$", resolver.pasted, name="pasted-urn"),
     path("", include("namespaces.web.names.urls")),

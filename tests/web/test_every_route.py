@@ -27,7 +27,7 @@ from tests.pages import html
 from tests.routes import RESERVED, furnish
 
 PUBLIC = """home check guide uri-res healthz *-feed api:* iana:* namespace compare-versions version*
-    branch name pasted-urn download-names
+    branch name pasted-urn download-names model-template*
     requests request round* report account_login account_signup account_inactive
     account_confirm_email account_email_verification_sent account_reset_password*"""
 SIGNED_IN = """my-requests new-request live-* tokens ask-for-branch profile close-account
@@ -35,7 +35,7 @@ SIGNED_IN = """my-requests new-request live-* tokens ask-for-branch profile clos
     mfa_activate_totp"""
 OWNER = """edit-request discard-request draft-text coauthors maintainers invitation add-name
     mint-name edit-name withdraw-name reinstate-name delete-name upload-names branch-* confirm-*
-    delegate-branch hand-over-branch take-back-branch"""
+    delegate-branch hand-over-branch take-back-branch build-rules"""
 EXPERT = "admin:index admin:app_list admin:jsi18n admin:namespaces_request_* admin:*_done"
 # These open for nobody here: they need a token or a second factor, lead elsewhere, or are off.
 CLOSED = """first-registrar account_confirm_*_code account_set_password mfa_authenticate

@@ -218,3 +218,69 @@ def test_a_stranger_cannot_store_much_or_often(client):
     client.handler.enforce_csrf_checks = True
     replies = [client.post(NEW, headers={"Origin": "http://testserver"}) for _ in range(10)]
     assert [reply.status_code for reply in replies[-2:]] == [302, 429]
+
+
+def folded(page):
+    return set(html(page).xpath("//details[not(@open)]//*[self::textarea or self::input]/@name"))
+
+
+def test_a_new_form_folds_what_is_optional_and_nothing_else(client):
+    hidden = folded(client.get(NEW))
+    assert {"kind", "track", "abnf", "validators", "resolver", "additional_information"} <= hidden
+    assert not hidden & {"nid", *TEXTS}
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        ("kind", "informal"),
+        ("track", "standards"),
+        ("counterexamples", "x"),
+        ("equivalence", "lowercase NSS"),
+        ("resolver", "https://example.org/"),
+        ("additional_information", "More."),
+    ],
+)
+def test_a_fold_that_holds_something_is_open(client, name, value):
+    assert name not in folded(press(client, client.get(NEW), "Save draft", **{name: value}))
+
+
+def test_a_fold_with_a_remark_is_open(client, owner, expert):
+    request = submitted(owner)
+    about = ["rules", "additional_information"]
+    workflow.take_position(request, expert, Stance.REQUEST_CHANGES, "Add some.", fields=about)
+    hidden = folded(client.get(f"/requests/{request.pk}/edit/"))
+    assert not hidden & {"abnf", "additional_information"}
+    assert "resolver" in hidden
+
+
+@pytest.mark.parametrize("nid", ["urn:bridge", "<urn:bridge:>", '"bridge"', "URN:bridge:"])
+def test_a_nid_is_taken_from_what_surrounds_it(client, nid):
+    note = f"“{nid}” was read as the NID “bridge”."
+    live = client.post("/requests/live/nid/", {"nid": nid})
+    assert "was read as the NID “bridge”" in live.text
+    assert "bridge is available" in text(live)
+    page = press(client, client.get(NEW), "Submit for review", nid=nid)
+    assert note in text(page)
+    assert typed(page)["nid"] == Draft.objects.get().nid == "bridge"
+
+
+@pytest.mark.parametrize(
+    ("given", "meant"),
+    [
+        ('<urn:abc:1>, "urn:abc:2" urn:abc:3', "urn:abc:1\nurn:abc:2\nurn:abc:3"),
+        ("urn:abc:1,2\n\n(nss)\n'a',b", None),
+    ],
+)
+def test_examples_are_tidied_only_where_that_is_plainly_meant(client, given, meant):
+    page = press(client, client.get(NEW), "Save draft", examples=given, counterexamples=given)
+    assert typed(page)["examples"] == typed(page)["counterexamples"] == (meant or given)
+    assert ("were read as one name a line" in text(page)) == bool(meant)
+
+
+def test_the_live_errors_are_those_of_a_submission(client):
+    fields = TEXTS | {"nid": "ab", "purpose": "x" * 100_001}
+    errors = client.post("/requests/live/errors/", fields).json()
+    assert {name: len(each) for name, each in errors.items()} == {"nid": 1, "purpose": 1}
+    assert client.post("/requests/live/errors/", TEXTS | {"kind": "informal"}).json() == {}
+    assert not Request.objects.exists()

@@ -1,0 +1,131 @@
+"""The page on which a registrant builds a draft's rules without writing ABNF."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from namespaces import workflow
+from namespaces.grammar import Rules, builder, check_rules, rules_as_typed, try_examples
+from namespaces.models import Action, Draft, Kind
+from namespaces.registration import PLACEHOLDER_NID
+from namespaces.urn import is_nid
+from namespaces.workflow.findings import draft_rules, draft_template, previous_rules
+from registry.accounts.current_user import signed_in
+from registry.http.throttle import Throttled, throttle, with_throttle_status
+from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
+
+from .builder_form import BuilderForm
+from .drafts import own_draft
+
+WRITTEN = ("abnf", "examples", "counterexamples", "validators", "equivalence")
+
+
+@keeps_unsent_form
+@login_required
+def build(request: HttpRequest, pk: int) -> HttpResponse:
+    draft, is_post = own_draft(request, pk), request.method == "POST"
+    if not is_post and not workflow.can(signed_in(request), Action.SUBMIT, draft.request):
+        return redirect("edit-request", pk)  # which says why
+    rules, unreadable = draft_rules(draft)
+    nid = draft_template(draft).nid
+    nid = nid if is_nid(nid) else ""
+    if sent := request.POST if is_post else take_unsent_form(request):
+        form = BuilderForm(nid, sent.dict())
+    else:
+        form = BuilderForm.reopened(nid, rules, draft.edition)
+    context: dict[str, Any] = {
+        "form": form,
+        "draft": draft,
+        "abnf_is_mine": builder.is_handwritten(rules),
+    }
+    form.full_clean()
+    try:
+        if form.design:
+            throttle(request, "live_check")
+            built = builder.build(form.design, form.nid, form.names, rules, draft.syntax)
+            context |= _report(built, form.nid, draft)
+            if is_post and request.POST.get("action") == "use":
+                _refuse_unless_ready(form, context, [each.field for each in unreadable])
+                if not form.errors and _save(request, form, draft, built):
+                    return redirect("edit-request", pk)
+    except Throttled as refusal:
+        form.add_error(None, str(refusal))
+        return with_throttle_status(_show(request, context), refusal)
+    return _show(request, context)
+
+
+def _show(request: HttpRequest, context: dict[str, Any]) -> HttpResponse:
+    parts = context["form"].parts
+    faulty = [(part["name"].value(), field) for part in parts for field in part if field.errors]
+    return render(request, "requests/builder.html", context | {"faulty": faulty})
+
+
+def _report(built: builder.Built, nid: str, draft: Draft) -> dict[str, Any]:
+    tried = try_examples(built.rules, nid)
+    findings = check_rules(built.rules, nid, previous=previous_rules(draft.request.revises))
+    return {
+        "built": built,
+        "written": Rules(built.rules.abnf, (), (), built.rules.validators, built.rules.equivalence),
+        "kept": [text for text in rules_as_typed(built.kept).values() if text],
+        "passing": [each for each in tried if each.accepted],
+        "failing": [each for each in tried if not each.accepted],
+        # The two lists already show which examples are on the wrong side.
+        "findings": [each for each in findings if each.code != "example-mismatch"],
+    }
+
+
+def _refuse_unless_ready(
+    form: BuilderForm, context: dict[str, Any], unread: list[str | None]
+) -> None:
+    """Give the form an error for each thing that the registrant must settle first."""
+    if form.has_new_parts:
+        form.add_error("pattern", "The pattern has new parts. Check what each holds, then go on.")
+    if refused := next((each for each in context["failing"] if each.expected), None):
+        form.add_error(
+            "examples",
+            f"These rules refuse “{refused.text[:200]}”. {refused.cause} Change what its parts "
+            "hold, or take it out.",
+        )
+    if context["abnf_is_mine"] and not form.cleaned_data["replace_abnf"]:
+        form.add_error("replace_abnf", "Tick this to replace your ABNF, or go back to keep it.")
+    for field in set(unread) & set(WRITTEN):
+        form.add_error(
+            None, f"A line under {field} in the form cannot be read. Mend it there first."
+        )
+
+
+def _save(request: HttpRequest, form: BuilderForm, draft: Draft, built: builder.Built) -> bool:
+    data, stored = form.cleaned_data, draft.edition
+    if workflow.is_overtaken(draft, data["edition"], data["tab"]):
+        # What they agreed to replace may not be what is there now.
+        form.data |= {"edition": stored, "replace_abnf": False, "syntax": "keep"}
+        form.add_error(
+            None,
+            "This draft was saved from another tab or window, perhaps by a co-author, after you "
+            "opened this page. Check the page again, then press the button once more.",
+        )
+        return False
+    said = ["The rules are in your draft."]
+    if form.nid != draft_template(draft).nid:
+        is_informal = form.nid == PLACEHOLDER_NID
+        draft.kind, draft.nid = (Kind.INFORMAL, "") if is_informal else (draft.kind, form.nid)
+        said.append(f"Its NID is now “{form.nid}”.")
+    typed = rules_as_typed(built.rules)
+    for key in WRITTEN:
+        setattr(draft, key, typed[key])
+    choices = {"add": f"{draft.syntax}\n\n{built.syntax}", "replace": built.syntax}
+    if syntax := built.whole_syntax or choices.get(data["syntax"]):
+        draft.syntax = syntax
+        said.append("Syntax describes them: read it, and add what each part means.")
+    else:
+        said.append("Your Syntax text is unchanged: check that it agrees with them.")
+    try:
+        workflow.save_draft(draft, signed_in(request), edition=stored, tab=data["tab"])
+    except workflow.Refused as refusal:
+        form.add_error(None, str(refusal))
+        return False
+    messages.success(request, " ".join(said))
+    return True

@@ -1,0 +1,185 @@
+import pytest
+
+from namespaces import workflow
+from namespaces.models import Draft, Request
+from tests.factories import PASSWORD, drafted, submitted
+from tests.pages import buttons, form_data, html, press, text
+
+NAMES = "urn:bridge:NL:4071\nurn:bridge:DE:0815\nurn:bridge:FR:9000"
+PATTERN = "urn:bridge:{country}:{number}"
+SHOW, USE = "Use this pattern", "Use these rules"
+
+
+@pytest.fixture
+def client(as_, owner):
+    return as_(owner)
+
+
+@pytest.fixture
+def builder(client, owner):
+    """Open the builder on a draft that has these fields."""
+
+    def opened(nid="bridge", syntax="", **fields):
+        return client.get(f"/requests/{drafted(owner, nid, syntax=syntax, **fields).pk}/rules/")
+
+    return opened
+
+
+def typed(page):
+    return form_data(html(page), SHOW)[1]
+
+
+def problems(page):
+    return " ".join(each.text_content() for each in html(page).find_class("error-summary"))
+
+
+def test_the_form_is_saved_on_the_way_and_gets_rules_a_nid_and_syntax(client):
+    page = press(client, client.get("/requests/new/"), "Build the rules", purpose="Mine")
+    page = press(
+        client, page, "Propose a pattern", examples="<" + NAMES.replace("\n", ">, <") + ">"
+    )
+    assert (typed(page)["pattern"], typed(page)["examples"]) == (PATTERN, NAMES)
+    assert "Your examples are now one a line" in text(page)
+    assert Draft.objects.get().abnf == ""
+    assert "Its NID is now “bridge”" in text(press(client, page, USE))
+    draft = Draft.objects.get()
+    assert (draft.nid, draft.purpose, draft.examples) == ("bridge", "Mine", NAMES)
+    assert draft.abnf.split("\n") == [
+        'NSS     = country ":" number',
+        "country = 2ALPHA ; ISO 3166-1",
+        "number  = 4DIGIT",
+    ]
+    assert (draft.validators, draft.equivalence) == ("country-code country", "lowercase NSS")
+    assert "- {number} is 4 digits." in draft.syntax
+
+
+def test_it_reopens_on_its_choices_and_keeps_what_was_added_by_hand(client, builder):
+    page = press(client, builder(), SHOW, pattern="{kind}:{number}[:{day}]")
+    choices = {"part0-holds": "list", "part0-values": "road, foot", "part1-length": "2 to 5"}
+    form = press(client, page, USE, **choices)
+    draft = Draft.objects.get()
+    form = press(
+        client,
+        form,
+        "Save draft",
+        syntax=f"Before.\n\n{draft.syntax}\n\nAfter.",
+        validators=f"{draft.validators}\nnone-of number 00",
+        counterexamples=f"{draft.counterexamples}\nurn:bridge:road:00",
+    )
+    page = press(client, form, "Change them in the builder")
+    assert (
+        typed(page).items() >= (choices | {"part2-holds": "date", "part2-optional": "on"}).items()
+    )
+    press(client, page, USE, **{"part1-length": "2 to 6", "part2-holds": "year"})
+    draft = Draft.objects.get()
+    assert draft.validators == "none-of number 00"
+    assert draft.counterexamples.endswith("\nurn:bridge:road:00")
+    assert draft.syntax.startswith("Before.") and draft.syntax.endswith("After.")
+    assert "2 to 6 digits" in draft.syntax and "2 to 5" not in draft.syntax
+    assert workflow.submit(draft.request, draft.request.owner).findings == []
+
+
+def test_handwritten_abnf_is_replaced_only_when_asked(client, builder):
+    page = press(client, builder(abnf="NSS = 1*pchar"), SHOW, pattern=PATTERN)
+    page = press(client, page, USE)
+    assert "Tick this to replace your ABNF" in problems(page)
+    assert Draft.objects.get().abnf == "NSS = 1*pchar"
+    press(client, page, USE, replace_abnf="on")
+    assert "country" in Draft.objects.get().abnf
+
+
+@pytest.mark.parametrize(
+    ("choice", "has_mine", "has_new"),
+    [({}, True, False), ({"syntax": "add"}, True, True), ({"syntax": "replace"}, False, True)],
+)
+def test_handwritten_syntax_is_replaced_only_when_asked(client, builder, choice, has_mine, has_new):
+    press(client, press(client, builder(syntax="Mine."), SHOW, pattern=PATTERN), USE, **choice)
+    syntax = Draft.objects.get().syntax
+    assert ("Mine." in syntax, PATTERN in syntax) == (has_mine, has_new)
+
+
+def test_consent_does_not_reach_what_another_tab_wrote_since(client, owner, builder):
+    page = press(client, builder(abnf="NSS = DIGIT"), SHOW, pattern=PATTERN)
+    draft = Draft.objects.get()
+    draft.abnf = "NSS = 2DIGIT"
+    workflow.save_draft(draft, owner)
+    page = press(client, page, USE, replace_abnf="on")
+    assert "another tab" in problems(page)
+    assert "NSS = 2DIGIT" in text(page)
+    assert "replace_abnf" not in typed(page)
+    assert Draft.objects.get().abnf == "NSS = 2DIGIT"
+
+
+@pytest.mark.parametrize(
+    "abnf",
+    [
+        PATTERN,
+        r"^urn:bridge:[A-Z]{2}:\d+$",
+        "two letters then a number",
+        "NSS = {a}:{b}",
+        "NSS = two letters",
+    ],
+)
+def test_what_is_not_abnf_points_to_the_builder(client, abnf):
+    assert "Open the rules builder" in text(client.post("/requests/live/rules/", {"abnf": abnf}))
+    page = press(client, client.get("/requests/new/"), "Submit for review", abnf=abnf)
+    assert "rules builder" in problems(page)
+
+
+def test_a_pattern_in_the_abnf_box_is_taken_up(client, builder):
+    page = builder(abnf=PATTERN)
+    assert typed(page)["pattern"] == PATTERN
+    press(client, page, USE)
+    assert "number  = 1*DIGIT" in Draft.objects.get().abnf
+
+
+@pytest.mark.parametrize(
+    ("fields", "cause"),
+    [
+        ({"pattern": "urn:bridge:{country}:{number"}, "brace has no partner"),
+        ({"pattern": "urn:other:{country}:{number}"}, "your names start with “urn:bridge:”"),
+        ({"examples": "urn:bridge:a b"}, "is not a URN"),
+        ({"examples": "urn:bridge:NL:x"}, "These rules refuse “urn:bridge:NL:x”"),
+        ({"part1-length": "9 to 2"}, "number: Give the shorter length first"),
+        ({"part1-holds": "check"}, "must follow a part that holds digits"),
+        ({"part0-optional": "on", "part1-optional": "on"}, "at least one part"),
+        ({"pattern": PATTERN + ":{more}"}, "has new parts"),
+    ],
+)
+def test_a_fault_is_named_and_nothing_is_lost(client, builder, fields, cause):
+    fields = {"part0-holds": "list", "part0-values": "NL, BE"} | fields
+    page = press(client, press(client, builder(), SHOW, pattern=PATTERN), USE, **fields)
+    assert cause in problems(page)
+    assert typed(page).items() >= fields.items()
+    assert Draft.objects.get().abnf == ""
+
+
+def test_a_renamed_part_keeps_its_choices(client, builder):
+    page = press(client, builder(), "Propose a pattern", examples=NAMES)
+    page = press(client, page, SHOW, pattern="{land}:{number}", **{"part0-holds": "letters"})
+    assert (typed(page)["part0-name"], typed(page)["part0-holds"]) == ("land", "letters")
+
+
+def test_an_informal_request_builds_under_its_placeholder(client, builder):
+    press(client, press(client, builder("", kind="informal"), SHOW, pattern="{number}"), USE)
+    draft = Draft.objects.get()
+    assert (draft.nid, draft.examples) == ("", "urn:urn-N:12345")
+    assert workflow.submit(draft.request, draft.request.owner).findings == []
+
+
+def test_choices_survive_an_expired_login(client, owner, builder):
+    page = press(client, builder(), SHOW, pattern=PATTERN)
+    client.logout()
+    login = press(client, page, USE, **{"part1-length": "7"})
+    page = press(client, login, "Sign in", login=owner.email, password=PASSWORD)
+    assert typed(page)["part1-length"] == "7"
+    assert Draft.objects.get().abnf == ""
+
+
+def test_a_request_that_closed_meanwhile_is_not_changed(client, owner, expert):
+    address = f"/requests/{submitted(owner, 'bridge').pk}/rules/"
+    page = press(client, client.get(address), SHOW, pattern=PATTERN)
+    workflow.reject(Request.objects.get(), expert, "No.")
+    assert "rejected" in problems(press(client, page, USE))
+    assert Draft.objects.get().abnf == ""
+    assert SHOW not in buttons(client.get(address, follow=True))
