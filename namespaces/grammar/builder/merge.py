@@ -65,7 +65,9 @@ def build(
     )
     prose = _prose(design, nid, rules)
     whole = None if syntax.strip() else prose
-    if last and (passage := _prose(last, nid, earlier)) in syntax:
+    # The passage was written under the NID of that time, which the examples still have.
+    then = next((name.split(":")[1] for name in earlier.examples if name != _nss(name)), nid)
+    if last and (passage := _prose(last, then, earlier)) in syntax:
         whole = syntax.replace(passage, prose)
     return Built(rules, kept, prose, whole)
 

@@ -38,6 +38,8 @@ def read_pattern(text: str) -> tuple[str, Design]:
         nid, text = prefix[1], text[prefix.end() :]
         if not is_nid(nid):
             raise DesignError(f"{quote_literal(nid, 40)} cannot be a NID. Write one like {EXAMPLE}")
+    if text[:4].lower() == "urn:":
+        raise DesignError(f"Write “urn:”, the NID and a colon once, at the start, as in {EXAMPLE}")
     found = list(_PLACEHOLDER.finditer(text))
     if not found:
         raise DesignError(

@@ -63,7 +63,9 @@ def _of_length(part: Part, length: int) -> str:
 
 
 def _check(digits: str, scheme: str) -> str:
-    endings = [*"0123456789X"] if SCHEMES[scheme].width == 1 else [f"{n:02}" for n in range(2, 99)]
+    endings: list[str] = (
+        [*"0123456789X"] if SCHEMES[scheme].width == 1 else [f"{n:02}" for n in range(2, 99)]
+    )
     return next(end for end in endings if VALIDATORS[scheme].flaw(digits + end, "") is None)
 
 

@@ -14,6 +14,7 @@ NOTES = {
     "year": " ; YYYY",
     "date": " ; YYYY-MM-DD",
     "compact-date": " ; YYYYMMDD",
+    "checked": " ; ends in its check",
 }
 
 

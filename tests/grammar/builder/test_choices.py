@@ -10,6 +10,7 @@ from namespaces.grammar.builder import (
     build,
     guess_contents,
     is_handwritten,
+    own_examples,
     propose,
     read_length,
     read_names,
@@ -107,6 +108,8 @@ def test_examples_outweigh_a_parts_name():
         (read_pattern, "{a}[:{b}", "no partner"),
         (read_pattern, "{a}[:{b}:{c}]", "its own brackets"),
         (read_pattern, "{a}[:x]", "Only a part"),
+        (read_pattern, "urn:{number}", "the NID and a colon once"),
+        (read_pattern, "urn:bridge:urn:bridge:{number}", "the NID and a colon once"),
         (read_pattern, "{}", "cannot name a part"),
         (read_pattern, "urn:{nid}:{a}", "cannot be a NID"),
         (read_pattern, ":".join(f"{{p{n}}}" for n in range(13)), "at most 12"),
@@ -138,3 +141,10 @@ def test_abnf_that_a_person_has_touched_is_theirs(edit):
     assert not is_handwritten(rules)
     assert not is_handwritten(Rules())
     assert is_handwritten(replace(rules, abnf=edit(rules.abnf)))
+
+
+def test_a_new_nid_replaces_the_old_in_all_that_the_builder_wrote():
+    design = guessed("{country}:{number}")
+    old = build(design, "bridge", [])
+    new = build(design, "tunnel", own_examples(old.rules), old.rules, old.syntax)
+    assert new == build(design, "tunnel", [])
