@@ -207,10 +207,11 @@ class BuilderForm(forms.Form):
         self.parts = [PartForm(p, n, typed.get(p.name)) for n, p in enumerate(design.parts)]
         if not self.nid:
             self.add_error("pattern", "Start it with “urn:”, the NID that you want, and a colon.")
-        if not all([form.is_valid() for form in self.parts]):  # noqa: C419 (each must be cleaned)
-            return
+        for form in self.parts:
+            form.full_clean()
         design = replace(design, parts=tuple(form.part for form in self.parts))
         for index, field, message in design.faults():
-            self.parts[index].add_error(field, message)
+            if not self.parts[index].errors:
+                self.parts[index].add_error(field, message)
         if not self.errors and not any(form.errors for form in self.parts):
             self.design = design

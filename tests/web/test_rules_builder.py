@@ -74,8 +74,10 @@ def test_it_reopens_on_its_choices_and_keeps_what_was_added_by_hand(client, buil
     draft = Draft.objects.get()
     assert draft.validators == "none-of number 00"
     assert draft.counterexamples.endswith("\nurn:bridge:road:00")
-    assert draft.syntax.startswith("Before.") and draft.syntax.endswith("After.")
-    assert "2 to 6 digits" in draft.syntax and "2 to 5" not in draft.syntax
+    assert draft.syntax.startswith("Before.")
+    assert draft.syntax.endswith("After.")
+    assert "2 to 6 digits" in draft.syntax
+    assert "2 to 5" not in draft.syntax
     assert workflow.submit(draft.request, draft.request.owner).findings == []
 
 
@@ -141,6 +143,7 @@ def test_a_pattern_in_the_abnf_box_is_taken_up(client, builder):
         ({"examples": "urn:bridge:a b"}, "is not a URN"),
         ({"examples": "urn:bridge:NL:x"}, "These rules refuse “urn:bridge:NL:x”"),
         ({"part1-length": "9 to 2"}, "number: Give the shorter length first"),
+        ({"part0-values": "", "part1-length": "x"}, "country: List the values"),
         ({"part1-holds": "check"}, "must follow a part that holds digits"),
         ({"part0-optional": "on", "part1-optional": "on"}, "at least one part"),
         ({"pattern": PATTERN + ":{more}"}, "has new parts"),
