@@ -25,8 +25,17 @@ def press(page, name, role="button"):
         page.keyboard.press("Enter")
 
 
+def unfold(page, name):
+    """Open the fold that a field lies in, if it is closed."""
+    fold = page.locator(f"details:not([open]):has([name={name}]) > summary")
+    if fold.count():
+        reach(page, fold.first)
+        page.keyboard.press("Enter")
+
+
 def type_into(page, **fields):
     for name, value in fields.items():
+        unfold(page, name)
         if name in ("kind", "track"):
             reach(page, page.locator(f"[name={name}]:checked"))
             while not page.locator(f"[name={name}][value={value}]").is_checked():
@@ -40,7 +49,7 @@ def type_into(page, **fields):
 def submit(page, kind="formal", nid="", track="community", **fields):
     """Returns the request's number."""
     page.goto("/requests/new/")
-    type_into(page, kind=kind, nid=nid, title=TEXTS["title"], track=track)
+    type_into(page, nid=nid, title=TEXTS["title"], kind=kind, track=track)
     type_into(page, **{key: text for key, text in TEXTS.items() if key != "title"} | fields)
     press(page, "Submit for review")
     return int(re.search(r"/requests/(\d+)/$", page.url)[1])

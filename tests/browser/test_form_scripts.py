@@ -3,9 +3,9 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.factories import PASSWORD
+from tests.factories import PASSWORD, TEXTS
 
-from .steps import press, shows, type_into
+from .steps import press, shows, type_into, unfold
 
 
 @pytest.fixture
@@ -22,12 +22,36 @@ def test_checks_while_typing(page):
     shows(page, "already registered")
     page.fill("[name=nid]", "herbarium")
     shows(page, "herbarium is available")
+    page.fill("[name=nid]", "<urn:herbarium:>")
+    shows(page, "“<urn:herbarium:>” was read as the NID “herbarium”")
+    unfold(page, "abnf")
     page.fill("[name=abnf]", "NSS = sheet")
     shows(page, "abnf-undefined-rule")
     page.fill("[name=abnf]", "NSS = 3DIGIT")
     page.fill("[name=examples]", "urn:herbarium:123")
     shows(page, "Passes Example urn:herbarium:123 is accepted")
     shows(page, "Some names that your grammar admits")
+
+
+def test_an_error_goes_once_it_is_mended_and_not_before(page):
+    type_into(page, **TEXTS | {"purpose": ""}, nid="ab", abnf="NSS = 2DIGIT", examples="123")
+    press(page, "Submit for review")
+    summary = page.locator(".error-summary")
+    expect(summary.locator("li")).to_have_count(3)
+    summary.locator("[data-field=examples] a").click()
+    expect(page.locator("[name=examples]")).to_be_focused()
+
+    page.fill("[name=nid]", "herbarium")
+    page.fill("[name=purpose]", "TODO")
+    expect(page.locator("#id_nid-group .field-error")).to_have_count(0)
+    expect(page.locator("#id_purpose_error")).to_contain_text("TODO")
+    expect(page.locator("[data-state-of=id_purpose]")).to_have_text("Needs work")
+    expect(summary.locator("li")).to_have_count(2)
+
+    page.fill("[name=purpose]", TEXTS["purpose"])
+    page.fill("[name=abnf]", "NSS = 3DIGIT")  # which mends the error of another field
+    expect(page.locator(".error-summary, .has-error, [aria-invalid], .problem")).to_have_count(0)
+    assert not page.title().startswith("Error")
 
 
 def test_autosave_and_the_warning_about_another_tab(page):
