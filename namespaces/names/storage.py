@@ -48,7 +48,7 @@ def create_names(
     last = Name.objects.aggregate(last=Max("pk"))["last"] or 0
     insert_rows(_NAMES, _COLUMNS.split(", "), rows)
     with connection.cursor() as cursor:
-        cursor.execute(_FIRST_ENTRIES, [by.account and by.account.pk, last, namespace.pk])
+        cursor.execute(_FIRST_ENTRIES, [by.account.pk if by.account else None, last, namespace.pk])
 
 
 def update_names(by: Writer, updates: Sequence[tuple[Name, dict[str, Any]]]) -> None:

@@ -7,6 +7,8 @@ from axe_playwright_python.sync_playwright import Axe
 
 from tests.factories import PASSWORD
 
+from .steps import unfold
+
 TAGS = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
 WEIGHT = """() => ["navigation", "resource"].flatMap(type => performance.getEntriesByType(type))
     .reduce((sum, entry) => sum + entry.encodedBodySize, 0)"""
@@ -80,6 +82,7 @@ def test_every_page(instance, visit, width, scheme):
         page = pages[who]
         page.goto(addresses[name])
         for field, value in fields.items():
+            unfold(page, field)
             page.fill(f"[name={field}]", value)
         with page.expect_navigation():
             page.get_by_role("button", name=button, exact=True).click()

@@ -27,6 +27,7 @@ from ..serializers import names as shapes
 from ..serializers.common import validated
 
 TOKEN: Any = [{"token": []}]
+OPTIONAL_TOKEN: Any = [{}, *TOKEN]
 
 
 class NamesView(APIView):
@@ -46,7 +47,7 @@ class Names(NamesView):
             (200, "application/json"): shapes.NamePageSerializer,
             (200, "text/csv"): {"type": "string"},
         },
-        auth=[{}, *TOKEN],
+        auth=OPTIONAL_TOKEN,
     )
     def get(self, request: Request) -> HttpResponseBase:
         """The names under a prefix, 200 a page in the order of their keys.

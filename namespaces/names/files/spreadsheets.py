@@ -36,7 +36,7 @@ def spreadsheet_rows(
             ).worksheets
         if others:
             notes.append(f"Only the first of the workbook’s sheets, “{first.title}”, is read.")
-        first.reset_dimensions()  # type: ignore[attr-defined]  # Some programs state them wrongly.
+        first.reset_dimensions()  # Some programs state them wrongly.
         for number, row in enumerate(first.iter_rows(values_only=True), 1):
             yield number, [_text(value) for value in row]
     except Refused:

@@ -36,6 +36,16 @@ def settings(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     def act(next_number: int | None, **fields: Any) -> HttpResponse:
         fields |= {} if next_number is None else {"next_number": next_number}
         branch_upkeep.change_settings(branch, by, **fields)
+        if (
+            fields["resolver_kind"] == "url"
+            and fields["resolver"]
+            and "{" not in fields["resolver"]
+        ):
+            messages.warning(
+                request,
+                "The resolver has no placeholder, such as {NSS}, so it sends every name that is "
+                "not recorded to the same page.",
+            )
         return done(request, "The settings are saved.", branch)
 
     return form_page(request, form, act, title="Settings of the branch", button="Save", back=branch)

@@ -107,7 +107,7 @@ class UploadForm(forms.Form):
 
 
 class DelegationForm(forms.Form):
-    prefix = WordsField(
+    prefix: Any = WordsField(
         label="Prefix",
         help_text=(
             "How its names begin, with the separator at the end. Give several, one a line, if "
@@ -129,7 +129,7 @@ class HandOverForm(forms.Form):
 
 
 class BranchRequestForm(forms.Form):
-    prefix = urn_line("Prefix", "How your names would begin, with the separator at the end.")
+    prefix: Any = urn_line("Prefix", "How your names would begin, with the separator at the end.")
     organisation = line(
         "Organisation", "Who would keep the branch. It becomes public.", required=True
     )
@@ -181,7 +181,7 @@ class NextNumberForm(forms.Form):
 
 
 class TokenForm(forms.Form):
-    prefix = urn_line(
+    prefix: Any = urn_line(
         "Prefix",
         "The token writes only names that begin so, and only in branches that you maintain.",
     )
