@@ -20,7 +20,12 @@ class QueueFilter(admin.SimpleListFilter):
     parameter_name = "show"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
-        return [("mine", "Needs me"), ("overdue", "Overdue"), ("all", "All, with closed ones")]
+        return [
+            ("mine", "Needs me"),
+            ("questions", "With a question"),
+            ("overdue", "Overdue"),
+            ("all", "All, with closed ones"),
+        ]
 
     def choices(self, changelist: Any) -> Iterator[Any]:
         first, *others = super().choices(changelist)
@@ -29,6 +34,8 @@ class QueueFilter(admin.SimpleListFilter):
     def queryset(self, request: HttpRequest, queryset: Any) -> Any:
         if self.value() == "mine":
             return queryset.filter(pk__in=requests_waiting_for(signed_in(request)))
+        if self.value() == "questions":
+            return queryset.filter(has_question=True)
         if self.value() == "overdue":
             return queryset.overdue()
         # Someone who searches is looking beyond the queue.

@@ -13,7 +13,9 @@ from django.urls import URLPattern, path
 from django.utils.html import format_html_join
 
 from namespaces import workflow
-from namespaces.models import Action, Comment, Request, Stance, State, Track
+from namespaces.models import Action, Comment, Event, Request, Stance, State, Track
+from namespaces.models.request import has_question
+from namespaces.models.thread import open_questions
 from namespaces.presenting.round_context import round_context
 from namespaces.presenting.template_tags import time_since
 from registry.accounts.current_user import signed_in
@@ -48,7 +50,17 @@ class RequestAdmin(RecordAdmin[Request]):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Request]:
         rows = Request.objects.public().listed()
-        return rows.annotate(needs_me=needs_me(request), round_findings=F("latest_round__findings"))
+        return rows.annotate(
+            needs_me=needs_me(request),
+            has_question=has_question(),
+            round_findings=F("latest_round__findings"),
+        )
+
+    def found(self, request: HttpRequest, object_id: int) -> Request:
+        rows = self.get_queryset(request).select_related("latest_round", "owner")
+        if req := rows.filter(pk=object_id).first():
+            return req
+        raise Http404("There is no such request.")
 
     def get_ordering(self, request: HttpRequest) -> list[Any]:
         if request.GET.get("show") == "all":
@@ -63,6 +75,7 @@ class RequestAdmin(RecordAdmin[Request]):
     def attention(self, req: Any) -> str:
         flags = [
             ("info", "Needs you", req.needs_me),
+            ("warn", "Question", req.has_question),
             ("bad", "Overdue", req.is_overdue),
             ("warn", "Contested", req.contested),
         ]
@@ -159,21 +172,30 @@ class RequestAdmin(RecordAdmin[Request]):
     ) -> HttpResponse:
         account = signed_in(request)
         moves = workflow.available_moves(req, account)
-        can_register = any(move.action == Action.REGISTER for move in moves)
+        actions = [move.action for move in moves]
+        obstacle = workflow.why_not_ready(req) if Action.REGISTER in actions else None
         return self.page(
             request,
             "request",
             title=str(req),
             form=form or ReviewForm(initial={"seen": req.page_key, "note": note}),
-            stances=[move for move in moves if move.action in Stance.values],
-            decisions=[move for move in moves if move.action in DECISIONS],
-            obstacle=workflow.why_not_ready(req) if can_register else None,
-            has_conflict=workflow.has_conflict(account, req),
+            buttons={move.action.value: move for move in moves},
+            obstacle=obstacle,
+            can_register=Action.REGISTER in actions and not obstacle,
+            has_conflict=Action.SUGGEST not in actions and workflow.has_conflict(account, req),
+            question=self.question(req),
+            origin="admin",
             can_withhold=account.is_registrar,
             rounds=req.rounds.only("request", "number", "withheld"),
             checklist=CHECKLIST,
-            **round_context(req, req.round, request.GET.get("before", "")),
+            **round_context(req, req.round, request.GET, actions),
         )
+
+    def question(self, req: Any) -> Event | None:
+        """Return the oldest question that awaits an answer."""
+        if not req.has_question:
+            return None
+        return open_questions().for_timeline().filter(request=req).first()
 
     def withhold(self, request: HttpRequest, object_id: int, what: str, pk: int) -> HttpResponse:
         account, req = signed_in(request), self.found(request, object_id)

@@ -1,9 +1,9 @@
 """What is stored, one file a concept. Only namespaces.workflow and namespaces.names change it.
 
 A Request starts as a private Draft. Each submission freezes a Round, which gathers Comments and
-Positions. An accepted round becomes a Revision of a Namespace. Events record who did what, and
-Changes tell mirrors. After registration, a namespace is divided into Branches, whose maintainers
-record Names, each with its HistoryEntries.
+Positions. An accepted round becomes a Revision of a Namespace. Events record who did what, and tie
+comments into threads. Changes tell mirrors. After registration, a namespace is divided into
+Branches, whose maintainers record Names, each with its HistoryEntries.
 """
 
 from .branch import Branch
@@ -11,7 +11,7 @@ from .branch_request import BranchRequest
 from .change import Change, ChangeAction
 from .choices import OPEN_STATES, Kind, Origin, State, Status, Track
 from .coauthor import Coauthor
-from .comment import Comment
+from .comment import Comment, Markup
 from .draft import Draft
 from .event import Action, Event
 from .history_entry import HistoryAction, HistoryEntry
@@ -46,6 +46,7 @@ __all__ = [
     "Invitation",
     "Kind",
     "Ledger",
+    "Markup",
     "MintReceipt",
     "Name",
     "NameState",

@@ -1,5 +1,6 @@
 from django.conf import settings
 from django.db import models
+from django.urls import reverse
 
 from namespaces.registration import LABELS, TEXT_FIELDS
 
@@ -7,13 +8,24 @@ from namespaces.registration import LABELS, TEXT_FIELDS
 TOPICS = {key: LABELS[key] for key in ("nid", *TEXT_FIELDS)} | {"rules": "Machine-readable rules"}
 
 
+class Markup(models.TextChoices):
+    PLAIN = "plain"
+    MARKDOWN = "markdown"
+
+
 class Comment(models.Model):
-    """A person's words on a round: a remark, or the reason given with a move."""
+    """A person's words on a round: a remark, a reply, or the note given with a move."""
 
     round = models.ForeignKey("namespaces.Round", models.PROTECT, related_name="comments")
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="comments")
     fields = models.JSONField(default=list, blank=True, help_text="Empty for the whole template.")
     text = models.TextField()
+    # The default is for rows that an earlier release wrote, in a database or in a backup.
+    markup = models.CharField(max_length=16, choices=Markup, default=Markup.PLAIN)
+    quote = models.TextField(blank=True, default="", help_text="A passage of the round's field.")
+    suggestion = models.TextField(  # noqa: DJ001
+        null=True, blank=True, help_text="What should replace the quote. Empty deletes it."
+    )
     withheld = models.BooleanField(default=False)
 
     class Meta:
@@ -22,9 +34,27 @@ class Comment(models.Model):
     def __str__(self) -> str:
         return f"Comment {self.pk} by {self.author}"
 
+    def get_absolute_url(self) -> str:
+        """Return the address of the thread that this comment starts."""
+        return reverse("thread", args=[self.round.request_id, self.pk])
+
     @property
     def public_text(self) -> str | None:
         return None if self.withheld else self.text
+
+    @property
+    def hides_passage(self) -> bool:
+        """Whether it has a quote or a suggestion that would repeat what is withheld."""
+        has_passage = bool(self.quote) or self.suggestion is not None
+        return has_passage and (self.withheld or self.round.withheld)
+
+    @property
+    def public_quote(self) -> str:
+        return "" if self.hides_passage else self.quote
+
+    @property
+    def public_suggestion(self) -> str | None:
+        return None if self.hides_passage else self.suggestion
 
     @property
     def field_labels(self) -> list[str]:

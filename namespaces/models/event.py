@@ -12,6 +12,10 @@ class Action(models.TextChoices):
 
     SUBMIT = "submit", "submitted the template"
     COMMENT = "comment", "commented"
+    SUGGEST = "suggest", "suggested wording"
+    APPLY = "apply", "applied a suggestion to the draft"
+    RESOLVE = "resolve", "resolved a thread"
+    UNRESOLVE = "unresolve", "reopened a thread"
     APPROVE = "approve", "approved"
     REQUEST_CHANGES = "request_changes", "asked for changes"
     OBJECT = "object", "objected"
@@ -34,8 +38,9 @@ class Action(models.TextChoices):
 
 class EventQuerySet(models.QuerySet["Event"]):
     def for_timeline(self) -> Self:
-        prose = [f"round__{key}" for key in (*TEXT_FIELDS, "rules", "findings")]
-        return self.select_related("actor", "comment", "round").defer(*prose)
+        rounds = ("round", "comment__round")
+        prose = [f"{each}__{key}" for each in rounds for key in (*TEXT_FIELDS, "rules", "findings")]
+        return self.select_related("actor", *rounds).defer(*prose)
 
 
 class Event(models.Model):
@@ -57,6 +62,10 @@ class Event(models.Model):
     )
     # A note on a request is a comment, so that it can be withheld while the event stands.
     comment = models.OneToOneField("namespaces.Comment", models.PROTECT, null=True, blank=True)
+    # The comment that starts the thread in which this happened.
+    thread = models.ForeignKey(
+        "namespaces.Comment", models.PROTECT, null=True, blank=True, related_name="sequels"
+    )
     # People are never named in `detail`, which could not follow a change of name.
     subject = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+"
@@ -70,4 +79,9 @@ class Event(models.Model):
 
     def __str__(self) -> str:
         whom = f", {self.subject}" if self.subject_id else ""
-        return f"{self.actor or 'The registry'} {self.get_action_display()}{whom}"
+        return f"{self.actor or 'The registry'} {self.deed}{whom}"
+
+    @property
+    def deed(self) -> str:
+        is_reply = self.action == Action.COMMENT and self.thread_id
+        return "replied" if is_reply else self.get_action_display()

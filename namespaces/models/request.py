@@ -14,9 +14,15 @@ from .choices import OPEN_STATES, Kind, State, Track
 from .event import Action, Event
 from .namespace import Namespace
 from .round import Round
+from .thread import open_questions
 
 WITH_EXPERTS = Q(state=State.IN_REVIEW) & ~Q(track=Track.FAST)
 WITH_REGISTRARS = Q(state__in=(State.AWAITING_DIRECTION, State.AWAITING_COMPLETION))
+
+
+def has_question() -> Q:
+    """Return a filter for the open requests in which an author's question awaits an answer."""
+    return Q(state__in=OPEN_STATES) & Exists(open_questions().filter(request=OuterRef("pk")))
 
 
 def _overdue() -> Q:
@@ -139,6 +145,17 @@ class Request(models.Model):
         if self.state == State.IN_REVIEW:
             return "registrant" if self.track == Track.FAST else "experts"
         return "registrar" if self.is_open else None
+
+    @property
+    def due(self) -> datetime.datetime | None:
+        """When the experts or the registrar should have acted, if it is their turn."""
+        if self.turn not in ("experts", "registrar"):
+            return None
+        return self.waiting_since + datetime.timedelta(days=settings.REVIEW_DAYS)
+
+    @property
+    def is_past_due(self) -> bool:
+        return self.due is not None and self.due <= timezone.now()
 
     @property
     def lacks_approvals(self) -> bool:

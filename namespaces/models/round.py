@@ -2,13 +2,14 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from namespaces.grammar import Rules
 from namespaces.registration import PLACEHOLDER_NID, Template
-from registry.accounts.models import Account
 
 from .choices import Kind, Track
 from .comment import TOPICS, Comment
 from .position import Stance
 from .template_fields import TemplateFields
+from .thread import STARTS_THREAD, by_expert, is_resolved
 
 MOST_REMARKS = 50
 NARROWING = ("abnf-narrowed", "names-refused")
@@ -68,12 +69,20 @@ class Round(TemplateFields):
         """Whether it would refuse a name that the version before accepted."""
         return any(finding["code"] in NARROWING for finding in self.findings)
 
+    @property
+    def proposed_rules(self) -> Rules:
+        return Rules.from_dict(self.rules)
+
     def experts_remarks(self) -> list[Comment]:
-        """Return the latest of the experts' comments, oldest first."""
-        experts = Account.objects.experts()
-        remarks = self.comments.filter(withheld=False, author__in=experts).select_related("author")
+        """Return the latest open threads that experts began on fields by now, oldest first."""
+        starts = self.request.events.filter(
+            STARTS_THREAD, by_expert(), ~is_resolved(), round__number__lte=self.number
+        )
+        remarks = Comment.objects.filter(event__in=starts, withheld=False).exclude(fields=[])
         return list(remarks.reverse()[:MOST_REMARKS])[::-1]
 
     def fields_needing_work(self) -> list[str]:
-        named = {key for remark in self.experts_remarks() for key in remark.fields}
+        """Return the fields of the open threads that experts began on this very round."""
+        remarks = (remark for remark in self.experts_remarks() if remark.round_id == self.pk)
+        named = {key for remark in remarks for key in remark.fields}
         return [key for key in TOPICS if key in named]

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from namespaces.caching.computed_once import computed_once
 from namespaces.grammar import RULE_LABELS, Rules, rules_as_typed
-from namespaces.models import Revision, Round
+from namespaces.models import Draft, Revision, Round, Track
 from namespaces.registration import LABELS, diff_words
+from namespaces.workflow.findings import draft_rules, draft_template
 
 CONTEXT_WORDS = 20
 CHANGED_WORDS = 500
@@ -22,7 +23,7 @@ class FieldChange(NamedTuple):
         return self.label in RULE_LABELS.values()
 
 
-def changed_fields(old: Round | Revision, new: Round | Revision) -> list[FieldChange]:
+def changed_fields(old: Round | Revision, new: Round | Revision | Draft) -> list[FieldChange]:
     before, after = _labelled(old), _labelled(new)
     differing = (label for label, text in after.items() if before.get(label, text) != text)
     changes = (FieldChange(label, marked_runs(before[label], after[label])) for label in differing)
@@ -45,13 +46,17 @@ def marked_runs(old: str, new: str) -> list[tuple[str, str]]:
     return shown
 
 
-def _labelled(document: Round | Revision) -> dict[str, str]:
+def _labelled(document: Round | Revision | Draft) -> dict[str, str]:
     texts = {"Title": document.title}
-    if isinstance(document, Round):
-        texts |= {LABELS["nid"]: document.nid, "Kind": document.kind, "Track": document.track}
-        texts["Standards body"] = str(document.body or "")
+    if not isinstance(document, Revision):
+        template = draft_template(document) if isinstance(document, Draft) else document.template
+        texts |= {LABELS["nid"]: template.nid, "Kind": document.kind, "Track": document.track}
+        texts["Standards body"] = str((document.track == Track.FAST and document.body) or "")
     texts |= {LABELS[key]: text for key, text in document.texts().items()}
-    rules = rules_as_typed(Rules.from_dict(document.rules))
+    if isinstance(document, Draft):
+        rules = rules_as_typed(draft_rules(document)[0])
+    else:
+        rules = rules_as_typed(Rules.from_dict(document.rules))
     return texts | {RULE_LABELS[key]: text for key, text in rules.items()}
 
 

@@ -34,7 +34,12 @@ class RemarkField(ProseField):
     """A public comment or note, which static/unsent-text.js keeps until it is sent."""
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(limits.COMMENT_LENGTH, rows=4, help_text="It is public.", **options)
+        super().__init__(
+            limits.COMMENT_LENGTH,
+            rows=4,
+            help_text="It is public. You can use Markdown.",
+            **options,
+        )
         self.widget.attrs["data-keep-unsent"] = True
 
 

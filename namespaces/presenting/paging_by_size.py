@@ -11,8 +11,15 @@ from namespaces.registration import TEXT_FIELDS
 
 ROW_OVERHEAD = 1_000  # characters, for all of a row but its text
 
-EVENT_SIZE = Coalesce(Length("comment__text"), 0)
+EVENT_SIZE = reduce(
+    add, (Coalesce(Length(f"comment__{key}"), 0) for key in ("text", "quote", "suggestion"))
+)
 ROUND_SIZE = reduce(add, map(Length, (*TEXT_FIELDS, Cast("rules", TextField()))))
+
+
+def event_key(typed: str) -> int | None:
+    """Return the event that a page's `before` parameter names, if it is a number."""
+    return int(typed[:18]) if typed.isdecimal() else None
 
 
 def first_keys(rows: QuerySet[Any], size: Any, most: int) -> tuple[list[int], bool]:

@@ -1,33 +1,51 @@
 """All that is shown of one round, on the public page and in admin alike."""
 
+from collections.abc import Collection
 from typing import Any
 
-from namespaces.grammar import Rules
+from django.http import QueryDict
+
 from namespaces.models import Action, Request, Revision, Round
-from namespaces.workflow import why_stuck
+from namespaces.models.thread import STARTS_THREAD
+from namespaces.workflow import asked_but_unchanged, why_stuck
 from namespaces.workflow.findings import current_findings
 
 from .changed_fields import changed_fields
-from .paging_by_size import EVENT_SIZE, first_keys
+from .discussion import discussion
+from .paging_by_size import EVENT_SIZE, event_key, first_keys
+from .stages import stages
+from .urn_trial import try_urn
 
 MOST_RIVALS = 20
-TIMELINE_CHARACTERS = 200_000
+TIMELINE_CHARACTERS = 150_000
 
 
-def round_context(req: Request, shown: Round, before_event: str = "") -> dict[str, Any]:
-    """Return the template context that shows one round, with a page of the request's timeline."""
+def round_context(
+    req: Request, shown: Round, query: QueryDict, actions: Collection[Action]
+) -> dict[str, Any]:
+    """Return the context that shows one round, with its threads and a page of the timeline.
+
+    `query` is the page's own, and `actions` are the moves that are open to its reader.
+    """
     is_latest = shown.pk == req.latest_round_id
+    of_round = req.events.for_timeline().filter(round=shown)
+    milestones = list(of_round.filter(action__in=(Action.SUBMIT, Action.REPORT)))
     context: dict[str, Any] = {
         "req": req,
         "round": shown,
         "is_latest": is_latest,
         "round_numbers": range(1, req.round.number + 1),
-        **timeline(req, int(before_event[:18]) if before_event.isdecimal() else None),
+        **timeline(req, event_key(query.get("before", ""))),
+        **discussion(req, shown, query, actions),
+        "stages": stages(req),
         "stuck": why_stuck(req),
         "positions": shown.positions.select_related("expert"),
         "rivals": req.rivals()[:MOST_RIVALS],
-        "has_report": req.events.filter(action=Action.REPORT, round=shown).exists(),
+        "has_report": any(event.action == Action.REPORT for event in milestones),
+        "cover": next((each for each in milestones if each.action == Action.SUBMIT), None),
     }
+    if (cover := context["cover"]) and cover.comment_id:
+        context["in_threads"].add(cover.comment_id)
     if shown.withheld:
         return context
     if before := _predecessor(req, shown):
@@ -38,9 +56,12 @@ def round_context(req: Request, shown: Round, before_event: str = "") -> dict[st
     # An expert who has been away must still see all that a revision changes.
     if isinstance(before, Round) and (base := _base_version(req, shown)):
         context |= {"base": base, "changes_from_base": changed_fields(base, shown)}
+    tried = query.get("try", "").strip()
     return context | {
         "template": shown.template,
-        "rules": Rules.from_dict(shown.rules),
+        "rules": shown.proposed_rules,
+        "unchanged": asked_but_unchanged(req, shown) if is_latest and req.is_open else [],
+        "trial": try_urn(shown, tried) if tried and shown.rules else None,
         "findings": current_findings(req) if is_latest else shown.findings,
     }
 
@@ -50,8 +71,9 @@ def timeline(req: Request, before: int | None) -> dict[str, Any]:
     events = req.events.all() if before is None else req.events.filter(pk__lt=before)
     keys, has_earlier = first_keys(events.reverse(), EVENT_SIZE, TIMELINE_CHARACTERS)
     return {
-        "events": events.for_timeline().filter(pk__in=keys),
+        "events": events.for_timeline().filter(pk__in=keys).annotate(starts=STARTS_THREAD),
         "earlier_than": keys[-1] if has_earlier else None,
+        "after": keys[0] if before is None else req.last_event_id(),
         "has_later": before is not None,
     }
 

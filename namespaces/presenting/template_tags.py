@@ -23,19 +23,23 @@ from namespaces.grammar import (
     Unresolvable,
     rules_as_typed,
 )
-from namespaces.models import Branch, Namespace
+from namespaces.models import Branch, Comment, Markup, Namespace, Request
 from namespaces.models.name import page_of_name
 from namespaces.names.resolution import resolve_name
-from namespaces.registration import LABELS, Template
+from namespaces.registration import LABELS, Template, diff_words
 from namespaces.urn.display import printable
+from namespaces.workflow import asked_but_unchanged
 from namespaces.workflow.review_queue import requests_waiting_for
 from registry.accounts.models import Account
 from registry.outbox.models import Message
 
+from .cover_note import cover_note
 from .curl_commands import curl_for_namespace
+from .markdown_to_html import markdown_to_html
 from .registrant_summary import registrant_summary
 from .review_figures import review_figures
 from .text_to_html import linkify, text_to_html
+from .threads import Thread, compare_with, load_threads, note_what_the_draft_has, thread_starts
 from .typed_urns import is_only_well_formed
 
 register = template.Library()
@@ -47,6 +51,8 @@ register.filter(page_of_name)
 register.filter(is_only_well_formed)
 register.simple_tag(curl_for_namespace)
 register.simple_tag(review_figures)
+register.simple_tag(asked_but_unchanged)
+register.simple_tag(cover_note)
 
 
 @register.simple_tag
@@ -79,6 +85,34 @@ def orphaned_namespaces() -> list[Namespace]:
 @register.simple_tag
 def orphaned_branches() -> list[Branch]:
     return list(Branch.objects.orphaned()[:50])
+
+
+@register.filter
+def comment_to_html(comment: Comment) -> SafeString:
+    text = comment.public_text or ""
+    if not text or comment.markup == Markup.PLAIN:
+        return text_to_html(text)
+    return format_html('<div class="markdown">{}</div>', markdown_to_html(text))
+
+
+@register.filter
+def suggested_runs(comment: Comment) -> list[tuple[str, str]]:
+    """Return a suggestion as a diff. It is never abridged, since one press accepts it."""
+    return [*diff_words(comment.public_quote, comment.public_suggestion or "")]
+
+
+@register.simple_tag(takes_context=True)
+def draft_threads(
+    context: template.Context, req: Request, remarks: list[Comment], field: str
+) -> list[Thread]:
+    """Return the remarks' threads on a field, compared with the draft. A page loads them once."""
+    page: Any = context.render_context.dicts[0]
+    if remarks and "draft_threads" not in page:
+        threads, _ = load_threads(thread_starts(req).filter(comment__in=remarks))
+        compare_with(threads, req.draft)
+        note_what_the_draft_has(threads, req)
+        page["draft_threads"] = threads
+    return [each for each in page.get("draft_threads", []) if field in each.comment.fields]
 
 
 @register.filter

@@ -39,7 +39,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
     account = account_of(request)
     if account and Request.objects.written_by(account).filter(pk=pk, state=State.DRAFT).exists():
         return redirect("edit-request", pk)
-    req = _public_request(pk)
+    req = public_request(pk)
     if request.method != "POST":
         kept = take_unsent_form(request)
         if kept and kept.get("action") in REGISTRANT_MOVES:
@@ -53,14 +53,14 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         if form.is_valid():
             throttle(request, "comment")
             about = [field] if (field := form.cleaned_data["field"]) else []
-            workflow.comment(
+            made = workflow.comment(
                 req,
                 signed_in(request),
                 form.cleaned_data["text"],
                 about,
                 after=form.cleaned_data["after"],
             )
-            return redirect(req.get_absolute_url() + "#add-comment")
+            return redirect(f"{req.get_absolute_url()}#thread-{made.pk}")
     except (workflow.Refused, Throttled) as refusal:
         form.add_error("text", str(refusal))
         return with_throttle_status(_show(request, req, req.round, form), refusal)
@@ -69,22 +69,22 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
 
 @require_safe
 def one_round(request: HttpRequest, pk: int, number: int) -> HttpResponse:
-    req = _public_request(pk)
+    req = public_request(pk)
     return _show(request, req, _round(req, number), CommentForm())
 
 
 @require_safe
 def download_round(request: HttpRequest, pk: int, number: int) -> HttpResponse:
-    shown = _round(_public_request(pk), number)
+    shown = _round(public_request(pk), number)
     if shown.withheld:
         raise Http404("A registrar has withheld this round.")
-    return text_file(write_template(shown.template, shown.title), f"request-{pk}-round-{number}")
+    return text_file(_as_text(shown), f"request-{pk}-round-{number}")
 
 
 @require_safe
 def report(request: HttpRequest, pk: int) -> HttpResponse:
     """§6.2 step 4: what the experts send to the body that approves the standard."""
-    req = _public_request(pk)
+    req = public_request(pk)
     issued = req.events.filter(action=Action.REPORT).last()
     if issued is None or issued.round is None or issued.round.withheld:
         raise Http404("This request has no experts’ report.")
@@ -93,9 +93,13 @@ def report(request: HttpRequest, pk: int) -> HttpResponse:
         "issued": issued,
         "round": issued.round,
         **timeline(req, before=issued.pk),
-        "template": write_template(issued.round.template),
+        "template": _as_text(issued.round),
     }
     return text_file(render_to_string("requests/report.txt", context), f"request-{pk}-report")
+
+
+def _as_text(shown: Round) -> str:
+    return write_template(shown.template, shown.title, shown.proposed_rules)
 
 
 def _move(request: HttpRequest, req: Request) -> HttpResponse:
@@ -126,17 +130,22 @@ def _show(request: HttpRequest, req: Request, shown: Round, form: CommentForm) -
     context: dict[str, Any] = {
         "moves": moves,
         "comment_form": form,
-        "note_form": NoteForm(initial={"seen": req.page_key}),
-        "completion_reasons": workflow.reasons_needed(req, Action.ASK_COMPLETION),
+        "origin": "request",
     }
+    if moves.keys() & REGISTRANT_MOVES:
+        context["note_form"] = NoteForm(initial={"seen": req.page_key})
+    if Action.ASK_COMPLETION in moves:
+        context["completion_reasons"] = workflow.reasons_needed(req, Action.ASK_COMPLETION)
+        context["obstacle"] = workflow.why_not_ready(req)
+    actions = [move.action for move in moves.values()]
     return render(
         request,
         "requests/detail.html",
-        round_context(req, shown, request.GET.get("before", "")) | context,
+        round_context(req, shown, request.GET, actions) | context,
     )
 
 
-def _public_request(pk: int) -> Request:
+def public_request(pk: int) -> Request:
     found = Request.objects.public().select_related("latest_round", "owner", "revises", "body")
     if req := found.filter(pk=pk).first():
         return req

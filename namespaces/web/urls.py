@@ -16,6 +16,8 @@ from . import (
     requests,
     resolver,
     rules_builder,
+    submitting,
+    threads,
 )
 
 namespace_pages = [
@@ -36,6 +38,10 @@ request_pages = [
     path("<int:pk>/", requests.detail, name="request"),
     path("<int:pk>/edit/", drafts.edit, name="edit-request"),
     path("<int:pk>/rules/", rules_builder.build, name="build-rules"),
+    path("<int:pk>/edit/apply/<int:key>/", threads.apply_in_draft, name="apply-in-draft"),
+    path("<int:pk>/submit/", submitting.submit, name="submit-request"),
+    path("<int:pk>/threads/new/", threads.new, name="new-thread"),
+    path("<int:pk>/threads/<int:key>/", threads.thread, name="thread"),
     path("<int:pk>/authors/", coauthors.coauthors, name="coauthors"),
     path("<int:pk>/discard/", drafts.discard, name="discard-request"),
     path("<int:pk>/draft.txt", drafts.download, name="draft-text"),

@@ -5,6 +5,8 @@ writes, records the event and queues the mail, all in one transaction. It raises
 changed nothing, when a rule forbids the action.
 
 A request passes through `drafts`, `submission`, `review`, `decisions` and `publish_request`.
+During review, `threads` and `suggestions` carry the discussion, `quotations` finds its passages,
+and `unchanged` says what it has yet to bring about.
 Each step asks `moves` and `conflicts` whether it is allowed, and ends in `events` and `mail`.
 """
 
@@ -27,6 +29,9 @@ from .reminders import remind_overdue
 from .review import comment, take_position
 from .standards_bodies import record_body
 from .submission import submit, withdraw
+from .suggestions import apply_suggestion, suggest
+from .threads import reopen_thread, reply, resolve_thread
+from .unchanged import asked_but_unchanged
 
 __all__ = [
     "Move",
@@ -36,7 +41,9 @@ __all__ = [
     "Stale",
     "accept_invitation",
     "announce_role",
+    "apply_suggestion",
     "ask_completion",
+    "asked_but_unchanged",
     "available_moves",
     "can",
     "cancel_invitation",
@@ -59,11 +66,15 @@ __all__ = [
     "remove_coauthor",
     "remove_maintainer",
     "reopen",
+    "reopen_thread",
+    "reply",
     "require",
     "require_can_revise",
+    "resolve_thread",
     "save_draft",
     "set_status",
     "submit",
+    "suggest",
     "take_position",
     "why_not_closable",
     "why_not_ready",

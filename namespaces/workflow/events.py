@@ -1,8 +1,11 @@
 """Record what happened to a request or a namespace, and tell those concerned."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 
-from namespaces.models import Action, Comment, Event, Namespace, Request
+from django.utils import timezone
+
+from namespaces.models import Action, Comment, Event, Markup, Namespace, Request
 from namespaces.refusals import NoteNeeded, Refused
 from namespaces.registration import clean_text
 from namespaces.urn import limits
@@ -10,6 +13,8 @@ from registry.accounts.models import Account
 
 from .mail import announce, announce_to_maintainers
 from .moves import advance
+
+REPEAT_WINDOW = timedelta(seconds=10)
 
 
 def record_move(
@@ -19,6 +24,9 @@ def record_move(
     note: str = "",
     *,
     fields: Sequence[str] = (),
+    quote: str = "",
+    suggestion: str | None = None,
+    thread: Comment | None = None,
     detail: str = "",
 ) -> Event:
     """Advance the request, record the event and queue its mail.
@@ -27,17 +35,51 @@ def record_move(
     """
     note = checked_note(note)
     comment = None
-    if note and by:
+    if by and (note or suggestion is not None):
         comment = Comment.objects.create(
-            round=request.round, author=by, text=note, fields=list(fields)
+            round=request.round,
+            author=by,
+            text=note,
+            markup=Markup.MARKDOWN,
+            fields=list(fields),
+            quote=quote,
+            suggestion=suggestion,
         )
     if action not in (Action.CONTEST, Action.WITHHOLD):
         advance(request, action)
     event = request.events.create(
-        actor=by, action=action, round=request.round, comment=comment, detail=detail
+        actor=by, action=action, round=request.round, comment=comment, thread=thread, detail=detail
     )
     announce(request, event)
     return event
+
+
+def is_repeat(
+    request: Request,
+    action: Action,
+    by: Account,
+    after: int | None,
+    note: str,
+    *,
+    fields: Sequence[str] = (),
+    quote: str = "",
+    suggestion: str | None = None,
+    thread: Comment | None = None,
+) -> Event | None:
+    """Return the event that this same form has already made, if it is posted a second time.
+
+    `after` is the last event that the writer's page showed.
+    """
+    if after is None:  # A script that names no page is given the benefit of a moment.
+        last = request.events.filter(time__gte=timezone.now() - REPEAT_WINDOW).last()
+    else:
+        last = request.events.filter(actor=by, pk__gt=after).last()
+    if last is None or (last.actor, last.action, last.thread) != (by, action, thread):
+        return None
+    if (said := last.comment) is None:
+        return None if note else last
+    before = said.text, said.fields, said.quote, said.suggestion
+    return last if before == (note, list(fields), quote, suggestion) else None
 
 
 def checked_note(note: str) -> str:

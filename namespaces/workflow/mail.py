@@ -10,24 +10,30 @@ from django.template.loader import render_to_string
 
 from namespaces.models import Action, Event, Namespace, Request, State
 from namespaces.models.comment import TOPICS
+from namespaces.models.thread import STARTS_THREAD, open_questions
 from namespaces.registration import write_template
 from registry.accounts.models import Account, Role
 from registry.outbox.compose import write_to
 from registry.outbox.models import Message
 
 from .conflicts import may_judge
+from .unchanged import asked_but_unchanged
 
 # Each event is mailed to each reader, so neither may grow without bound.
 MOST_COMMENTERS = 20
 LONGEST_TEMPLATE = 100_000
+TALK = (Action.COMMENT, Action.RESOLVE, Action.UNRESOLVE)
 
 
 def announce(request: Request, event: Event) -> None:
-    if event.action == Action.WITHHOLD:
+    if event.action in (Action.WITHHOLD, Action.APPLY):
         return
-    context: dict[str, Any] = {"event": event}
+    start = request.events.filter(STARTS_THREAD, pk=event.pk).exists() and event.comment
+    context: dict[str, Any] = {"event": event, "thread": event.thread or start}
     if event.action == Action.SUBMIT:
-        context["template"] = write_template(request.round.template, request.round.title)
+        round = request.round
+        context["template"] = write_template(round.template, round.title, round.proposed_rules)
+        context["unchanged"] = [each.label for each in asked_but_unchanged(request, round)]
         if settings.LIST_ADDRESS:
             _write(request, settings.LIST_ADDRESS, "mail/event.txt", context, event)
         if len(context["template"]) > LONGEST_TEMPLATE:
@@ -99,7 +105,7 @@ def _write(
 def _concerned(request: Request, event: Event) -> set[Account]:
     comments = request.events.filter(action=Action.COMMENT)
     latest = comments.values("actor").annotate(last=Max("pk")).order_by("-last")[:MOST_COMMENTERS]
-    took_part = Q(pk__in=request.events.exclude(action=Action.COMMENT).values("actor"))
+    took_part = Q(pk__in=request.events.exclude(action__in=TALK).values("actor"))
     people = set(Account.objects.filter(took_part | Q(pk__in=[row["actor"] for row in latest])))
     people.update([request.owner, *request.current_coauthors()])
     if request.revises:
@@ -110,9 +116,22 @@ def _concerned(request: Request, event: Event) -> set[Account]:
         people.update(whoever_must_act(request))
     if event.action == Action.COMMENT and request.state == State.REJECTED:
         people.update(Account.objects.with_role(Role.REGISTRAR))  # It may be an appeal.
+    if event.action == Action.COMMENT and _is_unheard_question(request, event, people):
+        people.update(whoever_must_act(request))
+    if thread := event.thread:
+        people.add(thread.author)
+        if event.comment is None:  # A bare "resolved" is news only to those who took part.
+            spoke = set(thread.sequels.values_list("actor", flat=True))
+            people = {each for each in people if each.pk in {thread.author_id, *spoke}}
     # The registrant keeps their own submission as a receipt, and as the start of the thread.
     actor = None if event.action == Action.SUBMIT else event.actor
     return {account for account in people if account.is_active and account != actor}
+
+
+def _is_unheard_question(request: Request, event: Event, readers: set[Account]) -> bool:
+    if not request.is_open or any(each.is_expert for each in readers - {event.actor}):
+        return False
+    return open_questions().filter(pk=event.pk).exists()
 
 
 def _message_id(event: Event) -> str:

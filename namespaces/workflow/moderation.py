@@ -41,6 +41,8 @@ def withhold_round(round: Round, by: Account, reason: str) -> None:
         request = round.request
         request.refresh_from_db()
         drop_queued_mail(request.events.get(round=round, action=Action.SUBMIT))
+        for quoting in request.events.filter(round=round, comment__quote__gt=""):
+            drop_queued_mail(quoting)
         record_move(request, Action.WITHHOLD, by, reason, detail=f"Round {round.number}.")
         if request.latest_round_id == round.pk:
             request.title = ""

@@ -73,6 +73,10 @@ PUBLIC = [state for state in State if state != State.DRAFT]
 MOVES = (
     Move(Action.SUBMIT, ALL, [State.DRAFT, *OPEN_STATES], AUTHOR, State.IN_REVIEW),
     Move(Action.COMMENT, ALL, PUBLIC, ANYONE),
+    Move(Action.SUGGEST, ALL, OPEN_STATES, EXPERT),
+    Move(Action.APPLY, ALL, OPEN_STATES, AUTHOR),
+    Move(Action.RESOLVE, ALL, OPEN_STATES, ANYONE),  # `threads` says whose threads
+    Move(Action.UNRESOLVE, ALL, OPEN_STATES, ANYONE),
     Move(Action.APPROVE, ALL, REVIEW, EXPERT),
     Move(Action.APPROVE, STANDARDS, DIRECTION, STAND_IN),
     Move(Action.REQUEST_CHANGES, JUDGED, REVIEW, EXPERT, State.CHANGES_REQUESTED),

@@ -33,6 +33,7 @@ from registry.outbox.models import Message
 from .events import record_move, record_on_namespace, require_note
 from .mail import queued_mail_about
 from .permissions import require_local, require_registrar
+from .quotations import folded, folded_topic
 from .versions import index_words, publish, record_change
 
 EXCERPT_MARGIN = 40
@@ -41,7 +42,7 @@ _TEMPLATE = ("title", *TEXT_FIELDS)
 TEXT_COLUMNS: dict[type[Model], tuple[str, ...]] = {
     Revision: _TEMPLATE,
     Round: _TEMPLATE,
-    Comment: ("text",),
+    Comment: ("text", "quote", "suggestion"),
     Event: ("detail",),
     Draft: (*_TEMPLATE, *(key for key in RULE_LABELS if key != "resolver_kind")),
     Message: ("body",),
@@ -128,7 +129,7 @@ def _rows(namespace: Namespace) -> Iterator[Any]:
 
 
 def _texts(row: Any) -> dict[str, str]:
-    texts = {column: getattr(row, column) for column in TEXT_COLUMNS[type(row)]}
+    texts = {column: getattr(row, column) or "" for column in TEXT_COLUMNS[type(row)]}
     if isinstance(row, Revision | Round):
         texts |= rules_as_typed(Rules.from_dict(row.rules))
         del texts["resolver_kind"]
@@ -139,6 +140,7 @@ def _texts(row: Any) -> dict[str, str]:
 
 def _places(row: Any, passage: Passage, namespace: Namespace) -> Iterator[Place]:
     is_private = isinstance(row, Draft | Message) or getattr(row, "withheld", False)
+    is_private = is_private or getattr(row, "hides_passage", False)
     holder = {Draft: "A private draft", Message: "Mail that has yet to go"}.get(type(row), str(row))
     in_force = row == namespace.current
     left = rules_as_typed(passage.redact_rules(_rules(row), in_force=True)) if in_force else {}
@@ -168,6 +170,8 @@ def _changes(row: Any, passage: Passage, namespace: Namespace) -> dict[str, Any]
         new["rules"] = row.rules if rules == _rules(row) else rules.as_dict() if rules else {}
     if isinstance(row, Round):
         new["findings"] = [_redacted_finding(each, row, passage) for each in row.findings]
+    if isinstance(row, Comment) and _quotes_a_part(row, new["quote"]):
+        new |= {"quote": REDACTED, "suggestion": row.suggestion and REDACTED}
     if isinstance(row, Draft) and new["resolver"] != row.resolver:
         new["resolver"] = ""
     changes = {column: value for column, value in new.items() if value != getattr(row, column)}
@@ -175,6 +179,11 @@ def _changes(row: Any, passage: Passage, namespace: Namespace) -> dict[str, Any]
         # A tab that still shows the text must be warned before it saves.
         changes |= {"edition": row.edition + 1, "tab": None}
     return changes
+
+
+def _quotes_a_part(comment: Comment, quote: str) -> bool:
+    """Return whether a quote starts or ends within the passage, which its round has just lost."""
+    return bool(quote) and folded(quote) not in folded_topic(comment.round, comment.fields[0])
 
 
 def _redacted_finding(finding: dict[str, Any], row: Round, passage: Passage) -> dict[str, Any]:

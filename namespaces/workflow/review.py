@@ -1,19 +1,19 @@
 """Discussion of a round, and the experts' positions on it."""
 
 from collections.abc import Sequence
-from datetime import timedelta
 
-from django.utils import timezone
-
-from namespaces.models import Action, Request, Stance, Track
+from namespaces.models import Action, Comment, Request, Stance, Track
+from namespaces.models.comment import TOPICS
 from namespaces.refusals import Refused
+from namespaces.registration import clean_text
+from namespaces.urn import limits
 from registry.accounts.models import Account
 
 from .decisions import experts_reasons
-from .events import checked_note, record_move, require_note
+from .events import checked_note, is_repeat, record_move, require_note
 from .moves import locked_move
+from .quotations import places_of, topic_texts
 
-REPEAT_WINDOW = timedelta(seconds=10)
 WHY = {
     Stance.REQUEST_CHANGES: ["Say what should change."],
     Stance.OBJECT: ["Say why you object."],
@@ -26,9 +26,10 @@ def comment(
     text: str,
     fields: Sequence[str] = (),
     *,
+    quote: str = "",
     after: int | None = None,
-) -> None:
-    """Comment on the latest round: on the given fields, or on the whole.
+) -> Comment:
+    """Start a thread on the latest round: on the whole, on fields, or on a passage of one field.
 
     `after` is the last event that the writer's page showed, by which a form sent twice is known.
     """
@@ -36,8 +37,11 @@ def comment(
     if not text:
         raise Refused("Write your comment first.")
     with locked_move(Action.COMMENT, request, by):
-        if not _is_repeat(request, Action.COMMENT, by, text, fields, after):
-            record_move(request, Action.COMMENT, by, text, fields=fields)
+        quote = quoted_passage(request, fields, quote) if quote.strip() else ""
+        event = is_repeat(request, Action.COMMENT, by, after, text, fields=fields, quote=quote)
+        event = event or record_move(request, Action.COMMENT, by, text, fields=fields, quote=quote)
+        assert event.comment is not None
+        return event.comment
 
 
 def take_position(
@@ -58,7 +62,7 @@ def take_position(
         reports = stance == Stance.APPROVE and _completes_review(request)
         if reports:
             require_note(note, *experts_reasons(request))
-        if not _is_repeat(request, action, by, note, fields, after):
+        if not is_repeat(request, action, by, after, note, fields=fields):
             record_move(request, action, by, note, fields=fields)
         if reports:
             record_move(request, Action.REPORT, None)
@@ -68,21 +72,26 @@ def _completes_review(request: Request) -> bool:
     return request.track == Track.STANDARDS and not request.lacks_approvals
 
 
-def _is_repeat(
-    request: Request,
-    action: Action,
-    by: Account,
-    note: str,
-    fields: Sequence[str],
-    after: int | None,
-) -> bool:
-    """Return whether this is the same form posted a second time."""
-    if after is None:  # A script that names no page is given the benefit of a moment.
-        last = request.events.filter(time__gte=timezone.now() - REPEAT_WINDOW).last()
-    else:
-        last = request.events.filter(actor=by, pk__gt=after).last()
-    if last is None or (last.actor, last.action) != (by, action):
-        return False
-    if last.comment is None:
-        return not note
-    return (last.comment.text, last.comment.fields) == (note, list(fields))
+def require_quotable(request: Request, fields: Sequence[str]) -> None:
+    if len(fields) != 1 or fields[0] not in TOPICS:
+        raise Refused("Choose the one field that the passage is from.")
+    if request.round.withheld:
+        raise Refused("A registrar has withheld this round, so it cannot be quoted.")
+
+
+def quoted_passage(
+    request: Request, fields: Sequence[str], quote: str, *, once: bool = False
+) -> str:
+    """Return the passage as the latest round has it. With `once`, it must stand in one place."""
+    require_quotable(request, fields)
+    texts = topic_texts(request.round, fields[0])
+    places = places_of(clean_text(quote), texts)
+    where = f"{TOPICS[fields[0]]} of round {request.round.number}"
+    if not places:
+        raise Refused(f"That passage is not in {where}. Copy it from there, or leave it out.")
+    if once and len(places) > 1:
+        raise Refused(f"That passage is in {where} more than once. Quote more words around it.")
+    column, start, end = places[0]
+    if end - start > limits.COMMENT_LENGTH:
+        raise Refused(f"A quote is limited to {limits.COMMENT_LENGTH:,} characters. Shorten it.")
+    return texts[column][start:end]

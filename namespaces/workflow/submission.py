@@ -9,7 +9,7 @@ from namespaces.urn import has_errors
 from registry.accounts.models import Account
 
 from .drafts import require_can_revise
-from .events import record_move
+from .events import checked_note, record_move
 from .findings import draft_findings, draft_rules, draft_template, nid_errors_under_lock
 from .moderation import require_not_withheld, taken_down_findings
 from .moves import locked_move, require
@@ -18,9 +18,13 @@ NOT_READY = "The template is not ready to submit."
 MOST_CONTEST_NOTICES = 2
 
 
-def submit(request: Request, by: Account) -> Round:
-    """Freeze the draft as the next round. Submitting the round under review again does nothing."""
+def submit(request: Request, by: Account, note: str = "") -> Round:
+    """Freeze the draft as the next round, with `note` as its cover note.
+
+    Submitting the round under review again makes no round, and a new note becomes a comment.
+    """
     require(by, Action.SUBMIT, request)
+    note = checked_note(note)
     draft = Draft.objects.get(request=request)
     _require_current_base(draft, by)
     # Checking a grammar can take seconds, so it is done before the lock is taken.
@@ -34,6 +38,8 @@ def submit(request: Request, by: Account) -> Round:
         if _content(draft) != content:
             raise Stale("The draft changed while it was being checked. Read it and submit again.")
         if _is_under_review(request, content):
+            if note and not request.round.comments.filter(author=by, text=note).exists():
+                record_move(request, Action.COMMENT, by, note)
             return request.round
         _require_current_base(draft, by)
         require_not_withheld(draft)
@@ -54,7 +60,7 @@ def submit(request: Request, by: Account) -> Round:
         if _is_orphaned(request):
             request.owner = by
         request.submitted = request.submitted or request.round.submitted
-        record_move(request, Action.SUBMIT, by)
+        record_move(request, Action.SUBMIT, by, note)
         announce_rivals(request, known_rivals)
         return request.round
 

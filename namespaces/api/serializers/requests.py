@@ -35,11 +35,26 @@ class RoundSerializer(serializers.ModelSerializer[Round]):
 
 class CommentSerializer(serializers.ModelSerializer[Comment]):
     about = serializers.ListField(source="fields", child=text(), help_text="Template keys.")
+    markup = text(help_text="`markdown`, or `plain` for a comment from before there was Markdown.")
+    quote = TextOrNull(source="public_quote", help_text="The passage that it is about.")
+    suggestion = text(
+        source="public_suggestion",
+        allow_null=True,
+        help_text="What should replace the quote. An empty one deletes it.",
+    )
     text = TextOrNull(source="public_text")
 
     class Meta:
         model = Comment
-        fields = read_only_fields = ["about", "text", "withheld"]
+        fields = read_only_fields = [
+            "id",
+            "about",
+            "text",
+            "markup",
+            "quote",
+            "suggestion",
+            "withheld",
+        ]
 
 
 class EventSerializer(serializers.ModelSerializer[Event]):
@@ -47,10 +62,34 @@ class EventSerializer(serializers.ModelSerializer[Event]):
     round = serializers.IntegerField(source="round.number")
     detail = TextOrNull()
     comment = CommentSerializer(allow_null=True)
+    thread = serializers.IntegerField(
+        source="thread_id", allow_null=True, help_text="The thread that it adds to."
+    )
 
     class Meta:
         model = Event
-        fields = read_only_fields = ["time", "action", "actor", "round", "detail", "comment"]
+        fields = read_only_fields = [
+            "time",
+            "action",
+            "actor",
+            "round",
+            "detail",
+            "comment",
+            "thread",
+        ]
+
+
+class ThreadSerializer(Shape):
+    id = serializers.IntegerField(source="comment.pk", help_text="That of its first comment.")
+    about = serializers.ListField(source="comment.fields", child=text())
+    round = serializers.IntegerField(source="start.round.number")
+    resolved = serializers.BooleanField(source="is_resolved")
+    quote_gone = serializers.BooleanField(
+        source="passage_is_gone", help_text="The latest round no longer has the quoted passage."
+    )
+    suggestion_taken = serializers.BooleanField(
+        source="wording_is_in", help_text="The latest round has the suggested wording."
+    )
 
 
 class RequestSummarySerializer(serializers.ModelSerializer[Request]):
@@ -87,10 +126,20 @@ class RequestSerializer(RequestSummarySerializer):
     template = TemplateSerializer(source="round.public_template", allow_null=True)
     rounds = RoundSerializer(source="rounds_shown", many=True)
     events = EventSerializer(source="events_shown", many=True)
+    threads = ThreadSerializer(many=True, help_text="Those that these events start.")
+    due = serializers.DateTimeField(allow_null=True, help_text="Null on the registrant's turn.")
     next = serializers.URLField(allow_null=True, help_text="More rounds or events, if any.")
 
     class Meta(RequestSummarySerializer.Meta):
-        fields = [*RequestSummarySerializer.Meta.fields, "template", "rounds", "events", "next"]
+        fields = [
+            *RequestSummarySerializer.Meta.fields,
+            "template",
+            "rounds",
+            "events",
+            "threads",
+            "due",
+            "next",
+        ]
 
 
 class RequestQuerySerializer(Shape):

@@ -11,6 +11,7 @@ from rest_framework.views import APIView
 
 from namespaces.models import Request
 from namespaces.presenting.paging_by_size import EVENT_SIZE, ROUND_SIZE, first_keys
+from namespaces.presenting.threads import bare_threads, compare_with, thread_starts
 
 from ..serializers.common import validated
 from ..serializers.requests import (
@@ -39,7 +40,7 @@ class RequestDetail(APIView):
         responses=RequestSerializer,
     )
     def get(self, request: HttpRequest, id: int) -> Response:
-        """One request, with its rounds, positions and comments.
+        """One request, with its rounds, positions, comments and threads.
 
         If they come to more than a megabyte or so, `next` leads to those that follow.
         """
@@ -53,6 +54,8 @@ class RequestDetail(APIView):
             rounds.filter(pk__in=round_keys).prefetch_related("positions__expert")
         )
         req.events_shown = events.for_timeline().filter(pk__in=event_keys)
+        req.threads = bare_threads(thread_starts(req).filter(pk__in=event_keys))
+        compare_with(req.threads, req.round)
         req.next = None
         if more_rounds or more_events:
             after["after_round"] += len(round_keys)

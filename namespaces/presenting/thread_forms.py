@@ -1,0 +1,74 @@
+"""The forms that start a thread and that add to one."""
+
+from typing import Any
+
+from django import forms
+from django.http import QueryDict
+
+from namespaces.models import Round
+from namespaces.models.comment import TOPICS
+from namespaces.urn import limits
+from namespaces.workflow.quotations import main_text, places_of, topic_texts
+
+from .forms import ProseField, RemarkField
+
+
+def _event_key() -> forms.IntegerField:
+    return forms.IntegerField(
+        required=False, min_value=0, max_value=2**63 - 1, widget=forms.HiddenInput
+    )
+
+
+class ThreadForm(forms.Form):
+    """A comment on a field or, if it `suggests`, new wording for it."""
+
+    on = forms.ChoiceField(choices=TOPICS.items(), widget=forms.HiddenInput)
+    suggests = forms.BooleanField(required=False, widget=forms.HiddenInput)
+    round = _event_key()
+    after = _event_key()
+    quote = ProseField(
+        limits.COMMENT_LENGTH,
+        rows=2,
+        label="Passage (optional)",
+        help_text="Copy the words that you mean from the text above.",
+    )
+    wording = ProseField(
+        label="Your wording",
+        help_text="Edit the text as it should read. The authors see the difference.",
+    )
+    remark = RemarkField(label="Your comment")
+
+    def __init__(self, data: Any = None, initial: Any = None) -> None:
+        super().__init__(data, initial=initial, auto_id="thread_%s")
+        self.is_suggestion = self.fields["suggests"].to_python(self["suggests"].value())
+        self.topic = self["on"].value()
+        if self.is_suggestion:
+            self.fields["remark"].label = "Why (optional)"
+            self.fields["quote"].label = "Passage to replace"
+            self.fields["quote"].help_text = ""
+        # Kept by field, so that words meant for one do not turn up under another.
+        self.fields["remark"].widget.attrs["id"] = f"thread_remark_{self.topic}"
+
+    @classmethod
+    def asked_for(cls, query: QueryDict, shown: Round) -> "ThreadForm | None":
+        """Return the form that `?on=purpose&quote=…&suggests=1` opens, if it names a field."""
+        topic, quote = query.get("on", ""), query.get("quote", "")
+        if topic not in TOPICS or shown.withheld:
+            return None
+        texts = topic_texts(shown, topic)
+        for column, start, end in places_of(quote, texts)[:1]:
+            quote = texts[column][start:end]
+        initial = {
+            "on": topic,
+            "suggests": "suggests" in query,
+            "round": shown.number,
+            "after": shown.request.last_event_id(),
+            "quote": quote,
+            "wording": quote or main_text(shown, topic),
+        }
+        return cls(initial=initial)
+
+
+class ReplyForm(forms.Form):
+    reply = RemarkField(label="Your reply")
+    after = _event_key()

@@ -1,0 +1,106 @@
+"""A request's threads, ready to show, in three queries and within a fixed size."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cache
+
+from django.db.models import Count, OuterRef, QuerySet, Subquery
+
+from namespaces.models import Comment, Draft, Event, Request, Round
+from namespaces.models.thread import STARTS_THREAD, by_expert, is_resolved
+from namespaces.workflow.quotations import folded, folded_topic, has_wording
+
+from .paging_by_size import EVENT_SIZE, first_keys
+
+START_CHARACTERS = 90_000
+SEQUEL_CHARACTERS = 90_000
+
+
+@dataclass
+class Thread:
+    start: Event
+    comment: Comment
+    is_resolved: bool
+    sequel_count: int = 0
+    sequels: list[Event] = field(default_factory=list)
+    # These two describe the round or the draft beside which the thread is shown.
+    passage_is_gone: bool = False
+    wording_is_in: bool = False
+    is_in_draft: bool = False  # known to the authors alone
+
+    @property
+    def left_out(self) -> int:
+        return self.sequel_count - len(self.sequels)
+
+    @property
+    def topic(self) -> str:
+        """The field under which it is shown, or nothing for the whole template."""
+        return self.comment.fields[0] if self.comment.fields else ""
+
+    @property
+    def can_be_applied(self) -> bool:
+        return self.comment.public_suggestion is not None and not self.is_in_draft
+
+
+def thread_starts(req: Request) -> QuerySet[Event]:
+    return req.events.filter(STARTS_THREAD)
+
+
+def bare_threads(starts: QuerySet[Event]) -> list[Thread]:
+    """Return the threads that these events start, without the events that follow."""
+    events = Event.objects.for_timeline().filter(pk__in=starts).annotate(resolved=is_resolved())
+    return [Thread(each, each.comment, each.resolved) for each in events if each.comment]
+
+
+def load_threads(starts: QuerySet[Event], before: int | None = None) -> tuple[list[Thread], bool]:
+    """Return the threads that fit a page, oldest first, and whether any are left out.
+
+    Open threads are kept before resolved ones, and the experts' before the rest. Each has its
+    latest events, or the latest `before` a given one.
+    """
+    ranked = starts.alias(resolved=is_resolved(), experts=by_expert())
+    keys, has_more = first_keys(
+        ranked.order_by("resolved", "-experts", "-pk"), EVENT_SIZE, START_CHARACTERS
+    )
+    if not keys:
+        return [], False
+    sequels = Event.objects.all() if before is None else Event.objects.filter(pk__lt=before)
+    later, _ = first_keys(
+        sequels.filter(thread__event__in=keys).reverse(), EVENT_SIZE, SEQUEL_CHARACTERS
+    )
+    counts = sequels.filter(thread=OuterRef("comment")).values("thread").annotate(n=Count("pk"))
+    events = Event.objects.for_timeline().filter(pk__in=keys + later)
+    threads: dict[int, Thread] = {}
+    for event in events.annotate(resolved=is_resolved(), count=Subquery(counts.values("n"))):
+        if event.thread_id:
+            threads[event.thread_id].sequels.append(event)
+        elif comment := event.comment:
+            threads[comment.pk] = Thread(event, comment, event.resolved, event.count or 0)
+    return list(threads.values()), has_more
+
+
+def compare_with(threads: Iterable[Thread], document: Round | Draft) -> None:
+    """Note in each thread whether the document still has its passage, or has its wording."""
+    if isinstance(document, Round) and document.withheld:
+        return
+    text_of = cache(lambda topic: folded_topic(document, topic))
+    for thread in threads:
+        quote, wording = thread.comment.public_quote, thread.comment.public_suggestion
+        if quote:
+            thread.passage_is_gone = folded(quote) not in text_of(thread.topic)
+        if wording is not None:
+            thread.wording_is_in = has_wording(text_of(thread.topic), quote, wording)
+
+
+def comments_in(threads: Iterable[Thread]) -> set[int]:
+    """Return the keys of the comments that these threads show."""
+    events = (event for thread in threads for event in (thread.start, *thread.sequels))
+    return {event.comment_id for event in events if event.comment_id}
+
+
+def note_what_the_draft_has(threads: Iterable[Thread], req: Request) -> None:
+    """Note in each thread whether the draft has its wording. Only an author may be shown that."""
+    text_of = cache(lambda topic: folded_topic(req.draft, topic))
+    for thread in threads:
+        if (wording := thread.comment.public_suggestion) is not None:
+            thread.is_in_draft = has_wording(text_of(thread.topic), thread.comment.quote, wording)

@@ -1,0 +1,167 @@
+"""A thread's own page, and what its forms do, from a request's page, from admin or from a draft."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+
+from namespaces import workflow
+from namespaces.models import Action, Comment, Request
+from namespaces.models.comment import TOPICS
+from namespaces.presenting.cover_note import keep_cover_note
+from namespaces.presenting.discussion import rights
+from namespaces.presenting.paging_by_size import event_key
+from namespaces.presenting.thread_forms import ReplyForm, ThreadForm
+from namespaces.presenting.threads import (
+    compare_with,
+    load_threads,
+    note_what_the_draft_has,
+    thread_starts,
+)
+from namespaces.workflow.quotations import main_text
+from registry.accounts.current_user import account_of, signed_in
+from registry.http.throttle import Throttled, throttle, with_throttle_status
+from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
+
+from . import drafts
+from .requests import public_request
+
+
+@keeps_unsent_form
+@login_required
+def new(request: HttpRequest, pk: int) -> HttpResponse:
+    """Start a thread on a field. A form that is refused is shown again, under that field's text."""
+    req = public_request(pk)
+    data = request.POST.copy() if request.method == "POST" else take_unsent_form(request)
+    form = ThreadForm(data) if data else ThreadForm.asked_for(request.GET, req.round)
+    if form is None or form.topic not in TOPICS:
+        return redirect(req)
+    problem = None
+    if request.method == "POST" and form.is_valid():
+        try:
+            throttle(request, "comment")
+            return _back(request, _begin(request, req, form))
+        except (workflow.Refused, Throttled) as refusal:
+            problem = refusal
+            form.add_error(None, str(refusal))
+            form.data["round"] = req.round.number  # type: ignore[index]
+    context = {
+        "req": req,
+        "form": form,
+        "label": TOPICS[form.topic],
+        "text": "" if req.round.withheld else main_text(req.round, form.topic),
+        "origin": (data or {}).get("origin", "request"),
+    }
+    return _answer(render(request, "requests/new_thread.html", context), problem)
+
+
+@keeps_unsent_form
+def thread(request: HttpRequest, pk: int, key: int) -> HttpResponse:
+    req = public_request(pk)
+    comment = _start(req, key)
+    if request.method != "POST":
+        return _show(request, req, comment, ReplyForm(take_unsent_form(request)))
+    form, problem = ReplyForm(request.POST), None
+    if form.is_valid():
+        try:
+            return _act(request, comment, form)
+        except (workflow.Refused, Throttled) as refusal:
+            problem = refusal
+            form.add_error(None, str(refusal))
+    return _answer(_show(request, req, comment, form), problem)
+
+
+@keeps_unsent_form
+@login_required
+def apply_in_draft(request: HttpRequest, pk: int, key: int) -> HttpResponse:
+    """Take the whole draft form: save what was typed in it, and only then apply a suggestion."""
+    comment = _start(public_request(pk), key)
+    response = drafts.edit(request, pk)
+    if request.method != "POST" or response.status_code != 302:
+        return response
+    keep_cover_note(request, comment.round.request)
+    try:
+        _apply(request, comment)
+    except workflow.Refused as refusal:
+        messages.error(request, str(refusal))
+        return response
+    return redirect(f"{reverse('edit-request', args=[pk])}#thread-{key}")
+
+
+def _begin(request: HttpRequest, req: Request, form: ThreadForm) -> Comment:
+    account, typed = signed_in(request), form.cleaned_data
+    common = {"quote": typed["quote"], "after": typed["after"]}
+    if not form.is_suggestion:
+        return workflow.comment(req, account, typed["remark"], [typed["on"]], **common)
+    common |= {"note": typed["remark"], "round_seen": typed["round"]}
+    return workflow.suggest(req, account, typed["on"], typed["wording"], **common)
+
+
+def _act(request: HttpRequest, comment: Comment, form: ReplyForm) -> HttpResponse:
+    account, action = signed_in(request), request.POST.get("action", "reply")
+    text, after = form.cleaned_data["reply"], form.cleaned_data["after"]
+    throttle(request, "comment" if text else "submit")
+    if action == Action.RESOLVE:
+        workflow.resolve_thread(comment, account, text)
+    elif action == Action.UNRESOLVE:
+        workflow.reopen_thread(comment, account, text)
+    elif action == Action.APPLY:
+        _apply(request, comment)
+        if text:
+            workflow.reply(comment, account, text, after=after)
+    else:
+        workflow.reply(comment, account, text, after=after)
+    return _back(request, comment)
+
+
+def _apply(request: HttpRequest, comment: Comment) -> None:
+    if workflow.apply_suggestion(comment, signed_in(request)):
+        messages.success(request, "The wording is in your draft, which is yet to be submitted.")
+    else:
+        messages.info(request, "Your draft already has that wording.")
+
+
+def _back(request: HttpRequest, comment: Comment) -> HttpResponse:
+    """Return to the thread, on the page from which the form was sent."""
+    pages = {"admin": "admin:namespaces_request_change", "request": "request"}
+    if page := pages.get(request.POST.get("origin", "")):
+        return redirect(f"{reverse(page, args=[comment.round.request_id])}#thread-{comment.pk}")
+    return redirect(comment)
+
+
+def _show(request: HttpRequest, req: Request, comment: Comment, form: ReplyForm) -> HttpResponse:
+    account = account_of(request)
+    req.refresh_from_db()
+    before = event_key(request.GET.get("before", ""))
+    (shown,), _ = load_threads(thread_starts(req).filter(comment=comment), before)
+    compare_with([shown], req.round)
+    actions = [move.action for move in workflow.available_moves(req, account)]
+    if Action.APPLY in actions:
+        note_what_the_draft_has([shown], req)
+    context: dict[str, Any] = {
+        "req": req,
+        "round": req.round,
+        "thread": shown,
+        "form": form,
+        "is_earlier": before is not None,
+        "after": req.last_event_id(),
+        "origin": request.POST.get("origin", ""),
+        "can_withhold": account and account.is_registrar,
+    }
+    return render(request, "requests/thread.html", context | rights(actions))
+
+
+def _answer(response: HttpResponse, problem: Exception | None) -> HttpResponse:
+    if isinstance(problem, workflow.NotAllowed):
+        response.status_code = 403
+    return with_throttle_status(response, problem) if problem else response
+
+
+def _start(req: Request, key: int) -> Comment:
+    if event := thread_starts(req).filter(comment__pk=key).select_related("comment").first():
+        assert event.comment is not None
+        return event.comment
+    raise Http404("The request has no such thread.")

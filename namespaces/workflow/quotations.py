@@ -1,0 +1,98 @@
+"""Find a quoted passage in a round or a draft, and work out a suggestion's replacement.
+
+A passage is copied from a page, so wrapping and the backticks that a page hides do not count.
+"""
+
+import re
+from typing import NamedTuple
+
+from rapidfuzz.distance import Postfix, Prefix
+
+from namespaces.grammar import RULE_LABELS, Rules, rules_as_typed
+from namespaces.models import Draft, Round
+
+CONTEXT_WORDS = 2
+_RULE_COLUMNS = [key for key in RULE_LABELS if key != "resolver_kind"]
+_UNSEEN = re.compile(r"`|(?<=-)\n\s*")
+_WORD_START = re.compile(r"(?<=\s)(?=\S)")
+
+
+class Place(NamedTuple):
+    column: str
+    start: int
+    end: int
+
+
+def topic_texts(document: Round | Draft, topic: str) -> dict[str, str]:
+    """Return the texts that a topic stands for, by the draft's columns, with the main one first."""
+    if topic == "nid":
+        return {"nid": document.nid.lower()}
+    if topic != "rules":
+        return {topic: getattr(document, topic)}
+    if isinstance(document, Draft):
+        return {key: getattr(document, key) for key in _RULE_COLUMNS}
+    typed = rules_as_typed(Rules.from_dict(document.rules))
+    return {key: typed[key] for key in _RULE_COLUMNS}
+
+
+def main_text(document: Round | Draft, topic: str) -> str:
+    """Return a field's text, or the ABNF of the rules."""
+    return next(iter(topic_texts(document, topic).values()))
+
+
+def folded(text: str) -> str:
+    return " ".join(_UNSEEN.sub("", text).split())
+
+
+def folded_topic(document: Round | Draft, topic: str) -> str:
+    """Return all of a topic's text, in which a folded passage can be looked for."""
+    return "\n".join(map(folded, topic_texts(document, topic).values())).strip()
+
+
+def has_wording(text: str, old: str, new: str) -> bool:
+    """Return whether a folded text has the `new` wording in place of the `old`."""
+    old, new = folded(old), folded(new)
+    # A suggestion that only adds words leaves the old ones standing.
+    return new in text and (old in new or old not in text)
+
+
+def places_of(passage: str, texts: dict[str, str]) -> list[Place]:
+    """Return where the passage stands: nowhere, in one place, or in the first two of several."""
+    wanted = folded(passage)
+    places: list[Place] = []
+    for column, text in texts.items():
+        within, at = folded(text), -1
+        while wanted and len(places) < 2 and (at := within.find(wanted, at + 1)) >= 0:
+            places.append(Place(column, *_unfolded(text, within, at, at + len(wanted))))
+    return places
+
+
+def _unfolded(text: str, within: str, start: int, end: int) -> tuple[int, int]:
+    """Return the span of `text` that a span of its folded form came from."""
+    seen = [at for at, each in enumerate(text) if not each.isspace() and each != "`"]
+    first = seen[start - within.count(" ", 0, start)]
+    after = seen[end - within.count(" ", 0, end) - 1] + 1
+    # Backticks go in pairs.
+    if text[first - 1 : first] == "`" and text.count("`", 0, first) % 2:
+        first -= 1
+    if text[after : after + 1] == "`" and text.count("`", first, after) % 2:
+        after += 1
+    return first, after
+
+
+def narrowed(old: str, new: str, texts: dict[str, str]) -> tuple[str, str]:
+    """Return only the part of a field that changes, with enough around it to stand in one place.
+
+    So several suggestions on one field can all be applied.
+    """
+    before, after = _WORD_START.split(old), _WORD_START.split(new)
+    head = Prefix.similarity(before, after)
+    tail = Postfix.similarity(before[head:], after[head:])
+    context = CONTEXT_WORDS
+    while context < max(head, tail):
+        start, cut = max(head - context, 0), max(tail - context, 0)
+        was, becomes = ("".join(each[start : len(each) - cut]).strip() for each in (before, after))
+        if len(places_of(was, texts)) == 1 and not has_wording(folded(old), was, becomes):
+            return was, becomes
+        context *= 2
+    return old, new

@@ -1,0 +1,70 @@
+"""What the experts asked to have changed, and a later round or the draft leaves as it was."""
+
+from functools import cache
+from typing import NamedTuple
+
+from django.db.models import Exists, OuterRef, Q
+
+from namespaces.models import Action, Comment, Draft, Event, Request, Round
+from namespaces.models.comment import TOPICS
+from namespaces.models.thread import STARTS_THREAD, by_expert, is_resolved
+
+from .quotations import folded, folded_topic, has_wording
+
+# Rounds are large, and each that is compared has to be read.
+MOST_ROUNDS = 10
+MOST_ASKED = 200
+
+
+class Unchanged(NamedTuple):
+    field: str
+    thread: Comment  # the latest that asks for it
+
+    @property
+    def label(self) -> str:
+        return TOPICS[self.field]
+
+
+def asked_but_unchanged(request: Request, document: Round | Draft) -> list[Unchanged]:
+    """Return the fields, in order, in which an earlier request for a change has not been met.
+
+    An author cannot clear one by resolving its thread. An expert can.
+    """
+    number = document.number if isinstance(document, Round) else request.rounds.count() + 1
+    if number == 1:
+        return []
+    asked = _asked(request, range(number - MOST_ROUNDS, number))
+    rounds = Round.objects.in_bulk({comment.round_id for comment in asked})
+    now = cache(lambda field: folded_topic(document, field))
+    then = cache(lambda pk, field: folded_topic(rounds[pk], field))
+    found = {}
+    for comment in asked:
+        comment.round = rounds[comment.round_id]
+        for field in comment.fields:
+            if comment.suggestion is None or not comment.quote:
+                stands = now(field) == then(comment.round_id, field)
+            else:
+                stands = folded(comment.quote) in now(field) and not has_wording(
+                    now(field), comment.quote, comment.suggestion
+                )
+            if stands:
+                found[field] = Unchanged(field, comment)
+    return [found[field] for field in TOPICS if field in found]
+
+
+def _asked(request: Request, numbers: range) -> list[Comment]:
+    """Return the suggestions, the objections, and all remarks on a round that was sent back."""
+    sent_back = Event.objects.filter(round=OuterRef("round"), action=Action.REQUEST_CHANGES)
+    events = request.events.filter(
+        STARTS_THREAD,
+        by_expert(),
+        Q(action__in=(Action.SUGGEST, Action.OBJECT)) | Exists(sent_back),
+        ~is_resolved(by_expert()),
+        ~Q(comment__fields=[]),
+        comment__withheld=False,
+        round__withheld=False,  # "Unchanged" would tell what it said.
+        round__number__gte=numbers.start,
+        round__number__lt=numbers.stop,
+    )
+    latest = Comment.objects.filter(event__in=events).defer("text").reverse()[:MOST_ASKED]
+    return list(latest)[::-1]
