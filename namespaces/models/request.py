@@ -22,7 +22,7 @@ WITH_REGISTRARS = Q(state__in=(State.AWAITING_DIRECTION, State.AWAITING_COMPLETI
 
 def has_question() -> Q:
     """Return a filter for the open requests in which an author's question awaits an answer."""
-    return Q(state__in=OPEN_STATES) & Exists(open_questions().filter(request=OuterRef("pk")))
+    return Q(state__in=OPEN_STATES) & Q(Exists(open_questions().filter(request=OuterRef("pk"))))
 
 
 def _overdue() -> Q:

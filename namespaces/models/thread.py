@@ -4,12 +4,12 @@ A thread is a comment and the events whose `thread` is that comment. Whether it 
 from those events, so nothing in the record ever has to change.
 """
 
-from django.db.models import Exists, F, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q
 
 from registry.accounts.models import Account
 
 from .coauthor import Coauthor
-from .event import Action, Event
+from .event import Action, Event, EventQuerySet
 from .namespace import Namespace
 
 _REMARKS = (Action.COMMENT, Action.SUGGEST, Action.REQUEST_CHANGES, Action.OBJECT)
@@ -42,7 +42,7 @@ def is_resolved(by: Q | None = None) -> Exists:
     return Exists(resolved.filter(~Exists(reopened)))
 
 
-def open_questions() -> QuerySet[Event]:
+def open_questions() -> EventQuerySet:
     """Return the authors' questions that await an answer.
 
     A question is a comment that starts a thread, or a reply with a question mark. An expert answers

@@ -29,7 +29,7 @@ def markdown_to_html(text: str) -> SafeString:
     """Return the text as HTML. One that nests or swells beyond reason is shown as it was typed."""
     tokens = _parser.parse(text)
     if all(token.level < DEEPEST for token in tokens):  # The parser drops what lies too deep.
-        html = _parser.renderer.render(tokens, _parser.options, {})
+        html: str = _parser.renderer.render(tokens, _parser.options, {})
         if html and len(html) <= MOST_GROWTH * len(text) + 2_000:
             return mark_safe(html)
     return format_html('<pre tabindex="0">{}</pre>', text)

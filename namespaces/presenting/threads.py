@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cache
+from typing import Any
 
 from django.db.models import Count, OuterRef, QuerySet, Subquery
 
@@ -48,7 +49,9 @@ def thread_starts(req: Request) -> QuerySet[Event]:
 
 def bare_threads(starts: QuerySet[Event]) -> list[Thread]:
     """Return the threads that these events start, without the events that follow."""
-    events = Event.objects.for_timeline().filter(pk__in=starts).annotate(resolved=is_resolved())
+    events: Any = (
+        Event.objects.for_timeline().filter(pk__in=starts).annotate(resolved=is_resolved())
+    )
     return [Thread(each, each.comment, each.resolved) for each in events if each.comment]
 
 
@@ -69,7 +72,7 @@ def load_threads(starts: QuerySet[Event], before: int | None = None) -> tuple[li
         sequels.filter(thread__event__in=keys).reverse(), EVENT_SIZE, SEQUEL_CHARACTERS
     )
     counts = sequels.filter(thread=OuterRef("comment")).values("thread").annotate(n=Count("pk"))
-    events = Event.objects.for_timeline().filter(pk__in=keys + later)
+    events: Any = Event.objects.for_timeline().filter(pk__in=keys + later)
     threads: dict[int, Thread] = {}
     for event in events.annotate(resolved=is_resolved(), count=Subquery(counts.values("n"))):
         if event.thread_id:

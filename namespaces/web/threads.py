@@ -53,7 +53,7 @@ def new(request: HttpRequest, pk: int) -> HttpResponse:
         "form": form,
         "label": TOPICS[form.topic],
         "text": "" if req.round.withheld else main_text(req.round, form.topic),
-        "origin": (data or {}).get("origin", "request"),
+        "origin": data.get("origin") if data else "request",
     }
     return _answer(render(request, "requests/new_thread.html", context), problem)
 

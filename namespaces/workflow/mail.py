@@ -120,7 +120,8 @@ def _concerned(request: Request, event: Event) -> set[Account]:
         people.update(whoever_must_act(request))
     if thread := event.thread:
         people.add(thread.author)
-        if event.comment is None:  # A bare "resolved" is news only to those who took part.
+        if event.action == Action.RESOLVE and not event.comment:
+            # That is news only to those who took part.
             spoke = set(thread.sequels.values_list("actor", flat=True))
             people = {each for each in people if each.pk in {thread.author_id, *spoke}}
     # The registrant keeps their own submission as a receipt, and as the start of the thread.
