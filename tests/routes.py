@@ -30,6 +30,7 @@ QUERIES = {
     "api:names": "?under=urn:herbarium:",
     "api:name-lookup": "?urn=urn:herbarium:1",
     "api:name-changes": "?nid=herbarium",
+    "new-thread": "?on=purpose",
     "uri-res": "?urn:fdc:example.org:2002:a",
 }
 
@@ -57,7 +58,9 @@ def furnish(owner, expert, registrar, text="Plain"):
     revision_of(registered(owner, expert, kind="informal"), owner)
     request = submitted(owner, "railsign", track="standards")
     resubmit(request, **prose)
-    workflow.comment(request, owner, text, ["purpose"])
+    workflow.comment(request, owner, text, ["purpose"], quote=text)
+    thread = workflow.suggest(request, expert, "resolution", f"{text} {text}", note=text)
+    workflow.reply(thread, owner, text)
     workflow.take_position(request, expert, Stance.APPROVE, text)
     draft = drafted(owner, "unsent")
     invitation = workflow.invite(Post.MAINTAINER, namespace, registrar, owner.email)
@@ -101,6 +104,8 @@ def furnish(owner, expert, registrar, text="Plain"):
     }
     special = {
         "admin:withhold": {"pk": Comment.objects.last().pk},
+        "thread": {"key": thread.pk},
+        "apply-in-draft": {"key": thread.pk},
         "invitation": {"pk": invitation.pk},
         "branch-request": {"pk": wish.pk},
         "pasted-urn": {"urn": "urn:fdc:example.org:2002:a"},

@@ -24,7 +24,8 @@ def test_one_expert_approves_and_registers(client, owner):
     request = submitted(owner, "deu")
     page = review(client, request)
     assert "nid-country-code" in text(page)
-    assert "needs 1 approval" in text(press(client, page, "Register"))
+    assert "cannot be registered yet. Registering needs 1 approval" in text(page)
+    assert "Register" not in buttons(page)
     question = press(client, press(client, page, "Approve"), "Register", note="Fine.")
     assert not Namespace.objects.named("deu").exists()
     assert "is published at version 1" in text(press(client, question, "Confirm"))
@@ -53,9 +54,9 @@ def test_a_stale_page_is_refused_and_the_note_kept(client, owner, labels):
 
 
 def test_the_buttons_follow_the_table_of_moves(client, owner, expert, registrar):
-    advice = ["Approve", "Request changes", "Object", "Recuse", "Comment"]
+    advice = ["Approve", "Request changes", "Comment", "Object", "Recuse"]
     fast = submitted(owner, "fast", track="fast", body=make_body(registrar, owner))
-    assert buttons(review(client, submitted(owner))) == [*advice, "Register", "Reject"]
+    assert buttons(review(client, submitted(owner))) == [*advice, "Reject"]
     assert buttons(review(client, fast)) == advice
     assert buttons(review(client, submitted(expert, "own"))) == ["Comment"]
 

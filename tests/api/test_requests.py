@@ -20,12 +20,44 @@ def test_the_public_record(api, owner, outsider, expert, registrar):
     assert (record["state"], record["registrant"], record["round"]) == ("in_review", "Owner", 1)
     assert record["rounds"][0]["positions"] == [{"expert": "Expert", "stance": "object"}]
     assert record["events"][-1]["comment"] == {
+        "id": request.round.comments.get().pk,
+        "markup": "markdown",
+        "quote": None,
+        "suggestion": None,
         "about": ["purpose"],
         "text": "Why?",
         "withheld": False,
     }
     workflow.withhold_round(request.round, registrar, "Personal data.")
     assert api(f"requests/{request.pk}/")["template"] is None
+
+
+def test_threads(api, owner, expert, registrar):
+    request = submitted(owner)
+    thread = workflow.suggest(request, expert, "purpose", "dried", quote="pressed")
+    workflow.reply(thread, owner, "Agreed.")
+    workflow.apply_suggestion(thread, owner)
+    workflow.resolve_thread(thread, owner)
+    workflow.submit(request, owner, "As suggested.")
+    record = api(f"requests/{request.pk}/")
+    assert record["threads"] == [
+        {
+            "id": thread.pk,
+            "about": ["purpose"],
+            "round": 1,
+            "resolved": True,
+            "quote_gone": True,
+            "suggestion_taken": True,
+        }
+    ]
+    _, start, *sequels, second = record["events"]
+    assert (start["comment"]["quote"], start["comment"]["suggestion"]) == ("pressed", "dried")
+    assert [(each["action"], each["thread"]) for each in sequels] == [
+        (action, thread.pk) for action in ("comment", "apply", "resolve")
+    ]
+    assert second["comment"]["text"] == "As suggested."
+    workflow.withhold_round(thread.round, registrar, "Personal data.")
+    assert "pressed" not in str(api(f"requests/{request.pk}/"))
 
 
 def test_feeds(client, owner, expert):

@@ -28,14 +28,14 @@ from tests.routes import RESERVED, furnish
 
 PUBLIC = """home check guide uri-res healthz *-feed api:* iana:* namespace compare-versions version*
     branch name pasted-urn download-names model-template*
-    requests request round* report account_login account_signup account_inactive
+    requests request round* report thread account_login account_signup account_inactive
     account_confirm_email account_email_verification_sent account_reset_password*"""
 SIGNED_IN = """my-requests new-request live-* tokens ask-for-branch profile close-account
     account_logout account_email account_change_password account_*reauthenticat* mfa_index
-    mfa_activate_totp"""
+    mfa_activate_totp new-thread"""
 OWNER = """edit-request discard-request draft-text coauthors maintainers invitation add-name
     mint-name edit-name withdraw-name reinstate-name delete-name upload-names branch-* confirm-*
-    delegate-branch hand-over-branch take-back-branch build-rules"""
+    delegate-branch hand-over-branch take-back-branch build-rules submit-request apply-in-draft"""
 EXPERT = "admin:index admin:app_list admin:jsi18n admin:namespaces_request_* admin:*_done"
 # These open for nobody here: they need a token or a second factor, lead elsewhere, or are off.
 CLOSED = """first-registrar account_confirm_*_code account_set_password mfa_authenticate

@@ -1,6 +1,10 @@
 """A request's pages, replies and mail stay bounded, however it grows."""
 
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
 from namespaces import workflow
+from namespaces.models import Comment, Event
 from namespaces.presenting import changed_fields
 from registry.outbox.models import Message
 from tests.factories import make_account, resubmit, submitted
@@ -18,6 +22,45 @@ def test_a_long_discussion_comes_in_pages(client, owner):
         seen += html(page).xpath("//ol[@class='timeline']/li/@id")
         links = html(page).xpath("//a[@rel='prev']/@href")
     assert len(seen) == len(set(seen)) == 31
+
+
+def test_300_long_comments_in_threads_give_bounded_pages(as_, owner, expert):
+    request = submitted(owner)
+    long = workflow.suggest(request, expert, "purpose", "dried", quote="pressed")
+    workflow.reply(long, owner, "Why")
+    base = request.get_absolute_url()
+    pages = [
+        (as_(owner), address) for address in (base, f"{base}edit/", long.get_absolute_url())
+    ] + [(as_(expert), f"/admin/namespaces/request/{request.pk}/change/")]
+
+    def queries():
+        for client, address in pages:
+            client.get(address)
+            with CaptureQueriesContext(connection) as made:
+                assert len(client.get(address).content) < 400_000
+            yield len(made)
+
+    before = list(queries())
+    for number in range(300):
+        thread = long if number % 2 else None
+        said = {"text": f"{number} " + "x" * 19_000, "fields": [] if thread else ["syntax"]}
+        comment = Comment.objects.create(round=long.round, author=expert, markup="markdown", **said)
+        Event.objects.create(
+            request=request,
+            round=long.round,
+            actor=expert,
+            action="comment",
+            comment=comment,
+            thread=thread,
+        )
+    assert all(now <= then for now, then in zip(queries(), before, strict=True))
+    client, links, replies = as_(owner), [long.get_absolute_url()], 0
+    assert "more threads than fit" in client.get(base).text
+    while links:
+        page = html(client.get(links[0]))
+        replies += len(page.find_class("byline")) - 1
+        links = page.xpath("//a[@rel='prev']/@href")
+    assert replies == 151
 
 
 def test_the_api_gives_large_rounds_in_pages(client, owner):

@@ -4,12 +4,14 @@ from contextlib import suppress
 
 import pytest
 from django.db import transaction
+from django.db.models import F
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
 from namespaces import workflow
-from namespaces.models import Change, Event, Namespace, Request, Revision, Stance
+from namespaces.models import Change, Comment, Draft, Event, Namespace, Request, Revision, Stance
+from namespaces.models.thread import STARTS_THREAD
 from tests.factories import (
     add_maintainer,
     make_account,
@@ -26,6 +28,7 @@ pick = st.integers(0, 20)
 note = st.sampled_from(["A reason.", ""])
 nid = st.sampled_from(["alpha", "ALPHA", "beta", "gamma", "isbn"])
 track = st.sampled_from(["community", "standards", "fast"])
+passage = st.sampled_from(["", "pressed", "member herbaria", "absent"])
 reached = set()
 
 
@@ -61,7 +64,8 @@ class Registry(RuleBasedStateMachine):
         revision_of(registered(self.people[1], self.people[3], "delta"), self.people[1])
         submitted(self.people[0], "alpha", track="fast", body=self.body)
         submitted(self.people[2], "alpha", track="standards")
-        submitted(self.people[4], kind="informal")
+        informal = submitted(self.people[4], kind="informal")
+        workflow.suggest(informal, self.people[3], "purpose", "dried", quote="pressed")
 
     def teardown(self):
         transaction.savepoint_rollback(self.savepoint)
@@ -111,6 +115,44 @@ class Registry(RuleBasedStateMachine):
         change = add_maintainer if move == "add" else workflow.remove_maintainer
         change(self.local(which), self.people[by], self.people[whom])
 
+    @attempt(by=person, which=pick, quote=passage, wording=st.sampled_from([None, "", "other"]))
+    def begin_thread(self, by, which, quote, wording):
+        request, account = self.request(which), self.people[by]
+        if wording is None:
+            workflow.comment(request, account, "Why?", ["purpose"], quote=quote)
+        else:
+            workflow.suggest(request, account, "purpose", wording, quote=quote)
+
+    @attempt(
+        by=person,
+        which=pick,
+        note=note,
+        move=st.sampled_from(["reply", "resolve_thread", "reopen_thread"]),
+    )
+    def add_to_thread(self, by, which, note, move):
+        getattr(workflow, move)(one_of(Comment.objects.all(), which), self.people[by], note)
+
+    @attempt(which=pick, order=st.permutations(range(len(ROLES))))
+    def everyone_applies(self, which, order):
+        comment = one_of(Comment.objects.exclude(suggestion=None), which)
+        drafts = Draft.objects.filter(request=comment.round.request).values("purpose", "edition")
+        for by in order:
+            before, applied = list(drafts.all()), False
+            with suppress(workflow.Refused):
+                applied = workflow.apply_suggestion(comment, self.people[by])
+            assert applied == (list(drafts.all()) != before)
+            assert not applied or comment.round.request.is_written_by(self.people[by])
+
+    @invariant()
+    def threads_are_in_order(self):
+        for start in Event.objects.filter(STARTS_THREAD):
+            assert start.comment.quote in start.round.purpose
+            sequels = list(start.comment.sequels.all())
+            assert all(each.request_id == start.request_id for each in sequels)
+            states = [each.action for each in sequels if each.action.endswith("resolve")]
+            assert states == (["resolve", "unresolve"] * len(states))[: len(states)]
+            reached.update(each.action for each in sequels if each.action in ("apply", "resolve"))
+
     @invariant()
     def numbers_have_no_gaps(self):
         informal = Namespace.objects.filter(kind="informal").values_list("nid", flat=True)
@@ -140,6 +182,7 @@ class Registry(RuleBasedStateMachine):
 
     @invariant()
     def only_disinterested_experts_judge(self):
+        assert not Event.objects.filter(action="suggest", actor=F("request__owner")).exists()
         judging = [*Stance.values, "register", "reject", "reopen"]
         for event in Event.objects.filter(action__in=judging):
             assert event.actor.is_expert
@@ -160,4 +203,5 @@ def test_no_sequence_of_actions_breaks_the_rules():
         suppress_health_check=list(HealthCheck),
     )
     run_state_machine_as_test(Registry, settings=options)
-    assert reached == {"community", "standards", "fast", "formal", "informal", 1, 2}
+    published = {"community", "standards", "fast", "formal", "informal", 1, 2}
+    assert reached == published | {"apply", "resolve"}
