@@ -16,6 +16,7 @@ from namespaces import workflow
 from namespaces.grammar import ADVICE_TESTS, RULE_LABELS, TRANSFORMS, VALIDATORS, find_abnf
 from namespaces.grammar.builder import read_back
 from namespaces.models import Action, Draft, Namespace, Request, State
+from namespaces.presenting.cover_note import keep_cover_note
 from namespaces.presenting.view_shortcuts import namespace_or_404, text_file
 from namespaces.registration import TEXT_FIELDS, write_template
 from namespaces.workflow.findings import draft_findings, draft_rules, draft_template
@@ -26,6 +27,7 @@ from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
 from .folds import open_folds
 from .forms import DocumentForm, DraftForm
 from .live_checks import grammar_report
+from .submitting import submit_or_confirm
 from .template_upload import fill_from_document, offered_rule_fields
 
 
@@ -183,20 +185,10 @@ def _save(request: HttpRequest, form: DraftForm) -> bool:
 
 def _act(request: HttpRequest, form: DraftForm, action: str) -> HttpResponse:
     draft = form.draft
+    keep_cover_note(request, draft.request)
     try:
         if action == "submit":
-            throttle(request, "submit")
-            earlier = draft.request.latest_round_id
-            submitted = workflow.submit(draft.request, signed_in(request))
-            if submitted.pk != earlier:
-                messages.success(request, "Submitted. You will get e-mail about each step.")
-            else:
-                messages.info(
-                    request,
-                    f"Nothing has changed since round {submitted.number}, so that round stands "
-                    "and no new one was made. Change the template to start another.",
-                )
-            return redirect(draft.request)
+            return submit_or_confirm(request, draft.request)
         if action == "preview":
             throttle(request, "lint")
             checked = {"findings": draft_findings(draft), **grammar_report(draft)}
