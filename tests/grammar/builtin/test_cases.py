@@ -7,13 +7,17 @@ from pathlib import Path
 
 import pytest
 
-from namespaces.grammar import check_urn, compare_urns, resolve
-from tests.corpus import CORPUS, needs_corpus
+from namespaces.grammar import Entry, check_urn, compare_urns, resolve
+from tests.corpus import CORPUS, ROOT, needs_corpus
 from tests.grammar.helpers import BUILTIN
 
 CASES = {
     path.stem: tomllib.loads(path.read_text())
     for path in sorted(Path(__file__).with_name("cases").glob("*.toml"))
+}
+EVERY_NAMESPACE = {
+    nid: BUILTIN.get(nid) or Entry(nid)
+    for nid in tomllib.loads((ROOT / "namespaces/iana/nids.toml").read_text())
 }
 KEYS = {
     "same",
@@ -47,6 +51,22 @@ def test_equivalence_advice_and_resolution(nid):
         assert resolve(name, BUILTIN).url == address
 
 
+def names_in(text, nid):
+    """Return the names that a specification writes out, with wrapped ones made whole."""
+    if nid.startswith("urn-"):  # an informal template is written before its number is known
+        text = re.sub(r"urn:(urn-<n>|urn-n|<assigned number>|assignedNID|#+):", f"urn:{nid}:", text)
+    piece = r"(?:[\w%:./+;=@,~!$&*-]|\([\w.-]+\))+"
+    wrap = r"(?<=[:;-])\n +(?=\w)|\n +(?=[@%])"
+    # What runs into a bracket is the start of a pattern.
+    found = re.findall(rf"(?i)(?>urn:{nid}:{piece}(?:(?:{wrap}){piece})*)(?![<{{\[(])", text)
+    return {"".join(name.split()).rstrip(".,;") for name in found}
+
+
+def test_every_namespace_has_cases_and_all_but_dnp_a_specification():
+    assert set(CASES) == set(EVERY_NAMESPACE)
+    assert [nid for nid in CASES if not CASES[nid].get("specifications")] == ["dnp"]
+
+
 @needs_corpus
 @pytest.mark.parametrize("nid", [nid for nid in CASES if CASES[nid].get("specifications")])
 def test_every_name_in_the_specification_is_valid(nid):
@@ -56,11 +76,23 @@ def test_every_name_in_the_specification_is_valid(nid):
     """
     cases = CASES[nid]
     text = "".join((CORPUS / path).read_text(errors="replace") for path in cases["specifications"])
-    mentions = re.findall(rf"(?i)urn:{nid}:[\w%:./+;=@,~!$&*-]+", text)
-    names = {mention.rstrip(".,;") for mention in mentions if mention[-1] != ":"}
-    assert len(names) == cases.get("mentions", len(names))
-    refused = {name for name in names if not check_urn(name, BUILTIN)["valid"]}
+    names = names_in(text, nid)
+    assert len(names) == cases["mentions"]
+    refused = {name for name in names if not check_urn(name, EVERY_NAMESPACE)["valid"]}
     assert refused == {*cases.get("not_names", []), *cases.get("mistakes", [])}
+
+
+def test_the_manual_lists_each_mistaken_example_with_its_verdict():
+    manual = (ROOT / "docs/builtin-rules.md").read_text()
+    table = manual.partition("own mistakes\n")[2].partition("\n## ")[0]
+    refused = set()
+    for row in table.splitlines():
+        for name in re.findall(r"(?i)`(urn:[^`]+)`", row):
+            if "valid, with advice" in row:
+                assert warnings(name)
+            else:
+                refused.add(name)
+    assert refused == {name for cases in CASES.values() for name in cases.get("mistakes", [])}
 
 
 @needs_corpus
