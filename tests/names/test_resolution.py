@@ -1,6 +1,7 @@
 import pytest
 
 from namespaces.names.branch_upkeep import change_settings
+from namespaces.presenting.view_shortcuts import SHARED_ELSEWHERE
 from tests.factories import make_branch, record, registered
 from tests.pages import text
 
@@ -76,3 +77,10 @@ def test_the_record_then_the_nearest_branch_then_the_namespace(client, owner, ex
 def test_nothing_is_forwarded_to_this_site(client, branch, keeper, settings):
     change_settings(branch, keeper, resolver=settings.SITE_URL, resolver_kind="rfc2169")
     assert leads(client, f"/{A}") == 404
+
+
+def test_no_answer_that_a_new_record_would_change_is_cached(client, owner):
+    make_branch("urn:fdc:", owner)
+    for accept, status in (("text/html", 200), ("application/json", 303)):
+        reply = client.get(f"/{A}", headers={"Accept": accept})
+        assert (reply.status_code, reply["Cache-Control"]) == (status, SHARED_ELSEWHERE)
