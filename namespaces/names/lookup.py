@@ -13,7 +13,7 @@ from namespaces.grammar import check_urn
 from namespaces.models import Branch, Name
 from namespaces.urn.prefix_map import PrefixMap
 
-from .prefixes import BadPrefix, read_prefix, split_prefix
+from .prefixes import SEPARATORS, BadPrefix, read_prefix, split_prefix
 from .scope import matcher_of
 
 # A name that keeps an older key is found by its lookup key, and may share that with another.
@@ -128,6 +128,11 @@ def find_branch(text: str) -> Branch | None:
     except BadPrefix:
         return None
     return Branch.objects.select_related("namespace", "parent").filter(prefix=prefix).first()
+
+
+def branch_meant_by(text: str) -> Branch | None:
+    """Return the branch whose prefix is this text with a separator added, if there is one."""
+    return next(filter(None, (find_branch(text + mark) for mark in SEPARATORS)), None)
 
 
 def branch_of(name: Name) -> Branch:

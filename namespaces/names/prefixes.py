@@ -16,6 +16,7 @@ from namespaces.grammar.matching.matcher import Matcher
 from namespaces.refusals import Refused
 from namespaces.urn import URNSyntaxError, is_nid, limits, parse
 
+SEPARATORS = ":-./"
 _ATTEMPTS = 3_000  # enough that some pass a date and two check digits
 _ENOUGH = 40
 _LONGEST_REST = 300
@@ -76,7 +77,7 @@ def read_prefix(text: str, matcher: Matcher) -> Prefix:
 def separator_for(prefix: Prefix, matcher: Matcher) -> str:
     """Return a separator with which names can go on after this prefix, or ""."""
     _, start = split_prefix(prefix.spelling)
-    return next((mark for mark in ":-./" if _key_start(matcher, start + mark) is not None), "")
+    return next((mark for mark in SEPARATORS if _key_start(matcher, start + mark) is not None), "")
 
 
 @lru_cache(256)

@@ -202,3 +202,7 @@ def test_replies_that_carry_names_are_not_for_the_read_cache(client, branch, add
     record(f"{E}a")
     reply = client.get(f"{address}{E}a")
     assert (reply.status_code, reply["Cache-Control"] == SHARED) == (200, False)
+
+
+def test_minting_names_the_separator_that_a_prefix_lacks(api, token):
+    assert api("names/mint/", {"branch": E[:-1], "names": [{}]}, 400)["detail"].endswith(f"as {E}")

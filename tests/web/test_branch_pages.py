@@ -121,3 +121,11 @@ def test_search_finds_a_name_and_a_branch(client):
     assert html(client.get("/", {"q": E})).xpath(f"//a[@href='{PAGE}']")
     assert f"{E}a" in text(client.get(PAGE, {"q": "fern"}))
     assert "No name matches" in text(client.get(PAGE, {"q": "moss"}))
+
+
+def test_a_link_that_has_lost_its_last_separator_still_leads_to_the_branch(client, owner):
+    for prefix in (f"{E}a:", f"{E}b."):
+        make_branch(prefix, owner)
+    for prefix in (E, f"{E}a:", f"{E}b."):
+        assert client.get(f"/branches/{prefix[:-1]}")["Location"] == f"/branches/{prefix}"
+    assert client.get(f"/branches/{E}c").status_code == 404

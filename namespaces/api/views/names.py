@@ -15,7 +15,13 @@ from namespaces.caching import nid_index
 from namespaces.models import Branch, HistoryEntry, Name
 from namespaces.models.key_field import starting_with
 from namespaces.names.listing import Listing
-from namespaces.names.lookup import branch_prefix, find_branch, find_name, key_prefix
+from namespaces.names.lookup import (
+    branch_meant_by,
+    branch_prefix,
+    find_branch,
+    find_name,
+    key_prefix,
+)
 from namespaces.names.minting import mint_names
 from namespaces.names.writing import CREATED, write_names
 from namespaces.presenting.view_shortcuts import csv_download, namespace_or_404, past_the_read_cache
@@ -117,7 +123,9 @@ class Mint(NamesView):
             raise ValidationError({"Idempotency-Key": "It is limited to 255 visible characters."})
         branch = find_branch(body["branch"])
         if branch is None:
-            raise ValidationError({"branch": "No branch has that prefix."})
+            meant = branch_meant_by(body["branch"])
+            advice = f" Write it with its separator, as {meant}" if meant else ""
+            raise ValidationError({"branch": f"No branch has that prefix.{advice}"})
         urns = mint_names(branch, writer, body["names"], key)
         return Response({"results": [{"urn": urn, "outcome": CREATED} for urn in urns]})
 

@@ -1,7 +1,7 @@
 """A branch's page: who keeps it, its children and its names."""
 
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
@@ -9,7 +9,7 @@ from namespaces.models import Branch, NameState
 from namespaces.names.confirmations import is_due_soon
 from namespaces.names.keepers import Writer
 from namespaces.names.listing import Listing
-from namespaces.names.lookup import find_branch
+from namespaces.names.lookup import branch_meant_by, find_branch
 from namespaces.presenting.view_shortcuts import csv_download, page_of, past_the_read_cache
 from registry.accounts.current_user import account_of
 
@@ -28,6 +28,9 @@ def reader_of(request: HttpRequest) -> Writer | None:
 def detail(request: HttpRequest, prefix: str) -> HttpResponse:
     branch = find_branch(prefix)
     if branch is None:
+        # Terminals and mail programs leave the punctuation at its end out of a link.
+        if meant := branch_meant_by(prefix):
+            return redirect(meant)
         raise Http404("No branch has that prefix.")
     reader, state = reader_of(request), request.GET.get("state", "")
     words = request.GET.get("q", "").strip()[:200]
