@@ -17,7 +17,15 @@ from namespaces.registration.template.text import quote_excerpt
 from namespaces.urn import URNSyntaxError, limits, parse
 
 STATES = ("reserved", "assigned", "withdrawn")
-_WEB_ADDRESS = re.compile(r"(?i:https?)://[^\s/?#\\]+(?:[/?#]\S*)?")
+_WEB_ADDRESS = re.compile(
+    r"""(?i:https?)://
+    (?:[^\s/?#\\@]*@)?                                      # user
+    (?:\[[0-9A-Fa-f:.]+\] | [^\s/?#\\@:\[\]<>"^|,;]+)       # host
+    (?::[0-9]{0,5})?
+    (?:[/?#]\S*)?""",
+    re.VERBOSE,
+)
+_RUN_TOGETHER = re.compile(r"[^?#]*[,;|]https?://")
 
 
 class Problem(NamedTuple):
@@ -125,13 +133,10 @@ def _urls(value: object, field: str) -> list[str]:
     if len(value) > limits.NAME_URLS:
         raise BadRow("too-many-urls", f"A name is limited to {limits.NAME_URLS} addresses.", field)
     urls = []
-    for url in value:
-        if not (isinstance(url, str) and url.isprintable() and _WEB_ADDRESS.fullmatch(url)):
-            message = (
-                f"{quote_excerpt(str(url))} is not an http or https address. Write a space in one "
-                "as %20."
-            )
-            raise BadRow("url-invalid", message, field)
+    for place, given in enumerate(value, 1):
+        url = str(given).strip()
+        if fault := _address_fault(url, is_last=place == len(value)):
+            raise BadRow("url-invalid", f"{quote_excerpt(url)} {fault}", field)
         url = url if url.isascii() else iri_to_uri(url)
         if len(url) > limits.URL_LENGTH:
             raise BadRow(
@@ -140,6 +145,26 @@ def _urls(value: object, field: str) -> list[str]:
         if url not in urls:
             urls.append(url)
     return urls
+
+
+def _address_fault(url: str, is_last: bool) -> str:
+    """Return why a text cannot be one of a name's addresses, or ""."""
+    if (not is_last and url.endswith((",", ";"))) or (
+        url.count("://") > 1 and _RUN_TOGETHER.match(url)
+    ):
+        return (
+            "has punctuation before the next address. Put only a space between two addresses, or "
+            "percent-encode the mark if it belongs there."
+        )
+    if url.partition("://")[2].startswith(("http://", "https://")):
+        return "has its scheme twice. Remove one."
+    if url.isprintable() and _WEB_ADDRESS.fullmatch(url):
+        return ""
+    if not url.lower().startswith(("http://", "https://")):
+        return "is not an http or https address. Begin it with https:// or http://"
+    if " " in url or not url.isprintable():
+        return "holds a space or an invisible character. Remove it, or write a space as %20."
+    return "has no valid host and port after the “//”."
 
 
 def _state(value: str, field: str) -> str:

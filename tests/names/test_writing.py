@@ -149,3 +149,31 @@ def test_the_database_itself_refuses(keeper, attempt):
     name = record(A, keeper)
     with pytest.raises(IntegrityError), transaction.atomic():
         attempt(name)
+
+
+@pytest.mark.parametrize(
+    ("urls", "cause"),
+    [
+        ([f"{URL},", URL], "before the next address"),
+        ([f"{URL};{URL}"], "before the next address"),
+        (["example.org/a"], "Begin it with https://"),
+        ([f"{URL} b"], "%20"),
+        (["https://"], "no valid host"),
+        (["https://[example.org"], "no valid host"),
+        (["https://example.org:a/"], "no valid host"),
+        (["https://https://example.org/"], "scheme twice"),
+    ],
+)
+def test_an_address_that_would_lead_nowhere_is_refused_with_its_cause(keeper, urls, cause):
+    with pytest.raises(RowsRefused, match=cause):
+        record(A, keeper, urls=urls)
+
+
+def test_unusual_addresses_are_kept(keeper):
+    urls = [
+        "http://reader@[2001:db8::1]:8080",
+        f"https://example.org/2020/{URL}",
+        f"{URL}?from=a,{URL}",
+        f"{URL},",
+    ]
+    assert record(A, keeper, urls=[f" {url} " for url in urls]).urls == urls
