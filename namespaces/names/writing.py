@@ -101,6 +101,10 @@ class Batch:
             raise BadRow("nonconforming", f"{row.urn} is not valid in “{row.nid}”. {fault}")
         # Asked before anything is said of the name, which may be someone else's reserved one.
         branch = self._own_branch(row, name.key if name else key)
+        if (successor := row.fields.get("successor", "")).startswith(f"urn:{row.nid}:") and (
+            key_and_fault(successor, row.nid, self.scope(row.nid).matcher)[0] == key
+        ):
+            raise BadRow("successor-invalid", "A name cannot be its own successor.", "successor")
         if name:
             return self._step_for_existing(keyed, name)
         if branch.awaits_list and not self.from_file:

@@ -63,6 +63,10 @@ def test_the_same_again_is_unchanged_and_anything_else_a_conflict(keeper):
         ({"urn": A, "state": "gone"}, "state-invalid"),
         ({"urn": A, "state": "withdrawn"}, "reason-missing"),
         ({"urn": A, "reason": "Why."}, "not-withdrawn"),
+        (
+            {"urn": A, "state": "withdrawn", "reason": "Gone.", "successor": SHOUTED},
+            "successor-invalid",
+        ),
         ({"urn": A, "assigned": "03/04/2020"}, "date-invalid"),
         ({"urn": A, "assigned": "2999-01-01"}, "date-invalid"),
         ({"urn": B.replace("example", "EXAMPLE")}, "duplicate"),
