@@ -1,5 +1,6 @@
 """List the names under a prefix in the order of their keys, a page at a time."""
 
+import re
 import time
 from collections.abc import Iterator
 from contextlib import suppress
@@ -35,7 +36,12 @@ class Listing:
         self.prefix, self.reader = prefix, reader
         self.wanted = Q(state=state) if state else Q()
         if words:
-            self.wanted &= Q(urn__icontains=words) | Q(title__icontains=words)
+            # SQLite's LIKE ignores the case of ASCII letters only, and a URN has no others.
+            self.wanted &= (
+                Q(urn__icontains=words) | Q(title__icontains=words)
+                if words.isascii()
+                else Q(title__iregex=re.escape(words))
+            )
         self.scope = None
         if reader:
             with suppress(Refused):

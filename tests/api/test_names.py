@@ -206,3 +206,9 @@ def test_replies_that_carry_names_are_not_for_the_read_cache(client, branch, add
 
 def test_minting_names_the_separator_that_a_prefix_lacks(api, token):
     assert api("names/mint/", {"branch": E[:-1], "names": [{}]}, 400)["detail"].endswith(f"as {E}")
+
+
+@pytest.mark.parametrize(("words", "count"), [("åland (öst", 1), ("ÅLAND", 1), ("å.and", 0)])
+def test_a_search_ignores_the_case_of_any_letter(api, branch, words, count):
+    record(f"{E}a", title="Åland (Östersjön)")
+    assert len(api("names/", under=E, q=words)["results"]) == count
