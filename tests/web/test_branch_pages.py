@@ -129,3 +129,10 @@ def test_a_link_that_has_lost_its_last_separator_still_leads_to_the_branch(clien
     for prefix in (E, f"{E}a:", f"{E}b."):
         assert client.get(f"/branches/{prefix[:-1]}")["Location"] == f"/branches/{prefix}"
     assert client.get(f"/branches/{E}c").status_code == 404
+
+
+def test_going_back_and_changing_the_mint_form_mints_another_name(client):
+    page = client.get(PAGE)
+    for title in ("Ferns", "Moss"):
+        press(client, page, "Mint a name", title=title)
+    assert dict(Name.objects.values_list("urn", "title")) == {f"{E}n1": "Ferns", f"{E}n2": "Moss"}

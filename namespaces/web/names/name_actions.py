@@ -1,5 +1,6 @@
 """Add, mint, edit, withdraw, reinstate, delete and withhold a name."""
 
+import hashlib
 from typing import Any
 
 from django import forms
@@ -41,8 +42,10 @@ def mint(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     branch = kept_branch(by, pk)
 
     def act(**fields: Any) -> HttpResponse:
-        # The page's own key makes a form that is sent twice mint one name.
-        (urn,) = mint_names(branch, by, [fields], request.POST.get("once", "")[:64].strip("\0"))
+        # A form that is sent twice mints one name. Going back and changing it mints another.
+        once = request.POST.get("once", "")
+        key = once and hashlib.sha256(ascii((once, fields)).encode()).hexdigest()
+        (urn,) = mint_names(branch, by, [fields], key)
         return done(request, "The name is minted.", page_of_name(urn))
 
     form = form_for(request, RecordForm)
