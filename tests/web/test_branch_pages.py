@@ -2,6 +2,8 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from namespaces.models import Branch, Name, Token
+from namespaces.names.delegation import take_back
+from namespaces.names.keepers import OPERATOR
 from tests.factories import make_account, make_branch, record
 from tests.pages import html, press, text
 
@@ -136,3 +138,12 @@ def test_going_back_and_changing_the_mint_form_mints_another_name(client):
     for title in ("Ferns", "Moss"):
         press(client, page, "Mint a name", title=title)
     assert dict(Name.objects.values_list("urn", "title")) == {f"{E}n1": "Ferns", f"{E}n2": "Moss"}
+
+
+def test_nothing_says_that_its_former_holder_keeps_a_branch_that_is_taken_back(client, outsider):
+    child = make_branch(f"{E}a:", outsider, organisation="Example University")
+    record(f"{E}a:1")
+    pages = [f"/names/{E}a:1", f"/branches/{E}a:", f"/api/v1/branches/?under={E}"]
+    assert all("Example University" in client.get(page).text for page in pages)
+    take_back(child, OPERATOR, "It has left.")
+    assert not any("Example University" in client.get(page).text for page in pages)

@@ -164,12 +164,15 @@ class BranchSerializer(serializers.ModelSerializer[Branch]):
     prefix = text()
     parent = TextOrNull()  # type: ignore[assignment]
     title = TextOrNull()
-    organisation = TextOrNull()
+    organisation = serializers.SerializerMethodField(help_text="Null once it is taken back.")
     resolver = serializers.SerializerMethodField()
 
     class Meta:
         model = Branch
         fields = read_only_fields = ["prefix", "parent", "title", "organisation", "resolver"]
+
+    def get_organisation(self, branch: Branch) -> str | None:
+        return None if branch.taken_back else branch.organisation or None
 
     @extend_schema_field(ResolverSerializer(allow_null=True))
     def get_resolver(self, branch: Branch) -> dict[str, str] | None:
