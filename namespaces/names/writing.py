@@ -163,7 +163,9 @@ class Batch:
             )
         branch = self.scope(row.nid).branches.longest(key)
         if branch is None:
-            raise BadRow("no-branch", f"{row.urn} lies in no branch that is kept here.")
+            raise BadRow(
+                "no-branch", f"{row.urn} lies in no branch that is kept here. Open one first."
+            )
         if (is_kept := self._kept.get(branch.id)) is None:
             is_kept = self._kept[branch.id] = self.by.keeps(branch)
         if not is_kept:

@@ -160,3 +160,11 @@ def test_ianas_xml_registry(owner, capsys):
     call_command("import_names", CORPUS / "names/ietf-xml.csv", "--skip-invalid")
     assert Name.objects.get(key="urn:ietf:params:xml:ns:allocationToken-1.0").urls
     assert Name.objects.count() > 650
+
+
+def test_the_commands_say_when_they_have_nothing_to_work_on(load, capsys):
+    with pytest.raises(CommandError, match=r"1 bad row, .* listed above\.$"):
+        load("urn:oid:1")
+    assert "Open one first" in capsys.readouterr().err
+    call_command("export_names", "urn:example:mistyped:")
+    assert "No name is recorded under urn:example:mistyped:" in capsys.readouterr().err

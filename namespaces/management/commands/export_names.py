@@ -23,5 +23,8 @@ class Command(NamesCommand):
         Scope.read(split_prefix(prefix)[0])  # A mistyped NID must not pass for an empty list.
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")
-        for chunk in csv_chunks(Listing(key_prefix(prefix), OPERATOR)):
+        listing = Listing(key_prefix(prefix), OPERATOR)
+        if not listing.page("", 1).names:
+            self.tell(f"No name is recorded under {listing.prefix}")
+        for chunk in csv_chunks(listing):
             self.stdout.write(chunk, ending="")

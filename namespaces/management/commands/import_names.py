@@ -22,8 +22,8 @@ from ..names_command import NamesCommand
 class Command(NamesCommand):
     help = (
         "Record the names in a file: CSV, TSV, .xlsx or one URN a line. All of it is checked "
-        "first, "
-        "and if a row is bad, nothing is written. Running it again finishes an interrupted load."
+        "first, and if a row is bad, nothing is written. Running it again finishes an interrupted "
+        "load."
     )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -63,9 +63,10 @@ class Command(NamesCommand):
                 raise CommandError(
                     f"Someone else wrote meanwhile, which made {bad}. The rest: {tally}."
                 )
+            rest = f", or pass --skip-invalid to write the rest ({tally})"
             raise CommandError(
-                f"The file has {bad}, so nothing was written. Mend them, or pass --skip-invalid to "
-                f"write the rest ({tally})."
+                f"The file has {bad}, so nothing was written. Mend what is listed above"
+                f"{rest if load.outcomes else ''}."
             )
         self.stdout.write(f"{tally}{f', {bad} skipped' if load.problem_count else ''}.")
         if dry_run:
