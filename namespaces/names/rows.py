@@ -2,6 +2,7 @@
 
 import datetime
 import re
+import unicodedata
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -120,6 +121,7 @@ def key_and_fault(urn: str, nid: str, matcher: Matcher) -> tuple[str, str]:
 
 def _text(value: str, field: str) -> str:
     text = value.strip() if value.isprintable() and "  " not in value else one_line(value)
+    text = unicodedata.normalize("NFC", text)  # A Mac may save “ä” as two characters.
     if len(text) > limits.NAME_TEXT_LENGTH:
         raise BadRow(
             "too-long", f"A {field} is limited to {limits.NAME_TEXT_LENGTH:,} characters.", field

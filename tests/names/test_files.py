@@ -168,3 +168,7 @@ def test_the_commands_say_when_they_have_nothing_to_work_on(load, capsys):
     assert "Open one first" in capsys.readouterr().err
     call_command("export_names", "urn:example:mistyped:")
     assert "No name is recorded under urn:example:mistyped:" in capsys.readouterr().err
+
+
+def test_a_decomposed_letter_is_the_same_letter():
+    assert parsed(CLEAN.replace("ä", "a\u0308").encode()) == parsed(CLEAN.encode())
