@@ -180,12 +180,19 @@ def _change_hands(
         branch.invitations.all().delete()
         branch.taken_back = action == HistoryAction.TAKEN_BACK
         # Its own service may have given out names that were never recorded here.
-        branch.awaits_list = branch.awaits_list or bool(branch.resolver)
+        branch.awaits_list = branch.awaits_list or _has_had_resolver(branch)
         branch.confirmed = timezone.localdate()
         branch.save()
         entry_for(branch, by, action, {"maintainers": [before, _names_of(branch)]}, reason).save()
         _tell(leaving, branch, by, "You no longer maintain this branch.", reason)
         _tell(people, branch, by, "You now maintain this branch.", reason)
+
+
+def _has_had_resolver(branch: Branch) -> bool:
+    """Return whether it has a resolver, or has had one since its list was last loaded."""
+    loaded = branch.history.filter(action=HistoryAction.LIST_LOADED).last()
+    since = branch.history.filter(pk__gt=loaded.pk if loaded else 0)
+    return bool(branch.resolver) or since.filter(changes__has_key="resolver").exists()
 
 
 def _create(namespace: Namespace, prefix: Prefix, **columns: Any) -> Branch:

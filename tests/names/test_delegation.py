@@ -7,6 +7,8 @@ from namespaces import workflow
 from namespaces.models import Branch
 from namespaces.names import branch_upkeep, confirmations, delegation
 from namespaces.names.branch_requests import answer_request, ask_for_branch, requests_waiting_for
+from namespaces.names.branch_upkeep import change_settings
+from namespaces.names.delegation import take_back
 from namespaces.names.keepers import Writer
 from namespaces.names.rows import RowsRefused
 from namespaces.names.scope import Scope
@@ -156,3 +158,12 @@ def test_a_closed_account_orphans_no_branch_unnoticed(branch, owner, outsider):
     workflow.close_account(outsider, outsider)
     assert list(Branch.objects.orphaned()) == [child]
     assert CHILD in Message.objects.get(recipient=owner.email, subject__contains="needed").body
+
+
+def test_clearing_the_resolver_first_does_not_spare_a_child_its_list(owner, outsider):
+    make_branch("urn:example:", owner)
+    child = make_branch("urn:example:a:", outsider, resolver="https://example.org/{NSS}")
+    change_settings(child, Writer(outsider), resolver="")
+    take_back(child, Writer(owner), "They have left.")
+    child.refresh_from_db()
+    assert child.awaits_list

@@ -53,8 +53,11 @@ def test_a_note_on_several_fields_is_shown_once(as_, address, request_, owner, e
     ask_for(request_, expert, "purpose", "syntax", "rules")
     for page in (as_(expert).get(address), as_(owner).get(f"/requests/{request_.pk}/edit/")):
         assert text(page).count("Say more.") == 1
-        targets = {link[1:] for link in html(page).xpath("//a/@href") if link[:7] == "#thread"}
-        assert len(targets) == 2
+        links = [link[1:] for link in html(page).xpath("//a/@href") if link[:7] == "#thread"]
+        targets = set(links)
+        # Each of the other two fields points to the one thread.
+        assert len([link for link in links if link.startswith("thread-")]) >= 2
+        assert len({link for link in links if link.startswith("thread-")}) == 1
         assert targets <= set(html(page).xpath("//@id"))
 
 
