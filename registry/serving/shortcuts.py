@@ -6,13 +6,15 @@ Whatever is unusual, or fails, goes through Django too.
 """
 
 import re
+import threading
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from hashlib import md5
 from typing import NamedTuple
 from urllib.parse import unquote_plus
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from django.db import connection
+from django.db import DatabaseError, InterfaceError, connection, connections
 from django.urls import reverse
 
 from namespaces.api.check_replies import single_reply
@@ -57,6 +59,21 @@ def _locate(query: str) -> Answer | None:
     return Answer([("Location", address)]) if address and address.isascii() else None
 
 
+class KeptConnection:
+    """Gives a thread's connection back to the pool when the thread ends, as an idle one does.
+
+    Between shortcuts the thread keeps it, since taking one from the pool costs more than the query.
+    """
+
+    def __init__(self) -> None:
+        self.database = connections["default"]
+
+    def __del__(self) -> None:
+        # At exit it is another thread that clears this away.
+        with suppress(DatabaseError, InterfaceError):
+            self.database.close()
+
+
 class Shortcuts:
     def __init__(self, application: WSGIApplication) -> None:
         self.application = application
@@ -64,6 +81,7 @@ class Shortcuts:
             reverse("api:urn-check"): _check,
             reverse("uri-res", args=["N2L"]): _locate,
         }
+        self.thread = threading.local()
         self.patterns: dict[tuple[object, ...], tuple[str, Headers]] = {}
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
@@ -91,8 +109,9 @@ class Shortcuts:
         is_plain = environ["REQUEST_METHOD"] == "GET" and "HTTP_HOST" in environ
         if not is_plain or any(map(environ.get, UNUSUAL)):
             return None
+        if not hasattr(self.thread, "connection"):
+            self.thread.connection = KeptConnection()
         try:
-            # The thread keeps its connection until Django next serves a request on it.
             return route(environ.get("QUERY_STRING", ""))
         except database_outage.ERRORS:
             connection.close()
