@@ -134,12 +134,21 @@ class StrictShape(Shape):
         return attrs
 
 
+class JsonBoolean(serializers.BooleanField):
+    """Takes only true and false. DRF would also take 1, "on" and the like."""
+
+    def to_internal_value(self, data: Any) -> bool:
+        if not isinstance(data, bool):
+            self.fail("invalid", input=data)
+        return bool(data)
+
+
 class WriteSerializer(StrictShape):
     names = _names_field(
         **{key: {"type": "string"} for key in ("urn", "reason", "successor", "assigned")}
     )
-    update = serializers.BooleanField(default=False)  # type: ignore[assignment]
-    dry_run = serializers.BooleanField(default=False)
+    update = JsonBoolean(default=False)  # type: ignore[assignment]
+    dry_run = JsonBoolean(default=False)
 
 
 class MintSerializer(StrictShape):

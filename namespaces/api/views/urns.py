@@ -51,7 +51,8 @@ class UrnCheck(APIView):
     def post(self, request: Request) -> HttpResponse:
         """The verdicts on many URNs, in the same order. As plain text, send one a line."""
         throttle(request, "batch")
-        urns = validated(shapes.BatchSerializer, request.data)["urns"]
+        is_empty_list = request.content_type.startswith("text/plain") and request.stream is None
+        urns = [] if is_empty_list else validated(shapes.BatchSerializer, request.data)["urns"]
         try:
             body = batch_reply(urns, nid_index.current())
         except BatchTooCostly as error:
