@@ -15,6 +15,12 @@ REDACTED = "[redacted]"
 # White space, with the marks that quote a line in mail or make it a comment in ABNF.
 _GAP = re.compile(r"[^\S\n]*+\n[\s>;]*+|\s++")
 _SPACE = re.compile(r"\s+")
+# A passage is copied from a page, which hides the marks of code, emphasis, escapes and links.
+_GAP_OR_MARK = re.compile(
+    rf"{_GAP.pattern}|[`*~\\]|\b_++|(?<!_)_++\b|\[(?=[^][]*+\]\()|\]\([^()\s]*+\)"
+)
+# Only these cannot be a passage's own, as the star of "urn:example:*" is.
+_PLAINLY_MARKS = re.compile(r"`|\*\*|~~")
 SHORTEST_PASSAGE = 3
 _MOST_TRIALS = 50
 
@@ -22,7 +28,7 @@ Span = tuple[int, int]
 
 
 class Passage:
-    """Words to take down. Spaces and line breaks never count, nor does a whole word's case."""
+    """Words to take down. Wrapping and Markdown never count, nor does a whole word's case."""
 
     def __init__(self, *spellings: str) -> None:
         # A semicolon after a line break may be the passage's own, or an ABNF comment's.
@@ -32,13 +38,16 @@ class Passage:
             for squeezed in (_GAP.sub("", spelling), "".join(spelling.split()))
             if squeezed
         }
+        unmarked = {_PLAINLY_MARKS.sub("", spelling) for spelling in self.spellings}
+        self.spellings |= {each for each in unmarked if len(each) >= SHORTEST_PASSAGE}
 
     def spans(self, text: str) -> list[Span]:
         """Return where the passage stands, in order and without overlaps."""
         marks = [mark.span() for mark in re.finditer(re.escape(REDACTED), text)]
         starts = [start for start, _ in marks]
         spans: list[Span] = []
-        for start, end in sorted({*self._matches(text, _GAP), *self._matches(text, _SPACE)}):
+        found = {span for gap in (_SPACE, _GAP, _GAP_OR_MARK) for span in self._matches(text, gap)}
+        for start, end in sorted(found):
             mark = bisect_right(starts, start) - 1
             if mark >= 0 and end <= marks[mark][1]:
                 continue

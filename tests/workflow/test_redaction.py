@@ -41,10 +41,23 @@ def redact(namespace, registrar, passage=PHONE):
         ("PAT EXAMPLE", "[redacted]"),
         ("İ xPat Examples", "İ x[redacted]s"),
         ("A spat example", "A spat example"),
+        ("Ask `Pat` Example", "Ask `[redacted]"),
+        ("Pat **Example**, _Pat_ ~~Example~~", "[redacted]**, _[redacted]~~"),
+        ("Pat\\\nExample", "[redacted]"),
+        ("[Pat](https://example.org/) Example", "[[redacted]"),
+        ("pat_example", "pat_example"),
     ],
 )
 def test_a_passage_is_found_however_it_is_wrapped(text, redacted):
     assert Passage("Pat Example").redact(text) == redacted
+
+
+def test_a_passage_copied_with_its_markdown_is_found_without_it():
+    assert Passage("`Pat` **Example**").redact("Ask Pat Example.") == "Ask [redacted]."
+
+
+def test_a_passages_own_star_counts():
+    assert Passage("urn:hush:*").redact("urn:hush:* urn:hush:1") == "[redacted] urn:hush:1"
 
 
 def test_the_mark_itself_is_never_redacted():
