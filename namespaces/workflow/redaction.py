@@ -31,7 +31,7 @@ from registry.accounts.models import Account
 from registry.outbox.models import Message
 
 from .events import record_move, record_on_namespace, require_note
-from .mail import queued_mail_about
+from .mail import drop_queued_mail, queued_mail_about
 from .permissions import require_local, require_registrar
 from .quotations import folded, folded_topic
 from .versions import index_words, publish, record_change
@@ -83,6 +83,8 @@ def redact(namespace: Namespace, by: Account, words: str, reason: str) -> list[P
             _send_back_if_its_rules_change(request, passage)
         for row in _rows(namespace):
             if changes := _changes(row, passage, namespace):
+                if changes.get("quote") == REDACTED:  # Its mail may hold only a part.
+                    drop_queued_mail(Event.objects.get(comment=row))
                 type(row)._default_manager.filter(pk=row.pk).update(**changes)
         namespace.refresh_from_db()
         index_words(namespace)

@@ -87,6 +87,13 @@ def test_it_goes_from_everything_of_the_namespace(namespace, owner, expert, regi
     assert Request.objects.open().get().state == "in_review"
 
 
+def test_queued_mail_does_not_keep_a_quoted_part(owner, expert, registrar):
+    request = submitted(owner, registrant=WITH_PHONE)
+    workflow.comment(request, expert, "Is this wise?", ["registrant"], quote="home on +1 555-0147")
+    redact(approve_and_register(request, expert), registrar)
+    assert stored_rows_holding("0147") == set()
+
+
 def test_another_namespace_is_left_alone(namespace, owner, registrar):
     other = submitted(owner, "other", registrant=WITH_PHONE)
     redact(namespace, registrar)
