@@ -220,4 +220,6 @@ class RequestAdmin(RecordAdmin[Request]):
                 messages.success(request, f"The {what} is withheld.")
                 return redirect("admin:namespaces_request_change", req.pk)
         title = f"Withhold this {what}?"
-        return self.page(request, "withhold", title=title, req=req, target=target, form=form)
+        published = target.revisions.served().first() if what == "round" else None
+        context = {"req": req, "target": target, "form": form, "published": published}
+        return self.page(request, "withhold", title=title, **context)

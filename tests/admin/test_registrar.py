@@ -2,7 +2,7 @@ import pytest
 
 from namespaces import workflow
 from namespaces.models import Body, Comment, Draft, Event
-from tests.factories import TEXTS, registered, submitted
+from tests.factories import TEXTS, approve_and_register, registered, submitted
 from tests.pages import press, text
 
 
@@ -62,6 +62,16 @@ def test_redacting_shows_every_place_first(client, owner, expert):
     assert namespace.current.registrant.startswith("Example Herbarium, [redacted]. Contact")
     assert (namespace.current.correction, namespace.current.assignment) == (1, TEXTS["assignment"])
     assert namespace.revisions.get(correction=0).withheld
+
+
+def test_withholding_a_published_round_warns_that_its_version_stays(client, owner, expert):
+    request = submitted(owner)
+    address = f"/admin/namespaces/request/{request.pk}/withhold/round/1/"
+    assert "was published" not in text(client.get(address))
+    namespace = approve_and_register(request, expert)
+    page = client.get(address)
+    assert "was published as version 1 of “herbarium”" in page.text
+    assert f"/admin/namespaces/namespace/{namespace.pk}/redact/" in page.text
 
 
 def test_withholding_a_comment(client, owner, outsider):
