@@ -162,6 +162,8 @@ class RequestAdmin(RecordAdmin[Request]):
     def outcome(self, req: Request) -> str:
         if req.state == State.REGISTERED:
             return f"“{req.nid}” is published at version {req.round.version}."
+        if req.state == State.CHANGES_REQUESTED:
+            return "It is the registrant’s turn."
         if req.state != State.IN_REVIEW:
             return f"The request is now {req.get_state_display().lower()}."
         is_ready = req.track == Track.COMMUNITY and not workflow.why_not_ready(req)

@@ -20,6 +20,11 @@ def client(as_, expert):
     return as_(expert)
 
 
+def test_asking_for_changes_says_whose_turn_it_is(client, owner):
+    page = press(client, review(client, submitted(owner)), "Request changes", note="Say more.")
+    assert "You asked for changes. It is the registrant’s turn." in page.text
+
+
 def test_one_expert_approves_and_registers(client, owner):
     request = submitted(owner, "deu")
     page = review(client, request)
