@@ -5,6 +5,8 @@ from django.db import models
 
 from registry.accounts.models import Account
 
+from .coauthor import Coauthor
+
 
 class Stance(models.TextChoices):
     APPROVE = "approve", "Approves"
@@ -15,8 +17,12 @@ class Stance(models.TextChoices):
 
 class PositionQuerySet(models.QuerySet["Position"]):
     def approvals(self) -> Self:
-        """Filter for the approvals that count: those of people who are still experts."""
-        return self.filter(stance=Stance.APPROVE, expert__in=Account.objects.experts())
+        """Filter for the approvals that count: those of experts who have not become authors."""
+        wrote = Coauthor.objects.filter(
+            account=models.OuterRef("expert"), request=models.OuterRef("round__request")
+        )
+        approving = self.filter(stance=Stance.APPROVE, expert__in=Account.objects.experts())
+        return approving.exclude(models.Exists(wrote))
 
 
 class Position(models.Model):

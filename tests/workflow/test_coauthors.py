@@ -42,8 +42,9 @@ def test_a_coauthor_can_neither_invite_nor_discard_nor_withdraw(owner, friend):
 
 def test_an_expert_who_helped_to_write_never_judges_even_after_leaving(owner, expert):
     request = submitted(owner)
-    assert workflow.can(expert, Action.APPROVE, request)
+    workflow.take_position(request, expert, Stance.APPROVE)
     join(Post.COAUTHOR, request, owner, expert)
+    assert Request.objects.get(pk=request.pk).lacks_approvals
     workflow.remove_coauthor(request, expert, expert)
     assert not request.is_written_by(expert)
     assert not workflow.can(expert, Action.APPROVE, request)
