@@ -1,6 +1,8 @@
 """Look up a row, a page of rows or a download for a view, or raise a 404."""
 
+import threading
 from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
 from itertools import chain
 from typing import Any, TypeVar
 
@@ -10,12 +12,16 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, St
 from django.utils.http import content_disposition_header
 
 from namespaces.models import Name, Namespace, Revision
+from namespaces.models.template_fields import TemplateFields
 from namespaces.names.files.csv_export import csv_chunks
 from registry.http.response_headers import SHARED, has_credentials
 
 Reply = TypeVar("Reply", bound=HttpResponseBase)
 # A CDN may keep it as long as any other reply. The read cache keeps only what says SHARED.
 SHARED_ELSEWHERE = f"{SHARED}, must-revalidate"
+LARGE_TEMPLATE = 100_000  # characters
+
+_large_page = threading.Lock()
 
 
 def namespace_or_404(nid: str) -> Namespace:
@@ -54,3 +60,9 @@ def csv_download(names: Iterable[Name], first: str = "") -> StreamingHttpRespons
     """Return the names as CSV that is written as it is sent. `first` goes before the header."""
     chunks = chain([first], csv_chunks(names))
     return StreamingHttpResponse(chunks, content_type="text/csv; charset=utf-8")
+
+
+def in_turn_if_large(document: TemplateFields | None) -> AbstractContextManager[Any]:
+    """Let one large template be made into a page at a time, as each takes 15 MB meanwhile."""
+    is_large = document and sum(map(len, document.texts().values())) > LARGE_TEMPLATE
+    return _large_page if is_large else nullcontext()

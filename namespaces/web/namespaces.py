@@ -15,7 +15,12 @@ from namespaces.models import Namespace, Request, Revision
 from namespaces.presenting.branch_tree import branch_tree
 from namespaces.presenting.changed_fields import changed_fields
 from namespaces.presenting.maintainer_forms import change_maintainers
-from namespaces.presenting.view_shortcuts import namespace_or_404, text_file, version_or_404
+from namespaces.presenting.view_shortcuts import (
+    in_turn_if_large,
+    namespace_or_404,
+    text_file,
+    version_or_404,
+)
 from namespaces.registration import example_urns, write_template
 from registry.accounts.current_user import signed_in
 
@@ -103,7 +108,8 @@ def _show(
         "events": namespace.events.select_related("actor", "subject").reverse()[:MOST_EVENTS],
         "open_revision": Request.objects.open().filter(revises=namespace).first(),
     }
-    return render(request, "namespaces/detail.html", context)
+    with in_turn_if_large(revision):
+        return render(request, "namespaces/detail.html", context)
 
 
 def _examples(namespace: Namespace, revision: Revision | None, rules: Rules | None) -> list[str]:

@@ -12,7 +12,7 @@ from namespaces import workflow
 from namespaces.models import Action, Request, Round, State
 from namespaces.presenting.forms import NoteForm
 from namespaces.presenting.round_context import round_context, timeline
-from namespaces.presenting.view_shortcuts import page_of, text_file
+from namespaces.presenting.view_shortcuts import in_turn_if_large, page_of, text_file
 from namespaces.registration import write_template
 from registry.accounts.current_user import account_of, signed_in
 from registry.http.throttle import Throttled, throttle, with_throttle_status
@@ -138,11 +138,9 @@ def _show(request: HttpRequest, req: Request, shown: Round, form: CommentForm) -
         context["completion_reasons"] = workflow.reasons_needed(req, Action.ASK_COMPLETION)
         context["obstacle"] = workflow.why_not_ready(req)
     actions = [move.action for move in moves.values()]
-    return render(
-        request,
-        "requests/detail.html",
-        round_context(req, shown, request.GET, actions) | context,
-    )
+    with in_turn_if_large(shown):
+        context = round_context(req, shown, request.GET, actions) | context
+        return render(request, "requests/detail.html", context)
 
 
 def public_request(pk: int) -> Request:
