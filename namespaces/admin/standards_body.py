@@ -21,9 +21,6 @@ class BodyAdmin(PagesAdmin[Body]):
     list_display = ["name", "recognised"]
     autocomplete_fields = ["representatives"]
 
-    class Media:
-        js = ["admin/js/autocomplete.js", "people-search.js"]
-
     def get_urls(self) -> list[URLPattern]:
         view = self.admin_site.admin_view(self.invite)
         return [

@@ -43,6 +43,8 @@ class AutoSchema(openapi.AutoSchema):
             for status, description in (("4XX", "Refused"), ("503", "The database is away")):
                 content = {PROBLEM: {"schema": schema}}
                 operation["responses"][status] = {"description": description, "content": content}
+            if "requestBody" in operation:  # The generator cannot tell, for several media types.
+                operation["requestBody"]["required"] = True
             for parameter in operation.get("parameters", []):
                 _describe_filter(parameter["schema"])
         return operation

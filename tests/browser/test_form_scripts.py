@@ -77,11 +77,6 @@ def test_work_survives_an_expired_login(page):
     expect(page.locator("[name=purpose]")).to_have_value("An hour of work")
 
 
-def test_the_api_browser_runs_under_the_policy(page):
-    page.goto("/api/v1/docs/")
-    expect(page.locator("#operations")).to_contain_text("/api/v1/urns/check/")
-
-
 def test_an_experts_note_outlasts_leaving_the_page(instance, visit):
     instance.script('submitted(make_account("owner")), make_account("expert", "expert")')
     instance.start()

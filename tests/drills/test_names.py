@@ -29,7 +29,8 @@ SET_UP = """
 ASSIGN = """
     print("ready", flush=True), input()
     for number in range(1, {count}):
-        for urn in ({spelling}.format(number), {spelling}.replace("a:", "b:").format(number), None):
+        own = {spelling}.format(number)
+        for urn in (own, own.lower().replace("a:", "b:"), None):
             title = f"{me} {{number}} {{urn}}"
             try:
                 if urn:

@@ -13,7 +13,7 @@ from .names import NameRecordSerializer
 
 TOO_LONG = f"A URN is limited to {limits.URN_LENGTH:,} characters."
 ANY_STRING = {"type": "string", "maxLength": limits.URN_LENGTH, "pattern": r"^[^\x00]*$"}
-URN_LINES = {"type": "string", "pattern": r"^[^\x00]*$"}
+URN_LINES = {"type": "string", "minLength": 1, "pattern": r"^[^\x00]*$"}
 STATUSES = ["malformed", "unregistered", "registered", "conforming", "nonconforming"]
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 

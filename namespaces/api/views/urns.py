@@ -51,8 +51,9 @@ class UrnCheck(APIView):
     def post(self, request: Request) -> HttpResponse:
         """The verdicts on many URNs, in the same order. As plain text, send one a line."""
         throttle(request, "batch")
-        is_empty_list = request.content_type.startswith("text/plain") and request.stream is None
-        urns = [] if is_empty_list else validated(shapes.BatchSerializer, request.data)["urns"]
+        if request.stream is None:
+            raise ValidationError({"urns": "The body is empty. Send JSON, or one URN a line."})
+        urns = validated(shapes.BatchSerializer, request.data)["urns"]
         try:
             body = batch_reply(urns, nid_index.current())
         except BatchTooCostly as error:
