@@ -15,7 +15,7 @@ demo: .venv/.runtime
 test: .venv/.development
 	$(PYTEST) -m "not slow" $(ARGS)
 
-# The browser, the real server, the fault drills, schema fuzzing and the state machine.
+# The browser, the real server, the fault drills, large inputs, fuzzing and the state machines.
 test-slow: .venv/.development
 	$(PYTEST) -m slow $(ARGS)
 

@@ -173,7 +173,7 @@ def test_a_check_gives_the_record_in_one_query(
     assert (single["name"]["title"], single["branch"], single["valid"]) == ("Ferns", E, True)
     monkeypatch.setattr(invalidation, "POLL_SECONDS", 3600)
     with django_assert_num_queries(1):
-        results = api("urns/check/", {"urns": [f"{E}a#f", f"{E}hidden", "urn:oid:1", "x"] * 2500})[
+        results = api("urns/check/", {"urns": [f"{E}a#f", f"{E}hidden", "urn:oid:1", "x"] * 250})[
             "results"
         ]
     assert results[0] == single

@@ -13,6 +13,8 @@ from registry.http.form_bodies import URLENCODED
 from tests.factories import submitted
 from tests.pages import form_data, html, press, text
 
+pytestmark = pytest.mark.slow
+
 LONG = ("\n“Grüße” </textarea> &amp; 100%+ " + "x" * 1000) * 2100
 NEW = "/requests/new/"
 

@@ -8,6 +8,8 @@ import requests
 from tests.harness.instance import Instance
 from tests.harness.waiting import eventually
 
+pytestmark = pytest.mark.slow
+
 
 def test_a_first_start(instance):
     instance.start(workers=2)

@@ -8,7 +8,7 @@ from django.core.wsgi import get_wsgi_application
 from django.db import OperationalError, connection
 from django.test import RequestFactory
 
-from registry.serving.shortcuts import KeptConnection, Shortcuts
+from registry.serving.shortcuts import Shortcuts
 from registry.serving.whole_replies import whole_reply
 from tests.factories import make_branch, record
 
@@ -71,7 +71,7 @@ class Site:
 
 @pytest.fixture
 def names(lasting_connection, monkeypatch):
-    monkeypatch.setattr(KeptConnection, "__del__", lambda self: None)
+    monkeypatch.setattr("registry.serving.shortcuts.KeptConnection", object)
     make_branch("urn:example:")
     record(
         "urn:example:a",

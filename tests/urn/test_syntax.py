@@ -109,6 +109,7 @@ def matches(rule, text):
 TOKENS = [*"aZ09-:/?#%+=~& \né[", "?+", "?=", "%2f", "%G0"]
 
 
+@pytest.mark.slow
 @settings(max_examples=1500, derandomize=True, deadline=None)
 @given(
     st.sampled_from(["urn:ex:", "URN:e-1:a", "urn:ex:a?+r", "urn:", "ur", "urn:" + "a" * 31]),

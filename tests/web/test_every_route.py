@@ -26,6 +26,8 @@ from tests.factories import (
 from tests.pages import html
 from tests.routes import RESERVED, furnish
 
+pytestmark = pytest.mark.slow
+
 PUBLIC = """home check guide uri-res healthz *-feed api:* iana:* namespace compare-versions version*
     branch name pasted-urn download-names model-template*
     requests request round* report thread account_login account_signup account_inactive
@@ -64,7 +66,7 @@ def listed(name, *lists):
 def everything_served(client, addresses):
     replies = {name: client.get(address) for name, address in addresses.items()}
     return {
-        name: HttpResponse(r, headers=r.headers) if r.streaming else r
+        name: HttpResponse(b"".join(r), headers=r.headers) if r.streaming else r
         for name, r in replies.items()
     }
 

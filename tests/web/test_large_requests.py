@@ -1,5 +1,6 @@
 """A request's pages, replies and mail stay bounded, however it grows."""
 
+import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
@@ -9,6 +10,8 @@ from namespaces.presenting import changed_fields
 from registry.outbox.models import Message
 from tests.factories import make_account, resubmit, submitted
 from tests.pages import html
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_long_discussion_comes_in_pages(client, owner):

@@ -101,6 +101,7 @@ NEARLY_ABNF = st.lists(st.sampled_from(PIECES), min_size=1, max_size=7).map(
 ANY_TEXT = st.lists(st.sampled_from([*PIECES, "a = "]) | NOISE, max_size=12).map("".join)
 
 
+@pytest.mark.slow
 @seeded(500)
 @given(NEARLY_ABNF | ANY_TEXT, NEARLY_ABNF, st.sampled_from(["acme", "", "urn-n"]))
 def test_any_text_gives_storable_findings_and_what_passes_is_enforced(abnf, previous, nid):

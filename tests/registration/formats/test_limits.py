@@ -10,6 +10,8 @@ import pytest
 from namespaces.registration import UnreadableDocument, read_document
 from tests.registration.samples import docx, odt, paragraph, read_one, zipped
 
+pytestmark = pytest.mark.slow
+
 HEAD = "Namespace ID: sheets\nPurpose: Names sheets.\nSyntax:\n"
 MAIL = "Content-Type: multipart/mixed; boundary=b\n\n"
 
