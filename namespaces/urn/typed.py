@@ -1,6 +1,5 @@
 """What a person plainly meant by what they typed. Only pages use it: the API stays strict."""
 
-import io
 import re
 from collections.abc import Iterator
 from urllib.parse import quote, unquote
@@ -37,9 +36,14 @@ def clean_nid(text: str) -> str:
     return text
 
 
+def each_line(text: str) -> Iterator[str]:
+    """Yield the lines that are not blank, stripped, without making a copy of the whole text."""
+    return filter(None, (line[0].strip() for line in re.finditer(r"[^\r\n]+", text)))
+
+
 def each_name(text: str) -> Iterator[str]:
     """Yield the names in a list that lines, commas or spaces divide."""
-    for line in map(str.strip, io.StringIO(text, newline=None)):
+    for line in each_line(text):
         if bullet := _BULLET.match(line):
             line = line[bullet.end() :]
         if line.startswith(('["', "['")) and line.endswith("]"):  # as a program prints a list

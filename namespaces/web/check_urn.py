@@ -1,9 +1,11 @@
 """/check/: the verdict on one URN or on a pasted list, and whether two are equivalent."""
 
 import io
-from collections.abc import Sequence
+import shutil
+from collections.abc import Iterator
 from itertools import islice
-from typing import Any
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
@@ -17,7 +19,7 @@ from namespaces.names.lookup import with_records
 from namespaces.presenting.typed_urns import with_suggestion
 from namespaces.presenting.view_shortcuts import past_the_read_cache
 from namespaces.urn import URNSyntaxError, limits
-from namespaces.urn.typed import each_name, unwrap
+from namespaces.urn.typed import each_line, each_name, unwrap
 from registry.http.input_limits import hands_back_oversized_input
 from registry.http.large_pages import SLOT, in_textarea
 from registry.http.throttle import Throttled, throttle, with_throttle_status
@@ -25,7 +27,7 @@ from registry.http.throttle import Throttled, throttle, with_throttle_status
 # Past this, results come as a table, since a card for each would bury the failures.
 MOST_CARDS = 5
 ROWS_AT_ONCE = 50
-IN_A_ROW = ("input", "nid", "valid", "status", "findings", "suggestion")
+CHARACTERS_AT_ONCE = 50_000
 
 
 class ListInSlot(forms.Textarea):
@@ -36,25 +38,25 @@ class ListInSlot(forms.Textarea):
 
 
 class ListForm(forms.Form):
-    is_tidied = False
+    count, is_tidied = 0, False
     urn = forms.CharField(
         label="URNs",
+        strip=False,  # It would copy the whole list.
         help_text=f"One a line, or divided by commas. Up to {limits.BATCH_SIZE:,}.",
         widget=ListInSlot({"rows": 4, "spellcheck": "false", "class": "mono"}),
     )
 
-    def clean_urn(self) -> tuple[str, ...]:
-        typed = self.cleaned_data["urn"]
-        names = tuple(islice(each_name(typed), limits.BATCH_SIZE + 1))
-        if not names:
+    def clean_urn(self) -> str:
+        typed: str = self.cleaned_data["urn"]
+        self.count = sum(1 for _ in islice(each_name(typed), limits.BATCH_SIZE + 1))
+        if not self.count:
             raise forms.ValidationError("Give at least one URN.")
-        lines = filter(None, map(str.strip, io.StringIO(typed, newline=None)))
-        self.is_tidied = any(line != name for line, name in zip(lines, names, strict=False))
-        if len(names) > limits.BATCH_SIZE:
+        if self.count > limits.BATCH_SIZE:
             raise forms.ValidationError(
                 f"A list is limited to {limits.BATCH_SIZE:,} URNs. Check it in parts."
             )
-        return names
+        self.is_tidied = any(map(str.__ne__, each_line(typed), each_name(typed)))
+        return typed
 
 
 class UrnField(forms.CharField):
@@ -89,23 +91,33 @@ def check(request: HttpRequest) -> HttpResponse:
         )
     if not names.is_valid():
         return _page(request, context)
-    texts = names.cleaned_data["urn"]
+    verdicts = check_urns(map(_shortened, each_name(names.cleaned_data["urn"])), entries)
+    results = (with_suggestion(each, entries) for each in verdicts)
     try:
-        verdicts = check_urns(map(_shortened, texts), entries)
-        results = (with_suggestion(each, entries) for each in verdicts)
-        if len(texts) > MOST_CARDS:
+        if names.count > MOST_CARDS:
             throttle(request, "batch")
-            results = ({key: result[key] for key in IN_A_ROW} for result in results)
-        checked = list(results)
+            return _table_page(request, context | {"count": names.count}, results)
+        cards = with_records(list(results), index)
     except (Throttled, BatchTooCostly) as refusal:
         names.add_error("urn", str(refusal))
         return with_throttle_status(_page(request, context), refusal)
-    context |= {"count": len(checked), "valid_count": sum(each["valid"] for each in checked)}
-    if len(checked) > MOST_CARDS:
-        return _page(request, context, rows=checked)
-    page = _page(request, context | {"cards": with_records(checked, index)})
-    has_names = any(each["nid"] in index.branches for each in checked)
+    context |= {"count": names.count, "valid_count": sum(each["valid"] for each in cards)}
+    page = _page(request, context | {"cards": cards})
+    has_names = any(each["nid"] in index.branches for each in cards)
     return past_the_read_cache(request, page) if has_names else page
+
+
+def _table_page(
+    request: HttpRequest, context: dict[str, Any], results: Iterator[dict[str, Any]]
+) -> HttpResponse:
+    """Render the verdicts as rows, which wait in a file until the count above them is known."""
+    valid_count = 0
+    with SpooledTemporaryFile(2**20) as rows:
+        while some := list(islice(results, ROWS_AT_ONCE)):
+            valid_count += sum(each["valid"] for each in some)
+            rows.write(render_to_string("parts/check_rows.html", {"results": some}).encode())
+        rows.seek(0)
+        return _page(request, context | {"valid_count": valid_count}, rows)
 
 
 def _shortened(text: str) -> str:
@@ -113,17 +125,20 @@ def _shortened(text: str) -> str:
     return text.strip()[: limits.URN_LENGTH + 1]
 
 
-def _page(request: HttpRequest, context: dict[str, Any], rows: Sequence[Any] = ()) -> HttpResponse:
+def _page(
+    request: HttpRequest, context: dict[str, Any], rows: IO[bytes] | None = None
+) -> HttpResponse:
     """Render the page, writing the list and the table's rows into it a piece at a time."""
     frame = render_to_string("check.html", context | {"slot": SLOT}, request).encode()
     head, _, rest = frame.partition(SLOT.encode())
     middle, _, tail = rest.partition(SLOT.encode())
     page = io.BytesIO()
     page.write(head)
-    page.write(in_textarea((context["list_form"]["urn"].value() or "").encode()))
+    typed = context["list_form"]["urn"].value() or ""
+    for start in range(0, len(typed), CHARACTERS_AT_ONCE):
+        page.write(in_textarea(typed[start : start + CHARACTERS_AT_ONCE].encode()))
     page.write(middle)
-    for start in range(0, len(rows), ROWS_AT_ONCE):
-        some = {"results": rows[start : start + ROWS_AT_ONCE]}
-        page.write(render_to_string("parts/check_rows.html", some).encode())
+    if rows:
+        shutil.copyfileobj(rows, page)
     page.write(tail)
     return HttpResponse(page.getvalue())
