@@ -133,6 +133,11 @@ class Request(models.Model):
         return self.state in OPEN_STATES
 
     @property
+    def is_orphaned(self) -> bool:
+        """Whether it is a revision whose registrant no longer maintains the namespace."""
+        return self.revises is not None and not self.revises.is_maintained_by(self.owner_id)
+
+    @property
     def wants_a_nid(self) -> bool:
         """Whether it asks for a new formal NID, which §5.1 must allow."""
         return self.kind == Kind.FORMAL and not self.revises_id

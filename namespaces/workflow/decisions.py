@@ -113,7 +113,7 @@ def lasting_obstacle(request: Request) -> str | None:
             "registrant can submit it on another track, or a registrar can recognise the body "
             "again."
         )
-    if request.revises and not request.revises.is_maintained_by(request.owner_id):
+    if request.is_orphaned:
         return (
             f"Its registrant no longer maintains “{request.revises}”. A maintainer can invite them "
             "back, or take it over by submitting another round."

@@ -57,7 +57,7 @@ def submit(request: Request, by: Account, note: str = "") -> Round:
         )
         for key in ("nid", "title", "kind", "track", "body"):
             setattr(request, key, content[key])
-        if _is_orphaned(request):
+        if request.is_orphaned:
             request.owner = by
         request.submitted = request.submitted or request.round.submitted
         record_move(request, Action.SUBMIT, by, note)
@@ -106,14 +106,9 @@ def _content(draft: Draft) -> dict[str, Any]:
 
 
 def _is_under_review(request: Request, content: dict[str, Any]) -> bool:
-    if request.state in (State.DRAFT, State.CHANGES_REQUESTED) or _is_orphaned(request):
+    if request.state in (State.DRAFT, State.CHANGES_REQUESTED) or request.is_orphaned:
         return False
     return all(getattr(request.round, key) == value for key, value in content.items())
-
-
-def _is_orphaned(request: Request) -> bool:
-    """Return whether this is a revision whose registrant no longer maintains the namespace."""
-    return request.revises is not None and not request.revises.is_maintained_by(request.owner_id)
 
 
 def _require_current_base(draft: Draft, by: Account) -> None:
