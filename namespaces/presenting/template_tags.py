@@ -168,9 +168,7 @@ def locator(result: dict[str, Any]) -> str | None:
         answer = resolve_name(result["input"], nid_index.current())
     except Unresolvable:
         return None
-    return (
-        None if answer.record and answer.record["state"] == "withdrawn" else answer.resolution.url
-    )
+    return None if answer.is_withdrawn else answer.resolution.url
 
 
 @register.filter
