@@ -15,7 +15,18 @@ from .history import apply_changes, entry_for
 from .keepers import Writer
 
 _NAMES, _HISTORY = Name._meta.db_table, HistoryEntry._meta.db_table
-_COLUMNS = "namespace_id, key, urn, title, urls, state, reason, successor, assigned, updated"
+_COLUMNS = (
+    "namespace_id",
+    "key",
+    "urn",
+    "title",
+    "urls",
+    "state",
+    "reason",
+    "successor",
+    "assigned",
+    "updated",
+)
 # A new name's first entry is named after its state.
 _FIRST_ENTRIES = f"""
     INSERT INTO {_HISTORY} (namespace_id, name_id, actor_id, time, action, changes, note, public)
@@ -46,7 +57,7 @@ def create_names(
         for key, urn, values in names
     ]
     last = Name.objects.aggregate(last=Max("pk"))["last"] or 0
-    insert_rows(_NAMES, _COLUMNS.split(", "), rows)
+    insert_rows(_NAMES, _COLUMNS, rows)
     with connection.cursor() as cursor:
         cursor.execute(_FIRST_ENTRIES, [by.account.pk if by.account else None, last, namespace.pk])
 
