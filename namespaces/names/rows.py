@@ -11,13 +11,14 @@ from django.utils import timezone
 from django.utils.encoding import iri_to_uri
 
 from namespaces.grammar.matching.matcher import Matcher
+from namespaces.models import NameState
 from namespaces.refusals import Refused
 from namespaces.registration import one_line
 from namespaces.registration.reading.dates import DateError, read_date
 from namespaces.registration.template.text import quote_excerpt
 from namespaces.urn import URNSyntaxError, limits, parse
 
-STATES = ("reserved", "assigned", "withdrawn")
+_STATES = NameState.values
 _WEB_ADDRESS = re.compile(
     r"""(?i:https?)://
     (?:[^\s/?#\\@]*@)?                                      # user
@@ -170,10 +171,10 @@ def _address_fault(url: str, is_last: bool) -> str:
 
 
 def _state(value: str, field: str) -> str:
-    if (state := value.strip().lower()) not in STATES:
+    if (state := value.strip().lower()) not in _STATES:
         raise BadRow(
             "state-invalid",
-            f"The state {quote_excerpt(value)} is not one of: {', '.join(STATES)}.",
+            f"The state {quote_excerpt(value)} is not one of: {', '.join(_STATES)}.",
             field,
         )
     return state
