@@ -32,9 +32,12 @@ def older_syntaxes(text: str) -> list[str]:
     return names
 
 
-def rewrite_finding(text: str) -> Finding | None:
-    """For a string that only an older syntax accepts, say how to write it today."""
-    syntaxes = accepted_by(text)
+def rewrite_finding(text: str, syntaxes: list[str] | None = None) -> Finding | None:
+    """For a string that only an older syntax accepts, say how to write it today.
+
+    A caller that knows which `syntaxes` accept it spares a second parse.
+    """
+    syntaxes = accepted_by(text) if syntaxes is None else syntaxes
     if not syntaxes or "rfc8141" in syntaxes:
         return None
     source = "The 2013 draft" if "draft-06" in syntaxes else "RFC 2141"

@@ -25,5 +25,6 @@ def warning(
 
 def quote_literal(text: str, limit: int = 80) -> str:
     """Put text in quotes exactly as written, but cut short and with unprintables replaced."""
-    shown = "".join(character if character.isprintable() else "�" for character in text[:limit])
+    if not (shown := text[:limit]).isprintable():
+        shown = "".join(character if character.isprintable() else "�" for character in shown)
     return f"“{shown}…”" if len(text) > limit else f"“{shown}”"

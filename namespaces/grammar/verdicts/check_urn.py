@@ -32,7 +32,7 @@ def check_urn(text: str, entries: Mapping[str, Entry]) -> dict[str, Any]:
     try:
         nid, nss, r_component, q_component, f_component = urn = parse(text)
     except URNSyntaxError as fault:
-        rewrite = rewrite_finding(text) if accepted_by else None
+        rewrite = rewrite_finding(text, accepted_by)
         return _malformed(text, accepted_by, [fault.as_finding(), *filter(None, [rewrite])])
 
     findings = []
