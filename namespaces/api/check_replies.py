@@ -37,7 +37,7 @@ def batch_reply(urns: Sequence[str], index: Index) -> bytes:
             places.append((place, name))
         result["name"] = None
         pieces.append(_encode(result))
-    records, size = public_records(keys), 0
+    records, size = public_records(keys, index), 0
     for place, name in places:
         if record := records.get(name):
             pieces[place] = b'%s"name":%s}' % (

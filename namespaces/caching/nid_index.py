@@ -8,7 +8,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from namespaces.grammar import Entry, Resolver
-from namespaces.models import Branch, Namespace
+from namespaces.models import Branch, Name, Namespace
+from namespaces.models.key_field import end_of
 from namespaces.models.namespace import rules_in_force
 from namespaces.urn import NidSet
 from namespaces.urn.prefix_map import PrefixMap
@@ -26,6 +27,7 @@ class Index:
     stamp: uuid.UUID
     entries: dict[str, Entry]
     branches: dict[str, PrefixMap[KnownBranch]]  # by NID, for the namespaces that have any
+    has_older_keys: bool  # whether any name has a lookup key, which only new rules can give it
 
     @cached_property
     def nids(self) -> NidSet:
@@ -40,9 +42,12 @@ def current() -> Index:
     """Return the index, which is at most invalidation.POLL_SECONDS behind the database."""
     global _index
     wanted = invalidation.current()
+    if (index := _index) and index.stamp == wanted:
+        return index
     with _loading:
         if _index is None or _index.stamp != wanted:
-            _index = Index(wanted, _load(), _load_branches())
+            has_older_keys = Name.objects.any_between("lookup_key", "urn:", end_of("urn:"))
+            _index = Index(wanted, _load(), _load_branches(), has_older_keys)
         return _index
 
 

@@ -28,6 +28,11 @@ class NameQuerySet(models.QuerySet["Name"]):
     def under(self, prefix: str) -> Self:
         return self.filter(starting_with("key", prefix))
 
+    def any_between(self, column: str, low: str, high: str) -> bool:
+        """Return whether any key lies in a range. With `exists`, PostgreSQL may read every row."""
+        found = self.filter(**{f"{column}__range": (low, high)}).order_by(column)
+        return found.values_list("pk").first() is not None
+
 
 class Name(models.Model):
     """A recorded URN. The database refuses to respell one, or to delete one that was public."""

@@ -11,18 +11,17 @@ from namespaces.caching import nid_index
 from namespaces.caching.nid_index import Index
 from namespaces.grammar import check_urn
 from namespaces.models import Branch, Name
+from namespaces.models.raw_sql import select_rows
 from namespaces.urn.prefix_map import PrefixMap
 
 from .prefixes import SEPARATORS, BadPrefix, read_prefix, split_prefix
 from .scope import matcher_of
 
-# A name that keeps an older key is found by its lookup key, and may share that with another.
-_PUBLIC_RECORDS = " UNION ALL ".join(
-    f"SELECT {column}, id, urn, state, title, CAST(urls AS text), successor, reason "
-    f"FROM {Name._meta.db_table} WHERE {column} {{0}} AND state <> 'reserved'"
-    for column in ("key", "lookup_key")
+_PUBLIC_RECORDS = (
+    "SELECT {column}, id, urn, state, title, CAST(urls AS text), successor, reason "
+    f"FROM {Name._meta.db_table} WHERE {{column}} {{test}} AND state <> 'reserved'"
 )
-_ONE_RECORD = _PUBLIC_RECORDS.format("= %s")
+_ONE_RECORD = _PUBLIC_RECORDS.format(column="key", test="= %s")
 
 
 def recorded(keys: Mapping[str, str]) -> dict[str, Name]:
@@ -33,7 +32,7 @@ def recorded(keys: Mapping[str, str]) -> dict[str, Name]:
     # A load asks for a run of keys among which there is mostly nothing, and a long IN is costly.
     found, span = Q(pk__in=[]), (min(wanted), max(wanted))
     for column in ("key", "lookup_key"):
-        if Name.objects.filter(**{f"{column}__range": span}).exists():
+        if Name.objects.any_between(column, *span):
             found |= Q(**{f"{column}__in": wanted})
     by_key: dict[str, list[Name]] = {}
     for name in Name.objects.filter(found):
@@ -55,21 +54,14 @@ def find_name(text: str) -> Name | None:
     return recorded({urn: result["equivalence_key"]}).get(urn)
 
 
-def public_records(keys: Mapping[str, str]) -> dict[str, dict[str, Any]]:
+def public_records(keys: Mapping[str, str], index: Index) -> dict[str, dict[str, Any]]:
     """Return what anyone may know of each normalised URN, in one query.
 
     It is SQL because resolving is the site's main load, and a QuerySet costs ten such queries.
     """
-    wanted = list(set(keys.values()))
-    if not wanted:
-        return {}
-    marks = ", ".join(["%s"] * len(wanted))
-    query = _PUBLIC_RECORDS.format(f"IN ({marks})") if wanted[1:] else _ONE_RECORD
     by_key: dict[str, list[Any]] = {}
-    with connection.cursor() as cursor:
-        cursor.execute(query, wanted * 2)
-        for row in cursor.fetchall():
-            by_key.setdefault(row[0], []).append(row)
+    for row in _public_rows(list(set(keys.values())), index) if keys else ():
+        by_key.setdefault(row[0], []).append(row)
     records = {}
     for urn, key in keys.items():
         if key in by_key:
@@ -87,6 +79,18 @@ def public_records(keys: Mapping[str, str]) -> dict[str, dict[str, Any]]:
     return records
 
 
+def _public_rows(keys: list[str], index: Index) -> list[tuple[Any, ...]]:
+    if len(keys) == 1 and not index.has_older_keys:
+        return select_rows(_ONE_RECORD, keys)
+    # A name that keeps an older key is found by its lookup key, and may share that with another.
+    columns = ("key", "lookup_key") if index.has_older_keys else ("key",)
+    test = f"IN ({', '.join(['%s'] * len(keys))})"
+    query = " UNION ALL ".join(_PUBLIC_RECORDS.format(column=each, test=test) for each in columns)
+    with connection.cursor() as cursor:
+        cursor.execute(query, keys * len(columns))
+        return list(cursor.fetchall())
+
+
 def branch_prefix(index: Index, key: str | None) -> str | None:
     """Return the prefix of the branch in which an equivalence key lies."""
     branches = index.branches.get(key.split(":", 2)[1]) if key and index.branches else None
@@ -101,7 +105,7 @@ def assigned_name(result: Mapping[str, Any]) -> str:
 def with_records(results: list[dict[str, Any]], index: Index) -> list[dict[str, Any]]:
     """Add `branch` and `name` to each check result, with one query at most."""
     keys = {assigned_name(r): r["equivalence_key"] for r in results if r["nid"] in index.branches}
-    records = public_records(keys)
+    records = public_records(keys, index)
     for result in results:
         result["name"] = records.get(assigned_name(result)) if records else None
         result["branch"] = branch_prefix(index, result["equivalence_key"])

@@ -54,7 +54,7 @@ def resolve_name(text: str, index: Index, service: str = "N2L") -> Answer:
     entry, name = index.entries[urn.nid], urn.assigned_name
     matcher = entry.matcher
     key = f"urn:{urn.nid}:{matcher.canonical(urn.nss, matcher.spans(urn.nss))}" if matcher else name
-    if record := public_records({name: key}).get(name):
+    if record := public_records({name: key}, index).get(name):
         urls = [with_components(url, urn) for url in record["urls"]]
         first = urls[0] if urls else settings.SITE_URL + page_of_name(record["urn"])
         return Answer(service, Resolution(first), urls, record)

@@ -114,5 +114,5 @@ def test_a_fault_is_worded_by_django(names, monkeypatch, path, start, fault, sta
     site = Site()
     site.both_ways(path, f"{start}urn:example:a")
     monkeypatch.setattr(connection, "close", lambda: None)
-    with connection.execute_wrapper(fail):
-        assert site.both_ways(path, f"{start}urn:example:a")[0].startswith(status)
+    monkeypatch.setattr("namespaces.names.lookup.select_rows", fail)
+    assert site.both_ways(path, f"{start}urn:example:a")[0].startswith(status)
