@@ -7,7 +7,17 @@ from django.db.models import Q
 
 from namespaces.grammar import Rules, rules_as_typed
 from namespaces.locks import registry_lock
-from namespaces.models import Action, Comment, Draft, Event, Revision, Round, State
+from namespaces.models import (
+    Action,
+    Comment,
+    Draft,
+    Event,
+    Namespace,
+    Request,
+    Revision,
+    Round,
+    State,
+)
 from namespaces.passages import Passage
 from namespaces.refusals import Refused
 from namespaces.registration import one_line
@@ -59,7 +69,7 @@ def taken_down_findings(draft: Draft) -> list[Finding]:
     texts = _free_text(draft, rules)
     fields = set()
     if namespace := draft.request.revises:
-        passage = Passage(*namespace.redactions.values_list("passage", flat=True))
+        passage = _taken_down(namespace)
         # What the rules in force were allowed to keep, a revision may keep too.
         allowed = rules_as_typed(passage.redact_rules(rules, in_force=True))
         current = rules_as_typed(namespace.rules_in_force or Rules())
@@ -78,6 +88,12 @@ def taken_down_findings(draft: Draft) -> list[Finding]:
     ]
 
 
+def require_note_not_taken_down(request: Request, note: str) -> None:
+    """Refuse a cover note with a redacted passage. It may have been kept from before."""
+    if request.revises and _taken_down(request.revises).spans(note):
+        raise Refused("Your cover note holds text that a registrar has taken down. Remove it.")
+
+
 def require_not_withheld(draft: Draft) -> None:
     """Refuse a draft that says all that a withheld round said, in this request or another."""
     texts = _free_text(draft, draft_rules(draft)[0])
@@ -91,6 +107,10 @@ def require_not_withheld(draft: Draft) -> None:
                 f"{withheld.request_id} said, which a registrar has withheld. Remove the text at "
                 "fault: that request’s timeline gives the reason."
             )
+
+
+def _taken_down(namespace: Namespace) -> Passage:
+    return Passage(*namespace.redactions.values_list("passage", flat=True))
 
 
 def _free_text(document: Draft | Round | Revision, rules: Rules) -> dict[str, str]:

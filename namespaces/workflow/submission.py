@@ -11,7 +11,7 @@ from registry.accounts.models import Account
 from .drafts import require_can_revise
 from .events import checked_note, record_move
 from .findings import draft_findings, draft_rules, draft_template, nid_errors_under_lock
-from .moderation import require_not_withheld, taken_down_findings
+from .moderation import require_not_withheld, require_note_not_taken_down, taken_down_findings
 from .moves import locked_move, require
 
 NOT_READY = "The template is not ready to submit."
@@ -37,6 +37,7 @@ def submit(request: Request, by: Account, note: str = "") -> Round:
         draft = Draft.objects.get(request=request)
         if _content(draft) != content:
             raise Stale("The draft changed while it was being checked. Read it and submit again.")
+        require_note_not_taken_down(request, note)
         if _is_under_review(request, content):
             if note and not request.round.comments.filter(author=by, text=note).exists():
                 record_move(request, Action.COMMENT, by, note)

@@ -139,6 +139,13 @@ def test_an_open_tab_cannot_bring_it_back(namespace, owner, registrar):
     assert resubmit(request, purpose="Names ferns.").number == 2
 
 
+def test_a_cover_note_cannot_bring_it_back(namespace, owner, registrar):
+    request = revision_of(namespace, owner)
+    redact(namespace, registrar)
+    with pytest.raises(workflow.Refused, match="cover note holds text"):
+        workflow.submit(request, owner, f"Ring {PHONE} about this.")
+
+
 def test_the_experts_report_still_downloads(owner, expert, registrar, client):
     request = submitted(owner, track="standards", registrant=WITH_PHONE)
     workflow.take_position(request, expert, Stance.APPROVE)
