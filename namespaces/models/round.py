@@ -7,6 +7,7 @@ from namespaces.registration import PLACEHOLDER_NID, Template
 
 from .choices import Kind, Track
 from .comment import TOPICS, Comment
+from .event import Action
 from .position import Stance
 from .template_fields import TemplateFields
 from .thread import STARTS_THREAD, by_expert, is_resolved
@@ -82,7 +83,17 @@ class Round(TemplateFields):
         return list(remarks.reverse()[:MOST_REMARKS])[::-1]
 
     def fields_needing_work(self) -> list[str]:
-        """Return the fields of the open threads that experts began on this very round."""
-        remarks = (remark for remark in self.experts_remarks() if remark.round_id == self.pk)
+        """Return the fields of the open threads that experts began on this very round.
+
+        A suggestion that has been applied to the draft asks for nothing more.
+        """
+        applied = set(
+            self.request.events.filter(action=Action.APPLY).values_list("thread", flat=True)
+        )
+        remarks = (
+            remark
+            for remark in self.experts_remarks()
+            if remark.round_id == self.pk and remark.pk not in applied
+        )
         named = {key for remark in remarks for key in remark.fields}
         return [key for key in TOPICS if key in named]

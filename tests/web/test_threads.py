@@ -3,6 +3,7 @@ from datetime import timedelta
 import pytest
 from django.template.defaultfilters import date
 from django.template.loader import render_to_string
+from django.urls import reverse
 
 from namespaces import workflow
 from namespaces.models import Comment, Draft, Stance
@@ -192,3 +193,13 @@ def test_a_withheld_suggestion_is_served_nowhere(as_, request_, owner, expert, r
     target = thread.round if withheld == "round" else thread
     getattr(workflow, f"withhold_{withheld}")(target, registrar, "Abuse.")
     assert not any("hushed" in client.get(address).text for address in addresses)
+
+
+def test_a_field_needs_no_work_once_its_suggestion_is_applied(as_, request_, suggestion, owner):
+    def state():
+        form = as_(owner).get(reverse("edit-request", args=[request_.pk]))
+        return html(form).xpath("//*[@data-state-of='id_purpose']/text()")
+
+    assert state() == ["Needs work"]
+    workflow.apply_suggestion(suggestion, owner)
+    assert state() == ["Filled in"]
