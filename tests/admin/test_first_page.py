@@ -23,6 +23,11 @@ def test_a_registrar_sees_how_long_reviews_take_and_what_is_stuck(as_, owner, ex
     assert f"{late} is stuck. It has waited 20 days for the experts." in page
 
 
+def test_a_quick_review_is_not_said_to_take_no_time(as_, owner, expert, registrar):
+    approve_and_register(submitted(owner), expert)
+    assert "Less than a day. That is the median of 1 request" in text(as_(registrar).get("/admin/"))
+
+
 def test_people_are_found_by_search_and_shown_with_their_address(as_, owner, registrar):
     field = {"app_label": "namespaces", "model_name": "body", "field_name": "representatives"}
     found = as_(registrar).get("/admin/autocomplete/", field | {"term": "own"}).json()
