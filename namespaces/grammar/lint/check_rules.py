@@ -53,7 +53,7 @@ def mismatch(result: ExampleResult) -> Finding:
     name = quote_literal(result.text, 200)
     if result.expected:
         field = "examples"
-        place = "" if result.position is None else f" at position {result.position}"
+        place = "" if result.position is None else f" at character {result.position + 1}"
         message = f"The example {name} fails{place}. {result.cause} Correct it, or the rules."
     else:
         field = "counterexamples"

@@ -116,3 +116,8 @@ def test_any_text_gives_storable_findings_and_what_passes_is_enforced(abnf, prev
         assert check(rules, "x")["status"] in ("conforming", "nonconforming")
         for name in sample_names(rules, "acme", count=1):
             assert check(rules, name.removeprefix("urn:acme:"))["status"] == "conforming"
+
+
+def test_a_failing_example_counts_its_characters_from_one():
+    (finding,) = findings(Rules("NSS = 1*DIGIT", examples=("12x",)))
+    assert "“12x” fails at character 3." in finding.message
