@@ -6,7 +6,7 @@ import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
 from typing import NamedTuple, TypeVar
 from urllib.parse import urlsplit
@@ -56,12 +56,16 @@ def cores_awake() -> Iterator[None]:
             spinner.wait()
 
 
-def median_rates(loads: dict[K, Load], seconds: int) -> dict[K, float]:
-    """Run each load five times. They take turns, so that a slow spell falls on every side."""
-    runs = [
-        {key: _measured(load, seconds, "Requests/sec") for key, load in loads.items()}
-        for _ in range(5)
-    ]
+def median_rates(loads: Mapping[K, Load | Callable[[], float]], seconds: int) -> dict[K, float]:
+    """Run each load, or function that returns a rate, five times.
+
+    They take turns, so that a slow spell falls on every side.
+    """
+
+    def rate(load: Load | Callable[[], float]) -> float:
+        return _measured(load, seconds, "Requests/sec") if isinstance(load, Load) else load()
+
+    runs = [{key: rate(load) for key, load in loads.items()} for _ in range(5)]
     return {key: statistics.median(run[key] for run in runs) for key in loads}
 
 

@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import uuid
+from functools import partial
 from pathlib import Path
 
 from tests.harness.instance import Instance
@@ -45,7 +46,8 @@ def measure(instances: dict[str, Instance], folder: Path, seconds: int) -> None:
             loads["nginx", name] = Load(f"{nginx}/{name}")
             loads |= {(db, name): Load(each.url + path) for db, each in instances.items()}
         loads |= {(db, "check"): Load(each.url, CHECKS) for db, each in instances.items()}
-        rate = median_rates(loads, seconds)
+        posts = {(db, "batch"): partial(_batch_rate, each) for db, each in instances.items()}
+        rate = median_rates(loads | posts, seconds)
     record, reference = rate["Bioregistry", "record"], rate["Bioregistry", "reference"]
 
     table = Table("work, a second", *instances, "beside", "target", "")
@@ -59,7 +61,7 @@ def measure(instances: dict[str, Instance], folder: Path, seconds: int) -> None:
             verdict(min(ours) >= 15 * record, min(ours) >= limit / 3),
         )
     checks = [rate[db, "check"] for db in instances]
-    batches = [_batch_rate(each) for each in instances.values()]
+    batches = [rate[db, "batch"] for db in instances]
     for work, ours, factor in (
         ("distinct URNs checked", checks, 6),
         ("names in a batch", batches, 50),
@@ -92,7 +94,7 @@ def _names(patterns: tuple[str, ...]) -> list[str]:
 
 def _batch_rate(instance: Instance) -> float:
     body = json.dumps({"urns": _names(MIXED)}).encode()
-    return 10_000 / median_seconds(f"{instance.url}/api/v1/urns/check/", 9, body)
+    return 10_000 / median_seconds(f"{instance.url}/api/v1/urns/check/", 5, body)
 
 
 def _parse_rate(python: str, setup: str) -> float:
