@@ -20,7 +20,7 @@ def at_once(instance, paths, **headers):
     """The status of each reply, and the longest wait."""
 
     def get(path):
-        return requests.get(instance.url + path, headers=headers, timeout=30)
+        return requests.get(instance.url + path, headers=headers, timeout=30, allow_redirects=False)
 
     with ThreadPoolExecutor(len(paths)) as pool:
         replies = list(pool.map(get, paths))
@@ -41,6 +41,19 @@ def test_a_server_that_goes_silent(tmp_path):
         print(f"\nPostgreSQL silent: the slowest of 40 replies took {wait.total_seconds():.1f} s")
         eventually(instance.answers)
         Person(instance.url, "owner").submit(nid="afterwards")
+        assert "Traceback" not in instance.output
+
+
+def test_a_server_that_goes_silent_under_the_shortcuts(tmp_path):
+    paths = ["/uri-res/N2L?urn:example:a", "/api/v1/urns/check/?urn=urn:example:a"] * 10
+    with installation("postgresql", tmp_path) as (instance, cluster):
+        instance.script('make_branch("urn:example:"); record("urn:example:a")')
+        assert set(at_once(instance.start(), paths * 2)[0]) == {200, 303}
+        with cluster.frozen():
+            statuses, wait = at_once(instance, paths)
+        assert set(statuses) == {503}
+        print(f"\nPostgreSQL silent: the slowest shortcut took {wait.total_seconds():.1f} s")
+        eventually(lambda: set(at_once(instance, paths)[0]) == {200, 303})
         assert "Traceback" not in instance.output
 
 
