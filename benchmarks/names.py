@@ -25,17 +25,7 @@ PAGES = (
     f"/branches/{PREFIX}",
 )
 FACTORS = {"SQLite": 6, "PostgreSQL": 4}
-# A request whose second round rewrites eight fields of 100,000 characters: the heaviest page.
-HEAVIEST_PAGE = """
-    import random
-    from benchmarks.dataset import FIELDS, WORDS
-    def texts():
-        keys = (*FIELDS, "interoperability", "additional_information")
-        return {key: " ".join(random.choices(WORDS, k=14_000)) + " a@example.org" for key in keys}
-    request = submitted(Account.objects.get(), "heavy", **texts())
-    resubmit(request, **texts())
-    print(request.get_absolute_url(), end="")
-"""
+HEAVIEST_PAGE = 'print(heaviest_request(Account.objects.get()).get_absolute_url(), end="")'
 
 
 def write_list(path: Path, count: int, year: int = 2026) -> Path:

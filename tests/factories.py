@@ -1,5 +1,8 @@
 """Accounts, requests and namespaces, made through the workflow as a person would make them."""
 
+import random
+import string
+
 from namespaces import workflow
 from namespaces.models import Body, Draft, Name, Post, Request, Stance
 from namespaces.names.delegation import open_branches
@@ -40,6 +43,20 @@ def drafted(owner, nid="herbarium", **fields):
 def submitted(owner, nid="herbarium", **fields):
     request = drafted(owner, nid, **fields)
     workflow.submit(request, owner)
+    return request
+
+
+def heaviest_request(owner):
+    """A request whose second round rewrites eight fields of nearly 100,000 characters."""
+    chance = random.Random(8141)
+    words = ["".join(chance.choices(string.ascii_lowercase, k=6)) for _ in range(20_000)]
+
+    def texts():
+        keys = [key for key in TEXTS if key != "title"]
+        return {key: " ".join(chance.choices(words, k=14_000)) + " a@example.org" for key in keys}
+
+    request = submitted(owner, "heavy", **texts())
+    resubmit(request, **texts())
     return request
 
 

@@ -1,8 +1,9 @@
 """Look up a row, a page of rows or a download for a view, or raise a 404."""
 
+import gc
 import threading
-from collections.abc import Iterable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain
 from typing import Any, TypeVar
 
@@ -62,7 +63,12 @@ def csv_download(names: Iterable[Name], first: str = "") -> StreamingHttpRespons
     return StreamingHttpResponse(chunks, content_type="text/csv; charset=utf-8")
 
 
-def in_turn_if_large(document: TemplateFields | None) -> AbstractContextManager[Any]:
+@contextmanager
+def in_turn_if_large(document: TemplateFields | None) -> Iterator[None]:
     """Let one large template be made into a page at a time, as each takes 15 MB meanwhile."""
-    is_large = document and sum(map(len, document.texts().values())) > LARGE_TEMPLATE
-    return _large_page if is_large else nullcontext()
+    if not document or sum(map(len, document.texts().values())) <= LARGE_TEMPLATE:
+        yield
+        return
+    with _large_page:
+        gc.collect()  # Earlier pages' rows lie in cycles, which Python collects by count, not size.
+        yield

@@ -63,3 +63,16 @@ def test_large_forms_keep_a_worker_within_its_memory(instance):
     pair = requests.post(f"{instance.url}/check/", files={"a": (None, "🌿" + '"' * 2_000_000)})
     assert "at most 4,096 characters" in pair.text
     assert instance.peak_megabytes() < BUDGET_MEGABYTES
+
+
+def test_readers_of_the_heaviest_page_leave_no_memory_behind(instance):
+    def read(_=None):
+        return requests.get(f"{instance.url}/requests/{number}/", cookies={"a": "b"}).ok
+
+    number = int(instance.script('print(heaviest_request(make_account("owner")).pk)'))
+    instance.start()
+    assert read()
+    after_one = instance.peak_megabytes()
+    with ThreadPoolExecutor(4) as pool:
+        assert all(pool.map(read, range(120)))
+    assert instance.peak_megabytes() < min(after_one + 33, BUDGET_MEGABYTES)
