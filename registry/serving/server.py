@@ -5,6 +5,7 @@ import functools
 import gc
 import os
 import socket
+import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -39,11 +40,19 @@ def require_free(host: str, port: int) -> None:
 def run(host: str, port: int, workers: int, on_ready: Callable[[], None]) -> None:
     """Serve until SIGTERM or Ctrl-C."""
 
-    class Announcing(Server):  # type: ignore[misc,valid-type]
+    class Supervisor(Server):  # type: ignore[misc,valid-type]
+        is_ending = False
+
         def startup(self, *args: Any) -> None:
             super().startup(*args)
             if _starts_listening(host, port):
                 on_ready()
+
+        def signal_handler_interrupt(self, *args: Any) -> None:
+            # Granian's own takes a lock, and hangs if the code that it interrupts holds that lock.
+            if not self.is_ending:
+                self.is_ending = True
+                threading.Thread(target=super().signal_handler_interrupt).start()
 
     # Loaded before the fork, so that workers share the memory and start at once.
     get_internal_wsgi_application()
@@ -53,7 +62,7 @@ def run(host: str, port: int, workers: int, on_ready: Callable[[], None]) -> Non
     connection.close()
     if close_pool := getattr(connection, "close_pool", None):
         close_pool()
-    Announcing(
+    Supervisor(
         "registry.wsgi:application",
         address=host,
         port=port,

@@ -1,6 +1,9 @@
 import os
 import re
 import socket
+import subprocess
+import time
+from contextlib import suppress
 
 import pytest
 import requests
@@ -112,3 +115,23 @@ def test_the_demo_stays_apart_from_real_data(instance):
 def test_djangos_own_commands_set_the_database_up_too(instance):
     instance.run("createsuperuser", "--noinput", "--email=root@example.org")
     assert instance.script("print(Account.objects.get().role)") == "registrar\n"
+
+
+def test_it_ends_however_many_signals_come(instance):
+    for _ in range(8):  # It is a race.
+        process = instance.start(workers=2).process
+        for _ in range(300):
+            process.terminate()
+            time.sleep(0)
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(30)
+        has_ended = process.poll() is not None
+        process.kill()
+        assert has_ended
+
+
+def test_an_unknown_host_is_logged_in_one_line(instance):
+    reply = requests.get(instance.start().url, headers={"Host": "other.example.org"})
+    assert reply.status_code == 400
+    assert "other.example.org" in instance.output
+    assert "Traceback" not in instance.output
