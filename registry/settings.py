@@ -132,9 +132,9 @@ LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
-    "filters": {"outage": {"()": "registry.http.database_outage.OneLine"}},
+    "filters": {"short": {"()": "registry.http.short_logs.OneLine"}},
     "handlers": {
-        "stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["outage"]}
+        "stderr": {"class": "logging.StreamHandler", "formatter": "plain", "filters": ["short"]}
     },
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {

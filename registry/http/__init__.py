@@ -5,4 +5,5 @@ refused form's text, which `form_bodies` reads and `large_pages` sets in a page.
 keeps a form whose sign-in has ended, and `throttle` counts costly actions by `client_address`.
 On the way out, `error_replies` words a failure, `response_headers` adds the caching and security
 headers, and `protocol` compresses or answers 304, as `negotiation` reads the client's wishes.
+`short_logs` keeps tracebacks of outages and unknown hosts out of the log.
 """
