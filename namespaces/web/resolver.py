@@ -13,7 +13,7 @@ from namespaces.grammar import Unresolvable, check_urn
 from namespaces.names.resolution import Answer, resolve_name
 from namespaces.presenting.view_shortcuts import past_the_read_cache
 from registry.http.error_replies import error, problem
-from registry.http.negotiation import preferred_type
+from registry.http.negotiation import is_browser
 
 from .names.name_page import show_name
 
@@ -35,23 +35,20 @@ def pasted(request: HttpRequest, urn: str) -> HttpResponse:
 
 
 def _resolve(request: HttpRequest, text: str, service: str) -> HttpResponse:
-    is_browser = preferred_type(request, ["application/json", "text/html"]) == "text/html"
+    for_browser = is_browser(request)
     try:
         answer = resolve_name(text, nid_index.current(), service)
     except Unresolvable as fault:
-        status = 400 if fault.invalid else 404
-        return (
-            error(request, status, fault.message) if is_browser else problem(status, fault.message)
-        )
-    if address := answer.redirect(for_browser=is_browser):
+        return error(request, 400 if fault.invalid else 404, fault.message)
+    if address := answer.redirect(for_browser=for_browser):
         return past_the_read_cache(request, HttpResponse(status=303, headers={"Location": address}))
     record, found = answer.record, answer.resolution
     if record and answer.is_withdrawn and answer.service != "N2C":
-        if is_browser:
+        if for_browser:
             return show_name(request, record["urn"], status=410)
         detail = f"{record['urn']} has been withdrawn: {record['reason']}"
         return problem(410, detail, **{key: record[key] for key in ("urn", "reason", "successor")})
-    if found.chosen_by_name and is_browser:
+    if found.chosen_by_name and for_browser:
         return past_the_read_cache(request, render(request, "destination.html", {"url": found.url}))
     return past_the_read_cache(request, _description(request, text, answer))
 

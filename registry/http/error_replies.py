@@ -1,4 +1,4 @@
-"""Error replies: a problem document under /api/, a page elsewhere."""
+"""Error replies: a problem document for programs, and a page for people."""
 
 import sys
 from http import HTTPStatus
@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
 from . import database_outage, write_probe
+from .negotiation import is_browser
 
 PROBLEM = "application/problem+json"
 TITLES = {
@@ -29,7 +30,8 @@ def problem(status: int, detail: str, **extensions: Any) -> JsonResponse:
 
 
 def error(request: HttpRequest, status: int, detail: str) -> HttpResponse:
-    if request.path.startswith("/api/"):
+    is_resolver = request.path.lower().startswith(("/uri-res/", "/urn:"))
+    if request.path.startswith("/api/") or (is_resolver and not is_browser(request)):
         return problem(status, detail)
     context = {"title": TITLES.get(status, HTTPStatus(status).phrase), "detail": detail}
     # Showing who is signed in takes the database, which may be what failed.

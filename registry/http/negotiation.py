@@ -21,6 +21,11 @@ def preferred_type(request: HttpRequest, offered: Sequence[str]) -> str | None:
     return best if rank(best)[0] else None
 
 
+def is_browser(request: HttpRequest) -> bool:
+    """Return whether the client would rather have a page than JSON."""
+    return preferred_type(request, ["application/json", "text/html"]) == "text/html"
+
+
 def wants_gzip(request: HttpRequest) -> bool:
     weights = _weights(request.META.get("HTTP_ACCEPT_ENCODING", ""))
     weight = weights.get("gzip", weights.get("x-gzip", weights.get("*", 0)))

@@ -115,4 +115,5 @@ def test_a_fault_is_worded_by_django(names, monkeypatch, path, start, fault, sta
     site.both_ways(path, f"{start}urn:example:a")
     monkeypatch.setattr(connection, "close", lambda: None)
     monkeypatch.setattr("namespaces.names.lookup.select_rows", fail)
-    assert site.both_ways(path, f"{start}urn:example:a")[0].startswith(status)
+    line, headers, _ = site.both_ways(path, f"{start}urn:example:a")
+    assert (line[:3], dict(headers)["Content-Type"]) == (status, "application/problem+json")
