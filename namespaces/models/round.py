@@ -1,3 +1,5 @@
+from collections.abc import Callable
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -7,7 +9,6 @@ from namespaces.registration import PLACEHOLDER_NID, Template
 
 from .choices import Kind, Track
 from .comment import TOPICS, Comment
-from .event import Action
 from .position import Stance
 from .template_fields import TemplateFields
 from .thread import STARTS_THREAD, by_expert, is_resolved
@@ -82,18 +83,10 @@ class Round(TemplateFields):
         remarks = Comment.objects.filter(event__in=starts, withheld=False).exclude(fields=[])
         return list(remarks.reverse()[:MOST_REMARKS])[::-1]
 
-    def fields_needing_work(self) -> list[str]:
-        """Return the fields of the open threads that experts began on this very round.
-
-        A suggestion that has been applied to the draft asks for nothing more.
-        """
-        applied = set(
-            self.request.events.filter(action=Action.APPLY).values_list("thread", flat=True)
-        )
+    def fields_needing_work(self, is_met: Callable[[Comment], bool] = lambda _: False) -> list[str]:
+        """Return the fields of the open threads that experts began on this very round."""
         remarks = (
-            remark
-            for remark in self.experts_remarks()
-            if remark.round_id == self.pk and remark.pk not in applied
+            each for each in self.experts_remarks() if each.round_id == self.pk and not is_met(each)
         )
         named = {key for remark in remarks for key in remark.fields}
         return [key for key in TOPICS if key in named]

@@ -10,6 +10,7 @@ from django.db.models import Count, OuterRef, QuerySet, Subquery
 from namespaces.models import Comment, Draft, Event, Request, Round
 from namespaces.models.thread import STARTS_THREAD, by_expert, is_resolved
 from namespaces.workflow.quotations import folded, folded_topic, has_wording
+from namespaces.workflow.suggestions import is_worded_in
 
 from .paging_by_size import EVENT_SIZE, first_keys
 
@@ -103,7 +104,6 @@ def comments_in(threads: Iterable[Thread]) -> set[int]:
 
 def note_what_the_draft_has(threads: Iterable[Thread], req: Request) -> None:
     """Note in each thread whether the draft has its wording. Only an author may be shown that."""
-    text_of = cache(lambda topic: folded_topic(req.draft, topic))
+    is_in_draft = is_worded_in(req.draft)
     for thread in threads:
-        if (wording := thread.comment.public_suggestion) is not None:
-            thread.is_in_draft = has_wording(text_of(thread.topic), thread.comment.quote, wording)
+        thread.is_in_draft = is_in_draft(thread.comment)

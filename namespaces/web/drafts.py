@@ -20,6 +20,7 @@ from namespaces.presenting.cover_note import keep_cover_note
 from namespaces.presenting.view_shortcuts import namespace_or_404, text_file
 from namespaces.registration import TEXT_FIELDS, write_template
 from namespaces.workflow.findings import draft_findings, draft_rules, draft_template
+from namespaces.workflow.suggestions import is_worded_in
 from registry.accounts.current_user import signed_in
 from registry.http.throttle import Throttled, throttle, with_throttle_status
 from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
@@ -216,7 +217,7 @@ def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse
     remarks = []
     if req.latest_round:
         heading, remarks = f"Edit request {req.pk}: {req.subject}", req.round.experts_remarks()
-        needs_work += req.round.fields_needing_work()
+        needs_work += req.round.fields_needing_work(is_met=is_worded_in(draft))
     defaults = {
         "heading": heading,
         "remarks": remarks,

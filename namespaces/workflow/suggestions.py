@@ -1,5 +1,7 @@
 """Wording that an expert suggests, and that an author applies to the draft."""
 
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 from namespaces.models import Action, Comment, Draft, Request
@@ -79,7 +81,7 @@ def apply_suggestion(comment: Comment, by: Account) -> bool:
         if wording is None:
             raise Refused("That comment suggests no wording.")
         draft, (field,) = Draft.objects.get(request=request), comment.fields
-        if has_wording(folded_topic(draft, field), comment.quote, wording):
+        if is_worded_in(draft)(comment):
             return False
         column, start, end = _place_in(draft, field, comment.quote)
         text = topic_texts(draft, field)[column]
@@ -94,6 +96,19 @@ def apply_suggestion(comment: Comment, by: Account) -> bool:
         save_draft(draft, by, edition=draft.edition)
         record_move(request, Action.APPLY, by, thread=comment)
         return True
+
+
+def is_worded_in(draft: Draft) -> Callable[[Comment], bool]:
+    """Return a test of whether a comment suggests wording that the draft has."""
+    text_of = cache(partial(folded_topic, draft))
+
+    def test(comment: Comment) -> bool:
+        wording = comment.public_suggestion
+        return wording is not None and has_wording(
+            text_of(comment.fields[0]), comment.quote, wording
+        )
+
+    return test
 
 
 def _place_in(draft: Draft, field: str, quote: str) -> Place:

@@ -203,3 +203,5 @@ def test_a_field_needs_no_work_once_its_suggestion_is_applied(as_, request_, sug
     assert state() == ["Needs work"]
     workflow.apply_suggestion(suggestion, owner)
     assert state() == ["Filled in"]
+    Draft.objects.update(purpose=request_.round.purpose)
+    assert state() == ["Needs work"]
