@@ -37,32 +37,33 @@ MOST_PATTERNS = 64  # A client can write one host in many ways.
 _ONLY_A_URN = re.compile(rf"urn=[!-%'-~]{{0,{limits.URN_LENGTH}}}")
 
 
-class Answer(NamedTuple):
+class ShortReply(NamedTuple):
     headers: Headers  # those that differ from name to name
     body: bytes = b""
-    variant: bool = False  # Answers of one variant share all their other headers.
+    has_names: bool = False  # whether a write of names could change it, which sets Cache-Control
 
 
-def _check(query: str) -> Answer | None:
+def _check(query: str) -> ShortReply | None:
     if "%00" in query or not _ONLY_A_URN.fullmatch(query):
         return None
     body, has_names = single_reply(unquote_plus(query[4:]), nid_index.current())
     etag = f'"{md5(body, usedforsecurity=False).hexdigest()}"'
-    return Answer([("Content-Length", str(len(body))), ("ETag", etag)], body, has_names)
+    return ShortReply([("Content-Length", str(len(body))), ("ETag", etag)], body, has_names)
 
 
-def _locate(query: str) -> Answer | None:
+def _locate(query: str) -> ShortReply | None:
     try:
         address = resolve_name(query, nid_index.current()).redirect(for_browser=True)
     except Unresolvable:
         return None
-    return Answer([("Location", address)]) if address and address.isascii() else None
+    return ShortReply([("Location", address)]) if address and address.isascii() else None
 
 
 class KeptConnection:
-    """Gives a thread's connection back to the pool when the thread ends, as an idle one does.
+    """Gives a thread's connection back to the pool when the thread ends.
 
-    Between shortcuts the thread keeps it, since taking one from the pool costs more than the query.
+    The server ends threads that are idle. Until then a thread keeps its connection from one
+    shortcut to the next, since taking one from the pool costs more than the query.
     """
 
     def __init__(self) -> None:
@@ -77,7 +78,7 @@ class KeptConnection:
 class Shortcuts:
     def __init__(self, application: WSGIApplication) -> None:
         self.application = application
-        self.routes: dict[str, Callable[[str], Answer | None]] = {
+        self.routes: dict[str, Callable[[str], ShortReply | None]] = {
             reverse("api:urn-check"): _check,
             reverse("uri-res", args=["N2L"]): _locate,
         }
@@ -89,7 +90,7 @@ class Shortcuts:
         answer = route and self._answer(route, environ)
         if not answer:
             return self.application(environ, start_response)
-        key = route, answer.variant, environ["HTTP_HOST"], environ.get("HTTP_X_FORWARDED_PROTO")
+        key = route, answer.has_names, environ["HTTP_HOST"], environ.get("HTTP_X_FORWARDED_PROTO")
         if pattern := self.patterns.get(key):
             start_response(pattern[0], pattern[1] + answer.headers)
             return [answer.body]
@@ -104,8 +105,8 @@ class Shortcuts:
         return [body]
 
     def _answer(
-        self, route: Callable[[str], Answer | None], environ: WSGIEnvironment
-    ) -> Answer | None:
+        self, route: Callable[[str], ShortReply | None], environ: WSGIEnvironment
+    ) -> ShortReply | None:
         is_plain = environ["REQUEST_METHOD"] == "GET" and "HTTP_HOST" in environ
         if not is_plain or any(map(environ.get, UNUSUAL)):
             return None
