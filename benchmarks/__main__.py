@@ -29,7 +29,8 @@ def main() -> None:
     parts = [options.only] if options.only else USUAL
     if not (postgres.BIN and all(map(shutil.which, ("wrk", "nginx", "taskset", "chrt")))):
         sys.exit("This needs Linux, two cores, and: apt-get install wrk nginx-light postgresql")
-    peers.install()
+    if {"throughput", "names"} & {*parts}:
+        peers.install()
 
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))

@@ -17,11 +17,11 @@ def measure(instance: Instance, empty: Instance, folder: Path, count: int, secon
     table.row("`import_names`", f"{taken:,.0f} s, in {megabytes:.0f} MB")
     with psycopg.connect(instance.env["DATABASE_URL"]) as database:
         ((size,),) = database.execute("SELECT pg_database_size(current_database())")
-    table.row("the database", f"{size / 10**9:.1f} GB")
+    table.row("the database", f"{size / 10**6:,.0f} MB")
     rate = median_rates({"ours": names.resolution(instance, count)}, seconds)["ours"]
     table.row("resolved at random", f"{rate:,.0f} a second")
     for command, where in (("backup", instance), ("restore", empty)):
         taken, megabytes = names.timed(where, command, backup)
         table.row(f"`{command}`", f"{taken:,.0f} s, in {megabytes:.0f} MB")
-    table.row("the backup", f"{backup.stat().st_size / 10**9:.1f} GB")
+    table.row("the backup", f"{backup.stat().st_size / 10**6:,.0f} MB")
     names.resolution(empty.start(), count)

@@ -19,6 +19,7 @@ from .scale import milliseconds
 PREFIX = "urn:fdc:example.org:"
 NAME = f"{PREFIX}2026:item-<n>"
 RESOLUTION = f"/uri-res/N2L?{NAME}"
+CHECK = f"/api/v1/urns/check/?urn={NAME}"
 PAGES = (
     f"/api/v1/names/lookup/?urn={PREFIX}2026:item-500",
     f"/api/v1/names/?under={PREFIX}",
@@ -95,6 +96,7 @@ def measure(
         table.row(f"`{path}`, ms at 1,000 → {count:,}", *cells, "2 ×", is_met)
 
     loads = {db: resolution(each, count) for db, each in large.items()}
+    loads |= {f"check {db}": Load(each.url, (CHECK,), count) for db, each in large.items()}
     with peers.arklet(peer_database, count) as url:
         if location(url + peers.ARK.replace("<n>", "7")) != "https://example.org/items/7":
             raise RuntimeError("arklet does not know its own names.")
@@ -105,7 +107,10 @@ def measure(
         f"6 × and 4 × arklet's {rate['arklet']:,.0f}",
         verdict(*(rate[db] >= FACTORS[db] * rate["arklet"] for db in pairs)),
     )
-    more = write_list(folder / "more.csv", 300_000, year=2025)
+    table.row(
+        "checked at random, a second", *(f"{rate[f'check {db}']:,.0f}" for db in pairs), "", ""
+    )
+    more = write_list(folder / "more.csv", 600_000, year=2025)
     slow = [_under_stress(large[db], loads[db], more) for db in pairs]
     table.row(
         "the 99th percentile of that, ms, during a load and four heavy readers",
@@ -121,6 +126,8 @@ def _under_stress(instance: Instance, resolving: Load, file: Path) -> float:
     with subprocess.Popen(command, env=instance.env, cwd=ROOT) as loading:
         try:
             while not instance.api(f"names/?under={PREFIX}2025:")["results"]:
+                if loading.poll() is not None:
+                    raise RuntimeError("The load failed.")
                 time.sleep(0.2)  # It checks the whole file before it writes.
             with _reading(page, readers=4):
                 slowest = slowest_percent_ms(resolving, 8)
