@@ -48,7 +48,12 @@ def batch_reply(urns: Sequence[str], index: Index) -> bytes:
                 raise BatchTooCostly(
                     "These names have too many addresses for one reply. Check them in parts."
                 )
-    return b'{"results":[%s]}' % b",".join(pieces)
+    if not pieces:
+        return b'{"results":[]}'
+    # Put on the end pieces, so that megabytes are copied only once.
+    pieces[0] = b'{"results":[' + pieces[0]
+    pieces[-1] += b"]}"
+    return b",".join(pieces)
 
 
 def _encode(value: object) -> bytes:

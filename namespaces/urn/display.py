@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from functools import lru_cache
 
 from .findings import Finding
 from .syntax import describe_character
@@ -30,7 +30,7 @@ def display(text: str) -> str:
     """Decode the escapes of visible non-ASCII characters. For reading, never for transport."""
     if "%" not in text:
         return text
-    return _SEQUENCE.sub(_shown, text)
+    return _SEQUENCE.sub(lambda match: _shown(match[0]), text)
 
 
 def display_findings(text: str) -> list[Finding]:
@@ -38,16 +38,9 @@ def display_findings(text: str) -> list[Finding]:
     if "%" not in text:
         return []
     findings: dict[str, Finding] = {}
-    for position, character in _characters(text):
-        if not _is_visible(character):
-            code, effect = "urn-invisible", "cannot be seen or changes the direction of text"
-        elif twin := _ascii_twin(character):
-            code, effect = "urn-lookalike", f"looks like “{twin}” but makes a different name"
-        else:
-            continue
-        if code not in findings:
-            message = f"{describe_character(character)} {effect}. Check that it is meant."
-            findings[code] = Finding(code, "warning", "urn", message, "3.2", position)
+    for match in _SEQUENCE.finditer(text):
+        if (warning := _warning(match[0])) and (code := warning[0]) not in findings:
+            findings[code] = Finding(code, "warning", "urn", warning[1], "3.2", match.start())
     return list(findings.values())
 
 
@@ -58,19 +51,28 @@ def printable(text: str) -> str:
     return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
 
 
-def _characters(text: str) -> Iterator[tuple[int, str]]:
-    for match in _SEQUENCE.finditer(text):
-        if character := _decoded(match[0]):
-            yield match.start(), character
+@lru_cache(1024)
+def _warning(sequence: str) -> tuple[str, str] | None:
+    """Return the code and the message for the escapes of a character that could mislead."""
+    if not (character := _decoded(sequence)):
+        return None
+    if not _is_visible(character):
+        code, effect = "urn-invisible", "cannot be seen or changes the direction of text"
+    elif twin := _ascii_twin(character):
+        code, effect = "urn-lookalike", f"looks like “{twin}” but makes a different name"
+    else:
+        return None
+    return code, f"{describe_character(character)} {effect}. Check that it is meant."
 
 
 def _decoded(sequence: str) -> str:
     return bytes.fromhex(sequence.replace("%", "")).decode(errors="ignore")
 
 
-def _shown(match: re.Match[str]) -> str:
-    character = _decoded(match[0])
-    return character if character and _is_visible(character) else match[0]
+@lru_cache(1024)
+def _shown(sequence: str) -> str:
+    character = _decoded(sequence)
+    return character if character and _is_visible(character) else sequence
 
 
 def _is_visible(character: str) -> bool:

@@ -35,9 +35,12 @@ class Finding:
             "message": self.message,
             "section": self.section,
         }
-        for key in ("position", "line", "example"):
-            if (value := getattr(self, key)) is not None:
-                data[key] = value
+        if self.position is not None:
+            data["position"] = self.position
+        if self.line is not None:
+            data["line"] = self.line
+        if self.example is not None:
+            data["example"] = self.example
         return data
 
 

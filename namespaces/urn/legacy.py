@@ -6,10 +6,12 @@ from .findings import Finding
 from .syntax import BAD_ESCAPE, NID, PCHAR, SCHEME, URNSyntaxError, nid_fault, parse
 
 # RFC 2141's grammar admits its reserved "/", "?" and "#"; §2.3.2 only advises against them.
-_RFC2141 = re.compile(
-    rf"{SCHEME}(?!{SCHEME})[A-Za-z0-9][A-Za-z0-9-]{{0,31}}:[A-Za-z0-9()+,\-.:=@;$_!*'%/?#]+"
-)
+_UNRESERVED = r"A-Za-z0-9()+,\-.:=@;$_!*'"
+_RFC2141 = re.compile(rf"{SCHEME}(?!{SCHEME})[A-Za-z0-9][A-Za-z0-9-]{{0,31}}:[{_UNRESERVED}%/?#]+")
 _DRAFT = re.compile(rf"{SCHEME}{NID}:[{PCHAR}]+(?:\?[{PCHAR}/?]*)?(?:#[{PCHAR}/?]*)?")
+_RESERVED = re.compile(r"\A/|[?#]")
+# A NID and an NSS that all three syntaxes read alike, with no escape and no component.
+PLAIN_NAME = re.compile(rf"{SCHEME}(?!{SCHEME})({NID}):([{_UNRESERVED}]+)")
 
 
 def accepted_by(text: str) -> list[str]:
@@ -63,4 +65,4 @@ def _as_q_component(rest: str) -> str:
 
 def _escape_reserved(rest: str) -> str:
     """Percent-encode what RFC 2141 allowed in an NSS and RFC 8141 does not."""
-    return re.sub(r"\A/|[?#]", lambda mark: f"%{ord(mark[0]):02X}", rest)
+    return _RESERVED.sub(lambda mark: f"%{ord(mark[0]):02X}", rest)

@@ -20,7 +20,8 @@ _URN = re.compile(
 )
 # The whole of §2 as one pattern, for the API's schema.
 PATTERN = f"^(?!.*{BAD_ESCAPE.pattern}){_URN.pattern}$"
-_ESCAPE = re.compile(r"%[0-9A-Fa-f]{2}")
+_LOWER_CASE_ESCAPE = re.compile(r"%(?:[a-f][0-9A-Fa-f]|[0-9A-F][a-f])")
+_NOT_IN_NID = re.compile(r"[^A-Za-z0-9-]")
 _NOT_ALLOWED = re.compile(rf"[^{PCHAR}/?]|{BAD_ESCAPE.pattern}")
 
 
@@ -84,7 +85,7 @@ def equivalent(a: str, b: str) -> bool:
 
 
 def normalize_escapes(text: str) -> str:
-    return _ESCAPE.sub(lambda escape: escape[0].upper(), text)
+    return _LOWER_CASE_ESCAPE.sub(lambda escape: escape[0].upper(), text)
 
 
 def describe_character(character: str) -> str:
@@ -100,7 +101,7 @@ def nid_fault(nid: str) -> tuple[str, int] | None:
     """The cause and offset of the first way in which `nid` breaks §2."""
     if nid.startswith("-"):
         return "A NID cannot start with a hyphen. Start with a letter or a digit.", 0
-    if bad := re.search(r"[^A-Za-z0-9-]", nid[:33]):
+    if bad := _NOT_IN_NID.search(nid, 0, 33):
         found = describe_character(bad[0])
         return f"A NID holds only ASCII letters, digits and hyphens, not {found}.", bad.start()
     if not 2 <= len(nid) <= 32:

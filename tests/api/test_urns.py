@@ -47,6 +47,11 @@ def test_a_new_grammar_is_enforced_at_once(api, owner, expert):
     assert api(CHECK, urn="urn:herbarium:x")["status"] == "nonconforming"
 
 
+@pytest.mark.parametrize("count", [0, 1, 2])
+def test_a_batch_of_any_size_is_json(api, count):
+    assert len(api(CHECK, {"urns": ["urn:oid:1"] * count})["results"]) == count
+
+
 def test_a_check_takes_no_query(api, monkeypatch, django_assert_num_queries):
     api(CHECK, urn="urn:oid:1")
     monkeypatch.setattr(invalidation, "POLL_SECONDS", 3600)

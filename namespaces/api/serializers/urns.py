@@ -48,7 +48,7 @@ class UrnsField(serializers.Field[list[str], Any, list[str], Any]):
                 fault = "It is not a string."
             elif len(item) > limits.URN_LENGTH:
                 fault = TOO_LONG
-            elif _NOT_TEXT.search(item):
+            elif not item.isprintable() and _NOT_TEXT.search(item):
                 fault = "It holds a NUL or a lone surrogate, so it is not text."
             else:
                 continue

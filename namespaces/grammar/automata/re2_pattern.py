@@ -34,13 +34,15 @@ class Pattern:
 
     def spans(self, nss: str) -> Spans | None:
         """Where each part of a normalised NSS lies, or None if it does not match."""
-        whole, *groups = self._match(_WHOLE, alphabet.encode(nss), 0, len(nss))
-        if whole == _ABSENT:
+        found = self._match(_WHOLE, alphabet.encode(nss), 0, len(nss))
+        if found[0] == _ABSENT:
             return None
-        if not groups:
-            return []
-        named = zip(self._names, groups, strict=True)
-        return [(name, start, end) for name, (start, end) in named if start >= 0]
+        spans = []
+        for group, name in enumerate(self._names, 1):
+            start, end = found[group]
+            if start >= 0:
+                spans.append((name, start, end))
+        return spans
 
     def _write(self, expression: Expression) -> tuple[str, int]:
         """RE2's syntax for the expression, and the largest product of counts within it."""

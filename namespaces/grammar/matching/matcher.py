@@ -29,6 +29,7 @@ from namespaces.urn.syntax import normalize_escapes
 
 from .compiler import Language, compile_abnf
 from .mismatch_messages import Diagnosis, Fault
+from .named_parts import Parts
 
 CACHED_MATCHERS = 512  # about 75 kB each for a grammar like fdc's
 PLACEHOLDER = re.compile(r"\{([^{}]*?)(?::/)?\}")  # {part:/} writes its colons as slashes
@@ -58,7 +59,11 @@ class Matcher:
         self.is_decisive = self.language is not None if has_abnf else bool(self.validators)
         self._checks = [(s.part, VALIDATORS[s.name].flaw, s.argument, s) for s in self.validators]
         changes = [(s.part, TRANSFORMS[s.name].apply, s.argument) for s in self.equivalence]
-        self._part_changes = [change for change in changes if change[0] is not None]
+        self._part_changes = {
+            part: [change[1:] for change in changes if change[0] == part]
+            for part, *_ in changes
+            if part
+        }
         self._whole_changes = [change[1:] for change in changes if change[0] is None]
         self._advice = [
             (step, self._advice_test(step), message)
@@ -136,14 +141,17 @@ class Matcher:
             return None
 
     def _change_parts(self, nss: str, spans: Spans) -> str:
-        # One cell for each character, so that spans stay true while lengths change.
-        cells = list(nss)
+        # From the first change on, a cell for each character keeps spans true as lengths change.
+        cells: list[str] = []
         for name, start, end in reversed(spans):  # a part comes before the parts within it
-            for part, apply, argument in self._part_changes:
-                if part == name and start < end:
-                    text = apply("".join(cells[start:end]), argument)
+            if name in self._part_changes and start < end:
+                text = before = "".join(cells[start:end]) if cells else nss[start:end]
+                for apply, argument in self._part_changes[name]:
+                    text = apply(text, argument)
+                if text != before:
+                    cells = cells or list(nss)
                     cells[start:end] = [text] + [""] * (end - start - 1)
-        return "".join(cells)
+        return "".join(cells) if cells else nss
 
     def _failed_validator(self, nss: str, spans: Spans) -> tuple[Step, _Refusal] | None:
         for part, test, argument, step in self._checks:
@@ -156,7 +164,8 @@ class Matcher:
         if step.name != MATCHES or self.language is None:
             return test
         try:
-            pattern = Pattern(self.language.side_rules[step.argument.lower()])
+            rule = self.language.side_rules[step.argument.lower()]
+            pattern = Pattern(Parts(rule, step.argument).keeping(()))  # Captures would slow it.
         except TooComplex:
             return lambda text, _: None
         return lambda text, rule: test(text, rule) if pattern.spans(text) is None else None

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from functools import cache, partial
@@ -26,8 +25,11 @@ class Validator:
 
 def _calendar_flaw(text: str, _: str) -> Flaw | None:
     if match := _DATE.fullmatch(text):
-        with suppress(ValueError):
+        try:
             date(int(match[1]), int(match[3] or 1), int(match[4] or 1))
+        except ValueError:
+            pass
+        else:
             return None
     return Flaw("is not a day of the calendar. Check the month and the day.")
 

@@ -9,7 +9,7 @@ from namespaces.grammar.matching.matcher import parts_of
 from namespaces.grammar.matching.mismatch_messages import Fault
 from namespaces.urn import URN, Finding, URNSyntaxError, display, display_findings, parse
 from namespaces.urn.findings import Severity
-from namespaces.urn.legacy import older_syntaxes, rewrite_finding
+from namespaces.urn.legacy import PLAIN_NAME, older_syntaxes, rewrite_finding
 from namespaces.urn.limits import BATCH_SECONDS, URN_LENGTH
 
 from .registered_namespace import Entry
@@ -28,12 +28,20 @@ def check_urn(text: str, entries: Mapping[str, Entry]) -> dict[str, Any]:
     if len(text) > URN_LENGTH:
         finding = Finding("urn-too-long", "error", "urn", _TOO_LONG, "2", URN_LENGTH)
         return _malformed(text, [], [finding])
-    accepted_by = older_syntaxes(text)
-    try:
-        nid, nss, r_component, q_component, f_component = urn = parse(text)
-    except URNSyntaxError as fault:
-        rewrite = rewrite_finding(text, accepted_by)
-        return _malformed(text, accepted_by, [fault.as_finding(), *filter(None, [rewrite])])
+    if plain := PLAIN_NAME.fullmatch(text):  # Most names are, and need no more parsing.
+        nid, nss = plain[1].lower(), plain[2]
+        r_component = q_component = f_component = None
+        normalized = shown = f"urn:{nid}:{nss}"
+        accepted_by = ["rfc8141", "rfc2141", "draft-06"]
+    else:
+        older = older_syntaxes(text)
+        try:
+            nid, nss, r_component, q_component, f_component = urn = parse(text)
+        except URNSyntaxError as fault:
+            rewrite = rewrite_finding(text, older)
+            return _malformed(text, older, [fault.as_finding(), *filter(None, [rewrite])])
+        shown = display(normalized := str(urn))
+        accepted_by = ["rfc8141", *older]
 
     findings = []
     status, canonical = "registered", nss
@@ -55,11 +63,11 @@ def check_urn(text: str, entries: Mapping[str, Entry]) -> dict[str, Any]:
                     findings.append(_about_nss(advice, "warning", entry))
         if entry.status != "active":
             findings.append(_retired(entry))
-    if "urn:" in (nss[:4].lower(), f"{nid}:"):
-        findings.append(_doubled(urn))
-    findings += display_findings(text)
+    if nid == "urn" or nss[:4].lower() == "urn:":
+        findings.append(_doubled(nid, nss))
+    if not plain:
+        findings += display_findings(text)
 
-    normalized = str(urn)
     return {
         "input": text,
         "valid": status in ("registered", "conforming"),
@@ -70,11 +78,11 @@ def check_urn(text: str, entries: Mapping[str, Entry]) -> dict[str, Any]:
         "q_component": q_component,
         "f_component": f_component,
         "normalized": normalized,
-        "display": display(normalized),
+        "display": shown,
         "equivalence_key": f"urn:{nid}:{canonical}",
         "parts": parts,
-        "accepted_by": ["rfc8141", *accepted_by],
-        "findings": [finding.as_dict() for finding in findings],
+        "accepted_by": accepted_by,
+        "findings": [finding.as_dict() for finding in findings] if findings else [],
     }
 
 
@@ -85,8 +93,9 @@ class BatchTooCostly(ValueError):
 def check_urns(texts: Iterable[str], entries: Mapping[str, Entry]) -> Iterator[dict[str, Any]]:
     """Yield the check result of each URN, or raise BatchTooCostly when time runs out."""
     deadline = time.thread_time() + BATCH_SECONDS
-    for count, text in enumerate(texts):
-        if count % 10 == 0 and time.thread_time() > deadline:
+    earliest = time.monotonic() + BATCH_SECONDS  # This clock is much cheaper to read.
+    for text in texts:
+        if time.monotonic() > earliest and time.thread_time() > deadline:
             raise BatchTooCostly(
                 f"A batch is limited to {BATCH_SECONDS:g} seconds of work, and this one needs "
                 "more. Check it in parts."
@@ -151,8 +160,8 @@ def _unregistered(nid: str) -> Finding:
     return Finding("nid-unregistered", "error", "urn", message, "1", len("urn:"))
 
 
-def _doubled(urn: URN) -> Finding:
-    meant = f"urn:{urn.nss}" if urn.nid == "urn" else urn.nss
+def _doubled(nid: str, nss: str) -> Finding:
+    meant = f"urn:{nss}" if nid == "urn" else nss
     message = "“urn:” stands twice, as if a prefix had been put before a whole URN."
     return Finding("urn-doubled-prefix", "warning", "urn", message, "2", example=meant)
 

@@ -1,5 +1,6 @@
 import json
 import re
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given
@@ -229,3 +230,14 @@ def test_entries_with_equal_rules_share_one_compilation_and_new_rules_take_effec
     assert first.matcher is again.matcher
     assert not check_urn("urn:acme:a", {"acme": first})["valid"]
     assert check_urn("urn:acme:a", {"acme": revised})["valid"]
+
+
+@seeded(500)
+@given(
+    st.sampled_from(["urn:ex:", "URN:Ex:", "urn:urn:", "urn:e:", "urn:ex-:", "urn:oid:"]),
+    st.text("aZ1.:-_'(!/~&%?#=+ \n", max_size=6) | st.just("urn:ex:a"),
+)
+def test_a_plain_name_gets_what_the_full_parse_gives(head, rest):
+    result = check_urn(head + rest, BUILTIN)
+    with patch("namespaces.grammar.verdicts.check_urn.PLAIN_NAME", re.compile("(?!)")):
+        assert check_urn(head + rest, BUILTIN) == result
