@@ -3,18 +3,19 @@
 import csv
 import io
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from django.conf import settings
 from django.db.models import Exists, OuterRef, Q
+from django.db.models.functions import Length
 from django.utils import timezone
 from django.utils.encoding import iri_to_uri
 
 from namespaces.models import Change, Kind, Namespace, Revision
 from namespaces.models.namespace import LOCAL_MARK
 from namespaces.registration import one_line, write_template
-from namespaces.urn import informal_number
 from namespaces.workflow.iana_import import RFC_SOURCE
 
 from .builtin_nids import RFC_EDITOR
@@ -22,6 +23,7 @@ from .paths import REGISTRY_ID, SUBREGISTRY_IDS, XMLNS, template_path
 
 CSV_HEADER = ("URN Namespace", "Template", "Reference")
 
+_BEFORE_RECORDS = b"</registration_rule>"
 _IS_A_FILE = Q(withheld=False) & ~Q(source__startswith=RFC_SOURCE)
 _RFC_EDITOR_PAGE = re.compile(
     re.escape(RFC_EDITOR)
@@ -66,16 +68,17 @@ def index_xml(*, names_files: bool = False) -> bytes:
         SubElement(registry, "title").text = f"{kind.label} URN Namespaces"
         SubElement(registry, "xref", type="rfc", data="rfc8141")
         SubElement(registry, "registration_rule").text = "Expert Review (RFC 8141, Section 6)"
-        for row in _rows(kind):
-            _add_record(registry, row, names_files)
     SubElement(root, "people")
     indent(root)
-    for element in (*root.iter("template"), *root.iter("contact")):
-        element.text = None  # scripts read these as text, so they get no layout
-        for child in element:
-            child.tail = None
-    xml: bytes = tostring(root, encoding="UTF-8", xml_declaration=True)
-    return xml + b"\n"
+    frame: bytes = tostring(root, encoding="UTF-8", xml_declaration=True)
+    # Records are written one by one, since a tree of them all takes five times the memory.
+    *openings, end = frame.split(_BEFORE_RECORDS)
+    output = io.BytesIO()
+    for kind, opening in zip(Kind, openings, strict=True):
+        output.write(opening + _BEFORE_RECORDS)
+        output.writelines(_record_xml(row, names_files) for row in _rows(kind))
+    output.write(end + b"\n")
+    return output.getvalue()
 
 
 def index_csv(kind: Kind) -> str:
@@ -97,11 +100,13 @@ def template_text(namespace: Namespace) -> str | None:
     return revision.source_text or write_template(revision.template, revision.title)
 
 
-def _rows(kind: Kind) -> list[_Row]:
+def _rows(kind: Kind) -> Iterator[_Row]:
     has_file = Exists(Revision.objects.filter(_IS_A_FILE, pk=OuterRef("current")))
     namespaces = Namespace.objects.filter(kind=kind).annotate(has_file=has_file)
-    rows = [_row(namespace, namespace.has_file) for namespace in namespaces]  # type: ignore[attr-defined]
-    return sorted(rows, key=lambda row: informal_number(row.namespace.nid) or 0)
+    if kind == Kind.INFORMAL:
+        namespaces = namespaces.order_by(Length("nid"), "nid")  # urn-9 comes before urn-10
+    for namespace in namespaces.iterator(200):
+        yield _row(namespace, namespace.has_file)  # type: ignore[attr-defined]
 
 
 def _row(namespace: Namespace, has_file: bool) -> _Row:
@@ -126,10 +131,10 @@ def _xref(reference: dict[str, str]) -> _Xref:
     return _Xref("uri", iri_to_uri(reference["url"]), one_line(reference["label"]))
 
 
-def _add_record(registry: Element, row: _Row, names_files: bool) -> None:
+def _record_xml(row: _Row, names_files: bool) -> bytes:
     namespace = row.namespace
     dates = {"date": namespace.registered, "updated": namespace.updated}
-    record = SubElement(registry, "record", {k: day.isoformat() for k, day in dates.items() if day})
+    record = Element("record", {k: day.isoformat() for k, day in dates.items() if day})
     SubElement(record, "name").text = namespace.nid
     is_formal = namespace.kind == Kind.FORMAL
     if row.template:
@@ -142,3 +147,9 @@ def _add_record(registry: Element, row: _Row, names_files: bool) -> None:
     holder = record if is_formal else SubElement(record, "contact")
     for reference in row.references:
         reference.add_to(holder)
+    indent(record, level=2)
+    for element in (*record.iter("template"), *record.iter("contact")):
+        element.text = None  # scripts read these as text, so they get no layout
+        for child in element:
+            child.tail = None
+    return f"\n    {tostring(record, encoding='unicode')}".encode()

@@ -1,4 +1,5 @@
 import csv
+import tracemalloc
 from urllib.parse import urljoin, urlsplit
 
 import pytest
@@ -6,6 +7,7 @@ from django.db import transaction
 from django.urls import reverse
 from lxml import etree
 
+from namespaces.iana.export import index_xml
 from namespaces.models import Namespace
 from tests.corpus import CORPUS, needs_corpus
 from tests.factories import registered
@@ -147,6 +149,19 @@ def test_exports_take_a_fixed_number_of_queries(
 ):
     with django_assert_num_queries(queries):
         client.get(path)
+
+
+def test_a_long_index_takes_little_more_memory_than_its_text(db):
+    Namespace.objects.bulk_create(
+        Namespace(nid=f"many-{number}", kind="formal", origin="local") for number in range(2_000)
+    )
+    Namespace.objects.first().get_absolute_url()  # The routes are loaded on first use.
+    tracemalloc.start()
+    try:
+        size, peak = len(index_xml()), tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert peak < 5 * size
 
 
 def save_export(client, folder):
