@@ -15,6 +15,7 @@ def upgrade_branches() -> None:
     # Nearly always there is nothing to do, and taking the lock would empty every cache.
     if rootless.exists():
         with registry_lock():
-            for namespace in rootless.order_by("pk"):
-                open_root(namespace)
+            # One at a time: the server's workers would inherit the memory for them all.
+            for pk in rootless.order_by("pk").values_list("pk", flat=True):
+                open_root(Namespace.objects.select_related("current").get(pk=pk))
     rekey_outdated()

@@ -1,0 +1,21 @@
+import tracemalloc
+
+from namespaces.models import Branch, Namespace, Revision
+from namespaces.names.upgrades import upgrade_branches
+
+
+def test_root_branches_are_opened_without_holding_every_template(db):
+    for number in range(100):
+        namespace = Namespace.objects.create(nid=f"old-{number}", kind="formal", origin="local")
+        namespace.current = Revision.objects.create(
+            namespace=namespace, version=1, purpose="x" * 100_000
+        )
+        namespace.save()
+    tracemalloc.start()
+    try:
+        upgrade_branches()
+        peak = tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+    assert Branch.objects.filter(prefix__startswith="urn:old-").count() == 100
+    assert peak < 100 * 100_000 / 2
