@@ -6,6 +6,8 @@ from typing import Any
 
 from django.db import connection, connections
 
+from .prepared_queries import PreparedQueries
+
 _SQLITE_VARIABLES = 999  # in one statement, before version 3.32
 
 
@@ -13,11 +15,10 @@ def select_rows(query: str, values: Sequence[str]) -> list[tuple[Any, ...]]:
     """Return the rows of a short query, which costs less than Django's cursor around it would."""
     database = connections["default"]
     database.ensure_connection()
-    if database.vendor == "sqlite":
-        query = query.replace("%s", "?")
     with database.wrap_database_errors:
-        rows: list[tuple[Any, ...]] = database.connection.execute(query, values).fetchall()
-    return rows
+        if database.vendor == "postgresql":
+            return PreparedQueries.of(database.connection).rows(query, values)
+        return list(database.connection.execute(query.replace("%s", "?"), values))
 
 
 def insert_rows(table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
