@@ -69,7 +69,9 @@ def _matches(text: str, wanted: list[str]) -> Iterator[tuple[int, int]]:
     plain = text.casefold()
     if text.isascii() and not any(word in plain for word in wanted):
         return
-    for match in re.finditer(r"[^\W_]+", text):
+    # In ASCII, only a word that starts like a wanted one needs a closer look.
+    start = rf"(?<![^\W_])(?=(?:rfc)?(?:{'|'.join(wanted)}))" if text.isascii() else ""
+    for match in re.finditer(rf"{start}[^\W_]+", text, re.IGNORECASE):
         words = (
             [match[0].lower()] if match[0].isalpha() and match[0].isascii() else words_of(match[0])
         )
