@@ -1,4 +1,5 @@
 import datetime
+import gc
 import io
 
 import openpyxl
@@ -168,6 +169,12 @@ def test_the_commands_say_when_they_have_nothing_to_work_on(load, capsys):
     assert "Open one first" in capsys.readouterr().err
     call_command("export_names", "urn:example:mistyped:")
     assert "No name is recorded under urn:example:mistyped:" in capsys.readouterr().err
+
+
+def test_a_program_that_calls_the_command_keeps_its_garbage_collection(load):
+    before = gc.get_threshold()
+    load(CLEAN)
+    assert gc.get_threshold() == before
 
 
 def test_a_decomposed_letter_is_the_same_letter():

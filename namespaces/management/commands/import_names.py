@@ -35,11 +35,15 @@ class Command(NamesCommand):
         )
         parser.add_argument("--encoding", help="of a text file that is not Unicode, such as cp1250")
 
+    def run_from_argv(self, argv: list[str]) -> None:
+        """Run as the whole process, so that no caller is left with the setting below."""
+        # Rows hold no cycles, and looking for some after every few would take a fifth of the time.
+        gc.set_threshold(100_000)
+        super().run_from_argv(argv)
+
     def handle(
         self, *args: Any, file: str, dry_run: bool, skip_invalid: bool, **options: Any
     ) -> None:
-        # Rows hold no cycles, and looking for some after every few would take a fifth of the time.
-        gc.set_threshold(100_000)
         with closing(Load(OPERATOR, update=options["update"])) as load:
             notes: list[str] = []
             with _opened(str(file)) as data, _bar("Reading") as progress:
