@@ -5,7 +5,7 @@ from namespaces.names.upgrades import upgrade_branches
 
 
 def test_root_branches_are_opened_without_holding_every_template(db):
-    for number in range(100):
+    for number in range(300):
         namespace = Namespace.objects.create(nid=f"old-{number}", kind="formal", origin="local")
         namespace.current = Revision.objects.create(
             namespace=namespace, version=1, purpose="x" * 100_000
@@ -17,5 +17,5 @@ def test_root_branches_are_opened_without_holding_every_template(db):
         peak = tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
-    assert Branch.objects.filter(prefix__startswith="urn:old-").count() == 100
-    assert peak < 100 * 100_000 / 2
+    assert Branch.objects.filter(prefix__startswith="urn:old-").count() == 300
+    assert peak < 300 * 100_000 / 2
