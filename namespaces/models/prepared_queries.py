@@ -18,7 +18,7 @@ class PreparedQueries:
         self.cursor = psycopg.Cursor(connection)
         # A pooler greets its clients with a process number of its own making.
         served_by = self.cursor.execute("SELECT pg_backend_pid()").fetchall()
-        self.is_direct = served_by == [(connection.info.backend_pid,)]
+        self.prepares = served_by == [(connection.info.backend_pid,)]
         self.planned = time.monotonic()
 
     @classmethod
@@ -30,13 +30,19 @@ class PreparedQueries:
         return queries
 
     def rows(self, query: str, values: Sequence[str]) -> list[tuple[Any, ...]]:
-        if self.is_direct and time.monotonic() > self.planned + PLAN_SECONDS:
+        if self.prepares and time.monotonic() > self.planned + PLAN_SECONDS:
             self.cursor.execute("DISCARD PLANS")
             self.planned = time.monotonic()
         # Only for this query: psycopg would otherwise keep the text of all of Django's.
         usual = self.connection.prepare_threshold
-        self.connection.prepare_threshold = 0 if self.is_direct else None
+        self.connection.prepare_threshold = 0 if self.prepares else None
         try:
             return self.cursor.execute(query, values).fetchall()
+        except psycopg.errors.FeatureNotSupported:
+            if not self.prepares:
+                raise
+            # A migration changed a column's type, and the statement would fail from now on.
+            self.prepares = False
+            return self.rows(query, values)
         finally:
             self.connection.prepare_threshold = usual

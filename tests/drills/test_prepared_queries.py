@@ -60,6 +60,13 @@ def test_a_rollback_loses_nothing(cluster):
         assert len(prepared(connection)) == 1
 
 
+def test_a_migration_may_change_a_columns_type(cluster):
+    with connect(cluster.url) as connection, connect(cluster.url) as migration:
+        look_up_all(connection)
+        migration.execute("ALTER TABLE things ALTER key TYPE varchar(99)")
+        look_up_all(connection)
+
+
 @pytest.mark.skipif(PROGRAM is None, reason="PgBouncer is not installed")
 def test_nothing_is_prepared_behind_a_pooler(cluster):
     with pgbouncer(cluster, size=1) as url, connect(url) as one, connect(url) as other:
