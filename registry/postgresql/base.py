@@ -44,5 +44,8 @@ class DatabaseWrapper(base.DatabaseWrapper):
     def chunked_cursor(self) -> Any:
         """Return a server-side cursor only in a transaction. PgBouncer would lose any other."""
         if self.connection and self.connection.info.transaction_status != TransactionStatus.IDLE:
-            return super().chunked_cursor()
+            cursor: Any = super().chunked_cursor()
+            # Closing one asks the server, and Django lets the driver's own errors through there.
+            cursor.close = self.wrap_database_errors(cursor.close)
+            return cursor
         return self.cursor()

@@ -1,3 +1,4 @@
+import json
 import os
 from contextlib import suppress
 
@@ -44,6 +45,22 @@ def test_the_database_is_away(tmp_path):
         assert instance.api("requests/")["count"] == 0
         assert owner.press(form, "Submit for review", nid="herbarium", **TEXTS).status_code == 302
         assert "Traceback" not in instance.output
+
+
+@needs_postgresql
+def test_the_connection_is_cut_at_any_point_of_a_request(tmp_path):
+    with installation("postgresql", tmp_path) as (instance, _):
+        printed = instance.script("""
+            from tests.drills.cut_connections import statuses_of_each_action
+            print(json.dumps(statuses_of_each_action()))
+        """)
+    seen = json.loads(printed.splitlines()[-1])
+    print(f"\nStatuses with the connection cut: {seen}")
+    assert {action: set(counts) for action, counts in seen.items()} == {
+        "submit": {"302", "503"},
+        "register": {"302", "503"},
+        "mint": {"200", "503"},
+    }
 
 
 @both_databases
