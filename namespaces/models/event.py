@@ -6,6 +6,8 @@ from django.utils import timezone
 
 from namespaces.registration import TEXT_FIELDS
 
+from .comment import Comment
+
 
 class Action(models.TextChoices):
     """What an event records. Each label completes a sentence that starts with the actor."""
@@ -41,6 +43,12 @@ class EventQuerySet(models.QuerySet["Event"]):
         rounds = ("round", "comment__round")
         prose = [f"{each}__{key}" for each in rounds for key in (*TEXT_FIELDS, "rules", "findings")]
         return self.select_related("actor", *rounds).defer(*prose)
+
+    def latest_comments(self, most: int) -> list[Comment]:
+        """Return the comments of the latest of these events, oldest first."""
+        # Not `event__in`: with stale statistics, PostgreSQL runs that subquery again for each row.
+        latest = self.select_related("comment").reverse()[:most]
+        return [event.comment for event in latest if event.comment][::-1]
 
 
 class Event(models.Model):

@@ -1,6 +1,7 @@
 from collections.abc import Callable
 
 from django.db import models
+from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -78,10 +79,14 @@ class Round(TemplateFields):
     def experts_remarks(self) -> list[Comment]:
         """Return the latest open threads that experts began on fields by now, oldest first."""
         starts = self.request.events.filter(
-            STARTS_THREAD, by_expert(), ~is_resolved(), round__number__lte=self.number
+            STARTS_THREAD,
+            by_expert(),
+            ~is_resolved(),
+            ~Q(comment__fields=[]),
+            comment__withheld=False,
+            round__number__lte=self.number,
         )
-        remarks = Comment.objects.filter(event__in=starts, withheld=False).exclude(fields=[])
-        return list(remarks.reverse()[:MOST_REMARKS])[::-1]
+        return starts.latest_comments(MOST_REMARKS)
 
     def fields_needing_work(self, is_met: Callable[[Comment], bool] = lambda _: False) -> list[str]:
         """Return the fields of the open threads that experts began on this very round."""

@@ -66,5 +66,4 @@ def _asked(request: Request, numbers: range) -> list[Comment]:
         round__number__gte=numbers.start,
         round__number__lt=numbers.stop,
     )
-    latest = Comment.objects.filter(event__in=events).defer("text").reverse()[:MOST_ASKED]
-    return list(latest)[::-1]
+    return events.defer("comment__text").latest_comments(MOST_ASKED)
