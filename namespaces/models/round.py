@@ -1,7 +1,6 @@
 from collections.abc import Callable
 
 from django.db import models
-from django.db.models import Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -12,7 +11,7 @@ from .choices import Kind, Track
 from .comment import TOPICS, Comment
 from .position import Stance
 from .template_fields import TemplateFields
-from .thread import STARTS_THREAD, by_expert, is_resolved
+from .thread import is_experts_remark, is_resolved
 
 MOST_REMARKS = 50
 NARROWING = ("abnf-narrowed", "names-refused")
@@ -79,12 +78,7 @@ class Round(TemplateFields):
     def experts_remarks(self) -> list[Comment]:
         """Return the latest open threads that experts began on fields by now, oldest first."""
         starts = self.request.events.filter(
-            STARTS_THREAD,
-            by_expert(),
-            ~is_resolved(),
-            ~Q(comment__fields=[]),
-            comment__withheld=False,
-            round__number__lte=self.number,
+            is_experts_remark(), ~is_resolved(), round__number__lte=self.number
         )
         return starts.latest_comments(MOST_REMARKS)
 

@@ -33,6 +33,11 @@ def by_expert() -> Q:
     return Q(actor__in=Account.objects.experts()) & ~by_author()
 
 
+def is_experts_remark() -> Q:
+    """Return a filter for the starts of experts' threads on fields, unless they are withheld."""
+    return STARTS_THREAD & by_expert() & ~Q(comment__fields=[]) & Q(comment__withheld=False)
+
+
 def is_resolved(by: Q | None = None) -> Exists:
     """Return whether the thread that an event starts is resolved: by anyone, or `by` these."""
     reopened = Event.objects.filter(

@@ -7,7 +7,7 @@ from django.db.models import Exists, OuterRef, Q
 
 from namespaces.models import Action, Comment, Draft, Event, Request, Round
 from namespaces.models.comment import TOPICS
-from namespaces.models.thread import STARTS_THREAD, by_expert, is_resolved
+from namespaces.models.thread import by_expert, is_experts_remark, is_resolved
 
 from .quotations import folded, folded_topic, has_wording
 
@@ -56,12 +56,9 @@ def _asked(request: Request, numbers: range) -> list[Comment]:
     """Return the suggestions, the objections, and all remarks on a round that was sent back."""
     sent_back = Event.objects.filter(round=OuterRef("round"), action=Action.REQUEST_CHANGES)
     events = request.events.filter(
-        STARTS_THREAD,
-        by_expert(),
+        is_experts_remark(),
         Q(action__in=(Action.SUGGEST, Action.OBJECT)) | Exists(sent_back),
         ~is_resolved(by_expert()),
-        ~Q(comment__fields=[]),
-        comment__withheld=False,
         round__withheld=False,  # "Unchanged" would tell what it said.
         round__number__gte=numbers.start,
         round__number__lt=numbers.stop,
