@@ -2,19 +2,18 @@
 
 A shortcut calls the function that the view calls. It writes no header of its own: the first such
 request to each host goes through Django, and later replies repeat the headers that Django gave.
-Whatever is unusual, or fails, goes through Django too.
+Whatever is unusual, or fails, goes through Django too. A shortcut leaves its database connection
+open for the next, and `thread_connections` closes it in the end.
 """
 
 import re
-import threading
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from hashlib import md5
 from typing import NamedTuple
 from urllib.parse import unquote_plus
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from django.db import DatabaseError, InterfaceError, connection, connections
+from django.db import connection
 from django.urls import reverse
 
 from namespaces.api.check_replies import single_reply
@@ -59,22 +58,6 @@ def _locate(query: str) -> ShortReply | None:
     return ShortReply([("Location", address)]) if address and address.isascii() else None
 
 
-class KeptConnection:
-    """Gives a thread's connection back to the pool when the thread ends.
-
-    The server ends threads that are idle. Until then a thread keeps its connection from one
-    shortcut to the next, since taking one from the pool costs more than the query.
-    """
-
-    def __init__(self) -> None:
-        self.database = connections["default"]
-
-    def __del__(self) -> None:
-        # At exit it is another thread that clears this away.
-        with suppress(DatabaseError, InterfaceError):
-            self.database.close()
-
-
 class Shortcuts:
     def __init__(self, application: WSGIApplication) -> None:
         self.application = application
@@ -82,7 +65,6 @@ class Shortcuts:
             reverse("api:urn-check"): _check,
             reverse("uri-res", args=["N2L"]): _locate,
         }
-        self.thread = threading.local()
         self.patterns: dict[tuple[object, ...], tuple[str, Headers]] = {}
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
@@ -110,8 +92,6 @@ class Shortcuts:
         is_plain = environ["REQUEST_METHOD"] == "GET" and "HTTP_HOST" in environ
         if not is_plain or any(map(environ.get, UNUSUAL)):
             return None
-        if not hasattr(self.thread, "connection"):
-            self.thread.connection = KeptConnection()
         try:
             return route(environ.get("QUERY_STRING", ""))
         except database_outage.ERRORS:

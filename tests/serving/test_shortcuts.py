@@ -70,8 +70,7 @@ class Site:
 
 
 @pytest.fixture
-def names(lasting_connection, monkeypatch):
-    monkeypatch.setattr("registry.serving.shortcuts.KeptConnection", object)
+def names(lasting_connection):
     make_branch("urn:example:")
     record(
         "urn:example:a",
