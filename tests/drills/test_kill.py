@@ -3,6 +3,9 @@ import random
 import signal
 import time
 
+import pytest
+
+from tests.harness.instance import Instance
 from tests.harness.waiting import eventually
 
 from .installations import ROUNDS, both_databases, installation, needs_postgresql
@@ -55,6 +58,15 @@ def test_killing_postgresql(tmp_path):
 
 def test_a_killed_worker_is_replaced(instance):
     (worker,) = instance.start().workers()
-    os.kill(worker, signal.SIGKILL)
+    instance.kill_worker(worker)
     eventually(lambda: instance.workers() not in ([], [worker]) and instance.answers())
     assert len(instance.api("nids/")) == 106
+
+
+def test_a_worker_that_exits_unasked_fails_its_test(tmp_path):
+    instance = Instance(tmp_path).start()
+    (worker,) = instance.workers()
+    os.kill(worker, signal.SIGSEGV)
+    eventually(lambda: instance.workers() not in ([], [worker]))
+    with pytest.raises(AssertionError, match="exited unasked"):
+        instance.stop()

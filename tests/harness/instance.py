@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import signal
 import subprocess
 import sys
 import textwrap
@@ -26,11 +27,13 @@ class Instance:
         self.url = f"http://127.0.0.1:{self.port}"
         self.log = self.folder / f"serve-{self.port}.log"
         self.process = None
+        self.killed_workers = 0
         self.env = {
             **{key: value for key, value in os.environ.items() if "URN_REGISTRY" not in key},
             "URN_REGISTRY_DATA": str(self.folder / "data"),
             "URN_REGISTRY_THROTTLE": "off",
             "PYTHONDONTWRITEBYTECODE": "",  # Otherwise each process compiles the project anew.
+            "PYTHONFAULTHANDLER": "1",  # A crash leaves its traceback in the log.
             "DATABASE_URL": database_url,
             "EMAIL_URL": "",
             **settings,
@@ -80,6 +83,8 @@ class Instance:
         return output
 
     def launch(self, command="serve", workers=1, prefix=()):
+        self._require_no_crash()
+        self.killed_workers = 0
         arguments = [command, "--port", str(self.port), "--workers", str(workers)]
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
@@ -99,6 +104,18 @@ class Instance:
         if self.process and self.process.poll() is None:
             self.process.terminate()
             self.process.wait(30)
+        self._require_no_crash()
+
+    def kill_worker(self, pid):
+        """End a worker on purpose. Any other end of one fails the test."""
+        self.killed_workers += 1
+        os.kill(pid, signal.SIGKILL)
+
+    def _require_no_crash(self):
+        """The server replaces a worker that has crashed, so only its log tells of it."""
+        if self.process:
+            exits = self.output.count("Unexpected exit from worker")
+            assert exits <= self.killed_workers, f"A worker exited unasked:\n{self.output[-5000:]}"
 
     def answers(self):
         with suppress(OSError), OPENER.open(f"{self.url}/healthz", timeout=60):
