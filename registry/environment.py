@@ -15,6 +15,9 @@ from django.core.validators import validate_email
 
 from .postgresql.watched_connection import WatchedConnection
 
+# How long PostgreSQL's pool keeps a connection that it has not needed.
+IDLE_CONNECTION_SECONDS = 30
+
 
 def text(name: str, default: str = "") -> str:
     value = os.environ.get(name, "").strip() or default
@@ -109,7 +112,8 @@ def database(folder: Path) -> dict[str, Any]:
         # Short waits: a database that is away gives a prompt 503, and its return is soon seen.
         pool = {"min_size": 1, "max_size": 10, "timeout": 3, "reconnect_timeout": 2}
         options = {
-            "pool": pool | {"connection_class": WatchedConnection},
+            "pool": pool
+            | {"connection_class": WatchedConnection, "max_idle": IDLE_CONNECTION_SECONDS},
             "connect_timeout": 3,
             **config.get("OPTIONS", {}),
         }

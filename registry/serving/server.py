@@ -24,6 +24,7 @@ from . import uploads
 
 # One is left for reads whatever uploads do. Each slows cached reads: 8 cost a tenth more than 4.
 THREADS = uploads.MOST_AT_ONCE + 1
+IDLE_THREAD_SECONDS = 30
 # As long as SQLite waits for its lock.
 STATEMENT_SECONDS = 30
 M_MMAP_THRESHOLD, M_ARENA_MAX = -3, -8  # from <malloc.h>
@@ -71,6 +72,7 @@ def run(host: str, port: int, workers: int, on_ready: Callable[[], None]) -> Non
         websockets=False,
         workers=workers,
         blocking_threads=THREADS,
+        blocking_threads_idle_timeout=IDLE_THREAD_SECONDS,
         backpressure=1024,
         respawn_failed_workers=True,
         respawn_interval=0.1,
