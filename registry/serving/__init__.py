@@ -2,6 +2,5 @@
 
 `server` starts the workers. In each, a request passes `access_log`, `shortcuts`, `read_cache`,
 `uploads` and `lanes` before it reaches Django; `whole_replies` collects a reply for them.
-`background_jobs` delivers mail and reminders, and runs `thread_connections`. `health` answers
-/healthz.
+`background_jobs` delivers mail and reminders, and `health` answers /healthz.
 """

@@ -8,25 +8,19 @@ import time
 from collections.abc import Callable
 
 from django.db import close_old_connections
-from django.db.backends.signals import connection_created
 
 from namespaces.names.confirmations import remind_branches
 from namespaces.workflow import remind_overdue
 from registry.outbox.delivery import deliver_due
 
-from .thread_connections import close_abandoned, note_thread
-
 logger = logging.getLogger(__name__)
 
 MAIL_SECONDS = 0.5
 REMINDER_SECONDS = 60
-CLEARING_SECONDS = 0.5
 
 
 def start(parent: int) -> None:
-    connection_created.connect(note_thread)
     for target, args in (
-        (_repeat, [close_abandoned, CLEARING_SECONDS]),
         (_repeat, [deliver_due, MAIL_SECONDS]),
         (_repeat, [remind_overdue, REMINDER_SECONDS]),
         (_repeat, [remind_branches, 60 * REMINDER_SECONDS]),

@@ -14,6 +14,7 @@ from urllib.parse import unquote_plus
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.db import connection
+from django.db.backends.signals import connection_created
 from django.urls import reverse
 
 from namespaces.api.check_replies import single_reply
@@ -23,6 +24,7 @@ from namespaces.names.resolution import resolve_name
 from namespaces.urn import limits
 from registry.http import database_outage
 
+from .thread_connections import close_abandoned
 from .whole_replies import whole_reply
 
 Headers = list[tuple[str, str]]
@@ -66,6 +68,7 @@ class Shortcuts:
             reverse("uri-res", args=["N2L"]): _locate,
         }
         self.patterns: dict[tuple[object, ...], tuple[str, Headers]] = {}
+        connection_created.connect(close_abandoned)
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         route = self.routes.get(environ["PATH_INFO"])

@@ -2,7 +2,8 @@
 
 A thread keeps its connection from one shortcut to the next, since taking one from the pool costs
 more than the query. granian ends an idle thread without notice. Nothing may run as it does so:
-closing SQLite from a destructor at that moment crashes the worker. So another thread clears up.
+closing SQLite from a destructor at that moment crashes the worker. So the next thread that
+connects clears up.
 """
 
 import threading
@@ -20,18 +21,13 @@ _thread = threading.local()
 _holders: dict[BaseDatabaseWrapper, weakref.ref[_SignOfLife]] = {}
 
 
-def note_thread(connection: BaseDatabaseWrapper, **signal: Any) -> None:
-    """Remember that the present thread has opened a connection. It receives connection_created."""
+def close_abandoned(connection: BaseDatabaseWrapper, **signal: Any) -> None:
+    """Receive connection_created: note this thread's connection, and close those of ended ones."""
     if not hasattr(_thread, "sign_of_life"):
         _thread.sign_of_life = _SignOfLife()
     _holders[connection] = weakref.ref(_thread.sign_of_life)
-
-
-def close_abandoned() -> int:
-    """Close each connection whose thread has ended, and return how many there were."""
-    abandoned = [each for each, sign_of_life in _holders.copy().items() if sign_of_life() is None]
-    for connection in abandoned:
-        del _holders[connection]
-        connection.inc_thread_sharing()
-        connection.close()
-    return len(abandoned)
+    for other, sign_of_life in _holders.copy().items():
+        # Of two threads that find it, only one takes it from the dictionary.
+        if sign_of_life() is None and _holders.pop(other, None):
+            other.inc_thread_sharing()
+            other.close()

@@ -7,7 +7,7 @@ import requests
 from tests.harness.instance import MANAGE, ROOT
 from tests.harness.waiting import eventually
 
-from .installations import ROUNDS, both_databases, installation, needs_postgresql
+from .installations import ROUNDS, both_databases, installation
 from .programs import exported
 from .test_races import at_once
 
@@ -128,20 +128,3 @@ def test_a_change_shows_on_every_worker(database, tmp_path):
         assert answers() == {(303, "https://example.org/new")}
         instance.script('record("urn:example:a", update=True, state="withdrawn", reason="Lost.")')
         assert answers() == {(410, None)}
-
-
-@needs_postgresql
-def test_threads_that_end_leave_the_pool_whole(tmp_path):
-    with installation("postgresql", tmp_path) as (instance, _):
-        statuses = instance.script("""
-            import threading
-            from django.test import RequestFactory
-            from registry.wsgi import application
-            make_branch("urn:example:"), record("urn:example:a")
-            request = RequestFactory(HTTP_HOST="localhost").get("/uri-res/N2L?urn:example:a")
-            for _ in range(15):  # more than the pool holds
-                arguments = dict(request.environ), lambda status, headers: print(status[:3])
-                thread = threading.Thread(target=application, args=arguments)
-                thread.start(), thread.join()
-        """)
-        assert statuses.split() == ["303"] * 15

@@ -3,23 +3,22 @@ def test_a_connection_is_closed_once_its_thread_has_ended(instance):
     instance.script("""
         import threading
         from django.db import connections
-        from django.db.backends.signals import connection_created
-        from registry.serving.thread_connections import close_abandoned, note_thread
+        from django.test import RequestFactory
+        from registry.wsgi import application
 
-        def read_and_wait():
-            assert Namespace.objects.count() == 106
-            used.append(connections["default"])
-            has_read.set()
-            may_end.wait()
+        make_branch("urn:example:"), record("urn:example:a")
+        request = RequestFactory(HTTP_HOST="localhost").get("/uri-res/N2L?urn:example:a")
+        statuses, kept = [], []
 
-        connection_created.connect(note_thread)
-        for _ in range(12):
-            used, has_read, may_end = [], threading.Event(), threading.Event()
-            thread = threading.Thread(target=read_and_wait, daemon=True)
-            thread.start()
-            assert has_read.wait(30)
-            assert close_abandoned() == 0 and used[0].connection is not None
-            may_end.set()
-            thread.join()
-            assert close_abandoned() == 1 and used[0].connection is None
+        def resolve():
+            for _ in range(2):  # The first of all goes through Django.
+                application(dict(request.environ), lambda status, _: statuses.append(status[:3]))
+            kept.append(connections["default"])
+
+        for _ in range(15):
+            thread = threading.Thread(target=resolve)
+            thread.start(), thread.join()
+        assert statuses == ["303"] * 30
+        assert [each.connection is None for each in kept] == [True] * 14 + [False]
+        assert connections["default"].connection is not None  # Its thread lives.
     """)
