@@ -6,11 +6,11 @@ from itertools import accumulate
 from django.db import connection
 from django.db.models import OuterRef, Subquery
 
-from namespaces.grammar import Rules
 from namespaces.locks import registry_lock
 from namespaces.models import Change, Event, Namespace, Request, Revision, Round
 from namespaces.workflow.versions import index_words
 from registry.accounts.models import Account
+from urnkit.grammar import Rules
 
 VERSIONS = 5
 FIELDS = ("registrant", "purpose", "syntax", "assignment", "security_and_privacy", "resolution")

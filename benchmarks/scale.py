@@ -5,9 +5,9 @@ import statistics
 import time
 from collections.abc import Sequence
 
-from namespaces.grammar.builtin.loader import builtin_rules
 from tests.harness.instance import Instance
 from tests.harness.waiting import eventually
+from urnkit.grammar.builtin.loader import builtin_rules
 
 from .load import SERVER_CORE, fetch
 from .report import Table, verdict

@@ -73,7 +73,7 @@ def measure(instances: dict[str, Instance], folder: Path, seconds: int) -> None:
             f"{factor} × ({factor * reference:,.0f})",
             verdict(min(ours) > factor * reference),
         )
-    parses = _parse_rate(sys.executable, "from namespaces.urn import parse")
+    parses = _parse_rate(sys.executable, "from urnkit.urn import parse")
     theirs = _parse_rate(peers.PYTHON, "from urnparse import URN8141; parse = URN8141.from_string")
     table.row(
         "parses in process",

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from namespaces.grammar import Rules
-from namespaces.grammar.abnf.parse_rules import read_abnf
+from urnkit.grammar import Rules
+from urnkit.grammar.abnf.parse_rules import read_abnf
 
 from .refusals import Refused
 

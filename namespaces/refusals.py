@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from namespaces.urn import Finding
+from urnkit.urn import Finding
 
 
 class Refused(Exception):

@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 
 import django_stubs_ext
 
-from namespaces.urn import limits
+from urnkit.urn import limits
 
 from . import environment as env
 

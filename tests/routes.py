@@ -6,7 +6,6 @@ from namespaces import workflow
 from namespaces.models import Comment, Event, Namespace, Post, Stance
 from namespaces.names.branch_requests import ask_for_branch
 from namespaces.names.tokens import make_token
-from namespaces.registration import Template
 from namespaces.web.names.urls import branch_forms, name_forms
 from namespaces.workflow.versions import publish
 from registry.outbox.models import Message
@@ -20,6 +19,7 @@ from tests.factories import (
     revision_of,
     submitted,
 )
+from urnkit.registration import Template
 
 RESERVED = "urn:herbarium:1999"
 QUERIES = {

@@ -5,7 +5,7 @@ from django import forms
 from namespaces.models import Namespace, Status
 from namespaces.models.comment import TOPICS
 from namespaces.presenting.forms import NoteForm, ProseField
-from namespaces.urn import limits
+from urnkit.urn import limits
 
 
 def reason() -> ProseField:

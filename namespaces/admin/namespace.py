@@ -10,9 +10,9 @@ from django.urls import URLPattern, path
 from namespaces import workflow
 from namespaces.models import Namespace
 from namespaces.presenting.maintainer_forms import change_maintainers
-from namespaces.registration import clean_text
 from namespaces.workflow.redaction import Place, why_nothing_changes
 from registry.accounts.current_user import signed_in
+from urnkit.registration import clean_text
 
 from .base import RecordAdmin
 from .forms import RedactForm, StatusForm

@@ -7,7 +7,7 @@ from typing import Any
 from rest_framework import parsers
 from rest_framework.exceptions import ParseError
 
-from namespaces.urn import limits
+from urnkit.urn import limits
 
 
 class UrnLinesParser(parsers.BaseParser):

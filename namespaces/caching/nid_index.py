@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from namespaces.grammar import Entry, Resolver
 from namespaces.models import Branch, Name, Namespace
 from namespaces.models.key_field import end_of
 from namespaces.models.namespace import rules_in_force
-from namespaces.urn import NidSet
-from namespaces.urn.prefix_map import PrefixMap
+from urnkit.grammar import Entry, Resolver
+from urnkit.urn import NidSet
+from urnkit.urn.prefix_map import PrefixMap
 
 from . import invalidation
 

@@ -1,30 +1,18 @@
-"""The NIDs that IANA had registered when this release was made."""
+"""The built-in NIDs, as rows of this registry."""
 
-import tomllib
-from functools import cache
-from importlib.resources import files
 from typing import Any
 
 from namespaces.models import Kind, Namespace
-from namespaces.urn import informal_number
 from namespaces.workflow.builtin_nids import DESCRIPTIVE, enter_builtin_namespaces
+from urnkit.nids import description_of, iana_facts
+from urnkit.urn import informal_number
 
 IANA = "https://www.iana.org/assignments"
 RFC_EDITOR = "https://www.rfc-editor.org"
 
 
 def builtin_namespaces() -> list[Namespace]:
-    return [_namespace(nid, facts) for nid, facts in _table("nids.toml").items()]
-
-
-def leaves_names_open(nid: str) -> bool:
-    """Return whether the specification of one of IANA's namespaces gives its names no structure."""
-    return bool(_table("descriptions.toml").get(nid, {}).get("open"))
-
-
-@cache
-def _table(name: str) -> dict[str, Any]:
-    return tomllib.loads(files(__package__).joinpath(name).read_text("utf-8"))
+    return [_namespace(nid, facts) for nid, facts in iana_facts().items()]
 
 
 def load_builtin_nids() -> None:
@@ -46,7 +34,7 @@ def _namespace(nid: str, facts: dict[str, Any]) -> Namespace:
     references += [erratum_reference(number) for number in facts.get("errata", [])]
     if "url" in facts:
         references.append({"label": facts["label"], "url": facts["url"]})
-    described = _table("descriptions.toml").get(nid, {})
+    described = description_of(nid)
     return Namespace(
         **{key: described.get(key, "") for key in DESCRIPTIVE},
         nid=nid,

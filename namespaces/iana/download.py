@@ -8,7 +8,7 @@ from urllib.error import HTTPError
 from urllib.parse import urlsplit
 from urllib.request import HTTPRedirectHandler, Request, build_opener
 
-from namespaces.urn import limits
+from urnkit.urn import limits
 
 from .builtin_nids import RFC_EDITOR
 from .errors import ImportRefused, Unavailable

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from namespaces.urn import limits
+from urnkit.urn import limits
 
 from .errors import ImportRefused, Unavailable
 from .paths import INDEX_NAME, INDEX_PATH

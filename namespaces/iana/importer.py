@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from typing import Protocol
 
 from namespaces.models import Kind
-from namespaces.registration import Reading, UnreadableDocument, read_document
 from namespaces.workflow.iana_import import ImportEntry, Outcome, Result, Text, import_entries
+from urnkit.registration import Reading, UnreadableDocument, read_document
 
 from .builtin_nids import builtin_namespaces
 from .errors import Unavailable

@@ -11,9 +11,9 @@ from defusedxml.ElementTree import fromstring
 
 from namespaces.models import Kind
 from namespaces.models.namespace import has_local_mark
-from namespaces.registration import one_line
-from namespaces.urn import informal_number, is_nid
 from namespaces.workflow.iana_import import Listing
+from urnkit.registration import one_line
+from urnkit.urn import informal_number, is_nid
 
 from .builtin_nids import IANA, RFC_EDITOR, erratum_reference, rfc_reference
 from .errors import ImportRefused

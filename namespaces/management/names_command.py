@@ -5,8 +5,8 @@ from typing import Any
 from django.core.management import CommandError
 
 from namespaces.refusals import Refused
-from namespaces.urn.display import printable
 from registry.accounts.models import Account
+from urnkit.urn.display import printable
 
 from .base import RegistryCommand
 

@@ -5,9 +5,9 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
-from namespaces.grammar import Resolver
-from namespaces.urn.limits import TITLE_LENGTH
 from registry.accounts.models import Account, Role
+from urnkit.grammar import Resolver
+from urnkit.urn.limits import TITLE_LENGTH
 
 from .key_field import KeyField
 

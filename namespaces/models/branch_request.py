@@ -3,7 +3,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from namespaces.urn.limits import TITLE_LENGTH
+from urnkit.urn.limits import TITLE_LENGTH
 
 
 class BranchRequest(models.Model):

@@ -2,7 +2,7 @@ from django.conf import settings
 from django.db import models
 from django.urls import reverse
 
-from namespaces.registration import LABELS, TEXT_FIELDS
+from urnkit.registration import LABELS, TEXT_FIELDS
 
 # What a comment can be about.
 TOPICS = {key: LABELS[key] for key in ("nid", *TEXT_FIELDS)} | {"rules": "Machine-readable rules"}

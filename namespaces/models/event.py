@@ -4,7 +4,7 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
-from namespaces.registration import TEXT_FIELDS
+from urnkit.registration import TEXT_FIELDS
 
 from .comment import Comment
 

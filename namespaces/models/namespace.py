@@ -6,9 +6,9 @@ from django.db.models import Case, OuterRef, Q, Subquery, When
 from django.db.models.functions import Lower
 from django.urls import reverse
 
-from namespaces.grammar import Rules, builtin_rules
-from namespaces.urn import is_nid
-from namespaces.urn.limits import TITLE_LENGTH
+from urnkit.grammar import Rules, builtin_rules
+from urnkit.urn import is_nid
+from urnkit.urn.limits import TITLE_LENGTH
 
 from .choices import Kind, Origin, Status
 from .revision import Revision

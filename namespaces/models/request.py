@@ -7,8 +7,8 @@ from django.db.models import Exists, OuterRef, Q, Subquery
 from django.urls import reverse
 from django.utils import timezone
 
-from namespaces.urn.limits import TITLE_LENGTH
 from registry.accounts.models import Account
+from urnkit.urn.limits import TITLE_LENGTH
 
 from .choices import OPEN_STATES, Kind, State, Track
 from .event import Action, Event

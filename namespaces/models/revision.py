@@ -5,7 +5,7 @@ from django.db.models import Exists, OuterRef
 from django.urls import reverse
 from django.utils import timezone
 
-from namespaces.registration import TEXT_FIELDS, Template
+from urnkit.registration import TEXT_FIELDS, Template
 
 from .template_fields import TemplateFields
 

@@ -4,8 +4,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-from namespaces.grammar import Rules
-from namespaces.registration import PLACEHOLDER_NID, Template
+from urnkit.grammar import Rules
+from urnkit.registration import PLACEHOLDER_NID, Template
 
 from .choices import Kind, Track
 from .comment import TOPICS, Comment

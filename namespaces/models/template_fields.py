@@ -1,7 +1,7 @@
 from django.db import models
 
-from namespaces.registration import TEXT_FIELDS
-from namespaces.urn.limits import TITLE_LENGTH
+from urnkit.registration import TEXT_FIELDS
+from urnkit.urn.limits import TITLE_LENGTH
 
 
 class TemplateFields(models.Model):

@@ -6,10 +6,10 @@ from typing import Any
 from django.db.models import Q
 from django.utils import timezone
 
-from namespaces.grammar import check_rules
 from namespaces.models import Branch, HistoryAction
 from namespaces.refusals import Refused
-from namespaces.urn import limits
+from urnkit.grammar import check_rules
+from urnkit.urn import limits
 
 from .history import apply_changes, entry_for
 from .keepers import Writer

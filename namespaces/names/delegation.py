@@ -7,9 +7,9 @@ from django.utils import timezone
 
 from namespaces.models import Branch, HistoryAction, Name, Namespace
 from namespaces.refusals import Conflict, NotAllowed, Refused
-from namespaces.urn import limits
 from registry.accounts.models import Account
 from registry.outbox.compose import write_to
+from urnkit.urn import limits
 
 from .branch_upkeep import check_settings
 from .history import entry_for, require_reason

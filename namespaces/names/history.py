@@ -6,8 +6,8 @@ from typing import Any
 
 from namespaces.models import Branch, HistoryAction, HistoryEntry, Name
 from namespaces.refusals import NoteNeeded, Refused
-from namespaces.registration import one_line
-from namespaces.urn import limits
+from urnkit.registration import one_line
+from urnkit.urn import limits
 
 from .keepers import Writer
 

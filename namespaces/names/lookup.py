@@ -9,10 +9,10 @@ from django.db.models import Q
 
 from namespaces.caching import nid_index
 from namespaces.caching.nid_index import Index
-from namespaces.grammar import check_urn
 from namespaces.models import Branch, Name
 from namespaces.models.raw_sql import select_rows
-from namespaces.urn.prefix_map import PrefixMap
+from urnkit.grammar import check_urn
+from urnkit.urn.prefix_map import PrefixMap
 
 from .prefixes import SEPARATORS, BadPrefix, read_prefix, split_prefix
 from .scope import matcher_of

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from namespaces.grammar.automata.budget import Budget, TooComplex
-from namespaces.grammar.lint.sample_names import draws
-from namespaces.grammar.matching.matcher import Matcher
-from namespaces.urn import URNSyntaxError, parse
+from urnkit.grammar.automata.budget import Budget, TooComplex
+from urnkit.grammar.lint.sample_names import draws
+from urnkit.grammar.matching.matcher import Matcher
+from urnkit.urn import URNSyntaxError, parse
 
 # Names of one shape fare alike, so only the first of each gets every spelling.
 MOST_SHAPES = 300

@@ -8,13 +8,13 @@ from itertools import islice, takewhile
 from random import Random
 from typing import NamedTuple
 
-from namespaces.grammar.automata import alphabet
-from namespaces.grammar.automata.automaton import Automaton, State
-from namespaces.grammar.automata.budget import Budget, TooComplex
-from namespaces.grammar.lint.sample_names import well_formed
-from namespaces.grammar.matching.matcher import Matcher
 from namespaces.refusals import Refused
-from namespaces.urn import URNSyntaxError, is_nid, limits, parse
+from urnkit.grammar.automata import alphabet
+from urnkit.grammar.automata.automaton import Automaton, State
+from urnkit.grammar.automata.budget import Budget, TooComplex
+from urnkit.grammar.lint.sample_names import well_formed
+from urnkit.grammar.matching.matcher import Matcher
+from urnkit.urn import URNSyntaxError, is_nid, limits, parse
 
 SEPARATORS = ":-./"
 _ATTEMPTS = 3_000  # enough that some pass a date and two check digits

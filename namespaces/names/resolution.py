@@ -8,11 +8,11 @@ from urllib.parse import urlsplit
 from django.conf import settings
 
 from namespaces.caching.nid_index import Index
-from namespaces.grammar import SERVICES, Entry, Resolution, Resolver, Rules, Unresolvable, resolve
-from namespaces.grammar.verdicts.check_urn import parse_within_limit
-from namespaces.grammar.verdicts.resolution import with_components
 from namespaces.models.name import page_of_name
-from namespaces.urn import URNSyntaxError
+from urnkit.grammar import SERVICES, Entry, Resolution, Resolver, Rules, Unresolvable, resolve
+from urnkit.grammar.verdicts.check_urn import parse_within_limit
+from urnkit.grammar.verdicts.resolution import with_components
+from urnkit.urn import URNSyntaxError
 
 from .lookup import public_records
 

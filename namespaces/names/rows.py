@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 from django.utils import timezone
 from django.utils.encoding import iri_to_uri
 
-from namespaces.grammar.matching.matcher import Matcher
 from namespaces.models import NameState
 from namespaces.refusals import Refused
-from namespaces.registration import one_line
-from namespaces.registration.reading.dates import DateError, read_date
-from namespaces.registration.template.text import quote_excerpt
-from namespaces.urn import URNSyntaxError, limits, parse
+from urnkit.grammar.matching.matcher import Matcher
+from urnkit.registration import one_line
+from urnkit.registration.reading.dates import DateError, read_date
+from urnkit.registration.template.text import quote_excerpt
+from urnkit.urn import URNSyntaxError, limits, parse
 
 _STATES = NameState.values
 _WEB_ADDRESS = re.compile(

@@ -7,14 +7,14 @@ from itertools import islice
 
 from django.db import connection
 
-from namespaces.grammar import Rules
-from namespaces.grammar.matching.matcher import Matcher
 from namespaces.models import Branch, HistoryAction, Name, Namespace, Token
 from namespaces.models.key_field import end_of
-from namespaces.urn import Finding
-from namespaces.urn.prefix_map import PrefixMap
 from registry.accounts.models import Account, Role
 from registry.outbox.compose import write_to
+from urnkit.grammar import Rules
+from urnkit.grammar.matching.matcher import Matcher
+from urnkit.urn import Finding
+from urnkit.urn.prefix_map import PrefixMap
 
 from .history import apply_changes, entry_for
 from .keepers import OPERATOR

@@ -4,12 +4,12 @@ import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from namespaces.grammar import Entry, Rules
-from namespaces.grammar.matching.matcher import Matcher
 from namespaces.locks import names_lock, registry_lock
 from namespaces.models import Branch, Namespace
 from namespaces.refusals import Refused
-from namespaces.urn.prefix_map import PrefixMap
+from urnkit.grammar import Entry, Rules
+from urnkit.grammar.matching.matcher import Matcher
+from urnkit.urn.prefix_map import PrefixMap
 
 
 def matcher_of(nid: str, rules: Rules | None) -> Matcher:

@@ -5,7 +5,7 @@ from django.utils import timezone
 from namespaces.models import Branch, HistoryAction, HistoryEntry, Name
 from namespaces.passages import Passage, read_passage
 from namespaces.refusals import Refused
-from namespaces.urn import limits
+from urnkit.urn import limits
 
 from .history import entry_for, require_reason
 from .keepers import Writer

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from namespaces.locks import names_lock
 from namespaces.models import Branch, Name, NameState
 from namespaces.refusals import Refused
-from namespaces.urn import limits
+from urnkit.urn import limits
 
 from .keepers import Writer
 from .lookup import recorded

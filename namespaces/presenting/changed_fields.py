@@ -4,10 +4,10 @@ import re
 from typing import NamedTuple
 
 from namespaces.caching.computed_once import computed_once
-from namespaces.grammar import RULE_LABELS, Rules, rules_as_typed
 from namespaces.models import Draft, Revision, Round, Track
-from namespaces.registration import LABELS, diff_words
 from namespaces.workflow.findings import draft_rules, draft_template
+from urnkit.grammar import RULE_LABELS, Rules, rules_as_typed
+from urnkit.registration import LABELS, diff_words
 
 CONTEXT_WORDS = 20
 CHANGED_WORDS = 500

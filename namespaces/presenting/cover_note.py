@@ -3,7 +3,7 @@
 from django.http import HttpRequest
 
 from namespaces.models import Request
-from namespaces.urn import limits
+from urnkit.urn import limits
 
 KEY = "cover_notes"
 

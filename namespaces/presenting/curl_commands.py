@@ -6,8 +6,8 @@ from django.conf import settings
 from django.urls import reverse
 
 from namespaces.caching import nid_index
-from namespaces.grammar import Unresolvable, resolve
 from namespaces.models import Namespace
+from urnkit.grammar import Unresolvable, resolve
 
 
 def curl_for_namespace(namespace: Namespace, example: str) -> list[tuple[str, str]]:

@@ -5,8 +5,8 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from namespaces.registration import clean_text, one_line
-from namespaces.urn import limits
+from urnkit.registration import clean_text, one_line
+from urnkit.urn import limits
 
 
 class ProseField(forms.CharField):

@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import QuerySet, TextField
 from django.db.models.functions import Cast, Coalesce, Length
 
-from namespaces.registration import TEXT_FIELDS
+from urnkit.registration import TEXT_FIELDS
 
 ROW_OVERHEAD = 1_000  # characters, for all of a row but its text
 

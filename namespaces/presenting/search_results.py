@@ -9,7 +9,7 @@ from rapidfuzz.distance import OSA
 
 from namespaces.models import Namespace
 from namespaces.models.search import SHORTEST_PREFIX, words_of
-from namespaces.registration import LABELS
+from urnkit.registration import LABELS
 
 MARGIN = 70  # characters on each side of a match
 MOST_SEARCHED = 20_000  # characters of a template

@@ -14,7 +14,14 @@ from django.utils.safestring import SafeString
 from django.utils.timesince import timesince
 
 from namespaces.caching import nid_index
-from namespaces.grammar import (
+from namespaces.models import Branch, Comment, Markup, Namespace, Request
+from namespaces.models.name import page_of_name
+from namespaces.names.resolution import resolve_name
+from namespaces.workflow import asked_but_unchanged
+from namespaces.workflow.review_queue import requests_waiting_for
+from registry.accounts.models import Account
+from registry.outbox.models import Message
+from urnkit.grammar import (
     RULE_LABELS,
     TRANSFORMS,
     VALIDATORS,
@@ -23,15 +30,8 @@ from namespaces.grammar import (
     Unresolvable,
     rules_as_typed,
 )
-from namespaces.models import Branch, Comment, Markup, Namespace, Request
-from namespaces.models.name import page_of_name
-from namespaces.names.resolution import resolve_name
-from namespaces.registration import LABELS, Template, diff_words
-from namespaces.urn.display import printable
-from namespaces.workflow import asked_but_unchanged
-from namespaces.workflow.review_queue import requests_waiting_for
-from registry.accounts.models import Account
-from registry.outbox.models import Message
+from urnkit.registration import LABELS, Template, diff_words
+from urnkit.urn.display import printable
 
 from .cover_note import cover_note
 from .curl_commands import curl_for_namespace

@@ -7,8 +7,8 @@ from django.http import QueryDict
 
 from namespaces.models import Round
 from namespaces.models.comment import TOPICS
-from namespaces.urn import limits
 from namespaces.workflow.quotations import main_text, places_of, topic_texts
+from urnkit.urn import limits
 
 from .forms import ProseField, RemarkField
 

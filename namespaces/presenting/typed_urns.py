@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from namespaces.grammar import Entry, check_urn
-from namespaces.iana.builtin_nids import leaves_names_open
-from namespaces.urn.typed import as_urn
+from urnkit.grammar import Entry, check_urn
+from urnkit.nids import leaves_names_open
+from urnkit.urn.typed import as_urn
 
 LONGEST_BARE_IDENTIFIER = 500
 

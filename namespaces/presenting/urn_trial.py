@@ -3,8 +3,8 @@
 from contextlib import suppress
 from typing import Any
 
-from namespaces.grammar import Entry, Unresolvable, check_urn, resolve
 from namespaces.models import Round
+from urnkit.grammar import Entry, Unresolvable, check_urn, resolve
 
 
 def try_urn(shown: Round, text: str) -> dict[str, Any]:

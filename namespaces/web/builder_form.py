@@ -6,10 +6,10 @@ from typing import Any
 
 from django import forms
 
-from namespaces.grammar import Rules, builder
-from namespaces.grammar.builder import CONTENTS, SCHEMES, Design, DesignError, Part
 from namespaces.presenting.forms import ProseField
-from namespaces.urn import limits
+from urnkit.grammar import Rules, builder
+from urnkit.grammar.builder import CONTENTS, SCHEMES, Design, DesignError, Part
+from urnkit.urn import limits
 
 SYNTAX_CHOICES = [
     ("keep", "Keep my text as it is"),

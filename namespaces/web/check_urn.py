@@ -13,16 +13,16 @@ from django.template.loader import render_to_string
 from django.views.decorators.csrf import csrf_exempt
 
 from namespaces.caching import nid_index
-from namespaces.grammar import BatchTooCostly, check_urns, compare_urns
-from namespaces.grammar.verdicts.check_urn import parse_within_limit
 from namespaces.names.lookup import with_records
 from namespaces.presenting.typed_urns import with_suggestion
 from namespaces.presenting.view_shortcuts import past_the_read_cache
-from namespaces.urn import URNSyntaxError, limits
-from namespaces.urn.typed import each_line, each_name, unwrap
 from registry.http.input_limits import hands_back_oversized_input
 from registry.http.large_pages import SLOT, in_textarea
 from registry.http.throttle import Throttled, throttle, with_throttle_status
+from urnkit.grammar import BatchTooCostly, check_urns, compare_urns
+from urnkit.grammar.verdicts.check_urn import parse_within_limit
+from urnkit.urn import URNSyntaxError, limits
+from urnkit.urn.typed import each_line, each_name, unwrap
 
 # Past this, results come as a table, since a card for each would bury the failures.
 MOST_CARDS = 5

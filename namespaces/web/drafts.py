@@ -13,17 +13,17 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from namespaces import workflow
-from namespaces.grammar import ADVICE_TESTS, RULE_LABELS, TRANSFORMS, VALIDATORS, find_abnf
-from namespaces.grammar.builder import read_back
 from namespaces.models import Action, Draft, Namespace, Request, State
 from namespaces.presenting.cover_note import keep_cover_note
 from namespaces.presenting.view_shortcuts import namespace_or_404, text_file
-from namespaces.registration import TEXT_FIELDS, write_template
 from namespaces.workflow.findings import draft_findings, draft_rules, draft_template
 from namespaces.workflow.suggestions import is_worded_in
 from registry.accounts.current_user import signed_in
 from registry.http.throttle import Throttled, throttle, with_throttle_status
 from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
+from urnkit.grammar import ADVICE_TESTS, RULE_LABELS, TRANSFORMS, VALIDATORS, find_abnf
+from urnkit.grammar.builder import read_back
+from urnkit.registration import TEXT_FIELDS, write_template
 
 from .folds import open_folds
 from .forms import DocumentForm, DraftForm

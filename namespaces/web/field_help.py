@@ -1,6 +1,6 @@
 """What the form says about each field. The prose fields follow §6.4 and Appendix A."""
 
-from namespaces.registration import PLACEHOLDER_NID
+from urnkit.registration import PLACEHOLDER_NID
 
 HELP = {
     "kind": (

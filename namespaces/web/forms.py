@@ -7,15 +7,15 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from namespaces.grammar import RULE_LABELS
 from namespaces.models import Body, Draft, Kind, Origin, Status, Track
 from namespaces.models.comment import TOPICS
 from namespaces.presenting.forms import ProseField, RemarkField
 from namespaces.presenting.template_tags import cite_section
-from namespaces.registration import LABELS, TEXT_FIELDS
-from namespaces.urn import Finding, limits
-from namespaces.urn.typed import clean_nid, split_names
 from registry.accounts.models import Account
+from urnkit.grammar import RULE_LABELS
+from urnkit.registration import LABELS, TEXT_FIELDS
+from urnkit.urn import Finding, limits
+from urnkit.urn.typed import clean_nid, split_names
 
 from . import field_help
 

@@ -7,9 +7,7 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
-from namespaces.grammar import NOT_ABNF, check_rules, find_abnf, sample_names, try_examples
 from namespaces.models import Draft, Kind, Namespace, Request
-from namespaces.urn import has_errors, is_nid
 from namespaces.workflow.findings import (
     draft_findings,
     draft_rules,
@@ -19,6 +17,8 @@ from namespaces.workflow.findings import (
 )
 from registry.accounts.current_user import signed_in
 from registry.http.throttle import throttle
+from urnkit.grammar import NOT_ABNF, check_rules, find_abnf, sample_names, try_examples
+from urnkit.urn import has_errors, is_nid
 
 from .forms import DraftForm
 

@@ -6,10 +6,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from namespaces.grammar import Resolver, Rules
-from namespaces.grammar.builder import Design, Part, build
 from namespaces.presenting.view_shortcuts import text_file
-from namespaces.registration import Template, write_template
+from urnkit.grammar import Resolver, Rules
+from urnkit.grammar.builder import Design, Part, build
+from urnkit.registration import Template, write_template
 
 NID = "footbridge"
 TITLE = "Footbridges and their inspections"

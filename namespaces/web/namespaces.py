@@ -9,8 +9,6 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
-from namespaces.grammar import Entry, Rules, builtin_source, check_urn, railroad_diagrams
-from namespaces.iana.builtin_nids import leaves_names_open
 from namespaces.models import Namespace, Request, Revision
 from namespaces.presenting.branch_tree import branch_tree
 from namespaces.presenting.changed_fields import changed_fields
@@ -21,8 +19,10 @@ from namespaces.presenting.view_shortcuts import (
     text_file,
     version_or_404,
 )
-from namespaces.registration import example_urns, write_template
 from registry.accounts.current_user import signed_in
+from urnkit.grammar import Entry, Rules, builtin_source, check_urn, railroad_diagrams
+from urnkit.nids import leaves_names_open
+from urnkit.registration import example_urns, write_template
 
 MOST_EXAMPLES = 4
 MOST_EVENTS = 30

@@ -9,11 +9,11 @@ from django.views.decorators.http import require_safe
 from django.views.decorators.vary import vary_on_headers
 
 from namespaces.caching import nid_index
-from namespaces.grammar import Unresolvable, check_urn
 from namespaces.names.resolution import Answer, resolve_name
 from namespaces.presenting.view_shortcuts import past_the_read_cache
 from registry.http.error_replies import error, problem
 from registry.http.negotiation import is_browser
+from urnkit.grammar import Unresolvable, check_urn
 
 from .names.name_page import show_name
 

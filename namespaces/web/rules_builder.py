@@ -8,14 +8,14 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from namespaces import workflow
-from namespaces.grammar import Rules, builder, check_rules, rules_as_typed, try_examples
 from namespaces.models import Action, Draft, Kind
-from namespaces.registration import PLACEHOLDER_NID
-from namespaces.urn import is_nid
 from namespaces.workflow.findings import draft_rules, draft_template, previous_rules
 from registry.accounts.current_user import signed_in
 from registry.http.throttle import Throttled, throttle, with_throttle_status
 from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
+from urnkit.grammar import Rules, builder, check_rules, rules_as_typed, try_examples
+from urnkit.registration import PLACEHOLDER_NID
+from urnkit.urn import is_nid
 
 from .builder_form import BuilderForm
 from .drafts import own_draft

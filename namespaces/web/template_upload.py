@@ -6,12 +6,12 @@ from typing import Any
 
 from django.http import HttpRequest
 
-from namespaces.grammar import Rules, check_rules, find_abnf, rules_as_typed
 from namespaces.models import Draft
-from namespaces.registration import Reading, UnreadableDocument, read_document
-from namespaces.urn import Finding, has_errors
 from namespaces.workflow.findings import draft_findings, draft_rules, draft_template
 from registry.http.throttle import Throttled, throttle
+from urnkit.grammar import Rules, check_rules, find_abnf, rules_as_typed
+from urnkit.registration import Reading, UnreadableDocument, read_document
+from urnkit.urn import Finding, has_errors
 
 from .forms import DocumentForm
 

@@ -8,13 +8,13 @@ from django.contrib.sessions.models import Session
 from django.db.models import Q
 from django.utils import timezone
 
-from namespaces.grammar import Rules, rules_as_typed
 from namespaces.locks import registry_lock
 from namespaces.models import OPEN_STATES, Action, Branch, Draft, Invitation, State
 from namespaces.refusals import Refused
 from registry.accounts.models import Account, Role
 from registry.outbox.compose import write_to
 from registry.outbox.models import Message
+from urnkit.grammar import Rules, rules_as_typed
 
 from .coauthors import next_author
 from .events import record_move, record_on_namespace

@@ -5,10 +5,10 @@ import uuid
 from django.db import transaction
 from django.utils import timezone
 
-from namespaces.grammar import Rules, rules_as_typed
 from namespaces.models import Action, Draft, Namespace, Request, State
 from namespaces.refusals import NotAllowed, Refused, Stale
 from registry.accounts.models import Account
+from urnkit.grammar import Rules, rules_as_typed
 
 from .moves import is_party, require
 

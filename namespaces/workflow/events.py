@@ -7,9 +7,9 @@ from django.utils import timezone
 
 from namespaces.models import Action, Comment, Event, Markup, Namespace, Request
 from namespaces.refusals import NoteNeeded, Refused
-from namespaces.registration import clean_text
-from namespaces.urn import limits
 from registry.accounts.models import Account
+from urnkit.registration import clean_text
+from urnkit.urn import limits
 
 from .mail import announce, announce_to_maintainers
 from .moves import advance

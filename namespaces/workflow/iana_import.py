@@ -9,7 +9,7 @@ from django.db import transaction
 
 from namespaces.locks import registry_lock
 from namespaces.models import ChangeAction, Kind, Namespace, Origin, Revision
-from namespaces.registration import LABELS, Template
+from urnkit.registration import LABELS, Template
 
 from .versions import publish, record_change
 

@@ -11,10 +11,10 @@ from django.template.loader import render_to_string
 from namespaces.models import Action, Event, Namespace, Request, State
 from namespaces.models.comment import TOPICS
 from namespaces.models.thread import STARTS_THREAD, open_questions
-from namespaces.registration import write_template
 from registry.accounts.models import Account, Role
 from registry.outbox.compose import write_to
 from registry.outbox.models import Message
+from urnkit.registration import write_template
 
 from .conflicts import may_judge
 from .unchanged import asked_but_unchanged

@@ -5,7 +5,6 @@ Withheld text stays in the database, but is served to nobody.
 
 from django.db.models import Q
 
-from namespaces.grammar import Rules, rules_as_typed
 from namespaces.locks import registry_lock
 from namespaces.models import (
     Action,
@@ -20,9 +19,10 @@ from namespaces.models import (
 )
 from namespaces.passages import Passage
 from namespaces.refusals import Refused
-from namespaces.registration import one_line
-from namespaces.urn import Finding
 from registry.accounts.models import Account
+from urnkit.grammar import Rules, rules_as_typed
+from urnkit.registration import one_line
+from urnkit.urn import Finding
 
 from .events import record_move, require_note
 from .findings import draft_rules

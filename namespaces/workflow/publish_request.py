@@ -5,14 +5,14 @@ from functools import partial
 
 from django.utils import timezone
 
-from namespaces.grammar import Rules
 from namespaces.models import ChangeAction, Kind, Namespace, Origin, Request, Revision, Round
 from namespaces.names.delegation import open_root
 from namespaces.names.keepers import Writer
 from namespaces.names.rule_changes import rekey
-from namespaces.registration import Template, fill_placeholder
-from namespaces.urn import informal_nid, informal_number
-from namespaces.urn.limits import TITLE_LENGTH
+from urnkit.grammar import Rules
+from urnkit.registration import Template, fill_placeholder
+from urnkit.urn import informal_nid, informal_number
+from urnkit.urn.limits import TITLE_LENGTH
 
 from .versions import publish, record_change
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Postfix, Prefix
 
-from namespaces.grammar import RULE_LABELS, Rules, rules_as_typed
 from namespaces.models import Draft, Round
+from urnkit.grammar import RULE_LABELS, Rules, rules_as_typed
 
 CONTEXT_WORDS = 2
 _RULE_COLUMNS = [key for key in RULE_LABELS if key != "resolver_kind"]

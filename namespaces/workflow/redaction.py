@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from django.db.models import Model, Q, QuerySet
 from django.utils import timezone
 
-from namespaces.grammar import RULE_LABELS, Rules, rules_as_typed
 from namespaces.locks import registry_lock
 from namespaces.models import (
     Action,
@@ -25,10 +24,11 @@ from namespaces.models import (
 )
 from namespaces.passages import REDACTED, Passage, read_passage
 from namespaces.refusals import Refused
-from namespaces.registration import PLACEHOLDER_NID, TEXT_FIELDS, clean_text
-from namespaces.urn.limits import TITLE_LENGTH
 from registry.accounts.models import Account
 from registry.outbox.models import Message
+from urnkit.grammar import RULE_LABELS, Rules, rules_as_typed
+from urnkit.registration import PLACEHOLDER_NID, TEXT_FIELDS, clean_text
+from urnkit.urn.limits import TITLE_LENGTH
 
 from .events import record_move, record_on_namespace, require_note
 from .mail import drop_queued_mail, queued_mail_about

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from namespaces.models import Action, Comment, Request, Stance, Track
 from namespaces.models.comment import TOPICS
 from namespaces.refusals import Refused
-from namespaces.registration import clean_text
-from namespaces.urn import limits
 from registry.accounts.models import Account
+from urnkit.registration import clean_text
+from urnkit.urn import limits
 
 from .decisions import experts_reasons
 from .events import checked_note, is_repeat, record_move, require_note

@@ -5,8 +5,8 @@ from typing import Any
 
 from namespaces.models import Action, Draft, Event, Kind, Request, Round, State, Track
 from namespaces.refusals import Refused, Stale
-from namespaces.urn import has_errors
 from registry.accounts.models import Account
+from urnkit.urn import has_errors
 
 from .drafts import require_can_revise
 from .events import checked_note, record_move

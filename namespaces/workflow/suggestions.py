@@ -7,9 +7,9 @@ from typing import Any
 from namespaces.models import Action, Comment, Draft, Request
 from namespaces.models.comment import TOPICS
 from namespaces.refusals import Refused, Stale
-from namespaces.registration import clean_text, one_line
-from namespaces.urn import limits
 from registry.accounts.models import Account
+from urnkit.registration import clean_text, one_line
+from urnkit.urn import limits
 
 from .drafts import save_draft
 from .events import checked_note, is_repeat, record_move

@@ -6,7 +6,7 @@ from django.db.models import Max
 
 from namespaces.models import Change, ChangeAction, Namespace, Revision, SearchEntry
 from namespaces.models.search import words_of
-from namespaces.registration import Template
+from urnkit.registration import Template
 
 
 def publish(namespace: Namespace, template: Template, **fields: Any) -> Revision:

@@ -8,7 +8,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.http import HttpRequest, HttpResponse
 
-from namespaces.urn import limits
+from urnkit.urn import limits
 
 from .error_replies import error, too_many_requests
 from .form_bodies import URLENCODED, load_urlencoded

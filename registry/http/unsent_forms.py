@@ -9,7 +9,7 @@ from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 
-from namespaces.urn import limits
+from urnkit.urn import limits
 
 from .error_replies import error, too_many_requests
 from .input_limits import TOO_LARGE, hands_back_oversized_input

@@ -19,10 +19,10 @@ from django.urls import reverse
 
 from namespaces.api.check_replies import single_reply
 from namespaces.caching import nid_index
-from namespaces.grammar import Unresolvable
 from namespaces.names.resolution import resolve_name
-from namespaces.urn import limits
 from registry.http import database_outage
+from urnkit.grammar import Unresolvable
+from urnkit.urn import limits
 
 from .thread_connections import close_abandoned
 from .whole_replies import whole_reply

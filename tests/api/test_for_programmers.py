@@ -1,8 +1,8 @@
 import pytest
 
-from namespaces.registration import write_template
 from tests.factories import registered
 from tests.pages import html
+from urnkit.registration import write_template
 
 pytestmark = pytest.mark.django_db
 CHECK, LINT = "/api/v1/urns/check/", "/api/v1/templates/lint/"

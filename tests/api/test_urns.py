@@ -2,9 +2,9 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from namespaces.caching import invalidation
-from namespaces.grammar.verdicts import check_urn
-from namespaces.registration import Template, write_template
 from tests.factories import TEXTS, registered
+from urnkit.grammar.verdicts import check_urn
+from urnkit.registration import Template, write_template
 
 CHECK = "urns/check/"
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from django.core.management import call_command
 
 from namespaces.models import Change, Namespace, Revision
-from tests.registration.samples import SHEETS, laid_out
+from tests.urnkit.registration.samples import SHEETS, laid_out
 
 RFC = '<xref type="rfc" data="rfc99901"/>'
 

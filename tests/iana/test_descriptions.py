@@ -1,10 +1,10 @@
 import pytest
 
 from namespaces.caching import nid_index
-from namespaces.grammar import check_urn
 from namespaces.iana.builtin_nids import load_builtin_nids
 from namespaces.models import Change, Namespace
 from tests.pages import html, text
+from urnkit.grammar import check_urn
 
 from .samples import linked, record, template
 

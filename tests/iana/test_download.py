@@ -8,8 +8,8 @@ from django.core.management import CommandError
 
 from namespaces.iana import download
 from namespaces.models import Namespace
-from namespaces.urn import limits
-from tests.registration.samples import OLD_STYLE, as_rfc
+from tests.urnkit.registration.samples import OLD_STYLE, as_rfc
+from urnkit.urn import limits
 
 from .samples import RFC, everything, history, import_iana, index, linked, record, template
 

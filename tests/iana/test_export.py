@@ -11,7 +11,7 @@ from namespaces.iana.export import index_xml
 from namespaces.models import Namespace
 from tests.corpus import CORPUS, needs_corpus
 from tests.factories import registered
-from tests.registration.samples import OLD_STYLE, as_rfc, read_one
+from tests.urnkit.registration.samples import OLD_STYLE, as_rfc, read_one
 
 from .samples import RFC, everything, import_iana, linked, record, template, write
 

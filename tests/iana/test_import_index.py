@@ -4,9 +4,9 @@ import pytest
 from django.core.management import CommandError
 
 from namespaces.models import Change, Namespace
-from namespaces.urn import limits
 from namespaces.workflow import iana_import
 from tests.factories import registered
+from urnkit.urn import limits
 
 from .samples import RFC, everything, import_iana, index, linked, record, template, write
 

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
 from namespaces.models import Change, Namespace
-from tests.registration.samples import OLD_STYLE, SHEETS, as_rfc
+from tests.urnkit.registration.samples import OLD_STYLE, SHEETS, as_rfc
 
 from .samples import RFC, history, linked, record, template
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 from django.core.management import CommandError, call_command
 
-from namespaces.grammar import Rules
-from namespaces.registration import write_template
-from tests.registration.samples import OLD_STYLE, SHEETS, as_rfc
+from tests.urnkit.registration.samples import OLD_STYLE, SHEETS, as_rfc
+from urnkit.grammar import Rules
+from urnkit.registration import write_template
 
 pytestmark = pytest.mark.django_db
 

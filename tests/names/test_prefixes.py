@@ -1,8 +1,8 @@
 import pytest
 
-from namespaces.grammar import builtin_rules
 from namespaces.names.prefixes import BadPrefix, read_prefix
 from namespaces.names.scope import matcher_of
+from urnkit.grammar import builtin_rules
 
 
 def read(text):

@@ -1,7 +1,6 @@
 import pytest
 
 from namespaces import workflow
-from namespaces.grammar import Rules, Step, builtin_rules
 from namespaces.models import Branch, Name, Stance, Token
 from namespaces.names.lookup import find_name
 from namespaces.names.lost_equivalence import SplitFinder
@@ -11,6 +10,7 @@ from namespaces.names.scope import matcher_of
 from namespaces.names.tokens import make_token
 from registry.outbox.models import Message
 from tests.factories import approve_and_register, make_branch, record, registered, revision_of
+from urnkit.grammar import Rules, Step, builtin_rules
 
 H = "urn:herbarium:"
 ABNF = 'NSS = shelf ":" sheet\nshelf = 1*ALPHA\nsheet = 1*(DIGIT / ALPHA / "-")'

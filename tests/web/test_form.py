@@ -3,9 +3,9 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from namespaces import workflow
 from namespaces.models import Draft, Request, Stance
-from namespaces.registration import Template, read_document, write_template
 from tests.factories import PASSWORD, TEXTS, drafted, registered, submitted
 from tests.pages import buttons, form_data, html, press, text
+from urnkit.registration import Template, read_document, write_template
 
 NEW = "/requests/new/"
 

@@ -3,12 +3,12 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from namespaces.grammar import RULE_LABELS
 from namespaces.models import Draft, Request
-from namespaces.registration import lint_reading, read_document
-from namespaces.urn import NidSet
 from tests.factories import drafted, registered
 from tests.pages import buttons, form_data, html, press, text
+from urnkit.grammar import RULE_LABELS
+from urnkit.registration import lint_reading, read_document
+from urnkit.urn import NidSet
 
 NEW = "/requests/new/"
 RULES = {

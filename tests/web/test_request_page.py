@@ -1,8 +1,8 @@
 from namespaces import workflow
 from namespaces.models import Stance
-from namespaces.registration import read_document
 from tests.factories import resubmit, submitted
 from tests.pages import buttons, html, press, text
+from urnkit.registration import read_document
 
 
 def test_it_shows_what_changed_word_by_word(client, owner):

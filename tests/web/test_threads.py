@@ -7,9 +7,9 @@ from django.urls import reverse
 
 from namespaces import workflow
 from namespaces.models import Comment, Draft, Stance
-from namespaces.registration import read_document
 from tests.factories import resubmit, submitted
 from tests.pages import buttons, form_data, html, press, text
+from urnkit.registration import read_document
 
 
 @pytest.fixture

@@ -5,9 +5,9 @@ from django.utils import timezone
 
 from namespaces import workflow
 from namespaces.models import Request, Stance
-from namespaces.registration import read_document
 from registry.outbox.models import Message
 from tests.factories import drafted, resubmit, submitted
+from urnkit.registration import read_document
 
 
 def sent():

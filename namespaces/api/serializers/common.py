@@ -5,8 +5,8 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from namespaces.grammar import RESOLVER_KINDS
-from namespaces.registration import TEXT_FIELDS, Template
+from urnkit.grammar import RESOLVER_KINDS
+from urnkit.registration import TEXT_FIELDS, Template
 
 
 class Shape(serializers.Serializer[Any]):

@@ -7,7 +7,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from namespaces.models import Branch, HistoryEntry, Name, NameState
-from namespaces.urn import limits
+from urnkit.urn import limits
 
 from .common import ResolverSerializer, Shape, TextOrNull, text
 

@@ -4,9 +4,9 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from namespaces.grammar.verdicts.check_urn import parse_within_limit
-from namespaces.urn import URNSyntaxError, limits
-from namespaces.urn.syntax import PATTERN
+from urnkit.grammar.verdicts.check_urn import parse_within_limit
+from urnkit.urn import URNSyntaxError, limits
+from urnkit.urn.syntax import PATTERN
 
 from .common import FindingSerializer, Shape, TemplateSerializer, TextOrNull, text
 from .names import NameRecordSerializer

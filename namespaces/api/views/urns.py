@@ -10,13 +10,13 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from namespaces.caching import nid_index
-from namespaces.grammar import BatchTooCostly, compare_urns
 from namespaces.presenting.view_shortcuts import past_the_read_cache
-from namespaces.registration import UnreadableDocument, lint_reading, read_document
-from namespaces.urn import has_errors, limits
 from namespaces.workflow.findings import requested_nids
 from registry.http.protocol import never_compressed
 from registry.http.throttle import throttle
+from urnkit.grammar import BatchTooCostly, compare_urns
+from urnkit.registration import UnreadableDocument, lint_reading, read_document
+from urnkit.urn import has_errors, limits
 
 from ..check_replies import batch_reply, single_reply
 from ..formats import JSONParser

@@ -6,9 +6,9 @@ from itertools import chain
 from typing import Any
 
 from namespaces.caching import nid_index
-from namespaces.grammar import check_urn
 from namespaces.names.lookup import with_records
-from namespaces.urn.display import printable
+from urnkit.grammar import check_urn
+from urnkit.urn.display import printable
 
 from ..base import RegistryCommand
 

@@ -8,14 +8,9 @@ from django.core.management import CommandError
 
 from namespaces.caching import nid_index
 from namespaces.management.base import RegistryCommand
-from namespaces.registration import (
-    Reading,
-    UnreadableDocument,
-    lint_reading,
-    read_document,
-)
-from namespaces.urn import Finding, has_errors, limits
 from namespaces.workflow.findings import requested_nids
+from urnkit.registration import Reading, UnreadableDocument, lint_reading, read_document
+from urnkit.urn import Finding, has_errors, limits
 
 HAS_ERRORS, UNREADABLE = 1, 2
 

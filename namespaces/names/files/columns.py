@@ -7,7 +7,7 @@ from typing import Any, BinaryIO
 
 from namespaces.names.rows import BadRow
 from namespaces.refusals import Refused
-from namespaces.registration.template.text import quote_excerpt
+from urnkit.registration.template.text import quote_excerpt
 
 from .csv_export import COLUMNS, unescape_formula
 from .spreadsheets import spreadsheet_rows

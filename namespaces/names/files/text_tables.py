@@ -9,8 +9,8 @@ from itertools import chain, islice
 from typing import BinaryIO
 
 from namespaces.refusals import Refused
-from namespaces.registration.formats.encodings import wide_encoding
-from namespaces.registration.template.text import quote_excerpt
+from urnkit.registration.formats.encodings import wide_encoding
+from urnkit.registration.template.text import quote_excerpt
 
 SEPARATORS = ",\t;|"
 HEADER_LINES = 50  # The header is looked for among so many.

@@ -7,7 +7,7 @@ from django.core.validators import validate_email
 
 from namespaces.names.mint_patterns import PLACEHOLDERS
 from namespaces.presenting.forms import ProseField
-from namespaces.urn import limits
+from urnkit.urn import limits
 
 from ..field_help import RESOLVERS
 

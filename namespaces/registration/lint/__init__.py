@@ -1,5 +1,0 @@
-"""Judge what a template says: a Template in, findings out.
-
-`check_template` checks the NID, runs `check_answers`, `check_topics` and `check_examples`, which
-takes its examples from `mentioned_urns`, and hands any ABNF to namespaces.grammar.
-"""

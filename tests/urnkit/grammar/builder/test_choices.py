@@ -1,0 +1,150 @@
+from dataclasses import replace
+
+import pytest
+
+from urnkit.grammar import Entry, Rules, check_urn
+from urnkit.grammar.builder import (
+    Design,
+    DesignError,
+    Part,
+    build,
+    guess_contents,
+    is_handwritten,
+    own_examples,
+    propose,
+    read_length,
+    read_names,
+    read_pattern,
+    read_values,
+    write_pattern,
+)
+
+
+def verdict(design, nss):
+    entry = Entry("bridge", rules=build(design, "bridge", []).rules)
+    return check_urn(f"urn:bridge:{nss}", {"bridge": entry})
+
+
+def guessed(pattern, *names):
+    return guess_contents(read_pattern(pattern)[1], names)
+
+
+@pytest.mark.parametrize(
+    ("choices", "good", "bad"),
+    [
+        ({"holds": "digits", "least": 2, "most": 3}, "12 123", "1 1234 1a"),
+        ({"holds": "letters"}, "a Zz", "a1"),
+        ({"holds": "list", "values": ("road", "foot")}, "road foot", "Road rail"),
+        ({"holds": "list", "values": ("road",), "case_counts": False}, "ROAD", "roads"),
+        ({"holds": "country"}, "NL gb", "UK XX NLD"),
+        ({"holds": "date"}, "2024-02-29", "2023-02-29 20240229 2024-02"),
+        ({"holds": "compact-date"}, "20240229", "20241301"),
+        ({"holds": "uuid"}, "F81D4FAE-7dec-11d0-a765-00a0c91e6bf8", "f81d4fae"),
+        ({"holds": "checked"}, "79927398713", "79927398710 0"),
+        ({"holds": "checked", "scheme": "gs1", "least": 13, "most": 13}, "4006381333931", "17"),
+        ({"holds": "checked", "scheme": "mod11-2"}, "000000021694233X", "0000000216942330"),
+        ({"holds": "segment"}, "a%20b+c", "a:b a/b"),
+    ],
+)
+def test_what_a_part_holds(choices, good, bad):
+    design = Design((Part("part", **choices),))
+    names = f"{good} {bad}".split()
+    assert [nss for nss in names if verdict(design, nss)["valid"]] == good.split()
+
+
+@pytest.mark.parametrize(
+    ("pattern", "good", "bad"),
+    [
+        ("{number}[:v{version}]", "1 1:v2.0", "1: 1:v"),
+        ("[{country}:]{number}", "NL:1 1", ":1 NL1"),
+        ("doc:{year?}:<serial number>", "doc:2024:1 doc:1", "doc::1"),
+        ("{number}-{check}", "7992739871-3", "7992739871-4 7992739871"),
+        ("<urn:bridge:{digit}.{nss}>", "a.b", "a"),
+    ],
+)
+def test_what_a_pattern_admits(pattern, good, bad):
+    names = f"{good} {bad}".split()
+    assert [nss for nss in names if verdict(guessed(pattern), nss)["valid"]] == good.split()
+
+
+def test_case_is_ignored_only_where_it_does_not_count():
+    design = guessed("doc:{country}:{name}")
+    assert verdict(design, "doc:NL:Ab")["equivalence_key"] == "urn:bridge:doc:nl:Ab"
+    assert not verdict(design, "DOC:NL:Ab")["valid"]
+    assert verdict(guessed("doc:{country}"), "DOC:NL")["equivalence_key"] == "urn:bridge:doc:nl"
+
+
+@pytest.mark.parametrize(
+    ("names", "pattern", "holds"),
+    [
+        ("NL:1 NL:22", "{country}:{number}", "country digits"),
+        ("doc:2024-0001 doc:2025-0317", "doc:{year}-{number}", "year digits"),
+        ("a:v1 b:v2.1", "{name}:v{version}", "letters dotted"),
+        ("road:1 foot:2:2024-03-19", "{name}:{number}:{date}", "letters digits date?"),
+        ("old-mill new-cut", "{name}", "word"),
+        ("a e:b:c:d", "{name}:{text}", "letters anything?"),
+    ],
+)
+def test_a_proposal(names, pattern, holds):
+    design = propose(names.split())
+    assert write_pattern(design, "") == pattern
+    assert " ".join(part.holds + "?" * part.optional for part in design.parts) == holds
+
+
+def test_examples_outweigh_a_parts_name():
+    design = guessed("{country}:{number}", "NLD:2024", "DEU:1999")
+    assert [part.holds for part in design.parts] == ["letters", "digits"]
+
+
+@pytest.mark.parametrize(
+    ("read", "text", "cause"),
+    [
+        (read_pattern, r"urn:bridge:[A-Z]{2}:\d+", "regular expression"),
+        (read_pattern, "a country and a number", "a name in braces"),
+        (read_pattern, "{a}:{A}", "Two parts"),
+        (read_pattern, "{a} {b}", "cannot stand in a URN"),
+        (read_pattern, "{a}#{b}", "end the name"),
+        (read_pattern, "/{a}", "cannot stand in a URN"),
+        (read_pattern, "{a}[:{b}", "no partner"),
+        (read_pattern, "{a}[:{b}:{c}]", "its own brackets"),
+        (read_pattern, "{a}[:x]", "Only a part"),
+        (read_pattern, "urn:{number}", "the NID and a colon once"),
+        (read_pattern, "urn:bridge:urn:bridge:{number}", "the NID and a colon once"),
+        (read_pattern, "{}", "cannot name a part"),
+        (read_pattern, "urn:{nid}:{a}", "cannot be a NID"),
+        (read_pattern, ":".join(f"{{p{n}}}" for n in range(13)), "at most 12"),
+        (read_length, "0", "make it optional"),
+        (read_length, "999", "at most 200"),
+        (read_values, "road, foot bridge", "cannot stand in a URN"),
+        (read_names, "urn:one:a urn:two:a", "different NIDs"),
+    ],
+)
+def test_a_fault_is_named(read, text, cause):
+    with pytest.raises(DesignError, match=cause):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda abnf: f"{abnf} ; my note",
+        lambda abnf: f"; my note\n{abnf}",
+        lambda abnf: f'{abnf}\nnumber =/ "x"',
+        lambda abnf: abnf.replace("1*DIGIT", '1*DIGIT [ "a" ]'),
+        lambda abnf: "NSS = <prose>",
+        lambda abnf: 'NSS = "a"',
+        lambda abnf: "NSS = NSS NSS",
+    ],
+)
+def test_abnf_that_a_person_has_touched_is_theirs(edit):
+    rules = build(guessed("{country}:{number}"), "bridge", []).rules
+    assert not is_handwritten(rules)
+    assert not is_handwritten(Rules())
+    assert is_handwritten(replace(rules, abnf=edit(rules.abnf)))
+
+
+def test_a_new_nid_replaces_the_old_in_all_that_the_builder_wrote():
+    design = guessed("{country}:{number}")
+    old = build(design, "bridge", [])
+    new = build(design, "tunnel", own_examples(old.rules), old.rules, old.syntax)
+    assert new == build(design, "tunnel", [])

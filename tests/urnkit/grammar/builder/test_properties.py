@@ -1,0 +1,108 @@
+"""Whatever is proposed or chosen, the rules are sound, accept their examples and read back."""
+
+import json
+from collections import defaultdict
+from dataclasses import replace
+from itertools import combinations
+
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from tests.corpus import CORPUS, needs_corpus
+from urnkit.grammar import check_rules, read_typed_rules, rules_as_typed, try_examples
+from urnkit.grammar.builder import (
+    CONTENTS,
+    SCHEMES,
+    Design,
+    Part,
+    build,
+    propose,
+    read_back,
+    read_pattern,
+    write_pattern,
+)
+from urnkit.registration import clean_text
+
+quickly = settings(max_examples=80, deadline=None)
+PIECES = [
+    *("NL", "de", "UK", "v", "doc", "Doc", "X", "7", "0042", "1999", "20240229", "20230229"),
+    *("2024-03-19", "1.2", "deadbeef", "0b7e4c1a-52d3-4f6e-9a80-3c5d7e9f1b24", "%2f", "%C3%A9"),
+    *":::::-._/;=,+~@!$&'()*",
+]
+nss = st.lists(st.sampled_from(PIECES), min_size=1, max_size=9).map("".join)
+unrelated = st.lists(nss, min_size=1, max_size=4)
+
+
+@st.composite
+def alike(draw):
+    """Names with the same separators, as a registrant's examples have."""
+    separators = draw(st.lists(st.sampled_from(":::-./"), max_size=5))
+    words = st.sampled_from(PIECES[:18])
+    columns = [st.sampled_from(draw(st.lists(words, min_size=1, max_size=3))) for _ in "123456"]
+    return [
+        draw(columns[0])
+        + "".join(s + draw(c) for s, c in zip(separators, columns[1:], strict=False))
+        for _ in range(3)
+    ]
+
+
+@st.composite
+def designs(draw):
+    parts = []
+    for number in range(draw(st.integers(1, 4))):
+        least = draw(st.integers(1, 6))
+        parts.append(
+            Part(
+                ["host", "Shelf", "uuid", "checked-host"][number],
+                draw(
+                    st.sampled_from(
+                        [":", "-", ":v", ":doc:", ".", ";x="] if number else ["", "v", "a:"]
+                    )
+                ),
+                draw(st.sampled_from([*CONTENTS, "digits", "check"])),
+                least,
+                draw(st.sampled_from([None, least, least + 5])),
+                tuple(draw(st.lists(st.sampled_from(PIECES[:18]), min_size=1, unique=True))),
+                draw(st.sampled_from(list(SCHEMES))),
+                draw(st.booleans()),
+                draw(st.booleans()),
+            )
+        )
+    design = Design(tuple(parts), draw(st.sampled_from(["", ".xml", ":end"])))
+    assume(not any(design.faults()))
+    return design
+
+
+def assert_sound(design, nid, names=()):
+    rules = build(design, nid, names).rules
+    assert check_rules(rules, nid) == []
+    assert [each.text for each in try_examples(rules, nid) if each.accepted] == [*rules.examples]
+    stored, _ = read_typed_rules({k: clean_text(v) for k, v in rules_as_typed(rules).items()})
+    assert build(read_back(stored), nid, names, stored).rules == rules
+    bare = tuple(Part(part.name, part.lead) for part in design.parts)
+    assert read_pattern(write_pattern(design, nid)) == (nid, replace(design, parts=bare))
+
+
+@quickly
+@given(unrelated | alike())
+def test_a_proposal_accepts_the_names_that_it_came_from(texts):
+    names = list(dict.fromkeys(f"urn:bridge:{text.lstrip('/') or 'a'}" for text in texts))
+    assert_sound(propose(names), "bridge", names)
+
+
+@quickly
+@given(designs())
+def test_any_choices_make_sound_rules(design):
+    assert_sound(design, "bridge")
+
+
+@needs_corpus
+def test_real_names():
+    by_nid = defaultdict(list)
+    for line in (CORPUS / "names" / "in-use.jsonl").read_text().splitlines():
+        name = json.loads(line)["urn"]
+        by_nid[name.split(":")[1].lower()].append(name)
+    assert len(by_nid) > 50
+    for nid, names in by_nid.items():
+        for some in {tuple(names), next(combinations(names, 2), tuple(names))}:
+            assert_sound(propose(some), nid, some)

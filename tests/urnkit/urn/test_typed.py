@@ -1,0 +1,54 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from urnkit.urn.syntax import PATTERN
+from urnkit.urn.typed import as_urn, clean_nid, split_names
+
+
+@pytest.mark.parametrize(
+    ("typed", "names"),
+    [
+        ('<urn:a:b>, "urn:a:c" and urn:a:d,e', ["urn:a:b", "urn:a:c", "urn:a:d,e"]),
+        (
+            "urn:a:b,urn:a:c;\r- urn:x:y\n\n1. <urn:z:1>.",
+            ["urn:a:b", "urn:a:c", "urn:x:y", "urn:z:1"],
+        ),
+        ('["urn:a:b", "urn:a:c"]', ["urn:a:b", "urn:a:c"]),
+        ("“urn:a:b”\u200b", ["urn:a:b"]),
+        ("urn:a:two words", ["urn:a:two words"]),
+        ("urn:a:(b).", ["urn:a:(b)."]),
+    ],
+)
+def test_a_list_is_divided(typed, names):
+    assert split_names(typed) == names
+
+
+@given(st.from_regex(PATTERN, fullmatch=True).filter(lambda urn: "urn:" not in urn[1:].lower()))
+def test_a_well_formed_urn_is_left_as_it_is(urn):
+    assert split_names(urn) == [urn]
+
+
+@pytest.mark.parametrize("typed", ["bridge", "urn:bridge", "<URN:bridge:>", '"urn:bridge:*"'])
+def test_a_nid_is_found(typed):
+    assert clean_nid(typed) == "bridge"
+
+
+def test_a_whole_urn_is_not_taken_for_a_nid():
+    assert clean_nid("urn:bridge:1") == "urn:bridge:1"
+
+
+@pytest.mark.parametrize(
+    ("typed", "urn"),
+    [
+        ("ISBN 978 0 00 000000 2", "urn:isbn:978-0-00-000000-2"),
+        ("080442957x", "urn:isbn:080442957X"),
+        ("doi:10.5555/a<b>", "urn:doi:10.5555/a%3Cb%3E"),
+        ("https://doi.org/10.5555/a%3Cb", "urn:doi:10.5555/a%3Cb"),
+        ("{F81D4FAE-7DEC-11D0-A765-00A0C91E6BF6}", "urn:uuid:f81d4fae-7dec-11d0-a765-00a0c91e6bf6"),
+        ("1234-5679", "urn:issn:1234-5679"),
+        ("herbarium", None),
+    ],
+)
+def test_a_bare_identifier(typed, urn):
+    assert as_urn(typed) == urn

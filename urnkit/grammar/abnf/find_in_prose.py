@@ -1,0 +1,199 @@
+"""Find the ABNF in a template's prose."""
+
+import re
+from collections.abc import Container, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+from urnkit.urn.limits import FIELD_LENGTH
+
+from .parse_rules import Definition, defined_names, indent, known_rules, start_definition
+from .tokens import (
+    BARS,
+    FENCE,
+    HEAD,
+    Token,
+    is_english,
+    mostly_unknown_words,
+    split_lines,
+    tokenize,
+    unknown_words,
+    with_whole_heads,
+    without_comment,
+)
+
+_PAGE_FURNITURE = re.compile(
+    r"\[Page [0-9]+\]\s*+$|^\f?(?:RFC [0-9]+|Internet-Draft)  .* [0-9]{4}$"
+)
+_MARKDOWN = re.compile(
+    r"(?P<margin>\s*+(?:>\s?)*+\s*+(?:[-*•]\s++(?=[`<\w-]++\s*+:*=))?)(?P<text>.*)"
+)
+_ITEM_MARK = re.compile(r"^(?:[-*•o]|\(?\d{1,2}[.)]) +(?=\S)")
+_MARKDOWN_ESCAPE = re.compile(r"\\(?=[*_=\[\]])")
+_CORE_NAMES = ("ALPHA", "DIGIT", "HEXDIG", "alphanum", "pchar", "pct-encoded", "unreserved")
+
+
+@dataclass(slots=True, eq=False)
+class _Candidate:
+    """Something of the form `name = …`, with the numbered lines that it takes up."""
+
+    definition: Definition
+    lines: list[tuple[int, str]]
+    declared: bool  # it lies in a code block that is marked as ABNF
+
+    @property
+    def key(self) -> str:
+        return self.definition.name.lower()
+
+    @property
+    def uses(self) -> set[str]:
+        named = (token for token in self.definition.tokens if token.kind in ("name", "prose"))
+        return {token.text.strip("<>").lower() for token in named} - {self.key}
+
+
+def find_abnf(text: str) -> str:
+    """The ABNF in some prose, fenced or not, dedented; "" if there is none."""
+    return "\n".join(line for _, line in find_abnf_lines(text))
+
+
+def find_abnf_lines(text: str) -> list[tuple[int, str]]:
+    """Each line of the ABNF, with its number in `text`."""
+    lines = with_whole_heads([_undecorated(line) for line in split_lines(text)])
+    names = defined_names(lines) | known_rules().keys()
+    candidates = list(_candidates(lines, names))
+    # A second notation beside the ABNF restates it.
+    kept = _grammar([each for each in candidates if ":" not in each.definition.operator], names)
+    kept = kept or _grammar(candidates, names)
+    return [line for candidate in kept for line in _dedented(candidate, names)]
+
+
+def _undecorated(line: str) -> str:
+    line = _MARKDOWN_ESCAPE.sub("", line[:FIELD_LENGTH]).replace("\xa0", " ").rstrip()
+    if _PAGE_FURNITURE.search(line):
+        return ""
+    marked = _MARKDOWN.match(line)
+    assert marked is not None  # each piece of the pattern can be empty
+    text = marked["text"]
+    if text.count("`") == 2 and text[0] == text[-1] == "`":
+        text = text[1:-1]
+    return " " * len(marked["margin"].expandtabs()) + text if text else ""
+
+
+def _candidates(lines: list[str], names: Container[str]) -> Iterator[_Candidate]:
+    current: _Candidate | None = None
+    after_gap = declared = False
+    room = FIELD_LENGTH  # several times the longest grammar: reading on would only cost time
+    for number, line in enumerate(lines, 1):
+        if room < 0:
+            return
+        if not line:
+            after_gap = True
+            continue
+        if FENCE.match(line):
+            current, declared = None, line.lower().endswith("abnf")
+        elif definition := start_definition(line, number):
+            current = _Candidate(definition, [(number, line)], declared)
+            yield current
+        elif current is not None:
+            tokens = tokenize(line, number)
+            if not after_gap and current.definition.wraps_comment(line, tokens, names):
+                # Only a comment that was cut short wraps; a new sentence is the prose resuming.
+                if _is_sentence(line, tokens, names):
+                    current = None
+                else:
+                    current.lines.append((number, line))
+            elif _continues(current.definition, line, tokens, names, after_gap):
+                current.definition.add(tokens)
+                current.lines.append((number, line))
+            else:
+                current = None
+        room -= len(line) if current else 0
+        after_gap = False
+
+
+def _is_sentence(line: str, tokens: list[Token], names: Container[str]) -> bool:
+    text = _ITEM_MARK.sub("", line.strip())
+    return text.endswith(":") or (text[0].isupper() and is_english(tokens, names))
+
+
+def _continues(
+    definition: Definition, line: str, tokens: list[Token], names: Container[str], after_gap: bool
+) -> bool:
+    code = without_comment(tokens)
+    if not code:
+        return True
+    if is_english(code, names):
+        return False
+    has_strays = any(token.kind == "stray" for token in code)
+    if not definition.is_complete:
+        return not has_strays or not (after_gap or mostly_unknown_words(code, names))
+    if has_strays and (after_gap or unknown_words(code, names)):
+        return False
+    if code[0].text in BARS:
+        return True
+    is_indented = indent(line) > definition.indent
+    if is_indented and not after_gap:
+        return True
+    is_marked = any(token.kind in ("string", "number", "mark") for token in code)
+    is_tied = is_indented or is_marked or not after_gap
+    return is_tied and _has_elements(code) and not unknown_words(code, names)
+
+
+def _has_elements(tokens: list[Token]) -> bool:
+    return any(token.kind in ("name", "string", "number") for token in tokens)
+
+
+def _grammar(candidates: list[_Candidate], names: Container[str]) -> list[_Candidate]:
+    """Keep the candidates that can only be grammar, and those tied to them by name."""
+    pending = [each for each in candidates if each.declared or _is_evident(each.definition, names)]
+    kept, defined = set(pending), {each.key for each in pending}
+    by_key: dict[str, list[_Candidate]] = {}
+    users: dict[str, list[_Candidate]] = {}
+    for candidate in candidates:
+        # A plain "x = …" beside the rule x is a gloss on it.
+        if candidate.key in defined and candidate.definition.operator != "=/":
+            continue
+        by_key.setdefault(candidate.key, []).append(candidate)
+        if not mostly_unknown_words(candidate.definition.tokens, names):
+            for key in candidate.uses:
+                users.setdefault(key, []).append(candidate)
+    for candidate in pending:
+        tied = [each for key in (*candidate.uses, candidate.key) for each in by_key.pop(key, ())]
+        for other in (*tied, *users.pop(candidate.key, ())):
+            if other not in kept:
+                kept.add(other)
+                pending.append(other)
+    return [each for each in candidates if each in kept]
+
+
+def _is_evident(definition: Definition, names: Container[str]) -> bool:
+    """Return whether a definition can only be ABNF, and not code, XML or a glossary."""
+    tokens = definition.tokens
+    strays = sum(token.kind == "stray" for token in tokens)
+    if is_english(tokens, names) or 4 * strays > len(tokens):
+        return False
+    if definition.operator == "::=":
+        return bool(tokens)
+    if any(token.text in _CORE_NAMES for token in tokens):
+        return True
+    has_string = any(token.kind == "string" and token.spaced for token in tokens)
+    if strays:
+        return has_string and len(tokens) > 4
+    if definition.name.lower() == "nss":
+        return _has_elements(tokens)
+    has_value = any(token.text.startswith(("%x", "%d", "%b")) for token in tokens)
+    has_repeat = any(
+        count.kind == "repeat" and "*" in count.text and not element.spaced
+        for count, element in pairwise(tokens)
+    )
+    return has_value or has_repeat or (has_string and len(tokens) > 1)
+
+
+def _dedented(candidate: _Candidate, names: Container[str]) -> list[tuple[int, str]]:
+    numbers, lines = zip(*candidate.lines, strict=True)
+    if is_english(candidate.definition.tokens, names) and (head := HEAD.match(lines[0])):
+        # ABNF's own way to say that a rule is given in words (RFC 5234 §4).
+        words = re.sub(r"[<>]", "", lines[0][head.end() :]).strip()
+        return [(numbers[0], f"{head[0].strip()} <{words}>")]
+    margin = candidate.definition.indent
+    return [(n, line[min(margin, indent(line)) :]) for n, line in candidate.lines]

@@ -1,0 +1,174 @@
+"""Parse the right-hand side of one rule (RFC 5234 §4, RFC 7405 §2.2)."""
+
+import re
+import sys
+from collections.abc import Callable, Container
+
+from urnkit.urn.syntax import describe_character
+
+from .tokens import BARS, Token
+from .tree import Alternation, Concatenation, Literal, Node, Prose, Range, Reference, Repetition
+
+MAX_NESTING = 30
+_BASES = {"b": 2, "d": 10, "x": 16}
+_NUMBER = re.compile(r"%[bdx](?:\w{1,24}-\w{1,24}|\w{1,24}(?:\.\w{1,24})*)")
+_CLOSERS = {"(": ")", "[": "]"}
+_ADVICE = {
+    "'": 'ABNF puts text in double quotes: "a".',
+    '"': "The string has no closing quote on this line. A quote itself is written %x22.",
+    "<": "The prose value has no closing “>” on this line.",
+    "=": 'Start each rule on a line of its own; a literal one is written "=".',
+    "+": 'For one or more, write 1* before the element; a literal one is written "+".',
+    "?": 'An optional element goes in square brackets; a literal one is written "?".',
+    "{": "A repeat count goes before the element, as in 2*4DIGIT.",
+}
+
+
+class ABNFSyntaxError(ValueError):
+    def __init__(self, cause: str, line: int) -> None:
+        super().__init__(cause, line)
+        self.cause = cause
+        self.line = line
+
+
+class ElementParser:
+    """A parser of one rule's tokens.
+
+    `names` are the rules that `<name>` may mean, and `slip` hears of each fault that is let pass.
+    """
+
+    def __init__(
+        self,
+        tokens: list[Token],
+        line: int,
+        names: Container[str],
+        slip: Callable[[str, int], None],
+    ) -> None:
+        end = Token("end", "", tokens[-1].line if tokens else line, spaced=True)
+        self._pending = [end, *reversed(tokens)]
+        self._names = names
+        self._slip = slip
+
+    def parse(self) -> Node:
+        node = self._alternation(0)
+        if self._next.kind != "end":
+            raise ABNFSyntaxError(
+                f"“{self._next.text}” closes nothing. Remove it.", self._next.line
+            )
+        return node
+
+    @property
+    def _next(self) -> Token:
+        return self._pending[-1]
+
+    def _alternation(self, depth: int) -> Node:
+        items = [self._concatenation(depth)]
+        while self._next.text in BARS:
+            if (bar := self._pending.pop()).text == "|":
+                self._slip("ABNF separates alternatives with “/”; “|” was read as that.", bar.line)
+            items.append(self._concatenation(depth))
+        return items[0] if len(items) == 1 else Alternation(tuple(items))
+
+    def _concatenation(self, depth: int) -> Node:
+        items = [self._repetition(depth)]
+        while self._next.text not in ("", ")", "]", *BARS):
+            token = self._next
+            items.append(self._repetition(depth))
+            if not token.spaced:
+                self._slip("Put a space between one element and the next.", token.line)
+        return items[0] if len(items) == 1 else Concatenation(tuple(items))
+
+    def _repetition(self, depth: int) -> Node:
+        if self._next.kind != "repeat":
+            return self._element(depth)
+        repeat = self._pending.pop()
+        low, star, high = repeat.text.partition("*")
+        if max(len(low), len(high)) > 9:
+            raise ABNFSyntaxError("A repeat count has at most nine digits.", repeat.line)
+        if self._next.spaced:
+            # "0 x" may be a digit that lacks its quotes, and "x* y" may be a regular expression.
+            if not star or (not repeat.spaced and repeat.text == "*"):
+                raise ABNFSyntaxError(
+                    f"A repeat count goes right before its element, as in {repeat.text}DIGIT. "
+                    f'As text, it is written "{repeat.text}".',
+                    repeat.line,
+                )
+            self._slip(f"Remove the space after the repeat count {repeat.text}.", repeat.line)
+        least = int(low or 0)
+        most = int(high) if high else None if star else least
+        if most is not None and most < least:
+            raise ABNFSyntaxError(f"In {repeat.text}, put the smaller count first.", repeat.line)
+        return Repetition(self._element(depth), least, most)
+
+    def _element(self, depth: int) -> Node:
+        token = self._pending.pop()
+        if token.kind == "name":
+            return Reference(token.text, token.line)
+        if token.kind == "string":
+            return self._string(token)
+        if token.kind == "number":
+            return _number(self._plain_range(token))
+        if token.kind == "prose":
+            text = token.text[1:-1]
+            # RFC 5234 §2.1 allows angle brackets around a rule's name.
+            return (Reference if text.lower() in self._names else Prose)(text, token.line)
+        if token.text in _CLOSERS:
+            return self._group(token, depth + 1)
+        raise ABNFSyntaxError(_unexpected(token), token.line)
+
+    def _group(self, opener: Token, depth: int) -> Node:
+        if depth > MAX_NESTING:
+            raise ABNFSyntaxError(f"Brackets nest at most {MAX_NESTING} deep.", opener.line)
+        node = self._alternation(depth)
+        closer = _CLOSERS[opener.text]
+        if self._pending.pop().text != closer:
+            raise ABNFSyntaxError(f"“{opener.text}” is never closed. Add “{closer}”.", opener.line)
+        return Repetition(node, 0, 1) if opener.text == "[" else node
+
+    def _plain_range(self, token: Token) -> Token:
+        """Mend a range that has a dash for its hyphen, or the base repeated after it."""
+        text = token.text.replace("–", "-").replace(f"-{token.text[:2]}", "-")
+        if text != token.text:
+            self._slip("Write a range with one “%” and a hyphen, as in %x30-39.", token.line)
+        return token._replace(text=text)
+
+    def _string(self, token: Token) -> Literal:
+        flag, quoted = (
+            (token.text[:2], token.text[2:]) if token.text[0] == "%" else ("", token.text)
+        )
+        if quoted[0] != '"':
+            self._slip('ABNF uses straight quotes ("); curly ones were read as those.', token.line)
+        if bad := re.search(r"[^ -~]", quoted[1:-1]):
+            raise ABNFSyntaxError(
+                f"A quoted string holds only visible ASCII, not {describe_character(bad[0])}.",
+                token.line,
+            )
+        return Literal(quoted[1:-1], case_sensitive=flag.lower() == "%s")
+
+
+def _number(token: Token) -> Node:
+    text = token.text.lower()
+    try:
+        if not _NUMBER.fullmatch(text):
+            raise ValueError(text)
+        values = [int(digits, _BASES[text[1]]) for digits in re.split(r"[.-]", text[2:])]
+    except ValueError:
+        cause = f"“{token.text[:40]}” is not a value. Write it like %x41, %x41-5A or %d13.10."
+        raise ABNFSyntaxError(cause, token.line) from None
+    if max(values) > sys.maxunicode:
+        raise ABNFSyntaxError(f"“{token.text[:40]}” is beyond the last character.", token.line)
+    if "-" not in text:
+        items = tuple(Range(value, value) for value in values)
+        return items[0] if len(items) == 1 else Concatenation(items)
+    if values[0] > values[1]:
+        raise ABNFSyntaxError(f"In {token.text}, put the smaller value first.", token.line)
+    return Range(*values)
+
+
+def _unexpected(token: Token) -> str:
+    if token.kind == "end":
+        return "The rule ends where an element should follow. Complete it."
+    if token.kind != "stray":
+        return f"An element is missing before “{token.text}”."
+    advice = _ADVICE.get(token.text, "If it is part of the name, put it in double quotes.")
+    return f"ABNF has no use for {describe_character(token.text)} here. {advice}"

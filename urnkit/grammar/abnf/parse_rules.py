@@ -1,0 +1,187 @@
+"""Read ABNF text into rules, letting pass the slips whose meaning is plain."""
+
+from collections.abc import Container
+from dataclasses import dataclass, field
+from functools import cache
+from importlib.resources import files
+
+from urnkit.urn import Finding
+from urnkit.urn.limits import GRAMMAR_LENGTH
+
+from .findings import error, warning
+from .parse_elements import ABNFSyntaxError, ElementParser
+from .tokens import (
+    BARS,
+    FENCE,
+    HEAD,
+    Token,
+    is_english,
+    mostly_unknown_words,
+    nesting,
+    split_lines,
+    tokenize,
+    with_whole_heads,
+    without_comment,
+)
+from .tree import Alternation, Grammar, Prose, Reference, Rule
+
+_SECTION = "RFC 5234 §4"
+_NO_RULE = "This is not ABNF, in which a rule starts with its name and “=”, and a comment with “;”."
+
+
+@dataclass(slots=True)
+class Definition:
+    """The tokens of one rule, gathered line by line."""
+
+    name: str
+    operator: str
+    line: int
+    indent: int
+    tokens: list[Token] = field(default_factory=list)
+    open_brackets: int = 0
+    in_comment: bool = False
+
+    def add(self, tokens: list[Token]) -> None:
+        code = without_comment(tokens)
+        self.tokens += code
+        self.open_brackets += nesting(code)
+        self.in_comment = len(code) < len(tokens)
+
+    @property
+    def is_complete(self) -> bool:
+        return bool(self.tokens) and self.open_brackets <= 0 and self.tokens[-1].text not in BARS
+
+    def wraps_comment(self, text: str, tokens: list[Token], names: Container[str]) -> bool:
+        """Whether a line is the rest of the comment before it, and lost its semicolon."""
+        if not self.in_comment or tokens[0].text in BARS:
+            return False
+        if is_english(tokens, names):
+            return True
+        if not self.is_complete or any(token.kind in ("string", "number") for token in tokens):
+            return False
+        lone_indented_word = len(without_comment(tokens)) == 1 and indent(text) > self.indent
+        return not lone_indented_word and mostly_unknown_words(tokens, names)
+
+
+def indent(line: str) -> int:
+    return len(line[: len(line) - len(line.lstrip())].expandtabs())
+
+
+def start_definition(text: str, line: int) -> Definition | None:
+    head = HEAD.match(text)
+    if head is None:
+        return None
+    definition = Definition(head["name"] or head["bracketed"], head["operator"], line, indent(text))
+    definition.add(tokenize(text[head.end() :], line))
+    return definition
+
+
+def defined_names(lines: list[str]) -> set[str]:
+    heads = (HEAD.match(line) for line in lines)
+    return {(head["name"] or head["bracketed"]).lower() for head in heads if head}
+
+
+@cache
+def known_rules() -> Grammar:
+    """The rules that every grammar may use without defining them."""
+    text = files(__package__).joinpath("known.abnf").read_text(encoding="utf-8")
+    return _Reader(text, {}).grammar
+
+
+def read_abnf(text: str) -> tuple[Grammar | None, list[Finding]]:
+    """The rules, or None if the findings say why there are none."""
+    if len(text) > GRAMMAR_LENGTH:
+        message = f"A grammar has at most {GRAMMAR_LENGTH:,} characters; this has {len(text):,}."
+        return None, [error("abnf-too-long", message)]
+    reader = _Reader(text, known_rules())
+    usable = all(finding.code == "abnf-slip" for finding in reader.findings)
+    return reader.grammar if usable else None, reader.findings
+
+
+class _Reader:
+    def __init__(self, text: str, known: Grammar) -> None:
+        self.grammar: Grammar = {}
+        self.findings: list[Finding] = []
+        self._slips: set[str] = set()
+        self._known = known
+        lines = with_whole_heads(split_lines(text.removeprefix("\ufeff")))
+        self._names = defined_names(lines) | set(known)
+        definitions = self._definitions(lines)
+        if other := next((each for each in definitions if ":" in each.operator), None):
+            message = (
+                f"“{other.operator}” is not ABNF, so this grammar is not machine-checkable and is "
+                "not enforced. Rewrite it in the notation of RFC 5234, with “=”."
+            )
+            self.findings = [warning("abnf-not-checkable", message, line=other.line)]
+            return
+        # "=/" may come before the "=" that it adds to.
+        for definition in sorted(definitions, key=lambda each: each.operator == "=/"):
+            try:
+                self._define(definition)
+            except ABNFSyntaxError as fault:
+                self._fail(fault.cause, fault.line)
+        if not definitions and not self.findings:
+            self._fail("There is no rule here. Write one like: NSS = 1*DIGIT", 1)
+        self.findings.sort(key=lambda finding: finding.line or 0)
+
+    def _definitions(self, lines: list[str]) -> list[Definition]:
+        definitions: list[Definition] = []
+        for number, text in enumerate(lines, 1):
+            if started := start_definition(text, number):
+                definitions.append(started)
+            elif FENCE.match(text):
+                self._slip("A code fence is Markdown, not ABNF. Remove it.", number)
+            elif not (tokens := tokenize(text, number)):
+                continue
+            elif definitions:
+                self._continue(definitions[-1], text, tokens)
+            elif without_comment(tokens) and not self.findings:
+                self._fail(_NO_RULE, number)
+        return definitions
+
+    def _continue(self, definition: Definition, text: str, tokens: list[Token]) -> None:
+        line = tokens[0].line
+        if definition.wraps_comment(text, tokens, self._names):
+            self._slip("This line was read as the rest of a comment. Start it with “;”.", line)
+            return
+        if without_comment(tokens) and indent(text) <= definition.indent:
+            self._slip("This line was read as the rest of the rule above. Indent it.", line)
+        definition.add(tokens)
+
+    def _define(self, definition: Definition) -> None:
+        name, line = definition.name, definition.line
+        if not name[0].isalpha() or " " in name:
+            cause = f"“{name[:40]}” cannot name a rule. Start with a letter, and use no spaces."
+            raise ABNFSyntaxError(cause, line)
+        if "_" in name:
+            self._slip("ABNF has no underscore in a rule name. Use a hyphen.", line)
+        key = name.lower()
+        body = ElementParser(definition.tokens, line, self._names, self._slip).parse()
+        if definition.tokens[0].text.lower() == f"<{key}>" and isinstance(body, Reference):
+            body = Prose(body.name, line)  # "x = <x>" points elsewhere, not at itself
+        earlier = self.grammar.get(key)
+        if definition.operator == "=/":
+            self._extend(earlier or self._known.get(key), Rule(name, body, line))
+        elif earlier is None:
+            self.grammar[key] = Rule(name, body, line)
+        elif earlier.body != body:
+            cause = f"“{name}” is defined twice. Remove one, or add alternatives with “=/”."
+            raise ABNFSyntaxError(cause, line)
+
+    def _extend(self, earlier: Rule | None, addition: Rule) -> None:
+        key = addition.name.lower()
+        if earlier is None:
+            cause = f"“=/” adds to a rule, but “{addition.name}” has no definition. Use “=”."
+            raise ABNFSyntaxError(cause, addition.line)
+        items = earlier.body.items if isinstance(earlier.body, Alternation) else (earlier.body,)
+        line = earlier.line if key in self.grammar else addition.line
+        self.grammar[key] = Rule(earlier.name, Alternation((*items, addition.body)), line)
+
+    def _fail(self, cause: str, line: int) -> None:
+        self.findings.append(error("abnf-syntax", cause, section=_SECTION, line=line))
+
+    def _slip(self, message: str, line: int) -> None:
+        """Report a slip, once for each kind, since a slip tends to be a habit."""
+        if message not in self._slips:
+            self._slips.add(message)
+            self.findings.append(warning("abnf-slip", message, section=_SECTION, line=line))

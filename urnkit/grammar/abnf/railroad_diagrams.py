@@ -1,0 +1,113 @@
+"""Railroad diagrams of a grammar, as inline SVG with no styles or scripts of its own."""
+
+import re
+from functools import lru_cache
+from typing import Any
+
+import railroad
+
+from urnkit.grammar.rules.definition import Rules
+
+from . import tree
+from .findings import quote_literal
+from .parse_rules import known_rules, read_abnf
+
+MAX_DIAGRAMS = 30
+MAX_LEAVES = 60  # in one diagram
+MAX_BYTES = 80_000  # in all of them
+_MAX_LABEL = 40
+_ROW_WIDTH = 640
+_COLUMN_HEIGHT = 8
+_EMPTY_PATH = re.compile(r'<path d="M[0-9. ]+h0(?:\.0)?" />')
+
+
+def railroad_diagrams(rules: Rules) -> list[tuple[str, str]]:
+    """The name and SVG of each rule, the start first, for as many as fit a page."""
+    return list(_diagrams(rules.abnf))
+
+
+@lru_cache(128)
+def _diagrams(abnf: str) -> tuple[tuple[str, str], ...]:
+    grammar, _ = read_abnf(abnf)
+    if grammar is None:
+        return ()
+    diagrams, room = [], MAX_BYTES
+    starts = sorted(tree.roots(grammar), key=lambda key: key != "nss" and key in known_rules())
+    for key in tree.reachable(grammar, starts)[:MAX_DIAGRAMS]:
+        rule = grammar[key]
+        if sum(1 for _ in tree.leaves(rule.body)) > MAX_LEAVES:
+            continue
+        svg = _svg(rule.body)
+        room -= len(svg)
+        if room < 0:
+            break
+        diagrams.append((rule.name, svg))
+    return tuple(diagrams)
+
+
+def _svg(node: tree.Node) -> str:
+    pieces: list[str] = []
+    item = _item(node)
+    if isinstance(node, tree.Concatenation) and item.width > _ROW_WIDTH:
+        item = _rows(item.items)
+    railroad.Diagram(item).writeSvg(pieces.append)
+    # The library draws many connectors of no length.
+    return _EMPTY_PATH.sub("", "".join(pieces)).replace("\n", "")
+
+
+def _rows(items: list[Any]) -> Any:
+    rows: list[list[Any]] = [[]]
+    for item in items:
+        if rows[-1] and sum(each.width + 20 for each in (*rows[-1], item)) > _ROW_WIDTH:
+            rows.append([])
+        rows[-1].append(item)
+    return railroad.Stack(*(railroad.Sequence(*row) for row in rows))
+
+
+def _item(node: tree.Node) -> Any:
+    match node:
+        case tree.Literal(text, case_sensitive):
+            if not text:
+                return railroad.Skip()
+            return railroad.Terminal(_label(f'%s"{text}"' if case_sensitive else text))
+        case tree.Range(low, high):
+            return railroad.Terminal("–".join(map(_character, dict.fromkeys((low, high)))))
+        case tree.Reference(name):
+            return railroad.NonTerminal(_label(name))
+        case tree.Prose(text):
+            return railroad.Comment(f"<{_label(text)}>")
+        case tree.Concatenation(items):
+            return railroad.Sequence(*map(_item, items))
+        case tree.Alternation(items):
+            return _alternatives(items)
+        case tree.Repetition(item, least, most):
+            return _repetition(_item(item), least, most)
+
+
+def _alternatives(items: tuple[tree.Node, ...]) -> Any:
+    """Draw a choice, with a long list of single characters in one box."""
+    marks = [item for item in items if isinstance(item, tree.Literal) and len(item.text) == 1]
+    if len(items) <= _COLUMN_HEIGHT or len(marks) < 2:
+        return railroad.Choice(0, *map(_item, items))
+    box = railroad.Terminal("one of " + " ".join(mark.text for mark in marks))
+    return railroad.Choice(0, *(_item(item) for item in items if item not in marks), box)
+
+
+def _repetition(item: Any, least: int, most: int | None) -> Any:
+    if most == 0:
+        return railroad.Skip()
+    if most != 1:
+        if most is None:
+            count = f"{least} or more" if least > 1 else None
+        else:
+            count = f"{most} times" if least == most else f"{max(least, 1)} to {most}"
+        item = railroad.OneOrMore(item, count and railroad.Comment(count))
+    return item if least else railroad.Optional(item)
+
+
+def _character(code: int) -> str:
+    return chr(code) if ord("!") <= code <= ord("~") else f"%x{code:02X}"
+
+
+def _label(text: str) -> str:
+    return quote_literal(text, _MAX_LABEL)[1:-1]

@@ -1,0 +1,116 @@
+"""The symbols that grammars are matched over. A set of symbols is an integer's bits.
+
+Symbols 0 to 127 are ASCII. §3.1 ignores the case of the hex letters in a percent-encoding, so
+those are six symbols of their own, which a grammar admits if it admits the letter in either case.
+That is why `%2c` and `%2C` get the same verdict from every grammar.
+"""
+
+import re
+import string
+from collections.abc import Iterable
+
+from urnkit.urn.syntax import PCHAR
+
+NON_ASCII = 128
+_ESCAPED_A = 129
+OPEN, CLOSE = 135, 136  # the edges of a part, in proofs
+
+_ESCAPE = re.compile(rb"%..")
+_MARK = bytes.maketrans(b"ABCDEF", bytes(range(_ESCAPED_A, _ESCAPED_A + 6)))
+
+
+def symbols_of(characters: Iterable[str]) -> int:
+    return sum({1 << min(ord(character), NON_ASCII) for character in characters})
+
+
+def between(low: int, high: int) -> int:
+    return (2 << min(high, NON_ASCII)) - (1 << min(low, NON_ASCII))
+
+
+PLAIN = between(0, NON_ASCII)
+ESCAPED_LETTERS = 0b111111 << _ESCAPED_A
+DIGITS = symbols_of(string.digits)
+LOWER = symbols_of(string.ascii_lowercase)
+UPPER = symbols_of(string.ascii_uppercase)
+PERCENT = symbols_of("%")
+SLASH = symbols_of("/")
+UNESCAPED = symbols_of(re.findall(f"[{PCHAR}]", string.printable)) & ~PERCENT
+IN_NSS = UNESCAPED | SLASH | PERCENT
+ENCODED = IN_NSS | ESCAPED_LETTERS
+
+# The order in which examples choose. "#" and "?" are late, since a URN can hold them elsewhere.
+_PREFERRED = [
+    *(string.ascii_lowercase + string.digits + string.ascii_uppercase).encode(),
+    *range(_ESCAPED_A, _ESCAPED_A + 6),
+    *b"-._:~!$&'()*+,;=@/%^|\"<>[\\]`{} ?#",
+    NON_ASCII,
+    *range(127, -1, -1),
+    OPEN,
+    CLOSE,
+]
+ORDER = tuple(dict.fromkeys(_PREFERRED))
+
+
+def either_case(symbols: int) -> int:
+    return symbols | (symbols & UPPER) << 32 | (symbols & LOWER) >> 32
+
+
+def with_escapes(symbols: int) -> int:
+    hex_letters = either_case(symbols) >> ord("A") & 0b111111
+    return symbols | hex_letters << _ESCAPED_A
+
+
+def members(symbols: int) -> list[int]:
+    """Return the symbols of a set, the most readable first."""
+    return [symbol for symbol in ORDER if symbols >> symbol & 1]
+
+
+def partition(sets: Iterable[int], universe: int) -> list[int]:
+    """The classes of symbols that none of `sets` tells apart, the most readable first."""
+    classes = [universe]
+    for symbols in set(sets):
+        classes = [half for old in classes for half in (old & symbols, old & ~symbols) if half]
+    return sorted(classes, key=lambda symbols: ORDER.index(members(symbols)[0]))
+
+
+def encode(nss: str) -> bytes:
+    """A normalised NSS as symbols, one for each character."""
+    if "%" not in nss:
+        return nss.encode()
+    return _ESCAPE.sub(lambda escape: escape[0].translate(_MARK), nss.encode())
+
+
+def decode(symbols: Iterable[int], non_ascii: str = "é") -> str:
+    spellings = {NON_ASCII: non_ascii, OPEN: "", CLOSE: "", 0: "␀"}  # no database stores NUL
+    spellings.update(enumerate("ABCDEF", _ESCAPED_A))
+    return "".join(spellings.get(symbol, chr(symbol)) for symbol in symbols)
+
+
+def runs(symbols: int) -> list[tuple[int, int]]:
+    """Return a set of symbols as inclusive ranges."""
+    bits = f"{symbols:b}"[::-1]
+    return [(run.start(), run.end() - 1) for run in re.finditer("1+", bits)]
+
+
+def describe(symbols: int) -> str:
+    """The characters of a set that an NSS can hold, in words."""
+    symbols &= IN_NSS
+    words = []
+    for group, name in (
+        (LOWER | UPPER, "a letter"),
+        (LOWER, "a lower-case letter"),
+        (UPPER, "an upper-case letter"),
+        (DIGITS, "a digit"),
+    ):
+        if symbols & group == group:
+            words.append(name)
+            symbols &= ~group
+    symbols &= ~((symbols & UPPER) << 32)  # a letter allowed in both cases is named once
+    for low, high in runs(symbols & (LOWER | UPPER | DIGITS)):
+        if high - low > 1:
+            words.append(f"“{chr(low)}” to “{chr(high)}”")
+        else:
+            words.extend(f"“{chr(symbol)}”" for symbol in range(low, high + 1))
+    marks = decode(members(symbols & ~(LOWER | UPPER | DIGITS)))
+    words.extend([f"one of {marks}"] if len(marks) > 3 else [f"“{mark}”" for mark in marks])
+    return " or ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

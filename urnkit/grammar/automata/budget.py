@@ -1,0 +1,45 @@
+"""Bounds on the work that a grammar can cause."""
+
+from time import thread_time
+from typing import Self
+
+from urnkit.urn.limits import GRAMMAR_SECONDS
+
+# A step is a fraction of a microsecond and keeps a few bytes, so counting steps bounds memory as
+# well as time, and gives the same outcome on a busy machine as on an idle one.
+PROOF_STEPS = 2_000_000
+_STEPS_BETWEEN_CLOCK_READINGS = 5_000
+
+
+class TooComplex(Exception):
+    """The work would pass a limit."""
+
+
+class Budget:
+    """A number of steps and, as a backstop on a slow machine, a deadline in processor time."""
+
+    def __init__(self, steps: int, deadline: float | None = None) -> None:
+        self._steps = steps
+        self._deadline = deadline
+        self._next_reading = steps
+
+    @classmethod
+    def for_checks(cls, steps: int = PROOF_STEPS) -> Self:
+        # The margin is for the match or compilation that is under way when time runs out.
+        return cls(steps, thread_time() + GRAMMAR_SECONDS * 0.7)
+
+    def renewed(self) -> "Budget":
+        """Return a full budget with the same deadline, so that no proof starves the next."""
+        return Budget(PROOF_STEPS, self._deadline)
+
+    def spend(self, steps: int) -> None:
+        self._steps -= steps
+        if self._steps < 0:
+            raise TooComplex
+        if self._steps < self._next_reading:
+            self._next_reading = self._steps - _STEPS_BETWEEN_CLOCK_READINGS
+            self.check_clock()
+
+    def check_clock(self) -> None:
+        if self._deadline is not None and thread_time() > self._deadline:
+            raise TooComplex

@@ -1,0 +1,213 @@
+"""Regular expressions over the alphabet: what a grammar is once its rules are expanded.
+
+Build them with the functions here, which simplify, and refuse what is too deep or too large. So
+any walk over an expression is bounded, and none but `NOTHING` itself contains a dead end.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from urnkit.urn.limits import URN_LENGTH
+
+from . import alphabet
+from .budget import Budget, TooComplex
+
+MAX_DEPTH = 120
+MAX_SIZE = 100_000
+
+
+class Expression:
+    """A node of a regular expression.
+
+    `size` counts nodes with repeats written out, and `first` is the symbols it can start with.
+    """
+
+    __slots__ = ("depth", "first", "items", "nullable", "size", "variables")
+
+    def __init__(
+        self, items: tuple["Expression", ...], first: int, nullable: bool, copies: int = 1
+    ) -> None:
+        self.items = items
+        self.first = first
+        self.nullable = nullable
+        self.depth: int = 1 + max((item.depth for item in items), default=0)
+        self.size: int = 1 + copies * sum(item.size for item in items)
+        self.variables: frozenset[str] = frozenset().union(*(item.variables for item in items))
+        if self.depth > MAX_DEPTH or self.size > MAX_SIZE:
+            raise TooComplex
+
+
+class Symbols(Expression):
+    """One symbol out of the set `first`."""
+
+    __slots__ = ()
+
+    def __init__(self, symbols: int) -> None:
+        super().__init__((), symbols, nullable=False)
+
+
+class Variable(Expression):
+    """A use of a rule from within itself, until the recursion is solved."""
+
+    __slots__ = ()
+
+    def __init__(self, name: str) -> None:
+        super().__init__((), 0, nullable=False)
+        self.variables = frozenset([name])
+
+
+class Sequence(Expression):
+    __slots__ = ()
+
+    def __init__(self, items: tuple[Expression, ...]) -> None:
+        first, nullable = 0, True
+        for item in items:
+            if nullable:
+                first, nullable = first | item.first, item.nullable
+        super().__init__(items, first, nullable)
+
+
+class Choice(Expression):
+    __slots__ = ()
+
+    def __init__(self, items: tuple[Expression, ...]) -> None:
+        first = 0
+        for item in items:
+            first |= item.first
+        super().__init__(items, first, any(item.nullable for item in items))
+
+
+class Repeat(Expression):
+    __slots__ = ("item", "least", "most")
+
+    def __init__(self, item: Expression, least: int, most: int | None) -> None:
+        super().__init__((item,), item.first, item.nullable or not least, most or least or 1)
+        self.item, self.least, self.most = item, least, most
+
+
+class Part(Expression):
+    """What a named rule matches."""
+
+    __slots__ = ("item", "name")
+
+    def __init__(self, name: str, item: Expression) -> None:
+        super().__init__((item,), item.first, item.nullable)
+        self.name, self.item = name, item
+
+
+EMPTY: Expression = Sequence(())
+NOTHING: Expression = Choice(())
+
+
+def one_of(symbols: int) -> Expression:
+    return Symbols(alphabet.with_escapes(symbols))
+
+
+def literal(text: str, case_sensitive: bool = False) -> Expression:
+    sets = [alphabet.symbols_of(character) for character in text]
+    return sequence(*map(one_of, sets if case_sensitive else map(alphabet.either_case, sets)))
+
+
+def sequence(*items: Expression) -> Expression:
+    if NOTHING in items:
+        return NOTHING
+    kept = tuple(item for item in items if item is not EMPTY)
+    return Sequence(kept) if len(kept) > 1 else kept[0] if kept else EMPTY
+
+
+def choice(*items: Expression) -> Expression:
+    """Build an alternation. Its order decides the parts where a grammar is ambiguous."""
+    kept: list[Expression] = []
+    for item in dict.fromkeys(items):
+        if kept and isinstance(item, Symbols) and isinstance(kept[-1], Symbols):
+            kept[-1] = Symbols(kept[-1].first | item.first)
+        elif item is not NOTHING:
+            kept.append(item)
+    return Choice(tuple(kept)) if len(kept) > 1 else kept[0] if kept else NOTHING
+
+
+def repeat(item: Expression, least: int = 0, most: int | None = None) -> Expression:
+    if most == 0 or item is EMPTY:
+        return EMPTY
+    if item is NOTHING:
+        return NOTHING if least else EMPTY
+    if most is not None and most >= URN_LENGTH:
+        most = None  # no URN is long enough to tell the difference
+    return item if least == most == 1 else Repeat(item, least, most)
+
+
+def part(name: str, item: Expression) -> Expression:
+    return item if item is NOTHING else Part(name, item)
+
+
+def rebuild(expression: Expression, items: Iterable[Expression]) -> Expression:
+    """The same kind of node over other items."""
+    match expression:
+        case Sequence():
+            return sequence(*items)
+        case Choice():
+            return choice(*items)
+        case Repeat():
+            return repeat(next(iter(items)), expression.least, expression.most)
+        case Part():
+            return part(expression.name, *items)
+    return expression
+
+
+def rewrite(expression: Expression, change: Callable[[Expression], Expression]) -> Expression:
+    """Apply `change` to every node, from the leaves up."""
+    done: dict[Expression, Expression] = {}
+
+    def visit(node: Expression) -> Expression:
+        if node not in done:
+            done[node] = change(rebuild(node, [visit(item) for item in node.items]))
+        return done[node]
+
+    return visit(expression)
+
+
+def replace_part(
+    expression: Expression, name: str, change: Callable[[Part], Expression]
+) -> Expression:
+    def visit(node: Expression) -> Expression:
+        return change(node) if isinstance(node, Part) and node.name == name else node
+
+    return rewrite(expression, visit)
+
+
+def after(expression: Expression, symbols: int, budget: Budget) -> Expression:
+    """What may follow a first symbol out of `symbols` (Brzozowski's derivative)."""
+    budget.spend(1)
+    if not expression.first & symbols:
+        return NOTHING
+    budget.spend(10 + len(expression.items))
+    match expression:
+        case Sequence():
+            return choice(*_after_each(expression.items, symbols, budget))
+        case Repeat(item=item, least=least, most=most):
+            rest = repeat(item, max(least - 1, 0), None if most is None else most - 1)
+            return sequence(after(item, symbols, budget), rest)
+        case Choice() | Part():
+            return choice(*[after(item, symbols, budget) for item in expression.items])
+    return EMPTY
+
+
+def _after_each(
+    items: tuple[Expression, ...], symbols: int, budget: Budget
+) -> Iterator[Expression]:
+    for index, item in enumerate(items):
+        if (rest := after(item, symbols, budget)) is not NOTHING:
+            budget.spend(len(items))
+            yield sequence(rest, *items[index + 1 :])
+        if not item.nullable:
+            return
+
+
+def _any_nss(hex_digits: int) -> Expression:
+    escape = sequence(Symbols(alphabet.PERCENT), repeat(Symbols(hex_digits), 2, 2))
+    pchar = choice(Symbols(alphabet.UNESCAPED), escape)
+    return sequence(pchar, repeat(choice(Symbols(alphabet.SLASH), pchar)))
+
+
+# Every NSS of §2: as people may write it, and as `alphabet.encode` spells it.
+WRITTEN_NSS = _any_nss(alphabet.DIGITS | alphabet.either_case(alphabet.symbols_of("abcdef")))
+ENCODED_NSS = _any_nss(alphabet.DIGITS | alphabet.ESCAPED_LETTERS)

@@ -1,0 +1,94 @@
+"""A design as a registrant types it: `urn:bridge:{country}:{number}`."""
+
+import re
+import unicodedata
+
+from urnkit.grammar.abnf.findings import quote_literal
+from urnkit.urn import is_nid
+from urnkit.urn.typed import unwrap
+
+from .design import MOST_PARTS, Design, DesignError, Part, require_in_nss
+
+EXAMPLE = "urn:bridge:{country}:{number}"
+_PLACEHOLDER = re.compile(r"\{([^{}<>]*)\}|<([^{}<>]*)>")
+_PREFIX = re.compile(r"urn:([^:]*):", re.I)
+_REGULAR_EXPRESSION = re.compile(r"[\\^|]|\[\w-\w|\{\d+(?:,\d*)?\}|\.[*+]")
+# The written rules use these, or a resolver does, or a verdict would not list them as parts.
+_TAKEN = {
+    *("nss", "urn", "alpha", "bit", "char", "digit", "hexdig", "vchar"),
+    *("alphanum", "ldh", "pchar", "pct-encoded", "sub-delims", "unreserved"),
+}
+
+
+def read_pattern(text: str) -> tuple[str, Design]:
+    """Return a pattern's NID, if it has one, and its design, or raise DesignError.
+
+    A part is `{name}` or `<name>`. It is optional inside `[…]`, or as `{name?}`.
+    """
+    text = text.strip()
+    if text[1:5].lower() == "urn:" or text.startswith(('"', "“", "`")):
+        text = unwrap(text)
+    if _REGULAR_EXPRESSION.search(text):
+        raise DesignError(
+            "This looks like a regular expression. Give each part that varies a name in braces, as "
+            f"in {EXAMPLE}, and choose what it holds afterwards. Or paste some example names."
+        )
+    nid = ""
+    if prefix := _PREFIX.match(text):
+        nid, text = prefix[1], text[prefix.end() :]
+        if not is_nid(nid):
+            raise DesignError(f"{quote_literal(nid, 40)} cannot be a NID. Write one like {EXAMPLE}")
+    if text[:4].lower() == "urn:":
+        raise DesignError(f"Write “urn:”, the NID and a colon once, at the start, as in {EXAMPLE}")
+    found = list(_PLACEHOLDER.finditer(text))
+    if not found:
+        raise DesignError(
+            f"Give each part that varies a name in braces, as in {EXAMPLE}. Or paste some example "
+            "names, and have a pattern proposed."
+        )
+    if len(found) > MOST_PARTS:
+        raise DesignError(f"A pattern has at most {MOST_PARTS} parts. Let one part hold the rest.")
+    parts: list[Part] = []
+    end = depth = 0
+    for placeholder in found:
+        lead, label = text[end : placeholder.start()], placeholder[1] or placeholder[2] or ""
+        depth += lead.count("[") - lead.count("]")
+        if depth > 0 and "[" not in lead:
+            raise DesignError("Give each optional part its own brackets: {a}[:{b}][:{c}]")
+        name = _rule_name(label)
+        if any(name.lower() == part.name.lower() for part in parts):
+            raise DesignError(f"Two parts are called “{name}”. Give each a name of its own.")
+        optional = depth > 0 or label.endswith("?")
+        parts.append(Part(name, _fixed(lead, is_first=not parts), optional=optional))
+        end = placeholder.end()
+    if depth + text[end:].count("[") - text[end:].count("]"):
+        raise DesignError("A square bracket has no partner. An optional part is like [:{edition}]")
+    return nid.lower(), Design(tuple(parts), _fixed(text[end:]))
+
+
+def write_pattern(design: Design, nid: str) -> str:
+    """Return the pattern, without the choices that are made for each part."""
+    nss = "".join(f"{part.lead}{{{part.name}}}" for part in design.parts) + design.tail
+    return f"urn:{nid}:{nss}" if nid else nss
+
+
+def _fixed(text: str, is_first: bool = False) -> str:
+    if re.search(r"[{}<>]", text):
+        raise DesignError(f"A brace has no partner. Write each part in a pair, as in {EXAMPLE}")
+    if re.search(r"\[[^\[\]]*\]", text):
+        raise DesignError("Only a part can be optional. Name one in the brackets: [:{edition}]")
+    text = text.replace("[", "").replace("]", "")
+    require_in_nss(text, is_first)
+    return text
+
+
+def _rule_name(label: str) -> str:
+    plain = unicodedata.normalize("NFKD", label).encode("ascii", "ignore").decode()
+    name = "-".join(re.findall(r"[A-Za-z0-9]+", plain))
+    if not name[:1].isalpha() or len(name) > 40:
+        raise DesignError(
+            f"{quote_literal('{' + label + '}', 50)} cannot name a part. Start with a letter from "
+            "A "
+            "to Z, and use at most 40 characters."
+        )
+    return f"{name}-part" if name.lower() in _TAKEN else name

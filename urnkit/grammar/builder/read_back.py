@@ -1,0 +1,89 @@
+"""Find the design in rules that the builder wrote, so that nothing else need be stored."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+from urnkit.grammar.abnf.tokens import Token, tokenize
+from urnkit.grammar.rules.definition import Rules, Step
+from urnkit.urn.limits import GRAMMAR_LENGTH
+
+from .contents import CONTENTS, SCHEMES
+from .design import LONGEST, MOST_PARTS, Design, Part
+from .write_rules import NOTES, body, checked_name, write_rules
+
+_REPEAT = re.compile(r"(\d{1,3})(\*?)(\d{0,3})")
+
+
+def read_back(rules: Rules) -> Design | None:
+    """Return the design that writes this very ABNF, or None if a person has written any of it."""
+    if len(rules.abnf) > GRAMMAR_LENGTH:
+        return None
+    lines = (line.partition("=") for line in re.sub(r"\n +", " ", rules.abnf).split("\n"))
+    bodies = {name.strip(): text.strip() for name, _, text in lines}
+    design = _outline(bodies)
+    if not 0 < len(design.parts) <= MOST_PARTS:
+        return None
+    for index, part in enumerate(design.parts):
+        text = bodies.get(part.name, "")
+        judged = (
+            checked_name(design, design.parts[index - 1]) if part.holds == "check" else part.name
+        )
+        candidates = _candidates(part, text, rules, judged)
+        if (found := next((each for each in candidates if _written(each) == text), None)) is None:
+            return None
+        design = design.with_part(index, found)
+    if any(design.faults()) or write_rules(design).abnf != rules.abnf:
+        return None
+    return design
+
+
+def _outline(bodies: dict[str, str]) -> Design:
+    """Return the parts and the fixed text of the rule NSS. A check digit is marked as one."""
+    parts, lead, optional = [], "", False
+    for token in tokenize(bodies.get("NSS", ""))[: 6 * MOST_PARTS]:
+        inner = tokenize(bodies.get(token.text, "")) if token.kind == "name" else []
+        spans_a_check = len(inner) > 1 and inner[0].text in bodies
+        for each in inner if spans_a_check else [token]:
+            if each.kind == "name":
+                holds = "check" if spans_a_check and each is inner[-1] else "word"
+                parts.append(Part(each.text, lead, holds, optional=optional))
+                lead = ""
+            elif each.kind == "string":
+                lead += _unquoted(each)
+            else:
+                optional = each.text == "["
+    return Design(tuple(parts), lead)
+
+
+def _candidates(part: Part, text: str, rules: Rules, judged: str) -> Iterator[Part]:
+    """Yield what a part with this right-hand side might be. Validators name it as `judged`."""
+    folds = {Step("lowercase"), Step("lowercase", part.name)} & set(rules.equivalence)
+    schemes = sorted(SCHEMES, key=lambda name: Step(name, judged) not in rules.validators)
+    if part.holds == "check":
+        yield from (replace(part, scheme=scheme) for scheme in schemes)
+        return
+    part = replace(part, case_counts=not folds)
+    if values := tuple(_unquoted(each) for each in tokenize(text) if each.kind == "string"):
+        yield replace(part, holds="list", values=values)
+        yield replace(part, holds="list", values=values, case_counts=bool(folds))
+    yield from (
+        replace(part, holds=key) for key, each in CONTENTS.items() if set(each.asks) <= {"case"}
+    )
+    if repeat := _REPEAT.match(text):
+        least = int(repeat[1])
+        most = int(repeat[3]) if repeat[3] else None if repeat[2] else least
+        if 0 < least <= (most or least) <= LONGEST:
+            for key in (key for key, each in CONTENTS.items() if "length" in each.asks):
+                for scheme in schemes if key == "checked" else [part.scheme]:
+                    extra = SCHEMES[scheme].width if key == "checked" else 0
+                    top = most and most + extra
+                    yield replace(part, holds=key, least=least + extra, most=top, scheme=scheme)
+
+
+def _written(part: Part) -> str:
+    return " ".join(body(part)) + NOTES.get(part.holds, "")
+
+
+def _unquoted(token: Token) -> str:
+    return token.text.removeprefix("%s")[1:-1]

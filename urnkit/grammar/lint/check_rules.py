@@ -1,0 +1,159 @@
+"""Everything that can be found wrong with a request's machine-readable rules."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+
+from urnkit.grammar.abnf.findings import MAX_FINDINGS, error, quote_literal, warning
+from urnkit.grammar.automata.budget import Budget, TooComplex
+from urnkit.grammar.matching.matcher import PLACEHOLDER, Matcher
+from urnkit.grammar.rules.advice import ADVICE_TESTS, MATCHES, MAX_MESSAGE
+from urnkit.grammar.rules.definition import Resolver, Rules, Step
+from urnkit.grammar.rules.step_notation import MAX_STEPS, Catalogue, step_fault
+from urnkit.grammar.rules.transforms import TRANSFORMS
+from urnkit.grammar.rules.validators import VALIDATORS
+from urnkit.grammar.verdicts.resolution import (
+    WHOLE_NAME_PLACEHOLDERS,
+    name_chooses_host,
+    template_fault,
+)
+from urnkit.urn import Finding, has_errors
+
+from .examples import ExampleResult, each_example
+from .proofs import prove_inside_nss, prove_not_narrowed
+
+NOT_ABNF = ("abnf-syntax", "abnf-undefined-rule")
+_WAY_OUT = "The form’s rules builder can write the ABNF for you, from a pattern or example names."
+
+
+def check_rules(rules: Rules, nid: str, *, previous: Rules | None = None) -> list[Finding]:
+    """Return every finding about these rules.
+
+    `previous` is None for a new namespace, and `Rules()` for one that had no rules.
+    """
+    budget = Budget.for_checks()
+    nid = nid.lower()
+    matcher = Matcher(rules, nid)
+    findings = _with_way_out(matcher.findings[:MAX_FINDINGS])
+    findings += _step_findings(rules.validators, "validators", VALIDATORS, matcher)
+    findings += _step_findings(rules.equivalence, "equivalence", TRANSFORMS, matcher)
+    findings += _advice_findings(rules, matcher)
+    if rules.resolver is not None and not name_chooses_host(nid, rules):
+        findings += _resolver_findings(rules.resolver, matcher)
+    earlier = None if previous is None else Matcher(previous, nid)
+    findings += _example_findings(rules, matcher, nid, budget)
+    if matcher.language is not None:
+        findings += prove_inside_nss(matcher.language, nid, budget.renewed())
+    if earlier is not None:
+        findings += prove_not_narrowed(earlier, matcher, nid, budget.renewed())
+    return findings
+
+
+def mismatch(result: ExampleResult) -> Finding:
+    name = quote_literal(result.text, 200)
+    if result.expected:
+        field = "examples"
+        place = "" if result.position is None else f" at character {result.position + 1}"
+        message = f"The example {name} fails{place}. {result.cause} Correct it, or the rules."
+    else:
+        field = "counterexamples"
+        message = f"The rules accept the counterexample {name}. Correct it, or tighten the rules."
+    example = result.text if result.text.isprintable() else None
+    return Finding(
+        "example-mismatch", "error", field, message, "6.4.2", result.position, None, example
+    )
+
+
+def _with_way_out(findings: list[Finding]) -> list[Finding]:
+    """Name the builder once, since a pattern, a regular expression or prose fails in many ways."""
+    for index, finding in enumerate(findings):
+        if finding.code in NOT_ABNF:
+            findings[index] = replace(finding, message=f"{finding.message} {_WAY_OUT}")
+            break
+    return findings
+
+
+def _example_findings(rules: Rules, matcher: Matcher, nid: str, budget: Budget) -> list[Finding]:
+    findings: list[Finding] = []
+    try:
+        for result in each_example(rules, matcher, nid, budget):
+            # A grammar that did not compile might well have refused the counterexample.
+            if result.accepted != result.expected and (
+                result.expected or not matcher.skips_grammar
+            ):
+                findings.append(mismatch(result))
+            if len(findings) == MAX_FINDINGS:
+                break
+    except TooComplex:
+        message = "It is not proved that every example is right: there was no time to try them all."
+        findings.append(warning("abnf-not-proved", message, field="examples"))
+    return findings
+
+
+def _step_findings(
+    steps: tuple[Step, ...], field: str, catalogue: Catalogue, matcher: Matcher
+) -> Iterator[Finding]:
+    if len(steps) > MAX_STEPS:
+        yield error("step-invalid", f"Give at most {MAX_STEPS} lines here.", field=field)
+    for line, step in enumerate(steps[:MAX_STEPS], 1):
+        if fault := step_fault(step, catalogue):
+            yield error("step-invalid", fault, field=field, line=line)
+        elif step.part is not None and (fault := _part_fault(step.part, matcher)):
+            yield error("part-unknown", fault, field=field, line=line)
+
+
+def _advice_findings(rules: Rules, matcher: Matcher) -> Iterator[Finding]:
+    steps = tuple(step for step, _ in rules.advice)
+    yield from _step_findings(steps, "advice", ADVICE_TESTS, matcher)
+    for line, (step, message) in enumerate(rules.advice[:MAX_STEPS], 1):
+        if len(message) > MAX_MESSAGE or not message.isprintable():
+            fault = f"Keep the message to one line of at most {MAX_MESSAGE} characters."
+            yield error("step-invalid", fault, field="advice", line=line)
+        is_lost = step.name == MATCHES and step.argument and not matcher.has_rule(step.argument)
+        if is_lost and not has_errors(matcher.findings):
+            fault = (
+                f"No machine-checkable rule is called {quote_literal(step.argument)}. Define it in "
+                "the ABNF."
+            )
+            yield error("part-unknown", fault, field="advice", line=line)
+
+
+def _resolver_findings(resolver: Resolver, matcher: Matcher) -> Iterator[Finding]:
+    if fault := template_fault(resolver):
+        yield error("resolver-unsafe", fault, field="resolver", section="6.4.6")
+        return
+    names = PLACEHOLDER.findall(resolver.template)
+    if resolver.kind == "url" and not names:
+        message = (
+            "The address has no placeholder, so every name would resolve to the same page. Put "
+            "{NSS}, {URN} or a part’s name in braces where the name belongs."
+        )
+        yield warning("resolver-no-placeholder", message, field="resolver", section="6.4.6")
+    if len(names) > MAX_STEPS:
+        message = f"Use at most {MAX_STEPS} placeholders."
+        yield error("resolver-unsafe", message, field="resolver", section="6.4.6")
+    for name in islice(dict.fromkeys(names), MAX_STEPS):
+        if name.lower() not in WHOLE_NAME_PLACEHOLDERS and (fault := _part_fault(name, matcher)):
+            yield error("part-unknown", fault, field="resolver", section="6.4.6")
+
+
+def _part_fault(name: str, matcher: Matcher) -> str | None:
+    if matcher.language is None:
+        if has_errors(matcher.findings):
+            return None  # nothing can be said until the grammar is mended
+        return (
+            f"The part {quote_literal(name)} needs a machine-checkable grammar. Give one, or use "
+            "NSS."
+        )
+    parts = matcher.language.parts
+    if name.lower() in parts.usable:
+        return None
+    if name.lower() in parts.repeating:
+        return (
+            f"{quote_literal(name)} repeats within a name. Use a rule that spans the whole "
+            "repetition."
+        )
+    choices = ", ".join(["NSS", *(part[:40] for part in parts.outline())])
+    return (
+        f"The NSS has no part {quote_literal(name)}. Use the name of one of its rules: {choices}."
+    )

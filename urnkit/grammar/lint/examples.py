@@ -1,0 +1,96 @@
+"""Try a request's examples and counterexamples against its rules."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+
+from urnkit.grammar.automata.budget import Budget, TooComplex
+from urnkit.grammar.matching.matcher import Matcher
+from urnkit.grammar.matching.whole_urn_grammars import same_namespace
+from urnkit.grammar.rules.definition import Rules
+from urnkit.grammar.verdicts.check_urn import parse_within_limit
+from urnkit.grammar.verdicts.registered_namespace import Entry
+from urnkit.grammar.verdicts.resolution import Unresolvable, resolve, template_fault
+from urnkit.urn import URNSyntaxError
+
+
+@dataclass(frozen=True, slots=True)
+class ExampleResult:
+    """What the rules made of one example.
+
+    `cause` says why it was not accepted, and `position` where in `text`, if that is known. Under
+    rules with a resolver, an accepted example has an `address`, or `no_address` says why not.
+    """
+
+    text: str
+    expected: bool
+    accepted: bool
+    cause: str = ""
+    position: int | None = None
+    address: str = ""
+    no_address: str = ""
+
+
+@dataclass(frozen=True)
+class _Proposed(Entry):
+    """A namespace with a draft's own matcher, which stays out of the cache."""
+
+    compiled: Matcher | None = field(default=None, compare=False)
+
+    @property
+    def matcher(self) -> Matcher | None:
+        return self.compiled
+
+
+def try_examples(rules: Rules, nid: str) -> list[ExampleResult]:
+    """Try the examples, then the counterexamples, unless the grammar cannot be compiled."""
+    budget = Budget.for_checks()
+    matcher = Matcher(rules, nid.lower())
+    results: list[ExampleResult] = []
+    if not matcher.skips_grammar:
+        with suppress(TooComplex):  # check_rules reports that the rest were not tried
+            for result in each_example(rules, matcher, nid.lower(), budget):
+                resolves = rules.resolver and result.expected and result.accepted
+                results.append(_resolved(result, rules, matcher, nid) if resolves else result)
+    return results
+
+
+def _resolved(result: ExampleResult, rules: Rules, matcher: Matcher, nid: str) -> ExampleResult:
+    is_whole = result.text[:4].lower() == "urn:"
+    name = result.text if is_whole else f"urn:{nid or 'example'}:{result.text}"
+    nid = name.split(":")[1].lower()
+    try:
+        found = resolve(name, {nid: _Proposed(nid, rules=rules, compiled=matcher)})
+    except Unresolvable as fault:
+        is_unusable = rules.resolver and template_fault(rules.resolver)
+        return replace(
+            result, no_address="The resolver cannot be used." if is_unusable else fault.message
+        )
+    return replace(result, address=found.url)
+
+
+def each_example(
+    rules: Rules, matcher: Matcher, nid: str, budget: Budget
+) -> Iterator[ExampleResult]:
+    for expected, texts in ((True, rules.examples), (False, rules.counterexamples)):
+        for text in texts:
+            budget.check_clock()
+            yield try_example(text, expected, matcher, nid)
+
+
+def try_example(text: str, expected: bool, matcher: Matcher, nid: str) -> ExampleResult:
+    """Try one example, which is a whole URN or an NSS alone."""
+    added = "" if text[:4].lower() == "urn:" else "urn:xx:"
+    try:
+        urn = parse_within_limit(added + text)
+    except URNSyntaxError as fault:
+        return ExampleResult(text, expected, False, fault.cause, fault.position - len(added))
+    if not added and not same_namespace(urn.nid, nid):
+        cause = f"It lies in the namespace “{urn.nid}”, not “{nid}”."
+        return ExampleResult(text, expected, False, cause, len("urn:"))
+    broken = matcher.fault(urn.nss, matcher.spans(urn.nss))
+    if broken is None:
+        return ExampleResult(text, expected, True)
+    start = len(f"urn:{urn.nid}:") - len(added)
+    position = None if broken.offset is None else start + broken.offset
+    return ExampleResult(text, expected, False, broken.message, position)

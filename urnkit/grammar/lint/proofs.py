@@ -1,0 +1,169 @@
+"""The two proofs: a grammar stays inside §2, and a revision keeps every earlier name (§5.1)."""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import chain, islice
+from random import Random
+
+from urnkit.grammar.abnf.findings import error, quote_literal, warning
+from urnkit.grammar.automata import alphabet
+from urnkit.grammar.automata.automaton import search
+from urnkit.grammar.automata.budget import Budget, TooComplex
+from urnkit.grammar.automata.expression import (
+    ENCODED_NSS,
+    NOTHING,
+    WRITTEN_NSS,
+    Expression,
+    Part,
+    Symbols,
+    choice,
+    literal,
+    replace_part,
+    sequence,
+)
+from urnkit.grammar.matching.compiler import Language
+from urnkit.grammar.matching.matcher import Matcher
+from urnkit.grammar.rules.definition import Step
+from urnkit.urn import Finding, URNSyntaxError, parse
+from urnkit.urn.limits import GRAMMAR_SECONDS
+
+from .sample_names import draws, name_in, well_formed
+
+_EDGES = 1 << alphabet.OPEN | 1 << alphabet.CLOSE
+_PATHS_TRIED = 20
+_SPELLINGS_TRIED = 400
+_OUT_OF_BUDGET = (
+    f"the proof passed its limit of {GRAMMAR_SECONDS:g} s of work. Smaller repeat counts and "
+    "alternatives that start differently make it shorter"
+)
+
+
+def prove_inside_nss(language: Language, nid: str, budget: Budget) -> list[Finding]:
+    """Return a finding unless the grammar admits something, and only strings that are an NSS."""
+    line = language.start.line
+    if language.expression is NOTHING:
+        message = (
+            f"{quote_literal(language.start.name)} never ends, so nothing matches it. Add a way "
+            "out."
+        )
+        return [error("abnf-empty", message, line=line)]
+    try:
+        path = next(search([language.expression], WRITTEN_NSS, budget, alphabet.PLAIN), None)
+    except TooComplex:
+        return [_not_proved("the grammar stays inside the syntax of an NSS", _OUT_OF_BUDGET, "2")]
+    if path is None:
+        return []
+    nss = _spell(path, language.non_ascii)
+    example = name_in(nid, language.nid, nss)
+    message = (
+        f"The grammar admits {quote_literal(example, 200)}, which §2 forbids. {_objection(nss)}"
+    )
+    return [warning("abnf-outside-nss", message, section="2", line=line, example=example)]
+
+
+def prove_not_narrowed(old: Matcher, new: Matcher, nid: str, budget: Budget) -> list[Finding]:
+    """Return a finding unless `new` provably accepts every name that `old` does."""
+    claim = "this version accepts every name that the last one did"
+    try:
+        paths = _lost_by_grammar(old, new, budget)
+        first = next(paths, None)
+        if first is not None:
+            candidates = _spellings(chain([first], paths))
+        else:
+            added = [step for step in new.validators if not _carries_over(step, old, new, budget)]
+            if not added:
+                return []
+            candidates = (nss for step in added for nss in _suspects(step, old, new, budget))
+        # Validators are not regular, so a candidate counts only once both versions have judged it.
+        for nss in well_formed(chain(candidates, draws(old.expression, budget)), budget):
+            if old.accepts(nss) and not new.accepts(nss):
+                return [_narrowed(new, nid, nss)]
+    except TooComplex:
+        return [_not_proved(claim, _OUT_OF_BUDGET, "5.1")]
+    reason = "the answer depends on a validator. No lost name was found, but check by hand"
+    return [_not_proved(claim, reason, "5.1")]
+
+
+def _lost_by_grammar(old: Matcher, new: Matcher, budget: Budget) -> Iterator[list[int]]:
+    # An unchanged grammar needs no proof, however hard that would be.
+    if new.language is None or _same_grammar(old, new):
+        return iter(())
+    return search([old.expression, ENCODED_NSS], new.expression, budget, alphabet.ENCODED)
+
+
+def _same_grammar(old: Matcher, new: Matcher) -> bool:
+    if old.language is None or new.language is None:
+        return False
+    return list(old.language.grammar.values()) == list(new.language.grammar.values())
+
+
+def _carries_over(step: Step, old: Matcher, new: Matcher, budget: Budget) -> bool:
+    """Whether the last version ran this validator too, and on the same piece of each name."""
+    if step in old.validators and _same_grammar(old, new):
+        return True
+    for earlier in old.validators:
+        if (earlier.name, earlier.arguments) != (step.name, step.arguments):
+            continue
+        if earlier.part is None or step.part is None:
+            if earlier.part == step.part:
+                return True
+        else:
+            before, now = _edged(old, earlier.part), _edged(new, step.part)
+            if next(search([before], now, budget, alphabet.ENCODED | _EDGES), None) is None:
+                return True
+    return False
+
+
+def _suspects(step: Step, old: Matcher, new: Matcher, budget: Budget) -> Iterator[str]:
+    """Names that the last version's grammar admits and that an added validator may refuse."""
+    aim = new.expression
+    if step.name == "none-of":  # chance would never hit on its values
+        values = choice(*map(literal, step.argument.split(",")))
+        aim = values if step.part is None else replace_part(aim, step.part, lambda _: values)
+    paths = search([old.expression, aim, ENCODED_NSS], NOTHING, budget, alphabet.ENCODED)
+    return _spellings(paths, tries=10)
+
+
+def _edged(matcher: Matcher, name: str) -> Expression:
+    def edge(part: Part) -> Expression:
+        return sequence(Symbols(1 << alphabet.OPEN), part, Symbols(1 << alphabet.CLOSE))
+
+    return replace_part(matcher.expression, name, edge)
+
+
+def _spell(path: list[int], non_ascii: str = "") -> str:
+    return alphabet.decode((alphabet.members(symbols)[0] for symbols in path), non_ascii)
+
+
+def _spellings(paths: Iterator[list[int]], tries: int = _SPELLINGS_TRIED) -> Iterator[str]:
+    """Each path in its plainest spelling, then in others, one of which may pass a check digit."""
+    random = Random(8141)
+    members = cache(alphabet.members)
+    for path in islice(paths, _PATHS_TRIED):
+        yield _spell(path)
+        for _ in range(tries):
+            yield alphabet.decode(random.choice(members(symbols)) for symbols in path)
+
+
+def _objection(nss: str) -> str:
+    try:
+        parse(f"urn:xx:{nss}")
+    except URNSyntaxError as fault:
+        return fault.cause
+    return "“?” and “#” end an NSS. Within it, write them as %3F and %23."
+
+
+def _narrowed(new: Matcher, nid: str, nss: str) -> Finding:
+    example = name_in(nid, new.language.nid if new.language else None, nss)
+    message = (
+        f"The last version accepted {quote_literal(example, 200)}, and this one does not. Names "
+        "that were "
+        "assigned must stay valid: widen the rules, or give the reason why no such name exists."
+    )
+    by_grammar = new.language is not None and new.spans(nss) is None
+    field = "abnf" if by_grammar else "validators"
+    return warning("abnf-narrowed", message, field=field, section="5.1", example=example)
+
+
+def _not_proved(claim: str, reason: str, section: str) -> Finding:
+    return warning("abnf-not-proved", f"It is not proved that {claim}: {reason}.", section=section)

@@ -1,0 +1,103 @@
+"""Generate names from a grammar."""
+
+from collections.abc import Iterator
+from random import Random
+
+from urnkit.grammar.automata import alphabet
+from urnkit.grammar.automata.budget import Budget, TooComplex
+from urnkit.grammar.automata.expression import Choice, Expression, Repeat, Sequence, Symbols
+from urnkit.grammar.matching.matcher import Matcher
+from urnkit.grammar.rules.definition import Rules
+from urnkit.grammar.verdicts.check_urn import parse_within_limit
+from urnkit.urn import URNSyntaxError
+
+# Enough to meet a two-digit check, which one draw in 97 passes, several times over.
+ATTEMPTS = 2_000
+_SAMPLING_STEPS = 500_000
+_ALPHANUMERIC = alphabet.LOWER | alphabet.UPPER | alphabet.DIGITS
+_READABLE = (alphabet.LOWER | alphabet.DIGITS, alphabet.UPPER, alphabet.IN_NSS, alphabet.PLAIN)
+
+
+def sample_names(rules: Rules, nid: str, count: int = 5) -> list[str]:
+    """Up to `count` whole URNs that conform. The same rules always give the same names."""
+    budget = Budget.for_checks(_SAMPLING_STEPS)
+    matcher = Matcher(rules, nid.lower())
+    names: dict[str, None] = {}
+    if matcher.language is None or count < 1:
+        return []
+    try:
+        for nss in well_formed(draws(matcher.expression, budget, readable=True), budget):
+            if matcher.accepts(nss):
+                names[name_in(nid, matcher.language.nid, nss)] = None
+                if len(names) == count:
+                    break
+    except TooComplex:
+        pass  # those found so far will do
+    return list(names)
+
+
+def name_in(nid: str, spelled_nid: str | None, nss: str) -> str:
+    """Return the whole URN of an NSS. A draft with no NID borrows the one in its grammar."""
+    return f"urn:{nid.lower() or spelled_nid or 'example'}:{nss}"
+
+
+def draws(expression: Expression, budget: Budget, readable: bool = False) -> Iterator[str]:
+    """Random strings that the expression matches, from a fixed seed."""
+    drawer = _Drawer(budget)
+    for attempt in range(ATTEMPTS):
+        drawer.readable = readable and attempt < ATTEMPTS // 2
+        yield alphabet.decode(drawer.draw(expression))
+
+
+def well_formed(candidates: Iterator[str], budget: Budget) -> Iterator[str]:
+    """Yield the candidates that are an NSS, normalised."""
+    for candidate in candidates:
+        budget.spend(50 + len(candidate))
+        budget.check_clock()  # the match that follows is not counted in steps
+        try:
+            nss = parse_within_limit(f"urn:xx:{candidate}").nss
+        except URNSyntaxError:
+            continue
+        if len(nss) == len(candidate):
+            yield nss
+
+
+class _Drawer:
+    def __init__(self, budget: Budget) -> None:
+        self.readable = False
+        self._budget = budget
+        self._random = Random(8141)
+        self._pools: dict[tuple[int, bool], list[int]] = {}
+
+    def draw(self, expression: Expression) -> Iterator[int]:
+        self._budget.spend(5)
+        match expression:
+            case Symbols():
+                yield self._random.choice(self._pool(expression.first))
+            case Choice() if expression.items:
+                self._budget.spend(len(expression.items))
+                weights = [self._weight(item) for item in expression.items]
+                yield from self.draw(self._random.choices(expression.items, weights)[0])
+            case Repeat(item=item, least=least, most=most):
+                for _ in range(self._count(item, least, most)):
+                    yield from self.draw(item)
+            case _:
+                for item in expression.items:
+                    yield from self.draw(item)
+
+    def _count(self, item: Expression, least: int, most: int | None) -> int:
+        # A run of characters reads best at the length of a word, and a list when it is short.
+        is_character = not isinstance(item, Sequence) and item.first & _ALPHANUMERIC
+        count = least + self._random.randint(0, 6 if is_character and most != 1 else 1)
+        return count if most is None else min(count, most)
+
+    def _weight(self, item: Expression) -> int:
+        return 1000 if self.readable and item.first & _ALPHANUMERIC else 1
+
+    def _pool(self, symbols: int) -> list[int]:
+        key = symbols, self.readable
+        if key not in self._pools:
+            self._budget.spend(100)
+            tiers = _READABLE if self.readable else _READABLE[2:]
+            self._pools[key] = alphabet.members(next(symbols & t for t in tiers if symbols & t))
+        return self._pools[key]

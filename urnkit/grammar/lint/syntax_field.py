@@ -1,0 +1,161 @@
+"""Lint the ABNF found in a template's Syntax text. It is never enforced, so all are warnings."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import islice
+
+from urnkit.grammar.abnf.find_in_prose import find_abnf, find_abnf_lines
+from urnkit.grammar.abnf.findings import MAX_FINDINGS, quote_literal, warning
+from urnkit.grammar.abnf.parse_rules import read_abnf
+from urnkit.grammar.abnf.tokens import split_lines
+from urnkit.grammar.abnf.tree import roots
+from urnkit.grammar.automata.budget import Budget, TooComplex
+from urnkit.grammar.matching.compiler import Language, undefined_references, undefined_rule
+from urnkit.grammar.matching.matcher import Matcher
+from urnkit.grammar.matching.whole_urn_grammars import same_namespace
+from urnkit.grammar.rules.definition import Rules
+from urnkit.grammar.verdicts.check_urn import parse_within_limit
+from urnkit.urn import Finding, URNSyntaxError
+
+from .check_rules import mismatch
+from .examples import ExampleResult, try_example
+from .proofs import prove_inside_nss, prove_not_narrowed
+
+# What follows a rule's name in "<x> is the …", or in "x and y are defined in RFC …".
+_EXPLANATION = re.compile(
+    r"> (?:is|are) "
+    r"|(?:[^.]|\.\S){0,160}?\b(?:defined|specified|described|see|from)\b"
+    r"(?:[^.]|\.\S){0,60}?(?:\bRFC|\bISO\b|\[\w|https?:)"
+)
+_MENTIONS_READ = 20
+# Prose may hold rules for other things than the name, and may define a rule in words.
+_JUDGED_APART = ("abnf-unused-rule", "abnf-undefined-rule")
+_CLOSING_PUNCTUATION = ".,;:!')"
+
+
+def lint_syntax(
+    text: str, nid: str, *, examples: Sequence[str] = (), previous_text: str | None = None
+) -> list[Finding]:
+    """Return warnings about the ABNF in a Syntax field.
+
+    `examples` are URNs found in the document, and `previous_text` is the last version's Syntax.
+    """
+    lines = find_abnf_lines(text)
+    if not lines:
+        return []
+    budget = Budget.for_checks()
+    nid = nid.lower()
+    abnf = "\n".join(line for _, line in lines)
+    matcher = Matcher(Rules(abnf), nid)
+    taken = {number for number, _ in lines}
+    others = (line for number, line in enumerate(split_lines(text), 1) if number not in taken)
+    prose = " ".join(word for line in others for word in line.split())
+    findings = [each for each in matcher.findings if each.code not in _JUDGED_APART][:MAX_FINDINGS]
+    if matcher.language is None:
+        findings += _undefined_findings(abnf, prose)
+    else:
+        results = _tried(examples, matcher, nid, budget)
+        if any(each.accepted for each in results) or not _is_fragment(matcher.language, prose):
+            findings += _mismatches(results, matcher.language)
+            findings += prove_inside_nss(matcher.language, nid, budget.renewed())
+            if previous_text is not None:
+                findings += _revision_findings(previous_text, matcher, nid, budget.renewed())
+    return [
+        replace(
+            finding,
+            severity="warning",
+            field="syntax",
+            position=None,
+            line=lines[(finding.line or 1) - 1][0],
+        )
+        for finding in findings
+    ]
+
+
+def _undefined_findings(abnf: str, prose: str) -> Iterator[Finding]:
+    """Report the undefined rules that the prose neither explains nor takes from elsewhere."""
+    grammar, _ = read_abnf(abnf)
+    if grammar is None:
+        return
+    explained = []
+    for reference in undefined_references(grammar):
+        mentions = islice(re.finditer(_word(reference.name), prose), _MENTIONS_READ)
+        if any(_EXPLANATION.match(prose, mention.end()) for mention in mentions):
+            explained.append(reference)
+        else:
+            yield undefined_rule(reference, grammar)
+    if explained:
+        names = ", ".join(quote_literal(reference.name) for reference in explained)
+        message = (
+            f"Only the prose, or a document that it cites, defines {names}, so the grammar is not "
+            "machine-checkable. Give the ABNF here to have it checked."
+        )
+        yield warning("abnf-not-checkable", message, line=explained[0].line)
+
+
+def _is_fragment(language: Language, prose: str) -> bool:
+    """Whether the start rule is one piece of a pattern such as `urn:x:params:<name>`."""
+    if language.says_what_it_describes:
+        return False
+    start = re.compile(_word(language.start.name), re.IGNORECASE)
+    for word in prose.split():
+        _, scheme, rest = word.lower().partition("urn:")
+        nss = rest.partition(":")[2]
+        if scheme and start.search(nss) and re.search(r"\w", start.sub("", nss, count=1)):
+            return True
+    return len(roots(language.grammar)) > 1
+
+
+def _word(name: str) -> str:
+    """Return a pattern for the name as a whole word, look-behind last so that `re` is quick."""
+    name = re.escape(name[:80])
+    return rf"{name}(?<![\w-]{name})(?![\w-])"
+
+
+def _tried(
+    examples: Sequence[str], matcher: Matcher, nid: str, budget: Budget
+) -> list[ExampleResult]:
+    """Try the well-formed examples of this namespace. The template's linter reports the others."""
+    results = []
+    try:
+        for text in dict.fromkeys(examples):
+            budget.check_clock()
+            if _lies_in(text, nid) and not text.endswith(":"):
+                # A name at the end of a sentence may have kept the full stop.
+                result = try_example(text, True, matcher, nid)
+                bare = try_example(text.rstrip(_CLOSING_PUNCTUATION), True, matcher, nid)
+                results.append(bare if bare.accepted else result)
+    except TooComplex:
+        pass  # the proofs that follow say that time ran out
+    return results
+
+
+def _lies_in(text: str, nid: str) -> bool:
+    try:
+        return same_namespace(parse_within_limit(text).nid, nid)
+    except URNSyntaxError:
+        return False
+
+
+def _mismatches(results: list[ExampleResult], language: Language) -> list[Finding]:
+    accepted = "\n".join(["", *(result.text.lower() for result in results if result.accepted)])
+    findings = []
+    for result in results:
+        # "urn:x:a" beside "urn:x:a:b" is how prose names a branch of the namespace.
+        if not result.accepted and f"\n{result.text.lower()}:" not in accepted:
+            findings.append(replace(mismatch(result), line=language.start.line))
+            if len(findings) == MAX_FINDINGS:
+                break
+    return findings
+
+
+def _revision_findings(text: str, matcher: Matcher, nid: str, budget: Budget) -> list[Finding]:
+    earlier = Matcher(Rules(find_abnf(text)), nid)
+    if earlier.language is not None:
+        return prove_not_narrowed(earlier, matcher, nid, budget)
+    message = (
+        "It is not proved that this version accepts every name that the last one did, since that "
+        "has no machine-checkable grammar. Compare the two by hand."
+    )
+    return [warning("abnf-not-proved", message, section="5.1")]

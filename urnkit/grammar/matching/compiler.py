@@ -1,0 +1,192 @@
+"""From ABNF text to the language of its NSS, or to the reasons why there is none."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from difflib import get_close_matches
+from itertools import islice
+from unicodedata import category
+
+from urnkit.grammar.abnf import tree
+from urnkit.grammar.abnf.findings import MAX_FINDINGS, error, quote_literal, warning
+from urnkit.grammar.abnf.parse_rules import known_rules, read_abnf
+from urnkit.grammar.automata import alphabet
+from urnkit.grammar.automata.budget import Budget, TooComplex
+from urnkit.grammar.automata.expression import Expression, choice
+from urnkit.grammar.automata.re2_pattern import Pattern
+from urnkit.urn import Finding
+
+from .named_parts import Parts
+from .rule_expansion import Expansion
+from .whole_urn_grammars import same_namespace, split_urn, starts_with_scheme
+
+MAX_ELEMENTS = 10_000
+# No deadline here: what compiles when it is reviewed must compile on every worker afterwards.
+_COMPILE_STEPS = 500_000
+_NAMES_THE_NSS = re.compile(r"(?:^|[-_])nss$")
+_NOT_ENFORCED = "so the grammar is not machine-checkable and is not enforced"
+
+
+@dataclass(frozen=True, slots=True)
+class Language:
+    """The strings that a grammar admits as an NSS."""
+
+    grammar: tree.Grammar
+    expression: Expression
+    pattern: Pattern
+    parts: Parts
+    start: tree.Rule
+    nid: str | None  # as spelled by a grammar of the whole URN
+    non_ascii: str  # a character for examples, if the grammar admits any such
+    side_rules: dict[str, Expression]  # the rules that advice matches against, by lower-case name
+
+    @property
+    def says_what_it_describes(self) -> bool:
+        """Whether the start rule is plainly the URN or the NSS, and not merely the first."""
+        return self.nid is not None or bool(_NAMES_THE_NSS.search(self.start.name.lower()))
+
+
+def compile_abnf(
+    text: str,
+    nid: str,
+    wanted_parts: frozenset[str] = frozenset(),
+    side_rules: frozenset[str] = frozenset(),
+) -> tuple[Language | None, list[Finding]]:
+    """Compile ABNF text to the language of its NSS, or to None with the findings that say why.
+
+    `wanted_parts` are lower-case names to capture beside the grammar's outline.
+    `side_rules` are those of rules to compile apart, which are never taken for the start.
+    """
+    grammar, findings = read_abnf(text)
+    if grammar is None:
+        return None, findings
+    try:
+        language = _compile(grammar, nid, wanted_parts, side_rules, findings)
+    except TooComplex:
+        language = None
+        message = (
+            f"Written out, the rules pass the limit of {MAX_ELEMENTS:,} elements or nest too "
+            f"deeply, {_NOT_ENFORCED}; its safety is not proved. Use smaller repeat counts."
+        )
+        findings.append(warning("abnf-not-checkable", message, line=_first_line(grammar)))
+    return language, findings
+
+
+def _compile(
+    grammar: tree.Grammar,
+    nid: str,
+    wanted_parts: frozenset[str],
+    side_rules: frozenset[str],
+    findings: list[Finding],
+) -> Language | None:
+    undefined = [undefined_rule(each, grammar) for each in undefined_references(grammar)]
+    findings += undefined
+    budget = Budget(_COMPILE_STEPS)
+    expansion = Expansion(grammar, budget)
+    sides = {key: expansion.rule(key) for key in sorted(side_rules) if key in grammar}
+    roots = [key for key in tree.roots(grammar) if key not in sides] or tree.roots(grammar)
+    urn_rules = [key for key in roots if starts_with_scheme(expansion.rule(key), budget)]
+    starts = urn_rules or [_nss_rule(grammar, roots)]
+    expression = choice(*map(expansion.rule, starts))
+    start = grammar[starts[0]]
+    used = expansion.rules_used([*starts, *(key for key in sides if key not in starts)])
+    unchecked = list(islice(_unchecked_rules(used, expansion.irregular), MAX_FINDINGS))
+    findings += unchecked
+    if undefined or unchecked:
+        return None
+
+    spelled = None
+    if urn_rules:
+        split = split_urn(expression, nid, budget)
+        if split is None or not same_namespace(split[0], nid):
+            findings.append(_wrong_nid(start, nid))
+        if split is None:
+            return None
+        spelled, expression = split
+    findings += _unused_rules(grammar, roots, used)
+    parts = Parts(expression, starts[0])
+    wanted = [name for key, name in parts.usable.items() if key in wanted_parts]
+    expression = parts.keeping([*parts.outline(), *wanted])
+    if sum(each.size for each in (expression, *sides.values())) > MAX_ELEMENTS:
+        raise TooComplex
+    return Language(
+        grammar, expression, Pattern(expression), parts, start, spelled, _non_ascii(used), sides
+    )
+
+
+def _nss_rule(grammar: tree.Grammar, roots: list[str]) -> str:
+    if "nss" in grammar:
+        return "nss"
+    named = [key for key in roots if _NAMES_THE_NSS.search(key)]
+    return (named or [key for key in roots if key not in known_rules()] or roots)[0]
+
+
+def _first_line(grammar: tree.Grammar) -> int:
+    return min(rule.line for rule in grammar.values())
+
+
+def undefined_references(grammar: tree.Grammar) -> list[tree.Reference]:
+    """The first use of each rule that is neither defined nor known."""
+    found: dict[str, tree.Reference] = {}
+    for rule in grammar.values():
+        for reference in tree.references(rule.body):
+            if (key := reference.name.lower()) not in grammar and key not in known_rules():
+                found.setdefault(key, reference)
+    return list(found.values())[:MAX_FINDINGS]
+
+
+def undefined_rule(reference: tree.Reference, grammar: tree.Grammar) -> Finding:
+    candidates = {key[:40]: rule.name for key, rule in islice(grammar.items(), 100)}
+    advice = "Define it."
+    if similar := get_close_matches(reference.name.lower()[:40], candidates, n=1, cutoff=0.75):
+        advice = f"Define it, or write {quote_literal(candidates[similar[0]])} if that is meant."
+    message = f"{quote_literal(reference.name)} is used but never defined. {advice}"
+    return error("abnf-undefined-rule", message, section="RFC 5234 §2.2", line=reference.line)
+
+
+def _unchecked_rules(rules: list[tree.Rule], irregular: set[str]) -> Iterator[Finding]:
+    for rule in rules:
+        if rule.name.lower() in irregular:
+            message = (
+                f"{quote_literal(rule.name)} uses itself other than at its start or end, "
+                f"{_NOT_ENFORCED}. Write it with repetition, or bound the nesting."
+            )
+            yield warning("abnf-not-checkable", message, line=rule.line)
+        elif prose := [leaf for leaf in tree.leaves(rule.body) if isinstance(leaf, tree.Prose)]:
+            message = (
+                f"{quote_literal(rule.name)} relies on the prose {quote_literal(prose[0].text)}, "
+                f"{_NOT_ENFORCED}. Spell that out in ABNF."
+            )
+            yield warning("abnf-not-checkable", message, line=prose[0].line)
+
+
+def _unused_rules(grammar: tree.Grammar, roots: list[str], used: list[tree.Rule]) -> list[Finding]:
+    keys = {rule.name.lower() for rule in used} | known_rules().keys()
+    return [
+        warning(
+            "abnf-unused-rule",
+            f"Names are matched against {quote_literal(used[0].name)}, which never uses "
+            f"{quote_literal(grammar[key].name)}. Use it or remove it; a rule called NSS is the "
+            "start.",
+            line=grammar[key].line,
+        )
+        for key in roots
+        if key not in keys
+    ][:MAX_FINDINGS]
+
+
+def _wrong_nid(start: tree.Rule, nid: str) -> Finding:
+    message = (
+        f"{quote_literal(start.name)} describes whole URNs, but none that starts with "
+        f"“urn:{nid[:32] or 'NID'}:”. Correct the NID in it, or describe only the NSS."
+    )
+    return error("abnf-wrong-nid", message, line=start.line)
+
+
+def _non_ascii(rules: list[tree.Rule]) -> str:
+    for rule in rules:
+        for leaf in tree.leaves(rule.body):
+            if isinstance(leaf, tree.Range) and leaf.high >= alphabet.NON_ASCII:
+                nearest = chr(min(max(leaf.low, ord("é")), leaf.high))
+                return "�" if category(nearest) == "Cs" else nearest  # a surrogate cannot be stored
+    return "é"

@@ -1,0 +1,242 @@
+"""A namespace's rules, compiled: the verdict on an NSS, its parts and its canonical form."""
+
+import re
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+
+from urnkit.grammar.abnf.findings import quote_literal
+from urnkit.grammar.automata import alphabet
+from urnkit.grammar.automata.budget import TooComplex
+from urnkit.grammar.automata.expression import (
+    ENCODED_NSS,
+    NOTHING,
+    Expression,
+    Symbols,
+    one_of,
+    repeat,
+    replace_part,
+    rewrite,
+)
+from urnkit.grammar.automata.re2_pattern import Pattern, Spans
+from urnkit.grammar.rules.advice import ADVICE_TESTS, MATCHES
+from urnkit.grammar.rules.check_digits import Flaw
+from urnkit.grammar.rules.definition import Rules, Step
+from urnkit.grammar.rules.step_notation import MAX_STEPS, Catalogue, step_fault
+from urnkit.grammar.rules.transforms import TRANSFORMS
+from urnkit.grammar.rules.validators import VALIDATORS
+from urnkit.urn import Finding
+from urnkit.urn.syntax import normalize_escapes
+
+from .compiler import Language, compile_abnf
+from .mismatch_messages import Diagnosis, Fault
+from .named_parts import Parts
+
+CACHED_MATCHERS = 512  # about 75 kB each for a grammar like fdc's
+PLACEHOLDER = re.compile(r"\{([^{}]*?)(?::/)?\}")  # {part:/} writes its colons as slashes
+
+_Test = Callable[[str, str], Flaw | None]
+_Refusal = tuple[int, int, Flaw]
+
+
+class Matcher:
+    """A namespace's rules, compiled. What cannot be run is left out, for check_rules to report.
+
+    Every method takes an NSS that is well formed and normalised as in §3.1.
+    """
+
+    def __init__(self, rules: Rules, nid: str) -> None:
+        self.language: Language | None = None
+        self.findings: list[Finding] = []
+        has_abnf = bool(rules.abnf.strip())
+        if has_abnf:
+            self.language, self.findings = compile_abnf(
+                rules.abnf, nid, _wanted_parts(rules), _side_rules(rules)
+            )
+        self.validators = self._runnable(rules.validators, VALIDATORS)
+        self.equivalence = self._runnable(rules.equivalence, TRANSFORMS)
+        self.skips_grammar = has_abnf and self.language is None
+        # Whether a name that passes can be said to conform.
+        self.is_decisive = self.language is not None if has_abnf else bool(self.validators)
+        self._checks = [(s.part, VALIDATORS[s.name].flaw, s.argument, s) for s in self.validators]
+        changes = [(s.part, TRANSFORMS[s.name].apply, s.argument) for s in self.equivalence]
+        self._part_changes = {
+            part: [change[1:] for change in changes if change[0] == part]
+            for part, *_ in changes
+            if part
+        }
+        self._whole_changes = [change[1:] for change in changes if change[0] is None]
+        self._advice = [
+            (step, self._advice_test(step), message)
+            for advice, message in rules.advice[:MAX_STEPS]
+            for step in self._runnable((advice,), ADVICE_TESTS)
+            if step.name != MATCHES or self.has_rule(step.argument)
+        ]
+        self._diagnoses: dict[str | None, Diagnosis] = {}
+
+    @property
+    def expression(self) -> Expression:
+        return self.language.expression if self.language else ENCODED_NSS
+
+    def spans(self, nss: str) -> Spans | None:
+        """Where the parts lie, or None if the grammar refuses the NSS."""
+        return self.language.pattern.spans(nss) if self.language else []
+
+    def accepts(self, nss: str) -> bool:
+        spans = self.spans(nss)
+        return spans is not None and self._failed_validator(nss, spans) is None
+
+    def fault(self, nss: str, spans: Spans | None) -> Fault | None:
+        if spans is None:
+            return self._diagnosis(None).fault(nss)
+        if not self._checks or (failure := self._failed_validator(nss, spans)) is None:
+            return None
+        step, (start, end, flaw) = failure
+        if step.name == "none-of" and step.part is not None:
+            # An excluded word often has a form of its own, and the real fault lies in that form.
+            fault = self._diagnosis(step.part).fault(nss)
+            if fault.offset is not None and fault.offset >= end:
+                return fault
+        subject = f"{step.part or 'The NSS'} {quote_literal(nss[start:end])}"
+        return Fault("nss-validator", f"{subject} {flaw.wording}", start + flaw.offset)
+
+    def advice(self, nss: str, spans: Spans) -> list[Fault]:
+        """Return a warning for each piece of advice that a valid NSS goes against."""
+        warnings = []
+        for step, test, message in self._advice:
+            if refusal := _refusal(nss, spans, step.part, test, step.argument):
+                start, end, flaw = refusal
+                subject = f"{step.part or 'The NSS'} {quote_literal(nss[start:end])}"
+                wording = message or f"{subject} {flaw.wording}"
+                warnings.append(Fault("nss-advice", wording, start + flaw.offset))
+        return warnings
+
+    def has_rule(self, name: str) -> bool:
+        """Return whether advice can match a part against the rule of this name."""
+        return self.language is not None and name.lower() in self.language.side_rules
+
+    def canonical(self, nss: str, spans: Spans | None) -> str:
+        """The NSS after the equivalence rules: inner parts first, the whole NSS last."""
+        if spans and self._part_changes:
+            nss = self._change_parts(nss, spans)
+        for apply, argument in self._whole_changes:
+            nss = apply(nss, argument)
+        return normalize_escapes(nss) if "%" in nss else nss
+
+    def canonical_parts(self, canonical: str) -> dict[str, str]:
+        """Parts read from the canonical form alone, so that equivalent names share them."""
+        spans = self.spans(canonical)
+        if spans is None and self._canonical_pattern is not None:
+            spans = self._canonical_pattern.spans(canonical)
+        return parts_of(canonical, spans)
+
+    @cached_property
+    def _canonical_pattern(self) -> Pattern | None:
+        """The grammar, widened to what the transforms make of its names."""
+        expression = self.expression
+        try:
+            for step in self.equivalence:
+                expression = _widened(expression, step)
+            return Pattern(expression)
+        except TooComplex:
+            return None
+
+    def _change_parts(self, nss: str, spans: Spans) -> str:
+        # From the first change on, a cell for each character keeps spans true as lengths change.
+        cells: list[str] = []
+        for name, start, end in reversed(spans):  # a part comes before the parts within it
+            if name in self._part_changes and start < end:
+                text = before = "".join(cells[start:end]) if cells else nss[start:end]
+                for apply, argument in self._part_changes[name]:
+                    text = apply(text, argument)
+                if text != before:
+                    cells = cells or list(nss)
+                    cells[start:end] = [text] + [""] * (end - start - 1)
+        return "".join(cells) if cells else nss
+
+    def _failed_validator(self, nss: str, spans: Spans) -> tuple[Step, _Refusal] | None:
+        for part, test, argument, step in self._checks:
+            if refusal := _refusal(nss, spans, part, test, argument):
+                return step, refusal
+        return None
+
+    def _advice_test(self, step: Step) -> _Test:
+        test = ADVICE_TESTS[step.name].flaw
+        if step.name != MATCHES or self.language is None:
+            return test
+        try:
+            rule = self.language.side_rules[step.argument.lower()]
+            pattern = Pattern(Parts(rule, step.argument).keeping(()))  # Captures would slow it.
+        except TooComplex:
+            return lambda text, _: None
+        return lambda text, rule: test(text, rule) if pattern.spans(text) is None else None
+
+    def _diagnosis(self, without: str | None) -> Diagnosis:
+        if without not in self._diagnoses:
+            expression = self.expression
+            if without is not None:
+                expression = replace_part(expression, without, lambda _: NOTHING)
+            self._diagnoses[without] = Diagnosis(expression)
+        return self._diagnoses[without]
+
+    def _runnable(self, steps: tuple[Step, ...], catalogue: Catalogue) -> list[Step]:
+        """The steps that can run, with each part spelled as the grammar spells it."""
+        parts = self.language.parts.usable if self.language else {}
+        return [
+            step._replace(part=step.part and parts[step.part.lower()])
+            for step in steps[:MAX_STEPS]
+            if not step_fault(step, catalogue) and (step.part is None or step.part.lower() in parts)
+        ]
+
+
+@lru_cache(CACHED_MATCHERS)
+def matcher_for(nid: str, rules: Rules) -> Matcher:
+    """Return the cached matcher of registered rules. Drafts build their own, to spare the cache."""
+    return Matcher(rules, nid)
+
+
+def parts_of(nss: str, spans: Spans | None) -> dict[str, str]:
+    """Return the text of each named part. Of one that occurs twice, the first counts."""
+    parts: dict[str, str] = {}
+    for name, start, end in spans or ():
+        if name not in parts:
+            parts[name] = nss[start:end]
+    return parts
+
+
+def _wanted_parts(rules: Rules) -> frozenset[str]:
+    names = [step.part for step in (*rules.validators[:MAX_STEPS], *rules.equivalence[:MAX_STEPS])]
+    names += [step.part for step, _ in rules.advice[:MAX_STEPS]]
+    if rules.resolver:
+        names += PLACEHOLDER.findall(rules.resolver.template)[:MAX_STEPS]
+    return frozenset(name.lower() for name in names if name) - {"nss"}
+
+
+def _side_rules(rules: Rules) -> frozenset[str]:
+    steps = (step for step, _ in rules.advice[:MAX_STEPS])
+    return frozenset(step.argument.lower() for step in steps if step.name == MATCHES)
+
+
+def _refusal(
+    nss: str, spans: Spans, part: str | None, test: _Test, argument: str
+) -> _Refusal | None:
+    """Return the start, end and flaw of the first occurrence of the part that fails the test."""
+    if part is None:
+        return (0, len(nss), flaw) if (flaw := test(nss, argument)) else None
+    for name, start, end in spans:
+        if name == part and (flaw := test(nss[start:end], argument)):
+            return start, end, flaw
+    return None
+
+
+def _widened(expression: Expression, step: Step) -> Expression:
+    def symbols(node: Expression) -> Expression:
+        if not isinstance(node, Symbols):
+            return node
+        if step.name in ("lowercase", "uppercase"):
+            return one_of(alphabet.either_case(node.first))
+        ignored = step.name == "ignore-part" or node.first & alphabet.symbols_of(step.argument)
+        return repeat(node, 0, 1) if ignored else node
+
+    if step.part is None:
+        return rewrite(expression, symbols)
+    return replace_part(expression, step.part, lambda part: rewrite(part, symbols))

@@ -1,0 +1,132 @@
+"""Say where a name leaves its grammar, and what could have stood there."""
+
+from typing import NamedTuple
+
+from urnkit.grammar.abnf.findings import quote_literal
+from urnkit.grammar.automata import alphabet
+from urnkit.grammar.automata.automaton import Automaton, State
+from urnkit.grammar.automata.budget import Budget, TooComplex
+from urnkit.grammar.automata.expression import Expression
+
+from .fixed_prefixes import MAX_PREFIXES, Form, forms_of, shared_length, spell
+
+# For the life of a matcher. Real grammars use a small share; one that has spent it all still
+# gives verdicts, and positions along the paths that it knows.
+_STEPS = 300_000
+_SEPARATORS = "-._:/;,+=@~!$&*"
+
+
+class Fault(NamedTuple):
+    """Why an NSS is nonconforming. `offset` counts from the start of the NSS."""
+
+    code: str
+    message: str
+    offset: int | None
+
+
+class Diagnosis:
+    def __init__(self, expression: Expression) -> None:
+        self._automaton = Automaton(expression)
+        self._budget = Budget(_STEPS)
+        self._expectations: dict[State, str] = {}
+        forms = list(forms_of(expression))
+        self._forms = [form for form in forms if form.prefixes]
+        self._prefixes = list(dict.fromkeys(each for form in forms for each in form.prefixes))
+        self._needs_prefix = self._forms == forms and len(self._prefixes) <= MAX_PREFIXES
+        # Symbols that the grammar cannot tell apart share their moves.
+        table = bytearray(256)
+        for symbols in alphabet.partition(self._automaton.symbols, alphabet.ENCODED):
+            group = alphabet.members(symbols)
+            for symbol in group:
+                table[symbol] = group[0]
+        self._representatives = bytes(table)
+
+    def fault(self, nss: str) -> Fault:
+        """Say where and why a normalised NSS fails to match."""
+        try:
+            return self._stray_ending(nss) or self._wrong_prefix(nss) or self._first_misfit(nss)
+        except TooComplex:
+            return Fault("nss-grammar", "The NSS does not match the namespace's grammar.", None)
+
+    def _stray_ending(self, nss: str) -> Fault | None:
+        stem = nss.rstrip(_SEPARATORS)
+        for end in dict.fromkeys((len(nss) - 1, len(stem))) if stem != nss else ():
+            if end and self._accepts(nss[:end]):
+                message = (
+                    f"The NSS ends with a stray {quote_literal(nss[end:])}. Without it, the name "
+                    "fits the namespace's grammar."
+                )
+                return Fault("nss-grammar", message, end)
+        return None
+
+    def _wrong_prefix(self, nss: str) -> Fault | None:
+        """Blame the prefix if another would mend the name, or if no form allows this one.
+
+        The first misfit can lie far from it, in a form that the name was never meant to have.
+        """
+        if not self._prefixes or any(
+            shared_length(prefix, nss) == min(len(prefix), len(nss)) for prefix in self._prefixes
+        ):
+            return None
+        if self._needs_prefix:
+            return _prefix_fault(nss, Form(None, self._prefixes))
+        for form in sorted(self._forms, key=lambda form: -_agreement(form, nss))[:MAX_PREFIXES]:
+            for prefix in form.prefixes:
+                # Some of the name must be left, or any short text would pass for a wrong prefix.
+                rest = nss[len(prefix) :]
+                if form.name and len(rest) > len(prefix) and self._accepts(spell(prefix) + rest):
+                    return _prefix_fault(nss, form)
+        return None
+
+    def _first_misfit(self, nss: str) -> Fault:
+        state, offset = self._walk(nss)
+        if offset < len(nss):
+            cause = f"The namespace's grammar does not allow “{nss[offset]}” here."
+        elif nss[-1] in _SEPARATORS:
+            cause = f"The NSS ends too early for the namespace's grammar, after “{nss[-1]}”."
+        else:
+            cause = "The NSS ends too early for the namespace's grammar."
+        return Fault("nss-grammar", cause + self._expectation(state), offset)
+
+    def _accepts(self, nss: str) -> bool:
+        state, offset = self._walk(nss)
+        return offset == len(nss) and state.accepts
+
+    def _walk(self, nss: str) -> tuple[State, int]:
+        """Return the last live state, and how many characters led to it."""
+        state = self._automaton.start
+        for offset, symbol in enumerate(alphabet.encode(nss).translate(self._representatives)):
+            reached = state.moves.get(symbol) or self._automaton.step(state, symbol, self._budget)
+            if not reached.nodes:
+                return state, offset
+            state = reached
+        return state, len(nss)
+
+    def _expectation(self, state: State) -> str:
+        if state not in self._expectations:
+            self._expectations[state] = self._describe(state)
+        return self._expectations[state]
+
+    def _describe(self, state: State) -> str:
+        symbols = 0
+        for node in state.nodes:
+            symbols |= self._automaton.symbols[node]
+        expected = alphabet.describe(symbols)
+        if not expected:
+            return " The name should end before it." if state.accepts else ""
+        parts = {self._automaton.parts[node] for node in state.nodes} - {None}
+        place = f"While reading {parts.pop()}, it" if len(parts) == 1 else "It"
+        return f" {place} expects {expected}{', or the end' if state.accepts else ''}."
+
+
+def _agreement(form: Form, nss: str) -> int:
+    return max(shared_length(prefix, nss) for prefix in form.prefixes)
+
+
+def _prefix_fault(nss: str, form: Form) -> Fault:
+    nearest = max(form.prefixes, key=lambda prefix: shared_length(prefix, nss))
+    *others, last = dict.fromkeys(f"“{spell(prefix)}”" for prefix in form.prefixes)
+    choices = f"{', '.join(others)} or {last}" if others else last
+    remedy = f"The rest would fit {form.name} after" if form.name else "It must start with"
+    message = f"The NSS has the wrong prefix, “{nss[: len(nearest)]}”. {remedy} {choices}."
+    return Fault("nss-grammar", message, shared_length(nearest, nss))

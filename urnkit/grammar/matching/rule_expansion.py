@@ -1,0 +1,95 @@
+"""Expand the rules of a grammar into regular expressions."""
+
+from urnkit.grammar.abnf import tree
+from urnkit.grammar.abnf.parse_rules import known_rules
+from urnkit.grammar.automata import alphabet
+from urnkit.grammar.automata.budget import Budget, TooComplex
+from urnkit.grammar.automata.expression import (
+    MAX_DEPTH,
+    Expression,
+    Variable,
+    choice,
+    literal,
+    one_of,
+    part,
+    repeat,
+    sequence,
+)
+from urnkit.grammar.automata.recursion import solve
+
+# Stands in for what cannot be expanded, so that the start rule can be found all the same.
+_HOLE = one_of(1 << alphabet.NON_ASCII)
+# A known rule means what its RFC says whatever the grammar redefines, except for these, which
+# RFC 8141 leaves to each namespace.
+_OPEN_TO_REDEFINITION = ("assigned-name", "nid", "nss")
+
+
+class Expansion:
+    """Expands a grammar's rules. `irregular` collects those whose recursion has no solution."""
+
+    def __init__(self, grammar: tree.Grammar, budget: Budget) -> None:
+        self.irregular: set[str] = set()
+        self._grammar = grammar
+        self._budget = budget
+        self._done: dict[tuple[str, bool], Expression] = {}
+        self._under_way: set[str] = set()
+
+    def rule(self, key: str, depth: int = 0, own: bool = True) -> Expression:
+        """Expand one of the grammar's `own` rules, or else a known one."""
+        if (key, own) in self._done:
+            return self._done[key, own]
+        if not own:
+            expression = self._node(known_rules()[key].body, depth, own)
+        elif key in self._under_way:
+            return Variable(key)
+        else:
+            expression = self._own_rule(key, depth)
+        if not expression.variables:
+            self._done[key, own] = expression
+        return expression
+
+    def rules_used(self, starts: list[str]) -> list[tree.Rule]:
+        """The grammar's own rules that `starts` need, themselves first."""
+        links = {key: known_rules()[key] for key in ("namestring", "assigned-name")}
+        keys = tree.reachable(links | self._grammar, starts)
+        return [self._grammar[key] for key in keys if key in self._grammar]
+
+    def _own_rule(self, key: str, depth: int) -> Expression:
+        rule = self._grammar[key]
+        self._under_way.add(key)
+        body = self._node(rule.body, depth, own=True)
+        self._under_way.remove(key)
+        solved = solve(key, body, self._budget) if key in body.variables else body
+        if solved is None:
+            self.irregular.add(key)
+            return _HOLE
+        return solved if solved.variables else part(rule.name, solved)
+
+    def _node(self, node: tree.Node, depth: int, own: bool) -> Expression:
+        self._budget.spend(10)
+        depth += 1
+        if depth > MAX_DEPTH:
+            raise TooComplex
+        match node:
+            case tree.Literal(text, case_sensitive):
+                self._budget.spend(10 * len(text))
+                return literal(text, case_sensitive)
+            case tree.Range(low, high):
+                return one_of(alphabet.between(low, high))
+            case tree.Concatenation(items):
+                return sequence(*[self._node(item, depth, own) for item in items])
+            case tree.Alternation(items):
+                return choice(*[self._node(item, depth, own) for item in items])
+            case tree.Repetition(item, least, most):
+                return repeat(self._node(item, depth, own), least, most)
+            case tree.Reference(name):
+                return self._reference(name.lower(), depth, own)
+        return _HOLE
+
+    def _reference(self, key: str, depth: int, own: bool) -> Expression:
+        if key in self._grammar and (own or key in _OPEN_TO_REDEFINITION):
+            return self.rule(key, depth)
+        if key not in known_rules():
+            return _HOLE
+        expression = self.rule(key, depth, own=False)
+        return part(known_rules()[key].name, expression) if own else expression

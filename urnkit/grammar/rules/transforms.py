@@ -1,0 +1,81 @@
+"""The catalogue of equivalence transforms (§6.4.2). Each maps a part to a canonical spelling."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from urllib.parse import quote, unquote
+
+from urnkit.urn.syntax import PCHAR
+
+from .check_digits import compact, isbn_flaw, stdnum
+
+_ESCAPE = re.compile(r"(%[0-9A-Fa-f]{2})")
+_ESCAPED_CHARACTER = re.compile(r"%[C-F][0-9A-F](?:%[89AB][0-9A-F])+", re.IGNORECASE)
+_LITERAL = re.compile(rf"(?!%)[{PCHAR}/]")
+
+
+@dataclass(frozen=True, slots=True)
+class Transform:
+    """One equivalence rule. `apply` takes the part's text and the argument."""
+
+    description: str
+    apply: Callable[[str, str], str]
+    argument: str | None = None
+
+
+def _ignore_characters(text: str, characters: str) -> str:
+    if "%" not in text:
+        return text.encode().translate(None, characters.encode()).decode()
+    pieces = _ESCAPE.split(text)
+    # The odd pieces are escapes, whose digits are not characters of the name.
+    pieces[::2] = ["".join(c for c in piece if c not in characters) for piece in pieces[::2]]
+    return "".join(pieces)
+
+
+def _decode_escapes(text: str, _: str) -> str:
+    return _ESCAPE.sub(_decoded, text) if "%" in text else text
+
+
+def _decoded(escape: re.Match[str]) -> str:
+    character = chr(int(escape[0][1:], 16))
+    return character if _LITERAL.match(character) else escape[0]
+
+
+def _fold_escapes(text: str, _: str) -> str:
+    return _ESCAPED_CHARACTER.sub(_folded, text) if "%" in text else text
+
+
+def _folded(escapes: re.Match[str]) -> str:
+    character = unquote(escapes[0])
+    folded = character.casefold()
+    # Neither "ss" for a sharp s nor "k" for the Kelvin sign is a mere change of case.
+    is_plain = len(folded) == 1 and not folded.isascii() and folded != character
+    return quote(folded) if is_plain else escapes[0]
+
+
+def _isbn_13(text: str, _: str) -> str:
+    number = compact(text)
+    if len(number) != 10 or isbn_flaw(number):
+        return text  # a new check digit would make a mistyped ISBN equal to a good one
+    stem = "978" + number[:9]
+    return f"{stem}{stdnum('ean').calc_check_digit(stem)}"
+
+
+TRANSFORMS: Mapping[str, Transform] = {
+    "lowercase": Transform("letter case does not count", lambda text, _: text.lower()),
+    "uppercase": Transform(
+        "letter case does not count; the canonical form is upper case",
+        lambda text, _: text.upper(),
+    ),
+    "ignore-characters": Transform(
+        "the given characters do not count", _ignore_characters, argument="characters"
+    ),
+    "ignore-part": Transform("the part does not count", lambda text, _: ""),
+    "decode-escapes": Transform(
+        "a percent-encoded character equals the character itself", _decode_escapes
+    ),
+    "fold-escapes": Transform(
+        "letter case does not count in percent-encoded letters beyond ASCII", _fold_escapes
+    ),
+    "isbn-13": Transform("an ISBN-10 equals its ISBN-13", _isbn_13),
+}

@@ -1,0 +1,172 @@
+"""The verdict on a URN: §2's syntax, then the registry (§1), then its namespace's own rules."""
+
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
+from typing import Any
+
+from urnkit.grammar.matching.matcher import parts_of
+from urnkit.grammar.matching.mismatch_messages import Fault
+from urnkit.urn import URN, Finding, URNSyntaxError, display, display_findings, parse
+from urnkit.urn.findings import Severity
+from urnkit.urn.legacy import PLAIN_NAME, older_syntaxes, rewrite_finding
+from urnkit.urn.limits import BATCH_SECONDS, URN_LENGTH
+
+from .registered_namespace import Entry
+
+_TOO_LONG = f"A URN can have at most {URN_LENGTH:,} characters here."
+
+
+def parse_within_limit(text: str) -> URN:
+    if len(text) > URN_LENGTH:
+        raise URNSyntaxError(_TOO_LONG, URN_LENGTH)
+    return parse(text)
+
+
+def check_urn(text: str, entries: Mapping[str, Entry]) -> dict[str, Any]:
+    """The full check result, ready for JSON. `entries` is keyed by lower-case NID."""
+    if len(text) > URN_LENGTH:
+        finding = Finding("urn-too-long", "error", "urn", _TOO_LONG, "2", URN_LENGTH)
+        return _malformed(text, [], [finding])
+    if plain := PLAIN_NAME.fullmatch(text):  # Most names are, and need no more parsing.
+        nid, nss = plain[1].lower(), plain[2]
+        r_component = q_component = f_component = None
+        normalized = shown = f"urn:{nid}:{nss}"
+        accepted_by = ["rfc8141", "rfc2141", "draft-06"]
+    else:
+        older = older_syntaxes(text)
+        try:
+            nid, nss, r_component, q_component, f_component = urn = parse(text)
+        except URNSyntaxError as fault:
+            rewrite = rewrite_finding(text, older)
+            return _malformed(text, older, [fault.as_finding(), *filter(None, [rewrite])])
+        shown = display(normalized := str(urn))
+        accepted_by = ["rfc8141", *older]
+
+    findings = []
+    status, canonical = "registered", nss
+    parts: dict[str, str] = {}
+    entry = entries.get(nid)
+    if entry is None:
+        status = "unregistered"
+        findings.append(_unregistered(nid))
+    else:
+        if (matcher := entry.matcher) is not None:
+            spans = matcher.spans(nss)
+            parts, canonical = parts_of(nss, spans), matcher.canonical(nss, spans)
+            if broken := matcher.fault(nss, spans):
+                status = "nonconforming"
+                findings.append(_about_nss(broken, "error", entry))
+            else:
+                status = "conforming" if matcher.is_decisive else status
+                for advice in matcher.advice(nss, spans or []):
+                    findings.append(_about_nss(advice, "warning", entry))
+        if entry.status != "active":
+            findings.append(_retired(entry))
+    if nid == "urn" or nss[:4].lower() == "urn:":
+        findings.append(_doubled(nid, nss))
+    if not plain:
+        findings += display_findings(text)
+
+    return {
+        "input": text,
+        "valid": status in ("registered", "conforming"),
+        "status": status,
+        "nid": nid,
+        "nss": nss,
+        "r_component": r_component,
+        "q_component": q_component,
+        "f_component": f_component,
+        "normalized": normalized,
+        "display": shown,
+        "equivalence_key": f"urn:{nid}:{canonical}",
+        "parts": parts,
+        "accepted_by": accepted_by,
+        "findings": [finding.as_dict() for finding in findings] if findings else [],
+    }
+
+
+class BatchTooCostly(ValueError):
+    pass
+
+
+def check_urns(texts: Iterable[str], entries: Mapping[str, Entry]) -> Iterator[dict[str, Any]]:
+    """Yield the check result of each URN, or raise BatchTooCostly when time runs out."""
+    deadline = time.thread_time() + BATCH_SECONDS
+    earliest = time.monotonic() + BATCH_SECONDS  # This clock is much cheaper to read.
+    for text in texts:
+        if time.monotonic() > earliest and time.thread_time() > deadline:
+            raise BatchTooCostly(
+                f"A batch is limited to {BATCH_SECONDS:g} seconds of work, and this one needs "
+                "more. Check it in parts."
+            )
+        yield check_urn(text, entries)
+
+
+def compare_urns(a: str, b: str, entries: Mapping[str, Entry]) -> dict[str, Any]:
+    """Whether two URNs are equivalent, and on what basis. Raises URNSyntaxError."""
+    first, second = parse_within_limit(a), parse_within_limit(b)
+    basis = None
+    if first.assigned_name == second.assigned_name:
+        basis = "generic"
+    elif first.nid == second.nid and _canonical(first, entries) == _canonical(second, entries):
+        basis = "namespace"
+    return {"equivalent": basis is not None, "basis": basis}
+
+
+def _canonical(urn: URN, entries: Mapping[str, Entry]) -> str:
+    entry = entries.get(urn.nid)
+    if entry is None or (matcher := entry.matcher) is None:
+        return urn.nss
+    return matcher.canonical(urn.nss, matcher.spans(urn.nss))
+
+
+def _about_nss(fault: Fault, severity: Severity, entry: Entry) -> Finding:
+    position = None if fault.offset is None else len(f"urn:{entry.nid}:") + fault.offset
+    return Finding(fault.code, severity, "urn", fault.message, entry.source or "6.4.2", position)
+
+
+def _malformed(text: str, accepted_by: list[str], findings: list[Finding]) -> dict[str, Any]:
+    return {
+        "input": text,
+        "valid": False,
+        "status": "malformed",
+        "nid": None,
+        "nss": None,
+        "r_component": None,
+        "q_component": None,
+        "f_component": None,
+        "normalized": None,
+        "display": None,
+        "equivalence_key": None,
+        "parts": {},
+        "accepted_by": accepted_by,
+        "findings": [finding.as_dict() for finding in findings],
+    }
+
+
+@lru_cache(1024)
+def _unregistered(nid: str) -> Finding:
+    if nid.startswith("x-"):
+        message = (
+            "Experimental “X-” namespaces were never registered, so this is not a valid URN. "
+            "Use “urn:example:” to experiment, or register a namespace."
+        )
+        return Finding("nid-experimental", "error", "urn", message, "5", len("urn:"))
+    message = (
+        f"The NID “{nid}” is not registered here, so this is not a valid URN. "
+        "Check its spelling, or register the namespace."
+    )
+    return Finding("nid-unregistered", "error", "urn", message, "1", len("urn:"))
+
+
+def _doubled(nid: str, nss: str) -> Finding:
+    meant = f"urn:{nss}" if nid == "urn" else nss
+    message = "“urn:” stands twice, as if a prefix had been put before a whole URN."
+    return Finding("urn-doubled-prefix", "warning", "urn", message, "2", example=meant)
+
+
+def _retired(entry: Entry) -> Finding:
+    advice = f"Use “{entry.successor}” for new ones." if entry.successor else "Assign no new ones."
+    message = f"The namespace “{entry.nid}” is {entry.status}. Its names stay valid. {advice}"
+    return Finding(f"namespace-{entry.status}", "warning", "urn", message, "5", len("urn:"))

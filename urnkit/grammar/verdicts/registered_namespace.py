@@ -1,0 +1,34 @@
+"""One registered namespace, as the checker sees it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from urnkit.grammar.builtin.loader import builtin_rules, builtin_source
+from urnkit.grammar.matching.matcher import Matcher, matcher_for
+from urnkit.grammar.rules.definition import Rules
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A registered NID with its status and its rules, which are compiled on first use."""
+
+    nid: str
+    status: str = "active"
+    rules: Rules | None = None
+    successor: str | None = None
+
+    @property
+    def matcher(self) -> Matcher | None:
+        return None if self._key is None else matcher_for(*self._key)
+
+    @cached_property
+    def _key(self) -> tuple[str, Rules] | None:
+        """The key of its matcher in the cache, without the examples, which decide no verdict."""
+        if self.rules is None:
+            return None
+        return self.nid.lower(), replace(self.rules, examples=(), counterexamples=())
+
+    @cached_property
+    def source(self) -> str | None:
+        """The specification behind the rules, if they are the built-in ones."""
+        return builtin_source(self.nid) if self.rules == builtin_rules(self.nid) else None

@@ -1,0 +1,144 @@
+"""From a URN to an address (RFC 2169). Nothing here opens a connection."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from urllib.parse import quote, unquote
+
+from urnkit.grammar.builtin.loader import builtin_rules
+from urnkit.grammar.matching.matcher import PLACEHOLDER
+from urnkit.grammar.rules.definition import Resolver, Rules
+from urnkit.urn import URN, URNSyntaxError
+from urnkit.urn.syntax import BAD_ESCAPE, PCHAR
+
+from .check_urn import parse_within_limit
+from .registered_namespace import Entry
+
+SERVICES = ("N2L", "N2Ls", "N2C")
+WHOLE_NAME_PLACEHOLDERS = ("nss", "urn")
+MAX_TEMPLATE = 2_000
+
+# The authority must end in the template itself, so that nothing a name holds can add to it.
+_ORIGIN = re.compile(
+    r"https?://(?:(?:[a-z0-9-]+\.)*[a-z0-9-]+\.?|\[[0-9a-f:.]+\])(?::[0-9]{1,5})?(?=[/?]|\Z)",
+    re.IGNORECASE | re.ASCII,
+)
+_AFTER_ORIGIN = re.compile(rf"[{PCHAR}/?]*(?:#[{PCHAR}/?]*)?")
+# Some servers also take a backslash for a slash, and ignore what follows a semicolon.
+_DOT_SEGMENT = re.compile(r"[/\\]\.\.?(?:[/\\;]|\Z)")
+_QUERY_DELIMITERS = re.compile(r"[&+;=]")
+
+
+@dataclass(frozen=True, slots=True)
+class Resolution:
+    url: str
+    chosen_by_name: bool = False  # the name picked the host: show it, do not redirect a browser
+    forwarded: bool = False  # the address is another RFC 2169 service
+
+
+class Unresolvable(Exception):
+    """A name has no address. `invalid` is true when the name itself is at fault."""
+
+    def __init__(self, message: str, invalid: bool = False) -> None:
+        super().__init__(message)
+        self.message = message
+        self.invalid = invalid
+
+
+def resolve(text: str, entries: Mapping[str, Entry], service: str = "N2L") -> Resolution:
+    if service not in SERVICES:
+        raise Unresolvable(f"The services offered are {', '.join(SERVICES)}.")
+    try:
+        urn = parse_within_limit(text)
+    except URNSyntaxError as fault:
+        raise Unresolvable(str(fault), invalid=True) from fault
+    entry = entries.get(urn.nid)
+    if entry is None:
+        raise Unresolvable(f"The NID “{urn.nid}” is not registered here.")
+    no_resolver = Unresolvable(f"The namespace “{urn.nid}” has no resolver on file.")
+    if entry.rules is None or (matcher := entry.matcher) is None:
+        raise no_resolver
+    spans = matcher.spans(urn.nss)
+    if broken := matcher.fault(urn.nss, spans):
+        raise Unresolvable(broken.message, invalid=True)
+    resolver = entry.rules.resolver
+    chosen_by_name = name_chooses_host(urn.nid, entry.rules)
+    if resolver is None or (not chosen_by_name and template_fault(resolver)):
+        raise no_resolver
+
+    # From here on only the canonical form is used, so equivalent names agree (RFC 2169 §2).
+    urn = urn._replace(nss=matcher.canonical(urn.nss, spans))
+    values = {name.lower(): value for name, value in matcher.canonical_parts(urn.nss).items()}
+    values.update(nss=urn.nss, urn=urn.assigned_name)
+    address = _fill(resolver.template, values)
+    if resolver.kind == "rfc2169":
+        base = address.rstrip("/").removesuffix("/uri-res")
+        query = urn._replace(f_component=None)
+        url = f"{base}/uri-res/{service}?{query}{_fragment(urn.f_component)}"
+        return Resolution(url, chosen_by_name, forwarded=True)
+    return Resolution(with_components(address, urn))
+
+
+def name_chooses_host(nid: str, rules: Rules) -> bool:
+    """Return whether a name picks its resolver's host, as only fdc's do (RFC 4198 §3)."""
+    return nid == "fdc" and rules == builtin_rules(nid)
+
+
+def template_fault(resolver: Resolver) -> str | None:
+    """Why a registrant's resolver cannot be used, whatever the grammar."""
+    template = resolver.template
+    if len(template) > MAX_TEMPLATE:
+        return f"A resolver's address has at most {MAX_TEMPLATE:,} characters."
+    origin = _ORIGIN.match(template)
+    if origin is None:
+        return (
+            "The address must start with http:// or https:// and a fixed host, with no user name. "
+            "Placeholders come after the “/” that ends the host: https://example.org/{NSS}"
+        )
+    rest = template[origin.end() :]
+    filled = PLACEHOLDER.sub("x", rest)
+    if not _AFTER_ORIGIN.fullmatch(filled) or BAD_ESCAPE.search(filled):
+        return "The address has an unpaired brace, or a character that must be percent-encoded."
+    if _has_dot_segment(filled):
+        return "The address cannot hold “.” or “..” as a path segment. Write the path out."
+    if resolver.kind == "rfc2169" and re.search(r"[{?#]|/uri-res/.", rest):
+        return (
+            "Give the service's address only up to “/uri-res/”; the service and the URN are added."
+        )
+    return None
+
+
+def _fill(template: str, values: Mapping[str, str]) -> str:
+    def value(placeholder: re.Match[str]) -> str:
+        text = values.get(placeholder[1].lower())
+        if text is None:
+            raise Unresolvable(f"Only names with the part “{placeholder[1]}” are resolved.")
+        text = BAD_ESCAPE.sub("%25", text)  # a part may end within an escape
+        if placeholder[0].endswith(":/}"):
+            text = text.replace(":", "/")
+        if "?" in template[: placeholder.start()]:
+            return _QUERY_DELIMITERS.sub(lambda mark: quote(mark[0]), text)
+        return text
+
+    address = PLACEHOLDER.sub(value, template)
+    if _has_dot_segment(address):
+        raise Unresolvable("The name would put “.” or “..” into the path of its address.")
+    return address
+
+
+def _has_dot_segment(address: str) -> bool:
+    path = re.split(r"[?#]", address, maxsplit=1)[0]
+    return _DOT_SEGMENT.search(unquote(path)) is not None
+
+
+def with_components(address: str, urn: URN) -> str:
+    """The q-component joins the query (§2.3.2); the f-component is the fragment (§2.3.3)."""
+    address, number_sign, fragment = address.partition("#")
+    if urn.q_component is not None:
+        separator = "?" if "?" not in address else "" if address[-1] in "?&" else "&"
+        address += separator + urn.q_component
+    return address + (_fragment(urn.f_component) or number_sign + fragment)
+
+
+def _fragment(f_component: str | None) -> str:
+    return "" if f_component is None else f"#{f_component}"

@@ -1,0 +1,26 @@
+"""The NIDs that IANA had registered when this release was made, with a description of each."""
+
+import tomllib
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+
+def iana_facts() -> dict[str, dict[str, Any]]:
+    """Return the dates and references that IANA's index gives, by NID."""
+    return _table("nids.toml")
+
+
+def description_of(nid: str) -> dict[str, Any]:
+    """Return this project's own words on a namespace, or {} if it is not one of IANA's."""
+    return _table("descriptions.toml").get(nid, {})
+
+
+def leaves_names_open(nid: str) -> bool:
+    """Return whether the specification of one of IANA's namespaces gives its names no structure."""
+    return bool(description_of(nid).get("open"))
+
+
+@cache
+def _table(name: str) -> dict[str, dict[str, Any]]:
+    return tomllib.loads(files(__package__).joinpath(name).read_text("utf-8"))

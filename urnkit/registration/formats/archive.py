@@ -1,0 +1,74 @@
+"""Open the ZIP archive that a .docx or .odt file is."""
+
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BytesIO
+from xml.parsers.expat import ExpatError
+
+from urnkit.urn import limits
+
+from .elements import CHUNK, Element, document_element, xml_document
+from .errors import UnreadableDocument
+from .source import Allowance, TooLarge
+
+_MOST_MEMBERS = 5_000
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    OSError,
+    RuntimeError,  # an encrypted member
+    ExpatError,
+    LookupError,  # an unknown XML encoding
+    ValueError,
+)
+
+
+class Archive:
+    def __init__(self, file: zipfile.ZipFile, allowance: Allowance) -> None:
+        self._file = file
+        self._members = {member.filename.lower(): member for member in file.infolist()}
+        self.allowance = allowance
+
+    def __contains__(self, name: str) -> bool:
+        return name.lower() in self._members
+
+    def xml(self, name: str) -> Element:
+        """Return a member to walk, which is empty if there is no such member."""
+        if name not in self:
+            return document_element(iter(()))
+        member = self._members[name.lower()]
+        # Python unpacks the other methods without a bound, and word processors use none of them.
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise zipfile.BadZipFile("it is compressed in an unusual way")
+        self.allowance.unpacked += member.file_size
+        if self.allowance.unpacked > limits.UNPACKED_BYTES:
+            raise TooLarge(f"unpacks to more than the limit of {limits.UNPACKED_BYTES >> 20} MB")
+        # Counting the tags first is quick, and refuses a flood of them before any is parsed.
+        for chunk in self._chunks(member):
+            self.allowance.add_elements(max(chunk.count(b"<") - chunk.count(b"</"), 0))
+        return xml_document(self._chunks(member))
+
+    def _chunks(self, member: zipfile.ZipInfo) -> Iterator[bytes]:
+        with self._file.open(member) as stream:
+            while chunk := stream.read(CHUNK):
+                yield chunk
+
+
+@contextmanager
+def open_archive(data: bytes, allowance: Allowance) -> Iterator[Archive]:
+    """Open an archive, and refuse it if reading it inside this block meets any damage."""
+    if data.count(b"PK\x01\x02") > _MOST_MEMBERS:
+        raise TooLarge(f"is an archive of more than the limit of {_MOST_MEMBERS:,} files")
+    try:
+        with zipfile.ZipFile(BytesIO(data)) as file:
+            yield Archive(file, allowance)
+    except UnreadableDocument:
+        raise
+    except _DAMAGE as error:
+        raise UnreadableDocument(
+            f"This .docx or .odt file is damaged or locked ({str(error)[:200]}). "
+            "Save it again without a password, or paste its text."
+        ) from error

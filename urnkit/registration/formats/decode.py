@@ -1,0 +1,162 @@
+"""Recognise the format of an uploaded file or a paste, and have it turned into plain text."""
+
+import re
+from collections.abc import Iterator
+from xml.parsers.expat import ErrorString, ExpatError
+
+from urnkit.registration.template.text import storable, with_plain_line_ends
+from urnkit.urn import Finding
+
+from .archive import open_archive
+from .asciidoc import asciidoc_source, is_asciidoc
+from .docx import docx_source, main_part
+from .encodings import decode_text
+from .errors import UnreadableDocument
+from .html import has_html_blocks, html_blocks_source, html_source, is_html
+from .kramdown import is_kramdown, kramdown_source
+from .line_writer import LineWriter
+from .mail import Part, body_text, is_mail, mail_parts
+from .odt import flat_odt_source, is_open_document, odt_source
+from .own_layout import is_written
+from .source import (
+    LONGEST_LINE,
+    Allowance,
+    Source,
+    TooLarge,
+    check_line,
+    check_lines,
+    check_size,
+    expanded_length,
+)
+from .xml2rfc import xml2rfc_source
+from .xml_text import parse_xml, root_name
+
+_ZIP = b"PK\x03\x04"
+_OTHER_FORMATS = {
+    b"%PDF-": "a PDF, whose text does not keep its lines and columns",
+    b"{\\rtf": "an RTF document",
+    b"\xd0\xcf\x11\xe0": "an old-style or password-protected Word document, or an Outlook message",
+}
+_MEND = "Save the template as plain text, Markdown, .docx or .odt, or paste its text."
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+_LONG_LINE = re.compile(rf"^[^\n]{{{LONGEST_LINE + 1}}}[^\n]*+", re.M)
+_PICTURE = re.compile(r"(?<=;base64,)[A-Za-z0-9+/=]{1000,}+")
+
+
+def read_sources(data: bytes | str, allowance: Allowance) -> Iterator[Source]:
+    """Yield the file as plain text. An e-mail gives a Source for each of its parts."""
+    check_size(len(data))
+    if isinstance(data, bytes) and data.startswith(_ZIP):
+        yield _archive_source(data, allowance)
+        return
+    if isinstance(data, bytes) and is_mail(data):
+        yield from _mail_sources(data, allowance)
+        return
+    if isinstance(data, str):
+        check_size(len(data.encode(errors="replace")))
+    text, findings = (data, []) if isinstance(data, str) else _decoded(data)
+    text = text.removeprefix("\ufeff")
+    if is_mail(with_plain_line_ends(text[:20_000]).encode(errors="replace")):
+        yield from _mail_sources(with_plain_line_ends(text).encode(errors="replace"), allowance)
+        return
+    source = _text_source(text, allowance)
+    del text  # a converted text need not stay in memory beside its source
+    source.findings[:0] = findings
+    yield source
+
+
+def _mail_sources(data: bytes, allowance: Allowance) -> Iterator[Source]:
+    for part in mail_parts(data):
+        try:
+            source = _part_source(part, allowance)
+        except TooLarge:
+            raise
+        except UnreadableDocument as error:
+            source = Source()
+            source.left_out(f"Nothing was read from {part.name}. {error}")
+        source.part = part.name
+        yield source
+
+
+def _part_source(part: Part, allowance: Allowance) -> Source:
+    if part.data.startswith(_ZIP):
+        return _archive_source(part.data, allowance)
+    text, findings = _decoded(part.data, part.charset)
+    text = text.removeprefix("\ufeff")
+    if part.is_html:
+        source = html_source(_checked(text), allowance)
+    elif part.is_body:
+        source = _text_source(body_text(_checked(text), part.flowing), allowance)
+    else:
+        source = _text_source(text, allowance)
+    source.findings[:0] = findings
+    return source
+
+
+def _archive_source(data: bytes, allowance: Allowance) -> Source:
+    with open_archive(data, allowance) as archive:
+        if is_open_document(archive):
+            return odt_source(archive)
+        if main := main_part(archive):
+            return docx_source(archive, main)
+    raise UnreadableDocument(f"This is a ZIP archive but not a Word document or an .odt. {_MEND}")
+
+
+def _text_source(original: str, allowance: Allowance) -> Source:
+    text = _checked(original)
+    root = root_name(text)
+    if root == "rfc" or (root not in ("", "html") and text[:1024].lstrip().startswith("<?xml")):
+        return _xml_source(text, root, allowance)
+    if is_html(text):
+        return html_source(text, allowance)
+    if _LONG_LINE.search(text):  # an editor may have put a picture there
+        text = original = _PICTURE.sub("…", text)
+        check_line(max((len(line[0].strip()) for line in _LONG_LINE.finditer(text)), default=0))
+    check_size(expanded_length(text))
+    # The fields of a download may hold any markup, which must stay as it is.
+    if not is_written(text):
+        if is_kramdown(text):
+            return kramdown_source(text, allowance)
+        if is_asciidoc(text):
+            return asciidoc_source(text, allowance)
+        if has_html_blocks(text):
+            return html_blocks_source(text, allowance)
+    allowance.add_text(text)
+    return Source(storable(original))
+
+
+def _refuse_other_formats(data: bytes) -> None:
+    for signature, name in _OTHER_FORMATS.items():
+        if data.startswith(signature):
+            raise UnreadableDocument(f"This is {name}. {_MEND}")
+
+
+def _decoded(data: bytes, charset: str = "") -> tuple[str, list[Finding]]:
+    _refuse_other_formats(data)
+    return decode_text(data, charset)
+
+
+def _checked(text: str) -> str:
+    """Return the text with plain line ends, unless it is no text or has too many lines."""
+    start = text[:1024].lstrip()
+    _refuse_other_formats(start.encode(errors="replace"))
+    if len(_CONTROL.findall(start)) > max(8, len(start) // 20):
+        raise UnreadableDocument(f"This is not a text file. {_MEND}")
+    if not text or text.isspace():
+        raise UnreadableDocument("The document is empty, so it holds no template. Choose another.")
+    text = with_plain_line_ends(storable(text))
+    check_lines(text.count("\n"))
+    return text
+
+
+def _xml_source(text: str, root: str, allowance: Allowance) -> Source:
+    read = {"rfc": xml2rfc_source, "document": flat_odt_source}.get(root)
+    if read is None or (root == "document" and "opendocument" not in text[:8192]):
+        raise UnreadableDocument(f"This is an XML document, but not xml2rfc source. {_MEND}")
+    try:
+        return read(parse_xml(text, allowance), LineWriter(allowance))
+    except ExpatError as error:
+        raise UnreadableDocument(
+            f"This XML is not well formed at line {error.lineno}: {ErrorString(error.code)}. "
+            "Mend it there, or paste the template's text."
+        ) from error

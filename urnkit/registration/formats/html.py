@@ -1,0 +1,167 @@
+"""A web page, or a fragment of one, as plain lines."""
+
+import re
+from collections.abc import Iterator
+
+from urnkit.registration.template.text import plain_lines
+
+from .elements import Element, document_element
+from .html_tags import html_events
+from .line_writer import LineWriter
+from .source import Allowance, Source
+
+_PAGE = re.compile(
+    r"(?:\s|<\?xml[^>]*+>|<!--.*?-->)*+<(?:!doctype html|html|head|body)\b", re.I | re.S
+)
+_FIRST_TAG = re.compile(r"\s*+<(?:!--|[a-z][a-z0-9]*+[\s/>])", re.I)
+_LAST_TAG = re.compile(r"(?:</[a-z0-9]++|<[bh]r ?/?|--)>\s*+$", re.I)
+_LINE_TAG = re.compile(r"</?(?:p|div|br|li|t[dhr]|d[dtl]|h[1-6]|pre|[ou]l|table)\b", re.I)
+_MARKDOWN = re.compile(r"^(?:#{1,6} \w|\|.*\|$|\*\*\w)", re.M)
+_ISLAND = re.compile(r"^ {0,3}<(table|dl)\b", re.M | re.I)
+
+_NOT_TEXT = {"script", "style", "template", "nav", "svg", "button", "select", "del", "noscript"}
+_PARAGRAPHS = {"p", "blockquote", "section", "article", "figure", "address", "table", "dl", "hr"}
+_LINES = {"div", "caption", "figcaption", "header", "footer", "main", "summary", "legend", "body"}
+_HIDDEN = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden|mso-hide\s*:\s*all", re.I)
+_HEADINGS = {f"h{level}": level for level in range(1, 7)}
+
+
+def is_html(text: str) -> bool:
+    """Whether a text is HTML throughout, and not Markdown or plain text with a few tags."""
+    if _PAGE.match(text[:4096]):
+        return True
+    if not _LINE_TAG.search(text):
+        return False
+    first_code = text.find("<pre")
+    if _MARKDOWN.search(text, 0, len(text) if first_code < 0 else first_code):
+        return False
+    if _FIRST_TAG.match(text) and _LAST_TAG.search(text[-200:]):
+        return True
+    lines = [line for line in text[:50_000].split("\n") if line.strip()]
+    return sum(bool(_LINE_TAG.search(line)) for line in lines) > 0.8 * len(lines)
+
+
+def html_source(text: str, allowance: Allowance) -> Source:
+    out = LineWriter(allowance)
+    _Page(out, allowance).write(text, 1)
+    return out.finish()
+
+
+def has_html_blocks(text: str) -> bool:
+    return _ISLAND.search(text) is not None
+
+
+def html_blocks_source(text: str, allowance: Allowance) -> Source:
+    """Read a Markdown text that sets its tables or definition lists in HTML."""
+    out = LineWriter(allowance)
+    block: list[str] = []
+    tag, depth, is_fenced = "", 0, False
+    for number, line in enumerate(plain_lines(text), 1):
+        is_fenced ^= not block and line.lstrip().startswith(("```", "~~~"))
+        if not block and not is_fenced and (island := _ISLAND.match(line)):
+            tag = island[1].lower()
+        if not tag:
+            out.place = number
+            out.line(line)
+            continue
+        block.append(line)
+        depth += line.lower().count(f"<{tag}") - line.lower().count(f"</{tag}")
+        if depth <= 0:
+            _Page(out, allowance).write("\n".join(block), number + 1 - len(block))
+            block, tag, depth = [], "", 0
+    for line in block:  # never closed, and so not a table
+        out.place += 1
+        out.line(line)
+    return out.finish()
+
+
+class _Page:
+    def __init__(self, out: LineWriter, allowance: Allowance) -> None:
+        self.out = out
+        self.allowance = allowance
+
+    def write(self, text: str, line: int) -> None:
+        self.out.place = line
+        self._content(document_element(html_events(text, line, self.allowance)))
+        self.out.gap()
+
+    def _content(self, parent: Element) -> None:
+        for child in parent:
+            if isinstance(child, str):
+                self.out.flow(child)
+            else:
+                self._element(child)
+
+    def _element(self, element: Element) -> None:
+        out, name = self.out, element.name
+        out.place = element.line
+        if _is_unseen(element):
+            return
+        if name == "title":
+            title = element.short_text()  # often only the name of a site or a file
+            out.source.title = title if re.search(r"\bURN|[Nn]amespace", title) else ""
+        elif name == "br":
+            out.write("\n")
+        elif name in ("pre", "textarea"):
+            out.verbatim("".join(self._raw(element)))
+        elif name in _HEADINGS:
+            with out.heading(_HEADINGS[name]):
+                self._content(element)
+        elif name in ("ul", "ol"):
+            self._list(element)
+        elif name == "dt":
+            with out.term():
+                self._content(element)
+        elif name in ("dd", "li"):
+            with out.indented("- " if name == "li" else "   "):
+                self._content(element)
+        elif name == "tr":
+            cells = (cell for cell in element.find("td", "th") if not _is_unseen(cell))
+            out.row(cells, self._content)
+        elif name == "a":
+            with out.link(element.get("href")):
+                self._content(element)
+        else:
+            # Word and Outlook make a paragraph of every line.
+            is_line = name in _LINES or element.get("class").startswith("Mso")
+            end = out.end_line if is_line else out.gap if name in _PARAGRAPHS else _nothing
+            end()
+            self._content(element)
+            end()
+
+    def _list(self, element: Element) -> None:
+        self.out.end_line()
+        number = 0
+        for child in element:
+            if isinstance(child, str):
+                self.out.flow(child)
+            elif child.name != "li" or _is_unseen(child):
+                self._element(child)
+            else:
+                number += 1
+                self.out.place = child.line
+                with self.out.indented(f"({number}) " if element.name == "ol" else "- "):
+                    self._content(child)
+
+    def _raw(self, element: Element) -> Iterator[str]:
+        for child in element:
+            if isinstance(child, str):
+                yield child
+            elif child.name == "br":
+                yield "\n"
+            elif not _is_unseen(child):
+                yield from self._raw(child)
+
+
+def _is_unseen(element: Element) -> bool:
+    """Whether a browser shows none of the element, or it is only a link to its own paragraph."""
+    attributes = element.attributes
+    return element.name in _NOT_TEXT or bool(
+        "hidden" in attributes
+        or _HIDDEN.search(attributes.get("style", ""))
+        or attributes.get("class") in ("pilcrow", "headerlink", "toc")
+    )
+
+
+def _nothing() -> None:
+    """Leave the line open, as an element inside a sentence does."""

@@ -1,0 +1,69 @@
+"""See through the HTML and the other markup that people put around a label or a short value."""
+
+import re
+
+from urnkit.registration.template.heading_vocabulary import is_exact_label, look_up
+
+from .source import Line
+
+_COMMENT = re.compile(r"<!--(?:(?!<!--).){0,2000}?-->", re.S)
+_ANCHOR = re.compile(r" ?<a (?:name|id)=[^<>]{1,80}> ?(?:</a>)?")
+_HTML_HEADING = re.compile(r" *<h([1-6])(?: [^<>]{0,80})?>(.{1,90})</h\1>$")
+_WIKI_HEADING = re.compile(r"(={1,6}) (\w[^=]{1,90})=*$")
+_WRAPPED_LABEL = re.compile(
+    r"(?:<(?:b|strong|u|em|dt)>|[`\[]|[-=]{3,6}\ |[\u2600-\u27bf\U0001f300-\U0001faff]\ufe0f?\ )"
+    r"(?P<label>[A-Z][\w &]{2,60}\w)(?P<colon>:?)"
+    r"(?:</(?:b|strong|u|em|dt)>|`|\](?![(\[])|\ [-=]{3,6}$|$)"
+)
+_BREAK = re.compile(r"<br ?/?>")
+_LEADING_GAP = re.compile(r"(?<=[:*])(?:&nbsp;|<br ?/?>|\\$)+")
+_DECORATION = re.compile(r"</?(?:b|strong|u|i|em|code|tt|p|dd)>|\{:[^{}\n]{1,80}\}|\\(?=\W|_|$)")
+
+
+def as_markdown(line: str) -> str:
+    """A line with its heading marks, if it has any, in the form that Markdown gives them."""
+    line = _ANCHOR.sub(" ", line).rstrip() if "<a " in line else line
+    if html := _HTML_HEADING.match(line):
+        return f"{'#' * int(html[1])} {html[2]}"
+    if wiki := _WIKI_HEADING.match(line):
+        return f"{'#' * len(wiki[1])} {wiki[2].rstrip()}"
+    return line
+
+
+def unwrapped(text: str) -> tuple[str, bool]:
+    """A text that starts with a label, less the markup around the label; and whether it had any.
+
+    Only a field's very name counts, since code and links in a body are wrapped in the same ways.
+    """
+    wrapped = _WRAPPED_LABEL.match(text)
+    is_wrapped = wrapped is not None and is_exact_label(wrapped["label"])
+    if wrapped and is_wrapped:
+        text = wrapped["label"] + wrapped["colon"] + text[wrapped.end() :]
+    gap = _LEADING_GAP.search(text[:80])
+    if gap and look_up(text[: gap.start()].strip(":*")):
+        text = f"{text[: gap.start()]} {text[gap.end() :]}".rstrip()
+    return text, is_wrapped
+
+
+def cell_text(text: str) -> str:
+    return _BREAK.sub("\n", text)
+
+
+def plain_value(text: str) -> tuple[str, bool]:
+    """A NID, version or date without tags, escapes or comments; and whether it had a comment."""
+    bare = _COMMENT.sub("", text)
+    plain = _DECORATION.sub("", cell_text(bare)).replace("&nbsp;", " ")
+    return plain.strip(), bare != text
+
+
+def commented_lines(lines: list[Line]) -> set[int]:
+    """The indexes of the lines inside HTML comments, where a blank form keeps its instructions."""
+    inside: set[int] = set()
+    opening = None
+    for index, (_, text) in enumerate(lines):
+        if opening is None and text.lstrip().startswith("<!--"):
+            opening = index
+        if opening is not None and "-->" in text:
+            inside.update(range(opening, index + 1))
+            opening = None
+    return inside

@@ -1,0 +1,223 @@
+"""Lay out headings, paragraphs, lists, definitions and tables alike for every format."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+from urnkit.registration.template.heading_vocabulary import look_up
+from urnkit.registration.template.text import indent_of, plain_lines, storable, with_plain_line_ends
+
+from .source import Allowance, Line, Source, check_line, check_size, expanded_length
+
+T = TypeVar("T")
+
+INDENT = "   "
+_DEEPEST_MARGIN = 40
+# A line break in markup means a space, but authors also rely on it before a rule or a label.
+_MEANT_BREAK = re.compile(r"[\w-]{1,40} *=/? |[A-Z][\w &-]{1,40}:(?: |$)")
+_ROW_NUMBER = re.compile(r"\d{1,2}(?:\.\d{1,2})*[.)]?")
+_LONGEST_LABEL = 160
+
+
+class LineWriter:
+    """Collects the plain lines of one document, within an upload's allowance."""
+
+    def __init__(self, allowance: Allowance) -> None:
+        self.source = Source()
+        self.place = 0  # the line of the file that is being read, if the file has lines
+        self._allowance = allowance
+        self._lines: list[Line] = []
+        self._pieces: list[str] = []
+        self._length = self._started = 0
+        self._margin = ""
+        self._mark = ""  # the margin of the next line, if that starts a list item
+        self._after_label = False
+
+    def finish(self) -> Source:
+        self.end_line()
+        if self.place:
+            self.source.numbers = [*(line.number for line in self._lines), self.place]
+        self.source.text = storable("\n".join([*(line.text for line in self._lines), ""]))
+        self._lines.clear()
+        return self.source
+
+    def write(self, text: str) -> None:
+        """Add text to the current line as it is. It may hold line breaks."""
+        if not text.isprintable():
+            text = with_plain_line_ends(text)
+        self._allowance.add_text(text)
+        *ended, rest = text.split("\n")
+        for piece in ended:
+            self._add(piece)
+            self._flush()
+        self._add(rest)
+
+    def flow(self, text: str) -> None:
+        """Add text whose line breaks, and the spaces around them, are only the file's layout."""
+        *ended, last = text.split("\n")
+        for index, piece in enumerate([*(piece.rstrip(" \t") for piece in ended), last]):
+            if index:
+                self.place += 1
+                piece = piece.lstrip(" \t")
+                if _MEANT_BREAK.match(piece):
+                    self.end_line()
+                elif self._pieces and not self._pieces[-1].endswith(" "):
+                    self.write(" ")
+            if piece := piece if self._pieces else piece.lstrip(" \t"):
+                self.write(piece)
+
+    def _add(self, piece: str) -> None:
+        if piece:
+            self._started = self._started if self._pieces else self.place
+            self._pieces.append(piece)
+            self._length += len(piece)
+            check_line(self._length)
+
+    def _take(self) -> str:
+        text = "".join(self._pieces).rstrip()
+        self._pieces.clear()
+        self._length = 0
+        return text
+
+    def _flush(self) -> None:
+        if text := self._take():
+            margin, self._mark, self._after_label = self._mark or self._margin, "", False
+            self._allowance.add_text(margin)
+            self._lines.append(Line(self._started, margin + text))
+        elif self._lines and self._lines[-1].text and not (self._after_label or self._mark):
+            self._lines.append(Line(self.place, ""))
+
+    def end_line(self) -> None:
+        if self._pieces:
+            self.write("\n")
+
+    def line(self, text: str) -> None:
+        """Write a whole line, which may be blank."""
+        self.end_line()
+        self.write(f"{text}\n")
+
+    def gap(self) -> None:
+        """End the paragraph with one blank line."""
+        self.end_line()
+        count = len(self._lines)
+        self._flush()
+        self._allowance.add_lines(len(self._lines) - count)
+
+    @contextmanager
+    def link(self, address: str) -> Iterator[None]:
+        """Add a link's address after its text, which is written inside."""
+        count, start = len(self._lines), len(self._pieces)
+        yield
+        text = "".join(self._pieces[start if count == len(self._lines) else 0 :][-50:])
+        self.write(address_after(text, address))
+
+    def verbatim(self, text: str) -> None:
+        """Write a block of code or artwork, indented so that none of it passes for a section."""
+        check_size(expanded_length(text))
+        self.gap()
+        margin = min((indent_of(line) for line in plain_lines(text) if line), default=0)
+        with self.indented():
+            for line in plain_lines(text):
+                self.line(line.expandtabs()[margin:])
+                self.place += bool(self.place)
+        self.gap()
+
+    @contextmanager
+    def indented(self, mark: str = INDENT) -> Iterator[None]:
+        """Indent what is written inside. A list item gives its mark, such as "- "."""
+        self.end_line()
+        outer = self._margin
+        if mark.strip():
+            self._mark = (self._mark or outer)[:_DEEPEST_MARGIN] + mark
+        self._margin = (outer + " " * len(mark))[:_DEEPEST_MARGIN]
+        yield
+        self.end_line()
+        self._margin, self._mark = outer, ""
+
+    @contextmanager
+    def heading(self, level: int) -> Iterator[None]:
+        """Make a section's heading of what is written inside."""
+        self.gap()
+        start = len(self._lines)
+        yield
+        if title := self._joined(start):
+            self._replace(start, f"{'#' * min(max(level, 1), 6)} {title}")
+        self.gap()
+
+    @contextmanager
+    def term(self) -> Iterator[None]:
+        """Make a label of what is written inside. Its definition should follow, indented."""
+        self.gap()
+        start = len(self._lines)
+        yield
+        self._make_label(start)
+
+    def _make_label(self, start: int) -> None:
+        if label := self._joined(start).lstrip("# "):
+            self._replace(start, as_label(label))
+            self._after_label = True
+
+    def _joined(self, start: int) -> str:
+        self.end_line()
+        self._allowance.add_lines(max(len(self._lines) - start - 1, 0))
+        text = " ".join(line.text.strip() for line in self._lines[start:] if line.text)
+        check_line(len(text))
+        return text
+
+    def _replace(self, start: int, text: str) -> None:
+        self._lines[start:] = [Line(self._lines[start].number, self._margin + text)]
+
+    def row(self, cells: Iterable[T], write_cell: Callable[[T], None]) -> None:
+        """Write a table's row: as a label and its answer if it names a field, or else with tabs."""
+        self.end_line()
+        start = len(self._lines)
+        written = 0
+        is_field, is_flat = False, True
+        for cell in cells:
+            if written and not is_field and (is_field := self._names_field(start, written)):
+                self._lines[start:start] = [Line(self.place, "")] if start else []
+                self._make_label(start + bool(start))
+            before = len(self._lines)
+            with self.indented(INDENT if is_field else ""):
+                write_cell(cell)
+            while len(self._lines) > before and not self._lines[-1].text:
+                self._lines.pop()
+            written += 1
+            is_flat = is_flat and len(self._lines) - before <= 2
+            if written == 1 and is_flat and _ROW_NUMBER.fullmatch(self._cell_text(start)):
+                written = 0  # the row's number, which may stand before a field's name
+        self._after_label = False
+        if is_field:
+            self.gap()
+        elif is_flat and sum(bool(line.text) for line in self._lines[start:]) > 1:
+            text = "\t".join(line.text.strip() for line in self._lines[start:] if line.text)
+            check_line(len(text))
+            self._replace(start, text)
+
+    def _cell_text(self, start: int) -> str:
+        lines = self._lines[start : start + 8]
+        return " ".join(line.text[:_LONGEST_LABEL].strip() for line in lines if line.text)
+
+    def _names_field(self, start: int, written: int) -> bool:
+        if written > 1 or len(self._lines) - start > 6:
+            return False
+        text = self._cell_text(start)
+        number = _ROW_NUMBER.match(text)
+        return bool(look_up(text[number.end() if number else 0 :].strip("#:* ")))
+
+
+def as_label(term: str) -> str:
+    """Return a defined term with a colon, unless it has one."""
+    return term if ":" in term else f"{term}:"
+
+
+def address_after(text: str, address: str) -> str:
+    """Return what must follow a link's text so that its address is not lost."""
+    address = address.strip().removeprefix("mailto:")
+    if not address or address.startswith(("#", "data:", "javascript:")):
+        return ""
+    bare = address.rstrip("/")
+    if bare in text or bare.endswith(f"//{text.strip()}"):
+        return ""
+    return f" <{address}>" if text.strip() else address

@@ -1,0 +1,126 @@
+"""An OpenDocument text as plain lines."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from urnkit.registration.template.text import one_line
+
+from .archive import Archive
+from .elements import Element
+from .errors import UnreadableDocument
+from .line_writer import LineWriter, address_after
+from .source import Source
+from .word_processors import HIDDEN_TEXT, is_prompt, joined, paragraph
+
+_CHARACTERS = {"tab": "\t", "line-break": "\n"}
+# Comments, tracked deletions, a form's prompts, contents, and what describes a picture.
+_NOT_TEXT = {
+    *("annotation", "tracked-changes", "placeholder", "table-of-content", "forms"),
+    *("note-citation", "number", "title", "desc", "binary-data"),
+}
+_SPACES = re.compile(r"[ \t\r\n]+")
+_MOST_STYLES = 10_000
+_LONGEST_NAME = 200
+_MOST_SPACES = 200
+
+
+def is_open_document(archive: Archive) -> bool:
+    return "mimetype" in archive and "content.xml" in archive
+
+
+def odt_source(archive: Archive) -> Source:
+    if any(archive.xml("META-INF/manifest.xml").find("encryption-data")):
+        raise UnreadableDocument(
+            "This OpenDocument file has a password. Save it without one, or paste its text."
+        )
+    document = _Document(LineWriter(archive.allowance))
+    for name in ("styles.xml", "content.xml"):
+        document.read(archive.xml(name))
+    return document.out.finish()
+
+
+def flat_odt_source(root: Element, out: LineWriter) -> Source:
+    """Read a .fodt file, which is the same XML without the archive."""
+    _Document(out).read(root)
+    return out.finish()
+
+
+class _Document:
+    def __init__(self, out: LineWriter) -> None:
+        self.out = out
+        self.hidden: set[str] = set()  # the styles that hide their text
+        self.counted: set[tuple[str, str]] = set()  # the list styles and levels that count
+
+    def read(self, root: Element) -> None:
+        for element in root.find("style", "list-style", "body"):
+            if element.name == "body":
+                for kind in element.children():
+                    if kind.name != "text":
+                        raise UnreadableDocument(
+                            "This OpenDocument file is not a text. Save the template as plain "
+                            "text or .odt, or paste its text."
+                        )
+                    self._blocks(kind)
+            elif len(self.hidden) + len(self.counted) < _MOST_STYLES:
+                self._read_style(element)
+
+    def _read_style(self, style: Element) -> None:
+        name = style.get("name")[:_LONGEST_NAME]
+        is_hidden = style.get("parent-style-name") in self.hidden
+        for child in islice(style.children(), 20):
+            if child.name == "text-properties" and child.get("display"):
+                is_hidden = child.get("display") == "none"
+            elif child.name == "list-level-style-number" and child.get("num-format"):
+                self.counted.add((name, child.get("level")[:2]))
+        if is_hidden:
+            self.hidden.add(name)
+
+    def _is_left_out(self, element: Element) -> bool:
+        is_hidden = element.get("style-name") in self.hidden or element.get("display") == "none"
+        if is_hidden or element.name == "hidden-text":
+            self.out.source.left_out(HIDDEN_TEXT)
+            return True
+        return element.name in _NOT_TEXT
+
+    def _blocks(self, parent: Element, list_style: str = "", depth: int = 0) -> None:
+        for child in parent.children():
+            if self._is_left_out(child):
+                continue
+            if child.name in ("p", "h"):
+                level = child.get("outline-level")[:1]
+                number = (int(level) if level.isdecimal() else 1) if child.name == "h" else 0
+                paragraph(
+                    self.out, self._inline(child), level=number, style=child.get("style-name")
+                )
+            elif child.name == "list":
+                self._list(child, child.get("style-name") or list_style, depth + 1)
+            elif child.name == "table-row":
+                self.out.row(child.children("table-cell"), self._blocks)
+            else:
+                self._blocks(child, list_style, depth)
+
+    def _list(self, element: Element, style: str, depth: int) -> None:
+        for number, item in enumerate(element.children("list-item", "list-header"), 1):
+            with self.out.indented(f"({number}) " if (style, str(depth)) in self.counted else "- "):
+                self._blocks(item, style, depth)
+
+    def _inline(self, parent: Element) -> Iterator[str]:
+        for child in parent:
+            if isinstance(child, str):
+                yield "" if is_prompt(child) else _SPACES.sub(" ", child)
+            elif self._is_left_out(child):
+                continue
+            elif child.name == "s":
+                count = child.get("c")[:4]
+                yield " " * min(int(count) if count.isdecimal() else 1, _MOST_SPACES)
+            elif child.name in _CHARACTERS:
+                yield _CHARACTERS[child.name]
+            elif child.name == "a":
+                yield (text := joined(self._inline(child)))
+                yield address_after(text, child.get("href")) if text else ""
+            elif child.name == "note":
+                yield f" ({one_line(joined(self._inline(child)))})"
+            else:
+                yield "\n" if child.name in ("p", "h") else ""  # in a text box
+                yield from self._inline(child)

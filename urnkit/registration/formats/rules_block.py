@@ -1,0 +1,151 @@
+"""A namespace's rules as the last section of a download, and back.
+
+It is laid out for a person at IANA. A line that plain text would not keep exactly, such as one
+that ends in a space, is written as JSON.
+"""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any
+
+from urnkit import grammar
+from urnkit.grammar import Advice, Resolver, Rules, Step
+from urnkit.registration.template.text import clean_text, indent_of, storable
+
+from .line_writer import INDENT
+
+RULES_HEADING = "Machine-Readable Rules:"
+_PREFACE = (
+    "This section is not a field of the RFC 8141 template. It gives the",
+    "namespace's rules in a form that software can apply.",
+)
+_STEP_FORM = ", as a name, a part of the NSS and any argument:"
+_LABELS = {
+    "abnf": "Grammar, in ABNF (RFC 5234):",
+    "examples": "Examples of valid names:",
+    "counterexamples": "Counterexamples, which are not valid:",
+    "validators": f"Tests that a name must pass{_STEP_FORM}",
+    "advice": f"Tests that only warn{_STEP_FORM}",
+    "equivalence": f"Rules for URN-equivalence{_STEP_FORM}",
+    "url": "Resolver, as a URL made from the parts of a name:",
+    "rfc2169": "Resolver, as the address of an RFC 2169 service:",
+}
+_KEYS = {label: key for key, label in _LABELS.items()}
+_END_OF_GRAMMAR = "(End of the grammar.)"  # stands for a line end after its last rule
+_CATALOGUES: dict[str, Mapping[str, Any]] = {
+    "validators": grammar.VALIDATORS,
+    "advice": grammar.ADVICE_TESTS,
+    "equivalence": grammar.TRANSFORMS,
+}
+
+
+def write_rules(rules: Rules) -> str:
+    """Return the section, heading and all."""
+    entries = {
+        "abnf": _grammar_lines(rules.abnf),
+        "examples": list(map(_quoted, rules.examples)),
+        "counterexamples": list(map(_quoted, rules.counterexamples)),
+        **{key: list(_step_lines(key, getattr(rules, key))) for key in _CATALOGUES},
+    }
+    if rules.resolver:
+        entries[rules.resolver.kind] = [_quoted(rules.resolver.template)]
+    lines = list(_PREFACE)
+    for key, entry in entries.items():
+        if entry:
+            lines += ["", _LABELS[key], "", *(line and INDENT + line for line in entry)]
+        if key == "abnf" and rules.abnf.endswith("\n"):
+            lines += ["", _END_OF_GRAMMAR]
+    return "\n".join([RULES_HEADING, "", *(line and INDENT + line for line in lines)])
+
+
+def _quoted(text: str) -> str:
+    is_plain = text and text.isprintable() and text == text.strip() and text[0] != '"'
+    return text if is_plain else json.dumps(text)
+
+
+def _grammar_lines(abnf: str) -> list[str]:
+    lines = abnf.removesuffix("\n").split("\n") if abnf else []
+    has_margin = any(line and not line.startswith(" ") for line in lines)
+    return [
+        line
+        if _keeps(line, is_inner=0 < index < len(lines) - 1) and has_margin
+        else json.dumps(line)
+        for index, line in enumerate(lines)
+    ]
+
+
+def _keeps(line: str, is_inner: bool) -> bool:
+    """Whether a line of a grammar reads back as it is."""
+    return line.isprintable() and line == line.rstrip() and line[0] != '"' if line else is_inner
+
+
+def _step_lines(key: str, steps: Iterable[Step | Advice]) -> Iterator[str]:
+    for step in steps:
+        alone: dict[str, Any] = {key: (step,)}
+        typed = grammar.rules_as_typed(Rules(**alone))[key]
+        reads_back = getattr(grammar.read_typed_rules({key: typed})[0], key) == (step,)
+        yield typed if reads_back and _quoted(typed) == typed else json.dumps(step.as_dict())
+        name = step.step.name if isinstance(step, Advice) else step.name
+        if known := _CATALOGUES[key].get(name):
+            yield f"{INDENT}({known.description})"
+
+
+def read_rules(body: list[str]) -> Rules:
+    """Read the lines under the heading, or raise ValueError with the cause."""
+    sections: dict[str, list[str]] = {}
+    current: list[str] | None = None
+    ending = ""
+    for line in clean_text("\n".join(body)).split("\n"):
+        if line in _KEYS and _KEYS[line] not in sections:
+            current = sections[_KEYS[line]] = []
+        elif line == _END_OF_GRAMMAR:
+            ending = "\n"
+        elif current is not None and (not line or indent_of(line)):
+            current.append(line)
+        elif line and line not in _PREFACE:
+            raise ValueError(f"“{line.strip()[:60]}” is not one of this section's own lines.")
+    entries = {key: clean_text("\n".join(lines)).split("\n") for key, lines in sections.items()}
+
+    def items(key: str, read: Callable[[str], Any] = _unquoted) -> tuple[Any, ...]:
+        return tuple(read(line.strip()) for line in entries.get(key, ()) if line)
+
+    def steps(key: str) -> tuple[Any, ...]:
+        return sum(items(key, lambda line: _read_step(key, line)), ())
+
+    resolvers = (Resolver(kind, text) for kind in grammar.RESOLVER_KINDS for text in items(kind))
+    return Rules(
+        abnf="\n".join(map(_unquoted, entries.get("abnf", ()))) + ending,
+        examples=items("examples"),
+        counterexamples=items("counterexamples"),
+        resolver=next(resolvers, None),
+        validators=steps("validators"),
+        advice=steps("advice"),
+        equivalence=steps("equivalence"),
+    )
+
+
+def _unquoted(line: str) -> str:
+    return str(_from_json(line)) if line.startswith('"') else line
+
+
+def _from_json(line: str) -> object:
+    try:
+        value = json.loads(line)
+    except (ValueError, RecursionError):
+        raise ValueError(f"“{line[:60]}” starts as JSON does, but is not JSON.") from None
+    text = json.dumps(value, ensure_ascii=False)
+    if storable(text) != text or "\\u0000" in text.replace("\\\\", ""):
+        raise ValueError(f"“{line[:60]}” holds a character that cannot be stored.")
+    return value
+
+
+def _read_step(key: str, line: str) -> tuple[Step | Advice, ...]:
+    """Return the step on a line, or none if the line only explains the one above."""
+    if line.startswith("("):
+        return ()
+    if line.startswith("{"):
+        return ((Advice if key == "advice" else Step).from_dict(_from_json(line)),)
+    rules, faults = grammar.read_typed_rules({key: line})
+    if faults:
+        raise ValueError(f"“{line[:60]}”: {faults[0].message.partition(': ')[2]}")
+    return tuple(getattr(rules, key))

@@ -1,0 +1,109 @@
+"""What every format is turned into, and how much of it one upload may make."""
+
+import re
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from urnkit.urn import Finding, limits
+
+from .errors import UnreadableDocument
+
+# With limits.UPLOAD_BYTES, these bound the memory and the time that reading takes.
+MOST_LINES = 60_000  # 2 MB of an RFC has about 45,000
+LONGEST_LINE = 2 * limits.FIELD_LENGTH
+MOST_ELEMENTS = 300_000
+MOST_FIELD_TEXT = 12 * limits.FIELD_LENGTH  # in all the fields of all the templates
+# One such character makes Python keep a whole text in four bytes a character.
+_WIDE = re.compile("[\U00010000-\U0010ffff]")
+_MOST_WIDE_TEXT = 800_000
+_MOST_OMISSIONS = 10
+
+
+class Line(NamedTuple):
+    number: int  # in the file, from 1
+    text: str
+
+
+@dataclass
+class Source:
+    """A document as plain text, with headings marked as in Markdown and bodies indented."""
+
+    text: str = ""
+    numbers: list[int] | None = None  # each line's place in the file, if that is not its own
+    title: str = ""
+    is_draft: bool = False  # the format shows it to be an Internet-Draft or an RFC
+    part: str = ""  # which part of an e-mail it is
+    findings: list[Finding] = field(default_factory=list)
+
+    def left_out(self, message: str, line: int | None = None) -> None:
+        """Tell the author of something in the file that was not read."""
+        finding = Finding("text-left-out", "warning", "", message, "Appendix A", line=line)
+        if finding not in self.findings and len(self.findings) < _MOST_OMISSIONS:
+            self.findings.append(finding)
+
+    def not_included(self, name: str, line: int) -> None:
+        self.left_out(
+            f"The document takes text from “{name[:80]}”, which was not fetched or expanded. "
+            "If the template needs that text, paste it in.",
+            line,
+        )
+
+
+class TooLarge(UnreadableDocument):
+    """The upload has passed a limit, so that no other part of it is read either."""
+
+    def __init__(self, excess: str) -> None:
+        super().__init__(f"The document {excess}. Send only the part that holds the template.")
+
+
+class Allowance:
+    """What one upload has used so far. All the parts of an archive or e-mail share it."""
+
+    def __init__(self) -> None:
+        self.elements = self.characters = self.lines = self.unpacked = self.field_text = 0
+        self._is_wide = False
+
+    def add_elements(self, count: int) -> None:
+        self.elements += count
+        if self.elements > MOST_ELEMENTS:
+            raise TooLarge(f"has more than the limit of {MOST_ELEMENTS:,} pieces of markup")
+
+    def add_field_text(self, characters: int) -> None:
+        self.field_text += characters
+        if self.field_text > MOST_FIELD_TEXT:
+            raise TooLarge(f"puts more than the limit of {MOST_FIELD_TEXT:,} characters in fields")
+
+    def add_text(self, text: str) -> None:
+        self.characters += expanded_length(text)
+        self.add_lines(text.count("\n"))
+        check_size(self.characters)
+        self._is_wide = self._is_wide or (not text.isascii() and bool(_WIDE.search(text)))
+        if self._is_wide and self.characters > _MOST_WIDE_TEXT:
+            raise TooLarge(
+                f"has more than {_MOST_WIDE_TEXT:,} characters, which is the limit for one with "
+                "emoji or other rare characters"
+            )
+
+    def add_lines(self, count: int) -> None:
+        self.lines += count
+        check_lines(self.lines)
+
+
+def expanded_length(text: str) -> int:
+    """Return the most characters that a text can have once its tabs are expanded."""
+    return len(text) + 7 * text.count("\t")
+
+
+def check_size(size: int) -> None:
+    if size > limits.UPLOAD_BYTES:
+        raise TooLarge(f"is larger than the limit of {limits.UPLOAD_BYTES >> 20} MB")
+
+
+def check_lines(count: int) -> None:
+    if count > MOST_LINES:
+        raise TooLarge(f"has more than the limit of {MOST_LINES:,} lines")
+
+
+def check_line(length: int) -> None:
+    if length > LONGEST_LINE:
+        raise TooLarge(f"has a line longer than the limit of {LONGEST_LINE:,} characters")

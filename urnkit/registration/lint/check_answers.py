@@ -1,0 +1,115 @@
+"""Whether each field is answered, and says what Appendix A asks of it."""
+
+import re
+from collections.abc import Iterator
+
+from urnkit.registration.template.fields import LABELS, Template
+from urnkit.registration.template.heading_vocabulary import SCOPE, Role, look_up
+from urnkit.registration.template.placeholders import is_unwritten, says_nothing
+from urnkit.registration.template.text import quote_excerpt
+from urnkit.urn import Finding, limits
+from urnkit.urn.findings import Severity
+
+# For each field: the section that describes it, and what to write there.
+_ASKS = {
+    "registrant": ("Appendix A", "Name the organisation or person, and a way to reach them."),
+    "purpose": ("6.4.1", "Say what the names identify, and who will use them."),
+    "syntax": ("6.4.2", "Describe the structure of the NSS, and when two names are equivalent."),
+    "assignment": ("6.4.3", "Say who assigns names, and how they are kept unique."),
+    "security_and_privacy": ("6.4.4", "Describe the risks, or say that none are known."),
+    "interoperability": ("6.4.5", "Describe any known issues, or say that there are none."),
+    "resolution": ("6.4.6", "Say whether resolution is intended and, if so, who will offer it."),
+    "documentation": ("Appendix A", "Point to an RFC or another stable document."),
+    "additional_information": ("6.4.7", "Write it, or leave this optional field empty."),
+    "revision_information": ("Appendix A", "Describe what changed since the last version."),
+}
+_NOT_IN_RFC_3406 = ("purpose", "security_and_privacy", "interoperability", "documentation")
+_CANNOT_BE_NONE = ("registrant", "purpose", "syntax", "assignment")
+
+# An e-mail address however it is disguised, a telephone number, or signs of a postal address.
+_CONTACT = re.compile(
+    r"""\w(?:\\?[@&]|[\ _](?:at|@)[\ _]|\ ?[\[(]at[\])]\ ?)
+        [\w-]{1,63}(?:\.|\ dot\ |\ ?[\[(]dot[\])]\ ?)\w
+    | \d(?:[\ ().-]{0,2}\d){6}
+    | \b(?:address|postal)\b[^:\n]{0,20}:\s{0,80}(?!n/?a\b|none\b|tbd\b)\w
+    | \b(?:street|avenue|road|boulevard|suite|p\.?\ ?o\.?\ box|rue|via)\b
+    | (?-i:\b[A-Z]{1,2}\d[A-Z\d]?\ \d[A-Z][A-Z\d]\b)
+    | (?<!RFC\ )(?<!ISO\ )\b(?:\d{5}|\d{4}\ {1,2}(?-i:[A-Z][a-z]))""",
+    re.I | re.X,
+)
+_DAY = re.compile(r"\b\d{4}-\d\d-\d\d\b(?!-)")
+_ABOUT_RESOLUTION = re.compile(
+    r"resol|dereferenc|look(?:ed|s)?.?up|redirect|retriev|locat|\b(?:RDS|DDDS|DNS|https?)\b", re.I
+)
+_TAKES_A_STAND = re.compile(
+    r"\b(?:will|shall|must|should|can|may|yes|provid|operat|offer|support|availab|intend|plan"
+    r"|anticipat|resolve|resolvable|https?|responsib|us(?:e|ing)|via|through|by|describ|defin"
+    r"|optional|left to|done|handled|performed|exists)",
+    re.I,
+)
+_DECLINES_OR_REFERS = re.compile(
+    r"\b(?:no|not|none|non|never|neither|cannot|n/a|un(?:specified|needed|necessary)|see|section"
+    r"|out(?:side)? (?:of )?(?:the )?scope|identifiers only"
+    r"|(?:only|purely|solely) (?:as|for) ident\w+)\b|n['’]t\b",
+    re.I,
+)
+
+
+def check_answers(
+    template: Template, *, is_published: bool, is_revision: bool, fast_track: bool
+) -> Iterator[Finding]:
+    # Experts accepted a published template as it is, so nothing in it blocks anything.
+    severity: Severity = "warning" if is_published else "error"
+    is_old = is_published and _is_old_heading(template.syntax.partition("\n")[0])
+    optional = {"additional_information", *(_NOT_IN_RFC_3406 if is_old else ())}
+    if not is_revision:
+        optional.add("revision_information")
+    needs_words = {*_CANNOT_BE_NONE}
+    needs_words |= {"revision_information"} if is_revision else set()
+    needs_words |= {"documentation"} if fast_track else set()
+
+    for field, text in template.texts().items():
+        answer = _without_old_headings(text)
+        if len(text) > limits.FIELD_LENGTH:
+            problem = f"has {len(text):,} characters; the limit is {limits.FIELD_LENGTH:,}"
+            mend = "Move the detail to a document, and cite that."
+            yield _finding("field-too-long", severity, field, problem, mend)
+        elif not answer:
+            if field not in optional:
+                is_wish = field == "documentation" and not fast_track
+                yield _finding(
+                    "missing-field", "warning" if is_wish else severity, field, "is missing"
+                )
+        elif is_unwritten(answer):
+            yield _finding("placeholder", severity, field, f"says only {quote_excerpt(answer)}")
+        elif field in needs_words and says_nothing(answer):
+            yield _finding("empty-answer", "warning", field, f"says only {quote_excerpt(answer)}")
+        elif field == "registrant" and not _CONTACT.search(_DAY.sub("", answer)):
+            problem = "gives no way to reach a contact person"
+            mend = "Add an e-mail address, a telephone number or a postal address."
+            yield _finding("registrant-no-contact", "warning", field, problem, mend)
+        elif field == "resolution" and not _states_intent(answer):
+            problem = "does not seem to say whether these URNs are meant to be resolved"
+            yield _finding("resolution-unclear", "warning", field, problem)
+
+
+def _finding(code: str, severity: Severity, field: str, problem: str, mend: str = "") -> Finding:
+    section, ask = _ASKS[field]
+    return Finding(code, severity, field, f"{LABELS[field]} {problem}. {mend or ask}", section)
+
+
+def _states_intent(text: str) -> bool:
+    if _DECLINES_OR_REFERS.search(text):
+        return True
+    is_about = _ABOUT_RESOLUTION.search(text) or re.match(r"yes\b|intended|planned", text, re.I)
+    return bool(is_about and _TAKES_A_STAND.search(text))
+
+
+def _is_old_heading(line: str) -> bool:
+    found = look_up(line[:-1]) if line.endswith(":") else None
+    return found is not None and (found[0].role is Role.OLD or found[0] is SCOPE)
+
+
+def _without_old_headings(text: str) -> str:
+    """Remove the headings of RFC 3406's template from a field, as they are not its answer."""
+    return "\n".join(line for line in text.split("\n") if not _is_old_heading(line)).strip()

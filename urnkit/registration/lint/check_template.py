@@ -1,0 +1,149 @@
+"""Every finding for one template. Form, admin, API and command line all come here."""
+
+from collections.abc import Container, Iterable, Iterator
+
+from urnkit import grammar
+from urnkit.registration.reading.document import Reading
+from urnkit.registration.template.fields import PLACEHOLDER_NID, Template
+from urnkit.registration.template.placeholders import fill_placeholder
+from urnkit.urn import Finding, NidSet, check_formal_nid, informal_number, is_nid, limits
+from urnkit.urn.syntax import nid_fault
+
+from .check_answers import check_answers
+from .check_examples import check_examples
+from .check_topics import check_topics
+from .mentioned_urns import example_urns
+
+_MOST_EXAMPLES = 200
+
+
+def lint_template(
+    template: Template,
+    *,
+    kind: str = "formal",
+    is_new: bool = True,
+    is_revision: bool = False,
+    fast_track: bool = False,
+    registered: NidSet,
+    requested: Container[str] = (),
+    rules: grammar.Rules | None = None,
+    previous: Template | None = None,
+    previous_rules: grammar.Rules | None = None,
+    document: str = "",
+) -> list[Finding]:
+    """Return all findings about a template, errors first.
+
+    One that is neither new nor a revision is published, and is judged leniently. `document` is
+    the text that the template was read from, whose examples count too.
+    """
+    is_new = is_new and not is_revision
+    nid = template.nid.lower()
+    if kind == "informal" and informal_number(nid) is None:
+        nid = PLACEHOLDER_NID.lower()
+    findings = [
+        *_check_nid(template.nid, kind, is_new, registered, requested),
+        *check_answers(
+            template,
+            is_published=not (is_new or is_revision),
+            is_revision=is_revision,
+            fast_track=fast_track,
+        ),
+        *check_topics(template, rules),
+        *check_examples(template, nid, registered),
+    ]
+    if rules is not None:
+        findings += grammar.check_rules(rules, nid, previous=previous_rules)
+    if 0 < len(template.syntax) <= limits.FIELD_LENGTH and not (rules and rules.abnf):
+        findings += _check_syntax(template, nid, previous, document)
+    return _errors_first(findings)
+
+
+def lint_reading(
+    reading: Reading,
+    *,
+    registered: NidSet,
+    requested: Container[str] = (),
+    published: bool = False,
+    previous: Template | None = None,
+    previous_rules: grammar.Rules | None = None,
+) -> list[Finding]:
+    """The reader's findings and the linter's for a template that came as a document."""
+    template = reading.template
+    is_revision = not published and (previous is not None or (template.version or 1) > 1)
+    findings = lint_template(
+        template,
+        kind=reading.kind,
+        is_new=not (published or is_revision),
+        is_revision=is_revision,
+        registered=registered,
+        requested=requested,
+        rules=reading.rules,
+        previous=previous,
+        previous_rules=previous_rules,
+        document=reading.document,
+    )
+    return _errors_first([*findings, *_check_head(reading, previous), *reading.findings])
+
+
+def _errors_first(findings: Iterable[Finding]) -> list[Finding]:
+    return sorted(dict.fromkeys(findings), key=lambda finding: not finding.is_error)
+
+
+def _check_nid(
+    nid: str, kind: str, is_new: bool, registered: NidSet, requested: Container[str]
+) -> Iterator[Finding]:
+    if kind == "informal":
+        if is_new and informal_number(nid) is not None:
+            message = (
+                f"The registry picks an informal namespace's number (“{nid}” cannot be asked for). "
+                f"Write “{PLACEHOLDER_NID}” wherever the NID will stand."
+            )
+            yield Finding("nid-informal-number", "warning", "nid", message, "5.2")
+    elif not nid:
+        message = "Namespace Identifier is missing. Give the NID, or ask for an informal namespace."
+        yield Finding("missing-field", "error", "nid", message, "Appendix A")
+    elif is_new:
+        yield from check_formal_nid(nid, registered, requested)
+    elif fault := nid_fault(nid):
+        yield Finding("nid-syntax", "error", "nid", fault[0], "2", fault[1])
+
+
+def _check_syntax(
+    template: Template, nid: str, previous: Template | None, document: str
+) -> list[Finding]:
+    def filled(text: str) -> str:
+        return fill_placeholder(text, nid) if nid.startswith("urn-") else text
+
+    examples = example_urns(document or "\n\n".join(template.texts().values()), nid)
+    return grammar.lint_syntax(
+        filled(template.syntax),
+        nid,
+        examples=examples[:_MOST_EXAMPLES],
+        previous_text=filled(previous.syntax) or None if previous else None,
+    )
+
+
+def _check_head(reading: Reading, previous: Template | None) -> Iterator[Finding]:
+    """Check the version and the date of a document. The registry sets a request's own."""
+    template = reading.template
+    reported = {finding.field for finding in reading.findings}
+    if template.version is None and "version" not in reported:
+        message = "Version is missing. A first registration is version 1."
+        yield Finding("missing-field", "warning", "version", message, "Appendix A")
+    if template.date is None and "date" not in reported:
+        message = "Date is missing. Give the day of the request as YYYY-MM-DD."
+        yield Finding("missing-field", "warning", "date", message, "Appendix A")
+    if previous is None:
+        return
+    if is_nid(previous.nid) and is_nid(template.nid) and previous.nid != template.nid:
+        message = (
+            f"The previous version registers “{previous.nid}”, not “{template.nid}”. "
+            "A revision keeps its NID."
+        )
+        yield Finding("nid-changed", "error", "nid", message, "6.2")
+    elif previous.version and template.version not in (None, previous.version + 1):
+        message = (
+            f"This is version {template.version}, but the one after version {previous.version} "
+            f"is {previous.version + 1}. Renumber it."
+        )
+        yield Finding("version-not-next", "warning", "version", message, "Appendix A")

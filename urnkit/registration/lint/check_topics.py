@@ -1,0 +1,107 @@
+"""Whether a template covers three things that §6.4 asks for inside Syntax and Assignment.
+
+Each check looks for any of the many ways to put it, so that it errs towards silence.
+"""
+
+import re
+from collections.abc import Iterator
+
+from urnkit.grammar import Rules
+from urnkit.registration.template.fields import Template
+from urnkit.registration.template.placeholders import is_unwritten, says_nothing
+from urnkit.urn import Finding, limits
+
+
+def _words(pattern: str) -> re.Pattern[str]:
+    """Compile a pattern in which a space also matches the end of a wrapped line."""
+    return re.compile(pattern.replace(" ", r"\s{1,40}"), re.I)
+
+
+_REFERS_ELSEWHERE = _words(
+    r"\b(?:see|(?:described|defined|specified|given|detailed|documented|set out|found) in"
+    r"|refer to|according to) (?:\S+ ){0,3}?(?:sections?|chapters?|clauses?|annex|appendix|§)"
+)
+_ONLY_CITES = _words(r"^\W*(?:see|(?:as )?(?:described|defined|specified) in|refer to|as in)\b")
+_EQUIVALENCE = _words(
+    r"equivalen|\bcase(?:-| )?(?:in)?(?:sensitiv|significan|fold|preserv)"
+    r"|\b(?:upper|lower)(?:-| )?case"
+    r"|\b(?:letter|ignor\w+|regardless of|insensitive to|differ\w* (?:only )?(?:in|by)) case"
+    r"|\bcase (?:does|matters|is|counts)|\bcompar(?:ed|ing|isons?)\b|normali[sz]|canonical"
+    r"|(?:names|URNs|identifiers) (?:\w+ ){0,3}(?:the same|equal|identical|match)\b"
+)
+_UNIQUE = _words(
+    r"uniq|\bre-?(?:us|assign|issu|allocat|cycl)|colli[ds]|duplicat|clash|conflict"
+    r"|distinct|unambig|sequen|consecutiv|serial|\bcounter\b|increment|next (?:\w+ )?number"
+    r"|\bonce\b|twice|\bagain\b"
+    r"|random|\bhash|digest|uuid|algorithm|first.come|\bFCFS\b|\bno two\b|(?:only|most|exactly) one"
+    r"|already|\bregist(?:er|ry|ries)\b|\b(?:list|database|catalog\w*|ledger|records?) of\b"
+    r"|(?:keeps?|maintains?) (?:\w+ ){1,3}(?:list|database"
+    r"|record)|\bown (?:prefix|branch|range|block)"
+)
+# Elsewhere "unique" mostly praises the names, so it must come with a word about the means.
+_KEPT_UNIQUE = _words(
+    r"uniqueness|(?:ensur|guarante|enforc|kept|keep)\w* (?:\S+ ){0,8}unique|colli(?:sion|de)"
+    r"|(?:never|not) (?:be )?re-?(?:us|assign)"
+)
+# §6.4.3: "assigned … in accordance with some well-defined process by a single authority".
+_BY_A_PROCESS = _words(
+    r"\b(?:process(?:es)?|procedures?|rules|polic(?:y|ies))\b|in accordance with|\bsolely\b"
+    r"|registration authority|single authority|\bcentral"
+)
+_OTHERS_ASSIGN = _words(
+    r"delegat|third.part|other (?:parties|organi[sz]ations|bodies)|sub-?authorit|\bassigners\b"
+    r"|(?:authori[sz]ed|accredited|approved|recogni[sz]ed|licensed|certified|selected|qualified"
+    r"|eligible|participating|trusted) (?:\w+ ){0,2}?"
+    r"(?:\w+ies|\w+ers|\w+ors|\w+ions|agents|registrars)\b"
+    r"|(?:limited|restricted) to (?:\w+ ){0,3}(?:members|partners|agencies|authorities)"
+    r"|only (?:\w+ ){0,2}(?:members|partners|agencies|authorities)"
+)
+# RFC 3406's examples speak of delegating resolution and persistence, which is another matter.
+_OTHER_DELEGATION = _words(r"\b(?:no|not|never|without|suitable) (?:\w+ ){0,3}delegat\w*")
+_CLOSED = _words(r"\b(?:is|completely|fully|entirely) closed\b")
+_HOW_TO_JOIN = _words(
+    r"\bappl(?:y|ies|ying|ica)|request|contact|\bask|\bwrit(?:e|ing) to|\bjoin"
+    r"|becom|enrol|sign(?:s|ing)? up"
+    r"|submit|https?:|\w[@&]\w|procedure|criteria|agreement|contract|membership|\bfee\b|\bopen to"
+    r"|(?:designated|appointed|nominated|chosen|approved|accredited|admitted|granted|delegated) by"
+    r"|\b(?:designates?|appoints?|admits?)\b|\bregister(?:s|ing)?\b|\bobtain|\bwish|any(?:one|body)"
+)
+
+
+def check_topics(template: Template, rules: Rules | None) -> Iterator[Finding]:
+    texts = [text[: limits.FIELD_LENGTH] for text in template.texts().values()]
+
+    def anywhere(pattern: re.Pattern[str]) -> bool:
+        return any(map(pattern.search, texts))
+
+    has_rules = rules is not None and bool(rules.equivalence)
+    if _stands_alone(template.syntax) and not (has_rules or anywhere(_EQUIVALENCE)):
+        message = (
+            "Syntax does not seem to say when two names are equivalent. Say whether letter case "
+            "or anything else is ignored, or that only the rules of RFC 8141 §3 apply."
+        )
+        yield Finding("equivalence-unstated", "warning", "syntax", message, "6.4.2")
+    text = template.assignment
+    if not _stands_alone(text):
+        return
+    if not (_UNIQUE.search(text) or _BY_A_PROCESS.search(text) or anywhere(_KEPT_UNIQUE)):
+        message = (
+            "Assignment does not seem to say how names are kept unique. Say what stops one name "
+            "from being given to two resources, such as one register or a prefix for each assigner."
+        )
+        yield Finding("uniqueness-unstated", "warning", "assignment", message, "6.4.3")
+    is_limited = _OTHERS_ASSIGN.search(_OTHER_DELEGATION.sub("", text)) and not _CLOSED.search(text)
+    if is_limited and not (_HOW_TO_JOIN.search(text) or _REFERS_ELSEWHERE.search(text)):
+        message = (
+            "Assignment lets others assign names, but does not seem to say how one becomes an "
+            "assigner. Say how to apply, or how to ask an assigner for a name."
+        )
+        yield Finding("assigner-unstated", "warning", "assignment", message, "6.4.3")
+
+
+def _stands_alone(text: str) -> bool:
+    """Whether a field has an answer to judge, and does not leave it to another text."""
+    if len(text) > limits.FIELD_LENGTH or is_unwritten(text) or says_nothing(text):
+        return False
+    is_brief = len(text) < 400
+    return not (is_brief and (_ONLY_CITES.match(text) or _REFERS_ELSEWHERE.search(text)))

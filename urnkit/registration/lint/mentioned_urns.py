@@ -1,0 +1,128 @@
+"""Find the URNs that a text mentions, and tell examples from patterns."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import islice
+
+from urnkit.registration.template.placeholders import fill_placeholder
+from urnkit.urn import URNSyntaxError, limits, parse
+
+_MENTION = re.compile(r"(?<![\w.-])urn:([\w-]{1,64}):([^\s\"“”‘’`<>—]*)", re.I)
+_VARIABLE = re.compile(r"[<{]([\w-]{1,40})[>}]|^ *([A-Z][a-z]+[A-Z]\w{0,40}) *(?:::)?=", re.M)
+_RULE_NAME = re.compile(r"^ *([\w-]{1,40}) *=", re.M)
+_MARKDOWN_ESCAPE = re.compile(r"\\(?=[_*.#()+=-]|$)")
+_PATTERN_MARK = re.compile(
+    r"[\[\]{}|…«⟨]|\\[dw]|\.\.\.|:\*|\*$|^[(*$]|[:-]$|^$"
+    r"|(?:^|[:/.-])(?:NSS|nss|[xX]{3,}|[nN]{3,}|YYYY\w*|yyyy\w*)(?:$|[:/.-])"
+)
+_IN_A_RULE = re.compile(r"[\w>] *(?:::)?=/? *[(\[]? *(?:%[si])?\"$")
+_AS_A_PREFIX = re.compile(
+    r"\b(?:prefix|sub-?namespace|sub-?tree|branch|under|(?:start|begin)\w* with)\s+[\"'“`<]?$", re.I
+)
+_DISOWNED = re.compile(
+    r"\b(?:invalid|illegal|malformed|incorrect|wrong|counter-?examples?|non-?conform\w+"
+    r"|not (?:be )?(?:an? )?(?:valid|legal|allowed|permitted|well.formed|conform\w*))\b",
+    re.I,
+)
+_OWNED = re.compile(r"(?<!not )(?<!not a )\b(?:valid|legal|correct)\b", re.I)
+_CONTEXT = 400
+_MOST_MENTIONS = 2000
+
+
+@dataclass(frozen=True, slots=True)
+class Mention:
+    """Something that starts like a URN. `context` is the text that leads up to it, and its line."""
+
+    text: str
+    nid: str
+    is_pattern: bool
+    context: str
+
+    @property
+    def is_counterexample(self) -> bool:
+        """Whether the nearest verdict in the text around it calls it wrong."""
+        verdicts = list(_DISOWNED.finditer(self.context))
+        return bool(verdicts) and not _OWNED.search(self.context, verdicts[-1].end())
+
+    @property
+    def fault(self) -> URNSyntaxError | None:
+        try:
+            parse(self.text)
+        except URNSyntaxError as error:
+            return error
+        return None
+
+
+def example_urns(text: str, nid: str) -> list[str]:
+    """The well-formed, concrete names of that namespace in a text, in order, without repeats."""
+    return list(_examples(text, nid.lower()))
+
+
+@lru_cache(maxsize=4)  # every template of a document asks about the whole document
+def _examples(text: str, nid: str) -> tuple[str, ...]:
+    found = _by_nid(fill_placeholder(text, nid) if nid.startswith("urn-") else text).get(nid, [])
+    # "urn:x:a" beside "urn:x:a:{name}" names a branch of the namespace, not a resource.
+    branches = {
+        mention.text[: colon.start()].lower()
+        for mention in found
+        if mention.is_pattern
+        for colon in re.finditer(":", mention.text[:200])
+    }
+    names = (
+        mention.text
+        for mention in found
+        if not (mention.is_pattern or mention.text.lower() in branches)
+        and not (mention.fault or mention.is_counterexample)
+    )
+    return tuple(dict.fromkeys(names))
+
+
+@lru_cache(maxsize=1)
+def _by_nid(text: str) -> dict[str, list[Mention]]:
+    index: dict[str, list[Mention]] = {}
+    for mention in mentions(text):
+        index.setdefault(mention.nid, []).append(mention)
+    return index
+
+
+def mentions(text: str) -> Iterator[Mention]:
+    variables = {braced or defined for braced, defined in _VARIABLE.findall(text)}
+    rules = set(_RULE_NAME.findall(text))
+    for match in islice(_MENTION.finditer(text), _MOST_MENTIONS):
+        if len(match[0]) > limits.URN_LENGTH:
+            continue
+        before = text[max(0, match.start() - _CONTEXT) : match.start()]
+        after = text[match.end() : match.end() + 80].partition("\n")[0]
+        nss = _without_punctuation(_MARKDOWN_ESCAPE.sub("", match[2]), before)
+        is_pattern = bool(
+            _PATTERN_MARK.search(nss)
+            or after.startswith("<")
+            or nss.rpartition(":")[2] in variables
+            or (":" in nss and rules.issuperset(nss.split(":")))
+            or _IN_A_RULE.search(before[-20:])
+            or _AS_A_PREFIX.search(before[-40:])
+        )
+        name = text[match.start() : match.start(2)] + nss
+        yield Mention(name, match[1].lower(), is_pattern, _lead(before) + match[0] + after)
+
+
+def _lead(before: str) -> str:
+    """A name's own paragraph and the one that introduces it, past any other names in a list."""
+    *earlier, own = before.split("\n\n")
+    prose = [text for text in earlier if not _MENTION.match(text.lstrip(" -*>`<"))]
+    return "\n\n".join([*prose[-1:], own])
+
+
+def _without_punctuation(nss: str, before: str) -> str:
+    """Take off what belongs to the sentence or the markup around a name."""
+    nss = nss.partition("](")[0]
+    if nss.endswith("..."):
+        return nss
+    trailing = ".,;!?" + "".join(mark for mark in "'*_|" if before.endswith(mark))
+    nss = nss.rstrip(trailing)
+    for opening, closing in (("(", ")"), ("[", "]")):
+        if nss.endswith(closing) and nss.count(closing) > nss.count(opening):
+            nss = nss[:-1].rstrip(trailing)
+    return nss

@@ -1,0 +1,49 @@
+"""Take the sections of machine-readable rules out of a document, before its fields are read."""
+
+from dataclasses import dataclass
+
+from urnkit.grammar import Rules
+from urnkit.registration.formats.rules_block import RULES_HEADING, read_rules
+from urnkit.registration.formats.source import Line
+from urnkit.registration.template.text import indent_of
+
+from .field_texts import Fields, body_text
+
+_MOST_LINES = 5_000
+
+
+@dataclass(frozen=True)
+class RulesSection:
+    lines: list[Line]  # with its heading
+
+    def add_to(self, fields: Fields) -> None:
+        """Give a template these rules or, if they cannot be read, keep their text."""
+        try:
+            fields.rules = self._rules(fields) or None
+        except ValueError as error:
+            number = self.lines[0].number
+            message = f"The machine-readable rules cannot be read. {error}"
+            fields.warn("rules-unreadable", "", message, number)
+            fields.keep(body_text(self.lines), number)
+
+    def _rules(self, fields: Fields) -> Rules:
+        if fields.rules:
+            raise ValueError("The template already has such a section.")
+        if len(self.lines) > _MOST_LINES:
+            raise ValueError(f"They take more than {_MOST_LINES:,} lines.")
+        return read_rules([line.text for line in self.lines[1:]])
+
+
+def split_rules(lines: list[Line]) -> tuple[list[Line], list[RulesSection]]:
+    """Return the other lines, and each section that has the heading at the margin."""
+    rest: list[Line] = []
+    sections: list[RulesSection] = []
+    is_inside = False
+    for line in lines:
+        if line.text == RULES_HEADING:
+            sections.append(RulesSection([]))
+            is_inside = True
+        elif is_inside and line.text and not indent_of(line.text):
+            is_inside = False
+        (sections[-1].lines if is_inside else rest).append(line)
+    return rest, sections

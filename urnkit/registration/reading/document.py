@@ -1,0 +1,121 @@
+"""Read every template in a file."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from urnkit.grammar import Rules
+from urnkit.registration.formats.decode import read_sources
+from urnkit.registration.formats.errors import UnreadableDocument
+from urnkit.registration.formats.own_layout import split_written
+from urnkit.registration.formats.plain_text import document_lines, has_quoted_lines
+from urnkit.registration.formats.rules_block import RULES_HEADING
+from urnkit.registration.formats.source import Allowance, Line, Source
+from urnkit.registration.template.fields import Template
+from urnkit.registration.template.heading_vocabulary import HEAD_FIELDS
+from urnkit.urn import Finding
+from urnkit.urn.limits import TITLE_LENGTH
+
+from .attached_rules import RulesSection
+from .field_texts import Fields
+from .template_bounds import check_templates
+from .template_texts import Document
+
+_NO_TEMPLATE = (
+    "No registration template was found. A template has headings such as "
+    "“Namespace Identifier:”, “Registrant:” and “Syntax:”, each at the start of a line "
+    "(RFC 8141, Appendix A)."
+)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One template, with the reader's own findings and the whole text that it came from."""
+
+    template: Template
+    kind: Literal["formal", "informal"]
+    title: str
+    findings: list[Finding]
+    document: str
+    rules: Rules | None = None  # those that write_template put after the fields
+
+
+def read_document(data: bytes | str) -> list[Reading]:
+    """The templates in a file or a paste: at least one, or UnreadableDocument."""
+    by_part: dict[str, list[Reading]] = {}
+    omissions: list[Finding] = []
+    allowance = Allowance()
+    for source in read_sources(data, allowance):
+        # The HTML form of an e-mail's body counts only if the plain form has no template.
+        by_part[source.part] = by_part.get(source.part) or _read_source(source, allowance)
+        check_templates(sum(map(len, by_part.values())))
+        if not by_part[source.part]:
+            omissions += (each for each in source.findings if each.code == "text-left-out")
+    omissions = omissions[:3]
+    if not (readings := _one_for_each_nid(by_part)):
+        raise UnreadableDocument(" ".join([_NO_TEMPLATE, *(each.message for each in omissions)]))
+    return [replace(reading, findings=reading.findings + omissions) for reading in readings]
+
+
+def _one_for_each_nid(by_part: dict[str, list[Reading]]) -> list[Reading]:
+    """Return the templates of an e-mail's parts, less those that an earlier part also has."""
+    kept: list[Reading] = []
+    earlier: dict[str, tuple[str, Reading]] = {}
+    for part, readings in by_part.items():
+        for reading in readings:
+            name, first = earlier.setdefault(reading.template.nid, (part, reading))
+            if name == part:
+                kept.append(reading)
+            elif _words(reading) != _words(first):
+                message = (
+                    f"This template was read from {name}, and not the one in {part}, which differs."
+                )
+                first.findings.append(
+                    Finding("text-left-out", "warning", "", message, "Appendix A")
+                )
+    return kept
+
+
+def _words(reading: Reading) -> list[object]:
+    """Return what a template says, whatever its layout and its cover note."""
+    template = replace(reading.template, additional_information="")
+    texts = (text.replace(" ", "").replace("\n", "") for text in template.texts().values())
+    return [template.version, template.date, *texts]
+
+
+def _read_source(source: Source, allowance: Allowance) -> list[Reading]:
+    return [
+        Reading(
+            template=fields.template(),
+            kind="informal" if fields.is_informal else "formal",
+            title=fields.title[:TITLE_LENGTH],
+            findings=source.findings + fields.findings,
+            document=source.text,
+            rules=fields.rules,
+        )
+        for fields in _read_written(source.text) or _read_any(source, allowance)
+    ]
+
+
+def _read_written(text: str) -> list[Fields]:
+    """Read a template in the layout of write_template, whose fields come back exactly."""
+    if not (parts := split_written(text)):
+        return []
+    fields = Fields()
+    for key, (line, value) in parts.items():
+        if key == "title":
+            fields.title = value
+        elif key == "rules":
+            body = (Line(line, f"   {text}") for text in value.split("\n"))
+            RulesSection([Line(line, RULES_HEADING), *body]).add_to(fields)
+        elif key in HEAD_FIELDS:
+            fields.set_head(key, value, line)
+        else:
+            fields.add_part(key, value)
+    return [fields]
+
+
+def _read_any(source: Source, allowance: Allowance) -> list[Fields]:
+    found = Document(source, document_lines(source), allowance).read()
+    if found or not has_quoted_lines(source):
+        return found
+    return Document(source, document_lines(source, unquote=True), allowance).read()

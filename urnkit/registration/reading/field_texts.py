@@ -1,0 +1,155 @@
+"""Gather the text under a template's headings into today's fields."""
+
+import datetime
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+from urnkit.grammar import Rules
+from urnkit.registration.formats.inline_markup import plain_value
+from urnkit.registration.formats.source import Line
+from urnkit.registration.template.fields import LABELS, Template
+from urnkit.registration.template.heading_vocabulary import HEAD_FIELDS, NAME, REGISTRATION, Role
+from urnkit.registration.template.placeholders import is_unwritten, says_nothing
+from urnkit.registration.template.text import clean_text, indent_of, one_line, quote_excerpt
+from urnkit.urn import Finding, is_nid, limits
+
+from .dates import DateError, read_date
+from .heading import Heading
+from .heading_candidates import is_rule
+from .nid_and_version import has_words, nid_doubt, read_nid, read_version
+from .registration_information import names_a_date, split_registration
+
+_LONGEST_HEAD = 3000  # no more of a NID's, version's or date's text is searched for its value
+_LEFT_BLANK = "_No response_"  # what a GitHub issue form writes under an unanswered heading
+
+
+def body_text(lines: Sequence[Line], value: str = "", column: int = 0) -> str:
+    """A field's text: the `value` at `column` of its heading's line, then the lines below."""
+    texts = [line.text.expandtabs() for line in lines]
+    while texts and (not texts[-1] or (is_rule(texts[-1]) and "~" not in texts[-1])):
+        texts.pop()
+    if value:
+        margin = min([column, *(indent_of(text) for text in texts if text)])
+        texts = [value, *(text[margin:] for text in texts)]
+    return re.sub(r"\n{3,}", "\n\n", clean_text("\n".join(texts)))
+
+
+class Fields:
+    """One template as it is being read."""
+
+    def __init__(self) -> None:
+        self.nid = ""
+        self.is_informal = False
+        self.version: int | None = None
+        self.date: datetime.date | None = None
+        self.title = ""
+        self.rules: Rules | None = None
+        self.findings: list[Finding] = []
+        self._parts: defaultdict[str, list[str]] = defaultdict(list)
+        self._unplaced: list[str] = []
+
+    def template(self) -> Template:
+        parts = self._parts | {
+            "additional_information": self._parts["additional_information"] + self._unplaced
+        }
+        texts = {field: "\n\n".join(texts) for field, texts in parts.items()}
+        return Template.from_texts(texts, nid=self.nid, version=self.version, date=self.date)
+
+    def has(self, field: str) -> bool:
+        return bool(self._parts[field])
+
+    def add(self, heading: Heading, text: str, line: int) -> None:
+        topic = heading.topic
+        text = "" if text == _LEFT_BLANK else text
+        if topic is NAME:
+            self.title = one_line(text) if len(text) <= limits.TITLE_LENGTH else ""
+        if topic is None or topic is NAME:
+            self.keep(f"{heading.label.rstrip(':')}:\n\n{text}".rstrip(), line)
+        elif topic.field in HEAD_FIELDS:
+            self._add_head(heading, text, line)
+        elif topic.role is Role.CURRENT and not self.has(topic.field):
+            self.add_part(topic.field, text)
+        else:
+            self.add_part(topic.field, text, heading.label)
+
+    def _add_head(self, heading: Heading, text: str, line: int) -> None:
+        plain, has_comment = plain_value(text[:_LONGEST_HEAD])
+        if heading.topic is REGISTRATION or (heading.field == "version" and names_a_date(plain)):
+            version, date, remark = split_registration(plain)
+            self.keep(remark and f"{heading.label}: {remark}", line)
+            self.set_head("version", version, line)
+            self.set_head("date", date, line)
+        else:
+            self.set_head(heading.field, plain, line)
+        if has_comment or len(text) > _LONGEST_HEAD:
+            self.keep(f"{heading.label}: {text}", line)
+
+    def add_part(self, field: str, text: str, label: str = "") -> None:
+        if text:
+            self._parts[field].append(f"{label}:\n\n{text}" if label else text)
+
+    def keep(self, text: str, line: int) -> None:
+        """Put text that belongs to no field into Additional Information."""
+        if has_words(text):
+            self._unplaced.append(text)
+            message = (
+                f"{quote_excerpt(text)} belongs to no field, so it was put in Additional "
+                "Information. "
+                "Move it if it fits elsewhere."
+            )
+            self.warn("unplaced-text", "additional_information", message, line)
+
+    def warn(self, code: str, field: str, message: str, line: int | None) -> None:
+        self.findings.append(Finding(code, "warning", field, message, "Appendix A", line=line))
+
+    def doubt_nid(self, reason: str, line: int) -> None:
+        message = (
+            f"The NID was read as “{self.nid}”, but {reason}. Check it, and give the NID alone "
+            "under “Namespace Identifier”."
+        )
+        if all(finding.code != "nid-uncertain" for finding in self.findings):
+            self.warn("nid-uncertain", "nid", message, line)
+
+    def set_head(self, field: str, text: str, line: int) -> None:
+        if not text:
+            return
+        if field == "nid":
+            self.nid, self.is_informal, says_more = read_nid(text[:_LONGEST_HEAD])
+            if is_nid(self.nid) and (doubt := nid_doubt(text[:_LONGEST_HEAD], self.nid)):
+                self.doubt_nid(doubt, line)
+                says_more = True
+        elif is_unwritten(text) or says_nothing(text):
+            message = f"{LABELS[field]} says only {quote_excerpt(text)}. {_MENDS[field]}"
+            self.warn("placeholder", field, message, line)
+            return
+        elif field == "version":
+            says_more = self._set_version(text, line)
+        else:
+            says_more = self._set_date(text, line)
+        if says_more or len(text) > _LONGEST_HEAD:
+            self.keep(f"{LABELS[field]}: {text}", line)
+
+    def _set_version(self, text: str, line: int) -> bool:
+        self.version, says_more = read_version(text)
+        if self.version is None:
+            message = f"The version {quote_excerpt(text)} cannot be read. {_MENDS['version']}"
+            self.warn("version-unreadable", "version", message, line)
+        return says_more
+
+    def _set_date(self, text: str, line: int) -> bool:
+        try:
+            self.date, rest = read_date(text)
+        except DateError as error:
+            code = "date-ambiguous" if error.is_ambiguous else "date-unreadable"
+            self.warn(
+                code, "date", f"The date {quote_excerpt(text)} {error}. {_MENDS['date']}", line
+            )
+            return True
+        return has_words(rest)
+
+
+_MENDS = {
+    "version": "Write a whole number, starting with 1.",
+    "date": "Write the day as YYYY-MM-DD.",
+}

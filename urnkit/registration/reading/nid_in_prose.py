@@ -1,0 +1,46 @@
+"""What the rest of a document says about its NID, to supply it or to doubt it."""
+
+import re
+from collections import Counter
+from functools import cached_property
+from itertools import islice
+
+from urnkit.urn import is_nid
+
+_OPEN, _CLOSE = "[\"'`“‘]", "[\"'`”’]"
+_NID = "([a-z0-9-]{2,32})"
+_IN_A_NAME = re.compile(rf"\burn:{_NID}:", re.I)
+_DECLARED = re.compile(
+    rf"\b(?:namespace(?:\s+(?:identifier|ID))?|NID)\)?,?\s+(?:is\s+|of\s+)?"
+    rf"{_OPEN}(?:urn:)?{_NID}:?{_CLOSE}"
+    rf"|{_OPEN}(?:urn:)?{_NID}:?{_CLOSE}\s+(?:URN\s+)?(?:namespace|NID)\b",
+    re.I,
+)
+STAND_INS = ("assignednid", "urn-n", "nid", "urn", "example")
+_MOST_MENTIONS = 5_000
+
+
+class NidEvidence:
+    def __init__(self, text: str) -> None:
+        self._text = text
+
+    @cached_property
+    def declared(self) -> Counter[str]:
+        """The NIDs that prose calls so, as in: the namespace "sheets"."""
+        return self._count(_DECLARED)
+
+    @cached_property
+    def used(self) -> Counter[str]:
+        """The NIDs of the names that the document shows."""
+        return self._count(_IN_A_NAME)
+
+    def _count(self, pattern: re.Pattern[str]) -> Counter[str]:
+        found = islice(pattern.finditer(self._text), _MOST_MENTIONS)
+        nids = (match[match.lastindex or 0].lower() for match in found)
+        return Counter(nid for nid in nids if is_nid(nid) and nid not in STAND_INS)
+
+    def likeliest(self) -> str:
+        """Return the namespace that the document is mostly about, or ""."""
+        # Drafts cite many of the IETF's names, so what the prose declares comes first.
+        candidates = self.declared or self.used
+        return max(candidates, key=lambda nid: self.declared[nid] + self.used[nid], default="")

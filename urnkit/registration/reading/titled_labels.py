@@ -1,0 +1,31 @@
+"""A field may have both a section's title and a label, as in "2.2. Syntax" above "Syntax:"."""
+
+from dataclasses import replace
+
+from urnkit.registration.formats.source import Line
+from urnkit.registration.template.heading_vocabulary import HEAD_FIELDS, Role
+
+from .heading import Heading
+
+
+def merge_titled_labels(headings: list[Heading], lines: list[Line]) -> list[Heading]:
+    """Make one heading of each such pair."""
+    merged: list[Heading] = []
+    for heading in headings:
+        title = merged[-1] if merged else None
+        if title is None or not _repeats(heading, title):
+            merged.append(heading)
+        elif not any(line.text for line in lines[title.body : heading.start]):
+            merged[-1] = replace(
+                title, body=heading.body, value=heading.value, is_exact=heading.is_exact
+            )
+        elif heading.field in HEAD_FIELDS:
+            merged.append(heading)  # the label has the value, and the section only talks about it
+    return merged
+
+
+def _repeats(label: Heading, title: Heading) -> bool:
+    if label.topic is None or label.topic is not title.topic or label.topic.role is Role.ASIDE:
+        return False
+    is_label = label.separator == "colon" and not label.level and label.is_exact
+    return is_label and bool(title.level) and not title.value and label.fence == title.fence
