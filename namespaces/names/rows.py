@@ -14,7 +14,7 @@ from namespaces.models import NameState
 from namespaces.refusals import Refused
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.registration import one_line
-from urnkit.registration.reading.dates import DateError, read_date
+from urnkit.registration.reading.values.dates import DateError, read_date
 from urnkit.registration.template.text import quote_excerpt
 from urnkit.urn import URNSyntaxError, limits, parse
 

@@ -14,11 +14,11 @@ from urnkit.registration.template.placeholders import is_unwritten, says_nothing
 from urnkit.registration.template.text import clean_text, indent_of, one_line, quote_excerpt
 from urnkit.urn import Finding, is_nid, limits
 
-from .dates import DateError, read_date
-from .heading import Heading
-from .heading_candidates import is_rule
-from .nid_and_version import has_words, nid_doubt, read_nid, read_version
-from .registration_information import names_a_date, split_registration
+from .headings.candidates import is_rule
+from .headings.heading import Heading
+from .values.dates import DateError, read_date
+from .values.nid_and_version import has_words, nid_doubt, read_nid, read_version
+from .values.registration_information import names_a_date, split_registration
 
 _LONGEST_HEAD = 3000  # no more of a NID's, version's or date's text is searched for its value
 _LEFT_BLANK = "_No response_"  # what a GitHub issue form writes under an unanswered heading

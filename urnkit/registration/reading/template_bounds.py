@@ -14,9 +14,9 @@ from urnkit.registration.template.heading_vocabulary import (
     Topic,
 )
 
-from .heading import Heading
-from .heading_selection import choose_headings, is_old_style
-from .section_outline import closes, is_inside, parents
+from .headings.heading import Heading
+from .headings.section_outline import closes, is_inside, parents
+from .headings.selection import choose_headings, is_old_style
 
 MOST_TEMPLATES = 500
 _LOOKAHEAD = 3

@@ -24,13 +24,13 @@ from urnkit.urn import is_nid
 from .attached_rules import split_rules
 from .checklists import answers_given, is_checklist
 from .field_texts import Fields, body_text
-from .heading import Heading
-from .heading_candidates import code_blocks, find_headings
-from .nid_and_version import read_nid
-from .nid_in_prose import STAND_INS, NidEvidence
-from .section_outline import closes
+from .headings.candidates import code_blocks, find_headings
+from .headings.heading import Heading
+from .headings.section_outline import closes
 from .template_bounds import Extent, Locator
-from .title import document_title, subject_of, title_lines
+from .values.nid_and_version import read_nid
+from .values.nid_in_prose import STAND_INS, NidEvidence
+from .values.title import document_title, subject_of, title_lines
 
 # RFC 3406 §4.3 wants these beside the template; Appendix A has taken them into it.
 _COMPANIONS = (

@@ -19,7 +19,6 @@ from tests.urnkit.registration.samples import (
     read_one,
 )
 from urnkit.registration import LABELS, UnreadableDocument, lint_reading, read_document
-from urnkit.registration.reading import heading_candidates
 from urnkit.urn import NidSet
 
 OLD = read_one(OLD_STYLE).template

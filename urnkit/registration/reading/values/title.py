@@ -7,9 +7,8 @@ from itertools import islice
 
 from urnkit.registration.formats.plain_text import is_ietf_document
 from urnkit.registration.formats.source import Line
+from urnkit.registration.reading.headings.candidates import is_rule
 from urnkit.urn.limits import TITLE_LENGTH
-
-from .heading_candidates import is_rule
 
 _REGISTRATION = re.compile(
     r"(?:definition of )?(?:an? |the )?"
