@@ -13,7 +13,7 @@ import environ
 from django.core.exceptions import ImproperlyConfigured, ValidationError
 from django.core.validators import validate_email
 
-from .postgresql.watched_connection import WatchedConnection
+from .database.postgresql.watched_connection import WatchedConnection
 
 # How long PostgreSQL's pool keeps a connection that it has not needed.
 IDLE_CONNECTION_SECONDS = 30
@@ -118,7 +118,7 @@ def database(folder: Path) -> dict[str, Any]:
             **config.get("OPTIONS", {}),
         }
         return config | {
-            "ENGINE": "registry.postgresql",
+            "ENGINE": "registry.database.postgresql",
             "HOST": unquote(config["HOST"]),  # a socket's folder, as in %2Frun%2Fpostgresql
             "OPTIONS": options,
             "CONN_HEALTH_CHECKS": False,  # The backend makes its own.

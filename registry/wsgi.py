@@ -11,7 +11,7 @@ django_application = get_wsgi_application()
 # These import models, so Django must be set up first.
 from .http.input_limits import utf8_only  # noqa: E402
 from .serving.access_log import access_log  # noqa: E402
-from .serving.lanes import Lanes  # noqa: E402
+from .serving.concurrency_limits import Lanes  # noqa: E402
 from .serving.read_cache import ReadCache  # noqa: E402
 from .serving.shortcuts import Shortcuts  # noqa: E402
 from .serving.uploads import WholeBodies  # noqa: E402

@@ -7,7 +7,7 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError, InterfaceError
 
-from registry.http import database_outage
+from registry.database import outage
 
 from .database_setup import database_exists, database_name, prepare_database
 
@@ -25,7 +25,7 @@ def ready_database(*, may_create: bool = True) -> Iterator[None]:
         yield
     except (DatabaseError, InterfaceError) as error:
         raise CommandError(
-            f"The database cannot be used: {database_outage.cause(error)}. Check that it is "
+            f"The database cannot be used: {outage.cause(error)}. Check that it is "
             "running and has space, and check DATABASE_URL or URN_REGISTRY_DATA."
         ) from error
 

@@ -15,7 +15,7 @@ from django.db.migrations.executor import MigrationExecutor
 from namespaces.iana.builtin_nids import load_builtin_nids
 from namespaces.models import Ledger
 from namespaces.names.upgrades import upgrade_branches
-from registry.postgresql.watched_connection import WatchedConnection
+from registry.database.postgresql.watched_connection import WatchedConnection
 
 # Not the key 8141 alone, which the first release may have left locked behind PgBouncer.
 TRY_LOCK = "SELECT pg_try_advisory_xact_lock(8141, 1)"

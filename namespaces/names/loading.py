@@ -7,10 +7,10 @@ from itertools import islice
 from typing import Any
 
 from namespaces.locks import names_lock
+from registry.database.scratch import scratch_database
 
 from .keepers import Writer
 from .rows import BadRow, Problem, Row, read_row
-from .scratch import scratch_database
 from .writing import CREATED, UNCHANGED, Batch, Keyed
 
 CHUNK = 2_000

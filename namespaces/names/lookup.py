@@ -10,7 +10,7 @@ from django.db.models import Q
 from namespaces.caching import nid_index
 from namespaces.caching.nid_index import Index
 from namespaces.models import Branch, Name
-from namespaces.models.raw_sql import select_rows
+from registry.database.raw_sql import select_rows
 from urnkit.grammar import check_urn
 from urnkit.urn.prefix_map import PrefixMap
 

@@ -10,6 +10,7 @@ from django.db import connection
 from namespaces.models import Branch, HistoryAction, Name, Namespace, Token
 from namespaces.models.key_field import end_of
 from registry.accounts.models import Account, Role
+from registry.database.scratch import scratch_database
 from registry.outbox.compose import write_to
 from urnkit.grammar import Rules
 from urnkit.grammar.matching.matcher import Matcher
@@ -22,7 +23,6 @@ from .lost_equivalence import SplitFinder
 from .prefixes import BadPrefix, read_prefix
 from .rows import key_and_fault
 from .scope import Scope, changing_branches, rules_digest
-from .scratch import scratch_database
 
 MOST_EXAMPLES = 3
 _MESSAGES = {

@@ -9,7 +9,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from namespaces.models import HistoryAction, HistoryEntry, Name, Namespace, NameState
-from namespaces.models.raw_sql import insert_rows
+from registry.database.raw_sql import insert_rows
 
 from .history import apply_changes, entry_for
 from .keepers import Writer

@@ -14,10 +14,10 @@ from django.db.models import BooleanField, CharField, ForeignKey, IntegerField, 
 from namespaces.iana.builtin_nids import load_builtin_nids
 from namespaces.locks import registry_lock
 from namespaces.models import Change, HistoryEntry, Name, Namespace
-from namespaces.models.raw_sql import insert_rows
 from namespaces.names.branch_upkeep import pause_sequences
 from namespaces.names.upgrades import upgrade_branches
 from namespaces.workflow.versions import index_words
+from registry.database.raw_sql import insert_rows
 
 from . import file
 from .tables import SEEDED, backed_up, is_new_database

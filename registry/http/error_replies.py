@@ -8,7 +8,8 @@ from django.core.exceptions import DisallowedHost
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
-from . import database_outage, write_probe
+from registry.database import outage, write_probe
+
 from .negotiation import is_browser
 
 PROBLEM = "application/problem+json"
@@ -66,7 +67,7 @@ def too_many_requests(request: HttpRequest, seconds: int = 60) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
-    if not isinstance(sys.exception(), database_outage.ERRORS):
+    if not isinstance(sys.exception(), outage.ERRORS):
         return error(request, 500, "The fault is ours, and it has been logged.")
     write_probe.forget_last_write()
     detail = "The database cannot be reached, or is out of space. Try again in a moment."

@@ -4,14 +4,14 @@ import logging
 
 from django.core.exceptions import DisallowedHost
 
-from . import database_outage
+from registry.database import outage
 
 
 class OneLine(logging.Filter):
     def filter(self, record: logging.LogRecord) -> bool:
         error = record.exc_info[1] if record.exc_info else None
-        if isinstance(error, database_outage.ERRORS):
-            record.msg = f"{record.getMessage()} (database: {database_outage.cause(error)})"
+        if isinstance(error, outage.ERRORS):
+            record.msg = f"{record.getMessage()} (database: {outage.cause(error)})"
             record.args, record.exc_info = (), None
         elif isinstance(error, DisallowedHost):
             # Django's own words advise a setting that an operator cannot reach.

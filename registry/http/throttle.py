@@ -3,7 +3,7 @@
 from allauth.core import ratelimit
 from django.http import HttpRequest, HttpResponse
 
-from . import write_probe
+from registry.database import write_probe
 
 
 class Throttled(Exception):

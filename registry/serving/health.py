@@ -5,8 +5,8 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from namespaces.models import Ledger
-from registry.http import database_outage
-from registry.http.write_probe import prove_writable
+from registry.database import outage
+from registry.database.write_probe import prove_writable
 
 
 @never_cache
@@ -14,11 +14,11 @@ from registry.http.write_probe import prove_writable
 def healthz(request: HttpRequest) -> JsonResponse:
     try:
         Ledger.objects.get()
-    except database_outage.ERRORS:
+    except outage.ERRORS:
         return _unavailable("The database cannot be reached.")
     try:
         prove_writable()
-    except database_outage.ERRORS:
+    except outage.ERRORS:
         return _unavailable("The database refuses writes. Its disk may be full.")
     return JsonResponse({"status": "ok"})
 

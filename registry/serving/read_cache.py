@@ -12,7 +12,7 @@ from django.db import close_old_connections
 from django.utils.http import parse_http_date_safe
 
 from namespaces.caching import invalidation
-from registry.http import database_outage
+from registry.database import outage
 from registry.http.response_headers import SHARED, has_credentials
 
 from .whole_replies import whole_reply
@@ -107,7 +107,7 @@ class ReadCache:
             try:
                 with self.asking:  # One thread asks, and the others take its answer.
                     now = invalidation.current()
-            except database_outage.ERRORS:
+            except outage.ERRORS:
                 return None
             finally:
                 close_old_connections()

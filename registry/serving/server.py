@@ -18,7 +18,7 @@ from granian.constants import HTTPModes, Interfaces
 from granian.log import LogLevels
 from granian.server import Server
 
-from registry.postgresql.watched_connection import WatchedConnection
+from registry.database.postgresql.watched_connection import WatchedConnection
 
 from . import uploads
 

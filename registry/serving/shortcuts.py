@@ -20,11 +20,11 @@ from django.urls import reverse
 from namespaces.api.check_replies import single_reply
 from namespaces.caching import nid_index
 from namespaces.names.resolution import resolve_name
-from registry.http import database_outage
+from registry.database import outage
+from registry.database.thread_connections import close_abandoned
 from urnkit.grammar import Unresolvable
 from urnkit.urn import limits
 
-from .thread_connections import close_abandoned
 from .whole_replies import whole_reply
 
 Headers = list[tuple[str, str]]
@@ -97,7 +97,7 @@ class Shortcuts:
             return None
         try:
             return route(environ.get("QUERY_STRING", ""))
-        except database_outage.ERRORS:
+        except outage.ERRORS:
             connection.close()
         except Exception:  # Django will meet the same fault, log it and word the reply.
             pass

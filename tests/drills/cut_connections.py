@@ -14,7 +14,7 @@ from namespaces import workflow
 from namespaces.models import Name, Revision, Round, Stance
 from namespaces.names.tokens import make_token
 from registry.accounts.models import Account
-from registry.postgresql.watched_connection import WatchedConnection
+from registry.database.postgresql.watched_connection import WatchedConnection
 from tests.factories import TEXTS, make_branch, submitted
 from tests.pages import form_data, html
 

@@ -3,13 +3,12 @@ from concurrent.futures import ThreadPoolExecutor
 import psycopg
 import pytest
 
+from tests.drills.installations import needs_postgresql
+from tests.drills.people import ACCOUNTS, Traffic
 from tests.harness.instance import Instance
 from tests.harness.pgbouncer import PROGRAM, pgbouncer
 from tests.harness.postgres import Cluster
 from tests.harness.waiting import eventually
-
-from .installations import needs_postgresql
-from .people import ACCOUNTS, Traffic
 
 # Admin's lists of choices are read in this way.
 ITERATE = "print(len(list(Change.objects.iterator(10))) == Change.objects.count())"

@@ -5,12 +5,11 @@ import psycopg
 import pytest
 import requests
 
-from registry.postgresql.watched_connection import QUIET_SECONDS, WatchedConnection
+from registry.database.postgresql.watched_connection import QUIET_SECONDS, WatchedConnection
+from tests.drills.installations import installation, needs_postgresql
+from tests.drills.people import Person
 from tests.harness.postgres import Cluster
 from tests.harness.waiting import eventually
-
-from .installations import installation, needs_postgresql
-from .people import Person
 
 pytestmark = needs_postgresql
 PAGES = ["/healthz", "/api/v1/nids/", "/requests/", "/namespaces/isbn/"]

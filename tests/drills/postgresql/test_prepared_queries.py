@@ -3,11 +3,10 @@ import time
 import psycopg
 import pytest
 
-from namespaces.models.prepared_queries import PLAN_SECONDS, PreparedQueries
+from registry.database.prepared_queries import PLAN_SECONDS, PreparedQueries
+from tests.drills.installations import needs_postgresql
 from tests.harness.pgbouncer import PROGRAM, pgbouncer
 from tests.harness.postgres import Cluster
-
-from .installations import needs_postgresql
 
 pytestmark = needs_postgresql
 QUERY = "SELECT key FROM things WHERE key = %s"
