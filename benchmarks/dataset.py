@@ -8,7 +8,7 @@ from django.db.models import OuterRef, Subquery
 
 from namespaces.locks import registry_lock
 from namespaces.models import Change, Event, Namespace, Request, Revision, Round
-from namespaces.workflow.versions import index_words
+from namespaces.workflow.namespaces.versions import index_words
 from registry.accounts.models import Account
 from urnkit.grammar import Rules
 

@@ -6,8 +6,10 @@ import string
 from namespaces import workflow
 from namespaces.models import Body, Draft, Name, Post, Request, Stance
 from namespaces.names.delegation import open_branches
-from namespaces.names.keepers import OPERATOR
 from namespaces.names.writing import write_names
+from namespaces.people.invitations import accept_invitation, invite
+from namespaces.people.standards_bodies import record_body
+from namespaces.rights import OPERATOR
 from registry.accounts.models import Account
 
 PASSWORD = "correct horse battery"
@@ -30,7 +32,7 @@ def make_account(name, role="registrant"):
 
 def make_body(registrar, *representatives):
     body = Body(name="Example Standards Society")
-    workflow.record_body(body, registrar, representatives)
+    record_body(body, registrar, representatives)
     return body
 
 
@@ -85,8 +87,8 @@ def revision_of(namespace, owner, **fields):
 
 
 def add_maintainer(namespace, by, account):
-    invitation = workflow.invite(Post.MAINTAINER, namespace, by, account.email)
-    workflow.accept_invitation(invitation, account)
+    invitation = invite(Post.MAINTAINER, namespace, by, account.email)
+    accept_invitation(invitation, account)
 
 
 def make_branch(prefix, *maintainers, **settings):

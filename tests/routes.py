@@ -5,9 +5,10 @@ from django.urls import URLResolver, get_resolver, reverse
 from namespaces import workflow
 from namespaces.models import Comment, Event, Namespace, Post, Stance
 from namespaces.names.branch_requests import ask_for_branch
-from namespaces.names.tokens import make_token
+from namespaces.people.invitations import invite
+from namespaces.people.tokens import make_token
 from namespaces.web.names.urls import branch_forms, name_forms
-from namespaces.workflow.versions import publish
+from namespaces.workflow.namespaces.versions import publish
 from registry.outbox.models import Message
 from tests.factories import (
     drafted,
@@ -63,7 +64,7 @@ def furnish(owner, expert, registrar, text="Plain"):
     workflow.reply(thread, owner, text)
     workflow.take_position(request, expert, Stance.APPROVE, text)
     draft = drafted(owner, "unsent")
-    invitation = workflow.invite(Post.MAINTAINER, namespace, registrar, owner.email)
+    invitation = invite(Post.MAINTAINER, namespace, registrar, owner.email)
     body = make_body(registrar, owner)
     publish(Namespace.objects.get(nid="doi"), Template(purpose=text), source_text=text)
 

@@ -15,6 +15,8 @@ from django.utils.html import format_html
 from namespaces import workflow
 from namespaces.locks import registry_lock
 from namespaces.models import Invitation, Post
+from namespaces.people.appointments import announce_role
+from namespaces.people.closing_accounts import close_account
 from namespaces.presenting.account_closing import closing_context
 from registry.accounts.current_user import signed_in
 from registry.accounts.models import Account
@@ -76,7 +78,7 @@ class AccountAdmin(PagesAdmin[Account]):
         account = self.found(request, object_id)
         if request.method == "POST":
             try:
-                workflow.close_account(account, signed_in(request))
+                close_account(account, signed_in(request))
             except workflow.Refused as refusal:
                 messages.error(request, str(refusal))
             else:
@@ -100,7 +102,7 @@ class AccountAdmin(PagesAdmin[Account]):
         with registry_lock():  # The name is on cached pages.
             obj.save(update_fields=form.changed_data)
             if "role" in form.changed_data:
-                workflow.announce_role(obj, signed_in(request))
+                announce_role(obj, signed_in(request))
 
     @admin.action(
         description="Remove the second factor (for a lost device)", permissions=["change"]

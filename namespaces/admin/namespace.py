@@ -10,7 +10,7 @@ from django.urls import URLPattern, path
 from namespaces import workflow
 from namespaces.models import Namespace
 from namespaces.presenting.maintainer_forms import change_maintainers
-from namespaces.workflow.redaction import Place, why_nothing_changes
+from namespaces.takedown.namespaces import Place, places_holding, redact, why_nothing_changes
 from registry.accounts.current_user import signed_in
 from urnkit.registration import clean_text
 
@@ -78,9 +78,9 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
                     "confirm" in request.POST
                     and clean_text(request.POST.get("shown", passage)) == passage
                 ):
-                    self._report(request, workflow.redact(namespace, account, passage, note))
+                    self._report(request, redact(namespace, account, passage, note))
                     return redirect("admin:namespaces_namespace_change", namespace.pk)
-                places = workflow.places_holding(namespace, account, passage)
+                places = places_holding(namespace, account, passage)
                 if all(place.stays for place in places):
                     form.add_error("passage", why_nothing_changes(places))
         except workflow.Refused as refusal:

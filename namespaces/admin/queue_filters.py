@@ -7,7 +7,7 @@ from django.contrib import admin
 from django.db.models import BooleanField, ExpressionWrapper, Q
 from django.http import HttpRequest
 
-from namespaces.workflow.review_queue import requests_waiting_for
+from namespaces.workflow.requests.review_queue import requests_waiting_for
 from registry.accounts.current_user import signed_in
 
 

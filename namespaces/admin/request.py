@@ -18,6 +18,7 @@ from namespaces.models.request import has_question
 from namespaces.models.thread import open_questions
 from namespaces.presenting.round_context import round_context
 from namespaces.presenting.template_tags import time_since
+from namespaces.takedown.withholding import withhold_comment, withhold_round
 from registry.accounts.current_user import signed_in
 from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
 
@@ -206,10 +207,10 @@ class RequestAdmin(RecordAdmin[Request]):
         target: Any
         act: Any
         if what == "round":
-            target, act = get_object_or_404(req.rounds, number=pk), workflow.withhold_round
+            target, act = get_object_or_404(req.rounds, number=pk), withhold_round
         elif what == "comment":
             target = get_object_or_404(Comment, round__request=req, pk=pk)
-            act = workflow.withhold_comment
+            act = withhold_comment
         else:
             raise Http404("Only a round or a comment can be withheld.")
         form = WithholdForm(request.POST or None)

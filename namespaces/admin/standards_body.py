@@ -6,8 +6,8 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, path
 
-from namespaces import workflow
 from namespaces.models import Body, Post
+from namespaces.people.standards_bodies import record_body
 from registry.accounts.current_user import signed_in
 
 from .base import PagesAdmin
@@ -36,4 +36,4 @@ class BodyAdmin(PagesAdmin[Body]):
         return False
 
     def save_model(self, request: HttpRequest, obj: Body, form: Any, change: bool) -> None:
-        workflow.record_body(obj, signed_in(request), form.cleaned_data["representatives"])
+        record_body(obj, signed_in(request), form.cleaned_data["representatives"])

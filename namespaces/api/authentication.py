@@ -7,9 +7,9 @@ from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed, NotAuthenticated
 from rest_framework.request import Request
 
-from namespaces.names.keepers import Writer
-from namespaces.names.tokens import writer_with
+from namespaces.people.tokens import writer_with
 from namespaces.refusals import Refused
+from namespaces.rights import Writer
 
 
 class BearerToken(BaseAuthentication):

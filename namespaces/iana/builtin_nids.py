@@ -3,7 +3,7 @@
 from typing import Any
 
 from namespaces.models import Kind, Namespace
-from namespaces.workflow.builtin_nids import DESCRIPTIVE, enter_builtin_namespaces
+from namespaces.workflow.namespaces.builtin_nids import DESCRIPTIVE, enter_builtin_namespaces
 from urnkit.nids import description_of, iana_facts
 from urnkit.urn import informal_number
 

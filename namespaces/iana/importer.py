@@ -6,7 +6,13 @@ from collections.abc import Callable, Iterable
 from typing import Protocol
 
 from namespaces.models import Kind
-from namespaces.workflow.iana_import import ImportEntry, Outcome, Result, Text, import_entries
+from namespaces.workflow.namespaces.iana_import import (
+    ImportEntry,
+    Outcome,
+    Result,
+    Text,
+    import_entries,
+)
 from urnkit.registration import Reading, UnreadableDocument, read_document
 
 from .builtin_nids import builtin_namespaces

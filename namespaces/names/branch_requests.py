@@ -6,12 +6,12 @@ from django.db import transaction
 
 from namespaces.models import Branch, BranchRequest
 from namespaces.refusals import Conflict, NotAllowed, Refused, Stale
+from namespaces.rights import Writer
 from registry.accounts.models import Account, Role
 from registry.outbox.compose import write_to
 
 from .delegation import open_branches, propose
 from .history import require_reason
-from .keepers import Writer
 from .scope import Scope, changing_branches
 
 MOST_WAITING = 10  # for one applicant

@@ -8,11 +8,11 @@ from django.utils import timezone
 
 from namespaces.models import Branch, HistoryAction
 from namespaces.refusals import Refused
+from namespaces.rights import Writer
 from urnkit.grammar import check_rules
 from urnkit.urn import limits
 
 from .history import apply_changes, entry_for
-from .keepers import Writer
 from .mint_patterns import Minter
 from .scope import Scope, changing_branches
 

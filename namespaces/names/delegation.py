@@ -7,13 +7,13 @@ from django.utils import timezone
 
 from namespaces.models import Branch, HistoryAction, Name, Namespace
 from namespaces.refusals import Conflict, NotAllowed, Refused
+from namespaces.rights import OPERATOR, Writer
 from registry.accounts.models import Account
 from registry.outbox.compose import write_to
 from urnkit.urn import limits
 
 from .branch_upkeep import check_settings
 from .history import entry_for, require_reason
-from .keepers import OPERATOR, Writer
 from .prefixes import Prefix, read_prefix, separator_for, split_prefix
 from .scope import Scope, changing_branches, rules_digest
 

@@ -6,10 +6,9 @@ from typing import Any
 
 from namespaces.models import Branch, HistoryAction, HistoryEntry, Name
 from namespaces.refusals import NoteNeeded, Refused
+from namespaces.rights import Writer
 from urnkit.registration import one_line
 from urnkit.urn import limits
-
-from .keepers import Writer
 
 
 def entry_for(

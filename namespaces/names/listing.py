@@ -13,8 +13,8 @@ from namespaces.models import Name
 from namespaces.models.key_field import end_of
 from namespaces.models.name import NameQuerySet
 from namespaces.refusals import Refused
+from namespaces.rights import Writer
 
-from .keepers import Writer
 from .prefixes import split_prefix
 from .scope import Scope
 

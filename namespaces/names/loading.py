@@ -7,9 +7,9 @@ from itertools import islice
 from typing import Any
 
 from namespaces.locks import names_lock
+from namespaces.rights import Writer
 from registry.database.scratch import scratch_database
 
-from .keepers import Writer
 from .rows import BadRow, Problem, Row, read_row
 from .writing import CREATED, UNCHANGED, Batch, Keyed
 

@@ -10,8 +10,8 @@ from django.db import IntegrityError
 from namespaces.locks import names_lock
 from namespaces.models import Branch, MintReceipt
 from namespaces.refusals import Conflict, NotAllowed, Refused
+from namespaces.rights import Writer
 
-from .keepers import Writer
 from .lookup import recorded
 from .mint_patterns import Minter
 from .rows import Problem, RowsRefused

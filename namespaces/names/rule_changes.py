@@ -9,6 +9,7 @@ from django.db import connection
 
 from namespaces.models import Branch, HistoryAction, Name, Namespace, Token
 from namespaces.models.key_field import end_of
+from namespaces.rights import OPERATOR
 from registry.accounts.models import Account, Role
 from registry.database.scratch import scratch_database
 from registry.outbox.compose import write_to
@@ -18,7 +19,6 @@ from urnkit.urn import Finding
 from urnkit.urn.prefix_map import PrefixMap
 
 from .history import apply_changes, entry_for
-from .keepers import OPERATOR
 from .lost_equivalence import SplitFinder
 from .prefixes import BadPrefix, read_prefix
 from .rows import key_and_fault

@@ -8,9 +8,9 @@ from django.utils import timezone
 from namespaces.locks import names_lock
 from namespaces.models import HistoryAction, Name, NameState
 from namespaces.refusals import Refused, Stale
+from namespaces.rights import Writer
 
 from .history import apply_changes, entry_for, require_reason
-from .keepers import Writer
 from .lookup import branch_of
 
 

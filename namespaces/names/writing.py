@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 from namespaces.locks import names_lock
 from namespaces.models import Branch, Name, NameState
 from namespaces.refusals import Refused
+from namespaces.rights import Writer
 from urnkit.urn import limits
 
-from .keepers import Writer
 from .lookup import recorded
 from .rows import BadRow, Problem, Row, RowsRefused, key_and_fault, read_row
 from .scope import Scope

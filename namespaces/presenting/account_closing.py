@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from namespaces import workflow
-from namespaces.workflow.coauthors import next_author
+from namespaces.people.closing_accounts import kept_only_by, why_not_closable
+from namespaces.workflow.requests.coauthors import next_author
 from registry.accounts.models import Account
 
 
 def closing_context(account: Account) -> dict[str, Any]:
     return {
         "account": account,
-        "obstacle": workflow.why_not_closable(account),
-        "orphans": workflow.kept_only_by(account),
+        "obstacle": why_not_closable(account),
+        "orphans": kept_only_by(account),
         "open_requests": [each for each in account.requests.open() if not next_author(each)],
     }

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from namespaces.caching.computed_once import computed_once
 from namespaces.models import Draft, Revision, Round, Track
-from namespaces.workflow.findings import draft_rules, draft_template
+from namespaces.workflow.requests.findings import draft_rules, draft_template
 from urnkit.grammar import RULE_LABELS, Rules, rules_as_typed
 from urnkit.registration import LABELS, diff_words
 

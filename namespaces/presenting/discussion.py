@@ -7,8 +7,8 @@ from django.http import QueryDict
 
 from namespaces.models import Action, Request, Round
 from namespaces.models.comment import TOPICS
-from namespaces.workflow.quotations import main_text
-from namespaces.workflow.threads import settles_threads
+from namespaces.workflow.discussion.quotations import main_text
+from namespaces.workflow.discussion.threads import settles_threads
 
 from .thread_forms import ThreadForm
 from .threads import (

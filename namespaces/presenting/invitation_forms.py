@@ -8,6 +8,7 @@ from django.http import HttpRequest
 
 from namespaces import workflow
 from namespaces.models import Invitation, Post
+from namespaces.people.invitations import cancel_invitation, invite
 from registry.accounts.current_user import signed_in
 from registry.http.throttle import throttle
 
@@ -26,12 +27,12 @@ def change_invitations(request: HttpRequest, post: Post, subject: Any) -> Invita
     number = request.POST.get("cancel", "")
     try:
         if number.isdecimal() and (invitation := Invitation.objects.filter(pk=number[:18]).first()):
-            workflow.cancel_invitation(invitation, signed_in(request))
+            cancel_invitation(invitation, signed_in(request))
             messages.success(request, "The invitation is cancelled.")
             return None
         if form.is_valid():
             throttle(request, "maintainers")  # Each invitation is a mail to a stranger.
-            sent = workflow.invite(post, subject, signed_in(request), form.cleaned_data["email"])
+            sent = invite(post, subject, signed_in(request), form.cleaned_data["email"])
             messages.success(request, f"{sent.email} is invited. It counts once they accept.")
             return None
     except workflow.Refused as refusal:

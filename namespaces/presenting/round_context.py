@@ -8,7 +8,7 @@ from django.http import QueryDict
 from namespaces.models import Action, Request, Revision, Round
 from namespaces.models.thread import STARTS_THREAD
 from namespaces.workflow import asked_but_unchanged, why_stuck
-from namespaces.workflow.findings import current_findings
+from namespaces.workflow.requests.findings import current_findings
 
 from .changed_fields import changed_fields
 from .discussion import discussion

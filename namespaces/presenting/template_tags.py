@@ -18,7 +18,7 @@ from namespaces.models import Branch, Comment, Markup, Namespace, Request
 from namespaces.models.name import page_of_name
 from namespaces.names.resolution import resolve_name
 from namespaces.workflow import asked_but_unchanged
-from namespaces.workflow.review_queue import requests_waiting_for
+from namespaces.workflow.requests.review_queue import requests_waiting_for
 from registry.accounts.models import Account
 from registry.outbox.models import Message
 from urnkit.grammar import (

@@ -7,7 +7,7 @@ from django.http import QueryDict
 
 from namespaces.models import Round
 from namespaces.models.comment import TOPICS
-from namespaces.workflow.quotations import main_text, places_of, topic_texts
+from namespaces.workflow.discussion.quotations import main_text, places_of, topic_texts
 from urnkit.urn import limits
 
 from .forms import ProseField, RemarkField

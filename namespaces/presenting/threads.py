@@ -9,8 +9,8 @@ from django.db.models import Count, OuterRef, QuerySet, Subquery
 
 from namespaces.models import Comment, Draft, Event, Request, Round
 from namespaces.models.thread import STARTS_THREAD, by_expert, is_resolved
-from namespaces.workflow.quotations import folded, folded_topic, has_wording
-from namespaces.workflow.suggestions import is_worded_in
+from namespaces.workflow.discussion.quotations import folded, folded_topic, has_wording
+from namespaces.workflow.discussion.suggestions import is_worded_in
 
 from .paging_by_size import EVENT_SIZE, first_keys
 

@@ -10,6 +10,7 @@ from django.views.decorators.cache import never_cache
 
 from namespaces import workflow
 from namespaces.locks import registry_lock
+from namespaces.people.closing_accounts import close_account
 from namespaces.presenting.account_closing import closing_context
 from registry.accounts.current_user import signed_in
 from registry.accounts.forms import FirstRegistrarForm, ProfileForm
@@ -68,7 +69,7 @@ def close(request: HttpRequest) -> HttpResponse:
         throttle(request, "profile")
         try:
             if account.check_password(form.cleaned_data["password"]):
-                workflow.close_account(account, account)
+                close_account(account, account)
                 logout(request)
                 messages.success(request, "Your account is closed, and your address is erased.")
                 return redirect("home")

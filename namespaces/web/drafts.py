@@ -16,8 +16,8 @@ from namespaces import workflow
 from namespaces.models import Action, Draft, Namespace, Request, State
 from namespaces.presenting.cover_note import keep_cover_note
 from namespaces.presenting.view_shortcuts import namespace_or_404, text_file
-from namespaces.workflow.findings import draft_findings, draft_rules, draft_template
-from namespaces.workflow.suggestions import is_worded_in
+from namespaces.workflow.discussion.suggestions import is_worded_in
+from namespaces.workflow.requests.findings import draft_findings, draft_rules, draft_template
 from registry.accounts.current_user import signed_in
 from registry.http.throttle import Throttled, throttle, with_throttle_status
 from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form

@@ -13,7 +13,7 @@ from namespaces.names.lookup import find_branch, with_records
 from namespaces.presenting.search_results import near_nids, snippet
 from namespaces.presenting.typed_urns import suggested_urn
 from namespaces.presenting.view_shortcuts import page_of, past_the_read_cache
-from namespaces.workflow.findings import nid_findings
+from namespaces.workflow.requests.findings import nid_findings
 from urnkit.grammar import check_urn
 from urnkit.urn import has_errors, is_nid
 from urnkit.urn.typed import unwrap

@@ -7,6 +7,7 @@ from django.shortcuts import redirect, render
 
 from namespaces import workflow
 from namespaces.models import Invitation
+from namespaces.people.invitations import accept_invitation, decline_invitation
 from registry.accounts.current_user import signed_in
 
 
@@ -21,11 +22,11 @@ def answer(request: HttpRequest, pk: int) -> HttpResponse:
         )
     try:
         if request.POST.get("action") == "accept":
-            workflow.accept_invitation(invitation, account)
+            accept_invitation(invitation, account)
             messages.success(request, f"You are now {invitation}.")
             return redirect(invitation.request or "my-requests")
         if request.POST.get("action") == "decline":
-            workflow.decline_invitation(invitation, account)
+            decline_invitation(invitation, account)
             messages.success(request, "You have declined the invitation.")
             return redirect("my-requests")
     except workflow.Refused as refusal:

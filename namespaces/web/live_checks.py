@@ -8,7 +8,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
 from namespaces.models import Draft, Kind, Namespace, Request
-from namespaces.workflow.findings import (
+from namespaces.workflow.requests.findings import (
     draft_findings,
     draft_rules,
     draft_template,

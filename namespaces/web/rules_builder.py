@@ -9,7 +9,7 @@ from django.shortcuts import redirect, render
 
 from namespaces import workflow
 from namespaces.models import Action, Draft, Kind
-from namespaces.workflow.findings import draft_rules, draft_template, previous_rules
+from namespaces.workflow.requests.findings import draft_rules, draft_template, previous_rules
 from registry.accounts.current_user import signed_in
 from registry.http.throttle import Throttled, throttle, with_throttle_status
 from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form

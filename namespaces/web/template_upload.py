@@ -7,7 +7,7 @@ from typing import Any
 from django.http import HttpRequest
 
 from namespaces.models import Draft
-from namespaces.workflow.findings import draft_findings, draft_rules, draft_template
+from namespaces.workflow.requests.findings import draft_findings, draft_rules, draft_template
 from registry.http.throttle import Throttled, throttle
 from urnkit.grammar import Rules, check_rules, find_abnf, rules_as_typed
 from urnkit.registration import Reading, UnreadableDocument, read_document

@@ -21,7 +21,7 @@ from namespaces.presenting.threads import (
     note_what_the_draft_has,
     thread_starts,
 )
-from namespaces.workflow.quotations import main_text
+from namespaces.workflow.discussion.quotations import main_text
 from registry.accounts.current_user import account_of, signed_in
 from registry.http.throttle import Throttled, throttle, with_throttle_status
 from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form

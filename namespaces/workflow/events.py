@@ -12,7 +12,7 @@ from urnkit.registration import clean_text
 from urnkit.urn import limits
 
 from .mail import announce, announce_to_maintainers
-from .moves import advance
+from .requests.moves import advance
 
 REPEAT_WINDOW = timedelta(seconds=10)
 

@@ -16,8 +16,8 @@ from registry.outbox.compose import write_to
 from registry.outbox.models import Message
 from urnkit.registration import write_template
 
-from .conflicts import may_judge
-from .unchanged import asked_but_unchanged
+from .discussion.unchanged import asked_but_unchanged
+from .requests.conflicts import may_judge
 
 # Each event is mailed to each reader, so neither may grow without bound.
 MOST_COMMENTERS = 20

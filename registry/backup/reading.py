@@ -16,7 +16,7 @@ from namespaces.locks import registry_lock
 from namespaces.models import Change, HistoryEntry, Name, Namespace
 from namespaces.names.branch_upkeep import pause_sequences
 from namespaces.names.upgrades import upgrade_branches
-from namespaces.workflow.versions import index_words
+from namespaces.workflow.namespaces.versions import index_words
 from registry.database.raw_sql import insert_rows
 
 from . import file

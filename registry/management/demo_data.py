@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from namespaces import workflow
 from namespaces.models import Body, Draft, Request, Stance
+from namespaces.people.standards_bodies import record_body
 from registry.accounts.models import Account, Role
 from registry.outbox.models import Message
 
@@ -88,7 +89,7 @@ def _on_other_tracks(
     standard = _submit(registrant, "railsign", "railway signals", track="standards")
     workflow.take_position(standard, expert, Stance.APPROVE, "Clear and complete.")
     body = Body(name="Example Standards Society")
-    workflow.record_body(body, registrar, [representative])
+    record_body(body, registrar, [representative])
     fast = _submit(representative, "mineral", "mineral species", track="fast", body=body)
     workflow.ask_completion(fast, representative)
 

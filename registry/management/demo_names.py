@@ -2,9 +2,9 @@
 
 from namespaces.names.branch_requests import ask_for_branch
 from namespaces.names.delegation import open_branches
-from namespaces.names.keepers import Writer
 from namespaces.names.minting import mint_names
 from namespaces.names.writing import write_names
+from namespaces.rights import Writer
 from registry.accounts.models import Account
 
 FERNS = "urn:herbarium:ferns:"

@@ -1,8 +1,8 @@
 import pytest
 from django.core import mail
 
-from namespaces import workflow
 from namespaces.models import Invitation
+from namespaces.people.invitations import accept_invitation
 from tests.factories import make_account, make_body
 
 
@@ -19,7 +19,7 @@ def test_an_invited_stranger_becomes_an_expert_by_accepting(client, registrar):
 
     newcomer = make_account("new")
     assert not newcomer.is_expert
-    workflow.accept_invitation(Invitation.objects.get(), newcomer)
+    accept_invitation(Invitation.objects.get(), newcomer)
     newcomer.refresh_from_db()
     assert newcomer.is_expert
     assert "/admin/" in mail.outbox[-1].body
@@ -33,7 +33,7 @@ def test_an_invited_representative_joins_the_others(client, registrar, owner):
     assert "admin-autocomplete" in page
     client.post(f"/admin/namespaces/body/{body.pk}/invite/", {"email": "new@example.org"})
     newcomer = make_account("new")
-    workflow.accept_invitation(Invitation.objects.get(), newcomer)
+    accept_invitation(Invitation.objects.get(), newcomer)
     assert set(body.representatives.all()) == {owner, newcomer}
 
 

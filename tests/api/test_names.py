@@ -6,9 +6,9 @@ from django.utils import timezone
 from namespaces.caching import invalidation
 from namespaces.models import Name, Token
 from namespaces.names import listing
-from namespaces.names.keepers import OPERATOR
-from namespaces.names.tokens import make_token
 from namespaces.names.writing import write_names
+from namespaces.people.tokens import make_token
+from namespaces.rights import OPERATOR
 from registry.accounts.models import Account
 from registry.http.response_headers import SHARED
 from tests.factories import make_branch, record

@@ -2,7 +2,7 @@ import pytest
 
 from namespaces import workflow
 from namespaces.models import ChangeAction, Namespace, Status
-from namespaces.workflow.versions import record_change
+from namespaces.workflow.namespaces.versions import record_change
 from tests.factories import TEXTS, approve_and_register, registered, revision_of, submitted
 
 

@@ -2,6 +2,7 @@ from xml.etree import ElementTree
 
 from namespaces import workflow
 from namespaces.models import Stance
+from namespaces.takedown.withholding import withhold_round
 from tests.factories import drafted, registered, submitted
 
 ATOM = "{http://www.w3.org/2005/Atom}"
@@ -28,7 +29,7 @@ def test_the_public_record(api, owner, outsider, expert, registrar):
         "text": "Why?",
         "withheld": False,
     }
-    workflow.withhold_round(request.round, registrar, "Personal data.")
+    withhold_round(request.round, registrar, "Personal data.")
     assert api(f"requests/{request.pk}/")["template"] is None
 
 
@@ -56,7 +57,7 @@ def test_threads(api, owner, expert, registrar):
         (action, thread.pk) for action in ("comment", "apply", "resolve")
     ]
     assert second["comment"]["text"] == "As suggested."
-    workflow.withhold_round(thread.round, registrar, "Personal data.")
+    withhold_round(thread.round, registrar, "Personal data.")
     assert "pressed" not in str(api(f"requests/{request.pk}/"))
 
 

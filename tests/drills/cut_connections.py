@@ -12,7 +12,7 @@ from django.test import Client
 
 from namespaces import workflow
 from namespaces.models import Name, Revision, Round, Stance
-from namespaces.names.tokens import make_token
+from namespaces.people.tokens import make_token
 from registry.accounts.models import Account
 from registry.database.postgresql.watched_connection import WatchedConnection
 from tests.factories import TEXTS, make_branch, submitted

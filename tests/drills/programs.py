@@ -31,7 +31,7 @@ class Minting:
     def __init__(self, instance, pattern="{sequence}"):
         self.url = instance.url
         self.token = instance.script(f"""
-            from namespaces.names.tokens import make_token
+            from namespaces.people.tokens import make_token
             owner = Account.objects.get(email="owner@example.org")
             if not Branch.objects.filter(prefix="{PREFIX}").exists():
                 make_branch("{PREFIX}", owner, mint="{pattern}")

@@ -12,7 +12,7 @@ from .programs import exported
 from .test_races import at_once
 
 PEOPLE = """
-    from namespaces.names.keepers import Writer
+    from namespaces.rights import Writer
     from namespaces.names.minting import mint_names
     from namespaces.refusals import Refused
     owner, rival, expert = (

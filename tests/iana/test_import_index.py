@@ -4,7 +4,7 @@ import pytest
 from django.core.management import CommandError
 
 from namespaces.models import Change, Namespace
-from namespaces.workflow import iana_import
+from namespaces.workflow.namespaces import iana_import
 from tests.factories import registered
 from urnkit.urn import limits
 

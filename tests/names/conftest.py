@@ -1,6 +1,6 @@
 import pytest
 
-from namespaces.names.keepers import Writer
+from namespaces.rights import Writer
 from tests.factories import make_branch
 
 FDC = "urn:fdc:example.org:"

@@ -3,16 +3,16 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from namespaces import workflow
 from namespaces.models import Branch
 from namespaces.names import branch_upkeep, confirmations, delegation
 from namespaces.names.branch_requests import answer_request, ask_for_branch, requests_waiting_for
 from namespaces.names.branch_upkeep import change_settings
 from namespaces.names.delegation import take_back
-from namespaces.names.keepers import Writer
 from namespaces.names.rows import RowsRefused
 from namespaces.names.scope import Scope
+from namespaces.people.closing_accounts import close_account
 from namespaces.refusals import Conflict, NotAllowed, Refused
+from namespaces.rights import Writer
 from registry.outbox.models import Message
 from tests.factories import add_maintainer, make_branch, record, registered
 
@@ -155,7 +155,7 @@ def test_children_confirm_each_year(branch, keeper, owner, outsider):
 
 def test_a_closed_account_orphans_no_branch_unnoticed(branch, owner, outsider):
     child = delegate(CHILD, owner, outsider)
-    workflow.close_account(outsider, outsider)
+    close_account(outsider, outsider)
     assert list(Branch.objects.orphaned()) == [child]
     assert CHILD in Message.objects.get(recipient=owner.email, subject__contains="needed").body
 

@@ -5,9 +5,9 @@ from django.utils import timezone
 
 from namespaces.caching import nid_index
 from namespaces.names.branch_upkeep import change_settings, pause_sequences
-from namespaces.names.keepers import OPERATOR
 from namespaces.names.minting import mint_names
 from namespaces.refusals import Conflict, Refused
+from namespaces.rights import OPERATOR
 from tests.factories import make_branch, record
 from urnkit.grammar import check_urn
 

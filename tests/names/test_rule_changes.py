@@ -7,7 +7,7 @@ from namespaces.names.lost_equivalence import SplitFinder
 from namespaces.names.rows import RowsRefused
 from namespaces.names.rule_changes import rekey_outdated
 from namespaces.names.scope import matcher_of
-from namespaces.names.tokens import make_token
+from namespaces.people.tokens import make_token
 from registry.outbox.models import Message
 from tests.factories import approve_and_register, make_branch, record, registered, revision_of
 from urnkit.grammar import Rules, Step, builtin_rules

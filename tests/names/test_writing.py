@@ -3,12 +3,12 @@ from django.db import IntegrityError, transaction
 
 from namespaces.caching import invalidation
 from namespaces.models import Branch, HistoryEntry, Name
-from namespaces.names.keepers import Writer
 from namespaces.names.rows import RowsRefused
 from namespaces.names.single_names import delete_reserved, reinstate
-from namespaces.names.withholding import withhold_from_name
 from namespaces.names.writing import write_names
 from namespaces.refusals import NotAllowed, Refused
+from namespaces.rights import Writer
+from namespaces.takedown.names import withhold_from_name
 from tests.factories import record
 
 from .conftest import FDC

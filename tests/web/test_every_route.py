@@ -10,8 +10,10 @@ from django.test.utils import CaptureQueriesContext
 
 from namespaces import workflow
 from namespaces.models import Branch, Comment, Draft, Name, Namespace, Request
-from namespaces.names.keepers import OPERATOR
-from namespaces.names.withholding import withhold_from_branch, withhold_from_name
+from namespaces.rights import OPERATOR
+from namespaces.takedown.names import withhold_from_branch, withhold_from_name
+from namespaces.takedown.namespaces import redact
+from namespaces.takedown.withholding import withhold_comment, withhold_round
 from registry.accounts.models import Account
 from tests.factories import (
     PASSWORD,
@@ -134,10 +136,10 @@ def test_withheld_text_is_served_nowhere(as_, owner, outsider, expert, registrar
 
     assert {"namespace", "request", "api:request", "search"} <= leaks()
     for comment in Comment.objects.all():
-        workflow.withhold_comment(comment, registrar, "Abuse.")
+        withhold_comment(comment, registrar, "Abuse.")
     request = Request.objects.get(nid="railsign")
-    workflow.withhold_round(request.round, registrar, "Abuse.")
-    workflow.redact(Namespace.objects.get(nid="herbarium"), registrar, "Slander", "Abuse.")
+    withhold_round(request.round, registrar, "Abuse.")
+    redact(Namespace.objects.get(nid="herbarium"), registrar, "Slander", "Abuse.")
     withhold_from_branch(Branch.objects.get(title="Slander"), OPERATOR, "Slander", "Abuse.")
     for name in Name.objects.public():
         withhold_from_name(name, OPERATOR, "Slander", "Abuse.")

@@ -14,7 +14,7 @@ from namespaces.caching import nid_index
 from namespaces.models import Change, Namespace, Revision
 from namespaces.models.namespace import NamespaceQuerySet
 from namespaces.presenting.view_shortcuts import namespace_or_404, version_or_404
-from namespaces.workflow.findings import nid_findings
+from namespaces.workflow.requests.findings import nid_findings
 from urnkit.urn import has_errors
 
 from ..following import page_since

@@ -11,7 +11,7 @@ from rest_framework.views import APIView
 
 from namespaces.caching import nid_index
 from namespaces.presenting.view_shortcuts import past_the_read_cache
-from namespaces.workflow.findings import requested_nids
+from namespaces.workflow.requests.findings import requested_nids
 from registry.http.protocol import never_compressed
 from registry.http.throttle import throttle
 from urnkit.grammar import BatchTooCostly, compare_urns

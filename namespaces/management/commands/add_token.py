@@ -1,7 +1,7 @@
 from argparse import ArgumentParser
 from typing import Any
 
-from namespaces.names.tokens import make_token
+from namespaces.people.tokens import make_token
 
 from ..names_command import NamesCommand
 

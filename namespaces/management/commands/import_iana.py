@@ -14,7 +14,7 @@ from namespaces.iana.folder import Folder
 from namespaces.iana.importer import Source, import_from
 from namespaces.iana.index_xml import Record
 from namespaces.management.base import RegistryCommand
-from namespaces.workflow.iana_import import Outcome, Result
+from namespaces.workflow.namespaces.iana_import import Outcome, Result
 
 _TALLY = {Result.CONFLICT: "in conflict", Result.SKIPPED: "with something skipped"}
 

@@ -8,7 +8,7 @@ from django.core.management import CommandError
 
 from namespaces.caching import nid_index
 from namespaces.management.base import RegistryCommand
-from namespaces.workflow.findings import requested_nids
+from namespaces.workflow.requests.findings import requested_nids
 from urnkit.registration import Reading, UnreadableDocument, lint_reading, read_document
 from urnkit.urn import Finding, has_errors, limits
 

@@ -10,10 +10,10 @@ from django.shortcuts import get_object_or_404, redirect, render
 from namespaces.models import Branch, Post
 from namespaces.names import branch_upkeep, delegation
 from namespaces.names.confirmations import confirm_still_kept
-from namespaces.names.keepers import Writer
-from namespaces.names.withholding import withhold_from_branch
 from namespaces.presenting.invitation_forms import change_invitations
 from namespaces.refusals import Refused
+from namespaces.rights import Writer
+from namespaces.takedown.names import withhold_from_branch
 
 from .form_page import done, form_for, form_page, kept_branch, writers_page
 from .forms import NextNumberForm, SettingsForm, WithholdForm

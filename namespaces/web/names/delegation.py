@@ -9,14 +9,14 @@ from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from namespaces import workflow
 from namespaces.models import Branch, BranchRequest, Post
 from namespaces.names import branch_requests, delegation
 from namespaces.names.delegation import Proposal
-from namespaces.names.keepers import Writer
 from namespaces.names.scope import Scope
+from namespaces.people.invitations import invite
 from namespaces.presenting.view_shortcuts import namespace_or_404
 from namespaces.refusals import Refused
+from namespaces.rights import Writer
 from registry.accounts.current_user import signed_in
 from registry.accounts.models import Account
 from registry.http.throttle import throttle
@@ -217,6 +217,6 @@ def _people(request: HttpRequest, addresses: list[str]) -> tuple[list[Account], 
 def _invite(request: HttpRequest, branches: Iterable[Branch], addresses: list[str]) -> None:
     for branch in branches:
         for address in addresses:
-            workflow.invite(Post.BRANCH_MAINTAINER, branch, signed_in(request), address)
+            invite(Post.BRANCH_MAINTAINER, branch, signed_in(request), address)
     for address in addresses:
         messages.info(request, f"{address} has no account yet, and has been invited.")

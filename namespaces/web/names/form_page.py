@@ -13,9 +13,9 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from namespaces.models import Branch
 from namespaces.names.branch_upkeep import BadSetting
-from namespaces.names.keepers import Writer
 from namespaces.names.rows import RowsRefused
 from namespaces.refusals import NoteNeeded, Refused
+from namespaces.rights import Writer
 from registry.accounts.current_user import signed_in
 from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
 

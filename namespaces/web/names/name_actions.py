@@ -11,11 +11,11 @@ from django.shortcuts import redirect
 from namespaces.models import Name, NameState
 from namespaces.models.name import page_of_name
 from namespaces.names import single_names
-from namespaces.names.keepers import Writer
 from namespaces.names.lookup import branch_of
 from namespaces.names.minting import mint_names
-from namespaces.names.withholding import withhold_from_name
 from namespaces.names.writing import UNCHANGED, write_names
+from namespaces.rights import Writer
+from namespaces.takedown.names import withhold_from_name
 
 from .form_page import done, form_for, form_page, kept_branch, writers_page
 from .forms import AddForm, ReasonForm, RecordForm, WithdrawalForm, WithholdForm

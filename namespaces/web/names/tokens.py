@@ -7,8 +7,8 @@ from django.shortcuts import render
 from django.views.decorators.cache import never_cache
 
 from namespaces.models import Branch
-from namespaces.names.keepers import Writer
-from namespaces.names.tokens import make_token
+from namespaces.people.tokens import make_token
+from namespaces.rights import Writer
 from registry.accounts.current_user import signed_in
 
 from .form_page import done, form_for, form_page, writers_page

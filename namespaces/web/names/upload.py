@@ -12,10 +12,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from namespaces.names.files.columns import read_names
-from namespaces.names.keepers import Writer
 from namespaces.names.loading import Load
 from namespaces.names.writing import CREATED, UNCHANGED, UPDATED
 from namespaces.refusals import Refused
+from namespaces.rights import Writer
 from registry.http.input_limits import advises_when_too_large
 
 from .form_page import done, form_for, kept_branch, writers_page

@@ -3,7 +3,7 @@ from typing import Any
 from django.conf import settings
 from django.core.management import CommandError
 
-from namespaces.names.tokens import make_token
+from namespaces.people.tokens import make_token
 from registry.accounts.models import Account
 from registry.management import demo_data
 from registry.management.demo_names import FERNS

@@ -1,0 +1,101 @@
+"""Close an account for good: what is private is erased, and the public record stands."""
+
+from typing import Any
+
+from allauth.account.models import EmailAddress
+from allauth.mfa.models import Authenticator
+from django.contrib.sessions.models import Session
+from django.db.models import Q
+from django.utils import timezone
+
+from namespaces.locks import registry_lock
+from namespaces.models import OPEN_STATES, Action, Branch, Draft, Invitation, State
+from namespaces.refusals import Refused
+from namespaces.workflow.events import record_move, record_on_namespace
+from namespaces.workflow.permissions import require_registrar
+from namespaces.workflow.requests.coauthors import next_author
+from registry.accounts.models import Account, Role
+from registry.outbox.compose import write_to
+from registry.outbox.models import Message
+from urnkit.grammar import Rules, rules_as_typed
+
+
+def kept_only_by(account: Account) -> list[Any]:
+    """Return what would have no maintainer if this account were closed."""
+    others = Account.objects.filter(is_active=True).exclude(pk=account.pk)
+    kept = (account.maintained, account.branches)
+    return [each for rows in kept for each in rows.exclude(maintainers__in=others)]
+
+
+def why_not_closable(account: Account) -> str | None:
+    if account.closed:
+        return "This account is already closed."
+    others = Account.objects.with_role(Role.REGISTRAR).exclude(pk=account.pk)
+    if account.is_registrar and not others.exists():
+        return "The last registrar’s account cannot be closed. Appoint another registrar first."
+    return None
+
+
+def close_account(account: Account, by: Account) -> None:
+    """End the account's posts and open requests, and erase its address and credentials."""
+    with registry_lock():
+        account.refresh_from_db()
+        if by != account:
+            require_registrar(by)
+        if obstacle := why_not_closable(account):
+            raise Refused(obstacle)
+        orphans = kept_only_by(account)
+        _end_requests(account)
+        for namespace in account.maintained.all():
+            namespace.maintainers.remove(account)
+            record_on_namespace(namespace, Action.REMOVE_MAINTAINER, by, subject=account)
+        account.bodies.clear()
+        account.branches.clear()
+        _erase(account)
+        if orphans:
+            readers = set(Account.objects.with_role(Role.REGISTRAR))
+            readers.update(*(each.overseers() for each in orphans if isinstance(each, Branch)))
+            context = {"account": account, "orphans": orphans}
+            write_to(readers, "A maintainer is needed", "mail/orphaned.txt", context)
+
+
+def _end_requests(account: Account) -> None:
+    account.coauthored.update(has_left=True)
+    for request in account.requests.filter(state__in=(State.DRAFT, *OPEN_STATES)):
+        if heir := next_author(request):
+            # They wrote it too, so it is theirs to go on with.
+            heir.coauthored.filter(request=request).delete()
+            request.coauthors.update_or_create(account=account, defaults={"has_left": True})
+            request.owner = heir
+            request.save()
+    account.requests.filter(state=State.DRAFT).delete()
+    for request in account.requests.all():
+        if request.is_open:
+            record_move(
+                request, Action.WITHDRAW, None, detail="Its registrant’s account was closed."
+            )
+        # What was typed after the last round was never public.
+        last = request.round
+        public = last.texts() | rules_as_typed(Rules.from_dict(last.rules))
+        Draft.objects.filter(request=request).update(**public, title=last.title, nid=last.nid)
+
+
+def _erase(account: Account) -> None:
+    addresses = EmailAddress.objects.filter(user=account)
+    # An address that was never verified may be someone else's.
+    own = {account.email, *addresses.filter(verified=True).values_list("email", flat=True)}
+    for address in own:
+        Message.objects.filter(recipient__iexact=address).delete()
+        Invitation.objects.filter(Q(email__iexact=address) | Q(invited_by=account)).delete()
+    addresses.delete()
+    account.tokens.all().delete()
+    account.branch_requests.all().delete()
+    Authenticator.objects.filter(user=account).delete()
+    # allauth notes in a session the address with which it was opened.
+    sessions = Session.objects.iterator(100)
+    theirs = [s.pk for s in sessions if s.get_decoded().get("_auth_user_id") == str(account.pk)]
+    Session.objects.filter(pk__in=theirs).delete()
+    account.email = f"closed-{account.pk}@account.invalid"
+    account.set_unusable_password()
+    account.is_active, account.closed, account.last_login = False, timezone.now(), None
+    account.save()

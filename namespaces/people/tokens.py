@@ -1,0 +1,45 @@
+"""Make the tokens with which programs write names, and recognise one."""
+
+import datetime
+import secrets
+
+from django.utils import timezone
+
+from namespaces.models import Token
+from namespaces.models.token import digest_of
+from namespaces.names.lookup import key_prefix
+from namespaces.names.prefixes import split_prefix
+from namespaces.names.scope import Scope
+from namespaces.refusals import Refused
+from namespaces.rights import Writer
+from registry.accounts.models import Account
+
+MOST_TOKENS = 100
+# It lets a scanner for leaked secrets know one.
+LEAD = "urnreg_"
+
+
+def make_token(
+    owner: Account, prefix: str = "", label: str = "", expires: datetime.date | None = None
+) -> str:
+    """Store a new token's digest and return the token, which cannot be had again."""
+    if prefix:
+        Scope.read(split_prefix(prefix)[0])
+        prefix = key_prefix(prefix)
+    if expires and expires < timezone.localdate():
+        raise Refused("That day has passed. Choose a later one, or none.")
+    if owner.tokens.count() >= MOST_TOKENS:
+        raise Refused(f"An account is limited to {MOST_TOKENS} tokens. Revoke one first.")
+    secret = LEAD + secrets.token_urlsafe(32)
+    owner.tokens.create(digest=digest_of(secret), prefix=prefix, label=label, expires=expires)
+    return secret
+
+
+def writer_with(secret: str) -> Writer:
+    """Return who a token acts for, or refuse one that does not work."""
+    token = Token.objects.select_related("owner").filter(digest=digest_of(secret)).first()
+    if token is None or not token.owner.is_active:
+        raise Refused("This token is not known here. It may have been revoked.")
+    if token.has_expired:
+        raise Refused(f"This token expired after {token.expires}. Make another.")
+    return Writer(token.owner, token.prefix)

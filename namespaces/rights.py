@@ -1,0 +1,51 @@
+"""Who is writing, and which branches they may write in."""
+
+from dataclasses import dataclass
+
+from registry.accounts.models import Account
+from registry.accounts.second_factor import lacks_second_factor
+
+from .models import Branch
+from .refusals import NotAllowed
+
+
+@dataclass(frozen=True)
+class Writer:
+    """A person, a token that acts for one within `limit`, or with no account the operator."""
+
+    account: Account | None
+    limit: str = ""
+
+    @property
+    def is_registrar(self) -> bool:
+        """Whether it has a registrar's rights, on the same terms as in admin."""
+        account = self.account
+        return account is None or (account.is_registrar and not lacks_second_factor(account))
+
+    def keeps(self, branch: Branch) -> bool:
+        if branch.taken_back:
+            return self.oversees(branch)
+        return self.account is None or branch.keepers().filter(pk=self.account.pk).exists()
+
+    def oversees(self, branch: Branch) -> bool:
+        """Return whether it may take the branch back, or replace its maintainers."""
+        if branch.parent:
+            return self.keeps(branch.parent)
+        return not branch.is_root and self.is_registrar
+
+    def require_keeps(self, branch: Branch) -> None:
+        if not self.keeps(branch):
+            raise NotAllowed(f"Only a maintainer of {branch} can do that.")
+
+    def require_oversees(self, branch: Branch) -> None:
+        if not self.oversees(branch):
+            who = f"a maintainer of {branch.parent}" if branch.parent else "a registrar"
+            root = "The root branch is kept by its namespace’s maintainers."
+            raise NotAllowed(root if branch.is_root else f"Only {who} can do that to {branch}.")
+
+    def require_registrar(self) -> None:
+        if not self.is_registrar:
+            raise NotAllowed("Only a registrar can do that.")
+
+
+OPERATOR = Writer(None)

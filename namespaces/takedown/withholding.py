@@ -1,0 +1,41 @@
+"""Withhold a whole comment or round. Its text stays in the database, but is served to nobody."""
+
+from namespaces.locks import registry_lock
+from namespaces.models import Action, Comment, Event, Round, State
+from namespaces.workflow.events import record_move, require_note
+from namespaces.workflow.mail import drop_queued_mail
+from namespaces.workflow.permissions import require_registrar
+from registry.accounts.models import Account
+
+WHY = "Give the reason for withholding this, without repeating it."
+
+
+def withhold_comment(comment: Comment, by: Account, reason: str) -> None:
+    with registry_lock():
+        require_registrar(by)
+        reason = require_note(reason, WHY)
+        if Comment.objects.filter(pk=comment.pk, withheld=False).update(withheld=True):
+            drop_queued_mail(Event.objects.get(comment=comment))
+            detail = f"A comment on round {comment.round.number}."
+            record_move(comment.round.request, Action.WITHHOLD, by, reason, detail=detail)
+
+
+def withhold_round(round: Round, by: Account, reason: str) -> None:
+    with registry_lock():
+        require_registrar(by)
+        reason = require_note(reason, WHY)
+        if not Round.objects.filter(pk=round.pk, withheld=False).update(withheld=True):
+            return
+        request = round.request
+        request.refresh_from_db()
+        drop_queued_mail(request.events.get(round=round, action=Action.SUBMIT))
+        for quoting in request.events.filter(round=round, comment__quote__gt=""):
+            drop_queued_mail(quoting)
+        record_move(request, Action.WITHHOLD, by, reason, detail=f"Round {round.number}.")
+        if request.latest_round_id == round.pk:
+            request.title = ""
+            request.save()
+            # What nobody can read cannot be reviewed.
+            if request.is_open and request.state != State.CHANGES_REQUESTED:
+                detail = "The round is withheld. Submit a new one without the text at fault."
+                record_move(request, Action.SEND_BACK, None, detail=detail)

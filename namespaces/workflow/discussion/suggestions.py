@@ -1,0 +1,128 @@
+"""Wording that an expert suggests, and that an author applies to the draft."""
+
+from collections.abc import Callable
+from functools import cache, partial
+from typing import Any
+
+from namespaces.models import Action, Comment, Draft, Request
+from namespaces.models.comment import TOPICS
+from namespaces.refusals import Refused, Stale
+from namespaces.workflow.events import checked_note, is_repeat, record_move
+from namespaces.workflow.requests.drafts import save_draft
+from namespaces.workflow.requests.moves import locked_move
+from registry.accounts.models import Account
+from urnkit.registration import clean_text, one_line
+from urnkit.urn import limits
+
+from .quotations import (
+    Place,
+    folded,
+    folded_topic,
+    has_wording,
+    main_text,
+    narrowed,
+    places_of,
+    topic_texts,
+)
+from .threads import quoted_passage, require_quotable
+
+ONE_LINE_COLUMNS = ("nid", "resolver")
+
+
+def suggest(
+    request: Request,
+    by: Account,
+    field: str,
+    wording: str,
+    *,
+    quote: str = "",
+    note: str = "",
+    round_seen: int | None = None,
+    after: int | None = None,
+) -> Comment:
+    """Start a thread that suggests `wording` for a passage or, with no quote, for a whole field."""
+    wording, note = clean_text(wording), checked_note(note)
+    with locked_move(Action.SUGGEST, request, by):
+        require_quotable(request, [field])
+        if field == "nid" and not request.wants_a_nid:
+            raise Refused("This request’s NID is not the registrant’s to choose.")
+        if quote.strip():
+            quote = quoted_passage(request, [field], quote, once=True)
+        elif round_seen not in (None, request.round.number):
+            raise Stale(
+                f"Round {request.round.number} has come since you opened the page, and your "
+                "wording could undo its changes. Compare the two, then send it again."
+            )
+        else:
+            texts = topic_texts(request.round, field)
+            quote, wording = narrowed(main_text(request.round, field), wording, texts)
+        if folded(quote) == folded(wording):
+            raise Refused("Your wording is the same as the template’s. Change it first.")
+        if max(len(quote), len(wording)) > limits.COMMENT_LENGTH:
+            raise Refused(
+                f"A suggestion is limited to {limits.COMMENT_LENGTH:,} characters, from its first "
+                "change to its last. Divide it into several."
+            )
+        passage: dict[str, Any] = {"fields": [field], "quote": quote, "suggestion": wording}
+        event = is_repeat(request, Action.SUGGEST, by, after, note, **passage)
+        event = event or record_move(request, Action.SUGGEST, by, note, **passage)
+        assert event.comment is not None
+        return event.comment
+
+
+def apply_suggestion(comment: Comment, by: Account) -> bool:
+    """Put the suggested wording in the draft. Return False if it was there already."""
+    request = comment.round.request
+    with locked_move(Action.APPLY, request, by):
+        comment = Comment.objects.get(pk=comment.pk)
+        wording = comment.public_suggestion
+        if comment.hides_passage:
+            raise Refused("A registrar has withheld this suggestion, or the round that it quotes.")
+        if wording is None:
+            raise Refused("That comment suggests no wording.")
+        draft, (field,) = Draft.objects.get(request=request), comment.fields
+        if is_worded_in(draft)(comment):
+            return False
+        column, start, end = _place_in(draft, field, comment.quote)
+        text = topic_texts(draft, field)[column]
+        tidy = one_line if column in ONE_LINE_COLUMNS else clean_text
+        if not wording and text[start - 1 : start] in ("", " ") and text[end : end + 1] == " ":
+            end += 1
+        text = tidy(text[:start] + wording + text[end:])
+        limit = getattr(Draft._meta.get_field(column), "max_length", None) or limits.FIELD_LENGTH
+        if len(text) > limit:
+            raise Refused(f"That would take {TOPICS[field]} past its {limit:,} characters.")
+        setattr(draft, column, text)
+        save_draft(draft, by, edition=draft.edition)
+        record_move(request, Action.APPLY, by, thread=comment)
+        return True
+
+
+def is_worded_in(draft: Draft) -> Callable[[Comment], bool]:
+    """Return a test of whether a comment suggests wording that the draft has."""
+    text_of = cache(partial(folded_topic, draft))
+
+    def test(comment: Comment) -> bool:
+        wording = comment.public_suggestion
+        return wording is not None and has_wording(
+            text_of(comment.fields[0]), comment.quote, wording
+        )
+
+    return test
+
+
+def _place_in(draft: Draft, field: str, quote: str) -> Place:
+    texts = topic_texts(draft, field)
+    if not quote and not main_text(draft, field):
+        return Place(next(iter(texts)), 0, 0)
+    places = places_of(quote, texts)
+    if len(places) == 1:
+        return places[0]
+    if not quote:
+        cause = "it is no longer empty"
+    else:
+        cause = f"the passage to replace is {'there twice or more' if places else 'gone'}"
+    raise Stale(
+        f"{TOPICS[field]} has changed in the draft since this was suggested: {cause}. "
+        "Nothing was replaced. Copy what you want of the suggestion into the draft."
+    )

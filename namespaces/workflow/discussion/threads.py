@@ -1,0 +1,115 @@
+"""Start a thread, reply to it, and resolve or reopen it."""
+
+from collections.abc import Sequence
+
+from namespaces.models import Action, Comment, Event, Request
+from namespaces.models.comment import TOPICS
+from namespaces.models.thread import STARTS_THREAD, is_resolved
+from namespaces.refusals import NotAllowed, Refused
+from namespaces.workflow.events import checked_note, is_repeat, record_move
+from namespaces.workflow.requests.moves import can, locked_move
+from registry.accounts.models import Account
+from urnkit.registration import clean_text
+from urnkit.urn import limits
+
+from .quotations import places_of, topic_texts
+
+
+def reply(thread: Comment, by: Account, text: str, *, after: int | None = None) -> None:
+    """Add to the thread that this comment starts. `after` is as for `comment`."""
+    text, request = checked_note(text), thread.round.request
+    if not text:
+        raise Refused("Write your reply first.")
+    with locked_move(Action.COMMENT, request, by):
+        _require_thread(thread)
+        if not is_repeat(request, Action.COMMENT, by, after, text, thread=thread):
+            record_move(request, Action.COMMENT, by, text, thread=thread)
+
+
+def resolve_thread(thread: Comment, by: Account, note: str = "") -> None:
+    """Mark a thread as settled, with a last reply if there is a note."""
+    _set_state(Action.RESOLVE, thread, by, note)
+
+
+def reopen_thread(thread: Comment, by: Account, note: str = "") -> None:
+    _set_state(Action.UNRESOLVE, thread, by, note)
+
+
+def settles_threads(moves: set[Action]) -> bool:
+    """Return whether someone with these moves may resolve and reopen other people's threads."""
+    return bool(moves & {Action.APPLY, Action.SUGGEST})
+
+
+def _set_state(action: Action, thread: Comment, by: Account, note: str) -> None:
+    request, note = thread.round.request, checked_note(note)
+    with locked_move(action, request, by):
+        start = _require_thread(thread)
+        if by != thread.author and not settles_threads(_moves(request, by)):
+            raise NotAllowed(
+                "Only an author of the request, an expert who may judge it, or whoever began a "
+                "thread can resolve or reopen it."
+            )
+        resolved = Event.objects.filter(is_resolved(), pk=start.pk).exists()
+        if resolved != (action == Action.RESOLVE):
+            record_move(request, action, by, note, thread=thread)
+        elif note and not is_repeat(request, action, by, None, note, thread=thread):
+            reply(thread, by, note)  # Someone else was first, and the words must not be lost.
+
+
+def _moves(request: Request, by: Account) -> set[Action]:
+    return {action for action in (Action.APPLY, Action.SUGGEST) if can(by, action, request)}
+
+
+def _require_thread(thread: Comment) -> Event:
+    if start := Event.objects.filter(STARTS_THREAD, comment=thread).first():
+        return start
+    raise Refused("That comment does not start a thread.")
+
+
+def comment(
+    request: Request,
+    by: Account,
+    text: str,
+    fields: Sequence[str] = (),
+    *,
+    quote: str = "",
+    after: int | None = None,
+) -> Comment:
+    """Start a thread on the latest round: on the whole, on fields, or on a passage of one field.
+
+    `after` is the last event that the writer's page showed, by which a form sent twice is known.
+    """
+    text = checked_note(text)
+    if not text:
+        raise Refused("Write your comment first.")
+    with locked_move(Action.COMMENT, request, by):
+        quote = quoted_passage(request, fields, quote) if quote.strip() else ""
+        event = is_repeat(request, Action.COMMENT, by, after, text, fields=fields, quote=quote)
+        event = event or record_move(request, Action.COMMENT, by, text, fields=fields, quote=quote)
+        assert event.comment is not None
+        return event.comment
+
+
+def require_quotable(request: Request, fields: Sequence[str]) -> None:
+    if len(fields) != 1 or fields[0] not in TOPICS:
+        raise Refused("Choose the one field that the passage is from.")
+    if request.round.withheld:
+        raise Refused("A registrar has withheld this round, so it cannot be quoted.")
+
+
+def quoted_passage(
+    request: Request, fields: Sequence[str], quote: str, *, once: bool = False
+) -> str:
+    """Return the passage as the latest round has it. With `once`, it must stand in one place."""
+    require_quotable(request, fields)
+    texts = topic_texts(request.round, fields[0])
+    places = places_of(clean_text(quote), texts)
+    where = f"{TOPICS[fields[0]]} of round {request.round.number}"
+    if not places:
+        raise Refused(f"That passage is not in {where}. Copy it from there, or leave it out.")
+    if once and len(places) > 1:
+        raise Refused(f"That passage is in {where} more than once. Quote more words around it.")
+    column, start, end = places[0]
+    if end - start > limits.COMMENT_LENGTH:
+        raise Refused(f"A quote is limited to {limits.COMMENT_LENGTH:,} characters. Shorten it.")
+    return texts[column][start:end]

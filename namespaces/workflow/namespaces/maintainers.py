@@ -1,0 +1,33 @@
+"""Change who maintains a local namespace."""
+
+from namespaces.locks import registry_lock
+from namespaces.models import Action, Namespace
+from namespaces.refusals import NotAllowed, Refused
+from namespaces.workflow.events import record_on_namespace
+from namespaces.workflow.permissions import require_local
+from registry.accounts.models import Account
+
+
+def add_maintainer(namespace: Namespace, by: Account, account: Account) -> None:
+    """Make someone a maintainer, once they have accepted. The caller holds the lock."""
+    if not namespace.is_maintained_by(account.pk):
+        namespace.maintainers.add(account)
+        record_on_namespace(namespace, Action.ADD_MAINTAINER, by, subject=account)
+
+
+def remove_maintainer(namespace: Namespace, by: Account, account: Account) -> None:
+    with registry_lock():
+        require_maintainer_or_registrar(namespace, by)
+        if not namespace.is_maintained_by(account.pk):
+            return
+        if not namespace.maintainers.filter(is_active=True).exclude(pk=account.pk).exists():
+            raise Refused("The last maintainer cannot be removed. Invite another one first.")
+        namespace.maintainers.remove(account)
+        record_on_namespace(namespace, Action.REMOVE_MAINTAINER, by, subject=account)
+
+
+def require_maintainer_or_registrar(namespace: Namespace, by: Account) -> None:
+    """Refuse anyone but a maintainer, or a registrar who steps in when they have gone."""
+    require_local(namespace)
+    if not (by.is_registrar or (by.is_active and namespace.is_maintained_by(by.pk))):
+        raise NotAllowed(f"Only a maintainer of “{namespace}” can change its maintainers.")

@@ -1,0 +1,42 @@
+"""Mark a local namespace deprecated, obsolete or active again."""
+
+from django.utils import timezone
+
+from namespaces.locks import registry_lock
+from namespaces.models import Action, ChangeAction, Namespace, Status
+from namespaces.refusals import Refused
+from namespaces.workflow.events import record_on_namespace, require_note
+from namespaces.workflow.permissions import require_local, require_registrar
+from registry.accounts.models import Account
+
+from .versions import record_change
+
+STATUS_CHANGES = {
+    Status.ACTIVE: ChangeAction.REACTIVATED,
+    Status.DEPRECATED: ChangeAction.DEPRECATED,
+    Status.OBSOLETE: ChangeAction.OBSOLETED,
+}
+
+
+def set_status(
+    namespace: Namespace,
+    by: Account,
+    status: Status,
+    reason: str,
+    successor: Namespace | None = None,
+) -> None:
+    with registry_lock():
+        namespace.refresh_from_db()
+        require_registrar(by)
+        require_local(namespace)
+        reason = require_note(reason, "Give the reason for the change of status.")
+        if successor == namespace:
+            raise Refused("A namespace cannot be its own successor.")
+        wanted = (status, "", None) if status == Status.ACTIVE else (status, reason, successor)
+        if wanted == (namespace.status, namespace.status_reason, namespace.successor):
+            return
+        namespace.status, namespace.status_reason, namespace.successor = wanted
+        namespace.updated = timezone.now().date()
+        namespace.save()
+        record_change(namespace, STATUS_CHANGES[status])
+        record_on_namespace(namespace, Action.SET_STATUS, by, f"Now {status}: {reason}")

@@ -1,0 +1,149 @@
+"""How a request ends, and what each ending needs."""
+
+from django.conf import settings
+
+from namespaces.locks import names_lock
+from namespaces.models import Action, Namespace, Request, State, Track
+from namespaces.names.rule_changes import findings_on_names
+from namespaces.refusals import Refused
+from namespaces.workflow.events import record_move, require_note
+from registry.accounts.models import Account
+
+from .drafts import require_can_revise
+from .findings import nid_errors_under_lock
+from .moves import locked_move
+from .publishing import accepted_rules, publish_request
+from .submission import announce_rivals
+
+NARROWS = "This revision refuses names that the last version accepted: say why that is right."
+
+
+def register(
+    request: Request, by: Account, note: str = "", *, seen: str | None = None
+) -> Namespace:
+    """Publish the latest round, and send back any rival for the NID."""
+    with locked_move(Action.REGISTER, request, by, seen):
+        if obstacle := why_not_ready(request):
+            raise Refused(obstacle)
+        note = require_note(
+            note, *reasons_needed(request, Action.REGISTER), *_try_on_names(request)
+        )
+        rivals = list(request.rivals())
+        revision = publish_request(request)
+        request.nid = revision.namespace.nid
+        record_move(request, Action.REGISTER, by, note, detail=f"Published as {revision}.")
+        for rival in rivals:
+            detail = f"“{request.nid}” went to request {request.pk}. Choose a new NID."
+            record_move(rival, Action.SEND_BACK, None, detail=detail)
+        return revision.namespace
+
+
+def _try_on_names(request: Request) -> list[str]:
+    """Try a revision on the names recorded by now, and return what its note must then explain."""
+    if request.revises is None:
+        return []
+    # The lock lasts as long as the caller's transaction, so no name can slip in afterwards.
+    with names_lock(request.revises.nid):
+        findings = findings_on_names(
+            request.revises, accepted_rules(request.round, request.revises)
+        )
+    if error := next((finding for finding in findings if finding.is_error), None):
+        raise Refused(error.message, findings)
+    return [] if request.round.narrows else [finding.message for finding in findings]
+
+
+def reject(request: Request, by: Account, note: str, *, seen: str | None = None) -> None:
+    with locked_move(Action.REJECT, request, by, seen):
+        note = require_note(note, *reasons_needed(request, Action.REJECT))
+        record_move(request, Action.REJECT, by, note)
+
+
+def reopen(request: Request, by: Account, note: str, *, seen: str | None = None) -> None:
+    """Put a rejected request back in review after an appeal (RFC 8126 §10)."""
+    with locked_move(Action.REOPEN, request, by, seen):
+        note = require_note(note, *reasons_needed(request, Action.REOPEN))
+        if namespace := request.revises:
+            if namespace.current and namespace.current.version >= request.round.version:
+                raise Refused(f"A later revision of “{namespace}” has been published since.")
+            require_can_revise(namespace, request.owner)
+        record_move(request, Action.REOPEN, by, note)
+        if request.round.withheld:
+            record_move(request, Action.SEND_BACK, None, detail="The round is withheld.")
+        announce_rivals(request, set())
+
+
+def ask_completion(
+    request: Request, by: Account, note: str = "", *, seen: str | None = None
+) -> None:
+    """Record that the standards body declares the application mature (§6.3 step 4)."""
+    with locked_move(Action.ASK_COMPLETION, request, by, seen):
+        if obstacle := why_not_ready(request):
+            raise Refused(obstacle)
+        note = require_note(note, *reasons_needed(request, Action.ASK_COMPLETION))
+        record_move(request, Action.ASK_COMPLETION, by, note)
+
+
+def why_not_ready(request: Request) -> str | None:
+    """Return what prevents registration whatever note is written, or None."""
+    if obstacle := lasting_obstacle(request):
+        return obstacle
+    if request.lacks_approvals:
+        needed = settings.APPROVALS_NEEDED
+        noun = "approval" if needed == 1 else "approvals"
+        count = (
+            f"Registering needs {needed} {noun} of this round, and it has "
+            f"{request.round.approvals}."
+        )
+        if request.state == State.AWAITING_DIRECTION:
+            return (
+                f"{count} An approval counts only while its author is an expert, so another expert "
+                "must approve."
+            )
+        return count
+    return None
+
+
+def lasting_obstacle(request: Request) -> str | None:
+    """Return what no review can mend, with what would, or None."""
+    if request.wants_a_nid and (errors := nid_errors_under_lock(request.nid)):
+        return errors[0].message
+    if request.body and not request.body.recognised:
+        return (
+            f"{request.body} is no longer recognised, so it cannot use the fast track. The "
+            "registrant can submit it on another track, or a registrar can recognise the body "
+            "again."
+        )
+    if request.is_orphaned:
+        return (
+            f"Its registrant no longer maintains “{request.revises}”. A maintainer can invite them "
+            "back, or take it over by submitting another round."
+        )
+    return None
+
+
+def reasons_needed(request: Request, action: Action) -> list[str]:
+    """Return what the note on this move must explain. With nothing, the note is optional."""
+    if action == Action.REJECT:
+        return ["Give the reason for the rejection."]
+    if action == Action.REOPEN:
+        return ["Record the outcome of the appeal."]
+    if action == Action.ASK_COMPLETION:
+        return [NARROWS] if request.round.narrows else []
+    if action != Action.REGISTER:
+        return []
+    reasons = experts_reasons(request) if request.track == Track.COMMUNITY else []
+    if request.track == Track.STANDARDS:
+        reasons.append("Record the approving body’s direction: who gave it, and when.")
+    if request.rivals().exists():
+        reasons.append("Another open request asks for this NID: say how that was settled.")
+    return reasons
+
+
+def experts_reasons(request: Request) -> list[str]:
+    """Return what the expert whose move ends the review must explain."""
+    reasons = []
+    if request.round.objections:
+        reasons.append("An expert’s objection stands: say why this should go ahead.")
+    if request.round.narrows:
+        reasons.append(NARROWS)
+    return reasons

@@ -1,0 +1,43 @@
+"""The experts' positions on a round."""
+
+from collections.abc import Sequence
+
+from namespaces.models import Action, Request, Stance, Track
+from namespaces.workflow.events import is_repeat, record_move, require_note
+from registry.accounts.models import Account
+
+from .decisions import experts_reasons
+from .moves import locked_move
+
+WHY = {
+    Stance.REQUEST_CHANGES: ["Say what should change."],
+    Stance.OBJECT: ["Say why you object."],
+}
+
+
+def take_position(
+    request: Request,
+    by: Account,
+    stance: Stance,
+    note: str = "",
+    *,
+    fields: Sequence[str] = (),
+    seen: str | None = None,
+    after: int | None = None,
+) -> None:
+    """Take or change a position. On the standards track, enough approvals issue the report."""
+    action = Action(stance)
+    with locked_move(action, request, by, seen):
+        note = require_note(note, *WHY.get(stance, []))
+        request.round.positions.update_or_create(expert=by, defaults={"stance": stance})
+        reports = stance == Stance.APPROVE and _completes_review(request)
+        if reports:
+            require_note(note, *experts_reasons(request))
+        if not is_repeat(request, action, by, after, note, fields=fields):
+            record_move(request, action, by, note, fields=fields)
+        if reports:
+            record_move(request, Action.REPORT, None)
+
+
+def _completes_review(request: Request) -> bool:
+    return request.track == Track.STANDARDS and not request.lacks_approvals

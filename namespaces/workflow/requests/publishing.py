@@ -1,0 +1,78 @@
+"""Turn an accepted round into a published version."""
+
+from dataclasses import replace
+from functools import partial
+
+from django.utils import timezone
+
+from namespaces.models import ChangeAction, Kind, Namespace, Origin, Request, Revision, Round
+from namespaces.names.delegation import open_root
+from namespaces.names.rule_changes import rekey
+from namespaces.rights import Writer
+from namespaces.workflow.namespaces.versions import publish, record_change
+from urnkit.grammar import Rules
+from urnkit.registration import Template, fill_placeholder
+from urnkit.urn import informal_nid, informal_number
+from urnkit.urn.limits import TITLE_LENGTH
+
+
+def publish_request(request: Request) -> Revision:
+    """Publish the accepted round as the namespace's next version. The caller holds the lock."""
+    accepted = request.round
+    today = timezone.now().date()
+    namespace = request.revises or Namespace(
+        nid=request.nid or _next_informal_nid(),
+        kind=request.kind,
+        origin=Origin.LOCAL,
+        registered=today,
+    )
+    filled = partial(_with_nid, namespace)
+
+    namespace.title, namespace.updated = filled(accepted.title)[:TITLE_LENGTH], today
+    namespace.save()
+    if not request.revises:
+        namespace.maintainers.add(request.owner)
+
+    texts = {key: filled(text) for key, text in accepted.texts().items()}
+    if request.body:
+        # Appendix A asks that this be plain from the Registrant field.
+        notice = f"Registered on the fast track (RFC 8141, Section 6.3) for {request.body}."
+        if notice not in texts["registrant"]:
+            texts["registrant"] += f"\n\n{notice}"
+    rules = accepted_rules(accepted, namespace)
+    revision = publish(
+        namespace,
+        Template.from_texts(texts, version=accepted.version, date=accepted.template.date),
+        title=namespace.title,
+        rules=rules.as_dict() if rules else {},
+        round=accepted,
+    )
+    record_change(namespace, ChangeAction.REVISED if request.revises else ChangeAction.REGISTERED)
+    if request.revises:
+        rekey(namespace)
+    else:
+        open_root(namespace, Writer(request.owner))
+    return revision
+
+
+def accepted_rules(accepted: Round, namespace: Namespace) -> Rules:
+    """Return a round's rules as they will be published."""
+    rules, filled = Rules.from_dict(accepted.rules), partial(_with_nid, namespace)
+    return replace(
+        rules,
+        abnf=filled(rules.abnf),
+        examples=tuple(map(filled, rules.examples)),
+        counterexamples=tuple(map(filled, rules.counterexamples)),
+        resolver=rules.resolver
+        and rules.resolver._replace(template=filled(rules.resolver.template)),
+    )
+
+
+def _with_nid(namespace: Namespace, text: str) -> str:
+    return fill_placeholder(text, namespace.nid) if namespace.kind == Kind.INFORMAL else text
+
+
+def _next_informal_nid() -> str:
+    """Return the next free urn-N (§5.2). No namespace is ever deleted, so there are no gaps."""
+    nids = Namespace.objects.filter(kind=Kind.INFORMAL).values_list("nid", flat=True)
+    return informal_nid(max((informal_number(nid) or 0 for nid in nids), default=0) + 1)

@@ -1,0 +1,128 @@
+"""The registrant's moves: submit a round, or give up."""
+
+from collections import Counter
+from typing import Any
+
+from namespaces.models import Action, Draft, Event, Kind, Request, Round, State, Track
+from namespaces.refusals import Refused, Stale
+from namespaces.workflow.events import checked_note, record_move
+from registry.accounts.models import Account
+from urnkit.urn import has_errors
+
+from .drafts import require_can_revise
+from .findings import draft_findings, draft_rules, draft_template, nid_errors_under_lock
+from .moves import locked_move, require
+from .taken_down import require_not_withheld, require_note_not_taken_down, taken_down_findings
+
+NOT_READY = "The template is not ready to submit."
+MOST_CONTEST_NOTICES = 2
+
+
+def submit(request: Request, by: Account, note: str = "") -> Round:
+    """Freeze the draft as the next round, with `note` as its cover note.
+
+    Submitting the round under review again makes no round, and a new note becomes a comment.
+    """
+    require(by, Action.SUBMIT, request)
+    note = checked_note(note)
+    draft = Draft.objects.get(request=request)
+    _require_current_base(draft, by)
+    # Checking a grammar can take seconds, so it is done before the lock is taken.
+    findings = draft_findings(draft)
+    if has_errors(findings):
+        raise Refused(NOT_READY, findings)
+    content = _content(draft)
+
+    with locked_move(Action.SUBMIT, request, by):
+        draft = Draft.objects.get(request=request)
+        if _content(draft) != content:
+            raise Stale("The draft changed while it was being checked. Read it and submit again.")
+        require_note_not_taken_down(request, note)
+        if _is_under_review(request, content):
+            if note and not request.round.comments.filter(author=by, text=note).exists():
+                record_move(request, Action.COMMENT, by, note)
+            return request.round
+        _require_current_base(draft, by)
+        require_not_withheld(draft)
+        if errors := taken_down_findings(draft):
+            raise Refused(NOT_READY, errors)
+        is_new_formal = draft.kind == Kind.FORMAL and not request.revises
+        if is_new_formal and (errors := nid_errors_under_lock(content["nid"])):
+            raise Refused(NOT_READY, errors)
+
+        known_rivals = set(request.rivals())
+        request.latest_round = request.rounds.create(
+            number=request.rounds.count() + 1,
+            findings=[finding.as_dict() for finding in findings],
+            **content,
+        )
+        for key in ("nid", "title", "kind", "track", "body"):
+            setattr(request, key, content[key])
+        if request.is_orphaned:
+            request.owner = by
+        request.submitted = request.submitted or request.round.submitted
+        record_move(request, Action.SUBMIT, by, note)
+        announce_rivals(request, known_rivals)
+        return request.round
+
+
+def withdraw(request: Request, by: Account, note: str = "", *, seen: str | None = None) -> None:
+    with locked_move(Action.WITHDRAW, request, by, seen):
+        record_move(request, Action.WITHDRAW, by, note)
+
+
+def announce_rivals(request: Request, known: set[Request]) -> None:
+    """Tell this request and its new rivals for the NID of each other. All of them stand (§6.2)."""
+    rivals = [rival for rival in request.rivals().order_by("pk") if rival not in known]
+    if not rivals:
+        return
+    others = f", and so do {len(rivals) - 1} more" if rivals[1:] else ""
+    notice = "Request {} asks for “{}” too{}. Try to settle it."
+    record_move(
+        request, Action.CONTEST, None, detail=notice.format(rivals[0].pk, request.nid, others)
+    )
+    # Past a few, one more rival is no news, and the mail would grow with the square of them.
+    told = Event.objects.filter(request__in=rivals, action=Action.CONTEST)
+    times_told = Counter(told.values_list("request", flat=True))
+    for rival in rivals:
+        if times_told[rival.pk] < MOST_CONTEST_NOTICES:
+            record_move(
+                rival, Action.CONTEST, None, detail=notice.format(request.pk, request.nid, "")
+            )
+
+
+def _content(draft: Draft) -> dict[str, Any]:
+    rules, _ = draft_rules(draft)
+    template = draft_template(draft)
+    awaits_number = draft.kind == Kind.INFORMAL and not draft.request.revises_id
+    return template.texts() | {
+        "nid": "" if awaits_number else template.nid,
+        "version": template.version,
+        "title": draft.title,
+        "kind": draft.kind,
+        "track": draft.track,
+        "body": draft.body if draft.track == Track.FAST else None,
+        "rules": rules.as_dict() if rules else {},
+    }
+
+
+def _is_under_review(request: Request, content: dict[str, Any]) -> bool:
+    if request.state in (State.DRAFT, State.CHANGES_REQUESTED) or request.is_orphaned:
+        return False
+    return all(getattr(request.round, key) == value for key, value in content.items())
+
+
+def _require_current_base(draft: Draft, by: Account) -> None:
+    namespace = draft.request.revises
+    if namespace is None:
+        return
+    require_can_revise(namespace, by, draft.request)
+    base, current = draft.base, namespace.current
+    if base is None or current is None:
+        return
+    if base.version != current.version:
+        raise Refused(
+            f"This draft started from version {base.version}, and version {current.version} has "
+            "been published since. Download your text, discard the draft, and start again from "
+            "the current version."
+        )

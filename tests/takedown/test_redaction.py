@@ -1,0 +1,177 @@
+import pytest
+from django.apps import apps
+from django.db import IntegrityError, transaction
+
+from namespaces import workflow
+from namespaces.models import Change, Comment, Draft, Redaction, Request, Stance, Status
+from namespaces.passages import Passage
+from namespaces.takedown.namespaces import redact
+from tests.factories import approve_and_register, registered, resubmit, revision_of, submitted
+
+PHONE = "+1 555-0147 ext 7"
+WITH_PHONE = f"Example Herbarium, curator@example.org, at home on {PHONE}."
+
+
+@pytest.fixture
+def namespace(owner, expert):
+    return registered(owner, expert, registrant=WITH_PHONE, resolver="https://example.org/{NSS}")
+
+
+def stored_rows_holding(text):
+    models = [model for model in apps.get_models() if model is not Redaction]
+    rows = ((model, row) for model in models for row in model._base_manager.values())
+    return {
+        m.__name__
+        for m, row in rows
+        for each in row.values()
+        if isinstance(each, str | dict | list) and text in str(each)
+    }
+
+
+def redact(namespace, registrar, passage=PHONE):
+    return redact(namespace, registrar, passage, f"Private: {passage}")
+
+
+@pytest.mark.parametrize(
+    ("text", "redacted"),
+    [
+        ("Call Pat Example now", "Call [redacted] now"),
+        ("Pat\n    Example, Pat  Example", "[redacted], [redacted]"),
+        ("> Pat\n> Exam\n> ple.", "> [redacted]."),
+        ("a = b ; Pat\n      ; Example", "a = b ; [redacted]"),
+        ("PAT EXAMPLE", "[redacted]"),
+        ("İ xPat Examples", "İ x[redacted]s"),
+        ("A spat example", "A spat example"),
+        ("Ask `Pat` Example", "Ask `[redacted]"),
+        ("Pat **Example**, _Pat_ ~~Example~~", "[redacted]**, _[redacted]~~"),
+        ("Pat\\\nExample", "[redacted]"),
+        ("[Pat](https://example.org/) Example", "[[redacted]"),
+        ("pat_example", "pat_example"),
+    ],
+)
+def test_a_passage_is_found_however_it_is_wrapped(text, redacted):
+    assert Passage("Pat Example").redact(text) == redacted
+
+
+def test_a_passage_copied_with_its_markdown_is_found_without_it():
+    assert Passage("`Pat` **Example**").redact("Ask Pat Example.") == "Ask [redacted]."
+
+
+def test_a_passages_own_star_counts():
+    assert Passage("urn:hush:*").redact("urn:hush:* urn:hush:1") == "[redacted] urn:hush:1"
+
+
+def test_the_mark_itself_is_never_redacted():
+    assert Passage("act").redact("an act [redacted]") == "an [redacted] [redacted]"
+
+
+def test_it_goes_from_everything_of_the_namespace(namespace, owner, expert, registrar):
+    moved = {"registrant": "Example Herbarium", "purpose": "Ring +1 555-\n0147\next 7 to ask."}
+    second = revision_of(namespace, owner, title=f"Call {PHONE}", **moved)
+    workflow.comment(second, expert, f"Is {PHONE} right?")
+    approve_and_register(second, expert)
+    workflow.set_status(namespace, registrar, Status.DEPRECATED, f"Ask at {PHONE}")
+    revision_of(namespace, owner, abnf=f"NSS = 1*DIGIT ; {PHONE}", examples="urn:herbarium:1")
+    expected = {"Revision", "Round", "Comment", "Draft", "Message", "Event", "Request", "Namespace"}
+    assert stored_rows_holding("0147") == expected | {"SearchEntry"}
+    before = Change.objects.count()
+
+    redact(namespace, registrar)
+    assert stored_rows_holding("0147") == set()
+    first, second = namespace.revisions.served()
+    assert first.registrant == "Example Herbarium, curator@example.org, at home on [redacted]."
+    assert (second.purpose, second.correction) == ("Ring [redacted] to ask.", 1)
+    assert [(c.action, c.version) for c in Change.objects.all()[before:]] == [
+        ("corrected", 1),
+        ("corrected", 2),
+    ]
+    assert Request.objects.open().get().state == "in_review"
+
+
+def test_queued_mail_does_not_keep_a_quoted_part(owner, expert, registrar):
+    request = submitted(owner, registrant=WITH_PHONE)
+    workflow.comment(request, expert, "Is this wise?", ["registrant"], quote="home on +1 555-0147")
+    redact(approve_and_register(request, expert), registrar)
+    assert stored_rows_holding("0147") == set()
+
+
+def test_another_namespace_is_left_alone(namespace, owner, registrar):
+    other = submitted(owner, "other", registrant=WITH_PHONE)
+    redact(namespace, registrar)
+    assert other.rounds.get().registrant == WITH_PHONE
+
+
+def test_the_rules_in_force_keep_their_verdicts_and_keys(owner, expert, registrar, client):
+    abnf = 'NSS = "rude:" 1*DIGIT ; rude indeed'
+    namespace = registered(owner, expert, abnf=abnf, equivalence="ignore-characters NSS rude")
+    address = "/api/v1/urns/check/?urn=urn:herbarium:rude:1"
+    before = client.get(address).json()
+    places = redact(namespace, registrar, "rude")
+    assert {place.field for place in places if place.stays} == {"abnf", "equivalence"}
+    assert namespace.current.rules["abnf"] == 'NSS = "rude:" 1*DIGIT ; [redacted] indeed'
+    assert client.get(address).json() == before
+    assert revision_of(namespace, owner).state == "in_review"
+
+
+def test_an_open_round_whose_rules_change_goes_back(namespace, owner, registrar):
+    request = revision_of(namespace, owner, abnf='NSS = "rude:" 1*DIGIT')
+    redact(namespace, registrar, "rude")
+    request.refresh_from_db()
+    assert request.state == "changes_requested"
+
+
+def test_a_resolver_is_cleared_and_never_repointed(namespace, registrar, client):
+    redact(namespace, registrar, "example.org/")
+    assert namespace.rules_in_force is None
+    assert client.get("/uri-res/N2L?urn:herbarium:1").status_code == 404
+
+
+def test_an_open_tab_cannot_bring_it_back(namespace, owner, registrar):
+    request = revision_of(namespace, owner)
+    edition = Draft.objects.get(request=request).edition
+    redact(namespace, registrar)
+    with pytest.raises(workflow.Stale):
+        workflow.save_draft(Draft.objects.get(request=request), owner, edition=edition)
+    with pytest.raises(workflow.Refused) as refusal:
+        resubmit(request, purpose=f"Call {PHONE}")
+    assert [(each.code, each.field) for each in refusal.value.findings] == [
+        ("withheld-text", "purpose")
+    ]
+    assert resubmit(request, purpose="Names ferns.").number == 2
+
+
+def test_a_cover_note_cannot_bring_it_back(namespace, owner, registrar):
+    request = revision_of(namespace, owner)
+    redact(namespace, registrar)
+    with pytest.raises(workflow.Refused, match="cover note holds text"):
+        workflow.submit(request, owner, f"Ring {PHONE} about this.")
+
+
+def test_the_experts_report_still_downloads(owner, expert, registrar, client):
+    request = submitted(owner, track="standards", registrant=WITH_PHONE)
+    workflow.take_position(request, expert, Stance.APPROVE)
+    redact(workflow.register(request, registrar, "Directed."), registrar)
+    assert "at home on [redacted]" in client.get(f"/requests/{request.pk}/report.txt").text
+
+
+def test_an_informal_namespaces_first_round_is_found(owner, expert, registrar):
+    namespace = registered(owner, expert, kind="informal", purpose="See urn:urn-N:hush here.")
+    redact(namespace, registrar, "urn:urn-9:hush")
+    assert stored_rows_holding("hush") == set()
+
+
+@pytest.mark.parametrize(("passage", "cause"), [("ab", "at least 3"), ("absent", "Nothing")])
+def test_a_refusal_names_its_cause(namespace, registrar, passage, cause):
+    with pytest.raises(workflow.Refused, match=cause):
+        redact(namespace, registrar, passage)
+
+
+def test_only_a_registrar_redacts(namespace, expert):
+    with pytest.raises(workflow.NotAllowed):
+        redact(namespace, expert)
+
+
+def test_the_database_allows_no_other_edit(namespace, owner):
+    workflow.comment(Request.objects.get(), owner, "Thanks.")
+    with pytest.raises(IntegrityError), transaction.atomic():
+        Comment.objects.update(text="Something else.")

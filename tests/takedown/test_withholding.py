@@ -1,0 +1,41 @@
+import pytest
+
+from namespaces import workflow
+from namespaces.models import Comment
+from namespaces.takedown.withholding import withhold_comment, withhold_round
+from registry.outbox.models import Message
+from tests.factories import TEXTS, add_maintainer, registered, resubmit, submitted
+
+
+@pytest.fixture
+def namespace(owner, expert):
+    return registered(owner, expert)
+
+
+def test_withheld_text_is_not_mailed(owner, outsider, registrar):
+    request = submitted(owner, purpose="Slander")
+    workflow.comment(request, outsider, "Slander")
+    assert Message.objects.filter(body__contains="Slander").count() == 3
+    withhold_comment(Comment.objects.get(), registrar, "Abuse.")
+    withhold_round(request.round, registrar, "Abuse.")
+    assert not Message.objects.filter(body__contains="Slander").exists()
+
+
+def test_an_event_follows_a_change_of_name(namespace, owner, outsider):
+    add_maintainer(namespace, owner, outsider)
+    outsider.display_name = "Renamed"
+    outsider.save()
+    assert str(namespace.events.get()) == "Owner added a maintainer, Renamed"
+
+
+@pytest.mark.parametrize(
+    "change", [{}, {"track": "standards"}, {"syntax": TEXTS["syntax"] + " Also."}]
+)
+def test_a_withheld_round_cannot_be_submitted_again(owner, registrar, change):
+    request = submitted(owner, purpose="Slander")
+    withhold_round(request.round, registrar, "Abuse.")
+    with pytest.raises(workflow.Refused, match="has withheld"):
+        resubmit(request, **change)
+    with pytest.raises(workflow.Refused, match="has withheld"):
+        submitted(owner, "another", purpose="Slander")
+    assert resubmit(request, purpose="Names ferns.").number == 2
