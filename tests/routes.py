@@ -4,7 +4,7 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from namespaces import workflow
 from namespaces.models import Comment, Event, Namespace, Post, Stance
-from namespaces.names.branch_requests import ask_for_branch
+from namespaces.names.branches.requests import ask_for_branch
 from namespaces.people.invitations import invite
 from namespaces.people.tokens import make_token
 from namespaces.web.names.urls import branch_forms, name_forms

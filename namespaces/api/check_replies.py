@@ -5,7 +5,12 @@ from collections.abc import Sequence
 import orjson
 
 from namespaces.caching.nid_index import Index
-from namespaces.names.lookup import assigned_name, branch_prefix, public_records, with_records
+from namespaces.names.reading.lookup import (
+    assigned_name,
+    branch_prefix,
+    public_records,
+    with_records,
+)
 from urnkit.grammar import BatchTooCostly, check_urn, check_urns
 
 MOST_BYTES = 24 * 2**20

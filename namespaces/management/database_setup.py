@@ -14,7 +14,7 @@ from django.db.migrations.executor import MigrationExecutor
 
 from namespaces.iana.builtin_nids import load_builtin_nids
 from namespaces.models import Ledger
-from namespaces.names.upgrades import upgrade_branches
+from namespaces.names.rekeying.upgrades import upgrade_branches
 from registry.database.postgresql.watched_connection import WatchedConnection
 
 # Not the key 8141 alone, which the first release may have left locked behind PgBouncer.

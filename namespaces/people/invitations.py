@@ -8,7 +8,7 @@ from django.db import transaction
 from namespaces.locks import registry_lock
 from namespaces.models import Invitation, Post
 from namespaces.models.invitation import VALID_DAYS
-from namespaces.names import delegation
+from namespaces.names.branches import delegation
 from namespaces.refusals import NotAllowed, Refused
 from namespaces.workflow.namespaces.maintainers import (
     add_maintainer,

@@ -7,9 +7,9 @@ from django.utils import timezone
 
 from namespaces.models import Token
 from namespaces.models.token import digest_of
-from namespaces.names.lookup import key_prefix
 from namespaces.names.prefixes import split_prefix
-from namespaces.names.scope import Scope
+from namespaces.names.reading.lookup import key_prefix
+from namespaces.names.snapshot import Scope
 from namespaces.refusals import Refused
 from namespaces.rights import Writer
 from registry.accounts.models import Account

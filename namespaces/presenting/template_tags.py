@@ -16,7 +16,7 @@ from django.utils.timesince import timesince
 from namespaces.caching import nid_index
 from namespaces.models import Branch, Comment, Markup, Namespace, Request
 from namespaces.models.name import page_of_name
-from namespaces.names.resolution import resolve_name
+from namespaces.names.reading.resolution import resolve_name
 from namespaces.workflow import asked_but_unchanged
 from namespaces.workflow.requests.review_queue import requests_waiting_for
 from registry.accounts.models import Account

@@ -4,8 +4,8 @@ from django.utils import timezone
 
 from namespaces.models import Branch, HistoryAction, HistoryEntry, Name
 from namespaces.names.history import entry_for, require_reason
-from namespaces.names.scope import changing_branches
-from namespaces.names.single_names import locked_name
+from namespaces.names.snapshot import changing_branches
+from namespaces.names.writing.single_names import locked_name
 from namespaces.passages import Passage, read_passage
 from namespaces.refusals import Refused
 from namespaces.rights import Writer

@@ -13,7 +13,7 @@ from django.template.loader import render_to_string
 from django.views.decorators.csrf import csrf_exempt
 
 from namespaces.caching import nid_index
-from namespaces.names.lookup import with_records
+from namespaces.names.reading.lookup import with_records
 from namespaces.presenting.typed_urns import with_suggestion
 from namespaces.presenting.view_shortcuts import past_the_read_cache
 from registry.http.input_limits import hands_back_oversized_input

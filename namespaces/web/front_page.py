@@ -9,7 +9,7 @@ from django.views.decorators.http import require_safe
 
 from namespaces.caching import nid_index
 from namespaces.models import Namespace
-from namespaces.names.lookup import find_branch, with_records
+from namespaces.names.reading.lookup import find_branch, with_records
 from namespaces.presenting.search_results import near_nids, snippet
 from namespaces.presenting.typed_urns import suggested_urn
 from namespaces.presenting.view_shortcuts import page_of, past_the_read_cache

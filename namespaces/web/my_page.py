@@ -6,8 +6,8 @@ from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from namespaces.models import Branch, Invitation, Request
-from namespaces.names.branch_requests import requests_waiting_for
-from namespaces.names.confirmations import is_due_soon
+from namespaces.names.branches.confirmations import is_due_soon
+from namespaces.names.branches.requests import requests_waiting_for
 from namespaces.presenting.view_shortcuts import page_of
 from namespaces.rights import Writer
 from registry.accounts.current_user import signed_in

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_safe
 from django.views.decorators.vary import vary_on_headers
 
 from namespaces.caching import nid_index
-from namespaces.names.resolution import Answer, resolve_name
+from namespaces.names.reading.resolution import Answer, resolve_name
 from namespaces.presenting.view_shortcuts import past_the_read_cache
 from registry.http.error_replies import error, problem
 from registry.http.negotiation import is_browser

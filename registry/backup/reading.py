@@ -14,8 +14,8 @@ from django.db.models import BooleanField, CharField, ForeignKey, IntegerField, 
 from namespaces.iana.builtin_nids import load_builtin_nids
 from namespaces.locks import registry_lock
 from namespaces.models import Change, HistoryEntry, Name, Namespace
-from namespaces.names.branch_upkeep import pause_sequences
-from namespaces.names.upgrades import upgrade_branches
+from namespaces.names.branches.upkeep import pause_sequences
+from namespaces.names.rekeying.upgrades import upgrade_branches
 from namespaces.workflow.namespaces.versions import index_words
 from registry.database.raw_sql import insert_rows
 

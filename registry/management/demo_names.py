@@ -1,9 +1,9 @@
 """The demo's branches and names, in the namespace that its registrant maintains."""
 
-from namespaces.names.branch_requests import ask_for_branch
-from namespaces.names.delegation import open_branches
-from namespaces.names.minting import mint_names
-from namespaces.names.writing import write_names
+from namespaces.names.branches.delegation import open_branches
+from namespaces.names.branches.requests import ask_for_branch
+from namespaces.names.writing.batches import write_names
+from namespaces.names.writing.minting import mint_names
 from namespaces.rights import Writer
 from registry.accounts.models import Account
 

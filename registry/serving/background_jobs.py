@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 from django.db import close_old_connections
 
-from namespaces.names.confirmations import remind_branches
+from namespaces.names.branches.confirmations import remind_branches
 from namespaces.workflow import remind_overdue
 from registry.outbox.delivery import deliver_due
 

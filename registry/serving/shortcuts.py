@@ -19,7 +19,7 @@ from django.urls import reverse
 
 from namespaces.api.check_replies import single_reply
 from namespaces.caching import nid_index
-from namespaces.names.resolution import resolve_name
+from namespaces.names.reading.resolution import resolve_name
 from registry.database import outage
 from registry.database.thread_connections import close_abandoned
 from urnkit.grammar import Unresolvable

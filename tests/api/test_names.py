@@ -5,8 +5,8 @@ from django.utils import timezone
 
 from namespaces.caching import invalidation
 from namespaces.models import Name, Token
-from namespaces.names import listing
-from namespaces.names.writing import write_names
+from namespaces.names.reading import listing
+from namespaces.names.writing.batches import write_names
 from namespaces.people.tokens import make_token
 from namespaces.rights import OPERATOR
 from registry.accounts.models import Account

@@ -13,7 +13,7 @@ from .test_races import at_once
 
 PEOPLE = """
     from namespaces.rights import Writer
-    from namespaces.names.minting import mint_names
+    from namespaces.names.writing.minting import mint_names
     from namespaces.refusals import Refused
     owner, rival, expert = (
         Account.objects.get(display_name=name) for name in ("Owner", "Rival", "Expert")
@@ -52,8 +52,8 @@ INTERFERE = """
     print(handed_over)
 """
 AUDIT = """
-    from namespaces.names.rows import key_and_fault
-    from namespaces.names.scope import Scope
+    from namespaces.names.writing.rows import key_and_fault
+    from namespaces.names.snapshot import Scope
     matcher = Scope.read("sheets").matcher
     assert Name.objects.filter(urn__contains="-").exclude(key__contains="-").exists()
     for name in Name.objects.all():

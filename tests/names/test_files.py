@@ -7,9 +7,9 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from namespaces.models import Name
-from namespaces.names import loading
 from namespaces.names.files.columns import read_names
-from namespaces.names.rows import read_row
+from namespaces.names.writing import loading
+from namespaces.names.writing.rows import read_row
 from namespaces.refusals import Refused
 from tests.corpus import CORPUS, needs_corpus
 from tests.factories import make_branch, record

@@ -1,7 +1,7 @@
 import pytest
 
 from namespaces.names.prefixes import BadPrefix, read_prefix
-from namespaces.names.scope import matcher_of
+from namespaces.names.snapshot import matcher_of
 from urnkit.grammar import builtin_rules
 
 

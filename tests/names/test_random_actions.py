@@ -8,11 +8,12 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, run_state_mach
 
 from namespaces import workflow
 from namespaces.models import Branch, HistoryEntry, Name, Request
-from namespaces.names import delegation, single_names
-from namespaces.names.lookup import branch_of
-from namespaces.names.minting import mint_names
-from namespaces.names.rows import key_and_fault
-from namespaces.names.scope import Scope
+from namespaces.names.branches import delegation
+from namespaces.names.reading.lookup import branch_of
+from namespaces.names.snapshot import Scope
+from namespaces.names.writing import single_names
+from namespaces.names.writing.minting import mint_names
+from namespaces.names.writing.rows import key_and_fault
 from namespaces.rights import Writer
 from tests.factories import approve_and_register, make_account, record, registered, revision_of
 from tests.workflow.test_random_actions import attempt, one_of, pick

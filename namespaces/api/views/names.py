@@ -14,16 +14,16 @@ from rest_framework.views import APIView
 from namespaces.caching import nid_index
 from namespaces.models import Branch, HistoryEntry, Name
 from namespaces.models.key_field import starting_with
-from namespaces.names.listing import Listing
-from namespaces.names.lookup import (
+from namespaces.names.reading.listing import Listing
+from namespaces.names.reading.lookup import (
     branch_meant_by,
     branch_prefix,
     find_branch,
     find_name,
     key_prefix,
 )
-from namespaces.names.minting import mint_names
-from namespaces.names.writing import CREATED, write_names
+from namespaces.names.writing.batches import CREATED, write_names
+from namespaces.names.writing.minting import mint_names
 from namespaces.presenting.view_shortcuts import csv_download, namespace_or_404, past_the_read_cache
 from registry.http.negotiation import preferred_type
 

@@ -3,7 +3,7 @@ from typing import Any
 
 from django.conf import settings
 
-from namespaces.names.delegation import open_branches
+from namespaces.names.branches.delegation import open_branches
 from namespaces.rights import OPERATOR
 
 from ..names_command import NamesCommand

@@ -6,7 +6,7 @@ from itertools import chain
 from typing import Any
 
 from namespaces.caching import nid_index
-from namespaces.names.lookup import with_records
+from namespaces.names.reading.lookup import with_records
 from urnkit.grammar import check_urn
 from urnkit.urn.display import printable
 

@@ -4,10 +4,10 @@ from argparse import ArgumentParser
 from typing import Any
 
 from namespaces.names.files.csv_export import csv_chunks
-from namespaces.names.listing import Listing
-from namespaces.names.lookup import key_prefix
 from namespaces.names.prefixes import split_prefix
-from namespaces.names.scope import Scope
+from namespaces.names.reading.listing import Listing
+from namespaces.names.reading.lookup import key_prefix
+from namespaces.names.snapshot import Scope
 from namespaces.rights import OPERATOR
 
 from ..names_command import NamesCommand

@@ -12,8 +12,8 @@ from django.core.management import CommandError
 from tqdm import tqdm
 
 from namespaces.names.files.columns import read_names
-from namespaces.names.loading import Load, Progress
-from namespaces.names.writing import CREATED, UNCHANGED, UPDATED
+from namespaces.names.writing.batches import CREATED, UNCHANGED, UPDATED
+from namespaces.names.writing.loading import Load, Progress
 from namespaces.rights import OPERATOR
 
 from ..names_command import NamesCommand

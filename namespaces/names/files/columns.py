@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import chain, islice, zip_longest
 from typing import Any, BinaryIO
 
-from namespaces.names.rows import BadRow
+from namespaces.names.writing.rows import BadRow
 from namespaces.refusals import Refused
 from urnkit.registration.template.text import quote_excerpt
 

@@ -6,9 +6,9 @@ from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
 from namespaces.models import Branch, NameState
-from namespaces.names.confirmations import is_due_soon
-from namespaces.names.listing import Listing
-from namespaces.names.lookup import branch_meant_by, find_branch
+from namespaces.names.branches.confirmations import is_due_soon
+from namespaces.names.reading.listing import Listing
+from namespaces.names.reading.lookup import branch_meant_by, find_branch
 from namespaces.presenting.view_shortcuts import csv_download, page_of, past_the_read_cache
 from namespaces.rights import Writer
 from registry.accounts.current_user import account_of

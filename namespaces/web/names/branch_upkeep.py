@@ -8,8 +8,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from namespaces.models import Branch, Post
-from namespaces.names import branch_upkeep, delegation
-from namespaces.names.confirmations import confirm_still_kept
+from namespaces.names.branches import delegation, upkeep
+from namespaces.names.branches.confirmations import confirm_still_kept
 from namespaces.presenting.invitation_forms import change_invitations
 from namespaces.refusals import Refused
 from namespaces.rights import Writer
@@ -35,7 +35,7 @@ def settings(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
 
     def act(next_number: int | None, **fields: Any) -> HttpResponse:
         fields |= {} if next_number is None else {"next_number": next_number}
-        branch_upkeep.change_settings(branch, by, **fields)
+        upkeep.change_settings(branch, by, **fields)
         if (
             fields["resolver_kind"] == "url"
             and fields["resolver"]
@@ -94,7 +94,7 @@ def confirm_list(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     branch = kept_branch(by, pk)
 
     def act() -> HttpResponse:
-        branch_upkeep.confirm_list_loaded(branch, by)
+        upkeep.confirm_list_loaded(branch, by)
         return done(request, "The branch takes new names again.", branch)
 
     introduction = (
@@ -117,7 +117,7 @@ def confirm_sequence(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     branch = kept_branch(by, pk)
 
     def act(next_number: int) -> HttpResponse:
-        branch_upkeep.change_settings(branch, by, next_number=next_number)
+        upkeep.change_settings(branch, by, next_number=next_number)
         return done(request, f"Minting goes on from {next_number}.", branch)
 
     introduction = (

@@ -10,9 +10,9 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
 from namespaces.models import Branch, BranchRequest, Post
-from namespaces.names import branch_requests, delegation
-from namespaces.names.delegation import Proposal
-from namespaces.names.scope import Scope
+from namespaces.names.branches import delegation, requests
+from namespaces.names.branches.delegation import Proposal
+from namespaces.names.snapshot import Scope
 from namespaces.people.invitations import invite
 from namespaces.presenting.view_shortcuts import namespace_or_404
 from namespaces.refusals import Refused
@@ -83,7 +83,7 @@ def ask(request: HttpRequest, by: Writer, nid: str) -> HttpResponse:
             doubts.extend(found)
             return None
         throttle(request, "maintainers")
-        wish = branch_requests.ask_for_branch(namespace.nid, prefix, signed_in(request), **fields)
+        wish = requests.ask_for_branch(namespace.nid, prefix, signed_in(request), **fields)
         return done(request, "Your request is sent. You will get mail when it is answered.", wish)
 
     return form_page(
@@ -104,14 +104,14 @@ def ask(request: HttpRequest, by: Writer, nid: str) -> HttpResponse:
 @writers_page
 def answer(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     wish = BranchRequest.objects.filter(pk=pk).first()
-    decides = wish is not None and branch_requests.may_answer(wish, by)
+    decides = wish is not None and requests.may_answer(wish, by)
     if wish is None or not (decides or wish.applicant == by.account):
         raise Http404("You have no part in a request for a branch with that number.")
 
     def act(reason: str) -> HttpResponse:
         if (action := request.POST.get("action")) not in ("approve", "decline"):
             raise Refused("Press one of the buttons.")
-        branch = branch_requests.answer_request(wish, by, approve=action == "approve", note=reason)
+        branch = requests.answer_request(wish, by, approve=action == "approve", note=reason)
         return done(
             request, f"The request is {wish.outcome}, and {wish.applicant} is told.", branch or wish
         )

@@ -12,8 +12,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
 from namespaces.models import Branch
-from namespaces.names.branch_upkeep import BadSetting
-from namespaces.names.rows import RowsRefused
+from namespaces.names.branches.upkeep import BadSetting
+from namespaces.names.writing.rows import RowsRefused
 from namespaces.refusals import NoteNeeded, Refused
 from namespaces.rights import Writer
 from registry.accounts.current_user import signed_in

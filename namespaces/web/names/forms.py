@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.core.validators import validate_email
 
-from namespaces.names.mint_patterns import PLACEHOLDERS
+from namespaces.names.writing.mint_patterns import PLACEHOLDERS
 from namespaces.presenting.forms import ProseField
 from urnkit.urn import limits
 

@@ -10,10 +10,10 @@ from django.shortcuts import redirect
 
 from namespaces.models import Name, NameState
 from namespaces.models.name import page_of_name
-from namespaces.names import single_names
-from namespaces.names.lookup import branch_of
-from namespaces.names.minting import mint_names
-from namespaces.names.writing import UNCHANGED, write_names
+from namespaces.names.reading.lookup import branch_of
+from namespaces.names.writing import single_names
+from namespaces.names.writing.batches import UNCHANGED, write_names
+from namespaces.names.writing.minting import mint_names
 from namespaces.rights import Writer
 from namespaces.takedown.names import withhold_from_name
 

@@ -4,7 +4,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from namespaces.names.lookup import branch_of, find_name
+from namespaces.names.reading.lookup import branch_of, find_name
 from namespaces.presenting.view_shortcuts import past_the_read_cache
 
 from .branch_page import reader_of

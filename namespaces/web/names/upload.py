@@ -12,8 +12,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from namespaces.names.files.columns import read_names
-from namespaces.names.loading import Load
-from namespaces.names.writing import CREATED, UNCHANGED, UPDATED
+from namespaces.names.writing.batches import CREATED, UNCHANGED, UPDATED
+from namespaces.names.writing.loading import Load
 from namespaces.refusals import Refused
 from namespaces.rights import Writer
 from registry.http.input_limits import advises_when_too_large

@@ -4,7 +4,7 @@ from django.conf import settings
 
 from namespaces.locks import names_lock
 from namespaces.models import Action, Namespace, Request, State, Track
-from namespaces.names.rule_changes import findings_on_names
+from namespaces.names.rekeying.rule_changes import findings_on_names
 from namespaces.refusals import Refused
 from namespaces.workflow.events import record_move, require_note
 from registry.accounts.models import Account

@@ -6,7 +6,7 @@ from django.utils import timezone
 
 from namespaces.caching import nid_index
 from namespaces.models import Draft, Kind, Namespace, Request, Track
-from namespaces.names.rule_changes import findings_on_names
+from namespaces.names.rekeying.rule_changes import findings_on_names
 from urnkit.grammar import RULE_LABELS, Rules, read_typed_rules
 from urnkit.registration import PLACEHOLDER_NID, Template, lint_template
 from urnkit.urn import Finding, NidSet, check_formal_nid, has_errors

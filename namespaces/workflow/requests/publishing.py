@@ -6,8 +6,8 @@ from functools import partial
 from django.utils import timezone
 
 from namespaces.models import ChangeAction, Kind, Namespace, Origin, Request, Revision, Round
-from namespaces.names.delegation import open_root
-from namespaces.names.rule_changes import rekey
+from namespaces.names.branches.delegation import open_root
+from namespaces.names.rekeying.rule_changes import rekey
 from namespaces.rights import Writer
 from namespaces.workflow.namespaces.versions import publish, record_change
 from urnkit.grammar import Rules

@@ -10,8 +10,8 @@ from namespaces.locks import names_lock
 from namespaces.rights import Writer
 from registry.database.scratch import scratch_database
 
+from .batches import CREATED, UNCHANGED, Batch, Keyed
 from .rows import BadRow, Problem, Row, read_row
-from .writing import CREATED, UNCHANGED, Batch, Keyed
 
 CHUNK = 2_000
 MOST_SAMPLES = 20

@@ -1,11 +1,10 @@
 import pytest
 
-from namespaces.names.branch_upkeep import change_settings
+from namespaces.names.branches.upkeep import change_settings
 from namespaces.presenting.view_shortcuts import SHARED_ELSEWHERE
 from tests.factories import make_branch, record, registered
+from tests.names.conftest import FDC
 from tests.pages import text
-
-from .conftest import FDC
 
 A = f"{FDC}2024:a"
 URLS = ["https://example.org/a?v=1", "https://example.com/a"]

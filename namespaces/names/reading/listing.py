@@ -12,11 +12,10 @@ from django.db.models import Q
 from namespaces.models import Name
 from namespaces.models.key_field import end_of
 from namespaces.models.name import NameQuerySet
+from namespaces.names.prefixes import split_prefix
+from namespaces.names.snapshot import Scope
 from namespaces.refusals import Refused
 from namespaces.rights import Writer
-
-from .prefixes import split_prefix
-from .scope import Scope
 
 SEARCH_SECONDS = 1.0
 _WINDOW = 20_000  # names that one query of a search reads

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 from namespaces.locks import names_lock
 from namespaces.models import Branch, Name, NameState
+from namespaces.names.reading.lookup import recorded
+from namespaces.names.snapshot import Scope
 from namespaces.refusals import Refused
 from namespaces.rights import Writer
 from urnkit.urn import limits
 
-from .lookup import recorded
 from .rows import BadRow, Problem, Row, RowsRefused, key_and_fault, read_row
-from .scope import Scope
 from .storage import create_names, update_names
 
 CREATED, UPDATED, UNCHANGED = "created", "updated", "unchanged"

@@ -7,11 +7,10 @@ from django.utils import timezone
 
 from namespaces.locks import names_lock
 from namespaces.models import HistoryAction, Name, NameState
+from namespaces.names.history import apply_changes, entry_for, require_reason
+from namespaces.names.reading.lookup import branch_of
 from namespaces.refusals import Refused, Stale
 from namespaces.rights import Writer
-
-from .history import apply_changes, entry_for, require_reason
-from .lookup import branch_of
 
 
 def reinstate(name: Name, by: Writer, reason: str) -> None:

@@ -9,10 +9,9 @@ from django.db.models import Max
 from django.utils import timezone
 
 from namespaces.models import HistoryAction, HistoryEntry, Name, Namespace, NameState
+from namespaces.names.history import apply_changes, entry_for
 from namespaces.rights import Writer
 from registry.database.raw_sql import insert_rows
-
-from .history import apply_changes, entry_for
 
 _NAMES, _HISTORY = Name._meta.db_table, HistoryEntry._meta.db_table
 _COLUMNS = (

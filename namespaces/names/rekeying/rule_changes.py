@@ -9,6 +9,10 @@ from django.db import connection
 
 from namespaces.models import Branch, HistoryAction, Name, Namespace, Token
 from namespaces.models.key_field import end_of
+from namespaces.names.history import apply_changes, entry_for
+from namespaces.names.prefixes import BadPrefix, read_prefix
+from namespaces.names.snapshot import Scope, changing_branches, rules_digest
+from namespaces.names.writing.rows import key_and_fault
 from namespaces.rights import OPERATOR
 from registry.accounts.models import Account, Role
 from registry.database.scratch import scratch_database
@@ -18,11 +22,7 @@ from urnkit.grammar.matching.matcher import Matcher
 from urnkit.urn import Finding
 from urnkit.urn.prefix_map import PrefixMap
 
-from .history import apply_changes, entry_for
 from .lost_equivalence import SplitFinder
-from .prefixes import BadPrefix, read_prefix
-from .rows import key_and_fault
-from .scope import Scope, changing_branches, rules_digest
 
 MOST_EXAMPLES = 3
 _MESSAGES = {

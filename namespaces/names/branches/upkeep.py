@@ -7,14 +7,13 @@ from django.db.models import Q
 from django.utils import timezone
 
 from namespaces.models import Branch, HistoryAction
+from namespaces.names.history import apply_changes, entry_for
+from namespaces.names.snapshot import Scope, changing_branches
+from namespaces.names.writing.mint_patterns import Minter
 from namespaces.refusals import Refused
 from namespaces.rights import Writer
 from urnkit.grammar import check_rules
 from urnkit.urn import limits
-
-from .history import apply_changes, entry_for
-from .mint_patterns import Minter
-from .scope import Scope, changing_branches
 
 LARGEST_NUMBER = 10**18
 # How a branch mints would tell of its reserved names, so it stays out of the public history.

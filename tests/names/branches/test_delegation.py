@@ -4,19 +4,18 @@ import pytest
 from django.utils import timezone
 
 from namespaces.models import Branch
-from namespaces.names import branch_upkeep, confirmations, delegation
-from namespaces.names.branch_requests import answer_request, ask_for_branch, requests_waiting_for
-from namespaces.names.branch_upkeep import change_settings
-from namespaces.names.delegation import take_back
-from namespaces.names.rows import RowsRefused
-from namespaces.names.scope import Scope
+from namespaces.names.branches import confirmations, delegation, upkeep
+from namespaces.names.branches.delegation import take_back
+from namespaces.names.branches.requests import answer_request, ask_for_branch, requests_waiting_for
+from namespaces.names.branches.upkeep import change_settings
+from namespaces.names.snapshot import Scope
+from namespaces.names.writing.rows import RowsRefused
 from namespaces.people.closing_accounts import close_account
 from namespaces.refusals import Conflict, NotAllowed, Refused
 from namespaces.rights import Writer
 from registry.outbox.models import Message
 from tests.factories import add_maintainer, make_branch, record, registered
-
-from .conftest import FDC
+from tests.names.conftest import FDC
 
 CHILD = f"{FDC}2024:"
 
@@ -116,8 +115,8 @@ def test_a_child_that_had_a_resolver_waits_for_its_list(keeper, owner, outsider)
         with pytest.raises(RowsRefused, match=cause):
             record(f"{CHILD}a", writer)
     with pytest.raises(Refused, match="resolver stays"):
-        branch_upkeep.change_settings(child, keeper, resolver="")
-    branch_upkeep.confirm_list_loaded(child, keeper)
+        upkeep.change_settings(child, keeper, resolver="")
+    upkeep.confirm_list_loaded(child, keeper)
     assert record(f"{CHILD}a", keeper).state == "assigned"
     delegation.replace_maintainers(child, keeper, [outsider], "They are back.")
     assert list(Branch.objects.get(pk=child.pk).keepers()) == [outsider]
@@ -125,7 +124,7 @@ def test_a_child_that_had_a_resolver_waits_for_its_list(keeper, owner, outsider)
 
 def test_an_unsafe_resolver_is_refused(branch, keeper):
     with pytest.raises(Refused, match="fixed host"):
-        branch_upkeep.change_settings(branch, keeper, resolver="https://{NSS}/")
+        upkeep.change_settings(branch, keeper, resolver="https://{NSS}/")
 
 
 def test_asking_and_declining(keeper, owner, outsider, registrar):
@@ -142,7 +141,7 @@ def test_asking_and_declining(keeper, owner, outsider, registrar):
 
 def test_children_confirm_each_year(branch, keeper, owner, outsider):
     child = delegate(CHILD, owner, outsider)
-    branch_upkeep.change_settings(branch, keeper, children_confirm=True)
+    upkeep.change_settings(branch, keeper, children_confirm=True)
     assert confirmations.remind_branches() == 0
     long_ago = timezone.localdate() - timedelta(days=366)
     Branch.objects.update(confirmed=long_ago, confirmations_since=long_ago)

@@ -3,15 +3,14 @@ from django.db import IntegrityError, transaction
 
 from namespaces.caching import invalidation
 from namespaces.models import Branch, HistoryEntry, Name
-from namespaces.names.rows import RowsRefused
-from namespaces.names.single_names import delete_reserved, reinstate
-from namespaces.names.writing import write_names
+from namespaces.names.writing.batches import write_names
+from namespaces.names.writing.rows import RowsRefused
+from namespaces.names.writing.single_names import delete_reserved, reinstate
 from namespaces.refusals import NotAllowed, Refused
 from namespaces.rights import Writer
 from namespaces.takedown.names import withhold_from_name
 from tests.factories import record
-
-from .conftest import FDC
+from tests.names.conftest import FDC
 
 A, B = f"{FDC}2024:a", f"{FDC}2024:b"
 SHOUTED = A.replace("urn:fdc:example.org", "URN:FDC:EXAMPLE.ORG")

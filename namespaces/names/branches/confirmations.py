@@ -7,11 +7,10 @@ from django.db.models import Q
 from django.utils import timezone
 
 from namespaces.models import Branch, HistoryAction
+from namespaces.names.history import entry_for
+from namespaces.names.snapshot import changing_branches
 from namespaces.rights import Writer
 from registry.outbox.compose import write_to
-
-from .history import entry_for
-from .scope import changing_branches
 
 NOTICE = timedelta(days=30)  # before it is due, and between reminders
 

@@ -10,12 +10,11 @@ from django.db.models import Q
 from namespaces.caching import nid_index
 from namespaces.caching.nid_index import Index
 from namespaces.models import Branch, Name
+from namespaces.names.prefixes import SEPARATORS, BadPrefix, read_prefix, split_prefix
+from namespaces.names.snapshot import matcher_of
 from registry.database.raw_sql import select_rows
 from urnkit.grammar import check_urn
 from urnkit.urn.prefix_map import PrefixMap
-
-from .prefixes import SEPARATORS, BadPrefix, read_prefix, split_prefix
-from .scope import matcher_of
 
 _PUBLIC_RECORDS = (
     "SELECT {column}, id, urn, state, title, CAST(urls AS text), successor, reason "

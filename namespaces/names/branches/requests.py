@@ -5,14 +5,14 @@ from collections.abc import Iterable
 from django.db import transaction
 
 from namespaces.models import Branch, BranchRequest
+from namespaces.names.history import require_reason
+from namespaces.names.snapshot import Scope, changing_branches
 from namespaces.refusals import Conflict, NotAllowed, Refused, Stale
 from namespaces.rights import Writer
 from registry.accounts.models import Account, Role
 from registry.outbox.compose import write_to
 
 from .delegation import open_branches, propose
-from .history import require_reason
-from .scope import Scope, changing_branches
 
 MOST_WAITING = 10  # for one applicant
 Outcome = BranchRequest.Outcome

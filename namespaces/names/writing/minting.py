@@ -9,14 +9,14 @@ from django.db import IntegrityError
 
 from namespaces.locks import names_lock
 from namespaces.models import Branch, MintReceipt
+from namespaces.names.reading.lookup import recorded
+from namespaces.names.snapshot import Scope
 from namespaces.refusals import Conflict, NotAllowed, Refused
 from namespaces.rights import Writer
 
-from .lookup import recorded
+from .batches import require_few_enough, write_names
 from .mint_patterns import Minter
 from .rows import Problem, RowsRefused
-from .scope import Scope
-from .writing import require_few_enough, write_names
 
 MOST_PASSED_OVER = 10_000
 _REUSED = "That Idempotency-Key was used for another request. Use a new one for each."

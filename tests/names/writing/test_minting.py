@@ -4,14 +4,13 @@ import pytest
 from django.utils import timezone
 
 from namespaces.caching import nid_index
-from namespaces.names.branch_upkeep import change_settings, pause_sequences
-from namespaces.names.minting import mint_names
+from namespaces.names.branches.upkeep import change_settings, pause_sequences
+from namespaces.names.writing.minting import mint_names
 from namespaces.refusals import Conflict, Refused
 from namespaces.rights import OPERATOR
 from tests.factories import make_branch, record
+from tests.names.conftest import FDC
 from urnkit.grammar import check_urn
-
-from .conftest import FDC
 
 THIS_YEAR = f"{FDC}{timezone.now().year}:"
 

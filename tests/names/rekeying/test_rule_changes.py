@@ -2,11 +2,11 @@ import pytest
 
 from namespaces import workflow
 from namespaces.models import Branch, Name, Stance, Token
-from namespaces.names.lookup import find_name
-from namespaces.names.lost_equivalence import SplitFinder
-from namespaces.names.rows import RowsRefused
-from namespaces.names.rule_changes import rekey_outdated
-from namespaces.names.scope import matcher_of
+from namespaces.names.reading.lookup import find_name
+from namespaces.names.rekeying.lost_equivalence import SplitFinder
+from namespaces.names.rekeying.rule_changes import rekey_outdated
+from namespaces.names.snapshot import matcher_of
+from namespaces.names.writing.rows import RowsRefused
 from namespaces.people.tokens import make_token
 from registry.outbox.models import Message
 from tests.factories import approve_and_register, make_branch, record, registered, revision_of

@@ -2,8 +2,8 @@
 
 from namespaces.locks import registry_lock
 from namespaces.models import Branch, Namespace, Origin
+from namespaces.names.branches.delegation import open_root
 
-from .delegation import open_root
 from .rule_changes import rekey_outdated
 
 

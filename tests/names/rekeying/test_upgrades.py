@@ -1,7 +1,7 @@
 import tracemalloc
 
 from namespaces.models import Branch, Namespace, Revision
-from namespaces.names.upgrades import upgrade_branches
+from namespaces.names.rekeying.upgrades import upgrade_branches
 
 
 def test_root_branches_are_opened_without_holding_every_template(db):

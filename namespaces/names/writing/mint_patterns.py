@@ -9,10 +9,10 @@ from itertools import product
 from django.utils import timezone
 
 from namespaces.models import Branch
+from namespaces.names.snapshot import Scope
 from namespaces.refusals import Refused
 
 from .rows import BadRow, key_and_fault, read_name
-from .scope import Scope
 
 PLACEHOLDERS = "{sequence}, {sequence:6}, {random:8}, {uuid}, {year} and {check}"
 _PLACEHOLDER = re.compile(r"\{(sequence(?::[1-9][0-9]?)?|random:[1-9][0-9]?|uuid|year|check)\}")

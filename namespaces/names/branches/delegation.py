@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 from django.utils import timezone
 
 from namespaces.models import Branch, HistoryAction, Name, Namespace
+from namespaces.names.history import entry_for, require_reason
+from namespaces.names.prefixes import Prefix, read_prefix, separator_for, split_prefix
+from namespaces.names.snapshot import Scope, changing_branches, rules_digest
 from namespaces.refusals import Conflict, NotAllowed, Refused
 from namespaces.rights import OPERATOR, Writer
 from registry.accounts.models import Account
 from registry.outbox.compose import write_to
 from urnkit.urn import limits
 
-from .branch_upkeep import check_settings
-from .history import entry_for, require_reason
-from .prefixes import Prefix, read_prefix, separator_for, split_prefix
-from .scope import Scope, changing_branches, rules_digest
+from .upkeep import check_settings
 
 MOST_PREFIXES = 20
 
