@@ -1,7 +1,7 @@
 from django.contrib import admin
 from django.urls import include, path
 
-from namespaces.web import accounts as accounts
+from namespaces.web.people import accounts as accounts
 
 from .http import error_replies
 from .serving import health
@@ -9,7 +9,7 @@ from .serving import health
 urlpatterns = [
     path("api/v1/", include("namespaces.api.urls")),
     path("", include("namespaces.web.urls")),
-    path("", include("namespaces.web.iana_addresses")),
+    path("", include("namespaces.web.public.iana_addresses")),
     path("healthz", health.healthz, name="healthz"),
     path("accounts/profile/", accounts.profile, name="profile"),
     path("accounts/first-registrar/<token>/", accounts.first_registrar, name="first-registrar"),

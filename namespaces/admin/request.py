@@ -16,7 +16,7 @@ from namespaces import workflow
 from namespaces.models import Action, Comment, Event, Request, Stance, State, Track
 from namespaces.models.request import has_question
 from namespaces.models.thread import open_questions
-from namespaces.presenting.round_context import round_context
+from namespaces.presenting.requests.round_context import round_context
 from namespaces.presenting.template_tags import time_since
 from namespaces.takedown.withholding import withhold_comment, withhold_round
 from registry.accounts.current_user import signed_in

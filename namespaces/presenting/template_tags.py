@@ -33,13 +33,19 @@ from urnkit.grammar import (
 from urnkit.registration import LABELS, Template, diff_words
 from urnkit.urn.display import printable
 
-from .cover_note import cover_note
 from .curl_commands import curl_for_namespace
-from .markdown_to_html import markdown_to_html
+from .discussion.threads import (
+    Thread,
+    compare_with,
+    load_threads,
+    note_what_the_draft_has,
+    thread_starts,
+)
+from .markup.markdown_to_html import markdown_to_html
+from .markup.text_to_html import linkify, text_to_html
 from .registrant_summary import registrant_summary
-from .review_figures import review_figures
-from .text_to_html import linkify, text_to_html
-from .threads import Thread, compare_with, load_threads, note_what_the_draft_has, thread_starts
+from .requests.cover_note import cover_note
+from .requests.review_figures import review_figures
 from .typed_urns import is_only_well_formed
 
 register = template.Library()

@@ -1,5 +1,5 @@
-"""The public pages: an HTTP request in, HTML out.
+"""The site's pages: an HTTP request in, HTML out.
 
-`urls` leads to one module a topic. Each view parses its input with `forms`, calls one function
-of the workflow or the grammar, and renders a file of templates/.
+`urls` leads to one folder or module a subject. Each view parses its input with a form, calls one
+function of a lower layer, and renders a file from the folder of the same name in templates/.
 """

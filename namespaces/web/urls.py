@@ -1,24 +1,10 @@
 from django.urls import include, path, re_path
 from django.views.generic import RedirectView, TemplateView
 
-from . import (
-    accounts,
-    check_urn,
-    coauthors,
-    drafts,
-    feeds,
-    front_page,
-    invitations,
-    live_checks,
-    model_template,
-    my_page,
-    namespaces,
-    requests,
-    resolver,
-    rules_builder,
-    submitting,
-    threads,
-)
+from . import discussion, namespaces, requests
+from .drafts import editing, live_checks, rules_builder, submitting
+from .people import accounts, coauthors, invitations, my_page
+from .public import check_urn, feeds, front_page, model_template, resolver
 
 namespace_pages = [
     path("", namespaces.detail, name="namespace"),
@@ -31,20 +17,20 @@ namespace_pages = [
 request_pages = [
     path("", requests.index, name="requests"),
     path("mine/", my_page.mine, name="my-requests"),
-    path("new/", drafts.new, name="new-request"),
+    path("new/", editing.new, name="new-request"),
     path("live/nid/", live_checks.nid, name="live-nid"),
     path("live/rules/", live_checks.rules, name="live-rules"),
     path("live/errors/", live_checks.errors, name="live-errors"),
     path("<int:pk>/", requests.detail, name="request"),
-    path("<int:pk>/edit/", drafts.edit, name="edit-request"),
+    path("<int:pk>/edit/", editing.edit, name="edit-request"),
     path("<int:pk>/rules/", rules_builder.build, name="build-rules"),
-    path("<int:pk>/edit/apply/<int:key>/", threads.apply_in_draft, name="apply-in-draft"),
+    path("<int:pk>/edit/apply/<int:key>/", discussion.apply_in_draft, name="apply-in-draft"),
     path("<int:pk>/submit/", submitting.submit, name="submit-request"),
-    path("<int:pk>/threads/new/", threads.new, name="new-thread"),
-    path("<int:pk>/threads/<int:key>/", threads.thread, name="thread"),
+    path("<int:pk>/threads/new/", discussion.new, name="new-thread"),
+    path("<int:pk>/threads/<int:key>/", discussion.thread, name="thread"),
     path("<int:pk>/authors/", coauthors.coauthors, name="coauthors"),
-    path("<int:pk>/discard/", drafts.discard, name="discard-request"),
-    path("<int:pk>/draft.txt", drafts.download, name="draft-text"),
+    path("<int:pk>/discard/", editing.discard, name="discard-request"),
+    path("<int:pk>/draft.txt", editing.download, name="draft-text"),
     path("<int:pk>/report.txt", requests.report, name="report"),
     path("<int:pk>/rounds/<int:number>/", requests.one_round, name="round"),
     path("<int:pk>/rounds/<int:number>/template.txt", requests.download_round, name="round-text"),

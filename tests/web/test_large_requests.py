@@ -6,7 +6,7 @@ from django.test.utils import CaptureQueriesContext
 
 from namespaces import workflow
 from namespaces.models import Comment, Event
-from namespaces.presenting import changed_fields
+from namespaces.presenting.requests import changed_fields
 from registry.outbox.models import Message
 from tests.factories import make_account, resubmit, submitted
 from tests.pages import html

@@ -9,7 +9,7 @@ from namespaces.names.writing.mint_patterns import PLACEHOLDERS
 from namespaces.presenting.forms import ProseField
 from urnkit.urn import limits
 
-from ..field_help import RESOLVERS
+from ..drafts.field_help import RESOLVERS
 
 MOST_ADDRESSES = 10
 

@@ -16,8 +16,8 @@ from namespaces.names.writing.batches import UNCHANGED, write_names
 from namespaces.names.writing.minting import mint_names
 from namespaces.rights import Writer
 from namespaces.takedown.names import withhold_from_name
+from namespaces.web.form_page import done, form_for, form_page, kept_branch, writers_page
 
-from .form_page import done, form_for, form_page, kept_branch, writers_page
 from .forms import AddForm, ReasonForm, RecordForm, WithdrawalForm, WithholdForm
 from .name_page import UNKNOWN
 

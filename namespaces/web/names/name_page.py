@@ -6,8 +6,7 @@ from django.views.decorators.http import require_safe
 
 from namespaces.names.reading.lookup import branch_of, find_name
 from namespaces.presenting.view_shortcuts import past_the_read_cache
-
-from .branch_page import reader_of
+from namespaces.web.branches.branch_page import reader_of
 
 UNKNOWN = "No such name is recorded here."
 

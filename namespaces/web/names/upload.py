@@ -16,9 +16,9 @@ from namespaces.names.writing.batches import CREATED, UNCHANGED, UPDATED
 from namespaces.names.writing.loading import Load
 from namespaces.refusals import Refused
 from namespaces.rights import Writer
+from namespaces.web.form_page import done, form_for, kept_branch, writers_page
 from registry.http.input_limits import advises_when_too_large
 
-from .form_page import done, form_for, kept_branch, writers_page
 from .forms import UploadForm
 
 KEPT_SECONDS = 3_600

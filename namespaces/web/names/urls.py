@@ -1,6 +1,9 @@
 from django.urls import include, path
 
-from . import branch_page, branch_upkeep, delegation, name_actions, name_page, tokens, upload
+from namespaces.web.branches import branch_page, delegation, upkeep
+from namespaces.web.people import tokens
+
+from . import name_actions, name_page, upload
 
 # A prefix or a URN can hold any character, so the forms find theirs by its number.
 branch_forms = [
@@ -8,12 +11,12 @@ branch_forms = [
     path("mint/", name_actions.mint, name="mint-name"),
     path("upload/", upload.upload, name="upload-names"),
     path("names.csv", branch_page.download, name="download-names"),
-    path("settings/", branch_upkeep.settings, name="branch-settings"),
-    path("maintainers/", branch_upkeep.maintainers, name="branch-maintainers"),
-    path("confirm/", branch_upkeep.confirm_kept, name="confirm-branch"),
-    path("confirm-list/", branch_upkeep.confirm_list, name="confirm-list"),
-    path("confirm-sequence/", branch_upkeep.confirm_sequence, name="confirm-sequence"),
-    path("withhold/", branch_upkeep.withhold, name="withhold-branch"),
+    path("settings/", upkeep.settings, name="branch-settings"),
+    path("maintainers/", upkeep.maintainers, name="branch-maintainers"),
+    path("confirm/", upkeep.confirm_kept, name="confirm-branch"),
+    path("confirm-list/", upkeep.confirm_list, name="confirm-list"),
+    path("confirm-sequence/", upkeep.confirm_sequence, name="confirm-sequence"),
+    path("withhold/", upkeep.withhold, name="withhold-branch"),
     path("hand-over/", delegation.hand_over, name="hand-over-branch"),
     path("take-back/", delegation.take_back, name="take-back-branch"),
 ]

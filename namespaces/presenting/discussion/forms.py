@@ -7,10 +7,9 @@ from django.http import QueryDict
 
 from namespaces.models import Round
 from namespaces.models.comment import TOPICS
+from namespaces.presenting.forms import ProseField, RemarkField
 from namespaces.workflow.discussion.quotations import main_text, places_of, topic_texts
 from urnkit.urn import limits
-
-from .forms import ProseField, RemarkField
 
 
 def _event_key() -> forms.IntegerField:

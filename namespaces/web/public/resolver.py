@@ -11,11 +11,10 @@ from django.views.decorators.vary import vary_on_headers
 from namespaces.caching import nid_index
 from namespaces.names.reading.resolution import Answer, resolve_name
 from namespaces.presenting.view_shortcuts import past_the_read_cache
+from namespaces.web.names.name_page import show_name
 from registry.http.error_replies import error, problem
 from registry.http.negotiation import is_browser
 from urnkit.grammar import Unresolvable, check_urn
-
-from .names.name_page import show_name
 
 
 @require_safe

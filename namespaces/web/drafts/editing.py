@@ -14,7 +14,7 @@ from django.views.decorators.http import require_safe
 
 from namespaces import workflow
 from namespaces.models import Action, Draft, Namespace, Request, State
-from namespaces.presenting.cover_note import keep_cover_note
+from namespaces.presenting.requests.cover_note import keep_cover_note
 from namespaces.presenting.view_shortcuts import namespace_or_404, text_file
 from namespaces.workflow.discussion.suggestions import is_worded_in
 from namespaces.workflow.requests.findings import draft_findings, draft_rules, draft_template

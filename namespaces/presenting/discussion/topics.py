@@ -10,7 +10,7 @@ from namespaces.models.comment import TOPICS
 from namespaces.workflow.discussion.quotations import main_text
 from namespaces.workflow.discussion.threads import settles_threads
 
-from .thread_forms import ThreadForm
+from .forms import ThreadForm
 from .threads import (
     Thread,
     comments_in,

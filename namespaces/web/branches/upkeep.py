@@ -14,9 +14,8 @@ from namespaces.presenting.invitation_forms import change_invitations
 from namespaces.refusals import Refused
 from namespaces.rights import Writer
 from namespaces.takedown.names import withhold_from_branch
-
-from .form_page import done, form_for, form_page, kept_branch, writers_page
-from .forms import NextNumberForm, SettingsForm, WithholdForm
+from namespaces.web.form_page import done, form_for, form_page, kept_branch, writers_page
+from namespaces.web.names.forms import NextNumberForm, SettingsForm, WithholdForm
 
 
 @writers_page

@@ -18,7 +18,7 @@ from urnkit.registration import PLACEHOLDER_NID
 from urnkit.urn import is_nid
 
 from .builder_form import BuilderForm
-from .drafts import own_draft
+from .editing import own_draft
 
 WRITTEN = ("abnf", "examples", "counterexamples", "validators", "equivalence")
 

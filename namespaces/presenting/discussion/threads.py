@@ -9,10 +9,9 @@ from django.db.models import Count, OuterRef, QuerySet, Subquery
 
 from namespaces.models import Comment, Draft, Event, Request, Round
 from namespaces.models.thread import STARTS_THREAD, by_expert, is_resolved
+from namespaces.presenting.requests.paging_by_size import EVENT_SIZE, first_keys
 from namespaces.workflow.discussion.quotations import folded, folded_topic, has_wording
 from namespaces.workflow.discussion.suggestions import is_worded_in
-
-from .paging_by_size import EVENT_SIZE, first_keys
 
 START_CHARACTERS = 90_000
 SEQUEL_CHARACTERS = 90_000

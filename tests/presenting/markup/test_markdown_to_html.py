@@ -3,9 +3,9 @@ import pytest
 from django.core.management import call_command
 
 from namespaces.models import Comment
-from namespaces.presenting.markdown_to_html import markdown_to_html
+from namespaces.presenting.markup.markdown_to_html import markdown_to_html
+from namespaces.presenting.markup.text_to_html import text_to_html
 from namespaces.presenting.template_tags import comment_to_html
-from namespaces.presenting.text_to_html import text_to_html
 from tests.backup.test_backup import VERSION_1
 
 

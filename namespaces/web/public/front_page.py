@@ -10,15 +10,15 @@ from django.views.decorators.http import require_safe
 from namespaces.caching import nid_index
 from namespaces.models import Namespace
 from namespaces.names.reading.lookup import find_branch, with_records
-from namespaces.presenting.search_results import near_nids, snippet
 from namespaces.presenting.typed_urns import suggested_urn
 from namespaces.presenting.view_shortcuts import page_of, past_the_read_cache
+from namespaces.web.drafts.forms import SearchForm
 from namespaces.workflow.requests.findings import nid_findings
 from urnkit.grammar import check_urn
 from urnkit.urn import has_errors, is_nid
 from urnkit.urn.typed import unwrap
 
-from .forms import SearchForm
+from .search_results import near_nids, snippet
 
 MOST_SNIPPETS = 25
 

@@ -7,11 +7,11 @@ from django.http import QueryDict
 
 from namespaces.models import Action, Request, Revision, Round
 from namespaces.models.thread import STARTS_THREAD
+from namespaces.presenting.discussion.topics import discussion
 from namespaces.workflow import asked_but_unchanged, why_stuck
 from namespaces.workflow.requests.findings import current_findings
 
 from .changed_fields import changed_fields
-from .discussion import discussion
 from .paging_by_size import EVENT_SIZE, event_key, first_keys
 from .stages import stages
 from .urn_trial import try_urn

@@ -11,9 +11,8 @@ from namespaces.names.reading.listing import Listing
 from namespaces.names.reading.lookup import branch_meant_by, find_branch
 from namespaces.presenting.view_shortcuts import csv_download, page_of, past_the_read_cache
 from namespaces.rights import Writer
+from namespaces.web.names.forms import AddForm, RecordForm, UploadForm
 from registry.accounts.current_user import account_of
-
-from .forms import AddForm, RecordForm, UploadForm
 
 NAMES_A_PAGE = 50
 MOST_HISTORY = 20

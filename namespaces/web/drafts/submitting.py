@@ -7,8 +7,8 @@ from django.shortcuts import redirect, render
 
 from namespaces import workflow
 from namespaces.models import Action, Draft, Request
-from namespaces.presenting.changed_fields import changed_fields
-from namespaces.presenting.cover_note import cover_note, keep_cover_note
+from namespaces.presenting.requests.changed_fields import changed_fields
+from namespaces.presenting.requests.cover_note import cover_note, keep_cover_note
 from registry.accounts.current_user import signed_in
 from registry.http.throttle import Throttled, throttle, with_throttle_status
 from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form

@@ -9,10 +9,9 @@ from django.views.decorators.cache import never_cache
 from namespaces.models import Branch
 from namespaces.people.tokens import make_token
 from namespaces.rights import Writer
+from namespaces.web.form_page import done, form_for, form_page, writers_page
+from namespaces.web.names.forms import TokenForm
 from registry.accounts.current_user import signed_in
-
-from .form_page import done, form_for, form_page, writers_page
-from .forms import TokenForm
 
 
 @writers_page

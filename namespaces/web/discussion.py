@@ -11,22 +11,22 @@ from django.urls import reverse
 from namespaces import workflow
 from namespaces.models import Action, Comment, Request
 from namespaces.models.comment import TOPICS
-from namespaces.presenting.cover_note import keep_cover_note
-from namespaces.presenting.discussion import rights
-from namespaces.presenting.paging_by_size import event_key
-from namespaces.presenting.thread_forms import ReplyForm, ThreadForm
-from namespaces.presenting.threads import (
+from namespaces.presenting.discussion.forms import ReplyForm, ThreadForm
+from namespaces.presenting.discussion.threads import (
     compare_with,
     load_threads,
     note_what_the_draft_has,
     thread_starts,
 )
+from namespaces.presenting.discussion.topics import rights
+from namespaces.presenting.requests.cover_note import keep_cover_note
+from namespaces.presenting.requests.paging_by_size import event_key
 from namespaces.workflow.discussion.quotations import main_text
 from registry.accounts.current_user import account_of, signed_in
 from registry.http.throttle import Throttled, throttle, with_throttle_status
 from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
 
-from . import drafts
+from .drafts import editing
 from .requests import public_request
 
 
@@ -79,7 +79,7 @@ def thread(request: HttpRequest, pk: int, key: int) -> HttpResponse:
 def apply_in_draft(request: HttpRequest, pk: int, key: int) -> HttpResponse:
     """Take the whole draft form: save what was typed in it, and only then apply a suggestion."""
     comment = _start(public_request(pk), key)
-    response = drafts.edit(request, pk)
+    response = editing.edit(request, pk)
     if request.method != "POST" or response.status_code != 302:
         return response
     keep_cover_note(request, comment.round.request)

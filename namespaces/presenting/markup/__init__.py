@@ -1,0 +1,1 @@
+"""Turn a person's text into HTML in which it stays text."""

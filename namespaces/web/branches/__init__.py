@@ -1,0 +1,1 @@
+"""The pages of a branch. `branch_page` shows one, and `delegation` and `upkeep` change it."""

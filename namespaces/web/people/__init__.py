@@ -1,0 +1,1 @@
+"""The pages about a person: their account, invitations, co-authors, tokens and own page."""
