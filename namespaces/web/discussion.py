@@ -55,7 +55,7 @@ def new(request: HttpRequest, pk: int) -> HttpResponse:
         "text": "" if req.round.withheld else main_text(req.round, form.topic),
         "origin": data.get("origin") if data else "request",
     }
-    return _answer(render(request, "requests/new_thread.html", context), problem)
+    return _answer(render(request, "discussion/new_thread.html", context), problem)
 
 
 @keeps_unsent_form
@@ -151,7 +151,7 @@ def _show(request: HttpRequest, req: Request, comment: Comment, form: ReplyForm)
         "origin": request.POST.get("origin", ""),
         "can_withhold": account and account.is_registrar,
     }
-    return render(request, "requests/thread.html", context | rights(actions))
+    return render(request, "discussion/thread.html", context | rights(actions))
 
 
 def _answer(response: HttpResponse, problem: Exception | None) -> HttpResponse:

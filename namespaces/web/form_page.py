@@ -53,7 +53,7 @@ def form_page(
     request: HttpRequest,
     form: forms.Form,
     act: Callable[..., HttpResponse | None],
-    template: str = "names/form.html",
+    template: str = "forms/page.html",
     **context: Any,
 ) -> HttpResponse:
     """Call `act` with a valid form's fields. Unless it returns a reply, show the form again.

@@ -43,7 +43,7 @@ urlpatterns = [
     path("invitations/<int:pk>/", invitations.answer, name="invitation"),
     path("accounts/close/", accounts.close, name="close-account"),
     path("check/", check_urn.check, name="check"),
-    path("guide/", TemplateView.as_view(template_name="guide.html"), name="guide"),
+    path("guide/", TemplateView.as_view(template_name="public/guide.html"), name="guide"),
     path("guide/model/", model_template.page, name="model-template"),
     path("guide/model.txt", model_template.download, name="model-template-text"),
     path("uri-res/<service>", resolver.uri_res, name="uri-res"),

@@ -114,7 +114,7 @@ def test_what_is_unchanged_is_put_before_both_sides(as_, address, request_, owne
     assert request_.rounds.count() == 1
     form = press(client, question, "Back to the draft")
     part = render_to_string(
-        "requests/_before_submitting.html", {"req": form.context["req"]}, form.wsgi_request
+        "drafts/_before_submitting.html", {"req": form.context["req"]}, form.wsgi_request
     )
     assert "It *is* safe." in part
     assert "Security and Privacy" in part

@@ -33,7 +33,7 @@ class Key(NamedTuple):
 @require_safe
 def page(request: HttpRequest) -> HttpResponse:
     root = settings.SITE_URL + reverse("api:root").rstrip("/")
-    return render(request, "api_docs.html", {"root": root, **_contents()})
+    return render(request, "api/docs.html", {"root": root, **_contents()})
 
 
 @cache

@@ -55,7 +55,7 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
             "mint_form": RecordForm(auto_id="mint_%s"),
             "upload_form": UploadForm(),
         }
-    return past_the_read_cache(request, render(request, "names/branch.html", context))
+    return past_the_read_cache(request, render(request, "branches/branch.html", context))
 
 
 @require_safe

@@ -136,7 +136,7 @@ def answer(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
         "branch": Branch(prefix=wish.prefix),
     }
     return form_page(
-        request, form_for(request, AnswerForm), act, "names/branch_request.html", **context
+        request, form_for(request, AnswerForm), act, "branches/request.html", **context
     )
 
 

@@ -67,7 +67,7 @@ def maintainers(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     form = change_invitations(request, Post.BRANCH_MAINTAINER, branch)
     if form is None:
         return redirect(request.path)
-    return render(request, "names/maintainers.html", {"branch": branch, "form": form})
+    return render(request, "branches/maintainers.html", {"branch": branch, "form": form})
 
 
 @writers_page

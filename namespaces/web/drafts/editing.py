@@ -83,7 +83,7 @@ def download(request: HttpRequest, pk: int) -> HttpResponse:
 def discard(request: HttpRequest, pk: int) -> HttpResponse:
     draft = own_draft(request, pk)
     if request.method != "POST":
-        return render(request, "requests/discard.html", {"draft": draft})
+        return render(request, "drafts/discard.html", {"draft": draft})
     try:
         workflow.discard_draft(draft.request, signed_in(request))
     except workflow.Refused as refusal:
@@ -236,7 +236,7 @@ def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse
             "Transforms": TRANSFORMS,
         },
     }
-    return render(request, "requests/form.html", defaults | context)
+    return render(request, "drafts/form.html", defaults | context)
 
 
 def _address(draft: Draft) -> str:

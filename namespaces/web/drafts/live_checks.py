@@ -33,7 +33,7 @@ def nid(request: HttpRequest) -> HttpResponse:
         findings = nid_findings(draft.nid, apart_from=draft.request)
         context = {"nid": draft.nid, "findings": findings, "available": not has_errors(findings)}
         context["tidied"] = form.tidied.get("nid")
-    return render(request, "requests/_live_nid.html", context)
+    return render(request, "drafts/_live_nid.html", context)
 
 
 @require_POST
@@ -45,7 +45,7 @@ def rules(request: HttpRequest) -> HttpResponse:
         "offers_abnf": not draft.abnf and find_abnf(draft.syntax),
         "tidied": [note for field, note in form.tidied.items() if field != "nid"],
     }
-    return render(request, "requests/_live_rules.html", grammar_report(draft) | context)
+    return render(request, "drafts/rules/_live_rules.html", grammar_report(draft) | context)
 
 
 @require_POST

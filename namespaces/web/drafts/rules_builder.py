@@ -60,7 +60,7 @@ def build(request: HttpRequest, pk: int) -> HttpResponse:
 def _show(request: HttpRequest, context: dict[str, Any]) -> HttpResponse:
     parts = context["form"].parts
     faulty = [(part["name"].value(), field) for part in parts for field in part if field.errors]
-    return render(request, "requests/builder.html", context | {"faulty": faulty})
+    return render(request, "drafts/rules/builder.html", context | {"faulty": faulty})
 
 
 def _report(built: builder.Built, nid: str, draft: Draft) -> dict[str, Any]:

@@ -78,4 +78,4 @@ def _page(request: HttpRequest, req: Request, refusal: Exception | None = None) 
         "findings": [each for each in getattr(refusal, "findings", ()) if each.is_error],
         "changes": changed_fields(before, draft) if before and not before.withheld else None,
     }
-    return render(request, "requests/submit.html", context)
+    return render(request, "drafts/submit.html", context)

@@ -39,7 +39,7 @@ def first_registrar(request: HttpRequest, token: str) -> HttpResponse:
             "You are the registrar. Appoint experts under Accounts once they sign up.",
         )
         return redirect("admin:index")
-    return render(request, "account/first_registrar.html", {"form": form})
+    return render(request, "people/first_registrar.html", {"form": form})
 
 
 @login_required
@@ -52,7 +52,7 @@ def profile(request: HttpRequest) -> HttpResponse:
                 form.save(commit=False).save(update_fields=["display_name"])
         messages.success(request, "Your display name is saved.")
         return redirect("profile")
-    return render(request, "account/profile.html", {"form": form})
+    return render(request, "people/profile.html", {"form": form})
 
 
 class ClosingForm(forms.Form):
@@ -76,4 +76,4 @@ def close(request: HttpRequest) -> HttpResponse:
             form.add_error("password", "That is not your password.")
         except workflow.Refused as refusal:
             form.add_error(None, str(refusal))
-    return render(request, "account/close.html", {"form": form, **closing_context(account)})
+    return render(request, "people/close.html", {"form": form, **closing_context(account)})

@@ -31,4 +31,4 @@ def coauthors(request: HttpRequest, pk: int) -> HttpResponse:
     if form is None:
         return redirect(request.path)
     context = {"req": req, "people": people.values(), "form": form, "leads": is_party(account, req)}
-    return render(request, "requests/coauthors.html", context)
+    return render(request, "people/coauthors.html", context)

@@ -31,4 +31,4 @@ def answer(request: HttpRequest, pk: int) -> HttpResponse:
             return redirect("my-requests")
     except workflow.Refused as refusal:
         messages.error(request, str(refusal))
-    return render(request, "account/invitation.html", {"invitation": invitation})
+    return render(request, "people/invitation.html", {"invitation": invitation})

@@ -42,4 +42,4 @@ def mine(request: HttpRequest) -> HttpResponse:
         "branches": branches,
         "wishes": account.branch_requests.exclude(outcome="approved").reverse()[:20],
     }
-    return render(request, "requests/mine.html", context)
+    return render(request, "people/mine.html", context)

@@ -26,8 +26,8 @@ def tokens(request: HttpRequest, by: Writer) -> HttpResponse:
 
     def act(**fields: Any) -> HttpResponse:
         context = {"secret": make_token(account, **fields), "prefix": fields["prefix"]}
-        return render(request, "account/new_token.html", context)
+        return render(request, "people/new_token.html", context)
 
     first = Branch.objects.kept_by(account).first()
     form = form_for(request, TokenForm, prefix=request.GET.get("prefix") or first or "")
-    return form_page(request, form, act, "account/tokens.html", tokens=own.values())
+    return form_page(request, form, act, "people/tokens.html", tokens=own.values())

@@ -115,7 +115,7 @@ def _table_page(
     with SpooledTemporaryFile(2**20) as rows:
         while some := list(islice(results, ROWS_AT_ONCE)):
             valid_count += sum(each["valid"] for each in some)
-            rows.write(render_to_string("parts/check_rows.html", {"results": some}).encode())
+            rows.write(render_to_string("public/_check_rows.html", {"results": some}).encode())
         rows.seek(0)
         return _page(request, context | {"valid_count": valid_count}, rows)
 
@@ -129,7 +129,7 @@ def _page(
     request: HttpRequest, context: dict[str, Any], rows: IO[bytes] | None = None
 ) -> HttpResponse:
     """Render the page, writing the list and the table's rows into it a piece at a time."""
-    frame = render_to_string("check.html", context | {"slot": SLOT}, request).encode()
+    frame = render_to_string("public/check.html", context | {"slot": SLOT}, request).encode()
     head, _, rest = frame.partition(SLOT.encode())
     middle, _, tail = rest.partition(SLOT.encode())
     page = io.BytesIO()

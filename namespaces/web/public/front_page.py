@@ -53,5 +53,5 @@ def home(request: HttpRequest) -> HttpResponse:
     prefetch_related_objects(first, "current")
     snippets = {namespace: snippet(namespace, query) for namespace in first}
     context |= {"page": page, "rows": [(namespace, snippets.get(namespace)) for namespace in page]}
-    response = render(request, "home.html", context, status=status)
+    response = render(request, "public/home.html", context, status=status)
     return past_the_read_cache(request, response) if has_names else response

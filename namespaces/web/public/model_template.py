@@ -85,7 +85,7 @@ def model() -> tuple[Template, Rules]:
 def page(request: HttpRequest) -> HttpResponse:
     template, rules = model()
     context = {"title": TITLE, "template": template, "rules": rules}
-    return render(request, "model_template.html", context)
+    return render(request, "public/model_template.html", context)
 
 
 @require_safe

@@ -48,7 +48,9 @@ def _resolve(request: HttpRequest, text: str, service: str) -> HttpResponse:
         detail = f"{record['urn']} has been withdrawn: {record['reason']}"
         return problem(410, detail, **{key: record[key] for key in ("urn", "reason", "successor")})
     if found.chosen_by_name and for_browser:
-        return past_the_read_cache(request, render(request, "destination.html", {"url": found.url}))
+        return past_the_read_cache(
+            request, render(request, "public/destination.html", {"url": found.url})
+        )
     return past_the_read_cache(request, _description(request, text, answer))
 
 
