@@ -5,11 +5,11 @@ from django.utils import timezone
 
 from namespaces import workflow
 from namespaces.models import Invitation, Post
+from namespaces.people import invitations
 from namespaces.people.invitations import (
     accept_invitation,
     cancel_invitation,
     decline_invitation,
-    invite,
 )
 from registry.outbox.models import Message
 from tests.factories import add_maintainer, make_account, registered, revision_of
@@ -22,7 +22,7 @@ def namespace(owner, expert):
 
 
 def invite(namespace, by, email):
-    return invite(Post.MAINTAINER, namespace, by, email)
+    return invitations.invite(Post.MAINTAINER, namespace, by, email)
 
 
 def test_a_maintainer_cannot_remove_a_judge(namespace, owner, expert):

@@ -28,7 +28,7 @@ def stored_rows_holding(text):
     }
 
 
-def redact(namespace, registrar, passage=PHONE):
+def take_down(namespace, registrar, passage=PHONE):
     return redact(namespace, registrar, passage, f"Private: {passage}")
 
 
@@ -76,7 +76,7 @@ def test_it_goes_from_everything_of_the_namespace(namespace, owner, expert, regi
     assert stored_rows_holding("0147") == expected | {"SearchEntry"}
     before = Change.objects.count()
 
-    redact(namespace, registrar)
+    take_down(namespace, registrar)
     assert stored_rows_holding("0147") == set()
     first, second = namespace.revisions.served()
     assert first.registrant == "Example Herbarium, curator@example.org, at home on [redacted]."
@@ -91,13 +91,13 @@ def test_it_goes_from_everything_of_the_namespace(namespace, owner, expert, regi
 def test_queued_mail_does_not_keep_a_quoted_part(owner, expert, registrar):
     request = submitted(owner, registrant=WITH_PHONE)
     workflow.comment(request, expert, "Is this wise?", ["registrant"], quote="home on +1 555-0147")
-    redact(approve_and_register(request, expert), registrar)
+    take_down(approve_and_register(request, expert), registrar)
     assert stored_rows_holding("0147") == set()
 
 
 def test_another_namespace_is_left_alone(namespace, owner, registrar):
     other = submitted(owner, "other", registrant=WITH_PHONE)
-    redact(namespace, registrar)
+    take_down(namespace, registrar)
     assert other.rounds.get().registrant == WITH_PHONE
 
 
@@ -106,7 +106,7 @@ def test_the_rules_in_force_keep_their_verdicts_and_keys(owner, expert, registra
     namespace = registered(owner, expert, abnf=abnf, equivalence="ignore-characters NSS rude")
     address = "/api/v1/urns/check/?urn=urn:herbarium:rude:1"
     before = client.get(address).json()
-    places = redact(namespace, registrar, "rude")
+    places = take_down(namespace, registrar, "rude")
     assert {place.field for place in places if place.stays} == {"abnf", "equivalence"}
     assert namespace.current.rules["abnf"] == 'NSS = "rude:" 1*DIGIT ; [redacted] indeed'
     assert client.get(address).json() == before
@@ -115,13 +115,13 @@ def test_the_rules_in_force_keep_their_verdicts_and_keys(owner, expert, registra
 
 def test_an_open_round_whose_rules_change_goes_back(namespace, owner, registrar):
     request = revision_of(namespace, owner, abnf='NSS = "rude:" 1*DIGIT')
-    redact(namespace, registrar, "rude")
+    take_down(namespace, registrar, "rude")
     request.refresh_from_db()
     assert request.state == "changes_requested"
 
 
 def test_a_resolver_is_cleared_and_never_repointed(namespace, registrar, client):
-    redact(namespace, registrar, "example.org/")
+    take_down(namespace, registrar, "example.org/")
     assert namespace.rules_in_force is None
     assert client.get("/uri-res/N2L?urn:herbarium:1").status_code == 404
 
@@ -129,7 +129,7 @@ def test_a_resolver_is_cleared_and_never_repointed(namespace, registrar, client)
 def test_an_open_tab_cannot_bring_it_back(namespace, owner, registrar):
     request = revision_of(namespace, owner)
     edition = Draft.objects.get(request=request).edition
-    redact(namespace, registrar)
+    take_down(namespace, registrar)
     with pytest.raises(workflow.Stale):
         workflow.save_draft(Draft.objects.get(request=request), owner, edition=edition)
     with pytest.raises(workflow.Refused) as refusal:
@@ -142,7 +142,7 @@ def test_an_open_tab_cannot_bring_it_back(namespace, owner, registrar):
 
 def test_a_cover_note_cannot_bring_it_back(namespace, owner, registrar):
     request = revision_of(namespace, owner)
-    redact(namespace, registrar)
+    take_down(namespace, registrar)
     with pytest.raises(workflow.Refused, match="cover note holds text"):
         workflow.submit(request, owner, f"Ring {PHONE} about this.")
 
@@ -150,25 +150,25 @@ def test_a_cover_note_cannot_bring_it_back(namespace, owner, registrar):
 def test_the_experts_report_still_downloads(owner, expert, registrar, client):
     request = submitted(owner, track="standards", registrant=WITH_PHONE)
     workflow.take_position(request, expert, Stance.APPROVE)
-    redact(workflow.register(request, registrar, "Directed."), registrar)
+    take_down(workflow.register(request, registrar, "Directed."), registrar)
     assert "at home on [redacted]" in client.get(f"/requests/{request.pk}/report.txt").text
 
 
 def test_an_informal_namespaces_first_round_is_found(owner, expert, registrar):
     namespace = registered(owner, expert, kind="informal", purpose="See urn:urn-N:hush here.")
-    redact(namespace, registrar, "urn:urn-9:hush")
+    take_down(namespace, registrar, "urn:urn-9:hush")
     assert stored_rows_holding("hush") == set()
 
 
 @pytest.mark.parametrize(("passage", "cause"), [("ab", "at least 3"), ("absent", "Nothing")])
 def test_a_refusal_names_its_cause(namespace, registrar, passage, cause):
     with pytest.raises(workflow.Refused, match=cause):
-        redact(namespace, registrar, passage)
+        take_down(namespace, registrar, passage)
 
 
 def test_only_a_registrar_redacts(namespace, expert):
     with pytest.raises(workflow.NotAllowed):
-        redact(namespace, expert)
+        take_down(namespace, expert)
 
 
 def test_the_database_allows_no_other_edit(namespace, owner):

@@ -19,6 +19,7 @@ from tests.urnkit.registration.samples import (
     read_one,
 )
 from urnkit.registration import LABELS, UnreadableDocument, lint_reading, read_document
+from urnkit.registration.reading.headings import candidates
 from urnkit.urn import NidSet
 
 OLD = read_one(OLD_STYLE).template
@@ -264,6 +265,6 @@ def test_word_lists_keep_their_numbers_and_depth():
 
 
 def test_a_flood_of_headings_is_refused_with_the_limit(monkeypatch):
-    monkeypatch.setattr(heading_candidates, "_MOST_HEADINGS", 20)
+    monkeypatch.setattr(candidates, "_MOST_HEADINGS", 20)
     with pytest.raises(UnreadableDocument, match="limit of 20 headings"):
         read_document("NID:\n" * 21)
