@@ -1,11 +1,11 @@
-"""Who is writing, and which branches they may write in."""
+"""Who may do what. Who may move a request is in workflow/requests/moves.py."""
 
 from dataclasses import dataclass
 
 from registry.accounts.models import Account
 from registry.accounts.second_factor import lacks_second_factor
 
-from .models import Branch
+from .models import Branch, Namespace
 from .refusals import NotAllowed
 
 
@@ -49,3 +49,13 @@ class Writer:
 
 
 OPERATOR = Writer(None)
+
+
+def require_registrar(account: Account) -> None:
+    if not account.is_registrar:
+        raise NotAllowed("Only a registrar can do that.")
+
+
+def require_local(namespace: Namespace) -> None:
+    if not namespace.is_local:
+        raise NotAllowed(f"“{namespace}” is IANA’s, and only an import changes it.")

@@ -7,8 +7,8 @@ from namespaces import workflow
 from namespaces.models import Body, Draft, Name, Post, Request, Stance
 from namespaces.names.branches.delegation import open_branches
 from namespaces.names.writing.batches import write_names
+from namespaces.people.appointments import record_body
 from namespaces.people.invitations import accept_invitation, invite
-from namespaces.people.standards_bodies import record_body
 from namespaces.rights import OPERATOR
 from registry.accounts.models import Account
 

@@ -7,7 +7,7 @@ from namespaces.models import Comment, Event, Namespace, Post, Stance
 from namespaces.names.branches.requests import ask_for_branch
 from namespaces.people.invitations import invite
 from namespaces.people.tokens import make_token
-from namespaces.web.names.urls import branch_forms, name_forms
+from namespaces.web.urls import branch_forms, name_forms
 from namespaces.workflow.namespaces.versions import publish
 from registry.outbox.models import Message
 from tests.factories import (

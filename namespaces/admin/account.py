@@ -17,7 +17,7 @@ from namespaces.locks import registry_lock
 from namespaces.models import Invitation, Post
 from namespaces.people.appointments import announce_role
 from namespaces.people.closing_accounts import close_account
-from namespaces.presenting.account_closing import closing_context
+from namespaces.presenting.people import closing_context
 from registry.accounts.current_user import signed_in
 from registry.accounts.models import Account
 

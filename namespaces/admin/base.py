@@ -10,7 +10,7 @@ from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 
 from namespaces.models import Post
-from namespaces.presenting.invitation_forms import change_invitations
+from namespaces.presenting.people import change_invitations
 from registry.admin_site.lists import ExplainedAdmin
 
 M = TypeVar("M", bound=Model)

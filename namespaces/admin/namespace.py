@@ -9,7 +9,7 @@ from django.urls import URLPattern, path
 
 from namespaces import workflow
 from namespaces.models import Namespace
-from namespaces.presenting.maintainer_forms import change_maintainers
+from namespaces.presenting.people import change_maintainers
 from namespaces.takedown.namespaces import Place, places_holding, redact, why_nothing_changes
 from registry.accounts.current_user import signed_in
 from urnkit.registration import clean_text

@@ -1,5 +1,7 @@
-"""How the API reads JSON and chooses the format of a reply."""
+"""How the API reads a body and chooses the format of a reply."""
 
+import io
+from itertools import islice
 from typing import Any
 
 from rest_framework import parsers, renderers
@@ -7,6 +9,7 @@ from rest_framework.exceptions import NotAcceptable, ParseError
 from rest_framework.negotiation import DefaultContentNegotiation
 
 from registry.http.negotiation import preferred_type
+from urnkit.urn import limits
 
 
 class JSONParser(parsers.JSONParser):
@@ -37,3 +40,18 @@ class LinesRenderer(renderers.BaseRenderer):
 
     def render(self, data: Any, *args: Any, **kwargs: Any) -> str:
         return "".join(f"{line}\n" for line in data)
+
+
+class UrnLinesParser(parsers.BaseParser):
+    """One URN a line. Empty lines are skipped, and nothing else is tidied."""
+
+    media_type = "text/plain"
+
+    def parse(self, stream: Any, media_type: Any = None, parser_context: Any = None) -> Any:
+        encoding = parser_context["encoding"]
+        try:
+            text = stream.read().decode(encoding).removeprefix("\ufeff")
+        except (UnicodeError, LookupError):
+            raise ParseError(f"The body is not text in {encoding}. Send it as UTF-8.") from None
+        lines = (line.removesuffix("\n") for line in io.StringIO(text, newline=None))
+        return {"urns": list(islice(filter(None, lines), limits.BATCH_SIZE + 1))}

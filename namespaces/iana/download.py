@@ -11,8 +11,7 @@ from urllib.request import HTTPRedirectHandler, Request, build_opener
 from urnkit.urn import limits
 
 from .builtin_nids import RFC_EDITOR
-from .errors import ImportRefused, Unavailable
-from .paths import INDEX_PATH, REGISTRY_ID
+from .files import INDEX_PATH, REGISTRY_ID, ImportRefused, Unavailable
 
 RFC_TEXTS = f"{RFC_EDITOR}/rfc"
 TIMEOUT_SECONDS = 30.0

@@ -19,7 +19,7 @@ from namespaces.workflow.namespaces.iana_import import RFC_SOURCE
 from urnkit.registration import one_line, write_template
 
 from .builtin_nids import RFC_EDITOR
-from .paths import REGISTRY_ID, SUBREGISTRY_IDS, XMLNS, template_path
+from .files import REGISTRY_ID, SUBREGISTRY_IDS, XMLNS, template_path
 
 CSV_HEADER = ("URN Namespace", "Template", "Reference")
 

@@ -4,8 +4,7 @@ from pathlib import Path
 
 from urnkit.urn import limits
 
-from .errors import ImportRefused, Unavailable
-from .paths import INDEX_NAME, INDEX_PATH
+from .files import INDEX_NAME, INDEX_PATH, ImportRefused, Unavailable
 
 
 class Folder:

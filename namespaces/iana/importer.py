@@ -3,7 +3,6 @@
 import datetime
 import re
 from collections.abc import Callable, Iterable
-from typing import Protocol
 
 from namespaces.models import Kind
 from namespaces.workflow.namespaces.iana_import import (
@@ -16,17 +15,8 @@ from namespaces.workflow.namespaces.iana_import import (
 from urnkit.registration import Reading, UnreadableDocument, read_document
 
 from .builtin_nids import builtin_namespaces
-from .errors import Unavailable
+from .files import Source, Unavailable, template_path
 from .index_xml import Record, read_index
-from .paths import template_path
-
-
-class Source(Protocol):
-    """Where files come from. A method raises Unavailable to skip one, or ImportRefused to stop."""
-
-    def index(self) -> bytes: ...
-    def template(self, path: str) -> bytes: ...
-    def rfc(self, number: int) -> bytes: ...
 
 
 def import_from(

@@ -16,8 +16,7 @@ from urnkit.registration import one_line
 from urnkit.urn import informal_number, is_nid
 
 from .builtin_nids import IANA, RFC_EDITOR, erratum_reference, rfc_reference
-from .errors import ImportRefused
-from .paths import REGISTRY_ID, XMLNS, template_path
+from .files import REGISTRY_ID, XMLNS, ImportRefused, template_path
 
 _NS = {"": XMLNS}
 _WEB_ADDRESS = re.compile(r"https?://[^\s/]\S{0,480}", re.I)

@@ -1,4 +1,4 @@
-"""The base class of the product's commands."""
+"""The base classes of the product's commands."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,7 +7,10 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError, InterfaceError
 
+from namespaces.refusals import Refused
+from registry.accounts.models import Account
 from registry.database import outage
+from urnkit.urn.display import printable
 
 from .database_setup import database_exists, database_name, prepare_database
 
@@ -47,3 +50,20 @@ class RegistryCommand(BaseCommand):
     def execute(self, *args: Any, **options: Any) -> Any:
         with ready_database(may_create=self.may_create_database):
             return super().execute(*args, **options)
+
+
+class NamesCommand(RegistryCommand):
+    def execute(self, *args: Any, **options: Any) -> Any:
+        try:
+            return super().execute(*args, **options)
+        except Refused as refusal:
+            raise CommandError(printable(str(refusal))) from None
+
+    def account(self, email: str) -> Account:
+        if found := Account.objects.with_address(email):
+            return found
+        raise Refused(f"{email} has no account. Create one with: urn-registry add_user {email}")
+
+    def tell(self, line: str) -> None:
+        """Write a line to standard error, with nothing in it that could disturb a terminal."""
+        self.stderr.write(printable(line), style_func=str)

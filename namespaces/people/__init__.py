@@ -1,5 +1,5 @@
 """Give people posts and tokens, and end them.
 
-`invitations` offers a post, which counts once it is accepted. `appointments` and `standards_bodies`
-fill the posts that belong to no namespace or request. `closing_accounts` ends them all.
+`invitations` offers a post, which counts once it is accepted. `appointments` fills the posts
+that belong to no namespace or request. `closing_accounts` ends them all.
 """

@@ -1,7 +1,10 @@
-"""Make people experts, and tell those who are given a post."""
+"""Make people experts or representatives of a standards body (§6.3), and tell them so."""
 
 from collections.abc import Iterable
 
+from namespaces.locks import registry_lock
+from namespaces.models import Action, Body, Event
+from namespaces.rights import require_registrar
 from registry.accounts.models import Account, Role
 from registry.outbox.compose import write_to
 
@@ -23,3 +26,21 @@ def announce_post(people: Iterable[Account], by: Account, post: str) -> None:
     for account in people:
         context = {"account": account, "by": by, "post": post}
         write_to([account], f"You are now {post}", "mail/appointed.txt", context)
+
+
+def record_body(body: Body, by: Account, representatives: Iterable[Account]) -> None:
+    with registry_lock():
+        require_registrar(by)
+        body.save()
+        before = set(body.representatives.all())
+        body.representatives.set(representatives)
+        announce_post(set(body.representatives.all()) - before, by, f"a representative of {body}")
+        names = ", ".join(map(str, body.representatives.all())) or "nobody"
+        standing = "recognised" if body.recognised else "not recognised"
+        detail = f"{body} is {standing}, and represented by {names}. {body.basis}".strip()
+        Event.objects.create(actor=by, action=Action.RECORD_BODY, detail=detail)
+
+
+def add_representative(body: Body, by: Account, account: Account) -> None:
+    """Make someone a representative, once they have accepted."""
+    record_body(body, by, [*body.representatives.all(), account])

@@ -11,8 +11,8 @@ from django.utils import timezone
 from namespaces.locks import registry_lock
 from namespaces.models import OPEN_STATES, Action, Branch, Draft, Invitation, State
 from namespaces.refusals import Refused
+from namespaces.rights import require_registrar
 from namespaces.workflow.events import record_move, record_on_namespace
-from namespaces.workflow.permissions import require_registrar
 from namespaces.workflow.requests.coauthors import next_author
 from registry.accounts.models import Account, Role
 from registry.outbox.compose import write_to

@@ -10,17 +10,16 @@ from namespaces.models import Invitation, Post
 from namespaces.models.invitation import VALID_DAYS
 from namespaces.names.branches import delegation
 from namespaces.refusals import NotAllowed, Refused
+from namespaces.rights import require_registrar
 from namespaces.workflow.namespaces.maintainers import (
     add_maintainer,
     require_maintainer_or_registrar,
 )
-from namespaces.workflow.permissions import require_registrar
 from namespaces.workflow.requests import coauthors
 from registry.accounts.models import Account
 from registry.outbox.compose import write_to, write_to_addresses
 
-from .appointments import add_expert
-from .standards_bodies import add_representative
+from .appointments import add_expert, add_representative
 
 MOST_OPEN = 50
 

@@ -1,4 +1,4 @@
-"""The form fields and forms that public pages and admin share."""
+"""The form fields and forms that several pages share."""
 
 from typing import Any
 
@@ -46,3 +46,42 @@ class RemarkField(ProseField):
 class NoteForm(forms.Form):
     note = RemarkField()
     seen = forms.CharField(required=False, widget=forms.HiddenInput)
+
+
+def line(
+    label: str, help_text: str = "", limit: int = limits.TITLE_LENGTH, **options: Any
+) -> ProseField:
+    return ProseField(limit, rows=1, label=label, help_text=help_text, **options)
+
+
+def urn_line(label: str, help_text: str = "", **options: Any) -> forms.CharField:
+    attributes = {"class": "mono", "spellcheck": "false", "autocapitalize": "none"}
+    return forms.CharField(
+        label=label, help_text=help_text, widget=forms.TextInput(attributes), **options
+    )
+
+
+def reason(help_text: str = "It is public.", **options: Any) -> ProseField:
+    return ProseField(
+        limits.NAME_TEXT_LENGTH, rows=2, label="Reason", help_text=help_text, **options
+    )
+
+
+class WordsField(forms.CharField):
+    """Several values, between spaces or line breaks."""
+
+    def __init__(self, **options: Any) -> None:
+        widget = forms.Textarea({"rows": 2, "class": "mono", "spellcheck": "false"})
+        super().__init__(widget=widget, **options)
+
+    def clean(self, value: Any) -> Any:
+        return super().clean(value).split()
+
+
+class ReasonForm(forms.Form):
+    reason = reason()
+
+
+class WithholdForm(forms.Form):
+    passage = ProseField(limits.URL_LENGTH, rows=2, required=True, label="Passage")
+    reason = reason()

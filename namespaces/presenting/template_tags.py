@@ -33,7 +33,6 @@ from urnkit.grammar import (
 from urnkit.registration import LABELS, Template, diff_words
 from urnkit.urn.display import printable
 
-from .curl_commands import curl_for_namespace
 from .discussion.threads import (
     Thread,
     compare_with,
@@ -43,10 +42,10 @@ from .discussion.threads import (
 )
 from .markup.markdown_to_html import markdown_to_html
 from .markup.text_to_html import linkify, text_to_html
-from .registrant_summary import registrant_summary
+from .namespaces import curl_for_namespace, registrant_summary
 from .requests.cover_note import cover_note
 from .requests.review_figures import review_figures
-from .typed_urns import is_only_well_formed
+from .verdicts import is_only_well_formed
 
 register = template.Library()
 register.filter(text_to_html)

@@ -24,11 +24,11 @@ from namespaces.models import (
 )
 from namespaces.passages import REDACTED, Passage, read_passage
 from namespaces.refusals import Refused
+from namespaces.rights import require_local, require_registrar
 from namespaces.workflow.discussion.quotations import folded, folded_topic
 from namespaces.workflow.events import record_move, record_on_namespace, require_note
 from namespaces.workflow.mail import drop_queued_mail, queued_mail_about
 from namespaces.workflow.namespaces.versions import index_words, publish, record_change
-from namespaces.workflow.permissions import require_local, require_registrar
 from registry.accounts.models import Account
 from registry.outbox.models import Message
 from urnkit.grammar import RULE_LABELS, Rules, rules_as_typed

@@ -2,9 +2,9 @@
 
 from namespaces.locks import registry_lock
 from namespaces.models import Action, Comment, Event, Round, State
+from namespaces.rights import require_registrar
 from namespaces.workflow.events import record_move, require_note
 from namespaces.workflow.mail import drop_queued_mail
-from namespaces.workflow.permissions import require_registrar
 from registry.accounts.models import Account
 
 WHY = "Give the reason for withholding this, without repeating it."

@@ -10,8 +10,8 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
 from namespaces.models import Namespace, Request, Revision
-from namespaces.presenting.branch_tree import branch_tree
-from namespaces.presenting.maintainer_forms import change_maintainers
+from namespaces.presenting.namespaces import branch_tree
+from namespaces.presenting.people import change_maintainers
 from namespaces.presenting.requests.changed_fields import changed_fields
 from namespaces.presenting.view_shortcuts import (
     in_turn_if_large,

@@ -10,6 +10,7 @@ from django.views.decorators.http import require_safe
 
 from namespaces import workflow
 from namespaces.models import Action, Request, Round, State
+from namespaces.presenting.discussion.forms import CommentForm
 from namespaces.presenting.forms import NoteForm
 from namespaces.presenting.requests.round_context import round_context, timeline
 from namespaces.presenting.view_shortcuts import in_turn_if_large, page_of, text_file
@@ -17,8 +18,6 @@ from registry.accounts.current_user import account_of, signed_in
 from registry.http.throttle import Throttled, throttle, with_throttle_status
 from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
 from urnkit.registration import write_template
-
-from .drafts.forms import CommentForm
 
 REGISTRANT_MOVES = {
     Action.ASK_COMPLETION.value: workflow.ask_completion,

@@ -2,9 +2,35 @@ from django.urls import include, path, re_path
 from django.views.generic import RedirectView, TemplateView
 
 from . import discussion, namespaces, requests
+from .branches import branch_page, delegation, upkeep
 from .drafts import editing, live_checks, rules_builder, submitting
-from .people import accounts, coauthors, invitations, my_page
+from .names import name_actions, name_page, upload
+from .people import accounts, coauthors, invitations, my_page, tokens
 from .public import check_urn, feeds, front_page, model_template, resolver
+
+# A prefix or a URN can hold any character, so the forms find theirs by its number.
+branch_forms = [
+    path("add/", name_actions.add, name="add-name"),
+    path("mint/", name_actions.mint, name="mint-name"),
+    path("upload/", upload.upload, name="upload-names"),
+    path("names.csv", branch_page.download, name="download-names"),
+    path("settings/", upkeep.settings, name="branch-settings"),
+    path("maintainers/", upkeep.maintainers, name="branch-maintainers"),
+    path("confirm/", upkeep.confirm_kept, name="confirm-branch"),
+    path("confirm-list/", upkeep.confirm_list, name="confirm-list"),
+    path("confirm-sequence/", upkeep.confirm_sequence, name="confirm-sequence"),
+    path("withhold/", upkeep.withhold, name="withhold-branch"),
+    path("hand-over/", delegation.hand_over, name="hand-over-branch"),
+    path("take-back/", delegation.take_back, name="take-back-branch"),
+]
+name_forms = [
+    path("edit/", name_actions.edit, name="edit-name"),
+    path("withdraw/", name_actions.withdraw, name="withdraw-name"),
+    path("reinstate/", name_actions.reinstate, name="reinstate-name"),
+    path("delete/", name_actions.delete, name="delete-name"),
+    path("withhold/", name_actions.withhold, name="withhold-name"),
+]
+
 
 namespace_pages = [
     path("", namespaces.detail, name="namespace"),
@@ -48,7 +74,14 @@ urlpatterns = [
     path("guide/model.txt", model_template.download, name="model-template-text"),
     path("uri-res/<service>", resolver.uri_res, name="uri-res"),
     re_path(r"^(?P<urn>[Uu][Rr][Nn]:.*)$", resolver.pasted, name="pasted-urn"),
-    path("", include("namespaces.web.names.urls")),
+    path("branches/<path:prefix>", branch_page.detail, name="branch"),
+    path("names/<path:urn>", name_page.detail, name="name"),
+    path("branch/<int:pk>/", include(branch_forms)),
+    path("name/<int:pk>/", include(name_forms)),
+    path("namespaces/<nid>/delegate/", delegation.delegate, name="delegate-branch"),
+    path("namespaces/<nid>/ask/", delegation.ask, name="ask-for-branch"),
+    path("branch-requests/<int:pk>/", delegation.answer, name="branch-request"),
+    path("accounts/tokens/", tokens.tokens, name="tokens"),
     path("feeds/requests.atom", feeds.RequestFeed(), name="request-feed"),
     path("feeds/changes.atom", feeds.ChangeFeed(), name="change-feed"),
 ]

@@ -15,7 +15,6 @@ from .discussion.threads import comment, reopen_thread, reply, resolve_thread
 from .discussion.unchanged import asked_but_unchanged
 from .namespaces.maintainers import remove_maintainer
 from .namespaces.status import set_status
-from .reminders import remind_overdue
 from .requests.coauthors import remove_coauthor
 from .requests.conflicts import has_conflict
 from .requests.deadlock import why_stuck
@@ -36,6 +35,7 @@ from .requests.drafts import (
 )
 from .requests.moves import Move, available_moves, can, require
 from .requests.positions import take_position
+from .requests.review_queue import remind_overdue
 from .requests.submission import submit, withdraw
 
 __all__ = [

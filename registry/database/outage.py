@@ -1,5 +1,10 @@
 """Tell a database that is away or full from a fault in the code."""
 
+import os
+import time
+import uuid
+
+from django.core.cache import cache
 from django.db import InterfaceError, OperationalError
 
 ERRORS = (OperationalError, InterfaceError)
@@ -7,3 +12,28 @@ ERRORS = (OperationalError, InterfaceError)
 
 def cause(error: BaseException) -> str:
     return " ".join(str(error).split())
+
+
+WRITE_EVERY_SECONDS = 2
+# A full disk may still have room inside a page, so the probe is as large as a long template.
+PROBE_BYTES = 48 * 1024
+
+_writable_until = 0.0
+
+
+def prove_writable() -> None:
+    """Raise the database's error unless a write has just succeeded."""
+    global _writable_until
+    if time.monotonic() < _writable_until:
+        return
+    key = f"probe:{uuid.uuid4()}"
+    if not cache.add(key, os.urandom(PROBE_BYTES), timeout=1):
+        raise OperationalError("a test write failed")
+    cache.delete(key)
+    _writable_until = time.monotonic() + WRITE_EVERY_SECONDS
+
+
+def forget_last_write() -> None:
+    """Make the next call of prove_writable write again, since a request has met an outage."""
+    global _writable_until
+    _writable_until = 0.0

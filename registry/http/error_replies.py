@@ -8,7 +8,7 @@ from django.core.exceptions import DisallowedHost
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
-from registry.database import outage, write_probe
+from registry.database import outage
 
 from .negotiation import is_browser
 
@@ -60,7 +60,7 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def too_many_requests(request: HttpRequest, seconds: int = 60) -> HttpResponse:
-    write_probe.prove_writable()  # The limiter also refuses when it cannot write its counter.
+    outage.prove_writable()  # The limiter also refuses when it cannot write its counter.
     response = error(request, 429, f"Wait {seconds} seconds, then try again.")
     response["Retry-After"] = seconds
     return response
@@ -69,7 +69,7 @@ def too_many_requests(request: HttpRequest, seconds: int = 60) -> HttpResponse:
 def server_error(request: HttpRequest) -> HttpResponse:
     if not isinstance(sys.exception(), outage.ERRORS):
         return error(request, 500, "The fault is ours, and it has been logged.")
-    write_probe.forget_last_write()
+    outage.forget_last_write()
     detail = "The database cannot be reached, or is out of space. Try again in a moment."
     if request.method == "POST":
         detail += " What you sent is not confirmed; reloading this page sends it again."

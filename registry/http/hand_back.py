@@ -1,6 +1,7 @@
 """The 413 page that gives a person back the text of a form that was too large."""
 
 import io
+import secrets
 from itertools import chain
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -8,7 +9,6 @@ from django.template.loader import render_to_string
 
 from .error_replies import TITLES, error
 from .form_bodies import read_fields
-from .large_pages import SLOT, in_textarea
 from .throttle import Throttled, throttle
 
 # What a form sends without anyone having typed it.
@@ -46,3 +46,13 @@ def hand_back(request: HttpRequest, detail: str, most_bytes: int) -> HttpRespons
         page.write(after.encode())
     page.write(tail)
     return HttpResponse(page.getvalue(), status=413)
+
+
+# A template copies its text once for each enclosing tag, so a large text goes into the page as
+# bytes, where the template printed this. Nobody can type it, since it is never sent.
+SLOT = secrets.token_hex(16)
+
+
+def in_textarea(text: bytes) -> bytes:
+    """Escape the only two characters that mean anything inside <textarea>."""
+    return text.replace(b"&", b"&amp;").replace(b"<", b"&lt;")

@@ -3,7 +3,7 @@
 from allauth.core import ratelimit
 from django.http import HttpRequest, HttpResponse
 
-from registry.database import write_probe
+from registry.database import outage
 
 
 class Throttled(Exception):
@@ -18,7 +18,7 @@ class Throttled(Exception):
 def throttle(request: HttpRequest, action: str) -> None:
     """Count one use of `action`, across all workers."""
     if not ratelimit.consume(request, action=action):
-        write_probe.prove_writable()  # The limiter also refuses when it cannot write its counter.
+        outage.prove_writable()  # The limiter also refuses when it cannot write its counter.
         raise Throttled
 
 

@@ -1,4 +1,4 @@
-"""The demo's accounts and requests, all made through the workflow."""
+"""The demo's accounts, requests, branches and names, all made as a person would make them."""
 
 import secrets
 from datetime import timedelta
@@ -8,11 +8,14 @@ from django.utils import timezone
 
 from namespaces import workflow
 from namespaces.models import Body, Draft, Request, Stance
-from namespaces.people.standards_bodies import record_body
+from namespaces.names.branches.delegation import open_branches
+from namespaces.names.branches.requests import ask_for_branch
+from namespaces.names.writing.batches import write_names
+from namespaces.names.writing.minting import mint_names
+from namespaces.people.appointments import record_body
+from namespaces.rights import Writer
 from registry.accounts.models import Account, Role
 from registry.outbox.models import Message
-
-from . import demo_names
 
 PEOPLE = {
     "registrant": Role.REGISTRANT,
@@ -34,7 +37,7 @@ def fill() -> dict[str, str]:
         for (email, password), (name, role) in zip(logins.items(), PEOPLE.items(), strict=True)
     )
     _published(registrant, expert)
-    demo_names.fill(registrant, representative)
+    _branches_and_names(registrant, representative)
     _under_review(registrant, representative, expert)
     _on_other_tracks(registrant, representative, expert, registrar)
     workflow.save_draft(_draft(registrant, "lighthouse", "lighthouses", resolution=""), registrant)
@@ -115,3 +118,35 @@ def _draft(owner: Account, nid: str, things: str, **fields: object) -> Draft:
         "documentation": f"https://example.org/specifications/{nid}",
     }
     return Draft(request=Request(owner=owner), nid=nid, **texts | fields)
+
+
+FERNS = "urn:herbarium:ferns:"
+SHEETS = ("Royal fern, 1887", "Hart’s-tongue fern, 1902", "Maidenhair spleenwort, 1954")
+
+
+def _branches_and_names(maintainer: Account, delegate: Account) -> None:
+    """Delegate two branches, record names in each state, and leave a third branch asked for."""
+    by = Writer(maintainer)
+    ((ferns, _),) = open_branches(
+        [FERNS], by, [maintainer], title="Ferns", organisation="Example Society", mint="{sequence}"
+    )
+    open_branches(
+        ["urn:herbarium:moss:"], by, [delegate], title="Mosses", organisation="Example Museum"
+    )
+    sheets = [
+        {"title": title, "urls": [f"https://example.org/scans/{number}"]}
+        for number, title in enumerate(SHEETS)
+    ]
+    first, *_ = mint_names(ferns, by, [*sheets, {"title": "To be mounted", "state": "reserved"}])
+    twice = {"urn": f"{FERNS}1204", "title": "Royal fern, second label"}
+    write_names([twice], by)
+    withdrawal = {
+        "state": "withdrawn",
+        "reason": "One sheet was numbered twice.",
+        "successor": first,
+    }
+    write_names([twice | withdrawal], by, update=True)
+    write_names([{"urn": "urn:herbarium:moss:7", "title": "Silver moss"}], Writer(delegate))
+    ask_for_branch(
+        "herbarium", "urn:herbarium:algae:", delegate, "Example Museum", "To name our seaweeds."
+    )

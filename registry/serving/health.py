@@ -6,7 +6,7 @@ from django.views.decorators.http import require_safe
 
 from namespaces.models import Ledger
 from registry.database import outage
-from registry.database.write_probe import prove_writable
+from registry.database.outage import prove_writable
 
 
 @never_cache

@@ -5,7 +5,7 @@ A file goes in, and Templates with findings come out. `formats` turns the file i
 the way back to text, with a namespace's rules if it has any.
 """
 
-from .formats.errors import UnreadableDocument
+from .formats.source import UnreadableDocument
 from .lint.check_template import lint_reading, lint_template
 from .lint.mentioned_urns import example_urns
 from .reading.document import Reading, read_document

@@ -19,10 +19,9 @@ from urnkit.registration import UnreadableDocument, lint_reading, read_document
 from urnkit.urn import has_errors, limits
 
 from ..check_replies import batch_reply, single_reply
-from ..formats import JSONParser
+from ..formats import JSONParser, UrnLinesParser
 from ..serializers import urns as shapes
 from ..serializers.common import validated
-from ..urn_lines import UrnLinesParser
 
 
 class UrnCheck(APIView):

@@ -6,7 +6,7 @@ from django.conf import settings
 from namespaces.names.branches.delegation import open_branches
 from namespaces.rights import OPERATOR
 
-from ..names_command import NamesCommand
+from ..base import NamesCommand
 
 
 class Command(NamesCommand):

@@ -3,7 +3,7 @@ from typing import Any
 
 from namespaces.people.tokens import make_token
 
-from ..names_command import NamesCommand
+from ..base import NamesCommand
 
 
 class Command(NamesCommand):

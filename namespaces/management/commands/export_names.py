@@ -10,7 +10,7 @@ from namespaces.names.reading.lookup import key_prefix
 from namespaces.names.snapshot import Scope
 from namespaces.rights import OPERATOR
 
-from ..names_command import NamesCommand
+from ..base import NamesCommand
 
 
 class Command(NamesCommand):

@@ -9,9 +9,9 @@ from tqdm import tqdm
 
 from namespaces.iana.builtin_nids import IANA
 from namespaces.iana.download import RFC_TEXTS, TIMEOUT_SECONDS, Download
-from namespaces.iana.errors import ImportRefused
+from namespaces.iana.files import ImportRefused, Source
 from namespaces.iana.folder import Folder
-from namespaces.iana.importer import Source, import_from
+from namespaces.iana.importer import import_from
 from namespaces.iana.index_xml import Record
 from namespaces.management.base import RegistryCommand
 from namespaces.workflow.namespaces.iana_import import Outcome, Result

@@ -16,7 +16,7 @@ from namespaces.names.writing.batches import CREATED, UNCHANGED, UPDATED
 from namespaces.names.writing.loading import Load, Progress
 from namespaces.rights import OPERATOR
 
-from ..names_command import NamesCommand
+from ..base import NamesCommand
 
 
 class Command(NamesCommand):

@@ -71,3 +71,11 @@ class ThreadForm(forms.Form):
 class ReplyForm(forms.Form):
     reply = RemarkField(label="Your reply")
     after = _event_key()
+
+
+class CommentForm(forms.Form):
+    text = RemarkField(label="Your comment")
+    field = forms.ChoiceField(
+        choices=[("", "The whole template"), *TOPICS.items()], required=False, label="About"
+    )
+    after = forms.IntegerField(required=False, min_value=0, max_value=2**63 - 1)

@@ -1,20 +1,20 @@
 """All that is shown of one round, on the public page and in admin alike."""
 
 from collections.abc import Collection
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 from django.http import QueryDict
 
-from namespaces.models import Action, Request, Revision, Round
+from namespaces.models import Action, Request, Revision, Round, State, Track
 from namespaces.models.thread import STARTS_THREAD
 from namespaces.presenting.discussion.topics import discussion
 from namespaces.workflow import asked_but_unchanged, why_stuck
 from namespaces.workflow.requests.findings import current_findings
+from urnkit.grammar import Entry, Unresolvable, check_urn, resolve
 
 from .changed_fields import changed_fields
 from .paging_by_size import EVENT_SIZE, event_key, first_keys
-from .stages import stages
-from .urn_trial import try_urn
 
 MOST_RIVALS = 20
 TIMELINE_CHARACTERS = 150_000
@@ -87,3 +87,40 @@ def _base_version(req: Request, shown: Round) -> Revision | None:
     if req.revises is None:
         return None
     return req.revises.revisions.served().filter(version=shown.version - 1).first()
+
+
+_AFTER_REVIEW = {Track.STANDARDS: "The body’s direction", Track.FAST: "Completion"}
+
+
+class Stage(NamedTuple):
+    label: str
+    progress: str  # done, current, stopped or ahead
+
+
+def stages(req: Request) -> list[Stage]:
+    review = f"Expert review, round {req.round.number}"
+    if req.state in (State.REJECTED, State.WITHDRAWN):
+        return [Stage("Submitted", "done"), Stage(req.get_state_display(), "stopped")]
+    labels = ["Submitted", review]
+    if req.state == State.CHANGES_REQUESTED:
+        labels += ["Changes by the registrant", f"Round {req.round.number + 1}"]
+    labels += filter(None, [_AFTER_REVIEW.get(Track(req.track)), "Registered"])
+    at = {State.IN_REVIEW: 1, State.REGISTERED: len(labels)}.get(State(req.state), 2)
+    return [
+        Stage(label, "done" if number < at else "current" if number == at else "ahead")
+        for number, label in enumerate(labels)
+    ]
+
+
+def try_urn(shown: Round, text: str) -> dict[str, Any]:
+    """Return the check result for a URN or an NSS alone, with `url` if it would resolve."""
+    nid = shown.template.nid
+    text = text if text[:4].lower() == "urn:" else f"urn:{nid}:{text}"
+    entries = {nid.lower(): Entry(nid.lower(), rules=shown.proposed_rules)}
+    result = check_urn(text, entries)
+    if result["status"] == "unregistered":
+        return result | {"findings": [], "is_foreign": True}
+    if result["valid"]:
+        with suppress(Unresolvable):
+            result["url"] = resolve(text, entries).url
+    return result

@@ -14,20 +14,16 @@ from namespaces.names.branches import delegation, requests
 from namespaces.names.branches.delegation import Proposal
 from namespaces.names.snapshot import Scope
 from namespaces.people.invitations import invite
+from namespaces.presenting.forms import ReasonForm
 from namespaces.presenting.view_shortcuts import namespace_or_404
 from namespaces.refusals import Refused
 from namespaces.rights import Writer
 from namespaces.web.form_page import done, form_for, form_page, writers_page
-from namespaces.web.names.forms import (
-    AnswerForm,
-    BranchRequestForm,
-    DelegationForm,
-    HandOverForm,
-    ReasonForm,
-)
 from registry.accounts.current_user import signed_in
 from registry.accounts.models import Account
 from registry.http.throttle import throttle
+
+from .forms import AnswerForm, BranchRequestForm, DelegationForm, HandOverForm
 
 
 @writers_page

@@ -10,12 +10,14 @@ from django.shortcuts import get_object_or_404, redirect, render
 from namespaces.models import Branch, Post
 from namespaces.names.branches import delegation, upkeep
 from namespaces.names.branches.confirmations import confirm_still_kept
-from namespaces.presenting.invitation_forms import change_invitations
+from namespaces.presenting.forms import WithholdForm
+from namespaces.presenting.people import change_invitations
 from namespaces.refusals import Refused
 from namespaces.rights import Writer
 from namespaces.takedown.names import withhold_from_branch
 from namespaces.web.form_page import done, form_for, form_page, kept_branch, writers_page
-from namespaces.web.names.forms import NextNumberForm, SettingsForm, WithholdForm
+
+from .forms import NextNumberForm, SettingsForm
 
 
 @writers_page

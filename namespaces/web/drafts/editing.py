@@ -25,8 +25,7 @@ from urnkit.grammar import ADVICE_TESTS, RULE_LABELS, TRANSFORMS, VALIDATORS, fi
 from urnkit.grammar.builder import read_back
 from urnkit.registration import TEXT_FIELDS, write_template
 
-from .folds import open_folds
-from .forms import DocumentForm, DraftForm
+from .forms import DocumentForm, DraftForm, open_folds
 from .live_checks import grammar_report
 from .submitting import submit_or_confirm
 from .template_upload import fill_from_document, offered_rule_fields

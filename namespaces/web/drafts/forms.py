@@ -1,4 +1,4 @@
-"""The forms of the public pages."""
+"""The template form, its folds, and the form that brings in a document."""
 
 import uuid
 from collections.abc import Iterable
@@ -7,9 +7,8 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from namespaces.models import Body, Draft, Kind, Origin, Status, Track
-from namespaces.models.comment import TOPICS
-from namespaces.presenting.forms import ProseField, RemarkField
+from namespaces.models import Body, Draft, Kind, Track
+from namespaces.presenting.forms import ProseField
 from namespaces.presenting.template_tags import cite_section
 from registry.accounts.models import Account
 from urnkit.grammar import RULE_LABELS
@@ -139,16 +138,22 @@ class DocumentForm(forms.Form):
         return file.read(limits.UPLOAD_BYTES + 1) if file else self._text()
 
 
-class CommentForm(forms.Form):
-    text = RemarkField(label="Your comment")
-    field = forms.ChoiceField(
-        choices=[("", "The whole template"), *TOPICS.items()], required=False, label="About"
-    )
-    after = forms.IntegerField(required=False, min_value=0, max_value=2**63 - 1)
+FOLDS = {
+    "process": ("kind", "track", "body"),
+    "grammar": ("abnf", "examples", "counterexamples"),
+    "steps": ("validators", "advice", "equivalence"),
+    "resolver": ("resolver", "resolver_kind"),
+    "additional": ("additional_information",),
+}
+# These always hold something, which says nothing unless it was changed.
+_USUAL = {"kind": Kind.FORMAL, "track": Track.COMMUNITY, "resolver_kind": "url"}
 
 
-class SearchForm(forms.Form):
-    q = forms.CharField(required=False, max_length=limits.URN_LENGTH)
-    kind = forms.ChoiceField(choices=[("", "Any"), *Kind.choices], required=False)
-    status = forms.ChoiceField(choices=[("", "Any"), *Status.choices], required=False)
-    origin = forms.ChoiceField(choices=[("", "Any"), *Origin.choices], required=False)
+def open_folds(form: DraftForm, remarked: Iterable[str | None]) -> set[str]:
+    """Return the folds with a field that holds text, has an error, or is among `remarked`."""
+    wanted = {"abnf" if name == "rules" else name for name in remarked}
+    for field in form:
+        is_filled = field.value() not in (None, "", _USUAL.get(field.name))
+        if field.errors or (is_filled and field.name != "body"):
+            wanted.add(field.name)
+    return {fold for fold, names in FOLDS.items() if wanted.intersection(names)}

@@ -14,11 +14,12 @@ from namespaces.names.reading.lookup import branch_of
 from namespaces.names.writing import single_names
 from namespaces.names.writing.batches import UNCHANGED, write_names
 from namespaces.names.writing.minting import mint_names
+from namespaces.presenting.forms import ReasonForm, WithholdForm
 from namespaces.rights import Writer
 from namespaces.takedown.names import withhold_from_name
 from namespaces.web.form_page import done, form_for, form_page, kept_branch, writers_page
 
-from .forms import AddForm, ReasonForm, RecordForm, WithdrawalForm, WithholdForm
+from .forms import AddForm, RecordForm, WithdrawalForm
 from .name_page import UNKNOWN
 
 

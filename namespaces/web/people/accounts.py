@@ -11,7 +11,7 @@ from django.views.decorators.cache import never_cache
 from namespaces import workflow
 from namespaces.locks import registry_lock
 from namespaces.people.closing_accounts import close_account
-from namespaces.presenting.account_closing import closing_context
+from namespaces.presenting.people import closing_context
 from registry.accounts.current_user import signed_in
 from registry.accounts.forms import FirstRegistrarForm, ProfileForm
 from registry.accounts.models import Account, Role

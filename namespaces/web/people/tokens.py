@@ -2,15 +2,16 @@
 
 from typing import Any
 
+from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.cache import never_cache
 
 from namespaces.models import Branch
 from namespaces.people.tokens import make_token
+from namespaces.presenting.forms import line, urn_line
 from namespaces.rights import Writer
 from namespaces.web.form_page import done, form_for, form_page, writers_page
-from namespaces.web.names.forms import TokenForm
 from registry.accounts.current_user import signed_in
 
 
@@ -31,3 +32,14 @@ def tokens(request: HttpRequest, by: Writer) -> HttpResponse:
     first = Branch.objects.kept_by(account).first()
     form = form_for(request, TokenForm, prefix=request.GET.get("prefix") or first or "")
     return form_page(request, form, act, "people/tokens.html", tokens=own.values())
+
+
+class TokenForm(forms.Form):
+    prefix: Any = urn_line(
+        "Prefix",
+        "The token writes only names that begin so, and only in branches that you maintain.",
+    )
+    label = line("Label", "Optional: what uses it.", 100)
+    expires = forms.DateField(
+        required=False, label="Last day", help_text="Optional, as YYYY-MM-DD."
+    )

@@ -14,10 +14,10 @@ from django.views.decorators.csrf import csrf_exempt
 
 from namespaces.caching import nid_index
 from namespaces.names.reading.lookup import with_records
-from namespaces.presenting.typed_urns import with_suggestion
+from namespaces.presenting.verdicts import with_suggestion
 from namespaces.presenting.view_shortcuts import past_the_read_cache
+from registry.http.hand_back import SLOT, in_textarea
 from registry.http.input_limits import hands_back_oversized_input
-from registry.http.large_pages import SLOT, in_textarea
 from registry.http.throttle import Throttled, throttle, with_throttle_status
 from urnkit.grammar import BatchTooCostly, check_urns, compare_urns
 from urnkit.grammar.verdicts.check_urn import parse_within_limit

@@ -1,24 +1,28 @@
-"""The front page: one box that takes a NID, words, a prefix or a whole URN."""
+"""The front page: one box that takes a NID, words, a prefix or a whole URN, and what it finds."""
 
-from typing import Any
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
 
+from django import forms
 from django.db.models import prefetch_related_objects
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
 
 from namespaces.caching import nid_index
-from namespaces.models import Namespace
+from namespaces.models import Kind, Namespace, Origin, Status
+from namespaces.models.search import SHORTEST_PREFIX, words_of
 from namespaces.names.reading.lookup import find_branch, with_records
-from namespaces.presenting.typed_urns import suggested_urn
+from namespaces.presenting.verdicts import suggested_urn
 from namespaces.presenting.view_shortcuts import page_of, past_the_read_cache
-from namespaces.web.drafts.forms import SearchForm
 from namespaces.workflow.requests.findings import nid_findings
 from urnkit.grammar import check_urn
-from urnkit.urn import has_errors, is_nid
+from urnkit.registration import LABELS
+from urnkit.urn import has_errors, is_nid, limits
 from urnkit.urn.typed import unwrap
-
-from .search_results import near_nids, snippet
 
 MOST_SNIPPETS = 25
 
@@ -55,3 +59,82 @@ def home(request: HttpRequest) -> HttpResponse:
     context |= {"page": page, "rows": [(namespace, snippets.get(namespace)) for namespace in page]}
     response = render(request, "public/home.html", context, status=status)
     return past_the_read_cache(request, response) if has_names else response
+
+
+MARGIN = 70  # characters on each side of a match
+MOST_SEARCHED = 20_000  # characters of a template
+
+
+class Snippet(NamedTuple):
+    """Text around a match. `pieces` alternate between plain text and words that matched."""
+
+    source: str
+    pieces: list[str]
+
+
+def snippet(namespace: Namespace, query: str) -> Snippet | None:
+    """Return the first place, outside its NID, where a word of the query stands."""
+    wanted = words_of(query)[:12]
+    for source, text in _texts(namespace):
+        found = _matches(text, wanted)
+        if (first := next(found, None)) is None:
+            continue
+        start = 0 if not source else text.rfind(" ", 0, max(first[0] - MARGIN, 0)) + 1
+        start = max(start, first[0] - 2 * MARGIN) if source else start
+        end = len(text) if not source else first[1] + MARGIN
+        edges = [start, *first]
+        for span in found:
+            if span[1] > end:
+                break
+            edges += span
+        pieces = [text[a:b] for a, b in zip(edges, [*edges[1:], end], strict=True)]
+        pieces[0] = "… " * (start > 0) + pieces[0]
+        pieces[-1] += "…" * (end < len(text))
+        return Snippet(source, pieces)
+    return None
+
+
+def near_nids(query: str, nids: Iterable[str]) -> list[str]:
+    """Return the registered NIDs that a slip of the fingers could have turned into the query."""
+    most = 1 if len(query) < 7 else 2
+    found = process.extract(
+        query.lower(), list(nids), scorer=OSA.distance, score_cutoff=most, limit=3
+    )
+    return [nid for nid, _, _ in found] if len(query) > 2 else []
+
+
+def _texts(namespace: Namespace) -> Iterator[tuple[str, str]]:
+    yield "", namespace.description
+    yield "Organisation", namespace.organisation
+    yield "Reference", ", ".join(reference["label"] for reference in namespace.references)
+    yield "Example", namespace.example
+    room = MOST_SEARCHED
+    for key, text in namespace.current.texts().items() if namespace.current else ():
+        yield LABELS[key], " ".join(text[: max(room, 0)].split())
+        room -= len(text)
+
+
+def _matches(text: str, wanted: list[str]) -> Iterator[tuple[int, int]]:
+    """Yield the words that the search index would match: see models/search.py."""
+    plain = text.casefold()
+    if text.isascii() and not any(word in plain for word in wanted):
+        return
+    # In ASCII, only a word that starts like a wanted one needs a closer look.
+    start = rf"(?<![^\W_])(?=(?:rfc)?(?:{'|'.join(wanted)}))" if text.isascii() else ""
+    for match in re.finditer(rf"{start}[^\W_]+", text, re.IGNORECASE):
+        words = (
+            [match[0].lower()] if match[0].isalpha() and match[0].isascii() else words_of(match[0])
+        )
+        if any(
+            word == each or (len(each) >= SHORTEST_PREFIX and word.startswith(each))
+            for word in words
+            for each in wanted
+        ):
+            yield match.span()
+
+
+class SearchForm(forms.Form):
+    q = forms.CharField(required=False, max_length=limits.URN_LENGTH)
+    kind = forms.ChoiceField(choices=[("", "Any"), *Kind.choices], required=False)
+    status = forms.ChoiceField(choices=[("", "Any"), *Status.choices], required=False)
+    origin = forms.ChoiceField(choices=[("", "Any"), *Origin.choices], required=False)

@@ -6,7 +6,7 @@ from django.views.decorators.http import require_safe
 from django.views.generic import RedirectView
 
 from namespaces.iana import export
-from namespaces.iana.paths import INDEX_PATH, REGISTRY_ID, SUBREGISTRY_IDS, template_path
+from namespaces.iana.files import INDEX_PATH, REGISTRY_ID, SUBREGISTRY_IDS, template_path
 from namespaces.models import Kind, Namespace
 
 PLAIN_TEXT = "text/plain; charset=utf-8"

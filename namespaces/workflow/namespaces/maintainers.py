@@ -3,8 +3,8 @@
 from namespaces.locks import registry_lock
 from namespaces.models import Action, Namespace
 from namespaces.refusals import NotAllowed, Refused
+from namespaces.rights import require_local
 from namespaces.workflow.events import record_on_namespace
-from namespaces.workflow.permissions import require_local
 from registry.accounts.models import Account
 
 

@@ -5,8 +5,8 @@ from django.utils import timezone
 from namespaces.locks import registry_lock
 from namespaces.models import Action, ChangeAction, Namespace, Status
 from namespaces.refusals import Refused
+from namespaces.rights import require_local, require_registrar
 from namespaces.workflow.events import record_on_namespace, require_note
-from namespaces.workflow.permissions import require_local, require_registrar
 from registry.accounts.models import Account
 
 from .versions import record_change

@@ -1,10 +1,15 @@
-"""Which requests wait for a given expert, as one query."""
+"""Which requests wait for a given expert, and reminders of those that are overdue."""
+
+from datetime import timedelta
 
 from django.conf import settings
+from django.db import transaction
 from django.db.models import Count, Q
+from django.utils import timezone
 
 from namespaces.models import OPEN_STATES, Position, Request, State, Track
 from namespaces.models.request import WITH_REGISTRARS, RequestQuerySet, has_question
+from namespaces.workflow.mail import whoever_must_act, write_in_thread
 from registry.accounts.models import Account
 
 from .conflicts import barred
@@ -28,3 +33,18 @@ def requests_waiting_for(account: Account) -> RequestQuerySet:
     if account.is_registrar:
         waiting |= WITH_REGISTRARS
     return Request.objects.filter(waiting).exclude(barred(account))
+
+
+def remind_overdue() -> int:
+    """Remind those whose turn is overdue, once in each review period. Returns how many requests."""
+    now = timezone.now()
+    period = timedelta(days=max(settings.REVIEW_DAYS, 1))
+    due = Request.objects.overdue().filter(Q(reminded=None) | Q(reminded__lte=now - period))
+    count = 0
+    for request in due:
+        with transaction.atomic():
+            # Of several servers, only the one whose update finds the row sends the mail.
+            if due.filter(pk=request.pk).update(reminded=now):
+                write_in_thread(request, whoever_must_act(request), "mail/reminder.txt", {})
+                count += 1
+    return count

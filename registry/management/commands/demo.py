@@ -6,7 +6,7 @@ from django.core.management import CommandError
 from namespaces.people.tokens import make_token
 from registry.accounts.models import Account
 from registry.management import demo_data
-from registry.management.demo_names import FERNS
+from registry.management.demo_data import FERNS
 
 from . import serve
 

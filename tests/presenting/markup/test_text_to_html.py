@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from namespaces.presenting.markup.text_to_html import linkify, text_to_html
-from namespaces.presenting.registrant_summary import registrant_summary
+from namespaces.presenting.namespaces import registrant_summary
 
 
 def blocks(text):

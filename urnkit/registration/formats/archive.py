@@ -10,8 +10,7 @@ from xml.parsers.expat import ExpatError
 from urnkit.urn import limits
 
 from .elements import CHUNK, Element, document_element, xml_document
-from .errors import UnreadableDocument
-from .source import Allowance, TooLarge
+from .source import Allowance, TooLarge, UnreadableDocument
 
 _MOST_MEMBERS = 5_000
 _DAMAGE = (

@@ -11,7 +11,6 @@ from .archive import open_archive
 from .asciidoc import asciidoc_source, is_asciidoc
 from .docx import docx_source, main_part
 from .encodings import decode_text
-from .errors import UnreadableDocument
 from .html import has_html_blocks, html_blocks_source, html_source, is_html
 from .kramdown import is_kramdown, kramdown_source
 from .line_writer import LineWriter
@@ -23,6 +22,7 @@ from .source import (
     Allowance,
     Source,
     TooLarge,
+    UnreadableDocument,
     check_line,
     check_lines,
     check_size,

@@ -9,9 +9,8 @@ from itertools import chain, islice
 from .archive import Archive
 from .docx_styles import PLAIN, Lists, Properties, Styles, read_properties
 from .elements import Element
-from .errors import UnreadableDocument
 from .line_writer import LineWriter, address_after
-from .source import Source
+from .source import Source, UnreadableDocument
 from .word_processors import HIDDEN_TEXT, is_prompt, joined, paragraph
 
 _CHARACTERS = {"tab": "\t", "ptab": "\t", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}

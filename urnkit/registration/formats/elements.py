@@ -3,8 +3,7 @@
 from collections.abc import Iterable, Iterator
 from xml.parsers import expat
 
-from .errors import UnreadableDocument
-from .source import TooLarge
+from .source import TooLarge, UnreadableDocument
 
 # An element's name, attributes and line; a piece of text; or None where an element ends.
 Event = tuple[str, dict[str, str], int] | str | None

@@ -15,8 +15,7 @@ from urnkit.registration.template.heading_vocabulary import is_exact_label
 from urnkit.registration.template.text import one_line
 
 from .elements import CHUNK
-from .errors import UnreadableDocument
-from .source import TooLarge, check_lines
+from .source import TooLarge, UnreadableDocument, check_lines
 
 _HEADERS = re.compile(rb"\s*+(?:From [^\n]*+\n)?(?:[!-9;-~]++:[^\n]*+\n(?:[ \t][^\n]*+\n)*+)++")
 # Headers that only a mail program writes. A person who pastes a message gives none of them.

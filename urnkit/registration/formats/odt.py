@@ -8,9 +8,8 @@ from urnkit.registration.template.text import one_line
 
 from .archive import Archive
 from .elements import Element
-from .errors import UnreadableDocument
 from .line_writer import LineWriter, address_after
-from .source import Source
+from .source import Source, UnreadableDocument
 from .word_processors import HIDDEN_TEXT, is_prompt, joined, paragraph
 
 _CHARACTERS = {"tab": "\t", "line-break": "\n"}

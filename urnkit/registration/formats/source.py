@@ -6,7 +6,10 @@ from typing import NamedTuple
 
 from urnkit.urn import Finding, limits
 
-from .errors import UnreadableDocument
+
+class UnreadableDocument(ValueError):
+    """No template can be read. The message names the cause and the mend."""
+
 
 # With limits.UPLOAD_BYTES, these bound the memory and the time that reading takes.
 MOST_LINES = 60_000  # 2 MB of an RFC has about 45,000

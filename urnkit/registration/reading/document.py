@@ -5,11 +5,10 @@ from typing import Literal
 
 from urnkit.grammar import Rules
 from urnkit.registration.formats.decode import read_sources
-from urnkit.registration.formats.errors import UnreadableDocument
 from urnkit.registration.formats.own_layout import split_written
 from urnkit.registration.formats.plain_text import document_lines, has_quoted_lines
 from urnkit.registration.formats.rules_block import RULES_HEADING
-from urnkit.registration.formats.source import Allowance, Line, Source
+from urnkit.registration.formats.source import Allowance, Line, Source, UnreadableDocument
 from urnkit.registration.template.fields import Template
 from urnkit.registration.template.heading_vocabulary import HEAD_FIELDS
 from urnkit.urn import Finding

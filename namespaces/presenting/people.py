@@ -1,4 +1,4 @@
-"""The forms that send and cancel invitations, for any kind of post."""
+"""Invite people, remove maintainers and close accounts, on the site's pages and in admin alike."""
 
 from typing import Any
 
@@ -7,9 +7,12 @@ from django.contrib import messages
 from django.http import HttpRequest
 
 from namespaces import workflow
-from namespaces.models import Invitation, Post
+from namespaces.models import Invitation, Namespace, Post
+from namespaces.people.closing_accounts import kept_only_by, why_not_closable
 from namespaces.people.invitations import cancel_invitation, invite
+from namespaces.workflow.requests.coauthors import next_author
 from registry.accounts.current_user import signed_in
+from registry.accounts.models import Account
 from registry.http.throttle import throttle
 
 
@@ -38,3 +41,26 @@ def change_invitations(request: HttpRequest, post: Post, subject: Any) -> Invita
     except workflow.Refused as refusal:
         messages.error(request, str(refusal))
     return form
+
+
+def change_maintainers(request: HttpRequest, namespace: Namespace) -> InvitationForm | None:
+    """Act on the maintainers' forms. Return the one to show, or None if the change is made."""
+    maintainers = {str(each.pk): each for each in namespace.maintainers.all()}
+    if account := maintainers.get(request.POST.get("remove", "")):
+        try:
+            workflow.remove_maintainer(namespace, signed_in(request), account)
+        except workflow.Refused as refusal:
+            messages.error(request, str(refusal))
+        else:
+            messages.success(request, f"{account} is no longer a maintainer.")
+            return None
+    return change_invitations(request, Post.MAINTAINER, namespace)
+
+
+def closing_context(account: Account) -> dict[str, Any]:
+    return {
+        "account": account,
+        "obstacle": why_not_closable(account),
+        "orphans": kept_only_by(account),
+        "open_requests": [each for each in account.requests.open() if not next_author(each)],
+    }

@@ -1,0 +1,30 @@
+"""Where IANA keeps its files below /assignments/, and how getting them can fail."""
+
+from typing import Protocol
+
+
+class ImportRefused(Exception):
+    """The import cannot go on, and has changed nothing. The message names the cause."""
+
+
+class Unavailable(Exception):
+    """One text cannot be had, which is reported while the rest of the import goes on."""
+
+
+XMLNS = "http://www.iana.org/assignments"
+REGISTRY_ID = "urn-namespaces"
+INDEX_NAME = f"{REGISTRY_ID}.xml"
+INDEX_PATH = f"{REGISTRY_ID}/{INDEX_NAME}"
+SUBREGISTRY_IDS = {"formal": f"{REGISTRY_ID}-1", "informal": f"{REGISTRY_ID}-2"}
+
+
+def template_path(kind: str, nid: str) -> str:
+    return f"urn-{kind}/{nid}"
+
+
+class Source(Protocol):
+    """Where files come from. A method raises Unavailable to skip one, or ImportRefused to stop."""
+
+    def index(self) -> bytes: ...
+    def template(self, path: str) -> bytes: ...
+    def rfc(self, number: int) -> bytes: ...

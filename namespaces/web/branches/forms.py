@@ -1,0 +1,105 @@
+"""The forms about branches. Their rules lie in namespaces.names, and not here."""
+
+from typing import Any
+
+from django import forms
+from django.core.validators import validate_email
+
+from namespaces.names.writing.mint_patterns import PLACEHOLDERS
+from namespaces.presenting.forms import ProseField, WordsField, line, reason, urn_line
+from urnkit.urn import limits
+
+from ..drafts.field_help import RESOLVERS
+
+MOST_ADDRESSES = 10
+
+
+class PeopleField(forms.CharField):
+    """E-mail addresses, between commas or spaces."""
+
+    def clean(self, value: Any) -> list[str]:
+        addresses = super().clean(value).replace(",", " ").replace(";", " ").lower().split()
+        if not 0 < len(addresses) <= MOST_ADDRESSES or max(map(len, addresses)) > 254:
+            raise forms.ValidationError(f"Give from 1 to {MOST_ADDRESSES} e-mail addresses.")
+        for address in addresses:
+            validate_email(address)
+        return list(dict.fromkeys(addresses))
+
+
+def maintainers() -> PeopleField:
+    help_text = "Their e-mail addresses, which stay private. Someone with no account is invited."
+    return PeopleField(label="Maintainers", help_text=help_text)
+
+
+class DelegationForm(forms.Form):
+    prefix: Any = WordsField(
+        label="Prefix",
+        help_text=(
+            "How its names begin, with the separator at the end. Give several, one a line, if "
+            "the same people keep them all."
+        ),
+    )
+    maintainers = maintainers()
+    organisation = line("Organisation", "Who keeps the branch.")
+    title = line("Title", "Optional. What its names are for.")
+    contact = line("Contact", "Optional and public: an address for questions about its names.")
+    reason = reason(
+        "Why this organisation holds the branch. It is public, and a top branch needs one."
+    )
+
+
+class HandOverForm(forms.Form):
+    maintainers = maintainers()
+    reason = reason()
+
+
+class BranchRequestForm(forms.Form):
+    prefix: Any = urn_line("Prefix", "How your names would begin, with the separator at the end.")
+    organisation = line(
+        "Organisation", "Who would keep the branch. It becomes public.", required=True
+    )
+    purpose = ProseField(
+        limits.NAME_TEXT_LENGTH,
+        rows=3,
+        required=True,
+        help_text="What you would name. Only those who decide read it.",
+    )
+
+
+class AnswerForm(forms.Form):
+    reason = reason(
+        "If you decline, only the applicant reads it. If you approve, it is public, and only a "
+        "top branch needs one."
+    )
+
+
+class SettingsForm(forms.Form):
+    title = line("Title")
+    organisation = line("Organisation")
+    contact = line("Contact", "Public: an address for questions about its names.")
+    mint = urn_line(
+        "Pattern to mint from",
+        f"What follows the prefix: text with {PLACEHOLDERS}.",
+        required=False,
+    )
+    next_number = forms.IntegerField(required=False, help_text="For {sequence}. It can only go up.")
+    resolver = urn_line(
+        "Resolver",
+        "For names that are not recorded here: an address such as https://example.org/{NSS}",
+        required=False,
+    )
+    resolver_kind = forms.TypedChoiceField(
+        choices=RESOLVERS,
+        required=False,
+        empty_value="url",
+        widget=forms.RadioSelect,
+        label="Kind of resolver",
+    )
+    children_confirm = forms.BooleanField(
+        required=False,
+        label="The branches below it must confirm each year that they are still kept",
+    )
+
+
+class NextNumberForm(forms.Form):
+    next_number = forms.IntegerField()
