@@ -11,14 +11,14 @@ django_application = get_wsgi_application()
 # These import models, so Django must be set up first.
 from .http.input_limits import utf8_only  # noqa: E402
 from .serving.access_log import access_log  # noqa: E402
-from .serving.concurrency_limits import Lanes  # noqa: E402
+from .serving.concurrency_limits import ConcurrencyLimits  # noqa: E402
 from .serving.read_cache import ReadCache  # noqa: E402
 from .serving.shortcuts import Shortcuts  # noqa: E402
 from .serving.uploads import WholeBodies  # noqa: E402
 
 # From the inside out: a request passes these from the last to the first.
 application = utf8_only(django_application)
-application = Lanes(application)
+application = ConcurrencyLimits(application)
 application = WholeBodies(application)
 application = ReadCache(application)
 application = Shortcuts(application)

@@ -4,7 +4,7 @@ import random
 import string
 
 from namespaces import workflow
-from namespaces.models import Body, Draft, Name, Post, Request, Stance
+from namespaces.models import Draft, Name, OfferedPost, Request, Stance, StandardsBody
 from namespaces.names.branches.delegation import open_branches
 from namespaces.names.writing.batches import write_names
 from namespaces.people.appointments import record_body
@@ -31,7 +31,7 @@ def make_account(name, role="registrant"):
 
 
 def make_body(registrar, *representatives):
-    body = Body(name="Example Standards Society")
+    body = StandardsBody(name="Example Standards Society")
     record_body(body, registrar, representatives)
     return body
 
@@ -87,7 +87,7 @@ def revision_of(namespace, owner, **fields):
 
 
 def add_maintainer(namespace, by, account):
-    invitation = invite(Post.MAINTAINER, namespace, by, account.email)
+    invitation = invite(OfferedPost.MAINTAINER, namespace, by, account.email)
     accept_invitation(invitation, account)
 
 
@@ -98,5 +98,5 @@ def make_branch(prefix, *maintainers, **settings):
 
 def record(urn, by=OPERATOR, update=False, **fields):
     """Write one name, and return it as it is then stored."""
-    (step,) = write_names([{"urn": urn, **fields}], by, update=update)
-    return Name.objects.get(urn=step.urn)
+    (write,) = write_names([{"urn": urn, **fields}], by, update=update)
+    return Name.objects.get(urn=write.urn)

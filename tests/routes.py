@@ -3,7 +3,7 @@
 from django.urls import URLResolver, get_resolver, reverse
 
 from namespaces import workflow
-from namespaces.models import Comment, Event, Namespace, Post, Stance
+from namespaces.models import Comment, Event, Namespace, OfferedPost, Stance
 from namespaces.names.branches.requests import ask_for_branch
 from namespaces.people.invitations import invite
 from namespaces.people.tokens import make_token
@@ -64,7 +64,7 @@ def furnish(owner, expert, registrar, text="Plain"):
     workflow.reply(thread, owner, text)
     workflow.take_position(request, expert, Stance.APPROVE, text)
     draft = drafted(owner, "unsent")
-    invitation = invite(Post.MAINTAINER, namespace, registrar, owner.email)
+    invitation = invite(OfferedPost.MAINTAINER, namespace, registrar, owner.email)
     body = make_body(registrar, owner)
     publish(Namespace.objects.get(nid="doi"), Template(purpose=text), source_text=text)
 

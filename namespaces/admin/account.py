@@ -14,7 +14,7 @@ from django.utils.html import format_html
 
 from namespaces import workflow
 from namespaces.locks import registry_lock
-from namespaces.models import Invitation, Post
+from namespaces.models import Invitation, OfferedPost
 from namespaces.people.appointments import announce_role
 from namespaces.people.closing_accounts import close_account
 from namespaces.presenting.people import closing_context
@@ -69,8 +69,8 @@ class AccountAdmin(PagesAdmin[Account]):
         ]
 
     def invite(self, request: HttpRequest) -> HttpResponse:
-        invitations = Invitation.objects.open().filter(post=Post.EXPERT)
-        return self.invitation_page(request, Post.EXPERT, None, invitations)
+        invitations = Invitation.objects.open().filter(post=OfferedPost.EXPERT)
+        return self.invitation_page(request, OfferedPost.EXPERT, None, invitations)
 
     def close(self, request: HttpRequest, object_id: int) -> HttpResponse:
         if not self.has_change_permission(request):

@@ -9,7 +9,7 @@ from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 
-from namespaces.models import Post
+from namespaces.models import OfferedPost
 from namespaces.presenting.people import change_invitations
 from registry.admin_site.lists import ExplainedAdmin
 
@@ -30,7 +30,7 @@ class PagesAdmin(ExplainedAdmin[M]):
         return TemplateResponse(request, f"review/{name}.html", context)
 
     def invitation_page(
-        self, request: HttpRequest, post: Post, subject: Any, invitations: Any
+        self, request: HttpRequest, post: OfferedPost, subject: Any, invitations: Any
     ) -> HttpResponse:
         """Show and act on the forms that invite people to a post."""
         if not self.has_change_permission(request):

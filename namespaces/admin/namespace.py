@@ -10,7 +10,7 @@ from django.urls import URLPattern, path
 from namespaces import workflow
 from namespaces.models import Namespace
 from namespaces.presenting.people import change_maintainers
-from namespaces.takedown.namespaces import Place, places_holding, redact, why_nothing_changes
+from namespaces.takedown.namespaces import Occurrence, places_holding, redact, why_nothing_changes
 from registry.accounts.current_user import signed_in
 from urnkit.registration import clean_text
 
@@ -92,7 +92,7 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
         """Lead from the address at which one version used to be redacted."""
         return redirect("admin:redact", object_id)
 
-    def _report(self, request: HttpRequest, places: list[Place]) -> None:
+    def _report(self, request: HttpRequest, places: list[Occurrence]) -> None:
         count = sum(not place.stays for place in places)
         messages.success(request, f"The passage is redacted in {count} place{pluralize(count)}.")
         if count < len(places):

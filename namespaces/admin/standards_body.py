@@ -6,15 +6,15 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.urls import URLPattern, path
 
-from namespaces.models import Body, Post
+from namespaces.models import OfferedPost, StandardsBody
 from namespaces.people.appointments import record_body
 from registry.accounts.current_user import signed_in
 
 from .base import PagesAdmin
 
 
-@admin.register(Body)
-class BodyAdmin(PagesAdmin[Body]):
+@admin.register(StandardsBody)
+class BodyAdmin(PagesAdmin[StandardsBody]):
     introduction = (
         "A recognised body’s representatives can use the fast track. Open a body to invite one."
     )
@@ -30,10 +30,12 @@ class BodyAdmin(PagesAdmin[Body]):
 
     def invite(self, request: HttpRequest, object_id: int) -> HttpResponse:
         body = self.found(request, object_id)
-        return self.invitation_page(request, Post.REPRESENTATIVE, body, body.invitations.open())
+        return self.invitation_page(
+            request, OfferedPost.REPRESENTATIVE, body, body.invitations.open()
+        )
 
-    def has_delete_permission(self, request: HttpRequest, obj: Body | None = None) -> bool:
+    def has_delete_permission(self, request: HttpRequest, obj: StandardsBody | None = None) -> bool:
         return False
 
-    def save_model(self, request: HttpRequest, obj: Body, form: Any, change: bool) -> None:
+    def save_model(self, request: HttpRequest, obj: StandardsBody, form: Any, change: bool) -> None:
         record_body(obj, signed_in(request), form.cleaned_data["representatives"])

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import orjson
 
-from namespaces.caching.nid_index import Index
+from namespaces.caching.nid_index import NidIndex
 from namespaces.names.reading.lookup import (
     assigned_name,
     branch_prefix,
@@ -17,7 +17,7 @@ MOST_BYTES = 24 * 2**20
 _NO_NAME = b'"name":null}'
 
 
-def single_reply(text: str, index: Index) -> tuple[bytes, bool]:
+def single_reply(text: str, index: NidIndex) -> tuple[bytes, bool]:
     """Return the body of the reply, and whether a write of names could change it."""
     result = check_urn(text, index.entries)
     has_names = result["nid"] in index.branches
@@ -28,7 +28,7 @@ def single_reply(text: str, index: Index) -> tuple[bytes, bool]:
     return orjson.dumps(result), has_names
 
 
-def batch_reply(urns: Sequence[str], index: Index) -> bytes:
+def batch_reply(urns: Sequence[str], index: NidIndex) -> bytes:
     """Return the body of the reply, or raise BatchTooCostly. It takes one query at most.
 
     Each result is encoded at once, since as objects they would take five times the memory.

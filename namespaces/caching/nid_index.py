@@ -10,7 +10,7 @@ from typing import NamedTuple
 from namespaces.models import Branch, Name, Namespace
 from namespaces.models.key_field import end_of
 from namespaces.models.namespace import rules_in_force
-from urnkit.grammar import Entry, Resolver
+from urnkit.grammar import RegisteredNamespace, Resolver
 from urnkit.urn import NidSet
 from urnkit.urn.prefix_map import PrefixMap
 
@@ -23,9 +23,9 @@ class KnownBranch(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Index:
+class NidIndex:
     stamp: uuid.UUID
-    entries: dict[str, Entry]
+    entries: dict[str, RegisteredNamespace]
     branches: dict[str, PrefixMap[KnownBranch]]  # by NID, for the namespaces that have any
     has_older_keys: bool  # whether any name has a lookup key, which only new rules can give it
 
@@ -34,11 +34,11 @@ class Index:
         return NidSet(self.entries)
 
 
-_index: Index | None = None
+_index: NidIndex | None = None
 _loading = threading.Lock()
 
 
-def current() -> Index:
+def current() -> NidIndex:
     """Return the index, which is at most invalidation.POLL_SECONDS behind the database."""
     global _index
     wanted = invalidation.current()
@@ -47,16 +47,16 @@ def current() -> Index:
     with _loading:
         if _index is None or _index.stamp != wanted:
             has_older_keys = Name.objects.any_between("lookup_key", "urn:", end_of("urn:"))
-            _index = Index(wanted, _load(), _load_branches(), has_older_keys)
+            _index = NidIndex(wanted, _load(), _load_branches(), has_older_keys)
         return _index
 
 
-def _load() -> dict[str, Entry]:
+def _load() -> dict[str, RegisteredNamespace]:
     rows = Namespace.objects.values_list(
         "nid", "origin", "status", "current__rules", "successor__nid"
     )
     return {
-        nid: Entry(nid, status, rules_in_force(nid, origin, rules), successor)
+        nid: RegisteredNamespace(nid, status, rules_in_force(nid, origin, rules), successor)
         for nid, origin, status, rules, successor in rows
     }
 

@@ -22,7 +22,7 @@ def template_path(kind: str, nid: str) -> str:
     return f"urn-{kind}/{nid}"
 
 
-class Source(Protocol):
+class IanaFiles(Protocol):
     """Where files come from. A method raises Unavailable to skip one, or ImportRefused to stop."""
 
     def index(self) -> bytes: ...

@@ -15,12 +15,12 @@ from namespaces.workflow.namespaces.iana_import import (
 from urnkit.registration import Reading, UnreadableDocument, read_document
 
 from .builtin_nids import builtin_namespaces
-from .files import Source, Unavailable, template_path
+from .files import IanaFiles, Unavailable, template_path
 from .index_xml import Record, read_index
 
 
 def import_from(
-    source: Source,
+    source: IanaFiles,
     *,
     dry_run: bool = False,
     progress: Callable[[list[Record]], Iterable[Record]] = iter,
@@ -40,7 +40,7 @@ def _builtin_date() -> datetime.date:
 
 
 class _Gatherer:
-    def __init__(self, source: Source, nids: set[str]) -> None:
+    def __init__(self, source: IanaFiles, nids: set[str]) -> None:
         self.source = source
         self.nids = nids
         self.rfcs: dict[int, list[Reading]] = {}  # one RFC may register several namespaces

@@ -11,7 +11,7 @@ from defusedxml.ElementTree import fromstring
 
 from namespaces.models import Kind
 from namespaces.models.namespace import has_local_mark
-from namespaces.workflow.namespaces.iana_import import Listing
+from namespaces.workflow.namespaces.iana_import import ListedNamespace
 from urnkit.registration import one_line
 from urnkit.urn import informal_number, is_nid
 
@@ -28,19 +28,19 @@ _SAFE_PATH = re.compile(r"(?:\w[\w.+-]{0,99}/){0,3}\w[\w.+-]{0,99}", re.A)
 
 @dataclass(frozen=True)
 class Record:
-    listing: Listing
+    listing: ListedNamespace
     template_path: str  # below /assignments/; empty if the index links no template
     rfcs: list[int]
 
 
 @dataclass(frozen=True)
-class Index:
+class IanaIndex:
     updated: datetime.date | None
     records: list[Record]
     rejected: list[tuple[str, str]]  # a record's name, and why it cannot be taken
 
 
-def read_index(data: bytes) -> Index:
+def read_index(data: bytes) -> IanaIndex:
     root = _parse(data)
     records: dict[str, Record] = {}
     rejected = []
@@ -53,7 +53,7 @@ def read_index(data: bytes) -> Index:
         else:
             records[name.lower()] = _record(name.lower(), element)
     updated = _date(_words(root.find("updated", _NS)), "the index")
-    return Index(updated, list(records.values()), rejected)
+    return IanaIndex(updated, list(records.values()), rejected)
 
 
 def _parse(data: bytes) -> Element:
@@ -93,7 +93,7 @@ def _record(nid: str, element: Element) -> Record:
     is_local = has_local_mark(references)
     if not (is_local and _WEB_ADDRESS.fullmatch(address)):
         address = f"{IANA}/{template_path(kind, path.rpartition('/')[2])}" if path else ""
-    listing = Listing(
+    listing = ListedNamespace(
         nid=nid,
         kind=kind,
         registered=_date(element.get("date", ""), f"“{nid}”"),

@@ -15,7 +15,7 @@ from .comment import Comment, Markup
 from .draft import Draft
 from .event import Action, Event
 from .history_entry import HistoryAction, HistoryEntry
-from .invitation import Invitation, Post
+from .invitation import Invitation, OfferedPost
 from .ledger import Ledger
 from .mint_receipt import MintReceipt
 from .name import Name, NameState
@@ -26,13 +26,12 @@ from .request import Request
 from .revision import Revision
 from .round import Round
 from .search import SearchEntry
-from .standards_body import Body
+from .standards_body import StandardsBody
 from .token import Token
 
 __all__ = [
     "OPEN_STATES",
     "Action",
-    "Body",
     "Branch",
     "BranchRequest",
     "Change",
@@ -51,15 +50,16 @@ __all__ = [
     "Name",
     "NameState",
     "Namespace",
+    "OfferedPost",
     "Origin",
     "Position",
-    "Post",
     "Redaction",
     "Request",
     "Revision",
     "Round",
     "SearchEntry",
     "Stance",
+    "StandardsBody",
     "State",
     "Status",
     "Token",

@@ -11,7 +11,7 @@ from registry.accounts.models import Account
 VALID_DAYS = 30
 
 
-class Post(models.TextChoices):
+class OfferedPost(models.TextChoices):
     """What a person can be invited to become. Each label follows the word "become"."""
 
     MAINTAINER = "maintainer", "a maintainer of the namespace"
@@ -33,7 +33,7 @@ class Invitation(models.Model):
     """An offer of a post to an address. It confers nothing, and an answer deletes it."""
 
     email = models.EmailField(db_index=True)
-    post = models.CharField(max_length=24, choices=Post)
+    post = models.CharField(max_length=24, choices=OfferedPost)
     namespace = models.ForeignKey(
         "namespaces.Namespace", models.CASCADE, null=True, blank=True, related_name="invitations"
     )

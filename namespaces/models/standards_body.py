@@ -26,3 +26,7 @@ class Body(models.Model):
 
     def is_represented_by(self, account_id: int) -> bool:
         return self.representatives.filter(pk=account_id).exists()
+
+
+# The class keeps its short name, which is in admin's addresses and in backups.
+StandardsBody = Body

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from namespaces.refusals import Refused
 from urnkit.grammar.automata import alphabet
-from urnkit.grammar.automata.automaton import Automaton, State
+from urnkit.grammar.automata.automaton import Automaton, AutomatonState
 from urnkit.grammar.automata.budget import Budget, TooComplex
 from urnkit.grammar.lint.sample_names import well_formed
 from urnkit.grammar.matching.matcher import Matcher
@@ -119,7 +119,9 @@ def _completions(matcher: Matcher, start: str) -> list[str]:
     return found
 
 
-def _random_rest(automaton: Automaton, state: State, random: Random, budget: Budget) -> str | None:
+def _random_rest(
+    automaton: Automaton, state: AutomatonState, random: Random, budget: Budget
+) -> str | None:
     """Walk from a state to the end of a name, or return None if the walk gets lost."""
     symbols: list[int] = []
     while state.nodes and len(symbols) < _LONGEST_REST:

@@ -7,14 +7,14 @@ from contextlib import contextmanager
 from namespaces.locks import names_lock, registry_lock
 from namespaces.models import Branch, Namespace
 from namespaces.refusals import Refused
-from urnkit.grammar import Entry, Rules
+from urnkit.grammar import RegisteredNamespace, Rules
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.urn.prefix_map import PrefixMap
 
 
 def matcher_of(nid: str, rules: Rules | None) -> Matcher:
     """Return the compiled rules. Where there are none, it accepts every NSS as it is."""
-    matcher = Entry(nid, rules=rules or Rules()).matcher
+    matcher = RegisteredNamespace(nid, rules=rules or Rules()).matcher
     assert matcher is not None
     return matcher
 
@@ -27,7 +27,7 @@ def rules_digest(rules: Rules | None) -> str:
     ).hexdigest()
 
 
-class Scope:
+class NamespaceSnapshot:
     """What decides a write of names. It can be relied on while names_lock is held."""
 
     def __init__(self, namespace: Namespace) -> None:
@@ -42,19 +42,19 @@ class Scope:
         self.branches = PrefixMap({branch.prefix: branch for branch in by_key.values()})
 
     @classmethod
-    def read(cls, nid: str) -> "Scope":
+    def read(cls, nid: str) -> "NamespaceSnapshot":
         namespace = Namespace.objects.named(nid).select_related("current").first()
         if namespace is None:
             raise Refused(f"The NID “{nid[:32]}” is not registered here.")
         return cls(namespace)
 
     def fresh(self, branch: Branch) -> Branch:
-        """Return this scope's own copy of a branch that was read earlier."""
+        """Return this snapshot's own copy of a branch that was read earlier."""
         return next(each for each in self.branches.by_prefix.values() if each.pk == branch.pk)
 
 
 @contextmanager
-def changing_branches(nid: str) -> Iterator[Scope]:
+def changing_branches(nid: str) -> Iterator[NamespaceSnapshot]:
     """Lock a namespace for a change to its branches, of which every worker must hear."""
     with registry_lock(), names_lock(nid):
-        yield Scope.read(nid)
+        yield NamespaceSnapshot.read(nid)

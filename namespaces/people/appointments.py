@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from namespaces.locks import registry_lock
-from namespaces.models import Action, Body, Event
+from namespaces.models import Action, Event, StandardsBody
 from namespaces.rights import require_registrar
 from registry.accounts.models import Account, Role
 from registry.outbox.compose import write_to
@@ -28,7 +28,7 @@ def announce_post(people: Iterable[Account], by: Account, post: str) -> None:
         write_to([account], f"You are now {post}", "mail/appointed.txt", context)
 
 
-def record_body(body: Body, by: Account, representatives: Iterable[Account]) -> None:
+def record_body(body: StandardsBody, by: Account, representatives: Iterable[Account]) -> None:
     with registry_lock():
         require_registrar(by)
         body.save()
@@ -41,6 +41,6 @@ def record_body(body: Body, by: Account, representatives: Iterable[Account]) -> 
         Event.objects.create(actor=by, action=Action.RECORD_BODY, detail=detail)
 
 
-def add_representative(body: Body, by: Account, account: Account) -> None:
+def add_representative(body: StandardsBody, by: Account, account: Account) -> None:
     """Make someone a representative, once they have accepted."""
     record_body(body, by, [*body.representatives.all(), account])

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from django.db import transaction
 
 from namespaces.locks import registry_lock
-from namespaces.models import Invitation, Post
+from namespaces.models import Invitation, OfferedPost
 from namespaces.models.invitation import VALID_DAYS
 from namespaces.names.branches import delegation
 from namespaces.refusals import NotAllowed, Refused
@@ -33,20 +33,24 @@ class Appointment(NamedTuple):
 
 
 APPOINTMENTS = {
-    Post.MAINTAINER: Appointment("namespace", require_maintainer_or_registrar, add_maintainer),
-    Post.BRANCH_MAINTAINER: Appointment(
+    OfferedPost.MAINTAINER: Appointment(
+        "namespace", require_maintainer_or_registrar, add_maintainer
+    ),
+    OfferedPost.BRANCH_MAINTAINER: Appointment(
         "branch", delegation.require_may_invite, delegation.add_maintainer
     ),
-    Post.COAUTHOR: Appointment("request", coauthors.require_may_invite, coauthors.add_coauthor),
-    Post.EXPERT: Appointment("", lambda _, by: require_registrar(by), add_expert),
-    Post.REPRESENTATIVE: Appointment(
+    OfferedPost.COAUTHOR: Appointment(
+        "request", coauthors.require_may_invite, coauthors.add_coauthor
+    ),
+    OfferedPost.EXPERT: Appointment("", lambda _, by: require_registrar(by), add_expert),
+    OfferedPost.REPRESENTATIVE: Appointment(
         "body", lambda _, by: require_registrar(by), add_representative
     ),
 }
 
 
 @transaction.atomic
-def invite(post: Post, subject: Any, by: Account, email: str) -> Invitation:
+def invite(post: OfferedPost, subject: Any, by: Account, email: str) -> Invitation:
     """Mail an invitation, in place of any earlier one. The address need have no account yet."""
     appointment = APPOINTMENTS[post]
     appointment.require_may_invite(subject, by)
@@ -63,7 +67,7 @@ def invite(post: Post, subject: Any, by: Account, email: str) -> Invitation:
 def accept_invitation(invitation: Invitation, by: Account) -> None:
     with registry_lock():
         _use_up(invitation, by)
-        appointment = APPOINTMENTS[Post(invitation.post)]
+        appointment = APPOINTMENTS[OfferedPost(invitation.post)]
         inviter = Account.objects.get(pk=invitation.invited_by_id)
         try:
             appointment.require_may_invite(invitation.subject, inviter)
@@ -82,7 +86,7 @@ def decline_invitation(invitation: Invitation, by: Account) -> None:
 
 
 def cancel_invitation(invitation: Invitation, by: Account) -> None:
-    APPOINTMENTS[Post(invitation.post)].require_may_invite(invitation.subject, by)
+    APPOINTMENTS[OfferedPost(invitation.post)].require_may_invite(invitation.subject, by)
     invitation.delete()
 
 

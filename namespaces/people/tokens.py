@@ -9,7 +9,7 @@ from namespaces.models import Token
 from namespaces.models.token import digest_of
 from namespaces.names.prefixes import split_prefix
 from namespaces.names.reading.lookup import key_prefix
-from namespaces.names.snapshot import Scope
+from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
 from namespaces.rights import Writer
 from registry.accounts.models import Account
@@ -24,7 +24,7 @@ def make_token(
 ) -> str:
     """Store a new token's digest and return the token, which cannot be had again."""
     if prefix:
-        Scope.read(split_prefix(prefix)[0])
+        NamespaceSnapshot.read(split_prefix(prefix)[0])
         prefix = key_prefix(prefix)
     if expires and expires < timezone.localdate():
         raise Refused("That day has passed. Choose a later one, or none.")

@@ -67,7 +67,7 @@ def reason(help_text: str = "It is public.", **options: Any) -> ProseField:
     )
 
 
-class WordsField(forms.CharField):
+class SeveralValuesField(forms.CharField):
     """Several values, between spaces or line breaks."""
 
     def __init__(self, **options: Any) -> None:
@@ -82,6 +82,6 @@ class ReasonForm(forms.Form):
     reason = reason()
 
 
-class WithholdForm(forms.Form):
+class PassageForm(forms.Form):
     passage = ProseField(limits.URL_LENGTH, rows=2, required=True, label="Passage")
     reason = reason()

@@ -7,7 +7,7 @@ from django.contrib import messages
 from django.http import HttpRequest
 
 from namespaces import workflow
-from namespaces.models import Invitation, Namespace, Post
+from namespaces.models import Invitation, Namespace, OfferedPost
 from namespaces.people.closing_accounts import kept_only_by, why_not_closable
 from namespaces.people.invitations import cancel_invitation, invite
 from namespaces.workflow.requests.coauthors import next_author
@@ -24,7 +24,9 @@ class InvitationForm(forms.Form):
     )
 
 
-def change_invitations(request: HttpRequest, post: Post, subject: Any) -> InvitationForm | None:
+def change_invitations(
+    request: HttpRequest, post: OfferedPost, subject: Any
+) -> InvitationForm | None:
     """Send or cancel an invitation. Return the form to show, or None if that is done."""
     form = InvitationForm(request.POST if "email" in request.POST else None)
     number = request.POST.get("cancel", "")
@@ -54,7 +56,7 @@ def change_maintainers(request: HttpRequest, namespace: Namespace) -> Invitation
         else:
             messages.success(request, f"{account} is no longer a maintainer.")
             return None
-    return change_invitations(request, Post.MAINTAINER, namespace)
+    return change_invitations(request, OfferedPost.MAINTAINER, namespace)
 
 
 def closing_context(account: Account) -> dict[str, Any]:

@@ -3,20 +3,22 @@
 from collections.abc import Mapping
 from typing import Any
 
-from urnkit.grammar import Entry, check_urn
+from urnkit.grammar import RegisteredNamespace, check_urn
 from urnkit.nids import leaves_names_open
 from urnkit.urn.typed import as_urn
 
 LONGEST_BARE_IDENTIFIER = 500
 
 
-def suggested_urn(text: str, entries: Mapping[str, Entry]) -> str | None:
+def suggested_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> str | None:
     """Return the URN of a bare ISBN, ISSN, DOI or UUID, if that URN is valid."""
     urn = as_urn(text) if len(text) <= LONGEST_BARE_IDENTIFIER else None
     return urn if urn and check_urn(urn, entries)["valid"] else None
 
 
-def with_suggestion(result: dict[str, Any], entries: Mapping[str, Entry]) -> dict[str, Any]:
+def with_suggestion(
+    result: dict[str, Any], entries: Mapping[str, RegisteredNamespace]
+) -> dict[str, Any]:
     is_bare = result["status"] == "malformed"
     return result | {"suggestion": suggested_urn(result["input"], entries) if is_bare else None}
 

@@ -51,7 +51,7 @@ TEXT_COLUMNS: dict[type[Model], tuple[str, ...]] = {
 _CUT_QUOTATION = re.compile("“[^“”]*…”")
 
 
-class Place(NamedTuple):
+class Occurrence(NamedTuple):
     """One field that holds the passage. `excerpt` is its first occurrence, in context."""
 
     holder: str
@@ -61,13 +61,13 @@ class Place(NamedTuple):
     stays: bool = False  # the rules in force depend on it
 
 
-def places_holding(namespace: Namespace, by: Account, words: str) -> list[Place]:
+def places_holding(namespace: Namespace, by: Account, words: str) -> list[Occurrence]:
     """Return every place from which `redact` would take these words."""
     passage = _passage(namespace, by, words)
     return [place for row in _rows(namespace) for place in _places(row, passage, namespace)]
 
 
-def redact(namespace: Namespace, by: Account, words: str, reason: str) -> list[Place]:
+def redact(namespace: Namespace, by: Account, words: str, reason: str) -> list[Occurrence]:
     """Replace the words everywhere, publish each changed version anew, and return the places."""
     with registry_lock():
         namespace.refresh_from_db()
@@ -92,7 +92,7 @@ def redact(namespace: Namespace, by: Account, words: str, reason: str) -> list[P
         return places
 
 
-def why_nothing_changes(places: list[Place]) -> str:
+def why_nothing_changes(places: list[Occurrence]) -> str:
     if places:
         return "Only the rules in force hold that passage, and only a revision can change them."
     return "Nothing in this namespace holds that passage. Copy it from the page that shows it."
@@ -139,7 +139,7 @@ def _texts(row: Any) -> dict[str, str]:
     return texts
 
 
-def _places(row: Any, passage: Passage, namespace: Namespace) -> Iterator[Place]:
+def _places(row: Any, passage: Passage, namespace: Namespace) -> Iterator[Occurrence]:
     is_private = isinstance(row, Draft | Message) or getattr(row, "withheld", False)
     is_private = is_private or getattr(row, "hides_passage", False)
     holder = {Draft: "A private draft", Message: "Mail that has yet to go"}.get(type(row), str(row))
@@ -152,9 +152,9 @@ def _places(row: Any, passage: Passage, namespace: Namespace) -> Iterator[Place]
             excerpt = before, text[start:end], text[end : end + EXCERPT_MARGIN]
             kept = len(passage.spans(left.get(field, "")))
             if len(spans) > kept:
-                yield Place(holder, field, len(spans) - kept, None if is_private else excerpt)
+                yield Occurrence(holder, field, len(spans) - kept, None if is_private else excerpt)
             if kept:
-                yield Place(holder, field, kept, None, stays=True)
+                yield Occurrence(holder, field, kept, None, stays=True)
 
 
 def _rules(row: Revision | Round) -> Rules:

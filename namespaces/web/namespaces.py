@@ -20,7 +20,7 @@ from namespaces.presenting.view_shortcuts import (
     version_or_404,
 )
 from registry.accounts.current_user import signed_in
-from urnkit.grammar import Entry, Rules, builtin_source, check_urn, railroad_diagrams
+from urnkit.grammar import RegisteredNamespace, Rules, builtin_source, check_urn, railroad_diagrams
 from urnkit.nids import leaves_names_open
 from urnkit.registration import example_urns, write_template
 
@@ -122,7 +122,7 @@ def _examples(namespace: Namespace, revision: Revision | None, rules: Rules | No
     sources = (
         [of_rules, in_text] if namespace.is_local else [[namespace.example, *in_text], of_rules]
     )
-    entries = {namespace.nid: Entry(namespace.nid, rules=rules or None)}
+    entries = {namespace.nid: RegisteredNamespace(namespace.nid, rules=rules or None)}
     for names in sources:
         results = (check_urn(name, entries) for name in list(dict.fromkeys(names))[:50])
         if sound := [each["input"] for each in results if each["valid"] and not each["findings"]]:

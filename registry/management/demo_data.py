@@ -7,7 +7,7 @@ from django.conf import settings
 from django.utils import timezone
 
 from namespaces import workflow
-from namespaces.models import Body, Draft, Request, Stance
+from namespaces.models import Draft, Request, Stance, StandardsBody
 from namespaces.names.branches.delegation import open_branches
 from namespaces.names.branches.requests import ask_for_branch
 from namespaces.names.writing.batches import write_names
@@ -91,7 +91,7 @@ def _on_other_tracks(
 ) -> None:
     standard = _submit(registrant, "railsign", "railway signals", track="standards")
     workflow.take_position(standard, expert, Stance.APPROVE, "Clear and complete.")
-    body = Body(name="Example Standards Society")
+    body = StandardsBody(name="Example Standards Society")
     record_body(body, registrar, [representative])
     fast = _submit(representative, "mineral", "mineral species", track="fast", body=body)
     workflow.ask_completion(fast, representative)

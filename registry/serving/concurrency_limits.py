@@ -17,7 +17,7 @@ ORDINARY_AT_ONCE = 4
 DOWNLOADS_AT_ONCE = 2
 
 
-class Download:
+class StreamedBody:
     """A body that frees its place when the server closes it, read or not."""
 
     def __init__(self, chunks: Iterator[bytes], close: Callable[[], None]) -> None:
@@ -27,7 +27,7 @@ class Download:
         return self.chunks
 
 
-class Lanes:
+class ConcurrencyLimits:
     """Bounds a worker's memory. Large bodies go one at a time.
 
     A reply is passed on in one piece, so that a client that reads slowly holds no thread.
@@ -42,8 +42,8 @@ class Lanes:
         self.never_queued = ("/healthz", str(settings.STATIC_URL))
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        lane = self.large if body_size(environ) > LARGE_BYTES else self.ordinary
-        with nullcontext() if environ["PATH_INFO"].startswith(self.never_queued) else lane:
+        places = self.large if body_size(environ) > LARGE_BYTES else self.ordinary
+        with nullcontext() if environ["PATH_INFO"].startswith(self.never_queued) else places:
             status, headers, body = whole_reply(self.application, environ)
         if isinstance(body, bytes):
             start_response(status, headers)
@@ -54,6 +54,6 @@ class Lanes:
             body.close()
             detail = "Too many downloads are under way. Ask again in a moment."
             return refuse(start_response, 503, detail)
-        body.streaming_content = Download(iter(body), self.download.release)
+        body.streaming_content = StreamedBody(iter(body), self.download.release)
         start_response(status, headers)
         return body

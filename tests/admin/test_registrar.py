@@ -1,7 +1,7 @@
 import pytest
 
 from namespaces import workflow
-from namespaces.models import Body, Comment, Draft, Event
+from namespaces.models import Comment, Draft, Event, StandardsBody
 from tests.factories import TEXTS, approve_and_register, registered, submitted
 from tests.pages import press, text
 
@@ -32,7 +32,7 @@ def test_a_registrar_cannot_demote_themselves(client, registrar):
 def test_recording_a_body_is_an_event(client, owner):
     body = {"name": "Example Society", "recognised": "on", "representatives": [owner.pk]}
     client.post("/admin/namespaces/body/add/", body)
-    assert Body.objects.get().is_represented_by(owner.pk)
+    assert StandardsBody.objects.get().is_represented_by(owner.pk)
     assert Event.objects.get().detail == "Example Society is recognised, and represented by Owner."
 
 

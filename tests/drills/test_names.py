@@ -53,8 +53,8 @@ INTERFERE = """
 """
 AUDIT = """
     from namespaces.names.writing.rows import key_and_fault
-    from namespaces.names.snapshot import Scope
-    matcher = Scope.read("sheets").matcher
+    from namespaces.names.snapshot import NamespaceSnapshot
+    matcher = NamespaceSnapshot.read("sheets").matcher
     assert Name.objects.filter(urn__contains="-").exclude(key__contains="-").exists()
     for name in Name.objects.all():
         assert (name.key, name.lookup_key) == (key_and_fault(name.urn, "sheets", matcher)[0], None)

@@ -10,7 +10,7 @@ from namespaces import workflow
 from namespaces.models import Branch, HistoryEntry, Name, Request
 from namespaces.names.branches import delegation
 from namespaces.names.reading.lookup import branch_of
-from namespaces.names.snapshot import Scope
+from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing import single_names
 from namespaces.names.writing.minting import mint_names
 from namespaces.names.writing.rows import key_and_fault
@@ -92,7 +92,7 @@ class Names(RuleBasedStateMachine):
 
     @invariant()
     def keys_follow_the_rules_and_a_public_name_keeps_its_meaning(self):
-        matcher = Scope.read("sheets").matcher
+        matcher = NamespaceSnapshot.read("sheets").matcher
         for name in Name.objects.all():
             assert name.key == key_and_fault(name.urn, "sheets", matcher)[0]
         now = {name.urn: (name.pk, name.title) for name in Name.objects.public()}

@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 
 from namespaces import workflow
-from namespaces.models import Invitation, Post
+from namespaces.models import Invitation, OfferedPost
 from namespaces.people import invitations
 from namespaces.people.invitations import (
     accept_invitation,
@@ -22,7 +22,7 @@ def namespace(owner, expert):
 
 
 def invite(namespace, by, email):
-    return invitations.invite(Post.MAINTAINER, namespace, by, email)
+    return invitations.invite(OfferedPost.MAINTAINER, namespace, by, email)
 
 
 def test_a_maintainer_cannot_remove_a_judge(namespace, owner, expert):

@@ -20,7 +20,7 @@ from .rules.step_notation import format_steps, parse_steps
 from .rules.transforms import TRANSFORMS
 from .rules.validators import VALIDATORS
 from .verdicts.check_urn import BatchTooCostly, check_urn, check_urns, compare_urns
-from .verdicts.registered_namespace import Entry
+from .verdicts.registered_namespace import RegisteredNamespace
 from .verdicts.resolution import SERVICES, Resolution, Unresolvable, resolve
 
 __all__ = [
@@ -33,8 +33,8 @@ __all__ = [
     "VALIDATORS",
     "Advice",
     "BatchTooCostly",
-    "Entry",
     "ExampleResult",
+    "RegisteredNamespace",
     "Resolution",
     "Resolver",
     "Rules",

@@ -14,7 +14,7 @@ from drf_spectacular.generators import SchemaGenerator
 Schema = dict[str, Any]
 
 
-class Kind(NamedTuple):
+class ValueType(NamedTuple):
     """What a value is: some words, and the shape to which they lead, if any."""
 
     words: str
@@ -25,7 +25,7 @@ class Key(NamedTuple):
     """A parameter, or a key of a JSON object."""
 
     name: str
-    kind: Kind
+    kind: ValueType
     description: str
     is_required: bool
 
@@ -50,7 +50,7 @@ def _contents() -> dict[str, Any]:
 
 
 def _operation(method: str, path: str, operation: Schema, named: Schema) -> dict[str, Any]:
-    def bodies(message: Schema) -> list[tuple[str, Kind]]:
+    def bodies(message: Schema) -> list[tuple[str, ValueType]]:
         content = message.get("content", {})
         return [(media, _kind(each["schema"], named)) for media, each in content.items()]
 
@@ -82,16 +82,16 @@ def _keys(shape: Schema, named: Schema) -> Iterator[Key]:
         yield Key(name, _kind(each, named), description, name in shape.get("required", ()))
 
 
-def _kind(schema: Schema, named: Schema) -> Kind:
+def _kind(schema: Schema, named: Schema) -> ValueType:
     if name := schema.get("$ref", "").rpartition("/")[2]:
-        return Kind("", name) if "properties" in named[name] else _kind(named[name], named)
+        return ValueType("", name) if "properties" in named[name] else _kind(named[name], named)
     if parts := schema.get("allOf") or schema.get("oneOf"):
         kind = _kind(parts[0], named)
     elif schema.get("type") == "array":
         item = _kind(schema["items"], named)
-        kind = Kind(f"list of {item.words}", item.shape)
+        kind = ValueType(f"list of {item.words}", item.shape)
     elif "enum" in schema:
-        kind = Kind(" | ".join(str(value) for value in schema["enum"] if value))
+        kind = ValueType(" | ".join(str(value) for value in schema["enum"] if value))
     else:
-        kind = Kind(schema.get("format") or schema.get("type", "any"))
+        kind = ValueType(schema.get("format") or schema.get("type", "any"))
     return kind._replace(words=f"null or {kind.words}") if schema.get("nullable") else kind

@@ -14,7 +14,7 @@ from rest_framework.views import APIView
 from namespaces.caching import nid_index
 from namespaces.models import Branch, HistoryEntry, Name
 from namespaces.models.key_field import starting_with
-from namespaces.names.reading.listing import Listing
+from namespaces.names.reading.listing import NameListing
 from namespaces.names.reading.lookup import (
     branch_meant_by,
     branch_prefix,
@@ -61,7 +61,7 @@ class Names(NamesView):
         Ask for text/csv to get them all. With a token, your own reserved names are listed too.
         """
         query = validated(shapes.NamesQuerySerializer, request.query_params)
-        listing = Listing(
+        listing = NameListing(
             key_prefix(query["under"]), reader_of(request), query["state"], query["q"]
         )
         response: HttpResponseBase
@@ -83,8 +83,10 @@ class Names(NamesView):
         """Record names, or update them: all, or none."""
         writer = writer_of(request)
         body = validated(shapes.WriteSerializer, request.data)
-        steps = write_names(body.pop("names"), writer, **body)
-        return Response({"results": [{"urn": each.urn, "outcome": each.outcome} for each in steps]})
+        writes = write_names(body.pop("names"), writer, **body)
+        return Response(
+            {"results": [{"urn": each.urn, "outcome": each.outcome} for each in writes]}
+        )
 
 
 class NameLookup(NamesView):

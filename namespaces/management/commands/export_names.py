@@ -5,9 +5,9 @@ from typing import Any
 
 from namespaces.names.files.csv_export import csv_chunks
 from namespaces.names.prefixes import split_prefix
-from namespaces.names.reading.listing import Listing
+from namespaces.names.reading.listing import NameListing
 from namespaces.names.reading.lookup import key_prefix
-from namespaces.names.snapshot import Scope
+from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.rights import OPERATOR
 
 from ..base import NamesCommand
@@ -20,10 +20,12 @@ class Command(NamesCommand):
         parser.add_argument("prefix", metavar="PREFIX")
 
     def handle(self, *args: Any, prefix: str, **options: Any) -> None:
-        Scope.read(split_prefix(prefix)[0])  # A mistyped NID must not pass for an empty list.
+        NamespaceSnapshot.read(
+            split_prefix(prefix)[0]
+        )  # A mistyped NID must not pass for an empty list.
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")
-        listing = Listing(key_prefix(prefix), OPERATOR)
+        listing = NameListing(key_prefix(prefix), OPERATOR)
         if not listing.page("", 1).names:
             self.tell(f"No name is recorded under {listing.prefix}")
         for chunk in csv_chunks(listing):

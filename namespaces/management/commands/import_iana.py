@@ -9,7 +9,7 @@ from tqdm import tqdm
 
 from namespaces.iana.builtin_nids import IANA
 from namespaces.iana.download import RFC_TEXTS, TIMEOUT_SECONDS, Download
-from namespaces.iana.files import ImportRefused, Source
+from namespaces.iana.files import IanaFiles, ImportRefused
 from namespaces.iana.folder import Folder
 from namespaces.iana.importer import import_from
 from namespaces.iana.index_xml import Record
@@ -78,7 +78,7 @@ class Command(RegistryCommand):
         self.stdout.write(f"Of {counts.total()} namespaces: {tally}.")
 
 
-def _source(options: dict[str, Any]) -> Source:
+def _source(options: dict[str, Any]) -> IanaFiles:
     if options["download"] == bool(options["path"]):
         raise CommandError("Give either a PATH or --download.")
     if options["path"]:

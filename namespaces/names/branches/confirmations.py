@@ -16,8 +16,8 @@ NOTICE = timedelta(days=30)  # before it is due, and between reminders
 
 
 def confirm_still_kept(branch: Branch, by: Writer) -> None:
-    with changing_branches(branch.namespace.nid) as scope:
-        branch, today = scope.fresh(branch), timezone.localdate()
+    with changing_branches(branch.namespace.nid) as snapshot:
+        branch, today = snapshot.fresh(branch), timezone.localdate()
         by.require_keeps(branch)
         if branch.confirmed != today:
             Branch.objects.filter(pk=branch.pk).update(confirmed=today, reminded=None)

@@ -8,7 +8,7 @@ from django.utils import timezone
 from namespaces.models import Branch, HistoryAction, Name, Namespace
 from namespaces.names.history import entry_for, require_reason
 from namespaces.names.prefixes import Prefix, read_prefix, separator_for, split_prefix
-from namespaces.names.snapshot import Scope, changing_branches, rules_digest
+from namespaces.names.snapshot import NamespaceSnapshot, changing_branches, rules_digest
 from namespaces.refusals import Conflict, NotAllowed, Refused
 from namespaces.rights import OPERATOR, Writer
 from registry.accounts.models import Account
@@ -34,25 +34,25 @@ class Proposal(NamedTuple):
         return Name.objects.under(self.prefix.key).count() - below
 
 
-def propose(scope: Scope, text: str) -> Proposal:
+def propose(snapshot: NamespaceSnapshot, text: str) -> Proposal:
     """Return what opening this prefix would do, or refuse it whoever asks."""
-    if split_prefix(text)[0] != scope.nid:
-        raise Refused(f"The prefix must begin with urn:{scope.nid}:")
-    prefix = read_prefix(text, scope.matcher)
-    known = scope.branches.by_prefix
+    if split_prefix(text)[0] != snapshot.nid:
+        raise Refused(f"The prefix must begin with urn:{snapshot.nid}:")
+    prefix = read_prefix(text, snapshot.matcher)
+    known = snapshot.branches.by_prefix
     if prefix.key in known:
         raise Conflict(f"{prefix.key} is already a branch.")
-    parent = scope.branches.longest(prefix.key)
+    parent = snapshot.branches.longest(prefix.key)
     inside = [key for key in known if key.startswith(prefix.key)]
     if (
-        max(len(list(scope.branches.enclosing(key))) for key in (prefix.key, *inside))
+        max(len(list(snapshot.branches.enclosing(key))) for key in (prefix.key, *inside))
         >= limits.BRANCH_DEPTH
     ):
         raise Refused(f"Branches are limited to a depth of {limits.BRANCH_DEPTH}.")
     siblings = [branch for branch in known.values() if branch.parent == parent]
     warnings, safer = [], ""
     if prefix.spelling[-1].isalnum():
-        mark = separator_for(prefix, scope.matcher)
+        mark = separator_for(prefix, snapshot.matcher)
         safer = mark and prefix.spelling + mark
         warnings.append(
             f"{prefix.spelling} ends in a letter or digit, so it also takes every name that merely "
@@ -103,16 +103,18 @@ def open_branches(
     nid, people, opened = split_prefix(prefixes[0])[0], list(maintainers), []
     with changing_branches(nid):
         for text in prefixes:
-            scope = Scope.read(nid)
-            proposal = propose(scope, text)
+            snapshot = NamespaceSnapshot.read(nid)
+            proposal = propose(snapshot, text)
             require_may_open(proposal, by)
             if reason or (proposal.parent is None and by.account):
                 reason = require_reason(reason, "Say why this organisation holds the branch.")
-            branch = _create(scope.namespace, proposal.prefix, parent=proposal.parent, **settings)
+            branch = _create(
+                snapshot.namespace, proposal.prefix, parent=proposal.parent, **settings
+            )
             Branch.objects.filter(pk__in=[each.pk for each in proposal.enclosed]).update(
                 parent=branch
             )
-            check_settings(Scope.read(nid), branch)
+            check_settings(NamespaceSnapshot.read(nid), branch)
             branch.maintainers.set(people)
             entry_for(branch, by, HistoryAction.OPENED, note=reason).save()
             _tell(people, branch, by, "You now maintain this branch.", reason)
@@ -155,8 +157,8 @@ def require_may_invite(branch: Branch, by: Account) -> None:
 
 
 def _change_maintainers(branch: Branch, by: Writer, account: Account, joins: bool) -> None:
-    with changing_branches(branch.namespace.nid) as scope:
-        branch, before = scope.fresh(branch), _names_of(branch)
+    with changing_branches(branch.namespace.nid) as snapshot:
+        branch, before = snapshot.fresh(branch), _names_of(branch)
         if joins:
             branch.maintainers.add(account)
         else:
@@ -171,8 +173,8 @@ def _change_maintainers(branch: Branch, by: Writer, account: Account, joins: boo
 def _change_hands(
     branch: Branch, by: Writer, people: list[Account], reason: str, action: HistoryAction
 ) -> None:
-    with changing_branches(branch.namespace.nid) as scope:
-        branch = scope.fresh(branch)
+    with changing_branches(branch.namespace.nid) as snapshot:
+        branch = snapshot.fresh(branch)
         by.require_oversees(branch)
         reason = require_reason(reason, "Give the reason, which is public.")
         leaving, before = set(branch.maintainers.all()) - set(people), _names_of(branch)

@@ -6,7 +6,7 @@ from django.db import transaction
 
 from namespaces.models import Branch, BranchRequest
 from namespaces.names.history import require_reason
-from namespaces.names.snapshot import Scope, changing_branches
+from namespaces.names.snapshot import NamespaceSnapshot, changing_branches
 from namespaces.refusals import Conflict, NotAllowed, Refused, Stale
 from namespaces.rights import Writer
 from registry.accounts.models import Account, Role
@@ -23,8 +23,8 @@ def ask_for_branch(
     nid: str, prefix: str, by: Account, organisation: str, purpose: str
 ) -> BranchRequest:
     """Store the request and tell whoever can grant it. Asking twice makes one request."""
-    scope = Scope.read(nid)
-    proposal = propose(scope, prefix)
+    snapshot = NamespaceSnapshot.read(nid)
+    proposal = propose(snapshot, prefix)
     if proposal.enclosed:
         raise Conflict(
             f"{proposal.prefix.key} would enclose the branch {proposal.enclosed[0]}. Choose a "
@@ -38,7 +38,7 @@ def ask_for_branch(
             f"You have {MOST_WAITING} requests that wait for an answer. Wait for those first."
         )
     request = by.branch_requests.create(
-        namespace=scope.namespace,
+        namespace=snapshot.namespace,
         prefix=proposal.prefix.key,
         spelling=proposal.prefix.spelling,
         organisation=organisation,
@@ -49,8 +49,10 @@ def ask_for_branch(
     return request
 
 
-def may_answer(request: BranchRequest, by: Writer, scope: Scope | None = None) -> bool:
-    parent = _parent(request, scope or Scope(request.namespace))
+def may_answer(
+    request: BranchRequest, by: Writer, snapshot: NamespaceSnapshot | None = None
+) -> bool:
+    parent = _parent(request, snapshot or NamespaceSnapshot(request.namespace))
     return by.keeps(parent) if parent else by.is_registrar
 
 
@@ -61,17 +63,20 @@ def requests_waiting_for(by: Writer) -> list[BranchRequest]:
             namespace__in=Branch.objects.kept_by(by.account).values("namespace")
         )
     requests = list(waiting.select_related("namespace", "applicant"))
-    scopes = {namespace.pk: Scope(namespace) for namespace in {each.namespace for each in requests}}
-    return [each for each in requests if may_answer(each, by, scopes[each.namespace_id])]
+    snapshots = {
+        namespace.pk: NamespaceSnapshot(namespace)
+        for namespace in {each.namespace for each in requests}
+    }
+    return [each for each in requests if may_answer(each, by, snapshots[each.namespace_id])]
 
 
 def answer_request(
     request: BranchRequest, by: Writer, *, approve: bool, note: str = ""
 ) -> Branch | None:
     """Open the branch for its applicant, or decline with a reason. Return the branch, if any."""
-    with changing_branches(request.namespace.nid) as scope:
+    with changing_branches(request.namespace.nid) as snapshot:
         request.refresh_from_db()
-        if not may_answer(request, by, scope):
+        if not may_answer(request, by, snapshot):
             raise NotAllowed("Only whoever keeps that prefix can answer this request.")
         if request.outcome != Outcome.WAITING:
             raise Stale(f"This request has already been {request.outcome}.")
@@ -89,10 +94,10 @@ def answer_request(
         return branch
 
 
-def _parent(request: BranchRequest, scope: Scope) -> Branch | None:
+def _parent(request: BranchRequest, snapshot: NamespaceSnapshot) -> Branch | None:
     """Return the branch above the prefix, even if the prefix has become a branch since."""
     return next(
-        (b for b in scope.branches.enclosing(request.prefix) if b.prefix != request.prefix), None
+        (b for b in snapshot.branches.enclosing(request.prefix) if b.prefix != request.prefix), None
     )
 
 

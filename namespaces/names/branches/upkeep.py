@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from namespaces.models import Branch, HistoryAction
 from namespaces.names.history import apply_changes, entry_for
-from namespaces.names.snapshot import Scope, changing_branches
+from namespaces.names.snapshot import NamespaceSnapshot, changing_branches
 from namespaces.names.writing.mint_patterns import Minter
 from namespaces.refusals import Refused
 from namespaces.rights import Writer
@@ -30,8 +30,8 @@ def change_settings(
     branch: Branch, by: Writer, *, children_confirm: bool | None = None, **settings: Any
 ) -> None:
     """Change the given columns. Saving `next_number` confirms a sequence that a restore paused."""
-    with changing_branches(branch.namespace.nid) as scope:
-        branch = scope.fresh(branch)
+    with changing_branches(branch.namespace.nid) as snapshot:
+        branch = snapshot.fresh(branch)
         by.require_keeps(branch)
         if "next_number" in settings:
             if not branch.next_number <= settings["next_number"] <= LARGEST_NUMBER:
@@ -49,13 +49,13 @@ def change_settings(
         if children_confirm is not None:
             since = branch.confirmations_since or timezone.localdate()
             branch.confirmations_since = since if children_confirm else None
-        check_settings(scope, branch)
+        check_settings(snapshot, branch)
         branch.save()
         if public := {key: changes[key] for key in PUBLIC_SETTINGS if key in changes}:
             entry_for(branch, by, HistoryAction.UPDATED, public).save()
 
 
-def check_settings(scope: Scope, branch: Branch) -> None:
+def check_settings(snapshot: NamespaceSnapshot, branch: Branch) -> None:
     """Refuse a resolver that cannot run, or a pattern that mints no valid name."""
     for field in ("title", "organisation", "contact", "mint"):
         value = getattr(branch, field)
@@ -64,21 +64,21 @@ def check_settings(scope: Scope, branch: Branch) -> None:
                 field, f"Keep the {field} to one line of {limits.TITLE_LENGTH} characters."
             )
     if resolver := branch.own_resolver:
-        rules = replace(scope.rules, resolver=resolver, examples=(), counterexamples=())
-        for finding in check_rules(rules, scope.nid):
+        rules = replace(snapshot.rules, resolver=resolver, examples=(), counterexamples=())
+        for finding in check_rules(rules, snapshot.nid):
             if finding.field == "resolver" and finding.is_error:
                 raise BadSetting("resolver", finding.message)
     if branch.mint:
         try:
-            Minter(scope, scope.fresh(branch))
+            Minter(snapshot, snapshot.fresh(branch))
         except Refused as refusal:
             raise BadSetting("mint", str(refusal)) from None
 
 
 def confirm_list_loaded(branch: Branch, by: Writer) -> None:
     """Let a branch that changed hands take new names again."""
-    with changing_branches(branch.namespace.nid) as scope:
-        branch = scope.fresh(branch)
+    with changing_branches(branch.namespace.nid) as snapshot:
+        branch = snapshot.fresh(branch)
         by.require_keeps(branch)
         if Branch.objects.filter(pk=branch.pk, awaits_list=True).update(awaits_list=False):
             entry_for(branch, by, HistoryAction.LIST_LOADED).save()

@@ -13,7 +13,7 @@ from namespaces.models import Name
 from namespaces.models.key_field import end_of
 from namespaces.models.name import NameQuerySet
 from namespaces.names.prefixes import split_prefix
-from namespaces.names.snapshot import Scope
+from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
 from namespaces.rights import Writer
 
@@ -26,7 +26,7 @@ class Page(NamedTuple):
     next_after: str | None  # the key to go on from, or None at the end
 
 
-class Listing:
+class NameListing:
     """The names under a prefix that a reader may see. Reserved ones show only to their keepers."""
 
     def __init__(
@@ -41,10 +41,13 @@ class Listing:
                 if words.isascii()
                 else Q(title__iregex=re.escape(words))
             )
-        self.scope = None
+        self.snapshot = None
         if reader:
             with suppress(Refused):
-                self.scope, self.keeps = Scope.read(split_prefix(prefix)[0]), cache(reader.keeps)
+                self.snapshot, self.keeps = (
+                    NamespaceSnapshot.read(split_prefix(prefix)[0]),
+                    cache(reader.keeps),
+                )
 
     def page(self, after: str, size: int) -> Page:
         """Return the next names. A search that runs out of time returns those found so far."""
@@ -55,7 +58,7 @@ class Listing:
             if self.wanted:  # The edge may become the cursor, so it is never a reserved name.
                 edge = self._between(after).public().values_list("key", flat=True)[_WINDOW:].first()
             window = self._between(after, edge).filter(self.wanted)
-            rows = list((window if self.scope else window.public())[: size + 1])
+            rows = list((window if self.snapshot else window.public())[: size + 1])
             found += filter(self._is_visible, rows)
             if len(found) > size:
                 return Page(found[:size], found[size - 1].key)
@@ -79,7 +82,7 @@ class Listing:
         return Name.objects.filter(lower, upper).order_by("key")
 
     def _is_visible(self, name: Name) -> bool:
-        if name.is_public or self.scope is None or self.reader is None:
+        if name.is_public or self.snapshot is None or self.reader is None:
             return name.is_public
-        branch = self.scope.branches.longest(name.key)
+        branch = self.snapshot.branches.longest(name.key)
         return branch is not None and name.key.startswith(self.reader.limit) and self.keeps(branch)

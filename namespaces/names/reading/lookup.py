@@ -8,7 +8,7 @@ from django.db import connection
 from django.db.models import Q
 
 from namespaces.caching import nid_index
-from namespaces.caching.nid_index import Index
+from namespaces.caching.nid_index import NidIndex
 from namespaces.models import Branch, Name
 from namespaces.names.prefixes import SEPARATORS, BadPrefix, read_prefix, split_prefix
 from namespaces.names.snapshot import matcher_of
@@ -53,7 +53,7 @@ def find_name(text: str) -> Name | None:
     return recorded({urn: result["equivalence_key"]}).get(urn)
 
 
-def public_records(keys: Mapping[str, str], index: Index) -> dict[str, dict[str, Any]]:
+def public_records(keys: Mapping[str, str], index: NidIndex) -> dict[str, dict[str, Any]]:
     """Return what anyone may know of each normalised URN, in one query.
 
     It is SQL because resolving is the site's main load, and a QuerySet costs ten such queries.
@@ -78,7 +78,7 @@ def public_records(keys: Mapping[str, str], index: Index) -> dict[str, dict[str,
     return records
 
 
-def _public_rows(keys: list[str], index: Index) -> list[tuple[Any, ...]]:
+def _public_rows(keys: list[str], index: NidIndex) -> list[tuple[Any, ...]]:
     if len(keys) == 1 and not index.has_older_keys:
         return select_rows(_ONE_RECORD, keys)
     # A name that keeps an older key is found by its lookup key, and may share that with another.
@@ -90,7 +90,7 @@ def _public_rows(keys: list[str], index: Index) -> list[tuple[Any, ...]]:
         return list(cursor.fetchall())
 
 
-def branch_prefix(index: Index, key: str | None) -> str | None:
+def branch_prefix(index: NidIndex, key: str | None) -> str | None:
     """Return the prefix of the branch in which an equivalence key lies."""
     branches = index.branches.get(key.split(":", 2)[1]) if key and index.branches else None
     found = branches.longest(key) if branches and key else None
@@ -101,7 +101,7 @@ def assigned_name(result: Mapping[str, Any]) -> str:
     return f"urn:{result['nid']}:{result['nss']}"
 
 
-def with_records(results: list[dict[str, Any]], index: Index) -> list[dict[str, Any]]:
+def with_records(results: list[dict[str, Any]], index: NidIndex) -> list[dict[str, Any]]:
     """Add `branch` and `name` to each check result, with one query at most."""
     keys = {assigned_name(r): r["equivalence_key"] for r in results if r["nid"] in index.branches}
     records = public_records(keys, index)

@@ -7,9 +7,17 @@ from urllib.parse import urlsplit
 
 from django.conf import settings
 
-from namespaces.caching.nid_index import Index
+from namespaces.caching.nid_index import NidIndex
 from namespaces.models.name import page_of_name
-from urnkit.grammar import SERVICES, Entry, Resolution, Resolver, Rules, Unresolvable, resolve
+from urnkit.grammar import (
+    SERVICES,
+    RegisteredNamespace,
+    Resolution,
+    Resolver,
+    Rules,
+    Unresolvable,
+    resolve,
+)
 from urnkit.grammar.verdicts.check_urn import parse_within_limit
 from urnkit.grammar.verdicts.resolution import with_components
 from urnkit.urn import URNSyntaxError
@@ -40,7 +48,7 @@ class Answer(NamedTuple):
         return found.url if found.forwarded or self.service == "N2L" else None
 
 
-def resolve_name(text: str, index: Index, service: str = "N2L") -> Answer:
+def resolve_name(text: str, index: NidIndex, service: str = "N2L") -> Answer:
     """Return the answer for a URN, or raise Unresolvable. A reserved name counts as unknown."""
     service = _SERVICES.get(service.lower(), service)
     try:
@@ -77,5 +85,5 @@ def resolve_name(text: str, index: Index, service: str = "N2L") -> Answer:
 
 
 @lru_cache(512)
-def _with_resolver(entry: Entry, resolver: Resolver) -> Entry:
+def _with_resolver(entry: RegisteredNamespace, resolver: Resolver) -> RegisteredNamespace:
     return replace(entry, rules=replace(entry.rules or Rules(), resolver=resolver))

@@ -11,7 +11,7 @@ from namespaces.models import Branch, HistoryAction, Name, Namespace, Token
 from namespaces.models.key_field import end_of
 from namespaces.names.history import apply_changes, entry_for
 from namespaces.names.prefixes import BadPrefix, read_prefix
-from namespaces.names.snapshot import Scope, changing_branches, rules_digest
+from namespaces.names.snapshot import NamespaceSnapshot, changing_branches, rules_digest
 from namespaces.names.writing.rows import key_and_fault
 from namespaces.rights import OPERATOR
 from registry.accounts.models import Account, Role
@@ -49,12 +49,12 @@ _MERGED = "SELECT key FROM names GROUP BY key HAVING count(*) > 1"
 class Trial:
     """What new rules make of each recorded name. Its table lies on disk until it is closed."""
 
-    def __init__(self, scope: Scope, new: Matcher, *, find_splits: bool) -> None:
-        self.scope, self.new = scope, new
+    def __init__(self, snapshot: NamespaceSnapshot, new: Matcher, *, find_splits: bool) -> None:
+        self.snapshot, self.new = snapshot, new
         self.counts: Counter[str] = Counter()
         self.examples: defaultdict[str, list[str]] = defaultdict(list)
         self.prefixes = self._new_prefixes()
-        self.splits = SplitFinder(scope.matcher, new) if find_splits else None
+        self.splits = SplitFinder(snapshot.matcher, new) if find_splits else None
         self.scratch = scratch_database()
         self.scratch.execute(
             "CREATE TABLE names (id, urn, old_key, old_lookup_key, key, lookup_key)"
@@ -98,7 +98,7 @@ class Trial:
 
     def _new_prefixes(self) -> dict[str, Branch]:
         """Return each branch by its new prefix. One that would merge or vanish keeps its own."""
-        branches = self.scope.branches.by_prefix
+        branches = self.snapshot.branches.by_prefix
         wanted = {old: self._key_prefix(branch.spelling) or old for old, branch in branches.items()}
         while shared := {new for new, count in Counter(wanted.values()).items() if count > 1}:
             for old in [old for old, new in wanted.items() if new in shared and new != old]:
@@ -113,13 +113,13 @@ class Trial:
             return None
 
     def _rows(self) -> Iterator[tuple[object, ...]]:
-        scope, new_branches = self.scope, PrefixMap(self.prefixes)
-        head = f"urn:{scope.nid}:"
+        snapshot, new_branches = self.snapshot, PrefixMap(self.prefixes)
+        head = f"urn:{snapshot.nid}:"
         for pk, urn, old_key, old_lookup_key, state in _names_under(head):
             shown = "" if state == "reserved" else urn
-            lookup_key, fault = key_and_fault(urn, scope.nid, self.new)
-            branch, key = scope.branches.longest(old_key), old_key if fault else lookup_key
-            if fault and scope.matcher.accepts(urn[len(head) :]):
+            lookup_key, fault = key_and_fault(urn, snapshot.nid, self.new)
+            branch, key = snapshot.branches.longest(old_key), old_key if fault else lookup_key
+            if fault and snapshot.matcher.accepts(urn[len(head) :]):
                 self._note("names-refused", shown)
             if (new_branch := new_branches.longest(key)) != branch:
                 self._note("names-moved", shown)
@@ -135,8 +135,8 @@ class Trial:
 
     def _move_branches(self) -> None:
         moving = {new: branch for new, branch in self.prefixes.items() if new != branch.prefix}
-        for token in Token.objects.filter(prefix__startswith=f"urn:{self.scope.nid}:"):
-            holder = self.scope.branches.by_prefix.get(token.prefix)
+        for token in Token.objects.filter(prefix__startswith=f"urn:{self.snapshot.nid}:"):
+            holder = self.snapshot.branches.by_prefix.get(token.prefix)
             token.prefix = (
                 self._key_prefix(holder.spelling if holder else token.prefix) or token.prefix
             )
@@ -160,19 +160,19 @@ class Trial:
 
 def findings_on_names(namespace: Namespace, rules: Rules) -> list[Finding]:
     """Return what a revision with these rules would do to the recorded names and branches."""
-    scope = Scope.read(namespace.nid)
-    if rules_digest(rules) == scope.digest:
+    snapshot = NamespaceSnapshot.read(namespace.nid)
+    if rules_digest(rules) == snapshot.digest:
         return []
-    with closing(Trial(scope, Matcher(rules, scope.nid), find_splits=True)) as trial:
+    with closing(Trial(snapshot, Matcher(rules, snapshot.nid), find_splits=True)) as trial:
         return list(trial.findings())
 
 
 def rekey(namespace: Namespace) -> None:
     """Give names and branches the keys of the rules now in force, if they have other ones."""
-    with changing_branches(namespace.nid) as scope:
-        if scope.namespace.keyed_by == scope.digest:
+    with changing_branches(namespace.nid) as snapshot:
+        if snapshot.namespace.keyed_by == snapshot.digest:
             return
-        with closing(Trial(scope, scope.matcher, find_splits=False)) as trial:
+        with closing(Trial(snapshot, snapshot.matcher, find_splits=False)) as trial:
             trial.apply()
             if "names-merged" in trial.counts:
                 context = {"namespace": namespace, "examples": trial.examples["names-merged"]}
@@ -183,7 +183,7 @@ def rekey(namespace: Namespace) -> None:
                     "mail/merged.txt",
                     context,
                 )
-        Namespace.objects.filter(pk=namespace.pk).update(keyed_by=scope.digest)
+        Namespace.objects.filter(pk=namespace.pk).update(keyed_by=snapshot.digest)
 
 
 def rekey_outdated() -> None:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from namespaces.locks import names_lock
 from namespaces.models import Branch, Name, NameState
 from namespaces.names.reading.lookup import recorded
-from namespaces.names.snapshot import Scope
+from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
 from namespaces.rights import Writer
 from urnkit.urn import limits
@@ -20,7 +20,7 @@ CONFLICTS = {"exists", "withdrawn", "state-change", "duplicate", "list-not-loade
 _BLANK = {"title": "", "urls": [], "state": "assigned", "reason": "", "successor": ""}
 
 
-class Keyed(NamedTuple):
+class KeyedRow(NamedTuple):
     """A row with what its namespace's rules make of it."""
 
     row: Row
@@ -28,10 +28,10 @@ class Keyed(NamedTuple):
     fault: str
 
 
-class Step(NamedTuple):
+class PlannedWrite(NamedTuple):
     """What will be done for one row. `values` is all of a new name, or what changes in an old."""
 
-    keyed: Keyed
+    keyed: KeyedRow
     outcome: str
     values: dict[str, Any]
     name: Name | None = None
@@ -47,66 +47,66 @@ class Batch:
 
     def __init__(self, by: Writer, *, update: bool = False, from_file: bool = False) -> None:
         self.by, self.update, self.from_file = by, update, from_file
-        self._scopes: dict[str, Scope | Refused] = {}
+        self._snapshots: dict[str, NamespaceSnapshot | Refused] = {}
         self._kept: dict[int, bool] = {}
 
-    def scope(self, nid: str) -> Scope:
-        if nid not in self._scopes:
+    def snapshot(self, nid: str) -> NamespaceSnapshot:
+        if nid not in self._snapshots:
             try:
-                self._scopes[nid] = Scope.read(nid)
+                self._snapshots[nid] = NamespaceSnapshot.read(nid)
             except Refused as refusal:
-                self._scopes[nid] = refusal
-        if isinstance(scope := self._scopes[nid], Refused):
-            raise BadRow("nid-unregistered", str(scope))
-        return scope
+                self._snapshots[nid] = refusal
+        if isinstance(snapshot := self._snapshots[nid], Refused):
+            raise BadRow("nid-unregistered", str(snapshot))
+        return snapshot
 
-    def keyed(self, row: Row) -> Keyed:
-        return Keyed(row, *key_and_fault(row.urn, row.nid, self.scope(row.nid).matcher))
+    def keyed(self, row: Row) -> KeyedRow:
+        return KeyedRow(row, *key_and_fault(row.urn, row.nid, self.snapshot(row.nid).matcher))
 
-    def plan(self, rows: Sequence[Keyed]) -> tuple[list[Step], list[Problem]]:
-        """Return a step for each row that can be written, and a problem for each that cannot."""
+    def plan(self, rows: Sequence[KeyedRow]) -> tuple[list[PlannedWrite], list[Problem]]:
+        """Return a write for each row that can be written, and a problem for each that cannot."""
         existing = recorded({each.row.urn: each.key for each in rows})
-        steps, problems = [], []
-        first: dict[str, Step] = {}
+        writes, problems = [], []
+        first: dict[str, PlannedWrite] = {}
         for each in rows:
             try:
                 name = existing.get(each.row.urn)
                 identity = name.key if name else each.key
                 if identity in first:
-                    steps.append(
+                    writes.append(
                         _repeated(each, first[identity], "line" if self.from_file else "row")
                     )
                 else:
-                    steps.append(first.setdefault(identity, self._step(each, name)))
+                    writes.append(first.setdefault(identity, self._planned(each, name)))
             except BadRow as fault:
                 problems.append(fault.at(each.row.number))
-        return steps, problems
+        return writes, problems
 
-    def store(self, steps: Iterable[Step]) -> None:
-        """Carry the steps out. The caller has held names_lock since before they were planned."""
+    def store(self, writes: Iterable[PlannedWrite]) -> None:
+        """Carry the writes out. The caller has held names_lock since before they were planned."""
         new: dict[str, list[tuple[str, str, dict[str, Any]]]] = {}
         changed = []
-        for (row, key, _), outcome, values, name, _ in steps:
+        for (row, key, _), outcome, values, name, _ in writes:
             if outcome == CREATED:
                 new.setdefault(row.nid, []).append((key, row.urn, values))
             elif outcome == UPDATED and name:
                 changed.append((name, values))
         for nid, names in new.items():
-            create_names(self.scope(nid).namespace, self.by, names)
+            create_names(self.snapshot(nid).namespace, self.by, names)
         update_names(self.by, changed)
 
-    def _step(self, keyed: Keyed, name: Name | None) -> Step:
+    def _planned(self, keyed: KeyedRow, name: Name | None) -> PlannedWrite:
         row, key, fault = keyed
         if fault and not name:
             raise BadRow("nonconforming", f"{row.urn} is not valid in “{row.nid}”. {fault}")
         # Asked before anything is said of the name, which may be someone else's reserved one.
         branch = self._own_branch(row, name.key if name else key)
         if (successor := row.fields.get("successor", "")).startswith(f"urn:{row.nid}:") and (
-            key_and_fault(successor, row.nid, self.scope(row.nid).matcher)[0] == key
+            key_and_fault(successor, row.nid, self.snapshot(row.nid).matcher)[0] == key
         ):
             raise BadRow("successor-invalid", "A name cannot be its own successor.", "successor")
         if name:
-            return self._step_for_existing(keyed, name)
+            return self._planned_for_existing(keyed, name)
         if branch.awaits_list and not self.from_file:
             message = (
                 f"{branch} has changed hands, and takes no new names until a maintainer has "
@@ -115,15 +115,15 @@ class Batch:
             raise BadRow("list-not-loaded", message)
         values = _BLANK | row.fields
         _require_consistent(values)
-        return Step(keyed, CREATED, values)
+        return PlannedWrite(keyed, CREATED, values)
 
-    def _step_for_existing(self, keyed: Keyed, name: Name) -> Step:
+    def _planned_for_existing(self, keyed: KeyedRow, name: Name) -> PlannedWrite:
         row = keyed.row
         # Without an update, silence says "empty": otherwise a bare URN would match anyone's name.
         said = row.fields if self.update else _BLANK | row.fields
         changes = {key: value for key, value in said.items() if getattr(name, key) != value}
         if not changes:
-            return Step(keyed, UNCHANGED, {}, name)
+            return PlannedWrite(keyed, UNCHANGED, {}, name)
         spelt = "" if name.urn == row.urn else f", as {name.urn}"
         if name.state == NameState.WITHDRAWN and not (
             self.update and changes.keys() <= {"reason", "successor"}
@@ -153,7 +153,7 @@ class Batch:
                 f"{row.urn} is no longer valid, so it cannot be assigned. {keyed.fault}",
             )
         _require_consistent({key: getattr(name, key) for key in (*_BLANK, "assigned")} | changes)
-        return Step(keyed, UPDATED, changes, name)
+        return PlannedWrite(keyed, UPDATED, changes, name)
 
     def _own_branch(self, row: Row, key: str) -> Branch:
         if not key.startswith(self.by.limit):
@@ -161,7 +161,7 @@ class Batch:
                 "outside-token",
                 f"{row.urn} does not begin with {self.by.limit}, to which this write is limited.",
             )
-        branch = self.scope(row.nid).branches.longest(key)
+        branch = self.snapshot(row.nid).branches.longest(key)
         if branch is None:
             raise BadRow(
                 "no-branch", f"{row.urn} lies in no branch that is kept here. Open one first."
@@ -177,8 +177,8 @@ class Batch:
 
 def write_names(
     given: Sequence[Mapping[str, Any]], by: Writer, *, update: bool = False, dry_run: bool = False
-) -> list[Step]:
-    """Write every name, or raise RowsRefused and write none. Return the steps in order."""
+) -> list[PlannedWrite]:
+    """Write every name, or raise RowsRefused and write none. Return the writes in order."""
     require_few_enough(given)
     rows, problems = [], []
     for number, each in enumerate(given, 1):
@@ -193,12 +193,12 @@ def write_names(
                 keyed.append(batch.keyed(row))
             except BadRow as fault:
                 problems.append(fault.at(row.number))
-        steps, refused = batch.plan(keyed)
+        writes, refused = batch.plan(keyed)
         if problems or refused:
             raise RowsRefused(sorted(problems + refused))
         if not dry_run:
-            batch.store(steps)
-    return steps
+            batch.store(writes)
+    return writes
 
 
 def require_few_enough(given: Sequence[object]) -> None:
@@ -206,7 +206,7 @@ def require_few_enough(given: Sequence[object]) -> None:
         raise Refused(f"One call is limited to {limits.BATCH_SIZE:,} names.")
 
 
-def _repeated(keyed: Keyed, first: Step, unit: str) -> Step:
+def _repeated(keyed: KeyedRow, first: PlannedWrite, unit: str) -> PlannedWrite:
     row, earlier = keyed.row, first.keyed.row
     if (row.urn, row.fields) != (earlier.urn, earlier.fields):
         how = "says something else of it" if row.urn == earlier.urn else f"spells it {earlier.urn}"
@@ -214,7 +214,7 @@ def _repeated(keyed: Keyed, first: Step, unit: str) -> Step:
             "duplicate",
             f"{row.urn} is also in {unit} {earlier.number}, which {how}. Keep one of the two.",
         )
-    return Step(keyed, UNCHANGED, {}, first.name, is_repeat=True)
+    return PlannedWrite(keyed, UNCHANGED, {}, first.name, is_repeat=True)
 
 
 def _require_consistent(values: Mapping[str, Any]) -> None:

@@ -10,7 +10,7 @@ from namespaces.locks import names_lock
 from namespaces.rights import Writer
 from registry.database.scratch import scratch_database
 
-from .batches import CREATED, UNCHANGED, Batch, Keyed
+from .batches import CREATED, UNCHANGED, Batch, KeyedRow
 from .rows import BadRow, Problem, Row, read_row
 
 CHUNK = 2_000
@@ -63,13 +63,13 @@ class Load:
     def check(self, progress: Progress = int) -> None:
         """Compare the rows with each other and with what is recorded, and write nothing."""
         for chunk in self._chunks():
-            steps, problems = self._checked.plan(chunk)
+            planned, problems = self._checked.plan(chunk)
             self._report(problems)
-            self.outcomes.update(step.outcome for step in steps if not step.is_repeat)
-            changing = (step for step in steps if step.outcome != UNCHANGED)
-            for step in islice(changing, MOST_SAMPLES - len(self.samples)):
+            self.outcomes.update(each.outcome for each in planned if not each.is_repeat)
+            changing = (each for each in planned if each.outcome != UNCHANGED)
+            for each in islice(changing, MOST_SAMPLES - len(self.samples)):
                 self.samples.append(
-                    (step.urn, step.outcome, [] if step.outcome == CREATED else list(step.values))
+                    (each.urn, each.outcome, [] if each.outcome == CREATED else list(each.values))
                 )
             progress(len(chunk))
 
@@ -80,12 +80,12 @@ class Load:
             nids = {each.row.nid for each in chunk}
             with names_lock(*nids):
                 batch = Batch(self.by, update=self.update, from_file=True)
-                if any(batch.scope(n).digest != self._checked.scope(n).digest for n in nids):
+                if any(batch.snapshot(n).digest != self._checked.snapshot(n).digest for n in nids):
                     chunk = [batch.keyed(each.row) for each in chunk]
-                steps, problems = batch.plan(chunk)
-                batch.store(steps)
+                planned, problems = batch.plan(chunk)
+                batch.store(planned)
             self._report(problems)
-            self.outcomes.update(step.outcome for step in steps if not step.is_repeat)
+            self.outcomes.update(each.outcome for each in planned if not each.is_repeat)
             progress(len(chunk))
 
     def problems(self) -> Iterator[Problem]:
@@ -99,15 +99,15 @@ class Load:
             insert, (each[:3] for each in problems)
         ).rowcount
 
-    def _chunks(self) -> Iterator[list[Keyed]]:
+    def _chunks(self) -> Iterator[list[KeyedRow]]:
         """Yield the rows in the order of their keys, with all those of one key in one chunk."""
         rows = self._scratch.execute("SELECT key, line, row FROM rows ORDER BY key, line")
-        chunk: list[Keyed] = []
+        chunk: list[KeyedRow] = []
         for key, line, stored in rows:
             if len(chunk) >= CHUNK and key != chunk[-1].key:
                 yield chunk
                 chunk = []
             nid, urn, fields, fault = pickle.loads(stored)
-            chunk.append(Keyed(Row(line, nid, urn, fields), key, fault))
+            chunk.append(KeyedRow(Row(line, nid, urn, fields), key, fault))
         if chunk:
             yield chunk

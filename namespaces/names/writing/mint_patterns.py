@@ -9,7 +9,7 @@ from itertools import product
 from django.utils import timezone
 
 from namespaces.models import Branch
-from namespaces.names.snapshot import Scope
+from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
 
 from .rows import BadRow, key_and_fault, read_name
@@ -32,11 +32,11 @@ _TRIAL = 24  # names that are tried with each alphabet
 class Minter:
     """A pattern that has been tried: making one raises Refused unless it yields valid names."""
 
-    def __init__(self, scope: Scope, branch: Branch) -> None:
-        self.scope, self.branch = scope, branch
+    def __init__(self, snapshot: NamespaceSnapshot, branch: Branch) -> None:
+        self.snapshot, self.branch = snapshot, branch
         self.counts = "{sequence" in branch.mint
         self.last_fault = ""
-        _check_pattern(branch.mint, scope)
+        _check_pattern(branch.mint, snapshot)
         passed = {}
         for self.alphabet in (
             _RANDOM_ALPHABETS if "{random" in branch.mint else _RANDOM_ALPHABETS[:1]
@@ -70,10 +70,10 @@ class Minter:
     def _judged(self, text: str, is_first: bool) -> tuple[str, str] | None:
         try:
             nid, urn = read_name(text, "urn")
-            key, fault = key_and_fault(urn, nid, self.scope.matcher)
+            key, fault = key_and_fault(urn, nid, self.snapshot.matcher)
         except BadRow as error:
             fault = error.message
-        if not fault and (owner := self.scope.branches.longest(key)) != self.branch:
+        if not fault and (owner := self.snapshot.branches.longest(key)) != self.branch:
             fault = f"It lies in the branch {owner}." if owner else "It lies outside the branch."
         if fault and is_first:
             self.last_fault = f"It gives {text[:200]}. {fault}"
@@ -81,7 +81,7 @@ class Minter:
 
     def _has_advice(self, urn: str) -> bool:
         """Return whether the name gets a warning, as it does where a check digit is only advice."""
-        nss, matcher = urn.split(":", 2)[2], self.scope.matcher
+        nss, matcher = urn.split(":", 2)[2], self.snapshot.matcher
         return bool(matcher.advice(nss, matcher.spans(nss) or []))
 
     def _value(self, placeholder: str, number: int) -> str:
@@ -98,7 +98,7 @@ class Minter:
         return "{check}"
 
 
-def _check_pattern(pattern: str, scope: Scope) -> None:
+def _check_pattern(pattern: str, snapshot: NamespaceSnapshot) -> None:
     kinds = [found.partition(":")[0] for found in _PLACEHOLDER.findall(pattern)]
     if stray := re.search(r"\{[^{}]*\}|[{}]", _PLACEHOLDER.sub("", pattern)):
         raise Refused(f"“{stray[0]}” is not a placeholder. Those on offer are {PLACEHOLDERS}.")
@@ -108,5 +108,5 @@ def _check_pattern(pattern: str, scope: Scope) -> None:
         )
     if kinds.count("check") > 2:
         raise Refused("A pattern can have at most two check characters.")
-    if "check" in kinds and not (scope.rules.validators or scope.rules.advice):
-        raise Refused(f"“{scope.nid}” has no validator, so {{check}} has nothing to work out.")
+    if "check" in kinds and not (snapshot.rules.validators or snapshot.rules.advice):
+        raise Refused(f"“{snapshot.nid}” has no validator, so {{check}} has nothing to work out.")

@@ -10,7 +10,7 @@ from django.db import IntegrityError
 from namespaces.locks import names_lock
 from namespaces.models import Branch, MintReceipt
 from namespaces.names.reading.lookup import recorded
-from namespaces.names.snapshot import Scope
+from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Conflict, NotAllowed, Refused
 from namespaces.rights import Writer
 
@@ -33,8 +33,8 @@ def mint_names(
         )
     digest = hashlib.sha256(json.dumps([branch.pk, given], sort_keys=True).encode()).hexdigest()
     with names_lock(branch.namespace.nid):
-        scope = Scope.read(branch.namespace.nid)
-        branch = scope.fresh(branch)
+        snapshot = NamespaceSnapshot.read(branch.namespace.nid)
+        branch = snapshot.fresh(branch)
         by.require_keeps(branch)
         if not (branch.prefix.startswith(by.limit) or by.limit.startswith(branch.prefix)):
             raise NotAllowed(f"This token is limited to {by.limit}")
@@ -43,7 +43,7 @@ def mint_names(
             if receipt.request_digest != digest:
                 raise Conflict(_REUSED)
             return list(receipt.urns)
-        urns = _unused_names(scope, branch, len(given))
+        urns = _unused_names(snapshot, branch, len(given))
         write_names([{**each, "urn": urn} for each, urn in zip(given, urns, strict=True)], by)
         if idempotency_key and by.account:
             try:
@@ -58,11 +58,11 @@ def mint_names(
     return urns
 
 
-def _unused_names(scope: Scope, branch: Branch, count: int) -> list[str]:
+def _unused_names(snapshot: NamespaceSnapshot, branch: Branch, count: int) -> list[str]:
     """Return names that are not recorded, and move the sequence past them."""
     if not branch.mint:
         raise Refused(f"{branch} has no pattern to mint from. Set one in its settings.")
-    minter = Minter(scope, branch)
+    minter = Minter(snapshot, branch)
     if minter.counts and branch.sequence_paused:
         raise Conflict(
             f"{branch} was restored from a backup, which may lack the names minted since. Minting "

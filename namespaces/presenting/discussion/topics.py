@@ -21,7 +21,7 @@ from .threads import (
 )
 
 
-class Topic(NamedTuple):
+class DiscussedField(NamedTuple):
     key: str
     label: str
     text: str
@@ -43,7 +43,7 @@ def discussion(
     may_begin = Action.COMMENT in actions and shown.pk == req.latest_round_id and not shown.withheld
     form = ThreadForm.asked_for(query, shown) if may_begin else None
     topics = [
-        Topic(
+        DiscussedField(
             key,
             label,
             "" if shown.withheld else main_text(shown, key),

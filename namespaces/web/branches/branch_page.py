@@ -7,7 +7,7 @@ from django.views.decorators.http import require_safe
 
 from namespaces.models import Branch, NameState
 from namespaces.names.branches.confirmations import is_due_soon
-from namespaces.names.reading.listing import Listing
+from namespaces.names.reading.listing import NameListing
 from namespaces.names.reading.lookup import branch_meant_by, find_branch
 from namespaces.presenting.view_shortcuts import csv_download, page_of, past_the_read_cache
 from namespaces.rights import Writer
@@ -33,7 +33,7 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
         raise Http404("No branch has that prefix.")
     reader, state = reader_of(request), request.GET.get("state", "")
     words = request.GET.get("q", "").strip()[:200]
-    listing = Listing(branch.prefix, reader, state if state in NameState.values else "", words)
+    listing = NameListing(branch.prefix, reader, state if state in NameState.values else "", words)
     names, next_after = listing.page(request.GET.get("after", ""), NAMES_A_PAGE)
     context = {
         "branch": branch,
@@ -62,7 +62,7 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
 def download(request: HttpRequest, pk: int) -> HttpResponseBase:
     branch = get_object_or_404(Branch, pk=pk)
     # Without the byte-order mark, Excel would not take the file for UTF-8.
-    response = csv_download(Listing(branch.prefix, reader_of(request)), first="\ufeff")
+    response = csv_download(NameListing(branch.prefix, reader_of(request)), first="\ufeff")
     name = "-".join(filter(None, branch.prefix.replace("/", ":").split(":")))[:100]
     response["Content-Disposition"] = str(content_disposition_header(True, f"{name}.csv"))
     return past_the_read_cache(request, response)

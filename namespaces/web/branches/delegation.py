@@ -9,10 +9,10 @@ from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from namespaces.models import Branch, BranchRequest, Post
+from namespaces.models import Branch, BranchRequest, OfferedPost
 from namespaces.names.branches import delegation, requests
 from namespaces.names.branches.delegation import Proposal
-from namespaces.names.snapshot import Scope
+from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.people.invitations import invite
 from namespaces.presenting.forms import ReasonForm
 from namespaces.presenting.view_shortcuts import namespace_or_404
@@ -29,7 +29,7 @@ from .forms import AnswerForm, BranchRequestForm, DelegationForm, HandOverForm
 @writers_page
 def delegate(request: HttpRequest, by: Writer, nid: str) -> HttpResponse:
     namespace = namespace_or_404(nid)
-    scope = Scope(namespace)
+    snapshot = NamespaceSnapshot(namespace)
     if not (
         by.is_registrar or Branch.objects.kept_by(signed_in(request)).filter(namespace=namespace)
     ):
@@ -38,7 +38,9 @@ def delegate(request: HttpRequest, by: Writer, nid: str) -> HttpResponse:
     form, doubts = form_for(request, DelegationForm, prefix=start), list[Any]()
 
     def act(prefix: list[str], maintainers: list[str], **fields: Any) -> HttpResponse | None:
-        proposals = [delegation.propose(scope, text) for text in prefix[: delegation.MOST_PREFIXES]]
+        proposals = [
+            delegation.propose(snapshot, text) for text in prefix[: delegation.MOST_PREFIXES]
+        ]
         for proposal in proposals:
             delegation.require_may_open(proposal, by)
         if request.POST.get("confirm") != "safer":
@@ -60,8 +62,8 @@ def delegate(request: HttpRequest, by: Writer, nid: str) -> HttpResponse:
         form,
         act,
         doubts=doubts,
-        back=scope.branches.longest(start) or namespace,
-        title="Delegate a branch" if scope.branches.longest(start) else "Open a branch",
+        back=snapshot.branches.longest(start) or namespace,
+        title="Delegate a branch" if snapshot.branches.longest(start) else "Open a branch",
         button="Open the branch",
         introduction=(
             "Its maintainers alone will assign the names that begin with its prefix, and can "
@@ -73,11 +75,11 @@ def delegate(request: HttpRequest, by: Writer, nid: str) -> HttpResponse:
 @writers_page
 def ask(request: HttpRequest, by: Writer, nid: str) -> HttpResponse:
     namespace = namespace_or_404(nid)
-    scope, start = Scope(namespace), request.GET.get("prefix") or f"urn:{namespace}:"
+    snapshot, start = NamespaceSnapshot(namespace), request.GET.get("prefix") or f"urn:{namespace}:"
     doubts: list[Any] = []
 
     def act(prefix: str, **fields: str) -> HttpResponse | None:
-        proposal = delegation.propose(scope, prefix)
+        proposal = delegation.propose(snapshot, prefix)
         if request.POST.get("confirm") == "safer":
             prefix = proposal.safer or prefix
         elif found := _doubts(request, [proposal], with_counts=False):
@@ -92,7 +94,7 @@ def ask(request: HttpRequest, by: Writer, nid: str) -> HttpResponse:
         form_for(request, BranchRequestForm, prefix=start),
         act,
         doubts=doubts,
-        back=scope.branches.longest(start) or namespace,
+        back=snapshot.branches.longest(start) or namespace,
         title="Ask for a branch",
         button="Ask for the branch",
         introduction=(
@@ -121,7 +123,8 @@ def answer(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     if decides and wish.outcome == BranchRequest.Outcome.WAITING:
         try:
             warnings = _warnings(
-                delegation.propose(Scope(wish.namespace), wish.spelling), with_counts=True
+                delegation.propose(NamespaceSnapshot(wish.namespace), wish.spelling),
+                with_counts=True,
             )
         except Refused as refusal:
             warnings = [str(refusal)]
@@ -218,6 +221,6 @@ def _people(request: HttpRequest, addresses: list[str]) -> tuple[list[Account], 
 def _invite(request: HttpRequest, branches: Iterable[Branch], addresses: list[str]) -> None:
     for branch in branches:
         for address in addresses:
-            invite(Post.BRANCH_MAINTAINER, branch, signed_in(request), address)
+            invite(OfferedPost.BRANCH_MAINTAINER, branch, signed_in(request), address)
     for address in addresses:
         messages.info(request, f"{address} has no account yet, and has been invited.")

@@ -6,7 +6,7 @@ from django import forms
 from django.core.validators import validate_email
 
 from namespaces.names.writing.mint_patterns import PLACEHOLDERS
-from namespaces.presenting.forms import ProseField, WordsField, line, reason, urn_line
+from namespaces.presenting.forms import ProseField, SeveralValuesField, line, reason, urn_line
 from urnkit.urn import limits
 
 from ..drafts.field_help import RESOLVERS
@@ -32,7 +32,7 @@ def maintainers() -> PeopleField:
 
 
 class DelegationForm(forms.Form):
-    prefix: Any = WordsField(
+    prefix: Any = SeveralValuesField(
         label="Prefix",
         help_text=(
             "How its names begin, with the separator at the end. Give several, one a line, if "

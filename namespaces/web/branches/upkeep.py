@@ -7,10 +7,10 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 
-from namespaces.models import Branch, Post
+from namespaces.models import Branch, OfferedPost
 from namespaces.names.branches import delegation, upkeep
 from namespaces.names.branches.confirmations import confirm_still_kept
-from namespaces.presenting.forms import WithholdForm
+from namespaces.presenting.forms import PassageForm
 from namespaces.presenting.people import change_invitations
 from namespaces.refusals import Refused
 from namespaces.rights import Writer
@@ -66,7 +66,7 @@ def maintainers(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
             return done(request, f"{account} is no longer a maintainer.", branch)
         except Refused as refusal:
             messages.error(request, str(refusal))
-    form = change_invitations(request, Post.BRANCH_MAINTAINER, branch)
+    form = change_invitations(request, OfferedPost.BRANCH_MAINTAINER, branch)
     if form is None:
         return redirect(request.path)
     return render(request, "branches/maintainers.html", {"branch": branch, "form": form})
@@ -152,7 +152,7 @@ def withhold(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     )
     return form_page(
         request,
-        form_for(request, WithholdForm),
+        form_for(request, PassageForm),
         act,
         title="Withhold a passage",
         introduction=introduction,

@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from namespaces.models import Body, Draft, Kind, Track
+from namespaces.models import Draft, Kind, StandardsBody, Track
 from namespaces.presenting.forms import ProseField
 from namespaces.presenting.template_tags import cite_section
 from registry.accounts.models import Account
@@ -33,7 +33,7 @@ class DraftForm(forms.Form):
     title = ProseField(limits.TITLE_LENGTH, rows=1)
     track = _choice(field_help.TRACKS, Track.COMMUNITY)
     body = forms.ModelChoiceField(
-        Body.objects.none(), required=False, empty_label=None, label="Standards body"
+        StandardsBody.objects.none(), required=False, empty_label=None, label="Standards body"
     )
     abnf = ProseField(rows=4)
     examples = ProseField(rows=3)

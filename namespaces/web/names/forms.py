@@ -2,13 +2,13 @@
 
 from django import forms
 
-from namespaces.presenting.forms import WordsField, line, reason, urn_line
+from namespaces.presenting.forms import SeveralValuesField, line, reason, urn_line
 from urnkit.urn import limits
 
 
 class RecordForm(forms.Form):
     title = line("Title", "What the name stands for.", limits.NAME_TEXT_LENGTH)
-    urls = WordsField(
+    urls = SeveralValuesField(
         required=False, label="Addresses", help_text="One a line. The name resolves to the first."
     )
     state = forms.ChoiceField(

@@ -14,7 +14,7 @@ from namespaces.names.reading.lookup import branch_of
 from namespaces.names.writing import single_names
 from namespaces.names.writing.batches import UNCHANGED, write_names
 from namespaces.names.writing.minting import mint_names
-from namespaces.presenting.forms import ReasonForm, WithholdForm
+from namespaces.presenting.forms import PassageForm, ReasonForm
 from namespaces.rights import Writer
 from namespaces.takedown.names import withhold_from_name
 from namespaces.web.form_page import done, form_for, form_page, kept_branch, writers_page
@@ -28,11 +28,11 @@ def add(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     branch = kept_branch(by, pk)
 
     def act(**fields: Any) -> HttpResponse:
-        (step,) = write_names([fields], by)
-        if step.outcome != UNCHANGED:
-            return done(request, f"The name is {step.values['state']}.", page_of_name(step.urn))
+        (write,) = write_names([fields], by)
+        if write.outcome != UNCHANGED:
+            return done(request, f"The name is {step.values['state']}.", page_of_name(write.urn))
         messages.warning(request, "This name was already recorded, with the same details.")
-        return redirect(page_of_name(step.urn))
+        return redirect(page_of_name(write.urn))
 
     form = form_for(request, AddForm, urn=branch.spelling)
     return form_page(request, form, act, title="Add a name", button="Add the name", back=branch)
@@ -158,7 +158,7 @@ def withhold(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     )
     return form_page(
         request,
-        form_for(request, WithholdForm),
+        form_for(request, PassageForm),
         act,
         title="Withhold a passage",
         introduction=introduction,

@@ -6,7 +6,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from namespaces import workflow
-from namespaces.models import Post, Request
+from namespaces.models import OfferedPost, Request
 from namespaces.presenting.people import change_invitations
 from namespaces.workflow.requests.moves import is_party
 from registry.accounts.current_user import signed_in
@@ -27,7 +27,7 @@ def coauthors(request: HttpRequest, pk: int) -> HttpResponse:
         else:
             messages.success(request, f"{leaver} is no longer a co-author.")
             return redirect("my-requests" if leaver == account else request.path)
-    form = change_invitations(request, Post.COAUTHOR, req)
+    form = change_invitations(request, OfferedPost.COAUTHOR, req)
     if form is None:
         return redirect(request.path)
     context = {"req": req, "people": people.values(), "form": form, "leads": is_party(account, req)}

@@ -17,7 +17,7 @@ _UNSEEN = re.compile(r"`|(?<=-)\n\s*")
 _WORD_START = re.compile(r"(?<=\s)(?=\S)")
 
 
-class Place(NamedTuple):
+class QuotedSpan(NamedTuple):
     column: str
     start: int
     end: int
@@ -56,14 +56,14 @@ def has_wording(text: str, old: str, new: str) -> bool:
     return new in text and (old in new or old not in text)
 
 
-def places_of(passage: str, texts: dict[str, str]) -> list[Place]:
+def places_of(passage: str, texts: dict[str, str]) -> list[QuotedSpan]:
     """Return where the passage stands: nowhere, in one place, or in the first two of several."""
     wanted = folded(passage)
-    places: list[Place] = []
+    places: list[QuotedSpan] = []
     for column, text in texts.items():
         within, at = folded(text), -1
         while wanted and len(places) < 2 and (at := within.find(wanted, at + 1)) >= 0:
-            places.append(Place(column, *_unfolded(text, within, at, at + len(wanted))))
+            places.append(QuotedSpan(column, *_unfolded(text, within, at, at + len(wanted))))
     return places
 
 

@@ -15,7 +15,7 @@ from urnkit.registration import clean_text, one_line
 from urnkit.urn import limits
 
 from .quotations import (
-    Place,
+    QuotedSpan,
     folded,
     folded_topic,
     has_wording,
@@ -111,10 +111,10 @@ def is_worded_in(draft: Draft) -> Callable[[Comment], bool]:
     return test
 
 
-def _place_in(draft: Draft, field: str, quote: str) -> Place:
+def _place_in(draft: Draft, field: str, quote: str) -> QuotedSpan:
     texts = topic_texts(draft, field)
     if not quote and not main_text(draft, field):
-        return Place(next(iter(texts)), 0, 0)
+        return QuotedSpan(next(iter(texts)), 0, 0)
     places = places_of(quote, texts)
     if len(places) == 1:
         return places[0]

@@ -18,7 +18,7 @@ _ESSENTIAL = ("date", "registrant", "syntax", "assignment")
 
 
 @dataclass(frozen=True)
-class Listing:
+class ListedNamespace:
     """What an index says about one namespace."""
 
     nid: str
@@ -48,7 +48,7 @@ class Text:
 class ImportEntry:
     """A listing, its texts from oldest to newest, and why any other text could not be had."""
 
-    listing: Listing
+    listing: ListedNamespace
     texts: list[Text] = field(default_factory=list)
     gaps: list[str] = field(default_factory=list)
 
@@ -121,13 +121,13 @@ def _import_entry(
         Namespace.objects.filter(pk=namespace.pk).update(index_date=index_date)
 
 
-def _facts(listing: Listing) -> dict[str, object]:
+def _facts(listing: ListedNamespace) -> dict[str, object]:
     """Return the columns that the listing gives. What it leaves out is never removed."""
     keys = ("registered", "updated", "references", "template_url")
     return {key: value for key in keys if (value := getattr(listing, key))}
 
 
-def _add(listing: Listing) -> Namespace:
+def _add(listing: ListedNamespace) -> Namespace:
     namespace = Namespace.objects.create(
         nid=listing.nid, kind=listing.kind, origin=Origin.IANA, **_facts(listing)
     )
@@ -135,7 +135,7 @@ def _add(listing: Listing) -> Namespace:
     return namespace
 
 
-def _conflict(namespace: Namespace, listing: Listing) -> Outcome:
+def _conflict(namespace: Namespace, listing: ListedNamespace) -> Outcome:
     if listing.is_local_elsewhere:
         return Outcome(listing.nid, Result.SKIPPED, "local here, and not IANA's in the index")
     when = f" on {listing.registered}" if listing.registered else ""
@@ -153,7 +153,9 @@ def _conflict(namespace: Namespace, listing: Listing) -> Outcome:
     return Outcome(listing.nid, Result.CONFLICT, reason)
 
 
-def _update(namespace: Namespace, listing: Listing, is_older_index: bool) -> Iterator[Outcome]:
+def _update(
+    namespace: Namespace, listing: ListedNamespace, is_older_index: bool
+) -> Iterator[Outcome]:
     changes = {k: value for k, value in _facts(listing).items() if value != getattr(namespace, k)}
     if not changes:
         return

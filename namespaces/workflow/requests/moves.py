@@ -26,27 +26,27 @@ def represents_body(account: Account, request: Request) -> bool:
 
 
 @dataclass(frozen=True)
-class Actor:
+class Eligibility:
     description: str
     includes: Callable[[Account, Request], bool]
 
 
-ANYONE = Actor("someone who has signed in", lambda account, request: True)
-AUTHOR = Actor(
+ANYONE = Eligibility("someone who has signed in", lambda account, request: True)
+AUTHOR = Eligibility(
     "the registrant or a co-author", lambda account, request: request.is_written_by(account)
 )
-PARTY = Actor("the registrant or a maintainer", is_party)
-REPRESENTATIVE = Actor("a representative of the standards body", represents_body)
-EXPERT = Actor("an expert who has no part in it and is not recused", may_judge)
-REGISTRAR = Actor(
+PARTY = Eligibility("the registrant or a maintainer", is_party)
+REPRESENTATIVE = Eligibility("a representative of the standards body", represents_body)
+EXPERT = Eligibility("an expert who has no part in it and is not recused", may_judge)
+REGISTRAR = Eligibility(
     "a registrar who has no part in it and is not recused",
     lambda account, request: account.is_registrar and EXPERT.includes(account, request),
 )
-STAND_IN = Actor(
+STAND_IN = Eligibility(
     "an expert who replaces an approval that has lapsed",
     lambda account, request: may_judge(account, request) and request.lacks_approvals,
 )
-REGISTRY = Actor("the registry itself", lambda account, request: False)
+REGISTRY = Eligibility("the registry itself", lambda account, request: False)
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Move:
     action: Action
     tracks: Collection[Track]
     sources: Collection[State]
-    actor: Actor
+    who: Eligibility
     target: State | None = None  # None leaves the state as it is
 
     @property
@@ -108,8 +108,8 @@ def _legal(request: Request) -> dict[Action, Move]:
 def available_moves(request: Request, account: Account | None) -> list[Move]:
     if account is None or not account.is_active:
         return []
-    includes = cache(lambda actor: actor.includes(account, request))
-    return [move for move in _legal(request).values() if includes(move.actor)]
+    includes = cache(lambda who: who.includes(account, request))
+    return [move for move in _legal(request).values() if includes(move.who)]
 
 
 def can(account: Account | None, action: Action, request: Request) -> bool:
@@ -129,8 +129,8 @@ def require(account: Account, action: Action, request: Request, seen: str | None
         raise NotAllowed(
             f"That cannot be done to a {request.track}-track request whose state is “{state}”."
         )
-    if not (account.is_active and move.actor.includes(account, request)):
-        raise NotAllowed(f"Only {move.actor.description} can do that to this request.")
+    if not (account.is_active and move.who.includes(account, request)):
+        raise NotAllowed(f"Only {move.who.description} can do that to this request.")
 
 
 def _is_stale(seen: str, action: Action, request: Request) -> bool:

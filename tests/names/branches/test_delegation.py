@@ -8,7 +8,7 @@ from namespaces.names.branches import confirmations, delegation, upkeep
 from namespaces.names.branches.delegation import take_back
 from namespaces.names.branches.requests import answer_request, ask_for_branch, requests_waiting_for
 from namespaces.names.branches.upkeep import change_settings
-from namespaces.names.snapshot import Scope
+from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing.rows import RowsRefused
 from namespaces.people.closing_accounts import close_account
 from namespaces.refusals import Conflict, NotAllowed, Refused
@@ -56,7 +56,7 @@ def test_only_a_registrar_opens_a_top_branch_and_says_why(owner, registrar, sett
 
 def test_delegating_hands_the_names_over(keeper, owner, outsider, registrar):
     record(f"{CHILD}a", keeper)
-    assert delegation.propose(Scope.read("fdc"), CHILD).names_handed_over() == 1
+    assert delegation.propose(NamespaceSnapshot.read("fdc"), CHILD).names_handed_over() == 1
     with pytest.raises(NotAllowed):
         delegate(CHILD, registrar, outsider)
     delegate(CHILD, owner, outsider)
@@ -95,7 +95,7 @@ def test_several_prefixes_open_together_or_not_at_all(owner):
 )
 def test_warnings(owner, prefix, warning, safer):
     make_branch("urn:example:library:", owner)
-    proposal = delegation.propose(Scope.read(prefix.split(":")[1]), prefix)
+    proposal = delegation.propose(NamespaceSnapshot.read(prefix.split(":")[1]), prefix)
     assert (warning in proposal.warnings[0], proposal.safer) == (True, safer)
 
 

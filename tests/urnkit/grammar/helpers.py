@@ -1,7 +1,7 @@
 from hypothesis import HealthCheck, settings
 
 from urnkit.grammar import (
-    Entry,
+    RegisteredNamespace,
     Rules,
     builtin_nids,
     builtin_rules,
@@ -10,7 +10,7 @@ from urnkit.grammar import (
     parse_steps,
 )
 
-BUILTIN = {nid: Entry(nid, rules=builtin_rules(nid)) for nid in builtin_nids()}
+BUILTIN = {nid: RegisteredNamespace(nid, rules=builtin_rules(nid)) for nid in builtin_nids()}
 
 
 def seeded(examples):
@@ -37,7 +37,7 @@ def make(abnf="", *, validators="", equivalence="", url=None, forward=None, **mo
 
 
 def registry(rules, nid="acme"):
-    return {nid: Entry(nid, rules=make(rules) if isinstance(rules, str) else rules)}
+    return {nid: RegisteredNamespace(nid, rules=make(rules) if isinstance(rules, str) else rules)}
 
 
 def check(rules, nss):

@@ -1,7 +1,7 @@
 import pytest
 
 from namespaces import workflow
-from namespaces.models import Comment, Draft, Post
+from namespaces.models import Comment, Draft, OfferedPost
 from namespaces.people.invitations import accept_invitation, invite
 from tests.factories import resubmit, submitted
 
@@ -56,7 +56,7 @@ def test_a_coauthor_applies_it_and_other_tabs_notice(request_, owner, expert, ou
     for stranger in (outsider, expert):
         with pytest.raises(workflow.NotAllowed):
             workflow.apply_suggestion(thread, stranger)
-    invitation = invite(Post.COAUTHOR, request_, owner, outsider.email)
+    invitation = invite(OfferedPost.COAUTHOR, request_, owner, outsider.email)
     accept_invitation(invitation, outsider)
     in_a_tab = Draft.objects.get()
     workflow.apply_suggestion(thread, outsider)

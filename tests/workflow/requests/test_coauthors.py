@@ -2,7 +2,7 @@ import pytest
 from django.core import mail
 
 from namespaces import workflow
-from namespaces.models import Action, Draft, Post, Request, Stance
+from namespaces.models import Action, Draft, OfferedPost, Request, Stance
 from namespaces.people.closing_accounts import close_account
 from namespaces.people.invitations import accept_invitation, invite
 from tests.factories import drafted, make_account, registered, submitted
@@ -19,7 +19,7 @@ def friend(db):
 
 def test_a_coauthor_edits_and_submits_only_after_accepting(client, owner, friend):
     request = drafted(owner)
-    invitation = invite(Post.COAUTHOR, request, owner, friend.email)
+    invitation = invite(OfferedPost.COAUTHOR, request, owner, friend.email)
     client.force_login(friend)
     assert client.get(f"/requests/{request.pk}/edit/").status_code == 404
     assert "herbarium" not in str(invitation)
@@ -33,9 +33,9 @@ def test_a_coauthor_edits_and_submits_only_after_accepting(client, owner, friend
 
 def test_a_coauthor_can_neither_invite_nor_discard_nor_withdraw(owner, friend):
     request = drafted(owner)
-    join(Post.COAUTHOR, request, owner, friend)
+    join(OfferedPost.COAUTHOR, request, owner, friend)
     with pytest.raises(workflow.NotAllowed):
-        invite(Post.COAUTHOR, request, friend, "other@example.org")
+        invite(OfferedPost.COAUTHOR, request, friend, "other@example.org")
     with pytest.raises(workflow.NotAllowed):
         workflow.discard_draft(request, friend)
     workflow.submit(request, friend)
@@ -45,7 +45,7 @@ def test_a_coauthor_can_neither_invite_nor_discard_nor_withdraw(owner, friend):
 def test_an_expert_who_helped_to_write_never_judges_even_after_leaving(owner, expert):
     request = submitted(owner)
     workflow.take_position(request, expert, Stance.APPROVE)
-    join(Post.COAUTHOR, request, owner, expert)
+    join(OfferedPost.COAUTHOR, request, owner, expert)
     assert Request.objects.get(pk=request.pk).lacks_approvals
     workflow.remove_coauthor(request, expert, expert)
     assert not request.is_written_by(expert)
@@ -55,7 +55,7 @@ def test_an_expert_who_helped_to_write_never_judges_even_after_leaving(owner, ex
 def test_a_coauthor_is_told_when_it_is_their_turn(owner, friend, expert, settings):
     settings.EMAIL_BACKEND = "django.core.mail.backends.locmem.EmailBackend"
     request = submitted(owner)
-    join(Post.COAUTHOR, request, owner, friend)
+    join(OfferedPost.COAUTHOR, request, owner, friend)
     workflow.take_position(request, expert, Stance.REQUEST_CHANGES, "Say more.", fields=["purpose"])
     assert "It is your turn." in [m for m in mail.outbox if m.to == [friend.email]][-1].body
 
@@ -74,7 +74,7 @@ def test_the_page_invites_and_removes(client, owner, friend):
 
 def test_a_shared_draft_outlives_its_registrants_account(owner, friend):
     request = drafted(owner)
-    join(Post.COAUTHOR, request, owner, friend)
+    join(OfferedPost.COAUTHOR, request, owner, friend)
     close_account(owner, owner)
     assert Request.objects.get(pk=request.pk).owner == friend
 
@@ -82,7 +82,7 @@ def test_a_shared_draft_outlives_its_registrants_account(owner, friend):
 @pytest.fixture
 def namespace(owner, expert, friend):
     namespace = registered(owner, expert)
-    join(Post.MAINTAINER, namespace, owner, friend)
+    join(OfferedPost.MAINTAINER, namespace, owner, friend)
     return namespace
 
 

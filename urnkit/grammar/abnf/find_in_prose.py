@@ -12,7 +12,7 @@ from .tokens import (
     BARS,
     FENCE,
     HEAD,
-    Token,
+    Lexeme,
     is_english,
     mostly_unknown_words,
     split_lines,
@@ -111,13 +111,13 @@ def _candidates(lines: list[str], names: Container[str]) -> Iterator[_Candidate]
         after_gap = False
 
 
-def _is_sentence(line: str, tokens: list[Token], names: Container[str]) -> bool:
+def _is_sentence(line: str, tokens: list[Lexeme], names: Container[str]) -> bool:
     text = _ITEM_MARK.sub("", line.strip())
     return text.endswith(":") or (text[0].isupper() and is_english(tokens, names))
 
 
 def _continues(
-    definition: Definition, line: str, tokens: list[Token], names: Container[str], after_gap: bool
+    definition: Definition, line: str, tokens: list[Lexeme], names: Container[str], after_gap: bool
 ) -> bool:
     code = without_comment(tokens)
     if not code:
@@ -139,7 +139,7 @@ def _continues(
     return is_tied and _has_elements(code) and not unknown_words(code, names)
 
 
-def _has_elements(tokens: list[Token]) -> bool:
+def _has_elements(tokens: list[Lexeme]) -> bool:
     return any(token.kind in ("name", "string", "number") for token in tokens)
 
 

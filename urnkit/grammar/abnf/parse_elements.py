@@ -6,7 +6,7 @@ from collections.abc import Callable, Container
 
 from urnkit.urn.syntax import describe_character
 
-from .tokens import BARS, Token
+from .tokens import BARS, Lexeme
 from .tree import Alternation, Concatenation, Literal, Node, Prose, Range, Reference, Repetition
 
 MAX_NESTING = 30
@@ -39,12 +39,12 @@ class ElementParser:
 
     def __init__(
         self,
-        tokens: list[Token],
+        tokens: list[Lexeme],
         line: int,
         names: Container[str],
         slip: Callable[[str, int], None],
     ) -> None:
-        end = Token("end", "", tokens[-1].line if tokens else line, spaced=True)
+        end = Lexeme("end", "", tokens[-1].line if tokens else line, spaced=True)
         self._pending = [end, *reversed(tokens)]
         self._names = names
         self._slip = slip
@@ -58,7 +58,7 @@ class ElementParser:
         return node
 
     @property
-    def _next(self) -> Token:
+    def _next(self) -> Lexeme:
         return self._pending[-1]
 
     def _alternation(self, depth: int) -> Node:
@@ -116,7 +116,7 @@ class ElementParser:
             return self._group(token, depth + 1)
         raise ABNFSyntaxError(_unexpected(token), token.line)
 
-    def _group(self, opener: Token, depth: int) -> Node:
+    def _group(self, opener: Lexeme, depth: int) -> Node:
         if depth > MAX_NESTING:
             raise ABNFSyntaxError(f"Brackets nest at most {MAX_NESTING} deep.", opener.line)
         node = self._alternation(depth)
@@ -125,14 +125,14 @@ class ElementParser:
             raise ABNFSyntaxError(f"“{opener.text}” is never closed. Add “{closer}”.", opener.line)
         return Repetition(node, 0, 1) if opener.text == "[" else node
 
-    def _plain_range(self, token: Token) -> Token:
+    def _plain_range(self, token: Lexeme) -> Lexeme:
         """Mend a range that has a dash for its hyphen, or the base repeated after it."""
         text = token.text.replace("–", "-").replace(f"-{token.text[:2]}", "-")
         if text != token.text:
             self._slip("Write a range with one “%” and a hyphen, as in %x30-39.", token.line)
         return token._replace(text=text)
 
-    def _string(self, token: Token) -> Literal:
+    def _string(self, token: Lexeme) -> Literal:
         flag, quoted = (
             (token.text[:2], token.text[2:]) if token.text[0] == "%" else ("", token.text)
         )
@@ -146,7 +146,7 @@ class ElementParser:
         return Literal(quoted[1:-1], case_sensitive=flag.lower() == "%s")
 
 
-def _number(token: Token) -> Node:
+def _number(token: Lexeme) -> Node:
     text = token.text.lower()
     try:
         if not _NUMBER.fullmatch(text):
@@ -165,7 +165,7 @@ def _number(token: Token) -> Node:
     return Range(*values)
 
 
-def _unexpected(token: Token) -> str:
+def _unexpected(token: Lexeme) -> str:
     if token.kind == "end":
         return "The rule ends where an element should follow. Complete it."
     if token.kind != "stray":

@@ -14,7 +14,7 @@ from .tokens import (
     BARS,
     FENCE,
     HEAD,
-    Token,
+    Lexeme,
     is_english,
     mostly_unknown_words,
     nesting,
@@ -37,11 +37,11 @@ class Definition:
     operator: str
     line: int
     indent: int
-    tokens: list[Token] = field(default_factory=list)
+    tokens: list[Lexeme] = field(default_factory=list)
     open_brackets: int = 0
     in_comment: bool = False
 
-    def add(self, tokens: list[Token]) -> None:
+    def add(self, tokens: list[Lexeme]) -> None:
         code = without_comment(tokens)
         self.tokens += code
         self.open_brackets += nesting(code)
@@ -51,7 +51,7 @@ class Definition:
     def is_complete(self) -> bool:
         return bool(self.tokens) and self.open_brackets <= 0 and self.tokens[-1].text not in BARS
 
-    def wraps_comment(self, text: str, tokens: list[Token], names: Container[str]) -> bool:
+    def wraps_comment(self, text: str, tokens: list[Lexeme], names: Container[str]) -> bool:
         """Whether a line is the rest of the comment before it, and lost its semicolon."""
         if not self.in_comment or tokens[0].text in BARS:
             return False
@@ -139,7 +139,7 @@ class _Reader:
                 self._fail(_NO_RULE, number)
         return definitions
 
-    def _continue(self, definition: Definition, text: str, tokens: list[Token]) -> None:
+    def _continue(self, definition: Definition, text: str, tokens: list[Lexeme]) -> None:
         line = tokens[0].line
         if definition.wraps_comment(text, tokens, self._names):
             self._slip("This line was read as the rest of a comment. Start it with “;”.", line)

@@ -34,7 +34,7 @@ _FUNCTION_WORDS = re.compile(
 )
 
 
-class Token(NamedTuple):
+class Lexeme(NamedTuple):
     kind: str
     text: str
     line: int
@@ -55,9 +55,9 @@ def with_whole_heads(lines: list[str]) -> list[str]:
     return joined
 
 
-def tokenize(text: str, line: int = 0) -> list[Token]:
+def tokenize(text: str, line: int = 0) -> list[Lexeme]:
     return [
-        Token(
+        Lexeme(
             match.lastgroup or "",
             match[0],
             line,
@@ -67,26 +67,26 @@ def tokenize(text: str, line: int = 0) -> list[Token]:
     ]
 
 
-def without_comment(tokens: list[Token]) -> list[Token]:
+def without_comment(tokens: list[Lexeme]) -> list[Lexeme]:
     return tokens[:-1] if tokens and tokens[-1].kind == "comment" else tokens
 
 
-def nesting(tokens: list[Token]) -> int:
+def nesting(tokens: list[Lexeme]) -> int:
     """How many more brackets these tokens open than close."""
     return sum((token.text in ("(", "[")) - (token.text in (")", "]")) for token in tokens)
 
 
-def unknown_words(tokens: list[Token], names: Container[str]) -> list[str]:
+def unknown_words(tokens: list[Lexeme], names: Container[str]) -> list[str]:
     words = (token.text.lower() for token in tokens if token.kind == "name")
     return [word for word in words if word not in names]
 
 
-def mostly_unknown_words(tokens: list[Token], names: Container[str]) -> bool:
+def mostly_unknown_words(tokens: list[Lexeme], names: Container[str]) -> bool:
     elements = sum(token.kind in ("name", "string", "number", "prose") for token in tokens)
     return 2 * len(unknown_words(tokens, names)) > elements
 
 
-def is_english(tokens: list[Token], names: Container[str]) -> bool:
+def is_english(tokens: list[Lexeme], names: Container[str]) -> bool:
     """Whether these are the words of a sentence rather than the names of missing rules."""
     words = unknown_words(tokens, names)
     return len(words) >= 3 and any(_FUNCTION_WORDS.fullmatch(word) for word in words)

@@ -13,7 +13,7 @@ _STATE_COST = 20
 
 
 @dataclass(slots=True, eq=False)
-class State:
+class AutomatonState:
     """The nodes that could be reached by what has been read. With none, the state is dead."""
 
     nodes: tuple[int, ...]
@@ -29,10 +29,10 @@ class Automaton:
         self.symbols = [0]
         self.parts: list[str | None] = [None]
         self._targets: list[list[int]] = [[]]
-        self._states: dict[tuple[int, ...], State] = {}
+        self._states: dict[tuple[int, ...], AutomatonState] = {}
         self.start, _ = self._state([self._build(expression, _ACCEPT, None)])
 
-    def step(self, state: State, symbol: int, budget: Budget) -> State:
+    def step(self, state: AutomatonState, symbol: int, budget: Budget) -> AutomatonState:
         if (known := state.moves.get(symbol)) is not None:
             return known
         budget.spend(_STATE_COST + len(state.nodes))
@@ -42,7 +42,7 @@ class Automaton:
         budget.spend(work)
         return reached
 
-    def _state(self, pending: list[int]) -> tuple[State, int]:
+    def _state(self, pending: list[int]) -> tuple[AutomatonState, int]:
         seen = set()
         while pending:
             node = pending.pop()
@@ -51,7 +51,7 @@ class Automaton:
                 if not self.symbols[node]:
                     pending += self._targets[node]
         nodes = tuple(sorted(node for node in seen if self.symbols[node] or node == _ACCEPT))
-        return self._states.setdefault(nodes, State(nodes, _ACCEPT in seen)), 2 * len(seen)
+        return self._states.setdefault(nodes, AutomatonState(nodes, _ACCEPT in seen)), 2 * len(seen)
 
     def _add(self, symbols: int, targets: list[int], part: str | None) -> int:
         self.symbols.append(symbols)
@@ -103,7 +103,9 @@ def search(
     budget.spend(50 * len(sets))
     classes = [(alphabet.members(each)[0], each) for each in alphabet.partition(sets, universe)]
     start = tuple(automaton.start for automaton in automata)
-    came_from: dict[tuple[State, ...], tuple[tuple[State, ...], int]] = {start: (start, 0)}
+    came_from: dict[tuple[AutomatonState, ...], tuple[tuple[AutomatonState, ...], int]] = {
+        start: (start, 0)
+    }
     queue = deque([start])
     while queue:
         states = queue.popleft()
@@ -123,8 +125,8 @@ def search(
 
 
 def _step_all(
-    automata: list[Automaton], states: tuple[State, ...], symbol: int, budget: Budget
-) -> tuple[State, ...] | None:
+    automata: list[Automaton], states: tuple[AutomatonState, ...], symbol: int, budget: Budget
+) -> tuple[AutomatonState, ...] | None:
     """Step every automaton, or return None as soon as one other than the last is dead."""
     reached = []
     for automaton, state in zip(automata, states, strict=True):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from urnkit.grammar.abnf.tokens import Token, tokenize
+from urnkit.grammar.abnf.tokens import Lexeme, tokenize
 from urnkit.grammar.rules.definition import Rules, Step
 from urnkit.urn.limits import GRAMMAR_LENGTH
 
@@ -85,5 +85,5 @@ def _written(part: Part) -> str:
     return " ".join(body(part)) + NOTES.get(part.holds, "")
 
 
-def _unquoted(token: Token) -> str:
+def _unquoted(token: Lexeme) -> str:
     return token.text.removeprefix("%s")[1:-1]

@@ -9,7 +9,7 @@ from urnkit.grammar.matching.matcher import Matcher
 from urnkit.grammar.matching.whole_urn_grammars import same_namespace
 from urnkit.grammar.rules.definition import Rules
 from urnkit.grammar.verdicts.check_urn import parse_within_limit
-from urnkit.grammar.verdicts.registered_namespace import Entry
+from urnkit.grammar.verdicts.registered_namespace import RegisteredNamespace
 from urnkit.grammar.verdicts.resolution import Unresolvable, resolve, template_fault
 from urnkit.urn import URNSyntaxError
 
@@ -32,7 +32,7 @@ class ExampleResult:
 
 
 @dataclass(frozen=True)
-class _Proposed(Entry):
+class _Proposed(RegisteredNamespace):
     """A namespace with a draft's own matcher, which stays out of the cache."""
 
     compiled: Matcher | None = field(default=None, compare=False)

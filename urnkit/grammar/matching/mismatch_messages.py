@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from urnkit.grammar.abnf.findings import quote_literal
 from urnkit.grammar.automata import alphabet
-from urnkit.grammar.automata.automaton import Automaton, State
+from urnkit.grammar.automata.automaton import Automaton, AutomatonState
 from urnkit.grammar.automata.budget import Budget, TooComplex
 from urnkit.grammar.automata.expression import Expression
 
@@ -28,7 +28,7 @@ class Diagnosis:
     def __init__(self, expression: Expression) -> None:
         self._automaton = Automaton(expression)
         self._budget = Budget(_STEPS)
-        self._expectations: dict[State, str] = {}
+        self._expectations: dict[AutomatonState, str] = {}
         forms = list(forms_of(expression))
         self._forms = [form for form in forms if form.prefixes]
         self._prefixes = list(dict.fromkeys(each for form in forms for each in form.prefixes))
@@ -92,7 +92,7 @@ class Diagnosis:
         state, offset = self._walk(nss)
         return offset == len(nss) and state.accepts
 
-    def _walk(self, nss: str) -> tuple[State, int]:
+    def _walk(self, nss: str) -> tuple[AutomatonState, int]:
         """Return the last live state, and how many characters led to it."""
         state = self._automaton.start
         for offset, symbol in enumerate(alphabet.encode(nss).translate(self._representatives)):
@@ -102,12 +102,12 @@ class Diagnosis:
             state = reached
         return state, len(nss)
 
-    def _expectation(self, state: State) -> str:
+    def _expectation(self, state: AutomatonState) -> str:
         if state not in self._expectations:
             self._expectations[state] = self._describe(state)
         return self._expectations[state]
 
-    def _describe(self, state: State) -> str:
+    def _describe(self, state: AutomatonState) -> str:
         symbols = 0
         for node in state.nodes:
             symbols |= self._automaton.symbols[node]

@@ -12,7 +12,7 @@ from urnkit.urn.findings import Severity
 from urnkit.urn.legacy import PLAIN_NAME, older_syntaxes, rewrite_finding
 from urnkit.urn.limits import BATCH_SECONDS, URN_LENGTH
 
-from .registered_namespace import Entry
+from .registered_namespace import RegisteredNamespace
 
 _TOO_LONG = f"A URN can have at most {URN_LENGTH:,} characters here."
 
@@ -23,7 +23,7 @@ def parse_within_limit(text: str) -> URN:
     return parse(text)
 
 
-def check_urn(text: str, entries: Mapping[str, Entry]) -> dict[str, Any]:
+def check_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> dict[str, Any]:
     """The full check result, ready for JSON. `entries` is keyed by lower-case NID."""
     if len(text) > URN_LENGTH:
         finding = Finding("urn-too-long", "error", "urn", _TOO_LONG, "2", URN_LENGTH)
@@ -90,7 +90,9 @@ class BatchTooCostly(ValueError):
     pass
 
 
-def check_urns(texts: Iterable[str], entries: Mapping[str, Entry]) -> Iterator[dict[str, Any]]:
+def check_urns(
+    texts: Iterable[str], entries: Mapping[str, RegisteredNamespace]
+) -> Iterator[dict[str, Any]]:
     """Yield the check result of each URN, or raise BatchTooCostly when time runs out."""
     deadline = time.thread_time() + BATCH_SECONDS
     earliest = time.monotonic() + BATCH_SECONDS  # This clock is much cheaper to read.
@@ -103,7 +105,7 @@ def check_urns(texts: Iterable[str], entries: Mapping[str, Entry]) -> Iterator[d
         yield check_urn(text, entries)
 
 
-def compare_urns(a: str, b: str, entries: Mapping[str, Entry]) -> dict[str, Any]:
+def compare_urns(a: str, b: str, entries: Mapping[str, RegisteredNamespace]) -> dict[str, Any]:
     """Whether two URNs are equivalent, and on what basis. Raises URNSyntaxError."""
     first, second = parse_within_limit(a), parse_within_limit(b)
     basis = None
@@ -114,14 +116,14 @@ def compare_urns(a: str, b: str, entries: Mapping[str, Entry]) -> dict[str, Any]
     return {"equivalent": basis is not None, "basis": basis}
 
 
-def _canonical(urn: URN, entries: Mapping[str, Entry]) -> str:
+def _canonical(urn: URN, entries: Mapping[str, RegisteredNamespace]) -> str:
     entry = entries.get(urn.nid)
     if entry is None or (matcher := entry.matcher) is None:
         return urn.nss
     return matcher.canonical(urn.nss, matcher.spans(urn.nss))
 
 
-def _about_nss(fault: Fault, severity: Severity, entry: Entry) -> Finding:
+def _about_nss(fault: Fault, severity: Severity, entry: RegisteredNamespace) -> Finding:
     position = None if fault.offset is None else len(f"urn:{entry.nid}:") + fault.offset
     return Finding(fault.code, severity, "urn", fault.message, entry.source or "6.4.2", position)
 
@@ -166,7 +168,7 @@ def _doubled(nid: str, nss: str) -> Finding:
     return Finding("urn-doubled-prefix", "warning", "urn", message, "2", example=meant)
 
 
-def _retired(entry: Entry) -> Finding:
+def _retired(entry: RegisteredNamespace) -> Finding:
     advice = f"Use “{entry.successor}” for new ones." if entry.successor else "Assign no new ones."
     message = f"The namespace “{entry.nid}” is {entry.status}. Its names stay valid. {advice}"
     return Finding(f"namespace-{entry.status}", "warning", "urn", message, "5", len("urn:"))

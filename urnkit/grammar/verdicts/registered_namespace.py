@@ -9,7 +9,7 @@ from urnkit.grammar.rules.definition import Rules
 
 
 @dataclass(frozen=True)
-class Entry:
+class RegisteredNamespace:
     """A registered NID with its status and its rules, which are compiled on first use."""
 
     nid: str

@@ -12,7 +12,7 @@ from urnkit.urn import URN, URNSyntaxError
 from urnkit.urn.syntax import BAD_ESCAPE, PCHAR
 
 from .check_urn import parse_within_limit
-from .registered_namespace import Entry
+from .registered_namespace import RegisteredNamespace
 
 SERVICES = ("N2L", "N2Ls", "N2C")
 WHOLE_NAME_PLACEHOLDERS = ("nss", "urn")
@@ -45,7 +45,9 @@ class Unresolvable(Exception):
         self.invalid = invalid
 
 
-def resolve(text: str, entries: Mapping[str, Entry], service: str = "N2L") -> Resolution:
+def resolve(
+    text: str, entries: Mapping[str, RegisteredNamespace], service: str = "N2L"
+) -> Resolution:
     if service not in SERVICES:
         raise Unresolvable(f"The services offered are {', '.join(SERVICES)}.")
     try:

@@ -8,7 +8,7 @@ from urnkit.registration.template.heading_vocabulary import look_up
 from urnkit.registration.template.text import plain_lines
 
 from .line_writer import INDENT, LineWriter, address_after, as_label
-from .source import Allowance, Line, Source, check_lines
+from .source import Allowance, Line, SourceText, check_lines
 
 _SIGNS = re.compile(r"^(?:\[(?:source|listing|literal|cols=)[^\n\]]*+\]|\|===++) *$", re.M)
 _HEADING = re.compile(r"^(={1,6}) ++(\S[^\n]{0,200}?)(?P<closed> =++)?$", re.M)
@@ -45,7 +45,7 @@ def is_asciidoc(text: str) -> bool:
     return bool(_SIGNS.search(text)) or any(len([*islice(x, 2)]) == 2 for x in (headings, terms))
 
 
-def asciidoc_source(text: str, allowance: Allowance) -> Source:
+def asciidoc_source(text: str, allowance: Allowance) -> SourceText:
     lines = starmap(Line, enumerate(plain_lines(text), 1))
     document = _Document(LineWriter(allowance), dict(_BUILT_IN))
     document.read(lines)

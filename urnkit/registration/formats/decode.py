@@ -14,13 +14,13 @@ from .encodings import decode_text
 from .html import has_html_blocks, html_blocks_source, html_source, is_html
 from .kramdown import is_kramdown, kramdown_source
 from .line_writer import LineWriter
-from .mail import Part, body_text, is_mail, mail_parts
+from .mail import MailPart, body_text, is_mail, mail_parts
 from .odt import flat_odt_source, is_open_document, odt_source
 from .own_layout import is_written
 from .source import (
     LONGEST_LINE,
     Allowance,
-    Source,
+    SourceText,
     TooLarge,
     UnreadableDocument,
     check_line,
@@ -43,8 +43,8 @@ _LONG_LINE = re.compile(rf"^[^\n]{{{LONGEST_LINE + 1}}}[^\n]*+", re.M)
 _PICTURE = re.compile(r"(?<=;base64,)[A-Za-z0-9+/=]{1000,}+")
 
 
-def read_sources(data: bytes | str, allowance: Allowance) -> Iterator[Source]:
-    """Yield the file as plain text. An e-mail gives a Source for each of its parts."""
+def read_sources(data: bytes | str, allowance: Allowance) -> Iterator[SourceText]:
+    """Yield the file as plain text. An e-mail gives a SourceText for each of its parts."""
     check_size(len(data))
     if isinstance(data, bytes) and data.startswith(_ZIP):
         yield _archive_source(data, allowance)
@@ -65,20 +65,20 @@ def read_sources(data: bytes | str, allowance: Allowance) -> Iterator[Source]:
     yield source
 
 
-def _mail_sources(data: bytes, allowance: Allowance) -> Iterator[Source]:
+def _mail_sources(data: bytes, allowance: Allowance) -> Iterator[SourceText]:
     for part in mail_parts(data):
         try:
             source = _part_source(part, allowance)
         except TooLarge:
             raise
         except UnreadableDocument as error:
-            source = Source()
+            source = SourceText()
             source.left_out(f"Nothing was read from {part.name}. {error}")
         source.part = part.name
         yield source
 
 
-def _part_source(part: Part, allowance: Allowance) -> Source:
+def _part_source(part: MailPart, allowance: Allowance) -> SourceText:
     if part.data.startswith(_ZIP):
         return _archive_source(part.data, allowance)
     text, findings = _decoded(part.data, part.charset)
@@ -93,7 +93,7 @@ def _part_source(part: Part, allowance: Allowance) -> Source:
     return source
 
 
-def _archive_source(data: bytes, allowance: Allowance) -> Source:
+def _archive_source(data: bytes, allowance: Allowance) -> SourceText:
     with open_archive(data, allowance) as archive:
         if is_open_document(archive):
             return odt_source(archive)
@@ -102,7 +102,7 @@ def _archive_source(data: bytes, allowance: Allowance) -> Source:
     raise UnreadableDocument(f"This is a ZIP archive but not a Word document or an .odt. {_MEND}")
 
 
-def _text_source(original: str, allowance: Allowance) -> Source:
+def _text_source(original: str, allowance: Allowance) -> SourceText:
     text = _checked(original)
     root = root_name(text)
     if root == "rfc" or (root not in ("", "html") and text[:1024].lstrip().startswith("<?xml")):
@@ -122,7 +122,7 @@ def _text_source(original: str, allowance: Allowance) -> Source:
         if has_html_blocks(text):
             return html_blocks_source(text, allowance)
     allowance.add_text(text)
-    return Source(storable(original))
+    return SourceText(storable(original))
 
 
 def _refuse_other_formats(data: bytes) -> None:
@@ -149,7 +149,7 @@ def _checked(text: str) -> str:
     return text
 
 
-def _xml_source(text: str, root: str, allowance: Allowance) -> Source:
+def _xml_source(text: str, root: str, allowance: Allowance) -> SourceText:
     read = {"rfc": xml2rfc_source, "document": flat_odt_source}.get(root)
     if read is None or (root == "document" and "opendocument" not in text[:8192]):
         raise UnreadableDocument(f"This is an XML document, but not xml2rfc source. {_MEND}")

@@ -10,7 +10,7 @@ from .archive import Archive
 from .docx_styles import PLAIN, Lists, Properties, Styles, read_properties
 from .elements import Element
 from .line_writer import LineWriter, address_after
-from .source import Source, UnreadableDocument
+from .source import SourceText, UnreadableDocument
 from .word_processors import HIDDEN_TEXT, is_prompt, joined, paragraph
 
 _CHARACTERS = {"tab": "\t", "ptab": "\t", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
@@ -30,7 +30,7 @@ def main_part(archive: Archive) -> str | None:
     return name if name in archive else None
 
 
-def docx_source(archive: Archive, main: str) -> Source:
+def docx_source(archive: Archive, main: str) -> SourceText:
     return _Document(archive, main).read()
 
 
@@ -75,7 +75,7 @@ class _Document:
         self.field: _Field | None = None
         self.is_in_link = False
 
-    def read(self) -> Source:
+    def read(self) -> SourceText:
         for part in (self.main, self.parts["footnotes"], self.parts["endnotes"]):
             self.links = {key: target for key, _, target in _relations(self.archive, part)}
             for root in self.archive.xml(part).children():

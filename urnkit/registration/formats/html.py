@@ -8,7 +8,7 @@ from urnkit.registration.template.text import plain_lines
 from .elements import Element, document_element
 from .html_tags import html_events
 from .line_writer import LineWriter
-from .source import Allowance, Source
+from .source import Allowance, SourceText
 
 _PAGE = re.compile(
     r"(?:\s|<\?xml[^>]*+>|<!--.*?-->)*+<(?:!doctype html|html|head|body)\b", re.I | re.S
@@ -41,7 +41,7 @@ def is_html(text: str) -> bool:
     return sum(bool(_LINE_TAG.search(line)) for line in lines) > 0.8 * len(lines)
 
 
-def html_source(text: str, allowance: Allowance) -> Source:
+def html_source(text: str, allowance: Allowance) -> SourceText:
     out = LineWriter(allowance)
     _Page(out, allowance).write(text, 1)
     return out.finish()
@@ -51,7 +51,7 @@ def has_html_blocks(text: str) -> bool:
     return _ISLAND.search(text) is not None
 
 
-def html_blocks_source(text: str, allowance: Allowance) -> Source:
+def html_blocks_source(text: str, allowance: Allowance) -> SourceText:
     """Read a Markdown text that sets its tables or definition lists in HTML."""
     out = LineWriter(allowance)
     block: list[str] = []

@@ -9,7 +9,7 @@ from urnkit.registration.template.text import indent_of, plain_lines
 
 from .html_tags import unescape
 from .line_writer import LineWriter, as_label
-from .source import Allowance, Line, Source
+from .source import Allowance, Line, SourceText
 
 _DRAFT = re.compile(r"^(?:--- (?:abstract|middle|back)|\{(?:main|back)matter\}|%%%) *$", re.M)
 _DEFINED_TERM = re.compile(r"^ {0,8}(\S[^\n]{2,90})\n\n? {0,8}:(?:[ \t]|$)", re.M)
@@ -40,7 +40,7 @@ def is_kramdown(text: str) -> bool:
     return bool(_DRAFT.search(text)) or any(map(look_up, terms))
 
 
-def kramdown_source(text: str, allowance: Allowance) -> Source:
+def kramdown_source(text: str, allowance: Allowance) -> SourceText:
     out = LineWriter(allowance)
     out.source.is_draft = bool(_DRAFT.search(text))
     front = list(islice(plain_lines(text), _LONGEST_FRONT_MATTER))
@@ -76,7 +76,7 @@ def _title(front: list[str]) -> str:
 
 
 def _without_markup(
-    lines: Iterable[tuple[int, str]], source: Source
+    lines: Iterable[tuple[int, str]], source: SourceText
 ) -> Iterator[tuple[Line, bool]]:
     """Yield the lines that have something to show, and whether each is code."""
     fence = comment_end = ""

@@ -8,7 +8,7 @@ from typing import TypeVar
 from urnkit.registration.template.heading_vocabulary import look_up
 from urnkit.registration.template.text import indent_of, plain_lines, storable, with_plain_line_ends
 
-from .source import Allowance, Line, Source, check_line, check_size, expanded_length
+from .source import Allowance, Line, SourceText, check_line, check_size, expanded_length
 
 T = TypeVar("T")
 
@@ -24,7 +24,7 @@ class LineWriter:
     """Collects the plain lines of one document, within an upload's allowance."""
 
     def __init__(self, allowance: Allowance) -> None:
-        self.source = Source()
+        self.source = SourceText()
         self.place = 0  # the line of the file that is being read, if the file has lines
         self._allowance = allowance
         self._lines: list[Line] = []
@@ -34,7 +34,7 @@ class LineWriter:
         self._mark = ""  # the margin of the next line, if that starts a list item
         self._after_label = False
 
-    def finish(self) -> Source:
+    def finish(self) -> SourceText:
         self.end_line()
         if self.place:
             self.source.numbers = [*(line.number for line in self._lines), self.place]

@@ -30,7 +30,7 @@ _LONGEST_HEADER = 2000
 _LONGEST_SIGNATURE = 20  # lines
 
 
-class Part(NamedTuple):
+class MailPart(NamedTuple):
     name: str  # for a finding; the plain and the HTML form of one body share it
     data: bytes
     charset: str
@@ -51,7 +51,7 @@ def is_mail(data: bytes) -> bool:
     return bool(headers and _TELLING.search(headers[0]))
 
 
-def mail_parts(data: bytes) -> list[Part]:
+def mail_parts(data: bytes) -> list[MailPart]:
     """Return what could hold a template: attachments first, and plain bodies before HTML."""
     check_lines(data.count(b"\n") + data.count(b"\r") - data.count(b"\r\n"))
     made = count(1)
@@ -62,7 +62,7 @@ def mail_parts(data: bytes) -> list[Part]:
         return Message(**options)
 
     data = data.lstrip()
-    parts: list[Part] = []
+    parts: list[MailPart] = []
     bodies = count(1)
     try:
         for saved in _NEXT_MESSAGE.split(data) if data.startswith(b"From ") else [data]:
@@ -79,7 +79,7 @@ def mail_parts(data: bytes) -> list[Part]:
     return sorted(parts, key=lambda part: (part.is_body, part.is_html))
 
 
-def _parts(message: Message, bodies: Iterator[int], body: int = 0) -> Iterator[Part]:
+def _parts(message: Message, bodies: Iterator[int], body: int = 0) -> Iterator[MailPart]:
     kind = message.get_content_type()
     if message.is_multipart():
         body = body or (next(bodies) if kind == "multipart/alternative" else 0)
@@ -100,7 +100,9 @@ def _parts(message: Message, bodies: Iterator[int], body: int = 0) -> Iterator[P
     flowing = ""
     if str(message.get_param("format")).lower() == "flowed":
         flowing = "delsp" if str(message.get_param("delsp")).lower() == "yes" else "flowed"
-    yield Part(name, data, message.get_content_charset(""), is_body, kind == "text/html", flowing)
+    yield MailPart(
+        name, data, message.get_content_charset(""), is_body, kind == "text/html", flowing
+    )
 
 
 def _content(message: Message) -> bytes:

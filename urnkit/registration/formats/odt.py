@@ -9,7 +9,7 @@ from urnkit.registration.template.text import one_line
 from .archive import Archive
 from .elements import Element
 from .line_writer import LineWriter, address_after
-from .source import Source, UnreadableDocument
+from .source import SourceText, UnreadableDocument
 from .word_processors import HIDDEN_TEXT, is_prompt, joined, paragraph
 
 _CHARACTERS = {"tab": "\t", "line-break": "\n"}
@@ -28,7 +28,7 @@ def is_open_document(archive: Archive) -> bool:
     return "mimetype" in archive and "content.xml" in archive
 
 
-def odt_source(archive: Archive) -> Source:
+def odt_source(archive: Archive) -> SourceText:
     if any(archive.xml("META-INF/manifest.xml").find("encryption-data")):
         raise UnreadableDocument(
             "This OpenDocument file has a password. Save it without one, or paste its text."
@@ -39,7 +39,7 @@ def odt_source(archive: Archive) -> Source:
     return document.out.finish()
 
 
-def flat_odt_source(root: Element, out: LineWriter) -> Source:
+def flat_odt_source(root: Element, out: LineWriter) -> SourceText:
     """Read a .fodt file, which is the same XML without the archive."""
     _Document(out).read(root)
     return out.finish()

@@ -6,7 +6,7 @@ from itertools import chain, count, repeat
 from urnkit.registration.template.heading_vocabulary import is_exact_label, look_up
 from urnkit.registration.template.text import indent_of, plain_lines, with_plain_line_ends
 
-from .source import Line, Source
+from .source import Line, SourceText
 
 _PAGE_NUMBER = re.compile(r"\[Page [0-9ivx]{1,4}\]$", re.I)
 _HEADER = re.compile(r" {0,8}(?:RFC ?[0-9xX]{3,5}|Internet.Draft|draft-\S+)\s.*\w \d{4}$", re.I)
@@ -18,11 +18,11 @@ _REMARK_END = re.compile(r"[^()]{0,100}\)\**:")
 _LABEL_END = re.compile(r" *([A-Za-z][A-Za-z ]{1,40}):")
 
 
-def has_quoted_lines(source: Source) -> bool:
+def has_quoted_lines(source: SourceText) -> bool:
     return _QUOTE_MARKS.search(source.text) is not None
 
 
-def document_lines(source: Source, *, unquote: bool = False) -> list[Line]:
+def document_lines(source: SourceText, *, unquote: bool = False) -> list[Line]:
     """Return the numbered lines of a text. `unquote` takes off the marks of a reply."""
     texts = [
         _QUOTE_MARKS.sub("", line) if unquote else line

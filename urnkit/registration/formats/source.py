@@ -28,7 +28,7 @@ class Line(NamedTuple):
 
 
 @dataclass
-class Source:
+class SourceText:
     """A document as plain text, with headings marked as in Markdown and bodies indented."""
 
     text: str = ""

@@ -5,7 +5,7 @@ from itertools import chain, islice
 
 from .elements import Element
 from .line_writer import LineWriter
-from .source import Source
+from .source import SourceText
 
 _SECTIONS = {"section", "note", "appendix"}
 _BLOCKS = {"t", "blockquote", "aside", "figure", "preamble", "postamble", "table", "dl"}
@@ -16,7 +16,7 @@ _CONTACT_LINES = {"organization", "street", "city", "region", "code", "country",
 _CONTACT_LINES |= {"phone", "email", "uri"}
 
 
-def xml2rfc_source(document: Element, out: LineWriter) -> Source:
+def xml2rfc_source(document: Element, out: LineWriter) -> SourceText:
     out.source.is_draft = True
     _Draft(out).content(document)
     return out.finish()

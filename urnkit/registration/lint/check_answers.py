@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from urnkit.registration.template.fields import LABELS, Template
-from urnkit.registration.template.heading_vocabulary import SCOPE, Role, look_up
+from urnkit.registration.template.heading_vocabulary import SCOPE, HeadingRole, look_up
 from urnkit.registration.template.placeholders import is_unwritten, says_nothing
 from urnkit.registration.template.text import quote_excerpt
 from urnkit.urn import Finding, limits
@@ -107,7 +107,7 @@ def _states_intent(text: str) -> bool:
 
 def _is_old_heading(line: str) -> bool:
     found = look_up(line[:-1]) if line.endswith(":") else None
-    return found is not None and (found[0].role is Role.OLD or found[0] is SCOPE)
+    return found is not None and (found[0].role is HeadingRole.OLD or found[0] is SCOPE)
 
 
 def _without_old_headings(text: str) -> str:

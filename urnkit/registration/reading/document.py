@@ -8,7 +8,7 @@ from urnkit.registration.formats.decode import read_sources
 from urnkit.registration.formats.own_layout import split_written
 from urnkit.registration.formats.plain_text import document_lines, has_quoted_lines
 from urnkit.registration.formats.rules_block import RULES_HEADING
-from urnkit.registration.formats.source import Allowance, Line, Source, UnreadableDocument
+from urnkit.registration.formats.source import Allowance, Line, SourceText, UnreadableDocument
 from urnkit.registration.template.fields import Template
 from urnkit.registration.template.heading_vocabulary import HEAD_FIELDS
 from urnkit.urn import Finding
@@ -81,7 +81,7 @@ def _words(reading: Reading) -> list[object]:
     return [template.version, template.date, *texts]
 
 
-def _read_source(source: Source, allowance: Allowance) -> list[Reading]:
+def _read_source(source: SourceText, allowance: Allowance) -> list[Reading]:
     return [
         Reading(
             template=fields.template(),
@@ -113,7 +113,7 @@ def _read_written(text: str) -> list[Fields]:
     return [fields]
 
 
-def _read_any(source: Source, allowance: Allowance) -> list[Fields]:
+def _read_any(source: SourceText, allowance: Allowance) -> list[Fields]:
     found = Document(source, document_lines(source), allowance).read()
     if found or not has_quoted_lines(source):
         return found

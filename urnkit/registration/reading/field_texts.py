@@ -9,7 +9,12 @@ from urnkit.grammar import Rules
 from urnkit.registration.formats.inline_markup import plain_value
 from urnkit.registration.formats.source import Line
 from urnkit.registration.template.fields import LABELS, Template
-from urnkit.registration.template.heading_vocabulary import HEAD_FIELDS, NAME, REGISTRATION, Role
+from urnkit.registration.template.heading_vocabulary import (
+    HEAD_FIELDS,
+    NAME,
+    REGISTRATION,
+    HeadingRole,
+)
 from urnkit.registration.template.placeholders import is_unwritten, says_nothing
 from urnkit.registration.template.text import clean_text, indent_of, one_line, quote_excerpt
 from urnkit.urn import Finding, is_nid, limits
@@ -68,7 +73,7 @@ class Fields:
             self.keep(f"{heading.label.rstrip(':')}:\n\n{text}".rstrip(), line)
         elif topic.field in HEAD_FIELDS:
             self._add_head(heading, text, line)
-        elif topic.role is Role.CURRENT and not self.has(topic.field):
+        elif topic.role is HeadingRole.CURRENT and not self.has(topic.field):
             self.add_part(topic.field, text)
         else:
             self.add_part(topic.field, text, heading.label)

@@ -10,7 +10,7 @@ from urnkit.registration.template.heading_vocabulary import (
     HEAD_FIELDS,
     NID,
     REGISTRATION,
-    Role,
+    HeadingRole,
     Topic,
 )
 
@@ -189,17 +189,17 @@ class Locator:
 
 
 def _names_field(heading: Heading) -> bool:
-    return heading.topic is not None and heading.topic.role is not Role.ASIDE
+    return heading.topic is not None and heading.topic.role is not HeadingRole.ASIDE
 
 
 def _is_unmistakable(heading: Heading) -> bool:
-    is_old = heading.topic is not None and heading.topic.role is Role.OLD
+    is_old = heading.topic is not None and heading.topic.role is HeadingRole.OLD
     return is_old or (_names_field(heading) and heading.is_exact)
 
 
 def _is_current(heading: Heading) -> bool:
     topic = heading.topic
-    return heading.is_exact and topic is not None and topic.role is Role.CURRENT
+    return heading.is_exact and topic is not None and topic.role is HeadingRole.CURRENT
 
 
 def _is_deeper(heading: Heading, seed: Heading) -> bool:

@@ -5,7 +5,7 @@ from bisect import bisect
 from itertools import groupby
 
 from urnkit.registration.formats.plain_text import is_ietf_document
-from urnkit.registration.formats.source import Allowance, Line, Source, expanded_length
+from urnkit.registration.formats.source import Allowance, Line, SourceText, expanded_length
 from urnkit.registration.template.fields import LABELS
 from urnkit.registration.template.heading_vocabulary import (
     ABSTRACT,
@@ -48,7 +48,7 @@ _COVER_NOTE_LENGTH = 2000
 
 
 class Document:
-    def __init__(self, source: Source, lines: list[Line], allowance: Allowance) -> None:
+    def __init__(self, source: SourceText, lines: list[Line], allowance: Allowance) -> None:
         self.source = source
         self.allowance = allowance
         self.lines, self.rules = split_rules(lines)

@@ -13,7 +13,7 @@ from .fields import LABELS
 HEAD_FIELDS = ("nid", "version", "date")
 
 
-class Role(Enum):
+class HeadingRole(Enum):
     CURRENT = auto()  # a field of Appendix A
     OLD = auto()  # a part of RFC 3406's template, which keeps its heading
     ASIDE = auto()  # as often a subheading inside a field as a heading of its own
@@ -25,12 +25,12 @@ class Topic:
 
     label: str
     field: str
-    role: Role
+    role: HeadingRole
     wordings: str
 
 
 def _current(field: str, wordings: str) -> Topic:
-    return Topic(LABELS[field], field, Role.CURRENT, wordings)
+    return Topic(LABELS[field], field, HeadingRole.CURRENT, wordings)
 
 
 _OF_NAMESPACE = r"(?: (?:of|for) (?:urn )?(?:name ?space|nss(?: part)?|registration))?"
@@ -47,13 +47,13 @@ NID = _current(
 NAME = Topic(
     "Namespace Name",
     "additional_information",
-    Role.ASIDE,
+    HeadingRole.ASIDE,
     r"(?:(?:requested|proposed|formal|informal|full) )*(?:urn )?name ?space ?(?:name|title)"
     r"(?: nid)?(?: requested)?|name of (?:urn )?name ?space",
 )
 # RFC 3406 has the version and the date under one heading.
 REGISTRATION = Topic(
-    "Registration Information", "version", Role.OLD, r"registration (?:info|details)"
+    "Registration Information", "version", HeadingRole.OLD, r"registration (?:info|details)"
 )
 SECURITY = _current(
     "security_and_privacy", rf"(?:security(?: (?:and )?privacy)?|privacy and security){_NOTES}"
@@ -61,19 +61,23 @@ SECURITY = _current(
 NAMESPACE_CONSIDERATIONS = Topic(
     "Namespace Considerations",
     "purpose",
-    Role.OLD,
+    HeadingRole.OLD,
     "namespace(?: considerations)? (?:and )?community considerations",
 )
 COMMUNITY_CONSIDERATIONS = Topic(
     "Community Considerations",
     "purpose",
-    Role.OLD,
+    HeadingRole.OLD,
     "community(?: considerations)? (?:and )?namespace considerations",
 )
-SCOPE = Topic("Scope", "purpose", Role.ASIDE, rf"scope(?: kind of named resources)?{_OF_NAMESPACE}")
-ABSTRACT = Topic("Abstract", "purpose", Role.ASIDE, r"summary")
-EXAMPLES = Topic("Examples", "syntax", Role.ASIDE, r"(?:urn |usage )?examples?(?: urns?)?")
-FORMAL_SYNTAX = Topic("Formal Syntax", "syntax", Role.ASIDE, r"abnf|(?:abnf |formal )?grammar")
+SCOPE = Topic(
+    "Scope", "purpose", HeadingRole.ASIDE, rf"scope(?: kind of named resources)?{_OF_NAMESPACE}"
+)
+ABSTRACT = Topic("Abstract", "purpose", HeadingRole.ASIDE, r"summary")
+EXAMPLES = Topic("Examples", "syntax", HeadingRole.ASIDE, r"(?:urn |usage )?examples?(?: urns?)?")
+FORMAL_SYNTAX = Topic(
+    "Formal Syntax", "syntax", HeadingRole.ASIDE, r"abnf|(?:abnf |formal )?grammar"
+)
 
 # The first match wins, so the narrow wordings come before the loose ones.
 TOPICS = (
@@ -89,63 +93,68 @@ TOPICS = (
     Topic(
         "Declared registrant of the namespace",
         "registrant",
-        Role.OLD,
+        HeadingRole.OLD,
         rf"(?:declared|declaration of) (?:namespace )?(?:registrants?|registration|registrar|owner)"
         rf"{_OF_NAMESPACE}|registrants? of namespace",
     ),
     Topic(
         "Declaration of syntactic structure",
         "syntax",
-        Role.OLD,
+        HeadingRole.OLD,
         r"(?:declaration of (?:syntactic(?:al)? )?|syntactic )"
         rf"(?:structures?|syntax)(?: declaration)?{_OF_NAMESPACE}",
     ),
     Topic(
         "Relevant ancillary documentation",
         "documentation",
-        Role.OLD,
+        HeadingRole.OLD,
         r"(?:relevant )?ancillary (?:document\w*|information)",
     ),
     Topic(
         "Identifier uniqueness considerations",
         "assignment",
-        Role.OLD,
+        HeadingRole.OLD,
         rf"(?:considerations (?:for|of) )?{_IDENTIFIER} unique(?:ness)?(?: and persistence)?"
         rf"{_NOTES}|(?:namespace |urn )?uniqueness considerations",
     ),
     Topic(
         "Identifier persistence considerations",
         "assignment",
-        Role.OLD,
+        HeadingRole.OLD,
         rf"(?:considerations (?:for|of) )?{_IDENTIFIER} persistence{_NOTES}"
         r"|(?:namespace |urn )?persistence considerations",
     ),
     Topic(
         "Process of identifier assignment",
         "assignment",
-        Role.OLD,
+        HeadingRole.OLD,
         rf"{_PROCESS}assign(?:ment|ing)(?: of)?(?: identifiers?| urns)?|{_IDENTIFIER} assignment",
     ),
     Topic(
         "Process for identifier resolution",
         "resolution",
-        Role.OLD,
+        HeadingRole.OLD,
         rf"{_PROCESS}resol(?:ution|ving)(?: of)?(?: identifiers?| urns)?|{_IDENTIFIER} resolution",
     ),
     Topic(
         "Rules for Lexical Equivalence",
         "syntax",
-        Role.OLD,
+        HeadingRole.OLD,
         rf"(?:rules? (?:for|of) )?lexical equivalence(?: rules)?{_OF_NAMESPACE}"
         r"|rules (?:for|of) (?:urn )?equivalence",
     ),
     Topic(
         "Conformance with URN Syntax",
         "syntax",
-        Role.OLD,
+        HeadingRole.OLD,
         r"(?:conformance|conformity|compliance) (?:with|to) urn syntax|urn syntax conformance",
     ),
-    Topic("Validation mechanism", "syntax", Role.OLD, r"validation mechanisms?(?: procedures?)?"),
+    Topic(
+        "Validation mechanism",
+        "syntax",
+        HeadingRole.OLD,
+        r"validation mechanisms?(?: procedures?)?",
+    ),
     NAMESPACE_CONSIDERATIONS,
     COMMUNITY_CONSIDERATIONS,
     EXAMPLES,
@@ -173,7 +182,7 @@ TOPICS = (
     Topic(
         "Additional documentation",
         "documentation",
-        Role.CURRENT,
+        HeadingRole.CURRENT,
         r"(?:additional|further) (?:information (?:and )?)?documentation(?: (?:and )?information)?",
     ),
     _current(
@@ -181,18 +190,27 @@ TOPICS = (
         r"(?:additional|other|further) (?:info|information|notes|comments|remarks)",
     ),
     _current("revision_information", r"revisions?(?: (?:info|history|notes))?"),
-    Topic("Privacy", "security_and_privacy", Role.CURRENT, rf"privacy{_NOTES}"),
+    Topic("Privacy", "security_and_privacy", HeadingRole.CURRENT, rf"privacy{_NOTES}"),
     SCOPE,
     ABSTRACT,
-    Topic("Background", "purpose", Role.ASIDE, r"overview|introduction|motivation"),
-    Topic("Uniqueness", "assignment", Role.ASIDE, r"persistence"),
-    Topic("Validation", "syntax", Role.ASIDE, r"(?:urn )?equivalence|structure|usage of \w+ part"),
-    Topic("References", "documentation", Role.ASIDE, r"(?:normative|informative) references"),
-    Topic("Change history", "revision_information", Role.ASIDE, r"change ?log|version history"),
+    Topic("Background", "purpose", HeadingRole.ASIDE, r"overview|introduction|motivation"),
+    Topic("Uniqueness", "assignment", HeadingRole.ASIDE, r"persistence"),
+    Topic(
+        "Validation",
+        "syntax",
+        HeadingRole.ASIDE,
+        r"(?:urn )?equivalence|structure|usage of \w+ part",
+    ),
+    Topic(
+        "References", "documentation", HeadingRole.ASIDE, r"(?:normative|informative) references"
+    ),
+    Topic(
+        "Change history", "revision_information", HeadingRole.ASIDE, r"change ?log|version history"
+    ),
     Topic(
         "Contact",
         "registrant",
-        Role.ASIDE,
+        HeadingRole.ASIDE,
         r"(?:designated )?contacts?(?: (?:person|information|details))?|e ?mail|address"
         r"|(?:registering )?organi[sz]ation",
     ),

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from urnkit.grammar import Entry, Rules, check_urn
+from urnkit.grammar import RegisteredNamespace, Rules, check_urn
 from urnkit.grammar.builder import (
     Design,
     DesignError,
@@ -21,7 +21,7 @@ from urnkit.grammar.builder import (
 
 
 def verdict(design, nss):
-    entry = Entry("bridge", rules=build(design, "bridge", []).rules)
+    entry = RegisteredNamespace("bridge", rules=build(design, "bridge", []).rules)
     return check_urn(f"urn:bridge:{nss}", {"bridge": entry})
 
 

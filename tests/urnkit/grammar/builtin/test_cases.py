@@ -9,14 +9,14 @@ import pytest
 
 from tests.corpus import CORPUS, ROOT, needs_corpus
 from tests.urnkit.grammar.helpers import BUILTIN
-from urnkit.grammar import Entry, check_urn, compare_urns, resolve
+from urnkit.grammar import RegisteredNamespace, check_urn, compare_urns, resolve
 
 CASES = {
     path.stem: tomllib.loads(path.read_text())
     for path in sorted(Path(__file__).with_name("cases").glob("*.toml"))
 }
 EVERY_NAMESPACE = {
-    nid: BUILTIN.get(nid) or Entry(nid)
+    nid: BUILTIN.get(nid) or RegisteredNamespace(nid)
     for nid in tomllib.loads((ROOT / "urnkit/nids/nids.toml").read_text())
 }
 KEYS = {

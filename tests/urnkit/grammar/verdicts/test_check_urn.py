@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.urnkit.grammar.helpers import BUILTIN, check, conforms, make, registry, seeded
-from urnkit.grammar import TRANSFORMS, VALIDATORS, Entry, check_urn, compare_urns
+from urnkit.grammar import TRANSFORMS, VALIDATORS, RegisteredNamespace, check_urn, compare_urns
 from urnkit.urn import URNSyntaxError, accepted_by, equivalent
 from urnkit.urn.limits import URN_LENGTH
 
@@ -55,9 +55,9 @@ def test_the_full_result():
 )
 def test_each_status_comes_with_its_cause(text, status, found):
     entries = BUILTIN | {
-        "plain": Entry("plain"),
-        "old": Entry("old", "deprecated", successor="plain"),
-        "gone": Entry("gone", "obsolete"),
+        "plain": RegisteredNamespace("plain"),
+        "old": RegisteredNamespace("old", "deprecated", successor="plain"),
+        "gone": RegisteredNamespace("gone", "obsolete"),
     }
     result = check_urn(text, entries)
     assert summary(result) == (status, found)
@@ -225,8 +225,8 @@ def test_any_string_gets_a_result_of_one_shape(prefix, rest):
 
 
 def test_entries_with_equal_rules_share_one_compilation_and_new_rules_take_effect():
-    first, again = (Entry("acme", rules=make("NSS = 1*DIGIT")) for _ in range(2))
-    revised = Entry("acme", rules=make("NSS = 1*alphanum"))
+    first, again = (RegisteredNamespace("acme", rules=make("NSS = 1*DIGIT")) for _ in range(2))
+    revised = RegisteredNamespace("acme", rules=make("NSS = 1*alphanum"))
     assert first.matcher is again.matcher
     assert not check_urn("urn:acme:a", {"acme": first})["valid"]
     assert check_urn("urn:acme:a", {"acme": revised})["valid"]

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.urnkit.grammar.helpers import BUILTIN, findings, make, registry, seeded
-from urnkit.grammar import Entry, Resolution, Unresolvable, builtin_rules, resolve
+from urnkit.grammar import RegisteredNamespace, Resolution, Unresolvable, builtin_rules, resolve
 
 SHELF = 'NSS = room ":" item\nroom = 1*ALPHA\nitem = 1*( pchar / "/" )'
 
@@ -66,7 +66,9 @@ def test_a_copy_of_the_fdc_rules_cannot_choose_a_host():
     ids=lambda value: str(value)[:30],
 )
 def test_a_bad_name_is_told_from_one_that_nothing_resolves(name, service, invalid):
-    assert refusal(name, BUILTIN | {"plain": Entry("plain")}, service).invalid == invalid
+    assert (
+        refusal(name, BUILTIN | {"plain": RegisteredNamespace("plain")}, service).invalid == invalid
+    )
 
 
 @pytest.mark.parametrize(

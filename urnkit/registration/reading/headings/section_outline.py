@@ -1,6 +1,6 @@
 """How the sections of a document nest."""
 
-from urnkit.registration.template.heading_vocabulary import Role
+from urnkit.registration.template.heading_vocabulary import HeadingRole
 
 from .heading import APPENDIX, Heading
 
@@ -50,7 +50,9 @@ def _holds(section: Heading, heading: Heading) -> bool:
 
 
 def _may_hold_template(section: Heading, heading: Heading) -> bool:
-    is_field = section.is_exact and section.topic is not None and section.topic.role is Role.CURRENT
+    is_field = (
+        section.is_exact and section.topic is not None and section.topic.role is HeadingRole.CURRENT
+    )
     return (
         not is_field
         and section.style.indent <= heading.style.indent

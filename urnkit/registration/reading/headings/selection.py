@@ -17,7 +17,7 @@ from urnkit.registration.template.heading_vocabulary import (
     NID,
     REGISTRATION,
     SCOPE,
-    Role,
+    HeadingRole,
     Topic,
 )
 from urnkit.registration.template.text import indent_of
@@ -80,15 +80,15 @@ def _commonest(values: Iterable[T]) -> T:
 def is_old_style(headings: Iterable[Heading]) -> bool:
     """Whether these are the headings of RFC 3406's template rather than of Appendix A."""
     topics = {heading.topic for heading in headings if heading.topic}
-    old = sum(topic.role is Role.OLD for topic in topics)
-    return old > sum(t.role is Role.CURRENT and t.field not in HEAD_FIELDS for t in topics)
+    old = sum(topic.role is HeadingRole.OLD for topic in topics)
+    return old > sum(t.role is HeadingRole.CURRENT and t.field not in HEAD_FIELDS for t in topics)
 
 
 def choose_headings(
     window: list[Heading], seed: Heading, lines: list[Line]
 ) -> tuple[list[Heading], list[Heading]]:
     """The real headings in order, and the lines that repeat one of them just as convincingly."""
-    candidates = [h for h in window if h.topic and h.topic.role is not Role.ASIDE]
+    candidates = [h for h in window if h.topic and h.topic.role is not HeadingRole.ASIDE]
     habit = Habit.of(candidates, seed)
     candidates = [h for h in candidates if h is seed or (h.topic is not NID and _fits(h, habit))]
     candidates = _without_subheadings(candidates, seed)
@@ -129,7 +129,7 @@ def _fits(heading: Heading, habit: Habit) -> bool:
     if style.indent <= habit.style.indent + 1:
         return True
     # Further in than its fellows: a slip of the author's only if it is unmistakable.
-    is_old = heading.topic is not None and heading.topic.role is Role.OLD
+    is_old = heading.topic is not None and heading.topic.role is HeadingRole.OLD
     if is_old and habit.is_old_style:
         return heading.separator == "colon" and heading.after_gap
     return is_formal and heading.after_gap and not (is_old or habit.is_old_style)
@@ -165,14 +165,16 @@ def _without_subheadings(candidates: list[Heading], seed: Heading) -> list[Headi
         for heading, following in pairwise([*candidates, None])
         if heading and not (heading.topic is REGISTRATION and following is seed)
     ]
-    old = {h.field for h in candidates if h.topic and h.topic.role is Role.OLD and h.is_exact}
+    old = {
+        h.field for h in candidates if h.topic and h.topic.role is HeadingRole.OLD and h.is_exact
+    }
     if not is_old_style(candidates):
         old.clear()
     inner = ("version", "date") if any(h.topic is REGISTRATION for h in candidates) else ()
     return [
         heading
         for heading in candidates
-        if (heading.topic and heading.topic.role is Role.OLD)
+        if (heading.topic and heading.topic.role is HeadingRole.OLD)
         or not (heading.field in inner or (heading.field in old and not heading.is_exact))
     ]
 
@@ -232,7 +234,7 @@ def _has_indented_body(heading: Heading, lines: list[Line]) -> bool:
 
 def _is_aside(heading: Heading, current: Heading, habit: Habit, is_indented: bool) -> bool:
     topic = heading.topic
-    if topic and (topic.role is not Role.ASIDE or topic.field == current.field):
+    if topic and (topic.role is not HeadingRole.ASIDE or topic.field == current.field):
         return False
     if topic is NAME and current.field in HEAD_FIELDS:
         return True

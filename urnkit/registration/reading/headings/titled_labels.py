@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from urnkit.registration.formats.source import Line
-from urnkit.registration.template.heading_vocabulary import HEAD_FIELDS, Role
+from urnkit.registration.template.heading_vocabulary import HEAD_FIELDS, HeadingRole
 
 from .heading import Heading
 
@@ -25,7 +25,11 @@ def merge_titled_labels(headings: list[Heading], lines: list[Line]) -> list[Head
 
 
 def _repeats(label: Heading, title: Heading) -> bool:
-    if label.topic is None or label.topic is not title.topic or label.topic.role is Role.ASIDE:
+    if (
+        label.topic is None
+        or label.topic is not title.topic
+        or label.topic.role is HeadingRole.ASIDE
+    ):
         return False
     is_label = label.separator == "colon" and not label.level and label.is_exact
     return is_label and bool(title.level) and not title.value and label.fence == title.fence
