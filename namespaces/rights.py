@@ -10,7 +10,7 @@ from .refusals import NotAllowed
 
 
 @dataclass(frozen=True)
-class Writer:
+class Actor:
     """A person, a token that acts for one within `limit`, or with no account the operator."""
 
     account: Account | None
@@ -22,25 +22,27 @@ class Writer:
         account = self.account
         return account is None or (account.is_registrar and not lacks_second_factor(account))
 
-    def keeps(self, branch: Branch) -> bool:
+    def maintains(self, branch: Branch) -> bool:
         if branch.taken_back:
-            return self.oversees(branch)
-        return self.account is None or branch.keepers().filter(pk=self.account.pk).exists()
+            return self.may_take_back(branch)
+        return (
+            self.account is None or branch.acting_maintainers().filter(pk=self.account.pk).exists()
+        )
 
-    def oversees(self, branch: Branch) -> bool:
+    def may_take_back(self, branch: Branch) -> bool:
         """Return whether it may take the branch back, or replace its maintainers."""
         if branch.parent:
-            return self.keeps(branch.parent)
+            return self.maintains(branch.parent)
         return not branch.is_root and self.is_registrar
 
-    def require_keeps(self, branch: Branch) -> None:
-        if not self.keeps(branch):
+    def require_maintains(self, branch: Branch) -> None:
+        if not self.maintains(branch):
             raise NotAllowed(f"Only a maintainer of {branch} can do that.")
 
-    def require_oversees(self, branch: Branch) -> None:
-        if not self.oversees(branch):
+    def require_may_take_back(self, branch: Branch) -> None:
+        if not self.may_take_back(branch):
             who = f"a maintainer of {branch.parent}" if branch.parent else "a registrar"
-            root = "The root branch is kept by its namespace’s maintainers."
+            root = "The root branch has the same maintainers as its namespace."
             raise NotAllowed(root if branch.is_root else f"Only {who} can do that to {branch}.")
 
     def require_registrar(self) -> None:
@@ -48,7 +50,7 @@ class Writer:
             raise NotAllowed("Only a registrar can do that.")
 
 
-OPERATOR = Writer(None)
+OPERATOR = Actor(None)
 
 
 def require_registrar(account: Account) -> None:

@@ -7,23 +7,23 @@ from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed, NotAuthenticated
 from rest_framework.request import Request
 
-from namespaces.people.tokens import writer_with
+from namespaces.people.tokens import actor_with
 from namespaces.refusals import Refused
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 
 
 class BearerToken(BaseAuthentication):
-    """Sets `request.auth` to the Writer that the token acts for."""
+    """Sets `request.auth` to the Actor that the token acts for."""
 
-    def authenticate(self, request: Request) -> tuple[Any, Writer] | None:
+    def authenticate(self, request: Request) -> tuple[Any, Actor] | None:
         scheme, _, secret = request.headers.get("Authorization", "").strip().partition(" ")
         if scheme.lower() != "bearer":
             return None
         try:
-            writer = writer_with(secret.strip())
+            actor = actor_with(secret.strip())
         except Refused as refusal:
             raise AuthenticationFailed(str(refusal)) from None
-        return writer.account, writer
+        return actor.account, actor
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"
@@ -36,13 +36,13 @@ class BearerTokenScheme(OpenApiAuthenticationExtension):  # type: ignore[no-unty
         return {"type": "http", "scheme": "bearer"}
 
 
-def reader_of(request: Request) -> Writer | None:
-    return request.auth if isinstance(request.auth, Writer) else None
+def actor_of(request: Request) -> Actor | None:
+    return request.auth if isinstance(request.auth, Actor) else None
 
 
-def writer_of(request: Request) -> Writer:
-    if writer := reader_of(request):
-        return writer
+def required_actor(request: Request) -> Actor:
+    if actor := actor_of(request):
+        return actor
     raise NotAuthenticated(
         "Writing takes the header “Authorization: Bearer TOKEN”. Make a token on your account’s "
         "page."

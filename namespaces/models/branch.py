@@ -20,7 +20,7 @@ def as_path_segment(urn: str) -> str:
 
 
 class BranchQuerySet(models.QuerySet["Branch"]):
-    def kept_by(self, account: Account) -> "BranchQuerySet":
+    def maintained_by(self, account: Account) -> "BranchQuerySet":
         """Filter for an account's own branches and the roots of its namespaces."""
         roots = models.Q(parent=None, namespace__in=account.maintained.all())
         return self.filter(roots | models.Q(pk__in=account.branches.all()))
@@ -49,7 +49,9 @@ class Branch(models.Model):
     maintainers = models.ManyToManyField(
         settings.AUTH_USER_MODEL, blank=True, related_name="branches"
     )
-    taken_back = models.BooleanField(default=False, help_text="Whoever keeps its parent keeps it.")
+    taken_back = models.BooleanField(
+        default=False, help_text="Whoever maintains its parent maintains it."
+    )
     resolver_kind = models.CharField(max_length=16, default="url")
     resolver = models.TextField(blank=True)
     awaits_list = models.BooleanField(
@@ -79,7 +81,7 @@ class Branch(models.Model):
 
     @property
     def is_root(self) -> bool:
-        """Whether it is the whole of a local namespace, and so kept by that one's maintainers."""
+        """Whether it is the whole of a local namespace, and so has that one's maintainers."""
         return self.parent_id is None and self.namespace.is_local
 
     @property
@@ -97,14 +99,20 @@ class Branch(models.Model):
         due = self.confirmation_due
         return due is not None and due < timezone.localdate()
 
-    def keepers(self) -> models.QuerySet[Account]:
+    def acting_maintainers(self) -> models.QuerySet[Account]:
         """Return who may write its names and delegate within it."""
         if self.is_root:
             return self.namespace.maintainers.filter(is_active=True)
-        return self.overseers() if self.taken_back else self.maintainers.filter(is_active=True)
+        return (
+            self.maintainers_above() if self.taken_back else self.maintainers.filter(is_active=True)
+        )
 
-    def overseers(self) -> models.QuerySet[Account]:
-        """Return who may take it back: its parent's keepers, or for a top branch the registrars."""
+    def maintainers_above(self) -> models.QuerySet[Account]:
+        """Return who may take it back: its parent's maintainers, or for a top branch the registrars."""
         if self.is_root:
             return Account.objects.none()
-        return self.parent.keepers() if self.parent else Account.objects.with_role(Role.REGISTRAR)
+        return (
+            self.parent.acting_maintainers()
+            if self.parent
+            else Account.objects.with_role(Role.REGISTRAR)
+        )

@@ -14,11 +14,11 @@ class HistoryAction(models.TextChoices):
     UPDATED = "updated", "changed it"
     WITHDRAWN = "withdrawn", "withdrew it"
     REINSTATED = "reinstated", "reinstated it"
-    WITHHELD = "withheld", "withheld some text"
+    REDACTED = "withheld", "redacted a passage"  # The API has given this value from the start.
     OPENED = "opened", "opened it"
     HANDED_OVER = "handed_over", "replaced its maintainers"
     TAKEN_BACK = "taken_back", "took it back"
-    CONFIRMED = "confirmed", "confirmed that it is still kept"
+    CONFIRMED = "confirmed", "confirmed that it is still maintained"
     LIST_LOADED = "list_loaded", "confirmed that its list is loaded"
 
 

@@ -24,8 +24,10 @@ STARTS_THREAD = Q(thread=None, comment__isnull=False) & (
 def by_author() -> Q:
     """Return a filter for the events of those who write the request, or once did."""
     coauthor = Coauthor.objects.filter(request=OuterRef("request"), account=OuterRef("actor"))
-    kept = Namespace.objects.filter(pk=OuterRef("request__revises"), maintainers=OuterRef("actor"))
-    return Q(actor=F("request__owner")) | Exists(coauthor) | Exists(kept)
+    maintained = Namespace.objects.filter(
+        pk=OuterRef("request__revises"), maintainers=OuterRef("actor")
+    )
+    return Q(actor=F("request__owner")) | Exists(coauthor) | Exists(maintained)
 
 
 def by_expert() -> Q:

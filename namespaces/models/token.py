@@ -16,7 +16,7 @@ class Token(models.Model):
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="tokens")
     digest = models.CharField(max_length=64, unique=True)
     label = models.CharField(max_length=100, blank=True)
-    prefix = models.TextField(blank=True, help_text="Empty for all that its owner keeps.")
+    prefix = models.TextField(blank=True, help_text="Empty for all that its owner maintains.")
     created = models.DateTimeField(default=timezone.now)
     expires = models.DateField(null=True, blank=True, help_text="The last day on which it works.")
 

@@ -6,14 +6,14 @@ from typing import Any
 
 from namespaces.models import Branch, HistoryAction, HistoryEntry, Name
 from namespaces.refusals import NoteNeeded, Refused
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 from urnkit.registration import one_line
 from urnkit.urn import limits
 
 
 def entry_for(
     subject: Name | Branch,
-    by: Writer,
+    by: Actor,
     action: HistoryAction,
     changes: Mapping[str, Any] | None = None,
     note: str = "",

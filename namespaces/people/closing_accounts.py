@@ -20,11 +20,11 @@ from registry.outbox.models import Message
 from urnkit.grammar import Rules, rules_as_typed
 
 
-def kept_only_by(account: Account) -> list[Any]:
+def maintained_only_by(account: Account) -> list[Any]:
     """Return what would have no maintainer if this account were closed."""
     others = Account.objects.filter(is_active=True).exclude(pk=account.pk)
-    kept = (account.maintained, account.branches)
-    return [each for rows in kept for each in rows.exclude(maintainers__in=others)]
+    maintained = (account.maintained, account.branches)
+    return [each for rows in maintained for each in rows.exclude(maintainers__in=others)]
 
 
 def why_not_closable(account: Account) -> str | None:
@@ -44,7 +44,7 @@ def close_account(account: Account, by: Account) -> None:
             require_registrar(by)
         if obstacle := why_not_closable(account):
             raise Refused(obstacle)
-        orphans = kept_only_by(account)
+        orphans = maintained_only_by(account)
         _end_requests(account)
         for namespace in account.maintained.all():
             namespace.maintainers.remove(account)
@@ -54,7 +54,9 @@ def close_account(account: Account, by: Account) -> None:
         _erase(account)
         if orphans:
             readers = set(Account.objects.with_role(Role.REGISTRAR))
-            readers.update(*(each.overseers() for each in orphans if isinstance(each, Branch)))
+            readers.update(
+                *(each.maintainers_above() for each in orphans if isinstance(each, Branch))
+            )
             context = {"account": account, "orphans": orphans}
             write_to(readers, "A maintainer is needed", "mail/orphaned.txt", context)
 

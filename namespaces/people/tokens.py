@@ -11,7 +11,7 @@ from namespaces.names.prefixes import split_prefix
 from namespaces.names.reading.lookup import key_prefix
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 from registry.accounts.models import Account
 
 MOST_TOKENS = 100
@@ -35,11 +35,11 @@ def make_token(
     return secret
 
 
-def writer_with(secret: str) -> Writer:
+def actor_with(secret: str) -> Actor:
     """Return who a token acts for, or refuse one that does not work."""
     token = Token.objects.select_related("owner").filter(digest=digest_of(secret)).first()
     if token is None or not token.owner.is_active:
         raise Refused("This token is not known here. It may have been revoked.")
     if token.has_expired:
         raise Refused(f"This token expired after {token.expires}. Make another.")
-    return Writer(token.owner, token.prefix)
+    return Actor(token.owner, token.prefix)

@@ -8,7 +8,7 @@ from django.http import HttpRequest
 
 from namespaces import workflow
 from namespaces.models import Invitation, Namespace, OfferedPost
-from namespaces.people.closing_accounts import kept_only_by, why_not_closable
+from namespaces.people.closing_accounts import maintained_only_by, why_not_closable
 from namespaces.people.invitations import cancel_invitation, invite
 from namespaces.workflow.requests.coauthors import next_author
 from registry.accounts.current_user import signed_in
@@ -63,6 +63,6 @@ def closing_context(account: Account) -> dict[str, Any]:
     return {
         "account": account,
         "obstacle": why_not_closable(account),
-        "orphans": kept_only_by(account),
+        "orphans": maintained_only_by(account),
         "open_requests": [each for each in account.requests.open() if not next_author(each)],
     }

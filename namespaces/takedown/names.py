@@ -8,11 +8,11 @@ from namespaces.names.snapshot import changing_branches
 from namespaces.names.writing.single_names import locked_name
 from namespaces.passages import Passage, read_passage
 from namespaces.refusals import Refused
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 from urnkit.urn import limits
 
 
-def withhold_from_name(name: Name, by: Writer, words: str, reason: str) -> None:
+def redact_name(name: Name, by: Actor, words: str, reason: str) -> None:
     """Replace the words in the title and the reason, and drop each address that holds them."""
     passage = read_passage(words)
     with locked_name(name):
@@ -21,11 +21,11 @@ def withhold_from_name(name: Name, by: Writer, words: str, reason: str) -> None:
             for key in ("title", "reason")
         }
         values["urls"] = [url for url in name.urls if not passage.spans(url)]
-        _withhold(name, by, passage, values, reason)
+        _redact(name, by, passage, values, reason)
         Name.objects.filter(pk=name.pk).update(updated=timezone.now())
 
 
-def withhold_from_branch(branch: Branch, by: Writer, words: str, reason: str) -> None:
+def redact_branch(branch: Branch, by: Actor, words: str, reason: str) -> None:
     passage = read_passage(words)
     with changing_branches(branch.namespace.nid) as scope:
         branch = scope.fresh(branch)
@@ -34,14 +34,14 @@ def withhold_from_branch(branch: Branch, by: Writer, words: str, reason: str) ->
             key: passage.redact(getattr(branch, key))[: limits.TITLE_LENGTH] for key in fields
         }
         values["resolver"] = "" if passage.spans(branch.resolver) else branch.resolver
-        _withhold(branch, by, passage, values, reason)
+        _redact(branch, by, passage, values, reason)
 
 
-def _withhold(
-    subject: Name | Branch, by: Writer, passage: Passage, values: dict[str, object], reason: str
+def _redact(
+    subject: Name | Branch, by: Actor, passage: Passage, values: dict[str, object], reason: str
 ) -> None:
     by.require_registrar()
-    reason = require_reason(reason, "Give the reason for withholding this.")
+    reason = require_reason(reason, "Give the reason for redacting this.")
     is_found = any(getattr(subject, key) != value for key, value in values.items())
     for entry in list(subject.history.all()):
         redacted = {"changes": passage.redact(entry.changes), "note": passage.redact(entry.note)}
@@ -51,7 +51,7 @@ def _withhold(
     if not is_found:
         raise Refused(
             f"Nothing that is recorded of {subject} holds that passage. A URN itself cannot be "
-            "withheld."
+            "redacted."
         )
     type(subject).objects.filter(pk=subject.pk).update(**values)
-    entry_for(subject, by, HistoryAction.WITHHELD, note=passage.redact(reason)).save()
+    entry_for(subject, by, HistoryAction.REDACTED, note=passage.redact(reason)).save()

@@ -15,29 +15,29 @@ from namespaces.models import Branch
 from namespaces.names.branches.upkeep import BadSetting
 from namespaces.names.writing.rows import RowsRefused
 from namespaces.refusals import NoteNeeded, Refused
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 from registry.accounts.current_user import signed_in
 from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
 
 F = TypeVar("F", bound=forms.Form)
 
 
-def writers_page(view: Callable[..., Any]) -> Callable[..., HttpResponse]:
-    """Decorate a view: it is given the Writer, and a refusal outside its form is a 403."""
+def actors_page(view: Callable[..., Any]) -> Callable[..., HttpResponse]:
+    """Decorate a view: it is given the Actor, and a refusal outside its form is a 403."""
 
     @wraps(view)
     def wrapper(request: HttpRequest, **arguments: Any) -> Any:
         try:
-            return view(request, Writer(signed_in(request)), **arguments)
+            return view(request, Actor(signed_in(request)), **arguments)
         except Refused as refusal:
             raise PermissionDenied(refusal) from None
 
     return keeps_unsent_form(login_required(wrapper))
 
 
-def kept_branch(by: Writer, pk: int) -> Branch:
+def maintained_branch(by: Actor, pk: int) -> Branch:
     branch = get_object_or_404(Branch, pk=pk)
-    by.require_keeps(branch)
+    by.require_maintains(branch)
     return branch
 
 

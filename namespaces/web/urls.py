@@ -16,10 +16,10 @@ branch_forms = [
     path("names.csv", branch_page.download, name="download-names"),
     path("settings/", upkeep.settings, name="branch-settings"),
     path("maintainers/", upkeep.maintainers, name="branch-maintainers"),
-    path("confirm/", upkeep.confirm_kept, name="confirm-branch"),
+    path("confirm/", upkeep.confirm_maintained, name="confirm-branch"),
     path("confirm-list/", upkeep.confirm_list, name="confirm-list"),
     path("confirm-sequence/", upkeep.confirm_sequence, name="confirm-sequence"),
-    path("withhold/", upkeep.withhold, name="withhold-branch"),
+    path("withhold/", upkeep.redact, name="redact-branch"),
     path("hand-over/", delegation.hand_over, name="hand-over-branch"),
     path("take-back/", delegation.take_back, name="take-back-branch"),
 ]
@@ -28,7 +28,7 @@ name_forms = [
     path("withdraw/", name_actions.withdraw, name="withdraw-name"),
     path("reinstate/", name_actions.reinstate, name="reinstate-name"),
     path("delete/", name_actions.delete, name="delete-name"),
-    path("withhold/", name_actions.withhold, name="withhold-name"),
+    path("withhold/", name_actions.redact, name="redact-name"),
 ]
 
 

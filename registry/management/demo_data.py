@@ -13,7 +13,7 @@ from namespaces.names.branches.requests import ask_for_branch
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.minting import mint_names
 from namespaces.people.appointments import record_body
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 from registry.accounts.models import Account, Role
 from registry.outbox.models import Message
 
@@ -126,7 +126,7 @@ SHEETS = ("Royal fern, 1887", "Hart’s-tongue fern, 1902", "Maidenhair spleenwo
 
 def _branches_and_names(maintainer: Account, delegate: Account) -> None:
     """Delegate two branches, record names in each state, and leave a third branch asked for."""
-    by = Writer(maintainer)
+    by = Actor(maintainer)
     ((ferns, _),) = open_branches(
         [FERNS], by, [maintainer], title="Ferns", organisation="Example Society", mint="{sequence}"
     )
@@ -146,7 +146,7 @@ def _branches_and_names(maintainer: Account, delegate: Account) -> None:
         "successor": first,
     }
     write_names([twice | withdrawal], by, update=True)
-    write_names([{"urn": "urn:herbarium:moss:7", "title": "Silver moss"}], Writer(delegate))
+    write_names([{"urn": "urn:herbarium:moss:7", "title": "Silver moss"}], Actor(delegate))
     ask_for_branch(
         "herbarium", "urn:herbarium:algae:", delegate, "Example Museum", "To name our seaweeds."
     )

@@ -12,7 +12,7 @@ from .programs import exported
 from .test_races import at_once
 
 PEOPLE = """
-    from namespaces.rights import Writer
+    from namespaces.rights import Actor
     from namespaces.names.writing.minting import mint_names
     from namespaces.refusals import Refused
     owner, rival, expert = (
@@ -34,9 +34,9 @@ ASSIGN = """
             title = f"{me} {{number}} {{urn}}"
             try:
                 if urn:
-                    record(urn, Writer(owner), title=title)
+                    record(urn, Actor(owner), title=title)
                 else:
-                    (urn,) = mint_names(Branch.objects.first(), Writer(owner), [{{"title": title}}])
+                    (urn,) = mint_names(Branch.objects.first(), Actor(owner), [{{"title": title}}])
             except Refused:
                 continue
             print(json.dumps([urn, title]))

@@ -1,6 +1,6 @@
 import pytest
 
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 from tests.factories import make_branch
 
 FDC = "urn:fdc:example.org:"
@@ -12,5 +12,5 @@ def branch(owner):
 
 
 @pytest.fixture
-def keeper(owner, branch):
-    return Writer(owner)
+def maintainer(owner, branch):
+    return Actor(owner)

@@ -14,7 +14,7 @@ from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing import single_names
 from namespaces.names.writing.minting import mint_names
 from namespaces.names.writing.rows import key_and_fault
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 from tests.factories import approve_and_register, make_account, record, registered, revision_of
 from tests.workflow.test_random_actions import attempt, one_of, pick
 
@@ -42,10 +42,10 @@ class Names(RuleBasedStateMachine):
         transaction.savepoint_rollback(self.savepoint)
 
     def writer(self, number):
-        return Writer(self.people[number])
+        return Actor(self.people[number])
 
     def written_by(self, number, name):
-        assert self.people[number] in branch_of(name).keepers()
+        assert self.people[number] in branch_of(name).acting_maintainers()
 
     @attempt(by=person, urn=urn, state=st.sampled_from(["assigned", "reserved"]))
     def add(self, by, urn, state):

@@ -11,7 +11,7 @@ from django.test.utils import CaptureQueriesContext
 from namespaces import workflow
 from namespaces.models import Branch, Comment, Draft, Name, Namespace, Request
 from namespaces.rights import OPERATOR
-from namespaces.takedown.names import withhold_from_branch, withhold_from_name
+from namespaces.takedown.names import redact_branch, redact_name
 from namespaces.takedown.namespaces import redact
 from namespaces.takedown.withholding import withhold_comment, withhold_round
 from registry.accounts.models import Account
@@ -52,7 +52,7 @@ MAY_OPEN = {
     "outsider": [PUBLIC, SIGNED_IN],
     "owner": [PUBLIC, SIGNED_IN, OWNER],
     "expert": [PUBLIC, SIGNED_IN, EXPERT],
-    "registrar": [PUBLIC, SIGNED_IN, "admin:* withhold-* delegate-branch"],
+    "registrar": [PUBLIC, SIGNED_IN, "admin:* redact-* delegate-branch"],
 }
 # Someone who is signed in is sent on from these.
 ENTRANCES = "account_login account_signup"
@@ -140,9 +140,9 @@ def test_withheld_text_is_served_nowhere(as_, owner, outsider, expert, registrar
     request = Request.objects.get(nid="railsign")
     withhold_round(request.round, registrar, "Abuse.")
     redact(Namespace.objects.get(nid="herbarium"), registrar, "Slander", "Abuse.")
-    withhold_from_branch(Branch.objects.get(title="Slander"), OPERATOR, "Slander", "Abuse.")
+    redact_branch(Branch.objects.get(title="Slander"), OPERATOR, "Slander", "Abuse.")
     for name in Name.objects.public():
-        withhold_from_name(name, OPERATOR, "Slander", "Abuse.")
+        redact_name(name, OPERATOR, "Slander", "Abuse.")
     assert leaks() == set()
     assert Request.objects.get(nid="railsign").state == "changes_requested"
     assert client.get("/api/v1/namespaces/herbarium/versions/1/").json()["correction"] == 1

@@ -27,7 +27,7 @@ from namespaces.names.writing.minting import mint_names
 from namespaces.presenting.view_shortcuts import csv_download, namespace_or_404, past_the_read_cache
 from registry.http.negotiation import preferred_type
 
-from ..authentication import BearerToken, reader_of, writer_of
+from ..authentication import BearerToken, actor_of, required_actor
 from ..following import PAGE_SIZE, page_since
 from ..serializers import names as shapes
 from ..serializers.common import validated
@@ -62,7 +62,7 @@ class Names(NamesView):
         """
         query = validated(shapes.NamesQuerySerializer, request.query_params)
         listing = NameListing(
-            key_prefix(query["under"]), reader_of(request), query["state"], query["q"]
+            key_prefix(query["under"]), actor_of(request), query["state"], query["q"]
         )
         response: HttpResponseBase
         if preferred_type(request, ["application/json", "text/csv"]) == "text/csv":
@@ -81,9 +81,9 @@ class Names(NamesView):
     @extend_schema(request=shapes.WriteSerializer, responses=shapes.OutcomesSerializer, auth=TOKEN)
     def post(self, request: Request) -> Response:
         """Record names, or update them: all, or none."""
-        writer = writer_of(request)
+        actor = required_actor(request)
         body = validated(shapes.WriteSerializer, request.data)
-        writes = write_names(body.pop("names"), writer, **body)
+        writes = write_names(body.pop("names"), actor, **body)
         return Response(
             {"results": [{"urn": each.urn, "outcome": each.outcome} for each in writes]}
         )
@@ -118,7 +118,7 @@ class Mint(NamesView):
     )
     def post(self, request: Request) -> Response:
         """Make new names from a branch's pattern, and record them: all, or none."""
-        writer = writer_of(request)
+        actor = required_actor(request)
         body = validated(shapes.MintSerializer, request.data)
         key = request.headers.get("Idempotency-Key", "")
         if len(key) > 255 or not key.isprintable():
@@ -128,7 +128,7 @@ class Mint(NamesView):
             meant = branch_meant_by(body["branch"])
             advice = f" Write it with its separator, as {meant}" if meant else ""
             raise ValidationError({"branch": f"No branch has that prefix.{advice}"})
-        urns = mint_names(branch, writer, body["names"], key)
+        urns = mint_names(branch, actor, body["names"], key)
         return Response({"results": [{"urn": urn, "outcome": CREATED} for urn in urns]})
 
 

@@ -9,16 +9,16 @@ from django.utils import timezone
 from namespaces.models import Branch, HistoryAction
 from namespaces.names.history import entry_for
 from namespaces.names.snapshot import changing_branches
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 from registry.outbox.compose import write_to
 
 NOTICE = timedelta(days=30)  # before it is due, and between reminders
 
 
-def confirm_still_kept(branch: Branch, by: Writer) -> None:
+def confirm_still_maintained(branch: Branch, by: Actor) -> None:
     with changing_branches(branch.namespace.nid) as snapshot:
         branch, today = snapshot.fresh(branch), timezone.localdate()
-        by.require_keeps(branch)
+        by.require_maintains(branch)
         if branch.confirmed != today:
             Branch.objects.filter(pk=branch.pk).update(confirmed=today, reminded=None)
             entry_for(branch, by, HistoryAction.CONFIRMED).save()
@@ -41,10 +41,10 @@ def remind_branches() -> int:
             if unreminded.filter(pk=branch.pk).update(reminded=today):
                 news = (
                     f"{branch.parent} asks you to confirm by {branch.confirmation_due} that you "
-                    "still keep this branch. Do so on its page."
+                    "still maintain this branch. Do so on its page."
                 )
                 write_to(
-                    branch.keepers(),
+                    branch.acting_maintainers(),
                     f"Branch {branch}",
                     "mail/branch.txt",
                     {"branch": branch, "news": news},

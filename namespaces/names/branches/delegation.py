@@ -1,4 +1,4 @@
-"""Open a branch, and change who keeps one."""
+"""Open a branch, and change who maintains one."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
@@ -10,7 +10,7 @@ from namespaces.names.history import entry_for, require_reason
 from namespaces.names.prefixes import Prefix, read_prefix, separator_for, split_prefix
 from namespaces.names.snapshot import NamespaceSnapshot, changing_branches, rules_digest
 from namespaces.refusals import Conflict, NotAllowed, Refused
-from namespaces.rights import OPERATOR, Writer
+from namespaces.rights import OPERATOR, Actor
 from registry.accounts.models import Account
 from registry.outbox.compose import write_to
 from urnkit.urn import limits
@@ -73,13 +73,13 @@ def propose(snapshot: NamespaceSnapshot, text: str) -> Proposal:
     return Proposal(prefix, parent, enclosed, warnings, safer)
 
 
-def require_may_open(proposal: Proposal, by: Writer) -> None:
+def require_may_open(proposal: Proposal, by: Actor) -> None:
     parent = proposal.parent
     if parent is None and not by.is_registrar:
         raise NotAllowed(
             f"No branch here holds {proposal.prefix.key}, so only a registrar can open it."
         )
-    if parent and not by.keeps(parent):
+    if parent and not by.maintains(parent):
         raise NotAllowed(f"{proposal.prefix.key} lies in {parent}, whose maintainers delegate it.")
     if parent and parent.awaits_list:
         raise Refused(f"{parent} delegates nothing until it is confirmed that its list is loaded.")
@@ -92,7 +92,7 @@ def require_may_open(proposal: Proposal, by: Writer) -> None:
 
 def open_branches(
     prefixes: Sequence[str],
-    by: Writer,
+    by: Actor,
     maintainers: Iterable[Account],
     reason: str = "",
     **settings: Any,
@@ -122,7 +122,7 @@ def open_branches(
     return opened
 
 
-def open_root(namespace: Namespace, by: Writer = OPERATOR) -> None:
+def open_root(namespace: Namespace, by: Actor = OPERATOR) -> None:
     """Give a local namespace its root branch. The caller holds the registry's lock."""
     prefix = f"urn:{namespace.nid}:"
     root = _create(namespace, Prefix(namespace.nid, prefix, prefix))
@@ -130,52 +130,52 @@ def open_root(namespace: Namespace, by: Writer = OPERATOR) -> None:
 
 
 def replace_maintainers(
-    branch: Branch, by: Writer, maintainers: Iterable[Account], reason: str
+    branch: Branch, by: Actor, maintainers: Iterable[Account], reason: str
 ) -> None:
     _change_hands(branch, by, list(maintainers), reason, HistoryAction.HANDED_OVER)
 
 
-def take_back(branch: Branch, by: Writer, reason: str) -> None:
-    """Have whoever keeps the parent keep this branch too. Its names and its history stay."""
+def take_back(branch: Branch, by: Actor, reason: str) -> None:
+    """Have whoever maintains the parent maintain this branch too. Its names and its history stay."""
     _change_hands(branch, by, [], reason, HistoryAction.TAKEN_BACK)
 
 
 def add_maintainer(branch: Branch, by: Account, account: Account) -> None:
     """Add someone who has accepted an invitation."""
-    _change_maintainers(branch, Writer(by), account, joins=True)
+    _change_maintainers(branch, Actor(by), account, joins=True)
 
 
-def remove_maintainer(branch: Branch, by: Writer, account: Account) -> None:
+def remove_maintainer(branch: Branch, by: Actor, account: Account) -> None:
     _change_maintainers(branch, by, account, joins=False)
 
 
 def require_may_invite(branch: Branch, by: Account) -> None:
     if branch.is_root or branch.taken_back:
         raise Refused(f"{branch} has no maintainers of its own.")
-    if not Writer(by).oversees(branch):
-        Writer(by).require_keeps(branch)
+    if not Actor(by).may_take_back(branch):
+        Actor(by).require_maintains(branch)
 
 
-def _change_maintainers(branch: Branch, by: Writer, account: Account, joins: bool) -> None:
+def _change_maintainers(branch: Branch, by: Actor, account: Account, joins: bool) -> None:
     with changing_branches(branch.namespace.nid) as snapshot:
         branch, before = snapshot.fresh(branch), _names_of(branch)
         if joins:
             branch.maintainers.add(account)
         else:
-            by.require_keeps(branch)
+            by.require_maintains(branch)
             branch.maintainers.remove(account)
-            if not branch.keepers().exists():
+            if not branch.acting_maintainers().exists():
                 raise Refused("The last maintainer cannot be removed. Invite another one first.")
         if (after := _names_of(branch)) != before:
             entry_for(branch, by, HistoryAction.UPDATED, {"maintainers": [before, after]}).save()
 
 
 def _change_hands(
-    branch: Branch, by: Writer, people: list[Account], reason: str, action: HistoryAction
+    branch: Branch, by: Actor, people: list[Account], reason: str, action: HistoryAction
 ) -> None:
     with changing_branches(branch.namespace.nid) as snapshot:
         branch = snapshot.fresh(branch)
-        by.require_oversees(branch)
+        by.require_may_take_back(branch)
         reason = require_reason(reason, "Give the reason, which is public.")
         leaving, before = set(branch.maintainers.all()) - set(people), _names_of(branch)
         branch.maintainers.set(people)
@@ -209,7 +209,7 @@ def _names_of(branch: Branch) -> list[str]:
     return [str(account) for account in branch.maintainers.order_by("pk")]
 
 
-def _tell(people: Iterable[Account], branch: Branch, by: Writer, news: str, reason: str) -> None:
+def _tell(people: Iterable[Account], branch: Branch, by: Actor, news: str, reason: str) -> None:
     context = {"branch": branch, "news": news, "by": by.account, "reason": reason}
     write_to(
         (each for each in people if each != by.account),

@@ -8,7 +8,7 @@ from namespaces.models import Branch, BranchRequest
 from namespaces.names.history import require_reason
 from namespaces.names.snapshot import NamespaceSnapshot, changing_branches
 from namespaces.refusals import Conflict, NotAllowed, Refused, Stale
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 from registry.accounts.models import Account, Role
 from registry.outbox.compose import write_to
 
@@ -45,22 +45,25 @@ def ask_for_branch(
         purpose=purpose,
     )
     parent = proposal.parent
-    _tell(parent.keepers() if parent else Account.objects.with_role(Role.REGISTRAR), request)
+    _tell(
+        parent.acting_maintainers() if parent else Account.objects.with_role(Role.REGISTRAR),
+        request,
+    )
     return request
 
 
 def may_answer(
-    request: BranchRequest, by: Writer, snapshot: NamespaceSnapshot | None = None
+    request: BranchRequest, by: Actor, snapshot: NamespaceSnapshot | None = None
 ) -> bool:
     parent = _parent(request, snapshot or NamespaceSnapshot(request.namespace))
-    return by.keeps(parent) if parent else by.is_registrar
+    return by.maintains(parent) if parent else by.is_registrar
 
 
-def requests_waiting_for(by: Writer) -> list[BranchRequest]:
+def requests_waiting_for(by: Actor) -> list[BranchRequest]:
     waiting = BranchRequest.objects.filter(outcome=Outcome.WAITING)
     if by.account and not by.is_registrar:
         waiting = waiting.filter(
-            namespace__in=Branch.objects.kept_by(by.account).values("namespace")
+            namespace__in=Branch.objects.maintained_by(by.account).values("namespace")
         )
     requests = list(waiting.select_related("namespace", "applicant"))
     snapshots = {
@@ -71,13 +74,13 @@ def requests_waiting_for(by: Writer) -> list[BranchRequest]:
 
 
 def answer_request(
-    request: BranchRequest, by: Writer, *, approve: bool, note: str = ""
+    request: BranchRequest, by: Actor, *, approve: bool, note: str = ""
 ) -> Branch | None:
     """Open the branch for its applicant, or decline with a reason. Return the branch, if any."""
     with changing_branches(request.namespace.nid) as snapshot:
         request.refresh_from_db()
         if not may_answer(request, by, snapshot):
-            raise NotAllowed("Only whoever keeps that prefix can answer this request.")
+            raise NotAllowed("Only whoever maintains that prefix can answer this request.")
         if request.outcome != Outcome.WAITING:
             raise Stale(f"This request has already been {request.outcome}.")
         branch = None

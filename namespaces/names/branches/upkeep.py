@@ -11,7 +11,7 @@ from namespaces.names.history import apply_changes, entry_for
 from namespaces.names.snapshot import NamespaceSnapshot, changing_branches
 from namespaces.names.writing.mint_patterns import Minter
 from namespaces.refusals import Refused
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 from urnkit.grammar import check_rules
 from urnkit.urn import limits
 
@@ -27,12 +27,12 @@ class BadSetting(Refused):
 
 
 def change_settings(
-    branch: Branch, by: Writer, *, children_confirm: bool | None = None, **settings: Any
+    branch: Branch, by: Actor, *, children_confirm: bool | None = None, **settings: Any
 ) -> None:
     """Change the given columns. Saving `next_number` confirms a sequence that a restore paused."""
     with changing_branches(branch.namespace.nid) as snapshot:
         branch = snapshot.fresh(branch)
-        by.require_keeps(branch)
+        by.require_maintains(branch)
         if "next_number" in settings:
             if not branch.next_number <= settings["next_number"] <= LARGEST_NUMBER:
                 raise BadSetting(
@@ -75,11 +75,11 @@ def check_settings(snapshot: NamespaceSnapshot, branch: Branch) -> None:
             raise BadSetting("mint", str(refusal)) from None
 
 
-def confirm_list_loaded(branch: Branch, by: Writer) -> None:
+def confirm_list_loaded(branch: Branch, by: Actor) -> None:
     """Let a branch that changed hands take new names again."""
     with changing_branches(branch.namespace.nid) as snapshot:
         branch = snapshot.fresh(branch)
-        by.require_keeps(branch)
+        by.require_maintains(branch)
         if Branch.objects.filter(pk=branch.pk, awaits_list=True).update(awaits_list=False):
             entry_for(branch, by, HistoryAction.LIST_LOADED).save()
 

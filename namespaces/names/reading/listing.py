@@ -15,7 +15,7 @@ from namespaces.models.name import NameQuerySet
 from namespaces.names.prefixes import split_prefix
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 
 SEARCH_SECONDS = 1.0
 _WINDOW = 20_000  # names that one query of a search reads
@@ -27,10 +27,10 @@ class Page(NamedTuple):
 
 
 class NameListing:
-    """The names under a prefix that a reader may see. Reserved ones show only to their keepers."""
+    """The names under a prefix that a reader may see. Reserved ones show only to their maintainers."""
 
     def __init__(
-        self, prefix: str, reader: Writer | None = None, state: str = "", words: str = ""
+        self, prefix: str, reader: Actor | None = None, state: str = "", words: str = ""
     ) -> None:
         self.prefix, self.reader = prefix, reader
         self.wanted = Q(state=state) if state else Q()
@@ -44,9 +44,9 @@ class NameListing:
         self.snapshot = None
         if reader:
             with suppress(Refused):
-                self.snapshot, self.keeps = (
+                self.snapshot, self.maintains = (
                     NamespaceSnapshot.read(split_prefix(prefix)[0]),
-                    cache(reader.keeps),
+                    cache(reader.maintains),
                 )
 
     def page(self, after: str, size: int) -> Page:
@@ -85,4 +85,6 @@ class NameListing:
         if name.is_public or self.snapshot is None or self.reader is None:
             return name.is_public
         branch = self.snapshot.branches.longest(name.key)
-        return branch is not None and name.key.startswith(self.reader.limit) and self.keeps(branch)
+        return (
+            branch is not None and name.key.startswith(self.reader.limit) and self.maintains(branch)
+        )

@@ -8,7 +8,7 @@ from namespaces.models import Branch, Name, NameState
 from namespaces.names.reading.lookup import recorded
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 from urnkit.urn import limits
 
 from .rows import BadRow, Problem, Row, RowsRefused, key_and_fault, read_row
@@ -45,10 +45,10 @@ class PlannedWrite(NamedTuple):
 class Batch:
     """The rules of one write: who writes, whether they may update, and whether from a file."""
 
-    def __init__(self, by: Writer, *, update: bool = False, from_file: bool = False) -> None:
+    def __init__(self, by: Actor, *, update: bool = False, from_file: bool = False) -> None:
         self.by, self.update, self.from_file = by, update, from_file
         self._snapshots: dict[str, NamespaceSnapshot | Refused] = {}
-        self._kept: dict[int, bool] = {}
+        self._maintained: dict[int, bool] = {}
 
     def snapshot(self, nid: str) -> NamespaceSnapshot:
         if nid not in self._snapshots:
@@ -164,11 +164,11 @@ class Batch:
         branch = self.snapshot(row.nid).branches.longest(key)
         if branch is None:
             raise BadRow(
-                "no-branch", f"{row.urn} lies in no branch that is kept here. Open one first."
+                "no-branch", f"{row.urn} lies in no branch that is maintained here. Open one first."
             )
-        if (is_kept := self._kept.get(branch.id)) is None:
-            is_kept = self._kept[branch.id] = self.by.keeps(branch)
-        if not is_kept:
+        if (is_maintained := self._maintained.get(branch.id)) is None:
+            is_maintained = self._maintained[branch.id] = self.by.maintains(branch)
+        if not is_maintained:
             raise BadRow(
                 "not-yours", f"{row.urn} lies in the branch {branch}, which you do not maintain."
             )
@@ -176,7 +176,7 @@ class Batch:
 
 
 def write_names(
-    given: Sequence[Mapping[str, Any]], by: Writer, *, update: bool = False, dry_run: bool = False
+    given: Sequence[Mapping[str, Any]], by: Actor, *, update: bool = False, dry_run: bool = False
 ) -> list[PlannedWrite]:
     """Write every name, or raise RowsRefused and write none. Return the writes in order."""
     require_few_enough(given)

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from namespaces.locks import names_lock
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 from registry.database.scratch import scratch_database
 
 from .batches import CREATED, UNCHANGED, Batch, KeyedRow
@@ -26,7 +26,7 @@ class Load:
     database append to its index.
     """
 
-    def __init__(self, by: Writer, *, update: bool) -> None:
+    def __init__(self, by: Actor, *, update: bool) -> None:
         self.by, self.update = by, update
         self.outcomes: Counter[str] = Counter()
         self.samples: list[tuple[str, str, list[str]]] = []  # URN, outcome, changed fields

@@ -12,7 +12,7 @@ from namespaces.models import Branch, MintReceipt
 from namespaces.names.reading.lookup import recorded
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Conflict, NotAllowed, Refused
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 
 from .batches import require_few_enough, write_names
 from .mint_patterns import Minter
@@ -23,7 +23,7 @@ _REUSED = "That Idempotency-Key was used for another request. Use a new one for 
 
 
 def mint_names(
-    branch: Branch, by: Writer, given: Sequence[Mapping[str, Any]], idempotency_key: str = ""
+    branch: Branch, by: Actor, given: Sequence[Mapping[str, Any]], idempotency_key: str = ""
 ) -> list[str]:
     """Record one new name for each of `given`, or none, and return the URNs in order."""
     require_few_enough(given)
@@ -35,7 +35,7 @@ def mint_names(
     with names_lock(branch.namespace.nid):
         snapshot = NamespaceSnapshot.read(branch.namespace.nid)
         branch = snapshot.fresh(branch)
-        by.require_keeps(branch)
+        by.require_maintains(branch)
         if not (branch.prefix.startswith(by.limit) or by.limit.startswith(branch.prefix)):
             raise NotAllowed(f"This token is limited to {by.limit}")
         receipts = MintReceipt.objects.filter(account=by.account, idempotency_key=idempotency_key)

@@ -10,13 +10,13 @@ from namespaces.models import HistoryAction, Name, NameState
 from namespaces.names.history import apply_changes, entry_for, require_reason
 from namespaces.names.reading.lookup import branch_of
 from namespaces.refusals import Refused, Stale
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 
 
-def reinstate(name: Name, by: Writer, reason: str) -> None:
+def reinstate(name: Name, by: Actor, reason: str) -> None:
     """Make a withdrawn name assigned again, with the title and the addresses that it had."""
     with locked_name(name):
-        by.require_keeps(branch_of(name))
+        by.require_maintains(branch_of(name))
         if name.state != NameState.WITHDRAWN:
             raise Refused(f"{name} is not withdrawn.")
         reason = require_reason(reason, "Say why it is reinstated. The reason is public.")
@@ -26,9 +26,9 @@ def reinstate(name: Name, by: Writer, reason: str) -> None:
         entry_for(name, by, HistoryAction.REINSTATED, changes, reason).save()
 
 
-def delete_reserved(name: Name, by: Writer) -> None:
+def delete_reserved(name: Name, by: Actor) -> None:
     with locked_name(name):
-        by.require_keeps(branch_of(name))
+        by.require_maintains(branch_of(name))
         if name.is_public:
             raise Refused(f"{name} has been public, so it can only be withdrawn.")
         name.history.all().delete()

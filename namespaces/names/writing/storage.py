@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from namespaces.models import HistoryAction, HistoryEntry, Name, Namespace, NameState
 from namespaces.names.history import apply_changes, entry_for
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 from registry.database.raw_sql import insert_rows
 
 _NAMES, _HISTORY = Name._meta.db_table, HistoryEntry._meta.db_table
@@ -35,7 +35,7 @@ _FIRST_ENTRIES = f"""
 
 
 def create_names(
-    namespace: Namespace, by: Writer, names: Sequence[tuple[str, str, dict[str, Any]]]
+    namespace: Namespace, by: Actor, names: Sequence[tuple[str, str, dict[str, Any]]]
 ) -> None:
     """Insert each key, URN and values."""
     now = timezone.now()
@@ -61,7 +61,7 @@ def create_names(
         cursor.execute(_FIRST_ENTRIES, [by.account.pk if by.account else None, last, namespace.pk])
 
 
-def update_names(by: Writer, updates: Sequence[tuple[Name, dict[str, Any]]]) -> None:
+def update_names(by: Actor, updates: Sequence[tuple[Name, dict[str, Any]]]) -> None:
     entries = []
     for name, values in updates:
         was_public = name.is_public

@@ -1,4 +1,4 @@
-"""A branch's page: who keeps it, its children and its names."""
+"""A branch's page: who maintains it, its children and its names."""
 
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
@@ -10,7 +10,7 @@ from namespaces.names.branches.confirmations import is_due_soon
 from namespaces.names.reading.listing import NameListing
 from namespaces.names.reading.lookup import branch_meant_by, find_branch
 from namespaces.presenting.view_shortcuts import csv_download, page_of, past_the_read_cache
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 from namespaces.web.names.forms import AddForm, RecordForm, UploadForm
 from registry.accounts.current_user import account_of
 
@@ -18,9 +18,9 @@ NAMES_A_PAGE = 50
 MOST_HISTORY = 20
 
 
-def reader_of(request: HttpRequest) -> Writer | None:
+def actor_of(request: HttpRequest) -> Actor | None:
     account = account_of(request)
-    return Writer(account) if account else None
+    return Actor(account) if account else None
 
 
 @require_safe
@@ -31,25 +31,25 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
         if meant := branch_meant_by(prefix):
             return redirect(meant)
         raise Http404("No branch has that prefix.")
-    reader, state = reader_of(request), request.GET.get("state", "")
+    reader, state = actor_of(request), request.GET.get("state", "")
     words = request.GET.get("q", "").strip()[:200]
     listing = NameListing(branch.prefix, reader, state if state in NameState.values else "", words)
     names, next_after = listing.page(request.GET.get("after", ""), NAMES_A_PAGE)
     context = {
         "branch": branch,
-        "keepers": branch.keepers(),
+        "maintainers": branch.acting_maintainers(),
         "page": page_of(request, branch.children.all(), 100),
         "names": names,
         "next_after": next_after,
         "words": words,
         "state": state,
         "history": branch.history.select_related("actor").reverse()[:MOST_HISTORY],
-        "oversees": reader and reader.oversees(branch),
+        "may_take_back": reader and reader.may_take_back(branch),
         "is_registrar": reader and reader.is_registrar,
     }
-    if reader and reader.keeps(branch):
+    if reader and reader.maintains(branch):
         context |= {
-            "keeps": True,
+            "maintains": True,
             "must_confirm": is_due_soon(branch),
             "add_form": AddForm(initial={"urn": branch.spelling}),
             "mint_form": RecordForm(auto_id="mint_%s"),
@@ -62,7 +62,7 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
 def download(request: HttpRequest, pk: int) -> HttpResponseBase:
     branch = get_object_or_404(Branch, pk=pk)
     # Without the byte-order mark, Excel would not take the file for UTF-8.
-    response = csv_download(NameListing(branch.prefix, reader_of(request)), first="\ufeff")
+    response = csv_download(NameListing(branch.prefix, actor_of(request)), first="\ufeff")
     name = "-".join(filter(None, branch.prefix.replace("/", ":").split(":")))[:100]
     response["Content-Disposition"] = str(content_disposition_header(True, f"{name}.csv"))
     return past_the_read_cache(request, response)

@@ -1,4 +1,4 @@
-"""Delegate a branch, ask for one, answer such a request, and change who keeps a child."""
+"""Delegate a branch, ask for one, answer such a request, and change who maintains a child."""
 
 from collections.abc import Iterable
 from typing import Any
@@ -17,8 +17,8 @@ from namespaces.people.invitations import invite
 from namespaces.presenting.forms import ReasonForm
 from namespaces.presenting.view_shortcuts import namespace_or_404
 from namespaces.refusals import Refused
-from namespaces.rights import Writer
-from namespaces.web.form_page import done, form_for, form_page, writers_page
+from namespaces.rights import Actor
+from namespaces.web.form_page import actors_page, done, form_for, form_page
 from registry.accounts.current_user import signed_in
 from registry.accounts.models import Account
 from registry.http.throttle import throttle
@@ -26,12 +26,13 @@ from registry.http.throttle import throttle
 from .forms import AnswerForm, BranchRequestForm, DelegationForm, HandOverForm
 
 
-@writers_page
-def delegate(request: HttpRequest, by: Writer, nid: str) -> HttpResponse:
+@actors_page
+def delegate(request: HttpRequest, by: Actor, nid: str) -> HttpResponse:
     namespace = namespace_or_404(nid)
     snapshot = NamespaceSnapshot(namespace)
     if not (
-        by.is_registrar or Branch.objects.kept_by(signed_in(request)).filter(namespace=namespace)
+        by.is_registrar
+        or Branch.objects.maintained_by(signed_in(request)).filter(namespace=namespace)
     ):
         raise PermissionDenied(f"You maintain no branch of “{namespace}”. You can ask for one.")
     start = request.GET.get("prefix") or f"urn:{namespace}:"
@@ -72,8 +73,8 @@ def delegate(request: HttpRequest, by: Writer, nid: str) -> HttpResponse:
     )
 
 
-@writers_page
-def ask(request: HttpRequest, by: Writer, nid: str) -> HttpResponse:
+@actors_page
+def ask(request: HttpRequest, by: Actor, nid: str) -> HttpResponse:
     namespace = namespace_or_404(nid)
     snapshot, start = NamespaceSnapshot(namespace), request.GET.get("prefix") or f"urn:{namespace}:"
     doubts: list[Any] = []
@@ -98,14 +99,14 @@ def ask(request: HttpRequest, by: Writer, nid: str) -> HttpResponse:
         title="Ask for a branch",
         button="Ask for the branch",
         introduction=(
-            "With a branch, you alone assign the names that begin with its prefix. Whoever keeps "
+            "With a branch, you alone assign the names that begin with its prefix. Whoever maintains "
             "the part of the namespace around it decides."
         ),
     )
 
 
-@writers_page
-def answer(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
+@actors_page
+def answer(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
     wish = BranchRequest.objects.filter(pk=pk).first()
     decides = wish is not None and requests.may_answer(wish, by)
     if wish is None or not (decides or wish.applicant == by.account):
@@ -139,9 +140,9 @@ def answer(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     )
 
 
-@writers_page
-def hand_over(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
-    branch = _overseen_branch(by, pk)
+@actors_page
+def hand_over(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
+    branch = _branch_below(by, pk)
 
     def act(maintainers: list[str], reason: str) -> HttpResponse:
         people, strangers = _people(request, maintainers)
@@ -162,15 +163,15 @@ def hand_over(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     )
 
 
-@writers_page
-def take_back(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
-    branch = _overseen_branch(by, pk)
+@actors_page
+def take_back(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
+    branch = _branch_below(by, pk)
 
     def act(reason: str) -> HttpResponse:
         delegation.take_back(branch, by, reason)
         return done(request, "The branch is taken back.", branch)
 
-    introduction = f"You will keep it in place of its maintainers. {_what_stays(branch)}"
+    introduction = f"You will maintain it in place of its maintainers. {_what_stays(branch)}"
     return form_page(
         request,
         form_for(request, ReasonForm),
@@ -182,9 +183,9 @@ def take_back(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     )
 
 
-def _overseen_branch(by: Writer, pk: int) -> Branch:
+def _branch_below(by: Actor, pk: int) -> Branch:
     branch = get_object_or_404(Branch, pk=pk)
-    by.require_oversees(branch)
+    by.require_may_take_back(branch)
     return branch
 
 

@@ -36,11 +36,11 @@ class DelegationForm(forms.Form):
         label="Prefix",
         help_text=(
             "How its names begin, with the separator at the end. Give several, one a line, if "
-            "the same people keep them all."
+            "the same people maintain them all."
         ),
     )
     maintainers = maintainers()
-    organisation = line("Organisation", "Who keeps the branch.")
+    organisation = line("Organisation", "Who maintains the branch.")
     title = line("Title", "Optional. What its names are for.")
     contact = line("Contact", "Optional and public: an address for questions about its names.")
     reason = reason(
@@ -56,7 +56,7 @@ class HandOverForm(forms.Form):
 class BranchRequestForm(forms.Form):
     prefix: Any = urn_line("Prefix", "How your names would begin, with the separator at the end.")
     organisation = line(
-        "Organisation", "Who would keep the branch. It becomes public.", required=True
+        "Organisation", "Who would maintain the branch. It becomes public.", required=True
     )
     purpose = ProseField(
         limits.NAME_TEXT_LENGTH,
@@ -97,7 +97,7 @@ class SettingsForm(forms.Form):
     )
     children_confirm = forms.BooleanField(
         required=False,
-        label="The branches below it must confirm each year that they are still kept",
+        label="The branches below it must confirm each year that they are still maintained",
     )
 
 

@@ -9,20 +9,20 @@ from django.shortcuts import get_object_or_404, redirect, render
 
 from namespaces.models import Branch, OfferedPost
 from namespaces.names.branches import delegation, upkeep
-from namespaces.names.branches.confirmations import confirm_still_kept
+from namespaces.names.branches.confirmations import confirm_still_maintained
 from namespaces.presenting.forms import PassageForm
 from namespaces.presenting.people import change_invitations
 from namespaces.refusals import Refused
-from namespaces.rights import Writer
-from namespaces.takedown.names import withhold_from_branch
-from namespaces.web.form_page import done, form_for, form_page, kept_branch, writers_page
+from namespaces.rights import Actor
+from namespaces.takedown.names import redact_branch
+from namespaces.web.form_page import actors_page, done, form_for, form_page, maintained_branch
 
 from .forms import NextNumberForm, SettingsForm
 
 
-@writers_page
-def settings(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
-    branch = kept_branch(by, pk)
+@actors_page
+def settings(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
+    branch = maintained_branch(by, pk)
     # The next number is left empty, as names may be minted while the page is open.
     initial = {
         key: getattr(branch, key, None) for key in SettingsForm.base_fields if key != "next_number"
@@ -52,9 +52,9 @@ def settings(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     return form_page(request, form, act, title="Settings of the branch", button="Save", back=branch)
 
 
-@writers_page
-def maintainers(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
-    branch = kept_branch(by, pk)
+@actors_page
+def maintainers(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
+    branch = maintained_branch(by, pk)
     if branch.is_root:
         return redirect("maintainers", branch.namespace.nid)
     if branch.taken_back:
@@ -72,27 +72,27 @@ def maintainers(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     return render(request, "branches/maintainers.html", {"branch": branch, "form": form})
 
 
-@writers_page
-def confirm_kept(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
-    branch = kept_branch(by, pk)
+@actors_page
+def confirm_maintained(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
+    branch = maintained_branch(by, pk)
 
     def act() -> HttpResponse:
-        confirm_still_kept(branch, by)
+        confirm_still_maintained(branch, by)
         return done(request, "Thank you. It is confirmed for another year.", branch)
 
     return form_page(
         request,
         form_for(request, forms.Form),
         act,
-        title="Do you still keep this branch?",
+        title="Do you still maintain this branch?",
         button="Confirm",
         back=branch,
     )
 
 
-@writers_page
-def confirm_list(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
-    branch = kept_branch(by, pk)
+@actors_page
+def confirm_list(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
+    branch = maintained_branch(by, pk)
 
     def act() -> HttpResponse:
         upkeep.confirm_list_loaded(branch, by)
@@ -113,9 +113,9 @@ def confirm_list(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     )
 
 
-@writers_page
-def confirm_sequence(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
-    branch = kept_branch(by, pk)
+@actors_page
+def confirm_sequence(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
+    branch = maintained_branch(by, pk)
 
     def act(next_number: int) -> HttpResponse:
         upkeep.change_settings(branch, by, next_number=next_number)
@@ -137,14 +137,14 @@ def confirm_sequence(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     )
 
 
-@writers_page
-def withhold(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
+@actors_page
+def redact(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
     by.require_registrar()
     branch = get_object_or_404(Branch, pk=pk)
 
     def act(passage: str, reason: str) -> HttpResponse:
-        withhold_from_branch(branch, by, passage, reason)
-        return done(request, "The passage is withheld.", branch)
+        redact_branch(branch, by, passage, reason)
+        return done(request, "The passage is redacted.", branch)
 
     introduction = (
         "It becomes [redacted] in the branch’s details and its history, and a resolver that holds "
@@ -154,7 +154,7 @@ def withhold(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
         request,
         form_for(request, PassageForm),
         act,
-        title="Withhold a passage",
+        title="Redact a passage",
         introduction=introduction,
         button="Withhold",
         back=branch,

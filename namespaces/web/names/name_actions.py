@@ -1,4 +1,4 @@
-"""Add, mint, edit, withdraw, reinstate, delete and withhold a name."""
+"""Add, mint, edit, withdraw, reinstate, delete and redact a name."""
 
 import hashlib
 from typing import Any
@@ -15,17 +15,17 @@ from namespaces.names.writing import single_names
 from namespaces.names.writing.batches import UNCHANGED, write_names
 from namespaces.names.writing.minting import mint_names
 from namespaces.presenting.forms import PassageForm, ReasonForm
-from namespaces.rights import Writer
-from namespaces.takedown.names import withhold_from_name
-from namespaces.web.form_page import done, form_for, form_page, kept_branch, writers_page
+from namespaces.rights import Actor
+from namespaces.takedown.names import redact_name
+from namespaces.web.form_page import actors_page, done, form_for, form_page, maintained_branch
 
 from .forms import AddForm, RecordForm, WithdrawalForm
 from .name_page import UNKNOWN
 
 
-@writers_page
-def add(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
-    branch = kept_branch(by, pk)
+@actors_page
+def add(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
+    branch = maintained_branch(by, pk)
 
     def act(**fields: Any) -> HttpResponse:
         (write,) = write_names([fields], by)
@@ -38,9 +38,9 @@ def add(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     return form_page(request, form, act, title="Add a name", button="Add the name", back=branch)
 
 
-@writers_page
-def mint(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
-    branch = kept_branch(by, pk)
+@actors_page
+def mint(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
+    branch = maintained_branch(by, pk)
 
     def act(**fields: Any) -> HttpResponse:
         # A form that is sent twice mints one name. Going back and changing it mints another.
@@ -55,9 +55,9 @@ def mint(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     )
 
 
-@writers_page
-def edit(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
-    name = _kept_name(by, pk)
+@actors_page
+def edit(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
+    name = _maintained_name(by, pk)
     if name.state == NameState.WITHDRAWN:
         return redirect("withdraw-name", pk)
     form = form_for(
@@ -81,9 +81,9 @@ def edit(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     )
 
 
-@writers_page
-def withdraw(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
-    name = _kept_name(by, pk)
+@actors_page
+def withdraw(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
+    name = _maintained_name(by, pk)
     is_withdrawn = name.state == NameState.WITHDRAWN
     return form_page(
         request,
@@ -99,9 +99,9 @@ def withdraw(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     )
 
 
-@writers_page
-def reinstate(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
-    name = _kept_name(by, pk)
+@actors_page
+def reinstate(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
+    name = _maintained_name(by, pk)
 
     def act(reason: str) -> HttpResponse:
         single_names.reinstate(name, by, reason)
@@ -121,9 +121,9 @@ def reinstate(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     )
 
 
-@writers_page
-def delete(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
-    name = _kept_name(by, pk)
+@actors_page
+def delete(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
+    name = _maintained_name(by, pk)
 
     def act() -> HttpResponse:
         single_names.delete_reserved(name, by)
@@ -141,16 +141,16 @@ def delete(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     )
 
 
-@writers_page
-def withhold(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
+@actors_page
+def redact(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
     by.require_registrar()
     name = Name.objects.public().filter(pk=pk).first()
     if name is None:
         raise Http404(UNKNOWN)
 
     def act(passage: str, reason: str) -> HttpResponse:
-        withhold_from_name(name, by, passage, reason)
-        return done(request, "The passage is withheld.", name)
+        redact_name(name, by, passage, reason)
+        return done(request, "The passage is redacted.", name)
 
     introduction = (
         "It becomes [redacted] in the title, the reason and the history, and an address that "
@@ -160,22 +160,22 @@ def withhold(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
         request,
         form_for(request, PassageForm),
         act,
-        title="Withhold a passage",
+        title="Redact a passage",
         introduction=introduction,
         button="Withhold",
         back=name,
     )
 
 
-def _kept_name(by: Writer, pk: int) -> Name:
+def _maintained_name(by: Actor, pk: int) -> Name:
     name = Name.objects.filter(pk=pk).first()
-    if name is None or not (name.is_public or by.keeps(branch_of(name))):
+    if name is None or not (name.is_public or by.maintains(branch_of(name))):
         raise Http404(UNKNOWN)
-    by.require_keeps(branch_of(name))
+    by.require_maintains(branch_of(name))
     return name
 
 
-def _updater(request: HttpRequest, by: Writer, name: Name, **fixed: str) -> Any:
+def _updater(request: HttpRequest, by: Actor, name: Name, **fixed: str) -> Any:
     def act(**fields: Any) -> HttpResponse:
         write_names([{"urn": name.urn, **fields, **fixed}], by, update=True)
         return done(request, "The change is saved.", name)

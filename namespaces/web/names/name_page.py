@@ -6,7 +6,7 @@ from django.views.decorators.http import require_safe
 
 from namespaces.names.reading.lookup import branch_of, find_name
 from namespaces.presenting.view_shortcuts import past_the_read_cache
-from namespaces.web.branches.branch_page import reader_of
+from namespaces.web.branches.branch_page import actor_of
 
 UNKNOWN = "No such name is recorded here."
 
@@ -17,17 +17,17 @@ def detail(request: HttpRequest, urn: str) -> HttpResponse:
 
 
 def show_name(request: HttpRequest, urn: str, status: int = 200) -> HttpResponse:
-    name, reader = find_name(urn), reader_of(request)
+    name, reader = find_name(urn), actor_of(request)
     if name is None:
         raise Http404(UNKNOWN)
     branch = branch_of(name)
-    keeps = reader is not None and reader.keeps(branch)
-    if not (name.is_public or keeps):
+    maintains = reader is not None and reader.maintains(branch)
+    if not (name.is_public or maintains):
         raise Http404(UNKNOWN)
     context = {
         "name": name,
         "branch": branch,
-        "keeps": keeps,
+        "maintains": maintains,
         "is_registrar": reader and reader.is_registrar,
         "history": name.public_history()[::-1],
     }

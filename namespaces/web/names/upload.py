@@ -15,8 +15,8 @@ from namespaces.names.files.columns import read_names
 from namespaces.names.writing.batches import CREATED, UNCHANGED, UPDATED
 from namespaces.names.writing.loading import Load
 from namespaces.refusals import Refused
-from namespaces.rights import Writer
-from namespaces.web.form_page import done, form_for, kept_branch, writers_page
+from namespaces.rights import Actor
+from namespaces.web.form_page import actors_page, done, form_for, maintained_branch
 from registry.http.input_limits import advises_when_too_large
 
 from .forms import UploadForm
@@ -27,9 +27,9 @@ MOST_UNPACKED = 8 * 2**20  # A workbook's texts are all held in memory.
 
 
 @advises_when_too_large("The operator can load a file of any size with import_names.")
-@writers_page
-def upload(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
-    branch = kept_branch(by, pk)
+@actors_page
+def upload(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
+    branch = maintained_branch(by, pk)
     form, context = form_for(request, UploadForm), {"branch": branch}
     key = f"upload:{request.user.pk}:{pk}:"
     is_confirmed = "confirm" in request.POST
@@ -59,7 +59,7 @@ def upload(request: HttpRequest, by: Writer, pk: int) -> HttpResponse:
     )
 
 
-def _load(by: Writer, data: bytes, update: bool, *, writes: bool, skips: bool) -> dict[str, Any]:
+def _load(by: Actor, data: bytes, update: bool, *, writes: bool, skips: bool) -> dict[str, Any]:
     """Check the file, write it if that is asked for and allowed, and return what happened."""
     notes: list[str] = []
     with closing(Load(by, update=update)) as load:

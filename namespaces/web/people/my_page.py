@@ -1,4 +1,4 @@
-"""One page of what a person keeps, and of what waits for them."""
+"""One page of what a person maintains, and of what waits for them."""
 
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
@@ -9,7 +9,7 @@ from namespaces.models import Branch, Invitation, Request
 from namespaces.names.branches.confirmations import is_due_soon
 from namespaces.names.branches.requests import requests_waiting_for
 from namespaces.presenting.view_shortcuts import page_of
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 from registry.accounts.current_user import signed_in
 
 MOST_SHOWN = 200
@@ -19,9 +19,11 @@ MOST_SHOWN = 200
 @login_required
 def mine(request: HttpRequest) -> HttpResponse:
     account = signed_in(request)
-    kept = Branch.objects.kept_by(account)
-    branches = list(kept.select_related("parent", "namespace")[:MOST_SHOWN])
-    children = Branch.objects.filter(parent__in=kept, parent__confirmations_since__isnull=False)
+    maintained = Branch.objects.maintained_by(account)
+    branches = list(maintained.select_related("parent", "namespace")[:MOST_SHOWN])
+    children = Branch.objects.filter(
+        parent__in=maintained, parent__confirmations_since__isnull=False
+    )
     invitations = Invitation.objects.to(account).select_related(
         "invited_by", "namespace", "branch", "request", "body"
     )
@@ -30,7 +32,7 @@ def mine(request: HttpRequest) -> HttpResponse:
             request, Request.objects.written_by(account).listed().select_related("draft"), 50
         ),
         "invitations": invitations[:MOST_SHOWN],
-        "to_answer": requests_waiting_for(Writer(account))[:MOST_SHOWN],
+        "to_answer": requests_waiting_for(Actor(account))[:MOST_SHOWN],
         "to_confirm": [
             each
             for each in branches

@@ -10,14 +10,14 @@ from django.views.decorators.cache import never_cache
 from namespaces.models import Branch
 from namespaces.people.tokens import make_token
 from namespaces.presenting.forms import line, urn_line
-from namespaces.rights import Writer
-from namespaces.web.form_page import done, form_for, form_page, writers_page
+from namespaces.rights import Actor
+from namespaces.web.form_page import actors_page, done, form_for, form_page
 from registry.accounts.current_user import signed_in
 
 
-@writers_page
+@actors_page
 @never_cache
-def tokens(request: HttpRequest, by: Writer) -> HttpResponse:
+def tokens(request: HttpRequest, by: Actor) -> HttpResponse:
     account = signed_in(request)
     own = {str(token.pk): token for token in account.tokens.all()}
     if "revoke" in request.POST:
@@ -29,7 +29,7 @@ def tokens(request: HttpRequest, by: Writer) -> HttpResponse:
         context = {"secret": make_token(account, **fields), "prefix": fields["prefix"]}
         return render(request, "people/new_token.html", context)
 
-    first = Branch.objects.kept_by(account).first()
+    first = Branch.objects.maintained_by(account).first()
     form = form_for(request, TokenForm, prefix=request.GET.get("prefix") or first or "")
     return form_page(request, form, act, "people/tokens.html", tokens=own.values())
 

@@ -8,7 +8,7 @@ from django.utils import timezone
 from namespaces.models import ChangeAction, Kind, Namespace, Origin, Request, Revision, Round
 from namespaces.names.branches.delegation import open_root
 from namespaces.names.rekeying.rule_changes import rekey
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 from namespaces.workflow.namespaces.versions import publish, record_change
 from urnkit.grammar import Rules
 from urnkit.registration import Template, fill_placeholder
@@ -51,7 +51,7 @@ def publish_request(request: Request) -> Revision:
     if request.revises:
         rekey(namespace)
     else:
-        open_root(namespace, Writer(request.owner))
+        open_root(namespace, Actor(request.owner))
     return revision
 
 

@@ -12,7 +12,7 @@ from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing.rows import RowsRefused
 from namespaces.people.closing_accounts import close_account
 from namespaces.refusals import Conflict, NotAllowed, Refused
-from namespaces.rights import Writer
+from namespaces.rights import Actor
 from registry.outbox.models import Message
 from tests.factories import add_maintainer, make_branch, record, registered
 from tests.names.conftest import FDC
@@ -21,14 +21,14 @@ CHILD = f"{FDC}2024:"
 
 
 def delegate(prefix, by, to, reason="", **settings):
-    return delegation.open_branches([prefix], Writer(by), [to], reason, **settings)[0][0]
+    return delegation.open_branches([prefix], Actor(by), [to], reason, **settings)[0][0]
 
 
 def test_a_local_namespace_has_a_root_that_its_maintainers_keep(owner, expert, outsider, registrar):
     namespace = registered(owner, expert)
     root = namespace.branches.get()
     add_maintainer(namespace, owner, outsider)
-    assert (root.prefix, set(root.keepers())) == ("urn:herbarium:", {owner, outsider})
+    assert (root.prefix, set(root.acting_maintainers())) == ("urn:herbarium:", {owner, outsider})
     assert (
         "/branches/urn:herbarium:"
         in Message.objects.filter(recipient=owner.email, body__contains="What to do next")
@@ -36,7 +36,7 @@ def test_a_local_namespace_has_a_root_that_its_maintainers_keep(owner, expert, o
         .body
     )
     with pytest.raises(NotAllowed):
-        delegation.take_back(root, Writer(registrar), "Because.")
+        delegation.take_back(root, Actor(registrar), "Because.")
 
 
 def test_only_a_registrar_opens_a_top_branch_and_says_why(owner, registrar, settings):
@@ -54,17 +54,17 @@ def test_only_a_registrar_opens_a_top_branch_and_says_why(owner, registrar, sett
     )
 
 
-def test_delegating_hands_the_names_over(keeper, owner, outsider, registrar):
-    record(f"{CHILD}a", keeper)
+def test_delegating_hands_the_names_over(maintainer, owner, outsider, registrar):
+    record(f"{CHILD}a", maintainer)
     assert delegation.propose(NamespaceSnapshot.read("fdc"), CHILD).names_handed_over() == 1
     with pytest.raises(NotAllowed):
         delegate(CHILD, registrar, outsider)
     delegate(CHILD, owner, outsider)
     with pytest.raises(RowsRefused, match="do not maintain"):
-        record(f"{CHILD}b", keeper)
+        record(f"{CHILD}b", maintainer)
     with pytest.raises(NotAllowed):
         delegate(f"{CHILD}deeper:", owner, owner)
-    assert record(f"{CHILD}a", Writer(outsider), update=True, title="Ours").title == "Ours"
+    assert record(f"{CHILD}a", Actor(outsider), update=True, title="Ours").title == "Ours"
 
 
 def test_only_a_registrar_encloses_a_branch(branch, owner, registrar):
@@ -79,9 +79,9 @@ def test_only_a_registrar_encloses_a_branch(branch, owner, registrar):
 def test_several_prefixes_open_together_or_not_at_all(owner):
     make_branch("urn:nbn:fi:", owner)
     with pytest.raises(Conflict):
-        delegation.open_branches(["urn:nbn:fi:example-", "urn:nbn:FI:"], Writer(owner), [owner])
+        delegation.open_branches(["urn:nbn:fi:example-", "urn:nbn:FI:"], Actor(owner), [owner])
     assert Branch.objects.count() == 1
-    delegation.open_branches(["urn:nbn:fi:example-", "urn:nbn:fi:example:"], Writer(owner), [owner])
+    delegation.open_branches(["urn:nbn:fi:example-", "urn:nbn:fi:example:"], Actor(owner), [owner])
     assert Branch.objects.count() == 3
 
 
@@ -106,49 +106,52 @@ def test_branches_nest_sixteen_deep(owner):
         make_branch("urn:example:" + "a:" * 16, owner)
 
 
-def test_a_child_that_had_a_resolver_waits_for_its_list(keeper, owner, outsider):
+def test_a_child_that_had_a_resolver_waits_for_its_list(maintainer, owner, outsider):
     child = delegate(CHILD, owner, outsider, resolver="https://example.org/{NSS}")
     with pytest.raises(NotAllowed):
-        delegation.take_back(child, Writer(outsider), "Mine.")
-    delegation.take_back(child, keeper, "They have gone.")
-    for writer, cause in ((Writer(outsider), "do not maintain"), (keeper, "changed hands")):
+        delegation.take_back(child, Actor(outsider), "Mine.")
+    delegation.take_back(child, maintainer, "They have gone.")
+    for writer, cause in ((Actor(outsider), "do not maintain"), (maintainer, "changed hands")):
         with pytest.raises(RowsRefused, match=cause):
             record(f"{CHILD}a", writer)
     with pytest.raises(Refused, match="resolver stays"):
-        upkeep.change_settings(child, keeper, resolver="")
-    upkeep.confirm_list_loaded(child, keeper)
-    assert record(f"{CHILD}a", keeper).state == "assigned"
-    delegation.replace_maintainers(child, keeper, [outsider], "They are back.")
-    assert list(Branch.objects.get(pk=child.pk).keepers()) == [outsider]
+        upkeep.change_settings(child, maintainer, resolver="")
+    upkeep.confirm_list_loaded(child, maintainer)
+    assert record(f"{CHILD}a", maintainer).state == "assigned"
+    delegation.replace_maintainers(child, maintainer, [outsider], "They are back.")
+    assert list(Branch.objects.get(pk=child.pk).acting_maintainers()) == [outsider]
 
 
-def test_an_unsafe_resolver_is_refused(branch, keeper):
+def test_an_unsafe_resolver_is_refused(branch, maintainer):
     with pytest.raises(Refused, match="fixed host"):
-        upkeep.change_settings(branch, keeper, resolver="https://{NSS}/")
+        upkeep.change_settings(branch, maintainer, resolver="https://{NSS}/")
 
 
-def test_asking_and_declining(keeper, owner, outsider, registrar):
+def test_asking_and_declining(maintainer, owner, outsider, registrar):
     wish = ask_for_branch("fdc", CHILD, outsider, "Example Library", "Our theses.")
     assert ask_for_branch("fdc", CHILD, outsider, "Example Library", "Our theses.") == wish
-    assert (requests_waiting_for(keeper), requests_waiting_for(Writer(registrar))) == ([wish], [])
+    assert (requests_waiting_for(maintainer), requests_waiting_for(Actor(registrar))) == (
+        [wish],
+        [],
+    )
     with pytest.raises(NotAllowed):
-        answer_request(wish, Writer(outsider), approve=True)
-    answer_request(wish, keeper, approve=False, note="Not this year.")
+        answer_request(wish, Actor(outsider), approve=True)
+    answer_request(wish, maintainer, approve=False, note="Not this year.")
     assert "Not this year." in Message.objects.get(recipient=outsider.email).body
     with pytest.raises(Refused, match="already been declined"):
-        answer_request(wish, keeper, approve=True)
+        answer_request(wish, maintainer, approve=True)
 
 
-def test_children_confirm_each_year(branch, keeper, owner, outsider):
+def test_children_confirm_each_year(branch, maintainer, owner, outsider):
     child = delegate(CHILD, owner, outsider)
-    upkeep.change_settings(branch, keeper, children_confirm=True)
+    upkeep.change_settings(branch, maintainer, children_confirm=True)
     assert confirmations.remind_branches() == 0
     long_ago = timezone.localdate() - timedelta(days=366)
     Branch.objects.update(confirmed=long_ago, confirmations_since=long_ago)
     assert [confirmations.remind_branches(), confirmations.remind_branches()] == [1, 0]
     assert "asks you to confirm" in Message.objects.filter(recipient=outsider.email).last().body
     assert Branch.objects.get(pk=child.pk).has_lapsed
-    confirmations.confirm_still_kept(child, Writer(outsider))
+    confirmations.confirm_still_maintained(child, Actor(outsider))
     assert not Branch.objects.get(pk=child.pk).has_lapsed
 
 
@@ -162,7 +165,7 @@ def test_a_closed_account_orphans_no_branch_unnoticed(branch, owner, outsider):
 def test_clearing_the_resolver_first_does_not_spare_a_child_its_list(owner, outsider):
     make_branch("urn:example:", owner)
     child = make_branch("urn:example:a:", outsider, resolver="https://example.org/{NSS}")
-    change_settings(child, Writer(outsider), resolver="")
-    take_back(child, Writer(owner), "They have left.")
+    change_settings(child, Actor(outsider), resolver="")
+    take_back(child, Actor(owner), "They have left.")
     child.refresh_from_db()
     assert child.awaits_list

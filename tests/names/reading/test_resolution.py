@@ -73,8 +73,8 @@ def test_the_record_then_the_nearest_branch_then_the_namespace(client, owner, ex
     ]
 
 
-def test_nothing_is_forwarded_to_this_site(client, branch, keeper, settings):
-    change_settings(branch, keeper, resolver=settings.SITE_URL, resolver_kind="rfc2169")
+def test_nothing_is_forwarded_to_this_site(client, branch, maintainer, settings):
+    change_settings(branch, maintainer, resolver=settings.SITE_URL, resolver_kind="rfc2169")
     assert leads(client, f"/{A}") == 404
 
 

@@ -7,8 +7,8 @@ from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.rows import RowsRefused
 from namespaces.names.writing.single_names import delete_reserved, reinstate
 from namespaces.refusals import NotAllowed, Refused
-from namespaces.rights import Writer
-from namespaces.takedown.names import withhold_from_name
+from namespaces.rights import Actor
+from namespaces.takedown.names import redact_name
 from tests.factories import record
 from tests.names.conftest import FDC
 
@@ -24,21 +24,21 @@ def outcomes(writer, *rows, **options):
         return [(problem.row, problem.code) for problem in refusal.problems]
 
 
-def test_the_same_again_is_unchanged_and_anything_else_a_conflict(keeper):
+def test_the_same_again_is_unchanged_and_anything_else_a_conflict(maintainer):
     row = {"urn": A, "title": "Ferns", "urls": [URL]}
-    assert outcomes(keeper, row, row) == ["created", "unchanged"]
-    assert outcomes(keeper, row | {"urn": SHOUTED}) == ["unchanged"]
+    assert outcomes(maintainer, row, row) == ["created", "unchanged"]
+    assert outcomes(maintainer, row | {"urn": SHOUTED}) == ["unchanged"]
     assert (
-        outcomes(keeper, row | {"title": "Moss"})
-        == outcomes(keeper, {"urn": SHOUTED})
+        outcomes(maintainer, row | {"title": "Moss"})
+        == outcomes(maintainer, {"urn": SHOUTED})
         == [(1, "exists")]
     )
-    assert outcomes(keeper, {"urn": SHOUTED, "title": "Moss"}, update=True) == ["updated"]
+    assert outcomes(maintainer, {"urn": SHOUTED, "title": "Moss"}, update=True) == ["updated"]
     name = Name.objects.get()
     assert (name.urn, name.title, name.urls) == (A, "Moss", [URL])
     assert [(e.action, e.actor, e.changes) for e in name.public_history()] == [
-        ("assigned", keeper.account, {}),
-        ("updated", keeper.account, {"title": ["Ferns", "Moss"]}),
+        ("assigned", maintainer.account, {}),
+        ("updated", maintainer.account, {"title": ["Ferns", "Moss"]}),
     ]
 
 
@@ -71,58 +71,66 @@ def test_the_same_again_is_unchanged_and_anything_else_a_conflict(keeper):
         ({"urn": B.replace("example", "EXAMPLE")}, "duplicate"),
     ],
 )
-def test_one_bad_row_stops_them_all(keeper, row, code):
-    assert outcomes(keeper, {"urn": B}, row) == [(2, code)]
+def test_one_bad_row_stops_them_all(maintainer, row, code):
+    assert outcomes(maintainer, {"urn": B}, row) == [(2, code)]
     assert not Name.objects.exists()
 
 
-def test_a_dry_run_writes_nothing_and_a_write_leaves_the_caches_alone(keeper):
+def test_a_dry_run_writes_nothing_and_a_write_leaves_the_caches_alone(maintainer):
     stamp = invalidation.current()
-    assert outcomes(keeper, {"urn": A}, dry_run=True) == outcomes(keeper, {"urn": A}) == ["created"]
+    assert (
+        outcomes(maintainer, {"urn": A}, dry_run=True)
+        == outcomes(maintainer, {"urn": A})
+        == ["created"]
+    )
     assert invalidation.current() == stamp
 
 
-def test_a_withdrawn_name_is_never_given_again(keeper):
-    record(A, keeper, title="Ferns", urls=[URL])
-    name = record(A, keeper, update=True, state="withdrawn", reason="Burnt.", successor=B)
+def test_a_withdrawn_name_is_never_given_again(maintainer):
+    record(A, maintainer, title="Ferns", urls=[URL])
+    name = record(A, maintainer, update=True, state="withdrawn", reason="Burnt.", successor=B)
     for row in ({"urn": SHOUTED}, {"urn": A, "state": "assigned"}, {"urn": A, "title": "Moss"}):
         assert (
-            outcomes(keeper, row)
-            == outcomes(keeper, row | {"urls": []}, update=True)
+            outcomes(maintainer, row)
+            == outcomes(maintainer, row | {"urls": []}, update=True)
             == [(1, "withdrawn")]
         )
     with pytest.raises(Refused, match="Say why"):
-        reinstate(name, keeper, "")
-    reinstate(name, keeper, "Found again.")
+        reinstate(name, maintainer, "")
+    reinstate(name, maintainer, "Found again.")
     assert (name.state, name.title, name.urls, name.reason) == ("assigned", "Ferns", [URL], "")
 
 
-def test_a_reservation_is_private_until_it_is_assigned(keeper, outsider):
-    name = record(A, keeper, state="reserved", title="Secret plan")
+def test_a_reservation_is_private_until_it_is_assigned(maintainer, outsider):
+    name = record(A, maintainer, state="reserved", title="Secret plan")
     assert (
-        outcomes(Writer(outsider), {"urn": A})
-        == outcomes(Writer(outsider), {"urn": B})
+        outcomes(Actor(outsider), {"urn": A})
+        == outcomes(Actor(outsider), {"urn": B})
         == [(1, "not-yours")]
     )
-    assert outcomes(keeper, {"urn": A, "state": "withdrawn", "reason": "No."}, update=True) == [
+    assert outcomes(maintainer, {"urn": A, "state": "withdrawn", "reason": "No."}, update=True) == [
         (1, "state-change")
     ]
-    delete_reserved(name, keeper)
-    record(A, keeper, state="reserved", title="Secret plan")
-    name = record(A, keeper, update=True, state="assigned", title="Ferns")
+    delete_reserved(name, maintainer)
+    record(A, maintainer, state="reserved", title="Secret plan")
+    name = record(A, maintainer, update=True, state="assigned", title="Ferns")
     assert [(entry.action, entry.changes) for entry in name.public_history()] == [("assigned", {})]
     assert name.assigned is not None
-    assert outcomes(keeper, {"urn": A, "state": "reserved"}, update=True) == [(1, "state-change")]
+    assert outcomes(maintainer, {"urn": A, "state": "reserved"}, update=True) == [
+        (1, "state-change")
+    ]
     with pytest.raises(Refused, match="only be withdrawn"):
-        delete_reserved(name, keeper)
+        delete_reserved(name, maintainer)
 
 
-def test_a_registrar_withholds_text_from_the_history_too(keeper, registrar):
-    record(A, keeper, title="Ring 555-0100", urls=[URL, "https://example.org/555-0100"])
-    name = record(A, keeper, update=True, state="withdrawn", reason="555-0100 moved.", title="Gone")
+def test_a_registrar_withholds_text_from_the_history_too(maintainer, registrar):
+    record(A, maintainer, title="Ring 555-0100", urls=[URL, "https://example.org/555-0100"])
+    name = record(
+        A, maintainer, update=True, state="withdrawn", reason="555-0100 moved.", title="Gone"
+    )
     with pytest.raises(NotAllowed):
-        withhold_from_name(name, keeper, "555-0100", "Private.")
-    withhold_from_name(name, Writer(registrar), "555-0100", "555-0100 is private.")
+        redact_name(name, maintainer, "555-0100", "Private.")
+    redact_name(name, Actor(registrar), "555-0100", "555-0100 is private.")
     assert "0100" not in str(
         [
             *Name.objects.values("title", "urls", "reason"),
@@ -148,8 +156,8 @@ def test_a_registrar_withholds_text_from_the_history_too(keeper, registrar):
         lambda name: Branch.objects.all()._raw_delete("default"),
     ],
 )
-def test_the_database_itself_refuses(keeper, attempt):
-    name = record(A, keeper)
+def test_the_database_itself_refuses(maintainer, attempt):
+    name = record(A, maintainer)
     with pytest.raises(IntegrityError), transaction.atomic():
         attempt(name)
 
@@ -167,16 +175,16 @@ def test_the_database_itself_refuses(keeper, attempt):
         (["https://https://example.org/"], "scheme twice"),
     ],
 )
-def test_an_address_that_would_lead_nowhere_is_refused_with_its_cause(keeper, urls, cause):
+def test_an_address_that_would_lead_nowhere_is_refused_with_its_cause(maintainer, urls, cause):
     with pytest.raises(RowsRefused, match=cause):
-        record(A, keeper, urls=urls)
+        record(A, maintainer, urls=urls)
 
 
-def test_unusual_addresses_are_kept(keeper):
+def test_unusual_addresses_are_kept(maintainer):
     urls = [
         "http://reader@[2001:db8::1]:8080",
         f"https://example.org/2020/{URL}",
         f"{URL}?from=a,{URL}",
         f"{URL},",
     ]
-    assert record(A, keeper, urls=[f" {url} " for url in urls]).urls == urls
+    assert record(A, maintainer, urls=[f" {url} " for url in urls]).urls == urls

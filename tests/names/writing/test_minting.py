@@ -15,10 +15,10 @@ from urnkit.grammar import check_urn
 THIS_YEAR = f"{FDC}{timezone.now().year}:"
 
 
-def test_a_sequence_passes_over_recorded_names_and_child_branches(branch, keeper, outsider):
+def test_a_sequence_passes_over_recorded_names_and_child_branches(branch, maintainer, outsider):
     record(THIS_YEAR + "002", state="reserved")
     make_branch(THIS_YEAR + "01", outsider)
-    numbers = [urn.removeprefix(THIS_YEAR) for urn in mint_names(branch, keeper, [{}] * 10)]
+    numbers = [urn.removeprefix(THIS_YEAR) for urn in mint_names(branch, maintainer, [{}] * 10)]
     assert numbers == ["001", *(f"00{n}" for n in range(3, 10)), "020", "021"]
 
 
@@ -50,34 +50,34 @@ def test_every_placeholder_gives_valid_names(owner, prefix, pattern, shape):
         ("2024:{sequence} x", "a space"),
     ],
 )
-def test_a_pattern_is_tried_when_it_is_saved(branch, keeper, pattern, cause):
+def test_a_pattern_is_tried_when_it_is_saved(branch, maintainer, pattern, cause):
     with pytest.raises(Refused, match=cause):
-        change_settings(branch, keeper, mint=pattern)
+        change_settings(branch, maintainer, mint=pattern)
 
 
-def test_a_repeated_key_returns_the_same_names(branch, keeper):
-    first = mint_names(branch, keeper, [{"title": "A"}], "one")
-    assert mint_names(branch, keeper, [{"title": "A"}], "one") == first
+def test_a_repeated_key_returns_the_same_names(branch, maintainer):
+    first = mint_names(branch, maintainer, [{"title": "A"}], "one")
+    assert mint_names(branch, maintainer, [{"title": "A"}], "one") == first
     with pytest.raises(Conflict):
-        mint_names(branch, keeper, [{"title": "B"}], "one")
-    assert mint_names(branch, keeper, [{"title": "A"}], "two") == [THIS_YEAR + "002"]
+        mint_names(branch, maintainer, [{"title": "B"}], "one")
+    assert mint_names(branch, maintainer, [{"title": "A"}], "two") == [THIS_YEAR + "002"]
 
 
-def test_a_refused_call_uses_no_number(branch, keeper):
+def test_a_refused_call_uses_no_number(branch, maintainer):
     with pytest.raises(Refused):
-        mint_names(branch, keeper, [{}, {"urls": ["nonsense"]}])
-    assert mint_names(branch, keeper, [{}]) == [THIS_YEAR + "001"]
+        mint_names(branch, maintainer, [{}, {"urls": ["nonsense"]}])
+    assert mint_names(branch, maintainer, [{}]) == [THIS_YEAR + "001"]
 
 
-def test_after_a_restore_it_waits_for_the_next_number_which_only_rises(branch, keeper):
-    mint_names(branch, keeper, [{}, {}])
+def test_after_a_restore_it_waits_for_the_next_number_which_only_rises(branch, maintainer):
+    mint_names(branch, maintainer, [{}, {}])
     assert pause_sequences() == 1
     with pytest.raises(Conflict, match="paused"):
-        mint_names(branch, keeper, [{}])
+        mint_names(branch, maintainer, [{}])
     with pytest.raises(Refused, match="only go up"):
-        change_settings(branch, keeper, next_number=2)
-    change_settings(branch, keeper, next_number=500)
-    assert mint_names(branch, keeper, [{}]) == [THIS_YEAR + "500"]
+        change_settings(branch, maintainer, next_number=2)
+    change_settings(branch, maintainer, next_number=500)
+    assert mint_names(branch, maintainer, [{}]) == [THIS_YEAR + "500"]
 
 
 def test_a_pattern_that_has_run_out_says_so(owner):
