@@ -1,6 +1,6 @@
 """Who may do what. Who may move a request is in workflow/requests/moves.py."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from registry.accounts.models import Account
 from registry.accounts.second_factor import lacks_second_factor
@@ -11,23 +11,28 @@ from .refusals import NotAllowed
 
 @dataclass(frozen=True)
 class Actor:
-    """A person, a token that acts for one within `limit`, or with no account the operator."""
+    """Whoever acts: a person, a token that acts for one within `limit`, or the OPERATOR.
+
+    Any other with no account is a visitor who has not signed in, and has no rights.
+    """
 
     account: Account | None
     limit: str = ""
+    is_operator: bool = field(default=False, kw_only=True)
 
     @property
     def is_registrar(self) -> bool:
         """Whether it has a registrar's rights, on the same terms as in admin."""
-        account = self.account
-        return account is None or (account.is_registrar and not lacks_second_factor(account))
+        if self.account is None:
+            return self.is_operator
+        return self.account.is_registrar and not lacks_second_factor(self.account)
 
     def maintains(self, branch: Branch) -> bool:
+        if self.account is None:
+            return self.is_operator
         if branch.taken_back:
             return self.may_take_back(branch)
-        return (
-            self.account is None or branch.acting_maintainers().filter(pk=self.account.pk).exists()
-        )
+        return branch.acting_maintainers().filter(pk=self.account.pk).exists()
 
     def may_take_back(self, branch: Branch) -> bool:
         """Return whether it may take the branch back, or replace its maintainers."""
@@ -50,7 +55,8 @@ class Actor:
             raise NotAllowed("Only a registrar can do that.")
 
 
-OPERATOR = Actor(None)
+OPERATOR = Actor(None, is_operator=True)  # whoever runs a command on the machine
+VISITOR = Actor(None)
 
 
 def require_registrar(account: Account) -> None:

@@ -9,7 +9,7 @@ from rest_framework.request import Request
 
 from namespaces.people.tokens import actor_with
 from namespaces.refusals import Refused
-from namespaces.rights import Actor
+from namespaces.rights import VISITOR, Actor
 
 
 class BearerToken(BaseAuthentication):
@@ -36,13 +36,13 @@ class BearerTokenScheme(OpenApiAuthenticationExtension):  # type: ignore[no-unty
         return {"type": "http", "scheme": "bearer"}
 
 
-def actor_of(request: Request) -> Actor | None:
-    return request.auth if isinstance(request.auth, Actor) else None
+def actor_of(request: Request) -> Actor:
+    return request.auth if isinstance(request.auth, Actor) else VISITOR
 
 
 def required_actor(request: Request) -> Actor:
-    if actor := actor_of(request):
-        return actor
+    if isinstance(request.auth, Actor):
+        return request.auth
     raise NotAuthenticated(
         "Writing takes the header “Authorization: Bearer TOKEN”. Make a token on your account’s "
         "page."

@@ -15,7 +15,7 @@ from namespaces.models.name import NameQuerySet
 from namespaces.names.prefixes import split_prefix
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
-from namespaces.rights import Actor
+from namespaces.rights import VISITOR, Actor
 
 SEARCH_SECONDS = 1.0
 _WINDOW = 20_000  # names that one query of a search reads
@@ -30,7 +30,7 @@ class NameListing:
     """The names under a prefix that a reader may see. Reserved ones show only to their maintainers."""
 
     def __init__(
-        self, prefix: str, reader: Actor | None = None, state: str = "", words: str = ""
+        self, prefix: str, reader: Actor = VISITOR, state: str = "", words: str = ""
     ) -> None:
         self.prefix, self.reader = prefix, reader
         self.wanted = Q(state=state) if state else Q()
@@ -42,7 +42,7 @@ class NameListing:
                 else Q(title__iregex=re.escape(words))
             )
         self.snapshot = None
-        if reader:
+        if reader.account or reader.is_operator:
             with suppress(Refused):
                 self.snapshot, self.maintains = (
                     NamespaceSnapshot.read(split_prefix(prefix)[0]),
@@ -82,7 +82,7 @@ class NameListing:
         return Name.objects.filter(lower, upper).order_by("key")
 
     def _is_visible(self, name: Name) -> bool:
-        if name.is_public or self.snapshot is None or self.reader is None:
+        if name.is_public or self.snapshot is None:
             return name.is_public
         branch = self.snapshot.branches.longest(name.key)
         return (

@@ -18,11 +18,6 @@ NAMES_A_PAGE = 50
 MOST_HISTORY = 20
 
 
-def actor_of(request: HttpRequest) -> Actor | None:
-    account = account_of(request)
-    return Actor(account) if account else None
-
-
 @require_safe
 def detail(request: HttpRequest, prefix: str) -> HttpResponse:
     branch = find_branch(prefix)
@@ -31,7 +26,7 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
         if meant := branch_meant_by(prefix):
             return redirect(meant)
         raise Http404("No branch has that prefix.")
-    reader, state = actor_of(request), request.GET.get("state", "")
+    reader, state = Actor(account_of(request)), request.GET.get("state", "")
     words = request.GET.get("q", "").strip()[:200]
     listing = NameListing(branch.prefix, reader, state if state in NameState.values else "", words)
     names, next_after = listing.page(request.GET.get("after", ""), NAMES_A_PAGE)
@@ -44,10 +39,10 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
         "words": words,
         "state": state,
         "history": branch.history.select_related("actor").reverse()[:MOST_HISTORY],
-        "may_take_back": reader and reader.may_take_back(branch),
-        "is_registrar": reader and reader.is_registrar,
+        "may_take_back": reader.may_take_back(branch),
+        "is_registrar": reader.is_registrar,
     }
-    if reader and reader.maintains(branch):
+    if reader.maintains(branch):
         context |= {
             "maintains": True,
             "must_confirm": is_due_soon(branch),
@@ -62,7 +57,7 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
 def download(request: HttpRequest, pk: int) -> HttpResponseBase:
     branch = get_object_or_404(Branch, pk=pk)
     # Without the byte-order mark, Excel would not take the file for UTF-8.
-    response = csv_download(NameListing(branch.prefix, actor_of(request)), first="\ufeff")
+    response = csv_download(NameListing(branch.prefix, Actor(account_of(request))), first="\ufeff")
     name = "-".join(filter(None, branch.prefix.replace("/", ":").split(":")))[:100]
     response["Content-Disposition"] = str(content_disposition_header(True, f"{name}.csv"))
     return past_the_read_cache(request, response)

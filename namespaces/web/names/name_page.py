@@ -6,7 +6,8 @@ from django.views.decorators.http import require_safe
 
 from namespaces.names.reading.lookup import branch_of, find_name
 from namespaces.presenting.view_shortcuts import past_the_read_cache
-from namespaces.web.branches.branch_page import actor_of
+from namespaces.rights import Actor
+from registry.accounts.current_user import account_of
 
 UNKNOWN = "No such name is recorded here."
 
@@ -17,18 +18,18 @@ def detail(request: HttpRequest, urn: str) -> HttpResponse:
 
 
 def show_name(request: HttpRequest, urn: str, status: int = 200) -> HttpResponse:
-    name, reader = find_name(urn), actor_of(request)
+    name, reader = find_name(urn), Actor(account_of(request))
     if name is None:
         raise Http404(UNKNOWN)
     branch = branch_of(name)
-    maintains = reader is not None and reader.maintains(branch)
+    maintains = reader.maintains(branch)
     if not (name.is_public or maintains):
         raise Http404(UNKNOWN)
     context = {
         "name": name,
         "branch": branch,
         "maintains": maintains,
-        "is_registrar": reader and reader.is_registrar,
+        "is_registrar": reader.is_registrar,
         "history": name.public_history()[::-1],
     }
     return render(request, "names/name.html", context, status=status)

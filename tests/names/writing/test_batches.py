@@ -188,3 +188,8 @@ def test_unusual_addresses_are_kept(maintainer):
         f"{URL},",
     ]
     assert record(A, maintainer, urls=[f" {url} " for url in urls]).urls == urls
+
+
+def test_an_actor_with_no_account_may_write_nothing(branch):
+    with pytest.raises(RowsRefused, match="you do not maintain"):
+        write_names([{"urn": f"{FDC}2026:a"}], Actor(None))
