@@ -60,8 +60,7 @@ def resolve_name(text: str, index: NidIndex, service: str = "N2L") -> Answer:
         return Answer(service, found, [found.url])
 
     entry, name = index.entries[urn.nid], urn.assigned_name
-    matcher = entry.matcher
-    key = f"urn:{urn.nid}:{matcher.canonical(urn.nss, matcher.spans(urn.nss))}" if matcher else name
+    key = entry.key_of(urn.nss)
     if record := public_records({name: key}, index).get(name):
         urls = [with_components(url, urn) for url in record["urls"]]
         first = urls[0] if urls else settings.SITE_URL + page_of_name(record["urn"])

@@ -12,7 +12,7 @@ from django.utils.encoding import iri_to_uri
 
 from namespaces.models import NameState
 from namespaces.refusals import Refused
-from urnkit.grammar.matching.matcher import Matcher
+from urnkit.grammar.matching.matcher import Matcher, equivalence_key
 from urnkit.registration import one_line
 from urnkit.registration.reading.values.dates import DateError, read_date
 from urnkit.registration.template.text import quote_excerpt
@@ -113,11 +113,10 @@ def read_name(text: object, field: str) -> tuple[str, str]:
 
 def key_and_fault(urn: str, nid: str, matcher: Matcher) -> tuple[str, str]:
     """Return a normalised name's equivalence key, and why the rules refuse it, if they do."""
-    head = len(nid) + len("urn::")
-    nss = urn[head:]
+    nss = urn[len(f"urn:{nid}:") :]
     spans = matcher.spans(nss)
     fault = matcher.fault(nss, spans)
-    return urn[:head] + matcher.canonical(nss, spans), fault.message if fault else ""
+    return equivalence_key(nid, nss, matcher, spans), fault.message if fault else ""
 
 
 def _text(value: str, field: str) -> str:

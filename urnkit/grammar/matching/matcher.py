@@ -194,6 +194,11 @@ def matcher_for(nid: str, rules: Rules) -> Matcher:
     return Matcher(rules, nid)
 
 
+def equivalence_key(nid: str, nss: str, matcher: Matcher | None, spans: Spans | None) -> str:
+    """Return the text that all equivalent names share. `spans` are the matcher's, for this NSS."""
+    return f"urn:{nid}:{matcher.canonical(nss, spans) if matcher else nss}"
+
+
 def parts_of(nss: str, spans: Spans | None) -> dict[str, str]:
     """Return the text of each named part. Of one that occurs twice, the first counts."""
     parts: dict[str, str] = {}

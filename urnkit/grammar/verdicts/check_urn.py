@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
 from typing import Any
 
-from urnkit.grammar.matching.matcher import parts_of
+from urnkit.grammar.matching.matcher import equivalence_key, parts_of
 from urnkit.grammar.matching.mismatch_messages import Fault
 from urnkit.urn import URN, Finding, URNSyntaxError, display, display_findings, parse
 from urnkit.urn.findings import Severity
@@ -44,7 +44,7 @@ def check_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> dict[str
         accepted_by = ["rfc8141", *older]
 
     findings = []
-    status, canonical = "registered", nss
+    status, matcher, spans = "registered", None, None
     parts: dict[str, str] = {}
     entry = entries.get(nid)
     if entry is None:
@@ -53,7 +53,7 @@ def check_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> dict[str
     else:
         if (matcher := entry.matcher) is not None:
             spans = matcher.spans(nss)
-            parts, canonical = parts_of(nss, spans), matcher.canonical(nss, spans)
+            parts = parts_of(nss, spans)
             if broken := matcher.fault(nss, spans):
                 status = "nonconforming"
                 findings.append(_about_nss(broken, "error", entry))
@@ -79,7 +79,7 @@ def check_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> dict[str
         "f_component": f_component,
         "normalized": normalized,
         "display": shown,
-        "equivalence_key": f"urn:{nid}:{canonical}",
+        "equivalence_key": equivalence_key(nid, nss, matcher, spans),
         "parts": parts,
         "accepted_by": accepted_by,
         "findings": [finding.as_dict() for finding in findings] if findings else [],
@@ -111,16 +111,9 @@ def compare_urns(a: str, b: str, entries: Mapping[str, RegisteredNamespace]) -> 
     basis = None
     if first.assigned_name == second.assigned_name:
         basis = "generic"
-    elif first.nid == second.nid and _canonical(first, entries) == _canonical(second, entries):
-        basis = "namespace"
+    elif first.nid == second.nid and (entry := entries.get(first.nid)):
+        basis = "namespace" if entry.key_of(first.nss) == entry.key_of(second.nss) else None
     return {"equivalent": basis is not None, "basis": basis}
-
-
-def _canonical(urn: URN, entries: Mapping[str, RegisteredNamespace]) -> str:
-    entry = entries.get(urn.nid)
-    if entry is None or (matcher := entry.matcher) is None:
-        return urn.nss
-    return matcher.canonical(urn.nss, matcher.spans(urn.nss))
 
 
 def _about_nss(fault: Fault, severity: Severity, entry: RegisteredNamespace) -> Finding:

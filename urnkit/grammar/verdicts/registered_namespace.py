@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from urnkit.grammar.builtin.loader import builtin_rules, builtin_source
-from urnkit.grammar.matching.matcher import Matcher, matcher_for
+from urnkit.grammar.matching.matcher import Matcher, equivalence_key, matcher_for
 from urnkit.grammar.rules.definition import Rules
 
 
@@ -19,10 +19,15 @@ class RegisteredNamespace:
 
     @property
     def matcher(self) -> Matcher | None:
-        return None if self._key is None else matcher_for(*self._key)
+        return None if self._cache_key is None else matcher_for(*self._cache_key)
+
+    def key_of(self, nss: str) -> str:
+        """Return the equivalence key of a normalised NSS."""
+        matcher = self.matcher
+        return equivalence_key(self.nid, nss, matcher, matcher.spans(nss) if matcher else None)
 
     @cached_property
-    def _key(self) -> tuple[str, Rules] | None:
+    def _cache_key(self) -> tuple[str, Rules] | None:
         """The key of its matcher in the cache, without the examples, which decide no verdict."""
         if self.rules is None:
             return None
