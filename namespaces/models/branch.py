@@ -108,7 +108,7 @@ class Branch(models.Model):
         )
 
     def maintainers_above(self) -> models.QuerySet[Account]:
-        """Return who may take it back: its parent's maintainers, or for a top branch the registrars."""
+        """Return who may take it back: its parent's maintainers, or else the registrars."""
         if self.is_root:
             return Account.objects.none()
         return (

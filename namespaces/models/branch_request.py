@@ -7,7 +7,7 @@ from urnkit.urn.limits import TITLE_LENGTH
 
 
 class BranchRequest(models.Model):
-    """Someone's private wish for a branch. Whoever maintains the prefix when it is answered decides."""
+    """Someone's private wish for a branch. Whoever then maintains the prefix decides."""
 
     class Outcome(models.TextChoices):
         WAITING = "waiting"

@@ -13,10 +13,8 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.timesince import timesince
 
-from namespaces.caching import nid_index
 from namespaces.models import Branch, Comment, Markup, Namespace, Request
 from namespaces.models.name import page_of_name
-from namespaces.names.reading.resolution import resolve_name
 from namespaces.workflow import asked_but_unchanged
 from namespaces.workflow.requests.review_queue import requests_waiting_for
 from registry.accounts.models import Account
@@ -27,7 +25,6 @@ from urnkit.grammar import (
     VALIDATORS,
     Rules,
     Step,
-    Unresolvable,
     rules_as_typed,
 )
 from urnkit.registration import LABELS, Template, diff_words
@@ -45,7 +42,7 @@ from .markup.text_to_html import linkify, text_to_html
 from .namespaces import curl_for_namespace, registrant_summary
 from .requests.cover_note import cover_note
 from .requests.review_figures import review_figures
-from .verdicts import is_only_well_formed
+from .verdicts import is_only_well_formed, locator, mark_fault, meant_urn
 
 register = template.Library()
 register.filter(text_to_html)
@@ -54,6 +51,9 @@ register.filter(linkify)
 register.filter(printable)
 register.filter(page_of_name)
 register.filter(is_only_well_formed)
+register.filter(locator)
+register.filter(mark_fault)
+register.filter(meant_urn)
 register.simple_tag(curl_for_namespace)
 register.simple_tag(review_figures)
 register.simple_tag(asked_but_unchanged)
@@ -167,16 +167,6 @@ def explained_steps(rules: Rules) -> list[tuple[str, list[tuple[Step, str]]]]:
 
 
 @register.filter
-def locator(result: dict[str, Any]) -> str | None:
-    """Return where a checked URN leads, unless it leads nowhere or has been withdrawn."""
-    try:
-        answer = resolve_name(result["input"], nid_index.current())
-    except Unresolvable:
-        return None
-    return None if answer.is_withdrawn else answer.resolution.url
-
-
-@register.filter
 def branch_page(prefix: str) -> str:
     return Branch(prefix=prefix).get_absolute_url()
 
@@ -194,18 +184,6 @@ def fresh_key() -> str:
 @register.filter
 def is_web_address(url: str | None) -> bool:
     return (url or "").lower().startswith(("http://", "https://"))
-
-
-@register.filter
-def mark_fault(result: dict[str, Any]) -> SafeString:
-    """A checked string, with the character at which it fails marked."""
-    text = result["input"]
-    errors = [finding for finding in result["findings"] if finding["severity"] == "error"]
-    at = errors[0].get("position") if errors else None
-    if at is None:
-        return format_html("{}", printable(text))
-    pieces = map(printable, (text[:at], text[at : at + 1] or " ", text[at + 1 :]))
-    return format_html("{}<mark>{}</mark>{}", *pieces)
 
 
 @register.filter

@@ -1,29 +1,48 @@
-"""The verdict on what a person typed, with what they may have meant."""
+"""Show the verdict on what a person typed, and what they may have meant."""
 
-from collections.abc import Mapping
-from typing import Any
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 
-from urnkit.grammar import RegisteredNamespace, check_urn
+from namespaces.caching import nid_index
+from namespaces.names.reading.resolution import resolve_name
+from urnkit.grammar import Unresolvable, Verdict, check_urn
 from urnkit.nids import leaves_names_open
+from urnkit.urn.display import printable
 from urnkit.urn.typed import as_urn
 
 LONGEST_BARE_IDENTIFIER = 500
 
 
-def suggested_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> str | None:
+def suggested_urn(text: str) -> str | None:
     """Return the URN of a bare ISBN, ISSN, DOI or UUID, if that URN is valid."""
     urn = as_urn(text) if len(text) <= LONGEST_BARE_IDENTIFIER else None
-    return urn if urn and check_urn(urn, entries)["valid"] else None
+    return urn if urn and check_urn(urn, nid_index.current().entries).valid else None
 
 
-def with_suggestion(
-    result: dict[str, Any], entries: Mapping[str, RegisteredNamespace]
-) -> dict[str, Any]:
-    is_bare = result["status"] == "malformed"
-    return result | {"suggestion": suggested_urn(result["input"], entries) if is_bare else None}
+def meant_urn(verdict: Verdict) -> str | None:
+    return suggested_urn(verdict.input) if verdict.status == "malformed" else None
 
 
-def is_only_well_formed(result: dict[str, Any]) -> bool:
+def is_only_well_formed(verdict: Verdict) -> bool:
     """Return whether a name is valid only because its namespace asks for nothing beyond §2."""
-    is_open = result["status"] == "conforming" and leaves_names_open(result["nid"])
-    return is_open or result["status"] == "registered"
+    is_open = verdict.status == "conforming" and leaves_names_open(verdict.nid or "")
+    return is_open or verdict.status == "registered"
+
+
+def locator(verdict: Verdict) -> str | None:
+    """Return where a checked URN leads, unless it leads nowhere or has been withdrawn."""
+    try:
+        answer = resolve_name(verdict.input, nid_index.current())
+    except Unresolvable:
+        return None
+    return None if answer.is_withdrawn else answer.resolution.url
+
+
+def mark_fault(verdict: Verdict) -> SafeString:
+    """Return a checked string, with the character at which it fails marked."""
+    text = verdict.input
+    at = next((each.position for each in verdict.findings if each.is_error), None)
+    if at is None:
+        return format_html("{}", printable(text))
+    pieces = map(printable, (text[:at], text[at : at + 1] or " ", text[at + 1 :]))
+    return format_html("{}<mark>{}</mark>{}", *pieces)

@@ -124,7 +124,7 @@ def _examples(namespace: Namespace, revision: Revision | None, rules: Rules | No
     )
     entries = {namespace.nid: RegisteredNamespace(namespace.nid, rules=rules or None)}
     for names in sources:
-        results = (check_urn(name, entries) for name in list(dict.fromkeys(names))[:50])
-        if sound := [each["input"] for each in results if each["valid"] and not each["findings"]]:
+        verdicts = (check_urn(name, entries) for name in list(dict.fromkeys(names))[:50])
+        if sound := [each.input for each in verdicts if each.valid and not each.findings]:
             return sound[:MOST_EXAMPLES]
     return []

@@ -28,6 +28,6 @@ def close_abandoned(connection: BaseDatabaseWrapper, **signal: Any) -> None:
     _holders[connection] = weakref.ref(_thread.sign_of_life)
     for other, sign_of_life in _holders.copy().items():
         # Of two threads that find it, only one takes it from the dictionary.
-        if sign_of_life() is None and _holders.pop(other, None):
+        if sign_of_life() is None and _holders.pop(other, None) is not None:
             other.inc_thread_sharing()
             other.close()

@@ -4,7 +4,7 @@ from namespaces.caching import nid_index
 from namespaces.iana.builtin_nids import load_builtin_nids
 from namespaces.models import Change, Namespace
 from tests.pages import html, text
-from urnkit.grammar import check_urn
+from tests.urnkit.grammar.helpers import check_result
 
 from .samples import linked, record, template
 
@@ -15,7 +15,7 @@ def test_each_has_a_title_a_description_and_a_sound_example():
     entries = nid_index.current().entries
     assert len(entries) == 106
     for namespace in Namespace.objects.all():
-        result = check_urn(namespace.example, entries)
+        result = check_result(namespace.example, entries)
         assert (result["nid"], result["valid"], result["findings"]) == (namespace.nid, True, [])
         assert 0 < len(namespace.title) < len(namespace.description)
 

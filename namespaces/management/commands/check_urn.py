@@ -7,7 +7,7 @@ from typing import Any
 
 from namespaces.caching import nid_index
 from namespaces.names.reading.lookup import with_records
-from urnkit.grammar import check_urn
+from urnkit.grammar import Verdict, check_urn
 from urnkit.urn.display import printable
 
 from ..base import RegistryCommand
@@ -25,8 +25,10 @@ class Command(RegistryCommand):
         all_valid = True
         for text in urns or _input_lines():
             (result,) = with_records([check_urn(text, index.entries)], index)
-            all_valid &= result["valid"]
-            self.stdout.write(json.dumps(result) if options["json"] else _line(result))
+            all_valid &= result.verdict.valid
+            self.stdout.write(
+                json.dumps(result.as_dict()) if options["json"] else _line(result.verdict)
+            )
         if not all_valid:
             sys.exit(1)
 
@@ -43,11 +45,9 @@ def _input_lines() -> Iterator[str]:
         yield from filter(None, map(str.strip, line.split("\r")))
 
 
-def _line(result: dict[str, Any]) -> str:
+def _line(verdict: Verdict) -> str:
     notes = [
-        f"at {finding['position']}: {finding['message']}"
-        if "position" in finding
-        else finding["message"]
-        for finding in result["findings"]
+        each.message if each.position is None else f"at {each.position}: {each.message}"
+        for each in verdict.findings
     ]
-    return "\t".join(map(printable, [result["status"], result["input"], *notes]))
+    return "\t".join(map(printable, [verdict.status, verdict.input, *notes]))

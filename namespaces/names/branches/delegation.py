@@ -136,7 +136,7 @@ def replace_maintainers(
 
 
 def take_back(branch: Branch, by: Actor, reason: str) -> None:
-    """Have whoever maintains the parent maintain this branch too. Its names and its history stay."""
+    """Give the branch to whoever maintains its parent. Its names and its history stay."""
     _change_hands(branch, by, [], reason, HistoryAction.TAKEN_BACK)
 
 

@@ -27,7 +27,7 @@ class Page(NamedTuple):
 
 
 class NameListing:
-    """The names under a prefix that a reader may see. Reserved ones show only to their maintainers."""
+    """The names under a prefix that a reader may see. Only maintainers see reserved ones."""
 
     def __init__(
         self, prefix: str, reader: Actor = VISITOR, state: str = "", words: str = ""

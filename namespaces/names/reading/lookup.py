@@ -1,7 +1,7 @@
 """Find recorded names by any equivalent spelling, and the branch in which a name lies."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import orjson
 from django.db import connection
@@ -13,7 +13,7 @@ from namespaces.models import Branch, Name
 from namespaces.names.prefixes import SEPARATORS, BadPrefix, read_prefix, split_prefix
 from namespaces.names.snapshot import matcher_of
 from registry.database.raw_sql import select_rows
-from urnkit.grammar import check_urn
+from urnkit.grammar import Verdict, check_urn
 from urnkit.urn.prefix_map import PrefixMap
 
 _PUBLIC_RECORDS = (
@@ -46,11 +46,10 @@ def recorded(keys: Mapping[str, str]) -> dict[str, Name]:
 
 def find_name(text: str) -> Name | None:
     """Return the name that a URN means, even a reserved one, or None."""
-    result = check_urn(text, nid_index.current().entries)
-    if result["nid"] is None:
+    verdict = check_urn(text, nid_index.current().entries)
+    if verdict.equivalence_key is None:
         return None
-    urn = assigned_name(result)
-    return recorded({urn: result["equivalence_key"]}).get(urn)
+    return recorded({verdict.assigned_name: verdict.equivalence_key}).get(verdict.assigned_name)
 
 
 def public_records(keys: Mapping[str, str], index: NidIndex) -> dict[str, dict[str, Any]]:
@@ -97,18 +96,35 @@ def branch_prefix(index: NidIndex, key: str | None) -> str | None:
     return found.prefix if found else None
 
 
-def assigned_name(result: Mapping[str, Any]) -> str:
-    return f"urn:{result['nid']}:{result['nss']}"
+class CheckResult(NamedTuple):
+    """A verdict, with the name's public record and the prefix of its branch, if it has them."""
+
+    verdict: Verdict
+    name: dict[str, Any] | None
+    branch: str | None
+
+    def as_dict(self) -> dict[str, Any]:
+        reply = self.verdict.as_dict()
+        reply["name"], reply["branch"] = self.name, self.branch
+        return reply
 
 
-def with_records(results: list[dict[str, Any]], index: NidIndex) -> list[dict[str, Any]]:
-    """Add `branch` and `name` to each check result, with one query at most."""
-    keys = {assigned_name(r): r["equivalence_key"] for r in results if r["nid"] in index.branches}
+def with_records(verdicts: Sequence[Verdict], index: NidIndex) -> list[CheckResult]:
+    """Return each verdict with what is recorded here, in one query at most."""
+    keys = {
+        each.assigned_name: each.equivalence_key
+        for each in verdicts
+        if each.equivalence_key and each.nid in index.branches
+    }
+    if not keys:
+        return [CheckResult(each, None, None) for each in verdicts]
     records = public_records(keys, index)
-    for result in results:
-        result["name"] = records.get(assigned_name(result)) if records else None
-        result["branch"] = branch_prefix(index, result["equivalence_key"])
-    return results
+    return [
+        CheckResult(
+            each, records.get(each.assigned_name), branch_prefix(index, each.equivalence_key)
+        )
+        for each in verdicts
+    ]
 
 
 def key_prefix(text: str) -> str:

@@ -11,7 +11,7 @@ from namespaces.models.thread import STARTS_THREAD
 from namespaces.presenting.discussion.topics import discussion
 from namespaces.workflow import asked_but_unchanged, why_stuck
 from namespaces.workflow.requests.findings import current_findings
-from urnkit.grammar import RegisteredNamespace, Unresolvable, check_urn, resolve
+from urnkit.grammar import RegisteredNamespace, Unresolvable, Verdict, check_urn, resolve
 
 from .changed_fields import changed_fields
 from .paging_by_size import EVENT_SIZE, event_key, first_keys
@@ -112,15 +112,17 @@ def stages(req: Request) -> list[Stage]:
     ]
 
 
-def try_urn(shown: Round, text: str) -> dict[str, Any]:
-    """Return the check result for a URN or an NSS alone, with `url` if it would resolve."""
+class UrnTrial(NamedTuple):
+    verdict: Verdict
+    url: str = ""  # where it would resolve
+
+
+def try_urn(shown: Round, text: str) -> UrnTrial:
+    """Try a URN, or an NSS alone, against a round's rules as if they were registered."""
     nid = shown.template.nid
     text = text if text[:4].lower() == "urn:" else f"urn:{nid}:{text}"
     entries = {nid.lower(): RegisteredNamespace(nid.lower(), rules=shown.proposed_rules)}
-    result = check_urn(text, entries)
-    if result["status"] == "unregistered":
-        return result | {"findings": [], "is_foreign": True}
-    if result["valid"]:
-        with suppress(Unresolvable):
-            result["url"] = resolve(text, entries).url
-    return result
+    verdict = check_urn(text, entries)
+    with suppress(Unresolvable):
+        return UrnTrial(verdict, resolve(text, entries).url)
+    return UrnTrial(verdict)

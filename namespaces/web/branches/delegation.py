@@ -99,8 +99,8 @@ def ask(request: HttpRequest, by: Actor, nid: str) -> HttpResponse:
         title="Ask for a branch",
         button="Ask for the branch",
         introduction=(
-            "With a branch, you alone assign the names that begin with its prefix. Whoever maintains "
-            "the part of the namespace around it decides."
+            "With a branch, you alone assign the names that begin with its prefix. Whoever "
+            "maintains the part of the namespace around it decides."
         ),
     )
 

@@ -30,7 +30,7 @@ def add(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
     def act(**fields: Any) -> HttpResponse:
         (write,) = write_names([fields], by)
         if write.outcome != UNCHANGED:
-            return done(request, f"The name is {step.values['state']}.", page_of_name(write.urn))
+            return done(request, f"The name is {write.values['state']}.", page_of_name(write.urn))
         messages.warning(request, "This name was already recorded, with the same details.")
         return redirect(page_of_name(write.urn))
 

@@ -14,12 +14,11 @@ from django.views.decorators.csrf import csrf_exempt
 
 from namespaces.caching import nid_index
 from namespaces.names.reading.lookup import with_records
-from namespaces.presenting.verdicts import with_suggestion
 from namespaces.presenting.view_shortcuts import past_the_read_cache
 from registry.http.hand_back import SLOT, in_textarea
 from registry.http.input_limits import hands_back_oversized_input
 from registry.http.throttle import Throttled, throttle, with_throttle_status
-from urnkit.grammar import BatchTooCostly, check_urns, compare_urns
+from urnkit.grammar import BatchTooCostly, Verdict, check_urns, compare_urns
 from urnkit.grammar.verdicts.check_urn import parse_within_limit
 from urnkit.urn import URNSyntaxError, limits
 from urnkit.urn.typed import each_line, each_name, unwrap
@@ -92,30 +91,29 @@ def check(request: HttpRequest) -> HttpResponse:
     if not names.is_valid():
         return _page(request, context)
     verdicts = check_urns(map(_shortened, each_name(names.cleaned_data["urn"])), entries)
-    results = (with_suggestion(each, entries) for each in verdicts)
     try:
         if names.count > MOST_CARDS:
             throttle(request, "batch")
-            return _table_page(request, context | {"count": names.count}, results)
-        cards = with_records(list(results), index)
+            return _table_page(request, context | {"count": names.count}, verdicts)
+        cards = with_records(list(verdicts), index)
     except (Throttled, BatchTooCostly) as refusal:
         names.add_error("urn", str(refusal))
         return with_throttle_status(_page(request, context), refusal)
-    context |= {"count": names.count, "valid_count": sum(each["valid"] for each in cards)}
+    context |= {"count": names.count, "valid_count": sum(each.verdict.valid for each in cards)}
     page = _page(request, context | {"cards": cards})
-    has_names = any(each["nid"] in index.branches for each in cards)
+    has_names = any(each.verdict.nid in index.branches for each in cards)
     return past_the_read_cache(request, page) if has_names else page
 
 
 def _table_page(
-    request: HttpRequest, context: dict[str, Any], results: Iterator[dict[str, Any]]
+    request: HttpRequest, context: dict[str, Any], verdicts: Iterator[Verdict]
 ) -> HttpResponse:
     """Render the verdicts as rows, which wait in a file until the count above them is known."""
     valid_count = 0
     with SpooledTemporaryFile(2**20) as rows:
-        while some := list(islice(results, ROWS_AT_ONCE)):
-            valid_count += sum(each["valid"] for each in some)
-            rows.write(render_to_string("public/_check_rows.html", {"results": some}).encode())
+        while some := list(islice(verdicts, ROWS_AT_ONCE)):
+            valid_count += sum(each.valid for each in some)
+            rows.write(render_to_string("public/_check_rows.html", {"verdicts": some}).encode())
         rows.seek(0)
         return _page(request, context | {"valid_count": valid_count}, rows)
 

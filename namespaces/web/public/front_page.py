@@ -38,14 +38,14 @@ def home(request: HttpRequest) -> HttpResponse:
     index, has_names = nid_index.current(), False
     context |= {
         "tidied": query != typed and query,
-        "suggestion": suggested_urn(query, index.entries),
+        "suggestion": suggested_urn(query),
     }
     if query[:4].lower() == "urn:":
         nid, _, nss = query[4:].partition(":")
         has_names = nid.lower() in index.branches
         branch = context["branch"] = find_branch(query) if has_names else None
         (result,) = with_records([check_urn(query, index.entries)], index)
-        if nss and (result["name"] or not branch):
+        if nss and (result.name or not branch):
             context["result"] = result
         query = nid
     page = page_of(request, Namespace.objects.filter(**chosen).search(query[:200]), 200)

@@ -56,11 +56,11 @@ def _resolve(request: HttpRequest, text: str, service: str) -> HttpResponse:
 
 def _description(request: HttpRequest, text: str, answer: Answer) -> HttpResponse:
     # Only what equivalent names share goes into the answer.
-    result = check_urn(text, nid_index.current().entries)
-    name, record = result["equivalence_key"], answer.record
+    verdict = check_urn(text, nid_index.current().entries)
+    name, record = verdict.equivalence_key, answer.record
     urls = [] if answer.is_withdrawn else answer.urls
     if answer.service == "N2Ls":
         lines = "".join(f"{line}\r\n" for line in (f"# {name}", *urls))
         return HttpResponse(lines, content_type="text/uri-list")
-    namespace = request.build_absolute_uri(reverse("api:namespace", args=[result["nid"]]))
+    namespace = request.build_absolute_uri(reverse("api:namespace", args=[verdict.nid]))
     return JsonResponse({"urn": name, "namespace": namespace, "locators": urls, "name": record})

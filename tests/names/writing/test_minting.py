@@ -38,7 +38,7 @@ def test_every_placeholder_gives_valid_names(owner, prefix, pattern, shape):
     assert len(set(urns)) == 12
     for urn in urns:
         assert re.fullmatch(shape, urn)
-        assert check_urn(urn, nid_index.current().entries)["valid"]
+        assert check_urn(urn, nid_index.current().entries).valid
 
 
 @pytest.mark.parametrize(

@@ -40,8 +40,13 @@ def registry(rules, nid="acme"):
     return {nid: RegisteredNamespace(nid, rules=make(rules) if isinstance(rules, str) else rules)}
 
 
+def check_result(text, entries):
+    """The verdict, as the API gives it."""
+    return check_urn(text, entries).as_dict()
+
+
 def check(rules, nss):
-    return check_urn(f"urn:acme:{nss}", registry(rules))
+    return check_result(f"urn:acme:{nss}", registry(rules))
 
 
 def conforms(rules, nss):

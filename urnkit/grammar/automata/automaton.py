@@ -18,7 +18,7 @@ class AutomatonState:
 
     nodes: tuple[int, ...]
     accepts: bool
-    moves: dict[int, "State"] = field(default_factory=dict)
+    moves: dict[int, "AutomatonState"] = field(default_factory=dict)
 
 
 class Automaton:

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from urnkit.grammar.matching.matcher import equivalence_key, parts_of
 from urnkit.grammar.matching.mismatch_messages import Fault
@@ -17,17 +17,62 @@ from .registered_namespace import RegisteredNamespace
 _TOO_LONG = f"A URN can have at most {URN_LENGTH:,} characters here."
 
 
+class Verdict(NamedTuple):
+    """All that is known of a checked string. One that is malformed has no components."""
+
+    input: str
+    status: str  # malformed, unregistered, registered, conforming or nonconforming
+    findings: list[Finding]
+    accepted_by: list[str]
+    parts: dict[str, str]
+    nid: str | None = None
+    nss: str | None = None
+    r_component: str | None = None
+    q_component: str | None = None
+    f_component: str | None = None
+    normalized: str | None = None
+    display: str | None = None
+    equivalence_key: str | None = None
+
+    @property
+    def valid(self) -> bool:
+        return self.status in ("registered", "conforming")
+
+    @property
+    def assigned_name(self) -> str:
+        return f"urn:{self.nid}:{self.nss}"
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return it with the keys of the API, ready for JSON."""
+        return {
+            "input": self.input,
+            "valid": self.valid,
+            "status": self.status,
+            "nid": self.nid,
+            "nss": self.nss,
+            "r_component": self.r_component,
+            "q_component": self.q_component,
+            "f_component": self.f_component,
+            "normalized": self.normalized,
+            "display": self.display,
+            "equivalence_key": self.equivalence_key,
+            "parts": self.parts,
+            "accepted_by": self.accepted_by,
+            "findings": [each.as_dict() for each in self.findings] if self.findings else [],
+        }
+
+
 def parse_within_limit(text: str) -> URN:
     if len(text) > URN_LENGTH:
         raise URNSyntaxError(_TOO_LONG, URN_LENGTH)
     return parse(text)
 
 
-def check_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> dict[str, Any]:
-    """The full check result, ready for JSON. `entries` is keyed by lower-case NID."""
+def check_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> Verdict:
+    """Return the verdict on any string. `entries` is keyed by lower-case NID."""
     if len(text) > URN_LENGTH:
         finding = Finding("urn-too-long", "error", "urn", _TOO_LONG, "2", URN_LENGTH)
-        return _malformed(text, [], [finding])
+        return Verdict(text, "malformed", [finding], [], {})
     if plain := PLAIN_NAME.fullmatch(text):  # Most names are, and need no more parsing.
         nid, nss = plain[1].lower(), plain[2]
         r_component = q_component = f_component = None
@@ -39,7 +84,8 @@ def check_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> dict[str
             nid, nss, r_component, q_component, f_component = urn = parse(text)
         except URNSyntaxError as fault:
             rewrite = rewrite_finding(text, older)
-            return _malformed(text, older, [fault.as_finding(), *filter(None, [rewrite])])
+            findings = [fault.as_finding(), *filter(None, [rewrite])]
+            return Verdict(text, "malformed", findings, older, {})
         shown = display(normalized := str(urn))
         accepted_by = ["rfc8141", *older]
 
@@ -68,22 +114,9 @@ def check_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> dict[str
     if not plain:
         findings += display_findings(text)
 
-    return {
-        "input": text,
-        "valid": status in ("registered", "conforming"),
-        "status": status,
-        "nid": nid,
-        "nss": nss,
-        "r_component": r_component,
-        "q_component": q_component,
-        "f_component": f_component,
-        "normalized": normalized,
-        "display": shown,
-        "equivalence_key": equivalence_key(nid, nss, matcher, spans),
-        "parts": parts,
-        "accepted_by": accepted_by,
-        "findings": [finding.as_dict() for finding in findings] if findings else [],
-    }
+    components = nid, nss, r_component, q_component, f_component
+    key = equivalence_key(nid, nss, matcher, spans)
+    return Verdict(text, status, findings, accepted_by, parts, *components, normalized, shown, key)
 
 
 class BatchTooCostly(ValueError):
@@ -92,8 +125,8 @@ class BatchTooCostly(ValueError):
 
 def check_urns(
     texts: Iterable[str], entries: Mapping[str, RegisteredNamespace]
-) -> Iterator[dict[str, Any]]:
-    """Yield the check result of each URN, or raise BatchTooCostly when time runs out."""
+) -> Iterator[Verdict]:
+    """Yield the verdict on each URN, or raise BatchTooCostly when time runs out."""
     deadline = time.thread_time() + BATCH_SECONDS
     earliest = time.monotonic() + BATCH_SECONDS  # This clock is much cheaper to read.
     for text in texts:
@@ -119,25 +152,6 @@ def compare_urns(a: str, b: str, entries: Mapping[str, RegisteredNamespace]) -> 
 def _about_nss(fault: Fault, severity: Severity, entry: RegisteredNamespace) -> Finding:
     position = None if fault.offset is None else len(f"urn:{entry.nid}:") + fault.offset
     return Finding(fault.code, severity, "urn", fault.message, entry.source or "6.4.2", position)
-
-
-def _malformed(text: str, accepted_by: list[str], findings: list[Finding]) -> dict[str, Any]:
-    return {
-        "input": text,
-        "valid": False,
-        "status": "malformed",
-        "nid": None,
-        "nss": None,
-        "r_component": None,
-        "q_component": None,
-        "f_component": None,
-        "normalized": None,
-        "display": None,
-        "equivalence_key": None,
-        "parts": {},
-        "accepted_by": accepted_by,
-        "findings": [finding.as_dict() for finding in findings],
-    }
 
 
 @lru_cache(1024)

@@ -2,7 +2,8 @@ from dataclasses import replace
 
 import pytest
 
-from urnkit.grammar import RegisteredNamespace, Rules, check_urn
+from tests.urnkit.grammar.helpers import check_result
+from urnkit.grammar import RegisteredNamespace, Rules
 from urnkit.grammar.builder import (
     Design,
     DesignError,
@@ -22,7 +23,7 @@ from urnkit.grammar.builder import (
 
 def verdict(design, nss):
     entry = RegisteredNamespace("bridge", rules=build(design, "bridge", []).rules)
-    return check_urn(f"urn:bridge:{nss}", {"bridge": entry})
+    return check_result(f"urn:bridge:{nss}", {"bridge": entry})
 
 
 def guessed(pattern, *names):

@@ -3,8 +3,8 @@ import re
 import pytest
 
 from tests.corpus import ROOT
-from tests.urnkit.grammar.helpers import BUILTIN
-from urnkit.grammar import builtin_rules, builtin_source, check_rules, check_urn, sample_names
+from tests.urnkit.grammar.helpers import BUILTIN, check_result
+from urnkit.grammar import builtin_rules, builtin_source, check_rules, sample_names
 
 
 @pytest.mark.parametrize("nid", BUILTIN)
@@ -16,8 +16,8 @@ def test_built_in_rules_pass_the_checks_that_a_registrant_faces(nid):
     assert re.search("§|Syntax|structure", builtin_source(nid))
     status = "conforming" if rules.abnf or rules.validators else "registered"
     for name in rules.examples:
-        assert check_urn(name.partition("#")[0] + "?+r?=q#f", BUILTIN)["status"] == status
-    samples = [check_urn(name, BUILTIN)["valid"] for name in sample_names(rules, nid)]
+        assert check_result(name.partition("#")[0] + "?+r?=q#f", BUILTIN)["status"] == status
+    samples = [check_result(name, BUILTIN)["valid"] for name in sample_names(rules, nid)]
     assert samples == [True] * (5 if rules.abnf else 0)
 
 
@@ -27,7 +27,7 @@ def test_other_nids_have_none(nid):
 
 
 def test_a_short_date_id_is_called_reserved():
-    [found] = check_urn("urn:fdc:example.org:123:a", BUILTIN)["findings"]
+    [found] = check_result("urn:fdc:example.org:123:a", BUILTIN)["findings"]
     assert "is reserved" in found["message"]
 
 

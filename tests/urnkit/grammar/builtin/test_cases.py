@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from tests.corpus import CORPUS, ROOT, needs_corpus
-from tests.urnkit.grammar.helpers import BUILTIN
-from urnkit.grammar import RegisteredNamespace, check_urn, compare_urns, resolve
+from tests.urnkit.grammar.helpers import BUILTIN, check_result
+from urnkit.grammar import RegisteredNamespace, compare_urns, resolve
 
 CASES = {
     path.stem: tomllib.loads(path.read_text())
@@ -33,7 +33,7 @@ KEYS = {
 
 
 def warnings(name):
-    result = check_urn(name, BUILTIN)
+    result = check_result(name, BUILTIN)
     assert result["valid"], result
     return [each for each in result["findings"] if each["code"] == "nss-advice"]
 
@@ -78,7 +78,7 @@ def test_every_name_in_the_specification_is_valid(nid):
     text = "".join((CORPUS / path).read_text(errors="replace") for path in cases["specifications"])
     names = names_in(text, nid)
     assert len(names) == cases["mentions"]
-    refused = {name for name in names if not check_urn(name, EVERY_NAMESPACE)["valid"]}
+    refused = {name for name in names if not check_result(name, EVERY_NAMESPACE)["valid"]}
     assert refused == {*cases.get("not_names", []), *cases.get("mistakes", [])}
 
 
@@ -98,7 +98,7 @@ def test_the_manual_lists_each_mistaken_example_with_its_verdict():
 @needs_corpus
 def test_names_in_real_use_are_valid():
     rows = (CORPUS / "names/in-use.jsonl").read_text().splitlines()
-    results = [check_urn(json.loads(row)["urn"], BUILTIN) for row in rows]
+    results = [check_result(json.loads(row)["urn"], BUILTIN) for row in rows]
     assert [r["input"] for r in results if r["status"] in ("malformed", "nonconforming")] == []
 
 
@@ -115,6 +115,6 @@ NEVER_VALID = (
 def test_deployed_names_that_stretch_their_specification_stay_valid():
     rows = (CORPUS / "names/off-spec.jsonl").read_text().splitlines()
     names = [json.loads(row)["urn"] for row in rows]
-    results = [check_urn(name, BUILTIN) for name in names if not name.startswith(NEVER_VALID)]
+    results = [check_result(name, BUILTIN) for name in names if not name.startswith(NEVER_VALID)]
     assert results
     assert [r["input"] for r in results if r["status"] in ("malformed", "nonconforming")] == []

@@ -1,7 +1,6 @@
 import pytest
 
-from tests.urnkit.grammar.helpers import BUILTIN, check, conforms, make
-from urnkit.grammar import check_urn
+from tests.urnkit.grammar.helpers import BUILTIN, check, check_result, conforms, make
 
 
 def marked(result):
@@ -26,7 +25,7 @@ def marked(result):
     ],
 )
 def test_a_built_in_rule_marks_the_cause(name, rest, words):
-    found, message = marked(check_urn(f"urn:{name}", BUILTIN))
+    found, message = marked(check_result(f"urn:{name}", BUILTIN))
     assert found == rest
     assert words in message
 

@@ -1,7 +1,14 @@
 import pytest
 
-from tests.urnkit.grammar.helpers import check, codes, conforms, findings, make, registry
-from urnkit.grammar import check_urn
+from tests.urnkit.grammar.helpers import (
+    check,
+    check_result,
+    codes,
+    conforms,
+    findings,
+    make,
+    registry,
+)
 
 
 @pytest.mark.parametrize(
@@ -50,8 +57,8 @@ def test_an_informal_grammar_holds_before_and_after_its_number_is_known(prefix):
     rules = make(f"name = {prefix} 1*DIGIT", examples=["urn:urn-N:1"])
     assert findings(rules, "urn-n") == findings(rules, "urn-12") == []
     entries = registry(rules, "urn-12")
-    assert check_urn("urn:urn-12:1", entries)["status"] == "conforming"
-    assert check_urn("urn:urn-12:a", entries)["status"] == "nonconforming"
+    assert check_result("urn:urn-12:1", entries)["status"] == "conforming"
+    assert check_result("urn:urn-12:a", entries)["status"] == "nonconforming"
 
 
 def test_an_informal_request_cannot_choose_its_number():

@@ -6,8 +6,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.urnkit.grammar.helpers import BUILTIN, check, conforms, make, registry, seeded
-from urnkit.grammar import TRANSFORMS, VALIDATORS, RegisteredNamespace, check_urn, compare_urns
+from tests.urnkit.grammar.helpers import (
+    BUILTIN,
+    check,
+    check_result,
+    conforms,
+    make,
+    registry,
+    seeded,
+)
+from urnkit.grammar import TRANSFORMS, VALIDATORS, RegisteredNamespace, compare_urns
 from urnkit.urn import URNSyntaxError, accepted_by, equivalent
 from urnkit.urn.limits import URN_LENGTH
 
@@ -18,7 +26,7 @@ def summary(result):
 
 def test_the_full_result():
     text = "URN:FDC:Example.ORG:2024:caf%c3%a9?+r?=q#f"
-    assert check_urn(text, BUILTIN) == {
+    assert check_result(text, BUILTIN) == {
         "input": text,
         "valid": True,
         "status": "conforming",
@@ -59,21 +67,21 @@ def test_each_status_comes_with_its_cause(text, status, found):
         "old": RegisteredNamespace("old", "deprecated", successor="plain"),
         "gone": RegisteredNamespace("gone", "obsolete"),
     }
-    result = check_urn(text, entries)
+    result = check_result(text, entries)
     assert summary(result) == (status, found)
     assert result["valid"] == (status == "registered")
 
 
 def test_a_fault_names_the_part_the_expected_characters_and_the_source():
-    [found] = check_urn("urn:fdc:example.org:2024x:a", BUILTIN)["findings"]
+    [found] = check_result("urn:fdc:example.org:2024x:a", BUILTIN)["findings"]
     assert found["section"] == "RFC 4198 §3"
     assert found["message"].endswith("“x” here. While reading DateId, it expects “0”, “1” or “:”.")
 
 
 def test_the_length_limit():
     text = "urn:example:".ljust(URN_LENGTH, "a")
-    assert check_urn(text, BUILTIN)["valid"]
-    result = check_urn(text + "a", BUILTIN)
+    assert check_result(text, BUILTIN)["valid"]
+    result = check_result(text + "a", BUILTIN)
     assert summary(result) == ("malformed", [("urn-too-long", URN_LENGTH)])
     assert "4,096" in result["findings"][0]["message"]
     with pytest.raises(URNSyntaxError, match="4,096"):
@@ -200,7 +208,7 @@ def test_transforms_only_merge_and_section_3_1_never_changes_a_verdict(nss, step
     other = "URN:aCmE:" + re.sub("%..", lambda escape: escape[0].swapcase(), nss) + components
     assert equivalent(one, other)
     entries = registry(make(FUSSY, equivalence="\n".join(steps)))
-    first, second = check_urn(one, entries), check_urn(other, entries)
+    first, second = check_result(one, entries), check_result(other, entries)
     assert first["equivalence_key"] == second["equivalence_key"]
     assert (summary(first), first["parts"]) == (summary(second), second["parts"])
     assert first["status"] == check(FUSSY, nss)["status"]
@@ -218,8 +226,8 @@ def test_an_escape_conforms_in_either_case_if_it_does_in_one():
     st.text(st.sampled_from("a1X-:./%?+=#\0\ud800") | st.characters(), max_size=12),
 )
 def test_any_string_gets_a_result_of_one_shape(prefix, rest):
-    result = check_urn(prefix + rest, BUILTIN)
-    assert json.loads(json.dumps(result)).keys() == check_urn("urn:oid:1", BUILTIN).keys()
+    result = check_result(prefix + rest, BUILTIN)
+    assert json.loads(json.dumps(result)).keys() == check_result("urn:oid:1", BUILTIN).keys()
     assert result["accepted_by"] == accepted_by(prefix + rest)
     assert result["valid"] == all(f["severity"] == "warning" for f in result["findings"])
 
@@ -228,8 +236,8 @@ def test_entries_with_equal_rules_share_one_compilation_and_new_rules_take_effec
     first, again = (RegisteredNamespace("acme", rules=make("NSS = 1*DIGIT")) for _ in range(2))
     revised = RegisteredNamespace("acme", rules=make("NSS = 1*alphanum"))
     assert first.matcher is again.matcher
-    assert not check_urn("urn:acme:a", {"acme": first})["valid"]
-    assert check_urn("urn:acme:a", {"acme": revised})["valid"]
+    assert not check_result("urn:acme:a", {"acme": first})["valid"]
+    assert check_result("urn:acme:a", {"acme": revised})["valid"]
 
 
 @seeded(500)
@@ -238,6 +246,6 @@ def test_entries_with_equal_rules_share_one_compilation_and_new_rules_take_effec
     st.text("aZ1.:-_'(!/~&%?#=+ \n", max_size=6) | st.just("urn:ex:a"),
 )
 def test_a_plain_name_gets_what_the_full_parse_gives(head, rest):
-    result = check_urn(head + rest, BUILTIN)
+    result = check_result(head + rest, BUILTIN)
     with patch("urnkit.grammar.verdicts.check_urn.PLAIN_NAME", re.compile("(?!)")):
-        assert check_urn(head + rest, BUILTIN) == result
+        assert check_result(head + rest, BUILTIN) == result
