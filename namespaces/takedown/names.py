@@ -3,6 +3,7 @@
 from django.utils import timezone
 
 from namespaces.models import Branch, HistoryAction, HistoryEntry, Name
+from namespaces.names.fields import Holds, keys_holding
 from namespaces.names.history import entry_for, require_reason
 from namespaces.names.snapshot import changing_branches
 from namespaces.names.writing.single_names import locked_name
@@ -18,7 +19,7 @@ def redact_name(name: Name, by: Actor, words: str, reason: str) -> None:
     with locked_name(name):
         values = {
             key: passage.redact(getattr(name, key))[: limits.NAME_TEXT_LENGTH]
-            for key in ("title", "reason")
+            for key in keys_holding(Holds.TEXT)
         }
         values["urls"] = [url for url in name.urls if not passage.spans(url)]
         _redact(name, by, passage, values, reason)

@@ -1,34 +1,44 @@
 """The shapes of recorded names, of their history and of branches."""
 
 from base64 import urlsafe_b64decode, urlsafe_b64encode
+from collections.abc import Iterable
 from typing import Any
 
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from namespaces.models import Branch, HistoryEntry, Name, NameState
+from namespaces.names.fields import (
+    BY_KEY,
+    DESCRIPTION,
+    FIELDS,
+    RECORD,
+    Holds,
+    NameField,
+    keys_holding,
+)
 from urnkit.urn import limits
 
 from .common import ResolverSerializer, Shape, TextOrNull, text
 
+STRING: dict[str, Any] = {"type": "string"}
+
 
 class NameRecordSerializer(serializers.ModelSerializer[Name]):
-    title = TextOrNull()
-    urls = serializers.ListField(child=text())
-    successor = TextOrNull()
-    reason = TextOrNull()
-
     class Meta:
         model = Name
-        fields = read_only_fields = ["urn", "state", "title", "urls", "successor", "reason"]
+        fields = read_only_fields = ["urn", *(field.key for field in RECORD)]
+
+    def get_fields(self) -> dict[str, Any]:
+        texts = {key: TextOrNull() for key in keys_holding(Holds.TEXT, Holds.URN)}
+        return super().get_fields() | texts | {"urls": serializers.ListField(child=text())}
 
 
 class NameSerializer(NameRecordSerializer):
     branch = text(help_text="Its prefix.")
 
     class Meta(NameRecordSerializer.Meta):
-        fields = [*NameRecordSerializer.Meta.fields, "branch", "assigned", "updated"]
-        read_only_fields = fields
+        fields = read_only_fields = ["urn", *BY_KEY, "branch", "updated"]
 
 
 class HistoryEntrySerializer(serializers.ModelSerializer[HistoryEntry]):
@@ -102,14 +112,13 @@ class NameChangesSerializer(Shape):
     next = serializers.URLField(allow_null=True, help_text="Null when you have caught up.")
 
 
-def _names_field(**properties: Any) -> Any:
-    """Return a field for a list of rows. names/rows.py judges each, in less time than DRF would."""
-    string = {"type": "string"}
-    properties |= {
-        "title": string,
-        "urls": {"type": "array", "items": string, "maxItems": limits.NAME_URLS},
-        "state": {"type": "string", "enum": NameState.values},
+def _names_field(fields: Iterable[NameField], **properties: Any) -> Any:
+    """Return a field for a list of rows. writing/rows.py judges each, faster than DRF would."""
+    schemas = {
+        Holds.ADDRESSES: {"type": "array", "items": STRING, "maxItems": limits.NAME_URLS},
+        Holds.STATE: STRING | {"enum": NameState.values},
     }
+    properties |= {field.key: schemas.get(field.holds, STRING) for field in fields}
     row = {"type": "object", "properties": properties}
 
     @extend_schema_field({"type": "array", "maxItems": limits.BATCH_SIZE, "items": row})
@@ -144,16 +153,14 @@ class JsonBoolean(serializers.BooleanField):
 
 
 class WriteSerializer(StrictShape):
-    names = _names_field(
-        **{key: {"type": "string"} for key in ("urn", "reason", "successor", "assigned")}
-    )
+    names = _names_field(FIELDS, urn=STRING)
     update = JsonBoolean(default=False)  # type: ignore[assignment]
     dry_run = JsonBoolean(default=False)
 
 
 class MintSerializer(StrictShape):
     branch = serializers.CharField(help_text="Its prefix.")
-    names = _names_field()
+    names = _names_field(DESCRIPTION)
 
 
 class OutcomeSerializer(Shape):

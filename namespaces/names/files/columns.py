@@ -5,16 +5,17 @@ from collections.abc import Iterator
 from itertools import chain, islice, zip_longest
 from typing import Any, BinaryIO
 
+from namespaces.names.fields import HEADINGS
 from namespaces.names.writing.rows import BadRow
 from namespaces.refusals import Refused
 from urnkit.registration.template.text import quote_excerpt
 
-from .csv_export import COLUMNS, unescape_formula
+from .csv_export import unescape_formula
 from .spreadsheets import spreadsheet_rows
 from .text_tables import HEADER_LINES, Cells, text_rows
 
 _NEEDS_HEADER = (
-    f"Add a first line that names the columns: {', '.join(COLUMNS)}. Only urn is needed."
+    f"Add a first line that names the columns: {', '.join(HEADINGS)}. Only urn is needed."
 )
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old-style or password-protected Excel file",
@@ -79,12 +80,14 @@ def _is_header(cells: list[str]) -> bool:
 
 def _columns(header: list[str], notes: list[str]) -> list[str]:
     columns = list(map(_column, header))
-    for column in COLUMNS:
+    for column in HEADINGS:
         if column != "url" and columns.count(column) > 1:
             raise Refused(f"The header has the column “{column}” twice. Remove one.")
-    if others := [quote_excerpt(label) for label in header if _column(label) not in (*COLUMNS, "")]:
+    if others := [
+        quote_excerpt(label) for label in header if _column(label) not in (*HEADINGS, "")
+    ]:
         notes.append(f"These columns are not known, and are ignored: {', '.join(others[:20])}.")
-    return [column if column in COLUMNS else "" for column in columns]
+    return [column if column in HEADINGS else "" for column in columns]
 
 
 def _require_bare_list(top: list[Cells]) -> None:

@@ -5,23 +5,27 @@ import io
 import re
 from collections.abc import Iterable, Iterator
 from itertools import islice
+from typing import Any
 
 from namespaces.models import Name
+from namespaces.names.fields import FIELDS, HEADINGS, Holds
 
-COLUMNS = ("urn", "title", "url", "state", "reason", "successor", "assigned")
 # Any apostrophes before it count too, so that a title which has its own comes back with them.
 _FORMULA = re.compile(r"'*[=+@-]")
 
 
 def csv_chunks(names: Iterable[Name]) -> Iterator[str]:
     """Yield the header, then the rows, some hundreds at a time."""
-    rows: list[Iterable[str]] = [COLUMNS]
+    rows: list[Iterable[str]] = [HEADINGS]
     remaining = iter(names)
     while rows:
         output = io.StringIO()
         csv.writer(output).writerows(rows)
         yield output.getvalue()
-        rows = [_cells(name) for name in islice(remaining, 500)]
+        rows = [
+            [name.urn, *(_cell(getattr(name, each.key), each.holds) for each in FIELDS)]
+            for name in islice(remaining, 500)
+        ]
 
 
 def unescape_formula(cell: str) -> str:
@@ -33,7 +37,7 @@ def _escape_formula(cell: str) -> str:
     return f"'{cell}" if _FORMULA.match(cell) else cell
 
 
-def _cells(name: Name) -> tuple[str, ...]:
-    title, reason = _escape_formula(name.title), _escape_formula(name.reason)
-    day = name.assigned.isoformat() if name.assigned else ""
-    return name.urn, title, " ".join(name.urls), name.state, reason, name.successor, day
+def _cell(value: Any, holds: Holds) -> str:
+    if holds is Holds.ADDRESSES:
+        return " ".join(value)
+    return _escape_formula(value) if holds is Holds.TEXT else str(value or "")

@@ -10,6 +10,7 @@ from django.db.models import Q
 from namespaces.caching import nid_index
 from namespaces.caching.nid_index import NidIndex
 from namespaces.models import Branch, Name
+from namespaces.names.fields import PLAIN_KEYS
 from namespaces.names.prefixes import SEPARATORS, BadPrefix, read_prefix, split_prefix
 from namespaces.names.snapshot import matcher_of
 from registry.database.raw_sql import select_rows
@@ -17,7 +18,7 @@ from urnkit.grammar import Verdict, check_urn
 from urnkit.urn.prefix_map import PrefixMap
 
 _PUBLIC_RECORDS = (
-    "SELECT {column}, id, urn, state, title, CAST(urls AS text), successor, reason "
+    f"SELECT {{column}}, id, urn, CAST(urls AS text), {', '.join(PLAIN_KEYS)} "
     f"FROM {Name._meta.db_table} WHERE {{column}} {{test}} AND state <> 'reserved'"
 )
 _ONE_RECORD = _PUBLIC_RECORDS.format(column="key", test="= %s")
@@ -63,17 +64,10 @@ def public_records(keys: Mapping[str, str], index: NidIndex) -> dict[str, dict[s
     records = {}
     for urn, key in keys.items():
         if key in by_key:
-            _, _, spelling, state, title, urls, successor, reason = min(
-                by_key[key], key=lambda row: (row[2] != urn, row[1])
-            )
-            records[urn] = {
-                "urn": spelling,
-                "state": state,
-                "title": title or None,
-                "urls": orjson.loads(urls),
-                "successor": successor or None,
-                "reason": reason or None,
-            }
+            _, _, spelling, urls, *plain = min(by_key[key], key=lambda row: (row[2] != urn, row[1]))
+            record = records[urn] = {"urn": spelling, "urls": orjson.loads(urls)}
+            for field, value in zip(PLAIN_KEYS, plain, strict=True):
+                record[field] = value or None
     return records
 
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from namespaces.locks import names_lock
 from namespaces.models import Branch, Name, NameState
+from namespaces.names.fields import BLANK, BY_KEY, TOMBSTONE
 from namespaces.names.reading.lookup import recorded
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
@@ -17,7 +18,6 @@ from .storage import create_names, update_names
 CREATED, UPDATED, UNCHANGED = "created", "updated", "unchanged"
 FORBIDDEN = {"not-yours", "outside-token"}
 CONFLICTS = {"exists", "withdrawn", "state-change", "duplicate", "list-not-loaded"}
-_BLANK = {"title": "", "urls": [], "state": "assigned", "reason": "", "successor": ""}
 
 
 class KeyedRow(NamedTuple):
@@ -113,20 +113,20 @@ class Batch:
                 "uploaded its list and confirmed that."
             )
             raise BadRow("list-not-loaded", message)
-        values = _BLANK | row.fields
+        values = BLANK | row.fields
         _require_consistent(values)
         return PlannedWrite(keyed, CREATED, values)
 
     def _planned_for_existing(self, keyed: KeyedRow, name: Name) -> PlannedWrite:
         row = keyed.row
         # Without an update, silence says "empty": otherwise a bare URN would match anyone's name.
-        said = row.fields if self.update else _BLANK | row.fields
+        said = row.fields if self.update else BLANK | row.fields
         changes = {key: value for key, value in said.items() if getattr(name, key) != value}
         if not changes:
             return PlannedWrite(keyed, UNCHANGED, {}, name)
         spelt = "" if name.urn == row.urn else f", as {name.urn}"
         if name.state == NameState.WITHDRAWN and not (
-            self.update and changes.keys() <= {"reason", "successor"}
+            self.update and all(BY_KEY[key].on_tombstone for key in changes)
         ):
             raise BadRow(
                 "withdrawn",
@@ -152,7 +152,7 @@ class Batch:
                 "nonconforming",
                 f"{row.urn} is no longer valid, so it cannot be assigned. {keyed.fault}",
             )
-        _require_consistent({key: getattr(name, key) for key in (*_BLANK, "assigned")} | changes)
+        _require_consistent({key: getattr(name, key) for key in BY_KEY} | changes)
         return PlannedWrite(keyed, UPDATED, changes, name)
 
     def _own_branch(self, row: Row, key: str) -> Branch:
@@ -221,7 +221,7 @@ def _require_consistent(values: Mapping[str, Any]) -> None:
     state = values["state"]
     if state == "withdrawn" and not values["reason"]:
         raise BadRow("reason-missing", "A withdrawn name needs a reason.", "reason")
-    if state != "withdrawn" and (values["reason"] or values["successor"]):
+    if state != "withdrawn" and any(values[field.key] for field in TOMBSTONE):
         raise BadRow("not-withdrawn", "Only a withdrawn name has a reason or a successor.", "state")
     if state == "reserved" and values.get("assigned"):
         raise BadRow("not-assigned", "A reserved name has no day of assignment.", "state")

@@ -11,6 +11,7 @@ from django.utils import timezone
 from django.utils.encoding import iri_to_uri
 
 from namespaces.models import NameState
+from namespaces.names.fields import BY_KEY, Holds
 from namespaces.refusals import Refused
 from urnkit.grammar.matching.matcher import Matcher, equivalence_key
 from urnkit.registration import one_line
@@ -75,16 +76,17 @@ def read_row(number: int, given: Mapping[str, Any]) -> Row:
 
 def read_fields(given: Mapping[str, Any]) -> dict[str, Any]:
     fields = {}
-    for field, value in given.items():
-        if field == "urn" or value is None:
+    for key, value in given.items():
+        if key == "urn" or value is None:
             continue
-        if field not in _READERS:
-            known = ", ".join(["urn", *_READERS])
-            raise BadRow("unknown-key", f"{quote_excerpt(field)} is not one of the keys: {known}.")
-        if field != "urls" and not isinstance(value, str):
-            raise BadRow(f"{field}-invalid", f"“{field}” must be text.", field)
-        if value or field not in ("state", "assigned"):
-            fields[field] = _READERS[field](value, field)
+        if key not in BY_KEY:
+            known = ", ".join(["urn", *BY_KEY])
+            raise BadRow("unknown-key", f"{quote_excerpt(key)} is not one of the keys: {known}.")
+        holds = BY_KEY[key].holds
+        if holds is not Holds.ADDRESSES and not isinstance(value, str):
+            raise BadRow(f"{key}-invalid", f"“{key}” must be text.", key)
+        if value or holds not in (Holds.STATE, Holds.DAY):
+            fields[key] = _READERS[holds](value, key)
     return fields
 
 
@@ -179,7 +181,7 @@ def _state(value: str, field: str) -> str:
     return state
 
 
-def _successor(value: str, field: str) -> str:
+def _other_name(value: str, field: str) -> str:
     return read_name(value, field)[1] if value.strip() else ""
 
 
@@ -203,11 +205,10 @@ def _spelt_day(text: str) -> datetime.date:
     return read_date(text)[0]
 
 
-_READERS: dict[str, Callable[[Any, str], Any]] = {
-    "title": _text,
-    "urls": _urls,
-    "state": _state,
-    "reason": _text,
-    "successor": _successor,
-    "assigned": _day,
+_READERS: dict[Holds, Callable[[Any, str], Any]] = {
+    Holds.TEXT: _text,
+    Holds.ADDRESSES: _urls,
+    Holds.STATE: _state,
+    Holds.URN: _other_name,
+    Holds.DAY: _day,
 }

@@ -7,6 +7,7 @@ from django.utils import timezone
 
 from namespaces.locks import names_lock
 from namespaces.models import HistoryAction, Name, NameState
+from namespaces.names.fields import BLANK, TOMBSTONE
 from namespaces.names.history import apply_changes, entry_for, require_reason
 from namespaces.names.reading.lookup import branch_of
 from namespaces.refusals import Refused, Stale
@@ -20,7 +21,8 @@ def reinstate(name: Name, by: Actor, reason: str) -> None:
         if name.state != NameState.WITHDRAWN:
             raise Refused(f"{name} is not withdrawn.")
         reason = require_reason(reason, "Say why it is reinstated. The reason is public.")
-        changes = apply_changes(name, {"state": "assigned", "reason": "", "successor": ""})
+        cleared = {field.key: BLANK[field.key] for field in TOMBSTONE}
+        changes = apply_changes(name, {"state": "assigned", **cleared})
         name.updated = timezone.now()
         name.save()
         entry_for(name, by, HistoryAction.REINSTATED, changes, reason).save()

@@ -1,6 +1,7 @@
 """Store names that have been checked, each with its history. The caller holds names_lock."""
 
 from collections.abc import Sequence
+from operator import itemgetter
 from typing import Any
 
 import orjson
@@ -9,23 +10,13 @@ from django.db.models import Max
 from django.utils import timezone
 
 from namespaces.models import HistoryAction, HistoryEntry, Name, Namespace, NameState
+from namespaces.names.fields import PLAIN_KEYS
 from namespaces.names.history import apply_changes, entry_for
 from namespaces.rights import Actor
 from registry.database.raw_sql import insert_rows
 
 _NAMES, _HISTORY = Name._meta.db_table, HistoryEntry._meta.db_table
-_COLUMNS = (
-    "namespace_id",
-    "key",
-    "urn",
-    "title",
-    "urls",
-    "state",
-    "reason",
-    "successor",
-    "assigned",
-    "updated",
-)
+_COLUMNS = ("namespace_id", "key", "urn", "urls", "assigned", "updated", *PLAIN_KEYS)
 # A new name's first entry is named after its state.
 _FIRST_ENTRIES = f"""
     INSERT INTO {_HISTORY} (namespace_id, name_id, actor_id, time, action, changes, note, public)
@@ -40,18 +31,16 @@ def create_names(
     """Insert each key, URN and values."""
     now = timezone.now()
     today, stored_now = str(now.date()), str(connection.ops.adapt_datetimefield_value(now))
+    plain = itemgetter(*PLAIN_KEYS)
     rows = [
         (
             namespace.pk,
             key,
             urn,
-            values["title"],
             orjson.dumps(values["urls"]).decode(),
-            values["state"],
-            values["reason"],
-            values["successor"],
             None if values["state"] == "reserved" else str(values.get("assigned", today)),
             stored_now,
+            *plain(values),
         )
         for key, urn, values in names
     ]

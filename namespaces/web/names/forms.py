@@ -1,42 +1,65 @@
 """The forms about names. Their rules lie in namespaces.names, and not here."""
 
+from typing import Any
+
 from django import forms
 
-from namespaces.presenting.forms import SeveralValuesField, line, reason, urn_line
+from namespaces.models import Name
+from namespaces.names.fields import DESCRIPTION, HEADINGS, TOMBSTONE, Holds, NameField
+from namespaces.presenting.forms import ProseField, SeveralValuesField, urn_line
 from urnkit.urn import limits
+
+STATES = [
+    ("assigned", "Assigned: public, and for good"),
+    ("reserved", "Reserved: private, and can be deleted"),
+]
+
+
+def _form_field(field: NameField) -> forms.Field:
+    options: dict[str, Any] = {
+        "label": field.label,
+        "help_text": field.help_text,
+        "required": False,
+    }
+    match field.holds:
+        case Holds.ADDRESSES:
+            return SeveralValuesField(**options)
+        case Holds.STATE:
+            return forms.ChoiceField(
+                choices=STATES, initial="assigned", widget=forms.RadioSelect, **options
+            )
+        case Holds.URN:
+            return urn_line(**options)
+    return ProseField(limits.NAME_TEXT_LENGTH, rows=2 if field.on_tombstone else 1, **options)
+
+
+def as_typed(name: Name) -> dict[str, str]:
+    """Return a name's fields as a form shows them."""
+    values = {field.key: getattr(name, field.key) for field in (*DESCRIPTION, *TOMBSTONE)}
+    return values | {"urls": "\n".join(name.urls)}
 
 
 class RecordForm(forms.Form):
-    title = line("Title", "What the name stands for.", limits.NAME_TEXT_LENGTH)
-    urls = SeveralValuesField(
-        required=False, label="Addresses", help_text="One a line. The name resolves to the first."
-    )
-    state = forms.ChoiceField(
-        choices=[
-            ("assigned", "Assigned: public, and for good"),
-            ("reserved", "Reserved: private, and can be deleted"),
-        ],
-        required=False,
-        initial="assigned",
-        widget=forms.RadioSelect,
-    )
+    name_fields = DESCRIPTION
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields |= {field.key: _form_field(field) for field in self.name_fields}
 
 
 class AddForm(RecordForm):
     urn = urn_line("URN")
-    field_order = ["urn"]
 
 
-class WithdrawalForm(forms.Form):
-    reason = reason()
-    successor = urn_line("Successor", "Optional: the URN to use instead.", required=False)
+class WithdrawalForm(RecordForm):
+    name_fields = TOMBSTONE
 
 
 class UploadForm(forms.Form):
     file = forms.FileField(
         help_text=(
-            "CSV, TSV, .xlsx or one URN a line, up to 2 MB. The columns are urn, title, url, "
-            "state, reason, successor and assigned, and only urn is needed."
+            "CSV, TSV, .xlsx or one URN a line, up to 2 MB. The columns are "
+            f"{', '.join(HEADINGS[:-1])} and {HEADINGS[-1]}, and only urn is needed."
         )
     )
     update = forms.BooleanField(required=False, label="Update names that are already recorded")

@@ -19,7 +19,7 @@ from namespaces.rights import Actor
 from namespaces.takedown.names import redact_name
 from namespaces.web.form_page import actors_page, done, form_for, form_page, maintained_branch
 
-from .forms import AddForm, RecordForm, WithdrawalForm
+from .forms import AddForm, RecordForm, WithdrawalForm, as_typed
 from .name_page import UNKNOWN
 
 
@@ -60,9 +60,7 @@ def edit(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
     name = _maintained_name(by, pk)
     if name.state == NameState.WITHDRAWN:
         return redirect("withdraw-name", pk)
-    form = form_for(
-        request, RecordForm, title=name.title, urls="\n".join(name.urls), state=name.state
-    )
+    form = form_for(request, RecordForm, **as_typed(name))
     if name.is_public:
         del form.fields["state"]
     introduction = (
@@ -87,7 +85,7 @@ def withdraw(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
     is_withdrawn = name.state == NameState.WITHDRAWN
     return form_page(
         request,
-        form_for(request, WithdrawalForm, reason=name.reason, successor=name.successor),
+        form_for(request, WithdrawalForm, **as_typed(name)),
         _updater(request, by, name, state=NameState.WITHDRAWN.value),
         title="Edit the tombstone" if is_withdrawn else "Withdraw the name?",
         introduction=(

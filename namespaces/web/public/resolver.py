@@ -9,6 +9,7 @@ from django.views.decorators.http import require_safe
 from django.views.decorators.vary import vary_on_headers
 
 from namespaces.caching import nid_index
+from namespaces.names.fields import TOMBSTONE
 from namespaces.names.reading.resolution import Answer, resolve_name
 from namespaces.presenting.view_shortcuts import past_the_read_cache
 from namespaces.web.names.name_page import show_name
@@ -46,7 +47,8 @@ def _resolve(request: HttpRequest, text: str, service: str) -> HttpResponse:
         if for_browser:
             return show_name(request, record["urn"], status=410)
         detail = f"{record['urn']} has been withdrawn: {record['reason']}"
-        return problem(410, detail, **{key: record[key] for key in ("urn", "reason", "successor")})
+        tombstone = {field.key: record[field.key] for field in TOMBSTONE}
+        return problem(410, detail, urn=record["urn"], **tombstone)
     if found.chosen_by_name and for_browser:
         return past_the_read_cache(
             request, render(request, "public/destination.html", {"url": found.url})
