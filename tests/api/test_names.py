@@ -3,6 +3,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from namespaces.api.check_replies import ENCODED_AT_ONCE
 from namespaces.caching import invalidation
 from namespaces.models import Name, Token
 from namespaces.names.reading import listing
@@ -163,7 +164,7 @@ def test_changes_and_branches(api, branch, owner):
     assert (child["parent"], child["resolver"]["kind"]) == (E, "url")
 
 
-def test_a_check_gives_the_record_in_one_query(
+def test_a_check_gives_the_records_in_few_queries(
     api, client, branch, monkeypatch, settings, django_assert_num_queries
 ):
     settings.ACCOUNT_RATE_LIMITS = False
@@ -172,11 +173,11 @@ def test_a_check_gives_the_record_in_one_query(
     single = api("urns/check/", urn=f"{E}a#f")
     assert (single["name"]["title"], single["branch"], single["valid"]) == ("Ferns", E, True)
     monkeypatch.setattr(invalidation, "POLL_SECONDS", 3600)
-    with django_assert_num_queries(1):
+    with django_assert_num_queries(1_000 // ENCODED_AT_ONCE):
         results = api("urns/check/", {"urns": [f"{E}a#f", f"{E}hidden", "urn:oid:1", "x"] * 250})[
             "results"
         ]
-    assert results[0] == single
+    assert (len(results), results[0], results[-4]) == (1_000, single, single)
     assert [(r["name"], r["branch"]) for r in results[1:4]] == [
         (None, E),
         (None, None),

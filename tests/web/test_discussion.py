@@ -7,6 +7,7 @@ from django.urls import reverse
 
 from namespaces import workflow
 from namespaces.models import Comment, Draft, Stance
+from namespaces.takedown import withholding
 from tests.factories import resubmit, submitted
 from tests.pages import buttons, form_data, html, press, text
 from urnkit.registration import read_document
@@ -191,7 +192,7 @@ def test_a_withheld_suggestion_is_served_nowhere(as_, request_, owner, expert, r
     client = as_(owner)
     assert all("hushed" in client.get(address).text for address in addresses)
     target = thread.round if withheld == "round" else thread
-    getattr(workflow, f"withhold_{withheld}")(target, registrar, "Abuse.")
+    getattr(withholding, f"withhold_{withheld}")(target, registrar, "Abuse.")
     assert not any("hushed" in client.get(address).text for address in addresses)
 
 
