@@ -1,15 +1,21 @@
 import os
+import tempfile
 from collections import Counter
-from contextlib import ExitStack
+from contextlib import nullcontext
 
 import pytest
 from django.test import Client
 
 from namespaces.caching import invalidation
 from namespaces.iana.builtin_nids import load_builtin_nids
+from tests.corpus import NO_CORPUS, ROOT
 from tests.factories import make_account
+from tests.harness import migrated
 from tests.harness.instance import Instance
 from tests.harness.postgres import new_database
+
+_url = os.environ.get("DATABASE_URL", "")
+POSTGRESQL = _url if _url.startswith("postgres") else ""
 
 
 @pytest.fixture(scope="session")
@@ -65,11 +71,28 @@ def as_():
 
 @pytest.fixture
 def instance(tmp_path):
-    """A new installation, on the kind of database that this run is testing."""
-    with ExitStack() as stack:
-        url = os.environ.get("DATABASE_URL", "")
-        url = stack.enter_context(new_database(url)) if url.startswith("postgres") else ""
-        yield stack.enter_context(Instance(tmp_path, url))
+    """An installation that has only been set up, on the database that this run is testing."""
+    if not POSTGRESQL:
+        with migrated.sqlite_instance(tmp_path) as made:
+            yield made
+        return
+    with migrated.migrated_database(POSTGRESQL) as url, Instance(tmp_path, url) as made:
+        yield made
+
+
+@pytest.fixture
+def empty_instance(tmp_path):
+    """An installation whose database has no tables yet."""
+    database = new_database(POSTGRESQL) if POSTGRESQL else nullcontext("")
+    with database as url, Instance(tmp_path, url) as made:
+        yield made
+
+
+def pytest_configure(config):
+    if not hasattr(config, "workerinput"):  # Workers inherit the variable.
+        folder = tempfile.TemporaryDirectory(prefix="urn-registry-originals-")
+        os.environ[migrated.FOLDER] = folder.name
+        config.add_cleanup(folder.cleanup)
 
 
 @pytest.hookimpl(wrapper=True)
@@ -83,16 +106,28 @@ def pytest_make_collect_report():
 
 
 def _no_skips_in_ci(report):
-    if report.skipped and os.environ.get("CI"):
+    """CI installs all that tests need, except the corpus, which is no part of the project."""
+    if report.skipped and os.environ.get("CI") and NO_CORPUS not in str(report.longrepr):
         report.outcome = "failed"
         report.longrepr = f"A skipped test is a failure in CI: {report.longrepr}"
     return report
 
 
 def pytest_itemcollected(item):
-    """Mark as slow every drill, and every test that starts the product in its own process."""
-    if "instance" in item.fixturenames or item.path.parent.name == "drills":
+    """Mark each test by what it uses, so that nobody has to."""
+    has_process = {"instance", "empty_instance"} & set(item.fixturenames)
+    if has_process or "drills" in item.path.parts[len(ROOT.parts) :]:
         item.add_marker("slow")
+    if has_process or "db" in item.fixturenames or item.get_closest_marker("django_db"):
+        item.add_marker("database")
+    if "browser" in item.fixturenames:
+        item.add_marker("once")
+
+
+@pytest.hookimpl(trylast=True)
+def pytest_collection_modifyitems(items):
+    """Start with the slow tests, so that no core waits at the end for the last of them."""
+    items.sort(key=lambda item: not item.get_closest_marker("slow"))
 
 
 def pytest_terminal_summary(terminalreporter):

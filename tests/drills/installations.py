@@ -5,6 +5,7 @@ import pytest
 
 from tests.harness import postgres
 from tests.harness.instance import Instance
+from tests.harness.migrated import migrated_cluster, sqlite_instance
 
 from .people import ACCOUNTS
 
@@ -22,10 +23,11 @@ both_databases = pytest.mark.parametrize(
 def installation(database, folder):
     """An instance with its accounts, and the cluster of its own that it runs on, if any."""
     with ExitStack() as stack:
-        cluster = None
         if database == "postgresql":
             # Under pytest's folder, which only its owner can enter, PostgreSQL could not run.
-            cluster = stack.enter_context(postgres.Cluster(folder if folder.is_mount() else None))
-        instance = stack.enter_context(Instance(folder / database, cluster.url if cluster else ""))
+            cluster = stack.enter_context(migrated_cluster(folder if folder.is_mount() else None))
+            instance = stack.enter_context(Instance(folder / database, cluster.url))
+        else:
+            cluster, instance = None, stack.enter_context(sqlite_instance(folder / database))
         instance.script(ACCOUNTS)
         yield instance, cluster

@@ -5,7 +5,7 @@ import time
 
 import pytest
 
-from tests.harness.instance import Instance
+from tests.harness.migrated import sqlite_instance
 from tests.harness.waiting import eventually
 
 from .installations import ROUNDS, both_databases, installation, needs_postgresql
@@ -64,7 +64,7 @@ def test_a_killed_worker_is_replaced(instance):
 
 
 def test_a_worker_that_exits_unasked_fails_its_test(tmp_path):
-    instance = Instance(tmp_path).start()
+    instance = sqlite_instance(tmp_path).start()
     (worker,) = instance.workers()
     os.kill(worker, signal.SIGSEGV)
     eventually(lambda: instance.workers() not in ([], [worker]))

@@ -24,8 +24,8 @@ BIN = next((Path(path).resolve().parent for path in _found if path), None)
 
 
 class Cluster:
-    def __init__(self, parent=None):
-        self.parent = parent
+    def __init__(self, parent=None, copy_of=None):
+        self.parent, self.copy_of = parent, copy_of
         self.port = free_port()
         self.url = f"postgres://postgres@127.0.0.1:{self.port}/postgres"
         # PostgreSQL will not run as root.
@@ -33,10 +33,13 @@ class Cluster:
 
     def __enter__(self):
         self.folder = Path(tempfile.mkdtemp(prefix="urn-registry-pg-", dir=self.parent))
-        if self.user:
-            shutil.chown(self.folder, **self.user)
-        options = ["-A", "trust", "-U", "postgres", "-E", "UTF8", "--locale=C.UTF-8", "--no-sync"]
-        assert self._spawn("initdb", *options).wait() == 0, "initdb failed"
+        if self.copy_of:
+            shutil.copytree(self.copy_of, self.folder / "data")
+        for path in (self.folder, *self.folder.rglob("*")) if self.user else ():
+            shutil.chown(path, **self.user)
+        if not self.copy_of:
+            options = ["-A", "trust", "-U", "postgres", "-E", "UTF8", "--locale=C.UTF-8"]
+            assert self._spawn("initdb", *options, "--no-sync").wait() == 0, "initdb failed"
         self.start()
         return self
 
@@ -94,11 +97,11 @@ class Cluster:
 
 
 @contextmanager
-def new_database(server_url):
-    """The URL of an empty database beside the one at `server_url`."""
+def new_database(server_url, template="template1"):
+    """The URL of a new database beside the one at `server_url`."""
     name = f"scratch_{uuid.uuid4().hex}"
     with psycopg.connect(server_url, autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name}")
+        connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
     try:
         yield urlsplit(server_url)._replace(path=f"/{name}").geturl()
     finally:

@@ -4,6 +4,7 @@ import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
+import pytest
 import requests
 
 from registry.serving.uploads import MOST_AT_ONCE
@@ -43,6 +44,7 @@ def test_uploads_that_stall_hold_up_nobody(instance):
         assert all(pool.map(lambda _: post().ok, range(100)))
 
 
+@pytest.mark.once
 def test_large_forms_keep_a_worker_within_its_memory(instance):
     def post(text, path="/check/", is_multipart=False):
         body = {"files": {"urn": (None, text)}} if is_multipart else {"data": {"urn": text}}
@@ -65,6 +67,7 @@ def test_large_forms_keep_a_worker_within_its_memory(instance):
     assert instance.peak_megabytes() < BUDGET_MEGABYTES
 
 
+@pytest.mark.once
 def test_readers_of_the_heaviest_page_leave_no_memory_behind(instance):
     def read(_=None):
         return requests.get(f"{instance.url}/requests/{number}/", cookies={"a": "b"}).ok

@@ -14,7 +14,8 @@ from tests.harness.waiting import eventually
 pytestmark = pytest.mark.slow
 
 
-def test_a_first_start(instance):
+def test_a_first_start(empty_instance):
+    instance = empty_instance
     instance.start(workers=2)
     assert f"{instance.url}/ " in instance.output
     assert f"{instance.url}/accounts/first-registrar/" in instance.output
@@ -104,7 +105,8 @@ def test_an_https_address_passes_the_deployment_checks(tmp_path):
     assert "no issues" in instance.run("check", "--deploy", "--fail-level=WARNING").stdout
 
 
-def test_the_demo_stays_apart_from_real_data(instance):
+def test_the_demo_stays_apart_from_real_data(empty_instance):
+    instance = empty_instance
     instance.start("demo")
     states = {request["state"] for request in instance.api("requests/")["results"]}
     assert len(states) == 7
@@ -112,11 +114,13 @@ def test_the_demo_stays_apart_from_real_data(instance):
     assert not (instance.folder / "data").exists()
 
 
-def test_djangos_own_commands_set_the_database_up_too(instance):
+def test_djangos_own_commands_set_the_database_up_too(empty_instance):
+    instance = empty_instance
     instance.run("createsuperuser", "--noinput", "--email=root@example.org")
     assert instance.script("print(Account.objects.get().role)") == "registrar\n"
 
 
+@pytest.mark.once
 def test_it_ends_however_many_signals_come(instance):
     for _ in range(8):  # It is a race.
         process = instance.start(workers=2).process

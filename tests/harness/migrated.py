@@ -1,0 +1,67 @@
+"""Databases that are migrated once for a whole run, and that tests copy.
+
+Migrating from nothing takes longer than most tests do.
+"""
+
+import fcntl
+import os
+import shutil
+from contextlib import contextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import psycopg
+
+from .instance import Instance
+from .postgres import Cluster, new_database
+
+# tests/conftest.py names a new folder here for each run, and all its processes share it.
+FOLDER = "TEST_ORIGINALS"
+
+
+def _original(name, make):
+    """The folder that `make` has filled. Only the first caller runs it, while the others wait."""
+    folder = Path(os.environ[FOLDER]) / name
+    with folder.with_suffix(".lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (folder / "made").exists():
+            make(folder)
+            (folder / "made").touch()
+    return folder
+
+
+def _migrate(folder, url=""):
+    Instance(folder, url).script("")
+
+
+def sqlite_instance(folder):
+    shutil.copytree(_original("sqlite", _migrate) / "data", Path(folder) / "data")
+    return Instance(folder)
+
+
+def migrated_cluster(parent=None):
+    """A cluster of the test's own, which it may stop or kill."""
+
+    def make(folder):
+        with Cluster() as cluster:
+            _migrate(folder, cluster.url)
+            cluster.stop()
+            shutil.copytree(cluster.folder / "data", folder / "cluster")
+
+    return Cluster(parent, copy_of=_original("cluster", make) / "cluster")
+
+
+@contextmanager
+def migrated_database(server_url):
+    """The URL of a database beside the one at `server_url`."""
+
+    def make(folder):
+        with psycopg.connect(server_url, autocommit=True) as connection:
+            connection.execute(f"DROP DATABASE IF EXISTS {name}")
+            connection.execute(f"CREATE DATABASE {name}")
+        _migrate(folder, urlsplit(server_url)._replace(path=f"/{name}").geturl())
+
+    name = "test_urn_registry_original"
+    _original("database", make)
+    with new_database(server_url, template=name) as url:
+        yield url
