@@ -2,9 +2,10 @@ PYTHON ?= python3
 HOST ?= 127.0.0.1
 PORT ?= 8000
 BIN := .venv/bin
-PYTEST := $(BIN)/pytest --quiet --numprocesses auto --dist worksteal
+WORKERS ?= auto
+PYTEST := $(BIN)/pytest --quiet --numprocesses $(WORKERS) --maxschedchunk 1
 
-.PHONY: run demo test test-slow lint drills benchmark requirements
+.PHONY: run demo test test-slow test-all lint drills benchmark requirements
 
 run: .venv/.runtime
 	@exec $(BIN)/urn-registry serve --host $(HOST) --port $(PORT)
@@ -18,6 +19,9 @@ test: .venv/.development
 # The browser, the real server, the fault drills, large inputs, fuzzing and the state machines.
 test-slow: .venv/.development
 	$(PYTEST) -m slow $(ARGS)
+
+test-all: .venv/.development
+	$(PYTEST) --durations 15 $(ARGS)
 
 lint: .venv/.development
 	$(BIN)/ruff check
