@@ -7,5 +7,3 @@
 from .file import BackupError
 from .reading import restore
 from .writing import back_up
-
-__all__ = ["BackupError", "back_up", "restore"]

@@ -14,21 +14,3 @@ from .template.placeholders import fill_placeholder
 from .template.text import clean_text, one_line
 from .template.word_diff import diff_words
 from .writing import write_template
-
-__all__ = [
-    "LABELS",
-    "PLACEHOLDER_NID",
-    "TEXT_FIELDS",
-    "Reading",
-    "Template",
-    "UnreadableDocument",
-    "clean_text",
-    "diff_words",
-    "example_urns",
-    "fill_placeholder",
-    "lint_reading",
-    "lint_template",
-    "one_line",
-    "read_document",
-    "write_template",
-]

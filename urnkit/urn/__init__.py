@@ -11,21 +11,3 @@ from .findings import Finding, has_errors
 from .legacy import accepted_by, rewrite_finding
 from .nid import NidSet, check_formal_nid, informal_nid, informal_number, is_nid
 from .syntax import URN, URNSyntaxError, equivalent, parse
-
-__all__ = [
-    "URN",
-    "Finding",
-    "NidSet",
-    "URNSyntaxError",
-    "accepted_by",
-    "check_formal_nid",
-    "display",
-    "display_findings",
-    "equivalent",
-    "has_errors",
-    "informal_nid",
-    "informal_number",
-    "is_nid",
-    "parse",
-    "rewrite_finding",
-]

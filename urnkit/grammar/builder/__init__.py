@@ -12,26 +12,3 @@ from .merge import Built, build, is_handwritten, own_examples, pattern_in
 from .pattern import read_pattern, write_pattern
 from .proposal import guess_contents, propose, read_names
 from .read_back import read_back
-
-__all__ = [
-    "CONTENTS",
-    "MOST_PARTS",
-    "SCHEMES",
-    "Built",
-    "Design",
-    "DesignError",
-    "Part",
-    "build",
-    "guess_contents",
-    "is_handwritten",
-    "own_examples",
-    "pattern_in",
-    "propose",
-    "read_back",
-    "read_length",
-    "read_names",
-    "read_pattern",
-    "read_values",
-    "write_length",
-    "write_pattern",
-]
