@@ -8,9 +8,11 @@ from urnkit.urn import Finding
 class Refused(Exception):
     """A rule forbids the action. The message is for the person who tried it."""
 
-    def __init__(self, message: str, findings: Sequence[Finding] = ()) -> None:
+    field = ""  # the field of a form that is at fault, if one is
+
+    def __init__(self, message: str, findings: Sequence[Finding] = (), field: str = "") -> None:
         super().__init__(message)
-        self.findings = findings
+        self.message, self.findings, self.field = message, findings, field or self.field
 
 
 class NotAllowed(Refused):
@@ -23,6 +25,8 @@ class Stale(Refused):
 
 class NoteNeeded(Refused):
     """The move needs a written reason."""
+
+    field = "reason"
 
 
 class Conflict(Refused):

@@ -1,83 +1,79 @@
-"""A page with one form that calls one function of namespaces.names."""
+"""A page with one form that calls one function of a lower layer."""
 
-from collections.abc import Callable
-from functools import wraps
-from typing import Any, TypeVar
+from typing import Any
 
 from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import get_object_or_404, redirect
+from django.views.generic import FormView
 
 from namespaces.models import Branch
-from namespaces.names.branches.upkeep import BadSetting
 from namespaces.names.writing.rows import RowsRefused
-from namespaces.refusals import NoteNeeded, Refused
+from namespaces.refusals import Refused
 from namespaces.rights import Actor
 from registry.accounts.current_user import signed_in
 from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
 
-F = TypeVar("F", bound=forms.Form)
 
+class FormPage(FormView[Any]):
+    """Find the subject, show the form, and call `act` with its fields once they are valid.
 
-def actors_page(view: Callable[..., Any]) -> Callable[..., HttpResponse]:
-    """Decorate a view: it is given the Actor, and a refusal outside its form is a 403."""
+    A refusal while finding the subject is a 403. One from `act` is shown in the form.
+    """
 
-    @wraps(view)
-    def wrapper(request: HttpRequest, **arguments: Any) -> Any:
+    form_class: Any = forms.Form
+    template_name = "forms/page.html"
+    title = introduction = ""
+    button = "Confirm"
+    subject: Any = None  # what is acted on
+
+    @classmethod
+    def as_view(cls, **attributes: Any) -> Any:
+        view: Any = super().as_view(**attributes)
+        return keeps_unsent_form(login_required(view))
+
+    def find(self, **address: Any) -> Any:
+        """Return the subject that the address names, if this person may act on it."""
+
+    def act(self, *args: Any, **fields: Any) -> HttpResponse:
+        raise NotImplementedError
+
+    def done(self, message: str, where: Any = None) -> HttpResponse:
+        messages.success(self.request, message)
+        return redirect(where or self.subject)
+
+    def dispatch(self, request: HttpRequest, *args: Any, **address: Any) -> Any:
+        self.account = signed_in(request)
+        self.by = Actor(self.account)
         try:
-            return view(request, Actor(signed_in(request)), **arguments)
+            self.subject = self.find(**address)
         except Refused as refusal:
             raise PermissionDenied(refusal) from None
+        return super().dispatch(request, *args, **address)
 
-    return keeps_unsent_form(login_required(wrapper))
+    def get_form_kwargs(self) -> dict[str, Any]:
+        options = super().get_form_kwargs()
+        if "data" not in options and (unsent := take_unsent_form(self.request)):
+            options["initial"] |= unsent.dict()
+        return options
 
-
-def maintained_branch(by: Actor, pk: int) -> Branch:
-    branch = get_object_or_404(Branch, pk=pk)
-    by.require_maintains(branch)
-    return branch
-
-
-def form_for(request: HttpRequest, kind: type[F], **initial: Any) -> F:
-    """Return the form as it was sent, or as it was typed before a sign-in ended, or new."""
-    if request.method == "POST":
-        return kind(request.POST, request.FILES, initial=initial)
-    unsent = take_unsent_form(request)
-    return kind(initial=initial | (unsent.dict() if unsent else {}))
-
-
-def form_page(
-    request: HttpRequest,
-    form: forms.Form,
-    act: Callable[..., HttpResponse | None],
-    template: str = "forms/page.html",
-    **context: Any,
-) -> HttpResponse:
-    """Call `act` with a valid form's fields. Unless it returns a reply, show the form again.
-
-    The template takes `title`, `introduction`, `button`, and `back`, the thing that is acted on.
-    """
-    try:
-        if form.is_valid() and (reply := act(**form.cleaned_data)):
-            return reply
-    except RowsRefused as refusal:
-        for problem in refusal.problems:
-            form.add_error(problem.field if problem.field in form.fields else None, problem.message)
-    except Refused as refusal:
-        field = (
-            refusal.field
-            if isinstance(refusal, BadSetting)
-            else "reason"
-            if isinstance(refusal, NoteNeeded)
-            else ""
-        )
-        form.add_error(field if field in form.fields else None, str(refusal))
-    return render(request, template, {"form": form, **context})
+    def form_valid(self, form: Any) -> HttpResponse:
+        try:
+            return self.act(**form.cleaned_data)
+        except Refused as refusal:
+            faults: Any = refusal.problems if isinstance(refusal, RowsRefused) else [refusal]
+            for each in faults:
+                form.add_error(each.field if each.field in form.fields else None, each.message)
+        return self.form_invalid(form)
 
 
-def done(request: HttpRequest, message: str, where: Any) -> HttpResponse:
-    messages.success(request, message)
-    return redirect(where)
+class BranchFormPage(FormPage):
+    """A form for the maintainers of a branch."""
+
+    def find(self, **address: Any) -> Branch:
+        branch = get_object_or_404(Branch, **address)
+        self.by.require_maintains(branch)
+        return branch

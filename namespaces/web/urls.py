@@ -10,25 +10,25 @@ from .public import check_urn, feeds, front_page, model_template, resolver
 
 # A prefix or a URN can hold any character, so the forms find theirs by its number.
 branch_forms = [
-    path("add/", name_actions.add, name="add-name"),
-    path("mint/", name_actions.mint, name="mint-name"),
+    path("add/", name_actions.Add.as_view(), name="add-name"),
+    path("mint/", name_actions.Mint.as_view(), name="mint-name"),
     path("upload/", upload.upload, name="upload-names"),
     path("names.csv", branch_page.download, name="download-names"),
-    path("settings/", upkeep.settings, name="branch-settings"),
-    path("maintainers/", upkeep.maintainers, name="branch-maintainers"),
-    path("confirm/", upkeep.confirm_maintained, name="confirm-branch"),
-    path("confirm-list/", upkeep.confirm_list, name="confirm-list"),
-    path("confirm-sequence/", upkeep.confirm_sequence, name="confirm-sequence"),
-    path("withhold/", upkeep.redact, name="redact-branch"),
-    path("hand-over/", delegation.hand_over, name="hand-over-branch"),
-    path("take-back/", delegation.take_back, name="take-back-branch"),
+    path("settings/", upkeep.Settings.as_view(), name="branch-settings"),
+    path("maintainers/", upkeep.Maintainers.as_view(), name="branch-maintainers"),
+    path("confirm/", upkeep.ConfirmMaintained.as_view(), name="confirm-branch"),
+    path("confirm-list/", upkeep.ConfirmList.as_view(), name="confirm-list"),
+    path("confirm-sequence/", upkeep.ConfirmSequence.as_view(), name="confirm-sequence"),
+    path("withhold/", upkeep.Redact.as_view(), name="redact-branch"),
+    path("hand-over/", delegation.HandOver.as_view(), name="hand-over-branch"),
+    path("take-back/", delegation.TakeBack.as_view(), name="take-back-branch"),
 ]
 name_forms = [
-    path("edit/", name_actions.edit, name="edit-name"),
-    path("withdraw/", name_actions.withdraw, name="withdraw-name"),
-    path("reinstate/", name_actions.reinstate, name="reinstate-name"),
-    path("delete/", name_actions.delete, name="delete-name"),
-    path("withhold/", name_actions.redact, name="redact-name"),
+    path("edit/", name_actions.Edit.as_view(), name="edit-name"),
+    path("withdraw/", name_actions.Withdraw.as_view(), name="withdraw-name"),
+    path("reinstate/", name_actions.Reinstate.as_view(), name="reinstate-name"),
+    path("delete/", name_actions.Delete.as_view(), name="delete-name"),
+    path("withhold/", name_actions.Redact.as_view(), name="redact-name"),
 ]
 
 
@@ -78,10 +78,10 @@ urlpatterns = [
     path("names/<path:urn>", name_page.detail, name="name"),
     path("branch/<int:pk>/", include(branch_forms)),
     path("name/<int:pk>/", include(name_forms)),
-    path("namespaces/<nid>/delegate/", delegation.delegate, name="delegate-branch"),
-    path("namespaces/<nid>/ask/", delegation.ask, name="ask-for-branch"),
-    path("branch-requests/<int:pk>/", delegation.answer, name="branch-request"),
-    path("accounts/tokens/", tokens.tokens, name="tokens"),
+    path("namespaces/<nid>/delegate/", delegation.Delegate.as_view(), name="delegate-branch"),
+    path("namespaces/<nid>/ask/", delegation.Ask.as_view(), name="ask-for-branch"),
+    path("branch-requests/<int:pk>/", delegation.Answer.as_view(), name="branch-request"),
+    path("accounts/tokens/", tokens.Tokens.as_view(), name="tokens"),
     path("feeds/requests.atom", feeds.RequestFeed(), name="request-feed"),
     path("feeds/changes.atom", feeds.ChangeFeed(), name="change-feed"),
 ]

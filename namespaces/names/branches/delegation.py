@@ -34,6 +34,36 @@ class Proposal(NamedTuple):
         return Name.objects.under(self.prefix.key).count() - below
 
 
+class Plan(NamedTuple):
+    """What opening some prefixes would do, for a person to confirm."""
+
+    spellings: list[str]
+    safer: list[str]  # the same, each with a separator if it lacks one
+    warnings: list[str]
+
+
+def plan(nid: str, prefixes: Sequence[str], by: Actor | None) -> Plan:
+    """Return the plan. Someone who only asks for a branch is None, and is told no counts."""
+    _require_few_enough(prefixes)
+    snapshot = NamespaceSnapshot.read(nid)
+    proposals, warnings = [propose(snapshot, text) for text in prefixes], []
+    for proposal in proposals:
+        warnings += proposal.warnings
+        if by:
+            require_may_open(proposal, by)
+        if by and (count := proposal.names_handed_over()):
+            names = f"{count:,} recorded name{'s' * (count != 1)}"
+            warnings.append(f"This hands over {names} under {proposal.prefix.key}")
+        warnings += [f"The branch {each} comes to lie within it." for each in proposal.enclosed]
+    spellings = [each.prefix.spelling for each in proposals]
+    return Plan(spellings, [each.safer or each.prefix.spelling for each in proposals], warnings)
+
+
+def _require_few_enough(prefixes: Sequence[str]) -> None:
+    if not 0 < len(prefixes) <= MOST_PREFIXES:
+        raise Refused(f"Give from 1 to {MOST_PREFIXES} prefixes.")
+
+
 def propose(snapshot: NamespaceSnapshot, text: str) -> Proposal:
     """Return what opening this prefix would do, or refuse it whoever asks."""
     if split_prefix(text)[0] != snapshot.nid:
@@ -98,8 +128,7 @@ def open_branches(
     **settings: Any,
 ) -> list[tuple[Branch, Proposal]]:
     """Open each prefix for the same maintainers, or none. `settings` are columns of Branch."""
-    if not 0 < len(prefixes) <= MOST_PREFIXES:
-        raise Refused(f"Give from 1 to {MOST_PREFIXES} prefixes.")
+    _require_few_enough(prefixes)
     nid, people, opened = split_prefix(prefixes[0])[0], list(maintainers), []
     with changing_branches(nid):
         for text in prefixes:

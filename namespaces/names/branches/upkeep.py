@@ -20,12 +20,6 @@ LARGEST_NUMBER = 10**18
 PUBLIC_SETTINGS = ("title", "organisation", "contact", "resolver", "resolver_kind")
 
 
-class BadSetting(Refused):
-    def __init__(self, field: str, message: str) -> None:
-        super().__init__(message)
-        self.field = field
-
-
 def change_settings(
     branch: Branch, by: Actor, *, children_confirm: bool | None = None, **settings: Any
 ) -> None:
@@ -35,16 +29,17 @@ def change_settings(
         by.require_maintains(branch)
         if "next_number" in settings:
             if not branch.next_number <= settings["next_number"] <= LARGEST_NUMBER:
-                raise BadSetting(
-                    "next_number",
+                raise Refused(
                     f"The next number can only go up, from {branch.next_number}, and has at most "
                     "18 digits.",
+                    field="next_number",
                 )
             branch.sequence_paused = False
         changes = apply_changes(branch, settings)
         if branch.awaits_list and changes.keys() & {"resolver", "resolver_kind"}:
-            raise BadSetting(
-                "resolver", "The resolver stays until it is confirmed that the list is loaded."
+            raise Refused(
+                "The resolver stays until it is confirmed that the list is loaded.",
+                field="resolver",
             )
         if children_confirm is not None:
             since = branch.confirmations_since or timezone.localdate()
@@ -60,19 +55,19 @@ def check_settings(snapshot: NamespaceSnapshot, branch: Branch) -> None:
     for field in ("title", "organisation", "contact", "mint"):
         value = getattr(branch, field)
         if len(value) > limits.TITLE_LENGTH or not value.isprintable():
-            raise BadSetting(
-                field, f"Keep the {field} to one line of {limits.TITLE_LENGTH} characters."
+            raise Refused(
+                f"Keep the {field} to one line of {limits.TITLE_LENGTH} characters.", field=field
             )
     if resolver := branch.own_resolver:
         rules = replace(snapshot.rules, resolver=resolver, examples=(), counterexamples=())
         for finding in check_rules(rules, snapshot.nid):
             if finding.field == "resolver" and finding.is_error:
-                raise BadSetting("resolver", finding.message)
+                raise Refused(finding.message, field="resolver")
     if branch.mint:
         try:
             Minter(snapshot, snapshot.fresh(branch))
         except Refused as refusal:
-            raise BadSetting("mint", str(refusal)) from None
+            raise Refused(str(refusal), field="mint") from None
 
 
 def confirm_list_loaded(branch: Branch, by: Actor) -> None:

@@ -4,21 +4,18 @@ from collections.abc import Iterable
 from typing import Any
 
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
 from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
 from namespaces.models import Branch, BranchRequest, OfferedPost
 from namespaces.names.branches import delegation, requests
-from namespaces.names.branches.delegation import Proposal
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.people.invitations import invite
 from namespaces.presenting.forms import ReasonForm
 from namespaces.presenting.view_shortcuts import namespace_or_404
-from namespaces.refusals import Refused
-from namespaces.rights import Actor
-from namespaces.web.form_page import actors_page, done, form_for, form_page
+from namespaces.refusals import NotAllowed, Refused
+from namespaces.web.form_page import FormPage
 from registry.accounts.current_user import signed_in
 from registry.accounts.models import Account
 from registry.http.throttle import throttle
@@ -26,188 +23,127 @@ from registry.http.throttle import throttle
 from .forms import AnswerForm, BranchRequestForm, DelegationForm, HandOverForm
 
 
-@actors_page
-def delegate(request: HttpRequest, by: Actor, nid: str) -> HttpResponse:
-    namespace = namespace_or_404(nid)
-    snapshot = NamespaceSnapshot(namespace)
-    if not (
-        by.is_registrar
-        or Branch.objects.maintained_by(signed_in(request)).filter(namespace=namespace)
-    ):
-        raise PermissionDenied(f"You maintain no branch of “{namespace}”. You can ask for one.")
-    start = request.GET.get("prefix") or f"urn:{namespace}:"
-    form, doubts = form_for(request, DelegationForm, prefix=start), list[Any]()
+class PrefixPage(FormPage):
+    """A form for new prefixes, which shows any warning before it acts."""
 
-    def act(prefix: list[str], maintainers: list[str], **fields: Any) -> HttpResponse | None:
-        proposals = [
-            delegation.propose(snapshot, text) for text in prefix[: delegation.MOST_PREFIXES]
-        ]
-        for proposal in proposals:
-            delegation.require_may_open(proposal, by)
-        if request.POST.get("confirm") != "safer":
-            doubts.extend(_doubts(request, proposals, with_counts=True))
-        elif len(prefix) == len(proposals):
-            prefix = [each.safer or each.prefix.spelling for each in proposals]
-        if doubts:
-            return None
-        people, strangers = _people(request, maintainers)
+    def find(self, **address: Any) -> Any:
+        self.namespace = namespace_or_404(address["nid"])
+        self.initial = {"prefix": self.request.GET.get("prefix") or f"urn:{self.namespace}:"}
+        around = NamespaceSnapshot(self.namespace).branches.longest(self.initial["prefix"])
+        return around or self.namespace
+
+    def confirmed(self, plan: delegation.Plan) -> list[str] | None:
+        """Return the prefixes to go on with, or None if the plan has yet to be shown."""
+        answer = self.request.POST.get("confirm")
+        if answer == "safer":
+            return plan.safer
+        return plan.spellings if answer == " ".join(plan.spellings) or not plan.warnings else None
+
+
+class Delegate(PrefixPage):
+    form_class, title, button = DelegationForm, "Delegate a branch", "Open the branch"
+    introduction = (
+        "Its maintainers alone will assign the names that begin with its prefix, and can "
+        "delegate further. It can be taken back, but not deleted."
+    )
+
+    def find(self, **address: Any) -> Any:
+        subject = super().find(**address)
+        own = Branch.objects.maintained_by(self.account).filter(namespace=self.namespace)
+        if not (self.by.is_registrar or own.exists()):
+            raise NotAllowed(f"You maintain no branch of “{self.namespace}”. You can ask for one.")
+        self.title = "Open a branch" if subject == self.namespace else self.title
+        return subject
+
+    def act(self, prefix: list[str], maintainers: list[str], **fields: Any) -> HttpResponse:
+        plan = delegation.plan(self.namespace.nid, prefix, self.by)
+        if (prefixes := self.confirmed(plan)) is None:
+            return self.render_to_response(self.get_context_data(plan=plan))
+        people, strangers = _people(self.request, maintainers)
         with transaction.atomic():
-            opened = [
-                branch for branch, _ in delegation.open_branches(prefix, by, people, **fields)
-            ]
-            _invite(request, opened, strangers)
-        return done(request, f"Opened: {', '.join(map(str, opened))}", opened[0])
+            made = delegation.open_branches(prefixes, self.by, people, **fields)
+            opened = [branch for branch, _ in made]
+            _invite(self.request, opened, strangers)
+        return self.done(f"Opened: {', '.join(map(str, opened))}", opened[0])
 
-    return form_page(
-        request,
-        form,
-        act,
-        doubts=doubts,
-        back=snapshot.branches.longest(start) or namespace,
-        title="Delegate a branch" if snapshot.branches.longest(start) else "Open a branch",
-        button="Open the branch",
-        introduction=(
-            "Its maintainers alone will assign the names that begin with its prefix, and can "
-            "delegate further. It can be taken back, but not deleted."
-        ),
+
+class Ask(PrefixPage):
+    form_class, title, button = BranchRequestForm, "Ask for a branch", "Ask for the branch"
+    introduction = (
+        "With a branch, you alone assign the names that begin with its prefix. Whoever "
+        "maintains the part of the namespace around it decides."
     )
 
-
-@actors_page
-def ask(request: HttpRequest, by: Actor, nid: str) -> HttpResponse:
-    namespace = namespace_or_404(nid)
-    snapshot, start = NamespaceSnapshot(namespace), request.GET.get("prefix") or f"urn:{namespace}:"
-    doubts: list[Any] = []
-
-    def act(prefix: str, **fields: str) -> HttpResponse | None:
-        proposal = delegation.propose(snapshot, prefix)
-        if request.POST.get("confirm") == "safer":
-            prefix = proposal.safer or prefix
-        elif found := _doubts(request, [proposal], with_counts=False):
-            doubts.extend(found)
-            return None
-        throttle(request, "maintainers")
-        wish = requests.ask_for_branch(namespace.nid, prefix, signed_in(request), **fields)
-        return done(request, "Your request is sent. You will get mail when it is answered.", wish)
-
-    return form_page(
-        request,
-        form_for(request, BranchRequestForm, prefix=start),
-        act,
-        doubts=doubts,
-        back=snapshot.branches.longest(start) or namespace,
-        title="Ask for a branch",
-        button="Ask for the branch",
-        introduction=(
-            "With a branch, you alone assign the names that begin with its prefix. Whoever "
-            "maintains the part of the namespace around it decides."
-        ),
-    )
+    def act(self, prefix: str, **fields: str) -> HttpResponse:
+        plan = delegation.plan(self.namespace.nid, [prefix], None)
+        if (prefixes := self.confirmed(plan)) is None:
+            return self.render_to_response(self.get_context_data(plan=plan))
+        throttle(self.request, "maintainers")
+        wish = requests.ask_for_branch(self.namespace.nid, prefixes[0], self.account, **fields)
+        return self.done("Your request is sent. You will get mail when it is answered.", wish)
 
 
-@actors_page
-def answer(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
-    wish = BranchRequest.objects.filter(pk=pk).first()
-    decides = wish is not None and requests.may_answer(wish, by)
-    if wish is None or not (decides or wish.applicant == by.account):
-        raise Http404("You have no part in a request for a branch with that number.")
+class Answer(FormPage):
+    form_class, template_name = AnswerForm, "branches/request.html"
 
-    def act(reason: str) -> HttpResponse:
-        if (action := request.POST.get("action")) not in ("approve", "decline"):
-            raise Refused("Press one of the buttons.")
-        branch = requests.answer_request(wish, by, approve=action == "approve", note=reason)
-        return done(
-            request, f"The request is {wish.outcome}, and {wish.applicant} is told.", branch or wish
-        )
+    def find(self, **address: Any) -> BranchRequest:
+        wish = BranchRequest.objects.filter(**address).first()
+        decides = wish is not None and requests.may_answer(wish, self.by)
+        if wish is None or not (decides or wish.applicant == self.account):
+            raise Http404("You have no part in a request for a branch with that number.")
+        self.extra_context = {
+            "wish": wish,
+            "decides": decides,
+            "branch": Branch(prefix=wish.prefix),
+        }
+        return wish
 
-    warnings = []
-    if decides and wish.outcome == BranchRequest.Outcome.WAITING:
+    def warnings(self) -> list[str]:
         try:
-            warnings = _warnings(
-                delegation.propose(NamespaceSnapshot(wish.namespace), wish.spelling),
-                with_counts=True,
-            )
+            return delegation.plan(
+                self.subject.namespace.nid, [self.subject.spelling], self.by
+            ).warnings
         except Refused as refusal:
-            warnings = [str(refusal)]
-    context = {
-        "wish": wish,
-        "decides": decides,
-        "warnings": warnings,
-        "branch": Branch(prefix=wish.prefix),
-    }
-    return form_page(
-        request, form_for(request, AnswerForm), act, "branches/request.html", **context
-    )
+            return [str(refusal)]
+
+    def act(self, reason: str) -> HttpResponse:
+        wish, action = self.subject, self.request.POST.get("action")
+        if action not in ("approve", "decline"):
+            raise Refused("Press one of the buttons.")
+        branch = requests.answer_request(wish, self.by, approve=action == "approve", note=reason)
+        return self.done(f"The request is {wish.outcome}, and {wish.applicant} is told.", branch)
 
 
-@actors_page
-def hand_over(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
-    branch = _branch_below(by, pk)
+class TakeBack(FormPage):
+    form_class: Any = ReasonForm
+    title, button = "Take the branch back?", "Take it back"
+    introduction = "You will maintain it in place of its maintainers."
 
-    def act(maintainers: list[str], reason: str) -> HttpResponse:
-        people, strangers = _people(request, maintainers)
+    def find(self, **address: Any) -> Branch:
+        branch = get_object_or_404(Branch, **address)
+        self.by.require_may_take_back(branch)
+        self.introduction += " Its names and its history stay."
+        if branch.resolver:
+            self.introduction += (
+                " It keeps its resolver, and takes no new names until its list is loaded."
+            )
+        return branch
+
+    def act(self, reason: str, **fields: Any) -> HttpResponse:
+        delegation.take_back(self.subject, self.by, reason)
+        return self.done("The branch is taken back.")
+
+
+class HandOver(TakeBack):
+    form_class, title, button = HandOverForm, "Replace the maintainers?", "Replace the maintainers"
+    introduction = "Its present maintainers lose the branch."
+
+    def act(self, reason: str, **fields: Any) -> HttpResponse:
+        people, strangers = _people(self.request, fields["maintainers"])
         with transaction.atomic():
-            delegation.replace_maintainers(branch, by, people, reason)
-            _invite(request, Branch.objects.filter(pk=pk), strangers)
-        return done(request, "The maintainers are replaced.", branch)
-
-    introduction = f"Its present maintainers lose the branch. {_what_stays(branch)}"
-    return form_page(
-        request,
-        form_for(request, HandOverForm),
-        act,
-        title="Replace the maintainers?",
-        introduction=introduction,
-        button="Replace the maintainers",
-        back=branch,
-    )
-
-
-@actors_page
-def take_back(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
-    branch = _branch_below(by, pk)
-
-    def act(reason: str) -> HttpResponse:
-        delegation.take_back(branch, by, reason)
-        return done(request, "The branch is taken back.", branch)
-
-    introduction = f"You will maintain it in place of its maintainers. {_what_stays(branch)}"
-    return form_page(
-        request,
-        form_for(request, ReasonForm),
-        act,
-        title="Take the branch back?",
-        introduction=introduction,
-        button="Take it back",
-        back=branch,
-    )
-
-
-def _branch_below(by: Actor, pk: int) -> Branch:
-    branch = get_object_or_404(Branch, pk=pk)
-    by.require_may_take_back(branch)
-    return branch
-
-
-def _what_stays(branch: Branch) -> str:
-    unrecorded = " It keeps its resolver, and takes no new names until its list is loaded."
-    return f"Its names and its history stay.{unrecorded * bool(branch.resolver)}"
-
-
-def _doubts(request: HttpRequest, proposals: list[Proposal], with_counts: bool) -> list[Any]:
-    """Return each proposal that needs a second look, with why, unless that has been confirmed."""
-    if request.POST.get("confirm") == " ".join(each.prefix.spelling for each in proposals):
-        return []
-    found = [(each, _warnings(each, with_counts)) for each in proposals]
-    return found if any(warnings for _, warnings in found) else []
-
-
-def _warnings(proposal: Proposal, with_counts: bool) -> list[str]:
-    warnings = list(proposal.warnings)
-    if with_counts and (count := proposal.names_handed_over()):
-        noun = "name" if count == 1 else "names"
-        warnings.append(f"This hands over {count:,} recorded {noun} under {proposal.prefix.key}")
-    return warnings + [f"The branch {each} comes to lie within it." for each in proposal.enclosed]
+            delegation.replace_maintainers(self.subject, self.by, people, reason)
+            _invite(self.request, Branch.objects.filter(pk=self.subject.pk), strangers)
+        return self.done("The maintainers are replaced.")
 
 
 def _people(request: HttpRequest, addresses: list[str]) -> tuple[list[Account], list[str]]:

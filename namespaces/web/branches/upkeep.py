@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -13,149 +12,109 @@ from namespaces.names.branches.confirmations import confirm_still_maintained
 from namespaces.presenting.forms import PassageForm
 from namespaces.presenting.people import change_invitations
 from namespaces.refusals import Refused
-from namespaces.rights import Actor
 from namespaces.takedown.names import redact_branch
-from namespaces.web.form_page import actors_page, done, form_for, form_page, maintained_branch
+from namespaces.web.form_page import BranchFormPage, FormPage
 
 from .forms import NextNumberForm, SettingsForm
 
 
-@actors_page
-def settings(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
-    branch = maintained_branch(by, pk)
-    # The next number is left empty, as names may be minted while the page is open.
-    initial = {
-        key: getattr(branch, key, None) for key in SettingsForm.base_fields if key != "next_number"
-    }
-    form = form_for(
-        request, SettingsForm, **initial | {"children_confirm": bool(branch.confirmations_since)}
-    )
-    form.fields[
-        "next_number"
-    ].help_text = f"For {{sequence}}. It is now {branch.next_number}, and can only go up."
+class Settings(BranchFormPage):
+    form_class, title, button = SettingsForm, "Settings of the branch", "Save"
 
-    def act(next_number: int | None, **fields: Any) -> HttpResponse:
+    def get_initial(self) -> dict[str, Any]:
+        # The next number is left empty, as names may be minted while the page is open.
+        keys = SettingsForm.base_fields.keys() - {"next_number", "children_confirm"}
+        initial = {key: getattr(self.subject, key) for key in keys}
+        return initial | {"children_confirm": bool(self.subject.confirmations_since)}
+
+    def get_form(self, form_class: Any = None) -> Any:
+        form, number = super().get_form(), self.subject.next_number
+        form.fields[
+            "next_number"
+        ].help_text = f"For {{sequence}}. It is now {number}, and can only go up."
+        return form
+
+    def act(self, next_number: int | None, **fields: Any) -> HttpResponse:
         fields |= {} if next_number is None else {"next_number": next_number}
-        upkeep.change_settings(branch, by, **fields)
-        if (
-            fields["resolver_kind"] == "url"
-            and fields["resolver"]
-            and "{" not in fields["resolver"]
-        ):
+        upkeep.change_settings(self.subject, self.by, **fields)
+        address = fields["resolver"]
+        if fields["resolver_kind"] == "url" and address and "{" not in address:
             messages.warning(
-                request,
+                self.request,
                 "The resolver has no placeholder, such as {NSS}, so it sends every name that is "
                 "not recorded to the same page.",
             )
-        return done(request, "The settings are saved.", branch)
-
-    return form_page(request, form, act, title="Settings of the branch", button="Save", back=branch)
+        return self.done("The settings are saved.")
 
 
-@actors_page
-def maintainers(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
-    branch = maintained_branch(by, pk)
-    if branch.is_root:
-        return redirect("maintainers", branch.namespace.nid)
-    if branch.taken_back:
-        return redirect("hand-over-branch", pk)
-    people = {str(each.pk): each for each in branch.maintainers.all()}
-    if account := people.get(request.POST.get("remove", "")):
-        try:
-            delegation.remove_maintainer(branch, by, account)
-            return done(request, f"{account} is no longer a maintainer.", branch)
-        except Refused as refusal:
-            messages.error(request, str(refusal))
-    form = change_invitations(request, OfferedPost.BRANCH_MAINTAINER, branch)
-    if form is None:
-        return redirect(request.path)
-    return render(request, "branches/maintainers.html", {"branch": branch, "form": form})
+class Maintainers(BranchFormPage):
+    def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+        branch = self.subject
+        if branch.is_root:
+            return redirect("maintainers", branch.namespace.nid)
+        if branch.taken_back:
+            return redirect("hand-over-branch", branch.pk)
+        people = {str(each.pk): each for each in branch.maintainers.all()}
+        if account := people.get(request.POST.get("remove", "")):
+            try:
+                delegation.remove_maintainer(branch, self.by, account)
+                return self.done(f"{account} is no longer a maintainer.")
+            except Refused as refusal:
+                messages.error(request, str(refusal))
+        form = change_invitations(request, OfferedPost.BRANCH_MAINTAINER, branch)
+        if form is None:
+            return redirect(request.path)
+        return render(request, "branches/maintainers.html", {"branch": branch, "form": form})
+
+    post = get
 
 
-@actors_page
-def confirm_maintained(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
-    branch = maintained_branch(by, pk)
+class ConfirmMaintained(BranchFormPage):
+    title = "Do you still maintain this branch?"
 
-    def act() -> HttpResponse:
-        confirm_still_maintained(branch, by)
-        return done(request, "Thank you. It is confirmed for another year.", branch)
-
-    return form_page(
-        request,
-        form_for(request, forms.Form),
-        act,
-        title="Do you still maintain this branch?",
-        button="Confirm",
-        back=branch,
-    )
+    def act(self) -> HttpResponse:
+        confirm_still_maintained(self.subject, self.by)
+        return self.done("Thank you. It is confirmed for another year.")
 
 
-@actors_page
-def confirm_list(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
-    branch = maintained_branch(by, pk)
-
-    def act() -> HttpResponse:
-        upkeep.confirm_list_loaded(branch, by)
-        return done(request, "The branch takes new names again.", branch)
-
+class ConfirmList(BranchFormPage):
+    title = "Is its whole list loaded?"
     introduction = (
         "Confirm only once every name that its former maintainers gave out is recorded here. A "
         "name that is missing could be given out a second time."
     )
-    return form_page(
-        request,
-        form_for(request, forms.Form),
-        act,
-        title="Is its whole list loaded?",
-        introduction=introduction,
-        button="Confirm",
-        back=branch,
-    )
+
+    def act(self) -> HttpResponse:
+        upkeep.confirm_list_loaded(self.subject, self.by)
+        return self.done("The branch takes new names again.")
 
 
-@actors_page
-def confirm_sequence(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
-    branch = maintained_branch(by, pk)
+class ConfirmSequence(BranchFormPage):
+    form_class, title = NextNumberForm, "Confirm the next number"
 
-    def act(next_number: int) -> HttpResponse:
-        upkeep.change_settings(branch, by, next_number=next_number)
-        return done(request, f"Minting goes on from {next_number}.", branch)
+    def get_initial(self) -> dict[str, Any]:
+        self.introduction = (
+            f"The backup’s next number is {self.subject.next_number}. If names were minted after "
+            "the backup was taken, give a number above them all."
+        )
+        return {"next_number": self.subject.next_number}
 
-    introduction = (
-        f"The backup’s next number is {branch.next_number}. If names were minted after the backup "
-        "was taken, give a number above them all."
-    )
-    form = form_for(request, NextNumberForm, next_number=branch.next_number)
-    return form_page(
-        request,
-        form,
-        act,
-        title="Confirm the next number",
-        introduction=introduction,
-        button="Confirm",
-        back=branch,
-    )
+    def act(self, next_number: int) -> HttpResponse:
+        upkeep.change_settings(self.subject, self.by, next_number=next_number)
+        return self.done(f"Minting goes on from {next_number}.")
 
 
-@actors_page
-def redact(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
-    by.require_registrar()
-    branch = get_object_or_404(Branch, pk=pk)
-
-    def act(passage: str, reason: str) -> HttpResponse:
-        redact_branch(branch, by, passage, reason)
-        return done(request, "The passage is redacted.", branch)
-
+class Redact(FormPage):
+    form_class, title, button = PassageForm, "Redact a passage", "Withhold"
     introduction = (
         "It becomes [redacted] in the branch’s details and its history, and a resolver that holds "
         "it is cleared. This cannot be undone."
     )
-    return form_page(
-        request,
-        form_for(request, PassageForm),
-        act,
-        title="Redact a passage",
-        introduction=introduction,
-        button="Withhold",
-        back=branch,
-    )
+
+    def find(self, **address: Any) -> Branch:
+        self.by.require_registrar()
+        return get_object_or_404(Branch, **address)
+
+    def act(self, passage: str, reason: str) -> HttpResponse:
+        redact_branch(self.subject, self.by, passage, reason)
+        return self.done("The passage is redacted.")

@@ -9,14 +9,13 @@ from typing import Any
 
 from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 
 from namespaces.names.files.columns import read_names
 from namespaces.names.writing.batches import CREATED, UNCHANGED, UPDATED
 from namespaces.names.writing.loading import Load
 from namespaces.refusals import Refused
 from namespaces.rights import Actor
-from namespaces.web.form_page import actors_page, done, form_for, maintained_branch
+from namespaces.web.form_page import BranchFormPage
 from registry.http.input_limits import advises_when_too_large
 
 from .forms import UploadForm
@@ -26,37 +25,40 @@ MOST_PROBLEMS = 100
 MOST_UNPACKED = 8 * 2**20  # A workbook's texts are all held in memory.
 
 
-@advises_when_too_large("The operator can load a file of any size with import_names.")
-@actors_page
-def upload(request: HttpRequest, by: Actor, pk: int) -> HttpResponse:
-    branch = maintained_branch(by, pk)
-    form, context = form_for(request, UploadForm), {"branch": branch}
-    key = f"upload:{request.user.pk}:{pk}:"
-    is_confirmed = "confirm" in request.POST
-    try:
-        if is_confirmed:
-            ticket = "".join(filter(str.isalnum, request.POST.get("ticket", "")[:32]))
-            if not (kept := cache.get(key + ticket)):
-                raise Refused("The upload has expired. Choose the file again.")
-        elif form.is_valid():
-            ticket, file = uuid.uuid4().hex, form.cleaned_data["file"]
-            kept = file.read(), form.cleaned_data["update"]
-            cache.set(key + ticket, kept, KEPT_SECONDS)
-        else:
-            return render(request, "names/upload.html", context | {"form": form})
-        skips = request.POST.get("confirm") == "skip"
-        report = _load(replace(by, limit=branch.prefix), *kept, writes=is_confirmed, skips=skips)
-    except Refused as refusal:
-        form.errors.clear()
-        form.add_error("file", str(refusal))
-        return render(request, "names/upload.html", context | {"form": form})
-    if report["is_written"]:
+class Upload(BranchFormPage):
+    form_class, template_name = UploadForm, "names/upload.html"
+
+    def post(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+        form, branch = self.get_form(), self.subject
+        key, answer = f"upload:{request.user.pk}:{branch.pk}:", request.POST.get("confirm")
+        try:
+            if answer is not None:
+                ticket = "".join(filter(str.isalnum, request.POST.get("ticket", "")[:32]))
+                if not (kept := cache.get(key + ticket)):
+                    raise Refused("The upload has expired. Choose the file again.")
+            elif form.is_valid():
+                ticket, file = uuid.uuid4().hex, form.cleaned_data["file"]
+                kept = file.read(), form.cleaned_data["update"]
+                cache.set(key + ticket, kept, KEPT_SECONDS)
+            else:
+                return self.form_invalid(form)
+            by = replace(self.by, limit=branch.prefix)
+            report = _load(by, *kept, writes=answer is not None, skips=answer == "skip")
+        except Refused as refusal:
+            form.errors.clear()
+            form.add_error("file", str(refusal))
+            return self.form_invalid(form)
+        if not report["is_written"]:
+            context = self.get_context_data(form=UploadForm(), ticket=ticket, **report)
+            return self.render_to_response(context)
         cache.delete(key + ticket)
         bad = f", {report['problem_count']:,} skipped" if report["problem_count"] else ""
-        return done(request, f"The file is loaded: {report['tally']}{bad}.", branch)
-    return render(
-        request, "names/upload.html", context | report | {"form": UploadForm(), "ticket": ticket}
-    )
+        return self.done(f"The file is loaded: {report['tally']}{bad}.")
+
+
+upload = advises_when_too_large("The operator can load a file of any size with import_names.")(
+    Upload.as_view()
+)
 
 
 def _load(by: Actor, data: bytes, update: bool, *, writes: bool, skips: bool) -> dict[str, Any]:
