@@ -36,12 +36,14 @@ class Names(RuleBasedStateMachine):
         self.namespace = registered(self.people[0], self.expert, "sheets", abnf=ABNF)
         Branch.objects.update(mint="a:{sequence}")
         self.public = {}  # each name that was ever public: its row, and what it names
+        # With something to withdraw and to reinstate, no seed can pass those by.
+        record("urn:sheets:z:8"), record("urn:sheets:z:9", state="withdrawn", reason="Lost.")
         self.titles = map(str, range(10**6))
 
     def teardown(self):
         transaction.savepoint_rollback(self.savepoint)
 
-    def writer(self, number):
+    def actor(self, number):
         return Actor(self.people[number])
 
     def written_by(self, number, name):
@@ -49,38 +51,45 @@ class Names(RuleBasedStateMachine):
 
     @attempt(by=person, urn=urn, state=st.sampled_from(["assigned", "reserved"]))
     def add(self, by, urn, state):
-        self.written_by(by, record(urn, self.writer(by), title=next(self.titles), state=state))
+        self.written_by(by, record(urn, self.actor(by), title=next(self.titles), state=state))
 
     @attempt(by=person, branch=pick)
     def mint(self, by, branch):
         before = set(Name.objects.values_list("urn", flat=True))
         given = [{"title": next(self.titles)}]
-        (minted,) = mint_names(one_of(Branch.objects.all(), branch), self.writer(by), given)
+        (minted,) = mint_names(one_of(Branch.objects.all(), branch), self.actor(by), given)
         assert minted not in before
         self.written_by(by, Name.objects.get(urn=minted))
 
     @attempt(by=person, name=pick, state=st.sampled_from(["assigned", "reserved", "withdrawn"]))
     def change_state(self, by, name, state):
         name, reason = one_of(Name.objects.order_by("pk"), name), "Lost." * (state == "withdrawn")
-        self.written_by(by, record(name.urn, self.writer(by), True, state=state, reason=reason))
+        self.written_by(by, record(name.urn, self.actor(by), True, state=state, reason=reason))
+
+    @attempt(by=person, name=pick)
+    def withdraw(self, by, name):
+        name = one_of(Name.objects.filter(state="assigned").order_by("pk"), name)
+        self.written_by(
+            by, record(name.urn, self.actor(by), True, state="withdrawn", reason="Lost.")
+        )
 
     @attempt(by=person, name=pick)
     def reinstate(self, by, name):
         withdrawn = Name.objects.filter(state="withdrawn").order_by("pk")
-        single_names.reinstate(one_of(withdrawn, name), self.writer(by), "Found.")
+        single_names.reinstate(one_of(withdrawn, name), self.actor(by), "Found.")
 
     @attempt(by=person, name=pick)
     def delete(self, by, name):
-        single_names.delete_reserved(one_of(Name.objects.order_by("pk"), name), self.writer(by))
+        single_names.delete_reserved(one_of(Name.objects.order_by("pk"), name), self.actor(by))
 
     @attempt(by=person, letter=st.sampled_from("aAb"))
     def delegate(self, by, letter):
         prefix = f"urn:sheets:{letter}:"
-        delegation.open_branches([prefix], self.writer(by), self.people[1:], mint="{sequence}")
+        delegation.open_branches([prefix], self.actor(by), self.people[1:], mint="{sequence}")
 
     @attempt(by=person, branch=pick)
     def take_back(self, by, branch):
-        delegation.take_back(one_of(Branch.objects.all(), branch), self.writer(by), "Gone.")
+        delegation.take_back(one_of(Branch.objects.all(), branch), self.actor(by), "Gone.")
 
     @attempt(equivalence=st.sampled_from(EQUIVALENCES))
     def revise(self, equivalence):
@@ -98,7 +107,7 @@ class Names(RuleBasedStateMachine):
         now = {name.urn: (name.pk, name.title) for name in Name.objects.public()}
         assert self.public.items() <= now.items()
         self.public = now
-        reached.update(HistoryEntry.objects.values_list("action", flat=True))
+        reached.update(HistoryEntry.objects.exclude(actor=None).values_list("action", flat=True))
 
 
 @pytest.mark.slow

@@ -111,9 +111,9 @@ def test_a_child_that_had_a_resolver_waits_for_its_list(maintainer, owner, outsi
     with pytest.raises(NotAllowed):
         delegation.take_back(child, Actor(outsider), "Mine.")
     delegation.take_back(child, maintainer, "They have gone.")
-    for writer, cause in ((Actor(outsider), "do not maintain"), (maintainer, "changed hands")):
+    for actor, cause in ((Actor(outsider), "do not maintain"), (maintainer, "changed hands")):
         with pytest.raises(RowsRefused, match=cause):
-            record(f"{CHILD}a", writer)
+            record(f"{CHILD}a", actor)
     with pytest.raises(Refused, match="resolver stays"):
         upkeep.change_settings(child, maintainer, resolver="")
     upkeep.confirm_list_loaded(child, maintainer)

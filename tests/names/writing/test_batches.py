@@ -17,9 +17,9 @@ SHOUTED = A.replace("urn:fdc:example.org", "URN:FDC:EXAMPLE.ORG")
 URL = "https://example.org/a"
 
 
-def outcomes(writer, *rows, **options):
+def outcomes(actor, *rows, **options):
     try:
-        return [step.outcome for step in write_names(rows, writer, **options)]
+        return [step.outcome for step in write_names(rows, actor, **options)]
     except RowsRefused as refusal:
         return [(problem.row, problem.code) for problem in refusal.problems]
 
