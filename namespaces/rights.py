@@ -1,12 +1,37 @@
-"""Who may do what. Who may move a request is in workflow/requests/moves.py."""
+"""Who may do what. Pages, admin, the API, mail and every function that writes all ask here.
+
+A person's role is `Account.is_expert` or `is_registrar`, which is false in a session that lacks
+the second factor. The table in workflow/requests/moves.py says which of these rules each move of a
+request takes.
+"""
 
 from dataclasses import dataclass, field
+from typing import Any
 
-from registry.accounts.models import Account
-from registry.accounts.second_factor import lacks_second_factor
+from django.conf import settings
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
-from .models import Branch, Namespace
-from .refusals import NotAllowed
+from namespaces.models import (
+    OPEN_STATES,
+    Action,
+    Branch,
+    Coauthor,
+    Comment,
+    Event,
+    Invitation,
+    Namespace,
+    OfferedPost,
+    Position,
+    Request,
+    Stance,
+    StandardsBody,
+    State,
+    Track,
+)
+from namespaces.refusals import NotAllowed, Refused
+from registry.accounts.models import Account, Role
+
+# Branches and names
 
 
 @dataclass(frozen=True)
@@ -22,23 +47,21 @@ class Actor:
 
     @property
     def is_registrar(self) -> bool:
-        """Whether it has a registrar's rights, on the same terms as in admin."""
-        if self.account is None:
-            return self.is_operator
-        return self.account.is_registrar and not lacks_second_factor(self.account)
+        return self.account.is_registrar if self.account else self.is_operator
 
-    def maintains(self, branch: Branch) -> bool:
-        if self.account is None:
-            return self.is_operator
-        if branch.taken_back:
-            return self.may_take_back(branch)
-        return branch.acting_maintainers().filter(pk=self.account.pk).exists()
+    def maintains(self, branch: Branch | None) -> bool:
+        """Return whether it may write the branch's names and delegate within it.
+
+        None stands for what lies above the top branches, which is the registrars'.
+        """
+        holder = _holder(branch)
+        if holder is None or self.account is None:
+            return self.is_registrar
+        return maintainers_of(holder).filter(pk=self.account.pk).exists()
 
     def may_take_back(self, branch: Branch) -> bool:
         """Return whether it may take the branch back, or replace its maintainers."""
-        if branch.parent:
-            return self.maintains(branch.parent)
-        return not branch.is_root and self.is_registrar
+        return not branch.is_root and self.maintains(branch.parent)
 
     def require_maintains(self, branch: Branch) -> None:
         if not self.maintains(branch):
@@ -50,6 +73,14 @@ class Actor:
             root = "The root branch has the same maintainers as its namespace."
             raise NotAllowed(root if branch.is_root else f"Only {who} can do that to {branch}.")
 
+    def require_may_open(self, prefix: str, parent: Branch | None) -> None:
+        if not self.maintains(parent):
+            raise NotAllowed(
+                f"{prefix} lies in {parent}, whose maintainers delegate it."
+                if parent
+                else f"No branch here holds {prefix}, so only a registrar can open it."
+            )
+
     def require_registrar(self) -> None:
         if not self.is_registrar:
             raise NotAllowed("Only a registrar can do that.")
@@ -59,11 +90,168 @@ OPERATOR = Actor(None, is_operator=True)  # whoever runs a command on the machin
 VISITOR = Actor(None)
 
 
-def require_registrar(account: Account) -> None:
+def maintainers_of(branch: Branch | None) -> QuerySet[Account]:
+    """Return the people who maintain a branch. Above the top branches, those are the registrars."""
+    holder = _holder(branch)
+    if holder is None:
+        return Account.objects.with_role(Role.REGISTRAR)
+    return (holder.namespace if holder.is_root else holder).maintainers.filter(is_active=True)
+
+
+def branches_of(account: Account) -> QuerySet[Branch]:
+    """Return the branches that a person maintains."""
+    own = Q(pk__in=account.branches.all()) | Q(parent=None, namespace__in=account.maintained.all())
+    taken_back = Branch.objects.filter(taken_back=True).select_related("parent")
     if not account.is_registrar:
-        raise NotAllowed("Only a registrar can do that.")
+        taken_back = taken_back.filter(namespace__in=Branch.objects.filter(own).values("namespace"))
+    inherited = [each.pk for each in taken_back if Actor(account).maintains(each)]
+    return Branch.objects.filter(own | Q(pk__in=inherited))
+
+
+def _holder(branch: Branch | None) -> Branch | None:
+    """Return the branch whose maintainers act for this one: itself, unless it was taken back."""
+    while branch and branch.taken_back:
+        branch = branch.parent
+    return branch
+
+
+# Namespaces and posts
+
+
+def require_registrar(account: Account) -> None:
+    Actor(account).require_registrar()
 
 
 def require_local(namespace: Namespace) -> None:
     if not namespace.is_local:
         raise NotAllowed(f"“{namespace}” is IANA’s, and only an import changes it.")
+
+
+def maintains_namespace(account: Account, namespace: Namespace) -> bool:
+    return account.is_active and namespace.is_maintained_by(account.pk)
+
+
+def require_may_fill(post: str, subject: Any, by: Account) -> None:
+    """Refuse someone who may not invite people to this post, or remove them from it."""
+    match post:
+        case OfferedPost.MAINTAINER:
+            require_local(subject)
+            # A registrar steps in when the maintainers have gone.
+            if not (by.is_registrar or maintains_namespace(by, subject)):
+                raise NotAllowed(f"Only a maintainer of “{subject}” can change its maintainers.")
+        case OfferedPost.BRANCH_MAINTAINER:
+            if not Actor(by).may_take_back(subject):
+                Actor(by).require_maintains(subject)
+            if subject.is_root or subject.taken_back:
+                raise Refused(f"{subject} has no maintainers of its own.")
+        case OfferedPost.COAUTHOR:
+            if not (by.is_active and is_party(by, subject) and subject.is_written_by(by)):
+                raise NotAllowed("Only the registrant can invite or remove co-authors.")
+            if subject.state not in (State.DRAFT, *OPEN_STATES):
+                raise NotAllowed("This request is closed, so its authors cannot change.")
+        case _:
+            require_registrar(by)
+
+
+def drop_invitations(account: Account, post: OfferedPost, subject: Any = None) -> None:
+    """Follow the end of a post: drop its offers to this person, and those that they cannot make."""
+    for invitation in Invitation.objects.filter(post=post, email=account.email.lower()):
+        if invitation.subject == subject:
+            invitation.delete()
+    for invitation in Invitation.objects.filter(invited_by=account):
+        try:
+            require_may_fill(invitation.post, invitation.subject, account)
+        except Refused:
+            invitation.delete()
+
+
+# Requests
+
+
+def is_party(account: Account, request: Request) -> bool:
+    """Return whether this is the registrant, or a maintainer of the namespace that is revised."""
+    maintains = request.revises is not None and maintains_namespace(account, request.revises)
+    return account.pk == request.owner_id or maintains
+
+
+def represents_body(account: Account, request: Request) -> bool:
+    return request.body is not None and request.body.is_represented_by(account.pk)
+
+
+def may_discard(account: Account, request: Request) -> bool:
+    return account.is_active and account.pk == request.owner_id
+
+
+def has_conflict(account: Account, request: Request) -> bool:
+    """Return whether this person has a part in the request, or in a rival for its NID."""
+    return Request.objects.filter(_conflicts(account), pk=request.pk).exists()
+
+
+def may_judge(account: Account, request: Request) -> bool:
+    """Return whether this person is an expert who has no conflict and is not recused."""
+    return account.is_expert and not Request.objects.filter(barred(account), pk=request.pk).exists()
+
+
+def may_settle_threads(account: Account, request: Request) -> bool:
+    """Return whether this person may resolve and reopen the threads that others began."""
+    return request.is_written_by(account) or may_judge(account, request)
+
+
+def may_take_down(by: Actor, comment: Comment) -> bool:
+    """Return whether it may withhold or redact this. Nobody silences their own request's review."""
+    request = comment.round.request
+    if by.account is None or comment.author_id == by.account.pk or not request.is_open:
+        return by.is_registrar
+    return by.is_registrar and not has_conflict(by.account, request)
+
+
+def barred(account: Account) -> Q:
+    """Return a filter for the requests in which this person has a conflict or is recused."""
+    recusals = Position.objects.filter(expert=account, stance=Stance.RECUSE)
+    return _conflicts(account) | Q(latest_round__in=recusals.values("round"))
+
+
+def counted_approvals() -> QuerySet[Position]:
+    """Return the approvals of those who are experts now, and have come to have no conflict."""
+    approving = Position.objects.filter(stance=Stance.APPROVE, expert__in=Account.objects.experts())
+    return approving.filter(~_conflicts("expert", "round__request__"))
+
+
+def approvals_of(request: Request) -> int:
+    return counted_approvals().filter(round=request.round).count()
+
+
+def lacks_approvals(request: Request) -> bool:
+    """Return whether its track needs approvals, and the round has too few that still count."""
+    return request.track != Track.FAST and approvals_of(request) < settings.APPROVALS_NEEDED
+
+
+def _conflicts(person: Account | str, path: str = "") -> Q:
+    """Return a filter for the requests in which a person has an interest (RFC 8126 §5.2).
+
+    To filter other rows, give the name of their column for the person, and the path to the request.
+    """
+    own, who = (F(person), OuterRef(person)) if isinstance(person, str) else (person, person)
+
+    def its(column: str) -> OuterRef:
+        return OuterRef(path + column)
+
+    # Stepping down as a maintainer or a representative does not make it someone else's request.
+    took_part = Q(action=Action.ASK_COMPLETION, actor=who, request=its("pk")) | Q(
+        action=Action.REMOVE_MAINTAINER,
+        subject=who,
+        namespace=its("revises"),
+        time__gte=its("submitted"),
+    )
+    rivals = Request.objects.asking_for_a_nid().filter(nid=its("nid"))
+    return (
+        Q(**{f"{path}owner": own})
+        | Q(Exists(Coauthor.objects.filter(request=its("pk"), account=who)))
+        | Q(Exists(Namespace.objects.filter(pk=its("revises"), maintainers=who)))
+        | Q(Exists(StandardsBody.objects.filter(pk=its("body"), representatives=who)))
+        | Q(Exists(Event.objects.filter(took_part)))
+        | Q(
+            Exists(rivals.filter(Q(owner=who) | Q(coauthors__account=who))),
+            **{f"{path}state__in": OPEN_STATES},
+        )
+    )

@@ -15,7 +15,7 @@ from django.utils.html import format_html
 from namespaces import workflow
 from namespaces.locks import registry_lock
 from namespaces.models import Invitation, OfferedPost
-from namespaces.people.appointments import announce_role
+from namespaces.people.appointments import change_role
 from namespaces.people.closing_accounts import close_account
 from namespaces.presenting.people import closing_context
 from registry.accounts.current_user import signed_in
@@ -100,9 +100,9 @@ class AccountAdmin(PagesAdmin[Account]):
 
     def save_model(self, request: HttpRequest, obj: Account, form: Any, change: bool) -> None:
         with registry_lock():  # The name is on cached pages.
-            obj.save(update_fields=form.changed_data)
+            obj.save(update_fields=set(form.changed_data) - {"role"})
             if "role" in form.changed_data:
-                announce_role(obj, signed_in(request))
+                change_role(obj, signed_in(request), obj.role)
 
     @admin.action(
         description="Remove the second factor (for a lost device)", permissions=["change"]

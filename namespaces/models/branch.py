@@ -5,10 +5,10 @@ from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
-from registry.accounts.models import Account, Role
 from urnkit.grammar import Resolver
 from urnkit.urn.limits import TITLE_LENGTH
 
+from .invitation import Invitation
 from .key_field import KeyField
 
 CONFIRMATION_PERIOD = datetime.timedelta(days=365)
@@ -20,15 +20,11 @@ def as_path_segment(urn: str) -> str:
 
 
 class BranchQuerySet(models.QuerySet["Branch"]):
-    def maintained_by(self, account: Account) -> "BranchQuerySet":
-        """Filter for an account's own branches and the roots of its namespaces."""
-        roots = models.Q(parent=None, namespace__in=account.maintained.all())
-        return self.filter(roots | models.Q(pk__in=account.branches.all()))
-
     def orphaned(self) -> "BranchQuerySet":
-        """Filter for the delegated branches that nobody who can sign in maintains."""
+        """Filter for the delegated branches that nobody maintains or has been invited to."""
         delegated = self.filter(taken_back=False).exclude(parent=None, namespace__origin="local")
-        return delegated.exclude(maintainers__is_active=True)
+        invited = Invitation.objects.open().exclude(branch=None).values("branch")
+        return delegated.exclude(maintainers__is_active=True).exclude(pk__in=invited)
 
 
 class Branch(models.Model):
@@ -98,21 +94,3 @@ class Branch(models.Model):
     def has_lapsed(self) -> bool:
         due = self.confirmation_due
         return due is not None and due < timezone.localdate()
-
-    def acting_maintainers(self) -> models.QuerySet[Account]:
-        """Return who may write its names and delegate within it."""
-        if self.is_root:
-            return self.namespace.maintainers.filter(is_active=True)
-        return (
-            self.maintainers_above() if self.taken_back else self.maintainers.filter(is_active=True)
-        )
-
-    def maintainers_above(self) -> models.QuerySet[Account]:
-        """Return who may take it back: its parent's maintainers, or else the registrars."""
-        if self.is_root:
-            return Account.objects.none()
-        return (
-            self.parent.acting_maintainers()
-            if self.parent
-            else Account.objects.with_role(Role.REGISTRAR)
-        )

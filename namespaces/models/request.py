@@ -163,11 +163,6 @@ class Request(models.Model):
         return self.due is not None and self.due <= timezone.now()
 
     @property
-    def lacks_approvals(self) -> bool:
-        """Whether its track needs approvals, and the round has too few that still count."""
-        return self.track != Track.FAST and self.round.approvals < settings.APPROVALS_NEEDED
-
-    @property
     def page_key(self) -> str:
         """A summary of the request that each button sends back, to detect an outdated page.
 

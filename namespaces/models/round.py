@@ -58,11 +58,6 @@ class Round(TemplateFields):
         return None if self.withheld else self.template
 
     @property
-    def approvals(self) -> int:
-        """The number of approvals by people who are still experts."""
-        return self.positions.approvals().count()
-
-    @property
     def objections(self) -> int:
         return self.positions.filter(stance=Stance.OBJECT).count()
 

@@ -19,6 +19,7 @@ class Token(models.Model):
     prefix = models.TextField(blank=True, help_text="Empty for all that its owner maintains.")
     created = models.DateTimeField(default=timezone.now)
     expires = models.DateField(null=True, blank=True, help_text="The last day on which it works.")
+    paused = models.DateTimeField(null=True, blank=True, help_text="Set by a restore.")
 
     class Meta:
         ordering = ["pk"]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from namespaces.locks import names_lock, registry_lock
-from namespaces.models import Branch, Namespace
+from namespaces.models import Branch, Namespace, Status
 from namespaces.refusals import Refused
 from urnkit.grammar import RegisteredNamespace, Rules
 from urnkit.grammar.matching.matcher import Matcher
@@ -47,6 +47,10 @@ class NamespaceSnapshot:
         if namespace is None:
             raise Refused(f"The NID “{nid[:32]}” is not registered here.")
         return cls(namespace)
+
+    def require_takes_names(self) -> None:
+        if self.namespace.status == Status.OBSOLETE:
+            raise Refused(f"“{self.nid}” is obsolete, so it takes no new names or branches.")
 
     def fresh(self, branch: Branch) -> Branch:
         """Return this snapshot's own copy of a branch that was read earlier."""

@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 
 from namespaces.locks import registry_lock
-from namespaces.models import Action, Event, StandardsBody
-from namespaces.rights import require_registrar
+from namespaces.models import OPEN_STATES, Action, Event, OfferedPost, Stance, StandardsBody, State
+from namespaces.refusals import NotAllowed
+from namespaces.rights import drop_invitations, require_registrar
 from registry.accounts.models import Account, Role
 from registry.outbox.compose import write_to
 
@@ -15,6 +16,22 @@ def add_expert(subject: None, by: Account, account: Account) -> None:
         account.role = Role.EXPERT
         account.save(update_fields=["role"])
         announce_role(account, by)
+
+
+def change_role(account: Account, by: Account, role: str) -> None:
+    """Give someone another role. One that ends takes its invitations and approvals with it."""
+    with registry_lock():
+        require_registrar(by)
+        if account == by:  # So there is always a registrar.
+            raise NotAllowed("Only another registrar can change your role.")
+        if Account.objects.filter(pk=account.pk).exclude(role=role).update(role=role):
+            account.role = role
+            drop_invitations(account, OfferedPost.EXPERT)
+            if role == Role.REGISTRANT:
+                approvals = account.positions.filter(stance=Stance.APPROVE)
+                undecided = (*OPEN_STATES, State.REJECTED)  # An appeal can reopen one.
+                approvals.filter(round__request__state__in=undecided).delete()
+            announce_role(account, by)
 
 
 def announce_role(account: Account, by: Account) -> None:
@@ -34,6 +51,8 @@ def record_body(body: StandardsBody, by: Account, representatives: Iterable[Acco
         body.save()
         before = set(body.representatives.all())
         body.representatives.set(representatives)
+        for account in before - set(body.representatives.all()):
+            drop_invitations(account, OfferedPost.REPRESENTATIVE, body)
         announce_post(set(body.representatives.all()) - before, by, f"a representative of {body}")
         names = ", ".join(map(str, body.representatives.all())) or "nobody"
         standing = "recognised" if body.recognised else "not recognised"

@@ -11,7 +11,7 @@ from django.utils import timezone
 from namespaces.locks import registry_lock
 from namespaces.models import OPEN_STATES, Action, Branch, Draft, Invitation, State
 from namespaces.refusals import Refused
-from namespaces.rights import require_registrar
+from namespaces.rights import maintainers_of, require_registrar
 from namespaces.workflow.events import record_move, record_on_namespace
 from namespaces.workflow.requests.coauthors import next_author
 from registry.accounts.models import Account, Role
@@ -55,7 +55,7 @@ def close_account(account: Account, by: Account) -> None:
         if orphans:
             readers = set(Account.objects.with_role(Role.REGISTRAR))
             readers.update(
-                *(each.maintainers_above() for each in orphans if isinstance(each, Branch))
+                *(maintainers_of(each.parent) for each in orphans if isinstance(each, Branch))
             )
             context = {"account": account, "orphans": orphans}
             write_to(readers, "A maintainer is needed", "mail/orphaned.txt", context)

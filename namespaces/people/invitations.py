@@ -10,12 +10,11 @@ from namespaces.models import Invitation, OfferedPost
 from namespaces.models.invitation import VALID_DAYS
 from namespaces.names.branches import delegation
 from namespaces.refusals import NotAllowed, Refused
-from namespaces.rights import require_registrar
+from namespaces.rights import require_may_fill
 from namespaces.workflow.namespaces.maintainers import (
     add_maintainer,
-    require_maintainer_or_registrar,
 )
-from namespaces.workflow.requests import coauthors
+from namespaces.workflow.requests.coauthors import add_coauthor
 from registry.accounts.models import Account
 from registry.outbox.compose import write_to, write_to_addresses
 
@@ -25,27 +24,18 @@ MOST_OPEN = 50
 
 
 class Appointment(NamedTuple):
-    """How one kind of post is filled. Each function takes the invitation's subject first."""
+    """How one kind of post is filled."""
 
     column: str  # the invitation's column for the subject, if the post has one
-    require_may_invite: Callable[[Any, Account], None]
-    appoint: Callable[[Any, Account, Account], None]  # by whom, then whom
+    appoint: Callable[[Any, Account, Account], None]  # the subject, by whom, and whom
 
 
 APPOINTMENTS = {
-    OfferedPost.MAINTAINER: Appointment(
-        "namespace", require_maintainer_or_registrar, add_maintainer
-    ),
-    OfferedPost.BRANCH_MAINTAINER: Appointment(
-        "branch", delegation.require_may_invite, delegation.add_maintainer
-    ),
-    OfferedPost.COAUTHOR: Appointment(
-        "request", coauthors.require_may_invite, coauthors.add_coauthor
-    ),
-    OfferedPost.EXPERT: Appointment("", lambda _, by: require_registrar(by), add_expert),
-    OfferedPost.REPRESENTATIVE: Appointment(
-        "body", lambda _, by: require_registrar(by), add_representative
-    ),
+    OfferedPost.MAINTAINER: Appointment("namespace", add_maintainer),
+    OfferedPost.BRANCH_MAINTAINER: Appointment("branch", delegation.add_maintainer),
+    OfferedPost.COAUTHOR: Appointment("request", add_coauthor),
+    OfferedPost.EXPERT: Appointment("", add_expert),
+    OfferedPost.REPRESENTATIVE: Appointment("body", add_representative),
 }
 
 
@@ -53,7 +43,7 @@ APPOINTMENTS = {
 def invite(post: OfferedPost, subject: Any, by: Account, email: str) -> Invitation:
     """Mail an invitation, in place of any earlier one. The address need have no account yet."""
     appointment = APPOINTMENTS[post]
-    appointment.require_may_invite(subject, by)
+    require_may_fill(post, subject, by)
     offer = {"post": post} | ({appointment.column: subject} if appointment.column else {})
     Invitation.objects.filter(**offer, email=email.lower()).delete()
     if Invitation.objects.open().filter(**offer).count() >= MOST_OPEN:
@@ -70,7 +60,7 @@ def accept_invitation(invitation: Invitation, by: Account) -> None:
         appointment = APPOINTMENTS[OfferedPost(invitation.post)]
         inviter = Account.objects.get(pk=invitation.invited_by_id)
         try:
-            appointment.require_may_invite(invitation.subject, inviter)
+            require_may_fill(invitation.post, invitation.subject, inviter)
         except Refused:
             raise Refused(
                 f"{inviter} can no longer offer this post, so the invitation is void."
@@ -86,7 +76,7 @@ def decline_invitation(invitation: Invitation, by: Account) -> None:
 
 
 def cancel_invitation(invitation: Invitation, by: Account) -> None:
-    APPOINTMENTS[OfferedPost(invitation.post)].require_may_invite(invitation.subject, by)
+    require_may_fill(invitation.post, invitation.subject, by)
     invitation.delete()
 
 

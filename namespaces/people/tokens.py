@@ -3,6 +3,7 @@
 import datetime
 import secrets
 
+from django.conf import settings
 from django.utils import timezone
 
 from namespaces.models import Token
@@ -13,6 +14,7 @@ from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
 from namespaces.rights import Actor
 from registry.accounts.models import Account
+from registry.accounts.second_factor import authenticator_of
 
 MOST_TOKENS = 100
 # It lets a scanner for leaked secrets know one.
@@ -42,4 +44,10 @@ def actor_with(secret: str) -> Actor:
         raise Refused("This token is not known here. It may have been revoked.")
     if token.has_expired:
         raise Refused(f"This token expired after {token.expires}. Make another.")
+    if token.paused:
+        raise Refused(
+            "This site was restored from a backup, and the token may have been revoked since. "
+            "Its owner can resume it on their page of tokens."
+        )
+    token.owner.role_is_suspended = settings.REQUIRE_TOTP and not authenticator_of(token.owner)
     return Actor(token.owner, token.prefix)

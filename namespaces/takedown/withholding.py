@@ -2,7 +2,8 @@
 
 from namespaces.locks import registry_lock
 from namespaces.models import Action, Comment, Event, Round, State
-from namespaces.rights import require_registrar
+from namespaces.refusals import NotAllowed
+from namespaces.rights import Actor, may_take_down, require_registrar
 from namespaces.workflow.events import record_move, require_note
 from namespaces.workflow.mail import drop_queued_mail
 from registry.accounts.models import Account
@@ -13,6 +14,8 @@ WHY = "Give the reason for withholding this, without repeating it."
 def withhold_comment(comment: Comment, by: Account, reason: str) -> None:
     with registry_lock():
         require_registrar(by)
+        if not may_take_down(Actor(by), comment):
+            raise NotAllowed("You have a part in this request, so another registrar must do that.")
         reason = require_note(reason, WHY)
         if Comment.objects.filter(pk=comment.pk, withheld=False).update(withheld=True):
             drop_queued_mail(Event.objects.get(comment=comment))

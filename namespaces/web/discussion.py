@@ -18,7 +18,7 @@ from namespaces.presenting.discussion.threads import (
     note_what_the_draft_has,
     thread_starts,
 )
-from namespaces.presenting.discussion.topics import rights
+from namespaces.presenting.discussion.topics import controls
 from namespaces.presenting.requests.cover_note import keep_cover_note
 from namespaces.presenting.requests.paging_by_size import event_key
 from namespaces.workflow.discussion.quotations import main_text
@@ -151,7 +151,7 @@ def _show(request: HttpRequest, req: Request, comment: Comment, form: ReplyForm)
         "origin": request.POST.get("origin", ""),
         "can_withhold": account and account.is_registrar,
     }
-    return render(request, "discussion/thread.html", context | rights(actions))
+    return render(request, "discussion/thread.html", context | controls(actions))
 
 
 def _answer(response: HttpResponse, problem: Exception | None) -> HttpResponse:

@@ -19,6 +19,7 @@ from namespaces.presenting.view_shortcuts import (
     text_file,
     version_or_404,
 )
+from namespaces.rights import maintains_namespace
 from registry.accounts.current_user import signed_in
 from urnkit.grammar import RegisteredNamespace, Rules, builtin_source, check_urn, railroad_diagrams
 from urnkit.nids import leaves_names_open
@@ -76,7 +77,7 @@ def compare_versions(request: HttpRequest, nid: str) -> HttpResponse:
 @login_required
 def maintainers(request: HttpRequest, nid: str) -> HttpResponse:
     namespace, account = namespace_or_404(nid), signed_in(request)
-    if not namespace.is_maintained_by(account.pk):
+    if not maintains_namespace(account, namespace):
         raise PermissionDenied(f"Only a maintainer of “{namespace}” can open this page.")
     form = change_maintainers(request, namespace)
     if form is None:

@@ -9,6 +9,7 @@ changed nothing, when a rule forbids the action.
 """
 
 from namespaces.refusals import NotAllowed, NoteNeeded, Refused, Stale
+from namespaces.rights import has_conflict
 
 from .discussion.suggestions import apply_suggestion, suggest
 from .discussion.threads import comment, reopen_thread, reply, resolve_thread
@@ -16,7 +17,6 @@ from .discussion.unchanged import asked_but_unchanged
 from .namespaces.maintainers import remove_maintainer
 from .namespaces.status import set_status
 from .requests.coauthors import remove_coauthor
-from .requests.conflicts import has_conflict
 from .requests.deadlock import why_stuck
 from .requests.decisions import (
     ask_completion,

@@ -11,13 +11,13 @@ from django.template.loader import render_to_string
 from namespaces.models import Action, Event, Namespace, Request, State
 from namespaces.models.comment import TOPICS
 from namespaces.models.thread import STARTS_THREAD, open_questions
+from namespaces.rights import lacks_approvals, may_judge
 from registry.accounts.models import Account, Role
 from registry.outbox.compose import write_to
 from registry.outbox.models import Message
 from urnkit.registration import write_template
 
 from .discussion.unchanged import asked_but_unchanged
-from .requests.conflicts import may_judge
 
 # Each event is mailed to each reader, so neither may grow without bound.
 MOST_COMMENTERS = 20
@@ -80,7 +80,7 @@ def whoever_must_act(request: Request) -> list[Account]:
     def able(role: Role) -> list[Account]:
         return [each for each in Account.objects.with_role(role) if may_judge(each, request)]
 
-    is_for_experts = request.turn != "registrar" or request.lacks_approvals
+    is_for_experts = request.turn != "registrar" or lacks_approvals(request)
     return (is_for_experts and able(Role.EXPERT)) or able(Role.REGISTRAR)
 
 

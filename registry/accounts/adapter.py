@@ -23,6 +23,10 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         except ValidationError:
             raise ImmediateHttpResponse(too_many_requests(request, seconds=300)) from None
 
+    def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
+        """Count by the account alone. allauth adds the host, which a client can spell many ways."""
+        return str(credentials.get("email", credentials.get("username", ""))).lower()
+
     def get_client_ip(self, request: HttpRequest) -> str:
         return client_address(request.META)
 

@@ -78,6 +78,9 @@ class Account(AbstractBaseUser):
 
     objects: ClassVar[AccountManager] = AccountManager()
 
+    # Set for one request, by a session or a token that lacks the second factor.
+    role_is_suspended = False
+
     USERNAME_FIELD = EMAIL_FIELD = "email"
 
     class Meta:
@@ -89,11 +92,11 @@ class Account(AbstractBaseUser):
 
     @property
     def is_registrar(self) -> bool:
-        return self.is_active and self.role == Role.REGISTRAR
+        return self.is_expert and self.role == Role.REGISTRAR
 
     @property
     def is_expert(self) -> bool:
-        return self.is_active and self.role in (Role.EXPERT, Role.REGISTRAR)
+        return self.is_active and self.role != Role.REGISTRANT and not self.role_is_suspended
 
     # What Django admin asks of a user. The role is the only source of rights.
 

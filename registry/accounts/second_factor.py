@@ -1,12 +1,53 @@
-"""Whether an expert or a registrar has the second factor that this site demands."""
+"""Where the site demands a second factor, give a role only to a session that has passed one."""
 
 from typing import Any
 
+from allauth.account.authentication import get_authentication_records
+from allauth.mfa.base.internal.flows import post_authentication
+from allauth.mfa.models import Authenticator
+from allauth.mfa.signals import authenticator_added
 from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth import logout
+from django.dispatch import receiver
+from django.http import HttpRequest, HttpResponse
+
+from registry.http.response_headers import Handler
+
+from .current_user import account_of
 
 
-def lacks_second_factor(account: Any) -> bool:
-    # allauth's models cannot be imported while the admin site is being set up.
-    from allauth.mfa.utils import is_mfa_enabled
+def second_factor(get_response: Handler) -> Handler:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        may_be_signed_in = settings.SESSION_COOKIE_NAME in request.COOKIES
+        if settings.REQUIRE_TOTP and may_be_signed_in:
+            _judge(request)
+        return get_response(request)
 
-    return settings.REQUIRE_TOTP and not is_mfa_enabled(account, ["totp"])
+    return middleware
+
+
+def _judge(request: HttpRequest) -> None:
+    account = account_of(request)
+    if account is None or not account.is_expert:
+        return
+    factor = authenticator_of(account)
+    if factor is None:
+        account.role_is_suspended = True
+        return
+    passed = [each["at"] for each in get_authentication_records(request) if each["method"] == "mfa"]
+    if max(passed, default=0) < factor.created_at.timestamp():
+        # It is not enough to suspend the role: the password alone could replace the factor.
+        logout(request)
+        messages.info(request, "Your account has a new authenticator app. Sign in again with it.")
+
+
+def authenticator_of(account: Any) -> Any:
+    return Authenticator.objects.filter(user=account, type=Authenticator.Type.TOTP).first()
+
+
+@receiver(authenticator_added)
+def _count_as_passed(request: HttpRequest, authenticator: Any, **signal: Any) -> None:
+    """Setting the app up takes one of its codes."""
+    if authenticator.type == Authenticator.Type.TOTP:
+        post_authentication(request, authenticator)

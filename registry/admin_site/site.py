@@ -1,18 +1,17 @@
 """Django admin, entered through allauth so that its throttle and second factor apply."""
 
 from collections.abc import Callable
-from functools import wraps
 from typing import Any
 
 from django.conf import settings
-from django.contrib import admin, messages
+from django.contrib import admin
 from django.contrib.admin.views.autocomplete import AutocompleteJsonView
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.http import url_has_allowed_host_and_scheme
 
-from registry.accounts.second_factor import lacks_second_factor
+from registry.accounts.current_user import demands_second_factor
 
 
 class PeopleSearch(AutocompleteJsonView):
@@ -28,16 +27,7 @@ class AdminSite(admin.AdminSite):
     enable_nav_sidebar = False
 
     def admin_view(self, view: Callable[..., Any], cacheable: bool = False) -> Any:
-        @wraps(view)
-        def with_second_factor(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-            if lacks_second_factor(request.user):
-                messages.warning(
-                    request, "Experts and registrars must set up an authenticator app first."
-                )
-                return redirect("mfa_activate_totp")
-            return view(request, *args, **kwargs)
-
-        return super().admin_view(with_second_factor, cacheable)
+        return demands_second_factor(super().admin_view(view, cacheable))
 
     def autocomplete_view(self, request: HttpRequest) -> Any:
         return PeopleSearch.as_view(admin_site=self)(request)
@@ -45,7 +35,7 @@ class AdminSite(admin.AdminSite):
     def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         from allauth.account.decorators import secure_admin_login
 
-        response: HttpResponse = secure_admin_login(_onwards)(request)
+        response: HttpResponse = demands_second_factor(secure_admin_login(_onwards))(request)
         return response
 
     def logout(self, request: HttpRequest, extra_context: Any = None) -> Any:

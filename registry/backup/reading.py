@@ -10,10 +10,11 @@ from django.contrib.contenttypes.models import ContentType
 from django.core.management.color import no_style
 from django.db import connection, connections
 from django.db.models import BooleanField, CharField, ForeignKey, IntegerField, Model, TextField
+from django.utils import timezone
 
 from namespaces.iana.builtin_nids import load_builtin_nids
 from namespaces.locks import registry_lock
-from namespaces.models import Change, HistoryEntry, Name, Namespace
+from namespaces.models import Change, HistoryEntry, Name, Namespace, Token
 from namespaces.names.branches.upkeep import pause_sequences
 from namespaces.names.rekeying.upgrades import upgrade_branches
 from namespaces.workflow.namespaces.versions import index_words
@@ -23,7 +24,7 @@ from . import file
 from .tables import SEEDED, backed_up, is_new_database
 
 
-def restore(path: Path) -> int:
+def restore(path: Path, *, keep_tokens: bool = False) -> int:
     """Fill a new database from the file, in one transaction. Returns the number of rows."""
     records = file.read(path)
     models = backed_up()
@@ -46,6 +47,8 @@ def restore(path: Path) -> int:
         load_builtin_nids()  # This release may know NIDs that the backup's did not.
         upgrade_branches()
         pause_sequences()
+        if not keep_tokens:  # The backup cannot know which were revoked after it.
+            Token.objects.update(paused=timezone.now())
     return count
 
 

@@ -8,7 +8,7 @@ from registry.accounts.models import Account
 from registry.accounts.one_time_links import first_registrar_link, set_password_link
 from registry.outbox.models import Message
 from tests.factories import PASSWORD
-from tests.pages import html, press, text
+from tests.pages import form_data, html, press, text
 
 pytestmark = pytest.mark.django_db
 NEW_PASSWORD = {"password1": PASSWORD + "!", "password2": PASSWORD + "!"}
@@ -75,7 +75,9 @@ def test_admin_has_no_login_of_its_own(client, expert):
     assert "Review queue" in text(sign_in(client, expert, address="/admin/"))
 
 
-def test_a_setting_makes_the_second_factor_compulsory_for_experts(client, expert, settings):
+def test_a_setting_makes_the_second_factor_compulsory_for_experts(
+    client, expert, settings, django_capture_on_commit_callbacks
+):
     settings.REQUIRE_TOTP = True
     page = sign_in(client, expert, address="/admin/")
     assert "must set up an authenticator app" in text(page)
@@ -83,7 +85,10 @@ def test_a_setting_makes_the_second_factor_compulsory_for_experts(client, expert
     secret = html(page).get_element_by_id("authenticator_secret").value
     counter = next(totp.yield_hotp_counters_from_time())
     codes = [totp.format_hotp_value(totp.hotp_value(secret, counter + step)) for step in (1, 2)]
-    press(client, page, "Activate", code=codes[0])
+    address, data = form_data(html(page), "Activate", code=codes[0])
+    with django_capture_on_commit_callbacks(execute=True):
+        client.post(address, data)
+    assert "Review queue" in text(client.get("/admin/"))
     client.logout()
     page = sign_in(client, expert, address="/admin/")
     assert not is_signed_in(client)

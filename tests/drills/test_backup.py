@@ -40,7 +40,7 @@ def test_sqlite_to_postgresql_and_back(tmp_path):
         new_database(cluster.url) as url,
         Instance(tmp_path / "b", url) as moved,
     ):
-        moved.run("restore", first)
+        moved.run("restore", "--keep-tokens", first)
         moved.run("backup", copy)
         assert rows(copy) == rows(first)
         traffic.check_against(moved.start())
@@ -49,7 +49,7 @@ def test_sqlite_to_postgresql_and_back(tmp_path):
         traffic, minting = back_up_during_writes(moved, second)
 
     with Instance(tmp_path / "c") as returned:
-        returned.run("restore", second)
+        returned.run("restore", "--keep-tokens", second)
         returned.run("backup", copy)
         assert rows(copy) == rows(second)
         traffic.check_against(returned.start())

@@ -14,7 +14,7 @@ from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing import single_names
 from namespaces.names.writing.minting import mint_names
 from namespaces.names.writing.rows import key_and_fault
-from namespaces.rights import Actor
+from namespaces.rights import Actor, maintainers_of
 from tests.factories import approve_and_register, make_account, record, registered, revision_of
 from tests.workflow.test_random_actions import attempt, one_of, pick
 
@@ -47,7 +47,7 @@ class Names(RuleBasedStateMachine):
         return Actor(self.people[number])
 
     def written_by(self, number, name):
-        assert self.people[number] in branch_of(name).acting_maintainers()
+        assert self.people[number] in maintainers_of(branch_of(name))
 
     @attempt(by=person, urn=urn, state=st.sampled_from(["assigned", "reserved"]))
     def add(self, by, urn, state):

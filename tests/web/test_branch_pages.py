@@ -75,9 +75,11 @@ def test_delegating_offers_the_separator_and_counts_the_names(client, outsider, 
     )
     assert "hands over 1 recorded name" in text(page)
     page = press(client, page, f"Use {E}dfn:")
-    assert "new@example.org has no account yet" in text(page)
-    newcomer = as_(make_account("new"))
-    press(newcomer, newcomer.get("/requests/mine/"), "Accept")
+    assert "new@example.org is invited" in text(page)
+    assert "Outsider" not in text(page)
+    assert not Branch.objects.get(prefix=f"{E}dfn:").maintainers.exists()
+    for invited in (as_(make_account("new")), as_(outsider)):
+        press(invited, invited.get("/requests/mine/"), "Accept")
     assert Branch.objects.get(prefix=f"{E}dfn:").maintainers.count() == 2
     assert f"{E}dfn:" in text(client.get("/namespaces/example/"))
 

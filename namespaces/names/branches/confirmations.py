@@ -9,7 +9,7 @@ from django.utils import timezone
 from namespaces.models import Branch, HistoryAction
 from namespaces.names.history import entry_for
 from namespaces.names.snapshot import changing_branches
-from namespaces.rights import Actor
+from namespaces.rights import Actor, maintainers_of
 from registry.outbox.compose import write_to
 
 NOTICE = timedelta(days=30)  # before it is due, and between reminders
@@ -44,7 +44,7 @@ def remind_branches() -> int:
                     "still maintain this branch. Do so on its page."
                 )
                 write_to(
-                    branch.acting_maintainers(),
+                    maintainers_of(branch),
                     f"Branch {branch}",
                     "mail/branch.txt",
                     {"branch": branch, "news": news},

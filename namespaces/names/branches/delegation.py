@@ -3,14 +3,16 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+from django.db.models import QuerySet
 from django.utils import timezone
 
-from namespaces.models import Branch, HistoryAction, Name, Namespace
+from namespaces.models import Branch, HistoryAction, Name, Namespace, OfferedPost
+from namespaces.models.key_field import starting_with
 from namespaces.names.history import entry_for, require_reason
 from namespaces.names.prefixes import Prefix, read_prefix, separator_for, split_prefix
 from namespaces.names.snapshot import NamespaceSnapshot, changing_branches, rules_digest
-from namespaces.refusals import Conflict, NotAllowed, Refused
-from namespaces.rights import OPERATOR, Actor
+from namespaces.refusals import Conflict, Refused
+from namespaces.rights import OPERATOR, Actor, drop_invitations, maintainers_of
 from registry.accounts.models import Account
 from registry.outbox.compose import write_to
 from urnkit.urn import limits
@@ -68,6 +70,7 @@ def propose(snapshot: NamespaceSnapshot, text: str) -> Proposal:
     """Return what opening this prefix would do, or refuse it whoever asks."""
     if split_prefix(text)[0] != snapshot.nid:
         raise Refused(f"The prefix must begin with urn:{snapshot.nid}:")
+    snapshot.require_takes_names()
     prefix = read_prefix(text, snapshot.matcher)
     known = snapshot.branches.by_prefix
     if prefix.key in known:
@@ -105,12 +108,7 @@ def propose(snapshot: NamespaceSnapshot, text: str) -> Proposal:
 
 def require_may_open(proposal: Proposal, by: Actor) -> None:
     parent = proposal.parent
-    if parent is None and not by.is_registrar:
-        raise NotAllowed(
-            f"No branch here holds {proposal.prefix.key}, so only a registrar can open it."
-        )
-    if parent and not by.maintains(parent):
-        raise NotAllowed(f"{proposal.prefix.key} lies in {parent}, whose maintainers delegate it.")
+    by.require_may_open(proposal.prefix.key, parent)
     if parent and parent.awaits_list:
         raise Refused(f"{parent} delegates nothing until it is confirmed that its list is loaded.")
     if proposal.enclosed and not by.is_registrar:
@@ -159,64 +157,96 @@ def open_root(namespace: Namespace, by: Actor = OPERATOR) -> None:
 
 
 def replace_maintainers(
-    branch: Branch, by: Actor, maintainers: Iterable[Account], reason: str
+    branch: Branch, by: Actor, maintainers: Iterable[Account], reason: str, *, nested: bool = False
 ) -> None:
-    _change_hands(branch, by, list(maintainers), reason, HistoryAction.HANDED_OVER)
+    """Leave the branch to these people, who have accepted it or are acting.
+
+    With `nested`, those who lose it also lose the branches within it.
+    """
+    _replace(branch, by, list(maintainers), reason, HistoryAction.HANDED_OVER, nested)
 
 
-def take_back(branch: Branch, by: Actor, reason: str) -> None:
+def take_back(branch: Branch, by: Actor, reason: str, *, nested: bool = False) -> None:
     """Give the branch to whoever maintains its parent. Its names and its history stay."""
-    _change_hands(branch, by, [], reason, HistoryAction.TAKEN_BACK)
+    _replace(branch, by, [], reason, HistoryAction.TAKEN_BACK, nested)
+
+
+def nested_branches(branch: Branch, people: Iterable[Account]) -> QuerySet[Branch]:
+    """Return the branches within this one of which any of these people is a maintainer."""
+    within = Branch.objects.filter(starting_with("prefix", branch.prefix)).exclude(pk=branch.pk)
+    return within.filter(maintainers__in=people).distinct()
 
 
 def add_maintainer(branch: Branch, by: Account, account: Account) -> None:
     """Add someone who has accepted an invitation."""
-    _change_maintainers(branch, Actor(by), account, joins=True)
+    with changing_branches(branch.namespace.nid) as snapshot:
+        branch = snapshot.fresh(branch)
+        _set_maintainers(branch, Actor(by), {*branch.maintainers.all(), account})
 
 
 def remove_maintainer(branch: Branch, by: Actor, account: Account) -> None:
-    _change_maintainers(branch, by, account, joins=False)
-
-
-def require_may_invite(branch: Branch, by: Account) -> None:
-    if branch.is_root or branch.taken_back:
-        raise Refused(f"{branch} has no maintainers of its own.")
-    if not Actor(by).may_take_back(branch):
-        Actor(by).require_maintains(branch)
-
-
-def _change_maintainers(branch: Branch, by: Actor, account: Account, joins: bool) -> None:
+    """Remove a maintainer. When the last one leaves, the branch goes back to its parent's."""
     with changing_branches(branch.namespace.nid) as snapshot:
-        branch, before = snapshot.fresh(branch), _names_of(branch)
-        if joins:
-            branch.maintainers.add(account)
-        else:
+        branch = snapshot.fresh(branch)
+        if not by.may_take_back(branch):
             by.require_maintains(branch)
-            branch.maintainers.remove(account)
-            if not branch.acting_maintainers().exists():
-                raise Refused("The last maintainer cannot be removed. Invite another one first.")
-        if (after := _names_of(branch)) != before:
-            entry_for(branch, by, HistoryAction.UPDATED, {"maintainers": [before, after]}).save()
+        others = set(branch.maintainers.all()) - {account}
+        if any(each.is_active for each in others):
+            _set_maintainers(branch, by, others)
+        elif branch.maintainers.contains(account):
+            reason = "Its last maintainer left."
+            _change_hands(branch, by, [], reason, HistoryAction.TAKEN_BACK)
+            _tell(maintainers_of(branch), branch, by, "You now maintain this branch.", reason)
 
 
-def _change_hands(
-    branch: Branch, by: Actor, people: list[Account], reason: str, action: HistoryAction
+def _set_maintainers(branch: Branch, by: Actor, people: set[Account]) -> None:
+    before, leaving = _names_of(branch), set(branch.maintainers.all()) - people
+    branch.maintainers.set(people)
+    if (after := _names_of(branch)) != before:
+        entry_for(branch, by, HistoryAction.UPDATED, {"maintainers": [before, after]}).save()
+    _see_off(leaving, branch, by, "")
+
+
+def _replace(
+    branch: Branch,
+    by: Actor,
+    people: list[Account],
+    reason: str,
+    action: HistoryAction,
+    nested: bool,
 ) -> None:
     with changing_branches(branch.namespace.nid) as snapshot:
         branch = snapshot.fresh(branch)
         by.require_may_take_back(branch)
         reason = require_reason(reason, "Give the reason, which is public.")
-        leaving, before = set(branch.maintainers.all()) - set(people), _names_of(branch)
-        branch.maintainers.set(people)
-        branch.invitations.all().delete()
-        branch.taken_back = action == HistoryAction.TAKEN_BACK
-        # Its own service may have given out names that were never recorded here.
-        branch.awaits_list = branch.awaits_list or _has_had_resolver(branch)
-        branch.confirmed = timezone.localdate()
-        branch.save()
-        entry_for(branch, by, action, {"maintainers": [before, _names_of(branch)]}, reason).save()
-        _tell(leaving, branch, by, "You no longer maintain this branch.", reason)
-        _tell(people, branch, by, "You now maintain this branch.", reason)
+        leaving = set(branch.maintainers.all()) - set(people)
+        _change_hands(branch, by, people, reason, action)
+        for inner in nested_branches(branch, leaving) if nested else ():
+            if staying := set(inner.maintainers.all()) - leaving:
+                _set_maintainers(inner, by, staying)
+            else:
+                _change_hands(inner, by, [], reason, HistoryAction.TAKEN_BACK)
+
+
+def _change_hands(
+    branch: Branch, by: Actor, people: list[Account], reason: str, action: HistoryAction
+) -> None:
+    leaving, before = set(branch.maintainers.all()) - set(people), _names_of(branch)
+    branch.maintainers.set(people)
+    branch.invitations.all().delete()
+    branch.taken_back = action == HistoryAction.TAKEN_BACK
+    # Its own service may have given out names that were never recorded here.
+    branch.awaits_list = branch.awaits_list or _has_had_resolver(branch)
+    branch.confirmed = timezone.localdate()
+    branch.save()
+    entry_for(branch, by, action, {"maintainers": [before, _names_of(branch)]}, reason).save()
+    _see_off(leaving, branch, by, reason)
+
+
+def _see_off(people: set[Account], branch: Branch, by: Actor, reason: str) -> None:
+    for account in people:
+        drop_invitations(account, OfferedPost.BRANCH_MAINTAINER, branch)
+    _tell(people, branch, by, "You no longer maintain this branch.", reason)
 
 
 def _has_had_resolver(branch: Branch) -> bool:

@@ -8,8 +8,8 @@ from namespaces.models import Branch, BranchRequest
 from namespaces.names.history import require_reason
 from namespaces.names.snapshot import NamespaceSnapshot, changing_branches
 from namespaces.refusals import Conflict, NotAllowed, Refused, Stale
-from namespaces.rights import Actor
-from registry.accounts.models import Account, Role
+from namespaces.rights import Actor, branches_of, maintainers_of
+from registry.accounts.models import Account
 from registry.outbox.compose import write_to
 
 from .delegation import open_branches, propose
@@ -44,27 +44,20 @@ def ask_for_branch(
         organisation=organisation,
         purpose=purpose,
     )
-    parent = proposal.parent
-    _tell(
-        parent.acting_maintainers() if parent else Account.objects.with_role(Role.REGISTRAR),
-        request,
-    )
+    _tell(maintainers_of(proposal.parent), request)
     return request
 
 
 def may_answer(
     request: BranchRequest, by: Actor, snapshot: NamespaceSnapshot | None = None
 ) -> bool:
-    parent = _parent(request, snapshot or NamespaceSnapshot(request.namespace))
-    return by.maintains(parent) if parent else by.is_registrar
+    return by.maintains(_parent(request, snapshot or NamespaceSnapshot(request.namespace)))
 
 
 def requests_waiting_for(by: Actor) -> list[BranchRequest]:
     waiting = BranchRequest.objects.filter(outcome=Outcome.WAITING)
     if by.account and not by.is_registrar:
-        waiting = waiting.filter(
-            namespace__in=Branch.objects.maintained_by(by.account).values("namespace")
-        )
+        waiting = waiting.filter(namespace__in=branches_of(by.account).values("namespace"))
     requests = list(waiting.select_related("namespace", "applicant"))
     snapshots = {
         namespace.pk: NamespaceSnapshot(namespace)

@@ -113,6 +113,7 @@ class Batch:
                 "uploaded its list and confirmed that."
             )
             raise BadRow("list-not-loaded", message)
+        self._require_open(row)
         values = BLANK | row.fields
         _require_consistent(values)
         return PlannedWrite(keyed, CREATED, values)
@@ -147,6 +148,8 @@ class Batch:
             raise BadRow(
                 "state-change", f"{row.urn} is {name.state}, so it cannot become {state}.", "state"
             )
+        if "state" in changes and not name.is_public:
+            self._require_open(row)
         if keyed.fault and "state" in changes and not name.is_public:
             raise BadRow(
                 "nonconforming",
@@ -154,6 +157,12 @@ class Batch:
             )
         _require_consistent({key: getattr(name, key) for key in BY_KEY} | changes)
         return PlannedWrite(keyed, UPDATED, changes, name)
+
+    def _require_open(self, row: Row) -> None:
+        try:
+            self.snapshot(row.nid).require_takes_names()
+        except Refused as refusal:
+            raise BadRow("namespace-obsolete", str(refusal)) from None
 
     def _own_branch(self, row: Row, key: str) -> Branch:
         if not key.startswith(self.by.limit):

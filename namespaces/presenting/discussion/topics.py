@@ -8,7 +8,6 @@ from django.http import QueryDict
 from namespaces.models import Action, Request, Round
 from namespaces.models.comment import TOPICS
 from namespaces.workflow.discussion.quotations import main_text
-from namespaces.workflow.discussion.threads import settles_threads
 
 from .forms import ThreadForm
 from .threads import (
@@ -53,7 +52,7 @@ def discussion(
         for key, label in TOPICS.items()
     ]
     opened = form.topic if form else None
-    return rights(actions) | {
+    return controls(actions) | {
         "topics": [
             topic
             for topic in topics
@@ -73,12 +72,12 @@ def discussion(
     }
 
 
-def rights(actions: Collection[Action]) -> dict[str, Any]:
+def controls(actions: Collection[Action]) -> dict[str, Any]:
     """Return which of a thread's controls are for someone who has these moves."""
     return {
         "may_reply": Action.COMMENT in actions,
         "may_suggest": Action.SUGGEST in actions,
         "may_apply": Action.APPLY in actions,
         "may_resolve_own": Action.RESOLVE in actions,
-        "may_resolve_all": settles_threads(set(actions)),
+        "may_resolve_all": Action.APPLY in actions or Action.SUGGEST in actions,
     }

@@ -10,7 +10,7 @@ from namespaces.names.branches.confirmations import is_due_soon
 from namespaces.names.reading.listing import NameListing
 from namespaces.names.reading.lookup import branch_meant_by, find_branch
 from namespaces.presenting.view_shortcuts import csv_download, page_of, past_the_read_cache
-from namespaces.rights import Actor
+from namespaces.rights import Actor, maintainers_of
 from namespaces.web.names.forms import AddForm, RecordForm, UploadForm
 from registry.accounts.current_user import account_of
 
@@ -32,7 +32,7 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
     names, next_after = listing.page(request.GET.get("after", ""), NAMES_A_PAGE)
     context = {
         "branch": branch,
-        "maintainers": branch.acting_maintainers(),
+        "maintainers": maintainers_of(branch),
         "page": page_of(request, branch.children.all(), 100),
         "names": names,
         "next_after": next_after,

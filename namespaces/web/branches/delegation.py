@@ -1,26 +1,26 @@
 """Delegate a branch, ask for one, answer such a request, and change who maintains a child."""
 
-from collections.abc import Iterable
 from typing import Any
 
+from django import forms
 from django.contrib import messages
-from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from namespaces.models import Branch, BranchRequest, OfferedPost
+from namespaces.models import Branch, BranchRequest
 from namespaces.names.branches import delegation, requests
 from namespaces.names.snapshot import NamespaceSnapshot
-from namespaces.people.invitations import invite
+from namespaces.people.branches import delegate, hand_over
 from namespaces.presenting.forms import ReasonForm
 from namespaces.presenting.view_shortcuts import namespace_or_404
 from namespaces.refusals import NotAllowed, Refused
+from namespaces.rights import branches_of
 from namespaces.web.form_page import FormPage
-from registry.accounts.current_user import signed_in
-from registry.accounts.models import Account
 from registry.http.throttle import throttle
 
 from .forms import AnswerForm, BranchRequestForm, DelegationForm, HandOverForm
+
+MOST_NAMED = 10
 
 
 class PrefixPage(FormPage):
@@ -49,7 +49,7 @@ class Delegate(PrefixPage):
 
     def find(self, **address: Any) -> Any:
         subject = super().find(**address)
-        own = Branch.objects.maintained_by(self.account).filter(namespace=self.namespace)
+        own = branches_of(self.account).filter(namespace=self.namespace)
         if not (self.by.is_registrar or own.exists()):
             raise NotAllowed(f"You maintain no branch of “{self.namespace}”. You can ask for one.")
         self.title = "Open a branch" if subject == self.namespace else self.title
@@ -59,11 +59,9 @@ class Delegate(PrefixPage):
         plan = delegation.plan(self.namespace.nid, prefix, self.by)
         if (prefixes := self.confirmed(plan)) is None:
             return self.render_to_response(self.get_context_data(plan=plan))
-        people, strangers = _people(self.request, maintainers)
-        with transaction.atomic():
-            made = delegation.open_branches(prefixes, self.by, people, **fields)
-            opened = [branch for branch, _ in made]
-            _invite(self.request, opened, strangers)
+        throttle(self.request, "maintainers")  # Each invitation is a mail to a stranger.
+        opened, invited = delegate(prefixes, self.account, maintainers, **fields)
+        _tell_who_is_invited(self.request, invited)
         return self.done(f"Opened: {', '.join(map(str, opened))}", opened[0])
 
 
@@ -129,35 +127,38 @@ class TakeBack(FormPage):
             )
         return branch
 
-    def act(self, reason: str, **fields: Any) -> HttpResponse:
-        delegation.take_back(self.subject, self.by, reason)
+    def get_form(self, form_class: Any = None) -> Any:
+        form = super().get_form()
+        nested = delegation.nested_branches(self.subject, self.subject.maintainers.all())
+        if count := nested.count():
+            named = ", ".join(map(str, nested[:MOST_NAMED]))
+            more = f" and {count - MOST_NAMED:,} more" * (count > MOST_NAMED)
+            form.fields["nested"] = forms.BooleanField(
+                required=False,
+                initial=True,
+                label="Those who lose it also lose their branches within it",
+                help_text=f"Otherwise they go on maintaining {named}{more}.",
+            )
+        return form
+
+    def act(self, reason: str, nested: bool = False, **fields: Any) -> HttpResponse:
+        delegation.take_back(self.subject, self.by, reason, nested=nested)
         return self.done("The branch is taken back.")
 
 
 class HandOver(TakeBack):
     form_class, title, button = HandOverForm, "Replace the maintainers?", "Replace the maintainers"
-    introduction = "Its present maintainers lose the branch."
+    introduction = "Its present maintainers lose the branch, unless you name them again."
 
-    def act(self, reason: str, **fields: Any) -> HttpResponse:
-        people, strangers = _people(self.request, fields["maintainers"])
-        with transaction.atomic():
-            delegation.replace_maintainers(self.subject, self.by, people, reason)
-            _invite(self.request, Branch.objects.filter(pk=self.subject.pk), strangers)
+    def act(self, reason: str, nested: bool = False, **fields: Any) -> HttpResponse:
+        throttle(self.request, "maintainers")
+        invited = hand_over(
+            self.subject, self.account, fields["maintainers"], reason, nested=nested
+        )
+        _tell_who_is_invited(self.request, invited)
         return self.done("The maintainers are replaced.")
 
 
-def _people(request: HttpRequest, addresses: list[str]) -> tuple[list[Account], list[str]]:
-    """Return the accounts that have these addresses, and the addresses that have none."""
-    throttle(request, "maintainers")  # The outcome tells whether an address has an account.
-    found = {address: Account.objects.with_address(address) for address in addresses}
-    return [each for each in found.values() if each], [
-        key for key, each in found.items() if not each
-    ]
-
-
-def _invite(request: HttpRequest, branches: Iterable[Branch], addresses: list[str]) -> None:
-    for branch in branches:
-        for address in addresses:
-            invite(OfferedPost.BRANCH_MAINTAINER, branch, signed_in(request), address)
+def _tell_who_is_invited(request: HttpRequest, addresses: list[str]) -> None:
     for address in addresses:
-        messages.info(request, f"{address} has no account yet, and has been invited.")
+        messages.info(request, f"{address} is invited, and becomes a maintainer on accepting.")

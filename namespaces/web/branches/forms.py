@@ -27,7 +27,9 @@ class PeopleField(forms.CharField):
 
 
 def maintainers() -> PeopleField:
-    help_text = "Their e-mail addresses, which stay private. Someone with no account is invited."
+    help_text = (
+        "Their e-mail addresses, which stay private. Each is invited, and needs no account yet."
+    )
     return PeopleField(label="Maintainers", help_text=help_text)
 
 

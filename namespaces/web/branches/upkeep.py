@@ -47,7 +47,13 @@ class Settings(BranchFormPage):
         return self.done("The settings are saved.")
 
 
-class Maintainers(BranchFormPage):
+class Maintainers(FormPage):
+    def find(self, **address: Any) -> Branch:
+        branch = get_object_or_404(Branch, **address)
+        if not self.by.may_take_back(branch):  # Whoever delegated it can see to its invitations.
+            self.by.require_maintains(branch)
+        return branch
+
     def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
         branch = self.subject
         if branch.is_root:

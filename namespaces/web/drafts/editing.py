@@ -16,6 +16,7 @@ from namespaces import workflow
 from namespaces.models import Action, Draft, Namespace, Request, State
 from namespaces.presenting.requests.cover_note import keep_cover_note
 from namespaces.presenting.view_shortcuts import namespace_or_404, text_file
+from namespaces.rights import may_discard
 from namespaces.workflow.discussion.suggestions import is_worded_in
 from namespaces.workflow.requests.findings import draft_findings, draft_rules, draft_template
 from registry.accounts.current_user import signed_in
@@ -81,7 +82,7 @@ def download(request: HttpRequest, pk: int) -> HttpResponse:
 @login_required
 def discard(request: HttpRequest, pk: int) -> HttpResponse:
     draft = own_draft(request, pk)
-    if request.method != "POST":
+    if request.method != "POST" and may_discard(signed_in(request), draft.request):
         return render(request, "drafts/discard.html", {"draft": draft})
     try:
         workflow.discard_draft(draft.request, signed_in(request))

@@ -8,7 +8,7 @@ from django.shortcuts import redirect, render
 from namespaces import workflow
 from namespaces.models import OfferedPost, Request
 from namespaces.presenting.people import change_invitations
-from namespaces.workflow.requests.moves import is_party
+from namespaces.rights import is_party
 from registry.accounts.current_user import signed_in
 
 

@@ -9,7 +9,7 @@ from namespaces.models import Branch, Invitation, Request
 from namespaces.names.branches.confirmations import is_due_soon
 from namespaces.names.branches.requests import requests_waiting_for
 from namespaces.presenting.view_shortcuts import page_of
-from namespaces.rights import Actor
+from namespaces.rights import Actor, branches_of
 from registry.accounts.current_user import signed_in
 
 MOST_SHOWN = 200
@@ -19,7 +19,7 @@ MOST_SHOWN = 200
 @login_required
 def mine(request: HttpRequest) -> HttpResponse:
     account = signed_in(request)
-    maintained = Branch.objects.maintained_by(account)
+    maintained = branches_of(account)
     branches = list(maintained.select_related("parent", "namespace")[:MOST_SHOWN])
     children = Branch.objects.filter(
         parent__in=maintained, parent__confirmations_since__isnull=False

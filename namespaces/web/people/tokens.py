@@ -3,15 +3,17 @@
 from typing import Any
 
 from django import forms
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.utils.decorators import method_decorator
 from django.views.decorators.cache import never_cache
 
-from namespaces.models import Branch
 from namespaces.people.tokens import make_token
 from namespaces.presenting.forms import line, urn_line
+from namespaces.rights import branches_of
 from namespaces.web.form_page import FormPage
+from registry.accounts.current_user import demands_second_factor
 
 
 class TokenForm(forms.Form):
@@ -25,20 +27,24 @@ class TokenForm(forms.Form):
     )
 
 
-@method_decorator(never_cache, "dispatch")
+@method_decorator([never_cache, demands_second_factor], "dispatch")  # A token outlives a session.
 class Tokens(FormPage):
     form_class, template_name = TokenForm, "people/tokens.html"
 
     def get_initial(self) -> dict[str, Any]:
-        first = Branch.objects.maintained_by(self.account).first()
+        first = branches_of(self.account).first()
         return {"prefix": self.request.GET.get("prefix") or first or ""}
 
     def post(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
-        if "revoke" not in request.POST:
-            return super().post(request)
-        if (number := request.POST["revoke"]).isdecimal():
+        if (number := request.POST.get("revoke", "")).isdecimal():
             self.account.tokens.filter(pk=number[:18]).delete()
-        return self.done("The token is revoked.", request.path)
+            return self.done("The token is revoked.", request.path)
+        if (number := request.POST.get("resume", "")).isdecimal():
+            if not self.account.tokens.filter(pk=number[:18]).update(paused=None):
+                messages.error(request, "That token has been revoked.")
+                return redirect(request.path)
+            return self.done("The token works again.", request.path)
+        return super().post(request)
 
     def act(self, **fields: Any) -> HttpResponse:
         context = {"secret": make_token(self.account, **fields), "prefix": fields["prefix"]}

@@ -6,8 +6,9 @@ from namespaces.models import Action, Comment, Event, Request
 from namespaces.models.comment import TOPICS
 from namespaces.models.thread import STARTS_THREAD, is_resolved
 from namespaces.refusals import NotAllowed, Refused
+from namespaces.rights import may_settle_threads
 from namespaces.workflow.events import checked_note, is_repeat, record_move
-from namespaces.workflow.requests.moves import can, locked_move
+from namespaces.workflow.requests.moves import locked_move
 from registry.accounts.models import Account
 from urnkit.registration import clean_text
 from urnkit.urn import limits
@@ -35,16 +36,11 @@ def reopen_thread(thread: Comment, by: Account, note: str = "") -> None:
     _set_state(Action.UNRESOLVE, thread, by, note)
 
 
-def settles_threads(moves: set[Action]) -> bool:
-    """Return whether someone with these moves may resolve and reopen other people's threads."""
-    return bool(moves & {Action.APPLY, Action.SUGGEST})
-
-
 def _set_state(action: Action, thread: Comment, by: Account, note: str) -> None:
     request, note = thread.round.request, checked_note(note)
     with locked_move(action, request, by):
         start = _require_thread(thread)
-        if by != thread.author and not settles_threads(_moves(request, by)):
+        if by != thread.author and not may_settle_threads(by, request):
             raise NotAllowed(
                 "Only an author of the request, an expert who may judge it, or whoever began a "
                 "thread can resolve or reopen it."
@@ -54,10 +50,6 @@ def _set_state(action: Action, thread: Comment, by: Account, note: str) -> None:
             record_move(request, action, by, note, thread=thread)
         elif note and not is_repeat(request, action, by, None, note, thread=thread):
             reply(thread, by, note)  # Someone else was first, and the words must not be lost.
-
-
-def _moves(request: Request, by: Account) -> set[Action]:
-    return {action for action in (Action.APPLY, Action.SUGGEST) if can(by, action, request)}
 
 
 def _require_thread(thread: Comment) -> Event:

@@ -1,9 +1,9 @@
 """Change who maintains a local namespace."""
 
 from namespaces.locks import registry_lock
-from namespaces.models import Action, Namespace
-from namespaces.refusals import NotAllowed, Refused
-from namespaces.rights import require_local
+from namespaces.models import Action, Namespace, OfferedPost
+from namespaces.refusals import Refused
+from namespaces.rights import drop_invitations, require_may_fill
 from namespaces.workflow.events import record_on_namespace
 from registry.accounts.models import Account
 
@@ -17,17 +17,11 @@ def add_maintainer(namespace: Namespace, by: Account, account: Account) -> None:
 
 def remove_maintainer(namespace: Namespace, by: Account, account: Account) -> None:
     with registry_lock():
-        require_maintainer_or_registrar(namespace, by)
+        require_may_fill(OfferedPost.MAINTAINER, namespace, by)
         if not namespace.is_maintained_by(account.pk):
             return
         if not namespace.maintainers.filter(is_active=True).exclude(pk=account.pk).exists():
             raise Refused("The last maintainer cannot be removed. Invite another one first.")
         namespace.maintainers.remove(account)
+        drop_invitations(account, OfferedPost.MAINTAINER, namespace)
         record_on_namespace(namespace, Action.REMOVE_MAINTAINER, by, subject=account)
-
-
-def require_maintainer_or_registrar(namespace: Namespace, by: Account) -> None:
-    """Refuse anyone but a maintainer, or a registrar who steps in when they have gone."""
-    require_local(namespace)
-    if not (by.is_registrar or (by.is_active and namespace.is_maintained_by(by.pk))):
-        raise NotAllowed(f"Only a maintainer of “{namespace}” can change its maintainers.")

@@ -3,17 +3,9 @@
 from django.db import transaction
 
 from namespaces.locks import registry_lock
-from namespaces.models import Action, Request
-from namespaces.refusals import NotAllowed
+from namespaces.models import OfferedPost, Request
+from namespaces.rights import drop_invitations, require_may_fill
 from registry.accounts.models import Account
-
-from .moves import is_party, require
-
-
-def require_may_invite(request: Request, by: Account) -> None:
-    require(by, Action.SUBMIT, request)
-    if not is_party(by, request):
-        raise NotAllowed("Only the registrant can invite or remove co-authors.")
 
 
 @transaction.atomic
@@ -27,8 +19,9 @@ def remove_coauthor(request: Request, by: Account, account: Account) -> None:
     """End a co-author's access to the draft. Anyone may remove themselves."""
     with registry_lock():
         if by != account:
-            require_may_invite(request, by)
+            require_may_fill(OfferedPost.COAUTHOR, request, by)
         request.coauthors.filter(account=account).update(has_left=True)
+        drop_invitations(account, OfferedPost.COAUTHOR, request)
 
 
 def next_author(request: Request) -> Account | None:

@@ -6,10 +6,10 @@ from django.conf import settings
 from django.db.models import QuerySet
 
 from namespaces.models import Request, Stance, State, Track
+from namespaces.rights import lacks_approvals, may_judge
 from registry.accounts.models import Account, Role
 
 from .coauthors import next_author
-from .conflicts import may_judge
 from .decisions import lasting_obstacle, why_not_ready
 
 
@@ -36,10 +36,10 @@ def why_stuck(request: Request) -> str | None:
     registrars = Account.objects.with_role(Role.REGISTRAR)
     if request.turn == "registrar" and not _has_judges(request, registrars, 1):
         return _shortage(request, "No registrar can decide it", "registrar")
-    lacks_approvals = request.lacks_approvals
-    if request.turn == "registrar" and not lacks_approvals:
+    is_short = lacks_approvals(request)
+    if request.turn == "registrar" and not is_short:
         return None
-    needed = settings.APPROVALS_NEEDED if lacks_approvals else 1
+    needed = settings.APPROVALS_NEEDED if is_short else 1
     if not _has_judges(request, Account.objects.experts(), needed):
         lack = (
             "No expert can review it"

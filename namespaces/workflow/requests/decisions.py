@@ -3,9 +3,10 @@
 from django.conf import settings
 
 from namespaces.locks import names_lock
-from namespaces.models import Action, Namespace, Request, State, Track
+from namespaces.models import Action, Namespace, Request, Stance, State, Track
 from namespaces.names.rekeying.rule_changes import findings_on_names
 from namespaces.refusals import Refused
+from namespaces.rights import approvals_of, lacks_approvals
 from namespaces.workflow.events import record_move, require_note
 from registry.accounts.models import Account
 
@@ -87,17 +88,17 @@ def why_not_ready(request: Request) -> str | None:
     """Return what prevents registration whatever note is written, or None."""
     if obstacle := lasting_obstacle(request):
         return obstacle
-    if request.lacks_approvals:
+    if lacks_approvals(request):
         needed = settings.APPROVALS_NEEDED
         noun = "approval" if needed == 1 else "approvals"
         count = (
-            f"Registering needs {needed} {noun} of this round, and it has "
-            f"{request.round.approvals}."
+            f"Registering needs {needed} {noun} of this round, and it has {approvals_of(request)}."
         )
-        if request.state == State.AWAITING_DIRECTION:
+        given = request.round.positions.filter(stance=Stance.APPROVE).count()
+        if request.state == State.AWAITING_DIRECTION or given > approvals_of(request):
             return (
-                f"{count} An approval counts only while its author is an expert, so another expert "
-                "must approve."
+                f"{count} An approval counts only while its author is an expert with no part in "
+                "the request, so another expert must approve."
             )
         return count
     return None

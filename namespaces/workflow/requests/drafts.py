@@ -7,10 +7,11 @@ from django.utils import timezone
 
 from namespaces.models import Action, Draft, Namespace, Request, State
 from namespaces.refusals import NotAllowed, Refused, Stale
+from namespaces.rights import maintains_namespace, may_discard
 from registry.accounts.models import Account
 from urnkit.grammar import Rules, rules_as_typed
 
-from .moves import is_party, require
+from .moves import require
 
 
 def draft_of_revision(namespace: Namespace, by: Account) -> Draft:
@@ -37,7 +38,7 @@ def require_can_revise(namespace: Namespace, by: Account, request: Request | Non
             f"“{namespace}” is IANA’s, so it cannot be revised here. "
             "Download the template and send it to IANA."
         )
-    if not namespace.is_maintained_by(by.pk):
+    if not maintains_namespace(by, namespace):
         raise NotAllowed(f"Only a maintainer of “{namespace}” can revise it.")
     other = Request.objects.open().filter(revises=namespace).first()
     if other and other != request:
@@ -91,7 +92,7 @@ def is_overtaken(stored: Draft, edition: int | None, tab: uuid.UUID | None) -> b
 def discard_draft(request: Request, by: Account) -> None:
     """Delete a request that was never submitted."""
     is_draft = Request.objects.select_for_update().filter(pk=request.pk, state=State.DRAFT).exists()
-    if not (is_draft and is_party(by, request) and request.is_written_by(by)):
+    if not (is_draft and may_discard(by, request)):
         raise NotAllowed("Only your own draft can be discarded, before it is first submitted.")
     request.delete()
 

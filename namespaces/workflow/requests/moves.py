@@ -10,19 +10,8 @@ from django.utils import timezone
 from namespaces.locks import registry_lock
 from namespaces.models import OPEN_STATES, Action, Request, State, Track
 from namespaces.refusals import NotAllowed, Stale
+from namespaces.rights import is_party, lacks_approvals, may_judge, represents_body
 from registry.accounts.models import Account
-
-from .conflicts import may_judge
-
-
-def is_party(account: Account, request: Request) -> bool:
-    """Return whether this is the registrant, or a maintainer of the namespace that is revised."""
-    maintains = request.revises is not None and request.revises.is_maintained_by(account.pk)
-    return account.pk == request.owner_id or maintains
-
-
-def represents_body(account: Account, request: Request) -> bool:
-    return request.body is not None and request.body.is_represented_by(account.pk)
 
 
 @dataclass(frozen=True)
@@ -44,7 +33,7 @@ REGISTRAR = Eligibility(
 )
 STAND_IN = Eligibility(
     "an expert who replaces an approval that has lapsed",
-    lambda account, request: may_judge(account, request) and request.lacks_approvals,
+    lambda account, request: may_judge(account, request) and lacks_approvals(request),
 )
 REGISTRY = Eligibility("the registry itself", lambda account, request: False)
 

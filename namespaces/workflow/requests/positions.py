@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from namespaces.models import Action, Request, Stance, Track
+from namespaces.rights import lacks_approvals
 from namespaces.workflow.events import is_repeat, record_move, require_note
 from registry.accounts.models import Account
 
@@ -40,4 +41,4 @@ def take_position(
 
 
 def _completes_review(request: Request) -> bool:
-    return request.track == Track.STANDARDS and not request.lacks_approvals
+    return request.track == Track.STANDARDS and not lacks_approvals(request)

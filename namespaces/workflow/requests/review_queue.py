@@ -9,17 +9,16 @@ from django.utils import timezone
 
 from namespaces.models import OPEN_STATES, Position, Request, State, Track
 from namespaces.models.request import WITH_REGISTRARS, RequestQuerySet, has_question
+from namespaces.rights import barred, counted_approvals
 from namespaces.workflow.mail import whoever_must_act, write_in_thread
 from registry.accounts.models import Account
-
-from .conflicts import barred
 
 
 def requests_waiting_for(account: Account) -> RequestQuerySet:
     """Return the open requests that this expert has yet to judge or answer, or could register."""
     mine = Position.objects.filter(expert=account)
     approved = (
-        Position.objects.approvals()
+        counted_approvals()
         .filter(round__request__state__in=OPEN_STATES)
         .values("round")
         .annotate(approvals=Count("pk"))

@@ -6,7 +6,7 @@ from django.core.management import CommandError
 
 from namespaces.management.base import RegistryCommand
 from namespaces.management.database_setup import database_name
-from namespaces.models import Branch
+from namespaces.models import Branch, Token
 from registry.backup import BackupError, restore
 
 
@@ -15,10 +15,16 @@ class Command(RegistryCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", metavar="FILE", type=Path)
+        parser.add_argument(
+            "--keep-tokens",
+            action="store_true",
+            help="leave API tokens working, if none can have been revoked since the backup",
+        )
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
         try:
-            self.stdout.write(f"Restored {restore(file):,} rows from {file} to {database_name()}.")
+            count = restore(file, keep_tokens=options["keep_tokens"])
+            self.stdout.write(f"Restored {count:,} rows from {file} to {database_name()}.")
         except BackupError as error:
             raise CommandError(error) from None
         except OSError as error:
@@ -27,4 +33,9 @@ class Command(RegistryCommand):
             self.stdout.write(
                 f"Branches that will not mint by sequence until a maintainer confirms the next "
                 f"number: {paused}. Names may have been given out since the backup."
+            )
+        if paused := Token.objects.exclude(paused=None).count():
+            self.stdout.write(
+                f"Tokens that will not work until their owners resume them: {paused}. Some may "
+                "have been revoked since the backup."
             )

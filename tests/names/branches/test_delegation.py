@@ -12,7 +12,7 @@ from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing.rows import RowsRefused
 from namespaces.people.closing_accounts import close_account
 from namespaces.refusals import Conflict, NotAllowed, Refused
-from namespaces.rights import Actor
+from namespaces.rights import Actor, maintainers_of
 from registry.outbox.models import Message
 from tests.factories import add_maintainer, make_branch, record, registered
 from tests.names.conftest import FDC
@@ -28,7 +28,7 @@ def test_a_local_namespace_has_a_root_that_its_maintainers_keep(owner, expert, o
     namespace = registered(owner, expert)
     root = namespace.branches.get()
     add_maintainer(namespace, owner, outsider)
-    assert (root.prefix, set(root.acting_maintainers())) == ("urn:herbarium:", {owner, outsider})
+    assert (root.prefix, set(maintainers_of(root))) == ("urn:herbarium:", {owner, outsider})
     assert (
         "/branches/urn:herbarium:"
         in Message.objects.filter(recipient=owner.email, body__contains="What to do next")
@@ -39,15 +39,15 @@ def test_a_local_namespace_has_a_root_that_its_maintainers_keep(owner, expert, o
         delegation.take_back(root, Actor(registrar), "Because.")
 
 
-def test_only_a_registrar_opens_a_top_branch_and_says_why(owner, registrar, settings):
+def test_only_a_registrar_opens_a_top_branch_and_says_why(owner, registrar):
     with pytest.raises(NotAllowed):
         delegate(FDC, owner, owner, "Ours.")
     with pytest.raises(Refused, match="Say why"):
         delegate(FDC, registrar, owner)
-    settings.REQUIRE_TOTP = True
+    registrar.role_is_suspended = True
     with pytest.raises(NotAllowed):
         delegate(FDC, registrar, owner, "It holds the domain.")
-    settings.REQUIRE_TOTP = False
+    registrar.role_is_suspended = False
     assert (
         delegate(FDC, registrar, owner, "It holds the domain.").history.get().note
         == "It holds the domain."
@@ -119,7 +119,7 @@ def test_a_child_that_had_a_resolver_waits_for_its_list(maintainer, owner, outsi
     upkeep.confirm_list_loaded(child, maintainer)
     assert record(f"{CHILD}a", maintainer).state == "assigned"
     delegation.replace_maintainers(child, maintainer, [outsider], "They are back.")
-    assert list(Branch.objects.get(pk=child.pk).acting_maintainers()) == [outsider]
+    assert list(maintainers_of(Branch.objects.get(pk=child.pk))) == [outsider]
 
 
 def test_an_unsafe_resolver_is_refused(branch, maintainer):

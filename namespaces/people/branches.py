@@ -1,0 +1,47 @@
+"""Offer branches to people. Nobody maintains one until they have accepted it."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from django.db import transaction
+
+from namespaces.models import Branch, OfferedPost
+from namespaces.names.branches.delegation import open_branches, replace_maintainers
+from namespaces.rights import Actor
+from registry.accounts.models import Account
+
+from .invitations import invite
+
+
+@transaction.atomic
+def delegate(
+    prefixes: Sequence[str], by: Account, addresses: list[str], **settings: Any
+) -> tuple[list[Branch], list[str]]:
+    """Open branches for the people with these addresses. Return them, and who is invited."""
+    accepted, invited = _divided(addresses, [by])
+    opened = [branch for branch, _ in open_branches(prefixes, Actor(by), accepted, **settings)]
+    _invite(opened, by, invited)
+    return opened, invited
+
+
+@transaction.atomic
+def hand_over(
+    branch: Branch, by: Account, addresses: list[str], reason: str, *, nested: bool = False
+) -> list[str]:
+    """Replace a branch's maintainers by the people with these addresses. Return who is invited."""
+    accepted, invited = _divided(addresses, [by, *branch.maintainers.all()])
+    replace_maintainers(branch, Actor(by), accepted, reason, nested=nested)
+    _invite(Branch.objects.filter(pk=branch.pk), by, invited)
+    return invited
+
+
+def _divided(addresses: list[str], willing: list[Account]) -> tuple[list[Account], list[str]]:
+    known = {each.email.lower(): each for each in willing}
+    accepted = [known[each] for each in addresses if each in known]
+    return accepted, [each for each in addresses if each not in known]
+
+
+def _invite(branches: Iterable[Branch], by: Account, addresses: list[str]) -> None:
+    for branch in branches:
+        for address in addresses:
+            invite(OfferedPost.BRANCH_MAINTAINER, branch, by, address)
