@@ -6,9 +6,9 @@ from playwright.sync_api import sync_playwright
 
 from tests.factories import PASSWORD
 
-CHROMIUM = (
-    os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-)
+# The first takes little more than half the processor time of the others.
+PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser")
+CHROMIUM = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, PROGRAMS)), None)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
@@ -18,7 +18,7 @@ def browser():
         pytest.skip("Chromium is not installed: put it on the PATH, or set CHROMIUM")
     # For one test only: while Playwright's event loop runs, Django refuses to use the database.
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, "--disable-gpu"])
 
 
 @pytest.fixture

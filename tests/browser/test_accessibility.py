@@ -2,7 +2,6 @@
 
 import json
 
-import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 from tests.factories import PASSWORD
@@ -12,6 +11,10 @@ from .steps import unfold
 TAGS = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
 WEIGHT = """() => ["navigation", "resource"].flatMap(type => performance.getEntriesByType(type))
     .reduce((sum, entry) => sum + entry.encodedBodySize, 0)"""
+# With `preload`, axe itself would add an inline style, which the policy forbids.
+VIOLATIONS = """async (runOnly) =>
+    (await axe.run({runOnly, resultTypes: ["violations"], preload: false})).violations
+        .map(each => `${each.id}: ${each.nodes[0].html.slice(0, 150)}`)"""
 ERROR_STATES = [
     (
         "owner",
@@ -39,16 +42,17 @@ ERROR_STATES = [
 
 
 def faults(page):
-    # With `preload`, axe itself would add an inline style, which the policy forbids.
-    options = {"runOnly": TAGS, "resultTypes": ["violations"], "preload": False}
-    for violation in Axe().run(page, options=options).response["violations"]:
-        yield f"{violation['id']}: {violation['nodes'][0]['html'][:150]}"
-    if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
-        yield "scrolls sideways"
+    """What is wrong with the page in a narrow, dark window, and in a wide, light one."""
+    page.evaluate(Axe().axe_script)
+    for width, scheme in ((375, "dark"), (1280, "light")):
+        page.set_viewport_size({"width": width, "height": 800})
+        page.emulate_media(color_scheme=scheme)
+        yield from (f"{width}: {each}" for each in page.evaluate(VIOLATIONS, TAGS))
+        if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
+            yield f"{width}: scrolls sideways"
 
 
-@pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (375, "dark")])
-def test_every_page(instance, visit, width, scheme):
+def test_every_page(instance, visit):
     addresses = json.loads(
         instance.script("""
             from tests.routes import furnish
@@ -62,8 +66,7 @@ def test_every_page(instance, visit, width, scheme):
         "missing": "/nothing",
     }
     instance.start()
-    window = {"viewport": {"width": width, "height": 800}, "color_scheme": scheme}
-    pages = {name: visit(name, **window) for name in (None, "owner", "registrar")}
+    pages = {name: visit(name) for name in (None, "owner", "registrar")}
     found, scanned = {}, set()
 
     for name, address in addresses.items():

@@ -40,9 +40,8 @@ def test_from_three_examples_to_enforced_rules_without_javascript(site, visit):
     assert [status(nss) for nss in ("XX:1234", "BE:123", "BE")] == ["nonconforming"] * 3
 
 
-@pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (375, "dark")])
-def test_each_state_is_accessible(site, visit, width, scheme):
-    page = visit("owner", viewport={"width": width, "height": 800}, color_scheme=scheme)
+def test_each_state_is_accessible(site, visit):
+    page = visit("owner")
     found = {}
 
     def scan(state, text):

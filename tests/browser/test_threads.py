@@ -72,11 +72,9 @@ def test_a_selection_is_quoted_and_typing_outlives_applying(request_, visit):
     assert owner.input_value("[name=syntax]") == "The NSS is a number."
 
 
-@pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (375, "dark")])
-def test_the_states_of_a_discussion_are_accessible(request_, instance, visit, width, scheme):
+def test_the_states_of_a_discussion_are_accessible(request_, instance, visit):
     instance.script(DISCUSSION)
-    window = {"viewport": {"width": width, "height": 800}, "color_scheme": scheme}
-    owner, expert = visit("owner", **window), visit("expert", **window)
+    owner, expert = visit("owner"), visit("expert")
     found = {}
     for page, address, button, expected in [
         (owner, "/requests/1/?on=syntax&try=1x", None, "Refused"),
