@@ -231,6 +231,7 @@ def _conflicts(person: Account | str, path: str = "") -> Q:
 
     To filter other rows, give the name of their column for the person, and the path to the request.
     """
+    who: Any
     own, who = (F(person), OuterRef(person)) if isinstance(person, str) else (person, person)
 
     def its(column: str) -> OuterRef:

@@ -37,7 +37,7 @@ DEBUG = False
 SECRET_KEY = env.secret_key(DATA_DIR)
 ALLOWED_HOSTS = [f"[{_host}]" if ":" in _host else _host, "localhost", "127.0.0.1", "[::1]"]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
-CSRF_FAILURE_VIEW = "registry.http.unsent_forms.csrf_failure"
+CSRF_FAILURE_VIEW = "registry.forms.unsent.csrf_failure"
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = _https
 SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = _https
 SECURE_HSTS_SECONDS = 365 * 86_400 if _https else 0
@@ -69,6 +69,7 @@ INSTALLED_APPS = [
     "namespaces",
     "registry",
     "registry.accounts",
+    "registry.forms.apps.FormsConfig",
     "registry.outbox",
 ]
 MIDDLEWARE = [
@@ -79,6 +80,7 @@ MIDDLEWARE = [
     "registry.http.response_headers.response_policy",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "registry.http.input_limits.InputLimits",
+    "registry.forms.sent_once.SentOnce",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -119,11 +121,11 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
             ],
-            "builtins": ["namespaces.presenting.template_tags"],
+            "builtins": ["namespaces.presenting.template_tags", "registry.forms.sent_once"],
         },
     }
 ]
-FORM_RENDERER = "registry.http.form_renderer.Renderer"
+FORM_RENDERER = "registry.forms.renderer.Renderer"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [_assets / "static"]
 WHITENOISE_USE_FINDERS = True  # No collectstatic step, so nothing to forget on an upgrade.

@@ -21,7 +21,8 @@ function say(text, tone) {
 
 function typedFields() {
   const body = new FormData(form);
-  NOT_SAVED.forEach((name) => body.delete(name));
+  // Only a button may replace another tab's work, and only a button can be pressed twice.
+  [...NOT_SAVED, "replaces", "once"].forEach((name) => body.delete(name));
   return body;
 }
 

@@ -13,7 +13,6 @@ from django.urls import URLPattern, path, reverse
 from django.utils.html import format_html
 
 from namespaces import workflow
-from namespaces.locks import registry_lock
 from namespaces.models import Invitation, OfferedPost
 from namespaces.people.appointments import change_role
 from namespaces.people.closing_accounts import close_account
@@ -99,10 +98,9 @@ class AccountAdmin(PagesAdmin[Account]):
         return False
 
     def save_model(self, request: HttpRequest, obj: Account, form: Any, change: bool) -> None:
-        with registry_lock():  # The name is on cached pages.
-            obj.save(update_fields=set(form.changed_data) - {"role"})
-            if "role" in form.changed_data:
-                change_role(obj, signed_in(request), obj.role)
+        obj.save(update_fields=set(form.changed_data) - {"role"})
+        if "role" in form.changed_data:
+            change_role(obj, signed_in(request), obj.role)
 
     @admin.action(
         description="Remove the second factor (for a lost device)", permissions=["change"]

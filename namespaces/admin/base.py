@@ -1,5 +1,6 @@
 """The base classes of this project's admins."""
 
+from contextlib import nullcontext
 from typing import Any, TypeVar
 
 from django.core.exceptions import PermissionDenied
@@ -9,7 +10,9 @@ from django.shortcuts import redirect
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
 
+from namespaces.locks import registry_lock
 from namespaces.models import OfferedPost
+from namespaces.presenting.forms import ModelForm
 from namespaces.presenting.people import change_invitations
 from registry.admin_site.lists import ExplainedAdmin
 
@@ -18,6 +21,12 @@ M = TypeVar("M", bound=Model)
 
 class PagesAdmin(ExplainedAdmin[M]):
     """An admin with pages of its own, whose templates are in templates/review/."""
+
+    form = ModelForm
+
+    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        with registry_lock() if request.method == "POST" else nullcontext():
+            return super().changeform_view(request, *args, **kwargs)
 
     def found(self, request: HttpRequest, object_id: int) -> M:
         row = self.get_object(request, str(object_id))

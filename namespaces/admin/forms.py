@@ -4,7 +4,7 @@ from django import forms
 
 from namespaces.models import Namespace, Status
 from namespaces.models.comment import TOPICS
-from namespaces.presenting.forms import NoteForm, ProseField
+from namespaces.presenting.forms import Form, NoteForm, ProseField
 from urnkit.urn import limits
 
 
@@ -22,11 +22,11 @@ class ReviewForm(NoteForm):
     after = forms.IntegerField(required=False, min_value=0, max_value=2**63 - 1)
 
 
-class WithholdForm(forms.Form):
+class WithholdForm(Form):
     note = reason()
 
 
-class RedactForm(forms.Form):
+class RedactForm(Form):
     passage = ProseField(
         limits.COMMENT_LENGTH,
         rows=3,
@@ -40,7 +40,7 @@ class RedactForm(forms.Form):
     note = reason()
 
 
-class StatusForm(forms.Form):
+class StatusForm(Form):
     status = forms.TypedChoiceField(choices=Status.choices, coerce=Status)
     successor = forms.CharField(required=False, help_text="Optional: the NID to use instead.")
     note = reason()

@@ -1,5 +1,8 @@
 """A registrar's page for one namespace: its status, its maintainers and redaction."""
 
+from contextlib import nullcontext
+from typing import Any
+
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
@@ -8,6 +11,7 @@ from django.template.defaultfilters import pluralize
 from django.urls import URLPattern, path
 
 from namespaces import workflow
+from namespaces.locks import registry_lock
 from namespaces.models import Namespace
 from namespaces.presenting.people import change_maintainers
 from namespaces.takedown.namespaces import Occurrence, places_holding, redact, why_nothing_changes
@@ -43,8 +47,16 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
         maintainer_form = change_maintainers(request, namespace)
         if maintainer_form is None:
             return redirect(request.path)
-        initial = {"status": namespace.status, "successor": namespace.successor}
-        form = StatusForm(request.POST if "status" in request.POST else None, initial=initial)
+        with registry_lock() if "status" in request.POST else nullcontext():
+            namespace.refresh_from_db()
+            return self._status_page(request, namespace, maintainer_form)
+
+    def _status_page(
+        self, request: HttpRequest, namespace: Namespace, maintainer_form: Any
+    ) -> HttpResponse:
+        stored = {"status": namespace.status, "successor": namespace.successor}
+        data = request.POST if "status" in request.POST else None
+        form = StatusForm(data, initial=stored, stored=stored)
         if form.is_valid():
             status, note, successor = (
                 form.cleaned_data[k] for k in ("status", "note", "successor")

@@ -20,7 +20,7 @@ from namespaces.presenting.requests.round_context import round_context
 from namespaces.presenting.template_tags import time_since
 from namespaces.takedown.withholding import withhold_comment, withhold_round
 from registry.accounts.current_user import signed_in
-from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
+from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 
 from .base import RecordAdmin
 from .forms import ReviewForm, WithholdForm

@@ -5,8 +5,17 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
+from registry.forms.stale import StaleAwareForm
 from urnkit.registration import clean_text, one_line
 from urnkit.urn import limits
+
+
+class Form(StaleAwareForm, forms.Form):
+    """The base of the forms that change something."""
+
+
+class ModelForm(StaleAwareForm, forms.ModelForm[Any]):
+    """The same, for a form that edits one row."""
 
 
 class ProseField(forms.CharField):
@@ -78,10 +87,10 @@ class SeveralValuesField(forms.CharField):
         return super().clean(value).split()
 
 
-class ReasonForm(forms.Form):
+class ReasonForm(Form):
     reason = reason()
 
 
-class PassageForm(forms.Form):
+class PassageForm(Form):
     passage = ProseField(limits.URL_LENGTH, rows=2, required=True, label="Passage")
     reason = reason()

@@ -2,7 +2,6 @@
 
 import datetime
 import textwrap
-import uuid
 from collections.abc import Mapping
 from typing import Any
 
@@ -174,11 +173,6 @@ def branch_page(prefix: str) -> str:
 @register.filter
 def one_value(value: str | list[str]) -> str:
     return " ".join(value) if isinstance(value, list) else value
-
-
-@register.simple_tag
-def fresh_key() -> str:
-    return uuid.uuid4().hex
 
 
 @register.filter

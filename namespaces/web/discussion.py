@@ -23,8 +23,8 @@ from namespaces.presenting.requests.cover_note import keep_cover_note
 from namespaces.presenting.requests.paging_by_size import event_key
 from namespaces.workflow.discussion.quotations import main_text
 from registry.accounts.current_user import account_of, signed_in
+from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 from registry.http.throttle import Throttled, throttle, with_throttle_status
-from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
 
 from .drafts import editing
 from .requests import public_request

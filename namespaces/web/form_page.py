@@ -1,8 +1,8 @@
 """A page with one form that calls one function of a lower layer."""
 
+from contextlib import AbstractContextManager
 from typing import Any
 
-from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
@@ -10,12 +10,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.views.generic import FormView
 
+from namespaces.locks import registry_lock
 from namespaces.models import Branch
-from namespaces.names.writing.rows import RowsRefused
+from namespaces.presenting.forms import Form
 from namespaces.refusals import Refused
 from namespaces.rights import Actor
 from registry.accounts.current_user import signed_in
-from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
+from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 
 
 class FormPage(FormView[Any]):
@@ -24,7 +25,7 @@ class FormPage(FormView[Any]):
     A refusal while finding the subject is a 403. One from `act` is shown in the form.
     """
 
-    form_class: Any = forms.Form
+    form_class: Any = Form
     template_name = "forms/page.html"
     title = introduction = ""
     button = "Confirm"
@@ -38,6 +39,14 @@ class FormPage(FormView[Any]):
     def find(self, **address: Any) -> Any:
         """Return the subject that the address names, if this person may act on it."""
 
+    def stored(self) -> dict[str, Any]:
+        """Return what the form would replace or relies on, as StaleAwareForm takes it."""
+        return {}
+
+    def lock(self) -> AbstractContextManager[Any]:
+        """Return the lock under which `stored` cannot change."""
+        return registry_lock()
+
     def act(self, *args: Any, **fields: Any) -> HttpResponse:
         raise NotImplementedError
 
@@ -48,14 +57,22 @@ class FormPage(FormView[Any]):
     def dispatch(self, request: HttpRequest, *args: Any, **address: Any) -> Any:
         self.account = signed_in(request)
         self.by = Actor(self.account)
+        self._find()
+        if request.method != "POST" or not self.stored():
+            return super().dispatch(request, *args, **address)
+        with self.lock():
+            self._find()
+            return super().dispatch(request, *args, **address)
+
+    def _find(self) -> None:
         try:
-            self.subject = self.find(**address)
+            self.subject = self.find(**self.kwargs)
         except Refused as refusal:
             raise PermissionDenied(refusal) from None
-        return super().dispatch(request, *args, **address)
 
     def get_form_kwargs(self) -> dict[str, Any]:
         options = super().get_form_kwargs()
+        options |= {"stored": (stored := self.stored()), "initial": stored | options["initial"]}
         if "data" not in options and (unsent := take_unsent_form(self.request)):
             options["initial"] |= unsent.dict()
         return options
@@ -64,8 +81,7 @@ class FormPage(FormView[Any]):
         try:
             return self.act(**form.cleaned_data)
         except Refused as refusal:
-            faults: Any = refusal.problems if isinstance(refusal, RowsRefused) else [refusal]
-            for each in faults:
+            for each in getattr(refusal, "problems", [refusal]):  # A refusal of rows has several.
                 form.add_error(each.field if each.field in form.fields else None, each.message)
         return self.form_invalid(form)
 

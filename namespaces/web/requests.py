@@ -15,8 +15,8 @@ from namespaces.presenting.forms import NoteForm
 from namespaces.presenting.requests.round_context import round_context, timeline
 from namespaces.presenting.view_shortcuts import in_turn_if_large, page_of, text_file
 from registry.accounts.current_user import account_of, signed_in
+from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 from registry.http.throttle import Throttled, throttle, with_throttle_status
-from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
 from urnkit.registration import write_template
 
 REGISTRANT_MOVES = {

@@ -9,12 +9,6 @@ from django.http import HttpRequest
 from .models import Account
 
 
-class ProfileForm(forms.ModelForm[Account]):
-    class Meta:
-        model = Account
-        fields = ["display_name"]
-
-
 class SignupForm(forms.Form):
     """What sign-up asks besides allauth's own fields."""
 

@@ -8,7 +8,14 @@ from namespaces.models import Change, Namespace, SearchEntry
 
 SEEDED = (SearchEntry, Change, Namespace)
 # Made again by a new instance, or not worth keeping. Any other table is in every backup.
-LEFT_OUT = ("auth.", "contenttypes.", "sessions.", "namespaces.ledger", "namespaces.searchentry")
+LEFT_OUT = (
+    "auth.",
+    "contenttypes.",
+    "sessions.",
+    "sent_forms.",
+    "namespaces.ledger",
+    "namespaces.searchentry",
+)
 
 
 def backed_up() -> dict[str, type[Model]]:

@@ -1,8 +1,8 @@
 """What every HTTP request and reply passes through, whichever view serves it.
 
 On the way in, `input_limits` refuses what is too large or unreadable, and `hand_back` returns a
-refused form's text, which `form_bodies` reads. `unsent_forms` keeps a form whose sign-in has
-ended, and `throttle` counts costly actions by `client_address`.
+refused form's text, which `form_bodies` reads. `throttle` counts costly actions by
+`client_address`.
 
 On the way out, `error_replies` words a failure, `response_headers` adds the caching and security
 headers, and `protocol` compresses or answers 304, as `negotiation` reads the client's wishes.

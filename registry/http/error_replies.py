@@ -13,6 +13,9 @@ from registry.database import outage
 from .negotiation import is_browser
 
 PROBLEM = "application/problem+json"
+BUSY = "The registry is busy with other writes, and could not take yours. Try again in a moment."
+# What a form sends without anyone having typed it.
+UNTYPED = ("action", "csrfmiddlewaretoken", "edition", "once", "replaces", "seen", "tab")
 TITLES = {
     403: "You cannot open this page",
     404: "Page not found",
@@ -34,11 +37,24 @@ def error(request: HttpRequest, status: int, detail: str) -> HttpResponse:
     is_resolver = request.path.lower().startswith(("/uri-res/", "/urn:"))
     if request.path.startswith("/api/") or (is_resolver and not is_browser(request)):
         return problem(status, detail)
-    context = {"title": TITLES.get(status, HTTPStatus(status).phrase), "detail": detail}
+    context: dict[str, Any] = {
+        "title": TITLES.get(status, HTTPStatus(status).phrase),
+        "detail": detail,
+    }
     # Showing who is signed in takes the database, which may be what failed.
     shows_account = status < 500 and hasattr(request, "user")
+    view = request.resolver_match.func if request.resolver_match else None
+    if status in (403, 404) and shows_account and hasattr(view, "keeps_unsent_form"):
+        # What the form was about has gone, or is no longer its sender's.
+        context["typed"] = (
+            _typed(request) if getattr(request, "csrf_processing_done", False) else []
+        )
     page = render_to_string("error.html", context, request if shows_account else None)
     return HttpResponse(page, status=status)
+
+
+def _typed(request: HttpRequest) -> list[tuple[str, str]]:
+    return [(key, str(text)) for key, text in request.POST.items() if text and key not in UNTYPED]
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
@@ -63,6 +79,13 @@ def too_many_requests(request: HttpRequest, seconds: int = 60) -> HttpResponse:
     outage.prove_writable()  # The limiter also refuses when it cannot write its counter.
     response = error(request, 429, f"Wait {seconds} seconds, then try again.")
     response["Retry-After"] = seconds
+    return response
+
+
+def busy(request: HttpRequest) -> HttpResponse:
+    again = " Reloading this page sends it again." * (not request.path.startswith("/api/"))
+    response = error(request, 503, BUSY + again)
+    response["Retry-After"] = 5
     return response
 
 

@@ -7,12 +7,9 @@ from itertools import chain
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
-from .error_replies import TITLES, error
+from .error_replies import TITLES, UNTYPED, error
 from .form_bodies import read_fields
 from .throttle import Throttled, throttle
-
-# What a form sends without anyone having typed it.
-UNTYPED = ("action", "csrfmiddlewaretoken", "edition", "tab")
 
 
 def hand_back(request: HttpRequest, detail: str, most_bytes: int) -> HttpResponse:

@@ -1,4 +1,5 @@
 import re
+from unittest.mock import patch
 
 import pytest
 from allauth.mfa.totp.internal import auth as totp
@@ -75,9 +76,7 @@ def test_admin_has_no_login_of_its_own(client, expert):
     assert "Review queue" in text(sign_in(client, expert, address="/admin/"))
 
 
-def test_a_setting_makes_the_second_factor_compulsory_for_experts(
-    client, expert, settings, django_capture_on_commit_callbacks
-):
+def test_a_setting_makes_the_second_factor_compulsory_for_experts(client, expert, settings):
     settings.REQUIRE_TOTP = True
     page = sign_in(client, expert, address="/admin/")
     assert "must set up an authenticator app" in text(page)
@@ -86,7 +85,8 @@ def test_a_setting_makes_the_second_factor_compulsory_for_experts(
     counter = next(totp.yield_hotp_counters_from_time())
     codes = [totp.format_hotp_value(totp.hotp_value(secret, counter + step)) for step in (1, 2)]
     address, data = form_data(html(page), "Activate", code=codes[0])
-    with django_capture_on_commit_callbacks(execute=True):
+    # The test's transaction never commits, and the session is saved with the reply.
+    with patch("django.db.transaction.on_commit", lambda callback: callback()):
         client.post(address, data)
     assert "Review queue" in text(client.get("/admin/"))
     client.logout()

@@ -66,5 +66,5 @@ def test_it_ends_with_its_senders_post(namespace, owner, outsider, second_expert
     invitation = invite(namespace, owner, second_expert.email)
     add_maintainer(namespace, owner, outsider)
     workflow.remove_maintainer(namespace, outsider, owner)
-    with pytest.raises(workflow.Refused, match="void"):
+    with pytest.raises(workflow.Refused, match="cancelled"):
         accept_invitation(invitation, second_expert)

@@ -120,15 +120,18 @@ class Mint(NamesView):
         """Make new names from a branch's pattern, and record them: all, or none."""
         actor = required_actor(request)
         body = validated(shapes.MintSerializer, request.data)
-        key = request.headers.get("Idempotency-Key", "")
-        if len(key) > 255 or not key.isprintable():
-            raise ValidationError({"Idempotency-Key": "It is limited to 255 visible characters."})
+        key = request.headers.get("Idempotency-Key")
+        # The server turns a header with any other character into an empty one.
+        if key is not None and not (0 < len(key) <= 255 and key.isascii() and key.isprintable()):
+            raise ValidationError(
+                {"Idempotency-Key": "Give from 1 to 255 visible ASCII characters."}
+            )
         branch = find_branch(body["branch"])
         if branch is None:
             meant = branch_meant_by(body["branch"])
             advice = f" Write it with its separator, as {meant}" if meant else ""
             raise ValidationError({"branch": f"No branch has that prefix.{advice}"})
-        urns = mint_names(branch, actor, body["names"], key)
+        urns = mint_names(branch, actor, body["names"], key or "")
         return Response({"results": [{"urn": urn, "outcome": CREATED} for urn in urns]})
 
 

@@ -120,15 +120,18 @@ class TakeBack(FormPage):
     def find(self, **address: Any) -> Branch:
         branch = get_object_or_404(Branch, **address)
         self.by.require_may_take_back(branch)
-        self.introduction += " Its names and its history stay."
-        if branch.resolver:
-            self.introduction += (
-                " It keeps its resolver, and takes no new names until its list is loaded."
-            )
         return branch
+
+    def stored(self) -> dict[str, Any]:
+        return {"the list of its maintainers": list(self.subject.maintainers.order_by("pk"))}
 
     def get_form(self, form_class: Any = None) -> Any:
         form = super().get_form()
+        self.introduction = f"{type(self).introduction} Its names and its history stay."
+        if self.subject.resolver:
+            self.introduction += (
+                " It keeps its resolver, and takes no new names until its list is loaded."
+            )
         nested = delegation.nested_branches(self.subject, self.subject.maintainers.all())
         if count := nested.count():
             named = ", ".join(map(str, nested[:MOST_NAMED]))

@@ -6,7 +6,7 @@ from django import forms
 from django.core.validators import validate_email
 
 from namespaces.names.writing.mint_patterns import PLACEHOLDERS
-from namespaces.presenting.forms import ProseField, SeveralValuesField, line, reason, urn_line
+from namespaces.presenting.forms import Form, ProseField, SeveralValuesField, line, reason, urn_line
 from urnkit.urn import limits
 
 from ..drafts.field_help import RESOLVERS
@@ -33,7 +33,7 @@ def maintainers() -> PeopleField:
     return PeopleField(label="Maintainers", help_text=help_text)
 
 
-class DelegationForm(forms.Form):
+class DelegationForm(Form):
     prefix: Any = SeveralValuesField(
         label="Prefix",
         help_text=(
@@ -50,12 +50,12 @@ class DelegationForm(forms.Form):
     )
 
 
-class HandOverForm(forms.Form):
+class HandOverForm(Form):
     maintainers = maintainers()
     reason = reason()
 
 
-class BranchRequestForm(forms.Form):
+class BranchRequestForm(Form):
     prefix: Any = urn_line("Prefix", "How your names would begin, with the separator at the end.")
     organisation = line(
         "Organisation", "Who would maintain the branch. It becomes public.", required=True
@@ -68,14 +68,14 @@ class BranchRequestForm(forms.Form):
     )
 
 
-class AnswerForm(forms.Form):
+class AnswerForm(Form):
     reason = reason(
         "If you decline, only the applicant reads it. If you approve, it is public, and only a "
         "top branch needs one."
     )
 
 
-class SettingsForm(forms.Form):
+class SettingsForm(Form):
     title = line("Title")
     organisation = line("Organisation")
     contact = line("Contact", "Public: an address for questions about its names.")
@@ -103,5 +103,5 @@ class SettingsForm(forms.Form):
     )
 
 
-class NextNumberForm(forms.Form):
+class NextNumberForm(Form):
     next_number = forms.IntegerField()

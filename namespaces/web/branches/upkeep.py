@@ -21,9 +21,13 @@ from .forms import NextNumberForm, SettingsForm
 class Settings(BranchFormPage):
     form_class, title, button = SettingsForm, "Settings of the branch", "Save"
 
-    def get_initial(self) -> dict[str, Any]:
+    def stored(self) -> dict[str, Any]:
         # The next number is left empty, as names may be minted while the page is open.
-        keys = SettingsForm.base_fields.keys() - {"next_number", "children_confirm"}
+        keys = (
+            key
+            for key in SettingsForm.base_fields
+            if key not in ("next_number", "children_confirm")
+        )
         initial = {key: getattr(self.subject, key) for key in keys}
         return initial | {"children_confirm": bool(self.subject.confirmations_since)}
 

@@ -20,8 +20,8 @@ from namespaces.rights import may_discard
 from namespaces.workflow.discussion.suggestions import is_worded_in
 from namespaces.workflow.requests.findings import draft_findings, draft_rules, draft_template
 from registry.accounts.current_user import signed_in
+from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 from registry.http.throttle import Throttled, throttle, with_throttle_status
-from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
 from urnkit.grammar import ADVICE_TESTS, RULE_LABELS, TRANSFORMS, VALIDATORS, find_abnf
 from urnkit.grammar.builder import read_back
 from urnkit.registration import TEXT_FIELDS, write_template
@@ -172,15 +172,18 @@ def _save(request: HttpRequest, form: DraftForm) -> bool:
         data["abnf"] = draft.abnf = find_abnf(draft.syntax)
     try:
         seen = {key: form.cleaned_data[key] for key in ("edition", "tab")}
+        if form.cleaned_data.get("replaces") and data.get("action") != "autosave":
+            seen["edition"] = form.cleaned_data["replaces"]
         workflow.save_draft(draft, signed_in(request), **seen)
     except workflow.Refused as refusal:
         form.add_error(None, str(refusal))
-        # Once the person has been warned, their next save goes through.
+        # Once the person has been warned, their next press goes through. An autosave does not.
         stored = Draft.objects.filter(request=draft.request.pk or 0).first()
-        data["edition"] = str(stored.edition if stored else "")
+        data["replaces"] = str(stored.edition if stored else "")
         return False
     # The page that is shown next is a new one: going back to this one must count as stale.
     data["edition"], data["tab"] = str(draft.edition), str(uuid.uuid4())
+    data["replaces"] = ""
     return True
 
 

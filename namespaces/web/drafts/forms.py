@@ -44,6 +44,7 @@ class DraftForm(forms.Form):
     resolver_kind = _choice(field_help.RESOLVERS, "url")
     resolver = ProseField(rows=1)
     edition = forms.IntegerField(required=False, widget=forms.HiddenInput)
+    replaces = forms.IntegerField(required=False, widget=forms.HiddenInput)  # after a warning
     tab = forms.UUIDField(required=False, widget=forms.HiddenInput)
 
     def __init__(self, draft: Draft, account: Account, data: Any = None) -> None:
@@ -63,7 +64,7 @@ class DraftForm(forms.Form):
         for name, field in self.fields.items():
             field.help_text = field_help.HELP.get(name, "")
             field.label = RULE_LABELS.get(name, field.label)
-            self.initial[name] = getattr(draft, name)
+            self.initial[name] = getattr(draft, name, None)
         self.initial.update(tab=uuid.uuid4(), resolver_kind=draft.resolver_kind or "url")
         for name, field in self.fields.items():
             if rows := field.widget.attrs.get("rows"):  # A box starts small, and fits its text.
@@ -104,7 +105,7 @@ class DraftForm(forms.Form):
     def fill_draft(self) -> Draft:
         """Copy what is valid onto the draft, without saving it."""
         for name, value in self.cleaned_data.items():
-            if name not in ("edition", "tab"):
+            if name not in ("edition", "replaces", "tab"):
                 setattr(self.draft, name, value)
         return self.draft
 

@@ -11,8 +11,8 @@ from namespaces import workflow
 from namespaces.models import Action, Draft, Kind
 from namespaces.workflow.requests.findings import draft_rules, draft_template, previous_rules
 from registry.accounts.current_user import signed_in
+from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 from registry.http.throttle import Throttled, throttle, with_throttle_status
-from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
 from urnkit.grammar import Rules, builder, check_rules, rules_as_typed, try_examples
 from urnkit.registration import PLACEHOLDER_NID
 from urnkit.urn import is_nid

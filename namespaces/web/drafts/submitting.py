@@ -10,8 +10,8 @@ from namespaces.models import Action, Draft, Request
 from namespaces.presenting.requests.changed_fields import changed_fields
 from namespaces.presenting.requests.cover_note import cover_note, keep_cover_note
 from registry.accounts.current_user import signed_in
+from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 from registry.http.throttle import Throttled, throttle, with_throttle_status
-from registry.http.unsent_forms import keeps_unsent_form, take_unsent_form
 
 
 @keeps_unsent_form

@@ -6,7 +6,7 @@ from django import forms
 
 from namespaces.models import Name
 from namespaces.names.fields import DESCRIPTION, HEADINGS, TOMBSTONE, Holds, NameField
-from namespaces.presenting.forms import ProseField, SeveralValuesField, urn_line
+from namespaces.presenting.forms import Form, ProseField, SeveralValuesField, urn_line
 from urnkit.urn import limits
 
 STATES = [
@@ -39,7 +39,7 @@ def as_typed(name: Name) -> dict[str, str]:
     return values | {"urls": "\n".join(name.urls)}
 
 
-class RecordForm(forms.Form):
+class RecordForm(Form):
     name_fields = DESCRIPTION
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -55,7 +55,7 @@ class WithdrawalForm(RecordForm):
     name_fields = TOMBSTONE
 
 
-class UploadForm(forms.Form):
+class UploadForm(Form):
     file = forms.FileField(
         help_text=(
             "CSV, TSV, .xlsx or one URN a line, up to 2 MB. The columns are "

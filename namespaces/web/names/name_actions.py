@@ -1,12 +1,14 @@
 """Add, mint, edit, withdraw, reinstate, delete and redact a name."""
 
 import hashlib
+from contextlib import AbstractContextManager
 from typing import Any
 
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
+from namespaces.locks import names_lock
 from namespaces.models import Name, NameState
 from namespaces.models.name import page_of_name
 from namespaces.names.reading.lookup import branch_of
@@ -36,14 +38,14 @@ class Add(BranchFormPage):
 
 
 class Mint(BranchFormPage):
-    form_class, title, button, once = RecordForm, "Mint a name", "Mint a name", True
+    form_class, title, button = RecordForm, "Mint a name", "Mint a name"
 
     def act(self, **fields: Any) -> HttpResponse:
-        # A form that is sent twice mints one name. Going back and changing it mints another.
+        # This receipt commits with the name, so it holds even if the worker dies before it replies.
         once = self.request.POST.get("once", "")
         key = once and hashlib.sha256(ascii((once, fields)).encode()).hexdigest()
         (urn,) = mint_names(self.subject, self.by, [fields], key)
-        return self.done("The name is minted.", page_of_name(urn))
+        return self.done(f"{urn} is minted.", page_of_name(urn))
 
 
 class NameFormPage(FormPage):
@@ -56,6 +58,12 @@ class NameFormPage(FormPage):
         self.by.require_maintains(branch_of(name))
         return name
 
+    def stored(self) -> dict[str, Any]:
+        return as_typed(self.subject)
+
+    def lock(self) -> AbstractContextManager[Any]:
+        return names_lock(self.subject.namespace.nid)
+
 
 class Edit(NameFormPage):
     form_class: Any = RecordForm
@@ -65,9 +73,6 @@ class Edit(NameFormPage):
         if self.form_class is RecordForm and self.subject.state == NameState.WITHDRAWN:
             return redirect("withdraw-name", self.subject.pk)
         return super().get(request)
-
-    def get_initial(self) -> dict[str, Any]:
-        return as_typed(self.subject)
 
     def get_form(self, form_class: Any = None) -> Any:
         form = super().get_form()
@@ -100,6 +105,7 @@ class Withdraw(Edit):
 
 class Reinstate(NameFormPage):
     form_class, title, button = ReasonForm, "Reinstate the name?", "Reinstate"
+    initial = {"reason": ""}  # and not the tombstone's
     introduction = (
         "It will name the same thing as before, with the title and addresses that it had."
     )

@@ -1,5 +1,7 @@
 """The account pages that allauth does not provide."""
 
+from contextlib import nullcontext
+
 from django import forms
 from django.contrib import messages
 from django.contrib.auth import login, logout
@@ -11,9 +13,10 @@ from django.views.decorators.cache import never_cache
 from namespaces import workflow
 from namespaces.locks import registry_lock
 from namespaces.people.closing_accounts import close_account
+from namespaces.presenting.forms import ModelForm
 from namespaces.presenting.people import closing_context
 from registry.accounts.current_user import signed_in
-from registry.accounts.forms import FirstRegistrarForm, ProfileForm
+from registry.accounts.forms import FirstRegistrarForm
 from registry.accounts.models import Account, Role
 from registry.accounts.one_time_links import opens_first_registrar
 from registry.http.throttle import throttle
@@ -42,16 +45,27 @@ def first_registrar(request: HttpRequest, token: str) -> HttpResponse:
     return render(request, "people/first_registrar.html", {"form": form})
 
 
+class ProfileForm(ModelForm):
+    class Meta:
+        model = Account
+        fields = ["display_name"]
+
+
 @login_required
 def profile(request: HttpRequest) -> HttpResponse:
-    form = ProfileForm(request.POST or None, instance=Account.objects.get(pk=signed_in(request).pk))
-    if form.is_valid():
-        if form.has_changed():
-            throttle(request, "profile")
-            with registry_lock():  # The name is on cached pages.
-                form.save(commit=False).save(update_fields=["display_name"])
-        messages.success(request, "Your display name is saved.")
-        return redirect("profile")
+    if (
+        request.POST.get("display_name", signed_in(request).display_name)
+        != signed_in(request).display_name
+    ):
+        throttle(request, "profile")
+    # The name is on cached pages.
+    with registry_lock() if request.POST else nullcontext():
+        account = Account.objects.get(pk=signed_in(request).pk)
+        form = ProfileForm(request.POST or None, instance=account)
+        if form.is_valid():
+            account.save(update_fields=["display_name"])
+            messages.success(request, "Your display name is saved.")
+            return redirect("profile")
     return render(request, "people/profile.html", {"form": form})
 
 

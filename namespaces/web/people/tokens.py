@@ -10,13 +10,14 @@ from django.utils.decorators import method_decorator
 from django.views.decorators.cache import never_cache
 
 from namespaces.people.tokens import make_token
-from namespaces.presenting.forms import line, urn_line
+from namespaces.presenting.forms import Form, line, urn_line
 from namespaces.rights import branches_of
 from namespaces.web.form_page import FormPage
 from registry.accounts.current_user import demands_second_factor
+from registry.forms.sent_once import as_outcome
 
 
-class TokenForm(forms.Form):
+class TokenForm(Form):
     prefix: Any = urn_line(
         "Prefix",
         "The token writes only names that begin so, and only in branches that you maintain.",
@@ -48,4 +49,4 @@ class Tokens(FormPage):
 
     def act(self, **fields: Any) -> HttpResponse:
         context = {"secret": make_token(self.account, **fields), "prefix": fields["prefix"]}
-        return render(self.request, "people/new_token.html", context)
+        return as_outcome(render(self.request, "people/new_token.html", context))

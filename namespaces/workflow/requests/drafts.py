@@ -9,7 +9,8 @@ from namespaces.models import Action, Draft, Namespace, Request, State
 from namespaces.refusals import NotAllowed, Refused, Stale
 from namespaces.rights import maintains_namespace, may_discard
 from registry.accounts.models import Account
-from urnkit.grammar import Rules, rules_as_typed
+from urnkit.grammar import RULE_LABELS, Rules, rules_as_typed
+from urnkit.registration import LABELS, TEXT_FIELDS
 
 from .moves import require
 
@@ -70,8 +71,8 @@ def save_draft(
         if is_overtaken(stored, edition, tab):
             raise Stale(
                 "This draft was saved from another tab or window, perhaps by a co-author, after "
-                "you opened this page. Your text here is not saved yet. Saving again will replace "
-                "that other version."
+                f"you opened this page. {_differences(stored, draft)}Your text here is not saved "
+                "yet. Pressing Save draft again will replace that other version."
             )
         draft.edition = stored.edition
     if request.revises:
@@ -80,6 +81,14 @@ def save_draft(
     draft.tab, draft.saved = tab, timezone.now()
     draft.save()
     return request
+
+
+def _differences(stored: Draft, typed: Draft) -> str:
+    labels = (
+        {"title": "Title", "nid": "NID"} | {key: LABELS[key] for key in TEXT_FIELDS} | RULE_LABELS
+    )
+    differ = [label for key, label in labels.items() if getattr(stored, key) != getattr(typed, key)]
+    return f"The two differ in: {', '.join(differ)}. " if differ else ""
 
 
 def is_overtaken(stored: Draft, edition: int | None, tab: uuid.UUID | None) -> bool:

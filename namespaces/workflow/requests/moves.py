@@ -1,5 +1,6 @@
 """The legal moves of a request, and who may make them. Pages and admin take their buttons here."""
 
+import re
 from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -110,7 +111,7 @@ def require(account: Account, action: Action, request: Request, seen: str | None
     if seen is not None and _is_stale(seen, action, request):
         raise Stale(
             "This request has changed since you opened the page, so nothing was done. "
-            "Read it as it stands now, then try again."
+            f"{_what_changed(seen, request)}Read it as it stands now, then try again."
         )
     move = _legal(request).get(action)
     if move is None:
@@ -128,6 +129,17 @@ def _is_stale(seen: str, action: Action, request: Request) -> bool:
     if action == Action.REGISTER or may_end_review:
         return seen != request.page_key
     return seen.partition("/")[0] != request.page_key.partition("/")[0]
+
+
+def _what_changed(seen: str, request: Request) -> str:
+    sentences = (
+        f"Round {request.round.number} has been submitted. ",
+        f"Its state is now “{request.get_state_display().lower()}”. ",
+        f"Objections that now stand: {request.round.objections}. ",
+        "The other requests for its NID have changed. ",
+    )
+    then, now = (re.split("[-/]", key, maxsplit=3) for key in (seen, request.page_key))
+    return "".join(said for said, a, b in zip(sentences, then, now, strict=False) if a != b)
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from namespaces import workflow
 from namespaces.models import Action, Draft, OfferedPost, Request, Stance
 from namespaces.people.closing_accounts import close_account
 from namespaces.people.invitations import accept_invitation, invite
+from namespaces.rights import lacks_approvals
 from tests.factories import drafted, make_account, registered, submitted
 
 
@@ -46,7 +47,7 @@ def test_an_expert_who_helped_to_write_never_judges_even_after_leaving(owner, ex
     request = submitted(owner)
     workflow.take_position(request, expert, Stance.APPROVE)
     join(OfferedPost.COAUTHOR, request, owner, expert)
-    assert Request.objects.get(pk=request.pk).lacks_approvals
+    assert lacks_approvals(request)
     workflow.remove_coauthor(request, expert, expert)
     assert not request.is_written_by(expert)
     assert not workflow.can(expert, Action.APPROVE, request)

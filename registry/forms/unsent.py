@@ -9,11 +9,10 @@ from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 
+from registry.http.error_replies import error, too_many_requests
+from registry.http.input_limits import TOO_LARGE, hands_back_oversized_input
+from registry.http.throttle import Throttled, throttle
 from urnkit.urn import limits
-
-from .error_replies import error, too_many_requests
-from .input_limits import TOO_LARGE, hands_back_oversized_input
-from .throttle import Throttled, throttle
 
 View = Callable[..., HttpResponse]
 KEY = "kept_work"
@@ -46,6 +45,13 @@ def take_unsent_form(request: HttpRequest) -> QueryDict | None:
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
     """Refuse a form with an outdated token, but keep its text if it came from this site."""
+    # granian empties a header that is not ASCII.
+    if (request.META.get("SERVER_SOFTWARE"), request.META.get("HTTP_COOKIE")) == ("Granian", ""):
+        detail = (
+            "Your browser holds a cookie for this domain with a character such as “ö”, so this "
+            "site can read none of its cookies. Delete that cookie, or use a private window."
+        )
+        return error(request, 403, detail)
     own_origin = f"{request.scheme}://{request.get_host()}"
     view = request.resolver_match.func if request.resolver_match else None
     if hasattr(view, "keeps_unsent_form") and request.headers.get("Origin") == own_origin:

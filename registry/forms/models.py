@@ -1,0 +1,13 @@
+from django.db import models
+from django.utils import timezone
+
+
+class Receipt(models.Model):
+    """The record that a form was sent. Only someone who sends it again can read its outcome."""
+
+    digest = models.CharField(max_length=64, primary_key=True)
+    created = models.DateTimeField(default=timezone.now, db_index=True)
+    outcome = models.TextField(blank=True, help_text="Sealed. Empty while it is being acted on.")
+
+    def __str__(self) -> str:
+        return self.digest
