@@ -35,7 +35,11 @@ def _judge(request: HttpRequest) -> None:
     if factor is None:
         account.role_is_suspended = True
         return
-    passed = [each["at"] for each in get_authentication_records(request) if each["method"] == "mfa"]
+    passed = [
+        each["at"]
+        for each in get_authentication_records(request, account)
+        if each["method"] == "mfa"
+    ]
     if max(passed, default=0) < factor.created_at.timestamp():
         # It is not enough to suspend the role: the password alone could replace the factor.
         logout(request)
