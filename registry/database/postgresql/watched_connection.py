@@ -7,15 +7,15 @@ import math
 import time
 import uuid
 from collections.abc import Generator
-from contextlib import suppress
 from typing import Any, Self
 
 import psycopg
 
 QUIET_SECONDS = 2
+# The state is 'disabled' where track_activities is off.
 # PgBouncer hides the process number, but passes the application's name on.
 AT_WORK = """
-    SELECT FROM pg_stat_activity WHERE application_name = %s AND state = 'active'
+    SELECT FROM pg_stat_activity WHERE application_name = %s AND state IN ('active', 'disabled')
     AND wait_event_type IS DISTINCT FROM 'Client'
 """
 
@@ -38,12 +38,12 @@ class WatchedConnection(psycopg.Connection[Any]):
         connection._arguments = arguments
         return connection
 
-    def answers(self, seconds: float, query: str = "SELECT", *values: str) -> bool:
-        """Return whether the query gives a row within the time."""
+    def answers(self, seconds: float) -> bool:
+        """Return whether a query gets its answer within the time."""
         self._deadline = time.monotonic() + seconds
         try:
             self.autocommit = True  # or the query would leave a transaction open
-            return self.execute(query, values).rowcount > 0
+            return self.execute("SELECT").rowcount > 0
         except psycopg.Error:
             return False
         finally:
@@ -71,15 +71,22 @@ class WatchedConnection(psycopg.Connection[Any]):
                     raise Silence(f"the server gave no answer in {now - began:.0f} seconds")
                 elif now > heard + QUIET_SECONDS and self._deadline == math.inf:
                     # It gets one more turn, since the answer may come while we ask.
-                    is_lost, heard = not self._is_at_work(), time.monotonic()
+                    is_lost, heard = self._is_lost(), time.monotonic()
                 wanted = exchange.send(ready)
         except StopIteration as end:
             return end.value
 
-    def _is_at_work(self) -> bool:
-        """Ask over a new connection whether the server is running this one's statement."""
+    def _is_lost(self) -> bool:
+        """Ask over a new connection whether this one's statement is lost. In doubt, it is not."""
         arguments = self._arguments | {"autocommit": True, "connect_timeout": 2}
         name = arguments.pop("application_name")
-        with suppress(psycopg.Error), self.connect(**arguments) as other:
-            return other.answers(1, AT_WORK, name)
-        return False
+        try:
+            with self.connect(**arguments) as other:
+                other._deadline = time.monotonic() + 1
+                return other.execute(AT_WORK, [name]).rowcount == 0
+        except psycopg.errors.ConnectionTimeout:
+            return True
+        except (
+            psycopg.Error
+        ):  # Something answered: a server at its limit, or a pooler that is full.
+            return False
