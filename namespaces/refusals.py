@@ -31,3 +31,7 @@ class NoteNeeded(Refused):
 
 class Conflict(Refused):
     """Something that is already recorded stands in the way."""
+
+
+class Busy(Refused):
+    """Other work must end first. The same action may succeed in a moment."""

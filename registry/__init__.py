@@ -1,6 +1,5 @@
 """The Django project: what assembles the site, and the foundations that it stands on.
 
 settings, urls, wsgi, cli, management, serving and backup may import anything. accounts, outbox,
-admin_site, http and database lie below `namespaces`, and know nothing of its models or its
-workflow.
+jobs, forms, admin_site, http and database lie below `namespaces`, and know nothing of it.
 """

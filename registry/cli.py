@@ -21,8 +21,9 @@ usage: urn-registry COMMAND [options]
 
 A registry of URN namespaces that runs the process of RFC 8141.
 
-  serve          serve the site and deliver its mail
+  serve          serve the site, and run its jobs
                    urn-registry serve --port 8080
+  work           run the jobs alone: mail, reminders and long work
   demo           serve a throwaway site with an account for each role
   add_user       create a verified account
                    urn-registry add_user expert@example.org --role expert

@@ -70,6 +70,7 @@ INSTALLED_APPS = [
     "registry",
     "registry.accounts",
     "registry.forms.apps.FormsConfig",
+    "registry.jobs",
     "registry.outbox",
 ]
 MIDDLEWARE = [

@@ -92,8 +92,9 @@ function replaceErrors(name, errors) {
 // The server is asked, since one field can mend another's error and an edit may mend nothing.
 async function recheck() {
   const sentEdits = edits;
-  // Only a submission is compared with text that a registrar took down.
-  const faulty = form.querySelectorAll('.has-error:not(:has([data-code="withheld-text"])) [name]');
+  // Only a submission is compared with the recorded names, and with text that was taken down.
+  const lasting = '[data-code="withheld-text"], [data-code^="names-"]';
+  const faulty = form.querySelectorAll(`.has-error:not(:has(${lasting})) [name]`);
   const names = [...faulty].map(({ name }) => name);
   if (!names.length) return;
   try {

@@ -5,10 +5,12 @@ from django.urls import URLResolver, get_resolver, reverse
 from namespaces import workflow
 from namespaces.models import Comment, Event, Namespace, OfferedPost, Stance
 from namespaces.names.branches.requests import ask_for_branch
+from namespaces.names.writing.uploads import check_upload, receive
 from namespaces.people.invitations import invite
 from namespaces.people.tokens import make_token
 from namespaces.web.urls import branch_forms, name_forms
 from namespaces.workflow.namespaces.versions import publish
+from registry.jobs.running import queue
 from registry.outbox.models import Message
 from tests.factories import (
     drafted,
@@ -76,6 +78,8 @@ def furnish(owner, expert, registrar, text="Plain"):
     wish = ask_for_branch("herbarium", "urn:herbarium:2", owner, "Example Library", "Sheets.")
     make_branch("urn:herbarium:18", owner)
     make_token(owner)
+    upload, _ = receive(branch, owner, f"urn,title\nurn:herbarium:12,{text}".encode(), update=False)
+    job = queue(check_upload, owner, ticket=str(upload.pk), back="/")
 
     common = {
         "prefix": branch.prefix,
@@ -90,6 +94,7 @@ def furnish(owner, expert, registrar, text="Plain"):
         "app_label": "namespaces",
         "content_type_id": 0,
         "uidb36": "0",
+        "ticket": upload.pk,
         **dict.fromkeys(["key", "token"], "spent"),
     }
     objects = {
@@ -101,10 +106,12 @@ def furnish(owner, expert, registrar, text="Plain"):
         "event": Event.objects.last(),
         "message": Message.objects.last(),
         "account": owner,
+        "job": job,
         "view_on_site": owner,
     }
     special = {
         "admin:withhold": {"pk": Comment.objects.last().pk},
+        "job": {"pk": job.pk},
         "thread": {"key": thread.pk},
         "apply-in-draft": {"key": thread.pk},
         "invitation": {"pk": invitation.pk},

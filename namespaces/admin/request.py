@@ -19,6 +19,7 @@ from namespaces.models.thread import open_questions
 from namespaces.presenting.requests.round_context import round_context
 from namespaces.presenting.template_tags import time_since
 from namespaces.takedown.withholding import withhold_comment, withhold_round
+from namespaces.workflow.requests.long_moves import is_long_to_register, register_later
 from registry.accounts.current_user import signed_in
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 
@@ -144,7 +145,7 @@ class RequestAdmin(RecordAdmin[Request]):
     def decide(
         self, request: HttpRequest, req: Request, action: Action, form: ReviewForm
     ) -> HttpResponse | None:
-        """Make a confirmed decision, or return the page that asks for confirmation."""
+        """Make a confirmed decision, or return the page that asks for it or waits for it."""
         account = signed_in(request)
         note, seen = form.cleaned_data["note"], form.cleaned_data["seen"]
         workflow.require(account, action, req, seen)
@@ -153,6 +154,8 @@ class RequestAdmin(RecordAdmin[Request]):
         reasons = workflow.reasons_needed(req, action)
         if "confirm" in request.POST:
             if note or not reasons:
+                if action == Action.REGISTER and is_long_to_register(req):
+                    return redirect(register_later(req, account, note, seen or req.page_key))
                 DECISIONS[action](req, account, note, seen=seen)
                 return None
             form.add_error("note", "Write a note. This decision needs a written reason.")

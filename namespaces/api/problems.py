@@ -9,7 +9,7 @@ from rest_framework.exceptions import UnsupportedMediaType, ValidationError
 
 from namespaces.names.writing.batches import CONFLICTS, FORBIDDEN
 from namespaces.names.writing.rows import RowsRefused
-from namespaces.refusals import Conflict, NotAllowed, Refused
+from namespaces.refusals import Busy, Conflict, NotAllowed, Refused
 from registry.http.error_replies import problem
 
 
@@ -32,6 +32,10 @@ def exception_handler(error: Exception, context: dict[str, Any]) -> HttpResponse
 
 
 def _refusal(refusal: Refused) -> HttpResponse:
+    if isinstance(refusal, Busy):
+        reply = problem(503, str(refusal))
+        reply["Retry-After"] = 5
+        return reply
     if not isinstance(refusal, RowsRefused):
         status = (
             403

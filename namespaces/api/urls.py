@@ -2,32 +2,40 @@ from django.urls import path
 from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularAPIView
 
+from registry.http.response_headers import read_cached
+
 from .views import manual, names, namespaces, requests, urns
 
 app_name = "api"
 urlpatterns = [
     path("urns/check/", urns.UrnCheck.as_view(), name="urn-check"),
-    path("urns/compare/", urns.UrnCompare.as_view(), name="urn-compare"),
-    path("nids/", namespaces.Nids.as_view(), name="nids"),
-    path("nids/check/", namespaces.NidCheck.as_view(), name="nid-check"),
-    path("namespaces/", namespaces.NamespaceList.as_view(), name="namespaces"),
-    path("namespaces/<str:nid>/", namespaces.NamespaceDetail.as_view(), name="namespace"),
-    path("namespaces/<str:nid>/versions/", namespaces.VersionList.as_view(), name="versions"),
+    path("urns/compare/", read_cached(urns.UrnCompare.as_view()), name="urn-compare"),
+    path("nids/", read_cached(namespaces.Nids.as_view()), name="nids"),
+    path("nids/check/", read_cached(namespaces.NidCheck.as_view()), name="nid-check"),
+    path("namespaces/", read_cached(namespaces.NamespaceList.as_view()), name="namespaces"),
+    path(
+        "namespaces/<str:nid>/", read_cached(namespaces.NamespaceDetail.as_view()), name="namespace"
+    ),
+    path(
+        "namespaces/<str:nid>/versions/",
+        read_cached(namespaces.VersionList.as_view()),
+        name="versions",
+    ),
     path(
         "namespaces/<str:nid>/versions/<int:version>/",
-        namespaces.VersionDetail.as_view(),
+        read_cached(namespaces.VersionDetail.as_view()),
         name="version",
     ),
-    path("changes/", namespaces.Changes.as_view(), name="changes"),
+    path("changes/", read_cached(namespaces.Changes.as_view()), name="changes"),
     path("names/", names.Names.as_view(), name="names"),
     path("names/lookup/", names.NameLookup.as_view(), name="name-lookup"),
     path("names/mint/", names.Mint.as_view(), name="mint"),
     path("names/changes/", names.NameChanges.as_view(), name="name-changes"),
-    path("branches/", names.Branches.as_view(), name="branches"),
-    path("requests/", requests.RequestList.as_view(), name="requests"),
-    path("requests/<int:id>/", requests.RequestDetail.as_view(), name="request"),
+    path("branches/", read_cached(names.Branches.as_view()), name="branches"),
+    path("requests/", read_cached(requests.RequestList.as_view()), name="requests"),
+    path("requests/<int:id>/", read_cached(requests.RequestDetail.as_view()), name="request"),
     path("templates/lint/", urns.TemplateLint.as_view(), name="lint"),
-    path("schema/", SpectacularAPIView.as_view(), name="schema"),
-    path("docs/", manual.page, name="docs"),
+    path("schema/", read_cached(SpectacularAPIView.as_view()), name="schema"),
+    path("docs/", read_cached(manual.page), name="docs"),
     path("", RedirectView.as_view(pattern_name="api:docs"), name="root"),
 ]

@@ -24,7 +24,7 @@ class KnownBranch(NamedTuple):
 
 @dataclass(frozen=True)
 class NidIndex:
-    stamp: uuid.UUID
+    stamp: uuid.UUID | None
     entries: dict[str, RegisteredNamespace]
     branches: dict[str, PrefixMap[KnownBranch]]  # by NID, for the namespaces that have any
     has_older_keys: bool  # whether any name has a lookup key, which only new rules can give it
@@ -41,7 +41,7 @@ _loading = threading.Lock()
 def current() -> NidIndex:
     """Return the index, which is at most invalidation.POLL_SECONDS behind the database."""
     global _index
-    wanted = invalidation.current()
+    wanted = invalidation.current().nid_index
     if (index := _index) and index.stamp == wanted:
         return index
     with _loading:

@@ -27,6 +27,8 @@ def ready_database(*, may_create: bool = True) -> Iterator[None]:
         prepare_database()
         yield
     except (DatabaseError, InterfaceError) as error:
+        if outage.is_busy(error):
+            raise CommandError("The database is busy with other writes. Try again.") from error
         raise CommandError(
             f"The database cannot be used: {outage.cause(error)}. Check that it is "
             "running and has space, and check DATABASE_URL or URN_REGISTRY_DATA."

@@ -28,3 +28,4 @@ from .round import Round
 from .search import SearchEntry
 from .standards_body import StandardsBody
 from .token import Token
+from .upload import Upload

@@ -7,6 +7,9 @@ class Ledger(models.Model):
     """The one row that every writer locks, and that readers watch to know when to reload."""
 
     stamp = models.UUIDField(default=uuid.uuid4)
+    index_stamp = models.UUIDField(
+        null=True, blank=True, help_text="The stamp of the last change to a NID, rule or branch."
+    )
 
     class Meta:
         constraints = [models.CheckConstraint(condition=models.Q(pk=1), name="ledger_one_row")]

@@ -49,6 +49,9 @@ class Name(models.Model):
     lookup_key = KeyField(
         null=True, blank=True, help_text="Its key by the rules in force, if it keeps an older one."
     )
+    key_checked = models.BooleanField(
+        null=True, help_text="Empty if its writer was a release that never read `keyed_by`."
+    )
     urn = models.TextField()
     title = models.TextField(blank=True)
     urls = models.JSONField(default=list, blank=True)

@@ -17,6 +17,9 @@ from .search import SearchEntry, words_of
 # IANA's schema has no place for an entry's origin, so a reference with this ending carries it.
 LOCAL_MARK = "not registered with IANA"
 
+# What `keyed_by` holds while the keys are on their way from one set of rules to another.
+CHANGING = "changing"
+
 
 def has_local_mark(references: list[dict[str, str]]) -> bool:
     return any(reference["label"].endswith(LOCAL_MARK) for reference in references)
@@ -84,6 +87,9 @@ class Namespace(models.Model):
         blank=True,
         default="",
         help_text="A digest of the rules that made its names' keys.",
+    )
+    rekeyed = models.DateTimeField(
+        null=True, blank=True, help_text="From then on, the database takes only checked keys."
     )
     current = models.OneToOneField(
         "namespaces.Revision", models.PROTECT, null=True, blank=True, related_name="+"

@@ -17,8 +17,9 @@ from urnkit.grammar.matching.matcher import Matcher
 from urnkit.urn import URNSyntaxError, is_nid, limits, parse
 
 SEPARATORS = ":-./"
-_ATTEMPTS = 3_000  # enough that some pass a date and two check digits
-_ENOUGH = 40
+# How many names are tried, and how many valid ones are enough.
+_THOROUGH = 3_000, 40  # Some then pass a date and two check digits.
+_HASTY = 300, 5
 _LONGEST_REST = 300
 _READABLE = alphabet.LOWER | alphabet.UPPER | alphabet.DIGITS
 _members = lru_cache(512)(alphabet.members)
@@ -60,7 +61,7 @@ def read_prefix(text: str, matcher: Matcher) -> Prefix:
     """Return what a prefix means under its namespace's rules, or raise BadPrefix."""
     nid, start = split_prefix(text)
     head = f"urn:{nid}:"
-    key = _key_start(matcher, start) if start else ""
+    key = key_start(matcher, start) if start else ""
     if key is None:
         if suggestion := _respelled(matcher, start):
             raise BadPrefix(
@@ -77,14 +78,14 @@ def read_prefix(text: str, matcher: Matcher) -> Prefix:
 def separator_for(prefix: Prefix, matcher: Matcher) -> str:
     """Return a separator with which names can go on after this prefix, or ""."""
     _, start = split_prefix(prefix.spelling)
-    return next((mark for mark in SEPARATORS if _key_start(matcher, start + mark) is not None), "")
+    return next((mark for mark in SEPARATORS if key_start(matcher, start + mark) is not None), "")
 
 
 @lru_cache(256)
-def _key_start(matcher: Matcher, start: str) -> str | None:
+def key_start(matcher: Matcher, start: str, thorough: bool = True) -> str | None:
     """Return what the transforms make of `start`, as most of its completions have it."""
     votes: Counter[str] = Counter()
-    for nss in _completions(matcher, start):
+    for nss in _completions(matcher, start, thorough):
         spans = matcher.spans(nss) or []
         clipped = [(part, a, min(b, len(start))) for part, a, b in spans if a < len(start)]
         candidate = matcher.canonical(start, clipped)
@@ -102,20 +103,21 @@ def _respelled(matcher: Matcher, start: str) -> str:
         return ""
     lead = shared[: shared.rindex(own)]
     options = (lead + mark + start for mark in [*re.findall(r"\W", start)[:1], ""])
-    return next((each for each in options if _key_start(matcher, each) is not None), "")
+    return next((each for each in options if key_start(matcher, each) is not None), "")
 
 
-def _completions(matcher: Matcher, start: str) -> list[str]:
+def _completions(matcher: Matcher, start: str, thorough: bool = True) -> list[str]:
     """Return some conforming NSSs that begin with `start`. The same ones are found each time."""
     automaton, budget, random = Automaton(matcher.expression), Budget.for_checks(), Random(8141)
     found: list[str] = []
+    attempts, enough = _THOROUGH if thorough else _HASTY
     with suppress(TooComplex):  # Those found so far must do.
         state = automaton.start
         for symbol in alphabet.encode(start):
             state = automaton.step(state, symbol, budget)
-        rests = (_random_rest(automaton, state, random, budget) for _ in range(_ATTEMPTS))
+        rests = (_random_rest(automaton, state, random, budget) for _ in range(attempts))
         names = well_formed((start + rest for rest in rests if rest is not None), budget)
-        found.extend(islice(filter(matcher.accepts, names), _ENOUGH))
+        found.extend(islice(filter(matcher.accepts, names), enough))
     return found
 
 

@@ -1,15 +1,21 @@
 """One namespace's rules and branches, as the database has them now."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 
 from namespaces.locks import names_lock, registry_lock
 from namespaces.models import Branch, Namespace, Status
-from namespaces.refusals import Refused
+from namespaces.models.namespace import CHANGING
+from namespaces.refusals import Busy, Refused
 from urnkit.grammar import RegisteredNamespace, Rules
 from urnkit.grammar.matching.matcher import Matcher
+from urnkit.urn import limits
 from urnkit.urn.prefix_map import PrefixMap
+
+# Past either of these, reading every branch of the namespace costs less.
+MOST_KEYS, MOST_PREFIXES = 200, 5_000
 
 
 def matcher_of(nid: str, rules: Rules | None) -> Matcher:
@@ -27,6 +33,54 @@ def rules_digest(rules: Rules | None) -> str:
     ).hexdigest()
 
 
+class BranchFinder:
+    """Finds the branches around keys, and reads only those unless it is asked about many."""
+
+    def __init__(self, namespace: Namespace) -> None:
+        self.namespace = namespace
+        self._known: dict[str, Branch | None] = {}  # by prefix, with None where there is none
+        self._all: PrefixMap[Branch] | None = None
+
+    def expect(self, keys: Collection[str]) -> None:
+        """Read, in one query, the branches that enclose any of these keys."""
+        if self._all is not None:
+            return
+        wanted = {start for key in islice(keys, MOST_KEYS) for start in self._starts(key)}
+        wanted -= self._known.keys()
+        if len(keys) > MOST_KEYS or len(wanted) + len(self._known) > MOST_PREFIXES:
+            self.all()
+        elif wanted:
+            found = _with_parents(self.namespace.branches.filter(prefix__in=wanted))
+            self._known |= dict.fromkeys(wanted) | found
+
+    def all(self) -> PrefixMap[Branch]:
+        if self._all is None:
+            self._all = PrefixMap(_with_parents(self.namespace.branches.all()))
+        return self._all
+
+    def enclosing(self, key: str) -> Iterator[Branch]:
+        """Yield each branch whose prefix begins this key, the longest first."""
+        self.expect([key])
+        if self._all is not None:
+            return self._all.enclosing(key)
+        return filter(None, map(self._known.get, self._starts(key)))
+
+    def longest(self, key: str) -> Branch | None:
+        return next(self.enclosing(key), None) if self._all is None else self._all.longest(key)
+
+    def _starts(self, key: str) -> list[str]:
+        longest = min(len(key), limits.NAME_LENGTH)
+        return [key[:end] for end in range(longest, len(f"urn:{self.namespace.nid}"), -1)]
+
+
+def _with_parents(branches: Iterable[Branch]) -> dict[str, Branch]:
+    by_key = {branch.pk: branch for branch in branches}
+    for branch in by_key.values():
+        if branch.parent_id in by_key:
+            branch.parent = by_key[branch.parent_id]
+    return {branch.prefix: branch for branch in by_key.values()}
+
+
 class NamespaceSnapshot:
     """What decides a write of names. It can be relied on while names_lock is held."""
 
@@ -36,10 +90,7 @@ class NamespaceSnapshot:
         self.rules = namespace.rules_in_force or Rules()
         self.digest = rules_digest(self.rules)
         self.matcher = matcher_of(self.nid, self.rules)
-        by_key = {branch.pk: branch for branch in namespace.branches.all()}
-        for branch in by_key.values():
-            branch.parent = by_key.get(branch.parent_id or 0)
-        self.branches = PrefixMap({branch.prefix: branch for branch in by_key.values()})
+        self.branches = BranchFinder(namespace)
 
     @classmethod
     def read(cls, nid: str) -> "NamespaceSnapshot":
@@ -48,13 +99,31 @@ class NamespaceSnapshot:
             raise Refused(f"The NID “{nid[:32]}” is not registered here.")
         return cls(namespace)
 
+    @property
+    def is_keyed(self) -> bool:
+        """Whether the stored keys were made by the rules that this process knows."""
+        return self.namespace.keyed_by in ("", self.digest)
+
+    def require_keyed(self) -> None:
+        """Refuse to write by other rules, under which one name could be given twice."""
+        if self.namespace.keyed_by == CHANGING:
+            raise Busy(
+                f"“{self.nid}” is busy: its names are being given the keys of new rules. Try "
+                "again in a moment."
+            )
+        if not self.is_keyed:
+            raise Busy(
+                f"“{self.nid}” is busy with an upgrade: another release has given its names new "
+                "keys. It takes writes again once the operator has restarted this server."
+            )
+
     def require_takes_names(self) -> None:
         if self.namespace.status == Status.OBSOLETE:
             raise Refused(f"“{self.nid}” is obsolete, so it takes no new names or branches.")
 
     def fresh(self, branch: Branch) -> Branch:
-        """Return this snapshot's own copy of a branch that was read earlier."""
-        return next(each for each in self.branches.by_prefix.values() if each.pk == branch.pk)
+        """Return a branch that was read earlier, as it is now."""
+        return self.namespace.branches.get(pk=branch.pk)
 
 
 @contextmanager

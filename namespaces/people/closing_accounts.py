@@ -91,6 +91,8 @@ def _erase(account: Account) -> None:
         Invitation.objects.filter(Q(email__iexact=address) | Q(invited_by=account)).delete()
     addresses.delete()
     account.tokens.all().delete()
+    account.uploads.all().delete()
+    account.jobs.all().delete()
     account.branch_requests.all().delete()
     Authenticator.objects.filter(user=account).delete()
     # allauth notes in a session the address with which it was opened.

@@ -27,7 +27,7 @@ def make_token(
     """Store a new token's digest and return the token, which cannot be had again."""
     if prefix:
         NamespaceSnapshot.read(split_prefix(prefix)[0])
-        prefix = key_prefix(prefix)
+        prefix = key_prefix(prefix, thorough=True)
     if expires and expires < timezone.localdate():
         raise Refused("That day has passed. Choose a later one, or none.")
     if owner.tokens.count() >= MOST_TOKENS:

@@ -17,6 +17,8 @@ from namespaces.models.name import page_of_name
 from namespaces.workflow import asked_but_unchanged
 from namespaces.workflow.requests.review_queue import requests_waiting_for
 from registry.accounts.models import Account
+from registry.jobs import process
+from registry.jobs.models import Job
 from registry.outbox.models import Message
 from urnkit.grammar import (
     RULE_LABELS,
@@ -79,6 +81,11 @@ def workload(account: Account) -> dict[str, int]:
     stuck = Message.objects.exclude(last_error="").count() if account.is_registrar else 0
     mine = requests_waiting_for(account)
     return {"requests": mine.count(), "overdue": mine.overdue().count(), "stuck_mail": stuck}
+
+
+@register.simple_tag
+def state_of_jobs() -> dict[str, int]:
+    return {"failed": Job.objects.exclude(error="").count(), "has_runner": process.is_running()}
 
 
 @register.simple_tag

@@ -5,21 +5,17 @@ import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import chain
-from typing import Any, TypeVar
+from typing import Any
 
 from django.core.paginator import InvalidPage, Page, Paginator
 from django.db.models import QuerySet
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
 from namespaces.models import Name, Namespace, Revision
 from namespaces.models.template_fields import TemplateFields
 from namespaces.names.files.csv_export import csv_chunks
-from registry.http.response_headers import SHARED, has_credentials
 
-Reply = TypeVar("Reply", bound=HttpResponseBase)
-# A CDN may keep it as long as any other reply. The read cache keeps only what says SHARED.
-SHARED_ELSEWHERE = f"{SHARED}, must-revalidate"
 LARGE_TEMPLATE = 100_000  # characters
 
 _large_page = threading.Lock()
@@ -48,13 +44,6 @@ def page_of(request: HttpRequest, rows: QuerySet[Any], size: int) -> Page[Any]:
 def text_file(text: str, name: str) -> HttpResponse:
     headers = {"Content-Disposition": content_disposition_header(True, f"{name}.txt")}
     return HttpResponse(text, content_type="text/plain; charset=utf-8", headers=headers)
-
-
-def past_the_read_cache(request: HttpRequest, response: Reply) -> Reply:
-    """Keep a reply out of the read cache, which a write of names does not empty."""
-    if not has_credentials(request.META):
-        response["Cache-Control"] = SHARED_ELSEWHERE
-    return response
 
 
 def csv_download(names: Iterable[Name], first: str = "") -> StreamingHttpResponse:

@@ -13,7 +13,7 @@ from django.views.generic import FormView
 from namespaces.locks import registry_lock
 from namespaces.models import Branch
 from namespaces.presenting.forms import Form
-from namespaces.refusals import Refused
+from namespaces.refusals import Busy, Refused
 from namespaces.rights import Actor
 from registry.accounts.current_user import signed_in
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
@@ -83,6 +83,9 @@ class FormPage(FormView[Any]):
         except Refused as refusal:
             for each in getattr(refusal, "problems", [refusal]):  # A refusal of rows has several.
                 form.add_error(each.field if each.field in form.fields else None, each.message)
+            if isinstance(refusal, Busy):
+                context = self.get_context_data(form=form)
+                return self.render_to_response(context, status=503, headers={"Retry-After": "5"})
         return self.form_invalid(form)
 
 

@@ -1,7 +1,9 @@
 from django.urls import include, path, re_path
 from django.views.generic import RedirectView, TemplateView
 
-from . import discussion, namespaces, requests
+from registry.http.response_headers import read_cached
+
+from . import discussion, jobs, namespaces, requests
 from .branches import branch_page, delegation, upkeep
 from .drafts import editing, live_checks, rules_builder, submitting
 from .names import name_actions, name_page, upload
@@ -12,7 +14,8 @@ from .public import check_urn, feeds, front_page, model_template, resolver
 branch_forms = [
     path("add/", name_actions.Add.as_view(), name="add-name"),
     path("mint/", name_actions.Mint.as_view(), name="mint-name"),
-    path("upload/", upload.upload, name="upload-names"),
+    path("upload/", upload.Choose.as_view(), name="upload-names"),
+    path("upload/<uuid:ticket>/", upload.Preview.as_view(), name="upload-preview"),
     path("names.csv", branch_page.download, name="download-names"),
     path("settings/", upkeep.Settings.as_view(), name="branch-settings"),
     path("maintainers/", upkeep.Maintainers.as_view(), name="branch-maintainers"),
@@ -33,33 +36,39 @@ name_forms = [
 
 
 namespace_pages = [
-    path("", namespaces.detail, name="namespace"),
-    path("compare/", namespaces.compare_versions, name="compare-versions"),
+    path("", read_cached(namespaces.detail), name="namespace"),
+    path("compare/", read_cached(namespaces.compare_versions), name="compare-versions"),
     path("maintainers/", namespaces.maintainers, name="maintainers"),
-    path("versions/<int:number>/", namespaces.version, name="version"),
-    path("versions/<int:number>/template.txt", namespaces.download, name="version-text"),
-    path("versions/<int:number>/source.txt", namespaces.source, name="version-source"),
+    path("versions/<int:number>/", read_cached(namespaces.version), name="version"),
+    path(
+        "versions/<int:number>/template.txt", read_cached(namespaces.download), name="version-text"
+    ),
+    path("versions/<int:number>/source.txt", read_cached(namespaces.source), name="version-source"),
 ]
 request_pages = [
-    path("", requests.index, name="requests"),
+    path("", read_cached(requests.index), name="requests"),
     path("mine/", my_page.mine, name="my-requests"),
     path("new/", editing.new, name="new-request"),
     path("live/nid/", live_checks.nid, name="live-nid"),
     path("live/rules/", live_checks.rules, name="live-rules"),
     path("live/errors/", live_checks.errors, name="live-errors"),
-    path("<int:pk>/", requests.detail, name="request"),
+    path("<int:pk>/", read_cached(requests.detail), name="request"),
     path("<int:pk>/edit/", editing.edit, name="edit-request"),
     path("<int:pk>/rules/", rules_builder.build, name="build-rules"),
     path("<int:pk>/edit/apply/<int:key>/", discussion.apply_in_draft, name="apply-in-draft"),
     path("<int:pk>/submit/", submitting.submit, name="submit-request"),
     path("<int:pk>/threads/new/", discussion.new, name="new-thread"),
-    path("<int:pk>/threads/<int:key>/", discussion.thread, name="thread"),
+    path("<int:pk>/threads/<int:key>/", read_cached(discussion.thread), name="thread"),
     path("<int:pk>/authors/", coauthors.coauthors, name="coauthors"),
     path("<int:pk>/discard/", editing.discard, name="discard-request"),
     path("<int:pk>/draft.txt", editing.download, name="draft-text"),
-    path("<int:pk>/report.txt", requests.report, name="report"),
-    path("<int:pk>/rounds/<int:number>/", requests.one_round, name="round"),
-    path("<int:pk>/rounds/<int:number>/template.txt", requests.download_round, name="round-text"),
+    path("<int:pk>/report.txt", read_cached(requests.report), name="report"),
+    path("<int:pk>/rounds/<int:number>/", read_cached(requests.one_round), name="round"),
+    path(
+        "<int:pk>/rounds/<int:number>/template.txt",
+        read_cached(requests.download_round),
+        name="round-text",
+    ),
 ]
 urlpatterns = [
     path("", front_page.home, name="home"),
@@ -67,11 +76,14 @@ urlpatterns = [
     path("namespaces/<nid>/", include(namespace_pages)),
     path("requests/", include(request_pages)),
     path("invitations/<int:pk>/", invitations.answer, name="invitation"),
+    path("jobs/<int:pk>/", jobs.progress, name="job"),
     path("accounts/close/", accounts.close, name="close-account"),
     path("check/", check_urn.check, name="check"),
-    path("guide/", TemplateView.as_view(template_name="public/guide.html"), name="guide"),
-    path("guide/model/", model_template.page, name="model-template"),
-    path("guide/model.txt", model_template.download, name="model-template-text"),
+    path(
+        "guide/", read_cached(TemplateView.as_view(template_name="public/guide.html")), name="guide"
+    ),
+    path("guide/model/", read_cached(model_template.page), name="model-template"),
+    path("guide/model.txt", read_cached(model_template.download), name="model-template-text"),
     path("uri-res/<service>", resolver.uri_res, name="uri-res"),
     re_path(r"^(?P<urn>[Uu][Rr][Nn]:.*)$", resolver.pasted, name="pasted-urn"),
     path("branches/<path:prefix>", branch_page.detail, name="branch"),
@@ -82,6 +94,6 @@ urlpatterns = [
     path("namespaces/<nid>/ask/", delegation.Ask.as_view(), name="ask-for-branch"),
     path("branch-requests/<int:pk>/", delegation.Answer.as_view(), name="branch-request"),
     path("accounts/tokens/", tokens.Tokens.as_view(), name="tokens"),
-    path("feeds/requests.atom", feeds.RequestFeed(), name="request-feed"),
-    path("feeds/changes.atom", feeds.ChangeFeed(), name="change-feed"),
+    path("feeds/requests.atom", read_cached(feeds.RequestFeed()), name="request-feed"),
+    path("feeds/changes.atom", read_cached(feeds.ChangeFeed()), name="change-feed"),
 ]

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 FORMAT = "urn-registry-backup"
-VERSION = 2  # Version 1 has fewer tables and columns, and is otherwise the same.
+VERSION = 3  # Earlier versions have fewer tables and columns, and are otherwise the same.
 
 Record = dict[str, Any]
 

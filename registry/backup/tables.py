@@ -11,7 +11,9 @@ SEEDED = (SearchEntry, Change, Namespace)
 LEFT_OUT = (
     "auth.",
     "contenttypes.",
+    "jobs.",
     "sessions.",
+    "namespaces.upload",
     "sent_forms.",
     "namespaces.ledger",
     "namespaces.searchentry",

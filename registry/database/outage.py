@@ -1,4 +1,4 @@
-"""Tell a database that is away or full from a fault in the code."""
+"""Tell a database that is busy, away or full from a fault in the code."""
 
 import os
 import time
@@ -7,7 +7,16 @@ import uuid
 from django.core.cache import cache
 from django.db import InterfaceError, OperationalError
 
+from .waiting import without_waiting
+
 ERRORS = (OperationalError, InterfaceError)
+
+
+def is_busy(error: BaseException | None) -> bool:
+    """Return whether the database is well, and only waited too long for another writer."""
+    driver = error.__cause__ if error else None
+    is_locked = getattr(driver, "sqlite_errorname", "").startswith("SQLITE_BUSY")
+    return is_locked or getattr(driver, "sqlstate", "") == "55P03"  # lock_not_available
 
 
 def cause(error: BaseException) -> str:
@@ -27,9 +36,10 @@ def prove_writable() -> None:
     if time.monotonic() < _writable_until:
         return
     key = f"probe:{uuid.uuid4()}"
-    if not cache.add(key, os.urandom(PROBE_BYTES), timeout=1):
-        raise OperationalError("a test write failed")
-    cache.delete(key)
+    with without_waiting():  # The cache would swallow the error that says it is only busy.
+        if not cache.add(key, os.urandom(PROBE_BYTES), timeout=1):
+            raise OperationalError("a test write failed")
+        cache.delete(key)
     _writable_until = time.monotonic() + WRITE_EVERY_SECONDS
 
 

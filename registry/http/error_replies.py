@@ -92,6 +92,8 @@ def busy(request: HttpRequest) -> HttpResponse:
 def server_error(request: HttpRequest) -> HttpResponse:
     if not isinstance(sys.exception(), outage.ERRORS):
         return error(request, 500, "The fault is ours, and it has been logged.")
+    if outage.is_busy(sys.exception()):
+        return busy(request)
     outage.forget_last_write()
     detail = "The database cannot be reached, or is out of space. Try again in a moment."
     if request.method == "POST":

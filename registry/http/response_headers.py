@@ -1,6 +1,7 @@
-"""The headers that every reply carries."""
+"""The headers that every reply carries, and who may keep a reply."""
 
 from collections.abc import Callable
+from functools import wraps
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -14,6 +15,9 @@ CONTENT_SECURITY_POLICY = (
 # Browsers always ask again, and get a 304; a CDN may answer by itself for a few seconds.
 SHARED = "public, max-age=0, s-maxage=5"
 MACHINE_PATHS = ("/api/", "/assignments/", "/feeds/", "/uri-res/")
+# These take a POST only because what they check can be large.
+CHECKING_PATHS = ("/check/", "/api/v1/urns/check/", "/api/v1/templates/lint/", "/requests/live/")
+READ_CACHE = "registry.read_cache"  # a key of the WSGI environment
 ALLOWED_HEADERS = (
     "Accept, Authorization, Content-Type, Idempotency-Key, If-Modified-Since, If-None-Match"
 )
@@ -21,6 +25,28 @@ ALLOWED_HEADERS = (
 
 def has_credentials(environ: dict[str, Any]) -> bool:
     return bool(environ.get("HTTP_COOKIE") or environ.get("HTTP_AUTHORIZATION"))
+
+
+def is_reading(environ: dict[str, Any]) -> bool:
+    """Return whether a request changes nothing, and so must not wait for those that do."""
+    is_safe = environ["REQUEST_METHOD"] in ("GET", "HEAD", "OPTIONS")
+    return is_safe or bool(environ["PATH_INFO"].startswith(CHECKING_PATHS))
+
+
+def allow_read_cache(request: HttpRequest) -> None:
+    """Say that only a write under the registry's lock could change this reply."""
+    request.META[READ_CACHE] = True
+
+
+def read_cached(view: Callable[..., Any]) -> Callable[..., Any]:
+    """Decorate a view for all of whose replies that is so."""
+
+    @wraps(view)
+    def wrapper(request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        allow_read_cache(request)
+        return view(request, *args, **kwargs)
+
+    return wrapper
 
 
 def response_policy(get_response: Handler) -> Handler:

@@ -1,9 +1,16 @@
 """Limit how often a person or an address may take a costly action."""
 
+from contextlib import nullcontext
+
 from allauth.core import ratelimit
+from django.conf import settings
+from django.db import OperationalError
 from django.http import HttpRequest, HttpResponse
 
 from registry.database import outage
+from registry.database.waiting import without_waiting
+
+from .response_headers import is_reading
 
 
 class Throttled(Exception):
@@ -16,8 +23,17 @@ class Throttled(Exception):
 
 
 def throttle(request: HttpRequest, action: str) -> None:
-    """Count one use of `action`, across all workers."""
-    if not ratelimit.consume(request, action=action):
+    """Count one use of `action`, across all workers. A reader does not wait to be counted."""
+    if not settings.ACCOUNT_RATE_LIMITS:
+        return
+    try:
+        with without_waiting() if is_reading(request.META) else nullcontext():
+            is_allowed = ratelimit.consume(request, action=action)
+    except OperationalError as error:
+        if not outage.is_busy(error):
+            raise
+        return
+    if not is_allowed:
         outage.prove_writable()  # The limiter also refuses when it cannot write its counter.
         raise Throttled
 

@@ -1,34 +1,28 @@
-"""Let only a few requests into Django at a time."""
+"""Let only a few requests into Django at a time, and never let readers wait for writers."""
 
 import threading
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import nullcontext
+import time
+from collections.abc import Iterable
+from contextlib import ExitStack, nullcontext
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.conf import settings
 
+from registry.database.seats import NoSeat, Seats
+from registry.http.error_replies import BUSY
 from registry.http.input_limits import LARGE_BYTES, body_size
+from registry.http.response_headers import is_reading
 
-from .uploads import refuse
-from .whole_replies import whole_reply
+from .downloads import Downloads
+from .whole_replies import WholeReply, refuse, whole_reply
 
-# Enough that a slow request or a wait for the lock does not hold up the others.
-ORDINARY_AT_ONCE = 4
-DOWNLOADS_AT_ONCE = 2
-
-
-class StreamedBody:
-    """A body that frees its place when the server closes it, read or not."""
-
-    def __init__(self, chunks: Iterator[bytes], close: Callable[[], None]) -> None:
-        self.chunks, self.close = chunks, close
-
-    def __iter__(self) -> Iterator[bytes]:
-        return self.chunks
+WRITERS_ADMITTED = 64  # with those that wait for a seat
+WRITER_SECONDS = 20  # for a seat, and then for a lock
+READER_LOCK_SECONDS = 0.9  # A page may have to save its session.
 
 
 class ConcurrencyLimits:
-    """Bounds a worker's memory. Large bodies go one at a time.
+    """Bounds a worker's memory and its connections. Large bodies go one at a time.
 
     A reply is passed on in one piece, so that a client that reads slowly holds no thread.
     Only a download of names is too large for that.
@@ -36,24 +30,39 @@ class ConcurrencyLimits:
 
     def __init__(self, application: WSGIApplication) -> None:
         self.application = application
-        self.ordinary = threading.Semaphore(ORDINARY_AT_ONCE)
-        self.large = threading.Semaphore(1)
-        self.download = threading.Semaphore(DOWNLOADS_AT_ONCE)
-        self.never_queued = ("/healthz", str(settings.STATIC_URL))
+        self.light = Seats(2, READER_LOCK_SECONDS)
+        self.light_paths = ("/healthz", str(settings.STATIC_URL))
+        self.readers = Seats(4, READER_LOCK_SECONDS)
+        self.writers = Seats(3, WRITER_SECONDS)
+        self.admitted = threading.Semaphore(WRITERS_ADMITTED)
+        # A writer may wait for a lock with its turn in hand, so readers have a turn of their own.
+        self.large_read, self.large_write = threading.Lock(), threading.Lock()
+        self.downloads = Downloads(self.readers)
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        places = self.large if body_size(environ) > LARGE_BYTES else self.ordinary
-        with nullcontext() if environ["PATH_INFO"].startswith(self.never_queued) else places:
-            status, headers, body = whole_reply(self.application, environ)
-        if isinstance(body, bytes):
-            start_response(status, headers)
-            return [body]
-        if environ["REQUEST_METHOD"] == "HEAD":
-            body.streaming_content = []
-        if not self.download.acquire(blocking=False):
-            body.close()
-            detail = "Too many downloads are under way. Ask again in a moment."
-            return refuse(start_response, 503, detail)
-        body.streaming_content = StreamedBody(iter(body), self.download.release)
+        try:
+            status, headers, body = (self._read if is_reading(environ) else self._write)(environ)
+        except NoSeat:
+            return refuse(environ, start_response, 503, BUSY)
+        if not isinstance(body, bytes):
+            return self.downloads.send(environ, start_response, status, headers, body)
         start_response(status, headers)
-        return body
+        return [body]
+
+    def _read(self, environ: WSGIEnvironment) -> WholeReply:
+        seats = self.light if environ["PATH_INFO"].startswith(self.light_paths) else self.readers
+        with self.large_read if body_size(environ) > LARGE_BYTES else nullcontext():
+            return seats.run(whole_reply, self.application, environ)
+
+    def _write(self, environ: WSGIEnvironment) -> WholeReply:
+        deadline = time.monotonic() + WRITER_SECONDS
+        with ExitStack() as turns:
+            if not self.admitted.acquire(blocking=False):
+                raise NoSeat
+            turns.callback(self.admitted.release)
+            if body_size(environ) > LARGE_BYTES:
+                if not self.large_write.acquire(timeout=WRITER_SECONDS):
+                    raise NoSeat
+                turns.callback(self.large_write.release)
+            wait = max(0, deadline - time.monotonic())
+            return self.writers.run(whole_reply, self.application, environ, wait=wait)

@@ -1,4 +1,4 @@
-"""/healthz: whether the database can be read and written."""
+"""/healthz: whether the database can be read and written, and whether jobs are being run."""
 
 from django.http import HttpRequest, JsonResponse
 from django.views.decorators.cache import never_cache
@@ -7,6 +7,7 @@ from django.views.decorators.http import require_safe
 from namespaces.models import Ledger
 from registry.database import outage
 from registry.database.outage import prove_writable
+from registry.jobs import process
 
 
 @never_cache
@@ -14,13 +15,21 @@ from registry.database.outage import prove_writable
 def healthz(request: HttpRequest) -> JsonResponse:
     try:
         Ledger.objects.get()
+        has_runner = process.is_running()
     except outage.ERRORS:
         return _unavailable("The database cannot be reached.")
     try:
         prove_writable()
-    except outage.ERRORS:
-        return _unavailable("The database refuses writes. Its disk may be full.")
-    return JsonResponse({"status": "ok"})
+    except outage.ERRORS as error:
+        if not outage.is_busy(error):
+            return _unavailable("The database refuses writes. Its disk may be full.")
+        # The job process cannot say that it is running either, so its silence means nothing.
+        return JsonResponse({"status": "ok", "jobs": "running" if has_runner else "unknown"})
+    if has_runner:
+        return JsonResponse({"status": "ok", "jobs": "running"})
+    # Still a 200, or a balancer would take every machine out for what no reader needs.
+    detail = "No job process is running, so mail and long work wait. Start `urn-registry work`."
+    return JsonResponse({"status": "ok", "jobs": "stopped", "detail": detail})
 
 
 def _unavailable(detail: str) -> JsonResponse:

@@ -1,4 +1,7 @@
-"""Replies to anonymous GETs, kept in front of Django until the registry changes."""
+"""Replies to anonymous GETs, kept in front of Django until the registry changes.
+
+It keeps only those whose view has allowed it, with `read_cached` or `allow_read_cache`.
+"""
 
 import threading
 import time
@@ -8,12 +11,13 @@ from typing import NamedTuple
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.conf import settings
-from django.db import close_old_connections
+from django.db import connection
 from django.utils.http import parse_http_date_safe
 
 from namespaces.caching import invalidation
 from registry.database import outage
-from registry.http.response_headers import SHARED, has_credentials
+from registry.database.seats import Seats
+from registry.http.response_headers import READ_CACHE, SHARED, has_credentials
 
 from .whole_replies import whole_reply
 
@@ -56,8 +60,10 @@ class Generation:
 
 
 class ReadCache:
-    def __init__(self, application: WSGIApplication, most_bytes: int = MOST_BYTES) -> None:
-        self.application = application
+    def __init__(
+        self, application: WSGIApplication, seats: Seats, most_bytes: int = MOST_BYTES
+    ) -> None:
+        self.application, self.seats = application, seats
         self.generation = Generation(None, most_bytes)
         self.unkept = ("/healthz", str(settings.STATIC_URL))
         self.asking = threading.Lock()
@@ -88,7 +94,7 @@ class ReadCache:
                 start_response(status, headers)
                 return body
             reply = _with_validators(status, headers, body)
-            if _can_keep(reply):
+            if environ.get(READ_CACHE) and _can_keep(reply):
                 generation.keep(key, reply)
         if (held or since) and _is_unchanged(reply, held, since):
             headers = [pair for pair in reply.headers if pair[0] != "Content-Length"]
@@ -104,17 +110,22 @@ class ReadCache:
         """
         now = invalidation.fresh()
         if now is None:
-            try:
-                with self.asking:  # One thread asks, and the others take its answer.
-                    now = invalidation.current()
-            except outage.ERRORS:
+            with self.asking:  # One thread asks, and the others take its answer.
+                now = invalidation.fresh() or self.seats.run(_stamps)
+            if now is None:
                 return None
-            finally:
-                close_old_connections()
         generation = self.generation
         if generation.stamp != now or time.monotonic() > generation.expires:
             generation = self.generation = Generation(now, generation.most_bytes)
         return generation
+
+
+def _stamps() -> invalidation.Stamps | None:
+    try:
+        return invalidation.current()
+    except outage.ERRORS:
+        connection.close()
+        return None
 
 
 def _with_validators(status: str, headers: list[tuple[str, str]], body: bytes) -> Reply:

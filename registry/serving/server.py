@@ -21,11 +21,13 @@ from granian.server import Server
 from registry.database.postgresql.watched_connection import WatchedConnection
 
 from . import uploads
+from .children import JobProcess, end_with
+from .concurrency_limits import WRITERS_ADMITTED
+from .downloads import DOWNLOADS_AT_ONCE
 
-# One is left for reads whatever uploads do. Each slows cached reads: 8 cost a tenth more than 4.
-THREADS = uploads.MOST_AT_ONCE + 1
+# Whatever waits holds a thread, so there is one for each that may, and 12 more for the rest.
+THREADS = uploads.MOST_AT_ONCE + WRITERS_ADMITTED + DOWNLOADS_AT_ONCE + 12
 IDLE_THREAD_SECONDS = 30
-# As long as SQLite waits for its lock.
 STATEMENT_SECONDS = 30
 M_MMAP_THRESHOLD, M_ARENA_MAX = -3, -8  # from <malloc.h>
 # What libpq, OpenSSL and Python look up only when they need it.
@@ -38,7 +40,7 @@ def require_free(host: str, port: int) -> None:
     socket.create_server((host, port), family=family).close()
 
 
-def run(host: str, port: int, workers: int, on_ready: Callable[[], None]) -> None:
+def run(host: str, port: int, workers: int, on_ready: Callable[[], None], runs_jobs: bool) -> None:
     """Serve until SIGTERM or Ctrl-C."""
 
     class Supervisor(Server):  # type: ignore[misc,valid-type]
@@ -63,7 +65,7 @@ def run(host: str, port: int, workers: int, on_ready: Callable[[], None]) -> Non
     connection.close()
     if close_pool := getattr(connection, "close_pool", None):
         close_pool()
-    Supervisor(
+    supervisor = Supervisor(
         "registry.wsgi:application",
         address=host,
         port=port,
@@ -78,7 +80,14 @@ def run(host: str, port: int, workers: int, on_ready: Callable[[], None]) -> Non
         respawn_interval=0.1,
         workers_kill_timeout=5,
         log_level=LogLevels.error,
-    ).serve(target_loader=functools.partial(_start_worker, os.getpid()), wrap_loader=False)
+    )
+    jobs = JobProcess() if runs_jobs else None
+    try:
+        loader = functools.partial(_start_worker, os.getpid())
+        supervisor.serve(target_loader=loader, wrap_loader=False)
+    finally:
+        if jobs:
+            jobs.end()
 
 
 def default_workers() -> int:
@@ -89,7 +98,6 @@ def default_workers() -> int:
 def _start_worker(parent: int) -> Any:
     # First: where workers are spawned, this sets Django up.
     application = get_internal_wsgi_application()
-    from . import background_jobs
 
     # Granian copies the whole environment, secrets included, into every request.
     for name in list(os.environ):
@@ -101,7 +109,7 @@ def _start_worker(parent: int) -> Any:
             os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     _give_memory_back()
     WatchedConnection.longest_seconds = STATEMENT_SECONDS
-    background_jobs.start(parent)
+    end_with(parent)
     return application
 
 

@@ -7,11 +7,12 @@ from tempfile import SpooledTemporaryFile
 from typing import IO
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from registry.http.error_replies import problem
 from registry.http.input_limits import HANDED_BACK_BYTES, LARGE_BYTES, body_size
 
+from .whole_replies import refuse
+
 # granian can neither time a body out nor abandon one, so each holds a thread until it is whole.
-MOST_AT_ONCE = 5
+MOST_AT_ONCE = 8
 STALLED_SECONDS = 1
 CHUNK_BYTES = 2**16
 # A client that is still sending would never see its 413, so this much is read and dropped.
@@ -30,19 +31,19 @@ class WholeBodies:
         if not (size := body_size(environ)):
             return self.application(environ, start_response)
         if not self._admit():
-            detail = "Too many uploads are under way. Send this again in a moment."
-            return refuse(start_response, 503, detail)
+            detail = "The registry is busy with other uploads. Send this again in a moment."
+            return refuse(environ, start_response, 503, detail)
         with SpooledTemporaryFile(LARGE_BYTES) as body:
             try:
                 is_whole = _receive(environ["wsgi.input"], size, body)
             except OSError:
                 detail = "The server has no space for this upload. Send it again later."
-                return refuse(start_response, 503, detail)
+                return refuse(environ, start_response, 503, detail)
             finally:
                 self.places.release()
             if not is_whole:
                 detail = "The body is shorter than its Content-Length, so nothing was done."
-                return refuse(start_response, 400, detail)
+                return refuse(environ, start_response, 400, detail)
             body.seek(0)
             environ["wsgi.input"] = body
             return self.application(environ, start_response)
@@ -67,12 +68,3 @@ def _receive(source: IO[bytes], size: int, body: IO[bytes]) -> bool:
         if size <= HANDED_BACK_BYTES:
             body.write(chunk)
     return not left
-
-
-def refuse(start_response: StartResponse, status: int, detail: str) -> list[bytes]:
-    reply = problem(status, detail)
-    reply["Connection"] = "close"
-    if status == 503:
-        reply["Retry-After"] = 5
-    start_response(f"{status} {reply.reason_phrase}", list(reply.items()))
-    return [reply.content]

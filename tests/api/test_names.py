@@ -11,7 +11,7 @@ from namespaces.names.writing.batches import write_names
 from namespaces.people.tokens import make_token
 from namespaces.rights import OPERATOR
 from registry.accounts.models import Account
-from registry.http.response_headers import SHARED
+from registry.http.response_headers import READ_CACHE
 from tests.factories import make_branch, record
 
 E = "urn:example:"
@@ -202,7 +202,7 @@ def test_a_check_gives_the_records_in_few_queries(
 def test_replies_that_carry_names_are_not_for_the_read_cache(client, branch, address):
     record(f"{E}a")
     reply = client.get(f"{address}{E}a")
-    assert (reply.status_code, reply["Cache-Control"] == SHARED) == (200, False)
+    assert (reply.status_code, READ_CACHE in reply.wsgi_request.META) == (200, False)
 
 
 def test_minting_names_the_separator_that_a_prefix_lacks(api, token):

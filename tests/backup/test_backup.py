@@ -64,7 +64,7 @@ def test_the_file_is_private_and_replaces_only_a_backup(instance, tmp_path):
     database = instance.env["DATABASE_URL"].rpartition("/")[2] or "data/registry.sqlite3"
     assert (database in done.stdout, done.stderr) == (True, "")
     assert stat.S_IMODE(path.stat().st_mode) == 0o600
-    assert json.loads(path.read_text().splitlines()[0])["version"] == 2
+    assert json.loads(path.read_text().splitlines()[0])["version"] == 3
     path.write_text("My notes")
     assert "left alone" in instance.run("backup", path, check=False).stderr
     assert path.read_text() == "My notes"

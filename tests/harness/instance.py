@@ -11,6 +11,8 @@ import urllib.request
 from contextlib import suppress
 from pathlib import Path
 
+from registry.serving.children import JOB_PROCESS_NAME
+
 from .waiting import eventually, free_port
 
 MANAGE = [sys.executable, "-m", "tests.harness.manage"]
@@ -82,10 +84,10 @@ class Instance:
         assert process.returncode == 0
         return output
 
-    def launch(self, command="serve", workers=1, prefix=()):
+    def launch(self, command="serve", workers=1, prefix=(), options=()):
         self._require_no_crash()
         self.killed_workers = 0
-        arguments = [command, "--port", str(self.port), "--workers", str(workers)]
+        arguments = [command, "--port", str(self.port), "--workers", str(workers), *options]
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
                 [*prefix, *MANAGE, *arguments], env=self.env, cwd=ROOT, stdout=log, stderr=log
@@ -107,14 +109,14 @@ class Instance:
         self._require_no_crash()
 
     def kill_worker(self, pid):
-        """End a worker on purpose. Any other end of one fails the test."""
+        """End a worker or the job process on purpose. Any other end of one fails the test."""
         self.killed_workers += 1
         os.kill(pid, signal.SIGKILL)
 
     def _require_no_crash(self):
         """The server replaces a worker that has crashed, so only its log tells of it."""
         if self.process:
-            exits = self.output.count("Unexpected exit from worker")
+            exits = self.output.count("Unexpected exit from")
             assert exits <= self.killed_workers, f"A worker exited unasked:\n{self.output[-5000:]}"
 
     def answers(self):
@@ -123,8 +125,15 @@ class Instance:
         return False
 
     def workers(self):
-        listing = subprocess.run(["pgrep", "-P", str(self.process.pid)], capture_output=True)
-        return [int(pid) for pid in listing.stdout.split()]
+        return [pid for pid, name in self._children() if name != JOB_PROCESS_NAME]
+
+    def job_process(self):
+        return next((pid for pid, name in self._children() if name == JOB_PROCESS_NAME), None)
+
+    def _children(self):
+        command = ["pgrep", "-l", "-P", str(self.process.pid)]
+        lines = subprocess.run(command, capture_output=True, text=True).stdout.splitlines()
+        return [(int(pid), name) for pid, name in (line.split(" ", 1) for line in lines)]
 
     def peak_megabytes(self):
         """The most memory that any worker has held."""

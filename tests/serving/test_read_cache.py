@@ -9,6 +9,8 @@ from registry.serving import read_cache
 from tests.factories import registered
 from tests.harness.waiting import eventually
 
+from .own_connection import OwnConnection
+
 NIDS = "/api/v1/nids/"
 
 
@@ -17,7 +19,7 @@ class Site:
 
     def __init__(self, most_bytes=read_cache.MOST_BYTES):
         self.django = get_wsgi_application()
-        self.cache = read_cache.ReadCache(self.behind, most_bytes)
+        self.cache = read_cache.ReadCache(self.behind, OwnConnection(), most_bytes)
         self.renders = 0
 
     def behind(self, environ, start_response):
@@ -32,8 +34,7 @@ class Site:
 
 
 @pytest.fixture
-def site(lasting_connection, monkeypatch):
-    monkeypatch.setattr(read_cache, "close_old_connections", lambda: None)
+def site(lasting_connection):
     return Site()
 
 

@@ -12,6 +12,8 @@ from registry.serving.shortcuts import Shortcuts
 from registry.serving.whole_replies import whole_reply
 from tests.factories import make_branch, record
 
+from .own_connection import OwnConnection
+
 CHECK, N2L = "/api/v1/urns/check/", "/uri-res/N2L"
 RESOLVING = ["urn:example:a", "URN:EXAMPLE:a?=q=1", "urn:example:bare", "urn:ietf:rfc:8141"]
 OTHERS = [
@@ -50,7 +52,7 @@ VARIATIONS = [
 class Site:
     def __init__(self):
         self.django = get_wsgi_application()
-        self.shortcuts = Shortcuts(self.behind)
+        self.shortcuts = Shortcuts(self.behind, OwnConnection())
         self.renders = 0
 
     def behind(self, environ, start_response):

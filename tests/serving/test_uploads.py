@@ -1,5 +1,7 @@
 import io
 
+from django.test import RequestFactory
+
 from registry.serving.uploads import WholeBodies
 
 
@@ -9,7 +11,8 @@ def send(body, length):
         return [environ["wsgi.input"].read()]
 
     head = []
-    environ = {"CONTENT_LENGTH": str(length), "wsgi.input": io.BytesIO(body)}
+    environ = RequestFactory().post("/").environ
+    environ |= {"CONTENT_LENGTH": str(length), "wsgi.input": io.BytesIO(body)}
     reply = b"".join(WholeBodies(echo)(environ, lambda *given: head.extend(given)))
     return head[0][:3], reply
 

@@ -54,7 +54,7 @@ def test_an_upload_shows_what_would_change_first(client):
         assert words in text(page)
     assert not Name.objects.exists()
     assert "1 skipped" in text(press(client, page, "Load the good rows"))
-    assert "expired" in text(press(client, page, "Load the good rows"))
+    assert "1 created" in text(press(client, page, "Load the good rows"))
     assert f"{E}a,".encode() in b"".join(follow(client, client.get(PAGE), "Names as CSV"))
 
 

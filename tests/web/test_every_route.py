@@ -38,14 +38,15 @@ SIGNED_IN = """my-requests new-request live-* tokens ask-for-branch profile clos
     account_logout account_email account_change_password account_*reauthenticat* mfa_index
     mfa_activate_totp new-thread"""
 OWNER = """edit-request discard-request draft-text coauthors maintainers invitation add-name
-    mint-name edit-name withdraw-name reinstate-name delete-name upload-names branch-* confirm-*
+    mint-name edit-name withdraw-name reinstate-name delete-name upload-* job branch-* confirm-*
     delegate-branch hand-over-branch take-back-branch build-rules submit-request apply-in-draft"""
 EXPERT = "admin:index admin:app_list admin:jsi18n admin:namespaces_request_* admin:*_done"
 # These open for nobody here: they need a token or a second factor, lead elsewhere, or are off.
 CLOSED = """first-registrar account_confirm_*_code account_set_password mfa_authenticate
     mfa_reauthenticate mfa_deactivate_totp mfa_*_recovery_codes admin:login admin:logout
     admin:password_change admin:autocomplete admin:view_on_site admin:accounts_account_add
-    admin:*_event_add admin:*_message_add admin:*_body_delete admin:*_event_delete
+    admin:*_event_add admin:*_message_add admin:*_job_add admin:*_job_delete
+    admin:*_body_delete admin:*_event_delete
     admin:accounts_account_delete admin:redact-version"""
 MAY_OPEN = {
     "anonymous": [PUBLIC],

@@ -24,7 +24,7 @@ from namespaces.names.reading.lookup import (
 )
 from namespaces.names.writing.batches import CREATED, write_names
 from namespaces.names.writing.minting import mint_names
-from namespaces.presenting.view_shortcuts import csv_download, namespace_or_404, past_the_read_cache
+from namespaces.presenting.view_shortcuts import csv_download, namespace_or_404
 from registry.http.negotiation import preferred_type
 
 from ..authentication import BearerToken, actor_of, required_actor
@@ -36,15 +36,7 @@ TOKEN: Any = [{"token": []}]
 OPTIONAL_TOKEN: Any = [{}, *TOKEN]
 
 
-class NamesView(APIView):
-    """A view whose replies carry names."""
-
-    def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Any:
-        response = super().finalize_response(request, response, *args, **kwargs)
-        return past_the_read_cache(request, response) if response.status_code == 200 else response
-
-
-class Names(NamesView):
+class Names(APIView):
     authentication_classes = [BearerToken]
 
     @extend_schema(
@@ -89,7 +81,7 @@ class Names(NamesView):
         )
 
 
-class NameLookup(NamesView):
+class NameLookup(APIView):
     @extend_schema(
         parameters=[shapes.LookupQuerySerializer], responses=shapes.NameWithHistorySerializer
     )
@@ -101,7 +93,7 @@ class NameLookup(NamesView):
         return Response(shapes.NameWithHistorySerializer(_with_branches([name])[0]).data)
 
 
-class Mint(NamesView):
+class Mint(APIView):
     authentication_classes = [BearerToken]
 
     @extend_schema(
@@ -135,7 +127,7 @@ class Mint(NamesView):
         return Response({"results": [{"urn": urn, "outcome": CREATED} for urn in urns]})
 
 
-class NameChanges(NamesView):
+class NameChanges(APIView):
     @extend_schema(
         parameters=[shapes.NameChangesQuerySerializer], responses=shapes.NameChangesSerializer
     )

@@ -10,9 +10,9 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from namespaces.caching import nid_index
-from namespaces.presenting.view_shortcuts import past_the_read_cache
 from namespaces.workflow.requests.findings import requested_nids
 from registry.http.protocol import never_compressed
+from registry.http.response_headers import allow_read_cache
 from registry.http.throttle import throttle
 from urnkit.grammar import BatchTooCostly, compare_urns
 from urnkit.registration import UnreadableDocument, lint_reading, read_document
@@ -41,7 +41,9 @@ class UrnCheck(APIView):
             raise ValidationError({"urn": shapes.TOO_LONG})
         body, has_names = single_reply(text, nid_index.current())
         response = never_compressed(HttpResponse(body, content_type="application/json"))
-        return past_the_read_cache(request, response) if has_names else response
+        if not has_names:
+            allow_read_cache(request)
+        return response
 
     @extend_schema(
         request={"application/json": shapes.BatchSerializer, "text/plain": shapes.URN_LINES},

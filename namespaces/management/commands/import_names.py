@@ -12,8 +12,8 @@ from django.core.management import CommandError
 from tqdm import tqdm
 
 from namespaces.names.files.columns import read_names
-from namespaces.names.writing.batches import CREATED, UNCHANGED, UPDATED
-from namespaces.names.writing.loading import Load, Progress
+from namespaces.names.writing.batches import CREATED, UPDATED
+from namespaces.names.writing.loading import Counting, Load
 from namespaces.rights import OPERATOR
 
 from ..base import NamesCommand
@@ -58,9 +58,7 @@ class Command(NamesCommand):
                     load.write(progress)
             for problem in load.problems():
                 self.tell(f"line {problem.row}: {problem.message} [{problem.code}]")
-        tally = ", ".join(
-            f"{load.outcomes[each]:,} {each}" for each in (CREATED, UPDATED, UNCHANGED)
-        )
+        tally = load.tally
         bad = f"{load.problem_count:,} bad row{'s' * (load.problem_count != 1)}"
         if load.problem_count and not skip_invalid:
             if writes:
@@ -94,6 +92,6 @@ def _opened(name: str) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def _bar(stage: str, total: int | None = None) -> Iterator[Progress]:
+def _bar(stage: str, total: int | None = None) -> Iterator[Counting]:
     with tqdm(desc=stage, total=total, unit=" names", delay=1, leave=False, disable=None) as bar:
         yield bar.update

@@ -16,6 +16,7 @@ from namespaces.rights import OPERATOR, Actor, drop_invitations, maintainers_of
 from registry.accounts.models import Account
 from registry.outbox.compose import write_to
 from urnkit.urn import limits
+from urnkit.urn.prefix_map import PrefixMap
 
 from .upkeep import check_settings
 
@@ -71,18 +72,18 @@ def propose(snapshot: NamespaceSnapshot, text: str) -> Proposal:
     if split_prefix(text)[0] != snapshot.nid:
         raise Refused(f"The prefix must begin with urn:{snapshot.nid}:")
     snapshot.require_takes_names()
+    snapshot.require_keyed()
     prefix = read_prefix(text, snapshot.matcher)
-    known = snapshot.branches.by_prefix
-    if prefix.key in known:
+    branches, around = snapshot.namespace.branches, list(snapshot.branches.enclosing(prefix.key))
+    parent = around[0] if around else None
+    if parent and parent.prefix == prefix.key:
         raise Conflict(f"{prefix.key} is already a branch.")
-    parent = snapshot.branches.longest(prefix.key)
-    inside = [key for key in known if key.startswith(prefix.key)]
-    if (
-        max(len(list(snapshot.branches.enclosing(key))) for key in (prefix.key, *inside))
-        >= limits.BRANCH_DEPTH
-    ):
+    inside = PrefixMap(
+        {each.prefix: each for each in branches.filter(starting_with("prefix", prefix.key))}
+    )
+    below = max((len(list(inside.enclosing(key))) for key in inside.by_prefix), default=0)
+    if len(around) + below >= limits.BRANCH_DEPTH:
         raise Refused(f"Branches are limited to a depth of {limits.BRANCH_DEPTH}.")
-    siblings = [branch for branch in known.values() if branch.parent == parent]
     warnings, safer = [], ""
     if prefix.spelling[-1].isalnum():
         mark = separator_for(prefix, snapshot.matcher)
@@ -99,10 +100,11 @@ def propose(snapshot: NamespaceSnapshot, text: str) -> Proposal:
         )
     warnings += [
         f"It differs from the branch {each} only in letter case."
-        for each in siblings
-        if each.prefix.lower() == prefix.key.lower()
+        for each in branches.filter(parent=parent, prefix__iexact=prefix.key)
     ]
-    enclosed = [each for each in siblings if each.prefix.startswith(prefix.key)]
+    enclosed = [
+        each for each in inside.by_prefix.values() if each.parent_id == (parent and parent.pk)
+    ]
     return Proposal(prefix, parent, enclosed, warnings, safer)
 
 

@@ -65,7 +65,7 @@ def check_settings(snapshot: NamespaceSnapshot, branch: Branch) -> None:
                 raise Refused(finding.message, field="resolver")
     if branch.mint:
         try:
-            Minter(snapshot, snapshot.fresh(branch))
+            Minter(snapshot, branch)
         except Refused as refusal:
             raise Refused(str(refusal), field="mint") from None
 

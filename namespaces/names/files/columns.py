@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice
 from typing import Any, BinaryIO
 
 from namespaces.names.fields import HEADINGS
@@ -12,8 +12,9 @@ from urnkit.registration.template.text import quote_excerpt
 
 from .csv_export import unescape_formula
 from .spreadsheets import spreadsheet_rows
-from .text_tables import HEADER_LINES, Cells, text_rows
+from .text_tables import HEADER_LINES, LONGEST_LINE, Cells, text_rows
 
+MOST_URL_COLUMNS = 100
 _NEEDS_HEADER = (
     f"Add a first line that names the columns: {', '.join(HEADINGS)}. Only urn is needed."
 )
@@ -40,7 +41,7 @@ def read_names(
         table = spreadsheet_rows(file, most_unpacked, notes)
     else:
         table = text_rows(file, encoding, _is_header, notes)
-    rows = (row for row in table if "".join(row[1]).strip())
+    rows = _filled(table)
     top = list(islice(rows, HEADER_LINES))
     if not top:
         raise Refused("The file holds no names.")
@@ -62,10 +63,20 @@ def read_names(
                 "header up."
             )
         header, top = top[at][1], top[at + 1 :]
-    columns = _columns(header, notes)
+    # Only the known ones are visited for each row, as a header may have thousands of others.
+    columns = [(at, column) for at, column in enumerate(_columns(header, notes)) if column]
     for line, cells in chain(top, rows):
         if cells != header:  # Lists that were pasted together repeat it.
-            yield line, _fields(columns, cells)
+            yield line, _fields(columns, len(header), cells)
+
+
+def _filled(table: Iterator[Cells]) -> Iterator[Cells]:
+    """Yield the rows that hold anything."""
+    for line, cells in table:
+        if sum(map(len, cells)) > LONGEST_LINE:
+            raise Refused(f"Line {line} holds more than {LONGEST_LINE:,} characters. Shorten it.")
+        if "".join(cells).strip():
+            yield line, cells
 
 
 def _column(label: str) -> str:
@@ -83,6 +94,8 @@ def _columns(header: list[str], notes: list[str]) -> list[str]:
     for column in HEADINGS:
         if column != "url" and columns.count(column) > 1:
             raise Refused(f"The header has the column “{column}” twice. Remove one.")
+    if columns.count("url") > MOST_URL_COLUMNS:
+        raise Refused(f"The header has more than {MOST_URL_COLUMNS} columns of addresses.")
     if others := [
         quote_excerpt(label) for label in header if _column(label) not in (*HEADINGS, "")
     ]:
@@ -103,17 +116,20 @@ def _require_bare_list(top: list[Cells]) -> None:
             raise Refused(f"This looks like a table with no header. {_NEEDS_HEADER}")
 
 
-def _fields(columns: list[str], cells: list[str]) -> dict[str, Any] | BadRow:
-    if len(cells) > len(columns) and "".join(cells[len(columns) :]).strip():
+def _fields(
+    columns: list[tuple[int, str]], width: int, cells: list[str]
+) -> dict[str, Any] | BadRow:
+    if len(cells) > width and "".join(cells[width:]).strip():
         return BadRow(
             "too-many-cells",
             "The row has more cells than the header. Put quotation marks around a cell that "
             "holds the separator.",
         )
-    fields: dict[str, Any] = {"urls": []} if "url" in columns else {}
-    for column, cell in zip_longest(columns, cells, fillvalue=""):
+    fields: dict[str, Any] = {}
+    for at, column in columns:
+        cell = cells[at] if at < len(cells) else ""
         if column == "url":
-            fields["urls"] += cell.split()
-        elif column:
+            fields.setdefault("urls", []).extend(cell.split())
+        else:
             fields[column] = unescape_formula(cell.strip())
     return fields

@@ -4,28 +4,30 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
 from typing import Any
 
 from namespaces.models import Name
 from namespaces.names.fields import FIELDS, HEADINGS, Holds
 
+PIECE_CHARACTERS = 2**16
 # Any apostrophes before it count too, so that a title which has its own comes back with them.
 _FORMULA = re.compile(r"'*[=+@-]")
 
 
 def csv_chunks(names: Iterable[Name]) -> Iterator[str]:
-    """Yield the header, then the rows, some hundreds at a time."""
-    rows: list[Iterable[str]] = [HEADINGS]
-    remaining = iter(names)
-    while rows:
-        output = io.StringIO()
-        csv.writer(output).writerows(rows)
-        yield output.getvalue()
-        rows = [
+    """Yield the header and the rows, in pieces of about the same size."""
+    output = io.StringIO()
+    writer = csv.writer(output)
+    writer.writerow(HEADINGS)
+    for name in names:
+        writer.writerow(
             [name.urn, *(_cell(getattr(name, each.key), each.holds) for each in FIELDS)]
-            for name in islice(remaining, 500)
-        ]
+        )
+        if output.tell() > PIECE_CHARACTERS:
+            yield output.getvalue()
+            output.seek(0)
+            output.truncate()
+    yield output.getvalue()
 
 
 def unescape_formula(cell: str) -> str:

@@ -14,7 +14,7 @@ from urnkit.registration.template.text import quote_excerpt
 
 SEPARATORS = ",\t;|"
 HEADER_LINES = 50  # The header is looked for among so many.
-_LONGEST_LINE = 200_000
+LONGEST_LINE = 200_000
 
 Cells = tuple[int, list[str]]  # the line on which a row starts, and its cells
 
@@ -59,9 +59,9 @@ def _lines(file: BinaryIO, encoding: str) -> Iterator[str]:
     number = 0
     try:
         text = io.TextIOWrapper(file, encoding, newline="")
-        while line := text.readline(_LONGEST_LINE):
+        while line := text.readline(LONGEST_LINE):
             number += 1
-            if len(line) == _LONGEST_LINE or "\0" in line:
+            if len(line) == LONGEST_LINE or "\0" in line:
                 raise Refused(
                     f"Line {number} is not a line of text. Give CSV, TSV, .xlsx or one URN a line."
                 )

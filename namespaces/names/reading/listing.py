@@ -3,21 +3,24 @@
 import re
 import time
 from collections.abc import Iterator
-from contextlib import suppress
-from functools import cache
+from functools import cache, reduce
+from operator import or_
 from typing import NamedTuple
 
 from django.db.models import Q
 
-from namespaces.models import Name
-from namespaces.models.key_field import end_of
+from namespaces.models import Name, NameState
+from namespaces.models.key_field import end_of, starting_with
 from namespaces.models.name import NameQuerySet
+from namespaces.models.namespace import CHANGING
 from namespaces.names.prefixes import split_prefix
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
-from namespaces.rights import VISITOR, Actor
+from namespaces.rights import VISITOR, Actor, branches_of
 
 SEARCH_SECONDS = 1.0
+NAMES_AT_ONCE = 200
+MOST_RANGES = 50  # of keys, in one query
 _WINDOW = 20_000  # names that one query of a search reads
 
 
@@ -41,13 +44,35 @@ class NameListing:
                 if words.isascii()
                 else Q(title__iregex=re.escape(words))
             )
-        self.snapshot = None
-        if reader.account or reader.is_operator:
-            with suppress(Refused):
-                self.snapshot, self.maintains = (
-                    NamespaceSnapshot.read(split_prefix(prefix)[0]),
-                    cache(reader.maintains),
-                )
+        self.visible = ~Q(state=NameState.RESERVED)
+        if own := self._own_branches():
+            self.visible = (
+                Q()
+                if own == [prefix]
+                else reduce(or_, (starting_with("key", each) for each in own), self.visible)
+            )
+            self.maintains = cache(reader.maintains)
+
+    def _own_branches(self) -> list[str]:
+        """Return prefixes under which all of the reader's reserved names in this list lie."""
+        try:
+            nid = split_prefix(self.prefix)[0]
+            snapshot = NamespaceSnapshot.read(nid) if self.reader != VISITOR else None
+        except Refused:
+            return []
+        if snapshot is None:
+            return []
+        self.branches, account = snapshot.branches, self.reader.account
+        if account is None:
+            return [self.prefix]
+        if snapshot.namespace.keyed_by == CHANGING:  # A name can then seem to be another's.
+            return []
+        around = self.branches.longest(self.prefix)
+        if around and self.reader.maintains(around):
+            return [self.prefix]
+        within = branches_of(account).filter(starting_with("prefix", self.prefix))
+        own = list(within.values_list("prefix", flat=True)[: MOST_RANGES + 1])
+        return own if len(own) <= MOST_RANGES else [self.prefix]
 
     def page(self, after: str, size: int) -> Page:
         """Return the next names. A search that runs out of time returns those found so far."""
@@ -58,12 +83,13 @@ class NameListing:
             if self.wanted:  # The edge may become the cursor, so it is never a reserved name.
                 edge = self._between(after).public().values_list("key", flat=True)[_WINDOW:].first()
             window = self._between(after, edge).filter(self.wanted)
-            rows = list((window if self.snapshot else window.public())[: size + 1])
-            found += filter(self._is_visible, rows)
+            rows = list(window.filter(self.visible)[: size + 1])
+            found += self._visible(rows)
             if len(found) > size:
                 return Page(found[:size], found[size - 1].key)
             if len(rows) > size:
                 after = rows[-1].key
+                self._leave_out_others(rows[-1])
             elif edge is None or time.monotonic() > deadline:
                 return Page(found, edge)
             else:
@@ -72,7 +98,7 @@ class NameListing:
     def __iter__(self) -> Iterator[Name]:
         after: str | None = ""
         while after is not None:
-            names, after = self.page(after, 500)
+            names, after = self.page(after, NAMES_AT_ONCE)
             yield from names
 
     def _between(self, after: str, last: str | None = None) -> NameQuerySet:
@@ -81,10 +107,28 @@ class NameListing:
         upper = Q(key__lte=last) if last else Q(key__lt=end_of(self.prefix))
         return Name.objects.filter(lower, upper).order_by("key")
 
-    def _is_visible(self, name: Name) -> bool:
-        if name.is_public or self.snapshot is None:
-            return name.is_public
-        branch = self.snapshot.branches.longest(name.key)
-        return (
-            branch is not None and name.key.startswith(self.reader.limit) and self.maintains(branch)
-        )
+    def _visible(self, names: list[Name]) -> Iterator[Name]:
+        if reserved := [name.key for name in names if not name.is_public]:
+            self.branches.expect(reserved)
+        return (name for name in names if name.is_public or self._is_own(name))
+
+    def _is_own(self, name: Name) -> bool:
+        branch = self.branches.longest(name.key)
+        is_within = branch is not None and name.key.startswith(self.reader.limit)
+        return is_within and self.maintains(branch)
+
+    def _leave_out_others(self, last: Name) -> None:
+        """Stop reading reserved names in this one's branch, if that is someone else's."""
+        branch = None if last.is_public else self.branches.longest(last.key)
+        if (
+            branch
+            and self.reader.account
+            and not self.maintains(branch)
+            and len(self.visible) < MOST_RANGES
+        ):
+            # It may hold branches that are the reader's again.
+            within = branches_of(self.reader.account).filter(starting_with("prefix", branch.prefix))
+            own = (starting_with("key", each.prefix) for each in within[:MOST_RANGES])
+            if within.count() <= MOST_RANGES:
+                theirs = starting_with("key", branch.prefix) & Q(state=NameState.RESERVED)
+                self.visible &= reduce(or_, own, ~theirs)

@@ -1,5 +1,6 @@
 """Find recorded names by any equivalent spelling, and the branch in which a name lies."""
 
+import datetime
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -10,12 +11,13 @@ from django.db.models import Q
 from namespaces.caching import nid_index
 from namespaces.caching.nid_index import NidIndex
 from namespaces.models import Branch, Name
+from namespaces.models.namespace import CHANGING
 from namespaces.names.fields import PLAIN_KEYS
-from namespaces.names.prefixes import SEPARATORS, BadPrefix, read_prefix, split_prefix
-from namespaces.names.snapshot import matcher_of
+from namespaces.names.prefixes import SEPARATORS, BadPrefix, key_start, split_prefix
+from namespaces.names.snapshot import BranchFinder, matcher_of
+from namespaces.rights import Actor
 from registry.database.raw_sql import select_rows
 from urnkit.grammar import Verdict, check_urn
-from urnkit.urn.prefix_map import PrefixMap
 
 _PUBLIC_RECORDS = (
     f"SELECT {{column}}, id, urn, CAST(urls AS text), {', '.join(PLAIN_KEYS)} "
@@ -24,7 +26,18 @@ _PUBLIC_RECORDS = (
 _ONE_RECORD = _PUBLIC_RECORDS.format(column="key", test="= %s")
 
 
-def recorded(keys: Mapping[str, str]) -> dict[str, Name]:
+class KnownName(NamedTuple):
+    """Enough of a recorded name to tell which it is. All of one can take 40 kB."""
+
+    pk: int
+    urn: str
+    key: str
+    lookup_key: str | None
+    state: str
+    updated: datetime.datetime
+
+
+def recorded(keys: Mapping[str, str]) -> dict[str, KnownName]:
     """Return the name, reserved or not, that each normalised URN means. `keys` gives their keys."""
     wanted = list(set(keys.values()))
     if not wanted:
@@ -34,12 +47,12 @@ def recorded(keys: Mapping[str, str]) -> dict[str, Name]:
     for column in ("key", "lookup_key"):
         if Name.objects.any_between(column, *span):
             found |= Q(**{f"{column}__in": wanted})
-    by_key: dict[str, list[Name]] = {}
-    for name in Name.objects.filter(found):
+    by_key: dict[str | None, list[KnownName]] = {}
+    for name in map(KnownName._make, Name.objects.filter(found).values_list(*KnownName._fields)):
         for key in (name.key, name.lookup_key):
             by_key.setdefault(key, []).append(name)
     return {
-        urn: min(by_key[key], key=lambda name: (name.urn != urn, not name.is_public, name.pk))
+        urn: min(by_key[key], key=lambda name: (name.urn != urn, name.state == "reserved", name.pk))
         for urn, key in keys.items()
         if key in by_key
     }
@@ -50,7 +63,8 @@ def find_name(text: str) -> Name | None:
     verdict = check_urn(text, nid_index.current().entries)
     if verdict.equivalence_key is None:
         return None
-    return recorded({verdict.assigned_name: verdict.equivalence_key}).get(verdict.assigned_name)
+    known = recorded({verdict.assigned_name: verdict.equivalence_key}).get(verdict.assigned_name)
+    return Name.objects.filter(pk=known.pk).first() if known else None
 
 
 def public_records(keys: Mapping[str, str], index: NidIndex) -> dict[str, dict[str, Any]]:
@@ -121,18 +135,20 @@ def with_records(verdicts: Sequence[Verdict], index: NidIndex) -> list[CheckResu
     ]
 
 
-def key_prefix(text: str) -> str:
-    """Return how the keys under a prefix begin, in whichever spelling it is given."""
+def key_prefix(text: str, *, thorough: bool = False) -> str:
+    """Return how the keys under a prefix begin, in whichever spelling it is given.
+
+    Anyone can ask, so it takes little trouble unless the answer is to be stored.
+    """
     nid, start = split_prefix(text)
     index, literal = nid_index.current(), f"urn:{nid}:{start}"
     branches, entry = index.branches.get(nid), index.entries.get(nid)
-    if entry is None or (branches and literal in branches.by_prefix):
+    if entry is None or (literal in branches.by_prefix if branches else not thorough):
         return literal
     matcher = matcher_of(nid, entry.rules)
-    try:
-        return read_prefix(literal, matcher).key if matcher.equivalence else literal
-    except BadPrefix:
-        return literal  # Names that the rules have come to refuse may still lie there.
+    key = key_start(matcher, start, thorough) if matcher.equivalence and start else None
+    # Names that the rules have come to refuse may still lie under the literal prefix.
+    return literal if key is None else f"urn:{nid}:{key}"
 
 
 def find_branch(text: str) -> Branch | None:
@@ -150,7 +166,16 @@ def branch_meant_by(text: str) -> Branch | None:
 
 def branch_of(name: Name) -> Branch:
     """Return the branch with the longest prefix of a name's key."""
-    branches = Branch.objects.filter(namespace=name.namespace_id, prefix__lte=name.key)
-    found = PrefixMap({branch.prefix: branch for branch in branches}).longest(name.key)
+    branches = BranchFinder(name.namespace)
+    # For a moment after new rules have moved the branches, only its lookup key lies in one.
+    found = branches.longest(name.key) or branches.longest(name.lookup_key or "")
     assert found is not None  # A name is written only in a branch, and none is ever deleted.
     return found
+
+
+def may_see(reader: Actor, name: Name) -> bool:
+    """Return whether a name is public, or is this reader's own reservation."""
+    # While the keys change, a reserved name can seem to lie in another's branch.
+    return name.is_public or (
+        name.namespace.keyed_by != CHANGING and reader.maintains(branch_of(name))
+    )

@@ -1,205 +1,218 @@
-"""Try new rules on a namespace's recorded names, and move their keys when the rules change."""
+"""Change a namespace's rules while its names go on resolving.
 
-from collections import Counter, defaultdict
+Writes of names are refused meanwhile, as `keyed_by` says CHANGING, so no lock is held for long.
+Each name first gets its new key as a second one, by which it is found from the moment that the
+rules change. Only then does it lose the old one. If the process dies, a job gives every name the
+key of whichever rules are then in force.
+"""
+
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing, contextmanager
 from itertools import islice
 
 from django.db import connection
+from django.db.models import Q
+from django.utils import timezone
 
-from namespaces.models import Branch, HistoryAction, Name, Namespace, Token
-from namespaces.models.key_field import end_of
+from namespaces.locks import names_lock, registry_lock
+from namespaces.models import (
+    Branch,
+    BranchRequest,
+    HistoryAction,
+    HistoryEntry,
+    Name,
+    Namespace,
+    Token,
+)
+from namespaces.models.namespace import CHANGING
 from namespaces.names.history import apply_changes, entry_for
-from namespaces.names.prefixes import BadPrefix, read_prefix
 from namespaces.names.snapshot import NamespaceSnapshot, changing_branches, rules_digest
-from namespaces.names.writing.rows import key_and_fault
-from namespaces.rights import OPERATOR
+from namespaces.refusals import Busy, Refused
+from namespaces.rights import OPERATOR, Actor
 from registry.accounts.models import Account, Role
-from registry.database.scratch import scratch_database
+from registry.database.waiting import Turns
+from registry.jobs import running
+from registry.jobs.running import NO_PROGRESS, Progress
 from registry.outbox.compose import write_to
 from urnkit.grammar import Rules
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.urn import Finding
 from urnkit.urn.prefix_map import PrefixMap
 
-from .lost_equivalence import SplitFinder
+from .trial import MERGED, Trial
 
-MOST_EXAMPLES = 3
-_MESSAGES = {
-    "names-refused": (
-        "These rules refuse {}, such as {}. A refused name keeps its key and still resolves. "
-        "Widen the rules, or give the reason why that is right."
-    ),
-    "names-merged": (
-        "These rules would make {} the same as another, such as {}. Two names are never merged, "
-        "so keep them apart."
-    ),
-    "names-split": (
-        "These rules take an equivalence away from {}, such as {}. The other spelling could then "
-        "be assigned anew, so keep the equivalence."
-    ),
-    "names-moved": (
-        "These rules would move {} to another branch, such as {}. Keep each name with those who "
-        "assigned it."
-    ),
-}
-_MERGED = "SELECT key FROM names GROUP BY key HAVING count(*) > 1"
+# With more of either, a trial is long work.
+FEW_NAMES, FEW_BRANCHES = 1_000, 20
+ROWS_AT_ONCE = 2_000
+_NAMES, _BRANCHES = Name._meta.db_table, Branch._meta.db_table
+_CHANGED = "(key <> old_key OR nullif(lookup_key, key) IS NOT old_lookup_key)"
+_TAKES_AN_OLD_KEY = "(key <> old_key AND key IN (SELECT old_key FROM names))"
+_SET_KEYS = f"UPDATE {_NAMES} SET key = %s, lookup_key = %s WHERE id = %s"
 
 
-class Trial:
-    """What new rules make of each recorded name. Its table lies on disk until it is closed."""
+class RuleChange:
+    """The steps from a trial to new keys: `prepare`, `switch` with the rules, and `finish`."""
 
-    def __init__(self, snapshot: NamespaceSnapshot, new: Matcher, *, find_splits: bool) -> None:
-        self.snapshot, self.new = snapshot, new
-        self.counts: Counter[str] = Counter()
-        self.examples: defaultdict[str, list[str]] = defaultdict(list)
-        self.prefixes = self._new_prefixes()
-        self.splits = SplitFinder(snapshot.matcher, new) if find_splits else None
-        self.scratch = scratch_database()
-        self.scratch.execute(
-            "CREATE TABLE names (id, urn, old_key, old_lookup_key, key, lookup_key)"
-        )
-        self.scratch.executemany("INSERT INTO names VALUES (?, ?, ?, ?, ?, ?)", self._rows())
-        self.scratch.execute("CREATE INDEX by_key ON names (key)")
-        merged = (
-            f"SELECT count(*), min(urn), max(urn) FROM names WHERE key IN ({_MERGED}) GROUP BY key"
-        )
-        for count, first, last in self.scratch.execute(merged):
-            self._note("names-merged", last and f"{first or 'a reserved name'} and {last}", count)
+    def __init__(self, trial: Trial) -> None:
+        self.trial, self.scratch, self.progress = trial, trial.scratch, trial.progress
+        self.nid, self.has_begun = trial.snapshot.nid, False
+        self.held: list[Token | BranchRequest] = []
 
-    def close(self) -> None:
-        self.scratch.close()
-
-    def findings(self) -> Iterator[Finding]:
-        for code, count in self.counts.items():
-            names = f"{count:,} recorded name{'s' * (count != 1)}" if count else "a branch"
-            message = _MESSAGES[code].format(
-                names, "; ".join(self.examples[code]) or "reserved ones"
-            )
-            if code == "names-refused":
-                yield Finding(code, "warning", "abnf", message, "5.1")
-            else:
-                yield Finding(code, "error", "equivalence", message, "5")
-
-    def apply(self) -> None:
-        """Store the new prefixes and keys. Names that would merge keep the keys that they have."""
-        keep_old = f"UPDATE names SET key = old_key WHERE key <> old_key AND key IN ({_MERGED})"
+    def prepare(self) -> None:
+        """Let each name be found by its new key too. Names that would merge keep their own."""
+        self.has_begun = True
+        keep_old = f"UPDATE names SET key = old_key WHERE key <> old_key AND key IN ({MERGED})"
         while self.scratch.execute(keep_old).rowcount:
             pass  # An old key may in turn be the new key of a third name.
-        changed = "FROM names WHERE key <> old_key OR nullif(lookup_key, key) IS NOT old_lookup_key"
-        update = f"UPDATE {Name._meta.db_table} SET key = %s, lookup_key = %s WHERE id = %s"
-        with connection.cursor() as cursor:
-            # By way of keys that no name has, as two names may swap theirs.
-            for columns in ("'moving:' || id, NULL, id", "key, nullif(lookup_key, key), id"):
-                rows = self.scratch.execute(f"SELECT {columns} {changed}")
-                while batch := list(islice(rows, 2_000)):
-                    cursor.executemany(update, batch)
-        self._move_branches()
+        self._write(
+            "Preparing the new keys",
+            f"UPDATE {_NAMES} SET lookup_key = %s WHERE id = %s",
+            "lookup_key, id FROM names WHERE lookup_key <> old_key AND old_lookup_key IS NULL",
+        )
+        branches = self.trial.snapshot.branches.all().by_prefix
+        self.held += Token.objects.filter(prefix__startswith=f"urn:{self.nid}:")
+        self.held += BranchRequest.objects.filter(namespace__nid=self.nid)
+        for row in self.held:
+            spelling = getattr(branches.get(row.prefix, row), "spelling", row.prefix)
+            row.prefix = self.trial.key_prefix(spelling) or row.prefix
 
-    def _new_prefixes(self) -> dict[str, Branch]:
-        """Return each branch by its new prefix. One that would merge or vanish keeps its own."""
-        branches = self.snapshot.branches.by_prefix
-        wanted = {old: self._key_prefix(branch.spelling) or old for old, branch in branches.items()}
-        while shared := {new for new, count in Counter(wanted.values()).items() if count > 1}:
-            for old in [old for old, new in wanted.items() if new in shared and new != old]:
-                self._note("names-merged", f"the branches {old} and {wanted[old]}", 0)
-                wanted[old] = old
-        return {new: branches[old] for old, new in wanted.items()}
-
-    def _key_prefix(self, spelling: str) -> str | None:
-        try:
-            return read_prefix(spelling, self.new).key
-        except BadPrefix:
-            return None
-
-    def _rows(self) -> Iterator[tuple[object, ...]]:
-        snapshot, new_branches = self.snapshot, PrefixMap(self.prefixes)
-        head = f"urn:{snapshot.nid}:"
-        for pk, urn, old_key, old_lookup_key, state in _names_under(head):
-            shown = "" if state == "reserved" else urn
-            lookup_key, fault = key_and_fault(urn, snapshot.nid, self.new)
-            branch, key = snapshot.branches.longest(old_key), old_key if fault else lookup_key
-            if fault and snapshot.matcher.accepts(urn[len(head) :]):
-                self._note("names-refused", shown)
-            if (new_branch := new_branches.longest(key)) != branch:
-                self._note("names-moved", shown)
-                key = key if new_branch else old_key
-            if shown and self.splits and (other := self.splits.lost_spelling(urn[len(head) :])):
-                self._note("names-split", f"{urn}, which is also {head}{other}")
-            yield pk, shown, old_key, old_lookup_key, key, lookup_key
-
-    def _note(self, code: str, example: str, count: int = 1) -> None:
-        self.counts[code] += count
-        if example and len(self.examples[code]) < MOST_EXAMPLES:
-            self.examples[code].append(example)
-
-    def _move_branches(self) -> None:
-        moving = {new: branch for new, branch in self.prefixes.items() if new != branch.prefix}
-        for token in Token.objects.filter(prefix__startswith=f"urn:{self.snapshot.nid}:"):
-            holder = self.snapshot.branches.by_prefix.get(token.prefix)
-            token.prefix = (
-                self._key_prefix(holder.spelling if holder else token.prefix) or token.prefix
-            )
-            token.save(update_fields=["prefix"])
-        for branch in moving.values():
-            Branch.objects.filter(pk=branch.pk).update(prefix=f"moving:{branch.pk}")
-        new_branches = PrefixMap(self.prefixes)
-        for new, branch in self.prefixes.items():
-            parent = next(islice(new_branches.enclosing(new), 1, None), None)
-            if new in moving or parent != branch.parent:
-                changes, branch.parent = apply_changes(branch, {"prefix": new}), parent
-                branch.save(update_fields=["prefix", "parent"])
-                entry_for(
-                    branch,
-                    OPERATOR,
-                    HistoryAction.UPDATED,
-                    changes,
+    def switch(self) -> None:
+        """Move the branches, and all else that holds a prefix. The caller holds the lock."""
+        self.progress.hold()
+        for row in self.held:
+            type(row).objects.filter(pk=row.pk).update(prefix=row.prefix)
+        prefixes, moved, entries = PrefixMap(self.trial.prefixes), [], []
+        for new, branch in self.trial.prefixes.items():
+            parent = next(islice(prefixes.enclosing(new), 1, None), None)
+            if new != branch.prefix or parent != branch.parent:
+                moved.append((new, parent.pk if parent else None, branch.pk))
+                changes, note = (
+                    apply_changes(branch, {"prefix": new}),
                     "The namespace’s rules changed.",
-                ).save()
+                )
+                entries.append(entry_for(branch, OPERATOR, HistoryAction.UPDATED, changes, note))
+        update = f"UPDATE {_BRANCHES} SET prefix = %s, parent_id = %s WHERE id = %s"
+        with connection.cursor() as cursor:
+            # By way of prefixes that no branch has, as two may swap theirs.
+            cursor.executemany(update, [(f"moving:{pk}", parent, pk) for _, parent, pk in moved])
+            cursor.executemany(update, moved)
+        HistoryEntry.objects.bulk_create(entries, 500)
+
+    def finish(self, digest: str) -> None:
+        """Give each name its new key alone, and let names be written again."""
+        keys = "key, nullif(lookup_key, key), id FROM names"
+        self._write(
+            "Storing the new keys",
+            _SET_KEYS,
+            f"{keys} WHERE {_CHANGED} AND NOT {_TAKES_AN_OLD_KEY}",
+        )
+        with registry_lock(), names_lock(self.nid), connection.cursor() as cursor:
+            self.progress.hold()
+            # The few that take another's old key go together, by way of keys that no name has.
+            for columns in ("'moving:' || id, NULL, id FROM names", keys):
+                rows = self.scratch.execute(f"SELECT {columns} WHERE {_TAKES_AN_OLD_KEY}")
+                cursor.executemany(_SET_KEYS, list(rows))
+            Namespace.objects.filter(nid=self.nid).update(keyed_by=digest)
+
+    def _write(self, stage: str, update: str, selection: str) -> None:
+        (total,) = self.scratch.execute(f"SELECT count(*) FROM (SELECT {selection})").fetchone()
+        self.progress.stage(stage, total)
+        rows, turns = self.scratch.execute(f"SELECT {selection}"), Turns()
+        while batch := list(islice(rows, ROWS_AT_ONCE)):
+            with turns, names_lock(self.nid), connection.cursor() as cursor:
+                self.progress.hold()
+                cursor.executemany(update, batch)
+            self.progress(len(batch))
 
 
-def findings_on_names(namespace: Namespace, rules: Rules) -> list[Finding]:
-    """Return what a revision with these rules would do to the recorded names and branches."""
+def changes_keys(namespace: Namespace, rules: Rules) -> bool:
+    """Return whether these rules could give a name another verdict or key."""
+    return rules_digest(rules) != rules_digest(namespace.rules_in_force)
+
+
+def is_long_to_try(namespace: Namespace | None, rules: Rules) -> bool:
+    if namespace is None or not (namespace.is_local and changes_keys(namespace, rules)):
+        return False
+    names = Name.objects.under(f"urn:{namespace.nid}:").order_by("key")
+    return names[FEW_NAMES:].exists() or namespace.branches.all()[FEW_BRANCHES:].exists()
+
+
+def findings_on_names(
+    namespace: Namespace, rules: Rules, reader: Actor, progress: Progress = NO_PROGRESS
+) -> list[Finding]:
+    """Return what a revision with these rules would do to the names that this reader may see."""
     snapshot = NamespaceSnapshot.read(namespace.nid)
-    if rules_digest(rules) == snapshot.digest:
+    if not changes_keys(snapshot.namespace, rules):
         return []
-    with closing(Trial(snapshot, Matcher(rules, snapshot.nid), find_splits=True)) as trial:
+    with closing(Trial(snapshot, Matcher(rules, snapshot.nid), progress, reader)) as trial:
         return list(trial.findings())
 
 
-def rekey(namespace: Namespace) -> None:
-    """Give names and branches the keys of the rules now in force, if they have other ones."""
-    with changing_branches(namespace.nid) as snapshot:
-        if snapshot.namespace.keyed_by == snapshot.digest:
-            return
-        with closing(Trial(snapshot, snapshot.matcher, find_splits=False)) as trial:
-            trial.apply()
+@contextmanager
+def changing_rules(nid: str, rules: Rules, outer: Progress) -> Iterator[RuleChange]:
+    """Stop writes of names, and try the rules. The caller then prepares and switches."""
+    with ExitStack() as stack:
+        try:
+            progress = stack.enter_context(running.covered_by(rekey, _job_key(nid), outer, nid=nid))
+        except running.Postponed:
+            raise Busy(
+                f"“{nid}” is busy with another change of its rules. Try again soon."
+            ) from None
+        snapshot = _stop_writes(nid)
+        trial = stack.enter_context(closing(Trial(snapshot, Matcher(rules, nid), progress)))
+        change = RuleChange(trial)
+        try:
+            yield change
+        except Refused:
+            if not change.has_begun:  # Nothing needs clearing up.
+                with changing_branches(nid):
+                    progress.hold()
+                    Namespace.objects.filter(nid=nid).update(keyed_by=snapshot.namespace.keyed_by)
+                stack.close()
+            raise
+        change.finish(rules_digest(rules))
+
+
+@running.task("Giving names the keys of new rules")
+def rekey(progress: Progress, nid: str) -> None:
+    """Give names and branches the keys of the rules now in force, if they may have other ones."""
+    if NamespaceSnapshot.read(nid).is_keyed:
+        return
+    snapshot = _stop_writes(nid)
+    with closing(Trial(snapshot, snapshot.matcher, progress)) as trial:
+        change = RuleChange(trial)
+        change.prepare()
+        with changing_branches(nid):
+            change.switch()
             if "names-merged" in trial.counts:
-                context = {"namespace": namespace, "examples": trial.examples["names-merged"]}
-                registrars = Account.objects.with_role(Role.REGISTRAR)
                 write_to(
-                    registrars,
-                    f"Names in {namespace} have become equivalent",
+                    Account.objects.with_role(Role.REGISTRAR),
+                    f"Names in {nid} have become equivalent",
                     "mail/merged.txt",
-                    context,
+                    {"namespace": snapshot.namespace, "examples": trial.examples["names-merged"]},
                 )
-        Namespace.objects.filter(pk=namespace.pk).update(keyed_by=snapshot.digest)
+        change.finish(snapshot.digest)
 
 
 def rekey_outdated() -> None:
-    """Follow the changes that a new release has made to built-in rules."""
-    keyed = Namespace.objects.filter(origin="iana").exclude(keyed_by="")
+    """Follow what a new release has changed in built-in rules, and end any unfinished change."""
+    keyed = Namespace.objects.filter(Q(origin="iana") | Q(keyed_by=CHANGING)).exclude(keyed_by="")
     for namespace in keyed:
         if namespace.keyed_by != rules_digest(namespace.rules_in_force):
-            rekey(namespace)
+            running.start(rekey, None, _job_key(namespace.nid), patient=True, nid=namespace.nid)
 
 
-def _names_under(prefix: str) -> Iterator[tuple[int, str, str, str | None, str]]:
-    after = prefix
-    while rows := list(
-        Name.objects.filter(key__gt=after, key__lt=end_of(prefix))
-        .order_by("key")
-        .values_list("pk", "urn", "key", "lookup_key", "state")[:2_000]
-    ):
-        yield from rows
-        after = rows[-1][2]
+def queue_unfinished_changes() -> None:
+    """Queue a job for each namespace that takes no names, and whose own job has failed."""
+    for nid in Namespace.objects.filter(keyed_by=CHANGING).values_list("nid", flat=True):
+        running.queue(rekey, None, _job_key(nid), nid=nid)
+
+
+def _stop_writes(nid: str) -> NamespaceSnapshot:
+    with changing_branches(nid) as snapshot:
+        Namespace.objects.filter(nid=nid).update(keyed_by=CHANGING, rekeyed=timezone.now())
+    return snapshot
+
+
+def _job_key(nid: str) -> str:
+    return f"keys {nid}"

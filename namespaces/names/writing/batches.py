@@ -1,19 +1,19 @@
 """Decide what writing a name does, and write a batch of them: all, or nothing."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from namespaces.locks import names_lock
 from namespaces.models import Branch, Name, NameState
 from namespaces.names.fields import BLANK, BY_KEY, TOMBSTONE
-from namespaces.names.reading.lookup import recorded
+from namespaces.names.reading.lookup import KnownName, recorded
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
 from namespaces.rights import Actor
 from urnkit.urn import limits
 
 from .rows import BadRow, Problem, Row, RowsRefused, key_and_fault, read_row
-from .storage import create_names, update_names
+from .storage import NAMES_AT_ONCE, create_names, update_names
 
 CREATED, UPDATED, UNCHANGED = "created", "updated", "unchanged"
 FORBIDDEN = {"not-yours", "outside-token"}
@@ -34,7 +34,7 @@ class PlannedWrite(NamedTuple):
     keyed: KeyedRow
     outcome: str
     values: dict[str, Any]
-    name: Name | None = None
+    name: KnownName | None = None
     is_repeat: bool = False  # an earlier row says exactly the same
 
     @property
@@ -63,24 +63,48 @@ class Batch:
     def keyed(self, row: Row) -> KeyedRow:
         return KeyedRow(row, *key_and_fault(row.urn, row.nid, self.snapshot(row.nid).matcher))
 
+    def rekeyed(self, rows: list[KeyedRow], before: "Batch") -> list[KeyedRow]:
+        """Return the rows that an earlier batch has keyed, by the rules that this one sees."""
+        nids = {each.row.nid for each in rows}
+        is_same = all(self.snapshot(nid).digest == before.snapshot(nid).digest for nid in nids)
+        return rows if is_same else [self.keyed(each.row) for each in rows]
+
     def plan(self, rows: Sequence[KeyedRow]) -> tuple[list[PlannedWrite], list[Problem]]:
         """Return a write for each row that can be written, and a problem for each that cannot."""
         existing = recorded({each.row.urn: each.key for each in rows})
+        for nid in {each.row.nid for each in rows}:
+            self.snapshot(nid).require_keyed()
+            self.snapshot(nid).branches.expect([each.key for each in rows if each.row.nid == nid])
         writes, problems = [], []
         first: dict[str, PlannedWrite] = {}
-        for each in rows:
+        unit = "line" if self.from_file else "row"
+        for each, known, name in self._with_names(rows, existing):
             try:
-                name = existing.get(each.row.urn)
-                identity = name.key if name else each.key
+                identity = known.key if known else each.key
                 if identity in first:
-                    writes.append(
-                        _repeated(each, first[identity], "line" if self.from_file else "row")
-                    )
+                    writes.append(_repeated(each, first[identity], unit))
                 else:
-                    writes.append(first.setdefault(identity, self._planned(each, name)))
+                    write = self._planned(each, known, name)
+                    writes.append(first.setdefault(identity, write))
             except BadRow as fault:
                 problems.append(fault.at(each.row.number))
         return writes, problems
+
+    def _with_names(
+        self, rows: Sequence[KeyedRow], existing: Mapping[str, KnownName]
+    ) -> Iterator[tuple[KeyedRow, KnownName | None, Name | None]]:
+        """Yield each row with its recorded name, of which only a few are read at a time."""
+        for start in range(0, len(rows), NAMES_AT_ONCE):
+            some = [
+                (each, existing.get(each.row.urn)) for each in rows[start : start + NAMES_AT_ONCE]
+            ]
+            wanted = [
+                known.pk for each, known in some if known and self._is_own(each.row, known.key)
+            ]
+            names = Name.objects.in_bulk(wanted)
+            yield from (
+                (each, known, names.get(known.pk) if known else None) for each, known in some
+            )
 
     def store(self, writes: Iterable[PlannedWrite]) -> None:
         """Carry the writes out. The caller has held names_lock since before they were planned."""
@@ -90,23 +114,25 @@ class Batch:
             if outcome == CREATED:
                 new.setdefault(row.nid, []).append((key, row.urn, values))
             elif outcome == UPDATED and name:
-                changed.append((name, values))
+                changed.append((name.pk, values))
         for nid, names in new.items():
             create_names(self.snapshot(nid).namespace, self.by, names)
         update_names(self.by, changed)
 
-    def _planned(self, keyed: KeyedRow, name: Name | None) -> PlannedWrite:
+    def _planned(self, keyed: KeyedRow, known: KnownName | None, name: Name | None) -> PlannedWrite:
         row, key, fault = keyed
-        if fault and not name:
+        if fault and not known:
             raise BadRow("nonconforming", f"{row.urn} is not valid in “{row.nid}”. {fault}")
         # Asked before anything is said of the name, which may be someone else's reserved one.
-        branch = self._own_branch(row, name.key if name else key)
+        branch = self._own_branch(row, known.key if known else key)
         if (successor := row.fields.get("successor", "")).startswith(f"urn:{row.nid}:") and (
             key_and_fault(successor, row.nid, self.snapshot(row.nid).matcher)[0] == key
         ):
             raise BadRow("successor-invalid", "A name cannot be its own successor.", "successor")
-        if name:
-            return self._planned_for_existing(keyed, name)
+        if known:
+            if name is None:  # Only a check, which holds no lock, can find this.
+                raise BadRow("exists", f"{row.urn} was deleted while it was being checked.")
+            return self._planned_for_existing(keyed, name)._replace(name=known)
         if branch.awaits_list and not self.from_file:
             message = (
                 f"{branch} has changed hands, and takes no new names until a maintainer has "
@@ -124,7 +150,7 @@ class Batch:
         said = row.fields if self.update else BLANK | row.fields
         changes = {key: value for key, value in said.items() if getattr(name, key) != value}
         if not changes:
-            return PlannedWrite(keyed, UNCHANGED, {}, name)
+            return PlannedWrite(keyed, UNCHANGED, {})
         spelt = "" if name.urn == row.urn else f", as {name.urn}"
         if name.state == NameState.WITHDRAWN and not (
             self.update and all(BY_KEY[key].on_tombstone for key in changes)
@@ -156,13 +182,19 @@ class Batch:
                 f"{row.urn} is no longer valid, so it cannot be assigned. {keyed.fault}",
             )
         _require_consistent({key: getattr(name, key) for key in BY_KEY} | changes)
-        return PlannedWrite(keyed, UPDATED, changes, name)
+        return PlannedWrite(keyed, UPDATED, changes)
 
     def _require_open(self, row: Row) -> None:
         try:
             self.snapshot(row.nid).require_takes_names()
         except Refused as refusal:
             raise BadRow("namespace-obsolete", str(refusal)) from None
+
+    def _is_own(self, row: Row, key: str) -> bool:
+        try:
+            return bool(self._own_branch(row, key))
+        except BadRow:
+            return False
 
     def _own_branch(self, row: Row, key: str) -> Branch:
         if not key.startswith(self.by.limit):
@@ -190,19 +222,16 @@ def write_names(
     """Write every name, or raise RowsRefused and write none. Return the writes in order."""
     require_few_enough(given)
     rows, problems = [], []
+    # Keys are made before the lock is taken, and again only if the rules change meanwhile.
+    before = Batch(by)
     for number, each in enumerate(given, 1):
         try:
-            rows.append(read_row(number, each))
+            rows.append(before.keyed(read_row(number, each)))
         except BadRow as fault:
             problems.append(fault.at(number))
-    with names_lock(*{row.nid for row in rows}):
-        batch, keyed = Batch(by, update=update), []
-        for row in rows:
-            try:
-                keyed.append(batch.keyed(row))
-            except BadRow as fault:
-                problems.append(fault.at(row.number))
-        writes, refused = batch.plan(keyed)
+    with names_lock(*{each.row.nid for each in rows}):
+        batch = Batch(by, update=update)
+        writes, refused = batch.plan(batch.rekeyed(rows, before))
         if problems or refused:
             raise RowsRefused(sorted(problems + refused))
         if not dry_run:

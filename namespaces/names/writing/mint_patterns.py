@@ -27,6 +27,7 @@ _RANDOM_ALPHABETS = (
 )
 _CHECK_CHARACTERS = string.digits + "X" + string.ascii_uppercase + string.ascii_lowercase + "*"
 _TRIAL = 24  # names that are tried with each alphabet
+_MOST_INVALID = 100
 
 
 class Minter:
@@ -35,22 +36,49 @@ class Minter:
     def __init__(self, snapshot: NamespaceSnapshot, branch: Branch) -> None:
         self.snapshot, self.branch = snapshot, branch
         self.counts = "{sequence" in branch.mint
-        self.last_fault = ""
+        self.last_fault, self.invalid_in_a_row = "", 0
         _check_pattern(branch.mint, snapshot)
         passed = {}
         for self.alphabet in (
             _RANDOM_ALPHABETS if "{random" in branch.mint else _RANDOM_ALPHABETS[:1]
         ):
-            trial = (self.candidate(branch.next_number + n) for n in range(_TRIAL))
+            self.invalid_in_a_row = 0
+            trial = self.candidates(range(branch.next_number, branch.next_number + _TRIAL))
             passed[self.alphabet] = sum(each is not None for each in trial)
             if passed[self.alphabet] == _TRIAL:
                 break
         self.alphabet = max(passed, key=passed.__getitem__)
+        self.invalid_in_a_row = 0
         if not passed[self.alphabet]:
             raise Refused(f"The pattern mints no usable name. {self.last_fault}")
 
-    def candidate(self, number: int) -> tuple[str, str] | None:
-        """Return a valid name in the branch itself, with its key, or None with `last_fault` set."""
+    def candidates(self, numbers: range) -> list[tuple[str, str] | None]:
+        """Return for each number a valid name in the branch itself, with its key, or None.
+
+        The list stops short once the numbers have outgrown the rules. `last_fault` says why the
+        last None is one.
+        """
+        valid = []
+        for number in numbers:
+            valid.append(self._valid_name(number))
+            self.invalid_in_a_row = 0 if valid[-1] else self.invalid_in_a_row + 1
+            if self.has_run_out:
+                break
+        self.snapshot.branches.expect([each[1] for each in valid if each])
+        return [each and self._if_own(*each) for each in valid]
+
+    @property
+    def has_run_out(self) -> bool:
+        return self.counts and self.invalid_in_a_row > _MOST_INVALID
+
+    def _if_own(self, urn: str, key: str) -> tuple[str, str] | None:
+        if (owner := self.snapshot.branches.longest(key)) == self.branch:
+            return urn, key
+        place = f"in the branch {owner}" if owner else "outside the branch"
+        self.last_fault = f"It gives {urn[:200]}. It lies {place}."
+        return None
+
+    def _valid_name(self, number: int) -> tuple[str, str] | None:
         filled = _PLACEHOLDER.sub(lambda found: self._value(found[1], number), self.branch.mint)
         pieces = (self.branch.spelling + filled).split("{check}")
         checks = product(
@@ -73,8 +101,6 @@ class Minter:
             key, fault = key_and_fault(urn, nid, self.snapshot.matcher)
         except BadRow as error:
             fault = error.message
-        if not fault and (owner := self.snapshot.branches.longest(key)) != self.branch:
-            fault = f"It lies in the branch {owner}." if owner else "It lies outside the branch."
         if fault and is_first:
             self.last_fault = f"It gives {text[:200]}. {fault}"
         return None if fault else (urn, key)

@@ -38,6 +38,7 @@ def mint_names(
         by.require_maintains(branch)
         if not (branch.prefix.startswith(by.limit) or by.limit.startswith(branch.prefix)):
             raise NotAllowed(f"This token is limited to {by.limit}")
+        snapshot.require_keyed()
         receipts = MintReceipt.objects.filter(account=by.account, idempotency_key=idempotency_key)
         if idempotency_key and (receipt := receipts.first()):
             if receipt.request_digest != digest:
@@ -71,6 +72,12 @@ def _unused_names(snapshot: NamespaceSnapshot, branch: Branch, count: int) -> li
     chosen: dict[str, str] = {}
     number = start = branch.next_number
     while len(chosen) < count:
+        if minter.has_run_out:
+            raise Conflict(
+                f"The pattern has run out of valid names: {len(chosen):,} "
+                f"{'is' if len(chosen) == 1 else 'are'} left, and you asked for {count:,}. "
+                f"{minter.last_fault}"
+            )
         if number - start - len(chosen) > MOST_PASSED_OVER:
             cause = minter.last_fault or "They are all taken."
             raise Conflict(
@@ -79,7 +86,7 @@ def _unused_names(snapshot: NamespaceSnapshot, branch: Branch, count: int) -> li
             )
         # More at a time while many are passed over, so that a long run takes few queries.
         size = max(count - len(chosen), min(number - start, 1_000))
-        candidates = [minter.candidate(number + n) for n in range(size)]
+        candidates = minter.candidates(range(number, number + size))
         taken = recorded(dict(filter(None, candidates)))
         for candidate in candidates:
             if len(chosen) < count:

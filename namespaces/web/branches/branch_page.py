@@ -9,7 +9,7 @@ from namespaces.models import Branch, NameState
 from namespaces.names.branches.confirmations import is_due_soon
 from namespaces.names.reading.listing import NameListing
 from namespaces.names.reading.lookup import branch_meant_by, find_branch
-from namespaces.presenting.view_shortcuts import csv_download, page_of, past_the_read_cache
+from namespaces.presenting.view_shortcuts import csv_download, page_of
 from namespaces.rights import Actor, maintainers_of
 from namespaces.web.names.forms import AddForm, RecordForm, UploadForm
 from registry.accounts.current_user import account_of
@@ -50,7 +50,7 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
             "mint_form": RecordForm(auto_id="mint_%s"),
             "upload_form": UploadForm(),
         }
-    return past_the_read_cache(request, render(request, "branches/branch.html", context))
+    return render(request, "branches/branch.html", context)
 
 
 @require_safe
@@ -60,4 +60,4 @@ def download(request: HttpRequest, pk: int) -> HttpResponseBase:
     response = csv_download(NameListing(branch.prefix, Actor(account_of(request))), first="\ufeff")
     name = "-".join(filter(None, branch.prefix.replace("/", ":").split(":")))[:100]
     response["Content-Disposition"] = str(content_disposition_header(True, f"{name}.csv"))
-    return past_the_read_cache(request, response)
+    return response

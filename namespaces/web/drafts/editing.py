@@ -18,7 +18,12 @@ from namespaces.presenting.requests.cover_note import keep_cover_note
 from namespaces.presenting.view_shortcuts import namespace_or_404, text_file
 from namespaces.rights import may_discard
 from namespaces.workflow.discussion.suggestions import is_worded_in
-from namespaces.workflow.requests.findings import draft_findings, draft_rules, draft_template
+from namespaces.workflow.requests.findings import (
+    draft_findings,
+    draft_rules,
+    draft_template,
+    is_long_to_check,
+)
 from registry.accounts.current_user import signed_in
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 from registry.http.throttle import Throttled, throttle, with_throttle_status
@@ -195,7 +200,10 @@ def _act(request: HttpRequest, form: DraftForm, action: str) -> HttpResponse:
             return submit_or_confirm(request, draft.request)
         if action == "preview":
             throttle(request, "lint")
-            checked = {"findings": draft_findings(draft), **grammar_report(draft)}
+            tried_for = None if is_long_to_check(draft) else signed_in(request)
+            if tried_for is None:
+                messages.info(request, "The rules are tried on the recorded names when you submit.")
+            checked = {"findings": draft_findings(draft, tried_for), **grammar_report(draft)}
             return _show(request, form, preview=draft_template(draft), **checked)
     except (workflow.Refused, Throttled) as refusal:
         form.add_findings(getattr(refusal, "findings", ()))

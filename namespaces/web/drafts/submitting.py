@@ -9,6 +9,9 @@ from namespaces import workflow
 from namespaces.models import Action, Draft, Request
 from namespaces.presenting.requests.changed_fields import changed_fields
 from namespaces.presenting.requests.cover_note import cover_note, keep_cover_note
+from namespaces.workflow.events import checked_note
+from namespaces.workflow.requests.findings import is_long_to_check
+from namespaces.workflow.requests.long_moves import SUBMITTED, submit_later
 from registry.accounts.current_user import signed_in
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 from registry.http.throttle import Throttled, throttle, with_throttle_status
@@ -54,10 +57,14 @@ def submit_or_confirm(request: HttpRequest, req: Request) -> HttpResponse:
         return _page(request, req)
     throttle(request, "submit")
     earlier, note = req.latest_round_id, cover_note(request, req)
+    if is_long_to_check(draft := Draft.objects.get(request=req)):
+        job = submit_later(draft.request, account, checked_note(note))
+        keep_cover_note(request, req, "")
+        return redirect(job)
     submitted = workflow.submit(req, account, note)
     keep_cover_note(request, req, "")
     if submitted.pk != earlier:
-        messages.success(request, "Submitted. You will get e-mail about each step.")
+        messages.success(request, SUBMITTED)
     else:
         messages.info(
             request,

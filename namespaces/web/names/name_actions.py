@@ -11,7 +11,7 @@ from django.shortcuts import redirect
 from namespaces.locks import names_lock
 from namespaces.models import Name, NameState
 from namespaces.models.name import page_of_name
-from namespaces.names.reading.lookup import branch_of
+from namespaces.names.reading.lookup import branch_of, may_see
 from namespaces.names.writing import single_names
 from namespaces.names.writing.batches import UNCHANGED, write_names
 from namespaces.names.writing.minting import mint_names
@@ -53,7 +53,7 @@ class NameFormPage(FormPage):
 
     def find(self, **address: Any) -> Name:
         name = Name.objects.filter(**address).first()
-        if name is None or not (name.is_public or self.by.maintains(branch_of(name))):
+        if name is None or not may_see(self.by, name):
             raise Http404(UNKNOWN)
         self.by.require_maintains(branch_of(name))
         return name

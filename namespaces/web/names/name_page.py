@@ -4,8 +4,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from namespaces.names.reading.lookup import branch_of, find_name
-from namespaces.presenting.view_shortcuts import past_the_read_cache
+from namespaces.names.reading.lookup import branch_of, find_name, may_see
 from namespaces.rights import Actor
 from registry.accounts.current_user import account_of
 
@@ -14,17 +13,15 @@ UNKNOWN = "No such name is recorded here."
 
 @require_safe
 def detail(request: HttpRequest, urn: str) -> HttpResponse:
-    return past_the_read_cache(request, show_name(request, urn))
+    return show_name(request, urn)
 
 
 def show_name(request: HttpRequest, urn: str, status: int = 200) -> HttpResponse:
     name, reader = find_name(urn), Actor(account_of(request))
-    if name is None:
+    if name is None or not may_see(reader, name):
         raise Http404(UNKNOWN)
     branch = branch_of(name)
     maintains = reader.maintains(branch)
-    if not (name.is_public or maintains):
-        raise Http404(UNKNOWN)
     context = {
         "name": name,
         "branch": branch,

@@ -1,83 +1,75 @@
-"""Upload a file of names to a branch: see what it would change, then confirm."""
+"""Upload a file of names to a branch. The next page shows what it would change, to confirm."""
 
-import io
-import uuid
-from contextlib import closing
-from dataclasses import replace
-from itertools import islice
 from typing import Any
 
-from django.core.cache import cache
+from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
 
-from namespaces.names.files.columns import read_names
-from namespaces.names.writing.batches import CREATED, UNCHANGED, UPDATED
-from namespaces.names.writing.loading import Load
-from namespaces.refusals import Refused
-from namespaces.rights import Actor
+from namespaces.long_work import raise_any_refusal
+from namespaces.models import Branch, Upload
+from namespaces.names.writing import uploads
+from namespaces.presenting.jobs import outcome_or_progress
 from namespaces.web.form_page import BranchFormPage
+from registry.forms.sent_once import as_outcome
 from registry.http.input_limits import advises_when_too_large
 
 from .forms import UploadForm
 
-KEPT_SECONDS = 3_600
-MOST_PROBLEMS = 100
-MOST_UNPACKED = 8 * 2**20  # A workbook's texts are all held in memory.
 
-
-class Upload(BranchFormPage):
+class Choose(BranchFormPage):
     form_class, template_name = UploadForm, "names/upload.html"
 
-    def post(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
-        form, branch = self.get_form(), self.subject
-        key, answer = f"upload:{request.user.pk}:{branch.pk}:", request.POST.get("confirm")
+    @classmethod
+    def as_view(cls, **attributes: Any) -> Any:
+        advice = "The operator can load a file of any size with import_names."
+        return advises_when_too_large(advice)(super().as_view(**attributes))
+
+    def post(self, request: HttpRequest, *args: Any, **address: Any) -> Any:
+        if "confirm" in request.POST:  # A script may send the preview's form here.
+            return Preview.as_view()(request, ticket=request.POST.get("ticket", ""), **address)
+        return super().post(request)
+
+    def act(self, file: Any, update: bool) -> HttpResponse:
+        upload, job = uploads.receive(self.subject, self.account, file.read(), update=update)
+        raise_any_refusal(job)
+        if "page" not in job.result:
+            return redirect(job)
+        upload.refresh_from_db(fields=["report"])
+        return as_outcome(_preview(self.request, upload))
+
+
+class Preview(BranchFormPage):
+    def find(self, **address: Any) -> Branch:
+        branch = super().find(pk=address["pk"])
+        own = self.account.uploads.current().filter(branch=branch).defer("content")
         try:
-            if answer is not None:
-                ticket = "".join(filter(str.isalnum, request.POST.get("ticket", "")[:32]))
-                if not (kept := cache.get(key + ticket)):
-                    raise Refused("The upload has expired. Choose the file again.")
-            elif form.is_valid():
-                ticket, file = uuid.uuid4().hex, form.cleaned_data["file"]
-                kept = file.read(), form.cleaned_data["update"]
-                cache.set(key + ticket, kept, KEPT_SECONDS)
-            else:
-                return self.form_invalid(form)
-            by = replace(self.by, limit=branch.prefix)
-            report = _load(by, *kept, writes=answer is not None, skips=answer == "skip")
-        except Refused as refusal:
-            form.errors.clear()
-            form.add_error("file", str(refusal))
-            return self.form_invalid(form)
-        if not report["is_written"]:
-            context = self.get_context_data(form=UploadForm(), ticket=ticket, **report)
-            return self.render_to_response(context)
-        cache.delete(key + ticket)
-        bad = f", {report['problem_count']:,} skipped" if report["problem_count"] else ""
-        return self.done(f"The file is loaded: {report['tally']}{bad}.")
+            self.upload = own.filter(pk=address["ticket"]).first()
+        except ValidationError:
+            self.upload = None
+        return branch
+
+    def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+        if self.upload is None or self.upload.loaded:
+            return self._ended()
+        if job := self.account.jobs.filter(key=f"upload {self.upload.pk}", finished=None).first():
+            return redirect(job)
+        return _preview(request, self.upload)
+
+    def act(self) -> HttpResponse:
+        if self.upload is None or self.upload.loaded:
+            return self._ended()
+        job = uploads.confirm(self.upload, skips=self.request.POST.get("confirm") == "skip")
+        return outcome_or_progress(self.request, job)
+
+    def _ended(self) -> HttpResponse:
+        if self.upload:
+            return self.done(self.upload.loaded)
+        messages.error(self.request, uploads.EXPIRED)
+        return redirect("upload-names", self.subject.pk)
 
 
-upload = advises_when_too_large("The operator can load a file of any size with import_names.")(
-    Upload.as_view()
-)
-
-
-def _load(by: Actor, data: bytes, update: bool, *, writes: bool, skips: bool) -> dict[str, Any]:
-    """Check the file, write it if that is asked for and allowed, and return what happened."""
-    notes: list[str] = []
-    with closing(Load(by, update=update)) as load:
-        load.read(read_names(io.BytesIO(data), notes, most_unpacked=MOST_UNPACKED))
-        load.check()
-        writes = writes and (skips or not load.problem_count)
-        if writes:
-            load.write()
-        return {
-            "notes": notes,
-            "is_written": writes,
-            "tally": ", ".join(
-                f"{load.outcomes[each]:,} {each}" for each in (CREATED, UPDATED, UNCHANGED)
-            ),
-            "changes": load.outcomes[CREATED] + load.outcomes[UPDATED],
-            "samples": load.samples,
-            "problem_count": load.problem_count,
-            "problems": list(islice(load.problems(), MOST_PROBLEMS)),
-        }
+def _preview(request: HttpRequest, upload: Upload) -> HttpResponse:
+    context = {"upload": upload, "form": UploadForm(), "view": {"subject": upload.branch}}
+    return render(request, "names/upload.html", context | upload.report)

@@ -42,6 +42,7 @@ def mine(request: HttpRequest) -> HttpResponse:
             :MOST_SHOWN
         ],
         "branches": branches,
+        "jobs": account.jobs.reverse()[:10],
         "wishes": account.branch_requests.exclude(outcome="approved").reverse()[:20],
     }
     return render(request, "people/mine.html", context)

@@ -14,9 +14,9 @@ from django.views.decorators.csrf import csrf_exempt
 
 from namespaces.caching import nid_index
 from namespaces.names.reading.lookup import with_records
-from namespaces.presenting.view_shortcuts import past_the_read_cache
 from registry.http.hand_back import SLOT, in_textarea
 from registry.http.input_limits import hands_back_oversized_input
+from registry.http.response_headers import allow_read_cache
 from registry.http.throttle import Throttled, throttle, with_throttle_status
 from urnkit.grammar import BatchTooCostly, Verdict, check_urns, compare_urns
 from urnkit.grammar.verdicts.check_urn import parse_within_limit
@@ -89,6 +89,7 @@ def check(request: HttpRequest) -> HttpResponse:
             pair.cleaned_data["a"], pair.cleaned_data["b"], entries
         )
     if not names.is_valid():
+        allow_read_cache(request)
         return _page(request, context)
     verdicts = check_urns(map(_shortened, each_name(names.cleaned_data["urn"])), entries)
     try:
@@ -102,7 +103,9 @@ def check(request: HttpRequest) -> HttpResponse:
     context |= {"count": names.count, "valid_count": sum(each.verdict.valid for each in cards)}
     page = _page(request, context | {"cards": cards})
     has_names = any(each.verdict.nid in index.branches for each in cards)
-    return past_the_read_cache(request, page) if has_names else page
+    if not has_names:
+        allow_read_cache(request)
+    return page
 
 
 def _table_page(

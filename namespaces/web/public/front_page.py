@@ -17,8 +17,9 @@ from namespaces.models import Kind, Namespace, Origin, Status
 from namespaces.models.search import SHORTEST_PREFIX, words_of
 from namespaces.names.reading.lookup import find_branch, with_records
 from namespaces.presenting.verdicts import suggested_urn
-from namespaces.presenting.view_shortcuts import page_of, past_the_read_cache
+from namespaces.presenting.view_shortcuts import page_of
 from namespaces.workflow.requests.findings import nid_findings
+from registry.http.response_headers import allow_read_cache
 from urnkit.grammar import check_urn
 from urnkit.registration import LABELS
 from urnkit.urn import has_errors, is_nid, limits
@@ -58,7 +59,9 @@ def home(request: HttpRequest) -> HttpResponse:
     snippets = {namespace: snippet(namespace, query) for namespace in first}
     context |= {"page": page, "rows": [(namespace, snippets.get(namespace)) for namespace in page]}
     response = render(request, "public/home.html", context, status=status)
-    return past_the_read_cache(request, response) if has_names else response
+    if not has_names:
+        allow_read_cache(request)
+    return response
 
 
 MARGIN = 70  # characters on each side of a match

@@ -8,6 +8,7 @@ from django.views.generic import RedirectView
 from namespaces.iana import export
 from namespaces.iana.files import INDEX_PATH, REGISTRY_ID, SUBREGISTRY_IDS, template_path
 from namespaces.models import Kind, Namespace
+from registry.http.response_headers import read_cached
 
 PLAIN_TEXT = "text/plain; charset=utf-8"
 
@@ -39,25 +40,25 @@ def template_file(request: HttpRequest, kind: Kind, nid: str) -> HttpResponse:
     return HttpResponseNotFound("\n".join(lines) + "\n", content_type=PLAIN_TEXT)
 
 
-files = [path(f"assignments/{INDEX_PATH}", index_xml, name="xml")]
+files = [path(f"assignments/{INDEX_PATH}", read_cached(index_xml), name="xml")]
 for kind in Kind:
     files += [
         path(
             f"assignments/{REGISTRY_ID}/{SUBREGISTRY_IDS[kind]}.csv",
-            index_csv,
+            read_cached(index_csv),
             {"kind": kind},
             name=f"{kind}-csv",
         ),
         path(
             f"assignments/{template_path(kind, '<str:nid>')}",
-            template_file,
+            read_cached(template_file),
             {"kind": kind},
             name=f"{kind}-template",
         ),
         # Where IANA's index has placed the same files since it began to name them with <file>.
         path(
             f"assignments/{REGISTRY_ID}/{template_path(kind, '<str:nid>')}",
-            template_file,
+            read_cached(template_file),
             {"kind": kind},
             name=f"{kind}-file",
         ),

@@ -11,10 +11,10 @@ from django.views.decorators.vary import vary_on_headers
 from namespaces.caching import nid_index
 from namespaces.names.fields import TOMBSTONE
 from namespaces.names.reading.resolution import Answer, resolve_name
-from namespaces.presenting.view_shortcuts import past_the_read_cache
 from namespaces.web.names.name_page import show_name
 from registry.http.error_replies import error, problem
 from registry.http.negotiation import is_browser
+from registry.http.response_headers import SHARED, has_credentials
 from urnkit.grammar import Unresolvable, check_urn
 
 
@@ -41,7 +41,8 @@ def _resolve(request: HttpRequest, text: str, service: str) -> HttpResponse:
     except Unresolvable as fault:
         return error(request, 400 if fault.invalid else 404, fault.message)
     if address := answer.redirect(for_browser=for_browser):
-        return past_the_read_cache(request, HttpResponse(status=303, headers={"Location": address}))
+        shared = {} if has_credentials(request.META) else {"Cache-Control": SHARED}
+        return HttpResponse(status=303, headers={"Location": address, **shared})
     record, found = answer.record, answer.resolution
     if record and answer.is_withdrawn and answer.service != "N2C":
         if for_browser:
@@ -50,10 +51,8 @@ def _resolve(request: HttpRequest, text: str, service: str) -> HttpResponse:
         tombstone = {field.key: record[field.key] for field in TOMBSTONE}
         return problem(410, detail, urn=record["urn"], **tombstone)
     if found.chosen_by_name and for_browser:
-        return past_the_read_cache(
-            request, render(request, "public/destination.html", {"url": found.url})
-        )
-    return past_the_read_cache(request, _description(request, text, answer))
+        return render(request, "public/destination.html", {"url": found.url})
+    return _description(request, text, answer)
 
 
 def _description(request: HttpRequest, text: str, answer: Answer) -> HttpResponse:

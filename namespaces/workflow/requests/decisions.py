@@ -4,15 +4,16 @@ from django.conf import settings
 
 from namespaces.locks import names_lock
 from namespaces.models import Action, Namespace, Request, Stance, State, Track
-from namespaces.names.rekeying.rule_changes import findings_on_names
+from namespaces.names.rekeying.rule_changes import changes_keys, changing_rules
 from namespaces.refusals import Refused
 from namespaces.rights import approvals_of, lacks_approvals
 from namespaces.workflow.events import record_move, require_note
 from registry.accounts.models import Account
+from registry.jobs.running import NO_PROGRESS, Progress
 
 from .drafts import require_can_revise
 from .findings import nid_errors_under_lock
-from .moves import locked_move
+from .moves import locked_move, require
 from .publishing import accepted_rules, publish_request
 from .submission import announce_rivals
 
@@ -20,37 +21,51 @@ NARROWS = "This revision refuses names that the last version accepted: say why t
 
 
 def register(
-    request: Request, by: Account, note: str = "", *, seen: str | None = None
+    request: Request,
+    by: Account,
+    note: str = "",
+    *,
+    seen: str | None = None,
+    progress: Progress = NO_PROGRESS,
 ) -> Namespace:
     """Publish the latest round, and send back any rival for the NID."""
-    with locked_move(Action.REGISTER, request, by, seen):
-        if obstacle := why_not_ready(request):
-            raise Refused(obstacle)
-        note = require_note(
-            note, *reasons_needed(request, Action.REGISTER), *_try_on_names(request)
-        )
-        rivals = list(request.rivals())
-        revision = publish_request(request)
-        request.nid = revision.namespace.nid
-        record_move(request, Action.REGISTER, by, note, detail=f"Published as {revision}.")
-        for rival in rivals:
-            detail = f"“{request.nid}” went to request {request.pk}. Choose a new NID."
-            record_move(rival, Action.SEND_BACK, None, detail=detail)
-        return revision.namespace
+    request.refresh_from_db()
+    namespace = request.revises
+    if namespace and request.is_open and seen is None:
+        seen = request.page_key  # The rules that are tried must be those that are published.
+    rules = accepted_rules(request.round, namespace) if namespace and request.is_open else None
+    if namespace is None or rules is None or not changes_keys(namespace, rules):
+        with locked_move(Action.REGISTER, request, by, seen):
+            return _publish(request, by, note, seen)
+    _require_ready(request, by, note, seen)
+    with changing_rules(namespace.nid, rules, progress) as change:
+        findings = list(change.trial.findings())
+        if error := next((finding for finding in findings if finding.is_error), None):
+            raise Refused(error.message, findings)
+        require_note(note, *(each.message for each in findings))
+        change.prepare()
+        with locked_move(Action.REGISTER, request, by, seen), names_lock(namespace.nid):
+            published = _publish(request, by, note, seen)
+            change.switch()
+    return published
 
 
-def _try_on_names(request: Request) -> list[str]:
-    """Try a revision on the names recorded by now, and return what its note must then explain."""
-    if request.revises is None:
-        return []
-    # The lock lasts as long as the caller's transaction, so no name can slip in afterwards.
-    with names_lock(request.revises.nid):
-        findings = findings_on_names(
-            request.revises, accepted_rules(request.round, request.revises)
-        )
-    if error := next((finding for finding in findings if finding.is_error), None):
-        raise Refused(error.message, findings)
-    return [] if request.round.narrows else [finding.message for finding in findings]
+def _require_ready(request: Request, by: Account, note: str, seen: str | None) -> str:
+    require(by, Action.REGISTER, request, seen)
+    if obstacle := why_not_ready(request):
+        raise Refused(obstacle)
+    return require_note(note, *reasons_needed(request, Action.REGISTER))
+
+
+def _publish(request: Request, by: Account, note: str, seen: str | None) -> Namespace:
+    note, rivals = _require_ready(request, by, note, seen), list(request.rivals())
+    revision = publish_request(request)
+    request.nid = revision.namespace.nid
+    record_move(request, Action.REGISTER, by, note, detail=f"Published as {revision}.")
+    for rival in rivals:
+        detail = f"“{request.nid}” went to request {request.pk}. Choose a new NID."
+        record_move(rival, Action.SEND_BACK, None, detail=detail)
+    return revision.namespace
 
 
 def reject(request: Request, by: Account, note: str, *, seen: str | None = None) -> None:

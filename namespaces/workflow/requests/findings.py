@@ -6,7 +6,10 @@ from django.utils import timezone
 
 from namespaces.caching import nid_index
 from namespaces.models import Draft, Kind, Namespace, Request, Track
-from namespaces.names.rekeying.rule_changes import findings_on_names
+from namespaces.names.rekeying.rule_changes import findings_on_names, is_long_to_try
+from namespaces.rights import Actor, maintains_namespace
+from registry.accounts.models import Account
+from registry.jobs.running import NO_PROGRESS, Progress
 from urnkit.grammar import RULE_LABELS, Rules, read_typed_rules
 from urnkit.registration import PLACEHOLDER_NID, Template, lint_template
 from urnkit.urn import Finding, NidSet, check_formal_nid, has_errors
@@ -39,7 +42,10 @@ def previous_rules(namespace: Namespace | None) -> Rules | None:
     return (namespace.rules_in_force or Rules()) if namespace and namespace.is_local else None
 
 
-def draft_findings(draft: Draft) -> list[Finding]:
+def draft_findings(
+    draft: Draft, tried_for: Account | None = None, progress: Progress = NO_PROGRESS
+) -> list[Finding]:
+    """Return the findings. A revision is tried on the names only for one of its maintainers."""
     request = draft.request
     namespace = request.revises
     rules, findings = draft_rules(draft)
@@ -56,9 +62,14 @@ def draft_findings(draft: Draft) -> list[Finding]:
         previous_rules=previous_rules(namespace),
     )
     findings += _track_findings(draft)
-    if namespace and namespace.is_local and not has_errors(findings):
-        findings += findings_on_names(namespace, rules)
+    may_try = namespace and tried_for and maintains_namespace(tried_for, namespace)
+    if namespace and may_try and not has_errors(findings):
+        findings += findings_on_names(namespace, rules, Actor(tried_for), progress)
     return sorted(findings, key=lambda finding: not finding.is_error)
+
+
+def is_long_to_check(draft: Draft) -> bool:
+    return is_long_to_try(draft.request.revises, draft_rules(draft)[0])
 
 
 def current_findings(request: Request) -> list[Finding]:

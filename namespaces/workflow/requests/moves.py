@@ -147,7 +147,7 @@ def locked_move(
     action: Action, request: Request, by: Account, seen: str | None = None
 ) -> Iterator[None]:
     """Take the lock, read `request` afresh, and refuse unless the move is allowed."""
-    with registry_lock():
+    with registry_lock(changes_index=action == Action.REGISTER):
         request.refresh_from_db()
         require(by, action, request, seen)
         yield

@@ -7,7 +7,6 @@ from django.utils import timezone
 
 from namespaces.models import ChangeAction, Kind, Namespace, Origin, Request, Revision, Round
 from namespaces.names.branches.delegation import open_root
-from namespaces.names.rekeying.rule_changes import rekey
 from namespaces.rights import Actor
 from namespaces.workflow.namespaces.versions import publish, record_change
 from urnkit.grammar import Rules
@@ -29,7 +28,7 @@ def publish_request(request: Request) -> Revision:
     filled = partial(_with_nid, namespace)
 
     namespace.title, namespace.updated = filled(accepted.title)[:TITLE_LENGTH], today
-    namespace.save()
+    namespace.save(update_fields=["title", "updated"] if namespace.pk else None)
     if not request.revises:
         namespace.maintainers.add(request.owner)
 
@@ -48,9 +47,7 @@ def publish_request(request: Request) -> Revision:
         round=accepted,
     )
     record_change(namespace, ChangeAction.REVISED if request.revises else ChangeAction.REGISTERED)
-    if request.revises:
-        rekey(namespace)
-    else:
+    if not request.revises:
         open_root(namespace, Actor(request.owner))
     return revision
 

@@ -7,6 +7,7 @@ from namespaces.models import Action, Draft, Event, Kind, Request, Round, State,
 from namespaces.refusals import Refused, Stale
 from namespaces.workflow.events import checked_note, record_move
 from registry.accounts.models import Account
+from registry.jobs.running import NO_PROGRESS, Progress
 from urnkit.urn import has_errors
 
 from .drafts import require_can_revise
@@ -18,7 +19,9 @@ NOT_READY = "The template is not ready to submit."
 MOST_CONTEST_NOTICES = 2
 
 
-def submit(request: Request, by: Account, note: str = "") -> Round:
+def submit(
+    request: Request, by: Account, note: str = "", progress: Progress = NO_PROGRESS
+) -> Round:
     """Freeze the draft as the next round, with `note` as its cover note.
 
     Submitting the round under review again makes no round, and a new note becomes a comment.
@@ -28,7 +31,7 @@ def submit(request: Request, by: Account, note: str = "") -> Round:
     draft = Draft.objects.get(request=request)
     _require_current_base(draft, by)
     # Checking a grammar can take seconds, so it is done before the lock is taken.
-    findings = draft_findings(draft)
+    findings = draft_findings(draft, by, progress)
     if has_errors(findings):
         raise Refused(NOT_READY, findings)
     content = _content(draft)

@@ -8,13 +8,14 @@ from django.core.management import CommandError
 
 from namespaces.management.base import RegistryCommand
 from registry.accounts.one_time_links import first_registrar_link
+from registry.jobs.process import beat
 from registry.serving import server
 
 EVERYWHERE = ("0.0.0.0", "::")
 
 
 class Command(RegistryCommand):
-    help = "Set up the database, serve the site with the production server, and deliver mail."
+    help = "Set up the database, serve the site with the production server, and run its jobs."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--host", default="127.0.0.1", help="default: %(default)s")
@@ -24,6 +25,9 @@ class Command(RegistryCommand):
             type=int,
             default=server.default_workers(),
             help="processes; default: one for each core, at most 4",
+        )
+        parser.add_argument(
+            "--no-jobs", action="store_true", help="leave mail and long work to `urn-registry work`"
         )
 
     def handle(self, *args: Any, host: str, port: int, workers: int, **options: Any) -> None:
@@ -51,7 +55,9 @@ class Command(RegistryCommand):
             self.stdout.write("\n".join(lines))
             self.stdout.flush()
 
-        server.run(address, port, workers, announce)
+        if not options["no_jobs"]:
+            beat()  # so that /healthz is right from its first answer
+        server.run(address, port, workers, announce, runs_jobs=not options["no_jobs"])
 
     def advice(self, host: str) -> list[str]:
         lines = []

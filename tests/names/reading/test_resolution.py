@@ -1,7 +1,7 @@
 import pytest
 
 from namespaces.names.branches.upkeep import change_settings
-from namespaces.presenting.view_shortcuts import SHARED_ELSEWHERE
+from registry.http.response_headers import READ_CACHE
 from tests.factories import make_branch, record, registered
 from tests.names.conftest import FDC
 from tests.pages import text
@@ -82,4 +82,4 @@ def test_no_answer_that_a_new_record_would_change_is_cached(client, owner):
     make_branch("urn:fdc:", owner)
     for accept, status in (("text/html", 200), ("application/json", 303)):
         reply = client.get(f"/{A}", headers={"Accept": accept})
-        assert (reply.status_code, reply["Cache-Control"]) == (status, SHARED_ELSEWHERE)
+        assert (reply.status_code, READ_CACHE in reply.wsgi_request.META) == (status, False)

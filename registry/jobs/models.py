@@ -1,0 +1,59 @@
+from typing import Any
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+from registry.database.sealing import unseal
+
+
+class Job(models.Model):
+    """One call of a task, from waiting to its result."""
+
+    title = models.CharField(max_length=100)
+    task = models.CharField(max_length=200, help_text="The function's dotted path.")
+    sealed_arguments = models.TextField()
+    key = models.CharField(  # noqa: DJ001
+        max_length=200, null=True, blank=True, help_text="No two unfinished jobs share one."
+    )
+    owner = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.CASCADE, null=True, blank=True, related_name="jobs"
+    )
+    created = models.DateTimeField(default=timezone.now)
+    due = models.DateTimeField(
+        default=timezone.now, help_text="When it may be taken: while it runs, the end of its lease."
+    )
+    runner = models.CharField(max_length=300, blank=True, help_text="The machine and the process.")
+    attempts = models.PositiveIntegerField(default=0)
+    deaths = models.PositiveIntegerField(default=0, help_text="How often its runner has died.")
+    stage = models.CharField(max_length=100, blank=True)
+    done = models.PositiveBigIntegerField(default=0)
+    total = models.PositiveBigIntegerField(null=True, blank=True)
+    finished = models.DateTimeField(null=True, blank=True, db_index=True)
+    result = models.JSONField(default=dict, blank=True)
+    error = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["key"], condition=models.Q(finished=None), name="one_unfinished_job_a_key"
+            )
+        ]
+
+    def __str__(self) -> str:
+        return f"Job {self.pk}: {self.title}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("job", args=[self.pk])
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        return unseal(self.sealed_arguments) or {}
+
+    @property
+    def state(self) -> str:
+        if self.finished:
+            return "failed" if self.error else "done"
+        return "running" if self.runner else "waiting"

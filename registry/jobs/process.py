@@ -1,0 +1,86 @@
+"""The process that runs the jobs, and the chores that come round by the clock."""
+
+import logging
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from datetime import timedelta
+
+from django.core.cache import cache
+from django.db import close_old_connections
+from django.utils import timezone
+
+from . import running
+from .models import Job
+
+logger = logging.getLogger(__name__)
+# A function, and the seconds between two calls. One that returns true is called again at once.
+Chore = tuple[Callable[[], object], float]
+
+AT_ONCE = 2
+POLL_SECONDS = 0.5
+BEAT_SECONDS = 5
+SILENT_SECONDS = 20  # With no beat for so long, no job process is running.
+ENDING_SECONDS = 4
+KEPT, KEPT_IF_FAILED = timedelta(days=1), timedelta(days=30)
+_BEAT = "jobs:beat"
+
+
+def work(chores: Iterable[Chore]) -> None:
+    """Run jobs and chores, each in a thread of its own, until SIGTERM or Ctrl-C."""
+    stop = threading.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        # In a thread, since the code that a signal interrupts may hold the event's lock.
+        signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
+    everything = [(beat, BEAT_SECONDS), *[(run_next, POLL_SECONDS)] * AT_ONCE, *chores]
+    threads = [
+        threading.Thread(target=_repeat, args=[*each, stop], daemon=True) for each in everything
+    ]
+    for thread in threads:
+        thread.start()
+    stop.wait()
+    for progress in running.held.copy():
+        progress.deadline = 0  # Its next report gives the job back.
+    deadline = time.monotonic() + ENDING_SECONDS
+    for thread in threads:
+        thread.join(max(0, deadline - time.monotonic()))
+
+
+def run_next() -> bool:
+    """Run the oldest job that can be taken, and return whether there was one."""
+    job = next(filter(running.claim, list(Job.objects.filter(finished=None)[:200])), None)
+    if job:
+        running.run(job)
+    return job is not None
+
+
+def beat() -> None:
+    """Say that a job process is running, and renew the leases of its jobs."""
+    cache.set(_BEAT, time.time(), None)
+    for progress in running.held.copy():
+        with suppress(running.Postponed):  # The task itself learns that at its next report.
+            progress.hold()
+
+
+def is_running() -> bool:
+    return bool(time.time() - cache.get(_BEAT, 0) < SILENT_SECONDS)
+
+
+def forget_old_jobs() -> None:
+    now = timezone.now()
+    Job.objects.filter(finished__lt=now - KEPT, error="").delete()
+    Job.objects.filter(finished__lt=now - KEPT_IF_FAILED).delete()
+
+
+def _repeat(chore: Callable[[], object], seconds: float, stop: threading.Event) -> None:
+    pause = 0.0
+    while not stop.wait(pause):
+        try:
+            pause = 0 if chore() else seconds
+        except Exception:  # Whatever it was, the work must be done later.
+            logger.exception("%s will be tried again", chore.__name__)
+            pause = min(max(seconds, 2), 60)
+        finally:
+            close_old_connections()

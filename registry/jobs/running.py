@@ -1,0 +1,224 @@
+"""Store a job, claim it, and run it."""
+
+import logging
+import math
+import os
+import socket
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import timedelta
+from typing import Any, TypeVar
+
+from django.db import IntegrityError, transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.module_loading import import_string
+
+from registry.database import outage
+from registry.database.sealing import seal
+
+from .models import Job
+
+logger = logging.getLogger(__name__)
+Task = TypeVar("Task", bound=Callable[..., Any])
+
+LEASE = timedelta(seconds=30)
+RETRY = timedelta(seconds=2)
+MOST_DEATHS = 5  # After so many, it is the job that kills its runner.
+REPORT_SECONDS = 1
+# How much of a request's processor time a job may take before it is left to the job process.
+AT_ONCE_SECONDS = 1.0
+
+
+class Postponed(Exception):
+    """The job cannot go on here and now. It is run again from its start, later."""
+
+
+class Progress:
+    """What a task reports to. Each report renews the job's lease, and may raise Postponed.
+
+    With no job it does nothing, so a task can also be called like any other function.
+    """
+
+    def __init__(
+        self, job: Job | None = None, seconds: float = math.inf, outer: "Progress | None" = None
+    ) -> None:
+        self.job, self.outer = job, outer
+        self.deadline, self.reported = time.thread_time() + seconds, time.monotonic()
+
+    def stage(self, name: str, total: int | None = None) -> None:
+        if self.job:
+            self.job.stage, self.job.done, self.job.total = name, 0, total
+        if self.outer:
+            self.outer.stage(name, total)
+        self(0)
+
+    def __call__(self, count: int = 1) -> None:
+        """Count so many more things as done."""
+        if self.outer:
+            self.outer(count)
+        if self.job:
+            self.job.done += count
+            if time.thread_time() > self.deadline:
+                raise Postponed
+            if time.monotonic() > self.reported + REPORT_SECONDS:
+                self.hold()
+
+    def hold(self) -> None:
+        """Renew the lease, or raise Postponed if the job has been taken by another runner.
+
+        Called in a transaction, it keeps a runner that was thought dead from committing.
+        """
+        if job := self.job:
+            report = {"stage": job.stage, "done": job.done, "total": job.total}
+            if not _ours(job).exclude(runner="").update(due=timezone.now() + LEASE, **report):
+                raise Postponed
+            self.reported = time.monotonic()
+
+
+NO_PROGRESS = Progress()
+# The jobs that this process is running, whose leases the job process renews through long steps.
+held: set[Progress] = set()
+
+
+def task(title: str) -> Callable[[Task], Task]:
+    """Mark a function as a task. It takes a Progress and keywords, and returns a dict for JSON."""
+
+    def mark(function: Task) -> Task:
+        function.title = title  # type: ignore[attr-defined]
+        return function
+
+    return mark
+
+
+def queue(function: Any, owner: Any = None, key: str | None = None, /, **arguments: Any) -> Job:
+    """Store a job for the job process. If an unfinished one has the key, return that instead."""
+    return _store(function, owner, key, arguments, is_claimed=False)[0]
+
+
+def start(
+    function: Any,
+    owner: Any = None,
+    key: str | None = None,
+    /,
+    *,
+    patient: bool = False,
+    **arguments: Any,
+) -> Job:
+    """Store a job and run it here. Unless `patient`, one that is not soon done is left to wait."""
+    job, is_ours = _store(function, owner, key, arguments, is_claimed=True)
+    if is_ours or claim(job):
+        run(job, math.inf if patient else AT_ONCE_SECONDS)
+        job.refresh_from_db()
+    return job
+
+
+@contextmanager
+def covered_by(function: Any, key: str, outer: Progress, **arguments: Any) -> Iterator[Progress]:
+    """Do work of several transactions, with a job that clears up if it fails or is killed.
+
+    Raises Postponed if an unfinished job has the key.
+    """
+    job, is_ours = _store(function, None, key, arguments, is_claimed=True)
+    if not is_ours:
+        raise Postponed
+    with _holding(Progress(job, outer=outer)) as progress:
+        try:
+            yield progress
+        except BaseException:
+            _release(job, timedelta())
+            raise
+    _ours(job).delete()
+
+
+def claim(job: Job) -> bool:
+    """Take a job that is due or whose runner is dead. Of several who try, one succeeds."""
+    now = timezone.now()
+    if job.due > now and not _is_dead(job.runner):
+        return False
+    taken = {
+        "attempts": job.attempts + 1,
+        "deaths": job.deaths + bool(job.runner),
+        "runner": _this_runner(),
+        "due": now + LEASE,
+    }
+    if not _ours(job).filter(due=job.due).update(**taken):
+        return False
+    vars(job).update(taken)
+    return True
+
+
+def run(job: Job, seconds: float = math.inf) -> None:
+    """Run a job that has been claimed, and store how it ended."""
+    try:
+        if job.deaths >= MOST_DEATHS:
+            raise RuntimeError(f"its process died {job.deaths} times")
+        with _holding(Progress(job, seconds)) as progress:
+            result = import_string(job.task)(progress, **job.arguments)
+    except Postponed:
+        _release(job, timedelta() if seconds < math.inf else RETRY)
+    except outage.ERRORS as error:
+        logger.warning("%s will be tried again (database: %s)", job, outage.cause(error))
+        _release(job, RETRY)
+    except Exception as error:
+        logger.exception("%s has failed", job)
+        _end(job, error=f"{type(error).__name__}: {error}"[:1_000])
+    else:
+        _end(job, result=result or {}, sealed_arguments="")
+
+
+def _end(job: Job, **ending: Any) -> None:
+    _ours(job).update(finished=timezone.now(), runner="", **ending)
+
+
+def _store(
+    function: Any, owner: Any, key: str | None, arguments: dict[str, Any], is_claimed: bool
+) -> tuple[Job, bool]:
+    job = Job(title=function.title, task=f"{function.__module__}.{function.__name__}", key=key)
+    job.owner, job.sealed_arguments = owner, seal(arguments)
+    if is_claimed:
+        job.attempts, job.runner, job.due = 1, _this_runner(), timezone.now() + LEASE
+    while True:
+        try:
+            with transaction.atomic():
+                job.save()
+            return job, True
+        except IntegrityError:
+            if key is None:
+                raise
+            if other := Job.objects.filter(key=key, finished=None).first():
+                return other, False
+
+
+@contextmanager
+def _holding(progress: Progress) -> Iterator[Progress]:
+    held.add(progress)
+    try:
+        yield progress
+    finally:
+        held.discard(progress)
+
+
+def _ours(job: Job) -> QuerySet[Job]:
+    return Job.objects.filter(pk=job.pk, attempts=job.attempts, finished=None)
+
+
+def _release(job: Job, wait: timedelta) -> None:
+    with suppress(*outage.ERRORS):  # The end of its lease releases it too.
+        _ours(job).update(runner="", due=timezone.now() + wait)
+
+
+def _this_runner() -> str:
+    return f"{socket.gethostname()} {os.getpid()}"
+
+
+def _is_dead(runner: str) -> bool:
+    """Return whether it was a process of this machine, and is gone. Others lose their lease."""
+    machine, _, number = runner.rpartition(" ")
+    if machine == socket.gethostname():
+        try:
+            os.kill(int(number), 0)
+        except OSError as error:
+            return isinstance(error, ProcessLookupError)
+    return False

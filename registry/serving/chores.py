@@ -1,0 +1,35 @@
+"""What the job process does by the clock."""
+
+from django.contrib.sessions.backends.db import SessionStore
+from django.db import connection
+from django.utils import timezone
+
+from namespaces.models import Invitation
+from namespaces.names.branches.confirmations import remind_branches
+from namespaces.names.rekeying.rule_changes import queue_unfinished_changes
+from namespaces.names.writing.uploads import forget_old_uploads
+from namespaces.workflow import remind_overdue
+from registry.forms.sent_once import forget_old_receipts
+from registry.jobs.process import Chore, forget_old_jobs
+from registry.outbox.delivery import deliver_due
+
+
+def clean_up() -> None:
+    """Delete what has expired."""
+    forget_old_uploads()
+    Invitation.objects.exclude(pk__in=Invitation.objects.open()).delete()
+    SessionStore.clear_expired()
+    forget_old_receipts()
+    forget_old_jobs()
+    with connection.cursor() as cursor:  # Django's cache does so only once it is full.
+        now = connection.ops.adapt_datetimefield_value(timezone.now())
+        cursor.execute("DELETE FROM throttle_cache WHERE expires < %s", [now])
+
+
+CHORES: list[Chore] = [
+    (deliver_due, 0.5),
+    (remind_overdue, 60),
+    (remind_branches, 3_600),
+    (queue_unfinished_changes, 600),
+    (clean_up, 600),
+]
