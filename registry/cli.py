@@ -39,6 +39,8 @@ A registry of URN namespaces that runs the process of RFC 8141.
   import_names   record the names in a CSV, TSV or .xlsx file
                    urn-registry import_names names.csv --dry-run
   export_names   write the names under a prefix as CSV
+  redact         take the passage on standard input down from the whole site
+                   urn-registry redact --reason "A private number." --dry-run
   backup         write everything to one portable file
                    urn-registry backup registry.backup
   restore        read such a file into an empty database

@@ -3,7 +3,7 @@
 from django.urls import URLResolver, get_resolver, reverse
 
 from namespaces import workflow
-from namespaces.models import Comment, Event, Namespace, OfferedPost, Stance
+from namespaces.models import Comment, Event, Namespace, OfferedPost, Stance, TakenDown
 from namespaces.names.branches.requests import ask_for_branch
 from namespaces.names.writing.uploads import check_upload, receive
 from namespaces.people.invitations import invite
@@ -107,6 +107,7 @@ def furnish(owner, expert, registrar, text="Plain"):
         "message": Message.objects.last(),
         "account": owner,
         "job": job,
+        "takendown": TakenDown.objects.create(length=9, start=0, reason=text),
         "view_on_site": owner,
     }
     special = {

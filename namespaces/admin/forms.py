@@ -33,7 +33,7 @@ class RedactForm(Form):
         required=True,
         label="Passage",
         help_text=(
-            "The words to take down, however they are wrapped. "
+            "The words to take down. Letter case, spacing and punctuation do not count. "
             "To clear a resolver, give its address."
         ),
     )

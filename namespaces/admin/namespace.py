@@ -1,25 +1,22 @@
 """A registrar's page for one namespace: its status, its maintainers and redaction."""
 
 from contextlib import nullcontext
-from typing import Any
+from typing import Any, cast
 
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.template.defaultfilters import pluralize
-from django.urls import URLPattern, path
+from django.urls import URLPattern, path, reverse
 
 from namespaces import workflow
 from namespaces.locks import registry_lock
-from namespaces.models import Namespace
+from namespaces.models import Namespace, TakenDown
 from namespaces.presenting.people import change_maintainers
-from namespaces.takedown.namespaces import Occurrence, places_holding, redact, why_nothing_changes
 from registry.accounts.current_user import signed_in
-from urnkit.registration import clean_text
 
 from .base import RecordAdmin
-from .forms import RedactForm, StatusForm
+from .forms import StatusForm
 
 
 @admin.register(Namespace)
@@ -78,39 +75,15 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
         )
 
     def redact(self, request: HttpRequest, object_id: int) -> HttpResponse:
-        """Show every place that holds a passage, and take it down once that is confirmed."""
-        namespace, account = self._for_registrar(request, object_id), signed_in(request)
-        form = RedactForm(request.POST or None)
-        places = []
-        try:
-            if form.is_valid():
-                passage, note = form.cleaned_data["passage"], form.cleaned_data["note"]
-                # A passage that was edited after its places were shown is shown afresh.
-                if (
-                    "confirm" in request.POST
-                    and clean_text(request.POST.get("shown", passage)) == passage
-                ):
-                    self._report(request, redact(namespace, account, passage, note))
-                    return redirect("admin:namespaces_namespace_change", namespace.pk)
-                places = places_holding(namespace, account, passage)
-                if all(place.stays for place in places):
-                    form.add_error("passage", why_nothing_changes(places))
-        except workflow.Refused as refusal:
-            field = "note" if isinstance(refusal, workflow.NoteNeeded) else "passage"
-            form.add_error(field, str(refusal))
-        return self.page(request, "redact", title=f"Redact {namespace}", form=form, places=places)
+        """Serve the site's one page for redaction at the address that each namespace had for it."""
+        namespace = self._for_registrar(request, object_id)
+        page: Any = self.admin_site.get_model_admin(TakenDown)
+        back = reverse("admin:namespaces_namespace_change", args=[namespace.pk])
+        return cast(HttpResponse, page.redact(request, back))
 
     def redact_version(self, request: HttpRequest, object_id: int, number: int) -> HttpResponse:
         """Lead from the address at which one version used to be redacted."""
         return redirect("admin:redact", object_id)
-
-    def _report(self, request: HttpRequest, places: list[Occurrence]) -> None:
-        count = sum(not place.stays for place in places)
-        messages.success(request, f"The passage is redacted in {count} place{pluralize(count)}.")
-        if count < len(places):
-            messages.warning(
-                request, "It stays in the rules in force, until a revision changes them."
-            )
 
     def _for_registrar(self, request: HttpRequest, object_id: int) -> Namespace:
         if not signed_in(request).is_registrar:

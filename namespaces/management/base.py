@@ -50,17 +50,14 @@ class RegistryCommand(BaseCommand):
     }
 
     def execute(self, *args: Any, **options: Any) -> Any:
-        with ready_database(may_create=self.may_create_database):
-            return super().execute(*args, **options)
-
-
-class NamesCommand(RegistryCommand):
-    def execute(self, *args: Any, **options: Any) -> Any:
         try:
-            return super().execute(*args, **options)
+            with ready_database(may_create=self.may_create_database):
+                return super().execute(*args, **options)
         except Refused as refusal:
             raise CommandError(printable(str(refusal))) from None
 
+
+class NamesCommand(RegistryCommand):
     def account(self, email: str) -> Account:
         if found := Account.objects.with_address(email):
             return found

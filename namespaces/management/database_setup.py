@@ -15,6 +15,7 @@ from django.db.migrations.executor import MigrationExecutor
 from namespaces.iana.builtin_nids import load_builtin_nids
 from namespaces.models import Ledger
 from namespaces.names.rekeying.upgrades import upgrade_branches
+from namespaces.takedown.upgrades import upgrade_takedowns
 from registry.database.postgresql.watched_connection import WatchedConnection
 
 # Not the key 8141 alone, which the first release may have left locked behind PgBouncer.
@@ -30,6 +31,7 @@ def prepare_database() -> None:
         call_command("createcachetable", verbosity=0)
         load_builtin_nids()
         upgrade_branches()
+        upgrade_takedowns()
 
 
 def database_exists() -> bool:

@@ -27,5 +27,6 @@ from .revision import Revision
 from .round import Round
 from .search import SearchEntry
 from .standards_body import StandardsBody
+from .taken_down import TakenDown
 from .token import Token
 from .upload import Upload

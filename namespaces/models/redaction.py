@@ -2,7 +2,7 @@ from django.db import models
 
 
 class Redaction(models.Model):
-    """A passage that was taken down from a namespace. It is kept only to refuse its return."""
+    """A passage as earlier releases and their backups keep it, until it becomes a TakenDown."""
 
     namespace = models.ForeignKey("namespaces.Namespace", models.PROTECT, related_name="redactions")
     passage = models.TextField()

@@ -5,5 +5,5 @@ rule forbids the action.
 
 `branches` divides a namespace, `writing` records and mints names, and `reading` finds and resolves
 them. `files` reads and writes lists of them, and `rekeying` follows a change of rules. They share
-a name's `fields`, its `history`, the reading of `prefixes`, and a `snapshot` of the namespace.
+a name's `history`, the reading of `prefixes`, and a `snapshot` of the namespace.
 """

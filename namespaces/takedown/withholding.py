@@ -31,7 +31,11 @@ def withhold_round(round: Round, by: Account, reason: str) -> None:
             return
         request = round.request
         request.refresh_from_db()
-        drop_queued_mail(request.events.get(round=round, action=Action.SUBMIT))
+        submission = request.events.get(round=round, action=Action.SUBMIT)
+        Comment.objects.filter(pk=submission.comment_id or 0).update(
+            withheld=True
+        )  # its cover note
+        drop_queued_mail(submission)
         for quoting in request.events.filter(round=round, comment__quote__gt=""):
             drop_queued_mail(quoting)
         record_move(request, Action.WITHHOLD, by, reason, detail=f"Round {round.number}.")

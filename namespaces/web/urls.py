@@ -1,9 +1,10 @@
 from django.urls import include, path, re_path
 from django.views.generic import RedirectView, TemplateView
 
+from namespaces.models import Branch, Name
 from registry.http.response_headers import read_cached
 
-from . import discussion, jobs, namespaces, requests
+from . import discussion, jobs, namespaces, requests, takedown
 from .branches import branch_page, delegation, upkeep
 from .drafts import editing, live_checks, rules_builder, submitting
 from .names import name_actions, name_page, upload
@@ -22,7 +23,7 @@ branch_forms = [
     path("confirm/", upkeep.ConfirmMaintained.as_view(), name="confirm-branch"),
     path("confirm-list/", upkeep.ConfirmList.as_view(), name="confirm-list"),
     path("confirm-sequence/", upkeep.ConfirmSequence.as_view(), name="confirm-sequence"),
-    path("withhold/", upkeep.Redact.as_view(), name="redact-branch"),
+    path("withhold/", takedown.RedactOne.as_view(rows=Branch.objects.all()), name="redact-branch"),
     path("hand-over/", delegation.HandOver.as_view(), name="hand-over-branch"),
     path("take-back/", delegation.TakeBack.as_view(), name="take-back-branch"),
 ]
@@ -31,7 +32,7 @@ name_forms = [
     path("withdraw/", name_actions.Withdraw.as_view(), name="withdraw-name"),
     path("reinstate/", name_actions.Reinstate.as_view(), name="reinstate-name"),
     path("delete/", name_actions.Delete.as_view(), name="delete-name"),
-    path("withhold/", name_actions.Redact.as_view(), name="redact-name"),
+    path("withhold/", takedown.RedactOne.as_view(rows=Name.objects.public()), name="redact-name"),
 ]
 
 

@@ -103,7 +103,7 @@ def require_note(note: str, *reasons: str) -> str:
 def record_on_namespace(
     namespace: Namespace,
     action: Action,
-    by: Account,
+    by: Account | None,
     detail: str = "",
     subject: Account | None = None,
 ) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.conf import settings
 from django.core.mail import EmailMessage
-from django.db.models import Max, Q, QuerySet
+from django.db.models import Max, Q
 from django.template.loader import render_to_string
 
 from namespaces.models import Action, Event, Namespace, Request, State
@@ -46,15 +46,6 @@ def announce(request: Request, event: Event) -> None:
 def drop_queued_mail(event: Event) -> None:
     """Drop the copies of an event's mail that have yet to be delivered."""
     Message.objects.filter(**{"headers__Message-ID": _message_id(event)}).delete()
-
-
-def queued_mail_about(namespace: Namespace, requests: QuerySet[Request]) -> QuerySet[Message]:
-    """Return the undelivered mail about a namespace and about these requests."""
-    # Matched by the end of the subject, since the site's name may have changed.
-    about = Q(subject__endswith=f"] Namespace {namespace.nid}")
-    for pk in requests.values_list("pk", flat=True):
-        about |= Q(subject__contains=f"] Request {pk}: ")
-    return Message.objects.filter(about)
 
 
 def write_in_thread(

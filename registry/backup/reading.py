@@ -17,6 +17,7 @@ from namespaces.locks import registry_lock
 from namespaces.models import Change, HistoryEntry, Name, Namespace, Token
 from namespaces.names.branches.upkeep import pause_sequences
 from namespaces.names.rekeying.upgrades import upgrade_branches
+from namespaces.takedown.upgrades import upgrade_takedowns
 from namespaces.workflow.namespaces.versions import index_words
 from registry.database.raw_sql import insert_rows
 
@@ -46,6 +47,7 @@ def restore(path: Path, *, keep_tokens: bool = False) -> int:
             index_words(namespace)
         load_builtin_nids()  # This release may know NIDs that the backup's did not.
         upgrade_branches()
+        upgrade_takedowns()
         pause_sequences()
         if not keep_tokens:  # The backup cannot know which were revoked after it.
             Token.objects.update(paused=timezone.now())

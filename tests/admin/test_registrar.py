@@ -50,7 +50,7 @@ def test_redacting_shows_every_place_first(client, owner, expert):
     address = f"/admin/namespaces/namespace/{namespace.pk}/redact/"
     form = client.get(address + "1/", follow=True)
     assert form.redirect_chain == [(address, 302)]
-    assert "Nothing in this namespace" in text(press(client, form, "Redact", passage="Absent"))
+    assert "Nothing on this site" in text(press(client, form, "Redact", passage="Absent"))
     places = press(client, form, "Redact", passage="1 Example Street", note="Private.")
     assert "herbarium version 1: Registrant" in text(places)
     assert "A private draft: Purpose" in text(places)
@@ -68,10 +68,10 @@ def test_withholding_a_published_round_warns_that_its_version_stays(client, owne
     request = submitted(owner)
     address = f"/admin/namespaces/request/{request.pk}/withhold/round/1/"
     assert "was published" not in text(client.get(address))
-    namespace = approve_and_register(request, expert)
+    approve_and_register(request, expert)
     page = client.get(address)
     assert "was published as version 1 of “herbarium”" in page.text
-    assert f"/admin/namespaces/namespace/{namespace.pk}/redact/" in page.text
+    assert "/admin/namespaces/takendown/redact/" in page.text
 
 
 def test_withholding_a_comment(client, owner, outsider):

@@ -1,5 +1,5 @@
 from namespaces.models import Name
-from namespaces.names.fields import BY_KEY
+from namespaces.models.name_fields import BY_KEY
 
 
 def test_every_column_of_a_name_is_a_field_or_the_registrys_own():

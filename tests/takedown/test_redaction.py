@@ -1,12 +1,22 @@
+import re
+
 import pytest
 from django.apps import apps
 from django.db import IntegrityError, transaction
 
 from namespaces import workflow
-from namespaces.models import Change, Comment, Draft, Redaction, Request, Stance, Status
-from namespaces.passages import Passage
-from namespaces.takedown.namespaces import redact
-from tests.factories import approve_and_register, registered, resubmit, revision_of, submitted
+from namespaces.models import Change, Comment, Draft, Request, Stance, Status
+from namespaces.passages.finding import Passage
+from namespaces.rights import Actor
+from namespaces.takedown import redaction
+from tests.factories import (
+    approve_and_register,
+    record,
+    registered,
+    resubmit,
+    revision_of,
+    submitted,
+)
 
 PHONE = "+1 555-0147 ext 7"
 WITH_PHONE = f"Example Herbarium, curator@example.org, at home on {PHONE}."
@@ -18,18 +28,22 @@ def namespace(owner, expert):
 
 
 def stored_rows_holding(text):
-    models = [model for model in apps.get_models() if model is not Redaction]
+    models = apps.get_models()
     rows = ((model, row) for model in models for row in model._base_manager.values())
+    # As a word, since any four digits turn up now and then in a hash or a time.
+    word = re.compile(rf"(?<![0-9a-f]){text}(?![0-9a-f])")
     return {
         m.__name__
         for m, row in rows
         for each in row.values()
-        if isinstance(each, str | dict | list) and text in str(each)
+        if isinstance(each, str | dict | list) and word.search(str(each))
     }
 
 
 def take_down(namespace, registrar, passage=PHONE):
-    return redact(namespace, registrar, passage, f"Private: {passage}")
+    left = redaction.take_down(passage, Actor(registrar), f"Private: {passage}").left
+    namespace.refresh_from_db()
+    return left.places
 
 
 @pytest.mark.parametrize(
@@ -46,7 +60,8 @@ def take_down(namespace, registrar, passage=PHONE):
         ("Pat **Example**, _Pat_ ~~Example~~", "[redacted]**, _[redacted]~~"),
         ("Pat\\\nExample", "[redacted]"),
         ("[Pat](https://example.org/) Example", "[[redacted]"),
-        ("pat_example", "pat_example"),
+        ("pat_example, pat.example", "[redacted], [redacted]"),
+        ("?q=Pat%20Example", "?q=[redacted]"),
     ],
 )
 def test_a_passage_is_found_however_it_is_wrapped(text, redacted):
@@ -57,8 +72,33 @@ def test_a_passage_copied_with_its_markdown_is_found_without_it():
     assert Passage("`Pat` **Example**").redact("Ask Pat Example.") == "Ask [redacted]."
 
 
-def test_a_passages_own_star_counts():
-    assert Passage("urn:hush:*").redact("urn:hush:* urn:hush:1") == "[redacted] urn:hush:1"
+@pytest.mark.parametrize(
+    ("words", "text", "redacted"),
+    [
+        ("+1 202 555 0143", "Ring +1 (202) 555-0143.", "Ring [redacted]."),
+        ("202 555 0143", "tel:+12025550143", "tel:+1[redacted]"),
+        ("555", "Room 15552, or 555", "Room 15552, or [redacted]"),
+        ("act", "A contact can act", "A contact can [redacted]"),
+        ("山田太郎", "こちらは山田　太郎です", "こちらは[redacted]です"),
+        ("★☆★", "a ★☆★ b", "a [redacted] b"),
+    ],
+)
+def test_only_a_short_passage_must_stand_as_whole_words(words, text, redacted):
+    assert Passage(words).redact(text) == redacted
+
+
+@pytest.mark.parametrize(
+    ("text", "parts"),
+    [
+        ("Ring 202-555-0143", ["202 555 0143"]),
+        ("Ring 555 0143", ["555 0143"]),
+        ("Ring +1 202 555 0143", []),
+        ("Ring 0143", []),
+    ],
+)
+def test_most_of_a_passage_is_found(text, parts):
+    passage = Passage("+1 202 555 0143")
+    assert [passage.wording_of(part) for part in passage.parts_in(text)] == parts
 
 
 def test_the_mark_itself_is_never_redacted():
@@ -95,10 +135,14 @@ def test_queued_mail_does_not_keep_a_quoted_part(owner, expert, registrar):
     assert stored_rows_holding("0147") == set()
 
 
-def test_another_namespace_is_left_alone(namespace, owner, registrar):
+@pytest.mark.parametrize("ending", [None, workflow.withdraw])
+def test_it_goes_from_a_request_that_was_never_registered(namespace, owner, registrar, ending):
     other = submitted(owner, "other", registrant=WITH_PHONE)
-    take_down(namespace, registrar)
-    assert other.rounds.get().registrant == WITH_PHONE
+    if ending:
+        ending(other, owner)
+    assert take_down(namespace, registrar) == []
+    assert stored_rows_holding("0147") == set()
+    assert other.events.last().action == "redact"
 
 
 def test_the_rules_in_force_keep_their_verdicts_and_keys(owner, expert, registrar, client):
@@ -111,6 +155,11 @@ def test_the_rules_in_force_keep_their_verdicts_and_keys(owner, expert, registra
     assert namespace.current.rules["abnf"] == 'NSS = "rude:" 1*DIGIT ; [redacted] indeed'
     assert client.get(address).json() == before
     assert revision_of(namespace, owner).state == "in_review"
+
+
+def test_names_can_be_written_after_a_comment_in_the_grammar_is_redacted(owner, expert, registrar):
+    take_down(registered(owner, expert, abnf=f"NSS = 1*DIGIT ; {PHONE}"), registrar)
+    assert record("urn:herbarium:1").state == "assigned"
 
 
 def test_an_open_round_whose_rules_change_goes_back(namespace, owner, registrar):
@@ -143,7 +192,7 @@ def test_an_open_tab_cannot_bring_it_back(namespace, owner, registrar):
 def test_a_cover_note_cannot_bring_it_back(namespace, owner, registrar):
     request = revision_of(namespace, owner)
     take_down(namespace, registrar)
-    with pytest.raises(workflow.Refused, match="cover note holds text"):
+    with pytest.raises(workflow.Refused, match="has been taken down"):
         workflow.submit(request, owner, f"Ring {PHONE} about this.")
 
 

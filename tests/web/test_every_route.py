@@ -9,10 +9,9 @@ from django.test import Client
 from django.test.utils import CaptureQueriesContext
 
 from namespaces import workflow
-from namespaces.models import Branch, Comment, Draft, Name, Namespace, Request
+from namespaces.models import Comment, Draft, Request
 from namespaces.rights import OPERATOR
-from namespaces.takedown.names import redact_branch, redact_name
-from namespaces.takedown.namespaces import redact
+from namespaces.takedown.redaction import take_down
 from namespaces.takedown.withholding import withhold_comment, withhold_round
 from registry.accounts.models import Account
 from tests.factories import (
@@ -45,7 +44,7 @@ EXPERT = "admin:index admin:app_list admin:jsi18n admin:namespaces_request_* adm
 CLOSED = """first-registrar account_confirm_*_code account_set_password mfa_authenticate
     mfa_reauthenticate mfa_deactivate_totp mfa_*_recovery_codes admin:login admin:logout
     admin:password_change admin:autocomplete admin:view_on_site admin:accounts_account_add
-    admin:*_event_add admin:*_message_add admin:*_job_add admin:*_job_delete
+    admin:*_event_add admin:*_message_add admin:*_job_add admin:*_takendown_add admin:*_job_delete
     admin:*_body_delete admin:*_event_delete
     admin:accounts_account_delete admin:redact-version"""
 MAY_OPEN = {
@@ -140,10 +139,7 @@ def test_withheld_text_is_served_nowhere(as_, owner, outsider, expert, registrar
         withhold_comment(comment, registrar, "Abuse.")
     request = Request.objects.get(nid="railsign")
     withhold_round(request.round, registrar, "Abuse.")
-    redact(Namespace.objects.get(nid="herbarium"), registrar, "Slander", "Abuse.")
-    redact_branch(Branch.objects.get(title="Slander"), OPERATOR, "Slander", "Abuse.")
-    for name in Name.objects.public():
-        redact_name(name, OPERATOR, "Slander", "Abuse.")
+    take_down("Slander", OPERATOR, "Abuse.")
     assert leaks() == set()
     assert Request.objects.get(nid="railsign").state == "changes_requested"
     assert client.get("/api/v1/namespaces/herbarium/versions/1/").json()["correction"] == 1

@@ -8,7 +8,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from namespaces.models import Branch, HistoryEntry, Name, NameState
-from namespaces.names.fields import (
+from namespaces.models.name_fields import (
     BY_KEY,
     DESCRIPTION,
     FIELDS,

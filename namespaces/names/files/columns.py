@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any, BinaryIO
 
-from namespaces.names.fields import HEADINGS
+from namespaces.models.name_fields import HEADINGS
 from namespaces.names.writing.rows import BadRow
 from namespaces.refusals import Refused
 from urnkit.registration.template.text import quote_excerpt
@@ -24,14 +24,14 @@ _OTHER_FORMATS = {
 }
 
 
-def read_names(
+def read_cells(
     file: BinaryIO,
     notes: list[str],
     *,
     encoding: str | None = None,
     most_unpacked: int | None = None,
-) -> Iterator[tuple[int, dict[str, Any] | BadRow]]:
-    """Yield each row's line with its fields, and add to `notes` what was passed over."""
+) -> Iterator[Cells]:
+    """Yield each row that holds anything, and add to `notes` what was passed over."""
     signature = file.read(8)
     file.seek(0)
     for start, kind in _OTHER_FORMATS.items():
@@ -41,7 +41,14 @@ def read_names(
         table = spreadsheet_rows(file, most_unpacked, notes)
     else:
         table = text_rows(file, encoding, _is_header, notes)
-    rows = _filled(table)
+    return _filled(table)
+
+
+def read_names(
+    file: BinaryIO, notes: list[str], **options: Any
+) -> Iterator[tuple[int, dict[str, Any] | BadRow]]:
+    """Yield each row's line with its fields. The options are those of read_cells."""
+    rows = read_cells(file, notes, **options)
     top = list(islice(rows, HEADER_LINES))
     if not top:
         raise Refused("The file holds no names.")

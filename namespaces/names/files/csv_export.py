@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 from namespaces.models import Name
-from namespaces.names.fields import FIELDS, HEADINGS, Holds
+from namespaces.models.name_fields import FIELDS, HEADINGS, Holds
 
 PIECE_CHARACTERS = 2**16
 # Any apostrophes before it count too, so that a title which has its own comes back with them.

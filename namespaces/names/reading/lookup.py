@@ -11,8 +11,8 @@ from django.db.models import Q
 from namespaces.caching import nid_index
 from namespaces.caching.nid_index import NidIndex
 from namespaces.models import Branch, Name
+from namespaces.models.name_fields import PLAIN_KEYS
 from namespaces.models.namespace import CHANGING
-from namespaces.names.fields import PLAIN_KEYS
 from namespaces.names.prefixes import SEPARATORS, BadPrefix, key_start, split_prefix
 from namespaces.names.snapshot import BranchFinder, matcher_of
 from namespaces.rights import Actor

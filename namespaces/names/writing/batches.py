@@ -1,13 +1,15 @@
 """Decide what writing a name does, and write a batch of them: all, or nothing."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from namespaces.locks import names_lock
 from namespaces.models import Branch, Name, NameState
-from namespaces.names.fields import BLANK, BY_KEY, TOMBSTONE
+from namespaces.models.name_fields import BLANK, BY_KEY, TOMBSTONE
 from namespaces.names.reading.lookup import KnownName, recorded
 from namespaces.names.snapshot import NamespaceSnapshot
+from namespaces.passages.memory import Memory
 from namespaces.refusals import Refused
 from namespaces.rights import Actor
 from urnkit.urn import limits
@@ -85,6 +87,7 @@ class Batch:
                     writes.append(_repeated(each, first[identity], unit))
                 else:
                     write = self._planned(each, known, name)
+                    self._require_not_taken_down(write)
                     writes.append(first.setdefault(identity, write))
             except BadRow as fault:
                 problems.append(fault.at(each.row.number))
@@ -189,6 +192,17 @@ class Batch:
             self.snapshot(row.nid).require_takes_names()
         except Refused as refusal:
             raise BadRow("namespace-obsolete", str(refusal)) from None
+
+    @cached_property
+    def _memory(self) -> Memory:
+        return Memory()
+
+    def _require_not_taken_down(self, write: PlannedWrite) -> None:
+        """Ask what saving a model would ask, since names are stored without one."""
+        if self._memory.by_start:
+            for key, value in (write.values | ({} if write.name else {"urn": write.urn})).items():
+                if key != "state" and (refusal := self._memory.refusal(value)):
+                    raise BadRow("taken-down", refusal, key)
 
     def _is_own(self, row: Row, key: str) -> bool:
         try:

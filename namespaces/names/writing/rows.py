@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.utils.encoding import iri_to_uri
 
 from namespaces.models import NameState
-from namespaces.names.fields import BY_KEY, Holds
+from namespaces.models.name_fields import BY_KEY, Holds
 from namespaces.refusals import Refused
 from urnkit.grammar.matching.matcher import Matcher, equivalence_key
 from urnkit.registration import one_line

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from namespaces.locks import names_lock
 from namespaces.models import HistoryAction, Name, NameState
-from namespaces.names.fields import BLANK, TOMBSTONE
+from namespaces.models.name_fields import BLANK, TOMBSTONE
 from namespaces.names.history import apply_changes, entry_for, require_reason
 from namespaces.names.reading.lookup import branch_of
 from namespaces.refusals import Refused, Stale

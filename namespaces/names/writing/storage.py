@@ -11,7 +11,7 @@ from django.db.models import Max
 from django.utils import timezone
 
 from namespaces.models import HistoryAction, HistoryEntry, Name, Namespace, NameState
-from namespaces.names.fields import PLAIN_KEYS
+from namespaces.models.name_fields import PLAIN_KEYS
 from namespaces.names.history import apply_changes
 from namespaces.rights import Actor
 from registry.database.raw_sql import insert_rows

@@ -9,10 +9,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from namespaces.models import Branch, OfferedPost
 from namespaces.names.branches import delegation, upkeep
 from namespaces.names.branches.confirmations import confirm_still_maintained
-from namespaces.presenting.forms import PassageForm
 from namespaces.presenting.people import change_invitations
 from namespaces.refusals import Refused
-from namespaces.takedown.names import redact_branch
 from namespaces.web.form_page import BranchFormPage, FormPage
 
 from .forms import NextNumberForm, SettingsForm
@@ -112,19 +110,3 @@ class ConfirmSequence(BranchFormPage):
     def act(self, next_number: int) -> HttpResponse:
         upkeep.change_settings(self.subject, self.by, next_number=next_number)
         return self.done(f"Minting goes on from {next_number}.")
-
-
-class Redact(FormPage):
-    form_class, title, button = PassageForm, "Redact a passage", "Withhold"
-    introduction = (
-        "It becomes [redacted] in the branch’s details and its history, and a resolver that holds "
-        "it is cleared. This cannot be undone."
-    )
-
-    def find(self, **address: Any) -> Branch:
-        self.by.require_registrar()
-        return get_object_or_404(Branch, **address)
-
-    def act(self, passage: str, reason: str) -> HttpResponse:
-        redact_branch(self.subject, self.by, passage, reason)
-        return self.done("The passage is redacted.")

@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 
 from namespaces.models import Name
-from namespaces.names.fields import DESCRIPTION, HEADINGS, TOMBSTONE, Holds, NameField
+from namespaces.models.name_fields import DESCRIPTION, HEADINGS, TOMBSTONE, Holds, NameField
 from namespaces.presenting.forms import Form, ProseField, SeveralValuesField, urn_line
 from urnkit.urn import limits
 

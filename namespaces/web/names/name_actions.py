@@ -1,4 +1,4 @@
-"""Add, mint, edit, withdraw, reinstate, delete and redact a name."""
+"""Add, mint, edit, withdraw, reinstate and delete a name."""
 
 import hashlib
 from contextlib import AbstractContextManager
@@ -15,8 +15,7 @@ from namespaces.names.reading.lookup import branch_of, may_see
 from namespaces.names.writing import single_names
 from namespaces.names.writing.batches import UNCHANGED, write_names
 from namespaces.names.writing.minting import mint_names
-from namespaces.presenting.forms import PassageForm, ReasonForm
-from namespaces.takedown.names import redact_name
+from namespaces.presenting.forms import ReasonForm
 from namespaces.web.form_page import BranchFormPage, FormPage
 
 from .forms import AddForm, RecordForm, WithdrawalForm, as_typed
@@ -122,21 +121,3 @@ class Delete(NameFormPage):
     def act(self) -> HttpResponse:
         single_names.delete_reserved(self.subject, self.by)
         return self.done(f"{self.subject} is deleted, and is free again.", branch_of(self.subject))
-
-
-class Redact(FormPage):
-    form_class, title, button = PassageForm, "Redact a passage", "Withhold"
-    introduction = (
-        "It becomes [redacted] in the title, the reason and the history, and an address that "
-        "holds it is removed. This cannot be undone."
-    )
-
-    def find(self, **address: Any) -> Name:
-        self.by.require_registrar()
-        if name := Name.objects.public().filter(**address).first():
-            return name
-        raise Http404(UNKNOWN)
-
-    def act(self, passage: str, reason: str) -> HttpResponse:
-        redact_name(self.subject, self.by, passage, reason)
-        return self.done("The passage is redacted.")

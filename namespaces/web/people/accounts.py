@@ -2,7 +2,6 @@
 
 from contextlib import nullcontext
 
-from django import forms
 from django.contrib import messages
 from django.contrib.auth import login, logout
 from django.contrib.auth.decorators import login_required
@@ -13,13 +12,13 @@ from django.views.decorators.cache import never_cache
 from namespaces import workflow
 from namespaces.locks import registry_lock
 from namespaces.people.closing_accounts import close_account
-from namespaces.presenting.forms import ModelForm
 from namespaces.presenting.people import closing_context
 from registry.accounts.current_user import signed_in
-from registry.accounts.forms import FirstRegistrarForm
 from registry.accounts.models import Account, Role
 from registry.accounts.one_time_links import opens_first_registrar
 from registry.http.throttle import throttle
+
+from .forms import ClosingForm, FirstRegistrarForm, ProfileForm
 
 
 @never_cache
@@ -45,12 +44,6 @@ def first_registrar(request: HttpRequest, token: str) -> HttpResponse:
     return render(request, "people/first_registrar.html", {"form": form})
 
 
-class ProfileForm(ModelForm):
-    class Meta:
-        model = Account
-        fields = ["display_name"]
-
-
 @login_required
 def profile(request: HttpRequest) -> HttpResponse:
     if (
@@ -67,12 +60,6 @@ def profile(request: HttpRequest) -> HttpResponse:
             messages.success(request, "Your display name is saved.")
             return redirect("profile")
     return render(request, "people/profile.html", {"form": form})
-
-
-class ClosingForm(forms.Form):
-    password = forms.CharField(
-        strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
-    )
 
 
 @login_required

@@ -9,7 +9,7 @@ from django.views.decorators.http import require_safe
 from django.views.decorators.vary import vary_on_headers
 
 from namespaces.caching import nid_index
-from namespaces.names.fields import TOMBSTONE
+from namespaces.models.name_fields import TOMBSTONE
 from namespaces.names.reading.resolution import Answer, resolve_name
 from namespaces.web.names.name_page import show_name
 from registry.http.error_replies import error, problem

@@ -13,7 +13,7 @@ from urnkit.urn import has_errors
 from .drafts import require_can_revise
 from .findings import draft_findings, draft_rules, draft_template, nid_errors_under_lock
 from .moves import locked_move, require
-from .taken_down import require_not_withheld, require_note_not_taken_down, taken_down_findings
+from .taken_down import require_not_withheld, taken_down_findings
 
 NOT_READY = "The template is not ready to submit."
 MOST_CONTEST_NOTICES = 2
@@ -40,7 +40,6 @@ def submit(
         draft = Draft.objects.get(request=request)
         if _content(draft) != content:
             raise Stale("The draft changed while it was being checked. Read it and submit again.")
-        require_note_not_taken_down(request, note)
         if _is_under_review(request, content):
             if note and not request.round.comments.filter(author=by, text=note).exists():
                 record_move(request, Action.COMMENT, by, note)

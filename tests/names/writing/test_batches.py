@@ -8,7 +8,7 @@ from namespaces.names.writing.rows import RowsRefused
 from namespaces.names.writing.single_names import delete_reserved, reinstate
 from namespaces.refusals import NotAllowed, Refused
 from namespaces.rights import Actor
-from namespaces.takedown.names import redact_name
+from namespaces.takedown.redaction import take_down
 from tests.factories import record
 from tests.names.conftest import FDC
 
@@ -129,8 +129,8 @@ def test_a_registrar_withholds_text_from_the_history_too(maintainer, registrar):
         A, maintainer, update=True, state="withdrawn", reason="555-0100 moved.", title="Gone"
     )
     with pytest.raises(NotAllowed):
-        redact_name(name, maintainer, "555-0100", "Private.")
-    redact_name(name, Actor(registrar), "555-0100", "555-0100 is private.")
+        take_down("555-0100", maintainer, "Private.", only=name)
+    take_down("555-0100", Actor(registrar), "555-0100 is private.", only=name)
     assert "0100" not in str(
         [
             *Name.objects.values("title", "urls", "reason"),

@@ -3,7 +3,8 @@ import pytest
 from namespaces import workflow
 from namespaces.models import Comment, Draft, Stance
 from namespaces.models.thread import open_questions
-from namespaces.takedown.namespaces import redact
+from namespaces.rights import Actor
+from namespaces.takedown.redaction import take_down
 from namespaces.takedown.withholding import withhold_round
 from namespaces.workflow.requests.review_queue import requests_waiting_for
 from registry.outbox.models import Message
@@ -132,7 +133,8 @@ def test_redaction_reaches_quotes_and_suggestions_even_of_a_part(owner, expert, 
     workflow.suggest(request, expert, "purpose", "Ring Pat Example", quote="Ask Pat Example")
     workflow.suggest(request, expert, "purpose", "Example on", quote="Example about")
     workflow.comment(request, expert, "Which?", ["purpose"], quote="ferns")
-    redact(approve_and_register(request, expert), registrar, "Pat Example", "Private.")
+    approve_and_register(request, expert)
+    take_down("Pat Example", Actor(registrar), "Private.")
     assert list(Comment.objects.values_list("quote", "suggestion")) == [
         ("Ask [redacted]", "Ring [redacted]"),
         ("[redacted]", "[redacted]"),

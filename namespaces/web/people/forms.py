@@ -1,4 +1,4 @@
-"""The forms that create an account or change its name."""
+"""The forms that create an account, change its name or close it."""
 
 from typing import Any
 
@@ -6,7 +6,9 @@ from django import forms
 from django.contrib.auth.forms import BaseUserCreationForm
 from django.http import HttpRequest
 
-from .models import Account
+from namespaces.passages.memory import Memory
+from namespaces.presenting.forms import ModelForm
+from registry.accounts.models import Account
 
 
 class SignupForm(forms.Form):
@@ -19,12 +21,18 @@ class SignupForm(forms.Form):
         widget=forms.TextInput({"autocomplete": "name"}),
     )
 
+    def clean_display_name(self) -> str:
+        name: str = self.cleaned_data["display_name"]
+        if refusal := Memory().refusal(name):
+            raise forms.ValidationError(refusal)
+        return name
+
     def signup(self, request: HttpRequest, user: Account) -> None:
         user.display_name = self.cleaned_data["display_name"]
         user.save()
 
 
-class FirstRegistrarForm(BaseUserCreationForm[Account]):
+class FirstRegistrarForm(ModelForm, BaseUserCreationForm[Account]):
     class Meta:
         model = Account
         fields = ["email", "display_name"]
@@ -32,3 +40,15 @@ class FirstRegistrarForm(BaseUserCreationForm[Account]):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.fields["email"].widget = forms.EmailInput({"autocomplete": "email"})
+
+
+class ProfileForm(ModelForm):
+    class Meta:
+        model = Account
+        fields = ["display_name"]
+
+
+class ClosingForm(forms.Form):
+    password = forms.CharField(
+        strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
+    )

@@ -1,0 +1,92 @@
+"""Every column of every model that holds text or JSON, and what a takedown does with it.
+
+A test fails on a column that is not here. One with fixed choices needs no line.
+"""
+
+from typing import NamedTuple
+
+from namespaces.models.name_fields import Holds, keys_holding
+from urnkit.grammar import RULE_LABELS
+from urnkit.registration import TEXT_FIELDS
+
+
+class Handling(NamedTuple):
+    how: str  # a key of takedown.changes.CHANGES, or "stays", or "" for one that is not searched
+    is_guarded: bool = False  # saving a text that was taken down is refused
+    why: str = ""  # why it stays
+
+
+TYPED = Handling("redact", is_guarded=True)
+# A copy of what was typed elsewhere, or private work that must be saved whatever it holds.
+COPY = Handling("redact")
+# Half an address or a pattern could lead anywhere, so the whole value goes.
+ADDRESS, PRIVATE_ADDRESS = Handling("clear", is_guarded=True), Handling("clear")
+RULES, FINDINGS, SESSION, FILE = map(Handling, ("rules", "findings", "session", "file"))
+NAMING = Handling("stays", True, "It is part of a name or a prefix, and those never change.")
+NID = Handling("stays", why="It is part of a NID, which never changes.")
+MAILBOX = Handling("stays", why="It is a private e-mail address. Closing its account erases it.")
+RECEIPT = Handling(
+    "stays", why="It is in a private record that keeps a name from being minted twice."
+)
+# It never holds a person's words, or holds them only sealed, or as a key made from another column.
+NEVER = Handling("")
+
+
+def _all(handling: Handling, *columns: str) -> dict[str, Handling]:
+    return dict.fromkeys(columns, handling)
+
+
+_TEMPLATE = ("title", *TEXT_FIELDS)
+# In the order in which they are redacted: a quote after its round, and mail after what causes it.
+COLUMNS: dict[str, dict[str, Handling]] = {
+    "namespaces.revision": _all(COPY, *_TEMPLATE, "source_text")
+    | {"rules": RULES, "source": NEVER},
+    "namespaces.round": _all(TYPED, *_TEMPLATE)
+    | {"rules": RULES, "findings": FINDINGS, "nid": NID},
+    "namespaces.comment": _all(TYPED, "text", "quote", "suggestion") | {"fields": NEVER},
+    "namespaces.draft": _all(COPY, *_TEMPLATE, "nid", *RULE_LABELS)
+    | {"resolver": PRIVATE_ADDRESS, "resolver_kind": NEVER},
+    "namespaces.request": {"title": COPY, "nid": NID},
+    "namespaces.namespace": _all(
+        COPY, "title", "description", "organisation", "example", "references"
+    )
+    | _all(COPY, "template_url", "conflict")
+    | {"status_reason": TYPED, "nid": NID, "keyed_by": NEVER},
+    "namespaces.searchentry": {"words": NEVER},  # It is made again with its namespace.
+    "namespaces.branch": _all(TYPED, "title", "organisation", "contact")
+    | _all(ADDRESS, "resolver", "mint")
+    | {"spelling": NAMING, "prefix": NEVER, "resolver_kind": NEVER},
+    "namespaces.branchrequest": _all(TYPED, "organisation", "purpose", "answer")
+    | {"spelling": NAMING, "prefix": NEVER},
+    "namespaces.name": _all(TYPED, *keys_holding(Holds.TEXT))
+    | _all(ADDRESS, *keys_holding(Holds.ADDRESSES, Holds.URN))
+    | {"urn": NAMING, "key": NEVER, "lookup_key": NEVER},
+    "namespaces.historyentry": {"changes": COPY, "note": TYPED},
+    "namespaces.upload": {"content": FILE, "report": COPY, "loaded": NEVER},
+    "namespaces.mintreceipt": {"idempotency_key": RECEIPT, "request_digest": NEVER, "urns": NEVER},
+    "namespaces.token": {"label": TYPED, "prefix": NAMING, "digest": NEVER},
+    "namespaces.body": _all(TYPED, "name", "basis"),
+    "namespaces.invitation": {
+        "email": MAILBOX._replace(why="It is a private e-mail address, until its invitation ends.")
+    },
+    "namespaces.event": {"detail": COPY},
+    "namespaces.takendown": {"reason": COPY, "salt": NEVER, "digest": NEVER},
+    "namespaces.redaction": {"passage": NEVER},  # It is emptied whenever the site starts.
+    "accounts.account": {"display_name": TYPED, "email": MAILBOX, "password": NEVER},
+    "account.emailaddress": {"email": MAILBOX},
+    "account.emailconfirmation": {"key": NEVER},
+    "mfa.authenticator": {"data": NEVER},
+    "admin.logentry": _all(COPY, "object_repr", "change_message") | {"object_id": NEVER},
+    "auth.permission": _all(NEVER, "name", "codename"),
+    "auth.group": {"name": NEVER},
+    "contenttypes.contenttype": _all(NEVER, "app_label", "model"),
+    "sessions.session": {"session_data": SESSION, "session_key": NEVER},
+    "sent_forms.receipt": _all(NEVER, "digest", "outcome"),
+    "jobs.job": _all(COPY, "result", "error")
+    | _all(NEVER, "title", "task", "sealed_arguments", "key", "runner", "stage"),
+    "outbox.message": _all(COPY, "subject", "body", "last_error")
+    | {
+        "recipient": MAILBOX._replace(why="It is the address of mail that has yet to go."),
+        "headers": NEVER,
+    },
+}
