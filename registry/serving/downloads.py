@@ -22,6 +22,8 @@ PAUSED_SECONDS = 30
 class StreamedBody:
     """Takes a seat only while it makes a piece, and frees its place when it is closed."""
 
+    streaming = True  # so that no layer above collects it
+
     def __init__(self, response: Any, downloads: "Downloads") -> None:
         self.response, self.pieces, self.downloads = response, iter(response), downloads
 

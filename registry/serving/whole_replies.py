@@ -4,7 +4,7 @@ from typing import Any
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.core.handlers.wsgi import WSGIRequest
-from django.http import StreamingHttpResponse
+from django.http import FileResponse, StreamingHttpResponse
 
 from registry.http.error_replies import error, problem
 from registry.http.negotiation import is_browser
@@ -16,7 +16,8 @@ def whole_reply(application: WSGIApplication, environ: WSGIEnvironment) -> Whole
     """Return the status, the headers and the body. The caller passes a download on as it is."""
     started: list[Any] = []
     response: Any = application(environ, lambda *head: started.extend(head))  # type: ignore[arg-type]
-    if type(response) is StreamingHttpResponse:  # A static file is of a subclass, and is small.
+    # A static file streams too, but it is small.
+    if getattr(response, "streaming", False) and not isinstance(response, FileResponse):
         return started[0], started[1], response
     try:
         body = b"".join(response)
