@@ -32,6 +32,8 @@ def ask_for_branch(
         )
     waiting = by.branch_requests.filter(outcome=Outcome.WAITING)
     if earlier := waiting.filter(prefix=proposal.prefix.key).first():
+        if (earlier.organisation, earlier.purpose) != (organisation, purpose):
+            raise Conflict(f"You have already asked for {earlier.spelling}. Wait for the answer.")
         return earlier
     if waiting.count() >= MOST_WAITING:
         raise Refused(
