@@ -48,9 +48,8 @@ def take_down(
     passage = read_passage(words, parts)
     redactor = Redactor(passage, by, reason := checked_reason(reason, passage))
     memory, turns, count = Memory(), Turns(), 0
-    # It is known already if this job was killed, and has begun again.
-    is_known = bool(passage.spellings) and all(map(memory.knows, passage.spellings))
-    if not is_known:
+    is_begun_again = progress.job is not None and progress.job.attempts > 1
+    if not (is_begun_again and passage.spellings and all(map(memory.knows, passage.spellings))):
         _require_something_to_redact(passage, by, only, progress)
         with registry_lock():  # From here on no write brings it back, so one pass finds it all.
             remember(passage, reason)

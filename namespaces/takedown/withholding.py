@@ -2,7 +2,7 @@
 
 from namespaces.locks import registry_lock
 from namespaces.models import Action, Comment, Event, Round, State
-from namespaces.refusals import NotAllowed
+from namespaces.refusals import NotAllowed, Stale
 from namespaces.rights import Actor, may_take_down, require_registrar
 from namespaces.workflow.events import record_move, require_note
 from namespaces.workflow.mail import drop_queued_mail
@@ -17,10 +17,11 @@ def withhold_comment(comment: Comment, by: Account, reason: str) -> None:
         if not may_take_down(Actor(by), comment):
             raise NotAllowed("You have a part in this request, so another registrar must do that.")
         reason = require_note(reason, WHY)
-        if Comment.objects.filter(pk=comment.pk, withheld=False).update(withheld=True):
-            drop_queued_mail(Event.objects.get(comment=comment))
-            detail = f"A comment on round {comment.round.number}."
-            record_move(comment.round.request, Action.WITHHOLD, by, reason, detail=detail)
+        if not Comment.objects.filter(pk=comment.pk, withheld=False).update(withheld=True):
+            raise Stale("This comment has already been withheld.")
+        drop_queued_mail(Event.objects.get(comment=comment))
+        detail = f"A comment on round {comment.round.number}."
+        record_move(comment.round.request, Action.WITHHOLD, by, reason, detail=detail)
 
 
 def withhold_round(round: Round, by: Account, reason: str) -> None:
@@ -28,13 +29,12 @@ def withhold_round(round: Round, by: Account, reason: str) -> None:
         require_registrar(by)
         reason = require_note(reason, WHY)
         if not Round.objects.filter(pk=round.pk, withheld=False).update(withheld=True):
-            return
+            raise Stale("This round has already been withheld.")
         request = round.request
         request.refresh_from_db()
         submission = request.events.get(round=round, action=Action.SUBMIT)
-        Comment.objects.filter(pk=submission.comment_id or 0).update(
-            withheld=True
-        )  # its cover note
+        cover_note = Comment.objects.filter(pk=submission.comment_id or 0)
+        cover_note.update(withheld=True)
         drop_queued_mail(submission)
         for quoting in request.events.filter(round=round, comment__quote__gt=""):
             drop_queued_mail(quoting)
