@@ -47,6 +47,8 @@ def faults(page):
     for width, scheme in ((375, "dark"), (1280, "light")):
         page.set_viewport_size({"width": width, "height": 800})
         page.emulate_media(color_scheme=scheme)
+        # Admin's links fade from one colour to the next.
+        page.evaluate("document.getAnimations().forEach(each => each.finish())")
         yield from (f"{width}: {each}" for each in page.evaluate(VIOLATIONS, TAGS))
         if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
             yield f"{width}: scrolls sideways"

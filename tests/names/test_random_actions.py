@@ -15,7 +15,14 @@ from namespaces.names.writing import single_names
 from namespaces.names.writing.minting import mint_names
 from namespaces.names.writing.rows import key_and_fault
 from namespaces.rights import Actor, maintainers_of
-from tests.factories import approve_and_register, make_account, record, registered, revision_of
+from tests.factories import (
+    approve_and_register,
+    make_account,
+    make_branch,
+    record,
+    registered,
+    revision_of,
+)
 from tests.workflow.test_random_actions import attempt, one_of, pick
 
 ABNF = 'NSS = 1*ALPHA ":" number\nnumber = 1*DIGIT'
@@ -36,7 +43,8 @@ class Names(RuleBasedStateMachine):
         self.namespace = registered(self.people[0], self.expert, "sheets", abnf=ABNF)
         Branch.objects.update(mint="a:{sequence}")
         self.public = {}  # each name that was ever public: its row, and what it names
-        # With something to withdraw and to reinstate, no seed can pass those by.
+        # With something to withdraw, reinstate and take back, no seed can pass those by.
+        make_branch("urn:sheets:y:", self.people[1])
         record("urn:sheets:z:8"), record("urn:sheets:z:9", state="withdrawn", reason="Lost.")
         self.titles = map(str, range(10**6))
 
@@ -89,7 +97,9 @@ class Names(RuleBasedStateMachine):
 
     @attempt(by=person, branch=pick)
     def take_back(self, by, branch):
-        delegation.take_back(one_of(Branch.objects.all(), branch), self.actor(by), "Gone.")
+        delegation.take_back(
+            one_of(Branch.objects.exclude(parent=None), branch), self.actor(by), "Gone."
+        )
 
     @attempt(equivalence=st.sampled_from(EQUIVALENCES))
     def revise(self, equivalence):
