@@ -1,0 +1,146 @@
+"""A small registry with every kind of person, and something for each action to act on."""
+
+from datetime import date
+from types import SimpleNamespace
+
+from allauth.account.models import EmailAddress, EmailConfirmationHMAC
+from django.conf import settings
+from django.test import Client
+from django.urls import reverse
+
+from namespaces import workflow
+from namespaces.models import Branch, OfferedPost, Stance, StandardsBody, TakenDown
+from namespaces.names.branches import delegation
+from namespaces.names.branches.requests import ask_for_branch
+from namespaces.people.appointments import change_role, record_body
+from namespaces.people.invitations import accept_invitation, invite
+from namespaces.people.tokens import make_token
+from namespaces.rights import Actor
+from registry.accounts.models import Account
+from registry.accounts.one_time_links import set_password_link
+from registry.jobs.models import Job
+from registry.outbox.models import Message
+from tests.factories import (
+    add_maintainer,
+    drafted,
+    make_account,
+    make_branch,
+    record,
+    registered,
+    submitted,
+)
+
+CAST = {
+    "owner": "maintains the namespace, wrote each request, and represents the body",
+    "coauthor": "helps to write the request under review, and the draft",
+    "keeper": "maintains the branch urn:ferns:a:",
+    "nested": "maintains the branch urn:ferns:a:b:, which lies in it",
+    "former": "has been an expert, and a maintainer of the namespace and of the branch",
+    "invited": "is invited to every post, and has not answered",
+    "suspended": "holds every post, in an account that is switched off",
+    "stranger": "has only signed up",
+    "expert": "is a designated expert",
+    "registrar": "is a registrar",
+}
+# Things are done to these, so that the others keep their rights from the first step to the last.
+EXTRAS = ("spare", "applicant", "leaver", "careful", "forgetful", "unconfirmed")
+ROLES = {"expert": "expert", "former": "expert", "registrar": "registrar", "suspended": "registrar"}
+
+
+def set_the_scene():
+    s = SimpleNamespace(
+        **{name: make_account(name, ROLES.get(name, "registrant")) for name in (*CAST, *EXTRAS)}
+    )
+    _requests(s)
+    _names(s)
+    _people(s)
+    s.job = Job.objects.create(title="Failed", error="It broke.", finished=s.owner.joined)
+    s.remembered = TakenDown.objects.create(length=9, start=0, reason="Private.")
+    s.message = Message.objects.last()
+    return s
+
+
+def _requests(s):
+    s.namespace = registered(s.owner, s.expert, "ferns", purpose="Names ferns. Rudeword.")
+    s.body = StandardsBody(name="Example Botanical Union", recognised=True)
+    record_body(s.body, s.registrar, [s.owner, s.suspended])
+    s.review, s.ready, s.doomed, s.rejected = (
+        submitted(s.owner, nid) for nid in ("mosses", "lichens", "weeds", "thorns")
+    )
+    s.fast = submitted(s.owner, "algae", track="fast", body=s.body)
+    s.draft, s.unwanted = drafted(s.owner, "fungi"), drafted(s.owner, "moulds")
+    s.thread, s.settled, s.rude = (
+        workflow.comment(s.review, s.expert, text, ["purpose"]) for text in ("Why?", "How?", "Bah.")
+    )
+    workflow.resolve_thread(s.settled, s.expert)
+    s.suggestion, s.other_suggestion = (
+        workflow.suggest(s.review, s.expert, field, "Other words, and no resolution service.")
+        for field in ("interoperability", "resolution")
+    )
+    workflow.take_position(s.ready, s.expert, Stance.APPROVE)
+    workflow.reject(s.rejected, s.expert, "It is too vague.")
+
+
+def _names(s):
+    s.branch = make_branch(
+        "urn:ferns:a:", s.keeper, s.spare, s.former, s.suspended, mint="n{sequence}"
+    )
+    make_branch("urn:ferns:a:b:", s.nested)
+    s.handed, s.taken = (make_branch(f"urn:ferns:{each}:", s.spare) for each in "cd")
+    s.unlisted = make_branch("urn:ferns:e:", s.spare, resolver="https://example.org/{NSS}")
+    delegation.take_back(s.unlisted, Actor(s.owner), "Its maintainer has gone.")
+    s.name, s.lost = (record(f"urn:ferns:a:{n}", title="Coarseword") for n in (1, 2))
+    s.withdrawn = record("urn:ferns:a:3", state="withdrawn", reason="Lost.")
+    s.reserved = record("urn:ferns:a:4", state="reserved")
+    Branch.objects.update(confirmed=date(2020, 1, 1))
+    Branch.objects.filter(pk=s.handed.pk).update(contact="Vileword")
+    s.wish, s.vain_wish = (
+        ask_for_branch("ferns", f"urn:ferns:{each}:", s.applicant, "Example Library", "Sheets.")
+        for each in "fg"
+    )
+
+
+def _people(s):
+    for account in (s.spare, s.former, s.suspended):
+        add_maintainer(s.namespace, s.owner, account)
+    for request in (s.review, s.draft):
+        for account in (s.coauthor, s.suspended, s.spare):
+            invitation = invite(OfferedPost.COAUTHOR, request, s.owner, account.email)
+            accept_invitation(invitation, account)
+    workflow.remove_maintainer(s.namespace, s.owner, s.former)
+    delegation.remove_maintainer(s.branch, Actor(s.keeper), s.former)
+    change_role(s.former, s.registrar, "registrant")
+    s.offers = {
+        post: invite(post, subject, by, s.invited.email)
+        for post, subject, by in [
+            (OfferedPost.MAINTAINER, s.namespace, s.owner),
+            (OfferedPost.BRANCH_MAINTAINER, s.branch, s.keeper),
+            (OfferedPost.COAUTHOR, s.review, s.owner),
+            (OfferedPost.EXPERT, None, s.registrar),
+            (OfferedPost.REPRESENTATIVE, s.body, s.registrar),
+        ]
+    }
+    s.welcome, s.unwelcome = (
+        invite(OfferedPost.COAUTHOR, each, s.owner, s.applicant.email)
+        for each in (s.doomed, s.fast)
+    )
+    make_token(s.keeper)
+    EmailAddress.objects.filter(user=s.unconfirmed).update(verified=False)
+    Account.objects.filter(pk=s.suspended.pk).update(is_active=False)
+    s.suspended.is_active = False
+
+
+def as_data(s):
+    """What a client outside this process needs: each number, link and session."""
+    sessions = {}
+    for name in {*CAST, *EXTRAS} - {"forgetful", "unconfirmed"}:
+        client = Client()
+        client.force_login(getattr(s, name))
+        sessions[name] = client.session.session_key
+    key = EmailConfirmationHMAC(EmailAddress.objects.get(user=s.unconfirmed)).key
+    numbers = {name: each.pk for name, each in vars(s).items() if hasattr(each, "pk")}
+    return numbers | {
+        "sessions": sessions,
+        "confirmation": reverse("account_confirm_email", args=[key]),
+        "reset": set_password_link(s.forgetful).removeprefix(settings.SITE_URL),
+    }

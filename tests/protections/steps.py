@@ -1,0 +1,148 @@
+"""One walk through every form of the site, in an order in which each can succeed.
+
+A route that takes a POST and is not here fails test_sent_twice.py. Once it is here, it is sent
+twice, from a stale page, by every outsider, and with a passage that is then taken down.
+"""
+# ruff: noqa: E501 (The table is easiest to read with one step on each line.)
+
+from types import MappingProxyType
+from typing import NamedTuple
+
+from tests.factories import PASSWORD, TEXTS
+
+from .scene import CAST
+
+TEXT = "{text}"  # Each test puts its own words here.
+ANYONE = " ".join(set(CAST) - {"suspended"})
+EVERYONE = " ".join([*CAST, "visitor"])
+NEXT = ""  # the page on which the step before ended
+AUTHORS = "coauthor"
+NEW_PASSWORD = dict.fromkeys(["password1", "password2"], PASSWORD + "!")
+
+
+class Step(NamedTuple):
+    who: str
+    page: str  # with the scene's names in braces
+    button: str
+    typed: dict = MappingProxyType({})
+    also: str = ""  # who else may send this
+    asks: bool = False  # it only leads to a page that asks again
+
+    @property
+    def has_text(self):
+        return any(TEXT in each for each in self.typed.values())
+
+
+def review(name):
+    return f"/admin/namespaces/request/{{{name}}}/change/"
+
+
+def texts(*fields):
+    return dict.fromkeys(fields, TEXT)
+
+
+NOTE, REASON, EMAIL = texts("note"), texts("reason"), {"email": "newcomer@example.org"}
+TEMPLATE = {key: f"{value} {TEXT}" for key, value in TEXTS.items()}
+RULES = {"abnf": f"NSS = 1*DIGIT ; {TEXT}"}
+RECORD = {"title": TEXT, "urls": "https://example.org/{slug}"}
+FILE = {"file": f"urn,title\nurn:ferns:a:9,{TEXT}\n"}
+DETAILS = texts("title", "organisation", "contact")
+
+REQUESTS = [
+    Step("owner", "/requests/new/", "Save draft", {"nid": "reeds", **TEMPLATE, **RULES}, ANYONE),
+    Step("owner", "/requests/{draft}/rules/", "Propose a pattern", {"examples": "urn:fungi:1"}, asks=True),
+    Step("owner", NEXT, "Use these rules", also=AUTHORS),
+    Step("owner", "/requests/{draft}/edit/", "Submit for review", TEMPLATE, AUTHORS),
+    Step("owner", "/requests/{unwanted}/discard/", "Confirm"),
+    Step("stranger", "/requests/{review}/", "Comment", texts("text"), ANYONE),
+    Step("stranger", "/requests/{review}/threads/new/?on=syntax", "Add the comment", texts("remark"), ANYONE),
+    Step("expert", "/requests/{review}/threads/new/?on=syntax&suggests=1", "Suggest it", texts("wording", "remark"), "registrar"),
+    Step("stranger", "/requests/{review}/threads/{thread}/", "Reply", texts("reply"), ANYONE),
+    Step("owner", "/requests/{review}/threads/{thread}/", "Resolve", texts("reply"), "coauthor expert registrar"),
+    Step("owner", "/requests/{review}/threads/{suggestion}/", "Apply to the draft", also=AUTHORS),
+    Step("owner", "/requests/{review}/edit/", "Apply to the draft", {"title": TEXT}, AUTHORS),
+    Step("expert", review("review"), "Request changes", NOTE, "registrar"),
+    Step("owner", "/requests/{review}/submit/", "Submit for review", texts("cover_note"), AUTHORS),
+    Step("expert", review("review"), "Object", NOTE, "registrar"),
+    Step("expert", review("review"), "Approve", NOTE, "registrar"),
+    Step("expert", review("review"), "Recuse", NOTE, "registrar"),
+    Step("owner", "/requests/{fast}/", "Ask for completion", NOTE),
+    Step("expert", review("ready"), "Register", NOTE, asks=True),
+    Step("expert", NEXT, "Confirm", NOTE, "registrar"),
+    Step("registrar", review("rejected"), "Reopen", NOTE, asks=True),
+    Step("registrar", NEXT, "Confirm", NOTE),
+    Step("expert", review("rejected"), "Reject", NOTE, asks=True),
+    Step("expert", NEXT, "Confirm", NOTE, "registrar"),
+]  # fmt: skip
+NAMES = [
+    Step("keeper", "/branch/{branch}/add/", "Add the name", {"urn": "urn:ferns:a:5", **RECORD}),
+    Step("keeper", "/branch/{branch}/mint/", "Mint a name", RECORD),
+    Step("keeper", "/branch/{branch}/upload/", "Check the file", FILE),
+    Step("keeper", NEXT, "Confirm"),
+    Step("keeper", "/name/{name}/edit/", "Save", RECORD),
+    Step("keeper", "/name/{lost}/withdraw/", "Withdraw", REASON),
+    Step("keeper", "/name/{withdrawn}/reinstate/", "Reinstate", REASON),
+    Step("keeper", "/name/{reserved}/delete/", "Delete"),
+    Step("keeper", "/branch/{branch}/settings/", "Save", DETAILS),
+    Step("keeper", "/branch/{branch}/confirm/", "Confirm"),
+    Step("keeper", "/branch/{branch}/confirm-sequence/", "Confirm", {"next_number": "50"}),
+    Step("owner", "/branch/{unlisted}/confirm-list/", "Confirm"),
+    Step("owner", "/namespaces/ferns/delegate/", "Open the branch", {"prefix": "urn:ferns:h:", "maintainers": EMAIL["email"], **DETAILS, **REASON}),
+    Step("applicant", "/namespaces/ferns/ask/", "Ask for the branch", {"prefix": "urn:ferns:i:", **texts("organisation", "purpose")}, ANYONE),
+    Step("owner", "/branch-requests/{wish}/", "Approve", REASON),
+    Step("owner", "/branch-requests/{vain_wish}/", "Decline", REASON),
+    Step("owner", "/branch/{handed}/hand-over/", "Replace the maintainers", {"maintainers": EMAIL["email"], **REASON}),
+    Step("owner", "/branch/{taken}/take-back/", "Take it back", REASON),
+    Step("keeper", "/accounts/tokens/", "Revoke"),
+    Step("keeper", "/accounts/tokens/", "Make a token", texts("label"), ANYONE),
+]  # fmt: skip
+PEOPLE = [
+    Step("owner", "/namespaces/ferns/maintainers/", "Add maintainer", EMAIL, "registrar"),
+    Step("owner", "/namespaces/ferns/maintainers/", "Remove", {"remove": "{spare}"}, "registrar"),
+    Step("keeper", "/branch/{branch}/maintainers/", "Add maintainer", EMAIL, "owner"),
+    Step("keeper", "/branch/{branch}/maintainers/", "Remove", {"remove": "{spare}"}, "owner"),
+    Step("owner", "/requests/{review}/authors/", "Invite a co-author", EMAIL),
+    Step("owner", "/requests/{review}/authors/", "Remove", {"remove": "{spare}"}),
+    Step("owner", "/requests/{review}/authors/", "Cancel"),
+    Step("applicant", "/invitations/{welcome}/", "Accept"),
+    Step("applicant", "/invitations/{unwelcome}/", "Decline"),
+    Step("owner", "/requests/{doomed}/", "Withdraw", asks=True),
+    Step("owner", NEXT, "Confirm", NOTE),
+]
+REGISTRARS = [
+    Step("registrar", "/admin/accounts/account/invite/", "Send the invitation", EMAIL),
+    Step("registrar", "/admin/accounts/account/{spare}/change/", "Save", {"role": "expert", **texts("display_name")}),
+    Step("registrar", "/admin/accounts/account/", "Go", {"action": "remove_second_factor", "_selected_action": "{spare}"}),
+    Step("registrar", "/admin/accounts/account/{spare}/close/", "Close the account"),
+    Step("registrar", "/admin/namespaces/body/add/", "Save", texts("name", "basis")),
+    Step("registrar", "/admin/namespaces/body/{body}/change/", "Save", texts("basis")),
+    Step("registrar", "/admin/namespaces/body/{body}/invite/", "Send the invitation", EMAIL),
+    Step("registrar", "/admin/namespaces/namespace/{namespace}/change/", "Change the status", {"status": "deprecated", **NOTE}),
+    Step("registrar", "/admin/namespaces/request/{review}/withhold/comment/{rude}/", "Confirm", NOTE),
+    Step("registrar", "/admin/namespaces/request/{doomed}/withhold/round/1/", "Confirm", NOTE),
+    Step("registrar", "/branch/{handed}/withhold/", "Withhold", {"passage": "Vileword", **REASON}),
+    Step("registrar", "/name/{lost}/withhold/", "Withhold", {"passage": "Coarseword", **REASON}),
+    Step("registrar", "/admin/namespaces/takendown/redact/", "Redact", {"passage": "Rudeword"}, asks=True),
+    Step("registrar", NEXT, "Confirm", NOTE),
+    Step("registrar", "/admin/namespaces/takendown/{remembered}/delete/", "Yes, I’m sure"),
+    Step("registrar", "/admin/jobs/job/", "Go", {"action": "retry", "_selected_action": "{job}"}),
+    Step("registrar", "/admin/outbox/message/{message}/delete/", "Yes, I’m sure"),
+]  # fmt: skip
+ACCOUNTS = [
+    Step("applicant", "/accounts/profile/", "Save", texts("display_name"), ANYONE),
+    Step("newcomer", "/accounts/signup/", "Sign up", {**EMAIL, **NEW_PASSWORD, **texts("display_name")}, EVERYONE),
+    Step("unconfirmed", "{confirmation}", "Confirm", also=EVERYONE),
+    Step("forgetful", "{reset}", "Change Password", NEW_PASSWORD),
+    Step("forgetful", "/accounts/logout/", "Sign Out", asks=True),
+    Step("forgetful", "/accounts/password/reset/", "Reset My Password", {"email": "forgetful@example.org"}, EVERYONE),
+    Step("forgetful", "/accounts/login/", "Sign in", {"login": "forgetful@example.org", "password": PASSWORD + "!"}, EVERYONE),
+    Step("careful", "/accounts/reauthenticate/", "Confirm", {"password": PASSWORD}, asks=True),
+    Step("careful", "/accounts/email/", "Change Email", {"email": "moved@example.org"}, ANYONE),
+    Step("careful", "/accounts/password/change/", "Change Password", {"oldpassword": PASSWORD, **NEW_PASSWORD}, ANYONE),
+    Step("forgetful", "/accounts/2fa/totp/activate/", "Confirm", {"password": PASSWORD + "!"}, asks=True),
+    Step("forgetful", "/accounts/2fa/totp/activate/", "Activate", {"code": "{code}"}),
+    Step("forgetful", "/accounts/2fa/recovery-codes/generate/", "Generate"),
+    Step("forgetful", "/accounts/2fa/totp/deactivate/", "Deactivate"),
+    Step("leaver", "/accounts/close/", "Close the account", {"password": PASSWORD}, ANYONE),
+]  # fmt: skip
+STEPS = [*REQUESTS, *NAMES, *PEOPLE, *REGISTRARS, *ACCOUNTS]

@@ -1,0 +1,172 @@
+"""Every action is tried by every kind of outsider, as a function and by POST."""
+
+import copy
+import importlib
+import inspect
+import pkgutil
+
+import pytest
+from django.db import transaction
+
+from namespaces import workflow
+from namespaces.models import Draft, OfferedPost, Stance, Status
+from namespaces.names.branches import confirmations, delegation, requests, upkeep
+from namespaces.names.writing import batches, minting, single_names
+from namespaces.people import appointments, branches, closing_accounts, invitations
+from namespaces.people.tokens import make_token
+from namespaces.refusals import Refused
+from namespaces.rights import VISITOR, Actor
+from namespaces.takedown import redaction, withholding
+from tests.web.test_every_route import listed
+
+from .scene import CAST
+from .steps import ANYONE
+from .walking import Browser, changed_since, database, undone, walk
+
+pytestmark = [pytest.mark.slow, pytest.mark.once]
+
+BY = object()  # stands for whoever tries it, as the function takes them
+WHY, ADDRESS = "For a reason.", "newcomer@example.org"
+AUTHORS, JUDGES = "owner coauthor", "expert registrar"
+# These are steps of the actions above, which have checked the right, or they only read.
+INNER = """open_root add_maintainer add_coauthor add_expert add_representative announce_* require_*
+    entry_for create_names update_names record_move record_on_namespace is_repeat locked_move plan
+    may_* is_resolved requests_waiting_for draft_of_revision *_later submit_revision
+    register_revision *_task receive why_it_stays occurrences survey ask_for_branch"""
+
+
+def actions(s):
+    """Who may, the function, and its arguments."""
+    name, draft = [{"urn": "urn:ferns:a:7"}], Draft.objects.get(request=s.draft)
+    draft.title, offers = "Another title", s.offers
+    return [
+        (AUTHORS, workflow.save_draft, draft, BY),
+        (AUTHORS, workflow.submit, s.draft, BY),
+        ("owner", workflow.discard_draft, s.draft, BY),
+        ("owner", workflow.withdraw, s.review, BY),
+        ("owner", workflow.ask_completion, s.fast, BY, WHY),
+        (ANYONE, workflow.comment, s.review, BY, "A remark."),
+        (ANYONE, workflow.reply, s.thread, BY, "A reply."),
+        (JUDGES, workflow.suggest, s.review, BY, "syntax", "Other words."),
+        (AUTHORS, workflow.apply_suggestion, s.suggestion, BY),
+        (f"{AUTHORS} {JUDGES}", workflow.resolve_thread, s.thread, BY),
+        (f"{AUTHORS} {JUDGES}", workflow.reopen_thread, s.settled, BY),
+        *((JUDGES, workflow.take_position, s.review, BY, each, WHY) for each in Stance),
+        (JUDGES, workflow.register, s.ready, BY, WHY),
+        (JUDGES, workflow.reject, s.review, BY, WHY),
+        ("registrar", workflow.reject, s.fast, BY, WHY),
+        ("registrar", workflow.reopen, s.rejected, BY, WHY),
+        ("owner", workflow.remove_coauthor, s.review, BY, s.spare),
+        ("owner registrar", workflow.remove_maintainer, s.namespace, BY, s.spare),
+        ("registrar", workflow.set_status, s.namespace, BY, Status.DEPRECATED, WHY),
+        ("keeper", batches.write_names, name, BY),
+        ("keeper", minting.mint_names, s.branch, BY, [{}]),
+        ("keeper", single_names.reinstate, s.withdrawn, BY, WHY),
+        ("keeper", single_names.delete_reserved, s.reserved, BY),
+        ("keeper", upkeep.change_settings, s.branch, BY, {"title": "Another title"}),
+        ("owner", upkeep.confirm_list_loaded, s.unlisted, BY),
+        ("keeper", confirmations.confirm_still_maintained, s.branch, BY),
+        ("keeper", delegation.open_branches, ["urn:ferns:a:x:"], BY, [s.spare]),
+        ("registrar", delegation.open_branches, ["urn:example:x:"], BY, [s.spare], WHY),
+        ("keeper", branches.delegate, ["urn:ferns:a:x:"], BY, [ADDRESS]),
+        ("keeper owner", delegation.remove_maintainer, s.branch, BY, s.spare),
+        ("owner", delegation.replace_maintainers, s.branch, BY, [s.spare], WHY),
+        ("owner", delegation.take_back, s.branch, BY, WHY),
+        ("owner", branches.hand_over, s.branch, BY, [ADDRESS], WHY),
+        ("owner", requests.answer_request, s.wish, BY, {"approve": True}),
+        ("owner", requests.answer_request, s.wish, BY, {"approve": False, "note": WHY}),
+        *(
+            action
+            for who, post in [
+                ("owner registrar", OfferedPost.MAINTAINER),
+                ("keeper owner", OfferedPost.BRANCH_MAINTAINER),
+                ("owner", OfferedPost.COAUTHOR),
+                ("registrar", OfferedPost.EXPERT),
+                ("registrar", OfferedPost.REPRESENTATIVE),
+            ]
+            for action in [
+                (who, invitations.invite, post, offers[post].subject, BY, ADDRESS),
+                (who, invitations.cancel_invitation, offers[post], BY),
+                ("invited", invitations.accept_invitation, offers[post], BY),
+                ("invited", invitations.decline_invitation, offers[post], BY),
+            ]
+        ),
+        ("registrar", appointments.change_role, s.spare, BY, "expert"),
+        ("registrar", appointments.record_body, s.body, BY, [s.spare]),
+        ("registrar", closing_accounts.close_account, s.leaver, BY),
+        ("registrar", withholding.withhold_comment, s.rude, BY, WHY),
+        ("registrar", withholding.withhold_round, s.review.round, BY, WHY),
+        ("registrar", redaction.take_down, "Rudeword", BY, WHY),
+    ]
+
+
+def attempt(function, arguments, account):
+    """Return "done", "refused", or what is wrong. The database is left as it was."""
+    takes_actor = inspect.signature(function).parameters["by"].annotation is Actor
+    by = (Actor(account) if account else VISITOR) if takes_actor else account
+    given = [by if each is BY else copy.deepcopy(each) for each in arguments]
+    keywords = given.pop() if isinstance(given[-1], dict) else {}
+    with transaction.atomic():
+        before = database()
+        try:
+            function(*given, **keywords)
+            outcome = "done" if changed_since(before) else "nothing"
+        except Refused:
+            outcome = f"refused, but changed {c}" if (c := changed_since(before)) else "refused"
+        transaction.set_rollback(True)
+    return outcome
+
+
+def test_a_function_acts_only_for_those_who_may(objects):
+    wrong = []
+    for allowed, function, *arguments in actions(objects):
+        takes_actor = inspect.signature(function).parameters["by"].annotation is Actor
+        for name in [*CAST, *["visitor"] * takes_actor]:
+            outcome = attempt(function, arguments, getattr(objects, name, None))
+            if outcome != ("done" if name in allowed.split() else "refused"):
+                wrong.append((function.__name__, name, outcome))
+    assert wrong == []
+
+
+def test_every_function_that_acts_for_someone_is_tried(objects):
+    tried = {function for _, function, *_ in actions(objects)}
+    packages = [f"namespaces.{each}" for each in ("workflow", "names", "people", "takedown")]
+    untried = {
+        name
+        for package in map(importlib.import_module, packages)
+        for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}.")
+        for name, each in inspect.getmembers(
+            importlib.import_module(module.name), inspect.isfunction
+        )
+        if "by" in inspect.signature(each).parameters and each not in tried
+        if not (name.startswith("_") or listed(name, INNER))
+    }
+    assert untried == set()
+
+
+def test_a_form_acts_only_for_those_who_may(scene):
+    outsiders = {name: Browser(scene["sessions"].get(name)) for name in [*CAST, "visitor"]}
+    wrong = []
+    for visit in walk(scene):
+        form, before = visit.fill("Plain words"), database()
+        for name in outsiders.keys() - {visit.step.who, *visit.step.also.split()}:
+            with undone(outsiders[name]):
+                reply = outsiders[name].send(*form)
+                if reply.status >= 500 or (not visit.step.asks and changed_since(before)):
+                    wrong.append((str(visit), name, reply.status, changed_since(before)))
+        visit.send(form)
+    assert wrong == []
+
+
+@pytest.mark.parametrize("route", ["names/", "names/mint/"])
+def test_a_token_acts_only_for_those_who_may(objects, client, route):
+    minted = {"branch": objects.branch.prefix, "names": [{}]}
+    body = minted if "mint" in route else {"names": [{"urn": "urn:ferns:a:7"}]}
+    tokens = {name: make_token(getattr(objects, name)) for name in CAST} | {"visitor": "none"}
+    # Only the time at which a token was last used may change.
+    before = database()
+    for name in sorted(tokens, key=lambda name: name == "keeper"):
+        headers = {"Authorization": f"Bearer {tokens[name]}", "Idempotency-Key": "one"}
+        reply = client.post(f"/api/v1/{route}", body, "application/json", headers=headers)
+        changed = changed_since(before) - {"namespaces.Token"}
+        assert (reply.status_code == 200, bool(changed)) == (name == "keeper",) * 2, name
