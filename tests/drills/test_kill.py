@@ -34,8 +34,8 @@ def test_killing_the_server(database, tmp_path):
     with installation(database, tmp_path) as (instance, _):
 
         def kill(number):
-            """By turns: every process, and only the parent, whose workers must then go."""
-            workers = instance.workers()
+            """By turns: every process, and only the parent, whose children must then go."""
+            workers = [*instance.workers(), eventually(instance.job_process)]
             instance.process.kill()
             for worker in workers if number % 2 else ():
                 os.kill(worker, signal.SIGKILL)

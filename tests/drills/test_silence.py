@@ -1,7 +1,6 @@
 """A real day's rhythm: a burst of requests, silence past every idle time-out, another burst."""
 
 import time
-import uuid
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
@@ -9,30 +8,29 @@ from pathlib import Path
 import requests
 
 from registry.environment import IDLE_CONNECTION_SECONDS
+from registry.serving.downloads import DOWNLOADS_AT_ONCE
 from registry.serving.read_cache import LONGEST_SECONDS
-from registry.serving.server import IDLE_THREAD_SECONDS, THREADS
+from registry.serving.server import IDLE_THREAD_SECONDS
 
+from .crowds import NAME, Crowd, paused_download
 from .installations import installation, needs_postgresql
 from .people import Person
-from .programs import PREFIX, Minting
+from .programs import PREFIX
 
 SILENT_SECONDS = max(IDLE_CONNECTION_SECONDS, IDLE_THREAD_SECONDS, LONGEST_SECONDS) + 3
-NAME = "urn:example:drill:first"
 
 
 def at_once(times, status, send, *arguments, **options):
-    with ThreadPoolExecutor(2 * THREADS) as clients:
+    with ThreadPoolExecutor(32) as clients:
         replies = [clients.submit(send, *arguments, **options) for _ in range(times)]
     assert {reply.result().status_code for reply in replies} == {status}, arguments
 
 
-class Visitors:
+class Visitors(Crowd):
     """Every kind of client of one server."""
 
     def __init__(self, instance):
-        self.instance = instance
-        self.token = Minting(instance).token
-        instance.script(f"record('{NAME}', urls=['https://example.org/first'])")
+        super().__init__(instance)
         self.owner = Person(instance.start().url, "owner")
         (self.worker,) = instance.workers()
 
@@ -41,11 +39,6 @@ class Visitors:
         with requests.Session() as session:
             session.trust_env = False
             return session.request(method, url, allow_redirects=False, timeout=60, **options)
-
-    def mint(self):
-        headers = {"Authorization": f"Bearer {self.token}", "Idempotency-Key": uuid.uuid4().hex}
-        body = {"branch": PREFIX, "names": [{}]}
-        return self.ask("/api/v1/names/mint/", "POST", json=body, headers=headers)
 
     def burst(self):
         ask, csv = self.ask, {"Accept": "text/csv"}
@@ -75,6 +68,9 @@ def test_a_worker_lives_through_a_burst_and_a_silence(tmp_path):
         ]
         for site in sites:
             site.burst()
+            # These take every place, and must have lost it by the next burst.
+            for _ in range(DOWNLOADS_AT_ONCE):
+                stack.enter_context(paused_download(site.instance))
         busy = [site.threads() for site in sites]
         time.sleep(SILENT_SECONDS)
         for site, threads in zip(sites, busy, strict=True):

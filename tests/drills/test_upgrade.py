@@ -1,6 +1,8 @@
 """What a release stored opens whole with today's code."""
 
+import copy
 import json
+import shutil
 import subprocess
 import sys
 from collections import defaultdict
@@ -15,8 +17,9 @@ from tests.harness.postgres import Cluster, new_database
 
 from .installations import both_databases
 from .people import Person
+from .programs import exported, session_with
 
-RELEASES = ["5e652a554504ad91b894f13a6527e5eed61d5625"]
+RELEASES = ["5e652a554504ad91b894f13a6527e5eed61d5625", "b5534032fc5d775c9f7518e3f87b0c43e0a46688"]
 CARRY_ON = """
     from django.db import IntegrityError, transaction
     owner, expert = Account.objects.get(display_name="Owner"), Account.objects.get(role="expert")
@@ -29,6 +32,18 @@ CARRY_ON = """
             Change.objects.all().delete()
     except IntegrityError:
         print("guarded")
+"""
+WITH_NAMES = """
+    import pytest
+    from namespaces.names.writing.minting import mint_names
+    from namespaces.rights import Actor
+    helper = Actor(Account.objects.get(display_name="Helper"))
+    branch = Branch.objects.get(prefix="urn:ferns:a:")
+    assert mint_names(branch, helper, [{"title": "Maidenhair"}], "first") == ["urn:ferns:a:1"]
+    with pytest.raises(workflow.Refused, match="already"):
+        record("urn:ferns:lost", title="Another")
+    with pytest.raises(workflow.Refused, match="taken down"):
+        record("urn:ferns:new", title="Ring 555-0100")
 """
 
 
@@ -44,12 +59,12 @@ def release(request, tmp_path_factory):
     return folder
 
 
-def run_released(release, instance, *arguments):
-    command = [sys.executable, "manage.py", *map(str, arguments)]
-    env = instance.env | {"PYTHONPATH": str(release)}
-    done = subprocess.run(command, cwd=release, env=env, capture_output=True, text=True)
-    assert done.returncode == 0, done.stderr
-    return done.stdout
+def running(code, instance):
+    """The same installation, run by the code in another folder."""
+    other = copy.copy(instance)
+    other.code, other.manage = code, [sys.executable, "manage.py"]
+    other.env = instance.env | {"PYTHONPATH": str(code)}
+    return other
 
 
 def tables(backup):
@@ -62,13 +77,17 @@ def tables(backup):
 def is_kept(old, new):
     """An upgrade may add columns, and may give IANA's entries this project's own titles."""
     ours = {"title"} if old.get("origin") == "iana" else set()
+    ours |= {"sequence_paused"}  # by a restore
     return all(key in new and new[key] == old[key] for key in old.keys() - ours)
 
 
 def assert_whole(instance, released_backup):
     instance.run("backup", instance.folder / "today.backup")
     today = tables(instance.folder / "today.backup")
-    for table, rows in tables(released_backup).items():
+    released = tables(released_backup)
+    # A passage that was taken down is now remembered without its words.
+    assert len(released.pop("namespaces.redaction", [])) == len(today["namespaces.takendown"])
+    for table, rows in released.items():
         for old in rows:
             assert any(is_kept(old, new) for new in today[table]), (table, old)
 
@@ -85,6 +104,11 @@ def assert_whole(instance, released_backup):
     assert instance.api("urns/check/?urn=urn:herbarium:Moss:7")["status"] == "conforming"
     assert "Add a name" in owner.open("/branches/urn:ferns:").text
     assert instance.script(CARRY_ON) == "guarded\n"
+    if released["namespaces.name"]:
+        instance.script(WITH_NAMES)
+        assert instance.api("names/lookup/?urn=urn:ferns:map")["urls"] == [
+            "https://example.org/map"
+        ]
 
 
 @both_databases
@@ -98,11 +122,51 @@ def test_a_released_database_and_its_backup_open_whole(release, database, tmp_pa
         restored = stack.enter_context(Instance(tmp_path / "restored", urls[1]))
 
         fill = (Path(__file__).with_name("releases") / f"fill_{release.name}.py").read_text()
-        session = run_released(release, upgraded, "shell", "--no-imports", "-c", fill).strip()
-        run_released(release, upgraded, "backup", tmp_path / "released.backup")
+        old = stack.enter_context(running(release, upgraded))
+        session = old.run("shell", "--no-imports", "-c", fill).stdout.strip()
+        old.start().run("backup", tmp_path / "released.backup")
+        # The daily backup may come before the restart, and migrates under the old server.
+        upgraded.run("backup", tmp_path / "daily.backup")
+        assert old.api("namespaces/ferns/")["nid"] == "ferns"
+        old.stop()
 
         assert_whole(upgraded, tmp_path / "released.backup")
         admin = requests.get(f"{upgraded.url}/admin/", cookies={"sessionid": session})
         assert "For registrars" in admin.text
         restored.run("restore", tmp_path / "released.backup")
         assert_whole(restored, tmp_path / "released.backup")
+
+
+@pytest.fixture
+def next_release(tmp_path):
+    """Today's code, except that names in `example` have come to ignore letter case."""
+    folder = tmp_path / "next"
+    shutil.copytree(ROOT / "urnkit", folder / "urnkit")
+    shutil.copy(ROOT / "manage.py", folder)
+    for name in ("namespaces", "registry"):
+        (folder / name).symlink_to(ROOT / name)
+    with (folder / "urnkit/grammar/builtin/example.toml").open("a") as rules:
+        rules.write('equivalence = [{ name = "lowercase" }]\n')
+    return folder
+
+
+@pytest.mark.parametrize("release", [RELEASES[-1]], indirect=True, ids=["released"])
+@pytest.mark.parametrize("is_today", [False, True], ids=["old", "today"])
+def test_a_running_server_gives_no_name_twice(release, is_today, next_release, empty_instance):
+    with running(ROOT if is_today else release, empty_instance) as server:
+        server.run("add_user", "owner@example.org")
+        server.run("add_branch", "urn:example:", "--maintainer", "owner@example.org")
+        session = session_with(server.run("add_token", "owner@example.org").stdout.strip())
+
+        def assign(urn):
+            body = {"names": [{"urn": urn, "title": f"What {urn} names"}]}
+            return session.post(f"{server.url}/api/v1/names/", json=body)
+
+        server.start()
+        assert assign("urn:example:map").ok
+        upgraded = running(next_release, empty_instance)
+        upgraded.run("backup", server.folder / "daily.backup")
+        refused = assign("urn:example:Map")
+        assert refused.status_code == 503 if is_today else not refused.ok
+        assert not is_today or "restarted this server" in refused.text
+    assert list(exported(upgraded, "urn:example:")) == ["urn:example:map"]

@@ -29,6 +29,7 @@ class Instance:
         self.url = f"http://127.0.0.1:{self.port}"
         self.log = self.folder / f"serve-{self.port}.log"
         self.process = None
+        self.code, self.manage = ROOT, MANAGE  # A drill may run another release.
         self.killed_workers = 0
         self.env = {
             **{key: value for key, value in os.environ.items() if "URN_REGISTRY" not in key},
@@ -48,11 +49,11 @@ class Instance:
         self.stop()
 
     def run(self, *arguments, input="", check=True):
-        command = [*MANAGE, *map(str, arguments)]
+        command = [*self.manage, *map(str, arguments)]
         done = subprocess.run(
             command,
             env=self.env,
-            cwd=ROOT,
+            cwd=self.code,
             input=input,
             capture_output=True,
             text=True,
@@ -90,7 +91,11 @@ class Instance:
         arguments = [command, "--port", str(self.port), "--workers", str(workers), *options]
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
-                [*prefix, *MANAGE, *arguments], env=self.env, cwd=ROOT, stdout=log, stderr=log
+                [*prefix, *self.manage, *arguments],
+                env=self.env,
+                cwd=self.code,
+                stdout=log,
+                stderr=log,
             )
         return self
 

@@ -1,6 +1,5 @@
 """One request must not hurt the rest, on the real server."""
 
-import socket
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
@@ -8,19 +7,11 @@ import pytest
 import requests
 
 from registry.serving.uploads import MOST_AT_ONCE
+from tests.drills.crowds import stalled_upload
 from tests.harness.waiting import eventually
 
 BUDGET_MEGABYTES = 150
 READS = ("/healthz", "/api/v1/nids/", "/namespaces/isbn/", "/static/css/base.css")
-
-
-def stall(instance):
-    connection = socket.create_connection(("127.0.0.1", instance.port), timeout=20)
-    connection.sendall(
-        b"POST /check/ HTTP/1.1\r\nHost: localhost\r\nContent-Length: 1000\r\n"
-        b"Content-Type: application/x-www-form-urlencoded\r\n\r\nurn=urn:example:a"
-    )
-    return connection
 
 
 def test_uploads_that_stall_hold_up_nobody(instance):
@@ -33,10 +24,10 @@ def test_uploads_that_stall_hold_up_nobody(instance):
     instance.start()
     with ExitStack() as stalled:
         for _ in range(4):
-            stalled.enter_context(stall(instance))
+            stalled.enter_context(stalled_upload(instance))
         assert (read_statuses(), post().status_code) == ({200}, 200)
         for _ in range(100):
-            stalled.enter_context(stall(instance))
+            stalled.enter_context(stalled_upload(instance))
         assert read_statuses() == {200}
         assert (post().status_code, post().headers["Retry-After"]) == (503, "5")
     eventually(lambda: post().ok)

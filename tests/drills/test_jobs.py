@@ -1,0 +1,77 @@
+"""Long work outlives the process that runs it."""
+
+import subprocess
+from contextlib import ExitStack, contextmanager
+
+import requests
+
+from tests.harness.instance import MANAGE, ROOT
+from tests.harness.waiting import eventually
+
+from .installations import ROUNDS
+from .people import ACCOUNTS, Person
+from .programs import exported
+
+COUNT = 6_000 * ROUNDS
+FILE = "urn,title\n" + "".join(f"urn:example:{n:06},Item\n" for n in range(COUNT))
+
+
+@contextmanager
+def job_process(instance):
+    with subprocess.Popen([*MANAGE, "work"], env=instance.env, cwd=ROOT) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+def health(instance):
+    return requests.get(f"{instance.url}/healthz").json()["jobs"]
+
+
+def queue_the_load(instance):
+    """Leave the load to a job process, as its page does with a file that takes too long."""
+    return instance.script(
+        ACCOUNTS
+        + """
+from namespaces.names.writing import uploads
+from registry.jobs import running
+owner = Account.objects.get(display_name="Owner")
+branch = make_branch("urn:example:", owner)
+running.AT_ONCE_SECONDS = 1_000
+from tests.drills.test_jobs import FILE
+upload, _ = uploads.receive(branch, owner, FILE.encode(), update=False)
+running.AT_ONCE_SECONDS = 0
+print(uploads.confirm(upload, skips=False).get_absolute_url(), end="")
+"""
+    )
+
+
+def require_loaded_once(instance, owner, address):
+    page = eventually(lambda: "Refresh" not in (seen := owner.open(address)).headers and seen, 300)
+    assert f"The file is loaded: {COUNT:,} created" in page.text
+    assert len(exported(instance, "urn:example:")) == COUNT
+    instance.script(f"assert HistoryEntry.objects.exclude(name=None).count() == {COUNT}")
+
+
+def test_a_job_whose_process_is_killed_is_taken_up_again(instance):
+    address = queue_the_load(instance)
+    owner = Person(instance.start().url, "owner")
+    eventually(lambda: instance.api("urns/check/?urn=urn:example:000000")["name"])
+    instance.kill_worker(instance.job_process())
+    assert not instance.api(f"urns/check/?urn=urn:example:{COUNT - 1:06}")["name"]
+    require_loaded_once(instance, owner, address)
+
+
+def test_a_job_waits_for_a_process_and_two_run_it_once(instance):
+    address = queue_the_load(instance)
+    owner = Person(instance.start(options=["--no-jobs"]).url, "owner")
+    assert health(instance) == "stopped"
+    assert "No job process" in owner.open(address).text
+    with ExitStack() as stack:
+        for _ in range(2):
+            stack.enter_context(job_process(instance))
+        require_loaded_once(instance, owner, address)
+        assert health(instance) == "running"
+    # The first attempt was the page's own, which gave the job up.
+    instance.script("from registry.jobs.models import Job; assert Job.objects.last().attempts == 2")
