@@ -86,7 +86,5 @@ class WatchedConnection(psycopg.Connection[Any]):
                 return other.execute(AT_WORK, [name]).rowcount == 0
         except psycopg.errors.ConnectionTimeout:
             return True
-        except (
-            psycopg.Error
-        ):  # Something answered: a server at its limit, or a pooler that is full.
+        except psycopg.Error:  # Something answered: a server at its limit, or a full pooler.
             return False
