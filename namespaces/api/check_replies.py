@@ -12,7 +12,7 @@ from urnkit.grammar import BatchTooCostly, check_urn, check_urns
 
 MOST_RECORD_BYTES = 24 * 2**20
 # As objects, results take five times the memory, and one name's addresses can take 40 kB.
-ENCODED_AT_ONCE = 250
+ENCODED_AT_ONCE = 100
 
 
 def single_reply(text: str, index: NidIndex) -> tuple[bytes, bool]:
