@@ -17,7 +17,11 @@ def buttons(response):
 
 def form_data(page, label, **typed):
     """The address and the fields that pressing the button would send."""
-    (button,) = [each for each in page.iter("button") if each.text_content().strip() == label]
+    (button,) = [
+        each
+        for each in page.xpath("//button | //input[@type='submit']")
+        if (each.text_content().strip() or each.get("value")) == label
+    ]
     form = next(button.iterancestors("form"))
     # A browser drops the line break that follows <textarea>.
     data = {name: value.removeprefix("\n") for name, value in form.form_values()}

@@ -5,10 +5,13 @@ import pytest
 from allauth.mfa.totp.internal import auth as totp
 from django.core.cache import cache
 
+from namespaces import workflow
+from namespaces.models import Invitation, OfferedPost
+from namespaces.people.invitations import invite
 from registry.accounts.models import Account
 from registry.accounts.one_time_links import first_registrar_link, set_password_link
 from registry.outbox.models import Message
-from tests.factories import PASSWORD
+from tests.factories import PASSWORD, registered, submitted
 from tests.pages import form_data, html, press, text
 
 pytestmark = pytest.mark.django_db
@@ -104,3 +107,34 @@ def test_an_unverified_sign_up_does_not_hold_an_address(client, as_, owner):
     client.post("/accounts/email/", {"email": details["email"], "action_add": ""})
     press(client, client.get(link_in_last_mail()), "Confirm")
     assert Account.objects.get(email=details["email"]) == owner
+
+
+def test_the_second_factor_belongs_to_the_session(as_, expert, settings):
+    settings.REQUIRE_TOTP = True
+    with_password_alone = as_(expert)
+    totp.TOTP.activate(expert, totp.generate_totp_secret())
+    assert "Review queue" not in text(with_password_alone.get("/admin/", follow=True))
+    assert not is_signed_in(with_password_alone)
+
+
+def test_a_role_without_its_factor_counts_on_no_public_page(
+    as_, owner, expert, registrar, settings
+):
+    request = submitted(owner)
+    thread = workflow.comment(request, owner, "A question?")
+    invitation = invite(OfferedPost.EXPERT, None, registrar, "new@example.org")
+    settings.REQUIRE_TOTP = True
+    assert as_(expert).post(thread.get_absolute_url(), {"action": "resolve"}).status_code == 403
+    namespace = registered(owner, expert, "ferns")
+    as_(registrar).post(f"/namespaces/{namespace}/maintainers/", {"cancel": invitation.pk})
+    assert Invitation.objects.exists()
+
+
+def test_another_spelling_of_the_host_gets_no_fresh_count(client, owner):
+    def attempt(password, host):
+        details = {"login": owner.email, "password": password}
+        return client.post("/accounts/login/", details, headers={"Host": host}).status_code
+
+    for _ in range(5):
+        attempt("wrong", "testserver")
+    assert attempt(PASSWORD, "TESTSERVER:80") != 302

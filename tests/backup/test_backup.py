@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from django.core.management import CommandError, call_command
 from django.db import IntegrityError, transaction
+from django.test import Client
 
 from namespaces.models import Branch, Change, Namespace, Request
 from registry.accounts.models import Account
@@ -86,3 +87,17 @@ def test_an_empty_database_does_not_replace_a_real_backup(tmp_path):
     path.write_bytes(VERSION_1.read_bytes())
     with pytest.raises(CommandError, match="left alone"):
         call_command("backup", path)
+
+
+@pytest.mark.once
+def test_a_restore_revives_no_revoked_token(instance, tmp_path):
+    secret = instance.script("""
+        from namespaces.people.tokens import make_token
+        print(make_token(make_account("owner")), end="")
+    """)
+    instance.run("backup", tmp_path / "backup")
+    call_command("restore", tmp_path / "backup")
+    reply = Client().get(
+        "/api/v1/names/?under=urn:example:", headers={"Authorization": f"Bearer {secret}"}
+    )
+    assert reply.status_code == 401

@@ -8,6 +8,8 @@ from contextlib import suppress
 import pytest
 import requests
 
+from tests.drills.people import ACCOUNTS
+from tests.drills.programs import PREFIX, Minting, session_with
 from tests.harness.instance import Instance
 from tests.harness.waiting import eventually
 
@@ -139,3 +141,14 @@ def test_an_unknown_host_is_logged_in_one_line(instance):
     assert reply.status_code == 400
     assert "other.example.org" in instance.output
     assert "Traceback" not in instance.output
+
+
+def test_a_header_that_the_server_cannot_read_is_not_taken_for_none(instance):
+    instance.script(ACCOUNTS)
+    session = session_with(Minting(instance).token)
+    url, body = instance.start().url, {"branch": PREFIX, "names": [{}]}
+    key = {"Idempotency-Key": "kartta-ä-1".encode()}
+    refused = session.post(f"{url}/api/v1/names/mint/", json=body, headers=key)
+    assert (refused.status_code, "ASCII" in refused.text) == (400, True)
+    cookie = {"Cookie": "city=Köln".encode()}
+    assert "Delete that cookie" in session.post(f"{url}/accounts/login/", headers=cookie).text

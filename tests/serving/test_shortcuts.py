@@ -1,6 +1,7 @@
 """With a shortcut or without, a request gets the same status, headers and bytes."""
 
 import itertools
+import uuid
 from urllib.parse import quote
 
 import pytest
@@ -118,3 +119,23 @@ def test_a_fault_is_worded_by_django(names, monkeypatch, path, start, fault, sta
     monkeypatch.setattr("namespaces.names.reading.lookup.select_rows", fail)
     line, headers, _ = site.both_ways(path, f"{start}urn:example:a")
     assert (line[:3], dict(headers)["Content-Type"]) == (status, "application/problem+json")
+
+
+def with_a_cookie(get_response):
+    def middleware(request):
+        response = get_response(request)
+        response.set_cookie("visitor", uuid.uuid4().hex)
+        return response
+
+    return middleware
+
+
+def test_no_visitor_gets_anothers_cookie(names, settings):
+    settings.MIDDLEWARE = [f"{__name__}.with_a_cookie", *settings.MIDDLEWARE]
+    site, cookies = Site(), set()
+    for _ in range(3):
+        environ = (
+            RequestFactory().get(f"{N2L}?urn:example:a", headers={"Host": "localhost"}).environ
+        )
+        cookies.add(dict(whole_reply(site.shortcuts, environ)[1])["Set-Cookie"])
+    assert len(cookies) == 3

@@ -1,7 +1,7 @@
 import pytest
 
 from namespaces import workflow
-from namespaces.models import Comment
+from namespaces.models import Comment, Draft
 from namespaces.takedown.withholding import withhold_comment, withhold_round
 from registry.outbox.models import Message
 from tests.factories import TEXTS, add_maintainer, registered, resubmit, submitted
@@ -39,3 +39,11 @@ def test_a_withheld_round_cannot_be_submitted_again(owner, registrar, change):
     with pytest.raises(workflow.Refused, match="has withheld"):
         submitted(owner, "another", purpose="Slander")
     assert resubmit(request, purpose="Names ferns.").number == 2
+
+
+def test_a_round_takes_its_cover_note_with_it(owner, registrar, client):
+    request = submitted(owner)
+    workflow.save_draft(Draft(**Draft.objects.values().get() | {"title": "New"}), owner)
+    withhold_round(workflow.submit(request, owner, "Ring me at home."), registrar, "Private.")
+    for address in (f"/api/v1/requests/{request.pk}/", f"/requests/{request.pk}/rounds/1/"):
+        assert "Ring me" not in client.get(address).text

@@ -149,3 +149,23 @@ def test_nothing_says_that_its_former_holder_keeps_a_branch_that_is_taken_back(c
     assert all("Example University" in client.get(page).text for page in pages)
     take_back(child, OPERATOR, "It has left.")
     assert not any("Example University" in client.get(page).text for page in pages)
+
+
+@pytest.mark.parametrize(
+    ("meanwhile", "said"),
+    [
+        ({"urls": ["https://example.org/new"]}, "is now “https://example.org/new”"),
+        ({"state": "withdrawn", "reason": "Lost."}, "is now “withdrawn”"),
+    ],
+)
+def test_an_older_form_of_a_name_says_what_changed(as_, owner, meanwhile, said):
+    make_branch("urn:example:", owner)
+    name, client = record("urn:example:a", urls=["https://example.org/old"]), as_(owner)
+    older = client.get(f"/name/{name.pk}/edit/")
+    record(name.urn, update=True, **meanwhile)
+    page = press(client, older, "Save", title="Typed")
+    assert said in text(page)
+    again = press(client, page, "Save")
+    stored = Name.objects.values().get()
+    assert stored == stored | meanwhile
+    assert "Typed" in again.text

@@ -76,3 +76,12 @@ def test_a_slow_statement_is_not_taken_for_silence():
         with cluster.frozen(), pytest.raises(psycopg.OperationalError, match="no answer"):
             watched.execute("SELECT")
         assert watched.closed
+
+
+@pytest.mark.parametrize("setting", ["CONNECTION LIMIT 1", "SET track_activities = off"])
+def test_a_slow_statement_outlives_a_question_that_gets_no_true_answer(setting):
+    with Cluster() as cluster, psycopg.connect(cluster.url, autocommit=True) as admin:
+        admin.execute("CREATE ROLE limited LOGIN")
+        admin.execute(f"ALTER ROLE limited {setting}")
+        with WatchedConnection.connect(cluster.url, user="limited") as watched:
+            assert watched.execute("SELECT pg_sleep(%s)", [QUIET_SECONDS + 1]).rowcount == 1

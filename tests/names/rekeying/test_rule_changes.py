@@ -1,13 +1,19 @@
+from unittest.mock import patch
+
 import pytest
 
 from namespaces import workflow
 from namespaces.models import Branch, Name, Stance, Token
+from namespaces.names.branches.requests import answer_request, ask_for_branch, may_answer
 from namespaces.names.reading.lookup import find_name
 from namespaces.names.rekeying.lost_equivalence import SplitFinder
-from namespaces.names.rekeying.rule_changes import rekey_outdated
+from namespaces.names.rekeying.rule_changes import RuleChange, rekey_outdated
 from namespaces.names.snapshot import matcher_of
 from namespaces.names.writing.rows import RowsRefused
 from namespaces.people.tokens import make_token
+from namespaces.refusals import Busy
+from namespaces.rights import Actor
+from registry.jobs.process import run_next
 from registry.outbox.models import Message
 from tests.factories import approve_and_register, make_branch, record, registered, revision_of
 from urnkit.grammar import Rules, Step, builtin_rules
@@ -125,3 +131,40 @@ def test_a_release_that_would_merge_two_names_keeps_both(owner, registrar, monke
     assert (
         "urn:example:Ab and urn:example:aB" in Message.objects.get(recipient=registrar.email).body
     )
+
+
+def test_nobody_learns_of_reserved_names_that_are_not_theirs(as_, owner, expert, outsider):
+    namespace = registered(owner, expert, abnf=ABNF)
+    make_branch(H + "north:", outsider)
+    record(H + "north:secret", state="reserved"), record(H + "north:SECRET", state="reserved")
+    guess = {"revise": "herbarium", "abnf": ABNF, "equivalence": "lowercase"}
+    assert "names-merged" not in as_(expert).post("/requests/live/errors/", guess).text
+    request = revision_of(namespace, owner, equivalence="lowercase")
+    assert "names-merged" not in str(request.round.findings)
+    with pytest.raises(workflow.Refused, match="reserved"):
+        approve_and_register(request, expert, "Needed.")
+
+
+def test_a_request_for_a_branch_follows_the_new_keys(owner, expert, outsider):
+    namespace = registered(owner, expert)
+    make_branch(H + "North:", expert)
+    wish = ask_for_branch("herbarium", H + "North:a:", outsider, "Example Library", "Sheets.")
+    approve_and_register(revision_of(namespace, owner, equivalence="lowercase"), expert, "Needed.")
+    wish.refresh_from_db()
+    assert not may_answer(wish, Actor(owner))
+    assert answer_request(wish, Actor(expert), approve=True).prefix == H + "north:a:"
+
+
+def test_a_change_that_is_cut_short_is_finished_by_a_job(owner, expert):
+    namespace = registered(owner, expert)
+    record(H + "Map")
+    request = revision_of(namespace, owner, equivalence="lowercase")
+    killed = patch.object(RuleChange, "finish", side_effect=KeyboardInterrupt)
+    with killed, pytest.raises(KeyboardInterrupt):
+        approve_and_register(request, expert, "Needed.")
+    assert find_name(H + "MAP").urn == H + "Map"
+    with pytest.raises(Busy):
+        record(H + "map", title="Another")
+    assert run_next()
+    with pytest.raises(RowsRefused, match="already"):
+        record(H + "map", title="Another")

@@ -1,15 +1,16 @@
 import pytest
 from django.db import IntegrityError, transaction
 
+from namespaces import workflow
 from namespaces.caching import invalidation
-from namespaces.models import Branch, HistoryEntry, Name
+from namespaces.models import Branch, HistoryEntry, Name, Status
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.rows import RowsRefused
 from namespaces.names.writing.single_names import delete_reserved, reinstate
 from namespaces.refusals import NotAllowed, Refused
 from namespaces.rights import Actor
 from namespaces.takedown.redaction import take_down
-from tests.factories import record
+from tests.factories import record, registered
 from tests.names.conftest import FDC
 
 A, B = f"{FDC}2024:a", f"{FDC}2024:b"
@@ -193,3 +194,12 @@ def test_unusual_addresses_are_kept(maintainer):
 def test_an_actor_with_no_account_may_write_nothing(branch):
     with pytest.raises(RowsRefused, match="you do not maintain"):
         write_names([{"urn": f"{FDC}2026:a"}], Actor(None))
+
+
+def test_an_obsolete_namespace_takes_no_new_names(owner, expert, registrar):
+    namespace = registered(owner, expert)
+    record("urn:herbarium:1")
+    workflow.set_status(namespace, registrar, Status.OBSOLETE, "It has closed.")
+    with pytest.raises(RowsRefused, match="obsolete"):
+        record("urn:herbarium:2")
+    assert record("urn:herbarium:1", update=True, title="Still kept").title == "Still kept"

@@ -76,3 +76,12 @@ def test_going_back_from_a_confirmation_keeps_the_note(as_, owner, expert):
     page = client.get(f"/admin/namespaces/request/{submitted(owner).pk}/change/")
     page = press(client, press(client, page, "Reject", note="My thoughts"), "Back to the request")
     assert form_data(html(page), "Comment")[1]["note"] == "My thoughts"
+
+
+def test_a_refused_tab_does_not_autosave_over_the_newer_version(client, owner):
+    address = f"/requests/{drafted(owner).pk}/edit/"
+    older = client.get(address)
+    press(client, client.get(address), "Save draft", purpose="Newer work")
+    refused = press(client, older, "Save draft", purpose="Older work")
+    assert press(client, refused, "Save draft", action="autosave").status_code == 409
+    assert Draft.objects.get().purpose == "Newer work"
