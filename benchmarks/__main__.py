@@ -8,7 +8,7 @@ from pathlib import Path
 from tests.harness import postgres
 from tests.harness.instance import Instance
 
-from . import endurance, names, peers, scale, throughput
+from . import endurance, long_work, names, peers, scale, throughput
 from .load import SERVER_CORE, cores_awake
 
 USUAL = ["throughput", "scale", "names"]
@@ -17,8 +17,10 @@ DATABASES = ("SQLite", "PostgreSQL")
 
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
-    parser.add_argument("--only", choices=[*USUAL, "endurance"])
-    parser.add_argument("--names", type=int, help="a million, or ten for endurance")
+    parser.add_argument("--only", choices=[*USUAL, "endurance", "long-work"])
+    parser.add_argument(
+        "--names", type=int, help="a million; ten for endurance, a fifth for long-work"
+    )
     parser.add_argument("--seconds", type=int, default=3, help="of each of five wrk runs")
     parser.add_argument("--let-cores-idle", action="store_true", help="see load.cores_awake")
     return parser.parse_args()
@@ -53,6 +55,11 @@ def main() -> None:
         if "endurance" in parts:
             instances = serving("PostgreSQL", 0), empty("PostgreSQL")
             endurance.measure(*instances, folder, options.names or 10**7, options.seconds)
+            return
+        if "long-work" in parts:
+            long_work.measure(
+                {kind: empty(kind) for kind in DATABASES}, folder, options.names or 200_000
+            )
             return
         small = {kind: serving(kind, 100) for kind in DATABASES}
         if "throughput" in parts:
