@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import accumulate
 from typing import Any
+from unicodedata import normalize
+from urllib.parse import unquote
 
 from namespaces.refusals import Refused
 from urnkit.grammar import Rules
@@ -20,8 +22,14 @@ SHORTEST_IN_A_WORD, SHORTEST_IN_A_NUMBER, SHORTEST_AS_TYPED = 12, 7, 6
 SHORTEST_PART, LEAST_SHARE = 6, 0.6
 _MOST_TRIALS = 50
 _GAP = re.compile(r"[\W_]+")
-# A page hides a link's address, and an address escapes its punctuation.
-_GAP_OR_HIDDEN = re.compile(r"(?:\]\([^()\s]*+\)|%(?i:2[0-9a-f]|3[a-f]|40|5[b-f])|[\W_])++")
+# A page hides a link's address.
+_GAP_OR_HIDDEN = re.compile(r"(?:\]\([^()\s]*+\)|[\W_])++")
+_ESCAPES = re.compile(r"(?:%[0-9A-Fa-f]{2})+")
+_WITH_MARKS = re.compile(r"\w[\u0300-\u036f\u3099\u309a]+")
+# Where several characters stand for one, this fills the rest, so that places do not move.
+_FILL = "\0"
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_ALIKE = _FULL_WIDTH | {ord("ς"): ord("σ")}  # noqa: RUF001
 _MARKDOWN = "`*~_ \n"
 
 Span = tuple[int, int]
@@ -36,18 +44,21 @@ class FoldedText:
     """A text's letters and digits, and the way back from a place among them."""
 
     def __init__(self, text: str, gap: re.Pattern[str]) -> None:
-        self.text, self.gap, self.letters = text, gap, gap.sub("", _lower(text))
+        self.text, self.gap = _lower(text), gap
+        self.letters = gap.sub("", self.text)
         self._places: list[int] = []
         self._dropped: list[int] = []
 
     def span(self, first: int, after: int) -> Span:
         if not self._places:
-            gaps = [(0, 0), *(each.span() for each in self.gap.finditer(_lower(self.text)))]
+            gaps = [(0, 0), *(each.span() for each in self.gap.finditer(self.text))]
             self._dropped = list(accumulate(end - start for start, end in gaps))
             self._places = [end - gone for (_, end), gone in zip(gaps, self._dropped, strict=True)]
         start, last = (
             at + self._dropped[bisect_right(self._places, at) - 1] for at in (first, after - 1)
         )
+        while self.text.startswith(_FILL, last + 1):
+            last += 1
         return start, last + 1
 
     def cuts_a_word(self, first: int, after: int) -> tuple[bool, bool]:
@@ -56,8 +67,8 @@ class FoldedText:
         return self._joins(start, after - first), self._joins(end, after - first)
 
     def _joins(self, at: int, length: int) -> bool:
-        pair = self.text[max(at - 1, 0) : at + 1]
-        if len(pair) < 2 or re.fullmatch(r"%[0-9A-Fa-f]{2}", self.text[max(at - 3, 0) : at]):
+        pair = self.text[max(at - 12, 0) : at].rstrip(_FILL)[-1:] + self.text[at : at + 1]
+        if len(pair) < 2:
             return False
         # Scripts without letter case often have no spaces between words either.
         is_word = all(each.lower() != each.upper() for each in pair)
@@ -66,7 +77,9 @@ class FoldedText:
 
 def readings(text: str) -> Iterator[FoldedText]:
     yield FoldedText(text, _GAP)
-    if "](" in text or "%" in text:
+    if "%" in text:
+        yield FoldedText(_ESCAPES.sub(_unescaped, text), _GAP)
+    if "](" in text:
         yield FoldedText(text, _GAP_OR_HIDDEN)
 
 
@@ -150,7 +163,12 @@ class Passage(Finder):
         ]
         # An informal namespace's first rounds were written before it had a number.
         unnumbered = fold(re.sub(r"(?i)\burn-\d+", PLACEHOLDER_NID, words))
-        spellings = {letters, unnumbered, *(letters[a:b] for a, b in self.parts)}
+        spellings = {
+            letters,
+            unnumbered,
+            fold(unquote(words)),
+            *(letters[a:b] for a, b in self.parts),
+        }
         self.spellings = {each for each in spellings if len(each) >= SHORTEST_PASSAGE}
 
     @property
@@ -233,8 +251,21 @@ def _places(wanted: str, text: str) -> Iterator[int]:
 
 
 def _lower(text: str) -> str:
-    """Return the text in lower case, at the same length."""
-    return text.replace("İ", "i").lower()
+    """Return the text in lower case, with one form of each letter, at the same length."""
+    if text.isascii():
+        return text.lower()
+    return _WITH_MARKS.sub(_composed, text).replace("İ", "i").lower().translate(_ALIKE)
+
+
+def _composed(letter: re.Match[str]) -> str:
+    return normalize("NFC", letter[0])[0].ljust(len(letter[0]), _FILL)
+
+
+def _unescaped(escapes: re.Match[str]) -> str:
+    """Return the characters that percent-escapes stand for, at the same length."""
+    decoded = unquote(escapes[0], errors="surrogateescape")
+    sizes = (3 * len(each.encode(errors="surrogateescape")) for each in decoded)
+    return "".join(each.ljust(size, _FILL) for each, size in zip(decoded, sizes, strict=True))
 
 
 def _replaced(text: str, spans: list[Span]) -> str:

@@ -33,10 +33,10 @@ class Memory(Finder):
         """Return why a text, or JSON with texts in it, cannot be stored, or "" if it can."""
         for text in texts_in(value) if self.by_start else ():
             for start, end in self.spans(text)[:1]:
-                rows = (row for each in readings(text[start:end]) for _, row in self._rows(each))
+                rows = (row for each in readings(text) for _, row in self._rows(each))
                 return (
                     f"“{Truncator(text[start:end]).chars(60)}” has been taken down by a registrar, "
-                    f"whose reason was: “{next(rows).reason}” Remove it."
+                    f"so remove it. Their reason was: “{next(rows).reason}”"
                 )
         return ""
 

@@ -80,6 +80,12 @@ def test_a_passage_copied_with_its_markdown_is_found_without_it():
         ("555", "Room 15552, or 555", "Room 15552, or [redacted]"),
         ("act", "A contact can act", "A contact can [redacted]"),
         ("山田太郎", "こちらは山田　太郎です", "こちらは[redacted]です"),
+        ("Jürgen Müller", "/J%C3%BCrgen_M%C3%BCller?a=%FF", "/[redacted]?a=%FF"),
+        ("Zoë", "[Ask](/Zo%C3%AB) or /Zo%C3%ABs", "[Ask](/[redacted]) or /Zo%C3%ABs"),
+        ("J%C3%BCrgen", "Ask Jürgen", "Ask [redacted]"),
+        ("Zoë", "Ask Zoe\u0308.", "Ask [redacted]."),
+        ("Νίκος Παπάς", "ΝΊΚΟΣΠΑΠΆΣ", "[redacted]"),
+        ("555 0143", "Ring \uff15\uff15\uff15-0143", "Ring [redacted]"),
         ("★☆★", "a ★☆★ b", "a [redacted] b"),
     ],
 )
