@@ -27,7 +27,6 @@ from namespaces.models import (
     Upload,
 )
 from namespaces.names.history import entry_for
-from namespaces.names.snapshot import rules_digest
 from namespaces.passages.columns import FILE
 from namespaces.passages.finding import REDACTED, Passage
 from namespaces.rights import Actor
@@ -140,7 +139,6 @@ class Redactor:
         if not (changes := self._changes(revision)):
             return
         namespace, old = revision.namespace, Revision.objects.filter(pk=revision.pk)
-        before = namespace.rules_in_force
         vars(revision).update(changes)
         fields = {key: getattr(revision, key) for key in ("title", "rules", "round")}
         correction = publish(namespace, revision.template, **fields)
@@ -148,10 +146,6 @@ class Redactor:
         old.update(withheld=True)
         namespace.updated = timezone.now().date()
         namespace.save(update_fields=["updated"])
-        if namespace.keyed_by == rules_digest(before):  # Its comments are part of the digest.
-            Namespace.objects.filter(pk=namespace.pk).update(
-                keyed_by=rules_digest(namespace.rules_in_force)
-            )
         record_change(namespace, ChangeAction.CORRECTED, correction.version)
 
     def _send_back_if_its_rules_change(self, round: Round) -> None:
