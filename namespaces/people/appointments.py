@@ -12,7 +12,7 @@ from registry.outbox.compose import write_to
 
 def add_expert(subject: None, by: Account, account: Account) -> None:
     """Make someone an expert, once they have accepted. A registrar stays a registrar."""
-    if not account.is_expert:
+    if account.role == Role.REGISTRANT:
         account.role = Role.EXPERT
         account.save(update_fields=["role"])
         announce_role(account, by)

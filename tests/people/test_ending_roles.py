@@ -8,7 +8,8 @@ from namespaces.people.appointments import change_role, record_body
 from namespaces.people.invitations import invite
 from namespaces.rights import approvals_of
 from namespaces.takedown.withholding import withhold_comment
-from tests.factories import add_maintainer, make_body, registered, revision_of, submitted
+from registry.accounts.models import Account
+from tests.factories import PASSWORD, add_maintainer, make_body, registered, revision_of, submitted
 from tests.pages import press
 
 
@@ -64,3 +65,11 @@ def test_only_its_owner_discards_the_draft_of_a_revision(owner, expert, outsider
     with pytest.raises(workflow.NotAllowed):
         workflow.discard_draft(draft, outsider)
     assert Request.objects.filter(pk=draft.pk).exists()
+
+
+def test_a_registrar_without_a_second_factor_does_not_lose_the_role(as_, registrar, settings):
+    invitation = invite(OfferedPost.EXPERT, None, registrar, registrar.email)
+    settings.REQUIRE_TOTP = True
+    as_(registrar).post(f"/invitations/{invitation.pk}/", {"action": "accept"})
+    assert "last registrar" in text(as_(registrar).post("/accounts/close/", {"password": PASSWORD}))
+    assert Account.objects.with_role("registrar").get() == registrar
