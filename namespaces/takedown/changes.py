@@ -166,7 +166,9 @@ class Redactor:
         for comment in round.comments.exclude(quote="").iterator(20):
             quote = folded(self.passage.redact(comment.quote))
             if quote not in folded_topic(round, comment.fields[0]):
-                gone = {"quote": REDACTED, "suggestion": comment.suggestion and REDACTED}
+                gone = {"quote": REDACTED}
+                if comment.suggestion and not why_it_stays(comment, self.by):
+                    gone["suggestion"] = REDACTED
                 Comment.objects.filter(pk=comment.pk).update(**gone)
                 drop_queued_mail(Event.objects.get(comment=comment))
 

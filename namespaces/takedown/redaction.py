@@ -26,6 +26,7 @@ from urnkit.urn import limits
 from .changes import Redactor
 from .search import Survey, occurrences, survey, suspects, tables
 
+SEARCHING = "Searching for a passage"
 NOTHING = "Nothing on this site holds that passage. Copy it from the page that shows it."
 
 
@@ -62,6 +63,8 @@ def take_down(
                     for row in rows.filter(pk__in=some):
                         count += sum(not each.stays for each in occurrences(row, passage, by))
                         redactor.redact(row)
+    # A preview's report is sealed, but it holds the words.
+    Job.objects.filter(title=SEARCHING).exclude(finished=None).delete()
     _drop_deleted_words()
     return Takedown(count, survey(passage, by, progress, "Searching again in"))
 
@@ -110,7 +113,7 @@ def _drop_deleted_words() -> None:
             cursor.execute("INSERT INTO search_index (search_index) VALUES ('optimize')")
 
 
-@refusable_task("Searching for a passage")
+@refusable_task(SEARCHING)
 def search_task(progress: Progress, by: int, words: str, reason: str, back: str) -> Result:
     passage = read_passage(words)
     found = survey(passage, Actor(Account.objects.get(pk=by)), progress)
@@ -129,10 +132,8 @@ def take_down_task(
 ) -> Result:
     subject = only and apps.get_model(only[0])._base_manager.get(pk=only[1])
     actor = Actor(Account.objects.get(pk=by))
-    count, left = take_down(words, actor, reason, parts=parts, only=subject, progress=progress)
-    # A preview's report is sealed, but it holds the words.
-    Job.objects.filter(title=search_task.title).exclude(finished=None).delete()  # type: ignore[attr-defined]
-    done = f"The passage is redacted in {count:,} place{'s' * (count != 1)}."
+    left = take_down(words, actor, reason, parts=parts, only=subject, progress=progress).left
+    done = "The passage is redacted."  # A job that began again knows only part of the count.
     if not (left.count or left.parts):
         gone = f"{done} A second search of the whole site found nothing, so it is gone."
         return {"page": back, "messages": [["success", gone]]}

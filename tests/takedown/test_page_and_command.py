@@ -56,7 +56,7 @@ def test_every_kind_of_page_links_to_it(as_, registrar, planted):
 
 
 def test_the_command_lists_and_then_redacts(monkeypatch):
-    assert "urn:example:: contact" in run(monkeypatch, "--dry-run")
+    assert "urn:example: (contact)" in run(monkeypatch, "--dry-run")
     assert PHONE in Round.objects.get().purpose
     assert "so it is gone" in run(monkeypatch, encoding="utf-16")
     assert Round.objects.get().purpose == "Names ferns. Ring [redacted]."
@@ -68,3 +68,11 @@ def test_the_command_fails_if_any_is_left(monkeypatch):
     record("urn:example:1-202-555-0143")
     with pytest.raises(SystemExit, match="1"):
         run(monkeypatch)
+
+
+def test_the_command_leaves_it_in_no_earlier_preview(monkeypatch, as_, registrar):
+    as_(registrar).post(PAGE, {"passage": PHONE})
+    preview = f"{PAGE}?job={registrar.jobs.get().pk}"
+    assert PHONE in as_(registrar).get(preview).text
+    run(monkeypatch)
+    assert as_(registrar).get(preview).status_code == 404

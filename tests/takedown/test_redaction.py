@@ -230,3 +230,10 @@ def test_the_database_allows_no_other_edit(namespace, owner):
     workflow.comment(Request.objects.get(), owner, "Thanks.")
     with pytest.raises(IntegrityError), transaction.atomic():
         Comment.objects.update(text="Something else.")
+
+
+def test_a_registrar_cannot_destroy_a_suggestion_through_their_own_text(expert, registrar):
+    quote = "Each member numbers its own sheets"
+    workflow.suggest(submitted(registrar), expert, "assignment", "An office does", quote=quote)
+    redaction.take_down("own sheets and never reuses", Actor(registrar), "Private.")
+    assert Comment.objects.get().suggestion == "An office does"

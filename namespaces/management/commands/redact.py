@@ -48,7 +48,8 @@ class Command(RegistryCommand):
 
     def _list(self, found: Survey, passage: Passage) -> None:
         lines = [
-            f"{place.holder}: {place.field}" + (f". It stays. {place.stays}" if place.stays else "")
+            f"{place.holder} ({place.field})"
+            + (f". It stays. {place.stays}" if place.stays else "")
             for place in found.places
         ]
         if more := found.count - len(found.places):
