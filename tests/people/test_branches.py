@@ -6,6 +6,7 @@ from namespaces.models import Invitation
 from namespaces.names.branches.delegation import remove_maintainer, take_back
 from namespaces.people.branches import delegate
 from namespaces.people.invitations import accept_invitation
+from namespaces.refusals import Refused
 from namespaces.rights import Actor, branches_of
 from tests.factories import make_branch
 from tests.pages import press, text
@@ -39,3 +40,16 @@ def test_the_branches_within_can_be_left_alone(owner, outsider):
     branch, nested = (make_branch(f"urn:example:{each}", outsider) for each in ("a:", "a:b:"))
     take_back(branch, Actor(owner), "It is too wide.")
     assert list(branches_of(outsider)) == [nested]
+
+
+def test_an_older_page_does_not_leave_a_new_branch_within_unmentioned(as_, owner, outsider):
+    branch, client = make_branch("urn:example:a:", outsider), as_(owner)
+    older = client.get(f"/branch/{branch.pk}/take-back/")
+    make_branch("urn:example:a:b:", outsider)
+    assert "now “urn:example:a:b:”" in text(press(client, older, "Take it back", reason="Gone."))
+    assert Actor(outsider).maintains(branch)
+
+
+def test_removing_the_last_maintainer_is_no_way_round_taking_back(owner, outsider):
+    with pytest.raises(Refused, match="Take the branch back"):
+        remove_maintainer(make_branch("urn:example:a:", outsider), Actor(owner), outsider)

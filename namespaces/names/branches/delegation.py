@@ -183,7 +183,7 @@ def add_maintainer(branch: Branch, by: Account, account: Account) -> None:
     """Add someone who has accepted an invitation."""
     with changing_branches(branch.namespace.nid) as snapshot:
         branch = snapshot.fresh(branch)
-        _set_maintainers(branch, Actor(by), {*branch.maintainers.all(), account})
+        _set_maintainers(branch, Actor(account), {*branch.maintainers.all(), account})
 
 
 def remove_maintainer(branch: Branch, by: Actor, account: Account) -> None:
@@ -196,6 +196,11 @@ def remove_maintainer(branch: Branch, by: Actor, account: Account) -> None:
         if any(each.is_active for each in others):
             _set_maintainers(branch, by, others)
         elif branch.maintainers.contains(account):
+            if by.account != account:
+                raise Refused(
+                    f"{account} is its last maintainer. Take the branch back, or replace its "
+                    "maintainers, from its page."
+                )
             reason = "Its last maintainer left."
             _change_hands(branch, by, [], reason, HistoryAction.TAKEN_BACK)
             _tell(maintainers_of(branch), branch, by, "You now maintain this branch.", reason)

@@ -21,6 +21,7 @@ from registry.http.throttle import throttle
 from .forms import AnswerForm, BranchRequestForm, DelegationForm, HandOverForm
 
 MOST_NAMED = 10
+THEIR_BRANCHES = "the list of their branches within it"
 
 
 class PrefixPage(FormPage):
@@ -123,7 +124,12 @@ class TakeBack(FormPage):
         return branch
 
     def stored(self) -> dict[str, Any]:
-        return {"the list of its maintainers": list(self.subject.maintainers.order_by("pk"))}
+        people = list(self.subject.maintainers.order_by("pk"))
+        nested = delegation.nested_branches(self.subject, people).values_list("prefix", flat=True)
+        return {
+            "the list of its maintainers": people,
+            THEIR_BRANCHES: list(nested),
+        }
 
     def get_form(self, form_class: Any = None) -> Any:
         form = super().get_form()
@@ -132,9 +138,9 @@ class TakeBack(FormPage):
             self.introduction += (
                 " It keeps its resolver, and takes no new names until its list is loaded."
             )
-        nested = delegation.nested_branches(self.subject, self.subject.maintainers.all())
-        if count := nested.count():
-            named = ", ".join(map(str, nested[:MOST_NAMED]))
+        nested = form.stored[THEIR_BRANCHES]
+        if count := len(nested):
+            named = ", ".join(nested[:MOST_NAMED])
             more = f" and {count - MOST_NAMED:,} more" * (count > MOST_NAMED)
             form.fields["nested"] = forms.BooleanField(
                 required=False,
