@@ -23,6 +23,9 @@ class StaleAwareForm(forms.BaseForm):
     def __init__(self, *args: Any, stored: Mapping[str, Any] | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.stored = self.initial if isinstance(self, forms.BaseModelForm) else stored or {}
+        # On Back, a browser would put its old values into a page that is marked as fresh.
+        for key in self.stored.keys() & self.fields.keys():
+            self.fields[key].widget.attrs["autocomplete"] = "off"
 
     @property
     def seen_input(self) -> str:
