@@ -4,7 +4,7 @@ import lxml.html
 
 
 def html(response):
-    return lxml.html.fromstring(response.content)
+    return lxml.html.fromstring(response.text)
 
 
 def text(response):

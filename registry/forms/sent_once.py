@@ -6,6 +6,7 @@ A POST without the field, as from a script, is acted on each time.
 """
 
 import hashlib
+import json
 import secrets
 import time
 from contextlib import suppress
@@ -15,6 +16,7 @@ from typing import Any
 from django import template
 from django.conf import settings
 from django.contrib import messages
+from django.contrib.messages.storage.cookie import MessageDecoder, MessageEncoder
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.defaulttags import CsrfTokenNode
 from django.utils import timezone
@@ -126,7 +128,7 @@ def _outcome(request: HttpRequest, response: HttpResponse) -> dict[str, Any]:
         "identities": [_identity(request.COOKIES), _identity(after)],
         "location": response.get("Location"),
         "cookies": [each.OutputString() for each in cookies.values()],
-        "messages": [[each.level, str(each)] for each in messages.get_messages(request)],
+        "messages": json.dumps(list(messages.get_messages(request)), cls=MessageEncoder),
         "body": response.text,
     }
 
@@ -141,8 +143,10 @@ def _again(request: HttpRequest, receipt: Receipt, outcome: Any) -> HttpResponse
     for cookie in outcome["cookies"]:
         response.cookies.load(cookie)
     is_late = timezone.now() > receipt.created + DOUBLE_CLICK
-    if target and (outcome["messages"] or is_late):
+    said = json.loads(outcome["messages"], cls=MessageDecoder)
+    if target and (said or is_late):
         messages.info(request, NOTICE)
-        for level, text in outcome["messages"]:
-            messages.add_message(request, level, text)
+        for each in said:
+            if each not in messages.get_messages(request):  # The first reply may have left it.
+                messages.add_message(request, each.level, each.message)
     return response

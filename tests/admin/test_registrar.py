@@ -3,7 +3,7 @@ import pytest
 from namespaces import workflow
 from namespaces.models import Comment, Draft, Event, StandardsBody
 from tests.factories import TEXTS, approve_and_register, registered, submitted
-from tests.pages import press, text
+from tests.pages import form_data, html, press, text
 
 
 @pytest.fixture
@@ -81,3 +81,13 @@ def test_withholding_a_comment(client, owner, outsider):
     form = client.get(f"/admin/namespaces/request/{request.pk}/withhold/comment/{comment.pk}/")
     assert "reason" in text(press(client, form, "Confirm"))
     assert "has withheld this text" in text(press(client, form, "Confirm", note="Insulting."))
+
+
+@pytest.mark.parametrize("got_first_reply", [True, False])
+def test_a_double_click_shows_its_message_once_and_as_it_was(client, owner, got_first_reply):
+    address = f"/admin/accounts/account/{owner.pk}/change/"
+    _, data = form_data(html(client.get(address)), "Save", display_name="Renamed")
+    client.post(address, data)
+    if not got_first_reply:
+        del client.cookies["messages"]
+    assert text(client.post(address, data, follow=True)).count("Renamed” was changed") == 1
