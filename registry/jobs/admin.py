@@ -15,7 +15,7 @@ class JobAdmin(ExplainedAdmin[Job]):
         "Long work is done here, outside any request. A job that has failed stays for 30 days, and "
         "the server’s log has its traceback."
     )
-    list_display = fields = ("__str__", "state", "owner", "created", "attempts", "error")
+    list_display = fields = ("__str__", "state", "owner", "created", "finished", "error")
     list_filter = [("error", admin.EmptyFieldListFilter)]
     list_select_related = ["owner"]
     ordering = ["-pk"]
