@@ -29,7 +29,7 @@ _WITH_MARKS = re.compile(r"\w[\u0300-\u036f\u3099\u309a]+")
 # Where several characters stand for one, this fills the rest, so that places do not move.
 _FILL = "\0"
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-_ALIKE = _FULL_WIDTH | {ord("ς"): ord("σ")}  # noqa: RUF001
+_ALIKE = _FULL_WIDTH | {ord("ς"): ord("σ")}
 _MARKDOWN = "`*~_ \n"
 
 Span = tuple[int, int]

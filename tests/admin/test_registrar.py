@@ -52,8 +52,8 @@ def test_redacting_shows_every_place_first(client, owner, expert):
     assert form.redirect_chain == [(address, 302)]
     assert "Nothing on this site" in text(press(client, form, "Redact", passage="Absent"))
     places = press(client, form, "Redact", passage="1 Example Street", note="Private.")
-    assert "herbarium version 1: Registrant" in text(places)
-    assert "A private draft: Purpose" in text(places)
+    assert "herbarium version 1 · Registrant" in text(places)
+    assert "A private draft · Purpose" in text(places)
     assert "Private plans" not in text(places)
     assert "hold it" in text(press(client, places, "Confirm", passage="Example"))
     assert namespace.revisions.count() == 1

@@ -10,7 +10,7 @@ from namespaces.rights import approvals_of
 from namespaces.takedown.withholding import withhold_comment
 from registry.accounts.models import Account
 from tests.factories import PASSWORD, add_maintainer, make_body, registered, revision_of, submitted
-from tests.pages import press
+from tests.pages import press, text
 
 
 def test_a_demoted_expert_has_no_way_back(owner, expert, registrar):
