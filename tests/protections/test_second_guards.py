@@ -3,7 +3,7 @@
 import pytest
 
 from namespaces import workflow
-from namespaces.models import Invitation, Name, Namespace, OfferedPost, Upload
+from namespaces.models import Draft, Invitation, Name, Namespace, OfferedPost, Request, Upload
 from namespaces.names.branches import delegation
 from namespaces.names.writing import uploads
 from namespaces.names.writing.minting import mint_names
@@ -16,7 +16,7 @@ from namespaces.takedown.search import survey
 from namespaces.takedown.withholding import withhold_comment
 from registry.accounts.models import Account
 from registry.jobs.running import NO_PROGRESS
-from tests.factories import make_branch, submitted
+from tests.factories import drafted, make_branch, submitted
 
 FILE = b"urn:example:a"
 
@@ -26,9 +26,12 @@ def branch(owner):
     return make_branch("urn:example:", owner, mint="{sequence}")
 
 
-def test_an_outsider_is_told_nothing_before_the_refusal(branch, outsider):
-    by = Actor(outsider)
+def test_an_outsider_is_told_nothing_before_the_refusal(branch, owner, outsider):
+    by, unsound, unready = Actor(outsider), drafted(owner, "x"), submitted(owner)
     for attempt in [
+        lambda: workflow.submit(unsound, outsider),
+        lambda: workflow.register(unready, outsider),
+        lambda: workflow.save_draft(Draft(request=Request(owner=owner)), outsider),
         lambda: delegation.plan("example", ["urn:example:a:"], by),
         lambda: mint_names(branch, by, [{}]),
         lambda: uploads.receive(branch, outsider, FILE, update=False),
