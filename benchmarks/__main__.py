@@ -1,14 +1,17 @@
 import argparse
+import os
 import shutil
 import sys
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
 
+import django
+
 from tests.harness import postgres
 from tests.harness.instance import Instance
 
-from . import endurance, long_work, names, peers, scale, throughput
+from . import endurance, names, peers, scale, throughput
 from .load import SERVER_CORE, cores_awake
 
 USUAL = ["throughput", "scale", "names"]
@@ -57,6 +60,11 @@ def main() -> None:
             endurance.measure(*instances, folder, options.names or 10**7, options.seconds)
             return
         if "long-work" in parts:
+            # The drills' clients, which it shares, import the models.
+            os.environ["DJANGO_SETTINGS_MODULE"] = "tests.settings"
+            django.setup()
+            from . import long_work
+
             long_work.measure(
                 {kind: empty(kind) for kind in DATABASES}, folder, options.names or 200_000
             )
