@@ -56,10 +56,7 @@ def _rows(instance: Instance, folder: Path, names: int) -> Iterator[Row]:
     crowd = Crowd(instance)
     instance.start()
     yield from _behind_a_lock(crowd)
-    for count in (200, 10_000):
-        instance.script(CHILDREN.format(prefix=PREFIX, count=count))
-        median = statistics.median(_milliseconds(crowd.mint) for _ in range(25))
-        yield f"one write at {count:,} branches, ms", median, 0
+    yield from _among_branches(crowd)
     yield from _beside_long_work(crowd, folder, names)
     yield from _heavy_requests(crowd)
 
@@ -75,6 +72,20 @@ def _behind_a_lock(crowd: Crowd) -> Iterator[Row]:
             slowest = max(slowest, *map(_milliseconds, reads))
     yield f"the slowest read while the lock is held for {HELD_SECONDS} s, ms", slowest, 1_000
     yield f"of its {WRITERS} writers, refused", sum(not each.result().ok for each in writers), 0
+
+
+def _among_branches(crowd: Crowd) -> Iterator[Row]:
+    """The two take turns, since the machine's speed drifts."""
+    counts = {"urn:mace:example.org:": 200, PREFIX: 10_000}
+    crowd.instance.script(
+        PEOPLE
+        + 'make_branch("urn:mace:example.org:", owner, mint="{sequence}")'
+        + "".join(CHILDREN.format(prefix=key, count=count) for key, count in counts.items())
+    )
+    mints = [lambda key=key: crowd.mint(key).raise_for_status() for key in counts]
+    turns = [list(map(_milliseconds, mints)) for _ in range(50)]
+    for count, times in zip(counts.values(), zip(*turns, strict=True), strict=True):
+        yield f"one write at {count:,} branches, ms", statistics.median(times), 0
 
 
 def _beside_long_work(crowd: Crowd, folder: Path, names: int) -> Iterator[Row]:

@@ -56,11 +56,11 @@ class Crowd:
                 self.instance.url + path, allow_redirects=False, timeout=60, **options
             )
 
-    def mint(self):
+    def mint(self, branch=PREFIX):
         with session_with(self.token) as session:
             return session.post(
                 f"{self.instance.url}/api/v1/names/mint/",
-                json={"branch": PREFIX, "names": [{}]},
+                json={"branch": branch, "names": [{}]},
                 headers={"Idempotency-Key": uuid.uuid4().hex},
                 timeout=90,
             )
