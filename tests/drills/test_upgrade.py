@@ -40,7 +40,7 @@ WITH_NAMES = """
     helper = Actor(Account.objects.get(display_name="Helper"))
     branch = Branch.objects.get(prefix="urn:ferns:a:")
     assert mint_names(branch, helper, [{"title": "Maidenhair"}], "first") == ["urn:ferns:a:1"]
-    with pytest.raises(workflow.Refused, match="already"):
+    with pytest.raises(workflow.Refused, match="never given out again"):
         record("urn:ferns:lost", title="Another")
     with pytest.raises(workflow.Refused, match="taken down"):
         record("urn:ferns:new", title="Ring 555-0100")
