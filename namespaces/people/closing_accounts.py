@@ -30,8 +30,7 @@ def maintained_only_by(account: Account) -> list[Any]:
 def why_not_closable(account: Account) -> str | None:
     if account.closed:
         return "This account is already closed."
-    others = Account.objects.with_role(Role.REGISTRAR).exclude(pk=account.pk)
-    if account.is_active and account.role == Role.REGISTRAR and not others.exists():
+    if list(Account.objects.with_role(Role.REGISTRAR)) == [account]:
         return "The last registrar’s account cannot be closed. Appoint another registrar first."
     return None
 
