@@ -1,6 +1,6 @@
 """Connections that are lent to requests, so that no thread of the server owns one.
 
-The server has a hundred threads, since whatever waits holds one, and it ends the idle ones without
+The server has dozens of threads, since whatever waits holds one, and it ends the idle ones without
 notice. A connection that belonged to a thread would have to be closed by a destructor at that
 moment, which crashes SQLite.
 """
