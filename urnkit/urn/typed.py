@@ -9,6 +9,7 @@ _OPENERS = re.escape("".join(_PAIRS))
 # A comma can be part of an NSS, so one divides only where another name starts after it.
 _DIVIDER = re.compile(rf"(?<![\s,;])(?:[\s,;]*\s(?:and\s+)?|[,;])(?=[{_OPENERS}]{{0,2}}urn:)", re.I)
 _BULLET = re.compile(r"(?:[-*•]|\d{1,5}[.)])\s+(?=\S{0,2}urn:)", re.I)
+_START = re.compile(r"(?<![\w:-])urn:([a-z0-9-]{1,32}):", re.I | re.A)
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 
 _UUID = re.compile(r"(?:uuid:\s*)?\{?([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\}?", re.I)
@@ -70,3 +71,13 @@ def as_urn(text: str) -> str | None:
     if found := _ISBN.fullmatch(text):
         return f"urn:isbn:{found[1].replace(' ', '-').upper()}"
     return None
+
+
+def nids_in(text: str) -> set[str]:
+    """Return the NIDs of the names in a text, in lower case."""
+    return {nid.lower() for nid in _START.findall(text)}
+
+
+def with_nid(text: str, old: str, new: str) -> str:
+    """Return the text with the names of one namespace moved to another."""
+    return _START.sub(lambda each: f"urn:{new}:" if each[1].lower() == old else each[0], text)

@@ -8,68 +8,25 @@ from django import forms
 
 from namespaces.presenting.forms import ProseField
 from urnkit.grammar import Rules, builder
-from urnkit.grammar.builder import CONTENTS, SCHEMES, Design, DesignError, Part
+from urnkit.grammar.builder import Design, DesignError, Part
 from urnkit.urn import limits
+from urnkit.urn.typed import nids_in, with_nid
+
+from .builder_parts import (
+    Choices,
+    PartForm,
+    choices_of,
+    is_chosen,
+    renamings,
+    sent_choices,
+    typed_text,
+)
 
 SYNTAX_CHOICES = [
     ("keep", "Keep my text as it is"),
     ("add", "Add the new text below mine"),
     ("replace", "Replace mine with the new text"),
 ]
-
-
-class ContentSelect(forms.Select):
-    """Each option says which further choices it takes, so that CSS can hide the others."""
-
-    def create_option(self, name: str, value: Any, *args: Any, **kwargs: Any) -> dict[str, Any]:
-        option = super().create_option(name, value, *args, **kwargs)
-        option["attrs"]["data-asks"] = " ".join(CONTENTS[value].asks)
-        return option
-
-
-class PartForm(forms.Form):
-    name = forms.CharField(widget=forms.HiddenInput)
-    holds = forms.ChoiceField(
-        choices=[(key, each.label) for key, each in CONTENTS.items()], widget=ContentSelect
-    )
-    length = ProseField(rows=1, help_text="Such as 4, or 2 to 8. Empty for any.")
-    values = ProseField(rows=2, help_text="With commas between them, or one a line.")
-    scheme = forms.ChoiceField(
-        choices=[(key, each.label) for key, each in SCHEMES.items()], label="Kind of check digit"
-    )
-    optional = forms.BooleanField(required=False, label="It can be left out")
-    case_counts = forms.BooleanField(required=False, label="Upper and lower case differ")
-
-    def __init__(self, part: Part, index: int, typed: dict[str, Any] | None) -> None:
-        """Bind the form to what was typed for this part, or else to the part as it stands."""
-        own = {
-            "holds": part.holds,
-            "length": builder.write_length(part.least, part.most),
-            "values": ", ".join(part.values),
-            "scheme": part.scheme,
-            "optional": part.optional,
-            "case_counts": part.case_counts,
-        }
-        values = (typed or own) | {"name": part.name}
-        prefix = f"part{index}"
-        super().__init__({f"{prefix}-{key}": each for key, each in values.items()}, prefix=prefix)
-        self.part = part
-
-    def clean(self) -> dict[str, Any]:
-        """Put the choices in `part`. One that its content does not take is kept, but not read."""
-        if self.errors:
-            return self.cleaned_data
-        chosen = {k: self.cleaned_data[k] for k in ("holds", "scheme", "optional", "case_counts")}
-        asks, field = CONTENTS[chosen["holds"]].asks, "length"
-        try:
-            if field in asks:
-                chosen["least"], chosen["most"] = builder.read_length(self.cleaned_data[field])
-            if (field := "values") in asks:
-                chosen["values"] = builder.read_values(self.cleaned_data[field])
-        except DesignError as error:
-            self.add_error(field, str(error))
-        self.part = replace(self.part, **chosen)
-        return self.cleaned_data
 
 
 class BuilderForm(forms.Form):
@@ -83,7 +40,10 @@ class BuilderForm(forms.Form):
     pattern = ProseField(
         limits.URN_LENGTH,
         rows=1,
-        help_text="Name each part that varies in braces, as in urn:bridge:{country}:{number}",
+        help_text=(
+            "Name each part that varies in braces, and put square brackets around what can be "
+            "left out, as in urn:bridge:{country}:{number}[:v{edition}]"
+        ),
     )
     replace_abnf = forms.BooleanField(required=False, label="Replace my ABNF with the new rules")
     syntax = forms.ChoiceField(
@@ -92,6 +52,7 @@ class BuilderForm(forms.Form):
         widget=forms.RadioSelect,
         label="Your draft already has text under Syntax",
     )
+    chosen_nid = forms.CharField(required=False, widget=forms.HiddenInput)  # over the draft's
     edition = forms.IntegerField(required=False, widget=forms.HiddenInput)
     tab = forms.UUIDField(required=False, widget=forms.HiddenInput)
 
@@ -105,7 +66,16 @@ class BuilderForm(forms.Form):
         self.design: Design | None = None
         self.notes: list[str] = []
         self.has_new_parts = False
-        self._bracketed: set[str] = set()
+        self.nids_in_conflict: list[str] = []
+        self._is_proposal = False
+
+    def move_to(self, nid: str) -> None:
+        """Give the examples and the pattern this NID, in place of any other."""
+        for key in ("examples", "pattern"):
+            text = self.data.get(key, "")
+            for other in nids_in(text) - {nid.lower()}:
+                self.data[key] = text = with_nid(text, other, nid)
+                self.notes = [f"The examples and the pattern now start with “urn:{nid}:”."]
 
     @classmethod
     def reopened(cls, nid: str, rules: Rules, edition: int) -> "BuilderForm":
@@ -118,7 +88,10 @@ class BuilderForm(forms.Form):
             "examples": "\n".join(builder.own_examples(rules)),
             "edition": edition,
         }
-        return cls(nid, data, design)
+        form = cls(nid, data, design)
+        if nid:
+            form.move_to(nid)
+        return form
 
     def clean(self) -> dict[str, Any]:
         if "examples" in self.cleaned_data:
@@ -133,7 +106,7 @@ class BuilderForm(forms.Form):
             outline = None
         if outline is None:
             # The choices wait for the pattern to be mended.
-            earlier = enumerate(self._typed_parts().items())
+            earlier = enumerate(sent_choices(self.data).items())
             self.parts = [PartForm(Part(name), n, typed) for n, (name, typed) in earlier]
         else:
             self._read_parts(outline)
@@ -149,9 +122,10 @@ class BuilderForm(forms.Form):
 
     def _take_nid(self, nid: str) -> None:
         if nid and self.nid and nid != self.nid.lower():
+            self.nids_in_conflict = [self.nid, "urn-N" if nid == "urn-n" else nid]
             raise DesignError(
                 f"This starts with “urn:{nid}:”, but your names start with “urn:{self.nid}:”. "
-                "Change it here, or change the NID in the form."
+                "Change one of them, or use a button below the pattern."
             )
         self.nid = self.nid or ("urn-N" if nid == "urn-n" else nid)
 
@@ -167,51 +141,60 @@ class BuilderForm(forms.Form):
             return None
         nid, design = builder.read_pattern(pattern)
         self._take_nid(nid)
-        self.data["pattern"] = builder.write_pattern(design, self.nid)
-        self._bracketed = {part.name for part in design.parts if part.optional}
         return self.saved or builder.guess_contents(design, self.names)
 
     def _proposal(self, earlier: str) -> Design:
         design = builder.propose(self.names)
-        self.data["pattern"] = builder.write_pattern(design, self.nid)
         note = "This pattern is proposed from your examples. You can rename its parts."
-        if earlier not in ("", self.data["pattern"]):
+        if earlier not in ("", builder.write_pattern(design, self.nid)):
             note += f" Yours was {earlier}"
         self.notes.append(note)
-        self.saved = design
+        self._is_proposal = True
         return design
 
-    def _typed_parts(self) -> dict[str, dict[str, Any]]:
-        """Return the choices that the page sent, by the name of their part."""
-        rows = (
-            {key: self.data.get(f"part{n}-{key}", "") for key in PartForm.base_fields}
-            for n in range(builder.MOST_PARTS)
-        )
-        return {row["name"]: row for row in rows if row["name"]}
+    def _kept_choices(self, design: Design) -> dict[str, Choices]:
+        """Return the choices that were sent, by the part that they now belong to."""
+        sent, names = sent_choices(self.data), [part.name for part in design.parts]
+        earlier = {name: name for name in names if name in sent} | renamings([*sent], names)
+        # With a part added too, the page must show which of the two got the choices.
+        self.has_new_parts = len(earlier) < len(names)
+        if self._is_proposal:  # It replaces its own guesses, and nothing that a person chose.
+            earlier = {
+                new: old
+                for new, old in earlier.items()
+                if typed_text(sent[old]) or (new == old and is_chosen(sent[old]))
+            }
+        for name, choices in sent.items():
+            if name not in earlier.values() and (text := typed_text(choices)):
+                self.notes.append(f"The part “{name}” is gone. You had typed this for it: {text}")
+        return {new: sent[old] for new, old in earlier.items()}
 
     def _read_parts(self, design: Design) -> None:
-        typed = self._typed_parts()
-        if self.saved:  # A new proposal replaces the choices, but a list took typing.
-            typed = {name: row for name, row in typed.items() if row["holds"] == "list"}
-        names = [part.name for part in design.parts]
-        if (
-            len(names) == len(typed) and not self.saved
-        ):  # A part that was renamed keeps its choices.
-            pairs = zip(names, list(typed), strict=True)
-            typed |= {
-                new: typed[old] for new, old in pairs if new not in typed and old not in names
-            }
-        for name in self._bracketed & typed.keys():  # The tick takes the brackets' place.
-            typed[name]["optional"] = True
-        self.has_new_parts = any(name not in typed for name in names)
-        self.parts = [PartForm(p, n, typed.get(p.name)) for n, p in enumerate(design.parts)]
+        kept = self._kept_choices(design)
+        self.parts = [
+            PartForm(part, n, kept.get(part.name) or choices_of(part, is_guess=not self.saved))
+            for n, part in enumerate(design.parts)
+        ]
         if not self.nid:
             self.add_error("pattern", "Start it with “urn:”, the NID that you want, and a colon.")
         for form in self.parts:
             form.full_clean()
-        design = replace(design, parts=tuple(form.part for form in self.parts))
-        for index, field, message in design.faults():
+        design = self._with_ticks(replace(design, parts=tuple(form.part for form in self.parts)))
+        self.data["pattern"] = builder.write_pattern(design, self.nid)
+        is_read = not any(form.errors for form in self.parts)
+        faults = [*design.faults()] or (builder.confusions(design) if is_read else [])
+        for index, field, message in faults:
             if not self.parts[index].errors:
                 self.parts[index].add_error(field, message)
         if not self.errors and not any(form.errors for form in self.parts):
             self.design = design
+
+    def _with_ticks(self, design: Design) -> Design:
+        """Add or remove the brackets of each part whose tick was changed. The rest follow them."""
+        for wanted, change in ((False, Design.with_required), (True, Design.with_optional)):
+            for index, form in enumerate(self.parts):
+                if form.tick() is wanted:
+                    design = change(design, index)
+        for index, form in enumerate(self.parts):
+            form.show_optional(bool(design.groups_around(index)))
+        return design

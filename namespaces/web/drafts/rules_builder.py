@@ -1,15 +1,22 @@
 """The page on which a registrant builds a draft's rules without writing ABNF."""
 
+import hashlib
 from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.views.decorators.cache import never_cache
 
 from namespaces import workflow
 from namespaces.models import Action, Draft, Kind
-from namespaces.workflow.requests.findings import draft_rules, draft_template, previous_rules
+from namespaces.workflow.requests.findings import (
+    draft_rules,
+    draft_template,
+    nid_findings,
+    previous_rules,
+)
 from registry.accounts.current_user import signed_in
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 from registry.http.throttle import Throttled, throttle, with_throttle_status
@@ -23,38 +30,89 @@ from .editing import own_draft
 WRITTEN = ("abnf", "examples", "counterexamples", "validators", "equivalence")
 
 
+KEPT = "rules_builder"  # in the session: what each draft's builder last held
+MOST_KEPT = 5
+
+
 @keeps_unsent_form
 @login_required
+@never_cache  # so that Back shows the choices that are kept
 def build(request: HttpRequest, pk: int) -> HttpResponse:
     draft, is_post = own_draft(request, pk), request.method == "POST"
     if not is_post and not workflow.can(signed_in(request), Action.SUBMIT, draft.request):
         return redirect("edit-request", pk)  # which says why
     rules, unreadable = draft_rules(draft)
-    nid = draft_template(draft).nid
-    nid = nid if is_nid(nid) else ""
+    action = request.POST.get("action")
     if sent := request.POST if is_post else take_unsent_form(request):
-        form = BuilderForm(nid, sent.dict())
+        _keep(request, draft, None if action == "forget" else sent.dict())
+    if is_post and action != "use":
+        # Browsers cannot go back to the reply to a POST that they may not store.
+        return HttpResponse(status=204) if action == "keep" else redirect("build-rules", pk)
+    kept = request.session.get(KEPT, {}).get(str(pk))
+    if kept:
+        form = _form_of(draft, kept)
     else:
-        form = BuilderForm.reopened(nid, rules, draft.edition)
+        form = BuilderForm.reopened(_nid(draft), rules, draft.edition)
     context: dict[str, Any] = {
         "form": form,
         "draft": draft,
         "abnf_is_mine": builder.is_handwritten(rules),
+        "is_kept": kept is not None,
+        "is_outdated": kept and kept["rules"] != _digest(draft),
     }
     form.full_clean()
+    if form.nid not in ("", PLACEHOLDER_NID) and not draft.request.revises:
+        context["nid_findings"] = nid_findings(form.nid, apart_from=draft.request)
     try:
         if form.design:
             throttle(request, "live_check")
             built = builder.build(form.design, form.nid, form.names, rules, draft.syntax)
             context |= _report(built, form.nid, draft)
-            if is_post and request.POST.get("action") == "use":
+            if is_post:
                 _refuse_unless_ready(form, context, [each.field for each in unreadable])
                 if not form.errors and _save(request, form, draft, built):
+                    _keep(request, draft, None)
                     return redirect("edit-request", pk)
     except Throttled as refusal:
         form.add_error(None, str(refusal))
         return with_throttle_status(_show(request, context), refusal)
     return _show(request, context)
+
+
+def _nid(draft: Draft) -> str:
+    nid = draft_template(draft).nid
+    return nid if is_nid(nid) else ""
+
+
+def _digest(draft: Draft) -> str:
+    return hashlib.sha256(ascii([getattr(draft, key) for key in WRITTEN]).encode()).hexdigest()
+
+
+def _keep(request: HttpRequest, draft: Draft, data: dict[str, Any] | None) -> None:
+    """Keep the page's fields, with what the draft had then, until they are used or forgotten."""
+    others = [each for each in request.session.get(KEPT, {}).items() if each[0] != str(draft.pk)]
+    request.session[KEPT] = dict(others[-MOST_KEPT:])
+    if data is not None:
+        kept: dict[str, Any] = {"data": data, "nid": _nid(draft), "rules": _digest(draft)}
+        kept["was_fresh"] = data.get("edition") == str(draft.edition)
+        request.session[KEPT][str(draft.pk)] = kept
+
+
+def _form_of(draft: Draft, kept: dict[str, Any]) -> BuilderForm:
+    data, nid = dict(kept["data"]), _nid(draft)
+    is_same = kept["was_fresh"] and kept["rules"] == _digest(draft)
+    if is_same and data["edition"] != str(draft.edition):
+        # Only other fields were saved since, but Syntax may no longer be what they agreed to lose.
+        data |= {"edition": draft.edition, "replace_abnf": False, "syntax": "keep"}
+    if kept["nid"] != nid:  # It was changed in the form, after these were typed.
+        data |= {"move_to": nid, "chosen_nid": ""}
+    chosen = data.get("move_to") or data.get("chosen_nid", "")
+    if is_nid(chosen) and not draft.request.revises:
+        nid = data["chosen_nid"] = chosen
+    form = BuilderForm(nid, data)
+    if nid and data.get("move_to"):
+        form.move_to(nid)
+    return form
 
 
 def _show(request: HttpRequest, context: dict[str, Any]) -> HttpResponse:
@@ -111,7 +169,7 @@ def _save(request: HttpRequest, form: BuilderForm, draft: Draft, built: builder.
     said = ["The rules are in your draft."]
     if form.nid != draft_template(draft).nid:
         is_informal = form.nid == PLACEHOLDER_NID
-        draft.kind, draft.nid = (Kind.INFORMAL, "") if is_informal else (draft.kind, form.nid)
+        draft.kind, draft.nid = (Kind.INFORMAL, "") if is_informal else (Kind.FORMAL, form.nid)
         said.append(f"Its NID is now “{form.nid}”.")
     typed = rules_as_typed(built.rules)
     for key in WRITTEN:

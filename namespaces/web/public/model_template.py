@@ -17,8 +17,9 @@ DESIGN = Design(
     (
         Part("country", holds="country", case_counts=False),
         Part("number", ":", "checked", 6, 6),
-        Part("inspected", ":", "date", optional=True),
-    )
+        Part("inspected", "[:", "date"),
+    ),
+    "]",
 )
 EXAMPLES = ("urn:footbridge:NL:407106", "urn:footbridge:NZ:001230:2024-03-19")
 RESOLVER = Resolver("url", "https://example.org/bridges/{NSS:/}")

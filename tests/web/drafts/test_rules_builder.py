@@ -186,3 +186,64 @@ def test_a_request_that_closed_meanwhile_is_not_changed(client, owner, expert):
     assert "rejected" in problems(press(client, page, USE))
     assert Draft.objects.get().abnf == ""
     assert SHOW not in buttons(client.get(address, follow=True))
+
+
+LIST = {"part0-holds": "list", "part0-values": "road, foot"}
+
+
+def test_the_brackets_stay_where_they_were_typed(client, builder):
+    page = press(client, builder(), SHOW, pattern="{number}[:page:{num}]")
+    assert typed(page)["pattern"] == "urn:bridge:{number}[:page:{num}]"
+    press(client, page, USE)
+    assert Draft.objects.get().abnf.startswith('NSS    = number [ ":page:" num ]')
+
+
+def test_a_tick_and_the_brackets_follow_each_other(client, builder):
+    page = press(client, builder(), SHOW, pattern="{number}-rev-{num}")
+    page = press(client, page, SHOW, **{"part1-optional": "on"})
+    assert typed(page)["pattern"] == "urn:bridge:{number}[-rev-{num}]"
+    unticked = press(client, page, SHOW, **{"part1-optional": ""})
+    retyped = press(client, page, SHOW, pattern="{number}-rev-{num}")
+    for each in (unticked, retyped):
+        assert typed(each)["pattern"] == "urn:bridge:{number}-rev-{num}"
+        assert "part1-optional" not in typed(each)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "at"), [("{type}:{number}:{more}", 0), ("{area}:{kinds}:{number}", 1)]
+)
+def test_a_list_survives_a_renaming_with_a_new_part(client, builder, pattern, at):
+    page = press(client, builder(), SHOW, pattern="{kind}:{number}")
+    page = press(client, page, SHOW, pattern=pattern, **LIST)
+    assert typed(page)[f"part{at}-values"] == "road, foot"
+
+
+def test_the_list_of_a_part_that_is_dropped_is_handed_back(client, builder):
+    page = press(client, builder(), SHOW, pattern="{kind}:{number}")
+    assert "for it: road, foot" in text(press(client, page, SHOW, pattern="{number}", **LIST))
+
+
+def test_proposing_again_replaces_guesses_and_keeps_choices(client, builder):
+    page = press(client, builder(), "Propose a pattern", examples=NAMES)
+    more = f"{NAMES}\nurn:bridge:BEL:12345"
+    page = press(client, page, "Propose a pattern", examples=more, **{"part1-length": "4 to 9"})
+    assert (typed(page)["part0-holds"], typed(page)["part1-length"]) == ("letters", "4 to 9")
+
+
+def test_choices_wait_until_they_are_used_or_forgotten(client, builder):
+    address = builder().wsgi_request.path
+    press(client, press(client, client.get(address), SHOW, pattern="{kind}"), SHOW, **LIST)
+    press(client, client.get(address.replace("rules", "edit")), "Save draft", nid="tunnel")
+    page = client.get(address)
+    assert typed(page).items() >= (LIST | {"pattern": "urn:tunnel:{kind}"}).items()
+    assert not typed(press(client, page, "Forget them, and start from the draft")).get("pattern")
+
+
+def test_it_says_that_the_nid_is_taken_and_moves_the_examples_to_another(client, builder):
+    page = press(client, builder("isbn"), "Propose a pattern", examples="urn:isbn:NL:1")
+    assert "already registered" in text(page)
+    page = press(client, page, SHOW, pattern="urn:bridge:{country}:{number}")
+    page = press(client, page, "Start them all with urn:bridge:")
+    assert "already registered" not in text(page)
+    press(client, page, USE)
+    assert (Draft.objects.get().nid, Draft.objects.get().examples) == ("bridge", "urn:bridge:NL:1")

@@ -12,3 +12,4 @@ from .merge import Built, build, is_handwritten, own_examples, pattern_in
 from .pattern import read_pattern, write_pattern
 from .proposal import guess_contents, propose, read_names
 from .read_back import read_back
+from .trial_names import confusions

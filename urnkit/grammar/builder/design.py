@@ -1,9 +1,9 @@
 """What a registrant chose: the parts of a name, and the fixed text around them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from itertools import combinations
 
 from urnkit.grammar.abnf.findings import quote_literal
 from urnkit.urn import URNSyntaxError, parse
@@ -11,6 +11,7 @@ from urnkit.urn import URNSyntaxError, parse
 from .contents import CONTENTS, SCHEMES, Content
 
 MOST_PARTS = 12
+MOST_SHAPES = 128  # of those that are tried
 MOST_VALUES = 300
 LONGEST = 200  # a part's length, a value, or a run of fixed text
 _LENGTH = re.compile(
@@ -20,7 +21,9 @@ _LENGTH = re.compile(
     r"|(?:up to|at most) (?P<ceiling>\d{1,9})"
 )
 _LAST_SEPARATOR = re.compile(r"[^A-Za-z0-9%](?:[A-Za-z0-9]|%[0-9A-Fa-f]{2})*\Z")
-_FIRST_SEPARATOR = re.compile(r"(?:[A-Za-z0-9%])*[^A-Za-z0-9%]")
+_FIRST_SEPARATOR = re.compile(r"[A-Za-z0-9%]*[^A-Za-z0-9%\[\]]")
+_BRACKET = re.compile(r"([\[\]])")
+OPEN, CLOSE = "[", "]"
 
 
 class DesignError(ValueError):
@@ -38,7 +41,6 @@ class Part:
     most: int | None = None
     values: tuple[str, ...] = ()
     scheme: str = "luhn"
-    optional: bool = False
     case_counts: bool = True
 
     @property
@@ -56,16 +58,12 @@ class Part:
         return max(self.least, floor), self.most
 
 
-class Stretch(NamedTuple):
-    """A piece of the NSS that is present or left out as a whole."""
-
-    items: tuple[str | Part, ...]
-    optional: bool = False
-
-
 @dataclass(frozen=True, slots=True)
 class Design:
-    """An NSS: its parts in order, then the fixed text `tail`."""
+    """An NSS: its parts in order, then the fixed text `tail`.
+
+    Square brackets in the fixed text enclose what is there as a whole, or left out as a whole.
+    """
 
     parts: tuple[Part, ...]
     tail: str = ""
@@ -78,40 +76,77 @@ class Design:
     def with_part(self, index: int, part: Part) -> "Design":
         return replace(self, parts=(*self.parts[:index], part, *self.parts[index + 1 :]))
 
-    def stretches(self) -> list[Stretch]:
-        """Divide the NSS so that an optional part takes its separator with it.
-
-        That is the one before it, or the one after it if nothing that is required comes before.
-        A check digit goes with the part that it checks.
-        """
-        groups: list[list[str | Part]] = []
-        leads = []
+    def items(self) -> list[str | Part]:
+        """Return each part, each bracket and each run of other text, in order."""
+        items: list[str | Part] = []
         for part in self.parts:
-            if part.holds == "check" and groups:
-                groups[-1] += [part.lead, part]
+            items += [*_BRACKET.split(part.lead), part]
+        return [*filter(None, [*items, *_BRACKET.split(self.tail)])]
+
+    @classmethod
+    def of(cls, items: Iterable[str | Part]) -> "Design":
+        parts, lead = [], ""
+        for item in items:
+            if isinstance(item, str):
+                lead += item
             else:
-                groups.append([part])
-                leads.append(part.lead)
-        leads.append(self.tail)
-        found: list[Stretch] = []
-        for index, items in enumerate(groups):
-            lead, first = leads[index], items[0]
-            if not (isinstance(first, Part) and first.optional):
-                found.append(Stretch((lead, *items)))
-                continue
-            separator = _LAST_SEPARATOR.search(lead)
-            cut = separator.start() if separator else 0
-            if cut or not all(each.optional for each in found):
-                found += [Stretch((lead[:cut],)), Stretch((lead[cut:], *items), True)]
-                continue
-            following = _FIRST_SEPARATOR.match(leads[index + 1])
-            after = following[0] if following else ""
-            leads[index + 1] = leads[index + 1].removeprefix(after)
-            found.append(Stretch((lead, *items, after), True))
-        found.append(Stretch((leads[-1],)))
-        return [
-            Stretch(tuple(filter(None, each)), optional) for each, optional in found if any(each)
-        ]
+                parts.append(replace(item, lead=lead))
+                lead = ""
+        return cls(tuple(parts), lead)
+
+    def groups(self) -> list[range]:
+        """Return the positions in `items` of each pair of brackets, the inner ones first."""
+        opened, groups = [], []
+        for at, item in enumerate(self.items()):
+            if item == OPEN:
+                opened.append(at)
+            elif item == CLOSE:
+                groups.append(range(opened.pop(), at + 1))
+        return groups
+
+    def groups_around(self, index: int) -> list[range]:
+        at = self.items().index(self.parts[index])
+        return [group for group in self.groups() if at in group]
+
+    def without(self, groups: Iterable[range]) -> "Design":
+        """Return what is left when these groups are absent."""
+        gone = {at for group in groups for at in group}
+        return Design.of(item for at, item in enumerate(self.items()) if at not in gone)
+
+    def shapes(self) -> Iterator[list[str | Part]]:
+        """Yield each choice of groups that are present, without brackets, the fullest first."""
+        groups = self.groups()
+        for count in range(len(groups) + 1):
+            for absent in combinations(groups[::-1], count):
+                yield [item for item in self.without(absent).items() if item not in (OPEN, CLOSE)]
+
+    def with_required(self, index: int) -> "Design":
+        """Return it without the brackets around a part."""
+        ends = {at for group in self.groups_around(index) for at in (group[0], group[-1])}
+        return Design.of(item for at, item in enumerate(self.items()) if at not in ends)
+
+    def with_optional(self, index: int) -> "Design":
+        """Put brackets around a part that has none, with its check digit and its separator.
+
+        That is the text before it, or the separator after it if nothing required comes before.
+        """
+        if self.groups_around(index):
+            return self
+        fixed = [*(part.lead for part in self.parts), self.tail]
+        following = self.parts[index + 1 : index + 2]
+        is_checked = any(each.holds == "check" and OPEN not in each.lead for each in following)
+        after = index + 1 + is_checked
+        cut, end = fixed[index].rfind(CLOSE) + 1, 0
+        if all(self.groups_around(earlier) for earlier in range(index)):
+            separator = _LAST_SEPARATOR.search(fixed[index], cut)
+            if separator and separator.start() > cut:
+                cut = separator.start()
+            elif next_separator := _FIRST_SEPARATOR.match(fixed[after]):
+                end = next_separator.end()
+        fixed[index] = fixed[index][:cut] + OPEN + fixed[index][cut:]
+        fixed[after] = fixed[after][:end] + CLOSE + fixed[after][end:]
+        parts = (replace(part, lead=lead) for part, lead in zip(self.parts, fixed, strict=False))
+        return Design(tuple(parts), fixed[-1])
 
     def faults(self) -> Iterator[tuple[int, str, str]]:
         """Yield the part's index, the choice at fault and a message, for each that cannot work."""
@@ -125,11 +160,11 @@ class Design:
                 continue
             if not index or self.parts[index - 1].holds not in ("digits", "year"):
                 yield index, "holds", "A check digit must follow a part that holds digits."
+            elif _BRACKET.search(part.lead):
+                yield index, "optional", "A check digit is left out only with the part before it."
             elif part.lead.strip("-._:/"):
                 yield index, "holds", "Only - . _ : or / can stand before a check digit."
-            elif part.optional and not self.parts[index - 1].optional:
-                yield index, "optional", "A check digit is left out only with the part before it."
-        if all(each.optional for each in self.stretches()):
+        if not self.without(self.groups()).items():
             yield 0, "optional", "A name cannot be empty, so at least one part must be required."
 
 

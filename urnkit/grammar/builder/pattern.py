@@ -2,12 +2,13 @@
 
 import re
 import unicodedata
+from itertools import accumulate
 
 from urnkit.grammar.abnf.findings import quote_literal
 from urnkit.urn import is_nid
 from urnkit.urn.typed import unwrap
 
-from .design import MOST_PARTS, Design, DesignError, Part, require_in_nss
+from .design import CLOSE, MOST_PARTS, OPEN, Design, DesignError, Part, require_in_nss
 
 EXAMPLE = "urn:bridge:{country}:{number}"
 _PLACEHOLDER = re.compile(r"\{([^{}<>]*)\}|<([^{}<>]*)>")
@@ -23,7 +24,7 @@ _TAKEN = {
 def read_pattern(text: str) -> tuple[str, Design]:
     """Return a pattern's NID, if it has one, and its design, or raise DesignError.
 
-    A part is `{name}` or `<name>`. It is optional inside `[…]`, or as `{name?}`.
+    A part is `{name}` or `<name>`. What stands in `[…]` is optional, and so is `{name?}`.
     """
     text = text.strip()
     if text[1:5].lower() == "urn:" or text.startswith(('"', "“", "`")):
@@ -49,21 +50,36 @@ def read_pattern(text: str) -> tuple[str, Design]:
     if len(found) > MOST_PARTS:
         raise DesignError(f"A pattern has at most {MOST_PARTS} parts. Let one part hold the rest.")
     parts: list[Part] = []
-    end = depth = 0
+    end, marked = 0, []
     for placeholder in found:
         lead, label = text[end : placeholder.start()], placeholder[1] or placeholder[2] or ""
-        depth += lead.count("[") - lead.count("]")
-        if depth > 0 and "[" not in lead:
-            raise DesignError("Give each optional part its own brackets: {a}[:{b}][:{c}]")
         name = _rule_name(label)
         if any(name.lower() == part.name.lower() for part in parts):
             raise DesignError(f"Two parts are called “{name}”. Give each a name of its own.")
-        optional = depth > 0 or label.endswith("?")
-        parts.append(Part(name, _fixed(lead, is_first=not parts), optional=optional))
+        if label.endswith("?"):
+            marked.append(len(parts))
+        parts.append(Part(name, _fixed(lead, is_first=not parts)))
         end = placeholder.end()
-    if depth + text[end:].count("[") - text[end:].count("]"):
+    design = Design(tuple(parts), _fixed(text[end:]))
+    _require_sound_brackets(design)
+    for index in marked:
+        if design.groups_around(index):
+            raise DesignError("Mark a part as optional with brackets or with “?”, and not both.")
+        design = design.with_optional(index)
+    return nid.lower(), design
+
+
+def _require_sound_brackets(design: Design) -> None:
+    items = design.items()
+    depths = [*accumulate((item == OPEN) - (item == CLOSE) for item in items)]
+    if min(depths) < 0 or depths[-1]:
         raise DesignError("A square bracket has no partner. An optional part is like [:{edition}]")
-    return nid.lower(), Design(tuple(parts), _fixed(text[end:]))
+    # With a part of its own in each, there are at most as many groups as parts.
+    own = {group for n in range(len(design.parts)) for group in design.groups_around(n)[:1]}
+    if own != set(design.groups()):
+        raise DesignError(
+            "Only a part can be optional. Name one in each pair of brackets: [:{edition}]"
+        )
 
 
 def write_pattern(design: Design, nid: str) -> str:
@@ -75,10 +91,8 @@ def write_pattern(design: Design, nid: str) -> str:
 def _fixed(text: str, is_first: bool = False) -> str:
     if re.search(r"[{}<>]", text):
         raise DesignError(f"A brace has no partner. Write each part in a pair, as in {EXAMPLE}")
-    if re.search(r"\[[^\[\]]*\]", text):
-        raise DesignError("Only a part can be optional. Name one in the brackets: [:{edition}]")
-    text = text.replace("[", "").replace("]", "")
-    require_in_nss(text, is_first)
+    for piece in re.split(r"[\[\]]", text):
+        require_in_nss(piece, is_first and text.lstrip(OPEN).startswith(piece))
     return text
 
 
@@ -88,7 +102,6 @@ def _rule_name(label: str) -> str:
     if not name[:1].isalpha() or len(name) > 40:
         raise DesignError(
             f"{quote_literal('{' + label + '}', 50)} cannot name a part. Start with a letter from "
-            "A "
-            "to Z, and use at most 40 characters."
+            "A to Z, and use at most 40 characters."
         )
     return f"{name}-part" if name.lower() in _TAKEN else name

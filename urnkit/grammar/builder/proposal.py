@@ -1,6 +1,7 @@
 """Propose a design from example names, and guess what a pattern's parts hold."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -12,7 +13,7 @@ from urnkit.grammar.verdicts.check_urn import parse_within_limit
 from urnkit.urn import URNSyntaxError
 from urnkit.urn.typed import each_name
 
-from .design import LONGEST, MOST_PARTS, Design, DesignError, Part
+from .design import CLOSE, LONGEST, MOST_PARTS, MOST_SHAPES, OPEN, Design, DesignError, Part
 from .write_rules import write_rules
 
 MOST_NAMES = 200
@@ -92,7 +93,7 @@ def guess_contents(design: Design, names: Sequence[str]) -> Design:
     """Fill in what each part holds, from its name and from the examples that fit the pattern."""
     rows = [_divide(design, nss_of(name)) for name in names]
     for index, part in enumerate(design.parts):
-        texts = [row[index] for row in rows if row[index:] and row[index]]
+        texts = [row[part.name] for row in rows if row.get(part.name)]
         words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", part.name)
         hints = (
             key for key, hints in _HINTS.items() if {*hints.split()} & {*map(str.lower, words)}
@@ -105,11 +106,7 @@ def guess_contents(design: Design, names: Sequence[str]) -> Design:
             guess = Part("", holds=hint)
         if hint == "check":
             guess = Part("", holds=hint)
-        is_absent = any(0 < len(row) <= index for row in rows) and bool(texts)
-        optional = part.optional or is_absent
-        design = design.with_part(
-            index, replace(guess, name=part.name, lead=part.lead, optional=optional)
-        )
+        design = design.with_part(index, replace(guess, name=part.name, lead=part.lead))
     return design
 
 
@@ -117,19 +114,19 @@ def _is_whole(name: str) -> bool:
     return name[:4].lower() == "urn:"
 
 
-def _divide(design: Design, nss: str) -> list[str]:
-    """Return the text of as many parts as an NSS plainly has."""
-    if not nss.startswith(design.parts[0].lead):
-        return []
-    rest, texts = nss.removeprefix(design.parts[0].lead).removesuffix(design.tail), []
-    for part in design.parts[1:]:
-        if not part.lead:
-            return []
-        text, found, rest = rest.partition(part.lead)
-        texts.append(text)
-        if not found:
-            return texts
-    return [*texts, rest]
+def _divide(design: Design, nss: str) -> dict[str, str]:
+    """Return the text of each part that an NSS plainly has."""
+    for shape in map(Design.of, islice(design.shapes(), MOST_SHAPES)):
+        leads = [part.lead for part in shape.parts]
+        if not (leads and nss.startswith(leads[0]) and nss.endswith(shape.tail) and all(leads[1:])):
+            continue
+        rest, texts = nss.removeprefix(leads[0]).removesuffix(shape.tail), []
+        for lead in leads[1:]:
+            text, _, rest = rest.partition(lead)
+            texts.append(text)
+        if rest:
+            return dict(zip((part.name for part in shape.parts), [*texts, rest], strict=True))
+    return {}
 
 
 def _designs(rows: list[list[str]]) -> Iterator[Design]:
@@ -144,10 +141,10 @@ def _designs(rows: list[list[str]]) -> Iterator[Design]:
             pieces: list[_Piece] = []
             for n, texts in enumerate(columns):
                 if n >= shortest:
-                    pieces += [":", replace(_part(texts), optional=True)]
+                    pieces += [OPEN, ":", _part(texts)]
                 else:
                     pieces += [":" * bool(n), *_pieces(texts, finely)]
-            yield _assemble(pieces)
+            yield _assemble([*pieces, CLOSE * pieces.count(OPEN)])
 
 
 def _pieces(texts: list[str], finely: bool) -> list[_Piece]:
@@ -197,14 +194,11 @@ def _fits(text: str, holds: str) -> bool:
 
 
 def _assemble(pieces: list[_Piece]) -> Design:
-    parts: list[Part] = []
-    lead, seen = "", []
-    for piece in pieces:
-        if isinstance(piece, str):
-            lead += piece
-            continue
-        seen.append(piece.name)
-        number = seen.count(piece.name)
-        parts.append(replace(piece, name=f"{piece.name}{number if number > 1 else ''}", lead=lead))
-        lead = ""
-    return Design(tuple(parts), lead)
+    """Return the design, with a number after each name that an earlier part has."""
+    seen: Counter[str] = Counter()
+    for at, piece in enumerate(pieces):
+        if isinstance(piece, Part):
+            seen[piece.name] += 1
+            if seen[piece.name] > 1:
+                pieces[at] = replace(piece, name=f"{piece.name}{seen[piece.name]}")
+    return Design.of(pieces)

@@ -9,7 +9,8 @@ from urnkit.grammar.rules.definition import Rules, Step
 from urnkit.urn.limits import GRAMMAR_LENGTH
 
 from .contents import CONTENTS, SCHEMES
-from .design import LONGEST, MOST_PARTS, Design, Part
+from .design import LONGEST, MOST_PARTS, Design, DesignError, Part
+from .pattern import read_pattern, write_pattern
 from .write_rules import NOTES, body, checked_name, write_rules
 
 _REPEAT = re.compile(r"(\d{1,3})(\*?)(\d{0,3})")
@@ -22,7 +23,9 @@ def read_back(rules: Rules) -> Design | None:
     lines = (line.partition("=") for line in re.sub(r"\n +", " ", rules.abnf).split("\n"))
     bodies = {name.strip(): text.strip() for name, _, text in lines}
     design = _outline(bodies)
-    if not 0 < len(design.parts) <= MOST_PARTS:
+    try:
+        read_pattern(write_pattern(design, "xx"))
+    except DesignError:
         return None
     for index, part in enumerate(design.parts):
         text = bodies.get(part.name, "")
@@ -40,20 +43,17 @@ def read_back(rules: Rules) -> Design | None:
 
 def _outline(bodies: dict[str, str]) -> Design:
     """Return the parts and the fixed text of the rule NSS. A check digit is marked as one."""
-    parts, lead, optional = [], "", False
-    for token in tokenize(bodies.get("NSS", ""))[: 6 * MOST_PARTS]:
+    items: list[str | Part] = []
+    for token in tokenize(bodies.get("NSS", ""))[: 8 * MOST_PARTS]:
         inner = tokenize(bodies.get(token.text, "")) if token.kind == "name" else []
         spans_a_check = len(inner) > 1 and inner[0].text in bodies
         for each in inner if spans_a_check else [token]:
             if each.kind == "name":
                 holds = "check" if spans_a_check and each is inner[-1] else "word"
-                parts.append(Part(each.text, lead, holds, optional=optional))
-                lead = ""
-            elif each.kind == "string":
-                lead += _unquoted(each)
+                items.append(Part(each.text, holds=holds))
             else:
-                optional = each.text == "["
-    return Design(tuple(parts), lead)
+                items.append(_unquoted(each) if each.kind == "string" else each.text)
+    return Design.of(items)
 
 
 def _candidates(part: Part, text: str, rules: Rules, judged: str) -> Iterator[Part]:

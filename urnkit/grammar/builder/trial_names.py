@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Mapping
 from itertools import cycle, islice
 
+from urnkit.grammar.matching.matcher import Matcher
 from urnkit.grammar.rules.validators import VALIDATORS
 
 from .contents import SCHEMES
-from .design import Design, Part
+from .design import CLOSE, MOST_SHAPES, OPEN, Design, Part
+from .write_rules import write_rules
 
 _USUAL_LENGTH = 5
 
@@ -14,7 +16,7 @@ _USUAL_LENGTH = 5
 def passing(design: Design) -> list[str]:
     """Return an NSS with every part and, if that differs, one with only the required parts."""
     samples = _samples(design)
-    return list(dict.fromkeys([_spell(design, samples), _spell(design, samples, full=False)]))
+    return list(dict.fromkeys(_spell(each, samples) for each in (design, _barest(design))))
 
 
 def near_misses(design: Design) -> Iterator[str]:
@@ -23,18 +25,37 @@ def near_misses(design: Design) -> Iterator[str]:
     for part in design.parts:
         for text in _wrong(part, samples[part.name]):
             yield _spell(design, samples | {part.name: text})
-    required = [part for part in design.parts if not part.optional]
-    if required[1:]:
-        yield _spell(design, samples | {required[-1].name: ""}, full=False).rstrip(":-._/")
+    barest = _barest(design)
+    if barest.parts[1:]:
+        yield _spell(barest, samples | {barest.parts[-1].name: ""}).rstrip(":-._/")
 
 
-def _spell(design: Design, texts: Mapping[str, str], full: bool = True) -> str:
-    return "".join(
-        item if isinstance(item, str) else texts[item.name]
-        for stretch in design.stretches()
-        if full or not stretch.optional
-        for item in stretch.items
-    )
+def confusions(design: Design) -> Iterator[tuple[int, str, str]]:
+    """Yield a fault for each optional part whose validator would judge another part's text."""
+    rules, samples = write_rules(design), _samples(design)
+    for index, part in enumerate(design.parts):
+        around = design.groups_around(index)
+        if not (around and (part.content.validator or "scheme" in part.content.asks)):
+            continue
+        whole, rest = Matcher(rules, ""), Matcher(write_rules(design.without(around[:1])), "")
+        wrong = samples | {part.name: next(_wrong(part, samples[part.name]))}
+        for shape in islice(design.shapes(), MOST_SHAPES):
+            if rest.accepts(nss := _spell(Design.of(shape), wrong)) and not whole.accepts(nss):
+                message = (
+                    f"When this part is left out, another could be taken for it, as in “{nss}”. "
+                    "Give it fixed text of its own, or nest the brackets: {a}[:{b}[:{c}]]"
+                )
+                yield index, "optional", message
+                break
+
+
+def _barest(design: Design) -> Design:
+    return design.without(design.groups())
+
+
+def _spell(design: Design, texts: Mapping[str, str]) -> str:
+    items = (item for item in design.items() if item not in (OPEN, CLOSE))
+    return "".join(item if isinstance(item, str) else texts[item.name] for item in items)
 
 
 def _samples(design: Design) -> dict[str, str]:

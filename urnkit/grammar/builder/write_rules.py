@@ -5,7 +5,7 @@ from itertools import pairwise
 from urnkit.grammar.rules.definition import Rules, Step
 
 from .contents import SCHEMES
-from .design import Design, Part, Stretch
+from .design import CLOSE, OPEN, Design, Part
 
 _WIDTH = 66  # so that a downloaded template, which indents it, keeps to 72 columns
 # The ABNF alone would not tell these from plain digits or letters.
@@ -27,15 +27,21 @@ def write_rules(design: Design) -> Rules:
         if part.holds == "check"
     }
     rules: dict[str, list[str]] = {"NSS": []}
-    for stretch in design.stretches():
-        elements = _elements(stretch, exact)
-        for index, item in enumerate(stretch.items):
-            if isinstance(item, Part) and item.name in checked:
+    groups: list[list[str]] = [rules["NSS"]]  # the NSS, then each bracket that is open
+    for item in design.items():
+        if item == OPEN:
+            groups.append([])
+        elif item == CLOSE:
+            inner = groups.pop()
+            groups[-1].append(f"[ {' '.join(inner)} ]")
+        elif isinstance(item, str):
+            groups[-1].append(_literal(item, exact))
+        else:
+            groups[-1].append(item.name)
+            if name := checked.get(item.name):
                 # A validator takes one part, so a rule spans the digits and their check.
-                span = slice(index - (2 if item.lead else 1), index + 1)
-                rules[checked[item.name]] = elements[span]
-                elements[span] = [checked[item.name]]
-        rules["NSS"] += [f"[ {' '.join(elements)} ]"] if stretch.optional else elements
+                span = slice(-3 if item.lead else -2, None)
+                rules[name], groups[-1][span] = groups[-1][span], [name]
     validators = []
     for part in design.parts:
         rules[part.name] = body(part)
@@ -69,10 +75,6 @@ def body(part: Part) -> list[str]:
     if part.holds == "checked":
         return [_repeat(least - scheme.width, most and most - scheme.width) + "DIGIT", scheme.abnf]
     return [_repeat(least, most) + content.abnf if "length" in content.asks else content.abnf]
-
-
-def _elements(stretch: Stretch, exact: bool) -> list[str]:
-    return [_literal(each, exact) if isinstance(each, str) else each.name for each in stretch.items]
 
 
 def _literal(text: str, exact: bool) -> str:

@@ -7,12 +7,8 @@ from .design import Design, Part, write_length
 
 
 def write_syntax(design: Design, nid: str, example: str) -> str:
-    form = "".join(
-        f"[{text}]" if stretch.optional else text
-        for stretch in design.stretches()
-        for text in ["".join(_shown(item) for item in stretch.items)]
-    )
-    has_options = any(part.optional for part in design.parts)
+    form = "".join(map(_shown, design.items()))
+    has_options = bool(design.groups())
     paragraphs = [
         "Every name has this "
         f"form{', in which square brackets mark what may be left out' * has_options}:",

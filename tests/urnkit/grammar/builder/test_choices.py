@@ -9,6 +9,7 @@ from urnkit.grammar.builder import (
     DesignError,
     Part,
     build,
+    confusions,
     guess_contents,
     is_handwritten,
     own_examples,
@@ -59,6 +60,14 @@ def test_what_a_part_holds(choices, good, bad):
         ("{number}[:v{version}]", "1 1:v2.0", "1: 1:v"),
         ("[{country}:]{number}", "NL:1 1", ":1 NL1"),
         ("doc:{year?}:<serial number>", "doc:2024:1 doc:1", "doc::1"),
+        ("{number}[:page:{num}]", "1 1:page:2", "1:page 1:2"),
+        ("{number}[;v={num}]", "1 1;v=2", "1;v 1=2"),
+        ("{number}[-rev-{num}]", "1 1-rev-2", "1-rev 1-2"),
+        ("{number}[:{part}.xml]", "1 1:a.xml", "1.xml 1:a"),
+        ("{number}[({num})]", "1 1(2)", "1) 1(2"),
+        ("{number}:page:{num?}", "1 1:page:2", "1:page 1:2"),
+        ("{number}[:{year}-{num}]", "1 1:2024-2", "1:2024 1-2"),
+        ("{number}[:{year}[-{num}]]", "1 1:2024 1:2024-2", "1-2"),
         ("{number}-{check}", "7992739871-3", "7992739871-4 7992739871"),
         ("<urn:bridge:{digit}.{nss}>", "a.b", "a"),
     ],
@@ -81,15 +90,29 @@ def test_case_is_ignored_only_where_it_does_not_count():
         ("NL:1 NL:22", "{country}:{number}", "country digits"),
         ("doc:2024-0001 doc:2025-0317", "doc:{year}-{number}", "year digits"),
         ("a:v1 b:v2.1", "{name}:v{version}", "letters dotted"),
-        ("road:1 foot:2:2024-03-19", "{name}:{number}:{date}", "letters digits date?"),
+        ("road:1 foot:2:2024-03-19", "{name}:{number}[:{date}]", "letters digits date"),
         ("old-mill new-cut", "{name}", "word"),
-        ("a e:b:c:d", "{name}:{text}", "letters anything?"),
+        ("a e:b:c:d", "{name}[:{text}]", "letters anything"),
     ],
 )
 def test_a_proposal(names, pattern, holds):
     design = propose(names.split())
     assert write_pattern(design, "") == pattern
-    assert " ".join(part.holds + "?" * part.optional for part in design.parts) == holds
+    assert " ".join(part.holds for part in design.parts) == holds
+
+
+def test_an_example_never_makes_a_part_optional():
+    assert not verdict(guessed("{name}:{number}", "a:1", "b"), "b")["valid"]
+
+
+def test_the_examples_are_divided_at_the_groups_that_they_have():
+    design = guessed("{a}[:x:{b}][:y:{c}]", "1:y:2024-03-19", "22:x:NL")
+    assert [part.holds for part in design.parts] == ["digits", "country", "date"]
+
+
+def test_a_validator_that_could_judge_another_part_is_refused():
+    assert [index for index, _, _ in confusions(guessed("{a}[:{country}][:{city}]"))] == [1]
+    assert not any(confusions(guessed("{a}[:{country}[:{city}]]")))
 
 
 def test_examples_outweigh_a_parts_name():
@@ -107,7 +130,9 @@ def test_examples_outweigh_a_parts_name():
         (read_pattern, "{a}#{b}", "end the name"),
         (read_pattern, "/{a}", "cannot stand in a URN"),
         (read_pattern, "{a}[:{b}", "no partner"),
-        (read_pattern, "{a}[:{b}:{c}]", "its own brackets"),
+        (read_pattern, "{a}]:{b}[", "no partner"),
+        (read_pattern, "{a}[:x[:{b}]]", "Only a part"),
+        (read_pattern, "{a}[:{b}:{c?}]", "and not both"),
         (read_pattern, "{a}[:x]", "Only a part"),
         (read_pattern, "urn:{number}", "the NID and a colon once"),
         (read_pattern, "urn:bridge:urn:bridge:{number}", "the NID and a colon once"),

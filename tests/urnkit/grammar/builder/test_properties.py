@@ -3,7 +3,7 @@
 import json
 from collections import defaultdict
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, count, product
 
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
@@ -14,6 +14,7 @@ from urnkit.grammar.builder import (
     CONTENTS,
     SCHEMES,
     Design,
+    DesignError,
     Part,
     build,
     propose,
@@ -21,6 +22,7 @@ from urnkit.grammar.builder import (
     read_pattern,
     write_pattern,
 )
+from urnkit.grammar.matching.matcher import Matcher
 from urnkit.registration import clean_text
 
 quickly = settings(max_examples=80, deadline=None)
@@ -65,10 +67,11 @@ def designs(draw):
                 tuple(draw(st.lists(st.sampled_from(PIECES[:18]), min_size=1, unique=True))),
                 draw(st.sampled_from(list(SCHEMES))),
                 draw(st.booleans()),
-                draw(st.booleans()),
             )
         )
     design = Design(tuple(parts), draw(st.sampled_from(["", ".xml", ":end"])))
+    for index in draw(st.sets(st.integers(0, len(parts) - 1))):
+        design = design.with_optional(index)
     assume(not any(design.faults()))
     return design
 
@@ -94,6 +97,47 @@ def test_a_proposal_accepts_the_names_that_it_came_from(texts):
 @given(designs())
 def test_any_choices_make_sound_rules(design):
     assert_sound(design, "bridge")
+
+
+FIXED = st.sampled_from(["", "", ":", "-", ":page:", ";v=", "-rev-", ".xml", "(", ")", "%2F", "/"])
+PART = None
+patterns = st.recursive(
+    st.tuples(FIXED, st.just(PART), FIXED).map(list),
+    lambda inner: st.tuples(FIXED, inner | inner.map(tuple), inner | inner.map(tuple)).map(list),
+    max_leaves=4,
+)
+
+
+def written(piece, numbers):
+    """Return the pattern, and each name that it describes. A tuple is an optional group."""
+    if piece is PART:
+        return f"{{p{next(numbers)}}}", {"7"}
+    if isinstance(piece, str):
+        return piece, {piece}
+    texts, choices = zip(*(written(each, numbers) for each in piece), strict=True)
+    names = set(map("".join, product(*choices)))
+    if isinstance(piece, tuple):
+        return f"[{''.join(texts)}]", names | {""}
+    return "".join(texts), names
+
+
+@settings(max_examples=300, deadline=None)
+@given(patterns)
+def test_the_rules_accept_what_the_pattern_describes_and_nothing_else(pieces):
+    pattern, described = written(["x", pieces], count())
+    try:
+        design = read_pattern(f"urn:bridge:{pattern}")[1]
+    except DesignError as refusal:
+        assert "Only a part can be optional" in str(refusal)  # noqa: PT017
+        return
+    digit = {"holds": "digits", "most": 1}
+    design = replace(design, parts=tuple(replace(part, **digit) for part in design.parts))
+    rules = build(design, "bridge", []).rules
+    matcher = Matcher(rules, "bridge")
+    # Whatever a bracket in the wrong place could let in is a name with one stretch cut out.
+    cuts = {n[:a] + n[b:] for n in described for a, b in combinations(range(len(n) + 1), 2)}
+    assert {nss for nss in described | cuts if matcher.accepts(nss)} == described
+    assert write_pattern(read_back(rules), "") == pattern
 
 
 @needs_corpus

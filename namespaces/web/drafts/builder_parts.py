@@ -1,0 +1,121 @@
+"""The choices for one part in the rules builder, and how they follow a pattern that changes."""
+
+from dataclasses import replace
+from difflib import SequenceMatcher, get_close_matches
+from typing import Any
+
+from django import forms
+
+from namespaces.presenting.forms import ProseField
+from urnkit.grammar import builder
+from urnkit.grammar.builder import CONTENTS, SCHEMES, DesignError, Part
+
+Choices = dict[str, Any]
+
+
+class ContentSelect(forms.Select):
+    """Each option says which further choices it takes, so that CSS can hide the others."""
+
+    def create_option(self, name: str, value: Any, *args: Any, **kwargs: Any) -> dict[str, Any]:
+        option = super().create_option(name, value, *args, **kwargs)
+        option["attrs"]["data-asks"] = " ".join(CONTENTS[value].asks)
+        return option
+
+
+class PartForm(forms.Form):
+    name = forms.CharField(widget=forms.HiddenInput)
+    holds = forms.ChoiceField(
+        choices=[(key, each.label) for key, each in CONTENTS.items()], widget=ContentSelect
+    )
+    length = ProseField(rows=1, help_text="Such as 4, or 2 to 8. Empty for any.")
+    values = ProseField(rows=2, help_text="With commas between them, or one a line.")
+    scheme = forms.ChoiceField(
+        choices=[(key, each.label) for key, each in SCHEMES.items()], label="Kind of check digit"
+    )
+    optional = forms.BooleanField(required=False, label="It can be left out")
+    case_counts = forms.BooleanField(required=False, label="Upper and lower case differ")
+
+    # By these two, a later POST tells what the person changed from what the page had.
+    was_optional = forms.BooleanField(required=False, widget=forms.HiddenInput)
+    guess = forms.CharField(required=False, widget=forms.HiddenInput)
+
+    def __init__(self, part: Part, index: int, choices: Choices) -> None:
+        values, prefix = choices | {"name": part.name}, f"part{index}"
+        super().__init__({f"{prefix}-{key}": each for key, each in values.items()}, prefix=prefix)
+        self.data: Choices
+        self.part = part
+
+    def clean(self) -> dict[str, Any]:
+        """Put the choices in `part`. One that its content does not take is kept, but not read."""
+        if self.errors:
+            return self.cleaned_data
+        chosen = {key: self.cleaned_data[key] for key in ("holds", "scheme", "case_counts")}
+        asks, field = CONTENTS[chosen["holds"]].asks, "length"
+        try:
+            if field in asks:
+                chosen["least"], chosen["most"] = builder.read_length(self.cleaned_data[field])
+            if (field := "values") in asks:
+                chosen["values"] = builder.read_values(self.cleaned_data[field])
+        except DesignError as error:
+            self.add_error(field, str(error))
+        self.part = replace(self.part, **chosen)
+        return self.cleaned_data
+
+    def tick(self) -> bool | None:
+        """Return whether “It can be left out” was just ticked or unticked, or None if neither."""
+        now, then = self.cleaned_data["optional"], self.cleaned_data["was_optional"]
+        return None if now == then else bool(now)
+
+    def show_optional(self, is_optional: bool) -> None:
+        for key in ("optional", "was_optional"):
+            self.data[self.add_prefix(key)] = "on" if is_optional else ""
+
+
+def choices_of(part: Part, *, is_guess: bool) -> Choices:
+    choices = {
+        "holds": part.holds,
+        "length": builder.write_length(part.least, part.most),
+        "values": ", ".join(part.values),
+        "scheme": part.scheme,
+        "case_counts": part.case_counts,
+    }
+    return choices | {"guess": _summary(choices) if is_guess else ""}
+
+
+def is_chosen(choices: Choices) -> bool:
+    """Return whether a person has changed what the builder guessed."""
+    return bool(choices["guess"] != _summary(choices) or choices["values"])
+
+
+def typed_text(choices: Choices) -> str:
+    """Return the list or the length that a person typed, if they did."""
+    return str(choices["values"] or choices["length"]) if is_chosen(choices) else ""
+
+
+def _summary(choices: Choices) -> str:
+    return "{holds} {length} {scheme} ".format(**choices) + str(bool(choices["case_counts"]))
+
+
+def sent_choices(data: dict[str, Any]) -> dict[str, Choices]:
+    """Return the choices that the page sent, by the name of their part."""
+    rows = (
+        {key: data.get(f"part{n}-{key}", "") for key in PartForm.base_fields}
+        for n in range(builder.MOST_PARTS)
+    )
+    return {row["name"]: row for row in rows if row["name"]}
+
+
+def renamings(old: list[str], new: list[str]) -> dict[str, str]:
+    """Return the earlier name of each new part that stands where one has gone."""
+    found = {}
+    for _, start, end, new_start, new_end in SequenceMatcher(None, old, new).get_opcodes():
+        gone = [name for name in old[start:end] if name not in new]
+        come = [name for name in new[new_start:new_end] if name not in old]
+        if len(gone) != len(come):  # One was also added or dropped, so a likeness settles it.
+            for name in [*gone]:
+                if alike := get_close_matches(name, come, 1):
+                    found[alike[0]] = name
+                    gone.remove(name)
+                    come.remove(alike[0])
+        found |= zip(come, gone, strict=False)
+    return found
