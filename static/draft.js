@@ -5,14 +5,18 @@
 const PAUSE_MS = 2500;
 const RECHECK_MS = 600;
 // A document is read only when a button is pressed.
-const NOT_SAVED = ["file", "pasted", "document", "offered_rules"];
+const NOT_SAVED = ["file", "pasted", "document"];
 const form = document.getElementById("draft-form");
 const statusLine = document.getElementById("autosave");
 let timer;
 let recheckTimer;
 let saving = Promise.resolve();
-let edits = 0;
+let edits = "unsaved" in form.dataset ? 1 : 0;
 let savedEdits = 0;
+let isLeaving = false;
+
+// Reloading then shows the draft, and does not send the form again.
+if (!edits) history.replaceState(null, "", form.getAttribute("action") + location.hash);
 
 function say(text, tone) {
   statusLine.textContent = text;
@@ -40,6 +44,7 @@ async function save() {
     const result = await reply.json();
     if (result.url) { // Even with an error, the other fields may have been saved.
       form.elements.edition.value = result.edition;
+      form.elements.request.value = result.request;
       form.setAttribute("action", result.url);
       history.replaceState(null, "", result.url + location.hash);
     }
@@ -124,6 +129,8 @@ document.addEventListener("click", ({ target }) => {
 
 form.addEventListener("input", ({ target }) => {
   if (NOT_SAVED.includes(target.name)) return replaceErrors(target.name, []);
+  if (target.name.startsWith("offer-")) return;
+  isLeaving = false;
   showState(target);
   clearTimeout(recheckTimer);
   recheckTimer = setTimeout(recheck, RECHECK_MS);
@@ -132,13 +139,32 @@ form.addEventListener("input", ({ target }) => {
   timer ??= setTimeout(saveNow, PAUSE_MS);
 });
 
-// The button carries the text itself.
-document.addEventListener("submit", () => {
-  savedEdits = edits;
+let isWaiting = false;
+let hasWaited = false;
+
+form.addEventListener("submit", async (event) => {
+  if (form.elements.request.value || hasWaited) {
+    isLeaving = true; // The button carries the text itself.
+    return clearTimeout(timer);
+  }
+  // A new form is first saved, and so gets its draft's address, to which Back then leads.
+  event.preventDefault();
+  if (isWaiting) return;
+  isWaiting = true;
+  edits += 1;
+  saveNow();
+  await saving;
+  hasWaited = true;
+  setTimeout(() => form.requestSubmit(event.submitter?.isConnected ? event.submitter : undefined));
 });
 
 window.addEventListener("beforeunload", (event) => {
-  if (edits === savedEdits) return;
+  if (isLeaving) {
+    [isLeaving, savedEdits, timer] = [false, edits, undefined]; // A download leaves the page open.
+    return;
+  }
+  const hasDocument = form.elements.file.value || form.elements.pasted.value.trim();
+  if (edits === savedEdits && !hasDocument) return;
   saveNow();
   event.preventDefault();
 });

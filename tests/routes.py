@@ -114,6 +114,7 @@ def furnish(owner, expert, registrar, text="Plain"):
         "admin:withhold": {"pk": Comment.objects.last().pk},
         "job": {"pk": job.pk},
         "thread": {"key": thread.pk},
+        "draft-state": {"key": request.draft.states.first().pk},
         "apply-in-draft": {"key": thread.pk},
         "invitation": {"pk": invitation.pk},
         "branch-request": {"pk": wish.pk},

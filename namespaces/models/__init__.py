@@ -12,7 +12,7 @@ from .change import Change, ChangeAction
 from .choices import OPEN_STATES, Kind, Origin, State, Status, Track
 from .coauthor import Coauthor
 from .comment import Comment, Markup
-from .draft import Draft
+from .draft import Draft, DraftState
 from .event import Action, Event
 from .history_entry import HistoryAction, HistoryEntry
 from .invitation import Invitation, OfferedPost

@@ -1,18 +1,23 @@
 from django.db import models
 from django.utils import timezone
 
+from urnkit.grammar import RULE_LABELS
+from urnkit.registration import LABELS, TEXT_FIELDS
+
 from .choices import Kind, Track
 from .template_fields import TemplateFields
 
+# What a person types or chooses in the form, with its label.
+TYPED_FIELDS = {"nid": "NID", "title": "Title", "kind": "Kind", "track": "Track"}
+TYPED_FIELDS |= {key: LABELS[key] for key in TEXT_FIELDS} | RULE_LABELS
 
-class Draft(TemplateFields):
-    """The registrant's private working copy, kept as typed, however incomplete."""
 
-    request = models.OneToOneField("namespaces.Request", models.CASCADE, primary_key=True)
+class DraftFields(TemplateFields):
+    """All that the form holds, kept as typed, however incomplete."""
+
     nid = models.CharField(max_length=200, blank=True)
     kind = models.CharField(max_length=16, choices=Kind, default=Kind.FORMAL)
     track = models.CharField(max_length=16, choices=Track, default=Track.COMMUNITY)
-    body = models.ForeignKey("namespaces.Body", models.SET_NULL, null=True, blank=True)
     abnf = models.TextField(blank=True)
     examples = models.TextField(blank=True)
     counterexamples = models.TextField(blank=True)
@@ -21,7 +26,29 @@ class Draft(TemplateFields):
     equivalence = models.TextField(blank=True)
     resolver_kind = models.CharField(max_length=16, blank=True)
     resolver = models.TextField(blank=True)
+    saved = models.DateTimeField(default=timezone.now)
 
+    class Meta:
+        abstract = True
+
+    def typed(self) -> dict[str, str]:
+        texts = {key: getattr(self, key) for key in TYPED_FIELDS}
+        return texts | {"resolver_kind": self.resolver_kind or "url"}  # One is always selected.
+
+    def differences(self, other: "DraftFields") -> list[str]:
+        """Return the labels of the fields in which the two differ."""
+        theirs = other.typed()
+        return [TYPED_FIELDS[key] for key, text in self.typed().items() if text != theirs[key]]
+
+
+class Draft(DraftFields):
+    """The registrant's private working copy."""
+
+    request = models.OneToOneField("namespaces.Request", models.CASCADE, primary_key=True)
+    body = models.ForeignKey("namespaces.Body", models.SET_NULL, null=True, blank=True)
+    offers = models.JSONField(
+        default=dict, blank=True, help_text="A document’s texts that await a choice, by field."
+    )
     base = models.ForeignKey(
         "namespaces.Revision",
         models.PROTECT,
@@ -32,7 +59,6 @@ class Draft(TemplateFields):
     )
     edition = models.PositiveIntegerField(default=0, help_text="Goes up with each save.")
     tab = models.UUIDField(null=True, blank=True, help_text="The page that saved last.")
-    saved = models.DateTimeField(default=timezone.now)
 
     def __str__(self) -> str:
         return self.title or self.nid or "Untitled"
@@ -43,3 +69,18 @@ class Draft(TemplateFields):
         if self.base:
             return self.base.version + 1
         return 2 if self.request.revises_id else 1
+
+
+class DraftState(DraftFields):
+    """What a draft held before a later save."""
+
+    draft = models.ForeignKey(Draft, models.CASCADE, related_name="states")
+    size = models.PositiveIntegerField(help_text="Characters in all its fields.")
+
+    class Meta:
+        ordering = ["-pk"]
+        verbose_name = "earlier state of a draft"
+        verbose_name_plural = "earlier states of drafts"
+
+    def __str__(self) -> str:
+        return f"State {self.pk} of draft {self.draft_id}"

@@ -14,7 +14,7 @@ from .template_fields import TemplateFields
 from .thread import is_experts_remark, is_resolved
 
 MOST_REMARKS = 50
-NARROWING = ("abnf-narrowed", "names-refused")
+NARROWING = ("abnf-narrowed", "equivalence-narrowed", "names-refused")
 
 
 class Round(TemplateFields):
@@ -63,7 +63,7 @@ class Round(TemplateFields):
 
     @property
     def narrows(self) -> bool:
-        """Whether it would refuse a name that the version before accepted."""
+        """Whether it refuses a name that the version before accepted, or parts two spellings."""
         return any(finding["code"] in NARROWING for finding in self.findings)
 
     @property

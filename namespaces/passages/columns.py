@@ -37,6 +37,8 @@ def _all(handling: Handling, *columns: str) -> dict[str, Handling]:
 
 
 _TEMPLATE = ("title", *TEXT_FIELDS)
+_DRAFT = _all(COPY, *_TEMPLATE, "nid", *RULE_LABELS)
+_DRAFT |= {"resolver": PRIVATE_ADDRESS, "resolver_kind": NEVER}
 # In the order in which they are redacted: a quote after its round, and mail after what causes it.
 COLUMNS: dict[str, dict[str, Handling]] = {
     "namespaces.revision": _all(COPY, *_TEMPLATE, "source_text")
@@ -44,8 +46,8 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     "namespaces.round": _all(TYPED, *_TEMPLATE)
     | {"rules": RULES, "findings": FINDINGS, "nid": NID},
     "namespaces.comment": _all(TYPED, "text", "quote", "suggestion") | {"fields": NEVER},
-    "namespaces.draft": _all(COPY, *_TEMPLATE, "nid", *RULE_LABELS)
-    | {"resolver": PRIVATE_ADDRESS, "resolver_kind": NEVER},
+    "namespaces.draft": _DRAFT | {"offers": COPY},
+    "namespaces.draftstate": _DRAFT,
     "namespaces.request": {"title": COPY, "nid": NID},
     "namespaces.namespace": _all(
         COPY, "title", "description", "organisation", "example", "references"

@@ -9,7 +9,7 @@ from django.db.models import Q
 from django.utils import timezone
 
 from namespaces.locks import registry_lock
-from namespaces.models import OPEN_STATES, Action, Branch, Draft, Invitation, State
+from namespaces.models import OPEN_STATES, Action, Branch, Draft, DraftState, Invitation, State
 from namespaces.refusals import Refused
 from namespaces.rights import maintainers_of, require_registrar
 from namespaces.workflow.events import record_move, record_on_namespace
@@ -78,7 +78,9 @@ def _end_requests(account: Account) -> None:
         # What was typed after the last round was never public.
         last = request.round
         public = last.texts() | rules_as_typed(Rules.from_dict(last.rules))
-        Draft.objects.filter(request=request).update(**public, title=last.title, nid=last.nid)
+        public |= {"title": last.title, "nid": last.nid}
+        Draft.objects.filter(request=request).update(**public, offers={})
+        DraftState.objects.filter(draft=request.pk).delete()
 
 
 def _erase(account: Account) -> None:

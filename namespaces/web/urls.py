@@ -6,7 +6,7 @@ from registry.http.response_headers import read_cached
 
 from . import discussion, jobs, namespaces, requests, takedown
 from .branches import branch_page, delegation, upkeep
-from .drafts import editing, live_checks, rules_builder, submitting
+from .drafts import editing, history, live_checks, rules_builder, submitting
 from .names import name_actions, name_page, upload
 from .people import accounts, coauthors, invitations, my_page, tokens
 from .public import check_urn, feeds, front_page, model_template, resolver
@@ -55,6 +55,8 @@ request_pages = [
     path("live/errors/", live_checks.errors, name="live-errors"),
     path("<int:pk>/", read_cached(requests.detail), name="request"),
     path("<int:pk>/edit/", editing.edit, name="edit-request"),
+    path("<int:pk>/states/", history.states, name="draft-states"),
+    path("<int:pk>/states/<int:key>/", history.state, name="draft-state"),
     path("<int:pk>/rules/", rules_builder.build, name="build-rules"),
     path("<int:pk>/edit/apply/<int:key>/", discussion.apply_in_draft, name="apply-in-draft"),
     path("<int:pk>/submit/", submitting.submit, name="submit-request"),

@@ -31,6 +31,7 @@ from .requests.drafts import (
     draft_of_revision,
     is_overtaken,
     require_can_revise,
+    restore_draft,
     save_draft,
 )
 from .requests.moves import Move, available_moves, can, require

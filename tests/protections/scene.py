@@ -69,6 +69,7 @@ def _requests(s):
     )
     s.fast = submitted(s.owner, "algae", track="fast", body=s.body)
     s.draft, s.unwanted = drafted(s.owner, "fungi"), drafted(s.owner, "moulds")
+    s.state = s.draft.draft.states.create(size=0, **s.draft.draft.typed() | {"title": "Earlier"})
     s.thread, s.settled, s.rude = (
         workflow.comment(s.review, s.expert, text, ["purpose"]) for text in ("Why?", "How?", "Bah.")
     )

@@ -41,6 +41,7 @@ def actions(s):
     draft.title, offers = "Another title", s.offers
     return [
         (AUTHORS, workflow.save_draft, draft, BY),
+        (AUTHORS, workflow.restore_draft, s.state, BY),
         (AUTHORS, workflow.submit, s.draft, BY),
         ("owner", workflow.discard_draft, s.draft, BY),
         ("owner", workflow.withdraw, s.review, BY),

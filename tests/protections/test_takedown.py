@@ -21,7 +21,7 @@ PASSAGE = "Quillon Zephyrine"
 TRACE = re.compile("quillon|zephyrine", re.IGNORECASE)
 TEXTUAL = (models.CharField, models.TextField, models.JSONField, models.BinaryField)
 # Private work is saved whatever it holds, and is refused when it would become public.
-PRIVATE = {"namespaces.Draft", "namespaces.Upload", "jobs.Job"}
+PRIVATE = {"namespaces.Draft", "namespaces.DraftState", "namespaces.Upload", "jobs.Job"}
 
 
 def test_every_column_of_text_is_declared():

@@ -119,7 +119,7 @@ def test_it_goes_from_everything_of_the_namespace(namespace, owner, expert, regi
     workflow.set_status(namespace, registrar, Status.DEPRECATED, f"Ask at {PHONE}")
     revision_of(namespace, owner, abnf=f"NSS = 1*DIGIT ; {PHONE}", examples="urn:herbarium:1")
     expected = {"Revision", "Round", "Comment", "Draft", "Message", "Event", "Request", "Namespace"}
-    assert stored_rows_holding("0147") == expected | {"SearchEntry"}
+    assert stored_rows_holding("0147") == expected | {"SearchEntry", "DraftState"}
     before = Change.objects.count()
 
     take_down(namespace, registrar)

@@ -10,7 +10,7 @@ from .lint.check_template import lint_reading, lint_template
 from .lint.mentioned_urns import example_urns
 from .reading.document import Reading, read_document
 from .template.fields import LABELS, PLACEHOLDER_NID, TEXT_FIELDS, Template
-from .template.placeholders import fill_placeholder
+from .template.placeholders import fill_placeholder, is_unwritten, says_nothing
 from .template.text import clean_text, one_line
 from .template.word_diff import diff_words
 from .writing import write_template

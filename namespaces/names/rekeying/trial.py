@@ -12,11 +12,10 @@ from namespaces.names.writing.rows import key_and_fault
 from namespaces.rights import OPERATOR, Actor
 from registry.database.scratch import scratch_database
 from registry.jobs.running import Progress
+from urnkit.grammar.lint.lost_equivalence import SplitFinder
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.urn import Finding
 from urnkit.urn.prefix_map import PrefixMap
-
-from .lost_equivalence import SplitFinder
 
 MOST_EXAMPLES = 3
 _MESSAGES = {

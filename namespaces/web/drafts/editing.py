@@ -6,7 +6,7 @@ from typing import Any
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
-from django.forms import model_to_dict
+from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -25,16 +25,19 @@ from namespaces.workflow.requests.findings import (
     is_long_to_check,
 )
 from registry.accounts.current_user import signed_in
+from registry.accounts.models import Account
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 from registry.http.throttle import Throttled, throttle, with_throttle_status
 from urnkit.grammar import ADVICE_TESTS, RULE_LABELS, TRANSFORMS, VALIDATORS, find_abnf
 from urnkit.grammar.builder import read_back
 from urnkit.registration import TEXT_FIELDS, write_template
+from urnkit.urn.typed import with_nid
 
+from . import offers
 from .forms import DocumentForm, DraftForm, open_folds
-from .live_checks import grammar_report
+from .live_checks import grammar_report, stray_nids
 from .submitting import submit_or_confirm
-from .template_upload import fill_from_document, offered_rule_fields
+from .template_upload import read_templates, take_template
 
 
 @keeps_unsent_form
@@ -110,15 +113,19 @@ def _page(request: HttpRequest, draft: Draft) -> HttpResponse:
         return _show(request, DraftForm(draft, account, kept), document_form=DocumentForm(kept))
     action = request.POST.get("action", "save")
     data = request.POST.copy()
-    if action == "use_rules":
-        for name, text in offered_rule_fields(data.get("offered_rules", "")).items():
-            data[name] = text
-    form = DraftForm(draft, account, data)
-    document = DocumentForm(request.POST, request.FILES)
-    if document.is_given():  # Whichever button was pressed, the document must not be dropped.
-        return _read_document(request, form, document)
+    form, document = DraftForm(draft, account, data), DocumentForm(request.POST, request.FILES)
     if action == "autosave":
         return _autosave(request, form)
+    if document.is_given():  # Whichever button was pressed, the document must not be dropped.
+        return _read_document(request, draft, data, document)
+    if offers.has_choices(draft, data) or action == "move_examples":
+        # What was typed is saved first, so that it is among the earlier states.
+        if not _save(request, form, is_last=False):
+            return _show(request, form)
+        offers.settle(draft, data)
+        if action == "move_examples":
+            _move_examples(draft, data)
+        form = DraftForm(draft, account, data)
     if not (form.is_valid() and _save(request, form)):
         return _show(request, form)
     for name, note in form.tidied.items():
@@ -127,50 +134,54 @@ def _page(request: HttpRequest, draft: Draft) -> HttpResponse:
     return _act(request, form, action)
 
 
-def _read_document(request: HttpRequest, form: DraftForm, document: DocumentForm) -> HttpResponse:
-    """Show the form with a document's fields in it, and save nothing."""
-    draft, typed = form.draft, "tab" in request.POST  # A script may send the document alone.
-    if typed:
-        form.full_clean()
-        form.fill_draft()
-    before = model_to_dict(draft)
-    context = fill_from_document(request, document, draft)
-    if not context:
+def _read_document(
+    request: HttpRequest, draft: Draft, data: QueryDict, document: DocumentForm
+) -> HttpResponse:
+    """Save what was typed, then what the document adds to it, and show what it offers."""
+    account = signed_in(request)
+    if "tab" not in data:  # A script may send the document alone.
+        for key, text in (draft.typed() | {"body": str(draft.body_id or "")}).items():
+            data.setdefault(key, text)
+    form = DraftForm(draft, account, data)
+    if not (readings := read_templates(request, document)):
         return _show(request, form, document_form=document)
-    if not typed:
-        return _show(request, DraftForm(draft, signed_in(request)), **context)
-    # The page keeps its edition, so that saving it still notices another tab's work.
-    data = request.POST.copy()
-    for name, value in model_to_dict(draft).items():
-        if value != before[name]:
-            data[name] = value
-    form = DraftForm(draft, signed_in(request), data)
-    form.full_clean()
-    if workflow.is_overtaken(draft, form.cleaned_data.get("edition"), form.cleaned_data.get("tab")):
-        messages.warning(
-            request,
-            "This draft was saved from another tab or window after you opened this page. "
-            "Reload the page to see that version, which has not been replaced.",
-        )
-    return _show(request, form, **context)
+    if not _save(request, form, is_last=False):
+        # A browser forgets the file, so its text waits in the box.
+        waiting = {"pasted": document.cleaned_data["pasted"] or readings[0].document}
+        return _show(request, form, document_form=DocumentForm(initial=waiting))
+    offers.settle(draft, data)
+    context = take_template(draft, data, readings, document.cleaned_data["which"])
+    form = DraftForm(draft, account, data)
+    _save(request, form)
+    context["findings"] += draft_findings(draft)
+    return _show(request, form, document_form=document.unread(), **context)
+
+
+def _move_examples(draft: Draft, data: QueryDict) -> None:
+    for old in stray_nids(draft):
+        for key in ("examples", "counterexamples", "syntax"):
+            data[key] = with_nid(getattr(draft, key), old, draft_template(draft).nid)
+            setattr(draft, key, data[key])
 
 
 def _autosave(request: HttpRequest, form: DraftForm) -> HttpResponse:
     """Save every field that is valid, and name one that is not."""
-    is_damaged = "edition" in form.errors or "tab" in form.errors
-    if is_damaged or not _save(request, form):
+    if not _save(request, form):
         problems = form.non_field_errors() or [
             "The page was damaged. Copy your text, then reload it."
         ]
         return JsonResponse({"error": problems[0]}, status=409)
-    reply = {"edition": form.draft.edition, "url": _address(form.draft)}
+    reply = {"request": form.draft.pk, "edition": form.draft.edition, "url": _address(form.draft)}
     if field := next((field for field in form if field.errors), None):
         problem = f"{field.label} is not saved, though the rest is. {field.errors[0]}"
         return JsonResponse(reply | {"error": problem}, status=409)
     return JsonResponse(reply)
 
 
-def _save(request: HttpRequest, form: DraftForm) -> bool:
+def _save(request: HttpRequest, form: DraftForm, is_last: bool = True) -> bool:
+    """Save the fields that are valid, unless the page is damaged or the save is refused."""
+    if form.is_damaged():
+        return False
     draft, data = form.fill_draft(), form.data
     assert isinstance(data, QueryDict)
     if data.get("action") == "use_abnf":
@@ -186,9 +197,10 @@ def _save(request: HttpRequest, form: DraftForm) -> bool:
         stored = Draft.objects.filter(request=draft.request.pk or 0).first()
         data["replaces"] = str(stored.edition if stored else "")
         return False
-    # The page that is shown next is a new one: going back to this one must count as stale.
-    data["edition"], data["tab"] = str(draft.edition), str(uuid.uuid4())
-    data["replaces"] = ""
+    data["edition"], data["replaces"] = str(draft.edition), ""
+    if is_last:  # The page that is shown next is a new one: going back must count as stale.
+        data["tab"] = str(uuid.uuid4())
+    form.is_stored = not form.errors
     return True
 
 
@@ -217,7 +229,8 @@ def _act(request: HttpRequest, form: DraftForm, action: str) -> HttpResponse:
     messages.success(request, "Your draft is saved. Only its authors can see it.")
     if action == "read":
         messages.info(request, "To read a template, first choose its file or paste its text.")
-    return redirect(_address(draft) + ("#id_abnf" if action in ("use_abnf", "use_rules") else ""))
+    is_about_rules = action in ("use_abnf", "move_examples", offers.USE_RULES)
+    return redirect(_address(draft) + "#id_abnf" * is_about_rules)
 
 
 def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse:
@@ -238,8 +251,14 @@ def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse
         "req": req,
         "form_url": _address(draft) if draft.request.pk else request.get_full_path(),
         "document_form": DocumentForm(),
+        "offers": offers.open_offers(draft),
+        "offered_rules": offers.offered_rules(draft),
+        "is_unsaved": form.is_bound and not form.is_stored,
+        "begun": None if req.pk or namespace else _unsubmitted(signed_in(request)).first(),
         "prose_fields": [form[key] for key in TEXT_FIELDS if key in form.fields],
         "is_for_iana": namespace and not namespace.is_local,
+        "nid": draft_template(draft).nid,
+        "stray_nids": stray_nids(draft),
         "offers_abnf": not form["abnf"].value() and find_abnf(draft.syntax),
         "is_built": read_back(draft_rules(draft)[0]) is not None,
         "catalogue": {
@@ -248,6 +267,11 @@ def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse
         },
     }
     return render(request, "drafts/form.html", defaults | context)
+
+
+def _unsubmitted(account: Account) -> QuerySet[Draft]:
+    drafts = Draft.objects.filter(request__owner=account, request__state=State.DRAFT)
+    return drafts.only("title", "nid", "saved").order_by("-saved")
 
 
 def _address(draft: Draft) -> str:

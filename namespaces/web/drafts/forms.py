@@ -50,6 +50,7 @@ class DraftForm(forms.Form):
     def __init__(self, draft: Draft, account: Account, data: Any = None) -> None:
         super().__init__(data)
         self.draft = draft
+        self.is_stored = False  # whether the draft has all that the form shows
         self.tidied: dict[str, str] = {}  # what to say of each field that was cleaned up
         self.fields |= {key: ProseField(rows=3, label=LABELS[key]) for key in TEXT_FIELDS}
         bodies = account.bodies.filter(recognised=True)
@@ -102,6 +103,9 @@ class DraftForm(forms.Form):
             )
         return text
 
+    def is_damaged(self) -> bool:
+        return any(name in self.errors for name in ("edition", "replaces", "tab"))
+
     def fill_draft(self) -> Draft:
         """Copy what is valid onto the draft, without saving it."""
         for name, value in self.cleaned_data.items():
@@ -127,16 +131,22 @@ class DocumentForm(forms.Form):
     which = forms.IntegerField(required=False, min_value=0, widget=forms.HiddenInput)
 
     def is_given(self) -> bool:
-        return "file" in self.files or bool(self._text().strip())
+        return "file" in self.files or bool(self._earlier() or self.data.get("pasted", "").strip())
 
-    def _text(self) -> str:
-        """Return the paste, or the last document again if another of its templates is chosen."""
-        earlier = self.data.get("document", "") if "which" in self.data else ""
-        return str(self.data.get("pasted", "") or earlier)
+    def _earlier(self) -> str:
+        """Return the last document again, if another of its templates is chosen."""
+        return str(self.data.get("document", "")) if "which" in self.data else ""
 
     def content(self) -> bytes | str:
         file = self.cleaned_data["file"]
-        return file.read(limits.UPLOAD_BYTES + 1) if file else self._text()
+        return self._earlier() or (
+            file.read(limits.UPLOAD_BYTES + 1) if file else self.cleaned_data["pasted"]
+        )
+
+    def unread(self) -> "DocumentForm":
+        """Return the form for the next page, with the paste if something else was read."""
+        is_left = self._earlier() or self.cleaned_data["file"]
+        return DocumentForm(initial={"pasted": self.cleaned_data["pasted"] if is_left else ""})
 
 
 FOLDS = {

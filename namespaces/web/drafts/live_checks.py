@@ -19,6 +19,7 @@ from registry.accounts.current_user import signed_in
 from registry.http.throttle import throttle
 from urnkit.grammar import NOT_ABNF, check_rules, find_abnf, sample_names, try_examples
 from urnkit.urn import has_errors, is_nid
+from urnkit.urn.typed import nids_in
 
 from .forms import DraftForm
 
@@ -43,6 +44,8 @@ def rules(request: HttpRequest) -> HttpResponse:
     draft = form.draft
     context = {
         "offers_abnf": not draft.abnf and find_abnf(draft.syntax),
+        "nid": draft_template(draft).nid,
+        "stray_nids": stray_nids(draft),
         "tidied": [note for field, note in form.tidied.items() if field != "nid"],
     }
     return render(request, "drafts/rules/_live_rules.html", grammar_report(draft) | context)
@@ -70,6 +73,12 @@ def grammar_report(draft: Draft) -> dict[str, Any]:
         "tried": try_examples(rules, nid),
         "samples": sample_names(rules, nid) if rules.abnf else [],
     }
+
+
+def stray_nids(draft: Draft) -> list[str]:
+    """Return the NIDs that the examples have in place of the draft's, as after it was changed."""
+    nid = draft_template(draft).nid
+    return sorted(nids_in(draft.examples) - {nid.lower()}) if is_nid(nid) else []
 
 
 def _typed(request: HttpRequest) -> DraftForm:

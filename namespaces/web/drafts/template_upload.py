@@ -1,64 +1,153 @@
-"""Fill the form from a template that was written elsewhere."""
+"""Fill the form's empty fields from a template that was written elsewhere, and offer the rest."""
 
-import json
 from collections.abc import Iterator
 from typing import Any
 
-from django.http import HttpRequest
+from django.http import HttpRequest, QueryDict
 
-from namespaces.models import Draft
-from namespaces.workflow.requests.findings import draft_findings, draft_rules, draft_template
+from namespaces.models import Draft, Kind
+from namespaces.models.draft import TYPED_FIELDS
 from registry.http.throttle import Throttled, throttle
-from urnkit.grammar import Rules, check_rules, find_abnf, rules_as_typed
-from urnkit.registration import Reading, UnreadableDocument, read_document
+from urnkit.grammar import (
+    RULE_LABELS,
+    Rules,
+    check_rules,
+    find_abnf,
+    read_typed_rules,
+    rules_as_typed,
+)
+from urnkit.registration import (
+    PLACEHOLDER_NID,
+    Reading,
+    UnreadableDocument,
+    clean_text,
+    is_unwritten,
+    read_document,
+    says_nothing,
+)
 from urnkit.urn import Finding, has_errors
 
 from .forms import DocumentForm
+from .offers import appended, has, offered_rules, put, text_of
+
+EXTRA = "additional_information"
 
 
-def fill_from_document(request: HttpRequest, form: DocumentForm, draft: Draft) -> dict[str, Any]:
-    """Change `draft` in memory only, for the registrant to check. What the document lacks stays.
-
-    Returns the page's context, or nothing when `form` has gained an error instead.
-    """
+def read_templates(request: HttpRequest, form: DocumentForm) -> list[Reading]:
+    """Return the document's templates, or none when `form` has gained an error instead."""
     if not form.is_valid():
-        return {}
+        return []
     try:
         throttle(request, "lint")
-        readings = read_document(form.content())
+        return read_document(content := form.content(), partial=isinstance(content, str))
     except (UnreadableDocument, Throttled) as error:
         form.add_error("file" if form.cleaned_data["file"] else "pasted", str(error))
-        return {}
+        return []
+
+
+def take_template(
+    draft: Draft, data: QueryDict, readings: list[Reading], which: int | None
+) -> dict[str, Any]:
+    """Put one template in the form's `data` and the draft's offers. Returns the page's context."""
     revised = draft.request.revises
     nids = [reading.template.nid for reading in readings]
     default = nids.index(revised.nid) if revised and revised.nid in nids else 0
-    which = form.cleaned_data["which"]
     reading = readings[default if which is None else min(which, len(readings) - 1)]
-    others = [] if which is None else readings
-    _fill(draft, reading, others)
-    offered = _take_rules(draft, reading, others)
-    took_abnf = not reading.rules and _take_abnf(draft)
-    findings = [*_reading_findings(draft, reading), *draft_findings(draft)]
+    if which is not None:
+        _take_back(draft, data, readings)
+    filled, passed_over = [], []
+    for key, theirs in _texts(reading).items():
+        mine = text_of(data, key)
+        if not theirs or (key == "nid" and revised) or has(mine, theirs):
+            continue
+        if not mine.strip():
+            put(data, key, theirs)
+            filled.append(key)
+        elif is_unwritten(theirs) or says_nothing(theirs):
+            passed_over.append(TYPED_FIELDS[key])
+        elif key != "nid" or mine.lower() != theirs.lower():
+            draft.offers[key] = theirs
+    labels = [TYPED_FIELDS[key] for key in filled]
+    if is_new := bool(reading.unplaced) and not has(text_of(data, EXTRA), reading.unplaced):
+        data[EXTRA] = appended(text_of(data, EXTRA), reading.unplaced)
+    took_rules = _take_rules(draft, data, reading.rules)
+    took_abnf = "syntax" in filled and not reading.rules and _take_abnf(draft, data)
+    marks = {"unplaced": is_new, "rules": took_rules or took_abnf}
     return {
         "reading": reading,
         "readings": readings,
+        "filled": " ".join([*filled, *(key for key in marks if marks[key])]),
+        "filled_labels": labels,
+        "passed_over": passed_over,
+        "took_rules": took_rules,
         "took_abnf": took_abnf,
-        "offered_rules": offered,
-        "findings": findings,
+        "findings": [*_reading_findings(draft, reading)],
     }
 
 
-def offered_rule_fields(offer: str) -> dict[str, str]:
-    """Return the form's rule fields for the rules that the page offered, or none if damaged."""
-    try:
-        return _as_fields(Rules.from_dict(json.loads(offer)))
-    except (ValueError, RecursionError):
-        return {}
+def _texts(reading: Reading) -> dict[str, str]:
+    """Return the template's fields, without the text that fits none."""
+    nid = reading.template.nid if reading.kind == "formal" else PLACEHOLDER_NID
+    texts = {"nid": nid, "title": reading.title, **reading.template.texts()}
+    return texts | {EXTRA: texts[EXTRA].removesuffix(reading.unplaced).rstrip()}
+
+
+def _take_back(draft: Draft, data: QueryDict, readings: list[Reading]) -> None:
+    """Remove what another template of this document put in the form, unless it was edited."""
+    filled = data.get("filled", "").split()
+    for other in readings:
+        extra = clean_text(text_of(data, EXTRA))
+        if "unplaced" in filled and other.unplaced and extra.endswith(other.unplaced):
+            data[EXTRA] = extra.removesuffix(other.unplaced).rstrip()
+    for other in readings:
+        rules = other.rules or Rules(find_abnf(other.template.syntax))
+        for key, text in _texts(other).items():
+            if key in filled and clean_text(text_of(data, key)) == text:
+                data[key] = ""
+                if key == "nid":
+                    data["kind"] = Kind.FORMAL
+        if "rules" in filled and _rules_in(data) == (rules, []):
+            _put_rules(data, Rules())
+        offered = {*_texts(other).items()}
+        if offered_rules(draft) == rules:
+            offered |= {*_as_fields(rules).items()}
+        draft.offers = dict(each for each in draft.offers.items() if each not in offered)
 
 
 def _as_fields(rules: Rules) -> dict[str, str]:
     typed = rules_as_typed(rules)
     return typed | {"resolver_kind": typed["resolver_kind"] or "url"}  # One is always selected.
+
+
+def _rules_in(data: QueryDict) -> tuple[Rules, list[Finding]]:
+    return read_typed_rules({key: clean_text(text_of(data, key)) for key in RULE_LABELS})
+
+
+def _put_rules(data: QueryDict, rules: Rules) -> None:
+    for key, text in _as_fields(rules).items():
+        data[key] = text
+
+
+def _take_rules(draft: Draft, data: QueryDict, rules: Rules | None) -> bool:
+    """Copy the document's rules and say so, or offer them if the form has others."""
+    typed, unreadable = _rules_in(data)
+    if not rules or (rules == typed and not unreadable):
+        return False
+    if typed or unreadable:
+        draft.offers |= _as_fields(rules)
+        return False
+    _put_rules(data, rules)
+    return True
+
+
+def _take_abnf(draft: Draft, data: QueryDict) -> bool:
+    """Copy the ABNF in Syntax to the grammar field if it has no error, and say whether it did."""
+    abnf = "" if text_of(data, "abnf").strip() else find_abnf(clean_text(text_of(data, "syntax")))
+    nid = draft.nid if draft.request.revises else text_of(data, "nid")
+    if not abnf or has_errors(check_rules(Rules(abnf), nid)):
+        return False
+    data["abnf"] = abnf
+    return True
 
 
 def _reading_findings(draft: Draft, reading: Reading) -> Iterator[Finding]:
@@ -68,44 +157,3 @@ def _reading_findings(draft: Draft, reading: Reading) -> Iterator[Finding]:
         yield Finding("nid-changed", "warning", "nid", message, "6.2")
     # The registry sets those two itself.
     yield from (each for each in reading.findings if each.field not in ("version", "date"))
-
-
-def _fill(draft: Draft, reading: Reading, others: list[Reading]) -> None:
-    """Copy what the template has, and clear what one of the `others` in its document put there."""
-    for key, text in _texts(reading).items():
-        is_left_over = any(getattr(draft, key) == _texts(other)[key] for other in others)
-        if text or is_left_over:
-            setattr(draft, key, text)
-    if not draft.request.revises and (reading.template.nid or reading.kind == "informal"):
-        draft.kind = reading.kind
-        draft.nid = reading.template.nid if reading.kind == "formal" else ""
-
-
-def _texts(reading: Reading) -> dict[str, str]:
-    return {"title": reading.title, **reading.template.texts()}
-
-
-def _take_rules(draft: Draft, reading: Reading, others: list[Reading]) -> str:
-    """Copy the document's rules, unless the draft has its own: then return them as an offer.
-
-    Rules name each other's parts, so they are taken whole or not at all.
-    """
-    typed, unreadable = draft_rules(draft)
-    is_left_over = any(typed == other.rules for other in others)
-    if unreadable or (typed and not is_left_over):
-        return (
-            json.dumps(reading.rules.as_dict()) if reading.rules and reading.rules != typed else ""
-        )
-    if reading.rules or is_left_over:
-        for key, text in _as_fields(reading.rules or Rules()).items():
-            setattr(draft, key, text)
-    return ""
-
-
-def _take_abnf(draft: Draft) -> bool:
-    """Copy the ABNF in Syntax to the grammar field if it has no error, and say whether it did."""
-    abnf = "" if draft.abnf else find_abnf(draft.syntax)
-    if not abnf or has_errors(check_rules(Rules(abnf), draft_template(draft).nid.lower())):
-        return False
-    draft.abnf = abnf
-    return True

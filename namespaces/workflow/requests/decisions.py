@@ -17,7 +17,10 @@ from .moves import locked_move, require
 from .publishing import accepted_rules, publish_request
 from .submission import announce_rivals
 
-NARROWS = "This revision refuses names that the last version accepted: say why that is right."
+NARROWS = (
+    "This revision refuses names that the last version accepted, or makes equivalent names "
+    "differ: say why that is right."
+)
 
 
 def register(
@@ -60,7 +63,7 @@ def _require_ready(request: Request, by: Account, note: str, seen: str | None) -
 def _publish(request: Request, by: Account, note: str, seen: str | None) -> Namespace:
     note, rivals = _require_ready(request, by, note, seen), list(request.rivals())
     revision = publish_request(request)
-    request.nid = revision.namespace.nid
+    request.nid, request.title = revision.namespace.nid, revision.title
     record_move(request, Action.REGISTER, by, note, detail=f"Published as {revision}.")
     for rival in rivals:
         detail = f"“{request.nid}” went to request {request.pk}. Choose a new NID."

@@ -5,13 +5,13 @@ import uuid
 from django.db import transaction
 from django.utils import timezone
 
-from namespaces.models import Action, Draft, Namespace, Request, State
+from namespaces.models import Action, Draft, DraftState, Namespace, Request, State
 from namespaces.refusals import NotAllowed, Refused, Stale
 from namespaces.rights import maintains_namespace, may_discard
 from registry.accounts.models import Account
-from urnkit.grammar import RULE_LABELS, Rules, rules_as_typed
-from urnkit.registration import LABELS, TEXT_FIELDS
+from urnkit.grammar import Rules, rules_as_typed
 
+from .draft_states import keep_state
 from .moves import require
 
 
@@ -74,7 +74,8 @@ def save_draft(
                 f"you opened this page. {_differences(stored, draft)}Your text here is not saved "
                 "yet. Pressing Save draft again will replace that other version."
             )
-        draft.edition = stored.edition
+        draft.edition, draft.tab = stored.edition, tab
+        keep_state(stored, draft)
     if request.revises:
         draft.nid, draft.kind = request.revises.nid, request.revises.kind
     draft.edition += 1
@@ -83,11 +84,21 @@ def save_draft(
     return request
 
 
+def restore_draft(state: DraftState, by: Account, *, edition: int | None = None) -> None:
+    """Put an earlier state back. What the draft holds now is kept as a state of its own."""
+    draft = Draft.objects.get(pk=state.draft_id)
+    if edition not in (None, draft.edition):
+        raise Stale(
+            "The draft has been saved since you opened this page, so nothing was done. Compare "
+            "them again, then press the button once more."
+        )
+    for key, text in state.typed().items():
+        setattr(draft, key, text)
+    save_draft(draft, by, edition=draft.edition)
+
+
 def _differences(stored: Draft, typed: Draft) -> str:
-    labels = (
-        {"title": "Title", "nid": "NID"} | {key: LABELS[key] for key in TEXT_FIELDS} | RULE_LABELS
-    )
-    differ = [label for key, label in labels.items() if getattr(stored, key) != getattr(typed, key)]
+    differ = stored.differences(typed)
     return f"The two differ in: {', '.join(differ)}. " if differ else ""
 
 

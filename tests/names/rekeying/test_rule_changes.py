@@ -6,7 +6,6 @@ from namespaces import workflow
 from namespaces.models import Branch, Name, Stance, Token
 from namespaces.names.branches.requests import answer_request, ask_for_branch, may_answer
 from namespaces.names.reading.lookup import find_name
-from namespaces.names.rekeying.lost_equivalence import SplitFinder
 from namespaces.names.rekeying.rule_changes import RuleChange, rekey_outdated
 from namespaces.names.snapshot import matcher_of
 from namespaces.names.writing.rows import RowsRefused
@@ -17,6 +16,7 @@ from registry.jobs.process import run_next
 from registry.outbox.models import Message
 from tests.factories import approve_and_register, make_branch, record, registered, revision_of
 from urnkit.grammar import Rules, Step, builtin_rules
+from urnkit.grammar.lint.lost_equivalence import SplitFinder
 
 H = "urn:herbarium:"
 ABNF = 'NSS = shelf ":" sheet\nshelf = 1*ALPHA\nsheet = 1*(DIGIT / ALPHA / "-")'

@@ -113,8 +113,7 @@ def test_an_upload_fills_the_form_and_offers_its_grammar(client):
     page = press(client, client.get(NEW), "Read it into the form", file=file)
     assert typed(page)["nid"] == "herbarium"
     assert typed(page)["purpose"] == TEXTS["purpose"]
-    assert typed(page)["abnf"] == "NSS = 1*DIGIT"
-    assert not Request.objects.exists()
+    assert typed(page)["abnf"] == Draft.objects.get().abnf == "NSS = 1*DIGIT"
 
 
 def test_a_faulty_grammar_is_taken_only_on_request(client):

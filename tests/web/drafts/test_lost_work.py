@@ -21,7 +21,7 @@ def typed(page):
 
 
 def test_a_document_keeps_what_it_lacks(client, owner):
-    page = client.get(f"/requests/{drafted(owner).pk}/edit/")
+    page = client.get(f"/requests/{drafted(owner, syntax='').pk}/edit/")
     page = press(client, page, READ, pasted=THREE_FIELDS, title="x" * 201)
     assert typed(page)["title"] == "x" * 201
     press(client, page, "Save draft", action="autosave")

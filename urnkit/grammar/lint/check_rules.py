@@ -20,6 +20,7 @@ from urnkit.grammar.verdicts.resolution import (
 from urnkit.urn import Finding, has_errors
 
 from .examples import ExampleResult, each_example
+from .lost_equivalence import check_equivalence_kept
 from .proofs import prove_inside_nss, prove_not_narrowed
 
 NOT_ABNF = ("abnf-syntax", "abnf-undefined-rule")
@@ -44,8 +45,12 @@ def check_rules(rules: Rules, nid: str, *, previous: Rules | None = None) -> lis
     findings += _example_findings(rules, matcher, nid, budget)
     if matcher.language is not None:
         findings += prove_inside_nss(matcher.language, nid, budget.renewed())
-    if earlier is not None:
+    if previous is not None and earlier is not None:
         findings += prove_not_narrowed(earlier, matcher, nid, budget.renewed())
+        is_same = (previous.abnf, previous.equivalence) == (rules.abnf, rules.equivalence)
+        if not (is_same or has_errors(findings)):
+            names = (*previous.examples, *rules.examples)
+            findings += check_equivalence_kept(earlier, matcher, nid, names, budget.renewed())
     return findings
 
 

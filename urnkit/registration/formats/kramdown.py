@@ -16,7 +16,7 @@ _DEFINED_TERM = re.compile(r"^ {0,8}(\S[^\n]{2,90})\n\n? {0,8}:(?:[ \t]|$)", re.
 _PART = re.compile(r"--- (abstract|middle|back|note_.*)|\{(?:front|main|back)matter\}")
 _TITLE = re.compile(r"title *[:=] *(.*)", re.I)
 _FENCE = re.compile(r"\s*+(?::\s++)?(`{3,}+|~{3,}+)[^`]*$")
-_DEFINITION = re.compile(r"( *+):(?:[ \t]++|$)")
+_DEFINITION = re.compile(r"( *+):(?:[ \t]++|$|(?=<br|<vspace))")
 _ATTRIBUTES = re.compile(r"\{:(?!:)[^{}]*+\}|(?<![^\s])\{(?:#[\w:.-]++|[\w-]++=\")[^{}]*+\}")
 _DIRECTIVE = re.compile(r"\s*+(?:\{::[^{}]*+\}|\{:/\w*+\}|\{\.[\w-][^{}]*+\}|\^|\*\[[^\]]++\]:.*)")
 _INCLUDE = re.compile(r"\s*+(?:\{::include\S*+\s++([^{}]++)\}|<?\{\{([\w./-]+\.[a-z]{2,4})\}\}.*)")
@@ -133,7 +133,7 @@ def _with_definitions(body: Iterator[tuple[Line, bool]]) -> Iterator[Line]:
         is_term = next_definition is not None and next_definition >= indent_of(text)
         # A definition may run on at the margin, and have a second one after it.
         runs_on = column and not is_definition and not (text.endswith(":") or look_up(text.strip()))
-        if is_term and not (runs_on or text.lstrip().startswith("#")):
+        if is_term and _plain(text).strip() and not (runs_on or text.lstrip().startswith("#")):
             if not is_definition:
                 column = 0
                 yield Line(number, "")

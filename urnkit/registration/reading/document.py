@@ -36,16 +36,20 @@ class Reading:
     findings: list[Finding]
     document: str
     rules: Rules | None = None  # those that write_template put after the fields
+    unplaced: str = ""  # the end of Additional Information, which stood under no heading of its own
 
 
-def read_document(data: bytes | str) -> list[Reading]:
-    """The templates in a file or a paste: at least one, or UnreadableDocument."""
+def read_document(data: bytes | str, *, partial: bool = False) -> list[Reading]:
+    """Return the templates in a file or a paste: at least one, or UnreadableDocument.
+
+    With `partial`, one section is enough.
+    """
     by_part: dict[str, list[Reading]] = {}
     omissions: list[Finding] = []
     allowance = Allowance()
     for source in read_sources(data, allowance):
         # The HTML form of an e-mail's body counts only if the plain form has no template.
-        by_part[source.part] = by_part.get(source.part) or _read_source(source, allowance)
+        by_part[source.part] = by_part.get(source.part) or _read_source(source, allowance, partial)
         check_templates(sum(map(len, by_part.values())))
         if not by_part[source.part]:
             omissions += (each for each in source.findings if each.code == "text-left-out")
@@ -81,7 +85,7 @@ def _words(reading: Reading) -> list[object]:
     return [template.version, template.date, *texts]
 
 
-def _read_source(source: SourceText, allowance: Allowance) -> list[Reading]:
+def _read_source(source: SourceText, allowance: Allowance, partial: bool) -> list[Reading]:
     return [
         Reading(
             template=fields.template(),
@@ -90,8 +94,9 @@ def _read_source(source: SourceText, allowance: Allowance) -> list[Reading]:
             findings=source.findings + fields.findings,
             document=source.text,
             rules=fields.rules,
+            unplaced=fields.unplaced,
         )
-        for fields in _read_written(source.text) or _read_any(source, allowance)
+        for fields in _read_written(source.text) or _read_any(source, allowance, partial)
     ]
 
 
@@ -113,8 +118,11 @@ def _read_written(text: str) -> list[Fields]:
     return [fields]
 
 
-def _read_any(source: SourceText, allowance: Allowance) -> list[Fields]:
-    found = Document(source, document_lines(source), allowance).read()
-    if found or not has_quoted_lines(source):
-        return found
-    return Document(source, document_lines(source, unquote=True), allowance).read()
+def _read_any(source: SourceText, allowance: Allowance, partial: bool) -> list[Fields]:
+    for is_fragment in (False, True) if partial else (False,):
+        for unquote in (False, True):
+            if not unquote or has_quoted_lines(source):
+                lines = document_lines(source, unquote=unquote)
+                if found := Document(source, lines, allowance, is_fragment).read():
+                    return found
+    return []

@@ -61,6 +61,10 @@ class Fields:
         texts = {field: "\n\n".join(texts) for field, texts in parts.items()}
         return Template.from_texts(texts, nid=self.nid, version=self.version, date=self.date)
 
+    @property
+    def unplaced(self) -> str:
+        return "\n\n".join(self._unplaced)
+
     def has(self, field: str) -> bool:
         return bool(self._parts[field])
 

@@ -53,6 +53,15 @@ class Locator:
         self.blocks = blocks
         self.parents = parents(headings)
 
+    def fragment(self) -> list[Extent]:
+        """Return a few sections that make no whole template, if one has an unmistakable heading."""
+        seed = next((each for each in self.headings if _is_unmistakable(each)), None)
+        if seed is None:
+            return []
+        window = [each for each in self.headings if each.fence == seed.fence]
+        chosen, repeats = choose_headings(window, seed, self.lines)
+        return [Extent(chosen, self.blocks.get(seed.fence, len(self.lines)), repeats)]
+
     def extents(self) -> list[Extent]:
         for with_nid in (True, False):
             if found := list(islice(self._from_seeds(with_nid), MOST_TEMPLATES + 1)):

@@ -48,7 +48,9 @@ _COVER_NOTE_LENGTH = 2000
 
 
 class Document:
-    def __init__(self, source: SourceText, lines: list[Line], allowance: Allowance) -> None:
+    def __init__(
+        self, source: SourceText, lines: list[Line], allowance: Allowance, is_fragment: bool = False
+    ) -> None:
         self.source = source
         self.allowance = allowance
         self.lines, self.rules = split_rules(lines)
@@ -56,9 +58,9 @@ class Document:
         self.evidence = NidEvidence(source.text)
         blocks = code_blocks(self.lines)
         self.headings = find_headings(self.lines, blocks)
-        self.extents = self._without_checklists(
-            Locator(self.lines, self.headings, blocks).extents()
-        )
+        locator = Locator(self.lines, self.headings, blocks)
+        extents = locator.fragment() if is_fragment else locator.extents()
+        self.extents, self.is_fragment = self._without_checklists(extents), is_fragment
         self.is_placed = bytearray(len(self.lines))
 
     def read(self) -> list[Fields]:
@@ -81,7 +83,7 @@ class Document:
             self.lines, self.extents[0].start
         )
         for fields, (title, _) in zip(readings, titles, strict=True):
-            fields.title = title or fields.title or fallback
+            fields.title = title or fields.title or ("" if self.is_fragment else fallback)
         return readings
 
     def _without_checklists(self, extents: list[Extent]) -> list[Extent]:
@@ -98,6 +100,8 @@ class Document:
         self.is_placed[span.start : span.stop] = b"\1" * len(span)
 
     def _titles(self) -> list[tuple[str, range]]:
+        if self.is_fragment:  # What stands before a section is no title.
+            return [("", range(0))]
         floors = [0, *(extent.headings[-1].body for extent in self.extents)]
         return [
             title_lines(self.lines, floor, extent.start)
@@ -237,7 +241,7 @@ class Document:
 
     def _account_for_the_rest(self, readings: list[Fields], ends: list[int]) -> None:
         """Keep a cover note with its template. Of a host document, say what was read."""
-        is_host = self._is_host()
+        is_host = not self.is_fragment and self._is_host()
         bounds = [0, *ends[:-1], len(self.lines)]
         for position, (fields, extent) in enumerate(zip(readings, self.extents, strict=True)):
             if is_host:

@@ -2,12 +2,13 @@
 
 import datetime
 import textwrap
+from itertools import product
 from pathlib import Path
 
 import pytest
 
 from tests.urnkit.registration.samples import OLD_STYLE, SHEETS, VALUES, codes, laid_out, read_one
-from urnkit.registration import LABELS, lint_reading
+from urnkit.registration import LABELS, lint_reading, read_document
 from urnkit.urn import NidSet
 
 DRAFTS = {path.name: path for path in (Path(__file__).parent.parent / "drafts").iterdir()}
@@ -141,3 +142,11 @@ def test_a_little_markup_in_plain_text_stays_text(body):
 def test_a_picture_inside_markdown_is_no_obstacle():
     picture = f"![logo](data:image/png;base64,{'A' * 300_000})\n\n"
     assert read_one(picture + laid_out()).template.syntax == SHEETS.syntax
+
+
+def test_a_definition_that_is_only_a_break_leaves_no_mark():
+    head = "%%%\n%%%\n\nNamespace Identifier:\n: sheets\n\nRegistrant:\n: Us\n\nPurpose:\n"
+    lines = [": <br/>\n", ":<br/>\n", "  : <br/>\n", ": one\n", "\n", "  two\n"]
+    for chosen in product(lines, repeat=3):
+        (reading,) = read_document(head + "".join(chosen) + "\nSyntax:\n: Digits.\n")
+        assert ":" not in reading.template.purpose.split(), chosen

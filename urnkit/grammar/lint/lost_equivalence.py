@@ -1,21 +1,46 @@
-"""Find a spelling that meant a recorded name under old rules, and would be free under new ones."""
+"""Find a spelling that is equivalent to a name under old rules, and would not be under new ones."""
 
 import string
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 
+from urnkit.grammar.abnf.findings import quote_literal, warning
 from urnkit.grammar.automata.budget import Budget, TooComplex
-from urnkit.grammar.lint.sample_names import draws
 from urnkit.grammar.matching.matcher import Matcher
-from urnkit.urn import URNSyntaxError, parse
+from urnkit.urn import Finding, URNSyntaxError, parse
+
+from .sample_names import draws, name_in, well_formed
 
 # Names of one shape fare alike, so only the first of each gets every spelling.
 MOST_SHAPES = 300
 _SHAPE = str.maketrans(
     string.ascii_lowercase + string.ascii_uppercase + string.digits, "a" * 26 + "A" * 26 + "0" * 10
 )
+_NAMES_TRIED = 40
 _LONGEST_EDITED = 200  # characters of a name at which single edits are tried
+
+
+def check_equivalence_kept(
+    old: Matcher, new: Matcher, nid: str, examples: Iterable[str], budget: Budget
+) -> list[Finding]:
+    """Return a warning if it finds two names that `old` holds equivalent and `new` does not."""
+    if not old.equivalence:
+        return []
+    finder, given = SplitFinder(old, new), (each.split(":", 2)[-1] for each in examples)
+    with suppress(TooComplex):
+        names = chain(given, draws(old.expression, budget))
+        for nss in islice(well_formed(names, budget), _NAMES_TRIED):
+            if old.accepts(nss) and new.accepts(nss) and (other := finder.lost_spelling(nss)):
+                first, second = (name_in(nid, None, each) for each in (nss, other))
+                message = (
+                    f"{quote_literal(first, 200)} and {quote_literal(second, 200)} were the same "
+                    "name in the last version, and would differ in this one. Keep the equivalence, "
+                    "or give the reason why no such pair is in use."
+                )
+                code = "equivalence-narrowed"
+                return [warning(code, message, field="equivalence", section="5.1", example=second)]
+    return []
 
 
 class SplitFinder:

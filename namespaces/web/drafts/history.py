@@ -1,0 +1,60 @@
+"""A draft's earlier states, and the way back to one."""
+
+from itertools import pairwise
+
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_safe
+
+from namespaces import workflow
+from namespaces.models import Action
+from namespaces.models.draft import TYPED_FIELDS
+from namespaces.presenting.requests.changed_fields import FieldChange, marked_runs
+from registry.accounts.current_user import signed_in
+
+from .editing import own_draft
+
+
+@require_safe
+@login_required
+def states(request: HttpRequest, pk: int) -> HttpResponse:
+    draft = own_draft(request, pk)
+    pairs = pairwise([draft, *draft.states.all()])
+    rows = [(earlier, earlier.differences(later)) for later, earlier in pairs]
+    return render(request, "drafts/states.html", {"draft": draft, "rows": rows})
+
+
+@login_required
+def state(request: HttpRequest, pk: int, key: int) -> HttpResponse:
+    draft, account, refusal = own_draft(request, pk), signed_in(request), None
+    earlier = draft.states.filter(pk=key).first()
+    if earlier is None:
+        raise Http404("That state of the draft is no longer kept.")
+    if request.method == "POST":
+        seen = request.POST.get("edition", "")[:9]
+        try:
+            workflow.restore_draft(
+                earlier, account, edition=int(seen) if seen.isdecimal() else None
+            )
+        except workflow.Refused as error:
+            refusal = error
+        else:
+            messages.success(
+                request, "The draft is as it was then. What it held is among its earlier states."
+            )
+            return redirect("edit-request", pk)
+    now, then = draft.typed(), earlier.typed()
+    changes = (FieldChange(TYPED_FIELDS[key], marked_runs(now[key], then[key])) for key in now)
+    context = {
+        "draft": draft,
+        "state": earlier,
+        "refusal": refusal,
+        "may_restore": workflow.can(account, Action.SUBMIT, draft.request),
+        "changes": [change for change in changes if change.runs],
+        "texts": [
+            (TYPED_FIELDS[key], text) for key, text in then.items() if text and text != now[key]
+        ],
+    }
+    return render(request, "drafts/state.html", context)

@@ -1,0 +1,89 @@
+"""A document's texts for fields that were not empty. Each waits in the draft for a choice."""
+
+from typing import NamedTuple
+
+from django.http import QueryDict
+
+from namespaces.models import Draft, Kind
+from namespaces.models.draft import TYPED_FIELDS
+from urnkit.grammar import RULE_LABELS, Rules, read_typed_rules
+from urnkit.registration import PLACEHOLDER_NID, TEXT_FIELDS, one_line
+
+# The buttons that settle every offer of text at once, and the rules.
+ALL = {"keep_all": "keep", "replace_all": "replace"}
+USE_RULES, KEEP_RULES = "use_rules", "keep_rules"
+
+
+class Offer(NamedTuple):
+    key: str
+    label: str
+    mine: str
+    theirs: str
+
+    @property
+    def can_append(self) -> bool:
+        return self.key in TEXT_FIELDS
+
+
+def text_of(data: QueryDict, key: str) -> str:
+    """Return what the form holds for a field. An informal namespace has a placeholder as NID."""
+    is_informal = key == "nid" and data.get("kind") == Kind.INFORMAL
+    return PLACEHOLDER_NID if is_informal else str(data.get(key, ""))
+
+
+def put(data: QueryDict, key: str, text: str) -> None:
+    if key == "nid" and text:
+        data["kind"] = Kind.INFORMAL if text == PLACEHOLDER_NID else Kind.FORMAL
+    data[key] = "" if (key, text) == ("nid", PLACEHOLDER_NID) else text
+
+
+def appended(mine: str, theirs: str) -> str:
+    return mine if has(mine, theirs) else f"{mine.rstrip()}\n\n{theirs}".lstrip("\n")
+
+
+def has(mine: str, theirs: str) -> bool:
+    """Return whether a text is already there, whole, as one or more paragraphs."""
+    paragraphs = ("\n".join(map(one_line, _paragraphs(text))) for text in (mine, theirs))
+    within, wanted = (f"\n{each}\n" for each in paragraphs)
+    return wanted in within
+
+
+def _paragraphs(text: str) -> list[str]:
+    return text.replace("\r\n", "\n").strip().split("\n\n")
+
+
+def open_offers(draft: Draft) -> list[Offer]:
+    """Return the offers of text that the draft does not have by now."""
+    texts = draft.typed() | ({"nid": PLACEHOLDER_NID} if draft.kind == Kind.INFORMAL else {})
+    return [
+        Offer(key, label, texts[key], draft.offers[key])
+        for key, label in TYPED_FIELDS.items()
+        if key in draft.offers and key not in RULE_LABELS and not has(texts[key], draft.offers[key])
+    ]
+
+
+def offered_rules(draft: Draft) -> Rules:
+    return read_typed_rules({key: draft.offers.get(key, "") for key in RULE_LABELS})[0]
+
+
+def has_choices(draft: Draft, data: QueryDict) -> bool:
+    is_pressed = data.get("action") in (*ALL, USE_RULES, KEEP_RULES)
+    is_ticked = any(data.get(f"offer-{key}") for key in draft.offers)
+    return bool(draft.offers) and (is_pressed or is_ticked)
+
+
+def settle(draft: Draft, data: QueryDict) -> None:
+    """Carry out the choices in `data` on its own fields. What was not chosen goes on waiting."""
+    action = str(data.get("action"))
+    for key, theirs in [*draft.offers.items()]:
+        if key in RULE_LABELS:  # Rules name each other's parts, so they go whole or not at all.
+            choice = {USE_RULES: "replace", KEEP_RULES: "keep"}.get(action)
+        else:
+            choice = ALL.get(action) or data.get(f"offer-{key}")
+        if choice == "replace":
+            put(data, key, theirs)
+        elif choice == "append" and key in TEXT_FIELDS:
+            data[key] = appended(text_of(data, key), theirs)
+        elif choice != "keep":
+            continue
+        del draft.offers[key]

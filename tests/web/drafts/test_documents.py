@@ -1,0 +1,118 @@
+"""A document fills the empty fields of the form, and replaces nothing unasked."""
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from namespaces.models import Draft
+from tests.factories import TEXTS, drafted, registered, revision_of
+from tests.pages import buttons, form_data, html, press, text
+from urnkit.registration import Template, write_template
+
+NEW, READ, APPLY = "/requests/new/", "Read it into the form", "Apply my choices"
+
+
+@pytest.fixture
+def client(as_, owner):
+    return as_(owner)
+
+
+def typed(page):
+    return form_data(html(page), "Save draft")[1]
+
+
+def read(client, pasted, **fields):
+    return press(client, client.get(NEW), READ, pasted=pasted, **fields)
+
+
+def whole(nid, **texts):
+    return write_template(Template.from_texts(texts, nid=nid))
+
+
+@pytest.mark.parametrize("pasted", ["Purpose: Ours.", "## Purpose\n\nOurs.", "> Purpose: Ours."])
+def test_one_section_is_enough_and_is_saved(client, pasted):
+    assert "It filled in Purpose." in text(read(client, pasted))
+    assert Draft.objects.get().purpose == "Ours."
+
+
+def test_a_greeting_is_appended_and_only_once(client):
+    pasted = "Dear all,\n\nRegistrant: Us\n\nSyntax: Digits.\n\nAssignment: By us."
+    page = read(client, pasted, additional_information="Mine.")
+    assert APPLY not in buttons(press(client, page, READ, pasted=pasted))
+    assert Draft.objects.get().additional_information == "Mine.\n\nDear all,"
+
+
+@pytest.mark.parametrize(
+    ("choice", "result"),
+    [("keep", "Mine."), ("replace", "Theirs."), ("append", "Mine.\n\nTheirs.")],
+)
+def test_a_typed_field_changes_only_as_is_chosen(client, choice, result):
+    read(client, "Purpose: Theirs.", purpose="Mine.")
+    assert Draft.objects.get().purpose == "Mine."
+    page = client.get(f"/requests/{Draft.objects.get().pk}/edit/")  # as after a reload
+    shown = html(page).get_element_by_id("offers").xpath(".//pre/text()")
+    assert shown == ["Mine.", "Theirs."]
+    assert APPLY not in buttons(press(client, page, APPLY, **{"offer-purpose": choice}))
+    assert Draft.objects.get().purpose == result
+
+
+def test_an_offer_waits_through_other_saves(client):
+    page = read(client, "Purpose: Theirs.", purpose="Mine.")
+    press(client, page, APPLY, action="autosave", **{"offer-purpose": "replace"})
+    assert APPLY in buttons(press(client, page, "Save draft"))
+    assert Draft.objects.get().purpose == "Mine."
+
+
+def test_what_is_replaced_is_among_the_earlier_states_even_if_it_was_just_typed(client):
+    page = read(client, whole("theirs", purpose="Theirs."), purpose="Mine.", nid="mine")
+    press(client, page, "Replace all of mine", purpose="Mine, edited.")
+    draft = Draft.objects.get()
+    assert (draft.nid, draft.purpose) == ("theirs", "Theirs.")
+    assert draft.states.first().purpose == "Mine, edited."
+
+
+@pytest.mark.parametrize("placeholder", ["TBD", "None", "N/A", "TODO: write this"])
+def test_a_placeholder_never_wins(client, placeholder):
+    page = read(client, f"Purpose: {placeholder}", purpose="Mine.")
+    assert "only a placeholder for Purpose" in text(page)
+    assert (APPLY in buttons(page), Draft.objects.get().purpose) == (False, "Mine.")
+
+
+def test_another_template_takes_back_only_what_the_first_put_in(client):
+    first = whole("first", registrant="Us", purpose="One.", syntax="A.", assignment="By us.")
+    both = first + "\n\n" + whole("second", purpose="Two.", resolution="No.", documentation="x")
+    page = press(client, read(client, both, registrant="Us", syntax="Mine."), "second")
+    draft = Draft.objects.get()
+    assert (draft.nid, draft.purpose, draft.assignment) == ("second", "Two.", "")
+    assert (draft.registrant, draft.syntax, APPLY in buttons(page)) == ("Us", "Mine.", False)
+
+
+def test_a_paste_beside_a_file_is_not_dropped(client):
+    file = SimpleUploadedFile("template.txt", whole("sheets", purpose="Filed.").encode())
+    page = read(client, "Syntax: Pasted.", file=file)
+    assert "Your paste has not been read yet" in text(page)
+    press(client, page, READ)
+    assert (Draft.objects.get().purpose, Draft.objects.get().syntax) == ("Filed.", "Pasted.")
+
+
+def test_a_script_can_send_a_document_alone(client, owner):
+    client.post(f"/requests/{drafted(owner, syntax='').pk}/edit/", {"pasted": "Syntax: New."})
+    assert (Draft.objects.get().syntax, Draft.objects.get().title) == ("New.", TEXTS["title"])
+
+
+def test_the_examples_can_follow_a_changed_nid(client):
+    fields = {"examples": "urn:old:1", "counterexamples": "urn:old:x", "syntax": "As urn:old:1."}
+    page = press(client, client.get(NEW), "Save draft", nid="new", **fields)
+    page = press(client, page, "Start them with urn:new: here and in Syntax")
+    assert [typed(page)[key] for key in fields] == ["urn:new:1", "urn:new:x", "As urn:new:1."]
+
+
+def test_a_revision_that_drops_an_equivalence_is_told_so_with_no_names(owner, expert):
+    namespace = registered(owner, expert, abnf="NSS = 1*ALPHA", equivalence="lowercase NSS")
+    request = revision_of(namespace, owner, equivalence="")
+    assert "equivalence-narrowed" in [finding["code"] for finding in request.round.findings]
+    assert request.round.narrows
+
+
+def test_a_registered_informal_request_has_its_number_in_its_title(client, owner, expert):
+    namespace = registered(owner, expert, kind="informal", title="The urn-N sheets")
+    assert f"The {namespace.nid} sheets" in text(client.get("/requests/"))
