@@ -32,8 +32,3 @@ document.addEventListener("selectionchange", () => {
   offer.style.left = `${Math.max(8, Math.min(box.left, innerWidth - offer.offsetWidth - 24))}px`;
 });
 document.addEventListener("scroll", () => document.dispatchEvent(new Event("selectionchange")));
-
-// A reply that unsent-text.js has brought back must not stay out of sight.
-for (const reply of document.querySelectorAll(".thread-actions textarea")) {
-  if (reply.value) reply.closest("details").open = true;
-}

@@ -16,7 +16,7 @@ class ReviewForm(NoteForm):
     about = forms.MultipleChoiceField(
         choices=TOPICS.items(),
         required=False,
-        widget=forms.CheckboxSelectMultiple,
+        widget=forms.CheckboxSelectMultiple({"data-keep-unsent": True}),
         label="Fields that the note is about",
     )
     after = forms.IntegerField(required=False, min_value=0, max_value=2**63 - 1)

@@ -7,12 +7,23 @@ from django.contrib import admin
 from django.db.models import BooleanField, ExpressionWrapper, Q
 from django.http import HttpRequest
 
+from namespaces.models import Request
+from namespaces.workflow.discussion.questions import open_questions
 from namespaces.workflow.requests.review_queue import requests_waiting_for
 from registry.accounts.current_user import signed_in
 
 
-def needs_me(request: HttpRequest) -> ExpressionWrapper[Q]:
-    return ExpressionWrapper(Q(pk__in=requests_waiting_for(signed_in(request))), BooleanField())
+def attention(request: HttpRequest) -> dict[str, ExpressionWrapper[Q]]:
+    """Return the annotations `needs_me` and `has_question`. A page works them out once."""
+    if not hasattr(request, "attention"):
+        asking = [*open_questions(Request.objects.all())]
+        mine = requests_waiting_for(signed_in(request), asking).values_list("pk", flat=True)
+        request.attention = {"needs_me": [*mine], "has_question": asking}  # type: ignore[attr-defined]
+    found: dict[str, list[int]] = request.attention  # type: ignore[attr-defined]
+    return {
+        name: ExpressionWrapper(Q(pk__in=keys or [0]), BooleanField())
+        for name, keys in found.items()
+    }
 
 
 class QueueFilter(admin.SimpleListFilter):
@@ -33,7 +44,7 @@ class QueueFilter(admin.SimpleListFilter):
 
     def queryset(self, request: HttpRequest, queryset: Any) -> Any:
         if self.value() == "mine":
-            return queryset.filter(pk__in=requests_waiting_for(signed_in(request)))
+            return queryset.filter(needs_me=True)
         if self.value() == "questions":
             return queryset.filter(has_question=True)
         if self.value() == "overdue":

@@ -6,7 +6,7 @@ from typing import Any
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.db.models import F, QuerySet
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect
 from django.template.defaultfilters import pluralize
 from django.urls import URLPattern, path
@@ -14,18 +14,18 @@ from django.utils.html import format_html_join
 
 from namespaces import workflow
 from namespaces.models import Action, Comment, Event, Request, Stance, State, Track
-from namespaces.models.request import has_question
-from namespaces.models.thread import open_questions
 from namespaces.presenting.requests.round_context import round_context
 from namespaces.presenting.template_tags import time_since
 from namespaces.takedown.withholding import withhold_comment, withhold_round
+from namespaces.workflow.discussion.questions import open_questions
+from namespaces.workflow.requests.decisions import lasting_obstacle
 from namespaces.workflow.requests.long_moves import is_long_to_register, register_later
 from registry.accounts.current_user import signed_in
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 
 from .base import RecordAdmin
 from .forms import ReviewForm, WithholdForm
-from .queue_filters import QueueFilter, needs_me
+from .queue_filters import QueueFilter, attention
 
 DECISIONS: dict[Action, Callable[..., object]] = {
     Action.REGISTER: workflow.register,
@@ -52,14 +52,10 @@ class RequestAdmin(RecordAdmin[Request]):
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Request]:
         rows = Request.objects.public().listed()
-        return rows.annotate(
-            needs_me=needs_me(request),
-            has_question=has_question(),
-            round_findings=F("latest_round__findings"),
-        )
+        return rows.annotate(**attention(request), round_findings=F("latest_round__findings"))
 
     def found(self, request: HttpRequest, object_id: int) -> Request:
-        rows = self.get_queryset(request).select_related("latest_round", "owner")
+        rows = Request.objects.public().select_related("latest_round", "owner")
         if req := rows.filter(pk=object_id).first():
             return req
         raise Http404("There is no such request.")
@@ -67,7 +63,7 @@ class RequestAdmin(RecordAdmin[Request]):
     def get_ordering(self, request: HttpRequest) -> list[Any]:
         if request.GET.get("show") == "all":
             return ["-pk"]
-        return [needs_me(request).desc(), "waiting_since"]
+        return [attention(request)["needs_me"].desc(), "waiting_since"]
 
     @admin.display(description="Request")
     def name(self, req: Request) -> str:
@@ -106,10 +102,9 @@ class RequestAdmin(RecordAdmin[Request]):
     def review(self, request: HttpRequest, object_id: int) -> HttpResponse:
         req = self.found(request, object_id)
         if request.method != "POST":
-            kept = take_unsent_form(request)
-            return self.review_page(request, req, kept.get("note") if kept else "")
+            return self.review_page(request, req, take_unsent_form(request))
         if "back" in request.POST:
-            return self.review_page(request, req, request.POST.get("note"))
+            return self.review_page(request, req, request.POST)
         form = ReviewForm(request.POST)
         if not form.is_valid():
             return self.review_page(request, req, form=form)
@@ -129,6 +124,9 @@ class RequestAdmin(RecordAdmin[Request]):
         note, seen, about, after = (
             form.cleaned_data[key] for key in ("note", "seen", "about", "after")
         )
+        if name == Stance.RECUSE and "asks_first" in request.POST:  # A script is not asked.
+            workflow.require(account, Action.RECUSE, req, seen)
+            return self.confirmation(request, req, Action.RECUSE, form, [])
         if name in Stance.values:
             workflow.take_position(
                 req, account, Stance(name), note, fields=about, seen=seen, after=after
@@ -159,9 +157,23 @@ class RequestAdmin(RecordAdmin[Request]):
                 DECISIONS[action](req, account, note, seen=seen)
                 return None
             form.add_error("note", "Write a note. This decision needs a written reason.")
-        title = f"{action.capitalize()} request {req.pk}: {req.subject}?"
+        return self.confirmation(request, req, action, form, reasons)
+
+    def confirmation(
+        self,
+        request: HttpRequest,
+        req: Request,
+        action: Action,
+        form: ReviewForm,
+        reasons: list[str],
+    ) -> HttpResponse:
+        verb = "Stand aside from" if action == Action.RECUSE else action.capitalize()
         context = {"req": req, "form": form, "action": action.value, "reasons": reasons}
-        return self.page(request, "confirm", title=title, **context)
+        if action == Action.REOPEN:
+            context["obstacle"] = lasting_obstacle(req)
+        return self.page(
+            request, "confirm", title=f"{verb} request {req.pk}: {req.subject}?", **context
+        )
 
     def outcome(self, req: Request) -> str:
         if req.state == State.REGISTERED:
@@ -174,17 +186,22 @@ class RequestAdmin(RecordAdmin[Request]):
         return "It has enough approvals to be registered." if is_ready else ""
 
     def review_page(
-        self, request: HttpRequest, req: Request, note: Any = "", form: ReviewForm | None = None
+        self,
+        request: HttpRequest,
+        req: Request,
+        typed: QueryDict | None = None,
+        form: ReviewForm | None = None,
     ) -> HttpResponse:
         account = signed_in(request)
         moves = workflow.available_moves(req, account)
         actions = [move.action for move in moves]
         obstacle = workflow.why_not_ready(req) if Action.REGISTER in actions else None
+        kept = {"note": typed.get("note"), "about": typed.getlist("about")} if typed else {}
         return self.page(
             request,
             "request",
             title=str(req),
-            form=form or ReviewForm(initial={"seen": req.page_key, "note": note}),
+            form=form or ReviewForm(initial={"seen": req.page_key, **kept}),
             buttons={move.action.value: move for move in moves},
             obstacle=obstacle,
             can_register=Action.REGISTER in actions and not obstacle,
@@ -194,14 +211,13 @@ class RequestAdmin(RecordAdmin[Request]):
             can_withhold=account.is_registrar,
             rounds=req.rounds.only("request", "number", "withheld"),
             checklist=CHECKLIST,
-            **round_context(req, req.round, request.GET, actions),
+            **round_context(req, req.round, request.GET, actions, account),
         )
 
-    def question(self, req: Any) -> Event | None:
+    def question(self, req: Request) -> Event | None:
         """Return the oldest question that awaits an answer."""
-        if not req.has_question:
-            return None
-        return open_questions().for_timeline().filter(request=req).first()
+        keys = open_questions(Request.objects.filter(pk=req.pk)).get(req.pk, [])
+        return req.events.for_timeline().filter(pk__in=keys[:1]).first()
 
     def withhold(self, request: HttpRequest, object_id: int, what: str, pk: int) -> HttpResponse:
         account, req = signed_in(request), self.found(request, object_id)

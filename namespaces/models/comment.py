@@ -5,7 +5,8 @@ from django.urls import reverse
 from urnkit.registration import LABELS, TEXT_FIELDS
 
 # What a comment can be about.
-TOPICS = {key: LABELS[key] for key in ("nid", *TEXT_FIELDS)} | {"rules": "Machine-readable rules"}
+TOPICS = {"nid": LABELS["nid"], "title": "Title"} | {key: LABELS[key] for key in TEXT_FIELDS}
+TOPICS["rules"] = "Machine-readable rules"
 
 
 class Markup(models.TextChoices):

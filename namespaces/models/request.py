@@ -14,15 +14,9 @@ from .choices import OPEN_STATES, Kind, State, Track
 from .event import Action, Event
 from .namespace import Namespace
 from .round import Round
-from .thread import open_questions
 
 WITH_EXPERTS = Q(state=State.IN_REVIEW) & ~Q(track=Track.FAST)
 WITH_REGISTRARS = Q(state__in=(State.AWAITING_DIRECTION, State.AWAITING_COMPLETION))
-
-
-def has_question() -> Q:
-    """Return a filter for the open requests in which an author's question awaits an answer."""
-    return Q(state__in=OPEN_STATES) & Q(Exists(open_questions().filter(request=OuterRef("pk"))))
 
 
 def _overdue() -> Q:

@@ -9,12 +9,10 @@ from django.db.models import Exists, F, OuterRef, Q
 from registry.accounts.models import Account
 
 from .coauthor import Coauthor
-from .event import Action, Event, EventQuerySet
+from .event import Action, Event
 from .namespace import Namespace
 
 _REMARKS = (Action.COMMENT, Action.SUGGEST, Action.REQUEST_CHANGES, Action.OBJECT)
-# "?=", "?+" and an address's query are no question marks.
-_QUESTION_MARK = r"\?(\s|$|[)”*_!])|？"
 
 STARTS_THREAD = Q(thread=None, comment__isnull=False) & (
     Q(action__in=_REMARKS) | ~Q(comment__fields=[])
@@ -47,28 +45,3 @@ def is_resolved(by: Q | None = None) -> Exists:
     )
     resolved = Event.objects.filter(by or Q(), thread=OuterRef("comment"), action=Action.RESOLVE)
     return Exists(resolved.filter(~Exists(reopened)))
-
-
-def open_questions() -> EventQuerySet:
-    """Return the authors' questions that await an answer.
-
-    A question is a comment that starts a thread, or a reply with a question mark. An expert answers
-    it in its thread, with a comment on the same field or on the whole, or with the note on a move.
-    Resolving the thread settles it too.
-    """
-    later = Event.objects.filter(request=OuterRef("request"), pk__gt=OuterRef("pk"))
-    in_its_thread = Q(thread=OuterRef("thread")) | Q(thread=OuterRef("comment"))
-    to_the_point = (
-        Q(comment__fields=[])
-        | Q(comment__fields=OuterRef("comment__fields"))
-        | Q(action__in=(Action.APPROVE, Action.REQUEST_CHANGES, Action.OBJECT))
-    )
-    outside = Q(thread=None, comment__isnull=False) & ~Q(action=Action.WITHHOLD) & to_the_point
-    return Event.objects.filter(
-        by_author(),
-        Q(thread=None) | Q(comment__text__regex=_QUESTION_MARK),
-        ~Exists(later.filter(by_expert(), in_its_thread | outside)),
-        ~Exists(later.filter(in_its_thread, action=Action.RESOLVE)),
-        action=Action.COMMENT,
-        comment__withheld=False,
-    )

@@ -61,3 +61,14 @@ def in_turn_if_large(document: TemplateFields | None) -> Iterator[None]:
     with _large_page:
         gc.collect()  # Earlier pages' rows lie in cycles, which Python collects by count, not size.
         yield
+
+
+def chosen_pair(request: HttpRequest, numbers: list[int], unit: str) -> tuple[int, int]:
+    """Return the two rounds or versions to compare: `?a=&b=`, or else the last two."""
+    if not numbers:
+        raise Http404(f"No {unit} is on file.")
+    try:
+        pair = int(request.GET.get("a", numbers[-2:][0])), int(request.GET.get("b", numbers[-1]))
+    except ValueError:
+        raise Http404(f"Give two {unit} numbers.") from None
+    return pair

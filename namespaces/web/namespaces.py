@@ -14,6 +14,7 @@ from namespaces.presenting.namespaces import branch_tree
 from namespaces.presenting.people import change_maintainers
 from namespaces.presenting.requests.changed_fields import changed_fields
 from namespaces.presenting.view_shortcuts import (
+    chosen_pair,
     in_turn_if_large,
     namespace_or_404,
     text_file,
@@ -63,15 +64,10 @@ def source(request: HttpRequest, nid: str, number: int) -> HttpResponse:
 def compare_versions(request: HttpRequest, nid: str) -> HttpResponse:
     namespace = namespace_or_404(nid)
     versions = list(namespace.revisions.served().values_list("version", flat=True))
-    if not versions:
-        raise Http404("No version of this namespace is on file.")
-    try:
-        a, b = int(request.GET.get("a", versions[-2:][0])), int(request.GET.get("b", versions[-1]))
-    except ValueError:
-        raise Http404("Give two version numbers.") from None
+    a, b = chosen_pair(request, versions, "version")
     changes = changed_fields(version_or_404(namespace, a), version_or_404(namespace, b))
-    context = {"namespace": namespace, "versions": versions, "a": a, "b": b, "changes": changes}
-    return render(request, "namespaces/compare.html", context)
+    context = {"subject": namespace, "unit": "version", "numbers": versions, "a": a, "b": b}
+    return render(request, "compare.html", context | {"changes": changes})
 
 
 @login_required

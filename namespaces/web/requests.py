@@ -12,8 +12,9 @@ from namespaces import workflow
 from namespaces.models import Action, Request, Round, State
 from namespaces.presenting.discussion.forms import CommentForm
 from namespaces.presenting.forms import NoteForm
+from namespaces.presenting.requests.changed_fields import changed_fields
 from namespaces.presenting.requests.round_context import round_context, timeline
-from namespaces.presenting.view_shortcuts import in_turn_if_large, page_of, text_file
+from namespaces.presenting.view_shortcuts import chosen_pair, in_turn_if_large, page_of, text_file
 from registry.accounts.current_user import account_of, signed_in
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 from registry.http.throttle import Throttled, throttle, with_throttle_status
@@ -70,6 +71,19 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
 def one_round(request: HttpRequest, pk: int, number: int) -> HttpResponse:
     req = public_request(pk)
     return _show(request, req, _round(req, number), CommentForm())
+
+
+@require_safe
+def compare_rounds(request: HttpRequest, pk: int) -> HttpResponse:
+    req = public_request(pk)
+    numbers = list(req.rounds.filter(withheld=False).values_list("number", flat=True))
+    a, b = chosen_pair(request, numbers, "round")
+    old, new = _round(req, a), _round(req, b)
+    if old.withheld or new.withheld:
+        raise Http404("A registrar has withheld one of these rounds.")
+    with in_turn_if_large(new):
+        context = {"subject": req, "unit": "round", "numbers": numbers, "a": a, "b": b}
+        return render(request, "compare.html", context | {"changes": changed_fields(old, new)})
 
 
 @require_safe
@@ -138,7 +152,7 @@ def _show(request: HttpRequest, req: Request, shown: Round, form: CommentForm) -
         context["obstacle"] = workflow.why_not_ready(req)
     actions = [move.action for move in moves.values()]
     with in_turn_if_large(shown):
-        context = round_context(req, shown, request.GET, actions) | context
+        context = round_context(req, shown, request.GET, actions, account) | context
         return render(request, "requests/detail.html", context)
 
 

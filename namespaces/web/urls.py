@@ -66,6 +66,7 @@ request_pages = [
     path("<int:pk>/discard/", editing.discard, name="discard-request"),
     path("<int:pk>/draft.txt", editing.download, name="draft-text"),
     path("<int:pk>/report.txt", read_cached(requests.report), name="report"),
+    path("<int:pk>/compare/", read_cached(requests.compare_rounds), name="compare-rounds"),
     path("<int:pk>/rounds/<int:number>/", read_cached(requests.one_round), name="round"),
     path(
         "<int:pk>/rounds/<int:number>/template.txt",

@@ -13,7 +13,7 @@ from namespaces.rights import has_conflict
 
 from .discussion.suggestions import apply_suggestion, suggest
 from .discussion.threads import comment, reopen_thread, reply, resolve_thread
-from .discussion.unchanged import asked_but_unchanged
+from .discussion.unchanged import asked_but_unchanged, asked_but_unmet
 from .namespaces.maintainers import remove_maintainer
 from .namespaces.status import set_status
 from .requests.coauthors import remove_coauthor

@@ -10,13 +10,14 @@ from django.template.loader import render_to_string
 
 from namespaces.models import Action, Event, Namespace, Request, State
 from namespaces.models.comment import TOPICS
-from namespaces.models.thread import STARTS_THREAD, open_questions
+from namespaces.models.thread import STARTS_THREAD
 from namespaces.rights import lacks_approvals, may_judge
 from registry.accounts.models import Account, Role
 from registry.outbox.compose import write_to
 from registry.outbox.models import Message
 from urnkit.registration import write_template
 
+from .discussion.questions import open_questions
 from .discussion.unchanged import asked_but_unchanged
 
 # Each event is mailed to each reader, so neither may grow without bound.
@@ -123,7 +124,7 @@ def _concerned(request: Request, event: Event) -> set[Account]:
 def _is_unheard_question(request: Request, event: Event, readers: set[Account]) -> bool:
     if not request.is_open or any(each.is_expert for each in readers - {event.actor}):
         return False
-    return open_questions().filter(pk=event.pk).exists()
+    return event.pk in open_questions(Request.objects.filter(pk=request.pk)).get(request.pk, ())
 
 
 def _message_id(event: Event) -> str:

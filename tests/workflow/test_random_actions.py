@@ -11,7 +11,9 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_stat
 
 from namespaces import workflow
 from namespaces.models import Change, Comment, Draft, Event, Namespace, Request, Revision, Stance
+from namespaces.models.request import WITH_EXPERTS
 from namespaces.models.thread import STARTS_THREAD
+from namespaces.workflow.requests.review_queue import requests_waiting_for
 from tests.factories import (
     add_maintainer,
     make_account,
@@ -152,6 +154,20 @@ class Registry(RuleBasedStateMachine):
             states = [each.action for each in sequels if each.action.endswith("resolve")]
             assert states == (["resolve", "unresolve"] * len(states))[: len(states)]
             reached.update(each.action for each in sequels if each.action in ("apply", "resolve"))
+
+    @attempt(which=pick, stances=st.lists(st.sampled_from(["object", "recuse"]), min_size=4))
+    def every_expert_stands_back(self, which, stances):
+        request = one_of(Request.objects.open(), which)
+        for account, stance in zip(self.people[2:], stances, strict=False):
+            with suppress(workflow.Refused):
+                workflow.take_position(request, account, Stance(stance), "A reason.")
+
+    @invariant()
+    def whatever_waits_for_the_experts_needs_one_of_them(self):
+        waiting = set(Request.objects.filter(WITH_EXPERTS))
+        for account in self.people[2:]:
+            waiting = waiting and waiting - set(requests_waiting_for(account))
+        assert not waiting
 
     @invariant()
     def numbers_have_no_gaps(self):

@@ -1,5 +1,6 @@
 """The forms that start a thread and that add to one."""
 
+import zlib
 from typing import Any
 
 from django import forms
@@ -8,7 +9,7 @@ from django.http import QueryDict
 from namespaces.models import Round
 from namespaces.models.comment import TOPICS
 from namespaces.presenting.forms import ProseField, RemarkField
-from namespaces.workflow.discussion.quotations import main_text, places_of, topic_texts
+from namespaces.workflow.discussion.quotations import folded, main_text, places_of, topic_texts
 from urnkit.urn import limits
 
 
@@ -47,6 +48,9 @@ class ThreadForm(forms.Form):
             self.fields["quote"].help_text = ""
         # Kept by field, so that words meant for one do not turn up under another.
         self.fields["remark"].widget.attrs["id"] = f"thread_remark_{self.topic}"
+        # A wording belongs to the text from which it started.
+        source = f"{self.topic} {self['round'].value()} {folded(self['quote'].value() or '')}"
+        self.fields["wording"].widget.attrs["data-keep-unsent"] = zlib.crc32(ascii(source).encode())
 
     @classmethod
     def asked_for(cls, query: QueryDict, shown: Round) -> "ThreadForm | None":

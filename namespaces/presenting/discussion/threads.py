@@ -10,8 +10,8 @@ from django.db.models import Count, OuterRef, QuerySet, Subquery
 from namespaces.models import Comment, Draft, Event, Request, Round
 from namespaces.models.thread import STARTS_THREAD, by_expert, is_resolved
 from namespaces.presenting.requests.paging_by_size import EVENT_SIZE, first_keys
-from namespaces.workflow.discussion.quotations import folded, folded_topic, has_wording
-from namespaces.workflow.discussion.suggestions import is_worded_in
+from namespaces.workflow.discussion.outcomes import Outcomes
+from namespaces.workflow.discussion.quotations import folded, folded_topic
 
 START_CHARACTERS = 90_000
 SEQUEL_CHARACTERS = 90_000
@@ -24,9 +24,10 @@ class Thread:
     is_resolved: bool
     sequel_count: int = 0
     sequels: list[Event] = field(default_factory=list)
-    # These two describe the round or the draft beside which the thread is shown.
+    # These three describe the round or the draft beside which the thread is shown.
     passage_is_gone: bool = False
     wording_is_in: bool = False
+    changed_to: str | None = None  # what stands there instead, if the wording does not
     is_in_draft: bool = False  # known to the authors alone
 
     @property
@@ -87,12 +88,14 @@ def compare_with(threads: Iterable[Thread], document: Round | Draft) -> None:
     if isinstance(document, Round) and document.withheld:
         return
     text_of = cache(lambda topic: folded_topic(document, topic))
+    outcomes = Outcomes(document)
     for thread in threads:
-        quote, wording = thread.comment.public_quote, thread.comment.public_suggestion
-        if quote:
-            thread.passage_is_gone = folded(quote) not in text_of(thread.topic)
-        if wording is not None:
-            thread.wording_is_in = has_wording(text_of(thread.topic), quote, wording)
+        if outcome := outcomes.of(thread.comment):
+            thread.wording_is_in = outcome.verdict == "taken"
+            thread.changed_to = outcome.passage if outcome.verdict == "changed" else None
+        if quote := thread.comment.public_quote:
+            is_changed = thread.changed_to is not None
+            thread.passage_is_gone = is_changed or folded(quote) not in text_of(thread.topic)
 
 
 def comments_in(threads: Iterable[Thread]) -> set[int]:
@@ -103,6 +106,6 @@ def comments_in(threads: Iterable[Thread]) -> set[int]:
 
 def note_what_the_draft_has(threads: Iterable[Thread], req: Request) -> None:
     """Note in each thread whether the draft has its wording. Only an author may be shown that."""
-    is_in_draft = is_worded_in(req.draft)
+    outcomes = Outcomes(req.draft)
     for thread in threads:
-        thread.is_in_draft = is_in_draft(thread.comment)
+        thread.is_in_draft = outcomes.is_taken(thread.comment)

@@ -63,7 +63,11 @@ def discussion(
             or (topic.key == "rules" and not shown.withheld)
         ],
         "general_threads": [each for each in threads if not each.topic],
-        "open_threads": [each for each in threads if not each.is_resolved],
+        # Once a request is closed, nobody can resolve the thread of a suggestion that was taken.
+        "open_threads": sorted(
+            (t for t in threads if not t.is_resolved and (req.is_open or not t.wording_is_in)),
+            key=lambda thread: [*TOPICS, ""].index(thread.topic),
+        ),
         "has_unsent_wording": any(each.is_in_draft and not each.wording_is_in for each in threads),
         "has_more_threads": has_more,
         "in_threads": comments_in(threads),

@@ -9,8 +9,9 @@ from django.http import QueryDict
 from namespaces.models import Action, Request, Revision, Round, State, Track
 from namespaces.models.thread import STARTS_THREAD
 from namespaces.presenting.discussion.topics import discussion
-from namespaces.workflow import asked_but_unchanged, why_stuck
+from namespaces.workflow import asked_but_unmet, why_stuck
 from namespaces.workflow.requests.findings import current_findings
+from registry.accounts.models import Account
 from urnkit.grammar import RegisteredNamespace, Unresolvable, Verdict, check_urn, resolve
 
 from .changed_fields import changed_fields
@@ -21,7 +22,11 @@ TIMELINE_CHARACTERS = 150_000
 
 
 def round_context(
-    req: Request, shown: Round, query: QueryDict, actions: Collection[Action]
+    req: Request,
+    shown: Round,
+    query: QueryDict,
+    actions: Collection[Action],
+    reader: Account | None,
 ) -> dict[str, Any]:
     """Return the context that shows one round, with its threads and a page of the timeline.
 
@@ -48,19 +53,24 @@ def round_context(
         context["in_threads"].add(cover.comment_id)
     if shown.withheld:
         return context
-    if before := _predecessor(req, shown):
+    reviewed = _last_reviewed(req, shown, reader)
+    if before := _predecessor(req, reviewed or shown.number - 1, shown):
         name = (
             f"round {before.number}" if isinstance(before, Round) else f"version {before.version}"
         )
+        if isinstance(before, Round) and before.number == reviewed < shown.number - 1:
+            name += ", which you reviewed last"
         context |= {"compared_with": name, "changes": changed_fields(before, shown)}
     # An expert who has been away must still see all that a revision changes.
     if isinstance(before, Round) and (base := _base_version(req, shown)):
         context |= {"base": base, "changes_from_base": changed_fields(base, shown)}
     tried = query.get("try", "").strip()
+    unmet = asked_but_unmet(req, shown) if is_latest and req.is_open else []
     return context | {
         "template": shown.template,
         "rules": shown.proposed_rules,
-        "unchanged": asked_but_unchanged(req, shown) if is_latest and req.is_open else [],
+        "unchanged": [each for each in unmet if not each.is_reworded],
+        "reworded": [each for each in unmet if each.is_reworded],
         "trial": try_urn(shown, tried) if tried and shown.rules else None,
         "findings": current_findings(req) if is_latest else shown.findings,
     }
@@ -78,8 +88,22 @@ def timeline(req: Request, before: int | None) -> dict[str, Any]:
     }
 
 
-def _predecessor(req: Request, shown: Round) -> Round | Revision | None:
-    earlier = req.rounds.filter(number__lt=shown.number, withheld=False).last()
+def _last_reviewed(req: Request, shown: Round, reader: Account | None) -> int:
+    """Return the last earlier round on which an expert took a position, or else began a thread."""
+    if reader is None or not reader.is_expert or shown.number < 3:
+        return 0
+    own = req.events.filter(actor=reader, round__number__lt=shown.number)
+    judged = own.filter(action__in=(Action.APPROVE, Action.REQUEST_CHANGES, Action.OBJECT))
+    numbers = (
+        each.values_list("round__number", flat=True) for each in (judged, own.filter(STARTS_THREAD))
+    )
+    return next(filter(None, (each.last() for each in numbers)), 0)
+
+
+def _predecessor(req: Request, number: int, shown: Round) -> Round | Revision | None:
+    """Return the round with this number, or what can be shown of an earlier state."""
+    served = req.rounds.filter(number__lt=shown.number, withheld=False)
+    earlier = served.filter(number__lte=number).last() or served.first()
     return earlier or _base_version(req, shown)
 
 

@@ -17,7 +17,7 @@ from namespaces.models import Action, Draft, Namespace, Request, State
 from namespaces.presenting.requests.cover_note import keep_cover_note
 from namespaces.presenting.view_shortcuts import namespace_or_404, text_file
 from namespaces.rights import may_discard
-from namespaces.workflow.discussion.suggestions import is_worded_in
+from namespaces.workflow.discussion.outcomes import Outcomes
 from namespaces.workflow.requests.findings import (
     draft_findings,
     draft_rules,
@@ -241,7 +241,7 @@ def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse
     remarks = []
     if req.latest_round:
         heading, remarks = f"Edit request {req.pk}: {req.subject}", req.round.experts_remarks()
-        needs_work += req.round.fields_needing_work(is_met=is_worded_in(draft))
+        needs_work += req.round.fields_needing_work(is_met=Outcomes(draft).is_taken)
     defaults = {
         "heading": heading,
         "remarks": remarks,

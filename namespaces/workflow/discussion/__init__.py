@@ -1,5 +1,6 @@
 """What people say to each other about a request.
 
 `threads` and `suggestions` carry the discussion, and `quotations` finds its passages in the
-template. `unchanged` says what the experts asked for and have yet to get.
+template. `outcomes` says what became of a suggestion, `unchanged` what the experts have yet to get,
+and `questions` what the authors have yet to hear.
 """

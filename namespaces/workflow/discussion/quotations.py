@@ -49,13 +49,6 @@ def folded_topic(document: Round | Draft, topic: str) -> str:
     return "\n".join(map(folded, topic_texts(document, topic).values())).strip()
 
 
-def has_wording(text: str, old: str, new: str) -> bool:
-    """Return whether a folded text has the `new` wording in place of the `old`."""
-    old, new = folded(old), folded(new)
-    # A suggestion that only adds words leaves the old ones standing.
-    return new in text and (old in new or old not in text)
-
-
 def places_of(passage: str, texts: dict[str, str]) -> list[QuotedSpan]:
     """Return where the passage stands: nowhere, in one place, or in the first two of several."""
     wanted = folded(passage)
@@ -92,7 +85,7 @@ def narrowed(old: str, new: str, texts: dict[str, str]) -> tuple[str, str]:
     while context < max(head, tail):
         start, cut = max(head - context, 0), max(tail - context, 0)
         was, becomes = ("".join(each[start : len(each) - cut]).strip() for each in (before, after))
-        if len(places_of(was, texts)) == 1 and not has_wording(folded(old), was, becomes):
+        if len(places_of(was, texts)) == 1:
             return was, becomes
         context *= 2
     return old, new

@@ -1,7 +1,5 @@
 """Wording that an expert suggests, and that an author applies to the draft."""
 
-from collections.abc import Callable
-from functools import cache, partial
 from typing import Any
 
 from namespaces.models import Action, Comment, Draft, Request
@@ -14,11 +12,10 @@ from registry.accounts.models import Account
 from urnkit.registration import clean_text, one_line
 from urnkit.urn import limits
 
+from .outcomes import Outcome, Outcomes
 from .quotations import (
     QuotedSpan,
     folded,
-    folded_topic,
-    has_wording,
     main_text,
     narrowed,
     places_of,
@@ -26,7 +23,7 @@ from .quotations import (
 )
 from .threads import quoted_passage, require_quotable
 
-ONE_LINE_COLUMNS = ("nid", "resolver")
+ONE_LINE_COLUMNS = ("nid", "title", "resolver")
 
 
 def suggest(
@@ -81,9 +78,11 @@ def apply_suggestion(comment: Comment, by: Account) -> bool:
         if wording is None:
             raise Refused("That comment suggests no wording.")
         draft, (field,) = Draft.objects.get(request=request), comment.fields
-        if is_worded_in(draft)(comment):
+        outcome = Outcomes(draft).of(comment)
+        assert outcome is not None
+        if outcome.verdict == "taken":
             return False
-        column, start, end = _place_in(draft, field, comment.quote)
+        column, start, end = _place_in(draft, field, comment.quote, outcome)
         text = topic_texts(draft, field)[column]
         tidy = one_line if column in ONE_LINE_COLUMNS else clean_text
         if not wording and text[start - 1 : start] in ("", " ") and text[end : end + 1] == " ":
@@ -98,24 +97,11 @@ def apply_suggestion(comment: Comment, by: Account) -> bool:
         return True
 
 
-def is_worded_in(draft: Draft) -> Callable[[Comment], bool]:
-    """Return a test of whether a comment suggests wording that the draft has."""
-    text_of = cache(partial(folded_topic, draft))
-
-    def test(comment: Comment) -> bool:
-        wording = comment.public_suggestion
-        return wording is not None and has_wording(
-            text_of(comment.fields[0]), comment.quote, wording
-        )
-
-    return test
-
-
-def _place_in(draft: Draft, field: str, quote: str) -> QuotedSpan:
+def _place_in(draft: Draft, field: str, quote: str, outcome: Outcome) -> QuotedSpan:
     texts = topic_texts(draft, field)
     if not quote and not main_text(draft, field):
         return QuotedSpan(next(iter(texts)), 0, 0)
-    places = places_of(quote, texts)
+    places = places_of(quote, texts) if outcome.verdict == "unchanged" else []
     if len(places) == 1:
         return places[0]
     if not quote:

@@ -1,6 +1,7 @@
 """What the experts asked to have changed, and a later round or the draft leaves as it was."""
 
 from functools import cache
+from itertools import product
 from typing import NamedTuple
 
 from django.db.models import Exists, OuterRef, Q
@@ -9,7 +10,8 @@ from namespaces.models import Action, Comment, Draft, Event, Request, Round
 from namespaces.models.comment import TOPICS
 from namespaces.models.thread import by_expert, is_experts_remark, is_resolved
 
-from .quotations import folded, folded_topic, has_wording
+from .outcomes import Outcomes
+from .quotations import folded_topic
 
 # Rounds are large, and each that is compared has to be read.
 MOST_ROUNDS = 10
@@ -19,6 +21,7 @@ MOST_ASKED = 200
 class Unchanged(NamedTuple):
     field: str
     thread: Comment  # the latest that asks for it
+    is_reworded: bool = False  # its passage has changed, but not as was suggested
 
     @property
     def label(self) -> str:
@@ -26,6 +29,10 @@ class Unchanged(NamedTuple):
 
 
 def asked_but_unchanged(request: Request, document: Round | Draft) -> list[Unchanged]:
+    return [each for each in asked_but_unmet(request, document) if not each.is_reworded]
+
+
+def asked_but_unmet(request: Request, document: Round | Draft) -> list[Unchanged]:
     """Return the fields, in order, in which an earlier request for a change has not been met.
 
     An author cannot clear one by resolving its thread. An expert can.
@@ -37,19 +44,17 @@ def asked_but_unchanged(request: Request, document: Round | Draft) -> list[Uncha
     rounds = Round.objects.in_bulk({comment.round_id for comment in asked})
     now = cache(lambda field: folded_topic(document, field))
     then = cache(lambda pk, field: folded_topic(rounds[pk], field))
-    found = {}
+    outcomes, found = Outcomes(document), {}
     for comment in asked:
         comment.round = rounds[comment.round_id]
+        outcome = outcomes.of(comment)
         for field in comment.fields:
-            if comment.suggestion is None or not comment.quote:
-                stands = now(field) == then(comment.round_id, field)
-            else:
-                stands = folded(comment.quote) in now(field) and not has_wording(
-                    now(field), comment.quote, comment.suggestion
-                )
-            if stands:
-                found[field] = Unchanged(field, comment)
-    return [found[field] for field in TOPICS if field in found]
+            if outcome and outcome.verdict != "taken":
+                is_reworded = outcome.verdict == "changed"
+                found[field, is_reworded] = Unchanged(field, comment, is_reworded)
+            elif not outcome and now(field) == then(comment.round_id, field):
+                found[field, False] = Unchanged(field, comment)
+    return [found[key] for key in product(TOPICS, (False, True)) if key in found]
 
 
 def _asked(request: Request, numbers: range) -> list[Comment]:

@@ -1,22 +1,49 @@
 """Which requests wait for a given expert, and reminders of those that are overdue."""
 
+from collections.abc import Iterable
 from datetime import timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Count, Q
+from django.db.models import Count, Exists, OuterRef, Q
 from django.utils import timezone
 
-from namespaces.models import OPEN_STATES, Position, Request, State, Track
-from namespaces.models.request import WITH_REGISTRARS, RequestQuerySet, has_question
+from namespaces.models import OPEN_STATES, Action, Event, Position, Request, Stance, State, Track
+from namespaces.models.request import WITH_EXPERTS, WITH_REGISTRARS, RequestQuerySet
 from namespaces.rights import barred, counted_approvals
+from namespaces.workflow.discussion.questions import open_questions
 from namespaces.workflow.mail import whoever_must_act, write_in_thread
 from registry.accounts.models import Account
 
+from .deadlock import why_stuck
 
-def requests_waiting_for(account: Account) -> RequestQuerySet:
-    """Return the open requests that this expert has yet to judge or answer, or could register."""
-    mine = Position.objects.filter(expert=account)
+
+def requests_waiting_for(account: Account, asking: Iterable[int] | None = None) -> RequestQuerySet:
+    """Return the open requests that this expert has yet to judge or answer, or could register.
+
+    One that waits for the experts, and that none has left to read, needs them all to settle it.
+    `asking` are the requests with a question, if the caller has them.
+    """
+    asking = open_questions(Request.objects.all()) if asking is None else asking
+    own = _work_of(account)
+    unclaimed = _unclaimed(Request.objects.filter(WITH_EXPERTS).exclude(own), account)
+    waiting = own | (Q(pk__in={*asking, *unclaimed}) & ~barred(account))
+    if account.is_registrar:  # Even one who cannot judge a request can appoint someone who can.
+        stuck = Request.objects.filter(barred(account), pk__in=unclaimed)
+        waiting |= Q(pk__in=[each.pk for each in stuck if why_stuck(each)])
+    return Request.objects.filter(waiting)
+
+
+def _work_of(account: Account) -> Q:
+    """Return a filter for the requests in which this expert has a next move to make."""
+    reopened = Event.objects.filter(
+        request=OuterRef("request"), action=Action.REOPEN, pk__gt=OuterRef("pk")
+    )
+    judged = Event.objects.filter(
+        ~Exists(reopened), actor=account, action__in=Stance.values, request__state=State.IN_REVIEW
+    )
+    # An approval is deleted when its author stops being an expert, and its event stays.
+    positions = Position.objects.filter(expert=account, round__in=judged.values("round"))
     approved = (
         counted_approvals()
         .filter(round__request__state__in=OPEN_STATES)
@@ -24,14 +51,23 @@ def requests_waiting_for(account: Account) -> RequestQuerySet:
         .annotate(approvals=Count("pk"))
         .filter(approvals__gte=settings.APPROVALS_NEEDED)
     )
-    unread = ~Q(latest_round__in=mine.values("round"))
+    unread = ~Q(latest_round__in=positions.values("round"))
     has_approvals = Q(latest_round__in=approved.values("round"))
     waiting = Q(state=State.IN_REVIEW) & (unread | Q(track=Track.COMMUNITY) & has_approvals)
     waiting |= Q(state=State.AWAITING_DIRECTION) & ~has_approvals
-    waiting |= has_question()
     if account.is_registrar:
         waiting |= WITH_REGISTRARS
-    return Request.objects.filter(waiting).exclude(barred(account))
+    return waiting & ~barred(account)
+
+
+def _unclaimed(requests: RequestQuerySet, account: Account) -> set[int]:
+    """Return the keys of those in which no other expert has a next move."""
+    keys = set(requests.values_list("pk", flat=True))
+    for other in Account.objects.experts().exclude(pk=account.pk) if keys else ():
+        keys -= set(requests.filter(_work_of(other)).values_list("pk", flat=True))
+        if not keys:
+            break
+    return keys
 
 
 def remind_overdue() -> int:

@@ -4,6 +4,8 @@ import pytest
 from django.db import connection
 
 from namespaces import workflow
+from namespaces.models import Request
+from namespaces.workflow.discussion.questions import open_questions
 from namespaces.workflow.discussion.unchanged import asked_but_unchanged
 from tests.factories import submitted
 
@@ -46,4 +48,15 @@ def test_remarks_are_not_searched_again_for_each_comment(owner, expert, find):
     expect_empty_tables()
     before = rows_read()
     assert find(request) == last
+    assert rows_read() - before < 8 * REMARKS**2
+
+
+def test_questions_are_not_searched_again_for_each_comment(owner, expert):
+    request = submitted(owner)
+    for number in range(REMARKS):
+        workflow.reply(workflow.comment(request, owner, f"Why {number}?"), expert, "Because.")
+    last = workflow.comment(request, owner, "And this?")
+    expect_empty_tables()
+    before = rows_read()
+    assert open_questions(Request.objects.all()) == {request.pk: [last.event.pk]}
     assert rows_read() - before < 8 * REMARKS**2

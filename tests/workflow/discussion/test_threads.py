@@ -1,11 +1,11 @@
 import pytest
 
 from namespaces import workflow
-from namespaces.models import Comment, Draft, Stance
-from namespaces.models.thread import open_questions
+from namespaces.models import Comment, Draft, Request, Stance
 from namespaces.rights import Actor
 from namespaces.takedown.redaction import take_down
 from namespaces.takedown.withholding import withhold_round
+from namespaces.workflow.discussion.questions import open_questions
 from namespaces.workflow.requests.review_queue import requests_waiting_for
 from registry.outbox.models import Message
 from tests.factories import approve_and_register, resubmit, submitted
@@ -86,9 +86,9 @@ def test_a_question_marks_the_request_until_an_expert_answers(request_, owner, e
     workflow.reply(thread, expert, "Yes.")
     assert not requests_waiting_for(expert).exists()
     workflow.comment(request_, owner, "Please say what is missing.")
-    assert open_questions().count() == 1
+    assert len(open_questions(Request.objects.all())) == 1
     workflow.comment(request_, expert, "Examples.")
-    assert open_questions().count() == 0
+    assert len(open_questions(Request.objects.all())) == 0
 
 
 def test_a_question_is_mailed_to_experts_who_have_yet_to_take_part(request_, owner, expert):
