@@ -24,6 +24,7 @@ POLL_SECONDS = 0.5
 BEAT_SECONDS = 5
 SILENT_SECONDS = 20  # With no beat for so long, no job process is running.
 ENDING_SECONDS = 4
+CHORE_ENDING_SECONDS = 20  # A message that is cut off in mid-delivery would be sent again.
 KEPT, KEPT_IF_FAILED = timedelta(days=1), timedelta(days=30)
 _BEAT = "jobs:beat"
 
@@ -34,18 +35,20 @@ def work(chores: Iterable[Chore]) -> None:
     for number in (signal.SIGTERM, signal.SIGINT):
         # In a thread, since the code that a signal interrupts may hold the event's lock.
         signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
-    everything = [(beat, BEAT_SECONDS), *[(run_next, POLL_SECONDS)] * AT_ONCE, *chores]
-    threads = [
-        threading.Thread(target=_repeat, args=[*each, stop], daemon=True) for each in everything
-    ]
+    own: list[Chore] = [(beat, BEAT_SECONDS), *[(run_next, POLL_SECONDS)] * AT_ONCE]
+    threads = {
+        threading.Thread(target=_repeat, args=[*each, stop], daemon=True): seconds
+        for group, seconds in ((own, ENDING_SECONDS), (chores, CHORE_ENDING_SECONDS))
+        for each in group
+    }
     for thread in threads:
         thread.start()
     stop.wait()
     for progress in running.held.copy():
         progress.deadline = 0  # Its next report gives the job back.
-    deadline = time.monotonic() + ENDING_SECONDS
-    for thread in threads:
-        thread.join(max(0, deadline - time.monotonic()))
+    stopped = time.monotonic()
+    for thread, seconds in threads.items():
+        thread.join(max(0, stopped + seconds - time.monotonic()))
 
 
 def run_next() -> bool:

@@ -1,6 +1,7 @@
 """Send what waits in the outbox to the mail server."""
 
 import logging
+import re
 import smtplib
 from contextlib import suppress
 from datetime import timedelta
@@ -19,13 +20,23 @@ LONGEST_WAIT_SECONDS = 300
 # These ask for a login or for TLS (RFC 4954 §6), whichever command they answer.
 LOGIN_CODES = (530, 534, 535, 538)
 TOO_LARGE_CODE = 552
+# Servers put off a refusal of the sender, the client or the relay until RCPT. The numbers are
+# RFC 3463's for the sender's address and for policy.
+_ABOUT_US = re.compile(
+    rb"^5\.(?:1\.[78]|7\.\d+)\b"
+    rb"|\b(?:sender|relay(?:ing)?|client host|helo|ehlo|authenticat\w+)\b(?! recipient)",
+    re.I,
+)
 
 
-def deliver_due() -> int:
-    """Try each message that is due, and return how many left. Safe to run in many processes."""
-    # New mail first, and few at a time, so that a heap of failures holds none of it up.
+def deliver_next() -> bool:
+    """Try one message that is due, and return whether there was one. Many processes may."""
+    # New mail first, so that a heap of failures holds none of it up.
     due = Message.objects.filter(refused=False, next_attempt__lte=timezone.now())
-    return sum(_claim(each) and _deliver(each) for each in due.order_by("attempts", "pk")[:20])
+    message = next(filter(_claim, due.order_by("attempts", "pk")[:5]), None)
+    if message:
+        _deliver(message)
+    return message is not None
 
 
 def _claim(message: Message) -> bool:
@@ -35,7 +46,7 @@ def _claim(message: Message) -> bool:
     return bool(unchanged.update(attempts=message.attempts, next_attempt=timezone.now() + LEASE))
 
 
-def _deliver(message: Message) -> bool:
+def _deliver(message: Message) -> None:
     connection = get_connection(**settings.MAIL_CONNECTION)
     is_open = False
     try:
@@ -51,18 +62,19 @@ def _deliver(message: Message) -> bool:
     except (OSError, ValueError) as error:  # smtplib's and ssl's errors are OSErrors
         # A failure to connect or to log in is never the message's fault.
         _record_failure(message, error, refused=is_open and _is_permanent(error))
-        return False
+    else:  # At once, since the process may be ended during the goodbye.
+        Message.objects.filter(pk=message.pk).delete()
     finally:
         with suppress(OSError):  # A message that was taken stays taken if the goodbye fails.
             connection.close()
-    Message.objects.filter(pk=message.pk).delete()
-    return True
 
 
 def _is_permanent(error: Exception) -> bool:
     """Return whether this message or its recipient can never be taken (RFC 5321 §4.2.1)."""
     if isinstance(error, smtplib.SMTPRecipientsRefused):
-        ((code, _),) = error.recipients.values()
+        ((code, reply),) = error.recipients.values()
+        if _ABOUT_US.search(re.sub(rb"\S*@\S*", b"", reply)):
+            return False
     elif isinstance(error, smtplib.SMTPDataError):
         code = error.smtp_code
     elif isinstance(error, smtplib.SMTPSenderRefused):

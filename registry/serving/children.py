@@ -15,7 +15,7 @@ from django.apps import apps
 logger = logging.getLogger(__name__)
 
 JOB_PROCESS_NAME = "urn-jobs"  # as `ps` and `top` show it on Linux
-ENDING_SECONDS = 5
+ENDING_SECONDS = 21  # just past the time that the process gives its chores
 
 
 class JobProcess:

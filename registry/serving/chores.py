@@ -11,7 +11,7 @@ from namespaces.names.writing.uploads import forget_old_uploads
 from namespaces.workflow import remind_overdue
 from registry.forms.sent_once import forget_old_receipts
 from registry.jobs.process import Chore, forget_old_jobs
-from registry.outbox.delivery import deliver_due
+from registry.outbox.delivery import deliver_next
 
 
 def clean_up() -> None:
@@ -27,7 +27,7 @@ def clean_up() -> None:
 
 
 CHORES: list[Chore] = [
-    (deliver_due, 0.5),
+    (deliver_next, 0.5),
     (remind_overdue, 60),
     (remind_branches, 3_600),
     (queue_unfinished_changes, 600),

@@ -1,3 +1,4 @@
+import asyncio
 import email
 import email.policy
 
@@ -15,6 +16,7 @@ class MailServer:
         self.port = free_port()
         self.url = f"smtp://127.0.0.1:{self.port}"
         self.received = []
+        self.pause = 0
 
     def __enter__(self):
         self.controller = Controller(self, hostname="127.0.0.1", port=self.port, **self.options)
@@ -44,4 +46,16 @@ class MailServer:
         self.received.append(
             email.message_from_bytes(envelope.content, policy=email.policy.default)
         )
+        await asyncio.sleep(self.pause)
         return "250 OK"
+
+
+def deliver_due():
+    """Try each message that is due, and return how many left."""
+    from registry.outbox.delivery import deliver_next
+    from registry.outbox.models import Message
+
+    before = Message.objects.count()
+    while deliver_next():
+        pass
+    return before - Message.objects.count()

@@ -7,10 +7,11 @@ from django.core.mail import send_mail
 from django.utils import timezone
 
 from registry import environment
-from registry.outbox.delivery import deliver_due
+from registry.jobs.process import ENDING_SECONDS
+from registry.outbox.delivery import deliver_next
 from registry.outbox.models import Message
 from tests.harness.instance import Instance
-from tests.harness.smtp import MailServer
+from tests.harness.smtp import MailServer, deliver_due
 from tests.harness.waiting import eventually
 from tests.pages import text
 
@@ -62,7 +63,24 @@ def test_new_mail_goes_before_a_heap_of_failures(smtp, db):
     )
     send_mail("New", "Text", None, ["a@example.org"])
     with smtp:
-        assert deliver_due() == 1
+        deliver_next()
+    assert len(smtp.received) == 1
+
+
+def test_a_clean_stop_during_a_delivery_does_not_send_it_again(instance):
+    smtp = MailServer()
+    smtp.pause = ENDING_SECONDS + 2  # between taking the message and saying so
+    instance.env["EMAIL_URL"] = smtp.url
+    count = "from registry.outbox.models import Message; print(Message.objects.count())"
+    with smtp:
+        instance.start()
+        instance.script("""
+            from django.core.mail import send_mail
+            send_mail("Subject", "Text", None, ["a@example.org", "b@example.org"])
+        """)
+        eventually(lambda: smtp.received)
+        instance.stop()
+    assert len(smtp.received) + int(instance.script(count)) == 2
 
 
 def attempts_after_two_rounds():
@@ -79,6 +97,11 @@ def attempts_after_two_rounds():
         ("RCPT", "550 5.1.1 No such user", 1),
         ("DATA", "554 5.7.1 Rejected for its content", 1),
         ("MAIL", "552 5.3.4 Too large", 1),
+        ("RCPT", "550 5.1.1 <sender@example.org>: User unknown in relay recipient table", 1),
+        ("RCPT", "554 5.7.1 <a@example.org>: Relay access denied", 2),
+        ("RCPT", "550 5.1.0 <urn@example.org>: Sender address rejected: User unknown", 2),
+        ("RCPT", "504 5.5.2 <box>: Helo command rejected: need fully-qualified hostname", 2),
+        ("RCPT", "550 relay not permitted", 2),
         ("RCPT", "450 4.2.0 Greylisted", 2),
         ("DATA", "451 4.3.0 Try later", 2),
         ("RCPT", "530 5.7.0 Log in first", 2),
