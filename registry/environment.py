@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
+from urllib.request import getproxies_environment
 
 import environ
 from django.core.exceptions import ImproperlyConfigured, ValidationError
@@ -153,6 +154,43 @@ def mail_connection() -> dict[str, Any]:
         "use_tls": use_tls,
         "file_path": config["EMAIL_FILE_PATH"],
         "timeout": 15,
+    }
+
+
+def identity_provider() -> dict[str, Any]:
+    """Return the OpenID Connect provider as allauth takes it, with the way to reach it, or {}."""
+    given = {
+        key: text(f"URN_REGISTRY_OIDC_{key}") for key in ("URL", "CLIENT_ID", "SECRET", "NAME")
+    }
+    if not any(given.values()):
+        return {}
+    if missing := next((key for key in given if not given[key] and key != "NAME"), None):
+        raise ImproperlyConfigured(
+            f"URN_REGISTRY_OIDC_{missing} is not set. Signing in through an institution needs "
+            "the URL, the CLIENT_ID and the SECRET. To do without it, set none of them."
+        )
+    origin = ""
+    with suppress(ValueError):
+        url = urlsplit(given["URL"])
+        is_loopback = url.hostname in ("localhost", "127.0.0.1", "::1")
+        is_safe = url.scheme == "https" or (url.scheme == "http" and is_loopback)
+        if is_safe and url.hostname and url.port != 0 and not set(url.netloc) & set("@;, "):
+            origin = f"{url.scheme}://{url.netloc}"
+    if not origin:
+        raise ImproperlyConfigured(
+            f"URN_REGISTRY_OIDC_URL is {given['URL']!r}. Set it to the provider’s issuer, such as "
+            "https://login.example.org/realms/staff. Only one on this machine can be http."
+        )
+    bundles = map(text, ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR"))
+    return {
+        "provider_id": "sso",
+        "name": given["NAME"] or "your institution",
+        "client_id": given["CLIENT_ID"],
+        "secret": given["SECRET"],
+        "settings": {"server_url": given["URL"].rstrip("/"), "oauth_pkce_enabled": True},
+        "origin": origin,
+        "proxies": getproxies_environment(),
+        "certificates": next(filter(None, bundles), ""),
     }
 
 

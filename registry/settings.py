@@ -62,6 +62,8 @@ INSTALLED_APPS = [
     "allauth",
     "allauth.account",
     "allauth.mfa",
+    "allauth.socialaccount",  # always, so that every site has the same tables
+    "allauth.socialaccount.providers.openid_connect",
     "django_filters",
     "django_htmx",
     "drf_spectacular",
@@ -168,24 +170,33 @@ LOGIN_URL = "account_login"
 LOGIN_REDIRECT_URL = "my-requests"
 ACCOUNT_ADAPTER = "registry.accounts.adapter.AccountAdapter"
 ACCOUNT_CHANGE_EMAIL = True
+ACCOUNT_EMAIL_NOTIFICATIONS = True
 ACCOUNT_EMAIL_SUBJECT_PREFIX = f"[{SITE_NAME}] "
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False  # or anyone could have the registry write to any address
 ACCOUNT_EMAIL_VERIFICATION = "mandatory"
+ACCOUNT_FORMS = {"signup": "registry.accounts.addresses.SignupForm"}
 ACCOUNT_LOGIN_METHODS = {"email"}
 ACCOUNT_LOGIN_ON_EMAIL_CONFIRMATION = True
 ACCOUNT_LOGIN_ON_PASSWORD_RESET = True
+ACCOUNT_REAUTHENTICATION_REQUIRED = True
 ACCOUNT_SESSION_REMEMBER = True
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]
 ACCOUNT_SIGNUP_FORM_CLASS = "namespaces.web.people.forms.SignupForm"
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
+# This means a pending change of address: nobody signs in without one that is verified.
+MFA_ALLOW_UNVERIFIED_EMAIL = True
 MFA_TOTP_ISSUER = SITE_NAME
 MFA_TOTP_TOLERANCE = 1
+OIDC = env.identity_provider()
+SOCIALACCOUNT_ADAPTER = "registry.accounts.single_sign_on.ProviderAdapter"
+SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [OIDC]}} if OIDC else {}
 
 # allauth's limiter counts this project's actions too: one table, and one rule for the address.
 ACCOUNT_RATE_LIMITS = env.switch("URN_REGISTRY_THROTTLE", True) and {
     "signup": "10/m/ip",
     "login": "30/m/ip",
     "login_failed": "10/m/ip,5/5m/key",
+    "confirm_email": "3/10m/key",
     "comment": "10/m/user",
     "submit": "30/m/user",
     "profile": "5/m/user",

@@ -13,7 +13,7 @@ urlpatterns = [
     path("healthz", health.healthz, name="healthz"),
     path("accounts/profile/", accounts.profile, name="profile"),
     path("accounts/first-registrar/<token>/", accounts.first_registrar, name="first-registrar"),
-    path("accounts/", include("allauth.urls")),
+    path("accounts/", include("registry.accounts.urls")),
     path("admin/", admin.site.urls),
 ]
 

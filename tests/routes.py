@@ -94,6 +94,7 @@ def furnish(owner, expert, registrar, text="Plain"):
         "app_label": "namespaces",
         "content_type_id": 0,
         "uidb36": "0",
+        "provider_id": "sso",
         "ticket": upload.pk,
         **dict.fromkeys(["key", "token"], "spent"),
     }

@@ -4,9 +4,11 @@ from typing import Any
 
 from allauth.account.models import EmailAddress
 from allauth.mfa.models import Authenticator
+from allauth.socialaccount.models import SocialAccount, SocialApp, SocialToken
 from django.contrib import admin, messages
 from django.contrib.auth.models import Group
 from django.core.exceptions import PermissionDenied
+from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern, path, reverse
@@ -14,7 +16,7 @@ from django.utils.html import format_html
 
 from namespaces import workflow
 from namespaces.models import Invitation, OfferedPost
-from namespaces.people.appointments import change_role
+from namespaces.people.appointments import change_role, remove_second_factor, set_locked
 from namespaces.people.closing_accounts import close_account
 from namespaces.presenting.people import closing_context
 from registry.accounts.current_user import signed_in
@@ -23,7 +25,7 @@ from registry.accounts.models import Account
 from .base import PagesAdmin
 
 # Rights come from the role alone, and allauth's own pages would show second-factor secrets.
-for model in (Group, EmailAddress, Authenticator):
+for model in (Group, EmailAddress, Authenticator, SocialAccount, SocialApp, SocialToken):
     if admin.site.is_registered(model):
         admin.site.unregister(model)
 
@@ -33,11 +35,20 @@ class AccountAdmin(PagesAdmin[Account]):
     introduction = (
         "To appoint an expert, invite them by e-mail, or open their account and change its role."
     )
-    list_display = ["email", "display_name", "role", "is_active", "joined"]
+    list_display = ["email", "display_name", "role", "is_active", "is_verified", "joined"]
     list_filter = ["role", "is_active"]
     search_fields = ["email", "display_name"]
     ordering = ["email"]
-    fields = ["email", "display_name", "role", "is_active", "joined", "last_login", "closing"]
+    fields = [
+        "email",
+        "is_verified",
+        "display_name",
+        "role",
+        "is_active",
+        "joined",
+        "last_login",
+        "closing",
+    ]
     actions = ["remove_second_factor"]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Account | None = None) -> list[str]:
@@ -45,11 +56,22 @@ class AccountAdmin(PagesAdmin[Account]):
         is_fixed = obj == request.user or (obj and obj.closed)
         return [
             "email",
+            "is_verified",
             "joined",
             "last_login",
             "closing",
             *(["role", "is_active"] if is_fixed else []),
         ]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Account]:
+        verified = EmailAddress.objects.filter(user=OuterRef("pk"), verified=True)
+        return super().get_queryset(request).annotate(verified=Exists(verified))
+
+    @admin.display(description="Address", ordering="verified")
+    def is_verified(self, account: Any) -> str:
+        if account.verified or account.closed:
+            return "Erased" if account.closed else "Confirmed"
+        return format_html('<span class="badge warn">{}</span>', "Unconfirmed")
 
     @admin.display(description="Closing")
     def closing(self, account: Account) -> str:
@@ -98,7 +120,9 @@ class AccountAdmin(PagesAdmin[Account]):
         return False
 
     def save_model(self, request: HttpRequest, obj: Account, form: Any, change: bool) -> None:
-        obj.save(update_fields=set(form.changed_data) - {"role"})
+        obj.save(update_fields=set(form.changed_data) - {"role", "is_active"})
+        if "is_active" in form.changed_data:
+            set_locked(obj, signed_in(request), not obj.is_active)
         if "role" in form.changed_data:
             change_role(obj, signed_in(request), obj.role)
 
@@ -106,7 +130,9 @@ class AccountAdmin(PagesAdmin[Account]):
         description="Remove the second factor (for a lost device)", permissions=["change"]
     )
     def remove_second_factor(self, request: HttpRequest, queryset: Any) -> None:
-        for account in queryset:
-            Authenticator.objects.filter(user=account).delete()
-            self.log_change(request, account, "Removed the second factor.")
-        self.message_user(request, "They can now sign in with their password alone.")
+        done = [each for each in queryset if remove_second_factor(each, signed_in(request))]
+        if done:
+            said = "They are signed out and told, and can sign in without it."
+            self.message_user(request, f"Removed for {', '.join(map(str, done))}. {said}")
+        else:
+            self.message_user(request, "None of them had a second factor.", messages.WARNING)

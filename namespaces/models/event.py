@@ -36,6 +36,7 @@ class Action(models.TextChoices):
     SET_STATUS = "set_status", "changed the status"
     REDACT = "redact", "redacted a passage"
     RECORD_BODY = "record_body", "recorded a standards body"
+    CHANGE_ACCOUNT = "change_account", "changed an account"
 
 
 class EventQuerySet(models.QuerySet["Event"]):

@@ -77,6 +77,11 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     "accounts.account": {"display_name": TYPED, "email": MAILBOX, "password": NEVER},
     "account.emailaddress": {"email": MAILBOX},
     "account.emailconfirmation": {"key": NEVER},
+    "socialaccount.socialaccount": _all(NEVER, "provider", "uid", "extra_data"),  # a hash alone
+    # These two stay empty: the provider is in the settings, and its tokens are not kept.
+    "socialaccount.socialapp": _all(NEVER, "provider", "provider_id", "name", "client_id")
+    | _all(NEVER, "secret", "key", "settings"),
+    "socialaccount.socialtoken": _all(NEVER, "token", "token_secret"),
     "mfa.authenticator": {"data": NEVER},
     "admin.logentry": _all(COPY, "object_repr", "change_message") | {"object_id": NEVER},
     "auth.permission": _all(NEVER, "name", "codename"),

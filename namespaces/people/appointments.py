@@ -1,13 +1,26 @@
-"""Make people experts or representatives of a standards body (§6.3), and tell them so."""
+"""Give and end roles and posts, record each change, and tell the person whom it concerns."""
 
 from collections.abc import Iterable
+
+from allauth.mfa.models import Authenticator
+from django.db import transaction
 
 from namespaces.locks import registry_lock
 from namespaces.models import OPEN_STATES, Action, Event, OfferedPost, Stance, StandardsBody, State
 from namespaces.refusals import NotAllowed
 from namespaces.rights import drop_invitations, require_registrar
 from registry.accounts.models import Account, Role
-from registry.outbox.compose import write_to
+from registry.accounts.sessions import end_sessions
+from registry.outbox.compose import write_to, write_to_addresses
+
+
+@transaction.atomic
+def create_account(email: str, password: str | None, name: str, role: str) -> Account:
+    """Create an account for which the operator vouches."""
+    account = Account.objects.create_user(email, password, name, role)
+    if role != Role.REGISTRANT:
+        _record(account, None, f"It was created for a {Role(role).label.lower()}.")
+    return account
 
 
 def add_expert(subject: None, by: Account, account: Account) -> None:
@@ -15,7 +28,7 @@ def add_expert(subject: None, by: Account, account: Account) -> None:
     if account.role == Role.REGISTRANT:
         account.role = Role.EXPERT
         account.save(update_fields=["role"])
-        announce_role(account, by)
+        announce_role(account, by, Role.REGISTRANT)
 
 
 def change_role(account: Account, by: Account, role: str) -> None:
@@ -24,6 +37,7 @@ def change_role(account: Account, by: Account, role: str) -> None:
         require_registrar(by)
         if account == by:  # So there is always a registrar.
             raise NotAllowed("Only another registrar can change your role.")
+        before = Account.objects.get(pk=account.pk).role
         if Account.objects.filter(pk=account.pk).exclude(role=role).update(role=role):
             account.role = role
             drop_invitations(account, OfferedPost.EXPERT)
@@ -31,11 +45,51 @@ def change_role(account: Account, by: Account, role: str) -> None:
                 approvals = account.positions.filter(stance=Stance.APPROVE)
                 undecided = (*OPEN_STATES, State.REJECTED)  # An appeal can reopen one.
                 approvals.filter(round__request__state__in=undecided).delete()
-            announce_role(account, by)
+            announce_role(account, by, before)
 
 
-def announce_role(account: Account, by: Account) -> None:
-    announce_post([account], by, f"a {account.get_role_display().lower()}")
+def set_locked(account: Account, by: Account, is_locked: bool) -> None:
+    with registry_lock():
+        require_registrar(by)
+        if account == by:
+            raise NotAllowed("Only another registrar can lock your account.")
+        others = Account.objects.filter(pk=account.pk, closed=None, is_active=is_locked)
+        if others.update(is_active=not is_locked):
+            account.is_active, deed = not is_locked, "locked" if is_locked else "unlocked"
+            _record(account, by, f"It was {deed}.")
+            _tell(account, f"Your account is {deed}", f"{by} has {deed} your account")
+
+
+def remove_second_factor(account: Account, by: Account) -> bool:
+    """Remove it and sign its owner out, as the device may be lost. Return whether there was one."""
+    with registry_lock():
+        require_registrar(by)
+        if not Authenticator.objects.filter(user=account).delete()[0]:
+            return False
+        end_sessions(account)
+        _record(account, by, "Its second factor was removed.")
+        news = f"{by} has removed your second factor, and signed you out on every device"
+        _tell(account, "Your second factor is removed", news)
+        return True
+
+
+def announce_role(account: Account, by: Account, before: str) -> None:
+    old, new = (f"a {Role(role).label.lower()}" for role in (before, account.role))
+    _record(account, by, f"It was that of {old}, and is now that of {new}.")
+    if Role.values.index(account.role) > Role.values.index(before):
+        announce_post([account], by, new)
+    else:
+        news = f"{by} has ended your role as {old}. You are now {new}"
+        _tell(account, f"Your role as {old} has ended", news)
+
+
+def _record(account: Account, by: Account | None, detail: str) -> None:
+    Event.objects.create(actor=by, action=Action.CHANGE_ACCOUNT, subject=account, detail=detail)
+
+
+def _tell(account: Account, subject: str, news: str) -> None:
+    """Write to an account's owner, even if it is locked."""
+    write_to_addresses([account.email], subject, "mail/account.txt", {"news": news})
 
 
 def announce_post(people: Iterable[Account], by: Account, post: str) -> None:
@@ -53,6 +107,8 @@ def record_body(body: StandardsBody, by: Account, representatives: Iterable[Acco
         body.representatives.set(representatives)
         for account in before - set(body.representatives.all()):
             drop_invitations(account, OfferedPost.REPRESENTATIVE, body)
+            news = f"{by} has ended your post as a representative of {body}"
+            _tell(account, f"You no longer represent {body}", news)
         announce_post(set(body.representatives.all()) - before, by, f"a representative of {body}")
         names = ", ".join(map(str, body.representatives.all())) or "nobody"
         standing = "recognised" if body.recognised else "not recognised"

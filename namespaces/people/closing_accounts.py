@@ -4,7 +4,7 @@ from typing import Any
 
 from allauth.account.models import EmailAddress
 from allauth.mfa.models import Authenticator
-from django.contrib.sessions.models import Session
+from allauth.socialaccount.models import SocialAccount
 from django.db.models import Q
 from django.utils import timezone
 
@@ -15,6 +15,7 @@ from namespaces.rights import maintainers_of, require_registrar
 from namespaces.workflow.events import record_move, record_on_namespace
 from namespaces.workflow.requests.coauthors import next_author
 from registry.accounts.models import Account, Role
+from registry.accounts.sessions import end_sessions
 from registry.outbox.compose import write_to
 from registry.outbox.models import Message
 from urnkit.grammar import Rules, rules_as_typed
@@ -96,10 +97,8 @@ def _erase(account: Account) -> None:
     account.jobs.all().delete()
     account.branch_requests.all().delete()
     Authenticator.objects.filter(user=account).delete()
-    # allauth notes in a session the address with which it was opened.
-    sessions = Session.objects.iterator(100)
-    theirs = [s.pk for s in sessions if s.get_decoded().get("_auth_user_id") == str(account.pk)]
-    Session.objects.filter(pk__in=theirs).delete()
+    SocialAccount.objects.filter(user=account).delete()
+    end_sessions(account)  # allauth notes in a session the address with which it was opened.
     account.email = f"closed-{account.pk}@account.invalid"
     account.set_unusable_password()
     account.is_active, account.closed, account.last_login = False, timezone.now(), None

@@ -77,6 +77,17 @@ def site_contact() -> str:
 
 
 @register.simple_tag
+def identity_provider() -> str:
+    """Return the name of the institution through which people can sign in, if there is one."""
+    return str(settings.OIDC.get("name", ""))
+
+
+@register.simple_tag
+def prints_mail() -> bool:
+    return ".console." in str(settings.MAIL_CONNECTION["backend"])
+
+
+@register.simple_tag
 def workload(account: Account) -> dict[str, int]:
     stuck = Message.objects.exclude(last_error="").count() if account.is_registrar else 0
     mine = requests_waiting_for(account)

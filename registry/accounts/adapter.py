@@ -1,8 +1,11 @@
 """Where allauth's behaviour is changed for this site."""
 
+import time
 from typing import Any
 
+from allauth.account import app_settings
 from allauth.account.adapter import DefaultAccountAdapter
+from allauth.account.authentication import get_authentication_records
 from allauth.core.exceptions import ImmediateHttpResponse
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -13,6 +16,11 @@ from registry.http.client_address import client_address
 from registry.http.error_replies import too_many_requests
 
 from .models import Account
+
+
+def mailed_to(request: HttpRequest) -> list[str]:
+    """Return the addresses to which allauth has written during this request."""
+    return getattr(request, "mailed_to", [])
 
 
 class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
@@ -41,6 +49,25 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         if not account.display_name:
             return reverse("profile")
         return reverse("admin:index" if account.is_expert else "my-requests")
+
+    def is_reauthentication_required(self, *, app: str, **options: Any) -> bool:
+        """Let a fresh sign-in at the identity provider stand for a password that nobody has."""
+        account = self.request.user
+        if not account.has_usable_password():
+            since = time.time() - app_settings.REAUTHENTICATION_TIMEOUT
+            records = get_authentication_records(self.request, account)
+            if any(each["method"] == "socialaccount" and each["at"] > since for each in records):
+                return False
+        return bool(super().is_reauthentication_required(app=app, **options))
+
+    def send_mail(self, template_prefix: str, email: str, context: Any) -> None:
+        super().send_mail(template_prefix, email, context)
+        self.request.mailed_to = [*mailed_to(self.request), email]
+
+    def respond_email_verification_sent(self, request: HttpRequest, user: Any) -> Any:
+        """Tell the next page whether a link went, since allauth skips one in silence."""
+        request.session["verification_was_sent"] = bool(mailed_to(request))
+        return super().respond_email_verification_sent(request, user)
 
     def render_mail(self, prefix: str, email: str, context: Any, headers: Any = None) -> Any:
         site = {"name": settings.SITE_NAME, "domain": settings.SITE_URL}

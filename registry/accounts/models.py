@@ -1,5 +1,7 @@
 """The account, and the role from which all its rights follow."""
 
+import re
+import unicodedata
 from typing import Any, ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
@@ -8,6 +10,7 @@ from django.db import models, transaction
 from django.db.models.functions import Lower
 from django.utils import timezone
 
+_JOINER = re.compile(r"(?<=[^\x00-\x7f\s])[\u200c\u200d](?![\u200c\u200d])")
 EXPERT_PERMISSIONS = frozenset({"namespaces.view_request"})
 
 
@@ -20,7 +23,9 @@ class Role(models.TextChoices):
 
 
 def validate_one_line(value: str) -> None:
-    if not value.isprintable():
+    """Refuse what cannot be seen, apart from any script's space and a joiner inside a word."""
+    letters = _JOINER.sub("", value)
+    if not all(each.isprintable() or unicodedata.category(each) == "Zs" for each in letters):
         raise ValidationError("Remove the line breaks and invisible characters.")
 
 
@@ -45,10 +50,14 @@ class AccountManager(BaseUserManager["Account"]):
     def create_superuser(self, email: str, password: str | None = None) -> "Account":
         return self.create_user(email, password, role=Role.REGISTRAR)
 
-    def release(self, email: str) -> None:
-        """Delete a sign-up that never verified this address, and so never did anything."""
-        unproven = self.filter(email__iexact=email, last_login=None, role=Role.REGISTRANT)
-        unproven.exclude(emailaddress__verified=True).delete()
+    def unproven(self) -> models.QuerySet["Account"]:
+        """Return the sign-ups that never verified their address, and so never did anything."""
+        unused = self.filter(last_login=None, role=Role.REGISTRANT)
+        return unused.exclude(emailaddress__verified=True)
+
+    def release(self, email: str) -> bool:
+        """Delete such a sign-up with this address, and return whether there was one."""
+        return bool(self.unproven().filter(email__iexact=email).delete()[0])
 
     def with_address(self, email: str) -> "Account | None":
         """Return the active account that has verified this address."""

@@ -5,7 +5,7 @@ from typing import Any
 from allauth.account.authentication import get_authentication_records
 from allauth.mfa.base.internal.flows import post_authentication
 from allauth.mfa.models import Authenticator
-from allauth.mfa.signals import authenticator_added
+from allauth.mfa.signals import authenticator_added, authenticator_removed
 from django.conf import settings
 from django.contrib import messages
 from django.contrib.auth import logout
@@ -15,6 +15,7 @@ from django.http import HttpRequest, HttpResponse
 from registry.http.response_headers import Handler
 
 from .current_user import account_of
+from .sessions import end_sessions
 
 
 def second_factor(get_response: Handler) -> Handler:
@@ -55,3 +56,10 @@ def _count_as_passed(request: HttpRequest, authenticator: Any, **signal: Any) ->
     """Setting the app up takes one of its codes."""
     if authenticator.type == Authenticator.Type.TOTP:
         post_authentication(request, authenticator)
+
+
+@receiver(authenticator_removed)
+def _end_other_sessions(request: HttpRequest, user: Any, authenticator: Any, **signal: Any) -> None:
+    """The app may have gone with a lost device, which is still signed in."""
+    if authenticator.type == Authenticator.Type.TOTP:
+        end_sessions(user, apart_from=request.session.session_key)

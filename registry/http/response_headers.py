@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
 Handler = Callable[[HttpRequest], HttpResponse]
@@ -49,6 +50,14 @@ def read_cached(view: Callable[..., Any]) -> Callable[..., Any]:
     return wrapper
 
 
+def _security_policy(request: HttpRequest) -> str:
+    if not (settings.OIDC and request.path.startswith("/accounts/")):
+        return CONTENT_SECURITY_POLICY
+    # Browsers judge each redirect after a form, and a provider may pass a person on to another.
+    targets = f"form-action 'self' {settings.OIDC['origin']} https:"
+    return CONTENT_SECURITY_POLICY.replace("form-action 'self'", targets)
+
+
 def response_policy(get_response: Handler) -> Handler:
     """Say who may keep a reply, which origins may read it, and what it may load."""
 
@@ -58,7 +67,7 @@ def response_policy(get_response: Handler) -> Handler:
         if is_preflight and response.status_code in (301, 302, 404, 405):
             # A browser would not go on to the request itself, whatever its answer might be.
             response = HttpResponse(status=204, headers={"Allow": "GET, HEAD, OPTIONS"})
-        response.setdefault("Content-Security-Policy", CONTENT_SECURITY_POLICY)
+        response.setdefault("Content-Security-Policy", _security_policy(request))
         is_shared = (
             request.method in ("GET", "HEAD")
             and response.status_code == 200

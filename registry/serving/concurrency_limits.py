@@ -16,6 +16,7 @@ from registry.http.response_headers import is_reading
 from .downloads import Downloads
 from .whole_replies import WholeReply, refuse, whole_reply
 
+PROVIDER_PATH = "/accounts/oidc/"
 WRITERS_ADMITTED = 64  # with those that wait for a seat
 WRITER_SECONDS = 20  # for a seat, and then for a lock
 READER_LOCK_SECONDS = 0.9  # A page may have to save its session.
@@ -34,6 +35,7 @@ class ConcurrencyLimits:
         self.light_paths = ("/healthz", str(settings.STATIC_URL))
         self.readers = Seats(4, READER_LOCK_SECONDS)
         self.writers = Seats(3, WRITER_SECONDS)
+        self.signing_in = Seats(2, WRITER_SECONDS)  # These wait for the identity provider.
         self.admitted = threading.Semaphore(WRITERS_ADMITTED)
         # A writer may wait for a lock with its turn in hand, so readers have a turn of their own.
         self.large_read, self.large_write = threading.Lock(), threading.Lock()
@@ -41,7 +43,8 @@ class ConcurrencyLimits:
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         try:
-            status, headers, body = (self._read if is_reading(environ) else self._write)(environ)
+            is_read = is_reading(environ) and not environ["PATH_INFO"].startswith(PROVIDER_PATH)
+            status, headers, body = (self._read if is_read else self._write)(environ)
         except NoSeat:
             return refuse(environ, start_response, 503, BUSY)
         if not isinstance(body, bytes):
@@ -65,4 +68,7 @@ class ConcurrencyLimits:
                     raise NoSeat
                 turns.callback(self.large_write.release)
             wait = max(0, deadline - time.monotonic())
-            return self.writers.run(whole_reply, self.application, environ, wait=wait)
+            seats = (
+                self.signing_in if environ["PATH_INFO"].startswith(PROVIDER_PATH) else self.writers
+            )
+            return seats.run(whole_reply, self.application, environ, wait=wait)

@@ -4,6 +4,7 @@ from datetime import date
 from types import SimpleNamespace
 
 from allauth.account.models import EmailAddress, EmailConfirmationHMAC
+from allauth.mfa.totp.internal.auth import TOTP, generate_totp_secret
 from django.conf import settings
 from django.test import Client
 from django.urls import reverse
@@ -68,6 +69,7 @@ def _requests(s):
         submitted(s.owner, nid) for nid in ("mosses", "lichens", "weeds", "thorns")
     )
     s.fast = submitted(s.owner, "algae", track="fast", body=s.body)
+    TOTP.activate(s.spare, generate_totp_secret())
     s.draft, s.unwanted = drafted(s.owner, "fungi"), drafted(s.owner, "moulds")
     s.state = s.draft.draft.states.create(size=0, **s.draft.draft.typed() | {"title": "Earlier"})
     s.thread, s.settled, s.rude = (

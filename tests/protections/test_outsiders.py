@@ -42,6 +42,8 @@ def actions(s):
     return [
         (AUTHORS, workflow.save_draft, draft, BY),
         (AUTHORS, workflow.restore_draft, s.state, BY),
+        ("registrar", appointments.set_locked, s.spare, BY, True),
+        ("registrar", appointments.remove_second_factor, s.spare, BY),
         (AUTHORS, workflow.submit, s.draft, BY),
         ("owner", workflow.discard_draft, s.draft, BY),
         ("owner", workflow.withdraw, s.review, BY),

@@ -25,6 +25,7 @@ LEAD_ELSEWHERE = """admin:login admin:logout admin:password_change admin:redact 
     admin:*_job_delete admin:*_message_changelist admin:*_takendown_changelist"""
 # These only sign in, or need a state that no walk can reach: no password, or no registrar.
 SIGN_IN = "mfa_*authenticate account_*_code account_set_password first-registrar"
+SIGN_IN += " openid_connect_* socialaccount_*"  # tests/accounts/test_single_sign_on.py has them
 HAVE_KEYS = "api:names api:mint"  # tests/api/test_names.py repeats their calls
 
 

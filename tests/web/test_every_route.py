@@ -29,14 +29,14 @@ from tests.routes import RESERVED, furnish
 
 pytestmark = pytest.mark.slow
 
-PUBLIC = """home check guide uri-res healthz *-feed api:* iana:* namespace compare-versions version*
+PUBLIC = """home check guide uri-res healthz *-feed api:* iana:* namespace compare-* version*
     branch name pasted-urn download-names model-template*
     requests request round* report thread account_login account_signup account_inactive
     account_confirm_email account_email_verification_sent account_reset_password*"""
 SIGNED_IN = """my-requests new-request live-* tokens ask-for-branch profile close-account
     account_logout account_email account_change_password account_*reauthenticat* mfa_index
     mfa_activate_totp new-thread"""
-OWNER = """edit-request discard-request draft-text coauthors maintainers invitation add-name
+OWNER = """edit-request discard-request draft-* coauthors maintainers invitation add-name
     mint-name edit-name withdraw-name reinstate-name delete-name upload-* job branch-* confirm-*
     delegate-branch hand-over-branch take-back-branch build-rules submit-request apply-in-draft"""
 EXPERT = "admin:index admin:app_list admin:jsi18n admin:namespaces_request_* admin:*_done"
@@ -46,7 +46,7 @@ CLOSED = """first-registrar account_confirm_*_code account_set_password mfa_auth
     admin:password_change admin:autocomplete admin:view_on_site admin:accounts_account_add
     admin:*_event_add admin:*_message_add admin:*_job_add admin:*_takendown_add admin:*_job_delete
     admin:*_body_delete admin:*_event_delete
-    admin:accounts_account_delete admin:redact-version"""
+    admin:accounts_account_delete admin:redact-version openid_connect_* socialaccount_*"""
 MAY_OPEN = {
     "anonymous": [PUBLIC],
     "outsider": [PUBLIC, SIGNED_IN],

@@ -2,15 +2,18 @@
 
 from contextlib import nullcontext
 
+from allauth.account.decorators import reauthentication_required
 from django.contrib import messages
 from django.contrib.auth import login, logout
 from django.contrib.auth.decorators import login_required
+from django.db import transaction
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 
 from namespaces import workflow
 from namespaces.locks import registry_lock
+from namespaces.people.appointments import create_account
 from namespaces.people.closing_accounts import close_account
 from namespaces.presenting.people import closing_context
 from registry.accounts.current_user import signed_in
@@ -26,15 +29,20 @@ def first_registrar(request: HttpRequest, token: str) -> HttpResponse:
     spent = Http404("This link has been used or has expired.")
     if not opens_first_registrar(token):
         raise spent
-    form = FirstRegistrarForm(request.POST or None)
-    if form.is_valid():
-        data = form.cleaned_data
+    form, account = FirstRegistrarForm(request.POST or None), None
+    if form.is_bound:
         with registry_lock():
             if not opens_first_registrar(token):
                 raise spent
-            account = Account.objects.create_user(
-                data["email"], data["password1"], data["display_name"], Role.REGISTRAR
-            )
+            Account.objects.release(request.POST.get("email", "").strip())
+            if form.is_valid():
+                data = form.cleaned_data
+                account = create_account(
+                    data["email"], data["password1"], data["display_name"], Role.REGISTRAR
+                )
+            else:
+                transaction.set_rollback(True)
+    if account:
         login(request, account)
         messages.success(
             request,
@@ -63,13 +71,17 @@ def profile(request: HttpRequest) -> HttpResponse:
 
 
 @login_required
+@reauthentication_required(enabled=lambda request: not request.user.has_usable_password())  # type: ignore[untyped-decorator]
 def close(request: HttpRequest) -> HttpResponse:
+    """Ask for the password. Someone who has none gives a code, unless they have just signed in."""
     account = signed_in(request)
-    form = ClosingForm(request.POST or None)
+    form = ClosingForm(request.POST if request.method == "POST" else None)
+    if not account.has_usable_password():
+        del form.fields["password"]
     if form.is_valid():
         throttle(request, "profile")
         try:
-            if account.check_password(form.cleaned_data["password"]):
+            if not form.fields or account.check_password(form.cleaned_data["password"]):
                 close_account(account, account)
                 logout(request)
                 messages.success(request, "Your account is closed, and your address is erased.")

@@ -41,6 +41,15 @@ class FirstRegistrarForm(ModelForm, BaseUserCreationForm[Account]):
         super().__init__(*args, **kwargs)
         self.fields["email"].widget = forms.EmailInput({"autocomplete": "email"})
 
+    def clean_email(self) -> str:
+        email: str = self.cleaned_data["email"]
+        if Account.objects.filter(email__iexact=email).exists():
+            raise forms.ValidationError(
+                "This address already has an account. Give another, and as the registrar you can "
+                "then give that account any role."
+            )
+        return email
+
 
 class ProfileForm(ModelForm):
     class Meta:

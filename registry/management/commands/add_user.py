@@ -9,6 +9,7 @@ from django.core.validators import validate_email
 from django.db import connection
 
 from namespaces.management.base import RegistryCommand
+from namespaces.people.appointments import create_account
 from registry.accounts.models import Account, Role
 from registry.accounts.one_time_links import set_password_link
 
@@ -39,7 +40,7 @@ class Command(RegistryCommand):
             raise CommandError(
                 f"{email} already has an account. A registrar can change its role in admin."
             )
-        account = Account.objects.create_user(email, password, name, role)
+        account = create_account(email, password, name, role)
         database = connection.settings_dict["NAME"]
         self.stdout.write(f"Created {account.email} as {account.role} in the database {database}")
         if password is None:

@@ -1,0 +1,25 @@
+"""The connection to the identity provider."""
+
+from typing import Any
+from urllib.parse import urlsplit
+from urllib.request import proxy_bypass_environment  # type: ignore[attr-defined]
+
+import requests
+from django.conf import settings
+
+SECONDS = 5
+
+
+class ProviderSession(requests.Session):
+    """Uses the proxy and the certificates that were set at the start. Workers delete those."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.trust_env = False
+        self.verify = settings.OIDC["certificates"] or True
+
+    def request(self, method: Any, url: Any, **options: Any) -> Any:  # type: ignore[override]
+        proxies = settings.OIDC["proxies"]
+        if not proxy_bypass_environment(urlsplit(url).netloc, proxies):
+            options["proxies"] = proxies
+        return super().request(method, url, **options | {"timeout": SECONDS})

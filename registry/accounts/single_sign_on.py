@@ -1,0 +1,109 @@
+"""Sign in through an OpenID Connect provider, where the settings name one.
+
+A person is known by the provider's issuer and subject, and by nothing else. The other claims only
+fill in a new account's address and name, and are not stored.
+"""
+
+import hashlib
+import json
+import logging
+from collections.abc import Callable
+from typing import Any
+
+from allauth.core.exceptions import ImmediateHttpResponse
+from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
+from django.conf import settings
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.module_loading import import_string
+
+from registry.http.throttle import throttle
+
+from .models import Account
+
+logger = logging.getLogger(__name__)
+
+
+def page(path: str) -> Callable[..., HttpResponse]:
+    """Return one of allauth's views. With no provider it is not found, and never imported."""
+
+    def view(request: HttpRequest, **address: Any) -> HttpResponse:
+        if not settings.OIDC:
+            raise Http404("This site has no identity provider.")
+        if request.method == "POST":
+            throttle(request, "login")
+        response: HttpResponse
+        try:
+            response = import_string(f"allauth.socialaccount.{path}")(request, **address)
+        except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+            if "provider_id" not in address:
+                raise
+            # allauth trusts the provider to be there, and to answer in the right shape.
+            response = _failure(request, error)
+        return response
+
+    return view
+
+
+def _failure(request: HttpRequest, error: Exception | None, is_refusal: bool = False) -> Any:
+    name = settings.OIDC["name"]
+    if error:
+        logger.warning("Signing in through the identity provider failed: %r", error)
+        cause = f"This site could not get an answer that it can use from {name}. Try again later."
+    elif is_refusal:
+        cause = f"The sign-in at {name} was cancelled or refused."
+    else:
+        cause = f"The sign-in at {name} took too long, or its page was used twice. Try again."
+    messages.error(request, f"{cause} Nothing was changed.")
+    is_linking = request.user.is_authenticated
+    return redirect("socialaccount_connections" if is_linking else "account_login")
+
+
+class ProviderAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
+    def get_requests_session(self) -> Any:
+        from .provider_session import ProviderSession  # It is large, and most sites never need it.
+
+        return ProviderSession()
+
+    def populate_user(self, request: HttpRequest, sociallogin: Any, data: dict[str, Any]) -> Any:
+        token = sociallogin.account.extra_data["id_token"]
+        if sociallogin.account.uid != token["sub"]:  # OpenID Connect Core §5.3.2
+            raise ValueError("The user's details and the ID token are about different people.")
+        # Another provider, set later, could give the same subject to someone else.
+        identity = json.dumps([token["iss"], token["sub"]]).encode()
+        sociallogin.account.uid = hashlib.sha256(identity).hexdigest()
+        sociallogin.account.extra_data = {}
+        account = super().populate_user(request, sociallogin, data)
+        if not account.email:
+            sociallogin.email_addresses = []
+        parts = (data.get(key) or "" for key in ("first_name", "last_name"))
+        name = str(data.get("name") or " ".join(parts)).strip()
+        is_fit = import_string(settings.ACCOUNT_SIGNUP_FORM_CLASS)(
+            {"display_name": name}
+        ).is_valid()
+        account.display_name = name if is_fit and "@" not in name else ""  # The name is public.
+        return account
+
+    def pre_social_login(self, request: HttpRequest, sociallogin: Any) -> None:
+        """Never link by address. Say how its owner can, if the provider vouches for it."""
+        if sociallogin.is_existing or sociallogin.state.get("process") == "connect":
+            return
+        for address in sociallogin.email_addresses:
+            Account.objects.release(address.email)
+            if address.verified and Account.objects.filter(email__iexact=address.email).exists():
+                messages.warning(
+                    request,
+                    f"{address.email} already has an account here. Sign in to it with its "
+                    f"password, and link it to {settings.OIDC['name']} under Account.",
+                )
+                raise ImmediateHttpResponse(redirect("account_login"))
+
+    def get_signup_form_initial_data(self, sociallogin: Any) -> dict[str, Any]:
+        name = {"display_name": sociallogin.user.display_name}
+        return dict(super().get_signup_form_initial_data(sociallogin)) | name
+
+    def on_authentication_error(
+        self, request: HttpRequest, provider: Any, exception: Any = None, **details: Any
+    ) -> None:
+        raise ImmediateHttpResponse(_failure(request, exception, "error" in request.GET))

@@ -1,0 +1,183 @@
+"""Signing in through an institution, against a provider on loopback."""
+
+import re
+from urllib.parse import parse_qs, urlsplit
+
+import pytest
+from allauth.mfa.totp.internal import auth as totp
+from allauth.socialaccount.models import SocialAccount
+from django.core.exceptions import ImproperlyConfigured
+
+from namespaces.models import OfferedPost
+from namespaces.people.invitations import invite
+from registry import environment
+from registry.accounts.models import Account
+from registry.outbox.models import Message
+from tests.factories import PASSWORD
+from tests.harness.identity_provider import running_provider
+from tests.harness.waiting import free_port
+from tests.pages import buttons, form_data, html, press, text
+
+from .test_sign_in import NEW_PASSWORD, is_signed_in, link_in_last_mail
+
+pytestmark = pytest.mark.django_db
+SIGN_IN, LOGIN = "Sign in with Example University", "/accounts/login/"
+STAFF = {"email": "staff@example.org", "email_verified": True, "name": "Staff Member"}
+
+
+@pytest.fixture
+def configure(settings, monkeypatch):
+    def with_variables(variables):
+        for name, value in variables.items():
+            monkeypatch.setenv(name, value)
+        settings.OIDC = environment.identity_provider()
+        settings.SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [settings.OIDC]}}
+
+    return with_variables
+
+
+@pytest.fixture
+def provider(configure, monkeypatch):
+    with running_provider(monkeypatch) as running:
+        configure(running.settings | {"no_proxy": "localhost"})
+        running.add_person("staff", **STAFF, role="registrar", groups=["registrar"])
+        yield running
+
+
+def leave(client, page=LOGIN, button=SIGN_IN):
+    return client.post(*form_data(html(client.get(page)), button))["Location"]
+
+
+def sign_in(client, provider, subject="staff", **where):
+    return client.get(provider.answer(leave(client, **where), sub=subject), follow=True)
+
+
+def test_with_no_provider_nothing_shows(client, as_, owner):
+    assert buttons(client.get(LOGIN)) == ["Sign in"]
+    assert "form-action 'self';" in client.get(LOGIN)["Content-Security-Policy"]
+    assert client.post("/accounts/oidc/sso/login/").status_code == 404
+    assert "Institution" not in text(as_(owner).get("/accounts/profile/"))
+
+
+def test_a_newcomer_gets_an_account_with_no_role_and_no_password(client, provider):
+    assert parse_qs(urlsplit(leave(client)).query)["code_challenge_method"] == ["S256"]
+    for _ in range(2):
+        client.logout()
+        sign_in(client, provider)
+        assert is_signed_in(client)
+    account = Account.objects.get()
+    assert (account.role, str(account)) == ("registrant", "Staff Member")
+    assert (account.has_usable_password(), SocialAccount.objects.get().extra_data) == (False, {})
+
+
+@pytest.mark.parametrize("is_verified", [True, False])
+def test_an_address_never_opens_an_existing_account(client, provider, owner, is_verified):
+    provider.add_person("other", email=owner.email.upper(), email_verified=is_verified)
+    page = sign_in(client, provider, "other")
+    assert ("already has an account" in text(page)) == is_verified
+    assert (is_signed_in(client), SocialAccount.objects.count()) == (False, 0)
+
+
+def test_an_address_that_the_provider_does_not_vouch_for_is_verified_here(client, provider):
+    provider.add_person("guest", email="guest@example.org")
+    sign_in(client, provider, "guest")
+    assert not is_signed_in(client)
+    press(client, client.get(link_in_last_mail()), "Confirm")
+    assert is_signed_in(client)
+
+
+def test_whoever_claimed_an_address_loses_the_account_to_its_owner(client, provider):
+    provider.add_person("claimant", email="victim@example.org")
+    sign_in(client, provider, "claimant")
+    client.post("/accounts/password/reset/", {"email": "victim@example.org"})
+    press(client, client.get(link_in_last_mail(), follow=True), "Change Password", **NEW_PASSWORD)
+    assert (is_signed_in(client), SocialAccount.objects.count()) == (True, 0)
+
+
+def test_a_person_with_no_address_is_asked_for_one(client, provider):
+    provider.add_person("bare", name="Bare")
+    press(client, sign_in(client, provider, "bare"), "Sign up", email="bare@example.org")
+    assert str(Account.objects.get(email="bare@example.org")) == "Bare"
+
+
+def test_an_owner_links_and_unlinks_their_account_and_is_told(client, as_, provider, owner):
+    own, where = as_(owner), "/accounts/institution/"
+    page = sign_in(own, provider, page=where, button="Link to Example University")
+    assert not SocialAccount.objects.exists()
+    page = press(own, page, "Confirm", password=PASSWORD)
+    sign_in(client, provider)
+    assert owner.email in text(client.get("/accounts/profile/"))
+    press(own, page, "Unlink")
+    assert not SocialAccount.objects.exists()
+    assert Message.objects.filter(recipient=owner.email).count() == 2
+
+
+def test_the_same_subject_at_another_provider_is_someone_else(
+    client, provider, configure, monkeypatch
+):
+    sign_in(client, provider)
+    client.logout()
+    with running_provider(monkeypatch) as other:
+        configure(other.settings)
+        other.add_person("staff", **STAFF | {"email": "elsewhere@example.org"})
+        sign_in(client, other)
+    assert Account.objects.count() == 2
+
+
+def test_with_no_password_one_accepts_an_invitation_and_uses_a_second_factor(
+    client, provider, registrar
+):
+    invitation = invite(OfferedPost.EXPERT, None, registrar, STAFF["email"])
+    sign_in(client, provider)
+    press(client, client.get(f"/invitations/{invitation.pk}/"), "Accept")
+    assert "Activate" in buttons(client.get("/accounts/2fa/totp/activate/"))
+    account = Account.objects.get(email=STAFF["email"], role="expert")
+    totp.TOTP.activate(account, totp.generate_totp_secret())
+    client.logout()
+    assert "authenticator app" in text(sign_in(client, provider))
+    assert not is_signed_in(client)
+
+
+@pytest.mark.parametrize("is_fresh", [True, False])
+def test_with_no_password_one_closes_the_account(client, as_, provider, is_fresh):
+    sign_in(client, provider)
+    client = client if is_fresh else as_(Account.objects.get())
+    page = client.get("/accounts/close/", follow=True)
+    if not is_fresh:
+        assert "Close the account" not in buttons(page)
+        page = press(client, page, buttons(page)[0])
+        code = re.search(r"^[A-Z0-9-]{6,}$", Message.objects.last().body, re.M)[0]
+        page = press(client, page, "Confirm", code=code)
+    press(client, page, "Close the account")
+    assert (bool(Account.objects.get().closed), SocialAccount.objects.count()) == (True, 0)
+
+
+def test_a_refusal_and_a_reply_that_is_used_twice_are_named(client, provider):
+    back = provider.answer(leave(client), action="deny")
+    assert "cancelled or refused" in text(client.get(back, follow=True))
+    client.get(back := provider.answer(leave(client), sub="staff"))
+    client.logout()
+    assert "used twice" in text(client.get(back, follow=True))
+
+
+def test_a_provider_that_is_down_is_named(client, provider, configure):
+    back = provider.answer(leave(client), sub="staff")
+    configure({"URN_REGISTRY_OIDC_URL": f"http://localhost:{free_port()}"})
+    for page in (client.get(back, follow=True), press(client, client.get(LOGIN), SIGN_IN)):
+        assert "could not get an answer" in text(page)
+    assert not Account.objects.exists()
+
+
+def test_the_proxy_that_was_set_at_the_start_is_used(client, provider, configure, monkeypatch):
+    configure({"http_proxy": f"http://127.0.0.1:{free_port()}", "no_proxy": ""})
+    monkeypatch.delenv("http_proxy")
+    assert "could not get an answer" in text(press(client, client.get(LOGIN), SIGN_IN))
+
+
+@pytest.mark.parametrize(
+    ("variables", "cause"),
+    [({"SECRET": ""}, "SECRET is not set"), ({"URL": "http://login.example.org"}, "issuer")],
+)
+def test_a_wrong_setting_is_refused(provider, configure, variables, cause):
+    with pytest.raises(ImproperlyConfigured, match=cause):
+        configure({f"URN_REGISTRY_OIDC_{key}": value for key, value in variables.items()})
