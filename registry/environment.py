@@ -159,35 +159,34 @@ def mail_connection() -> dict[str, Any]:
 
 def identity_provider() -> dict[str, Any]:
     """Return the OpenID Connect provider as allauth takes it, with the way to reach it, or {}."""
-    given = {
-        key: text(f"URN_REGISTRY_OIDC_{key}") for key in ("URL", "CLIENT_ID", "SECRET", "NAME")
-    }
-    if not any(given.values()):
+    needed = ("URN_REGISTRY_OIDC_URL", "URN_REGISTRY_OIDC_CLIENT_ID", "URN_REGISTRY_OIDC_SECRET")
+    issuer, client_id, secret, name = map(text, (*needed, "URN_REGISTRY_OIDC_NAME"))
+    if not (issuer or client_id or secret or name):
         return {}
-    if missing := next((key for key in given if not given[key] and key != "NAME"), None):
+    if missing := next((key for key in needed if not text(key)), None):
         raise ImproperlyConfigured(
-            f"URN_REGISTRY_OIDC_{missing} is not set. Signing in through an institution needs "
-            "the URL, the CLIENT_ID and the SECRET. To do without it, set none of them."
+            f"{missing} is not set. Signing in through an institution needs the URL, the "
+            "CLIENT_ID and the SECRET. To do without it, set none of them."
         )
     origin = ""
     with suppress(ValueError):
-        url = urlsplit(given["URL"])
+        url = urlsplit(issuer)
         is_loopback = url.hostname in ("localhost", "127.0.0.1", "::1")
         is_safe = url.scheme == "https" or (url.scheme == "http" and is_loopback)
         if is_safe and url.hostname and url.port != 0 and not set(url.netloc) & set("@;, "):
             origin = f"{url.scheme}://{url.netloc}"
     if not origin:
         raise ImproperlyConfigured(
-            f"URN_REGISTRY_OIDC_URL is {given['URL']!r}. Set it to the provider’s issuer, such as "
+            f"URN_REGISTRY_OIDC_URL is {issuer!r}. Set it to the provider’s issuer, such as "
             "https://login.example.org/realms/staff. Only one on this machine can be http."
         )
     bundles = map(text, ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR"))
     return {
         "provider_id": "sso",
-        "name": given["NAME"] or "your institution",
-        "client_id": given["CLIENT_ID"],
-        "secret": given["SECRET"],
-        "settings": {"server_url": given["URL"].rstrip("/"), "oauth_pkce_enabled": True},
+        "name": name or "your institution",
+        "client_id": client_id,
+        "secret": secret,
+        "settings": {"server_url": issuer.rstrip("/"), "oauth_pkce_enabled": True},
         "origin": origin,
         "proxies": getproxies_environment(),
         "certificates": next(filter(None, bundles), ""),

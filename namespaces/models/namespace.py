@@ -1,4 +1,6 @@
-from typing import Self
+from functools import reduce
+from operator import add
+from typing import Any, Self, cast
 
 from django.conf import settings
 from django.db import models
@@ -12,7 +14,7 @@ from urnkit.urn.limits import TITLE_LENGTH
 
 from .choices import Kind, Origin, Status
 from .revision import Revision
-from .search import SearchEntry, words_of
+from .search import SearchEntry, search_terms
 
 # IANA's schema has no place for an entry's origin, so a reference with this ending carries it.
 LOCAL_MARK = "not registered with IANA"
@@ -39,22 +41,35 @@ class NamespaceQuerySet(models.QuerySet["Namespace"]):
         """Filter for the local namespaces that nobody who can sign in maintains."""
         return self.filter(origin=Origin.LOCAL).exclude(maintainers__is_active=True)
 
-    def search(self, query: str) -> Self:
-        """Find namespaces by NID or words. NIDs rank first, then descriptions, then templates."""
+    def search(self, query: str, or_some: bool = False) -> Self:
+        """Find namespaces by NID or words. NIDs rank first, then descriptions, then templates.
+
+        With `or_some`, if none has every word, those with any are found, with `words_found`.
+        """
         query = query.strip().lower().removeprefix("urn:").removesuffix(":")
-        words = words_of(query)[:12]
-        if not words:
+        if not (terms := search_terms(query)):
             return self.none() if query else self
-        in_text = SearchEntry.objects.filter(words__has_prefixes=words).values("pk")
+
+        def having(*wanted: list[str]) -> Q:
+            return Q(pk__in=SearchEntry.objects.filter(words__has_prefixes=wanted).values("pk"))
+
+        forms = [form for each in terms for form in each]
+        phrase = min(forms, key=len) if len(terms) == 1 else query
         rank = Case(
             When(nid=query, then=0),
-            When(nid__startswith=query, then=1),
-            When(nid__contains=query, then=2),
-            When(title__icontains=query, then=3),
-            When(Q(description__icontains=query) | Q(organisation__icontains=query), then=4),
-            default=5,
+            When(nid__in=forms, then=1),
+            When(nid__startswith=query, then=2),
+            When(nid__contains=query, then=3),
+            When(title__icontains=phrase, then=4),
+            When(Q(description__icontains=phrase) | Q(organisation__icontains=phrase), then=5),
+            default=6,
         )
-        return self.filter(Q(pk__in=in_text) | Q(nid__contains=query)).order_by(rank, "nid")
+        found = self.filter(having(*terms) | Q(nid__contains=query))
+        if not or_some or len(terms) == 1 or is_nid(query) or found.exists():
+            return found.order_by(rank, "nid")
+        count = reduce(add, (Case(When(having(each), then=1), default=0) for each in terms))
+        some: Any = self.filter(having(forms)).annotate(words_found=count)
+        return cast(Self, some.order_by("-words_found", rank, "nid"))
 
 
 class Namespace(models.Model):

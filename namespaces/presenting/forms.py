@@ -9,6 +9,9 @@ from namespaces.passages.memory import refusals_of
 from registry.forms.stale import StaleAwareForm
 from urnkit.registration import clean_text, one_line
 from urnkit.urn import limits
+from urnkit.urn.typed import SENTENCE_ENDS, unwrap
+
+CODE = {"class": "mono", "spellcheck": "false", "autocapitalize": "none"}
 
 
 class Form(StaleAwareForm, forms.Form):
@@ -69,10 +72,20 @@ def line(
     return ProseField(limit, rows=1, label=label, help_text=help_text, **options)
 
 
-def urn_line(label: str, help_text: str = "", **options: Any) -> forms.CharField:
-    attributes = {"class": "mono", "spellcheck": "false", "autocapitalize": "none"}
+class UrnField(forms.CharField):
+    """A URN, or with `is_prefix` the start of one, taken out of a link or of punctuation."""
+
+    def __init__(self, is_prefix: bool = False, **options: Any) -> None:
+        super().__init__(widget=forms.TextInput(CODE), **options)
+        self.ends = "" if is_prefix else SENTENCE_ENDS
+
+    def to_python(self, value: Any) -> str:
+        return unwrap(super().to_python(value) or "", self.ends)
+
+
+def code_line(label: str, help_text: str = "", **options: Any) -> forms.CharField:
     return forms.CharField(
-        label=label, help_text=help_text, widget=forms.TextInput(attributes), **options
+        label=label, help_text=help_text, widget=forms.TextInput(CODE), **options
     )
 
 
@@ -85,12 +98,14 @@ def reason(help_text: str = "It is public.", **options: Any) -> ProseField:
 class SeveralValuesField(forms.CharField):
     """Several values, between spaces or line breaks."""
 
-    def __init__(self, **options: Any) -> None:
+    def __init__(self, are_prefixes: bool = False, **options: Any) -> None:
+        self.are_prefixes = are_prefixes
         widget = forms.Textarea({"rows": 2, "class": "mono", "spellcheck": "false"})
         super().__init__(widget=widget, **options)
 
     def clean(self, value: Any) -> Any:
-        return super().clean(value).split()
+        values = super().clean(value).split()
+        return [unwrap(each, "") for each in values] if self.are_prefixes else values
 
 
 class ReasonForm(Form):

@@ -13,13 +13,13 @@ from urnkit.urn.typed import as_urn
 LONGEST_BARE_IDENTIFIER = 500
 
 
-def suggested_urn(text: str) -> str | None:
-    """Return the URN of a bare ISBN, ISSN, DOI or UUID, if that URN is valid."""
+def suggested_urn(text: str) -> Verdict | None:
+    """Return the verdict on the URN that a bare ISBN, ISSN, DOI or UUID would be."""
     urn = as_urn(text) if len(text) <= LONGEST_BARE_IDENTIFIER else None
-    return urn if urn and check_urn(urn, nid_index.current().entries).valid else None
+    return check_urn(urn, nid_index.current().entries) if urn else None
 
 
-def meant_urn(verdict: Verdict) -> str | None:
+def meant_urn(verdict: Verdict) -> Verdict | None:
     return suggested_urn(verdict.input) if verdict.status == "malformed" else None
 
 

@@ -25,15 +25,16 @@ def browser():
 def visit(instance, browser):
     """A window of its own on the real server, signed in if a name is given."""
 
-    def window(name=None, **options):
+    def window(name=None, also=None, **options):
         page = browser.new_context(base_url=instance.url, **options).new_page()
         page.on("pageerror", lambda error: complaints.append(str(error)))
         page.on(
             "console", lambda line: "Content Security" in line.text and complaints.append(line.text)
         )
-        page.on(
-            "request", lambda sent: sent.url.startswith(instance.url) or complaints.append(sent.url)
-        )
+        if also:  # Another server's pages may ask for things from elsewhere, and must not get them.
+            page.route(lambda url: not url.startswith((instance.url, also)), lambda r: r.abort())
+        else:
+            page.on("request", lambda r: r.url.startswith(instance.url) or complaints.append(r.url))
         if name:
             page.goto("/accounts/login/")
             page.fill("[name=login]", f"{name}@example.org")

@@ -17,7 +17,7 @@ def test_search_ranks_the_exact_nid_first_and_reads_templates(client, owner, exp
     assert found(client, q="EPC") == ["epc", "epcglobal", "aaa"]
     assert found(client, q="names farnkrauter") == found(client, q="farn") == ["aaa"]
     assert found(client, q="epc", origin="local") == ["aaa"]
-    assert found(client, q="names zebras") == found(client, q="'\"*&|") == []
+    assert found(client, q="zebras quaggas") == found(client, q="'\"*&|") == []
     assert len(found(client, kind="informal")) == 8
     assert found(client, q="rfc4198") == found(client, q="RFC 4198") == ["fdc"]
 

@@ -13,6 +13,7 @@ from namespaces.workflow import asked_but_unmet, why_stuck
 from namespaces.workflow.requests.findings import current_findings
 from registry.accounts.models import Account
 from urnkit.grammar import RegisteredNamespace, Unresolvable, Verdict, check_urn, resolve
+from urnkit.urn.typed import unwrap
 
 from .changed_fields import changed_fields
 from .paging_by_size import EVENT_SIZE, event_key, first_keys
@@ -64,7 +65,7 @@ def round_context(
     # An expert who has been away must still see all that a revision changes.
     if isinstance(before, Round) and (base := _base_version(req, shown)):
         context |= {"base": base, "changes_from_base": changed_fields(base, shown)}
-    tried = query.get("try", "").strip()
+    tried = unwrap(query.get("try", ""), "")  # A stray full stop may be what is being tried.
     unmet = asked_but_unmet(req, shown) if is_latest and req.is_open else []
     return context | {
         "template": shown.template,

@@ -13,6 +13,7 @@ from namespaces.presenting.view_shortcuts import csv_download, page_of
 from namespaces.rights import Actor, maintainers_of
 from namespaces.web.names.forms import AddForm, RecordForm, UploadForm
 from registry.accounts.current_user import account_of
+from urnkit.urn.typed import unwrap
 
 NAMES_A_PAGE = 50
 MOST_HISTORY = 20
@@ -27,7 +28,7 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
             return redirect(meant)
         raise Http404("No branch has that prefix.")
     reader, state = Actor(account_of(request)), request.GET.get("state", "")
-    words = request.GET.get("q", "").strip()[:200]
+    words = unwrap(request.GET.get("q", ""))[:200]
     listing = NameListing(branch.prefix, reader, state if state in NameState.values else "", words)
     names, next_after = listing.page(request.GET.get("after", ""), NAMES_A_PAGE)
     context = {

@@ -6,7 +6,15 @@ from django import forms
 from django.core.validators import validate_email
 
 from namespaces.names.writing.mint_patterns import PLACEHOLDERS
-from namespaces.presenting.forms import Form, ProseField, SeveralValuesField, line, reason, urn_line
+from namespaces.presenting.forms import (
+    Form,
+    ProseField,
+    SeveralValuesField,
+    UrnField,
+    code_line,
+    line,
+    reason,
+)
 from urnkit.urn import limits
 
 from ..drafts.field_help import RESOLVERS
@@ -35,6 +43,7 @@ def maintainers() -> PeopleField:
 
 class DelegationForm(Form):
     prefix: Any = SeveralValuesField(
+        are_prefixes=True,
         label="Prefix",
         help_text=(
             "How its names begin, with the separator at the end. Give several, one a line, if "
@@ -56,7 +65,11 @@ class HandOverForm(Form):
 
 
 class BranchRequestForm(Form):
-    prefix: Any = urn_line("Prefix", "How your names would begin, with the separator at the end.")
+    prefix: Any = UrnField(
+        is_prefix=True,
+        label="Prefix",
+        help_text="How your names would begin, with the separator at the end.",
+    )
     organisation = line(
         "Organisation", "Who would maintain the branch. It becomes public.", required=True
     )
@@ -79,13 +92,13 @@ class SettingsForm(Form):
     title = line("Title")
     organisation = line("Organisation")
     contact = line("Contact", "Public: an address for questions about its names.")
-    mint = urn_line(
+    mint = code_line(
         "Pattern to mint from",
         f"What follows the prefix: text with {PLACEHOLDERS}.",
         required=False,
     )
     next_number = forms.IntegerField(required=False, help_text="For {sequence}. It can only go up.")
-    resolver = urn_line(
+    resolver = code_line(
         "Resolver",
         "For names that are not recorded here: an address such as https://example.org/{NSS}",
         required=False,

@@ -91,9 +91,9 @@ class DraftForm(forms.Form):
         An NSS alone may hold quotes or commas, and a stored line has been through this before.
         """
         typed, stored = self.cleaned_data[field], set(getattr(self.draft, field).split("\n"))
-        lines = []
+        lines, ends = [], ",;" if field == "examples" else ""  # A counterexample may end oddly.
         for line in typed.split("\n"):
-            names = [] if line in stored else split_names(line)
+            names = [] if line in stored else split_names(line, ends)
             are_urns = names and all(name[:4].lower() == "urn:" for name in names)
             lines += names if are_urns and names != [line.strip()] else [line]
         if (text := "\n".join(lines)) != typed:

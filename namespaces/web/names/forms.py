@@ -6,7 +6,7 @@ from django import forms
 
 from namespaces.models import Name
 from namespaces.models.name_fields import DESCRIPTION, HEADINGS, TOMBSTONE, Holds, NameField
-from namespaces.presenting.forms import Form, ProseField, SeveralValuesField, urn_line
+from namespaces.presenting.forms import Form, ProseField, SeveralValuesField, UrnField
 from urnkit.urn import limits
 
 STATES = [
@@ -29,7 +29,7 @@ def _form_field(field: NameField) -> forms.Field:
                 choices=STATES, initial="assigned", widget=forms.RadioSelect, **options
             )
         case Holds.URN:
-            return urn_line(**options)
+            return UrnField(**options)
     return ProseField(limits.NAME_TEXT_LENGTH, rows=2 if field.on_tombstone else 1, **options)
 
 
@@ -48,7 +48,7 @@ class RecordForm(Form):
 
 
 class AddForm(RecordForm):
-    urn = urn_line("URN")
+    urn = UrnField(label="URN")
 
 
 class WithdrawalForm(RecordForm):

@@ -10,7 +10,7 @@ from django.utils.decorators import method_decorator
 from django.views.decorators.cache import never_cache
 
 from namespaces.people.tokens import make_token
-from namespaces.presenting.forms import Form, line, urn_line
+from namespaces.presenting.forms import Form, UrnField, line
 from namespaces.rights import branches_of
 from namespaces.web.form_page import FormPage
 from registry.accounts.current_user import demands_second_factor
@@ -18,9 +18,10 @@ from registry.forms.sent_once import as_outcome
 
 
 class TokenForm(Form):
-    prefix: Any = urn_line(
-        "Prefix",
-        "The token writes only names that begin so, and only in branches that you maintain.",
+    prefix: Any = UrnField(
+        is_prefix=True,
+        label="Prefix",
+        help_text="It writes only names that begin so, and only in branches that you maintain.",
     )
     label = line("Label", "Optional: what uses it.", 100)
     expires = forms.DateField(

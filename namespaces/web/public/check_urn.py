@@ -14,14 +14,15 @@ from django.views.decorators.csrf import csrf_exempt
 
 from namespaces.caching import nid_index
 from namespaces.names.reading.lookup import with_records
+from namespaces.presenting.forms import UrnField
 from registry.http.hand_back import SLOT, in_textarea
 from registry.http.input_limits import hands_back_oversized_input
 from registry.http.response_headers import allow_read_cache
 from registry.http.throttle import Throttled, throttle, with_throttle_status
-from urnkit.grammar import BatchTooCostly, Verdict, check_urns, compare_urns
+from urnkit.grammar import BatchTooCostly, Verdict, check_urn, check_urns, compare_urns
 from urnkit.grammar.verdicts.check_urn import parse_within_limit
 from urnkit.urn import URNSyntaxError, limits
-from urnkit.urn.typed import each_line, each_name, unwrap
+from urnkit.urn.typed import each_line, each_name
 
 # Past this, results come as a table, since a card for each would bury the failures.
 MOST_CARDS = 5
@@ -58,10 +59,7 @@ class ListForm(forms.Form):
         return typed
 
 
-class UrnField(forms.CharField):
-    def to_python(self, value: Any) -> str:
-        return unwrap(super().to_python(value) or "")
-
+class WellFormedUrn(UrnField):
     def validate(self, value: str) -> None:
         super().validate(value)
         try:
@@ -71,23 +69,26 @@ class UrnField(forms.CharField):
 
 
 class PairForm(forms.Form):
-    a = UrnField(label="First URN")
-    b = UrnField(label="Second URN")
+    a = WellFormedUrn(label="First URN")
+    b = WellFormedUrn(label="Second URN")
 
 
 @hands_back_oversized_input
 @csrf_exempt  # It changes nothing, and without a token the page can be cached.
 def check(request: HttpRequest) -> HttpResponse:
     data = request.POST or request.GET
-    names = ListForm(data if "urn" in data else None)
-    pair = PairForm({key: _shortened(data.get(key, "")) for key in "ab" if key in data} or None)
+    pair_data = {key: _shortened(data.get(key, "")) for key in "ab"}
+    is_comparing = "compare" in data or any(pair_data.values())
+    is_listing = "urn" in data and (not is_comparing or any(each_line(data["urn"])))
+    names = ListForm(data if is_listing else None)
+    pair = PairForm(pair_data if is_comparing else None)
     context: dict[str, Any] = {"list_form": names, "pair_form": pair}
     index = nid_index.current()
     entries = index.entries
     if pair.is_valid():
-        context["comparison"] = compare_urns(
-            pair.cleaned_data["a"], pair.cleaned_data["b"], entries
-        )
+        a, b = pair.cleaned_data["a"], pair.cleaned_data["b"]
+        context["comparison"] = compare_urns(a, b, entries)
+        context["compared"] = [check_urn(each, entries) for each in (a, b)]
     if not names.is_valid():
         allow_read_cache(request)
         return _page(request, context)

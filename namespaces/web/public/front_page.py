@@ -14,7 +14,7 @@ from rapidfuzz.distance import OSA
 
 from namespaces.caching import nid_index
 from namespaces.models import Kind, Namespace, Origin, Status
-from namespaces.models.search import SHORTEST_PREFIX, words_of
+from namespaces.models.search import SHORTEST_PREFIX, search_terms, words_of
 from namespaces.names.reading.lookup import find_branch, with_records
 from namespaces.presenting.verdicts import suggested_urn
 from namespaces.presenting.view_shortcuts import page_of
@@ -35,8 +35,10 @@ def home(request: HttpRequest) -> HttpResponse:
     chosen = {key: value for key, value in form.cleaned_data.items() if value}
     context: dict[str, Any] = {"form": form, "is_search": bool(chosen)}
     typed = chosen.pop("q", "")
-    query = unwrap(typed) if "urn:" in typed.lower() else typed
     index, has_names = nid_index.current(), False
+    query = unwrap(typed) if unwrap(typed)[:4].lower() == "urn:" else typed
+    if query != (exact := unwrap(typed, "")) and query[:4].lower() == "urn:" and find_branch(exact):
+        query = exact  # A prefix can end in a full stop.
     context |= {
         "tidied": query != typed and query,
         "suggestion": suggested_urn(query),
@@ -49,8 +51,10 @@ def home(request: HttpRequest) -> HttpResponse:
         if nss and (result.name or not branch):
             context["result"] = result
         query = nid
-    page = page_of(request, Namespace.objects.filter(**chosen).search(query[:200]), 200)
-    if is_nid(query) and query not in index.nids:
+    page = page_of(
+        request, Namespace.objects.filter(**chosen).search(query[:200], or_some=True), 200
+    )
+    if is_nid(query) and query not in index.nids and not context["suggestion"]:
         findings = nid_findings(query)
         context |= {"nid": query.lower(), "is_free": not has_errors(findings), "findings": findings}
         context["near"] = near_nids(query, index.entries)
@@ -77,7 +81,7 @@ class Snippet(NamedTuple):
 
 def snippet(namespace: Namespace, query: str) -> Snippet | None:
     """Return the first place, outside its NID, where a word of the query stands."""
-    wanted = words_of(query)[:12]
+    wanted = [form for forms in search_terms(query) for form in forms]
     for source, text in _texts(namespace):
         found = _matches(text, wanted)
         if (first := next(found, None)) is None:

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from urnkit.urn.syntax import PATTERN
-from urnkit.urn.typed import as_urn, clean_nid, split_names
+from urnkit.urn.typed import as_urn, clean_nid, split_names, unwrap
 
 
 @pytest.mark.parametrize(
@@ -17,7 +17,22 @@ from urnkit.urn.typed import as_urn, clean_nid, split_names
         ('["urn:a:b", "urn:a:c"]', ["urn:a:b", "urn:a:c"]),
         ("“urn:a:b”\u200b", ["urn:a:b"]),
         ("urn:a:two words", ["urn:a:two words"]),
-        ("urn:a:(b).", ["urn:a:(b)."]),
+        ("urn:a:(b).", ["urn:a:(b)"]),
+        (
+            "<urn:a:b.>,\n(urn:a:c.)\nurn:a:d),\n<urn:a:e,urn:a:f>",
+            ["urn:a:b.", "urn:a:c", "urn:a:d", "urn:a:e,urn:a:f"],
+        ),
+        ("urn:doi:10.5555/1,\nurn:a:b;", ["urn:doi:10.5555/1", "urn:a:b"]),
+        (
+            "urn:aa:b,urm:isbn:0306406152,urn:oid:1",
+            ["urn:aa:b", "urm:isbn:0306406152", "urn:oid:1"],
+        ),
+        ("urn:aa:b,urm:isbn:0306406152", ["urn:aa:b", "urm:isbn:0306406152"]),
+        ("urn:aa:b,junk,urn:aa:c", ["urn:aa:b", "junk", "urn:aa:c"]),
+        ("urn:aa:1, 978-0, isbn:123, urn:oid:1", ["urn:aa:1", "978-0", "isbn:123", "urn:oid:1"]),
+        ("urn:aa:1 isbn:123\tthree words here", ["urn:aa:1", "isbn:123", "three words here"]),
+        ("See urn:aa:1 for more.", ["See", "urn:aa:1", "for more"]),
+        ("ISBN 978-0-306-40615-7", ["ISBN 978-0-306-40615-7"]),
     ],
 )
 def test_a_list_is_divided(typed, names):
@@ -25,8 +40,31 @@ def test_a_list_is_divided(typed, names):
 
 
 @given(st.from_regex(PATTERN, fullmatch=True).filter(lambda urn: "urn:" not in urn[1:].lower()))
-def test_a_well_formed_urn_is_left_as_it_is(urn):
-    assert split_names(urn) == [urn]
+def test_a_well_formed_urn_in_angle_brackets_is_left_as_it_is(urn):
+    assert split_names(f"<{urn}>") == [urn]
+
+
+@given(st.text("ab:,; \t"))
+def test_no_letter_of_a_list_goes_unaccounted_for(text):
+    text = text.replace("a", "urn:")
+    assert "".join(split_names(text)).count("b") == text.count("b")
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        "https://example.org/urn:ex:a%2Fb",
+        "<http://example.org/redirect/urn:ex:a%2Fb/>.",
+        "example.org/urn:ex:a%2Fb?format=json#top",
+        "https://example.org/resolve?urn=urn:ex:a%2Fb&lang=en",
+        "https://example.org/?identifier=urn%3Aex%3Aa%252Fb",
+        "http://127.0.0.1:8000/uri-res/N2L?urn:ex:a%2Fb&fbclid=1",
+        "http://127.0.0.1:8000/names/urn:ex:a%252Fb",
+        "[the map](https://example.org/urn:ex:a%2Fb),",
+    ],
+)
+def test_a_urn_is_taken_out_of_a_link(link):
+    assert unwrap(link) == "urn:ex:a%2Fb"
 
 
 @pytest.mark.parametrize("typed", ["bridge", "urn:bridge", "<URN:bridge:>", '"urn:bridge:*"'])

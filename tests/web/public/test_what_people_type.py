@@ -1,7 +1,8 @@
 import pytest
 
-from tests.factories import registered
-from tests.pages import html, text
+from namespaces.models import Name
+from tests.factories import make_branch, registered
+from tests.pages import form_data, html, press, text
 
 pytestmark = pytest.mark.django_db
 
@@ -20,7 +21,12 @@ def test_the_api_stays_strict(client):
 @pytest.mark.parametrize(("address", "key"), [("/check/", "urn"), ("/", "q")])
 def test_a_bare_identifier_gets_its_urn_suggested_if_that_is_valid(client, address, key):
     assert "urn:isbn:978-0-00-000000-2" in text(client.get(address, {key: "978-0-00-000000-2"}))
-    assert "urn:isbn:" not in text(client.get(address, {key: "978-0-00-000000-3"}))
+    page = text(client.get(address, {key: "978-0-00-000000-3"}))
+    assert ("urn:isbn:" in page, "check digit" in page, "Request it" in page) == (
+        False,
+        True,
+        False,
+    )
 
 
 def test_search_looks_inside_brackets(client):
@@ -54,3 +60,50 @@ def test_a_namespaces_page_has_commands_that_quote_its_example(client, owner, ex
 def test_a_doubled_prefix_that_the_rules_accept_is_not_shown_in_green(client):
     page = client.get("/check/", {"urn": "urn:ogc:urn:ogc:nonsense"})
     assert html(page).xpath("//*[contains(@class, 'verdict')]//span/@class") == ["badge warn"]
+
+
+@pytest.mark.parametrize(
+    ("typed", "count"),
+    [
+        ("urn:doi:10.1000/182,\nurn:oid:1.2,", "2 of 2"),
+        ("urn:example:a,urm:isbn:0306406152,urn:oid:1.2", "2 of 3"),
+        ("urn:isbn:978-0-306-40615-7, 978-0-306-40615-7, isbn:123, urn:oid:1.2", "2 of 4"),
+        ("https://example.org/urn:oid:1.2 urn:nbn:de:101:1-2020010100000000000000.", "2 of 2"),
+    ],
+)
+def test_each_piece_of_a_paste_is_counted(client, typed, count):
+    page = text(client.post("/check/", {"urn": typed}))
+    assert f"{count} are valid" in page
+    assert "check digit" not in page
+
+
+def test_comparing_warns_of_an_invalid_name_and_keeps_the_list(client):
+    pair = {"a": "urn:isbn:97803064061--57", "b": "urn:isbn:9780306406157"}
+    page = press(client, client.get("/check/"), "Compare", urn="urn:oid:1.2", **pair)
+    assert "urn:isbn:97803064061--57 is not a valid URN" in text(page)
+    assert form_data(html(page), "Check")[1]["urn"] == "urn:oid:1.2"
+    assert "There is a problem" not in text(press(client, client.get("/check/"), "Compare", **pair))
+
+
+@pytest.mark.parametrize(
+    ("query", "first"),
+    [
+        ("ISBNs", "isbn"),
+        ("namespace for ISBNs", "isbn"),
+        ("OIDs", "oid"),
+        ("isbn zzzzzz", "isbn"),
+        ("https://example.org/urn:issn:1234-5679", "issn"),
+    ],
+)
+def test_search_finds_what_was_meant(client, query, first):
+    assert html(client.get("/", {"q": query})).xpath("//tbody//th/a/text()")[0] == first
+
+
+def test_the_api_is_in_the_header(client):
+    assert "API" in html(client.get("/")).xpath("//header//a/text()")
+
+
+def test_a_name_is_added_from_a_link(as_, owner):
+    client, branch = as_(owner), make_branch("urn:example:r:", owner)
+    client.post(f"/branch/{branch.pk}/add/", {"urn": "<https://example.org/urn:example:r:1>."})
+    assert Name.objects.get().urn == "urn:example:r:1"

@@ -28,7 +28,7 @@ def read_pattern(text: str) -> tuple[str, Design]:
     """
     text = text.strip()
     if text[1:5].lower() == "urn:" or text.startswith(('"', "“", "`")):
-        text = unwrap(text)
+        text = unwrap(text, "")
     if _REGULAR_EXPRESSION.search(text):
         raise DesignError(
             "This looks like a regular expression. Give each part that varies a name in braces, as "

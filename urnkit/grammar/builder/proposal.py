@@ -54,7 +54,7 @@ _Piece = str | Part
 
 def read_names(text: str) -> tuple[str, list[str]]:
     """Return the NID that a list of names shares, if it shows one, and each name as it is meant."""
-    names = list(dict.fromkeys(islice(each_name(text), MOST_NAMES + 1)))
+    names = list(dict.fromkeys(islice(each_name(text, ",;"), MOST_NAMES + 1)))
     if len(names) > MOST_NAMES:
         raise DesignError(f"Give at most {MOST_NAMES} names. A few that differ are enough.")
     for name in names:

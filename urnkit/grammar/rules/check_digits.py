@@ -129,6 +129,8 @@ def german_nbn_flaw(nss: str) -> Flaw | None:
     stem = f"urn:nbn:{nss[:-1]}".lower()
     if not stem.startswith("urn:nbn:de:") or not _NBN_NUMBERS.keys() >= set(stem):
         return None
+    if stem.startswith("urn:nbn:de:101:1-"):  # The library's own names have no check digit.
+        return None
     digits = "".join(_NBN_NUMBERS[character] for character in stem)
     total = sum(place * int(digit) for place, digit in enumerate(digits, 1))
     right = str(total // int(digits[-1]) % 10)
