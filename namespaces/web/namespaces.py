@@ -10,6 +10,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
 from namespaces.models import Namespace, Request, Revision
+from namespaces.presenting.markup.railroad_diagrams import railroad_diagrams
 from namespaces.presenting.namespaces import branch_tree
 from namespaces.presenting.people import change_maintainers
 from namespaces.presenting.requests.changed_fields import changed_fields
@@ -22,7 +23,7 @@ from namespaces.presenting.view_shortcuts import (
 )
 from namespaces.rights import maintains_namespace
 from registry.accounts.current_user import signed_in
-from urnkit.grammar import RegisteredNamespace, Rules, builtin_source, check_urn, railroad_diagrams
+from urnkit.grammar import RegisteredNamespace, Rules, builtin_source, check_urn
 from urnkit.nids import leaves_names_open
 from urnkit.registration import example_urns, write_template
 

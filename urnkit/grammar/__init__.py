@@ -3,16 +3,11 @@
 Rules and a URN go in, and a verdict, an equivalence key or an address comes out. `rules` and
 `builtin` hold the rules as data. `abnf` parses their grammar, and `matching` compiles it with
 `automata`. `verdicts` then judges and resolves URNs, and `lint` judges the rules themselves.
-`builder` writes rules from a pattern or from example names.
+`builder` writes rules from a pattern or from example names. Those last two are slow to import, so
+this package does not offer them itself.
 """
 
-from .abnf.find_in_prose import find_abnf
-from .abnf.railroad_diagrams import railroad_diagrams
 from .builtin.loader import builtin_nids, builtin_rules, builtin_source
-from .lint.check_rules import NOT_ABNF, check_rules
-from .lint.examples import ExampleResult, try_examples
-from .lint.sample_names import sample_names
-from .lint.syntax_field import lint_syntax
 from .rules.advice import ADVICE_TESTS
 from .rules.definition import RESOLVER_KINDS, Advice, Resolver, Rules, Step
 from .rules.form_fields import RULE_LABELS, nonblank_lines, read_typed_rules, rules_as_typed

@@ -1,9 +1,14 @@
 """The NIDs that IANA had registered when this release was made, with a description of each."""
 
 import tomllib
+from datetime import date
 from functools import cache
 from importlib.resources import files
 from typing import Any
+
+from urnkit.files.package_data import text_beside
+
+LISTED = date(2026, 10, 12)  # the day of IANA's index from which nids.toml was made
 
 
 def iana_facts() -> dict[str, dict[str, Any]]:
@@ -23,4 +28,4 @@ def leaves_names_open(nid: str) -> bool:
 
 @cache
 def _table(name: str) -> dict[str, dict[str, Any]]:
-    return tomllib.loads(files(__package__).joinpath(name).read_text("utf-8"))
+    return tomllib.loads(text_beside(__file__, name))

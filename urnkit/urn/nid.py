@@ -3,10 +3,10 @@
 import re
 from collections.abc import Container, Iterable, Iterator
 from functools import cache, cached_property
-from importlib.resources import files
 
-import pycountry
+from urnkit.files.package_data import text_beside
 
+from .countries import countries
 from .findings import Finding
 from .syntax import NID, nid_fault
 
@@ -103,10 +103,10 @@ def _broken_rules(nid: str, registered: NidSet) -> Iterator[tuple[str, str]]:
 
 
 def _concerns(nid: str, registered: NidSet) -> Iterator[tuple[str, str]]:
-    if len(nid) == 3 and (country := pycountry.countries.get(alpha_3=nid)):
+    if len(nid) == 3 and (country := countries().get(nid.upper())):
         yield (
             "nid-country-code",
-            f"“{nid}” is the ISO 3166 code of {country.name}, so it may look official. "
+            f"“{nid}” is the ISO 3166 code of {country}, so it may look official. "
             "Say in Purpose why it suits, or choose another.",
         )
     if nid in _uri_schemes():
@@ -136,5 +136,5 @@ def _shape(nid: str) -> str:
 
 @cache
 def _uri_schemes() -> frozenset[str]:
-    lines = files(__package__).joinpath("uri_schemes.txt").read_text("ascii").splitlines()
+    lines = text_beside(__file__, "uri_schemes.txt").splitlines()
     return frozenset(name for line in lines if not line.startswith("#") for name in line.split())

@@ -12,7 +12,7 @@ from namespaces.names.snapshot import NamespaceSnapshot, changing_branches
 from namespaces.names.writing.mint_patterns import Minter
 from namespaces.refusals import Refused
 from namespaces.rights import Actor
-from urnkit.grammar import check_rules
+from urnkit.grammar.lint.check_rules import check_rules
 from urnkit.urn import limits
 
 LARGEST_NUMBER = 10**18

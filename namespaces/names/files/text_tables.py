@@ -9,7 +9,7 @@ from itertools import chain, islice
 from typing import BinaryIO
 
 from namespaces.refusals import Refused
-from urnkit.registration.formats.encodings import wide_encoding
+from urnkit.files.wide_text import wide_encoding
 from urnkit.registration.template.text import quote_excerpt
 
 SEPARATORS = ",\t;|"

@@ -28,7 +28,8 @@ from registry.accounts.current_user import signed_in
 from registry.accounts.models import Account
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 from registry.http.throttle import Throttled, throttle, with_throttle_status
-from urnkit.grammar import ADVICE_TESTS, RULE_LABELS, TRANSFORMS, VALIDATORS, find_abnf
+from urnkit.grammar import ADVICE_TESTS, RULE_LABELS, TRANSFORMS, VALIDATORS
+from urnkit.grammar.abnf.find_in_prose import find_abnf
 from urnkit.grammar.builder import read_back
 from urnkit.registration import TEXT_FIELDS, write_template
 from urnkit.urn.typed import with_nid

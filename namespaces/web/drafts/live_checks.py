@@ -17,7 +17,10 @@ from namespaces.workflow.requests.findings import (
 )
 from registry.accounts.current_user import signed_in
 from registry.http.throttle import throttle
-from urnkit.grammar import NOT_ABNF, check_rules, find_abnf, sample_names, try_examples
+from urnkit.grammar.abnf.find_in_prose import find_abnf
+from urnkit.grammar.lint.check_rules import NOT_ABNF, check_rules
+from urnkit.grammar.lint.examples import try_examples
+from urnkit.grammar.lint.sample_names import sample_names
 from urnkit.urn import has_errors, is_nid
 from urnkit.urn.typed import nids_in
 

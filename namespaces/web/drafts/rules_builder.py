@@ -20,7 +20,9 @@ from namespaces.workflow.requests.findings import (
 from registry.accounts.current_user import signed_in
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 from registry.http.throttle import Throttled, throttle, with_throttle_status
-from urnkit.grammar import Rules, builder, check_rules, rules_as_typed, try_examples
+from urnkit.grammar import Rules, builder, rules_as_typed
+from urnkit.grammar.lint.check_rules import check_rules
+from urnkit.grammar.lint.examples import try_examples
 from urnkit.registration import PLACEHOLDER_NID
 from urnkit.urn import is_nid
 

@@ -8,14 +8,9 @@ from django.http import HttpRequest, QueryDict
 from namespaces.models import Draft, Kind
 from namespaces.models.draft import TYPED_FIELDS
 from registry.http.throttle import Throttled, throttle
-from urnkit.grammar import (
-    RULE_LABELS,
-    Rules,
-    check_rules,
-    find_abnf,
-    read_typed_rules,
-    rules_as_typed,
-)
+from urnkit.grammar import RULE_LABELS, Rules, read_typed_rules, rules_as_typed
+from urnkit.grammar.abnf.find_in_prose import find_abnf
+from urnkit.grammar.lint.check_rules import check_rules
 from urnkit.registration import (
     PLACEHOLDER_NID,
     Reading,

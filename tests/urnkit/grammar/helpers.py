@@ -5,10 +5,10 @@ from urnkit.grammar import (
     Rules,
     builtin_nids,
     builtin_rules,
-    check_rules,
     check_urn,
     parse_steps,
 )
+from urnkit.grammar.lint.check_rules import check_rules
 
 BUILTIN = {nid: RegisteredNamespace(nid, rules=builtin_rules(nid)) for nid in builtin_nids()}
 

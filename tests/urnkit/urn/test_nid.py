@@ -1,6 +1,8 @@
+import pycountry
 import pytest
 
 from urnkit.urn import NidSet, check_formal_nid, informal_nid, informal_number
+from urnkit.urn.countries import countries
 
 REGISTERED = NidSet(["isbn", "oid", "mrn", "urn-1"])
 
@@ -49,3 +51,8 @@ def test_informal_nids():
     assert informal_nid(9) == "urn-9"
     with pytest.raises(ValueError, match="positive"):
         informal_nid(0)
+
+
+def test_the_country_codes_are_those_of_iso_3166():
+    listed = {code: c.name for c in pycountry.countries for code in (c.alpha_2, c.alpha_3)}
+    assert countries() == listed

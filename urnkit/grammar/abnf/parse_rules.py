@@ -3,8 +3,8 @@
 from collections.abc import Container
 from dataclasses import dataclass, field
 from functools import cache
-from importlib.resources import files
 
+from urnkit.files.package_data import text_beside
 from urnkit.urn import Finding
 from urnkit.urn.limits import GRAMMAR_LENGTH
 
@@ -84,7 +84,7 @@ def defined_names(lines: list[str]) -> set[str]:
 @cache
 def known_rules() -> Grammar:
     """The rules that every grammar may use without defining them."""
-    text = files(__package__).joinpath("known.abnf").read_text(encoding="utf-8")
+    text = text_beside(__file__, "known.abnf")
     return _Reader(text, {}).grammar
 
 

@@ -1,17 +1,16 @@
 """Read the built-in rules of a namespace from its TOML file."""
 
+import os
 import tomllib
 from functools import cache
-from importlib.resources import files
 
+from urnkit.files.package_data import text_beside
 from urnkit.grammar.rules.definition import Rules
-
-_FOLDER = files(__package__)
 
 
 @cache
 def builtin_nids() -> tuple[str, ...]:
-    names = (file.name for file in _FOLDER.iterdir())
+    names = os.listdir(os.path.dirname(__file__))
     return tuple(sorted(name.removesuffix(".toml") for name in names if name.endswith(".toml")))
 
 
@@ -26,6 +25,6 @@ def builtin_source(nid: str) -> str | None:
 
 @cache
 def _load(nid: str) -> tuple[Rules, str]:
-    data = tomllib.loads((_FOLDER / f"{nid}.toml").read_text(encoding="utf-8"))
+    data = tomllib.loads(text_beside(__file__, f"{nid}.toml"))
     source = data.pop("source")
     return Rules.from_dict(data), source

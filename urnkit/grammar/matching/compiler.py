@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from difflib import get_close_matches
 from itertools import islice
 from unicodedata import category
 
@@ -136,6 +135,8 @@ def undefined_references(grammar: tree.Grammar) -> list[tree.Reference]:
 
 
 def undefined_rule(reference: tree.Reference, grammar: tree.Grammar) -> Finding:
+    from difflib import get_close_matches  # Only a faulty grammar should pay for it.
+
     candidates = {key[:40]: rule.name for key, rule in islice(grammar.items(), 100)}
     advice = "Define it."
     if similar := get_close_matches(reference.name.lower()[:40], candidates, n=1, cutoff=0.75):

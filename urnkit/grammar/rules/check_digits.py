@@ -8,56 +8,17 @@ from typing import NamedTuple
 
 _SEPARATORS = "-._:/"
 _SEPARATOR_BYTES = _SEPARATORS.encode()
+_DIGIT_VALUES = bytes.maketrans(b"0123456789", bytes(range(10)))
 _NBN_NUMBERS = dict(
     zip(
         "0123456789abcdefghijklmnopqrstuvwxyz+:-/_.",
-        [
-            "1",
-            "2",
-            "3",
-            "4",
-            "5",
-            "6",
-            "7",
-            "8",
-            "9",
-            "41",
-            "18",
-            "14",
-            "19",
-            "15",
-            "16",
-            "21",
-            "22",
-            "23",
-            "24",
-            "25",
-            "42",
-            "26",
-            "27",
-            "13",
-            "28",
-            "29",
-            "31",
-            "12",
-            "32",
-            "33",
-            "11",
-            "34",
-            "35",
-            "36",
-            "37",
-            "38",
-            "49",
-            "17",
-            "39",
-            "45",
-            "43",
-            "47",
-        ],
+        map(str, (
+            1, 2, 3, 4, 5, 6, 7, 8, 9, 41, 18, 14, 19, 15, 16, 21, 22, 23, 24, 25, 42,
+            26, 27, 13, 28, 29, 31, 12, 32, 33, 11, 34, 35, 36, 37, 38, 49, 17, 39, 45, 43, 47,
+        )),
         strict=True,
     )
-)
+)  # fmt: skip
 
 
 class Flaw(NamedTuple):
@@ -77,6 +38,14 @@ def compact(text: str) -> str:
     return text.encode().translate(None, _SEPARATOR_BYTES).decode().upper()
 
 
+def gs1_digit(stem: str) -> str:
+    """Return GS1's check digit. It is the commonest, so it does without python-stdnum."""
+    if not stem.isdecimal() and stem:
+        raise ValueError(stem)
+    digits = stem.encode().translate(_DIGIT_VALUES)
+    return str(-(sum(digits) + 2 * sum(digits[::-2])) % 10)
+
+
 def isbn_flaw(text: str) -> Flaw | None:
     number = compact(text)
     if len(number) == 10:
@@ -85,7 +54,7 @@ def isbn_flaw(text: str) -> Flaw | None:
         return Flaw("is not as long as an ISBN, which has 10 or 13 digits.")
     if not number.startswith(("978", "979")):
         return Flaw(f"has the prefix “{number[:3]}”, but an ISBN-13 starts with “978” or “979”.")
-    return _last_digit_flaw(text, "ISBN", stdnum("ean").calc_check_digit)
+    return _last_digit_flaw(text, "ISBN", gs1_digit)
 
 
 def issn_flaw(text: str) -> Flaw | None:
@@ -95,7 +64,7 @@ def issn_flaw(text: str) -> Flaw | None:
 
 
 def gs1_flaw(text: str) -> Flaw | None:
-    return _last_digit_flaw(text, "GS1", stdnum("ean").calc_check_digit)
+    return _last_digit_flaw(text, "GS1", gs1_digit)
 
 
 def isan_flaw(text: str) -> Flaw | None:

@@ -7,7 +7,7 @@ from urllib.parse import quote, unquote
 
 from urnkit.urn.syntax import PCHAR
 
-from .check_digits import compact, isbn_flaw, stdnum
+from .check_digits import compact, gs1_digit, isbn_flaw
 
 _ESCAPE = re.compile(r"(%[0-9A-Fa-f]{2})")
 _ESCAPED_CHARACTER = re.compile(r"%[C-F][0-9A-F](?:%[89AB][0-9A-F])+", re.IGNORECASE)
@@ -58,7 +58,7 @@ def _isbn_13(text: str, _: str) -> str:
     if len(number) != 10 or isbn_flaw(number):
         return text  # a new check digit would make a mistyped ISBN equal to a good one
     stem = "978" + number[:9]
-    return f"{stem}{stdnum('ean').calc_check_digit(stem)}"
+    return f"{stem}{gs1_digit(stem)}"
 
 
 TRANSFORMS: Mapping[str, Transform] = {

@@ -4,9 +4,9 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
-from functools import cache, partial
+from functools import partial
 
-import pycountry
+from urnkit.urn.countries import countries
 
 from . import check_digits
 from .check_digits import Flaw
@@ -34,13 +34,8 @@ def _calendar_flaw(text: str, _: str) -> Flaw | None:
     return Flaw("is not a day of the calendar. Check the month and the day.")
 
 
-@cache
-def _country_codes() -> frozenset[str]:
-    return frozenset(country.alpha_2 for country in pycountry.countries)
-
-
 def _country_flaw(text: str) -> Flaw | None:
-    if text.upper() in _country_codes():
+    if len(text) == 2 and text.upper() in countries():
         return None
     hint = " The United Kingdom has “GB”." if text.upper() == "UK" else ""
     return Flaw(f"is not a two-letter country code of ISO 3166-1.{hint}")

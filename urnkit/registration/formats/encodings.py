@@ -3,15 +3,9 @@
 import codecs
 import re
 
+from urnkit.files.wide_text import wide_encoding
 from urnkit.urn import Finding
 
-# UTF-32 comes first: its little-endian mark starts with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _DECLARED = re.compile(rb"""<(?:\?xml[^<>]*encoding|meta[^<>]*charset)=["']?([\w-]{1,40})""", re.I)
 # Python's other codecs are not character sets, and some take quadratic time.
 _CHARACTER_SET = re.compile(r"iso|cp\d|mac|koi8|euc|gb|big5|shift_jis|tis")
@@ -58,15 +52,3 @@ def _character_set(charset: str, data: bytes) -> str:
     if name == "iso8859-1":  # as browsers read it
         return "cp1252"
     return name if _CHARACTER_SET.match(name) else ""
-
-
-def wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows in the zero byte beside each ASCII character.
-    sample = data[:2000]
-    even, odd = sample[0::2].count(0), sample[1::2].count(0)
-    if max(even, odd) > len(sample) // 4 and min(even, odd) <= len(sample) // 40:
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return None

@@ -3,6 +3,8 @@
 from collections.abc import Container, Iterable, Iterator
 
 from urnkit import grammar
+from urnkit.grammar.lint.check_rules import check_rules
+from urnkit.grammar.lint.syntax_field import lint_syntax
 from urnkit.registration.reading.document import Reading
 from urnkit.registration.template.fields import PLACEHOLDER_NID, Template
 from urnkit.registration.template.placeholders import fill_placeholder
@@ -52,7 +54,7 @@ def lint_template(
         *check_examples(template, nid, registered),
     ]
     if rules is not None:
-        findings += grammar.check_rules(rules, nid, previous=previous_rules)
+        findings += check_rules(rules, nid, previous=previous_rules)
     if 0 < len(template.syntax) <= limits.FIELD_LENGTH and not (rules and rules.abnf):
         findings += _check_syntax(template, nid, previous, document)
     return _errors_first(findings)
@@ -115,7 +117,7 @@ def _check_syntax(
         return fill_placeholder(text, nid) if nid.startswith("urn-") else text
 
     examples = example_urns(document or "\n\n".join(template.texts().values()), nid)
-    return grammar.lint_syntax(
+    return lint_syntax(
         filled(template.syntax),
         nid,
         examples=examples[:_MOST_EXAMPLES],

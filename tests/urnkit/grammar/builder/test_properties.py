@@ -9,7 +9,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from tests.corpus import CORPUS, needs_corpus
-from urnkit.grammar import check_rules, read_typed_rules, rules_as_typed, try_examples
+from urnkit.grammar import read_typed_rules, rules_as_typed
 from urnkit.grammar.builder import (
     CONTENTS,
     SCHEMES,
@@ -22,6 +22,8 @@ from urnkit.grammar.builder import (
     read_pattern,
     write_pattern,
 )
+from urnkit.grammar.lint.check_rules import check_rules
+from urnkit.grammar.lint.examples import try_examples
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.registration import clean_text
 

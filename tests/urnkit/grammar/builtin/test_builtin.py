@@ -4,7 +4,9 @@ import pytest
 
 from tests.corpus import ROOT
 from tests.urnkit.grammar.helpers import BUILTIN, check_result
-from urnkit.grammar import builtin_rules, builtin_source, check_rules, sample_names
+from urnkit.grammar import builtin_rules, builtin_source
+from urnkit.grammar.lint.check_rules import check_rules
+from urnkit.grammar.lint.sample_names import sample_names
 
 
 @pytest.mark.parametrize("nid", BUILTIN)

@@ -4,15 +4,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from namespaces.presenting.markup.railroad_diagrams import railroad_diagrams
 from tests.urnkit.grammar.helpers import check, codes, findings, make, seeded
-from urnkit.grammar import (
-    Rules,
-    check_rules,
-    lint_syntax,
-    railroad_diagrams,
-    sample_names,
-    try_examples,
-)
+from urnkit.grammar import Rules
+from urnkit.grammar.lint.check_rules import check_rules
+from urnkit.grammar.lint.examples import try_examples
+from urnkit.grammar.lint.sample_names import sample_names
+from urnkit.grammar.lint.syntax_field import lint_syntax
 from urnkit.urn import has_errors
 
 SHELF = 'NSS = room ":" marks\nroom = 1*ALPHA\nmarks = mark *( "." mark )\nmark = 1*DIGIT'

@@ -1,6 +1,8 @@
 import pytest
 
-from urnkit.grammar import Resolver, Rules, check_rules, try_examples
+from urnkit.grammar import Resolver, Rules
+from urnkit.grammar.lint.check_rules import check_rules
+from urnkit.grammar.lint.examples import try_examples
 
 ABNF = 'NSS = shelf [ ":" box ]\nshelf = 1*ALPHA\nbox = 1*DIGIT'
 

@@ -2,9 +2,10 @@ from xml.etree import ElementTree
 
 import pytest
 
+from namespaces.presenting.markup.railroad_diagrams import MAX_BYTES, railroad_diagrams
 from tests.urnkit.grammar.helpers import conforms, make
-from urnkit.grammar import builtin_rules, railroad_diagrams, sample_names
-from urnkit.grammar.abnf.railroad_diagrams import MAX_BYTES
+from urnkit.grammar import builtin_rules
+from urnkit.grammar.lint.sample_names import sample_names
 
 
 def test_samples_are_distinct_readable_repeatable_and_conforming():

@@ -4,7 +4,8 @@ import pytest
 
 from tests.corpus import CORPUS, needs_corpus
 from tests.urnkit.grammar.helpers import codes
-from urnkit.grammar import find_abnf, lint_syntax
+from urnkit.grammar.abnf.find_in_prose import find_abnf
+from urnkit.grammar.lint.syntax_field import lint_syntax
 
 ABNF = 'NSS  = room ":"\n       item\nroom = 1*ALPHA ; a wing\nitem = code\ncode = 4DIGIT'
 PAGE_BREAK = "\n\nExample      Informational     [Page 3]\n\f\nRFC 9999    Shelves    May 2024\n\n"

@@ -6,11 +6,10 @@ from typing import Any
 
 import railroad
 
+from urnkit.grammar.abnf import tree
+from urnkit.grammar.abnf.findings import quote_literal
+from urnkit.grammar.abnf.parse_rules import known_rules, read_abnf
 from urnkit.grammar.rules.definition import Rules
-
-from . import tree
-from .findings import quote_literal
-from .parse_rules import known_rules, read_abnf
 
 MAX_DIAGRAMS = 30
 MAX_LEAVES = 60  # in one diagram
