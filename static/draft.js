@@ -6,6 +6,7 @@ const PAUSE_MS = 2500;
 const RECHECK_MS = 600;
 // A document is read only when a button is pressed.
 const NOT_SAVED = ["file", "pasted", "document"];
+const LEAVING = "draft that was being left";
 const form = document.getElementById("draft-form");
 const statusLine = document.getElementById("autosave");
 let timer;
@@ -130,6 +131,7 @@ document.addEventListener("click", ({ target }) => {
 form.addEventListener("input", ({ target }) => {
   if (NOT_SAVED.includes(target.name)) return replaceErrors(target.name, []);
   if (target.name.startsWith("offer-")) return;
+  sessionStorage.removeItem(LEAVING);
   isLeaving = false;
   showState(target);
   clearTimeout(recheckTimer);
@@ -144,6 +146,7 @@ let hasWaited = false;
 
 form.addEventListener("submit", async (event) => {
   if (form.elements.request.value || hasWaited) {
+    sessionStorage.removeItem(LEAVING);
     isLeaving = true; // The button carries the text itself.
     return clearTimeout(timer);
   }
@@ -165,6 +168,17 @@ window.addEventListener("beforeunload", (event) => {
   }
   const hasDocument = form.elements.file.value || form.elements.pasted.value.trim();
   if (edits === savedEdits && !hasDocument) return;
+  const typed = [...typedFields()].filter(([name]) => name !== "csrfmiddlewaretoken");
+  if (edits !== savedEdits) sessionStorage.setItem(LEAVING, JSON.stringify({ path: location.pathname, at: Date.now(), typed }));
   saveNow();
   event.preventDefault();
 });
+
+// A reload can overtake that last save, so the page that follows carries on as the same tab.
+const left = JSON.parse(sessionStorage.getItem(LEAVING));
+sessionStorage.removeItem(LEAVING);
+if (left?.path === location.pathname && Date.now() - left.at < 30_000 && !edits) {
+  left.typed.forEach(([name, value]) => form.elements[name] && (form.elements[name].value = value));
+  edits += 1;
+  timer = setTimeout(saveNow, RECHECK_MS);
+}

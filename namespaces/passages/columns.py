@@ -77,7 +77,7 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     "accounts.account": {"display_name": TYPED, "email": MAILBOX, "password": NEVER},
     "account.emailaddress": {"email": MAILBOX},
     "account.emailconfirmation": {"key": NEVER},
-    "socialaccount.socialaccount": _all(NEVER, "provider", "uid", "extra_data"),  # a hash alone
+    "socialaccount.socialaccount": _all(NEVER, "provider", "uid", "extra_data"),  # no claims
     # These two stay empty: the provider is in the settings, and its tokens are not kept.
     "socialaccount.socialapp": _all(NEVER, "provider", "provider_id", "name", "client_id")
     | _all(NEVER, "secret", "key", "settings"),

@@ -73,11 +73,11 @@ def line(
 
 
 class UrnField(forms.CharField):
-    """A URN, or with `is_prefix` the start of one, taken out of a link or of punctuation."""
+    """A URN, taken out of a link or of punctuation. With `keeps_end`, a last full stop stays."""
 
-    def __init__(self, is_prefix: bool = False, **options: Any) -> None:
+    def __init__(self, keeps_end: bool = False, **options: Any) -> None:
         super().__init__(widget=forms.TextInput(CODE), **options)
-        self.ends = "" if is_prefix else SENTENCE_ENDS
+        self.ends = "" if keeps_end else SENTENCE_ENDS
 
     def to_python(self, value: Any) -> str:
         return unwrap(super().to_python(value) or "", self.ends)

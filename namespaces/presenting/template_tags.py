@@ -83,6 +83,13 @@ def identity_provider() -> str:
 
 
 @register.simple_tag
+def links_in_force(account: Any) -> list[Any]:
+    """Return an account's links to that institution, without those to one that was set before."""
+    address = settings.OIDC["settings"]["server_url"]
+    return list(account.socialaccount_set.filter(extra_data__provider=address))
+
+
+@register.simple_tag
 def prints_mail() -> bool:
     return ".console." in str(settings.MAIL_CONNECTION["backend"])
 

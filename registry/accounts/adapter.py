@@ -64,6 +64,18 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         super().send_mail(template_prefix, email, context)
         self.request.mailed_to = [*mailed_to(self.request), email]
 
+    def send_account_already_exists_mail(self, email: str) -> None:
+        """Where two people may have signed up with one address, let its owner set the password."""
+        from .one_time_links import set_password_link  # allauth's forms import this module.
+
+        pending = Account.objects.unproven().filter(email__iexact=email, is_active=True).first()
+        if pending is None:
+            super().send_account_already_exists_mail(email)
+        else:
+            self.send_mail(
+                "account/email/signed_up_twice", email, {"link": set_password_link(pending)}
+            )
+
     def respond_email_verification_sent(self, request: HttpRequest, user: Any) -> Any:
         """Tell the next page whether a link went, since allauth skips one in silence."""
         request.session["verification_was_sent"] = bool(mailed_to(request))

@@ -19,11 +19,21 @@ from .models import Account
 
 class SignupForm(forms.SignupForm):  # type: ignore[misc]
     def try_save(self, request: HttpRequest) -> Any:
-        """Take the place of an earlier sign-up that never verified the address."""
-        email = self.cleaned_data["email"]
-        if Account.objects.release(email):
-            self.account_already_exists = Account.objects.filter(email__iexact=email).exists()
+        """Take the place of the same person's earlier sign-up, if that was never verified."""
+        email, password = self.cleaned_data["email"], self.cleaned_data["password1"]
+        earlier = Account.objects.unproven().filter(email__iexact=email).first()
+        # With another password it may be someone else, and the adapter lets the mailbox decide.
+        if earlier and earlier.check_password(password) and Account.objects.release(email):
+            self.account_already_exists = False
         return super().try_save(request)
+
+
+class ResetPasswordForm(forms.ResetPasswordForm):  # type: ignore[misc]
+    def clean_email(self) -> str:
+        """Pass over an address to which an account has only begun to change."""
+        email: str = super().clean_email()
+        self.users: list[Account] = [u for u in self.users if u.email.lower() == email.lower()]
+        return email
 
 
 @receiver(password_reset)

@@ -2,11 +2,13 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from typing import Any, ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.core.exceptions import ValidationError
 from django.db import models, transaction
+from django.db.models import ProtectedError
 from django.db.models.functions import Lower
 from django.utils import timezone
 
@@ -57,7 +59,9 @@ class AccountManager(BaseUserManager["Account"]):
 
     def release(self, email: str) -> bool:
         """Delete such a sign-up with this address, and return whether there was one."""
-        return bool(self.unproven().filter(email__iexact=email).delete()[0])
+        with suppress(ProtectedError):  # A registrar has locked it, and the record names it.
+            return bool(self.unproven().filter(email__iexact=email).delete()[0])
+        return False
 
     def with_address(self, email: str) -> "Account | None":
         """Return the active account that has verified this address."""

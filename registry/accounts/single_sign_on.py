@@ -73,7 +73,7 @@ class ProviderAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
         # Another provider, set later, could give the same subject to someone else.
         identity = json.dumps([token["iss"], token["sub"]]).encode()
         sociallogin.account.uid = hashlib.sha256(identity).hexdigest()
-        sociallogin.account.extra_data = {}
+        sociallogin.account.extra_data = {"provider": settings.OIDC["settings"]["server_url"]}
         account = super().populate_user(request, sociallogin, data)
         if not account.email:
             sociallogin.email_addresses = []
@@ -89,13 +89,14 @@ class ProviderAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
         """Never link by address. Say how its owner can, if the provider vouches for it."""
         if sociallogin.is_existing or sociallogin.state.get("process") == "connect":
             return
-        for address in sociallogin.email_addresses:
+        for address in (each for each in sociallogin.email_addresses if each.verified):
             Account.objects.release(address.email)
-            if address.verified and Account.objects.filter(email__iexact=address.email).exists():
+            if Account.objects.filter(email__iexact=address.email).exists():
                 messages.warning(
                     request,
-                    f"{address.email} already has an account here. Sign in to it with its "
-                    f"password, and link it to {settings.OIDC['name']} under Account.",
+                    f"{address.email} already has an account here. Sign in to it with a password, "
+                    "which “Forgot your password?” can give you. Then link it to "
+                    f"{settings.OIDC['name']} under Account.",
                 )
                 raise ImmediateHttpResponse(redirect("account_login"))
 

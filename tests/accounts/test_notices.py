@@ -3,6 +3,7 @@
 import pytest
 from allauth.mfa.totp.internal import auth as totp
 from django.core.exceptions import ValidationError
+from django.test import Client
 
 from namespaces.models import Event
 from namespaces.people.appointments import change_role, remove_second_factor, set_locked
@@ -127,3 +128,25 @@ def test_the_pages_say_what_else_can_be_done(client, owner, settings):
         "/accounts/login/", {"login": owner.email, "password": PASSWORD}, follow=True
     )
     assert "recovery codes works here too" in text(page)
+
+
+def test_a_stranger_cannot_take_over_a_sign_up_that_waits(client):
+    sign_up(client)
+    first = link_in_last_mail()
+    sign_up(Client(), password1="a stranger's words", password2="a stranger's words")
+    assert "lets you choose the password" in Message.objects.last().body
+    press(client, client.get(first), "Confirm")
+    assert Account.objects.get().check_password(NEW_PASSWORD["password1"])
+
+
+def test_a_locked_sign_up_holds_its_address(client, registrar):
+    sign_up(client)
+    set_locked(Account.objects.get(email=DETAILS["email"]), registrar, True)
+    sign_up(client)
+    assert not Account.objects.get(email=DETAILS["email"]).is_active
+
+
+def test_an_address_that_is_not_yet_verified_resets_no_password(client, as_, owner):
+    change_address(as_(owner), "typo@example.org")
+    client.post("/accounts/password/reset/", {"email": "typo@example.org"})
+    assert "password" not in mail_to("typo@example.org").lower()

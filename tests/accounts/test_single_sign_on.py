@@ -67,7 +67,8 @@ def test_a_newcomer_gets_an_account_with_no_role_and_no_password(client, provide
         assert is_signed_in(client)
     account = Account.objects.get()
     assert (account.role, str(account)) == ("registrant", "Staff Member")
-    assert (account.has_usable_password(), SocialAccount.objects.get().extra_data) == (False, {})
+    assert not account.has_usable_password()
+    assert SocialAccount.objects.get().extra_data == {"provider": provider.url}
 
 
 @pytest.mark.parametrize("is_verified", [True, False])

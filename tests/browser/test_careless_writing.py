@@ -81,3 +81,15 @@ def test_an_experts_wording_and_ticks_outlast_a_reload(instance, visit):
     expect(page.locator("[name=about][value=syntax]")).to_be_checked()
     page.goto("/admin/namespaces/request/1/change/?on=syntax&suggests=1")
     expect(page.get_by_label("Your wording")).to_have_value(re.compile("^The NSS"))
+
+
+def test_a_reload_at_once_neither_loses_the_words_nor_blames_another_tab(instance, visit):
+    site(instance)
+    page = visit("other")
+    page.on("dialog", lambda warning: warning.accept())
+    page.goto("/requests/1/edit/")
+    for words in ("One", "One two", "One two three"):
+        page.fill("[name=purpose]", words)
+        page.reload()
+        expect(page.locator("[name=purpose]")).to_have_value(words)
+    expect(page.locator("#autosave")).to_have_text("Draft saved.")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain
 from urllib.parse import quote, unquote
 
 from .limits import URN_LENGTH
@@ -17,14 +17,17 @@ _MARKDOWN_LINK = re.compile(r"\[[^\[\]]*\]\((https?://\S+)\)")
 # How an entry of a list starts: as a URN, as a slip for one, as a link or with another scheme.
 _ENTRY = (
     rf"[{_OPENERS}]{{0,2}}(?:(?:urn|.rn|u.n|ur.|ur|un|unr|urn.):[\w-]+:|urn:|https?://"
-    r"|(?:isbn|issn|doi|uuid|oid|nbn):)"
+    r"|(?:isbn(?:-1[03])?|issn|doi|uuid|oid|nbn):)"
 )
-_ISBN_13_OR_DOI = re.compile(r"97[89](?:-?\d){10}|10\.\d{4,9}/")
+_BARE = r"97[89](?:-?\d){10}|\d(?:-?\d){8}-?[\dx](?![\w-])|10\.\d{4,9}/"  # an ISBN or a DOI
 _STARTS_ENTRY = re.compile(_ENTRY, re.I)
-# A comma can be part of an NSS, so one divides only in a word where it stands before an entry.
-_COMMA_BEFORE_ENTRY = re.compile(rf"[,;](?={_ENTRY}|{_ISBN_13_OR_DOI.pattern})", re.I)
-_BETWEEN_COMMAS = re.compile(r'(?:<[^<>]{0,5000}>|"[^"]{0,5000}"|[^,])++')
-_WORD = re.compile(r"(\s*)(\S+)")
+_SPACE_BEFORE_ENTRY = re.compile(rf"(?<!\s)\s++(?={_ENTRY}|{_BARE})", re.I)
+_DIVIDER = re.compile(rf"[,;]\s++|(?<!\s) *+\t\s*+|{_SPACE_BEFORE_ENTRY.pattern}", re.I)
+# An NSS can hold a comma or a semicolon, so these divide only where one stands before an entry.
+_MARK_BEFORE_ENTRY = re.compile(rf"[,;](?={_ENTRY}|{_BARE})", re.I)
+_BETWEEN_MARKS = {
+    marks: re.compile(rf'(?:<[^<>]*+>|"[^"]*+"|[^{marks}])++') for marks in (",", ";", ",;")
+}
 _START = re.compile(r"(?<![\w:-])urn:([a-z0-9-]{1,32}):", re.I | re.A)
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 
@@ -64,7 +67,7 @@ def _without_lone_bracket(text: str) -> str:
 
 
 def _in_link(text: str) -> str | None:
-    if len(text) > 3 * URN_LENGTH or not (link := _LINK.fullmatch(text)):
+    if len(text) > 3 * URN_LENGTH or text.split()[1:] or not (link := _LINK.fullmatch(text)):
         return None
     before, urn = link["before"], link["urn"]
     if "?" in before:  # The whole of a query may be the URN, “&” and all.
@@ -95,8 +98,8 @@ def each_name(text: str, ends: str = SENTENCE_ENDS) -> Iterator[str]:
         if bullet := _BULLET.match(line):
             line = line[bullet.end() :]
         if line.startswith(('["', "['")) and line.endswith("]"):  # as a program prints a list
-            line = line[1:-1]
-        yield from filter(None, (unwrap(entry, ends) for entry in _entries(line)))
+            line = line[1:-1].strip()
+        yield from (unwrap(entry, ends) or entry for entry in _entries(line) if entry)
 
 
 def _entries(line: str) -> Iterator[str]:
@@ -104,31 +107,22 @@ def _entries(line: str) -> Iterator[str]:
     if len(line) < 100 and as_urn(line):  # as in “ISBN 978-…”
         yield line
         return
-    is_list = any(_starts_entry(word[2]) for word in islice(_WORD.finditer(line), 1, None))
-    start, is_name = 0, False
-    for word in _WORD.finditer(line):
-        is_after_comma = line[word.start() - 1 : word.start()] in (",", ";") or "\t" in word[1]
-        if word.start() and (is_after_comma or _starts_entry(word[2]) or (is_list and is_name)):
-            yield from _between_commas(line[start : word.start()].rstrip(",;"))
-            start = word.start(2)
-        if start == word.start(2):
-            is_name = bool(_STARTS_ENTRY.match(word[2]))
-    yield from _between_commas(line[start:].rstrip(",;") if start else line)
+    is_list, start = _SPACE_BEFORE_ENTRY.search(line) is not None, 0
+    for divider in chain(_DIVIDER.finditer(line), [None]):
+        piece = line[start : divider.start() if divider else None]
+        piece = piece.rstrip(",;") if start or divider else piece
+        start = divider.end() if divider else 0
+        for each in piece.split(None, 1) if is_list and _STARTS_ENTRY.match(piece) else [piece]:
+            if each.lower() not in ("and", "or"):
+                yield from _between_marks(each)
 
 
-def _starts_entry(word: str) -> bool:
-    return bool(_STARTS_ENTRY.match(word) or _ISBN_13_OR_DOI.match(word))
-
-
-def _between_commas(entry: str) -> Iterator[str]:
-    if entry.lower() in ("and", "or"):
-        return
-    is_enclosed = entry[:1] in '<"' and entry.find(_PAIRS.get(entry[:1], ""), 1) == len(entry) - 1
-    if is_enclosed or not _COMMA_BEFORE_ENTRY.search(entry):
+def _between_marks(entry: str) -> Iterator[str]:
+    marks = "".join(sorted({each[0] for each in _MARK_BEFORE_ENTRY.finditer(entry)}))
+    if marks:
+        yield from (each[0] for each in _BETWEEN_MARKS[marks].finditer(entry))
+    else:
         yield entry
-        return
-    for piece in _BETWEEN_COMMAS.finditer(entry):
-        yield from (each.rstrip(";") for each in _COMMA_BEFORE_ENTRY.split(piece[0]))
 
 
 def split_names(text: str, ends: str = SENTENCE_ENDS) -> list[str]:

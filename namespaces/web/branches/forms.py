@@ -66,7 +66,7 @@ class HandOverForm(Form):
 
 class BranchRequestForm(Form):
     prefix: Any = UrnField(
-        is_prefix=True,
+        keeps_end=True,
         label="Prefix",
         help_text="How your names would begin, with the separator at the end.",
     )

@@ -74,12 +74,12 @@ def has_choices(draft: Draft, data: QueryDict) -> bool:
 
 def settle(draft: Draft, data: QueryDict) -> None:
     """Carry out the choices in `data` on its own fields. What was not chosen goes on waiting."""
-    action = str(data.get("action"))
+    action, shown = str(data.get("action")), {offer.key for offer in open_offers(draft)}
     for key, theirs in [*draft.offers.items()]:
         if key in RULE_LABELS:  # Rules name each other's parts, so they go whole or not at all.
             choice = {USE_RULES: "replace", KEEP_RULES: "keep"}.get(action)
         else:
-            choice = ALL.get(action) or data.get(f"offer-{key}")
+            choice = (ALL.get(action) or data.get(f"offer-{key}")) if key in shown else "keep"
         if choice == "replace":
             put(data, key, theirs)
         elif choice == "append" and key in TEXT_FIELDS:

@@ -27,6 +27,7 @@ from urnkit.registration import PLACEHOLDER_NID
 from urnkit.urn import is_nid
 
 from .builder_form import BuilderForm
+from .builder_parts import PartForm
 from .editing import own_draft
 
 WRITTEN = ("abnf", "examples", "counterexamples", "validators", "equivalence")
@@ -45,6 +46,8 @@ def build(request: HttpRequest, pk: int) -> HttpResponse:
         return redirect("edit-request", pk)  # which says why
     rules, unreadable = draft_rules(draft)
     action = request.POST.get("action")
+    if action == "keep" and _is_superseded(request, pk):
+        return HttpResponse(status=204)
     if sent := request.POST if is_post else take_unsent_form(request):
         _keep(request, draft, None if action == "forget" else sent.dict())
     if is_post and action != "use":
@@ -81,6 +84,12 @@ def build(request: HttpRequest, pk: int) -> HttpResponse:
     return _show(request, context)
 
 
+def _is_superseded(request: HttpRequest, pk: int) -> bool:
+    """Return whether this page's last keystroke has been overtaken by its own button."""
+    last = request.session.get(KEPT, {}).get(str(pk), {}).get("data", {})
+    return bool(last.get("action") != "keep" and last.get("once", "") == request.POST.get("once"))
+
+
 def _nid(draft: Draft) -> str:
     nid = draft_template(draft).nid
     return nid if is_nid(nid) else ""
@@ -95,6 +104,8 @@ def _keep(request: HttpRequest, draft: Draft, data: dict[str, Any] | None) -> No
     others = [each for each in request.session.get(KEPT, {}).items() if each[0] != str(draft.pk)]
     request.session[KEPT] = dict(others[-MOST_KEPT:])
     if data is not None:
+        known = {*BuilderForm.base_fields, *PartForm.base_fields, "action", "move_to", "once"}
+        data = {key: text for key, text in data.items() if key.rpartition("-")[2] in known}
         kept: dict[str, Any] = {"data": data, "nid": _nid(draft), "rules": _digest(draft)}
         kept["was_fresh"] = data.get("edition") == str(draft.edition)
         request.session[KEPT][str(draft.pk)] = kept

@@ -16,6 +16,8 @@ from registry.accounts.current_user import signed_in
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 from registry.http.throttle import Throttled, throttle, with_throttle_status
 
+from .offers import open_offers
+
 
 @keeps_unsent_form
 @login_required
@@ -53,7 +55,8 @@ def submit_or_confirm(request: HttpRequest, req: Request) -> HttpResponse:
     account = signed_in(request)
     keep_cover_note(request, req)
     workflow.require(account, Action.SUBMIT, req)
-    if "confirm" not in request.POST and workflow.asked_but_unchanged(req, req.draft):
+    is_in_doubt = open_offers(req.draft) or workflow.asked_but_unchanged(req, req.draft)
+    if is_in_doubt and "confirm" not in request.POST:
         return _page(request, req)
     throttle(request, "submit")
     earlier, note = req.latest_round_id, cover_note(request, req)
@@ -82,6 +85,7 @@ def _page(request: HttpRequest, req: Request, refusal: Exception | None = None) 
         "req": req,
         "draft": draft,
         "refusal": refusal,
+        "offers": open_offers(draft),
         "findings": [each for each in getattr(refusal, "findings", ()) if each.is_error],
         "changes": changed_fields(before, draft) if before and not before.withheld else None,
     }

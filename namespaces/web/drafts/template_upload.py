@@ -13,6 +13,7 @@ from urnkit.grammar.abnf.find_in_prose import find_abnf
 from urnkit.grammar.lint.check_rules import check_rules
 from urnkit.registration import (
     PLACEHOLDER_NID,
+    TEXT_FIELDS,
     Reading,
     UnreadableDocument,
     clean_text,
@@ -61,7 +62,10 @@ def take_template(
         elif is_unwritten(theirs) or says_nothing(theirs):
             passed_over.append(TYPED_FIELDS[key])
         elif key != "nid" or mine.lower() != theirs.lower():
-            draft.offers[key] = theirs
+            waiting = (
+                draft.offers.get(key, "") if key in TEXT_FIELDS else ""
+            )  # an earlier document's
+            draft.offers[key] = appended(waiting, theirs)
     labels = [TYPED_FIELDS[key] for key in filled]
     if is_new := bool(reading.unplaced) and not has(text_of(data, EXTRA), reading.unplaced):
         data[EXTRA] = appended(text_of(data, EXTRA), reading.unplaced)

@@ -8,6 +8,7 @@ from namespaces.models import Name
 from namespaces.models.name_fields import DESCRIPTION, HEADINGS, TOMBSTONE, Holds, NameField
 from namespaces.presenting.forms import Form, ProseField, SeveralValuesField, UrnField
 from urnkit.urn import limits
+from urnkit.urn.typed import unwrap
 
 STATES = [
     ("assigned", "Assigned: public, and for good"),
@@ -29,7 +30,7 @@ def _form_field(field: NameField) -> forms.Field:
                 choices=STATES, initial="assigned", widget=forms.RadioSelect, **options
             )
         case Holds.URN:
-            return UrnField(**options)
+            return UrnField(keeps_end=True, **options)
     return ProseField(limits.NAME_TEXT_LENGTH, rows=2 if field.on_tombstone else 1, **options)
 
 
@@ -48,7 +49,16 @@ class RecordForm(Form):
 
 
 class AddForm(RecordForm):
-    urn = UrnField(label="URN")
+    urn = UrnField(keeps_end=True, label="URN")
+
+    def clean_urn(self) -> str:
+        """Ask a person about a last full stop, since the name is for good. A script means it."""
+        urn: str = self.cleaned_data["urn"]
+        if "once" in self.data and urn != (meant := unwrap(self.data["urn"])):
+            raise forms.ValidationError(
+                f"Did you mean {meant}? If the name is really {urn} then put it between < and >."
+            )
+        return urn
 
 
 class WithdrawalForm(RecordForm):

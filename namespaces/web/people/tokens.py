@@ -19,7 +19,7 @@ from registry.forms.sent_once import as_outcome
 
 class TokenForm(Form):
     prefix: Any = UrnField(
-        is_prefix=True,
+        keeps_end=True,
         label="Prefix",
         help_text="It writes only names that begin so, and only in branches that you maintain.",
     )

@@ -57,7 +57,9 @@ def home(request: HttpRequest) -> HttpResponse:
     if is_nid(query) and query not in index.nids and not context["suggestion"]:
         findings = nid_findings(query)
         context |= {"nid": query.lower(), "is_free": not has_errors(findings), "findings": findings}
-        context["near"] = near_nids(query, index.entries)
+        context["near"] = [
+            n for n in near_nids(query, index.entries) if not page or n != page[0].nid
+        ]
     first = list(page)[:MOST_SNIPPETS] if query else []
     prefetch_related_objects(first, "current")
     snippets = {namespace: snippet(namespace, query) for namespace in first}

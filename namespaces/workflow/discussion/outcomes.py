@@ -25,6 +25,16 @@ class Outcome(NamedTuple):
     passage: str = ""  # what stands in the place of one that has changed, with the words around it
 
 
+class Edit(NamedTuple):
+    """`words` replace those from `first` up to `stop`. So many at each end are the same."""
+
+    first: int
+    stop: int
+    words: list[str]
+    head: int
+    tail: int
+
+
 class Place(NamedTuple):
     """The words that now lie between the nearest that have stayed on each side of a passage."""
 
@@ -77,7 +87,8 @@ class Alignment:
     """Two folded texts, and which words of the first are still in the second."""
 
     def __init__(self, then: str, now: str) -> None:
-        self.text, self.then, self.now = then, _words(then), _words(now)
+        self.then_text, self.now_text = then, now
+        self.then, self.now = _words(then), _words(now)
         # Lined up from each end. Where the two disagree, a passage's place is in doubt.
         last_then, last_now = len(self.then) - 1, len(self.now) - 1
         backwards = _kept(self.then[::-1], self.now[::-1])[::-1]
@@ -87,49 +98,66 @@ class Alignment:
         )
 
     def judge(self, quote: str, wording: str, was_applied: bool = False) -> Outcome:
-        at = self.text.find(quote)
-        before, after = self.text[:at], self.text[at + len(quote) :]
-        wanted = _words(folded(before + wording + after))
-        # How many words come before the passage and after it, both then and in `wanted`.
-        first, rest = 1 + before.count(" "), 1 + after.count(" ")
-        places = [_place(kept, first, len(self.then) - rest) for kept in self.kept]
-        if self.then not in (wanted, self.now) and any(
-            self._has(wanted, first, rest, place, was_applied) for place in places
-        ):
+        edit = self._edit(quote, wording)
+        places = [_place(kept, edit.first, edit.stop) for kept in self.kept]
+        if self._is_taken(edit, places, was_applied):
             return Outcome("taken")
-        now = " ".join(self.now[1:-1])
         stands = all(quote in " ".join(self.now[place.start : place.end]) for place in places)
-        has_moved = quote.count(" ") + 1 >= DISTINCT_WORDS and quote in now
-        if (stands or has_moved) if quote else not now:
+        has_moved = quote.count(" ") + 1 >= DISTINCT_WORDS and quote in self.now_text
+        if (stands or has_moved) if quote else not self.now_text:
             return Outcome("unchanged")
         start = max(min(place.start for place in places) - CONTEXT_WORDS, 1)
         end = min(max(place.end for place in places) + CONTEXT_WORDS, len(self.now) - 1)
         shown = " ".join(self.now[start:end])
         return Outcome("changed", shown[:MOST_SHOWN] + "…" * (len(shown) > MOST_SHOWN))
 
-    def _has(self, wanted: list[str], first: int, rest: int, place: Place, applied: bool) -> bool:
-        """Return whether the wording lies in the place, or meets one of its ends.
+    def _edit(self, quote: str, wording: str) -> Edit:
+        """Return the suggestion in whole words, since a quote may start or end within one."""
+        text = self.then_text
+        at = text.find(quote)
+        end = at + len(quote)
+        first = 1 + text.count(" ", 0, at)
+        stop = first + len(quote.split())
+        before, after = text[text.rfind(" ", 0, at) + 1 : at], text[end:].partition(" ")[0]
+        old, new = self.then[first:stop], folded(before + wording + after).split()
+        head = Prefix.similarity(old, new)
+        return Edit(first, stop, new, head, Postfix.similarity(old[head:], new[head:]))
 
-        The word on each side of the change must be there too: “must not” is not “must”. Only a
-        wording that was `applied` by the button may have lost such a neighbour.
+    def _is_taken(self, edit: Edit, places: list[Place], was_applied: bool) -> bool:
+        if self.then == self.now:
+            return False
+        if self.now == [*self.then[: edit.first], *edit.words, *self.then[edit.stop :]]:
+            return True
+        # What was to go must have gone, and not merely moved.
+        start, stop = edit.first + edit.head, edit.stop - edit.tail
+        margin = int(stop - start < DISTINCT_WORDS - 1)
+        gone = " ".join(self.then[max(start - margin, 1) : min(stop + margin, len(self.then) - 1)])
+        is_kept = gone in " ".join([self.then[edit.first - 1], *edit.words, self.then[edit.stop]])
+        if start < stop and not is_kept and self.now_text.count(gone) >= self.then_text.count(gone):
+            return False
+        return all(self._fills(edit, place, was_applied) for place in places)
+
+    def _fills(self, edit: Edit, place: Place, was_applied: bool) -> bool:
+        """Return whether the wording stands in the place, with nothing between it and a neighbour.
+
+        So “must not” is not “must”. Another sentence may follow a whole one, and a wording that
+        was applied by the button may since have lost a neighbour.
         """
-        head = Prefix.similarity(self.then, wanted)
-        tail = Postfix.similarity(self.then[head:], wanted[head:])
-        replaced, added = self.then[head : len(self.then) - tail], wanted[head : len(wanted) - tail]
-        is_replaced = added and not _holds(self.now[place.start : place.end], replaced)
-        frees_left = is_replaced and applied and not place.keeps_left
-        frees_right = is_replaced and (
-            (applied and not place.keeps_right) or added[-1][-1] in ".!?"
+        adds = edit.head + edit.tail < len(edit.words)
+        ends_sentence = adds and edit.words[-1][-1] in ".!?"
+        frees_left = edit.head > 0 or (adds and was_applied and not place.keeps_left)
+        frees_right = (
+            edit.tail > 0 or ends_sentence or (adds and was_applied and not place.keeps_right)
         )
-        last = len(wanted) - rest
-        low = min(first, head - (not frees_left))
-        needle = wanted[low : max(last, len(wanted) - tail + (not frees_right))]
-        starts = {place.start - (first - low), place.end - (last - low)}
-        starts.update(range(place.start, place.end - len(needle) + 1))
-        return wanted == self.now or any(
-            at >= 0 and self.now[at] == needle[0] and self.now[at : at + len(needle)] == needle
-            for at in starts
-        )
+        left = [] if frees_left else [self.then[edit.first - 1]]
+        needle = [*left, *edit.words, *([] if frees_right else [self.then[edit.stop]])]
+        for at in range(max(place.start - len(needle), 0), place.end + 1):
+            if self.now[at] == needle[0] and self.now[at : at + len(needle)] == needle:
+                meets_left = at <= place.start or frees_left or not place.keeps_left
+                meets_right = at + len(needle) >= place.end or frees_right or not place.keeps_right
+                if meets_left and meets_right:
+                    return True
+        return False
 
 
 def _kept(then: list[str], now: list[str]) -> list[tuple[int, int]]:
@@ -147,7 +175,3 @@ def _place(kept: list[tuple[int, int]], first: int, stop: int) -> Place:
 
 def _words(text: str) -> list[str]:
     return [START, *text.split(), END]
-
-
-def _holds(words: list[str], run: list[str]) -> bool:
-    return bool(run) and f" {' '.join(run)} " in f" {' '.join(words)} "

@@ -23,7 +23,7 @@ def keep_state(stored: Draft, new: Draft) -> None:
     is_same_page = new.tab is not None and new.tab == stored.tab
     is_recent = latest is not None and timezone.now() - latest.saved < INTERVAL
     is_cut = any(_is_cut(texts[key], text) for key, text in new.typed().items())
-    if is_same_page and is_recent and not is_cut:
+    if is_same_page and is_recent and not is_cut and stored.offers == new.offers:
         return
     size = sum(map(len, texts.values()))
     DraftState.objects.create(draft=stored, saved=stored.saved, size=size, **texts)

@@ -72,7 +72,8 @@ def save_draft(
             raise Stale(
                 "This draft was saved from another tab or window, perhaps by a co-author, after "
                 f"you opened this page. {_differences(stored, draft)}Your text here is not saved "
-                "yet. Pressing Save draft again will replace that other version."
+                "yet. Pressing Save draft or any other button again will replace that other "
+                "version."
             )
         draft.edition, draft.tab = stored.edition, tab
         keep_state(stored, draft)

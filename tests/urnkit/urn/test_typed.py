@@ -32,6 +32,10 @@ from urnkit.urn.typed import as_urn, clean_nid, split_names, unwrap
         ("urn:aa:1, 978-0, isbn:123, urn:oid:1", ["urn:aa:1", "978-0", "isbn:123", "urn:oid:1"]),
         ("urn:aa:1 isbn:123\tthree words here", ["urn:aa:1", "isbn:123", "three words here"]),
         ("See urn:aa:1 for more.", ["See", "urn:aa:1", "for more"]),
+        ("urn:aa:a;foo;urn:oid:1\n???", ["urn:aa:a", "foo", "urn:oid:1", "???"]),
+        ("urn:doi:10.5555/1,0306406152", ["urn:doi:10.5555/1", "0306406152"]),
+        ("urn:aa:a,isbn-13:9780306406157", ["urn:aa:a", "isbn-13:9780306406157"]),
+        ("urn:isbn:0306406152 0306406152", ["urn:isbn:0306406152", "0306406152"]),
         ("ISBN 978-0-306-40615-7", ["ISBN 978-0-306-40615-7"]),
     ],
 )

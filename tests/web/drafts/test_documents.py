@@ -116,3 +116,22 @@ def test_a_revision_that_drops_an_equivalence_is_told_so_with_no_names(owner, ex
 def test_a_registered_informal_request_has_its_number_in_its_title(client, owner, expert):
     namespace = registered(owner, expert, kind="informal", title="The urn-N sheets")
     assert f"The {namespace.nid} sheets" in text(client.get("/requests/"))
+
+
+def test_replacing_all_leaves_a_field_that_is_no_longer_offered(client):
+    mine = dict.fromkeys(["purpose", "syntax", "assignment"], "Mine.")
+    page = read(client, "Purpose: Theirs.\n\nSyntax: Theirs.\n\nAssignment: Theirs.", **mine)
+    page = press(client, page, "Save draft", purpose="Mine.\n\nTheirs.")
+    press(client, page, "Replace all of mine")
+    assert (Draft.objects.get().purpose, Draft.objects.get().syntax) == (
+        "Mine.\n\nTheirs.",
+        "Theirs.",
+    )
+
+
+def test_submitting_asks_about_an_offer_that_still_waits(client):
+    page = press(
+        client, read(client, "Purpose: Better.", nid="sheets", **TEXTS), "Submit for review"
+    )
+    assert "a document’s for Purpose" in text(page)
+    assert Draft.objects.get().request.state == "draft"

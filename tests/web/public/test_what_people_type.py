@@ -107,3 +107,13 @@ def test_a_name_is_added_from_a_link(as_, owner):
     client, branch = as_(owner), make_branch("urn:example:r:", owner)
     client.post(f"/branch/{branch.pk}/add/", {"urn": "<https://example.org/urn:example:r:1>."})
     assert Name.objects.get().urn == "urn:example:r:1"
+
+
+def test_a_name_is_not_added_with_or_without_its_full_stop_unasked(as_, owner):
+    client, branch = as_(owner), make_branch("urn:example:r:", owner)
+    page = press(
+        client, client.get(f"/branch/{branch.pk}/add/"), "Add the name", urn="urn:example:r:Inc."
+    )
+    assert "Did you mean urn:example:r:Inc?" in text(page)
+    press(client, page, "Add the name", urn="<urn:example:r:Inc.>")
+    assert Name.objects.get().urn == "urn:example:r:Inc."

@@ -33,11 +33,25 @@ RULE = "Members must keep a register. A number may be reused."
         ("A number may be reused.", "", RULE.replace("may", "can"), "changed"),
         ("A number may be reused.", "", "Members must keep a register. Or not.", "changed"),
         ("A number may be reused.", "", "A number may be reused. Members keep one.", "unchanged"),
+        ("may", "must", RULE.replace("may be", "must be new. A number can be"), "changed"),
+        ("may", "must", RULE.replace("may be", "must be printed, and may be"), "unchanged"),
+        ("may", "must", RULE.replace("A n", "A number must be printed. A n"), "unchanged"),
+        (
+            RULE,
+            "Members must keep a register.",
+            "A number may be reused. Members must keep a register.",
+            "changed",
+        ),
         ("may", "must", "", "changed"),
     ],
 )
 def test_the_verdict(quote, wording, now, verdict):
     assert Alignment(RULE, now).judge(quote, wording).verdict == verdict
+
+
+def test_the_same_words_in_an_added_sentence_are_not_the_suggestion():
+    now = f"{RULE} A test number must be reused."
+    assert Alignment(RULE, now).judge("may", "must").verdict != "taken"
 
 
 def test_a_changed_passage_is_shown_as_it_now_reads():
