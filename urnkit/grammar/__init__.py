@@ -14,6 +14,7 @@ from .rules.form_fields import RULE_LABELS, nonblank_lines, read_typed_rules, ru
 from .rules.step_notation import format_steps, parse_steps
 from .rules.transforms import TRANSFORMS
 from .rules.validators import VALIDATORS
-from .verdicts.check_urn import BatchTooCostly, Verdict, check_urn, check_urns, compare_urns
+from .verdicts.check_urn import BatchTooCostly, check_urn, check_urns, compare_urns
 from .verdicts.registered_namespace import RegisteredNamespace
 from .verdicts.resolution import SERVICES, Resolution, Unresolvable, resolve
+from .verdicts.verdict import Verdict

@@ -143,7 +143,10 @@ def _piece_fault(name: str, piece: str) -> tuple[str, int] | None:
     if not piece:
         return f"The {name} cannot be empty.", 0
     if name != "f-component" and piece[0] in "/?":
-        return f"The {name} cannot start with “{piece[0]}”. Write it as {_escaped(piece[0])}.", 0
+        return (
+            f"The {name} cannot start with “{piece[0]}”. Write it as {percent_encoded(piece[0])}.",
+            0,
+        )
     bad = _NOT_ALLOWED.search(piece)
     if name == "NSS" and (mark := piece.find("?", 0, bad.start() if bad else None)) >= 0:
         return (
@@ -155,9 +158,9 @@ def _piece_fault(name: str, piece: str) -> tuple[str, int] | None:
     if bad[0] == "%":
         return "“%” must be followed by two hex digits. Write a literal one as %25.", bad.start()
     mend = "Remove it" if unicodedata.category(bad[0])[0] == "C" else ""
-    mend = mend or f"Remove it, or write it as {_escaped(bad[0])}"
+    mend = mend or f"Remove it, or write it as {percent_encoded(bad[0])}"
     return f"The {name} cannot hold {describe_character(bad[0])}. {mend}.", bad.start()
 
 
-def _escaped(character: str) -> str:
+def percent_encoded(character: str) -> str:
     return "".join(f"%{octet:02X}" for octet in character.encode())

@@ -120,16 +120,18 @@ class CheckResult(NamedTuple):
 def with_records(verdicts: Sequence[Verdict], index: NidIndex) -> list[CheckResult]:
     """Return each verdict with what is recorded here, in one query at most."""
     keys = {
-        each.assigned_name: each.equivalence_key
+        each.assigned_name: key
         for each in verdicts
-        if each.equivalence_key and each.nid in index.branches
+        if each.nid in index.branches and (key := each.equivalence_key)
     }
     if not keys:
         return [CheckResult(each, None, None) for each in verdicts]
     records = public_records(keys, index)
     return [
         CheckResult(
-            each, records.get(each.assigned_name), branch_prefix(index, each.equivalence_key)
+            each,
+            records.get(each.assigned_name),
+            branch_prefix(index, keys.get(each.assigned_name)),
         )
         for each in verdicts
     ]

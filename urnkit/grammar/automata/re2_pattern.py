@@ -12,9 +12,9 @@ from .expression import Choice, Expression, Part, Repeat, Sequence
 _MAX_MEMORY = 4 << 20
 _MAX_COUNT = 1000  # RE2's bound on a repeat count, and on the product of nested ones
 _WHOLE = re2._re2.RE2.Anchor.ANCHOR_BOTH
-_ABSENT = (-1, -1)
 
 Spans: TypeAlias = list[tuple[str, int, int]]
+Groups: TypeAlias = list[tuple[int, int]]  # as RE2 gives them, with -1 for one that is absent
 
 
 class Pattern:
@@ -32,17 +32,28 @@ class Pattern:
             raise TooComplex
         self._match = compiled.Match
 
+    def match(self, nss: str) -> Groups | None:
+        """Return where a normalised NSS and each group lie, or None if it does not match."""
+        symbols = alphabet.encode(nss) if "%" in nss else nss.encode()
+        groups: Groups = self._match(_WHOLE, symbols, 0, len(nss))
+        return None if groups[0][0] < 0 else groups
+
     def spans(self, nss: str) -> Spans | None:
         """Where each part of a normalised NSS lies, or None if it does not match."""
-        found = self._match(_WHOLE, alphabet.encode(nss), 0, len(nss))
-        if found[0] == _ABSENT:
-            return None
+        groups = self.match(nss)
+        return None if groups is None else self.spans_in(groups)
+
+    def spans_in(self, groups: Groups) -> Spans:
         spans = []
         for group, name in enumerate(self._names, 1):
-            start, end = found[group]
+            start, end = groups[group]
             if start >= 0:
                 spans.append((name, start, end))
         return spans
+
+    def groups_of(self, part: str | None) -> list[int]:
+        """Return the groups that hold a part. The whole NSS is group 0."""
+        return [group for group, name in enumerate([None, *self._names]) if name == part]
 
     def _write(self, expression: Expression) -> tuple[str, int]:
         """RE2's syntax for the expression, and the largest product of counts within it."""

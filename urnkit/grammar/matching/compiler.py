@@ -2,8 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 from unicodedata import category
 
 from urnkit.grammar.abnf import tree
@@ -26,8 +26,7 @@ _NAMES_THE_NSS = re.compile(r"(?:^|[-_])nss$")
 _NOT_ENFORCED = "so the grammar is not machine-checkable and is not enforced"
 
 
-@dataclass(frozen=True, slots=True)
-class Language:
+class Language(NamedTuple):
     """The strings that a grammar admits as an NSS."""
 
     grammar: tree.Grammar

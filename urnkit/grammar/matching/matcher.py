@@ -17,7 +17,7 @@ from urnkit.grammar.automata.expression import (
     replace_part,
     rewrite,
 )
-from urnkit.grammar.automata.re2_pattern import Pattern, Spans
+from urnkit.grammar.automata.re2_pattern import Groups, Pattern, Spans
 from urnkit.grammar.rules.advice import ADVICE_TESTS, MATCHES
 from urnkit.grammar.rules.check_digits import Flaw
 from urnkit.grammar.rules.definition import Rules, Step
@@ -71,6 +71,13 @@ class Matcher:
             for step in self._runnable((advice,), ADVICE_TESTS)
             if step.name != MATCHES or self.has_rule(step.argument)
         ]
+        tests = [check[:3] for check in self._checks]
+        tests += [(step.part, test, step.argument) for step, test, _ in self._advice]
+        self._tests_by_group = [
+            (group, test, argument)
+            for part, test, argument in tests
+            for group in (self.language.pattern.groups_of(part) if self.language else [0])
+        ]
         self._diagnoses: dict[str | None, Diagnosis] = {}
 
     @property
@@ -80,6 +87,16 @@ class Matcher:
     def spans(self, nss: str) -> Spans | None:
         """Where the parts lie, or None if the grammar refuses the NSS."""
         return self.language.pattern.spans(nss) if self.language else []
+
+    def match_if_flawless(self, nss: str) -> Groups | None:
+        """Return the groups of an NSS that passes every test, as most do, and otherwise None."""
+        groups = self.language.pattern.match(nss) if self.language else [(0, len(nss))]
+        if groups is not None:
+            for group, test, argument in self._tests_by_group:
+                start, end = groups[group]
+                if start >= 0 and test(nss[start:end], argument):
+                    return None
+        return groups
 
     def accepts(self, nss: str) -> bool:
         spans = self.spans(nss)
@@ -168,7 +185,7 @@ class Matcher:
             pattern = Pattern(Parts(rule, step.argument).keeping(()))  # Captures would slow it.
         except TooComplex:
             return lambda text, _: None
-        return lambda text, rule: test(text, rule) if pattern.spans(text) is None else None
+        return lambda text, rule: test(text, rule) if pattern.match(text) is None else None
 
     def _diagnosis(self, without: str | None) -> Diagnosis:
         if without not in self._diagnoses:

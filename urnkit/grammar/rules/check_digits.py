@@ -40,7 +40,7 @@ def compact(text: str) -> str:
 
 def gs1_digit(stem: str) -> str:
     """Return GS1's check digit. It is the commonest, so it does without python-stdnum."""
-    if not stem.isdecimal() and stem:
+    if stem and not stem.isdecimal():
         raise ValueError(stem)
     digits = stem.encode().translate(_DIGIT_VALUES)
     return str(-(sum(digits) + 2 * sum(digits[::-2])) % 10)
@@ -54,7 +54,8 @@ def isbn_flaw(text: str) -> Flaw | None:
         return Flaw("is not as long as an ISBN, which has 10 or 13 digits.")
     if not number.startswith(("978", "979")):
         return Flaw(f"has the prefix “{number[:3]}”, but an ISBN-13 starts with “978” or “979”.")
-    return _last_digit_flaw(text, "ISBN", gs1_digit)
+    is_right = number.isdecimal() and gs1_digit(number[:12]) == number[12]
+    return None if is_right else _last_digit_flaw(text, "ISBN", gs1_digit)
 
 
 def issn_flaw(text: str) -> Flaw | None:
@@ -95,8 +96,10 @@ def eic_flaw(text: str) -> Flaw | None:
 
 def german_nbn_flaw(nss: str) -> Flaw | None:
     """Return the flaw of an NBN under `de:`, whose last digit checks the whole URN."""
+    if nss[:3].lower() != "de:":
+        return None
     stem = f"urn:nbn:{nss[:-1]}".lower()
-    if not stem.startswith("urn:nbn:de:") or not _NBN_NUMBERS.keys() >= set(stem):
+    if not _NBN_NUMBERS.keys() >= set(stem):
         return None
     if stem.startswith("urn:nbn:de:101:1-"):  # The library's own names have no check digit.
         return None

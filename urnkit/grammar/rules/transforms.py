@@ -2,10 +2,9 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from urllib.parse import quote, unquote
+from typing import NamedTuple
 
-from urnkit.urn.syntax import PCHAR
+from urnkit.urn.syntax import PCHAR, percent_encoded
 
 from .check_digits import compact, gs1_digit, isbn_flaw
 
@@ -14,8 +13,7 @@ _ESCAPED_CHARACTER = re.compile(r"%[C-F][0-9A-F](?:%[89AB][0-9A-F])+", re.IGNORE
 _LITERAL = re.compile(rf"(?!%)[{PCHAR}/]")
 
 
-@dataclass(frozen=True, slots=True)
-class Transform:
+class Transform(NamedTuple):
     """One equivalence rule. `apply` takes the part's text and the argument."""
 
     description: str
@@ -46,11 +44,11 @@ def _fold_escapes(text: str, _: str) -> str:
 
 
 def _folded(escapes: re.Match[str]) -> str:
-    character = unquote(escapes[0])
+    character = bytes.fromhex(escapes[0].replace("%", "")).decode(errors="replace")
     folded = character.casefold()
     # Neither "ss" for a sharp s nor "k" for the Kelvin sign is a mere change of case.
     is_plain = len(folded) == 1 and not folded.isascii() and folded != character
-    return quote(folded) if is_plain else escapes[0]
+    return percent_encoded(folded) if is_plain else escapes[0]
 
 
 def _isbn_13(text: str, _: str) -> str:

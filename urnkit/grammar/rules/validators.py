@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from datetime import date
 from functools import partial
+from typing import NamedTuple
 
 from urnkit.urn.countries import countries
 
@@ -14,8 +14,7 @@ from .check_digits import Flaw
 _DATE = re.compile(r"([0-9]{4})(?:(-?)([0-9]{2})(?:\2([0-9]{2}))?)?")
 
 
-@dataclass(frozen=True, slots=True)
-class Validator:
+class Validator(NamedTuple):
     """One test of a part. `flaw` takes its text and the argument, and gives None if it passes."""
 
     description: str

@@ -3,63 +3,20 @@
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
-from urnkit.grammar.matching.matcher import equivalence_key, parts_of
+from urnkit.grammar.automata.re2_pattern import Groups, Spans
+from urnkit.grammar.matching.matcher import Matcher
 from urnkit.grammar.matching.mismatch_messages import Fault
-from urnkit.urn import URN, Finding, URNSyntaxError, display, display_findings, parse
+from urnkit.urn import URN, Finding, URNSyntaxError, display_findings, parse
 from urnkit.urn.findings import Severity
 from urnkit.urn.legacy import PLAIN_NAME, older_syntaxes, rewrite_finding
 from urnkit.urn.limits import BATCH_SECONDS, URN_LENGTH
 
 from .registered_namespace import RegisteredNamespace
+from .verdict import Status, Verdict
 
 _TOO_LONG = f"A URN can have at most {URN_LENGTH:,} characters here."
-
-
-class Verdict(NamedTuple):
-    """All that is known of a checked string. One that is malformed has no components."""
-
-    input: str
-    status: str  # malformed, unregistered, registered, conforming or nonconforming
-    findings: list[Finding]
-    accepted_by: list[str]
-    parts: dict[str, str]
-    nid: str | None = None
-    nss: str | None = None
-    r_component: str | None = None
-    q_component: str | None = None
-    f_component: str | None = None
-    normalized: str | None = None
-    display: str | None = None
-    equivalence_key: str | None = None
-
-    @property
-    def valid(self) -> bool:
-        return self.status in ("registered", "conforming")
-
-    @property
-    def assigned_name(self) -> str:
-        return f"urn:{self.nid}:{self.nss}"
-
-    def as_dict(self) -> dict[str, Any]:
-        """Return it with the keys of the API, ready for JSON."""
-        return {
-            "input": self.input,
-            "valid": self.valid,
-            "status": self.status,
-            "nid": self.nid,
-            "nss": self.nss,
-            "r_component": self.r_component,
-            "q_component": self.q_component,
-            "f_component": self.f_component,
-            "normalized": self.normalized,
-            "display": self.display,
-            "equivalence_key": self.equivalence_key,
-            "parts": self.parts,
-            "accepted_by": self.accepted_by,
-            "findings": [each.as_dict() for each in self.findings] if self.findings else [],
-        }
 
 
 def parse_within_limit(text: str) -> URN:
@@ -72,51 +29,52 @@ def check_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> Verdict:
     """Return the verdict on any string. `entries` is keyed by lower-case NID."""
     if len(text) > URN_LENGTH:
         finding = Finding("urn-too-long", "error", "urn", _TOO_LONG, "2", URN_LENGTH)
-        return Verdict(text, "malformed", [finding], [], {})
+        return Verdict(text, "malformed", [finding])
+    urn, findings = None, []
     if plain := PLAIN_NAME.fullmatch(text):  # Most names are, and need no more parsing.
-        nid, nss = plain[1].lower(), plain[2]
-        r_component = q_component = f_component = None
-        normalized = shown = f"urn:{nid}:{nss}"
-        accepted_by = ["rfc8141", "rfc2141", "draft-06"]
+        nid, nss = plain.groups()
+        nid = nid.lower()
     else:
-        older = older_syntaxes(text)
         try:
-            nid, nss, r_component, q_component, f_component = urn = parse(text)
+            urn = parse(text)
         except URNSyntaxError as fault:
-            rewrite = rewrite_finding(text, older)
-            findings = [fault.as_finding(), *filter(None, [rewrite])]
-            return Verdict(text, "malformed", findings, older, {})
-        shown = display(normalized := str(urn))
-        accepted_by = ["rfc8141", *older]
+            rewrite = rewrite_finding(text, older_syntaxes(text))
+            return Verdict(text, "malformed", [fault.as_finding(), *filter(None, [rewrite])])
+        nid, nss = urn.nid, urn.nss
 
-    findings = []
-    status, matcher, spans = "registered", None, None
-    parts: dict[str, str] = {}
+    status: Status = "registered"
+    matcher = groups = None
     entry = entries.get(nid)
     if entry is None:
         status = "unregistered"
         findings.append(_unregistered(nid))
     else:
         if (matcher := entry.matcher) is not None:
-            spans = matcher.spans(nss)
-            parts = parts_of(nss, spans)
-            if broken := matcher.fault(nss, spans):
-                status = "nonconforming"
-                findings.append(_about_nss(broken, "error", entry))
-            else:
-                status = "conforming" if matcher.is_decisive else status
-                for advice in matcher.advice(nss, spans or []):
-                    findings.append(_about_nss(advice, "warning", entry))
+            if matcher.is_decisive:
+                status = "conforming"
+            if (groups := matcher.match_if_flawless(nss)) is None:
+                groups = matcher.language.pattern.match(nss) if matcher.language else None
+                findings += _flaws(nss, groups, matcher, entry)
+                status = "nonconforming" if findings[0].is_error else status
         if entry.status != "active":
             findings.append(_retired(entry))
-    if nid == "urn" or nss[:4].lower() == "urn:":
+    if nid == "urn" or (nss[3:4] == ":" and nss[:3].lower() == "urn"):
         findings.append(_doubled(nid, nss))
-    if not plain:
+    if urn:
         findings += display_findings(text)
+    return Verdict(text, status, findings, nid, nss, urn, matcher, groups)
 
-    components = nid, nss, r_component, q_component, f_component
-    key = equivalence_key(nid, nss, matcher, spans)
-    return Verdict(text, status, findings, accepted_by, parts, *components, normalized, shown, key)
+
+def _flaws(
+    nss: str, groups: Groups | None, matcher: Matcher, entry: RegisteredNamespace
+) -> list[Finding]:
+    """Return the error in an NSS that fails some test, or else the advice that it goes against."""
+    spans: Spans | None = []
+    if matcher.language:
+        spans = matcher.language.pattern.spans_in(groups) if groups else None
+    if broken := matcher.fault(nss, spans):
+        return [_about_nss(broken, "error", entry)]
+    return [_about_nss(advice, "warning", entry) for advice in matcher.advice(nss, spans or [])]
 
 
 class BatchTooCostly(ValueError):

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
-from urllib.parse import quote, unquote
+from typing import NamedTuple
 
 from urnkit.grammar.builtin.loader import builtin_rules
 from urnkit.grammar.matching.matcher import PLACEHOLDER
 from urnkit.grammar.rules.definition import Resolver, Rules
 from urnkit.urn import URN, URNSyntaxError
-from urnkit.urn.syntax import BAD_ESCAPE, PCHAR
+from urnkit.urn.syntax import BAD_ESCAPE, PCHAR, percent_encoded
 
 from .check_urn import parse_within_limit
 from .registered_namespace import RegisteredNamespace
@@ -29,8 +28,7 @@ _DOT_SEGMENT = re.compile(r"[/\\]\.\.?(?:[/\\;]|\Z)")
 _QUERY_DELIMITERS = re.compile(r"[&+;=]")
 
 
-@dataclass(frozen=True, slots=True)
-class Resolution:
+class Resolution(NamedTuple):
     url: str
     chosen_by_name: bool = False  # the name picked the host: show it, do not redirect a browser
     forwarded: bool = False  # the address is another RFC 2169 service
@@ -119,7 +117,7 @@ def _fill(template: str, values: Mapping[str, str]) -> str:
         if placeholder[0].endswith(":/}"):
             text = text.replace(":", "/")
         if "?" in template[: placeholder.start()]:
-            return _QUERY_DELIMITERS.sub(lambda mark: quote(mark[0]), text)
+            return _QUERY_DELIMITERS.sub(lambda mark: percent_encoded(mark[0]), text)
         return text
 
     address = PLACEHOLDER.sub(value, template)
@@ -129,6 +127,8 @@ def _fill(template: str, values: Mapping[str, str]) -> str:
 
 
 def _has_dot_segment(address: str) -> bool:
+    from urllib.parse import unquote  # At the top, it would slow the start of every check.
+
     path = re.split(r"[?#]", address, maxsplit=1)[0]
     return _DOT_SEGMENT.search(unquote(path)) is not None
 

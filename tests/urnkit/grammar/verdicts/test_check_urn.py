@@ -27,6 +27,8 @@ def summary(result):
 def test_the_full_result():
     text = "URN:FDC:Example.ORG:2024:caf%c3%a9?+r?=q#f"
     assert check_result(text, BUILTIN) == {
+        "name": None,
+        "branch": None,
         "input": text,
         "valid": True,
         "status": "conforming",

@@ -1,0 +1,141 @@
+"""What is known of a checked string."""
+
+from typing import Any, Literal, TypeAlias
+
+from urnkit.grammar.automata.re2_pattern import Groups, Spans
+from urnkit.grammar.matching.matcher import Matcher, equivalence_key, parts_of
+from urnkit.urn import URN, Finding, display
+from urnkit.urn.legacy import older_syntaxes
+from urnkit.urn.limits import URN_LENGTH
+
+Status: TypeAlias = Literal[
+    "malformed", "unregistered", "registered", "conforming", "nonconforming"
+]
+
+
+class Verdict:
+    """The verdict on one string. A malformed one has no components.
+
+    What does not decide the status is worked out only when it is asked for.
+    """
+
+    __slots__ = ("_groups", "_matcher", "_urn", "findings", "input", "nid", "nss", "status")
+
+    def __init__(
+        self,
+        text: str,
+        status: Status,
+        findings: list[Finding],
+        nid: str | None = None,
+        nss: str | None = None,
+        urn: URN | None = None,  # None for a plain name, which is no more than its NID and NSS
+        matcher: Matcher | None = None,
+        groups: Groups | None = None,
+    ) -> None:
+        self.input = text
+        self.status = status
+        self.findings = findings
+        self.nid = nid
+        self.nss = nss
+        self._urn = urn
+        self._matcher = matcher
+        self._groups = groups
+
+    def __repr__(self) -> str:
+        return f"<Verdict {self.status}: {self.input!r}>"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Verdict) and self.as_dict() == other.as_dict()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle what it says, and not the compiled rules behind it."""
+        said = self.input, self.status, self.findings, self.nid, self.nss, self._urn
+        return _Settled, (self.parts, self.equivalence_key, *said)
+
+    @property
+    def valid(self) -> bool:
+        return self.status in ("registered", "conforming")
+
+    @property
+    def assigned_name(self) -> str:
+        return f"urn:{self.nid}:{self.nss}"
+
+    @property
+    def r_component(self) -> str | None:
+        return self._urn.r_component if self._urn else None
+
+    @property
+    def q_component(self) -> str | None:
+        return self._urn.q_component if self._urn else None
+
+    @property
+    def f_component(self) -> str | None:
+        return self._urn.f_component if self._urn else None
+
+    @property
+    def normalized(self) -> str | None:
+        return str(self._urn) if self._urn else self.nid and self.assigned_name
+
+    @property
+    def display(self) -> str | None:
+        return display(str(self._urn)) if self._urn else self.normalized
+
+    @property
+    def accepted_by(self) -> list[str]:
+        if self.nid is None:
+            return older_syntaxes(self.input) if len(self.input) <= URN_LENGTH else []
+        return ["rfc8141", *(older_syntaxes(self.input) if self._urn else ("rfc2141", "draft-06"))]
+
+    @property
+    def parts(self) -> dict[str, str]:
+        """The text of each part that its namespace's grammar names."""
+        return parts_of(self.nss or "", self._spans())
+
+    @property
+    def equivalence_key(self) -> str | None:
+        """The text that all equivalent names share."""
+        if self.nid is None or self.nss is None:
+            return None
+        return equivalence_key(self.nid, self.nss, self._matcher, self._spans())
+
+    def _spans(self) -> Spans | None:
+        language = self._matcher and self._matcher.language
+        return language.pattern.spans_in(self._groups) if language and self._groups else None
+
+    def as_dict(self) -> dict[str, Any]:
+        """Return it with the keys of the API, ready for JSON. Only a site knows the last two."""
+        nid, nss, spans = self.nid, self.nss, self._spans()
+        normalized = self.normalized
+        _, _, r_component, q_component, f_component = self._urn or (None,) * 5
+        return {
+            "input": self.input,
+            "valid": self.valid,
+            "status": self.status,
+            "nid": nid,
+            "nss": nss,
+            "r_component": r_component,
+            "q_component": q_component,
+            "f_component": f_component,
+            "normalized": normalized,
+            "display": self.display if self._urn else normalized,
+            "equivalence_key": nid and nss and equivalence_key(nid, nss, self._matcher, spans),
+            "parts": parts_of(nss, spans) if nss and spans else {},
+            "accepted_by": self.accepted_by,
+            "findings": [each.as_dict() for each in self.findings] if self.findings else [],
+            "name": None,
+            "branch": None,
+        }
+
+
+class _Settled(Verdict):
+    """A verdict that has crossed to another process, or been copied."""
+
+    def __init__(self, parts: dict[str, str], key: str | None, *said: Any) -> None:
+        super().__init__(*said)
+        self._parts, self._key = parts, key
+
+    parts = property(lambda self: self._parts)
+    equivalence_key = property(lambda self: self._key)
+
+    def as_dict(self) -> dict[str, Any]:
+        return super().as_dict() | {"equivalence_key": self._key, "parts": self._parts}
