@@ -11,10 +11,10 @@ import django
 from tests.harness import postgres
 from tests.harness.instance import Instance
 
-from . import endurance, names, peers, scale, throughput
+from . import endurance, library, names, peers, scale, throughput
 from .load import SERVER_CORE, cores_awake
 
-USUAL = ["throughput", "scale", "names"]
+USUAL = ["urnkit", "throughput", "scale", "names"]
 DATABASES = ("SQLite", "PostgreSQL")
 
 
@@ -34,13 +34,17 @@ def main() -> None:
     parts = [options.only] if options.only else USUAL
     if not (postgres.BIN and all(map(shutil.which, ("wrk", "nginx", "taskset", "chrt")))):
         sys.exit("This needs Linux, two cores, and: apt-get install wrk nginx-light postgresql")
-    if {"throughput", "names"} & {*parts}:
+    if {"urnkit", "throughput", "names"} & {*parts}:
         peers.install()
 
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         if not options.let_cores_idle:
             stack.enter_context(cores_awake())
+        if "urnkit" in parts:
+            library.measure(folder)
+            if options.only:
+                return
         cluster = stack.enter_context(postgres.Cluster())
 
         def database() -> str:

@@ -15,6 +15,7 @@ from .load import SERVER_CORE, fetch, location
 HERE = Path(__file__).parent
 PYTHON, ARKLET_PYTHON = (str(HERE / name / "bin" / "python") for name in (".peers", ".arklet"))
 ARK = "/ark:/99999/item<n>"
+URNPARSE = "from urnparse import URN8141; parse = URN8141.from_string"
 NGINX = """
 daemon off; master_process off; pid nginx.pid; error_log stderr;
 events {{}}

@@ -73,8 +73,9 @@ def measure(instances: dict[str, Instance], folder: Path, seconds: int) -> None:
             f"{factor} × ({factor * reference:,.0f})",
             verdict(min(ours) > factor * reference),
         )
-    parses = _parse_rate(sys.executable, "from urnkit.urn import parse")
-    theirs = _parse_rate(peers.PYTHON, "from urnparse import URN8141; parse = URN8141.from_string")
+    well_formed = _names(MIXED[:-1])
+    parses = rate_in_process(sys.executable, "from urnkit.urn import parse", well_formed)
+    theirs = rate_in_process(peers.PYTHON, peers.URNPARSE, well_formed)
     table.row(
         "parses in process",
         *[f"{parses:,.0f}"] * len(instances),
@@ -97,7 +98,9 @@ def _batch_rate(instance: Instance) -> float:
     return 10_000 / median_seconds(f"{instance.url}/api/v1/urns/check/", 5, body)
 
 
-def _parse_rate(python: str, setup: str) -> float:
-    command = [*SERVER_CORE, python, "-c", PARSE.format(setup=setup)]
-    well_formed = "\n".join(_names(MIXED[:-1]))
-    return float(subprocess.run(command, input=well_formed, capture_output=True, text=True).stdout)
+def rate_in_process(python: str, setup: str, names: list[str]) -> float:
+    """Return how many names a second the function `parse` takes, which `setup` defines."""
+    command = [*SERVER_CORE, python, "-P", "-c", PARSE.format(setup=setup)]
+    return float(
+        subprocess.run(command, input="\n".join(names), capture_output=True, text=True).stdout
+    )

@@ -9,6 +9,8 @@ import django
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import CommandError, execute_from_command_line
 
+from . import environment
+
 DJANGOS_THAT_NEED_TABLES = (
     "changepassword",
     "clearsessions",
@@ -16,6 +18,7 @@ DJANGOS_THAT_NEED_TABLES = (
     "runserver",
     "shell",
 )
+ONLY_READ = ("check_urn", "lint_template")
 HELP = """\
 usage: urn-registry COMMAND [options]
 
@@ -74,6 +77,7 @@ def _forget_the_real_instance() -> None:
 
 def _run() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "registry.settings"
+    environment.is_read_only = sys.argv[1] in ONLY_READ
     try:
         # Django hides a fault in the settings behind "Unknown command", so load them first.
         import registry.settings  # noqa: F401

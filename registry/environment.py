@@ -18,6 +18,8 @@ from .database.postgresql.watched_connection import WatchedConnection
 
 # How long PostgreSQL's pool keeps a connection that it has not needed.
 IDLE_CONNECTION_SECONDS = 30
+# Set by the commands that only check, before the settings are read: then no file is made.
+is_read_only = False
 
 
 def text(name: str, default: str = "") -> str:
@@ -69,6 +71,8 @@ def public_url() -> str:
 
 def data_folder() -> Path:
     folder = Path(text("URN_REGISTRY_DATA", "urn-registry-data")).expanduser().resolve()
+    if is_read_only:
+        return folder
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     except OSError as error:
@@ -76,7 +80,14 @@ def data_folder() -> Path:
     return folder
 
 
+def has_run_in(folder: Path) -> bool:
+    """Return whether a site has been set up from this data folder."""
+    return os.path.exists(folder / "setup.lock")
+
+
 def secret_key(folder: Path) -> str:
+    if is_read_only:
+        return secrets.token_urlsafe(48)
     if key := text("URN_REGISTRY_SECRET_KEY"):
         if len(key) < 32:
             raise ImproperlyConfigured(
@@ -108,6 +119,8 @@ def database(folder: Path) -> dict[str, Any]:
             "timeout": 30,
             "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
         }
+        if is_read_only:  # The journal's mode is stored in the file, which may not be ours.
+            options = {"timeout": 30, "init_command": "PRAGMA query_only=ON"}
         return config | {"OPTIONS": options, "CONN_MAX_AGE": None}
     if config.get("ENGINE") == "django.db.backends.postgresql" and config.get("NAME"):
         # Short waits: a database that is away gives a prompt 503, and its return is soon seen.
@@ -124,6 +137,8 @@ def database(folder: Path) -> dict[str, Any]:
             "OPTIONS": options,
             "CONN_HEALTH_CHECKS": False,  # The backend makes its own.
         }
+    if is_read_only and not has_run_in(folder):  # It is some other program's.
+        return {"ENGINE": "django.db.backends.sqlite3", "NAME": str(folder / "registry.sqlite3")}
     raise ImproperlyConfigured(
         "DATABASE_URL is not understood. Write it as postgres://user:password@host:5432/name, "
         "or unset it to use SQLite."
@@ -132,7 +147,7 @@ def database(folder: Path) -> dict[str, Any]:
 
 def mail_connection() -> dict[str, Any]:
     """Arguments for django.core.mail.get_connection."""
-    if not text("EMAIL_URL"):
+    if is_read_only or not text("EMAIL_URL"):
         return {"backend": "django.core.mail.backends.console.EmailBackend"}
     config = _parsed("EMAIL_URL", environ.Env.email_url_config)
     backend = config.get("EMAIL_BACKEND", "")

@@ -15,6 +15,7 @@ django_stubs_ext.monkeypatch()
 # The instance
 
 DATA_DIR = env.data_folder()
+HAS_RUN_HERE = env.has_run_in(DATA_DIR)
 SITE_NAME = env.text("URN_REGISTRY_NAME", "URN Registry")
 PUBLIC_URL = env.public_url()
 LIST_ADDRESS = env.address("URN_REGISTRY_LIST_ADDRESS")

@@ -44,6 +44,9 @@ def test_every_setting_is_listed():
     )
 
 
-def test_the_python_example():
-    result = doctest.testfile(str(ROOT / "docs/architecture.md"), module_relative=False)
-    assert (result.failed, result.attempted) == (0, 2)
+@pytest.mark.parametrize("page", ["architecture.md", "urnkit.md"])
+def test_the_python_examples(page):
+    result = doctest.testfile(str(ROOT / "docs" / page), module_relative=False)
+    assert (result.failed, result.attempted > 0) == (0, True)
+    for code in re.findall(r"```python\n(.*?)```", read(f"docs/{page}") + read("README.md"), re.S):
+        exec(code, {})

@@ -1,5 +1,58 @@
-"""All that the registry knows of URNs without Django or a database.
+"""Check URNs by the rules of each namespace, with no server. See docs/urnkit.md.
 
-`urn` parses a URN and judges a NID. `grammar` runs a namespace's own rules, and `registration`
-reads and lints its template. `nids` lists the namespaces that IANA has registered.
+What this module offers is public, with `urnkit.pydantic` and `urnkit.django`. The rest is not.
+
+A `registry` is a set of namespaces: IANA's, which `nids` lists, or a site's, from its `bundle`.
+`urn` parses a URN, `grammar` runs its namespace's rules, and `registration` reads and lints
+templates. `scanning` finds URNs in text and files, for the `commands`.
 """
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .bundle import BadBundle
+from .grammar import Unresolvable, Verdict
+from .registry import IANA, Registry
+from .urn import URN, Finding, URNSyntaxError, parse
+
+if TYPE_CHECKING:
+    from .registration import Reading, Template, UnreadableDocument, read_document, write_template
+    from .scanning.mentions import Found
+
+check = IANA.check
+equivalent = IANA.equivalent
+find = IANA.find
+locate = IANA.locate
+lint_template = IANA.lint_template
+
+__all__ = [
+    "IANA",
+    "URN",
+    "BadBundle",
+    "Finding",
+    "Found",
+    "Reading",
+    "Registry",
+    "Template",
+    "URNSyntaxError",
+    "UnreadableDocument",
+    "Unresolvable",
+    "Verdict",
+    "check",
+    "equivalent",
+    "find",
+    "lint_template",
+    "locate",
+    "parse",
+    "read_document",
+    "write_template",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        """Import the larger parts on first use, so that a check starts quickly."""
+        if name not in __all__:
+            raise AttributeError(f"module 'urnkit' has no attribute {name!r}")
+        module = ".scanning.mentions" if name == "Found" else ".registration"
+        return getattr(import_module(module, __name__), name)

@@ -4,7 +4,7 @@ from drf_spectacular.views import SpectacularAPIView
 
 from registry.http.response_headers import read_cached
 
-from .views import manual, names, namespaces, requests, urns
+from .views import manual, names, namespaces, offline, requests, urns
 
 app_name = "api"
 urlpatterns = [
@@ -26,6 +26,8 @@ urlpatterns = [
         read_cached(namespaces.VersionDetail.as_view()),
         name="version",
     ),
+    path("bundle/", read_cached(offline.Bundle.as_view()), name="bundle"),
+    path("prefix-map/", read_cached(offline.PrefixMap.as_view()), name="prefix-map"),
     path("changes/", read_cached(namespaces.Changes.as_view()), name="changes"),
     path("names/", names.Names.as_view(), name="names"),
     path("names/lookup/", names.NameLookup.as_view(), name="name-lookup"),

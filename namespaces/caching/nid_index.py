@@ -47,11 +47,11 @@ def current() -> NidIndex:
     with _loading:
         if _index is None or _index.stamp != wanted:
             has_older_keys = Name.objects.any_between("lookup_key", "urn:", end_of("urn:"))
-            _index = NidIndex(wanted, _load(), _load_branches(), has_older_keys)
+            _index = NidIndex(wanted, load_entries(), _load_branches(), has_older_keys)
         return _index
 
 
-def _load() -> dict[str, RegisteredNamespace]:
+def load_entries() -> dict[str, RegisteredNamespace]:
     rows = Namespace.objects.values_list(
         "nid", "origin", "status", "current__rules", "successor__nid"
     )

@@ -1,7 +1,7 @@
 """The base classes of the product's commands."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 from django.core.management import BaseCommand, CommandError
@@ -17,14 +17,21 @@ from .database_setup import database_exists, database_name, prepare_database
 
 @contextmanager
 def ready_database(*, may_create: bool = True) -> Iterator[None]:
-    """Set the database up, and report its absence in one line."""
-    try:
+    """Set the database up, or bring it up to date."""
+    with plain_database_errors():
         if not (may_create or database_exists()):
             raise CommandError(
                 f"There is no registry in {database_name()}, so nothing was done. "
                 "Check URN_REGISTRY_DATA and DATABASE_URL."
             )
         prepare_database()
+        yield
+
+
+@contextmanager
+def plain_database_errors() -> Iterator[None]:
+    """Report the database's absence in one line."""
+    try:
         yield
     except (DatabaseError, InterfaceError) as error:
         if outage.is_busy(error):
@@ -49,9 +56,12 @@ class RegistryCommand(BaseCommand):
         "--version",
     }
 
+    def database(self) -> AbstractContextManager[None]:
+        return ready_database(may_create=self.may_create_database)
+
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
-            with ready_database(may_create=self.may_create_database):
+            with self.database():
                 return super().execute(*args, **options)
         except Refused as refusal:
             raise CommandError(printable(str(refusal))) from None

@@ -25,13 +25,17 @@ QUIET_SECONDS = 5
 
 def prepare_database() -> None:
     with _advisory_lock() if connection.vendor == "postgresql" else _file_lock():
-        executor = MigrationExecutor(connection)
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+        if needs_migrating():
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
         call_command("createcachetable", verbosity=0)
         load_builtin_nids()
         upgrade_branches()
         upgrade_takedowns()
+
+
+def needs_migrating() -> bool:
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
 
 def database_exists() -> bool:

@@ -22,12 +22,12 @@ def test_behind_pgbouncer_in_transaction_mode(tmp_path):
         pgbouncer(cluster, size=2) as url,
         Instance(tmp_path / "site", url) as instance,
     ):
-        instance.run("check_urn", "urn:oid:1")
+        instance.script("pass")
         with psycopg.connect(cluster.url, autocommit=True) as direct:
             assert not direct.execute("SELECT FROM pg_locks WHERE locktype = 'advisory'").rowcount
             direct.execute("DROP SCHEMA public CASCADE; CREATE SCHEMA public")
         with ThreadPoolExecutor(3) as pool:  # More set it up at once than it has connections.
-            list(pool.map(lambda _: instance.run("check_urn", "urn:oid:1"), range(3)))
+            list(pool.map(lambda _: instance.script("pass"), range(3)))
         instance.script(ACCOUNTS)
         assert instance.script(ITERATE) == "True\n"
         with Traffic(instance.start().url).flowing() as traffic:

@@ -1,0 +1,7 @@
+- id: urnkit
+  name: urnkit lint
+  description: Report URNs that are malformed, misspelt or against their namespace's rules.
+  entry: urnkit lint
+  language: python
+  types: [file]
+  require_serial: true  # so that an unregistered NID is reported once

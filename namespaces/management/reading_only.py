@@ -1,0 +1,39 @@
+"""The base of the commands that use a site's database if there is one, and never change it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.conf import settings
+from django.db import DatabaseError, InterfaceError
+from django.utils import timezone
+
+from namespaces.caching.nid_index import load_entries
+from urnkit import IANA, Registry
+
+from .base import RegistryCommand, plain_database_errors
+from .database_setup import database_exists, database_name, needs_migrating
+
+
+class ReadingCommand(RegistryCommand):
+    registry = IANA
+    has_site = False
+    is_current = False  # Before an upgrade, only the namespaces can be read.
+
+    @contextmanager
+    def database(self) -> Iterator[None]:
+        with plain_database_errors():
+            self.has_site = self._finds_site()
+            if self.has_site:
+                self.is_current = not needs_migrating()
+                entries = dict(IANA.entries) | load_entries()
+                self.registry = Registry(entries, timezone.now().date())
+            yield
+
+    def _finds_site(self) -> bool:
+        try:
+            return database_exists()
+        except (DatabaseError, InterfaceError):
+            if settings.HAS_RUN_HERE:  # Without the site's own namespaces, it would answer wrongly.
+                raise
+            self.stderr.write(f"The built-in list is used, since {database_name()} cannot be read.")
+            return False

@@ -1,0 +1,157 @@
+"""The `urnkit` command, as a programmer runs it in a project."""
+
+import json
+import sys
+import tracemalloc
+
+import pytest
+
+from tests.corpus import CORPUS, needs_corpus
+from urnkit.commands import main
+
+from .test_library import bundle
+
+BAD = "urn:isbn:978-0-306-40615-8"
+NAMES = """urn,state,standing,successor
+urn:example:maps:north,assigned,,
+urn:example:maps:old,withdrawn,,urn:example:maps:north
+urn:example:maps:sea:1,assigned,deprecated,
+"""
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / ".git").mkdir()
+
+    def run(*arguments, files=()):
+        for name, content in dict(files).items():
+            (path := tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content.encode() if isinstance(content, str) else content)
+        monkeypatch.setattr(sys, "argv", ["urnkit", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        out, err = capsys.readouterr()
+        return stop.value.code, out + err
+
+    return run
+
+
+def found(run, *arguments, key="code", **options):
+    return [
+        json.loads(line)[key]
+        for line in run("lint", "--json", *arguments, **options)[1].splitlines()
+    ]
+
+
+def test_an_error_is_printed_with_its_place(run):
+    status, out = run("lint", ".", files={"src/a.py": f"\r\nü = '{BAD}'\r\n"})
+    assert (status, out.partition(BAD)[0]) == (1, "src/a.py:2:6: error nss-validator ")
+    keys = json.loads(run("lint", "--json", "src")[1])
+    assert [*keys] == ["path", "line", "column", "urn", "severity", "code", "message"]
+
+
+@pytest.mark.parametrize(
+    ("urn", "meant"),
+    [
+        ("urn:ieft:params:xml:ns:netconf:base:1.0", "ietf"),
+        ("urn:oasys:names:tc:SAML:2.0:assertion", "oasis"),
+        ("urn:isnb:978-0-306-40615-7", "isbn"),
+        ("urn:uid:f81d4fae-7dec-11d0-a765-00a0c91e6bf6", "uuid"),
+        ("urn:uid:someone", None),
+        ("urn:ibm:names:a", None),
+        ("urn:3gpp3:a", None),
+    ],
+)
+def test_a_slip_in_the_nid_is_an_error_only_if_the_rest_fits(run, urn, meant):
+    status, out = run("lint", "a", files={"a": urn})
+    assert (status, f"Did you mean {meant}?" in out) == ((1, True) if meant else (0, False))
+
+
+def test_an_unregistered_nid_is_one_warning_and_can_be_allowed(run):
+    files = {name: f"urn:schemas-microsoft-com:{name}" for name in "ab"}
+    assert found(run, files=files) == ["nid-unregistered"]
+    assert run("lint", "--allow", "schemas-microsoft-com") == (0, "")
+
+
+def test_ignored_and_binary_files_are_skipped_and_other_encodings_are_read(run):
+    files = dict.fromkeys(["build/a", "src/a.log", "src/keep.log", ".git/a", "src/sub/local"], BAD)
+    files |= {".gitignore": "/build/\n*.log\n!\n", "src/.gitignore": "!keep.log\nlocal\n"}
+    files |= {"binary": b"\0\1\2" + BAD.encode(), "latin": f"é {BAD}".encode("latin-1")}
+    files |= {"wide": BAD.encode("utf-16"), "wide-bare": BAD.encode("utf-16-be")}
+    assert found(run, files=files, key="path") == ["latin", "src/keep.log", "wide", "wide-bare"]
+    assert found(run, "src", "build", "src/a.log", key="path") == [
+        "src/keep.log",
+        "build/a",
+        "src/a.log",
+    ]
+
+
+def test_settings_and_comments(run):
+    settings = '[tool.urnkit]\nexclude = ["bad/"]\nallow = ["urn:isbn:1"]\nignore = ["nss-advice"]'
+    lines = [f"{BAD} # urnkit: ignore", BAD, "<!-- urnkit: ignore-next-line -->", BAD, BAD]
+    files = {
+        "pyproject.toml": settings,
+        "bad/a": BAD,
+        "a": "\n".join([*lines, "urn:isbn:1 urn:oid:9"]),
+    }
+    assert found(run, ".", "bad/a", files=files, key="line") == [2, 5]
+
+
+def test_names_are_compared_with_a_branchs_list(run):
+    used = " ".join(
+        f"urn:example:{each}"
+        for each in ("maps:north", "maps:norht", "maps:old", "maps:sea", "maps:sea:1", "other")
+    )
+    files = {"names.csv": NAMES, "a": used}
+    assert found(run, "a", "--names", "names.csv", files=files) == [
+        "name-unrecorded",
+        "name-withdrawn",
+        "name-deprecated",
+    ]
+    assert run("lint", "a", "--names", "names.csv")[1].count("urn:example:maps:north") == 2
+    assert len(found(run, "a", "--names", "names.csv", "--under", "urn:example:")) == 4
+
+
+@pytest.mark.parametrize(
+    ("arguments", "files", "cause"),
+    [
+        (["missing"], {}, "missing cannot be read"),
+        (["--names", "a"], {"a": "title\nOne"}, "no URN under a heading"),
+        (["--registry", "a"], {"a": "{"}, "not JSON"),
+        ([], {"pyproject.toml": "[tool.urnkit]\nalow = []"}, "no setting “alow”"),
+        ([], {"pyproject.toml": "[tool.urnkit]\nallow = 1"}, "must be a string"),
+    ],
+)
+def test_what_stops_it_is_named(run, arguments, files, cause):
+    status, out = run("lint", *arguments, files=files)
+    assert (status, cause in out) == (2, True)
+
+
+def test_each_command_judges_as_a_site_does(run):
+    files = {
+        "b.json": bundle(),
+        "a": "Namespace Identifier: own\nRegistrant: Us\nSyntax: urn:own:19",
+    }
+    assert run("check", "--registry", "b.json", "urn:own:18", files=files) == (
+        0,
+        "conforming\turn:own:18\n",
+    )
+    assert run("check", "urn:own:18")[0] == 1
+    assert found(run, "--registry", "b.json", "a") == ["nss-validator"]
+    assert "nid-registered" in run("template", "--registry", "b.json", "a")[1]
+
+
+def test_memory_does_not_grow_with_a_file_of_one_line(run):
+    run("lint", files={"a": BAD, "b": "word " * 4_000_000 + BAD})
+    tracemalloc.start()
+    assert found(run, "b", key="column") == [20_000_001]
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 4 * 2**20
+
+
+@needs_corpus
+def test_real_specifications_raise_few_alarms(run):
+    folders = [CORPUS / name for name in ("rfc", "rest", "iana", "drafts", "names/in-use.jsonl")]
+    assert found(run, *folders, key="severity").count("error") <= 3

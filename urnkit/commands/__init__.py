@@ -1,0 +1,69 @@
+"""The `urnkit` command. The registry's `check_urn` and `lint_template` run the same code."""
+
+import gc
+import io
+import os
+import sys
+from argparse import ArgumentParser, HelpFormatter
+from functools import partial
+from importlib import import_module
+
+from urnkit.bundle import BadBundle
+from urnkit.nids import LISTED
+from urnkit.registry import IANA, Registry
+
+CANNOT_RUN = 2
+COMMANDS = {
+    "check": "Say whether URNs are valid, one result a line. Exit 1 unless all are.",
+    "lint": (
+        "Find the URNs in text files, and report those that are wrong. Exit 1 on an error, and 2 "
+        "if it cannot run."
+    ),
+    "template": (
+        "Check registration templates in text, Markdown, AsciiDoc, HTML, xml2rfc, .docx, .odt or "
+        "e-mail files. Exit 1 if a finding is an error, and 2 if a file cannot be read."
+    ),
+}
+
+
+def main() -> None:
+    gc.freeze()  # The modules last as long as the process, and need not be searched at its end.
+    layout = partial(HelpFormatter, width=80)  # Asking the terminal would import much more.
+    about = "Check URNs by each namespace's own rules."
+    parser = ArgumentParser("urnkit", description=about, formatter_class=layout)
+    parser.add_argument(
+        "--version", action="version", version=f"urnkit, with IANA's list of {LISTED}"
+    )
+    commands = parser.add_subparsers(dest="command", required=True)
+    for name, description in COMMANDS.items():
+        command = commands.add_parser(
+            name,
+            help=description.partition(". Exit")[0],
+            description=description,
+            formatter_class=layout,
+        )
+        if name in sys.argv[1:2]:  # Only the one that runs is imported.
+            import_module(f".{name}", __name__).add_arguments(command)
+            command.add_argument(
+                "--registry", metavar="FILE", help="judge as the site whose /api/v1/bundle/ this is"
+            )
+    options = parser.parse_args()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status = import_module(f".{options.command}", __name__).main(options)
+        sys.stdout.flush()
+    except BadBundle as error:
+        print(f"urnkit: {error}", file=sys.stderr)
+        status = CANNOT_RUN
+    except KeyboardInterrupt:
+        status = 130
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again on its last flush.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 1
+    sys.exit(status)
+
+
+def chosen_registry(path: str | None) -> Registry:
+    return Registry.load(path) if path else IANA

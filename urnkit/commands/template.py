@@ -1,0 +1,113 @@
+"""`urnkit template`: the findings on registration templates."""
+
+import json
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Collection
+from functools import partial
+from pathlib import Path
+
+from urnkit.registration import Reading, UnreadableDocument, read_document
+from urnkit.registry import Registry
+from urnkit.urn import Finding, has_errors, limits
+
+from . import CANNOT_RUN, chosen_registry
+
+Write = Callable[[str], object]
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("files", nargs="+", metavar="FILE", help="- reads standard input")
+    parser.add_argument("--previous", metavar="FILE", help="the version that this one revises")
+    parser.add_argument("--published", action="store_true", help="judge it as already registered")
+    parser.add_argument("--json", action="store_true", help="one line of JSON a template")
+
+
+def main(options: Namespace) -> int:
+    registry, complain = chosen_registry(options.registry), partial(print, file=sys.stderr)
+    try:
+        return run(options, registry, print, complain)
+    except UnreadableDocument as error:
+        complain(error)
+        return CANNOT_RUN
+
+
+def run(
+    options: Namespace,
+    registry: Registry,
+    write: Write,
+    complain: Write,
+    requested: Collection[str] = (),
+) -> int:
+    """Write the findings, and return the exit status. `requested` are the NIDs of open requests.
+
+    Raises UnreadableDocument for the previous version, without which no file can be judged.
+    """
+    try:
+        earlier = _read(options.previous) if options.previous else []
+    except UnreadableDocument as error:
+        raise UnreadableDocument(f"{options.previous}: {error}") from error
+    show, status = _show_json if options.json else _show_text, 0
+    for name in options.files:
+        try:
+            readings = _read(name)
+        except UnreadableDocument as error:
+            complain(f"{name}: {error}")
+            status = CANNOT_RUN
+            continue
+        for reading in readings:
+            findings = registry.lint_template(
+                reading,
+                published=options.published,
+                previous=_previous(reading, earlier),
+                requested=requested,
+            )
+            show(write, name, reading, findings)
+            status = max(status, int(has_errors(findings)))
+    return status
+
+
+def _show_json(write: Write, name: str, reading: Reading, findings: list[Finding]) -> None:
+    result = {
+        "file": name,
+        "template": reading.template.as_dict(),
+        "findings": [finding.as_dict() for finding in findings],
+    }
+    rules = {"rules": reading.rules.as_dict()} if reading.rules else {}
+    write(json.dumps(result | rules))
+
+
+def _show_text(write: Write, name: str, reading: Reading, findings: list[Finding]) -> None:
+    errors = sum(finding.is_error for finding in findings)
+    counts = f"{_count(errors, 'error')}, {_count(len(findings) - errors, 'warning')}"
+    subject = reading.template.nid or f"{reading.kind} namespace with no NID"
+    write(f"{name}: {subject}: {counts}")
+    for finding in findings:
+        within = "file" if finding in reading.findings else "field"
+        places = [finding.field, f"line {finding.line} of the {within}" if finding.line else ""]
+        where = f" ({', '.join(filter(None, places))})" if any(places) else ""
+        section = f"§{finding.section}" if finding.section[:1].isdigit() else finding.section
+        write(f"  {finding.severity} {finding.code}{where}: {finding.message} [{section}]")
+        if finding.example and finding.example not in finding.message:
+            write(f"    for example: {finding.example!r}")
+
+
+def _read(name: str) -> list[Reading]:
+    most = limits.UPLOAD_BYTES + 1  # enough for the reader to see that it is too large
+    if name == "-":
+        return read_document(sys.stdin.buffer.read(most))
+    try:
+        with Path(name).open("rb") as file:
+            data = file.read(most)
+    except OSError as error:
+        raise UnreadableDocument(f"The file cannot be read: {error.strerror}.") from error
+    return read_document(data)
+
+
+def _previous(reading: Reading, earlier: list[Reading]) -> Reading | None:
+    same = [other for other in earlier if other.template.nid == reading.template.nid]
+    return next(iter(same or earlier), None)
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"

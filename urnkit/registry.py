@@ -1,0 +1,116 @@
+"""A set of namespaces, and all that can be asked of it."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import date
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Self
+
+from .bundle import read_bundle
+from .grammar import RegisteredNamespace, Verdict, builtin_rules, check_urn, compare_urns, resolve
+from .grammar.matching.matcher import Matcher
+from .nids import LISTED, iana_facts
+from .urn import Finding, NidSet
+
+if TYPE_CHECKING:
+    from .registration import Reading
+    from .scanning.mentions import Found
+
+
+class Registry:
+    """Namespaces with their rules, as they stood on `date`: `urnkit.IANA`, or `Registry.load`."""
+
+    def __init__(self, entries: Mapping[str, RegisteredNamespace], day: date) -> None:
+        self.entries = entries
+        self.date = day
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> Self:
+        """Read what a site gives at /api/v1/bundle/, or raise BadBundle."""
+        return cls(*read_bundle(path))
+
+    def __repr__(self) -> str:
+        return f"<Registry of {len(self.entries)} namespaces on {self.date}>"
+
+    @property
+    def nids(self) -> list[str]:
+        return sorted(self.entries)
+
+    def check(self, text: str) -> Verdict:
+        """Return the verdict on any string."""
+        return check_urn(text, self.entries)
+
+    def equivalent(self, a: str, b: str) -> bool:
+        """Return whether two URNs are one name by their rules, or raise URNSyntaxError."""
+        return bool(compare_urns(a, b, self.entries)["equivalent"])
+
+    def locate(self, urn: str) -> str:
+        """Return the address that its namespace's resolver gives a URN, or raise Unresolvable."""
+        return resolve(urn, self.entries).url
+
+    def find(self, text: str) -> list["Found"]:
+        """Return each URN in a text, valid or not. Patterns and bare prefixes are left out."""
+        from .scanning.mentions import Finder
+
+        return list(Finder(self.entries).find([text]))
+
+    def lint_template(
+        self,
+        reading: "Reading",
+        *,
+        published: bool = False,
+        previous: "Reading | None" = None,
+        requested: Iterable[str] = (),
+    ) -> list[Finding]:
+        """Return the findings on one of the templates that `read_document` gave."""
+        from .registration import lint_reading
+
+        return lint_reading(
+            reading,
+            registered=self._nid_set,
+            requested=set(requested),
+            published=published,
+            previous=previous.template if previous else None,
+            previous_rules=previous.rules if previous else None,
+        )
+
+    @cached_property
+    def _nid_set(self) -> NidSet:
+        return NidSet(self.entries)
+
+
+class _Compiled(RegisteredNamespace):
+    """Keeps its own matcher, where a site's thousands share a bounded cache."""
+
+    @cached_property
+    def matcher(self) -> Matcher | None:
+        return super().matcher
+
+
+class _IanaEntries(Mapping[str, RegisteredNamespace]):
+    """Reads a namespace's rules only when one of its names is met."""
+
+    def __init__(self) -> None:
+        self._read: dict[str, RegisteredNamespace] = {}
+
+    def get(self, nid: str, default: Any = None) -> Any:
+        try:
+            return self._read[nid]
+        except KeyError:
+            if not (rules := builtin_rules(nid)) and nid not in iana_facts():
+                return default
+        return self._read.setdefault(nid, _Compiled(nid, rules=rules))
+
+    def __getitem__(self, nid: str) -> RegisteredNamespace:
+        if (entry := self.get(nid)) is None:
+            raise KeyError(nid)
+        return entry  # type: ignore[no-any-return]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(iana_facts())
+
+    def __len__(self) -> int:
+        return len(iana_facts())
+
+
+IANA = Registry(_IanaEntries(), LISTED)

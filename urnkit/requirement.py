@@ -1,0 +1,30 @@
+"""What a field of a form or a model demands of a URN."""
+
+from collections.abc import Iterable
+
+from .registry import IANA, Registry
+from .urn import is_nid
+
+
+class Requirement:
+    """A valid URN, in one of `nids` if any are given.
+
+    Naming a NID that is not registered allows it, so a private namespace can be used.
+    """
+
+    def __init__(self, nids: Iterable[str] = (), registry: Registry = IANA) -> None:
+        given = [nids] if isinstance(nids, str) else list(nids)
+        if wrong := [nid for nid in given if not is_nid(nid)]:
+            raise ValueError(f"{wrong[0]!r} is not a NID. Give one such as 'isbn'.")
+        self.nids = sorted({nid.lower() for nid in given})
+        self.registry = registry
+
+    def fault(self, text: str) -> tuple[str, str] | None:
+        """Return the code and the message of what is wrong, or None."""
+        verdict = self.registry.check(text)
+        if self.nids and verdict.nid and verdict.nid not in self.nids:
+            starts = " or ".join(f"“urn:{nid}:”" for nid in self.nids)
+            return "nid-not-allowed", f"Give a URN that starts with {starts}."
+        if verdict.valid or (self.nids and verdict.status == "unregistered"):
+            return None
+        return verdict.findings[0].code, verdict.findings[0].message
