@@ -67,6 +67,7 @@ def test_every_page(instance, visit):
         "verdict": "/?q=urn:isbn:1",
         "missing": "/nothing",
     }
+    del addresses["apply-in-draft"]  # It is the draft's form, whose script restores its address.
     instance.start()
     pages = {name: visit(name) for name in (None, "owner", "registrar")}
     found, scanned = {}, set()

@@ -37,7 +37,7 @@ def test_the_database_is_away(tmp_path):
         assert_clear_503(owner.press(form, "Submit for review", nid="herbarium", **TEXTS))
         assert_clear_503(owner.session.get(f"{instance.url}/api/v1/nids/"))
         assert_clear_503(health(owner))
-        refused = instance.run("check_urn", "urn:oid:1", check=False)
+        refused = instance.run("export_names", "urn:example:", check=False)
         assert (refused.returncode, refused.stderr.count("\n")) == (1, 1)
         cluster.start()
         eventually(lambda: health(owner).ok)

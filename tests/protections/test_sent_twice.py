@@ -87,10 +87,12 @@ def test_a_stale_page_undoes_nothing_and_keeps_what_was_typed(scene):
             page = visit.browser.follow(visit.browser.send(*stale))
             is_unsaved = visit.step.has_text and not (visit.step.asks or holding("Older words"))
             # Sign-up never says that an address is taken, as that would tell who has an account.
-            is_unsaved &= visit.step.button != "Sign up"
+            # And whoever signs up last has an address that is not yet confirmed.
+            is_sign_up = visit.step.button == "Sign up"
+            is_unsaved &= not is_sign_up
             faults = {
                 "failed": page.status >= 500,
-                "replaced a newer text": not newer <= holding("Newer words"),
+                "replaced a newer text": not (is_sign_up or newer <= holding("Newer words")),
                 "dropped what was typed": is_unsaved and "Older words" not in page.text,
                 "did not say why": is_unsaved and not errors_on(page),
             }
