@@ -29,13 +29,14 @@ FACTORS = {"SQLite": 6, "PostgreSQL": 4}
 HEAVIEST_PAGE = 'print(heaviest_request(Account.objects.get()).get_absolute_url(), end="")'
 
 
-def write_list(path: Path, count: int, year: int = 2026) -> Path:
-    """Write names with a title and an address each, in no order."""
+def write_list(path: Path, count: int, year: int = 2026, title: str = "Item") -> Path:
+    """Write names with a title, an address and three values of their own each, in no order."""
     with path.open("w") as file:
-        file.write("urn,title,url\n")
+        file.write("urn,title,url,Shelf,Source,Scanned\n")
         for place in range(count):
             n = place * 7_368_787 % count  # a prime, so that each number comes once
-            file.write(f"{PREFIX}{year}:item-{n},Item {n},https://example.org/items/{n}\n")
+            file.write(f"{PREFIX}{year}:item-{n},{title} {n},https://example.org/items/{n},")
+            file.write(f"Shelf {n % 900},https://example.org/cards/{n},2020-01-{n % 28 + 1:02}\n")
     return path
 
 
@@ -53,7 +54,7 @@ def load(instance: Instance, file: Path) -> tuple[float, float, float]:
     """Return a load's seconds and megabytes, and the site's slowest answer meanwhile."""
     instance.run("add_branch", PREFIX, "--maintainer", "owner@example.org")
     with _reading(instance.url + PAGES[1], readers=1, pause=0.5) as waits:
-        return *timed(instance, "import_names", file), max(waits)
+        return *timed(instance, "import_names", file, "--keep-columns"), max(waits)
 
 
 def resolution(instance: Instance, count: int) -> Load:
@@ -79,7 +80,7 @@ def measure(
     table = Table(f"{count:,} names", *pairs, "target", "")
     rates = [count / each for each in taken]
     table.row(
-        "loaded, a second", *(f"{r:,.0f}" for r in rates), "10,000", verdict(min(rates) >= 10_000)
+        "loaded, a second", *(f"{r:,.0f}" for r in rates), "8,000", verdict(min(rates) >= 8_000)
     )
     table.row(
         "the load's memory, MB",
@@ -88,6 +89,13 @@ def measure(
         verdict(max(megabytes) < 200),
     )
     table.row("the slowest page meanwhile, ms", *(f"{1000 * w:.0f}" for w in waits), "", "")
+
+    changed = write_list(folder / "changed.csv", count, title="Sheet")
+    updates = [
+        count / timed(each, "import_names", changed, "--update")[0] for each in large.values()
+    ]
+    is_met = verdict(*(2 * update >= rate for update, rate in zip(updates, rates, strict=True)))
+    table.row("updated, a second", *(f"{r:,.0f}" for r in updates), "half of that", is_met)
 
     for path in PAGES:
         times = [milliseconds(pair, path, {}) for pair in pairs.values()]

@@ -74,6 +74,8 @@ class Actor:
             raise NotAllowed(root if branch.is_root else f"Only {who} can do that to {branch}.")
 
     def require_may_open(self, prefix: str, parent: Branch | None) -> None:
+        if not prefix.startswith(self.limit):
+            raise NotAllowed(f"This token is limited to {self.limit}")
         if not self.maintains(parent):
             raise NotAllowed(
                 f"{prefix} lies in {parent}, whose maintainers delegate it."

@@ -41,6 +41,7 @@ A registry of URN namespaces that runs the process of RFC 8141.
   add_token      print a token with which a program can write names
   import_names   record the names in a CSV, TSV or .xlsx file
                    urn-registry import_names names.csv --dry-run
+  undo_batch     take back what one file changed in recorded names
   export_names   write the names under a prefix as CSV
   redact         take the passage on standard input down from the whole site
                    urn-registry redact --reason "A private number." --dry-run

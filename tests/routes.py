@@ -1,13 +1,27 @@
 """Every route of the site, with what it takes to open it. A new route is picked up by itself."""
 
+import io
+
 from django.urls import URLResolver, get_resolver, reverse
 
 from namespaces import workflow
-from namespaces.models import Comment, Event, Namespace, OfferedPost, Stance, TakenDown
-from namespaces.names.branches.requests import ask_for_branch
-from namespaces.names.writing.uploads import check_upload, receive
+from namespaces.models import (
+    Column,
+    Comment,
+    Event,
+    NameBatch,
+    Namespace,
+    OfferedPost,
+    Stance,
+    TakenDown,
+)
+from namespaces.names.branches.columns import save_column
+from namespaces.names.branches.requests import ask_for_branch, ask_for_name, remark
+from namespaces.names.bulk.uploads import check_upload, receive
+from namespaces.names.writing.batches import write_names
 from namespaces.people.invitations import invite
 from namespaces.people.tokens import make_token
+from namespaces.rights import Actor
 from namespaces.web.urls import branch_forms, name_forms
 from namespaces.workflow.namespaces.versions import publish
 from registry.jobs.running import queue
@@ -70,15 +84,23 @@ def furnish(owner, expert, registrar, text="Plain"):
     body = make_body(registrar, owner)
     publish(Namespace.objects.get(nid="doi"), Template(purpose=text), source_text=text)
 
-    prose = {"title": text, "organisation": text, "contact": text}
+    prose = {"title": text, "organisation": text, "contact": text, "introduction": text}
+    prose["policy"] = "expert-review"
     branch = make_branch("urn:herbarium:1", owner, mint="{sequence}", reason=text, **prose)
     recorded = record("urn:herbarium:1", title=text, urls=["https://example.org/1"])
     record("urn:herbarium:11", state="withdrawn", reason=text)
     record(RESERVED, state="reserved", title=RESERVED)
     wish = ask_for_branch("herbarium", "urn:herbarium:2", owner, "Example Library", "Sheets.")
+    save_column(column := Column(branch=branch, label=text), Actor(owner))
+    said = {"urn": recorded.urn, "fields": {text: text}}
+    write_names([said], Actor(owner), update=True, batch=(batch := NameBatch(reason=text)))
+    for_name = ask_for_name(branch, owner, "urn:herbarium:13", {column.key: text}, text)
+    remark(for_name, Actor(owner), text)
     make_branch("urn:herbarium:18", owner)
     make_token(owner)
-    upload, _ = receive(branch, owner, f"urn,title\nurn:herbarium:12,{text}".encode(), update=False)
+    upload, _ = receive(
+        branch, owner, io.BytesIO(f"urn,title\nurn:herbarium:12,{text}\nbad,{text}".encode())
+    )
     job = queue(check_upload, owner, ticket=str(upload.pk), back="/")
 
     common = {
@@ -119,6 +141,7 @@ def furnish(owner, expert, registrar, text="Plain"):
         "apply-in-draft": {"key": thread.pk},
         "invitation": {"pk": invitation.pk},
         "branch-request": {"pk": wish.pk},
+        "amend-request": {"pk": for_name.pk},
         "pasted-urn": {"urn": "urn:fdc:example.org:2002:a"},
         "discard-request": {"pk": draft.pk},
         "iana:informal-file": {"nid": "urn-9"},
@@ -127,6 +150,7 @@ def furnish(owner, expert, registrar, text="Plain"):
     }
     special |= {route.name: {"pk": branch.pk} for route in branch_forms}
     special |= {route.name: {"pk": recorded.pk} for route in name_forms}
+    special["branch-column"]["number"], special["undo-batch"]["number"] = column.pk, batch.pk
     addresses = {}
     for name, parameters in named_routes():
         values = common | special.get(name, {})

@@ -26,7 +26,9 @@ class BearerToken(BaseAuthentication):
         return actor.account, actor
 
     def authenticate_header(self, request: Request) -> str:
-        return "Bearer"
+        """Return the challenge of RFC 6750 §3, which names an error only if a token was sent."""
+        was_sent = request.headers.get("Authorization", "").lower().lstrip().startswith("bearer")
+        return 'Bearer realm="names"' + ', error="invalid_token"' * was_sent
 
 
 class BearerTokenScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]

@@ -7,7 +7,7 @@ from itertools import islice
 import orjson
 
 from namespaces.caching.nid_index import NidIndex
-from namespaces.names.reading.lookup import with_records
+from namespaces.names.reading.checks import with_records
 from urnkit.grammar import BatchTooCostly, check_urn, check_urns
 
 MOST_RECORD_BYTES = 24 * 2**20

@@ -8,7 +8,7 @@ from rest_framework import views
 from rest_framework.exceptions import UnsupportedMediaType, ValidationError
 
 from namespaces.names.writing.batches import CONFLICTS, FORBIDDEN
-from namespaces.names.writing.rows import RowsRefused
+from namespaces.names.writing.problems import RowsRefused
 from namespaces.refusals import Busy, Conflict, NotAllowed, Refused
 from registry.http.error_replies import problem
 

@@ -4,7 +4,7 @@ from drf_spectacular.views import SpectacularAPIView
 
 from registry.http.response_headers import read_cached
 
-from .views import manual, names, namespaces, offline, requests, urns
+from .views import branches, manual, names, namespaces, offline, requests, urns
 
 app_name = "api"
 urlpatterns = [
@@ -33,7 +33,7 @@ urlpatterns = [
     path("names/lookup/", names.NameLookup.as_view(), name="name-lookup"),
     path("names/mint/", names.Mint.as_view(), name="mint"),
     path("names/changes/", names.NameChanges.as_view(), name="name-changes"),
-    path("branches/", read_cached(names.Branches.as_view()), name="branches"),
+    path("branches/", read_cached(branches.Branches.as_view()), name="branches"),
     path("requests/", read_cached(requests.RequestList.as_view()), name="requests"),
     path("requests/<int:id>/", read_cached(requests.RequestDetail.as_view()), name="request"),
     path("templates/lint/", urns.TemplateLint.as_view(), name="lint"),

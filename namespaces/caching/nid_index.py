@@ -5,7 +5,7 @@ import uuid
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from namespaces.models import Branch, Name, Namespace
 from namespaces.models.key_field import end_of
@@ -20,6 +20,7 @@ from . import invalidation
 class KnownBranch(NamedTuple):
     prefix: str
     resolver: Resolver | None
+    rules: dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -63,8 +64,8 @@ def load_entries() -> dict[str, RegisteredNamespace]:
 
 def _load_branches() -> dict[str, PrefixMap[KnownBranch]]:
     by_nid: defaultdict[str, dict[str, KnownBranch]] = defaultdict(dict)
-    rows = Branch.objects.order_by().values_list("prefix", "resolver_kind", "resolver")
-    for prefix, kind, address in rows:
+    rows = Branch.objects.order_by().values_list("prefix", "resolver_kind", "resolver", "rules")
+    for prefix, kind, address, rules in rows:
         resolver = Resolver(kind, address) if address else None
-        by_nid[prefix.split(":")[1]][prefix] = KnownBranch(prefix, resolver)
+        by_nid[prefix.split(":")[1]][prefix] = KnownBranch(prefix, resolver, rules)
     return {nid: PrefixMap(branches) for nid, branches in by_nid.items()}

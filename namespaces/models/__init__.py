@@ -3,14 +3,15 @@
 A Request starts as a private Draft. Each submission freezes a Round, which gathers Comments and
 Positions. An accepted round becomes a Revision of a Namespace. Events record who did what, and tie
 comments into threads. Changes tell mirrors. After registration, a namespace is divided into
-Branches, whose maintainers record Names, each with its HistoryEntries.
+Branches, whose maintainers declare Columns and record Names, each with its HistoryEntries.
 """
 
-from .branch import Branch
-from .branch_request import BranchRequest
+from .branch import Branch, Policy
+from .branch_request import BranchRequest, Remark
 from .change import Change, ChangeAction
 from .choices import OPEN_STATES, Kind, Origin, State, Status, Track
 from .coauthor import Coauthor
+from .column import Column
 from .comment import Comment, Markup
 from .draft import Draft, DraftState
 from .event import Action, Event
@@ -18,7 +19,8 @@ from .history_entry import HistoryAction, HistoryEntry
 from .invitation import Invitation, OfferedPost
 from .ledger import Ledger
 from .mint_receipt import MintReceipt
-from .name import Name, NameState
+from .name import Name, NameState, Standing
+from .name_batch import NameBatch
 from .namespace import Namespace
 from .position import Position, Stance
 from .redaction import Redaction
@@ -29,4 +31,4 @@ from .search import SearchEntry
 from .standards_body import StandardsBody
 from .taken_down import TakenDown
 from .token import Token
-from .upload import Upload
+from .upload import Upload, UploadPiece

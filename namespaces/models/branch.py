@@ -19,6 +19,14 @@ def as_path_segment(urn: str) -> str:
     return quote(urn, safe=":@!$&'()*+,;=")
 
 
+class Policy(models.TextChoices):
+    """How someone else gets a name in a branch. The last two are RFC 8126's, §4.4 and §4.5."""
+
+    CLOSED = "closed", "Closed"
+    FIRST_COME = "first-come", "First Come First Served"
+    EXPERT_REVIEW = "expert-review", "Expert Review"
+
+
 class BranchQuerySet(models.QuerySet["Branch"]):
     def orphaned(self) -> "BranchQuerySet":
         """Filter for the delegated branches that nobody maintains or has been invited to."""
@@ -42,6 +50,16 @@ class Branch(models.Model):
     title = models.CharField(max_length=TITLE_LENGTH, blank=True)
     organisation = models.CharField(max_length=TITLE_LENGTH, blank=True)
     contact = models.CharField(max_length=TITLE_LENGTH, blank=True)
+    introduction = models.TextField(blank=True, default="", db_default="", help_text="Markdown.")
+    policy = models.CharField(
+        max_length=16, choices=Policy, default=Policy.CLOSED, db_default=Policy.CLOSED.value
+    )
+    rules = models.JSONField(
+        blank=True,
+        default=dict,
+        db_default={},
+        help_text="A grammar narrower than its namespace's.",
+    )
     maintainers = models.ManyToManyField(
         settings.AUTH_USER_MODEL, blank=True, related_name="branches"
     )
@@ -79,6 +97,11 @@ class Branch(models.Model):
     def is_root(self) -> bool:
         """Whether it is the whole of a local namespace, and so has that one's maintainers."""
         return self.parent_id is None and self.namespace.is_local
+
+    @property
+    def takes_requests(self) -> bool:
+        """Whether anyone can ask for a name in it."""
+        return self.policy != Policy.CLOSED
 
     @property
     def own_resolver(self) -> Resolver | None:

@@ -7,18 +7,38 @@ from urnkit.urn.limits import TITLE_LENGTH
 
 
 class BranchRequest(models.Model):
-    """Someone's private wish for a branch. Whoever then maintains the prefix decides."""
+    """Someone's private wish for a branch, or for one name. Whoever maintains that place decides.
+
+    While a name is asked for, it is reserved, and `details` has what will be said of it.
+    """
 
     class Outcome(models.TextChoices):
         WAITING = "waiting"
         APPROVED = "approved"
         DECLINED = "declined"
+        CANCELLED = "cancelled"
+
+    class Wants(models.TextChoices):
+        BRANCH = "branch"
+        NAME = "name"
 
     namespace = models.ForeignKey("namespaces.Namespace", models.PROTECT, related_name="+")
     applicant = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.CASCADE, related_name="branch_requests"
     )
-    prefix = models.TextField(help_text="As its names' keys begin.")
+    wants = models.CharField(
+        max_length=16, choices=Wants, default=Wants.BRANCH, db_default=Wants.BRANCH.value
+    )
+    held = models.ForeignKey(
+        "namespaces.Name",
+        models.DO_NOTHING,
+        null=True,
+        blank=True,
+        db_constraint=False,
+        related_name="+",
+    )
+    details = models.JSONField(blank=True, default=dict, db_default={})
+    prefix = models.TextField(help_text="The name's key, or how the keys of the branch's begin.")
     spelling = models.TextField()
     organisation = models.CharField(max_length=TITLE_LENGTH)
     purpose = models.TextField()
@@ -30,7 +50,35 @@ class BranchRequest(models.Model):
         ordering = ["pk"]
 
     def __str__(self) -> str:
-        return f"Request for {self.prefix}"
+        return f"Request for {self.wanted}"
 
     def get_absolute_url(self) -> str:
         return reverse("branch-request", args=[self.pk])
+
+    @property
+    def is_for_name(self) -> bool:
+        return self.wants == self.Wants.NAME
+
+    @property
+    def is_open(self) -> bool:
+        return self.outcome == self.Outcome.WAITING
+
+    @property
+    def wanted(self) -> str:
+        return self.spelling if self.is_for_name else self.prefix
+
+
+class Remark(models.Model):
+    """What an applicant and the maintainers say to each other about a request."""
+
+    request = models.ForeignKey(BranchRequest, models.CASCADE, related_name="remarks")
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    created = models.DateTimeField(default=timezone.now)
+    text = models.TextField(blank=True)
+    changes = models.JSONField(default=list, blank=True)  # [label, old, new], if they amended it
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"A remark by {self.author}"

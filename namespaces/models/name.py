@@ -5,10 +5,7 @@ from django.db import models
 from django.db.models import Q
 
 from .branch import as_path_segment
-from .history_entry import HistoryEntry
 from .key_field import KeyField, starting_with
-
-MOST_HISTORY = 100
 
 
 def page_of_name(urn: str) -> str:
@@ -19,6 +16,13 @@ class NameState(models.TextChoices):
     RESERVED = "reserved"
     ASSIGNED = "assigned"
     WITHDRAWN = "withdrawn"
+
+
+class Standing(models.TextChoices):
+    """What its maintainers say of using an assigned name."""
+
+    PROVISIONAL = "provisional"
+    DEPRECATED = "deprecated"
 
 
 class NameQuerySet(models.QuerySet["Name"]):
@@ -59,6 +63,15 @@ class Name(models.Model):
     reason = models.TextField(blank=True)
     successor = models.TextField(blank=True)
     assigned = models.DateField(null=True, blank=True)
+    assigned_in = models.CharField(
+        max_length=7, blank=True, default="", db_default="", help_text="If the day is not known."
+    )
+    standing = models.CharField(
+        max_length=16, choices=Standing, blank=True, default="", db_default=""
+    )
+    fields = models.JSONField(
+        blank=True, default=dict, db_default={}, help_text="Its values, by the key of their Column."
+    )
     updated = models.DateTimeField()
 
     objects = NameQuerySet.as_manager()
@@ -73,7 +86,10 @@ class Name(models.Model):
         indexes = [
             models.Index(
                 fields=["lookup_key"], condition=Q(lookup_key__isnull=False), name="name_lookup_key"
-            )
+            ),
+            models.Index(
+                fields=["successor"], condition=Q(successor__gt=""), name="name_successor"
+            ),
         ]
 
     def __str__(self) -> str:
@@ -91,7 +107,7 @@ class Name(models.Model):
     def is_public(self) -> bool:
         return self.state != NameState.RESERVED
 
-    def public_history(self) -> list[HistoryEntry]:
-        """Return the latest entries since it became public, oldest first."""
-        entries = self.history.filter(public=True).select_related("actor")
-        return list(entries.reverse()[:MOST_HISTORY])[::-1]
+    @property
+    def assignment(self) -> str:
+        """When it was assigned, as far as that is known: a day, a month, a year or ""."""
+        return str(self.assigned or self.assigned_in)

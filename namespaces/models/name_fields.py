@@ -4,6 +4,7 @@ Rows, files, forms, the API and redaction all take their fields from FIELDS. A n
 there, a column of the same name on Name, and a place on the name's page.
 """
 
+import re
 from enum import IntEnum, auto
 from typing import Any, NamedTuple
 
@@ -15,7 +16,9 @@ class Holds(IntEnum):
     ADDRESSES = auto()
     STATE = auto()
     URN = auto()
-    DAY = auto()
+    DAY = auto()  # or a month, or a year
+    STANDING = auto()
+    OWN_VALUES = auto()  # one for each column that its branch has declared
 
 
 class NameField(NamedTuple):
@@ -23,7 +26,7 @@ class NameField(NamedTuple):
     holds: Holds
     label: str
     help_text: str = ""
-    on_tombstone: bool = False  # only a withdrawn name has it
+    on_tombstone: bool = False  # it can still be changed once the name is withdrawn
 
     @property
     def heading(self) -> str:
@@ -39,12 +42,16 @@ FIELDS = (
     NameField(
         "successor", Holds.URN, "Successor", "Optional: the URN to use instead.", on_tombstone=True
     ),
-    NameField("assigned", Holds.DAY, "Assigned"),
+    NameField("assigned", Holds.DAY, "Assigned", "A day, a month or a year, as in 2021-04."),
+    NameField("standing", Holds.STANDING, "Standing"),
+    NameField("fields", Holds.OWN_VALUES, "Columns of the branch"),
 )
 BY_KEY = {field.key: field for field in FIELDS}
-HEADINGS = ("urn", *(field.heading for field in FIELDS))
-# What a check or a resolution tells of a name. The registry fills in a day that is left out.
-RECORD = tuple(field for field in FIELDS if field.holds is not Holds.DAY)
+# Those that have one column in every file.
+TABULAR = tuple(field for field in FIELDS if field.holds is not Holds.OWN_VALUES)
+HEADINGS = ("urn", *(field.heading for field in TABULAR))
+# What a check or a resolution tells of a name.
+RECORD = tuple(field for field in TABULAR if field.holds is not Holds.DAY)
 # Those of them that the database holds as they are, and not as JSON.
 PLAIN_KEYS = tuple(field.key for field in RECORD if field.holds is not Holds.ADDRESSES)
 TOMBSTONE = tuple(field for field in RECORD if field.on_tombstone)
@@ -58,3 +65,11 @@ BLANK: dict[str, Any] = {field.key: _BLANKS.get(field.holds, "") for field in RE
 
 def keys_holding(*kinds: Holds) -> list[str]:
     return [field.key for field in FIELDS if field.holds in kinds]
+
+
+def built_in_heading(label: str) -> str:
+    """Return the one of HEADINGS that a label is, or "". Addresses may be headed "URL 2"."""
+    name = label.strip().lower()
+    if re.fullmatch(r"urls?[ _.-]?[0-9]*", name):
+        return "url"
+    return name if name in HEADINGS else ""

@@ -1,6 +1,9 @@
 import datetime
+import tempfile
 import uuid
-from typing import Self
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import IO, Any, Self
 
 from django.conf import settings
 from django.db import models
@@ -8,6 +11,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 KEPT = datetime.timedelta(hours=1)  # after it was last sent, checked or confirmed
+PIECE_BYTES = 2**20
 
 
 class UploadQuerySet(models.QuerySet["Upload"]):
@@ -16,13 +20,16 @@ class UploadQuerySet(models.QuerySet["Upload"]):
 
 
 class Upload(models.Model):
-    """A file of names that waits to be confirmed. Its content goes once it is loaded."""
+    """A file of names that waits to be confirmed. The file goes once it is loaded."""
 
     ticket = models.UUIDField(primary_key=True, default=uuid.uuid4)
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="uploads")
     branch = models.ForeignKey("namespaces.Branch", models.PROTECT, related_name="+")
-    content = models.BinaryField()
-    update = models.BooleanField(default=False)
+    is_large = models.BooleanField(default=False, help_text="Only the job process reads it.")
+    choices = models.JSONField(default=dict, blank=True, help_text="How `report` has read it.")
+    batch = models.ForeignKey(
+        "namespaces.NameBatch", models.PROTECT, null=True, blank=True, related_name="+"
+    )
     touched = models.DateTimeField(default=timezone.now)
     checked = models.DateTimeField(null=True, blank=True)
     report = models.JSONField(default=dict, blank=True, help_text="What loading it would do.")
@@ -36,3 +43,40 @@ class Upload(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("upload-preview", args=[self.branch_id, self.ticket])
+
+    def store(self, part: str, file: IO[bytes]) -> None:
+        """Keep a file as this part, in place of any other. No worker ever holds all of it."""
+        self.discard(part)
+        file.seek(0)
+        while content := file.read(PIECE_BYTES):
+            self.pieces.create(part=part, content=content)
+
+    def discard(self, part: str) -> None:
+        self.pieces.filter(part=part).delete()
+
+    def chunks(self, part: str) -> Iterator[bytes]:
+        for pk in list(self.pieces.filter(part=part).values_list("pk", flat=True)):
+            yield from map(bytes, self.pieces.filter(pk=pk).values_list("content", flat=True))
+
+    @contextmanager
+    def opened(self, part: str) -> Iterator[Any]:
+        with tempfile.TemporaryFile() as copy:
+            copy.writelines(self.chunks(part))
+            copy.seek(0)
+            yield copy
+
+
+class UploadPiece(models.Model):
+    class Part(models.TextChoices):
+        FILE = "file"
+        BAD_ROWS = "bad rows"
+
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="pieces")
+    part = models.CharField(max_length=16, choices=Part)
+    content = models.BinaryField()
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"A piece of {self.upload_id}"

@@ -21,6 +21,7 @@ TYPED = Handling("redact", is_guarded=True)
 COPY = Handling("redact")
 # Half an address or a pattern could lead anywhere, so the whole value goes.
 ADDRESS, PRIVATE_ADDRESS = Handling("clear", is_guarded=True), Handling("clear")
+VALUES = Handling("values", is_guarded=True)  # texts and addresses, by their keys
 RULES, FINDINGS, SESSION, FILE = map(Handling, ("rules", "findings", "session", "file"))
 NAMING = Handling("stays", True, "It is part of a name or a prefix, and those never change.")
 NID = Handling("stays", why="It is part of a NID, which never changes.")
@@ -55,16 +56,21 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     | _all(COPY, "template_url", "conflict")
     | {"status_reason": TYPED, "nid": NID, "keyed_by": NEVER},
     "namespaces.searchentry": {"words": NEVER},  # It is made again with its namespace.
-    "namespaces.branch": _all(TYPED, "title", "organisation", "contact")
-    | _all(ADDRESS, "resolver", "mint")
+    "namespaces.branch": _all(TYPED, "title", "organisation", "contact", "introduction")
+    | _all(ADDRESS, "resolver", "mint", "rules")
     | {"spelling": NAMING, "prefix": NEVER, "resolver_kind": NEVER},
     "namespaces.branchrequest": _all(TYPED, "organisation", "purpose", "answer")
-    | {"spelling": NAMING, "prefix": NEVER},
+    | {"spelling": NAMING, "prefix": NEVER, "details": VALUES},
+    "namespaces.remark": {"text": TYPED, "changes": COPY},
+    "namespaces.column": _all(TYPED, "label", "choices"),
+    "namespaces.namebatch": {"reason": TYPED},
     "namespaces.name": _all(TYPED, *keys_holding(Holds.TEXT))
     | _all(ADDRESS, *keys_holding(Holds.ADDRESSES, Holds.URN))
-    | {"urn": NAMING, "key": NEVER, "lookup_key": NEVER},
+    | {"fields": VALUES, "urn": NAMING}
+    | _all(NEVER, "key", "lookup_key", "assigned_in"),
     "namespaces.historyentry": {"changes": COPY, "note": TYPED},
-    "namespaces.upload": {"content": FILE, "report": COPY, "loaded": NEVER},
+    "namespaces.upload": {"ticket": FILE, "choices": COPY, "report": COPY, "loaded": NEVER},
+    "namespaces.uploadpiece": {"content": NEVER},  # It is searched whole, by its upload's ticket.
     "namespaces.mintreceipt": {"idempotency_key": RECEIPT, "request_digest": NEVER, "urns": NEVER},
     "namespaces.token": {"label": TYPED, "prefix": NAMING, "digest": NEVER},
     "namespaces.body": _all(TYPED, "name", "basis"),

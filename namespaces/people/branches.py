@@ -12,6 +12,8 @@ from registry.accounts.models import Account
 
 from .invitations import invite
 
+MOST_ADDRESSES = 10  # that one form or call may name
+
 
 @transaction.atomic
 def delegate(

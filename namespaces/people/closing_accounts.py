@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from namespaces.locks import registry_lock
 from namespaces.models import OPEN_STATES, Action, Branch, Draft, DraftState, Invitation, State
+from namespaces.names.branches.requests import drop_requests
 from namespaces.refusals import Refused
 from namespaces.rights import maintainers_of, require_registrar
 from namespaces.workflow.events import record_move, record_on_namespace
@@ -95,7 +96,7 @@ def _erase(account: Account) -> None:
     account.tokens.all().delete()
     account.uploads.all().delete()
     account.jobs.all().delete()
-    account.branch_requests.all().delete()
+    drop_requests(account)
     Authenticator.objects.filter(user=account).delete()
     SocialAccount.objects.filter(user=account).delete()
     end_sessions(account)  # allauth notes in a session the address with which it was opened.

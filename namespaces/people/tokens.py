@@ -6,13 +6,14 @@ import secrets
 from django.conf import settings
 from django.utils import timezone
 
-from namespaces.models import Token
+from namespaces.models import Branch, Name, Token
+from namespaces.models.key_field import starting_with
 from namespaces.models.token import digest_of
-from namespaces.names.prefixes import split_prefix
+from namespaces.names.prefixes import read_prefix, split_prefix
 from namespaces.names.reading.lookup import key_prefix
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
-from namespaces.rights import Actor
+from namespaces.rights import Actor, branches_of
 from registry.accounts.models import Account
 from registry.accounts.second_factor import authenticator_of
 
@@ -26,8 +27,7 @@ def make_token(
 ) -> str:
     """Store a new token's digest and return the token, which cannot be had again."""
     if prefix:
-        NamespaceSnapshot.read(split_prefix(prefix)[0])
-        prefix = key_prefix(prefix, thorough=True)
+        prefix = _usable(prefix)
     if expires and expires < timezone.localdate():
         raise Refused("That day has passed. Choose a later one, or none.")
     if owner.tokens.count() >= MOST_TOKENS:
@@ -35,6 +35,25 @@ def make_token(
     secret = LEAD + secrets.token_urlsafe(32)
     owner.tokens.create(digest=digest_of(secret), prefix=prefix, label=label, expires=expires)
     return secret
+
+
+def can_write_under(owner: Account, prefix: str) -> bool:
+    """Return whether a person maintains any branch in which a name could begin so."""
+    snapshot, key = NamespaceSnapshot.read(split_prefix(prefix)[0]), _usable(prefix)
+    around = snapshot.branches.longest(key)
+    within = branches_of(owner).filter(starting_with("prefix", key))
+    return bool(around and Actor(owner).maintains(around)) or within.exists()
+
+
+def _usable(prefix: str) -> str:
+    """Return how the keys under a prefix begin, unless no name is or could be there."""
+    matcher = NamespaceSnapshot.read(split_prefix(prefix)[0]).matcher
+    key = key_prefix(prefix, thorough=True)
+    if not (
+        Name.objects.under(key).public().exists() or Branch.objects.filter(prefix=key).exists()
+    ):
+        read_prefix(prefix, matcher)
+    return key
 
 
 def actor_with(secret: str) -> Actor:

@@ -40,6 +40,7 @@ from .discussion.threads import (
 )
 from .markup.markdown_to_html import markdown_to_html
 from .markup.text_to_html import linkify, text_to_html
+from .names import changes_in, month_or_year, own_value
 from .namespaces import curl_for_namespace, registrant_summary
 from .requests.cover_note import cover_note
 from .requests.review_figures import review_figures
@@ -53,6 +54,10 @@ register.filter(printable)
 register.filter(page_of_name)
 register.filter(is_only_well_formed)
 register.filter(locator)
+register.filter(own_value)
+register.filter(month_or_year)
+register.filter(changes_in)
+register.filter(markdown_to_html)
 register.filter(mark_fault)
 register.filter(meant_urn)
 register.simple_tag(curl_for_namespace)
@@ -193,11 +198,6 @@ def explained_steps(rules: Rules) -> list[tuple[str, list[tuple[Step, str]]]]:
 @register.filter
 def branch_page(prefix: str) -> str:
     return Branch(prefix=prefix).get_absolute_url()
-
-
-@register.filter
-def one_value(value: str | list[str]) -> str:
-    return " ".join(value) if isinstance(value, list) else value
 
 
 @register.filter

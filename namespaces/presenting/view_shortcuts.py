@@ -2,7 +2,7 @@
 
 import gc
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain
 from typing import Any
@@ -12,9 +12,10 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
-from namespaces.models import Name, Namespace, Revision
+from namespaces.models import Namespace, Revision
 from namespaces.models.template_fields import TemplateFields
 from namespaces.names.files.csv_export import csv_chunks
+from namespaces.names.reading.listing import NameListing
 
 LARGE_TEMPLATE = 100_000  # characters
 
@@ -46,7 +47,7 @@ def text_file(text: str, name: str) -> HttpResponse:
     return HttpResponse(text, content_type="text/plain; charset=utf-8", headers=headers)
 
 
-def csv_download(names: Iterable[Name], first: str = "") -> StreamingHttpResponse:
+def csv_download(names: NameListing, first: str = "") -> StreamingHttpResponse:
     """Return the names as CSV that is written as it is sent. `first` goes before the header."""
     chunks = chain([first], csv_chunks(names))
     return StreamingHttpResponse(chunks, content_type="text/csv; charset=utf-8")

@@ -13,6 +13,7 @@ from namespaces.models import (
     Action,
     Branch,
     ChangeAction,
+    Column,
     Comment,
     Draft,
     Event,
@@ -27,8 +28,7 @@ from namespaces.models import (
     Upload,
 )
 from namespaces.names.history import entry_for
-from namespaces.passages.columns import FILE
-from namespaces.passages.finding import REDACTED, Passage
+from namespaces.passages.finding import REDACTED, Passage, texts_in
 from namespaces.rights import Actor
 from namespaces.workflow.discussion.quotations import folded, folded_topic
 from namespaces.workflow.events import record_move, record_on_namespace
@@ -37,7 +37,7 @@ from namespaces.workflow.namespaces.versions import index_words, publish, record
 from urnkit.grammar import Rules, rules_as_typed
 from urnkit.urn import limits
 
-from .search import is_in_force, searched, texts_of, why_it_stays
+from .search import is_in_force, searched, why_it_stays
 
 _CUT_QUOTATION = re.compile("“[^“”]*…”")
 
@@ -54,7 +54,15 @@ def _cleared(row: Any, column: str, passage: Passage) -> Any:
     value = getattr(row, column)
     if isinstance(value, list):
         return [each for each in value if not passage.spans(each)]
-    return "" if passage.spans(value) else value
+    return type(value)() if any(map(passage.spans, texts_in(value))) else value
+
+
+def _values(row: Any, column: str, passage: Passage) -> Any:
+    kept = {}
+    for key, value in getattr(row, column).items():
+        if not (passage.spans(value) and value.lower().startswith(("http://", "https://"))):
+            kept[key] = passage.redact(value)
+    return kept
 
 
 def _rules(row: Any, column: str, passage: Passage) -> Any:
@@ -86,6 +94,7 @@ def _session(row: Any, column: str, passage: Passage) -> str:
 CHANGES: dict[str, Callable[[Any, str, Passage], Any]] = {
     "redact": _redacted,
     "clear": _cleared,
+    "values": _values,
     "rules": _rules,
     "findings": _findings,
     "session": _session,
@@ -102,7 +111,7 @@ class Redactor:
     def redact(self, row: Any) -> None:
         if why_it_stays(row, self.by):
             return
-        if isinstance(row, Upload) and any(map(self.passage.spans, texts_of(row.content, FILE))):
+        if isinstance(row, Upload):  # Reading it once more would hold the lock for too long.
             row.delete()
             return
         if isinstance(row, Revision) and row.namespace.revisions.served().contains(row):
@@ -193,6 +202,8 @@ def _subject_of(row: Any) -> Any:
             return row
         case HistoryEntry():
             return row.name or row.branch
+        case Column():
+            return row.branch
         case Revision():
             return row.namespace
         case Round():

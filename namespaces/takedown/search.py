@@ -1,6 +1,5 @@
 """Find a passage in every column of every table that can hold a person's words."""
 
-import io
 from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -11,6 +10,7 @@ from django.db.models import Model, QuerySet
 
 from namespaces.models import (
     Branch,
+    Column,
     Comment,
     Event,
     HistoryEntry,
@@ -21,9 +21,9 @@ from namespaces.models import (
     Round,
     StandardsBody,
     Upload,
+    UploadPiece,
 )
-from namespaces.names.files.columns import read_cells
-from namespaces.names.writing.uploads import MOST_UNPACKED
+from namespaces.names.files.tables import every_row
 from namespaces.passages.columns import COLUMNS, Handling
 from namespaces.passages.finding import Passage, Span, texts_in
 from namespaces.refusals import Refused
@@ -34,7 +34,7 @@ from urnkit.grammar import Rules, rules_as_typed
 
 EXCERPT_MARGIN = 40
 MOST_LISTED, MOST_PARTS = 200, 20
-# A name takes up to 40 kB, a template 1 MB, and an upload 2 MB.
+# A name takes up to 50 kB, a template 1 MB, and an upload 50 MB.
 _ROWS_AT_ONCE: dict[type[Model], int] = {Name: 250, HistoryEntry: 250, Event: 250, Upload: 1}
 _PUBLIC = (
     Revision,
@@ -44,6 +44,7 @@ _PUBLIC = (
     Request,
     Namespace,
     Branch,
+    Column,
     Name,
     HistoryEntry,
     StandardsBody,
@@ -133,9 +134,10 @@ def texts_of(value: Any, handling: Handling) -> Iterator[str]:
     elif handling.how == "findings":
         yield from texts_in([[each["message"], each.get("example")] for each in value])
     elif handling.how == "file":
-        with suppress(Refused):  # A file with a fault is deleted as soon as it is checked.
-            rows = read_cells(io.BytesIO(value), [], most_unpacked=MOST_UNPACKED)
-            yield from ("\t".join(cells) for _, cells in rows)
+        for part in UploadPiece.Part.values:
+            # A file with a fault is deleted as soon as it is checked.
+            with suppress(Refused), Upload(ticket=value).opened(part) as file:
+                yield from ("\t".join(cells) for cells in every_row(file))
     else:
         yield from texts_in(value)
 

@@ -5,9 +5,10 @@ from namespaces.models import Branch, Name
 from registry.http.response_headers import read_cached
 
 from . import discussion, jobs, namespaces, requests, takedown
-from .branches import branch_page, delegation, upkeep
+from .branches import branch_page, columns, delegation, grammar, upkeep
+from .branches import requests as wishes
 from .drafts import editing, history, live_checks, rules_builder, submitting
-from .names import name_actions, name_page, upload
+from .names import batches, name_actions, name_page, upload
 from .people import accounts, coauthors, invitations, my_page, tokens
 from .public import check_urn, feeds, front_page, model_template, resolver
 
@@ -17,6 +18,14 @@ branch_forms = [
     path("mint/", name_actions.Mint.as_view(), name="mint-name"),
     path("upload/", upload.Choose.as_view(), name="upload-names"),
     path("upload/<uuid:ticket>/", upload.Preview.as_view(), name="upload-preview"),
+    path("upload/<uuid:ticket>/bad-rows.csv", upload.BadRows.as_view(), name="upload-bad-rows"),
+    path("batches/", batches.Batches.as_view(), name="branch-batches"),
+    path("batches/<int:number>/", batches.Undo.as_view(), name="undo-batch"),
+    path("columns/", columns.Columns.as_view(), name="branch-columns"),
+    path("columns/<int:number>/", columns.EditColumn.as_view(), name="branch-column"),
+    path("grammar/", grammar.Grammar.as_view(), name="branch-grammar"),
+    path("ask/", wishes.AskForName.as_view(), name="ask-for-name"),
+    path("ask/live/", wishes.live_name, name="live-name"),
     path("names.csv", branch_page.download, name="download-names"),
     path("settings/", upkeep.Settings.as_view(), name="branch-settings"),
     path("maintainers/", upkeep.Maintainers.as_view(), name="branch-maintainers"),
@@ -96,7 +105,8 @@ urlpatterns = [
     path("name/<int:pk>/", include(name_forms)),
     path("namespaces/<nid>/delegate/", delegation.Delegate.as_view(), name="delegate-branch"),
     path("namespaces/<nid>/ask/", delegation.Ask.as_view(), name="ask-for-branch"),
-    path("branch-requests/<int:pk>/", delegation.Answer.as_view(), name="branch-request"),
+    path("branch-requests/<int:pk>/", wishes.Answer.as_view(), name="branch-request"),
+    path("branch-requests/<int:pk>/amend/", wishes.Amend.as_view(), name="amend-request"),
     path("accounts/tokens/", tokens.Tokens.as_view(), name="tokens"),
     path("feeds/requests.atom", read_cached(feeds.RequestFeed()), name="request-feed"),
     path("feeds/changes.atom", read_cached(feeds.ChangeFeed()), name="change-feed"),

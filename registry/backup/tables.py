@@ -13,7 +13,7 @@ LEFT_OUT = (
     "contenttypes.",
     "jobs.",
     "sessions.",
-    "namespaces.upload",
+    "namespaces.upload",  # and its pieces
     "sent_forms.",
     "namespaces.ledger",
     "namespaces.searchentry",

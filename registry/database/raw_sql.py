@@ -1,9 +1,11 @@
-"""Read and insert rows the fastest way that each database has, where a model would cost more."""
+"""Read and write rows the fastest way that each database has, where a model would cost more."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import chain
+from operator import itemgetter
 from typing import Any
 
+import orjson
 from django.db import connection, connections
 
 from .prepared_queries import PreparedQueries
@@ -19,6 +21,44 @@ def select_rows(query: str, values: Sequence[str]) -> list[tuple[Any, ...]]:
         if database.vendor == "postgresql":
             return PreparedQueries.of(database.connection).rows(query, values)
         return list(database.connection.execute(query.replace("%s", "?"), values))
+
+
+def select_among(query: str, values: Collection[Any]) -> list[tuple[Any, ...]]:
+    """Return the rows of a query in which each `{among}` tests for one of many values."""
+    given: Any = list(values)
+    test = "= ANY(%s)"
+    if connection.vendor != "postgresql":
+        test, given = "IN (SELECT value FROM json_each(%s))", as_json(given)
+    with connection.cursor() as cursor:
+        cursor.execute(query.format(among=test), [given] * query.count("{among}"))
+        return list(cursor.fetchall())
+
+
+def as_json(value: object) -> str:
+    return orjson.dumps(value).decode()
+
+
+def update_rows(table: str, rows: Sequence[dict[str, Any]]) -> None:
+    """Set the same columns in each row that has its "id". A list or a dictionary is JSON."""
+    columns = [key for key in rows[0] if key != "id"]
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            settings = ", ".join(f"{column} = new.{column}" for column in columns)
+            source = f"jsonb_populate_recordset(NULL::{table}, %s) new"
+            # Without the range of keys, it may choose to read the whole table.
+            update = (
+                f"UPDATE {table} old SET {settings} FROM {source} "
+                "WHERE old.id = new.id AND old.id BETWEEN %s AND %s"
+            )
+            keys = [row["id"] for row in rows]
+            cursor.execute(update, [as_json(rows), min(keys), max(keys)])
+            return
+        settings = ", ".join(f"{column} = %s" for column in columns)
+        values = map(itemgetter(*columns, "id"), rows)
+        cursor.executemany(
+            f"UPDATE {table} SET {settings} WHERE id = %s",
+            [[as_json(v) if isinstance(v, list | dict) else v for v in row] for row in values],
+        )
 
 
 def insert_rows(table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:

@@ -23,6 +23,9 @@ class StaleAwareForm(forms.BaseForm):
     def __init__(self, *args: Any, stored: Mapping[str, Any] | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.stored = self.initial if isinstance(self, forms.BaseModelForm) else stored or {}
+        self.mark_stored_fields()
+
+    def mark_stored_fields(self) -> None:
         # On Back, a browser would put its old values into a page that is marked as fresh.
         for key in self.stored.keys() & self.fields.keys():
             self.fields[key].widget.attrs["autocomplete"] = "off"

@@ -20,6 +20,7 @@ View = TypeVar("View", bound=Callable[..., Any])
 
 LARGE_BYTES = 100_000
 HANDED_BACK_BYTES = 20 * 2**20
+LARGEST_BODY = limits.NAME_FILE_BYTES + LARGE_BYTES  # with the rest of its form
 TOO_LARGE = f"An upload or request body is limited to {limits.UPLOAD_BYTES // 2**20} MB."
 
 
@@ -45,8 +46,8 @@ def hands_back_oversized_input(view: View) -> View:
     return view
 
 
-def advises_when_too_large(advice: str) -> Callable[[View], View]:
-    """Mark a page that takes only a file, with what to do about one that is too large."""
+def takes_large_file(advice: str) -> Callable[[View], View]:
+    """Mark a page that takes a list of names, with what to do about one that is too large."""
 
     def mark(view: View) -> View:
         view.advice_when_too_large = advice  # type: ignore[attr-defined]
@@ -78,7 +79,10 @@ class InputLimits:
             gc.collect()
         if size > limits.UPLOAD_BYTES:
             if advice := getattr(view, "advice_when_too_large", ""):
-                return error(request, 413, f"{TOO_LARGE} {advice}")
+                if size <= LARGEST_BODY and request.content_type == "multipart/form-data":
+                    return None
+                most = limits.NAME_FILE_BYTES // 2**20
+                return error(request, 413, f"A list of names is limited to {most} MB. {advice}")
             if size <= HANDED_BACK_BYTES and hasattr(view, "hands_back_oversized_input"):
                 return hand_back(request, TOO_LARGE, HANDED_BACK_BYTES)
             return error(request, 413, TOO_LARGE)

@@ -2,14 +2,26 @@
 
 import secrets
 from datetime import timedelta
+from typing import Any
 
 from django.conf import settings
 from django.utils import timezone
 
 from namespaces import workflow
-from namespaces.models import Draft, Request, Stance, StandardsBody
+from namespaces.models import (
+    Branch,
+    Column,
+    Draft,
+    NameBatch,
+    Policy,
+    Request,
+    Stance,
+    StandardsBody,
+)
+from namespaces.names.branches.columns import save_column
 from namespaces.names.branches.delegation import open_branches
-from namespaces.names.branches.requests import ask_for_branch
+from namespaces.names.branches.requests import ask_for_branch, ask_for_name
+from namespaces.names.branches.upkeep import change_settings
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.minting import mint_names
 from namespaces.people.appointments import record_body
@@ -38,6 +50,7 @@ def fill() -> dict[str, str]:
     )
     _published(registrant, expert)
     _branches_and_names(registrant, representative)
+    _register(registrant, representative)
     _under_review(registrant, representative, expert)
     _on_other_tracks(registrant, representative, expert, registrar)
     workflow.save_draft(_draft(registrant, "lighthouse", "lighthouses", resolution=""), registrant)
@@ -121,6 +134,7 @@ def _draft(owner: Account, nid: str, things: str, **fields: object) -> Draft:
 
 
 FERNS = "urn:herbarium:ferns:"
+OLDER_SHEETS = ("Wall-rue", "Hard fern", "Marsh fern")
 SHEETS = ("Royal fern, 1887", "Hart’s-tongue fern, 1902", "Maidenhair spleenwort, 1954")
 
 
@@ -150,3 +164,29 @@ def _branches_and_names(maintainer: Account, delegate: Account) -> None:
     ask_for_branch(
         "herbarium", "urn:herbarium:algae:", delegate, "Example Museum", "To name our seaweeds."
     )
+
+
+def _register(maintainer: Account, applicant: Account) -> None:
+    """Make the ferns a register with columns of its own, in which someone has asked for a name."""
+    by, ferns = Actor(maintainer), Branch.objects.get(prefix=FERNS)
+    introduction = (
+        "Each name stands for **one pressed sheet**. Ask for one before you print a label."
+    )
+    change_settings(ferns, by, introduction=introduction, policy=Policy.EXPERT_REVIEW)
+    habitats = ["Wall", "Woodland", "Marsh"]
+    save_column(Column(branch=ferns, label="Habitat", kind="choice", choices=habitats), by)
+    save_column(Column(branch=ferns, label="Collected", kind="date"), by)
+    older: list[dict[str, Any]] = [
+        {
+            "urn": f"{FERNS}{100 + number}",
+            "title": title,
+            "assigned": str(1990 + number),
+            "fields": {"Habitat": habitat, "Collected": f"{1921 + 7 * number}-0{6 + number}"},
+        }
+        for number, (title, habitat) in enumerate(zip(OLDER_SHEETS, habitats, strict=True))
+    ]
+    older[0] |= {"standing": "deprecated", "successor": older[1]["urn"]}
+    older[2] |= {"standing": "provisional"}
+    write_names(older, by, batch=NameBatch(reason="These come from the card index."))
+    details = {"title": "Hart’s-tongue", "urls": "https://example.org/scans/200"}
+    ask_for_name(ferns, applicant, f"{FERNS}200", details, "We are lending this sheet to you.")

@@ -6,8 +6,8 @@ from django.utils import timezone
 
 from namespaces.models import Invitation
 from namespaces.names.branches.confirmations import remind_branches
+from namespaces.names.bulk.uploads import forget_old_uploads
 from namespaces.names.rekeying.rule_changes import queue_unfinished_changes
-from namespaces.names.writing.uploads import forget_old_uploads
 from namespaces.workflow import remind_overdue
 from registry.forms.sent_once import forget_old_receipts
 from registry.jobs.process import Chore, forget_old_jobs

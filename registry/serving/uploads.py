@@ -7,7 +7,7 @@ from tempfile import SpooledTemporaryFile
 from typing import IO
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from registry.http.input_limits import HANDED_BACK_BYTES, LARGE_BYTES, body_size
+from registry.http.input_limits import LARGE_BYTES, LARGEST_BODY, body_size
 
 from .whole_replies import refuse
 
@@ -16,7 +16,7 @@ MOST_AT_ONCE = 8
 STALLED_SECONDS = 1
 CHUNK_BYTES = 2**16
 # A client that is still sending would never see its 413, so this much is read and dropped.
-DRAINED_BYTES = 64 * 2**20
+DRAINED_BYTES = 128 * 2**20
 
 
 class WholeBodies:
@@ -65,6 +65,6 @@ def _receive(source: IO[bytes], size: int, body: IO[bytes]) -> bool:
     left = min(size, DRAINED_BYTES)
     while left and (chunk := source.read(min(left, CHUNK_BYTES))):
         left -= len(chunk)
-        if size <= HANDED_BACK_BYTES:
+        if size <= LARGEST_BODY:
             body.write(chunk)
     return not left

@@ -160,6 +160,8 @@ def test_changes_and_branches(api, branch, owner):
         "title": "Examples",
         "organisation": None,
         "resolver": None,
+        "policy": "closed",
+        "columns": [],
     }
     assert (child["parent"], child["resolver"]["kind"]) == (E, "url")
 

@@ -34,7 +34,7 @@ def queue_the_load(instance):
     return instance.script(
         ACCOUNTS
         + """
-from namespaces.names.writing import uploads
+from namespaces.names.bulk import uploads
 from registry.jobs import running
 owner = Account.objects.get(display_name="Owner")
 branch = make_branch("urn:example:", owner)

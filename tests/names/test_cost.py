@@ -13,7 +13,6 @@ from django.test.utils import CaptureQueriesContext
 from namespaces import workflow
 from namespaces.caching import nid_index
 from namespaces.models import Branch, Name
-from namespaces.names.files.columns import read_names
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.minting import mint_names
 from namespaces.people.tokens import make_token
@@ -21,7 +20,7 @@ from namespaces.refusals import Refused
 from namespaces.rights import OPERATOR
 from tests.factories import make_branch, record, submitted
 
-from .conftest import FDC
+from .conftest import FDC, name_file
 
 
 @contextmanager
@@ -117,4 +116,4 @@ def workbook(*cells):
     ids=["wide", "long", "commas"],
 )
 def test_empty_rows_and_columns_are_passed_over(file):
-    assert [row["urn"] for _, row in read_names(file(), [])] == ["urn:example:a"]
+    assert [said.given["urn"] for said in name_file(file().read())] == ["urn:example:a"]

@@ -10,9 +10,19 @@ from django.test import Client
 from django.urls import reverse
 
 from namespaces import workflow
-from namespaces.models import Branch, OfferedPost, Stance, StandardsBody, TakenDown
+from namespaces.models import (
+    Branch,
+    Column,
+    NameBatch,
+    OfferedPost,
+    Stance,
+    StandardsBody,
+    TakenDown,
+)
 from namespaces.names.branches import delegation
-from namespaces.names.branches.requests import ask_for_branch
+from namespaces.names.branches.columns import declare_columns
+from namespaces.names.branches.requests import ask_for_branch, ask_for_name
+from namespaces.names.writing.batches import write_names
 from namespaces.people.appointments import change_role, record_body
 from namespaces.people.invitations import accept_invitation, invite
 from namespaces.people.tokens import make_token
@@ -97,6 +107,15 @@ def _names(s):
     s.reserved = record("urn:ferns:a:4", state="reserved")
     Branch.objects.update(confirmed=date(2020, 1, 1))
     Branch.objects.filter(pk=s.handed.pk).update(contact="Vileword")
+    s.open = make_branch("urn:ferns:a:open:", s.keeper, policy="expert-review")
+    s.column, s.spare_column = (Column(branch=s.branch, label=each) for each in ("Shelf", "Box"))
+    declare_columns([s.column, s.spare_column], Actor(s.keeper))
+    record("urn:ferns:a:6", title="Before")
+    s.batch, after = NameBatch(), [{"urn": "urn:ferns:a:6", "title": "After"}]
+    write_names(after, Actor(s.keeper), update=True, batch=s.batch)
+    s.name_wish, s.idle_wish = (
+        ask_for_name(s.open, s.applicant, f"urn:ferns:a:open:{n}", {}) for n in (1, 2)
+    )
     s.wish, s.vain_wish = (
         ask_for_branch("ferns", f"urn:ferns:{each}:", s.applicant, "Example Library", "Sheets.")
         for each in "fg"

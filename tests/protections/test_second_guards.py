@@ -5,7 +5,7 @@ import pytest
 from namespaces import workflow
 from namespaces.models import Draft, Invitation, Name, Namespace, OfferedPost, Request, Upload
 from namespaces.names.branches import delegation
-from namespaces.names.writing import uploads
+from namespaces.names.bulk import uploads
 from namespaces.names.writing.minting import mint_names
 from namespaces.passages.finding import Passage
 from namespaces.people.appointments import change_role

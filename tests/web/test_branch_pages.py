@@ -50,7 +50,7 @@ def test_a_mint_form_sent_twice_mints_one_name(client):
 def test_an_upload_shows_what_would_change_first(client):
     file = SimpleUploadedFile("names.csv", f"URN;Shelf\n{E}a;1\nurn:oid:1;2\n".encode())
     page = press(client, client.get(PAGE), "Check the file", file=file)
-    for words in ("1 created", "Line 3.", "“Shelf”", f"{E}a is new"):
+    for words in ("1 created", "Line 3.", "“Shelf”", f"deleted: 1 Line 2. {E}a"):
         assert words in text(page)
     assert not Name.objects.exists()
     assert "1 skipped" in text(press(client, page, "Load the good rows"))
@@ -59,7 +59,7 @@ def test_an_upload_shows_what_would_change_first(client):
 
 
 def test_a_large_upload_points_to_the_command(client):
-    file = SimpleUploadedFile("names.csv", b"x" * (2**21 + 1))
+    file = SimpleUploadedFile("names.csv", b"x" * (51 * 2**20))
     assert "import_names" in text(press(client, client.get(PAGE), "Check the file", file=file))
 
 

@@ -7,7 +7,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from namespaces.models import Branch, HistoryEntry, Name, NameState
+from namespaces.models import HistoryEntry, Name, NameState, Standing
 from namespaces.models.name_fields import (
     BY_KEY,
     DESCRIPTION,
@@ -19,7 +19,7 @@ from namespaces.models.name_fields import (
 )
 from urnkit.urn import limits
 
-from .common import ResolverSerializer, Shape, TextOrNull, text
+from .common import Shape, TextOrNull, text
 
 STRING: dict[str, Any] = {"type": "string"}
 
@@ -30,37 +30,48 @@ class NameRecordSerializer(serializers.ModelSerializer[Name]):
         fields = read_only_fields = ["urn", *(field.key for field in RECORD)]
 
     def get_fields(self) -> dict[str, Any]:
-        texts = {key: TextOrNull() for key in keys_holding(Holds.TEXT, Holds.URN)}
+        texts = {key: TextOrNull() for key in keys_holding(Holds.TEXT, Holds.URN, Holds.STANDING)}
         return super().get_fields() | texts | {"urls": serializers.ListField(child=text())}
 
 
 class NameSerializer(NameRecordSerializer):
     branch = text(help_text="Its prefix.")
+    assigned_in = TextOrNull(help_text="A month or a year, if no more is known.")
 
     class Meta(NameRecordSerializer.Meta):
-        fields = read_only_fields = ["urn", *BY_KEY, "branch", "updated"]
+        fields = read_only_fields = ["urn", *BY_KEY, "assigned_in", "branch", "updated"]
+
+    def get_fields(self) -> dict[str, Any]:
+        help_text = "Its values in its branch’s own columns, by their headings."
+        own = serializers.DictField(child=text(), source="labelled", help_text=help_text)
+        return super().get_fields() | {"fields": own}
 
 
 class HistoryEntrySerializer(serializers.ModelSerializer[HistoryEntry]):
     actor = TextOrNull(help_text="Null for the operator’s commands.")
     changes = serializers.DictField(help_text="The old and the new value of each field.")
-    note = TextOrNull()
+    note = TextOrNull(source="reason")
+    batch = serializers.IntegerField(source="batch_id", allow_null=True)
 
     class Meta:
         model = HistoryEntry
-        fields = read_only_fields = ["time", "actor", "action", "changes", "note"]
+        fields = read_only_fields = ["time", "actor", "action", "changes", "note", "batch"]
 
 
 class NameWithHistorySerializer(NameSerializer):
-    history = HistoryEntrySerializer(source="public_history", many=True)
+    history = HistoryEntrySerializer(source="entries", many=True, help_text="Oldest first.")
+    history_count = serializers.IntegerField(help_text="How many entries it has in all.")
 
     class Meta(NameSerializer.Meta):
-        fields = [*NameSerializer.Meta.fields, "history"]
+        fields = [*NameSerializer.Meta.fields, "history", "history_count"]
 
 
 class NamePageSerializer(Shape):
     results: Any = NameSerializer(many=True)
     next = serializers.URLField(allow_null=True)
+    ignored = serializers.ListField(
+        child=text(), required=False, help_text="Any parameters that are no filter."
+    )
 
 
 class CursorField(serializers.CharField):
@@ -82,12 +93,16 @@ class CursorField(serializers.CharField):
 class NamesQuerySerializer(Shape):
     under = serializers.CharField(help_text="A prefix, such as urn:example:")
     state = serializers.ChoiceField(NameState.values, default="", allow_blank=True)
-    q = text(default="", max_length=200, help_text="Part of the name or of its title.")
+    standing = serializers.ChoiceField(Standing.values, default="", allow_blank=True)
+    q = text(default="", max_length=200, help_text="Part of the name, its title or a value.")
     cursor = CursorField(default="", allow_blank=True)
 
 
 class LookupQuerySerializer(Shape):
     urn = serializers.CharField()
+    history = serializers.IntegerField(
+        default=1, min_value=1, max_value=2**31, help_text="1 gives the latest 100 entries."
+    )
 
 
 class NameChangesQuerySerializer(Shape):
@@ -117,6 +132,8 @@ def _names_field(fields: Iterable[NameField], **properties: Any) -> Any:
     schemas = {
         Holds.ADDRESSES: {"type": "array", "items": STRING, "maxItems": limits.NAME_URLS},
         Holds.STATE: STRING | {"enum": NameState.values},
+        Holds.STANDING: STRING | {"enum": ["", *Standing.values]},
+        Holds.OWN_VALUES: {"type": "object", "additionalProperties": STRING},
     }
     properties |= {field.key: schemas.get(field.holds, STRING) for field in fields}
     row = {"type": "object", "properties": properties}
@@ -155,41 +172,27 @@ class JsonBoolean(serializers.BooleanField):
 class WriteSerializer(StrictShape):
     names = _names_field(FIELDS, urn=STRING)
     update = JsonBoolean(default=False)  # type: ignore[assignment]
+    only_update = JsonBoolean(default=False, help_text="Update, and create no name.")
     dry_run = JsonBoolean(default=False)
+    reason = text(default="", help_text="It is public, in the history of each name.")
 
 
 class MintSerializer(StrictShape):
     branch = serializers.CharField(help_text="Its prefix.")
-    names = _names_field(DESCRIPTION)
+    names = _names_field([*DESCRIPTION, BY_KEY["fields"]])
+
+
+class WarningSerializer(Shape):
+    code = text()
+    message = text()
 
 
 class OutcomeSerializer(Shape):
     urn = text()
     outcome = serializers.ChoiceField(["created", "updated", "unchanged"])
+    warnings = WarningSerializer(many=True, required=False, help_text="Only if it has any.")
 
 
 class OutcomesSerializer(Shape):
     results = OutcomeSerializer(many=True)
-
-
-class BranchesQuerySerializer(Shape):
-    under = text(default="", help_text="A prefix, such as urn:example:")
-
-
-class BranchSerializer(serializers.ModelSerializer[Branch]):
-    prefix = text()
-    parent = TextOrNull()  # type: ignore[assignment]
-    title = TextOrNull()
-    organisation = serializers.SerializerMethodField(help_text="Null once it is taken back.")
-    resolver = serializers.SerializerMethodField()
-
-    class Meta:
-        model = Branch
-        fields = read_only_fields = ["prefix", "parent", "title", "organisation", "resolver"]
-
-    def get_organisation(self, branch: Branch) -> str | None:
-        return None if branch.taken_back else branch.organisation or None
-
-    @extend_schema_field(ResolverSerializer(allow_null=True))
-    def get_resolver(self, branch: Branch) -> dict[str, str] | None:
-        return branch.own_resolver._asdict() if branch.own_resolver else None
+    batch = serializers.IntegerField(required=False, help_text="Its number, if it made one.")

@@ -71,7 +71,7 @@ def _operation(method: str, path: str, operation: Schema, named: Schema) -> dict
             for each in operation.get("parameters", [])
         ],
         "takes": bodies(operation.get("requestBody", {})),
-        "returns": bodies(operation["responses"]["200"]),
+        "returns": bodies(operation["responses"][min(operation["responses"])]),
     }
 
 

@@ -1,10 +1,10 @@
+from collections.abc import Iterable
 from typing import Any
+from urllib.parse import quote
 
-from django.db.models import QuerySet
 from django.http import Http404, HttpResponseBase
 from django.utils.cache import patch_vary_headers
 from drf_spectacular.utils import OpenApiParameter, extend_schema
-from rest_framework import generics
 from rest_framework.exceptions import ValidationError
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -12,8 +12,9 @@ from rest_framework.utils.urls import replace_query_param
 from rest_framework.views import APIView
 
 from namespaces.caching import nid_index
-from namespaces.models import Branch, HistoryEntry, Name
-from namespaces.models.key_field import starting_with
+from namespaces.models import HistoryEntry, Name, NameBatch
+from namespaces.names.history import optional_reason
+from namespaces.names.reading.columns import headings_for, labelled
 from namespaces.names.reading.listing import NameListing
 from namespaces.names.reading.lookup import (
     branch_meant_by,
@@ -22,8 +23,12 @@ from namespaces.names.reading.lookup import (
     find_name,
     key_prefix,
 )
-from namespaces.names.writing.batches import CREATED, write_names
+from namespaces.names.reading.records import public_history
+from namespaces.names.snapshot import NamespaceSnapshot
+from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.minting import mint_names
+from namespaces.names.writing.outcomes import CREATED, advice_on
+from namespaces.names.writing.problems import Advice
 from namespaces.presenting.view_shortcuts import csv_download, namespace_or_404
 from registry.http.negotiation import preferred_type
 
@@ -53,19 +58,22 @@ class Names(APIView):
         Ask for text/csv to get them all. With a token, your own reserved names are listed too.
         """
         query = validated(shapes.NamesQuerySerializer, request.query_params)
-        listing = NameListing(
-            key_prefix(query["under"]), actor_of(request), query["state"], query["q"]
-        )
+        filters = query["state"], query["q"], query["standing"]
+        listing = NameListing(key_prefix(query["under"]), actor_of(request), *filters)
+        ignored = sorted(each[:40] for each in request.query_params.keys() - {*query, "format"})
         response: HttpResponseBase
         if preferred_type(request, ["application/json", "text/csv"]) == "text/csv":
             response = csv_download(listing)
+            if ignored:
+                response["Ignored-Parameters"] = ", ".join(map(quote, ignored[:20]))
         else:
             names, after = listing.page(query["cursor"], PAGE_SIZE)
             cursor = after and shapes.CursorField().to_representation(after)
             following = cursor and replace_query_param(
                 request.build_absolute_uri(), "cursor", cursor
             )
-            page = {"results": _with_branches(names), "next": following}
+            page = {"results": _completed(names), "next": following}
+            page |= {"ignored": ignored} if ignored else {}
             response = Response(shapes.NamePageSerializer(page).data)
         patch_vary_headers(response, ["Accept"])
         return response
@@ -75,10 +83,12 @@ class Names(APIView):
         """Record names, or update them: all, or none."""
         actor = required_actor(request)
         body = validated(shapes.WriteSerializer, request.data)
-        writes = write_names(body.pop("names"), actor, **body)
-        return Response(
-            {"results": [{"urn": each.urn, "outcome": each.outcome} for each in writes]}
-        )
+        names, reason = body.pop("names"), optional_reason(body.pop("reason"))
+        batch = NameBatch(reason=reason) if reason or names[1:] else None
+        body["update"] = body["update"] or body["only_update"]
+        writes = write_names(names, actor, batch=batch, **body)
+        results = [_outcome(each.urn, each.outcome, each.advice) for each in writes]
+        return Response({"results": results, **({"batch": batch.pk} if batch and batch.pk else {})})
 
 
 class NameLookup(APIView):
@@ -87,10 +97,14 @@ class NameLookup(APIView):
     )
     def get(self, request: Request) -> Response:
         """One name with its history, by any equivalent spelling."""
-        name = find_name(validated(shapes.LookupQuerySerializer, request.query_params)["urn"])
+        query = validated(shapes.LookupQuerySerializer, request.query_params)
+        name = find_name(query["urn"])
         if name is None or not name.is_public:
             raise Http404("No such name is recorded here.")
-        return Response(shapes.NameWithHistorySerializer(_with_branches([name])[0]).data)
+        history = public_history(name, query["history"])
+        entries = list(history)[::-1] if history.number == query["history"] else []
+        vars(name).update(entries=entries, history_count=history.paginator.count)
+        return Response(shapes.NameWithHistorySerializer(_completed([name])[0]).data)
 
 
 class Mint(APIView):
@@ -124,7 +138,8 @@ class Mint(APIView):
             advice = f" Write it with its separator, as {meant}" if meant else ""
             raise ValidationError({"branch": f"No branch has that prefix.{advice}"})
         urns = mint_names(branch, actor, body["names"], key or "")
-        return Response({"results": [{"urn": urn, "outcome": CREATED} for urn in urns]})
+        matcher = NamespaceSnapshot(branch.namespace).matcher
+        return Response({"results": [_outcome(u, CREATED, advice_on(u, matcher)) for u in urns]})
 
 
 class NameChanges(APIView):
@@ -141,21 +156,15 @@ class NameChanges(APIView):
         return Response(shapes.NameChangesSerializer(page_since(request, log, query["since"])).data)
 
 
-@extend_schema(parameters=[shapes.BranchesQuerySerializer])
-class Branches(generics.ListAPIView[Branch]):
-    """The branches under a prefix, 200 a page."""
-
-    queryset = Branch.objects.none()
-    serializer_class = shapes.BranchSerializer
-
-    def get_queryset(self) -> QuerySet[Branch]:
-        under = validated(shapes.BranchesQuerySerializer, self.request.query_params)["under"]
-        branches = Branch.objects.select_related("parent")
-        return branches.filter(starting_with("prefix", key_prefix(under))) if under else branches
+def _outcome(urn: str, outcome: str, advice: Iterable[Advice]) -> dict[str, Any]:
+    warnings = [each._asdict() for each in advice]
+    return {"urn": urn, "outcome": outcome, **({"warnings": warnings} if warnings else {})}
 
 
-def _with_branches(names: list[Name]) -> list[Name]:
-    index = nid_index.current()
+def _completed(names: list[Name]) -> list[Any]:
+    """Give each name the prefix of its branch, and its own values by their headings."""
+    index, headings = nid_index.current(), headings_for(each.fields for each in names)
     for name in names:
-        name.branch = branch_prefix(index, name.key)  # type: ignore[attr-defined]
+        branch = branch_prefix(index, name.key)
+        vars(name).update(branch=branch, labelled=labelled(name.fields, headings))
     return names

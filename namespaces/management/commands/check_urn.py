@@ -3,7 +3,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from namespaces.caching import nid_index
-from namespaces.names.reading.lookup import with_records
+from namespaces.names.reading.checks import with_records
 from urnkit.commands import COMMANDS, check
 from urnkit.grammar import Verdict
 

@@ -1,20 +1,30 @@
-"""Ask for a branch, and answer someone who has."""
+"""Ask for a branch or a name, discuss that, and answer it. `wanted_names` sees to the name."""
 
-from collections.abc import Iterable
+import datetime
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
 
 from django.db import transaction
+from django.utils import timezone
 
-from namespaces.models import Branch, BranchRequest
+from namespaces.locks import names_lock
+from namespaces.models import Branch, BranchRequest, Policy, Remark
 from namespaces.names.history import require_reason
+from namespaces.names.reading.columns import columns_of
 from namespaces.names.snapshot import NamespaceSnapshot, changing_branches
 from namespaces.refusals import Conflict, NotAllowed, Refused, Stale
 from namespaces.rights import Actor, branches_of, maintainers_of
 from registry.accounts.models import Account
 from registry.outbox.compose import write_to
 
+from . import wanted_names
 from .delegation import open_branches, propose
+from .wanted_names import Details
 
 MOST_WAITING = 10  # for one applicant
+MOST_A_DAY = 10  # names that one applicant gets with no review
+MOST_REMARKS = 200  # on one request
 Outcome = BranchRequest.Outcome
 
 
@@ -30,15 +40,12 @@ def ask_for_branch(
             f"{proposal.prefix.key} would enclose the branch {proposal.enclosed[0]}. Choose a "
             "longer prefix."
         )
-    waiting = by.branch_requests.filter(outcome=Outcome.WAITING)
+    waiting = by.branch_requests.filter(outcome=Outcome.WAITING, wants=BranchRequest.Wants.BRANCH)
     if earlier := waiting.filter(prefix=proposal.prefix.key).first():
         if (earlier.organisation, earlier.purpose) != (organisation, purpose):
             raise Conflict(f"You have already asked for {earlier.spelling}. Wait for the answer.")
         return earlier
-    if waiting.count() >= MOST_WAITING:
-        raise Refused(
-            f"You have {MOST_WAITING} requests that wait for an answer. Wait for those first."
-        )
+    _require_room(by)
     request = by.branch_requests.create(
         namespace=snapshot.namespace,
         prefix=proposal.prefix.key,
@@ -46,14 +53,96 @@ def ask_for_branch(
         organisation=organisation,
         purpose=purpose,
     )
-    _tell(maintainers_of(proposal.parent), request)
+    _tell(request, by, "asked")
     return request
+
+
+def ask_for_name(
+    branch: Branch, by: Account, urn: str, details: Details, purpose: str = ""
+) -> BranchRequest:
+    """Hold the name for the maintainers to decide, or assign it if the first to come is served."""
+    with names_lock(branch.namespace.nid):
+        snapshot = NamespaceSnapshot.read(branch.namespace.nid)
+        branch = snapshot.fresh(branch)
+        if not branch.takes_requests:
+            raise NotAllowed(f"{branch} takes no requests for names.")
+        urn, key = wanted_names.require_free(snapshot, branch, urn)
+        is_given = branch.policy == Policy.FIRST_COME
+        _require_room(by, is_given)
+        request = BranchRequest(
+            namespace=snapshot.namespace,
+            applicant=by,
+            wants=BranchRequest.Wants.NAME,
+            prefix=key,
+            spelling=urn,
+            details=dict(details),
+            purpose=purpose,
+        )
+        wanted_names.assign(branch, urn, details, Actor(by), dry_run=not is_given)
+        if is_given:
+            request.outcome = Outcome.APPROVED
+        else:
+            wanted_names.hold(request, Actor(by))
+        request.save()
+        _tell(request, by, "served" if is_given else "asked")
+    return request
+
+
+def amend(request: BranchRequest, by: Actor, urn: str, details: Details) -> None:
+    """Change the name that is asked for, or what is said of it. The discussion keeps the old."""
+    with _taking_part(request, by) as snapshot:
+        branch = deciding_branch(request, snapshot)
+        assert branch is not None  # A name is only asked for within one.
+        urn, key = wanted_names.require_free(snapshot, branch, urn, request.held_id)
+        labels = {"urn": "URN", "title": "Title", "urls": "Addresses"}
+        labels |= {each.key: each.label for each in columns_of(branch)}
+        old, new = {"urn": request.spelling, **request.details}, {"urn": urn, **details}
+        changes = [
+            [labels[each], old.get(each, ""), new[each]]
+            for each in labels
+            if each in new and old.get(each, "") != new[each]
+        ]
+        if urn != request.spelling:
+            wanted_names.release(request)
+            request.spelling, request.prefix = urn, key
+            wanted_names.hold(request, by)
+        wanted_names.assign(branch, urn, details, by, dry_run=True)
+        if changes:
+            request.details |= details
+            request.save()
+            _remark(request, by, changes=changes)
+
+
+def remark(request: BranchRequest, by: Actor, text: str) -> None:
+    with _taking_part(request, by):
+        if not text:
+            raise Refused("Write your remark first.", field="reason")
+        _remark(request, by, text=text)
+
+
+def cancel(request: BranchRequest, by: Actor, note: str = "") -> None:
+    with _taking_part(request, by):
+        if request.applicant != by.account:
+            raise NotAllowed("Only the applicant can cancel a request. You can decline it.")
+        wanted_names.release(request)
+        request.outcome, request.answer = Outcome.CANCELLED, note
+        request.save()
+        _tell(request, by.account, "cancelled")
+
+
+def drop_requests(account: Account) -> None:
+    """Delete a person's requests and remarks, and free the names that are held for them."""
+    for request in account.branch_requests.exclude(held=None):
+        with names_lock(request.namespace.nid):
+            wanted_names.release(request)
+    account.branch_requests.all().delete()
+    Remark.objects.filter(author=account).delete()
 
 
 def may_answer(
     request: BranchRequest, by: Actor, snapshot: NamespaceSnapshot | None = None
 ) -> bool:
-    return by.maintains(_parent(request, snapshot or NamespaceSnapshot(request.namespace)))
+    return by.maintains(deciding_branch(request, snapshot or NamespaceSnapshot(request.namespace)))
 
 
 def requests_waiting_for(by: Actor) -> list[BranchRequest]:
@@ -71,33 +160,83 @@ def requests_waiting_for(by: Actor) -> list[BranchRequest]:
 def answer_request(
     request: BranchRequest, by: Actor, *, approve: bool, note: str = ""
 ) -> Branch | None:
-    """Open the branch for its applicant, or decline with a reason. Return the branch, if any."""
-    with changing_branches(request.namespace.nid) as snapshot:
-        request.refresh_from_db()
+    """Open the branch or assign the name, or decline with a reason. Return any new branch."""
+    with changing_branches(request.namespace.nid), _taking_part(request, by) as snapshot:
         if not may_answer(request, by, snapshot):
             raise NotAllowed("Only whoever maintains that prefix can answer this request.")
-        if request.outcome != Outcome.WAITING:
-            raise Stale(f"This request has already been {request.outcome}.")
-        branch = None
-        if approve:
-            ((branch, _),) = open_branches(
+        opened, around = None, deciding_branch(request, snapshot)
+        if not approve:
+            note = require_reason(note, "Say why you decline. Only the applicant reads it.")
+            wanted_names.release(request)
+        elif request.is_for_name and around:
+            wanted_names.require_free(snapshot, around, request.spelling, request.held_id)
+            wanted_names.assign(around, request.spelling, request.details, by)
+            request.held = None
+        else:
+            ((opened, _),) = open_branches(
                 [request.spelling], by, [request.applicant], note, organisation=request.organisation
             )
-        else:
-            note = require_reason(note, "Say why you decline. Only the applicant reads it.")
         request.outcome, request.answer = Outcome.APPROVED if approve else Outcome.DECLINED, note
         request.save()
-        if not approve:
-            _tell([request.applicant], request)
-        return branch
+        if opened is None:  # A new branch sends mail of its own.
+            _tell(request, by.account, request.outcome, [request.applicant])
+        return opened
 
 
-def _parent(request: BranchRequest, snapshot: NamespaceSnapshot) -> Branch | None:
-    """Return the branch above the prefix, even if the prefix has become a branch since."""
-    return next(
-        (b for b in snapshot.branches.enclosing(request.prefix) if b.prefix != request.prefix), None
-    )
+def deciding_branch(request: BranchRequest, snapshot: NamespaceSnapshot) -> Branch | None:
+    """Return the name's branch, or the one above the prefix, even if that is a branch by now."""
+    around = snapshot.branches.enclosing(request.prefix)
+    return next((b for b in around if request.is_for_name or b.prefix != request.prefix), None)
 
 
-def _tell(people: Iterable[Account], request: BranchRequest) -> None:
-    write_to(people, str(request), "mail/branch_request.txt", {"wish": request})
+@contextmanager
+def _taking_part(request: BranchRequest, by: Actor) -> Iterator[NamespaceSnapshot]:
+    """Lock a request that is still open, for its applicant or for someone who decides it."""
+    with names_lock(request.namespace.nid):
+        snapshot = NamespaceSnapshot.read(request.namespace.nid)
+        try:
+            request.refresh_from_db()
+        except BranchRequest.DoesNotExist:
+            raise Stale("This request is gone, since its applicant’s account is closed.") from None
+        if not (request.applicant == by.account or may_answer(request, by, snapshot)):
+            raise NotAllowed("Only whoever maintains that prefix can answer this request.")
+        if not request.is_open:
+            raise Stale(f"This request has already been {request.outcome}.")
+        yield snapshot
+
+
+def _require_room(applicant: Account, is_given: bool = False) -> None:
+    own = applicant.branch_requests
+    if is_given:
+        since = timezone.now() - datetime.timedelta(days=1)
+        given = own.filter(wants=BranchRequest.Wants.NAME, outcome=Outcome.APPROVED)
+        if given.filter(created__gt=since).count() >= MOST_A_DAY:
+            raise Refused(
+                f"You have been given {MOST_A_DAY} names within a day. Wait until tomorrow, or "
+                "ask for a branch."
+            )
+    elif own.filter(outcome=Outcome.WAITING).count() >= MOST_WAITING:
+        raise Refused(
+            f"You have {MOST_WAITING} requests that wait for an answer. Wait for those first."
+        )
+
+
+def _remark(request: BranchRequest, by: Actor, **said: Any) -> None:
+    if request.remarks.count() >= MOST_REMARKS:
+        raise Refused(f"A request is limited to {MOST_REMARKS} remarks and amendments.")
+    assert by.account is not None
+    _tell(request, by.account, "remark", remark=request.remarks.create(author=by.account, **said))
+
+
+def _tell(
+    request: BranchRequest,
+    by: Account | None,
+    news: str,
+    people: Iterable[Account] = (),
+    **context: Any,
+) -> None:
+    """Write to these people, or else to everyone with a part in it, but never to who acted."""
+    deciding = deciding_branch(request, NamespaceSnapshot(request.namespace))
+    readers = set(people or [request.applicant, *maintainers_of(deciding)]) - {by}
+    context |= {"wish": request, "by": by, "news": news}
+    write_to(filter(None, readers), str(request), "mail/branch_request.txt", context)

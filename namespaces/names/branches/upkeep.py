@@ -9,15 +9,16 @@ from django.utils import timezone
 from namespaces.models import Branch, HistoryAction
 from namespaces.names.history import apply_changes, entry_for
 from namespaces.names.snapshot import NamespaceSnapshot, changing_branches
-from namespaces.names.writing.mint_patterns import Minter
+from namespaces.names.writing.mint_patterns import LARGEST_NUMBER, Minter
 from namespaces.refusals import Refused
 from namespaces.rights import Actor
 from urnkit.grammar.lint.check_rules import check_rules
 from urnkit.urn import limits
 
-LARGEST_NUMBER = 10**18
 # How a branch mints would tell of its reserved names, so it stays out of the public history.
-PUBLIC_SETTINGS = ("title", "organisation", "contact", "resolver", "resolver_kind")
+PUBLIC_SETTINGS = (
+    *("title", "organisation", "contact", "introduction", "policy", "resolver", "resolver_kind"),
+)
 
 
 def change_settings(
@@ -44,13 +45,15 @@ def change_settings(
         if children_confirm is not None:
             since = branch.confirmations_since or timezone.localdate()
             branch.confirmations_since = since if children_confirm else None
-        check_settings(snapshot, branch)
+        check_settings(snapshot, branch, pattern_is_new="mint" in changes)
         branch.save()
         if public := {key: changes[key] for key in PUBLIC_SETTINGS if key in changes}:
             entry_for(branch, by, HistoryAction.UPDATED, public).save()
 
 
-def check_settings(snapshot: NamespaceSnapshot, branch: Branch) -> None:
+def check_settings(
+    snapshot: NamespaceSnapshot, branch: Branch, pattern_is_new: bool = True
+) -> None:
     """Refuse a resolver that cannot run, or a pattern that mints no valid name."""
     for field in ("title", "organisation", "contact", "mint"):
         value = getattr(branch, field)
@@ -65,7 +68,9 @@ def check_settings(snapshot: NamespaceSnapshot, branch: Branch) -> None:
                 raise Refused(finding.message, field="resolver")
     if branch.mint:
         try:
-            Minter(snapshot, branch)
+            minter = Minter(snapshot, branch)
+            if pattern_is_new:
+                minter.require_check_applies()
         except Refused as refusal:
             raise Refused(str(refusal), field="mint") from None
 

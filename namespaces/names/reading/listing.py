@@ -3,13 +3,13 @@
 import re
 import time
 from collections.abc import Iterator
-from functools import cache, reduce
+from functools import cache, cached_property, lru_cache, reduce
 from operator import or_
 from typing import NamedTuple
 
 from django.db.models import Q
 
-from namespaces.models import Name, NameState
+from namespaces.models import Column, Name, NameState
 from namespaces.models.key_field import end_of, starting_with
 from namespaces.models.name import NameQuerySet
 from namespaces.models.namespace import CHANGING
@@ -18,9 +18,15 @@ from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
 from namespaces.rights import VISITOR, Actor, branches_of
 
+from .columns import columns_under
+
 SEARCH_SECONDS = 1.0
 NAMES_AT_ONCE = 200
 MOST_RANGES = 50  # of keys, in one query
+MOST_SEARCHED_COLUMNS = 100
+MOST_COUNTED = 10_000  # each time
+RECOUNT_SECONDS = 300
+PAGE_CHARACTERS = 2**20
 _WINDOW = 20_000  # names that one query of a search reads
 
 
@@ -33,17 +39,21 @@ class NameListing:
     """The names under a prefix that a reader may see. Only maintainers see reserved ones."""
 
     def __init__(
-        self, prefix: str, reader: Actor = VISITOR, state: str = "", words: str = ""
+        self,
+        prefix: str,
+        reader: Actor = VISITOR,
+        state: str = "",
+        words: str = "",
+        standing: str = "",
     ) -> None:
         self.prefix, self.reader = prefix, reader
-        self.wanted = Q(state=state) if state else Q()
+        self.wanted = Q(**{k: v for k, v in (("state", state), ("standing", standing)) if v})
         if words:
-            # SQLite's LIKE ignores the case of ASCII letters only, and a URN has no others.
-            self.wanted &= (
-                Q(urn__icontains=words) | Q(title__icontains=words)
-                if words.isascii()
-                else Q(title__iregex=re.escape(words))
-            )
+            own_columns = (f"fields__{each.key}" for each in self.columns[:MOST_SEARCHED_COLUMNS])
+            # SQLite's LIKE ignores the case of ASCII letters only.
+            test = ("icontains", words) if words.isascii() else ("iregex", re.escape(words))
+            places = ("title", *["urn"] * words.isascii(), *own_columns)
+            self.wanted &= reduce(or_, (Q(**{f"{each}__{test[0]}": test[1]}) for each in places))
         self.visible = ~Q(state=NameState.RESERVED)
         if own := self._own_branches():
             self.visible = (
@@ -52,6 +62,10 @@ class NameListing:
                 else reduce(or_, (starting_with("key", each) for each in own), self.visible)
             )
             self.maintains = cache(reader.maintains)
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        return columns_under(self.prefix)
 
     def _own_branches(self) -> list[str]:
         """Return prefixes under which all of the reader's reserved names in this list lie."""
@@ -74,9 +88,9 @@ class NameListing:
         own = list(within.values_list("prefix", flat=True)[: MOST_RANGES + 1])
         return own if len(own) <= MOST_RANGES else [self.prefix]
 
-    def page(self, after: str, size: int) -> Page:
+    def page(self, after: str, size: int, seconds: float | None = None) -> Page:
         """Return the next names. A search that runs out of time returns those found so far."""
-        deadline = time.monotonic() + SEARCH_SECONDS
+        deadline = time.monotonic() + (SEARCH_SECONDS if seconds is None else seconds)
         found: list[Name] = []
         while True:
             edge = None
@@ -94,6 +108,18 @@ class NameListing:
                 return Page(found, edge)
             else:
                 after = edge
+
+    def long_page(self, after: str, size: int) -> Page:
+        """Return a page that is read in steps, and that ends early if its names are very long."""
+        names, room, edge = list[Name](), PAGE_CHARACTERS, after
+        while True:
+            wanted = min(size - len(names), NAMES_AT_ONCE)
+            more, next_after = self.page(edge, wanted)
+            names += more
+            room -= sum(len(f"{each.title}{each.urls}{each.fields}") for each in more)
+            if next_after is None or len(more) < wanted or len(names) >= size or room < 0:
+                return Page(names, next_after)
+            edge = next_after
 
     def __iter__(self) -> Iterator[Name]:
         after: str | None = ""
@@ -132,3 +158,16 @@ class NameListing:
             if within.count() <= MOST_RANGES:
                 theirs = starting_with("key", branch.prefix) & Q(state=NameState.RESERVED)
                 self.visible &= reduce(or_, own, ~theirs)
+
+
+def count_public(prefix: str) -> tuple[int, bool]:
+    """Return how many public names lie under a prefix, and whether that number is exact."""
+    count = Name.objects.under(prefix).public().order_by("key")[: MOST_COUNTED + 1].count()
+    if count <= MOST_COUNTED:
+        return count, True
+    return _count_all(prefix, time.monotonic() // RECOUNT_SECONDS), False
+
+
+@lru_cache(256)
+def _count_all(prefix: str, period: float) -> int:
+    return Name.objects.under(prefix).public().count()

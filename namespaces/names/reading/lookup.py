@@ -1,12 +1,10 @@
 """Find recorded names by any equivalent spelling, and the branch in which a name lies."""
 
-import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import orjson
 from django.db import connection
-from django.db.models import Q
 
 from namespaces.caching import nid_index
 from namespaces.caching.nid_index import NidIndex
@@ -16,45 +14,51 @@ from namespaces.models.namespace import CHANGING
 from namespaces.names.prefixes import SEPARATORS, BadPrefix, key_start, split_prefix
 from namespaces.names.snapshot import BranchFinder, matcher_of
 from namespaces.rights import Actor
-from registry.database.raw_sql import select_rows
-from urnkit.grammar import Verdict, check_urn
+from registry.database.raw_sql import select_among, select_rows
+from urnkit.grammar import check_urn
 
 _PUBLIC_RECORDS = (
     f"SELECT {{column}}, id, urn, CAST(urls AS text), {', '.join(PLAIN_KEYS)} "
     f"FROM {Name._meta.db_table} WHERE {{column}} {{test}} AND state <> 'reserved'"
 )
 _ONE_RECORD = _PUBLIC_RECORDS.format(column="key", test="= %s")
+_KNOWN_NAMES = (
+    f"SELECT id, urn, key, lookup_key, state FROM {Name._meta.db_table} WHERE {{column}} {{among}}"
+)
+_FEW = 50
 
 
 class KnownName(NamedTuple):
-    """Enough of a recorded name to tell which it is. All of one can take 40 kB."""
+    """Enough of a recorded name to tell which it is. All of one can take 50 kB."""
 
     pk: int
     urn: str
     key: str
     lookup_key: str | None
     state: str
-    updated: datetime.datetime
 
 
 def recorded(keys: Mapping[str, str]) -> dict[str, KnownName]:
     """Return the name, reserved or not, that each normalised URN means. `keys` gives their keys."""
-    wanted = list(set(keys.values()))
-    if not wanted:
+    wanted = set(keys.values())
+    columns = ["key", "lookup_key"] if wanted else []
+    # A load asks for a run of keys among which there is mostly nothing, and a long list is costly.
+    if len(wanted) > _FEW:
+        span = min(wanted), max(wanted)
+        columns = [each for each in columns if Name.objects.any_between(each, *span)]
+    if not columns:
         return {}
-    # A load asks for a run of keys among which there is mostly nothing, and a long IN is costly.
-    found, span = Q(pk__in=[]), (min(wanted), max(wanted))
-    for column in ("key", "lookup_key"):
-        if Name.objects.any_between(column, *span):
-            found |= Q(**{f"{column}__in": wanted})
+    query = " UNION ALL ".join(_KNOWN_NAMES.replace("{column}", each) for each in columns)
     by_key: dict[str | None, list[KnownName]] = {}
-    for name in map(KnownName._make, Name.objects.filter(found).values_list(*KnownName._fields)):
+    for name in map(KnownName._make, select_among(query, wanted)):
         for key in (name.key, name.lookup_key):
             by_key.setdefault(key, []).append(name)
     return {
-        urn: min(by_key[key], key=lambda name: (name.urn != urn, name.state == "reserved", name.pk))
+        urn: min(found, key=lambda name: (name.urn != urn, name.state == "reserved", name.pk))
+        if found[1:]
+        else found[0]
         for urn, key in keys.items()
-        if key in by_key
+        if (found := by_key.get(key))
     }
 
 
@@ -102,39 +106,6 @@ def branch_prefix(index: NidIndex, key: str | None) -> str | None:
     branches = index.branches.get(key.split(":", 2)[1]) if key and index.branches else None
     found = branches.longest(key) if branches and key else None
     return found.prefix if found else None
-
-
-class CheckResult(NamedTuple):
-    """A verdict, with the name's public record and the prefix of its branch, if it has them."""
-
-    verdict: Verdict
-    name: dict[str, Any] | None
-    branch: str | None
-
-    def as_dict(self) -> dict[str, Any]:
-        reply = self.verdict.as_dict()
-        reply["name"], reply["branch"] = self.name, self.branch
-        return reply
-
-
-def with_records(verdicts: Sequence[Verdict], index: NidIndex) -> list[CheckResult]:
-    """Return each verdict with what is recorded here, in one query at most."""
-    keys = {
-        each.assigned_name: key
-        for each in verdicts
-        if each.nid in index.branches and (key := each.equivalence_key)
-    }
-    if not keys:
-        return [CheckResult(each, None, None) for each in verdicts]
-    records = public_records(keys, index)
-    return [
-        CheckResult(
-            each,
-            records.get(each.assigned_name),
-            branch_prefix(index, keys.get(each.assigned_name)),
-        )
-        for each in verdicts
-    ]
 
 
 def key_prefix(text: str, *, thorough: bool = False) -> str:

@@ -9,6 +9,7 @@ from django.conf import settings
 
 from namespaces.caching.nid_index import NidIndex
 from namespaces.models.name import page_of_name
+from namespaces.names.addresses import as_uri
 from urnkit.grammar import (
     SERVICES,
     RegisteredNamespace,
@@ -62,7 +63,8 @@ def resolve_name(text: str, index: NidIndex, service: str = "N2L") -> Answer:
     entry, name = index.entries[urn.nid], urn.assigned_name
     key = entry.key_of(urn.nss)
     if record := public_records({name: key}, index).get(name):
-        urls = [with_components(url, urn) for url in record["urls"]]
+        # Earlier releases stored some addresses in a form that no header may hold.
+        urls = [with_components(as_uri(url), urn) for url in record["urls"]]
         first = urls[0] if urls else settings.SITE_URL + page_of_name(record["urn"])
         return Answer(service, Resolution(first), urls, record)
 

@@ -1,12 +1,16 @@
-"""Decide what writing a name does, and write a batch of them: all, or nothing."""
+"""Decide who may write each name, and write a batch of them: all, or nothing."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
+
+from django.db.models import F, Max
+from django.utils import timezone
 
 from namespaces.locks import names_lock
-from namespaces.models import Branch, Name, NameState
-from namespaces.models.name_fields import BLANK, BY_KEY, TOMBSTONE
+from namespaces.models import Branch, BranchRequest, HistoryEntry, NameBatch
 from namespaces.names.reading.lookup import KnownName, recorded
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.passages.memory import Memory
@@ -14,41 +18,24 @@ from namespaces.refusals import Refused
 from namespaces.rights import Actor
 from urnkit.urn import limits
 
-from .rows import BadRow, Problem, Row, RowsRefused, key_and_fault, read_row
-from .storage import NAMES_AT_ONCE, create_names, update_names
+from .outcomes import CREATED, UNCHANGED, UPDATED, BranchRules, Manner, PlannedWrite, advice_on
+from .problems import Advice, BadRow, Problem, RowsRefused
+from .rows import KeyedRow, Row, key_and_fault, read_row
+from .storage import NAMES_AT_ONCE, Record, Storage, read_records
+from .successors import Pending, Successors
 
-CREATED, UPDATED, UNCHANGED = "created", "updated", "unchanged"
 FORBIDDEN = {"not-yours", "outside-token"}
 CONFLICTS = {"exists", "withdrawn", "state-change", "duplicate", "list-not-loaded"}
-
-
-class KeyedRow(NamedTuple):
-    """A row with what its namespace's rules make of it."""
-
-    row: Row
-    key: str
-    fault: str
-
-
-class PlannedWrite(NamedTuple):
-    """What will be done for one row. `values` is all of a new name, or what changes in an old."""
-
-    keyed: KeyedRow
-    outcome: str
-    values: dict[str, Any]
-    name: KnownName | None = None
-    is_repeat: bool = False  # an earlier row says exactly the same
-
-    @property
-    def urn(self) -> str:
-        return self.name.urn if self.name else self.keyed.row.urn
+CONFLICTS |= {"not-recorded", "held"}
 
 
 class Batch:
-    """The rules of one write: who writes, whether they may update, and whether from a file."""
+    """One write as the database stands now. `pending` finds its rows by their keys."""
 
-    def __init__(self, by: Actor, *, update: bool = False, from_file: bool = False) -> None:
-        self.by, self.update, self.from_file = by, update, from_file
+    def __init__(self, by: Actor, manner: Manner, pending: Pending = lambda key: None) -> None:
+        self.by, self.manner, self.today = by, manner, str(timezone.now().date())
+        self.successors = Successors(self, pending)
+        self.rules: dict[int, BranchRules] = {}  # by the branch's primary key
         self._snapshots: dict[str, NamespaceSnapshot | Refused] = {}
         self._maintained: dict[int, bool] = {}
 
@@ -77,121 +64,149 @@ class Batch:
         for nid in {each.row.nid for each in rows}:
             self.snapshot(nid).require_keyed()
             self.snapshot(nid).branches.expect([each.key for each in rows if each.row.nid == nid])
+        clashes, held = self._clashes(rows, existing), self._held(existing)
         writes, problems = [], []
         first: dict[str, PlannedWrite] = {}
-        unit = "line" if self.from_file else "row"
-        for each, known, name in self._with_names(rows, existing):
+        for each, known, old in self._with_records(rows, existing):
             try:
-                identity = known.key if known else each.key
-                if identity in first:
-                    writes.append(_repeated(each, first[identity], unit))
-                else:
-                    write = self._planned(each, known, name)
-                    self._require_not_taken_down(write)
-                    writes.append(first.setdefault(identity, write))
+                if clash := clashes.get(each.row.number):
+                    raise BadRow("duplicate", clash)
+                if earlier := first.get(identity := known.key if known else each.key):
+                    writes.append(PlannedWrite(each, UNCHANGED, {}, earlier.name, is_repeat=True))
+                    continue
+                write = first[identity] = self._planned(each, known, old, held)
+                writes.append(write)
             except BadRow as fault:
                 problems.append(fault.at(each.row.number))
         return writes, problems
 
-    def _with_names(
+    def store(self, writes: Sequence[PlannedWrite], batch: NameBatch | None = None) -> None:
+        """Carry the writes out. The caller has held names_lock since before they were planned."""
+        new, changed = defaultdict[str, list[Any]](list), defaultdict[str, list[Any]](list)
+        for each in writes:
+            row, key, _ = each.keyed
+            if each.outcome == CREATED:
+                new[row.nid].append((key, row.urn, each.values))
+            elif each.outcome == UPDATED and each.name:
+                changed[row.nid].append((each.name.pk, each.old, each.values))
+        if not (new or changed):
+            return
+        if batch and not batch.pk:
+            batch.actor = self.by.account
+            batch.save()
+        storage = Storage(self.by, batch.pk if batch else None)
+        before = _last_entry() if batch else 0
+        for nid, names in new.items():
+            storage.create(self.snapshot(nid).namespace, names)
+        for nid, names in changed.items():
+            storage.update(self.snapshot(nid).namespace, names)
+        if batch:
+            row_of_batch = NameBatch.objects.filter(pk=batch.pk)
+            row_of_batch.filter(last_entry=0).update(after_entry=before)
+            row_of_batch.update(
+                created=F("created") + sum(map(len, new.values())),
+                updated=F("updated") + sum(map(len, changed.values())),
+                last_entry=_last_entry(),
+            )
+            batch.branches.add(*{each.branch.pk for each in writes if each.branch})
+
+    def is_own(self, row: Row, key: str) -> bool:
+        branch = self.snapshot(row.nid).branches.longest(key)
+        return branch is not None and key.startswith(self.by.limit) and self._maintains(branch)
+
+    def _clashes(self, rows: Sequence[KeyedRow], known: Mapping[str, KnownName]) -> dict[int, str]:
+        """Return why rows contradict each other. Of a file's, even the first is held back."""
+        first, clashes = dict[str, Row](), dict[int, str]()
+        unit = "line" if self.manner.from_file else "row"
+        repeats = []
+        for row, key, _ in rows:
+            identity = known[row.urn].key if row.urn in known else key
+            if (earlier := first.setdefault(identity, row)) is row:
+                continue
+            if row[2:] == earlier[2:]:
+                repeats.append((row, earlier))
+                continue
+            for one, other in [(row, earlier), (earlier, row)][: 1 + self.manner.from_file]:
+                how = (
+                    "says something else of it"
+                    if one.urn == other.urn
+                    else f"spells it {other.urn}"
+                )
+                clashes[one.number] = (
+                    f"{one.urn} is also in {unit} {other.number}, which {how}. Keep one of the two."
+                )
+        return clashes | {
+            row.number: clashes[earlier.number]
+            for row, earlier in repeats
+            if earlier.number in clashes
+        }
+
+    def _held(self, existing: Mapping[str, KnownName]) -> set[int]:
+        """Return the primary keys of the reserved names for which someone has asked."""
+        reserved = [each.pk for each in existing.values() if each.state == "reserved"]
+        if self.manner.on_request or not reserved:
+            return set()
+        requests = BranchRequest.objects.filter(held__in=reserved)
+        return set(requests.values_list("held", flat=True))
+
+    def _with_records(
         self, rows: Sequence[KeyedRow], existing: Mapping[str, KnownName]
-    ) -> Iterator[tuple[KeyedRow, KnownName | None, Name | None]]:
+    ) -> Iterator[tuple[KeyedRow, KnownName | None, Record | None]]:
         """Yield each row with its recorded name, of which only a few are read at a time."""
         for start in range(0, len(rows), NAMES_AT_ONCE):
             some = [
                 (each, existing.get(each.row.urn)) for each in rows[start : start + NAMES_AT_ONCE]
             ]
-            wanted = [
-                known.pk for each, known in some if known and self._is_own(each.row, known.key)
-            ]
-            names = Name.objects.in_bulk(wanted)
-            yield from (
-                (each, known, names.get(known.pk) if known else None) for each, known in some
+            records = read_records(
+                [
+                    known.pk
+                    for each, known in some
+                    if known and (self.manner.from_file or self.is_own(each.row, known.key))
+                ]
             )
+            yield from ((each, known, known and records.get(known.pk)) for each, known in some)
 
-    def store(self, writes: Iterable[PlannedWrite]) -> None:
-        """Carry the writes out. The caller has held names_lock since before they were planned."""
-        new: dict[str, list[tuple[str, str, dict[str, Any]]]] = {}
-        changed = []
-        for (row, key, _), outcome, values, name, _ in writes:
-            if outcome == CREATED:
-                new.setdefault(row.nid, []).append((key, row.urn, values))
-            elif outcome == UPDATED and name:
-                changed.append((name.pk, values))
-        for nid, names in new.items():
-            create_names(self.snapshot(nid).namespace, self.by, names)
-        update_names(self.by, changed)
-
-    def _planned(self, keyed: KeyedRow, known: KnownName | None, name: Name | None) -> PlannedWrite:
+    def _planned(
+        self, keyed: KeyedRow, known: KnownName | None, old: Record | None, held: set[int]
+    ) -> PlannedWrite:
         row, key, fault = keyed
         if fault and not known:
             raise BadRow("nonconforming", f"{row.urn} is not valid in “{row.nid}”. {fault}")
+        rules, said = self._rules_at(row, known.key if known else key), row.fields
         # Asked before anything is said of the name, which may be someone else's reserved one.
-        branch = self._own_branch(row, known.key if known else key)
-        if (successor := row.fields.get("successor", "")).startswith(f"urn:{row.nid}:") and (
-            key_and_fault(successor, row.nid, self.snapshot(row.nid).matcher)[0] == key
-        ):
-            raise BadRow("successor-invalid", "A name cannot be its own successor.", "successor")
-        if known:
-            if name is None:  # Only a check, which holds no lock, can find this.
-                raise BadRow("exists", f"{row.urn} was deleted while it was being checked.")
-            return self._planned_for_existing(keyed, name)._replace(name=known)
-        if branch.awaits_list and not self.from_file:
-            message = (
-                f"{branch} has changed hands, and takes no new names until a maintainer has "
-                "uploaded its list and confirmed that."
-            )
-            raise BadRow("list-not-loaded", message)
-        self._require_open(row)
-        values = BLANK | row.fields
-        _require_consistent(values)
-        return PlannedWrite(keyed, CREATED, values)
+        if not self._maintains(rules.branch):
+            return self._unchanged_or_refused(keyed, rules, known, old)
+        if (successor := said.get("successor")) and not (old and old["successor"] == successor):
+            said = said | {"successor": self.successors.spelling(successor)}
+        if known and old:
+            write = rules.for_recorded(keyed, said, known, old)
+        elif known:  # Only a check, which holds no lock, can find this.
+            raise BadRow("exists", f"{row.urn} was deleted while it was being checked.")
+        else:
+            write = rules.for_new(keyed, said)
+        if known and known.pk in held and write.outcome != UNCHANGED:
+            raise BadRow("held", f"Someone has asked for {row.urn}. Answer their request instead.")
+        self._require_not_taken_down(write)
+        advice = list[Advice]()
+        if write.outcome == CREATED or write.publishes:
+            advice += advice_on(write.urn, rules.snapshot.matcher)
+        if successor := write.values.get("successor"):
+            advice += self.successors.check(key, successor)
+        return write._replace(advice=[*write.advice, *advice]) if advice else write
 
-    def _planned_for_existing(self, keyed: KeyedRow, name: Name) -> PlannedWrite:
-        row = keyed.row
-        # Without an update, silence says "empty": otherwise a bare URN would match anyone's name.
-        said = row.fields if self.update else BLANK | row.fields
-        changes = {key: value for key, value in said.items() if getattr(name, key) != value}
-        if not changes:
-            return PlannedWrite(keyed, UNCHANGED, {})
-        spelt = "" if name.urn == row.urn else f", as {name.urn}"
-        if name.state == NameState.WITHDRAWN and not (
-            self.update and all(BY_KEY[key].on_tombstone for key in changes)
-        ):
-            raise BadRow(
-                "withdrawn",
-                f"{row.urn} has been withdrawn{spelt}, and a name is never given out again.",
-            )
-        if not self.update:
-            differs = ", ".join(changes)
-            raise BadRow(
-                "exists",
-                f"{row.urn} is already {name.state}{spelt}, and this differs in: {differs}. "
-                "Choose another name, or ask for an update.",
-            )
-        state = changes.get("state", name.state)
-        if state != name.state and (name.state, state) not in (
-            ("reserved", "assigned"),
-            ("assigned", "withdrawn"),
-        ):
-            raise BadRow(
-                "state-change", f"{row.urn} is {name.state}, so it cannot become {state}.", "state"
-            )
-        if "state" in changes and not name.is_public:
-            self._require_open(row)
-        if keyed.fault and "state" in changes and not name.is_public:
-            raise BadRow(
-                "nonconforming",
-                f"{row.urn} is no longer valid, so it cannot be assigned. {keyed.fault}",
-            )
-        _require_consistent({key: getattr(name, key) for key in BY_KEY} | changes)
-        return PlannedWrite(keyed, UPDATED, changes)
-
-    def _require_open(self, row: Row) -> None:
-        try:
-            self.snapshot(row.nid).require_takes_names()
-        except Refused as refusal:
-            raise BadRow("namespace-obsolete", str(refusal)) from None
+    def _unchanged_or_refused(
+        self, keyed: KeyedRow, rules: BranchRules, known: KnownName | None, old: Record | None
+    ) -> PlannedWrite:
+        """Let a file repeat what another's public name says, as a parent's own download does."""
+        if self.manner.from_file and known and old and known.state != "reserved":
+            with suppress(BadRow):
+                write = rules.for_recorded(keyed, keyed.row.fields, known, old)
+                if write.outcome == UNCHANGED:
+                    return write
+        raise BadRow(
+            "not-yours",
+            f"{keyed.row.urn} lies in the branch {rules.branch}, which you do not maintain.",
+        )
 
     @cached_property
     def _memory(self) -> Memory:
@@ -201,55 +216,60 @@ class Batch:
         """Ask what saving a model would ask, since names are stored without one."""
         if self._memory.by_start:
             for key, value in (write.values | ({} if write.name else {"urn": write.urn})).items():
-                if key != "state" and (refusal := self._memory.refusal(value)):
+                if key not in ("state", "standing") and (refusal := self._memory.refusal(value)):
                     raise BadRow("taken-down", refusal, key)
 
-    def _is_own(self, row: Row, key: str) -> bool:
-        try:
-            return bool(self._own_branch(row, key))
-        except BadRow:
-            return False
+    def _maintains(self, branch: Branch) -> bool:
+        if (known := self._maintained.get(branch.id)) is None:
+            known = self._maintained[branch.id] = self.manner.on_request or self.by.maintains(
+                branch
+            )
+        return known
 
-    def _own_branch(self, row: Row, key: str) -> Branch:
+    def _rules_at(self, row: Row, key: str) -> BranchRules:
         if not key.startswith(self.by.limit):
             raise BadRow(
                 "outside-token",
                 f"{row.urn} does not begin with {self.by.limit}, to which this write is limited.",
             )
-        branch = self.snapshot(row.nid).branches.longest(key)
-        if branch is None:
+        snapshot = self.snapshot(row.nid)
+        if (branch := snapshot.branches.longest(key)) is None:
             raise BadRow(
                 "no-branch", f"{row.urn} lies in no branch that is maintained here. Open one first."
             )
-        if (is_maintained := self._maintained.get(branch.id)) is None:
-            is_maintained = self._maintained[branch.id] = self.by.maintains(branch)
-        if not is_maintained:
-            raise BadRow(
-                "not-yours", f"{row.urn} lies in the branch {branch}, which you do not maintain."
-            )
-        return branch
+        if (rules := self.rules.get(branch.id)) is None:
+            rules = self.rules[branch.id] = BranchRules(snapshot, branch, self.manner, self.today)
+        return rules
 
 
 def write_names(
-    given: Sequence[Mapping[str, Any]], by: Actor, *, update: bool = False, dry_run: bool = False
+    given: Sequence[Mapping[str, Any]],
+    by: Actor,
+    *,
+    dry_run: bool = False,
+    batch: NameBatch | None = None,
+    **options: Any,
 ) -> list[PlannedWrite]:
-    """Write every name, or raise RowsRefused and write none. Return the writes in order."""
+    """Write every name, or raise RowsRefused and write none. Return the writes in order.
+
+    The options are those of a Manner. A `batch` is saved once something is written.
+    """
     require_few_enough(given)
-    rows, problems = [], []
+    rows, problems, manner = [], [], Manner(**options)
     # Keys are made before the lock is taken, and again only if the rules change meanwhile.
-    before = Batch(by)
+    before = Batch(by, manner)
     for number, each in enumerate(given, 1):
         try:
             rows.append(before.keyed(read_row(number, each)))
         except BadRow as fault:
             problems.append(fault.at(number))
     with names_lock(*{each.row.nid for each in rows}):
-        batch = Batch(by, update=update)
-        writes, refused = batch.plan(batch.rekeyed(rows, before))
+        now = Batch(by, manner, {each.key: each.row for each in rows}.get)
+        writes, refused = now.plan(now.rekeyed(rows, before))
         if problems or refused:
             raise RowsRefused(sorted(problems + refused))
         if not dry_run:
-            batch.store(writes)
+            now.store(writes, batch)
     return writes
 
 
@@ -258,22 +278,5 @@ def require_few_enough(given: Sequence[object]) -> None:
         raise Refused(f"One call is limited to {limits.BATCH_SIZE:,} names.")
 
 
-def _repeated(keyed: KeyedRow, first: PlannedWrite, unit: str) -> PlannedWrite:
-    row, earlier = keyed.row, first.keyed.row
-    if (row.urn, row.fields) != (earlier.urn, earlier.fields):
-        how = "says something else of it" if row.urn == earlier.urn else f"spells it {earlier.urn}"
-        raise BadRow(
-            "duplicate",
-            f"{row.urn} is also in {unit} {earlier.number}, which {how}. Keep one of the two.",
-        )
-    return PlannedWrite(keyed, UNCHANGED, {}, first.name, is_repeat=True)
-
-
-def _require_consistent(values: Mapping[str, Any]) -> None:
-    state = values["state"]
-    if state == "withdrawn" and not values["reason"]:
-        raise BadRow("reason-missing", "A withdrawn name needs a reason.", "reason")
-    if state != "withdrawn" and any(values[field.key] for field in TOMBSTONE):
-        raise BadRow("not-withdrawn", "Only a withdrawn name has a reason or a successor.", "state")
-    if state == "reserved" and values.get("assigned"):
-        raise BadRow("not-assigned", "A reserved name has no day of assignment.", "state")
+def _last_entry() -> int:
+    return int(HistoryEntry.objects.aggregate(last=Max("pk"))["last"] or 0)

@@ -4,18 +4,24 @@ import re
 import secrets
 import string
 import uuid
+from bisect import bisect_left
+from functools import partial
 from itertools import product
 
 from django.utils import timezone
 
 from namespaces.models import Branch
+from namespaces.names.grammars import Grammars
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
 
-from .rows import BadRow, key_and_fault, read_name
+from .problems import BadRow
+from .rows import key_and_fault, read_name
 
-PLACEHOLDERS = "{sequence}, {sequence:6}, {random:8}, {uuid}, {year} and {check}"
-_PLACEHOLDER = re.compile(r"\{(sequence(?::[1-9][0-9]?)?|random:[1-9][0-9]?|uuid|year|check)\}")
+PLACEHOLDERS = "{sequence}, {sequence:6}, {random:8}, {uuid}, {year}, {month}, {day} and {check}"
+_PLACEHOLDER = re.compile(
+    r"\{(sequence(?::[1-9][0-9]?)?|random:[1-9][0-9]?|uuid|year|month|day|check)\}"
+)
 # The first that the grammar takes is used. With no vowel, none of the first two spells a word.
 _RANDOM_ALPHABETS = (
     "23456789bcdfghjkmnpqrstvwxz",
@@ -28,6 +34,8 @@ _RANDOM_ALPHABETS = (
 _CHECK_CHARACTERS = string.digits + "X" + string.ascii_uppercase + string.ascii_lowercase + "*"
 _TRIAL = 24  # names that are tried with each alphabet
 _MOST_INVALID = 100
+_MOST_CHILDREN = 200  # that are passed over in one step
+LARGEST_NUMBER = 10**18
 
 
 class Minter:
@@ -38,12 +46,14 @@ class Minter:
         self.counts = "{sequence" in branch.mint
         self.last_fault, self.invalid_in_a_row = "", 0
         _check_pattern(branch.mint, snapshot)
-        passed = {}
+        self.grammars = Grammars(snapshot.branches.enclosing(branch.prefix))
+        self.alphabet = _RANDOM_ALPHABETS[0]
+        passed, first = {}, self.past_children(branch.next_number)
         for self.alphabet in (
             _RANDOM_ALPHABETS if "{random" in branch.mint else _RANDOM_ALPHABETS[:1]
         ):
             self.invalid_in_a_row = 0
-            trial = self.candidates(range(branch.next_number, branch.next_number + _TRIAL))
+            trial = self.candidates(range(first, first + _TRIAL))
             passed[self.alphabet] = sum(each is not None for each in trial)
             if passed[self.alphabet] == _TRIAL:
                 break
@@ -67,6 +77,36 @@ class Minter:
         self.snapshot.branches.expect([each[1] for each in valid if each])
         return [each and self._if_own(*each) for each in valid]
 
+    def past_children(self, number: int) -> int:
+        """Return the first number from this one on whose name does not lie in a child branch."""
+        if re.search(r"\{(?:random|uuid).*\{sequence", self.branch.mint) or not self.counts:
+            return number
+        for _ in range(_MOST_CHILDREN):
+            child = self._branch_at(number)
+            if child is None or child == self.branch or number > LARGEST_NUMBER:
+                break
+            # Among numbers of one length, a child's stand together.
+            alike = range(number, 10 ** len(str(number)))
+            number += bisect_left(alike, True, key=partial(self._is_outside, child))
+        return number
+
+    def _is_outside(self, child: Branch, number: int) -> bool:
+        return not self._key_at(number).startswith(child.prefix)
+
+    def _branch_at(self, number: int) -> Branch | None:
+        return self.snapshot.branches.longest(self._key_at(number))
+
+    def _key_at(self, number: int) -> str:
+        found = self._valid_name(number)
+        return found[1] if found else ""
+
+    def require_check_applies(self) -> None:
+        """Refuse a pattern whose {check} could be any digit."""
+        pieces = self._pieces(self.past_children(self.branch.next_number))
+        names = (self._judged(digit.join(pieces), False) for digit in "01")
+        if pieces[1:] and all(each and not self._has_advice(each[0]) for each in names):
+            raise Refused("No check digit applies to these names, so leave {check} out.")
+
     @property
     def has_run_out(self) -> bool:
         return self.counts and self.invalid_in_a_row > _MOST_INVALID
@@ -78,9 +118,13 @@ class Minter:
         self.last_fault = f"It gives {urn[:200]}. It lies {place}."
         return None
 
-    def _valid_name(self, number: int) -> tuple[str, str] | None:
+    def _pieces(self, number: int) -> list[str]:
+        """Return the name for a number, divided where its check characters go."""
         filled = _PLACEHOLDER.sub(lambda found: self._value(found[1], number), self.branch.mint)
-        pieces = (self.branch.spelling + filled).split("{check}")
+        return (self.branch.spelling + filled).split("{check}")
+
+    def _valid_name(self, number: int) -> tuple[str, str] | None:
+        pieces = self._pieces(number)
         checks = product(
             _CHECK_CHARACTERS if len(pieces) == 2 else string.digits, repeat=len(pieces) - 1
         )
@@ -99,6 +143,7 @@ class Minter:
         try:
             nid, urn = read_name(text, "urn")
             key, fault = key_and_fault(urn, nid, self.snapshot.matcher)
+            fault = fault or self.grammars.fault(urn, key)
         except BadRow as error:
             fault = error.message
         if fault and is_first:
@@ -119,8 +164,8 @@ class Minter:
                 return "".join(secrets.choice(self.alphabet) for _ in range(int(size)))
             case "uuid":
                 return str(uuid.uuid4())
-            case "year":
-                return str(timezone.now().year)
+            case "year" | "month" | "day":
+                return str(getattr(timezone.now(), kind)).zfill(2)
         return "{check}"
 
 

@@ -17,7 +17,7 @@ from namespaces.rights import Actor
 
 from .batches import require_few_enough, write_names
 from .mint_patterns import Minter
-from .rows import Problem, RowsRefused
+from .problems import Problem, RowsRefused
 
 MOST_PASSED_OVER = 10_000
 _REUSED = "That Idempotency-Key was used for another request. Use a new one for each."
@@ -72,7 +72,7 @@ def _unused_names(snapshot: NamespaceSnapshot, branch: Branch, count: int) -> li
         )
     chosen: dict[str, str] = {}
     is_taken_down = Memory().refusal
-    number = start = branch.next_number
+    number, tried = branch.next_number, 0
     while len(chosen) < count:
         if minter.has_run_out:
             raise Conflict(
@@ -80,19 +80,20 @@ def _unused_names(snapshot: NamespaceSnapshot, branch: Branch, count: int) -> li
                 f"{'is' if len(chosen) == 1 else 'are'} left, and you asked for {count:,}. "
                 f"{minter.last_fault}"
             )
-        if number - start - len(chosen) > MOST_PASSED_OVER:
+        if tried - len(chosen) > MOST_PASSED_OVER:
             cause = minter.last_fault or "They are all taken."
             raise Conflict(
                 f"The pattern’s next {MOST_PASSED_OVER:,} names cannot be used. {cause} Raise the "
                 "next number, or change the pattern."
             )
         # More at a time while many are passed over, so that a long run takes few queries.
-        size = max(count - len(chosen), min(number - start, 1_000))
+        size = max(count - len(chosen), min(tried, 1_000))
+        number = minter.past_children(number)
         candidates = minter.candidates(range(number, number + size))
         taken = recorded(dict(filter(None, candidates)))
         for candidate in candidates:
             if len(chosen) < count:
-                number += 1
+                number, tried = number + 1, tried + 1
                 if candidate and candidate[0] not in taken and not is_taken_down(candidate[0]):
                     chosen.setdefault(candidate[1], candidate[0])
     if minter.counts:

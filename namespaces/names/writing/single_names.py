@@ -1,4 +1,4 @@
-"""What is done to one name at a time, and never by a file or a batch."""
+"""What is done to one name at a time, and never by a file or the API."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from django.utils import timezone
 
 from namespaces.locks import names_lock
-from namespaces.models import HistoryAction, Name, NameState
+from namespaces.models import BranchRequest, HistoryAction, Name, NameState
 from namespaces.models.name_fields import BLANK, TOMBSTONE
 from namespaces.names.history import apply_changes, entry_for, require_reason
 from namespaces.names.reading.lookup import branch_of
@@ -33,6 +33,8 @@ def delete_reserved(name: Name, by: Actor) -> None:
         by.require_maintains(branch_of(name))
         if name.is_public:
             raise Refused(f"{name} has been public, so it can only be withdrawn.")
+        if BranchRequest.objects.filter(held=name).exists():
+            raise Refused(f"Someone has asked for {name}. Answer their request instead.")
         name.history.all().delete()
         Name.objects.filter(pk=name.pk).delete()
 

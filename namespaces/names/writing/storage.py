@@ -1,7 +1,7 @@
-"""Store names that have been checked, each with its history. The caller holds names_lock."""
+"""Read and store names as plain records, each with its history. The caller holds names_lock."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from operator import itemgetter
 from typing import Any
 
@@ -10,98 +10,111 @@ from django.db import connection
 from django.db.models import Max
 from django.utils import timezone
 
-from namespaces.models import HistoryAction, HistoryEntry, Name, Namespace, NameState
+from namespaces.models import HistoryEntry, Name, Namespace
 from namespaces.models.name_fields import PLAIN_KEYS
-from namespaces.names.history import apply_changes
 from namespaces.rights import Actor
-from registry.database.raw_sql import insert_rows
+from registry.database.raw_sql import as_json, insert_rows, select_among, update_rows
 
-NAMES_AT_ONCE = 250  # that are read whole
+Record = dict[str, Any]  # a value for each of FIELDS, with "assigned" as text
+
+NAMES_AT_ONCE = 500  # that are read whole
 _NAMES, _HISTORY = Name._meta.db_table, HistoryEntry._meta.db_table
-_COLUMNS = ("namespace_id", "key", "urn", "urls", "assigned", "updated", "key_checked", *PLAIN_KEYS)
-_ENTRY_COLUMNS = (
+_COLUMNS: tuple[str, ...] = (
     "namespace_id",
-    "name_id",
-    "actor_id",
-    "time",
-    "action",
-    "changes",
-    "note",
-    "public",
+    "key",
+    "urn",
+    "urls",
+    "fields",
+    "assigned",
+    "assigned_in",
+)
+_COLUMNS += ("updated", "key_checked", *PLAIN_KEYS)
+_ENTRY_COLUMNS = (
+    *("namespace_id", "name_id", "actor_id", "batch_id"),
+    *("time", "action", "changes", "note", "public"),
 )
 # A new name's first entry is named after its state.
 _FIRST_ENTRIES = f"""
     INSERT INTO {_HISTORY} ({", ".join(_ENTRY_COLUMNS)})
-    SELECT namespace_id, id, %s, updated, state, '{{}}', '', state <> 'reserved'
+    SELECT namespace_id, id, %s, %s, updated, state, '{{}}', '', state <> 'reserved'
     FROM {_NAMES} WHERE id > %s AND namespace_id = %s ORDER BY id
+"""
+_RECORDS = f"""
+    SELECT id, CAST(urls AS text), CAST(fields AS text), assigned, assigned_in,
+        {", ".join(PLAIN_KEYS)}
+    FROM {_NAMES} WHERE id {{among}}
 """
 
 
-def create_names(
-    namespace: Namespace, by: Actor, names: Sequence[tuple[str, str, dict[str, Any]]]
-) -> None:
-    """Insert each key, URN and values."""
-    now = timezone.now()
-    today, stored_now = str(now.date()), str(connection.ops.adapt_datetimefield_value(now))
-    plain = itemgetter(*PLAIN_KEYS)
-    rows = [
-        (
-            namespace.pk,
-            key,
-            urn,
-            _json(values["urls"]),
-            None if values["state"] == "reserved" else str(values.get("assigned", today)),
-            stored_now,
-            True,
-            *plain(values),
-        )
-        for key, urn, values in names
-    ]
-    last = Name.objects.aggregate(last=Max("pk"))["last"] or 0
-    insert_rows(_NAMES, _COLUMNS, rows)
-    with connection.cursor() as cursor:
-        cursor.execute(_FIRST_ENTRIES, [by.account.pk if by.account else None, last, namespace.pk])
+def read_records(keys: Collection[int]) -> dict[int, Record]:
+    """Return the names with these primary keys. Models would take most of an update's time."""
+    records = {}
+    for pk, urls, fields, day, period, *plain in select_among(_RECORDS, keys) if keys else ():
+        record = records[pk] = dict(zip(PLAIN_KEYS, plain, strict=True))
+        record["urls"], record["fields"] = orjson.loads(urls), orjson.loads(fields)
+        record["assigned"] = str(day) if day else period
+    return records
 
 
-def update_names(by: Actor, updates: Sequence[tuple[int, dict[str, Any]]]) -> None:
-    """Give the name with each primary key its new values."""
-    for start in range(0, len(updates), NAMES_AT_ONCE):
-        _update_some(by, dict(updates[start : start + NAMES_AT_ONCE]))
+class Storage:
+    """Writes for one actor, as part of one NameBatch or of none."""
+
+    def __init__(self, by: Actor, batch: int | None) -> None:
+        self.signature = by.account.pk if by.account else None, batch
+        self.now = str(connection.ops.adapt_datetimefield_value(timezone.now()))
+
+    def create(self, namespace: Namespace, names: Sequence[tuple[str, str, Record]]) -> None:
+        """Insert each key, URN and record."""
+        plain, number = itemgetter(*PLAIN_KEYS), namespace.pk
+        rows = [
+            (
+                number,
+                key,
+                urn,
+                as_json(values["urls"]),
+                as_json(values["fields"]),
+                *_assignment(values["assigned"]),
+                self.now,
+                True,
+                *plain(values),
+            )
+            for key, urn, values in names
+        ]
+        last = Name.objects.aggregate(last=Max("pk"))["last"] or 0
+        insert_rows(_NAMES, _COLUMNS, rows)
+        with connection.cursor() as cursor:
+            cursor.execute(_FIRST_ENTRIES, [*self.signature, last, number])
+
+    def update(self, namespace: Namespace, names: Iterable[tuple[int, Record, Record]]) -> None:
+        """Give the name with each primary key new values. The old ones always have its state."""
+        rows, entries = defaultdict[tuple[str, ...], list[Record]](list), []
+        for pk, old, new in names:
+            row = {**new, "updated": self.now, "id": pk}
+            if "assigned" in new:
+                row["assigned"], row["assigned_in"] = _assignment(new["assigned"])
+            rows[tuple(row)].append(row)
+            action, changes = new.get("state", "updated"), changes_between(old, new)
+            if action == "assigned":
+                # What it said while it was reserved stays private.
+                action, changes = (
+                    (action, {}) if old["state"] == "reserved" else ("reinstated", changes)
+                )
+            is_public = new.get("state", old["state"]) != "reserved"
+            entry = self.now, action, as_json(changes), "", is_public
+            entries.append((namespace.pk, pk, *self.signature, *entry))
+        for alike in rows.values():
+            update_rows(_NAMES, alike)
+        insert_rows(_HISTORY, _ENTRY_COLUMNS, entries)
 
 
-def _update_some(by: Actor, updates: dict[int, dict[str, Any]]) -> None:
-    now = timezone.now()
-    stored_now, actor = (
-        str(connection.ops.adapt_datetimefield_value(now)),
-        by.account and by.account.pk,
-    )
-    rows, entries = defaultdict[tuple[str, ...], list[Any]](list), []
-    for name in Name.objects.filter(pk__in=updates).order_by("key"):
-        was_public, values = name.is_public, updates[name.pk]
-        changes = apply_changes(name, values)
-        action = name.state if "state" in changes else HistoryAction.UPDATED.value
-        if name.state == NameState.ASSIGNED and not was_public:
-            values = values | {"assigned": name.assigned or now.date()}
-            changes = {}  # What it said while it was reserved stays private.
-        stored = (_json(each) if isinstance(each, list) else str(each) for each in values.values())
-        rows[tuple(values)].append([*stored, stored_now, name.pk])
-        entry = (
-            name.namespace_id,
-            name.pk,
-            actor,
-            stored_now,
-            action,
-            _json(changes),
-            "",
-            name.is_public,
-        )
-        entries.append(entry)
-    with connection.cursor() as cursor:
-        for columns, some in rows.items():
-            settings = ", ".join(f"{column} = %s" for column in (*columns, "updated"))
-            cursor.executemany(f"UPDATE {_NAMES} SET {settings} WHERE id = %s", some)
-    insert_rows(_HISTORY, _ENTRY_COLUMNS, entries)
+def changes_between(old: Record, new: Record) -> dict[str, list[Any]]:
+    """Return the old and the new value of each field. Of "fields", only those that differ."""
+    changes = {key: [old[key], value] for key, value in new.items()}
+    if both := changes.get("fields"):
+        keys = [key for key in both[0] | both[1] if both[0].get(key) != both[1].get(key)]
+        changes["fields"] = [{key: side.get(key, "") for key in keys} for side in both]
+    return changes
 
 
-def _json(value: object) -> str:
-    return orjson.dumps(value).decode()
+def _assignment(when: str) -> tuple[str | None, str]:
+    return (when, "") if len(when) == len("YYYY-MM-DD") else (None, when)

@@ -1,21 +1,26 @@
-"""A branch's page: who maintains it, its children and its names."""
+"""A branch's page, which is its register: who keeps it, how to get a name, and its names."""
 
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
-from namespaces.models import Branch, NameState
+from namespaces.models import Branch, NameState, Standing
 from namespaces.names.branches.confirmations import is_due_soon
-from namespaces.names.reading.listing import NameListing
+from namespaces.names.branches.narrowing import pattern_of
+from namespaces.names.reading.columns import columns_of
+from namespaces.names.reading.listing import NameListing, count_public
 from namespaces.names.reading.lookup import branch_meant_by, find_branch
+from namespaces.names.reading.records import public_history
+from namespaces.presenting.names import register_table
 from namespaces.presenting.view_shortcuts import csv_download, page_of
 from namespaces.rights import Actor, maintainers_of
-from namespaces.web.names.forms import AddForm, RecordForm, UploadForm
+from namespaces.web.names.forms import AddForm, RecordForm
+from namespaces.web.names.upload_forms import UploadForm
 from registry.accounts.current_user import account_of
 from urnkit.urn.typed import unwrap
 
-NAMES_A_PAGE = 50
+NAMES_A_PAGE = 1_000
 MOST_HISTORY = 20
 
 
@@ -29,26 +34,34 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
         raise Http404("No branch has that prefix.")
     reader, state = Actor(account_of(request)), request.GET.get("state", "")
     words = unwrap(request.GET.get("q", ""))[:200]
-    listing = NameListing(branch.prefix, reader, state if state in NameState.values else "", words)
-    names, next_after = listing.page(request.GET.get("after", ""), NAMES_A_PAGE)
+    kinds = {"state": NameState.values, "standing": Standing.values}
+    chosen = {kind: state for kind, values in kinds.items() if state in values}
+    listing = NameListing(branch.prefix, reader, words=words, **chosen)
+    names, next_after = listing.long_page(request.GET.get("after", ""), NAMES_A_PAGE)
+    count, is_exact = count_public(branch.prefix)
     context = {
         "branch": branch,
         "maintainers": maintainers_of(branch),
         "page": page_of(request, branch.children.all(), 100),
-        "names": names,
+        "table": names and register_table(names, listing.columns),
+        "count": count if is_exact else round(count, -3),
+        "is_exact": is_exact,
         "next_after": next_after,
         "words": words,
         "state": state,
-        "history": branch.history.select_related("actor").reverse()[:MOST_HISTORY],
+        "is_search": bool(words or chosen),
+        "pattern": pattern_of(branch),
+        "history": public_history(branch, request.GET.get("history", 1), MOST_HISTORY),
         "may_take_back": reader.may_take_back(branch),
         "is_registrar": reader.is_registrar,
     }
     if reader.maintains(branch):
+        columns = columns_of(branch)
         context |= {
             "maintains": True,
             "must_confirm": is_due_soon(branch),
-            "add_form": AddForm(initial={"urn": branch.spelling}),
-            "mint_form": RecordForm(auto_id="mint_%s"),
+            "add_form": AddForm(columns=columns, initial={"urn": branch.spelling}),
+            "mint_form": RecordForm(columns=columns, auto_id="mint_%s"),
             "upload_form": UploadForm(),
         }
     return render(request, "branches/branch.html", context)

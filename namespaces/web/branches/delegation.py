@@ -1,24 +1,24 @@
-"""Delegate a branch, ask for one, answer such a request, and change who maintains a child."""
+"""Delegate a branch, ask for one, and change who maintains a child."""
 
 from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from namespaces.models import Branch, BranchRequest
+from namespaces.models import Branch
 from namespaces.names.branches import delegation, requests
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.people.branches import delegate, hand_over
 from namespaces.presenting.forms import ReasonForm
 from namespaces.presenting.view_shortcuts import namespace_or_404
-from namespaces.refusals import NotAllowed, Refused
+from namespaces.refusals import NotAllowed
 from namespaces.rights import branches_of
 from namespaces.web.form_page import FormPage
 from registry.http.throttle import throttle
 
-from .forms import AnswerForm, BranchRequestForm, DelegationForm, HandOverForm
+from .forms import BranchRequestForm, DelegationForm, HandOverForm
 
 MOST_NAMED = 10
 THEIR_BRANCHES = "the list of their branches within it"
@@ -80,37 +80,6 @@ class Ask(PrefixPage):
         throttle(self.request, "maintainers")
         wish = requests.ask_for_branch(self.namespace.nid, prefixes[0], self.account, **fields)
         return self.done("Your request is sent. You will get mail when it is answered.", wish)
-
-
-class Answer(FormPage):
-    form_class, template_name = AnswerForm, "branches/request.html"
-
-    def find(self, **address: Any) -> BranchRequest:
-        wish = BranchRequest.objects.filter(**address).first()
-        decides = wish is not None and requests.may_answer(wish, self.by)
-        if wish is None or not (decides or wish.applicant == self.account):
-            raise Http404("You have no part in a request for a branch with that number.")
-        self.extra_context = {
-            "wish": wish,
-            "decides": decides,
-            "branch": Branch(prefix=wish.prefix),
-        }
-        return wish
-
-    def warnings(self) -> list[str]:
-        try:
-            return delegation.plan(
-                self.subject.namespace.nid, [self.subject.spelling], self.by
-            ).warnings
-        except Refused as refusal:
-            return [str(refusal)]
-
-    def act(self, reason: str) -> HttpResponse:
-        wish, action = self.subject, self.request.POST.get("action")
-        if action not in ("approve", "decline"):
-            raise Refused("Press one of the buttons.")
-        branch = requests.answer_request(wish, self.by, approve=action == "approve", note=reason)
-        return self.done(f"The request is {wish.outcome}, and {wish.applicant} is told.", branch)
 
 
 class TakeBack(FormPage):

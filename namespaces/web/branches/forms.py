@@ -5,7 +5,9 @@ from typing import Any
 from django import forms
 from django.core.validators import validate_email
 
+from namespaces.models import Column, Policy
 from namespaces.names.writing.mint_patterns import PLACEHOLDERS
+from namespaces.people.branches import MOST_ADDRESSES
 from namespaces.presenting.forms import (
     Form,
     ProseField,
@@ -15,11 +17,16 @@ from namespaces.presenting.forms import (
     line,
     reason,
 )
+from urnkit.registration import one_line
 from urnkit.urn import limits
 
 from ..drafts.field_help import RESOLVERS
 
-MOST_ADDRESSES = 10
+POLICIES = [
+    (Policy.CLOSED, "Closed: only its maintainers assign names"),
+    (Policy.FIRST_COME, "First Come First Served: anyone who signs in gets a free name at once"),
+    (Policy.EXPERT_REVIEW, "Expert Review: anyone can ask, and its maintainers decide"),
+]
 
 
 class PeopleField(forms.CharField):
@@ -82,16 +89,31 @@ class BranchRequestForm(Form):
 
 
 class AnswerForm(Form):
-    reason = reason(
-        "If you decline, only the applicant reads it. If you approve, it is public, and only a "
-        "top branch needs one."
+    reason = ProseField(limits.NAME_TEXT_LENGTH, rows=3, label="Remark or reason")
+
+
+class ColumnForm(Form):
+    label = line("Heading", "Files and the API know the column by it.", required=True)
+    kind = forms.ChoiceField(
+        choices=Column.Kind.choices, initial="text", widget=forms.RadioSelect, label="It holds"
     )
+    choices = ProseField(rows=3, label="The list", help_text="For “One of a list”: one a line.")
+    required = forms.BooleanField(required=False, label="Every new name must have a value")
+
+    def clean_choices(self) -> list[str]:
+        return list(filter(None, map(one_line, self.cleaned_data["choices"].splitlines())))
 
 
 class SettingsForm(Form):
     title = line("Title")
     organisation = line("Organisation")
     contact = line("Contact", "Public: an address for questions about its names.")
+    introduction = ProseField(
+        limits.COMMENT_LENGTH, help_text="It stands at the top of its page. You can use Markdown."
+    )
+    policy = forms.ChoiceField(
+        choices=POLICIES, required=False, widget=forms.RadioSelect, label="How others get a name"
+    )
     mint = code_line(
         "Pattern to mint from",
         f"What follows the prefix: text with {PLACEHOLDERS}.",

@@ -93,6 +93,10 @@ class BuilderForm(forms.Form):
             form.move_to(nid)
         return form
 
+    def faulty_parts(self) -> list[tuple[str, Any]]:
+        """Return the name of the part, with the field, for each choice that has an error."""
+        return [(part["name"].value(), each) for part in self.parts for each in part if each.errors]
+
     def clean(self) -> dict[str, Any]:
         if "examples" in self.cleaned_data:
             try:

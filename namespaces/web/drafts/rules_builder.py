@@ -129,8 +129,7 @@ def _form_of(draft: Draft, kept: dict[str, Any]) -> BuilderForm:
 
 
 def _show(request: HttpRequest, context: dict[str, Any]) -> HttpResponse:
-    parts = context["form"].parts
-    faulty = [(part["name"].value(), field) for part in parts for field in part if field.errors]
+    faulty = context["form"].faulty_parts()
     return render(request, "drafts/rules/builder.html", context | {"faulty": faulty})
 
 

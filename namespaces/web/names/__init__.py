@@ -1,1 +1,5 @@
-"""The pages of a name. `name_page` shows one, and `name_actions` and `upload` write names."""
+"""The pages of names.
+
+`name_page` shows one, and `name_actions` writes one. `upload` writes many, and `batches` undoes
+that.
+"""

@@ -1,12 +1,14 @@
 """The forms about names. Their rules lie in namespaces.names, and not here."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
 
-from namespaces.models import Name
-from namespaces.models.name_fields import DESCRIPTION, HEADINGS, TOMBSTONE, Holds, NameField
-from namespaces.presenting.forms import Form, ProseField, SeveralValuesField, UrnField
+from namespaces.models import Column, Name
+from namespaces.models.name_fields import BY_KEY, DESCRIPTION, TABULAR, TOMBSTONE, Holds, NameField
+from namespaces.names.writing.values import UNKNOWN
+from namespaces.presenting.forms import Form, ProseField, SeveralValuesField, UrnField, line
 from urnkit.urn import limits
 from urnkit.urn.typed import unwrap
 
@@ -14,6 +16,12 @@ STATES = [
     ("assigned", "Assigned: public, and for good"),
     ("reserved", "Reserved: private, and can be deleted"),
 ]
+STANDINGS = [
+    ("", "In full use"),
+    ("provisional", "Provisional: it may still be withdrawn"),
+    ("deprecated", "Deprecated: not for new uses"),
+]
+_HINTS = {"link": "An address that begins with https://", "date": "Such as 2021-04-30, or 2021."}
 
 
 def _form_field(field: NameField) -> forms.Field:
@@ -29,23 +37,49 @@ def _form_field(field: NameField) -> forms.Field:
             return forms.ChoiceField(
                 choices=STATES, initial="assigned", widget=forms.RadioSelect, **options
             )
+        case Holds.STANDING:
+            return forms.ChoiceField(choices=STANDINGS, **options)
         case Holds.URN:
             return UrnField(keeps_end=True, **options)
     return ProseField(limits.NAME_TEXT_LENGTH, rows=2 if field.on_tombstone else 1, **options)
 
 
-def as_typed(name: Name) -> dict[str, str]:
+def _column_field(column: Column, present: str) -> forms.Field:
+    hint = f"{'Required. ' * column.required}{_HINTS.get(column.kind, '')}".strip()
+    if column.kind != Column.Kind.CHOICE:
+        return line(column.label, hint, limits.OWN_VALUE_LENGTH)
+    # A value that has since left the list can stay.
+    choices = [(each, each or "—") for each in dict.fromkeys(["", *column.choices, present])]
+    return forms.ChoiceField(choices=choices, label=column.label, help_text=hint, required=False)
+
+
+def as_typed(name: Name, columns: Sequence[Column]) -> dict[str, str]:
     """Return a name's fields as a form shows them."""
-    values = {field.key: getattr(name, field.key) for field in (*DESCRIPTION, *TOMBSTONE)}
-    return values | {"urls": "\n".join(name.urls)}
+    values = {field.key: getattr(name, field.key) for field in TABULAR}
+    own = {each.key: name.fields.get(each.key, "") for each in columns}
+    return values | own | {"urls": "\n".join(name.urls), "assigned": name.assignment}
 
 
 class RecordForm(Form):
     name_fields = DESCRIPTION
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, columns: Sequence[Column] = (), **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.fields |= {field.key: _form_field(field) for field in self.name_fields}
+        self.columns = columns
+        built_in = {field.key: _form_field(field) for field in self.name_fields}
+        self.fields |= {key: built_in.pop(key) for key in ("title", "urls") if key in built_in}
+        for column in columns:
+            self.fields[column.key] = _column_field(column, self.initial.get(column.key, ""))
+        self.fields |= built_in
+        self.mark_stored_fields()
+
+    def row(self) -> dict[str, Any]:
+        """Return what it says of a name. A field that was not sent at all keeps its value."""
+        row = {key: value for key, value in self.cleaned_data.items() if key in self.data}
+        own = {each.label: row.pop(each.key) for each in self.columns if each.key in row}
+        if row.get("assigned") == "":
+            row["assigned"] = UNKNOWN
+        return row | {"fields": own}
 
 
 class AddForm(RecordForm):
@@ -61,15 +95,18 @@ class AddForm(RecordForm):
         return urn
 
 
+class EditForm(RecordForm):
+    name_fields = (*DESCRIPTION, BY_KEY["successor"], BY_KEY["assigned"])
+
+
 class WithdrawalForm(RecordForm):
     name_fields = TOMBSTONE
 
 
-class UploadForm(Form):
-    file = forms.FileField(
-        help_text=(
-            "CSV, TSV, .xlsx or one URN a line, up to 2 MB. The columns are "
-            f"{', '.join(HEADINGS[:-1])} and {HEADINGS[-1]}, and only urn is needed."
-        )
-    )
-    update = forms.BooleanField(required=False, label="Update names that are already recorded")
+class NameRequestForm(AddForm):
+    name_fields = BY_KEY["title"], BY_KEY["urls"]
+
+    def details(self) -> dict[str, str]:
+        keys = "title", *(each.key for each in self.columns)
+        urls = "\n".join(self.cleaned_data["urls"])
+        return {key: self.cleaned_data[key] for key in keys} | {"urls": urls}

@@ -9,41 +9,49 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from namespaces.locks import names_lock
-from namespaces.models import Name, NameState
+from namespaces.models import Branch, Name, NameState
 from namespaces.models.name import page_of_name
 from namespaces.names.reading.lookup import branch_of, may_see
+from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing import single_names
-from namespaces.names.writing.batches import UNCHANGED, write_names
+from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.minting import mint_names
+from namespaces.names.writing.outcomes import UNCHANGED, advice_on
 from namespaces.presenting.forms import ReasonForm
 from namespaces.web.form_page import BranchFormPage, FormPage
 
-from .forms import AddForm, RecordForm, WithdrawalForm, as_typed
+from .forms import AddForm, EditForm, WithdrawalForm, as_typed
 from .name_page import UNKNOWN
+from .record_page import RecordPage
 
 
-class Add(BranchFormPage):
+class Add(RecordPage, BranchFormPage):
     form_class, title, button = AddForm, "Add a name", "Add the name"
 
     def get_initial(self) -> dict[str, Any]:
         return {"urn": self.subject.spelling}
 
     def act(self, **fields: Any) -> HttpResponse:
-        (write,) = write_names([fields], self.by)
+        (planned,) = write_names([self.form.row()], self.by, dry_run=True)
+        if question := self.asks_first(planned.advice):
+            return question
+        (write,) = write_names([self.form.row()], self.by)
         if write.outcome != UNCHANGED:
             return self.done(f"The name is {write.values['state']}.", page_of_name(write.urn))
         messages.warning(self.request, "This name was already recorded, with the same details.")
         return redirect(page_of_name(write.urn))
 
 
-class Mint(BranchFormPage):
-    form_class, title, button = RecordForm, "Mint a name", "Mint a name"
+class Mint(RecordPage, BranchFormPage):
+    title, button = "Mint a name", "Mint a name"
 
     def act(self, **fields: Any) -> HttpResponse:
         # This receipt commits with the name, so it holds even if the worker dies before it replies.
         once = self.request.POST.get("once", "")
         key = once and hashlib.sha256(ascii((once, fields)).encode()).hexdigest()
-        (urn,) = mint_names(self.subject, self.by, [fields], key)
+        (urn,) = mint_names(self.subject, self.by, [self.form.row()], key)
+        for _, message in advice_on(urn, NamespaceSnapshot(self.subject.namespace).matcher):
+            messages.warning(self.request, message)
         return self.done(f"{urn} is minted.", page_of_name(urn))
 
 
@@ -58,18 +66,22 @@ class NameFormPage(FormPage):
         return name
 
     def stored(self) -> dict[str, Any]:
-        return as_typed(self.subject)
+        return as_typed(self.subject, getattr(self, "columns", ()))
 
     def lock(self) -> AbstractContextManager[Any]:
         return names_lock(self.subject.namespace.nid)
 
 
-class Edit(NameFormPage):
-    form_class: Any = RecordForm
+class Edit(RecordPage, NameFormPage):
+    form_class: Any = EditForm
     title, button = "Edit the name", "Save"
 
+    @property
+    def branch(self) -> Branch:
+        return branch_of(self.subject)
+
     def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
-        if self.form_class is RecordForm and self.subject.state == NameState.WITHDRAWN:
+        if self.form_class is EditForm and self.subject.state == NameState.WITHDRAWN:
             return redirect("withdraw-name", self.subject.pk)
         return super().get(request)
 
@@ -82,12 +94,19 @@ class Edit(NameFormPage):
         return form
 
     def act(self, **fields: Any) -> HttpResponse:
-        write_names([{"urn": self.subject.urn, **fields}], self.by, update=True)
+        return self.save({"urn": self.subject.urn, **self.form.row()})
+
+    def save(self, row: dict[str, Any]) -> HttpResponse:
+        (planned,) = write_names([row], self.by, update=True, dry_run=True)
+        if question := self.asks_first(planned.advice):
+            return question
+        write_names([row], self.by, update=True)
         return self.done("The change is saved.")
 
 
 class Withdraw(Edit):
     form_class, title, button = WithdrawalForm, "Withdraw the name?", "Withdraw"
+    columns = []
     introduction = (
         "A withdrawn name no longer resolves. Its page says why, and it is never given out again."
     )
@@ -98,8 +117,8 @@ class Withdraw(Edit):
             self.title, self.button = "Edit the tombstone", "Save"
         return name
 
-    def act(self, **fields: Any) -> HttpResponse:
-        return super().act(**fields, state=NameState.WITHDRAWN.value)
+    def save(self, row: dict[str, Any]) -> HttpResponse:
+        return super().save(row | {"state": NameState.WITHDRAWN.value})
 
 
 class Reinstate(NameFormPage):

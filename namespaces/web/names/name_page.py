@@ -1,12 +1,20 @@
 """A name's permanent page, which becomes its tombstone once it is withdrawn."""
 
+from contextlib import suppress
+
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from namespaces.caching import nid_index
+from namespaces.models import BranchRequest
+from namespaces.names.reading.columns import columns_of
 from namespaces.names.reading.lookup import branch_of, find_name, may_see
+from namespaces.names.reading.records import predecessors_of, public_history
+from namespaces.names.reading.resolution import resolve_name
 from namespaces.rights import Actor
 from registry.accounts.current_user import account_of
+from urnkit.grammar import Unresolvable
 
 UNKNOWN = "No such name is recorded here."
 
@@ -22,11 +30,21 @@ def show_name(request: HttpRequest, urn: str, status: int = 200) -> HttpResponse
         raise Http404(UNKNOWN)
     branch = branch_of(name)
     maintains = reader.maintains(branch)
+    columns = [(each, name.fields.get(each.key)) for each in columns_of(branch)]
+    successor = find_name(name.successor) if name.successor else None
     context = {
         "name": name,
         "branch": branch,
         "maintains": maintains,
         "is_registrar": reader.is_registrar,
-        "history": name.public_history()[::-1],
+        "values": [(column, value) for column, value in columns if value],
+        "successor": successor if successor and successor.is_public else None,
+        "history": public_history(name, request.GET.get("history", 1)),
     }
+    if name.is_public:
+        context["predecessors"] = predecessors_of(name)
+    else:
+        context["wish"] = BranchRequest.objects.filter(held=name).first()
+        with suppress(Unresolvable):
+            context["elsewhere"] = resolve_name(name.urn, nid_index.current()).resolution.url
     return render(request, "names/name.html", context, status=status)

@@ -4,18 +4,20 @@ from typing import Any
 
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import redirect, render
 
 from namespaces.long_work import raise_any_refusal
 from namespaces.models import Branch, Upload
-from namespaces.names.writing import uploads
+from namespaces.names.bulk import uploads
+from namespaces.names.reading.columns import columns_of
 from namespaces.presenting.jobs import outcome_or_progress
+from namespaces.refusals import Refused
 from namespaces.web.form_page import BranchFormPage
-from registry.forms.sent_once import as_outcome
-from registry.http.input_limits import advises_when_too_large
+from registry.http.input_limits import takes_large_file
+from registry.jobs.models import Job
 
-from .forms import UploadForm
+from .upload_forms import PreviewForm, UploadForm
 
 
 class Choose(BranchFormPage):
@@ -24,26 +26,28 @@ class Choose(BranchFormPage):
     @classmethod
     def as_view(cls, **attributes: Any) -> Any:
         advice = "The operator can load a file of any size with import_names."
-        return advises_when_too_large(advice)(super().as_view(**attributes))
+        return takes_large_file(advice)(super().as_view(**attributes))
 
     def post(self, request: HttpRequest, *args: Any, **address: Any) -> Any:
         if "confirm" in request.POST:  # A script may send the preview's form here.
             return Preview.as_view()(request, ticket=request.POST.get("ticket", ""), **address)
         return super().post(request)
 
-    def act(self, file: Any, update: bool) -> HttpResponse:
-        upload, job = uploads.receive(self.subject, self.account, file.read(), update=update)
+    def act(self, file: Any, **manner: bool) -> HttpResponse:
+        upload, job = uploads.receive(self.subject, self.account, file, **manner)
         raise_any_refusal(job)
         if "page" not in job.result:
             return redirect(job)
-        upload.refresh_from_db(fields=["report"])
-        return as_outcome(_preview(self.request, upload))
+        if "once" in self.request.POST:  # A person's browser, which can then go back or reload.
+            return redirect(upload)
+        upload.refresh_from_db()
+        return _preview(self.request, upload)
 
 
 class Preview(BranchFormPage):
     def find(self, **address: Any) -> Branch:
         branch = super().find(pk=address["pk"])
-        own = self.account.uploads.current().filter(branch=branch).defer("content")
+        own = self.account.uploads.current().filter(branch=branch)
         try:
             self.upload = own.filter(pk=address["ticket"]).first()
         except ValidationError:
@@ -55,21 +59,62 @@ class Preview(BranchFormPage):
             return self._ended()
         if job := self.account.jobs.filter(key=f"upload {self.upload.pk}", finished=None).first():
             return redirect(job)
-        return _preview(request, self.upload)
+        if request.method != "POST":
+            return _preview(request, self.upload)
+        form = _form(self.upload, request.POST)
+        if request.POST.get("checked", stamp := _stamp(self.upload)) != stamp:
+            messages.warning(request, "Nothing was done, since this file has been checked anew.")
+            return _preview(request, self.upload, initial={"reason": form["reason"].value()})
+        try:
+            if form.is_valid():
+                return outcome_or_progress(request, self._start(self.upload, form))
+        except Refused as refusal:
+            form.add_error(None, str(refusal))
+        return _preview(request, self.upload, form)
 
-    def act(self) -> HttpResponse:
-        if self.upload is None or self.upload.loaded:
-            return self._ended()
-        job = uploads.confirm(self.upload, skips=self.request.POST.get("confirm") == "skip")
-        return outcome_or_progress(self.request, job)
+    post = get
+
+    def _start(self, upload: Upload, form: PreviewForm) -> Job:
+        pressed = self.request.POST
+        if "confirm" in pressed and not form.is_changed:
+            skips, reason = pressed["confirm"] == "skip", form.cleaned_data["reason"]
+            return uploads.confirm(upload, skips=skips, reason=reason)
+        if "confirm" in pressed:
+            messages.warning(self.request, "Nothing was written, since you changed a choice.")
+        return uploads.check_again(upload, form.choices(keeps="keep" in pressed))
 
     def _ended(self) -> HttpResponse:
-        if self.upload:
+        if self.upload is None:
+            messages.error(self.request, uploads.EXPIRED)
+            return redirect("upload-names", self.subject.pk)
+        if not self.upload.pieces.exists():
             return self.done(self.upload.loaded)
-        messages.error(self.request, uploads.EXPIRED)
-        return redirect("upload-names", self.subject.pk)
+        return render(self.request, "names/loaded.html", {"upload": self.upload})
 
 
-def _preview(request: HttpRequest, upload: Upload) -> HttpResponse:
-    context = {"upload": upload, "form": UploadForm(), "view": {"subject": upload.branch}}
-    return render(request, "names/upload.html", context | upload.report)
+class BadRows(Preview):
+    http_method_names = ["get", "head"]
+
+    def get(self, request: HttpRequest, *args: Any, **address: Any) -> Any:
+        if self.upload is None:
+            return self._ended()
+        headers = {"Content-Disposition": 'attachment; filename="bad-rows.csv"'}
+        chunks = self.upload.chunks(uploads.BAD_ROWS)
+        return StreamingHttpResponse(chunks, "text/csv; charset=utf-8", headers=headers)
+
+
+def _stamp(upload: Upload) -> str:
+    return str(upload.checked and upload.checked.timestamp())
+
+
+def _form(upload: Upload, *data: Any, **options: Any) -> PreviewForm:
+    return PreviewForm(upload, columns_of(upload.branch), *data, **options)
+
+
+def _preview(
+    request: HttpRequest, upload: Upload, form: PreviewForm | None = None, **options: Any
+) -> HttpResponse:
+    left_out = [each for each in upload.report.get("columns", []) if not each["use"]]
+    context = {"upload": upload, "form": form or _form(upload, **options), "left_out": left_out}
+    context |= {"checked": _stamp(upload), **upload.report}
+    return render(request, "names/preview.html", context)

@@ -43,6 +43,8 @@ def mine(request: HttpRequest) -> HttpResponse:
         ],
         "branches": branches,
         "jobs": account.jobs.reverse()[:10],
-        "wishes": account.branch_requests.exclude(outcome="approved").reverse()[:20],
+        "wishes": account.branch_requests.exclude(outcome="approved", wants="branch").reverse()[
+            :20
+        ],
     }
     return render(request, "people/mine.html", context)

@@ -9,8 +9,9 @@ from django.shortcuts import redirect, render
 from django.utils.decorators import method_decorator
 from django.views.decorators.cache import never_cache
 
-from namespaces.people.tokens import make_token
+from namespaces.people.tokens import can_write_under, make_token
 from namespaces.presenting.forms import Form, UrnField, line
+from namespaces.refusals import Refused
 from namespaces.rights import branches_of
 from namespaces.web.form_page import FormPage
 from registry.accounts.current_user import demands_second_factor
@@ -49,5 +50,8 @@ class Tokens(FormPage):
         return super().post(request)
 
     def act(self, **fields: Any) -> HttpResponse:
+        if not can_write_under(self.account, fields["prefix"]):
+            message = "You maintain no branch there, so this token could write nothing."
+            raise Refused(message, field="prefix")
         context = {"secret": make_token(self.account, **fields), "prefix": fields["prefix"]}
         return as_outcome(render(self.request, "people/new_token.html", context))

@@ -13,7 +13,7 @@ from django.template.loader import render_to_string
 from django.views.decorators.csrf import csrf_exempt
 
 from namespaces.caching import nid_index
-from namespaces.names.reading.lookup import with_records
+from namespaces.names.reading.checks import with_records
 from namespaces.presenting.forms import UrnField
 from registry.http.hand_back import SLOT, in_textarea
 from registry.http.input_limits import hands_back_oversized_input

@@ -15,7 +15,9 @@ from rapidfuzz.distance import OSA
 from namespaces.caching import nid_index
 from namespaces.models import Kind, Namespace, Origin, Status
 from namespaces.models.search import SHORTEST_PREFIX, search_terms, words_of
-from namespaces.names.reading.lookup import find_branch, with_records
+from namespaces.names.reading.checks import with_records
+from namespaces.names.reading.lookup import find_branch
+from namespaces.names.reading.search import search_registers
 from namespaces.presenting.verdicts import suggested_urn
 from namespaces.presenting.view_shortcuts import page_of
 from namespaces.workflow.requests.findings import nid_findings
@@ -51,10 +53,14 @@ def home(request: HttpRequest) -> HttpResponse:
         if nss and (result.name or not branch):
             context["result"] = result
         query = nid
+    elif query and index.branches:
+        # Writing a name leaves the caches alone, so such a search is never kept in one.
+        has_names, context["found"] = True, search_registers(query[:200])
     page = page_of(
         request, Namespace.objects.filter(**chosen).search(query[:200], or_some=True), 200
     )
-    if is_nid(query) and query not in index.nids and not context["suggestion"]:
+    is_recorded = "found" in context and (context["found"].names or context["found"].branches)
+    if is_nid(query) and query not in index.nids and not (context["suggestion"] or is_recorded):
         findings = nid_findings(query)
         context |= {"nid": query.lower(), "is_free": not has_errors(findings), "findings": findings}
         context["near"] = [

@@ -9,7 +9,7 @@ from namespaces.names.branches.delegation import take_back
 from namespaces.names.branches.requests import answer_request, ask_for_branch, requests_waiting_for
 from namespaces.names.branches.upkeep import change_settings
 from namespaces.names.snapshot import NamespaceSnapshot
-from namespaces.names.writing.rows import RowsRefused
+from namespaces.names.writing.problems import RowsRefused
 from namespaces.people.closing_accounts import close_account
 from namespaces.refusals import Conflict, NotAllowed, Refused
 from namespaces.rights import Actor, maintainers_of

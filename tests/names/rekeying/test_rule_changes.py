@@ -8,7 +8,7 @@ from namespaces.names.branches.requests import answer_request, ask_for_branch, m
 from namespaces.names.reading.lookup import find_name
 from namespaces.names.rekeying.rule_changes import RuleChange, rekey_outdated
 from namespaces.names.snapshot import matcher_of
-from namespaces.names.writing.rows import RowsRefused
+from namespaces.names.writing.problems import RowsRefused
 from namespaces.people.tokens import make_token
 from namespaces.refusals import Busy
 from namespaces.rights import Actor

@@ -4,8 +4,9 @@ from django.db import IntegrityError, transaction
 from namespaces import workflow
 from namespaces.caching import invalidation
 from namespaces.models import Branch, HistoryEntry, Name, Status
+from namespaces.names.reading.records import public_history
 from namespaces.names.writing.batches import write_names
-from namespaces.names.writing.rows import RowsRefused
+from namespaces.names.writing.problems import RowsRefused
 from namespaces.names.writing.single_names import delete_reserved, reinstate
 from namespaces.refusals import NotAllowed, Refused
 from namespaces.rights import Actor
@@ -37,7 +38,7 @@ def test_the_same_again_is_unchanged_and_anything_else_a_conflict(maintainer):
     assert outcomes(maintainer, {"urn": SHOUTED, "title": "Moss"}, update=True) == ["updated"]
     name = Name.objects.get()
     assert (name.urn, name.title, name.urls) == (A, "Moss", [URL])
-    assert [(e.action, e.actor, e.changes) for e in name.public_history()] == [
+    assert [(e.action, e.actor, e.changes) for e in list(public_history(name))[::-1]] == [
         ("assigned", maintainer.account, {}),
         ("updated", maintainer.account, {"title": ["Ferns", "Moss"]}),
     ]
@@ -115,7 +116,9 @@ def test_a_reservation_is_private_until_it_is_assigned(maintainer, outsider):
     delete_reserved(name, maintainer)
     record(A, maintainer, state="reserved", title="Secret plan")
     name = record(A, maintainer, update=True, state="assigned", title="Ferns")
-    assert [(entry.action, entry.changes) for entry in name.public_history()] == [("assigned", {})]
+    assert [(entry.action, entry.changes) for entry in list(public_history(name))[::-1]] == [
+        ("assigned", {})
+    ]
     assert name.assigned is not None
     assert outcomes(maintainer, {"urn": A, "state": "reserved"}, update=True) == [
         (1, "state-change")

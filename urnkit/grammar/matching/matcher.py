@@ -71,6 +71,7 @@ class Matcher:
             for step in self._runnable((advice,), ADVICE_TESTS)
             if step.name != MATCHES or self.has_rule(step.argument)
         ]
+        self.has_advice = bool(self._advice)
         tests = [check[:3] for check in self._checks]
         tests += [(step.part, test, step.argument) for step, test, _ in self._advice]
         self._tests_by_group = [

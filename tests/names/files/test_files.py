@@ -7,12 +7,11 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from namespaces.models import Name
-from namespaces.names.files.columns import read_names
-from namespaces.names.writing import loading
 from namespaces.names.writing.rows import read_row
 from namespaces.refusals import Refused
 from tests.corpus import CORPUS, needs_corpus
 from tests.factories import make_branch, record
+from tests.names.conftest import name_file
 
 CLEAN = (
     "urn,title,url,assigned\n"
@@ -23,7 +22,7 @@ HEADER, FIRST, SECOND = CLEAN.splitlines()
 
 
 def parsed(data):
-    return [read_row(0, given) for _, given in read_names(io.BytesIO(data), [])]
+    return [read_row(0, said.given) for said in name_file(data)]
 
 
 def workbook():
@@ -100,37 +99,25 @@ def test_a_file_that_cannot_be_read_says_why(data, cause):
         parsed(data)
 
 
-@pytest.fixture
-def load(owner, tmp_path, capsys, monkeypatch):
-    make_branch("urn:example:", owner)
-    monkeypatch.setattr(loading, "CHUNK", 2)
-
-    def run(text, *options):
-        (tmp_path / "names").write_text(text)
-        call_command("import_names", tmp_path / "names", *options)
-        return capsys.readouterr().out
-
-    return run
-
-
 def test_a_bad_row_stops_the_load_unless_it_is_skipped(load, capsys):
     text = f"{CLEAN}not a name\n{SECOND}\nurn:example:a,Other\nurn:oid:1\nurn:example:c,a,,,d\n"
-    with pytest.raises(CommandError, match="4 bad rows"):
+    with pytest.raises(CommandError, match="5 bad rows"):
         load(text)
     reported = [
         line.split(":")[0] + line[line.rindex(" ") :]
         for line in capsys.readouterr().err.splitlines()
     ]
     assert reported == [
-        "line 4 [urn-syntax]",
+        "line 2 [duplicate]",
         "line 6 [duplicate]",
+        "line 4 [urn-syntax]",
         "line 7 [no-branch]",
         "line 8 [too-many-cells]",
     ]
     load(text, "--skip-invalid", "--dry-run")
     assert not Name.objects.exists()
-    assert load(text, "--skip-invalid").startswith("2 created, 0 updated, 0 unchanged, 4 bad rows")
-    assert load(CLEAN).startswith("0 created, 0 updated, 2 unchanged")
+    assert load(text, "--skip-invalid").startswith("1 created, 0 updated, 0 unchanged, 5 bad rows")
+    assert load(CLEAN).startswith("1 created, 0 updated, 1 unchanged")
 
 
 def test_an_update_keeps_absent_columns_and_never_reinstates(load):

@@ -1,0 +1,57 @@
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from namespaces.models import Branch
+from namespaces.models.key_field import starting_with
+from namespaces.names.branches import delegation
+from namespaces.names.prefixes import split_prefix
+from namespaces.names.reading.lookup import key_prefix
+from namespaces.people.branches import delegate
+from namespaces.refusals import Conflict
+from registry.http.throttle import throttle
+
+from ..authentication import BearerToken, required_actor
+from ..serializers import branches as shapes
+from ..serializers.common import validated
+from .names import TOKEN
+
+
+class Branches(generics.ListAPIView[Branch]):
+    queryset = Branch.objects.none()
+    serializer_class = shapes.BranchSerializer
+
+    def get_authenticators(self) -> list[Any]:
+        """Reading takes no token, and so refuses none."""
+        return [] if self.request and self.request.method in ("GET", "HEAD") else [BearerToken()]
+
+    def get_queryset(self) -> QuerySet[Branch]:
+        under = validated(shapes.BranchesQuerySerializer, self.request.query_params)["under"]
+        branches = Branch.objects.select_related("parent").prefetch_related("columns")
+        return branches.filter(starting_with("prefix", key_prefix(under))) if under else branches
+
+    @extend_schema(parameters=[shapes.BranchesQuerySerializer])
+    def get(self, request: Request, *args: Any, **kwargs: Any) -> Response:
+        """The branches under a prefix, 200 a page."""
+        return super().get(request, *args, **kwargs)
+
+    @extend_schema(
+        request=shapes.DelegationSerializer, responses={201: shapes.DelegatedSerializer}, auth=TOKEN
+    )
+    def post(self, request: Request) -> Response:
+        """Delegate a branch within one that you maintain. It can never be deleted."""
+        actor = required_actor(request)
+        assert actor.account is not None
+        body = validated(shapes.DelegationSerializer, request.data)
+        prefix, people = body.pop("prefix"), [each.lower() for each in body.pop("maintainers")]
+        plan = delegation.plan(split_prefix(prefix)[0], [prefix], actor)
+        if not body.pop("confirm") and plan.warnings:
+            raise Conflict(f"{' '.join(plan.warnings)} To go on, send “confirm”: true.")
+        throttle(request._request, "maintainers")  # Each invitation is a mail to a stranger.
+        (branch,), invited = delegate([prefix], actor.account, list(dict.fromkeys(people)), **body)
+        reply = {"branch": branch, "invited": invited, "warnings": plan.warnings}
+        return Response(shapes.DelegatedSerializer(reply).data, status=201)

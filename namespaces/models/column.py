@@ -1,0 +1,43 @@
+from django.db import models
+from django.urls import reverse
+
+from urnkit.urn.limits import TITLE_LENGTH
+
+
+class Column(models.Model):
+    """Something that a branch says of each of its names, and that its children inherit.
+
+    Values are stored under its `key`, so renaming or removing it changes no name.
+    """
+
+    class Kind(models.TextChoices):
+        TEXT = "text", "Text"
+        LINK = "link", "A link"
+        DATE = "date", "A date"
+        CHOICE = "choice", "One of a list"
+
+    branch = models.ForeignKey("namespaces.Branch", models.PROTECT, related_name="columns")
+    label = models.CharField(max_length=TITLE_LENGTH, help_text="Its heading.")
+    kind = models.CharField(max_length=16, choices=Kind, default=Kind.TEXT)
+    choices = models.JSONField(default=list, blank=True)
+    required = models.BooleanField(default=False)
+    removed = models.BooleanField(default=False, help_text="Its values are kept, but not shown.")
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.label
+
+    def get_absolute_url(self) -> str:
+        return reverse("branch-columns", args=[self.branch_id])
+
+    @property
+    def key(self) -> str:
+        """It is no bare number, which Django would take for an index into a list."""
+        return f"c{self.pk}"
+
+    @property
+    def description(self) -> str:
+        holds = ", ".join(self.choices) if self.kind == self.Kind.CHOICE else self.kind
+        return f"{self.label} ({holds}{'; required' * self.required})"

@@ -1,0 +1,29 @@
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+
+class NameBatch(models.Model):
+    """One write of many names, with its reason. Its changes can be undone together."""
+
+    actor = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+"
+    )
+    time = models.DateTimeField(default=timezone.now)
+    reason = models.TextField(blank=True)
+    branches = models.ManyToManyField("namespaces.Branch", related_name="batches")
+    created = models.PositiveBigIntegerField(default=0)
+    updated = models.PositiveBigIntegerField(default=0)
+    # These find its history entries, since an index for that would slow a load.
+    after_entry = models.PositiveBigIntegerField(default=0)
+    last_entry = models.PositiveBigIntegerField(default=0)
+    undoes = models.ForeignKey(
+        "self", models.DO_NOTHING, null=True, blank=True, related_name="undoings"
+    )
+
+    class Meta:
+        ordering = ["pk"]
+        verbose_name, verbose_name_plural = "batch", "batches"
+
+    def __str__(self) -> str:
+        return f"Batch {self.pk}"

@@ -1,0 +1,68 @@
+"""The name in a request for one: try it, hold it while the request is open, and assign it.
+
+The caller holds the lock, and has settled who may do this.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from namespaces.models import Branch, BranchRequest, Column, Name
+from namespaces.names.grammars import Grammars
+from namespaces.names.reading.columns import columns_of
+from namespaces.names.reading.lookup import recorded
+from namespaces.names.snapshot import NamespaceSnapshot
+from namespaces.names.writing.batches import write_names
+from namespaces.names.writing.outcomes import PlannedWrite
+from namespaces.names.writing.problems import BadRow
+from namespaces.names.writing.rows import key_and_fault, read_name
+from namespaces.refusals import Conflict, Refused
+from namespaces.rights import Actor
+
+Details = Mapping[str, str]  # "title", "urls", and a text for the key of each column
+
+
+def require_free(
+    snapshot: NamespaceSnapshot, branch: Branch, text: str, own: int | None = None
+) -> tuple[str, str]:
+    """Return a valid name in the branch itself, with its key, if it is free or is `own`."""
+    try:
+        nid, urn = read_name(text, "urn")
+    except BadRow as fault:
+        raise Refused(fault.message, field="urn") from None
+    key, invalid = key_and_fault(urn, nid, snapshot.matcher)
+    if not key.startswith(branch.prefix) or key == branch.prefix:
+        raise Refused(f"The name must begin with {branch.spelling} and go on.", field="urn")
+    if (holder := snapshot.branches.longest(key)) != branch:
+        raise Refused(f"{urn} lies in the branch {holder}, so ask there.", field="urn")
+    if invalid:
+        raise Refused(f"{urn} is not valid in “{nid}”. {invalid}", field="urn")
+    if broken := Grammars(snapshot.branches.enclosing(key)).fault(urn, key):
+        raise Refused(broken, field="urn")
+    if (known := recorded({urn: key}).get(urn)) and known.pk != own:
+        raise Conflict(f"{urn} is not free. Choose another name.", field="urn")
+    return urn, key
+
+
+def assign(
+    branch: Branch, urn: str, details: Details, by: Actor, *, dry_run: bool = False
+) -> PlannedWrite:
+    row = {"urn": urn, "state": "assigned", **as_row(details, columns_of(branch))}
+    return write_names([row], by, update=True, on_request=True, dry_run=dry_run)[0]
+
+
+def as_row(details: Details, columns: Sequence[Column]) -> dict[str, Any]:
+    own = {each.label: details[each.key] for each in columns if each.key in details}
+    urls = details.get("urls", "").split()
+    return {"title": details.get("title", ""), "urls": urls, "fields": own}
+
+
+def hold(request: BranchRequest, by: Actor) -> None:
+    write_names([{"urn": request.spelling, "state": "reserved"}], by, on_request=True)
+    request.held = Name.objects.get(key=request.prefix)
+
+
+def release(request: BranchRequest) -> None:
+    for name in Name.objects.filter(pk=request.held_id or 0, state="reserved"):
+        name.history.all().delete()
+        Name.objects.filter(pk=name.pk).delete()
+    request.held = None

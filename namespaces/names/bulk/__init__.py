@@ -1,0 +1,5 @@
+"""Write many names as one batch.
+
+`loading` checks a file and writes it, and `report` gathers what that would do. `uploads` does both
+as jobs. `undoing` takes a batch's changes back.
+"""

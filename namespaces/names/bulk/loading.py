@@ -1,0 +1,167 @@
+"""Load a file of names: check all of it first, then write it in short transactions."""
+
+import pickle
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from typing import IO, Any
+
+from namespaces.locks import names_lock
+from namespaces.models import Branch, Column, NameBatch
+from namespaces.names.addresses import address_fault, as_uri, is_plain_address
+from namespaces.names.branches.columns import declare_columns
+from namespaces.names.files.csv_export import csv_line
+from namespaces.names.files.name_file import NameFile, Said
+from namespaces.names.writing.batches import Batch
+from namespaces.names.writing.outcomes import UPDATED, Manner, PlannedWrite
+from namespaces.names.writing.problems import Advice, BadRow, Problem
+from namespaces.names.writing.rows import KeyedRow, Row, read_row
+from namespaces.names.writing.values import iso_date
+from namespaces.rights import Actor
+from registry.database.scratch import scratch_database
+from registry.database.waiting import Turns
+
+from .report import Report
+
+CHUNK = 2_000
+CHUNK_BYTES = 2**21
+ROWS_A_REPORT = 100
+
+Counting = Callable[[int], object]
+Notes = dict[int, list[Advice]]  # by line
+
+
+class Load:
+    """One file on its way in. Its rows wait in a table on disk, until the load is closed.
+
+    They are taken in the order of their keys, which brings repeats together and lets the
+    database append to its index. The report shows `most` rows of each cause.
+    """
+
+    def __init__(self, by: Actor, manner: Manner, most: int | None = 5) -> None:
+        self.by, self.manner = by, manner._replace(from_file=True)
+        self._scratch = scratch_database()
+        self._scratch.execute("CREATE TABLE rows (key, line, row)")
+        self.report = Report(self._scratch, most)
+        self._checked = Batch(by, self.manner, self._pending)
+        # The kinds that all values so far would fit, for each column that may be declared.
+        self._kinds = {heading: {"link", "date"} for heading in manner.declares}
+
+    def close(self) -> None:
+        self._scratch.close()
+
+    def read(self, rows: Iterable[Said], progress: Counting = int) -> int:
+        """Check each row by itself, and return how many pass."""
+        count, problems, staged, has_successors = 0, list[Problem](), [], False
+        for number, (line, given, notes) in enumerate(rows, 1):
+            try:
+                if isinstance(given, BadRow):
+                    raise given
+                row, key, fault = self._checked.keyed(read_row(line, given))
+                staged.append((key, line, pickle.dumps((*row[1:], fault, notes))))
+                has_successors = has_successors or bool(row.fields.get("successor"))
+                count += 1
+            except BadRow as error:
+                problems.append(error.at(line))
+            if not number % ROWS_A_REPORT:
+                self._stage(staged, problems)
+                progress(ROWS_A_REPORT)
+        self._stage(staged, problems)
+        if has_successors:
+            self._scratch.execute("CREATE INDEX by_key ON rows (key, line)")
+        return count
+
+    def check(self, progress: Counting = int, replacing: Callable[[list[int]], Any] = len) -> None:
+        """Compare the rows with each other and with what is recorded, and write nothing.
+
+        `replacing` is told the primary keys of the names that would be updated.
+        """
+        for chunk, notes in self._chunks():
+            planned, problems = self._checked.plan(chunk)
+            self.report.refuse(problems)
+            self.report.count(planned)
+            for each in planned:
+                self.report.describe(each, notes.get(each.keyed.row.number, ()), self._headings)
+            self._narrow_kinds(planned)
+            replacing([each.name.pk for each in planned if each.name and each.outcome == UPDATED])
+            progress(len(chunk))
+
+    def new_columns(self) -> list[Column]:
+        """Return the columns that writing would declare, each on the topmost branch to lack it."""
+        columns, lacking = [], [each for each in self._checked.rules.values() if each.lacking]
+        for heading, kinds in self._kinds.items():
+            kind, above = next(iter(kinds)) if len(kinds) == 1 else "text", "\0"
+            for rules in sorted(lacking, key=lambda each: each.branch.prefix):
+                is_own = heading in rules.lacking and self.by.maintains(rules.branch)
+                if is_own and not rules.branch.prefix.startswith(above):
+                    columns.append(Column(branch=rules.branch, label=heading, kind=kind))
+                    above = rules.branch.prefix
+        return columns
+
+    def write(self, batch: NameBatch, progress: Counting = int) -> None:
+        """Write every row that is still good, and report any that has gone bad meanwhile."""
+        declare_columns(self.new_columns(), self.by)
+        self.report.outcomes.clear()
+        turns, manner = Turns(), self.manner._replace(declares=())
+        for chunk, _ in self._chunks():
+            with turns, names_lock(*{each.row.nid for each in chunk}):
+                now = Batch(self.by, manner, self._pending)
+                planned, problems = now.plan(now.rekeyed(chunk, self._checked))
+                now.store(planned, batch)
+            self.report.refuse(problems)
+            self.report.count(planned)
+            progress(len(chunk))
+
+    def write_bad_rows(self, file: NameFile, output: IO[bytes], progress: Counting = int) -> None:
+        """Write each bad row as CSV, as the file has it, after its line and its reason."""
+        header = file.layout.header or ["urn"] * (file.layout.width == 1)
+        output.write(
+            f"\ufeff{csv_line(['Line in the file', 'Why it is refused', *header])}".encode()
+        )
+        for line, cells in file.table:
+            if reason := self.report.problem_on(line):
+                output.write(csv_line([str(line), reason, *cells]).encode(errors="replace"))
+            progress(1)
+
+    def _stage(self, staged: list[Any], problems: list[Problem]) -> None:
+        self._scratch.executemany("INSERT INTO rows VALUES (?, ?, ?)", staged)
+        self.report.refuse(problems)
+        staged.clear()
+        problems.clear()
+
+    def _pending(self, key: str) -> Row | None:
+        found = self._scratch.execute("SELECT line, row FROM rows WHERE key = ?", [key]).fetchone()
+        return found and Row(found[0], *pickle.loads(found[1])[:3])
+
+    def _headings(self, branch: Branch) -> dict[str, str]:
+        return {each.key: each.label for each in self._checked.rules[branch.pk].columns.values()}
+
+    def _narrow_kinds(self, planned: list[PlannedWrite]) -> None:
+        for heading, kinds in self._kinds.items():
+            if kinds:
+                texts = {each.values.get("fields", {}).get(heading) for each in planned} - {None}
+                kinds -= {kind for kind in kinds if not all(_is(kind, text) for text in texts)}
+
+    def _chunks(self) -> Iterator[tuple[list[KeyedRow], Notes]]:
+        """Yield the rows in the order of their keys, with all those of one key in one chunk."""
+        rows = self._scratch.execute("SELECT key, line, row FROM rows ORDER BY key, line")
+        chunk, notes, size = list[KeyedRow](), Notes(), 0
+        for key, line, stored in rows:
+            if (len(chunk) >= CHUNK or size > CHUNK_BYTES) and key != chunk[-1].key:
+                yield chunk, notes
+                chunk, notes, size = [], {}, 0
+            size += len(stored)
+            nid, urn, fields, fault, mended = pickle.loads(stored)
+            chunk.append(KeyedRow(Row(line, nid, urn, fields), key, fault))
+            if mended:
+                notes[line] = mended
+        if chunk:
+            yield chunk, notes
+
+
+def _is(kind: str, text: str) -> bool:
+    """Return whether a column of this kind would hold a text just as it is."""
+    if kind == "link":
+        return bool(is_plain_address(text)) or (not address_fault(text) and as_uri(text) == text)
+    with suppress(ValueError):
+        return "-" in text and iso_date(text[:20]) == text
+    return False

@@ -1,0 +1,158 @@
+"""Gather what a load would do, by outcome and by cause, with the gravest first."""
+
+import json
+import sqlite3
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from django.utils.text import Truncator
+
+from namespaces.models.name_fields import BY_KEY
+from namespaces.names.writing.outcomes import CREATED, UNCHANGED, UPDATED, PlannedWrite
+from namespaces.names.writing.problems import Advice, Problem
+from namespaces.names.writing.storage import changes_between
+
+SHOWN_CHARACTERS = 200  # of a value
+OUTCOMES = {
+    "new-public": "New public names, which can never be deleted",
+    "withdrawal": "Names that are withdrawn",
+    "erasure": "Names that lose a value",
+    "change": "Names that change",
+    "new-reserved": "New reserved names",
+}
+ADVICE = {
+    "nss-advice": "Names that go against their namespace’s advice",
+    "prefix-doubled": "Names with their prefix twice",
+    "successor-unrecorded": "Successors that are not recorded",
+    "column-ignored": "Cells that are left out",
+    "urn-unwrapped": "Names that are taken out of a link",
+    "urn-encoded": "Names whose letters are percent-encoded",
+    "url-space": "Addresses with a space",
+}
+REFUSALS = {
+    "urn-syntax": "Not a URN",
+    "urn-missing": "No URN",
+    "nonconforming": "Not valid in the namespace",
+    "branch-grammar": "Against the branch’s grammar",
+    "outside-token": "Outside this branch",
+    "not-yours": "In someone else’s branch",
+    "duplicate": "Rows that clash",
+    "exists": "Already recorded, with other details",
+    "not-recorded": "Not recorded",
+    "url-invalid": "A bad address",
+    "date-invalid": "A bad date",
+    "value-invalid": "A value that does not fit its column",
+    "value-missing": "A required value is missing",
+}
+_ORDER = [*[*ADVICE][:2], *[*OUTCOMES][:3], *[*ADVICE][2:], *[*OUTCOMES][3:]]
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+    changes: list[tuple[str, str, str]]  # label, old and new
+
+
+class Cause(NamedTuple):
+    code: str
+    title: str
+    total: int
+    lines: Iterable[Line]
+
+    @property
+    def is_advice(self) -> bool:
+        return self.code in ADVICE
+
+
+class Report:
+    """It keeps every bad row, and of each other cause the first `most` rows, or all for None."""
+
+    def __init__(self, scratch: sqlite3.Connection, most: int | None) -> None:
+        self.most, self._scratch = most, scratch
+        self.outcomes, self._totals = Counter[str](), Counter[str]()
+        self.problem_count = 0
+        scratch.execute("CREATE TABLE problems (line INTEGER PRIMARY KEY, code, message)")
+        scratch.execute("CREATE TABLE lines (code, line, text, changes)")
+
+    @property
+    def tally(self) -> str:
+        kinds = CREATED, UPDATED, UNCHANGED
+        return ", ".join(f"{self.outcomes[each]:,} {each}" for each in kinds)
+
+    @property
+    def changes(self) -> int:
+        return self.outcomes[CREATED] + self.outcomes[UPDATED]
+
+    def refuse(self, problems: Iterable[Problem]) -> None:
+        insert = "INSERT OR IGNORE INTO problems VALUES (?, ?, ?)"
+        self.problem_count += self._scratch.executemany(insert, (p[:3] for p in problems)).rowcount
+
+    def count(self, writes: Iterable[PlannedWrite]) -> None:
+        self.outcomes.update(each.outcome for each in writes if not each.is_repeat)
+
+    def describe(self, write: PlannedWrite, notes: Iterable[Advice], headings: Any) -> None:
+        """Note what a row would do. `headings` gives those of a branch's columns, by their keys."""
+        line = write.keyed.row.number
+        for code, message in (*write.advice, *notes):
+            if self._has_room(code):
+                self._add(code, line, message)
+        if write.outcome != UNCHANGED and self._has_room(code := _outcome(write)):
+            changes = changes_between(write.old, write.values) if write.name else {}
+            self._add(code, line, write.urn, shown_changes(changes, headings(write.branch)))
+
+    def causes(self) -> Iterator[Cause]:
+        for code in filter(self._totals.get, _ORDER):
+            query = "SELECT line, text, changes FROM lines WHERE code = ? ORDER BY line"
+            lines = (Line(n, t, json.loads(c)) for n, t, c in self._scratch.execute(query, [code]))
+            yield Cause(code, (OUTCOMES | ADVICE)[code], self._totals[code], lines)
+
+    def causes_of_bad_rows(self) -> Iterator[Cause]:
+        totals = "SELECT code, count(*) FROM problems GROUP BY code ORDER BY min(line)"
+        for code, total in self._scratch.execute(totals).fetchall():
+            query = "SELECT line, message FROM problems WHERE code = ? ORDER BY line LIMIT ?"
+            rows = self._scratch.execute(query, [code, self.most or -1])
+            title = REFUSALS.get(code, "Other bad rows") + f" ({code})"
+            yield Cause(code, title, total, (Line(line, text, []) for line, text in rows))
+
+    def problem_on(self, line: int) -> str:
+        found = self._scratch.execute("SELECT message FROM problems WHERE line = ?", [line])
+        return str((found.fetchone() or [""])[0])
+
+    def _has_room(self, code: str) -> bool:
+        self._totals[code] += 1
+        return self.most is None or self._totals[code] <= self.most
+
+    def _add(self, code: str, line: int, text: str, changes: Any = ()) -> None:
+        row = code, line, text, json.dumps(changes)
+        self._scratch.execute("INSERT INTO lines VALUES (?, ?, ?, ?)", row)
+
+
+def shown_changes(
+    changes: Mapping[str, Any], headings: Mapping[str, str]
+) -> list[tuple[str, str, str]]:
+    """Return the label, the old and the new text of each field and column that changes."""
+    old, new = changes.get("fields", ({}, {}))
+    rows = [(_label(key), *both) for key, both in changes.items() if key != "fields"]
+    rows += [(headings.get(key, key), old[key], new[key]) for key in old]
+    return [(label, _shown(before), _shown(after)) for label, before, after in rows]
+
+
+def _label(key: str) -> str:
+    return BY_KEY[key].label if key in BY_KEY else key.replace("_", " ").capitalize()
+
+
+def _shown(value: Any) -> str:
+    text = " ".join(value) if isinstance(value, list) else str(value or "")
+    return Truncator(text).chars(SHOWN_CHARACTERS)
+
+
+def _outcome(write: PlannedWrite) -> str:
+    if write.publishes:
+        return "new-public"
+    if write.outcome == CREATED:
+        return "new-reserved"
+    if "state" in write.values:
+        return "withdrawal"
+    lost_columns = write.old.get("fields", {}).keys() - write.values.get("fields", {}).keys()
+    return "erasure" if lost_columns or not all(write.values.values()) else "change"

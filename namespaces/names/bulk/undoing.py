@@ -1,0 +1,86 @@
+"""Take back what a batch changed in recorded names, apart from those that have changed since."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import Exists, OuterRef, QuerySet
+
+from namespaces.locks import names_lock
+from namespaces.long_work import Result, refusable_task
+from namespaces.models import Branch, HistoryEntry, NameBatch
+from namespaces.models.key_field import starting_with
+from namespaces.names.reading.columns import headings_for, labelled
+from namespaces.names.writing.batches import Batch
+from namespaces.names.writing.outcomes import Manner
+from namespaces.names.writing.rows import Row
+from namespaces.rights import Actor
+from registry.accounts.models import Account
+from registry.database.waiting import Turns
+from registry.jobs.running import NO_PROGRESS, Progress
+
+ENTRIES_AT_ONCE = 500
+
+
+def changes_of(batch: NameBatch, prefix: str = "") -> QuerySet[HistoryEntry]:
+    """Return a batch's entries for the names that it found recorded, unless it made them public."""
+    entries = HistoryEntry.objects.filter(
+        pk__gt=batch.after_entry, pk__lte=batch.last_entry, batch=batch
+    ).exclude(changes={})
+    return entries.filter(starting_with("name__key", prefix)) if prefix else entries
+
+
+def undo(batch: NameBatch, by: Actor, reason: str = "", progress: Progress = NO_PROGRESS) -> str:
+    """Undo it in the names that the actor may write, and say how many. It can be run again."""
+    undoing = batch.undoings.filter(actor=by.account).first() or NameBatch(
+        undoes=batch, reason=reason or f"This undoes batch {batch.pk}."
+    )
+    turns, total = Turns(), 0
+    progress.stage("Undoing", batch.updated)
+    for keys, nids in _chunks(changes_of(batch, by.limit)):
+        with turns, names_lock(*nids):
+            now = Batch(by, Manner(update=True, from_file=True, undoes=True))
+            planned, _ = now.plan([now.keyed(row) for row in _rows(keys)])
+            now.store(planned, undoing)
+        total += len(keys)
+        progress(len(keys))
+    if undoing.pk:
+        undoing.refresh_from_db()
+    said = f"{batch} is undone in {_names(undoing.updated)}."
+    if (left := total - undoing.updated) > 0:
+        said += f" It stays in {_names(left)} that you cannot change back, or that changed since."
+    return said
+
+
+@refusable_task("Undoing a batch")
+def undo_in_branch(
+    progress: Progress, batch: int, branch: int, account: int, reason: str, back: str
+) -> Result:
+    within = Branch.objects.get(pk=branch)
+    by = Actor(Account.objects.get(pk=account), within.prefix)
+    by.require_maintains(within)
+    said = undo(NameBatch.objects.get(pk=batch), by, reason, progress)
+    return {"page": back, "messages": [["success", said]]}
+
+
+def _chunks(entries: QuerySet[HistoryEntry]) -> Iterator[tuple[list[int], set[str]]]:
+    rows, last = entries.values_list("pk", "namespace__nid"), 0
+    while some := list(rows.filter(pk__gt=last)[:ENTRIES_AT_ONCE]):
+        yield [pk for pk, _ in some], {nid for _, nid in some}
+        last = some[-1][0]
+
+
+def _rows(keys: list[int]) -> Iterator[Row]:
+    """Yield the old values of each of these entries that is still its name's last."""
+    later = HistoryEntry.objects.filter(name=OuterRef("name"), pk__gt=OuterRef("pk"))
+    last = HistoryEntry.objects.filter(~Exists(later), pk__in=keys)
+    entries = list(last.values_list("pk", "name__urn", "changes"))
+    headings = headings_for(each["fields"][0] for _, _, each in entries if "fields" in each)
+    for pk, urn, changes in entries:
+        old: dict[str, Any] = {key: both[0] for key, both in changes.items()}
+        if "fields" in old:
+            old["fields"] = labelled(old["fields"], headings)
+        yield Row(pk, urn.split(":")[1], urn, old)
+
+
+def _names(count: int) -> str:
+    return f"{count:,} name{'s' * (count != 1)}"

@@ -1,0 +1,94 @@
+"""Open a file as rows of cells, whichever kind it is."""
+
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
+from typing import Any, BinaryIO
+
+from namespaces.refusals import Refused
+
+from .cells import HEADER_LINES, LONGEST_LINE, Cells, urn_within
+from .layout import Choices, is_header
+from .spreadsheets import Workbook
+from .text_tables import text_rows
+
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old-style or password-protected Excel file",
+    b"%PDF-": "a PDF",
+}
+
+
+class Table:
+    """The rows of a text file, or of one sheet, that hold anything. It can be read again.
+
+    An upload `is_limited` in size. `tick` is called during long steps.
+    """
+
+    def __init__(
+        self,
+        file: BinaryIO,
+        choices: Choices,
+        is_limited: bool = False,
+        tick: Callable[[], Any] = int,
+    ) -> None:
+        self.file, self.choices, self.notes = file, choices, list[str]()
+        self.book, self.sheet = None, ""
+        file.seek(0)
+        signature = file.read(8)
+        for start, kind in _OTHER_FORMATS.items():
+            if signature.startswith(start):
+                raise Refused(f"This is {kind}. Save the list as .xlsx or as CSV.")
+        if signature.startswith(b"PK\x03\x04"):
+            self.book = Workbook(file, is_limited, tick)
+            self.sheet = self._sheet(self.book)
+        elif choices.sheet:
+            raise Refused("This is a text file, which has no sheets.")
+
+    @property
+    def sheets(self) -> list[str]:
+        return self.book.sheets if self.book else []
+
+    def __iter__(self) -> Iterator[Cells]:
+        if self.book:
+            return _filled(self.book.rows(self.sheet))
+        self.file.seek(0)
+        self.notes.clear()
+        choices = self.choices
+        return _filled(
+            text_rows(self.file, choices.encoding, lambda c: is_header(c, choices), self.notes)
+        )
+
+    def _sheet(self, book: Workbook) -> str:
+        """Return the sheet that was chosen, or else the first visible one that holds URNs."""
+        listed = ", ".join(f"“{each}”" for each in book.sheets[:20])
+        if wanted := self.choices.sheet:
+            if found := [each for each in book.sheets if each.casefold() == wanted.casefold()]:
+                return found[0]
+            raise Refused(f"The workbook has no sheet “{wanted[:50]}”. Its sheets are {listed}.")
+        visible = [each for each in book.sheets if each not in book.hidden] or book.sheets[:1]
+        if not visible:
+            raise Refused("The workbook has no sheet of cells.")
+        naming = (each for each in visible if not visible[1:] or _holds_names(book.rows(each)))
+        sheet = next(naming, visible[0])
+        if book.sheets[1:]:
+            self.notes.append(f"Of the sheets {listed}, only “{sheet}” is read.")
+        return sheet
+
+
+def every_row(file: BinaryIO) -> Iterator[list[str]]:
+    """Yield the cells of an upload, on all of its sheets, with their links."""
+    table = Table(file, Choices(), is_limited=True)
+    rows: Iterable[Cells] = chain(*map(table.book.rows, table.sheets)) if table.book else table
+    return ([*cells, *(getattr(each, "link", "") for each in cells)] for _, cells in rows)
+
+
+def _holds_names(rows: Iterator[Cells]) -> bool:
+    return any(urn_within(cell) for _, cells in islice(rows, HEADER_LINES) for cell in cells)
+
+
+def _filled(rows: Iterator[Cells]) -> Iterator[Cells]:
+    for line, cells in rows:
+        text = "".join(cells)
+        if len(text) > LONGEST_LINE:
+            raise Refused(f"Line {line} holds more than {LONGEST_LINE:,} characters. Shorten it.")
+        if text.strip():
+            yield line, cells

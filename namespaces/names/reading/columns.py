@@ -1,0 +1,42 @@
+"""Find the columns that apply in a branch, and give values the headings of theirs."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from django.db.models import Q
+
+from namespaces.models import Branch, Column
+from namespaces.models.key_field import starting_with
+
+
+def by_heading(columns: Iterable[Column]) -> dict[str, Column]:
+    """Return columns by their heading in lower case. Of two with one heading, the last counts."""
+    return {each.label.casefold(): each for each in columns}
+
+
+def columns_of(branch: Branch) -> list[Column]:
+    """Return the columns of a branch's names, the inherited ones first."""
+    return list(by_heading(_shown(_around(branch.prefix))).values())
+
+
+def columns_under(prefix: str) -> list[Column]:
+    """Return every column in which a name under this prefix can have a value."""
+    return _shown(_around(prefix) | starting_with("branch__prefix", prefix))
+
+
+def headings_for(values: Iterable[Mapping[str, Any]]) -> dict[str, str]:
+    """Return the heading for each key that these values have, unless its column is removed."""
+    keys = {key[1:] for each in values for key in each}
+    return {each.key: each.label for each in _shown(Q(pk__in=keys))} if keys else {}
+
+
+def labelled(values: Mapping[str, str], headings: Mapping[str, str]) -> dict[str, str]:
+    return {heading: values[key] for key, heading in headings.items() if key in values}
+
+
+def _around(prefix: str) -> Q:
+    return Q(branch__prefix__in=[prefix[:end] for end in range(len("urn:x"), len(prefix) + 1)])
+
+
+def _shown(wanted: Q) -> list[Column]:
+    return list(Column.objects.filter(wanted, removed=False).order_by("branch__prefix", "pk"))

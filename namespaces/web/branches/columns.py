@@ -1,0 +1,47 @@
+"""The pages on which a branch's own columns are declared, changed and removed."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+
+from namespaces.models import Column
+from namespaces.names.branches.columns import save_column
+from namespaces.names.reading.columns import columns_of
+from namespaces.web.form_page import BranchFormPage, FormPage
+
+from .forms import ColumnForm
+
+
+class Columns(BranchFormPage):
+    form_class, template_name = ColumnForm, "branches/columns.html"
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        removed = self.subject.columns.filter(removed=True)
+        return super().get_context_data(
+            columns=columns_of(self.subject), removed=removed, **context
+        )
+
+    def act(self, **settings: Any) -> HttpResponse:
+        save_column(column := Column(branch=self.subject), self.by, **settings)
+        return self.done(f"The branch has the column “{column}”.", column)
+
+
+class EditColumn(FormPage):
+    form_class, template_name = ColumnForm, "branches/column.html"
+
+    def find(self, **address: Any) -> Column:
+        column = get_object_or_404(Column, branch=address["pk"], pk=address["number"])
+        self.by.require_maintains(column.branch)
+        return column
+
+    def stored(self) -> dict[str, Any]:
+        values = {key: getattr(self.subject, key) for key in (*ColumnForm.base_fields, "removed")}
+        return values | {"choices": "\n".join(self.subject.choices)}
+
+    def act(self, **settings: Any) -> HttpResponse:
+        if self.request.POST.get("action") == "remove":
+            save_column(self.subject, self.by, removed=True)
+            return self.done(f"“{self.subject}” is removed. Its values are kept, but not shown.")
+        save_column(self.subject, self.by, **settings, removed=False)
+        return self.done("The column is saved.")

@@ -1,0 +1,103 @@
+"""The page on which a branch's grammar is made with the rules builder."""
+
+import hashlib
+import json
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from namespaces.long_work import raise_any_refusal
+from namespaces.names.branches.narrowing import pattern_of, set_grammar, try_and_narrow
+from namespaces.names.snapshot import NamespaceSnapshot
+from namespaces.names.writing.rows import key_and_fault
+from namespaces.presenting.jobs import outcome_or_progress
+from namespaces.refusals import Refused, Stale
+from namespaces.web.drafts.builder_form import BuilderForm
+from namespaces.web.form_page import BranchFormPage
+from registry.forms.unsent import take_unsent_form
+from registry.http.throttle import throttle
+from registry.jobs.running import start
+from urnkit.grammar import Rules, builder
+from urnkit.grammar.lint.check_rules import check_rules
+from urnkit.grammar.lint.examples import try_examples
+
+
+class Grammar(BranchFormPage):
+    def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+        number = request.GET.get("tried", "")
+        job = self.account.jobs.filter(pk=number[:18]).first() if number.isdecimal() else None
+        if job and "typed" in job.result:
+            return self._show(job.result["typed"], job.result)
+        unsent = take_unsent_form(request)
+        return self._show(unsent.dict() if unsent else None)
+
+    def post(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+        return self._show(request.POST.dict())
+
+    def _show(self, typed: dict[str, Any] | None, tried: Any = None) -> HttpResponse:
+        branch, nid = self.subject, self.subject.namespace.nid
+        if typed is None:
+            form = BuilderForm.reopened(nid, Rules.from_dict(branch.rules), 0)
+        else:
+            form = BuilderForm(nid, typed)
+        form.full_clean()
+        digest = hashlib.sha256(json.dumps(branch.rules, sort_keys=True).encode()).hexdigest()
+        context = {"form": form, "branch": branch, "tried": tried, "pattern": pattern_of(branch)}
+        action = self.request.POST.get("action")
+        try:
+            rules = self._built(form, context) if form.design else None
+            if action in ("use", "remove") and self.request.POST.get("replaces") != digest:
+                raise Stale(
+                    "The grammar has changed since you opened the page, so nothing was done. "
+                    "Check it, then press the button again."
+                )
+            if action == "remove":
+                set_grammar(branch, self.by, {}, branch.rules)
+                return self.done("The branch has no grammar of its own now.")
+            if action == "use" and rules and not form.errors:
+                return self._use(rules)
+        except Refused as refusal:
+            form.add_error(None, str(refusal))
+        is_told = typed is None or action in ("use", "remove")
+        context["replaces"] = digest if is_told else form.data.get("replaces")
+        context["faulty"] = form.faulty_parts()
+        return render(self.request, "branches/grammar.html", context)
+
+    def _built(self, form: BuilderForm, context: dict[str, Any]) -> Rules:
+        """Return the rules, and give the form an error for whatever keeps them from being used."""
+        assert form.design is not None
+        throttle(self.request, "live_check")
+        rules = builder.build(form.design, form.nid, form.names).rules
+        tried, matcher = try_examples(rules, form.nid), NamespaceSnapshot.read(form.nid).matcher
+        passing = context["passing"] = [each for each in tried if each.accepted]
+        context["failing"] = [each for each in tried if not each.accepted]
+        for finding in check_rules(rules, form.nid):
+            if finding.is_error:
+                form.add_error(None, finding.message)
+        keys = (key_and_fault(each.text, form.nid, matcher)[0] for each in passing)
+        starts = self.subject.prefix.lower(), self.subject.spelling.lower()
+        if not any(key.lower().startswith(starts) for key in keys):
+            form.add_error("pattern", f"Begin it with the branch’s prefix, {self.subject.spelling}")
+        elif form.has_new_parts and self.request.POST.get("action") == "use":
+            form.add_error("pattern", "The pattern has new parts. Check what each holds.")
+        return rules
+
+    def _use(self, rules: Rules) -> HttpResponse:
+        sent, branch = self.request.POST.dict(), self.subject
+        accepted = sent.pop("accepted", "")
+        job = start(
+            try_and_narrow,
+            self.account,
+            f"grammar {branch.pk} {self.account.pk}",
+            back=branch.get_absolute_url(),
+            page=self.request.path,
+            by=self.account.pk,
+            branch=branch.pk,
+            rules=rules.as_dict(),
+            replaces=branch.rules,
+            accepted=int(accepted[:12]) if accepted.isdecimal() else 0,
+            typed={key: text for key, text in sent.items() if key != "csrfmiddlewaretoken"},
+        )
+        raise_any_refusal(job)
+        return outcome_or_progress(self.request, job)

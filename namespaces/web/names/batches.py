@@ -1,0 +1,56 @@
+"""A branch's batches, and the page on which one is undone."""
+
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+
+from namespaces.long_work import raise_any_refusal
+from namespaces.models import Branch
+from namespaces.names.bulk.undoing import changes_of, undo_in_branch
+from namespaces.names.history import optional_reason
+from namespaces.names.reading.records import with_headings
+from namespaces.presenting.forms import ReasonForm
+from namespaces.presenting.jobs import outcome_or_progress
+from namespaces.presenting.view_shortcuts import page_of
+from namespaces.web.form_page import BranchFormPage
+from registry.jobs.running import start
+
+MOST_SHOWN = 20
+
+
+class Batches(BranchFormPage):
+    template_name, http_method_names = "names/batches.html", ["get", "head"]
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        batches = self.subject.batches.select_related("actor").prefetch_related("undoings")
+        return super().get_context_data(page=page_of(self.request, batches.reverse(), 50))
+
+
+class Undo(BranchFormPage):
+    form_class, template_name = ReasonForm, "names/undo.html"
+
+    def find(self, **address: Any) -> Branch:
+        branch = super().find(pk=address["pk"])
+        self.batch = get_object_or_404(branch.batches, pk=address["number"])
+        return branch
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        entries = changes_of(self.batch, self.subject.prefix).filter(public=True)
+        shown = with_headings(list(entries.select_related("name")[:MOST_SHOWN]))
+        return super().get_context_data(batch=self.batch, entries=shown, **context)
+
+    def act(self, reason: str) -> HttpResponse:
+        job = start(
+            undo_in_branch,
+            self.account,
+            f"undo {self.batch.pk} {self.subject.pk} {self.account.pk}",
+            batch=self.batch.pk,
+            branch=self.subject.pk,
+            account=self.account.pk,
+            reason=optional_reason(reason),
+            back=reverse("branch-batches", args=[self.subject.pk]),
+        )
+        raise_any_refusal(job)
+        return outcome_or_progress(self.request, job)

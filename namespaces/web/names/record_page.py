@@ -1,0 +1,48 @@
+"""The base of the pages whose form says something of one name."""
+
+import hashlib
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpResponse
+
+from namespaces.models import Branch, Column
+from namespaces.names.reading.columns import columns_of
+from namespaces.names.writing.problems import Advice
+from namespaces.web.form_page import FormPage
+
+from .forms import RecordForm
+
+
+class RecordPage(FormPage):
+    form_class: Any = RecordForm
+
+    @property
+    def branch(self) -> Branch:
+        branch: Branch = self.subject
+        return branch
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        return columns_of(self.branch)
+
+    def get_form_kwargs(self) -> dict[str, Any]:
+        return super().get_form_kwargs() | {"columns": self.columns}
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        self.form = form
+        return super().form_valid(form)
+
+    def asks_first(self, advice: Sequence[Advice]) -> HttpResponse | None:
+        """Return the page with this advice, unless they have seen it. A script is only told."""
+        said = [each.message for each in advice]
+        digest = hashlib.sha256(ascii(said).encode()).hexdigest()[:12]
+        if "once" not in self.request.POST:
+            for message in said:
+                messages.warning(self.request, message)
+        elif said and self.request.POST.get("heeded") != digest:
+            context = self.get_context_data(form=self.form, advice=said, heeded=digest)
+            return self.render_to_response(context)
+        return None
