@@ -94,7 +94,7 @@ def furnish(owner, expert, registrar, text="Plain"):
     save_column(column := Column(branch=branch, label=text), Actor(owner))
     said = {"urn": recorded.urn, "fields": {text: text}}
     write_names([said], Actor(owner), update=True, batch=(batch := NameBatch(reason=text)))
-    for_name = ask_for_name(branch, owner, "urn:herbarium:13", {column.key: text}, text)
+    for_name = ask_for_name(branch, owner, "urn:herbarium:177", {column.key: text}, text)
     remark(for_name, Actor(owner), text)
     make_branch("urn:herbarium:18", owner)
     make_token(owner)

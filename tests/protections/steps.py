@@ -107,7 +107,7 @@ NAMES = [
     Step("owner", "/branch/{handed}/hand-over/", "Replace the maintainers", {"maintainers": EMAIL["email"], **REASON}),
     Step("owner", "/branch/{taken}/take-back/", "Take it back", REASON),
     Step("keeper", "/accounts/tokens/", "Revoke"),
-    Step("keeper", "/accounts/tokens/", "Make a token", texts("label")),
+    Step("keeper", "/accounts/tokens/", "Make a token", texts("label"), "owner nested"),
 ]  # fmt: skip
 PEOPLE = [
     Step("owner", "/namespaces/ferns/maintainers/", "Add maintainer", EMAIL, "registrar"),

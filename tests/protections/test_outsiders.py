@@ -9,8 +9,16 @@ import pytest
 from django.db import transaction
 
 from namespaces import workflow
-from namespaces.models import Draft, OfferedPost, Stance, Status
-from namespaces.names.branches import confirmations, delegation, requests, upkeep
+from namespaces.models import Column, Draft, OfferedPost, Stance, Status
+from namespaces.names.branches import (
+    columns,
+    confirmations,
+    delegation,
+    narrowing,
+    requests,
+    upkeep,
+)
+from namespaces.names.bulk import undoing
 from namespaces.names.writing import batches, minting, single_names
 from namespaces.people import appointments, branches, closing_accounts, invitations
 from namespaces.people.tokens import make_token
@@ -30,9 +38,9 @@ WHY, ADDRESS = "For a reason.", "newcomer@example.org"
 AUTHORS, JUDGES = "owner coauthor", "expert registrar"
 # These are steps of the actions above, which have checked the right, or they only read.
 INNER = """open_root add_maintainer add_coauthor add_expert add_representative announce_* require_*
-    entry_for create_names update_names record_move record_on_namespace is_repeat locked_move plan
+    entry_for assign hold record_move record_on_namespace is_repeat locked_move plan
     may_* is_resolved requests_waiting_for draft_of_revision *_later submit_revision
-    register_revision *_task receive why_it_stays occurrences survey ask_for_branch"""
+    register_revision *_task receive why_it_stays occurrences survey ask_for_*"""
 
 
 def actions(s):
@@ -76,6 +84,14 @@ def actions(s):
         ("owner", delegation.replace_maintainers, s.branch, BY, [s.spare], WHY),
         ("owner", delegation.take_back, s.branch, BY, WHY),
         ("owner", branches.hand_over, s.branch, BY, [ADDRESS], WHY),
+        ("keeper", columns.save_column, s.column, BY, {"label": "Row"}),
+        ("keeper", columns.declare_columns, [Column(branch=s.branch, label="Row")], BY),
+        ("keeper", narrowing.set_grammar, s.open, BY, {"abnf": "NSS = 1*VCHAR"}, {}, {}),
+        ("keeper", undoing.undo, s.batch, BY),
+        ("keeper", requests.remark, s.name_wish, BY, WHY),
+        ("keeper", requests.amend, s.name_wish, BY, s.name_wish.spelling, {"title": WHY}, {}),
+        ("keeper", requests.answer_request, s.name_wish, BY, {"approve": True}),
+        ("", requests.cancel, s.name_wish, BY),
         ("owner", requests.answer_request, s.wish, BY, {"approve": True}),
         ("owner", requests.answer_request, s.wish, BY, {"approve": False, "note": WHY}),
         *(

@@ -1,5 +1,7 @@
 """Refusals that the table of outsiders cannot see: of who may, but not so, or no longer."""
 
+import io
+
 import pytest
 
 from namespaces import workflow
@@ -34,7 +36,7 @@ def test_an_outsider_is_told_nothing_before_the_refusal(branch, owner, outsider)
         lambda: workflow.save_draft(Draft(request=Request(owner=owner)), outsider),
         lambda: delegation.plan("example", ["urn:example:a:"], by),
         lambda: mint_names(branch, by, [{}]),
-        lambda: uploads.receive(branch, outsider, FILE, update=False),
+        lambda: uploads.receive(branch, outsider, io.BytesIO(FILE)),
         lambda: survey(Passage("owner@example.org"), by, NO_PROGRESS),
     ]:
         with pytest.raises(NotAllowed):

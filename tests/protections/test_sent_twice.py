@@ -22,11 +22,12 @@ STORE_NOTHING = """check live-* *-feed api:root api:lint api:urn-check mfa_downl
     admin:*_namespace_changelist admin:accounts_account_add admin:accounts_account_delete"""
 # These lead to a route that is walked, or share its code.
 LEAD_ELSEWHERE = """admin:login admin:logout admin:password_change admin:redact admin:redact-version
-    admin:*_job_delete admin:*_message_changelist admin:*_takendown_changelist"""
+    admin:*_job_delete admin:*_message_changelist admin:*_takendown_changelist
+    upload-bad-rows branch-batches"""
 # These only sign in, or need a state that no walk can reach: no password, or no registrar.
 SIGN_IN = "mfa_*authenticate account_*_code account_set_password first-registrar"
 SIGN_IN += " openid_connect_* socialaccount_*"  # tests/accounts/test_single_sign_on.py has them
-HAVE_KEYS = "api:names api:mint"  # tests/api/test_names.py repeats their calls
+HAVE_KEYS = "api:names api:mint api:branches"  # Their own tests repeat their calls.
 
 
 @pytest.mark.once
@@ -73,6 +74,8 @@ def test_two_sends_at_once_do_what_one_does(scene, instance):
             assert first.result()[1:3] == second.result()[1:3], str(visit)
     counts = "{label: len(rows) for label, rows in database((*HOUSEKEEPING, 'jobs.Job')).items()}"
     counted = json.loads(instance.script(f"{prelude}print(json.dumps({counts}))"))
+    # allauth tells of a new factor and of new codes on a commit, which the walk here never makes.
+    counted["outbox.Message"] -= 2
     assert counted == {k: len(rows) for k, rows in database((*HOUSEKEEPING, "jobs.Job")).items()}
 
 
@@ -97,7 +100,7 @@ def test_a_stale_page_undoes_nothing_and_keeps_what_was_typed(scene):
                 "did not say why": is_unsaved and not errors_on(page),
             }
         wrong += [f"{visit} {fault} ({page.status})" for fault in faults if faults[fault]]
-    assert wrong == []
+    assert not wrong, "\n".join(wrong)
 
 
 def holding(text):

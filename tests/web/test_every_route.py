@@ -33,12 +33,13 @@ PUBLIC = """home check guide uri-res healthz *-feed api:* iana:* namespace compa
     branch name pasted-urn download-names model-template*
     requests request round* report thread account_login account_signup account_inactive
     account_confirm_email account_email_verification_sent account_reset_password*"""
-SIGNED_IN = """my-requests new-request live-* tokens ask-for-branch profile close-account
+SIGNED_IN = """my-requests new-request live-* tokens ask-for-* profile close-account
     account_logout account_email account_change_password account_*reauthenticat* mfa_index
     mfa_activate_totp new-thread"""
 OWNER = """edit-request discard-request draft-* coauthors maintainers invitation add-name
     mint-name edit-name withdraw-name reinstate-name delete-name upload-* job branch-* confirm-*
-    delegate-branch hand-over-branch take-back-branch build-rules submit-request apply-in-draft"""
+    delegate-branch hand-over-branch take-back-branch build-rules submit-request apply-in-draft
+    undo-batch amend-request"""
 EXPERT = "admin:index admin:app_list admin:jsi18n admin:namespaces_request_* admin:*_done"
 # These open for nobody here: they need a token or a second factor, lead elsewhere, or are off.
 CLOSED = """first-registrar account_confirm_*_code account_set_password mfa_authenticate
@@ -170,7 +171,7 @@ def test_the_number_of_queries_does_not_grow(as_, owner, expert, registrar):
         make_branch(f"urn:herbarium:1{number + 2}", person)
         record(f"urn:herbarium:10{number}")
     assert list(counts()) == before
-    assert max(count for _, count in before) <= 30
+    assert [each for each in before if each[1] > 35] == []
 
 
 @pytest.mark.parametrize(

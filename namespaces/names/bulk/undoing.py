@@ -13,6 +13,7 @@ from namespaces.names.reading.columns import headings_for, labelled
 from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.outcomes import Manner
 from namespaces.names.writing.rows import Row
+from namespaces.refusals import NotAllowed
 from namespaces.rights import Actor
 from registry.accounts.models import Account
 from registry.database.waiting import Turns
@@ -29,8 +30,17 @@ def changes_of(batch: NameBatch, prefix: str = "") -> QuerySet[HistoryEntry]:
     return entries.filter(starting_with("name__key", prefix)) if prefix else entries
 
 
+def still_last(entries: QuerySet[HistoryEntry]) -> QuerySet[HistoryEntry]:
+    """Filter for the entries after which their name has not changed."""
+    later = HistoryEntry.objects.filter(name=OuterRef("name"), pk__gt=OuterRef("pk"))
+    return entries.filter(~Exists(later))
+
+
 def undo(batch: NameBatch, by: Actor, reason: str = "", progress: Progress = NO_PROGRESS) -> str:
     """Undo it in the names that the actor may write, and say how many. It can be run again."""
+    batch.refresh_from_db()
+    if not any(map(by.maintains, batch.branches.all())):
+        raise NotAllowed(f"{batch} wrote in no branch that you maintain.")
     undoing = batch.undoings.filter(actor=by.account).first() or NameBatch(
         undoes=batch, reason=reason or f"This undoes batch {batch.pk}."
     )
@@ -71,8 +81,7 @@ def _chunks(entries: QuerySet[HistoryEntry]) -> Iterator[tuple[list[int], set[st
 
 def _rows(keys: list[int]) -> Iterator[Row]:
     """Yield the old values of each of these entries that is still its name's last."""
-    later = HistoryEntry.objects.filter(name=OuterRef("name"), pk__gt=OuterRef("pk"))
-    last = HistoryEntry.objects.filter(~Exists(later), pk__in=keys)
+    last = still_last(HistoryEntry.objects.filter(pk__in=keys))
     entries = list(last.values_list("pk", "name__urn", "changes"))
     headings = headings_for(each["fields"][0] for _, _, each in entries if "fields" in each)
     for pk, urn, changes in entries:

@@ -8,12 +8,13 @@ from django.urls import reverse
 
 from namespaces.long_work import raise_any_refusal
 from namespaces.models import Branch
-from namespaces.names.bulk.undoing import changes_of, undo_in_branch
+from namespaces.names.bulk.undoing import changes_of, still_last, undo_in_branch
 from namespaces.names.history import optional_reason
 from namespaces.names.reading.records import with_headings
 from namespaces.presenting.forms import ReasonForm
 from namespaces.presenting.jobs import outcome_or_progress
 from namespaces.presenting.view_shortcuts import page_of
+from namespaces.refusals import Stale
 from namespaces.web.form_page import BranchFormPage
 from registry.jobs.running import start
 
@@ -42,6 +43,8 @@ class Undo(BranchFormPage):
         return super().get_context_data(batch=self.batch, entries=shown, **context)
 
     def act(self, reason: str) -> HttpResponse:
+        if not still_last(changes_of(self.batch, self.subject.prefix)).exists():
+            raise Stale("Nothing is left to undo: it is undone, or its names have changed since.")
         job = start(
             undo_in_branch,
             self.account,

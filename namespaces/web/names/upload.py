@@ -16,6 +16,7 @@ from namespaces.refusals import Refused
 from namespaces.web.form_page import BranchFormPage
 from registry.http.input_limits import takes_large_file
 from registry.jobs.models import Job
+from urnkit.registration import one_line
 
 from .upload_forms import PreviewForm, UploadForm
 
@@ -87,6 +88,10 @@ class Preview(BranchFormPage):
         if self.upload is None:
             messages.error(self.request, uploads.EXPIRED)
             return redirect("upload-names", self.subject.pk)
+        reason, batch = one_line(self.request.POST.get("reason", "")), self.upload.batch
+        if reason and batch and reason != batch.reason:
+            said = f"It was loaded before, so this reason is not stored: {reason[:1_000]}"
+            messages.error(self.request, said)
         if not self.upload.pieces.exists():
             return self.done(self.upload.loaded)
         return render(self.request, "names/loaded.html", {"upload": self.upload})
