@@ -56,7 +56,8 @@ def _refusal(refusal: Refused) -> HttpResponse:
 def _flatten(data: Any, field: str = "") -> Iterator[tuple[str, str]]:
     if isinstance(data, dict):
         for key, value in data.items():
-            yield from _flatten(value, "" if key == "non_field_errors" else key)
+            # The errors of a list are by the numbers of its items.
+            yield from _flatten(value, field or ("" if key == "non_field_errors" else key))
     elif isinstance(data, list):
         for item in data:
             yield from _flatten(item, field)

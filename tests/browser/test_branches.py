@@ -1,5 +1,7 @@
 """A branch from the asking to the taking back: by keyboard, and without JavaScript."""
 
+from tests.names.conftest import sheet
+
 from .steps import press, reach, shows, type_into
 
 BRANCH = "urn:geant:example.org:"
@@ -45,3 +47,33 @@ def test_a_withdrawn_name_outlives_the_branchs_maintainer(instance, visit):
     assert not member.get_by_text("Add a name").count()
     assert member.goto(f"/{BRANCH}library").status == 410
     shows(member, "The library has closed.")
+
+
+def test_a_workbook_becomes_a_register_in_which_an_outsider_gets_a_name(instance, visit):
+    instance.script(f'make_branch("{BRANCH}", make_account("keeper")); make_account("outsider")')
+    instance.start()
+    keeper, outsider = visit("keeper"), visit("outsider")
+    content = sheet(["Tunniste", "Otsikko", "Hylly"], [f"{BRANCH}kartta", "Kartta", "A 7"])
+
+    keeper.goto(f"/branches/{BRANCH}")
+    keeper.get_by_text("Upload a list").click()
+    keeper.set_input_files("[name=file]", {"name": "a.xlsx", "mimeType": "", "buffer": content})
+    for button in ("Check the file", "Keep all columns", "Confirm"):
+        press(keeper, button)
+    press(keeper, "Change that", "link")
+    keeper.get_by_label("Expert Review").check()
+    press(keeper, "Save")
+
+    outsider.goto(f"/branches/{BRANCH}")
+    shows(outsider, "A 7")
+    press(outsider, "Ask for a name", "link")
+    type_into(outsider, urn=f"{BRANCH}kartta")
+    shows(outsider, "is not free")
+    type_into(outsider, urn=f"{BRANCH}kirja")
+    shows(outsider, "is valid and free")
+    outsider.get_by_label("Hylly").fill("B 2")
+    press(outsider, "Ask for the name")
+    keeper.goto(outsider.url)
+    press(keeper, "Approve")
+    outsider.goto(f"/names/{BRANCH}kirja")
+    shows(outsider, "B 2")

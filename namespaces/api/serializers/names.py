@@ -157,6 +157,9 @@ class StrictShape(Shape):
             raise serializers.ValidationError(
                 f"{min(unknown)[:40]!a} is not one of the keys: {known}."
             )
+        for key, value in self.initial_data.items():  # DRF would take a number for text.
+            if isinstance(self.fields[key], serializers.CharField) and not isinstance(value, str):
+                raise serializers.ValidationError({key: "It must be text."})
         return attrs
 
 

@@ -125,7 +125,7 @@ class Command(NamesCommand):
             self.tell(note)
         for column in load.new_columns():
             self.tell(f"A new column of {column.branch} is {column.description}.")
-        if not (ignored := [each for each in names.layout.ignored if each.own][:20]):
+        if not (ignored := names.layout.ignored[:20]):
             return
         headings = ", ".join(f"“{each.heading}”" for each in ignored)
         advice = " ".join(each.option for each in ignored if each.likely_use)

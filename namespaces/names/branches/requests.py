@@ -93,6 +93,8 @@ def amend(request: BranchRequest, by: Actor, urn: str, details: Details) -> None
     with _taking_part(request, by) as snapshot:
         branch = deciding_branch(request, snapshot)
         assert branch is not None  # A name is only asked for within one.
+        if urn != request.spelling and not (branch.takes_requests or by.maintains(branch)):
+            raise Refused(f"{branch} now takes no requests for other names.", field="urn")
         urn, key = wanted_names.require_free(snapshot, branch, urn, request.held_id)
         labels = {"urn": "URN", "title": "Title", "urls": "Addresses"}
         labels |= {each.key: each.label for each in columns_of(branch)}

@@ -87,12 +87,15 @@ class Load:
 
     def new_columns(self) -> list[Column]:
         """Return the columns that writing would declare, each on the topmost branch to lack it."""
-        columns, lacking = [], [each for each in self._checked.rules.values() if each.lacking]
+        columns, met = [], sorted(self._checked.rules.values(), key=lambda e: e.branch.prefix)
         for heading, kinds in self._kinds.items():
             kind, above = next(iter(kinds)) if len(kinds) == 1 else "text", "\0"
-            for rules in sorted(lacking, key=lambda each: each.branch.prefix):
-                is_own = heading in rules.lacking and self.by.maintains(rules.branch)
-                if is_own and not rules.branch.prefix.startswith(above):
+            # In a parent's download, a child's column is blank in the parent's own rows.
+            is_new = not any(heading.casefold() in each.columns for each in met)
+            for rules in met:
+                is_needed = heading in rules.lacking and (rules.lacking[heading] or is_new)
+                is_inherited = rules.branch.prefix.startswith(above)
+                if is_needed and not is_inherited and self.by.maintains(rules.branch):
                     columns.append(Column(branch=rules.branch, label=heading, kind=kind))
                     above = rules.branch.prefix
         return columns

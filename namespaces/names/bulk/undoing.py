@@ -1,7 +1,6 @@
 """Take back what a batch changed in recorded names, apart from those that have changed since."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
 
@@ -9,7 +8,6 @@ from namespaces.locks import names_lock
 from namespaces.long_work import Result, refusable_task
 from namespaces.models import Branch, HistoryEntry, NameBatch
 from namespaces.models.key_field import starting_with
-from namespaces.names.reading.columns import headings_for, labelled
 from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.outcomes import Manner
 from namespaces.names.writing.rows import Row
@@ -41,9 +39,7 @@ def undo(batch: NameBatch, by: Actor, reason: str = "", progress: Progress = NO_
     batch.refresh_from_db()
     if not any(map(by.maintains, batch.branches.all())):
         raise NotAllowed(f"{batch} wrote in no branch that you maintain.")
-    undoing = batch.undoings.filter(actor=by.account).first() or NameBatch(
-        undoes=batch, reason=reason or f"This undoes batch {batch.pk}."
-    )
+    undoing = NameBatch(undoes=batch, reason=reason or f"This undoes batch {batch.pk}.")
     turns, total = Turns(), 0
     progress.stage("Undoing", batch.updated)
     for keys, nids in _chunks(changes_of(batch, by.limit)):
@@ -57,7 +53,7 @@ def undo(batch: NameBatch, by: Actor, reason: str = "", progress: Progress = NO_
         undoing.refresh_from_db()
     said = f"{batch} is undone in {_names(undoing.updated)}."
     if (left := total - undoing.updated) > 0:
-        said += f" It stays in {_names(left)} that you cannot change back, or that changed since."
+        said += f" Left alone, as not yours, or as changed or undone since: {_names(left)}."
     return said
 
 
@@ -82,13 +78,8 @@ def _chunks(entries: QuerySet[HistoryEntry]) -> Iterator[tuple[list[int], set[st
 def _rows(keys: list[int]) -> Iterator[Row]:
     """Yield the old values of each of these entries that is still its name's last."""
     last = still_last(HistoryEntry.objects.filter(pk__in=keys))
-    entries = list(last.values_list("pk", "name__urn", "changes"))
-    headings = headings_for(each["fields"][0] for _, _, each in entries if "fields" in each)
-    for pk, urn, changes in entries:
-        old: dict[str, Any] = {key: both[0] for key, both in changes.items()}
-        if "fields" in old:
-            old["fields"] = labelled(old["fields"], headings)
-        yield Row(pk, urn.split(":")[1], urn, old)
+    for pk, urn, changes in last.values_list("pk", "name__urn", "changes"):
+        yield Row(pk, urn.split(":")[1], urn, {key: both[0] for key, both in changes.items()})
 
 
 def _names(count: int) -> str:

@@ -132,6 +132,7 @@ class _Check:
         self.upload, self.progress, self.count = upload, progress, 0
         self.by = Actor(upload.owner, upload.branch.prefix)
         self.since: datetime.datetime | None = upload.checked
+        self.about: dict[str, Any] = {}  # the report that it has stored
         self.changed = ""  # a name that it would update, and that has changed since then
 
     @contextmanager
@@ -156,6 +157,8 @@ class _Check:
         """Return how the load would differ from the preview that was confirmed, or ""."""
         if "tally" not in shown:
             return "The file had not been checked yet."
+        if any(self.about.get(key) != shown[key] for key in ("columns", "new_columns")):
+            return "The branch’s columns have changed since you saw the preview."
         if self.changed:
             return f"{self.changed} has been changed since you saw the preview."
         if (report.tally, report.problem_count) != (shown["tally"], shown["problem_count"]):
@@ -208,6 +211,7 @@ class _Check:
             self.changed = later.values_list("urn", flat=True).first() or ""
 
     def _store(self, report: dict[str, Any], began: datetime.datetime) -> None:
+        self.about = report
         stored = {"report": report, "choices": self.upload.choices, "checked": began}
         Upload.objects.filter(pk=self.upload.pk).update(**stored, touched=timezone.now())
 

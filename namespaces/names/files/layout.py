@@ -1,8 +1,8 @@
-"""Find a table's header, and decide the use of each of its columns."""
+"""Decide the use of each column of a table."""
 
 import re
 import shlex
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,6 +15,7 @@ from urnkit.urn import limits
 
 from .cells import Cells, is_link, is_urn, urn_within
 from .csv_export import unescape_formula
+from .header import Uses, header_row
 
 OWN = "own:"  # before the heading of a branch's own column, as a use
 MOST_URL_COLUMNS = 100
@@ -32,7 +33,7 @@ class Choices(NamedTuple):
     """What a person has said of how to read a file."""
 
     sheet: str = ""
-    uses: Sequence[tuple[str, str]] = ()  # a use, and the heading or "#number" of its column
+    uses: Uses = ()
     keeps: bool = False  # every other column becomes one of the branch's own
     guesses: bool = False  # they will see each use, so one may be proposed from a column's values
     blank_erases: bool = True
@@ -51,10 +52,10 @@ class FileColumn:
 
     @property
     def likely_use(self) -> str:
-        samples = {each.lower() for each in self.samples}
+        samples = {each.strip().lower() for each in self.samples}
         if samples and all(is_link(each) or getattr(each, "link", "") for each in self.samples):
             return "url"
-        if samples and samples <= {*NameState.values, *Standing.values}:
+        if "reserved" in samples or (samples and samples <= {*NameState.values, *Standing.values}):
             return "state"
         return "title" if _TITLE.search(self.heading) else ""
 
@@ -64,19 +65,26 @@ class FileColumn:
         return f"--column {shlex.quote(f'{self.likely_use}={self.heading}')}"
 
     def holds(self, test: Callable[[str], object]) -> bool:
-        """Return whether most of its samples pass a test."""
-        return 2 * sum(bool(test(each)) for each in self.samples) > len(self.samples)
+        """Return whether half of its samples pass a test, or more."""
+        return 2 * sum(bool(test(each)) for each in self.samples) >= len(self.samples) > 0
 
 
 class Layout:
     """The columns of a table, from its first rows. `question` says what keeps it from being read.
 
-    `declared` has the headings of the columns that branches have, by their lower case.
+    `declared` has the headings of the columns that branches have, by their lower case. The
+    columns that a sheet hides are `hidden`, counted from 1.
     """
 
-    def __init__(self, top: list[Cells], choices: Choices, declared: Mapping[str, str]) -> None:
+    def __init__(
+        self,
+        top: list[Cells],
+        choices: Choices,
+        declared: Mapping[str, str],
+        hidden: Container[int] = (),
+    ) -> None:
         self.choices, self.notes, self.question = choices, list[str](), ""
-        at = _header_row(top, choices)
+        at = header_row(top, choices.uses)
         self.header = [] if at is None else top[at][1]
         self.body = top if at is None else top[at + 1 :]
         self.width = len(self.header) or max(len(cells) for _, cells in top)
@@ -87,10 +95,17 @@ class Layout:
             column.use = built_in_heading(column.heading) or known
         self._name_own_columns(declared)
         self._choose()
-        if not any(each.use == "urn" for each in self.columns):
+        has_heading = any(each.use == "urn" for each in self.columns)
+        if not has_heading:
             self._find_urns(top)
+        for column in self.ignored:
+            if column.at + 1 in hidden:
+                self.notes.append(f"The column “{column.heading}” is hidden, so it is left out.")
+                self._settled.add(column.at)
+        self._guess(is_wanted=choices.keeps or not has_heading)
         for column in self.ignored if choices.keeps else ():
-            column.use = column.own
+            if column.at not in self._settled:
+                column.use = column.own
         self.question = self.question or self._repeated_use()
 
     @property
@@ -141,8 +156,7 @@ class Layout:
         for column in self.columns:
             is_displaced = column.use != "url" and column.use in chosen.values()
             column.use = chosen.get(column.at, "" if is_displaced else column.use)
-            if chosen.get(column.at) == "" and self.choices.keeps:
-                column.own = ""
+        self._settled = set(chosen)  # Nothing is proposed for these.
 
     def _find_urns(self, top: list[Cells]) -> None:
         free = [each for each in self.columns if each.use != "successor"]
@@ -155,7 +169,6 @@ class Layout:
         elif found and (self.header or self.choices.guesses):
             found[0].use = "urn"
             self.notes.append(f"The names are taken from the column “{found[0].heading}”.")
-            self._guess()
         elif found:
             self.question = f"This looks like a table with no header. {_NEEDS_HEADER}"
         else:
@@ -166,10 +179,19 @@ class Layout:
             option = shlex.quote(f"urn={column.heading}")
             self.question += f" Head it “urn”, or pass an option such as --column {option}"
 
-    def _guess(self) -> None:
-        for column in self.ignored if self.choices.guesses and not self.choices.uses else ():
-            if all(each.use != column.likely_use for each in self.columns):
-                column.use = column.likely_use
+    def _guess(self, is_wanted: bool) -> None:
+        """Propose uses to a person who will see them. A column of states is never passed over."""
+        for column in self.ignored:
+            use = column.likely_use
+            if column.at in self._settled or any(each.use == use for each in self.columns if use):
+                continue
+            if self.choices.guesses:
+                column.use = use if is_wanted or use == "state" else ""
+            elif is_wanted and "reserved" in (each.strip().lower() for each in column.samples):
+                self.question = self.question or (
+                    f"The column “{column.heading}” says that some names are reserved, and they "
+                    f"would be published. Pass {column.option}, or give it another use."
+                )
 
     def _repeated_use(self) -> str:
         uses = [each.use.casefold() for each in self.columns if each.use]
@@ -181,36 +203,6 @@ class Layout:
             if use != "url" and uses.count(use) > 1:
                 return f"The file has the column “{use.removeprefix(OWN)}” twice. Leave one out."
         return ""
-
-
-def is_header(cells: list[str], choices: Choices) -> bool:
-    """Return whether a row has the heading of the names, which is "urn" unless one was chosen."""
-    chosen = [each for use, each in choices.uses if use == "urn" and not each.startswith("#")]
-    wanted = one_line(chosen[0]).casefold() if chosen else "urn"
-    return any(" ".join(cell.split()).casefold() == wanted for cell in cells)
-
-
-def _header_row(top: list[Cells], choices: Choices) -> int | None:
-    first = next((at for at, (_, cells) in enumerate(top) if any(map(urn_within, cells))), None)
-    at = next((at for at, (_, cells) in enumerate(top) if is_header(cells, choices)), None)
-    if at is not None:
-        if lost := next((line for line, cells in top[:at] if is_urn(cells[0])), None):
-            raise Refused(
-                f"Line {lost} holds a name, but the header is on line {top[at][0]}. Move the "
-                "header up."
-            )
-        return at
-    # Of the rows above the first name, it is the fullest. A mistyped name is no heading.
-    fullness = {
-        at: sum(bool(cell.strip()) for cell in cells)
-        for at, (_, cells) in enumerate(top[:first])
-        if not any(is_link(cell) or re.search(r"\w:\S+:\w", cell) for cell in cells)
-    }
-    fullest = max(fullness, key=fullness.__getitem__, default=None)
-    is_list = all(len(cells) == 1 for _, cells in top)
-    if fullest is None or (fullest > 0 if is_list else fullness[fullest] == 1):
-        return None
-    return fullest
 
 
 def _no_urns(top: list[Cells]) -> str:

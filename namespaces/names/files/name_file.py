@@ -18,6 +18,10 @@ from .layout import OWN, Layout
 from .tables import Table
 from .tidying import addresses_in, tidy_urn
 
+_UNKNOWN_LETTER = (
+    "The URN has a letter beyond ASCII, and only the file’s encoding could tell which. Save the "
+    "file as UTF-8."
+)
 _STANDINGS = frozenset(Standing.values)
 
 
@@ -36,7 +40,7 @@ class NameFile:
         if not top and not table.sheets[1:]:
             raise Refused("The file holds no names.")
         headings = {folded: each.label for folded, each in known.items()}
-        self.layout = Layout(top or [(1, [""])], table.choices, headings)
+        self.layout = Layout(top or [(1, [""])], table.choices, headings, table.hidden_columns)
         self.notes = [*table.notes, *self.layout.notes]
         # Only the used ones are visited for each row, as a header may have thousands of others.
         used = [each for each in self.layout.columns if each.use]
@@ -97,6 +101,8 @@ class NameFile:
                 given.setdefault("urls", []).extend(addresses_in(cell, notes))
             elif use in ("urn", "successor"):
                 given[use] = tidy_urn(cell, notes)
+                if not text.isascii() and self.table.is_encoding_assumed:
+                    raise BadRow("encoding-unknown", _UNKNOWN_LETTER)
             elif use.startswith(OWN):
                 given.setdefault("fields", {})[use[len(OWN) :]] = unescape_formula(text)
             else:

@@ -1,4 +1,4 @@
-"""Find a sheet's merged cells and links, which its file holds only after all of its rows."""
+"""Find a sheet's hidden columns, and the merged cells and links that follow its rows."""
 
 from collections.abc import Callable
 from typing import IO, Any
@@ -8,6 +8,7 @@ from namespaces.refusals import Refused
 
 MOST_IN_A_ROW = 100_000  # elements. These two limits bound what openpyxl holds in memory.
 MOST_OUTSIDE_ROWS = 300_000
+MOST_COLUMNS = 1_000  # that are read
 MOST_LINKED = 200_000
 _BLOCK = 2**18
 
@@ -18,6 +19,7 @@ class SheetMarks:
     def __init__(self, source: IO[bytes], targets: dict[str, str], tick: Callable[[], Any]) -> None:
         self.merged: dict[int, list[tuple[int, int]]] = {}  # by first row: column and last row
         self.links: dict[int, dict[int, str]] = {}  # by row and column
+        self.hidden_columns: set[int] = set()
         self._targets, self._in_rows, self._count, self._linked = targets, False, 0, 0
         parser = expat.ParserCreate()
         parser.StartElementHandler, parser.EndElementHandler = self._start, self._end
@@ -37,6 +39,9 @@ class SheetMarks:
                 self._count = 0
             case "sheetData":
                 self._in_rows = True
+            case "col" if attributes.get("hidden") in ("1", "true"):
+                last = min(int(attributes["max"]), MOST_COLUMNS)
+                self.hidden_columns.update(range(max(int(attributes["min"]), 1), last + 1))
             case "mergeCell":
                 column, first, _, last = _boundaries(attributes["ref"])
                 if last > first:

@@ -17,9 +17,9 @@ from namespaces.refusals import Refused
 from registry.jobs.running import Postponed
 
 from .cells import Cells, Marked
-from .sheet_marks import SheetMarks
+from .sheet_marks import MOST_COLUMNS, SheetMarks
 
-MOST_ROWS, MOST_COLUMNS = 2**20, 1_000
+MOST_ROWS = 2**20
 # Of an upload, unpacked. All but the sheets is held in memory.
 MOST_UNPACKED, MOST_HELD = 200 * 2**20, 24 * 2**20
 _SAVE_AS = "Save it as .xlsx or as CSV."
@@ -42,7 +42,7 @@ class Workbook:
     def __init__(self, file: IO[bytes], is_limited: bool, tick: Callable[[], Any]) -> None:
         from openpyxl import load_workbook
 
-        self.tick = tick
+        self.tick, self.hidden_columns = tick, set[int]()  # of the sheet that was read last
         with _plain_errors():
             self.archive = zipfile.ZipFile(file)
             _require_workbook(self.archive, is_limited)
@@ -55,6 +55,7 @@ class Workbook:
         """Yield the rows that hold anything."""
         with _plain_errors():
             marks = self._marks(title)
+            self.hidden_columns = marks.hidden_columns
             repeated: dict[int, tuple[int, str]] = {}  # by column: the last row, and the text
             for number, is_hidden, values in self._parsed(title):
                 if number > MOST_ROWS:

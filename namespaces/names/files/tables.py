@@ -6,8 +6,9 @@ from typing import Any, BinaryIO
 
 from namespaces.refusals import Refused
 
-from .cells import HEADER_LINES, LONGEST_LINE, Cells, urn_within
-from .layout import Choices, is_header
+from .cells import HEADER_LINES, LONGEST_LINE, Cells, is_urn, urn_within
+from .header import is_header
+from .layout import Choices
 from .spreadsheets import Workbook
 from .text_tables import text_rows
 
@@ -47,6 +48,14 @@ class Table:
     def sheets(self) -> list[str]:
         return self.book.sheets if self.book else []
 
+    @property
+    def hidden_columns(self) -> set[int]:
+        return self.book.hidden_columns if self.book else set()
+
+    @property
+    def is_encoding_assumed(self) -> bool:
+        return bool(self.notes) and not self.book  # That is all that a text file's notes tell of.
+
     def __iter__(self) -> Iterator[Cells]:
         if self.book:
             return _filled(self.book.rows(self.sheet))
@@ -54,11 +63,11 @@ class Table:
         self.notes.clear()
         choices = self.choices
         return _filled(
-            text_rows(self.file, choices.encoding, lambda c: is_header(c, choices), self.notes)
+            text_rows(self.file, choices.encoding, lambda c: is_header(c, choices.uses), self.notes)
         )
 
     def _sheet(self, book: Workbook) -> str:
-        """Return the sheet that was chosen, or else the first visible one that holds URNs."""
+        """Return the sheet that was chosen, or else the visible one with the best claim."""
         listed = ", ".join(f"“{each}”" for each in book.sheets[:20])
         if wanted := self.choices.sheet:
             if found := [each for each in book.sheets if each.casefold() == wanted.casefold()]:
@@ -67,8 +76,9 @@ class Table:
         visible = [each for each in book.sheets if each not in book.hidden] or book.sheets[:1]
         if not visible:
             raise Refused("The workbook has no sheet of cells.")
-        naming = (each for each in visible if not visible[1:] or _holds_names(book.rows(each)))
-        sheet = next(naming, visible[0])
+        sheet = (
+            max(visible, key=lambda each: _claim(book.rows(each))) if visible[1:] else visible[0]
+        )
         if book.sheets[1:]:
             self.notes.append(f"Of the sheets {listed}, only “{sheet}” is read.")
         return sheet
@@ -81,8 +91,12 @@ def every_row(file: BinaryIO) -> Iterator[list[str]]:
     return ([*cells, *(getattr(each, "link", "") for each in cells)] for _, cells in rows)
 
 
-def _holds_names(rows: Iterator[Cells]) -> bool:
-    return any(urn_within(cell) for _, cells in islice(rows, HEADER_LINES) for cell in cells)
+def _claim(rows: Iterator[Cells]) -> int:
+    """Return how many of a sheet's first rows have URNs. A plain list counts most."""
+    top = [cells for _, cells in islice(rows, HEADER_LINES)]
+    count = sum(any(map(urn_within, cells)) for cells in top)
+    is_list = count and (is_urn(top[0][0]) or any(is_header(cells, ()) for cells in top))
+    return HEADER_LINES + 1 if is_list else count
 
 
 def _filled(rows: Iterator[Cells]) -> Iterator[Cells]:

@@ -57,7 +57,7 @@ def _separated(lines: Iterator[str], separator: str) -> Iterator[Cells]:
         reader = _reader(iter(next_line, ""), separator, strict=True)
         try:
             for cells in reader:
-                if taken[1:] and _swallows_a_row(taken, separator):
+                if taken[1:] and _swallows_a_row(taken, len(cells), separator):
                     if separator == "\t":
                         break
                     cells[:] = (Marked(each, fault=_RUNS_ON) for each in cells)
@@ -82,11 +82,17 @@ def _reader(lines: Iterable[str], separator: str, strict: bool = False) -> Itera
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
-def _swallows_a_row(lines: list[str], separator: str) -> bool:
-    """Return whether a later line of a row has a URN just where its first line has one."""
-    first, *later = (line.rstrip("\r\n").split(separator) for line in lines)
-    places = [at for at, cell in enumerate(first) if urn_within(cell.lstrip('"'))]
-    return any(len(line) >= len(first) and urn_within(line[at]) for line in later for at in places)
+def _swallows_a_row(lines: list[str], width: int, separator: str) -> bool:
+    """Return whether the first line of a row and a later one each look like a whole row."""
+
+    def places(line: str) -> set[tuple[int, bool]]:
+        """Return where it has a URN, and whether a space follows the separator there."""
+        cells = line.rstrip("\r\n").split(separator)
+        whole = (at for at, cell in enumerate(cells) if re.fullmatch(r'\s*[^\s"]+\s*', cell))
+        found = (at for at in whole if len(cells) >= width and urn_within(cells[at]))
+        return {(at, "".join(cells[at + 1 : at + 2]).startswith(" ")) for at in found}
+
+    return any(places(lines[0]) & places(line) for line in lines[1:])
 
 
 def _separator_of_header(lines: list[str], is_header: Callable[[list[str]], bool]) -> str | None:
@@ -108,10 +114,13 @@ def _separator_around_urns(lines: list[str]) -> str | None:
         with suppress(csv.Error):
             rows = [next(_reader([line], mark)) for line in naming]
             rows = [cells for cells in rows if cells[1:] and any(map(urn_within, cells))]
-            if has_header and 2 * len(rows) > len(naming):
-                scores[mark] = True, len(rows), mark == "\t", len(rows[0])
-            elif rows and len(rows) == len(naming) and not _are_names(naming, mark):
-                scores[mark] = False, len(rows), mark == "\t", len(rows[0])
+            # Divided at the wrong mark, a URN runs on into the next cell.
+            rivals = {each for each in SEPARATORS if any(each in line for line in others)}
+            clean = sum(any(urn_within(c) and not rivals & set(c) for c in row) for row in rows)
+            if (has_header and 2 * len(rows) > len(naming)) or (
+                rows and len(rows) == len(naming) and not _are_names(naming, mark)
+            ):
+                scores[mark] = has_header, clean, len(rows), mark == "\t", len(rows[0])
     return max(scores, key=scores.__getitem__, default=None)
 
 

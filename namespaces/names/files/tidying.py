@@ -11,7 +11,8 @@ from urnkit.registration.template.text import quote_excerpt
 from .cells import is_link, urn_within
 
 _ENDS_A_FILE_NAME = re.compile(r".*\w\)?\.\w{2,5}(?:[?#]\S*)?")
-_STANDS_ALONE = re.compile(r"(?i)[(\[<]|www\.|\w+:|\W+$|(?:and|or)$")
+_HOST = re.compile(r"(?i)www\.|[\w.-]+\.(?:org|com|net|edu|gov|[\w-]+\.[a-z]{2}(?<!gz))(?:/|$)")
+_STANDS_ALONE = re.compile(r"(?i)[(\[<]|\w+:|\W+$|(?:and|or)$")
 
 
 def tidy_urn(cell: str, notes: list[Advice]) -> str:
@@ -54,7 +55,9 @@ def _goes_on(url: str, words: list[str]) -> bool:
     """Return whether these words are the rest of an address, and no remark on it."""
     if url.count("/") < 3 or url.endswith((",", ";")) or any("://" in each for each in words):
         return False
+    if any(map(_HOST.match, words)):
+        return False
     is_whole = url.endswith("/") or _ENDS_A_FILE_NAME.fullmatch(url.split("/", 3)[3])
-    if _ENDS_A_FILE_NAME.fullmatch(words[-1]) and not words[0].lower().startswith("www."):
+    if _ENDS_A_FILE_NAME.fullmatch(words[-1]):
         return True
     return not (is_whole or _STANDS_ALONE.match(words[0]))

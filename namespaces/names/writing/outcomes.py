@@ -66,7 +66,7 @@ class BranchRules:
     ) -> None:
         self.snapshot, self.branch, self.manner, self.today = snapshot, branch, manner, today
         self.grammars = Grammars(snapshot.branches.enclosing(branch.prefix))
-        self.lacking: set[str] = set()
+        self.lacking: dict[str, bool] = {}  # and whether any row has a value there
 
     @cached_property
     def columns(self) -> dict[str, Column]:
@@ -157,12 +157,15 @@ class BranchRules:
         """Return the name's values by the keys of their columns. An unchanged one always fits."""
         values, manner = dict(old), self.manner
         for heading, text in said.items():
-            if column := self.columns.get(heading.casefold()):
+            if manner.undoes:  # It has the keys, even of columns that have been removed since.
+                key = heading
+            elif column := self.columns.get(heading.casefold()):
                 key = column.key
-                if text and text != old.get(key) and column.kind != "text" and not manner.undoes:
+                if text and text != old.get(key) and column.kind != "text":
                     text = fitted_to(column, text)
             elif heading in manner.declares:
-                self.lacking.add(key := heading)
+                key = heading
+                self.lacking[key] = bool(text) or self.lacking.get(key, False)
             else:
                 lack = f"The branch {self.branch} has no column {quote_excerpt(heading)}"
                 if not manner.from_file:

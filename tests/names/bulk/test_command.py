@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from django.core.management import CommandError, call_command
 
@@ -86,9 +88,10 @@ def test_a_batch_is_undone_apart_from_what_has_changed_since(load, capsys):
     assert Name.objects.get(urn=A).history.last().reason == "A tidying."
     record(C, update=True, title="Later")
     batch = load.told.split()[-1]
-    for _ in range(2):
+    Column.objects.update(removed=True)
+    for said in (r"undone in 2 names.*: 1 name", r"undone in 0 names.*: 3 names"):
         call_command("undo_batch", batch)
-        assert "undone in 2 names. It stays in 1 name" in capsys.readouterr().out
+        assert re.search(said, capsys.readouterr().out)
     assert stored("title", "state", "reason", "fields")[:2] == before[:2]
     assert stored("title")[2:] == ["Later", "New"]
 

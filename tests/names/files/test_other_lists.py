@@ -26,12 +26,15 @@ def rows(data, **choices):
         f"Kennung\n{A}\n{B}",
         f"Kennung\tNotiz, kurz\n{A}\ta, b\n{B}\tc, d",
         f"id,link\n{A},{LINK}{A}\n{B},{LINK}{B}",
+        f"Id;Titel, Untertitel\n{A};Foo, Bar\n{B};Baz, Q",
+        f"Id,Type\n{A},URN\n{B},URN",
+        sheet(["Prefix:", "urn:example:"], [], ["Id", "Verk"], [A, "One"], [B, "Two"]),
         f"id,other\n{A},\n{B},",
         f"urn,note\n{LINK}{A},x\n{LINK}resolve?urn={B},y",
         f'"{LINK}{A} Writer, A., 1881"\n"{LINK}{B} Writer, B., 1912"',
         sheet(["Verk", "Länk"], ["One", LINK + A], ["Two", LINK + B]),
     ],
-    ids=range(9),
+    ids=range(12),
 )
 def test_the_one_column_of_urns_is_found(data):
     assert rows(data) == [{"urn": A}, {"urn": B}]
@@ -44,8 +47,9 @@ def test_the_one_column_of_urns_is_found(data):
         (f"A registry\n\n  one    {A}    [Doc1]\n  two    {B}    [Doc2]", f"line 3 has {A}"),
         (f"{A}\treserved\n{B}\treserved", "no header"),
         (f"{A};https://example.org/a", "no header"),
+        (f"Id,Status\n{A},Active\n{B},Reserved", "--column state=Status"),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_a_doubt_is_never_settled_by_a_guess(data, cause):
     with pytest.raises(Refused, match=cause):
@@ -89,6 +93,7 @@ def test_a_stray_quotation_mark_swallows_no_row():
         ("/a (PDF)", ["/a", "(PDF)"]),
         ("/a.pdf broken", ["/a.pdf", "broken"]),
         ("/a www.example.org", ["/a", "www.example.org"]),
+        ("/a mirror.example.org", ["/a", "mirror.example.org"]),
         ("/a and https://example.org/b", ["/a", "and", "/b"]),
     ],
 )
@@ -165,3 +170,43 @@ def test_the_first_visible_sheet_of_names_is_read():
     assert (rows(data), rows(data, sheet="old")) == ([{"urn": B}], [{"urn": A}])
     with pytest.raises(Refused, match="“Sheet”, “Old”, “Names”"):
         rows(data, sheet="New")
+
+
+@pytest.mark.parametrize(
+    ("mark", "title"),
+    [("\t", f"See\n{LINK}{B} too"), ("\t", f"See also\n{B}"), (",", f"Replaces\n{B}, see there")],
+)
+def test_a_quoted_cell_may_have_a_urn_on_its_second_line(mark, title):
+    for more in ([], ["reserved"]):
+        lines = ["urn", "title", "state"][: 2 + len(more)], [A, f'"{title}"', *more]
+        assert [each["title"] for each in rows("\n".join(map(mark.join, lines)))] == [title]
+
+
+def test_a_row_that_lacks_its_name_is_no_header():
+    assert rows(f"Id,Verk,\nTBD,Pending,note\n{A},One,") == [{"urn": "TBD"}, {"urn": A}]
+
+
+def test_a_letter_in_an_assumed_encoding_makes_no_name():
+    data = "urn\nurn:example:čaj".encode("cp1250")
+    assert rows(data) == ["encoding-unknown"]
+    assert rows(data, encoding="cp1250") == [{"urn": "urn:example:%C4%8Daj"}]
+
+
+def test_keeping_all_columns_proposes_uses_and_leaves_a_hidden_one_out():
+    def hide(sheet):
+        sheet.column_dimensions["D"].hidden = True
+
+    data = sheet(["URN", "Titel", "Status", "Phone"], [A, "Eins", "reserved", "1"], change=hide)
+    assert rows(data, guesses=True) == [{"urn": A, "state": "reserved"}]
+    assert rows(data, guesses=True, keeps=True) == [
+        {"urn": A, "state": "reserved", "title": "Eins"}
+    ]
+
+
+def test_an_example_on_the_first_sheet_is_not_the_list():
+    def more(first):
+        names = first.parent.create_sheet("Names")
+        names.append(["urn"])
+        names.append([B])
+
+    assert rows(sheet(["Field", "Example"], ["Id", A], change=more)) == [{"urn": B}]
