@@ -155,3 +155,32 @@ def test_memory_does_not_grow_with_a_file_of_one_line(run):
 def test_real_specifications_raise_few_alarms(run):
     folders = [CORPUS / name for name in ("rfc", "rest", "iana", "drafts", "names/in-use.jsonl")]
     assert found(run, *folders, key="severity").count("error") <= 3
+
+
+@pytest.mark.parametrize(
+    ("content", "count"),
+    [
+        (f'if (x == "{BAD}" || y) {{}}', 1),
+        (f"|{BAD}|x|", 1),
+        (f"SELECT '{BAD}' || rest", 0),
+        ("urn:ietf:rfc:8141’s text, urn:ietf:rfc:2141—the old".encode("cp1252"), 0),
+    ],
+)
+def test_what_follows_a_name_neither_hides_nor_makes_an_error(run, content, count):
+    assert len(found(run, files={"a.txt": content, ".gitignore": "log[a-Z].txt"})) == count
+
+
+def test_the_order_of_the_paths_changes_nothing(run):
+    files = {
+        "sub/pyproject.toml": '[tool.urnkit]\nignore = "nss-validator"',
+        "sub/a": BAD,
+        "b": BAD,
+    }
+    assert len(found(run, "sub/a", "b", files=files)) == len(found(run, "b", "sub/a")) == 2
+    assert found(run, "--exclude", "./sub", key="path") == ["b"]
+
+
+def test_a_prefix_in_code_is_no_unrecorded_name_and_a_wrong_branch_is_told(run):
+    files = {"names.csv": NAMES, "a.py": '"urn:example:maps:n" + rest'}
+    assert found(run, "a.py", "--names", "names.csv", files=files) == []
+    assert run("lint", "--names", "names.csv", "--under", "urn:example:mapz:")[0] == 2

@@ -58,12 +58,15 @@ def main() -> None:
         status = CANNOT_RUN
     except KeyboardInterrupt:
         status = 130
-    except BrokenPipeError:
-        # The reader has gone, as `head` does. Python would complain again on its last flush.
+    except OSError as error:
+        # Python would complain again on its last flush.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 1
+        status = 1  # where the reader has merely gone, as `head` does
+        if not isinstance(error, BrokenPipeError):
+            print(f"urnkit: The output cannot be written: {error.strerror}.", file=sys.stderr)
+            status = CANNOT_RUN
     sys.exit(status)
 
 
 def chosen_registry(path: str | None) -> Registry:
-    return Registry.load(path) if path else IANA
+    return IANA if path is None else Registry.load(path)

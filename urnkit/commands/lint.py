@@ -2,8 +2,10 @@
 
 import json
 import os
+import re
 import sys
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
 from contextlib import nullcontext
 
 from urnkit.scanning.problems import Linter, Problem
@@ -37,7 +39,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 def main(options: Namespace) -> int:
     paths = options.paths or ["."]
     try:
-        linter, excluded = _prepare(options, paths[0])
+        linter, excluded = _prepare(options, os.path.commonpath(map(os.path.abspath, paths)))
     except BadSettings as error:
         print(f"urnkit: {error}", file=sys.stderr)
         return CANNOT_RUN
@@ -48,29 +50,33 @@ def main(options: Namespace) -> int:
         print(f"urnkit: {printable(path)} cannot be read: {error.strerror}.", file=sys.stderr)
         status = CANNOT_RUN
 
-    for path in (each for given in paths for each in files_in(given, excluded, complain)):
+    def problems_in(path: str) -> Iterator[Problem]:
         try:
             with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
-                for problem in linter.problems(path, text_of(file)):
-                    print(json.dumps(problem._asdict()) if options.json else _line(problem))
-                    status = max(status, int(problem.severity == "error"))
-        except BrokenPipeError:
-            raise
+                yield from linter.problems(path, text_of(file))
         except OSError as error:
             complain(path, error)
+
+    for path in (each for given in paths for each in files_in(given, excluded, complain)):
+        for problem in problems_in(path):
+            print(json.dumps(problem._asdict()) if options.json else _line(problem))
+            status = max(status, int(problem.severity == "error"))
     return status
 
 
-def _prepare(options: Namespace, first_path: str) -> tuple[Linter, list[Ignored]]:
-    settings = read_settings(first_path)
-    registry = chosen_registry(options.registry or next(iter(settings.registry), None))
+def _prepare(options: Namespace, common: str) -> tuple[Linter, list[Ignored]]:
+    settings = read_settings(common)
+    registry = chosen_registry(
+        next(iter(settings.registry), None) if options.registry is None else options.registry
+    )
     allow, ignore, names, under = (
         getattr(settings, key) + getattr(options, key)
         for key in ("allow", "ignore", "names", "under")
     )
     excluded = [Ignored.of(settings.folder, settings.exclude)] if settings.exclude else []
-    for folder in {os.getcwd(), os.path.abspath(first_path)} if options.exclude else ():
-        excluded.append(Ignored.of(folder, options.exclude))
+    for folder in {os.getcwd(), common} if options.exclude else ():
+        start = rf"^(?:\.|{re.escape(folder)})/"  # A shell completes a path so.
+        excluded.append(Ignored.of(folder, [re.sub(start, "/", each) for each in options.exclude]))
     recorded = Recorded(names, under, registry)
     return Linter(registry, allow, ignore, recorded), excluded
 

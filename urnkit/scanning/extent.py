@@ -5,9 +5,7 @@ import re
 from urnkit.urn.limits import URN_LENGTH
 
 # Letters beyond ASCII are taken in, so that they can be reported. Scripts without spaces are not.
-_CHARACTERS = re.compile(
-    rf"(?:[A-Za-z0-9\-._~!$&'()*+,;=:@%/?#À-ÖØ-öø-ԧ]|\ufffd(?=\w)){{1,{URN_LENGTH + 100}}}+"
-)
+_CHARACTERS = re.compile(rf"[A-Za-z0-9\-._~!$&'()*+,;=:@%/?#À-ÖØ-öø-ԧ]{{1,{URN_LENGTH + 100}}}+")
 _ALWAYS_ENDS = re.compile(
     r"&(?:quot|apos|gt|nbsp|lt(?=;/)|#\d+|#x\w+);|[,;](?='?urn:)|'(?=\s*[,;:)])|--$|\*/$", re.I
 )

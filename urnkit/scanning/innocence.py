@@ -18,6 +18,7 @@ _PATTERN = re.compile(
 # What follows at once, and shows that the name goes on as a placeholder or an expression.
 _GOES_ON = re.compile(r"[{\[…«⟨^]|<(?!/|br\b|!--)|\\[.dwSs:\-(\[]")
 _JOINED = re.compile(r"""["'`] *(?:\+|\.(?= |\$)|\|\||&(?!&)|<<|~|\.(?:format|concat|append)\()""")
+_COMPARED = re.compile(r"""[=!]= *["'`]$""")
 _AS_A_PREFIX = re.compile(
     r"(?:starts?_?-?with|has_?prefix|prefix(?:es)?|begins? with)\W{0,6}$", re.I
 )
@@ -41,10 +42,18 @@ def is_pattern(token: str, before: str, after: str) -> bool:
     )
 
 
+def is_used_as_prefix(before: str, after: str) -> bool:
+    if _AS_A_PREFIX.search(before):
+        return True
+    # “||” joins texts in SQL, but after a comparison it means “or”.
+    return bool(_JOINED.match(after)) and not ("||" in after[:6] and _COMPARED.search(before))
+
+
 def is_excused(verdict: Verdict, before: str, after: str, check: Check) -> bool:
     """Return whether a string that is not a valid URN was never meant as a whole one."""
     token, at = verdict.input, verdict.findings[0].position
-    if after.startswith("|") or _JOINED.match(after) or _AS_A_PREFIX.search(before):
+    is_alternative = after.startswith("|") and not before.lstrip().startswith("|")  # in no table
+    if is_alternative or is_used_as_prefix(before, after):
         return True
     if (rest := _NEXT_LINE.match(after)) and check(token + rest[1].rstrip(".,;)")).valid:
         return True

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from urnkit.grammar import RegisteredNamespace, Verdict, check_urn
 
 from .extent import is_enclosed, token_at
-from .innocence import is_excused, is_pattern
+from .innocence import is_excused, is_pattern, is_used_as_prefix
 
 MARGIN = 8_000  # characters that are kept on each side of a name: more than the longest has
 CONTEXT = 200
@@ -34,12 +34,12 @@ class Found(NamedTuple):
 
 
 class Finder:
-    """With `obeys_comments`, it passes over the lines that `urnkit: ignore` silences."""
+    """One that `is_linting` passes over valid prefixes, and what `urnkit: ignore` silences."""
 
     def __init__(
-        self, entries: Mapping[str, RegisteredNamespace], obeys_comments: bool = False
+        self, entries: Mapping[str, RegisteredNamespace], is_linting: bool = False
     ) -> None:
-        self.entries, self.obeys_comments = entries, obeys_comments
+        self.entries, self.is_linting = entries, is_linting
         self.check = lru_cache(2_000)(partial(check_urn, entries=entries))
 
     def find(self, pieces: Iterable[str]) -> Iterator[Found]:
@@ -64,7 +64,7 @@ class Finder:
                 if _START.match(text, at) and (verdict := self._name_at(text, at)) is not None:
                     done, start = at + len(verdict.input), offset + at
                     count_lines(at)
-                    if not (self.obeys_comments and _is_silenced(text, at)):
+                    if not (self.is_linting and _is_silenced(text, at)):
                         column = start - line_start + 1
                         yield Found(verdict.input, start, offset + done, line, column, verdict)
             if piece is not None and (cut := limit - MARGIN) > 0:
@@ -81,7 +81,7 @@ class Finder:
             return None
         verdict = self.check(token)
         if verdict.valid or verdict.status == "unregistered":
-            return verdict
+            return None if self.is_linting and is_used_as_prefix(before, after) else verdict
         is_whole = is_enclosed(text, at, token)
         has_nss = ":" in token[4:]
         if not has_nss and not (is_whole and _XML_NAMESPACE.search(before)):

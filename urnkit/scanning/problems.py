@@ -37,7 +37,7 @@ class Linter:
     ) -> None:
         self.registry, self.recorded = registry, recorded
         self.allowed, self.ignored = {each.lower() for each in allowed}, set(ignored)
-        self.finder = Finder(registry.entries, obeys_comments=True)
+        self.finder = Finder(registry.entries, is_linting=True)
         self.announced: set[str] = set()
         self._near = lru_cache(1_000)(self._nids_near)
         self._judged = lru_cache(2_000)(self._judge)

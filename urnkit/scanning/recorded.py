@@ -26,6 +26,9 @@ class Recorded:
         shared = [prefix for path in paths for prefix in self._read(path)]
         self.prefixes = tuple(map(self._key_of_prefix, under) if under else shared)
         self.keys = sorted(self.rows)
+        for prefix in self.prefixes:
+            if not any(key.startswith(prefix) for key in self.keys):
+                raise BadSettings(f"No name in a file given as --names begins with {prefix}")
 
     def _key_of_prefix(self, prefix: str) -> str:
         key = self.registry.check(f"{prefix}0").equivalence_key

@@ -22,9 +22,9 @@ class Settings(NamedTuple):
     registry: list[str]  # one at most
 
 
-def read_settings(first_path: str) -> Settings:
-    """Return the nearest settings above the working folder, or else above the first path."""
-    for folder in (*_upwards(os.getcwd()), *_upwards(os.path.abspath(first_path))):
+def read_settings(common: str) -> Settings:
+    """Return the nearest settings above the working folder, or else above what the paths share."""
+    for folder in (*_upwards(os.getcwd()), *_upwards(common)):
         if (table := _table(path := os.path.join(folder, "pyproject.toml"))) is not None:
             return _checked(table, folder, path)
     return _checked({}, os.getcwd(), "")
@@ -46,7 +46,7 @@ def _table(path: str) -> Any:
     try:
         tools = tomllib.loads(content.decode("utf-8-sig")).get("tool")
     except ValueError as error:
-        if b"urnkit" not in content:  # Its fault is no business of ours.
+        if b"urnkit" not in content.replace(b"\0", b""):  # Its fault is no business of ours.
             return None
         raise BadSettings(f"{path} is not TOML: {error}.") from None
     return tools.get("urnkit") if isinstance(tools, dict) else None
@@ -63,6 +63,8 @@ def _checked(table: Any, folder: str, path: str) -> Settings:
         texts = [value] if isinstance(value, str) else value
         if not (isinstance(texts, list) and all(isinstance(each, str) for each in texts)):
             raise BadSettings(f"“{key}” under {where} must be a string, or a list of strings.")
+        if any("\0" in each for each in texts):
+            raise BadSettings(f"“{key}” under {where} holds a NUL character.")
         is_path = key in ("names", "registry")
         values[key] = [os.path.join(folder, each) for each in texts] if is_path else texts
     return Settings(folder, **values)

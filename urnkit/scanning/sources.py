@@ -3,6 +3,7 @@
 import codecs
 import io
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any, BinaryIO, NamedTuple
@@ -26,7 +27,7 @@ class Ignored(NamedTuple):
     def of(cls, folder: str, lines: Iterable[str]) -> "Ignored":
         patterns: list[Any] = []
         for line in lines:
-            with suppress(ValueError):  # git passes over a line that is no pattern.
+            with suppress(ValueError, re.error):  # git passes over a line that is no pattern.
                 patterns += GitIgnoreSpec.from_lines([line]).patterns
         return cls(os.path.join(folder, ""), GitIgnoreSpec(patterns))
 
