@@ -29,7 +29,7 @@ from .loading import Load
 from .report import Cause, Report
 
 MOST_WAITING = 5  # for one person
-MOST_LINES = 20  # of each cause
+MOST_LINES = 10  # of each cause
 MOST_COLUMNS, MOST_SAMPLES = 120, 3
 EXPIRED = "The upload has expired. Choose the file again."
 FILE, BAD_ROWS = UploadPiece.Part.FILE, UploadPiece.Part.BAD_ROWS
