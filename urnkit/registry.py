@@ -29,6 +29,10 @@ class Registry:
         """Read what a site gives at /api/v1/bundle/, or raise BadBundle."""
         return cls(*read_bundle(path))
 
+    def __deepcopy__(self, memo: object) -> Self:
+        """Return itself, as it never changes. Django copies a form's fields and validators."""
+        return self
+
     def __repr__(self) -> str:
         return f"<Registry of {len(self.entries)} namespaces on {self.date}>"
 

@@ -16,6 +16,8 @@ class Requirement:
         given = [nids] if isinstance(nids, str) else list(nids)
         if wrong := [nid for nid in given if not is_nid(nid)]:
             raise ValueError(f"{wrong[0]!r} is not a NID. Give one such as 'isbn'.")
+        if not isinstance(registry, Registry):
+            raise TypeError("Give a Registry, such as Registry.load(path).")
         self.nids = sorted({nid.lower() for nid in given})
         self.registry = registry
 

@@ -184,3 +184,30 @@ def test_a_prefix_in_code_is_no_unrecorded_name_and_a_wrong_branch_is_told(run):
     files = {"names.csv": NAMES, "a.py": '"urn:example:maps:n" + rest'}
     assert found(run, "a.py", "--names", "names.csv", files=files) == []
     assert run("lint", "--names", "names.csv", "--under", "urn:example:mapz:")[0] == 2
+
+
+@pytest.mark.parametrize(
+    ("patterns", "kept"),
+    [
+        ("*\n!*/\n!*.txt", ["a/b/k.txt", "a/k.txt"]),
+        ("a/**\n!a/k.txt", ["a/k.txt", "top"]),
+        ("a/**/", ["a/k.txt", "top"]),
+        ("a/\n!a/k.txt", ["top"]),
+    ],
+)
+def test_it_keeps_what_git_keeps(run, patterns, kept):
+    files = dict.fromkeys(["a/k.txt", "a/b/k.txt", "top"], BAD) | {".gitignore": patterns}
+    assert found(run, files=files, key="path") == kept
+
+
+def test_links_formats_and_its_own_files_are_no_errors(run):
+    lines = [
+        'fetch("/api/urn:ietf:rfc:8141?format=json")',
+        "https://example.org/urn:isbn:9780306406157.json",
+        'urn:ietf:rfc:8141-based "urn:oid:1.2.%lu" "urn:example:%-5s"',
+    ]
+    assert found(run, "--names", "n.csv", files={"a": "\n".join(lines), "n.csv": NAMES}) == []
+
+
+def test_a_run_of_capitals_is_judged(run):
+    assert found(run, files={"a": f"urn:uuid:test{'A' * 60}1"}) == ["nss-grammar"]

@@ -1,5 +1,6 @@
 """What a programmer imports."""
 
+import copy
 import json
 import pickle
 import subprocess
@@ -113,3 +114,8 @@ def test_a_bad_bundle_says_why(tmp_path, content, cause):
     (path := tmp_path / "bundle.json").write_text(content)
     with pytest.raises(urnkit.BadBundle, match=cause):
         urnkit.Registry.load(path)
+
+
+def test_a_verdict_is_true_only_if_it_is_valid_and_a_used_registry_can_be_copied():
+    assert (bool(urnkit.check("junk")), bool(urnkit.check("urn:oid:1"))) == (False, True)
+    assert copy.deepcopy(urnkit.IANA).check("urn:oid:1").valid

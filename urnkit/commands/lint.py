@@ -7,6 +7,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from contextlib import nullcontext
+from glob import escape
 
 from urnkit.scanning.problems import Linter, Problem
 from urnkit.scanning.recorded import Recorded
@@ -77,6 +78,9 @@ def _prepare(options: Namespace, common: str) -> tuple[Linter, list[Ignored]]:
     for folder in {os.getcwd(), common} if options.exclude else ():
         start = rf"^(?:\.|{re.escape(folder)})/"  # A shell completes a path so.
         excluded.append(Ignored.of(folder, [re.sub(start, "/", each) for each in options.exclude]))
+    # These hold names that are wrong or withdrawn on purpose.
+    for path in map(os.path.abspath, filter(None, [*names, *settings.registry, options.registry])):
+        excluded.append(Ignored.of(os.path.dirname(path), [f"/{escape(os.path.basename(path))}"]))
     recorded = Recorded(names, under, registry)
     return Linter(registry, allow, ignore, recorded), excluded
 

@@ -9,7 +9,7 @@ _CHARACTERS = re.compile(rf"[A-Za-z0-9\-._~!$&'()*+,;=:@%/?#À-ÖØ-öø-ԧ]{{1,
 _ALWAYS_ENDS = re.compile(
     r"&(?:quot|apos|gt|nbsp|lt(?=;/)|#\d+|#x\w+);|[,;](?='?urn:)|'(?=\s*[,;:)])|--$|\*/$", re.I
 )
-_IN_A_LINK = re.compile(r"(?:://|[?&][\w-]+=)[^\s\"'<>]*$")
+_IN_A_LINK = re.compile(r"(?:://|[?&][\w-]+=|(?<![^\s\"'(=])\.{0,2}/)[^\s\"'<>]*$")
 _AFTER_A_LINK = re.compile(r"\?(?![+=])|&|#|/$")
 # NETCONF and YANG put parameters after a name (RFC 6241 §8, RFC 6020 §5.6.4).
 _CAPABILITY = re.compile(r"(?:^urn:ietf:params:[^?]*+|[^?]*+(?=\?(?:module|revision)=))(?=\?\w)")

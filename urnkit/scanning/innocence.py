@@ -10,7 +10,8 @@ Check = Callable[[str], Verdict]
 # These leave no doubt, even where the rules would accept them.
 _PATTERN = re.compile(
     r"""\.\.\.|\.\.$ | [:./]\*|\*$|\*: | \.[+?](?:$|[:)]) | &lt; | [:./=-]\$[\w(] | \$$ | @\w+@
-    | %(?:[sdrvxXiu@]|\d+\$s|0\d[dxX])(?![0-9A-Fa-f]) | %s | %\( | :%\d?(?:$|:) | %% | %[A-Z_]{3,}%
+    | %(?:[sdrvxXiu@]|\d+\$s|0\d[dxX])(?![0-9A-Fa-f])
+    | %s | %[-.]\d | %l+[dux] | %\( | :%\d?(?:$|:) | %% | %[A-Z_]{3,}%
     | :\((?![^()]*\)) | \(\?
     | (?<![A-Za-z0-9])(?:[xX]{3,}|[nN]{3,}|[yY]{4}|__\w+__)(?![A-Za-z0-9])""",
     re.X,
@@ -25,7 +26,7 @@ _AS_A_PREFIX = re.compile(
 # The end of a line, with what a string, a comment or a page puts before the text of the next.
 _NEXT_LINE = re.compile(r"""["']? *[\\+]? *\n[\s*#/>|+]*["']?([^\s"'<>]+)""")
 _STAND_IN = re.compile(
-    r"[A-Z]?[a-z]+(?:[A-Z]+[a-z]*)+|[A-Z]+(?:[_-][A-Z]+)*|[A-Z][a-z]+|(?:your|my|some)[a-z_-]+"
+    r"[A-Z]?[a-z]+[A-Z][A-Za-z]*|[A-Z]+(?:[_-][A-Z]+)*|[A-Z][a-z]+|(?:your|my|some)[a-z_-]+"
     r"|(?:[a-z]+[_-])?(?:id|uuid|guid|name|number|value|code|version|type|etc|nss|string|here)"
     r"|([a-z])\1*"
 )

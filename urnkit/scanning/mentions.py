@@ -18,8 +18,8 @@ _START = re.compile(
     re.I | re.A,
 )
 _SILENCE = re.compile(r"urnkit: ?ignore(-next-line)?\b")
-_XML_NAMESPACE = re.compile(r"(?:xmlns(?::[\w.-]+)?|[nN]amespace)=\\?[\"']$")
-_CUTS = re.compile(r"[,;'=(]")
+_XML_NAMESPACE = re.compile(r"(?:xmlns(?::[\w.-]+)?|[nN]amespace)=\\?[\"']$|^\s*namespace [\"']$")
+_CUTS = re.compile(r"[,;'=(]|--|[-./](?=[a-z]{3,}$)")
 
 
 class Found(NamedTuple):

@@ -14,6 +14,7 @@ from urnkit.registry import Registry
 from .settings import BadSettings
 from .sources import text_of
 
+NEIGHBOURS = 10_000  # on each side, among which the nearest name is looked for
 _SEPARATORS = {"nbn": ":-", "oid": ":."}  # after which a branch can end, if not only a colon
 
 
@@ -77,7 +78,9 @@ class Recorded:
         from rapidfuzz import process
         from rapidfuzz.distance import OSA
 
-        for other, _, _ in process.extract(key, self.keys, scorer=OSA.distance, limit=20):
+        at = bisect_left(self.keys, key)
+        around = self.keys[max(at - NEIGHBOURS, 0) : at + NEIGHBOURS]
+        for other, _, _ in process.extract(key, around, scorer=OSA.distance, limit=20):
             urn, state, _ = self.rows[other]
             if state not in ("reserved", "withdrawn"):
                 return f"The nearest that is: {urn}"

@@ -21,21 +21,31 @@ class Ignored(NamedTuple):
     """Patterns in the manner of .gitignore, for the paths within `folder`."""
 
     folder: str  # absolute, and ending in a separator
-    patterns: GitIgnoreSpec
+    patterns: list[tuple[re.Pattern[str], bool, bool]]  # last first: ignores, is for folders only
 
     @classmethod
     def of(cls, folder: str, lines: Iterable[str]) -> "Ignored":
-        patterns: list[Any] = []
+        """Read the lines. pathspec would also match all within a folder, where git asks anew."""
+        patterns = []
         for line in lines:
+            text = line if line.endswith("\\ ") else line.rstrip()
             with suppress(ValueError, re.error):  # git passes over a line that is no pattern.
-                patterns += GitIgnoreSpec.from_lines([line]).patterns
-        return cls(os.path.join(folder, ""), GitIgnoreSpec(patterns))
+                read: Any = GitIgnoreSpec.from_lines([text.removesuffix("/")]).patterns
+                if read and read[0].include is not None:
+                    regex = read[0].regex.pattern.replace("(?:(?P<ps_d>/)|$)", "$")
+                    patterns.append((re.compile(regex), read[0].include, text.endswith("/")))
+        return cls(os.path.join(folder, ""), patterns[::-1])
 
     def says(self, path: str) -> bool | None:
-        """Return whether the path is ignored, or None if no pattern speaks of it."""
+        """Return whether the path itself is ignored, or None if no pattern speaks of it."""
         if not path.startswith(self.folder) or path == self.folder:
             return None
-        return self.patterns.check_file(path[len(self.folder) :]).include
+        is_folder = path.endswith(os.sep)
+        name = path[len(self.folder) :].removesuffix(os.sep).replace(os.sep, "/")
+        for regex, ignores, is_for_folders in self.patterns:
+            if (is_folder or not is_for_folders) and regex.search(name):
+                return ignores
+        return None
 
 
 def files_in(
@@ -43,6 +53,9 @@ def files_in(
 ) -> Iterator[str]:
     """Yield the files under a path, in order. One that is named is taken even if git ignores it."""
     absolute, is_folder = os.path.abspath(path), os.path.isdir(path)
+    ends = (at + 1 for at, each in enumerate(absolute + os.sep * is_folder) if each == os.sep)
+    if any(_is_ignored((absolute + os.sep)[:end], excluded) for end in ends):
+        return
     if not is_folder:
         if not _is_ignored(absolute, excluded):
             yield path
