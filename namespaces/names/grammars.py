@@ -31,5 +31,6 @@ class Grammars:
             nss = urn.split(":", 2)[2]
             fault = matcher.fault(nss, matcher.spans(nss))
             if fault and not matcher.accepts(key.split(":", 2)[2]):
-                return f"{urn} breaks the grammar of the branch “{prefix}”. {fault.message}"
+                cause = fault.message.replace("The namespace", "The branch")
+                return f"{urn} breaks the grammar of the branch “{prefix}”. {cause}"
         return ""

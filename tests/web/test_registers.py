@@ -91,3 +91,10 @@ def test_a_reserved_name_says_where_a_resolver_sends_others(owner, as_):
     make_branch(R, owner, resolver="https://example.org/{NSS}")
     page = as_(owner).get(record(f"{R}1", state="reserved").get_absolute_url())
     assert "to https://example.org/r" in text(page)
+
+
+def test_a_proposed_grammar_keeps_the_prefix_as_it_is(owner, as_):
+    branch = make_branch("urn:example:fi:", owner)
+    page = as_(owner).get(f"/branch/{branch.pk}/grammar/")
+    built = press(page.client, page, "Propose a pattern", examples=f"{branch}map-1\n{branch}map-22")
+    assert f"{branch}map-{{number}}" in text(press(page.client, built, "Use this grammar"))

@@ -15,7 +15,7 @@ from namespaces.models import Column, NameBatch
 from namespaces.models.name_fields import HEADINGS, built_in_heading
 from namespaces.names.bulk.loading import Counting, Load
 from namespaces.names.bulk.report import Cause
-from namespaces.names.files.layout import OWN, Choices
+from namespaces.names.files.layout import OWN, STATE_WORDS, Choices
 from namespaces.names.files.name_file import NameFile
 from namespaces.names.files.tables import Table
 from namespaces.names.history import optional_reason
@@ -54,6 +54,13 @@ class Command(NamesCommand):
         parser.add_argument(
             "--keep-columns", action="store_true", help="declare the file's other columns"
         )
+        parser.add_argument(
+            "--state",
+            metavar="STATE=WORD",
+            action="append",
+            default=[],
+            help="read a word of the file's own as a state or a standing; may be repeated",
+        )
         parser.add_argument("--sheet", default="", metavar="NAME", help="of a workbook")
         parser.add_argument("--all", action="store_true", help="list every row of each cause")
         parser.add_argument("--bad-rows", metavar="FILE", help="write those there, with reasons")
@@ -76,10 +83,11 @@ class Command(NamesCommand):
         declared, keeps = by_heading(Column.objects.filter(removed=False)), options["keep_columns"]
         uses = [_use(each, declared, keeps) for each in options["column"]]
         choices = Choices(options["sheet"], uses, keeps, encoding=options["encoding"])
+        choices = choices._replace(states=dict(map(_state, options["state"])))
         with _opened(str(file)) as data:
             names = NameFile(Table(data, choices), declared.values())
             only, kept = options["only_update"], names.layout.own_headings if keeps else ()
-            manner = Manner(options["update"] or only, only, declares=kept)
+            manner = Manner(options["update"] or only, only, declares=kept, reason=batch.reason)
             with closing(Load(OPERATOR, manner, None if options["all"] else MOST_LINES)) as load:
                 self._load(load, names, batch, **options)
 
@@ -123,6 +131,10 @@ class Command(NamesCommand):
     def _tell_of_columns(self, load: Load, names: NameFile) -> None:
         for note in names.notes:
             self.tell(note)
+        if unknown := sorted(names.state_words - names.table.choices.states.keys()):
+            self.tell(
+                f"Say what each of these means, with --state STATE=WORD: {', '.join(unknown)}"
+            )
         for column in load.new_columns():
             self.tell(f"A new column of {column.branch} is {column.description}.")
         if not (ignored := names.layout.ignored[:20]):
@@ -162,6 +174,13 @@ def _use(option: str, declared: Mapping[str, Column], may_declare: bool) -> tupl
             "declare it, pass --keep-columns too."
         )
     return OWN + use, heading
+
+
+def _state(option: str) -> tuple[str, str]:
+    state, _, word = (each.strip().lower() for each in option.partition("="))
+    if state not in STATE_WORDS or not word:
+        raise CommandError(f"Write --state as STATE=WORD, with one of {', '.join(STATE_WORDS)}.")
+    return word, state
 
 
 @contextmanager

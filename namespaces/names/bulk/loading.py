@@ -10,6 +10,7 @@ from namespaces.models import Branch, Column, NameBatch
 from namespaces.names.addresses import address_fault, as_uri, is_plain_address
 from namespaces.names.branches.columns import declare_columns
 from namespaces.names.files.csv_export import csv_line
+from namespaces.names.files.layout import BAD_ROW_HEADINGS
 from namespaces.names.files.name_file import NameFile, Said
 from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.outcomes import UPDATED, Manner, PlannedWrite
@@ -117,9 +118,7 @@ class Load:
     def write_bad_rows(self, file: NameFile, output: IO[bytes], progress: Counting = int) -> None:
         """Write each bad row as CSV, as the file has it, after its line and its reason."""
         header = file.layout.header or ["urn"] * (file.layout.width == 1)
-        output.write(
-            f"\ufeff{csv_line(['Line in the file', 'Why it is refused', *header])}".encode()
-        )
+        output.write(f"\ufeff{csv_line([*BAD_ROW_HEADINGS, *header])}".encode())
         for line, cells in file.table:
             if reason := self.report.problem_on(line):
                 output.write(csv_line([str(line), reason, *cells]).encode(errors="replace"))

@@ -34,7 +34,7 @@ MOST_COLUMNS, MOST_SAMPLES = 120, 3
 EXPIRED = "The upload has expired. Choose the file again."
 FILE, BAD_ROWS = UploadPiece.Part.FILE, UploadPiece.Part.BAD_ROWS
 # What a person can choose. "uses" has one for each column, by its number.
-UNCHOSEN: dict[str, Any] = {"sheet": "", "uses": {}, "keeps": False}
+UNCHOSEN: dict[str, Any] = {"sheet": "", "uses": {}, "keeps": False, "states": {}, "reason": ""}
 UNCHOSEN |= {"update": False, "only_update": False, "erases": False}
 
 
@@ -148,7 +148,9 @@ class _Check:
                     self._store(_about(file), began)
                 else:
                     only, headings = chosen["only_update"], file.layout.own_headings
-                    manner = Manner(chosen["update"] or only, only, declares=headings)
+                    manner = Manner(
+                        chosen["update"] or only, only, declares=headings, reason=chosen["reason"]
+                    )
                     load = stack.enter_context(closing(Load(self.by, manner, MOST_LINES)))
                     self._check(load, file, began)
             yield load
@@ -179,6 +181,7 @@ class _Check:
         chosen = self.upload.choices
         uses = [(use, f"#{number}") for number, use in chosen["uses"].items()]
         choices = Choices(chosen["sheet"], uses, chosen["keeps"], True, chosen["erases"])
+        choices = choices._replace(states=chosen["states"])
         table = Table(data, choices, is_limited=True, tick=lambda: self.progress(0))
         return NameFile(table, columns_under(self.upload.branch.prefix))
 
@@ -197,6 +200,7 @@ class _Check:
                 self.upload.store(BAD_ROWS, bad_rows)
         about = _about(file) | {
             "tally": report.tally,
+            "state_words": sorted(file.state_words),
             "changes": report.changes,
             "problem_count": report.problem_count,
             "causes": list(map(_as_data, report.causes())),

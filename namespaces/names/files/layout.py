@@ -19,6 +19,8 @@ from .header import Uses, header_row
 
 OWN = "own:"  # before the heading of a branch's own column, as a use
 MOST_URL_COLUMNS = 100
+STATE_WORDS = (*NameState.values, *Standing.values)
+BAD_ROW_HEADINGS = ("Line in the file", "Why it is refused")  # They are never read back.
 _NEEDS_HEADER = (
     f"Add a first line that names the columns: {', '.join(HEADINGS)}. Only urn is needed."
 )
@@ -38,6 +40,7 @@ class Choices(NamedTuple):
     guesses: bool = False  # they will see each use, so one may be proposed from a column's values
     blank_erases: bool = True
     encoding: str | None = None
+    states: Mapping[str, str] = {}  # what each of the file's own words means, by its lower case
 
 
 @dataclass
@@ -55,7 +58,7 @@ class FileColumn:
         samples = {each.strip().lower() for each in self.samples}
         if samples and all(is_link(each) or getattr(each, "link", "") for each in self.samples):
             return "url"
-        if "reserved" in samples or (samples and samples <= {*NameState.values, *Standing.values}):
+        if "reserved" in samples or (samples and samples <= set(STATE_WORDS)):
             return "state"
         return "title" if _TITLE.search(self.heading) else ""
 
@@ -130,6 +133,7 @@ class Layout:
         return [
             FileColumn(at, headings.get(at) or f"Column {at + 1}", samples.get(at, []))
             for at in sorted({*samples, *headings})
+            if headings.get(at) not in BAD_ROW_HEADINGS
         ]
 
     def _name_own_columns(self, declared: Mapping[str, str]) -> None:

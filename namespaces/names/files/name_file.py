@@ -14,7 +14,7 @@ from namespaces.refusals import Refused
 from .cells import HEADER_LINES, Marked, is_link
 from .csv_export import unescape_formula
 from .date_order import DateOrder
-from .layout import OWN, Layout
+from .layout import OWN, STATE_WORDS, Layout
 from .tables import Table
 from .tidying import addresses_in, tidy_urn
 
@@ -22,6 +22,7 @@ _UNKNOWN_LETTER = (
     "The URN has a letter beyond ASCII, and only the file’s encoding could tell which. Save the "
     "file as UTF-8."
 )
+MOST_STATE_WORDS = 20
 _STANDINGS = frozenset(Standing.values)
 
 
@@ -42,6 +43,7 @@ class NameFile:
         headings = {folded: each.label for folded, each in known.items()}
         self.layout = Layout(top or [(1, [""])], table.choices, headings, table.hidden_columns)
         self.notes = [*table.notes, *self.layout.notes]
+        self.state_words: set[str] = set()  # those of its own that the rows so far have had
         # Only the used ones are visited for each row, as a header may have thousands of others.
         used = [each for each in self.layout.columns if each.use]
         self._used = [(each.at, each.use, each.heading) for each in used]
@@ -107,6 +109,10 @@ class NameFile:
                 given.setdefault("fields", {})[use[len(OWN) :]] = unescape_formula(text)
             else:
                 given[use] = unescape_formula(text)
+        if (word := given.get("state", "").lower()) and word not in STATE_WORDS:
+            if len(self.state_words) < MOST_STATE_WORDS:
+                self.state_words.add(word[:100])
+            given["state"] = self.table.choices.states.get(word, word)
         if given.get("state", "").lower() in _STANDINGS and not given.get("standing"):
             given["state"], given["standing"] = "assigned", given["state"]
         return given

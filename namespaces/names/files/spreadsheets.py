@@ -11,6 +11,7 @@ import warnings
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from decimal import Decimal
 from typing import IO, Any
 
 from namespaces.refusals import Refused
@@ -143,6 +144,8 @@ def _shown(value: object, format: str) -> str:
         if "y" in letters and "d" not in letters:
             return value.isoformat()[: 7 if "m" in letters else 4]
         return value.date().isoformat() if value.time() == datetime.time() else str(value)
+    if type(value) in (int, float) and re.fullmatch(r"0(?:\.0+)?%", format):
+        return f"{Decimal(str(value)).scaleb(2):f}%"
     if type(value) in (int, float) and (zeros := re.fullmatch(r"0+(?:\.(0+))?", format)):
         padded = f"{value:0{len(format)}.{len(zeros[1] or '')}f}"
         return padded if float(padded) == value else str(value)

@@ -178,6 +178,8 @@ class Batch:
             return self._unchanged_or_refused(keyed, rules, known, old)
         if (successor := said.get("successor")) and not (old and old["successor"] == successor):
             said = said | {"successor": self.successors.spelling(successor)}
+        if self.manner.reason and said.get("state") == "withdrawn" and not said.get("reason"):
+            said = said | {"reason": (old and old["reason"]) or self.manner.reason}
         if known and old:
             write = rules.for_recorded(keyed, said, known, old)
         elif known:  # Only a check, which holds no lock, can find this.

@@ -32,6 +32,7 @@ class Manner(NamedTuple):
     from_file: bool = False
     undoes: bool = False  # it puts back what was there, so it may reinstate
     on_request: bool = False  # a request for the name has settled who may write it
+    reason: str = ""  # for each name that it withdraws with none
     declares: tuple[str, ...] = ()  # the headings that become columns where a branch lacks them
 
 
@@ -188,7 +189,9 @@ class BranchRules:
     ) -> None:
         state = values["state"]
         if state == "withdrawn" and not values["reason"]:
-            raise BadRow("reason-missing", "A withdrawn name needs a reason.", "reason")
+            how = " Give it a column, or give one for the whole file and check that again."
+            message = f"A withdrawn name needs a reason.{how * self.manner.from_file}"
+            raise BadRow("reason-missing", message, "reason")
         if state != "withdrawn" and values["reason"]:
             raise BadRow("not-withdrawn", "Only a withdrawn name has a reason.", "state")
         if state == "reserved" and (

@@ -101,7 +101,10 @@ class ColumnForm(Form):
     required = forms.BooleanField(required=False, label="Every new name must have a value")
 
     def clean_choices(self) -> list[str]:
-        return list(filter(None, map(one_line, self.cleaned_data["choices"].splitlines())))
+        values = list(filter(None, map(one_line, self.cleaned_data["choices"].splitlines())))
+        if values and self.cleaned_data.get("kind") != Column.Kind.CHOICE:
+            raise forms.ValidationError("Choose “One of a list” above, or empty the list.")
+        return values
 
 
 class SettingsForm(Form):

@@ -40,7 +40,7 @@ class Grammar(BranchFormPage):
         if typed is None:
             form = BuilderForm.reopened(nid, Rules.from_dict(branch.rules), 0)
         else:
-            form = BuilderForm(nid, typed)
+            form = BuilderForm(nid, self._with_proposal(typed))
         form.full_clean()
         digest = hashlib.sha256(json.dumps(branch.rules, sort_keys=True).encode()).hexdigest()
         context = {"form": form, "branch": branch, "tried": tried, "pattern": pattern_of(branch)}
@@ -63,6 +63,20 @@ class Grammar(BranchFormPage):
         context["replaces"] = digest if is_told else form.data.get("replaces")
         context["faulty"] = form.faulty_parts()
         return render(self.request, "branches/grammar.html", context)
+
+    def _with_proposal(self, typed: dict[str, Any]) -> dict[str, Any]:
+        """Propose a pattern for what follows the prefix, which itself never varies."""
+        prefix, nid = self.subject.spelling, self.subject.namespace.nid
+        examples, head = typed.get("examples", "").split(), f"urn:{nid}:"
+        is_asked = typed.get("action") == "propose" or not typed.get("pattern")
+        if not (is_asked and examples and all(each.startswith(prefix) for each in examples)):
+            return typed
+        rests = "\n".join(head + each.removeprefix(prefix) for each in examples)
+        proposal = BuilderForm(nid, {"examples": rests, "action": "propose"})
+        if not proposal.is_valid():
+            return typed
+        pattern = prefix + proposal.data["pattern"].removeprefix(head)
+        return typed | {"pattern": pattern, "action": "show"}
 
     def _built(self, form: BuilderForm, context: dict[str, Any]) -> Rules:
         """Return the rules, and give the form an error for whatever keeps them from being used."""

@@ -7,12 +7,13 @@ from django import forms
 
 from namespaces.models import Column, Upload
 from namespaces.models.name_fields import TABULAR
-from namespaces.names.files.layout import OWN
+from namespaces.names.files.layout import OWN, STATE_WORDS
 from namespaces.presenting.forms import Form, line
 from urnkit.urn import limits
 
 USES = [("", "Leave it out"), ("urn", "The name (URN)")]
 USES += [(each.heading, "Address" if each.key == "urls" else each.label) for each in TABULAR]
+STATES = [("", "Nothing: its rows are bad"), *((each, each.capitalize()) for each in STATE_WORDS)]
 MANNER = ("update", "only_update", "erases")
 
 
@@ -38,7 +39,9 @@ class PreviewForm(MannerForm):
     """It starts with the choices by which the report was made."""
 
     reason = line(
-        "Reason", "Optional and public. Each name’s history shows it.", limits.NAME_TEXT_LENGTH
+        "Reason",
+        "Optional and public. It is in each name’s history, and is why any was withdrawn.",
+        limits.NAME_TEXT_LENGTH,
     )
 
     def __init__(
@@ -63,9 +66,14 @@ class PreviewForm(MannerForm):
                 help_text=samples,
                 required=False,
             )
+        self.words = {f"state{n}": each for n, each in enumerate(report.get("state_words", []))}
+        for key, word in self.words.items():
+            self.initial[key] = upload.choices["states"].get(word, "")
+            label = f"The state “{word}” means"
+            self.fields[key] = forms.ChoiceField(choices=STATES, label=label, required=False)
 
     def uses(self) -> list[forms.BoundField]:
-        return [self[f"use{number}"] for number in self.numbers]
+        return [self[key] for key in (*(f"use{each}" for each in self.numbers), *self.words)]
 
     @property
     def is_changed(self) -> bool:
@@ -80,4 +88,5 @@ class PreviewForm(MannerForm):
         elif keeps:
             uses = {number: use for number, use in uses.items() if use}
         chosen = {key: data[key] for key in (*MANNER, "reason")}
+        chosen["states"] = {word: data[key] for key, word in self.words.items() if data[key]}
         return chosen | {"sheet": data.get("sheet", ""), "uses": uses, "keeps": keeps}

@@ -99,3 +99,15 @@ def test_a_column_that_the_preview_left_out_is_not_published(upload, branch):
     Column.objects.update(removed=True)
     upload.client.post(f"/branch/{branch.pk}/upload/", script)
     assert not Name.objects.exists()
+
+
+def test_the_person_says_what_the_files_own_states_mean(upload):
+    preview = upload(f"urn,Status\n{A},Reserved\n{A}1,Old\n{A}2,Gone")
+    assert "2 bad rows" in text(preview)
+    meant = {"state0": "withdrawn", "state1": "deprecated", "reason": "From the old list."}
+    press(upload.client, press(upload.client, preview, "Check it again", **meant), "Confirm")
+    assert list(Name.objects.order_by("key").values_list("state", "standing", "reason")) == [
+        ("reserved", "", ""),
+        ("assigned", "deprecated", ""),
+        ("withdrawn", "", "From the old list."),
+    ]
