@@ -34,13 +34,14 @@ def queue_the_load(instance):
     return instance.script(
         ACCOUNTS
         + """
+import io
 from namespaces.names.bulk import uploads
 from registry.jobs import running
 owner = Account.objects.get(display_name="Owner")
 branch = make_branch("urn:example:", owner)
 running.AT_ONCE_SECONDS = 1_000
 from tests.drills.test_jobs import FILE
-upload, _ = uploads.receive(branch, owner, FILE.encode(), update=False)
+upload, _ = uploads.receive(branch, owner, io.BytesIO(FILE.encode()))
 running.AT_ONCE_SECONDS = 0
 print(uploads.confirm(upload, skips=False).get_absolute_url(), end="")
 """

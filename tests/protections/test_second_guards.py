@@ -51,7 +51,7 @@ def test_a_token_gets_no_receipt_from_outside_its_prefix(branch, owner):
 
 
 def test_an_upload_is_not_loaded_for_someone_who_has_lost_the_branch(branch, owner):
-    upload, _ = uploads.receive(branch, owner, FILE, update=False)
+    upload, _ = uploads.receive(branch, owner, io.BytesIO(FILE))
     branch.maintainers.clear()
     assert "Only a maintainer" in uploads.confirm(upload, skips=True).result["refusal"]
     assert not Name.objects.exists()
