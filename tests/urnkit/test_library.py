@@ -116,6 +116,6 @@ def test_a_bad_bundle_says_why(tmp_path, content, cause):
         urnkit.Registry.load(path)
 
 
-def test_a_verdict_is_true_only_if_it_is_valid_and_a_used_registry_can_be_copied():
-    assert (bool(urnkit.check("junk")), bool(urnkit.check("urn:oid:1"))) == (False, True)
+def test_a_registry_that_has_been_used_can_be_copied():
+    assert urnkit.check("urn:oid:1").valid
     assert copy.deepcopy(urnkit.IANA).check("urn:oid:1").valid

@@ -222,7 +222,7 @@ def test_no_sequence_of_actions_breaks_the_rules():
     # Chance seldom finds these two, so they are walked as well.
     registry = Registry()
     registry.add_to_thread(by=3, which=0, note="Done.", move="resolve_thread")
-    fast = list(Request.objects.open().order_by("pk").values_list("track", flat=True)).index("fast")
+    fast = [each.track for each in Request.objects.open()].index("fast")
     registry.everyone_pushes(which=fast, note="Done.", order=range(len(ROLES)), approve=True)
     registry.threads_are_in_order()
     registry.each_version_was_duly_reviewed()
