@@ -219,11 +219,16 @@ def test_no_sequence_of_actions_breaks_the_rules():
         suppress_health_check=list(HealthCheck),
     )
     run_state_machine_as_test(Registry, settings=options)
-    # Chance seldom finds these two, so they are walked as well.
-    registry = Registry()
+    # Chance does not find every end, so one walk leads to each.
+    registry, everyone = Registry(), range(len(ROLES))
     registry.add_to_thread(by=3, which=0, note="Done.", move="resolve_thread")
-    fast = [each.track for each in Request.objects.open()].index("fast")
-    registry.everyone_pushes(which=fast, note="Done.", order=range(len(ROLES)), approve=True)
+    registry.add_to_thread(by=3, which=0, note="Not yet.", move="reopen_thread")
+    registry.everyone_applies(which=0, order=everyone)
+    registry.submit(by=1, nid="beta", track="standards", kind="formal")
+    for request in sorted(Request.objects.open(), key=lambda each: each.track != "fast"):
+        if request in (waiting := list(Request.objects.open())):
+            which = waiting.index(request)
+            registry.everyone_pushes(which=which, note="Done.", order=everyone, approve=True)
     registry.threads_are_in_order()
     registry.each_version_was_duly_reviewed()
     published = {"community", "standards", "fast", "formal", "informal", 1, 2}
