@@ -3,6 +3,7 @@
 import json
 
 from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
 
 from tests.factories import PASSWORD
 
@@ -92,7 +93,9 @@ def test_every_page(instance, visit):
             page.fill(f"[name={field}]", value)
         with page.expect_navigation():
             page.get_by_role("button", name=button, exact=True).click()
-        assert expected in page.inner_text("main"), (name, button)
+        # A draft's form changes its address before it is sent, which also counts as navigation.
+        expect(page.locator("main")).to_contain_text(expected)
+        page.wait_for_load_state()
         found[f"{name}, {button}"] = list(faults(page))
 
     assert {name: list_ for name, list_ in found.items() if list_} == {}
