@@ -11,7 +11,6 @@ from django.utils import timezone
 from namespaces.locks import names_lock
 from namespaces.models import Branch, BranchRequest, Policy, Remark
 from namespaces.names.history import require_reason
-from namespaces.names.reading.columns import columns_of
 from namespaces.names.snapshot import NamespaceSnapshot, changing_branches
 from namespaces.refusals import Conflict, NotAllowed, Refused, Stale
 from namespaces.rights import Actor, branches_of, maintainers_of
@@ -96,8 +95,7 @@ def amend(request: BranchRequest, by: Actor, urn: str, details: Details) -> None
         if urn != request.spelling and not (branch.takes_requests or by.maintains(branch)):
             raise Refused(f"{branch} now takes no requests for other names.", field="urn")
         urn, key = wanted_names.require_free(snapshot, branch, urn, request.held_id)
-        labels = {"urn": "URN", "title": "Title", "urls": "Addresses"}
-        labels |= {each.key: each.label for each in columns_of(branch)}
+        labels = {"urn": "URN", **wanted_names.labels_in(branch)}
         old, new = {"urn": request.spelling, **request.details}, {"urn": urn, **details}
         changes = [
             [labels[each], old.get(each, ""), new[each]]

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from namespaces.models import Branch, BranchRequest, Column, Name
+from namespaces.models.name_fields import BY_KEY
 from namespaces.names.grammars import Grammars
 from namespaces.names.reading.columns import columns_of
 from namespaces.names.reading.lookup import recorded
@@ -54,6 +55,12 @@ def as_row(details: Details, columns: Sequence[Column]) -> dict[str, Any]:
     own = {each.label: details[each.key] for each in columns if each.key in details}
     urls = details.get("urls", "").split()
     return {"title": details.get("title", ""), "urls": urls, "fields": own}
+
+
+def labels_in(branch: Branch) -> dict[str, str]:
+    """Return what people call each of the details."""
+    built_in = {key: BY_KEY[key].label for key in ("title", "urls")}
+    return built_in | {each.key: each.label for each in columns_of(branch)}
 
 
 def hold(request: BranchRequest, by: Actor) -> None:

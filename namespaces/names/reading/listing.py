@@ -2,7 +2,7 @@
 
 import re
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache, cached_property, lru_cache, reduce
 from operator import or_
 from typing import NamedTuple
@@ -50,10 +50,8 @@ class NameListing:
         self.wanted = Q(**{k: v for k, v in (("state", state), ("standing", standing)) if v})
         if words:
             own_columns = (f"fields__{each.key}" for each in self.columns[:MOST_SEARCHED_COLUMNS])
-            # SQLite's LIKE ignores the case of ASCII letters only.
-            test = ("icontains", words) if words.isascii() else ("iregex", re.escape(words))
             places = ("title", *["urn"] * words.isascii(), *own_columns)
-            self.wanted &= reduce(or_, (Q(**{f"{each}__{test[0]}": test[1]}) for each in places))
+            self.wanted &= containing(words, places)
         self.visible = ~Q(state=NameState.RESERVED)
         if own := self._own_branches():
             self.visible = (
@@ -171,3 +169,10 @@ def count_public(prefix: str) -> tuple[int, bool]:
 @lru_cache(256)
 def _count_all(prefix: str, period: float) -> int:
     return Name.objects.under(prefix).public().count()
+
+
+def containing(words: str, places: Iterable[str]) -> Q:
+    """Return a filter for words in any of these columns, in any letter case."""
+    # SQLite's LIKE ignores the case of ASCII letters only.
+    lookup, value = ("icontains", words) if words.isascii() else ("iregex", re.escape(words))
+    return reduce(or_, (Q(**{f"{each}__{lookup}": value}) for each in places))

@@ -3,8 +3,6 @@
 import re
 import time
 from collections import deque
-from functools import reduce
-from operator import or_
 from typing import NamedTuple
 
 from django.db.models import OuterRef, Q, Subquery, TextField, Value
@@ -13,7 +11,7 @@ from django.db.models.functions import Concat
 from namespaces.models import Branch, Name
 from namespaces.models.key_field import end_of
 
-from .listing import NameListing
+from .listing import NameListing, containing
 
 SECONDS = 0.25  # No index holds the words of names, since one would slow every load.
 MOST_FOUND = 20
@@ -29,9 +27,7 @@ class Found(NamedTuple):
 def search_registers(words: str) -> Found:
     if len(words) < SHORTEST_WORDS:
         return Found([], [], [])
-    test = ("icontains", words) if words.isascii() else ("iregex", re.escape(words))
-    places = ("title", "organisation", "introduction")
-    wanted = reduce(or_, (Q(**{f"{each}__{test[0]}": test[1]}) for each in places))
+    wanted = containing(words, ("title", "organisation", "introduction"))
     # A NID alone is the namespace's to answer, and "urn" is in every prefix.
     wanted |= Q(prefix__iregex=rf"^urn:[^:]*:.*{re.escape(words)}")
     return Found(list(Branch.objects.filter(wanted)[:MOST_FOUND]), *_names(words))

@@ -12,7 +12,6 @@ from namespaces.locks import names_lock
 from namespaces.models import Branch, BranchRequest, Policy
 from namespaces.models.name import page_of_name
 from namespaces.names.branches import delegation, requests, wanted_names
-from namespaces.names.reading.columns import columns_of
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing.outcomes import advice_on
 from namespaces.presenting.forms import ProseField
@@ -103,8 +102,7 @@ class RequestPage(FormPage):
         """Return what would be said of the name, by what people call each field."""
         if not (self.subject.is_for_name and self.around):
             return {}
-        labels = {"title": "Title", "urls": "Addresses"}
-        labels |= {each.key: each.label for each in columns_of(self.around)}
+        labels = wanted_names.labels_in(self.around)
         return {label: self.subject.details.get(key, "") for key, label in labels.items()}
 
 
