@@ -56,6 +56,11 @@ def ask_for_branch(
     return request
 
 
+def require_takes_requests(branch: Branch) -> None:
+    if not branch.takes_requests:
+        raise NotAllowed(f"{branch} takes no requests for names.")
+
+
 def ask_for_name(
     branch: Branch, by: Account, urn: str, details: Details, purpose: str = ""
 ) -> BranchRequest:
@@ -63,8 +68,7 @@ def ask_for_name(
     with names_lock(branch.namespace.nid):
         snapshot = NamespaceSnapshot.read(branch.namespace.nid)
         branch = snapshot.fresh(branch)
-        if not branch.takes_requests:
-            raise NotAllowed(f"{branch} takes no requests for names.")
+        require_takes_requests(branch)
         urn, key = wanted_names.require_free(snapshot, branch, urn)
         is_given = branch.policy == Policy.FIRST_COME
         _require_room(by, is_given)

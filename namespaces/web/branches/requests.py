@@ -15,7 +15,7 @@ from namespaces.names.branches import delegation, requests, wanted_names
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing.outcomes import advice_on
 from namespaces.presenting.forms import ProseField
-from namespaces.refusals import NotAllowed, Refused
+from namespaces.refusals import Refused
 from namespaces.web.form_page import FormPage
 from namespaces.web.names.forms import NameRequestForm
 from namespaces.web.names.record_page import RecordPage
@@ -32,8 +32,8 @@ class AskForName(RecordPage):
 
     def find(self, **address: Any) -> Branch:
         branch = get_object_or_404(Branch, **address)
-        if not (branch.takes_requests or self.request.method == "POST"):  # What was typed is kept.
-            raise NotAllowed(f"{branch} takes no requests for names.")
+        if self.request.method != "POST":  # What was typed is kept.
+            requests.require_takes_requests(branch)
         self.introduction = "The name is held for you while the branch’s maintainers decide."
         if branch.policy == Policy.FIRST_COME:
             self.introduction = (
@@ -54,6 +54,7 @@ class AskForName(RecordPage):
         return form
 
     def act(self, urn: str, purpose: str, **fields: Any) -> HttpResponse:
+        requests.require_takes_requests(self.subject)  # before it says which names are free
         snapshot = NamespaceSnapshot.read(self.subject.namespace.nid)
         throttle(self.request, "live_check")
         urn, _ = wanted_names.require_free(snapshot, self.subject, urn)

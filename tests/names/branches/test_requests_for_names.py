@@ -90,3 +90,11 @@ def test_a_policy_opens_no_other_branch(register, owner, outsider):
         with pytest.raises(Refused):
             requests.ask_for_name(branch, outsider, urn, {})
     assert not BranchRequest.objects.exists()
+
+
+def test_a_closed_branch_does_not_tell_which_names_are_reserved(owner, outsider, as_):
+    closed = make_branch("urn:example:", owner)
+    record(A, state="reserved")
+    for urn in (A, B):
+        page = text(as_(outsider).post(f"/branch/{closed.pk}/ask/", {"urn": urn}))
+        assert ("takes no requests" in page, "is not free" in page) == (True, False)
