@@ -5,6 +5,7 @@ import secrets
 import tempfile
 import warnings
 from contextlib import suppress
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
@@ -41,6 +42,15 @@ def switch(name: str, default: bool) -> bool:
     if value not in ("on", "true", "yes", "1", "off", "false", "no", "0"):
         raise ImproperlyConfigured(f"{name} is {value!r}. Set it to on or off.")
     return value in ("on", "true", "yes", "1")
+
+
+def networks(name: str) -> list[IPv4Network | IPv6Network]:
+    try:
+        return [ip_network(each) for each in text(name).replace(",", " ").split()]
+    except ValueError as error:
+        raise ImproperlyConfigured(
+            f"{name} is not understood: {error}. Set it to networks, such as 10.1.0.0/16,::1."
+        ) from None
 
 
 def address(name: str) -> str:

@@ -24,6 +24,8 @@ APPROVALS_NEEDED = env.number("URN_REGISTRY_APPROVALS", 1, least=1)
 REVIEW_DAYS = env.number("URN_REGISTRY_REVIEW_DAYS", 14, least=0)
 REQUIRE_TOTP = env.switch("URN_REGISTRY_REQUIRE_TOTP", False)
 ACCESS_LOG = env.switch("URN_REGISTRY_ACCESS_LOG", False)
+FETCH = env.switch("URN_REGISTRY_FETCH", True)
+FETCH_ALLOW = env.networks("URN_REGISTRY_FETCH_ALLOW")
 
 # With no public address, links lead to where `serve` last listened.
 ADDRESS_FILE = DATA_DIR / "address"

@@ -2,6 +2,7 @@ import os
 import tempfile
 from collections import Counter
 from contextlib import nullcontext
+from ipaddress import ip_network
 
 import pytest
 from django.test import Client
@@ -30,6 +31,11 @@ def _as_in_production(settings, monkeypatch):
     settings.EMAIL_BACKEND = "registry.outbox.backend.OutboxBackend"
     # A test never commits, and ends in a rollback, so nothing may be remembered for a while.
     monkeypatch.setattr(invalidation, "POLL_SECONDS", 0)
+
+
+@pytest.fixture
+def may_fetch(settings):
+    settings.FETCH_ALLOW = [ip_network("127.0.0.0/8")]
 
 
 @pytest.fixture

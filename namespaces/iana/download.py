@@ -1,4 +1,4 @@
-"""IANA's files, and RFCs, from the web. This is the product's only HTTP client."""
+"""IANA's files, and RFCs, from the web. Only the operator chooses these addresses."""
 
 import time
 from http import HTTPStatus

@@ -1,0 +1,191 @@
+"""The one client that fetches an address which a user has given."""
+
+import socket
+import ssl
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache
+from http.client import HTTPException
+from urllib.parse import quote, urljoin
+
+from django.conf import settings
+from django.utils.http import parse_http_date_safe
+from urllib3 import BaseHTTPResponse, exceptions
+from urllib3.connection import HTTPConnection, HTTPSConnection
+from urllib3.util import parse_url
+
+from .public_addresses import may_connect
+
+MOST_REDIRECTS = 10
+CONNECTING_SECONDS = 10  # for each of a host's IP addresses
+PIECE_BYTES = 2**16
+_REDIRECTS = (301, 302, 303, 307, 308)
+OFF = "The operator of this site has switched all fetching off, with URN_REGISTRY_FETCH."
+
+
+class FetchFailed(Exception):
+    """The address gave no whole reply. The message says why, for whoever gave the address."""
+
+
+class FetchRefused(FetchFailed):
+    """The client's own rules ended it, so another try would end in the same way."""
+
+
+class _Line:
+    """Opens the sockets of one fetch, and cuts them when its time is up."""
+
+    def __init__(self, seconds: float, stack: ExitStack) -> None:
+        self.seconds, self.deadline, self.stack = seconds, time.monotonic() + seconds, stack
+
+    def seconds_left(self) -> float:
+        """Return the time that is left, or raise FetchRefused if none is."""
+        if (left := self.deadline - time.monotonic()) <= 0:
+            raise FetchRefused(f"The reply took longer than the limit of {self.seconds:g} seconds.")
+        return left
+
+    def connect(self, host: str, port: int) -> socket.socket:
+        """Connect to the very IP address that was judged, so that DNS is not asked again."""
+        error: Exception = FetchRefused(
+            f"{host} is not on the public Internet, so nothing is fetched from it. The operator "
+            "can allow its network, with URN_REGISTRY_FETCH_ALLOW."
+        )
+        for family, kind, _, _, address in socket.getaddrinfo(host, port, type=socket.SOCK_STREAM):
+            if may_connect(str(address[0]), settings.FETCH_ALLOW):
+                try:
+                    line = self.stack.enter_context(socket.socket(family, kind))
+                    line.settimeout(min(CONNECTING_SECONDS, self.seconds_left()))
+                    line.connect(address)
+                    return self._watched(line)
+                except OSError as failure:
+                    error = failure
+        raise error
+
+    def _watched(self, line: socket.socket) -> socket.socket:
+        # A timeout limits only one read. TLS takes the socket over, so the timer gets a copy.
+        timer = threading.Timer(self.seconds_left(), _cut, [self.stack.enter_context(line.dup())])
+        timer.daemon = True
+        timer.start()
+        self.stack.callback(timer.cancel)
+        return line
+
+    @contextmanager
+    def plain_errors(self) -> Iterator[None]:
+        try:
+            yield
+        except (OSError, HTTPException, exceptions.HTTPError, ValueError) as error:
+            self.seconds_left()  # It raises if that was the cause.
+            raise FetchFailed(_cause(error)) from None
+
+
+class _Plain(HTTPConnection):
+    line: _Line
+
+    def _new_conn(self) -> socket.socket:
+        return self.line.connect(self.host, self.port)
+
+
+class _Secure(_Plain, HTTPSConnection):
+    """urllib3 wraps the same socket in TLS, and checks the certificate against the host's name."""
+
+
+class Reply:
+    """The last reply, after any redirects. Its body is read only by `pieces`."""
+
+    def __init__(self, url: str, response: BaseHTTPResponse, line: _Line, most_bytes: int) -> None:
+        self.url, self.status, self.headers = url, response.status, response.headers
+        self._response, self._line, self._most_bytes = response, line, most_bytes
+
+    @property
+    def retry_after(self) -> float | None:
+        """The seconds for which the server asks to be left alone, if it does."""
+        text = self.headers.get("Retry-After", "").strip()[:40]
+        if text.isascii() and text.isdigit():
+            return int(text)
+        moment = parse_http_date_safe(text)
+        return None if moment is None else max(0, moment - time.time())
+
+    def pieces(self) -> Iterator[bytes]:
+        """Yield the body, decompressed."""
+        size = 0
+        with self._line.plain_errors():
+            for piece in self._response.stream(PIECE_BYTES):
+                if (size := size + len(piece)) > self._most_bytes:
+                    most = f"{self._most_bytes / 2**20:g} MB"
+                    raise FetchRefused(f"The reply is larger than the limit of {most}.")
+                yield piece
+        self._line.seconds_left()  # A body of no stated length just ends when it is cut.
+
+
+@contextmanager
+def fetch(url: str, *, seconds: float, most_bytes: int) -> Iterator[Reply]:
+    """GET an address, or raise FetchFailed. The limits are for all of it, redirects included."""
+    if not settings.FETCH:
+        raise FetchRefused(OFF)
+    with ExitStack() as stack:
+        line = _Line(seconds, stack)
+        for _ in range(MOST_REDIRECTS + 1):
+            with line.plain_errors():
+                response = _get(url, line)
+                stack.callback(response.close)
+                if response.status not in _REDIRECTS or "Location" not in response.headers:
+                    break
+                # http.client reads a header's bytes as Latin-1.
+                target = response.headers["Location"].strip().encode("latin-1")
+                url = urljoin(url, quote(target, safe="%/:?#[]@!$&'()*+,;="))
+        else:
+            raise FetchRefused(f"The address redirects more than {MOST_REDIRECTS} times.")
+        yield Reply(url, response, line, most_bytes)
+
+
+def _get(url: str, line: _Line) -> BaseHTTPResponse:
+    parts = parse_url(url)
+    if parts.scheme not in ("http", "https") or not parts.host:
+        raise FetchRefused("Only http and https addresses are fetched, and this leads to another.")
+    host, wait = parts.host.strip("[]"), line.seconds_left()
+    connection = (
+        _Secure(host, parts.port or 443, timeout=wait, ssl_context=_trust())
+        if parts.scheme == "https"
+        else _Plain(host, parts.port or 80, timeout=wait)
+    )
+    connection.line = line
+    line.stack.callback(connection.close)
+    site = quote(settings.SITE_URL, safe=":/[]")
+    headers = {"User-Agent": f"urn-registry (+{site}/)", "Accept": "*/*", "Accept-Encoding": "gzip"}
+    connection.request("GET", parts.request_uri, headers=headers, preload_content=False)
+    return connection.getresponse()
+
+
+@cache
+def _trust() -> ssl.SSLContext:
+    return ssl.create_default_context()
+
+
+def _cut(line: socket.socket) -> None:
+    with suppress(OSError):
+        line.shutdown(socket.SHUT_RDWR)
+
+
+def _cause(error: Exception) -> str:
+    """Say what went wrong. The error's own text may quote what the other side sent."""
+    match error:
+        case socket.gaierror():
+            return "The host’s name is not found in the DNS."
+        case ssl.SSLCertVerificationError():
+            return f"The server’s certificate is not valid: {error.verify_message.rstrip('.')}."
+        case ssl.SSLError() | exceptions.SSLError():
+            return "No secure connection could be made. Check whether the server speaks https."
+        case ConnectionRefusedError():
+            return "The server refused the connection."
+        case TimeoutError():
+            return "The server did not answer in time."
+        case exceptions.DecodeError():
+            return "The reply is not compressed in the way that it says."
+        case exceptions.ProtocolError() | ConnectionError():
+            return "The reply was cut short."
+        case HTTPException():
+            return "The server does not speak HTTP."
+        case ValueError():
+            return "The address, or one to which it redirects, is not valid."
+    return "The server cannot be reached."

@@ -1,0 +1,29 @@
+"""Which IP addresses the site may connect to on a user's word.
+
+The table is explicit, since `ipaddress` calls multicast global, and also the forms of IPv6 that
+carry a private IPv4 address.
+"""
+
+from collections.abc import Iterable
+from ipaddress import IPv4Network, IPv6Network, ip_address, ip_network
+
+# From IANA's registries of special-purpose addresses, with multicast and the unassigned block.
+_SPECIAL = [
+    ip_network(each)
+    for each in """
+        0.0.0.0/8 10.0.0.0/8 100.64.0.0/10 127.0.0.0/8 169.254.0.0/16 172.16.0.0/12 192.0.0.0/24
+        192.0.2.0/24 192.88.99.0/24 192.168.0.0/16 198.18.0.0/15 198.51.100.0/24 203.0.113.0/24
+        224.0.0.0/4 240.0.0.0/4 2001::/23 2001:db8::/32 2002::/16 3fff::/20
+        """.split()  # noqa: SIM905
+]
+_GLOBAL_UNICAST = ip_network("2000::/3")
+
+
+def may_connect(text: str, allowed: Iterable[IPv4Network | IPv6Network] = ()) -> bool:
+    """Return whether an IP address is public, or lies in a network that is allowed all the same."""
+    address = ip_address(text)
+    if any(address in network for network in allowed):
+        return True
+    if address.version == 6 and address not in _GLOBAL_UNICAST:
+        return False
+    return not any(address in network for network in _SPECIAL)
