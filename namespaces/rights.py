@@ -17,6 +17,7 @@ from namespaces.models import (
     Branch,
     Coauthor,
     Comment,
+    Depositor,
     Event,
     Invitation,
     Namespace,
@@ -36,7 +37,7 @@ from registry.accounts.models import Account, Role
 
 @dataclass(frozen=True)
 class Actor:
-    """Whoever acts: a person, a token that acts for one within `limit`, or the OPERATOR.
+    """Whoever acts: a person, a token that acts for one within `limit`, a `source` or the OPERATOR.
 
     Any other with no account is a visitor who has not signed in, and has no rights.
     """
@@ -44,6 +45,7 @@ class Actor:
     account: Account | None
     limit: str = ""
     is_operator: bool = field(default=False, kw_only=True)
+    source: Depositor | None = field(default=None, kw_only=True)
 
     @property
     def is_registrar(self) -> bool:
@@ -58,6 +60,20 @@ class Actor:
         if holder is None or self.account is None:
             return self.is_registrar
         return maintainers_of(holder).filter(pk=self.account.pk).exists()
+
+    def depositors_in(self, branch: Branch) -> list[Depositor]:
+        """Return the depositors as which it may write there. Only archives reach further down."""
+        own = [self.source] if self.source else depositors_of(self.account)
+        return [
+            each
+            for each in own
+            if each.branch_id == branch.pk
+            or (each.is_archive and branch.prefix.startswith(each.branch.prefix))
+        ]
+
+    def require_may_create(self, branch: Branch) -> None:
+        if not self.maintains(branch) and all(e.is_archive for e in self.depositors_in(branch)):
+            raise NotAllowed(f"Only a maintainer of {branch}, or a repository in it, can do that.")
 
     def may_take_back(self, branch: Branch) -> bool:
         """Return whether it may take the branch back, or replace its maintainers."""
@@ -110,6 +126,13 @@ def branches_of(account: Account) -> QuerySet[Branch]:
     return Branch.objects.filter(own | Q(pk__in=inherited))
 
 
+def depositors_of(account: Account | None) -> list[Depositor]:
+    """Return the depositors for which a person writes."""
+    if account is None or not account.is_active:
+        return []
+    return list(account.depositors.filter(is_active=True).select_related("branch"))
+
+
 def _holder(branch: Branch | None) -> Branch | None:
     """Return the branch whose maintainers act for this one: itself, unless it was taken back."""
     while branch and branch.taken_back:
@@ -146,6 +169,8 @@ def require_may_fill(post: str, subject: Any, by: Account) -> None:
                 Actor(by).require_maintains(subject)
             if subject.is_root or subject.taken_back:
                 raise Refused(f"{subject} has no maintainers of its own.")
+        case OfferedPost.DEPOSITOR:
+            Actor(by).require_maintains(subject.branch)
         case OfferedPost.COAUTHOR:
             if not (by.is_active and is_party(by, subject) and subject.is_written_by(by)):
                 raise NotAllowed("Only the registrant can invite or remove co-authors.")

@@ -6,6 +6,7 @@ import string
 from namespaces import workflow
 from namespaces.models import Draft, Name, OfferedPost, Request, Stance, StandardsBody
 from namespaces.names.branches.delegation import open_branches
+from namespaces.names.branches.depositors import add_depositor
 from namespaces.names.writing.batches import write_names
 from namespaces.people.appointments import record_body
 from namespaces.people.invitations import accept_invitation, invite
@@ -100,3 +101,7 @@ def record(urn, by=OPERATOR, update=False, **fields):
     """Write one name, and return it as it is then stored."""
     (write,) = write_names([{"urn": urn, **fields}], by, update=update)
     return Name.objects.get(urn=write.urn)
+
+
+def make_depositor(branch, title="Repository", **settings):
+    return add_depositor(branch, OPERATOR, title=title, **settings)

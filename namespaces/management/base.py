@@ -7,6 +7,8 @@ from typing import Any
 from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError, InterfaceError
 
+from namespaces.models import Branch
+from namespaces.names.reading.lookup import branch_meant_by, find_branch
 from namespaces.refusals import Refused
 from registry.accounts.models import Account
 from registry.database import outage
@@ -72,6 +74,13 @@ class NamesCommand(RegistryCommand):
         if found := Account.objects.with_address(email):
             return found
         raise Refused(f"{email} has no account. Create one with: urn-registry add_user {email}")
+
+    def branch(self, prefix: str) -> Branch:
+        if found := find_branch(prefix):
+            return found
+        meant = branch_meant_by(prefix)
+        advice = f" Write it with its separator, as {meant}" if meant else ""
+        raise Refused(f"No branch has the prefix {prefix}.{advice}")
 
     def tell(self, line: str) -> None:
         """Write a line to standard error, with nothing in it that could disturb a terminal."""

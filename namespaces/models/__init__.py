@@ -4,6 +4,7 @@ A Request starts as a private Draft. Each submission freezes a Round, which gath
 Positions. An accepted round becomes a Revision of a Namespace. Events record who did what, and tie
 comments into threads. Changes tell mirrors. After registration, a namespace is divided into
 Branches, whose maintainers declare Columns and record Names, each with its HistoryEntries.
+Depositors record names too, and those that are harvested have HarvestRuns.
 """
 
 from .branch import Branch, Policy
@@ -13,8 +14,10 @@ from .choices import OPEN_STATES, Kind, Origin, State, Status, Track
 from .coauthor import Coauthor
 from .column import Column
 from .comment import Comment, Markup
+from .depositor import Depositor, SourceFormat, Trouble
 from .draft import Draft, DraftState
 from .event import Action, Event
+from .harvest import HarvestedName, HarvestNote, HarvestRun
 from .history_entry import HistoryAction, HistoryEntry
 from .invitation import Invitation, OfferedPost
 from .ledger import Ledger

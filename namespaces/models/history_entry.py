@@ -39,6 +39,7 @@ class HistoryEntry(models.Model):
     branch = _unchecked_key("namespaces.Branch", null=True, blank=True, related_name="history")
     actor = _unchecked_key(settings.AUTH_USER_MODEL, null=True, blank=True, related_name="+")
     batch = _unchecked_key("namespaces.NameBatch", null=True, blank=True, related_name="+")
+    depositor = _unchecked_key("namespaces.Depositor", null=True, blank=True, related_name="+")
     time = models.DateTimeField(default=timezone.now)
     action = models.CharField(max_length=16, choices=HistoryAction)
     changes = models.JSONField(default=dict, blank=True)  # {field: [old, new]}
@@ -57,7 +58,7 @@ class HistoryEntry(models.Model):
         verbose_name_plural = "history entries"
 
     def __str__(self) -> str:
-        return f"{self.actor or 'The operator'} {self.get_action_display()}"
+        return f"{self.depositor or self.actor or 'The operator'} {self.get_action_display()}"
 
     @property
     def reason(self) -> str:

@@ -16,6 +16,7 @@ class OfferedPost(models.TextChoices):
 
     MAINTAINER = "maintainer", "a maintainer of the namespace"
     BRANCH_MAINTAINER = "branch_maintainer", "a maintainer of the branch"
+    DEPOSITOR = "depositor", "the account that writes for"
     COAUTHOR = "coauthor", "a co-author of"
     EXPERT = "expert", "a designated expert"
     REPRESENTATIVE = "representative", "a representative of"
@@ -40,6 +41,9 @@ class Invitation(models.Model):
     branch = models.ForeignKey(
         "namespaces.Branch", models.CASCADE, null=True, blank=True, related_name="invitations"
     )
+    depositor = models.ForeignKey(
+        "namespaces.Depositor", models.CASCADE, null=True, blank=True, related_name="invitations"
+    )
     request = models.ForeignKey(
         "namespaces.Request", models.CASCADE, null=True, blank=True, related_name="invitations"
     )
@@ -57,6 +61,8 @@ class Invitation(models.Model):
     def __str__(self) -> str:
         # A draft's own words are private, and have no place in mail to a stranger.
         subject = f"request {self.request_id}" if self.request_id else self.subject
+        if self.depositor:
+            subject = f"“{self.depositor}” in {self.depositor.branch}"
         return f"{self.get_post_display()} {subject or ''}".strip()
 
     def get_absolute_url(self) -> str:
@@ -65,4 +71,4 @@ class Invitation(models.Model):
     @property
     def subject(self) -> models.Model | None:
         """What the post belongs to."""
-        return self.namespace or self.branch or self.request or self.body
+        return self.namespace or self.branch or self.depositor or self.request or self.body

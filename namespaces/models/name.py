@@ -72,6 +72,22 @@ class Name(models.Model):
     fields = models.JSONField(
         blank=True, default=dict, db_default={}, help_text="Its values, by the key of their Column."
     )
+    depositor = models.ForeignKey(
+        "namespaces.Depositor",
+        models.DO_NOTHING,
+        null=True,
+        blank=True,
+        related_name="+",
+        db_index=False,
+        db_constraint=False,
+        help_text="Who created it, unless a maintainer did.",
+    )
+    deposits = models.JSONField(
+        blank=True,
+        default=list,
+        db_default=[],
+        help_text="Who gave which address: see deposits.py.",
+    )
     updated = models.DateTimeField()
 
     objects = NameQuerySet.as_manager()
@@ -90,6 +106,7 @@ class Name(models.Model):
             models.Index(
                 fields=["successor"], condition=Q(successor__gt=""), name="name_successor"
             ),
+            models.Index(fields=["updated", "id"], name="name_updated"),
         ]
 
     def __str__(self) -> str:

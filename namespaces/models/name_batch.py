@@ -9,6 +9,9 @@ class NameBatch(models.Model):
     actor = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+"
     )
+    depositor = models.ForeignKey(
+        "namespaces.Depositor", models.PROTECT, null=True, blank=True, related_name="+"
+    )
     time = models.DateTimeField(default=timezone.now)
     reason = models.TextField(blank=True)
     branches = models.ManyToManyField("namespaces.Branch", related_name="batches")

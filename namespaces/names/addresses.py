@@ -22,6 +22,8 @@ _WEB_ADDRESS = re.compile(
 )
 _RUN_TOGETHER = re.compile(r"[^?#]*[,;|]https?://")
 _RESOLVING = re.compile(r"(?i)/(?:uri-res/[ni]2l\?)?(urn(?::|%3a)[^?#]*)")
+_SITE = re.compile(r"[^/]*//[^/?#]*")
+_CLIMBS = re.compile(r"(?i)[^?#]*/(?:\.|%2e){2}(?:[/?#]|$)")  # A browser would follow the “..”.
 HIGHEST_PORT = 65_535
 
 
@@ -54,6 +56,15 @@ def as_uri(url: str) -> str:
     if (found := _WEB_ADDRESS.fullmatch(url)) and (host := _ascii_host(found["host"])):
         url = url[: found.start("host")] + host + url[found.end("host") :]
     return iri_to_uri(url)
+
+
+def begins_with(url: str, start: str) -> bool:
+    """Return whether an address lies under a beginning. A host or a port counts only whole."""
+    one, other = _SITE.match(url), _SITE.match(start)
+    if not (one and other and one[0].lower() == other[0].lower()):
+        return False
+    path, wanted = url[one.end() :] or "/", start[other.end() :]
+    return path.startswith(wanted) and (wanted in ("", "/") or not _CLIMBS.match(path))
 
 
 def resolved_here(url: str) -> str:

@@ -63,10 +63,15 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     | {"spelling": NAMING, "prefix": NEVER, "details": VALUES},
     "namespaces.remark": {"text": TYPED, "changes": COPY},
     "namespaces.column": _all(TYPED, "label", "choices"),
+    # A start is redacted and not cleared, since a depositor with none may give any address.
+    "namespaces.depositor": _all(TYPED, "title", "starts", "set_spec")
+    | {"source": ADDRESS, "position": PRIVATE_ADDRESS},
+    "namespaces.harvestrun": {"cause": COPY, "counts": NEVER},
+    "namespaces.harvestnote": _all(COPY, "subject", "message", "record"),
     "namespaces.namebatch": {"reason": TYPED},
     "namespaces.name": _all(TYPED, *keys_holding(Holds.TEXT))
     | _all(ADDRESS, *keys_holding(Holds.ADDRESSES, Holds.URN))
-    | {"fields": VALUES, "urn": NAMING}
+    | {"deposits": ADDRESS, "fields": VALUES, "urn": NAMING}
     | _all(NEVER, "key", "lookup_key", "assigned_in"),
     "namespaces.historyentry": {"changes": COPY, "note": TYPED},
     "namespaces.upload": {"ticket": FILE, "choices": COPY, "report": COPY, "loaded": NEVER},

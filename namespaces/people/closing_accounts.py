@@ -52,6 +52,7 @@ def close_account(account: Account, by: Account) -> None:
             record_on_namespace(namespace, Action.REMOVE_MAINTAINER, by, subject=account)
         account.bodies.clear()
         account.branches.clear()
+        account.depositors.update(account=None)
         _erase(account)
         if orphans:
             readers = set(Account.objects.with_role(Role.REGISTRAR))

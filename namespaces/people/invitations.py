@@ -8,7 +8,7 @@ from django.db import transaction
 from namespaces.locks import registry_lock
 from namespaces.models import Invitation, OfferedPost
 from namespaces.models.invitation import VALID_DAYS
-from namespaces.names.branches import delegation
+from namespaces.names.branches import delegation, depositors
 from namespaces.refusals import NotAllowed, Refused
 from namespaces.rights import require_may_fill
 from namespaces.workflow.namespaces.maintainers import (
@@ -33,6 +33,7 @@ class Appointment(NamedTuple):
 APPOINTMENTS = {
     OfferedPost.MAINTAINER: Appointment("namespace", add_maintainer),
     OfferedPost.BRANCH_MAINTAINER: Appointment("branch", delegation.add_maintainer),
+    OfferedPost.DEPOSITOR: Appointment("depositor", depositors.add_account),
     OfferedPost.COAUTHOR: Appointment("request", add_coauthor),
     OfferedPost.EXPERT: Appointment("", add_expert),
     OfferedPost.REPRESENTATIVE: Appointment("body", add_representative),

@@ -13,7 +13,7 @@ from namespaces.names.prefixes import read_prefix, split_prefix
 from namespaces.names.reading.lookup import key_prefix
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
-from namespaces.rights import Actor, branches_of
+from namespaces.rights import Actor, branches_of, depositors_of
 from registry.accounts.models import Account
 from registry.accounts.second_factor import authenticator_of
 
@@ -38,11 +38,14 @@ def make_token(
 
 
 def can_write_under(owner: Account, prefix: str) -> bool:
-    """Return whether a person maintains any branch in which a name could begin so."""
+    """Return whether a person maintains or deposits in a branch in which a name could begin so."""
     snapshot, key = NamespaceSnapshot.read(split_prefix(prefix)[0]), _usable(prefix)
     around = snapshot.branches.longest(key)
     within = branches_of(owner).filter(starting_with("prefix", key))
-    return bool(around and Actor(owner).maintains(around)) or within.exists()
+    by = Actor(owner)
+    if around and (by.maintains(around) or by.depositors_in(around)):
+        return True
+    return within.exists() or any(e.branch.prefix.startswith(key) for e in depositors_of(owner))
 
 
 def _usable(prefix: str) -> str:

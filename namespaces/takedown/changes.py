@@ -15,6 +15,7 @@ from namespaces.models import (
     ChangeAction,
     Column,
     Comment,
+    Depositor,
     Draft,
     Event,
     HistoryAction,
@@ -53,7 +54,7 @@ def _redacted(row: Any, column: str, passage: Passage) -> Any:
 def _cleared(row: Any, column: str, passage: Passage) -> Any:
     value = getattr(row, column)
     if isinstance(value, list):
-        return [each for each in value if not passage.spans(each)]
+        return [each for each in value if not any(map(passage.spans, texts_in(each)))]
     return type(value)() if any(map(passage.spans, texts_in(value))) else value
 
 
@@ -202,7 +203,7 @@ def _subject_of(row: Any) -> Any:
             return row
         case HistoryEntry():
             return row.name or row.branch
-        case Column():
+        case Column() | Depositor():
             return row.branch
         case Revision():
             return row.namespace

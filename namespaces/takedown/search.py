@@ -13,6 +13,7 @@ from namespaces.models import (
     Column,
     Comment,
     Event,
+    HarvestNote,
     HistoryEntry,
     Name,
     Namespace,
@@ -35,7 +36,8 @@ from urnkit.grammar import Rules, rules_as_typed
 EXCERPT_MARGIN = 40
 MOST_LISTED, MOST_PARTS = 200, 20
 # A name takes up to 50 kB, a template 1 MB, and an upload 50 MB.
-_ROWS_AT_ONCE: dict[type[Model], int] = {Name: 250, HistoryEntry: 250, Event: 250, Upload: 1}
+_ROWS_AT_ONCE: dict[type[Model], int] = dict.fromkeys([Name, HistoryEntry, Event, HarvestNote], 250)
+_ROWS_AT_ONCE[Upload] = 1
 _PUBLIC = (
     Revision,
     Round,

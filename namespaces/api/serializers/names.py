@@ -22,6 +22,7 @@ from urnkit.urn import limits
 from .common import Shape, TextOrNull, text
 
 STRING: dict[str, Any] = {"type": "string"}
+ADDRESSES = {"type": "array", "items": STRING, "maxItems": limits.NAME_URLS}
 
 
 class NameRecordSerializer(serializers.ModelSerializer[Name]):
@@ -34,12 +35,28 @@ class NameRecordSerializer(serializers.ModelSerializer[Name]):
         return super().get_fields() | texts | {"urls": serializers.ListField(child=text())}
 
 
+class AddressSerializer(Shape):
+    url = text()
+    depositor = TextOrNull(help_text="The title of whoever gave it. Null for the maintainers.")
+    archive = serializers.BooleanField()
+
+
 class NameSerializer(NameRecordSerializer):
+    addresses = AddressSerializer(many=True, help_text="The same as “urls”, with their givers.")
+    depositor = TextOrNull(source="creator", help_text="Null if the maintainers created it.")
     branch = text(help_text="Its prefix.")
     assigned_in = TextOrNull(help_text="A month or a year, if no more is known.")
 
     class Meta(NameRecordSerializer.Meta):
-        fields = read_only_fields = ["urn", *BY_KEY, "assigned_in", "branch", "updated"]
+        fields = read_only_fields = [
+            "urn",
+            *BY_KEY,
+            "addresses",
+            "depositor",
+            "assigned_in",
+            "branch",
+            "updated",
+        ]
 
     def get_fields(self) -> dict[str, Any]:
         help_text = "Its values in its branch’s own columns, by their headings."
@@ -48,14 +65,23 @@ class NameSerializer(NameRecordSerializer):
 
 
 class HistoryEntrySerializer(serializers.ModelSerializer[HistoryEntry]):
-    actor = TextOrNull(help_text="Null for the operator’s commands.")
+    actor = TextOrNull(help_text="Null for the operator’s commands, and for a harvest.")
+    depositor = TextOrNull(help_text="Its title, if a depositor made the change.")
     changes = serializers.DictField(help_text="The old and the new value of each field.")
     note = TextOrNull(source="reason")
     batch = serializers.IntegerField(source="batch_id", allow_null=True)
 
     class Meta:
         model = HistoryEntry
-        fields = read_only_fields = ["time", "actor", "action", "changes", "note", "batch"]
+        fields = read_only_fields = [
+            "time",
+            "actor",
+            "depositor",
+            "action",
+            "changes",
+            "note",
+            "batch",
+        ]
 
 
 class NameWithHistorySerializer(NameSerializer):
@@ -130,7 +156,7 @@ class NameChangesSerializer(Shape):
 def _names_field(fields: Iterable[NameField], **properties: Any) -> Any:
     """Return a field for a list of rows. writing/rows.py judges each, faster than DRF would."""
     schemas = {
-        Holds.ADDRESSES: {"type": "array", "items": STRING, "maxItems": limits.NAME_URLS},
+        Holds.ADDRESSES: ADDRESSES,
         Holds.STATE: STRING | {"enum": NameState.values},
         Holds.STANDING: STRING | {"enum": ["", *Standing.values]},
         Holds.OWN_VALUES: {"type": "object", "additionalProperties": STRING},
@@ -173,7 +199,7 @@ class JsonBoolean(serializers.BooleanField):
 
 
 class WriteSerializer(StrictShape):
-    names = _names_field(FIELDS, urn=STRING)
+    names = _names_field(FIELDS, urn=STRING, remove_urls=ADDRESSES)
     update = JsonBoolean(default=False)  # type: ignore[assignment]
     only_update = JsonBoolean(default=False, help_text="Update, and create no name.")
     dry_run = JsonBoolean(default=False)

@@ -11,7 +11,7 @@ class Command(NamesCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("email", metavar="EMAIL")
-        parser.add_argument("--prefix", default="", help="default: all that the person maintains")
+        parser.add_argument("--prefix", default="", help="default: all that the person may write")
 
     def handle(self, *args: Any, email: str, prefix: str, **options: Any) -> None:
         self.stdout.write(make_token(self.account(email), prefix, label="From the command line"))

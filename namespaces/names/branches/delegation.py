@@ -18,6 +18,7 @@ from registry.outbox.compose import write_to
 from urnkit.urn import limits
 from urnkit.urn.prefix_map import PrefixMap
 
+from .depositors import stop_all
 from .upkeep import check_settings
 
 MOST_PREFIXES = 20
@@ -239,6 +240,8 @@ def _change_hands(
     branch: Branch, by: Actor, people: list[Account], reason: str, action: HistoryAction
 ) -> None:
     leaving, before = set(branch.maintainers.all()) - set(people), _names_of(branch)
+    if leaving and not branch.maintainers.filter(pk__in=[each.pk for each in people]).exists():
+        stop_all(branch, by)
     branch.maintainers.set(people)
     branch.invitations.all().delete()
     branch.taken_back = action == HistoryAction.TAKEN_BACK

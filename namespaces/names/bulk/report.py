@@ -133,7 +133,9 @@ def shown_changes(
 ) -> list[tuple[str, str, str]]:
     """Return the label, the old and the new text of each field and column that changes."""
     old, new = changes.get("fields", ({}, {}))
-    rows = [(_label(key), *both) for key, both in changes.items() if key != "fields"]
+    rows = [
+        (_label(key), *both) for key, both in changes.items() if key not in ("fields", "deposits")
+    ]
     rows += [(headings.get(key, key), old[key], new[key]) for key in old]
     return [(label, _shown(before), _shown(after)) for label, before, after in rows]
 

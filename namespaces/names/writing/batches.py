@@ -10,7 +10,7 @@ from django.db.models import F, Max
 from django.utils import timezone
 
 from namespaces.locks import names_lock
-from namespaces.models import Branch, BranchRequest, HistoryEntry, NameBatch
+from namespaces.models import BranchRequest, HistoryEntry, NameBatch
 from namespaces.names.reading.lookup import KnownName, recorded
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.passages.memory import Memory
@@ -21,10 +21,11 @@ from urnkit.urn import limits
 from .outcomes import CREATED, UNCHANGED, UPDATED, BranchRules, Manner, PlannedWrite, advice_on
 from .problems import Advice, BadRow, Problem, RowsRefused
 from .rows import KeyedRow, Row, key_and_fault, read_row
-from .storage import NAMES_AT_ONCE, Record, Storage, read_records
+from .storage import NAMES_AT_ONCE, Record, Storage, Update, read_records
 from .successors import Pending, Successors
+from .writers import Writer, not_maintained
 
-FORBIDDEN = {"not-yours", "outside-token"}
+FORBIDDEN = {"not-yours", "outside-token", "url-not-allowed"}
 CONFLICTS = {"exists", "withdrawn", "state-change", "duplicate", "list-not-loaded"}
 CONFLICTS |= {"not-recorded", "held"}
 
@@ -37,7 +38,7 @@ class Batch:
         self.successors = Successors(self, pending)
         self.rules: dict[int, BranchRules] = {}  # by the branch's primary key
         self._snapshots: dict[str, NamespaceSnapshot | Refused] = {}
-        self._maintained: dict[int, bool] = {}
+        self.writer = Writer(by, manner)
 
     def snapshot(self, nid: str) -> NamespaceSnapshot:
         if nid not in self._snapshots:
@@ -88,11 +89,12 @@ class Batch:
             if each.outcome == CREATED:
                 new[row.nid].append((key, row.urn, each.values))
             elif each.outcome == UPDATED and each.name:
-                changed[row.nid].append((each.name.pk, each.old, each.values))
+                depositor = each.depositor.pk if each.depositor else None
+                changed[row.nid].append(Update(each.name.pk, each.old, each.values, depositor))
         if not (new or changed):
             return
         if batch and not batch.pk:
-            batch.actor = self.by.account
+            batch.actor, batch.depositor = self.by.account, self.by.source
             batch.save()
         storage = Storage(self.by, batch.pk if batch else None)
         before = _last_entry() if batch else 0
@@ -112,7 +114,13 @@ class Batch:
 
     def is_own(self, row: Row, key: str) -> bool:
         branch = self.snapshot(row.nid).branches.longest(key)
-        return branch is not None and key.startswith(self.by.limit) and self._maintains(branch)
+        return (
+            branch is not None and key.startswith(self.by.limit) and self.writer.maintains(branch)
+        )
+
+    def _has_part(self, row: Row, key: str) -> bool:
+        branch = self.snapshot(row.nid).branches.longest(key)
+        return branch is not None and self.writer.has_part_in(branch)
 
     def _clashes(self, rows: Sequence[KeyedRow], known: Mapping[str, KnownName]) -> dict[int, str]:
         """Return why rows contradict each other. Of a file's, even the first is held back."""
@@ -161,7 +169,7 @@ class Batch:
                 [
                     known.pk
                     for each, known in some
-                    if known and (self.manner.from_file or self.is_own(each.row, known.key))
+                    if known and (self.manner.from_file or self._has_part(each.row, known.key))
                 ]
             )
             yield from ((each, known, known and records.get(known.pk)) for each, known in some)
@@ -174,18 +182,19 @@ class Batch:
             raise BadRow("nonconforming", f"{row.urn} is not valid in “{row.nid}”. {fault}")
         rules, said = self._rules_at(row, known.key if known else key), row.fields
         # Asked before anything is said of the name, which may be someone else's reserved one.
-        if not self._maintains(rules.branch):
+        if not self.writer.has_part_in(rules.branch):
             return self._unchanged_or_refused(keyed, rules, known, old)
+        depositor = self.writer.depositor_for(row.urn, rules.branch, old)
         if (successor := said.get("successor")) and not (old and old["successor"] == successor):
             said = said | {"successor": self.successors.spelling(successor)}
         if self.manner.reason and said.get("state") == "withdrawn" and not said.get("reason"):
             said = said | {"reason": (old and old["reason"]) or self.manner.reason}
         if known and old:
-            write = rules.for_recorded(keyed, said, known, old)
+            write = rules.for_recorded(keyed, said, known, old, depositor)
         elif known:  # Only a check, which holds no lock, can find this.
             raise BadRow("exists", f"{row.urn} was deleted while it was being checked.")
         else:
-            write = rules.for_new(keyed, said)
+            write = rules.for_new(keyed, said, depositor)
         if known and known.pk in held and write.outcome != UNCHANGED:
             raise BadRow("held", f"Someone has asked for {row.urn}. Answer their request instead.")
         self._require_not_taken_down(write)
@@ -205,10 +214,7 @@ class Batch:
                 write = rules.for_recorded(keyed, keyed.row.fields, known, old)
                 if write.outcome == UNCHANGED:
                     return write
-        raise BadRow(
-            "not-yours",
-            f"{keyed.row.urn} lies in the branch {rules.branch}, which you do not maintain.",
-        )
+        raise not_maintained(keyed.row.urn, rules.branch)
 
     @cached_property
     def _memory(self) -> Memory:
@@ -220,13 +226,6 @@ class Batch:
             for key, value in (write.values | ({} if write.name else {"urn": write.urn})).items():
                 if key not in ("state", "standing") and (refusal := self._memory.refusal(value)):
                     raise BadRow("taken-down", refusal, key)
-
-    def _maintains(self, branch: Branch) -> bool:
-        if (known := self._maintained.get(branch.id)) is None:
-            known = self._maintained[branch.id] = self.manner.on_request or self.by.maintains(
-                branch
-            )
-        return known
 
     def _rules_at(self, row: Row, key: str) -> BranchRules:
         if not key.startswith(self.by.limit):

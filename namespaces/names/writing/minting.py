@@ -20,6 +20,7 @@ from .mint_patterns import Minter
 from .problems import Problem, RowsRefused
 
 MOST_PASSED_OVER = 10_000
+RANDOM = "{random:16}"  # for suggestions in a branch with no pattern
 _REUSED = "That Idempotency-Key was used for another request. Use a new one for each."
 
 
@@ -34,12 +35,7 @@ def mint_names(
         )
     digest = hashlib.sha256(json.dumps([branch.pk, given], sort_keys=True).encode()).hexdigest()
     with names_lock(branch.namespace.nid):
-        snapshot = NamespaceSnapshot.read(branch.namespace.nid)
-        branch = snapshot.fresh(branch)
-        by.require_maintains(branch)
-        if not (branch.prefix.startswith(by.limit) or by.limit.startswith(branch.prefix)):
-            raise NotAllowed(f"This token is limited to {by.limit}")
-        snapshot.require_keyed()
+        snapshot, branch = _for_minting(branch, by)
         receipts = MintReceipt.objects.filter(account=by.account, idempotency_key=idempotency_key)
         if idempotency_key and (receipt := receipts.first()):
             if receipt.request_digest != digest:
@@ -58,6 +54,30 @@ def mint_names(
             except IntegrityError:  # It is being used in another namespace at this moment.
                 raise Conflict(_REUSED) from None
     return urns
+
+
+def suggest_names(branch: Branch, by: Actor, count: int) -> list[str]:
+    """Return names that are free now, and record none. No sequence gives one of them again."""
+    with names_lock(branch.namespace.nid):
+        snapshot, branch = _for_minting(branch, by)
+        snapshot.require_takes_names()
+        if not branch.mint:
+            branch.mint = f"{RANDOM}{{check}}"
+            try:
+                Minter(snapshot, branch).require_check_applies()
+            except Refused:
+                branch.mint = RANDOM
+        return _unused_names(snapshot, branch, count)
+
+
+def _for_minting(branch: Branch, by: Actor) -> tuple[NamespaceSnapshot, Branch]:
+    snapshot = NamespaceSnapshot.read(branch.namespace.nid)
+    branch = snapshot.fresh(branch)
+    by.require_may_create(branch)
+    if not (branch.prefix.startswith(by.limit) or by.limit.startswith(branch.prefix)):
+        raise NotAllowed(f"This token is limited to {by.limit}")
+    snapshot.require_keyed()
+    return snapshot, branch
 
 
 def _unused_names(snapshot: NamespaceSnapshot, branch: Branch, count: int) -> list[str]:

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from namespaces.models import Branch, Column
-from namespaces.models.name_fields import BLANK, BY_KEY
+from namespaces.models import Branch, Column, Depositor
+from namespaces.models.name_fields import BLANK, TOMBSTONE
 from namespaces.names.addresses import as_uri, resolved_here
 from namespaces.names.grammars import Grammars
 from namespaces.names.reading.columns import by_heading, columns_of
@@ -16,6 +16,7 @@ from urnkit.grammar.matching.matcher import Matcher
 from urnkit.registration.template.text import quote_excerpt
 from urnkit.urn import limits
 
+from .deposits import NOTHING_YET, Addresses
 from .problems import Advice, BadRow
 from .rows import KeyedRow, key_and_fault, read_name
 from .storage import Record
@@ -34,6 +35,8 @@ class Manner(NamedTuple):
     on_request: bool = False  # a request for the name has settled who may write it
     reason: str = ""  # for each name that it withdraws with none
     declares: tuple[str, ...] = ()  # the headings that become columns where a branch lacks them
+    as_depositor: bool = False  # someone who is both writes as the depositor, where that can
+    priorities: Mapping[str, int] = {}  # by address, to be kept for the DNB's API
 
 
 class PlannedWrite(NamedTuple):
@@ -47,6 +50,7 @@ class PlannedWrite(NamedTuple):
     advice: Sequence[Advice] = ()
     branch: Branch | None = None
     is_repeat: bool = False  # an earlier row says exactly the same
+    depositor: Depositor | None = None  # unless a maintainer writes
 
     @property
     def urn(self) -> str:
@@ -77,7 +81,7 @@ class BranchRules:
     def _required(self) -> list[Column]:
         return [each for each in self.columns.values() if each.required and not self.manner.undoes]
 
-    def for_new(self, keyed: KeyedRow, said: Record) -> PlannedWrite:
+    def for_new(self, keyed: KeyedRow, said: Record, depositor: Depositor | None) -> PlannedWrite:
         if self.manner.only_update:
             raise BadRow("not-recorded", f"{keyed.row.urn} is not recorded, so it is not updated.")
         if self.branch.awaits_list and not self.manner.from_file:
@@ -87,7 +91,10 @@ class BranchRules:
             )
             raise BadRow("list-not-loaded", message)
         self._require_may_give(keyed)
-        values, advice = BLANK | said, list[Advice]()
+        advice = list[Advice]()
+        values = BLANK | self._with_addresses(said, NOTHING_YET, depositor, advice)
+        if depositor:
+            values["depositor_id"] = depositor.pk
         values["fields"] = self._own_values(said["fields"], {}, advice) if "fields" in said else {}
         if "assigned" not in values:
             is_new = values["state"] != "reserved" and not self.manner.from_file
@@ -95,14 +102,22 @@ class BranchRules:
         if values["state"] == "withdrawn":
             values["standing"] = ""
         self._require_consistent(keyed, values, values)
-        return PlannedWrite(keyed, CREATED, values, advice=advice, branch=self.branch)
+        return PlannedWrite(
+            keyed, CREATED, values, advice=advice, branch=self.branch, depositor=depositor
+        )
 
     def for_recorded(
-        self, keyed: KeyedRow, said: Record, known: KnownName, old: Record
+        self,
+        keyed: KeyedRow,
+        said: Record,
+        known: KnownName,
+        old: Record,
+        depositor: Depositor | None = None,
     ) -> PlannedWrite:
         advice = list[Advice]()
         # Without an update, silence says "empty": otherwise a bare URN would match anyone's name.
         said = said if self.manner.update else BLANK | said
+        said = self._with_addresses(said, old, depositor, advice)
         if "fields" in said:
             said = said | {"fields": self._own_values(said["fields"], old["fields"], advice)}
         if said.get("state", old["state"]) == "withdrawn":
@@ -112,13 +127,26 @@ class BranchRules:
             del changes["urls"]
         if not changes:
             return PlannedWrite(keyed, UNCHANGED, {}, known, advice=advice)
-        self._require_may_change(keyed, known, changes)
+        self._require_may_change(keyed, known, changes, depositor)
         if "state" in changes and known.state == "reserved":
             self._require_may_give(keyed)
             changes["assigned"] = changes.get("assigned") or self.today
         self._require_consistent(keyed, old | changes, changes, old["fields"])
         replaced = {key: old[key] for key in ("state", *changes)}
-        return PlannedWrite(keyed, UPDATED, changes, known, replaced, advice, self.branch)
+        return PlannedWrite(
+            keyed, UPDATED, changes, known, replaced, advice, self.branch, depositor=depositor
+        )
+
+    def _with_addresses(
+        self, said: Record, old: Record, depositor: Depositor | None, advice: list[Advice]
+    ) -> Record:
+        """Return the row with all the addresses that the name will have, whoever gave them."""
+        is_shared = depositor or old["deposits"] or self.manner.priorities
+        if self.manner.undoes or not ("remove_urls" in said or (is_shared and "urls" in said)):
+            return said
+        said = said | Addresses(old, depositor).after(said, self.manner.priorities, advice)
+        said.pop("remove_urls", None)
+        return said
 
     def _require_may_give(self, keyed: KeyedRow) -> None:
         row, key, fault = keyed
@@ -132,21 +160,27 @@ class BranchRules:
         if self.grammars.matchers and (broken := self.grammars.fault(row.urn, key)):
             raise BadRow("branch-grammar", broken)
 
-    def _require_may_change(self, keyed: KeyedRow, known: KnownName, changes: Record) -> None:
+    def _require_may_change(
+        self, keyed: KeyedRow, known: KnownName, changes: Record, depositor: Depositor | None
+    ) -> None:
         urn, state = keyed.row.urn, changes.get("state", known.state)
         spelt = "" if known.urn == urn else f", as {known.urn}"
         if known.state == "withdrawn":
-            is_of_tombstone = self.manner.update and all(BY_KEY[k].on_tombstone for k in changes)
-            if is_of_tombstone or self.manner.undoes:
+            is_of_tombstone = self.manner.update and changes.keys() <= {e.key for e in TOMBSTONE}
+            if (is_of_tombstone and not depositor) or self.manner.undoes:
                 return
             message = f"{urn} has been withdrawn{spelt}, and a name is never given out again."
             raise BadRow("withdrawn", message)
+        differing = [key for key in changes if key != "deposits"]
         if not self.manner.update:
             raise BadRow(
                 "exists",
                 f"{urn} is already {known.state}{spelt}, and this differs in: "
-                f"{', '.join(changes)}. Choose another name, or ask for an update.",
+                f"{', '.join(differing) or 'urls'}. Choose another name, or ask for an update.",
             )
+        if depositor and depositor.is_archive and set(differing) - {"urls"}:
+            message = f"“{depositor}” is an archive, so it can change only its own addresses."
+            raise BadRow("not-yours", message)
         if state != known.state and (known.state, state) not in (
             ("reserved", "assigned"),
             ("assigned", "withdrawn"),

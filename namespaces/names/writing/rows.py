@@ -40,8 +40,11 @@ def read_fields(given: Mapping[str, Any]) -> dict[str, Any]:
     for key, value in given.items():
         if key == "urn" or value is None:
             continue
+        if key == "remove_urls":
+            fields[key] = values.read_addresses(value, key)
+            continue
         if key not in BY_KEY:
-            known = ", ".join(["urn", *BY_KEY])
+            known = ", ".join(["urn", *BY_KEY, "remove_urls"])
             raise BadRow("unknown-key", f"{quote_excerpt(key)} is not one of the keys: {known}.")
         holds = BY_KEY[key].holds
         if not isinstance(value, str) and holds not in (Holds.ADDRESSES, Holds.OWN_VALUES):

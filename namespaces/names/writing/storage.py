@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from operator import itemgetter
-from typing import Any
+from typing import Any, NamedTuple
 
 import orjson
 from django.db import connection
@@ -15,7 +15,7 @@ from namespaces.models.name_fields import PLAIN_KEYS
 from namespaces.rights import Actor
 from registry.database.raw_sql import as_json, insert_rows, select_among, update_rows
 
-Record = dict[str, Any]  # a value for each of FIELDS, with "assigned" as text
+Record = dict[str, Any]  # a value for each of FIELDS, with "assigned" as text, and its deposits
 
 NAMES_AT_ONCE = 500  # that are read whole
 _NAMES, _HISTORY = Name._meta.db_table, HistoryEntry._meta.db_table
@@ -28,30 +28,39 @@ _COLUMNS: tuple[str, ...] = (
     "assigned",
     "assigned_in",
 )
-_COLUMNS += ("updated", "key_checked", *PLAIN_KEYS)
+_COLUMNS += ("depositor_id", "deposits", "updated", "key_checked", *PLAIN_KEYS)
 _ENTRY_COLUMNS = (
-    *("namespace_id", "name_id", "actor_id", "batch_id"),
+    *("namespace_id", "name_id", "actor_id", "batch_id", "depositor_id"),
     *("time", "action", "changes", "note", "public"),
 )
 # A new name's first entry is named after its state.
 _FIRST_ENTRIES = f"""
     INSERT INTO {_HISTORY} ({", ".join(_ENTRY_COLUMNS)})
-    SELECT namespace_id, id, %s, %s, updated, state, '{{}}', '', state <> 'reserved'
+    SELECT namespace_id, id, %s, %s, depositor_id, updated, state, '{{}}', '', state <> 'reserved'
     FROM {_NAMES} WHERE id > %s AND namespace_id = %s ORDER BY id
 """
 _RECORDS = f"""
-    SELECT id, CAST(urls AS text), CAST(fields AS text), assigned, assigned_in,
-        {", ".join(PLAIN_KEYS)}
+    SELECT id, CAST(urls AS text), CAST(fields AS text), CAST(deposits AS text), depositor_id,
+        assigned, assigned_in, {", ".join(PLAIN_KEYS)}
     FROM {_NAMES} WHERE id {{among}}
 """
+
+
+class Update(NamedTuple):
+    pk: int
+    old: Record  # its state, and what `new` replaces
+    new: Record
+    depositor: int | None
 
 
 def read_records(keys: Collection[int]) -> dict[int, Record]:
     """Return the names with these primary keys. Models would take most of an update's time."""
     records = {}
-    for pk, urls, fields, day, period, *plain in select_among(_RECORDS, keys) if keys else ():
+    rows = select_among(_RECORDS, keys) if keys else ()
+    for pk, urls, fields, deposits, depositor, day, period, *plain in rows:
         record = records[pk] = dict(zip(PLAIN_KEYS, plain, strict=True))
         record["urls"], record["fields"] = orjson.loads(urls), orjson.loads(fields)
+        record["deposits"], record["depositor_id"] = orjson.loads(deposits), depositor
         record["assigned"] = str(day) if day else period
     return records
 
@@ -74,6 +83,8 @@ class Storage:
                 as_json(values["urls"]),
                 as_json(values["fields"]),
                 *_assignment(values["assigned"]),
+                values.get("depositor_id"),
+                as_json(values.get("deposits", ())),
                 self.now,
                 True,
                 *plain(values),
@@ -85,10 +96,10 @@ class Storage:
         with connection.cursor() as cursor:
             cursor.execute(_FIRST_ENTRIES, [*self.signature, last, number])
 
-    def update(self, namespace: Namespace, names: Iterable[tuple[int, Record, Record]]) -> None:
-        """Give the name with each primary key new values. The old ones always have its state."""
+    def update(self, namespace: Namespace, names: Iterable[Update]) -> None:
+        """Give each name its new values."""
         rows, entries = defaultdict[tuple[str, ...], list[Record]](list), []
-        for pk, old, new in names:
+        for pk, old, new, depositor in names:
             row = {**new, "updated": self.now, "id": pk}
             if "assigned" in new:
                 row["assigned"], row["assigned_in"] = _assignment(new["assigned"])
@@ -101,7 +112,7 @@ class Storage:
                 )
             is_public = new.get("state", old["state"]) != "reserved"
             entry = self.now, action, as_json(changes), "", is_public
-            entries.append((namespace.pk, pk, *self.signature, *entry))
+            entries.append((namespace.pk, pk, *self.signature, depositor, *entry))
         for alike in rows.values():
             update_rows(_NAMES, alike)
         insert_rows(_HISTORY, _ENTRY_COLUMNS, entries)

@@ -39,7 +39,7 @@ def read_text(value: str, field: str, limit: int = limits.NAME_TEXT_LENGTH) -> s
 
 def read_addresses(value: object, field: str) -> list[str]:
     if not isinstance(value, list):
-        raise BadRow("url-invalid", "“urls” must be a list of addresses.", field)
+        raise BadRow("url-invalid", f"“{field}” must be a list of addresses.", field)
     if len(value) > limits.NAME_URLS:
         raise BadRow("too-many-urls", f"A name is limited to {limits.NAME_URLS} addresses.", field)
     urls = []

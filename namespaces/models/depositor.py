@@ -1,0 +1,81 @@
+import datetime
+
+from django.conf import settings
+from django.db import models
+from django.urls import reverse
+
+from urnkit.urn.limits import TITLE_LENGTH
+
+
+class SourceFormat(models.TextChoices):
+    """How a source gives its names. All but the last are a metadataPrefix of OAI-PMH."""
+
+    OAI_DC = "oai_dc", "oai_dc: Dublin Core, over OAI-PMH"
+    EPICUR = "epicur", "epicur: the German format, over OAI-PMH"
+    NL_DIDL = "nl_didl", "nl_didl: the Dutch format, over OAI-PMH"
+    MAPPING = "mapping", "mapping: the Swedish file"
+
+
+class Trouble(models.TextChoices):
+    FAILING = "failing"
+    WAITING = "waiting"
+
+
+class Depositor(models.Model):
+    """A repository or an archive that feeds a branch. It is kept once it has given anything.
+
+    It has an account that writes, or else a source that is harvested.
+    """
+
+    branch = models.ForeignKey("namespaces.Branch", models.PROTECT, related_name="depositors")
+    title = models.CharField(max_length=TITLE_LENGTH)
+    is_archive = models.BooleanField(default=False, help_text="It never changes.")
+    starts = models.JSONField(default=list, blank=True, help_text="How its addresses must begin.")
+    is_active = models.BooleanField(default=True)
+    account = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="depositors"
+    )
+    source = models.TextField(blank=True, help_text="The address that is harvested.")
+    format = models.CharField(max_length=16, choices=SourceFormat, blank=True)
+    set_spec = models.CharField(max_length=TITLE_LENGTH, blank=True)
+
+    # Where its harvests stand.
+    due = models.DateTimeField(null=True, blank=True)
+    mark = models.DateField(
+        null=True, blank=True, help_text="By its own clock, when the last whole run began."
+    )
+    read_in_full = models.DateField(null=True, blank=True)
+    position = models.JSONField(
+        default=dict, blank=True, help_text="How far a first run has come, in case it is killed."
+    )
+    trouble = models.CharField(max_length=16, choices=Trouble, blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.title
+
+    def get_absolute_url(self) -> str:
+        return reverse("depositor", args=[self.pk])
+
+    @property
+    def is_harvested(self) -> bool:
+        return bool(self.format)
+
+    @property
+    def terms(self) -> tuple[object, ...]:
+        """What decides which names and addresses a harvest takes."""
+        return self.source, self.format, self.set_spec, self.starts
+
+    @property
+    def asks_from(self) -> datetime.date | None:
+        """The day from which the next run asks. The day before allows for odd clocks."""
+        return self.mark and self.mark - datetime.timedelta(days=1)
+
+    @property
+    def description(self) -> str:
+        """What the branch's public history says of it."""
+        kind = "an archive" if self.is_archive else "a repository"
+        how = "is harvested" if self.is_harvested else "writes"
+        return f"{self}, {kind} that {how}" if self.is_active else ""

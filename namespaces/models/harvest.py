@@ -1,0 +1,88 @@
+from django.db import models
+from django.urls import reverse
+from django.utils import timezone
+
+
+class HarvestRun(models.Model):
+    """One reading of a depositor's source. Only the latest few are kept."""
+
+    class Outcome(models.TextChoices):
+        RUNNING = "running", "Running"
+        DONE = "done", "Done"
+        WAITING = "waiting", "Held back"
+        FAILED = "failed", "Failed"
+        INTERRUPTED = "interrupted", "Interrupted"
+
+    depositor = models.ForeignKey("namespaces.Depositor", models.CASCADE, related_name="runs")
+    batch = models.ForeignKey(
+        "namespaces.NameBatch", models.PROTECT, null=True, blank=True, related_name="+"
+    )
+    began = models.DateTimeField(default=timezone.now)
+    since = models.DateField(null=True, blank=True, help_text="Empty if it asked for everything.")
+    is_preview = models.BooleanField(default=False)
+    outcome = models.CharField(max_length=16, choices=Outcome, default=Outcome.RUNNING)
+    cause = models.TextField(blank=True, help_text="Why it stopped short, or was held back.")
+    counts = models.JSONField(default=dict, blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"{'Preview' if self.is_preview else 'Run'} {self.pk}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("harvest-run", args=[self.depositor_id, self.pk])
+
+    @property
+    def names_at_stake(self) -> int:
+        """How many recorded names it changes or drops."""
+        return int(self.counts.get("changed", 0) + self.counts.get("dropped", 0))
+
+
+class HarvestNote(models.Model):
+    """What a run has to say of one record or name."""
+
+    class Kind(models.TextChoices):
+        NEW = "new"
+        CHANGED = "changed"
+        REFUSED = "refused"
+        WARNING = "warning"
+        DROPPED = "dropped"
+
+    run = models.ForeignKey(HarvestRun, models.CASCADE, related_name="notes")
+    kind = models.CharField(max_length=16, choices=Kind)
+    subject = models.TextField(help_text="The record's identifier, or a URN.")
+    message = models.TextField(blank=True)
+    record = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {self.message}"
+
+
+class HarvestedName(models.Model):
+    """That a source gave a name. It holds only digests, so no takedown need reach it."""
+
+    # As with names, a check of each key would slow a harvest.
+    depositor = models.ForeignKey(
+        "namespaces.Depositor",
+        models.DO_NOTHING,
+        related_name="harvested",
+        db_index=False,
+        db_constraint=False,
+    )
+    name = models.ForeignKey(
+        "namespaces.Name", models.DO_NOTHING, related_name="+", db_index=False, db_constraint=False
+    )
+    record = models.BigIntegerField(help_text="Of the identifier of the record that gave it.")
+    said = models.BigIntegerField(help_text="Of the title and addresses that were last taken.")
+    is_dropped = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["depositor", "name"], name="harvested_once")]
+        indexes = [models.Index(fields=["depositor", "record"], name="harvested_by_record")]
+
+    def __str__(self) -> str:
+        return f"Name {self.name_id}, from depositor {self.depositor_id}"

@@ -1,0 +1,164 @@
+"""Add a depositor to a branch, change it, stop it and let it go on."""
+
+import datetime
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+from urllib.parse import parse_qsl, urlencode, urlsplit
+
+from django.utils import timezone
+
+from namespaces.locks import names_lock
+from namespaces.models import Branch, Depositor, HistoryAction, HistoryEntry, SourceFormat
+from namespaces.names.history import entry_for
+from namespaces.names.writing.problems import BadRow
+from namespaces.names.writing.values import read_addresses
+from namespaces.refusals import Conflict, Refused, Stale
+from namespaces.rights import Actor
+from registry.accounts.models import Account
+from urnkit.registration import one_line
+from urnkit.urn import limits
+
+MOST_DEPOSITORS = 500  # in one branch
+# It leaves the operator time for a dry run, and is soon enough for one who makes none.
+FIRST_HARVEST_AFTER = datetime.timedelta(hours=1)
+_OAI_ARGUMENTS = ("verb", "metadataPrefix", "set", "from", "until", "identifier", "resumptionToken")
+
+
+def add_depositor(branch: Branch, by: Actor, **settings: Any) -> Depositor:
+    """Save a new one. `settings` are columns of Depositor."""
+    with names_lock(branch.namespace.nid):
+        branch.refresh_from_db()
+        by.require_maintains(branch)
+        if branch.depositors.count() >= MOST_DEPOSITORS:
+            raise Refused(f"A branch is limited to {MOST_DEPOSITORS} depositors.")
+        depositor = Depositor(branch=branch, **settings)
+        _tidy(depositor)
+        depositor.due = timezone.now() + FIRST_HARVEST_AFTER
+        _save(depositor, by, "")
+    return depositor
+
+
+def change_depositor(depositor: Depositor, by: Actor, **settings: Any) -> None:
+    """Change its title, its starts or its source. A source with new terms needs a new preview."""
+    with locked_depositor(depositor, by):
+        before, terms = depositor.description, depositor.terms
+        vars(depositor).update(settings)
+        _tidy(depositor)
+        if depositor.terms != terms:
+            depositor.runs.filter(is_preview=True).delete()
+            depositor.mark, depositor.position, depositor.trouble = None, {}, ""
+            if depositor.is_harvested:
+                depositor.account, depositor.is_active = None, False
+                depositor.invitations.all().delete()
+        _save(depositor, by, before)
+
+
+def set_active(depositor: Depositor, by: Actor, is_active: bool) -> None:
+    """Stop it, or let it go on. What it has given stays."""
+    with locked_depositor(depositor, by):
+        before, depositor.is_active = depositor.description, is_active
+        depositor.trouble, depositor.due = "", timezone.now()
+        if not is_active:
+            depositor.runs.filter(is_preview=True).delete()
+        _save(depositor, by, before)
+
+
+def remove_depositor(depositor: Depositor, by: Actor) -> None:
+    with locked_depositor(depositor, by):
+        written = HistoryEntry.objects.filter(namespace=depositor.branch.namespace_id)
+        if written.filter(depositor=depositor).exists():
+            raise Refused(f"“{depositor}” has given names or addresses, so it can only be stopped.")
+        set_active(depositor, by, False)
+        depositor.harvested.all().delete()
+        Depositor.objects.filter(pk=depositor.pk).delete()
+
+
+def add_account(depositor: Depositor, by: Account, account: Account) -> None:
+    """Let someone who has accepted an invitation write for it, in place of any other."""
+    with locked_depositor(depositor, Actor(by)):
+        depositor.account = account
+        _tidy(depositor)
+        depositor.save()
+
+
+def stop_all(branch: Branch, by: Actor) -> None:
+    """Stop what a branch's former maintainers had allowed. The caller holds the lock."""
+    for depositor in branch.depositors.all():
+        before, depositor.is_active = depositor.description, False
+        depositor.invitations.all().delete()
+        depositor.runs.filter(is_preview=True).delete()
+        _save(depositor, by, before)
+
+
+@contextmanager
+def locked_depositor(depositor: Depositor, by: Actor) -> Iterator[None]:
+    """Take the lock, read the depositor afresh, and require a maintainer of its branch."""
+    with names_lock(depositor.branch.namespace.nid):
+        try:
+            depositor.refresh_from_db()
+        except Depositor.DoesNotExist:
+            raise Stale("This depositor has been removed since you opened the page.") from None
+        by.require_maintains(Branch.objects.get(pk=depositor.branch_id))
+        yield
+
+
+def _save(depositor: Depositor, by: Actor, before: str) -> None:
+    depositor.save()
+    if before != depositor.description:
+        changes = {"depositor": [before, depositor.description]}
+        entry_for(depositor.branch, by, HistoryAction.UPDATED, changes).save()
+
+
+def _tidy(depositor: Depositor) -> None:
+    """Put its settings in their normal form, or refuse them."""
+    others = depositor.branch.depositors.exclude(pk=depositor.pk)
+    title = depositor.title = one_line(depositor.title)
+    if not 0 < len(title) <= limits.TITLE_LENGTH:
+        raise Refused(f"Give a title of up to {limits.TITLE_LENGTH} characters.", field="title")
+    if title.casefold() in map(str.casefold, others.values_list("title", flat=True)):
+        raise Conflict(f"The branch has a depositor “{title}” already.", field="title")
+    if depositor.account and (same := others.filter(account=depositor.account).first()):
+        raise Conflict(f"That account writes for “{same}” in this branch already.")
+    depositor.starts = _addresses(depositor.starts, "starts")
+    if any("*" in each for each in depositor.starts):
+        raise Refused("Give how the addresses begin, with no “*”.", field="starts")
+    if depositor.source or depositor.format or depositor.set_spec:
+        _tidy_source(depositor)
+        terms = {key: getattr(depositor, key) for key in ("source", "format", "set_spec", "starts")}
+        if same := others.filter(**terms, is_archive=depositor.is_archive).first():
+            raise Conflict(f"“{same}” has the same source already.", field="source")
+
+
+def _tidy_source(depositor: Depositor) -> None:
+    if not depositor.source:
+        raise Refused("Give the address that is to be harvested.", field="source")
+    if depositor.format not in SourceFormat.values:
+        formats = ", ".join(SourceFormat.values)
+        raise Refused(f"Choose the source’s format: {formats}.", field="format")
+    try:
+        address = urlsplit(_addresses([depositor.source], "source")[0])._replace(fragment="")
+    except ValueError:
+        raise Refused("That address has no valid host.", field="source") from None
+    if "@" in address.netloc:
+        raise Refused("Give an address with no user or password in it.", field="source")
+    depositor.set_spec = depositor.set_spec.strip()
+    if depositor.format != SourceFormat.MAPPING:
+        # People paste a whole request, and not only the base address.
+        pairs = parse_qsl(address.query, keep_blank_values=True)
+        depositor.set_spec = depositor.set_spec or dict(pairs).get("set", "")
+        if len(own := [each for each in pairs if each[0] not in _OAI_ARGUMENTS]) < len(pairs):
+            address = address._replace(query=urlencode(own))
+    elif depositor.set_spec:
+        raise Refused("The Swedish file has no sets, so leave the set out.", field="set_spec")
+    if not re.fullmatch(rf"[^\s\x00-\x1f]{{0,{limits.TITLE_LENGTH}}}", depositor.set_spec):
+        raise Refused("Give the set’s setSpec, which has no spaces.", field="set_spec")
+    depositor.source = address.geturl()
+
+
+def _addresses(texts: list[str], field: str) -> list[str]:
+    try:
+        return read_addresses(texts, field)
+    except BadRow as fault:
+        raise Refused(fault.message, field=field) from None

@@ -1,0 +1,121 @@
+"""Keep each writer to its own names and its own addresses.
+
+A name's `urls` are all its addresses, in order. Its `deposits` have `{url, by, archive, priority}`
+for each that a depositor gave, less the keys that would be empty. Any other address is the
+maintainers'. A deposit that is not among the `urls` was removed by a maintainer, and stays out.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from namespaces.models import Depositor
+from namespaces.names.addresses import as_uri, begins_with
+from urnkit.urn import limits
+
+from .problems import Advice, BadRow
+from .storage import Record
+
+NOTHING_YET: Record = {"urls": [], "deposits": []}
+
+
+def depositor_among(depositors: Sequence[Depositor], old: Record | None) -> Depositor | None:
+    """Return which of these may write a name, or create it if there is no `old` one."""
+    for each in depositors:
+        if not each.is_archive and (old is None or old["depositor_id"] == each.pk):
+            return each
+    if old is None or old["state"] == "reserved":
+        return None
+    return next((each for each in depositors if each.is_archive), None)
+
+
+def is_allowed(url: str, depositor: Depositor) -> bool:
+    return not depositor.starts or any(begins_with(url, each) for each in depositor.starts)
+
+
+def outside_starts(url: str, depositor: Depositor) -> BadRow:
+    starts = " or ".join(depositor.starts)
+    message = f"{url} is not an address of “{depositor}”, since those begin with {starts}"
+    return BadRow("url-not-allowed", message, "urls")
+
+
+class Addresses:
+    """A name's addresses, as one writer may change them. With no `depositor`, a maintainer does."""
+
+    def __init__(self, old: Record, depositor: Depositor | None) -> None:
+        self.depositor, self.me = depositor, depositor.pk if depositor else None
+        self.urls = [as_uri(url) for url in old["urls"]]
+        self.deposits: dict[str, Record] = {each["url"]: each for each in old["deposits"]}
+        self.own = [url for url in self.urls if self.giver(url) == self.me]
+        self.removed = [url for url in self.deposits if url not in self.urls]
+
+    def after(self, said: Record, priorities: Mapping[str, int], advice: list[Advice]) -> Record:
+        """Return the `urls` and `deposits` that a row's `urls` and `remove_urls` leave."""
+        going = said.get("remove_urls", ())
+        given = [url for url in said.get("urls", self.own) if url not in going]
+        if self.depositor:
+            given = self._own_among(given, going, self.depositor, advice)
+            urls = self._with_own_replaced(given)
+        else:
+            urls = [url for url in self._with_order_of(given) if url not in going]
+        deposits = self._deposits_after(given, urls, priorities)
+        copies = {each["url"] for each in deposits if each.get("archive")}
+        if len(urls) > limits.NAME_URLS:
+            message = f"A name is limited to {limits.NAME_URLS} addresses, with those of others."
+            raise BadRow("too-many-urls", message, "urls")
+        return {"urls": sorted(urls, key=copies.__contains__), "deposits": deposits}
+
+    def priority_of(self, url: str) -> int:
+        return int(self.deposits.get(url, {}).get("priority", 0))
+
+    def giver(self, url: str) -> int | None:
+        return self.deposits[url].get("by") if url in self.deposits else None
+
+    def _own_among(
+        self, given: list[str], going: Sequence[str], depositor: Depositor, advice: list[Advice]
+    ) -> list[str]:
+        """Pass over other writers' addresses, so that `urls` can be read and written back."""
+        for url in going:
+            if url in self.urls and url not in self.own:
+                raise BadRow("not-yours", f"{url} was given by someone else.", "urls")
+        own = []
+        for url in given:
+            if url in self.removed:
+                message = f"A maintainer has removed {url}, so it stays out."
+                advice.append(Advice("url-removed", message))
+            elif url not in self.urls and not is_allowed(url, depositor):
+                raise outside_starts(url, depositor)
+            elif url in self.own or url not in self.urls:
+                own.append(url)
+        return own
+
+    def _with_own_replaced(self, given: list[str]) -> list[str]:
+        # If it only repeats itself, the order that a maintainer has chosen since then stays.
+        if given in (self.own, [url for url in self.deposits if url in self.own]):
+            return self.urls
+        others = [url for url in self.urls if url not in self.own]
+        place = self.urls.index(self.own[0]) if self.own else len(others)
+        return others[:place] + given + others[place:]
+
+    def _with_order_of(self, given: list[str]) -> list[str]:
+        if given == [url for url in self.own if url in given]:
+            return [url for url in self.urls if url in given or url not in self.own]
+        return given + [url for url in self.urls if url not in given and url not in self.own]
+
+    def _deposits_after(
+        self, given: list[str], urls: list[str], priorities: Mapping[str, int]
+    ) -> list[Record]:
+        own = [url for url in given if url in self.own or url not in self.urls]
+        others = {url: each for url, each in self.deposits.items() if url not in (*own, *self.own)}
+        for url in [url for url in others if url not in urls][: -limits.NAME_URLS]:
+            del others[url]
+        marks: dict[str, Any] = {"by": self.me} if self.me else {}
+        if self.depositor and self.depositor.is_archive:
+            marks["archive"] = True
+        mine = {}
+        for url in own:
+            priority = priorities.get(url, self.priority_of(url) if url in self.own else 0)
+            if marks or priority:
+                mine[url] = {"url": url, **marks, **({"priority": priority} if priority else {})}
+        after = others | mine
+        is_same = after == self.deposits and urls == self.urls
+        return list((self.deposits if is_same else after).values())
