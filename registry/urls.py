@@ -1,6 +1,8 @@
 from django.contrib import admin
-from django.urls import include, path
+from django.urls import include, path, re_path
 
+from namespaces.api.dnb import routes as dnb
+from namespaces.api.oai import provider
 from namespaces.web.people import accounts as accounts
 
 from .http import error_replies
@@ -8,6 +10,8 @@ from .serving import health
 
 urlpatterns = [
     path("api/v1/", include("namespaces.api.urls")),
+    re_path(r"^v2/(?P<rest>(?s:.*))$", dnb.answer, name="dnb"),
+    re_path(r"^oai/?$", provider.answer, name="oai"),
     path("", include("namespaces.web.urls")),
     path("", include("namespaces.web.public.iana_addresses")),
     path("healthz", health.healthz, name="healthz"),

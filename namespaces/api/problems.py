@@ -31,22 +31,21 @@ def exception_handler(error: Exception, context: dict[str, Any]) -> HttpResponse
     return problem(400, detail, errors=errors)
 
 
+def status_of(refusal: Refused) -> int:
+    if isinstance(refusal, RowsRefused):
+        codes = {each.code for each in refusal.problems}
+        return 403 if codes & FORBIDDEN else 409 if codes <= CONFLICTS else 400
+    statuses = {Busy: 503, NotAllowed: 403, Conflict: 409}
+    return next((status for kind, status in statuses.items() if isinstance(refusal, kind)), 400)
+
+
 def _refusal(refusal: Refused) -> HttpResponse:
-    if isinstance(refusal, Busy):
-        reply = problem(503, str(refusal))
-        reply["Retry-After"] = 5
-        return reply
+    status = status_of(refusal)
     if not isinstance(refusal, RowsRefused):
-        status = (
-            403
-            if isinstance(refusal, NotAllowed)
-            else 409
-            if isinstance(refusal, Conflict)
-            else 400
-        )
-        return problem(status, str(refusal))
-    codes = {each.code for each in refusal.problems}
-    status = 403 if codes & FORBIDDEN else 409 if codes <= CONFLICTS else 400
+        reply = problem(status, str(refusal))
+        if isinstance(refusal, Busy):
+            reply["Retry-After"] = 5
+        return reply
     rows = [
         {"row": each.row, "code": each.code, "message": each.message} for each in refusal.problems
     ]

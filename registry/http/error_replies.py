@@ -13,6 +13,7 @@ from registry.database import outage
 from .negotiation import is_browser
 
 PROBLEM = "application/problem+json"
+API_PATHS = ("/api/", "/v2/")
 BUSY = "The registry is busy with other writes, and could not take yours. Try again in a moment."
 # What a form sends without anyone having typed it.
 UNTYPED = ("action", "csrfmiddlewaretoken", "edition", "once", "replaces", "seen", "tab")
@@ -35,7 +36,7 @@ def problem(status: int, detail: str, **extensions: Any) -> JsonResponse:
 
 def error(request: HttpRequest, status: int, detail: str) -> HttpResponse:
     is_resolver = request.path.lower().startswith(("/uri-res/", "/urn:"))
-    if request.path.startswith("/api/") or (is_resolver and not is_browser(request)):
+    if request.path.startswith(API_PATHS) or (is_resolver and not is_browser(request)):
         return problem(status, detail)
     context: dict[str, Any] = {
         "title": TITLES.get(status, HTTPStatus(status).phrase),
@@ -83,7 +84,7 @@ def too_many_requests(request: HttpRequest, seconds: int = 60) -> HttpResponse:
 
 
 def busy(request: HttpRequest) -> HttpResponse:
-    again = " Reloading this page sends it again." * (not request.path.startswith("/api/"))
+    again = " Reloading this page sends it again." * (not request.path.startswith(API_PATHS))
     response = error(request, 503, BUSY + again)
     response["Retry-After"] = 5
     return response

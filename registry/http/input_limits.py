@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse
 
 from urnkit.urn import limits
 
-from .error_replies import error, too_many_requests
+from .error_replies import API_PATHS, error, too_many_requests
 from .form_bodies import URLENCODED, load_urlencoded
 from .hand_back import hand_back
 from .response_headers import Handler
@@ -87,7 +87,7 @@ class InputLimits:
                 return hand_back(request, TOO_LARGE, HANDED_BACK_BYTES)
             return error(request, 413, TOO_LARGE)
         # curl gives this type to any body, and the API reads the body itself.
-        is_form = request.content_type == URLENCODED and not request.path.startswith("/api/")
+        is_form = request.content_type == URLENCODED and not request.path.startswith(API_PATHS)
         if is_form and size > LARGE_BYTES:
             load_urlencoded(request)
         return None

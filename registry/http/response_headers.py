@@ -15,9 +15,15 @@ CONTENT_SECURITY_POLICY = (
 )
 # Browsers always ask again, and get a 304; a CDN may answer by itself for a few seconds.
 SHARED = "public, max-age=0, s-maxage=5"
-MACHINE_PATHS = ("/api/", "/assignments/", "/feeds/", "/uri-res/")
-# These take a POST only because what they check can be large.
-CHECKING_PATHS = ("/check/", "/api/v1/urns/check/", "/api/v1/templates/lint/", "/requests/live/")
+MACHINE_PATHS = ("/api/", "/assignments/", "/feeds/", "/oai", "/uri-res/")
+# A POST to these writes nothing.
+CHECKING_PATHS = (
+    "/oai",
+    "/check/",
+    "/api/v1/urns/check/",
+    "/api/v1/templates/lint/",
+    "/requests/live/",
+)
 READ_CACHE = "registry.read_cache"  # a key of the WSGI environment
 ALLOWED_HEADERS = (
     "Accept, Authorization, Content-Type, Idempotency-Key, If-Modified-Since, If-None-Match"
@@ -30,6 +36,8 @@ def has_credentials(environ: dict[str, Any]) -> bool:
 
 def is_reading(environ: dict[str, Any]) -> bool:
     """Return whether a request changes nothing, and so must not wait for those that do."""
+    if environ["PATH_INFO"].rstrip("/").endswith("/urn-suggestion"):  # It moves a sequence on.
+        return False
     is_safe = environ["REQUEST_METHOD"] in ("GET", "HEAD", "OPTIONS")
     return is_safe or bool(environ["PATH_INFO"].startswith(CHECKING_PATHS))
 

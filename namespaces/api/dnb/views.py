@@ -1,0 +1,154 @@
+"""What each route does. A function returns its status and its body."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.http import HttpRequest
+
+from namespaces.locks import names_lock
+from namespaces.models import Branch, Name, NameState
+from namespaces.names.reading.lookup import branch_meant_by, branch_of, find_branch, find_name
+from namespaces.names.writing.batches import write_names
+from namespaces.names.writing.deposits import Addresses, depositor_among
+from namespaces.names.writing.minting import suggest_names
+from namespaces.names.writing.outcomes import CREATED
+from namespaces.names.writing.problems import RowsRefused
+from namespaces.rights import Actor
+
+from .requests import Failure, address_at, body, caller, name_at, priorities_in, successor_in
+from .shapes import Shapes
+
+Reply = tuple[int, Any]
+MOST_SUGGESTIONS = 50
+DONE: Reply = 204, None
+
+
+def create(request: HttpRequest) -> Reply:
+    by, data = caller(request), body(request, dict)
+    if not (priorities := priorities_in(data.get("urls") or [])):
+        raise Failure(400, "Give at least one address, in “urls”.")
+    row = {"urn": data.get("urn"), "urls": _in_order(priorities)}
+    try:
+        (write,) = write_names([row], by, as_depositor=True, priorities=priorities)
+    except RowsRefused as refusal:
+        is_others = refusal.problems[0].code == "not-yours"
+        if is_others and (name := find_name(row["urn"].strip())) and _has_part(by, name):
+            raise Failure(409, f"{row['urn']} is taken.") from None
+        raise
+    if write.outcome != CREATED:
+        raise Failure(409, f"{write.urn} is recorded already.")
+    return 201, Shapes(request).urn(Name.objects.get(key=write.keyed.key))
+
+
+def read(request: HttpRequest, urn: str) -> Reply:
+    return 200, Shapes(request).urn(name_at(urn))
+
+
+def set_successor(request: HttpRequest, urn: str) -> Reply:
+    by, data = caller(request), body(request, dict)
+    with _changing(urn) as name:
+        if unknown := data.keys() - {"successor"} - Shapes(request).urn(name).keys():
+            raise Failure(400, f"Only “successor” can be changed, and not {min(unknown)[:40]!a}.")
+        _write(name, by, {key: successor_in(data[key]) for key in data.keys() & {"successor"}})
+    return DONE
+
+
+def urls(request: HttpRequest, urn: str) -> Reply:
+    name = name_at(urn)
+    return 200, Shapes(request).collection(name, name.urls, "urls")
+
+
+def own_urls(request: HttpRequest, urn: str) -> Reply:
+    by, name = caller(request), name_at(urn)
+    return 200, Shapes(request).collection(name, _own(name, by), "my-urls")
+
+
+def replace_own_urls(request: HttpRequest, urn: str) -> Reply:
+    by = caller(request)
+    with _changing(urn) as name:
+        priorities = priorities_in(body(request, list))
+        _write(name, by, {"urls": _in_order(priorities)}, priorities)
+    return DONE
+
+
+def add_url(request: HttpRequest, urn: str) -> Reply:
+    by = caller(request)
+    with _changing(urn) as name:
+        (url,) = added = priorities_in([body(request, dict)])
+        is_there, priorities = url in name.urls, _own(name, by) | added
+        _write(name, by, {"urls": _in_order(priorities)}, priorities)
+        if is_there:
+            raise Failure(409, "The name has this address already.")
+        if url not in name.urls:
+            raise Failure(409, "A maintainer has removed this address, so it stays out.")
+    return 201, Shapes(request).urls(name, [url])[0]
+
+
+def url(request: HttpRequest, urn: str, encoded: str) -> Reply:
+    name = name_at(urn)
+    if name.state == NameState.WITHDRAWN:
+        raise Failure(404, "The name has been withdrawn, so it has no addresses.")
+    return 200, Shapes(request).urls(name, [address_at(encoded, name)])[0]
+
+
+def remove_url(request: HttpRequest, urn: str, encoded: str) -> Reply:
+    by = caller(request)
+    with _changing(urn) as name:
+        _write(name, by, {"remove_urls": [address_at(encoded, name)]})
+    return DONE
+
+
+def namespace(request: HttpRequest, name: str) -> Reply:
+    return 200, Shapes(request).namespace(_branch_at(name))
+
+
+def suggestion(request: HttpRequest, name: str) -> Reply:
+    by, branch, count = caller(request), _branch_at(name), request.GET.get("count", "1")
+    if count not in map(str, range(1, MOST_SUGGESTIONS + 1)):
+        raise Failure(400, f"“count” is a whole number from 1 to {MOST_SUGGESTIONS}.")
+    return 200, Shapes(request).suggestion(branch, suggest_names(branch, by, int(count)))
+
+
+@contextmanager
+def _changing(urn: str) -> Iterator[Name]:
+    """Yield a name under its lock. A Failure takes back whatever was written."""
+    name = name_at(urn)
+    with names_lock(name.namespace.nid):
+        name.refresh_from_db()
+        yield name
+
+
+def _write(name: Name, by: Actor, said: dict[str, Any], priorities: Any = None) -> None:
+    row = {"urn": name.urn, **said}
+    write_names([row], by, update=True, as_depositor=True, priorities=priorities or {})
+    name.refresh_from_db()
+    if name.state == NameState.WITHDRAWN:
+        raise Failure(409, f"{name} has been withdrawn, so it takes no changes.")
+    if not name.urls and said.keys() - {"successor"}:
+        raise Failure(400, "That would leave the name with no address.")
+
+
+def _own(name: Name, by: Actor) -> dict[str, int]:
+    """Return the priority of each of the caller's own addresses."""
+    branch = branch_of(name)
+    depositor = depositor_among(by.depositors_in(branch), vars(name))
+    if not (depositor or by.maintains(branch)):
+        return {}
+    addresses = Addresses(vars(name), depositor)
+    return {url: addresses.priority_of(url) for url in addresses.own}
+
+
+def _has_part(by: Actor, name: Name) -> bool:
+    return bool(by.depositors_in(branch_of(name)))
+
+
+def _in_order(priorities: dict[str, int]) -> list[str]:
+    return sorted(priorities, key=lambda url: -priorities[url])
+
+
+def _branch_at(name: str) -> Branch:
+    for text in (name, name.rstrip("/")):
+        if found := find_branch(f"{text}-") or find_branch(text) or branch_meant_by(text):
+            return found
+    raise Failure(404, "No branch here has that prefix.")

@@ -1,0 +1,115 @@
+"""Write names in the XML formats that national resolvers read.
+
+Templates would take most of a harvest's time, so the text is joined here.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from html import escape
+from typing import NamedTuple
+
+from django.conf import settings
+
+from namespaces.models import Name
+from namespaces.names.addresses import as_uri
+from namespaces.names.reading.listing import NameListing
+
+from .csv_export import PIECE_CHARACTERS
+
+DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
+NOT_IN_XML = "[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
+_EPICUR_SCHEMES = ("urn:nbn:de", "urn:nbn:at", "urn:nbn:ch", "urn:nbn", "urn")
+_strip = re.compile(NOT_IN_XML).sub
+
+
+def tag(name: str, text: object, attributes: str = "") -> str:
+    """Return an element that holds a text, less any character that XML forbids."""
+    return f"<{name}{attributes}>{escape(_strip('', str(text)))}</{name}>"
+
+
+def root(name: str, namespace: str, schema: str) -> str:
+    prefix = name.rpartition(":")[0]
+    return (
+        f'<{name} xmlns{prefix and ":"}{prefix}="{namespace}" '
+        'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" '
+        f'xsi:schemaLocation="{namespace} {schema}"'
+    )
+
+
+def set_spec(prefix: str) -> str:
+    """Return a branch's set of OAI-PMH. A colon would mean a hierarchy, so it becomes “_”."""
+    escaped = re.sub(r"[^A-Za-z0-9:.-]", lambda found: f"~{ord(found[0]):02X}", prefix)
+    return escaped.replace(":", "_")
+
+
+def _locations(name: Name) -> list[str]:
+    """Return where a name resolves. With no address, that is its page."""
+    return [as_uri(url) for url in name.urls] or [settings.SITE_URL + name.get_absolute_url()]
+
+
+def _dublin_core(name: Name) -> str:
+    title = tag("dc:title", name.title) if name.title else ""
+    identifiers = "".join(tag("dc:identifier", each) for each in (name.urn, *_locations(name)))
+    return f' xmlns:dc="http://purl.org/dc/elements/1.1/">{title}{identifiers}'
+
+
+def _epicur(name: Name) -> str:
+    scheme = next(e for e in _EPICUR_SCHEMES if name.urn.lower().startswith((f"{e}:", f"{e}-")))
+    copies = {each["url"] for each in name.deposits if each.get("archive")}
+    parts = [
+        '><administrative_data><delivery><update_status type="urn_new"/></delivery>',
+        "</administrative_data><record>",
+        tag("identifier", name.urn, f' scheme="{scheme}"'),
+    ]
+    for place, url in enumerate(_locations(name)):
+        marks = ' role="primary"' * (not place) + ' origin="archive"' * (url in copies)
+        parts += ["<resource>", tag("identifier", url, f' scheme="url"{marks}'), "</resource>"]
+    return "".join([*parts, "</record>"])
+
+
+class Format(NamedTuple):
+    element: str
+    namespace: str
+    schema: str
+    content: Callable[[Name], str]  # It closes the start tag.
+
+    def write(self, name: Name) -> str:
+        start = root(self.element, self.namespace, self.schema)
+        return f"{start}{self.content(name)}</{self.element}>"
+
+
+FORMATS = {
+    "oai_dc": Format(
+        "oai_dc:dc",
+        "http://www.openarchives.org/OAI/2.0/oai_dc/",
+        "http://www.openarchives.org/OAI/2.0/oai_dc.xsd",
+        _dublin_core,
+    ),
+    "epicur": Format(
+        "epicur",
+        "urn:nbn:de:1111-2004033116",
+        "http://www.persistent-identifier.de/xepicur/version1.0/xepicur.xsd",
+        _epicur,
+    ),
+}
+
+
+def mapping_chunks(prefix: str) -> Iterator[str]:
+    """Yield the Swedish file of the assigned names under a prefix, in pieces."""
+    piece = (
+        f'{DECLARATION}<records xmlns="urn:nbn:se:uu:ub:epc-schema:rs-location-mapping">\n'
+        "<protocol-version>3.0</protocol-version>\n"
+    )
+    for name in NameListing(prefix, state="assigned"):
+        destinations = "".join(
+            f'<destination status="activated">{tag("url", url)}</destination>'
+            for url in _locations(name)
+        )
+        piece += (
+            f"<record><header>{tag('identifier', name.urn)}"
+            f"<destinations>{destinations}</destinations></header></record>\n"
+        )
+        if len(piece) > PIECE_CHARACTERS:
+            yield piece
+            piece = ""
+    yield f"{piece}</records>\n"
