@@ -43,6 +43,9 @@ A registry of URN namespaces that runs the process of RFC 8141.
                    urn-registry import_names names.csv --dry-run
   undo_batch     take back what one file changed in recorded names
   export_names   write the names under a prefix as CSV
+  add_depositor  let a repository or an archive feed a branch
+  harvest        harvest the repositories now
+                   urn-registry harvest urn:example:theses: --dry-run
   redact         take the passage on standard input down from the whole site
                    urn-registry redact --reason "A private number." --dry-run
   backup         write everything to one portable file

@@ -134,7 +134,7 @@ def database(folder: Path) -> dict[str, Any]:
         return config | {"OPTIONS": options, "CONN_MAX_AGE": None}
     if config.get("ENGINE") == "django.db.backends.postgresql" and config.get("NAME"):
         # Short waits: a database that is away gives a prompt 503, and its return is soon seen.
-        pool = {"min_size": 1, "max_size": 12, "timeout": 3, "reconnect_timeout": 2}
+        pool = {"min_size": 1, "max_size": 16, "timeout": 3, "reconnect_timeout": 2}
         options = {
             "pool": pool
             | {"connection_class": WatchedConnection, "max_idle": IDLE_CONNECTION_SECONDS},

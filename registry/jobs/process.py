@@ -4,8 +4,8 @@ import logging
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 
 from django.core.cache import cache
@@ -20,6 +20,7 @@ logger = logging.getLogger(__name__)
 Chore = tuple[Callable[[], object], float]
 
 AT_ONCE = 2
+FETCHING_AT_ONCE = 3
 POLL_SECONDS = 0.5
 BEAT_SECONDS = 5
 SILENT_SECONDS = 20  # With no beat for so long, no job process is running.
@@ -36,6 +37,7 @@ def work(chores: Iterable[Chore]) -> None:
         # In a thread, since the code that a signal interrupts may hold the event's lock.
         signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
     own: list[Chore] = [(beat, BEAT_SECONDS), *[(run_next, POLL_SECONDS)] * AT_ONCE]
+    own += [(fetch_next, POLL_SECONDS)] * FETCHING_AT_ONCE
     threads = {
         threading.Thread(target=_repeat, args=[*each, stop], daemon=True): seconds
         for group, seconds in ((own, ENDING_SECONDS), (chores, CHORE_ENDING_SECONDS))
@@ -51,9 +53,16 @@ def work(chores: Iterable[Chore]) -> None:
         thread.join(max(0, stopped + seconds - time.monotonic()))
 
 
-def run_next() -> bool:
-    """Run the oldest job that can be taken, and return whether there was one."""
-    job = next(filter(running.claim, list(Job.objects.filter(finished=None)[:200])), None)
+def fetch_next() -> bool:
+    return run_next(fetching=True)
+
+
+def run_next(*, fetching: bool = False) -> bool:
+    """Run the oldest job of one kind that can be taken, and return whether there was one."""
+    waiting = Job.objects.filter(finished=None)[:1_000]
+    job = next(
+        (e for e in waiting if running.is_fetching(e) == fetching and running.claim(e)), None
+    )
     if job:
         running.run(job)
     return job is not None
@@ -62,6 +71,21 @@ def run_next() -> bool:
 def beat() -> None:
     """Say that a job process is running, and renew the leases of its jobs."""
     cache.set(_BEAT, time.time(), None)
+    _renew_leases()
+
+
+@contextmanager
+def renewing_leases() -> Iterator[None]:
+    """Keep the jobs of a command its own while it waits for another server."""
+    stop = threading.Event()
+    threading.Thread(target=_repeat, args=[_renew_leases, BEAT_SECONDS, stop], daemon=True).start()
+    try:
+        yield
+    finally:
+        stop.set()
+
+
+def _renew_leases() -> None:
     for progress in running.held.copy():
         with suppress(running.Postponed):  # The task itself learns that at its next report.
             progress.hold()

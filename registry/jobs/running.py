@@ -92,6 +92,18 @@ def task(title: str) -> Callable[[Task], Task]:
     return mark
 
 
+def fetches(function: Task) -> Task:
+    """Mark a task that waits for other servers. It has threads of its own, so no other waits."""
+    function.fetches = True  # type: ignore[attr-defined]
+    return function
+
+
+def is_fetching(job: Job) -> bool:
+    with suppress(ImportError):  # Running it will say so.
+        return hasattr(import_string(job.task), "fetches")
+    return False
+
+
 def queue(function: Any, owner: Any = None, key: str | None = None, /, **arguments: Any) -> Job:
     """Store a job for the job process. If an unfinished one has the key, return that instead."""
     return _store(function, owner, key, arguments, is_claimed=False)[0]

@@ -8,6 +8,7 @@ from namespaces.models import Invitation
 from namespaces.names.branches.confirmations import remind_branches
 from namespaces.names.bulk.uploads import forget_old_uploads
 from namespaces.names.rekeying.rule_changes import queue_unfinished_changes
+from namespaces.names.sources.runs import queue_due_harvest
 from namespaces.workflow import remind_overdue
 from registry.forms.sent_once import forget_old_receipts
 from registry.jobs.process import Chore, forget_old_jobs
@@ -31,5 +32,6 @@ CHORES: list[Chore] = [
     (remind_overdue, 60),
     (remind_branches, 3_600),
     (queue_unfinished_changes, 600),
+    (queue_due_harvest, 30),
     (clean_up, 600),
 ]

@@ -1,0 +1,227 @@
+"""Take a source's records into its branch.
+
+While it has given few names, each page is written as it comes. Once it has many, a run first reads
+to the end and writes nothing, so that a sudden change to most of them can be held back.
+"""
+
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+
+from django.db import transaction
+from django.db.models import Q
+
+from namespaces.locks import names_lock
+from namespaces.models import Depositor, HarvestRun, HistoryAction, HistoryEntry, Name, NameBatch
+from namespaces.names.bulk.report import shown_changes
+from namespaces.names.reading.lookup import KnownName, recorded
+from namespaces.names.writing.batches import Batch
+from namespaces.names.writing.outcomes import CREATED, UNCHANGED, Manner, PlannedWrite
+from namespaces.names.writing.rows import KeyedRow, Row
+from namespaces.passages.finding import REDACTED
+from namespaces.refusals import Stale
+from namespaces.rights import Actor
+from registry.database.scratch import Spool
+from registry.database.waiting import Turns
+from registry.jobs.running import Progress
+
+from .choosing import Chooser, Offer, Rejected, digest
+from .documents import SourceFault
+from .formats import Record
+from .pages import Position, Source
+from .remembering import Earlier, Remembered
+from .report import Kind, Report
+
+FEW = 10  # So many names can always change at once.
+MANNER = Manner(update=True)
+
+Taken = tuple[Offer, KnownName | None, Earlier | None]
+
+
+class HeldBack(Exception):
+    """The source changes or drops most of its names, of which it has so many."""
+
+
+class Harvest:
+    """One run. A maintainer has agreed to changes to about `accepted` names."""
+
+    def __init__(self, run: HarvestRun, source: Source, accepted: int, progress: Progress) -> None:
+        self.run, self.source, self.accepted, self.progress = run, source, accepted, progress
+        self.depositor, self.report = run.depositor, Report(run)
+        self.by, self.turns = Actor(None, source=self.depositor), Turns()
+        self.chooser = Chooser(self.depositor, Batch(self.by, MANNER))
+        self.batch = NameBatch()
+
+    def carry_out(self) -> None:
+        """Read the source and write. Raises SourceFault, HeldBack, or Stale if it is stopped."""
+        self.remembered = Remembered(self.depositor)
+        with closing(self.remembered), closing(Spool[list[Offer]]()) as later:
+            is_direct = bool(self.source.start) or self.remembered.count <= FEW
+            fault = self._read(None if is_direct and not self.run.is_preview else later)
+            if not (fault or self.source.start):
+                self._find_dropped()
+            if not is_direct and self._is_sudden():
+                raise fault or HeldBack(self.remembered.count)
+            if not self.run.is_preview:
+                self._write(later)
+        if fault:
+            raise fault
+
+    def _write(self, later: Spool[list[Offer]]) -> None:
+        self.progress.stage("Writing")
+        for offers in filter(None, later):
+            with self._locked():
+                self._take(offers, is_counted=True)
+            self.progress(len(offers))
+        for names in self.remembered.dropped():
+            with self._locked():
+                self.depositor.harvested.filter(name_id__in=names).update(is_dropped=True)
+
+    def _read(self, later: Spool[list[Offer]] | None) -> SourceFault | None:
+        """Go through the source. With `later`, only keep there what is to be written."""
+        self.progress.stage("Reading records")
+        try:
+            for records, position in self.source:
+                offers = list(self._offers_in(records))
+                self.report.counts["stripped"] = self.source.stripped
+                if later is None:
+                    with self._locked(position):
+                        self._take(offers)
+                else:
+                    later.add([offer for offer, _, _ in self._plan(offers)[2]])
+                    self._save_report()
+                self.progress(len(records))
+        except SourceFault as fault:
+            return fault
+        return None
+
+    def _offers_in(self, records: list[Record]) -> Iterator[Offer]:
+        note, counts = self.report.note, self.report.counts
+        faulty: list[KeyedRow] = []
+        for record in filter(self.remembered.is_first_time, records):
+            counts.update(["records", *["deleted"] * record.is_deleted])
+            for each in () if record.is_deleted else self.chooser.offers_in(record):
+                if isinstance(each, Rejected):
+                    note(Kind.REFUSED, record.identifier, each.message, record.outline)
+                    faulty += [each.keyed] if each.keyed else []
+                elif (first := self.remembered.first_offer(each)) is None:
+                    yield each
+                elif first[0] != each.said:
+                    said = (
+                        f"{each.keyed.row.urn} was also in {first[1]}, which says something else."
+                    )
+                    note(Kind.REFUSED, record.identifier, said, record.outline)
+        self.remembered.keep([each.pk for each in _recorded(faulty).values()])
+
+    def _take(self, offers: list[Offer], *, is_counted: bool = False) -> None:
+        batch, writes, taken = self._plan(offers, is_counted=is_counted)
+        batch.store(writes, self.batch)
+        self.report.counts.update(each.outcome for each in writes if each.outcome != UNCHANGED)
+        new = _recorded([offer.keyed for offer, known, _ in taken if not known])
+        self.remembered.store(
+            [((known or new[o.keyed.row.urn]).pk, o, earlier) for o, known, earlier in taken]
+        )
+
+    def _plan(
+        self, offers: list[Offer], *, is_counted: bool = False
+    ) -> tuple[Batch, list[PlannedWrite], list[Taken]]:
+        """Return the writes, and the offers that are to be remembered with them."""
+        batch = Batch(self.by, MANNER)
+        keyed = batch.rekeyed([each.keyed for each in offers], self.chooser.batch)
+        names = _recorded(keyed)
+        self.remembered.keep(keys := [each.pk for each in names.values()])
+        before = self.remembered.earlier(keys)
+        taken, fresh = list[Taken](), list[Taken]()
+        for offer, row in zip(offers, keyed, strict=True):
+            known = names.get(row.row.urn)
+            earlier = before.get(known.pk) if known else None
+            each = offer._replace(keyed=row) if row is not offer.keyed else offer, known, earlier
+            # What it only repeats is not written, so whatever was done here since then stands.
+            if earlier and earlier.said == offer.said:
+                self.report.counts[UNCHANGED] += not is_counted
+                taken += [each] * (earlier.is_dropped or earlier.record != digest(offer.identifier))
+            else:
+                fresh.append(each)
+        writes, problems = batch.plan(list(_rows(fresh)))
+        for problem in problems:
+            offer = fresh[problem.row][0]
+            self.report.note(Kind.REFUSED, offer.identifier, problem.message, offer.outline)
+        for write in writes:
+            taken.append(fresh[write.keyed.row.number])
+            if not is_counted:
+                self._describe(write, taken[-1][0])
+        return batch, writes, taken
+
+    def _describe(self, write: PlannedWrite, offer: Offer) -> None:
+        note, values = self.report.note, write.values
+        if write.outcome == UNCHANGED:
+            self.report.counts[UNCHANGED] += 1
+        elif write.outcome == CREATED:
+            note(Kind.NEW, write.urn, " ".join(values["urls"]), values["title"])
+        elif self.report.is_sampling(Kind.CHANGED):
+            changes = shown_changes({key: [write.old[key], values[key]] for key in values}, {})
+            said = [f"{label}: {old or 'none'} → {new or 'none'}" for label, old, new in changes]
+            note(Kind.CHANGED, write.urn, "\n".join(said))
+        else:
+            note(Kind.CHANGED, write.urn)
+        for advice in (*offer.advice, *write.advice):
+            note(Kind.WARNING, offer.identifier, advice.message, offer.outline)
+
+    def _find_dropped(self) -> None:
+        self.progress.stage("Looking for names that it no longer gives")
+        has_read_all = not (self.source.since or self.source.has_repeated)
+        for count in self.remembered.find_dropped(has_read_all=has_read_all):
+            self.progress(count)
+        for names in self.remembered.dropped():
+            # There is no news in one that has been withdrawn here.
+            assigned = Name.objects.filter(pk__in=names, state="assigned")
+            for urn in assigned.values_list("urn", flat=True):
+                self.report.note(Kind.DROPPED, urn)
+            self._save_report()
+
+    def _is_sudden(self) -> bool:
+        count = self.report.counts[Kind.CHANGED] + self.report.counts[Kind.DROPPED]
+        return count > max(FEW, self.remembered.count / 2, self.accepted * 1.1)
+
+    def _save_report(self) -> None:
+        with transaction.atomic():
+            self._require_wanted()
+            self.report.save()
+
+    @contextmanager
+    def _locked(self, position: Position | None = None) -> Iterator[None]:
+        """Open the one transaction in which names, counts and the position all move on."""
+        with self.turns, names_lock(self.chooser.nid):
+            self.progress.hold()
+            self._require_wanted()
+            yield
+            self.report.save(batch_id=self.batch.pk)
+            if position is not None and not self.source.since:
+                Depositor.objects.filter(pk=self.depositor.pk).update(position=position)
+
+    def _require_wanted(self) -> None:
+        now = Depositor.objects.filter(pk=self.depositor.pk, runs=self.run).first()
+        if not (
+            now and now.terms == self.depositor.terms and (now.is_active or self.run.is_preview)
+        ):
+            raise Stale("A maintainer stopped or changed the source while it was being read.")
+
+
+def _recorded(rows: Sequence[KeyedRow]) -> dict[str, KnownName]:
+    return recorded({each.row.urn: each.key for each in rows})
+
+
+def _rows(offers: Sequence[Taken]) -> Iterator[KeyedRow]:
+    """Yield the row for each offer, less any title that someone here has corrected."""
+    titled = [known.pk for o, known, _ in offers if known and "title" in o.keyed.row.fields]
+    corrections = HistoryEntry.objects.filter(name__in=titled, depositor=None).filter(
+        Q(changes__has_key="title")
+        | Q(action=HistoryAction.REDACTED, name__title__contains=REDACTED)
+    )
+    corrected = set(corrections.values_list("name", flat=True))
+    for number, (offer, known, _) in enumerate(offers):
+        (_, nid, urn, fields), key, fault = offer.keyed
+        if known is None:
+            fields = fields | {"assigned": ""}  # The source does not say when.
+        elif known.pk in corrected:
+            fields = {"urls": fields["urls"]}
+        yield KeyedRow(Row(number, nid, urn, fields), key, fault)

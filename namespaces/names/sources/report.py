@@ -1,0 +1,54 @@
+"""Count what a run does, and note each record that a person should look at."""
+
+from collections import Counter
+from typing import Any
+
+from namespaces.models import HarvestNote, HarvestRun
+from namespaces.passages.memory import Memory
+from registry.database.raw_sql import insert_rows
+
+Kind = HarvestNote.Kind
+MOST_NOTES = 20_000  # of each kind
+MOST_SAMPLES = 20  # of the names that are new, and of those that change
+SAMPLED = Kind.NEW, Kind.CHANGED
+_COLUMNS = "run_id", "kind", "subject", "message", "record"
+
+
+class Report:
+    def __init__(self, run: HarvestRun) -> None:
+        self.run, self.counts = run, Counter[str]()
+        self._unsaved: list[tuple[str, list[str]]] = []
+
+    def note(
+        self, kind: HarvestNote.Kind, subject: str, message: str = "", record: str = ""
+    ) -> None:
+        """Count one of a kind, and keep it if it is among the first."""
+        if self.is_sampling(kind):
+            texts = [subject[:1_000] or "A record with no identifier", message[:5_000], record]
+            self._unsaved.append((kind.value, texts))
+        self.counts[kind] += 1
+
+    def is_sampling(self, kind: HarvestNote.Kind) -> bool:
+        return self.counts[kind] < (MOST_SAMPLES if kind in SAMPLED else MOST_NOTES)
+
+    def save(self, **columns: Any) -> None:
+        """Store the counts and the new notes, in the transaction that they describe."""
+        if self._unsaved:
+            redact = Memory().redact  # A source may still send what was taken down here.
+            rows = [(self.run.pk, kind, *redact(texts)) for kind, texts in self._unsaved]
+            insert_rows(HarvestNote._meta.db_table, _COLUMNS, rows)
+            self._unsaved.clear()
+        vars(self.run).update(columns, counts=dict(self.counts))
+        HarvestRun.objects.filter(pk=self.run.pk).update(counts=self.run.counts, **columns)
+
+
+def summary(run: HarvestRun) -> str:
+    """Return a run's counts in a sentence."""
+    counts = Counter[str](run.counts)
+    is_held = run.is_preview or run.outcome == run.Outcome.WAITING
+    verbs = {"new": "would be created", "changed": "would be updated"}
+    words = verbs if is_held else {"created": "created", "updated": "updated"}
+    words |= {key: key for key in ("unchanged", "refused")}
+    words |= {"dropped": "no longer given"} if counts["dropped"] else {}
+    said = ", ".join(f"{counts[key]:,} {word}" for key, word in words.items())
+    return f"{counts['records']:,} record{'s' * (counts['records'] != 1)}: {said}."
