@@ -9,6 +9,7 @@ from namespaces.models import (
     Column,
     Comment,
     Event,
+    HarvestNote,
     NameBatch,
     Namespace,
     OfferedPost,
@@ -22,7 +23,7 @@ from namespaces.names.writing.batches import write_names
 from namespaces.people.invitations import invite
 from namespaces.people.tokens import make_token
 from namespaces.rights import Actor
-from namespaces.web.urls import branch_forms, name_forms
+from namespaces.web.urls import branch_forms, depositor_forms, name_forms
 from namespaces.workflow.namespaces.versions import publish
 from registry.jobs.running import queue
 from registry.outbox.models import Message
@@ -30,6 +31,7 @@ from tests.factories import (
     drafted,
     make_body,
     make_branch,
+    make_depositor,
     record,
     registered,
     resubmit,
@@ -48,6 +50,7 @@ QUERIES = {
     "api:name-lookup": "?urn=urn:herbarium:1",
     "api:name-changes": "?nid=herbarium",
     "new-thread": "?on=purpose",
+    "oai": "?verb=ListRecords&metadataPrefix=oai_dc",
     "uri-res": "?urn:fdc:example.org:2002:a",
 }
 
@@ -97,6 +100,13 @@ def furnish(owner, expert, registrar, text="Plain"):
     for_name = ask_for_name(branch, owner, "urn:herbarium:177", {column.key: text}, text)
     remark(for_name, Actor(owner), text)
     make_branch("urn:herbarium:18", owner)
+    source = make_depositor(branch, text, source="http://127.0.0.1:9/", format="epicur")
+    counts = dict.fromkeys(["records", *HarvestNote.Kind.values], 1)
+    run = source.runs.create(outcome="failed", cause=text, counts=counts)
+    for kind in HarvestNote.Kind.values:
+        run.notes.create(kind=kind, subject=text, message=text, record=text)
+    archive = make_depositor(branch, f"{text} archive", is_archive=True)
+    record(recorded.urn, Actor(None, source=archive), True, urls=["https://example.org/copy"])
     make_token(owner)
     upload, _ = receive(
         branch, owner, io.BytesIO(f"urn,title\nurn:herbarium:12,{text}\nbad,{text}".encode())
@@ -117,6 +127,7 @@ def furnish(owner, expert, registrar, text="Plain"):
         "content_type_id": 0,
         "uidb36": "0",
         "provider_id": "sso",
+        "rest": f"urns/urn/{recorded.urn}",
         "ticket": upload.pk,
         **dict.fromkeys(["key", "token"], "spent"),
     }
@@ -150,6 +161,7 @@ def furnish(owner, expert, registrar, text="Plain"):
     }
     special |= {route.name: {"pk": branch.pk} for route in branch_forms}
     special |= {route.name: {"pk": recorded.pk} for route in name_forms}
+    special |= {route.name: {"pk": source.pk, "number": run.pk} for route in depositor_forms}
     special["branch-column"]["number"], special["undo-batch"]["number"] = column.pk, batch.pk
     addresses = {}
     for name, parameters in named_routes():

@@ -7,6 +7,7 @@ from registry.http.response_headers import read_cached
 from . import discussion, jobs, namespaces, requests, takedown
 from .branches import branch_page, columns, delegation, grammar, upkeep
 from .branches import requests as wishes
+from .depositors import depositors, runs
 from .drafts import editing, history, live_checks, rules_builder, submitting
 from .names import batches, name_actions, name_page, upload
 from .people import accounts, coauthors, invitations, my_page, tokens
@@ -27,6 +28,8 @@ branch_forms = [
     path("ask/", wishes.AskForName.as_view(), name="ask-for-name"),
     path("ask/live/", wishes.live_name, name="live-name"),
     path("names.csv", branch_page.download, name="download-names"),
+    path("mapping.xml", branch_page.mapping, name="download-mapping"),
+    path("depositors/", depositors.Depositors.as_view(), name="branch-depositors"),
     path("settings/", upkeep.Settings.as_view(), name="branch-settings"),
     path("maintainers/", upkeep.Maintainers.as_view(), name="branch-maintainers"),
     path("confirm/", upkeep.ConfirmMaintained.as_view(), name="confirm-branch"),
@@ -35,6 +38,11 @@ branch_forms = [
     path("withhold/", takedown.RedactOne.as_view(rows=Branch.objects.all()), name="redact-branch"),
     path("hand-over/", delegation.HandOver.as_view(), name="hand-over-branch"),
     path("take-back/", delegation.TakeBack.as_view(), name="take-back-branch"),
+]
+depositor_forms = [
+    path("", depositors.Detail.as_view(), name="depositor"),
+    path("edit/", depositors.Edit.as_view(), name="edit-depositor"),
+    path("runs/<int:number>/", runs.Run.as_view(), name="harvest-run"),
 ]
 name_forms = [
     path("edit/", name_actions.Edit.as_view(), name="edit-name"),
@@ -102,6 +110,7 @@ urlpatterns = [
     path("branches/<path:prefix>", branch_page.detail, name="branch"),
     path("names/<path:urn>", name_page.detail, name="name"),
     path("branch/<int:pk>/", include(branch_forms)),
+    path("depositor/<int:pk>/", include(depositor_forms)),
     path("name/<int:pk>/", include(name_forms)),
     path("namespaces/<nid>/delegate/", delegation.Delegate.as_view(), name="delegate-branch"),
     path("namespaces/<nid>/ask/", delegation.Ask.as_view(), name="ask-for-branch"),

@@ -36,6 +36,7 @@ from tests.factories import (
     drafted,
     make_account,
     make_branch,
+    make_depositor,
     record,
     registered,
     submitted,
@@ -46,6 +47,7 @@ CAST = {
     "coauthor": "helps to write the request under review, and the draft",
     "keeper": "maintains the branch urn:ferns:a:",
     "nested": "maintains the branch urn:ferns:a:b:, which lies in it",
+    "depositing": "writes for a repository in the branch urn:ferns:a:",
     "former": "has been an expert, and a maintainer of the namespace and of the branch",
     "invited": "is invited to every post, and has not answered",
     "suspended": "holds every post, in an account that is switched off",
@@ -55,6 +57,7 @@ CAST = {
 }
 # Things are done to these, so that the others keep their rights from the first step to the last.
 EXTRAS = ("spare", "applicant", "leaver", "careful", "forgetful", "unconfirmed")
+NOWHERE = "http://127.0.0.1:9/"  # No job is run, and the guard would refuse it.
 ROLES = {"expert": "expert", "former": "expert", "registrar": "registrar", "suspended": "registrar"}
 
 
@@ -113,6 +116,15 @@ def _names(s):
     record("urn:ferns:a:6", title="Before")
     s.batch, after = NameBatch(), [{"urn": "urn:ferns:a:6", "title": "After"}]
     write_names(after, Actor(s.keeper), update=True, batch=s.batch)
+    s.depositor = make_depositor(s.branch, "North", account=s.depositing)
+    s.stopped, s.needless = (make_depositor(s.branch, each, is_active=False) for each in "ST")
+    s.source, s.new_source, s.unseen_source = (
+        make_depositor(
+            s.branch, each, source=f"{NOWHERE}{each}", format="epicur", is_active=each == "a"
+        )
+        for each in "abc"
+    )
+    s.preview = s.new_source.runs.create(is_preview=True, outcome="done")
     s.name_wish, s.idle_wish = (
         ask_for_name(s.open, s.applicant, f"urn:ferns:a:open:{n}", {}) for n in (1, 2)
     )
@@ -137,6 +149,7 @@ def _people(s):
         for post, subject, by in [
             (OfferedPost.MAINTAINER, s.namespace, s.owner),
             (OfferedPost.BRANCH_MAINTAINER, s.branch, s.keeper),
+            (OfferedPost.DEPOSITOR, s.depositor, s.keeper),
             (OfferedPost.COAUTHOR, s.review, s.owner),
             (OfferedPost.EXPERT, None, s.registrar),
             (OfferedPost.REPRESENTATIVE, s.body, s.registrar),

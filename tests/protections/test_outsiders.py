@@ -14,17 +14,20 @@ from namespaces.names.branches import (
     columns,
     confirmations,
     delegation,
+    depositors,
     narrowing,
     requests,
     upkeep,
 )
 from namespaces.names.bulk import undoing
+from namespaces.names.sources import runs
 from namespaces.names.writing import batches, minting, single_names
 from namespaces.people import appointments, branches, closing_accounts, invitations
 from namespaces.people.tokens import make_token
 from namespaces.refusals import Refused
 from namespaces.rights import VISITOR, Actor
 from namespaces.takedown import redaction, withholding
+from tests.api.test_dnb import basic
 from tests.web.test_every_route import listed
 
 from .scene import CAST
@@ -40,7 +43,8 @@ AUTHORS, JUDGES = "owner coauthor", "expert registrar"
 INNER = """open_root add_maintainer add_coauthor add_expert add_representative announce_* require_*
     entry_for assign hold record_move record_on_namespace is_repeat locked_move plan
     may_* is_resolved requests_waiting_for draft_of_revision *_later submit_revision
-    register_revision *_task receive why_it_stays occurrences survey ask_for_*"""
+    register_revision *_task receive why_it_stays occurrences survey ask_for_*
+    stop_all locked_depositor"""
 
 
 def actions(s):
@@ -70,8 +74,17 @@ def actions(s):
         ("owner", workflow.remove_coauthor, s.review, BY, s.spare),
         ("owner registrar", workflow.remove_maintainer, s.namespace, BY, s.spare),
         ("registrar", workflow.set_status, s.namespace, BY, Status.DEPRECATED, WHY),
-        ("keeper", batches.write_names, name, BY),
-        ("keeper", minting.mint_names, s.branch, BY, [{}]),
+        ("keeper depositing", batches.write_names, name, BY),
+        ("keeper depositing", minting.mint_names, s.branch, BY, [{}]),
+        ("keeper depositing", minting.suggest_names, s.branch, BY, 1),
+        ("keeper", batches.write_names, [{"urn": s.name.urn, "title": WHY}], BY, {"update": True}),
+        ("keeper", depositors.add_depositor, s.branch, BY, {"title": "South"}),
+        ("keeper", depositors.change_depositor, s.depositor, BY, {"title": "South"}),
+        ("keeper", depositors.set_active, s.depositor, BY, False),
+        ("keeper", depositors.remove_depositor, s.needless, BY),
+        ("keeper", depositors.add_account, s.depositor, BY, s.spare),
+        ("keeper", runs.ask_for_harvest, s.source, BY),
+        ("keeper", runs.go_ahead, s.preview, BY),
         ("keeper", single_names.reinstate, s.withdrawn, BY, WHY),
         ("keeper", single_names.delete_reserved, s.reserved, BY),
         ("keeper", upkeep.change_settings, s.branch, BY, {"title": "Another title"}),
@@ -99,6 +112,7 @@ def actions(s):
             for who, post in [
                 ("owner registrar", OfferedPost.MAINTAINER),
                 ("keeper owner", OfferedPost.BRANCH_MAINTAINER),
+                ("keeper", OfferedPost.DEPOSITOR),
                 ("owner", OfferedPost.COAUTHOR),
                 ("registrar", OfferedPost.EXPERT),
                 ("registrar", OfferedPost.REPRESENTATIVE),
@@ -177,15 +191,19 @@ def test_a_form_acts_only_for_those_who_may(scene):
     assert wrong == []
 
 
-@pytest.mark.parametrize("route", ["names/", "names/mint/"])
+@pytest.mark.parametrize("route", ["/api/v1/names/", "/api/v1/names/mint/", "/v2/urns"])
 def test_a_token_acts_only_for_those_who_may(objects, client, route):
-    minted = {"branch": objects.branch.prefix, "names": [{}]}
-    body = minted if "mint" in route else {"names": [{"urn": "urn:ferns:a:7"}]}
+    name = {"urn": "urn:ferns:a:7"}
+    body = (
+        {"branch": objects.branch.prefix, "names": [{}]} if "mint" in route else {"names": [name]}
+    )
+    body = name | {"urls": [{"url": "https://example.org/"}]} if "v2" in route else body
     tokens = {name: make_token(getattr(objects, name)) for name in CAST} | {"visitor": "none"}
-    # Only the time at which a token was last used may change.
-    before = database()
-    for name in sorted(tokens, key=lambda name: name == "keeper"):
-        headers = {"Authorization": f"Bearer {tokens[name]}", "Idempotency-Key": "one"}
-        reply = client.post(f"/api/v1/{route}", body, "application/json", headers=headers)
-        changed = changed_since(before) - {"namespaces.Token"}
-        assert (reply.status_code == 200, bool(changed)) == (name == "keeper",) * 2, name
+    for who, token in tokens.items():
+        header = basic(f"{who}@example.org", token) if "v2" in route else f"Bearer {token}"
+        with transaction.atomic():
+            before, headers = database(), {"Authorization": header, "Idempotency-Key": "one"}
+            reply = client.post(route, body, "application/json", headers=headers)
+            may = who in ("keeper", "depositing")
+            assert (reply.status_code < 300, bool(changed_since(before))) == (may, may), who
+            transaction.set_rollback(True)

@@ -15,8 +15,9 @@ from .walking import HOUSEKEEPING, Browser, changed_since, database, errors_on, 
 pytestmark = pytest.mark.slow
 
 # These take a POST and store nothing, or Django's admin refuses whatever is sent.
-STORE_NOTHING = """check live-* *-feed api:root api:lint api:urn-check mfa_download_recovery_codes
-    admin:index admin:app_list admin:view_on_site admin:*_history admin:*_event_* admin:*_job_add
+STORE_NOTHING = """check oai live-* *-feed api:root api:lint api:urn-check admin:index
+    mfa_download_recovery_codes admin:app_list admin:view_on_site admin:*_history
+    admin:*_event_* admin:*_job_add
     admin:*_job_change admin:*_message_add admin:*_message_change admin:*_takendown_add
     admin:*_takendown_change admin:*_body_delete admin:*_body_changelist admin:*_request_changelist
     admin:*_namespace_changelist admin:accounts_account_add admin:accounts_account_delete"""
@@ -27,7 +28,7 @@ LEAD_ELSEWHERE = """admin:login admin:logout admin:password_change admin:redact 
 # These only sign in, or need a state that no walk can reach: no password, or no registrar.
 SIGN_IN = "mfa_*authenticate account_*_code account_set_password first-registrar"
 SIGN_IN += " openid_connect_* socialaccount_*"  # tests/accounts/test_single_sign_on.py has them
-HAVE_KEYS = "api:names api:mint api:branches"  # Their own tests repeat their calls.
+HAVE_KEYS = "api:names api:mint api:branches dnb"  # Their own tests repeat their calls.
 
 
 @pytest.mark.once

@@ -1,6 +1,6 @@
 """A branch's page, which is its register: who keeps it, how to get a name, and its names."""
 
-from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
@@ -8,6 +8,7 @@ from django.views.decorators.http import require_safe
 from namespaces.models import Branch, NameState, Standing
 from namespaces.names.branches.confirmations import is_due_soon
 from namespaces.names.branches.narrowing import pattern_of
+from namespaces.names.files.xml_export import mapping_chunks, set_spec
 from namespaces.names.reading.columns import columns_of
 from namespaces.names.reading.listing import NameListing, count_public
 from namespaces.names.reading.lookup import branch_meant_by, find_branch
@@ -53,12 +54,15 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
         "pattern": pattern_of(branch),
         "history": public_history(branch, request.GET.get("history", 1), MOST_HISTORY),
         "may_take_back": reader.may_take_back(branch),
+        "depositors": branch.depositors.filter(is_active=True),
+        "set_spec": set_spec(branch.prefix),
         "is_registrar": reader.is_registrar,
     }
     if reader.maintains(branch):
         columns = columns_of(branch)
         context |= {
             "maintains": True,
+            "depositors": branch.depositors.all(),
             "must_confirm": is_due_soon(branch),
             "add_form": AddForm(columns=columns, initial={"urn": branch.spelling}),
             "mint_form": RecordForm(columns=columns, auto_id="mint_%s"),
@@ -75,3 +79,9 @@ def download(request: HttpRequest, pk: int) -> HttpResponseBase:
     name = "-".join(filter(None, branch.prefix.replace("/", ":").split(":")))[:100]
     response["Content-Disposition"] = str(content_disposition_header(True, f"{name}.csv"))
     return response
+
+
+@require_safe
+def mapping(request: HttpRequest, pk: int) -> HttpResponseBase:
+    chunks = mapping_chunks(get_object_or_404(Branch, pk=pk).prefix)
+    return StreamingHttpResponse(chunks, content_type="text/xml; charset=utf-8")

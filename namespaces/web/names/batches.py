@@ -25,7 +25,9 @@ class Batches(BranchFormPage):
     template_name, http_method_names = "names/batches.html", ["get", "head"]
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        batches = self.subject.batches.select_related("actor").prefetch_related("undoings")
+        batches = self.subject.batches.select_related("actor", "depositor").prefetch_related(
+            "undoings"
+        )
         return super().get_context_data(page=page_of(self.request, batches.reverse(), 50))
 
 

@@ -7,6 +7,8 @@ from django import forms
 
 from namespaces.models import Column, Name
 from namespaces.models.name_fields import BY_KEY, DESCRIPTION, TABULAR, TOMBSTONE, Holds, NameField
+from namespaces.names.reading.records import Address
+from namespaces.names.writing.deposits import Addresses
 from namespaces.names.writing.values import UNKNOWN
 from namespaces.presenting.forms import Form, ProseField, SeveralValuesField, UrnField, line
 from urnkit.urn import limits
@@ -57,7 +59,8 @@ def as_typed(name: Name, columns: Sequence[Column]) -> dict[str, str]:
     """Return a name's fields as a form shows them."""
     values = {field.key: getattr(name, field.key) for field in TABULAR}
     own = {each.key: name.fields.get(each.key, "") for each in columns}
-    return values | own | {"urls": "\n".join(name.urls), "assigned": name.assignment}
+    urls = "\n".join(Addresses(vars(name), None).own if name.deposits else name.urls)
+    return values | own | {"urls": urls, "assigned": name.assignment}
 
 
 class RecordForm(Form):
@@ -97,6 +100,20 @@ class AddForm(RecordForm):
 
 class EditForm(RecordForm):
     name_fields = (*DESCRIPTION, BY_KEY["successor"], BY_KEY["assigned"])
+
+    def offer_to_remove(self, addresses: Sequence[Address]) -> None:
+        """Add a box for each address that a depositor gave."""
+        if choices := [(e.url, f"{e.url} from {e.depositor}") for e in addresses if e.depositor]:
+            self.fields["urls"].label = "The maintainers’ addresses"
+            self.fields["urls"].help_text = "One a line. New ones go before those of depositors."
+            self.fields["remove_urls"] = forms.MultipleChoiceField(
+                choices=choices,
+                label="Remove addresses that depositors gave",
+                help_text="A depositor cannot give one again that you have removed.",
+                widget=forms.CheckboxSelectMultiple,
+                required=False,
+            )
+            self.order_fields(["title", "urls", "remove_urls"])
 
 
 class WithdrawalForm(RecordForm):

@@ -10,7 +10,12 @@ from namespaces.caching import nid_index
 from namespaces.models import BranchRequest
 from namespaces.names.reading.columns import columns_of
 from namespaces.names.reading.lookup import branch_of, find_name, may_see
-from namespaces.names.reading.records import predecessors_of, public_history
+from namespaces.names.reading.records import (
+    addresses_of,
+    depositors_named_in,
+    predecessors_of,
+    public_history,
+)
 from namespaces.names.reading.resolution import resolve_name
 from namespaces.rights import Actor
 from registry.accounts.current_user import account_of
@@ -35,6 +40,7 @@ def show_name(request: HttpRequest, urn: str, status: int = 200) -> HttpResponse
     context = {
         "name": name,
         "branch": branch,
+        "addresses": addresses_of(name, depositors_named_in([name])),
         "maintains": maintains,
         "is_registrar": reader.is_registrar,
         "values": [(column, value) for column, value in columns if value],

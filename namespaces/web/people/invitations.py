@@ -24,7 +24,7 @@ def answer(request: HttpRequest, pk: int) -> HttpResponse:
         if request.POST.get("action") == "accept":
             accept_invitation(invitation, account)
             messages.success(request, f"You are now {invitation}.")
-            return redirect(invitation.request or "my-requests")
+            return redirect(invitation.request or invitation.depositor or "my-requests")
         if request.POST.get("action") == "decline":
             decline_invitation(invitation, account)
             messages.success(request, "You have declined the invitation.")

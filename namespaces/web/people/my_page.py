@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from namespaces.models import Branch, Invitation, Request
+from namespaces.models import Branch, Depositor, Invitation, Request
 from namespaces.names.branches.confirmations import is_due_soon
 from namespaces.names.branches.requests import requests_waiting_for
 from namespaces.presenting.view_shortcuts import page_of
@@ -25,8 +25,9 @@ def mine(request: HttpRequest) -> HttpResponse:
         parent__in=maintained, parent__confirmations_since__isnull=False
     )
     invitations = Invitation.objects.to(account).select_related(
-        "invited_by", "namespace", "branch", "request", "body"
+        "invited_by", "namespace", "branch", "depositor__branch", "request", "body"
     )
+    troubled = Depositor.objects.filter(branch__in=maintained).exclude(trouble="")
     context = {
         "page": page_of(
             request, Request.objects.written_by(account).listed().select_related("draft"), 50
@@ -41,6 +42,8 @@ def mine(request: HttpRequest) -> HttpResponse:
         "lapsed": [each for each in children.select_related("parent") if each.has_lapsed][
             :MOST_SHOWN
         ],
+        "troubled": troubled.select_related("branch")[:MOST_SHOWN],
+        "depositors": account.depositors.select_related("branch")[:MOST_SHOWN],
         "branches": branches,
         "jobs": account.jobs.reverse()[:10],
         "wishes": account.branch_requests.exclude(outcome="approved", wants="branch").reverse()[

@@ -12,7 +12,7 @@ from django.views.decorators.cache import never_cache
 from namespaces.people.tokens import can_write_under, make_token
 from namespaces.presenting.forms import Form, UrnField, line
 from namespaces.refusals import Refused
-from namespaces.rights import branches_of
+from namespaces.rights import branches_of, depositors_of
 from namespaces.web.form_page import FormPage
 from registry.accounts.current_user import demands_second_factor
 from registry.forms.sent_once import as_outcome
@@ -22,7 +22,7 @@ class TokenForm(Form):
     prefix: Any = UrnField(
         keeps_end=True,
         label="Prefix",
-        help_text="It writes only names that begin so, and only in branches that you maintain.",
+        help_text="It writes only names that begin so, and only where you maintain or deposit.",
     )
     label = line("Label", "Optional: what uses it.", 100)
     expires = forms.DateField(
@@ -35,7 +35,8 @@ class Tokens(FormPage):
     form_class, template_name = TokenForm, "people/tokens.html"
 
     def get_initial(self) -> dict[str, Any]:
-        first = branches_of(self.account).first()
+        deposited_in = (each.branch for each in depositors_of(self.account))
+        first = branches_of(self.account).first() or next(deposited_in, None)
         return {"prefix": self.request.GET.get("prefix") or first or ""}
 
     def post(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:

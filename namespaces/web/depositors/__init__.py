@@ -1,0 +1,1 @@
+"""The pages of a branch's depositors, and of their harvests."""

@@ -1,0 +1,122 @@
+"""List, add, change and stop a branch's depositors."""
+
+from typing import Any
+
+from django.conf import settings
+from django.contrib import messages
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+
+from namespaces.models import Depositor, OfferedPost
+from namespaces.names.branches import depositors
+from namespaces.names.sources.report import summary
+from namespaces.names.sources.runs import ask_for_harvest, job_of
+from namespaces.people.invitations import cancel_invitation, invite
+from namespaces.refusals import Refused, Stale
+from namespaces.web.form_page import BranchFormPage, FormPage
+from registry.http.throttle import throttle
+from registry.jobs import process
+
+from .forms import DepositorForm, NewDepositorForm
+
+REFRESH_SECONDS = 3
+
+
+class SavingPage(FormPage):
+    def follow_up(self, depositor: Depositor, email: str, *, needs_preview: bool) -> HttpResponse:
+        """Invite the account, or show the preview. A refusal takes back what was saved."""
+        if email:
+            invite(OfferedPost.DEPOSITOR, depositor, self.account, email)
+            return self.done(f"{email} is invited. It can write once it accepts.", depositor)
+        if needs_preview:
+            return redirect(ask_for_harvest(depositor, self.by, preview=True, full=True))
+        return self.done("The change is saved.", depositor)
+
+
+class Depositors(SavingPage, BranchFormPage):
+    form_class, template_name = NewDepositorForm, "depositors/list.html"
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        listed = self.subject.depositors.select_related("account")
+        return super().get_context_data(depositors=listed, **context)
+
+    def act(self, email: str, **fields: Any) -> HttpResponse:
+        throttle(self.request, "maintainers")  # Each is a mail to a stranger, or a fetch.
+        with transaction.atomic():
+            new = depositors.add_depositor(self.subject, self.by, is_active=bool(email), **fields)
+            return self.follow_up(new, email, needs_preview=True)
+
+
+class Edit(SavingPage):
+    form_class, template_name = DepositorForm, "depositors/edit.html"
+    title, button = "Change the depositor", "Save"
+
+    def find(self, **address: Any) -> Depositor:
+        depositor = get_object_or_404(Depositor, **address)
+        self.by.require_maintains(depositor.branch)
+        return depositor
+
+    def stored(self) -> dict[str, Any]:
+        keys = "title", "source", "format", "set_spec"
+        values = {key: getattr(self.subject, key) for key in keys}
+        return values | {"starts": "\n".join(self.subject.starts)}
+
+    def act(self, email: str, **fields: Any) -> HttpResponse:
+        throttle(self.request, "maintainers")
+        source, terms = self.subject, self.subject.terms
+        with transaction.atomic():
+            depositors.change_depositor(source, self.by, **fields)
+            is_new = source.is_harvested and source.terms != terms and not job_of(source)
+            return self.follow_up(source, email, needs_preview=is_new)
+
+
+class Detail(FormPage):
+    """For the branch's maintainers, and without their buttons for its own account."""
+
+    template_name = "depositors/depositor.html"
+
+    def find(self, **address: Any) -> Depositor:
+        depositor = get_object_or_404(Depositor, **address)
+        self.maintains = self.by.maintains(depositor.branch)
+        if self.request.method == "POST" or depositor.account != self.account:
+            self.by.require_maintains(depositor.branch)
+        return depositor
+
+    def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+        runs = [(each, summary(each)) for each in self.subject.runs.reverse()]
+        job, has_runner = job_of(self.subject), process.is_running()
+        context = self.get_context_data(depositor=self.subject, runs=runs, job=job)
+        headers = {"Refresh": REFRESH_SECONDS} if job and has_runner else {}
+        return self.render_to_response(
+            context | {"has_runner": has_runner, "may_fetch": settings.FETCH}, headers=headers
+        )
+
+    def post(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+        try:
+            return self.act(request.POST.get("action", ""))
+        except Refused as refusal:
+            messages.error(request, str(refusal))
+            return redirect(self.subject)
+
+    def act(self, action: str) -> HttpResponse:
+        depositor, by = self.subject, self.by
+        match action:
+            case "harvest" | "full" | "preview":
+                throttle(self.request, "maintainers")
+                options = {"full": action != "harvest", "preview": action == "preview"}
+                return redirect(ask_for_harvest(depositor, by, **options))
+            case "stop":
+                depositors.set_active(depositor, by, False)
+                return self.done(f"“{depositor}” is stopped. Its names and addresses stay.")
+            case "resume" if not depositor.is_harvested:
+                depositors.set_active(depositor, by, True)
+                return self.done(f"“{depositor}” can write again.")
+            case "cancel":
+                for invitation in depositor.invitations.all():
+                    cancel_invitation(invitation, self.account)
+                return self.done("The invitation is cancelled.")
+            case "remove":
+                depositors.remove_depositor(depositor, by)
+                return self.done(f"“{depositor}” is removed.", depositor.branch)
+        raise Stale("This depositor has changed since you opened the page, so nothing was done.")

@@ -1,0 +1,52 @@
+"""The page of one harvest, or of a preview."""
+
+from typing import Any
+
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+
+from namespaces.models import Depositor, HarvestNote, HarvestRun
+from namespaces.names.sources import runs
+from namespaces.names.sources.report import SAMPLED, summary
+from namespaces.presenting.view_shortcuts import page_of
+from namespaces.web.form_page import FormPage
+
+Kind = HarvestNote.Kind
+LISTS = {Kind.REFUSED: "Refused", Kind.WARNING: "Warnings", Kind.DROPPED: "No longer given"}
+
+
+class Run(FormPage):
+    template_name = "depositors/run.html"
+
+    def find(self, **address: Any) -> HarvestRun:
+        depositor = get_object_or_404(Depositor, pk=address["pk"])
+        self.by.require_maintains(depositor.branch)
+        if run := depositor.runs.filter(pk=address["number"]).first():
+            return run
+        raise Http404(
+            f"This run is no longer kept. A source keeps its last {runs.RUNS_KEPT} runs, and its "
+            "last preview until it is changed or stopped."
+        )
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        run = self.subject
+        lists = [(kind, label, n) for kind, label in LISTS.items() if (n := run.counts.get(kind))]
+        asked = [each for each in lists if each[0] == self.request.GET.get("list")]
+        kind, heading, total = (asked or lists or [(Kind.REFUSED, "", 0)])[0]
+        samples = list(run.notes.filter(kind__in=SAMPLED))
+        return super().get_context_data(
+            run=run,
+            depositor=run.depositor,
+            summary=summary(run),
+            lists=lists,
+            shown={"kind": kind, "heading": heading, "total": total},
+            page=page_of(self.request, run.notes.filter(kind=kind), 50),
+            new=[each for each in samples if each.kind == Kind.NEW],
+            changed=[each for each in samples if each.kind == Kind.CHANGED],
+            may_start=runs.may_start_from(run),
+            may_accept=runs.may_accept(run),
+            **context,
+        )
+
+    def act(self) -> HttpResponse:
+        return redirect(runs.go_ahead(self.subject, self.by))

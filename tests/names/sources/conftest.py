@@ -1,0 +1,39 @@
+import pytest
+
+from namespaces.models import Name
+from namespaces.names.sources import pages
+from namespaces.names.sources.runs import run_harvest
+from registry.jobs.running import NO_PROGRESS
+from tests.factories import make_branch, make_depositor
+from tests.harness.repository import Repository, Theses
+
+PREFIX, REPO = "urn:example:t-", "https://repo.example.org/"
+
+
+@pytest.fixture
+def branch(owner):
+    return make_branch(PREFIX, owner)
+
+
+@pytest.fixture
+def repository(may_fetch, monkeypatch):
+    monkeypatch.setattr(pages, "PAUSES", (0, 0))
+    with Repository(list(Theses(5))) as made:
+        yield made
+
+
+@pytest.fixture
+def source(branch, repository):
+    return make_depositor(branch, source=repository.source, format="epicur")
+
+
+def harvest(source, **options):
+    return run_harvest(source, NO_PROGRESS, **options)
+
+
+def names():
+    return {urn.removeprefix(PREFIX): urls for urn, urls in Name.objects.values_list("urn", "urls")}
+
+
+def said(run, kind="refused"):
+    return {each.subject.rpartition(":")[2]: each.message for each in run.notes.filter(kind=kind)}
