@@ -11,10 +11,10 @@ import django
 from tests.harness import postgres
 from tests.harness.instance import Instance
 
-from . import endurance, library, names, peers, scale, throughput
+from . import endurance, library, names, peers, repositories, scale, throughput
 from .load import SERVER_CORE, cores_awake
 
-USUAL = ["urnkit", "throughput", "scale", "names"]
+USUAL = ["urnkit", "throughput", "scale", "names", "repositories"]
 DATABASES = ("SQLite", "PostgreSQL")
 
 
@@ -22,7 +22,9 @@ def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
     parser.add_argument("--only", choices=[*USUAL, "endurance", "long-work"])
     parser.add_argument(
-        "--names", type=int, help="a million; ten for endurance, a fifth for long-work"
+        "--names",
+        type=int,
+        help="a million; ten for endurance, a fifth for long-work, a tenth for repositories",
     )
     parser.add_argument("--seconds", type=int, default=3, help="of each of five wrk runs")
     parser.add_argument("--let-cores-idle", action="store_true", help="see load.cores_awake")
@@ -73,6 +75,13 @@ def main() -> None:
                 {kind: empty(kind) for kind in DATABASES}, folder, options.names or 200_000
             )
             return
+        if "repositories" in parts:
+            instances = {kind: empty(kind) for kind in DATABASES}
+            repositories.measure(instances, options.names or 100_000)
+            if options.only:
+                return
+            for each in instances.values():
+                each.stop()
         small = {kind: serving(kind, 100) for kind in DATABASES}
         if "throughput" in parts:
             throughput.measure(small, folder, options.seconds)
