@@ -10,7 +10,7 @@ from .load import fetch
 from .names import timed
 from .report import Table, verdict
 
-PREFIX, PAGE = "urn:nbn:de:example-", 100  # records, as most repositories send them
+PREFIX, PAGE = "urn:nbn:fi-fe", 100  # records, as most repositories send them
 MOVED = "https://moved.example.org/"
 
 

@@ -16,6 +16,7 @@ from urnkit.urn.prefix_map import PrefixMap
 
 # Past either of these, reading every branch of the namespace costs less.
 MOST_KEYS, MOST_PREFIXES = 200, 5_000
+FEW_KEYS = 5  # Past this, it does so if there are no more branches than keys.
 
 
 def matcher_of(nid: str, rules: Rules | None) -> Matcher:
@@ -43,6 +44,9 @@ class BranchFinder:
 
     def expect(self, keys: Collection[str]) -> None:
         """Read, in one query, the branches that enclose any of these keys."""
+        if self._all is None and len(keys) > FEW_KEYS:
+            some = list(self.namespace.branches.all()[: len(keys) + 1])
+            self._all = PrefixMap(_with_parents(some)) if len(some) <= len(keys) else None
         if self._all is not None:
             return
         wanted = {start for key in islice(keys, MOST_KEYS) for start in self._starts(key)}

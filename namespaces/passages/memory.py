@@ -29,6 +29,9 @@ class Memory(Finder):
     def matches(self, folded: FoldedText) -> Iterator[Span]:
         return (span for span, _ in self._rows(folded))
 
+    def spans(self, text: str) -> list[Span]:
+        return super().spans(text) if self.by_start else []
+
     def refusal(self, value: Any) -> str:
         """Return why a text, or JSON with texts in it, cannot be stored, or "" if it can."""
         for text in texts_in(value) if self.by_start else ():

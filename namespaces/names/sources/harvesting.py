@@ -4,8 +4,10 @@ While it has given few names, each page is written as it comes. Once it has many
 to the end and writes nothing, so that a sudden change to most of them can be held back.
 """
 
+import time
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, nullcontext
+from itertools import chain, islice
 
 from django.db import transaction
 from django.db.models import Q
@@ -20,6 +22,7 @@ from namespaces.names.writing.rows import KeyedRow, Row
 from namespaces.passages.finding import REDACTED
 from namespaces.refusals import Stale
 from namespaces.rights import Actor
+from registry.database.raw_sql import select_among
 from registry.database.scratch import Spool
 from registry.database.waiting import Turns
 from registry.jobs.running import Progress
@@ -27,12 +30,13 @@ from registry.jobs.running import Progress
 from .choosing import Chooser, Offer, Rejected, digest
 from .documents import SourceFault
 from .formats import Record
-from .pages import Position, Source
+from .pages import RECORDS_AT_ONCE, Position, Source
 from .remembering import Earlier, Remembered
 from .report import Kind, Report
 
 FEW = 10  # So many names can always change at once.
 MANNER = Manner(update=True)
+_NUMBERS = f"SELECT key, id FROM {Name._meta.db_table} WHERE key {{among}}"
 
 Taken = tuple[Offer, KnownName | None, Earlier | None]
 
@@ -49,7 +53,7 @@ class Harvest:
         self.depositor, self.report = run.depositor, Report(run)
         self.by, self.turns = Actor(None, source=self.depositor), Turns()
         self.chooser = Chooser(self.depositor, Batch(self.by, MANNER))
-        self.batch = NameBatch()
+        self.batch, self.saved = NameBatch(), time.monotonic()
 
     def carry_out(self) -> None:
         """Read the source and write. Raises SourceFault, HeldBack, or Stale if it is stopped."""
@@ -68,7 +72,8 @@ class Harvest:
 
     def _write(self, later: Spool[list[Offer]]) -> None:
         self.progress.stage("Writing")
-        for offers in filter(None, later):
+        waiting = chain.from_iterable(later)
+        while offers := list(islice(waiting, RECORDS_AT_ONCE)):
             with self._locked():
                 self._take(offers, is_counted=True)
             self.progress(len(offers))
@@ -79,20 +84,29 @@ class Harvest:
     def _read(self, later: Spool[list[Offer]] | None) -> SourceFault | None:
         """Go through the source. With `later`, only keep there what is to be written."""
         self.progress.stage("Reading records")
+        offers = list[Offer]()
         try:
             for records, position in self.source:
-                offers = list(self._offers_in(records))
+                offers += self._offers_in(records)
                 self.report.counts["stripped"] = self.source.stripped
                 if later is None:
                     with self._locked(position):
                         self._take(offers)
-                else:
-                    later.add([offer for offer, _, _ in self._plan(offers)[2]])
-                    self._save_report()
+                    offers = []
+                elif len(offers) >= RECORDS_AT_ONCE or time.monotonic() > self.saved + 1:
+                    self._look_at(offers, later)
                 self.progress(len(records))
-        except SourceFault as fault:
-            return fault
-        return None
+            fault = None
+        except SourceFault as error:
+            fault = error
+        if later is not None:
+            self._look_at(offers, later)
+        return fault
+
+    def _look_at(self, offers: list[Offer], later: Spool[list[Offer]]) -> None:
+        later.add([offer for offer, _, _ in self._plan(offers)[2]])
+        offers.clear()
+        self._save_report()
 
     def _offers_in(self, records: list[Record]) -> Iterator[Offer]:
         note, counts = self.report.note, self.report.counts
@@ -116,9 +130,10 @@ class Harvest:
         batch, writes, taken = self._plan(offers, is_counted=is_counted)
         batch.store(writes, self.batch)
         self.report.counts.update(each.outcome for each in writes if each.outcome != UNCHANGED)
-        new = _recorded([offer.keyed for offer, known, _ in taken if not known])
+        keys = [offer.keyed.key for offer, known, _ in taken if not known]
+        new = dict(select_among(_NUMBERS, keys)) if keys else {}
         self.remembered.store(
-            [((known or new[o.keyed.row.urn]).pk, o, earlier) for o, known, earlier in taken]
+            [(known.pk if known else new[o.keyed.key], o, earlier) for o, known, earlier in taken]
         )
 
     def _plan(
@@ -141,7 +156,7 @@ class Harvest:
                 taken += [each] * (earlier.is_dropped or earlier.record != digest(offer.identifier))
             else:
                 fresh.append(each)
-        writes, problems = batch.plan(list(_rows(fresh)))
+        writes, problems = batch.plan(list(_rows(fresh)), names)
         for problem in problems:
             offer = fresh[problem.row][0]
             self.report.note(Kind.REFUSED, offer.identifier, problem.message, offer.outline)
@@ -186,11 +201,13 @@ class Harvest:
         with transaction.atomic():
             self._require_wanted()
             self.report.save()
+        self.saved = time.monotonic()
 
     @contextmanager
     def _locked(self, position: Position | None = None) -> Iterator[None]:
         """Open the one transaction in which names, counts and the position all move on."""
-        with self.turns, names_lock(self.chooser.nid):
+        # After the end of a page, the others have their turn while the next is fetched.
+        with self.turns if position is None else nullcontext(), names_lock(self.chooser.nid):
             self.progress.hold()
             self._require_wanted()
             yield
@@ -213,11 +230,7 @@ def _recorded(rows: Sequence[KeyedRow]) -> dict[str, KnownName]:
 def _rows(offers: Sequence[Taken]) -> Iterator[KeyedRow]:
     """Yield the row for each offer, less any title that someone here has corrected."""
     titled = [known.pk for o, known, _ in offers if known and "title" in o.keyed.row.fields]
-    corrections = HistoryEntry.objects.filter(name__in=titled, depositor=None).filter(
-        Q(changes__has_key="title")
-        | Q(action=HistoryAction.REDACTED, name__title__contains=REDACTED)
-    )
-    corrected = set(corrections.values_list("name", flat=True))
+    corrected = _with_corrected_titles(titled) if titled else set()
     for number, (offer, known, _) in enumerate(offers):
         (_, nid, urn, fields), key, fault = offer.keyed
         if known is None:
@@ -225,3 +238,11 @@ def _rows(offers: Sequence[Taken]) -> Iterator[KeyedRow]:
         elif known.pk in corrected:
             fields = {"urls": fields["urls"]}
         yield KeyedRow(Row(number, nid, urn, fields), key, fault)
+
+
+def _with_corrected_titles(names: list[int]) -> set[int]:
+    redacted = Q(action=HistoryAction.REDACTED, name__title__contains=REDACTED)
+    made_here = HistoryEntry.objects.filter(name__in=names, depositor=None)
+    return set(
+        made_here.filter(Q(changes__has_key="title") | redacted).values_list("name", flat=True)
+    )

@@ -59,9 +59,12 @@ class Batch:
         is_same = all(self.snapshot(nid).digest == before.snapshot(nid).digest for nid in nids)
         return rows if is_same else [self.keyed(each.row) for each in rows]
 
-    def plan(self, rows: Sequence[KeyedRow]) -> tuple[list[PlannedWrite], list[Problem]]:
+    def plan(
+        self, rows: Sequence[KeyedRow], existing: Mapping[str, KnownName] | None = None
+    ) -> tuple[list[PlannedWrite], list[Problem]]:
         """Return a write for each row that can be written, and a problem for each that cannot."""
-        existing = recorded({each.row.urn: each.key for each in rows})
+        if existing is None:
+            existing = recorded({each.row.urn: each.key for each in rows})
         for nid in {each.row.nid for each in rows}:
             self.snapshot(nid).require_keyed()
             self.snapshot(nid).branches.expect([each.key for each in rows if each.row.nid == nid])
