@@ -16,7 +16,7 @@ from urnkit.urn.prefix_map import PrefixMap
 
 # Past either of these, reading every branch of the namespace costs less.
 MOST_KEYS, MOST_PREFIXES = 200, 5_000
-FEW_KEYS = 5  # Past this, it does so if there are no more branches than keys.
+FEW_KEYS = 40  # Past this, it does so if there are no more branches than keys.
 
 
 def matcher_of(nid: str, rules: Rules | None) -> Matcher:
