@@ -4,10 +4,10 @@ import random
 from itertools import accumulate
 
 from django.db import connection
-from django.db.models import OuterRef, Subquery
+from django.db.models import F, OuterRef, Subquery
 
 from namespaces.locks import registry_lock
-from namespaces.models import Change, Event, Namespace, Request, Revision, Round
+from namespaces.models import Branch, Change, Event, Link, Name, Namespace, Request, Revision, Round
 from namespaces.workflow.namespaces.versions import index_words
 from registry.accounts.models import Account
 from urnkit.grammar import Rules
@@ -68,3 +68,13 @@ def _add(nid: str, owner: Account, chance: random.Random) -> None:
         for version in versions
     )
     index_words(namespace)
+
+
+def break_links(prefix: str) -> None:
+    """Call the address of every hundredth name broken. None is due, so nothing is fetched."""
+    branch = Branch.objects.get(prefix=prefix)
+    names = Name.objects.under(prefix).alias(rest=F("pk") % 100).filter(rest=0)
+    Link.objects.bulk_create(
+        Link(name_id=pk, branch=branch, url=urls[0], host="example.org", health="broken")
+        for pk, urls in names.values_list("pk", "urls").iterator()
+    )

@@ -37,6 +37,7 @@ class Load(NamedTuple):
     url: str
     paths: tuple[str, ...] = ()
     random_below: int = 0
+    headers: tuple[str, ...] = ()
 
 
 @contextmanager
@@ -80,6 +81,7 @@ def _measured(load: Load, seconds: int, figure: str) -> float:
         script.write(DISTINCT % (", ".join(map(repr, load.paths)), start, load.random_below))
         script.flush()
         options = ["--script", script.name] if load.paths else []
+        options += [f"--header={each}" for each in load.headers]
         command = [*CLIENT_CORE, "wrk", "-t1", "-c16", f"-d{seconds}s", *options, load.url]
         report = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     found = re.search(rf"{figure}:\s+([\d.]+)", report)

@@ -18,14 +18,21 @@ from .scale import milliseconds
 
 PREFIX = "urn:fdc:example.org:"
 NAME = f"{PREFIX}2026:item-<n>"
-RESOLUTION = f"/uri-res/N2L?{NAME}"
+LINKS = {"`/<urn>`": f"/{NAME}", "N2L": f"/uri-res/N2L?{NAME}"}
+BROWSER = (
+    "Accept: text/html,application/xhtml+xml,application/xml;q=0.9,*/*;q=0.8",
+    "Accept-Encoding: gzip, deflate, br",
+    "Cookie: _ga=GA1.1.1234567890.1700000000",
+)
 CHECK = f"/api/v1/urns/check/?urn={NAME}"
 PAGES = (
     f"/api/v1/names/lookup/?urn={PREFIX}2026:item-500",
     f"/api/v1/names/?under={PREFIX}",
     f"/branches/{PREFIX}",
 )
-FACTORS = {"SQLite": 6, "PostgreSQL": 4}
+FACTORS = {"SQLite": 8, "PostgreSQL": 5}
+MOVES = [("https://example.org", "https://new.example.org")]
+MOVES += [MOVES[0][::-1]]
 HEAVIEST_PAGE = 'print(heaviest_request(Account.objects.get()).get_absolute_url(), end="")'
 
 
@@ -57,11 +64,37 @@ def load(instance: Instance, file: Path) -> tuple[float, float, float]:
         return *timed(instance, "import_names", file, "--keep-columns"), max(waits)
 
 
-def resolution(instance: Instance, count: int) -> Load:
-    address = location(instance.url + RESOLUTION.replace("<n>", str(count - 1)))
+def resolution(instance: Instance, count: int, link: str = f"/{NAME}") -> Load:
+    address = location(instance.url + link.replace("<n>", str(count - 1)))
     if address != f"https://example.org/items/{count - 1}":
         raise RuntimeError(f"The last name resolves to {address}.")
-    return Load(instance.url, (RESOLUTION,), count)
+    return Load(instance.url, (link,), count, BROWSER)
+
+
+def resolutions(instances: dict[str, Instance], database: str, count: int, seconds: int) -> None:
+    """Print each link's rate beside arklet's. All are asked for as a browser asks."""
+    for each in instances.values():
+        each.script(f"from benchmarks.dataset import break_links; break_links({PREFIX!r})")
+    loads = {
+        f"{label}, {db}": resolution(each, count, link)
+        for label, link in LINKS.items()
+        for db, each in instances.items()
+    }
+    with peers.arklet(database, count) as url:
+        if location(url + peers.ARK.replace("<n>", "7")) != "https://example.org/items/7":
+            raise RuntimeError("arklet does not know its own names.")
+        rate = median_rates(loads | {"arklet": Load(url, (peers.ARK,), count, BROWSER)}, seconds)
+    table = Table(
+        "resolved at random", "a second", f"times arklet's {rate['arklet']:,.0f}", "target", ""
+    )
+    for label in loads:
+        times, target = rate[label] / rate["arklet"], FACTORS[label.rpartition(" ")[2]]
+        table.row(
+            label, f"{rate[label]:,.0f}", f"{times:.1f}", str(target), verdict(times >= target)
+        )
+    for each in instances.values():
+        if each.script("print(MonthlyTally.objects.filter(resolved__gt=0).exists())") != "True\n":
+            raise RuntimeError("Nothing was counted.")
 
 
 def measure(
@@ -103,29 +136,27 @@ def measure(
         is_met = verdict(*(after <= 2 * before for before, after in times))
         table.row(f"`{path}`, ms at 1,000 → {count:,}", *cells, "2 ×", is_met)
 
+    moves = [
+        timed(each, "move_addresses", PREFIX, *move, "--reason", "A test.")[0]
+        for move in MOVES
+        for each in large.values()
+    ]
+    there = moves[: len(large)]
+    is_met = verdict(max(moves) <= 180 * count / 10**6)
+    table.row("every address moved, s", *(f"{each:.0f}" for each in there), "180 a million", is_met)
+
     loads = {db: resolution(each, count) for db, each in large.items()}
-    loads |= {f"check {db}": Load(each.url, (CHECK,), count) for db, each in large.items()}
-    with peers.arklet(peer_database, count) as url:
-        if location(url + peers.ARK.replace("<n>", "7")) != "https://example.org/items/7":
-            raise RuntimeError("arklet does not know its own names.")
-        rate = median_rates(loads | {"arklet": Load(url, (peers.ARK,), count)}, seconds)
-    table.row(
-        "resolved at random, a second",
-        *(f"{rate[db]:,.0f}" for db in pairs),
-        f"6 × and 4 × arklet's {rate['arklet']:,.0f}",
-        verdict(*(rate[db] >= FACTORS[db] * rate["arklet"] for db in pairs)),
-    )
-    table.row(
-        "checked at random, a second", *(f"{rate[f'check {db}']:,.0f}" for db in pairs), "", ""
-    )
+    rate = median_rates({db: Load(e.url, (CHECK,), count) for db, e in large.items()}, seconds)
+    table.row("checked at random, a second", *(f"{rate[db]:,.0f}" for db in pairs), "", "")
     more = write_list(folder / "more.csv", 600_000, year=2025)
     slow = [_under_stress(large[db], loads[db], more) for db in pairs]
     table.row(
-        "the 99th percentile of that, ms, during a load and four heavy readers",
+        "the 99th percentile of resolution, ms, during a load and four heavy readers",
         *(f"{each:.0f}" for each in slow),
         "250",
         verdict(max(slow) < 250),
     )
+    resolutions(large, peer_database, count, seconds)
 
 
 def _under_stress(instance: Instance, resolving: Load, file: Path) -> float:

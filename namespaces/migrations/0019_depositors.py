@@ -109,6 +109,12 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 ("counts", models.JSONField(blank=True, default=dict)),
+                (
+                    "changes",
+                    models.JSONField(
+                        blank=True, default=dict, help_text="Digests of what it would do."
+                    ),
+                ),
             ],
             options={
                 "ordering": ["pk"],

@@ -4,7 +4,8 @@ A Request starts as a private Draft. Each submission freezes a Round, which gath
 Positions. An accepted round becomes a Revision of a Namespace. Events record who did what, and tie
 comments into threads. Changes tell mirrors. After registration, a namespace is divided into
 Branches, whose maintainers declare Columns and record Names, each with its HistoryEntries.
-Depositors record names too, and those that are harvested have HarvestRuns.
+Depositors record names too, and those that are harvested have HarvestRuns. A Link holds
+what was found at an address, and a MonthlyTally how often names were asked for.
 """
 
 from .branch import Branch, Policy
@@ -21,6 +22,7 @@ from .harvest import HarvestedName, HarvestNote, HarvestRun
 from .history_entry import HistoryAction, HistoryEntry
 from .invitation import Invitation, OfferedPost
 from .ledger import Ledger
+from .link import Health, Link, LinkWatch
 from .mint_receipt import MintReceipt
 from .name import Name, NameState, Standing
 from .name_batch import NameBatch
@@ -33,5 +35,6 @@ from .round import Round
 from .search import SearchEntry
 from .standards_body import StandardsBody
 from .taken_down import TakenDown
+from .tally import MonthlyTally, UnknownName
 from .token import Token
 from .upload import Upload, UploadPiece

@@ -2,6 +2,8 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
+from .unchecked_key import unchecked_key
+
 
 class HarvestRun(models.Model):
     """One reading of a depositor's source. Only the latest few are kept."""
@@ -23,6 +25,7 @@ class HarvestRun(models.Model):
     outcome = models.CharField(max_length=16, choices=Outcome, default=Outcome.RUNNING)
     cause = models.TextField(blank=True, help_text="Why it stopped short, or was held back.")
     counts = models.JSONField(default=dict, blank=True)
+    changes = models.JSONField(default=dict, blank=True, help_text="Digests of what it would do.")
 
     class Meta:
         ordering = ["pk"]
@@ -32,11 +35,6 @@ class HarvestRun(models.Model):
 
     def get_absolute_url(self) -> str:
         return reverse("harvest-run", args=[self.depositor_id, self.pk])
-
-    @property
-    def names_at_stake(self) -> int:
-        """How many recorded names it changes or drops."""
-        return int(self.counts.get("changed", 0) + self.counts.get("dropped", 0))
 
 
 class HarvestNote(models.Model):
@@ -65,17 +63,8 @@ class HarvestNote(models.Model):
 class HarvestedName(models.Model):
     """That a source gave a name. It holds only digests, so no takedown need reach it."""
 
-    # As with names, a check of each key would slow a harvest.
-    depositor = models.ForeignKey(
-        "namespaces.Depositor",
-        models.DO_NOTHING,
-        related_name="harvested",
-        db_index=False,
-        db_constraint=False,
-    )
-    name = models.ForeignKey(
-        "namespaces.Name", models.DO_NOTHING, related_name="+", db_index=False, db_constraint=False
-    )
+    depositor = unchecked_key("namespaces.Depositor", related_name="harvested")
+    name = unchecked_key("namespaces.Name", related_name="+")
     record = models.BigIntegerField(help_text="Of the identifier of the record that gave it.")
     said = models.BigIntegerField(help_text="Of the title and addresses that were last taken.")
     is_dropped = models.BooleanField(default=False)

@@ -1,9 +1,9 @@
-from typing import Any
-
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
 from django.utils import timezone
+
+from .unchecked_key import unchecked_key
 
 
 class HistoryAction(models.TextChoices):
@@ -22,11 +22,6 @@ class HistoryAction(models.TextChoices):
     LIST_LOADED = "list_loaded", "confirmed that its list is loaded"
 
 
-def _unchecked_key(to: str, **options: Any) -> "models.ForeignKey[Any, Any]":
-    """Return a key to rows that outlive their history. A check for each would slow a load."""
-    return models.ForeignKey(to, models.DO_NOTHING, db_constraint=False, db_index=False, **options)
-
-
 class HistoryEntry(models.Model):
     """One change to a name or a branch. The database allows only redacting it.
 
@@ -34,12 +29,12 @@ class HistoryEntry(models.Model):
     numbered, so its entries are numbered in the order of their commits.
     """
 
-    namespace = _unchecked_key("namespaces.Namespace", related_name="+")
-    name = _unchecked_key("namespaces.Name", null=True, blank=True, related_name="history")
-    branch = _unchecked_key("namespaces.Branch", null=True, blank=True, related_name="history")
-    actor = _unchecked_key(settings.AUTH_USER_MODEL, null=True, blank=True, related_name="+")
-    batch = _unchecked_key("namespaces.NameBatch", null=True, blank=True, related_name="+")
-    depositor = _unchecked_key("namespaces.Depositor", null=True, blank=True, related_name="+")
+    namespace = unchecked_key("namespaces.Namespace", related_name="+")
+    name = unchecked_key("namespaces.Name", null=True, blank=True, related_name="history")
+    branch = unchecked_key("namespaces.Branch", null=True, blank=True, related_name="history")
+    actor = unchecked_key(settings.AUTH_USER_MODEL, null=True, blank=True, related_name="+")
+    batch = unchecked_key("namespaces.NameBatch", null=True, blank=True, related_name="+")
+    depositor = unchecked_key("namespaces.Depositor", null=True, blank=True, related_name="+")
     time = models.DateTimeField(default=timezone.now)
     action = models.CharField(max_length=16, choices=HistoryAction)
     changes = models.JSONField(default=dict, blank=True)  # {field: [old, new]}

@@ -1,11 +1,12 @@
 import re
-from typing import Self
+from typing import Any, Self
 
 from django.db import models
 from django.db.models import Q
 
 from .branch import as_path_segment
 from .key_field import KeyField, starting_with
+from .unchecked_key import unchecked_key
 
 
 def page_of_name(urn: str) -> str:
@@ -25,6 +26,18 @@ class Standing(models.TextChoices):
     DEPRECATED = "deprecated"
 
 
+class FirstAddress(models.Func):
+    """The start of a name's first address, which is what an index can hold of it."""
+
+    LENGTH = 200
+    template = f"substr(json_extract(%(expressions)s, '$[0]'), 1, {LENGTH})"
+    output_field = models.TextField()
+
+    def as_postgresql(self, compiler: Any, connection: Any) -> Any:
+        template = f'(left(%(expressions)s ->> 0, {self.LENGTH}) COLLATE "C")'
+        return self.as_sql(compiler, connection, template=template)
+
+
 class NameQuerySet(models.QuerySet["Name"]):
     def public(self) -> Self:
         return self.exclude(state=NameState.RESERVED)
@@ -41,14 +54,7 @@ class NameQuerySet(models.QuerySet["Name"]):
 class Name(models.Model):
     """A recorded URN. The database refuses to respell one, or to delete one that was public."""
 
-    # No index or constraint, which would slow a load: keys find a namespace's names.
-    namespace = models.ForeignKey(
-        "namespaces.Namespace",
-        models.DO_NOTHING,
-        related_name="+",
-        db_index=False,
-        db_constraint=False,
-    )
+    namespace = unchecked_key("namespaces.Namespace", related_name="+")  # Keys find its names.
     key = KeyField(help_text="Its equivalence key.")
     lookup_key = KeyField(
         null=True, blank=True, help_text="Its key by the rules in force, if it keeps an older one."
@@ -72,14 +78,11 @@ class Name(models.Model):
     fields = models.JSONField(
         blank=True, default=dict, db_default={}, help_text="Its values, by the key of their Column."
     )
-    depositor = models.ForeignKey(
+    depositor = unchecked_key(
         "namespaces.Depositor",
-        models.DO_NOTHING,
         null=True,
         blank=True,
         related_name="+",
-        db_index=False,
-        db_constraint=False,
         help_text="Who created it, unless a maintainer did.",
     )
     deposits = models.JSONField(
@@ -107,6 +110,7 @@ class Name(models.Model):
                 fields=["successor"], condition=Q(successor__gt=""), name="name_successor"
             ),
             models.Index(fields=["updated", "id"], name="name_updated"),
+            models.Index(FirstAddress("urls"), name="name_first_address"),
         ]
 
     def __str__(self) -> str:

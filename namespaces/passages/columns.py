@@ -66,8 +66,10 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     # A start is redacted and not cleared, since a depositor with none may give any address.
     "namespaces.depositor": _all(TYPED, "title", "starts", "set_spec")
     | {"source": ADDRESS, "position": PRIVATE_ADDRESS},
-    "namespaces.harvestrun": {"cause": COPY, "counts": NEVER},
+    "namespaces.harvestrun": {"cause": COPY, "counts": NEVER, "changes": NEVER},
     "namespaces.harvestnote": _all(COPY, "subject", "message", "record"),
+    "namespaces.link": _all(PRIVATE_ADDRESS, "url", "host") | {"finding": NEVER},
+    "namespaces.unknownname": {"urn": PRIVATE_ADDRESS},
     "namespaces.namebatch": {"reason": TYPED},
     "namespaces.name": _all(TYPED, *keys_holding(Holds.TEXT))
     | _all(ADDRESS, *keys_holding(Holds.ADDRESSES, Holds.URN))

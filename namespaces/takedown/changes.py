@@ -20,12 +20,14 @@ from namespaces.models import (
     Event,
     HistoryAction,
     HistoryEntry,
+    Link,
     Name,
     Namespace,
     Request,
     Revision,
     Round,
     State,
+    UnknownName,
     Upload,
 )
 from namespaces.names.history import entry_for
@@ -119,6 +121,9 @@ class Redactor:
             self._publish_correction(row)
             row = Revision.objects.get(pk=row.pk)
         if not (changes := self._changes(row)):
+            return
+        if isinstance(row, Link | UnknownName):  # Nothing is left of it without its text.
+            row.delete()
             return
         if isinstance(row, Round):
             self._send_back_if_its_rules_change(row)

@@ -15,12 +15,14 @@ from namespaces.models import (
     Event,
     HarvestNote,
     HistoryEntry,
+    Link,
     Name,
     Namespace,
     Request,
     Revision,
     Round,
     StandardsBody,
+    UnknownName,
     Upload,
     UploadPiece,
 )
@@ -36,7 +38,9 @@ from urnkit.grammar import Rules, rules_as_typed
 EXCERPT_MARGIN = 40
 MOST_LISTED, MOST_PARTS = 200, 20
 # A name takes up to 50 kB, a template 1 MB, and an upload 50 MB.
-_ROWS_AT_ONCE: dict[type[Model], int] = dict.fromkeys([Name, HistoryEntry, Event, HarvestNote], 250)
+_ROWS_AT_ONCE: dict[type[Model], int] = dict.fromkeys(
+    [Name, HistoryEntry, Event, HarvestNote, Link, UnknownName], 250
+)
 _ROWS_AT_ONCE[Upload] = 1
 _PUBLIC = (
     Revision,

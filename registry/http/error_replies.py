@@ -11,6 +11,7 @@ from django.template.loader import render_to_string
 from registry.database import outage
 
 from .negotiation import is_browser
+from .response_headers import is_resolving
 
 PROBLEM = "application/problem+json"
 API_PATHS = ("/api/", "/v2/")
@@ -35,8 +36,7 @@ def problem(status: int, detail: str, **extensions: Any) -> JsonResponse:
 
 
 def error(request: HttpRequest, status: int, detail: str) -> HttpResponse:
-    is_resolver = request.path.lower().startswith(("/uri-res/", "/urn:"))
-    if request.path.startswith(API_PATHS) or (is_resolver and not is_browser(request)):
+    if request.path.startswith(API_PATHS) or (is_resolving(request) and not is_browser(request)):
         return problem(status, detail)
     context: dict[str, Any] = {
         "title": TITLES.get(status, HTTPStatus(status).phrase),

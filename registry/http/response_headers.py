@@ -7,6 +7,8 @@ from typing import Any
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
+from .resolver_links import asked_for
+
 Handler = Callable[[HttpRequest], HttpResponse]
 
 CONTENT_SECURITY_POLICY = (
@@ -15,7 +17,7 @@ CONTENT_SECURITY_POLICY = (
 )
 # Browsers always ask again, and get a 304; a CDN may answer by itself for a few seconds.
 SHARED = "public, max-age=0, s-maxage=5"
-MACHINE_PATHS = ("/api/", "/assignments/", "/feeds/", "/oai", "/uri-res/")
+MACHINE_PATHS = ("/api/", "/assignments/", "/feeds/", "/oai")
 # A POST to these writes nothing.
 CHECKING_PATHS = (
     "/oai",
@@ -32,6 +34,10 @@ ALLOWED_HEADERS = (
 
 def has_credentials(environ: dict[str, Any]) -> bool:
     return bool(environ.get("HTTP_COOKIE") or environ.get("HTTP_AUTHORIZATION"))
+
+
+def is_resolving(request: HttpRequest) -> bool:
+    return asked_for(request.path, request.META.get("QUERY_STRING", "")) is not None
 
 
 def is_reading(environ: dict[str, Any]) -> bool:
@@ -71,7 +77,8 @@ def response_policy(get_response: Handler) -> Handler:
 
     def middleware(request: HttpRequest) -> HttpResponse:
         response = get_response(request)
-        is_preflight = request.method == "OPTIONS" and request.path.startswith(MACHINE_PATHS)
+        is_open = request.path.startswith(MACHINE_PATHS) or is_resolving(request)
+        is_preflight = request.method == "OPTIONS" and is_open
         if is_preflight and response.status_code in (301, 302, 404, 405):
             # A browser would not go on to the request itself, whatever its answer might be.
             response = HttpResponse(status=204, headers={"Allow": "GET, HEAD, OPTIONS"})
@@ -84,9 +91,9 @@ def response_policy(get_response: Handler) -> Handler:
         )
         response.setdefault("Cache-Control", SHARED if is_shared else "private, no-cache")
         # Never with Allow-Credentials, so a script elsewhere reads only what anyone can.
-        if is_shared or request.path.startswith(MACHINE_PATHS):
+        if is_shared or is_open:
             response["Access-Control-Allow-Origin"] = "*"
-            response["Access-Control-Expose-Headers"] = "ETag, Location, Retry-After"
+            response["Access-Control-Expose-Headers"] = "ETag, Link, Location, Retry-After"
         if is_preflight:
             response["Access-Control-Allow-Headers"] = ALLOWED_HEADERS
             response["Access-Control-Allow-Methods"] = response.get("Allow", "GET")

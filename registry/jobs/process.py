@@ -74,11 +74,17 @@ def beat() -> None:
     _renew_leases()
 
 
+def in_background(chore: Callable[[], object], seconds: float) -> threading.Event:
+    """Repeat a chore in a thread of this process, until the event that is returned is set."""
+    stop = threading.Event()
+    threading.Thread(target=_repeat, args=[chore, seconds, stop], daemon=True).start()
+    return stop
+
+
 @contextmanager
 def renewing_leases() -> Iterator[None]:
     """Keep the jobs of a command its own while it waits for another server."""
-    stop = threading.Event()
-    threading.Thread(target=_repeat, args=[_renew_leases, BEAT_SECONDS, stop], daemon=True).start()
+    stop = in_background(_renew_leases, BEAT_SECONDS)
     try:
         yield
     finally:

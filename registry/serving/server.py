@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from multiprocessing.util import Finalize
 from typing import Any
 
 from django.core.servers.basehttp import get_internal_wsgi_application
@@ -98,6 +99,8 @@ def default_workers() -> int:
 def _start_worker(parent: int) -> Any:
     # First: where workers are spawned, this sets Django up.
     application = get_internal_wsgi_application()
+    from namespaces.names.figures import counting
+    from registry.jobs.process import in_background
 
     # Granian copies the whole environment, secrets included, into every request.
     for name in list(os.environ):
@@ -110,6 +113,8 @@ def _start_worker(parent: int) -> Any:
     _give_memory_back()
     WatchedConnection.longest_seconds = STATEMENT_SECONDS
     end_with(parent)
+    in_background(counting.store_counts, counting.STORING_SECONDS)
+    Finalize(None, counting.store_counts, exitpriority=0)  # A worker runs no `atexit`.
     return application
 
 

@@ -1,4 +1,4 @@
-"""Answer the two busiest routes without Django's request machinery.
+"""Answer checks and resolutions, the busiest routes, without Django's request machinery.
 
 A shortcut calls the function that the view calls. It writes no header of its own: the first such
 request to each host goes through Django, and later replies repeat the headers that Django gave.
@@ -13,14 +13,17 @@ from typing import NamedTuple
 from urllib.parse import unquote_plus
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
+from django.conf import settings
 from django.db import connection
 from django.urls import reverse
 
 from namespaces.api.check_replies import single_reply
 from namespaces.caching import nid_index
+from namespaces.names.figures import counting
 from namespaces.names.reading.resolution import resolve_name
 from registry.database import outage
 from registry.database.seats import Seats
+from registry.http.resolver_links import asked_for
 from urnkit.grammar import Unresolvable
 from urnkit.urn import limits
 
@@ -30,7 +33,7 @@ Headers = list[tuple[str, str]]
 
 # A request with any of these may get another answer than its address alone would give.
 UNUSUAL = frozenset(
-    {"CONTENT_LENGTH", "HTTP_TRANSFER_ENCODING", "HTTP_AUTHORIZATION", "HTTP_COOKIE"}
+    {"CONTENT_LENGTH", "HTTP_TRANSFER_ENCODING", "HTTP_AUTHORIZATION"}
     | {f"HTTP_IF_{each}" for each in ("MATCH", "NONE_MATCH", "MODIFIED_SINCE", "UNMODIFIED_SINCE")}
 )
 # With any other header, such as a cookie or a request's number, a reply is never repeated.
@@ -46,40 +49,47 @@ _ONLY_A_URN = re.compile(rf"urn=[!-%'-~]{{0,{limits.URN_LENGTH}}}")
 class ShortReply(NamedTuple):
     headers: Headers  # those that differ from name to name
     body: bytes = b""
+    branch: str = ""  # the prefix under which it is counted
+
+
+Route = Callable[[str], ShortReply | None]
 
 
 def _check(query: str) -> ShortReply | None:
-    if "%00" in query or not _ONLY_A_URN.fullmatch(query):
+    if not _ONLY_A_URN.fullmatch(query):
         return None
     body, _ = single_reply(unquote_plus(query[4:]), nid_index.current())
     etag = f'"{md5(body, usedforsecurity=False).hexdigest()}"'
     return ShortReply([("Content-Length", str(len(body))), ("ETag", etag)], body)
 
 
-def _locate(query: str) -> ShortReply | None:
+def _locate(urn: str) -> ShortReply | None:
     try:
-        address = resolve_name(query, nid_index.current()).redirect(for_browser=True)
+        answer = resolve_name(urn, nid_index.current())
     except Unresolvable:
         return None
-    return ShortReply([("Location", address)]) if address and address.isascii() else None
+    address = answer.redirect(for_browser=True)
+    is_plain = address and address.isascii()
+    return ShortReply([("Location", address)], b"", answer.branch) if address and is_plain else None
 
 
 class Shortcuts:
     def __init__(self, application: WSGIApplication, seats: Seats) -> None:
         self.application, self.seats = application, seats
-        self.routes: dict[str, Callable[[str], ShortReply | None]] = {
-            reverse("api:urn-check"): _check,
-            reverse("uri-res", args=["N2L"]): _locate,
-        }
+        self.check_path, self.session = reverse("api:urn-check"), settings.SESSION_COOKIE_NAME
         self.patterns: dict[tuple[object, ...], tuple[str, Headers]] = {}
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        route = self.routes.get(environ["PATH_INFO"])
-        answer = route and self._answer(route, environ)
-        if not answer:
+        cookies = environ.get("HTTP_COOKIE", "")
+        # Only the session's cookie could change a reply. Those of analytics are common.
+        route = self._route(environ) if self.session not in cookies else None
+        answer = route and self.seats.run(_attempt, route[1], route[2])
+        if not (route and answer):
             return self.application(environ, start_response)
-        key = route, environ["HTTP_HOST"], environ.get("HTTP_X_FORWARDED_PROTO")
+        key = route[0], environ["HTTP_HOST"], environ.get("HTTP_X_FORWARDED_PROTO"), not cookies
         if pattern := self.patterns.get(key):
+            if answer.branch:
+                counting.count(answer.branch)
             start_response(pattern[0], pattern[1] + answer.headers)
             return [answer.body]
 
@@ -93,16 +103,22 @@ class Shortcuts:
         start_response(status, headers)
         return [body]
 
-    def _answer(
-        self, route: Callable[[str], ShortReply | None], environ: WSGIEnvironment
-    ) -> ShortReply | None:
+    def _route(self, environ: WSGIEnvironment) -> tuple[str, Route, str] | None:
+        """Return the shape of an ordinary request, its function and what that takes."""
+        path, query = environ["PATH_INFO"], environ.get("QUERY_STRING", "")
         is_plain = environ["REQUEST_METHOD"] == "GET" and "HTTP_HOST" in environ
-        if not is_plain or any(map(environ.get, UNUSUAL)):
+        if not (is_plain and path.isascii() and path.isprintable()) or "%00" in query:
             return None
-        return self.seats.run(_attempt, route, environ.get("QUERY_STRING", ""))
+        if not UNUSUAL.isdisjoint(environ) and any(map(environ.get, UNUSUAL)):
+            return None
+        if path == self.check_path:
+            return path, _check, query
+        asked = asked_for(path, query)
+        is_other_service = path.startswith("/uri-res/") and path != "/uri-res/N2L"
+        return (asked[0], _locate, asked[1]) if asked and not is_other_service else None
 
 
-def _attempt(route: Callable[[str], ShortReply | None], query: str) -> ShortReply | None:
+def _attempt(route: Route, query: str) -> ShortReply | None:
     """Answer, and leave the connection open: taking one from the pool costs more than the query."""
     try:
         return route(query)

@@ -17,6 +17,7 @@ from namespaces.names.writing.values import read_addresses
 from namespaces.people.tokens import actor_with
 from namespaces.refusals import Refused
 from namespaces.rights import Actor
+from registry.http.resolver_links import encoded_again
 from urnkit.urn import limits
 
 HIGHEST_PRIORITY = 65_535
@@ -79,7 +80,7 @@ def priorities_in(items: object) -> dict[str, int]:
 def name_at(segment: str) -> Name:
     """Return the public name in a path, which the server has decoded once."""
     as_sent = (segment, segment.rstrip("/"))
-    spellings = [quote(each, safe="%/:@!$&'()*+,;=") for each in as_sent]
+    spellings = [encoded_again(each) for each in as_sent]
     # A client that does not encode the name has had its escapes decoded.
     spellings.append(quote(as_sent[1], safe=":"))
     for spelling in dict.fromkeys(spellings):

@@ -132,8 +132,8 @@ def _write(name: Name, by: Actor, said: dict[str, Any], priorities: Any = None) 
 def _own(name: Name, by: Actor) -> dict[str, int]:
     """Return the priority of each of the caller's own addresses."""
     branch = branch_of(name)
-    depositor = depositor_among(by.depositors_in(branch), vars(name))
-    if not (depositor or by.maintains(branch)):
+    depositor = depositor_among(depositors := by.depositors_in(branch), vars(name))
+    if not depositor and (depositors or not by.maintains(branch)):
         return {}
     addresses = Addresses(vars(name), depositor)
     return {url: addresses.priority_of(url) for url in addresses.own}

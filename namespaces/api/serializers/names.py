@@ -7,7 +7,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from namespaces.models import HistoryEntry, Name, NameState, Standing
+from namespaces.models import Health, HistoryEntry, Name, NameState, Standing
 from namespaces.models.name_fields import (
     BY_KEY,
     DESCRIPTION,
@@ -39,6 +39,7 @@ class AddressSerializer(Shape):
     url = text()
     depositor = TextOrNull(help_text="The title of whoever gave it. Null for the maintainers.")
     archive = serializers.BooleanField()
+    health = serializers.ChoiceField(Health.values)
 
 
 class NameSerializer(NameRecordSerializer):

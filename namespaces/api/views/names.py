@@ -23,7 +23,7 @@ from namespaces.names.reading.lookup import (
     find_name,
     key_prefix,
 )
-from namespaces.names.reading.records import addresses_of, depositors_named_in, public_history
+from namespaces.names.reading.records import Addressbook, public_history
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.minting import mint_names
@@ -164,10 +164,10 @@ def _outcome(urn: str, outcome: str, advice: Iterable[Advice]) -> dict[str, Any]
 def _completed(names: list[Name]) -> list[Any]:
     """Give each name its branch, its depositors, and its own values by their headings."""
     index, headings = nid_index.current(), headings_for(each.fields for each in names)
-    depositors = depositors_named_in(names)
+    book = Addressbook(names)
     for name in names:
         branch = branch_prefix(index, name.key)
         vars(name).update(branch=branch, labelled=labelled(name.fields, headings))
-        creator = depositors.get(name.depositor_id or 0)
-        vars(name).update(addresses=addresses_of(name, depositors), creator=creator)
+        creator = book.depositors.get(name.depositor_id or 0)
+        vars(name).update(addresses=book.addresses_of(name), creator=creator)
     return names

@@ -54,7 +54,7 @@ class Command(NamesCommand):
             self.tell(f"“{source}” is stopped, or awaits its preview, so it is left out.")
             return True
         last = source.runs.filter(is_preview=False).last()
-        accepted = last.names_at_stake if accept and last and may_accept(last) else 0
+        accepted = last.changes if accept and last and may_accept(last) else {}
         try:
             run = self._in_turn(source, full=full, preview=dry_run, accepted=accepted)
         except Stale as stale:

@@ -52,14 +52,14 @@ class Load:
 
     def read(self, rows: Iterable[Said], progress: Counting = int) -> int:
         """Check each row by itself, and return how many pass."""
-        count, problems, staged, has_successors = 0, list[Problem](), [], False
+        count, problems, staged, is_searched = 0, list[Problem](), [], False
         for number, (line, given, notes) in enumerate(rows, 1):
             try:
                 if isinstance(given, BadRow):
                     raise given
                 row, key, fault = self._checked.keyed(read_row(line, given))
                 staged.append((key, line, pickle.dumps((*row[1:], fault, notes))))
-                has_successors = has_successors or bool(row.fields.get("successor"))
+                is_searched = is_searched or "%" in key or bool(row.fields.get("successor"))
                 count += 1
             except BadRow as error:
                 problems.append(error.at(line))
@@ -67,7 +67,7 @@ class Load:
                 self._stage(staged, problems)
                 progress(ROWS_A_REPORT)
         self._stage(staged, problems)
-        if has_successors:
+        if is_searched:  # for successors, or for twins
             self._scratch.execute("CREATE INDEX by_key ON rows (key, line)")
         return count
 

@@ -136,6 +136,9 @@ def shown_changes(
     rows = [
         (_label(key), *both) for key, both in changes.items() if key not in ("fields", "deposits")
     ]
+    if (urls := changes.get("urls")) and set(urls[0]) != set(urls[1]):  # Leave out those that stay.
+        gone, added = ([u for u in one if u not in other] for one, other in (urls, urls[::-1]))
+        rows = [(row[0], gone, added) if row[0] == _label("urls") else row for row in rows]
     rows += [(headings.get(key, key), old[key], new[key]) for key in old]
     return [(label, _shown(before), _shown(after)) for label, before, after in rows]
 

@@ -1,6 +1,6 @@
 """Find recorded names by any equivalent spelling, and the branch in which a name lies."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any, NamedTuple
 
 import orjson
@@ -8,7 +8,7 @@ from django.db import connection
 
 from namespaces.caching import nid_index
 from namespaces.caching.nid_index import NidIndex
-from namespaces.models import Branch, Name
+from namespaces.models import Branch, Link, Name
 from namespaces.models.name_fields import PLAIN_KEYS
 from namespaces.models.namespace import CHANGING
 from namespaces.names.prefixes import SEPARATORS, BadPrefix, key_start, split_prefix
@@ -22,6 +22,13 @@ _PUBLIC_RECORDS = (
     f"FROM {Name._meta.db_table} WHERE {{column}} {{test}} AND state <> 'reserved'"
 )
 _ONE_RECORD = _PUBLIC_RECORDS.format(column="key", test="= %s")
+_LOCATIONS = (
+    "SELECT name.id, urn, CAST(urls AS text), state, link.url "
+    f"FROM {Name._meta.db_table} name LEFT JOIN {Link._meta.db_table} link "
+    "ON link.name_id = name.id AND link.health = 'broken' "
+    "WHERE {column} = %s AND state <> 'reserved'"
+)
+_BY_KEY, _BY_LOOKUP_KEY = (_LOCATIONS.format(column=each) for each in ("key", "lookup_key"))
 _KNOWN_NAMES = (
     f"SELECT id, urn, key, lookup_key, state FROM {Name._meta.db_table} WHERE {{column}} {{among}}"
 )
@@ -36,6 +43,33 @@ class KnownName(NamedTuple):
     key: str
     lookup_key: str | None
     state: str
+
+
+class Located(NamedTuple):
+    """What resolving needs of a public name. Its broken addresses come last."""
+
+    urn: str
+    urls: list[str]
+    state: str
+
+
+def locate(urn: str, key: str, index: NidIndex) -> Located | None:
+    """Return where a normalised URN leads. It is SQL, since a QuerySet costs ten such queries."""
+    rows = select_rows(_BY_KEY, (key,))
+    if index.has_older_keys:
+        rows += select_rows(_BY_LOOKUP_KEY, (key,))
+        rows.sort(key=lambda row: (row[1] != urn, row[0]))
+    if not rows:
+        return None
+    number, spelling, text, state, has_broken = rows[0]
+    urls = orjson.loads(text)
+    if has_broken:
+        urls = working_first(urls, {row[4] for row in rows if row[0] == number})
+    return Located(spelling, urls, state)
+
+
+def working_first(urls: list[str], broken: Container[str]) -> list[str]:
+    return sorted(urls, key=broken.__contains__)
 
 
 def recorded(keys: Mapping[str, str]) -> dict[str, KnownName]:
@@ -74,7 +108,7 @@ def find_name(text: str) -> Name | None:
 def public_records(keys: Mapping[str, str], index: NidIndex) -> dict[str, dict[str, Any]]:
     """Return what anyone may know of each normalised URN, in one query.
 
-    It is SQL because resolving is the site's main load, and a QuerySet costs ten such queries.
+    It is SQL, since a QuerySet costs ten such queries.
     """
     by_key: dict[str, list[Any]] = {}
     for row in _public_rows(list(set(keys.values())), index) if keys else ():

@@ -1,11 +1,11 @@
 """What a name's page and its JSON tell besides its fields: its history, givers and predecessors."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from django.core.paginator import Page, Paginator
 
-from namespaces.models import Branch, Depositor, HistoryEntry, Name
+from namespaces.models import Branch, Depositor, Health, HistoryEntry, Link, Name
 
 from .columns import headings_for, labelled
 
@@ -16,6 +16,11 @@ MOST_PREDECESSORS = 50
 class Address(NamedTuple):
     url: str
     depositor: Depositor | None  # None for the maintainers
+    link: Link | None
+
+    @property
+    def health(self) -> str:
+        return self.link.health if self.link else Health.UNCHECKED.value
 
     @property
     def archive(self) -> bool:
@@ -45,15 +50,18 @@ def with_headings(entries: list[HistoryEntry]) -> list[HistoryEntry]:
     return entries
 
 
-def depositors_named_in(names: Iterable[Name]) -> dict[int, Depositor]:
-    keys = {key for n in names for key in (n.depositor_id, *(e.get("by") for e in n.deposits))}
-    return Depositor.objects.in_bulk([key for key in keys if key])
+class Addressbook:
+    """Who gave the addresses of some names, and what link checks have found there."""
 
+    def __init__(self, names: Sequence[Name]) -> None:
+        keys = {k for n in names for k in (n.depositor_id, *(e.get("by") for e in n.deposits))}
+        self.depositors = Depositor.objects.in_bulk([key for key in keys if key])
+        links = Link.objects.filter(name__in=[each.pk for each in names if each.urls])
+        self._links = {(each.name_id, each.url): each for each in links}
 
-def addresses_of(name: Name, depositors: Mapping[int, Depositor]) -> list[Address]:
-    """Return a name's addresses in the order of resolution, each with whoever gave it."""
-    givers = {each["url"]: each.get("by", 0) for each in name.deposits}
-    return [Address(url, depositors.get(givers.get(url, 0))) for url in name.urls]
+    def addresses_of(self, name: Name) -> list[Address]:
+        givers = {each["url"]: self.depositors.get(each.get("by")) for each in name.deposits}
+        return [Address(url, givers.get(url), self._links.get((name.pk, url))) for url in name.urls]
 
 
 def predecessors_of(name: Name) -> list[str]:

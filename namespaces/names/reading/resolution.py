@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from django.conf import settings
 
-from namespaces.caching.nid_index import NidIndex
+from namespaces.caching.nid_index import KnownBranch, NidIndex
 from namespaces.models.name import page_of_name
 from namespaces.names.addresses import as_uri
 from urnkit.grammar import (
@@ -23,7 +23,7 @@ from urnkit.grammar.verdicts.check_urn import parse_within_limit
 from urnkit.grammar.verdicts.resolution import with_components
 from urnkit.urn import URNSyntaxError
 
-from .lookup import public_records
+from .lookup import Located, locate
 
 # RFC 2483 renamed RFC 2169's services, and made their case immaterial.
 _SERVICES = {lead + each[1:].lower(): each for each in SERVICES for lead in "ni"}
@@ -35,11 +35,12 @@ class Answer(NamedTuple):
     service: str
     resolution: Resolution  # where N2L leads
     urls: list[str]
-    record: dict[str, Any] | None = None
+    record: Located | None = None
+    branch: str = ""  # the prefix of the one in which it lies
 
     @property
     def is_withdrawn(self) -> bool:
-        return self.record is not None and self.record["state"] == "withdrawn"
+        return self.record is not None and self.record.state == "withdrawn"
 
     def redirect(self, *, for_browser: bool) -> str | None:
         """Return the address to which a client is sent, or None if it gets another answer."""
@@ -47,6 +48,14 @@ class Answer(NamedTuple):
         if self.is_withdrawn or (found.chosen_by_name and for_browser):
             return None
         return found.url if found.forwarded or self.service == "N2L" else None
+
+
+class NotRecorded(Unresolvable):
+    """A name that lies in a branch here has no address."""
+
+    def __init__(self, fault: Unresolvable, name: str, branch: str) -> None:
+        super().__init__(fault.message, fault.invalid)
+        self.name, self.branch = name, branch
 
 
 def resolve_name(text: str, index: NidIndex, service: str = "N2L") -> Answer:
@@ -62,18 +71,30 @@ def resolve_name(text: str, index: NidIndex, service: str = "N2L") -> Answer:
 
     entry, name = index.entries[urn.nid], urn.assigned_name
     key = entry.key_of(urn.nss)
-    if record := public_records({name: key}, index).get(name):
+    branches = index.branches[urn.nid]
+    prefix = nearest.prefix if (nearest := branches.longest(key)) else ""
+    if record := locate(name, key, index):
         # Earlier releases stored some addresses in a form that no header may hold.
-        urls = [with_components(as_uri(url), urn) for url in record["urls"]]
-        first = urls[0] if urls else settings.SITE_URL + page_of_name(record["urn"])
-        return Answer(service, Resolution(first), urls, record)
+        urls = [as_uri(url) for url in record.urls]
+        if urn.q_component is not None or urn.f_component is not None:
+            urls = [with_components(url, urn) for url in urls]
+        first = urls[0] if urls else settings.SITE_URL + page_of_name(record.urn)
+        return Answer(service, Resolution(first), urls, record, prefix)
+    try:
+        found = _by_resolver(text, name, entry, list(branches.enclosing(key)), service)
+    except Unresolvable as fault:
+        raise NotRecorded(fault, name, prefix) if prefix else fault from None
+    return Answer(service, found, [found.url], branch=prefix)
 
-    enclosing = list(index.branches[urn.nid].enclosing(key))
+
+def _by_resolver(
+    text: str, name: str, entry: RegisteredNamespace, enclosing: list[KnownBranch], service: str
+) -> Resolution:
     if resolver := next((branch.resolver for branch in enclosing if branch.resolver), None):
         entry = _with_resolver(entry, resolver)
     unknown = Unresolvable(f"{name} is not recorded here, and nothing else resolves it.")
     try:
-        found = resolve(text, {urn.nid: entry}, service)
+        found = resolve(text, {entry.nid: entry}, service)
     except Unresolvable as fault:
         raise unknown if enclosing and not (fault.invalid or resolver) else fault from None
     # Whoever holds an fdc provider's branch is that provider's service (RFC 4198).
@@ -82,7 +103,7 @@ def resolve_name(text: str, index: NidIndex, service: str = "N2L") -> Answer:
         found.forwarded and urlsplit(found.url).netloc == urlsplit(settings.SITE_URL).netloc
     ):
         raise unknown
-    return Answer(service, found, [found.url])
+    return found
 
 
 @lru_cache(512)

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 from urllib.parse import quote
 
@@ -13,21 +13,24 @@ from namespaces.names.addresses import begins_with, resolved_here
 from namespaces.names.files.cells import is_link, urn_within
 from namespaces.names.files.tidying import addresses_in, tidy_urn
 from namespaces.names.writing.batches import Batch
-from namespaces.names.writing.deposits import is_allowed, outside_starts
+from namespaces.names.writing.deposits import ARCHIVE_URLS, is_allowed, outside_starts
 from namespaces.names.writing.problems import Advice, BadRow
 from namespaces.names.writing.rows import KeyedRow, Row, read_name
 from namespaces.names.writing.values import read_addresses, read_text
+from namespaces.passages.memory import Memory
 from urnkit.registration.template.text import quote_excerpt
 from urnkit.urn import limits
 
 from .formats import Claim, Record
 
-MOST_URLS = limits.NAME_URLS - 5  # It leaves room for archives and maintainers.
+MOST_URLS = limits.NAME_URLS - ARCHIVE_URLS
+_RUNS_ON = re.compile(r"(?:[.,;:']|^[^(]*\))$|[;,]urn:|://")
 _LOOKS_LIKE_A_URN = re.compile(r"(?i)\W{0,2}(?:u\w?n|ur\w?|\w?rn|unr|urn\w)\s?[:;.]|.{0,6}nbn:")
 # The URN follows the host, or one word after it, or is the value of a parameter.
 _URN_RESOLVER = re.compile(
     r"(?i)(?:https?://[^/]+|[\w.-]+)/"
     r"(?:(?:redirect|resolver?|urn)?/?|[^?#]*+[?#](?:[^#]*=)?)urn(?::|%3a)"
+    r"|https?://(?:www\.)?(?:urn\.|nbn|resolver|persistent-identifier)[^/]*/.*urn(?::|%3a)"
 )
 _OTHER_RESOLVER = re.compile(
     r"(?i)https?://(?:hdl\.|(?:dx\.)?doi\.|n2t\.net/|[^/]+/10\.\d{4,9}[/%])"
@@ -40,15 +43,19 @@ class Offer(NamedTuple):
     """One name as a record gives it."""
 
     keyed: KeyedRow
-    said: int  # a digest of its title and addresses
+    said: int  # a digest, whose upper half is of its addresses and whose lower of its title
     identifier: str
     outline: str
     advice: list[Advice]
 
+    def repeats(self, said: int) -> set[str]:
+        """Return the fields of which an earlier offer said the same."""
+        differing = divmod(self.said ^ said, 2**32)
+        return {key for key, bits in zip(("urls", "title"), differing, strict=True) if not bits}
+
 
 class Rejected(NamedTuple):
     message: str
-    keyed: KeyedRow | None = None  # if the fault is not in the URN
 
 
 def digest(*values: object) -> int:
@@ -60,38 +67,45 @@ class Chooser:
     def __init__(self, depositor: Depositor, batch: Batch) -> None:
         self.depositor, self.batch, self.branch = depositor, batch, depositor.branch
         self.nid, self.home = self.branch.namespace.nid, "/".join(depositor.source.split("/")[:3])
+        self.memory = Memory()
 
     def offers_in(self, record: Record) -> Iterator[Offer | Rejected]:
         if not record.claims:
             yield Rejected(record.fault or "The record holds no URN.")
         for claim in record.claims:
-            found = self._own_among(claim.urls) if claim.urn is None else [self._keyed(claim.urn)]
-            for each in found:
-                try:
-                    yield each if isinstance(each, Rejected) else self._offer(each, claim, record)
-                except BadRow as fault:
-                    assert isinstance(each, KeyedRow)
-                    yield Rejected(f"{each.row.urn}: {fault.message}", each)
+            advice = list[Advice]()
+            is_exact = claim.urn == record.identifier or record.identifier in claim.urls[:1]
+            if claim.urn is None:
+                found = self._own_among(claim.urls, is_exact, advice)
+            else:
+                found = self._keyed(claim.urn, is_exact)
+            if isinstance(found, Rejected):
+                yield found
+                continue
+            try:
+                yield self._offer(found, claim, record, advice)
+            except BadRow as fault:
+                yield Rejected(f"{found.row.urn}: {fault.message}")
 
-    def _offer(self, keyed: KeyedRow, claim: Claim, record: Record) -> Offer:
-        advice = list[Advice]()
+    def _offer(self, keyed: KeyedRow, claim: Claim, record: Record, advice: list[Advice]) -> Offer:
         urls = self._locations(keyed.row.urn, claim, advice)
         # A record that is named by the URN itself comes from a registry, whose order counts.
         if claim.urn is None and record.identifier != keyed.row.urn:
             urls.sort(key=lambda url: bool(_FILE.match(url)))
-        if urls[MOST_URLS:]:
-            advice.append(
-                Advice("too-many-urls", f"Only its first {MOST_URLS} addresses are taken.")
-            )
-        fields: dict[str, object] = {"urls": urls[:MOST_URLS]}
+        most = ARCHIVE_URLS if self.depositor.is_archive else MOST_URLS
+        if urls[most:]:
+            advice.append(Advice("too-many-urls", f"Only its first {most} addresses are taken."))
+        fields: dict[str, object] = {"urls": urls[:most]}
         if claim.title and not self.depositor.is_archive:
             title = read_text(claim.title, "title", 3 * len(claim.title))
             most = limits.NAME_TEXT_LENGTH
             fields["title"] = Truncator(title).chars(most) if title[most:] else title
         keyed = keyed._replace(row=keyed.row._replace(fields=fields))
-        return Offer(keyed, digest(fields), record.identifier, record.outline, advice)
+        said = (digest(fields["urls"]) >> 32 << 32) + digest(fields.get("title")) % 2**32
+        return Offer(keyed, said, record.identifier, record.outline, advice)
 
-    def _keyed(self, text: str) -> KeyedRow | Rejected:
+    def _keyed(self, text: str, is_exact: bool) -> KeyedRow | Rejected:
+        """Return the URN in a text. It `is_exact` if the record itself is named by it."""
         try:
             nid, urn = read_name(tidy_urn(text, []), "urn")
             keyed = self.batch.keyed(Row(0, nid, urn, {})) if nid == self.nid else None
@@ -101,20 +115,26 @@ class Chooser:
             return Rejected(f"{urn} does not lie in the branch {self.branch}")
         if f"urn:{nid}:" in urn[4:].lower():
             return Rejected(f"{urn} has “urn:{nid}:” twice.")
+        if not is_exact and (keyed.key == self.branch.prefix or _RUNS_ON.search(urn.lower())):
+            return Rejected(f"{urn} looks misspelt: it is cut off, or runs on into other text.")
         return keyed
 
-    def _own_among(self, identifiers: list[str]) -> Sequence[KeyedRow | Rejected]:
-        """Return the branch's URNs among mixed identifiers, or else the likeliest slip for one."""
+    def _own_among(
+        self, identifiers: list[str], is_exact: bool, advice: list[Advice]
+    ) -> KeyedRow | Rejected:
+        """Return the branch's first URN among mixed identifiers, or the likeliest slip for one."""
         wrapped = [each for each in identifiers if _URN_RESOLVER.match(each)]
         bare = [e for e in identifiers if _LOOKS_LIKE_A_URN.match(e) and e not in wrapped]
         tried: list[tuple[str, KeyedRow | Rejected]] = []
         for texts in (bare, wrapped):
-            tried += [(text, self._keyed(text)) for text in texts]
-            own = {e.key: e for _, e in tried[::-1] if isinstance(e, KeyedRow) and not e.fault}
-            if own:
-                return [*own.values()][::-1]
+            tried += [(text, self._keyed(text, is_exact)) for text in texts]
+            if own := [each for _, each in tried if isinstance(each, KeyedRow) and not each.fault]:
+                for other in {each.row.urn for each in own if each.key != own[0].key}:
+                    said = f"Only its first URN is taken, since {other} may be another work’s."
+                    advice.append(Advice("urn-ignored", said))
+                return own[0]
         tried.sort(key=lambda each: self.nid not in each[0].lower())
-        return [tried[0][1] if tried else Rejected("The record holds no URN.")]
+        return tried[0][1] if tried else Rejected("The record holds no URN.")
 
     def _locations(self, urn: str, claim: Claim, advice: list[Advice]) -> list[str]:
         is_mixed, urls, faults = claim.urn is None, list[str](), list[BadRow]()
@@ -138,6 +158,8 @@ class Chooser:
         if _UNREADABLE in url or "\ufffd" in text:
             message = f"{quote_excerpt(text)} has a character that is not in the reply’s encoding."
             raise BadRow("url-invalid", message)
+        if refusal := self.memory.refusal(url):
+            raise BadRow("url-invalid", refusal)
         if self._is_resolvers(url, urn, is_mixed):
             raise BadRow("url-resolver", f"{url} is a resolver’s address, and no location.")
         if not is_allowed(url, self.depositor):

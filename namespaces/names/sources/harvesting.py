@@ -5,7 +5,7 @@ to the end and writes nothing, so that a sudden change to most of them can be he
 """
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, nullcontext
 from itertools import chain, islice
 
@@ -17,9 +17,10 @@ from namespaces.models import Depositor, HarvestRun, HistoryAction, HistoryEntry
 from namespaces.names.bulk.report import shown_changes
 from namespaces.names.reading.lookup import KnownName, recorded
 from namespaces.names.writing.batches import Batch
-from namespaces.names.writing.outcomes import CREATED, UNCHANGED, Manner, PlannedWrite
+from namespaces.names.writing.outcomes import CREATED, UNCHANGED, UPDATED, Manner, PlannedWrite
 from namespaces.names.writing.rows import KeyedRow, Row
 from namespaces.passages.finding import REDACTED
+from namespaces.passages.memory import Memory
 from namespaces.refusals import Stale
 from namespaces.rights import Actor
 from registry.database.raw_sql import select_among
@@ -33,8 +34,8 @@ from .formats import Record
 from .pages import RECORDS_AT_ONCE, Position, Source
 from .remembering import Earlier, Remembered
 from .report import Kind, Report
+from .sudden_changes import FEW, Changes
 
-FEW = 10  # So many names can always change at once.
 MANNER = Manner(update=True)
 _NUMBERS = f"SELECT key, id FROM {Name._meta.db_table} WHERE key {{among}}"
 
@@ -46,24 +47,27 @@ class HeldBack(Exception):
 
 
 class Harvest:
-    """One run. A maintainer has agreed to changes to about `accepted` names."""
+    """One run. A maintainer has agreed to the `accepted` changes, which are an earlier run's."""
 
-    def __init__(self, run: HarvestRun, source: Source, accepted: int, progress: Progress) -> None:
+    def __init__(
+        self, run: HarvestRun, source: Source, accepted: Mapping[str, int], progress: Progress
+    ) -> None:
         self.run, self.source, self.accepted, self.progress = run, source, accepted, progress
         self.depositor, self.report = run.depositor, Report(run)
         self.by, self.turns = Actor(None, source=self.depositor), Turns()
         self.chooser = Chooser(self.depositor, Batch(self.by, MANNER))
-        self.batch, self.saved = NameBatch(), time.monotonic()
+        self.batch, self.saved, self.changes = NameBatch(), time.monotonic(), Changes()
 
     def carry_out(self) -> None:
         """Read the source and write. Raises SourceFault, HeldBack, or Stale if it is stopped."""
         self.remembered = Remembered(self.depositor)
         with closing(self.remembered), closing(Spool[list[Offer]]()) as later:
-            is_direct = bool(self.source.start) or self.remembered.count <= FEW
+            is_direct = bool(self.source.start) or self.remembered.ever <= FEW
             fault = self._read(None if is_direct and not self.run.is_preview else later)
             if not (fault or self.source.start):
                 self._find_dropped()
-            if not is_direct and self._is_sudden():
+            among = self.remembered.kept_count if fault else self.remembered.count
+            if not is_direct and self.changes.are_sudden(among, self.accepted):
                 raise fault or HeldBack(self.remembered.count)
             if not self.run.is_preview:
                 self._write(later)
@@ -110,13 +114,13 @@ class Harvest:
 
     def _offers_in(self, records: list[Record]) -> Iterator[Offer]:
         note, counts = self.report.note, self.report.counts
-        faulty: list[KeyedRow] = []
+        self.chooser.memory = Memory()
         for record in filter(self.remembered.is_first_time, records):
             counts.update(["records", *["deleted"] * record.is_deleted])
             for each in () if record.is_deleted else self.chooser.offers_in(record):
                 if isinstance(each, Rejected):
                     note(Kind.REFUSED, record.identifier, each.message, record.outline)
-                    faulty += [each.keyed] if each.keyed else []
+                    self.remembered.spare(record)
                 elif (first := self.remembered.first_offer(each)) is None:
                     yield each
                 elif first[0] != each.said:
@@ -124,7 +128,6 @@ class Harvest:
                         f"{each.keyed.row.urn} was also in {first[1]}, which says something else."
                     )
                     note(Kind.REFUSED, record.identifier, said, record.outline)
-        self.remembered.keep([each.pk for each in _recorded(faulty).values()])
 
     def _take(self, offers: list[Offer], *, is_counted: bool = False) -> None:
         batch, writes, taken = self._plan(offers, is_counted=is_counted)
@@ -143,19 +146,24 @@ class Harvest:
         batch = Batch(self.by, MANNER)
         keyed = batch.rekeyed([each.keyed for each in offers], self.chooser.batch)
         names = _recorded(keyed)
-        self.remembered.keep(keys := [each.pk for each in names.values()])
-        before = self.remembered.earlier(keys)
-        taken, fresh = list[Taken](), list[Taken]()
+        before = self.remembered.earlier([each.pk for each in names.values()])
+        taken, fresh, kept = list[Taken](), list[Taken](), []
         for offer, row in zip(offers, keyed, strict=True):
             known = names.get(row.row.urn)
             earlier = before.get(known.pk) if known else None
             each = offer._replace(keyed=row) if row is not offer.keyed else offer, known, earlier
+            if earlier and self._is_rival(offer, earlier):
+                said = f"{row.row.urn} was given by another record, which said something else."
+                self.report.note(Kind.REFUSED, offer.identifier, said, offer.outline)
+                continue
+            kept += [known.pk] if known else []
             # What it only repeats is not written, so whatever was done here since then stands.
             if earlier and earlier.said == offer.said:
                 self.report.counts[UNCHANGED] += not is_counted
                 taken += [each] * (earlier.is_dropped or earlier.record != digest(offer.identifier))
             else:
                 fresh.append(each)
+        self.remembered.keep(kept)
         writes, problems = batch.plan(list(_rows(fresh)), names)
         for problem in problems:
             offer = fresh[problem.row][0]
@@ -165,6 +173,14 @@ class Harvest:
             if not is_counted:
                 self._describe(write, taken[-1][0])
         return batch, writes, taken
+
+    def _is_rival(self, offer: Offer, earlier: Earlier) -> bool:
+        """Return whether the name is another record's, as far as this run can tell."""
+        is_other = earlier.said != offer.said and earlier.record != digest(offer.identifier)
+        reads_part = bool(self.source.since or self.source.start)
+        return (
+            is_other and reads_part and not (earlier.is_dropped or self.remembered.has_met(earlier))
+        )
 
     def _describe(self, write: PlannedWrite, offer: Offer) -> None:
         note, values = self.report.note, write.values
@@ -178,24 +194,23 @@ class Harvest:
             note(Kind.CHANGED, write.urn, "\n".join(said))
         else:
             note(Kind.CHANGED, write.urn)
+        if write.outcome == UPDATED and write.name:
+            self.changes.add(write.name.pk, offer.said)
         for advice in (*offer.advice, *write.advice):
             note(Kind.WARNING, offer.identifier, advice.message, offer.outline)
 
     def _find_dropped(self) -> None:
         self.progress.stage("Looking for names that it no longer gives")
-        has_read_all = not (self.source.since or self.source.has_repeated)
+        has_read_all = not (self.source.since or self.source.has_repeated or self.source.has_faded)
         for count in self.remembered.find_dropped(has_read_all=has_read_all):
             self.progress(count)
         for names in self.remembered.dropped():
             # There is no news in one that has been withdrawn here.
             assigned = Name.objects.filter(pk__in=names, state="assigned")
-            for urn in assigned.values_list("urn", flat=True):
+            for number, urn in assigned.values_list("pk", "urn"):
+                self.changes.add(number, None)
                 self.report.note(Kind.DROPPED, urn)
             self._save_report()
-
-    def _is_sudden(self) -> bool:
-        count = self.report.counts[Kind.CHANGED] + self.report.counts[Kind.DROPPED]
-        return count > max(FEW, self.remembered.count / 2, self.accepted * 1.1)
 
     def _save_report(self) -> None:
         with transaction.atomic():
@@ -228,21 +243,23 @@ def _recorded(rows: Sequence[KeyedRow]) -> dict[str, KnownName]:
 
 
 def _rows(offers: Sequence[Taken]) -> Iterator[KeyedRow]:
-    """Yield the row for each offer, less any title that someone here has corrected."""
+    """Yield what is new in each offer, less any title that someone here has corrected."""
     titled = [known.pk for o, known, _ in offers if known and "title" in o.keyed.row.fields]
     corrected = _with_corrected_titles(titled) if titled else set()
-    for number, (offer, known, _) in enumerate(offers):
+    for number, (offer, known, earlier) in enumerate(offers):
         (_, nid, urn, fields), key, fault = offer.keyed
         if known is None:
             fields = fields | {"assigned": ""}  # The source does not say when.
-        elif known.pk in corrected:
-            fields = {"urls": fields["urls"]}
+        else:
+            left_out = offer.repeats(earlier.said) if earlier else set()
+            left_out |= {"title"} if known.pk in corrected else set()
+            fields = {each: value for each, value in fields.items() if each not in left_out}
         yield KeyedRow(Row(number, nid, urn, fields), key, fault)
 
 
 def _with_corrected_titles(names: list[int]) -> set[int]:
     redacted = Q(action=HistoryAction.REDACTED, name__title__contains=REDACTED)
-    made_here = HistoryEntry.objects.filter(name__in=names, depositor=None)
+    made_here = HistoryEntry.objects.filter(name__in=names, depositor=None, batch__undoes=None)
     return set(
         made_here.filter(Q(changes__has_key="title") | redacted).values_list("name", flat=True)
     )

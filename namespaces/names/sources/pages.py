@@ -96,6 +96,7 @@ class Source:
         self.depositor, self.since, self.start, self.progress = depositor, since, start, progress
         self.began = start.get("began", "")  # by the source's own clock
         self.stripped, self.has_repeated = 0, False
+        self.has_faded = False  # A token led to no records, so some may have been left out.
 
     def __iter__(self) -> Iterator[tuple[list[Record], Position | None]]:
         token, restarts, idle, last = self.start.get("token", ""), 0, 0, ""
@@ -108,6 +109,7 @@ class Source:
                 self.began = self.began or _day_in(page.answered)
                 self.stripped += page.stripped
                 idle, last = idle + 1 if page.last in ("", last) else 0, page.last
+                self.has_faded = bool(token and page.error)
                 self.has_repeated = bool(page.token) and hash(page.token) in used
                 token = "" if self.has_repeated else page.token
                 position = {"token": token, "began": self.began} if token else {}

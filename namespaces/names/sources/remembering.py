@@ -27,9 +27,9 @@ class Remembered:
 
     def __init__(self, depositor: Depositor) -> None:
         self.depositor, self.standing = depositor, depositor.harvested.filter(is_dropped=False)
-        self.count = self.standing.count()
+        self.count, self.ever = self.standing.count(), depositor.harvested.count()
         self._scratch = scratch_database()
-        for table in ("met", "records", "kept", "dropped"):
+        for table in ("met", "records", "spared", "kept", "dropped"):
             self._scratch.execute(f"CREATE TABLE {table} (id INTEGER PRIMARY KEY)")
         self._scratch.execute("CREATE TABLE offers (key PRIMARY KEY, said, record) WITHOUT ROWID")
 
@@ -38,9 +38,16 @@ class Remembered:
 
     def is_first_time(self, record: Record) -> bool:
         """Note a record. One comes again when a list is begun again."""
-        if self.count:
+        if self.ever:
             self._add("records", digest(record.identifier))
         return self._add("met", digest(record.identifier, record.claims, record.fault))
+
+    def has_met(self, earlier: Earlier) -> bool:
+        return bool(self._scratch.execute("SELECT ? IN records", [earlier.record]).fetchone()[0])
+
+    def spare(self, record: Record) -> None:
+        """Note that a record was refused, which does not drop the names that it once gave."""
+        self._add("spared", digest(record.identifier))
 
     def first_offer(self, offer: Offer) -> tuple[int, str] | None:
         """Note an offer, and return the digest and the record of an earlier one for its name."""
@@ -52,7 +59,7 @@ class Remembered:
 
     def keep(self, names: Collection[int]) -> None:
         """Note that the source still gives these names."""
-        if self.count:
+        if self.ever:
             self._scratch.executemany("INSERT OR IGNORE INTO kept VALUES (?)", zip(names))
 
     def earlier(self, names: Collection[int]) -> dict[int, Earlier]:
@@ -82,26 +89,27 @@ class Remembered:
         """Find the names that it no longer gives, and yield how many in each step."""
         for names in self._all() if has_read_all else self._of_records_met():
             self._scratch.executemany(
-                "INSERT OR IGNORE INTO dropped SELECT ?1 WHERE ?1 NOT IN kept", zip(names)
+                "INSERT OR IGNORE INTO dropped SELECT ?1 WHERE ?1 NOT IN kept AND ?2 NOT IN spared",
+                names,
             )
             yield len(names)
 
     @property
-    def dropped_count(self) -> int:
-        return int(self._scratch.execute("SELECT count(*) FROM dropped").fetchone()[0])
+    def kept_count(self) -> int:
+        return int(self._scratch.execute("SELECT count(*) FROM kept").fetchone()[0])
 
     def dropped(self) -> Iterator[list[int]]:
         return self._chunks("dropped")
 
-    def _all(self) -> Iterator[list[int]]:
-        names, last = self.standing.order_by("name_id").values_list("name_id", flat=True), 0
+    def _all(self) -> Iterator[list[tuple[int, int]]]:
+        names, last = self.standing.order_by("name_id").values_list("name_id", "record"), 0
         while self.count and (some := list(names.filter(name_id__gt=last)[:ROWS_AT_ONCE])):
             yield some
-            last = some[-1]
+            last = some[-1][0]
 
-    def _of_records_met(self) -> Iterator[list[int]]:
+    def _of_records_met(self) -> Iterator[list[tuple[int, int]]]:
         for records in self._chunks("records"):
-            yield list(self.standing.filter(record__in=records).values_list("name_id", flat=True))
+            yield list(self.standing.filter(record__in=records).values_list("name_id", "record"))
 
     def _chunks(self, table: str) -> Iterator[list[int]]:
         rows = self._scratch.execute(f"SELECT id FROM {table}")

@@ -45,10 +45,13 @@ class Report:
 def summary(run: HarvestRun) -> str:
     """Return a run's counts in a sentence."""
     counts = Counter[str](run.counts)
+    if run.outcome == run.Outcome.FAILED and not counts["records"]:
+        return "No record could be read."
     is_held = run.is_preview or run.outcome == run.Outcome.WAITING
     verbs = {"new": "would be created", "changed": "would be updated"}
     words = verbs if is_held else {"created": "created", "updated": "updated"}
     words |= {key: key for key in ("unchanged", "refused")}
     words |= {"dropped": "no longer given"} if counts["dropped"] else {}
+    words |= {"warning": f"warning{'s' * (counts['warning'] > 1)}"} if counts["warning"] else {}
     said = ", ".join(f"{counts[key]:,} {word}" for key, word in words.items())
     return f"{counts['records']:,} record{'s' * (counts['records'] != 1)}: {said}."

@@ -1,6 +1,7 @@
 """Begin a harvest, by the clock or on demand, and see to what follows from how it ends."""
 
 import datetime
+from collections import Counter
 from typing import Any
 
 from django.conf import settings
@@ -22,12 +23,14 @@ from .documents import SourceFault
 from .harvesting import Harvest, HeldBack
 from .pages import Source
 from .report import summary
+from .sudden_changes import FEW
 
 Outcome = HarvestRun.Outcome
 EVERY = datetime.timedelta(days=1)
 IN_FULL_EVERY = datetime.timedelta(days=14)  # since a datestamp may not move with its record
 RUNS_KEPT = 20
 KEY = "harvest "  # and the depositor's number
+ALL_REFUSED = "Every record is refused. Look at why, and mend the source or its settings."
 REPEATED = (
     "It repeated a resumptionToken, so the run stopped there. The next one asks for the same "
     "records again."
@@ -40,7 +43,7 @@ def run_harvest(
     *,
     full: bool = False,
     preview: bool = False,
-    accepted: int = 0,
+    accepted: dict[str, int] | None = None,
 ) -> HarvestRun:
     """Harvest a source, under a job that has its key, and return the run as it ended."""
     depositor.refresh_from_db()
@@ -52,10 +55,13 @@ def run_harvest(
         outcome=Outcome.INTERRUPTED
     )
     run = depositor.runs.create(since=since, is_preview=preview)
-    harvest = Harvest(run, source := Source(depositor, since, start, progress), accepted, progress)
+    harvest = Harvest(
+        run, source := Source(depositor, since, start, progress), accepted or {}, progress
+    )
     try:
         harvest.carry_out()
         outcome, cause = Outcome.DONE, REPEATED * source.has_repeated
+        cause = ALL_REFUSED if _is_useless(harvest.report.counts, run) else cause
     except SourceFault as fault:
         outcome, cause = Outcome.FAILED, str(fault)
     except HeldBack as held:
@@ -72,12 +78,19 @@ def run_harvest(
         raise
     with transaction.atomic():
         progress.hold()
-        harvest.report.save(outcome=outcome, cause=Memory().redact(cause), since=source.since)
+        ending = {"outcome": outcome, "cause": Memory().redact(cause), "since": source.since}
+        harvest.report.save(**ending, changes=dict(harvest.changes.digests))
         if not preview:
             _follow_up(run, source)
     for old in depositor.runs.filter(is_preview=preview).reverse()[1 if preview else RUNS_KEPT :]:
         old.delete()
     return run
+
+
+def _is_useless(counts: Counter[str], run: HarvestRun) -> bool:
+    """Return whether it refused all. A day's few bad records are no sign of a source that fails."""
+    is_any_good = counts["new"] or counts["changed"] or counts["unchanged"]
+    return not is_any_good and counts["refused"] > (FEW if run.since else 0)
 
 
 def _is_due_in_full(depositor: Depositor) -> bool:
@@ -92,7 +105,10 @@ def _follow_up(run: HarvestRun, source: Source) -> None:
     trouble, news = {
         Outcome.FAILED: (Trouble.FAILING, "cannot be harvested"),
         Outcome.WAITING: (Trouble.WAITING, "waits for a maintainer"),
-    }.get(Outcome(run.outcome), ("", "no longer gives some of its names"))
+    }.get(
+        Outcome.FAILED if run.cause == ALL_REFUSED else Outcome(run.outcome),
+        ("", "no longer gives some of its names"),
+    )
     state: dict[str, Any] = {"trouble": trouble, "position": {}, "due": run.began + EVERY}
     if run.outcome == Outcome.DONE and not source.has_repeated:
         state["mark"] = source.began
@@ -104,6 +120,7 @@ def _follow_up(run: HarvestRun, source: Source) -> None:
         Depositor.objects.filter(pk=depositor.pk).update(**state)
     if trouble != now.trouble if trouble else run.counts.get("dropped"):
         context = {"run": run, "depositor": depositor, "news": news, "summary": summary(run)}
+        context["trouble"] = trouble
         readers = maintainers_of(depositor.branch)
         write_to(readers, f"A source of {depositor.branch} {news}", "mail/source.txt", context)
 
@@ -161,7 +178,7 @@ def go_ahead(run: HarvestRun, by: Actor) -> Job:
             raise Stale("The source has been started, changed or read again since this run.")
         if not run.depositor.is_active:
             set_active(run.depositor, by, True)
-        return ask_for_harvest(run.depositor, by, full=not run.since, accepted=run.names_at_stake)
+        return ask_for_harvest(run.depositor, by, full=not run.since, accepted=run.changes)
 
 
 def queue_due_harvest() -> None:

@@ -23,11 +23,12 @@ from .problems import Advice, BadRow, Problem, RowsRefused
 from .rows import KeyedRow, Row, key_and_fault, read_row
 from .storage import NAMES_AT_ONCE, Record, Storage, Update, read_records
 from .successors import Pending, Successors
-from .writers import Writer, not_maintained
+from .twins import with_twins_named
+from .writers import Writer
 
 FORBIDDEN = {"not-yours", "outside-token", "url-not-allowed"}
 CONFLICTS = {"exists", "withdrawn", "state-change", "duplicate", "list-not-loaded"}
-CONFLICTS |= {"not-recorded", "held"}
+CONFLICTS |= {"not-recorded", "held", "url-removed"}
 
 
 class Batch:
@@ -82,7 +83,7 @@ class Batch:
                 writes.append(write)
             except BadRow as fault:
                 problems.append(fault.at(each.row.number))
-        return writes, problems
+        return with_twins_named(writes, self), problems
 
     def store(self, writes: Sequence[PlannedWrite], batch: NameBatch | None = None) -> None:
         """Carry the writes out. The caller has held names_lock since before they were planned."""
@@ -217,7 +218,7 @@ class Batch:
                 write = rules.for_recorded(keyed, keyed.row.fields, known, old)
                 if write.outcome == UNCHANGED:
                     return write
-        raise not_maintained(keyed.row.urn, rules.branch)
+        raise self.writer.refusal(keyed.row.urn, rules.branch)
 
     @cached_property
     def _memory(self) -> Memory:

@@ -15,6 +15,7 @@ from urnkit.urn import limits
 from .problems import Advice, BadRow
 from .storage import Record
 
+ARCHIVE_URLS = 5  # that one archive may give a name, so that it cannot crowd its owner out
 NOTHING_YET: Record = {"urls": [], "deposits": []}
 
 
@@ -86,12 +87,32 @@ class Addresses:
                 raise outside_starts(url, depositor)
             elif url in self.own or url not in self.urls:
                 own.append(url)
-        return own
+        if depositor.is_archive and len(own) > ARCHIVE_URLS:
+            message = f"An archive is limited to {ARCHIVE_URLS} addresses for a name."
+            raise BadRow("too-many-urls", message, "urls")
+        if own or not (given and self.own):
+            return own
+        if set(given) <= set(self.removed):
+            message = f"A maintainer has removed {given[0]}, so the earlier addresses stay."
+            raise BadRow("url-removed", message, "urls")
+        return [] if depositor.is_archive else self._taken_from_archives(given, depositor)
+
+    def _taken_from_archives(self, given: list[str], depositor: Depositor) -> list[str]:
+        """Let a repository move to an address that an archive happened to give first."""
+        copies = (url for url in given if url in self.urls and url in self.deposits)
+        taken = [u for u in copies if self.deposits[u].get("archive") and is_allowed(u, depositor)]
+        self.urls = [url for url in self.urls if url not in taken]
+        return taken
 
     def _with_own_replaced(self, given: list[str]) -> list[str]:
         # If it only repeats itself, the order that a maintainer has chosen since then stays.
-        if given in (self.own, [url for url in self.deposits if url in self.own]):
+        before = [url for url in self.deposits if url in self.own]
+        if given in (self.own, before):
             return self.urls
+        if before != self.own and self.depositor and self.depositor.is_harvested:
+            given = [url for url in self.own if url in given] + [
+                u for u in given if u not in before
+            ]
         others = [url for url in self.urls if url not in self.own]
         place = self.urls.index(self.own[0]) if self.own else len(others)
         return others[:place] + given + others[place:]

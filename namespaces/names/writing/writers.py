@@ -1,5 +1,7 @@
 """Decide as whom an actor writes a name: as a maintainer, as a depositor, or not at all."""
 
+from functools import cached_property
+
 from namespaces.models import Branch, Depositor
 from namespaces.rights import Actor
 
@@ -36,23 +38,26 @@ class Writer:
         return self.maintains(branch) or bool(self.depositors(branch))
 
     def depositor_for(self, urn: str, branch: Branch, old: Record | None) -> Depositor | None:
-        """Return the depositor as which it writes a name, or None for a maintainer, or refuse."""
+        """Return as whom it writes a name in a branch where it has a part. None is a maintainer."""
         depositors = self.depositors(branch)
         if depositors and (found := depositor_among(depositors, old)):
             return found
-        if self.maintains(branch):
+        if not depositors or (old is None and self.maintains(branch)):
             return None
-        if not depositors:
-            raise not_maintained(urn, branch)
         if repository := depositor_among(depositors, None):
             message = f"{urn} was not created by “{repository}”, which changes only its own names."
         else:
             message = f"{urn} is not recorded, and the archive “{depositors[0]}” creates no names."
         raise BadRow("not-yours", message)
 
+    def refusal(self, urn: str, branch: Branch) -> BadRow:
+        """Return why it writes nothing in a branch where it has no part."""
+        if stopped := self._stopped.get(branch.pk):
+            return BadRow("not-yours", f"The maintainers of {branch} have stopped “{stopped}”.")
+        message = f"{urn} lies in the branch {branch}, which you do not maintain or deposit in."
+        return BadRow("not-yours", message)
 
-def not_maintained(urn: str, branch: Branch) -> BadRow:
-    return BadRow(
-        "not-yours",
-        f"{urn} lies in the branch {branch}, which you do not maintain or deposit in.",
-    )
+    @cached_property
+    def _stopped(self) -> dict[int, Depositor]:
+        stopped = self.by.account.depositors.filter(is_active=False) if self.by.account else ()
+        return {each.branch_id: each for each in stopped}

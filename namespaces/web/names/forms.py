@@ -105,7 +105,10 @@ class EditForm(RecordForm):
         """Add a box for each address that a depositor gave."""
         if choices := [(e.url, f"{e.url} from {e.depositor}") for e in addresses if e.depositor]:
             self.fields["urls"].label = "The maintainers’ addresses"
-            self.fields["urls"].help_text = "One a line. New ones go before those of depositors."
+            self.fields["urls"].help_text = (
+                "One a line. New ones go first. A depositor’s stays its own, but listing it here "
+                "sets its place."
+            )
             self.fields["remove_urls"] = forms.MultipleChoiceField(
                 choices=choices,
                 label="Remove addresses that depositors gave",

@@ -12,7 +12,7 @@ from namespaces.locks import names_lock
 from namespaces.models import Branch, Name, NameState
 from namespaces.models.name import page_of_name
 from namespaces.names.reading.lookup import branch_of, may_see
-from namespaces.names.reading.records import addresses_of, depositors_named_in
+from namespaces.names.reading.records import Addressbook
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing import single_names
 from namespaces.names.writing.batches import write_names
@@ -89,7 +89,7 @@ class Edit(RecordPage, NameFormPage):
     def get_form(self, form_class: Any = None) -> Any:
         form = super().get_form()
         if isinstance(form, EditForm):
-            form.offer_to_remove(addresses_of(self.subject, depositors_named_in([self.subject])))
+            form.offer_to_remove(Addressbook([self.subject]).addresses_of(self.subject))
         if self.subject.is_public and form.fields.pop("state", None):
             self.introduction = (
                 "It must go on naming the same thing. The change shows in its history."

@@ -2,17 +2,17 @@
 
 from contextlib import suppress
 
+from django.conf import settings
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
 from namespaces.caching import nid_index
-from namespaces.models import BranchRequest
+from namespaces.models import BranchRequest, Health, Name
 from namespaces.names.reading.columns import columns_of
 from namespaces.names.reading.lookup import branch_of, find_name, may_see
 from namespaces.names.reading.records import (
-    addresses_of,
-    depositors_named_in,
+    Addressbook,
     predecessors_of,
     public_history,
 )
@@ -40,7 +40,8 @@ def show_name(request: HttpRequest, urn: str, status: int = 200) -> HttpResponse
     context = {
         "name": name,
         "branch": branch,
-        "addresses": addresses_of(name, depositors_named_in([name])),
+        "addresses": (addresses := Addressbook([name]).addresses_of(name)),
+        "are_all_broken": {each.health for each in addresses} == {Health.BROKEN},
         "maintains": maintains,
         "is_registrar": reader.is_registrar,
         "values": [(column, value) for column, value in columns if value],
@@ -53,4 +54,11 @@ def show_name(request: HttpRequest, urn: str, status: int = 200) -> HttpResponse
         context["wish"] = BranchRequest.objects.filter(held=name).first()
         with suppress(Unresolvable):
             context["elsewhere"] = resolve_name(name.urn, nid_index.current()).resolution.url
-    return render(request, "names/name.html", context, status=status)
+    page = render(request, "names/name.html", context, status=status)
+    return cite_as(page, name) if name.is_public else page
+
+
+def cite_as(response: HttpResponse, name: Name) -> HttpResponse:
+    """Tell programs which link to cite (RFC 8574)."""
+    response["Link"] = f'<{settings.SITE_URL}{name.resolver_address()}>; rel="cite-as"'
+    return response

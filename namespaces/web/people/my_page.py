@@ -1,6 +1,7 @@
 """One page of what a person maintains, and of what waits for them."""
 
 from django.contrib.auth.decorators import login_required
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
@@ -27,7 +28,9 @@ def mine(request: HttpRequest) -> HttpResponse:
     invitations = Invitation.objects.to(account).select_related(
         "invited_by", "namespace", "branch", "depositor__branch", "request", "body"
     )
-    troubled = Depositor.objects.filter(branch__in=maintained).exclude(trouble="")
+    troubled = Depositor.objects.filter(
+        Q(trouble__gt="") | Q(is_active=False, runs__is_preview=True), branch__in=maintained
+    ).distinct()
     context = {
         "page": page_of(
             request, Request.objects.written_by(account).listed().select_related("draft"), 50

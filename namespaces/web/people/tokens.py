@@ -55,4 +55,5 @@ class Tokens(FormPage):
             message = "You maintain no branch there, so this token could write nothing."
             raise Refused(message, field="prefix")
         context = {"secret": make_token(self.account, **fields), "prefix": fields["prefix"]}
+        context["depositors"] = depositors_of(self.account)
         return as_outcome(render(self.request, "people/new_token.html", context))

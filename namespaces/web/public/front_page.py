@@ -21,17 +21,21 @@ from namespaces.names.reading.search import search_registers
 from namespaces.presenting.verdicts import suggested_urn
 from namespaces.presenting.view_shortcuts import page_of
 from namespaces.workflow.requests.findings import nid_findings
-from registry.http.response_headers import allow_read_cache
+from registry.http.response_headers import allow_read_cache, is_resolving
 from urnkit.grammar import check_urn
 from urnkit.registration import LABELS
 from urnkit.urn import has_errors, is_nid, limits
 from urnkit.urn.typed import unwrap
+
+from . import resolver
 
 MOST_SNIPPETS = 25
 
 
 @require_safe
 def home(request: HttpRequest) -> HttpResponse:
+    if is_resolving(request):
+        return resolver.resolve(request)
     form = SearchForm(request.GET)
     status = 200 if form.is_valid() else 400
     chosen = {key: value for key, value in form.cleaned_data.items() if value}

@@ -1,6 +1,4 @@
-"""/uri-res/ and /urn:…: resolution over HTTP, as RFC 2169 and RFC 2483 describe it."""
-
-from urllib.parse import quote
+"""Resolution over HTTP: /uri-res/ as RFC 2169 and RFC 2483 describe it, and the links in print."""
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
@@ -9,56 +7,74 @@ from django.views.decorators.http import require_safe
 from django.views.decorators.vary import vary_on_headers
 
 from namespaces.caching import nid_index
+from namespaces.models import Branch, Name
 from namespaces.models.name_fields import TOMBSTONE
-from namespaces.names.reading.resolution import Answer, resolve_name
-from namespaces.web.names.name_page import show_name
-from registry.http.error_replies import error, problem
+from namespaces.names.figures import counting
+from namespaces.names.reading.lookup import public_records
+from namespaces.names.reading.near_misses import name_meant_by
+from namespaces.names.reading.resolution import Answer, NotRecorded, resolve_name
+from namespaces.rights import maintainers_of
+from namespaces.web.names.name_page import cite_as, show_name
+from registry.http.error_replies import problem
 from registry.http.negotiation import is_browser
+from registry.http.resolver_links import asked_for
 from registry.http.response_headers import SHARED, has_credentials
 from urnkit.grammar import Unresolvable, check_urn
 
 
 @require_safe
 @vary_on_headers("Accept")
-def uri_res(request: HttpRequest, service: str) -> HttpResponse:
-    # RFC 2169 §2: the query is raw, with its escapes intact.
-    return _resolve(request, request.META.get("QUERY_STRING", ""), service)
-
-
-@require_safe
-@vary_on_headers("Accept")
-def pasted(request: HttpRequest, urn: str) -> HttpResponse:
-    """Resolve a URN that follows the host. The server has decoded it, so it is encoded again."""
-    query = request.META.get("QUERY_STRING", "")
-    components = f"?{query}" if query.startswith(("+", "=")) else ""
-    return _resolve(request, quote(urn, safe="%/:@!$&'()*+,;=") + components, "N2L")
-
-
-def _resolve(request: HttpRequest, text: str, service: str) -> HttpResponse:
+def resolve(request: HttpRequest, service: str = "N2L", urn: str = "") -> HttpResponse:
+    _, text = asked_for(request.path, request.META.get("QUERY_STRING", "")) or ("", "")
     for_browser = is_browser(request)
     try:
         answer = resolve_name(text, nid_index.current(), service)
     except Unresolvable as fault:
-        return error(request, 400 if fault.invalid else 404, fault.message)
+        return _miss(request, text, fault)
+    if answer.branch and request.method == "GET":
+        counting.count(answer.branch, "withdrawn" if answer.is_withdrawn else "resolved")
     if address := answer.redirect(for_browser=for_browser):
         shared = {} if has_credentials(request.META) else {"Cache-Control": SHARED}
         return HttpResponse(status=303, headers={"Location": address, **shared})
-    record, found = answer.record, answer.resolution
-    if record and answer.is_withdrawn and answer.service != "N2C":
-        if for_browser:
-            return show_name(request, record["urn"], status=410)
-        detail = f"{record['urn']} has been withdrawn: {record['reason']}"
-        tombstone = {field.key: record[field.key] for field in TOMBSTONE}
-        return problem(410, detail, urn=record["urn"], **tombstone)
-    if found.chosen_by_name and for_browser:
-        return render(request, "public/destination.html", {"url": found.url})
+    if answer.record and answer.is_withdrawn and answer.service != "N2C" and for_browser:
+        return show_name(request, answer.record.urn, status=410)
+    if answer.resolution.chosen_by_name and for_browser:
+        return render(request, "public/destination.html", {"url": answer.resolution.url})
     return _description(request, text, answer)
+
+
+def _miss(request: HttpRequest, text: str, fault: Unresolvable) -> HttpResponse:
+    """Say why, and offer the name that was probably meant, or else who keeps the branch."""
+    status, branch = 400 if fault.invalid else 404, None
+    if isinstance(fault, NotRecorded):
+        branch = Branch.objects.filter(prefix=fault.branch).first()
+        if request.method == "GET":
+            counting.count_unknown(fault.branch, fault.name)
+    meant = name_meant_by(text, nid_index.current())
+    if not is_browser(request):
+        more = {"did_you_mean": meant, "branch": branch and branch.prefix}
+        return problem(status, fault.message, **{key: each for key, each in more.items() if each})
+    context = {
+        "fault": fault,
+        "meant": meant and Name(urn=meant),
+        "branch": branch,
+        "maintainers": branch and maintainers_of(branch),
+    }
+    return render(request, "public/unresolved.html", context, status=status)
 
 
 def _description(request: HttpRequest, text: str, answer: Answer) -> HttpResponse:
     # Only what equivalent names share goes into the answer.
-    verdict = check_urn(text, nid_index.current().entries)
-    name, record = verdict.equivalence_key, answer.record
+    verdict = check_urn(text, (index := nid_index.current()).entries)
+    name, record = verdict.equivalence_key, None
+    if answer.record and name:
+        record = public_records({verdict.assigned_name: name}, index).get(verdict.assigned_name)
+    if record and answer.is_withdrawn and answer.service != "N2C":
+        detail = f"{record['urn']} has been withdrawn: {record['reason']}"
+        tombstone = {field.key: record[field.key] for field in TOMBSTONE}
+        return cite_as(
+            problem(410, detail, urn=record["urn"], **tombstone), Name(urn=record["urn"])
+        )
     urls = [] if answer.is_withdrawn else answer.urls
     if answer.service == "N2Ls":
         lines = "".join(f"{line}\r\n" for line in (f"# {name}", *urls))

@@ -125,3 +125,14 @@ def test_the_swedish_file_is_read_whole_from_its_own_address(take, repository):
     run = take("mapping")
     assert (names(), said(run).keys()) == ({"1": [PAGE]}, {"t-2", "t-3"})
     assert [each.query for each in repository.asked] == [{}]
+
+
+@pytest.mark.parametrize("end", ["", "1.", "1,", "1)", "1;http://example.org/a"])
+def test_a_urn_that_is_cut_off_or_runs_on_is_not_made_permanent(take, end):
+    assert "looks misspelt" in said(take("oai_dc", dublin_core(PREFIX + end, PAGE)))["0"]
+
+
+def test_dublin_core_claims_no_second_urn_of_a_shared_series(take):
+    resolver = f"https://nbn-resolving.example.org/html/{URN}"
+    run = take("oai_dc", dublin_core(URN, f"{PREFIX}2", resolver, PAGE))
+    assert (names(), f"{PREFIX}2" in said(run, "warning")["0"]) == ({"1": [PAGE]}, True)

@@ -17,7 +17,7 @@ from registry.jobs import process
 from registry.jobs.models import Job
 from registry.outbox.models import Message
 from tests.factories import make_depositor, record
-from tests.harness.repository import Theses, dublin_core, epicur
+from tests.harness.repository import Theses, dublin_core, epicur, error
 from tests.harness.web_server import Answer
 from tests.pages import buttons, press, text
 
@@ -216,3 +216,70 @@ def test_the_command_accepts_what_was_held_back(large, repository):
     assert names()["0"] == [f"{REPO}0"]
     call_command("harvest", "--accept")
     assert names()["0"] == [f"{MOVED}0"]
+
+
+def test_accepting_covers_only_the_changes_that_were_shown(large, repository):
+    repository.records = Theses(30, start=MOVED)
+    accepted = harvest(large).changes
+    repository.records = Theses(30, start="https://spam.example.org/")
+    assert harvest(large, accepted=accepted).outcome == "waiting"
+    repository.records = [epicur(URN, f"{MOVED}edited"), *list(Theses(30, start=MOVED))[1:]]
+    assert harvest(large, accepted=accepted).counts["updated"] == 30
+
+
+def test_a_sudden_change_is_not_let_in_by_halves_or_after_all_was_dropped(large, repository):
+    before, repository.records, repository.page_size = names(), Theses(30, start=MOVED), 15
+    repository.meddle = lambda start, page: Answer(status=500) if start else page
+    assert harvest(large).outcome == "failed"
+    repository.meddle, repository.records = lambda _, page: page, [None] * 30
+    harvest(large, accepted=harvest(large).changes)
+    repository.records = Theses(30, start=MOVED)
+    assert (harvest(large).outcome, names()) == ("waiting", before)
+
+
+def test_a_name_stays_with_its_record_until_that_is_deleted(source, repository):
+    repository.records = [epicur(URN, REPO), epicur(URN, MOVED)]
+    harvest(source)
+    repository.page_size, whole = 1, repository._answer
+    repository.answer = lambda asked: whole(asked._replace(query={"resumptionToken": "a/b+c=1"}))
+    assert ("another record" in said(harvest(source))["1"], names()) == (True, {"0": [REPO]})
+    repository.answer, repository.records[0] = whole, None
+    assert (harvest(source).counts["updated"], names()) == (1, {"0": [MOVED]})
+
+
+def test_only_what_the_source_has_changed_is_written(titled, repository, owner):
+    repository.records = [dublin_core(URN, MOVED, title="Bad")]
+    undo(harvest(titled).batch, Actor(owner))
+    repository.records = [dublin_core(URN, MOVED, title="New")]
+    harvest(titled)
+    assert (Name.objects.get().title, names()) == ("New", {"0": [f"{REPO}a"]})
+
+
+def test_a_maintainers_order_stays_and_a_removed_address_replaces_nothing(titled, repository):
+    a, b, c = (REPO + each for each in "abc")
+
+    def after(*urls):
+        repository.records = [dublin_core(URN, *urls)]
+        harvest(titled)
+        return names()["0"]
+
+    after(a, b)
+    record(URN, update=True, urls=[b, a])
+    assert after(a, b, c) == [b, a, c]
+    record(URN, update=True, remove_urls=[a])
+    assert after(a) == [b, c]
+    take_down("repo.example.org/c", OPERATOR, "Private.")
+    assert after(MOVED, c) == [MOVED]
+
+
+def test_a_refused_record_or_a_list_that_fades_drops_nothing(large, repository):
+    repository.records = [epicur(URN, REPO, status="url_insert"), *list(Theses(30))[1:]]
+    assert "dropped" not in harvest(large, full=True).counts
+    repository.meddle = lambda start, page: error("noRecordsMatch") if start == 20 else page
+    assert "dropped" not in harvest(large, full=True).counts
+
+
+def test_a_source_whose_every_record_is_refused_counts_as_failing(large, repository):
+    repository.records = Theses(30, start="ftp://")
+    assert [harvest(large).outcome for _ in range(2)] == ["done"] * 2
+    assert ["Every record is refused" in each.body for each in Message.objects.all()] == [True]

@@ -87,9 +87,9 @@ def test_the_api_says_who_gave_each_address(writers, client):
     record(URN, writers["owner"], update=True, urls=[OWN])
     name = client.get(f"/api/v1/names/lookup/?urn={URN}").json()
     assert name["addresses"] == [
-        {"url": OWN, "depositor": None, "archive": False},
-        {"url": A, "depositor": "North", "archive": False},
-        {"url": COPY, "depositor": "Archive", "archive": True},
+        {"url": OWN, "depositor": None, "archive": False, "health": "unchecked"},
+        {"url": A, "depositor": "North", "archive": False, "health": "unchecked"},
+        {"url": COPY, "depositor": "Archive", "archive": True, "health": "unchecked"},
     ]
     assert [each["depositor"] for each in name["history"]] == ["North", "Archive", None]
     assert name["history"][1]["changes"] == {"urls": [[A], [A, COPY]]}
@@ -171,7 +171,8 @@ def test_an_account_writes_from_when_it_accepts_until_it_is_stopped(branch, as_,
     record(URN, Actor(outsider), urls=[A])
     page = press(keeper, page, "Stop it")
     assert refusal(Actor(outsider), urls=[B]) == "not-yours"
-    assert "can only be stopped" in text(press(keeper, page, "Remove it"))
+    removing = keeper.post(page.wsgi_request.path, {"action": "remove"}, follow=True)
+    assert "can only be stopped" in text(removing)
 
 
 def test_depositors_stop_when_their_branch_is_taken_back(writers, registrar, branch):
@@ -182,3 +183,10 @@ def test_depositors_stop_when_their_branch_is_taken_back(writers, registrar, bra
 def test_closing_its_account_leaves_a_depositors_names(writers):
     close_account(account := writers["North"].account, account)
     assert (Depositor.objects.first().account, Name.objects.get().urls) == (None, [A, COPY])
+
+
+def test_an_archive_cannot_displace_or_crowd_out_the_owner(writers):
+    record(URN, writers["Archive"], update=True, urls=[COPY, B])
+    assert record(URN, writers["North"], update=True, urls=[B]).urls == [B, COPY]
+    assert record(URN, writers["Archive"], update=True, urls=[]).urls == [B]
+    assert refusal(writers["Archive"], urls=[f"{COPY}{n}" for n in range(6)]) == "too-many-urls"

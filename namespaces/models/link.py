@@ -1,0 +1,55 @@
+from django.db import models
+from django.db.models import Q
+
+from .key_field import KeyField
+from .unchecked_key import unchecked_key
+
+
+class Health(models.TextChoices):
+    UNCHECKED = "unchecked"
+    OK = "ok", "Working"
+    FAILING = "failing"
+    BROKEN = "broken"
+    UNKNOWN = "unknown"
+
+
+class LinkWatch(models.Model):
+    """That a branch's maintainers have switched link checks on."""
+
+    branch = models.OneToOneField("namespaces.Branch", models.CASCADE, related_name="watch")
+    swept = models.DateTimeField(null=True, blank=True, help_text="When it last got new Links.")
+    mailed = models.DateTimeField(null=True, blank=True)
+
+    def __str__(self) -> str:
+        return f"Link checks in {self.branch}"
+
+
+class Link(models.Model):
+    """What the checks have found at one address of one name. It is no part of its record."""
+
+    name = unchecked_key("namespaces.Name", related_name="links")
+    branch = unchecked_key("namespaces.Branch", related_name="links")
+    depositor = unchecked_key("namespaces.Depositor", null=True, blank=True, related_name="+")
+    url = models.TextField()
+    host = KeyField(help_text="With its port, if that is not the usual one.")
+    health = models.CharField(max_length=16, choices=Health, default=Health.UNCHECKED)
+    finding = models.TextField(blank=True, help_text="What the last check found.")
+    checked = models.DateTimeField(null=True, blank=True)
+    due = models.DateTimeField(null=True, blank=True)
+    failures = models.PositiveIntegerField(default=0, help_text="In a row.")
+    failing_since = models.DateTimeField(null=True, blank=True)
+    told = models.CharField(
+        max_length=16, choices=Health, default=Health.OK, help_text="What the last mail implied."
+    )
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["name"], name="link_of_name"),
+            # Every resolution looks into this one, which is small.
+            models.Index(fields=["name"], condition=Q(health="broken"), name="link_broken"),
+            models.Index(fields=["branch", "host", "health"], name="link_by_host"),
+            models.Index(fields=["host", "due"], name="link_due"),
+        ]
+
+    def __str__(self) -> str:
+        return self.url

@@ -1,0 +1,33 @@
+from django.db import models
+
+
+class MonthlyTally(models.Model):
+    """How often a branch's own names were asked for in one month. It says nothing of who asked."""
+
+    branch = models.ForeignKey("namespaces.Branch", models.CASCADE, related_name="tallies")
+    month = models.DateField(help_text="Its first day.")
+    resolved = models.PositiveBigIntegerField(default=0)
+    withdrawn = models.PositiveBigIntegerField(default=0)
+    unknown = models.PositiveBigIntegerField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["branch", "month"], name="tally_once")]
+
+    def __str__(self) -> str:
+        return f"{self.branch} in {self.month:%B %Y}"
+
+
+class UnknownName(models.Model):
+    """A name in a branch that was asked for in vain. Only those asked for most are kept."""
+
+    branch = models.ForeignKey("namespaces.Branch", models.CASCADE, related_name="unknown_names")
+    urn = models.TextField()
+    count = models.PositiveBigIntegerField(default=0)
+    last = models.DateField()
+
+    class Meta:
+        ordering = ["-count", "-last", "-pk"]
+        constraints = [models.UniqueConstraint(fields=["branch", "urn"], name="unknown_once")]
+
+    def __str__(self) -> str:
+        return self.urn

@@ -1,0 +1,1 @@
+"""A branch in figures. `counting` counts resolutions, and `report` gathers all the figures."""

@@ -1,0 +1,52 @@
+"""Find the name that a link was probably meant to give. It is offered, and never followed."""
+
+import re
+from collections.abc import Iterator
+from urllib.parse import quote, unquote
+
+from namespaces.caching.nid_index import NidIndex
+from urnkit.urn import URNSyntaxError, limits, parse
+
+from .lookup import public_records
+
+_TRACKING = re.compile(r"[&?]\w+=.*")
+_STRAY = ".,;:!?/)]}>\"'’”»*_ \u00a0\u200b"
+_DASHES = dict.fromkeys(map(ord, "‐‑‒–—−"), "-")
+_BREAKS = dict.fromkeys(map(ord, " \r\n\t\u00ad\u200b"))
+
+
+def name_meant_by(text: str, index: NidIndex) -> str | None:
+    """Return a public name that differs only as copying, printing or a mail program makes it."""
+    keys = {}
+    for each in dict.fromkeys(_repairs(text[: 3 * limits.NAME_LENGTH])):
+        try:
+            urn = parse(each)
+        except URNSyntaxError:
+            continue
+        if urn.nid in index.branches and len(each) <= limits.NAME_LENGTH:
+            keys[urn.assigned_name] = index.entries[urn.nid].key_of(urn.nss)
+    records = public_records(keys, index)
+    return next((str(records[urn]["urn"]) for urn in keys if urn in records), None)
+
+
+def _repairs(text: str) -> Iterator[str]:
+    """Yield the smallest repairs first."""
+    untracked = _TRACKING.sub("", text)
+    plain = unquote(untracked).translate(_DASHES).translate(_BREAKS)
+    plain = plain[max(0, plain.lower().find("urn:")) :]
+    shortest = _escaped(plain.rstrip(_STRAY))
+    yield untracked
+    for whole in (untracked, plain):
+        for cut in range(min(3, len(whole) - len(whole.rstrip(_STRAY))) + 1):
+            yield _escaped(whole[: len(whole) - cut])
+    yield shortest
+    yield shortest.replace("/", "%2F")
+    # The letter case of all of it, or of its last part alone.
+    last = re.split(r"[:/-]", shortest)[-1]
+    start = shortest.removesuffix(last)
+    for head in (start, start.lower(), start.upper()):
+        yield from (head + tail for tail in (last, last.lower(), last.upper(), last.capitalize()))
+
+
+def _escaped(text: str) -> str:
+    return quote(text, safe="%/:@!$&'()*+,;=", errors="replace")
