@@ -1,7 +1,7 @@
 """Show recorded names: a value of a branch's own, a change, and the table of a register."""
 
 import datetime
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from html import escape
 
 from django.utils.safestring import SafeString, mark_safe
@@ -29,7 +29,11 @@ def changes_in(entry: HistoryEntry) -> list[tuple[str, str, str]]:
     return shown_changes({k: v for k, v in entry.changes.items() if k != "state"}, {})
 
 
-def register_table(names: Sequence[Name], columns: Sequence[Column]) -> SafeString:
+def register_table(
+    names: Sequence[Name],
+    columns: Sequence[Column],
+    link_of: Callable[[Name], str] = Name.get_absolute_url,
+) -> SafeString:
     """Return the table, with only the columns in which one of these names has something.
 
     A template would be slow over a thousand names.
@@ -43,7 +47,7 @@ def register_table(names: Sequence[Name], columns: Sequence[Column]) -> SafeStri
     lines += [f"<th>{label}</th>" for label in shown.values()]
     lines.append("</tr></thead><tbody>")
     for name, cells in zip(names, rows, strict=True):
-        link = f'<a href="{escape(name.get_absolute_url())}">{escape(name.urn)}</a>'
+        link = f'<a href="{escape(link_of(name))}">{escape(name.urn)}</a>'
         lines.append(f'\n<tr><th scope="row">{link}</th>')
         lines += [
             f'<td data-label="{label}">{cells[key]}</td>' if key in cells else "<td></td>"

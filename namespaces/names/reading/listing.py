@@ -7,12 +7,15 @@ from functools import cache, cached_property, lru_cache, reduce
 from operator import or_
 from typing import NamedTuple
 
-from django.db.models import Q
+from django.db.models import Q, TextField
+from django.db.models.functions import Cast
+from django.db.models.lookups import IContains
 
 from namespaces.models import Column, Name, NameState
 from namespaces.models.key_field import end_of, starting_with
 from namespaces.models.name import NameQuerySet
 from namespaces.models.namespace import CHANGING
+from namespaces.names.addresses import begins_with
 from namespaces.names.prefixes import split_prefix
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
@@ -45,9 +48,12 @@ class NameListing:
         state: str = "",
         words: str = "",
         standing: str = "",
+        url: str = "",
     ) -> None:
-        self.prefix, self.reader = prefix, reader
+        self.prefix, self.reader, self.url = prefix, reader, url
         self.wanted = Q(**{k: v for k, v in (("state", state), ("standing", standing)) if v})
+        if url:
+            self.wanted &= mentioning(url)
         if words:
             own_columns = (f"fields__{each.key}" for each in self.columns[:MOST_SEARCHED_COLUMNS])
             places = ("title", *["urn"] * words.isascii(), *own_columns)
@@ -132,6 +138,8 @@ class NameListing:
         return Name.objects.filter(lower, upper).order_by("key")
 
     def _visible(self, names: list[Name]) -> Iterator[Name]:
+        if self.url:
+            names = [n for n in names if any(begins_with(url, self.url) for url in n.urls)]
         if reserved := [name.key for name in names if not name.is_public]:
             self.branches.expect(reserved)
         return (name for name in names if name.is_public or self._is_own(name))
@@ -156,6 +164,20 @@ class NameListing:
             if within.count() <= MOST_RANGES:
                 theirs = starting_with("key", branch.prefix) & Q(state=NameState.RESERVED)
                 self.visible &= reduce(or_, own, ~theirs)
+
+
+def windows_of(prefix: str, size: int) -> Iterator[Q]:
+    """Yield filters that divide the names under a prefix into runs of keys, in order."""
+    lower, keys = Q(key__gte=prefix), Name.objects.order_by("key").values_list("key", flat=True)
+    while edge := keys.filter(lower, key__lt=end_of(prefix))[size - 1 :].first():
+        yield lower & Q(key__lte=edge)
+        lower = Q(key__gt=edge)
+    yield lower & Q(key__lt=end_of(prefix))
+
+
+def mentioning(start: str) -> Q:
+    """Return a filter that passes every name with an address that begins so, and a few others."""
+    return Q(IContains(Cast("urls", TextField()), start.removesuffix("/")))
 
 
 def count_public(prefix: str) -> tuple[int, bool]:

@@ -1,0 +1,26 @@
+import shlex
+from argparse import ArgumentParser
+from pathlib import Path
+from typing import Any
+
+from namespaces.presenting.static_copy.site import export_site
+from namespaces.refusals import Refused
+
+from ..base import NamesCommand
+
+
+class Command(NamesCommand):
+    help = "Write a copy of all that is public, which plain nginx serves."
+    may_create_database = False
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("folder", metavar="DIR", type=Path, help="empty, or an earlier copy")
+        parser.add_argument("--listen", default="127.0.0.1:8080", help="default: %(default)s")
+
+    def handle(self, *args: Any, folder: Path, listen: str, **options: Any) -> None:
+        try:
+            count = export_site(folder, listen)
+        except OSError as error:
+            raise Refused(f"Cannot write the copy to {folder}: {error.strerror}.") from None
+        command = f"nginx -p {shlex.quote(str(folder.resolve()))} -c nginx.conf"
+        self.stdout.write(f"Public names in the copy: {count:,}. Serve it with: {command}")

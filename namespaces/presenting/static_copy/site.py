@@ -1,0 +1,148 @@
+"""Write the pages, the lists and the configuration."""
+
+import os
+import re
+import shutil
+import stat
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from django.contrib.staticfiles import finders
+from django.template.loader import render_to_string
+from django.utils import timezone
+
+from namespaces.caching import nid_index
+from namespaces.models import Branch, Health, Link, Name, Namespace
+from namespaces.models.branch import as_path_segment
+from namespaces.names.addresses import as_uri
+from namespaces.names.files.csv_export import csv_chunks
+from namespaces.names.reading.listing import NameListing, windows_of
+from namespaces.names.reading.lookup import working_first
+from namespaces.presenting.names import register_table
+from namespaces.refusals import Refused
+from urnkit.grammar import Rules
+from urnkit.registration import write_template
+
+from .table import Table
+
+NAMES_A_PAGE = 1_000
+MARK = "# A static copy of a urn-registry site."  # how its nginx.conf begins
+_LISTEN = re.compile(r"(?:(?:[\w.*-]+|\[[0-9A-Fa-f:.]+\]):)?([0-9]{1,5})", re.ASCII)
+_PARTS = "site", "names", "nginx.conf"
+_UNFINISHED = ".unfinished"
+
+
+def export_site(folder: Path, listen: str) -> int:
+    """Write the copy, in place of an earlier one. Return how many public names it has."""
+    if not ((found := _LISTEN.fullmatch(listen)) and 0 < int(found[1]) < 2**16):
+        raise Refused(f"nginx cannot listen at “{listen}”. Give a port, or an address and a port.")
+    _require_free(folder)
+    new = folder / _UNFINISHED
+    shutil.rmtree(new, ignore_errors=True)
+    (new / "names").mkdir(parents=True)
+    with closing(Table()) as table:
+        copy = _Copy(new / "site", table)
+        copy.write_namespaces()
+        for branch in Branch.objects.select_related("namespace", "parent"):
+            copy.write_branch(branch)
+        count = copy.write_names()
+        table.write(new / "names")
+    context = {"mark": MARK, "listen": listen, "user": _user_for(folder), "maps": range(table.maps)}
+    context |= {"size": str(max(20_000, table.keys))}
+    (new / "nginx.conf").write_text(render_to_string("static_copy/nginx.conf", context))
+    for part in _PARTS:
+        shutil.rmtree(folder / part, ignore_errors=True)
+        (new / part).replace(folder / part)
+    new.rmdir()
+    return count
+
+
+def _require_free(folder: Path) -> None:
+    config = folder / "nginx.conf"
+    is_ours = config.is_file() and config.read_bytes().startswith(MARK.encode())
+    if folder.exists() and not is_ours and set(os.listdir(folder)) - {_UNFINISHED}:
+        raise Refused(f"{folder} holds other files, so it is left alone. Name an empty folder.")
+
+
+def _user_for(folder: Path) -> str:
+    """Return who nginx's workers must be, if its usual user could not read the copy."""
+    way = [folder.resolve() / _UNFINISHED / "site", folder.resolve(), *folder.resolve().parents]
+    is_open = all(each.stat().st_mode & stat.S_IXOTH for each in way)
+    return "" if is_open or os.getuid() else "root"
+
+
+class _Copy:
+    def __init__(self, root: Path, table: Table) -> None:
+        self.root, self.table, self.today = root, table, timezone.localdate()
+
+    def write_namespaces(self) -> None:
+        namespaces = list(Namespace.objects.order_by("nid"))
+        for namespace in namespaces:
+            texts = {
+                each.version: write_template(each.template, each.title, Rules.from_dict(each.rules))
+                for each in namespace.revisions.served().order_by("version")
+            }
+            for number, text in texts.items():
+                self._write(f"namespaces/{namespace}/versions/{number}/template.txt", text)
+            tops = namespace.branches.filter(parent=None)
+            context = {"namespace": namespace, "versions": texts, "branches": tops}
+            latest = texts[max(texts)] if texts else ""
+            self._page(f"namespaces/{namespace}/index.html", "namespace", **context, text=latest)
+        self._page("index.html", "index", namespaces=namespaces)
+        self._page("404.html", "unknown")
+        for name in ("base", "components", "site"):
+            self._write(
+                f"static/{name}.css", Path(str(finders.find(f"css/{name}.css"))).read_text()
+            )
+
+    def write_branch(self, branch: Branch) -> None:
+        listing, place = NameListing(branch.prefix), f"branch/{branch.pk}"
+        after: str | None = ""
+        number = 0
+        while after is not None:
+            names, after = listing.long_page(after, NAMES_A_PAGE)
+            number += 1
+            table = names and register_table(names, listing.columns, Name.resolver_address)
+            file = f"{place}/{number if number > 1 else 'index'}.html"
+            more = {
+                "following": after and number + 1,
+                "children": number == 1 and branch.children.all(),
+            }
+            self._page(file, "branch", branch=branch, table=table, **more)
+        with (self.root / place / "names.csv").open("w", encoding="utf-8-sig", newline="") as csv:
+            csv.writelines(csv_chunks(listing))
+        segment = as_path_segment(branch.prefix)
+        self.table.add_path(f"branches/{segment}", f"/{place}/", segment)
+
+    def write_names(self) -> int:
+        entries, count = nid_index.current().entries, 0
+        for window in windows_of("urn:", NAMES_A_PAGE):
+            names = list(Name.objects.public().filter(window))
+            links = Link.objects.filter(name__in=names, health=Health.BROKEN)
+            broken = set(links.values_list("name", "url"))
+            for name in names:
+                entry, target = entries[name.urn.split(":")[1]], self._target_of(name, broken)
+                key_of = entry.key_of if entry.rules and entry.rules.equivalence else None
+                for spelling in {name.urn} if name.lookup_key else {name.urn, name.key}:
+                    # One that keeps an older key may share its new one with another name.
+                    self.table.add(spelling, target, None if name.lookup_key else key_of)
+            count += len(names)
+        return count
+
+    def _target_of(self, name: Name, broken: set[tuple[int, str]]) -> str:
+        """Return its address, or its page, with “!” before a tombstone."""
+        if name.state == "assigned" and name.urls:
+            dead = {url for url in name.urls if (name.pk, url) in broken}
+            return as_uri(working_first(name.urls, dead)[0])
+        path = f"name/{name.pk // 1_000}/{name.pk}.html"
+        self._page(path, "name", name=name)
+        return f"{'!' * (name.state == 'withdrawn')}/{path}"
+
+    def _page(self, path: str, template: str, **context: Any) -> None:
+        context["today"] = self.today
+        self._write(path, render_to_string(f"static_copy/{template}.html", context))
+
+    def _write(self, path: str, text: str) -> None:
+        (self.root / path).parent.mkdir(parents=True, exist_ok=True)
+        (self.root / path).write_text(text, "utf-8")
