@@ -46,6 +46,10 @@ A registry of URN namespaces that runs the process of RFC 8141.
   add_depositor  let a repository or an archive feed a branch
   harvest        harvest the repositories now
                    urn-registry harvest urn:example:theses: --dry-run
+  check_links    check the addresses under a branch now
+  move_addresses replace one beginning of addresses by another
+                   urn-registry move_addresses urn:example: OLD NEW --dry-run
+  export_site    write a copy that plain nginx serves, with no Python and no database
   redact         take the passage on standard input down from the whole site
                    urn-registry redact --reason "A private number." --dry-run
   backup         write everything to one portable file
@@ -67,7 +71,7 @@ def main() -> None:
     if arguments[0] == "demo":
         with tempfile.TemporaryDirectory(prefix="urn-registry-demo-") as folder:
             _forget_the_real_instance()
-            os.environ["URN_REGISTRY_DATA"] = folder
+            os.environ.update(URN_REGISTRY_DATA=folder, URN_REGISTRY_FETCH="off")
             _run()
     else:
         _run()

@@ -26,6 +26,7 @@ REQUIRE_TOTP = env.switch("URN_REGISTRY_REQUIRE_TOTP", False)
 ACCESS_LOG = env.switch("URN_REGISTRY_ACCESS_LOG", False)
 FETCH = env.switch("URN_REGISTRY_FETCH", True)
 FETCH_ALLOW = env.networks("URN_REGISTRY_FETCH_ALLOW")
+LINK_PAUSE_SECONDS = env.number("URN_REGISTRY_LINK_PAUSE_MS", 1_000, least=0) / 1_000
 
 # With no public address, links lead to where `serve` last listened.
 ADDRESS_FILE = DATA_DIR / "address"

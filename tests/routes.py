@@ -15,6 +15,7 @@ from namespaces.models import (
     OfferedPost,
     Stance,
     TakenDown,
+    UnknownName,
 )
 from namespaces.names.branches.columns import save_column
 from namespaces.names.branches.requests import ask_for_branch, ask_for_name, remark
@@ -51,6 +52,8 @@ QUERIES = {
     "api:name-changes": "?nid=herbarium",
     "new-thread": "?on=purpose",
     "oai": "?verb=ListRecords&metadataPrefix=oai_dc",
+    "swedish-link": "?urn=urn:fdc:example.org:2002:a",
+    "old-german-link": "?urn=urn:fdc:example.org:2002:a",
     "uri-res": "?urn:fdc:example.org:2002:a",
 }
 
@@ -107,6 +110,11 @@ def furnish(owner, expert, registrar, text="Plain"):
         run.notes.create(kind=kind, subject=text, message=text, record=text)
     archive = make_depositor(branch, f"{text} archive", is_archive=True)
     record(recorded.urn, Actor(None, source=archive), True, urls=["https://example.org/copy"])
+    recorded.links.create(branch=branch, url=recorded.urls[0], host="example.org", health="broken")
+    branch.tallies.create(month=recorded.assigned, resolved=3, unknown=1)
+    UnknownName.objects.create(
+        branch=branch, urn="urn:herbarium:19", count=1, last=recorded.assigned
+    )
     make_token(owner)
     upload, _ = receive(
         branch, owner, io.BytesIO(f"urn,title\nurn:herbarium:12,{text}\nbad,{text}".encode())
@@ -154,6 +162,7 @@ def furnish(owner, expert, registrar, text="Plain"):
         "branch-request": {"pk": wish.pk},
         "amend-request": {"pk": for_name.pk},
         "pasted-urn": {"urn": "urn:fdc:example.org:2002:a"},
+        "redirect-link": {"urn": "urn:fdc:example.org:2002:a"},
         "discard-request": {"pk": draft.pk},
         "iana:informal-file": {"nid": "urn-9"},
         "iana:informal-template": {"nid": "urn-9"},

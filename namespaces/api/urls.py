@@ -4,7 +4,7 @@ from drf_spectacular.views import SpectacularAPIView
 
 from registry.http.response_headers import read_cached
 
-from .views import branches, manual, names, namespaces, offline, requests, urns
+from .views import branches, manual, moves, names, namespaces, offline, requests, urns
 
 app_name = "api"
 urlpatterns = [
@@ -32,6 +32,9 @@ urlpatterns = [
     path("names/", names.Names.as_view(), name="names"),
     path("names/lookup/", names.NameLookup.as_view(), name="name-lookup"),
     path("names/mint/", names.Mint.as_view(), name="mint"),
+    path("names/move/", moves.Move.as_view(), name="move"),
+    path("names/undo/", moves.Undo.as_view(), name="undo"),
+    path("jobs/<int:id>/", moves.JobState.as_view(), name="job"),
     path("names/changes/", names.NameChanges.as_view(), name="name-changes"),
     path("branches/", read_cached(branches.Branches.as_view()), name="branches"),
     path("requests/", read_cached(requests.RequestList.as_view()), name="requests"),

@@ -1,20 +1,26 @@
 """The base classes of the product's commands."""
 
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
-from typing import Any
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from typing import Any, TypeVar
 
 from django.core.management import BaseCommand, CommandError
 from django.db import DatabaseError, InterfaceError
 
 from namespaces.models import Branch
 from namespaces.names.reading.lookup import branch_meant_by, find_branch
-from namespaces.refusals import Refused
+from namespaces.refusals import Busy, Refused
 from registry.accounts.models import Account
 from registry.database import outage
+from registry.jobs import running
+from registry.jobs.models import Job
+from registry.jobs.process import renewing_leases
 from urnkit.urn.display import printable
 
 from .database_setup import database_exists, database_name, prepare_database
+
+T = TypeVar("T")
 
 
 @contextmanager
@@ -81,6 +87,38 @@ class NamesCommand(RegistryCommand):
         meant = branch_meant_by(prefix)
         advice = f" Write it with its separator, as {meant}" if meant else ""
         raise Refused(f"No branch has the prefix {prefix}.{advice}")
+
+    def in_turn(
+        self,
+        work: Callable[[running.Progress], T],
+        task: Any,
+        key: str,
+        is_done: Callable[[], bool] = bool,
+        **arguments: Any,
+    ) -> T | None:
+        """Do a task's work here once no other process does, unless by then it `is_done`.
+
+        If this process is killed, the job process goes on with it.
+        """
+        has_told = False
+        while not is_done():
+            with (
+                suppress(running.Postponed, Busy),
+                renewing_leases(),
+                running.covered_by(task, key, running.NO_PROGRESS, **arguments) as progress,
+            ):
+                return work(progress)
+            other = Job.objects.filter(key=key, finished=None).first()
+            if other and running.claim(other):
+                if other.owner_id:  # Someone waits on its page.
+                    running.run(other)
+                else:
+                    other.delete()
+            elif not has_told:
+                self.tell("Another process is at this work. Waiting for it.")
+                has_told = True
+            time.sleep(0.5)
+        return None
 
     def tell(self, line: str) -> None:
         """Write a line to standard error, with nothing in it that could disturb a terminal."""

@@ -67,6 +67,19 @@ def begins_with(url: str, start: str) -> bool:
     return path.startswith(wanted) and (wanted in ("", "/") or not _CLIMBS.match(path))
 
 
+def host_of(url: str) -> str:
+    """Return an address's host, with its port unless that is a usual one."""
+    found = _WEB_ADDRESS.fullmatch(url)
+    port = int(found["port"] or 0) if found else 0
+    host = found["host"].lower().rstrip(".")[:255] if found else ""
+    return host if port in (0, 80, 443) else f"{host}:{port}"
+
+
+def site_of(url: str) -> str:
+    """Return all of an address that comes before its path."""
+    return found[0] if (found := _SITE.match(url)) else ""
+
+
 def resolved_here(url: str) -> str:
     """Return the URN that an address asks this very site to resolve, or ""."""
     found = _WEB_ADDRESS.fullmatch(url) if "urn" in url.lower() else None

@@ -2,9 +2,8 @@
 
 import gc
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from itertools import chain
 from typing import Any
 
 from django.core.paginator import InvalidPage, Page, Paginator
@@ -12,7 +11,7 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
-from namespaces.models import Namespace, Revision
+from namespaces.models import Branch, Namespace, Revision
 from namespaces.models.template_fields import TemplateFields
 from namespaces.names.files.csv_export import csv_chunks
 from namespaces.names.reading.listing import NameListing
@@ -35,7 +34,7 @@ def version_or_404(namespace: Namespace, number: int) -> Revision:
     raise Http404("That version of the namespace is not on file.")
 
 
-def page_of(request: HttpRequest, rows: QuerySet[Any], size: int) -> Page[Any]:
+def page_of(request: HttpRequest, rows: QuerySet[Any] | list[Any], size: int) -> Page[Any]:
     try:
         return Paginator(rows, size).page(request.GET.get("page", 1))
     except InvalidPage:
@@ -47,10 +46,16 @@ def text_file(text: str, name: str) -> HttpResponse:
     return HttpResponse(text, content_type="text/plain; charset=utf-8", headers=headers)
 
 
-def csv_download(names: NameListing, first: str = "") -> StreamingHttpResponse:
-    """Return the names as CSV that is written as it is sent. `first` goes before the header."""
-    chunks = chain([first], csv_chunks(names))
-    return StreamingHttpResponse(chunks, content_type="text/csv; charset=utf-8")
+def csv_download(names: NameListing) -> StreamingHttpResponse:
+    """Return the names as CSV that is written as it is sent."""
+    return StreamingHttpResponse(csv_chunks(names), content_type="text/csv; charset=utf-8")
+
+
+def branch_file(chunks: Iterable[str], branch: Branch, ending: str) -> StreamingHttpResponse:
+    """Return CSV as a download that is named after a branch."""
+    name = "-".join(filter(None, branch.prefix.replace("/", ":").split(":")))[:100]
+    headers = {"Content-Disposition": content_disposition_header(True, name + ending)}
+    return StreamingHttpResponse(chunks, content_type="text/csv; charset=utf-8", headers=headers)
 
 
 @contextmanager

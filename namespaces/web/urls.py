@@ -5,10 +5,11 @@ from namespaces.models import Branch, Name
 from registry.http.response_headers import read_cached
 
 from . import discussion, jobs, namespaces, requests, takedown
-from .branches import branch_page, columns, delegation, grammar, upkeep
+from .branches import branch_page, columns, delegation, figures, grammar, upkeep
 from .branches import requests as wishes
 from .depositors import depositors, runs
 from .drafts import editing, history, live_checks, rules_builder, submitting
+from .links import checks, moving
 from .names import batches, name_actions, name_page, upload
 from .people import accounts, coauthors, invitations, my_page, tokens
 from .public import check_urn, feeds, front_page, model_template, resolver
@@ -30,6 +31,11 @@ branch_forms = [
     path("names.csv", branch_page.download, name="download-names"),
     path("mapping.xml", branch_page.mapping, name="download-mapping"),
     path("depositors/", depositors.Depositors.as_view(), name="branch-depositors"),
+    path("links/", checks.Checks.as_view(), name="branch-links"),
+    path("links.csv", checks.Download.as_view(), name="branch-links-csv"),
+    path("move/", moving.Move.as_view(), name="move-addresses"),
+    path("figures/", figures.Figures.as_view(), name="branch-figures"),
+    path("figures.csv", figures.Download.as_view(), name="branch-figures-csv"),
     path("settings/", upkeep.Settings.as_view(), name="branch-settings"),
     path("maintainers/", upkeep.Maintainers.as_view(), name="branch-maintainers"),
     path("confirm/", upkeep.ConfirmMaintained.as_view(), name="confirm-branch"),

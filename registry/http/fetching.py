@@ -22,6 +22,7 @@ MOST_REDIRECTS = 10
 CONNECTING_SECONDS = 10  # for each of a host's IP addresses
 PIECE_BYTES = 2**16
 _REDIRECTS = (301, 302, 303, 307, 308)
+TOO_MANY_REDIRECTS = f"The address redirects more than {MOST_REDIRECTS} times."
 OFF = "The operator of this site has switched all fetching off, with URN_REGISTRY_FETCH."
 
 
@@ -31,6 +32,14 @@ class FetchFailed(Exception):
 
 class FetchRefused(FetchFailed):
     """The client's own rules ended it, so another try would end in the same way."""
+
+
+class NotPublic(FetchRefused):
+    """The host has no IP address to which the site may connect."""
+
+
+class Unreachable(FetchFailed):
+    """No connection could be made, so nothing was asked."""
 
 
 class _Line:
@@ -47,11 +56,15 @@ class _Line:
 
     def connect(self, host: str, port: int) -> socket.socket:
         """Connect to the very IP address that was judged, so that DNS is not asked again."""
-        error: Exception = FetchRefused(
+        error: Exception = NotPublic(
             f"{host} is not on the public Internet, so nothing is fetched from it. The operator "
             "can allow its network, with URN_REGISTRY_FETCH_ALLOW."
         )
-        for family, kind, _, _, address in socket.getaddrinfo(host, port, type=socket.SOCK_STREAM):
+        try:
+            found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
+        except socket.gaierror as failure:
+            raise Unreachable(_cause(failure)) from None
+        for family, kind, _, _, address in found:
             if may_connect(str(address[0]), settings.FETCH_ALLOW):
                 try:
                     line = self.stack.enter_context(socket.socket(family, kind))
@@ -59,7 +72,7 @@ class _Line:
                     line.connect(address)
                     return self._watched(line)
                 except OSError as failure:
-                    error = failure
+                    error = Unreachable(_cause(failure))
         raise error
 
     def _watched(self, line: socket.socket) -> socket.socket:
@@ -91,11 +104,20 @@ class _Secure(_Plain, HTTPSConnection):
 
 
 class Reply:
-    """The last reply, after any redirects. Its body is read only by `pieces`."""
+    """One reply. Its body is read only by `pieces`."""
 
     def __init__(self, url: str, response: BaseHTTPResponse, line: _Line, most_bytes: int) -> None:
         self.url, self.status, self.headers = url, response.status, response.headers
         self._response, self._line, self._most_bytes = response, line, most_bytes
+
+    @property
+    def redirect(self) -> str | None:
+        """The address to which it sends the client on, if it does."""
+        if self.status not in _REDIRECTS or "Location" not in self.headers:
+            return None
+        with self._line.plain_errors():  # http.client reads a header's bytes as Latin-1.
+            target = self.headers["Location"].strip().encode("latin-1")
+            return urljoin(self.url, quote(target, safe="%/:?#[]@!$&'()*+,;="))
 
     @property
     def retry_after(self) -> float | None:
@@ -119,7 +141,7 @@ class Reply:
 
 
 @contextmanager
-def fetch(url: str, *, seconds: float, most_bytes: int) -> Iterator[Reply]:
+def fetch(url: str, *, seconds: float, most_bytes: int, follows: bool = True) -> Iterator[Reply]:
     """GET an address, or raise FetchFailed. The limits are for all of it, redirects included."""
     if not settings.FETCH:
         raise FetchRefused(OFF)
@@ -129,14 +151,12 @@ def fetch(url: str, *, seconds: float, most_bytes: int) -> Iterator[Reply]:
             with line.plain_errors():
                 response = _get(url, line)
                 stack.callback(response.close)
-                if response.status not in _REDIRECTS or "Location" not in response.headers:
-                    break
-                # http.client reads a header's bytes as Latin-1.
-                target = response.headers["Location"].strip().encode("latin-1")
-                url = urljoin(url, quote(target, safe="%/:?#[]@!$&'()*+,;="))
-        else:
-            raise FetchRefused(f"The address redirects more than {MOST_REDIRECTS} times.")
-        yield Reply(url, response, line, most_bytes)
+            reply = Reply(url, response, line, most_bytes)
+            if not (follows and (target := reply.redirect)):
+                yield reply
+                return
+            url = target
+        raise FetchRefused(TOO_MANY_REDIRECTS)
 
 
 def _get(url: str, line: _Line) -> BaseHTTPResponse:

@@ -7,6 +7,9 @@ from django.utils import timezone
 from namespaces.models import Invitation
 from namespaces.names.branches.confirmations import remind_branches
 from namespaces.names.bulk.uploads import forget_old_uploads
+from namespaces.names.figures.counting import forget_old_unknown_names
+from namespaces.names.links.results import mail_changes
+from namespaces.names.links.watching import queue_link_work
 from namespaces.names.rekeying.rule_changes import queue_unfinished_changes
 from namespaces.names.sources.runs import queue_due_harvest
 from namespaces.workflow import remind_overdue
@@ -22,9 +25,15 @@ def clean_up() -> None:
     SessionStore.clear_expired()
     forget_old_receipts()
     forget_old_jobs()
+    forget_old_unknown_names()
     with connection.cursor() as cursor:  # Django's cache does so only once it is full.
         now = connection.ops.adapt_datetimefield_value(timezone.now())
         cursor.execute("DELETE FROM throttle_cache WHERE expires < %s", [now])
+
+
+def queue_fetching() -> None:
+    queue_due_harvest()
+    queue_link_work()
 
 
 CHORES: list[Chore] = [
@@ -32,6 +41,7 @@ CHORES: list[Chore] = [
     (remind_overdue, 60),
     (remind_branches, 3_600),
     (queue_unfinished_changes, 600),
-    (queue_due_harvest, 30),
+    (queue_fetching, 30),
+    (mail_changes, 3_600),
     (clean_up, 600),
 ]

@@ -20,4 +20,4 @@ def test_schemathesis_finds_nothing(instance, tmp_path):
     options.append(f"--header=Authorization: Bearer {token}")
     done = subprocess.run(command + options, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "Tested: 22" in done.stdout
+    assert "Tested: 25" in done.stdout

@@ -113,6 +113,7 @@ def _names(s):
     s.open = make_branch("urn:ferns:a:open:", s.keeper, policy="expert-review")
     s.column, s.spare_column = (Column(branch=s.branch, label=each) for each in ("Shelf", "Box"))
     declare_columns([s.column, s.spare_column], Actor(s.keeper))
+    record("urn:ferns:a:8", urls=["https://old.example.org/8"])
     record("urn:ferns:a:6", title="Before")
     s.batch, after = NameBatch(), [{"urn": "urn:ferns:a:6", "title": "After"}]
     write_names(after, Actor(s.keeper), update=True, batch=s.batch)

@@ -20,6 +20,7 @@ from namespaces.names.branches import (
     upkeep,
 )
 from namespaces.names.bulk import undoing
+from namespaces.names.links import moving, watching
 from namespaces.names.sources import runs
 from namespaces.names.writing import batches, minting, single_names
 from namespaces.people import appointments, branches, closing_accounts, invitations
@@ -44,13 +45,14 @@ INNER = """open_root add_maintainer add_coauthor add_expert add_representative a
     entry_for assign hold record_move record_on_namespace is_repeat locked_move plan
     may_* is_resolved requests_waiting_for draft_of_revision *_later submit_revision
     register_revision *_task receive why_it_stays occurrences survey ask_for_*
-    stop_all locked_depositor"""
+    stop_all locked_depositor links_for"""
 
 
 def actions(s):
     """Who may, the function, and its arguments."""
     name, draft = [{"urn": "urn:ferns:a:7"}], Draft.objects.get(request=s.draft)
     draft.title, offers = "Another title", s.offers
+    move = "https://old.example.org/", "https://example.org/"
     return [
         (AUTHORS, workflow.save_draft, draft, BY),
         (AUTHORS, workflow.restore_draft, s.state, BY),
@@ -84,6 +86,10 @@ def actions(s):
         ("keeper", depositors.remove_depositor, s.needless, BY),
         ("keeper", depositors.add_account, s.depositor, BY, s.spare),
         ("keeper", runs.ask_for_harvest, s.source, BY),
+        ("keeper", watching.set_checks, s.branch, BY, True),
+        ("keeper", watching.check_now, s.branch, BY),
+        ("keeper depositing", moving.start_move, s.branch, BY, *move, WHY, {"dry_run": False}),
+        ("keeper", undoing.start_undo, s.batch, s.branch, BY, WHY),
         ("keeper", runs.go_ahead, s.preview, BY),
         ("keeper", single_names.reinstate, s.withdrawn, BY, WHY),
         ("keeper", single_names.delete_reserved, s.reserved, BY),

@@ -24,11 +24,13 @@ STORE_NOTHING = """check oai live-* *-feed api:root api:lint api:urn-check admin
 # These lead to a route that is walked, or share its code.
 LEAD_ELSEWHERE = """admin:login admin:logout admin:password_change admin:redact admin:redact-version
     admin:*_job_delete admin:*_message_changelist admin:*_takendown_changelist
-    upload-bad-rows branch-batches"""
+    upload-bad-rows branch-batches branch-*-csv branch-figures"""
 # These only sign in, or need a state that no walk can reach: no password, or no registrar.
 SIGN_IN = "mfa_*authenticate account_*_code account_set_password first-registrar"
 SIGN_IN += " openid_connect_* socialaccount_*"  # tests/accounts/test_single_sign_on.py has them
-HAVE_KEYS = "api:names api:mint api:branches dnb"  # Their own tests repeat their calls.
+HAVE_KEYS = (
+    "api:names api:mint api:move api:undo api:branches dnb"  # Their own tests repeat their calls.
+)
 
 
 @pytest.mark.once

@@ -9,6 +9,8 @@ from django.core.wsgi import get_wsgi_application
 from django.db import OperationalError, connection
 from django.test import RequestFactory
 
+from namespaces.models import MonthlyTally
+from namespaces.names.figures import counting
 from registry.serving.shortcuts import Shortcuts
 from registry.serving.whole_replies import whole_reply
 from tests.factories import make_branch, record
@@ -29,6 +31,10 @@ OTHERS = [
 ]
 QUERIES = [
     *((N2L, quote(urn, ":?=%")) for urn in RESOLVING + OTHERS),
+    *((f"/{quote(urn, ':')}", "") for urn in RESOLVING + OTHERS[:5]),
+    *((path, "urn=urn%3Aexample%3Aa&identifier=urn:example:a") for path in ("/", "/resolve")),
+    ("/urn:example:a", "=q=1"),
+    ("/uri-res/N2C", "urn:example:a"),
     *((CHECK, f"urn={quote(urn)}") for urn in RESOLVING + OTHERS),
     *(
         (CHECK, query)
@@ -42,6 +48,7 @@ VARIATIONS = [
     {"HTTP_HOST": "127.0.0.1:8000", "HTTP_X_FORWARDED_PROTO": "https"},
     {"HTTP_HOST": "other.example.org"},
     {"HTTP_COOKIE": "a=b"},
+    {"HTTP_COOKIE": "a=b; sessionid=stale"},
     {"HTTP_AUTHORIZATION": "Bearer x"},
     {"HTTP_IF_NONE_MATCH": "*"},
     {"HTTP_IF_MATCH": '"x"'},
@@ -105,6 +112,16 @@ def test_ordinary_requests_do_not_reach_django(names, path, start):
         _, headers, _ = site.both_ways(path, start + urn, HTTP_ACCEPT_ENCODING="gzip")
         assert "s-maxage=5" in dict(headers)["Cache-Control"]
     assert site.renders <= 2
+
+
+def test_a_browser_with_a_cookie_takes_the_shortcut_and_is_counted_once(names):
+    counting.store_counts()
+    MonthlyTally.objects.all().delete()
+    site = Site()
+    for _ in range(3):
+        site.both_ways("/urn:example:a", "", HTTP_COOKIE="_ga=1", HTTP_ACCEPT="text/html")
+    counting.store_counts()
+    assert (site.renders, MonthlyTally.objects.get().resolved) == (1, 6)
 
 
 @pytest.mark.parametrize(("fault", "status"), [(OperationalError, "503"), (KeyError, "500")])

@@ -30,7 +30,7 @@ from tests.routes import RESERVED, furnish
 pytestmark = pytest.mark.slow
 
 PUBLIC = """home check guide uri-res healthz *-feed api:* iana:* namespace compare-* version*
-    branch name pasted-urn download-* model-template* oai dnb
+    branch name pasted-urn download-* model-template* oai dnb *-link
     requests request round* report thread account_login account_signup account_inactive
     account_confirm_email account_email_verification_sent account_reset_password*"""
 SIGNED_IN = """my-requests new-request live-* tokens ask-for-* profile close-account
@@ -39,7 +39,7 @@ SIGNED_IN = """my-requests new-request live-* tokens ask-for-* profile close-acc
 OWNER = """edit-request discard-request draft-* coauthors maintainers invitation add-name
     mint-name edit-name withdraw-name reinstate-name delete-name upload-* job branch-* confirm-*
     delegate-branch hand-over-branch take-back-branch build-rules submit-request apply-in-draft
-    undo-batch amend-request depositor edit-depositor harvest-run"""
+    undo-batch amend-request depositor edit-depositor harvest-run move-addresses"""
 EXPERT = "admin:index admin:app_list admin:jsi18n admin:namespaces_request_* admin:*_done"
 # These open for nobody here: they need a token or a second factor, lead elsewhere, or are off.
 CLOSED = """first-registrar account_confirm_*_code account_set_password mfa_authenticate
@@ -58,7 +58,7 @@ MAY_OPEN = {
 # Someone who is signed in is sent on from these.
 ENTRANCES = "account_login account_signup"
 POST_ONLY = "live-* api:lint"
-NEEDS_TOKEN = "api:mint"  # tests/api/test_names.py tries each kind
+NEEDS_TOKEN = "api:mint api:move api:undo api:job"  # Their own tests try each kind.
 MARKUP = "<script>x</script>\"'><img src=x>{{7*7}}"
 
 

@@ -17,6 +17,7 @@ from namespaces.models.name_fields import (
     NameField,
     keys_holding,
 )
+from namespaces.names.addresses import address_fault, as_uri
 from urnkit.urn import limits
 
 from .common import Shape, TextOrNull, text
@@ -122,7 +123,13 @@ class NamesQuerySerializer(Shape):
     state = serializers.ChoiceField(NameState.values, default="", allow_blank=True)
     standing = serializers.ChoiceField(Standing.values, default="", allow_blank=True)
     q = text(default="", max_length=200, help_text="Part of the name, its title or a value.")
+    url = text(default="", max_length=limits.URL_LENGTH, help_text="An address, or its beginning.")
     cursor = CursorField(default="", allow_blank=True)
+
+    def validate_url(self, url: str) -> str:
+        if url and (fault := address_fault(url)):
+            raise serializers.ValidationError(f"It {fault}")
+        return as_uri(url)
 
 
 class LookupQuerySerializer(Shape):

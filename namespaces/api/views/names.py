@@ -12,8 +12,9 @@ from rest_framework.utils.urls import replace_query_param
 from rest_framework.views import APIView
 
 from namespaces.caching import nid_index
-from namespaces.models import HistoryEntry, Name, NameBatch
+from namespaces.models import Branch, HistoryEntry, Name, NameBatch
 from namespaces.names.history import optional_reason
+from namespaces.names.reading.by_address import warnings_of_other_names
 from namespaces.names.reading.columns import headings_for, labelled
 from namespaces.names.reading.listing import NameListing
 from namespaces.names.reading.lookup import (
@@ -58,7 +59,7 @@ class Names(APIView):
         Ask for text/csv to get them all. With a token, your own reserved names are listed too.
         """
         query = validated(shapes.NamesQuerySerializer, request.query_params)
-        filters = query["state"], query["q"], query["standing"]
+        filters = query["state"], query["q"], query["standing"], query["url"]
         listing = NameListing(key_prefix(query["under"]), actor_of(request), *filters)
         ignored = sorted(each[:40] for each in request.query_params.keys() - {*query, "format"})
         response: HttpResponseBase
@@ -132,14 +133,20 @@ class Mint(APIView):
             raise ValidationError(
                 {"Idempotency-Key": "Give from 1 to 255 visible ASCII characters."}
             )
-        branch = find_branch(body["branch"])
-        if branch is None:
-            meant = branch_meant_by(body["branch"])
-            advice = f" Write it with its separator, as {meant}" if meant else ""
-            raise ValidationError({"branch": f"No branch has that prefix.{advice}"})
+        branch = branch_in(body)
         urns = mint_names(branch, actor, body["names"], key or "")
         matcher = NamespaceSnapshot(branch.namespace).matcher
-        return Response({"results": [_outcome(u, CREATED, advice_on(u, matcher)) for u in urns]})
+        urls = {
+            urn: [*map(str, row.get("urls") or ())]
+            for urn, row in zip(urns, body["names"], strict=True)
+        }
+        results = [
+            _outcome(
+                urn, CREATED, [*advice_on(urn, matcher), *(Advice("url-in-use", e) for e in said)]
+            )
+            for urn, said in warnings_of_other_names(branch, urls).items()
+        ]
+        return Response({"results": results})
 
 
 class NameChanges(APIView):
@@ -154,6 +161,14 @@ class NameChanges(APIView):
             "time", "action", "name__urn", "branch__prefix"
         )
         return Response(shapes.NameChangesSerializer(page_since(request, log, query["since"])).data)
+
+
+def branch_in(body: dict[str, Any]) -> Branch:
+    if branch := find_branch(body["branch"]):
+        return branch
+    meant = branch_meant_by(body["branch"])
+    advice = f" Write it with its separator, as {meant}" if meant else ""
+    raise ValidationError({"branch": f"No branch has that prefix.{advice}"})
 
 
 def _outcome(urn: str, outcome: str, advice: Iterable[Advice]) -> dict[str, Any]:

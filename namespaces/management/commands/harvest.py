@@ -1,19 +1,16 @@
 import sys
-import time
 from argparse import ArgumentParser
+from functools import partial
 from typing import Any
 
 from django.conf import settings
 
-from namespaces.models import Depositor, HarvestNote, HarvestRun
+from namespaces.models import Depositor, HarvestNote
 from namespaces.models.key_field import starting_with
 from namespaces.names.reading.lookup import key_prefix
 from namespaces.names.sources.report import summary
 from namespaces.names.sources.runs import harvest_task, job_key, may_accept, run_harvest
-from namespaces.refusals import Busy, Stale
-from registry.jobs import running
-from registry.jobs.models import Job
-from registry.jobs.process import renewing_leases
+from namespaces.refusals import Stale
 from urnkit.urn.display import printable
 
 from ..base import NamesCommand
@@ -42,8 +39,7 @@ class Command(NamesCommand):
             sources = sources.filter(starting_with("branch__prefix", key_prefix(prefix)))
         if not sources:
             self.tell("No source is harvested there. Add one with: urn-registry add_depositor")
-        with renewing_leases():
-            whole = [self._harvest(each, **options) for each in sources]
+        whole = [self._harvest(each, **options) for each in sources]
         if not all(whole):
             sys.exit(1)
 
@@ -55,8 +51,11 @@ class Command(NamesCommand):
             return True
         last = source.runs.filter(is_preview=False).last()
         accepted = last.changes if accept and last and may_accept(last) else {}
+        how: dict[str, Any] = {"full": full, "preview": dry_run, "accepted": accepted}
         try:
-            run = self._in_turn(source, full=full, preview=dry_run, accepted=accepted)
+            work, key = partial(run_harvest, source, **how), job_key(source, preview=dry_run)
+            run = self.in_turn(work, harvest_task, key, depositor=source.pk, back="", **how)
+            assert run is not None
         except Stale as stale:
             self.tell(f"{source}: {stale}")
             return False
@@ -73,23 +72,3 @@ class Command(NamesCommand):
         page = settings.SITE_URL + run.get_absolute_url()
         self.stdout.write(printable(f"{source}: {summary(run)} See {page}"))
         return run.outcome != run.Outcome.FAILED
-
-    def _in_turn(self, source: Depositor, **options: Any) -> HarvestRun:
-        """Run it once no other process does. If this one is killed, the job process goes on."""
-        key, has_told = job_key(source, preview=options["preview"]), False
-        arguments = {"depositor": source.pk, "back": "", **options}
-        while True:
-            try:
-                with running.covered_by(harvest_task, key, running.NO_PROGRESS, **arguments) as job:
-                    return run_harvest(source, job, **options)
-            except (running.Postponed, Busy):
-                other = Job.objects.filter(key=key, finished=None).first()
-            if other and running.claim(other):
-                if other.owner_id:  # Someone waits on its page.
-                    running.run(other)
-                else:
-                    other.delete()
-            elif not has_told:
-                self.tell(f"“{source}” is being read by another process. Waiting for that.")
-                has_told = True
-            time.sleep(0.2)

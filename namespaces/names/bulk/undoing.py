@@ -1,6 +1,7 @@
 """Take back what a batch changed in recorded names, apart from those that have changed since."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
 
@@ -8,14 +9,16 @@ from namespaces.locks import names_lock
 from namespaces.long_work import Result, refusable_task
 from namespaces.models import Branch, HistoryEntry, NameBatch
 from namespaces.models.key_field import starting_with
+from namespaces.names.history import optional_reason
 from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.outcomes import Manner
 from namespaces.names.writing.rows import Row
-from namespaces.refusals import NotAllowed
+from namespaces.refusals import NotAllowed, Stale
 from namespaces.rights import Actor
 from registry.accounts.models import Account
 from registry.database.waiting import Turns
-from registry.jobs.running import NO_PROGRESS, Progress
+from registry.jobs.models import Job
+from registry.jobs.running import NO_PROGRESS, Progress, start
 
 ENTRIES_AT_ONCE = 500
 
@@ -55,6 +58,21 @@ def undo(batch: NameBatch, by: Actor, reason: str = "", progress: Progress = NO_
     if (left := total - undoing.updated) > 0:
         said += f" Left alone, as not yours, or as changed or undone since: {_names(left)}."
     return said
+
+
+def start_undo(batch: NameBatch, branch: Branch, by: Actor, reason: str, back: str = "") -> Job:
+    """Start the job that undoes it under a branch, for a person or their token."""
+    by.require_maintains(branch)
+    assert by.account is not None
+    if not branch.prefix.startswith(by.limit):
+        raise NotAllowed(f"This token is limited to {by.limit}")
+    if not still_last(changes_of(batch, branch.prefix)).exists():
+        raise Stale("Nothing is left to undo: it is undone, or its names have changed since.")
+    numbers: dict[str, Any] = {"batch": batch.pk, "branch": branch.pk, "account": by.account.pk}
+    key = f"undo {batch.pk} {branch.pk} {by.account.pk}"
+    return start(
+        undo_in_branch, by.account, key, **numbers, reason=optional_reason(reason), back=back
+    )
 
 
 @refusable_task("Undoing a batch")

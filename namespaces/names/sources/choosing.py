@@ -9,7 +9,7 @@ from urllib.parse import quote
 from django.utils.text import Truncator
 
 from namespaces.models import Depositor
-from namespaces.names.addresses import begins_with, resolved_here
+from namespaces.names.addresses import begins_with, resolved_here, site_of
 from namespaces.names.files.cells import is_link, urn_within
 from namespaces.names.files.tidying import addresses_in, tidy_urn
 from namespaces.names.writing.batches import Batch
@@ -66,7 +66,7 @@ def digest(*values: object) -> int:
 class Chooser:
     def __init__(self, depositor: Depositor, batch: Batch) -> None:
         self.depositor, self.batch, self.branch = depositor, batch, depositor.branch
-        self.nid, self.home = self.branch.namespace.nid, "/".join(depositor.source.split("/")[:3])
+        self.nid, self.home = self.branch.namespace.nid, site_of(depositor.source)
         self.memory = Memory()
 
     def offers_in(self, record: Record) -> Iterator[Offer | Rejected]:

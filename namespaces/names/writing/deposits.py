@@ -6,17 +6,40 @@ maintainers'. A deposit that is not among the `urls` was removed by a maintainer
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from namespaces.models import Depositor
-from namespaces.names.addresses import as_uri, begins_with
+from namespaces.names.addresses import as_uri, begins_with, site_of
 from urnkit.urn import limits
 
 from .problems import Advice, BadRow
 from .storage import Record
+from .values import read_addresses
 
 ARCHIVE_URLS = 5  # that one archive may give a name, so that it cannot crowd its owner out
 NOTHING_YET: Record = {"urls": [], "deposits": []}
+
+
+class Move(NamedTuple):
+    """The replacement of one beginning of addresses by another."""
+
+    old: str
+    new: str
+
+    def takes(self, url: str) -> bool:
+        """Return whether it moves an address. If `new` lies within `old`, what is there stays."""
+        is_there = begins_with(self.new, self.old) and begins_with(url, self.new)
+        return begins_with(url, self.old) and not is_there
+
+    def target_of(self, url: str) -> str:
+        """Return where an address goes, or "" if it stays, or raise BadRow."""
+        if not self.takes(url):
+            return ""
+        wanted = len(self.old) - len(site_of(self.old))
+        (target,) = read_addresses([self.new + url[len(site_of(url)) + wanted :]], "urls")
+        if site_of(target) != site_of(self.new):
+            raise BadRow("url-invalid", f"{url} would become {target}, on another host.", "urls")
+        return target
 
 
 def depositor_among(depositors: Sequence[Depositor], old: Record | None) -> Depositor | None:
@@ -64,6 +87,28 @@ class Addresses:
             message = f"A name is limited to {limits.NAME_URLS} addresses, with those of others."
             raise BadRow("too-many-urls", message, "urls")
         return {"urls": sorted(urls, key=copies.__contains__), "deposits": deposits}
+
+    def moved(self, move: Move) -> Record:
+        """Return `urls` and `deposits` with each moved address in its place, still its giver's."""
+        new = {}
+        for url in self.own if self.depositor else self.urls:
+            if (target := move.target_of(url)) and not (self.depositor and target in self.removed):
+                if self.depositor and not is_allowed(target, self.depositor):
+                    raise outside_starts(target, self.depositor)
+                new[url] = target
+        # One that the name has already is not given twice, and stays whose it was.
+        staying = {url for url in self.urls if url not in new}
+        new_urls = [new.get(url, url) for url in self.urls if new.get(url) not in staying]
+        deposits = [
+            each | {"url": new[url]} if url in new else each
+            for url, each in self.deposits.items()
+            if new.get(url) not in staying and not (url in self.removed and url in new_urls)
+        ]
+        copies = {each["url"] for each in deposits if each.get("archive")}
+        return {
+            "urls": sorted(dict.fromkeys(new_urls), key=copies.__contains__),
+            "deposits": deposits,
+        }
 
     def priority_of(self, url: str) -> int:
         return int(self.deposits.get(url, {}).get("priority", 0))

@@ -16,7 +16,7 @@ from urnkit.grammar.matching.matcher import Matcher
 from urnkit.registration.template.text import quote_excerpt
 from urnkit.urn import limits
 
-from .deposits import NOTHING_YET, Addresses
+from .deposits import NOTHING_YET, Addresses, Move
 from .problems import Advice, BadRow
 from .rows import KeyedRow, key_and_fault, read_name
 from .storage import Record
@@ -36,6 +36,7 @@ class Manner(NamedTuple):
     reason: str = ""  # for each name that it withdraws with none
     declares: tuple[str, ...] = ()  # the headings that become columns where a branch lacks them
     as_depositor: bool = False  # someone who is both writes as the depositor, where that can
+    move: Move | None = None  # it does this to each name, and nothing else
     priorities: Mapping[str, int] = {}  # by address, to be kept for the DNB's API
 
 
@@ -141,6 +142,8 @@ class BranchRules:
         self, said: Record, old: Record, depositor: Depositor | None, advice: list[Advice]
     ) -> Record:
         """Return the row with all the addresses that the name will have, whoever gave them."""
+        if self.manner.move:
+            return Addresses(old, depositor).moved(self.manner.move)
         is_shared = depositor or old["deposits"] or self.manner.priorities
         if self.manner.undoes or not ("remove_urls" in said or (is_shared and "urls" in said)):
             return said

@@ -10,7 +10,7 @@ from django.db import connection
 from django.db.models import Max
 from django.utils import timezone
 
-from namespaces.models import HistoryEntry, Name, Namespace
+from namespaces.models import HistoryEntry, Link, Name, Namespace
 from namespaces.models.name_fields import PLAIN_KEYS
 from namespaces.rights import Actor
 from registry.database.raw_sql import as_json, insert_rows, select_among, update_rows
@@ -39,6 +39,7 @@ _FIRST_ENTRIES = f"""
     SELECT namespace_id, id, %s, %s, depositor_id, updated, state, '{{}}', '', state <> 'reserved'
     FROM {_NAMES} WHERE id > %s AND namespace_id = %s ORDER BY id
 """
+_LINKS = f"SELECT id, name_id, url FROM {Link._meta.db_table} WHERE name_id {{among}}"
 _RECORDS = f"""
     SELECT id, CAST(urls AS text), CAST(fields AS text), CAST(deposits AS text), depositor_id,
         assigned, assigned_in, {", ".join(PLAIN_KEYS)}
@@ -99,7 +100,10 @@ class Storage:
     def update(self, namespace: Namespace, names: Iterable[Update]) -> None:
         """Give each name its new values."""
         rows, entries = defaultdict[tuple[str, ...], list[Record]](list), []
+        remaining: dict[int, list[str]] = {}
         for pk, old, new, depositor in names:
+            if "urls" in new or new.get("state") == "withdrawn":
+                remaining[pk] = [] if new.get("state") == "withdrawn" else new["urls"]
             row = {**new, "updated": self.now, "id": pk}
             if "assigned" in new:
                 row["assigned"], row["assigned_in"] = _assignment(new["assigned"])
@@ -116,6 +120,16 @@ class Storage:
         for alike in rows.values():
             update_rows(_NAMES, alike)
         insert_rows(_HISTORY, _ENTRY_COLUMNS, entries)
+        if remaining:
+            _forget_links(remaining)
+
+
+def _forget_links(remaining: dict[int, list[str]]) -> None:
+    """Delete what link checks have found at addresses that these names no longer lead to."""
+    links = select_among(_LINKS, remaining)
+    gone = [pk for pk, name, url in links if url not in remaining[name]]
+    for start in range(0, len(gone), NAMES_AT_ONCE):
+        Link.objects.filter(pk__in=gone[start : start + NAMES_AT_ONCE]).delete()
 
 
 def changes_between(old: Record, new: Record) -> dict[str, list[Any]]:

@@ -1,20 +1,22 @@
 """A branch's page, which is its register: who keeps it, how to get a name, and its names."""
 
+from itertools import chain
+
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_safe
 
 from namespaces.models import Branch, NameState, Standing
 from namespaces.names.branches.confirmations import is_due_soon
 from namespaces.names.branches.narrowing import pattern_of
+from namespaces.names.files.csv_export import csv_chunks
 from namespaces.names.files.xml_export import mapping_chunks, set_spec
 from namespaces.names.reading.columns import columns_of
 from namespaces.names.reading.listing import NameListing, count_public
 from namespaces.names.reading.lookup import branch_meant_by, find_branch
 from namespaces.names.reading.records import public_history
 from namespaces.presenting.names import register_table
-from namespaces.presenting.view_shortcuts import csv_download, page_of
+from namespaces.presenting.view_shortcuts import branch_file, page_of
 from namespaces.rights import Actor, maintainers_of
 from namespaces.web.names.forms import AddForm, RecordForm
 from namespaces.web.names.upload_forms import UploadForm
@@ -55,6 +57,7 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
         "history": public_history(branch, request.GET.get("history", 1), MOST_HISTORY),
         "may_take_back": reader.may_take_back(branch),
         "depositors": branch.depositors.filter(is_active=True),
+        "deposits": bool(reader.depositors_in(branch)),
         "set_spec": set_spec(branch.prefix),
         "is_registrar": reader.is_registrar,
     }
@@ -75,10 +78,8 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
 def download(request: HttpRequest, pk: int) -> HttpResponseBase:
     branch = get_object_or_404(Branch, pk=pk)
     # Without the byte-order mark, Excel would not take the file for UTF-8.
-    response = csv_download(NameListing(branch.prefix, Actor(account_of(request))), first="\ufeff")
-    name = "-".join(filter(None, branch.prefix.replace("/", ":").split(":")))[:100]
-    response["Content-Disposition"] = str(content_disposition_header(True, f"{name}.csv"))
-    return response
+    names = csv_chunks(NameListing(branch.prefix, Actor(account_of(request))))
+    return branch_file(chain(["\ufeff"], names), branch, ".csv")
 
 
 @require_safe

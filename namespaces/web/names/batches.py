@@ -8,15 +8,12 @@ from django.urls import reverse
 
 from namespaces.long_work import raise_any_refusal
 from namespaces.models import Branch
-from namespaces.names.bulk.undoing import changes_of, still_last, undo_in_branch
-from namespaces.names.history import optional_reason
+from namespaces.names.bulk.undoing import changes_of, start_undo
 from namespaces.names.reading.records import with_headings
 from namespaces.presenting.forms import ReasonForm
 from namespaces.presenting.jobs import outcome_or_progress
 from namespaces.presenting.view_shortcuts import page_of
-from namespaces.refusals import Stale
 from namespaces.web.form_page import BranchFormPage
-from registry.jobs.running import start
 
 MOST_SHOWN = 20
 
@@ -45,17 +42,7 @@ class Undo(BranchFormPage):
         return super().get_context_data(batch=self.batch, entries=shown, **context)
 
     def act(self, reason: str) -> HttpResponse:
-        if not still_last(changes_of(self.batch, self.subject.prefix)).exists():
-            raise Stale("Nothing is left to undo: it is undone, or its names have changed since.")
-        job = start(
-            undo_in_branch,
-            self.account,
-            f"undo {self.batch.pk} {self.subject.pk} {self.account.pk}",
-            batch=self.batch.pk,
-            branch=self.subject.pk,
-            account=self.account.pk,
-            reason=optional_reason(reason),
-            back=reverse("branch-batches", args=[self.subject.pk]),
-        )
+        back = reverse("branch-batches", args=[self.subject.pk])
+        job = start_undo(self.batch, self.subject, self.by, reason, back)
         raise_any_refusal(job)
         return outcome_or_progress(self.request, job)

@@ -11,6 +11,7 @@ from django.shortcuts import redirect
 from namespaces.locks import names_lock
 from namespaces.models import Branch, Name, NameState
 from namespaces.models.name import page_of_name
+from namespaces.names.reading.by_address import warnings_of_other_names
 from namespaces.names.reading.lookup import branch_of, may_see
 from namespaces.names.reading.records import Addressbook
 from namespaces.names.snapshot import NamespaceSnapshot
@@ -18,6 +19,7 @@ from namespaces.names.writing import single_names
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.minting import mint_names
 from namespaces.names.writing.outcomes import UNCHANGED, advice_on
+from namespaces.names.writing.problems import Advice
 from namespaces.presenting.forms import ReasonForm
 from namespaces.web.form_page import BranchFormPage, FormPage
 
@@ -47,6 +49,9 @@ class Mint(RecordPage, BranchFormPage):
     title, button = "Mint a name", "Mint a name"
 
     def act(self, **fields: Any) -> HttpResponse:
+        others = warnings_of_other_names(self.subject, {"": self.form.row().get("urls", [])})[""]
+        if question := self.asks_first([Advice("url-in-use", each) for each in others]):
+            return question
         # This receipt commits with the name, so it holds even if the worker dies before it replies.
         once = self.request.POST.get("once", "")
         key = once and hashlib.sha256(ascii((once, fields)).encode()).hexdigest()

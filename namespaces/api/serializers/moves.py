@@ -1,0 +1,44 @@
+"""The shapes of moving addresses, and of undoing a batch."""
+
+from rest_framework import serializers
+
+from .common import Shape, text
+from .names import JsonBoolean, StrictShape
+
+
+class MoveSerializer(StrictShape):
+    branch = serializers.CharField(help_text="Its prefix.")
+    old = serializers.CharField(help_text="How the addresses begin now.")
+    new = serializers.CharField(help_text="How they are to begin.")
+    reason = text(default="", help_text="It is public. Only a dry run can do without.")
+    dry_run = JsonBoolean(default=False)
+
+
+class UndoSerializer(StrictShape):
+    branch = serializers.CharField(help_text="The prefix of a branch in which it wrote.")
+    batch = serializers.IntegerField(min_value=1, max_value=2**63 - 1)
+    reason = text(default="", help_text="It is public.")
+
+
+class MovedSerializer(Shape):
+    urn = text()
+    old = text()
+    new = text()
+
+
+class MoveReportSerializer(Shape):
+    dry_run = serializers.BooleanField()
+    moved = serializers.IntegerField(help_text="In how many names.")
+    not_yours = serializers.IntegerField(help_text="How many were left alone as someone else’s.")
+    refused = serializers.IntegerField()
+    refusals = serializers.ListField(child=text(), help_text="Why, for the first few.")
+    samples = MovedSerializer(many=True)
+    depositors = serializers.ListField(child=text(), help_text="Those whose settings follow.")
+    batch = serializers.IntegerField(allow_null=True)
+
+
+class JobSerializer(Shape):
+    job = serializers.URLField(help_text="Ask here until it has finished.")
+    finished = serializers.BooleanField()
+    detail = text(help_text="What it did, or how far it has come.")
+    move = MoveReportSerializer(required=False, help_text="Once a move has finished.")

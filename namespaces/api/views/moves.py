@@ -1,0 +1,75 @@
+"""Long work on many names. It answers 200 if it is soon done, and otherwise 202."""
+
+from django.http import Http404
+from django.urls import reverse
+from drf_spectacular.utils import extend_schema
+from rest_framework.exceptions import APIException, ValidationError
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from namespaces.long_work import raise_any_refusal
+from namespaces.names.bulk.undoing import start_undo
+from namespaces.names.links import moving
+from registry.jobs.models import Job
+
+from ..authentication import BearerToken, required_actor
+from ..serializers import moves as shapes
+from ..serializers.common import validated
+from .names import TOKEN, branch_in
+
+REPLIES = {200: shapes.JobSerializer, 202: shapes.JobSerializer}
+
+
+class Move(APIView):
+    authentication_classes = [BearerToken]
+
+    @extend_schema(request=shapes.MoveSerializer, responses=REPLIES, auth=TOKEN)
+    def post(self, request: Request) -> Response:
+        """Replace one beginning of addresses by another, in the names under a branch."""
+        actor, body = required_actor(request), validated(shapes.MoveSerializer, request.data)
+        said = body["old"], body["new"], body["reason"]
+        return _reply(
+            request, moving.start_move(branch_in(body), actor, *said, dry_run=body["dry_run"])
+        )
+
+
+class Undo(APIView):
+    authentication_classes = [BearerToken]
+
+    @extend_schema(request=shapes.UndoSerializer, responses=REPLIES, auth=TOKEN)
+    def post(self, request: Request) -> Response:
+        """Take back what a batch changed in a branch, in the names that have not changed since."""
+        actor, body = required_actor(request), validated(shapes.UndoSerializer, request.data)
+        actor.require_maintains(branch := branch_in(body))
+        if (batch := branch.batches.filter(pk=body["batch"]).first()) is None:
+            raise ValidationError({"batch": "No such batch has written in that branch."})
+        return _reply(request, start_undo(batch, branch, actor, body["reason"]))
+
+
+class JobState(APIView):
+    authentication_classes = [BearerToken]
+
+    @extend_schema(responses=REPLIES, auth=TOKEN)
+    def get(self, request: Request, id: int) -> Response:
+        """How a move or an undoing of yours stands. It is kept for a day after it has finished."""
+        own = Job.objects.filter(owner=required_actor(request).account, key__regex="^(move|undo) ")
+        if (job := own.filter(pk=id).first()) is None:
+            raise Http404("You have no job with that number.")
+        return _reply(request, job)
+
+
+def _reply(request: Request, job: Job) -> Response:
+    raise_any_refusal(job)
+    if job.error:
+        raise APIException("The work has failed. The fault is ours, and it has been logged.")
+    link = request.build_absolute_uri(reverse("api:job", args=[job.pk]))
+    state = {"job": link, "finished": bool(job.finished)}
+    if not job.finished:
+        state["detail"] = f"{job.stage or 'Waiting'}: {job.done:,}"
+        return Response(state, 202, headers={"Location": link, "Retry-After": "2"})
+    if report := job.result.get("report"):
+        state |= {"detail": moving.summary(report), "move": report}
+    else:
+        state["detail"] = job.result["messages"][0][1]
+    return Response(shapes.JobSerializer(state).data)

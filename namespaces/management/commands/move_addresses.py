@@ -1,0 +1,47 @@
+import time
+from argparse import ArgumentParser
+from typing import Any
+
+from namespaces.long_work import raise_any_refusal
+from namespaces.names.links.moving import start_move, summary
+from namespaces.refusals import Refused
+from namespaces.rights import OPERATOR
+from registry.jobs import running
+
+from ..base import NamesCommand
+
+
+class Command(NamesCommand):
+    help = "Replace one beginning of addresses by another, in the names under a branch."
+    may_create_database = False
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("prefix", metavar="PREFIX", help="the branch's")
+        parser.add_argument("old", metavar="OLD", help="such as http://repo.example.org/")
+        parser.add_argument("new", metavar="NEW", help="such as https://example.org/repo/")
+        parser.add_argument("--reason", default="", metavar="R", help="for each name's history")
+        parser.add_argument("--dry-run", action="store_true", help="only say what would move")
+
+    def handle(self, *args: Any, prefix: str, old: str, new: str, **options: Any) -> None:
+        reason, dry_run = options["reason"], options["dry_run"]
+        job = start_move(
+            self.branch(prefix), OPERATOR, old, new, reason, dry_run=dry_run, patient=True
+        )
+        while not job.finished:  # It has had to wait, or another process has it.
+            time.sleep(1)
+            job.refresh_from_db()
+            if running.claim(job):
+                running.run(job)
+                job.refresh_from_db()
+        raise_any_refusal(job)
+        if job.error:
+            raise Refused(f"The move has failed: {job.error}")
+        report = job.result["report"]
+        for each in report["samples"]:
+            self.tell(f"{each['urn']}: {each['old']} → {each['new']}")
+        for refusal in report["refusals"]:
+            self.tell(f"Refused: {refusal}")
+        if titles := ", ".join(report["depositors"]):
+            self.tell(f"The settings of these depositors follow the move: {titles}.")
+        undoing = f" It is batch {report['batch']}, which undo_batch takes back."
+        self.stdout.write(summary(report) + undoing * bool(report["batch"]))

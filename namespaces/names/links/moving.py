@@ -1,0 +1,206 @@
+"""Replace one beginning of addresses by another, in the names under a branch."""
+
+import hashlib
+from collections import Counter
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any
+
+from namespaces.locks import names_lock
+from namespaces.long_work import Result, refusable_task
+from namespaces.models import Branch, Depositor, HistoryEntry, LinkWatch, Name, NameBatch
+from namespaces.models.key_field import starting_with
+from namespaces.names.addresses import as_uri, site_of
+from namespaces.names.history import optional_reason, require_reason
+from namespaces.names.reading.listing import mentioning, windows_of
+from namespaces.names.reading.lookup import KnownName
+from namespaces.names.writing.batches import Batch
+from namespaces.names.writing.deposits import Move
+from namespaces.names.writing.outcomes import UPDATED, Manner, PlannedWrite
+from namespaces.names.writing.problems import BadRow
+from namespaces.names.writing.rows import KeyedRow, Row
+from namespaces.names.writing.values import read_addresses
+from namespaces.passages.memory import require_not_taken_down
+from namespaces.refusals import NotAllowed, Refused
+from namespaces.rights import OPERATOR, Actor
+from registry.accounts.models import Account
+from registry.database.waiting import Turns
+from registry.jobs.models import Job
+from registry.jobs.running import Progress, start
+from urnkit.urn import limits
+
+NAMES_AT_ONCE = 2_000
+MOST_SHOWN = 10
+_COLUMNS = "pk", "urn", "key", "lookup_key", "state", "urls"
+
+
+def read_move(old: str, new: str) -> Move:
+    """Return the move in its normal form, or refuse it."""
+    both = []
+    for field, text in (("old", old), ("new", new)):
+        try:
+            both += read_addresses([text], field)
+        except BadRow as fault:
+            raise Refused(fault.message, field=field) from None
+    # A bare host and the same with a slash begin the same addresses.
+    if any(each.endswith("/") for each in both):
+        both = [each + "/" * (each == site_of(each)) for each in both]
+    if both[0] == both[1]:
+        raise Refused("The new beginning is the same as the old one.", field="new")
+    require_not_taken_down(both[1])
+    return Move(*both)
+
+
+def require_may_move(branch: Branch, by: Actor) -> None:
+    if not (by.maintains(branch) or by.depositors_in(branch)):
+        raise NotAllowed(f"Only a maintainer or a depositor of {branch} can move addresses there.")
+    if not (branch.prefix.startswith(by.limit) or by.limit.startswith(branch.prefix)):
+        raise NotAllowed(f"This token is limited to {by.limit}")
+
+
+def start_move(
+    branch: Branch, by: Actor, old: str, new: str, reason: str, *, dry_run: bool, **options: Any
+) -> Job:
+    """Start the job that moves the addresses, or that only reports what it would do."""
+    require_may_move(branch, by)
+    move, account = read_move(old, new), by.account.pk if by.account else None
+    reason = optional_reason(reason)
+    batch = None
+    if not dry_run:
+        reason = require_reason(reason, "Say why the addresses move. The reason is public.")
+        batch = NameBatch.objects.create(actor=by.account, reason=reason).pk
+    same = ascii((branch.pk, account, by.limit, move, dry_run)).encode()
+    arguments: dict[str, Any] = {
+        "branch": branch.pk,
+        "account": account,
+        "limit": by.limit,
+        "batch": batch,
+    }
+    arguments |= {"old": move.old, "new": move.new, "reason": reason}
+    key = f"move {hashlib.sha256(same).hexdigest()}"
+    return start(move_task, by.account, key, **arguments, **options)
+
+
+@refusable_task("Moving addresses")
+def move_task(
+    progress: Progress,
+    branch: int,
+    account: int | None,
+    limit: str,
+    batch: int | None,
+    old: str,
+    new: str,
+    reason: str,
+    back: str = "",
+) -> Result:
+    by = Actor(Account.objects.get(pk=account), limit) if account else OPERATOR
+    within, written = Branch.objects.get(pk=branch), NameBatch.objects.filter(pk=batch or 0).first()
+    require_may_move(within, by)
+    report = _Mover(within, by, Move(old, new), written).run(progress)
+    assert progress.job is not None
+    page = f"{back}?job={progress.job.pk}"
+    return {"page": page, "report": report | {"old": old, "new": new, "reason": reason}}
+
+
+class _Mover:
+    """One move, or with no `batch` its preview. It can begin again, and moves nothing twice."""
+
+    def __init__(self, branch: Branch, by: Actor, move: Move, batch: NameBatch | None) -> None:
+        self.branch, self.by, self.move, self.batch = branch, by, move, batch
+        self.counts, self.samples, self.faults = Counter[str](), list[Any](), list[str]()
+        self.done_up_to = _last_key(batch) if batch else ""
+
+    def run(self, progress: Progress) -> dict[str, Any]:
+        progress.stage("Moving addresses" if self.batch else "Looking for the addresses")
+        nid, turns = self.branch.namespace.nid, Turns()
+        names = Name.objects.filter(mentioning(self.move.old)).exclude(state="withdrawn")
+        for window in windows_of(max(self.branch.prefix, self.by.limit, key=len), NAMES_AT_ONCE):
+            with turns if self.batch else nullcontext(), self._lock():
+                found = [
+                    KnownName(*row[:-1])
+                    for row in names.filter(window).order_by("key").values_list(*_COLUMNS)
+                    if any(self.move.takes(as_uri(url)) for url in row[-1])
+                ]
+                if found:
+                    progress.hold()
+                    self._take(nid, found)
+            progress(len(found))
+        depositors = self._move_depositors()
+        if self.batch:
+            self.batch.refresh_from_db()
+            LinkWatch.objects.filter(branch__in=self.batch.branches.all()).update(swept=None)
+        return {
+            "dry_run": self.batch is None,
+            "moved": self.batch.updated if self.batch else self.counts["moved"],
+            "not_yours": self.counts["not_yours"],
+            "refused": self.counts["refused"],
+            "refusals": self.faults,
+            "samples": self.samples,
+            "depositors": depositors,
+            "batch": self.batch.pk if self.batch and self.batch.updated else None,
+        }
+
+    def _lock(self) -> AbstractContextManager[None]:
+        return names_lock(self.branch.namespace.nid) if self.batch else nullcontext()
+
+    def _take(self, nid: str, found: list[KnownName]) -> None:
+        now = Batch(self.by, Manner(update=True, move=self.move))
+        rows = [KeyedRow(Row(n, nid, each.urn, {}), each.key, "") for n, each in enumerate(found)]
+        writes, problems = now.plan(rows, {each.urn: each for each in found})
+        for problem in problems:
+            name = found[problem.row]
+            if problem.code != "not-yours":
+                self.counts["refused"] += 1
+                self.faults += [f"{name.urn}: {problem.message}"][: MOST_SHOWN - len(self.faults)]
+            elif name.state != "reserved":  # That would be someone else's secret.
+                self.counts["not_yours"] += 1
+        self.counts["not_yours"] += sum(each.outcome != UPDATED for each in writes)
+        writes = [e for e in writes if e.outcome == UPDATED and e.keyed.key > self.done_up_to]
+        self.counts["moved"] += len(writes)
+        self.samples += map(self._sample, writes[: MOST_SHOWN - len(self.samples)])
+        if self.batch:
+            now.store(writes, self.batch)
+
+    def _sample(self, write: PlannedWrite) -> dict[str, str]:
+        taken = [url for url in write.old["urls"] if self.move.takes(as_uri(url))]
+        old = min(taken, key=write.values["urls"].__contains__)
+        return {"urn": write.urn, "old": old, "new": self.move.target_of(as_uri(old))}
+
+    def _move_depositors(self) -> list[str]:
+        """Have depositors' settings follow, or they could not go on. Return their titles."""
+        titles = []
+        with self._lock():
+            within = Depositor.objects.filter(starting_with("branch__prefix", self.branch.prefix))
+            for each in within.filter(starting_with("branch__prefix", self.by.limit)):
+                moved = {"source": self._moved(each.source)}
+                starts = [*each.starts, *(self._moved(start) for start in each.starts)]
+                settings = moved | {"starts": list(dict.fromkeys(starts))[-limits.NAME_URLS :]}
+                is_same = all(getattr(each, key) == value for key, value in settings.items())
+                if not is_same and self.by.maintains(each.branch):
+                    titles.append(each.title)
+                    if self.batch:
+                        Depositor.objects.filter(pk=each.pk).update(**settings)
+                        each.runs.filter(is_preview=True).delete()
+        return titles
+
+    def _moved(self, url: str) -> str:
+        try:
+            return self.move.target_of(url) or url
+        except BadRow:
+            return url
+
+
+def _last_key(batch: NameBatch) -> str:
+    """Return the key of the last name that an earlier attempt moved. They go in that order."""
+    entries = HistoryEntry.objects.filter(pk__range=(batch.after_entry, batch.last_entry))
+    return entries.filter(batch=batch).values_list("name__key", flat=True).last() or ""
+
+
+def summary(report: dict[str, Any]) -> str:
+    """Return what a move did, or would do, in a few sentences."""
+    count = f"{report['moved']:,} name{'s' * (report['moved'] != 1)}"
+    said = f"Addresses {'would move' if report['dry_run'] else 'have moved'} in {count}."
+    if report["not_yours"]:
+        said += f" Left alone, as not yours: {report['not_yours']:,}."
+    if report["refused"]:
+        said += f" Left alone, as refused: {report['refused']:,}."
+    return said

@@ -1,0 +1,102 @@
+"""List what link checks have found, and mail what has changed."""
+
+import datetime
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from django.db import transaction
+from django.db.models import Count, F, Q, QuerySet
+from django.utils import timezone
+
+from namespaces.models import Branch, Health, Link, LinkWatch
+from namespaces.models.key_field import starting_with
+from namespaces.names.files.csv_export import csv_line
+from namespaces.refusals import NotAllowed
+from namespaces.rights import Actor, maintainers_of
+from registry.accounts.models import Account
+from registry.database.waiting import Turns
+from registry.outbox.compose import write_to
+
+from .checking import ROWS_AT_ONCE
+
+MAILED_EVERY = datetime.timedelta(days=7)
+MOST_MAILED = 30  # hosts
+WORST_FIRST = Health.BROKEN, Health.FAILING, Health.UNKNOWN, Health.UNCHECKED, Health.OK
+_NEWS = {Health.BROKEN: "now broken", Health.FAILING: "now failing", Health.OK: "working again"}
+
+Tally = tuple[str, Counter[str]]  # a host, and how many of its addresses have each health
+
+
+def links_for(branch: Branch, by: Actor) -> QuerySet[Link]:
+    """Return the branch's links for a maintainer, and for a depositor its own."""
+    if by.maintains(branch):
+        return branch.links.all()
+    if depositors := by.depositors_in(branch):
+        within = Branch.objects.filter(starting_with("prefix", branch.prefix))
+        return Link.objects.filter(branch__in=within, depositor__in=depositors)
+    raise NotAllowed(f"Only the maintainers and the depositors of {branch} see its link checks.")
+
+
+def by_host(links: QuerySet[Link]) -> list[Tally]:
+    """Return each host's counts, the worst first."""
+    hosts = defaultdict[str, Counter[str]](Counter)
+    for host, health, count in (
+        links.values_list("host", "health").annotate(n=Count("*")).order_by()
+    ):
+        hosts[host][health] = count
+    return sorted(hosts.items(), key=lambda e: ([-e[1][each] for each in WORST_FIRST[:3]], e[0]))
+
+
+def csv_chunks(links: QuerySet[Link]) -> Iterator[str]:
+    headings = ["host", "url", "health", "finding", "checked", "failing_since", "failures"]
+    yield "\ufeff" + csv_line(["urn", *headings, "depositor"])
+    rows = links.order_by("pk").values_list("pk", "name__urn", *headings, "depositor__title")
+    keys = links.values_list("pk", flat=True).order_by("pk")
+    last = (keys.first() or 1) - 1
+    while some := list(rows.filter(pk__gt=last)[:ROWS_AT_ONCE]):
+        yield "".join(csv_line(map(_cell, row[1:])) for row in some)
+        last = some[-1][0]
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, datetime.datetime):
+        return f"{value:%Y-%m-%d %H:%M}"
+    return "" if value is None else str(value)
+
+
+def mail_changes() -> None:
+    """Tell each branch's people what has changed, at most once a week, and only if anything has."""
+    now = timezone.now()
+    ready = LinkWatch.objects.filter(Q(mailed=None) | Q(mailed__lte=now - MAILED_EVERY))
+    for watch in ready.select_related("branch"):
+        changed = watch.branch.links.filter(health__in=_NEWS).exclude(told=F("health"))
+        if not changed.exists():
+            continue
+        with transaction.atomic():
+            # Of several servers, only the one whose update finds the row sends the mail.
+            if not ready.filter(pk=watch.pk).update(mailed=now):
+                continue
+            _mail(watch.branch, changed)
+        turns, told = Turns(), changed.filter(checked__lte=timezone.now())
+        while keys := list(told.values_list("pk", flat=True)[:ROWS_AT_ONCE]):
+            with turns:
+                Link.objects.filter(pk__in=keys).update(told=F("health"))
+
+
+def _mail(branch: Branch, changed: QuerySet[Link]) -> None:
+    maintainers = maintainers_of(branch)
+    letters = [(list(maintainers), changed)]
+    writers = Account.objects.filter(
+        depositors__in=changed.values("depositor"), depositors__is_active=True
+    )
+    for account in writers.exclude(pk__in=maintainers).distinct():
+        letters.append(([account], changed.filter(depositor__account=account)))
+    for readers, links in letters:
+        hosts = by_host(links)
+        lines = [
+            f"{host}: "
+            + ", ".join(f"{counts[key]:,} {said}" for key, said in _NEWS.items() if counts[key])
+            for host, counts in hosts[:MOST_MAILED]
+        ]
+        context = {"branch": branch, "lines": lines, "more": len(hosts) - len(lines)}
+        write_to(readers, f"Addresses in {branch} have changed", "mail/links.txt", context)

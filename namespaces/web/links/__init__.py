@@ -1,0 +1,1 @@
+"""The pages on which dead addresses are found and mended."""

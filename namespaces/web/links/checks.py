@@ -1,0 +1,73 @@
+"""What link checks have found in a branch, for its maintainers and depositors."""
+
+from collections import Counter
+from typing import Any
+
+from django.conf import settings
+from django.core.cache import cache
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+
+from namespaces.models import Branch, Health, LinkWatch
+from namespaces.names.addresses import site_of
+from namespaces.names.links import checking, results, watching
+from namespaces.presenting.view_shortcuts import branch_file, page_of
+from namespaces.refusals import Stale
+from namespaces.web.form_page import FormPage
+from registry.http.throttle import throttle
+from registry.jobs import process
+
+
+class Checks(FormPage):
+    template_name = "links/checks.html"
+
+    def find(self, **address: Any) -> Branch:
+        branch = get_object_or_404(Branch, **address)
+        self.links = results.links_for(branch, self.by)
+        return branch
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        branch, host = self.subject, self.request.GET.get("host")
+        if host is None:
+            hosts = results.by_host(self.links)
+            totals = sum((counts for _, counts in hosts), Counter[str]())
+            rows = [(each, [counts[key] for key in results.WORST_FIRST]) for each, counts in hosts]
+            context["totals"] = [totals[key] for key in results.WORST_FIRST]
+            context["page"] = page_of(self.request, rows, 100)
+        else:
+            faulty = self.links.filter(host=host).exclude(health__in=[Health.OK, Health.UNCHECKED])
+            shown = faulty.order_by("health", "pk").prefetch_related("name", "depositor")
+            page = context["page"] = page_of(self.request, shown, 100)
+            context["site"] = page and site_of(page[0].url)
+        return super().get_context_data(
+            branch=branch,
+            host=host,
+            healths=results.WORST_FIRST,
+            maintains=self.by.maintains(branch),
+            is_on=LinkWatch.objects.filter(branch=branch).exists(),
+            is_sweeping=watching.is_sweeping(branch),
+            due=checking.due(self.links).count(),
+            outage=cache.get(checking.OUTAGE),
+            may_fetch=settings.FETCH,
+            has_runner=process.is_running(),
+            **context,
+        )
+
+    def act(self) -> HttpResponse:
+        action, page = self.request.POST.get("action"), self.request.path
+        if action == "check":
+            throttle(self.request, "maintainers")
+            watching.check_now(self.subject, self.by)
+            return self.done("Every address is being checked.", page)
+        if action not in ("on", "off"):
+            raise Stale("Press one of the buttons.")
+        watching.set_checks(self.subject, self.by, action == "on")
+        forgotten = " Their results are being forgotten." * (action == "off")
+        return self.done(f"Link checks are {action}.{forgotten}", page)
+
+
+class Download(Checks):
+    http_method_names = ["get", "head"]
+
+    def get(self, request: HttpRequest, *args: Any, **address: Any) -> Any:
+        return branch_file(results.csv_chunks(self.links), self.subject, "-links.csv")

@@ -1,0 +1,238 @@
+"""Link checks, against servers on loopback. Each port stands for a host."""
+
+import datetime
+import threading
+from contextlib import ExitStack
+from itertools import pairwise
+
+import pytest
+from django.core.management import call_command
+from django.db.models import F
+from django.utils import timezone
+
+from namespaces.models import HistoryEntry, Link, LinkWatch, Name
+from namespaces.names.links import results, watching
+from namespaces.rights import OPERATOR, Actor
+from namespaces.takedown.redaction import take_down
+from registry.jobs import process
+from registry.jobs.models import Job
+from registry.outbox.models import Message
+from tests.factories import make_account, make_branch, make_depositor, record
+from tests.harness.waiting import free_port
+from tests.harness.web_server import Answer, WebServer
+from tests.pages import buttons, press, text
+
+PREFIX, URN = "urn:example:", "urn:example:0"
+
+
+@pytest.fixture(autouse=True)
+def branch(owner, may_fetch, settings):
+    settings.LINK_PAUSE_SECONDS = 0
+    return make_branch(PREFIX, owner)
+
+
+@pytest.fixture
+def serve():
+    with ExitStack() as stack:
+        yield lambda answer=lambda _: Answer("Here"): stack.enter_context(WebServer(answer))
+
+
+def closed():
+    return f"http://127.0.0.1:{free_port()}"
+
+
+def names_at(*urls):
+    for number, url in enumerate(urls):
+        record(f"{PREFIX}{number}", urls=[url])
+
+
+def check(days_later=0):
+    Link.objects.update(failing_since=F("failing_since") - datetime.timedelta(days=days_later))
+    call_command("check_links", PREFIX)
+    return list(Link.objects.order_by("name", "pk").values_list("health", flat=True))
+
+
+def run_jobs():
+    while process.run_next() or process.fetch_next():
+        pass
+    assert not Job.objects.exclude(error="").exists()
+
+
+def to(target):
+    return Answer(status=302, headers={"Location": target})
+
+
+ANSWERS = {
+    "/": (Answer("Home"), "ok"),
+    "/moved": (to("/there"), "ok"),
+    "/there": (Answer(bytes(3 * 2**20), headers={"Content-Type": "application/pdf"}), "ok"),
+    "/gone": (Answer(status=404), "failing"),
+    "/error": (Answer(status=500), "failing"),
+    "/deep/page": (to("/"), "failing"),
+    "/loop": (to("/loop"), "failing"),
+    "/401": (Answer(status=401), "unknown"),
+    "/403": (Answer(status=403), "unknown"),
+    "/429": (Answer(status=429), "unknown"),
+    "/wall": (Answer('<script src="/.within.website/x/main.mjs"></script>'), "unknown"),
+    "/challenge": (Answer(status=503, headers={"cf-mitigated": "challenge"}), "unknown"),
+}
+
+
+def test_each_reply_gets_its_health_and_no_name_changes(serve, client):
+    server = serve(lambda asked: ANSWERS[asked.path][0])
+    names_at(*(server.url + path for path in ANSWERS))
+    before = HistoryEntry.objects.count(), list(Name.objects.values())
+    assert check() == [health for _, health in ANSWERS.values()]
+    assert (HistoryEntry.objects.count(), list(Name.objects.values())) == before
+    assert client.get(f"/api/v1/names/lookup/?urn={URN}").json()["addresses"][0]["health"] == "ok"
+
+
+def test_a_private_address_is_unknown_and_is_not_asked_for(serve, settings):
+    settings.FETCH_ALLOW, server = [], serve()
+    names_at(*(f"{server.url}/{number}" for number in range(5)))
+    assert (check(), server.asked) == (["unknown"] * 5, [])
+
+
+@pytest.mark.parametrize(
+    ("days", "health"), [((0, 0, 6), "failing"), ((30,), "failing"), ((3, 4), "broken")]
+)
+def test_broken_takes_three_failures_and_a_week(days, health):
+    names_at(closed())
+    check()
+    assert [check(each) for each in days][-1] == [health]
+
+
+def test_resolution_passes_over_a_broken_address_until_it_works_again(serve, client):
+    statuses = {"/own": 404, "/copy": 200}
+    server = serve(lambda asked: Answer(status=statuses[asked.path]))
+    own, copy = record(URN, urls=[server.url + path for path in statuses]).urls
+    check()
+    assert client.get(f"/{URN}")["Location"] == own
+    check(4), check(4)
+    assert client.get(f"/{URN}")["Location"] == copy
+    assert client.get(f"/uri-res/N2Ls?{URN}").text.split()[2:] == [copy, own]
+    assert "web.archive.org" not in client.get(f"/names/{URN}").text
+
+    statuses["/copy"] = 410
+    check(), check(4), check(4)
+    assert client.get(f"/{URN}")["Location"] == own
+    page = client.get(f"/names/{URN}")
+    assert "All its addresses are broken" in text(page)
+    assert f"https://web.archive.org/web/{own}" in page.text
+    statuses["/own"] = 200
+    assert check() == ["ok", "broken"]
+
+
+def test_each_host_is_asked_in_turn_with_a_pause_and_all_hosts_at_once(serve, settings):
+    settings.LINK_PAUSE_SECONDS, together = 0.05, threading.Barrier(4, timeout=30)
+    shared = serve()
+
+    def answer(asked):
+        together.wait()
+        return to(f"{shared.url}/page")
+
+    servers = [serve(answer) for _ in range(4)]
+    names_at(*(f"{each.url}/{number}" for each in servers for number in range(2)))
+    assert check() == ["ok"] * 8
+    for server in (*servers, shared):
+        assert min(b.time - a.time for a, b in pairwise(server.asked)) >= 0.045
+
+
+def test_retry_after_is_obeyed_even_by_a_later_check(serve):
+    waits = ["3600", "1"]
+    server = serve(lambda _: Answer(status=429, headers={"Retry-After": waits.pop()}))
+    names_at(*(f"{server.url}/{number}" for number in range(3)))
+    assert sorted(check()) == sorted(check()) == ["unchecked", "unknown", "unknown"]
+    first, second = server.asked
+    assert second.time - first.time >= 0.99
+
+
+def test_a_dead_host_is_not_asked_for_each_of_its_addresses(settings):
+    settings.LINK_PAUSE_SECONDS, host = 0.01, closed()
+    names_at(*(f"{host}/{number}" for number in range(150)))
+    assert set(check()) == {"failing"}
+    assert Link.objects.values("checked").distinct().count() == 2
+
+
+def test_when_nearly_every_host_fails_nothing_is_counted(serve, capsys):
+    status = [200]
+    names_at(*(serve(lambda _: Answer(status=status[0])).url for _ in range(4)))
+    check()
+    status[0] = 502
+    assert (check(), "not counted" in capsys.readouterr().err) == (["ok"] * 4, True)
+
+
+def test_dead_hosts_count_when_they_alone_are_due_and_another_works(serve, branch, owner):
+    names_at(serve().url, closed(), closed(), closed())
+    watching.set_checks(branch, Actor(owner), True)
+    run_jobs()
+    Link.objects.filter(health="failing").update(due=timezone.now())
+    watching.queue_link_work()
+    run_jobs()
+    assert sorted(Link.objects.values_list("failures", flat=True)) == [0, 2, 2, 2]
+
+
+def test_nothing_is_checked_until_it_is_switched_on_and_never_in_a_child(
+    serve, branch, as_, owner, outsider
+):
+    server, client = serve(), as_(owner)
+    make_branch(f"{PREFIX}1", outsider)
+    names_at(f"{server.url}/own", f"{server.url}/childs")
+    record(f"{PREFIX}2", state="reserved", urls=[f"{server.url}/secret"])
+    watching.queue_link_work()
+    run_jobs()
+    assert server.asked == []
+    page = press(client, client.get(f"/branch/{branch.pk}/links/"), "Switch link checks on")
+    run_jobs()
+    assert [each.path for each in server.asked] == ["/own"]
+
+    record(f"{PREFIX}3", urls=[f"{server.url}/new"])
+    LinkWatch.objects.update(swept=timezone.now() - watching.SWEPT_EVERY)
+    watching.queue_link_work()
+    run_jobs()
+    assert [each.path for each in server.asked] == ["/own", "/new"]
+    press(client, page, "Switch off and forget the results")
+    run_jobs()
+    assert not Link.objects.exists()
+
+
+def test_a_check_on_demand_leaves_nothing_due_where_checks_are_off(serve):
+    names_at(serve().url, closed())
+    check()
+    assert not Link.objects.exclude(due=None).exists()
+
+
+def test_results_go_with_their_address(serve):
+    host = closed()
+    names_at(f"{host}/a", f"{host}/b", f"{host}/quillon-zephyrine", f"{host}/d")
+    check()
+    record(URN, update=True, urls=[serve().url])
+    record(f"{PREFIX}1", update=True, state="withdrawn", reason="Lost.")
+    take_down("Quillon Zephyrine", OPERATOR, "Private.")
+    assert [each.url for each in Link.objects.all()] == [f"{host}/d"]
+
+
+def test_each_is_told_of_their_own_addresses_and_at_most_weekly(branch, as_, owner, outsider):
+    own, theirs, north = closed(), closed(), make_account("north")
+    make_depositor(branch, "=North", account=north)
+    record(URN, urls=[own])
+    record(f"{PREFIX}1", Actor(north), urls=[theirs])
+    LinkWatch.objects.create(branch=branch)
+    check()
+    Message.objects.all().delete()
+    results.mail_changes()
+    mails = {each.recipient: each.body for each in Message.objects.all()}
+    assert (mails[owner.email].count("1 now failing"), own[7:] in mails[north.email]) == (2, False)
+
+    page = as_(north).get(f"/branch/{branch.pk}/links/")
+    assert (theirs[7:] in text(page), own[7:] in text(page), buttons(page)) == (True, False, [])
+    lines = b"".join(as_(north).get(f"/branch/{branch.pk}/links.csv")).decode().splitlines()
+    assert [(",failing," in line, line.endswith("'=North")) for line in lines[1:]] == [(True, True)]
+    assert as_(outsider).get(f"/branch/{branch.pk}/links/").status_code == 403
+
+    check(4), check(4)
+    for days, count in [(6, 2), (1, 4), (7, 4)]:
+        LinkWatch.objects.update(mailed=F("mailed") - datetime.timedelta(days=days))
+        results.mail_changes()
+        assert Message.objects.count() == count
+    assert "1 now broken" in Message.objects.last().body

@@ -1,0 +1,90 @@
+"""Counting resolutions, and a branch's figures."""
+
+import pytest
+from django.db import OperationalError
+
+from namespaces.models import MonthlyTally, UnknownName
+from namespaces.names.figures import counting
+from namespaces.names.figures.report import figures_of
+from namespaces.rights import OPERATOR, Actor
+from namespaces.takedown.redaction import take_down
+from tests.factories import make_branch, make_depositor, record
+from tests.pages import html
+
+PREFIX = "urn:example:"
+
+
+@pytest.fixture(autouse=True)
+def branch(owner):
+    counting.store_counts()  # whatever other tests have left
+    return make_branch(PREFIX, owner)
+
+
+def figures(branch):
+    counting.store_counts()
+    return {each.key: dict(each.rows) for each in figures_of(branch)}
+
+
+def test_the_figures_count_names_and_requests(branch, client, outsider, as_, owner):
+    make_depositor(branch, "North", account=outsider)
+    make_branch(f"{PREFIX}child:", outsider)
+    record(f"{PREFIX}1", Actor(outsider), assigned="2020", urls=["https://example.org/1"])
+    record(f"{PREFIX}2", assigned="2021-02-03", state="withdrawn", reason="Lost.")
+    year = str(record(f"{PREFIX}child:1", assigned="unknown").updated.year)
+    for nss in ("3", "child:2"):
+        record(PREFIX + nss, state="reserved")
+    for nss in ("1", "1", "child:1", "2", "3", "typo?=private", "typo", "child:typo", "later"):
+        client.get(f"/{PREFIX}{nss}")
+    client.head(f"/{PREFIX}1")
+    found = figures(branch)
+    assert found["year"] == {"2020": 1, "2021": 1, year: 1}
+    assert found["state"] == {"Assigned": 2, "Reserved": 1, "Withdrawn": 1}
+    assert found["depositor"] == {"The maintainers": 2, "North": 1}
+    assert [sum(found[key].values()) for key in ("resolved", "withdrawn", "unknown")] == [3, 1, 5]
+    assert found["health"]["Unchecked"] == 1
+    record(f"{PREFIX}later")
+    assert figures(branch)["asked"] == {f"{PREFIX}typo": 2, f"{PREFIX}3": 1}
+
+    page = html(as_(owner).get(f"/branch/{branch.pk}/figures/"))
+    assert page.xpath("//section[h2='Names by state']//rect/@width") == ["100.0", "33.3", "33.3"]
+    csv = b"".join(as_(owner).get(f"/branch/{branch.pk}/figures.csv")).decode()
+    assert "Names by depositor,North,1\r\n" in csv
+
+
+def test_a_flood_neither_fills_the_database_nor_pushes_out_what_people_ask_for(branch):
+    for wave in range(3):
+        for number in range(3_000):
+            counting.count_unknown(PREFIX, f"{PREFIX}{wave}-{number}")
+            if number % 100 == 50:
+                counting.count_unknown(PREFIX, f"{PREFIX}wanted")
+        assert len(counting._unknown) <= counting.MOST_HELD
+        counting.store_counts()
+    assert UnknownName.objects.count() == counting.MOST_KEPT
+    assert next(iter(figures(branch)["asked"].items())) == (f"{PREFIX}wanted", 90)
+    assert MonthlyTally.objects.get().unknown == 9_090
+
+
+def test_a_resolution_writes_nothing_and_its_count_outlasts_an_outage(
+    client, django_assert_max_num_queries, monkeypatch
+):
+    def fail(*arguments):
+        raise OperationalError
+
+    record(f"{PREFIX}1")
+    with django_assert_max_num_queries(10) as queries:
+        client.get(f"/{PREFIX}1")
+    assert all(each["sql"].startswith("SELECT") for each in queries)
+    with monkeypatch.context() as patch, pytest.raises(OperationalError):  # noqa: PT012
+        patch.setattr(counting, "_store", fail)
+        counting.store_counts()
+    counting.store_counts()
+    assert MonthlyTally.objects.get().resolved == 1
+
+
+def test_a_takedown_reaches_unknown_names_and_keeps_them_out(branch, client):
+    for is_down in (False, True):
+        client.get(f"/{PREFIX}quillon-zephyrine")
+        assert bool(figures(branch)["asked"]) != is_down
+        if not is_down:
+            take_down("Quillon Zephyrine", OPERATOR, "Private.")
+    assert not UnknownName.objects.exists()
