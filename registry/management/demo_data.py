@@ -29,6 +29,8 @@ from namespaces.rights import Actor
 from registry.accounts.models import Account, Role
 from registry.outbox.models import Message
 
+from . import demo_links
+
 PEOPLE = {
     "registrant": Role.REGISTRANT,
     "representative": Role.REGISTRANT,
@@ -51,6 +53,7 @@ def fill() -> dict[str, str]:
     _published(registrant, expert)
     _branches_and_names(registrant, representative)
     _register(registrant, representative)
+    demo_links.fill(Branch.objects.get(prefix=FERNS), registrant, representative, expert)
     _under_review(registrant, representative, expert)
     _on_other_tracks(registrant, representative, expert, registrar)
     workflow.save_draft(_draft(registrant, "lighthouse", "lighthouses", resolution=""), registrant)

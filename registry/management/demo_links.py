@@ -1,0 +1,71 @@
+"""The demo's repository, with a past: resolutions, and addresses that died. Nothing is fetched."""
+
+import datetime
+import random
+
+from django.utils import timezone
+
+from namespaces.models import Branch, Health, Link, LinkWatch, MonthlyTally, UnknownName
+from namespaces.names.branches.depositors import add_depositor
+from namespaces.names.links.checking import after
+from namespaces.names.links.probing import Finding
+from namespaces.names.links.watching import sweep
+from namespaces.names.writing.batches import write_names
+from namespaces.rights import Actor
+from registry.accounts.models import Account
+from registry.jobs.running import NO_PROGRESS
+
+SHEETS, OLD_SHEETS = 60, 12  # The first few are on a host that has gone.
+OLD_HOST = "old-scans.example.org"
+FINDINGS = {
+    OLD_HOST: Finding(Health.FAILING, "The host’s name is not found in the DNS."),
+    "scans.example.org": Finding(Health.OK),
+    "archive.example.org": Finding(Health.OK),
+}
+
+
+def fill(branch: Branch, maintainer: Account, scanner: Account, archivist: Account) -> None:
+    _deposit(branch, Actor(maintainer), scanner, archivist)
+    LinkWatch.objects.create(branch=branch, swept=(now := timezone.now()), mailed=now)
+    sweep(branch, NO_PROGRESS, is_due=True)
+    past = {"failures": 5, "failing_since": now - datetime.timedelta(days=12)}
+    Link.objects.filter(host=OLD_HOST).update(**past)
+    for host, finding in FINDINGS.items():
+        Link.objects.filter(host=host).update(**after(finding))
+    month, chance = now.date().replace(day=1), random.Random(8141)
+    for age in range(12):
+        resolved = chance.randrange(700, 1_000) - 40 * age
+        MonthlyTally.objects.create(
+            branch=branch,
+            month=month,
+            resolved=resolved,
+            withdrawn=resolved // 90,
+            unknown=resolved // 30,
+        )
+        month = (month - datetime.timedelta(days=1)).replace(day=1)
+    for nss, count in (("999", 41), ("1042", 17), ("3001", 6)):
+        UnknownName.objects.create(
+            branch=branch, urn=branch.prefix + nss, count=count, last=now.date()
+        )
+
+
+def _deposit(branch: Branch, by: Actor, scanner: Account, archivist: Account) -> None:
+    add_depositor(branch, by, title="Example Scanning Service", account=scanner)
+    add_depositor(branch, by, title="Example Archive", account=archivist, is_archive=True)
+    urns = [f"{branch.prefix}{300 + number}" for number in range(SHEETS)]
+    sheets = [
+        {
+            "urn": urn,
+            "title": f"Scanned sheet {number + 1}",
+            "urls": [
+                f"https://{OLD_HOST if number < OLD_SHEETS else 'scans.example.org'}/{number}"
+            ],
+            "assigned": str(timezone.now().year - 7 + int(number**0.5)),
+        }
+        for number, urn in enumerate(urns)
+    ]
+    write_names(sheets, Actor(scanner))
+    copies = [
+        {"urn": urn, "urls": [f"https://archive.example.org/{urn[-3:]}"]} for urn in urns[::2]
+    ]
+    write_names(copies, Actor(archivist), update=True)
