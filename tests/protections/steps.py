@@ -78,7 +78,7 @@ REQUESTS = [
 ]  # fmt: skip
 NAMES = [
     Step("keeper", "/branch/{branch}/add/", "Add the name", {"urn": "urn:ferns:a:5", **RECORD}),
-    Step("keeper", "/branch/{branch}/mint/", "Mint a name", RECORD),
+    Step("keeper", "/branch/{branch}/mint/", "Mint a name", RECORD | {"urls": "https://example.org/minted/{slug}"}),
     Step("keeper", "/branch/{branch}/upload/", "Check the file", FILE),
     Step("keeper", NEXT, "Confirm", REASON),
     Step("keeper", "/name/{name}/edit/", "Save", RECORD),

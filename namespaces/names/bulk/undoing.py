@@ -66,6 +66,7 @@ def start_undo(batch: NameBatch, branch: Branch, by: Actor, reason: str, back: s
     assert by.account is not None
     if not branch.prefix.startswith(by.limit):
         raise NotAllowed(f"This token is limited to {by.limit}")
+    batch.refresh_from_db()
     if not still_last(changes_of(batch, branch.prefix)).exists():
         raise Stale("Nothing is left to undo: it is undone, or its names have changed since.")
     numbers: dict[str, Any] = {"batch": batch.pk, "branch": branch.pk, "account": by.account.pk}
