@@ -13,6 +13,13 @@ class Migration(migrations.Migration):
     ]
 
     operations = [
+        migrations.AddField(
+            model_name="depositor",
+            name="moves",
+            field=models.JSONField(
+                blank=True, default=list, help_text="Those that its harvests follow."
+            ),
+        ),
         migrations.CreateModel(
             name="Link",
             fields=[

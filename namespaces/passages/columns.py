@@ -65,7 +65,7 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     "namespaces.column": _all(TYPED, "label", "choices"),
     # A start is redacted and not cleared, since a depositor with none may give any address.
     "namespaces.depositor": _all(TYPED, "title", "starts", "set_spec")
-    | {"source": ADDRESS, "position": PRIVATE_ADDRESS},
+    | {"source": ADDRESS, "position": PRIVATE_ADDRESS, "moves": PRIVATE_ADDRESS},
     "namespaces.harvestrun": {"cause": COPY, "counts": NEVER, "changes": NEVER},
     "namespaces.harvestnote": _all(COPY, "subject", "message", "record"),
     "namespaces.link": _all(PRIVATE_ADDRESS, "url", "host") | {"finding": NEVER},

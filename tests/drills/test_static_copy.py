@@ -82,7 +82,8 @@ def test_nginx_alone_resolves_every_name_and_serves_every_page(instance, tmp_pat
                 for shape in shapes.split():
                     assert get(shape + spelling)[:2] == (303, url), (shape, spelling[:80])
         assert get("/URN:NBN:fi-feA1")[1] == ODD["urn:nbn:FI-feA1"]
-        assert get("/urn:example:%c3%a4")[0] == 303
+        for link in ("/urn:example:%c3%a4", "/?identifier=urn%3aexample%3aa%24uri%3b'b"):
+            assert get(link)[0] == 303
         assert get("/urn:example:dead?fbclid=a")[1] == "https://example.org/copy"
         for urn in ("urn:example:MAP", "urn:nbn:fi-fea1", "urn:example:secret", "urn:example:x"):
             assert get(f"/{urn}")[0] == get(f"/?identifier={urn}")[0] == 404

@@ -88,3 +88,12 @@ def test_a_takedown_reaches_unknown_names_and_keeps_them_out(branch, client):
         if not is_down:
             take_down("Quillon Zephyrine", OPERATOR, "Private.")
     assert not UnknownName.objects.exists()
+
+
+def test_a_name_can_climb_a_list_that_is_full(branch):
+    for number in [*range(counting.MOST_KEPT)] * 2:
+        counting.count_unknown(PREFIX, f"{PREFIX}{number}")
+    for _ in range(4):
+        counting.store_counts()
+        counting.count_unknown(PREFIX, f"{PREFIX}wanted")
+    assert next(iter(figures(branch)["asked"].items())) == (f"{PREFIX}wanted", 4)

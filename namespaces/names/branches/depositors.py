@@ -48,6 +48,7 @@ def change_depositor(depositor: Depositor, by: Actor, **settings: Any) -> None:
         _tidy(depositor)
         if depositor.terms != terms:
             depositor.runs.filter(is_preview=True).delete()
+            depositor.moves = []
             depositor.mark, depositor.position, depositor.trouble = None, {}, ""
             if depositor.is_harvested:
                 depositor.account, depositor.is_active = None, False

@@ -10,6 +10,7 @@ from namespaces.long_work import Result, refusable_task
 from namespaces.models import Branch, HistoryEntry, NameBatch
 from namespaces.models.key_field import starting_with
 from namespaces.names.history import optional_reason
+from namespaces.names.links.following import unfollow
 from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.outcomes import Manner
 from namespaces.names.writing.rows import Row
@@ -52,6 +53,7 @@ def undo(batch: NameBatch, by: Actor, reason: str = "", progress: Progress = NO_
             now.store(planned, undoing)
         total += len(keys)
         progress(len(keys))
+    unfollow(batch, by)
     if undoing.pk:
         undoing.refresh_from_db()
     said = f"{batch} is undone in {_names(undoing.updated)}."

@@ -83,6 +83,9 @@ def _keep_most_asked(branch: int, asked: dict[str, int], today: datetime.date) -
         if not is_taken_down(urn):
             total = times + (kept.pop(urn).count if urn in kept else 0)
             fresh.append(UnknownName(branch_id=branch, urn=urn, count=total, last=today))
-    best = sorted([*fresh, *kept.values()], key=lambda each: -each.count)[:room]
+    # Half of the room is for the latest, or no newcomer could ever catch up with the others.
+    latest = [*fresh, *sorted(kept.values(), key=lambda each: -each.pk)]
+    most = {each.urn: each for each in sorted(latest, key=lambda each: -each.count)[: room // 2]}
+    best = [*most.values(), *(each for each in latest if each.urn not in most)][:room]
     rows.exclude(pk__in=[each.pk for each in best if each.pk]).delete()
     UnknownName.objects.bulk_create([each for each in best if not each.pk])

@@ -37,7 +37,7 @@ ROWS_AT_ONCE = 1_000
 
 
 def due(links: QuerySet[Link]) -> QuerySet[Link]:
-    return links.filter(due__lte=timezone.now())
+    return links.filter(due__lt=timezone.now())
 
 
 def queue_check() -> None:
@@ -63,12 +63,13 @@ class Checker:
             self._make(visits)
             visits = [each for each in visits if each.findings or each.rests_until]
             self.last_host = visits[-1].host if visits else ""
-            if self._is_our_fault([each for each in visits if each.findings]):
+            asked = [each for each in visits if each.has_asked]
+            if is_ours := self._is_our_fault(asked):
                 cache.set(OUTAGE, timezone.now(), 86_400)
-                for visit in visits:
+            for visit in visits:
+                if is_ours and visit.has_asked:
                     self._put_off(visit.host, timezone.now() + AFTER_OUTAGE)
-            else:
-                for visit in visits:
+                else:
                     self._store(visit)
 
     def _next_visits(self) -> list[Visit]:
@@ -116,7 +117,7 @@ class Checker:
             controls.append(Visit(link.host, {link.pk: link.url}))
             working = working.exclude(host=link.host)
         self._make(controls)
-        controls = [each for each in controls if each.findings]
+        controls = [each for each in controls if each.has_asked]
         if not all(each.is_silent for each in controls):
             return False
         were_well = (Link.objects.filter(pk__in=list(e.findings), failures=0) for e in visits)
@@ -139,10 +140,11 @@ class Checker:
             )
 
     def _put_off(self, host: str, until: datetime.datetime) -> None:
-        for keys in self._due_at(host):
-            self._update(keys, {"due": _if_watched(until)})
+        for keys in self._due_at(host):  # A short rest may have ended during the round.
+            self._update(keys, {"due": _if_watched(max(until, timezone.now()))})
 
     def _due_at(self, host: str, **more: str) -> Iterator[list[int]]:
+        """Yield the links that are due there now, until an update has made each due later."""
         waiting = due(self.links).filter(host=host, **more).values_list("pk", flat=True)
         while keys := list(waiting[:ROWS_AT_ONCE]):
             yield keys
@@ -159,7 +161,9 @@ def after(finding: Finding) -> dict[str, Any]:
     now = timezone.now()
     again = _if_watched(now + datetime.timedelta(days=AGAIN_IN_DAYS[finding.health]))
     columns = {"finding": finding.text, "checked": now, "due": again}
-    if finding.health != Health.FAILING:
+    if finding.health == Health.UNKNOWN:  # It is no sign of life, so earlier failures still count.
+        return columns | {"health": finding.health}
+    if finding.health == Health.OK:
         return columns | {"health": finding.health, "failures": 0, "failing_since": None}
     is_broken = When(
         failures__gte=BROKEN_AFTER_FAILURES - 1,

@@ -26,7 +26,8 @@ from registry.accounts.models import Account
 from registry.database.waiting import Turns
 from registry.jobs.models import Job
 from registry.jobs.running import Progress, start
-from urnkit.urn import limits
+
+from .following import follow, settings_after
 
 NAMES_AT_ONCE = 2_000
 MOST_SHOWN = 10
@@ -107,6 +108,7 @@ class _Mover:
     def __init__(self, branch: Branch, by: Actor, move: Move, batch: NameBatch | None) -> None:
         self.branch, self.by, self.move, self.batch = branch, by, move, batch
         self.counts, self.samples, self.faults = Counter[str](), list[Any](), list[str]()
+        self.givers: set[int | None] = set()  # the depositors whose addresses have moved
         self.done_up_to = _last_key(batch) if batch else ""
 
     def run(self, progress: Progress) -> dict[str, Any]:
@@ -155,6 +157,9 @@ class _Mover:
                 self.counts["not_yours"] += 1
         self.counts["not_yours"] += sum(each.outcome != UPDATED for each in writes)
         writes = [e for e in writes if e.outcome == UPDATED and e.keyed.key > self.done_up_to]
+        for write in writes:
+            moved = (e for e in write.values.get("deposits", ()) if e not in write.old["deposits"])
+            self.givers.update(each.get("by") for each in moved)
         self.counts["moved"] += len(writes)
         self.samples += map(self._sample, writes[: MOST_SHOWN - len(self.samples)])
         if self.batch:
@@ -171,22 +176,12 @@ class _Mover:
         with self._lock():
             within = Depositor.objects.filter(starting_with("branch__prefix", self.branch.prefix))
             for each in within.filter(starting_with("branch__prefix", self.by.limit)):
-                moved = {"source": self._moved(each.source)}
-                starts = [*each.starts, *(self._moved(start) for start in each.starts)]
-                settings = moved | {"starts": list(dict.fromkeys(starts))[-limits.NAME_URLS :]}
-                is_same = all(getattr(each, key) == value for key, value in settings.items())
-                if not is_same and self.by.maintains(each.branch):
+                settings = settings_after(each, self.move, has_moved=each.pk in self.givers)
+                if settings and self.by.maintains(each.branch):
                     titles.append(each.title)
                     if self.batch:
-                        Depositor.objects.filter(pk=each.pk).update(**settings)
-                        each.runs.filter(is_preview=True).delete()
+                        follow(each, settings, self.move, self.batch)
         return titles
-
-    def _moved(self, url: str) -> str:
-        try:
-            return self.move.target_of(url) or url
-        except BadRow:
-            return url
 
 
 def _last_key(batch: NameBatch) -> str:

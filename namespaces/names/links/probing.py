@@ -34,6 +34,14 @@ class Finding(NamedTuple):
     is_of_host: bool = False  # it would be the same for any address there
 
 
+NOT_PUBLIC = Finding(Health.UNKNOWN, "It leads to an address that is not public.", is_of_host=True)
+
+
+class Redirect(NamedTuple):
+    target: str
+    sets_cookie: bool
+
+
 @dataclass
 class Visit:
     """What one turn at a host found, by the primary key of each Link."""
@@ -43,6 +51,10 @@ class Visit:
     findings: dict[int, Finding] = field(default_factory=dict)
     for_all: tuple[str, Finding] | None = None  # a scheme, and what holds for all its addresses
     rests_until: float = 0
+
+    @property
+    def has_asked(self) -> bool:
+        return any(each != NOT_PUBLIC for each in self.findings.values())
 
     @property
     def is_silent(self) -> bool:
@@ -84,6 +96,7 @@ class Prober:
         self._locks.clear()
 
     def _probe(self, url: str) -> Finding:
+        wants_cookies = False
         for hop in range(fetching.MOST_REDIRECTS + 1):
             try:
                 found = self._ask(url)
@@ -92,19 +105,21 @@ class Prober:
                     raise
                 return Finding(Health.UNKNOWN, "It redirects to a host that has asked for a rest.")
             except NotPublic:
-                text = "It leads to an address that is not public, and is not asked for."
-                return Finding(Health.UNKNOWN, text, is_of_host=not hop)
+                return NOT_PUBLIC._replace(is_of_host=not hop)
             except FetchFailed as failure:
                 is_of_host = isinstance(failure, Unreachable) and not hop
                 return Finding(Health.FAILING, str(failure), not hop, is_of_host)
             if isinstance(found, Finding):
                 return found
-            if _is_root(found) and not _is_root(url) and _bare_host(found) == _bare_host(url):
+            target, wants_cookies = found.target, wants_cookies or found.sets_cookie
+            if _is_root(target) and not _is_root(url) and _bare_host(target) == _bare_host(url):
                 return Finding(Health.FAILING, "It redirects to the front page of its site.")
-            url = found
+            url = target
+        if wants_cookies:
+            return Finding(Health.UNKNOWN, "It redirects again and again, and may need cookies.")
         return Finding(Health.FAILING, fetching.TOO_MANY_REDIRECTS)
 
-    def _ask(self, url: str) -> Finding | str:
+    def _ask(self, url: str) -> Finding | Redirect:
         """Return what one request finds, or the address to which it redirects."""
         host = host_of(url)
         with (
@@ -116,7 +131,9 @@ class Prober:
                 return Finding(Health.UNKNOWN, f"It answers {reply.status}, and asks for a rest.")
             if "/.within.website/" in (target := reply.redirect or "") or _is_walled(reply):
                 return Finding(Health.UNKNOWN, "A bot wall stands in front of it.")
-            return target or _by_status(reply.status)
+            if target:
+                return Redirect(target, "Set-Cookie" in reply.headers)
+            return _by_status(reply.status)
 
     @contextmanager
     def _turn(self, host: str) -> Iterator[None]:

@@ -12,6 +12,7 @@ from namespaces.models import Depositor
 from namespaces.names.addresses import begins_with, resolved_here, site_of
 from namespaces.names.files.cells import is_link, urn_within
 from namespaces.names.files.tidying import addresses_in, tidy_urn
+from namespaces.names.links.following import as_moved
 from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.deposits import ARCHIVE_URLS, is_allowed, outside_starts
 from namespaces.names.writing.problems import Advice, BadRow
@@ -155,6 +156,7 @@ class Chooser:
 
     def _location(self, text: str, urn: str, is_mixed: bool) -> str:
         (url,) = read_addresses([text], "urls")
+        url = as_moved(url, self.depositor)
         if _UNREADABLE in url or "\ufffd" in text:
             message = f"{quote_excerpt(text)} has a character that is not in the reply’s encoding."
             raise BadRow("url-invalid", message)

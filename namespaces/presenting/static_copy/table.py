@@ -33,11 +33,11 @@ class Table:
         """Add a URN, also as it is when encoded whole. `key_of` makes the key of an NSS."""
         nss = spelling.split(":", 2)[2]
         ending = nss[_caseless_start(nss, key_of) :] if key_of else nss
-        forms = {(spelling, ending), (quote(spelling, safe=""), quote(ending, safe=""))}
-        if "%" in ending:
-            forms.add((spelling, _ESCAPE.sub(lambda escape: escape[0].lower(), ending)))
-        for text, end in forms:
-            self.add_path(text, target, end)
+        # Programs differ in which marks they encode, and in the case of the digits.
+        forms = {(quote(spelling, safe), quote(ending, safe)) for safe in ("", "/", "!*'()")}
+        for text, end in {(spelling, ending), *forms}:
+            for each in {end, _ESCAPE.sub(lambda escape: escape[0].lower(), end)}:
+                self.add_path(text, target, each)
 
     def add_path(self, text: str, target: str, ending: str) -> None:
         self._scratch.execute(

@@ -29,6 +29,7 @@ class Move(FormPage):
         job = self.account.jobs.filter(pk=number[:18]).first() if number.isdecimal() else None
         is_here = job and job.result.get("page", "").startswith(f"{self.request.path}?")
         self.report = job.result.get("report") if job and is_here else None
+        self.shown = job
         return branch
 
     def get_initial(self) -> dict[str, Any]:
@@ -53,4 +54,6 @@ class Move(FormPage):
             self.subject, self.by, old, new, reason, dry_run=not is_meant, back=self.request.path
         )
         raise_any_refusal(job)
+        if is_meant and self.shown:  # A page that is sent again later must get a new preview.
+            self.shown.delete()
         return outcome_or_progress(self.request, job)

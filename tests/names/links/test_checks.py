@@ -2,7 +2,9 @@
 
 import datetime
 import threading
+import time
 from contextlib import ExitStack
+from ipaddress import ip_network
 from itertools import pairwise
 
 import pytest
@@ -11,7 +13,7 @@ from django.db.models import F
 from django.utils import timezone
 
 from namespaces.models import HistoryEntry, Link, LinkWatch, Name
-from namespaces.names.links import results, watching
+from namespaces.names.links import probing, results, watching
 from namespaces.rights import OPERATOR, Actor
 from namespaces.takedown.redaction import take_down
 from registry.jobs import process
@@ -236,3 +238,32 @@ def test_each_is_told_of_their_own_addresses_and_at_most_weekly(branch, as_, own
         results.mail_changes()
         assert Message.objects.count() == count
     assert "1 now broken" in Message.objects.last().body
+
+
+def test_a_rest_that_ends_during_its_round_does_not_hold_the_checker(serve, branch, monkeypatch):
+    def slow(asked):
+        time.sleep(1.2)
+        return Answer("Here")
+
+    monkeypatch.setattr(probing, "LONGEST_WAIT", 0.5)
+    answers = [Answer("Here"), Answer(status=429, headers={"Retry-After": "1"})]
+    resting = serve(lambda _: answers.pop())
+    names_at(f"{resting.url}/a", f"{resting.url}/b", serve(slow).url)
+    LinkWatch.objects.create(branch=branch)
+    assert sorted(check()) == ["ok", "ok", "unknown"]
+
+
+def test_a_host_that_is_never_asked_is_no_sign_that_our_network_works(settings):
+    settings.FETCH_ALLOW = [ip_network("127.0.0.1")]
+    names_at(closed(), closed(), closed(), closed().replace(".1:", ".2:"))
+    assert check() == ["unchecked"] * 3 + ["unknown"]
+
+
+def test_a_loop_that_sets_cookies_is_unknown_and_that_erases_no_failure(serve):
+    answer = [Answer(status=404)]
+    names_at(serve(lambda _: answer[0]).url + "/a")
+    check(), check(4), check(4)
+    answer[0] = Answer(status=302, headers={"Location": "/a", "Set-Cookie": "a=b"})
+    assert check() == ["unknown"]
+    answer[0] = Answer(status=404)
+    assert check() == ["broken"]

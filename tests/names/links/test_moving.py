@@ -131,6 +131,8 @@ def test_the_page_writes_only_what_it_has_previewed(branch, as_, owner):
     assert (f"{NEW}/x/1" in text(page), urls()) == (True, [[f"{OLD}/1"]])
     assert "have moved in 1 name" in text(press(client, page, "Move the addresses"))
     assert urls() == [[f"{NEW}/x/1"]]
+    call_command("undo_batch", NameBatch.objects.last().pk)
+    assert "would move" in text(press(client, page, "Move the addresses", once=""))
 
 
 def test_names_are_found_by_an_address_or_its_beginning(client):
