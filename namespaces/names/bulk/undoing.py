@@ -11,6 +11,7 @@ from namespaces.models import Branch, HistoryEntry, NameBatch
 from namespaces.models.key_field import starting_with
 from namespaces.names.history import optional_reason
 from namespaces.names.links.following import unfollow
+from namespaces.names.links.watching import sweep_soon
 from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.outcomes import Manner
 from namespaces.names.writing.rows import Row
@@ -44,6 +45,9 @@ def undo(batch: NameBatch, by: Actor, reason: str = "", progress: Progress = NO_
     if not any(map(by.maintains, batch.branches.all())):
         raise NotAllowed(f"{batch} wrote in no branch that you maintain.")
     undoing = NameBatch(undoes=batch, reason=reason or f"This undoes batch {batch.pk}.")
+    if progress.job:  # An earlier attempt of the same job may have begun it.
+        begun = batch.undoings.filter(actor=by.account, time__gte=progress.job.created)
+        undoing = begun.last() or undoing
     turns, total = Turns(), 0
     progress.stage("Undoing", batch.updated)
     for keys, nids in _chunks(changes_of(batch, by.limit)):
@@ -56,6 +60,7 @@ def undo(batch: NameBatch, by: Actor, reason: str = "", progress: Progress = NO_
     unfollow(batch, by)
     if undoing.pk:
         undoing.refresh_from_db()
+        sweep_soon(undoing)
     said = f"{batch} is undone in {_names(undoing.updated)}."
     if (left := total - undoing.updated) > 0:
         said += f" Left alone, as not yours, or as changed or undone since: {_names(left)}."

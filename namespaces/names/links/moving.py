@@ -7,7 +7,7 @@ from typing import Any
 
 from namespaces.locks import names_lock
 from namespaces.long_work import Result, refusable_task
-from namespaces.models import Branch, Depositor, HistoryEntry, LinkWatch, Name, NameBatch
+from namespaces.models import Branch, Depositor, HistoryEntry, Name, NameBatch
 from namespaces.models.key_field import starting_with
 from namespaces.names.addresses import as_uri, site_of
 from namespaces.names.history import optional_reason, require_reason
@@ -28,6 +28,7 @@ from registry.jobs.models import Job
 from registry.jobs.running import Progress, start
 
 from .following import follow, settings_after
+from .watching import sweep_soon
 
 NAMES_AT_ONCE = 2_000
 MOST_SHOWN = 10
@@ -126,18 +127,18 @@ class _Mover:
                     progress.hold()
                     self._take(nid, found)
             progress(len(found))
-        depositors = self._move_depositors()
         if self.batch:
             self.batch.refresh_from_db()
-            LinkWatch.objects.filter(branch__in=self.batch.branches.all()).update(swept=None)
+            sweep_soon(self.batch)
+        moved = self.batch.updated if self.batch else self.counts["moved"]
         return {
             "dry_run": self.batch is None,
-            "moved": self.batch.updated if self.batch else self.counts["moved"],
+            "moved": moved,
             "not_yours": self.counts["not_yours"],
             "refused": self.counts["refused"],
             "refusals": self.faults,
             "samples": self.samples,
-            "depositors": depositors,
+            "depositors": self._move_depositors() if moved else [],
             "batch": self.batch.pk if self.batch and self.batch.updated else None,
         }
 

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from namespaces.locks import names_lock
 from namespaces.long_work import Result, refusable_task
-from namespaces.models import Branch, Health, HistoryAction, Link, LinkWatch, Name
+from namespaces.models import Branch, Health, HistoryAction, Link, LinkWatch, Name, NameBatch
 from namespaces.names.addresses import host_of
 from namespaces.names.history import entry_for
 from namespaces.names.reading.listing import windows_of
@@ -51,6 +51,11 @@ def check_now(branch: Branch, by: Actor) -> None:
     by.require_maintains(branch)
     _require_fetching()
     _queue_sweep(branch, is_due=True)
+
+
+def sweep_soon(batch: NameBatch) -> None:
+    """Have the addresses that a batch has written checked without waiting for the daily sweep."""
+    LinkWatch.objects.filter(branch__in=batch.branches.all()).update(swept=None)
 
 
 def is_sweeping(branch: Branch) -> bool:

@@ -58,7 +58,10 @@ def is_allowed(url: str, depositor: Depositor) -> bool:
 
 def outside_starts(url: str, depositor: Depositor) -> BadRow:
     starts = " or ".join(depositor.starts)
-    message = f"{url} is not an address of “{depositor}”, since those begin with {starts}"
+    message = (
+        f"{url} is not an address of “{depositor}”, since those begin with {starts} "
+        "(a maintainer of the branch can allow others)."
+    )
     return BadRow("url-not-allowed", message, "urls")
 
 

@@ -31,8 +31,8 @@ class Checks(FormPage):
         if host is None:
             hosts = results.by_host(self.links)
             totals = sum((counts for _, counts in hosts), Counter[str]())
-            rows = [(each, [counts[key] for key in results.WORST_FIRST]) for each, counts in hosts]
-            context["totals"] = [totals[key] for key in results.WORST_FIRST]
+            rows = [(each, _labelled(counts)) for each, counts in hosts]
+            context["totals"] = _labelled(totals)
             context["page"] = page_of(self.request, rows, 100)
         else:
             faulty = self.links.filter(host=host).exclude(health__in=[Health.OK, Health.UNCHECKED])
@@ -71,3 +71,7 @@ class Download(Checks):
 
     def get(self, request: HttpRequest, *args: Any, **address: Any) -> Any:
         return branch_file(results.csv_chunks(self.links), self.subject, "-links.csv")
+
+
+def _labelled(counts: Counter[str]) -> list[tuple[str, int]]:
+    return [(each.label, counts[each]) for each in results.WORST_FIRST]

@@ -11,6 +11,7 @@ from namespaces.caching import nid_index
 from namespaces.models import BranchRequest, Health, Name
 from namespaces.names.reading.columns import columns_of
 from namespaces.names.reading.lookup import branch_of, find_name, may_see
+from namespaces.names.reading.near_misses import name_meant_by
 from namespaces.names.reading.records import (
     Addressbook,
     predecessors_of,
@@ -19,6 +20,7 @@ from namespaces.names.reading.records import (
 from namespaces.names.reading.resolution import resolve_name
 from namespaces.rights import Actor
 from registry.accounts.current_user import account_of
+from registry.http.resolver_links import encoded_again
 from urnkit.grammar import Unresolvable
 
 UNKNOWN = "No such name is recorded here."
@@ -32,6 +34,8 @@ def detail(request: HttpRequest, urn: str) -> HttpResponse:
 def show_name(request: HttpRequest, urn: str, status: int = 200) -> HttpResponse:
     name, reader = find_name(urn), Actor(account_of(request))
     if name is None or not may_see(reader, name):
+        if meant := name_meant_by(encoded_again(urn), nid_index.current()):
+            return render(request, "public/unresolved.html", {"meant": Name(urn=meant)}, status=404)
         raise Http404(UNKNOWN)
     branch = branch_of(name)
     maintains = reader.maintains(branch)

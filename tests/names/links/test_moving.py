@@ -4,6 +4,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from namespaces.models import Depositor, Name, NameBatch
+from namespaces.names.bulk import undoing
 from namespaces.names.links import moving
 from namespaces.people.tokens import make_token
 from namespaces.rights import Actor
@@ -32,6 +33,12 @@ def post(client):
 
 def urls():
     return [each.urls for each in Name.objects.order_by("key")]
+
+
+def interrupted(progress, count=1, report=running.Progress.__call__):
+    report(progress, count)
+    if count and progress.job.attempts == 1:
+        raise running.Postponed
 
 
 def move(*arguments):
@@ -79,11 +86,6 @@ def test_it_has_a_preview_a_reason_a_history_and_an_undoing(capsys):
 
 
 def test_a_move_that_begins_again_moves_nothing_twice(post, owner, monkeypatch):
-    def interrupted(progress, count=1, report=running.Progress.__call__):
-        report(progress, count)
-        if count and progress.job.attempts == 1:
-            raise running.Postponed
-
     for number in range(5):
         record(f"{PREFIX}{number}", urls=[f"{OLD}/a/a/{number}"])
     monkeypatch.setattr(running.Progress, "__call__", interrupted)
@@ -158,3 +160,20 @@ def test_minting_for_an_address_that_has_a_name_gives_a_warning(post, branch, as
     page = press(client, client.get(f"/branch/{branch.pk}/mint/"), "Mint a name", urls=f"{OLD}/a")
     assert ("already has the name" in text(page), Name.objects.count()) == (True, 5)
     assert "is minted" in text(press(client, page, "Mint a name"))
+
+
+def test_an_undoing_that_begins_again_is_one_batch(post, owner, monkeypatch):
+    for number in range(5):
+        record(f"{PREFIX}{number}", urls=[f"{OLD}/{number}"])
+    move(OLD, NEW)
+    monkeypatch.setattr(undoing, "ENTRIES_AT_ONCE", 2)
+    monkeypatch.setattr(running.Progress, "__call__", interrupted)
+    assert post(owner, "undo", batch=NameBatch.objects.get().pk).status_code == 202
+    assert process.run_next()
+    assert [each.updated for each in NameBatch.objects.all()] == [5, 5]
+
+
+def test_a_move_of_nothing_changes_no_depositor(branch, outsider):
+    make_depositor(branch, account=outsider, starts=[OLD])
+    move(OLD, NEW)
+    assert Depositor.objects.get().starts == [OLD]
