@@ -23,6 +23,18 @@ def select_rows(query: str, values: Sequence[str]) -> list[tuple[Any, ...]]:
         return list(database.connection.execute(query.replace("%s", "?"), values))
 
 
+def select_for_each(query: str, keys: Sequence[str]) -> list[tuple[Any, ...]]:
+    """Return the rows of a short query for each of a few keys, which hold no spaces.
+
+    The query has one `= %s`. PostgreSQL gets all the keys at once, since each trip there is costly.
+    """
+    if len(keys) > 1 and connections["default"].vendor == "postgresql":
+        # Hidden in a subquery, the keys give it no reason to make a new plan each time.
+        among = "= ANY(CAST((SELECT string_to_array(%s, ' ')) AS text[]))"
+        return select_rows(query.replace("= %s", among), [" ".join(keys)])
+    return [row for key in keys for row in select_rows(query, (key,))]
+
+
 def select_among(query: str, values: Collection[Any]) -> list[tuple[Any, ...]]:
     """Return the rows of a query in which each `{among}` tests for one of many values."""
     given: Any = list(values)

@@ -8,8 +8,9 @@ Whatever is unusual, or fails, goes through Django too.
 import logging
 import re
 from collections.abc import Callable, Iterable
+from functools import partial
 from hashlib import md5
-from typing import NamedTuple
+from typing import Any, NamedTuple
 from urllib.parse import unquote_plus
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
@@ -20,11 +21,11 @@ from django.urls import reverse
 from namespaces.api.check_replies import single_reply
 from namespaces.caching import nid_index
 from namespaces.names.figures import counting
-from namespaces.names.reading.resolution import resolve_name
+from namespaces.names.reading.resolution import resolve_names
 from registry.database import outage
 from registry.database.seats import Seats
+from registry.database.sharing import SharedTrips
 from registry.http.resolver_links import asked_for
-from urnkit.grammar import Unresolvable
 from urnkit.urn import limits
 
 from .whole_replies import whole_reply
@@ -63,19 +64,22 @@ def _check(query: str) -> ShortReply | None:
     return ShortReply([("Content-Length", str(len(body))), ("ETag", etag)], body)
 
 
-def _locate(urn: str) -> ShortReply | None:
-    try:
-        answer = resolve_name(urn, nid_index.current())
-    except Unresolvable:
-        return None
-    address = answer.redirect(for_browser=True)
-    is_plain = address and address.isascii()
-    return ShortReply([("Location", address)], b"", answer.branch) if address and is_plain else None
+def _locate(urns: list[str]) -> list[ShortReply | None]:
+    replies: list[ShortReply | None] = []
+    for answer in resolve_names(urns, nid_index.current()):
+        address = answer.redirect(for_browser=True) if answer else None
+        if answer and address and address.isascii():
+            replies.append(ShortReply([("Location", address)], b"", answer.branch))
+        else:
+            replies.append(None)
+    return replies
 
 
 class Shortcuts:
     def __init__(self, application: WSGIApplication, seats: Seats) -> None:
-        self.application, self.seats = application, seats
+        self.application = application
+        self.check: Route = partial(seats.run, _attempt, _check)
+        self.locate: Route = SharedTrips(partial(seats.run, _attempt, _locate)).ask
         self.check_path, self.session = reverse("api:urn-check"), settings.SESSION_COOKIE_NAME
         self.patterns: dict[tuple[object, ...], tuple[str, Headers]] = {}
 
@@ -83,7 +87,7 @@ class Shortcuts:
         cookies = environ.get("HTTP_COOKIE", "")
         # Only the session's cookie could change a reply. Those of analytics are common.
         route = self._route(environ) if self.session not in cookies else None
-        answer = route and self.seats.run(_attempt, route[1], route[2])
+        answer = route and route[1](route[2])
         if not (route and answer):
             return self.application(environ, start_response)
         key = route[0], environ["HTTP_HOST"], environ.get("HTTP_X_FORWARDED_PROTO"), not cookies
@@ -112,16 +116,16 @@ class Shortcuts:
         if not UNUSUAL.isdisjoint(environ) and any(map(environ.get, UNUSUAL)):
             return None
         if path == self.check_path:
-            return path, _check, query
+            return path, self.check, query
         asked = asked_for(path, query)
         is_other_service = path.startswith("/uri-res/") and path != "/uri-res/N2L"
-        return (asked[0], _locate, asked[1]) if asked and not is_other_service else None
+        return (asked[0], self.locate, asked[1]) if asked and not is_other_service else None
 
 
-def _attempt(route: Route, query: str) -> ShortReply | None:
+def _attempt(function: Callable[[Any], Any], asked: Any) -> Any:
     """Answer, and leave the connection open: taking one from the pool costs more than the query."""
     try:
-        return route(query)
+        return function(asked)
     except outage.ERRORS:
         connection.close()
     except Exception:

@@ -133,7 +133,8 @@ def test_a_fault_is_worded_by_django(names, monkeypatch, path, start, fault, sta
     site = Site()
     site.both_ways(path, f"{start}urn:example:a")
     monkeypatch.setattr(connection, "close", lambda: None)
-    monkeypatch.setattr("namespaces.names.reading.lookup.select_rows", fail)
+    for function in ("select_rows", "select_for_each"):
+        monkeypatch.setattr(f"namespaces.names.reading.lookup.{function}", fail)
     line, headers, _ = site.both_ways(path, f"{start}urn:example:a")
     assert (line[:3], dict(headers)["Content-Type"]) == (status, "application/problem+json")
 

@@ -14,7 +14,7 @@ from namespaces.models.namespace import CHANGING
 from namespaces.names.prefixes import SEPARATORS, BadPrefix, key_start, split_prefix
 from namespaces.names.snapshot import BranchFinder, matcher_of
 from namespaces.rights import Actor
-from registry.database.raw_sql import select_among, select_rows
+from registry.database.raw_sql import select_among, select_for_each, select_rows
 from urnkit.grammar import check_urn
 
 _PUBLIC_RECORDS = (
@@ -22,8 +22,9 @@ _PUBLIC_RECORDS = (
     f"FROM {Name._meta.db_table} WHERE {{column}} {{test}} AND state <> 'reserved'"
 )
 _ONE_RECORD = _PUBLIC_RECORDS.format(column="key", test="= %s")
+# It gives a row for each broken address, or one row if there is none.
 _LOCATIONS = (
-    "SELECT name.id, urn, CAST(urls AS text), state, link.url "
+    "SELECT {column}, name.id, urn, CAST(urls AS text), state, link.url "
     f"FROM {Name._meta.db_table} name LEFT JOIN {Link._meta.db_table} link "
     "ON link.name_id = name.id AND link.health = 'broken' "
     "WHERE {column} = %s AND state <> 'reserved'"
@@ -53,19 +54,23 @@ class Located(NamedTuple):
     state: str
 
 
-def locate(urn: str, key: str, index: NidIndex) -> Located | None:
-    """Return where a normalised URN leads. It is SQL, since a QuerySet costs ten such queries."""
-    rows = select_rows(_BY_KEY, (key,))
+def locate(keys: Mapping[str, str], index: NidIndex) -> dict[str, Located]:
+    """Return where each normalised URN leads. A QuerySet would cost ten such queries."""
+    wanted, by_key, found = list(keys.values()), dict[str, list[Any]](), {}
+    rows = select_for_each(_BY_KEY, wanted)
     if index.has_older_keys:
-        rows += select_rows(_BY_LOOKUP_KEY, (key,))
-        rows.sort(key=lambda row: (row[1] != urn, row[0]))
-    if not rows:
-        return None
-    number, spelling, text, state, has_broken = rows[0]
-    urls = orjson.loads(text)
-    if has_broken:
-        urls = working_first(urls, {row[4] for row in rows if row[0] == number})
-    return Located(spelling, urls, state)
+        rows += select_for_each(_BY_LOOKUP_KEY, wanted)
+    for row in rows:
+        by_key.setdefault(row[0], []).append(row)
+    for urn, key in keys.items():
+        if own := by_key.get(key):
+            best = min(own, key=lambda row: (row[2] != urn, row[1])) if own[1:] else own[0]
+            _, number, spelling, text, state, has_broken = best
+            urls = orjson.loads(text)
+            if has_broken:
+                urls = working_first(urls, {row[5] for row in own if row[1] == number})
+            found[urn] = Located(spelling, urls, state)
+    return found
 
 
 def working_first(urls: list[str], broken: Container[str]) -> list[str]:

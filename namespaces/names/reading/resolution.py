@@ -1,5 +1,6 @@
 """Resolve a URN: by its record, else by the nearest branch's resolver, else by its namespace's."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -21,7 +22,7 @@ from urnkit.grammar import (
 )
 from urnkit.grammar.verdicts.check_urn import parse_within_limit
 from urnkit.grammar.verdicts.resolution import with_components
-from urnkit.urn import URNSyntaxError
+from urnkit.urn import URN, URNSyntaxError
 
 from .lookup import Located, locate
 
@@ -58,22 +59,53 @@ class NotRecorded(Unresolvable):
         self.name, self.branch = name, branch
 
 
+class _Asked(NamedTuple):
+    """A URN in a namespace that has branches."""
+
+    urn: URN
+    name: str
+    key: str
+
+
 def resolve_name(text: str, index: NidIndex, service: str = "N2L") -> Answer:
     """Return the answer for a URN, or raise Unresolvable. A reserved name counts as unknown."""
     service = _SERVICES.get(service.lower(), service)
+    asked = _read(text, index) if service in SERVICES else None
+    records = locate({asked.name: asked.key}, index) if asked else {}
+    return _answer(text, asked, records, index, service)
+
+
+def resolve_names(texts: Sequence[str], index: NidIndex) -> Iterator[Answer | None]:
+    """Yield N2L's answer for each URN, or None if it has none, from one query."""
+    all_asked = [_read(text, index) for text in texts]
+    records = locate({each.name: each.key for each in all_asked if each}, index)
+    for text, asked in zip(texts, all_asked, strict=True):
+        try:
+            yield _answer(text, asked, records, index, "N2L")
+        except Unresolvable:
+            yield None
+
+
+def _read(text: str, index: NidIndex) -> _Asked | None:
     try:
         urn = parse_within_limit(text)
     except URNSyntaxError:
-        urn = None
-    if urn is None or service not in SERVICES or urn.nid not in index.branches:
+        return None
+    if urn.nid not in index.branches:
+        return None
+    return _Asked(urn, urn.assigned_name, index.entries[urn.nid].key_of(urn.nss))
+
+
+def _answer(
+    text: str, asked: _Asked | None, records: dict[str, Located], index: NidIndex, service: str
+) -> Answer:
+    if asked is None:
         found = resolve(text, index.entries, service)
         return Answer(service, found, [found.url])
-
-    entry, name = index.entries[urn.nid], urn.assigned_name
-    key = entry.key_of(urn.nss)
-    branches = index.branches[urn.nid]
+    urn, name, key = asked
+    entry, branches = index.entries[urn.nid], index.branches[urn.nid]
     prefix = nearest.prefix if (nearest := branches.longest(key)) else ""
-    if record := locate(name, key, index):
+    if record := records.get(name):
         # Earlier releases stored some addresses in a form that no header may hold.
         urls = [as_uri(url) for url in record.urls]
         if urn.q_component is not None or urn.f_component is not None:
