@@ -145,18 +145,22 @@ def measure(
     is_met = verdict(max(moves) <= 180 * count / 10**6)
     table.row("every address moved, s", *(f"{each:.0f}" for each in there), "180 a million", is_met)
 
-    loads = {db: resolution(each, count) for db, each in large.items()}
     rate = median_rates({db: Load(e.url, (CHECK,), count) for db, e in large.items()}, seconds)
     table.row("checked at random, a second", *(f"{rate[db]:,.0f}" for db in pairs), "", "")
+    resolutions(large, peer_database, count, seconds)
+    stress(large, folder, count)
+
+
+def stress(instances: dict[str, Instance], folder: Path, count: int) -> None:
+    """It follows `resolutions`, since a worker's first request for a link takes the long way."""
     more = write_list(folder / "more.csv", 600_000, year=2025)
-    slow = [_under_stress(large[db], loads[db], more) for db in pairs]
-    table.row(
-        "the 99th percentile of resolution, ms, during a load and four heavy readers",
+    slow = [_under_stress(each, resolution(each, count), more) for each in instances.values()]
+    Table("during a load and four heavy readers", *instances, "target", "").row(
+        "the 99th percentile of resolution, ms",
         *(f"{each:.0f}" for each in slow),
         "250",
         verdict(max(slow) < 250),
     )
-    resolutions(large, peer_database, count, seconds)
 
 
 def _under_stress(instance: Instance, resolving: Load, file: Path) -> float:
