@@ -74,7 +74,7 @@ def test_a_resolution_writes_nothing_and_its_count_outlasts_an_outage(
     with django_assert_max_num_queries(10) as queries:
         client.get(f"/{PREFIX}1")
     assert all(each["sql"].startswith("SELECT") for each in queries)
-    with monkeypatch.context() as patch, pytest.raises(OperationalError):  # noqa: PT012
+    with monkeypatch.context() as patch:
         patch.setattr(counting, "_store", fail)
         counting.store_counts()
     counting.store_counts()

@@ -10,6 +10,7 @@ from django.utils import timezone
 
 from namespaces.models import Branch, MonthlyTally, UnknownName
 from namespaces.passages.memory import Memory
+from registry.database import outage
 
 STORING_SECONDS = 2
 MOST_HELD = 1_000  # unknown names, in one worker between two stores
@@ -38,7 +39,7 @@ def count_unknown(prefix: str, urn: str) -> None:
 
 
 def store_counts() -> None:
-    """Add what has been counted to the database. If that fails, it is kept for the next time."""
+    """Add what has been counted to the database. In an outage, the totals are kept for later."""
     with _lock:
         outcomes, unknown = _outcomes.copy(), _unknown.copy()
         _outcomes.clear()
@@ -46,10 +47,9 @@ def store_counts() -> None:
     try:
         if outcomes:
             _store(outcomes, unknown)
-    except Exception:
+    except outage.ERRORS:  # The requests themselves report an outage.
         with _lock:
             _outcomes.update(outcomes)
-        raise
 
 
 def forget_old_unknown_names() -> None:
