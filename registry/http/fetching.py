@@ -4,10 +4,12 @@ import socket
 import ssl
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from http.client import HTTPException
+from typing import Any
 from urllib.parse import quote, urljoin
 
 from django.conf import settings
@@ -60,11 +62,7 @@ class _Line:
             f"{host} is not on the public Internet, so nothing is fetched from it. The operator "
             "can allow its network, with URN_REGISTRY_FETCH_ALLOW."
         )
-        try:
-            found = socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)
-        except socket.gaierror as failure:
-            raise Unreachable(_cause(failure)) from None
-        for family, kind, _, _, address in found:
+        for family, kind, _, _, address in self._look_up(host, port):
             if may_connect(str(address[0]), settings.FETCH_ALLOW):
                 try:
                     line = self.stack.enter_context(socket.socket(family, kind))
@@ -74,6 +72,24 @@ class _Line:
                 except OSError as failure:
                     error = Unreachable(_cause(failure))
         raise error
+
+    def _look_up(self, host: str, port: int) -> Sequence[tuple[Any, ...]]:
+        """Ask the DNS. That takes no timeout, so a thread does it, and is left if it is late."""
+        found, seconds = Future[Sequence[tuple[Any, ...]]](), self.seconds_left()
+
+        def ask() -> None:
+            try:
+                found.set_result(socket.getaddrinfo(host, port, type=socket.SOCK_STREAM))
+            except Exception as failure:
+                found.set_exception(failure)
+
+        threading.Thread(target=ask, daemon=True).start()
+        try:
+            return found.result(seconds)
+        except TimeoutError:
+            raise Unreachable("The DNS did not answer in time.") from None
+        except socket.gaierror as failure:
+            raise Unreachable(_cause(failure)) from None
 
     def _watched(self, line: socket.socket) -> socket.socket:
         # A timeout limits only one read. TLS takes the socket over, so the timer gets a copy.

@@ -2,7 +2,9 @@
 
 import datetime
 import gzip
+import socket
 import ssl
+import threading
 import time
 from ipaddress import ip_network
 
@@ -12,7 +14,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from registry.http import fetching
-from registry.http.fetching import FetchFailed, FetchRefused, fetch
+from registry.http.fetching import FetchFailed, FetchRefused, Unreachable, fetch
 from registry.http.public_addresses import may_connect
 from tests.harness.waiting import free_port
 from tests.harness.web_server import Answer, WebServer
@@ -96,6 +98,20 @@ def test_a_bad_reply_ends_with_its_cause(may_fetch, answer, cause):
 def test_a_closed_port_is_named(may_fetch):
     with pytest.raises(FetchFailed, match="refused the connection"):
         get(f"http://127.0.0.1:{free_port()}/")
+
+
+@pytest.mark.parametrize(("hangs", "cause"), [(True, "did not answer"), (False, "not found")])
+def test_a_fault_of_the_dns_is_named_within_the_limit(may_fetch, monkeypatch, hangs, cause):
+    has_ended = threading.Event()
+
+    def stand_in(*_, **__):
+        has_ended.wait(30 * hangs)
+        raise socket.gaierror
+
+    monkeypatch.setattr(socket, "getaddrinfo", stand_in)
+    with pytest.raises(Unreachable, match=cause):
+        get("http://localhost/", seconds=0.2 if hangs else 30)
+    has_ended.set()
 
 
 def test_the_switch_stops_everything(may_fetch, settings):
