@@ -152,3 +152,14 @@ def test_a_header_that_the_server_cannot_read_is_not_taken_for_none(instance):
     assert (refused.status_code, "ASCII" in refused.text) == (400, True)
     cookie = {"Cookie": "city=Köln".encode()}
     assert "Delete that cookie" in session.post(f"{url}/accounts/login/", headers=cookie).text
+
+
+def test_a_clean_stop_stores_the_last_counts(instance):
+    instance.script(f"""
+        make_branch("{PREFIX}")
+        record("{PREFIX}1", urls=["https://example.org/"])
+    """)
+    link = f"{instance.start(workers=2).url}/{PREFIX}1"
+    assert {requests.get(link, allow_redirects=False).status_code for _ in range(20)} == {303}
+    instance.stop()
+    assert instance.script("print(MonthlyTally.objects.get().resolved)") == "20\n"
