@@ -34,6 +34,7 @@ class MoveReportSerializer(Shape):
     refusals = serializers.ListField(child=text(), help_text="Why, for the first few.")
     samples = MovedSerializer(many=True)
     depositors = serializers.ListField(child=text(), help_text="Those whose settings follow.")
+    not_following = serializers.ListField(child=text(), help_text="Sources that cannot follow.")
     batch = serializers.IntegerField(allow_null=True)
 
 

@@ -1,35 +1,38 @@
 """Have a depositor follow a maintainer's move of its addresses, and its undoing."""
 
-from contextlib import suppress
 from typing import Any
 
 from namespaces.locks import names_lock
 from namespaces.models import Depositor, NameBatch
-from namespaces.names.addresses import begins_with
-from namespaces.names.writing.deposits import Move, is_allowed
-from namespaces.names.writing.problems import BadRow
+from namespaces.names.writing.address_moves import Move
+from namespaces.names.writing.deposits import is_allowed
 from namespaces.rights import Actor
 from urnkit.urn import limits
 
-MOST_MOVES = 10  # that a source remembers
+MOST_MOVES = 100  # that a source remembers
 
 
 def settings_after(depositor: Depositor, move: Move, *, has_moved: bool) -> dict[str, Any]:
     """Return the source and the starts that it needs, or {} if the move does not touch it."""
-    starts = [*depositor.starts, *(_moved(each, move) for each in depositor.starts)]
-    starts = list(dict.fromkeys(starts))
+    starts = list(dict.fromkeys([*depositor.starts, *map(move.applied_to, depositor.starts)]))
     if has_moved and starts == depositor.starts and not is_allowed(move.new, depositor):
         starts.append(move.new)
-    settings = {"source": _moved(depositor.source, move), "starts": starts[-limits.NAME_URLS :]}
+    settings = {"source": move.applied_to(depositor.source), "starts": starts[-limits.NAME_URLS :]}
     is_same = all(getattr(depositor, key) == value for key, value in settings.items())
     return {} if is_same and not (has_moved and depositor.is_harvested) else settings
 
 
-def follow(depositor: Depositor, settings: dict[str, Any], move: Move, batch: NameBatch) -> None:
-    """Store those settings, and have a source remember the move. The caller holds the lock."""
-    moves = [each for each in depositor.moves if each["batch"] != batch.pk]
-    if depositor.is_harvested:
-        moves.append({"batch": batch.pk, "source": depositor.source, **move._asdict()})
+def follow(
+    depositor: Depositor, settings: dict[str, Any], move: Move, batch: NameBatch, *, is_clear: bool
+) -> None:
+    """Store those settings, and have a source remember the move. The caller holds the lock.
+
+    Its harvests follow only if it `is_clear` from an address whether that has moved already.
+    """
+    if any(each["batch"] == batch.pk for each in depositor.moves):
+        return  # An earlier attempt came this far.
+    entry = {"batch": batch.pk, "source": depositor.source, "is_followed": is_clear}
+    moves = [*depositor.moves, entry | move._asdict()] if depositor.is_harvested else []
     Depositor.objects.filter(pk=depositor.pk).update(**settings, moves=moves[-MOST_MOVES:])
     depositor.runs.filter(is_preview=True).delete()
 
@@ -40,23 +43,16 @@ def unfollow(batch: NameBatch, by: Actor) -> None:
         if source.branch.prefix.startswith(by.limit) and by.maintains(source.branch):
             with names_lock(source.branch.namespace.nid):
                 source.refresh_from_db()
-                for each in [each for each in source.moves if each["batch"] == batch.pk]:
-                    source.moves.remove(each)
-                    if source.source == _moved(each["source"], Move(each["old"], each["new"])):
-                        source.source = each["source"]
-                    source.save(update_fields=["moves", "source"])
+                if batch.pk in (batches := [each["batch"] for each in source.moves]):
+                    _forget(source, batches.index(batch.pk))
 
 
-def as_moved(url: str, depositor: Depositor) -> str:
-    """Return an address that a source still gives in the old way as its maintainers moved it."""
-    for each in depositor.moves:
-        # If the old beginning lies within the new, an address does not show which of them it has.
-        if not begins_with(each["old"], each["new"]):
-            url = _moved(url, Move(each["old"], each["new"]))
-    return url
-
-
-def _moved(url: str, move: Move) -> str:
-    with suppress(BadRow):
-        return move.target_of(url) or url
-    return url
+def _forget(source: Depositor, place: int) -> None:
+    gone = source.moves.pop(place)
+    move = Move(gone["old"], gone["new"])
+    if source.source == move.applied_to(gone["source"]):
+        source.source = gone["source"]
+    # The names that a later move took further are not undone, so they must still get there.
+    for later in source.moves[place:] if gone["is_followed"] else ():
+        later["old"] = Move(move.new, move.old).applied_to(later["old"])
+    source.save(update_fields=["moves", "source"])

@@ -13,11 +13,12 @@ from namespaces.names.addresses import as_uri, site_of
 from namespaces.names.history import optional_reason, require_reason
 from namespaces.names.reading.listing import mentioning, windows_of
 from namespaces.names.reading.lookup import KnownName
+from namespaces.names.writing.address_moves import Move
 from namespaces.names.writing.batches import Batch
-from namespaces.names.writing.deposits import Move
 from namespaces.names.writing.outcomes import UPDATED, Manner, PlannedWrite
 from namespaces.names.writing.problems import BadRow
 from namespaces.names.writing.rows import KeyedRow, Row
+from namespaces.names.writing.storage import Record
 from namespaces.names.writing.values import read_addresses
 from namespaces.passages.memory import require_not_taken_down
 from namespaces.refusals import NotAllowed, Refused
@@ -110,10 +111,13 @@ class _Mover:
         self.branch, self.by, self.move, self.batch = branch, by, move, batch
         self.counts, self.samples, self.faults = Counter[str](), list[Any](), list[str]()
         self.givers: set[int | None] = set()  # the depositors whose addresses have moved
-        self.done_up_to = _last_key(batch) if batch else ""
+        self.unclear: set[int | None] = set()  # those with a new one that looks like an old one
+        self.done_up_to = ""  # the key of the last name that an earlier attempt moved
 
     def run(self, progress: Progress) -> dict[str, Any]:
         progress.stage("Moving addresses" if self.batch else "Looking for the addresses")
+        if self.batch:
+            self._recall(self.batch)
         nid, turns = self.branch.namespace.nid, Turns()
         names = Name.objects.filter(mentioning(self.move.old)).exclude(state="withdrawn")
         for window in windows_of(max(self.branch.prefix, self.by.limit, key=len), NAMES_AT_ONCE):
@@ -131,6 +135,8 @@ class _Mover:
             self.batch.refresh_from_db()
             sweep_soon(self.batch)
         moved = self.batch.updated if self.batch else self.counts["moved"]
+        following = self._move_depositors() if moved else []
+        behind = Depositor.objects.filter(pk__in=self.givers).exclude(format="")
         return {
             "dry_run": self.batch is None,
             "moved": moved,
@@ -138,9 +144,26 @@ class _Mover:
             "refused": self.counts["refused"],
             "refusals": self.faults,
             "samples": self.samples,
-            "depositors": self._move_depositors() if moved else [],
+            "depositors": [each.title for each in following],
+            "not_following": [each.title for each in behind if each not in following],
             "batch": self.batch.pk if self.batch and self.batch.updated else None,
         }
+
+    def _recall(self, batch: NameBatch) -> None:
+        """Learn what an earlier attempt did. It went through the names in the order of keys."""
+        entries = HistoryEntry.objects.filter(batch=batch, pk__lte=batch.last_entry)
+        rows, last = entries.values_list("pk", "name__key", "changes"), batch.after_entry
+        while some := list(rows.filter(pk__gt=last)[:NAMES_AT_ONCE]):
+            last, self.done_up_to, _ = some[-1]
+            for _, _, changes in some:
+                self._note_givers(*changes.get("deposits", ([], [])))
+
+    def _note_givers(self, before: list[Record], after: list[Record]) -> None:
+        for each in after:
+            if each not in before:
+                self.givers.add(each.get("by"))
+                if self.move.takes(each["url"]):
+                    self.unclear.add(each.get("by"))
 
     def _lock(self) -> AbstractContextManager[None]:
         return names_lock(self.branch.namespace.nid) if self.batch else nullcontext()
@@ -159,8 +182,7 @@ class _Mover:
         self.counts["not_yours"] += sum(each.outcome != UPDATED for each in writes)
         writes = [e for e in writes if e.outcome == UPDATED and e.keyed.key > self.done_up_to]
         for write in writes:
-            moved = (e for e in write.values.get("deposits", ()) if e not in write.old["deposits"])
-            self.givers.update(each.get("by") for each in moved)
+            self._note_givers(write.old.get("deposits", []), write.values.get("deposits", []))
         self.counts["moved"] += len(writes)
         self.samples += map(self._sample, writes[: MOST_SHOWN - len(self.samples)])
         if self.batch:
@@ -171,24 +193,19 @@ class _Mover:
         old = min(taken, key=write.values["urls"].__contains__)
         return {"urn": write.urn, "old": old, "new": self.move.target_of(as_uri(old))}
 
-    def _move_depositors(self) -> list[str]:
-        """Have depositors' settings follow, or they could not go on. Return their titles."""
-        titles = []
+    def _move_depositors(self) -> list[Depositor]:
+        """Have depositors' settings follow, or they could not go on. Return those that can."""
+        following = []
         with self._lock():
             within = Depositor.objects.filter(starting_with("branch__prefix", self.branch.prefix))
             for each in within.filter(starting_with("branch__prefix", self.by.limit)):
                 settings = settings_after(each, self.move, has_moved=each.pk in self.givers)
                 if settings and self.by.maintains(each.branch):
-                    titles.append(each.title)
+                    is_clear = not (each.is_harvested and each.pk in self.unclear)
+                    following += [each] * is_clear
                     if self.batch:
-                        follow(each, settings, self.move, self.batch)
-        return titles
-
-
-def _last_key(batch: NameBatch) -> str:
-    """Return the key of the last name that an earlier attempt moved. They go in that order."""
-    entries = HistoryEntry.objects.filter(pk__range=(batch.after_entry, batch.last_entry))
-    return entries.filter(batch=batch).values_list("name__key", flat=True).last() or ""
+                        follow(each, settings, self.move, self.batch, is_clear=is_clear)
+        return following
 
 
 def summary(report: dict[str, Any]) -> str:
@@ -199,4 +216,6 @@ def summary(report: dict[str, Any]) -> str:
         said += f" Left alone, as not yours: {report['not_yours']:,}."
     if report["refused"]:
         said += f" Left alone, as refused: {report['refused']:,}."
+    if titles := ", ".join(report["not_following"]):
+        said += f" Harvests of {titles} cannot follow, so a changed record can bring old ones back."
     return said

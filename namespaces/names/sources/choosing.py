@@ -12,7 +12,7 @@ from namespaces.models import Depositor
 from namespaces.names.addresses import begins_with, resolved_here, site_of
 from namespaces.names.files.cells import is_link, urn_within
 from namespaces.names.files.tidying import addresses_in, tidy_urn
-from namespaces.names.links.following import as_moved
+from namespaces.names.writing.address_moves import spellings
 from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.deposits import ARCHIVE_URLS, is_allowed, outside_starts
 from namespaces.names.writing.problems import Advice, BadRow
@@ -155,12 +155,12 @@ class Chooser:
         return urls
 
     def _location(self, text: str, urn: str, is_mixed: bool) -> str:
-        (url,) = read_addresses([text], "urls")
-        url = as_moved(url, self.depositor)
+        (given,) = read_addresses([text], "urls")
+        url = (ways := spellings(given, self.depositor))[-1]
         if _UNREADABLE in url or "\ufffd" in text:
             message = f"{quote_excerpt(text)} has a character that is not in the reply’s encoding."
             raise BadRow("url-invalid", message)
-        if refusal := self.memory.refusal(url):
+        if refusal := next(filter(None, map(self.memory.refusal, ways)), None):
             raise BadRow("url-invalid", refusal)
         if self._is_resolvers(url, urn, is_mixed):
             raise BadRow("url-resolver", f"{url} is a resolver’s address, and no location.")

@@ -6,40 +6,18 @@ maintainers'. A deposit that is not among the `urls` was removed by a maintainer
 """
 
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from namespaces.models import Depositor
-from namespaces.names.addresses import as_uri, begins_with, site_of
+from namespaces.names.addresses import as_uri, begins_with
 from urnkit.urn import limits
 
+from .address_moves import Move, spellings
 from .problems import Advice, BadRow
 from .storage import Record
-from .values import read_addresses
 
 ARCHIVE_URLS = 5  # that one archive may give a name, so that it cannot crowd its owner out
 NOTHING_YET: Record = {"urls": [], "deposits": []}
-
-
-class Move(NamedTuple):
-    """The replacement of one beginning of addresses by another."""
-
-    old: str
-    new: str
-
-    def takes(self, url: str) -> bool:
-        """Return whether it moves an address. If `new` lies within `old`, what is there stays."""
-        is_there = begins_with(self.new, self.old) and begins_with(url, self.new)
-        return begins_with(url, self.old) and not is_there
-
-    def target_of(self, url: str) -> str:
-        """Return where an address goes, or "" if it stays, or raise BadRow."""
-        if not self.takes(url):
-            return ""
-        wanted = len(self.old) - len(site_of(self.old))
-        (target,) = read_addresses([self.new + url[len(site_of(url)) + wanted :]], "urls")
-        if site_of(target) != site_of(self.new):
-            raise BadRow("url-invalid", f"{url} would become {target}, on another host.", "urls")
-        return target
 
 
 def depositor_among(depositors: Sequence[Depositor], old: Record | None) -> Depositor | None:
@@ -127,8 +105,10 @@ class Addresses:
             if url in self.urls and url not in self.own:
                 raise BadRow("not-yours", f"{url} was given by someone else.", "urls")
         own = []
+        removed = {each for url in self.removed for each in spellings(url, depositor)}
+        removed.difference_update(self.urls)
         for url in given:
-            if url in self.removed:
+            if url in removed:
                 message = f"A maintainer has removed {url}, so it stays out."
                 advice.append(Advice("url-removed", message))
             elif url not in self.urls and not is_allowed(url, depositor):
@@ -140,7 +120,7 @@ class Addresses:
             raise BadRow("too-many-urls", message, "urls")
         if own or not (given and self.own):
             return own
-        if set(given) <= set(self.removed):
+        if set(given) <= removed:
             message = f"A maintainer has removed {given[0]}, so the earlier addresses stay."
             raise BadRow("url-removed", message, "urls")
         return [] if depositor.is_archive else self._taken_from_archives(given, depositor)

@@ -16,7 +16,8 @@ from urnkit.grammar.matching.matcher import Matcher
 from urnkit.registration.template.text import quote_excerpt
 from urnkit.urn import limits
 
-from .deposits import NOTHING_YET, Addresses, Move
+from .address_moves import Move
+from .deposits import NOTHING_YET, Addresses
 from .problems import Advice, BadRow
 from .rows import KeyedRow, key_and_fault, read_name
 from .storage import Record

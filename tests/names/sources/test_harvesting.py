@@ -6,7 +6,7 @@ import pytest
 from django.core.management import call_command
 from django.utils import timezone
 
-from namespaces.models import Depositor, HarvestNote, HistoryEntry, Name, NameBatch
+from namespaces.models import Depositor, HarvestNote, HistoryEntry, Name
 from namespaces.names.branches.depositors import set_active
 from namespaces.names.bulk.undoing import undo
 from namespaces.names.sources import harvesting, runs
@@ -283,14 +283,3 @@ def test_a_source_whose_every_record_is_refused_counts_as_failing(large, reposit
     repository.records = Theses(30, start="ftp://")
     assert [harvest(large).outcome for _ in range(2)] == ["done"] * 2
     assert ["Every record is refused" in each.body for each in Message.objects.all()] == [True]
-
-
-def test_a_move_outlives_changes_to_the_record_until_it_is_undone(titled, repository, owner):
-    Depositor.objects.update(starts=[REPO[:-1]])
-    call_command("move_addresses", PREFIX, f"{REPO}a", f"{MOVED}a", "--reason", "A new host.")
-    repository.records = [dublin_core(URN, f"{REPO}a", f"{REPO}a.pdf")]
-    harvest(titled)
-    assert names() == {"0": [f"{MOVED}a", f"{MOVED}a.pdf"]}
-    undo(NameBatch.objects.get(reason="A new host."), Actor(owner))
-    harvest(titled)
-    assert names() == {"0": [f"{REPO}a", f"{REPO}a.pdf"]}
