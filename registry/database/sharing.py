@@ -2,6 +2,7 @@
 
 Nothing is kept, and nobody waits for company: a request that is alone goes at once. Each trip
 begins after all of its requests have arrived, so each sees whatever had been committed by then.
+If a trip is slow, those who wait for it go alone, so that one slow question holds up no others.
 """
 
 import threading
@@ -10,6 +11,8 @@ from typing import Generic, TypeVar
 
 Question = TypeVar("Question")
 Answer = TypeVar("Answer")
+
+PATIENCE_SECONDS = 0.1
 
 
 class _Waiter(Generic[Question, Answer]):
@@ -32,11 +35,22 @@ class SharedTrips(Generic[Question, Answer]):
         with self._lock:
             self._waiting.append(me)
             must_wait, self._is_under_way = self._is_under_way, True
-        if must_wait:
-            me.bell.acquire()
+        if must_wait and not self._is_called(me):
+            return next(iter(self.trip([question]) or ()), None)
         if not me.is_served:
             self._go()
         return me.answer
+
+    def _is_called(self, me: _Waiter[Question, Answer]) -> bool:
+        """Wait to be served or to make the next trip, or else leave the queue."""
+        if me.bell.acquire(timeout=PATIENCE_SECONDS):
+            return True
+        with self._lock:  # The next trip may have been handed over just now.
+            if me.bell.acquire(blocking=False):
+                return True
+            if me in self._waiting:
+                self._waiting.remove(me)
+            return False
 
     def _go(self) -> None:
         with self._lock:
