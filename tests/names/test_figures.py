@@ -65,10 +65,10 @@ def test_a_flood_neither_fills_the_database_nor_pushes_out_what_people_ask_for(b
 
 
 def test_a_resolution_writes_nothing_and_its_count_outlasts_an_outage(
-    client, django_assert_max_num_queries, monkeypatch
+    client, django_assert_max_num_queries, monkeypatch, caplog
 ):
     def fail(*arguments):
-        raise OperationalError
+        raise OperationalError("The disk is full.")
 
     record(f"{PREFIX}1")
     with django_assert_max_num_queries(10) as queries:
@@ -77,7 +77,12 @@ def test_a_resolution_writes_nothing_and_its_count_outlasts_an_outage(
     with monkeypatch.context() as patch:
         patch.setattr(counting, "_store", fail)
         counting.store_counts()
+        counting.store_counts()
+        patch.setattr(counting, "_store", lambda *_: 1 / 0)
+        with pytest.raises(ZeroDivisionError):
+            counting.store_counts()
     counting.store_counts()
+    assert caplog.text.count("The disk is full.") == 1
     assert MonthlyTally.objects.get().resolved == 1
 
 

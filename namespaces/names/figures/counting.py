@@ -1,6 +1,7 @@
 """Count resolutions in memory. A thread of its own stores the counts, so no resolution waits."""
 
 import datetime
+import logging
 import threading
 from collections import Counter, defaultdict
 
@@ -18,7 +19,8 @@ MOST_KEPT, MOST_KEPT_IN_ALL = 200, 20_000  # of them: for one branch, and for th
 LONGEST_KEPT = 200  # characters
 KEPT_FOR = datetime.timedelta(days=400)  # after it was last asked for
 
-_lock = threading.Lock()
+logger = logging.getLogger(__name__)
+_lock, _is_failing = threading.Lock(), False
 _outcomes = Counter[tuple[str, str]]()  # by the branch's prefix, and a column of MonthlyTally
 _unknown = Counter[tuple[str, str]]()  # by the branch's prefix, and the name
 
@@ -39,7 +41,8 @@ def count_unknown(prefix: str, urn: str) -> None:
 
 
 def store_counts() -> None:
-    """Add what has been counted to the database. In an outage, the totals are kept for later."""
+    """Add what has been counted to the database. If that fails, the totals are kept for later."""
+    global _is_failing
     with _lock:
         outcomes, unknown = _outcomes.copy(), _unknown.copy()
         _outcomes.clear()
@@ -47,9 +50,15 @@ def store_counts() -> None:
     try:
         if outcomes:
             _store(outcomes, unknown)
-    except outage.ERRORS:  # The requests themselves report an outage.
+        _is_failing = False
+    except Exception as error:
         with _lock:
             _outcomes.update(outcomes)
+        if not isinstance(error, outage.ERRORS):
+            raise
+        if not _is_failing:
+            logger.warning("Counts of requests will be stored later: %s", outage.cause(error))
+        _is_failing = True
 
 
 def forget_old_unknown_names() -> None:
