@@ -2,6 +2,7 @@ from django.urls import include, path, re_path
 from django.views.generic import RedirectView, TemplateView
 
 from namespaces.models import Branch, Name
+from registry.http.resolver_links import URN_IN_PATH
 from registry.http.response_headers import read_cached
 
 from . import discussion, jobs, namespaces, requests, takedown
@@ -115,7 +116,7 @@ urlpatterns = [
     re_path(r"^resolve/?$", resolver.resolve, name="swedish-link"),
     path("urn/resolver.pl", resolver.resolve, name="old-german-link"),
     path("redirect/<path:urn>", resolver.resolve, name="redirect-link"),
-    re_path(r"^(?P<urn>[Uu][Rr][Nn]:(?s:.*))$", resolver.resolve, name="pasted-urn"),
+    re_path(rf"^(?P<urn>{URN_IN_PATH}(?s:.*))$", resolver.resolve, name="pasted-urn"),
     path("branches/<path:prefix>", branch_page.detail, name="branch"),
     path("names/<path:urn>", name_page.detail, name="name"),
     path("branch/<int:pk>/", include(branch_forms)),

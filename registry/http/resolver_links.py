@@ -3,13 +3,16 @@
 import re
 from urllib.parse import quote, unquote
 
+# What strays before the URN makes it a near miss, such as a doubled slash or a bracket.
+URN_IN_PATH = r"[^A-Za-z0-9]{0,3}[Uu][Rr][Nn]:"
+_has_urn_in_path = re.compile(f"/{URN_IN_PATH}").match
 _PARAMETERS = {"/": "identifier", "/resolve": "urn", "/resolve/": "urn", "/urn/resolver.pl": "urn"}
 _needs_no_escape = re.compile(r"[\w%/:@!$&'()*+,;=.~-]*", re.ASCII).fullmatch
 
 
 def asked_for(path: str, query: str) -> tuple[str, str] | None:
     """Return the shape of a link and the text that it asks for, or None if it is no such link."""
-    if path[:5].lower() == "/urn:":
+    if _has_urn_in_path(path):
         return "/urn:", _in_path(path[1:], query)
     if path.startswith("/uri-res/"):
         # RFC 2169 §2: the query is raw. One that is wholly encoded ends at a bare “&”.

@@ -44,6 +44,7 @@ def test_a_query_keeps_a_plus_and_an_escape(client, shape):
         f"/uri-res/N2L?{URN}?utm_source=a",
         *(f"/{URN}{stray}" for stray in (".", "/", ").", "%20", "%E2%80%9D", "%3E,", "%0A")),
         f"/resolve?urn=%3C{URN}%3E",
+        *(f"http://127.0.0.1:8000/{stray}{URN}" for stray in ("/", "%20", "%3C", "%E2%80%9C")),
         "/urn:example:r:map",
         "/URN:EXAMPLE:R:MAP",
         "/urn:example:r:%20Map",
