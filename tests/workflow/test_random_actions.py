@@ -3,11 +3,17 @@
 from contextlib import suppress
 
 import pytest
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import F
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
 
 from namespaces import workflow
 from namespaces.models import Change, Comment, Draft, Event, Namespace, Request, Revision, Stance
@@ -46,7 +52,8 @@ def attempt(**strategies):
 
     def decorate(action):
         def step(self, **arguments):
-            with suppress(workflow.Refused):
+            self.has_written = False
+            with connection.execute_wrapper(self.watch), suppress(workflow.Refused):
                 action(self, **arguments)
 
         step.__name__ = action.__name__
@@ -58,7 +65,7 @@ def attempt(**strategies):
 class Registry(RuleBasedStateMachine):
     def __init__(self):
         super().__init__()
-        self.savepoint = transaction.savepoint()
+        self.savepoint, self.has_written = transaction.savepoint(), True
         self.people = [make_account(f"person{n}", role) for n, role in enumerate(ROLES)]
         self.body = make_body(self.people[-1], self.people[0], self.people[2])
 
@@ -71,6 +78,11 @@ class Registry(RuleBasedStateMachine):
 
     def teardown(self):
         transaction.savepoint_rollback(self.savepoint)
+
+    def watch(self, execute, sql, *rest):
+        reads = "SELECT", "SAVEPOINT", "RELEASE", "ROLLBACK", "SET", 'UPDATE "namespaces_ledger"'
+        self.has_written |= not sql.startswith(reads)
+        return execute(sql, *rest)
 
     def request(self, number):
         return one_of(Request.objects.public(), number)
@@ -162,6 +174,7 @@ class Registry(RuleBasedStateMachine):
             with suppress(workflow.Refused):
                 workflow.take_position(request, account, Stance(stance), "A reason.")
 
+    @precondition(lambda self: self.has_written)  # It is costly, and most steps are refused.
     @invariant()
     def whatever_waits_for_the_experts_needs_one_of_them(self):
         waiting = set(Request.objects.filter(WITH_EXPERTS))
