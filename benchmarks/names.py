@@ -50,10 +50,13 @@ def write_list(path: Path, count: int, year: int = 2026, title: str = "Item") ->
 def timed(instance: Instance, *arguments: object) -> tuple[float, float]:
     """Run a command, and return its seconds and its peak megabytes."""
     start, command = time.perf_counter(), [*MANAGE, *map(str, arguments)]
-    process = subprocess.Popen(command, env=instance.env, cwd=ROOT, stdout=subprocess.DEVNULL)
+    with (log := instance.folder / "command.log").open("w") as output:
+        process = subprocess.Popen(
+            command, env=instance.env, cwd=ROOT, stdout=output, stderr=output
+        )
     _, process.returncode, usage = os.wait4(process.pid, 0)
     if process.returncode:
-        raise RuntimeError(f"{arguments[0]} failed")
+        raise RuntimeError(f"{arguments[0]} failed: {log.read_text()[-2_000:]}")
     return time.perf_counter() - start, usage.ru_maxrss * 1024 / 10**6
 
 
