@@ -26,13 +26,10 @@ def select_rows(query: str, values: Sequence[str]) -> list[tuple[Any, ...]]:
 def select_for_each(query: str, keys: Sequence[str]) -> list[tuple[Any, ...]]:
     """Return the rows of a short query for each of a few keys, which hold no spaces.
 
-    The query has one `= %s`, which is widened so that all the keys take one statement.
+    The query has one `= %s`. PostgreSQL gets all the keys at once, since each trip there is costly.
     """
-    if len(keys) < 2:
-        return select_rows(query, keys) if keys else []
-    if connections["default"].vendor != "postgresql":
-        among = "IN (SELECT value FROM json_each(%s))"
-        return select_rows(query.replace("= %s", among), [as_json(keys)])
+    if len(keys) < 2 or connections["default"].vendor != "postgresql":
+        return [row for key in keys for row in select_rows(query, (key,))]
     # Hidden in a subquery, the keys give PostgreSQL no reason to make a new plan each time.
     among = "= ANY(CAST((SELECT string_to_array(%s, ' ')) AS text[]))"
     return select_rows(query.replace("= %s", among), [" ".join(keys)])

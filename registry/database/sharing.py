@@ -36,10 +36,14 @@ class SharedTrips(Generic[Question, Answer]):
             self._waiting.append(me)
             must_wait, self._is_under_way = self._is_under_way, True
         if must_wait and not self._is_called(me):
-            return next(iter(self.trip([question]) or ()), None)
+            return self.ask_alone(question)
         if not me.is_served:
             self._go()
         return me.answer
+
+    def ask_alone(self, question: Question) -> Answer | None:
+        answers = self.trip([question])
+        return answers[0] if answers else None
 
     def _is_called(self, me: _Waiter[Question, Answer]) -> bool:
         """Wait to be served or to make the next trip, or else leave the queue."""

@@ -79,7 +79,9 @@ class Shortcuts:
     def __init__(self, application: WSGIApplication, seats: Seats) -> None:
         self.application = application
         self.check: Route = partial(seats.run, _attempt, _check)
-        self.locate: Route = SharedTrips(partial(seats.run, _attempt, _locate)).ask
+        trips = SharedTrips(partial(seats.run, _attempt, _locate))
+        # SQLite answers in less time than it takes to wake a thread that has waited.
+        self.locate: Route = trips.ask if connection.vendor == "postgresql" else trips.ask_alone
         self.check_path, self.session = reverse("api:urn-check"), settings.SESSION_COOKIE_NAME
         self.patterns: dict[tuple[object, ...], tuple[str, Headers]] = {}
 
