@@ -26,7 +26,7 @@ def arguments() -> argparse.Namespace:
         type=int,
         help="a million; ten for endurance, a fifth for long-work, a tenth for repositories",
     )
-    parser.add_argument("--seconds", type=int, default=3, help="of each of five wrk runs")
+    parser.add_argument("--seconds", type=int, default=3, help="of each wrk run")
     parser.add_argument("--let-cores-idle", action="store_true", help="see load.cores_awake")
     return parser.parse_args()
 

@@ -57,8 +57,10 @@ def cores_awake() -> Iterator[None]:
             spinner.wait()
 
 
-def median_rates(loads: Mapping[K, Load | Callable[[], float]], seconds: int) -> dict[K, float]:
-    """Run each load, or function that returns a rate, five times.
+def median_rates(
+    loads: Mapping[K, Load | Callable[[], float]], seconds: int, times: int = 5
+) -> dict[K, float]:
+    """Run each load, or function that returns a rate, so many times.
 
     They take turns, so that a slow spell falls on every side.
     """
@@ -66,7 +68,7 @@ def median_rates(loads: Mapping[K, Load | Callable[[], float]], seconds: int) ->
     def rate(load: Load | Callable[[], float]) -> float:
         return _measured(load, seconds, "Requests/sec") if isinstance(load, Load) else load()
 
-    runs = [{key: rate(load) for key, load in loads.items()} for _ in range(5)]
+    runs = [{key: rate(load) for key, load in loads.items()} for _ in range(times)]
     return {key: statistics.median(run[key] for run in runs) for key in loads}
 
 

@@ -31,6 +31,7 @@ PAGES = (
     f"/branches/{PREFIX}",
 )
 FACTORS = {"SQLite": 8, "PostgreSQL": 5}
+TURNS = 15  # One run can be twice as fast as the next, and five leave the ratios unsteady.
 MOVES = [("https://example.org", "https://new.example.org")]
 MOVES += [MOVES[0][::-1]]
 HEAVIEST_PAGE = 'print(heaviest_request(Account.objects.get()).get_absolute_url(), end="")'
@@ -86,7 +87,8 @@ def resolutions(instances: dict[str, Instance], database: str, count: int, secon
     with peers.arklet(database, count) as url:
         if location(url + peers.ARK.replace("<n>", "7")) != "https://example.org/items/7":
             raise RuntimeError("arklet does not know its own names.")
-        rate = median_rates(loads | {"arklet": Load(url, (peers.ARK,), count, BROWSER)}, seconds)
+        peer = Load(url, (peers.ARK,), count, BROWSER)
+        rate = median_rates(loads | {"arklet": peer}, seconds, TURNS)
     table = Table(
         "resolved at random", "a second", f"times arklet's {rate['arklet']:,.0f}", "target", ""
     )
