@@ -31,6 +31,8 @@ from tests.factories import (
 )
 
 ROLES = ["registrant", "registrant", "expert", "expert", "registrar", "registrar"]
+# Taking the lock updates the ledger, even for a step that is then refused.
+READS = "SELECT", "SAVEPOINT", "RELEASE", "ROLLBACK", "SET", 'UPDATE "namespaces_ledger"'
 person = st.integers(0, len(ROLES) - 1)
 pick = st.integers(0, 20)
 note = st.sampled_from(["A reason.", ""])
@@ -48,12 +50,16 @@ def one_of(rows, number):
 
 
 def attempt(**strategies):
-    """A rule that may be refused."""
+    """A rule that may be refused. It notes on the machine whether it `has_written`."""
 
     def decorate(action):
         def step(self, **arguments):
+            def watch(execute, sql, *rest):
+                self.has_written |= not sql.startswith(READS)
+                return execute(sql, *rest)
+
             self.has_written = False
-            with connection.execute_wrapper(self.watch), suppress(workflow.Refused):
+            with connection.execute_wrapper(watch), suppress(workflow.Refused):
                 action(self, **arguments)
 
         step.__name__ = action.__name__
@@ -78,11 +84,6 @@ class Registry(RuleBasedStateMachine):
 
     def teardown(self):
         transaction.savepoint_rollback(self.savepoint)
-
-    def watch(self, execute, sql, *rest):
-        reads = "SELECT", "SAVEPOINT", "RELEASE", "ROLLBACK", "SET", 'UPDATE "namespaces_ledger"'
-        self.has_written |= not sql.startswith(reads)
-        return execute(sql, *rest)
 
     def request(self, number):
         return one_of(Request.objects.public(), number)
