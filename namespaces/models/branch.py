@@ -9,7 +9,7 @@ from urnkit.grammar import Resolver
 from urnkit.urn.limits import TITLE_LENGTH
 
 from .invitation import Invitation
-from .key_field import KeyField
+from .key_field import KeyField, starting_with
 
 CONFIRMATION_PERIOD = datetime.timedelta(days=365)
 
@@ -92,6 +92,10 @@ class Branch(models.Model):
 
     def get_absolute_url(self) -> str:
         return f"/branches/{as_path_segment(self.prefix)}"
+
+    def with_descendants(self) -> "models.QuerySet[Branch]":
+        """Return this branch and all that lie within it."""
+        return Branch.objects.filter(starting_with("prefix", self.prefix))
 
     @property
     def is_root(self) -> bool:

@@ -5,8 +5,7 @@ from django.conf import settings
 from django.core.cache import cache
 from django.utils import timezone
 
-from namespaces.models import Branch, Link
-from namespaces.models.key_field import starting_with
+from namespaces.models import Link
 from namespaces.names.links import checking, results, watching
 from namespaces.refusals import Refused
 from registry.http.fetching import OFF
@@ -28,7 +27,7 @@ class Command(NamesCommand):
         branch, began = self.branch(prefix), timezone.now()
         if not settings.FETCH:
             raise Refused(OFF)
-        within = Branch.objects.filter(starting_with("prefix", branch.prefix))
+        within = branch.with_descendants()
         links = Link.objects.filter(branch__in=within)
         watching.sweep(branch, NO_PROGRESS, is_due=True, with_children=True)
 

@@ -176,7 +176,7 @@ def take_back(branch: Branch, by: Actor, reason: str, *, nested: bool = False) -
 
 def nested_branches(branch: Branch, people: Iterable[Account]) -> QuerySet[Branch]:
     """Return the branches within this one of which any of these people is a maintainer."""
-    within = Branch.objects.filter(starting_with("prefix", branch.prefix)).exclude(pk=branch.pk)
+    within = branch.with_descendants().exclude(pk=branch.pk)
     return within.filter(maintainers__in=people).distinct()
 
 

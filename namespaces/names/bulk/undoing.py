@@ -18,6 +18,7 @@ from namespaces.names.writing.rows import Row
 from namespaces.refusals import NotAllowed, Stale
 from namespaces.rights import Actor
 from registry.accounts.models import Account
+from registry.database.paging import in_runs
 from registry.database.waiting import Turns
 from registry.jobs.models import Job
 from registry.jobs.running import NO_PROGRESS, Progress, start
@@ -95,10 +96,8 @@ def undo_in_branch(
 
 
 def _chunks(entries: QuerySet[HistoryEntry]) -> Iterator[tuple[list[int], set[str]]]:
-    rows, last = entries.values_list("pk", "namespace__nid"), 0
-    while some := list(rows.filter(pk__gt=last)[:ENTRIES_AT_ONCE]):
+    for some in in_runs(entries.values_list("pk", "namespace__nid"), ENTRIES_AT_ONCE):
         yield [pk for pk, _ in some], {nid for _, nid in some}
-        last = some[-1][0]
 
 
 def _rows(keys: list[int]) -> Iterator[Row]:

@@ -18,7 +18,6 @@ from namespaces.models import (
     Name,
     UnknownName,
 )
-from namespaces.models.key_field import starting_with
 from namespaces.names.files.csv_export import csv_line
 from namespaces.names.links.results import WORST_FIRST
 from namespaces.names.reading.lookup import public_records
@@ -43,7 +42,7 @@ class _ArrayLength(Func):
 
 def figures_of(branch: Branch) -> list[Figure]:
     """Return them for the branch with those within it, less what only their maintainers may see."""
-    within = Branch.objects.filter(starting_with("prefix", branch.prefix))
+    within = branch.with_descendants()
     years, states, creators = Counter[str](), Counter[str](), Counter[Any]()
     addresses = 0
     for year, state, depositor, count, urls in _groups_of_names(branch):

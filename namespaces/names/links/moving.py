@@ -24,6 +24,7 @@ from namespaces.passages.memory import require_not_taken_down
 from namespaces.refusals import NotAllowed, Refused
 from namespaces.rights import OPERATOR, Actor
 from registry.accounts.models import Account
+from registry.database.paging import in_runs
 from registry.database.waiting import Turns
 from registry.jobs.models import Job
 from registry.jobs.running import Progress, start
@@ -152,10 +153,10 @@ class _Mover:
     def _recall(self, batch: NameBatch) -> None:
         """Learn what an earlier attempt did. It went through the names in the order of keys."""
         entries = HistoryEntry.objects.filter(batch=batch, pk__lte=batch.last_entry)
-        rows, last = entries.values_list("pk", "name__key", "changes"), batch.after_entry
-        while some := list(rows.filter(pk__gt=last)[:NAMES_AT_ONCE]):
-            last, self.done_up_to, _ = some[-1]
-            for _, _, changes in some:
+        rows = entries.values_list("pk", "name__key", "changes")
+        for some in in_runs(rows, NAMES_AT_ONCE, after=batch.after_entry):
+            for _, key, changes in some:
+                self.done_up_to = key
                 self._note_givers(*changes.get("deposits", ([], [])))
 
     def _note_givers(self, before: list[Record], after: list[Record]) -> None:

@@ -9,11 +9,11 @@ from django.db.models import Count, F, Q, QuerySet
 from django.utils import timezone
 
 from namespaces.models import Branch, Health, Link, LinkWatch
-from namespaces.models.key_field import starting_with
 from namespaces.names.files.csv_export import csv_line
 from namespaces.refusals import NotAllowed
 from namespaces.rights import Actor, maintainers_of
 from registry.accounts.models import Account
+from registry.database.paging import in_runs
 from registry.database.waiting import Turns
 from registry.outbox.compose import write_to
 
@@ -32,7 +32,7 @@ def links_for(branch: Branch, by: Actor) -> QuerySet[Link]:
     if by.maintains(branch):
         return branch.links.all()
     if depositors := by.depositors_in(branch):
-        within = Branch.objects.filter(starting_with("prefix", branch.prefix))
+        within = branch.with_descendants()
         return Link.objects.filter(branch__in=within, depositor__in=depositors)
     raise NotAllowed(f"Only the maintainers and the depositors of {branch} see its link checks.")
 
@@ -50,12 +50,10 @@ def by_host(links: QuerySet[Link]) -> list[Tally]:
 def csv_chunks(links: QuerySet[Link]) -> Iterator[str]:
     headings = ["host", "url", "health", "finding", "checked", "failing_since", "failures"]
     yield "\ufeff" + csv_line(["urn", *headings, "depositor"])
-    rows = links.order_by("pk").values_list("pk", "name__urn", *headings, "depositor__title")
-    keys = links.values_list("pk", flat=True).order_by("pk")
-    last = (keys.first() or 1) - 1
-    while some := list(rows.filter(pk__gt=last)[:ROWS_AT_ONCE]):
+    rows = links.values_list("pk", "name__urn", *headings, "depositor__title")
+    first = links.values_list("pk", flat=True).order_by("pk").first() or 1
+    for some in in_runs(rows, ROWS_AT_ONCE, after=first - 1):
         yield "".join(csv_line(map(_cell, row[1:])) for row in some)
-        last = some[-1][0]
 
 
 def _cell(value: object) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from namespaces.models import Depositor, HarvestedName
+from registry.database.paging import in_runs
 from registry.database.raw_sql import insert_rows, select_among, update_rows
 from registry.database.scratch import scratch_database
 
@@ -102,10 +103,9 @@ class Remembered:
         return self._chunks("dropped")
 
     def _all(self) -> Iterator[list[tuple[int, int]]]:
-        names, last = self.standing.order_by("name_id").values_list("name_id", "record"), 0
-        while self.count and (some := list(names.filter(name_id__gt=last)[:ROWS_AT_ONCE])):
-            yield some
-            last = some[-1][0]
+        if self.count:
+            names = self.standing.values_list("name_id", "record")
+            yield from in_runs(names, ROWS_AT_ONCE, key="name_id")
 
     def _of_records_met(self) -> Iterator[list[tuple[int, int]]]:
         for records in self._chunks("records"):

@@ -1,0 +1,16 @@
+"""Read many rows in runs, so that neither memory nor any one query grows with them."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import QuerySet
+
+
+def in_runs(
+    rows: QuerySet[Any, Any], size: int, *, key: str = "pk", after: int = 0
+) -> Iterator[list[Any]]:
+    """Yield a `values_list` in the order of a unique number, which must be its first column."""
+    rows = rows.order_by(key)
+    while some := list(rows.filter(**{f"{key}__gt": after})[:size]):
+        yield some
+        after = some[-1][0]
