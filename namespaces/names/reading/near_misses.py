@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from urllib.parse import quote, unquote
+from urllib.parse import unquote
 
 from namespaces.caching.nid_index import NidIndex
+from registry.http.resolver_links import encoded_again
 from urnkit.urn import URNSyntaxError, limits, parse
 
 from .lookup import public_records
@@ -34,11 +35,11 @@ def _repairs(text: str) -> Iterator[str]:
     untracked = _TRACKING.sub("", text)
     plain = unquote(untracked).translate(_DASHES).translate(_BREAKS)
     plain = plain[max(0, plain.lower().find("urn:")) :]
-    shortest = _escaped(plain.rstrip(_STRAY))
+    shortest = encoded_again(plain.rstrip(_STRAY))
     yield untracked
     for whole in (untracked, plain):
         for cut in range(min(3, len(whole) - len(whole.rstrip(_STRAY))) + 1):
-            yield _escaped(whole[: len(whole) - cut])
+            yield encoded_again(whole[: len(whole) - cut])
     yield shortest
     yield shortest.replace("/", "%2F")
     # The letter case of all of it, or of its last part alone.
@@ -46,7 +47,3 @@ def _repairs(text: str) -> Iterator[str]:
     start = shortest.removesuffix(last)
     for head in (start, start.lower(), start.upper()):
         yield from (head + tail for tail in (last, last.lower(), last.upper(), last.capitalize()))
-
-
-def _escaped(text: str) -> str:
-    return quote(text, safe="%/:@!$&'()*+,;=", errors="replace")
