@@ -5,7 +5,7 @@ for each that a depositor gave, less the keys that would be empty. Any other add
 maintainers'. A deposit that is not among the `urls` was removed by a maintainer, and stays out.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from namespaces.models import Depositor
@@ -63,11 +63,10 @@ class Addresses:
         else:
             urls = [url for url in self._with_order_of(given) if url not in going]
         deposits = self._deposits_after(given, urls, priorities)
-        copies = {each["url"] for each in deposits if each.get("archive")}
         if len(urls) > limits.NAME_URLS:
             message = f"A name is limited to {limits.NAME_URLS} addresses, with those of others."
             raise BadRow("too-many-urls", message, "urls")
-        return {"urls": sorted(urls, key=copies.__contains__), "deposits": deposits}
+        return _with_copies_last(urls, deposits)
 
     def moved(self, move: Move) -> Record:
         """Return `urls` and `deposits` with each moved address in its place, still its giver's."""
@@ -85,11 +84,7 @@ class Addresses:
             for url, each in self.deposits.items()
             if new.get(url) not in staying and not (url in self.removed and url in new_urls)
         ]
-        copies = {each["url"] for each in deposits if each.get("archive")}
-        return {
-            "urls": sorted(dict.fromkeys(new_urls), key=copies.__contains__),
-            "deposits": deposits,
-        }
+        return _with_copies_last(dict.fromkeys(new_urls), deposits)
 
     def priority_of(self, url: str) -> int:
         return int(self.deposits.get(url, {}).get("priority", 0))
@@ -168,3 +163,8 @@ class Addresses:
         after = others | mine
         is_same = after == self.deposits and urls == self.urls
         return list((self.deposits if is_same else after).values())
+
+
+def _with_copies_last(urls: Iterable[str], deposits: list[Record]) -> Record:
+    copies = {each["url"] for each in deposits if each.get("archive")}
+    return {"urls": sorted(urls, key=copies.__contains__), "deposits": deposits}
