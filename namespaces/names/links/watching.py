@@ -81,8 +81,8 @@ def _sweep_key(branch: Branch, is_due: bool) -> str:
 
 
 def _queue_sweep(branch: Branch, *, is_due: bool) -> None:
-    LinkWatch.objects.filter(branch=branch).update(swept=timezone.now())
-    key, was_on = _sweep_key(branch, is_due), LinkWatch.objects.filter(branch=branch).exists()
+    was_on = bool(LinkWatch.objects.filter(branch=branch).update(swept=timezone.now()))
+    key = _sweep_key(branch, is_due)
     queue(sweep_task, None, key, branch=branch.pk, is_due=is_due, was_on=was_on)
 
 
