@@ -35,3 +35,7 @@ class Conflict(Refused):
 
 class Busy(Refused):
     """Other work must end first. The same action may succeed in a moment."""
+
+
+class SiteHeld(Refused):
+    """The site was restored from a backup, and gives nothing out until a registrar resumes it."""
