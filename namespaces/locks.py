@@ -1,15 +1,28 @@
 """The locks that order writes: one for the registry, and one for the names of each namespace."""
 
+import datetime
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from django.db import transaction
+from django.db import connection, transaction
+from django.db.models import Max
+from django.utils import timezone
 
-from registry.database.waiting import limit_lock_wait
+from registry.database.waiting import is_being_written, limit_lock_wait
 
 from .caching import invalidation
-from .models import Ledger, Namespace
+from .models import Ledger, Name, Namespace
+
+# On PostgreSQL, each writer of names shows when it began by an advisory lock that blocks nobody.
+# The upper half of the key is this number, and the lower half is the time in seconds.
+_WRITER = 8142
+_OLDEST_WRITER = f"""
+    SELECT min(CAST(objid AS bigint)) FROM pg_locks
+    WHERE locktype = 'advisory' AND classid = {_WRITER} AND objsubid = 1
+    AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
+"""
+_LONG_AGO = datetime.datetime(2000, 1, 1, tzinfo=datetime.UTC)
 
 
 @contextmanager
@@ -36,11 +49,37 @@ def registry_lock(*, changes_index: bool = True) -> Iterator[None]:
 def names_lock(*nids: str) -> Iterator[None]:
     """Open a transaction in which nobody else changes these namespaces' names, branches or rules.
 
-    It leaves every cache alone. Whoever needs both locks takes registry_lock first.
+    It leaves every cache alone. Whoever needs both locks takes registry_lock first. Take it before
+    you add a history entry or read the time for a name's `updated`, or a mirror may miss the write.
     """
     with transaction.atomic():
         limit_lock_wait()
         # In one order, so that two writers never wait for each other. SQLite has one lock only.
         rows = Namespace.objects.filter(nid__in=nids).order_by("pk")
         list(rows.select_for_update(no_key=True).values_list("pk"))
+        if connection.vendor == "postgresql":
+            key = (_WRITER << 32) + int(timezone.now().timestamp())
+            with connection.cursor() as cursor:
+                cursor.execute("SELECT pg_advisory_xact_lock_shared(%s)", [key])
         yield
+
+
+def names_committed_until() -> datetime.datetime:
+    """Return a time before which no write that is still to be committed has dated a name.
+
+    That is the present, unless a write is under way. A reader who later asks for the names that
+    were updated from this time on therefore misses none. It does not wait for the writers.
+    """
+    now = timezone.now()
+    if connection.vendor == "postgresql":
+        with connection.cursor() as cursor:
+            cursor.execute(_OLDEST_WRITER)
+            (began,) = cursor.fetchone()
+        if began is None:
+            return now
+        return min(now, datetime.datetime.fromtimestamp(began, datetime.UTC))
+    if not is_being_written():
+        return now
+    # SQLite has one writer at a time, so this one began after the last that has committed.
+    latest = Name.objects.aggregate(time=Max("updated"))["time"]
+    return min(now, latest or _LONG_AGO)

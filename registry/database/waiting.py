@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from django.db import connection, transaction
+from django.db import OperationalError, connection, transaction
 
 HOLDING_SECONDS = 0.4
 # SQLite has no queue: a writer that waits tries again every tenth of a second.
@@ -34,6 +34,15 @@ def without_waiting() -> Iterator[None]:
     finally:
         if connection.connection:
             connection.connection.execute(f"PRAGMA busy_timeout = {usual}")
+
+
+def is_being_written() -> bool:
+    """Return whether another connection holds SQLite's write lock for more than a moment."""
+    try:
+        with without_waiting():
+            return False
+    except OperationalError:
+        return True
 
 
 class Turns:

@@ -5,6 +5,7 @@ import datetime
 import json
 import re
 from contextlib import suppress
+from typing import NamedTuple
 
 from django.http import QueryDict
 
@@ -22,6 +23,7 @@ _RESUMABLE = ("ListSets", "ListIdentifiers", "ListRecords")
 _WORD = r"[A-Za-z0-9_.!~*'()-]+"
 _DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:T[0-9]{2}:[0-9]{2}:[0-9]{2}Z)?"
 _SHAPES = {"metadataPrefix": _WORD, "set": f"{_WORD}(?::{_WORD})*", "from": _DATE, "until": _DATE}
+STAMP = "%Y-%m-%dT%H:%M:%SZ"
 
 Arguments = dict[str, str]
 
@@ -76,18 +78,29 @@ def time_span(arguments: Arguments) -> tuple[datetime.datetime | None, datetime.
         raise OaiError("badArgument", "“from” or “until” is not in the calendar.") from None
 
 
-def token_for(arguments: Arguments, after: str) -> str:
-    """Return a token that holds all that the next page needs, so that it never expires."""
-    return base64.urlsafe_b64encode(json.dumps([arguments, after]).encode()).decode().rstrip("=")
+class Place(NamedTuple):
+    """Where a list stands. A token holds all of it, and so never expires."""
+
+    arguments: Arguments  # with which the list began
+    after: str  # the place after which it goes on, or "" on its first page
+    date: str  # the responseDate of its first page
 
 
-def resumed(verb: str, arguments: Arguments) -> tuple[Arguments, str]:
-    """Return the arguments with which a list began, and the place after which it goes on."""
+def token_for(place: Place) -> str:
+    return base64.urlsafe_b64encode(json.dumps(place).encode()).decode().rstrip("=")
+
+
+def place_of(verb: str, arguments: Arguments, date: str) -> Place:
+    """Return the place that a request's token gives, or else the start, at this date."""
     if "resumptionToken" not in arguments:
-        return arguments, ""
+        return Place(arguments, "", date)
     with suppress(ValueError, TypeError, AttributeError, RecursionError, OaiError):
-        first, after = json.loads(base64.urlsafe_b64decode(arguments["resumptionToken"] + "=="))
+        first, after, *rest = json.loads(
+            base64.urlsafe_b64decode(arguments["resumptionToken"] + "==")
+        )
+        began = rest[0] if rest else date  # An earlier release's token has no date.
         _check(verb, first)
-        if after and after.isascii() and after.isprintable():
-            return first, after
+        is_date = datetime.datetime.strptime(began, STAMP).strftime(STAMP) == began
+        if is_date and after and after.isascii() and after.isprintable():
+            return Place(first, after, min(began, date))
     raise OaiError(*BAD_TOKEN)

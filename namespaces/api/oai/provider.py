@@ -17,11 +17,12 @@ from django.views.decorators.http import require_http_methods
 
 from namespaces.caching import nid_index
 from namespaces.caching.nid_index import NidIndex
+from namespaces.locks import names_committed_until
 from namespaces.models import Branch, Name, NameState
 from namespaces.names.files.xml_export import DECLARATION, FORMATS, Format, root, set_spec, tag
 from namespaces.names.reading.lookup import find_name
 
-from .arguments import Arguments, OaiError, read_request, resumed, token_for
+from .arguments import STAMP, Arguments, OaiError, Place, place_of, read_request, token_for
 from .selection import PAGE_SIZE, page_of_names
 
 OAI = "http://www.openarchives.org/OAI/2.0/"
@@ -32,12 +33,22 @@ _REPEATABLE = re.compile(r"(?:[A-Za-z0-9_.!~*'():;,/@&=+$-]|%[0-9A-Fa-f]{2}){1,5
 @csrf_exempt
 @require_http_methods(["GET", "HEAD", "POST"])
 def answer(request: HttpRequest) -> HttpResponse:
-    now, repeated = timezone.now(), {}  # The time comes first, since harvesters ask from it.
+    # A harvester next asks from the responseDate, so that must precede all that it is not shown:
+    # a write that is still open, and a change to a name on an earlier page of the same list.
+    date = _stamp(names_committed_until())
+    repeated = {}
     base = request.build_absolute_uri(reverse("oai"))
     try:
         verb, arguments = read_request(request.POST if request.method == "POST" else request.GET)
         repeated = {"verb": verb} | arguments
-        said = _identify(base) if verb == "Identify" else VERBS[verb](arguments)
+        if verb == "Identify":
+            said = _identify(base)
+        elif verb in LISTS:
+            place = place_of(verb, arguments, date)
+            date = place.date
+            said = LISTS[verb](place)
+        else:
+            said = LOOKUPS[verb](arguments)
         content = f"<{verb}>{said}</{verb}>"
     except OaiError as error:
         content = tag("error", error.message, f' code="{error.code}"')
@@ -46,7 +57,7 @@ def answer(request: HttpRequest) -> HttpResponse:
     marks = "".join(f' {k}="{escape(v)}"' for k, v in repeated.items() if _REPEATABLE.fullmatch(v))
     return HttpResponse(
         f"{DECLARATION}{root('OAI-PMH', OAI, f'{OAI}OAI-PMH.xsd')}>\n"
-        f"{tag('responseDate', _stamp(now))}{tag('request', base, marks)}\n{content}</OAI-PMH>\n",
+        f"{tag('responseDate', date)}{tag('request', base, marks)}\n{content}</OAI-PMH>\n",
         content_type="text/xml; charset=utf-8",
     )
 
@@ -79,9 +90,9 @@ def _list_formats(arguments: Arguments) -> str:
     )
 
 
-def _list_sets(arguments: Arguments) -> str:
-    _, after = resumed("ListSets", arguments)
-    page = list(Branch.objects.filter(prefix__gt=after).only("prefix", "title")[: PAGE_SIZE + 1])
+def _list_sets(place: Place) -> str:
+    branches = Branch.objects.filter(prefix__gt=place.after).only("prefix", "title")
+    page = list(branches[: PAGE_SIZE + 1])
     if not page:
         raise OaiError("noSetHierarchy", "This site has no branches, so it has no sets.")
     sets = "".join(
@@ -89,27 +100,26 @@ def _list_sets(arguments: Arguments) -> str:
         f"{tag('setName', f'{each} {each.title}'.strip())}</set>\n"
         for each in page[:PAGE_SIZE]
     )
-    return sets + _token({}, after, page[-2].prefix if page[PAGE_SIZE:] else "")
+    return sets + _token(place, page[-2].prefix if page[PAGE_SIZE:] else "")
 
 
 def _get_record(arguments: Arguments) -> str:
     return _record(_name(arguments), nid_index.current(), _format(arguments))
 
 
-def _list_names(verb: str, arguments: Arguments) -> str:
-    arguments, after = resumed(verb, arguments)
-    chosen, index = _format(arguments), nid_index.current()
-    names, following = page_of_names(arguments, after)
+def _list_names(verb: str, place: Place) -> str:
+    chosen, index = _format(place.arguments), nid_index.current()
+    names, following = page_of_names(place.arguments, place.after)
     if not names:
         raise OaiError("noRecordsMatch", "No public name matches.")
     write = _header if verb == "ListIdentifiers" else partial(_record, chosen=chosen)
-    return "\n".join(write(each, index) for each in names) + _token(arguments, after, following)
+    return "\n".join(write(each, index) for each in names) + _token(place, following)
 
 
-def _token(arguments: Arguments, after: str, following: str) -> str:
+def _token(place: Place, following: str) -> str:
     """Return the element, which is empty on the last page of several."""
-    token = following and token_for(arguments, following)
-    return tag("resumptionToken", token) if after or following else ""
+    token = following and token_for(place._replace(after=following))
+    return tag("resumptionToken", token) if place.after or following else ""
 
 
 def _header(name: Name, index: NidIndex) -> str:
@@ -142,13 +152,15 @@ def _format(arguments: Arguments) -> Format:
 
 
 def _stamp(moment: datetime.datetime) -> str:
-    return f"{moment:%Y-%m-%dT%H:%M:%SZ}"
+    return moment.strftime(STAMP)
 
 
-VERBS: dict[str, Callable[[Arguments], str]] = {
+LOOKUPS: dict[str, Callable[[Arguments], str]] = {
     "ListMetadataFormats": _list_formats,
-    "ListSets": _list_sets,
     "GetRecord": _get_record,
+}
+LISTS: dict[str, Callable[[Place], str]] = {
+    "ListSets": _list_sets,
     "ListIdentifiers": partial(_list_names, "ListIdentifiers"),
     "ListRecords": partial(_list_names, "ListRecords"),
 }
