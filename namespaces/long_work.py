@@ -13,7 +13,9 @@ from .refusals import Busy, Refused
 Result = dict[str, Any]
 
 
-def refusable_task(title: str) -> Callable[[Callable[..., Result]], Callable[..., Result]]:
+def refusable_task(
+    name: str, title: str
+) -> Callable[[Callable[..., Result]], Callable[..., Result]]:
     """Mark a task whose refusal is its result, and which waits its turn when it finds work busy."""
 
     def mark(function: Callable[..., Result]) -> Callable[..., Result]:
@@ -28,7 +30,7 @@ def refusable_task(title: str) -> Callable[[Callable[..., Result]], Callable[...
                 typed = {key: arguments.get(key) for key in ("note", "back")}  # for its page
                 return {"refusal": str(refusal), "field": refusal.field, "findings": errors} | typed
 
-        return task(title)(run)
+        return task(name, title)(run)
 
     return mark
 

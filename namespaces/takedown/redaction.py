@@ -113,14 +113,14 @@ def _drop_deleted_words() -> None:
             cursor.execute("INSERT INTO search_index (search_index) VALUES ('optimize')")
 
 
-@refusable_task(SEARCHING)
+@refusable_task("search_task", SEARCHING)
 def search_task(progress: Progress, by: int, words: str, reason: str, back: str) -> Result:
     passage = read_passage(words)
     found = survey(passage, Actor(Account.objects.get(pk=by)), progress)
     return _report(progress, found, passage, words=words, reason=reason)
 
 
-@refusable_task("Taking a passage down")
+@refusable_task("take_down_task", "Taking a passage down")
 def take_down_task(
     progress: Progress,
     by: int,

@@ -12,7 +12,7 @@ class Job(models.Model):
     """One call of a task, from waiting to its result."""
 
     title = models.CharField(max_length=100)
-    task = models.CharField(max_length=200, help_text="The function's dotted path.")
+    task = models.CharField(max_length=200, help_text="The task's stable name.")
     sealed_arguments = models.TextField()
     key = models.CharField(  # noqa: DJ001
         max_length=200, null=True, blank=True, help_text="No two unfinished jobs share one."

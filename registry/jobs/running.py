@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from django.db import IntegrityError, transaction
 from django.db.models import QuerySet
 from django.utils import timezone
-from django.utils.module_loading import import_string
+from django.utils.module_loading import autodiscover_modules
 
 from registry.database import outage
 from registry.database.sealing import seal
@@ -80,16 +80,34 @@ class Progress:
 NO_PROGRESS = Progress()
 # The jobs that this process is running, whose leases the job process renews through long steps.
 held: set[Progress] = set()
+_tasks: dict[str, Callable[..., Any]] = {}  # by name
 
 
-def task(title: str) -> Callable[[Task], Task]:
-    """Mark a function as a task. It takes a Progress and keywords, and returns a dict for JSON."""
+def task(name: str, title: str) -> Callable[[Task], Task]:
+    """Mark a function as a task. It takes a Progress and keywords, and returns a dict for JSON.
+
+    A job stores the task's name and its keywords, and may wait across an upgrade. So the name never
+    changes, and a new keyword has a default. The application's `tasks` module imports the function.
+    """
 
     def mark(function: Task) -> Task:
+        function.task_name = name  # type: ignore[attr-defined]
         function.title = title  # type: ignore[attr-defined]
+        _tasks[name] = function
         return function
 
     return mark
+
+
+def task_of(job: Job) -> Callable[..., Any]:
+    """Return the function that does a job, or raise LookupError."""
+    # A job from version 0.1 has the path of a module before the name.
+    name = job.task.rpartition(".")[2]
+    if name not in _tasks:
+        autodiscover_modules("tasks")
+    if name not in _tasks:
+        raise LookupError(f"this release has no task named {name}")
+    return _tasks[name]
 
 
 def fetches(function: Task) -> Task:
@@ -99,8 +117,8 @@ def fetches(function: Task) -> Task:
 
 
 def is_fetching(job: Job) -> bool:
-    with suppress(ImportError):  # Running it will say so.
-        return hasattr(import_string(job.task), "fetches")
+    with suppress(LookupError):  # Running it will say so.
+        return hasattr(task_of(job), "fetches")
     return False
 
 
@@ -167,7 +185,7 @@ def run(job: Job, seconds: float = math.inf) -> None:
         if job.deaths >= MOST_DEATHS:
             raise RuntimeError(f"its process died {job.deaths} times")
         with _holding(Progress(job, seconds)) as progress:
-            result = import_string(job.task)(progress, **job.arguments)
+            result = task_of(job)(progress, **job.arguments)
     except Postponed:
         _release(job, timedelta() if seconds < math.inf else RETRY)
     except outage.ERRORS as error:
@@ -187,7 +205,7 @@ def _end(job: Job, **ending: Any) -> None:
 def _store(
     function: Any, owner: Any, key: str | None, arguments: dict[str, Any], is_claimed: bool
 ) -> tuple[Job, bool]:
-    job = Job(title=function.title, task=f"{function.__module__}.{function.__name__}", key=key)
+    job = Job(title=function.title, task=function.task_name, key=key)
     job.owner, job.sealed_arguments = owner, seal(arguments)
     if is_claimed:
         job.attempts, job.runner, job.due = 1, _this_runner(), timezone.now() + LEASE

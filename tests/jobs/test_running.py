@@ -10,14 +10,14 @@ from tests.pages import text
 pytestmark = pytest.mark.django_db
 
 
-@running.task("Counting")
+@running.task("count", "Counting")
 def count(progress, to):
     progress.stage("Counting sheep", to)
     progress(to)
     return {"page": "/guide/", "messages": [["success", f"Counted to {to}."]]}
 
 
-@running.task("Breaking")
+@running.task("break_down", "Breaking")
 def break_down(progress):
     raise ValueError("the spring has snapped")
 

@@ -30,7 +30,7 @@ def pattern_of(branch: Branch) -> str:
     return builder.write_pattern(design, branch.namespace.nid) if design else rules.abnf
 
 
-@refusable_task("Trying a grammar on the recorded names")
+@refusable_task("try_and_narrow", "Trying a grammar on the recorded names")
 def try_and_narrow(progress: Progress, back: str, page: str, **wanted: Any) -> Result:
     """Set the grammar, unless more names break it than the person has accepted.
 

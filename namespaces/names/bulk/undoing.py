@@ -84,7 +84,7 @@ def start_undo(batch: NameBatch, branch: Branch, by: Actor, reason: str, back: s
     )
 
 
-@refusable_task("Undoing a batch")
+@refusable_task("undo_in_branch", "Undoing a batch")
 def undo_in_branch(
     progress: Progress, batch: int, branch: int, account: int, reason: str, back: str
 ) -> Result:

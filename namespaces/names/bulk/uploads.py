@@ -79,7 +79,7 @@ def _start(task: Any, upload: Upload, **arguments: Any) -> Job:
     return job
 
 
-@refusable_task("Checking a list of names")
+@refusable_task("check_upload", "Checking a list of names")
 def check_upload(
     progress: Progress, ticket: str, back: str, choices: dict[str, Any] = UNCHOSEN
 ) -> Result:
@@ -91,7 +91,7 @@ def check_upload(
     return {"page": upload.get_absolute_url()}
 
 
-@refusable_task("Loading a list of names")
+@refusable_task("load_upload", "Loading a list of names")
 def load_upload(progress: Progress, ticket: str, back: str, skips: bool, reason: str) -> Result:
     upload = _stored(ticket)
     row, shown = Upload.objects.filter(pk=ticket), upload.report

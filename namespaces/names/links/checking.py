@@ -46,7 +46,7 @@ def queue_check() -> None:
 
 
 @fetches
-@task("Checking links")
+@task("check_task", "Checking links")
 def check_task(progress: Progress) -> None:
     Checker(Link.objects.all(), progress).run()
 

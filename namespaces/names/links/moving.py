@@ -84,7 +84,7 @@ def start_move(
     return start(move_task, by.account, key, **arguments, **options)
 
 
-@refusable_task("Moving addresses")
+@refusable_task("move_task", "Moving addresses")
 def move_task(
     progress: Progress,
     branch: int,

@@ -86,14 +86,14 @@ def _queue_sweep(branch: Branch, *, is_due: bool) -> None:
     queue(sweep_task, None, key, branch=branch.pk, is_due=is_due, was_on=was_on)
 
 
-@refusable_task("Listing addresses to check")
+@refusable_task("sweep_task", "Listing addresses to check")
 def sweep_task(progress: Progress, branch: int, is_due: bool, was_on: bool) -> Result:
     sweep(Branch.objects.get(pk=branch), progress, is_due=is_due, while_on=was_on)
     queue_check()
     return {}
 
 
-@refusable_task("Forgetting the results of link checks")
+@refusable_task("forget_task", "Forgetting the results of link checks")
 def forget_task(progress: Progress, branch: int) -> Result:
     links, turns = Link.objects.filter(branch=branch, branch__watch=None), Turns()
     while keys := list(links.values_list("pk", flat=True)[:ROWS_AT_ONCE]):

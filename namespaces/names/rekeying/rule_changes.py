@@ -173,7 +173,7 @@ def changing_rules(nid: str, rules: Rules, outer: Progress) -> Iterator[RuleChan
         change.finish(rules_digest(rules))
 
 
-@running.task("Giving names the keys of new rules")
+@running.task("rekey", "Giving names the keys of new rules")
 def rekey(progress: Progress, nid: str) -> None:
     """Give names and branches the keys of the rules now in force, if they may have other ones."""
     if NamespaceSnapshot.read(nid).is_keyed:

@@ -126,7 +126,7 @@ def _follow_up(run: HarvestRun, source: Source) -> None:
 
 
 @fetches
-@refusable_task("Harvesting a source")
+@refusable_task("harvest_task", "Harvesting a source")
 def harvest_task(progress: Progress, depositor: int, back: str, **options: Any) -> Result:
     if (found := Depositor.objects.filter(pk=depositor).first()) is None:
         raise Stale("This depositor has been removed.")

@@ -36,7 +36,7 @@ def register_later(request: Request, by: Account, note: str, seen: str) -> Job:
     return queue(register_revision, by, f"register {request.pk} by {by.pk}", **given)
 
 
-@refusable_task("Submitting a revision")
+@refusable_task("submit_revision", "Submitting a revision")
 def submit_revision(
     progress: Progress, number: int, by: int, note: str, edition: int, back: str
 ) -> Result:
@@ -47,7 +47,7 @@ def submit_revision(
     return {"page": request.get_absolute_url(), "messages": [["success", SUBMITTED]]}
 
 
-@refusable_task("Registering a revision")
+@refusable_task("register_revision", "Registering a revision")
 def register_revision(
     progress: Progress, number: int, by: int, note: str, seen: str, back: str
 ) -> Result:

@@ -1,0 +1,22 @@
+"""Import every module that has a task, so that a job can find its task by name."""
+
+from .names.branches import narrowing
+from .names.bulk import undoing, uploads
+from .names.links import checking, moving, watching
+from .names.rekeying import rule_changes
+from .names.sources import runs
+from .takedown import redaction
+from .workflow.requests import long_moves
+
+MODULES = (
+    checking,
+    long_moves,
+    moving,
+    narrowing,
+    redaction,
+    rule_changes,
+    runs,
+    undoing,
+    uploads,
+    watching,
+)
