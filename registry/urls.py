@@ -1,6 +1,7 @@
 from django.contrib import admin
 from django.urls import include, path, re_path
 
+from namespaces.admin.takedown import RedactPage
 from namespaces.api.dnb import routes as dnb
 from namespaces.api.oai import provider
 from namespaces.web.people import accounts as accounts
@@ -18,6 +19,11 @@ urlpatterns = [
     path("accounts/profile/", accounts.profile, name="profile"),
     path("accounts/first-registrar/<token>/", accounts.first_registrar, name="first-registrar"),
     path("accounts/", include("registry.accounts.urls")),
+    path(
+        "admin/namespaces/takendown/redact/",
+        admin.site.admin_view(RedactPage().redact),
+        name="redact-passage",
+    ),
     path("admin/", admin.site.urls),
 ]
 

@@ -14,7 +14,6 @@ from namespaces.models import (
     Namespace,
     OfferedPost,
     Stance,
-    TakenDown,
     UnknownName,
 )
 from namespaces.names.branches.columns import save_column
@@ -143,13 +142,11 @@ def furnish(owner, expert, registrar, text="Plain"):
         "request": request,
         "withhold": request,
         "namespace_": namespace,
-        "redact": namespace,
         "body": body,
         "event": Event.objects.last(),
         "message": Message.objects.last(),
         "account": owner,
         "job": job,
-        "takendown": TakenDown.objects.create(length=9, start=0, reason=text),
         "view_on_site": owner,
     }
     special = {

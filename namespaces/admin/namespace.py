@@ -1,17 +1,17 @@
-"""A registrar's page for one namespace: its status, its maintainers and redaction."""
+"""A registrar's page for one namespace: its status and its maintainers."""
 
 from contextlib import nullcontext
-from typing import Any, cast
+from typing import Any
 
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
-from django.urls import URLPattern, path, reverse
+from django.urls import URLPattern, path
 
 from namespaces import workflow
 from namespaces.locks import registry_lock
-from namespaces.models import Namespace, TakenDown
+from namespaces.models import Namespace
 from namespaces.presenting.people import change_maintainers
 from registry.accounts.current_user import signed_in
 
@@ -21,7 +21,7 @@ from .forms import StatusForm
 
 @admin.register(Namespace)
 class NamespaceAdmin(RecordAdmin[Namespace]):
-    introduction = "Open a local namespace to change its status or maintainers, or to redact it."
+    introduction = "Open a local namespace to change its status or maintainers."
     list_display = ["nid", "title", "kind", "status", "origin", "updated"]
     list_filter = ["origin", "status", "kind"]
     search_fields = ["nid", "title"]
@@ -30,12 +30,6 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
         view = self.admin_site.admin_view
         return [
             path("<int:object_id>/change/", view(self.manage), name="namespaces_namespace_change"),
-            path("<int:object_id>/redact/", view(self.redact), name="redact"),
-            path(
-                "<int:object_id>/redact/<int:number>/",
-                view(self.redact_version),
-                name="redact-version",
-            ),
             self.list_route(),
         ]
 
@@ -73,17 +67,6 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
             status_form=form,
             form=maintainer_form,
         )
-
-    def redact(self, request: HttpRequest, object_id: int) -> HttpResponse:
-        """Serve the site's one page for redaction at the address that each namespace had for it."""
-        namespace = self._for_registrar(request, object_id)
-        page: Any = self.admin_site.get_model_admin(TakenDown)
-        back = reverse("admin:namespaces_namespace_change", args=[namespace.pk])
-        return cast(HttpResponse, page.redact(request, back))
-
-    def redact_version(self, request: HttpRequest, object_id: int, number: int) -> HttpResponse:
-        """Lead from the address at which one version used to be redacted."""
-        return redirect("admin:redact", object_id)
 
     def _for_registrar(self, request: HttpRequest, object_id: int) -> Namespace:
         if not signed_in(request).is_registrar:

@@ -1,4 +1,4 @@
-"""The one page on which a registrar takes a passage down, and the list of what is remembered."""
+"""The one page on which a registrar takes a passage down."""
 
 import re
 from typing import Any
@@ -6,10 +6,9 @@ from typing import Any
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponse
-from django.urls import URLPattern, path
+from django.shortcuts import render
 
 from namespaces.long_work import raise_any_refusal
-from namespaces.models import TakenDown
 from namespaces.passages.finding import read_passage
 from namespaces.presenting.jobs import outcome_or_progress
 from namespaces.refusals import NoteNeeded, Refused
@@ -19,29 +18,10 @@ from registry.database.sealing import unseal
 from registry.jobs.running import start
 from urnkit.registration import clean_text
 
-from .base import PagesAdmin
 from .forms import RedactForm
 
 
-@admin.register(TakenDown)
-class TakenDownAdmin(PagesAdmin[TakenDown]):
-    introduction = (
-        "Nobody can write these passages again. Their words are not stored. Deleting a row lets "
-        "its passage be written again, and restores nothing."
-    )
-    list_display = fields = ("__str__", "created", "reason")
-    ordering = ["-pk"]
-
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
-
-    def has_change_permission(self, request: HttpRequest, obj: TakenDown | None = None) -> bool:
-        return False
-
-    def get_urls(self) -> list[URLPattern]:
-        view = self.admin_site.admin_view(self.redact)
-        return [path("redact/", view, name="redact-passage"), *super().get_urls()]
-
+class RedactPage:
     def redact(self, request: HttpRequest, back: str = "") -> HttpResponse:
         """Show every place that holds a passage, and take it down once that is confirmed."""
         account = signed_in(request)
@@ -85,9 +65,9 @@ class TakenDownAdmin(PagesAdmin[TakenDown]):
         raise Http404("That search is no longer kept. Search for the passage again.")
 
     def _page(self, request: HttpRequest, form: RedactForm, report: dict[str, Any]) -> HttpResponse:
-        return self.page(
-            request, "redact", title="Redact a passage", form=form, nothing=NOTHING, **report
-        )
+        context = admin.site.each_context(request) | report
+        context |= {"title": "Redact a passage", "form": form, "nothing": NOTHING}
+        return render(request, "review/redact.html", context)
 
 
 def _ticked(request: HttpRequest) -> list[tuple[int, int]]:

@@ -28,13 +28,11 @@ from .name import Name, NameState, Standing
 from .name_batch import NameBatch
 from .namespace import Namespace
 from .position import Position, Stance
-from .redaction import Redaction
 from .request import Request
 from .revision import Revision
 from .round import Round
 from .search import SearchEntry
 from .standards_body import StandardsBody
-from .taken_down import TakenDown
 from .tally import MonthlyTally, UnknownName
 from .token import Token
 from .upload import Upload, UploadPiece

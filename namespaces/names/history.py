@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Any
 
 from namespaces.models import Branch, HistoryAction, HistoryEntry, Name
-from namespaces.passages.memory import require_not_taken_down
 from namespaces.refusals import NoteNeeded, Refused
 from namespaces.rights import Actor
 from urnkit.registration import one_line
@@ -55,5 +54,4 @@ def require_reason(text: str, question: str) -> str:
 
 def optional_reason(text: str) -> str:
     """Return the reason for a batch, which may be empty."""
-    require_not_taken_down(text)
     return require_reason(text, "") if one_line(text) else ""

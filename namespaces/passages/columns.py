@@ -12,18 +12,15 @@ from urnkit.registration import TEXT_FIELDS
 
 class Handling(NamedTuple):
     how: str  # a key of takedown.changes.CHANGES, or "stays", or "" for one that is not searched
-    is_guarded: bool = False  # saving a text that was taken down is refused
     why: str = ""  # why it stays
 
 
-TYPED = Handling("redact", is_guarded=True)
-# A copy of what was typed elsewhere, or private work that must be saved whatever it holds.
-COPY = Handling("redact")
+TEXT = Handling("redact")
 # Half an address or a pattern could lead anywhere, so the whole value goes.
-ADDRESS, PRIVATE_ADDRESS = Handling("clear", is_guarded=True), Handling("clear")
-VALUES = Handling("values", is_guarded=True)  # texts and addresses, by their keys
+ADDRESS = Handling("clear")
+VALUES = Handling("values")  # texts and addresses, by their keys
 RULES, FINDINGS, SESSION, FILE = map(Handling, ("rules", "findings", "session", "file"))
-NAMING = Handling("stays", True, "It is part of a name or a prefix, and those never change.")
+NAMING = Handling("stays", why="It is part of a name or a prefix, and those never change.")
 NID = Handling("stays", why="It is part of a NID, which never changes.")
 MAILBOX = Handling("stays", why="It is a private e-mail address. Closing its account erases it.")
 RECEIPT = Handling(
@@ -38,56 +35,53 @@ def _all(handling: Handling, *columns: str) -> dict[str, Handling]:
 
 
 _TEMPLATE = ("title", *TEXT_FIELDS)
-_DRAFT = _all(COPY, *_TEMPLATE, "nid", *RULE_LABELS)
-_DRAFT |= {"resolver": PRIVATE_ADDRESS, "resolver_kind": NEVER}
+_DRAFT = _all(TEXT, *_TEMPLATE, "nid", *RULE_LABELS)
+_DRAFT |= {"resolver": ADDRESS, "resolver_kind": NEVER}
 # In the order in which they are redacted: a quote after its round, and mail after what causes it.
 COLUMNS: dict[str, dict[str, Handling]] = {
-    "namespaces.revision": _all(COPY, *_TEMPLATE, "source_text")
+    "namespaces.revision": _all(TEXT, *_TEMPLATE, "source_text")
     | {"rules": RULES, "source": NEVER},
-    "namespaces.round": _all(TYPED, *_TEMPLATE)
-    | {"rules": RULES, "findings": FINDINGS, "nid": NID},
-    "namespaces.comment": _all(TYPED, "text", "quote", "suggestion") | {"fields": NEVER},
-    "namespaces.draft": _DRAFT | {"offers": COPY},
+    "namespaces.round": _all(TEXT, *_TEMPLATE) | {"rules": RULES, "findings": FINDINGS, "nid": NID},
+    "namespaces.comment": _all(TEXT, "text", "quote", "suggestion") | {"fields": NEVER},
+    "namespaces.draft": _DRAFT | {"offers": TEXT},
     "namespaces.draftstate": _DRAFT,
-    "namespaces.request": {"title": COPY, "nid": NID},
+    "namespaces.request": {"title": TEXT, "nid": NID},
     "namespaces.namespace": _all(
-        COPY, "title", "description", "organisation", "example", "references"
+        TEXT, "title", "description", "organisation", "example", "references"
     )
-    | _all(COPY, "template_url", "conflict")
-    | {"status_reason": TYPED, "nid": NID, "keyed_by": NEVER},
+    | _all(TEXT, "template_url", "conflict")
+    | {"status_reason": TEXT, "nid": NID, "keyed_by": NEVER},
     "namespaces.searchentry": {"words": NEVER},  # It is made again with its namespace.
-    "namespaces.branch": _all(TYPED, "title", "organisation", "contact", "introduction")
+    "namespaces.branch": _all(TEXT, "title", "organisation", "contact", "introduction")
     | _all(ADDRESS, "resolver", "mint", "rules")
     | {"spelling": NAMING, "prefix": NEVER, "resolver_kind": NEVER},
-    "namespaces.branchrequest": _all(TYPED, "organisation", "purpose", "answer")
+    "namespaces.branchrequest": _all(TEXT, "organisation", "purpose", "answer")
     | {"spelling": NAMING, "prefix": NEVER, "details": VALUES},
-    "namespaces.remark": {"text": TYPED, "changes": COPY},
-    "namespaces.column": _all(TYPED, "label", "choices"),
+    "namespaces.remark": {"text": TEXT, "changes": TEXT},
+    "namespaces.column": _all(TEXT, "label", "choices"),
     # A start is redacted and not cleared, since a depositor with none may give any address.
-    "namespaces.depositor": _all(TYPED, "title", "starts", "set_spec")
-    | {"source": ADDRESS, "position": PRIVATE_ADDRESS, "moves": PRIVATE_ADDRESS},
-    "namespaces.harvestrun": {"cause": COPY, "counts": NEVER, "changes": NEVER},
-    "namespaces.harvestnote": _all(COPY, "subject", "message", "record"),
-    "namespaces.link": _all(PRIVATE_ADDRESS, "url", "host") | {"finding": NEVER},
-    "namespaces.unknownname": {"urn": PRIVATE_ADDRESS},
-    "namespaces.namebatch": {"reason": TYPED},
-    "namespaces.name": _all(TYPED, *keys_holding(Holds.TEXT))
+    "namespaces.depositor": _all(TEXT, "title", "starts", "set_spec")
+    | {"source": ADDRESS, "position": ADDRESS, "moves": ADDRESS},
+    "namespaces.harvestrun": {"cause": TEXT, "counts": NEVER, "changes": NEVER},
+    "namespaces.harvestnote": _all(TEXT, "subject", "message", "record"),
+    "namespaces.link": _all(ADDRESS, "url", "host") | {"finding": NEVER},
+    "namespaces.unknownname": {"urn": ADDRESS},
+    "namespaces.namebatch": {"reason": TEXT},
+    "namespaces.name": _all(TEXT, *keys_holding(Holds.TEXT))
     | _all(ADDRESS, *keys_holding(Holds.ADDRESSES, Holds.URN))
     | {"deposits": ADDRESS, "fields": VALUES, "urn": NAMING}
     | _all(NEVER, "key", "lookup_key", "assigned_in"),
-    "namespaces.historyentry": {"changes": COPY, "note": TYPED},
-    "namespaces.upload": {"ticket": FILE, "choices": COPY, "report": COPY, "loaded": NEVER},
+    "namespaces.historyentry": {"changes": TEXT, "note": TEXT},
+    "namespaces.upload": {"ticket": FILE, "choices": TEXT, "report": TEXT, "loaded": NEVER},
     "namespaces.uploadpiece": {"content": NEVER},  # It is searched whole, by its upload's ticket.
     "namespaces.mintreceipt": {"idempotency_key": RECEIPT, "request_digest": NEVER, "urns": NEVER},
-    "namespaces.token": {"label": TYPED, "prefix": NAMING, "digest": NEVER},
-    "namespaces.body": _all(TYPED, "name", "basis"),
+    "namespaces.token": {"label": TEXT, "prefix": NAMING, "digest": NEVER},
+    "namespaces.body": _all(TEXT, "name", "basis"),
     "namespaces.invitation": {
         "email": MAILBOX._replace(why="It is a private e-mail address, until its invitation ends.")
     },
-    "namespaces.event": {"detail": COPY},
-    "namespaces.takendown": {"reason": COPY, "salt": NEVER, "digest": NEVER},
-    "namespaces.redaction": {"passage": NEVER},  # It is emptied whenever the site starts.
-    "accounts.account": {"display_name": TYPED, "email": MAILBOX, "password": NEVER},
+    "namespaces.event": {"detail": TEXT},
+    "accounts.account": {"display_name": TEXT, "email": MAILBOX, "password": NEVER},
     "account.emailaddress": {"email": MAILBOX},
     "account.emailconfirmation": {"key": NEVER},
     "socialaccount.socialaccount": _all(NEVER, "provider", "uid", "extra_data"),  # no claims
@@ -96,15 +90,15 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     | _all(NEVER, "secret", "key", "settings"),
     "socialaccount.socialtoken": _all(NEVER, "token", "token_secret"),
     "mfa.authenticator": {"data": NEVER},
-    "admin.logentry": _all(COPY, "object_repr", "change_message") | {"object_id": NEVER},
+    "admin.logentry": _all(TEXT, "object_repr", "change_message") | {"object_id": NEVER},
     "auth.permission": _all(NEVER, "name", "codename"),
     "auth.group": {"name": NEVER},
     "contenttypes.contenttype": _all(NEVER, "app_label", "model"),
     "sessions.session": {"session_data": SESSION, "session_key": NEVER},
     "sent_forms.receipt": _all(NEVER, "digest", "outcome"),
-    "jobs.job": _all(COPY, "result", "error")
+    "jobs.job": _all(TEXT, "result", "error")
     | _all(NEVER, "title", "task", "sealed_arguments", "key", "runner", "stage"),
-    "outbox.message": _all(COPY, "subject", "body", "last_error")
+    "outbox.message": _all(TEXT, "subject", "body", "last_error")
     | {
         "recipient": MAILBOX._replace(why="It is the address of mail that has yet to go."),
         "headers": NEVER,

@@ -5,7 +5,6 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 
-from namespaces.passages.memory import refusals_of
 from registry.forms.stale import StaleAwareForm
 from urnkit.registration import clean_text, one_line
 from urnkit.urn import limits
@@ -19,12 +18,7 @@ class Form(StaleAwareForm, forms.Form):
 
 
 class ModelForm(StaleAwareForm, forms.ModelForm[Any]):
-    """The same, for a form that edits one row, and so meets no refusal from a lower layer."""
-
-    def _post_clean(self) -> None:
-        super()._post_clean()  # type: ignore[misc]
-        for column, refusal in refusals_of(self.instance, self.cleaned_data).items():
-            self.add_error(column, refusal)
+    """The same, for a form that edits one row."""
 
 
 class ProseField(forms.CharField):

@@ -1,9 +1,8 @@
 """Take a passage down from the whole site, remember it, and search again to see what is left."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from django.apps import apps
 from django.db import connection
 from django.db.models import QuerySet
 from django.urls import reverse
@@ -12,7 +11,6 @@ from namespaces.locks import names_lock, registry_lock
 from namespaces.long_work import Result, refusable_task
 from namespaces.models import Action, Branch, Event, HistoryEntry, Name, Namespace
 from namespaces.passages.finding import Passage, Span, read_passage
-from namespaces.passages.memory import Memory, remember
 from namespaces.refusals import NoteNeeded, Refused
 from namespaces.rights import Actor
 from registry.accounts.models import Account
@@ -41,21 +39,19 @@ def take_down(
     reason: str,
     *,
     parts: Iterable[Span] = (),
-    only: Name | Branch | None = None,
     progress: Progress = NO_PROGRESS,
 ) -> Takedown:
-    """Redact the words, and the `parts` of them, everywhere or else in `only` and its history."""
+    """Redact the words, and the `parts` of them, everywhere."""
     by.require_registrar()
     passage = read_passage(words, parts)
     redactor = Redactor(passage, by, reason := checked_reason(reason, passage))
-    memory, turns, count = Memory(), Turns(), 0
+    turns, count = Turns(), 0
     is_begun_again = progress.job is not None and progress.job.attempts > 1
-    if not (is_begun_again and passage.spellings and all(map(memory.knows, passage.spellings))):
-        _require_something_to_redact(passage, by, only, progress)
-        with registry_lock():  # From here on no write brings it back, so one pass finds it all.
-            remember(passage, reason)
+    if not is_begun_again:
+        _require_something_to_redact(passage, by, progress)
+        with registry_lock():
             Event.objects.create(actor=by.account, action=Action.REDACT, detail=reason)
-    for rows in _tables(only):
+    for rows in tables():
         for keys in suspects(rows, passage, progress, "Redacting"):
             for some in [keys] if rows.model in (Name, HistoryEntry) else [[key] for key in keys]:
                 with turns, registry_lock(), names_lock(*_nids(rows.filter(pk__in=some))):
@@ -76,27 +72,18 @@ def checked_reason(reason: str, passage: Passage) -> str:
     if len(reason) > limits.NAME_TEXT_LENGTH:
         raise NoteNeeded(f"A reason is limited to {limits.NAME_TEXT_LENGTH:,} characters.")
     everything = Passage(passage.words, [*passage.parts, *passage.parts_in(reason)])
-    return str(Memory().redact(everything.redact(reason)))
+    return str(everything.redact(reason))
 
 
-def _require_something_to_redact(
-    passage: Passage, by: Actor, only: Any, progress: Progress
-) -> None:
+def _require_something_to_redact(passage: Passage, by: Actor, progress: Progress) -> None:
     stays = ""
-    for rows in _tables(only):
+    for rows in tables():
         for keys in suspects(rows, passage, progress, "Searching"):
             for row in rows.filter(pk__in=keys):
                 for place in occurrences(row, passage, by):
                     if not (stays := place.stays):
                         return
-    nothing = f"Nothing that is recorded of {only} holds that passage." if only else NOTHING
-    raise Refused(f"It cannot be taken down. {stays}" if stays else nothing, field="passage")
-
-
-def _tables(only: Name | Branch | None) -> Iterator[QuerySet[Any]]:
-    if only is None:
-        return tables()
-    return iter([type(only)._base_manager.filter(pk=only.pk).order_by("pk"), only.history.all()])
+    raise Refused(f"It cannot be taken down. {stays}" if stays else NOTHING, field="passage")
 
 
 def _nids(rows: QuerySet[Any]) -> list[str]:
@@ -130,9 +117,8 @@ def take_down_task(
     back: str,
     only: Any = None,
 ) -> Result:
-    subject = only and apps.get_model(only[0])._base_manager.get(pk=only[1])
     actor = Actor(Account.objects.get(pk=by))
-    left = take_down(words, actor, reason, parts=parts, only=subject, progress=progress).left
+    left = take_down(words, actor, reason, parts=parts, progress=progress).left
     done = "The passage is redacted."  # A job that began again knows only part of the count.
     if not (left.count or left.parts):
         gone = f"{done} A second search of the whole site found nothing, so it is gone."
@@ -156,5 +142,5 @@ def _report(progress: Progress, found: Survey, passage: Passage | None, **typed:
             for (a, b), holders in sorted(found.parts.items())
         ],
     }
-    page = f"{reverse('admin:redact-passage')}?job={progress.job.pk}"
+    page = f"{reverse('redact-passage')}?job={progress.job.pk}"
     return {"page": page, "sealed": seal(report | typed)}

@@ -1,11 +1,10 @@
 from django.urls import include, path, re_path
 from django.views.generic import RedirectView, TemplateView
 
-from namespaces.models import Branch, Name
 from registry.http.resolver_links import URN_IN_PATH
 from registry.http.response_headers import read_cached
 
-from . import discussion, jobs, namespaces, requests, takedown
+from . import discussion, jobs, namespaces, requests
 from .branches import branch_page, columns, delegation, figures, grammar, upkeep
 from .branches import requests as wishes
 from .depositors import depositors, runs
@@ -42,7 +41,6 @@ branch_forms = [
     path("confirm/", upkeep.ConfirmMaintained.as_view(), name="confirm-branch"),
     path("confirm-list/", upkeep.ConfirmList.as_view(), name="confirm-list"),
     path("confirm-sequence/", upkeep.ConfirmSequence.as_view(), name="confirm-sequence"),
-    path("withhold/", takedown.RedactOne.as_view(rows=Branch.objects.all()), name="redact-branch"),
     path("hand-over/", delegation.HandOver.as_view(), name="hand-over-branch"),
     path("take-back/", delegation.TakeBack.as_view(), name="take-back-branch"),
 ]
@@ -56,7 +54,6 @@ name_forms = [
     path("withdraw/", name_actions.Withdraw.as_view(), name="withdraw-name"),
     path("reinstate/", name_actions.Reinstate.as_view(), name="reinstate-name"),
     path("delete/", name_actions.Delete.as_view(), name="delete-name"),
-    path("withhold/", takedown.RedactOne.as_view(rows=Name.objects.public()), name="redact-name"),
 ]
 
 

@@ -22,7 +22,7 @@ from namespaces.workflow.namespaces.versions import index_words
 from registry.database.raw_sql import insert_rows
 
 from . import file
-from .tables import SEEDED, backed_up, is_new_database
+from .tables import DROPPED, SEEDED, backed_up, is_new_database
 
 
 def restore(path: Path, *, keep_tokens: bool = False) -> int:
@@ -40,7 +40,8 @@ def restore(path: Path, *, keep_tokens: bool = False) -> int:
             for seeded in SEEDED:
                 cursor.execute(f"DELETE FROM {seeded._meta.db_table}")
         for label, group in groupby(records, key=lambda record: record["table"]):
-            count += _insert(models[label], (record["row"] for record in group))
+            if label not in DROPPED:
+                count += _insert(models[label], (record["row"] for record in group))
         for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
             cursor.execute(statement)
         for namespace in Namespace.objects.select_related("current").iterator(200):

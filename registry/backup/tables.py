@@ -18,6 +18,8 @@ LEFT_OUT = (
     "namespaces.ledger",
     "namespaces.searchentry",
 )
+# Older backups remember the passages that were taken down, or their hashes. Those are a leak.
+DROPPED = ("namespaces.redaction", "namespaces.takendown")
 
 
 def backed_up() -> dict[str, type[Model]]:

@@ -47,9 +47,7 @@ def test_deprecating(client, owner, expert):
 def test_redacting_shows_every_place_first(client, owner, expert):
     namespace = registered(owner, expert)
     Draft.objects.update(purpose="Private plans at 1 Example Street")
-    address = f"/admin/namespaces/namespace/{namespace.pk}/redact/"
-    form = client.get(address + "1/", follow=True)
-    assert form.redirect_chain == [(address, 302)]
+    form = client.get("/admin/namespaces/takendown/redact/")
     assert "Nothing on this site" in text(press(client, form, "Redact", passage="Absent"))
     places = press(client, form, "Redact", passage="1 Example Street", note="Private.")
     assert "herbarium version 1 · Registrant" in text(places)

@@ -42,8 +42,6 @@ WITH_NAMES = """
     assert mint_names(branch, helper, [{"title": "Maidenhair"}], "first") == ["urn:ferns:a:1"]
     with pytest.raises(workflow.Refused, match="never given out again"):
         record("urn:ferns:lost", title="Another")
-    with pytest.raises(workflow.Refused, match="taken down"):
-        record("urn:ferns:new", title="Ring 555-0100")
 """
 
 
@@ -85,8 +83,9 @@ def assert_whole(instance, released_backup):
     instance.run("backup", instance.folder / "today.backup")
     today = tables(instance.folder / "today.backup")
     released = tables(released_backup)
-    # A passage that was taken down is now remembered without its words.
-    assert len(released.pop("namespaces.redaction", [])) == len(today["namespaces.takendown"])
+    for table in ("namespaces.redaction", "namespaces.takendown"):  # Passages are forgotten.
+        released.pop(table, None)
+        assert table not in today
     for table, rows in released.items():
         for old in rows:
             assert any(is_kept(old, new) for new in today[table]), (table, old)

@@ -86,12 +86,10 @@ def test_a_resolution_writes_nothing_and_its_count_outlasts_an_outage(
     assert MonthlyTally.objects.get().resolved == 1
 
 
-def test_a_takedown_reaches_unknown_names_and_keeps_them_out(branch, client):
-    for is_down in (False, True):
-        client.get(f"/{PREFIX}quillon-zephyrine")
-        assert bool(figures(branch)["asked"]) != is_down
-        if not is_down:
-            take_down("Quillon Zephyrine", OPERATOR, "Private.")
+def test_a_takedown_reaches_unknown_names(branch, client):
+    client.get(f"/{PREFIX}the:quillon-zephyrine")
+    assert figures(branch)["asked"]
+    take_down("Quillon Zephyrine", OPERATOR, "Private.")
     assert not UnknownName.objects.exists()
 
 

@@ -17,7 +17,6 @@ from namespaces.models import (
     OfferedPost,
     Stance,
     StandardsBody,
-    TakenDown,
 )
 from namespaces.names.branches import delegation
 from namespaces.names.branches.columns import declare_columns
@@ -69,7 +68,6 @@ def set_the_scene():
     _names(s)
     _people(s)
     s.job = Job.objects.create(title="Failed", error="It broke.", finished=s.owner.joined)
-    s.remembered = TakenDown.objects.create(length=9, start=0, reason="Private.")
     s.message = Message.objects.last()
     return s
 

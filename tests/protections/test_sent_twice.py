@@ -18,12 +18,12 @@ pytestmark = pytest.mark.slow
 STORE_NOTHING = """check oai live-* *-feed api:root api:lint api:urn-check admin:index
     mfa_download_recovery_codes admin:app_list admin:view_on_site admin:*_history
     admin:*_event_* admin:*_job_add
-    admin:*_job_change admin:*_message_add admin:*_message_change admin:*_takendown_add
-    admin:*_takendown_change admin:*_body_delete admin:*_body_changelist admin:*_request_changelist
+    admin:*_job_change admin:*_message_add admin:*_message_change
+    admin:*_body_delete admin:*_body_changelist admin:*_request_changelist
     admin:*_namespace_changelist admin:accounts_account_add admin:accounts_account_delete"""
 # These lead to a route that is walked, or share its code.
-LEAD_ELSEWHERE = """admin:login admin:logout admin:password_change admin:redact admin:redact-version
-    admin:*_job_delete admin:*_message_changelist admin:*_takendown_changelist
+LEAD_ELSEWHERE = """admin:login admin:logout admin:password_change
+    admin:*_job_delete admin:*_message_changelist
     upload-bad-rows branch-batches branch-*-csv branch-figures"""
 # These only sign in, or need a state that no walk can reach: no password, or no registrar.
 SIGN_IN = "mfa_*authenticate account_*_code account_set_password first-registrar"

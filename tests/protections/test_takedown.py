@@ -1,4 +1,4 @@
-"""A takedown reaches every column, whichever form wrote it, and the passage cannot come back."""
+"""A takedown reaches every column, whichever form wrote it."""
 
 import re
 
@@ -7,22 +7,17 @@ from django.apps import apps
 from django.db import models
 
 from namespaces.passages.columns import COLUMNS
-from namespaces.passages.finding import Passage
-from namespaces.passages.memory import remember
 from namespaces.people.tokens import make_token
 from namespaces.rights import OPERATOR
 from namespaces.takedown.redaction import take_down
 from tests.routes import furnish
 from tests.web.test_every_route import everything_served
 
-from .walking import database, errors_on, undone, walk
+from .walking import database, walk
 
 PASSAGE = "Quillon Zephyrine"
 TRACE = re.compile("quillon|zephyrine", re.IGNORECASE)
 TEXTUAL = (models.CharField, models.TextField, models.JSONField, models.BinaryField)
-# Private work is saved whatever it holds, and is refused when it would become public.
-PRIVATE = {"namespaces.Draft", "namespaces.DraftState", "jobs.Job"}
-PRIVATE |= {"namespaces.Upload", "namespaces.UploadPiece"}
 
 
 def test_every_column_of_text_is_declared():
@@ -72,25 +67,3 @@ def test_a_passage_from_every_form_goes_from_every_table_and_page(objects, scene
     for account in (objects.owner, objects.keeper, objects.registrar):
         served = everything_served(as_(account), addresses)
         assert {name for name, reply in served.items() if TRACE.search(reply.text)} == set()
-
-
-@pytest.mark.slow
-@pytest.mark.once
-def test_no_form_brings_it_back(objects, scene, client):
-    remember(Passage(PASSAGE), "It is private.")
-    for reply in write_through_the_api(client, objects):
-        assert (reply.status_code, "It is private." in reply.text) == (400, True)
-    wrong = []
-    for visit in walk(scene):
-        if visit.step.has_text:
-            with undone(visit.browser):
-                page = visit.browser.follow(visit.browser.send(*visit.fill("quillon, ZEPHYRINE")))
-                holders = tables_holding_it() - PRIVATE
-                if holders or page.status >= 500:
-                    wrong.append((str(visit), page.status, holders))
-                elif errors_on(page) and not TRACE.search(page.text):
-                    wrong.append((str(visit), "dropped what was typed"))
-                elif errors_on(page) and "It is private." not in page.text:
-                    wrong.append((str(visit), errors_on(page)))
-        visit.send(visit.fill("Plain words"))
-    assert wrong == []

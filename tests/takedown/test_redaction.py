@@ -13,7 +13,6 @@ from tests.factories import (
     approve_and_register,
     record,
     registered,
-    resubmit,
     revision_of,
     submitted,
 )
@@ -187,19 +186,14 @@ def test_an_open_tab_cannot_bring_it_back(namespace, owner, registrar):
     take_down(namespace, registrar)
     with pytest.raises(workflow.Stale):
         workflow.save_draft(Draft.objects.get(request=request), owner, edition=edition)
-    with pytest.raises(workflow.Refused) as refusal:
-        resubmit(request, purpose=f"Call {PHONE}")
-    assert [(each.code, each.field) for each in refusal.value.findings] == [
-        ("withheld-text", "purpose")
-    ]
-    assert resubmit(request, purpose="Names ferns.").number == 2
 
 
-def test_a_cover_note_cannot_bring_it_back(namespace, owner, registrar):
+def test_the_passage_is_not_remembered(namespace, owner, outsider, registrar):
     request = revision_of(namespace, owner)
     take_down(namespace, registrar)
-    with pytest.raises(workflow.Refused, match="has been taken down"):
-        workflow.submit(request, owner, f"Ring {PHONE} about this.")
+    workflow.comment(request, outsider, f"Is it +1 555-0146 ext 7, or {PHONE}?")
+    assert PHONE in Comment.objects.get(author=outsider).text
+    assert record("urn:herbarium:1-555-0147-ext-7").state == "assigned"
 
 
 def test_the_experts_report_still_downloads(owner, expert, registrar, client):

@@ -45,9 +45,9 @@ EXPERT = "admin:index admin:app_list admin:jsi18n admin:namespaces_request_* adm
 CLOSED = """first-registrar account_confirm_*_code account_set_password mfa_authenticate
     mfa_reauthenticate mfa_deactivate_totp mfa_*_recovery_codes admin:login admin:logout
     admin:password_change admin:autocomplete admin:view_on_site admin:accounts_account_add
-    admin:*_event_add admin:*_message_add admin:*_job_add admin:*_takendown_add admin:*_job_delete
+    admin:*_event_add admin:*_message_add admin:*_job_add admin:*_job_delete
     admin:*_body_delete admin:*_event_delete
-    admin:accounts_account_delete admin:redact-version openid_connect_* socialaccount_*"""
+    admin:accounts_account_delete openid_connect_* socialaccount_*"""
 MAY_OPEN = {
     "anonymous": [PUBLIC],
     "outsider": [PUBLIC, SIGNED_IN],

@@ -10,7 +10,6 @@ from django.db.models import F
 from django.utils import timezone
 
 from namespaces.models import Branch, MonthlyTally, UnknownName
-from namespaces.passages.memory import Memory
 from registry.database import outage
 
 STORING_SECONDS = 2
@@ -84,14 +83,13 @@ def _store(outcomes: Counter[tuple[str, str]], unknown: Counter[tuple[str, str]]
 
 
 def _keep_most_asked(branch: int, asked: dict[str, int], today: datetime.date) -> None:
-    rows, is_taken_down = UnknownName.objects.filter(branch=branch), Memory().refusal
+    rows = UnknownName.objects.filter(branch=branch)
     kept = {each.urn: each for each in rows}
     room = MOST_KEPT if UnknownName.objects.count() < MOST_KEPT_IN_ALL else len(kept)
     fresh = []
     for urn, times in asked.items():
-        if not is_taken_down(urn):
-            total = times + (kept.pop(urn).count if urn in kept else 0)
-            fresh.append(UnknownName(branch_id=branch, urn=urn, count=total, last=today))
+        total = times + (kept.pop(urn).count if urn in kept else 0)
+        fresh.append(UnknownName(branch_id=branch, urn=urn, count=total, last=today))
     # Half of the room is for the latest, or no newcomer could ever catch up with the others.
     latest = [*fresh, *sorted(kept.values(), key=lambda each: -each.pk)]
     most = {each.urn: each for each in sorted(latest, key=lambda each: -each.count)[: room // 2]}

@@ -20,7 +20,6 @@ from namespaces.names.writing.problems import BadRow
 from namespaces.names.writing.rows import KeyedRow, Row
 from namespaces.names.writing.storage import Record
 from namespaces.names.writing.values import read_addresses
-from namespaces.passages.memory import require_not_taken_down
 from namespaces.refusals import NotAllowed, Refused
 from namespaces.rights import OPERATOR, Actor
 from registry.accounts.models import Account
@@ -50,7 +49,6 @@ def read_move(old: str, new: str) -> Move:
         both = [each + "/" * (each == site_of(each)) for each in both]
     if both[0] == both[1]:
         raise Refused("The new beginning is the same as the old one.", field="new")
-    require_not_taken_down(both[1])
     return Move(*both)
 
 

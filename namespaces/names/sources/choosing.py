@@ -18,7 +18,6 @@ from namespaces.names.writing.deposits import ARCHIVE_URLS, is_allowed, outside_
 from namespaces.names.writing.problems import Advice, BadRow
 from namespaces.names.writing.rows import KeyedRow, Row, read_name
 from namespaces.names.writing.values import read_addresses, read_text
-from namespaces.passages.memory import Memory
 from urnkit.registration.template.text import quote_excerpt
 from urnkit.urn import limits
 
@@ -68,7 +67,6 @@ class Chooser:
     def __init__(self, depositor: Depositor, batch: Batch) -> None:
         self.depositor, self.batch, self.branch = depositor, batch, depositor.branch
         self.nid, self.home = self.branch.namespace.nid, site_of(depositor.source)
-        self.memory = Memory()
 
     def offers_in(self, record: Record) -> Iterator[Offer | Rejected]:
         if not record.claims:
@@ -156,12 +154,10 @@ class Chooser:
 
     def _location(self, text: str, urn: str, is_mixed: bool) -> str:
         (given,) = read_addresses([text], "urls")
-        url = (ways := spellings(given, self.depositor))[-1]
+        url = spellings(given, self.depositor)[-1]
         if _UNREADABLE in url or "\ufffd" in text:
             message = f"{quote_excerpt(text)} has a character that is not in the reply’s encoding."
             raise BadRow("url-invalid", message)
-        if refusal := next(filter(None, map(self.memory.refusal, ways)), None):
-            raise BadRow("url-invalid", refusal)
         if self._is_resolvers(url, urn, is_mixed):
             raise BadRow("url-resolver", f"{url} is a resolver’s address, and no location.")
         if not is_allowed(url, self.depositor):

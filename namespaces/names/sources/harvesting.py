@@ -20,7 +20,6 @@ from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.outcomes import CREATED, UNCHANGED, UPDATED, Manner, PlannedWrite
 from namespaces.names.writing.rows import KeyedRow, Row
 from namespaces.passages.finding import REDACTED
-from namespaces.passages.memory import Memory
 from namespaces.refusals import Stale
 from namespaces.rights import Actor
 from registry.database.raw_sql import select_among
@@ -114,7 +113,6 @@ class Harvest:
 
     def _offers_in(self, records: list[Record]) -> Iterator[Offer]:
         note, counts = self.report.note, self.report.counts
-        self.chooser.memory = Memory()
         for record in filter(self.remembered.is_first_time, records):
             counts.update(["records", *["deleted"] * record.is_deleted])
             for each in () if record.is_deleted else self.chooser.offers_in(record):

@@ -4,7 +4,6 @@ from collections import Counter
 from typing import Any
 
 from namespaces.models import HarvestNote, HarvestRun
-from namespaces.passages.memory import Memory
 from registry.database.raw_sql import insert_rows
 
 Kind = HarvestNote.Kind
@@ -34,8 +33,7 @@ class Report:
     def save(self, **columns: Any) -> None:
         """Store the counts and the new notes, in the transaction that they describe."""
         if self._unsaved:
-            redact = Memory().redact  # A source may still send what was taken down here.
-            rows = [(self.run.pk, kind, *redact(texts)) for kind, texts in self._unsaved]
+            rows = [(self.run.pk, kind, *texts) for kind, texts in self._unsaved]
             insert_rows(HarvestNote._meta.db_table, _COLUMNS, rows)
             self._unsaved.clear()
         vars(self.run).update(columns, counts=dict(self.counts))

@@ -11,7 +11,6 @@ from django.utils import timezone
 from namespaces.long_work import Result, refusable_task
 from namespaces.models import Depositor, HarvestRun, SourceFormat, Trouble
 from namespaces.names.branches.depositors import locked_depositor, set_active
-from namespaces.passages.memory import Memory
 from namespaces.refusals import Busy, Refused, Stale
 from namespaces.rights import Actor, maintainers_of
 from registry.http.fetching import OFF
@@ -78,7 +77,7 @@ def run_harvest(
         raise
     with transaction.atomic():
         progress.hold()
-        ending = {"outcome": outcome, "cause": Memory().redact(cause), "since": source.since}
+        ending = {"outcome": outcome, "cause": cause, "since": source.since}
         harvest.report.save(**ending, changes=dict(harvest.changes.digests))
         if not preview:
             _follow_up(run, source)

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from functools import cached_property
 from typing import Any
 
 from django.db.models import F, Max
@@ -13,7 +12,6 @@ from namespaces.locks import names_lock
 from namespaces.models import BranchRequest, HistoryEntry, NameBatch
 from namespaces.names.reading.lookup import KnownName, recorded
 from namespaces.names.snapshot import NamespaceSnapshot
-from namespaces.passages.memory import Memory
 from namespaces.refusals import Refused
 from namespaces.rights import Actor
 from urnkit.urn import limits
@@ -201,7 +199,6 @@ class Batch:
             write = rules.for_new(keyed, said, depositor)
         if known and known.pk in held and write.outcome != UNCHANGED:
             raise BadRow("held", f"Someone has asked for {row.urn}. Answer their request instead.")
-        self._require_not_taken_down(write)
         advice = list[Advice]()
         if write.outcome == CREATED or write.publishes:
             advice += advice_on(write.urn, rules.snapshot.matcher)
@@ -219,17 +216,6 @@ class Batch:
                 if write.outcome == UNCHANGED:
                     return write
         raise self.writer.refusal(keyed.row.urn, rules.branch)
-
-    @cached_property
-    def _memory(self) -> Memory:
-        return Memory()
-
-    def _require_not_taken_down(self, write: PlannedWrite) -> None:
-        """Ask what saving a model would ask, since names are stored without one."""
-        if self._memory.by_start:
-            for key, value in (write.values | ({} if write.name else {"urn": write.urn})).items():
-                if key not in ("state", "standing") and (refusal := self._memory.refusal(value)):
-                    raise BadRow("taken-down", refusal, key)
 
     def _rules_at(self, row: Row, key: str) -> BranchRules:
         if not key.startswith(self.by.limit):

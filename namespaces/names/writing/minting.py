@@ -11,7 +11,6 @@ from namespaces.locks import names_lock
 from namespaces.models import Branch, MintReceipt
 from namespaces.names.reading.lookup import recorded
 from namespaces.names.snapshot import NamespaceSnapshot
-from namespaces.passages.memory import Memory
 from namespaces.refusals import Conflict, NotAllowed, Refused
 from namespaces.rights import Actor
 
@@ -91,7 +90,6 @@ def _unused_names(snapshot: NamespaceSnapshot, branch: Branch, count: int) -> li
             "is paused until a maintainer confirms the next number, on the branch’s page."
         )
     chosen: dict[str, str] = {}
-    is_taken_down = Memory().refusal
     number, tried = branch.next_number, 0
     while len(chosen) < count:
         if minter.has_run_out:
@@ -114,7 +112,7 @@ def _unused_names(snapshot: NamespaceSnapshot, branch: Branch, count: int) -> li
         for candidate in candidates:
             if len(chosen) < count:
                 number, tried = number + 1, tried + 1
-                if candidate and candidate[0] not in taken and not is_taken_down(candidate[0]):
+                if candidate and candidate[0] not in taken:
                     chosen.setdefault(candidate[1], candidate[0])
     if minter.counts:
         Branch.objects.filter(pk=branch.pk).update(next_number=number)

@@ -6,7 +6,6 @@ from django import forms
 from django.contrib.auth.forms import BaseUserCreationForm
 from django.http import HttpRequest
 
-from namespaces.passages.memory import Memory
 from namespaces.presenting.forms import ModelForm
 from registry.accounts.models import Account
 
@@ -20,12 +19,6 @@ class SignupForm(forms.Form):
         help_text=Account._meta.get_field("display_name").help_text,
         widget=forms.TextInput({"autocomplete": "name"}),
     )
-
-    def clean_display_name(self) -> str:
-        name: str = self.cleaned_data["display_name"]
-        if refusal := Memory().refusal(name):
-            raise forms.ValidationError(refusal)
-        return name
 
     def signup(self, request: HttpRequest, user: Account) -> None:
         user.display_name = self.cleaned_data["display_name"]

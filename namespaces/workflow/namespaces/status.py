@@ -4,7 +4,6 @@ from django.utils import timezone
 
 from namespaces.locks import registry_lock
 from namespaces.models import Action, ChangeAction, Namespace, Status
-from namespaces.passages.memory import require_not_taken_down
 from namespaces.refusals import Refused
 from namespaces.rights import require_local, require_registrar
 from namespaces.workflow.events import record_on_namespace, require_note
@@ -31,7 +30,6 @@ def set_status(
         require_registrar(by)
         require_local(namespace)
         reason = require_note(reason, "Give the reason for the change of status.")
-        require_not_taken_down(reason)
         if successor == namespace:
             raise Refused("A namespace cannot be its own successor.")
         wanted = (status, "", None) if status == Status.ACTIVE else (status, reason, successor)

@@ -1,9 +1,8 @@
-"""Keep text that a registrar has taken down from coming back in a submission."""
+"""Keep a withheld round or version from being submitted again."""
 
 from django.db.models import Q
 
 from namespaces.models import Draft, Revision, Round
-from namespaces.passages.memory import Memory
 from namespaces.refusals import Refused
 from urnkit.grammar import Rules, rules_as_typed
 from urnkit.registration import one_line
@@ -13,26 +12,22 @@ from .findings import draft_rules
 
 
 def taken_down_findings(draft: Draft) -> list[Finding]:
-    """Return an error for each field that would publish again what a registrar took down."""
-    rules, _ = draft_rules(draft)
-    texts = _free_text(draft, rules)
-    memory, namespace = Memory(), draft.request.revises
-    # What the rules in force were allowed to keep, a revision may keep too.
-    current = rules_as_typed((namespace and namespace.rules_in_force) or Rules())
-    allowed = rules_as_typed(memory.redact_rules(rules, in_force=True))
-    refusals = {
-        key: refusal
-        for key, text in (texts if namespace else texts | {"nid": draft.nid}).items()
-        if (refusal := memory.refusal(text))
-        and not (allowed.get(key) == text and memory.spans(current[key]))
-    }
-    if (base := draft.base) and base.withheld:  # Only an earlier release leaves a draft so.
-        served = base.namespace.revisions.served().get(version=base.version)
-        old, new = (_free_text(each, Rules.from_dict(each.rules)) for each in (base, served))
-        for key in texts:
-            if old[key] != new[key] and old[key] in texts[key]:
-                refusals[key] = "This holds text that a registrar has taken down. Remove it."
-    return [Finding("withheld-text", "error", key, why, "6.2") for key, why in refusals.items()]
+    """Return an error for each field that holds what was redacted from the draft's base.
+
+    A takedown now reaches drafts too, so only a draft from the first release can be in this state.
+    """
+    base = draft.base
+    if base is None or not base.withheld:
+        return []
+    served = base.namespace.revisions.served().get(version=base.version)
+    before = _free_text(base, Rules.from_dict(base.rules))
+    after = _free_text(served, Rules.from_dict(served.rules))
+    message = "This holds text that a registrar has taken down. Remove it."
+    return [
+        Finding("withheld-text", "error", key, message, "6.2")
+        for key, text in _free_text(draft, draft_rules(draft)[0]).items()
+        if before[key] != after[key] and before[key] in text
+    ]
 
 
 def require_not_withheld(draft: Draft) -> None:

@@ -129,12 +129,10 @@ def test_a_reservation_is_private_until_it_is_assigned(maintainer, outsider):
 
 def test_a_registrar_withholds_text_from_the_history_too(maintainer, registrar):
     record(A, maintainer, title="Ring 555-0100", urls=[URL, "https://example.org/555-0100"])
-    name = record(
-        A, maintainer, update=True, state="withdrawn", reason="555-0100 moved.", title="Gone"
-    )
+    record(A, maintainer, update=True, state="withdrawn", reason="555-0100 moved.", title="Gone")
     with pytest.raises(NotAllowed):
-        take_down("555-0100", maintainer, "Private.", only=name)
-    take_down("555-0100", Actor(registrar), "555-0100 is private.", only=name)
+        take_down("555-0100", maintainer, "Private.")
+    take_down("555-0100", Actor(registrar), "555-0100 is private.")
     assert "0100" not in str(
         [
             *Name.objects.values("title", "urls", "reason"),

@@ -6,10 +6,8 @@ from django.utils import timezone
 from namespaces.caching import nid_index
 from namespaces.names.branches.upkeep import change_settings, pause_sequences
 from namespaces.names.writing.minting import mint_names
-from namespaces.passages.finding import Passage
-from namespaces.passages.memory import remember
 from namespaces.refusals import Conflict, Refused
-from namespaces.rights import OPERATOR, Actor
+from namespaces.rights import OPERATOR
 from tests.factories import make_branch, record
 from tests.names.conftest import FDC
 from urnkit.grammar import check_urn
@@ -86,9 +84,3 @@ def test_a_pattern_that_has_run_out_says_so(owner):
     branch = make_branch("urn:example:", owner, mint="{random:1}")
     with pytest.raises(Conflict, match="all taken"):
         mint_names(branch, OPERATOR, [{}] * 28)
-
-
-def test_a_sequence_passes_over_what_was_taken_down(owner):
-    branch = make_branch("urn:example:", owner, mint="{sequence}", next_number=4711)
-    remember(Passage("4711"), "A door code.")
-    assert mint_names(branch, Actor(owner), [{}]) == ["urn:example:4712"]
