@@ -100,7 +100,7 @@ def place_of(verb: str, arguments: Arguments, date: str) -> Place:
         )
         began = rest[0] if rest else date  # An earlier release's token has no date.
         _check(verb, first)
-        is_date = datetime.datetime.strptime(began, STAMP).strftime(STAMP) == began
+        is_date = datetime.datetime.fromisoformat(began).strftime(STAMP) == began
         if is_date and after and after.isascii() and after.isprintable():
             return Place(first, after, min(began, date))
     raise OaiError(*BAD_TOKEN)
