@@ -9,7 +9,7 @@ from rest_framework.exceptions import UnsupportedMediaType, ValidationError
 
 from namespaces.names.writing.batches import CONFLICTS, FORBIDDEN
 from namespaces.names.writing.problems import RowsRefused
-from namespaces.refusals import Busy, Conflict, NotAllowed, Refused
+from namespaces.refusals import Busy, Conflict, NotAllowed, Refused, SiteHeld
 from registry.http.error_replies import problem
 
 
@@ -35,7 +35,7 @@ def status_of(refusal: Refused) -> int:
     if isinstance(refusal, RowsRefused):
         codes = {each.code for each in refusal.problems}
         return 403 if codes & FORBIDDEN else 409 if codes <= CONFLICTS else 400
-    statuses = {Busy: 503, NotAllowed: 403, Conflict: 409}
+    statuses = {Busy: 503, SiteHeld: 503, NotAllowed: 403, Conflict: 409}
     return next((status for kind, status in statuses.items() if isinstance(refusal, kind)), 400)
 
 
@@ -45,6 +45,8 @@ def _refusal(refusal: Refused) -> HttpResponse:
         reply = problem(status, str(refusal))
         if isinstance(refusal, Busy):
             reply["Retry-After"] = 5
+        elif isinstance(refusal, SiteHeld):
+            reply["Retry-After"] = 3600  # It takes a person to end it.
         return reply
     rows = [
         {"row": each.row, "code": each.code, "message": each.message} for each in refusal.problems

@@ -5,7 +5,8 @@ Positions. An accepted round becomes a Revision of a Namespace. Events record wh
 comments into threads. Changes tell mirrors. After registration, a namespace is divided into
 Branches, whose maintainers declare Columns and record Names, each with its HistoryEntries.
 Depositors record names too, and those that are harvested have HarvestRuns. A Link holds
-what was found at an address, and a MonthlyTally how often names were asked for.
+what was found at an address, and a MonthlyTally how often names were asked for. A Hold follows each
+restore.
 """
 
 from .branch import Branch, Policy
@@ -20,6 +21,7 @@ from .draft import Draft, DraftState
 from .event import Action, Event
 from .harvest import HarvestedName, HarvestNote, HarvestRun
 from .history_entry import HistoryAction, HistoryEntry
+from .hold import Hold
 from .invitation import Invitation, OfferedPost
 from .ledger import Ledger
 from .link import Health, Link, LinkWatch

@@ -73,6 +73,7 @@ class Branch(models.Model):
     )
     mint = models.CharField(max_length=TITLE_LENGTH, blank=True)
     next_number = models.PositiveBigIntegerField(default=1)
+    # Only releases before 0.2.0 set this. Such a branch stays paused until its number is confirmed.
     sequence_paused = models.BooleanField(default=False, help_text="Set by a restore.")
     confirmations_since = models.DateField(
         null=True, blank=True, help_text="Since when its children must confirm each year."

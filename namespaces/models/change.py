@@ -14,7 +14,10 @@ class ChangeAction(models.TextChoices):
 
 
 class Change(models.Model):
-    """The append-only log that mirrors follow. `sequence` rises in the order of commits."""
+    """The append-only log that mirrors follow.
+
+    `sequence` rises in the order of commits, and jumps after a restore.
+    """
 
     sequence = models.PositiveBigIntegerField(primary_key=True)
     time = models.DateTimeField(default=timezone.now)

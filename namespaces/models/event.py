@@ -37,6 +37,7 @@ class Action(models.TextChoices):
     REDACT = "redact", "redacted a passage"
     RECORD_BODY = "record_body", "recorded a standards body"
     CHANGE_ACCOUNT = "change_account", "changed an account"
+    RESUME = "resume", "resumed the site after a restore"
 
 
 class EventQuerySet(models.QuerySet["Event"]):

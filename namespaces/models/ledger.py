@@ -10,6 +10,9 @@ class Ledger(models.Model):
     index_stamp = models.UUIDField(
         null=True, blank=True, help_text="The stamp of the last change to a NID, rule or branch."
     )
+    skipped_sequence = models.PositiveBigIntegerField(
+        default=0, db_default=0, help_text="Set by a restore. New changes are numbered above it."
+    )
 
     class Meta:
         constraints = [models.CheckConstraint(condition=models.Q(pk=1), name="ledger_one_row")]

@@ -3,12 +3,14 @@
 import hashlib
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from itertools import islice
 
+from namespaces.holds import why_held
 from namespaces.locks import names_lock, registry_lock
 from namespaces.models import Branch, Namespace, Status
 from namespaces.models.namespace import CHANGING
-from namespaces.refusals import Busy, Refused
+from namespaces.refusals import Busy, Refused, SiteHeld
 from urnkit.grammar import RegisteredNamespace, Rules
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.urn import limits
@@ -124,8 +126,15 @@ class NamespaceSnapshot:
             )
 
     def require_takes_names(self) -> None:
+        """Refuse to give out a name or a branch. Every way to a new one comes through here."""
         if self.namespace.status == Status.OBSOLETE:
             raise Refused(f"“{self.nid}” is obsolete, so it takes no new names or branches.")
+        if self._why_held:
+            raise SiteHeld(self._why_held)
+
+    @cached_property
+    def _why_held(self) -> str | None:
+        return why_held()  # once, and not for each row of a batch
 
     def fresh(self, branch: Branch) -> Branch:
         """Return a branch that was read earlier, as it is now."""

@@ -12,6 +12,7 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.timesince import timesince
 
+from namespaces.holds import why_held
 from namespaces.models import Branch, Comment, Markup, Namespace, Request
 from namespaces.models.name import page_of_name
 from namespaces.workflow import asked_but_unchanged
@@ -64,6 +65,7 @@ register.simple_tag(curl_for_namespace)
 register.simple_tag(review_figures)
 register.simple_tag(asked_but_unchanged)
 register.simple_tag(cover_note)
+register.simple_tag(why_held)
 
 
 @register.simple_tag

@@ -1,7 +1,8 @@
 """Write the whole database to one portable file, and read it back.
 
 `tables` says what is in a backup, `writing` and `reading` turn rows into records and back, and
-`file` stores the records. The format is described in docs/operating.md.
+`file` stores the records. `feeds` lets mirrors notice a restore. The format is described in
+docs/backups.md.
 """
 
 from .file import BackupError

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 FORMAT = "urn-registry-backup"
-VERSION = 3  # Earlier versions have fewer tables and columns, and are otherwise the same.
+VERSION = 4  # Earlier versions differ only in their tables and columns.
 
 Record = dict[str, Any]
 
@@ -61,6 +61,15 @@ def read(path: Path) -> Iterator[Record]:
     if last != _line({"rows": count, "sha256": digest.hexdigest()}):
         raise BackupError(f"{path} is truncated or damaged. Nothing was restored.")
     return _records(path, count)
+
+
+def time_of(path: Path) -> datetime.datetime:
+    """Return when a backup was made."""
+    header = _header(path) or {}
+    try:
+        return datetime.datetime.fromisoformat(header["created"]).astimezone(datetime.UTC)
+    except (KeyError, TypeError, ValueError):
+        raise BackupError(f"{path} has a damaged first line. Nothing was restored.") from None
 
 
 def _records(path: Path, count: int) -> Iterator[Record]:

@@ -12,22 +12,27 @@ from django.db import connection, connections
 from django.db.models import BooleanField, CharField, ForeignKey, IntegerField, Model, TextField
 from django.utils import timezone
 
+from namespaces.holds import current_hold
 from namespaces.iana.builtin_nids import load_builtin_nids
 from namespaces.locks import registry_lock
-from namespaces.models import Change, HistoryEntry, Name, Namespace, Token
-from namespaces.names.branches.upkeep import pause_sequences
+from namespaces.models import Change, HistoryEntry, Hold, Name, Namespace, Token
 from namespaces.names.rekeying.upgrades import upgrade_branches
 from namespaces.takedown.upgrades import upgrade_takedowns
 from namespaces.workflow.namespaces.versions import index_words
 from registry.database.raw_sql import insert_rows
 
 from . import file
+from .feeds import skip_lost_numbers
 from .tables import DROPPED, SEEDED, backed_up, is_new_database
 
 
 def restore(path: Path, *, keep_tokens: bool = False) -> int:
-    """Fill a new database from the file, in one transaction. Returns the number of rows."""
+    """Fill a new database from the file, in one transaction. Returns the number of rows.
+
+    With `keep_tokens`, the site is only being moved, and nothing has happened since the backup.
+    """
     records = file.read(path)
+    backup_made = file.time_of(path)
     models = backed_up()
     count = 0
     with registry_lock(), connection.cursor() as cursor:
@@ -44,14 +49,18 @@ def restore(path: Path, *, keep_tokens: bool = False) -> int:
                 count += _insert(models[label], (record["row"] for record in group))
         for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
             cursor.execute(statement)
+        skip_lost_numbers(backup_made)
         for namespace in Namespace.objects.select_related("current").iterator(200):
             index_words(namespace)
         load_builtin_nids()  # This release may know NIDs that the backup's did not.
         upgrade_branches()
         upgrade_takedowns()
-        pause_sequences()
-        if not keep_tokens:  # The backup cannot know which were revoked after it.
+        if not keep_tokens:
+            # The backup cannot know which were revoked after it.
             Token.objects.update(paused=timezone.now())
+            # A backup of a held site brings its hold, which rightly dates from the earlier loss.
+            if current_hold() is None:
+                Hold.objects.create(backup_made=backup_made)
     return count
 
 

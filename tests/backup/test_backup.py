@@ -28,6 +28,7 @@ def test_a_backup_of_format_version_1_restores_whole():
     assert Namespace.objects.search("specimens").get().nid == "herbarium"
     assert Branch.objects.get(prefix="urn:herbarium:").is_root
     owner, expert = (Account.objects.filter(role=role).first() for role in ("registrant", "expert"))
+    call_command("resume", "--next-informal", "10")
     assert registered(owner, expert, kind="informal").nid == "urn-10"
     with pytest.raises(IntegrityError), transaction.atomic():
         Change.objects.all().delete()
@@ -41,6 +42,7 @@ def test_a_backup_of_format_version_1_restores_whole():
         (lambda data: data[: data.rindex(b"\n", 0, -1) + 1], "truncated"),
         (lambda data: data.replace(b"herbarium", b"terrarium"), "damaged"),
         (lambda data: data.replace(b'"version": 1}', b'"version": 99}', 1), "version 99"),
+        (lambda data: data.replace(b'"created": "', b'"created": "x', 1), "damaged first line"),
         (lambda data: b"", "not a urn-registry backup"),
         (lambda data: b"\xff\x00", "not a urn-registry backup"),
     ],
@@ -65,7 +67,7 @@ def test_the_file_is_private_and_replaces_only_a_backup(instance, tmp_path):
     database = instance.env["DATABASE_URL"].rpartition("/")[2] or "data/registry.sqlite3"
     assert (database in done.stdout, done.stderr) == (True, "")
     assert stat.S_IMODE(path.stat().st_mode) == 0o600
-    assert json.loads(path.read_text().splitlines()[0])["version"] == 3
+    assert json.loads(path.read_text().splitlines()[0])["version"] == 4
     path.write_text("My notes")
     assert "left alone" in instance.run("backup", path, check=False).stderr
     assert path.read_text() == "My notes"

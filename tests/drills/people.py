@@ -18,7 +18,9 @@ ACCOUNTS = 'make_account("owner"); make_account("rival"); make_account("expert",
 AUDIT = """
     numbers = sorted(int(each.nid[4:]) for each in Namespace.objects.filter(kind="informal"))
     assert numbers == list(range(1, len(numbers) + 1)), numbers
-    assert [c.sequence for c in Change.objects.all()] == list(range(1, Change.objects.count() + 1))
+    sequences = [0, *(each.sequence for each in Change.objects.all())]
+    for earlier, later in zip(sequences, sequences[1:]):
+        assert later == earlier + 1 or later > earlier + 10**6  # A restore makes it jump.
     done = Request.objects.filter(state="registered")
     local = Namespace.objects.filter(origin="local")
     assert sorted(each.nid for each in done) == sorted(each.nid for each in local)

@@ -18,8 +18,7 @@ def rows(path):
 
 
 def back_up_during_writes(instance, path):
-    # Not by sequence, which a restore pauses, so that the rows stay the same.
-    minting = Minting(instance, "{uuid}")
+    minting = Minting(instance, "{sequence}")
     with Traffic(instance.start().url).flowing() as traffic, minting.flowing():
         eventually(lambda: traffic.registrations > 2 and minting.acknowledged)
         promised = dict(traffic.stage), list(minting.acknowledged)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-from django.db.models import Q
 from django.utils import timezone
 
 from namespaces.models import Branch, HistoryAction
@@ -82,9 +81,3 @@ def confirm_list_loaded(branch: Branch, by: Actor) -> None:
         by.require_maintains(branch)
         if Branch.objects.filter(pk=branch.pk, awaits_list=True).update(awaits_list=False):
             entry_for(branch, by, HistoryAction.LIST_LOADED).save()
-
-
-def pause_sequences() -> int:
-    """Stop minting by sequence, since a backup forgets later names. Return how many branches."""
-    counting = Branch.objects.filter(Q(mint__contains="{sequence") | Q(next_number__gt=1))
-    return counting.update(sequence_paused=True)

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.db.models import Max
 
-from namespaces.models import Change, ChangeAction, Namespace, Revision, SearchEntry
+from namespaces.models import Change, ChangeAction, Ledger, Namespace, Revision, SearchEntry
 from namespaces.models.search import words_of
 from urnkit.registration import Template
 
@@ -33,6 +33,7 @@ def record_change(namespace: Namespace, action: ChangeAction, version: int | Non
     """Log a saved change for mirrors, and refresh the search index. The caller holds the lock."""
     index_words(namespace)
     last = Change.objects.aggregate(last=Max("sequence"))["last"] or 0
+    last = max(last, Ledger.objects.get().skipped_sequence)
     if version is None and namespace.current:
         version = namespace.current.version
     return namespace.changes.create(sequence=last + 1, action=action, version=version)

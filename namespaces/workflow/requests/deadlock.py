@@ -10,7 +10,7 @@ from namespaces.rights import lacks_approvals, may_judge
 from registry.accounts.models import Account, Role
 
 from .coauthors import next_author
-from .decisions import lasting_obstacle, why_not_ready
+from .decisions import lasting_obstacle, why_request_not_ready
 
 
 def why_stuck(request: Request) -> str | None:
@@ -47,7 +47,7 @@ def why_stuck(request: Request) -> str | None:
             else f"It needs {needed} approvals, and too few experts can give one"
         )
         return _shortage(request, lack, "expert")
-    return why_not_ready(request) if request.state == State.AWAITING_DIRECTION else None
+    return why_request_not_ready(request) if request.state == State.AWAITING_DIRECTION else None
 
 
 def _has_judges(request: Request, people: QuerySet[Account], count: int) -> bool:

@@ -2,6 +2,7 @@
 
 from django.conf import settings
 
+from namespaces.holds import require_not_held, why_held
 from namespaces.locks import names_lock
 from namespaces.models import Action, Namespace, Request, Stance, State, Track
 from namespaces.names.rekeying.rule_changes import changes_keys, changing_rules
@@ -55,7 +56,8 @@ def register(
 
 def _require_ready(request: Request, by: Account, note: str, seen: str | None) -> str:
     require(by, Action.REGISTER, request, seen)
-    if obstacle := why_not_ready(request):
+    require_not_held()
+    if obstacle := why_request_not_ready(request):
         raise Refused(obstacle)
     return require_note(note, *reasons_needed(request, Action.REGISTER))
 
@@ -96,7 +98,7 @@ def ask_completion(
 ) -> None:
     """Record that the standards body declares the application mature (§6.3 step 4)."""
     with locked_move(Action.ASK_COMPLETION, request, by, seen):
-        if obstacle := why_not_ready(request):
+        if obstacle := why_request_not_ready(request):
             raise Refused(obstacle)
         note = require_note(note, *reasons_needed(request, Action.ASK_COMPLETION))
         record_move(request, Action.ASK_COMPLETION, by, note)
@@ -104,6 +106,11 @@ def ask_completion(
 
 def why_not_ready(request: Request) -> str | None:
     """Return what prevents registration whatever note is written, or None."""
+    return why_held() or why_request_not_ready(request)
+
+
+def why_request_not_ready(request: Request) -> str | None:
+    """Return what the request itself still lacks, or None."""
     if obstacle := lasting_obstacle(request):
         return obstacle
     if lacks_approvals(request):

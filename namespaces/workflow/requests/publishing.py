@@ -3,9 +3,10 @@
 from dataclasses import replace
 from functools import partial
 
+from django.db.models import Max
 from django.utils import timezone
 
-from namespaces.models import ChangeAction, Kind, Namespace, Origin, Request, Revision, Round
+from namespaces.models import ChangeAction, Hold, Kind, Namespace, Origin, Request, Revision, Round
 from namespaces.names.branches.delegation import open_root
 from namespaces.rights import Actor
 from namespaces.workflow.namespaces.versions import publish, record_change
@@ -20,7 +21,7 @@ def publish_request(request: Request) -> Revision:
     accepted = request.round
     today = timezone.now().date()
     namespace = request.revises or Namespace(
-        nid=request.nid or _next_informal_nid(),
+        nid=request.nid or informal_nid(next_informal_number()),
         kind=request.kind,
         origin=Origin.LOCAL,
         registered=today,
@@ -69,7 +70,9 @@ def _with_nid(namespace: Namespace, text: str) -> str:
     return fill_placeholder(text, namespace.nid) if namespace.kind == Kind.INFORMAL else text
 
 
-def _next_informal_nid() -> str:
-    """Return the next free urn-N (§5.2). No namespace is ever deleted, so there are no gaps."""
+def next_informal_number() -> int:
+    """Return the N of the next urn-N (§5.2). The only gaps are those that follow a restore."""
     nids = Namespace.objects.filter(kind=Kind.INFORMAL).values_list("nid", flat=True)
-    return informal_nid(max((informal_number(nid) or 0 for nid in nids), default=0) + 1)
+    highest = max((informal_number(nid) or 0 for nid in nids), default=0)
+    after_restores = Hold.objects.aggregate(number=Max("next_informal"))["number"] or 1
+    return max(highest + 1, after_restores)

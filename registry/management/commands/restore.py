@@ -4,21 +4,26 @@ from typing import Any
 
 from django.core.management import CommandError
 
+from namespaces.holds import why_held
 from namespaces.management.base import RegistryCommand
 from namespaces.management.database_setup import database_name
-from namespaces.models import Branch, Token
+from namespaces.models import Token
 from registry.backup import BackupError, restore
 
 
 class Command(RegistryCommand):
-    help = "Read a backup into a database that holds nothing but the built-in NIDs."
+    help = (
+        "Read a backup into a database that holds nothing but the built-in NIDs. The site then "
+        "registers nothing and takes no new names until it is resumed."
+    )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", metavar="FILE", type=Path)
         parser.add_argument(
             "--keep-tokens",
             action="store_true",
-            help="leave API tokens working, if none can have been revoked since the backup",
+            help="for moving a site that was stopped before its backup: leave API tokens working, "
+            "and do not hold the site",
         )
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
@@ -29,10 +34,11 @@ class Command(RegistryCommand):
             raise CommandError(error) from None
         except OSError as error:
             raise CommandError(f"Cannot read {file}: {error.strerror}.") from None
-        if paused := Branch.objects.filter(sequence_paused=True).count():
+        held = why_held()
+        if held:
             self.stdout.write(
-                f"Branches that will not mint by sequence until a maintainer confirms the next "
-                f"number: {paused}. Names may have been given out since the backup."
+                f"{held} Repeat every later takedown, since that text is public again. Then resume "
+                "the site in admin, or with: urn-registry resume"
             )
         if paused := Token.objects.exclude(paused=None).count():
             self.stdout.write(

@@ -4,7 +4,8 @@ import pytest
 from django.utils import timezone
 
 from namespaces.caching import nid_index
-from namespaces.names.branches.upkeep import change_settings, pause_sequences
+from namespaces.models import Branch
+from namespaces.names.branches.upkeep import change_settings
 from namespaces.names.writing.minting import mint_names
 from namespaces.refusals import Conflict, Refused
 from namespaces.rights import OPERATOR
@@ -69,9 +70,9 @@ def test_a_refused_call_uses_no_number(branch, maintainer):
     assert mint_names(branch, maintainer, [{}]) == [THIS_YEAR + "001"]
 
 
-def test_after_a_restore_it_waits_for_the_next_number_which_only_rises(branch, maintainer):
+def test_a_branch_that_an_earlier_release_paused_waits_for_a_higher_number(branch, maintainer):
     mint_names(branch, maintainer, [{}, {}])
-    assert pause_sequences() == 1
+    Branch.objects.update(sequence_paused=True)
     with pytest.raises(Conflict, match="paused"):
         mint_names(branch, maintainer, [{}])
     with pytest.raises(Refused, match="only go up"):

@@ -1,0 +1,29 @@
+"""Whether the site is held after a restore. `workflow/resuming.py` ends that.
+
+A backup does not know what was given out after it was made. So a restored site registers nothing,
+and takes no new names or branches, until a registrar has said where its numbers go on.
+"""
+
+from .models import Hold
+from .refusals import SiteHeld
+
+
+def current_hold() -> Hold | None:
+    return Hold.objects.filter(ended=None).first()
+
+
+def why_held() -> str | None:
+    """Return the words that tell a person of the hold, or None if the site is not held."""
+    hold = current_hold()
+    if hold is None:
+        return None
+    return (
+        f"This site was restored from a backup of {hold.backup_time}. Until a registrar resumes "
+        "it, it registers nothing and takes no new names or branches."
+    )
+
+
+def require_not_held() -> None:
+    reason = why_held()
+    if reason:
+        raise SiteHeld(reason)

@@ -1,0 +1,28 @@
+from django.db import models
+from django.utils import timezone
+
+
+class Hold(models.Model):
+    """The time from a restore until a registrar resumes the site. Meanwhile it gives nothing out.
+
+    The row stays afterwards, since it says which informal numbers must not be given again.
+    """
+
+    backup_made = models.DateTimeField()
+    began = models.DateTimeField(default=timezone.now)
+    ended = models.DateTimeField(null=True, blank=True)
+    next_informal = models.PositiveBigIntegerField(
+        default=1, help_text="No lower informal number is given out."
+    )
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"Restore of the backup of {self.backup_time}"
+
+    @property
+    def backup_time(self) -> str:
+        """When the backup was made, in words."""
+        made = self.backup_made
+        return f"{made.day} {made:%B %Y, %H:%M:%S} UTC"

@@ -1,0 +1,100 @@
+"""End the hold that follows a restore, once a registrar has said where the numbers go on."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from django.db.models import Q
+from django.utils import timezone
+
+from namespaces.holds import current_hold
+from namespaces.locks import names_lock, registry_lock
+from namespaces.models import Action, Branch, Event, Hold
+from namespaces.names.writing.mint_patterns import LARGEST_NUMBER
+from namespaces.refusals import Refused, Stale
+from namespaces.rights import Actor
+
+from .requests.publishing import next_informal_number
+
+NOT_HELD = "This site is not held, so there is nothing to resume."
+# What no number can make safe. The page and the command both show it.
+REMINDERS = (
+    "Repeat every later takedown now. Text that was redacted or withheld since is public again.",
+    "Repeat every later change of rights: accounts that were locked or closed, and roles and "
+    "branches that were taken away.",
+    "Namespaces, versions, branches and names that were added since are missing, and are free "
+    "once the site resumes. Warn the experts and maintainers, so that they enter those first.",
+)
+
+
+class Counter(NamedTuple):
+    """One series of numbers that the site gives out."""
+
+    label: str
+    next_number: int  # as far as the site knows
+
+    def require_allowed(self, number: int) -> None:
+        if number < self.next_number:
+            raise Refused(
+                f"{self.label} cannot be below {self.next_number}, which the site has reached."
+            )
+        if number > LARGEST_NUMBER:
+            raise Refused(f"{self.label} can have at most 18 digits.")
+
+
+def informal_counter() -> Counter:
+    return Counter("The next informal number", next_informal_number())
+
+
+def sequence_counters() -> dict[str, Counter]:
+    """Return the counter of each branch that mints by sequence or has done so, by its prefix."""
+    counting = Branch.objects.filter(Q(mint__contains="{sequence") | Q(next_number__gt=1))
+    return {
+        prefix: Counter(f"The next number of {prefix}", number)
+        for prefix, number in counting.values_list("prefix", "next_number")
+    }
+
+
+def required_hold() -> Hold:
+    hold = current_hold()
+    if hold is None:
+        raise Stale(NOT_HELD)
+    return hold
+
+
+def resume(
+    by: Actor, next_informal: int, sequences: Mapping[str, int], skip: int | None = None
+) -> None:
+    """Set the next numbers, and let the site give things out again.
+
+    `sequences` has the next number by prefix. Every other sequence passes over `skip` numbers.
+    """
+    by.require_registrar()
+    nids = Branch.objects.order_by().values_list("namespace__nid", flat=True).distinct()
+    # Without the names lock, a mint could read the old number and then find the hold ended.
+    with registry_lock(), names_lock(*nids):
+        hold = required_hold()
+        informal_counter().require_allowed(next_informal)
+        for prefix, number in _next_numbers(sequences, skip).items():
+            Branch.objects.filter(prefix=prefix).update(next_number=number, sequence_paused=False)
+        hold.ended = timezone.now()
+        hold.next_informal = next_informal
+        hold.save()
+        detail = f"The backup was of {hold.backup_time}. The next informal number: {next_informal}."
+        Event.objects.create(actor=by.account, action=Action.RESUME, detail=detail)
+
+
+def _next_numbers(given: Mapping[str, int], skip: int | None) -> dict[str, int]:
+    counters = sequence_counters()
+    for prefix in given:
+        if prefix not in counters:
+            raise Refused(f"{prefix} does not mint by sequence.")
+    numbers = {}
+    for prefix, counter in counters.items():
+        if prefix in given:
+            numbers[prefix] = given[prefix]
+        elif skip is not None:
+            numbers[prefix] = counter.next_number + skip
+        else:
+            raise Refused(f"{counter.label} is missing. Give it, or say how many numbers to skip.")
+        counter.require_allowed(numbers[prefix])
+    return numbers

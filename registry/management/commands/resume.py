@@ -1,0 +1,99 @@
+import sys
+from argparse import ArgumentParser, ArgumentTypeError
+from typing import Any
+
+from namespaces.management.base import NamesCommand
+from namespaces.refusals import Refused
+from namespaces.rights import OPERATOR
+from namespaces.workflow import resuming
+from namespaces.workflow.resuming import Counter
+from urnkit.urn.display import printable
+
+
+class Command(NamesCommand):
+    help = (
+        "Let a restored site register and take new names again. It asks for each number that no "
+        "option gives. Give numbers above all that were given out after the backup."
+    )
+    may_create_database = False
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument(
+            "--next-informal",
+            metavar="N",
+            type=_whole_number,
+            help="the next informal namespace is to be urn-N",
+        )
+        parser.add_argument(
+            "--sequence",
+            metavar="PREFIX=N",
+            type=_prefix_and_number,
+            action="append",
+            default=[],
+            help="the next number that this branch mints; repeat it for each branch",
+        )
+        parser.add_argument(
+            "--skip",
+            metavar="N",
+            type=_whole_number,
+            help="pass over so many numbers in every other sequence",
+        )
+
+    def handle(
+        self,
+        *args: Any,
+        next_informal: int | None,
+        sequence: list[tuple[str, int]],
+        skip: int | None,
+        **options: Any,
+    ) -> None:
+        hold = resuming.required_hold()
+        sequences = {self.branch(prefix).prefix: number for prefix, number in sequence}
+        if len(sequences) < len(sequence):
+            raise Refused("--sequence names one branch twice. Give each branch one number.")
+        self.stdout.write(f"This site was restored from a backup of {hold.backup_time}.")
+        for reminder in resuming.REMINDERS:
+            self.stdout.write(f"- {reminder}")
+
+        if next_informal is None:
+            next_informal = self._ask(resuming.informal_counter(), "--next-informal N")
+        if skip is None:
+            for prefix, counter in resuming.sequence_counters().items():
+                if prefix not in sequences:
+                    sequences[prefix] = self._ask(counter, f"--sequence {prefix}=N, or --skip N")
+
+        resuming.resume(OPERATOR, next_informal, sequences, skip)
+        self.stdout.write("The site is resumed. It registers and takes names again.")
+
+    def _ask(self, counter: Counter, option: str) -> int:
+        """Read a number from standard input. An empty line is no answer."""
+        question = f"{counter.label} ({counter.next_number} if none was given out since): "
+        while True:
+            self.stdout.write(printable(question), ending="")
+            self.stdout.flush()
+            line = sys.stdin.readline()
+            if not line:
+                self.stdout.write("")
+                raise Refused(f"No number was given, so the site is still held. Use {option}.")
+            try:
+                number = _whole_number(line)
+                counter.require_allowed(number)
+                return number
+            except (ArgumentTypeError, Refused) as error:
+                if not sys.stdin.isatty():  # The next line is the answer to the next question.
+                    raise Refused(f"{error} The site is still held.") from None
+                self.tell(str(error))
+
+
+def _whole_number(text: str) -> int:
+    digits = text.strip()
+    if not (digits.isascii() and digits.isdecimal() and len(digits) <= 18):
+        raise ArgumentTypeError("Give a whole number of up to 18 digits, such as 12.")
+    return int(digits)
+
+
+def _prefix_and_number(text: str) -> tuple[str, int]:
+    prefix, _, number = text.rpartition("=")
+    if not prefix:
+        raise ArgumentTypeError("Write it as in urn:example:maps:=500.")
+    return prefix, _whole_number(number)
