@@ -1,17 +1,20 @@
 """The file: JSON lines, between a header with the version and a trailer with a checksum."""
 
 import datetime
+import fcntl
 import hashlib
 import json
 import os
 import tempfile
 import uuid
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 FORMAT = "urn-registry-backup"
 VERSION = 4  # Earlier versions differ only in their tables and columns.
+_SCRATCH = ".backup-"  # begins the name of the folder in which a backup is written
 
 Record = dict[str, Any]
 
@@ -24,13 +27,16 @@ def write(path: Path, records: Iterable[Record]) -> int:
     """Write the records to a file that only its owner can read, whole or not at all."""
     if path.exists() and not (path.is_file() and (path.stat().st_size == 0 or _header(path))):
         raise BackupError(f"{path} exists and is not a backup, so it is left alone. Name another.")
+    _remove_abandoned(path.parent)
     digest, count = hashlib.sha256(), 0
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=".backup-") as folder:
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=_SCRATCH) as folder:
         partial = Path(folder, "partial")
         partial.touch(mode=0o600)
         with partial.open("wb") as file:
+            fcntl.flock(file, fcntl.LOCK_EX)  # It tells other backups that this one is alive.
             created = datetime.datetime.now(datetime.UTC)
             file.write(_line({"format": FORMAT, "version": VERSION, "created": created}))
+            file.flush()
             for record in records:
                 file.write(line := _line(record))
                 digest.update(line)
@@ -38,8 +44,20 @@ def write(path: Path, records: Iterable[Record]) -> int:
             file.write(_line({"rows": count, "sha256": digest.hexdigest()}))
             file.flush()
             os.fsync(file.fileno())
-        partial.replace(path)
+            partial.replace(path)
     return count
+
+
+def _remove_abandoned(folder: Path) -> None:
+    """Delete what killed backups have left in a folder. A running one holds its file's lock."""
+    for partial in folder.glob(f"{_SCRATCH}*/partial"):
+        with suppress(OSError):
+            # A backup takes the lock before it writes its header.
+            if _header(partial):
+                with partial.open("r+b") as file:
+                    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    partial.unlink()
+                partial.parent.rmdir()
 
 
 def read(path: Path) -> Iterator[Record]:

@@ -1,7 +1,7 @@
 """Back the database up while it is in use."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Generator, Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from django.contrib.contenttypes.models import ContentType
@@ -18,8 +18,9 @@ def back_up(path: Path) -> int:
             f"This database is empty, and {path} is a backup of one that is not, so it is left "
             "alone. Check URN_REGISTRY_DATA and DATABASE_URL."
         )
-    with _snapshot():
-        return file.write(path, _records())
+    # If the file cannot be written, the cursor must be closed while its connection is still open.
+    with _snapshot(), closing(_records()) as records:
+        return file.write(path, records)
 
 
 def _holds_more_than_the_seed(path: Path) -> bool:
@@ -29,7 +30,7 @@ def _holds_more_than_the_seed(path: Path) -> bool:
     return False
 
 
-def _records() -> Iterator[file.Record]:
+def _records() -> Generator[file.Record, None, None]:
     for label, model in backed_up().items():
         for row in model._base_manager.order_by("pk").values().iterator(200):
             # Each database numbers its content types for itself.

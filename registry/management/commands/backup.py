@@ -23,6 +23,9 @@ class Command(RegistryCommand):
         except BackupError as error:
             raise CommandError(error) from None
         except OSError as error:
-            raise CommandError(f"Cannot write {file}: {error.strerror}.") from None
+            raise CommandError(
+                f"Cannot write {file}: {error.strerror}. No backup was made, and any earlier one "
+                "is unchanged."
+            ) from None
         if is_new_database():
             self.stderr.write("That database holds only the built-in NIDs. Is it the right one?")
