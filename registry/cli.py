@@ -3,24 +3,38 @@
 import os
 import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib.metadata import version
 
 import django
 from django.core.exceptions import ImproperlyConfigured
-from django.core.management import CommandError, execute_from_command_line
+from django.core.management import CommandError, execute_from_command_line, get_commands
 
 from . import environment
 
+# Django's own commands. Any that is in neither list runs only on a registry that exists.
 DJANGOS_THAT_NEED_TABLES = (
     "changepassword",
     "clearsessions",
     "createsuperuser",
+    "migrate",
     "runserver",
     "shell",
+)
+DJANGOS_THAT_NEED_NO_SITE = (
+    "check",
+    "collectstatic",
+    "diffsettings",
+    "findstatic",
+    "generateschema",
+    "makemigrations",
+    "spectacular",
 )
 ONLY_READ = ("check_urn", "lint_template")
 HELP = """\
 usage: urn-registry COMMAND [options]
+       urn-registry --version
 
 A registry of URN namespaces that runs the process of RFC 8141.
 
@@ -65,7 +79,7 @@ def main() -> None:
     if arguments in ([], ["help"], ["--help"], ["-h"]):
         print(HELP, end="")
         return
-    if arguments == ["--version"]:
+    if arguments in (["--version"], ["version"]):  # Django would give its own.
         print(version("urn-registry"))
         return
     if arguments[0] == "demo":
@@ -90,13 +104,7 @@ def _run() -> None:
         # Django hides a fault in the settings behind "Unknown command", so load them first.
         import registry.settings  # noqa: F401
 
-        if sys.argv[1] in DJANGOS_THAT_NEED_TABLES:
-            django.setup()
-            from namespaces.management.base import ready_database
-
-            with ready_database():
-                execute_from_command_line()
-        else:
+        with _database_for(sys.argv[1], set(sys.argv[2:])):
             execute_from_command_line()
     except (ImproperlyConfigured, CommandError) as error:
         sys.exit(f"urn-registry: {error}")
@@ -106,3 +114,23 @@ def _run() -> None:
         # The reader has gone, as `head` does. Python would complain again on its last flush.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
+
+
+@contextmanager
+def _database_for(command: str, options: set[str]) -> Iterator[None]:
+    """Guard Django's own commands as the product's commands guard themselves."""
+    django.setup()
+    from namespaces.management.base import plain_database_errors, ready_database
+    from namespaces.management.creating_sites import require_our_database
+
+    app = get_commands().get(command)
+    is_djangos = app not in (None, "namespaces", "registry")
+    if not is_djangos or command in DJANGOS_THAT_NEED_NO_SITE or options & {"--help", "-h"}:
+        yield
+    elif command in DJANGOS_THAT_NEED_TABLES and not options & {"--plan", "--check"}:
+        with ready_database(command):
+            yield
+    else:
+        with plain_database_errors():
+            require_our_database(may_be_empty=False)
+            yield

@@ -1,8 +1,6 @@
 """Read the environment for settings.py, refusing a wrong value with a line on how to mend it."""
 
 import os
-import secrets
-import tempfile
 import warnings
 from contextlib import suppress
 from ipaddress import IPv4Network, IPv6Network, ip_network
@@ -15,11 +13,13 @@ import environ
 from django.core.exceptions import ImproperlyConfigured, ValidationError
 from django.core.validators import validate_email
 
+from .data_folder import has_run_in, stored_key
 from .database.postgresql.watched_connection import WatchedConnection
 
 # How long PostgreSQL's pool keeps a connection that it has not needed.
 IDLE_CONNECTION_SECONDS = 30
-# Set by the commands that only check, before the settings are read: then no file is made.
+# Set by the commands that only check, before the settings are read. The variables that they meet
+# may be another program's.
 is_read_only = False
 
 
@@ -80,42 +80,20 @@ def public_url() -> str:
 
 
 def data_folder() -> Path:
-    folder = Path(text("URN_REGISTRY_DATA", "urn-registry-data")).expanduser().resolve()
-    if is_read_only:
-        return folder
-    try:
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    except OSError as error:
-        raise _unusable_folder(folder, error) from None
-    return folder
-
-
-def has_run_in(folder: Path) -> bool:
-    """Return whether a site has been set up from this data folder."""
-    return os.path.exists(folder / "setup.lock")
+    return Path(text("URN_REGISTRY_DATA", "urn-registry-data")).expanduser().resolve()
 
 
 def secret_key(folder: Path) -> str:
+    """Return the key that is set or stored, or "" if there is none yet."""
     if is_read_only:
-        return secrets.token_urlsafe(48)
-    if key := text("URN_REGISTRY_SECRET_KEY"):
-        if len(key) < 32:
-            raise ImproperlyConfigured(
-                "URN_REGISTRY_SECRET_KEY is too short. Use 50 or more random characters, "
-                "such as the output of `openssl rand -hex 32`."
-            )
-        return key
-    path = folder / "secret-key"
-    try:
-        if not path.exists():
-            # Linked into place, so that of two processes starting at once only one key wins.
-            with tempfile.NamedTemporaryFile("w", dir=folder) as file, suppress(FileExistsError):
-                print(secrets.token_urlsafe(48), file=file, flush=True)
-                os.fsync(file.fileno())
-                os.link(file.name, path)
-        return path.read_text().strip()
-    except OSError as error:
-        raise _unusable_folder(folder, error) from None
+        return ""
+    key = text("URN_REGISTRY_SECRET_KEY")
+    if key and len(key) < 32:
+        raise ImproperlyConfigured(
+            "URN_REGISTRY_SECRET_KEY is too short. Use 50 or more random characters, "
+            "such as the output of `openssl rand -hex 32`."
+        )
+    return key or stored_key(folder)
 
 
 def database(folder: Path) -> dict[str, Any]:
@@ -229,9 +207,3 @@ def _parsed(name: str, parse: Any) -> dict[str, Any]:
         if config := dict(parse(value)):
             return config
     return {"ENGINE": None}
-
-
-def _unusable_folder(folder: Path, error: OSError) -> ImproperlyConfigured:
-    return ImproperlyConfigured(
-        f"Cannot use {folder} ({error.strerror}). Set URN_REGISTRY_DATA to a writable folder."
-    )

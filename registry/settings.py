@@ -1,5 +1,6 @@
 """Settings. What an operator can change comes from the environment: see docs/commands.md."""
 
+import secrets
 from email.utils import formataddr
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -9,13 +10,16 @@ import django_stubs_ext
 from urnkit.urn import limits
 
 from . import environment as env
+from .data_folder import has_run_in
 
 django_stubs_ext.monkeypatch()
 
 # The instance
 
 DATA_DIR = env.data_folder()
-HAS_RUN_HERE = env.has_run_in(DATA_DIR)
+DATA_IS_NAMED = bool(env.text("URN_REGISTRY_DATA"))
+DATABASE_IS_NAMED = bool(env.text("DATABASE_URL"))
+HAS_RUN_HERE = has_run_in(DATA_DIR)
 SITE_NAME = env.text("URN_REGISTRY_NAME", "URN Registry")
 PUBLIC_URL = env.public_url()
 LIST_ADDRESS = env.address("URN_REGISTRY_LIST_ADDRESS")
@@ -38,7 +42,9 @@ _https = SITE_URL.startswith("https://")
 # Security
 
 DEBUG = False
-SECRET_KEY = env.secret_key(DATA_DIR)
+_kept_key = env.secret_key(DATA_DIR)
+SECRET_KEY = _kept_key or secrets.token_urlsafe(48)  # `make_data_folder` keeps a new one.
+SECRET_KEY_IS_KEPT = bool(_kept_key)
 ALLOWED_HOSTS = [f"[{_host}]" if ":" in _host else _host, "localhost", "127.0.0.1", "[::1]"]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
 CSRF_FAILURE_VIEW = "registry.forms.unsent.csrf_failure"

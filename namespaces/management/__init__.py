@@ -1,5 +1,6 @@
 """The commands about namespaces and URNs, one file each under commands/.
 
-Every command extends the class in `base`, which first runs `database_setup`, or the one in
-`reading_only`, which does not.
+Every command extends the class in `base`, or the one in `reading_only`, which changes nothing. The
+first asks `creating_sites` whether the `database_contents` let it go on, and then runs
+`database_setup`.
 """

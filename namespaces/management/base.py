@@ -12,26 +12,26 @@ from namespaces.models import Branch
 from namespaces.names.reading.lookup import branch_meant_by, find_branch
 from namespaces.refusals import Busy, Refused
 from registry.accounts.models import Account
+from registry.data_folder import make_data_folder
 from registry.database import outage
 from registry.jobs import running
 from registry.jobs.models import Job
 from registry.jobs.process import renewing_leases
 from urnkit.urn.display import printable
 
-from .database_setup import database_exists, database_name, prepare_database
+from .creating_sites import may_create_site, needs_data_folder, require_our_database
+from .database_setup import prepare_database
 
 T = TypeVar("T")
 
 
 @contextmanager
-def ready_database(*, may_create: bool = True) -> Iterator[None]:
-    """Set the database up, or bring it up to date."""
+def ready_database(command: str) -> Iterator[None]:
+    """Bring the database up to date, or set it up if this command may."""
     with plain_database_errors():
-        if not (may_create or database_exists()):
-            raise CommandError(
-                f"There is no registry in {database_name()}, so nothing was done. "
-                "Check URN_REGISTRY_DATA and DATABASE_URL."
-            )
+        contents = require_our_database(may_be_empty=may_create_site(command))
+        if needs_data_folder(command, contents):
+            make_data_folder()
         prepare_database()
         yield
 
@@ -51,7 +51,6 @@ def plain_database_errors() -> Iterator[None]:
 
 
 class RegistryCommand(BaseCommand):
-    may_create_database = True
     # The checks import every view, which would double the time that a short command takes.
     requires_system_checks = []
     suppressed_base_arguments = {
@@ -65,9 +64,13 @@ class RegistryCommand(BaseCommand):
     }
 
     def database(self) -> AbstractContextManager[None]:
-        return ready_database(may_create=self.may_create_database)
+        return ready_database(command=self.__module__.rpartition(".")[2])
+
+    def check_options(self, options: dict[str, Any]) -> None:
+        """Raise CommandError for what is wrong in any database, before a site is created."""
 
     def execute(self, *args: Any, **options: Any) -> Any:
+        self.check_options(options)
         try:
             with self.database():
                 return super().execute(*args, **options)

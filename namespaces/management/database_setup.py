@@ -13,10 +13,11 @@ from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
 
 from namespaces.iana.builtin_nids import load_builtin_nids
-from namespaces.models import Ledger
 from namespaces.names.rekeying.upgrades import upgrade_branches
 from namespaces.takedown.upgrades import upgrade_takedowns
-from registry.database.postgresql.watched_connection import WatchedConnection
+from registry.data_folder import LOCK_FILE
+
+from .database_contents import SETUP_MARK, own_connection
 
 # Not the key 8141 alone, which the first release may have left locked behind PgBouncer.
 TRY_LOCK = "SELECT pg_try_advisory_xact_lock(8141, 1)"
@@ -26,7 +27,7 @@ QUIET_SECONDS = 5
 def prepare_database() -> None:
     with _advisory_lock() if connection.vendor == "postgresql" else _file_lock():
         if needs_migrating():
-            call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+            _migrate()
         call_command("createcachetable", verbosity=0)
         load_builtin_nids()
         upgrade_branches()
@@ -38,14 +39,12 @@ def needs_migrating() -> bool:
     return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
 
 
-def database_exists() -> bool:
-    """Return whether a registry has been set up in the database. It creates nothing."""
-    if connection.vendor == "postgresql":
-        with _own_connection() as own:
-            table = own.execute("SELECT to_regclass(%s)", [Ledger._meta.db_table]).fetchall()
-            return table != [(None,)]
-    has_file = connection.connection or Path(connection.settings_dict["NAME"]).is_file()
-    return bool(has_file) and Ledger._meta.db_table in connection.introspection.table_names()
+def _migrate() -> None:
+    with connection.cursor() as cursor:
+        cursor.execute(f"CREATE TABLE IF NOT EXISTS {SETUP_MARK} (unused integer)")
+    call_command("migrate", verbosity=0, interactive=False, skip_checks=True)
+    with connection.cursor() as cursor:
+        cursor.execute(f"DROP TABLE {SETUP_MARK}")
 
 
 def database_name() -> str:
@@ -59,7 +58,10 @@ def database_name() -> str:
 
 @contextmanager
 def _file_lock() -> Iterator[None]:
-    with (settings.DATA_DIR / "setup.lock").open("w") as file:
+    folder = settings.DATA_DIR
+    if not folder.is_dir():  # DATABASE_URL names a file, and the command has no data folder.
+        folder = Path(connection.settings_dict["NAME"]).parent
+    with (folder / LOCK_FILE).open("w") as file:
         fcntl.flock(file, fcntl.LOCK_EX)
         yield
 
@@ -71,7 +73,7 @@ def _advisory_lock() -> Iterator[None]:
     Those who wait ask again and again, so as not to take the connections that the holder needs.
     """
     speak_at = time.monotonic() + QUIET_SECONDS
-    with _own_connection() as own:
+    with own_connection() as own:
         while True:
             with own.transaction():
                 if own.execute(TRY_LOCK).fetchall() == [(True,)]:
@@ -82,11 +84,3 @@ def _advisory_lock() -> Iterator[None]:
                 print("Waiting for another process to set up the database.", file=sys.stderr)
                 speak_at += 60
             time.sleep(0.1)
-
-
-@contextmanager
-def _own_connection() -> Iterator[WatchedConnection]:
-    """Connect outside the pool, which would hide why it cannot connect."""
-    params = connection.get_connection_params() | {"autocommit": True}
-    with connection.wrap_database_errors, WatchedConnection.connect(**params) as own:
-        yield own

@@ -11,7 +11,8 @@ from namespaces.caching.nid_index import load_entries
 from urnkit import IANA, Registry
 
 from .base import RegistryCommand, plain_database_errors
-from .database_setup import database_exists, database_name, needs_migrating
+from .database_contents import Contents, database_contents
+from .database_setup import database_name, needs_migrating
 
 
 class ReadingCommand(RegistryCommand):
@@ -31,7 +32,7 @@ class ReadingCommand(RegistryCommand):
 
     def _finds_site(self) -> bool:
         try:
-            return database_exists()
+            return database_contents() == Contents.REGISTRY
         except (DatabaseError, InterfaceError):
             if settings.HAS_RUN_HERE:  # Without the site's own namespaces, it would answer wrongly.
                 raise

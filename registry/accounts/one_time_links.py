@@ -8,20 +8,19 @@ from django.urls import reverse
 
 from .models import Account, Role
 
-_signer = signing.TimestampSigner(salt="first-registrar")
 VALID_SECONDS = 86_400
 
 
 def first_registrar_link() -> str | None:
     if _has_registrar():
         return None
-    return settings.SITE_URL + reverse("first-registrar", args=[_signer.sign("registrar")])
+    return settings.SITE_URL + reverse("first-registrar", args=[_signer().sign("registrar")])
 
 
 def opens_first_registrar(token: str) -> bool:
     """Return whether the token is ours, has not expired, and no registrar exists yet."""
     try:
-        _signer.unsign(token, max_age=VALID_SECONDS)
+        _signer().unsign(token, max_age=VALID_SECONDS)
     except signing.BadSignature:
         return False
     return not _has_registrar()
@@ -33,6 +32,10 @@ def set_password_link(account: Account) -> str:
         "key": default_token_generator.make_token(account),
     }
     return settings.SITE_URL + reverse("account_reset_password_from_key", kwargs=key)
+
+
+def _signer() -> signing.TimestampSigner:
+    return signing.TimestampSigner(salt="first-registrar")
 
 
 def _has_registrar() -> bool:

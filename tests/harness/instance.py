@@ -67,7 +67,8 @@ class Instance:
         prelude = (
             "import django, json, tests.harness.manage; django.setup()\n"
             "from namespaces.management.database_setup import prepare_database\n"
-            "prepare_database()\n"
+            "from registry.data_folder import make_data_folder\n"
+            "make_data_folder(); prepare_database()\n"
             "from namespaces.models import *; from tests.factories import *\n"
         )
         return subprocess.Popen(

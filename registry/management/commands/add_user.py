@@ -2,6 +2,7 @@ import sys
 from argparse import ArgumentParser
 from typing import Any
 
+from django.conf import settings
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.core.management import CommandError
@@ -35,6 +36,12 @@ class Command(RegistryCommand):
                 validate_password(password)
         except ValidationError as error:
             raise CommandError(" ".join(error.messages)) from None
+        if password is None and not settings.SECRET_KEY_IS_KEPT:
+            raise CommandError(
+                f"The site’s secret key is not in {settings.DATA_DIR}, so a link made here would "
+                "not work. Set the site’s URN_REGISTRY_DATA or URN_REGISTRY_SECRET_KEY, or use "
+                "--password-stdin."
+            )
         Account.objects.release(email)
         if Account.objects.filter(email__iexact=email).exists():
             raise CommandError(

@@ -30,18 +30,24 @@ class Command(RegistryCommand):
             "--no-jobs", action="store_true", help="leave mail and long work to `urn-registry work`"
         )
 
-    def handle(self, *args: Any, host: str, port: int, workers: int, **options: Any) -> None:
-        if not 1 <= port <= 65535 or workers < 1:
+    def check_options(self, options: dict[str, Any]) -> None:
+        host, port = options["host"], options["port"]
+        if not 1 <= port <= 65535 or options["workers"] < 1:
             raise CommandError("Give a --port from 1 to 65535, and --workers of 1 or more.")
+        self._require_free(host, port)
+
+    def _require_free(self, host: str, port: int) -> None:
         try:
-            address = host if ":" in host else socket.gethostbyname(host)
-            server.require_free(address, port)
+            server.require_free(_ip_address(host), port)
         except OSError as error:
             cause = (error.strerror or "").split(" (")[0]
             raise CommandError(
                 f"Cannot listen on {host}:{port}: {cause}. Choose another with --port or --host."
             ) from None
 
+    def handle(self, *args: Any, host: str, port: int, workers: int, **options: Any) -> None:
+        # Again, since another server may have taken the port while the database was set up.
+        self._require_free(host, port)
         name = "127.0.0.1" if host in EVERYWHERE else f"[{host}]" if ":" in host else host
         local = f"http://{name}:{port}"
         if not settings.PUBLIC_URL:
@@ -57,7 +63,7 @@ class Command(RegistryCommand):
 
         if not options["no_jobs"]:
             beat()  # so that /healthz is right from its first answer
-        server.run(address, port, workers, announce, runs_jobs=not options["no_jobs"])
+        server.run(_ip_address(host), port, workers, announce, runs_jobs=not options["no_jobs"])
 
     def advice(self, host: str) -> list[str]:
         lines = []
@@ -70,3 +76,7 @@ class Command(RegistryCommand):
         if link := first_registrar_link():
             lines.append(f"There is no registrar yet. This link creates one, once:\n  {link}")
         return lines
+
+
+def _ip_address(host: str) -> str:
+    return host if ":" in host else socket.gethostbyname(host)

@@ -1,0 +1,53 @@
+"""Which commands may create a site, and where."""
+
+from django.conf import settings
+from django.core.management import CommandError
+
+from .database_contents import Contents, database_contents
+from .database_setup import database_name
+
+CREATE_ANYWHERE = ("serve", "restore")
+# These need no earlier data, so they may come first once the operator has named the place.
+CREATE_WHERE_TOLD = (
+    "add_user",
+    "createsuperuser",
+    "demo",
+    "import_iana",
+    "migrate",
+    "runserver",
+    "shell",
+    "work",
+)
+
+
+def may_create_site(command: str) -> bool:
+    if command in CREATE_ANYWHERE:
+        return True
+    return command in CREATE_WHERE_TOLD and (settings.DATA_IS_NAMED or settings.DATABASE_IS_NAMED)
+
+
+def require_our_database(*, may_be_empty: bool) -> Contents:
+    """Return what the database holds. Refuse if it is not the one that the operator can mean."""
+    contents = database_contents()
+    if contents == Contents.OTHER_TABLES:
+        raise CommandError(
+            f"There are tables but no registry in {database_name()}, so nothing was done. It may "
+            "be another program’s. Check DATABASE_URL and URN_REGISTRY_DATA: a new site needs an "
+            "empty database."
+        )
+    if contents == Contents.NOTHING and not may_be_empty:
+        raise CommandError(
+            f"There is no registry in {database_name()}, so nothing was done. Run this in the "
+            "site’s folder, or with its URN_REGISTRY_DATA and DATABASE_URL. "
+            "`urn-registry serve` creates a new site."
+        )
+    return contents
+
+
+def needs_data_folder(command: str, contents: Contents) -> bool:
+    """Return whether to make the data folder if it is missing.
+
+    A command that only visits a site through DATABASE_URL leaves none wherever it is run.
+    """
+    is_new_site = contents == Contents.NOTHING
+    return is_new_site or settings.DATA_IS_NAMED or command in CREATE_ANYWHERE

@@ -1,0 +1,65 @@
+"""Find out whose database this is, without creating or changing anything."""
+
+import enum
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from django.db import connection
+
+from namespaces.models import Ledger
+from registry.database.postgresql.watched_connection import WatchedConnection
+
+# An empty table that stands while the first migrations run. It shows that the tables of a set-up
+# that is under way, or was cut short, are ours.
+SETUP_MARK = "urn_registry_being_set_up"
+
+SQLITE_TABLES = "SELECT name FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite_%'"
+# A table outside the search path comes with its schema, so it is never taken for one of ours.
+# An extension's own tables are left out, since a hosted database may come with some.
+POSTGRESQL_TABLES = """
+    SELECT t.oid::regclass::text FROM pg_class t JOIN pg_namespace s ON s.oid = t.relnamespace
+    WHERE t.relkind IN ('r', 'p') AND s.nspname !~ '^pg_' AND s.nspname <> 'information_schema'
+    AND NOT EXISTS (
+        SELECT FROM pg_depend
+        WHERE classid = 'pg_class'::regclass AND objid = t.oid AND deptype = 'e'
+    )
+"""
+
+
+class Contents(enum.Enum):
+    NOTHING = enum.auto()
+    REGISTRY = enum.auto()
+    OTHER_TABLES = enum.auto()
+
+
+def database_contents() -> Contents:
+    tables = _table_names()
+    if Ledger._meta.db_table in tables:
+        return Contents.REGISTRY
+    if tables and SETUP_MARK not in tables:
+        return Contents.OTHER_TABLES
+    return Contents.NOTHING
+
+
+def _table_names() -> list[str]:
+    if connection.vendor == "postgresql":
+        with own_connection() as own:
+            return [name for (name,) in own.execute(POSTGRESQL_TABLES).fetchall()]
+    if connection.connection:
+        return connection.introspection.table_names()
+    path = Path(connection.settings_dict["NAME"])
+    if not path.is_file():
+        return []
+    # Django's connection would switch the file to WAL, and the file may not be ours.
+    with connection.wrap_database_errors, closing(sqlite3.connect(path, timeout=30)) as plain:
+        return [name for (name,) in plain.execute(SQLITE_TABLES)]
+
+
+@contextmanager
+def own_connection() -> Iterator[WatchedConnection]:
+    """Connect to PostgreSQL outside the pool, which would hide why it cannot connect."""
+    params = connection.get_connection_params() | {"autocommit": True}
+    with connection.wrap_database_errors, WatchedConnection.connect(**params) as own:
+        yield own
