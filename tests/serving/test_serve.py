@@ -37,7 +37,7 @@ def test_a_first_start(empty_instance):
 
     for charset in ("cp037", "hex", "utf-7"):
         odd = {"Content-Type": f"text/plain; charset={charset}"}
-        found = requests.get(f"{instance.url}/api/v1/namespaces/?q=isbn&{charset}", headers=odd)
+        found = requests.get(f"{instance.url}/api/v1/namespaces/?q=isbn&_={charset}", headers=odd)
         assert found.json()["count"] == 1
 
     head, whole = (requests.request(each, f"{instance.url}/guide/") for each in ("HEAD", "GET"))
@@ -61,7 +61,7 @@ def test_the_access_log_has_every_request_and_no_secret(instance):
     links = re.findall(r"http://\S+/accounts/\S+", instance.start().output)
     links.append(instance.run("add_user", "a@example.org").stdout.split()[-1])
     links.append(f"{instance.url}/accounts/confirm-email/secret/")
-    for address in [*links, f"{instance.url}/a%0Ab%22", *[f"{instance.url}/api/v1/nids/?a=b"] * 2]:
+    for address in [*links, f"{instance.url}/a%0Ab%22", *[f"{instance.url}/api/v1/nids/?_=b"] * 2]:
         requests.get(address, headers={"X-Forwarded-For": "192.0.2.7"}, allow_redirects=False)
     lines = re.findall(r'^192.0.2.7 - - \[.*\] "GET (\S+) HTTP/1.1" (\d+) ', instance.output, re.M)
     assert lines == [
@@ -69,7 +69,7 @@ def test_the_access_log_has_every_request_and_no_secret(instance):
         ("/accounts/password/reset/key/-/", "302"),
         ("/accounts/confirm-email/-/", "200"),
         ("/a%0Ab%22", "404"),
-        *[("/api/v1/nids/?a=b", "200")] * 2,
+        *[("/api/v1/nids/?_=b", "200")] * 2,
     ]
 
 
