@@ -12,6 +12,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import CommandError, execute_from_command_line, get_commands
 
 from . import environment
+from .misspelt_settings import SETTINGS, setting_meant_by
 
 # Django's own commands. Any that is in neither list runs only on a registry that exists.
 DJANGOS_THAT_NEED_TABLES = (
@@ -93,7 +94,7 @@ def main() -> None:
 
 def _forget_the_real_instance() -> None:
     for name in list(os.environ):
-        if name.startswith("URN_REGISTRY_") or name in ("DATABASE_URL", "EMAIL_URL"):
+        if name in SETTINGS or setting_meant_by(name, {}):
             del os.environ[name]
 
 

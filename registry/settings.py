@@ -1,5 +1,6 @@
 """Settings. What an operator can change comes from the environment: see docs/commands.md."""
 
+import os
 import secrets
 from email.utils import formataddr
 from pathlib import Path
@@ -11,8 +12,10 @@ from urnkit.urn import limits
 
 from . import environment as env
 from .data_folder import has_run_in
+from .misspelt_settings import refuse_misspelt
 
 django_stubs_ext.monkeypatch()
+refuse_misspelt(os.environ)
 
 # The instance
 

@@ -90,6 +90,7 @@ def test_a_port_in_use(instance):
         ("URN_REGISTRY_URL", "https://example.org/path"),
         ("URN_REGISTRY_APPROVALS", "0"),
         ("URN_REGISTRY_THROTTLE", "maybe"),
+        ("URN_REGISTRY_SECRET_KYE", "hunter2"),
         ("URN_REGISTRY_LIST_ADDRESS", "list"),
         ("URN_REGISTRY_SECRET_KEY", "hunter2"),
         ("URN_REGISTRY_DATA", os.devnull + "/data"),

@@ -1,0 +1,97 @@
+"""Refuse a variable that looks like a slip for a real setting, which would be ignored."""
+
+import re
+from collections.abc import Mapping
+from difflib import SequenceMatcher, get_close_matches
+
+from django.core.exceptions import ImproperlyConfigured
+
+PREFIX = "URN_REGISTRY_"
+SETTINGS = (
+    "DATABASE_URL",
+    "EMAIL_URL",
+    "URN_REGISTRY_ACCESS_LOG",
+    "URN_REGISTRY_APPROVALS",
+    "URN_REGISTRY_CONTACT_ADDRESS",
+    "URN_REGISTRY_DATA",
+    "URN_REGISTRY_FETCH",
+    "URN_REGISTRY_FETCH_ALLOW",
+    "URN_REGISTRY_FROM_ADDRESS",
+    "URN_REGISTRY_LINK_PAUSE_MS",
+    "URN_REGISTRY_LIST_ADDRESS",
+    "URN_REGISTRY_NAME",
+    "URN_REGISTRY_OIDC_CLIENT_ID",
+    "URN_REGISTRY_OIDC_NAME",
+    "URN_REGISTRY_OIDC_SECRET",
+    "URN_REGISTRY_OIDC_URL",
+    "URN_REGISTRY_PROXIES",
+    "URN_REGISTRY_REQUIRE_TOTP",
+    "URN_REGISTRY_REVIEW_DAYS",
+    "URN_REGISTRY_SECRET_KEY",
+    "URN_REGISTRY_THROTTLE",
+    "URN_REGISTRY_URL",
+)
+# What people write for a setting, though it is spelt quite differently. All follow the prefix.
+OTHER_WORDS = {
+    "BASE_URL": "URN_REGISTRY_URL",
+    "DB_URL": "DATABASE_URL",
+    "OIDC_CLIENT_SECRET": "URN_REGISTRY_OIDC_SECRET",
+    "OIDC_ISSUER": "URN_REGISTRY_OIDC_URL",
+    "PROXY": "URN_REGISTRY_PROXIES",
+    "PUBLIC_URL": "URN_REGISTRY_URL",
+    "SITE_NAME": "URN_REGISTRY_NAME",
+    "SITE_URL": "URN_REGISTRY_URL",
+    "TOTP": "URN_REGISTRY_REQUIRE_TOTP",
+}
+# Kubernetes adds these for each service, such as `urn-registry` or `urn-registry-data`.
+_OF_A_SERVICE = re.compile(r"_(PORT|SERVICE_HOST)(_|$)")
+
+
+def refuse_misspelt(variables: Mapping[str, str]) -> None:
+    for name, value in variables.items():
+        meant = setting_meant_by(name, variables) if value else None
+        if meant:
+            raise ImproperlyConfigured(
+                f"{name} is not a setting. Did you mean {meant}? Rename it, or unset it."
+            )
+
+
+def setting_meant_by(name: str, variables: Mapping[str, str]) -> str | None:
+    """Return the setting for which this name is probably a slip, if there is one."""
+    if name in SETTINGS or _OF_A_SERVICE.search(name):
+        return None
+    name = name.upper().replace("-", "_")
+    for setting in get_close_matches(name, SETTINGS, n=1, cutoff=0.8):
+        if setting.startswith(PREFIX) and _is_typo(name, setting):
+            return setting
+    # These are less sure. If the real setting is there too, the variable is some other program's.
+    setting_meant = _loosely_meant_by(name)
+    if setting_meant and not variables.get(setting_meant):
+        return setting_meant
+    return None
+
+
+def _loosely_meant_by(name: str) -> str | None:
+    ending = name.removeprefix(PREFIX)
+    for setting in ("DATABASE_URL", "EMAIL_URL"):
+        if _letters_wrong(ending, setting) <= 1:
+            return setting
+    if not name.startswith(PREFIX):
+        return None
+    if ending in OTHER_WORDS:
+        return OTHER_WORDS[ending]
+    # DATA_DIR and CONTACT begin as a setting does.
+    first_word = ending.split("_")[0]
+    alike = [each for each in SETTINGS if each.removeprefix(PREFIX).split("_")[0] == first_word]
+    return next(iter(get_close_matches(name, alike, n=1, cutoff=0)), None)
+
+
+def _is_typo(name: str, setting: str) -> bool:
+    """Allow a short name one wrong letter, since two would make HOME a slip for NAME."""
+    is_short = len(setting.removeprefix(PREFIX)) <= 5
+    return _letters_wrong(name, setting) <= (1 if is_short else 2)
+
+
+def _letters_wrong(name: str, setting: str) -> int:
+    blocks = SequenceMatcher(None, name, setting).get_matching_blocks()
+    return max(len(name), len(setting)) - sum(block.size for block in blocks)
