@@ -108,6 +108,12 @@ def test_an_https_address_passes_the_deployment_checks(tmp_path):
     assert "no issues" in instance.run("check", "--deploy", "--fail-level=WARNING").stdout
 
 
+def test_hsts_covers_this_host_alone(instance):
+    instance.env["URN_REGISTRY_URL"] = "https://urn.example.org"
+    reply = requests.get(instance.start().url + "/healthz", headers={"X-Forwarded-Proto": "https"})
+    assert reply.headers["Strict-Transport-Security"] == "max-age=31536000"
+
+
 def test_the_demo_stays_apart_from_real_data(empty_instance):
     instance = empty_instance
     instance.start("demo")
