@@ -150,10 +150,13 @@ def mail_connection() -> dict[str, Any]:
     use_ssl, use_tls = config.get("EMAIL_USE_SSL", False), config.get("EMAIL_USE_TLS", False)
     if urlsplit(text("EMAIL_URL")).scheme == "smtps":  # django-environ takes it for STARTTLS.
         use_ssl, use_tls = True, False
+    usual_port = 465 if use_ssl else 587 if use_tls else 25
+    if config["EMAIL_HOST_PASSWORD"] and not use_ssl:  # It must never travel in clear.
+        use_tls = True
     return {
         "backend": backend,
         "host": config["EMAIL_HOST"],
-        "port": config["EMAIL_PORT"] or (465 if use_ssl else 587 if use_tls else 25),
+        "port": config["EMAIL_PORT"] or usual_port,
         "username": config["EMAIL_HOST_USER"],
         "password": config["EMAIL_HOST_PASSWORD"],
         "use_ssl": use_ssl,

@@ -88,6 +88,11 @@ def _is_permanent(error: Exception) -> bool:
 def _record_failure(message: Message, error: Exception, refused: bool) -> None:
     wait = min(2 ** min(message.attempts, 10), LONGEST_WAIT_SECONDS)
     cause = f"{type(error).__name__}: {error}"
+    if isinstance(error, smtplib.SMTPNotSupportedError) and "STARTTLS" in str(error):
+        cause += (
+            " A password is sent only over TLS. Set EMAIL_URL to a port that offers it, or leave"
+            " the password out if the server needs none."
+        )
     Message.objects.filter(pk=message.pk).update(
         last_error=cause, refused=refused, next_attempt=timezone.now() + timedelta(seconds=wait)
     )

@@ -114,11 +114,62 @@ def test_only_a_permanent_refusal_of_the_message_stops_it(smtp, db, command, rep
         assert attempts_after_two_rounds() == attempts
 
 
+@pytest.fixture
+def tls(monkeypatch, tmp_path):
+    """A server's side of TLS, with a certificate that this process trusts."""
+    certificate, key = tmp_path / "certificate.pem", tmp_path / "key.pem"
+    make = "openssl req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256 -subj /CN=test"
+    files = ["-addext", "subjectAltName=IP:127.0.0.1", "-out", certificate, "-keyout", key]
+    subprocess.run([*make.split(), *files], check=True, capture_output=True)
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    context.load_cert_chain(certificate, key)
+    monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+    return context
+
+
+@pytest.fixture
+def logins(smtp, db, settings, monkeypatch):
+    """Each password that the server is given, and whether TLS covered it. It would take any."""
+    seen = []
+
+    def take(server, session, envelope, mechanism, login):
+        seen.append((login.password, session.ssl is not None))
+        return AuthResult(success=True)
+
+    smtp.options = {"authenticator": take, "auth_require_tls": False}
+    monkeypatch.setenv("EMAIL_URL", smtp.url.replace("//", "//registry:hunter2@"))
+    settings.MAIL_CONNECTION = environment.mail_connection()
+    send_mail("Subject", "Text", None, ["a@example.org"])
+    return seen
+
+
+def test_a_password_goes_over_starttls_though_the_url_does_not_ask_for_it(smtp, logins, tls):
+    smtp.options["tls_context"] = tls
+    with smtp:
+        assert deliver_due() == 1
+    assert logins == [(b"hunter2", True)]
+
+
+def test_a_server_without_starttls_gets_no_password_and_the_mail_waits(smtp, logins):
+    with smtp:
+        assert deliver_due() == 0
+    message = Message.objects.get()
+    assert (logins, message.refused) == ([], False)
+    assert "A password is sent only over TLS" in message.last_error
+
+
+def test_a_server_that_is_not_trusted_gets_no_password(smtp, logins, tls, monkeypatch):
+    smtp.options["tls_context"] = tls
+    monkeypatch.delenv("SSL_CERT_FILE")
+    with smtp:
+        assert (deliver_due(), logins) == (0, [])
+
+
 @pytest.mark.parametrize("password", ["wrong", "wröng"])
-def test_a_refused_login_is_not_the_messages_fault(smtp, db, settings, password):
+def test_a_refused_login_is_not_the_messages_fault(smtp, db, settings, tls, password):
     refuse = AuthResult(success=False, handled=False)
-    smtp.options = {"authenticator": lambda *given: refuse, "auth_require_tls": False}
-    settings.MAIL_CONNECTION |= {"username": "registry", "password": password}
+    smtp.options = {"authenticator": lambda *given: refuse, "tls_context": tls}
+    settings.MAIL_CONNECTION |= {"username": "registry", "password": password, "use_tls": True}
     with smtp:
         assert attempts_after_two_rounds() == 2
 
@@ -134,15 +185,8 @@ def test_a_registrar_sees_a_refusal_and_can_send_the_message_again(smtp, as_, re
         assert deliver_due() == 1
 
 
-def test_smtps_is_tls_from_the_first_byte(db, settings, monkeypatch, tmp_path):
-    certificate, key = tmp_path / "certificate.pem", tmp_path / "key.pem"
-    make = "openssl req -x509 -nodes -newkey ec -pkeyopt ec_paramgen_curve:P-256 -subj /CN=test"
-    files = ["-addext", "subjectAltName=IP:127.0.0.1", "-out", certificate, "-keyout", key]
-    subprocess.run([*make.split(), *files], check=True, capture_output=True)
-    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-    context.load_cert_chain(certificate, key)
-    smtp = MailServer(ssl_context=context)
-    monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
+def test_smtps_is_tls_from_the_first_byte(db, settings, monkeypatch, tls):
+    smtp = MailServer(ssl_context=tls)
     monkeypatch.setenv("EMAIL_URL", smtp.url.replace("smtp:", "smtps:"))
     settings.MAIL_CONNECTION = environment.mail_connection()
     send_mail("Subject", "Text", None, ["a@example.org"])
