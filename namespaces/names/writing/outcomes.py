@@ -11,7 +11,7 @@ from namespaces.names.grammars import Grammars
 from namespaces.names.reading.columns import by_heading, columns_of
 from namespaces.names.reading.lookup import KnownName
 from namespaces.names.snapshot import NamespaceSnapshot
-from namespaces.refusals import Refused
+from namespaces.refusals import Refused, SiteHeld
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.registration.template.text import quote_excerpt
 from urnkit.urn import limits
@@ -156,6 +156,8 @@ class BranchRules:
         row, key, fault = keyed
         try:
             self.snapshot.require_takes_names()
+        except SiteHeld:
+            raise  # It is no fault of this row, so a harvest or a load must not pass over it.
         except Refused as refusal:
             raise BadRow("namespace-obsolete", str(refusal)) from None
         if fault:
