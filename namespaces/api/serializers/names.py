@@ -97,9 +97,6 @@ class NameWithHistorySerializer(NameSerializer):
 class NamePageSerializer(Shape):
     results: Any = NameSerializer(many=True)
     next = serializers.URLField(allow_null=True)
-    ignored = serializers.ListField(
-        child=text(), required=False, help_text="Any parameters that are no filter."
-    )
 
 
 class CursorField(serializers.CharField):

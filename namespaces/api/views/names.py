@@ -1,6 +1,5 @@
 from collections.abc import Iterable
 from typing import Any
-from urllib.parse import quote
 
 from django.http import Http404, HttpResponseBase
 from django.utils.cache import patch_vary_headers
@@ -61,12 +60,9 @@ class Names(APIView):
         query = validated(shapes.NamesQuerySerializer, request.query_params)
         filters = query["state"], query["q"], query["standing"], query["url"]
         listing = NameListing(key_prefix(query["under"]), actor_of(request), *filters)
-        ignored = sorted(each[:40] for each in request.query_params.keys() - {*query, "format"})
         response: HttpResponseBase
         if preferred_type(request, ["application/json", "text/csv"]) == "text/csv":
             response = csv_download(listing)
-            if ignored:
-                response["Ignored-Parameters"] = ", ".join(map(quote, ignored[:20]))
         else:
             names, after = listing.page(query["cursor"], PAGE_SIZE)
             cursor = after and shapes.CursorField().to_representation(after)
@@ -74,7 +70,6 @@ class Names(APIView):
                 request.build_absolute_uri(), "cursor", cursor
             )
             page = {"results": _completed(names), "next": following}
-            page |= {"ignored": ignored} if ignored else {}
             response = Response(shapes.NamePageSerializer(page).data)
         patch_vary_headers(response, ["Accept"])
         return response
