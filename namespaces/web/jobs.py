@@ -22,7 +22,7 @@ def progress(request: HttpRequest, pk: int) -> HttpResponse:
         raise Http404("You have no job with that number. One that has ended is kept for a day.")
     if "page" in job.result:
         return outcome_or_progress(request, job)
-    typed = job.result or job.arguments
+    typed = job.arguments | job.result
     context = {"job": job, "note": typed.get("note"), "back": typed.get("back")}
     response = render(request, "job.html", context | {"has_runner": process.is_running()})
     if not job.finished:

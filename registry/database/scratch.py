@@ -1,5 +1,7 @@
 """Private room on disk, for more names than should be held in memory."""
 
+import errno
+import os
 import pickle
 import sqlite3
 import tempfile
@@ -7,6 +9,26 @@ from collections.abc import Iterator
 from typing import Generic, TypeVar
 
 Item = TypeVar("Item")
+
+
+def is_out_of_room(error: BaseException) -> bool:
+    """Return whether a file or a scratch database could not be written for lack of space.
+
+    The site's own database raises Django's errors, which are not counted here.
+    """
+    if isinstance(error, sqlite3.OperationalError):
+        # SQLite reports a quota that is used up as a failed write.
+        return error.sqlite_errorcode in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR_WRITE)
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
+
+def no_room() -> str:
+    """Return what to tell someone whose work has run out of room."""
+    folder = os.environ.get("TMPDIR") or "/tmp and /var/tmp"
+    return (
+        f"The disk is full. This work needs room in the temporary folder ({folder}), so the "
+        "site’s operator must free some there, or set TMPDIR to a folder that has more."
+    )
 
 
 def scratch_database() -> sqlite3.Connection:

@@ -15,7 +15,7 @@ class JobAdmin(ExplainedAdmin[Job]):
         "Long work is done here, outside any request. A job that has failed stays for 30 days, and "
         "the server’s log has its traceback."
     )
-    list_display = fields = ("__str__", "state", "owner", "created", "finished", "error")
+    list_display = fields = ("__str__", "state", "owner", "created", "finished", "error", "so_far")
     list_filter = [("error", admin.EmptyFieldListFilter)]
     list_select_related = ["owner"]
     ordering = ["-pk"]
@@ -38,8 +38,10 @@ class JobAdmin(ExplainedAdmin[Job]):
         for job in queryset.exclude(error=""):
             try:
                 with transaction.atomic():
-                    failed = Job.objects.filter(pk=job.pk).exclude(error="")
-                    count += failed.update(finished=None, error="", deaths=0, due=timezone.now())
+                    failed = Job.objects.filter(pk=job.pk).exclude(error="").filter(runner="")
+                    count += failed.update(
+                        finished=None, error="", result={}, deaths=0, due=timezone.now()
+                    )
             except IntegrityError:
                 self.message_user(
                     request, f"A later job is already doing the work of job {job.pk}."

@@ -30,6 +30,9 @@ class Job(models.Model):
     stage = models.CharField(max_length=100, blank=True)
     done = models.PositiveBigIntegerField(default=0)
     total = models.PositiveBigIntegerField(null=True, blank=True)
+    so_far = models.CharField(
+        max_length=200, blank=True, db_default="", help_text="What it has written, in a sentence."
+    )
     finished = models.DateTimeField(null=True, blank=True, db_index=True)
     result = models.JSONField(default=dict, blank=True)
     error = models.TextField(blank=True)

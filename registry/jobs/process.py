@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
+from typing import Any
 
 from django.core.cache import cache
 from django.db import close_old_connections
@@ -14,6 +15,8 @@ from django.utils import timezone
 
 from . import running
 from .models import Job
+from .running import Lane
+from .turns import take_next
 
 logger = logging.getLogger(__name__)
 # A function, and the seconds between two calls. One that returns true is called again at once.
@@ -38,6 +41,7 @@ def work(chores: Iterable[Chore]) -> None:
         signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
     own: list[Chore] = [(beat, BEAT_SECONDS), *[(run_next, POLL_SECONDS)] * AT_ONCE]
     own += [(fetch_next, POLL_SECONDS)] * FETCHING_AT_ONCE
+    own += [(finish_next, POLL_SECONDS)]
     threads = {
         threading.Thread(target=_repeat, args=[*each, stop], daemon=True): seconds
         for group, seconds in ((own, ENDING_SECONDS), (chores, CHORE_ENDING_SECONDS))
@@ -54,15 +58,19 @@ def work(chores: Iterable[Chore]) -> None:
 
 
 def fetch_next() -> bool:
-    return run_next(fetching=True)
+    return run_next(Lane.FETCHING)
 
 
-def run_next(*, fetching: bool = False) -> bool:
-    """Run the oldest job of one kind that can be taken, and return whether there was one."""
-    waiting = Job.objects.filter(finished=None)[:1_000]
-    job = next(
-        (e for e in waiting if running.is_fetching(e) == fetching and running.claim(e)), None
-    )
+def finish_next() -> bool:
+    return run_next(Lane.MUST_FINISH)
+
+
+def run_next(*lanes: Lane) -> bool:
+    """Run the job whose turn it is, and return whether there was one.
+
+    The ordinary threads name no lane. They also help with what must finish, before all else.
+    """
+    job = take_next(lanes or (Lane.MUST_FINISH, Lane.ORDINARY))
     if job:
         running.run(job)
     return job is not None
@@ -105,6 +113,15 @@ def forget_old_jobs() -> None:
     now = timezone.now()
     Job.objects.filter(finished__lt=now - KEPT, error="").delete()
     Job.objects.filter(finished__lt=now - KEPT_IF_FAILED).delete()
+
+
+def forget_jobs_of(account: Any) -> None:
+    """Delete the jobs of an account that is closed. One that must finish only loses its owner."""
+    jobs = Job.objects.filter(owner=account)
+    for job in jobs.filter(finished=None):
+        if running.lane_of(job) is Lane.MUST_FINISH:
+            jobs.filter(pk=job.pk).update(owner=None)
+    jobs.delete()
 
 
 def _repeat(chore: Callable[[], object], seconds: float, stop: threading.Event) -> None:

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from datetime import timedelta
+from enum import Enum, auto
 from typing import Any, TypeVar
 
 from django.db import IntegrityError, transaction
@@ -15,7 +16,7 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.module_loading import autodiscover_modules
 
-from registry.database import outage
+from registry.database import outage, scratch
 from registry.database.sealing import seal
 
 from .models import Job
@@ -25,6 +26,7 @@ Task = TypeVar("Task", bound=Callable[..., Any])
 
 LEASE = timedelta(seconds=30)
 RETRY = timedelta(seconds=2)
+RETRY_AFTER_FAILURE = timedelta(minutes=1)
 MOST_DEATHS = 5  # After so many, it is the job that kills its runner.
 REPORT_SECONDS = 1
 # How much of a request's processor time a job may take before it is left to the job process.
@@ -76,6 +78,14 @@ class Progress:
                 raise Postponed
             self.reported = time.monotonic()
 
+    def note(self, so_far: str) -> None:
+        """Say how much has been written, for the job's page in case it ends early.
+
+        Call it in the transaction that writes. The sentence holds counts, and no user's text.
+        """
+        if self.job:
+            _ours(self.job).update(so_far=so_far)
+
 
 NO_PROGRESS = Progress()
 # The jobs that this process is running, whose leases the job process renews through long steps.
@@ -110,16 +120,30 @@ def task_of(job: Job) -> Callable[..., Any]:
     return _tasks[name]
 
 
+class Lane(Enum):
+    """A kind of task that has threads of its own, so that it waits for no other kind."""
+
+    ORDINARY = auto()
+    FETCHING = auto()
+    MUST_FINISH = auto()
+
+
 def fetches(function: Task) -> Task:
-    """Mark a task that waits for other servers. It has threads of its own, so no other waits."""
-    function.fetches = True  # type: ignore[attr-defined]
+    """Mark a task that waits for other servers."""
+    function.lane = Lane.FETCHING  # type: ignore[attr-defined]
     return function
 
 
-def is_fetching(job: Job) -> bool:
+def must_finish(function: Task) -> Task:
+    """Mark a task that waits for no other kind, outlives its owner, and is never given up."""
+    function.lane = Lane.MUST_FINISH  # type: ignore[attr-defined]
+    return function
+
+
+def lane_of(job: Job) -> Lane:
     with suppress(LookupError):  # Running it will say so.
-        return hasattr(task_of(job), "fetches")
-    return False
+        return getattr(task_of(job), "lane", Lane.ORDINARY)
+    return Lane.ORDINARY
 
 
 def queue(function: Any, owner: Any = None, key: str | None = None, /, **arguments: Any) -> Job:
@@ -156,22 +180,27 @@ def covered_by(function: Any, key: str, outer: Progress, **arguments: Any) -> It
     with _holding(Progress(job, outer=outer)) as progress:
         try:
             yield progress
-        except BaseException:
-            _release(job, timedelta())
+        except BaseException as error:
+            # With no pause, the job process would at once run out of room as well.
+            _release(job, RETRY_AFTER_FAILURE if scratch.is_out_of_room(error) else timedelta())
             raise
     _ours(job).delete()
 
 
+def is_free(job: Job) -> bool:
+    """Return whether a job is due, or its runner is dead."""
+    return job.due <= timezone.now() or _is_dead(job.runner)
+
+
 def claim(job: Job) -> bool:
-    """Take a job that is due or whose runner is dead. Of several who try, one succeeds."""
-    now = timezone.now()
-    if job.due > now and not _is_dead(job.runner):
+    """Take a job that is free. Of several who try, one succeeds."""
+    if not is_free(job):
         return False
     taken = {
         "attempts": job.attempts + 1,
         "deaths": job.deaths + bool(job.runner),
         "runner": _this_runner(),
-        "due": now + LEASE,
+        "due": timezone.now() + LEASE,
     }
     if not _ours(job).filter(due=job.due).update(**taken):
         return False
@@ -192,10 +221,26 @@ def run(job: Job, seconds: float = math.inf) -> None:
         logger.warning("%s will be tried again (database: %s)", job, outage.cause(error))
         _release(job, RETRY)
     except Exception as error:
-        logger.exception("%s has failed", job)
-        _end(job, error=f"{type(error).__name__}: {error}"[:1_000])
+        _fail(job, error)
     else:
-        _end(job, result=result or {}, sealed_arguments="")
+        _end(job, result=result or {}, sealed_arguments="", error="")
+
+
+def _fail(job: Job, error: Exception) -> None:
+    """Store the error for the registrars. Only a lack of room is told to the job's owner too."""
+    if scratch.is_out_of_room(error):
+        message = scratch.no_room()
+        result = {"cause": message}
+        logger.error("%s has failed. %s", job, message)
+    else:
+        message = f"{type(error).__name__}: {error}"[:1_000]
+        result = {}
+        logger.error("%s has failed", job, exc_info=error)
+    if lane_of(job) is Lane.MUST_FINISH:
+        _ours(job).update(error=message, deaths=0)
+        _release(job, RETRY_AFTER_FAILURE)
+    else:
+        _end(job, error=message, result=result)
 
 
 def _end(job: Job, **ending: Any) -> None:

@@ -1,3 +1,4 @@
+import errno
 from datetime import timedelta
 
 import pytest
@@ -75,3 +76,62 @@ def test_health_tells_whether_jobs_are_run(client):
     assert client.get("/healthz").json()["jobs"] == "stopped"
     process.beat()
     assert client.get("/healthz").json()["jobs"] == "running"
+
+
+@running.must_finish
+@running.task("mend", "Mending")
+def mend(progress):
+    if progress.job.attempts == 1:
+        raise ValueError("the thread has snapped")
+
+
+@running.task("fill", "Filling")
+def fill(progress):
+    progress.note("By then it had filled 3 jars.")
+    raise OSError(errno.ENOSPC, "No space left on device")
+
+
+def finished_owners():
+    while process.run_next():
+        pass
+    return [each.owner for each in Job.objects.order_by("finished")]
+
+
+def test_accounts_take_turns(owner, outsider):
+    for account in (owner, owner, owner, outsider, outsider):
+        running.queue(count, account, to=1)
+    assert finished_owners() == [owner, outsider, owner, outsider, owner]
+
+
+def test_an_account_runs_one_job_at_a_time(owner, outsider):
+    taken_elsewhere(running.queue(count, owner, to=1), lease=30)
+    second, others = (running.queue(count, account, to=1) for account in (owner, outsider))
+    assert (process.run_next(), process.run_next()) == (True, False)
+    assert (Job.objects.get(pk=second.pk).state, Job.objects.get(pk=others.pk).state) == (
+        "waiting",
+        "done",
+    )
+
+
+def test_what_must_finish_waits_for_nothing_and_is_never_given_up(owner):
+    taken_elsewhere(running.queue(count, owner, to=1), lease=30)
+    running.queue(count, owner, to=1)
+    job = running.queue(mend, owner)
+    process.forget_jobs_of(owner)
+    assert list(Job.objects.all()) == [job]
+    assert (process.finish_next(), process.finish_next()) == (True, False)  # It pauses.
+    job.refresh_from_db()
+    assert (job.state, "snapped" in job.error) == ("waiting", True)
+
+    taken_elsewhere(job, lease=-1)
+    Job.objects.update(deaths=running.MOST_DEATHS)
+    process.finish_next()
+    Job.objects.update(due=timezone.now())
+    process.finish_next()
+    assert Job.objects.get().state == "done"
+
+
+def test_a_full_disk_is_named_with_how_much_was_done(as_, owner):
+    page = text(as_(owner).get(running.start(fill, owner).get_absolute_url()))
+    assert "needs room in the temporary folder" in page
+    assert "By then it had filled 3 jars." in page
