@@ -63,6 +63,11 @@ def digest(*values: object) -> int:
     return int.from_bytes(hashed.digest(), signed=True)
 
 
+def digest_of_addresses(urls: object) -> int:
+    """Return the upper half of an offer's digest."""
+    return digest(urls) >> 32
+
+
 class Chooser:
     def __init__(self, depositor: Depositor, batch: Batch) -> None:
         self.depositor, self.batch, self.branch = depositor, batch, depositor.branch
@@ -100,7 +105,7 @@ class Chooser:
             most = limits.NAME_TEXT_LENGTH
             fields["title"] = Truncator(title).chars(most) if title[most:] else title
         keyed = keyed._replace(row=keyed.row._replace(fields=fields))
-        said = (digest(fields["urls"]) >> 32 << 32) + digest(fields.get("title")) % 2**32
+        said = (digest_of_addresses(fields["urls"]) << 32) + digest(fields.get("title")) % 2**32
         return Offer(keyed, said, record.identifier, record.outline, advice)
 
     def _keyed(self, text: str, is_exact: bool) -> KeyedRow | Rejected:

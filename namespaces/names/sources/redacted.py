@@ -1,0 +1,56 @@
+"""Keep a harvest from giving a name an address that was redacted from it.
+
+Nothing is kept of a redacted address, not even a hash, so a harvest cannot tell it from any other.
+A name that has lost one therefore takes no new address from that source. Its addresses can still
+be dropped, put in another order and moved, and a maintainer can add one.
+"""
+
+from collections.abc import Collection
+
+from namespaces.models import Depositor, HistoryAction, HistoryEntry
+from namespaces.names.writing.address_moves import Move
+from namespaces.names.writing.storage import Record, read_records
+from namespaces.passages.finding import REDACTED
+
+from .choosing import digest_of_addresses
+
+LEFT_OUT = (
+    "An address of this name was redacted, so it takes no new address from the source. "
+    "If it needs one, add it on the name’s page."
+)
+
+
+def with_stand_ins(before: list[Record], kept: list[Record]) -> list[Record]:
+    """Return the deposits that a takedown keeps, and a mark for each depositor that loses one."""
+    losers = {each["by"] for each in before if each not in kept and "by" in each}
+    marks = [_mark(depositor) for depositor in sorted(losers)]
+    return kept + [each for each in marks if each not in kept]
+
+
+def redacted_among(names: Collection[int]) -> dict[int, Record]:
+    """Return the record of each of these names in which something has been redacted."""
+    entries = HistoryEntry.objects.filter(name__in=names, action=HistoryAction.REDACTED)
+    return read_records(set(entries.values_list("name", flat=True)))
+
+
+def has_lost_an_address(record: Record, depositor: Depositor, said: int | None) -> bool:
+    """Return whether a redaction took one of this source's addresses from a redacted name.
+
+    `said` is the digest of what the source last gave it.
+    """
+    if _mark(depositor.pk) in record["deposits"]:
+        return True
+    if said is None:
+        return False
+    # Version 0.1 left no mark. There, the name no longer has all that the source last gave.
+    given = [each["url"] for each in record["deposits"] if each.get("by") == depositor.pk]
+    ways = [given]
+    for move in reversed(depositor.moves):  # That may have been before a move.
+        given = [Move(move["new"], move["old"]).applied_to(url) for url in given]
+        ways.append(given)
+    return said >> 32 not in map(digest_of_addresses, ways)
+
+
+def _mark(depositor: int) -> Record:
+    """Deposits are told apart by their addresses, so each depositor's mark has its own."""
+    return {"url": f"{REDACTED} {depositor}", "by": depositor}
