@@ -27,6 +27,7 @@ from namespaces.models import (
     Stance,
     StandardsBody,
     State,
+    Token,
     Track,
 )
 from namespaces.refusals import NotAllowed, Refused
@@ -46,6 +47,7 @@ class Actor:
     limit: str = ""
     is_operator: bool = field(default=False, kw_only=True)
     source: Depositor | None = field(default=None, kw_only=True)
+    token: int | None = field(default=None, kw_only=True, compare=False)  # its primary key
 
     @property
     def is_registrar(self) -> bool:
@@ -102,6 +104,15 @@ class Actor:
     def require_registrar(self) -> None:
         if not self.is_registrar:
             raise NotAllowed("Only a registrar can do that.")
+
+    def require_still_valid(self) -> None:
+        """Read the account afresh during long work, and refuse if it or the token has ended."""
+        if self.account:
+            self.account.refresh_from_db()
+            if not self.account.is_active:
+                raise NotAllowed("The account that began this has been locked or closed.")
+        if self.token and not Token.objects.filter(pk=self.token).exists():
+            raise NotAllowed("The token that began this has been revoked.")
 
 
 OPERATOR = Actor(None, is_operator=True)  # whoever runs a command on the machine

@@ -26,6 +26,12 @@ class HarvestRun(models.Model):
     cause = models.TextField(blank=True, help_text="Why it stopped short, or was held back.")
     counts = models.JSONField(default=dict, blank=True)
     changes = models.JSONField(default=dict, blank=True, help_text="Digests of what it would do.")
+    accepted = models.JSONField(
+        blank=True,
+        default=dict,
+        db_default={},
+        help_text="Digests of what a maintainer has accepted, and it has yet to write.",
+    )
 
     class Meta:
         ordering = ["pk"]

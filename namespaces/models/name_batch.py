@@ -23,6 +23,18 @@ class NameBatch(models.Model):
     undoes = models.ForeignKey(
         "self", models.DO_NOTHING, null=True, blank=True, related_name="undoings"
     )
+    is_unfinished = models.BooleanField(
+        default=False, db_default=False, help_text="It is still being written, or was cut short."
+    )
+    is_stopped = models.BooleanField(
+        default=False, db_default=False, help_text="Its undoing has begun, so it writes no more."
+    )
+    allowed = models.JSONField(
+        blank=True,
+        default=list,
+        db_default=[],
+        help_text="What a move did to depositors’ allowed addresses: see following.py.",
+    )
 
     class Meta:
         ordering = ["pk"]

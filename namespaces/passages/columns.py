@@ -62,11 +62,11 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     # A start is redacted and not cleared, since a depositor with none may give any address.
     "namespaces.depositor": _all(TEXT, "title", "starts", "set_spec")
     | {"source": ADDRESS, "position": ADDRESS, "moves": ADDRESS},
-    "namespaces.harvestrun": {"cause": TEXT, "counts": NEVER, "changes": NEVER},
+    "namespaces.harvestrun": {"cause": TEXT, "counts": NEVER, "changes": NEVER, "accepted": NEVER},
     "namespaces.harvestnote": _all(TEXT, "subject", "message", "record"),
     "namespaces.link": _all(ADDRESS, "url", "host") | {"finding": NEVER},
     "namespaces.unknownname": {"urn": ADDRESS},
-    "namespaces.namebatch": {"reason": TEXT},
+    "namespaces.namebatch": {"reason": TEXT, "allowed": ADDRESS},
     "namespaces.name": _all(TEXT, *keys_holding(Holds.TEXT))
     | _all(ADDRESS, *keys_holding(Holds.ADDRESSES, Holds.URN))
     | {"deposits": ADDRESS, "fields": VALUES, "urn": NAMING}
@@ -97,7 +97,7 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     "sessions.session": {"session_data": SESSION, "session_key": NEVER},
     "sent_forms.receipt": _all(NEVER, "digest", "outcome"),
     "jobs.job": _all(TEXT, "result", "error")
-    | _all(NEVER, "title", "task", "sealed_arguments", "key", "runner", "stage"),
+    | _all(NEVER, "title", "task", "sealed_arguments", "key", "runner", "stage", "so_far"),
     "outbox.message": _all(TEXT, "subject", "body", "last_error")
     | {
         "recipient": MAILBOX._replace(why="It is the address of mail that has yet to go."),

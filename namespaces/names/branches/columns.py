@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from namespaces.models import Branch, Column, HistoryAction
+from namespaces.models import Branch, Column, HistoryAction, NameBatch
 from namespaces.models.name_fields import built_in_heading
 from namespaces.names.history import entry_for
 from namespaces.names.reading.columns import by_heading, columns_of, columns_under
@@ -15,15 +15,18 @@ from urnkit.urn import limits
 MOST_CHOICES = 200
 
 
-def declare_columns(columns: Iterable[Column], by: Actor) -> None:
-    """Save those of these new columns whose headings their branches still lack."""
+def declare_columns(columns: Iterable[Column], by: Actor, batch: NameBatch | None = None) -> None:
+    """Save those of these new columns whose headings their branches still lack.
+
+    Undoing the `batch` removes them again.
+    """
     for column in columns:
         with changing_branches(column.branch.namespace.nid):
             if column.label.casefold() not in by_heading(columns_of(column.branch)):
-                save_column(column, by)
+                save_column(column, by, batch)
 
 
-def save_column(column: Column, by: Actor, **settings: Any) -> None:
+def save_column(column: Column, by: Actor, batch: NameBatch | None = None, **settings: Any) -> None:
     """Save a new column, or change one. A removed one of the same heading comes back instead."""
     branch = column.branch
     with changing_branches(branch.namespace.nid) as snapshot:
@@ -44,7 +47,14 @@ def save_column(column: Column, by: Actor, **settings: Any) -> None:
             "" if not each or each.removed else each.description for each in (before, column)
         )
         if old != new:
-            entry_for(branch, by, HistoryAction.UPDATED, {"column": [old, new]}).save()
+            entry = entry_for(branch, by, HistoryAction.UPDATED, {"column": [old, new]})
+            if batch:
+                if not batch.pk:
+                    batch.actor = by.account
+                    batch.save()
+                batch.branches.add(branch)
+                entry.batch = batch
+            entry.save()
 
 
 def _require_usable(column: Column, branch: Branch, before: Column | None) -> None:
