@@ -3,7 +3,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("namespaces", "0021_forget_passages"),
+        ("namespaces", "0022_holds"),
     ]
 
     operations = [
