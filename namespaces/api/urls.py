@@ -4,10 +4,11 @@ from drf_spectacular.views import SpectacularAPIView
 
 from registry.http.response_headers import read_cached
 
+from .parameters import refusing_unknown_parameters
 from .views import branches, manual, moves, names, namespaces, offline, requests, urns
 
 app_name = "api"
-urlpatterns = [
+routes = [
     path("urns/check/", urns.UrnCheck.as_view(), name="urn-check"),
     path("urns/compare/", read_cached(urns.UrnCompare.as_view()), name="urn-compare"),
     path("nids/", read_cached(namespaces.Nids.as_view()), name="nids"),
@@ -41,6 +42,10 @@ urlpatterns = [
     path("requests/<int:id>/", read_cached(requests.RequestDetail.as_view()), name="request"),
     path("templates/lint/", urns.TemplateLint.as_view(), name="lint"),
     path("schema/", read_cached(SpectacularAPIView.as_view()), name="schema"),
+]
+urlpatterns = [
+    *map(refusing_unknown_parameters, routes),
+    # These two are pages for people, whose links gather parameters on their way.
     path("docs/", read_cached(manual.page), name="docs"),
     path("", RedirectView.as_view(pattern_name="api:docs"), name="root"),
 ]

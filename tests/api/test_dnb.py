@@ -185,3 +185,12 @@ def test_a_suggestion_is_free_is_not_stored_and_never_comes_again(
     replies = north("GET", f"{path}?count=51"), caller()("GET", path), caller(outsider)("GET", path)
     assert [each.status_code for each in replies] == [400, 401, 403]
     assert north("GET", path.replace("example", "other")).json()["code"] == "404001"
+
+
+def test_a_write_with_a_parameter_is_refused_and_a_read_is_not(north):
+    other = {"urn": f"{PREFIX}18", "urls": [{"url": A}]}
+    refused = north("POST", "urns?dry_run=true", other)
+    assert (refused.status_code, Name.objects.count()) == (400, 1)
+    assert "no parameter “dry_run”" in refused.json()["developerMessage"]
+    assert north("GET", f"{AT}/urls?sortby=priority").status_code == 200
+    assert north("POST", "urns?_=1", other).status_code == 201

@@ -193,7 +193,7 @@ def test_a_check_gives_the_records_in_few_queries(
         "/api/v1/names/?under=",
         "/api/v1/names/lookup/?urn=",
         "/api/v1/urns/check/?urn=",
-        "/api/v1/names/changes/?nid=example&",
+        "/api/v1/names/changes/?nid=example&_=",
         "/names/",
         "/?q=",
         "/check/?urn=",

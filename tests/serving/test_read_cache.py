@@ -102,7 +102,7 @@ def test_what_is_not_public_is_not_kept(site, path):
 def test_it_is_bounded_in_bytes(site):
     small = Site(most_bytes=50_000)
     for number in range(100):
-        small.get(f"{NIDS}?{number}" + "x" * 1000)
+        small.get(f"{NIDS}?_={number}" + "x" * 1000)
     kept = small.cache.generation.replies
     assert 25_000 < sum(read_cache._size(*item) for item in kept.items()) <= 50_000
 
@@ -113,3 +113,8 @@ def test_another_process_s_change_reaches_every_worker(instance):
         instance.api("nids/")
     instance.script('registered(make_account("owner"), make_account("expert", "expert"))')
     assert eventually(lambda: all("herbarium" in instance.api("nids/") for _ in range(20)), 5)
+
+
+def test_a_kept_reply_does_not_answer_for_an_unknown_parameter(site):
+    statuses = [site.get(NIDS + query)[0] for query in ("", "?origin=iana", "?origin=iana", "")]
+    assert statuses == [200, 400, 400, 200]

@@ -35,6 +35,7 @@ QUERIES = [
     *((path, "urn=urn%3Aexample%3Aa&identifier=urn:example:a") for path in ("/", "/resolve")),
     ("/urn:example:a", "=q=1"),
     ("/uri-res/N2C", "urn:example:a"),
+    *((CHECK, f"urn=urn:example:a&{more}") for more in ("strict=1", "_=1")),
     *((CHECK, f"urn={quote(urn)}") for urn in RESOLVING + OTHERS),
     *(
         (CHECK, query)

@@ -77,7 +77,7 @@ def test_a_branch_is_delegated_through_the_api(register, owner, outsider, client
 
 def test_an_unknown_filter_is_named(register, client):
     reply = client.get("/api/v1/names/", {"under": R, "status": "withdrawn"})
-    assert reply.json()["ignored"] == ["status"]
+    assert (reply.status_code, "Did you mean “state”?" in reply.json()["detail"]) == (400, True)
 
 
 def test_no_token_is_made_that_could_never_write(register, owner, as_):

@@ -12,6 +12,7 @@ from django.views.decorators.csrf import csrf_exempt
 from namespaces.names.writing.problems import RowsRefused
 from namespaces.refusals import Refused
 
+from ..parameters import query_faults
 from ..problems import status_of
 from . import shapes, views
 from .requests import Failure
@@ -59,7 +60,18 @@ def _run(request: HttpRequest, path: str, headers: dict[str, str]) -> views.Repl
     for pattern, methods in _PATTERNS.items() if len(path) < LONGEST_PATH else ():
         if found := pattern.fullmatch(path):
             if method in methods:
+                if method != "GET":
+                    _require_no_parameters(request)
                 return methods[method](request, *found.groups())
             headers["Allow"] = ", ".join([*methods, *["HEAD"] * ("GET" in methods)])
             raise Failure(405, f"This route takes only {headers['Allow']}.")
     raise Failure(404, "There is no such route. They begin with /v2/urns or /v2/namespaces.")
+
+
+def _require_no_parameters(request: HttpRequest) -> None:
+    """Refuse a write whose query asks for something, such as a dry run, that would not be done.
+
+    Reads are not judged. Their clients are other people's, and may send the DNB's own parameters.
+    """
+    if faults := query_faults(request.GET, known=()):
+        raise Failure(400, f"{' '.join(faults.values())} Nothing was done.")
