@@ -105,9 +105,10 @@ def test_nginx_alone_resolves_every_name_and_serves_every_page(instance, tmp_pat
 def test_it_replaces_an_earlier_copy_and_nothing_else(instance, tmp_path):
     instance.script("make_branch('urn:example:')")
     instance.run("export_site", folder := tmp_path / "copy")
-    (folder / "site" / "stale.html").touch()
+    (folder / "site" / "robots.txt").touch()
     instance.run("export_site", folder, "--listen", "[::1]:81")
-    assert not (folder / "site" / "stale.html").exists()
+    assert (folder / "site" / "robots.txt").exists()
+    assert "listen [::1]:81;" in (folder / "nginx.conf").read_text()
     assert "holds other files" in instance.run("export_site", tmp_path, check=False).stderr
     assert (
         "cannot listen"

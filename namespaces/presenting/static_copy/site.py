@@ -2,7 +2,6 @@
 
 import os
 import re
-import shutil
 import stat
 from contextlib import closing
 from pathlib import Path
@@ -24,50 +23,45 @@ from namespaces.refusals import Refused
 from urnkit.grammar import Rules
 from urnkit.registration import write_template
 
+from .origin import LATEST_CHANGE, latest_change, require_same_registry
+from .replacing import MARK, replacing
 from .table import Table
 
 NAMES_A_PAGE = 1_000
-MARK = "# A static copy of a urn-registry site."  # how its nginx.conf begins
 _LISTEN = re.compile(r"(?:(?:[\w.*-]+|\[[0-9A-Fa-f:.]+\]):)?([0-9]{1,5})", re.ASCII)
-_PARTS = "site", "names", "nginx.conf"
-_UNFINISHED = ".unfinished"
 
 
 def export_site(folder: Path, listen: str) -> int:
     """Write the copy, in place of an earlier one. Return how many public names it has."""
-    if not ((found := _LISTEN.fullmatch(listen)) and 0 < int(found[1]) < 2**16):
+    address = _LISTEN.fullmatch(listen)
+    if not (address and 0 < int(address[1]) < 2**16):
         raise Refused(f"nginx cannot listen at “{listen}”. Give a port, or an address and a port.")
-    _require_free(folder)
-    new = folder / _UNFINISHED
-    shutil.rmtree(new, ignore_errors=True)
-    (new / "names").mkdir(parents=True)
-    with closing(Table()) as table:
-        copy = _Copy(new / "site", table)
-        copy.write_namespaces()
-        for branch in Branch.objects.select_related("namespace", "parent"):
-            copy.write_branch(branch)
-        count = copy.write_names()
-        table.write(new / "names")
-    context = {"mark": MARK, "listen": listen, "user": _user_for(folder), "maps": range(table.maps)}
-    context |= {"size": str(max(20_000, table.keys))}
-    (new / "nginx.conf").write_text(render_to_string("static_copy/nginx.conf", context))
-    for part in _PARTS:
-        shutil.rmtree(folder / part, ignore_errors=True)
-        (new / part).replace(folder / part)
-    new.rmdir()
+    with replacing(folder) as new:
+        require_same_registry(folder)
+        (new / LATEST_CHANGE).write_text(latest_change())
+        (new / "names").mkdir()
+        with closing(Table()) as table:
+            copy = _Copy(new / "site", table)
+            copy.write_namespaces()
+            for branch in Branch.objects.select_related("namespace", "parent"):
+                copy.write_branch(branch)
+            count = copy.write_names()
+            table.write(new / "names")
+        context = {
+            "mark": MARK,
+            "listen": listen,
+            "user": _user_for(new),
+            "maps": range(table.maps),
+            # A power of two, so that nginx.conf seldom changes and an operator's edits can stay.
+            "size": str(2 ** max(15, table.keys.bit_length())),
+        }
+        (new / "nginx.conf").write_text(render_to_string("static_copy/nginx.conf", context))
     return count
 
 
-def _require_free(folder: Path) -> None:
-    config = folder / "nginx.conf"
-    is_ours = config.is_file() and config.read_bytes().startswith(MARK.encode())
-    if folder.exists() and not is_ours and set(os.listdir(folder)) - {_UNFINISHED}:
-        raise Refused(f"{folder} holds other files, so it is left alone. Name an empty folder.")
-
-
-def _user_for(folder: Path) -> str:
+def _user_for(new: Path) -> str:
     """Return who nginx's workers must be, if its usual user could not read the copy."""
-    way = [folder.resolve() / _UNFINISHED / "site", folder.resolve(), *folder.resolve().parents]
+    way = [new / "site", *new.resolve().parents]
     is_open = all(each.stat().st_mode & stat.S_IXOTH for each in way)
     return "" if is_open or os.getuid() else "root"
 

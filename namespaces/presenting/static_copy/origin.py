@@ -1,0 +1,71 @@
+"""Refuse to replace a copy from a database that is not the one that it was made from.
+
+A registry never loses a namespace or a public name. So a database that lacks one that the copy has
+is empty, another site's, or an older backup, and the copy may be all that is left of the right one.
+"""
+
+import csv
+import datetime
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+
+from django.db.models import Max
+
+from namespaces.models import Change, HistoryEntry, Name, Namespace
+from namespaces.refusals import Refused
+from registry.database.scratch import scratch_database
+
+LATEST_CHANGE = ".latest-change"  # a file of the copy
+
+
+def latest_change() -> str:
+    """Return when anything public last changed, as text that sorts by time."""
+    logs = Change.objects.all(), HistoryEntry.objects.filter(public=True)
+    times = [log.aggregate(latest=Max("time"))["latest"] for log in logs]
+    latest = max(filter(None, times), default=None)
+    return latest.astimezone(datetime.UTC).isoformat(timespec="milliseconds") if latest else ""
+
+
+def require_same_registry(folder: Path) -> None:
+    sign = _missing_name(folder) or _missing_namespace(folder) or _missing_change(folder)
+    if sign:
+        raise Refused(
+            f"The copy in {folder} has {sign}, which this database lacks, so the copy is left "
+            "alone. Check URN_REGISTRY_DATA and DATABASE_URL. To export this database all the "
+            "same, name an empty folder."
+        )
+
+
+def _missing_name(folder: Path) -> str:
+    lists = sorted(folder.glob("site/branch/*/names.csv"))
+    if not lists:
+        return ""
+    with closing(scratch_database()) as scratch:  # On disk, so that memory does not grow.
+        scratch.execute("CREATE TABLE names (urn PRIMARY KEY) WITHOUT ROWID")
+        public = Name.objects.public().order_by().values_list("urn")
+        scratch.executemany("INSERT OR IGNORE INTO names VALUES (?)", public.iterator())
+        for path in lists:
+            for urn in _names_in(path):
+                if not scratch.execute("SELECT 1 FROM names WHERE urn = ?", [urn]).fetchone():
+                    return f"the name {urn}"
+    return ""
+
+
+def _names_in(path: Path) -> Iterator[str]:
+    with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+        for row in csv.DictReader(file):
+            if row.get("urn"):
+                yield row["urn"]
+
+
+def _missing_namespace(folder: Path) -> str:
+    in_copy = {page.parent.name for page in folder.glob("site/namespaces/*/index.html")}
+    missing = in_copy - set(Namespace.objects.values_list("nid", flat=True))
+    return f"the namespace “{min(missing)}”" if missing else ""
+
+
+def _missing_change(folder: Path) -> str:
+    path = folder / LATEST_CHANGE
+    in_copy = path.read_text() if path.exists() else ""
+    return f"changes up to {in_copy}" if in_copy > latest_change() else ""

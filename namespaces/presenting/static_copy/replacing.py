@@ -1,0 +1,121 @@
+"""Put a new copy in the place of an earlier one, and touch no file that is someone else's.
+
+The folder keeps a list of the files that were written, each with a digest. A file that is not on
+the list, or no longer fits its digest, is the operator's.
+"""
+
+import fcntl
+import hashlib
+import os
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from namespaces.refusals import Refused
+
+MARK = "# A static copy of a urn-registry site."  # how its nginx.conf begins
+WRITTEN = ".written"
+UNFINISHED = ".unfinished"
+# Release 0.1.0 kept no list, so its files are known by their paths.
+_UNLISTED = re.compile(
+    r"""nginx\.conf | names/names-\d+\.map | site/(index|404)\.html
+    | site/static/(base|components|site)\.css | site/name/\d+/\d+\.html
+    | site/namespaces/[^/\s]+/(index\.html|versions/\d+/template\.txt)
+    | site/branch/\d+/(index\.html|\d+\.html|names\.csv)""",
+    re.VERBOSE,
+)
+
+Files = set[tuple[str, str]]  # each as its path within the folder, and its digest
+
+
+@contextmanager
+def replacing(folder: Path) -> Iterator[Path]:
+    """Yield an empty folder to write a copy in. If that succeeds, move its files into place."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with _locked(folder):
+        written = _written_in(folder)
+        new = folder / UNFINISHED
+        shutil.rmtree(new, ignore_errors=True)
+        new.mkdir()
+        try:
+            yield new
+            _move_in(new, folder, written)
+        finally:
+            shutil.rmtree(new, ignore_errors=True)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    handle = os.open(folder, os.O_RDONLY)
+    try:
+        try:
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise Refused(f"Another export is writing to {folder}. Wait for it to end.") from None
+        yield
+    finally:
+        os.close(handle)
+
+
+def _written_in(folder: Path) -> Files:
+    """Return the files of the earlier copy, or refuse a folder that holds something else."""
+    if (folder / WRITTEN).exists():
+        lines = (folder / WRITTEN).read_text(errors="replace").splitlines()
+        return {(path, digest) for digest, _, path in (line.partition("  ") for line in lines)}
+    config = folder / "nginx.conf"
+    if config.is_file() and config.read_bytes().startswith(MARK.encode()):
+        paths = filter(_UNLISTED.fullmatch, _paths_in(folder))
+        return {(path, _digest(folder / path)) for path in paths}
+    if set(os.listdir(folder)) - {UNFINISHED}:
+        raise Refused(f"{folder} holds other files, so it is left alone. Name an empty folder.")
+    return set()
+
+
+def _move_in(new: Path, folder: Path, written: Files) -> None:
+    fresh = {path: _digest(new / path) for path in _paths_in(new)}
+    outdated = {path for path, _ in written} - fresh.keys()
+    edited = set()
+    for path in sorted(outdated | fresh.keys()):
+        if not (folder / path).exists() or (path, _digest(folder / path)) in written:
+            continue
+        if (path, fresh.get(path)) not in written:
+            raise Refused(
+                f"{folder / path} was added or changed by someone else, and the new copy would "
+                "replace it. Nothing was changed. Move that file out of the way, and export again."
+            )
+        edited.add(path)  # The export has nothing new for this file, so the edit can stay.
+
+    if written and not (folder / WRITTEN).exists():
+        # With no list, nobody can tell whether the operator has edited it.
+        with suppress(FileExistsError):
+            os.link(folder / "nginx.conf", folder / "nginx.conf.before-upgrade")
+    # If this is cut short, the next export must know the files of both copies as its own.
+    _write_list(folder, written | set(fresh.items()))
+    for path in sorted(fresh.keys() - edited):
+        (folder / path).parent.mkdir(parents=True, exist_ok=True)
+        (new / path).replace(folder / path)
+    for path in outdated:
+        (folder / path).unlink(missing_ok=True)
+        with suppress(OSError):  # It stops at the first folder that is not empty.
+            os.removedirs((folder / path).parent)
+    _write_list(folder, set(fresh.items()))
+
+
+def _write_list(folder: Path, files: Files) -> None:
+    draft = folder / UNFINISHED / WRITTEN
+    with draft.open("w") as file:
+        file.writelines(f"{digest}  {path}\n" for path, digest in sorted(files))
+    draft.replace(folder / WRITTEN)
+
+
+def _paths_in(folder: Path) -> Iterator[str]:
+    for path in folder.rglob("*"):
+        if path.is_file():
+            yield path.relative_to(folder).as_posix()
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
