@@ -50,7 +50,7 @@ class Branches(generics.ListAPIView[Branch]):
         prefix, people = body.pop("prefix"), [each.lower() for each in body.pop("maintainers")]
         plan = delegation.plan(split_prefix(prefix)[0], [prefix], actor)
         if not body.pop("confirm") and plan.warnings:
-            raise Conflict(f"{' '.join(plan.warnings)} To go on, send “confirm”: true.")
+            raise Conflict(f"{plan.doubts} To go on, send “confirm”: true.")
         throttle(request._request, "maintainers")  # Each invitation is a mail to a stranger.
         (branch,), invited = delegate([prefix], actor.account, list(dict.fromkeys(people)), **body)
         reply = {"branch": branch, "invited": invited, "warnings": plan.warnings}

@@ -3,7 +3,10 @@ from typing import Any
 
 from django.conf import settings
 
-from namespaces.names.branches.delegation import open_branches
+from namespaces.names.branches import delegation
+from namespaces.names.prefixes import split_prefix
+from namespaces.names.snapshot import changing_branches
+from namespaces.refusals import Refused
 from namespaces.rights import OPERATOR
 
 from ..base import NamesCommand
@@ -23,13 +26,24 @@ class Command(NamesCommand):
         )
         parser.add_argument("--organisation", default="", metavar="NAME")
         parser.add_argument("--reason", default="", help="why this organisation holds it")
+        parser.add_argument(
+            "--confirm",
+            action="store_true",
+            help="open it even if it takes over names, or looks like a slip",
+        )
 
     def handle(self, *args: Any, prefix: str, maintainer: list[str], **options: Any) -> None:
         given = {key: options[key] for key in ("title", "mint", "organisation", "reason")}
         people = [self.account(email) for email in maintainer]
-        ((branch, proposal),) = open_branches([prefix], OPERATOR, people, **given)
-        for warning in proposal.warnings:
+        nid = split_prefix(prefix)[0]
+        with changing_branches(nid):
+            plan = delegation.plan(nid, [prefix], OPERATOR)
+            if plan.warnings and not options["confirm"]:
+                raise Refused(
+                    f"Nothing was opened. {plan.doubts} A branch cannot be deleted. To open this "
+                    "one all the same, add --confirm."
+                )
+            ((branch, _),) = delegation.open_branches([prefix], OPERATOR, people, **given)
+        for warning in plan.warnings:
             self.tell(f"Warning: {warning}")
-        if count := proposal.names_handed_over():
-            self.tell(f"Recorded names that it takes over: {count:,}.")
         self.stdout.write(f"Opened {branch} at {settings.SITE_URL}{branch.get_absolute_url()}")

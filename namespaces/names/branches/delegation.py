@@ -1,9 +1,12 @@
 """Open a branch, and change who maintains one."""
 
+import hashlib
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
+from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
 from namespaces.models import Branch, HistoryAction, Name, Namespace, OfferedPost
@@ -45,6 +48,19 @@ class Plan(NamedTuple):
     safer: list[str]  # the same, each with a separator if it lacks one
     warnings: list[str]
 
+    @property
+    def doubts(self) -> str:
+        """The warnings as one text, with the prefix that was more likely meant."""
+        sentences = list(self.warnings)
+        if self.safer != self.spellings:
+            sentences.append(f"Did you mean “{' '.join(self.safer)}”?")
+        return " ".join(sentences)
+
+    @property
+    def digest(self) -> str:
+        """What a page sends back, to show that this very plan is the one that was confirmed."""
+        return hashlib.sha256(ascii(self).encode()).hexdigest()[:16]
+
 
 def plan(nid: str, prefixes: Sequence[str], by: Actor | None) -> Plan:
     """Return the plan. Someone who only asks for a branch is None, and is told no counts."""
@@ -55,9 +71,10 @@ def plan(nid: str, prefixes: Sequence[str], by: Actor | None) -> Plan:
         warnings += proposal.warnings
         if by:
             require_may_open(proposal, by)
-        if by and (count := proposal.names_handed_over()):
-            names = f"{count:,} recorded name{'s' * (count != 1)}"
-            warnings.append(f"This hands over {names} under {proposal.prefix.key}")
+            count = proposal.names_handed_over()
+            if count:
+                names = f"{count:,} recorded name{pluralize(count)}"
+                warnings.append(f"This hands over {names} under “{proposal.prefix.key}”.")
         warnings += [f"The branch {each} comes to lie within it." for each in proposal.enclosed]
     spellings = [each.prefix.spelling for each in proposals]
     return Plan(spellings, [each.safer or each.prefix.spelling for each in proposals], warnings)
@@ -99,6 +116,7 @@ def propose(snapshot: NamespaceSnapshot, text: str) -> Proposal:
             f"This namespace ignores “{prefix.spelling[-1]}” there, so the branch takes every name "
             f"whose key begins with {prefix.key}."
         )
+    warnings += _slips_in(prefix.spelling)
     warnings += [
         f"It differs from the branch {each} only in letter case."
         for each in branches.filter(parent=parent, prefix__iexact=prefix.key)
@@ -107,6 +125,18 @@ def propose(snapshot: NamespaceSnapshot, text: str) -> Proposal:
         each for each in inside.by_prefix.values() if each.parent_id == (parent and parent.pk)
     ]
     return Proposal(prefix, parent, enclosed, warnings, safer)
+
+
+def _slips_in(spelling: str) -> list[str]:
+    """Return a warning for each sign that a prefix was mistyped, or pasted from a sentence."""
+    warnings = []
+    if ":urn:" in spelling.lower():
+        warnings.append(f"“urn:” stands twice in “{spelling}”.")
+    if "*" in spelling or "..." in spelling:
+        warnings.append("A prefix is literal, so “*” and “...” stand only for themselves.")
+    elif re.search(r"([:./-]{2}|[,;')])$", spelling):
+        warnings.append(f"“{spelling}” seems to end in a stray “{spelling[-1]}”.")
+    return warnings
 
 
 def require_may_open(proposal: Proposal, by: Actor) -> None:

@@ -36,9 +36,11 @@ class PrefixPage(FormPage):
     def confirmed(self, plan: delegation.Plan) -> list[str] | None:
         """Return the prefixes to go on with, or None if the plan has yet to be shown."""
         answer = self.request.POST.get("confirm")
-        if answer == "safer":
+        if answer == f"safer {plan.digest}":
             return plan.safer
-        return plan.spellings if answer == " ".join(plan.spellings) or not plan.warnings else None
+        if answer == plan.digest or not plan.warnings:
+            return plan.spellings
+        return None
 
 
 class Delegate(PrefixPage):

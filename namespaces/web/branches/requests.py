@@ -111,10 +111,14 @@ class Answer(RequestPage):
     form_class, template_name = AnswerForm, "branches/request.html"
 
     def stored(self) -> dict[str, Any]:
-        """Nobody approves an amendment that they have not seen."""
+        """Nobody approves an amendment, or a handing over of names, that they have not seen."""
         said = [f"{label}: {text}" for label, text in self.details().items() if text]
         wish = self.subject
-        return {"what is asked for": [wish.spelling, *said]} if wish.is_for_name else {}
+        if wish.is_for_name:
+            return {"what is asked for": [wish.spelling, *said]}
+        if wish.is_open and self.decides and self.request.POST.get("action") in (None, "approve"):
+            return {"the warning about it": self.warnings()}
+        return {}
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         wish = self.subject
