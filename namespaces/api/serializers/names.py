@@ -208,6 +208,9 @@ class WriteSerializer(StrictShape):
     update = JsonBoolean(default=False)  # type: ignore[assignment]
     only_update = JsonBoolean(default=False, help_text="Update, and create no name.")
     dry_run = JsonBoolean(default=False)
+    allow_doubtful = JsonBoolean(
+        default=False, help_text="Names that look like slips, such as a doubled prefix, are meant."
+    )
     reason = text(default="", help_text="It is public, in the history of each name.")
 
 

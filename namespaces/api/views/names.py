@@ -82,7 +82,8 @@ class Names(APIView):
         names, reason = body.pop("names"), optional_reason(body.pop("reason"))
         batch = NameBatch(reason=reason) if reason or names[1:] else None
         body["update"] = body["update"] or body["only_update"]
-        writes = write_names(names, actor, batch=batch, **body)
+        how = 'send "allow_doubtful": true'
+        writes = write_names(names, actor, batch=batch, how_to_allow=how, **body)
         results = [_outcome(each.urn, each.outcome, each.advice) for each in writes]
         return Response({"results": results, **({"batch": batch.pk} if batch and batch.pk else {})})
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from django.utils.text import Truncator
 
 from namespaces.models.name_fields import BY_KEY
+from namespaces.names.writing.doubts import DOUBTS
 from namespaces.names.writing.outcomes import CREATED, UNCHANGED, UPDATED, PlannedWrite
 from namespaces.names.writing.problems import Advice, Problem
 from namespaces.names.writing.storage import changes_between
@@ -21,9 +22,9 @@ OUTCOMES = {
     "change": "Names that change",
     "new-reserved": "New reserved names",
 }
-ADVICE = {
-    "nss-advice": "Names that go against their namespace’s advice",
-    "prefix-doubled": "Names with their prefix twice",
+# What is probably wrong with a name that is written all the same.
+_WARNINGS = {"nss-advice": "Names that go against their namespace’s advice", **DOUBTS}
+_REMARKS = {
     "successor-unrecorded": "Successors that are not recorded",
     "path-twin": "Names whose link leads to another name",
     "column-ignored": "Cells that are left out",
@@ -31,7 +32,9 @@ ADVICE = {
     "urn-encoded": "Names whose letters are percent-encoded",
     "url-space": "Addresses with a space",
 }
+ADVICE = _WARNINGS | _REMARKS
 REFUSALS = {
+    **DOUBTS,
     "urn-syntax": "Not a URN",
     "urn-missing": "No URN",
     "nonconforming": "Not valid in the namespace",
@@ -45,8 +48,14 @@ REFUSALS = {
     "date-invalid": "A bad date",
     "value-invalid": "A value that does not fit its column",
     "value-missing": "A required value is missing",
+    "row-hidden": "Hidden rows",
+    "column-hidden": "A value in a hidden column",
+    "cell-error": "A cell with an error",
+    "cell-format": "A cell whose format cannot be read",
+    "cell-unchecked": "A cell that is still to be checked",
+    "link-formula": "A link that a formula works out",
 }
-_ORDER = [*[*ADVICE][:2], *[*OUTCOMES][:3], *[*ADVICE][2:], *[*OUTCOMES][3:]]
+_ORDER = [*_WARNINGS, "new-public", "withdrawal", "erasure", *_REMARKS, "change", "new-reserved"]
 
 
 class Line(NamedTuple):

@@ -18,6 +18,7 @@ from urnkit.urn import limits
 
 from .address_moves import Move
 from .deposits import NOTHING_YET, Addresses
+from .doubts import doubt_about
 from .problems import Advice, BadRow
 from .rows import KeyedRow, key_and_fault, read_name
 from .storage import Record
@@ -39,6 +40,9 @@ class Manner(NamedTuple):
     as_depositor: bool = False  # someone who is both writes as the depositor, where that can
     move: Move | None = None  # it does this to each name, and nothing else
     priorities: Mapping[str, int] = {}  # by address, to be kept for the DNB's API
+    allow_doubtful: bool = False  # names that look like slips are meant
+    # How this writer can say so, to complete "If it is meant, …"
+    how_to_allow: str = "a maintainer can add it on the branch’s page"
 
 
 class PlannedWrite(NamedTuple):
@@ -165,6 +169,12 @@ class BranchRules:
             raise BadRow("nonconforming", message)
         if self.grammars.matchers and (broken := self.grammars.fault(row.urn, key)):
             raise BadRow("branch-grammar", broken)
+        # Of a request, both the applicant and whoever approves it have been shown the doubt.
+        if self.manner.allow_doubtful or self.manner.on_request:
+            return
+        if doubt := doubt_about(row.urn, key == self.branch.prefix):
+            message = f"{doubt.message} If it is meant, {self.manner.how_to_allow}."
+            raise BadRow(doubt.code, message)
 
     def _require_may_change(
         self, keyed: KeyedRow, known: KnownName, changes: Record, depositor: Depositor | None
@@ -256,11 +266,11 @@ class BranchRules:
         return key_and_fault(urn, nid, self.snapshot.matcher)[0]
 
 
-def advice_on(urn: str, matcher: Matcher) -> Iterator[Advice]:
+def advice_on(urn: str, matcher: Matcher, is_prefix: bool = False) -> Iterator[Advice]:
     """Yield each sign that a valid name is not the one that was meant."""
-    _, nid, nss = urn.split(":", 2)
-    if f"urn:{nid}:" in nss.lower():
-        yield Advice("prefix-doubled", f"{urn} has “urn:{nid}:” twice.")
+    if doubt := doubt_about(urn, is_prefix):
+        yield doubt
     if matcher.has_advice:
+        nss = urn.split(":", 2)[2]
         for fault in matcher.advice(nss, matcher.spans(nss) or []):
             yield Advice(fault.code, f"{urn} is valid, but: {fault.message}")

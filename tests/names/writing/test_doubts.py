@@ -1,0 +1,58 @@
+"""A name that is probably a slip is written only once someone says that it is meant."""
+
+import pytest
+
+from namespaces.models import Name
+from namespaces.names.writing.problems import RowsRefused
+from namespaces.people.tokens import make_token
+from tests.factories import make_branch, record
+
+DOUBLED = "urn:example:urn:example:9"
+
+
+@pytest.fixture
+def branch(owner):
+    return make_branch("urn:example:", owner)
+
+
+@pytest.mark.parametrize(
+    ("nss", "code"),
+    [
+        ("URN:Example:9", "prefix-doubled"),
+        ("a;urn:example:b", "several-names"),
+        ("urn:isbn:9780306406157", "several-names"),
+        ("sheets:", "prefix-alone"),
+        ("plan-", "prefix-alone"),
+        ("*:read", "name-wildcard"),
+        ("sheet*", "name-wildcard"),
+        ("1...9", "name-wildcard"),
+        ("9.", "name-punctuation"),
+        ("9;", "name-punctuation"),
+        ("9)", "name-punctuation"),
+    ],
+)
+def test_a_doubtful_name_is_refused(branch, nss, code):
+    make_branch("urn:example:plan-")
+    with pytest.raises(RowsRefused) as refusal:
+        record(f"urn:example:{nss}")
+    assert refusal.value.problems[0].code == code
+    assert not Name.objects.exists()
+
+
+def test_odd_names_that_are_in_use_pass(branch):
+    for nss in ("return:x:1", "crs::4326", "a,b", "a*b", "1.0", "vol(2)"):
+        record(f"urn:example:{nss}")
+    assert Name.objects.count() == 6
+
+
+def test_the_api_wants_it_confirmed_only_once(branch, owner, client):
+    def post(**body):
+        token = {"Authorization": f"Bearer {make_token(owner)}"}
+        return client.post("/api/v1/names/", body, "application/json", headers=token)
+
+    refusal = post(names=[{"urn": DOUBLED}])
+    assert refusal.status_code == 400
+    assert "allow_doubtful" in refusal.text
+    (result,) = post(names=[{"urn": DOUBLED}], allow_doubtful=True).json()["results"]
+    assert (result["outcome"], result["warnings"][0]["code"]) == ("created", "prefix-doubled")
+    assert post(names=[{"urn": DOUBLED, "title": "Meant"}], update=True).status_code == 200
