@@ -16,7 +16,7 @@ from namespaces import workflow
 from namespaces.models import Action, Comment, Event, Request, Stance, State, Track
 from namespaces.presenting.requests.round_context import round_context
 from namespaces.presenting.template_tags import time_since
-from namespaces.takedown.withholding import withhold_comment, withhold_round
+from namespaces.takedown.withholding import why_not_withhold, withhold_comment, withhold_round
 from namespaces.workflow.discussion.questions import open_questions
 from namespaces.workflow.requests.decisions import lasting_obstacle
 from namespaces.workflow.requests.long_moves import is_long_to_register, register_later
@@ -242,6 +242,6 @@ class RequestAdmin(RecordAdmin[Request]):
                 messages.success(request, f"The {what} is withheld.")
                 return redirect("admin:namespaces_request_change", req.pk)
         title = f"Withhold this {what}?"
-        published = target.revisions.served().first() if what == "round" else None
-        context = {"req": req, "target": target, "form": form, "published": published}
+        obstacle = why_not_withhold(target) if what == "round" else ""
+        context = {"req": req, "target": target, "form": form, "obstacle": obstacle}
         return self.page(request, "withhold", title=title, **context)

@@ -2,7 +2,7 @@
 
 from namespaces.locks import registry_lock
 from namespaces.models import Action, Comment, Event, Round, State
-from namespaces.refusals import NotAllowed, Stale
+from namespaces.refusals import NotAllowed, Refused, Stale
 from namespaces.rights import Actor, may_take_down, require_registrar
 from namespaces.workflow.events import record_move, require_note
 from namespaces.workflow.mail import drop_queued_mail
@@ -24,9 +24,22 @@ def withhold_comment(comment: Comment, by: Account, reason: str) -> None:
         record_move(comment.round.request, Action.WITHHOLD, by, reason, detail=detail)
 
 
+def why_not_withhold(round: Round) -> str:
+    """Return why a round cannot be withheld, or "". A registration is permanent."""
+    published = round.revisions.served().first()
+    if published is None:
+        return ""
+    return (
+        f"This round was published as version {published.version} of “{published.namespace}”, "
+        "which is served for good. So it cannot be withheld. Redact the words at fault instead."
+    )
+
+
 def withhold_round(round: Round, by: Account, reason: str) -> None:
     with registry_lock():
         require_registrar(by)
+        if obstacle := why_not_withhold(round):
+            raise Refused(obstacle)
         reason = require_note(reason, WHY)
         if not Round.objects.filter(pk=round.pk, withheld=False).update(withheld=True):
             raise Stale("This round has already been withheld.")

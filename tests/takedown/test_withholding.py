@@ -47,3 +47,12 @@ def test_a_round_takes_its_cover_note_with_it(owner, registrar, client):
     withhold_round(workflow.submit(request, owner, "Ring me at home."), registrar, "Private.")
     for address in (f"/api/v1/requests/{request.pk}/", f"/requests/{request.pk}/rounds/1/"):
         assert "Ring me" not in client.get(address).text
+
+
+def test_a_published_round_cannot_be_withheld(namespace, registrar, as_):
+    round = namespace.current.round
+    with pytest.raises(workflow.Refused, match="published as version 1"):
+        withhold_round(round, registrar, "Abuse.")
+    page = as_(registrar).get(f"/admin/namespaces/request/{round.request_id}/withhold/round/1/")
+    assert "Redact the words at fault" in page.text
+    assert "no longer be served" not in page.text
