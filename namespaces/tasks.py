@@ -5,7 +5,7 @@ from .names.bulk import undoing, uploads
 from .names.links import checking, moving, watching
 from .names.rekeying import rule_changes
 from .names.sources import runs
-from .takedown import redaction
+from .takedown import preview, redaction
 from .workflow.requests import long_moves
 
 MODULES = (
@@ -13,6 +13,7 @@ MODULES = (
     long_moves,
     moving,
     narrowing,
+    preview,
     redaction,
     rule_changes,
     runs,

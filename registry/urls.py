@@ -1,7 +1,7 @@
 from django.contrib import admin
 from django.urls import include, path, re_path
 
-from namespaces.admin.takedown import RedactPage
+from namespaces.admin.takedown import redact
 from namespaces.api.dnb import routes as dnb
 from namespaces.api.oai import provider
 from namespaces.web.people import accounts as accounts
@@ -21,7 +21,7 @@ urlpatterns = [
     path("accounts/", include("registry.accounts.urls")),
     path(
         "admin/namespaces/takendown/redact/",
-        admin.site.admin_view(RedactPage().redact),
+        admin.site.admin_view(redact),
         name="redact-passage",
     ),
     path("admin/", admin.site.urls),

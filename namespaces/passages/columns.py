@@ -11,7 +11,7 @@ from urnkit.registration import TEXT_FIELDS
 
 
 class Handling(NamedTuple):
-    how: str  # a key of takedown.changes.CHANGES, or "stays", or "" for one that is not searched
+    how: str  # a key of takedown.changes._CHANGES, or "stays", or "" for one that is not searched
     why: str = ""  # why it stays
 
 
@@ -37,7 +37,7 @@ def _all(handling: Handling, *columns: str) -> dict[str, Handling]:
 _TEMPLATE = ("title", *TEXT_FIELDS)
 _DRAFT = _all(TEXT, *_TEMPLATE, "nid", *RULE_LABELS)
 _DRAFT |= {"resolver": ADDRESS, "resolver_kind": NEVER}
-# In the order in which they are redacted: a quote after its round, and mail after what causes it.
+# In the order in which they are searched: a comment after the round that it quotes.
 COLUMNS: dict[str, dict[str, Handling]] = {
     "namespaces.revision": _all(TEXT, *_TEMPLATE, "source_text")
     | {"rules": RULES, "source": NEVER},

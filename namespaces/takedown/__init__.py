@@ -1,6 +1,10 @@
 """Take abuse or personal data down.
 
-`withholding` hides a whole comment or round, and keeps its text. `redaction` destroys a passage in
-the whole site: `search` finds the rows that hold it, and `changes` rewrites each. `upgrades` brings
-what earlier releases took down up to date.
+`withholding` hides a whole comment or round, and keeps its text.
+
+`redaction` destroys a passage in two steps. First `search` lists the `places` that hold it, each
+with its `consequences`, and `quotes` adds those that hold a piece of it. Once that list is
+confirmed, `changes` rewrites the places that were on it, and no others.
+
+`upgrades` brings what earlier releases took down up to date.
 """

@@ -1,8 +1,10 @@
-"""Take a passage out of one row, and do what must follow. The caller holds the locks."""
+"""Take what is marked out of one row, and do what must follow. The caller holds the locks.
 
-import re
+Whatever is done here besides replacing words, `consequences` announces in the preview.
+"""
+
+import datetime
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 from django.contrib.sessions.backends.db import SessionStore
@@ -31,70 +33,88 @@ from namespaces.models import (
     Upload,
 )
 from namespaces.names.history import entry_for
-from namespaces.passages.finding import REDACTED, Passage, texts_in
+from namespaces.names.sources.redacted import with_stand_ins
+from namespaces.passages.marks import REDACTED, Marks
 from namespaces.rights import Actor
-from namespaces.workflow.discussion.quotations import folded, folded_topic
 from namespaces.workflow.events import record_move, record_on_namespace
 from namespaces.workflow.mail import drop_queued_mail
 from namespaces.workflow.namespaces.versions import index_words, publish, record_change
-from urnkit.grammar import Rules, rules_as_typed
+from urnkit.grammar import Rules
 from urnkit.urn import limits
 
-from .search import is_in_force, searched, why_it_stays
-
-_CUT_QUOTATION = re.compile("“[^“”]*…”")
+from .places import is_in_force, searched
 
 
-def _redacted(row: Any, column: str, passage: Passage) -> Any:
-    value = passage.redact(getattr(row, column))
-    most = row._meta.get_field(column).max_length or (
-        limits.NAME_TEXT_LENGTH if isinstance(row, Name) else 0
-    )
-    return value[: most - len(REDACTED)] + REDACTED if most and len(value) > most else value
+def new_value(row: Any, column: str, marks: Marks) -> Any:
+    """Return what a column would hold without what is marked."""
+    return _CHANGES[searched(type(row))[column].how](row, column, marks)
 
 
-def _cleared(row: Any, column: str, passage: Passage) -> Any:
+def room_in(row: Any, column: str) -> int | None:
+    """Return how many characters a column can hold, if it has a limit."""
+    if length := row._meta.get_field(column).max_length:
+        return int(length)
+    return limits.NAME_TEXT_LENGTH if isinstance(row, Name) else None
+
+
+def is_served(row: Any) -> bool:
+    """Return whether the row is the current text of a published version."""
+    return isinstance(row, Revision) and row.namespace.revisions.served().contains(row)
+
+
+def must_be_sent_back(round: Round, marks: Marks) -> bool:
+    """Return whether redacting would let rules that nobody has reviewed be registered."""
+    request, rules = round.request, round.proposed_rules
+    awaits_decision = request.is_open and request.state != State.CHANGES_REQUESTED
+    if not awaits_decision or request.latest_round_id != round.pk:
+        return False
+    return marks.redact_rules(rules, in_force=False) != marks.redact_rules(rules, in_force=True)
+
+
+def _redacted(row: Any, column: str, marks: Marks) -> Any:
+    value, room = marks.redact(getattr(row, column)), room_in(row, column)
+    if room and len(value) > room:
+        return value[: room - len(REDACTED)] + REDACTED
+    return value
+
+
+def _cleared(row: Any, column: str, marks: Marks) -> Any:
     value = getattr(row, column)
     if isinstance(value, list):
-        return [each for each in value if not any(map(passage.spans, texts_in(each)))]
-    return type(value)() if any(map(passage.spans, texts_in(value))) else value
+        return [each for each in value if not marks.touch(each)]
+    return type(value)() if marks.touch(value) else value
 
 
-def _values(row: Any, column: str, passage: Passage) -> Any:
+def _values(row: Any, column: str, marks: Marks) -> Any:
     kept = {}
     for key, value in getattr(row, column).items():
-        if not (passage.spans(value) and value.lower().startswith(("http://", "https://"))):
-            kept[key] = passage.redact(value)
+        is_link = value.lower().startswith(("http://", "https://"))
+        if not (is_link and marks.touch(value)):
+            kept[key] = marks.redact(value)
     return kept
 
 
-def _rules(row: Any, column: str, passage: Passage) -> Any:
+def _rules(row: Any, column: str, marks: Marks) -> Any:
     before = Rules.from_dict(row.rules)
-    rules = passage.redact_rules(before, in_force=is_in_force(row))
-    return row.rules if rules == before else rules.as_dict() if rules else {}
+    after = marks.redact_rules(before, in_force=is_in_force(row))
+    if after == before:
+        return row.rules
+    return after.as_dict() if after else {}
 
 
-def _findings(row: Round, column: str, passage: Passage) -> Any:
-    texts = {"title": row.title} | row.texts() | rules_as_typed(row.proposed_rules)
+def _findings(row: Round, column: str, marks: Marks) -> Any:
     findings = []
     for finding in row.findings:
-        words = passage.redact(
-            {key: finding[key] for key in ("message", "example") if key in finding}
-        )
-        if passage.spans(texts.get(finding["field"], "")):
-            # A quotation that was cut short may hold the start of the passage.
-            words["message"] = _CUT_QUOTATION.sub(REDACTED, words["message"])
-        findings.append(finding | words)
+        words = {key: finding[key] for key in ("message", "example") if key in finding}
+        findings.append(finding | marks.redact(words))
     return findings
 
 
-def _session(row: Any, column: str, passage: Passage) -> str:
-    before = row.get_decoded()
-    after = passage.redact(before)
-    return str(row.session_data if after == before else SessionStore().encode(after))
+def _session(row: Any, column: str, marks: Marks) -> str:
+    return SessionStore().encode(marks.redact(row.get_decoded()))
 
 
-CHANGES: dict[str, Callable[[Any, str, Passage], Any]] = {
+_CHANGES: dict[str, Callable[[Any, str, Marks], Any]] = {
     "redact": _redacted,
     "clear": _cleared,
     "values": _values,
@@ -107,54 +127,46 @@ CHANGES: dict[str, Callable[[Any, str, Passage], Any]] = {
 class Redactor:
     """One takedown. It records itself once on each namespace, request, branch and name."""
 
-    def __init__(self, passage: Passage, by: Actor, reason: str) -> None:
-        self.passage, self.by, self.reason = passage, by, reason
-        self.recorded: set[Any] = set()
+    def __init__(self, by: Actor, reason: str, began: datetime.datetime) -> None:
+        self.by, self.reason, self.began = by, reason, began
 
-    def redact(self, row: Any) -> None:
-        if why_it_stays(row, self.by):
-            return
-        if isinstance(row, Upload):  # Reading it once more would hold the lock for too long.
+    def redact(self, row: Any, marked: dict[str, Marks]) -> None:
+        """Change a row. `marked` has the marks for each of its columns that changes."""
+        if isinstance(row, Upload | Link | UnknownName):  # Nothing is left of it without its text.
             row.delete()
             return
-        if isinstance(row, Revision) and row.namespace.revisions.served().contains(row):
-            self._publish_correction(row)
+        if is_served(row):
+            self._publish_correction(row, marked)
             row = Revision.objects.get(pk=row.pk)
-        if not (changes := self._changes(row)):
-            return
-        if isinstance(row, Link | UnknownName):  # Nothing is left of it without its text.
-            row.delete()
-            return
-        if isinstance(row, Round):
-            self._send_back_if_its_rules_change(row)
+        if isinstance(row, Round) and must_be_sent_back(row, marked.get("rules", Marks())):
+            detail = "A redaction has changed its rules. Mend them, and submit a new round."
+            record_move(row.request, Action.SEND_BACK, None, detail=detail)
+        changes = _changes(row, marked)
         if isinstance(row, Draft):
             # A tab that still shows the text must be warned before it saves.
             changes |= {"edition": row.edition + 1, "tab": None}
         if isinstance(row, Name):
             changes["updated"] = timezone.now()
-        # Two names of standards bodies may become one. The second search then finds what is left.
-        with suppress(IntegrityError), transaction.atomic():
-            type(row)._base_manager.filter(pk=row.pk).update(**changes)
+            if "deposits" in changes:
+                changes["deposits"] = with_stand_ins(row.deposits, changes["deposits"])
+        try:
+            with transaction.atomic():
+                type(row)._base_manager.filter(pk=row.pk).update(**changes)
+        except IntegrityError:
+            # Two names of standards bodies may become one. The second search lists what is left.
+            return
         vars(row).update(changes)
-        if isinstance(row, Round):
-            self._redact_partial_quotes(row)
+        if isinstance(row, Comment) and "quote" in changes:
+            # Mail wraps a quote in its own way, so a piece of the passage is not found there.
+            drop_queued_mail(Event.objects.get(comment=row))
         if isinstance(row, Namespace):
             index_words(row)
-        self._record(row)
+        self._record(_subject_of(row))
 
-    def _changes(self, row: Any) -> dict[str, Any]:
-        columns = {
-            key: each.how for key, each in searched(type(row)).items() if each.how in CHANGES
-        }
-        new = {key: CHANGES[how](row, key, self.passage) for key, how in columns.items()}
-        return {key: value for key, value in new.items() if value != getattr(row, key)}
-
-    def _publish_correction(self, revision: Revision) -> None:
-        """Publish a version anew if it changes, so that mirrors hear of it."""
-        if not (changes := self._changes(revision)):
-            return
+    def _publish_correction(self, revision: Revision, marked: dict[str, Marks]) -> None:
+        """Publish a version anew, so that mirrors hear of it."""
         namespace, old = revision.namespace, Revision.objects.filter(pk=revision.pk)
-        vars(revision).update(changes)
+        vars(revision).update(_changes(revision, marked))
         fields = {key: getattr(revision, key) for key in ("title", "rules", "round")}
         correction = publish(namespace, revision.template, **fields)
         Draft.objects.filter(base__in=old).update(base=correction)
@@ -163,35 +175,9 @@ class Redactor:
         namespace.save(update_fields=["updated"])
         record_change(namespace, ChangeAction.CORRECTED, correction.version)
 
-    def _send_back_if_its_rules_change(self, round: Round) -> None:
-        """Keep rules that nobody has reviewed from being registered."""
-        request, redact = round.request, self.passage.redact_rules
-        awaits_decision = request.is_open and request.state != State.CHANGES_REQUESTED
-        rules = round.proposed_rules
-        if (
-            awaits_decision
-            and request.latest_round_id == round.pk
-            and redact(rules, in_force=False) != redact(rules, in_force=True)
-        ):
-            detail = "A redaction has changed its rules. Mend them, and submit a new round."
-            record_move(request, Action.SEND_BACK, None, detail=detail)
-
-    def _redact_partial_quotes(self, round: Round) -> None:
-        """Take out each quote that starts or ends within what its round has just lost."""
-        for comment in round.comments.exclude(quote="").iterator(20):
-            quote = folded(self.passage.redact(comment.quote))
-            if quote not in folded_topic(round, comment.fields[0]):
-                gone = {"quote": REDACTED}
-                if comment.suggestion and not why_it_stays(comment, self.by):
-                    gone["suggestion"] = REDACTED
-                Comment.objects.filter(pk=comment.pk).update(**gone)
-                drop_queued_mail(Event.objects.get(comment=comment))
-
-    def _record(self, row: Any) -> None:
-        subject = _subject_of(row)
-        if subject is None or (type(subject), subject.pk) in self.recorded:
+    def _record(self, subject: Any) -> None:
+        if subject is None or self._is_recorded(subject):
             return
-        self.recorded.add((type(subject), subject.pk))
         if isinstance(subject, Namespace):
             record_on_namespace(subject, Action.REDACT, self.by.account, self.reason)
         elif isinstance(subject, Request):
@@ -199,6 +185,18 @@ class Redactor:
             subject.events.create(round_id=subject.latest_round_id, **event)
         else:
             entry_for(subject, self.by, HistoryAction.REDACTED, note=self.reason).save()
+
+    def _is_recorded(self, subject: Any) -> bool:
+        """Ask the database, since a takedown that was interrupted begins again."""
+        if isinstance(subject, Namespace | Request):
+            ours = subject.events.filter(action=Action.REDACT, detail=self.reason)
+        else:
+            ours = subject.history.filter(action=HistoryAction.REDACTED, note=self.reason)
+        return bool(ours.filter(time__gte=self.began).exists())
+
+
+def _changes(row: Any, marked: dict[str, Marks]) -> dict[str, Any]:
+    return {column: new_value(row, column, marks) for column, marks in marked.items()}
 
 
 def _subject_of(row: Any) -> Any:

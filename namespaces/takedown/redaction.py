@@ -1,146 +1,208 @@
-"""Take a passage down from the whole site, remember it, and search again to see what is left."""
+"""Change the places that were confirmed, and search again to see what is left.
 
+A takedown is a job from the moment it is confirmed. So it is finished even if its process is
+killed, and it does not ask again for the rights of whoever confirmed it.
+"""
+
+import time
+from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
+from django.apps import apps
 from django.db import connection
-from django.db.models import QuerySet
+from django.db.models import Model
 from django.urls import reverse
 
 from namespaces.locks import names_lock, registry_lock
-from namespaces.long_work import Result, refusable_task
-from namespaces.models import Action, Branch, Event, HistoryEntry, Name, Namespace
-from namespaces.passages.finding import Passage, Span, read_passage
+from namespaces.long_work import Result
+from namespaces.models import Action, Comment, Event, HistoryEntry, Name, Namespace, Upload
+from namespaces.passages.columns import COLUMNS
+from namespaces.passages.finding import Passage, read_passage
+from namespaces.passages.marks import Marks, merged, replaced
 from namespaces.refusals import NoteNeeded, Refused
-from namespaces.rights import Actor
-from registry.accounts.models import Account
-from registry.database.sealing import seal
+from namespaces.rights import OPERATOR, Actor
+from registry.accounts.models import Account, Role
 from registry.database.waiting import Turns
+from registry.database.write_ahead_log import empty_the_log
+from registry.jobs import running
 from registry.jobs.models import Job
-from registry.jobs.running import NO_PROGRESS, Progress
+from registry.jobs.running import NO_PROGRESS, Postponed, Progress
+from registry.outbox.compose import write_to
 from urnkit.registration import one_line
 from urnkit.urn import limits
 
 from .changes import Redactor
-from .search import Survey, occurrences, survey, suspects, tables
+from .listing import Line
+from .places import places_in
+from .reports import MOST_ON_A_PAGE, Report, as_result, forget_previews, report_of
+from .search import Survey, rows_of, survey
 
-SEARCHING = "Searching for a passage"
 NOTHING = "Nothing on this site holds that passage. Copy it from the page that shows it."
+GONE = "A second search of the whole site found nothing, so it is gone."
+_NAMES_AT_ONCE = 100
 
 
-class Takedown(NamedTuple):
-    redacted: int  # places
-    left: Survey  # what a second search found
+def confirm(words: str, by: Actor, reason: str, lines: list[Line]) -> Job:
+    """Record a takedown of these lines of a survey, and store the job that carries it out."""
+    with registry_lock():
+        by.require_registrar()
+        reason = checked_reason(reason, read_passage(words))
+        if not lines:
+            raise Refused("Nothing is ticked, so there is nothing to take down.", field="passage")
+        Event.objects.create(actor=by.account, action=Action.REDACT, detail=reason)
+        return running.queue(
+            take_down_task,
+            by.account,
+            by=by.account.pk if by.account else None,
+            words=words,
+            reason=reason,
+            targets=[line.target for line in lines],
+            back=reverse("redact-passage"),
+        )
 
 
-def take_down(
-    words: str,
-    by: Actor,
-    reason: str,
-    *,
-    parts: Iterable[Span] = (),
-    progress: Progress = NO_PROGRESS,
-) -> Takedown:
-    """Redact the words, and the `parts` of them, everywhere."""
+def take_down(words: str, by: Actor, reason: str, found: Survey | None = None) -> Survey:
+    """Redact the passage where it is `found`, but no look-alike. Wait, and return what is left."""
     by.require_registrar()
-    passage = read_passage(words, parts)
-    redactor = Redactor(passage, by, reason := checked_reason(reason, passage))
-    turns, count = Turns(), 0
-    is_begun_again = progress.job is not None and progress.job.attempts > 1
-    if not is_begun_again:
-        _require_something_to_redact(passage, by, progress)
-        with registry_lock():
-            Event.objects.create(actor=by.account, action=Action.REDACT, detail=reason)
-    for rows in tables():
-        for keys in suspects(rows, passage, progress, "Redacting"):
-            for some in [keys] if rows.model in (Name, HistoryEntry) else [[key] for key in keys]:
-                with turns, registry_lock(), names_lock(*_nids(rows.filter(pk__in=some))):
-                    progress.hold()
-                    for row in rows.filter(pk__in=some):
-                        count += sum(not each.stays for each in occurrences(row, passage, by))
-                        redactor.redact(row)
-    # A preview's report is sealed, but it holds the words.
-    Job.objects.filter(title=SEARCHING).exclude(finished=None).delete()
-    _drop_deleted_words()
-    return Takedown(count, survey(passage, by, progress, "Searching again in"))
+    found = found or survey(read_passage(words), by, NO_PROGRESS)
+    if not found.places.count:
+        raise Refused(_why_nothing_changes(found), field="passage")
+    job = confirm(words, by, reason, found.places.listed)
+    while True:
+        if running.claim(job):  # Otherwise the job process has taken it.
+            running.run(job)
+        job.refresh_from_db()
+        if report := report_of(job):
+            return report.survey
+        if job.error:
+            raise Refused(f"The takedown has stopped, and will be tried again. {job.error}")
+        time.sleep(0.2)
 
 
 def checked_reason(reason: str, passage: Passage) -> str:
-    """Return the reason without the passage, or any other that was taken down."""
-    if not (reason := one_line(reason)):
+    """Return the reason without the passage or its look-alikes, since a reason is public."""
+    reason = one_line(reason)
+    if not reason:
         raise NoteNeeded("Give the reason for taking this down.")
     if len(reason) > limits.NAME_TEXT_LENGTH:
         raise NoteNeeded(f"A reason is limited to {limits.NAME_TEXT_LENGTH:,} characters.")
-    everything = Passage(passage.words, [*passage.parts, *passage.parts_in(reason)])
-    return str(everything.redact(reason))
+    spans = passage.spans(reason)
+    spans += [each.span for each in passage.look_alikes(reason, besides=spans)]
+    return replaced(reason, merged(spans))
 
 
-def _require_something_to_redact(passage: Passage, by: Actor, progress: Progress) -> None:
-    stays = ""
-    for rows in tables():
-        for keys in suspects(rows, passage, progress, "Searching"):
-            for row in rows.filter(pk__in=keys):
-                for place in occurrences(row, passage, by):
-                    if not (stays := place.stays):
-                        return
-    raise Refused(f"It cannot be taken down. {stays}" if stays else NOTHING, field="passage")
+def _why_nothing_changes(found: Survey) -> str:
+    if found.staying.count:
+        return f"It cannot be taken down. {found.staying.listed[0].stays}"
+    if found.look_alikes.count:
+        return "Only look-alikes were found. Tick those that must go, on the page in admin."
+    return NOTHING
 
 
-def _nids(rows: QuerySet[Any]) -> list[str]:
-    if rows.model not in (Name, Branch, HistoryEntry):
-        return []
-    namespaces = set(rows.values_list("namespace", flat=True))
-    return list(Namespace.objects.filter(pk__in=namespaces).values_list("nid", flat=True))
-
-
-def _drop_deleted_words() -> None:
-    """Have SQLite's search index forget now, and not when it next happens to merge its pages."""
-    if connection.vendor == "sqlite":
-        with connection.cursor() as cursor:
-            cursor.execute("INSERT INTO search_index (search_index) VALUES ('optimize')")
-
-
-@refusable_task("search_task", SEARCHING)
-def search_task(progress: Progress, by: int, words: str, reason: str, back: str) -> Result:
-    passage = read_passage(words)
-    found = survey(passage, Actor(Account.objects.get(pk=by)), progress)
-    return _report(progress, found, passage, words=words, reason=reason)
-
-
-@refusable_task("take_down_task", "Taking a passage down")
+@running.must_finish
+@running.task("take_down_task", "Taking a passage down")
 def take_down_task(
     progress: Progress,
-    by: int,
+    by: int | None,
     words: str,
     reason: str,
-    parts: list[Span],
     back: str,
-    only: Any = None,
+    targets: list[list[Any]] | None = None,
+    **from_version_0_1: Any,
 ) -> Result:
-    actor = Actor(Account.objects.get(pk=by))
-    left = take_down(words, actor, reason, parts=parts, progress=progress).left
-    done = "The passage is redacted."  # A job that began again knows only part of the count.
-    if not (left.count or left.parts):
-        gone = f"{done} A second search of the whole site found nothing, so it is gone."
-        return {"page": back, "messages": [["success", gone]]}
-    news = [["warning", f"{done} A second search found more, which is listed here."]]
-    return _report(progress, left, None) | {"messages": news}
-
-
-def _report(progress: Progress, found: Survey, passage: Passage | None, **typed: str) -> Result:
-    """Return the survey, sealed, for the page that shows it. With no passage, it quotes nothing."""
     assert progress.job is not None
-    report = {
-        "places": [
-            each._replace(excerpt=each.excerpt if passage else None)._asdict()
-            for each in found.places
-        ],
-        "count": found.count,
-        "staying": found.staying,
-        "parts": [
-            {"key": f"{a}-{b}", "words": passage and passage.wording_of((a, b)), "holders": holders}
-            for (a, b), holders in sorted(found.parts.items())
-        ],
-    }
-    page = f"{reverse('redact-passage')}?job={progress.job.pk}"
-    return {"page": page, "sealed": seal(report | typed)}
+    actor = Actor(Account.objects.get(pk=by)) if by else OPERATOR
+    passage = read_passage(words)
+    if targets is None:
+        targets, reason = _plan_an_older_job(passage, actor, reason, from_version_0_1.get("only"))
+    _redact(targets, passage, Redactor(actor, reason, progress.job.created), progress)
+    _erase_what_the_database_kept(progress)
+    left = survey(passage, actor, progress, MOST_ON_A_PAGE).without_excerpts()
+
+    is_unattended = progress.job.attempts > 1 if by is None else not actor.is_registrar
+    if is_unattended and not left.is_empty:
+        registrars = Account.objects.with_role(Role.REGISTRAR)
+        context = {"reason": reason, "left": left}
+        write_to(registrars, "A takedown has left something", "mail/takedown.txt", context)
+    return as_result(progress, Report(left))
+
+
+def _plan_an_older_job(
+    passage: Passage, by: Actor, reason: str, only: list[Any] | None
+) -> tuple[list[list[Any]], str]:
+    """Return the targets and the reason of a job that version 0.1 stored without them.
+
+    It covered the whole site, or `only` one name or branch with its history.
+    """
+    targets = [line.target for line in survey(passage, by, NO_PROGRESS).places.listed]
+    if only:
+        subject = apps.get_model(only[0])._base_manager.get(pk=only[1])
+        rows = {(each._meta.label_lower, each.pk) for each in [subject, *subject.history.all()]}
+        targets = [each for each in targets if (each[0], each[1]) in rows]
+    reason = checked_reason(reason, passage)
+    Event.objects.get_or_create(
+        actor=by.account, action=Action.REDACT, detail=reason, request=None, namespace=None
+    )
+    return targets, reason
+
+
+def _redact(
+    targets: list[list[Any]], passage: Passage, redactor: Redactor, progress: Progress
+) -> None:
+    chosen: dict[str, dict[Any, set[str]]] = defaultdict(lambda: defaultdict(set))
+    for label, key, fingerprint in targets:
+        chosen[label][key].add(fingerprint)
+    progress.stage("Redacting", sum(map(len, chosen.values())))
+    turns = Turns()
+    # Comments go first, since the pieces in a quote are found by way of its unchanged round.
+    for label in dict.fromkeys([Comment._meta.label_lower, *COLUMNS]):
+        model, keys = apps.get_model(label), list(chosen[label])
+        size = _NAMES_AT_ONCE if model in (Name, HistoryEntry) else 1
+        for at in range(0, len(keys), size):
+            some = keys[at : at + size]
+            with turns, registry_lock(), names_lock(*_nids_of(model, some)):
+                progress.hold()
+                for row in rows_of(model, some):
+                    _redact_row(row, chosen[label], passage, redactor)
+            progress(len(some))
+
+
+def _redact_row(
+    row: Any, chosen: dict[Any, set[str]], passage: Passage, redactor: Redactor
+) -> None:
+    if isinstance(row, Upload):  # Its file cannot change, and reading it would hold the lock long.
+        redactor.redact(row, {})
+        return
+    marked: dict[str, Marks] = defaultdict(Marks)
+    for place in places_in(row, passage):
+        if place.fingerprint in chosen[row.pk]:
+            marked[place.column].update(place.marks)
+    if marked:
+        redactor.redact(row, marked)
+
+
+def _nids_of(model: type[Model], keys: list[Any]) -> Iterable[str]:
+    """Return the namespaces whose names' history a change to these rows may add to."""
+    fields = {field.name for field in model._meta.concrete_fields}
+    if "namespace" in fields:
+        path = "namespace"
+    elif "branch" in fields:
+        path = "branch__namespace"
+    else:
+        return []
+    namespaces = set(model._base_manager.filter(pk__in=keys).values_list(path, flat=True))
+    return Namespace.objects.filter(pk__in=namespaces).values_list("nid", flat=True)
+
+
+def _erase_what_the_database_kept(progress: Progress) -> None:
+    forget_previews()
+    if connection.vendor != "sqlite":
+        return
+    with connection.cursor() as cursor:
+        # The search index would keep deleted words until it next happened to merge its pages.
+        cursor.execute("INSERT INTO search_index (search_index) VALUES ('optimize')")
+    progress.stage("Waiting for a long read, such as a backup, to end")
+    if not empty_the_log():
+        progress.hold()
+        raise Postponed

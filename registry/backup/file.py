@@ -60,8 +60,8 @@ def _remove_abandoned(folder: Path) -> None:
                 partial.parent.rmdir()
 
 
-def time_of(path: Path) -> datetime.datetime:
-    """Return when a backup was made. Refuse a file whose first line this release cannot read."""
+def read(path: Path) -> Iterator[Record]:
+    """Check the whole file, then return an iterator over its records."""
     header = _header(path)
     if header is None:
         raise BackupError(f"{path} is not a urn-registry backup, or is truncated.")
@@ -70,15 +70,6 @@ def time_of(path: Path) -> datetime.datetime:
             f"{path} has format version {header.get('version')}, and this release reads only up "
             f"to {VERSION}. Upgrade urn-registry."
         )
-    try:
-        return datetime.datetime.fromisoformat(header["created"]).astimezone(datetime.UTC)
-    except (KeyError, TypeError, ValueError):
-        raise BackupError(f"{path} has a damaged first line. Nothing was restored.") from None
-
-
-def read(path: Path) -> Iterator[Record]:
-    """Check the whole file, then return an iterator over its records."""
-    time_of(path)
     digest, count, last = hashlib.sha256(), -1, b""
     with path.open("rb") as file:
         file.readline()
@@ -88,6 +79,15 @@ def read(path: Path) -> Iterator[Record]:
     if last != _line({"rows": count, "sha256": digest.hexdigest()}):
         raise BackupError(f"{path} is truncated or damaged. Nothing was restored.")
     return _records(path, count)
+
+
+def time_of(path: Path) -> datetime.datetime:
+    """Return when a backup was made."""
+    header = _header(path) or {}
+    try:
+        return datetime.datetime.fromisoformat(header["created"]).astimezone(datetime.UTC)
+    except (KeyError, TypeError, ValueError):
+        raise BackupError(f"{path} has a damaged first line. Nothing was restored.") from None
 
 
 def _records(path: Path, count: int) -> Iterator[Record]:

@@ -53,7 +53,7 @@ def test_redacting_shows_every_place_first(client, owner, expert):
     assert "herbarium version 1 · Registrant" in text(places)
     assert "A private draft · Purpose" in text(places)
     assert "Private plans" not in text(places)
-    assert "hold it" in text(press(client, places, "Confirm", passage="Example"))
+    assert "Nothing was changed" in text(press(client, places, "Confirm", passage="Example"))
     assert namespace.revisions.count() == 1
     press(client, places, "Confirm", assignment="Something else")
     namespace.refresh_from_db()

@@ -54,11 +54,6 @@ def test_a_bad_file_is_refused(tmp_path, damage, cause):
     assert not Request.objects.exists()
 
 
-def test_a_file_that_is_no_backup_sets_up_no_site(empty_instance):
-    assert "not a urn-registry" in empty_instance.run("restore", __file__, check=False).stderr
-    assert "no registry" in empty_instance.run("resume", check=False).stderr
-
-
 def test_a_database_in_use_is_refused(owner):
     with pytest.raises(CommandError, match="not empty"):
         call_command("restore", VERSION_1)

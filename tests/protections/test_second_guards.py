@@ -9,15 +9,13 @@ from namespaces.models import Draft, Invitation, Name, Namespace, OfferedPost, R
 from namespaces.names.branches import delegation
 from namespaces.names.bulk import uploads
 from namespaces.names.writing.minting import mint_names
-from namespaces.passages.finding import Passage
 from namespaces.people.appointments import change_role
 from namespaces.people.invitations import accept_invitation, invite
 from namespaces.refusals import NotAllowed, Refused
 from namespaces.rights import Actor
-from namespaces.takedown.search import survey
+from namespaces.takedown.redaction import take_down
 from namespaces.takedown.withholding import withhold_comment
 from registry.accounts.models import Account
-from registry.jobs.running import NO_PROGRESS
 from tests.factories import drafted, make_branch, submitted
 
 FILE = b"urn:example:a"
@@ -37,7 +35,7 @@ def test_an_outsider_is_told_nothing_before_the_refusal(branch, owner, outsider)
         lambda: delegation.plan("example", ["urn:example:a:"], by),
         lambda: mint_names(branch, by, [{}]),
         lambda: uploads.receive(branch, outsider, io.BytesIO(FILE)),
-        lambda: survey(Passage("owner@example.org"), by, NO_PROGRESS),
+        lambda: take_down("owner@example.org", by, "Private."),
     ]:
         with pytest.raises(NotAllowed):
             attempt()

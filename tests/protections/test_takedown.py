@@ -60,9 +60,10 @@ def test_a_passage_from_every_form_goes_from_every_table_and_page(objects, scene
         addresses[str(visit)] = (reply.location or reply.address).partition("#")[0]
     assert len(tables_holding_it()) > 15
 
-    left = take_down(PASSAGE, OPERATOR, "Private.").left
+    left = take_down(PASSAGE, OPERATOR, "Private.")
     # `furnish` has put it in one of IANA's entries too, and the report must say so.
-    assert {place.holder for place in left.places} == {"doi version 1"}
+    assert not left.places.count
+    assert {line.holder for line in left.staying.listed} == {"doi version 1"}
     assert tables_holding_it() == {"namespaces.Revision"}
     for account in (objects.owner, objects.keeper, objects.registrar):
         served = everything_served(as_(account), addresses)

@@ -4,8 +4,14 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from namespaces import workflow
-from namespaces.models import Comment, Round
-from tests.factories import make_branch, record, submitted
+from namespaces.models import Branch, Comment, Event, Round
+from namespaces.people.closing_accounts import close_account
+from registry.accounts.models import Account
+from registry.database.sealing import seal
+from registry.jobs import process, running
+from registry.jobs.models import Job
+from registry.outbox.models import Message
+from tests.factories import make_account, make_branch, record, registered, submitted
 from tests.pages import html, text
 
 PAGE, PHONE = "/admin/namespaces/takendown/redact/", "+1 202 555 0143"
@@ -19,9 +25,17 @@ def planted(owner, expert):
     return request
 
 
-def confirm(client, **changes):
-    (form,) = html(client.post(PAGE, {"passage": PHONE, "note": "Private."})).xpath("//main//form")
-    return client.post(PAGE, dict(form.form_values()) | {"confirm": "1"} | changes, follow=True)
+def preview(client, passage=PHONE):
+    return client.post(PAGE, {"passage": passage, "note": "Private."})
+
+
+def confirm(client, page=None, ticking=None, **changes):
+    """Press Confirm, after ticking the look-alikes whose labels hold the words `ticking`."""
+    (form,) = html(page or preview(client)).xpath("//main//form")
+    labels = [each for each in form.xpath(".//label") if ticking and ticking in each.text_content()]
+    sent = dict(form.form_values()) | {"confirm": "1"}
+    sent["look_alike"] = [label.find("input").get("value") for label in labels]
+    return client.post(PAGE, sent | changes, follow=True)
 
 
 def run(monkeypatch, *arguments, encoding="utf-8"):
@@ -30,15 +44,93 @@ def run(monkeypatch, *arguments, encoding="utf-8"):
     return output.getvalue()
 
 
-def test_what_holds_most_of_it_is_ticked_and_goes_too(as_, registrar):
-    assert "so it is gone" in text(confirm(as_(registrar)))
-    assert Comment.objects.get().suggestion == "Ask at [redacted]."
+def test_a_look_alike_is_listed_and_left(as_, registrar):
+    page = preview(as_(registrar))
+    assert "Ask at 202-555-0143." in text(page)
+    assert not html(page).xpath("//input[@checked]")
+    after = text(confirm(as_(registrar), page))
+    assert "only look-alikes" in after
+    assert "is gone" not in after
+    assert "0143" not in after
+    assert Comment.objects.get().suggestion == "Ask at 202-555-0143."
+    assert Round.objects.get().purpose == "Names ferns. Ring [redacted]."
 
 
-def test_it_is_not_called_gone_while_a_part_is_left(as_, registrar):
-    page = text(confirm(as_(registrar), part=""))
-    assert "found more" in page
-    assert "is gone" not in page
+def test_only_the_place_that_is_ticked_changes(as_, registrar, planted, outsider):
+    workflow.comment(planted, outsider, "Mine is 202-555-0143.")
+    confirm(as_(registrar), ticking="Ask at")
+    suggestion, other = Comment.objects.all()
+    assert (suggestion.suggestion, other.text) == ("Ask at [redacted].", "Mine is 202-555-0143.")
+
+
+def test_it_is_called_gone_once_every_look_alike_has_gone(as_, registrar):
+    assert "so it is gone" in text(confirm(as_(registrar), ticking="0143"))
+
+
+def test_ticks_are_kept_when_the_reason_is_missing(as_, registrar):
+    page = confirm(as_(registrar), ticking="Ask at", note="")
+    assert "Give the reason" in text(page)
+    assert len(html(page).xpath("//input[@checked]")) == 1
+    assert PHONE in Round.objects.get().purpose
+
+
+def test_nothing_changes_without_a_preview(as_, registrar):
+    page = as_(registrar).post(PAGE, {"passage": PHONE, "note": "Private.", "confirm": "1"})
+    assert "Nothing was changed" in text(page)
+    assert PHONE in Round.objects.get().purpose
+
+
+def test_one_registrar_cannot_confirm_the_preview_of_another(as_, registrar):
+    page = preview(as_(registrar))
+    assert "Nothing was changed" in text(confirm(as_(make_account("other", "registrar")), page))
+
+
+def test_the_preview_says_what_else_follows(as_, registrar, owner, expert):
+    registered(owner, expert, "ferns", resolver="https://private.example.org/{NSS}")
+    record("urn:example:a", urls=["https://private.example.org/a"])
+    page = text(preview(as_(registrar), "private.example.org"))
+    assert "The resolver is cleared" in page
+    assert "published again, as a correction" in page
+    assert "The name is left with no address" in page
+
+
+def test_a_long_list_is_confirmed_only_as_far_as_it_is_shown(as_, registrar, monkeypatch):
+    monkeypatch.setattr("namespaces.takedown.preview.MOST_ON_A_PAGE", 1)
+    page = preview(as_(registrar))
+    assert "Confirm changes only those" in text(page)
+    assert "Not changed yet" in text(confirm(as_(registrar), page))
+    assert PHONE not in Round.objects.get().purpose
+    assert Branch.objects.get().contact == PHONE
+
+
+@pytest.mark.parametrize("ending", ["closed", "locked"])
+def test_it_is_finished_without_its_registrar(as_, registrar, monkeypatch, ending):
+    other, page = make_account("other", "registrar"), preview(as_(registrar))
+    monkeypatch.setattr(running, "AT_ONCE_SECONDS", -1)
+    confirm(as_(registrar), page)
+    if ending == "closed":
+        close_account(registrar, other)
+    else:
+        Account.objects.filter(pk=registrar.pk).update(is_active=False)
+    assert process.run_next()
+    assert PHONE not in Round.objects.get().purpose + Branch.objects.get().contact
+    assert Event.objects.filter(action="redact", request=None).count() == 1
+    assert Message.objects.get(subject__contains="takedown").recipient == other.email
+
+
+@pytest.mark.parametrize("only", [False, True])
+def test_a_takedown_that_version_0_1_left_waiting_is_done(registrar, only):
+    arguments = {"by": registrar.pk, "words": PHONE, "reason": f"Not {PHONE}", "back": "/"}
+    arguments |= {
+        "parts": [[1, 11]],
+        "only": only and ["namespaces.Branch", Branch.objects.get().pk],
+    }
+    task = "namespaces.takedown.redaction.take_down_task"
+    Job.objects.create(task=task, sealed_arguments=seal(arguments))
+    assert process.run_next()
+    assert Branch.objects.get().contact == "[redacted]"
+    assert (PHONE in Round.objects.get().purpose) == only
+    assert Event.objects.get(action="redact", request=None).detail == "Not [redacted]"
 
 
 def test_it_is_not_called_gone_while_a_name_holds_it(as_, registrar):
@@ -56,23 +148,34 @@ def test_every_kind_of_page_links_to_it(as_, registrar, planted):
 
 
 def test_the_command_lists_and_then_redacts(monkeypatch):
-    assert "urn:example: (contact)" in run(monkeypatch, "--dry-run")
+    listed = run(monkeypatch, "--dry-run")
+    assert f"urn:example: (contact) …«{PHONE}»…" in listed
+    assert "Ask at «202-555-0143»" in listed
     assert PHONE in Round.objects.get().purpose
-    assert "so it is gone" in run(monkeypatch, encoding="utf-16")
+    with pytest.raises(SystemExit, match="1"):
+        run(monkeypatch, encoding="utf-16")
     assert Round.objects.get().purpose == "Names ferns. Ring [redacted]."
-    with pytest.raises(CommandError, match="Nothing on this site"):
+    assert Comment.objects.get().suggestion == "Ask at 202-555-0143."
+    with pytest.raises(CommandError, match="Only look-alikes"):
         run(monkeypatch)
+
+
+def test_the_exact_command_lists_no_look_alike_and_calls_nothing_gone(monkeypatch):
+    said = run(monkeypatch, "--exact")
+    assert ("Ask at" in said, "gone" in said, "is redacted" in said) == (False, False, True)
+    with pytest.raises(CommandError, match="Nothing on this site"):
+        run(monkeypatch, "--exact")
 
 
 def test_the_command_fails_if_any_is_left(monkeypatch):
     record("urn:example:1-202-555-0143")
     with pytest.raises(SystemExit, match="1"):
-        run(monkeypatch)
+        run(monkeypatch, "--exact")
 
 
 def test_the_command_leaves_it_in_no_earlier_preview(monkeypatch, as_, registrar):
     as_(registrar).post(PAGE, {"passage": PHONE})
-    preview = f"{PAGE}?job={registrar.jobs.get().pk}"
-    assert PHONE in as_(registrar).get(preview).text
-    run(monkeypatch)
-    assert as_(registrar).get(preview).status_code == 404
+    address = f"{PAGE}?job={registrar.jobs.get().pk}"
+    assert PHONE in as_(registrar).get(address).text
+    run(monkeypatch, "--exact")
+    assert as_(registrar).get(address).status_code == 404

@@ -9,6 +9,9 @@ from namespaces.models import Change, Comment, Draft, Request, Stance, Status
 from namespaces.passages.finding import Passage
 from namespaces.rights import Actor
 from namespaces.takedown import redaction
+from namespaces.takedown.quotes import pieces_in_findings
+from namespaces.takedown.search import survey
+from registry.jobs.running import NO_PROGRESS
 from tests.factories import (
     approve_and_register,
     record,
@@ -40,74 +43,9 @@ def stored_rows_holding(text):
 
 
 def take_down(namespace, registrar, passage=PHONE):
-    left = redaction.take_down(passage, Actor(registrar), f"Private: {passage}").left
+    left = redaction.take_down(passage, Actor(registrar), f"Private: {passage}")
     namespace.refresh_from_db()
-    return left.places
-
-
-@pytest.mark.parametrize(
-    ("text", "redacted"),
-    [
-        ("Call Pat Example now", "Call [redacted] now"),
-        ("Pat\n    Example, Pat  Example", "[redacted], [redacted]"),
-        ("> Pat\n> Exam\n> ple.", "> [redacted]."),
-        ("a = b ; Pat\n      ; Example", "a = b ; [redacted]"),
-        ("PAT EXAMPLE", "[redacted]"),
-        ("İ xPat Examples", "İ x[redacted]s"),
-        ("A spat example", "A spat example"),
-        ("Ask `Pat` Example", "Ask `[redacted]"),
-        ("Pat **Example**, _Pat_ ~~Example~~", "[redacted]**, _[redacted]~~"),
-        ("Pat\\\nExample", "[redacted]"),
-        ("[Pat](https://example.org/) Example", "[[redacted]"),
-        ("pat_example, pat.example", "[redacted], [redacted]"),
-        ("?q=Pat%20Example", "?q=[redacted]"),
-    ],
-)
-def test_a_passage_is_found_however_it_is_wrapped(text, redacted):
-    assert Passage("Pat Example").redact(text) == redacted
-
-
-def test_a_passage_copied_with_its_markdown_is_found_without_it():
-    assert Passage("`Pat` **Example**").redact("Ask Pat Example.") == "Ask [redacted]."
-
-
-@pytest.mark.parametrize(
-    ("words", "text", "redacted"),
-    [
-        ("+1 202 555 0143", "Ring +1 (202) 555-0143.", "Ring [redacted]."),
-        ("202 555 0143", "tel:+12025550143", "tel:+1[redacted]"),
-        ("555", "Room 15552, or 555", "Room 15552, or [redacted]"),
-        ("act", "A contact can act", "A contact can [redacted]"),
-        ("山田太郎", "こちらは山田　太郎です", "こちらは[redacted]です"),
-        ("Jürgen Müller", "/J%C3%BCrgen_M%C3%BCller?a=%FF", "/[redacted]?a=%FF"),
-        ("Zoë", "[Ask](/Zo%C3%AB) or /Zo%C3%ABs", "[Ask](/[redacted]) or /Zo%C3%ABs"),
-        ("J%C3%BCrgen", "Ask Jürgen", "Ask [redacted]"),
-        ("Zoë", "Ask Zoe\u0308.", "Ask [redacted]."),
-        ("Νίκος Παπάς", "ΝΊΚΟΣΠΑΠΆΣ", "[redacted]"),
-        ("555 0143", "Ring \uff15\uff15\uff15-0143", "Ring [redacted]"),
-        ("★☆★", "a ★☆★ b", "a [redacted] b"),
-    ],
-)
-def test_only_a_short_passage_must_stand_as_whole_words(words, text, redacted):
-    assert Passage(words).redact(text) == redacted
-
-
-@pytest.mark.parametrize(
-    ("text", "parts"),
-    [
-        ("Ring 202-555-0143", ["202 555 0143"]),
-        ("Ring 555 0143", ["555 0143"]),
-        ("Ring +1 202 555 0143", []),
-        ("Ring 0143", []),
-    ],
-)
-def test_most_of_a_passage_is_found(text, parts):
-    passage = Passage("+1 202 555 0143")
-    assert [passage.wording_of(part) for part in passage.parts_in(text)] == parts
-
-
-def test_the_mark_itself_is_never_redacted():
-    assert Passage("act").redact("an act [redacted]") == "an [redacted] [redacted]"
+    return left.places.listed + left.staying.listed
 
 
 def test_it_goes_from_everything_of_the_namespace(namespace, owner, expert, registrar):
@@ -230,4 +168,68 @@ def test_a_registrar_cannot_destroy_a_suggestion_through_their_own_text(expert, 
     quote = "Each member numbers its own sheets"
     workflow.suggest(submitted(registrar), expert, "assignment", "An office does", quote=quote)
     redaction.take_down("own sheets and never reuses", Actor(registrar), "Private.")
-    assert Comment.objects.get().suggestion == "An office does"
+    kept = Comment.objects.values_list("quote", "suggestion").get()
+    assert kept == ("Each member numbers its [redacted]", "An office does")
+
+
+def test_a_suggestion_that_a_redaction_has_emptied_says_so(owner, expert, registrar):
+    request = submitted(owner, registrant=WITH_PHONE)
+    comment = workflow.suggest(request, expert, "registrant", "+1 555 0147 ext. 7", quote=PHONE)
+    redaction.take_down(PHONE, Actor(registrar), "Private.")
+    with pytest.raises(workflow.Refused, match="nothing to change"):
+        workflow.apply_suggestion(comment, owner)
+
+
+def test_a_suggestion_beside_the_passage_can_still_be_applied(owner, expert, registrar):
+    purpose = f"Names ferns. Ring {PHONE} for the office, on weekdays."
+    request = submitted(owner, purpose=purpose)
+    beside = workflow.suggest(request, expert, "purpose", purpose.replace("the office", "a desk"))
+    apart = workflow.suggest(request, expert, "purpose", "Names mosses", quote="Names ferns")
+    assert beside.quote.startswith("7 for the")
+
+    found = survey(Passage(PHONE), Actor(registrar), NO_PROGRESS)
+    listed = {
+        (line.target[1], line.field) for line in found.places.listed if "comment" in line.target[0]
+    }
+    assert listed == {(beside.pk, "quote"), (beside.pk, "suggestion")}
+    redaction.take_down(PHONE, Actor(registrar), "Private.", found)
+    assert workflow.apply_suggestion(beside, owner)
+    assert workflow.apply_suggestion(apart, owner)
+    assert Draft.objects.get().purpose == "Names mosses. Ring [redacted] for a desk, on weekdays."
+
+
+def test_a_finding_loses_the_piece_that_it_quotes(owner, registrar):
+    request = submitted(owner, purpose=f"Names ferns. Ring {PHONE}.")
+    quoting = {"field": "purpose", "message": "“ferns. Ring +1 555-…” follows “Names…”."}
+    request.round.findings = [quoting]
+    marks = pieces_in_findings(request.round, Passage(PHONE))
+    assert marks.redact(quoting["message"]) == "“ferns. Ring [redacted]…” follows “Names…”."
+
+
+def test_other_peoples_words_stay(namespace, outsider, expert, registrar):
+    theirs = "Switchboard +1 555-0147 ext 70, or +1 555-0146 ext 7."
+    other = registered(outsider, expert, "ferns", registrant=theirs)
+    assert take_down(namespace, registrar) == []
+    assert [each.registrant for each in other.revisions.all()] == [theirs]
+    assert not other.events.filter(action="redact").exists()
+
+
+def test_an_e_mail_address_does_not_take_its_domain_along(owner, expert, registrar, client):
+    contact = "Jo, jo@ferns.example.org, or mary.jo@ferns.example.org"
+    resolver = "https://ferns.example.org/{NSS}"
+    namespace = registered(owner, expert, registrant=contact, resolver=resolver)
+    take_down(namespace, registrar, "jo@ferns.example.org")
+    assert namespace.current.registrant == "Jo, [redacted], or mary.jo@ferns.example.org"
+    assert client.get("/uri-res/N2L?urn:herbarium:1").status_code == 303
+
+
+def test_what_was_written_after_the_preview_is_left_and_listed(namespace, owner, registrar):
+    name = record("urn:herbarium:1", title=f"Ring {PHONE}")
+    found = survey(Passage(PHONE), Actor(registrar), NO_PROGRESS)
+    workflow.comment(Request.objects.get(), owner, f"Later: {PHONE}")
+    record(name.urn, update=True, title=f"Edited: {PHONE}")
+    left = redaction.take_down(PHONE, Actor(registrar), "Private.", found)
+    assert {"text", "title"} <= {line.field for line in left.places.listed}
+    assert Comment.objects.last().text == f"Later: {PHONE}"
+    name.refresh_from_db()
+    assert name.title == f"Edited: {PHONE}"

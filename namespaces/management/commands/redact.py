@@ -5,59 +5,84 @@ from typing import Any
 from django.core.management import CommandError
 
 from namespaces.management.base import RegistryCommand
-from namespaces.passages.finding import Passage, read_passage
+from namespaces.passages.finding import read_passage
 from namespaces.rights import OPERATOR
-from namespaces.takedown.redaction import NOTHING, checked_reason, take_down
-from namespaces.takedown.search import Survey, survey
+from namespaces.takedown.listing import Line
+from namespaces.takedown.redaction import GONE, NOTHING, checked_reason, take_down
+from namespaces.takedown.search import Lines, Survey, survey
+from registry.jobs.process import renewing_leases
 from registry.jobs.running import NO_PROGRESS
+from urnkit.registration import one_line
 from urnkit.urn import limits
 from urnkit.urn.display import printable
 
 
 class Command(RegistryCommand):
     help = (
-        "Take the passage on standard input down from the whole site, with what holds most of it. "
-        "Exit 1 if any is left."
+        "Take the passage on standard input down from the whole site. Look-alikes, such as a "
+        "number without its country code, are listed and not changed. Exit 1 if the passage or a "
+        "look-alike is left."
     )
-    may_create_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--reason", required=True, metavar="R", help="it is public")
         parser.add_argument(
             "--dry-run", action="store_true", help="list the places, and change nothing"
         )
-        parser.add_argument("--exact", action="store_true", help="leave what holds only most of it")
+        parser.add_argument("--exact", action="store_true", help="do not list look-alikes")
 
     def handle(self, *args: Any, reason: str, dry_run: bool, exact: bool, **options: Any) -> None:
         passage = read_passage(_input())
         checked_reason(reason, passage)
         found = survey(passage, OPERATOR, NO_PROGRESS)
-        if not (found.count or found.parts):
+        if exact:
+            found.look_alikes = Lines()
+        if found.is_empty:
             raise CommandError(NOTHING)
-        self._list(found, passage)
+        self._list("These places hold the passage:", found.places)
+        self._list("These hold it, and cannot be changed:", found.staying)
+        self._list("These are look-alikes, and are not changed:", found.look_alikes)
         if dry_run:
             self.stdout.write("This was a dry run: nothing was changed.")
             return
-        count, left = take_down(passage.words, OPERATOR, reason, parts=[] if exact else found.parts)
-        self.stdout.write(f"The passage is redacted in {count:,} place{'s' * (count != 1)}.")
-        if left.count or (left.parts and not exact):
-            self.stdout.write("A second search found what is left:")
-            self._list(left, passage)
-            sys.exit(1)
-        self.stdout.write("A second search of the whole site found nothing, so it is gone.")
+        try:
+            with renewing_leases():
+                left = take_down(passage.words, OPERATOR, reason, found)
+        except KeyboardInterrupt:
+            self.stderr.write("Interrupted. If the takedown had begun, the server will finish it.")
+            raise
+        self._report(left, exact)
 
-    def _list(self, found: Survey, passage: Passage) -> None:
-        lines = [
-            f"{place.holder} ({place.field})"
-            + (f". It stays. {place.stays}" if place.stays else "")
-            for place in found.places
-        ]
-        if more := found.count - len(found.places):
-            lines.append(f"And {more:,} more.")
-        for part, holders in sorted(found.parts.items()):
-            lines.append(f"Most of it, “{passage.wording_of(part)}”, is in: {'; '.join(holders)}")
-        for line in lines:
-            self.stdout.write(printable(line))
+    def _report(self, left: Survey, exact: bool) -> None:
+        if left.is_empty:
+            self.stdout.write(f"The passage is redacted. {GONE}")
+        elif left.holds_the_passage:
+            self.stdout.write("A second search still found the passage.")
+            self._list("These were written meanwhile, so run this again:", left.places)
+            self._list("These cannot be changed:", left.staying)
+            sys.exit(1)
+        elif exact:
+            self.stdout.write("The passage is redacted. A second search did not find it.")
+        else:
+            self.stdout.write(
+                f"The passage is redacted. Look-alikes that are left: {left.look_alikes.count:,}. "
+                "To change one, tick it on the page “Redact a passage” in admin."
+            )
+            sys.exit(1)
+
+    def _list(self, heading: str, lines: Lines) -> None:
+        if lines.count:
+            self.stdout.write(heading)
+        for line in lines.listed:
+            self.stdout.write(f"  {printable(_as_text(line))}")
+        if lines.unlisted:
+            self.stdout.write(f"  And {lines.unlisted:,} more.")
+
+
+def _as_text(line: Line) -> str:
+    excerpts = [f"…{before}«{words}»{after}…" for before, words, after in line.excerpts]
+    notes = [line.stays, *line.consequences]
+    return one_line(" ".join([f"{line.holder} ({line.field})", *excerpts, *notes]))
 
 
 def _input() -> str:

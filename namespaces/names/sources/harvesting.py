@@ -19,7 +19,7 @@ from namespaces.names.reading.lookup import KnownName, recorded
 from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.outcomes import CREATED, UNCHANGED, UPDATED, Manner, PlannedWrite
 from namespaces.names.writing.rows import KeyedRow, Row
-from namespaces.passages.finding import REDACTED
+from namespaces.passages.marks import REDACTED
 from namespaces.refusals import Stale
 from namespaces.rights import Actor
 from registry.database.raw_sql import select_among

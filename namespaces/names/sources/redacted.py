@@ -10,7 +10,7 @@ from collections.abc import Collection
 from namespaces.models import Depositor, HistoryAction, HistoryEntry
 from namespaces.names.writing.address_moves import Move
 from namespaces.names.writing.storage import Record, read_records
-from namespaces.passages.finding import REDACTED
+from namespaces.passages.marks import REDACTED
 
 from .choosing import digest_of_addresses
 

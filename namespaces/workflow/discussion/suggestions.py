@@ -77,6 +77,8 @@ def apply_suggestion(comment: Comment, by: Account) -> bool:
             raise Refused("A registrar has withheld this suggestion, or the round that it quotes.")
         if wording is None:
             raise Refused("That comment suggests no wording.")
+        if folded(wording) == folded(comment.quote):
+            raise Refused("A redaction has left this suggestion with nothing to change.")
         draft, (field,) = Draft.objects.get(request=request), comment.fields
         outcome = Outcomes(draft).of(comment)
         assert outcome is not None

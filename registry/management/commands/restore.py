@@ -1,6 +1,4 @@
 from argparse import ArgumentParser
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +9,6 @@ from namespaces.management.base import RegistryCommand
 from namespaces.management.database_setup import database_name
 from namespaces.models import Token
 from registry.backup import BackupError, restore
-from registry.backup.file import time_of
 
 
 class Command(RegistryCommand):
@@ -29,14 +26,14 @@ class Command(RegistryCommand):
             "and do not hold the site",
         )
 
-    def check_options(self, options: dict[str, Any]) -> None:
-        with _plain_errors(options["file"]):  # A mistyped file must leave no new site behind.
-            time_of(Path(options["file"]))
-
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
-        with _plain_errors(file):
+        try:
             count = restore(file, keep_tokens=options["keep_tokens"])
-        self.stdout.write(f"Restored {count:,} rows from {file} to {database_name()}.")
+            self.stdout.write(f"Restored {count:,} rows from {file} to {database_name()}.")
+        except BackupError as error:
+            raise CommandError(error) from None
+        except OSError as error:
+            raise CommandError(f"Cannot read {file}: {error.strerror}.") from None
         held = why_held()
         if held:
             self.stdout.write(
@@ -48,13 +45,3 @@ class Command(RegistryCommand):
                 f"Tokens that will not work until their owners resume them: {paused}. Some may "
                 "have been revoked since the backup."
             )
-
-
-@contextmanager
-def _plain_errors(file: Path) -> Iterator[None]:
-    try:
-        yield
-    except BackupError as error:
-        raise CommandError(error) from None
-    except OSError as error:
-        raise CommandError(f"Cannot read {file}: {error.strerror}.") from None

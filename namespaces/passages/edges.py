@@ -1,0 +1,96 @@
+"""Say where a word or a number ends.
+
+“555 0143” lies inside the longer number “310-555-0143”, and “jo@example.org” inside the longer
+address “mary.jo@example.org”. Each of those is somebody else's.
+"""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterator
+
+from .folding import FILL, Span
+
+# Whether two letters or digits belong together: the inner one, what lies between, the outer one.
+Joins = Callable[[str, str, str], bool]
+
+REACH = 100  # A word is followed for so many characters.
+_LONGEST_GAP = 2
+_GAP_IN_A_NUMBER = re.compile(r"[()]?[ \u00a0\u202f.,/\-\u2010-\u2013]?[()]?")
+_HYPHENS = "-\u2010\u2011"
+# These scripts put no space between words, or before a word's endings.
+_UNSPACED = ("CJK", "HIRAGANA", "KATAKANA", "HANGUL", "THAI", "LAO", "KHMER", "MYANMAR", "TIBETAN")
+
+
+def touching(inner: str, gap: str, outer: str) -> bool:
+    """Join only what has nothing between it."""
+    return not gap
+
+
+def joins_for(passage: str) -> Joins:
+    """Return the rule by which a text goes on past this passage, as one longer word or number."""
+    marks = _HYPHENS
+    if len(passage.split()) == 1:  # It may be an e-mail address, a host's name or a URL.
+        marks += "._+"
+        if "/" in passage:
+            marks += "/"
+
+    def joins(inner: str, gap: str, outer: str) -> bool:
+        if not gap:
+            return True
+        if inner.isdigit():
+            return outer.isdigit() and bool(_GAP_IN_A_NUMBER.fullmatch(gap))
+        return len(gap) == 1 and gap in marks
+
+    return joins
+
+
+def stands_alone(text: str, span: Span, joins: Joins) -> bool:
+    """Return whether no word or number goes on past either end of the span."""
+    return not any(_steps_left(text, span, joins)) and not any(_steps_right(text, span, joins))
+
+
+def widened(text: str, span: Span, joins: Joins) -> Span:
+    """Return the span with the rest of the word or number at each of its ends."""
+    start = span[0] - max(_steps_left(text, span, joins), default=0)
+    end = span[1] + max(_steps_right(text, span, joins), default=0)
+    while text.startswith(FILL, end):
+        end += 1
+    return start, end
+
+
+def _steps_left(text: str, span: Span, joins: Joins) -> Iterator[int]:
+    start = span[0]
+    return _steps(text[start], text[max(start - REACH, 0) : start][::-1], joins)
+
+
+def _steps_right(text: str, span: Span, joins: Joins) -> Iterator[int]:
+    start, end = span
+    return _steps(text[start:end].rstrip(FILL)[-1:], text[end : end + REACH], joins)
+
+
+def _steps(inner: str, outward: str, joins: Joins) -> Iterator[int]:
+    """Yield the distance to each further character of the word that `inner` is at the edge of."""
+    if not _is_in_a_word(inner):
+        return
+    gap = ""
+    for distance, outer in enumerate(outward, 1):
+        if outer == FILL:
+            continue
+        if _is_in_a_word(outer):
+            if not joins(inner, gap, outer):
+                return
+            yield distance
+            inner, gap = outer, ""
+        elif len(gap) < _LONGEST_GAP:
+            gap += outer
+        else:
+            return
+
+
+def _is_in_a_word(character: str) -> bool:
+    if character.isascii():
+        return character.isalnum()
+    if unicodedata.name(character, "").startswith(_UNSPACED):
+        return False
+    # In Indian scripts, most vowels are marks.
+    return character.isalnum() or unicodedata.category(character).startswith("M")

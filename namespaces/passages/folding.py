@@ -1,0 +1,90 @@
+"""Reduce a text to its letters and digits in lower case, and find the way back to the text.
+
+So “+1 (202) 555-0143” and “1 202 555 0143” both become “12025550143”.
+"""
+
+import re
+from bisect import bisect_right
+from functools import cached_property
+from unicodedata import normalize
+from urllib.parse import unquote
+
+# Where several characters stand for one, this fills the rest, so that places do not move.
+FILL = "\0"
+_GAP = re.compile(r"[\W_]+")
+# A page hides a link's address.
+_GAP_OR_HIDDEN = re.compile(r"(?:\]\([^()\s]*+\)|[\W_])++")
+_ESCAPES = re.compile(r"(?:%[0-9A-Fa-f]{2})+")
+_WITH_MARKS = re.compile(r"\w[\u0300-\u036f\u3099\u309a]+")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_ALIKE = _FULL_WIDTH | {ord("ς"): ord("σ")}
+
+Span = tuple[int, int]
+
+
+def fold(text: str) -> str:
+    """Return the letters and digits of a text, in lower case."""
+    return _GAP.sub("", _lower(text))
+
+
+class FoldedText:
+    """A text in lower case, at its own length, and the `letters` that are left without its gaps."""
+
+    def __init__(self, text: str, gap: re.Pattern[str] = _GAP) -> None:
+        self.text = _lower(text)
+        self.letters = gap.sub("", self.text)
+        self._gap = gap
+
+    def span(self, first: int, after: int) -> Span:
+        """Return the span of the text from which `letters[first:after]` came."""
+        start, end = self._place_of(first), self._place_of(after - 1) + 1
+        while self.text.startswith(FILL, end):
+            end += 1
+        return start, end
+
+    def _place_of(self, letter: int) -> int:
+        letters_before, dropped = self._gaps
+        return letter + dropped[bisect_right(letters_before, letter) - 1]
+
+    @cached_property
+    def _gaps(self) -> tuple[list[int], list[int]]:
+        """For each gap: the letters before it, and the characters dropped up to its end."""
+        letters_before, dropped = [0], [0]
+        for gap in self._gap.finditer(self.text):
+            letters_before.append(gap.start() - dropped[-1])
+            dropped.append(dropped[-1] + len(gap[0]))
+        return letters_before, dropped
+
+
+def readings(text: str) -> list[FoldedText]:
+    """Return the text as a person sees it: with percent-escapes read, and with links hidden."""
+    if "%" in text:
+        text = _ESCAPES.sub(_unescaped, text)
+    if "](" in text:
+        return [FoldedText(text), FoldedText(text, _GAP_OR_HIDDEN)]
+    return [FoldedText(text)]
+
+
+def every_reading(text: str) -> list[FoldedText]:
+    """Return those readings, and the one in which “100%De” holds no percent-escape."""
+    if "%" in text:
+        return [*readings(text), FoldedText(text)]
+    return readings(text)
+
+
+def _lower(text: str) -> str:
+    """Return the text in lower case, with one form of each letter, at the same length."""
+    if text.isascii():
+        return text.lower()
+    return _WITH_MARKS.sub(_composed, text).replace("İ", "i").lower().translate(_ALIKE)
+
+
+def _composed(letter: re.Match[str]) -> str:
+    return normalize("NFC", letter[0])[0].ljust(len(letter[0]), FILL)
+
+
+def _unescaped(escapes: re.Match[str]) -> str:
+    """Return the characters that percent-escapes stand for, at the same length."""
+    decoded = unquote(escapes[0], errors="surrogateescape")
+    sizes = (3 * len(each.encode(errors="surrogateescape")) for each in decoded)
+    return "".join(each.ljust(size, FILL) for each, size in zip(decoded, sizes, strict=True))

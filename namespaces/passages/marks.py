@@ -1,0 +1,128 @@
+"""Replace the marked spans of some texts with [redacted]."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from urnkit.grammar import Rules
+from urnkit.grammar.abnf.parse_rules import read_abnf
+
+from .folding import Span
+
+REDACTED = "[redacted]"
+_MOST_TRIALS = 50
+
+
+class Marks:
+    """The spans that are to go from the texts of one value. Any other text is left as it is."""
+
+    def __init__(self) -> None:
+        self.by_text: dict[str, list[Span]] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self.by_text)
+
+    def add(self, text: str, spans: Iterable[Span]) -> None:
+        together = merged([*self.by_text.get(text, []), *spans])
+        if together:
+            self.by_text[text] = together
+
+    def update(self, other: "Marks") -> None:
+        for text, spans in other.by_text.items():
+            self.add(text, spans)
+
+    def touch(self, value: Any) -> bool:
+        """Return whether something is marked in a text, or in any text within JSON."""
+        return any(text in self.by_text for text in texts_in(value))
+
+    def redact(self, value: Any) -> Any:
+        """Return a text, or JSON with texts as its values, with what is marked replaced."""
+        if isinstance(value, dict):
+            return {key: self.redact(each) for key, each in value.items()}
+        if isinstance(value, list):
+            return [self.redact(each) for each in value]
+        if isinstance(value, str):
+            return replaced(value, self.by_text.get(value, []))
+        return value
+
+    def redact_rules(self, rules: Rules, *, in_force: bool) -> Rules:
+        """Return the rules, redacted. Those `in_force` keep their verdicts and keys."""
+        resolver = rules.resolver
+        if resolver and self.touch(resolver.template):
+            # Half an address could lead anywhere.
+            resolver = None if in_force else resolver._replace(template=REDACTED)
+        rules = replace(
+            rules,
+            abnf=self._redact_comments(rules.abnf) if in_force else self.redact(rules.abnf),
+            examples=tuple(map(self.redact, rules.examples)),
+            counterexamples=tuple(map(self.redact, rules.counterexamples)),
+            advice=tuple(each._replace(message=self.redact(each.message)) for each in rules.advice),
+            resolver=resolver,
+        )
+        if in_force:
+            return rules
+        data = rules.as_dict()
+        for step in _steps_in(data):
+            step |= self.redact(_without_name(step))
+        return Rules.from_dict(data)
+
+    def _redact_comments(self, abnf: str) -> str:
+        """Replace what is marked wherever that leaves the grammar as it was."""
+        spans = self.by_text.get(abnf)
+        if not spans:
+            return abnf
+        grammar, _ = read_abnf(abnf)
+        all_at_once = replaced(abnf, spans)
+        if read_abnf(all_at_once)[0] == grammar:
+            return all_at_once
+        # From the end, so that the earlier spans do not move.
+        for span in spans[::-1][:_MOST_TRIALS]:
+            trial = replaced(abnf, [span])
+            if read_abnf(trial)[0] == grammar:
+                abnf = trial
+        return abnf
+
+
+def merged(spans: Iterable[Span]) -> list[Span]:
+    """Return the spans in order, with those that overlap joined."""
+    result: list[Span] = []
+    for start, end in sorted(spans):
+        if result and start < result[-1][1]:
+            result[-1] = result[-1][0], max(end, result[-1][1])
+        else:
+            result.append((start, end))
+    return result
+
+
+def replaced(text: str, spans: list[Span]) -> str:
+    kept, at = [], 0
+    for start, end in spans:
+        kept.append(text[at:start])
+        at = end
+    return REDACTED.join([*kept, text[at:]])
+
+
+def texts_in(value: Any) -> Iterator[str]:
+    """Yield a text, or each text among the values of JSON."""
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for each in value.values() if isinstance(value, dict) else value:
+            yield from texts_in(each)
+
+
+def texts_in_rules(rules: Rules) -> Iterator[str]:
+    """Yield each text of the rules that a person wrote."""
+    yield from (rules.abnf, *rules.examples, *rules.counterexamples)
+    if rules.resolver:
+        yield rules.resolver.template
+    for step in _steps_in(rules.as_dict()):
+        yield from texts_in(_without_name(step))
+
+
+def _steps_in(rules: dict[str, Any]) -> list[dict[str, Any]]:
+    return [*rules["validators"], *rules["equivalence"], *rules.get("advice", ())]
+
+
+def _without_name(step: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in step.items() if key != "name"}

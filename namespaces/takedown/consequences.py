@@ -1,0 +1,99 @@
+"""Say what follows when a place is redacted, or why it cannot be."""
+
+from typing import Any
+
+from namespaces.models import (
+    Branch,
+    Comment,
+    Depositor,
+    Draft,
+    Link,
+    Name,
+    Namespace,
+    Revision,
+    Round,
+    UnknownName,
+    Upload,
+)
+from namespaces.rights import Actor, may_take_down
+from urnkit.grammar import Rules, rules_as_typed
+
+from .changes import is_served, must_be_sent_back, new_value, room_in
+from .places import Place, is_in_force
+
+IANAS = "It is in one of IANA’s entries, which only an import changes."
+IN_FORCE = "The rules in force depend on it, so only a revision can remove it."
+OWN_REQUEST = "You have a part in that request, so another registrar must take it down."
+_RESOLVER = "The resolver is cleared, so names that have no address here stop resolving through it."
+# What is lost with a value that goes whole.
+_CLEARED: dict[tuple[Any, str], str] = {
+    (Branch, "resolver"): _RESOLVER,
+    (Branch, "mint"): "The pattern is cleared, so the branch stops minting names.",
+    (Branch, "rules"): "The branch’s own grammar is cleared.",
+    (Depositor, "source"): "The address is cleared, so the repository is no longer harvested.",
+    (Draft, "resolver"): "The draft’s resolver is cleared.",
+    (Name, "urls"): "The whole address is removed.",
+    (Name, "successor"): "The name loses its successor.",
+}
+
+
+def why_it_stays(place: Place, by: Actor) -> str:
+    """Return why this actor cannot change the place at all, or ""."""
+    row = place.row
+    namespace = row.namespace if isinstance(row, Revision) else row
+    if isinstance(namespace, Namespace) and not namespace.is_local:
+        return IANAS
+    # A quote is the registrant's own words, and not the reviewer's.
+    if isinstance(row, Comment) and place.column != "quote" and not may_take_down(by, row):
+        return OWN_REQUEST
+    if fields_kept_in_force(place) and new_value(row, place.column, place.marks) == row.rules:
+        return IN_FORCE
+    return place.handling.why
+
+
+def fields_kept_in_force(place: Place) -> list[str]:
+    """Return the fields of the rules that keep what is marked, since verdicts depend on it."""
+    if place.handling.how != "rules" or not is_in_force(place.row):
+        return []
+    rules = Rules.from_dict(place.row.rules)
+    kept = rules_as_typed(place.marks.redact_rules(rules, in_force=True))
+    gone = rules_as_typed(place.marks.redact_rules(rules, in_force=False))
+    return [key for key in kept if kept[key] != gone[key] and not key.startswith("resolver")]
+
+
+def consequences_of(place: Place) -> list[str]:
+    """Return a sentence for all that happens besides the marked words becoming [redacted]."""
+    row = place.row
+    if isinstance(row, Upload):
+        return ["The uploaded file is deleted."]
+    if isinstance(row, Link | UnknownName):
+        return ["The entry is deleted."]
+    sentences = _what_the_value_loses(place)
+    if is_served(row):
+        sentences.append("The version is published again, as a correction.")
+    if isinstance(row, Round) and place.column == "rules" and must_be_sent_back(row, place.marks):
+        sentences.append("The rules change, so the request goes back to its registrant.")
+    if isinstance(row, Comment) and place.column == "quote":
+        sentences.append("Mail about this comment that has not gone yet is dropped.")
+    return sentences
+
+
+def _what_the_value_loses(place: Place) -> list[str]:
+    row, column, marks = place.row, place.column, place.marks
+    how, value = place.handling.how, getattr(row, column)
+    if how == "clear":
+        sentences = [_CLEARED.get((type(row), column), "The whole value is removed.")]
+        if isinstance(row, Name) and column == "urls" and not new_value(row, column, marks):
+            sentences.append("The name is left with no address.")
+        return sentences
+    if how == "values" and len(new_value(row, column, marks)) < len(value):
+        return ["The whole link is removed."]
+    if how == "rules":
+        resolver = Rules.from_dict(value).resolver
+        if resolver and marks.touch(resolver.template):
+            return [_RESOLVER if is_in_force(row) else "The whole address of the resolver goes."]
+    if how == "redact":
+        room = room_in(row, column)
+        if room and len(marks.redact(value)) > room:
+            return ["The text grows too long, so its end is cut off."]
+    return []

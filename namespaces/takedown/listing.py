@@ -1,0 +1,102 @@
+"""Describe a place for the registrar who decides on it, without showing what is private."""
+
+from itertools import islice
+from typing import Any, NamedTuple
+
+from namespaces.models import (
+    Branch,
+    Column,
+    Comment,
+    Event,
+    HistoryEntry,
+    Name,
+    Namespace,
+    Request,
+    Revision,
+    Round,
+    StandardsBody,
+)
+from namespaces.passages.edges import widened
+from namespaces.passages.finding import Passage
+from namespaces.passages.folding import Span
+from registry.accounts.models import Account
+
+from .consequences import consequences_of
+from .places import Place
+
+EXCERPT_MARGIN = 40
+LONGEST_EXCERPT = 200
+MOST_EXCERPTS = 10  # for one place
+_PUBLIC = (
+    Revision,
+    Round,
+    Comment,
+    Event,
+    Request,
+    Namespace,
+    Branch,
+    Column,
+    Name,
+    HistoryEntry,
+    StandardsBody,
+)
+
+
+class Line(NamedTuple):
+    """One place in a preview. It holds only what JSON can."""
+
+    target: list[Any]  # the table, the row's key and the place's fingerprint
+    holder: str
+    field: str
+    times: int
+    excerpts: list[list[str]]  # each with what stands before the words, the words, and what follows
+    consequences: list[str]
+    stays: str  # why it cannot be taken out
+    likeness: int  # of a look-alike
+
+
+def line_for(place: Place, passage: Passage, stays: str) -> Line:
+    row = place.row
+    key = row.pk if isinstance(row.pk, int) else str(row.pk)
+    marked = [(text, span) for text, spans in place.marks.by_text.items() for span in spans]
+    return Line(
+        target=[row._meta.label_lower, key, place.fingerprint],
+        holder=_holder_of(row),
+        field=place.column,
+        times=len(marked),
+        excerpts=[_excerpt(row, *each, passage) for each in islice(marked, MOST_EXCERPTS)],
+        consequences=[] if stays else consequences_of(place),
+        stays=stays,
+        likeness=place.likeness,
+    )
+
+
+def _excerpt(row: Any, text: str, span: Span, passage: Passage) -> list[str]:
+    start, end = span
+    if _is_public(row):
+        first, last = max(start - EXCERPT_MARGIN, 0), end + EXCERPT_MARGIN
+    else:  # Only the word or number that it is a part of is shown.
+        first, last = widened(text, span, passage.joins)
+    words = text[start:end]
+    if len(words) > LONGEST_EXCERPT:
+        words = f"{words[: LONGEST_EXCERPT // 2]} … {words[-LONGEST_EXCERPT // 2 :]}"
+    return [text[first:start], words, text[end:last]]
+
+
+def _holder_of(row: Any) -> str:
+    if isinstance(row, HistoryEntry) and row.public:
+        return f"The history of {row.name or row.branch}"
+    if isinstance(row, Account):
+        return f"The account of {row}"
+    if isinstance(row, Revision) and row.withheld:
+        return f"An earlier wording of {row}"
+    if _is_public(row) or isinstance(row, Round | Comment):
+        return str(row)
+    return f"A private {row._meta.verbose_name}"
+
+
+def _is_public(row: Any) -> bool:
+    if getattr(row, "withheld", False) or getattr(row, "hides_passage", False):
+        return False
+    is_shown = getattr(row, "public", True) and getattr(row, "is_public", True)
+    return isinstance(row, _PUBLIC) and is_shown

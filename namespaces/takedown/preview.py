@@ -1,0 +1,42 @@
+"""Show a registrar where a passage stands, and start the takedown of what they confirm."""
+
+from collections.abc import Collection
+
+from django.db import transaction
+
+from namespaces.long_work import Result, refusable_task
+from namespaces.passages.finding import read_passage
+from namespaces.refusals import Stale
+from namespaces.rights import Actor
+from registry.accounts.models import Account
+from registry.jobs import running
+from registry.jobs.models import Job
+
+from .redaction import confirm
+from .reports import MOST_ON_A_PAGE, SEARCHING, Report, as_result
+from .search import survey
+
+
+@refusable_task("search_task", SEARCHING)
+def search_task(progress: running.Progress, by: int, words: str, reason: str, back: str) -> Result:
+    actor = Actor(Account.objects.get(pk=by))
+    actor.require_registrar()
+    found = survey(read_passage(words), actor, progress, MOST_ON_A_PAGE)
+    return as_result(progress, Report(found, words, reason))
+
+
+def confirm_preview(preview: Job, report: Report, reason: str, ticked: Collection[int]) -> Job:
+    """Take down the places that a preview listed, and the look-alikes with the `ticked` numbers."""
+    lines = list(report.survey.places.listed)
+    for number, line in enumerate(report.survey.look_alikes.listed):
+        if number in ticked and not line.stays:
+            lines.append(line)
+    with transaction.atomic():
+        deleted, _ = Job.objects.filter(pk=preview.pk).delete()
+        if not deleted:
+            raise Stale("That list has been confirmed already. Search for the passage again.")
+        job = confirm(report.words, Actor(preview.owner), reason, lines)
+    if running.claim(job):
+        running.run(job, running.AT_ONCE_SECONDS)
+    job.refresh_from_db()
+    return job

@@ -1,0 +1,40 @@
+"""Keep what a search found with its job. It is sealed, since a preview quotes the passage."""
+
+from typing import NamedTuple
+
+from django.urls import reverse
+
+from namespaces.long_work import Result
+from registry.database.sealing import seal, unseal
+from registry.jobs.models import Job
+from registry.jobs.running import Progress
+
+from .search import Survey
+
+SEARCHING = "Searching for a passage"
+MOST_ON_A_PAGE = 2_000
+
+
+class Report(NamedTuple):
+    """A preview or, with no `words`, what is left after a takedown."""
+
+    survey: Survey
+    words: str = ""
+    reason: str = ""
+
+
+def as_result(progress: Progress, report: Report) -> Result:
+    assert progress.job is not None
+    data = {"survey": report.survey.as_data(), "words": report.words, "reason": report.reason}
+    return {"page": f"{reverse('redact-passage')}?job={progress.job.pk}", "sealed": seal(data)}
+
+
+def report_of(job: Job) -> Report | None:
+    data = unseal(job.result.get("sealed", ""))
+    if not data or "survey" not in data:
+        return None
+    return Report(Survey.from_data(data["survey"]), data["words"], data["reason"])
+
+
+def forget_previews() -> None:
+    Job.objects.filter(title=SEARCHING).exclude(finished=None).delete()
