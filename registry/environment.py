@@ -137,15 +137,17 @@ def database(folder: Path) -> dict[str, Any]:
 
 
 def mail_connection() -> dict[str, Any]:
-    """Arguments for django.core.mail.get_connection."""
+    """Return the arguments for django.core.mail.get_connection, or {} if mail must wait."""
     if is_read_only or not text("EMAIL_URL"):
+        if public_url():  # A stranger could have a link that opens any account put in the log.
+            return {}
         return {"backend": "django.core.mail.backends.console.EmailBackend"}
     config = _parsed("EMAIL_URL", environ.Env.email_url_config)
     backend = config.get("EMAIL_BACKEND", "")
     if not backend or (".smtp." in backend and not config["EMAIL_HOST"]):
         raise ImproperlyConfigured(
             "EMAIL_URL is not understood. Write it as smtp+tls://user:password@host:587, "
-            "or unset it to print mail in the terminal."
+            "or as consolemail:// to print mail in the terminal."
         )
     use_ssl, use_tls = config.get("EMAIL_USE_SSL", False), config.get("EMAIL_USE_TLS", False)
     if urlsplit(text("EMAIL_URL")).scheme == "smtps":  # django-environ takes it for STARTTLS.

@@ -138,7 +138,11 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
             ],
-            "builtins": ["namespaces.presenting.template_tags", "registry.forms.sent_once"],
+            "builtins": [
+                "namespaces.presenting.template_tags",
+                "registry.forms.sent_once",
+                "registry.outbox.state",
+            ],
         },
     }
 ]
@@ -188,12 +192,16 @@ ACCOUNT_EMAIL_NOTIFICATIONS = True
 ACCOUNT_EMAIL_SUBJECT_PREFIX = f"[{SITE_NAME}] "
 ACCOUNT_EMAIL_UNKNOWN_ACCOUNTS = False  # or anyone could have the registry write to any address
 ACCOUNT_EMAIL_VERIFICATION = "mandatory"
+ACCOUNT_EMAIL_VERIFICATION_BY_CODE_ENABLED = True
+ACCOUNT_EMAIL_VERIFICATION_BY_CODE_TIMEOUT = ACCOUNT_LOGIN_TIMEOUT = 1_800  # Mail can be slow.
+ACCOUNT_EMAIL_VERIFICATION_SUPPORTS_RESEND = True
 ACCOUNT_FORMS = {
+    "add_email": "registry.accounts.addresses.NewAddressForm",
+    "confirm_email_verification_code": "registry.accounts.addresses.CodeForm",
     "signup": "registry.accounts.addresses.SignupForm",
     "reset_password": "registry.accounts.addresses.ResetPasswordForm",
 }
 ACCOUNT_LOGIN_METHODS = {"email"}
-ACCOUNT_LOGIN_ON_EMAIL_CONFIRMATION = True
 ACCOUNT_LOGIN_ON_PASSWORD_RESET = True
 ACCOUNT_REAUTHENTICATION_REQUIRED = True
 ACCOUNT_SESSION_REMEMBER = True

@@ -2,6 +2,7 @@
 
 import time
 from typing import Any
+from urllib.parse import urlsplit
 
 from allauth.account import app_settings
 from allauth.account.adapter import DefaultAccountAdapter
@@ -18,11 +19,6 @@ from registry.http.error_replies import too_many_requests
 from .models import Account
 
 
-def mailed_to(request: HttpRequest) -> list[str]:
-    """Return the addresses to which allauth has written during this request."""
-    return getattr(request, "mailed_to", [])
-
-
 class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
     def pre_authenticate(self, request: HttpRequest, **credentials: Any) -> None:
         """Answer too many failed logins with a 429, where allauth would show a form error."""
@@ -37,11 +33,6 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
 
     def get_client_ip(self, request: HttpRequest) -> str:
         return client_address(request.META)
-
-    def confirm_email(self, request: HttpRequest, email_address: Any) -> Any:
-        if email_address.email != email_address.user.email:
-            Account.objects.release(email_address.email)
-        return super().confirm_email(request, email_address)
 
     def get_login_redirect_url(self, request: HttpRequest) -> str:
         account = request.user
@@ -60,26 +51,10 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
                 return False
         return bool(super().is_reauthentication_required(app=app, **options))
 
-    def send_mail(self, template_prefix: str, email: str, context: Any) -> None:
-        super().send_mail(template_prefix, email, context)
-        self.request.mailed_to = [*mailed_to(self.request), email]
-
-    def send_account_already_exists_mail(self, email: str) -> None:
-        """Where two people may have signed up with one address, let its owner set the password."""
-        from .one_time_links import set_password_link  # allauth's forms import this module.
-
-        pending = Account.objects.unproven().filter(email__iexact=email, is_active=True).first()
-        if pending is None:
-            super().send_account_already_exists_mail(email)
-        else:
-            self.send_mail(
-                "account/email/signed_up_twice", email, {"link": set_password_link(pending)}
-            )
-
-    def respond_email_verification_sent(self, request: HttpRequest, user: Any) -> Any:
-        """Tell the next page whether a link went, since allauth skips one in silence."""
-        request.session["verification_was_sent"] = bool(mailed_to(request))
-        return super().respond_email_verification_sent(request, user)
+    def get_reset_password_from_key_url(self, key: str) -> str:
+        """Lead to the public address, since whoever asks for the link chooses the Host header."""
+        link: str = super().get_reset_password_from_key_url(key)
+        return settings.PUBLIC_URL + urlsplit(link).path if settings.PUBLIC_URL else link
 
     def render_mail(self, prefix: str, email: str, context: Any, headers: Any = None) -> Any:
         site = {"name": settings.SITE_NAME, "domain": settings.SITE_URL}

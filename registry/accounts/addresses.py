@@ -1,4 +1,8 @@
-"""allauth's pages about addresses, changed so that each says truly whether mail went."""
+"""allauth's pages about addresses, changed so that an account belongs to whoever reads its mail.
+
+An address is verified by a code, which works only in the browser that asked for it. So its owner
+can never complete a sign-up or a change of address that someone else began.
+"""
 
 from typing import Any
 
@@ -7,25 +11,50 @@ from allauth.account.adapter import get_adapter
 from allauth.account.decorators import reauthentication_required
 from allauth.account.models import EmailAddress
 from allauth.account.signals import password_reset
+from allauth.core import context, ratelimit
 from allauth.socialaccount.models import SocialAccount
-from django.contrib import messages
+from django.core.exceptions import ValidationError
 from django.dispatch import receiver
 from django.http import HttpRequest
 from django.utils.decorators import method_decorator
 
-from .adapter import mailed_to
 from .models import Account
 
 
 class SignupForm(forms.SignupForm):  # type: ignore[misc]
+    def clean_email(self) -> str:
+        return _if_it_may_get_a_code(super().clean_email())
+
     def try_save(self, request: HttpRequest) -> Any:
-        """Take the place of the same person's earlier sign-up, if that was never verified."""
-        email, password = self.cleaned_data["email"], self.cleaned_data["password1"]
-        earlier = Account.objects.unproven().filter(email__iexact=email).first()
-        # With another password it may be someone else, and the adapter lets the mailbox decide.
-        if earlier and earlier.check_password(password) and Account.objects.release(email):
-            self.account_already_exists = False
+        """Take the place of an earlier sign-up that was never verified, whoever made it."""
+        email = self.cleaned_data["email"]
+        Account.objects.release(email)
+        self.validate_unique_email(email)
         return super().try_save(request)
+
+
+class NewAddressForm(forms.AddEmailForm):  # type: ignore[misc]
+    def clean_email(self) -> str:
+        return _if_it_may_get_a_code(super().clean_email())
+
+
+class CodeForm(forms.ConfirmEmailVerificationCodeForm):  # type: ignore[misc]
+    def clean_code(self) -> str:
+        """Let a change of address take the place of a sign-up that was never verified."""
+        if self.user and self.user.email != self.email:
+            Account.objects.release(self.email)
+        code: str = super().clean_code()
+        return code
+
+
+def _if_it_may_get_a_code(email: str) -> str:
+    """Refuse here, since allauth would do so only after the change, and name no cause."""
+    if not ratelimit.consume(context.request, action="confirm_email", key=email, dry_run=True):
+        raise ValidationError(
+            "No mail was sent, since this address has just had several from this site. "
+            "Try again in ten minutes."
+        )
+    return email
 
 
 class ResetPasswordForm(forms.ResetPasswordForm):  # type: ignore[misc]
@@ -39,9 +68,10 @@ class ResetPasswordForm(forms.ResetPasswordForm):  # type: ignore[misc]
 @receiver(password_reset)
 def _count_as_verified(request: HttpRequest, user: Account, **signal: Any) -> None:
     """The link came by mail, so the address is theirs. Whoever signed up with it may not be."""
-    if Account.objects.unproven().contains(user):
+    addresses = EmailAddress.objects.filter(user=user)
+    if not addresses.filter(verified=True).exists():
         SocialAccount.objects.filter(user=user).delete()
-        EmailAddress.objects.filter(user=user, email=user.email).update(verified=True)
+        addresses.filter(email=user.email).update(verified=True)
 
 
 @method_decorator(reauthentication_required(enabled=lambda r: "action_add" in r.POST), "post")
@@ -50,22 +80,4 @@ class ChangeAddress(views.EmailView):  # type: ignore[misc]
         new = form.cleaned_data["email"]
         notice = "account/email/change_begun"
         get_adapter().send_notification_mail(notice, self.request.user, {"new_email": new})
-        response = super().form_valid(form)
-        self._say_if_unsent(new)
-        return response
-
-    def _action_send(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        response = super()._action_send(request, *args, **kwargs)
-        if address := self._get_email_address(request):
-            self._say_if_unsent(address.email)
-        else:
-            messages.warning(request, "That change is no longer waiting, so no mail was sent.")
-        return response
-
-    def _say_if_unsent(self, address: str) -> None:
-        if address not in mailed_to(self.request):
-            messages.warning(
-                self.request,
-                f"No mail was sent, since {address} has just had several from this site. "
-                "Try again in ten minutes.",
-            )
+        return super().form_valid(form)

@@ -57,11 +57,13 @@ class AccountManager(BaseUserManager["Account"]):
         unused = self.filter(last_login=None, role=Role.REGISTRANT)
         return unused.exclude(emailaddress__verified=True)
 
-    def release(self, email: str) -> bool:
-        """Delete such a sign-up with this address, and return whether there was one."""
+    def release(self, email: str) -> None:
+        """Take the address from whoever has claimed it and never verified it."""
+        from allauth.account.models import EmailAddress
+
+        EmailAddress.objects.filter(email__iexact=email, verified=False, primary=False).delete()
         with suppress(ProtectedError):  # A registrar has locked it, and the record names it.
-            return bool(self.unproven().filter(email__iexact=email).delete()[0])
-        return False
+            self.unproven().filter(email__iexact=email).delete()
 
     def with_address(self, email: str) -> "Account | None":
         """Return the active account that has verified this address."""

@@ -89,9 +89,9 @@ class ProviderAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
         """Never link by address. Say how its owner can, if the provider vouches for it."""
         if sociallogin.is_existing or sociallogin.state.get("process") == "connect":
             return
-        for address in (each for each in sociallogin.email_addresses if each.verified):
+        for address in sociallogin.email_addresses:
             Account.objects.release(address.email)
-            if Account.objects.filter(email__iexact=address.email).exists():
+            if address.verified and Account.objects.filter(email__iexact=address.email).exists():
                 messages.warning(
                     request,
                     f"{address.email} already has an account here. Sign in to it with a password, "

@@ -1,4 +1,4 @@
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.utils import timezone
@@ -7,6 +7,7 @@ from django.utils.formats import localize
 from registry.admin_site.lists import ExplainedAdmin
 
 from .models import Message
+from .state import NOT_SENT, mail_waits
 
 
 @admin.register(Message)
@@ -29,7 +30,9 @@ class MessageAdmin(ExplainedAdmin[Message]):
 
     @admin.display(description="Next attempt", ordering="next_attempt")
     def next_try(self, message: Message) -> str:
-        return "None: refused for good" if message.refused else localize(message.next_attempt)
+        if message.refused:
+            return "None: refused for good"
+        return "Once EMAIL_URL is set" if mail_waits() else localize(message.next_attempt)
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
@@ -39,5 +42,8 @@ class MessageAdmin(ExplainedAdmin[Message]):
 
     @admin.action(description="Try again now", permissions=["view"])
     def retry(self, request: HttpRequest, queryset: QuerySet[Message]) -> None:
+        if mail_waits():
+            self.message_user(request, NOT_SENT, messages.WARNING)
+            return
         count = queryset.exclude(last_error="").update(next_attempt=timezone.now(), refused=False)
         self.message_user(request, f"Messages that will be tried again now: {count}.")

@@ -7,6 +7,8 @@ from django.conf import settings
 from django.core.mail import EmailMessage
 from django.template.loader import render_to_string
 
+from .state import warn_if_mail_waits
+
 
 class Reader(Protocol):
     email: Any
@@ -26,3 +28,5 @@ def write_to_addresses(
 ) -> None:
     body = render_to_string(template, context)
     EmailMessage(f"[{settings.SITE_NAME}] {subject}", body, to=addresses).send()
+    if addresses:
+        warn_if_mail_waits()

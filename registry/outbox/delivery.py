@@ -11,6 +11,7 @@ from django.core.mail import EmailMessage, get_connection
 from django.utils import timezone
 
 from .models import Message
+from .state import mail_waits
 
 logger = logging.getLogger(__name__)
 
@@ -31,6 +32,8 @@ _ABOUT_US = re.compile(
 
 def deliver_next() -> bool:
     """Try one message that is due, and return whether there was one. Many processes may."""
+    if mail_waits():
+        return False
     # New mail first, so that a heap of failures holds none of it up.
     due = Message.objects.filter(refused=False, next_attempt__lte=timezone.now())
     message = next(filter(_claim, due.order_by("attempts", "pk")[:5]), None)

@@ -12,7 +12,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 from registry.http.client_address import client_address
 
 # What follows these in an address opens an account.
-_SECRET = re.compile(r"((?:/|%2F)(?:confirm-email|first-registrar|key)(?:/|%2F))[^/&?]+")
+_SECRET = re.compile(r"((?:/|%2F)(?:first-registrar|key)(?:/|%2F))[^/&?]+")
 _PLAIN = "/:@!$&'()*+,;="
 
 

@@ -13,7 +13,7 @@ from registry.outbox.models import Message
 from tests.factories import PASSWORD
 from tests.pages import html, press, text
 
-from .test_sign_in import NEW_PASSWORD, is_signed_in, link_in_last_mail
+from .test_sign_in import NEW_PASSWORD, enter_code, is_signed_in, link_in_last_mail
 
 pytestmark = pytest.mark.django_db
 DETAILS = {"email": "new@example.org", "display_name": "New", **NEW_PASSWORD}
@@ -33,15 +33,15 @@ def change_address(client, email):
     return press(client, page, "Confirm", password=PASSWORD)
 
 
-def test_signing_up_again_sends_a_link_for_the_newer_details_or_says_that_it_did_not(client):
-    said = [text(sign_up(client, display_name=f"Try {n}")) for n in range(4)]
+def test_signing_up_again_sends_a_code_for_the_newer_details_or_says_that_it_did_not():
+    said = [text(sign_up(Client(), display_name=f"Try {n}")) for n in range(4)]
     assert ["We have written" in each for each in said] == [True, True, True, False]
     assert ("No mail was sent" in said[3], Message.objects.count()) == (True, 3)
-    assert Account.objects.get().display_name == "Try 3"
+    assert Account.objects.get().display_name == "Try 2"
 
 
 def test_a_reset_for_an_unconfirmed_sign_up_needs_no_second_mail(client):
-    sign_up(client)
+    sign_up(Client())
     client.post("/accounts/password/reset/", {"email": DETAILS["email"]})
     press(client, client.get(link_in_last_mail(), follow=True), "Change Password", **NEW_PASSWORD)
     assert is_signed_in(client)
@@ -53,7 +53,7 @@ def test_someone_with_a_second_factor_changes_their_address_and_the_old_one_hear
     change_address(client, "moved@example.org")
     assert "change of address to moved@example.org was begun" in mail_to(owner.email)
     Message.objects.filter(recipient=owner.email).delete()
-    press(client, client.get(link_in_last_mail()), "Confirm")
+    enter_code(client)
     assert Account.objects.get().email == "moved@example.org"
     assert "moved@example.org" in mail_to(owner.email)
 
@@ -61,9 +61,11 @@ def test_someone_with_a_second_factor_changes_their_address_and_the_old_one_hear
 def test_sending_again_says_when_it_did_not(as_, owner):
     page = change_address(client := as_(owner), "moved@example.org")
     assert not html(page).xpath("//*[@style]")
-    said = [text(page := press(client, page, "Re-send Verification")) for _ in range(3)]
-    assert ["No mail was sent" in each for each in said] == [False, False, True]
-    assert ["We have written" in each for each in said] == [True, True, False]
+    for _ in range(2):
+        page = press(client, page, "Send a new code")
+    assert mail_to("moved@example.org").count("enter this code") == 3
+    page = press(client, client.get("/accounts/email/"), "Change Email", email="moved@example.org")
+    assert ("No mail was sent" in text(page), "We have written" in text(page)) == (True, False)
 
 
 def test_a_new_password_and_a_removed_app_are_told_and_other_devices_signed_out(as_, owner):
@@ -130,19 +132,10 @@ def test_the_pages_say_what_else_can_be_done(client, owner, settings):
     assert "recovery codes works here too" in text(page)
 
 
-def test_a_stranger_cannot_take_over_a_sign_up_that_waits(client):
-    sign_up(client)
-    first = link_in_last_mail()
-    sign_up(Client(), password1="a stranger's words", password2="a stranger's words")
-    assert "lets you choose the password" in Message.objects.last().body
-    press(client, client.get(first), "Confirm")
-    assert Account.objects.get().check_password(NEW_PASSWORD["password1"])
-
-
 def test_a_locked_sign_up_holds_its_address(client, registrar):
     sign_up(client)
     set_locked(Account.objects.get(email=DETAILS["email"]), registrar, True)
-    sign_up(client)
+    sign_up(Client())
     assert not Account.objects.get(email=DETAILS["email"]).is_active
 
 

@@ -3,7 +3,6 @@ from unittest.mock import patch
 
 import pytest
 from allauth.mfa.totp.internal import auth as totp
-from django.core.cache import cache
 
 from namespaces import workflow
 from namespaces.models import Invitation, OfferedPost
@@ -12,6 +11,7 @@ from registry.accounts.models import Account
 from registry.accounts.one_time_links import first_registrar_link, set_password_link
 from registry.outbox.models import Message
 from tests.factories import PASSWORD, registered, submitted
+from tests.harness.smtp import code_in
 from tests.pages import form_data, html, press, text
 
 pytestmark = pytest.mark.django_db
@@ -20,6 +20,15 @@ NEW_PASSWORD = {"password1": PASSWORD + "!", "password2": PASSWORD + "!"}
 
 def link_in_last_mail():
     return re.search(r"http://testserver(\S+)", Message.objects.last().body)[1]
+
+
+def last_code():
+    return code_in(Message.objects.last().body)
+
+
+def enter_code(client, code=None):
+    page = client.get("/accounts/confirm-email/")
+    return press(client, page, "Confirm", code=code or last_code())
 
 
 def sign_in(client, account, password=PASSWORD, address="/accounts/login/"):
@@ -36,7 +45,7 @@ def test_an_account_works_only_once_its_address_is_verified(client):
     press(client, client.get("/accounts/signup/"), "Sign up", **details, **NEW_PASSWORD)
     assert not is_signed_in(client)
     assert "URN Registry" in Message.objects.get().body
-    press(client, client.get(link_in_last_mail()), "Confirm")
+    enter_code(client)
     assert is_signed_in(client)
     assert Account.objects.values_list("display_name", "role").get() == ("Newcomer", "registrant")
 
@@ -103,9 +112,8 @@ def test_an_unverified_sign_up_does_not_hold_an_address(client, as_, owner):
     client.post("/accounts/signup/", details)
     client = as_(owner)
     client.post("/accounts/reauthenticate/", {"password": PASSWORD})
-    cache.clear()  # The address may be sent one link in three minutes.
     client.post("/accounts/email/", {"email": details["email"], "action_add": ""})
-    press(client, client.get(link_in_last_mail()), "Confirm")
+    enter_code(client)
     assert Account.objects.get(email=details["email"]) == owner
 
 

@@ -7,6 +7,7 @@ import pytest
 from allauth.mfa.totp.internal import auth as totp
 from allauth.socialaccount.models import SocialAccount
 from django.core.exceptions import ImproperlyConfigured
+from django.test import Client
 
 from namespaces.models import OfferedPost
 from namespaces.people.invitations import invite
@@ -18,7 +19,7 @@ from tests.harness.identity_provider import running_provider
 from tests.harness.waiting import free_port
 from tests.pages import buttons, form_data, html, press, text
 
-from .test_sign_in import NEW_PASSWORD, is_signed_in, link_in_last_mail
+from .test_sign_in import NEW_PASSWORD, enter_code, is_signed_in, link_in_last_mail
 
 pytestmark = pytest.mark.django_db
 SIGN_IN, LOGIN = "Sign in with Example University", "/accounts/login/"
@@ -83,13 +84,15 @@ def test_an_address_that_the_provider_does_not_vouch_for_is_verified_here(client
     provider.add_person("guest", email="guest@example.org")
     sign_in(client, provider, "guest")
     assert not is_signed_in(client)
-    press(client, client.get(link_in_last_mail()), "Confirm")
+    enter_code(client)
     assert is_signed_in(client)
 
 
-def test_whoever_claimed_an_address_loses_the_account_to_its_owner(client, provider):
+@pytest.mark.parametrize("role", ["registrant", "expert"])
+def test_whoever_claimed_an_address_loses_the_account_to_its_owner(client, provider, role):
     provider.add_person("claimant", email="victim@example.org")
-    sign_in(client, provider, "claimant")
+    sign_in(Client(), provider, "claimant")
+    Account.objects.update(role=role)  # A registrar may have been taken in.
     client.post("/accounts/password/reset/", {"email": "victim@example.org"})
     press(client, client.get(link_in_last_mail(), follow=True), "Change Password", **NEW_PASSWORD)
     assert (is_signed_in(client), SocialAccount.objects.count()) == (True, 0)

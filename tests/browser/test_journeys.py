@@ -1,10 +1,9 @@
 """Whole journeys in Chromium against the real server: by keyboard, and without JavaScript."""
 
-import re
-
 import pytest
 
 from tests.factories import PASSWORD
+from tests.harness.smtp import code_in
 from tests.harness.waiting import eventually
 
 from .steps import press, review, shows, submit, type_into
@@ -28,7 +27,7 @@ def test_from_signing_up_to_a_published_informal_namespace(person, instance):
     type_into(newcomer, email="new@example.org", display_name="Newcomer")
     type_into(newcomer, password1=PASSWORD, password2=PASSWORD)
     press(newcomer, "Sign up")
-    newcomer.goto(eventually(lambda: re.search(r"http\S+/confirm-email/\S+", instance.output))[0])
+    type_into(newcomer, code=eventually(lambda: code_in(instance.output)))
     press(newcomer, "Confirm")
     number = submit(newcomer, kind="informal", syntax="Such as urn:urn-N:42")
     review(expert, number, "Approve", "Register", "Confirm")

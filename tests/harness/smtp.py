@@ -1,6 +1,7 @@
 import asyncio
 import email
 import email.policy
+import re
 
 from aiosmtpd.controller import Controller
 
@@ -48,6 +49,12 @@ class MailServer:
         )
         await asyncio.sleep(self.pause)
         return "250 OK"
+
+
+def code_in(text):
+    """The last code in this mail or log, where it stands on a line of its own."""
+    codes = re.findall(r"^([A-Z0-9]{4}-[A-Z0-9]{4})\r?$", text, re.M)
+    return codes[-1] if codes else None
 
 
 def deliver_due():

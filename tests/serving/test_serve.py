@@ -60,14 +60,12 @@ def test_the_access_log_has_every_request_and_no_secret(instance):
     instance.env |= {"URN_REGISTRY_ACCESS_LOG": "on", "URN_REGISTRY_PROXIES": "1"}
     links = re.findall(r"http://\S+/accounts/\S+", instance.start().output)
     links.append(instance.run("add_user", "a@example.org").stdout.split()[-1])
-    links.append(f"{instance.url}/accounts/confirm-email/secret/")
     for address in [*links, f"{instance.url}/a%0Ab%22", *[f"{instance.url}/api/v1/nids/?_=b"] * 2]:
         requests.get(address, headers={"X-Forwarded-For": "192.0.2.7"}, allow_redirects=False)
     lines = re.findall(r'^192.0.2.7 - - \[.*\] "GET (\S+) HTTP/1.1" (\d+) ', instance.output, re.M)
     assert lines == [
         ("/accounts/first-registrar/-/", "200"),
         ("/accounts/password/reset/key/-/", "302"),
-        ("/accounts/confirm-email/-/", "200"),
         ("/a%0Ab%22", "404"),
         *[("/api/v1/nids/?_=b", "200")] * 2,
     ]

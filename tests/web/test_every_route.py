@@ -32,7 +32,7 @@ pytestmark = pytest.mark.slow
 PUBLIC = """home check guide uri-res healthz *-feed api:* iana:* namespace compare-* version*
     branch name pasted-urn download-* model-template* oai dnb *-link
     requests request round* report thread account_login account_signup account_inactive
-    account_confirm_email account_email_verification_sent account_reset_password*"""
+    account_reset_password*"""
 SIGNED_IN = """my-requests new-request live-* tokens ask-for-* profile close-account
     account_logout account_email account_change_password account_*reauthenticat* mfa_index
     mfa_activate_totp new-thread"""
@@ -43,6 +43,7 @@ OWNER = """edit-request discard-request draft-* coauthors maintainers invitation
 EXPERT = "admin:index admin:app_list admin:jsi18n admin:namespaces_request_* admin:*_done"
 # These open for nobody here: they need a token or a second factor, lead elsewhere, or are off.
 CLOSED = """first-registrar account_confirm_*_code account_set_password mfa_authenticate
+    account_email_verification_sent
     mfa_reauthenticate mfa_deactivate_totp mfa_*_recovery_codes admin:login admin:logout
     admin:password_change admin:autocomplete admin:view_on_site admin:accounts_account_add
     admin:*_event_add admin:*_message_add admin:*_job_add admin:*_job_delete

@@ -9,6 +9,7 @@ from django.core.management import CommandError
 from namespaces.management.base import RegistryCommand
 from registry.accounts.one_time_links import first_registrar_link
 from registry.jobs.process import beat
+from registry.outbox.state import mail_is_printed, mail_waits
 from registry.serving import server
 
 EVERYWHERE = ("0.0.0.0", "::")
@@ -71,8 +72,10 @@ class Command(RegistryCommand):
             lines.append(f"Its public address is {settings.PUBLIC_URL}/")
         elif host in EVERYWHERE:
             lines.append("To reach it by any other name, set URN_REGISTRY_URL.")
-        if ".console." in settings.MAIL_CONNECTION["backend"]:
-            lines.append("Mail is printed here, as EMAIL_URL is not set.")
+        if mail_waits():
+            lines.append("No mail is sent: it waits in the outbox until EMAIL_URL is set.")
+        elif mail_is_printed():
+            lines.append("Mail is printed here, as EMAIL_URL names no mail server.")
         if link := first_registrar_link():
             lines.append(f"There is no registrar yet. This link creates one, once:\n  {link}")
         return lines
