@@ -1,5 +1,7 @@
 """The base classes of the product's commands."""
 
+import signal
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
@@ -13,7 +15,7 @@ from namespaces.names.reading.lookup import branch_meant_by, find_branch
 from namespaces.refusals import Busy, Refused
 from registry.accounts.models import Account
 from registry.data_folder import make_data_folder
-from registry.database import outage
+from registry.database import outage, scratch
 from registry.jobs import running
 from registry.jobs.models import Job
 from registry.jobs.process import renewing_leases
@@ -76,9 +78,21 @@ class RegistryCommand(BaseCommand):
                 return super().execute(*args, **options)
         except Refused as refusal:
             raise CommandError(printable(str(refusal))) from None
+        except Exception as error:
+            if scratch.is_out_of_room(error):
+                raise CommandError(scratch.no_room()) from None
+            raise
 
 
 class NamesCommand(RegistryCommand):
+    def run_from_argv(self, argv: list[str]) -> None:
+        """Take SIGTERM as Ctrl-C, so that work which is cut short can say how far it came."""
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            super().run_from_argv(argv)
+        except KeyboardInterrupt:
+            sys.exit("It was interrupted.")
+
     def account(self, email: str) -> Account:
         if found := Account.objects.with_address(email):
             return found

@@ -17,6 +17,7 @@ from namespaces.workflow.events import record_move, record_on_namespace
 from namespaces.workflow.requests.coauthors import next_author
 from registry.accounts.models import Account, Role
 from registry.accounts.sessions import end_sessions
+from registry.jobs.process import forget_jobs_of
 from registry.outbox.compose import write_to
 from registry.outbox.models import Message
 from urnkit.grammar import Rules, rules_as_typed
@@ -96,7 +97,7 @@ def _erase(account: Account) -> None:
     addresses.delete()
     account.tokens.all().delete()
     account.uploads.all().delete()
-    account.jobs.all().delete()
+    forget_jobs_of(account)
     drop_requests(account)
     Authenticator.objects.filter(user=account).delete()
     SocialAccount.objects.filter(user=account).delete()

@@ -72,4 +72,4 @@ def actor_with(secret: str) -> Actor:
             "Its owner can resume it on their page of tokens."
         )
     token.owner.role_is_suspended = settings.REQUIRE_TOTP and not authenticator_of(token.owner)
-    return Actor(token.owner, token.prefix)
+    return Actor(token.owner, token.prefix, token=token.pk)

@@ -38,7 +38,7 @@ def _in_turn(jobs: list[Job]) -> list[Job]:
     if len({job.owner_id for job in ready}) < 2:
         return ready
     endings = Job.objects.exclude(finished=None).values_list("owner").annotate(Max("finished"))
-    last_served = dict(endings.order_by())
+    last_served: dict[int | None, datetime] = dict(endings.order_by())
 
     def waiting_since(job: Job) -> datetime:
         return max(job.created, last_served.get(job.owner_id, job.created))

@@ -53,7 +53,9 @@ class Steps:
         """Return the cause of an early end, and what had been written by then."""
         with suppress(*outage.ERRORS):  # An interrupt may have come just after a commit.
             self._so_far = self._read_counts()
-        return f"{cause} {self._so_far or 'No name had been written.'}"
+        if not self._so_far:
+            return f"{cause} No name had been written."
+        return f"{cause} {self._so_far} See “Batches” on the branch’s page."
 
     def _read_counts(self) -> str:
         stored = NameBatch.objects.filter(pk=self.batch.pk).first() if self.batch.pk else None
