@@ -7,25 +7,51 @@ from django.utils import timezone
 
 from namespaces.locks import names_lock
 from namespaces.models import BranchRequest, HistoryAction, Name, NameState
-from namespaces.models.name_fields import BLANK, TOMBSTONE
 from namespaces.names.history import apply_changes, entry_for, require_reason
 from namespaces.names.reading.lookup import branch_of
+from namespaces.passages.marks import REDACTED
 from namespaces.refusals import Refused, Stale
 from namespaces.rights import Actor
 
+from .batches import Batch
+from .outcomes import Manner
+from .problems import BadRow
 
-def reinstate(name: Name, by: Actor, reason: str) -> None:
-    """Make a withdrawn name assigned again, with the title and the addresses that it had."""
+
+def reinstate(name: Name, by: Actor, reason: str) -> str:
+    """Make a withdrawn name assigned again, as it was. Return a warning, or ""."""
     with locked_name(name):
         by.require_maintains(branch_of(name))
         if name.state != NameState.WITHDRAWN:
             raise Refused(f"{name} is not withdrawn.")
         reason = require_reason(reason, "Say why it is reinstated. The reason is public.")
-        cleared = {field.key: BLANK[field.key] for field in TOMBSTONE}
-        changes = apply_changes(name, {"state": "assigned", **cleared})
+        values = {"state": "assigned", "reason": ""} | _before_withdrawal(name)
+        warning = ""
+        if values["successor"]:
+            try:
+                Batch(by, Manner(update=True)).successors.check(name.key, values["successor"])
+            except BadRow as fault:
+                warning = f"It did not get its old successor back. {fault.message}"
+                values["successor"] = ""
+        changes = apply_changes(name, values)
         name.updated = timezone.now()
         name.save()
         entry_for(name, by, HistoryAction.REINSTATED, changes, reason).save()
+    return warning
+
+
+def _before_withdrawal(name: Name) -> dict[str, str]:
+    """Return the standing and the successor that a name had until it was last withdrawn."""
+    withdrawal = name.history.filter(action=HistoryAction.WITHDRAWN).last()
+    if withdrawal is None or not withdrawal.changes:  # It has been a tombstone from the start.
+        return {"standing": "", "successor": ""}
+    had = {"standing": name.standing, "successor": name.successor}
+    for entry in name.history.filter(pk__gte=withdrawal.pk).reverse():
+        for key in had.keys() & entry.changes.keys():
+            had[key] = entry.changes[key][0]
+    if REDACTED in had["successor"]:
+        had["successor"] = ""
+    return had
 
 
 def delete_reserved(name: Name, by: Actor) -> None:

@@ -35,10 +35,11 @@ class Add(RecordPage, BranchFormPage):
         return {"urn": self.subject.spelling}
 
     def act(self, **fields: Any) -> HttpResponse:
-        (planned,) = write_names([self.form.row()], self.by, dry_run=True)
+        # asks_first sees to it that a doubtful name is meant.
+        (planned,) = write_names([self.form.row()], self.by, dry_run=True, allow_doubtful=True)
         if question := self.asks_first(planned.advice):
             return question
-        (write,) = write_names([self.form.row()], self.by)
+        (write,) = write_names([self.form.row()], self.by, allow_doubtful=True)
         if write.outcome != UNCHANGED:
             return self.done(f"The name is {write.values['state']}.", page_of_name(write.urn))
         messages.warning(self.request, "This name was already recorded, with the same details.")
@@ -105,10 +106,11 @@ class Edit(RecordPage, NameFormPage):
         return self.save({"urn": self.subject.urn, **self.form.row()})
 
     def save(self, row: dict[str, Any]) -> HttpResponse:
-        (planned,) = write_names([row], self.by, update=True, dry_run=True)
+        # asks_first sees to it that a doubtful name is meant.
+        (planned,) = write_names([row], self.by, update=True, dry_run=True, allow_doubtful=True)
         if question := self.asks_first(planned.advice):
             return question
-        write_names([row], self.by, update=True)
+        write_names([row], self.by, update=True, allow_doubtful=True)
         return self.done("The change is saved.")
 
 
@@ -133,11 +135,13 @@ class Reinstate(NameFormPage):
     form_class, title, button = ReasonForm, "Reinstate the name?", "Reinstate"
     initial = {"reason": ""}  # and not the tombstone's
     introduction = (
-        "It will name the same thing as before, with the title and addresses that it had."
+        "It will name the same thing as before, with the title, addresses, standing and successor "
+        "that it had."
     )
 
     def act(self, reason: str) -> HttpResponse:
-        single_names.reinstate(self.subject, self.by, reason)
+        if warning := single_names.reinstate(self.subject, self.by, reason):
+            messages.warning(self.request, warning)
         return self.done("The name is assigned again.")
 
 
