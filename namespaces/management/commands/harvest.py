@@ -5,12 +5,13 @@ from typing import Any
 
 from django.conf import settings
 
+from namespaces.long_work import Interrupted
 from namespaces.models import Depositor, HarvestNote
 from namespaces.models.key_field import starting_with
 from namespaces.names.reading.lookup import key_prefix
 from namespaces.names.sources.report import summary
 from namespaces.names.sources.runs import harvest_task, job_key, may_accept, run_harvest
-from namespaces.refusals import Stale
+from namespaces.refusals import Refused, Stale
 from urnkit.urn.display import printable
 
 from ..base import NamesCommand
@@ -20,7 +21,6 @@ MOST_TOLD = 100
 
 class Command(NamesCommand):
     help = "Harvest the sources of the branches now. It exits 1 if one cannot be read to its end."
-    may_create_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument(
@@ -56,6 +56,9 @@ class Command(NamesCommand):
             work, key = partial(run_harvest, source, **how), job_key(source, preview=dry_run)
             run = self.in_turn(work, harvest_task, key, depositor=source.pk, back="", **how)
             assert run is not None
+        except Interrupted as cut:
+            goes_on = "The job process finishes this harvest, or you can run it again."
+            raise Refused(f"{source}: {cut} {goes_on}") from None
         except Stale as stale:
             self.tell(f"{source}: {stale}")
             return False

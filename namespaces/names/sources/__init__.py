@@ -3,4 +3,5 @@
 `runs` begins and ends a run, and `harvesting` does its work. `pages` fetches the source,
 `documents` parses each reply, `formats` reads its records, and `choosing` picks their names and
 addresses. `remembering` knows what the source has said before, and `report` keeps the counts.
+`redacted` keeps out what a takedown has taken from a name.
 """

@@ -5,35 +5,36 @@ to the end and writes nothing, so that a sudden change to most of them can be he
 """
 
 import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager, nullcontext
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from itertools import chain, islice
 
 from django.db import transaction
 from django.db.models import Q
 
-from namespaces.locks import names_lock
 from namespaces.models import Depositor, HarvestRun, HistoryAction, HistoryEntry, Name, NameBatch
 from namespaces.names.bulk.report import shown_changes
 from namespaces.names.reading.lookup import KnownName, recorded
 from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.outcomes import CREATED, UNCHANGED, UPDATED, Manner, PlannedWrite
+from namespaces.names.writing.problems import Advice
 from namespaces.names.writing.rows import KeyedRow, Row
+from namespaces.names.writing.steps import in_steps
 from namespaces.passages.marks import REDACTED
 from namespaces.refusals import Stale
 from namespaces.rights import Actor
 from registry.database.raw_sql import select_among
 from registry.database.scratch import Spool
-from registry.database.waiting import Turns
 from registry.jobs.running import Progress
 
 from .choosing import Chooser, Offer, Rejected, digest
 from .documents import SourceFault
 from .formats import Record
 from .pages import RECORDS_AT_ONCE, Position, Source
+from .redacted import LEFT_OUT, has_lost_an_address, keep_mark, redacted_among
 from .remembering import Earlier, Remembered
 from .report import Kind, Report
-from .sudden_changes import FEW, Changes
+from .sudden_changes import FEW, Changes, strike_off
 
 MANNER = Manner(update=True)
 _NUMBERS = f"SELECT key, id FROM {Name._meta.db_table} WHERE key {{among}}"
@@ -46,19 +47,22 @@ class HeldBack(Exception):
 
 
 class Harvest:
-    """One run. A maintainer has agreed to the `accepted` changes, which are an earlier run's."""
+    """One run. It goes on with the run's batch, if an earlier attempt has begun one."""
 
-    def __init__(
-        self, run: HarvestRun, source: Source, accepted: Mapping[str, int], progress: Progress
-    ) -> None:
-        self.run, self.source, self.accepted, self.progress = run, source, accepted, progress
+    def __init__(self, run: HarvestRun, source: Source, progress: Progress) -> None:
+        self.run, self.source, self.progress = run, source, progress
         self.depositor, self.report = run.depositor, Report(run)
-        self.by, self.turns = Actor(None, source=self.depositor), Turns()
+        self.by = Actor(None, source=self.depositor)
         self.chooser = Chooser(self.depositor, Batch(self.by, MANNER))
-        self.batch, self.saved, self.changes = NameBatch(), time.monotonic(), Changes()
+        self.batch, self.saved, self.changes = run.batch or NameBatch(), time.monotonic(), Changes()
 
     def carry_out(self) -> None:
-        """Read the source and write. Raises SourceFault, HeldBack, or Stale if it is stopped."""
+        """Read the source and write. Raises SourceFault, HeldBack, or CutShort if it is stopped."""
+        with in_steps(self.batch, self.by, self.progress, require=self._require_wanted) as step:
+            self.step = step
+            self._read_and_write()
+
+    def _read_and_write(self) -> None:
         self.remembered = Remembered(self.depositor)
         with closing(self.remembered), closing(Spool[list[Offer]]()) as later:
             is_direct = bool(self.source.start) or self.remembered.ever <= FEW
@@ -66,7 +70,7 @@ class Harvest:
             if not (fault or self.source.start):
                 self._find_dropped()
             among = self.remembered.kept_count if fault else self.remembered.count
-            if not is_direct and self.changes.are_sudden(among, self.accepted):
+            if not is_direct and self.changes.are_sudden(among, self.run.accepted):
                 raise fault or HeldBack(self.remembered.count)
             if not self.run.is_preview:
                 self._write(later)
@@ -83,6 +87,8 @@ class Harvest:
         for names in self.remembered.dropped():
             with self._locked():
                 self.depositor.harvested.filter(name_id__in=names).update(is_dropped=True)
+                for name in Name.objects.filter(pk__in=names, state="assigned").only("pk"):
+                    strike_off(self.run.accepted, name.pk, None)
 
     def _read(self, later: Spool[list[Offer]] | None) -> SourceFault | None:
         """Go through the source. With `later`, only keep there what is to be written."""
@@ -128,9 +134,13 @@ class Harvest:
                     note(Kind.REFUSED, record.identifier, said, record.outline)
 
     def _take(self, offers: list[Offer], *, is_counted: bool = False) -> None:
-        batch, writes, taken = self._plan(offers, is_counted=is_counted)
+        batch, writes, taken = self._plan(offers, is_counted=is_counted, is_locked=True)
         batch.store(writes, self.batch)
         self.report.counts.update(each.outcome for each in writes if each.outcome != UNCHANGED)
+        updated = {each.name.pk for each in writes if each.name and each.outcome == UPDATED}
+        for offer, known, _ in taken:
+            if known and known.pk in updated:
+                strike_off(self.run.accepted, known.pk, offer.said)
         keys = [offer.keyed.key for offer, known, _ in taken if not known]
         new = dict(select_among(_NUMBERS, keys)) if keys else {}
         self.remembered.store(
@@ -138,7 +148,7 @@ class Harvest:
         )
 
     def _plan(
-        self, offers: list[Offer], *, is_counted: bool = False
+        self, offers: list[Offer], *, is_counted: bool = False, is_locked: bool = False
     ) -> tuple[Batch, list[PlannedWrite], list[Taken]]:
         """Return the writes, and the offers that are to be remembered with them."""
         batch = Batch(self.by, MANNER)
@@ -162,6 +172,7 @@ class Harvest:
             else:
                 fresh.append(each)
         self.remembered.keep(kept)
+        fresh = _without_redacted(fresh, self.depositor, may_write=is_locked)
         writes, problems = batch.plan(list(_rows(fresh)), names)
         for problem in problems:
             offer = fresh[problem.row][0]
@@ -220,11 +231,9 @@ class Harvest:
     def _locked(self, position: Position | None = None) -> Iterator[None]:
         """Open the one transaction in which names, counts and the position all move on."""
         # After the end of a page, the others have their turn while the next is fetched.
-        with self.turns if position is None else nullcontext(), names_lock(self.chooser.nid):
-            self.progress.hold()
-            self._require_wanted()
+        with self.step(self.chooser.nid, takes_turns=position is None):
             yield
-            self.report.save(batch_id=self.batch.pk)
+            self.report.save(batch_id=self.batch.pk, accepted=self.run.accepted)
             if position is not None and not self.source.since:
                 Depositor.objects.filter(pk=self.depositor.pk).update(position=position)
 
@@ -238,6 +247,35 @@ class Harvest:
 
 def _recorded(rows: Sequence[KeyedRow]) -> dict[str, KnownName]:
     return recorded({each.row.urn: each.key for each in rows})
+
+
+def _without_redacted(offers: list[Taken], depositor: Depositor, *, may_write: bool) -> list[Taken]:
+    """Return the offers, less what could bring back something that was redacted from a name."""
+    redacted = redacted_among([known.pk for _, known, _ in offers if known])
+    safe = []
+    for offer, known, earlier in offers:
+        if known and (record := redacted.get(known.pk)):
+            # The run's notes would quote the record, and the warnings its addresses.
+            offer = offer._replace(outline="", advice=[])
+            if has_lost_an_address(record, depositor, earlier.said if earlier else None):
+                if may_write:  # Once the offer is remembered, only the mark tells of the loss.
+                    keep_mark(known.pk, record, depositor)
+                is_news = not earlier or "urls" not in offer.repeats(earlier.said)
+                offer = _with_only(record["urls"], offer, warns=is_news)
+        safe.append((offer, known, earlier))
+    return safe
+
+
+def _with_only(known: list[str], offer: Offer, *, warns: bool) -> Offer:
+    """Return an offer with only those of its addresses that are known. With none, all stay."""
+    fields = dict(offer.keyed.row.fields)
+    offered = fields.pop("urls", [])
+    urls = [url for url in offered if url in known]
+    if urls:
+        fields["urls"] = urls
+    advice = [Advice("url-redacted", LEFT_OUT)] if warns and urls != offered else []
+    keyed = offer.keyed._replace(row=offer.keyed.row._replace(fields=fields))
+    return offer._replace(keyed=keyed, advice=advice)
 
 
 def _rows(offers: Sequence[Taken]) -> Iterator[KeyedRow]:

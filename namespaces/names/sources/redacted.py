@@ -5,15 +5,17 @@ A name that has lost one therefore takes no new address from that source. Its ad
 be dropped, put in another order and moved, and a maintainer can add one.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from itertools import permutations
 
-from namespaces.models import Depositor, HistoryAction, HistoryEntry
+from namespaces.models import Depositor, HistoryAction, HistoryEntry, Name
 from namespaces.names.writing.address_moves import Move
 from namespaces.names.writing.storage import Record, read_records
 from namespaces.passages.marks import REDACTED
 
 from .choosing import digest_of_addresses
 
+MOST_REORDERED = 5
 LEFT_OUT = (
     "An address of this name was redacted, so it takes no new address from the source. "
     "If it needs one, add it on the name’s page."
@@ -40,15 +42,30 @@ def has_lost_an_address(record: Record, depositor: Depositor, said: int | None) 
     """
     if _mark(depositor.pk) in record["deposits"]:
         return True
-    if said is None:
-        return False
-    # Version 0.1 left no mark. There, the name no longer has all that the source last gave.
-    given = [each["url"] for each in record["deposits"] if each.get("by") == depositor.pk]
-    ways = [given]
-    for move in reversed(depositor.moves):  # That may have been before a move.
-        given = [Move(move["new"], move["old"]).applied_to(url) for url in given]
-        ways.append(given)
-    return said >> 32 not in map(digest_of_addresses, ways)
+    # Version 0.1 left no mark. There, the name no longer knows all that the source last gave.
+    digests = map(digest_of_addresses, _possible_lists(record, depositor))
+    return said is not None and said >> 32 not in digests
+
+
+def keep_mark(name: int, record: Record, depositor: Depositor) -> None:
+    """Mark a name that has lost an address, if it has no mark yet. The caller holds the lock."""
+    if _mark(depositor.pk) not in record["deposits"]:
+        Name.objects.filter(pk=name).update(deposits=[*record["deposits"], _mark(depositor.pk)])
+
+
+def _possible_lists(record: Record, depositor: Depositor) -> Iterator[list[str]]:
+    """Yield each list that the source could have given from its known addresses."""
+    known = [each["url"] for each in record["deposits"] if each.get("by") == depositor.pk]
+    spellings = [known]
+    for move in reversed(depositor.moves):  # It may have given the list before a move.
+        known = [Move(move["new"], move["old"]).applied_to(url) for url in known]
+        if known not in spellings:
+            spellings.append(known)
+    for urls in spellings:
+        yield urls
+        if len(urls) <= MOST_REORDERED:  # What a maintainer has removed has lost its place.
+            for length in range(1, len(urls) + 1):
+                yield from map(list, permutations(urls, length))
 
 
 def _mark(depositor: int) -> Record:

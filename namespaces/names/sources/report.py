@@ -30,14 +30,22 @@ class Report:
     def is_sampling(self, kind: HarvestNote.Kind) -> bool:
         return self.counts[kind] < (MOST_SAMPLES if kind in SAMPLED else MOST_NOTES)
 
+    def forget_unsaved(self) -> None:
+        """Go back to what was last stored, since the step that followed was rolled back."""
+        self.run.refresh_from_db()
+        self.counts = Counter[str](self.run.counts)
+        self._unsaved.clear()
+
     def save(self, **columns: Any) -> None:
         """Store the counts and the new notes, in the transaction that they describe."""
         if self._unsaved:
             rows = [(self.run.pk, kind, *texts) for kind, texts in self._unsaved]
             insert_rows(HarvestNote._meta.db_table, _COLUMNS, rows)
             self._unsaved.clear()
-        vars(self.run).update(columns, counts=dict(self.counts))
-        HarvestRun.objects.filter(pk=self.run.pk).update(counts=self.run.counts, **columns)
+        columns["counts"] = dict(self.counts)
+        for column, value in columns.items():
+            setattr(self.run, column, value)
+        HarvestRun.objects.filter(pk=self.run.pk).update(**columns)
 
 
 def summary(run: HarvestRun) -> str:

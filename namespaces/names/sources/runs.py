@@ -8,11 +8,13 @@ from django.conf import settings
 from django.db import transaction
 from django.utils import timezone
 
-from namespaces.long_work import Result, refusable_task
+from namespaces.holds import current_hold, require_not_held
+from namespaces.long_work import CutShort, Result, refusable_task
 from namespaces.models import Depositor, HarvestRun, SourceFormat, Trouble
 from namespaces.names.branches.depositors import locked_depositor, set_active
 from namespaces.refusals import Busy, Refused, Stale
 from namespaces.rights import Actor, maintainers_of
+from registry.database.scratch import is_out_of_room
 from registry.http.fetching import OFF
 from registry.jobs.models import Job
 from registry.jobs.running import Progress, fetches, queue
@@ -26,6 +28,7 @@ from .sudden_changes import FEW
 
 Outcome = HarvestRun.Outcome
 EVERY = datetime.timedelta(days=1)
+AFTER_A_FULL_DISK = datetime.timedelta(hours=1)
 IN_FULL_EVERY = datetime.timedelta(days=14)  # since a datestamp may not move with its record
 RUNS_KEPT = 20
 KEY = "harvest "  # and the depositor's number
@@ -48,15 +51,19 @@ def run_harvest(
     depositor.refresh_from_db()
     if not (depositor.is_harvested and (depositor.is_active or preview)):
         raise Stale(f"“{depositor}” has been stopped, so it was not harvested.")
+    require_not_held()
     start = {} if full or preview else depositor.position
     since = None if full or start or _is_due_in_full(depositor) else depositor.asks_from
     depositor.runs.filter(outcome=Outcome.RUNNING, is_preview=preview).update(
         outcome=Outcome.INTERRUPTED
     )
-    run = depositor.runs.create(since=since, is_preview=preview)
-    harvest = Harvest(
-        run, source := Source(depositor, since, start, progress), accepted or {}, progress
-    )
+    run = HarvestRun(depositor=depositor, since=since, is_preview=preview, accepted=accepted or {})
+    if not preview:
+        _take_over(run, progress)
+    run.save()
+    source = Source(depositor, since, start, progress)
+    harvest = Harvest(run, source, progress)
+    again_in = EVERY
     try:
         harvest.carry_out()
         outcome, cause = Outcome.DONE, REPEATED * source.has_repeated
@@ -66,24 +73,40 @@ def run_harvest(
     except HeldBack as held:
         outcome = Outcome.WAITING
         cause = (
-            f"It changes or drops most of the {held.args[0]:,} names that it has given. Nothing is "
-            "written until a maintainer accepts that, or the source is mended."
+            f"It changes or drops most of the {held.args[0]:,} names that it has given. This run "
+            "wrote nothing. It waits until a maintainer accepts that, or the source is mended."
         )
-    except Stale as stale:
-        depositor.runs.filter(pk=run.pk).update(outcome=Outcome.INTERRUPTED, cause=str(stale))
-        raise
+    except CutShort as cut:
+        if not (cut.__cause__ and is_out_of_room(cut.__cause__)):
+            depositor.runs.filter(pk=run.pk).update(outcome=Outcome.INTERRUPTED, cause=str(cut))
+            raise
+        outcome, cause, again_in = Outcome.FAILED, str(cut), AFTER_A_FULL_DISK
+        harvest.report.forget_unsaved()
     except BaseException:
         depositor.runs.filter(pk=run.pk).update(outcome=Outcome.INTERRUPTED)
         raise
     with transaction.atomic():
         progress.hold()
-        ending = {"outcome": outcome, "cause": cause, "since": source.since}
+        ending: dict[str, Any] = {"outcome": outcome, "cause": cause, "since": source.since}
+        if outcome != Outcome.FAILED:
+            ending["accepted"] = {}
         harvest.report.save(**ending, changes=dict(harvest.changes.digests))
         if not preview:
-            _follow_up(run, source)
+            _follow_up(run, source, again_in)
     for old in depositor.runs.filter(is_preview=preview).reverse()[1 if preview else RUNS_KEPT :]:
         old.delete()
     return run
+
+
+def _take_over(run: HarvestRun, progress: Progress) -> None:
+    """Have a new run go on with what the last one left unwritten of an accepted change."""
+    last = run.depositor.runs.filter(is_preview=False).last()
+    if last is None:
+        return
+    run.accepted = last.accepted or run.accepted
+    is_same_job = progress.job is not None and last.began >= progress.job.created
+    if is_same_job and last.batch and last.batch.is_unfinished:
+        run.batch = last.batch  # So the whole change can be undone as one.
 
 
 def _is_useless(counts: Counter[str], run: HarvestRun) -> bool:
@@ -98,7 +121,7 @@ def _is_due_in_full(depositor: Depositor) -> bool:
     return is_old or depositor.format == SourceFormat.MAPPING
 
 
-def _follow_up(run: HarvestRun, source: Source) -> None:
+def _follow_up(run: HarvestRun, source: Source, again_in: datetime.timedelta) -> None:
     """Move the source's mark on, and tell the maintainers of anything that is news."""
     depositor = run.depositor
     trouble, news = {
@@ -108,7 +131,7 @@ def _follow_up(run: HarvestRun, source: Source) -> None:
         Outcome.FAILED if run.cause == ALL_REFUSED else Outcome(run.outcome),
         ("", "no longer gives some of its names"),
     )
-    state: dict[str, Any] = {"trouble": trouble, "position": {}, "due": run.began + EVERY}
+    state: dict[str, Any] = {"trouble": trouble, "position": {}, "due": run.began + again_in}
     if run.outcome == Outcome.DONE and not source.has_repeated:
         state["mark"] = source.began
         state |= {} if source.since else {"read_in_full": timezone.localdate()}
@@ -148,6 +171,7 @@ def ask_for_harvest(depositor: Depositor, by: Actor, **options: Any) -> Job:
         preview = bool(options.get("preview"))
         if not (depositor.is_harvested and (depositor.is_active or preview)):
             raise Stale(f"“{depositor}” is not being harvested now.")
+        require_not_held()
         if not settings.FETCH:
             raise Refused(OFF)
         key = job_key(depositor, preview=preview)
@@ -177,11 +201,14 @@ def go_ahead(run: HarvestRun, by: Actor) -> Job:
             raise Stale("The source has been started, changed or read again since this run.")
         if not run.depositor.is_active:
             set_active(run.depositor, by, True)
+        run.depositor.runs.update(accepted={})  # This acceptance replaces any earlier one.
         return ask_for_harvest(run.depositor, by, full=not run.since, accepted=run.changes)
 
 
 def queue_due_harvest() -> None:
     """Queue the source that has waited longest. One at a time leaves room for those on demand."""
+    if current_hold():  # The sources stay due, so they are read as soon as the site resumes.
+        return
     if not settings.FETCH or Job.objects.filter(key__startswith=KEY, finished=None, owner=None):
         return
     due = Depositor.objects.exclude(format="").filter(is_active=True, due__lte=timezone.now())

@@ -21,8 +21,8 @@ class Changes:
 
     def add(self, name: int, said: int | None) -> None:
         """Note what a name would become. With None, it would be dropped."""
-        group = str(name % GROUPS)
-        self.digests[group] ^= digest(name, said) % 2**48
+        group, part = _part_of(name, said)
+        self.digests[group] ^= part
         self._sizes[group] += 1
 
     def are_sudden(self, among: int, accepted: Mapping[str, int]) -> bool:
@@ -30,3 +30,14 @@ class Changes:
             n for group, n in self._sizes.items() if accepted.get(group) != self.digests[group]
         )
         return sum(unseen) > max(FEW, among / 2)
+
+
+def strike_off(accepted: dict[str, int], name: int, said: int | None) -> None:
+    """Take a change that has been written out of accepted digests, which then cover the rest."""
+    group, part = _part_of(name, said)
+    if group in accepted:
+        accepted[group] ^= part
+
+
+def _part_of(name: int, said: int | None) -> tuple[str, int]:
+    return str(name % GROUPS), digest(name, said) % 2**48

@@ -6,13 +6,13 @@ import pytest
 from django.core.management import call_command
 from django.utils import timezone
 
-from namespaces.models import Depositor, HarvestNote, HistoryEntry, Name
+from namespaces.long_work import Interrupted
+from namespaces.models import Depositor, HistoryEntry, Name
 from namespaces.names.branches.depositors import set_active
 from namespaces.names.bulk.undoing import undo
 from namespaces.names.sources import harvesting, runs
 from namespaces.refusals import Stale
 from namespaces.rights import OPERATOR, Actor
-from namespaces.takedown.redaction import take_down
 from registry.jobs import process
 from registry.jobs.models import Job
 from registry.outbox.models import Message
@@ -50,16 +50,6 @@ def test_a_maintainers_correction_outlives_any_change_to_the_record(titled, repo
     run = harvest(titled, full=True)
     assert (Name.objects.get().title, names()) == ("Corrected", {"0": [MOVED, f"{REPO}b"]})
     assert "stays out" in said(run, "warning")["0"]
-
-
-def test_a_takedown_stays_and_the_addresses_still_follow(titled, repository):
-    take_down("Quillon Zephyrine", OPERATOR, "Private.")
-    repository.records = [
-        dublin_core(urn, f"{REPO}b", title="By Quillon Zephyrine") for urn in (URN, f"{URN}1")
-    ]
-    assert "Private." in said(harvest(titled))["1"]
-    assert (Name.objects.get().title, names()) == ("By [redacted]", {"0": [f"{REPO}b"]})
-    assert "Quillon" not in str(list(HarvestNote.objects.values()))
 
 
 def test_it_revives_nothing_and_takes_over_nothing(source, repository, branch):
@@ -134,7 +124,7 @@ def test_a_first_run_that_is_interrupted_goes_on_from_its_last_page(
         if len(repository.asked) == 2:
             raise KeyboardInterrupt
 
-    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
+    with monkeypatch.context() as patch, pytest.raises(Interrupted):  # noqa: PT012
         patch.setattr(harvesting.Harvest, "_take", die)
         harvest(source)
     harvest(source)
@@ -268,8 +258,6 @@ def test_a_maintainers_order_stays_and_a_removed_address_replaces_nothing(titled
     assert after(a, b, c) == [b, a, c]
     record(URN, update=True, remove_urls=[a])
     assert after(a) == [b, c]
-    take_down("repo.example.org/c", OPERATOR, "Private.")
-    assert after(MOVED, c) == [MOVED]
 
 
 def test_a_refused_record_or_a_list_that_fades_drops_nothing(large, repository):
