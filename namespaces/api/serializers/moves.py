@@ -38,8 +38,20 @@ class MoveReportSerializer(Shape):
     batch = serializers.IntegerField(allow_null=True)
 
 
+class LeftSerializer(Shape):
+    subject = text(help_text="A URN, or else a column or an allowed address.")
+    why = text()
+
+
+class UndoReportSerializer(Shape):
+    undone = serializers.IntegerField(help_text="In how many names.")
+    left_count = serializers.IntegerField(help_text="How many things were left, wholly or in part.")
+    left = LeftSerializer(many=True, help_text="The first 1,000 of them.")
+
+
 class JobSerializer(Shape):
     job = serializers.URLField(help_text="Ask here until it has finished.")
     finished = serializers.BooleanField()
     detail = text(help_text="What it did, or how far it has come.")
     move = MoveReportSerializer(required=False, help_text="Once a move has finished.")
+    undo = UndoReportSerializer(required=False, help_text="Once an undoing has finished.")

@@ -39,7 +39,7 @@ class Undo(APIView):
 
     @extend_schema(request=shapes.UndoSerializer, responses=REPLIES, auth=TOKEN)
     def post(self, request: Request) -> Response:
-        """Take back what a batch changed in a branch, in the names that have not changed since."""
+        """Stop a batch, and give back each value in a branch that still is as it wrote it."""
         actor, body = required_actor(request), validated(shapes.UndoSerializer, request.data)
         actor.require_maintains(branch := branch_in(body))
         if (batch := branch.batches.filter(pk=body["batch"]).first()) is None:
@@ -62,7 +62,8 @@ class JobState(APIView):
 def _reply(request: Request, job: Job) -> Response:
     raise_any_refusal(job)
     if job.error:
-        raise APIException("The work has failed. The fault is ours, and it has been logged.")
+        ours = "The work has failed. The fault is ours, and it has been logged."
+        raise APIException(f"{job.result.get('cause', ours)} {job.so_far}".strip())
     link = request.build_absolute_uri(reverse("api:job", args=[job.pk]))
     state = {"job": link, "finished": bool(job.finished)}
     if not job.finished:
@@ -72,4 +73,6 @@ def _reply(request: Request, job: Job) -> Response:
         state |= {"detail": moving.summary(report), "move": report}
     else:
         state["detail"] = job.result["messages"][0][1]
+        if "undo" in job.result:  # A job that ended before an upgrade has none.
+            state["undo"] = job.result["undo"]
     return Response(shapes.JobSerializer(state).data)

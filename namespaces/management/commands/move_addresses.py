@@ -7,13 +7,13 @@ from namespaces.names.links.moving import start_move, summary
 from namespaces.refusals import Refused
 from namespaces.rights import OPERATOR
 from registry.jobs import running
+from registry.jobs.models import Job
 
 from ..base import NamesCommand
 
 
 class Command(NamesCommand):
     help = "Replace one beginning of addresses by another, in the names under a branch."
-    may_create_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("prefix", metavar="PREFIX", help="the branch's")
@@ -27,15 +27,14 @@ class Command(NamesCommand):
         job = start_move(
             self.branch(prefix), OPERATOR, old, new, reason, dry_run=dry_run, patient=True
         )
-        while not job.finished:  # It has had to wait, or another process has it.
-            time.sleep(1)
-            job.refresh_from_db()
-            if running.claim(job):
-                running.run(job)
-                job.refresh_from_db()
+        try:
+            _wait_for(job)
+        except KeyboardInterrupt:
+            goes_on = "This command was interrupted, but the job process goes on with the move."
+            raise Refused(f"{goes_on} {job.so_far}".strip()) from None
         raise_any_refusal(job)
         if job.error:
-            raise Refused(f"The move has failed: {job.error}")
+            raise Refused(f"The move has failed: {job.error} {job.so_far}".strip())
         report = job.result["report"]
         for each in report["samples"]:
             self.tell(f"{each['urn']}: {each['old']} → {each['new']}")
@@ -45,3 +44,13 @@ class Command(NamesCommand):
             self.tell(f"The settings of these depositors follow the move: {titles}.")
         undoing = f" It is batch {report['batch']}, which undo_batch takes back."
         self.stdout.write(summary(report) + undoing * bool(report["batch"]))
+
+
+def _wait_for(job: Job) -> None:
+    """Wait until a job has finished. It may have had to wait, or another process may have it."""
+    while not job.finished:
+        time.sleep(1)
+        job.refresh_from_db()
+        if running.claim(job):
+            running.run(job)
+            job.refresh_from_db()

@@ -7,14 +7,16 @@ from namespaces.models import NameBatch
 from namespaces.names.bulk.undoing import undo
 from namespaces.names.history import optional_reason
 from namespaces.rights import OPERATOR
+from urnkit.urn.display import printable
 
 from ..base import NamesCommand
 
 
 class Command(NamesCommand):
     help = (
-        "Undo what a batch changed in recorded names, apart from those that have changed since. "
-        "The names that it made public stay."
+        "Undo a batch, after stopping it if it still runs. Each field or address gets its old "
+        "value if it still holds what the batch wrote, and all else is listed. The names that the "
+        "batch made public stay."
     )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -24,4 +26,5 @@ class Command(NamesCommand):
     def handle(self, *args: Any, batch: int, reason: str, **options: Any) -> None:
         if (found := NameBatch.objects.filter(pk=batch).first()) is None:
             raise CommandError(f"There is no batch {batch}.")
-        self.stdout.write(undo(found, OPERATOR, optional_reason(reason)))
+        report = undo(found, OPERATOR, optional_reason(reason), tell=self.tell)
+        self.stdout.write(printable(report.summary(found)))

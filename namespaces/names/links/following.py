@@ -1,9 +1,11 @@
 """Have a depositor follow a maintainer's move of its addresses, and its undoing."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from namespaces.locks import names_lock
 from namespaces.models import Depositor, NameBatch
+from namespaces.names.addresses import begins_with
 from namespaces.names.writing.address_moves import Move
 from namespaces.names.writing.deposits import is_allowed
 from namespaces.rights import Actor
@@ -35,6 +37,59 @@ def follow(
     moves = [*depositor.moves, entry | move._asdict()] if depositor.is_harvested else []
     Depositor.objects.filter(pk=depositor.pk).update(**settings, moves=moves[-MOST_MOVES:])
     depositor.runs.filter(is_preview=True).delete()
+
+
+def note_allowed(batch: NameBatch, depositor: Depositor, starts: list[str], move: Move) -> None:
+    """Have a move remember that it took a depositor to a new beginning, and how `starts` changed.
+
+    Call it before the depositor is changed, under the lock.
+    """
+    if any(each["depositor"] == depositor.pk for each in batch.allowed):
+        return  # An earlier attempt came this far.
+    batch.allowed.append(
+        {
+            "depositor": depositor.pk,
+            "moved_to": move.new,
+            "added": [each for each in starts if each not in depositor.starts],
+            "dropped": [each for each in depositor.starts if each not in starts],
+        }
+    )
+    batch.save(update_fields=["allowed"])
+
+
+def take_back_allowed(batch: NameBatch, by: Actor) -> Iterator[tuple[Depositor, str, str]]:
+    """Take back the beginnings that a move allowed. Yield each, with why it is left, or ""."""
+    for change in batch.allowed:
+        depositor = Depositor.objects.filter(pk=change["depositor"]).first()
+        if depositor is None or not depositor.branch.prefix.startswith(by.limit):
+            continue
+        with names_lock(depositor.branch.namespace.nid):
+            depositor.refresh_from_db()
+            outcomes = [
+                (depositor, start, _take_back(start, change["dropped"], depositor, batch, by))
+                for start in change["added"]
+                if start in depositor.starts
+            ]
+        yield from outcomes
+
+
+def _take_back(
+    start: str, dropped: list[str], depositor: Depositor, batch: NameBatch, by: Actor
+) -> str:
+    if not by.maintains(depositor.branch):
+        return "You do not maintain its branch."
+    later = NameBatch.objects.filter(pk__gt=batch.pk, is_stopped=False).exclude(allowed=[])
+    for other in later:
+        for change in other.allowed:
+            if change["depositor"] == depositor.pk and begins_with(change["moved_to"], start):
+                return f"{other} has since moved addresses there too."
+    starts = [each for each in dict.fromkeys(dropped + depositor.starts) if each != start]
+    if not starts:
+        return "It is the only one now, and with none every address would be allowed."
+    depositor.starts = starts
+    depositor.save(update_fields=["starts"])
+    depositor.runs.filter(is_preview=True).delete()
+    return ""
 
 
 def unfollow(batch: NameBatch, by: Actor) -> None:

@@ -5,7 +5,6 @@ from collections import Counter
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
-from namespaces.locks import names_lock
 from namespaces.long_work import Result, refusable_task
 from namespaces.models import Branch, Depositor, HistoryEntry, Name, NameBatch
 from namespaces.models.key_field import starting_with
@@ -18,21 +17,22 @@ from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.outcomes import UPDATED, Manner, PlannedWrite
 from namespaces.names.writing.problems import BadRow
 from namespaces.names.writing.rows import KeyedRow, Row
+from namespaces.names.writing.steps import Steps, in_steps
 from namespaces.names.writing.storage import Record
 from namespaces.names.writing.values import read_addresses
-from namespaces.refusals import NotAllowed, Refused
+from namespaces.refusals import Busy, NotAllowed, Refused
 from namespaces.rights import OPERATOR, Actor
 from registry.accounts.models import Account
 from registry.database.paging import in_runs
-from registry.database.waiting import Turns
 from registry.jobs.models import Job
 from registry.jobs.running import Progress, start
 
-from .following import follow, settings_after
+from .following import follow, note_allowed, settings_after
 from .watching import sweep_soon
 
 NAMES_AT_ONCE = 2_000
 MOST_SHOWN = 10
+MOST_WAITING = 50  # jobs of one account
 _COLUMNS = "pk", "urn", "key", "lookup_key", "state", "urls"
 
 
@@ -66,6 +66,8 @@ def start_move(
     require_may_move(branch, by)
     move, account = read_move(old, new), by.account.pk if by.account else None
     reason = optional_reason(reason)
+    if by.account and by.account.jobs.filter(finished=None).count() >= MOST_WAITING:
+        raise Busy(f"You have {MOST_WAITING} jobs waiting already. Wait for those first.")
     batch = None
     if not dry_run:
         reason = require_reason(reason, "Say why the addresses move. The reason is public.")
@@ -75,6 +77,7 @@ def start_move(
         "branch": branch.pk,
         "account": account,
         "limit": by.limit,
+        "token": by.token,
         "batch": batch,
     }
     arguments |= {"old": move.old, "new": move.new, "reason": reason}
@@ -93,21 +96,32 @@ def move_task(
     new: str,
     reason: str,
     back: str = "",
+    token: int | None = None,
 ) -> Result:
-    by = Actor(Account.objects.get(pk=account), limit) if account else OPERATOR
+    by = Actor(Account.objects.get(pk=account), limit, token=token) if account else OPERATOR
     within, written = Branch.objects.get(pk=branch), NameBatch.objects.filter(pk=batch or 0).first()
-    require_may_move(within, by)
-    report = _Mover(within, by, Move(old, new), written).run(progress)
+
+    def require_right() -> None:
+        require_may_move(Branch.objects.get(pk=branch), by)
+
+    if written:
+        with in_steps(written, by, progress, require=require_right) as step:
+            report = _Mover(within, by, Move(old, new), step).run(progress)
+    else:
+        by.require_still_valid()
+        require_right()
+        report = _Mover(within, by, Move(old, new), None).run(progress)
     assert progress.job is not None
     page = f"{back}?job={progress.job.pk}"
     return {"page": page, "report": report | {"old": old, "new": new, "reason": reason}}
 
 
 class _Mover:
-    """One move, or with no `batch` its preview. It can begin again, and moves nothing twice."""
+    """One move, or with no `steps` its preview. It can begin again, and moves nothing twice."""
 
-    def __init__(self, branch: Branch, by: Actor, move: Move, batch: NameBatch | None) -> None:
-        self.branch, self.by, self.move, self.batch = branch, by, move, batch
+    def __init__(self, branch: Branch, by: Actor, move: Move, steps: Steps | None) -> None:
+        self.branch, self.by, self.move, self.steps = branch, by, move, steps
+        self.batch = steps.batch if steps else None
         self.counts, self.samples, self.faults = Counter[str](), list[Any](), list[str]()
         self.givers: set[int | None] = set()  # the depositors whose addresses have moved
         self.unclear: set[int | None] = set()  # those with a new one that looks like an old one
@@ -117,17 +131,16 @@ class _Mover:
         progress.stage("Moving addresses" if self.batch else "Looking for the addresses")
         if self.batch:
             self._recall(self.batch)
-        nid, turns = self.branch.namespace.nid, Turns()
+        nid = self.branch.namespace.nid
         names = Name.objects.filter(mentioning(self.move.old)).exclude(state="withdrawn")
         for window in windows_of(max(self.branch.prefix, self.by.limit, key=len), NAMES_AT_ONCE):
-            with turns if self.batch else nullcontext(), self._lock():
+            with self._step():
                 found = [
                     KnownName(*row[:-1])
                     for row in names.filter(window).order_by("key").values_list(*_COLUMNS)
                     if any(self.move.takes(as_uri(url)) for url in row[-1])
                 ]
                 if found:
-                    progress.hold()
                     self._take(nid, found)
             progress(len(found))
         if self.batch:
@@ -164,8 +177,8 @@ class _Mover:
                 if self.move.takes(each["url"]):
                     self.unclear.add(each.get("by"))
 
-    def _lock(self) -> AbstractContextManager[None]:
-        return names_lock(self.branch.namespace.nid) if self.batch else nullcontext()
+    def _step(self) -> AbstractContextManager[None]:
+        return self.steps(self.branch.namespace.nid) if self.steps else nullcontext()
 
     def _take(self, nid: str, found: list[KnownName]) -> None:
         now = Batch(self.by, Manner(update=True, move=self.move))
@@ -195,11 +208,15 @@ class _Mover:
     def _move_depositors(self) -> list[Depositor]:
         """Have depositors' settings follow, or they could not go on. Return those that can."""
         following = []
-        with self._lock():
+        with self._step():
             within = Depositor.objects.filter(starting_with("branch__prefix", self.branch.prefix))
             for each in within.filter(starting_with("branch__prefix", self.by.limit)):
                 settings = settings_after(each, self.move, has_moved=each.pk in self.givers)
-                if settings and self.by.maintains(each.branch):
+                if not ((settings or each.pk in self.givers) and self.by.maintains(each.branch)):
+                    continue
+                if self.batch:
+                    note_allowed(self.batch, each, settings.get("starts", each.starts), self.move)
+                if settings:
                     is_clear = not (each.is_harvested and each.pk in self.unclear)
                     following += [each] * is_clear
                     if self.batch:

@@ -66,7 +66,7 @@ class Addresses:
         if len(urls) > limits.NAME_URLS:
             message = f"A name is limited to {limits.NAME_URLS} addresses, with those of others."
             raise BadRow("too-many-urls", message, "urls")
-        return _with_copies_last(urls, deposits)
+        return with_copies_last(urls, deposits)
 
     def moved(self, move: Move) -> Record:
         """Return `urls` and `deposits` with each moved address in its place, still its giver's."""
@@ -84,7 +84,7 @@ class Addresses:
             for url, each in self.deposits.items()
             if new.get(url) not in staying and not (url in self.removed and url in new_urls)
         ]
-        return _with_copies_last(dict.fromkeys(new_urls), deposits)
+        return with_copies_last(dict.fromkeys(new_urls), deposits)
 
     def priority_of(self, url: str) -> int:
         return int(self.deposits.get(url, {}).get("priority", 0))
@@ -165,6 +165,6 @@ class Addresses:
         return list((self.deposits if is_same else after).values())
 
 
-def _with_copies_last(urls: Iterable[str], deposits: list[Record]) -> Record:
+def with_copies_last(urls: Iterable[str], deposits: list[Record]) -> Record:
     copies = {each["url"] for each in deposits if each.get("archive")}
     return {"urls": sorted(urls, key=copies.__contains__), "deposits": deposits}

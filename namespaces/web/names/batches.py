@@ -8,6 +8,7 @@ from django.urls import reverse
 
 from namespaces.long_work import raise_any_refusal
 from namespaces.models import Branch
+from namespaces.names.bulk.declared_columns import column_changes_of
 from namespaces.names.bulk.undoing import changes_of, start_undo
 from namespaces.names.reading.records import with_headings
 from namespaces.presenting.forms import ReasonForm
@@ -25,7 +26,17 @@ class Batches(BranchFormPage):
         batches = self.subject.batches.select_related("actor", "depositor").prefetch_related(
             "undoings"
         )
-        return super().get_context_data(page=page_of(self.request, batches.reverse(), 50))
+        page = page_of(self.request, batches.reverse(), 50)
+        declaring = self.subject.history.exclude(batch=None).values_list("batch", flat=True)
+        return super().get_context_data(
+            page=page, with_columns=set(declaring), undo=self._undo_report()
+        )
+
+    def _undo_report(self) -> Any:
+        """Return the report of the undoing that has led here, if one has."""
+        number = self.request.GET.get("job", "")
+        job = self.account.jobs.filter(pk=number[:18]).first() if number.isdecimal() else None
+        return job.result.get("undo") if job else None
 
 
 class Undo(BranchFormPage):
@@ -39,7 +50,8 @@ class Undo(BranchFormPage):
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         entries = changes_of(self.batch, self.subject.prefix).filter(public=True)
         shown = with_headings(list(entries.select_related("name")[:MOST_SHOWN]))
-        return super().get_context_data(batch=self.batch, entries=shown, **context)
+        columns = column_changes_of(self.batch, self.subject.prefix)
+        return super().get_context_data(batch=self.batch, entries=shown, columns=columns, **context)
 
     def act(self, reason: str) -> HttpResponse:
         back = reverse("branch-batches", args=[self.subject.pk])

@@ -89,7 +89,7 @@ def test_a_batch_is_undone_apart_from_what_has_changed_since(load, capsys):
     record(C, update=True, title="Later")
     batch = load.told.split()[-1]
     Column.objects.update(removed=True)
-    for said in (r"undone in 2 names.*: 1 name", r"undone in 0 names.*: 3 names"):
+    for said in (r"undone in 2 names.*in part: 1\.", r"undone in 0 names.*in part: 1\."):
         call_command("undo_batch", batch)
         assert re.search(said, capsys.readouterr().out)
     assert stored("title", "state", "reason", "fields")[:2] == before[:2]

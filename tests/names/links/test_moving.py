@@ -104,7 +104,7 @@ def test_each_moves_only_what_is_theirs(post, branch, owner, outsider):
     record(f"{PREFIX}1", Actor(north), urls=[f"{OLD}/n"])
     record(f"{PREFIX}1", update=True, urls=[f"{OLD}/m"])
     record(f"{PREFIX}2", Actor(south), urls=[f"{OLD}/s"])
-    record(f"{PREFIX}9", urls=[f"{OLD}/9"])
+    record(f"{PREFIX}90", urls=[f"{OLD}/9"])
     record(f"{PREFIX}99", urls=[f"{OLD}/99"], state="reserved")
     body, before = {"old": OLD, "new": NEW, "reason": "A new host."}, urls()
     assert post(make_account("stranger"), "move", **body).status_code == 403
@@ -118,7 +118,7 @@ def test_each_moves_only_what_is_theirs(post, branch, owner, outsider):
     assert Depositor.objects.last().starts == [f"{OLD}/s", f"{NEW}/s"]
     assert post(south, "undo", batch=report["batch"]).status_code == 403
     assert "undone in 2 names" in post(owner, "undo", batch=report["batch"]).json()["detail"]
-    assert record(f"{PREFIX}2", Actor(south), update=True, urls=[f"{NEW}/s2"]).urls == [f"{NEW}/s2"]
+    assert [each.starts for each in Depositor.objects.all()] == [[OLD, NEW], [f"{OLD}/s"]]
 
 
 def test_the_page_writes_only_what_it_has_previewed(branch, as_, owner):

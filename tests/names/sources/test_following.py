@@ -63,13 +63,43 @@ def test_a_move_outlives_changes_to_the_record_until_it_is_undone(gives, move, o
     assert gives("a a.pdf") == [f"{REPO}a", f"{REPO}a.pdf"]
 
 
-def test_what_was_removed_or_taken_down_stays_out_through_each_move(gives, move):
-    gives(paths := "a removed-1 removed-2 private-1 private-2")
+def test_what_was_removed_stays_out_through_each_move(gives, move):
+    gives(paths := "a removed-1 removed-2")
     for number, old, new in ((1, REPO, MOVED), (2, MOVED, THIRD)):
         record(f"{PREFIX}0", update=True, remove_urls=[f"{old}removed-{number}"])
-        take_down(f"{old}private-{number}", OPERATOR, "Private.")
         move(old, new)
     assert gives(f"{paths} b") == [f"{THIRD}a", f"{THIRD}b"]
+
+
+@pytest.mark.parametrize("is_redacted", [False, True])
+def test_what_was_removed_or_redacted_after_a_move_outlasts_its_undoing(
+    gives, move, owner, is_redacted
+):
+    gives("a private")
+    report = move(REPO, MOVED)
+    if is_redacted:
+        take_down(f"{MOVED}private", OPERATOR, "Private.")
+    else:
+        record(f"{PREFIX}0", update=True, remove_urls=[f"{MOVED}private"])
+    assert gives("private a") == [f"{MOVED}a"]
+    undo_move(report, owner)
+    assert (names()["0"], gives("a private")) == ([f"{REPO}a"], [f"{REPO}a"])
+
+
+def test_what_was_redacted_stays_out_through_each_move(gives, move):
+    gives("a private")
+    take_down(f"{REPO}private", OPERATOR, "Private.")
+    for old, new in ((REPO, MOVED), (MOVED, THIRD)):
+        move(old, new)
+        assert gives("a private") == gives("private a") == [f"{new}a"]
+
+
+def test_a_name_with_a_redacted_title_follows_a_move_and_takes_new_addresses(gives, move):
+    gives("a")
+    record(f"{PREFIX}0", update=True, title="By Quillon Zephyrine")
+    take_down("Quillon Zephyrine", OPERATOR, "Private.")
+    move(REPO, MOVED)
+    assert gives("a b") == [f"{MOVED}a", f"{MOVED}b"]
 
 
 def test_many_moves_and_another_allowed_beginning_bring_nothing_back(gives, move, source, owner):

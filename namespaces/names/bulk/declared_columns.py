@@ -1,0 +1,62 @@
+"""Take back the columns that a batch declared. Their values are kept, as when any is removed."""
+
+from collections.abc import Iterator
+
+from django.db.models import QuerySet
+
+from namespaces.models import Column, HistoryEntry, NameBatch
+from namespaces.names.branches.columns import save_column
+from namespaces.refusals import Refused
+from namespaces.rights import Actor
+from registry.database.paging import in_runs
+
+ENTRIES_AT_ONCE = 2_000
+
+
+def column_changes_of(batch: NameBatch, prefix: str = "") -> QuerySet[HistoryEntry]:
+    """Return the entries in which a load declared a column, or an undoing removed one."""
+    branches = [each for each in batch.branches.all() if each.prefix.startswith(prefix)]
+    return HistoryEntry.objects.filter(branch__in=branches, batch=batch).select_related("branch")
+
+
+def undo_columns(batch: NameBatch, by: Actor, undoing: NameBatch) -> Iterator[tuple[str, str]]:
+    """Undo each of those entries, and yield its column's description with why it is left, or ""."""
+    for entry in column_changes_of(batch, by.limit):
+        assert entry.branch is not None
+        old, new = entry.changes["column"]
+        description = old or new
+        should_go = not old
+        columns = entry.branch.columns.all()
+        column = next((each for each in columns if each.description == description), None)
+        if column is None:
+            yield description, "It has changed since."
+        elif column.removed == should_go:
+            continue
+        elif should_go and _has_later_values(column, entry):
+            yield description, "Names have been given values in it since."
+        else:
+            try:
+                save_column(column, by, undoing, removed=should_go)
+                yield description, ""
+            except Refused as refusal:
+                yield description, str(refusal)
+
+
+def _has_later_values(column: Column, declared: HistoryEntry) -> bool:
+    """Return whether a name has a value in the column that the declaring batch did not give it."""
+    later = HistoryEntry.objects.filter(
+        namespace=declared.namespace_id, name__fields__has_key=column.key
+    ).exclude(batch=declared.batch_id)
+    rows = later.values_list("pk", "name", "action", "changes", "name__fields")
+    compared: set[int] = set()
+    for some in in_runs(rows, ENTRIES_AT_ONCE, after=declared.pk):
+        for _, name, action, changes, values in some:
+            if not changes and action in ("reserved", "assigned", "withdrawn"):
+                return True  # The name was recorded later, with its value.
+            old, _ = changes.get("fields", ({}, {}))
+            # A name's first later change began from the batch's value, and may have been undone.
+            if column.key in old and name not in compared:
+                if old[column.key] != values[column.key]:
+                    return True
+                compared.add(name)
+    return False

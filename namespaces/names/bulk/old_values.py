@@ -1,0 +1,197 @@
+"""Work out what undoing one history entry gives back to its name.
+
+A field, a column's value or one address gets its old value if it still holds what the entry wrote.
+One that has its old value already needs nothing. Any other is left, with a sentence that says why.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+from namespaces.models.name_fields import BY_KEY
+from namespaces.names.writing.deposits import with_copies_last
+from namespaces.names.writing.storage import Record
+from namespaces.passages.marks import REDACTED
+from urnkit.urn import limits
+
+Changes = dict[str, list[Any]]  # the old and the new value of each field
+_OF_A_WITHDRAWAL = "state", "reason", "standing", "successor"
+
+
+class OldValues:
+    """`values` is what to write to the name, and `left` says what stays as it is."""
+
+    def __init__(self, changes: Changes, now: Record, heading_of: Callable[[str], str]) -> None:
+        self.now = now
+        self.values: Record = {}
+        self.left: list[str] = []
+        plain = {key: both for key, both in changes.items() if key in BY_KEY}
+        plain.pop("urls", None)
+        if columns := plain.pop("fields", None):
+            self._undo_columns(columns[0], columns[1], heading_of)
+        if "state" in plain and not self._may_undo_state(plain):
+            self.left.append("Its state, or the reason for that, has changed since.")
+            plain = {key: both for key, both in plain.items() if key not in _OF_A_WITHDRAWAL}
+        for key, (old, new) in plain.items():
+            if self._may_undo(BY_KEY[key].label, old, new, now[key], is_link=key == "successor"):
+                self.values[key] = old
+        if self.values.get("standing") and self.values.get("state", now["state"]) == "withdrawn":
+            del self.values["standing"]
+            self.left.append("It has been withdrawn since, so it has no standing.")
+        if "urls" in changes or "deposits" in changes:
+            addresses = _OldAddresses(changes, now)
+            self.values |= addresses.values
+            self.left += addresses.left
+
+    def _may_undo_state(self, changes: Changes) -> bool:
+        """Take the state and its reason as one, since another reason is another withdrawal."""
+        old, new = changes["state"]
+        if self.now["state"] == old:
+            return True
+        has_same_reason = "reason" not in changes or self.now["reason"] == changes["reason"][1]
+        return bool(self.now["state"] == new and has_same_reason)
+
+    def _undo_columns(self, old: Record, new: Record, heading_of: Callable[[str], str]) -> None:
+        values = {}
+        for key, before in old.items():
+            now = self.now["fields"].get(key, "")
+            is_link = before.lower().startswith(("http://", "https://"))
+            if self._may_undo(heading_of(key), before, new[key], now, is_link=is_link):
+                values[key] = before
+        if values:
+            self.values["fields"] = values
+
+    def _may_undo(self, label: str, old: str, new: str, now: str, *, is_link: bool) -> bool:
+        if now == old:
+            return False
+        if now != new:
+            self.left.append(f"“{label}” has changed since.")
+            return False
+        if is_link and REDACTED in old:  # Half a link could lead anywhere.
+            self.left.append(f"The old value of “{label}” has been redacted.")
+            return False
+        return True
+
+
+class _OldAddresses:
+    """The same for a name's addresses, and for the `deposits` that say who gave each."""
+
+    def __init__(self, changes: Changes, now: Record) -> None:
+        self.values: Record = {}
+        self.left: list[str] = []
+        self.old, self.new = changes.get("urls", [now["urls"]] * 2)
+        old_deposits, new_deposits = changes.get("deposits", [now["deposits"]] * 2)
+        self.old_deposits, self.new_deposits = _by_url(old_deposits), _by_url(new_deposits)
+        self.urls: list[str] = list(now["urls"])
+        self.deposits = _by_url(now["deposits"])
+        if (now["urls"], now["deposits"]) == (self.old, old_deposits):
+            return
+        is_untouched = (now["urls"], now["deposits"]) == (self.new, new_deposits)
+        if is_untouched and REDACTED not in str([self.old, old_deposits]):
+            self.values = {"urls": self.old, "deposits": old_deposits}
+            return
+        self._undo_each()
+        if len(self.urls) > limits.NAME_URLS:
+            self.left = ["With its old addresses it would have too many."]
+            return
+        values = with_copies_last(self.urls, list(self.deposits.values()))
+        self.values = {key: value for key, value in values.items() if value != now[key]}
+
+    def _undo_each(self) -> None:
+        found = list(self.urls)
+        removed = [url for url in self.old if url not in self.new]
+        added = [url for url in self.new if url not in self.old]
+        for url in added:
+            self._take_out(url, _pop_replaced(removed, url))
+        for url in removed:
+            self._put_back(url)
+        for url in _among(self.old, self.new):  # Only its giver or its priority may have changed.
+            if url in self.urls and self.deposits.get(url) == self.new_deposits.get(url):
+                self._restore_deposit(url)
+        was_reordered = not _have_same_order(self.old, self.new)
+        if was_reordered or self.urls != found:
+            self._restore_order(found, was_reordered)
+
+    def _restore_order(self, found: list[str], was_reordered: bool) -> None:
+        """Put the old addresses in their old order, unless someone has chosen another since."""
+        if _have_same_order(found, self.new):
+            in_old_order = iter(_among(self.old, self.urls))
+            self.urls = [next(in_old_order) if url in self.old else url for url in self.urls]
+        elif was_reordered and not _have_same_order(self.old, self.urls):
+            self.left.append("The order of its addresses has changed since.")
+
+    def _take_out(self, url: str, replaced: str) -> None:
+        """Take out an address that the entry added, and put back any that it replaced."""
+        giver = self.deposits.get(url, {}).get("by")
+        if url not in self.urls or giver != self.new_deposits.get(url, {}).get("by"):
+            if replaced and replaced not in self.urls:
+                self.left.append(f"The address {url} has been changed or removed since.")
+                self._keep_out(url, replaced)
+            return
+        if replaced and replaced not in self.urls:
+            if not self._may_come_back(replaced):
+                return
+            self.urls.insert(self.urls.index(url), replaced)
+            self._restore_deposit(replaced)
+        self.urls.remove(url)
+        self._restore_deposit(url)
+
+    def _keep_out(self, url: str, replaced: str) -> None:
+        """If a maintainer has removed a depositor's new address, keep its old one out as well."""
+        if url in self.deposits and url not in self.urls and REDACTED not in replaced:
+            self.deposits.setdefault(replaced, self.deposits[url] | {"url": replaced})
+
+    def _put_back(self, url: str) -> None:
+        """Put back an address that the entry only removed. A newer one keeps its first place."""
+        if url in self.urls or not self._may_come_back(url):
+            return
+        places = [self.urls.index(each) for each in _among(self.old, self.urls)]
+        self.urls.insert(max(places) + 1 if places else len(self.urls), url)
+        self._restore_deposit(url)
+
+    def _may_come_back(self, url: str) -> bool:
+        if REDACTED in url:
+            self.left.append("One of its old addresses has been redacted.")
+            return False
+        if self.deposits.get(url) != self.new_deposits.get(url):
+            self.left.append(f"A maintainer has removed {url} since.")
+            return False
+        return True
+
+    def _restore_deposit(self, url: str) -> None:
+        if url in self.old_deposits:
+            self.deposits[url] = self.old_deposits[url]
+        else:
+            self.deposits.pop(url, None)
+
+
+def _pop_replaced(removed: list[str], url: str) -> str:
+    """Take from a list the address that a new one most likely replaced, or return "".
+
+    History does not say which that was. A move keeps an address's ending, so that decides.
+    """
+    if not removed:
+        return ""
+    replaced = max(removed, key=lambda each: _length_of_shared_ending(each, url))
+    removed.remove(replaced)
+    return replaced
+
+
+def _length_of_shared_ending(one: str, other: str) -> int:
+    length = 0
+    for mine, theirs in zip(reversed(one), reversed(other), strict=False):
+        if mine != theirs:
+            break
+        length += 1
+    return length
+
+
+def _have_same_order(urls: list[str], others: list[str]) -> bool:
+    return _among(urls, others) == _among(others, urls)
+
+
+def _among(urls: list[str], others: list[str]) -> list[str]:
+    return [url for url in urls if url in others]
+
+
+def _by_url(deposits: list[Record]) -> dict[str, Record]:
+    return {each["url"]: each for each in deposits}
