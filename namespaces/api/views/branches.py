@@ -51,7 +51,7 @@ class Branches(generics.ListAPIView[Branch]):
         plan = delegation.plan(split_prefix(prefix)[0], [prefix], actor)
         if not body.pop("confirm") and plan.warnings:
             raise Conflict(f"{plan.doubts} To go on, send “confirm”: true.")
-        throttle(request._request, "maintainers")  # Each invitation is a mail to a stranger.
+        throttle(request, "maintainers")  # Each invitation is a mail to a stranger.
         (branch,), invited = delegate([prefix], actor.account, list(dict.fromkeys(people)), **body)
         reply = {"branch": branch, "invited": invited, "warnings": plan.warnings}
         return Response(shapes.DelegatedSerializer(reply).data, status=201)

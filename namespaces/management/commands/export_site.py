@@ -11,7 +11,6 @@ from ..base import NamesCommand
 
 class Command(NamesCommand):
     help = "Write a copy of all that is public, which plain nginx serves."
-    may_create_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("folder", metavar="DIR", type=Path, help="empty, or an earlier copy")

@@ -25,8 +25,8 @@ class Pattern:
         options.encoding = re2.Options.Encoding.LATIN1
         options.max_mem = _MAX_MEMORY
         options.log_errors = False
-        # The binding beneath `re2.compile`, whose wrapper costs more than the match itself and
-        # keeps a second cache of patterns.
+        # The binding beneath `re2.compile`, whose wrapper would cost two fifths of a check's
+        # speed. It is private, which is why google-re2 is pinned to one version.
         compiled = re2._re2.RE2(source.encode(), options)
         if not compiled.ok():
             raise TooComplex
