@@ -119,3 +119,15 @@ def test_a_bad_bundle_says_why(tmp_path, content, cause):
 def test_a_registry_that_has_been_used_can_be_copied():
     assert urnkit.check("urn:oid:1").valid
     assert copy.deepcopy(urnkit.IANA).check("urn:oid:1").valid
+
+
+@pytest.mark.parametrize(
+    ("text", "is_valid"),
+    [
+        *((ISBN, True), ("urn:3gpp:a", True)),
+        *(("nonsense", False), ("urn:private:a", False), (ISBN[:-1] + "8", False)),
+    ],
+)
+def test_a_verdict_is_true_only_if_it_is_valid(text, is_valid):
+    verdict = urnkit.check(text)
+    assert bool(verdict) is bool(pickle.loads(pickle.dumps(verdict))) is is_valid

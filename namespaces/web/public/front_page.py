@@ -64,7 +64,8 @@ def home(request: HttpRequest) -> HttpResponse:
         request, Namespace.objects.filter(**chosen).search(query[:200], or_some=True), 200
     )
     is_recorded = "found" in context and (context["found"].names or context["found"].branches)
-    if is_nid(query) and query not in index.nids and not (context["suggestion"] or is_recorded):
+    is_identifier = context["suggestion"] is not None
+    if is_nid(query) and query not in index.nids and not (is_identifier or is_recorded):
         findings = nid_findings(query)
         context |= {"nid": query.lower(), "is_free": not has_errors(findings), "findings": findings}
         context["near"] = [

@@ -44,6 +44,10 @@ class Verdict:
     def __repr__(self) -> str:
         return f"<Verdict {self.status}: {self.input!r}>"
 
+    def __bool__(self) -> bool:
+        """Return whether it is valid, so that `if check(text):` means what it seems to."""
+        return self.valid
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Verdict) and self.as_dict() == other.as_dict()
 
