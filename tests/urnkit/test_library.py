@@ -131,3 +131,21 @@ def test_a_registry_that_has_been_used_can_be_copied():
 def test_a_verdict_is_true_only_if_it_is_valid(text, is_valid):
     verdict = urnkit.check(text)
     assert bool(verdict) is bool(pickle.loads(pickle.dumps(verdict))) is is_valid
+
+
+@pytest.mark.parametrize("published", [False, True])
+@pytest.mark.parametrize(
+    ("nid", "codes"),
+    [
+        ("x-ferns", ["nid-experimental"]),
+        ("fi-ferns", ["nid-country-prefix"]),
+        ("lsbn", ["nid-lookalike"]),
+        ("urn-77", ["nid-informal-number"]),
+        *(("ferns", []), ("isbn", []), ("urn-3", [])),
+    ],
+)
+def test_a_later_version_of_an_unregistered_nid_is_judged_as_new(nid, codes, published):
+    text = f"Namespace Identifier: {nid}\nVersion: 2\nRegistrant: Us\nPurpose: Ferns."
+    (reading,) = urnkit.read_document(text)
+    findings = urnkit.lint_template(reading, published=published)
+    assert [each.code for each in findings if each.field == "nid"] == codes

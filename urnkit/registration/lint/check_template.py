@@ -9,7 +9,6 @@ from urnkit.registration.reading.document import Reading
 from urnkit.registration.template.fields import PLACEHOLDER_NID, Template
 from urnkit.registration.template.placeholders import fill_placeholder
 from urnkit.urn import Finding, NidSet, check_formal_nid, informal_number, is_nid, limits
-from urnkit.urn.syntax import nid_fault
 
 from .check_answers import check_answers
 from .check_examples import check_examples
@@ -94,6 +93,8 @@ def _errors_first(findings: Iterable[Finding]) -> list[Finding]:
 def _check_nid(
     nid: str, kind: str, is_new: bool, registered: NidSet, requested: Container[str]
 ) -> Iterator[Finding]:
+    # A template cannot escape §5.1 by calling itself a second version, or a published one.
+    is_new = is_new or nid not in registered
     if kind == "informal":
         if is_new and informal_number(nid) is not None:
             message = (
@@ -106,8 +107,6 @@ def _check_nid(
         yield Finding("missing-field", "error", "nid", message, "Appendix A")
     elif is_new:
         yield from check_formal_nid(nid, registered, requested)
-    elif fault := nid_fault(nid):
-        yield Finding("nid-syntax", "error", "nid", fault[0], "2", fault[1])
 
 
 def _check_syntax(
