@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 from urnkit.grammar import RegisteredNamespace, Verdict, check_urn
 
-from .extent import is_enclosed, token_at
-from .innocence import is_excused, is_pattern, is_used_as_prefix
+from .extent import is_enclosed, is_in_compound, token_at
+from .innocence import ends_in_colon_of_prose, is_excused, is_pattern, is_used_as_prefix
 
 MARGIN = 8_000  # characters that are kept on each side of a name: more than the longest has
 CONTEXT = 200
 _START = re.compile(
-    r"(?:(?<![A-Za-z0-9$@%.\\:-])(?<![A-Za-z0-9]_)|(?<=\\[nt])|(?<=--)|(?<=[^\w]:))urn:[A-Za-z0-9-]",
+    r"(?:(?<![A-Za-z0-9$@%.\\:-])(?<![A-Za-z0-9]_)|(?<=\\[nt])|(?<=--)|(?<=[^\w]:))"
+    # A doubled colon is a slip in urn::isbn:1, and a path in code such as urn::parse::Error.
+    r"urn:(?:[A-Za-z0-9-]|:[A-Za-z0-9-]+:[A-Za-z0-9])",
     re.I | re.A,
 )
 _SILENCE = re.compile(r"urnkit: ?ignore(-next-line)?\b")
@@ -77,11 +79,15 @@ class Finder:
         token = token_at(text, at, before)
         end = at + len(token)
         after = text[end : end + CONTEXT]
+        if ends_in_colon_of_prose(token, after, self.check):
+            token, after = token[:-1], f":{after}"
         if is_pattern(token, before, after):
             return None
         verdict = self.check(token)
         if verdict.valid or verdict.status == "unregistered":
             return None if self.is_linting and is_used_as_prefix(before, after) else verdict
+        if "." in token.split(":")[1] and is_in_compound(before, after):
+            return None  # E-invoicing's own standards prescribe such a NID as “cen.eu”.
         is_whole = is_enclosed(text, at, token)
         has_nss = ":" in token[4:]
         if not has_nss and not (is_whole and _XML_NAMESPACE.search(before)):

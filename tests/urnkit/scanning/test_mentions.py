@@ -102,3 +102,47 @@ def test_it_does_not_matter_where_the_pieces_of_a_text_end(gaps, size):
     lines = text.split("\n")
     assert all(lines[each.line - 1][each.column - 1 :].startswith(each.urn) for each in found)
     assert all(text[each.start : each.end] == each.urn for each in found)
+
+
+ISBN = "urn:isbn:978-0-00-000000-3"  # Its check digit is wrong.
+UBL = "urn:oasis:names:specification:ubl:schema:xsd:Order-2"
+
+
+@pytest.mark.parametrize(
+    ("around", "wrong"),
+    [
+        *(("@|Ferns of the north|1998", ISBN), ("7|@|Ferns", "urn:isbn:123")),
+        *(("As in @[12].", ISBN), ("@[^note] says", ISBN), ("@[RFC3187]", ISBN)),
+        *(("Read @: it is good.", ISBN), ("@:\n  title: Ferns", ISBN)),
+        *(('"@"', f"urn:uuid:{value}") for value in ("None", "NaN", "NULL", "undefined")),
+        *(('"@"', "urn:oid:2.999.O.1"), ("It is @.", "urn:oid:2.l"), ("@", "urn::oid:2.999")),
+        *(("'@'", "urn:example:sea|land:1"), ('"@"', "urn:example:a\u200bb")),
+        *(('"@"', "urn:example:a\u2013b"), ('"@"', "urn:example:b\ufffdcher")),
+        (f'"{UBL}::Order##@::2.1"', ISBN),
+    ],
+)
+def test_a_wrong_name_is_not_excused_by_what_it_resembles(around, wrong):
+    found = urnkit.find(around.replace("@", wrong))
+    assert [each.urn for each in found if not each.verdict] == [wrong]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *('"(urn:isbn:97|urn:issn:12)"', "(?:urn:uuid:abc|other)", "urn:oid:2.999.x.1"),
+        *("urn:isbn:978[0-9]+", "urn:isbn:9[78]{2}", "urn::parse::Error", "urn:uuid: and a UUID"),
+        *('"urn:oid:2.999|12345"', '"urn:ietf:rfc:3986|urn:oid:2.999"', "urn:ietf:params: a tree"),
+        '"urn:ietf:rfc:3986|https://example.org/a"',
+        "urn:lex:it:stato:legge:2000-04-03;56$example.org:\n  text-html",
+        f"docid::{UBL}::Order##urn:example.org:rules:2017#compliant#urn:example:shop:3.0::2.1",
+        '"urn:example.org:rules:2017#conformant#urn:example:shop:3.0"',
+        f"{UBL}::Order##UBL-2.1",
+    ],
+)
+def test_patterns_searches_and_compounds_raise_no_alarm(text):
+    assert [each.urn for each in urnkit.find(text) if each.verdict.findings] == []
+
+
+def test_a_compound_is_read_as_its_names():
+    found = urnkit.find(f'"{UBL}::Order##urn:example:shop:1::2.1"')
+    assert [each.urn for each in found] == [UBL, "urn:example:shop:1"]
