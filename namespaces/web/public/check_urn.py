@@ -117,7 +117,8 @@ def _table_page(
     with SpooledTemporaryFile(2**20) as rows:
         while some := list(islice(verdicts, ROWS_AT_ONCE)):
             valid_count += sum(each.valid for each in some)
-            rows.write(render_to_string("public/_check_rows.html", {"verdicts": some}).encode())
+            results = with_records(some, nid_index.current())
+            rows.write(render_to_string("public/_check_rows.html", {"results": results}).encode())
         rows.seek(0)
         return _page(request, context | {"valid_count": valid_count}, rows)
 
