@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from .registration import Reading, Template, UnreadableDocument, read_document, write_template
     from .scanning.mentions import Found
 
+__version__ = "0.2.0"
+
 check = IANA.check
 equivalent = IANA.equivalent
 find = IANA.find

@@ -1,13 +1,17 @@
 """The `urnkit` command, as a programmer runs it in a project."""
 
 import json
+import re
 import sys
+import tomllib
 import tracemalloc
 
 import pytest
 
-from tests.corpus import CORPUS, needs_corpus
+import urnkit
+from tests.corpus import CORPUS, ROOT, needs_corpus
 from urnkit.commands import main
+from urnkit.scanning.settings import CODES
 
 from .test_library import bundle
 
@@ -111,6 +115,7 @@ def test_names_are_compared_with_a_branchs_list(run):
     ]
     assert run("lint", "a", "--names", "names.csv")[1].count("urn:example:maps:north") == 2
     assert len(found(run, "a", "--names", "names.csv", "--under", "urn:example:")) == 4
+    assert "name-withdrawn" in found(run, "a", "--names=names.csv", "--under=urn:example:maps:sea:")
 
 
 @pytest.mark.parametrize(
@@ -121,6 +126,17 @@ def test_names_are_compared_with_a_branchs_list(run):
         (["--registry", "a"], {"a": "{"}, "not JSON"),
         ([], {"pyproject.toml": "[tool.urnkit]\nalow = []"}, "no setting “alow”"),
         ([], {"pyproject.toml": "[tool.urnkit]\nallow = 1"}, "must be a string"),
+        ([], {"pyproject.toml": "[tool.urn-kit]\nallow = []"}, "Write [tool.urnkit]"),
+        ([], {"pyproject.toml": "[tool.urnkit]\nregistry = ['a', 'b']"}, "takes one file"),
+        ([], {"pyproject.toml": "[tool.urnkit]\nignore = 'advise'"}, "no finding “advise”"),
+        (["--ignore", "nss-advise"], {}, "Did you mean “nss-advice”?"),
+        (["--allow", "acme,other"], {}, "cannot be allowed"),
+        (["--allow", "urn:acme:"], {}, "cannot be allowed"),
+        (["--exclude", "logs[a-"], {}, "cannot be excluded"),
+        (["--names", "a.xlsx"], {"a.xlsx": b"PK\3\4\0\0"}, "a.xlsx is not text"),
+        (["a.docx"], {"a.docx": b"PK\3\4\0\0"}, "a.docx cannot be read: it is a document"),
+        (["a.pdf"], {"a.pdf": b"%PDF-1.7"}, "a.pdf cannot be read"),
+        (["a"], {"a": f"{BAD}\0"}, "holds a NUL"),
     ],
 )
 def test_what_stops_it_is_named(run, arguments, files, cause):
@@ -193,6 +209,9 @@ def test_a_prefix_in_code_is_no_unrecorded_name_and_a_wrong_branch_is_told(run):
         ("a/**\n!a/k.txt", ["a/k.txt", "top"]),
         ("a/**/", ["a/k.txt", "top"]),
         ("a/\n!a/k.txt", ["top"]),
+        ("[[:alpha:]].txt", ["top"]),
+        ("[[:digit:]].txt\n[![:punct:]]op", ["a/b/k.txt", "a/k.txt"]),
+        ("*.txt\n!**/a", ["top"]),
     ],
 )
 def test_it_keeps_what_git_keeps(run, patterns, kept):
@@ -211,3 +230,65 @@ def test_links_formats_and_its_own_files_are_no_errors(run):
 
 def test_a_run_of_capitals_is_judged(run):
     assert found(run, files={"a": f"urn:uuid:test{'A' * 60}1"}) == ["nss-grammar"]
+
+
+def test_it_says_when_it_has_checked_nothing(run):
+    status, out = run("lint", "--exclude", "a", "a", files={"a": BAD})
+    assert (status, "No file was checked" in out) == (0, True)
+
+
+def test_every_code_of_a_check_can_be_ignored():
+    folders = ("urn", "grammar/verdicts", "grammar/matching", "scanning")
+    source = "".join(e.read_text() for f in folders for e in (ROOT / "urnkit" / f).glob("*.py"))
+    assert set(re.findall(r'"((?:urn|nss|name)-[a-z-]{4,})"', source)) <= set(CODES)
+
+
+@pytest.mark.parametrize(
+    ("listed", "used", "codes"),
+    [
+        ("maps:2024:1 maps:2024:2", "maps:2042:1", ["name-unrecorded"]),
+        ("maps:2024:1 maps:2024:2", "maps:20224:9", ["name-unrecorded"]),
+        ("maps:2024-05:a", "maps:2023-05:b", ["name-unrecorded"]),
+        ("maps:sea:1 maps:sea:2", "maps:sae:2", ["name-unrecorded"]),
+        ("maps:sea:1 maps:sea:2", "maps:land:7", ["name-unchecked"]),
+        ("maps:2024:1 maps:2024:2", "books:2024:1", []),
+    ],
+)
+def test_a_list_whose_names_share_more_than_their_branch(run, listed, used, codes):
+    names = "\n".join(["urn", *(f"urn:example:{each}" for each in listed.split())])
+    files = {"names.csv": names, "a": f"urn:example:{used}"}
+    assert found(run, "--names", "names.csv", files=files) == codes
+
+
+def test_check_and_template_read_the_settings(run):
+    settings = """[tool.urnkit]
+        registry = "b.json"
+        allow = ["private", "urn:own:1"]
+        ignore = ["nss-validator", "urn-doubled-prefix"]"""
+    files = {"pyproject.toml": settings, "b.json": bundle()}
+    assert run("check", "urn:own:18", "urn:own:1", "urn:private:urn:a", files=files) == (
+        0,
+        "conforming\turn:own:18\nnonconforming\turn:own:1\nunregistered\turn:private:urn:a\n",
+    )
+    status, out = run("check", "urn:own:19")
+    assert (status, "[nss-validator]" in out) == (1, True)
+    files = {"a": "Namespace Identifier: own\nRegistrant: Us\nPurpose: Ours."}
+    assert "nid-registered" in run("template", "a", files=files)[1]
+
+
+def test_check_compares_with_a_branchs_list(run):
+    files = {"pyproject.toml": "[tool.urnkit]\nnames = 'names.csv'", "names.csv": NAMES}
+    assert run("check", "urn:example:maps:north", files=files)[0] == 0
+    status, out = run("check", "urn:example:maps:old")
+    assert (status, "[name-withdrawn]" in out) == (1, True)
+
+
+def test_check_prints_all_that_a_finding_says(run):
+    out = run("check", "urn:example:urn:example:a")[1]
+    assert out.endswith("Did you mean “urn:example:a”? [urn-doubled-prefix]\n")
+
+
+def test_its_version_is_that_of_its_package(run):
+    project = tomllib.loads((ROOT / "urnkit/pyproject.toml").read_text())["project"]
+    assert project["version"] == urnkit.__version__
+    assert run("--version")[1].startswith(f"urnkit {urnkit.__version__},")

@@ -8,9 +8,12 @@ from argparse import ArgumentParser, HelpFormatter
 from functools import partial
 from importlib import import_module
 
+from urnkit import __version__
 from urnkit.bundle import BadBundle
 from urnkit.nids import LISTED
 from urnkit.registry import IANA, Registry
+from urnkit.scanning.settings import BadSettings, Settings
+from urnkit.urn.display import printable
 
 CANNOT_RUN = 2
 COMMANDS = {
@@ -24,6 +27,15 @@ COMMANDS = {
         "e-mail files. Exit 1 if a finding is an error, and 2 if a file cannot be read."
     ),
 }
+# The settings that are also options, with the commands that take each. Any can be repeated.
+OPTIONS = {
+    "allow": ("check lint", "NID", "an unregistered NID that is meant, or one whole name that is"),
+    "exclude": ("lint", "PATTERN", "files to pass over, as in .gitignore"),
+    "ignore": ("check lint", "CODE", "a kind of finding to leave out"),
+    "names": ("check lint", "FILE", "a branch's CSV: report its unrecorded and withdrawn names"),
+    "under": ("check lint", "PREFIX", "that branch's prefix; default: a guess from its names"),
+}
+SETTINGS = "It also reads [tool.urnkit] in the nearest pyproject.toml."
 
 
 def main() -> None:
@@ -32,7 +44,7 @@ def main() -> None:
     about = "Check URNs by each namespace's own rules."
     parser = ArgumentParser("urnkit", description=about, formatter_class=layout)
     parser.add_argument(
-        "--version", action="version", version=f"urnkit, with IANA's list of {LISTED}"
+        "--version", action="version", version=f"urnkit {__version__}, with IANA's list of {LISTED}"
     )
     commands = parser.add_subparsers(dest="command", required=True)
     for name, description in COMMANDS.items():
@@ -40,21 +52,20 @@ def main() -> None:
             name,
             help=description.partition(". Exit")[0],
             description=description,
+            epilog=SETTINGS,
             formatter_class=layout,
         )
         if name in sys.argv[1:2]:  # Only the one that runs is imported.
             import_module(f".{name}", __name__).add_arguments(command)
-            command.add_argument(
-                "--registry", metavar="FILE", help="judge as the site whose /api/v1/bundle/ this is"
-            )
+            _add_settings(command, name)
     options = parser.parse_args()
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         status = import_module(f".{options.command}", __name__).main(options)
         sys.stdout.flush()
-    except BadBundle as error:
-        print(f"urnkit: {error}", file=sys.stderr)
+    except (BadBundle, BadSettings) as error:
+        print(printable(f"urnkit: {error}"), file=sys.stderr)
         status = CANNOT_RUN
     except KeyboardInterrupt:
         status = 130
@@ -68,5 +79,16 @@ def main() -> None:
     sys.exit(status)
 
 
-def chosen_registry(path: str | None) -> Registry:
-    return IANA if path is None else Registry.load(path)
+def _add_settings(parser: ArgumentParser, command: str) -> None:
+    for name, (commands, metavar, help_text) in OPTIONS.items():
+        if command in commands.split():
+            parser.add_argument(
+                f"--{name}", action="append", default=[], metavar=metavar, help=help_text
+            )
+    parser.add_argument(
+        "--registry", metavar="FILE", help="judge as the site whose /api/v1/bundle/ this is"
+    )
+
+
+def chosen_registry(settings: Settings) -> Registry:
+    return Registry.load(settings.registry[0]) if settings.registry else IANA

@@ -9,21 +9,15 @@ from collections.abc import Iterator
 from contextlib import nullcontext
 from glob import escape
 
+from urnkit.scanning.ignoring import BadPattern, Ignored, Rule
 from urnkit.scanning.problems import Linter, Problem
 from urnkit.scanning.recorded import Recorded
-from urnkit.scanning.settings import BadSettings, read_settings
-from urnkit.scanning.sources import Ignored, files_in, text_of
+from urnkit.scanning.settings import BadSettings, Settings, read_settings
+from urnkit.scanning.sources import files_in
+from urnkit.scanning.text import NotText, text_of
 from urnkit.urn.display import printable
 
 from . import CANNOT_RUN, chosen_registry
-
-OPTIONS = {
-    "allow": ("NID", "an unregistered NID that is meant, or one whole name that is"),
-    "exclude": ("PATTERN", "files to pass over, as in .gitignore"),
-    "ignore": ("CODE", "a kind of finding to leave out"),
-    "names": ("FILE", "a branch's CSV: report a name under it that is unrecorded or withdrawn"),
-    "under": ("PREFIX", "that branch's prefix; default: what the file's names share"),
-}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -31,58 +25,70 @@ def add_arguments(parser: ArgumentParser) -> None:
         "paths", nargs="*", metavar="PATH", help="default: this folder; - is standard input"
     )
     parser.add_argument("--json", action="store_true", help="one line of JSON a finding")
-    for name, (metavar, help_text) in OPTIONS.items():
-        parser.add_argument(
-            f"--{name}", action="append", default=[], metavar=metavar, help=help_text
-        )
 
 
 def main(options: Namespace) -> int:
     paths = options.paths or ["."]
+    common = os.path.commonpath(map(os.path.abspath, paths))
+    settings = read_settings(common).with_options(vars(options))
+    registry = chosen_registry(settings)
+    recorded = Recorded(settings.names, settings.under, registry)
+    run = _Run(Linter(registry, settings.allow, settings.ignore, recorded), options.json)
     try:
-        linter, excluded = _prepare(options, os.path.commonpath(map(os.path.abspath, paths)))
-    except BadSettings as error:
-        print(f"urnkit: {error}", file=sys.stderr)
-        return CANNOT_RUN
-    status = 0
+        excluded = _excluded(settings, options.exclude, common)
+    except BadPattern as error:
+        raise BadSettings(f"“{error}” cannot be excluded. Write it as in .gitignore.") from None
+    for given in paths:
+        for path in files_in(given, excluded, run.cannot_read):
+            run.lint(path, was_named=path == given)
+    if not (run.files_read or run.status):
+        print("urnkit: No file was checked. Any there are ignored or binary.", file=sys.stderr)
+    return run.status
 
-    def complain(path: str, error: OSError) -> None:
-        nonlocal status
-        print(f"urnkit: {printable(path)} cannot be read: {error.strerror}.", file=sys.stderr)
-        status = CANNOT_RUN
 
-    def problems_in(path: str) -> Iterator[Problem]:
+class _Run:
+    """Prints the problems of one file after another, and keeps the exit status."""
+
+    def __init__(self, linter: Linter, as_json: bool) -> None:
+        self.linter, self.as_json = linter, as_json
+        self.status = self.files_read = 0
+
+    def lint(self, path: str, was_named: bool) -> None:
+        for problem in self._problems_in(path, was_named):
+            print(json.dumps(problem._asdict()) if self.as_json else _line(problem))
+            if problem.severity == "error":
+                self.status = max(self.status, 1)
+
+    def cannot_read(self, path: str, error: OSError | NotText) -> None:
+        cause = error.strerror if isinstance(error, OSError) else error
+        print(f"urnkit: {printable(path)} cannot be read: {cause}.", file=sys.stderr)
+        self.status = CANNOT_RUN
+
+    def _problems_in(self, path: str, was_named: bool) -> Iterator[Problem]:
         try:
             with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
-                yield from linter.problems(path, text_of(file))
+                yield from self.linter.problems(path, text_of(file))
+            self.files_read += 1
         except OSError as error:
-            complain(path, error)
-
-    for path in (each for given in paths for each in files_in(given, excluded, complain)):
-        for problem in problems_in(path):
-            print(json.dumps(problem._asdict()) if options.json else _line(problem))
-            status = max(status, int(problem.severity == "error"))
-    return status
+            self.cannot_read(path, error)
+        except NotText as error:
+            if was_named:  # A folder is expected to hold pictures and the like.
+                self.cannot_read(path, error)
 
 
-def _prepare(options: Namespace, common: str) -> tuple[Linter, list[Ignored]]:
-    settings = read_settings(common)
-    registry = chosen_registry(
-        next(iter(settings.registry), None) if options.registry is None else options.registry
-    )
-    allow, ignore, names, under = (
-        getattr(settings, key) + getattr(options, key)
-        for key in ("allow", "ignore", "names", "under")
-    )
-    excluded = [Ignored.of(settings.folder, settings.exclude)] if settings.exclude else []
-    for folder in {os.getcwd(), common} if options.exclude else ():
+def _excluded(settings: Settings, patterns: list[str], common: str) -> list[Ignored]:
+    """Return what the settings exclude, and the `patterns` of the command line."""
+    excluded = []
+    if settings.exclude:
+        excluded.append(Ignored(settings.folder, map(Rule.read, settings.exclude)))
+    for folder in {os.getcwd(), common} if patterns else ():
         start = rf"^(?:\.|{re.escape(folder)})/"  # A shell completes a path so.
-        excluded.append(Ignored.of(folder, [re.sub(start, "/", each) for each in options.exclude]))
+        excluded.append(Ignored(folder, [Rule.read(re.sub(start, "/", e)) for e in patterns]))
     # These hold names that are wrong or withdrawn on purpose.
-    for path in map(os.path.abspath, filter(None, [*names, *settings.registry, options.registry])):
-        excluded.append(Ignored.of(os.path.dirname(path), [f"/{escape(os.path.basename(path))}"]))
-    recorded = Recorded(names, under, registry)
-    return Linter(registry, allow, ignore, recorded), excluded
+    for path in [*settings.names, *settings.registry]:
+        folder, name = os.path.split(os.path.abspath(path))
+        excluded.append(Ignored.as_git_reads(folder, [f"/{escape(name)}"]))
+    return excluded
 
 
 def _line(problem: Problem) -> str:

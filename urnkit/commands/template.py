@@ -1,6 +1,7 @@
 """`urnkit template`: the findings on registration templates."""
 
 import json
+import os
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Collection
@@ -9,6 +10,7 @@ from pathlib import Path
 
 from urnkit.registration import Reading, UnreadableDocument, read_document
 from urnkit.registry import Registry
+from urnkit.scanning.settings import read_settings
 from urnkit.urn import Finding, has_errors, limits
 
 from . import CANNOT_RUN, chosen_registry
@@ -24,7 +26,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def main(options: Namespace) -> int:
-    registry, complain = chosen_registry(options.registry), partial(print, file=sys.stderr)
+    registry = chosen_registry(read_settings(os.getcwd()).with_options(vars(options)))
+    complain = partial(print, file=sys.stderr)
     try:
         return run(options, registry, print, complain)
     except UnreadableDocument as error:
@@ -44,7 +47,7 @@ def run(
     Raises UnreadableDocument for the previous version, without which no file can be judged.
     """
     try:
-        earlier = _read(options.previous) if options.previous else []
+        earlier = _read(options.previous) if options.previous is not None else []
     except UnreadableDocument as error:
         raise UnreadableDocument(f"{options.previous}: {error}") from error
     show, status = _show_json if options.json else _show_text, 0

@@ -16,6 +16,7 @@ from .mentions import Finder
 from .recorded import Recorded
 
 TELLING_LENGTH = 5  # A NID of this length is seldom one slip from another by chance.
+SAID_ONCE = ("nid-unregistered", "name-unchecked")
 _DIGITS_TO_LETTERS = str.maketrans("0123456789", "qrstuvwxyz")
 
 
@@ -45,7 +46,7 @@ class Linter:
     def problems(self, path: str, text: Iterable[str]) -> Iterator[Problem]:
         for found in self.finder.find(text):
             for severity, code, message in self._judged(found.urn):
-                if code == "nid-unregistered":
+                if code in SAID_ONCE:
                     if message in self.announced:
                         continue
                     self.announced.add(message)
@@ -57,8 +58,8 @@ class Linter:
         return [each for each in said if each[1] not in self.ignored]
 
     def _say(self, verdict: Verdict, nid: str) -> Iterator[tuple[Severity, str, str]]:
-        if verdict.status != "nonconforming" and (fault := self.recorded.fault(verdict)):
-            yield "warning" if fault[0] == "name-deprecated" else "error", *fault
+        for finding in self.recorded.findings(verdict):
+            yield finding.severity, finding.code, finding.message
         if verdict.status != "unregistered":
             if nid in self.registry.entries or nid not in self.allowed:
                 # What older syntaxes made of a malformed name only explains its error.

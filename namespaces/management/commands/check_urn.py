@@ -5,7 +5,6 @@ from typing import Any
 from namespaces.caching import nid_index
 from namespaces.names.reading.checks import with_records
 from urnkit.commands import COMMANDS, check
-from urnkit.grammar import Verdict
 
 from ..reading_only import ReadingCommand
 
@@ -18,9 +17,17 @@ class Command(ReadingCommand):
 
     def handle(self, *args: Any, **options: Any) -> None:
         index = nid_index.current() if self.is_current else None
+        if self.has_site and not self.is_current:
+            self.stderr.write("Recorded names are not looked up until the database is upgraded.")
 
-        def as_dict(verdict: Verdict) -> dict[str, Any]:
-            return (with_records([verdict], index)[0] if index else verdict).as_dict()
+        def judge(text: str) -> check.Result:
+            verdict = self.registry.check(text)
+            if index is None:
+                return check.Result(verdict, verdict.findings, verdict.valid)
+            (known,) = with_records([verdict], index)
+            record = {"name": known.name, "branch": known.branch}
+            return check.Result(verdict, known.findings, verdict.valid, record)
 
-        if status := check.run(Namespace(**options), self.registry, self.stdout.write, as_dict):
+        status = check.run(Namespace(**options), judge, self.stdout.write)
+        if status:
             sys.exit(status)
