@@ -27,6 +27,7 @@ from .places import Place
 EXCERPT_MARGIN = 40
 LONGEST_EXCERPT = 200
 MOST_EXCERPTS = 10  # for one place
+_LABELS = {"urn": "URN", "urls": "Addresses", "deposits": "Addresses from depositors"}
 _PUBLIC = (
     Revision,
     Round,
@@ -53,6 +54,11 @@ class Line(NamedTuple):
     consequences: list[str]
     stays: str  # why it cannot be taken out
     likeness: int  # of a look-alike
+
+    @property
+    def label(self) -> str:
+        """What to call the field, where its column's name would not do."""
+        return _LABELS.get(self.field, "")
 
 
 def line_for(place: Place, passage: Passage, stays: str) -> Line:
