@@ -14,12 +14,17 @@ import requests
 
 from tests.harness.instance import ROOT, Instance
 from tests.harness.postgres import Cluster, new_database
+from tests.harness.waiting import eventually
 
 from .installations import both_databases
 from .people import Person
 from .programs import exported, session_with
 
-RELEASES = ["5e652a554504ad91b894f13a6527e5eed61d5625", "b5534032fc5d775c9f7518e3f87b0c43e0a46688"]
+RELEASES = [
+    "5e652a554504ad91b894f13a6527e5eed61d5625",
+    "b5534032fc5d775c9f7518e3f87b0c43e0a46688",
+    "ed8a74c539e1c41ff3acc388ff8c331884768c91",
+]
 CARRY_ON = """
     from django.db import IntegrityError, transaction
     owner, expert = Account.objects.get(display_name="Owner"), Account.objects.get(role="expert")
@@ -75,7 +80,6 @@ def tables(backup):
 def is_kept(old, new):
     """An upgrade may add columns, and may give IANA's entries this project's own titles."""
     ours = {"title"} if old.get("origin") == "iana" else set()
-    ours |= {"sequence_paused"}  # by a restore
     return all(key in new and new[key] == old[key] for key in old.keys() - ours)
 
 
@@ -133,7 +137,29 @@ def test_a_released_database_and_its_backup_open_whole(release, database, tmp_pa
         admin = requests.get(f"{upgraded.url}/admin/", cookies={"sessionid": session})
         assert "For registrars" in admin.text
         restored.run("restore", tmp_path / "released.backup")
+        restored.run("resume", "--next-informal", "10", "--skip", "0")
         assert_whole(restored, tmp_path / "released.backup")
+
+
+QUEUE_A_LOAD = """
+import io
+from namespaces.names.bulk import uploads
+from registry.jobs import running
+from tests.factories import make_account, make_branch
+owner = make_account("owner")
+file = io.BytesIO(b"urn,title\\nurn:example:a,Waiting")
+upload, _ = uploads.receive(make_branch("urn:example:", owner), owner, file)
+running.AT_ONCE_SECONDS = -1
+assert uploads.confirm(upload, skips=False).state == "waiting"
+"""
+
+
+@pytest.mark.parametrize("release", [RELEASES[-1]], indirect=True, ids=["released"])
+def test_a_job_that_waits_across_the_upgrade_is_run(release, empty_instance):
+    running(release, empty_instance).run("shell", "--no-imports", "-c", QUEUE_A_LOAD)
+    empty_instance.start()
+    name = eventually(lambda: empty_instance.api("urns/check/?urn=urn:example:a")["name"])
+    assert name["title"] == "Waiting"
 
 
 @pytest.fixture
@@ -149,7 +175,7 @@ def next_release(tmp_path):
     return folder
 
 
-@pytest.mark.parametrize("release", [RELEASES[-1]], indirect=True, ids=["released"])
+@pytest.mark.parametrize("release", [RELEASES[1]], indirect=True, ids=["released"])
 @pytest.mark.parametrize("is_today", [False, True], ids=["old", "today"])
 def test_a_running_server_gives_no_name_twice(release, is_today, next_release, empty_instance):
     with running(ROOT if is_today else release, empty_instance) as server:
