@@ -3,11 +3,10 @@
 from datetime import date
 from types import SimpleNamespace
 
-from allauth.account.models import EmailAddress, EmailConfirmationHMAC
+from allauth.account.models import EmailAddress
 from allauth.mfa.totp.internal.auth import TOTP, generate_totp_secret
 from django.conf import settings
 from django.test import Client
-from django.urls import reverse
 
 from namespaces import workflow
 from namespaces.models import (
@@ -31,6 +30,7 @@ from registry.accounts.one_time_links import set_password_link
 from registry.jobs.models import Job
 from registry.outbox.models import Message
 from tests.factories import (
+    PASSWORD,
     add_maintainer,
     drafted,
     make_account,
@@ -40,6 +40,7 @@ from tests.factories import (
     registered,
     submitted,
 )
+from tests.harness.smtp import code_in
 
 CAST = {
     "owner": "maintains the namespace, wrote each request, and represents the body",
@@ -171,10 +172,12 @@ def as_data(s):
         client = Client()
         client.force_login(getattr(s, name))
         sessions[name] = client.session.session_key
-    key = EmailConfirmationHMAC(EmailAddress.objects.get(user=s.unconfirmed)).key
+    client = Client(SERVER_NAME="localhost")
+    client.post("/accounts/login/", {"login": s.unconfirmed.email, "password": PASSWORD})
+    sessions["unconfirmed"] = client.session.session_key
     numbers = {name: each.pk for name, each in vars(s).items() if hasattr(each, "pk")}
     return numbers | {
         "sessions": sessions,
-        "confirmation": reverse("account_confirm_email", args=[key]),
+        "mailed_code": code_in(Message.objects.last().body),
         "reset": set_password_link(s.forgetful).removeprefix(settings.SITE_URL),
     }

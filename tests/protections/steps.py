@@ -154,7 +154,7 @@ REGISTRARS = [
 ACCOUNTS = [
     Step("applicant", "/accounts/profile/", "Save", texts("display_name"), ANYONE),
     Step("newcomer", "/accounts/signup/", "Sign up", {**EMAIL, **NEW_PASSWORD, **texts("display_name")}, EVERYONE),
-    Step("unconfirmed", "{confirmation}", "Confirm", also=EVERYONE),
+    Step("unconfirmed", "/accounts/confirm-email/", "Confirm", {"code": "{mailed_code}"}),
     Step("forgetful", "{reset}", "Change Password", NEW_PASSWORD),
     Step("forgetful", "/accounts/logout/", "Sign Out", asks=True),
     Step("forgetful", "/accounts/password/reset/", "Reset My Password", {"email": "forgetful@example.org"}, EVERYONE),

@@ -28,6 +28,8 @@ LEAD_ELSEWHERE = """admin:login admin:logout admin:password_change
 # These only sign in, or need a state that no walk can reach: no password, or no registrar.
 SIGN_IN = "mfa_*authenticate account_*_code account_set_password first-registrar"
 SIGN_IN += " openid_connect_* socialaccount_*"  # tests/accounts/test_single_sign_on.py has them
+# A hold would stop the rest of the walk. tests/backup/ sends this twice, and from a stale page.
+NEEDS_A_HOLD = "admin:resume-site"
 HAVE_KEYS = (
     "api:names api:mint api:move api:undo api:branches dnb"  # Their own tests repeat their calls.
 )
@@ -43,7 +45,7 @@ def test_the_walk_takes_every_route_that_takes_a_post(objects, scene, as_):
     taking = {
         name
         for name, address in addresses.items()
-        if not listed(name, STORE_NOTHING, LEAD_ELSEWHERE, SIGN_IN, HAVE_KEYS)
+        if not listed(name, STORE_NOTHING, LEAD_ELSEWHERE, SIGN_IN, NEEDS_A_HOLD, HAVE_KEYS)
         and name not in walked
         and as_(objects.registrar).post(address).status_code != 405
     }
