@@ -5,9 +5,10 @@ import pytest
 from django.core.management import call_command
 
 from namespaces.names.bulk import loading
-from namespaces.names.files.layout import Choices
+from namespaces.names.files.choices import Choices
 from namespaces.names.files.name_file import NameFile
 from namespaces.names.files.tables import Table
+from namespaces.names.writing.problems import BadRow
 from namespaces.rights import Actor
 from tests.factories import make_branch
 
@@ -26,6 +27,13 @@ def maintainer(owner, branch):
 
 def name_file(data, declared=(), **choices):
     return NameFile(Table(io.BytesIO(data), Choices(**choices)), declared)
+
+
+def rows(data, **choices):
+    """Return what each row of a file says, or the code of its fault."""
+    file = name_file(data.encode() if isinstance(data, str) else data, **choices)
+    said = sorted(file, key=lambda each: each.line)
+    return [each.given.code if isinstance(each.given, BadRow) else each.given for each in said]
 
 
 def sheet(*rows, change=lambda sheet: None):

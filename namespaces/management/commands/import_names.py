@@ -1,10 +1,11 @@
 import gc
+import shlex
 import shutil
 import sys
 import tempfile
 from argparse import ArgumentParser
 from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -15,13 +16,15 @@ from namespaces.models import Column, NameBatch
 from namespaces.models.name_fields import HEADINGS, built_in_heading
 from namespaces.names.bulk.loading import Counting, Load
 from namespaces.names.bulk.report import Cause
-from namespaces.names.files.layout import OWN, STATE_WORDS, Choices
+from namespaces.names.files.cells import FORMATS
+from namespaces.names.files.choices import Choices
+from namespaces.names.files.layout import OWN, STATE_WORDS, FileColumn
 from namespaces.names.files.name_file import NameFile
 from namespaces.names.files.tables import Table
 from namespaces.names.history import optional_reason
 from namespaces.names.reading.columns import by_heading
-from namespaces.names.writing.outcomes import Manner
 from namespaces.rights import OPERATOR
+from registry.database.scratch import is_out_of_room
 from urnkit.urn import limits
 
 from ..base import NamesCommand
@@ -31,9 +34,8 @@ MOST_LINES = 5  # for each cause
 
 class Command(NamesCommand):
     help = (
-        "Record the names in a file: CSV, TSV, .xlsx or one URN a line. All of it is checked "
-        "first, and if a row is bad, nothing is written. Running it again finishes an interrupted "
-        "load."
+        f"Record the names in a file: {FORMATS}. All of it is checked first, and if a row is bad, "
+        "nothing is written. Running it again finishes an interrupted load."
     )
 
     def add_arguments(self, parser: ArgumentParser) -> None:
@@ -41,6 +43,16 @@ class Command(NamesCommand):
         parser.add_argument("--update", action="store_true", help="change names that are recorded")
         parser.add_argument(
             "--only-update", action="store_true", help="the same, but create no name"
+        )
+        parser.add_argument(
+            "--erase-blanks",
+            action="store_true",
+            help="in an update, let a blank cell erase the old value, which is otherwise kept",
+        )
+        parser.add_argument(
+            "--allow-doubtful",
+            action="store_true",
+            help="names that look like slips, such as one with its prefix twice, are meant",
         )
         parser.add_argument("--reason", default="", help="for the history of each name")
         parser.add_argument(
@@ -61,6 +73,13 @@ class Command(NamesCommand):
             default=[],
             help="read a word of the file's own as a state or a standing; may be repeated",
         )
+        parser.add_argument(
+            "--not-a-state",
+            metavar="HEADING",
+            action="append",
+            default=[],
+            help="a word such as “reserved” in this column is no name's state; may be repeated",
+        )
         parser.add_argument("--sheet", default="", metavar="NAME", help="of a workbook")
         parser.add_argument("--all", action="store_true", help="list every row of each cause")
         parser.add_argument("--bad-rows", metavar="FILE", help="write those there, with reasons")
@@ -79,40 +98,45 @@ class Command(NamesCommand):
     def handle(self, *args: Any, file: str, **options: Any) -> None:
         if options["bad_rows"] and Path(options["bad_rows"]).exists():
             raise CommandError(f"{options['bad_rows']} exists. Give --bad-rows a new name.")
-        batch = NameBatch(reason=optional_reason(options["reason"]))
-        declared, keeps = by_heading(Column.objects.filter(removed=False)), options["keep_columns"]
-        uses = [_use(each, declared, keeps) for each in options["column"]]
-        choices = Choices(options["sheet"], uses, keeps, encoding=options["encoding"])
-        choices = choices._replace(states=dict(map(_state, options["state"])))
+        declared = by_heading(Column.objects.filter(removed=False))
+        choices = _choices(options, declared)
         with _opened(str(file)) as data:
             names = NameFile(Table(data, choices), declared.values())
-            only, kept = options["only_update"], names.layout.own_headings if keeps else ()
-            manner = Manner(options["update"] or only, only, declares=kept, reason=batch.reason)
-            with closing(Load(OPERATOR, manner, None if options["all"] else MOST_LINES)) as load:
-                self._load(load, names, batch, **options)
+            if question := names.layout.question:
+                proposed = _column_options(names.layout.proposals())
+                has_names = any(each.use == "urn" for each in names.layout.columns)
+                advice = f" You could pass {proposed}" if proposed and not has_names else ""
+                raise CommandError(question + advice)
+            most = None if options["all"] else MOST_LINES
+            with closing(Load(names, OPERATOR, "pass --allow-doubtful", most)) as load:
+                self._load(load, NameBatch(reason=choices.reason), **options)
 
-    def _load(self, load: Load, names: NameFile, batch: NameBatch, **options: Any) -> None:
+    def _load(self, load: Load, batch: NameBatch, **options: Any) -> None:
         report, dry_run, skips = load.report, options["dry_run"], options["skip_invalid"]
         with _bar("Reading") as progress:
-            count = load.read(names, progress)
+            count = load.read(progress)
         with _bar("Checking", count) as progress:
             load.check(progress)
-        self._tell_of_columns(load, names)
+        _stop_on_state_words(load)
+        self._tell_of_columns(load, load.file)
         for cause in report.causes():
             if cause.is_advice or load.manner.update or dry_run or options["all"]:
                 self.tell(f"{cause.title}: {cause.total:,}")
                 self._list(cause)
+        # This comes first, so that nothing is written if the bad rows cannot be.
+        if options["bad_rows"]:
+            _write_bad_rows(load, options["bad_rows"], "xb")
         writes = not dry_run and (skips or not report.problem_count)
-        if writes and (report.changes or load.new_columns()):
+        new_columns, bad_before = load.new_columns(), report.problem_count
+        if writes and (report.changes or new_columns):
             with _bar("Writing", count) as progress:
                 load.write(batch, progress)
         for cause in report.causes_of_bad_rows():
             self._list(cause)
-        if options["bad_rows"]:
-            with _written(options["bad_rows"]) as output:
-                load.write_bad_rows(names, output)
-        if batch.pk and report.outcomes["updated"]:
-            self.tell(f"To undo the changes to recorded names: urn-registry undo_batch {batch.pk}")
+        if options["bad_rows"] and report.problem_count > bad_before:
+            _write_bad_rows(load, options["bad_rows"], "wb")
+        if batch.pk and (report.outcomes["updated"] or new_columns):
+            self.tell(f"To undo its changes and its columns: urn-registry undo_batch {batch.pk}")
         bad = f"{report.problem_count:,} bad row{'s' * (report.problem_count != 1)}"
         if report.problem_count and not skips:
             if writes:
@@ -137,10 +161,11 @@ class Command(NamesCommand):
             )
         for column in load.new_columns():
             self.tell(f"A new column of {column.branch} is {column.description}.")
-        if not (ignored := names.layout.ignored[:20]):
+        ignored = [each for each in names.layout.ignored if not each.is_hidden][:20]
+        if not ignored:
             return
         headings = ", ".join(f"“{each.heading}”" for each in ignored)
-        advice = " ".join(each.option for each in ignored if each.likely_use)
+        advice = _column_options(names.layout.proposals())
         advice = f"To use them, pass {advice or '--column USE=HEADING'} or --keep-columns"
         self.tell(f"These columns are not known, and are ignored: {headings}. {advice}")
         says_nothing = len(names.layout.columns) - len(names.layout.ignored) == 1
@@ -157,6 +182,43 @@ class Command(NamesCommand):
             self.tell(
                 f"and {more:,} more, which --all lists: {cause.total:,} in all [{cause.code}]"
             )
+
+
+def _choices(options: Mapping[str, Any], declared: Mapping[str, Column]) -> Choices:
+    keeps = options["keep_columns"]
+    return Choices(
+        sheet=options["sheet"],
+        encoding=options["encoding"],
+        uses=[_use(each, declared, keeps) for each in options["column"]],
+        keeps=keeps,
+        states=dict(map(_state, options["state"])),
+        not_states=options["not_a_state"],
+        update=options["update"],
+        only_update=options["only_update"],
+        erases=options["erase_blanks"],
+        allow_doubtful=options["allow_doubtful"],
+        reason=optional_reason(options["reason"]),
+    )
+
+
+def _stop_on_state_words(load: Load) -> None:
+    words = load.state_words()
+    if not words:
+        return
+    word = words[0]
+    proposed = dict(load.file.proposals([word])).get("state")
+    if proposed and proposed.number == word.number:
+        remedy = f"Pass {_column_options([('state', proposed)])} to use it as the state"
+    else:
+        remedy = "Give that row its state in a column headed “state”"
+    raise CommandError(
+        f"{word.question} Nothing was written. {remedy}. If the word means something else there, "
+        f"pass --not-a-state {shlex.quote(word.heading)}"
+    )
+
+
+def _column_options(uses: list[tuple[str, FileColumn]]) -> str:
+    return " ".join(f"--column {shlex.quote(f'{use}={each.heading}')}" for use, each in uses)
 
 
 def _use(option: str, declared: Mapping[str, Column], may_declare: bool) -> tuple[str, str]:
@@ -183,11 +245,10 @@ def _state(option: str) -> tuple[str, str]:
     return word, state
 
 
-@contextmanager
-def _written(name: str) -> Iterator[BinaryIO]:
+def _write_bad_rows(load: Load, name: str, mode: str) -> None:
     try:
-        with Path(name).open("xb") as file:
-            yield file
+        with Path(name).open(mode) as file:
+            load.write_bad_rows(file)
     except OSError as error:
         raise CommandError(f"Cannot write {name}: {error.strerror}.") from None
 
@@ -195,17 +256,19 @@ def _written(name: str) -> Iterator[BinaryIO]:
 @contextmanager
 def _opened(name: str) -> Iterator[BinaryIO]:
     """Open a file that can be read twice, by way of a copy if it is a pipe."""
-    try:
-        with sys.stdin.buffer if name == "-" else Path(name).open("rb") as file:
-            if file.seekable():
-                yield file
-                return
-            with tempfile.TemporaryFile() as copy:
+    with ExitStack() as stack:
+        try:
+            file = sys.stdin.buffer if name == "-" else stack.enter_context(Path(name).open("rb"))
+            if not file.seekable():
+                copy = stack.enter_context(tempfile.TemporaryFile())
                 shutil.copyfileobj(file, copy)
                 copy.seek(0)
-                yield copy
-    except OSError as error:
-        raise CommandError(f"Cannot read {name}: {error.strerror}.") from None
+                file = copy
+        except OSError as error:
+            if is_out_of_room(error):
+                raise
+            raise CommandError(f"Cannot read {name}: {error.strerror}.") from None
+        yield file
 
 
 @contextmanager

@@ -1,31 +1,32 @@
 """Load a file of names: check all of it first, then write it in short transactions."""
 
 import pickle
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import IO, Any
 
-from namespaces.locks import names_lock
 from namespaces.models import Branch, Column, NameBatch
 from namespaces.names.addresses import address_fault, as_uri, is_plain_address
 from namespaces.names.branches.columns import declare_columns
-from namespaces.names.files.csv_export import csv_line
-from namespaces.names.files.layout import BAD_ROW_HEADINGS
-from namespaces.names.files.name_file import NameFile, Said
+from namespaces.names.files.bad_rows import bad_row_lines
+from namespaces.names.files.name_file import NameFile
+from namespaces.names.files.state_words import StateWord
 from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.outcomes import UPDATED, Manner, PlannedWrite
 from namespaces.names.writing.problems import Advice, BadRow, Problem
 from namespaces.names.writing.rows import KeyedRow, Row, read_row
+from namespaces.names.writing.steps import Check, in_steps
 from namespaces.names.writing.values import iso_date
 from namespaces.rights import Actor
 from registry.database.scratch import scratch_database
-from registry.database.waiting import Turns
+from registry.jobs.running import NO_PROGRESS, Progress
 
 from .report import Report
 
 CHUNK = 2_000
 CHUNK_BYTES = 2**21
 ROWS_A_REPORT = 100
+MOST_ASKED = 20  # columns with state words
 
 Counting = Callable[[int], object]
 Notes = dict[int, list[Advice]]  # by line
@@ -35,25 +36,40 @@ class Load:
     """One file on its way in. Its rows wait in a table on disk, until the load is closed.
 
     They are taken in the order of their keys, which brings repeats together and lets the
-    database append to its index. The report shows `most` rows of each cause.
+    database append to its index. The report shows `most` rows of each cause. `how_to_allow`
+    tells how to say that a doubtful name is meant.
     """
 
-    def __init__(self, by: Actor, manner: Manner, most: int | None = 5) -> None:
-        self.by, self.manner = by, manner._replace(from_file=True)
+    def __init__(self, file: NameFile, by: Actor, how_to_allow: str, most: int | None) -> None:
+        self.file, self.by, choices = file, by, file.table.choices
+        self.manner = Manner(
+            update=choices.may_update,
+            only_update=choices.only_update,
+            from_file=True,
+            reason=choices.reason,
+            declares=file.layout.headings_to_declare,
+            allow_doubtful=choices.allow_doubtful,
+            how_to_allow=how_to_allow,
+        )
         self._scratch = scratch_database()
         self._scratch.execute("CREATE TABLE rows (key, line, row)")
+        self._scratch.execute(
+            "CREATE TABLE state_words (number, heading, line INTEGER PRIMARY KEY, text)"
+        )
         self.report = Report(self._scratch, most)
         self._checked = Batch(by, self.manner, self._pending)
         # The kinds that all values so far would fit, for each column that may be declared.
-        self._kinds = {heading: {"link", "date"} for heading in manner.declares}
+        self._kinds = {heading: {"link", "date"} for heading in self.manner.declares}
 
     def close(self) -> None:
         self._scratch.close()
 
-    def read(self, rows: Iterable[Said], progress: Counting = int) -> int:
+    def read(self, progress: Counting = int) -> int:
         """Check each row by itself, and return how many pass."""
         count, problems, staged, is_searched = 0, list[Problem](), [], False
-        for number, (line, given, notes) in enumerate(rows, 1):
+        for number, (line, given, notes, state_word) in enumerate(self.file, 1):
+            if state_word:
+                self._scratch.execute("INSERT INTO state_words VALUES (?, ?, ?, ?)", state_word)
             try:
                 if isinstance(given, BadRow):
                     raise given
@@ -83,8 +99,20 @@ class Load:
             for each in planned:
                 self.report.describe(each, notes.get(each.keyed.row.number, ()), self._headings)
             self._narrow_kinds(planned)
+            harmless = [[each.keyed.row.number] for each in planned if not each.publishes]
+            self._scratch.executemany("DELETE FROM state_words WHERE line = ?", harmless)
             replacing([each.name.pk for each in planned if each.name and each.outcome == UPDATED])
             progress(len(chunk))
+
+    def state_words(self) -> list[StateWord]:
+        """Return the first cell of each column that speaks against publishing its row's name.
+
+        While there is one, nothing may be written. The column's other words may mean as much, so
+        it would not be enough to skip those rows.
+        """
+        # With min(), SQLite takes the other values from the row that has the least.
+        query = "SELECT number, heading, min(line), text FROM state_words GROUP BY number LIMIT ?"
+        return [StateWord(*each) for each in self._scratch.execute(query, [MOST_ASKED])]
 
     def new_columns(self) -> list[Column]:
         """Return the columns that writing would declare, each on the topmost branch to lack it."""
@@ -101,27 +129,34 @@ class Load:
                     above = rules.branch.prefix
         return columns
 
-    def write(self, batch: NameBatch, progress: Counting = int) -> None:
-        """Write every row that is still good, and report any that has gone bad meanwhile."""
-        declare_columns(self.new_columns(), self.by)
-        self.report.outcomes.clear()
-        turns, manner = Turns(), self.manner._replace(declares=())
-        for chunk, _ in self._chunks():
-            with turns, names_lock(*{each.row.nid for each in chunk}):
-                now = Batch(self.by, manner, self._pending)
-                planned, problems = now.plan(now.rekeyed(chunk, self._checked))
-                now.store(planned, batch)
-            self.report.refuse(problems)
-            self.report.count(planned)
-            progress(len(chunk))
+    def write(
+        self,
+        batch: NameBatch,
+        progress: Counting = int,
+        job: Progress = NO_PROGRESS,
+        require: Check | None = None,
+    ) -> None:
+        """Write every row that is still good, and report any that has gone bad meanwhile.
 
-    def write_bad_rows(self, file: NameFile, output: IO[bytes], progress: Counting = int) -> None:
-        """Write each bad row as CSV, as the file has it, after its line and its reason."""
-        header = file.layout.header or ["urn"] * (file.layout.width == 1)
-        output.write(f"\ufeff{csv_line([*BAD_ROW_HEADINGS, *header])}".encode())
-        for line, cells in file.table:
-            if reason := self.report.problem_on(line):
-                output.write(csv_line([str(line), reason, *cells]).encode(errors="replace"))
+        Raises CutShort if it ends early, as it does once `require` refuses.
+        """
+        manner = self.manner._replace(declares=())
+        with in_steps(batch, self.by, job, require=require) as step:
+            declare_columns(self.new_columns(), self.by, batch)
+            self.report.outcomes.clear()
+            for chunk, _ in self._chunks():
+                with step(*{each.row.nid for each in chunk}):
+                    now = Batch(self.by, manner, self._pending)
+                    planned, problems = now.plan(now.rekeyed(chunk, self._checked))
+                    now.store(planned, batch)
+                self.report.refuse(problems)
+                self.report.count(planned)
+                progress(len(chunk))
+
+    def write_bad_rows(self, output: IO[bytes], progress: Counting = int) -> None:
+        """Write each bad row as CSV, after its line and its reason."""
+        for line in bad_row_lines(self.file, self.report.problem_on):
+            output.write(line.encode(errors="replace"))
             progress(1)
 
     def _stage(self, staged: list[Any], problems: list[Problem]) -> None:

@@ -53,6 +53,7 @@ REFUSALS = {
     "cell-error": "A cell with an error",
     "cell-format": "A cell whose format cannot be read",
     "cell-unchecked": "A cell that is still to be checked",
+    "state-missing": "Rows whose state is in a heading",
     "link-formula": "A link that a formula works out",
 }
 _ORDER = [*_WARNINGS, "new-public", "withdrawal", "erasure", *_REMARKS, "change", "new-reserved"]

@@ -3,21 +3,21 @@
 import datetime
 import tempfile
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from typing import IO, Any
 
 from django.utils import timezone
 
-from namespaces.long_work import Result, refusable_task
+from namespaces.long_work import CutShort, Result, refusable_task
 from namespaces.models import Branch, Name, NameBatch, Upload, UploadPiece
-from namespaces.names.files.layout import Choices
+from namespaces.names.files.choices import Choices
 from namespaces.names.files.name_file import NameFile
-from namespaces.names.files.spreadsheets import unpacked_size
+from namespaces.names.files.state_words import StateWord
 from namespaces.names.files.tables import Table
+from namespaces.names.files.workbooks import unpacked_size
 from namespaces.names.history import optional_reason
 from namespaces.names.reading.columns import columns_under
-from namespaces.names.writing.outcomes import Manner
 from namespaces.refusals import Busy, Refused
 from namespaces.rights import Actor
 from registry.accounts.models import Account
@@ -34,8 +34,9 @@ MOST_COLUMNS, MOST_SAMPLES = 120, 3
 EXPIRED = "The upload has expired. Choose the file again."
 FILE, BAD_ROWS = UploadPiece.Part.FILE, UploadPiece.Part.BAD_ROWS
 # What a person can choose. "uses" has one for each column, by its number.
-UNCHOSEN: dict[str, Any] = {"sheet": "", "uses": {}, "keeps": False, "states": {}, "reason": ""}
-UNCHOSEN |= {"update": False, "only_update": False, "erases": False}
+UNCHOSEN: dict[str, Any] = Choices()._asdict() | {"uses": {}}
+ALLOW_DOUBTFUL = "Names that look like slips are meant"  # the label of its box
+LOADED = "The file is loaded"
 
 
 def receive(branch: Branch, by: Account, file: IO[bytes], **choices: Any) -> tuple[Upload, Job]:
@@ -106,17 +107,46 @@ def load_upload(progress: Progress, ticket: str, back: str, skips: bool, reason:
             batch = upload.batch or NameBatch.objects.create(actor=upload.owner, reason=reason)
             row.update(is_writing=True, batch=batch)
             progress.stage("Writing", check.count)
-            load.write(batch, progress)
-        report = load.report
-        bad = f", {report.problem_count:,} skipped" if report.problem_count else ""
-        # A load that was begun again finds the rows that it had written unchanged.
-        tally = shown["tally"] if shown["problem_count"] == report.problem_count else report.tally
-        upload.loaded = f"The file is loaded: {tally}{bad}."
-        row.update(loaded=upload.loaded, report={}, choices={}, touched=timezone.now())
-        upload.discard(FILE)
+            try:
+                load.write(batch, progress, progress, check.require_maintainer)
+            except CutShort:
+                _end(upload, f"The load stopped early, after {_written(batch)}.")
+                raise
+        _end(upload, _outcome(load.report, shown, batch))
     has_bad_rows = upload.pieces.exists()
     page = upload.get_absolute_url() if has_bad_rows else back
-    return {"page": page, "messages": [] if has_bad_rows else [["success", upload.loaded]]}
+    level = "success" if is_whole(upload) else "warning"
+    return {"page": page, "messages": [] if has_bad_rows else [[level, upload.loaded]]}
+
+
+def is_whole(upload: Upload) -> bool:
+    """Return whether a load that has ended wrote all that its preview had promised."""
+    return upload.loaded.startswith(LOADED)
+
+
+def _outcome(report: Report, shown: dict[str, Any], batch: NameBatch) -> str:
+    refused = report.problem_count - shown["problem_count"]
+    if refused > 0:
+        return (
+            f"Only part of the file is loaded: {_written(batch)}. Changes made meanwhile turned "
+            f"{refused:,} more of its rows bad. Upload it again to see why."
+        )
+    # A load that was begun again finds the rows that it had written unchanged.
+    tally = report.tally if refused else shown["tally"]
+    skipped = f", {report.problem_count:,} skipped" if report.problem_count else ""
+    return f"{LOADED}: {tally}{skipped}."
+
+
+def _written(batch: NameBatch) -> str:
+    batch.refresh_from_db()
+    return f"{batch.created:,} created and {batch.updated:,} updated"
+
+
+def _end(upload: Upload, outcome: str) -> None:
+    upload.loaded = outcome
+    row = Upload.objects.filter(pk=upload.pk)
+    row.update(loaded=outcome, report={}, choices={}, touched=timezone.now())
+    upload.discard(FILE)
 
 
 def _stored(ticket: str) -> Upload:
@@ -138,22 +168,22 @@ class _Check:
     @contextmanager
     def done(self) -> Iterator[Load | None]:
         """Store the report, and yield the load unless the person must choose something first."""
-        began, chosen = timezone.now(), self.upload.choices
+        began = timezone.now()
         with ExitStack() as stack:
             with self._deleted_if_refused():
-                self.by.require_maintains(self.upload.branch)
+                self.require_maintainer()
                 self.progress.stage("Reading")
                 file, load = self._file(stack.enter_context(self.upload.opened(FILE))), None
                 if file.layout.question:
                     self._store(_about(file), began)
                 else:
-                    only, headings = chosen["only_update"], file.layout.own_headings
-                    manner = Manner(
-                        chosen["update"] or only, only, declares=headings, reason=chosen["reason"]
-                    )
-                    load = stack.enter_context(closing(Load(self.by, manner, MOST_LINES)))
-                    self._check(load, file, began)
-            yield load
+                    how = f"tick “{ALLOW_DOUBTFUL}”"
+                    load = stack.enter_context(closing(Load(file, self.by, how, MOST_LINES)))
+                    self._check(load, began)
+            yield None if self.about.get("question") else load
+
+    def require_maintainer(self) -> None:
+        self.by.require_maintains(Branch.objects.get(pk=self.upload.branch_id))
 
     def news(self, report: Report, shown: dict[str, Any], skips: bool) -> str:
         """Return how the load would differ from the preview that was confirmed, or ""."""
@@ -180,23 +210,28 @@ class _Check:
     def _file(self, data: Any) -> NameFile:
         chosen = self.upload.choices
         uses = [(use, f"#{number}") for number, use in chosen["uses"].items()]
-        choices = Choices(chosen["sheet"], uses, chosen["keeps"], True, chosen["erases"])
-        choices = choices._replace(states=chosen["states"])
+        choices = Choices(**chosen | {"uses": uses})
         table = Table(data, choices, is_limited=True, tick=lambda: self.progress(0))
         return NameFile(table, columns_under(self.upload.branch.prefix))
 
-    def _check(self, load: Load, file: NameFile, began: datetime.datetime) -> None:
-        self.count = load.read(file, self.progress)
+    def _check(self, load: Load, began: datetime.datetime) -> None:
+        self.count = load.read(self.progress)
         self.progress.stage("Checking", self.count)
         load.check(self.progress, self._look_for_changes)
-        report = load.report
+        report, file = load.report, load.file
+        words = load.state_words()
         if self.upload.is_writing:
+            if words:
+                raise Refused(f"{words[0].question} Upload the file again.")
             return
         self.upload.discard(BAD_ROWS)
+        if words:
+            self._store(_about(file, words), began)
+            return
         if report.problem_count:
             self.progress.stage("Gathering the bad rows")
             with tempfile.TemporaryFile() as bad_rows:
-                load.write_bad_rows(file, bad_rows, self.progress)
+                load.write_bad_rows(bad_rows, self.progress)
                 self.upload.store(BAD_ROWS, bad_rows)
         about = _about(file) | {
             "tally": report.tally,
@@ -220,21 +255,35 @@ class _Check:
         Upload.objects.filter(pk=self.upload.pk).update(**stored, touched=timezone.now())
 
 
-def _about(file: NameFile) -> dict[str, Any]:
+def _about(file: NameFile, words: Sequence[StateWord] = ()) -> dict[str, Any]:
+    """Return how a file is read, and what must be settled before it can be loaded."""
+    layout = file.layout
+    asked = {layout.named(f"#{each.number}").number for each in words}
+    asked |= {layout.named(each).number for each in layout.choices.not_states}
+    proposed = {column.number: use for use, column in file.proposals(words)}
     columns = [
         {
-            "number": str(each.at + 1),
+            "number": str(each.number),
             "heading": each.heading,
             "use": each.use,
             "own": each.own,
+            "proposed": proposed.get(each.number, ""),
+            "is_hidden": each.is_hidden,
+            "has_state_words": each.number in asked,
             "samples": [
                 text.strip()[:80] for text in list(dict.fromkeys(each.samples))[:MOST_SAMPLES]
             ],
         }
-        for each in file.layout.columns[:MOST_COLUMNS]
+        for place, each in enumerate(layout.columns)
+        if place < MOST_COLUMNS or each.number in asked
     ]
+    question = layout.question
+    if words:
+        question = (
+            f"{words[0].question} Use the column as the state, or say below that it gives none."
+        )
     sheets = {"sheets": file.table.sheets[:MOST_COLUMNS], "sheet": file.table.sheet}
-    return {"notes": file.notes, "question": file.layout.question, "columns": columns} | sheets
+    return {"notes": file.notes, "question": question, "columns": columns} | sheets
 
 
 def _as_data(cause: Cause) -> dict[str, Any]:

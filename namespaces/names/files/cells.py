@@ -2,24 +2,36 @@
 
 from urnkit.urn.typed import unwrap
 
+FORMATS = "CSV, TSV, .xlsx, .ods, a Markdown table or one URN a line"
 HEADER_LINES = 50  # The header is looked for among so many.
 LONGEST_LINE = 200_000
 
 Cells = tuple[int, list[str]]  # the line on which a row starts, and its cells
+Fault = tuple[str, str]  # the code and the message for a row that uses a cell
 
 
 class Marked(str):
     """A cell of which more is known than its text."""
 
     link: str
-    fault: tuple[str, str] | None  # the code and the message for a row that uses it
+    fault: Fault | None
+    link_formula: str  # It works out the cell's link, which is stored nowhere.
 
-    __slots__ = ("fault", "link")
+    __slots__ = ("fault", "link", "link_formula")
 
-    def __new__(cls, text: str, link: str = "", fault: tuple[str, str] | None = None) -> "Marked":
+    def __new__(
+        cls, text: str, link: str = "", fault: Fault | None = None, link_formula: str = ""
+    ) -> "Marked":
         cell = super().__new__(cls, text)
-        cell.link, cell.fault = link, fault
+        cell.link, cell.fault, cell.link_formula = link, fault, link_formula
         return cell
+
+
+def marked(cell: str, link: str = "", fault: Fault | None = None, link_formula: str = "") -> Marked:
+    """Return a cell with these marks added to any that it has. Its own fault comes first."""
+    if not isinstance(cell, Marked):
+        return Marked(cell, link, fault, link_formula)
+    return Marked(cell, link or cell.link, cell.fault or fault, link_formula or cell.link_formula)
 
 
 def is_urn(cell: str) -> bool:

@@ -9,9 +9,11 @@ from namespaces.models.name_fields import HEADINGS, TABULAR, Holds
 from namespaces.names.reading.columns import by_heading
 from namespaces.names.reading.listing import NameListing
 
+from .text_marks import MARK
+
 PIECE_CHARACTERS = 2**16
 # Any apostrophes before it count too, so that a title which has its own comes back with them.
-_FORMULA = re.compile(r"'*[=+@-]")
+_FORMULA = re.compile(rf"'*(?:[=+@-]|{MARK})")
 # Where a semicolon or a tab is the separator, a spreadsheet would start a new cell at one.
 _NEEDS_QUOTES = re.compile(r'[,;\t"\r\n]')
 
@@ -35,8 +37,11 @@ def csv_chunks(listing: NameListing) -> Iterator[str]:
 
 
 def csv_line(cells: Iterable[str]) -> str:
-    """Return a row. An apostrophe before what a spreadsheet would run makes that text."""
-    texts = (f"'{each}" if _FORMULA.match(each) else each for each in cells)
+    """Return a row. An apostrophe before a formula, an error or a mark makes that text."""
+    return quoted_line(f"'{each}" if _FORMULA.match(each) else each for each in cells)
+
+
+def quoted_line(texts: Iterable[str]) -> str:
     quoted = ('"{}"'.format(x.replace('"', '""')) if _NEEDS_QUOTES.search(x) else x for x in texts)
     return ",".join(quoted) + "\r\n"
 

@@ -17,7 +17,7 @@ class DateOrder:
         first, second = int(found[1]), int(found[3])
         if (first > MONTHS) != (second > MONTHS):
             self.day_is_first.setdefault(found[2].strip(), set()).add(first > MONTHS)
-        return first != second and max(first, second) <= MONTHS
+        return has_two_readings(text)
 
     def settled(self, text: str) -> str:
         """Return a date as YYYY-MM-DD if all the others agree on the order, or else as it is."""
@@ -25,4 +25,12 @@ class DateOrder:
         if not found or len(orders := self.day_is_first.get(found[2].strip(), set())) != 1:
             return text
         day, month = (found[1], found[3]) if True in orders else (found[3], found[1])
-        return f"{found[4]}-{month:0>2}-{day:0>2}"
+        return f"{found[4]}-{month:0>2}-{day:0>2}{text[found.end() :]}"
+
+
+def has_two_readings(text: str) -> bool:
+    found = _NUMERIC.match(text)
+    if not found:
+        return False
+    first, second = int(found[1]), int(found[3])
+    return first != second and max(first, second) <= MONTHS

@@ -2,15 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 
 from namespaces.models.name_fields import built_in_heading
 from namespaces.refusals import Refused
 from urnkit.registration import one_line
 
 from .cells import Cells, is_link, is_urn, urn_within
-
-Uses = Sequence[tuple[str, str]]  # a use, and the heading or "#number" of its column
+from .choices import Uses
+from .text_marks import heading_and_use
 
 
 def is_header(cells: list[str], uses: Uses) -> bool:
@@ -18,6 +17,7 @@ def is_header(cells: list[str], uses: Uses) -> bool:
     chosen = [each for use, each in uses if use == "urn" and not each.startswith("#")]
     wanted = one_line(chosen[0]).casefold() if chosen else "urn"
     has_it = any(" ".join(cell.split()).casefold() == wanted for cell in cells)
+    has_it = has_it or any(heading_and_use(cell)[1] == "urn" for cell in cells)
     return has_it and not any(map(is_urn, cells))
 
 

@@ -1,10 +1,8 @@
 """Decide the use of each column of a table."""
 
 import re
-import shlex
 from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from namespaces.models import NameState, Standing
 from namespaces.models.name_fields import HEADINGS, built_in_heading
@@ -14,8 +12,10 @@ from urnkit.registration.template.text import quote_excerpt
 from urnkit.urn import limits
 
 from .cells import Cells, is_link, is_urn, urn_within
+from .choices import Choices
 from .csv_export import unescape_formula
-from .header import Uses, header_row
+from .header import header_row
+from .text_marks import HIDDEN, IGNORE, heading_and_use
 
 OWN = "own:"  # before the heading of a branch's own column, as a use
 MOST_URL_COLUMNS = 100
@@ -31,41 +31,30 @@ _TITLE = re.compile(
 )
 
 
-class Choices(NamedTuple):
-    """What a person has said of how to read a file."""
-
-    sheet: str = ""
-    uses: Uses = ()
-    keeps: bool = False  # every other column becomes one of the branch's own
-    guesses: bool = False  # they will see each use, so one may be proposed from a column's values
-    blank_erases: bool = True
-    encoding: str | None = None
-    states: Mapping[str, str] = {}  # what each of the file's own words means, by its lower case
-
-
 @dataclass
 class FileColumn:
     """`use` is one of HEADINGS, OWN with a heading, or "" for a column that is left out."""
 
     at: int
+    number: int  # as a person names it, from 1
     heading: str
     samples: list[str]
     use: str = ""
+    usual_use: str = ""  # the one that its heading gives
     own: str = ""  # its use if it is kept
+    is_chosen: bool = False  # a person gave it its use
+    is_hidden: bool = False  # by its sheet, and nobody has chosen to use it all the same
 
     @property
     def likely_use(self) -> str:
         samples = {each.strip().lower() for each in self.samples}
         if samples and all(is_link(each) or getattr(each, "link", "") for each in self.samples):
             return "url"
+        if _TITLE.search(self.heading):
+            return "title"
         if "reserved" in samples or (samples and samples <= set(STATE_WORDS)):
             return "state"
-        return "title" if _TITLE.search(self.heading) else ""
-
-    @property
-    def option(self) -> str:
-        """The option of import_names that would use it."""
-        return f"--column {shlex.quote(f'{self.likely_use}={self.heading}')}"
+        return ""
 
     def holds(self, test: Callable[[str], object]) -> bool:
         """Return whether half of its samples pass a test, or more."""
@@ -91,25 +80,27 @@ class Layout:
         self.header = [] if at is None else top[at][1]
         self.body = top if at is None else top[at + 1 :]
         self.width = len(self.header) or max(len(cells) for _, cells in top)
-        self.columns = self._columns()
+        # A file of bad rows begins with two columns of its own, which have no numbers.
+        self.offset = 2 if tuple(self.header[:2]) == BAD_ROW_HEADINGS else 0
+        self._hidden, self._likely_names = hidden, list[FileColumn]()
+        self._by_place = self._columns()
         for column in self.columns:
-            folded = column.heading.casefold()
-            known = OWN + declared[folded] if folded in declared else ""
-            column.use = built_in_heading(column.heading) or known
+            column.use = column.usual_use = _use_named(column.heading, declared)
         self._name_own_columns(declared)
-        self._choose()
-        has_heading = any(each.use == "urn" for each in self.columns)
-        if not has_heading:
+        self._choose(declared)
+        if not any(each.use == "urn" for each in self.columns):
             self._find_urns(top)
         for column in self.ignored:
-            if column.at + 1 in hidden:
+            if column.is_hidden:
                 self.notes.append(f"The column “{column.heading}” is hidden, so it is left out.")
-                self._settled.add(column.at)
-        self._guess(is_wanted=choices.keeps or not has_heading)
-        for column in self.ignored if choices.keeps else ():
-            if column.at not in self._settled:
+            elif choices.keeps and not column.is_chosen:
                 column.use = column.own
         self.question = self.question or self._repeated_use()
+        self.names_at = next((each.at for each in self.columns if each.use == "urn"), 0)
+
+    @property
+    def columns(self) -> list[FileColumn]:
+        return [self._by_place[at] for at in sorted(self._by_place)]
 
     @property
     def ignored(self) -> list[FileColumn]:
@@ -119,22 +110,62 @@ class Layout:
     def own_headings(self) -> tuple[str, ...]:
         return tuple(each.use[len(OWN) :] for each in self.columns if each.use.startswith(OWN))
 
-    def _columns(self) -> list[FileColumn]:
+    @property
+    def headings_to_declare(self) -> tuple[str, ...]:
+        """Those of the own columns that a branch gets if it lacks them."""
+        wanted = (each.use for each in self.columns if self.choices.keeps or each.is_chosen)
+        return tuple(use[len(OWN) :] for use in wanted if use.startswith(OWN))
+
+    def column_at(self, at: int) -> FileColumn:
+        """Return a column, even one with no heading whose first rows are empty."""
+        return self._by_place.get(at) or self._new_column(at, "", [])
+
+    def named(self, wanted: str) -> FileColumn:
+        """Return the column with a heading, or with a number such as "#3"."""
+        heading = one_line(wanted).casefold()
+        number = re.fullmatch(r"(?:#|column )([1-9][0-9]{0,5})", heading)
+        for column in self.columns:
+            if column.heading.casefold() == heading and not (number and heading[0] == "#"):
+                return column
+        if number and int(number[1]) + self.offset <= self.width:
+            at = int(number[1]) + self.offset - 1
+            return self._by_place.setdefault(at, self.column_at(at))
+        listed = _listed(self.columns)
+        raise Refused(f"No column is headed {quote_excerpt(wanted)}. There are {listed}.")
+
+    def proposals(self) -> list[tuple[str, FileColumn]]:
+        """Return a likely use for some of the columns that are left out. None is applied."""
+        proposed = {"urn": self._likely_names[0]} if self._likely_names else {}
+        taken = {each.use for each in self.columns}
+        for column in self.ignored:
+            if not (column.is_hidden or column.is_chosen or column is proposed.get("urn")):
+                use = column.likely_use
+                if use and use not in taken:
+                    proposed.setdefault(use, column)
+        return list(proposed.items())
+
+    def _columns(self) -> dict[int, FileColumn]:
         samples: dict[int, list[str]] = {}
         for _, cells in self.body:
             for at, cell in enumerate(cells[: self.width]):
                 if cell.strip():
                     samples.setdefault(at, []).append(cell)
         headings = {
-            at: one_line(unescape_formula(cell.strip()))[: limits.TITLE_LENGTH - 10]
+            at: one_line(unescape_formula(heading_and_use(cell)[0]))[: limits.TITLE_LENGTH - 10]
             for at, cell in enumerate(self.header)
             if cell.strip()
         }
-        return [
-            FileColumn(at, headings.get(at) or f"Column {at + 1}", samples.get(at, []))
-            for at in sorted({*samples, *headings})
+        return {
+            at: self._new_column(at, headings.get(at, ""), samples.get(at, []))
+            for at in {*samples, *headings}
             if headings.get(at) not in BAD_ROW_HEADINGS
-        ]
+        }
+
+    def _new_column(self, at: int, heading: str, samples: list[str]) -> FileColumn:
+        number = at + 1 - self.offset
+        heading = heading or f"Column {number}"
+        is_hidden = at + 1 in self._hidden
+        return FileColumn(at, number, heading, samples, own=OWN + heading, is_hidden=is_hidden)
 
     def _name_own_columns(self, declared: Mapping[str, str]) -> None:
         """Give each column a heading of its own, in case it is kept."""
@@ -148,54 +179,51 @@ class Layout:
             taken.add(heading.casefold())
             column.own = OWN + heading
 
-    def _choose(self) -> None:
-        chosen = {}
-        by_number = {f"#{each.at + 1}": each for each in self.columns}
-        for use, wanted in self.choices.uses:
-            named = (c for c in self.columns if c.heading.casefold() == one_line(wanted).casefold())
-            if (column := by_number.get(wanted) or next(named, None)) is None:
-                listed = _listed(self.columns)
-                raise Refused(f"No column is headed {quote_excerpt(wanted)}. There are {listed}.")
-            chosen[column.at] = use
+    def _choose(self, declared: Mapping[str, str]) -> None:
+        """Apply the uses that the headings are marked with, and then those that were chosen."""
+        from_marks = {}
+        for column in self.columns if self.header else ():
+            mark = heading_and_use(self.header[column.at])[1]
+            if mark == HIDDEN:
+                column.is_hidden = True
+            elif mark == IGNORE:
+                from_marks[column.at] = ""
+            elif mark and _use_named(mark, declared):
+                from_marks[column.at] = _use_named(mark, declared)
+            elif mark:  # It was meant for a column that no branch has got.
+                column.use = ""
+        self._apply(from_marks)
+        self._apply({self.named(wanted).at: use for use, wanted in self.choices.uses})
+
+    def _apply(self, uses: Mapping[int, str]) -> None:
+        given = set(uses.values()) - {"url"}  # Only addresses can have several columns.
         for column in self.columns:
-            is_displaced = column.use != "url" and column.use in chosen.values()
-            column.use = chosen.get(column.at, "" if is_displaced else column.use)
-        self._settled = set(chosen)  # Nothing is proposed for these.
+            if column.at in uses:
+                column.use, column.is_chosen = uses[column.at], True
+                column.is_hidden = column.is_hidden and not column.use
+            elif column.use in given:
+                column.use = ""
 
     def _find_urns(self, top: list[Cells]) -> None:
         free = [each for each in self.columns if each.use != "successor"]
+        free = [each for each in free if not each.is_chosen or each.use]
         found = [c for c in free if c.holds(is_urn)] or [c for c in free if c.holds(urn_within)]
         if not self.header and self.width == 1 and any(map(urn_within, self.columns[0].samples)):
             self.columns[0].use = "urn"
         elif found[1:]:
             self.question = f"Several columns hold URNs: {_listed(found)}. Say which has the names."
-            self._advise(found[0])
-        elif found and (self.header or self.choices.guesses):
+            self._likely_names = found
+        elif found and self.header:
             found[0].use = "urn"
             self.notes.append(f"The names are taken from the column “{found[0].heading}”.")
         elif found:
-            self.question = f"This looks like a table with no header. {_NEEDS_HEADER}"
+            self.question = (
+                "This looks like a table with no header. Say which column has the names, or add "
+                f"a first line with headings: {', '.join(HEADINGS)}. Only urn is needed."
+            )
+            self._likely_names = found
         else:
             self.question = _no_urns(top)
-
-    def _advise(self, column: FileColumn) -> None:
-        if not self.choices.guesses:
-            option = shlex.quote(f"urn={column.heading}")
-            self.question += f" Head it “urn”, or pass an option such as --column {option}"
-
-    def _guess(self, is_wanted: bool) -> None:
-        """Propose uses to a person who will see them. A column of states is never passed over."""
-        for column in self.ignored:
-            use = column.likely_use
-            if column.at in self._settled or any(each.use == use for each in self.columns if use):
-                continue
-            if self.choices.guesses:
-                column.use = use if is_wanted or use == "state" else ""
-            elif is_wanted and "reserved" in (each.strip().lower() for each in column.samples):
-                self.question = self.question or (
-                    f"The column “{column.heading}” says that some names are reserved, and they "
-                    f"would be published. Pass {column.option}, or give it another use."
-                )
 
     def _repeated_use(self) -> str:
         uses = [each.use.casefold() for each in self.columns if each.use]
@@ -207,6 +235,12 @@ class Layout:
             if use != "url" and uses.count(use) > 1:
                 return f"The file has the column “{use.removeprefix(OWN)}” twice. Leave one out."
         return ""
+
+
+def _use_named(heading: str, declared: Mapping[str, str]) -> str:
+    if heading.casefold() in declared and not built_in_heading(heading):
+        return OWN + declared[heading.casefold()]
+    return built_in_heading(heading)
 
 
 def _no_urns(top: list[Cells]) -> str:

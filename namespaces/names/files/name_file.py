@@ -2,7 +2,7 @@
 
 import pickle
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
@@ -10,11 +10,13 @@ from namespaces.models import Column, Standing
 from namespaces.names.reading.columns import by_heading
 from namespaces.names.writing.problems import Advice, BadRow
 from namespaces.refusals import Refused
+from urnkit.registration.template.text import quote_excerpt
 
-from .cells import HEADER_LINES, Marked, is_link
+from .cells import HEADER_LINES, Marked, is_link, urn_within
 from .csv_export import unescape_formula
-from .date_order import DateOrder
-from .layout import OWN, STATE_WORDS, Layout
+from .date_order import DateOrder, has_two_readings
+from .layout import BAD_ROW_HEADINGS, OWN, STATE_WORDS, FileColumn, Layout
+from .state_words import StateWord, state_test
 from .tables import Table
 from .tidying import addresses_in, tidy_urn
 
@@ -30,6 +32,7 @@ class Said(NamedTuple):
     line: int
     given: dict[str, Any] | BadRow
     notes: list[Advice]  # on what was mended
+    state_word: StateWord | None = None
 
 
 class NameFile:
@@ -46,10 +49,23 @@ class NameFile:
         self.state_words: set[str] = set()  # those of its own that the rows so far have had
         # Only the used ones are visited for each row, as a header may have thousands of others.
         used = [each for each in self.layout.columns if each.use]
-        self._used = [(each.at, each.use, each.heading) for each in used]
+        self._used = [(each.at, each.use, each.heading, each.is_hidden) for each in used]
         kinds = {OWN + each.label: each.kind for each in known.values()} | {"assigned": "date"}
-        self._links = {use for use, kind in kinds.items() if kind == "link"}
+        self._links = {"url"} | {use for use, kind in kinds.items() if kind == "link"}
         self._orders = {each.use: DateOrder() for each in used if kinds.get(each.use) == "date"}
+        self._skips_blanks = table.choices.may_update and not table.choices.erases
+        self._has_states = any(each.use == "state" for each in used)
+        self._state_tests = self._tests_of_columns()
+
+    def proposals(self, words: Iterable[StateWord]) -> list[tuple[str, FileColumn]]:
+        """Return the likely uses, by the first rows and by the state words of the whole file."""
+        proposed = dict(self.layout.proposals())
+        for word in () if self._has_states else words:
+            column = self.layout.named(f"#{word.number}")
+            if (not column.use or column.use.startswith(OWN)) and column.likely_use != "title":
+                proposed["state"] = column
+                break
+        return list(proposed.items())
 
     def __iter__(self) -> Iterator[Said]:
         """Yield the rows, once. Those with a date in doubt come last, when the others are known."""
@@ -64,19 +80,57 @@ class NameFile:
                 try:
                     given = self._given(cells, notes)
                 except BadRow as fault:
-                    yield Said(line, fault, [])
+                    word = None if self._has_states else self._state_word(line, cells)
+                    yield Said(line, fault, [], word)
                     continue
+                is_assigned = given.get("state", "").lower() in ("", "assigned")
+                word = self._state_word(line, cells) if is_assigned else None
+                said = Said(line, given, notes, word)
                 if self._orders and sum(o.is_in_doubt(d[k]) for o, d, k in self._dates(given)):
-                    pickle.dump(Said(line, given, notes), waiting)
+                    pickle.dump(said, waiting)
                     count += 1
                 else:
-                    yield Said(line, given, notes)
+                    yield said
             waiting.seek(0)
             for _ in range(count):
                 said = pickle.load(waiting)
                 for order, holder, key in self._dates(said.given):
                     holder[key] = order.settled(holder[key])
                 yield said
+
+    def with_settled_date(self, cell: str, use: str) -> str:
+        """Return a cell, as ISO 8601 if it has a date that needs the column's others to be read."""
+        if use in self._orders and has_two_readings(cell.strip()):
+            return self._orders[use].settled(cell.strip())
+        return cell
+
+    def is_misread_as_text(self, cell: Marked, use: str) -> bool:
+        """Return whether a cell that is refused here might pass in a copy of only some rows."""
+        if use in self._orders and has_two_readings(self.with_settled_date(cell, use).strip()):
+            return True
+        return self._lacks_link(cell, use) or self._has_unknown_letter(cell, use)
+
+    def _tests_of_columns(self) -> list[Callable[[str], object] | None]:
+        """Return for each column how to tell a state in it, or None if it need not be looked at."""
+        layout = self.layout
+        cleared = {layout.named(each).at for each in layout.choices.not_states}
+        cleared |= {at for at, cell in enumerate(layout.header) if cell in BAD_ROW_HEADINGS}
+        tests: list[Callable[[str], object] | None] = []
+        for column in map(layout.column_at, range(layout.width)):
+            # Whoever chose to leave out a column that they can see has looked at it.
+            is_dismissed = column.is_chosen and not column.use and not column.is_hidden
+            if is_dismissed or column.at in cleared or column.use in ("urn", "state"):
+                tests.append(None)
+            else:
+                tests.append(state_test(column.heading))
+        return tests
+
+    def _state_word(self, line: int, cells: list[str]) -> StateWord | None:
+        for at, (test, cell) in enumerate(zip(self._state_tests, cells, strict=False)):
+            if test and cell and test(cell):
+                column = self.layout.column_at(at)
+                return StateWord(column.number, column.heading, line, cell.strip()[:100])
+        return None
 
     def _dates(self, given: dict[str, Any]) -> Iterator[tuple[DateOrder, dict[str, str], str]]:
         for use, order in self._orders.items():
@@ -85,7 +139,7 @@ class NameFile:
                 yield order, holder, key
 
     def _given(self, cells: list[str], notes: list[Advice]) -> dict[str, Any]:
-        width, erases = self.layout.width, self.table.choices.blank_erases
+        width = self.layout.width
         if len(cells) > width and "".join(cells[width:]).strip():
             raise BadRow(
                 "too-many-cells",
@@ -93,17 +147,24 @@ class NameFile:
                 "holds the separator.",
             )
         given: dict[str, Any] = {}
-        for at, use, heading in self._used:
+        for at, use, heading, is_hidden in self._used:
             cell = cells[at] if at < len(cells) else ""
             if type(cell) is Marked:
                 cell = self._unmarked(cell, use, heading)
-            if not (text := cell.strip()) and not erases:
+            text = cell.strip()
+            if not text and (self._skips_blanks or is_hidden):
                 continue
+            if is_hidden:
+                raise BadRow(
+                    "column-hidden",
+                    f"The column “{heading}” is hidden. Show it if it should be published, or "
+                    "else leave it out.",
+                )
             if use == "url":
                 given.setdefault("urls", []).extend(addresses_in(cell, notes))
             elif use in ("urn", "successor"):
                 given[use] = tidy_urn(cell, notes)
-                if not text.isascii() and self.table.is_encoding_assumed:
+                if self._has_unknown_letter(text, use):
                     raise BadRow("encoding-unknown", _UNKNOWN_LETTER)
             elif use.startswith(OWN):
                 given.setdefault("fields", {})[use[len(OWN) :]] = unescape_formula(text)
@@ -121,7 +182,25 @@ class NameFile:
         """Raise a cell's fault. In a column of the branch's own, its link is kept."""
         if cell.fault:
             code, message = cell.fault
-            raise BadRow(code, f"See “{heading}”. {message}" if code == "cell-error" else message)
+            is_of_cell = code.startswith("cell-")
+            raise BadRow(code, f"See “{heading}”. {message}" if is_of_cell else message)
+        if self._lacks_link(cell, use):
+            raise BadRow(
+                "link-formula",
+                f"In “{heading}”, the formula {quote_excerpt('=' + cell.link_formula, 120)} works "
+                "out a link, and a workbook stores only its label. Let the cell show the address "
+                "itself, by leaving out the last argument of HYPERLINK.",
+            )
         if use.startswith(OWN) and is_link(cell.link) and not is_link(cell):
             return cell.link if use in self._links else f"{cell.strip()} {cell.link}"
         return cell
+
+    def _lacks_link(self, cell: Marked, use: str) -> bool:
+        """Return whether this use needs a cell's link, which only its formula could give."""
+        if not cell.link_formula or is_link(cell):
+            return False
+        return use in self._links or (use in ("urn", "successor") and not urn_within(cell))
+
+    def _has_unknown_letter(self, cell: str, use: str) -> bool:
+        is_name = use in ("urn", "successor")
+        return is_name and not cell.strip().isascii() and self.table.is_encoding_assumed

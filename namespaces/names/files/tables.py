@@ -1,5 +1,6 @@
 """Open a file as rows of cells, whichever kind it is."""
 
+import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 from typing import Any, BinaryIO
@@ -7,15 +8,13 @@ from typing import Any, BinaryIO
 from namespaces.refusals import Refused
 
 from .cells import HEADER_LINES, LONGEST_LINE, Cells, is_urn, urn_within
+from .choices import Choices
 from .header import is_header
-from .layout import Choices
-from .spreadsheets import Workbook
+from .other_formats import refuse_other_binary, workbook_kind
+from .text_marks import read_marks
 from .text_tables import text_rows
-
-_OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old-style or password-protected Excel file",
-    b"%PDF-": "a PDF",
-}
+from .workbooks import Workbook, plain_errors, require_small_enough
+from .xlsx import XlsxWorkbook
 
 
 class Table:
@@ -32,14 +31,13 @@ class Table:
         tick: Callable[[], Any] = int,
     ) -> None:
         self.file, self.choices, self.notes = file, choices, list[str]()
-        self.book, self.sheet = None, ""
+        self.book: Workbook | None = None
+        self.sheet = ""
         file.seek(0)
         signature = file.read(8)
-        for start, kind in _OTHER_FORMATS.items():
-            if signature.startswith(start):
-                raise Refused(f"This is {kind}. Save the list as .xlsx or as CSV.")
+        refuse_other_binary(signature)
         if signature.startswith(b"PK\x03\x04"):
-            self.book = Workbook(file, is_limited, tick)
+            self.book = _workbook(file, is_limited, tick)
             self.sheet = self._sheet(self.book)
         elif choices.sheet:
             raise Refused("This is a text file, which has no sheets.")
@@ -73,9 +71,10 @@ class Table:
             if found := [each for each in book.sheets if each.casefold() == wanted.casefold()]:
                 return found[0]
             raise Refused(f"The workbook has no sheet “{wanted[:50]}”. Its sheets are {listed}.")
-        visible = [each for each in book.sheets if each not in book.hidden] or book.sheets[:1]
+        hidden = set(book.hidden)
+        visible = [each for each in book.sheets if each not in hidden]
         if not visible:
-            raise Refused("The workbook has no sheet of cells.")
+            raise Refused("The workbook shows no sheet of cells.")
         sheet = (
             max(visible, key=lambda each: _claim(book.rows(each))) if visible[1:] else visible[0]
         )
@@ -91,6 +90,19 @@ def every_row(file: BinaryIO) -> Iterator[list[str]]:
     return ([*cells, *(getattr(each, "link", "") for each in cells)] for _, cells in rows)
 
 
+def _workbook(file: BinaryIO, is_limited: bool, tick: Callable[[], Any]) -> Workbook:
+    with plain_errors():
+        archive = zipfile.ZipFile(file)
+        kind = workbook_kind(archive)
+    if is_limited:
+        require_small_enough(archive)
+    if kind == "xlsx":
+        return XlsxWorkbook(file, tick)
+    from .ods import OdsWorkbook
+
+    return OdsWorkbook(archive, is_limited, tick)
+
+
 def _claim(rows: Iterator[Cells]) -> int:
     """Return how many of a sheet's first rows have URNs. A plain list counts most."""
     top = [cells for _, cells in islice(rows, HEADER_LINES)]
@@ -104,5 +116,7 @@ def _filled(rows: Iterator[Cells]) -> Iterator[Cells]:
         text = "".join(cells)
         if len(text) > LONGEST_LINE:
             raise Refused(f"Line {line} holds more than {LONGEST_LINE:,} characters. Shorten it.")
+        if "#" in text:
+            cells = [read_marks(each) if "#" in each else each for each in cells]
         if text.strip():
             yield line, cells

@@ -1,4 +1,4 @@
-"""Read CSV, TSV or one URN a line, in whichever encoding and with whichever separator."""
+"""Read CSV, TSV, Markdown or one URN a line, in whichever encoding and with whichever separator."""
 
 import codecs
 import csv
@@ -15,8 +15,11 @@ from urnkit import check
 from urnkit.files.wide_text import wide_encoding
 from urnkit.registration.template.text import quote_excerpt
 
-from .cells import HEADER_LINES, LONGEST_LINE, Cells, Marked, is_urn, urn_within
+from .cells import FORMATS, HEADER_LINES, LONGEST_LINE, Cells, Marked, is_urn, urn_within
+from .markdown_tables import has_markdown_table, markdown_rows
+from .other_formats import refuse_other_text
 
+PROSE_LINES = 200  # A Markdown table may follow so many.
 SEPARATORS = ",\t;|"
 _RUNS_ON = (
     "quote-unclosed",
@@ -30,6 +33,12 @@ def text_rows(
 ) -> Iterator[Cells]:
     """Yield every row. Where no separator is found, a line is one cell."""
     lines = _lines(file, encoding or _encoding(file, notes))
+    beginning = list(islice(lines, PROSE_LINES))
+    lines = chain(beginning, lines)
+    if has_markdown_table(beginning):
+        yield from markdown_rows(lines)
+        return
+    refuse_other_text("".join(beginning))
     start = list(islice(lines, HEADER_LINES))
     separator = _separator_of_header(start, is_header)
     # A header of one cell says that each line is one.
@@ -143,9 +152,9 @@ def _lines(file: BinaryIO, encoding: str) -> Iterator[str]:
         while line := text.readline(LONGEST_LINE):
             number += 1
             if len(line) == LONGEST_LINE or "\0" in line:
-                raise Refused(
-                    f"Line {number} is not a line of text. Give CSV, TSV, .xlsx or one URN a line."
-                )
+                if number <= 2:  # Programs write JSON and XML on one line, or on two.
+                    refuse_other_text(line.lstrip("\ufeff"))
+                raise Refused(f"Line {number} is not a line of text. Give {FORMATS}.")
             yield line.lstrip("\ufeff") or "\n"
     except UnicodeError:
         raise Refused(

@@ -1,79 +1,47 @@
 """Read the sheets of an .xlsx file as a person sees them.
 
-Only this module and `sheet_marks` import openpyxl, and they do it late, since it would cost every
+Only this module and `xlsx_marks` import openpyxl, and they do it late, since it would cost every
 worker some megabytes. Its streaming reader tells neither of hidden rows nor of formulas that have
 no value, so its parser is used directly.
 """
 
-import datetime
 import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from decimal import Decimal
 from typing import IO, Any
 
-from namespaces.refusals import Refused
-from registry.jobs.running import Postponed
+from .cells import Cells, marked
+from .number_formats import shown
+from .workbooks import MOST_COLUMNS, SheetRows, error_cell, formula_cell, plain_errors
+from .xlsx_marks import SheetMarks, is_hidden
 
-from .cells import Cells, Marked
-from .sheet_marks import MOST_COLUMNS, SheetMarks
-
-MOST_ROWS = 2**20
-# Of an upload, unpacked. All but the sheets is held in memory.
-MOST_UNPACKED, MOST_HELD = 200 * 2**20, 24 * 2**20
-_SAVE_AS = "Save it as .xlsx or as CSV."
-_HYPERLINK = re.compile(r'HYPERLINK\(\s*"([^"]+)"\s*(?:[,;]\s*(?:"([^"]*)"|.*))?\)', re.I)
 _ESCAPED = re.compile(r"_x(00[01][0-9A-Fa-f])_")
-_HIDDEN = "row-hidden", "The row is hidden. Show it if it should be loaded, or else delete it."
-_NO_VALUE = "It has a formula with no stored value. Open the workbook, and save it again."
 
 
-def unpacked_size(file: IO[bytes]) -> int:
-    """Return how large a workbook is unpacked, or 0 for any other file."""
-    try:
-        with zipfile.ZipFile(file) as archive:
-            return sum(each.file_size for each in archive.infolist())
-    except Exception:  # Whatever is wrong with it is told when it is read.
-        return 0
-
-
-class Workbook:
-    def __init__(self, file: IO[bytes], is_limited: bool, tick: Callable[[], Any]) -> None:
+class XlsxWorkbook:
+    def __init__(self, file: IO[bytes], tick: Callable[[], Any]) -> None:
         from openpyxl import load_workbook
 
-        self.tick, self.hidden_columns = tick, set[int]()  # of the sheet that was read last
-        with _plain_errors():
+        self.tick, self.hidden_columns = tick, set[int]()
+        with plain_errors(), warnings.catch_warnings(action="ignore"):
             self.archive = zipfile.ZipFile(file)
-            _require_workbook(self.archive, is_limited)
-            with warnings.catch_warnings(action="ignore"):
-                self.book: Any = load_workbook(file, read_only=True, keep_links=False)
+            self.book: Any = load_workbook(file, read_only=True, keep_links=False)
         self.sheets = [each.title for each in self.book.worksheets]
         self.hidden = [each.title for each in self.book.worksheets if each.sheet_state != "visible"]
 
     def rows(self, title: str) -> Iterator[Cells]:
-        """Yield the rows that hold anything."""
-        with _plain_errors():
-            marks = self._marks(title)
+        with plain_errors():
+            marks, rows = self._marks(title), SheetRows()
             self.hidden_columns = marks.hidden_columns
-            repeated: dict[int, tuple[int, str]] = {}  # by column: the last row, and the text
-            for number, is_hidden, values in self._parsed(title):
-                if number > MOST_ROWS:
-                    raise Refused(
-                        f"This workbook has a row past {MOST_ROWS:,}, the last that Excel has."
-                    )
+            for number, is_out_of_sight, values in self._parsed(title):
                 for column, link in marks.links.get(number, {}).items():
-                    if text := values.get(column):
-                        values[column] = Marked(text, link, getattr(text, "fault", None))
-                for column, last in marks.merged.get(number, ()):
-                    repeated[column] = last, values.get(column, "")
-                if not values:
-                    continue
-                repeated = {at: each for at, each in repeated.items() if each[0] >= number}
-                values |= {at: text for at, (_, text) in repeated.items() if text}
-                cells = [values.get(at, "") for at in range(1, max(values) + 1)]
-                yield number, [Marked(c, fault=_HIDDEN) for c in cells] if is_hidden else cells
+                    if column in values:
+                        values[column] = marked(values[column], link=link)
+                for columns, last in marks.merged.get(number, ()):
+                    rows.merge(values.get(columns.start, ""), columns, last)
+                if values:
+                    yield number, rows.cells(number, values, is_out_of_sight)
 
     def _marks(self, title: str) -> SheetMarks:
         from openpyxl.packaging.relationship import get_dependents, get_rels_path
@@ -86,12 +54,14 @@ class Workbook:
             return SheetMarks(source, targets, self.tick)
 
     def _parsed(self, title: str) -> Iterator[tuple[int, bool, dict[int, str]]]:
+        """Yield each row's number, whether it is hidden, and its values by their columns."""
         from openpyxl.worksheet._reader import FORMULA_TAG, ROW_TAG, WorkSheetParser
         from openpyxl.xml.functions import iterparse
 
         book, sheet = self.book, self.book[title]
         formats = {"date_formats": book._date_formats, "timedelta_formats": book._timedelta_formats}
         parser: Any = WorkSheetParser("", sheet._shared_strings, True, book.epoch, **formats)
+        shared_links: dict[str, str] = {}
         with self.archive.open(sheet._worksheet_path) as source:
             for event, element in iterparse(source, ("start", "end")):
                 if event == "start":
@@ -104,71 +74,44 @@ class Workbook:
                     continue
                 with warnings.catch_warnings(action="ignore"):
                     number, cells = parser.parse_row(element)
-                values = {
-                    cell["column"]: text
-                    for cell, node in zip(cells, element, strict=True)
-                    if cell["column"] <= MOST_COLUMNS
-                    and (text := self._cell(cell, node.findtext(FORMULA_TAG)))
-                }
-                yield number, element.get("hidden") in ("1", "true"), values
+                values = {}
+                for cell, node in zip(cells, element, strict=True):
+                    text = self._cell(cell, _formula(node.find(FORMULA_TAG), shared_links))
+                    if text and cell["column"] <= MOST_COLUMNS:
+                        values[cell["column"]] = text
+                yield number, is_hidden(element.attrib, "ht"), values
                 parser.row_dimensions.clear()
                 rows.clear()
 
     def _cell(self, cell: dict[str, Any], formula: str | None) -> str:
-        value, link = cell["value"], formula and _HYPERLINK.fullmatch(formula)
+        value = cell["value"]
         if cell["data_type"] == "e" and value:
-            return Marked(value, fault=("cell-error", f"It has the error {value}."))
-        if value is None and formula is not None and cell["data_type"] != "str":
-            if link:
-                return Marked(link[2] or link[1], link[1])
-            return Marked(f"={formula}", fault=("cell-error", _NO_VALUE))
+            return error_cell(value)
+        if value is None:
+            # A formula whose result is the empty text has this type, and no value.
+            has_result = formula is None or cell["data_type"] == "str"
+            return "" if has_result else formula_cell(formula or "", None)
         if isinstance(value, str):
-            text = _ESCAPED.sub(lambda each: chr(int(each[1], 16)), value)
-        else:
-            text = "" if value is None else _shown(value, self._format(cell["style_id"]))
-        return Marked(text, link[1]) if link else text
+            value = _ESCAPED.sub(lambda each: chr(int(each[1], 16)), value)
+        text = shown(value, self._format(cell["style_id"]))
+        return formula_cell(formula, text) if formula else text
 
     def _format(self, style: int) -> str:
         from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
 
         number = self.book._cell_styles[style].numFmtId if style else 0
-        if number < BUILTIN_FORMATS_MAX_SIZE:
-            return BUILTIN_FORMATS.get(number, "")
-        return str(self.book._number_formats[number - BUILTIN_FORMATS_MAX_SIZE])
+        if number >= BUILTIN_FORMATS_MAX_SIZE:
+            return str(self.book._number_formats[number - BUILTIN_FORMATS_MAX_SIZE])
+        return BUILTIN_FORMATS.get(number, f"[built-in {number}]")
 
 
-def _shown(value: object, format: str) -> str:
-    """Return a date with no more than its format shows, and a number with its zeros."""
-    if isinstance(value, datetime.datetime):
-        letters = re.sub(r'\[.*?\]|".*?"|\\.', "", format).lower()
-        if "y" in letters and "d" not in letters:
-            return value.isoformat()[: 7 if "m" in letters else 4]
-        return value.date().isoformat() if value.time() == datetime.time() else str(value)
-    if type(value) in (int, float) and re.fullmatch(r"0(?:\.0+)?%", format):
-        return f"{Decimal(str(value)).scaleb(2):f}%"
-    if type(value) in (int, float) and (zeros := re.fullmatch(r"0+(?:\.(0+))?", format)):
-        padded = f"{value:0{len(format)}.{len(zeros[1] or '')}f}"
-        return padded if float(padded) == value else str(value)
-    return str(value)
-
-
-def _require_workbook(archive: zipfile.ZipFile, is_limited: bool) -> None:
-    parts = {each.filename: each.file_size for each in archive.infolist()}
-    if not any(name.startswith("xl/") for name in parts):
-        raise Refused(f"This is a ZIP archive, such as .ods, but no Excel workbook. {_SAVE_AS}")
-    streamed = re.compile(r"xl/(?:worksheets/[^/]+\.xml|media/.*)")
-    held = sum(size for name, size in parts.items() if not streamed.fullmatch(name))
-    if is_limited and (held > MOST_HELD or sum(parts.values()) > MOST_UNPACKED):
-        raise Refused(
-            "Unpacked, this workbook is too large. Save it as CSV, or load it with import_names."
-        )
-
-
-@contextmanager
-def _plain_errors() -> Iterator[None]:
-    try:
-        yield
-    except (Refused, Postponed):
-        raise
-    except Exception as error:  # openpyxl lets the errors of each of its parsers through.
-        raise Refused(f"This workbook is damaged ({type(error).__name__}). {_SAVE_AS}") from error
+def _formula(element: Any, shared_links: dict[str, str]) -> str | None:
+    """Return a cell's formula. One that is filled down a column is stored only in the first."""
+    if element is None:
+        return None
+    formula, group = element.text or "", element.get("si")
+    if group is None:
+        return formula
+    if "HYPERLINK(" in formula.upper():
+        shared_links[group] = formula[:2_500]
+    return formula or shared_links.get(group, "")

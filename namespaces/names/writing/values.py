@@ -20,6 +20,8 @@ UNKNOWN = "unknown"  # as a day of assignment
 _STATES, _STANDINGS = NameState.values, Standing.values
 _YEAR = re.compile(r"[12][0-9]{3}")
 _MONTH = re.compile(r"([0-9]{4})[-/. ]+(\w+)\.?|(\w+)[-/., ]+([0-9]{4})")
+# What may stand beside a day: the end of its time, or "year" in Russian or Polish.
+_ADDS_NOTHING = re.compile(r"[\s.,]*(?:(?:[ap]\.?m|г|r)\.?)?", re.I)
 
 
 def read_text(value: str, field: str, limit: int = limits.NAME_TEXT_LENGTH) -> str:
@@ -89,7 +91,7 @@ def read_assignment(value: str, field: str) -> str:
 
 def _date(value: str, field: str) -> str:
     try:
-        return iso_date(value.strip()[:100])
+        return iso_date(" ".join(value.split())[:100])
     except DateError as error:
         advice = "Write it as YYYY-MM-DD, YYYY-MM or YYYY."
         message = f"The date {quote_excerpt(value)} {error}. {advice}"
@@ -105,7 +107,10 @@ def iso_date(text: str) -> str:
         year, month = found[1] or found[4], found[2] or found[3]
         if month.isalpha() or (month.isdecimal() and len(month) < 3):
             return read_date(f"{year} {month} 1")[0].isoformat()[:7]
-    return read_date(text)[0].isoformat()
+    day, rest = read_date(text)
+    if not _ADDS_NOTHING.fullmatch(rest):
+        raise DateError("has other words or dates beside it")
+    return day.isoformat()
 
 
 def read_own_values(value: object, field: str) -> dict[str, str]:

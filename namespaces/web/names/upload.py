@@ -82,7 +82,9 @@ class Preview(BranchFormPage):
             return uploads.confirm(upload, skips=skips, reason=reason)
         if "confirm" in pressed:
             messages.warning(self.request, "Nothing was written, since you changed a choice.")
-        return uploads.check_again(upload, form.choices(keeps="keep" in pressed))
+        keeps = "keep" in pressed
+        choices = form.choices(keeps=keeps, as_proposed=keeps or "propose" in pressed)
+        return uploads.check_again(upload, choices)
 
     def _ended(self) -> HttpResponse:
         if self.upload is None:
@@ -92,9 +94,11 @@ class Preview(BranchFormPage):
         if reason and batch and reason != batch.reason:
             said = f"It was loaded before, so this reason is not stored: {reason[:1_000]}"
             messages.error(self.request, said)
-        if not self.upload.pieces.exists():
+        is_whole, has_bad_rows = uploads.is_whole(self.upload), self.upload.pieces.exists()
+        if is_whole and not has_bad_rows:
             return self.done(self.upload.loaded)
-        return render(self.request, "names/loaded.html", {"upload": self.upload})
+        context = {"upload": self.upload, "is_whole": is_whole, "has_bad_rows": has_bad_rows}
+        return render(self.request, "names/loaded.html", context)
 
 
 class BadRows(Preview):
@@ -119,7 +123,8 @@ def _form(upload: Upload, *data: Any, **options: Any) -> PreviewForm:
 def _preview(
     request: HttpRequest, upload: Upload, form: PreviewForm | None = None, **options: Any
 ) -> HttpResponse:
-    left_out = [each for each in upload.report.get("columns", []) if not each["use"]]
+    columns = upload.report.get("columns", [])
+    left_out = [each for each in columns if not (each["use"] or each.get("is_hidden"))]
     context = {"upload": upload, "form": form or _form(upload, **options), "left_out": left_out}
     context |= {"checked": _stamp(upload), **upload.report}
     return render(request, "names/preview.html", context)

@@ -7,14 +7,17 @@ from django import forms
 
 from namespaces.models import Column, Upload
 from namespaces.models.name_fields import TABULAR
+from namespaces.names.bulk.uploads import ALLOW_DOUBTFUL, UNCHOSEN
+from namespaces.names.files.cells import FORMATS
 from namespaces.names.files.layout import OWN, STATE_WORDS
 from namespaces.presenting.forms import Form, line
 from urnkit.urn import limits
 
 USES = [("", "Leave it out"), ("urn", "The name (URN)")]
 USES += [(each.heading, "Address" if each.key == "urls" else each.label) for each in TABULAR]
+PROPOSED = {"urn": "the name", "url": "the address", "title": "the title", "state": "the state"}
 STATES = [("", "Nothing: its rows are bad"), *((each, each.capitalize()) for each in STATE_WORDS)]
-MANNER = ("update", "only_update", "erases")
+MANNER = ("update", "only_update", "erases", "allow_doubtful")
 
 
 class MannerForm(Form):
@@ -28,8 +31,8 @@ class MannerForm(Form):
 class UploadForm(MannerForm):
     file = forms.FileField(
         help_text=(
-            f"CSV, TSV, .xlsx or one URN a line, up to {limits.NAME_FILE_BYTES >> 20} MB, with any "
-            "headings. You see what it would do before anything is written."
+            f"{FORMATS}, up to {limits.NAME_FILE_BYTES >> 20} MB, with any headings. "
+            "You see what it would do before anything is written."
         )
     )
     field_order = ["file"]
@@ -38,6 +41,11 @@ class UploadForm(MannerForm):
 class PreviewForm(MannerForm):
     """It starts with the choices by which the report was made."""
 
+    allow_doubtful = forms.BooleanField(
+        required=False,
+        label=ALLOW_DOUBTFUL,
+        help_text="Such as one with its prefix twice, or with a full stop at its end.",
+    )
     reason = line(
         "Reason",
         "Optional and public. It is in each name’s history, and is why any was withdrawn.",
@@ -49,44 +57,77 @@ class PreviewForm(MannerForm):
     ) -> None:
         super().__init__(*args, **kwargs)
         self.upload, report = upload, upload.report
-        chosen = {key: upload.choices.get(key) for key in (*MANNER, "reason")}
+        self.chosen = UNCHOSEN | upload.choices
+        chosen = {key: self.chosen[key] for key in (*MANNER, "reason")}
         self.initial = {**chosen, **self.initial}
         if (sheets := report.get("sheets", []))[1:]:
             field = forms.ChoiceField(choices=[(each, each) for each in sheets], required=False)
             self.fields["sheet"], self.initial["sheet"] = field, report["sheet"]
         declared = {OWN + each.label: f"The column “{each}”" for each in columns}
-        self.numbers = [each["number"] for each in report.get("columns", [])]
-        for column in report.get("columns", []):
+        self.columns = {each["number"]: each for each in report.get("columns", [])}
+        for number, column in self.columns.items():
             new = {column["own"]: f"A new column, “{column['own'].removeprefix(OWN)}”"}
             samples = " · ".join(column["samples"]) or "Its first rows are empty."
-            self.initial[key := f"use{column['number']}"] = column["use"]
+            self.initial[key := f"use{number}"] = column["use"]
             self.fields[key] = forms.ChoiceField(
                 choices=[*USES, *(new | declared).items()],
                 label=column["heading"],
                 help_text=samples,
                 required=False,
             )
+            if column.get("has_state_words"):
+                self.initial[key := f"not_state{number}"] = (
+                    f"#{number}" in self.chosen["not_states"]
+                )
+                label = f"A word such as “reserved” in “{column['heading']}” is no name’s state"
+                self.fields[key] = forms.BooleanField(label=label, required=False)
         self.words = {f"state{n}": each for n, each in enumerate(report.get("state_words", []))}
         for key, word in self.words.items():
-            self.initial[key] = upload.choices["states"].get(word, "")
+            self.initial[key] = self.chosen["states"].get(word, "")
             label = f"The state “{word}” means"
             self.fields[key] = forms.ChoiceField(choices=STATES, label=label, required=False)
 
     def uses(self) -> list[forms.BoundField]:
-        return [self[key] for key in (*(f"use{each}" for each in self.numbers), *self.words)]
+        return [self[key] for key in (*(f"use{each}" for each in self.columns), *self.words)]
+
+    def not_states(self) -> list[forms.BoundField]:
+        return [self[key] for key in self.fields if key.startswith("not_state")]
+
+    def proposals(self) -> list[tuple[str, str]]:
+        """Return the heading and the likely use of each column that has one."""
+        proposed = (each for each in self.columns.values() if each.get("proposed"))
+        return [(each["heading"], PROPOSED[each["proposed"]]) for each in proposed]
 
     @property
     def is_changed(self) -> bool:
         return "checked" in self.data and bool(set(self.changed_data) - {"reason"})
 
-    def choices(self, *, keeps: bool) -> dict[str, Any]:
-        """Return them for another check. With `keeps`, no column is left out."""
+    def choices(self, *, keeps: bool, as_proposed: bool) -> dict[str, Any]:
+        """Return them for another check. With `keeps`, no column that shows is left out."""
         data = self.cleaned_data
-        uses = {number: data[f"use{number}"] for number in self.numbers}
-        if "sheet" in self.changed_data:
-            uses = {}
-        elif keeps:
-            uses = {number: use for number, use in uses.items() if use}
         chosen = {key: data[key] for key in (*MANNER, "reason")}
         chosen["states"] = {word: data[key] for key, word in self.words.items() if data[key]}
-        return chosen | {"sheet": data.get("sheet", ""), "uses": uses, "keeps": keeps}
+        chosen |= {"sheet": data.get("sheet", ""), "keeps": keeps, "uses": {}}
+        if "sheet" in self.changed_data:  # Its columns are others.
+            return chosen
+        chosen["not_states"] = [f"#{each}" for each in self.columns if data.get(f"not_state{each}")]
+        return chosen | {"uses": self._chosen_uses(keeps, as_proposed)}
+
+    def _chosen_uses(self, keeps: bool, as_proposed: bool) -> dict[str, str]:
+        """Return only the uses that the person has chosen, as the command's options would.
+
+        A list that they have not touched says nothing, and so settles no doubt about its column.
+        """
+        uses = {}
+        for number, column in self.columns.items():
+            use = self.cleaned_data[f"use{number}"]
+            is_touched = f"use{number}" in self.changed_data
+            is_dismissed = self.cleaned_data.get(f"not_state{number}")
+            was_kept = self.chosen["keeps"] and use.startswith(OWN) and not column.get("is_hidden")
+            if as_proposed and column.get("proposed") and not (is_touched or is_dismissed):
+                uses[number] = column["proposed"]
+            elif keeps and not use and not column.get("is_hidden"):
+                continue
+            elif is_touched or was_kept or number in self.chosen["uses"]:
+                uses[number] = use
+        return uses

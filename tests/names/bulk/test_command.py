@@ -58,13 +58,13 @@ def test_an_update_names_what_it_creates_and_erases(load, capsys):
     with pytest.raises(CommandError, match="1 bad row"):
         load(text, "--only-update")
     assert "[not-recorded]" in capsys.readouterr().err
-    load(text, "--update")
+    load(text, "--update", "--erase-blanks")
     assert load.told.index(f"{B} [new-public]") < load.told.index("“https://example.org/a” → “”")
 
 
 def test_advice_comes_first_and_one_cause_takes_a_few_lines(load, tmp_path):
     text = "urn\nurn:example:urn:example:7\n" + "".join(f"bad {n}\n" for n in range(50))
-    load(text, "--skip-invalid", "--bad-rows", tmp_path / "bad.csv")
+    load(text, "--skip-invalid", "--allow-doubtful", "--bad-rows", tmp_path / "bad.csv")
     lines = load.told.splitlines()
     assert (len(lines), "twice" in lines[0], "50 in all" in lines[-1]) == (8, True, True)
     assert (tmp_path / "bad.csv").read_text().count("is not a URN") == 50

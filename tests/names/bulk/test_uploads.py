@@ -1,7 +1,5 @@
 import datetime
 
-import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 from django.utils import timezone
 
 from namespaces.models import Column, Name, Upload
@@ -12,16 +10,6 @@ from tests.names.conftest import FDC
 from tests.pages import press, text
 
 A = f"{FDC}2026:a"
-
-
-@pytest.fixture
-def upload(as_, owner, branch):
-    def send(content, **fields):
-        file = SimpleUploadedFile("names.csv", content.encode())
-        return send.client.post(f"/branch/{branch.pk}/upload/", {"file": file, **fields})
-
-    send.client = as_(owner)
-    return send
 
 
 def test_a_second_confirmation_says_what_the_first_loaded(upload):
@@ -103,6 +91,7 @@ def test_a_column_that_the_preview_left_out_is_not_published(upload, branch):
 
 def test_the_person_says_what_the_files_own_states_mean(upload):
     preview = upload(f"urn,Status\n{A},Reserved\n{A}1,Old\n{A}2,Gone")
+    preview = press(upload.client, preview, "Use the proposed columns")
     assert "2 bad rows" in text(preview)
     meant = {"state0": "withdrawn", "state1": "deprecated", "reason": "From the old list."}
     press(upload.client, press(upload.client, preview, "Check it again", **meant), "Confirm")

@@ -4,18 +4,11 @@ import datetime
 
 import pytest
 
-from namespaces.names.writing.problems import BadRow
 from namespaces.refusals import Refused
-from tests.names.conftest import name_file, sheet
+from tests.names.conftest import name_file, rows, sheet
 
 A, B, C = (f"urn:example:{each}" for each in "abc")
 LINK = "https://resolver.example.org/"
-
-
-def rows(data, **choices):
-    file = name_file(data.encode() if isinstance(data, str) else data, **choices)
-    said = sorted(file, key=lambda each: each.line)
-    return [each.given.code if isinstance(each.given, BadRow) else each.given for each in said]
 
 
 @pytest.mark.parametrize(
@@ -43,13 +36,12 @@ def test_the_one_column_of_urns_is_found(data):
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (f"Page,Picture\n{A},{B}\n{C},{B}", "“Page”, “Picture”.*--column urn=Page"),
+        (f"Page,Picture\n{A},{B}\n{C},{B}", "“Page”, “Picture”"),
         (f"A registry\n\n  one    {A}    [Doc1]\n  two    {B}    [Doc2]", f"line 3 has {A}"),
         (f"{A}\treserved\n{B}\treserved", "no header"),
         (f"{A};https://example.org/a", "no header"),
-        (f"Id,Status\n{A},Active\n{B},Reserved", "--column state=Status"),
     ],
-    ids=range(5),
+    ids=range(4),
 )
 def test_a_doubt_is_never_settled_by_a_guess(data, cause):
     with pytest.raises(Refused, match=cause):
@@ -192,15 +184,14 @@ def test_a_letter_in_an_assumed_encoding_makes_no_name():
     assert rows(data, encoding="cp1250") == [{"urn": "urn:example:%C4%8Daj"}]
 
 
-def test_keeping_all_columns_proposes_uses_and_leaves_a_hidden_one_out():
+def test_a_hidden_column_is_neither_proposed_nor_kept():
     def hide(sheet):
-        sheet.column_dimensions["D"].hidden = True
+        sheet.column_dimensions["C"].hidden = True
 
-    data = sheet(["URN", "Titel", "Status", "Phone"], [A, "Eins", "reserved", "1"], change=hide)
-    assert rows(data, guesses=True) == [{"urn": A, "state": "reserved"}]
-    assert rows(data, guesses=True, keeps=True) == [
-        {"urn": A, "state": "reserved", "title": "Eins"}
-    ]
+    data = sheet(["URN", "Titel", "Link"], [A, "Eins", "https://example.org/a"], change=hide)
+    proposed = name_file(data).layout.proposals()
+    assert [(use, column.heading) for use, column in proposed] == [("title", "Titel")]
+    assert rows(data, keeps=True) == [{"urn": A, "fields": {"Titel": "Eins"}}]
 
 
 def test_an_example_on_the_first_sheet_is_not_the_list():

@@ -1,0 +1,223 @@
+"""Show a cell's value as its number format does (ECMA-376 part 1, §18.8.31).
+
+A number gets the marks of English, as in 1,234.50, since a workbook does not store those of its
+reader. A date becomes ISO 8601, with no more than its format shows. Any format that is not
+understood in full gives a cell with a fault.
+"""
+
+import datetime
+import re
+from decimal import ROUND_HALF_UP, Context, Decimal
+from functools import lru_cache
+from typing import NamedTuple
+
+from urnkit.registration.template.text import quote_excerpt
+
+from .cells import Marked
+
+DIGITS_KEPT = 15  # by a spreadsheet, of any number
+LONGEST_FORMAT = 255
+_TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general|am/pm|([ymdhs])\1*|.', re.I | re.S)
+_COLOUR = re.compile(r"\[(?:black|blue|cyan|green|magenta|red|white|yellow|color ?\d+)\]", re.I)
+_CODE = re.compile(r"[0#?.,%@]|\[.*|[a-z].*", re.I)
+_PLACEHOLDERS = ("0", "#", "?")
+# What may stand in a month or a year without changing its meaning, unlike "before" or "?".
+_DATE_FILLER = re.compile(r"(?:[\s./,'’年月년월-]|de|г)*")
+
+
+class Token(NamedTuple):
+    """A piece of a format: a code in lower case, or else a text that is shown as it is."""
+
+    code: str = ""
+    text: str = ""
+
+
+class UnknownFormat(Exception):
+    pass
+
+
+def shown(value: object, format: str) -> str:
+    """Return what a sheet shows for a value, or a cell with a fault that names the format."""
+    if isinstance(value, bool):
+        return str(value).upper()
+    try:
+        sections = _sections(format or "General")
+        if isinstance(value, str):
+            return _text(value, sections)
+        if isinstance(value, int | float):
+            return _number(value, sections)
+        if isinstance(value, datetime.date):
+            return _date(value, sections[0])
+        if isinstance(value, datetime.time | datetime.timedelta):
+            return _time(value, sections[0])
+        raise UnknownFormat
+    except UnknownFormat:
+        return _unreadable(value, format)
+
+
+def _unreadable(value: object, format: str) -> Marked:
+    if format.lower() == "general":
+        cause = f"A sheet keeps only {DIGITS_KEPT} digits of a number, and this one has more."
+    else:
+        cause = f"Its format {quote_excerpt(format, 80)} hides its value, or cannot be read here."
+    advice = "Format the cell as text, and type what it should say."
+    return Marked(str(value), fault=("cell-format", f"{cause} {advice}"))
+
+
+@lru_cache(256)
+def _sections(format: str) -> list[list[Token]]:
+    """Return the parts of a format: for positive numbers, negative ones, zero and text."""
+    if len(format) > LONGEST_FORMAT:
+        raise UnknownFormat
+    sections: list[list[Token]] = [[]]
+    for found in _TOKEN.finditer(format):
+        if found[0] == ";":
+            sections.append([])
+        else:
+            sections[-1].append(_token(found[0]))
+    return sections
+
+
+def _token(piece: str) -> Token:
+    if piece.startswith('"'):
+        return Token(text=piece[1:-1])
+    if piece.startswith("\\"):
+        return Token(text=piece[1:])
+    if piece.startswith(("_", "*")):  # These only align the cell.
+        return Token(text=" ")
+    if _COLOUR.fullmatch(piece):
+        return Token()
+    if piece.startswith("[$"):  # a currency's sign, and a language: [$€-407]
+        return Token(text=piece[2:-1].partition("-")[0])
+    return Token(code=piece.lower()) if _CODE.fullmatch(piece) else Token(text=piece)
+
+
+def _text(value: str, sections: list[list[Token]]) -> str:
+    tokens = sections[-1]
+    if len(sections) < 4 and Token("@") not in tokens:
+        return value
+    text = "".join(value if code in ("@", "general") else text for code, text in tokens)
+    if value.strip() and not text.strip():
+        raise UnknownFormat
+    return text
+
+
+def _number(value: float, sections: list[list[Token]]) -> str:
+    if not abs(value) < 10**DIGITS_KEPT:
+        raise UnknownFormat
+    if any(code.startswith("[") for tokens in sections for code, _ in tokens):
+        raise UnknownFormat  # A condition, such as [>100], changes which section counts.
+    if sections[1:] and Token("@") in sections[-1]:
+        sections = sections[:-1]
+    if value < 0 and sections[1:]:
+        tokens, sign = sections[1], ""
+    elif value == 0 and sections[2:]:
+        tokens, sign = sections[2], ""
+    else:
+        tokens, sign = sections[0], "-" if value < 0 else ""
+    text = _unsigned(Decimal(f"{abs(value):.{DIGITS_KEPT}g}"), tokens)
+    text = " ".join(text.split())
+    if value and not text:
+        raise UnknownFormat
+    return sign + text if re.search("[1-9]", text) else text
+
+
+def _unsigned(number: Decimal, tokens: list[Token]) -> str:
+    codes = {code for code, _ in tokens} - {""}
+    if codes <= {"general", "@"}:
+        return "".join(f"{number:f}" if code else text for code, text in tokens)
+    is_fraction = "?" in codes and Token(text="/") in tokens
+    if is_fraction or codes - {*_PLACEHOLDERS, ".", ",", "%"} or tokens.count(Token(".")) > 1:
+        raise UnknownFormat
+    if "%" in codes:
+        number *= 100
+        tokens = [Token(text="%") if each.code == "%" else each for each in tokens]
+    point = tokens.index(Token(".")) if "." in codes else len(tokens)
+    before, after = tokens[:point], tokens[point + 1 :]
+    places = sum(code in _PLACEHOLDERS for code, _ in after)
+    exact = Context(prec=2 * LONGEST_FORMAT, rounding=ROUND_HALF_UP)
+    rounded = exact.quantize(number, Decimal(1).scaleb(-places))
+    whole, _, decimals = f"{rounded:f}".partition(".")
+    text = _whole_part(whole.lstrip("0"), before)
+    if "." in codes:
+        text += "." + _decimal_part(decimals.rstrip("0"), after)
+    return text
+
+
+def _whole_part(digits: str, tokens: list[Token]) -> str:
+    """Fill the placeholders from the right. The first takes all the digits that are left."""
+    codes = [code for code, _ in tokens if code]
+    # A comma between placeholders groups thousands. At either end it would divide the number.
+    if "," in codes[:1] + codes[-1:] or (digits and not codes):
+        raise UnknownFormat
+    is_grouped = "," in codes
+    placeholders = [code for code in codes if code != ","]
+    if "0" in placeholders:
+        digits = digits.zfill(len(placeholders) - placeholders.index("0"))
+    waiting = [
+        digit + ("," if is_grouped and place and place % 3 == 0 else "")
+        for place, digit in enumerate(reversed(digits))
+    ]
+    pieces, left = [], len(placeholders)
+    for code, text in reversed(tokens):
+        if code not in _PLACEHOLDERS:
+            pieces.append(text)
+            continue
+        left -= 1
+        count = 1 if left else len(waiting)
+        pieces += waiting[:count]
+        del waiting[:count]
+    return "".join(reversed(pieces))
+
+
+def _decimal_part(digits: str, tokens: list[Token]) -> str:
+    waiting, pieces = iter(digits), []
+    for code, text in tokens:
+        if code == ",":
+            raise UnknownFormat
+        pieces.append(next(waiting, "0" if code == "0" else "") if code else text)
+    return "".join(pieces)
+
+
+def _date(value: datetime.date, tokens: list[Token]) -> str:
+    codes = [code for code, _ in tokens if code]
+    letters = {code[0] for code in codes}
+    if not isinstance(value, datetime.datetime):
+        value = datetime.datetime.combine(value, datetime.time())
+    if not letters & {"y", "d"}:
+        return _time(value.time(), tokens)
+    if "y" not in letters:  # as when a spreadsheet has turned a typed 3-4 into 3 April
+        raise UnknownFormat
+    if "d" not in letters:
+        if not _DATE_FILLER.fullmatch("".join(text for _, text in tokens)):
+            raise UnknownFormat
+        return value.isoformat()[: 7 if "m" in letters else 4]
+    if "h" not in letters or value.time() == datetime.time():
+        return value.date().isoformat()
+    return value.isoformat(" ", "seconds" if "s" in letters else "minutes")
+
+
+def _time(value: datetime.time | datetime.timedelta, tokens: list[Token]) -> str:
+    if isinstance(value, datetime.time):
+        total = value.hour * 3600 + value.minute * 60 + value.second
+    else:
+        total = round(value.total_seconds())
+    codes = {code for code, _ in tokens}
+    if total < 0 or not codes & {"h", "hh", "[h]", "[hh]", "s", "ss"}:
+        raise UnknownFormat
+    hour = total // 3600 % 24
+    numbers = {
+        "h": (hour % 12 or 12) if "am/pm" in codes else hour,
+        "m": total // 60 % 60,
+        "s": total % 60,
+        "[h]": total // 3600,
+        "[m]": total // 60,
+    }
+    texts = {".": ".", ",": ",", "am/pm": "AM" if hour < 12 else "PM"}
+    for code, number in numbers.items():
+        letter = code.strip("[]")
+        texts[code] = str(number)
+        texts[code.replace(letter, letter * 2)] = f"{number:02}"
+    if codes - {"", *texts}:
+        raise UnknownFormat
+    return "".join(texts[code] if code else text for code, text in tokens)

@@ -1,0 +1,182 @@
+"""Read the sheets of an .ods file as a person sees them.
+
+odfdo reads the cells. It would hold the whole document, at ten times its size, so it is given one
+row at a time. All sheets lie in one part, so they are read once, into a temporary file.
+
+`tables` imports this module late, since odfdo and lxml would cost every worker some megabytes.
+"""
+
+import pickle
+import tempfile
+import weakref
+import zipfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import IO, Any
+
+from lxml import etree
+
+from .cells import LONGEST_LINE, Cells
+from .ods_cells import OFFICE, STYLE, TABLE, Styles, cell_text
+from .workbooks import (
+    MOST_COLUMNS,
+    MOST_IN_A_ROW,
+    MOST_OUTSIDE_ROWS,
+    MOST_ROWS,
+    MOST_UNPACKED,
+    SheetRows,
+    plain_errors,
+    refuse_as_no_list,
+    refuse_as_too_large,
+)
+
+CELL_BYTES = 10  # the least that a cell would take, if it were written out and not repeated
+_ROW, _CELL = f"{TABLE}table-row", f"{TABLE}table-cell"
+
+
+@dataclass
+class _Sheet:
+    start: int  # where its rows begin in the temporary file
+    stored: int = 0  # how many rows it has there. A repeated row is stored once.
+    last_row: int = 0
+    hidden_columns: set[int] = field(default_factory=set)
+    column_styles: list[str | None] = field(default_factory=list)
+    rows: SheetRows = field(default_factory=SheetRows)
+
+
+class OdsWorkbook:
+    """An upload `is_limited` in size, with its repeated rows and cells counted in full."""
+
+    def __init__(self, archive: zipfile.ZipFile, is_limited: bool, tick: Callable[[], Any]) -> None:
+        self.hidden: list[str] = []
+        self.hidden_columns: set[int] = set()
+        self._sheets: dict[str, _Sheet] = {}
+        self._styles, self._tick = Styles(), tick
+        self._is_limited, self._size = is_limited, 0
+        self._spool = tempfile.TemporaryFile()  # noqa: SIM115
+        weakref.finalize(self, self._spool.close)
+        with plain_errors():
+            for part in ("styles.xml", "content.xml"):
+                if part == "content.xml" or part in archive.namelist():
+                    with archive.open(part) as source:
+                        self._read(source)
+        self.sheets = list(self._sheets)
+
+    def rows(self, title: str) -> Iterator[Cells]:
+        sheet = self._sheets[title]
+        self.hidden_columns, place = sheet.hidden_columns, sheet.start
+        for _ in range(sheet.stored):
+            self._spool.seek(place)  # Another reading may have moved on meanwhile.
+            numbers, cells = pickle.load(self._spool)
+            place = self._spool.tell()
+            for number in numbers:
+                yield number, list(cells)
+
+    def _read(self, source: IO[bytes]) -> None:
+        table, sheet = None, _Sheet(0)
+        for event, element in _events(source):
+            if event == "start":
+                if element.tag == f"{TABLE}table" and _is_sheet(element):
+                    table, sheet = element, self._begin_sheet(element)
+            elif element.tag == _ROW:
+                # A drawing or a cached link can hold a table too, which is no part of the sheet.
+                if next(element.iterancestors(f"{TABLE}table"), None) is table:
+                    self._add_row(sheet, element)
+                element.getparent().remove(element)
+                self._tick()
+            elif element.tag == f"{TABLE}table-column":
+                if element.getparent().tag != f"{TABLE}table" or element.getparent() is table:
+                    _add_columns(sheet, element)
+            elif element.get(f"{STYLE}name"):
+                self._styles.add(element)
+
+    def _begin_sheet(self, table: Any) -> _Sheet:
+        title = table.get(f"{TABLE}name") or f"Sheet{len(self._sheets) + 1}"
+        if table.get(f"{TABLE}style-name") in self._styles.of_hidden_sheets:
+            self.hidden.append(title)
+        self._sheets[title] = _Sheet(self._spool.tell())
+        return self._sheets[title]
+
+    def _add_row(self, sheet: _Sheet, row: Any) -> None:
+        first = sheet.last_row + 1
+        sheet.last_row += _count(row, "number-rows-repeated")
+        values = self._values(sheet, row, first)
+        if not values:
+            return
+        cells = sheet.rows.cells(sheet.last_row, values, _is_hidden(row))
+        numbers = range(first, sheet.last_row + 1)
+        length = sum(map(len, cells))
+        self._size += len(numbers) * (length + CELL_BYTES * len(cells))
+        if self._is_limited and self._size > MOST_UNPACKED:
+            refuse_as_too_large()
+        if length > LONGEST_LINE:
+            refuse_as_no_list()
+        pickle.dump((numbers, cells), self._spool)
+        sheet.stored += 1
+
+    def _values(self, sheet: _Sheet, row: Any, number: int) -> dict[int, str]:
+        """Return what a row shows, by its columns. A covered cell shows nothing."""
+        values: dict[int, str] = {}
+        column = 1
+        for cell in row.iterchildren(_CELL, f"{TABLE}covered-table-cell"):
+            if column > MOST_COLUMNS:
+                break
+            following = column + _count(cell, "number-columns-repeated")
+            if cell.tag == _CELL:
+                text = cell_text(cell, self._styles, _style_name(cell, sheet, column))
+                if text:
+                    values |= dict.fromkeys(range(column, min(following, MOST_COLUMNS + 1)), text)
+                height = min(_count(cell, "number-rows-spanned"), MOST_ROWS)
+                if height > 1:
+                    sheet.rows.merge(text, range(column, column + 1), number + height - 1)
+            column = following
+        return values
+
+
+def _events(source: IO[bytes]) -> Iterator[tuple[str, Any]]:
+    """Yield the start and the end of each element, unless there are too many to hold."""
+    in_row = outside_rows = open_rows = 0
+    options = {"resolve_entities": False, "remove_comments": True, "remove_pis": True}
+    for event, element in etree.iterparse(source, ("start", "end"), **options):
+        if element.tag == _ROW:
+            open_rows += 1 if event == "start" else -1
+            if not open_rows:
+                in_row = 0
+        elif event == "start" and open_rows:
+            in_row += 1
+        elif event == "start":
+            outside_rows += 1
+            if outside_rows == 1 and element.getroottree().docinfo.doctype:
+                refuse_as_no_list()
+        if in_row > MOST_IN_A_ROW or outside_rows > MOST_OUTSIDE_ROWS:
+            refuse_as_no_list()
+        yield event, element
+
+
+def _is_sheet(table: Any) -> bool:
+    return bool(table.getparent().tag == f"{OFFICE}spreadsheet")
+
+
+def _add_columns(sheet: _Sheet, element: Any) -> None:
+    first = len(sheet.column_styles) + 1
+    count = min(_count(element, "number-columns-repeated"), MOST_COLUMNS + 1 - first)
+    sheet.column_styles += [element.get(f"{TABLE}default-cell-style-name")] * count
+    if _is_hidden(element):
+        sheet.hidden_columns.update(range(first, first + count))
+
+
+def _style_name(cell: Any, sheet: _Sheet, column: int) -> str | None:
+    """Return a cell's own style, or else its row's, or else its column's."""
+    name: str | None = cell.get(f"{TABLE}style-name")
+    name = name or cell.getparent().get(f"{TABLE}default-cell-style-name")
+    if name is None and column <= len(sheet.column_styles):
+        return sheet.column_styles[column - 1]
+    return name
+
+
+def _is_hidden(row_or_column: Any) -> bool:
+    return row_or_column.get(f"{TABLE}visibility") in ("collapse", "filter")
+
+
+def _count(element: Any, attribute: str) -> int:
+    return max(int(element.get(f"{TABLE}{attribute}", 1)), 1)

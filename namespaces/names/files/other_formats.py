@@ -1,0 +1,75 @@
+"""Refuse a file that holds no table which can be read, and say what it is and how to save it."""
+
+import re
+import zipfile
+
+from namespaces.refusals import Refused
+
+_SAVE = "Save the list as .xlsx, .ods or CSV."
+_OPEN = "Open it in a spreadsheet program, and save it as .xlsx, .ods or CSV."
+_COPY = "Copy its table into a spreadsheet, and save that as .xlsx, .ods or CSV."
+_CONVERT = "Save its names as CSV, with one row for each and a column headed “urn”."
+_UNPACK = "Unpack it, and give the list itself."
+
+_SIGNATURES = {
+    b"\xd0\xcf\x11\xe0": f"an old-style or password-protected Excel file. {_SAVE}",
+    b"%PDF-": f"a PDF. {_SAVE}",
+    b"{\\rtf": f"an RTF document. {_COPY}",
+    b"\x1f\x8b": f"a compressed file. {_UNPACK}",
+}
+# The first that matches the start of a text counts. A list may write a name as <urn:…> or [urn:…].
+_TEXTS = {
+    r"<(?=.*<office:document\b)(?=.*opendocument\.spreadsheet|.*<office:spreadsheet)": (
+        f"a flat OpenDocument spreadsheet (.fods). {_OPEN}"
+    ),
+    r"<(?=.*<office:document\b)": f"a flat OpenDocument file, such as .fods. {_OPEN}",
+    r"<(?=.*<(?:ss:)?Workbook\b)": f"an Excel 2003 XML spreadsheet. {_OPEN}",
+    r"(?=<).*<(?:!doctype html|html|body|table)[\s>]": f"a web page (HTML). {_COPY}",
+    r"<\?xml|<!--|<!doctype|<(?!urn:|https?:)[\w:.-]+(?:\s[^<>]*)?>.*(?:</|/>)": f"XML. {_CONVERT}",
+    r'\{\s*["}]|\[\s*["{\[\]]': f"JSON. {_CONVERT}",
+}
+_ODS = b"application/vnd.oasis.opendocument.spreadsheet"
+_STRICT = b"purl.oclc.org/ooxml/spreadsheetml"
+
+
+def refuse_other_binary(start: bytes) -> None:
+    for signature, description in _SIGNATURES.items():
+        if start.startswith(signature):
+            raise Refused(f"This is {description}")
+
+
+def refuse_other_text(start: str) -> None:
+    start = start.lstrip()[:20_000]
+    for pattern, description in _TEXTS.items():
+        if re.match(pattern, start, re.I | re.S):
+            raise Refused(f"This is {description}")
+
+
+def workbook_kind(archive: zipfile.ZipFile) -> str:
+    """Return "xlsx" or "ods", and refuse any other archive."""
+    names = archive.namelist()
+    if _start_of(archive, "mimetype").startswith(_ODS):
+        if b"encryption-data" in _start_of(archive, "META-INF/manifest.xml"):
+            raise Refused("This workbook has a password. Save it without one.")
+        return "ods"
+    if _STRICT in _start_of(archive, "xl/workbook.xml"):
+        raise Refused(
+            "This is a Strict Open XML workbook. In Excel, save it as “Excel Workbook (.xlsx)”, "
+            "or as CSV."
+        )
+    if "xl/workbook.bin" in names:
+        raise Refused(f"This is a binary Excel workbook (.xlsb). {_SAVE}")
+    if any(name.startswith("xl/") for name in names):
+        return "xlsx"
+    if "word/document.xml" in names or "content.xml" in names:
+        raise Refused(f"This is a document, such as .docx or .odt, and no workbook. {_COPY}")
+    if "Index/Document.iwa" in names:
+        raise Refused("This is a file of Apple’s Numbers or Pages. Export it as .xlsx or CSV.")
+    raise Refused(f"This is a ZIP archive, and no workbook. {_UNPACK}")
+
+
+def _start_of(archive: zipfile.ZipFile, name: str) -> bytes:
+    if name not in archive.namelist():
+        return b""
+    with archive.open(name) as part:
+        return part.read(20_000)

@@ -1,0 +1,62 @@
+"""Spell out in a cell's text what CSV cannot hold, and read that back.
+
+The file of bad rows uses these marks, so that it means what the original did:
+
+    #CHECK text              the cell had a fault, and makes a bad row until the mark is removed
+    #LINK address text       the cell is a link
+    heading [use: state]     the column was given a use, or `ignore`, or was `hidden`
+
+An error such as #N/A is read too, since a spreadsheet writes it into CSV as text.
+"""
+
+import re
+
+from .cells import Marked, marked
+from .workbooks import error_cell
+
+IGNORE, HIDDEN = "ignore", "hidden"  # as the use in a heading
+_ERROR = r"#(?:N/A|NV|[A-Z/0]{3,12}[!?]|#{3,})"
+# The start of any text that `read_marks` would not leave as it is.
+MARK = rf"#CHECK(?:\s|$)|#LINK |{_ERROR}$"
+_USE = re.compile(r"(.*?) ?\[use: ([^\[\]]+)\]", re.S)
+_UNCHECKED = (
+    "cell-unchecked",
+    "It is marked #CHECK, since the file that it came from had a fault here. Make it right, and "
+    "remove the mark.",
+)
+
+
+def with_marks(cell: str, needs_check: bool) -> str:
+    link = marked(cell).link.strip().replace(" ", "%20")
+    text = f"#LINK {link} {cell}" if link and link != cell else str(cell)
+    return f"#CHECK {text}" if needs_check else text
+
+
+def read_marks(cell: str) -> str:
+    text = cell.strip()
+    if not re.match(MARK, text):
+        return cell
+    if text.startswith("#CHECK"):
+        # A cell must not become blank, or its row might be passed over.
+        return marked(_with_link(text.removeprefix("#CHECK").strip()) or text, fault=_UNCHECKED)
+    if isinstance(cell, Marked) and cell.fault:
+        return cell
+    return _with_link(text) if text.startswith("#LINK ") else error_cell(text)
+
+
+def _with_link(text: str) -> str:
+    if not text.startswith("#LINK "):
+        return text
+    link, _, shown = text.removeprefix("#LINK ").partition(" ")
+    return Marked(shown or link, link)
+
+
+def heading_with_use(heading: str, use: str) -> str:
+    return f"{heading} [use: {use}]".strip()
+
+
+def heading_and_use(cell: str) -> tuple[str, str]:
+    """Return a heading without its mark, and the use that the mark gives, or ""."""
+    text = cell.strip()
+    found = _USE.fullmatch(text) if text.endswith("]") and len(text) < 1_000 else None
+    return (found[1], found[2]) if found else (text, "")

@@ -1,0 +1,121 @@
+"""What the readers of .xlsx and .ods share: their limits, and how they make cells and rows."""
+
+import re
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import IO, NoReturn, Protocol
+
+from namespaces.refusals import Refused
+from registry.database.scratch import is_out_of_room
+from registry.jobs.running import Postponed
+
+from .cells import Cells, Marked, marked
+
+MOST_ROWS = 2**20
+MOST_COLUMNS = 1_000  # that are read
+# Elements of XML. These two limits bound what a parser holds in memory.
+MOST_IN_A_ROW, MOST_OUTSIDE_ROWS = 100_000, 300_000
+MOST_MERGED = 2_000_000  # the widths of a sheet's merged cells, added up
+# Of an upload, unpacked. All but the sheets is held in memory.
+MOST_UNPACKED, MOST_HELD = 200 * 2**20, 24 * 2**20
+
+ROW_HIDDEN = "row-hidden", "The row is hidden. Show it if it should be loaded, or else delete it."
+_NO_VALUE = "It has a formula with no stored value. Open the workbook, and save it again."
+_FIXED_LINK = re.compile(r'HYPERLINK\(\s*"([^"]+)"\s*(?:[,;]\s*(?:"([^"]*)"|.*))?\)', re.I)
+
+
+class Workbook(Protocol):
+    sheets: list[str]
+    hidden: list[str]  # those of the sheets that are hidden
+    hidden_columns: set[int]  # of the sheet that was read last, counted from 1
+
+    def rows(self, title: str) -> Iterator[Cells]:
+        """Yield the rows of a sheet that hold anything, as a person sees them."""
+
+
+class SheetRows:
+    """Makes the rows of one sheet, from top to bottom. Rows and columns count from 1."""
+
+    def __init__(self) -> None:
+        self._merged: dict[int, tuple[int, str]] = {}  # by column: the last row, and the text
+        self._widths = 0
+
+    def merge(self, text: str, columns: range, last_row: int) -> None:
+        """Let a text count in each row of a merged cell, and nothing that the cell covers."""
+        columns = range(columns.start, min(columns.stop, MOST_COLUMNS + 1))
+        self._widths += len(columns)
+        if self._widths > MOST_MERGED:
+            refuse_as_no_list()
+        for column in columns:
+            self._merged[column] = last_row, text if column == columns.start else ""
+
+    def cells(self, number: int, values: Mapping[int, str], is_hidden: bool) -> list[str]:
+        """Return the cells of a row, from those of its values that are not empty."""
+        if number > MOST_ROWS:
+            raise Refused(f"This workbook has a row past {MOST_ROWS:,}, the last that Excel has.")
+        self._merged = {at: each for at, each in self._merged.items() if each[0] >= number}
+        shown = {at: text for at, text in values.items() if at not in self._merged}
+        shown |= {at: text for at, (_, text) in self._merged.items() if text}
+        cells = [shown.get(at, "") for at in range(1, max(shown, default=0) + 1)]
+        if is_hidden:
+            return [marked(each, fault=ROW_HIDDEN) for each in cells]
+        return cells
+
+
+def error_cell(error: str) -> Marked:
+    return Marked(error, fault=("cell-error", f"It has the error {error}."))
+
+
+def formula_cell(formula: str, text: str | None) -> str:
+    """Return the cell of a formula. `text` is its stored value, or None if it has none."""
+    if link := _FIXED_LINK.fullmatch(formula):
+        return marked(link[2] or link[1] if text is None else text, link=link[1])
+    if text is None:
+        return Marked(f"={formula}", fault=("cell-error", _NO_VALUE))
+    if text and "HYPERLINK(" in formula.upper():
+        return marked(text, link_formula=formula)
+    return text
+
+
+def unpacked_size(file: IO[bytes]) -> int:
+    """Return how large a workbook is unpacked, or 0 for any other file."""
+    try:
+        with zipfile.ZipFile(file) as archive:
+            return sum(each.file_size for each in archive.infolist())
+    except Exception:  # Whatever is wrong with it is told when it is read.
+        return 0
+
+
+def require_small_enough(archive: zipfile.ZipFile) -> None:
+    """Refuse an upload that is too large once it is unpacked."""
+    never_held = re.compile(r"xl/worksheets/[^/]+\.xml|content\.xml|(?:xl/media|Pictures)/.*")
+    parts = archive.infolist()
+    held = sum(each.file_size for each in parts if not never_held.fullmatch(each.filename))
+    if held > MOST_HELD or sum(each.file_size for each in parts) > MOST_UNPACKED:
+        refuse_as_too_large()
+
+
+def refuse_as_too_large() -> NoReturn:
+    raise Refused(
+        "Unpacked, this workbook is too large. Save it as CSV, or load it with import_names."
+    )
+
+
+def refuse_as_no_list() -> NoReturn:
+    raise Refused("This sheet holds far more than a list does. Save it as CSV.")
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """Turn whatever a parser raises into a refusal."""
+    try:
+        yield
+    except (Refused, Postponed):
+        raise
+    except Exception as error:
+        if is_out_of_room(error):
+            raise
+        raise Refused(
+            f"This workbook is damaged ({type(error).__name__}). Save it again, or as CSV."
+        ) from error

@@ -1,0 +1,111 @@
+"""A load stops on what was probably not meant, wherever in the file that stands."""
+
+import pytest
+from django.core.management import CommandError, call_command
+
+from namespaces.models import Column, Name
+from tests.factories import record
+from tests.names.conftest import FDC
+from tests.pages import press, text
+
+A, B = "urn:example:a", "urn:example:b"
+
+
+def register(last, heading="Phase", prefix="urn:example:"):
+    """Return a list in which only the last of many rows says something else."""
+    lines = [f"{prefix}{n},Plan {n}," for n in range(60)]
+    return "\n".join([f"urn,Name,{heading},", *lines, f"{prefix}z,Late,{last}"])
+
+
+@pytest.mark.parametrize(
+    ("heading", "word"),
+    [
+        ("Phase", "RESERVED"),
+        ("Notes", "Withdrawn (2019)"),
+        ("title", "[Reserved for the annex]"),
+        ("Status", "Embargoed"),
+        ("Reserved?", "x"),
+        ("", "reserved"),
+    ],
+)
+def test_a_state_word_in_another_column_stops_the_load(load, heading, word):
+    with pytest.raises(CommandError, match=r"on line 62.*--not-a-state"):
+        load(register(word, heading), "--skip-invalid", "--keep-columns")
+    assert not Name.objects.exists()
+    load(register(word, heading), "--not-a-state", heading or "Column 3")
+    assert Name.objects.count() == 61
+
+
+def test_a_declared_column_is_no_exception(load):
+    Column.objects.create(branch=load.branch, label="Phase")
+    with pytest.raises(CommandError, match="--column state=Phase"):
+        load(register("Reserved"))
+    load(register("Reserved"), "--column", "state=Phase")
+    assert Name.objects.get(state="reserved").urn == "urn:example:z"
+
+
+def test_words_that_publish_nothing_wrong_pass(load, capsys):
+    load(f"urn,title,Type\n{A},Reserved seats,Draft\n{A}1,All rights reserved,")
+    load(f"urn,state,reason\n{B},withdrawn,Withdrawn by its author")
+    load(f"urn,Loan\n{B}1,reserved", "--column", "ignore=Loan")
+    record(A, update=True, title="Reserved")
+    call_command("export_names", "urn:example:")
+    assert load(capsys.readouterr().out).startswith("0 created, 0 updated, 4 unchanged")
+
+
+def test_the_page_asks_until_the_column_is_settled(upload, branch):
+    Column.objects.create(branch=branch, label="Phase")
+    preview = upload(register("Reserved", prefix=f"{FDC}2026:"))
+    preview = press(upload.client, preview, "Check it again")
+    assert "“Reserved” on line 62" in text(preview)
+    preview = upload.client.post(preview.request["PATH_INFO"], {"confirm": "skip"}, follow=True)
+    assert not Name.objects.exists()
+    preview = press(upload.client, preview, "Keep all columns")
+    press(upload.client, preview, "Confirm")
+    assert Name.objects.get(state="reserved").title == "Late"
+
+
+def test_the_page_can_be_told_that_a_word_is_no_state(upload):
+    preview = upload(f"urn,Loan\n{FDC}2026:a,reserved")
+    preview = press(upload.client, preview, "Keep all columns", not_state2="on")
+    press(upload.client, preview, "Confirm")
+    assert [*Name.objects.get(state="assigned").fields.values()] == ["reserved"]
+
+
+def test_the_page_uses_no_column_that_the_command_would_leave_out(upload):
+    preview = upload(f"Id,Name,Link\n{FDC}2026:a,A person,https://staff.example.org/a")
+    assert "“Name” as the title, “Link” as the address" in text(preview)
+    press(upload.client, preview, "Confirm")
+    assert Name.objects.values_list("title", "urls").get() == ("", [])
+
+
+def test_doubtful_names_are_bad_rows_until_they_are_meant(load, capsys):
+    names = f"urn\n{A}.\n{B}:*"
+    with pytest.raises(CommandError, match="2 bad rows"):
+        load(names)
+    assert capsys.readouterr().err.count("pass --allow-doubtful") == 2
+    assert load(names, "--allow-doubtful").startswith("2 created")
+
+
+def test_the_page_has_a_box_for_doubtful_names(upload):
+    preview = upload(f"{FDC}2026:a.")
+    assert "1 bad row" in text(preview)
+    preview = press(upload.client, preview, "Check it again", allow_doubtful="on")
+    press(upload.client, preview, "Confirm")
+    assert Name.objects.get().urn == f"{FDC}2026:a."
+
+
+def test_a_date_with_words_beside_it_is_a_bad_row(load):
+    bad = ["2018-05-06 or later", "before 6 May 2018", "06.05.2018 - 07.05.2018", "2018-05-06?"]
+    good = ["Fri 25 May 2018", "25.05.2018 9:30 AM", "2018-05-25T09:30:00Z"]
+    lines = [f"{A}{n},{each}" for n, each in enumerate(bad + good)]
+    assert "4 bad rows" in load("\n".join(["urn,assigned", *lines]), "--skip-invalid")
+    assert {each.assignment for each in Name.objects.all()} == {"2018-05-25"}
+
+
+def test_a_blank_cell_erases_only_when_it_is_told_to(load):
+    load(f"urn,title,url,Shelf\n{A},Old,https://example.org/a,7", "--keep-columns")
+    blanks = f"urn,title,url,Shelf\n{A},,,"
+    assert "1 unchanged" in load(blanks, "--update")
+    load(blanks, "--update", "--erase-blanks")
+    assert Name.objects.values_list("title", "urls", "fields").get() == ("", [], {})
