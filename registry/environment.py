@@ -191,6 +191,12 @@ def identity_provider() -> dict[str, Any]:
             f"URN_REGISTRY_OIDC_URL is {issuer!r}. Set it to the provider’s issuer, such as "
             "https://login.example.org/realms/staff. Only one on this machine can be http."
         )
+    auth_method = text("URN_REGISTRY_OIDC_AUTH_METHOD")
+    if auth_method not in ("", "client_secret_basic", "client_secret_post"):
+        raise ImproperlyConfigured(
+            f"URN_REGISTRY_OIDC_AUTH_METHOD is {auth_method!r}. "
+            "Set it to client_secret_basic or client_secret_post."
+        )
     bundles = map(text, ("REQUESTS_CA_BUNDLE", "CURL_CA_BUNDLE", "SSL_CERT_FILE", "SSL_CERT_DIR"))
     return {
         "provider_id": "sso",
@@ -198,6 +204,7 @@ def identity_provider() -> dict[str, Any]:
         "client_id": client_id,
         "secret": secret,
         "settings": {"server_url": issuer.rstrip("/"), "oauth_pkce_enabled": True},
+        "auth_method": auth_method,
         "origin": origin,
         "proxies": getproxies_environment(),
         "certificates": next(filter(None, bundles), ""),

@@ -1,12 +1,9 @@
 """Where allauth's behaviour is changed for this site."""
 
-import time
 from typing import Any
 from urllib.parse import urlsplit
 
-from allauth.account import app_settings
 from allauth.account.adapter import DefaultAccountAdapter
-from allauth.account.authentication import get_authentication_records
 from allauth.core.exceptions import ImmediateHttpResponse
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -16,6 +13,7 @@ from django.urls import reverse
 from registry.http.client_address import client_address
 from registry.http.error_replies import too_many_requests
 
+from .fresh_sign_in import can_confirm_at_provider, has_just_signed_in
 from .models import Account
 
 
@@ -43,13 +41,20 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
 
     def is_reauthentication_required(self, *, app: str, **options: Any) -> bool:
         """Let a fresh sign-in at the identity provider stand for a password that nobody has."""
-        account = self.request.user
-        if not account.has_usable_password():
-            since = time.time() - app_settings.REAUTHENTICATION_TIMEOUT
-            records = get_authentication_records(self.request, account)
-            if any(each["method"] == "socialaccount" and each["at"] > since for each in records):
-                return False
+        if not self.request.user.has_usable_password() and has_just_signed_in(self.request):
+            return False
         return bool(super().is_reauthentication_required(app=app, **options))
+
+    def get_reauthentication_methods(self, user: Any) -> list[dict[str, str]]:
+        methods: list[dict[str, str]] = super().get_reauthentication_methods(user)
+        if user.is_authenticated and can_confirm_at_provider(user):
+            at_provider = {
+                "id": "provider",
+                "description": f"Sign in again with {settings.OIDC['name']}",
+                "url": reverse("openid_connect_confirm", args=["sso"]),
+            }
+            methods.insert(0, at_provider)
+        return methods
 
     def get_reset_password_from_key_url(self, key: str) -> str:
         """Lead to the public address, since whoever asks for the link chooses the Host header."""

@@ -7,6 +7,8 @@ from urllib.request import proxy_bypass_environment  # type: ignore[attr-defined
 import requests
 from django.conf import settings
 
+from .provider_failures import TokenRefused
+
 SECONDS = 5
 
 
@@ -22,4 +24,10 @@ class ProviderSession(requests.Session):
         proxies = settings.OIDC["proxies"]
         if not proxy_bypass_environment(urlsplit(url).netloc, proxies):
             options["proxies"] = proxies
-        return super().request(method, url, **options | {"timeout": SECONDS})
+        response = super().request(method, url, **options | {"timeout": SECONDS})
+        # The only POST is for the token. allauth would make one error of all its refusals.
+        if method == "POST" and response.status_code == 401:
+            raise TokenRefused("invalid_client")
+        if method == "POST" and response.status_code == 400:
+            raise TokenRefused(str(response.json()["error"]))
+        return response

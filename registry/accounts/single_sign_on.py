@@ -6,27 +6,28 @@ fill in a new account's address and name, and are not stored.
 
 import hashlib
 import json
-import logging
 from collections.abc import Callable
 from typing import Any
 
+from allauth.account.signals import user_logged_in
 from allauth.core.exceptions import ImmediateHttpResponse
 from allauth.socialaccount.adapter import DefaultSocialAccountAdapter
 from django.conf import settings
 from django.contrib import messages
+from django.dispatch import receiver
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.module_loading import import_string
 
 from registry.http.throttle import throttle
 
+from . import fresh_sign_in
 from .models import Account
-
-logger = logging.getLogger(__name__)
+from .provider_failures import failure
 
 
 def page(path: str) -> Callable[..., HttpResponse]:
-    """Return one of allauth's views. With no provider it is not found, and never imported."""
+    """Return the view at this path. With no provider it is not found, and never imported."""
 
     def view(request: HttpRequest, **address: Any) -> HttpResponse:
         if not settings.OIDC:
@@ -35,29 +36,21 @@ def page(path: str) -> Callable[..., HttpResponse]:
             throttle(request, "login")
         response: HttpResponse
         try:
-            response = import_string(f"allauth.socialaccount.{path}")(request, **address)
+            response = import_string(path)(request, **address)
         except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
             if "provider_id" not in address:
                 raise
             # allauth trusts the provider to be there, and to answer in the right shape.
-            response = _failure(request, error)
+            response = failure(request, error)
         return response
 
     return view
 
 
-def _failure(request: HttpRequest, error: Exception | None, is_refusal: bool = False) -> Any:
-    name = settings.OIDC["name"]
-    if error:
-        logger.warning("Signing in through the identity provider failed: %r", error)
-        cause = f"This site could not get an answer that it can use from {name}. Try again later."
-    elif is_refusal:
-        cause = f"The sign-in at {name} was cancelled or refused."
-    else:
-        cause = f"The sign-in at {name} took too long, or its page was used twice. Try again."
-    messages.error(request, f"{cause} Nothing was changed.")
-    is_linking = request.user.is_authenticated
-    return redirect("socialaccount_connections" if is_linking else "account_login")
+@receiver(user_logged_in)
+def _note_auth_time(request: HttpRequest, sociallogin: Any = None, **signal: Any) -> None:
+    if sociallogin:
+        request.session[fresh_sign_in.SESSION_KEY] = sociallogin.state.get("auth_time")
 
 
 class ProviderAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
@@ -74,6 +67,7 @@ class ProviderAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
         identity = json.dumps([token["iss"], token["sub"]]).encode()
         sociallogin.account.uid = hashlib.sha256(identity).hexdigest()
         sociallogin.account.extra_data = {"provider": settings.OIDC["settings"]["server_url"]}
+        sociallogin.state["auth_time"] = token.get("auth_time")
         account = super().populate_user(request, sociallogin, data)
         if not account.email:
             sociallogin.email_addresses = []
@@ -87,6 +81,8 @@ class ProviderAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
 
     def pre_social_login(self, request: HttpRequest, sociallogin: Any) -> None:
         """Never link by address. Say how its owner can, if the provider vouches for it."""
+        if sociallogin.state.get("data") == fresh_sign_in.CONFIRMING:
+            raise ImmediateHttpResponse(fresh_sign_in.finish_confirming(request, sociallogin))
         if sociallogin.is_existing or sociallogin.state.get("process") == "connect":
             return
         for address in sociallogin.email_addresses:
@@ -107,4 +103,4 @@ class ProviderAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
     def on_authentication_error(
         self, request: HttpRequest, provider: Any, exception: Any = None, **details: Any
     ) -> None:
-        raise ImmediateHttpResponse(_failure(request, exception, "error" in request.GET))
+        raise ImmediateHttpResponse(failure(request, exception))

@@ -1,11 +1,11 @@
 """Signing in through an institution, against a provider on loopback."""
 
-import re
+import time
 from urllib.parse import parse_qs, urlsplit
 
 import pytest
 from allauth.mfa.totp.internal import auth as totp
-from allauth.socialaccount.models import SocialAccount
+from allauth.socialaccount.models import SocialAccount, SocialApp
 from django.core.exceptions import ImproperlyConfigured
 from django.test import Client
 
@@ -13,13 +13,14 @@ from namespaces.models import OfferedPost
 from namespaces.people.invitations import invite
 from registry import environment
 from registry.accounts.models import Account
+from registry.accounts.provider_client import ProviderClient
 from registry.outbox.models import Message
 from tests.factories import PASSWORD
 from tests.harness.identity_provider import running_provider
 from tests.harness.waiting import free_port
 from tests.pages import buttons, form_data, html, press, text
 
-from .test_sign_in import NEW_PASSWORD, enter_code, is_signed_in, link_in_last_mail
+from .test_sign_in import NEW_PASSWORD, enter_code, is_signed_in, last_code, link_in_last_mail
 
 pytestmark = pytest.mark.django_db
 SIGN_IN, LOGIN = "Sign in with Example University", "/accounts/login/"
@@ -142,18 +143,99 @@ def test_with_no_password_one_accepts_an_invitation_and_uses_a_second_factor(
     assert not is_signed_in(client)
 
 
-@pytest.mark.parametrize("is_fresh", [True, False])
-def test_with_no_password_one_closes_the_account(client, as_, provider, is_fresh):
-    sign_in(client, provider)
-    client = client if is_fresh else as_(Account.objects.get())
+def last_proved_themselves(provider, seconds_ago, subject="staff"):
+    auth_time = None if seconds_ago is None else int(time.time()) - seconds_ago
+    provider.add_person(subject, **STAFF, auth_time=auth_time)
+
+
+def leave_to_confirm(client):
     page = client.get("/accounts/close/", follow=True)
-    if not is_fresh:
-        assert "Close the account" not in buttons(page)
-        page = press(client, page, buttons(page)[0])
-        code = re.search(r"^[A-Z0-9-]{6,}$", Message.objects.last().body, re.M)[0]
-        page = press(client, page, "Confirm", code=code)
-    press(client, page, "Close the account")
+    assert "Close the account" not in buttons(page)
+    _, data = form_data(html(page), "Sign in again with Example University")
+    return client.post(page.request["PATH_INFO"], data)["Location"]
+
+
+def test_someone_who_has_just_signed_in_at_the_provider_closes_the_account(client, provider):
+    last_proved_themselves(provider, 5)
+    sign_in(client, provider)
+    press(client, client.get("/accounts/close/"), "Close the account")
     assert (bool(Account.objects.get().closed), SocialAccount.objects.count()) == (True, 0)
+
+
+def test_a_session_that_the_provider_only_remembered_must_sign_in_again(client, provider):
+    last_proved_themselves(provider, 3_600)
+    assert "max_age" not in leave(client)
+    sign_in(client, provider)
+    there = leave_to_confirm(client)
+    assert parse_qs(urlsplit(there).query)["max_age"] == ["60"]
+    last_proved_themselves(provider, 0)
+    press(client, client.get(provider.answer(there, sub="staff"), follow=True), "Close the account")
+    assert Account.objects.get().closed
+
+
+@pytest.mark.parametrize(
+    ("subject", "seconds_ago"), [("staff", None), ("staff", 3_600), ("staff", -3_600), ("other", 0)]
+)
+def test_a_stale_or_anothers_sign_in_confirms_nothing_but_a_code_does(
+    client, provider, subject, seconds_ago
+):
+    last_proved_themselves(provider, 3_600)
+    sign_in(client, provider)
+    last_proved_themselves(provider, seconds_ago, subject)
+    page = client.get(provider.answer(leave_to_confirm(client), sub=subject), follow=True)
+    client.post("/accounts/close/")
+    assert not Account.objects.get().closed
+    assert "Confirm with a code instead" in text(page)
+    page = press(client, press(client, page, buttons(page)[0]), "Confirm", code=last_code())
+    assert "Close the account" in buttons(page)
+
+
+@pytest.mark.parametrize(
+    ("registered", "setting"),
+    [("client_secret_basic", ""), ("client_secret_post", "client_secret_post")],
+)
+def test_the_secret_goes_as_the_client_is_registered(
+    client, provider, configure, registered, setting
+):
+    configure(provider.add_client(registered) | {"URN_REGISTRY_OIDC_AUTH_METHOD": setting})
+    sign_in(client, provider)
+    assert is_signed_in(client)
+
+
+@pytest.mark.parametrize(
+    ("offered", "is_basic"),
+    [(["client_secret_post", "client_secret_basic"], True), (["client_secret_post"], False)],
+)
+def test_basic_is_used_if_offered_and_its_parts_are_encoded(rf, provider, offered, is_basic):
+    class Discovered(ProviderClient):
+        openid_config = {"token_endpoint": "", "token_endpoint_auth_methods_supported": offered}
+
+    request, app = rf.get("/"), SocialApp(client_id="urn:site", secret="a+b%")
+    made = Discovered(request, "sso").get_client(request, app)
+    sent = ("urn%3Asite", "a%2Bb%25") if is_basic else ("urn:site", "a+b%")
+    assert (made.basic_auth, made.consumer_key, made.consumer_secret) == (is_basic, *sent)
+
+
+def test_a_wrong_secret_is_not_said_to_pass_with_time(client, provider, configure, caplog):
+    configure(provider.add_client("client_secret_basic") | {"URN_REGISTRY_OIDC_SECRET": "hunter2"})
+    page = text(sign_in(client, provider))
+    assert ("trying again will not help" in page, "Try again later" in page) == (True, False)
+    assert ("URN_REGISTRY_OIDC_SECRET" in caplog.text, "hunter2" in caplog.text) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("answer", "cause"),
+    [
+        ("error=invalid_scope", "will not help"),
+        ("error=temporarily_unavailable", "Try again later"),
+        ("error=login_required", "cancelled or refused"),
+        ("code=expired", "took too long"),
+    ],
+)
+def test_each_kind_of_refusal_is_named(client, provider, answer, cause):
+    (state,) = parse_qs(urlsplit(leave(client)).query)["state"]
+    back = f"/accounts/oidc/sso/login/callback/?state={state}&{answer}"
+    assert cause in text(client.get(back, follow=True))
 
 
 def test_a_refusal_and_a_reply_that_is_used_twice_are_named(client, provider):
@@ -180,7 +262,11 @@ def test_the_proxy_that_was_set_at_the_start_is_used(client, provider, configure
 
 @pytest.mark.parametrize(
     ("variables", "cause"),
-    [({"SECRET": ""}, "SECRET is not set"), ({"URL": "http://login.example.org"}, "issuer")],
+    [
+        ({"SECRET": ""}, "SECRET is not set"),
+        ({"URL": "http://login.example.org"}, "issuer"),
+        ({"AUTH_METHOD": "post"}, "client_secret_post"),
+    ],
 )
 def test_a_wrong_setting_is_refused(provider, configure, variables, cause):
     with pytest.raises(ImproperlyConfigured, match=cause):

@@ -1,7 +1,10 @@
 """A whole sign-in through a provider on loopback, under the site's security policy."""
 
+import time
+
 from tests.harness.identity_provider import running_provider
-from tests.harness.waiting import free_port
+from tests.harness.smtp import code_in
+from tests.harness.waiting import eventually, free_port
 
 from .steps import press, shows, type_into
 
@@ -12,7 +15,8 @@ def test_a_refusal_a_sign_in_a_change_of_address_and_a_provider_that_is_down(
     instance, visit, monkeypatch
 ):
     with running_provider(monkeypatch) as provider:
-        provider.add_person("staff", email="staff@example.org", email_verified=True, name="Staff")
+        claims = {"email": "staff@example.org", "email_verified": True, "name": "Staff"}
+        provider.add_person("staff", **claims, auth_time=int(time.time()) - 3_600)
         # The proxy answers nothing, so this works only if a worker still knows to pass it by.
         proxy = {"http_proxy": f"http://127.0.0.1:{free_port()}", "no_proxy": "localhost"}
         instance.env |= provider.settings | proxy
@@ -29,11 +33,20 @@ def test_a_refusal_a_sign_in_a_change_of_address_and_a_provider_that_is_down(
         page.get_by_role("button", name="Authorize").click()
         shows(page, "Register a namespace")
 
+        page.goto("/accounts/close/")
+        provider.add_person("staff", **claims, auth_time=int(time.time()))
+        press(page, "Sign in again with Example University")
+        page.fill("input[name=sub]", "staff")
+        page.get_by_role("button", name="Authorize").click()
+        shows(page, "That confirms who you are")
+
     page.goto("/accounts/email/")
     type_into(page, email="moved@example.org")
     press(page, "Change Email")
-    press(page, "Re-send Verification")
-    shows(page, "It will change to moved@example.org")
+    type_into(page, code=eventually(lambda: code_in(instance.output)))
+    press(page, "Confirm")
+    page.goto("/accounts/email/")
+    shows(page, "address is moved@example.org")
 
     page = visit()
     page.goto("/accounts/login/")

@@ -21,6 +21,18 @@ class Provider:
     def add_person(self, subject, **claims):
         self.http.put(f"{self.url}/users/{subject}", json=claims).raise_for_status()
 
+    def add_client(self, auth_method):
+        """Register a client whose secret and method are checked, and return its settings."""
+        details = {
+            "redirect_uris": ["http://testserver/accounts/oidc/sso/login/callback/"],
+            "token_endpoint_auth_method": auth_method,
+        }
+        client = self.http.post(f"{self.url}/oauth2/clients", json=details).json()
+        return {
+            "URN_REGISTRY_OIDC_CLIENT_ID": client["client_id"],
+            "URN_REGISTRY_OIDC_SECRET": client["client_secret"],
+        }
+
     def answer(self, address, **form):
         """Fill in its sign-in page, and return where it sends the browser."""
         return self.http.post(address, data=form, allow_redirects=False).headers["Location"]

@@ -1,0 +1,74 @@
+"""Let someone with no password confirm a change by proving themselves to their provider again.
+
+Coming back from the provider proves little, since it may only have remembered the browser. What
+counts is the ID token's `auth_time`, which `max_age` demands (OpenID Connect Core §3.1.2.1).
+"""
+
+import time
+from typing import Any
+
+from allauth.account import app_settings
+from allauth.account.utils import get_next_redirect_url
+from allauth.socialaccount.adapter import get_adapter
+from django.conf import settings
+from django.contrib import messages
+from django.contrib.auth.decorators import login_required
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+
+SESSION_KEY = "provider_auth_time"
+CONFIRMING = "confirming"
+BY_MAIL = "account_request_reauthentication_code"
+# Under the five minutes for which a sign-in counts, so that time is left to make the change.
+MAX_AGE_SECONDS = 60
+CLOCK_SKEW_SECONDS = 60
+
+
+def is_recent(auth_time: Any) -> bool:
+    if not isinstance(auth_time, int | float):
+        return False
+    age = time.time() - auth_time
+    return bool(-CLOCK_SKEW_SECONDS < age < app_settings.REAUTHENTICATION_TIMEOUT)
+
+
+def has_just_signed_in(request: HttpRequest) -> bool:
+    return is_recent(request.session.get(SESSION_KEY))
+
+
+def can_confirm_at_provider(account: Any) -> bool:
+    if not settings.OIDC or account.has_usable_password():
+        return False
+    provider = settings.OIDC["settings"]["server_url"]
+    return bool(account.socialaccount_set.filter(extra_data__provider=provider).exists())
+
+
+@login_required
+def confirm(request: HttpRequest, provider_id: str) -> HttpResponse:
+    """Offer to sign in at the provider again, and lead there."""
+    onwards = get_next_redirect_url(request) or reverse("profile")
+    if not can_confirm_at_provider(request.user):
+        return redirect(reverse(BY_MAIL, query={"next": onwards}))
+    if request.method != "POST":
+        return render(request, "socialaccount/confirm.html", {"next": onwards})
+    provider = get_adapter().get_provider(request, provider_id)
+    response: HttpResponse = provider.redirect(
+        request, "redirect", onwards, data=CONFIRMING, auth_params={"max_age": MAX_AGE_SECONDS}
+    )
+    return response
+
+
+def finish_confirming(request: HttpRequest, sociallogin: Any) -> HttpResponse:
+    """Judge the provider's answer, and lead back to the change or to another way to confirm it."""
+    name, onwards = settings.OIDC["name"], sociallogin.state["next"]
+    auth_time = sociallogin.state["auth_time"]
+    if not sociallogin.is_existing or sociallogin.user != request.user:
+        problem = f"You signed in at {name} as someone else."
+    elif not is_recent(auth_time):
+        problem = f"The answer from {name} does not show that you have just signed in there."
+    else:
+        request.session[SESSION_KEY] = auth_time
+        messages.success(request, "That confirms who you are. Now make your change.")
+        return redirect(onwards)
+    messages.error(request, f"{problem} Nothing was changed. Confirm with a code instead.")
+    return redirect(reverse(BY_MAIL, query={"next": onwards}))

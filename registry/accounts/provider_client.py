@@ -1,0 +1,32 @@
+"""This site as a client of the identity provider: how it proves who it is there."""
+
+from typing import Any
+from urllib.parse import quote
+
+from allauth.socialaccount.providers.oauth2.views import OAuth2CallbackView
+from allauth.socialaccount.providers.openid_connect.views import OpenIDConnectOAuth2Adapter
+from django.conf import settings
+from django.http import HttpRequest
+
+
+class ProviderClient(OpenIDConnectOAuth2Adapter):  # type: ignore[misc]
+    @property
+    def basic_auth(self) -> bool:
+        """Use HTTP Basic, the default of OpenID Connect Core §9, wherever the provider takes it."""
+        chosen = settings.OIDC["auth_method"]
+        if chosen:
+            return bool(chosen == "client_secret_basic")
+        offered = self.openid_config.get("token_endpoint_auth_methods_supported") or []
+        return "client_secret_basic" in offered or "client_secret_post" not in offered
+
+    def get_client(self, request: HttpRequest, app: Any) -> Any:
+        client = super().get_client(request, app)
+        if client.basic_auth:  # RFC 6749 §2.3.1 has both encoded first, which allauth leaves out.
+            client.consumer_key = quote(client.consumer_key, safe="")
+            client.consumer_secret = quote(client.consumer_secret, safe="")
+        return client
+
+
+def callback(request: HttpRequest, provider_id: str) -> Any:
+    """Take the provider's answer to a sign-in."""
+    return OAuth2CallbackView.adapter_view(ProviderClient(request, provider_id))(request)
