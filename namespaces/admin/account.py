@@ -16,7 +16,12 @@ from django.utils.html import format_html
 
 from namespaces import workflow
 from namespaces.models import Invitation, OfferedPost
-from namespaces.people.appointments import change_role, remove_second_factor, set_locked
+from namespaces.people.appointments import (
+    change_role,
+    remove_second_factor,
+    rename_account,
+    set_locked,
+)
 from namespaces.people.closing_accounts import close_account
 from namespaces.presenting.people import closing_context
 from registry.accounts.current_user import signed_in
@@ -62,6 +67,12 @@ class AccountAdmin(PagesAdmin[Account]):
             "closing",
             *(["role", "is_active"] if is_fixed else []),
         ]
+
+    def get_form(self, request: HttpRequest, obj: Any = None, *args: Any, **kwargs: Any) -> Any:
+        form = super().get_form(request, obj, *args, **kwargs)
+        # An account from `add_user` or from a provider may have no name yet.
+        form.base_fields["display_name"].required = bool(obj and obj.display_name)
+        return form
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Account]:
         verified = EmailAddress.objects.filter(user=OuterRef("pk"), verified=True)
@@ -120,7 +131,8 @@ class AccountAdmin(PagesAdmin[Account]):
         return False
 
     def save_model(self, request: HttpRequest, obj: Account, form: Any, change: bool) -> None:
-        obj.save(update_fields=set(form.changed_data) - {"role", "is_active"})
+        if "display_name" in form.changed_data:
+            rename_account(obj, signed_in(request), obj.display_name)
         if "is_active" in form.changed_data:
             set_locked(obj, signed_in(request), not obj.is_active)
         if "role" in form.changed_data:

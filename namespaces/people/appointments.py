@@ -60,6 +60,22 @@ def set_locked(account: Account, by: Account, is_locked: bool) -> None:
             _tell(account, f"Your account is {deed}", f"{by} has {deed} your account")
 
 
+def rename_account(account: Account, by: Account, name: str) -> None:
+    """Change the name under which someone appears in public."""
+    with registry_lock():
+        require_registrar(by)
+        stored = Account.objects.get(pk=account.pk)
+        if stored.display_name == name:
+            return
+        account.display_name = name
+        account.save(update_fields=["display_name"])
+        # The event is for ever, so it quotes neither name: one may be abuse.
+        _record(account, by, "Its display name was changed.")
+        if account != by and not stored.closed:
+            news = f"{by} has changed your public name from “{stored}” to “{account}”"
+            _tell(account, "Your display name is changed", news)
+
+
 def remove_second_factor(account: Account, by: Account) -> bool:
     """Remove it and sign its owner out, as the device may be lost. Return whether there was one."""
     with registry_lock():

@@ -11,7 +11,7 @@ from registry.accounts.models import Account, validate_one_line
 from registry.accounts.one_time_links import first_registrar_link
 from registry.outbox.models import Message
 from tests.factories import PASSWORD
-from tests.pages import html, press, text
+from tests.pages import form_data, html, press, text
 
 from .test_sign_in import NEW_PASSWORD, enter_code, is_signed_in, link_in_last_mail
 
@@ -91,6 +91,29 @@ def test_a_registrars_changes_are_recorded_and_told(as_, expert, registrar):
     for news in ("removed your second factor", "role as a designated expert has ended", "locked"):
         assert news in mail_to(expert.email)
     assert Event.objects.filter(actor=registrar, subject=expert).count() == 3
+
+
+def edit_in_admin(client, account, **typed):
+    page = client.get(f"/admin/accounts/account/{account.pk}/change/")
+    address, data = form_data(html(page), "Save", **typed)
+    sent = {name: value for name, value in data.items() if value is not None}
+    client.post(address or page.request["PATH_INFO"], sent)
+    account.refresh_from_db()
+
+
+def test_an_account_with_no_display_name_is_locked_and_given_a_role(as_, registrar):
+    nameless = Account.objects.create_user("nameless@example.org")
+    edit_in_admin(as_(registrar), nameless, is_active=None, role="expert")
+    assert (nameless.is_active, nameless.role, nameless.display_name) == (False, "expert", "")
+    assert "display name" not in mail_to(nameless.email)
+
+
+def test_a_renaming_is_recorded_and_told(as_, owner, registrar):
+    edit_in_admin(as_(registrar), owner, display_name="Another Name")
+    assert owner.display_name == "Another Name"
+    assert "from “Owner” to “Another Name”" in mail_to(owner.email)
+    event = Event.objects.get(actor=registrar, subject=owner)
+    assert event.detail == "Its display name was changed."
 
 
 def test_the_first_registrar_may_have_begun_to_sign_up(client):
