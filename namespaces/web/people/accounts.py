@@ -3,6 +3,7 @@
 from contextlib import nullcontext
 
 from allauth.account.decorators import reauthentication_required
+from allauth.core.exceptions import ReauthenticationRequired
 from django.contrib import messages
 from django.contrib.auth import login, logout
 from django.contrib.auth.decorators import login_required
@@ -71,9 +72,21 @@ def profile(request: HttpRequest) -> HttpResponse:
 
 
 @login_required
-@reauthentication_required(enabled=lambda request: not request.user.has_usable_password())  # type: ignore[untyped-decorator]
 def close(request: HttpRequest) -> HttpResponse:
-    """Ask for the password. Someone who has none gives a code, unless they have just signed in."""
+    """Ask for the password. Someone who has none first confirms who they are in another way."""
+    if signed_in(request).has_usable_password():
+        return _close(request)
+    try:
+        response: HttpResponse = reauthentication_required(_close)(request)
+    except ReauthenticationRequired:
+        if request.method != "POST":
+            raise
+        # allauth would keep this POST, and act on it at some later confirmation.
+        return redirect(request.path)
+    return response
+
+
+def _close(request: HttpRequest) -> HttpResponse:
     account = signed_in(request)
     form = ClosingForm(request.POST if request.method == "POST" else None)
     if not account.has_usable_password():
