@@ -54,7 +54,7 @@ A registry of URN namespaces that runs the process of RFC 8141.
   add_branch     open or delegate a branch of a namespace
                    urn-registry add_branch urn:example:maps: --maintainer me@example.org
   add_token      print a token with which a program can write names
-  import_names   record the names in a CSV, TSV or .xlsx file
+  import_names   record the names in a CSV, TSV, .xlsx or .ods file
                    urn-registry import_names names.csv --dry-run
   undo_batch     take back what one file changed in recorded names
   export_names   write the names under a prefix as CSV
@@ -70,6 +70,7 @@ A registry of URN namespaces that runs the process of RFC 8141.
   backup         write everything to one portable file
                    urn-registry backup registry.backup
   restore        read such a file into an empty database
+  resume         let a restored site register and take new names again
 
 `urn-registry COMMAND --help` explains one. `urn-registry help --commands` adds Django's own.
 """

@@ -18,7 +18,6 @@ MOST_TOLD = 100
 
 class Command(NamesCommand):
     help = "Check now each address under a branch, whether or not its link checks are on."
-    may_create_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("prefix", metavar="PREFIX", help="the branch's")
