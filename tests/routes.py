@@ -10,6 +10,7 @@ from namespaces.models import (
     Comment,
     Event,
     HarvestNote,
+    Name,
     NameBatch,
     Namespace,
     OfferedPost,
@@ -22,7 +23,7 @@ from namespaces.names.bulk.uploads import check_upload, receive
 from namespaces.names.writing.batches import write_names
 from namespaces.people.invitations import invite
 from namespaces.people.tokens import make_token
-from namespaces.rights import Actor
+from namespaces.rights import OPERATOR, Actor
 from namespaces.web.urls import branch_forms, depositor_forms, name_forms
 from namespaces.workflow.namespaces.versions import publish
 from registry.jobs.running import queue
@@ -92,7 +93,9 @@ def furnish(owner, expert, registrar, text="Plain"):
     prose = {"title": text, "organisation": text, "contact": text, "introduction": text}
     prose["policy"] = "expert-review"
     branch = make_branch("urn:herbarium:1", owner, mint="{sequence}", reason=text, **prose)
-    recorded = record("urn:herbarium:1", title=text, urls=["https://example.org/1"])
+    whole = {"urn": "urn:herbarium:1", "title": text, "urls": ["https://example.org/1"]}
+    write_names([whole], OPERATOR, allow_doubtful=True)  # It is also its branch's prefix.
+    recorded = Name.objects.get(urn=whole["urn"])
     record("urn:herbarium:11", state="withdrawn", reason=text)
     record(RESERVED, state="reserved", title=RESERVED)
     wish = ask_for_branch("herbarium", "urn:herbarium:2", owner, "Example Library", "Sheets.")

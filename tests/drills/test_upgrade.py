@@ -80,6 +80,7 @@ def tables(backup):
 def is_kept(old, new):
     """An upgrade may add columns, and may give IANA's entries this project's own titles."""
     ours = {"title"} if old.get("origin") == "iana" else set()
+    ours |= {"paused"}  # A restore pauses the tokens.
     return all(key in new and new[key] == old[key] for key in old.keys() - ours)
 
 

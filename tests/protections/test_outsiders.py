@@ -57,6 +57,7 @@ def actions(s):
         (AUTHORS, workflow.save_draft, draft, BY),
         (AUTHORS, workflow.restore_draft, s.state, BY),
         ("registrar", appointments.set_locked, s.spare, BY, True),
+        ("registrar", appointments.rename_account, s.spare, BY, "Another name"),
         ("registrar", appointments.remove_second_factor, s.spare, BY),
         (AUTHORS, workflow.submit, s.draft, BY),
         ("owner", workflow.discard_draft, s.draft, BY),
