@@ -22,7 +22,8 @@ from registry.jobs.process import renewing_leases
 from urnkit.urn.display import printable
 
 from .creating_sites import may_create_site, needs_data_folder, require_our_database
-from .database_setup import prepare_database
+from .database_contents import Contents
+from .database_setup import make_private_file, prepare_database
 
 T = TypeVar("T")
 
@@ -34,6 +35,8 @@ def ready_database(command: str) -> Iterator[None]:
         contents = require_our_database(may_be_empty=may_create_site(command))
         if needs_data_folder(command, contents):
             make_data_folder()
+        if contents == Contents.NOTHING:
+            make_private_file()
         prepare_database()
         yield
 

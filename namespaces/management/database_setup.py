@@ -4,7 +4,7 @@ import fcntl
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from django.conf import settings
@@ -32,6 +32,13 @@ def prepare_database() -> None:
         load_builtin_nids()
         upgrade_branches()
         upgrade_takedowns()
+
+
+def make_private_file() -> None:
+    """Make a new SQLite file for its owner alone, since others may be able to enter the folder."""
+    if connection.vendor == "sqlite" and not connection.connection:
+        with suppress(OSError):  # Connecting then reports it.
+            Path(connection.settings_dict["NAME"]).touch(mode=0o600)
 
 
 def needs_migrating() -> bool:

@@ -71,6 +71,8 @@ def test_serve_creates_a_site_with_no_variable_and_other_commands_then_find_it(s
     stray.start()
     link = stray.run("add_user", "a@example.org").stdout.split()[-1]
     assert 'name="password1"' in requests.get(link).text  # so both have the same secret key
+    database = stray.code / "urn-registry-data" / "registry.sqlite3"
+    assert database.stat().st_mode & 0o077 == 0
 
 
 def test_another_programs_database_is_left_as_it_was(empty_instance):
