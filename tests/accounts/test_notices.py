@@ -63,6 +63,7 @@ def test_sending_again_says_when_it_did_not(as_, owner):
     assert not html(page).xpath("//*[@style]")
     for _ in range(2):
         page = press(client, page, "Send a new code")
+        assert "Earlier codes no longer work" in text(page)
     assert mail_to("moved@example.org").count("enter this code") == 3
     page = press(client, client.get("/accounts/email/"), "Change Email", email="moved@example.org")
     assert ("No mail was sent" in text(page), "We have written" in text(page)) == (True, False)
