@@ -97,11 +97,6 @@ def links_in_force(account: Any) -> list[Any]:
 
 
 @register.simple_tag
-def prints_mail() -> bool:
-    return ".console." in str(settings.MAIL_CONNECTION["backend"])
-
-
-@register.simple_tag
 def workload(account: Account) -> dict[str, int]:
     stuck = Message.objects.exclude(last_error="").count() if account.is_registrar else 0
     mine = requests_waiting_for(account)
