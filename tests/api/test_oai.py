@@ -1,11 +1,13 @@
 """The provider of OAI-PMH. Each reply is checked by the schemas, where they are at hand."""
 
+import base64
 import datetime
 
 import pytest
 from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
 from lxml import etree
 
 from namespaces.api.oai import provider, selection
@@ -146,3 +148,20 @@ def test_the_swedish_file_has_the_assigned_names_of_a_branch(owner):
     assert (
         file.findtext(".//{*}destination[@status='activated']/{*}url") == "https://example.org/?a&b"
     )
+
+
+def test_each_page_of_a_list_has_the_date_of_the_first(monkeypatch):
+    """A name on an earlier page may change while the later ones are read."""
+    each = pages(LIST)
+    first = next(each).findtext("{*}responseDate")
+    later = timezone.now() + datetime.timedelta(hours=1)
+    monkeypatch.setattr(timezone, "now", lambda: later)
+    assert {page.findtext("{*}responseDate") for page in each} == {first}
+
+
+def test_a_token_with_no_date_still_leads_on():
+    token = base64.urlsafe_b64encode(b'[{"metadataPrefix": "oai_dc"}, "urn:example:a/3"]')
+    assert listed(f"verb=ListRecords&resumptionToken={token.decode().rstrip('=')}") == [
+        "bare",
+        "gone",
+    ]
