@@ -80,7 +80,7 @@ def test_where_there_is_no_database_nothing_is_saved_or_set_up(empty_instance, t
         assert (done.returncode, "There is no registry in the" in done.stderr) == (1, True)
     assert not (tmp_path / "backup").exists()
     assert not list(tmp_path.rglob("*.sqlite3"))
-    instance.run("clearsessions")
+    instance.run("shell", "-c", "pass")
     assert "only the built-in NIDs" in instance.run("backup", tmp_path / "backup").stderr
 
 

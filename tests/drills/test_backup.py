@@ -1,3 +1,6 @@
+import os
+import shutil
+
 from tests.harness.instance import Instance
 from tests.harness.postgres import Cluster, new_database
 from tests.harness.waiting import eventually
@@ -54,3 +57,27 @@ def test_sqlite_to_postgresql_and_back(tmp_path):
         traffic.check_against(returned.start())
         minting.check_against(returned)
         returned.script(NEXT_NUMBER + AUDIT)
+
+
+def test_a_full_disk_gives_a_plain_message_and_leaves_nothing(instance, small_disk, tmp_path):
+    instance.script("""
+        make_branch("urn:example:")
+        rows = [{"urn": f"urn:example:{n}", "title": "x" * 500} for n in range(5000)]
+        write_names(rows, OPERATOR)
+    """)
+    instance.run("backup", tmp_path / "whole")
+    with (small_disk / "filler").open("wb") as filler:  # It leaves room for an empty database.
+        os.posix_fallocate(filler.fileno(), 0, shutil.disk_usage(small_disk).free - 3 * 2**20)
+
+    done = instance.run("backup", small_disk / "backup", check=False)
+    assert done.returncode == 1
+    assert "No space left on device" in done.stderr
+    assert len(done.stderr.splitlines()) == 1
+    assert [each.name for each in small_disk.iterdir()] == ["filler"]
+
+    target = Instance(small_disk)
+    done = target.run("restore", tmp_path / "whole", check=False)
+    assert "disk is full" in done.stderr
+    assert len(done.stderr.splitlines()) == 1
+    (small_disk / "filler").unlink()
+    assert "Restored" in target.run("restore", tmp_path / "whole").stdout
