@@ -159,6 +159,13 @@ class Command(NamesCommand):
             self.tell(
                 f"Say what each of these means, with --state STATE=WORD: {', '.join(unknown)}"
             )
+        for each in names.layout.columns:
+            if each.is_hidden and each.use:
+                self.tell(
+                    f"The column “{each.heading}” is hidden. To leave it out, pass "
+                    f"{_column_options([('ignore', each)])}. To publish it, pass "
+                    f"{_column_options([(each.use.removeprefix(OWN), each)])}"
+                )
         for column in load.new_columns():
             self.tell(f"A new column of {column.branch} is {column.description}.")
         ignored = [each for each in names.layout.ignored if not each.is_hidden][:20]

@@ -1,11 +1,15 @@
 """A name that is probably a slip is written only once someone says that it is meant."""
 
 import pytest
+from django.urls import reverse
 
 from namespaces.models import Name
+from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.problems import RowsRefused
 from namespaces.people.tokens import make_token
+from namespaces.rights import OPERATOR
 from tests.factories import make_branch, record
+from tests.pages import press, text
 
 DOUBLED = "urn:example:urn:example:9"
 
@@ -56,3 +60,18 @@ def test_the_api_wants_it_confirmed_only_once(branch, owner, client):
     (result,) = post(names=[{"urn": DOUBLED}], allow_doubtful=True).json()["results"]
     assert (result["outcome"], result["warnings"][0]["code"]) == ("created", "prefix-doubled")
     assert post(names=[{"urn": DOUBLED, "title": "Meant"}], update=True).status_code == 200
+
+
+def test_the_form_asks_a_person_and_refuses_a_script(branch, owner, as_):
+    client, address = as_(owner), reverse("add-name", args=[branch.pk])
+    assert "allow_doubtful" in text(client.post(address, {"urn": DOUBLED}))
+    question = press(client, client.get(address), "Add the name", urn=DOUBLED)
+    assert ("twice" in text(question), Name.objects.count()) == (True, 0)
+    press(client, question, "Add the name")
+    assert Name.objects.get().urn == DOUBLED
+
+
+def test_a_reserved_name_is_asked_about_again_when_it_becomes_public(branch):
+    write_names([{"urn": DOUBLED, "state": "reserved"}], OPERATOR, allow_doubtful=True)
+    with pytest.raises(RowsRefused, match="twice"):
+        record(DOUBLED, update=True, state="assigned")
