@@ -104,19 +104,22 @@ def undo(
 
 def _stop(batch: NameBatch, by: Actor, report: Report) -> None:
     """Have the batch write no more. The update waits for any step that it is writing now."""
-    was_going = NameBatch.objects.filter(pk=batch.pk, is_stopped=False).update(is_stopped=True)
+    is_first_undoing = NameBatch.objects.filter(pk=batch.pk, is_stopped=False).update(
+        is_stopped=True
+    )
     batch.refresh_from_db()
-    if not (was_going and batch.is_unfinished):
+    if not batch.is_unfinished:
         return
     report.also.append("It had not finished, and now writes no more.")
     source = batch.depositor
-    if source is None or not (source.is_active and by.maintains(source.branch)):
+    run = source.runs.filter(is_preview=False).last() if source else None
+    if not (source and run and run.batch_id == batch.pk):
         return
     # The next harvest would write the rest of what this one had begun.
-    run = source.runs.filter(is_preview=False).last()
-    if run and run.batch_id == batch.pk:
+    if is_first_undoing and by.maintains(source.branch):
         set_active(source, by, False)
         HarvestRun.objects.filter(pk=run.pk).update(accepted={})
+    if not source.is_active:
         report.also.append(f"“{source}” is stopped, until you let it go on.")
 
 
@@ -124,6 +127,9 @@ def _undo_entries(entries: list[Any], by: Actor, undoing: NameBatch, report: Rep
     """Write the old values of these entries. The caller holds the lock."""
     now = Batch(by, Manner(update=True, from_file=True, undoes=True))
     records = read_records({name for _, name, *_ in entries})
+    keys = [key for _, _, _, key, _, _ in entries]
+    for nid in {_nid_of(key) for key in keys}:  # Otherwise each name's branch takes a query.
+        now.snapshot(nid).branches.expect(keys)
     heading_of = cache(_heading_of)
     rows: dict[int, KeyedRow] = {}  # by the name's primary key
     left: dict[str, list[str]] = {}  # by URN

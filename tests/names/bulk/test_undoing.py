@@ -198,3 +198,12 @@ def test_reinstating_makes_no_circle_of_successors():
     change(B, successor=A)
     assert "in a circle" in reinstate(name, OPERATOR, "It was a slip.")
     assert stored("state", "successor") == ("assigned", "")
+
+
+def test_undoing_takes_no_query_for_each_name(django_assert_max_num_queries):
+    urns = [f"{PREFIX}{number}" for number in range(200)]
+    write_names([{"urn": each} for each in urns], OPERATOR)
+    rows = [{"urn": each, "title": "New"} for each in urns]
+    write_names(rows, OPERATOR, update=True, batch=(batch := NameBatch()))
+    with django_assert_max_num_queries(60):
+        assert undo(batch, OPERATOR).undone == 200
