@@ -179,7 +179,8 @@ def test_nothing_is_checked_until_it_is_switched_on_and_never_in_a_child(
 ):
     server, client = serve(), as_(owner)
     make_branch(f"{PREFIX}1", outsider)
-    names_at(f"{server.url}/own", f"{server.url}/childs")
+    names_at(f"{server.url}/own")
+    record(f"{PREFIX}10", urls=[f"{server.url}/childs"])
     record(f"{PREFIX}2", state="reserved", urls=[f"{server.url}/secret"])
     watching.queue_link_work()
     run_jobs()

@@ -137,6 +137,6 @@ def test_redaction_reaches_quotes_and_suggestions_even_of_a_part(owner, expert, 
     take_down("Pat Example", Actor(registrar), "Private.")
     assert list(Comment.objects.values_list("quote", "suggestion")) == [
         ("Ask [redacted]", "Ring [redacted]"),
-        ("[redacted]", "[redacted]"),
+        ("[redacted] about", "[redacted] on"),
         ("ferns", None),
     ]
