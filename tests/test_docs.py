@@ -7,7 +7,7 @@ import pytest
 
 from tests.corpus import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def read(pattern):
@@ -39,9 +39,8 @@ def test_the_files_that_a_page_names_exist(page):
 
 def test_every_setting_is_listed():
     names = r"URN_REGISTRY_[A-Z_]+|DATABASE_URL|EMAIL_URL"
-    assert set(re.findall(names, read("registry/**/*.py"))) == set(
-        re.findall(names, read("docs/commands.md"))
-    )
+    listed = re.findall(r"^\| (`[^|]+`) \|", read("docs/commands.md").split("## Settings")[1], re.M)
+    assert set(re.findall(names, read("registry/**/*.py"))) == set(re.findall(names, str(listed)))
 
 
 @pytest.mark.parametrize("page", ["architecture.md", "urnkit.md"])
