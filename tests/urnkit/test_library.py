@@ -50,7 +50,9 @@ def test_a_check_imports_nothing_that_it_does_not_need():
     code = f"import sys, urnkit; urnkit.check({ISBN!r}); print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "urnkit.registry" in loaded
-    assert not {"django", "stdnum", "rapidfuzz", "urnkit.registration"} & set(loaded.split())
+    assert not {"chardet", "django", "stdnum", "rapidfuzz", "urnkit.registration"} & set(
+        loaded.split()
+    )
 
 
 def test_both_packages_ask_for_the_same_dependencies():

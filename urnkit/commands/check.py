@@ -1,5 +1,6 @@
 """`urnkit check`: the verdict on each URN."""
 
+import io
 import os
 import sys
 from argparse import ArgumentParser, Namespace
@@ -7,6 +8,7 @@ from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import Any, NamedTuple
 
+from urnkit.files.encodings import encoding_of
 from urnkit.grammar import Verdict
 from urnkit.scanning.settings import Settings, read_settings
 from urnkit.urn import Finding, has_errors
@@ -83,12 +85,12 @@ def _input_lines() -> Iterator[str]:
     """Yield the non-blank lines of standard input, as Unix or Windows tools write them."""
     stream = sys.stdin.buffer
     first = stream.readline()
-    if first.startswith((b"\xff\xfe", b"\xfe\xff")):
-        lines = iter((first + stream.read()).decode("utf-16", "replace").split("\n"))
-    else:
-        lines = (line.decode("utf-8-sig", "replace") for line in chain([first], stream))
-    for line in lines:
-        yield from filter(None, map(str.strip, line.split("\r")))
+    if b"\0" in first:  # UTF-16 cannot be cut into lines until it is decoded.
+        first += stream.read()
+    encoding = encoding_of(io.BytesIO(first))
+    for data in chain([first], stream):
+        text = data.decode(encoding, "replace")
+        yield from filter(None, map(str.strip, text.replace("\r", "\n").split("\n")))
 
 
 def _line(result: Result) -> str:

@@ -1,1 +1,1 @@
-"""What all the readers of files share: the package's own data, and wide encodings."""
+"""What all the readers of files share: the package's own data, and encodings."""

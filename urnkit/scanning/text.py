@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from urnkit.files.wide_text import wide_encoding
+from urnkit.files.encodings import encoding_of, is_wide
 
 PIECE_BYTES = 2**18
 SNIFFED_BYTES = 8_000  # as git does, to tell a binary file
@@ -26,10 +26,9 @@ def text_of(file: BinaryIO) -> Iterator[str]:
     if data.startswith(b"%PDF-"):
         raise NotText
     if b"\0" in data[:SNIFFED_BYTES] or data.startswith((codecs.BOM_LE, codecs.BOM_BE)):
-        wide = wide_encoding(data)
-        if wide is None:
+        encoding = encoding_of(io.BytesIO(data[:SNIFFED_BYTES]))
+        if not is_wide(encoding):
             raise NotText
-        encoding = wide
     decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)("replace"), True)
     while data:
         following = file.read(PIECE_BYTES)

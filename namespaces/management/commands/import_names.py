@@ -87,7 +87,7 @@ class Command(NamesCommand):
         parser.add_argument(
             "--skip-invalid", action="store_true", help="write the good rows anyway"
         )
-        parser.add_argument("--encoding", help="of a text file that is not Unicode, such as cp1250")
+        parser.add_argument("--encoding", help="of a text file, such as cp1250; default: detected")
 
     def run_from_argv(self, argv: list[str]) -> None:
         """Run as the whole process, so that no caller is left with the setting below."""
@@ -155,6 +155,8 @@ class Command(NamesCommand):
     def _tell_of_columns(self, load: Load, names: NameFile) -> None:
         for note in names.notes:
             self.tell(note)
+        if names.table.is_encoding_guessed:
+            self.tell("Or name it with --encoding. With --update, that mends what a guess wrote.")
         if unknown := sorted(names.state_words - names.table.choices.states.keys()):
             self.tell(
                 f"Say what each of these means, with --state STATE=WORD: {', '.join(unknown)}"

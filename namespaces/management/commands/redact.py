@@ -1,3 +1,4 @@
+import io
 import sys
 from argparse import ArgumentParser
 from typing import Any
@@ -12,6 +13,7 @@ from namespaces.takedown.redaction import GONE, NOTHING, checked_reason, take_do
 from namespaces.takedown.search import Lines, Survey, survey
 from registry.jobs.process import renewing_leases
 from registry.jobs.running import NO_PROGRESS
+from urnkit.files.encodings import encoding_of, is_unicode
 from urnkit.registration import one_line
 from urnkit.urn import limits
 from urnkit.urn.display import printable
@@ -88,10 +90,10 @@ def _as_text(line: Line) -> str:
 def _input() -> str:
     """Return standard input, as Unix or Windows tools write it."""
     data = sys.stdin.buffer.read(4 * limits.COMMENT_LENGTH + 1)
+    encoding = encoding_of(io.BytesIO(data))
     try:
-        words = data.decode(
-            "utf-16" if data.startswith((b"\xff\xfe", b"\xfe\xff")) else "utf-8-sig"
-        )
+        # No guess is taken, since a wrong one would miss the passage.
+        words = data.decode(encoding if is_unicode(encoding) else "utf-8")
     except UnicodeError:
         raise CommandError("Standard input is not UTF-8. Give the passage as UTF-8.") from None
     if len(words) > limits.COMMENT_LENGTH:

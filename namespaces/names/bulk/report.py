@@ -54,6 +54,7 @@ REFUSALS = {
     "cell-format": "A cell whose format cannot be read",
     "cell-unchecked": "A cell that is still to be checked",
     "state-missing": "Rows whose state is in a heading",
+    "encoding-unknown": "A letter that only the file’s encoding could tell",
     "link-formula": "A link that a formula works out",
 }
 _ORDER = [*_WARNINGS, "new-public", "withdrawal", "erasure", *_REMARKS, "change", "new-reserved"]

@@ -21,8 +21,8 @@ from .tables import Table
 from .tidying import addresses_in, tidy_urn
 
 _UNKNOWN_LETTER = (
-    "The URN has a letter beyond ASCII, and only the file’s encoding could tell which. Save the "
-    "file as UTF-8."
+    "A URN or an address has a letter beyond ASCII, and the file’s encoding is only a guess. Save "
+    "the file as UTF-8."
 )
 MOST_STATE_WORDS = 20
 _STANDINGS = frozenset(Standing.values)
@@ -160,12 +160,12 @@ class NameFile:
                     f"The column “{heading}” is hidden. Show it if it should be published, or "
                     "else leave it out.",
                 )
+            if self._has_unknown_letter(text, use):
+                raise BadRow("encoding-unknown", _UNKNOWN_LETTER)
             if use == "url":
                 given.setdefault("urls", []).extend(addresses_in(cell, notes))
             elif use in ("urn", "successor"):
                 given[use] = tidy_urn(cell, notes)
-                if self._has_unknown_letter(text, use):
-                    raise BadRow("encoding-unknown", _UNKNOWN_LETTER)
             elif use.startswith(OWN):
                 given.setdefault("fields", {})[use[len(OWN) :]] = unescape_formula(text)
             else:
@@ -202,5 +202,7 @@ class NameFile:
         return use in self._links or (use in ("urn", "successor") and not urn_within(cell))
 
     def _has_unknown_letter(self, cell: str, use: str) -> bool:
-        is_name = use in ("urn", "successor")
-        return is_name and not cell.strip().isascii() and self.table.is_encoding_assumed
+        """Return whether a wrong guess at the encoding would give another name or address."""
+        if not self.table.is_encoding_guessed or cell.strip().isascii():
+            return False
+        return use in ("urn", "successor") or use in self._links

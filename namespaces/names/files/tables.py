@@ -6,6 +6,7 @@ from itertools import chain, islice
 from typing import Any, BinaryIO
 
 from namespaces.refusals import Refused
+from urnkit.files.encodings import MixedEncodings, describe_guess, encoding_of, is_unicode
 
 from .cells import HEADER_LINES, LONGEST_LINE, Cells, is_urn, urn_within
 from .choices import Choices
@@ -32,7 +33,8 @@ class Table:
     ) -> None:
         self.file, self.choices, self.notes = file, choices, list[str]()
         self.book: Workbook | None = None
-        self.sheet = ""
+        self.sheet = self.encoding = ""
+        self.is_encoding_guessed = False
         file.seek(0)
         signature = file.read(8)
         refuse_other_binary(signature)
@@ -41,6 +43,10 @@ class Table:
             self.sheet = self._sheet(self.book)
         elif choices.sheet:
             raise Refused("This is a text file, which has no sheets.")
+        elif choices.encoding:
+            self.encoding = choices.encoding
+        else:
+            self._detect_encoding()
 
     @property
     def sheets(self) -> list[str]:
@@ -50,19 +56,22 @@ class Table:
     def hidden_columns(self) -> set[int]:
         return self.book.hidden_columns if self.book else set()
 
-    @property
-    def is_encoding_assumed(self) -> bool:
-        return bool(self.notes) and not self.book  # That is all that a text file's notes tell of.
-
     def __iter__(self) -> Iterator[Cells]:
         if self.book:
             return _filled(self.book.rows(self.sheet))
         self.file.seek(0)
-        self.notes.clear()
-        choices = self.choices
-        return _filled(
-            text_rows(self.file, choices.encoding, lambda c: is_header(c, choices.uses), self.notes)
-        )
+        uses = self.choices.uses
+        return _filled(text_rows(self.file, self.encoding, lambda cells: is_header(cells, uses)))
+
+    def _detect_encoding(self) -> None:
+        self.encoding = encoding_of(self.file)
+        self.is_encoding_guessed = not is_unicode(self.encoding)
+        if self.is_encoding_guessed:
+            try:
+                _, note = describe_guess(self.file, self.encoding)
+            except MixedEncodings as error:
+                raise Refused(str(error)) from None
+            self.notes.append(note)
 
     def _sheet(self, book: Workbook) -> str:
         """Return the sheet that was chosen, or else the visible one with the best claim."""

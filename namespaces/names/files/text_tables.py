@@ -1,6 +1,5 @@
-"""Read CSV, TSV, Markdown or one URN a line, in whichever encoding and with whichever separator."""
+"""Read CSV, TSV, Markdown or one URN a line, with whichever separator."""
 
-import codecs
 import csv
 import io
 import re
@@ -12,8 +11,6 @@ from typing import BinaryIO
 
 from namespaces.refusals import Refused
 from urnkit import check
-from urnkit.files.wide_text import wide_encoding
-from urnkit.registration.template.text import quote_excerpt
 
 from .cells import FORMATS, HEADER_LINES, LONGEST_LINE, Cells, Marked, is_urn, urn_within
 from .markdown_tables import has_markdown_table, markdown_rows
@@ -29,10 +26,10 @@ _RUNS_ON = (
 
 
 def text_rows(
-    file: BinaryIO, encoding: str | None, is_header: Callable[[list[str]], bool], notes: list[str]
+    file: BinaryIO, encoding: str, is_header: Callable[[list[str]], bool]
 ) -> Iterator[Cells]:
     """Yield every row. Where no separator is found, a line is one cell."""
-    lines = _lines(file, encoding or _encoding(file, notes))
+    lines = _lines(file, encoding)
     beginning = list(islice(lines, PROSE_LINES))
     lines = chain(beginning, lines)
     if has_markdown_table(beginning):
@@ -163,33 +160,3 @@ def _lines(file: BinaryIO, encoding: str) -> Iterator[str]:
     finally:
         with suppress(ValueError):  # It would close the file, unless that is closed already.
             text.detach()
-
-
-def _encoding(file: BinaryIO, notes: list[str]) -> str:
-    """Return the file's encoding, with a note if it had to be assumed."""
-    encoding = wide_encoding(file.read(2_000))
-    file.seek(0)
-    if encoding:
-        return encoding
-    decoder, line, has_utf8 = codecs.getincrementaldecoder("utf-8")(), 1, False
-    try:
-        while block := file.read(2**20):
-            has_utf8 = not decoder.decode(block).isascii() or has_utf8
-            line += block.count(b"\n")
-        decoder.decode(b"", final=True)
-    except UnicodeDecodeError as error:
-        data, at = error.object, error.start
-        line += data.count(b"\n", 0, at)
-        if has_utf8 or not data[:at].isascii():
-            raise Refused(
-                f"Line {line} is not UTF-8, though earlier lines are. Save the file as UTF-8."
-            ) from None
-        words = quote_excerpt(data[max(at - 15, 0) : at + 15].decode("cp1252", "replace"))
-        notes.append(
-            f"The file is not UTF-8, so it is read as Windows-1252, which gives {words} on line "
-            f"{line}. If that is wrong, save it as UTF-8."
-        )
-        return "cp1252"
-    finally:
-        file.seek(0)
-    return "utf-8"

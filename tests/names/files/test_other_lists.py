@@ -178,12 +178,6 @@ def test_a_row_that_lacks_its_name_is_no_header():
     assert rows(f"Id,Verk,\nTBD,Pending,note\n{A},One,") == [{"urn": "TBD"}, {"urn": A}]
 
 
-def test_a_letter_in_an_assumed_encoding_makes_no_name():
-    data = "urn\nurn:example:čaj".encode("cp1250")
-    assert rows(data) == ["encoding-unknown"]
-    assert rows(data, encoding="cp1250") == [{"urn": "urn:example:%C4%8Daj"}]
-
-
 def test_a_hidden_column_is_neither_proposed_nor_kept():
     def hide(sheet):
         sheet.column_dimensions["C"].hidden = True

@@ -27,16 +27,25 @@ def test_unicode_encodings(encoding, line_end):
     assert (reading.template, reading.findings) == (SHEETS, [])
 
 
-def test_windows_1252_is_assumed_aloud():
+def test_a_guessed_encoding_is_told():
     reading = read_one(TEXT.encode("cp1252"))
     assert reading.template == SHEETS
     assert [(f.code, f.line) for f in reading.findings] == [("encoding-assumed", 15)]
 
 
-def test_one_stray_byte_does_not_spoil_the_rest_of_a_utf_8_file():
-    template = read_one(TEXT.encode().replace(b"Loans", b"\x93Loans\x94")).template
-    assert "“Loans”" in template.purpose
-    assert template.registrant == SHEETS.registrant
+@pytest.mark.parametrize(
+    ("encoding", "registrant"),
+    [("cp1250", "Knihovna města Přerova, oddělení čtenářů"), ("koi8-r", "Городская библиотека")],
+)
+def test_other_encodings_are_detected(encoding, registrant):
+    reading = read_one(f"Namespace ID: sheets\nRegistrant: {registrant}\n".encode(encoding))
+    assert reading.template.registrant == registrant
+    assert f"“{registrant.split()[1]}”" in reading.findings[0].message
+
+
+def test_a_file_that_is_only_partly_utf_8_is_not_garbled():
+    with pytest.raises(UnreadableDocument, match=r"Line \d+ is not UTF-8, though line 15 is"):
+        read_one(TEXT.encode().replace(b"Loans", b"\x93Loans\x94"))
 
 
 def test_non_breaking_spaces_are_spaces():

@@ -1,0 +1,83 @@
+"""Tell the encoding of a list, a template or standard input, and show what a guess gives."""
+
+import re
+from functools import partial
+from typing import BinaryIO
+
+SAMPLE_BYTES = 2**18
+MOST_EXAMPLES = 5
+
+
+def encoding_of(file: BinaryIO) -> str:
+    """Return the name of the codec that most likely reads a file, and rewind the file.
+
+    Unless `is_unicode` holds of the name it is a guess, which can be wrong for a few short words.
+    A file that is no text gets "utf-8", so its reader must still look at what that gives.
+    """
+    sample = b"".join(_lines_beyond_ascii(file).values())[:SAMPLE_BYTES]
+    if not sample:
+        return "utf-8"
+    import chardet  # It takes longer to import than most of urnkit's commands take to run.
+
+    # Nobody saves text on a mainframe or an HP terminal, and Danish would be taken for the latter.
+    era = chardet.EncodingEra
+    in_use = era.ALL & ~era.MAINFRAME & ~era.LEGACY_REGIONAL
+    found = chardet.detect(
+        sample, encoding_era=in_use, max_bytes=len(sample), prefer_superset=True, compat_names=False
+    )
+    return found["encoding"] or "utf-8"
+
+
+def is_unicode(encoding: str) -> bool:
+    return encoding.startswith("utf-8") or is_wide(encoding)
+
+
+def is_wide(encoding: str) -> bool:
+    return encoding.startswith(("utf-16", "utf-32"))
+
+
+class MixedEncodings(ValueError):
+    """Only part of a file is UTF-8, so any one encoding would garble some of it."""
+
+
+def describe_guess(file: BinaryIO, encoding: str) -> tuple[int, str]:
+    """Return the first line that a guess bears on, and sentences by which a person can check it.
+
+    Raises MixedEncodings if no guess could be right.
+    """
+    lines = _lines_beyond_ascii(file)
+    in_utf_8 = [number for number, line in lines.items() if _has_utf_8_letters(line)]
+    others = sorted(lines.keys() - set(in_utf_8))
+    if in_utf_8 and others:
+        raise MixedEncodings(
+            f"Line {others[0]} is not UTF-8, though line {in_utf_8[0]} is. Save the file as UTF-8."
+        )
+    words = re.findall(r'[^\s,;|"]+', b"".join(lines.values()).decode(encoding, "replace"))
+    telling = list(dict.fromkeys(word[:30] for word in words if not word[:30].isascii()))
+    examples = ", ".join(f"“{word}”" for word in telling[:MOST_EXAMPLES])
+    gives = f", which gives {examples}" if examples else ""
+    return min(lines), (
+        f"The file is not UTF-8. It seems to be {encoding}{gives}. If that is wrong, save it as "
+        "UTF-8."
+    )
+
+
+def _has_utf_8_letters(line: bytes) -> bool:
+    try:
+        return not line.decode().isascii()
+    except UnicodeDecodeError:
+        return False
+
+
+def _lines_beyond_ascii(file: BinaryIO) -> dict[int, bytes]:
+    """Return the first lines that are not plain ASCII, however late they come, by their numbers."""
+    lines, size = {}, 0
+    file.seek(0)
+    for number, line in enumerate(iter(partial(file.readline, SAMPLE_BYTES), b""), 1):
+        if not line.isascii() or b"\0" in line:  # UTF-16 has a zero beside each ASCII letter.
+            lines[number] = line
+            size += len(line)
+            if size >= SAMPLE_BYTES:
+                break
+    file.seek(0)
+    return lines
