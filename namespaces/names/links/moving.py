@@ -188,7 +188,8 @@ class _Mover:
             name = found[problem.row]
             if problem.code != "not-yours":
                 self.counts["refused"] += 1
-                self.faults += [f"{name.urn}: {problem.message}"][: MOST_SHOWN - len(self.faults)]
+                if len(self.faults) < MOST_SHOWN:
+                    self.faults.append(f"{name.urn}: {problem.message}")
             elif name.state != "reserved":  # That would be someone else's secret.
                 self.counts["not_yours"] += 1
         self.counts["not_yours"] += sum(each.outcome != UPDATED for each in writes)
@@ -218,7 +219,8 @@ class _Mover:
                     note_allowed(self.batch, each, settings.get("starts", each.starts), self.move)
                 if settings:
                     is_clear = not (each.is_harvested and each.pk in self.unclear)
-                    following += [each] * is_clear
+                    if is_clear:
+                        following.append(each)
                     if self.batch:
                         follow(each, settings, self.move, self.batch, is_clear=is_clear)
         return following
