@@ -52,6 +52,7 @@ REFUSALS = {
     "column-hidden": "A value in a hidden column",
     "cell-error": "A cell with an error",
     "cell-format": "A cell whose format cannot be read",
+    "cell-struck": "A cell that is struck through",
     "cell-unchecked": "A cell that is still to be checked",
     "state-missing": "Rows whose state is in a heading",
     "encoding-unknown": "A letter that only the file’s encoding could tell",

@@ -8,6 +8,11 @@ LONGEST_LINE = 200_000
 
 Cells = tuple[int, list[str]]  # the line on which a row starts, and its cells
 Fault = tuple[str, str]  # the code and the message for a row that uses a cell
+STRUCK = (
+    "cell-struck",
+    "It is struck through. Give its name the state “withdrawn”, delete the row, or take the line "
+    "away.",
+)
 
 
 class Marked(str):
@@ -31,7 +36,10 @@ def marked(cell: str, link: str = "", fault: Fault | None = None, link_formula: 
     """Return a cell with these marks added to any that it has. Its own fault comes first."""
     if not isinstance(cell, Marked):
         return Marked(cell, link, fault, link_formula)
-    return Marked(cell, link or cell.link, cell.fault or fault, link_formula or cell.link_formula)
+    # A withdrawn name may be struck through, which must not excuse the row's being hidden.
+    if fault is None or cell.fault not in (None, STRUCK):
+        fault = cell.fault
+    return Marked(cell, link or cell.link, fault, link_formula or cell.link_formula)
 
 
 def is_urn(cell: str) -> bool:

@@ -12,13 +12,12 @@ from typing import Any, NamedTuple
 
 from namespaces.refusals import Refused
 
-from .cells import HEADER_LINES, Cells, Marked, is_link, is_urn, marked, urn_within
+from .cells import HEADER_LINES, STRUCK, Cells, Marked, is_link, is_urn, marked, urn_within
 
 _RULE_CELL = re.compile(r":?-+:?")
 _PIPE = re.compile(r"(?<!\\)\|")
 _HAS_MARKS = re.compile(r"[`*_\[<~\\&]")
 _NOT_IN_USE = re.compile(r"\b(?:reserved|withdrawn)\b", re.I)
-_STRUCK = "cell-error", "It is struck through. Delete the row, or take the ~~ away."
 
 
 class _Table(NamedTuple):
@@ -130,7 +129,7 @@ def _cell(source: str) -> str:
     if not is_link(link):
         link = ""
     if link or is_struck:
-        return Marked(text, link, _STRUCK if is_struck else None)
+        return Marked(text, link, STRUCK if is_struck else None)
     return text
 
 

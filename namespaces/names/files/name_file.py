@@ -12,7 +12,7 @@ from namespaces.names.writing.problems import Advice, BadRow
 from namespaces.refusals import Refused
 from urnkit.registration.template.text import quote_excerpt
 
-from .cells import HEADER_LINES, Marked, is_link, urn_within
+from .cells import HEADER_LINES, STRUCK, Marked, is_link, urn_within
 from .csv_export import unescape_formula
 from .date_order import DateOrder, has_two_readings
 from .layout import BAD_ROW_HEADINGS, OWN, STATE_WORDS, FileColumn, Layout
@@ -147,9 +147,12 @@ class NameFile:
                 "holds the separator.",
             )
         given: dict[str, Any] = {}
+        struck = ""  # the heading of a cell that is struck through
         for at, use, heading, is_hidden in self._used:
             cell = cells[at] if at < len(cells) else ""
             if type(cell) is Marked:
+                if cell.fault == STRUCK:
+                    struck = heading
                 cell = self._unmarked(cell, use, heading)
             text = cell.strip()
             if not text and (self._skips_blanks or is_hidden):
@@ -176,11 +179,13 @@ class NameFile:
             given["state"] = self.table.choices.states.get(word, word)
         if given.get("state", "").lower() in _STANDINGS and not given.get("standing"):
             given["state"], given["standing"] = "assigned", given["state"]
+        if struck and given.get("state", "").lower() != "withdrawn":
+            raise BadRow(STRUCK[0], f"See “{struck}”. {STRUCK[1]}")
         return given
 
     def _unmarked(self, cell: Marked, use: str, heading: str) -> str:
         """Raise a cell's fault. In a column of the branch's own, its link is kept."""
-        if cell.fault:
+        if cell.fault and cell.fault != STRUCK:  # The row's state decides about that one.
             code, message = cell.fault
             is_of_cell = code.startswith("cell-")
             raise BadRow(code, f"See “{heading}”. {message}" if is_of_cell else message)

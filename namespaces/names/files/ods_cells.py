@@ -7,7 +7,7 @@ from typing import Any
 from lxml import etree
 from odfdo import Element
 
-from .cells import LONGEST_LINE, Marked, marked
+from .cells import LONGEST_LINE, STRUCK, Marked, marked
 from .number_formats import shown
 from .workbooks import error_cell, formula_cell, refuse_as_no_list
 
@@ -26,12 +26,13 @@ _HIDES = "cell-format", "Its format hides its value. Give it another format, or 
 
 
 class Styles:
-    """Which sheets are hidden, and how much each cell shows of a date."""
+    """Which sheets are hidden, which cells are struck through, and how much of a date is shown."""
 
     def __init__(self) -> None:
         self.of_hidden_sheets: set[str] = set()
         self._date_formats: dict[str, str] = {}  # by the name of a data style
         self._cell_styles: dict[str, tuple[str | None, str | None]] = {}  # data style, and parent
+        self._struck: set[str] = set()  # names of cell styles
 
     def add(self, style: Any) -> None:
         name = style.get(f"{STYLE}name")
@@ -40,8 +41,14 @@ class Styles:
         elif style.get(f"{STYLE}family") == "table-cell":
             parent = style.get(f"{STYLE}parent-style-name")
             self._cell_styles[name] = style.get(f"{STYLE}data-style-name"), parent
+            lines = {each.get(f"{STYLE}text-line-through-style") for each in style} - {None}
+            if lines - {"none"} or (not lines and parent in self._struck):
+                self._struck.add(name)
         elif any(each.get(f"{TABLE}display") == "false" for each in style):
             self.of_hidden_sheets.add(name)
+
+    def is_struck(self, cell_style: str | None) -> bool:
+        return cell_style in self._struck
 
     def date_format(self, cell_style: str | None) -> str:
         """Return the format of a cell's date, as .xlsx would write it."""
@@ -78,6 +85,8 @@ def cell_text(cell: Any, styles: Styles, style_name: str | None) -> str:
     if formula is not None:
         has_result = kind or paragraphs
         text = formula_cell(formula.partition("=")[2], text if has_result else None)
+    if text and styles.is_struck(style_name):
+        text = marked(text, fault=STRUCK)
     # A link to a place in the workbook leads to no address.
     links = [each for each in links if not each.startswith("#")]
     return marked(text, link=links[0]) if links and text else text

@@ -15,7 +15,6 @@ from .other_formats import refuse_other_binary, workbook_kind
 from .text_marks import read_marks
 from .text_tables import text_rows
 from .workbooks import Workbook, plain_errors, require_small_enough
-from .xlsx import XlsxWorkbook
 
 
 class Table:
@@ -106,6 +105,8 @@ def _workbook(file: BinaryIO, is_limited: bool, tick: Callable[[], Any]) -> Work
     if is_limited:
         require_small_enough(archive)
     if kind == "xlsx":
+        from .xlsx import XlsxWorkbook
+
         return XlsxWorkbook(file, tick)
     from .ods import OdsWorkbook
 

@@ -1,32 +1,53 @@
 """Read the sheets of an .xlsx file as a person sees them.
 
-Only this module and `xlsx_marks` import openpyxl, and they do it late, since it would cost every
-worker some megabytes. Its streaming reader tells neither of hidden rows nor of formulas that have
-no value, so its parser is used directly.
+openpyxl reads the workbook's texts and styles. Its streaming reader tells neither of hidden rows
+nor of formulas that have no value, so the rows are read here.
+
+`tables` imports this module late, since openpyxl would cost every worker some megabytes.
 """
 
 import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
-from typing import IO, Any
+from contextlib import suppress
+from typing import IO, Any, NamedTuple
 
-from .cells import Cells, marked
+from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.packaging.relationship import get_dependents, get_rels_path
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles import numbers
+from openpyxl.utils import coordinate_to_tuple
+from openpyxl.utils.datetime import from_excel, from_ISO8601
+from openpyxl.xml.constants import SHEET_MAIN_NS
+from openpyxl.xml.functions import iterparse
+
+from .cells import STRUCK, Cells, marked
 from .number_formats import shown
 from .workbooks import MOST_COLUMNS, SheetRows, error_cell, formula_cell, plain_errors
 from .xlsx_marks import SheetMarks, is_hidden
 
+_MAIN = f"{{{SHEET_MAIN_NS}}}"
 _ESCAPED = re.compile(r"_x(00[01][0-9A-Fa-f])_")
+
+
+class _Style(NamedTuple):
+    format: str
+    is_date: bool
+    is_duration: bool
+    is_struck: bool
 
 
 class XlsxWorkbook:
     def __init__(self, file: IO[bytes], tick: Callable[[], Any]) -> None:
-        from openpyxl import load_workbook
-
         self.tick, self.hidden_columns = tick, set[int]()
         with plain_errors(), warnings.catch_warnings(action="ignore"):
             self.archive = zipfile.ZipFile(file)
-            self.book: Any = load_workbook(file, read_only=True, keep_links=False)
+            reader: Any = ExcelReader(file, read_only=True, keep_links=False)
+            reader.read()
+            self._paths = {sheet.name: part.target for sheet, part in reader.parser.find_sheets()}
+        self.book, self._texts = reader.wb, reader.shared_strings
+        self._styles: dict[int, _Style] = {}
         self.sheets = [each.title for each in self.book.worksheets]
         self.hidden = [each.title for each in self.book.worksheets if each.sheet_state != "visible"]
 
@@ -44,10 +65,9 @@ class XlsxWorkbook:
                     yield number, rows.cells(number, values, is_out_of_sight)
 
     def _marks(self, title: str) -> SheetMarks:
-        from openpyxl.packaging.relationship import get_dependents, get_rels_path
-
-        path, targets = self.book[title]._worksheet_path, {}
-        if (relations := get_rels_path(path)) in self.archive.namelist():  # type: ignore[no-untyped-call]
+        path, targets = self._paths[title], {}
+        relations = get_rels_path(path)  # type: ignore[no-untyped-call]
+        if relations in self.archive.namelist():
             related: Any = get_dependents(self.archive, relations)
             targets = {each.Id: each.Target for each in related if each.TargetMode == "External"}
         with self.archive.open(path) as source:
@@ -55,54 +75,84 @@ class XlsxWorkbook:
 
     def _parsed(self, title: str) -> Iterator[tuple[int, bool, dict[int, str]]]:
         """Yield each row's number, whether it is hidden, and its values by their columns."""
-        from openpyxl.worksheet._reader import FORMULA_TAG, ROW_TAG, WorkSheetParser
-        from openpyxl.xml.functions import iterparse
-
-        book, sheet = self.book, self.book[title]
-        formats = {"date_formats": book._date_formats, "timedelta_formats": book._timedelta_formats}
-        parser: Any = WorkSheetParser("", sheet._shared_strings, True, book.epoch, **formats)
+        number = 0
         shared_links: dict[str, str] = {}
-        with self.archive.open(sheet._worksheet_path) as source:
+        with self.archive.open(self._paths[title]) as source:
             for event, element in iterparse(source, ("start", "end")):
-                if event == "start":
-                    if element.tag.endswith("}sheetData"):
-                        rows = element
-                    continue
-                if element.tag.endswith("}sheetData"):
-                    return
-                if element.tag != ROW_TAG:
-                    continue
-                with warnings.catch_warnings(action="ignore"):
-                    number, cells = parser.parse_row(element)
-                values = {}
-                for cell, node in zip(cells, element, strict=True):
-                    text = self._cell(cell, _formula(node.find(FORMULA_TAG), shared_links))
-                    if text and cell["column"] <= MOST_COLUMNS:
-                        values[cell["column"]] = text
-                yield number, is_hidden(element.attrib, "ht"), values
-                parser.row_dimensions.clear()
-                rows.clear()
+                if element.tag == f"{_MAIN}sheetData":
+                    if event == "end":
+                        return
+                    rows = element
+                elif event == "end" and element.tag == f"{_MAIN}row":
+                    # A row or a cell that does not give its place follows the one before it.
+                    number = int(float(element.get("r", number + 1)))
+                    yield number, is_hidden(element.attrib, "ht"), self._row(element, shared_links)
+                    rows.clear()
 
-    def _cell(self, cell: dict[str, Any], formula: str | None) -> str:
-        value = cell["value"]
-        if cell["data_type"] == "e" and value:
-            return error_cell(value)
-        if value is None:
+    def _row(self, row: Any, shared_links: dict[str, str]) -> dict[int, str]:
+        values, column = {}, 0
+        for cell in row.iterfind(f"{_MAIN}c"):
+            place = cell.get("r")
+            column = coordinate_to_tuple(place)[1] if place else column + 1
+            if not len(cell):  # It has nothing but a style.
+                continue
+            style = self._style(int(cell.get("s") or 0))
+            text = self._text(cell, style, _formula(cell.find(f"{_MAIN}f"), shared_links))
+            if text and column <= MOST_COLUMNS:
+                values[column] = marked(text, fault=STRUCK) if style.is_struck else text
+        return values
+
+    def _text(self, cell: Any, style: _Style, formula: str | None) -> str:
+        kind = cell.get("t", "n")
+        if kind == "inlineStr":
+            runs = cell.findall(f"{_MAIN}is/{_MAIN}t") + cell.findall(
+                f"{_MAIN}is/{_MAIN}r/{_MAIN}t"
+            )
+            stored = "".join(each.text or "" for each in runs)
+        else:
+            stored = cell.findtext(f"{_MAIN}v")
+        if not stored:
             # A formula whose result is the empty text has this type, and no value.
-            has_result = formula is None or cell["data_type"] == "str"
-            return "" if has_result else formula_cell(formula or "", None)
-        if isinstance(value, str):
-            value = _ESCAPED.sub(lambda each: chr(int(each[1], 16)), value)
-        text = shown(value, self._format(cell["style_id"]))
+            return "" if formula is None or kind == "str" else formula_cell(formula, None)
+        if kind == "e":
+            return error_cell(stored)
+        try:
+            text = shown(self._value(kind, stored, style), style.format)
+        except (OverflowError, ValueError):  # such as a date after the year 9999
+            return error_cell("#VALUE!")
         return formula_cell(formula, text) if formula else text
 
-    def _format(self, style: int) -> str:
-        from openpyxl.styles.numbers import BUILTIN_FORMATS, BUILTIN_FORMATS_MAX_SIZE
+    def _value(self, kind: str, stored: str, style: _Style) -> object:
+        """Return a cell's value by its type (ECMA-376 part 1, §18.18.11)."""
+        if kind == "n":
+            number = int(stored) if stored.isdecimal() else float(stored)
+            if style.is_date:
+                return from_excel(number, self.book.epoch, style.is_duration)  # type: ignore[no-untyped-call]
+            return number
+        if kind == "b":
+            return bool(int(stored))
+        if kind == "d":
+            return from_ISO8601(stored)  # type: ignore[no-untyped-call]
+        text = self._texts[int(stored)] if kind == "s" else stored
+        return _ESCAPED.sub(lambda each: chr(int(each[1], 16)), text)
 
-        number = self.book._cell_styles[style].numFmtId if style else 0
-        if number >= BUILTIN_FORMATS_MAX_SIZE:
-            return str(self.book._number_formats[number - BUILTIN_FORMATS_MAX_SIZE])
-        return BUILTIN_FORMATS.get(number, f"[built-in {number}]")
+    def _style(self, number: int) -> _Style:
+        if number not in self._styles:
+            cell: Any = ReadOnlyCell(self.book.worksheets[0], 1, 1, None, style_id=number)
+            format, format_id = cell.number_format, cell.style_array.numFmtId
+            is_date, is_duration = (
+                numbers.is_date_format(format),
+                numbers.is_timedelta_format(format),
+            )
+            # openpyxl calls it General, though the reader's language decides what it shows.
+            is_built_in = format_id < numbers.BUILTIN_FORMATS_MAX_SIZE
+            if is_built_in and format_id not in numbers.BUILTIN_FORMATS:
+                format = f"[built-in {format_id}]"
+            is_struck = False
+            with suppress(IndexError):  # Some programs write a workbook with no fonts.
+                is_struck = bool(cell.font.strike)
+            self._styles[number] = _Style(format, is_date, is_duration, is_struck)
+        return self._styles[number]
 
 
 def _formula(element: Any, shared_links: dict[str, str]) -> str | None:

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from typing import IO, Any
 from xml.parsers import expat
 
+from openpyxl.utils import range_boundaries
+
 from .workbooks import MOST_COLUMNS, MOST_IN_A_ROW, MOST_OUTSIDE_ROWS, refuse_as_no_list
 
 MOST_LINKED = 200_000
@@ -68,6 +70,4 @@ class SheetMarks:
 
 
 def _boundaries(cells: str) -> list[int]:
-    from openpyxl.utils import range_boundaries
-
     return [each or 1 for each in range_boundaries(cells)]

@@ -26,6 +26,8 @@ STYLES = """
     <number:date-style style:name="N1"><number:month/><number:text>/</number:text><number:year/>
     </number:date-style>
     <style:style style:name="month" style:family="table-cell" style:data-style-name="N1"/>
+    <style:style style:name="struck" style:family="table-cell">
+      <style:text-properties style:text-line-through-style="solid"/></style:style>
 """
 
 
@@ -83,6 +85,10 @@ def test_an_error_a_missing_result_and_a_hidden_value_make_bad_rows():
         '<table:table-cell table:formula="of:=[.A1]"/>',
         cell("", 'office:value-type="float" office:value="3"'),
     ) == ["cell-error", "cell-error", "cell-format"]
+
+
+def test_a_cell_that_is_struck_through_makes_a_bad_row():
+    assert titles(cell("Old", 'table:style-name="struck"'), "New") == ["cell-struck", "New"]
 
 
 def test_a_link_gives_its_address():

@@ -38,7 +38,7 @@ def test_a_link_in_markdown_gives_its_address():
 
 def test_what_markdown_shows_as_out_of_use_is_not_published():
     text = f"{HEAD}| ~~{A}~~ | Gone |\n\n## Reserved names\n\n{HEAD}| {B} | Later |"
-    assert rows(text) == ["cell-error", "state-missing"]
+    assert rows(text) == ["cell-struck", "state-missing"]
 
 
 def test_two_unlike_tables_are_not_mixed():

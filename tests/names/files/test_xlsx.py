@@ -5,6 +5,7 @@ import io
 import zipfile
 
 import pytest
+from openpyxl.styles import Font
 
 from tests.names.conftest import name_file, rows, sheet
 
@@ -86,6 +87,23 @@ def test_a_value_in_a_hidden_column_is_used_only_by_choice():
     assert rows(data) == ["column-hidden", {"urn": B}]
     assert rows(data, uses=[("", "url")]) == [{"urn": A}, {"urn": B}]
     assert rows(data, uses=[("url", "url")])[0]["urls"] == ["https://staff.example.org/a"]
+
+
+def test_a_name_that_is_struck_through_is_not_assigned():
+    def strike(sheet):
+        for place in ("A2", "A3", "A4"):
+            sheet[place].font = Font(strike=True)
+        sheet.row_dimensions[4].hidden = True
+
+    data = sheet(["urn", "state"], [A], [B, "withdrawn"], [B, "withdrawn"], change=strike)
+    assert rows(data) == ["cell-struck", {"urn": B, "state": "withdrawn"}, "row-hidden"]
+
+
+def test_rows_and_cells_need_not_give_their_places():
+    runs = "<r><t>Old </t></r><r><t>plan</t></r><rPh><t>its sound</t></rPh>"
+    cells = f'<c t="str"><v>{A}</v></c><c t="inlineStr"><is>{runs}</is></c>'
+    data = edited(sheet(["urn", "title"]), "</sheetData>", f"<row>{cells}</row></sheetData>")
+    assert rows(data) == [{"urn": A, "title": "Old plan"}]
 
 
 def test_a_row_of_no_height_is_hidden():
