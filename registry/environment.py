@@ -102,6 +102,12 @@ def database(folder: Path) -> dict[str, Any]:
         "NAME": str(folder / "registry.sqlite3"),
     }
     if config.get("ENGINE") == "django.db.backends.sqlite3":
+        # django-environ also reads sqlite://name.db, with two slashes, as a database in memory.
+        if config["NAME"] == ":memory:" and not is_read_only:
+            raise ImproperlyConfigured(
+                "DATABASE_URL names no file, so nothing would be kept. Write it as "
+                "sqlite:////path/to/registry.sqlite3, or unset it to use the data folder."
+            )
         options = {
             "transaction_mode": "IMMEDIATE",
             "timeout": 30,

@@ -23,6 +23,13 @@ def test_the_database_url_is_decoded(monkeypatch, tmp_path, url, host):
     assert (config["HOST"], config["PASSWORD"], config["NAME"]) == (host, "a/b+c", "name")
 
 
+@pytest.mark.parametrize("url", ["sqlite://site.db", "sqlite://", "sqlite://:memory:"])
+def test_a_database_that_would_keep_nothing_is_refused(monkeypatch, tmp_path, url):
+    monkeypatch.setenv("DATABASE_URL", url)
+    with pytest.raises(ImproperlyConfigured, match="names no file"):
+        environment.database(tmp_path)
+
+
 @pytest.mark.parametrize(
     ("scheme", "port"), [("smtp", 25), ("smtp+tls", 587), ("smtp+ssl", 465), ("smtps", 465)]
 )
