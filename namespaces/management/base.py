@@ -21,7 +21,12 @@ from registry.jobs.models import Job
 from registry.jobs.process import renewing_leases
 from urnkit.urn.display import printable
 
-from .creating_sites import may_create_site, needs_data_folder, require_our_database
+from .creating_sites import (
+    may_create_site,
+    needs_data_folder,
+    refuse_missing_database,
+    require_our_database,
+)
 from .database_contents import Contents
 from .database_setup import make_private_file, prepare_database
 
@@ -33,6 +38,8 @@ def ready_database(command: str) -> Iterator[None]:
     """Bring the database up to date, or set it up if this command may."""
     with plain_database_errors():
         contents = require_our_database(may_be_empty=may_create_site(command))
+        if contents == Contents.NOTHING and command != "restore":
+            refuse_missing_database()
         if needs_data_folder(command, contents):
             make_data_folder()
         if contents == Contents.NOTHING:

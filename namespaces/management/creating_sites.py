@@ -1,7 +1,10 @@
 """Which commands may create a site, and where."""
 
+from pathlib import Path
+
 from django.conf import settings
 from django.core.management import CommandError
+from django.db import connection
 
 from .database_contents import Contents, database_contents
 from .database_setup import database_name
@@ -42,6 +45,22 @@ def require_our_database(*, may_be_empty: bool) -> Contents:
             "`urn-registry serve` creates a new site."
         )
     return contents
+
+
+def refuse_missing_database() -> None:
+    """Refuse a data folder in which a site has run, if its database is neither there nor named.
+
+    DATABASE_URL was probably forgotten. An empty site would answer in place of the real one, and
+    its backups would replace the real one's.
+    """
+    if settings.DATABASE_IS_NAMED or not settings.HAS_RUN_HERE:
+        return
+    if not Path(connection.settings_dict["NAME"]).exists():
+        raise CommandError(
+            f"A site has run in {settings.DATA_DIR}, but its database is not there, so nothing "
+            "was done. Set the site’s DATABASE_URL, or restore a backup. For a new site, set "
+            "URN_REGISTRY_DATA to a new folder."
+        )
 
 
 def needs_data_folder(command: str, contents: Contents) -> bool:

@@ -11,6 +11,7 @@ from namespaces.caching.nid_index import load_entries
 from urnkit import IANA, Registry
 
 from .base import RegistryCommand, plain_database_errors
+from .creating_sites import refuse_missing_database
 from .database_contents import Contents, database_contents
 from .database_setup import database_name, needs_migrating
 
@@ -32,9 +33,12 @@ class ReadingCommand(RegistryCommand):
 
     def _finds_site(self) -> bool:
         try:
-            return database_contents() == Contents.REGISTRY
+            contents = database_contents()
         except (DatabaseError, InterfaceError):
             if settings.HAS_RUN_HERE:  # Without the site's own namespaces, it would answer wrongly.
                 raise
             self.stderr.write(f"The built-in list is used, since {database_name()} cannot be read.")
             return False
+        if contents == Contents.NOTHING:
+            refuse_missing_database()
+        return contents == Contents.REGISTRY

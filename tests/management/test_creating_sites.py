@@ -87,6 +87,21 @@ def test_another_programs_database_is_left_as_it_was(empty_instance):
         assert execute(empty_instance, count) == [(1,)]
 
 
+def test_a_forgotten_database_url_starts_no_second_site(instance):
+    data, backup = instance.folder / "data", instance.folder / "site.backup"
+    instance.run("backup", backup)
+    if instance.env["DATABASE_URL"]:
+        instance.env["DATABASE_URL"] = ""
+    else:
+        (data / "registry.sqlite3").unlink()
+    before = files(data)
+    for command in (f"serve --port {instance.port}", "add_user a@example.org", "check_urn urn:a:b"):
+        done = instance.run(*command.split(), check=False)
+        assert (done.returncode, "its database is not there" in done.stderr) == (1, True)
+    assert files(data) == before
+    instance.run("restore", backup)
+
+
 def test_a_set_up_that_was_cut_short_goes_on(empty_instance):
     execute(empty_instance, f"CREATE TABLE {SETUP_MARK} (unused integer)")
     execute(empty_instance, "CREATE TABLE made_so_far (unused integer)")
