@@ -10,6 +10,7 @@ from importlib.metadata import version
 import django
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import CommandError, execute_from_command_line, get_commands
+from django.db.models.signals import pre_migrate
 
 from . import environment
 from .misspelt_settings import SETTINGS, setting_meant_by
@@ -124,7 +125,9 @@ def _database_for(command: str, options: set[str]) -> Iterator[None]:
     django.setup()
     from namespaces.management.base import plain_database_errors, ready_database
     from namespaces.management.creating_sites import require_our_database
+    from namespaces.management.database_setup import refuse_going_back
 
+    pre_migrate.connect(refuse_going_back)
     app = get_commands().get(command)
     is_djangos = app not in (None, "namespaces", "registry")
     if not is_djangos or command in DJANGOS_THAT_NEED_NO_SITE or options & {"--help", "-h"}:

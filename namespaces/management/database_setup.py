@@ -6,11 +6,13 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 from django.conf import settings
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 from django.db import connection
 from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
 
 from namespaces.iana.builtin_nids import load_builtin_nids
 from namespaces.names.rekeying.upgrades import upgrade_branches
@@ -22,10 +24,12 @@ from .database_contents import SETUP_MARK, own_connection
 # Not the key 8141 alone, which the first release may have left locked behind PgBouncer.
 TRY_LOCK = "SELECT pg_try_advisory_xact_lock(8141, 1)"
 QUIET_SECONDS = 5
+NO_WAY_BACK = "To go back, restore a backup from before the upgrade into a new database."
 
 
 def prepare_database() -> None:
     with _advisory_lock() if connection.vendor == "postgresql" else _file_lock():
+        _refuse_later_release()
         if needs_migrating():
             _migrate()
         call_command("createcachetable", verbosity=0)
@@ -44,6 +48,25 @@ def make_private_file() -> None:
 def needs_migrating() -> bool:
     executor = MigrationExecutor(connection)
     return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+def refuse_going_back(plan: list[tuple[Any, bool]], **signal: Any) -> None:
+    """Stop `migrate` before it takes a migration back, which drops tables with what they hold."""
+    if any(is_backwards for _, is_backwards in plan):
+        raise CommandError(
+            f"Migrating backwards would lose data, so nothing was done. {NO_WAY_BACK}"
+        )
+
+
+def _refuse_later_release() -> None:
+    """Refuse a database that a later release has upgraded, whose rules this one does not know."""
+    loader = MigrationLoader(connection)
+    for app, name in loader.applied_migrations:
+        if app in loader.migrated_apps and (app, name) not in loader.disk_migrations:
+            raise CommandError(
+                f"A later release has upgraded {database_name()} (migration {app}.{name}), so "
+                f"nothing was done. Install that release again. {NO_WAY_BACK}"
+            )
 
 
 def _migrate() -> None:

@@ -36,7 +36,7 @@ def execute(instance, statement):
     else:
         (instance.folder / "data").mkdir(exist_ok=True)
         connection = sqlite3.connect(instance.folder / "data" / "registry.sqlite3")
-    with closing(connection):
+    with closing(connection), connection:
         cursor = connection.execute(statement)
         return cursor.fetchall() if cursor.description else None
 
@@ -108,6 +108,18 @@ def test_a_set_up_that_was_cut_short_goes_on(empty_instance):
     assert "no registry" in empty_instance.run("migrate", "--plan", check=False).stderr
     empty_instance.run("migrate")
     assert execute(empty_instance, "SELECT count(*) FROM namespaces_ledger") == [(1,)]
+
+
+def test_there_is_no_downgrade(instance):
+    applied = execute(instance, "SELECT count(*) FROM django_migrations")
+    assert "would lose data" in instance.run("migrate", "namespaces", "0021", check=False).stderr
+    assert execute(instance, "SELECT count(*) FROM django_migrations") == applied
+
+    execute(
+        instance, "INSERT INTO django_migrations VALUES (999, 'jobs', '9999_later', '2027-01-01')"
+    )
+    assert "A later release" in instance.run("add_user", "a@example.org", check=False).stderr
+    assert execute(instance, "SELECT count(*) FROM accounts_account") == [(0,)]
 
 
 def test_a_visit_from_another_folder_makes_no_key_and_no_dead_link(instance):
