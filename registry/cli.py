@@ -33,7 +33,7 @@ DJANGOS_THAT_NEED_NO_SITE = (
     "makemigrations",
     "spectacular",
 )
-ONLY_READ = ("check_urn", "lint_template")
+ONLY_READ = ("check_urn", "lint_template", "makemigrations")
 HELP = """\
 usage: urn-registry COMMAND [options]
        urn-registry --version
@@ -130,7 +130,9 @@ def _database_for(command: str, options: set[str]) -> Iterator[None]:
     pre_migrate.connect(refuse_going_back)
     app = get_commands().get(command)
     is_djangos = app not in (None, "namespaces", "registry")
-    if not is_djangos or command in DJANGOS_THAT_NEED_NO_SITE or options & {"--help", "-h"}:
+    names_database = any(option.startswith("--database") for option in options)
+    needs_no_site = command in DJANGOS_THAT_NEED_NO_SITE and not names_database
+    if not is_djangos or needs_no_site or options & {"--help", "-h"}:
         yield
     elif command in DJANGOS_THAT_NEED_TABLES and not options & {"--plan", "--check"}:
         with ready_database(command):

@@ -78,9 +78,11 @@ def test_serve_creates_a_site_with_no_variable_and_other_commands_then_find_it(s
 def test_another_programs_database_is_left_as_it_was(empty_instance):
     execute(empty_instance, "CREATE TABLE django_migrations (app text)")
     before = files(empty_instance.folder)
-    for command in (["serve", "--port", empty_instance.port], ["migrate"], ["createcachetable"]):
-        done = empty_instance.run(*command, check=False)
+    serve = f"serve --port {empty_instance.port}"
+    for command in (serve, "migrate", "createcachetable", "check --database default"):
+        done = empty_instance.run(*command.split(), check=False)
         assert (done.returncode, "tables but no registry" in done.stderr) == (1, True)
+    empty_instance.run("makemigrations", "--dry-run", check=False)
     assert files(empty_instance.folder) == before
     if empty_instance.env["DATABASE_URL"]:
         count = "SELECT count(*) FROM pg_tables WHERE schemaname = 'public'"
