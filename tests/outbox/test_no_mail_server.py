@@ -1,8 +1,10 @@
 """A public site with no EMAIL_URL keeps its mail, and says so."""
 
 import pytest
+from django.core.mail import send_mail
 
 from registry import environment
+from registry.management.commands import work
 from registry.outbox.models import Message
 from tests.accounts.test_notices import sign_up
 from tests.harness.smtp import MailServer, deliver_due
@@ -51,3 +53,17 @@ def test_a_sign_up_is_not_said_to_have_been_written_to(client):
 
 def test_the_registrars_are_told(as_, registrar):
     assert "This site sends no mail" in text(as_(registrar).get("/admin/"))
+
+
+def test_a_job_process_that_lacks_the_sites_variables_leaves_its_mail_alone(
+    settings, monkeypatch, capsys
+):
+    send_mail("Reset", "a secret link", None, ["a@example.org"])
+    monkeypatch.delenv("URN_REGISTRY_URL")
+    settings.MAIL_CONNECTION = environment.mail_connection()
+    monkeypatch.setattr(
+        work, "work", lambda chores: deliver_due()
+    )  # one turn, in place of the loop
+    work.Command().handle()
+    assert "a secret link" not in capsys.readouterr().out
+    assert Message.objects.count() == 1
