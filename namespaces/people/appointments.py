@@ -56,6 +56,8 @@ def set_locked(account: Account, by: Account, is_locked: bool) -> None:
         others = Account.objects.filter(pk=account.pk, closed=None, is_active=is_locked)
         if others.update(is_active=not is_locked):
             account.is_active, deed = not is_locked, "locked" if is_locked else "unlocked"
+            if is_locked:  # Otherwise whoever had got in would be back once it is unlocked.
+                end_sessions(account)
             _record(account, by, f"It was {deed}.")
             _tell(account, f"Your account is {deed}", f"{by} has {deed} your account")
 

@@ -94,6 +94,13 @@ def test_a_registrars_changes_are_recorded_and_told(as_, expert, registrar):
     assert Event.objects.filter(actor=registrar, subject=expert).count() == 3
 
 
+def test_unlocking_an_account_brings_no_session_back(as_, expert, registrar):
+    lost = as_(expert)
+    set_locked(expert, registrar, True)
+    set_locked(expert, registrar, False)
+    assert not is_signed_in(lost)
+
+
 def edit_in_admin(client, account, **typed):
     page = client.get(f"/admin/accounts/account/{account.pk}/change/")
     address, data = form_data(html(page), "Save", **typed)
