@@ -8,7 +8,7 @@ from django.db import transaction
 from namespaces.names.writing.batches import write_names
 from namespaces.presenting.static_copy.origin import LATEST_CHANGE
 from namespaces.presenting.static_copy.replacing import WRITTEN, replacing
-from namespaces.presenting.static_copy.site import export_site
+from namespaces.presenting.static_copy.site import LISTENS_AT, export_site
 from namespaces.refusals import Refused
 from namespaces.rights import OPERATOR
 from tests.factories import make_branch, record, registered
@@ -60,6 +60,7 @@ def test_the_operators_files_stay_and_outdated_pages_go(copy, has_list):
     if not has_list:
         (copy / WRITTEN).unlink()
         (copy / LATEST_CHANGE).unlink()
+        (copy / LISTENS_AT).unlink()
     give_address()
     export_site(copy, "80")
     assert [path.read_text() for path in own] == ["Ours."] * 3
@@ -101,3 +102,8 @@ def test_an_export_that_is_cut_short_is_finished_by_the_next(copy, monkeypatch):
 def test_two_exports_do_not_write_to_one_folder(db, tmp_path):
     with replacing(tmp_path), pytest.raises(Refused, match="Another export"):
         export_site(tmp_path, "80")
+
+
+def test_a_later_export_listens_where_the_earlier_did(copy):
+    export_site(copy)
+    assert "listen 80;" in (copy / "nginx.conf").read_text()

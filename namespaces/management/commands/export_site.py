@@ -3,7 +3,7 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from namespaces.presenting.static_copy.site import export_site
+from namespaces.presenting.static_copy.site import DEFAULT_LISTEN, export_site
 from namespaces.refusals import Refused
 
 from ..base import NamesCommand
@@ -14,9 +14,9 @@ class Command(NamesCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("folder", metavar="DIR", type=Path, help="empty, or an earlier copy")
-        parser.add_argument("--listen", default="127.0.0.1:8080", help="default: %(default)s")
+        parser.add_argument("--listen", help=f"default: as the earlier copy, or {DEFAULT_LISTEN}")
 
-    def handle(self, *args: Any, folder: Path, listen: str, **options: Any) -> None:
+    def handle(self, *args: Any, folder: Path, listen: str | None, **options: Any) -> None:
         try:
             count = export_site(folder, listen)
         except OSError as error:

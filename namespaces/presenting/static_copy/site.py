@@ -28,17 +28,23 @@ from .replacing import MARK, replacing
 from .table import Table
 
 NAMES_A_PAGE = 1_000
+DEFAULT_LISTEN = "127.0.0.1:8080"
+LISTENS_AT = ".listen"  # a file of the copy
 _LISTEN = re.compile(r"(?:(?:[\w.*-]+|\[[0-9A-Fa-f:.]+\]):)?([0-9]{1,5})", re.ASCII)
 
 
-def export_site(folder: Path, listen: str) -> int:
+def export_site(folder: Path, listen: str | None = None) -> int:
     """Write the copy, in place of an earlier one. Return how many public names it has."""
+    if listen is None:
+        earlier = folder / LISTENS_AT
+        listen = earlier.read_text() if earlier.exists() else DEFAULT_LISTEN
     address = _LISTEN.fullmatch(listen)
     if not (address and 0 < int(address[1]) < 2**16):
         raise Refused(f"nginx cannot listen at “{listen}”. Give a port, or an address and a port.")
     with replacing(folder) as new:
         require_same_registry(folder)
         (new / LATEST_CHANGE).write_text(latest_change())
+        (new / LISTENS_AT).write_text(listen)
         (new / "names").mkdir()
         with closing(Table()) as table:
             copy = _Copy(new / "site", table)
