@@ -1,5 +1,6 @@
 """Tell the encoding of a list, a template or standard input, and show what a guess gives."""
 
+import codecs
 import re
 from functools import partial
 from typing import BinaryIO
@@ -15,9 +16,10 @@ def encoding_of(file: BinaryIO) -> str:
     A file that is no text gets "utf-8", so its reader must still look at what that gives.
     """
     sample = b"".join(_lines_beyond_ascii(file).values())[:SAMPLE_BYTES]
-    if not sample:
-        return "utf-8"
-    import chardet  # It takes longer to import than most of urnkit's commands take to run.
+    # chardet would agree, but its models take 30 MB, and longer to load than a check takes to run.
+    if _is_utf_8(sample):
+        return "utf-8-sig"
+    import chardet
 
     # Nobody saves text on a mainframe or an HP terminal, and Danish would be taken for the latter.
     era = chardet.EncodingEra
@@ -46,7 +48,7 @@ def describe_guess(file: BinaryIO, encoding: str) -> tuple[int, str]:
     Raises MixedEncodings if no guess could be right.
     """
     lines = _lines_beyond_ascii(file)
-    in_utf_8 = [number for number, line in lines.items() if _has_utf_8_letters(line)]
+    in_utf_8 = [number for number, line in lines.items() if _is_utf_8(line)]
     others = sorted(lines.keys() - set(in_utf_8))
     if in_utf_8 and others:
         raise MixedEncodings(
@@ -62,11 +64,13 @@ def describe_guess(file: BinaryIO, encoding: str) -> tuple[int, str]:
     )
 
 
-def _has_utf_8_letters(line: bytes) -> bool:
+def _is_utf_8(data: bytes) -> bool:
     try:
-        return not line.decode().isascii()
+        # A full sample may end in the middle of a character.
+        codecs.getincrementaldecoder("utf-8")().decode(data, final=len(data) < SAMPLE_BYTES)
     except UnicodeDecodeError:
         return False
+    return b"\0" not in data
 
 
 def _lines_beyond_ascii(file: BinaryIO) -> dict[int, bytes]:

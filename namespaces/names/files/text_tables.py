@@ -154,9 +154,8 @@ def _lines(file: BinaryIO, encoding: str) -> Iterator[str]:
                 raise Refused(f"Line {number} is not a line of text. Give {FORMATS}.")
             yield line.lstrip("\ufeff") or "\n"
     except UnicodeError:
-        raise Refused(
-            f"After line {number}, the file is not {encoding}. Save it as UTF-8."
-        ) from None
+        name = encoding.removesuffix("-sig")
+        raise Refused(f"After line {number}, the file is not {name}. Save it as UTF-8.") from None
     finally:
         with suppress(ValueError):  # It would close the file, unless that is closed already.
             text.detach()

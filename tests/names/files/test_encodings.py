@@ -1,5 +1,7 @@
 """Lists that were not saved as UTF-8."""
 
+import sys
+
 import pytest
 
 from namespaces.models import Name
@@ -31,6 +33,12 @@ def test_titles_are_read_in_their_own_encoding(encoding):
 def test_a_late_letter_counts(encoding):
     titles = ["plain" * 300] * 200 + TITLES["cp1250"]
     assert [row["title"] for row in rows(listed(titles).encode(encoding))] == titles
+
+
+def test_utf_8_needs_none_of_the_detectors_memory(monkeypatch):
+    monkeypatch.setitem(sys.modules, "chardet", None)
+    titles = ["古い地図" * 100] * 300  # The sample ends within a character.
+    assert [row["title"] for row in rows(listed(titles))] == titles
 
 
 def test_a_guess_shows_the_words_that_it_gives():
