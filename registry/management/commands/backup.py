@@ -12,7 +12,6 @@ from registry.backup.tables import is_new_database
 
 class Command(RegistryCommand):
     help = "Write everything to one portable file. The server can stay up."
-    may_create_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("file", metavar="FILE", type=Path)

@@ -15,7 +15,6 @@ class Command(NamesCommand):
         "Let a restored site register and take new names again. It asks for each number that no "
         "option gives. Give numbers above all that were given out after the backup."
     )
-    may_create_database = False
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument(
