@@ -11,7 +11,7 @@ from typing import Any
 
 from django.apps import apps
 from django.db import connection
-from django.db.models import Model
+from django.db.models import Model, QuerySet
 from django.urls import reverse
 
 from namespaces.locks import names_lock, registry_lock
@@ -41,6 +41,7 @@ from .search import Survey, rows_of, survey
 NOTHING = "Nothing on this site holds that passage. Copy it from the page that shows it."
 GONE = "A second search of the whole site found nothing, so it is gone."
 _NAMES_AT_ONCE = 100
+_TASK = "take_down_task"
 
 
 def confirm(words: str, by: Actor, reason: str, lines: list[Line]) -> Job:
@@ -69,14 +70,27 @@ def take_down(words: str, by: Actor, reason: str, found: Survey | None = None) -
     if not found.places.count:
         raise Refused(_why_nothing_changes(found), field="passage")
     job = confirm(words, by, reason, found.places.listed)
+    finish(job)
+    report = report_of(job)
+    assert report is not None
+    return report.survey
+
+
+def unfinished_takedowns() -> QuerySet[Job]:
+    # A job from version 0.1 has the path of a module before the task's name.
+    return Job.objects.filter(task__endswith=_TASK, finished=None)
+
+
+def finish(job: Job) -> None:
+    """Run a confirmed takedown, or wait for whoever runs it. Raise Refused if it fails."""
     while True:
         if running.claim(job):  # Otherwise the job process has taken it.
             running.run(job)
         job.refresh_from_db()
-        if report := report_of(job):
-            return report.survey
         if job.error:
             raise Refused(f"The takedown has stopped, and will be tried again. {job.error}")
+        if job.finished:
+            return
         time.sleep(0.2)
 
 
@@ -101,7 +115,7 @@ def _why_nothing_changes(found: Survey) -> str:
 
 
 @running.must_finish
-@running.task("take_down_task", "Taking a passage down")
+@running.task(_TASK, "Taking a passage down")
 def take_down_task(
     progress: Progress,
     by: int | None,

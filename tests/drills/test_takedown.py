@@ -77,3 +77,23 @@ def test_it_is_called_gone_only_when_no_file_holds_it(tmp_path):
         assert command.wait(120) == 0
         assert "so it is gone" in (tmp_path / "redact.log").read_text()
         assert files_holding_it() == []
+
+
+def test_a_backup_finishes_what_a_stopped_server_left(instance):
+    instance.script(f"""
+        from namespaces.passages.finding import Passage
+        from namespaces.takedown.redaction import confirm
+        from namespaces.takedown.search import survey
+        from registry.jobs.running import NO_PROGRESS
+        make_branch("urn:example:", contact="{PHONE}", title="By Pat Example")
+        for words in ("Pat Example", "{PHONE}"):
+            found = survey(Passage(words), OPERATOR, NO_PROGRESS)
+            job = confirm(words, OPERATOR, "Private.", found.places.listed)
+        job.sealed_arguments = ""  # The second one fails.
+        job.save()
+    """)
+    done = instance.run("backup", instance.folder / "backup")
+    saved = (instance.folder / "backup").read_text()
+    assert "Pat Example" not in saved
+    assert PHONE in saved
+    assert done.stderr.count("may hold a passage") == 1

@@ -6,8 +6,11 @@ from django.core.management import CommandError
 
 from namespaces.management.base import RegistryCommand
 from namespaces.management.database_setup import database_name
+from namespaces.refusals import Refused
+from namespaces.takedown.redaction import finish, unfinished_takedowns
 from registry.backup import BackupError, back_up
 from registry.backup.tables import is_new_database
+from registry.jobs.process import renewing_leases
 
 
 class Command(RegistryCommand):
@@ -17,6 +20,7 @@ class Command(RegistryCommand):
         parser.add_argument("file", metavar="FILE", type=Path)
 
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
+        self._finish_takedowns()
         try:
             self.stdout.write(f"Wrote {back_up(file):,} rows from {database_name()} to {file}.")
         except BackupError as error:
@@ -28,3 +32,13 @@ class Command(RegistryCommand):
             ) from None
         if is_new_database():
             self.stderr.write("That database holds only the built-in NIDs. Is it the right one?")
+
+    def _finish_takedowns(self) -> None:
+        """Leave no takedown half done in the backup, which holds no job that could finish it."""
+        for job in unfinished_takedowns():
+            self.stdout.write("Finishing a takedown first.")
+            try:
+                with renewing_leases():
+                    finish(job)
+            except Refused as refusal:  # The site needs its backup all the same.
+                self.stderr.write(f"This backup may hold a passage that is to go. {refusal}")
