@@ -179,3 +179,11 @@ def test_the_command_leaves_it_in_no_earlier_preview(monkeypatch, as_, registrar
     assert PHONE in as_(registrar).get(address).text
     run(monkeypatch, "--exact")
     assert as_(registrar).get(address).status_code == 404
+
+
+def test_nothing_is_said_to_follow_from_a_look_alike_that_is_left(monkeypatch, as_, registrar):
+    record("urn:example:a", urls=["https://example.org/202-555-0143"])
+    listed = run(monkeypatch, "--dry-run")
+    assert "example.org/«202-555-0143»" in listed
+    assert "removed" not in listed
+    assert "If you tick it: The whole address is removed." in text(preview(as_(registrar)))

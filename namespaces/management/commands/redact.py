@@ -43,7 +43,11 @@ class Command(RegistryCommand):
             raise CommandError(NOTHING)
         self._list("These places hold the passage:", found.places)
         self._list("These hold it, and cannot be changed:", found.staying)
-        self._list("These are look-alikes, and are not changed:", found.look_alikes)
+        # Nothing follows from a look-alike here, since it is not changed.
+        alike = [line._replace(consequences=[]) for line in found.look_alikes.listed]
+        self._list(
+            "These are look-alikes, and are not changed:", Lines(alike, found.look_alikes.count)
+        )
         if dry_run:
             self.stdout.write("This was a dry run: nothing was changed.")
             return
