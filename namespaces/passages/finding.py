@@ -42,6 +42,8 @@ class Passage:
         # An informal namespace's first rounds were written before it had a number.
         unnumbered = re.sub(r"(?i)\burn-\d+", PLACEHOLDER_NID, words)
         spellings = {self._letters, fold(unnumbered), fold(unquote(words))}
+        # In capitals, “ß” is written “SS”.
+        spellings |= {self._letters.replace("ß", "ss"), fold(words.lower().replace("ss", "ß"))}
         self._spellings = {each for each in spellings if len(each) >= SHORTEST_PASSAGE}
 
         # Punctuation at its ends, such as the "+" of a telephone number, goes with it.

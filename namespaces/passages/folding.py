@@ -17,7 +17,8 @@ _GAP_OR_HIDDEN = re.compile(r"(?:\]\([^()\s]*+\)|[\W_])++")
 _ESCAPES = re.compile(r"(?:%[0-9A-Fa-f]{2})+")
 _WITH_MARKS = re.compile(r"\w[\u0300-\u036f\u3099\u309a]+")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-_ALIKE = _FULL_WIDTH | {ord("ς"): ord("σ")}
+# Each pair has one capital: Greek's two sigmas, and the Turkish i with and without its dot.
+_ALIKE = _FULL_WIDTH | {ord("ς"): ord("σ"), ord("\N{LATIN SMALL LETTER DOTLESS I}"): ord("i")}
 
 Span = tuple[int, int]
 

@@ -56,6 +56,9 @@ def test_a_passage_is_found_however_it_is_written(text, expected):
         ("Zoë", "Ask Zoe\u0308.", "Ask [redacted]."),
         ("Νίκος Παπάς", "ΝΊΚΟΣΠΑΠΆΣ", "[redacted]"),
         ("555 0143", "Ring \uff15\uff15\uff15-0143", "Ring [redacted]"),
+        ("Jo Großmann", "JO GROSSMANN", "[redacted]"),
+        ("JO GROSSMANN", "Jo Großmann", "[redacted]"),
+        ("I\u015f\u0131k Y\u0131lmaz", "IŞIK YILMAZ", "[redacted]"),
         ("★☆★", "a ★☆★ b", "a [redacted] b"),
     ],
 )
