@@ -230,9 +230,38 @@ def test_a_registrar_resumes_in_admin(as_, branch, registrar, expert):
     done = press(client, page, "Resume the site", next_informal="12", skip="100")
     assert ("The site is resumed" in text(done), HELD in text(done)) == (True, False)
     assert Event.objects.get(action="resume").actor == registrar
-    stale = press(client, page, "Resume the site", next_informal="99", skip="900", once="other")
-    assert "Your numbers are not saved" in text(stale)
     assert mint() == f"{MAPS}102"
+
+
+def test_the_form_is_acted_on_once(as_, branch, registrar):
+    hold()
+    client = as_(registrar)
+    page, other_tab = client.get(RESUME), client.get(RESUME)
+    press(client, page, "Resume the site", next_informal="12", skip="100")
+    again = text(press(client, page, "Resume the site", next_informal="12", skip="100"))
+    assert "nothing was done again" in again
+    assert "The site is resumed" in again
+    stale = press(client, other_tab, "Resume the site", next_informal="99", skip="900")
+    assert "Your numbers are not saved" in text(stale)
+    assert Event.objects.filter(action="resume").count() == 1
+    assert (Hold.objects.get().next_informal, mint()) == (12, f"{MAPS}101")
+
+
+def test_a_stale_form_lowers_no_sequence_and_passes_over_none(as_, branch, registrar):
+    sea = make_branch(f"{MAPS}sea:")
+    hold()
+    client = as_(registrar)
+    page = client.get(RESUME)
+    typed = {"next_informal": "12", f"sequence-{MAPS}": "50"}
+    for changed, values, cause in [
+        (sea, {"mint": "{sequence}"}, f"The next number of {MAPS}sea: is missing"),
+        (branch, {"next_number": 70}, "cannot be below 70"),
+    ]:
+        Branch.objects.filter(pk=changed.pk).update(**values)
+        reply = press(client, page, "Resume the site", **typed)
+        assert cause in text(reply)
+        assert 'value="50"' in reply.text
+    assert current_hold()
 
 
 def test_the_command_asks_for_what_it_is_not_told(branch, monkeypatch):
