@@ -21,6 +21,8 @@ REMINDERS = (
     "Repeat every later takedown now. Text that was redacted or withheld since is public again.",
     "Repeat every later change of rights: accounts that were locked or closed, and roles and "
     "branches that were taken away.",
+    "Names that were withdrawn or moved since lead to their old addresses again. Have the "
+    "maintainers repeat those changes.",
     "Namespaces, versions, branches and names that were added since are missing, and are free "
     "once the site resumes. Warn the experts and maintainers, so that they enter those first.",
 )

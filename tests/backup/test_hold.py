@@ -219,6 +219,7 @@ def test_a_registrar_resumes_in_admin(as_, branch, registrar, expert):
     page = client.get(RESUME)
     assert current_hold().backup_time in text(page)
     assert "Repeat every later takedown" in text(page)
+    assert "withdrawn or moved since" in text(page)
     for typed, cause in [
         ({}, "required"),
         ({"next_informal": "8", "skip": "0"}, "cannot be below 9"),
