@@ -20,7 +20,7 @@ def test_help_lists_every_command_of_the_product():
         assert f"\n  {name} " in cli.HELP
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
 def test_check_urn_reads_standard_input(stdin, capsys, encoding):
     stdin("urn:oid:1.3\r\n\r\n urn:3gpp:x \r\n".encode(encoding))
     call_command("check_urn", json=True)

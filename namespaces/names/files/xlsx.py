@@ -127,12 +127,12 @@ class XlsxWorkbook:
         if kind == "n":
             number = int(stored) if stored.isdecimal() else float(stored)
             if style.is_date:
-                return from_excel(number, self.book.epoch, style.is_duration)  # type: ignore[no-untyped-call]
+                return from_excel(number, self.book.epoch, style.is_duration)
             return number
         if kind == "b":
             return bool(int(stored))
         if kind == "d":
-            return from_ISO8601(stored)  # type: ignore[no-untyped-call]
+            return from_ISO8601(stored)
         text = self._texts[int(stored)] if kind == "s" else stored
         return _ESCAPED.sub(lambda each: chr(int(each[1], 16)), text)
 
