@@ -11,6 +11,7 @@ import tempfile
 import weakref
 import zipfile
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import IO, Any
 
@@ -54,7 +55,7 @@ class OdsWorkbook:
         self._styles, self._tick = Styles(), tick
         self._is_limited, self._size = is_limited, 0
         self._spool = tempfile.TemporaryFile()  # noqa: SIM115
-        weakref.finalize(self, self._spool.close)
+        weakref.finalize(self, _discard, self._spool)
         with plain_errors():
             for part in ("styles.xml", "content.xml"):
                 if part == "content.xml" or part in archive.namelist():
@@ -131,6 +132,11 @@ class OdsWorkbook:
                     sheet.rows.merge(text, range(column, column + 1), number + height - 1)
             column = following
         return values
+
+
+def _discard(spool: IO[bytes]) -> None:
+    with suppress(OSError):  # On a full disk, closing tries once more to write what was left.
+        spool.close()
 
 
 def _events(source: IO[bytes]) -> Iterator[tuple[str, Any]]:

@@ -1,5 +1,6 @@
 """An .ods file is read with the same care as an .xlsx file."""
 
+import gc
 import io
 import zipfile
 
@@ -89,6 +90,16 @@ def test_an_error_a_missing_result_and_a_hidden_value_make_bad_rows():
 
 def test_a_cell_that_is_struck_through_makes_a_bad_row():
     assert titles(cell("Old", 'table:style-name="struck"'), "New") == ["cell-struck", "New"]
+
+
+def test_a_full_disk_is_one_error_and_no_traceback_afterwards(monkeypatch):
+    unraisable = []
+    monkeypatch.setattr("sys.unraisablehook", unraisable.append)
+    monkeypatch.setattr("tempfile.TemporaryFile", lambda: open("/dev/full", "w+b"))  # noqa: SIM115
+    with pytest.raises(OSError, match="No space"):
+        titles("Plan")
+    gc.collect()
+    assert unraisable == []
 
 
 def test_a_link_gives_its_address():
