@@ -172,10 +172,15 @@ def _redact(
     # Comments go first, since the pieces in a quote are found by way of its unchanged round.
     for label in dict.fromkeys([Comment._meta.label_lower, *COLUMNS]):
         model, keys = apps.get_model(label), list(chosen[label])
-        size = _NAMES_AT_ONCE if model in (Name, HistoryEntry) else 1
+        is_of_names = model in (Name, HistoryEntry)
+        size = _NAMES_AT_ONCE if is_of_names else 1
         for at in range(0, len(keys), size):
             some = keys[at : at + size]
-            with turns, registry_lock(), names_lock(*_nids_of(model, some)):
+            with (
+                turns,
+                registry_lock(changes_index=not is_of_names),
+                names_lock(*_nids_of(model, some)),
+            ):
                 progress.hold()
                 for row in rows_of(model, some):
                     _redact_row(row, chosen[label], passage, redactor)

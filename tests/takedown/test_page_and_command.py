@@ -4,8 +4,12 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from namespaces import workflow
-from namespaces.models import Branch, Comment, Event, Round
+from namespaces.models import Branch, Comment, Event, Ledger, Name, Round
+from namespaces.passages.finding import Passage
 from namespaces.people.closing_accounts import close_account
+from namespaces.rights import OPERATOR
+from namespaces.takedown import redaction
+from namespaces.takedown.search import survey
 from registry.accounts.models import Account
 from registry.database.sealing import seal
 from registry.jobs import process, running
@@ -187,3 +191,13 @@ def test_nothing_is_said_to_follow_from_a_look_alike_that_is_left(monkeypatch, a
     assert "example.org/«202-555-0143»" in listed
     assert "removed" not in listed
     assert "If you tick it: The whole address is removed." in text(preview(as_(registrar)))
+
+
+def test_a_step_among_names_makes_no_worker_reload_its_index():
+    record("urn:example:a", title="By Pat Private")
+    found = survey(Passage("Pat Private"), OPERATOR, running.NO_PROGRESS)
+    job = redaction.confirm("Pat Private", OPERATOR, "Asked for.", found.places.listed)
+    before = Ledger.objects.get()
+    redaction.finish(job)
+    assert Name.objects.get().title == "By [redacted]"
+    assert Ledger.objects.get().index_stamp == before.index_stamp
