@@ -36,10 +36,10 @@ def registry_lock(*, changes_index: bool = True) -> Iterator[None]:
     with transaction.atomic():
         limit_lock_wait()
         # The update takes the row lock, and tells every worker to drop what it has cached.
-        stamp = uuid.uuid4()
-        if not Ledger.objects.update(
-            stamp=stamp, **{"index_stamp": stamp} if changes_index else {}
-        ):
+        stamps = {"stamp": uuid.uuid4()}
+        if changes_index:
+            stamps["index_stamp"] = stamps["stamp"]
+        if not Ledger.objects.update(**stamps):
             raise Ledger.DoesNotExist("The ledger row is missing; run `urn-registry migrate`.")
         yield
         transaction.on_commit(invalidation.expire)

@@ -4,7 +4,8 @@
 
 `redaction` destroys a passage in two steps. First `search` lists the `places` that hold it, each
 with its `consequences`, and `quotes` adds those that hold a piece of it. Once that list is
-confirmed, `changes` rewrites the places that were on it, and no others.
+confirmed, `changes` rewrites the places that were on it, and no others. `listing` describes a
+place for the registrar, `reports` keeps that list with its job, and `preview` serves the page.
 
 `upgrades` brings what earlier releases took down up to date.
 """

@@ -44,6 +44,7 @@ class Place:
 
 
 def places_in(row: Any, passage: Passage) -> Iterator[Place]:
+    """Yield for each column one place for the passage, and one for each wording that is like it."""
     for column, handling in searched(type(row)).items():
         itself = Place(row, column, marks=_quoted_pieces(row, column, passage))
         look_alikes: dict[str, Place] = {}

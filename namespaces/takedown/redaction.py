@@ -125,6 +125,7 @@ def take_down_task(
     targets: list[list[Any]] | None = None,
     **from_version_0_1: Any,
 ) -> Result:
+    """Change the `targets`, each the `Line.target` of a confirmed place, and search again."""
     assert progress.job is not None
     actor = Actor(Account.objects.get(pk=by)) if by else OPERATOR
     passage = read_passage(words)
@@ -134,6 +135,7 @@ def take_down_task(
     _erase_what_the_database_kept(progress)
     left = survey(passage, actor, progress, MOST_ON_A_PAGE).without_excerpts()
 
+    # A command, which has no account, is taken to have died if its job had to begin again.
     is_unattended = progress.job.attempts > 1 if by is None else not actor.is_registrar
     if is_unattended and not left.is_empty:
         registrars = Account.objects.with_role(Role.REGISTRAR)
@@ -151,9 +153,10 @@ def _plan_an_older_job(
     """
     targets = [line.target for line in survey(passage, by, NO_PROGRESS).places.listed]
     if only:
-        subject = apps.get_model(only[0])._base_manager.get(pk=only[1])
+        label, key = only
+        subject = apps.get_model(label)._base_manager.get(pk=key)
         rows = {(each._meta.label_lower, each.pk) for each in [subject, *subject.history.all()]}
-        targets = [each for each in targets if (each[0], each[1]) in rows]
+        targets = [each for each in targets if tuple(each[:2]) in rows]
     reason = checked_reason(reason, passage)
     Event.objects.get_or_create(
         actor=by.account, action=Action.REDACT, detail=reason, request=None, namespace=None
@@ -164,6 +167,7 @@ def _plan_an_older_job(
 def _redact(
     targets: list[list[Any]], passage: Passage, redactor: Redactor, progress: Progress
 ) -> None:
+    # The fingerprints that were confirmed, by table and then by row.
     chosen: dict[str, dict[Any, set[str]]] = defaultdict(lambda: defaultdict(set))
     for label, key, fingerprint in targets:
         chosen[label][key].add(fingerprint)

@@ -1,6 +1,6 @@
 """Search every table that can hold a person's words for a passage and its look-alikes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -18,7 +18,7 @@ from namespaces.models import (
     UnknownName,
     Upload,
 )
-from namespaces.passages.columns import COLUMNS
+from namespaces.passages.columns import COLUMNS, Handling
 from namespaces.passages.finding import Passage
 from namespaces.rights import Actor
 from registry.jobs.running import Progress
@@ -132,6 +132,7 @@ class _Search:
             self.found.places.count += 1
             if self.most is None or self.found.places.count <= self.most:
                 self.found.places.listed.append(line_for(place, self.passage, ""))
+        # Rules in force may lose the passage from a comment, and keep it in their grammar.
         if stays in ("", IN_FORCE):
             for key in fields_kept_in_force(place):
                 self._add_staying(place, key, IN_FORCE)
@@ -161,14 +162,18 @@ class _Search:
         while some:
             keys = []
             for pk, *values in some:
-                pairs = zip(values, columns.values(), strict=True)
-                texts = (text for value, how in pairs if value for text in texts_of(value, how))
-                if pk in quoting or any(map(self.passage.may_be_in, texts)):
+                if pk in quoting or self._may_be_among(values, columns.values()):
                     keys.append(pk)
             if keys:
                 yield keys
             progress(len(some))
             some = list(rows.filter(pk__gt=some[-1][0])[:size])
+
+    def _may_be_among(self, values: list[Any], handlings: Iterable[Handling]) -> bool:
+        for value, handling in zip(values, handlings, strict=True):
+            if value and any(map(self.passage.may_be_in, texts_of(value, handling))):
+                return True
+        return False
 
     def _comments_that_quote(self) -> set[int]:
         """Return the comments that quote a round with the passage. They may hold a piece of it."""
