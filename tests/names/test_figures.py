@@ -100,3 +100,15 @@ def test_a_name_can_climb_a_list_that_is_full(branch):
         counting.store_counts()
         counting.count_unknown(PREFIX, f"{PREFIX}wanted")
     assert next(iter(figures(branch)["asked"].items())) == (f"{PREFIX}wanted", 4)
+
+
+def test_counts_for_many_branches_are_stored_in_few_queries(owner, django_assert_max_num_queries):
+    prefixes = [make_branch(f"{PREFIX}{number}:", owner).prefix for number in range(20)]
+    for _ in range(2):
+        for prefix in prefixes:
+            counting.count(prefix)
+            counting.count_unknown(prefix, f"{prefix}missing")
+        with django_assert_max_num_queries(8):
+            counting.store_counts()
+    assert list(MonthlyTally.objects.values_list("resolved", "unknown")) == [(2, 2)] * 20
+    assert list(UnknownName.objects.values_list("count", flat=True)) == [2] * 20
