@@ -150,6 +150,14 @@ def test_the_swedish_file_has_the_assigned_names_of_a_branch(owner):
     )
 
 
+def test_the_swedish_file_is_not_made_again_until_a_name_changes(owner):
+    address = f"/branch/{owner.branches.first().pk}/mapping.xml"
+    held = {"If-None-Match": Client().get(address)["ETag"]}
+    assert Client().get(address, headers=held).status_code == 304
+    record(Name.objects.public().first().urn, update=True, title="Another")
+    assert Client().get(address, headers=held).status_code == 200
+
+
 def test_each_page_of_a_list_has_the_date_of_the_first(monkeypatch):
     """A name on an earlier page may change while the later ones are read."""
     each = pages(LIST)

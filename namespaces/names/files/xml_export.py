@@ -11,11 +11,11 @@ from typing import NamedTuple
 from django.conf import settings
 
 from namespaces.models import Name
+from namespaces.models.name import page_of_name
 from namespaces.names.addresses import as_uri
-from namespaces.names.reading.listing import NameListing
+from namespaces.names.reading.listing import windows_of
 
-from .csv_export import PIECE_CHARACTERS
-
+NAMES_AT_ONCE = 500
 DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 NOT_IN_XML = "[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 _EPICUR_SCHEMES = ("urn:nbn:de", "urn:nbn:at", "urn:nbn:ch", "urn:nbn", "urn")
@@ -42,14 +42,15 @@ def set_spec(prefix: str) -> str:
     return escaped.replace(":", "_")
 
 
-def _locations(name: Name) -> list[str]:
+def _locations(urn: str, urls: list[str]) -> list[str]:
     """Return where a name resolves. With no address, that is its page."""
-    return [as_uri(url) for url in name.urls] or [settings.SITE_URL + name.get_absolute_url()]
+    return [as_uri(url) for url in urls] or [settings.SITE_URL + page_of_name(urn)]
 
 
 def _dublin_core(name: Name) -> str:
     title = tag("dc:title", name.title) if name.title else ""
-    identifiers = "".join(tag("dc:identifier", each) for each in (name.urn, *_locations(name)))
+    locations = _locations(name.urn, name.urls)
+    identifiers = "".join(tag("dc:identifier", each) for each in (name.urn, *locations))
     return f' xmlns:dc="http://purl.org/dc/elements/1.1/">{title}{identifiers}'
 
 
@@ -61,7 +62,7 @@ def _epicur(name: Name) -> str:
         "</administrative_data><record>",
         tag("identifier", name.urn, f' scheme="{scheme}"'),
     ]
-    for place, url in enumerate(_locations(name)):
+    for place, url in enumerate(_locations(name.urn, name.urls)):
         marks = ' role="primary"' * (not place) + ' origin="archive"' * (url in copies)
         parts += ["<resource>", tag("identifier", url, f' scheme="url"{marks}'), "</resource>"]
     return "".join([*parts, "</record>"])
@@ -96,20 +97,23 @@ FORMATS = {
 
 def mapping_chunks(prefix: str) -> Iterator[str]:
     """Yield the Swedish file of the assigned names under a prefix, in pieces."""
-    piece = (
+    yield (
         f'{DECLARATION}<records xmlns="urn:nbn:se:uu:ub:epc-schema:rs-location-mapping">\n'
         "<protocol-version>3.0</protocol-version>\n"
     )
-    for name in NameListing(prefix, state="assigned"):
-        destinations = "".join(
-            f'<destination status="activated">{tag("url", url)}</destination>'
-            for url in _locations(name)
-        )
-        piece += (
-            f"<record><header>{tag('identifier', name.urn)}"
-            f"<destinations>{destinations}</destinations></header></record>\n"
-        )
-        if len(piece) > PIECE_CHARACTERS:
-            yield piece
-            piece = ""
-    yield f"{piece}</records>\n"
+    # Models would cost five times as much, and anyone can ask for this file.
+    assigned = Name.objects.filter(state="assigned").order_by("key").values_list("urn", "urls")
+    for window in windows_of(prefix, NAMES_AT_ONCE):
+        yield "".join(_mapping_record(urn, urls) for urn, urls in assigned.filter(window))
+    yield "</records>\n"
+
+
+def _mapping_record(urn: str, urls: list[str]) -> str:
+    destinations = "".join(
+        f'<destination status="activated">{tag("url", url)}</destination>'
+        for url in _locations(urn, urls)
+    )
+    return (
+        f"<record><header>{tag('identifier', urn)}"
+        f"<destinations>{destinations}</destinations></header></record>\n"
+    )

@@ -6,7 +6,8 @@ from django.http import Http404, HttpRequest, HttpResponse, HttpResponseBase, St
 from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
-from namespaces.models import Branch, NameState, Standing
+from namespaces.caching import invalidation
+from namespaces.models import Branch, HistoryEntry, NameState, Standing
 from namespaces.names.branches.confirmations import is_due_soon
 from namespaces.names.branches.narrowing import pattern_of
 from namespaces.names.files.csv_export import csv_chunks
@@ -84,5 +85,10 @@ def download(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 @require_safe
 def mapping(request: HttpRequest, pk: int) -> HttpResponseBase:
-    chunks = mapping_chunks(get_object_or_404(Branch, pk=pk).prefix)
-    return StreamingHttpResponse(chunks, content_type="text/xml; charset=utf-8")
+    """Send the Swedish mapping file. A resolver that polls it gets 304 until a name changes."""
+    branch = get_object_or_404(Branch, pk=pk)
+    entries = HistoryEntry.objects.filter(namespace=branch.namespace_id, public=True)
+    latest = entries.values_list("pk", flat=True).last()
+    etag = f'"{invalidation.current().everything.hex}-{latest}"'
+    chunks = mapping_chunks(branch.prefix)
+    return StreamingHttpResponse(chunks, "text/xml; charset=utf-8", headers={"ETag": etag})
