@@ -90,6 +90,8 @@ class Visit:
         assert self.step.button in labels, (str(self), page.status, labels, errors_on(page))
         button = buttons[labels.index(self.step.button)]
         form = next(button.iterancestors("form"))
+        if form.xpath(".//textarea"):  # Any other encoding has a lower limit.
+            assert form.get("enctype") == "multipart/form-data", str(self)
         data = {}
         for name, value in form.form_values():
             data.setdefault(name, []).append(value.removeprefix("\n"))
