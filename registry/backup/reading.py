@@ -19,6 +19,7 @@ from namespaces.models import Change, HistoryEntry, Hold, Name, Namespace, Token
 from namespaces.names.rekeying.upgrades import upgrade_branches
 from namespaces.takedown.upgrades import upgrade_takedowns
 from namespaces.workflow.namespaces.versions import index_words
+from registry.database.paging import each_row
 from registry.database.raw_sql import insert_rows
 
 from . import file
@@ -50,7 +51,7 @@ def restore(path: Path, *, keep_tokens: bool = False) -> int:
         for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
             cursor.execute(statement)
         skip_lost_numbers(backup_made)
-        for namespace in Namespace.objects.select_related("current").iterator(200):
+        for namespace in each_row(Namespace.objects.select_related("current"), 200):
             index_words(namespace)
         load_builtin_nids()  # This release may know NIDs that the backup's did not.
         upgrade_branches()

@@ -1,11 +1,13 @@
 """Back the database up while it is in use."""
 
-from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from django.contrib.contenttypes.models import ContentType
 from django.db import connection
+
+from registry.database.paging import each_row
 
 from . import file
 from .tables import SEEDED, backed_up, is_new_database
@@ -18,9 +20,8 @@ def back_up(path: Path) -> int:
             f"This database is empty, and {path} is a backup of one that is not, so it is left "
             "alone. Check URN_REGISTRY_DATA and DATABASE_URL."
         )
-    # If the file cannot be written, the cursor must be closed while its connection is still open.
-    with _snapshot(), closing(_records()) as records:
-        return file.write(path, records)
+    with _snapshot():
+        return file.write(path, _records())
 
 
 def _holds_more_than_the_seed(path: Path) -> bool:
@@ -30,9 +31,9 @@ def _holds_more_than_the_seed(path: Path) -> bool:
     return False
 
 
-def _records() -> Generator[file.Record, None, None]:
+def _records() -> Iterator[file.Record]:
     for label, model in backed_up().items():
-        for row in model._base_manager.order_by("pk").values().iterator(200):
+        for row in each_row(model._base_manager.values(), 200):
             # Each database numbers its content types for itself.
             if number := row.get("content_type_id"):
                 row["content_type_id"] = ContentType.objects.get_for_id(number).natural_key()

@@ -14,3 +14,16 @@ def in_runs(
     while some := list(rows.filter(**{f"{key}__gt": after})[:size]):
         yield some
         after = some[-1][0]
+
+
+def each_row(rows: QuerySet[Any, Any], size: int) -> Iterator[Any]:
+    """Yield models or `values` in the order of their primary keys.
+
+    `iterator()` would fetch them all at once, since we use no server-side cursors.
+    """
+    key = rows.model._meta.pk.attname
+    rest = rows = rows.order_by(key)
+    while some := list(rest[:size]):
+        yield from some
+        last = some[-1]
+        rest = rows.filter(pk__gt=last[key] if isinstance(last, dict) else last.pk)

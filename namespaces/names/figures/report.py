@@ -22,6 +22,7 @@ from namespaces.names.files.csv_export import csv_line
 from namespaces.names.links.results import WORST_FIRST
 from namespaces.names.reading.lookup import public_records
 from namespaces.names.snapshot import BranchFinder
+from registry.database.paging import each_row
 
 MOST_UNKNOWN = 50
 
@@ -97,11 +98,12 @@ def _groups_of_names(branch: Branch) -> Iterator[Any]:
 
 
 def _count_reserved(branch: Branch) -> int:
-    keys = Name.objects.under(branch.prefix).filter(state="reserved").values_list("key", flat=True)
+    reserved = Name.objects.under(branch.prefix).filter(state="reserved")
     if not branch.children.exists():
-        return keys.count()
+        return reserved.count()
     branches = BranchFinder(branch.namespace).all()
-    return sum(branches.longest(key) == branch for key in keys.iterator())
+    names = each_row(reserved.values("id", "key"), 5_000)
+    return sum(branches.longest(name["key"]) == branch for name in names)
 
 
 def _most_asked(branch: Branch) -> list[tuple[str, int]]:

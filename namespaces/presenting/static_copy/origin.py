@@ -14,6 +14,7 @@ from django.db.models import Max
 
 from namespaces.models import Change, HistoryEntry, Name, Namespace
 from namespaces.refusals import Refused
+from registry.database.paging import in_runs
 from registry.database.scratch import scratch_database
 
 LATEST_CHANGE = ".latest-change"  # a file of the copy
@@ -43,8 +44,8 @@ def _missing_name(folder: Path) -> str:
         return ""
     with closing(scratch_database()) as scratch:  # On disk, so that memory does not grow.
         scratch.execute("CREATE TABLE names (urn PRIMARY KEY) WITHOUT ROWID")
-        public = Name.objects.public().order_by().values_list("urn")
-        scratch.executemany("INSERT OR IGNORE INTO names VALUES (?)", public.iterator())
+        for names in in_runs(Name.objects.public().values_list("pk", "urn"), 5_000):
+            scratch.executemany("INSERT OR IGNORE INTO names VALUES (?)", [n[1:] for n in names])
         for path in lists:
             for urn in _names_in(path):
                 if not scratch.execute("SELECT 1 FROM names WHERE urn = ?", [urn]).fetchone():
