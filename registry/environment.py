@@ -14,7 +14,6 @@ from django.core.exceptions import ImproperlyConfigured, ValidationError
 from django.core.validators import validate_email
 
 from .data_folder import has_run_in, stored_key
-from .database.postgresql.watched_connection import WatchedConnection
 
 # How long PostgreSQL's pool keeps a connection that it has not needed.
 IDLE_CONNECTION_SECONDS = 30
@@ -123,16 +122,21 @@ def database(folder: Path) -> dict[str, Any]:
         # Short waits: a database that is away gives a prompt 503, and its return is soon seen.
         pool = {"min_size": 1, "max_size": 16, "timeout": 3, "reconnect_timeout": 2}
         options = {
-            "pool": pool
-            | {"connection_class": WatchedConnection, "max_idle": IDLE_CONNECTION_SECONDS},
+            "pool": pool | {"max_idle": IDLE_CONNECTION_SECONDS},
             "connect_timeout": 3,
+            # A connection whose other end has vanished is given up within ten seconds.
+            "keepalives_idle": 4,
+            "keepalives_interval": 2,
+            "keepalives_count": 3,
+            "tcp_user_timeout": 10_000,
+            "application_name": "urn-registry",
             **config.get("OPTIONS", {}),
         }
         return config | {
-            "ENGINE": "registry.database.postgresql",
             "HOST": unquote(config["HOST"]),  # a socket's folder, as in %2Frun%2Fpostgresql
             "OPTIONS": options,
-            "CONN_HEALTH_CHECKS": False,  # The backend makes its own.
+            "CONN_HEALTH_CHECKS": True,
+            "DISABLE_SERVER_SIDE_CURSORS": True,  # PgBouncer would lose them.
         }
     if is_read_only and not has_run_in(folder):  # It is some other program's.
         return {"ENGINE": "django.db.backends.sqlite3", "NAME": str(folder / "registry.sqlite3")}

@@ -108,7 +108,6 @@ MIDDLEWARE = [
     "allauth.account.middleware.AccountMiddleware",
 ]
 ROOT_URLCONF = "registry.urls"
-WSGI_APPLICATION = "registry.wsgi.application"
 DATABASES = {"default": env.database(DATA_DIR)}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 # Holds only the throttles' counters, which every worker of every machine must share.
@@ -230,6 +229,7 @@ ACCOUNT_RATE_LIMITS = env.switch("URN_REGISTRY_THROTTLE", True) and {
     "live_check": "120/m/user",
     "batch": "60/m/ip",
     "keep_work": "10/m/ip",
+    "anonymous_form": "60/m/ip",
 }
 
 # API

@@ -42,6 +42,7 @@ async function save() {
     if (reply.status === 403) {
       return say("Your sign-in has ended. Press Save draft: your text is kept while you sign in.", "error");
     }
+    if (reply.status === 413) return say("The draft is too large. Shorten the text to save it.", "error");
     const result = await reply.json();
     if (result.url) { // Even with an error, the other fields may have been saved.
       form.elements.edition.value = result.edition;

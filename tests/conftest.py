@@ -3,12 +3,14 @@ import tempfile
 from collections import Counter
 from contextlib import nullcontext
 from ipaddress import ip_network
+from urllib.parse import urlsplit
 
 import pytest
-from django.test import Client
+from django.test import Client, RequestFactory
 
 from namespaces.caching import invalidation
 from namespaces.iana.builtin_nids import load_builtin_nids
+from registry.http.resolver_links import RAW_PATH
 from tests.corpus import NO_CORPUS, ROOT
 from tests.factories import make_account
 from tests.harness import migrated
@@ -31,6 +33,18 @@ def _as_in_production(settings, monkeypatch):
     settings.EMAIL_BACKEND = "registry.outbox.backend.OutboxBackend"
     # A test never commits, and ends in a rollback, so nothing may be remembered for a while.
     monkeypatch.setattr(invalidation, "POLL_SECONDS", 0)
+
+
+@pytest.fixture(autouse=True)
+def _raw_paths(monkeypatch):
+    """Have Django's test client pass the path on as it was sent, which the server does."""
+    generic = RequestFactory.generic
+
+    def with_raw_path(self, method, path, *arguments, **extra):
+        extra[RAW_PATH] = urlsplit(str(path)).path
+        return generic(self, method, path, *arguments, **extra)
+
+    monkeypatch.setattr(RequestFactory, "generic", with_raw_path)
 
 
 @pytest.fixture

@@ -15,10 +15,10 @@ MOST_RECORD_BYTES = 24 * 2**20
 ENCODED_AT_ONCE = 100
 
 
-def single_reply(text: str, index: NidIndex) -> tuple[bytes, bool]:
-    """Return the body of the reply, and whether a write of names could change it."""
-    (result,) = with_records([check_urn(text, index.entries)], index)
-    return orjson.dumps(result.as_dict()), result.verdict.nid in index.branches
+def single_replies(texts: Sequence[str], index: NidIndex) -> list[tuple[bytes, bool]]:
+    """Return the body of each reply, and whether a write of names could change it."""
+    results = with_records([check_urn(each, index.entries) for each in texts], index)
+    return [(orjson.dumps(each.as_dict()), each.verdict.nid in index.branches) for each in results]
 
 
 def batch_reply(urns: Sequence[str], index: NidIndex) -> bytes:

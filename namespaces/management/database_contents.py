@@ -5,11 +5,12 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any
 
+import psycopg
 from django.db import connection
 
 from namespaces.models import Ledger
-from registry.database.postgresql.watched_connection import WatchedConnection
 
 # An empty table that stands while the first migrations run. It shows that the tables of a set-up
 # that is under way, or was cut short, are ours.
@@ -58,8 +59,8 @@ def _table_names() -> list[str]:
 
 
 @contextmanager
-def own_connection() -> Iterator[WatchedConnection]:
+def own_connection() -> Iterator[psycopg.Connection[Any]]:
     """Connect to PostgreSQL outside the pool, which would hide why it cannot connect."""
     params = connection.get_connection_params() | {"autocommit": True}
-    with connection.wrap_database_errors, WatchedConnection.connect(**params) as own:
+    with connection.wrap_database_errors, psycopg.connect(**params) as own:
         yield own

@@ -120,8 +120,8 @@ class Name(models.Model):
         return page_of_name(self.urn)
 
     def resolver_address(self) -> str:
-        """Return the path that resolves it. The server would decode an escape in a path."""
-        is_plain = not re.search(r"%|/\.*(?:/|$)", self.urn)
+        """Return the path that resolves it. Browsers and proxies tidy “//” and “/../” in a path."""
+        is_plain = not re.search(r"/(?:\.|%2E)*(?:/|$)", self.urn, re.IGNORECASE)
         return f"/{self.urn}" if is_plain else f"/uri-res/N2L?{self.urn}"
 
     @property

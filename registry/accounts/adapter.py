@@ -30,7 +30,7 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         return str(credentials.get("email", credentials.get("username", ""))).lower()
 
     def get_client_ip(self, request: HttpRequest) -> str:
-        return client_address(request.META)
+        return client_address(request)
 
     def get_login_redirect_url(self, request: HttpRequest) -> str:
         account = request.user

@@ -1,7 +1,7 @@
 """What the site needs of its database beyond Django's ORM. It knows no model.
 
-`postgresql` is the backend. `raw_sql` and `prepared_queries` are the fast ways to read and insert,
-`paging` reads in runs, and `scratch` sorts on disk. `seats` lends connections to requests,
-`sharing` lets them share a query, and `waiting` bounds the wait for a lock.
-`outage` tells when the database is busy, away or full. `sealing` encrypts a value.
+`raw_sql` and `quick_models` are the fast ways to read and insert, with the prepared queries of
+`postgresql`. `paging` reads in runs, and `scratch` sorts on disk. `waiting` bounds the wait for a
+lock, and `outage` tells when the database is busy, away or full. `sealing` encrypts a value, and
+`write_ahead_log` clears SQLite's log.
 """

@@ -8,12 +8,12 @@ from typing import Any
 import orjson
 from django.db import connection, connections
 
-from .prepared_queries import PreparedQueries
+from .postgresql import PreparedQueries
 
 _SQLITE_VARIABLES = 999  # in one statement, before version 3.32
 
 
-def select_rows(query: str, values: Sequence[str]) -> list[tuple[Any, ...]]:
+def select_rows(query: str, values: Sequence[Any]) -> list[tuple[Any, ...]]:
     """Return the rows of a short query, which costs less than Django's cursor around it would."""
     database = connections["default"]
     database.ensure_connection()

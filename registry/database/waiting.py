@@ -11,8 +11,16 @@ HOLDING_SECONDS = 0.4
 GAP_SECONDS = 0.11
 
 
+def set_lock_wait(seconds: float) -> None:
+    """Say how long this thread may wait for a lock. Call it before the thread first connects."""
+    connection.lock_seconds = seconds  # type: ignore[attr-defined]
+    if connection.vendor == "sqlite":
+        options = connection.settings_dict["OPTIONS"] | {"timeout": seconds}
+        connection.settings_dict = connection.settings_dict | {"OPTIONS": options}
+
+
 def limit_lock_wait() -> None:
-    """Have this transaction wait for a lock only as long as its seat may. SQLite's always do."""
+    """Have this transaction wait for a lock only as long as its thread may. SQLite's always do."""
     seconds = getattr(connection, "lock_seconds", None)
     if seconds and connection.vendor == "postgresql":
         with connection.cursor() as cursor:

@@ -10,7 +10,7 @@ from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect
 
 from registry.http.error_replies import error, too_many_requests
-from registry.http.input_limits import TOO_LARGE, hands_back_oversized_input
+from registry.http.input_limits import TOO_LARGE
 from registry.http.throttle import Throttled, throttle
 from urnkit.urn import limits
 
@@ -29,7 +29,7 @@ def keeps_unsent_form(view: View) -> View:
         return view(request, *args, **kwargs)
 
     wrapper.keeps_unsent_form = True  # type: ignore[attr-defined]
-    return hands_back_oversized_input(wrapper)
+    return wrapper
 
 
 def take_unsent_form(request: HttpRequest) -> QueryDict | None:
@@ -45,13 +45,6 @@ def take_unsent_form(request: HttpRequest) -> QueryDict | None:
 
 def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
     """Refuse a form with an outdated token, but keep its text if it came from this site."""
-    # granian empties a header that is not ASCII.
-    if (request.META.get("SERVER_SOFTWARE"), request.META.get("HTTP_COOKIE")) == ("Granian", ""):
-        detail = (
-            "Your browser holds a cookie for this domain with a character such as “ö”, so this "
-            "site can read none of its cookies. Delete that cookie, or use a private window."
-        )
-        return error(request, 403, detail)
     own_origin = f"{request.scheme}://{request.get_host()}"
     view = request.resolver_match.func if request.resolver_match else None
     if hasattr(view, "keeps_unsent_form") and request.headers.get("Origin") == own_origin:

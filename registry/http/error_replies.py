@@ -11,7 +11,7 @@ from django.template.loader import render_to_string
 from registry.database import outage
 
 from .negotiation import is_browser
-from .response_headers import is_resolving
+from .resolver_links import is_resolving
 
 PROBLEM = "application/problem+json"
 API_PATHS = ("/api/", "/v2/")

@@ -7,7 +7,7 @@ from typing import Any
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
-from .resolver_links import asked_for
+from .resolver_links import is_resolving
 
 Handler = Callable[[HttpRequest], HttpResponse]
 
@@ -26,26 +26,21 @@ CHECKING_PATHS = (
     "/api/v1/templates/lint/",
     "/requests/live/",
 )
-READ_CACHE = "registry.read_cache"  # a key of the WSGI environment
+READ_CACHE = "registry.read_cache"  # a key of request.META
 ALLOWED_HEADERS = (
     "Accept, Authorization, Content-Type, Idempotency-Key, If-Modified-Since, If-None-Match"
 )
 
 
-def has_credentials(environ: dict[str, Any]) -> bool:
-    return bool(environ.get("HTTP_COOKIE") or environ.get("HTTP_AUTHORIZATION"))
+def has_credentials(request: HttpRequest) -> bool:
+    return bool(request.META.get("HTTP_COOKIE") or request.META.get("HTTP_AUTHORIZATION"))
 
 
-def is_resolving(request: HttpRequest) -> bool:
-    return asked_for(request.path, request.META.get("QUERY_STRING", "")) is not None
-
-
-def is_reading(environ: dict[str, Any]) -> bool:
+def is_reading(request: HttpRequest) -> bool:
     """Return whether a request changes nothing, and so must not wait for those that do."""
-    if environ["PATH_INFO"].rstrip("/").endswith("/urn-suggestion"):  # It moves a sequence on.
+    if request.path.rstrip("/").endswith("/urn-suggestion"):  # It moves a sequence on.
         return False
-    is_safe = environ["REQUEST_METHOD"] in ("GET", "HEAD", "OPTIONS")
-    return is_safe or bool(environ["PATH_INFO"].startswith(CHECKING_PATHS))
+    return request.method in ("GET", "HEAD", "OPTIONS") or request.path.startswith(CHECKING_PATHS)
 
 
 def allow_read_cache(request: HttpRequest) -> None:
@@ -87,7 +82,7 @@ def response_policy(get_response: Handler) -> Handler:
             request.method in ("GET", "HEAD")
             and response.status_code == 200
             and not response.cookies
-            and not has_credentials(request.META)
+            and not has_credentials(request)
         )
         response.setdefault("Cache-Control", SHARED if is_shared else "private, no-cache")
         # Never with Allow-Credentials, so a script elsewhere reads only what anyone can.

@@ -27,7 +27,7 @@ def throttle(request: HttpRequest, action: str) -> None:
     if not settings.ACCOUNT_RATE_LIMITS:
         return
     try:
-        with without_waiting() if is_reading(request.META) else nullcontext():
+        with without_waiting() if is_reading(request) else nullcontext():
             is_allowed = ratelimit.consume(request, action=action)
     except OperationalError as error:
         if not outage.is_busy(error):

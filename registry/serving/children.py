@@ -35,7 +35,7 @@ class JobProcess:
         self.process.kill()
 
     def _spawn(self) -> None:
-        self.process = multiprocessing.Process(target=_work, args=[os.getpid()], daemon=True)
+        self.process = multiprocessing.Process(target=_work, daemon=True)
         self.process.start()
 
     def _watch(self) -> None:
@@ -50,21 +50,22 @@ class JobProcess:
                 self._spawn()
 
 
-def end_with(parent: int) -> None:
-    """Kill this process once its parent has gone, or it would go on holding the port."""
+def end_with_parent() -> None:
+    """Kill this process once `serve` has gone, or it would go on holding the port."""
+    parent = multiprocessing.parent_process()
+    assert parent is not None
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.1)
+        parent.join()
         os.kill(os.getpid(), signal.SIGKILL)
 
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _work(parent: int) -> None:
+def _work() -> None:
     with suppress(OSError):
         Path("/proc/self/comm").write_text(JOB_PROCESS_NAME)
-    end_with(parent)
+    end_with_parent()
     if not apps.ready:  # where processes are spawned, and not forked
         django.setup()
     from registry.jobs.process import work

@@ -17,12 +17,12 @@ def healthz(request: HttpRequest) -> JsonResponse:
         Ledger.objects.get()
         has_runner = process.is_running()
     except outage.ERRORS:
-        return _unavailable("The database cannot be reached.")
+        return unavailable("The database cannot be reached.")
     try:
         prove_writable()
     except outage.ERRORS as error:
         if not outage.is_busy(error):
-            return _unavailable("The database refuses writes. Its disk may be full.")
+            return unavailable("The database refuses writes. Its disk may be full.")
         # The job process cannot say that it is running either, so its silence means nothing.
         return JsonResponse({"status": "ok", "jobs": "running" if has_runner else "unknown"})
     if has_runner:
@@ -32,6 +32,6 @@ def healthz(request: HttpRequest) -> JsonResponse:
     return JsonResponse({"status": "ok", "jobs": "stopped", "detail": detail})
 
 
-def _unavailable(detail: str) -> JsonResponse:
+def unavailable(detail: str) -> JsonResponse:
     body = {"status": "unavailable", "detail": detail}
     return JsonResponse(body, status=503, headers={"Retry-After": "5"})

@@ -1,10 +1,11 @@
 """The production server: granian, with this project's application in each worker."""
 
 import ctypes
-import functools
 import gc
+import multiprocessing
 import os
 import socket
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -12,27 +13,21 @@ from contextlib import suppress
 from multiprocessing.util import Finalize
 from typing import Any
 
-from django.core.servers.basehttp import get_internal_wsgi_application
 from django.db import connection
+from django.db.backends.signals import connection_created
 from django.urls import get_resolver
+from django.utils.module_loading import import_string
 from granian.constants import HTTPModes, Interfaces
 from granian.log import LogLevels
 from granian.server import Server
 
-from registry.database.postgresql.watched_connection import WatchedConnection
+from registry.database.postgresql import limit_statements
 
-from . import uploads
-from .children import JobProcess, end_with
-from .concurrency_limits import WRITERS_ADMITTED
-from .downloads import DOWNLOADS_AT_ONCE
+from .children import JobProcess, end_with_parent
 
-# Whatever waits holds a thread, so there is one for each that may, and 12 more for the rest.
-THREADS = uploads.MOST_AT_ONCE + WRITERS_ADMITTED + DOWNLOADS_AT_ONCE + 12
-IDLE_THREAD_SECONDS = 30
-STATEMENT_SECONDS = 30
+APPLICATION = "registry.asgi.application"
+CONNECTIONS = 1_024  # of clients, to one worker
 M_MMAP_THRESHOLD, M_ARENA_MAX = -3, -8  # from <malloc.h>
-# What libpq, OpenSSL and Python look up only when they need it.
-READ_LATER = ("PG", "KRB5", "SSL_", "OPENSSL_", "HOME", "LANG", "LC_", "TZ", "TMPDIR")
 
 
 def require_free(host: str, port: int) -> None:
@@ -58,8 +53,10 @@ def run(host: str, port: int, workers: int, on_ready: Callable[[], None], runs_j
                 self.is_ending = True
                 threading.Thread(target=super().signal_handler_interrupt).start()
 
+    if sys.platform == "linux":  # From Python 3.14 on, it is no longer the default.
+        multiprocessing.set_start_method("fork", force=True)
     # Loaded before the fork, so that workers share the memory and start at once.
-    get_internal_wsgi_application()
+    import_string(APPLICATION)
     get_resolver().reverse_dict  # noqa: B018
     gc.freeze()
     # A connection must not cross a fork.
@@ -67,16 +64,14 @@ def run(host: str, port: int, workers: int, on_ready: Callable[[], None], runs_j
     if close_pool := getattr(connection, "close_pool", None):
         close_pool()
     supervisor = Supervisor(
-        "registry.wsgi:application",
+        APPLICATION,
         address=host,
         port=port,
-        interface=Interfaces.WSGI,
+        interface=Interfaces.ASGINL,
         http=HTTPModes.http1,
         websockets=False,
         workers=workers,
-        blocking_threads=THREADS,
-        blocking_threads_idle_timeout=IDLE_THREAD_SECONDS,
-        backpressure=1024,
+        backpressure=CONNECTIONS,
         respawn_failed_workers=True,
         respawn_interval=0.1,
         workers_kill_timeout=5,
@@ -84,8 +79,7 @@ def run(host: str, port: int, workers: int, on_ready: Callable[[], None], runs_j
     )
     jobs = JobProcess() if runs_jobs else None
     try:
-        loader = functools.partial(_start_worker, os.getpid())
-        supervisor.serve(target_loader=loader, wrap_loader=False)
+        supervisor.serve(target_loader=_start_worker, wrap_loader=False)
     finally:
         if jobs:
             jobs.end()
@@ -96,23 +90,19 @@ def default_workers() -> int:
     return min(cores or 1, 4)
 
 
-def _start_worker(parent: int) -> Any:
+def _start_worker() -> Any:
     # First: where workers are spawned, this sets Django up.
-    application = get_internal_wsgi_application()
+    application = import_string(APPLICATION)
     from namespaces.names.figures import counting
     from registry.jobs.process import in_background
 
-    # Granian copies the whole environment, secrets included, into every request.
-    for name in list(os.environ):
-        if not name.startswith(READ_LATER):
-            del os.environ[name]
     if hasattr(os, "SCHED_BATCH"):
         # Otherwise the threads that share a request pre-empt each other at every hand-over.
         with suppress(OSError):
             os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     _give_memory_back()
-    WatchedConnection.longest_seconds = STATEMENT_SECONDS
-    end_with(parent)
+    connection_created.connect(limit_statements)
+    end_with_parent()
     in_background(counting.store_counts, counting.STORING_SECONDS)
     Finalize(None, counting.store_counts, exitpriority=0)  # A worker runs no `atexit`.
     return application

@@ -5,43 +5,34 @@ request to each host goes through Django, and later replies repeat the headers t
 Whatever is unusual, or fails, goes through Django too.
 """
 
-import logging
 import re
-from collections.abc import Callable, Iterable
-from functools import partial
 from hashlib import md5
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from urllib.parse import unquote_plus
-from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from django.conf import settings
-from django.db import connection
 from django.urls import reverse
 
-from namespaces.api.check_replies import single_reply
+from namespaces.api.check_replies import single_replies
 from namespaces.caching import nid_index
 from namespaces.names.figures import counting
 from namespaces.names.reading.resolution import resolve_names
-from registry.database import outage
-from registry.database.seats import Seats
-from registry.database.sharing import SharedTrips
 from registry.http.resolver_links import asked_for
 from urnkit.urn import limits
 
-from .whole_replies import whole_reply
-
-Headers = list[tuple[str, str]]
+from .messages import Headers, Layer, Reply, Request
+from .threads import Batcher
 
 # A request with any of these may get another answer than its address alone would give.
 UNUSUAL = frozenset(
-    {"CONTENT_LENGTH", "HTTP_TRANSFER_ENCODING", "HTTP_AUTHORIZATION"}
-    | {f"HTTP_IF_{each}" for each in ("MATCH", "NONE_MATCH", "MODIFIED_SINCE", "UNMODIFIED_SINCE")}
+    b"""authorization content-length transfer-encoding
+    if-match if-none-match if-modified-since if-unmodified-since""".split()
 )
 # With any other header, such as a cookie or a request's number, a reply is never repeated.
 SAME_FOR_ALL = frozenset(
-    """access-control-allow-origin access-control-expose-headers allow cache-control content-length
+    b"""access-control-allow-origin access-control-expose-headers allow cache-control content-length
     content-security-policy content-type cross-origin-opener-policy etag location referrer-policy
-    strict-transport-security vary x-content-type-options x-frame-options""".split()  # noqa: SIM905
+    strict-transport-security vary x-content-type-options x-frame-options""".split()
 )
 MOST_PATTERNS = 64  # A client can write one host in many ways.
 _ONLY_A_URN = re.compile(rf"urn=[!-%'-~]{{0,{limits.URN_LENGTH}}}")
@@ -53,83 +44,82 @@ class ShortReply(NamedTuple):
     branch: str = ""  # the prefix under which it is counted
 
 
-Route = Callable[[str], ShortReply | None]
+def _check(urns: list[str]) -> list[ShortReply | None]:
+    replies: list[ShortReply | None] = []
+    for body, _ in single_replies(urns, nid_index.current()):
+        etag = b'"%s"' % md5(body, usedforsecurity=False).hexdigest().encode()
+        replies.append(ShortReply([(b"content-length", b"%d" % len(body)), (b"etag", etag)], body))
+    return replies
 
 
-def _check(query: str) -> ShortReply | None:
-    if not _ONLY_A_URN.fullmatch(query):
-        return None
-    body, _ = single_reply(unquote_plus(query[4:]), nid_index.current())
-    etag = f'"{md5(body, usedforsecurity=False).hexdigest()}"'
-    return ShortReply([("Content-Length", str(len(body))), ("ETag", etag)], body)
-
-
-def _locate(urns: list[str]) -> list[ShortReply | None]:
+def _resolve(urns: list[str]) -> list[ShortReply | None]:
     replies: list[ShortReply | None] = []
     for answer in resolve_names(urns, nid_index.current()):
         address = answer.redirect(for_browser=True) if answer else None
         if answer and address and address.isascii():
-            replies.append(ShortReply([("Location", address)], b"", answer.branch))
+            replies.append(ShortReply([(b"location", address.encode())], b"", answer.branch))
         else:
             replies.append(None)
     return replies
 
 
 class Shortcuts:
-    def __init__(self, application: WSGIApplication, seats: Seats) -> None:
-        self.application = application
-        self.check: Route = partial(seats.run, _attempt, _check)
-        trips = SharedTrips(partial(seats.run, _attempt, _locate))
-        # SQLite answers in less time than it takes to wake a thread that has waited.
-        self.locate: Route = trips.ask if connection.vendor == "postgresql" else trips.ask_alone
-        self.check_path, self.session = reverse("api:urn-check"), settings.SESSION_COOKIE_NAME
-        self.patterns: dict[tuple[object, ...], tuple[str, Headers]] = {}
+    def __init__(self, behind: Layer) -> None:
+        self.behind = behind
+        # Each has its own thread, since a grammar can make a check slow.
+        self.checks = Batcher(_check)
+        self.resolutions = Batcher(_resolve)
+        self.check_path = reverse("api:urn-check")
+        self.session_cookie = settings.SESSION_COOKIE_NAME.encode()
+        # The status and the common headers of Django's reply, for each shape of request.
+        self.patterns: dict[tuple[object, ...], tuple[int, Headers]] = {}
 
-    def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        cookies = environ.get("HTTP_COOKIE", "")
+    async def __call__(self, request: Request) -> Reply:
+        route = self._route(request)
+        if route is None:
+            return await self.behind(request)
+        shape, batcher, urn = route
+        answer = await batcher.ask(urn)
+        if answer is None:
+            return await self.behind(request)
+
+        get = request.headers.get
+        key = shape, get(b"host"), get(b"x-forwarded-proto"), not get(b"cookie")
+        if key not in self.patterns:
+            reply = await self.behind(request)
+            self._learn(key, reply, answer)
+            return reply
+        if answer.branch:
+            counting.count(answer.branch)
+        status, headers = self.patterns[key]
+        return Reply(status, headers + answer.headers, answer.body)
+
+    def _route(self, request: Request) -> tuple[str, Batcher[str, ShortReply], str] | None:
+        """Return the shape of an ordinary request, who answers it, and the URN that it asks for."""
+        path = request.scope["raw_path"].decode()
+        query = request.scope["query_string"].decode()
+        if path == self.check_path and _ONLY_A_URN.fullmatch(query):
+            route = path, self.checks, unquote_plus(query.removeprefix("urn="))
+        elif asked := asked_for(path, query):
+            route = asked[0], self.resolutions, asked[1]
+        else:
+            return None
+        is_other_service = route[0].startswith("/uri-res/") and route[0] != "/uri-res/N2L"
+        if is_other_service or "%00" in query or not self._is_ordinary(request):
+            return None
+        return route
+
+    def _is_ordinary(self, request: Request) -> bool:
         # Only the session's cookie could change a reply. Those of analytics are common.
-        route = self._route(environ) if self.session not in cookies else None
-        answer = route and route[1](route[2])
-        if not (route and answer):
-            return self.application(environ, start_response)
-        key = route[0], environ["HTTP_HOST"], environ.get("HTTP_X_FORWARDED_PROTO"), not cookies
-        if pattern := self.patterns.get(key):
-            if answer.branch:
-                counting.count(answer.branch)
-            start_response(pattern[0], pattern[1] + answer.headers)
-            return [answer.body]
+        has_session = self.session_cookie in request.headers.get(b"cookie", b"")
+        return request.is_plain_get and not has_session and UNUSUAL.isdisjoint(request.headers)
 
-        status, headers, body = whole_reply(self.application, environ)
-        assert isinstance(body, bytes)
-        is_impersonal = {name.lower() for name, _ in headers} <= SAME_FOR_ALL
-        if is_impersonal and body == answer.body and set(answer.headers) <= set(headers):
-            if len(self.patterns) >= MOST_PATTERNS:
-                self.patterns.clear()
-            self.patterns[key] = status, [each for each in headers if each not in answer.headers]
-        start_response(status, headers)
-        return [body]
-
-    def _route(self, environ: WSGIEnvironment) -> tuple[str, Route, str] | None:
-        """Return the shape of an ordinary request, its function and what that takes."""
-        path, query = environ["PATH_INFO"], environ.get("QUERY_STRING", "")
-        is_plain = environ["REQUEST_METHOD"] == "GET" and "HTTP_HOST" in environ
-        if not (is_plain and path.isascii() and path.isprintable()) or "%00" in query:
-            return None
-        if not UNUSUAL.isdisjoint(environ) and any(map(environ.get, UNUSUAL)):
-            return None
-        if path == self.check_path:
-            return path, self.check, query
-        asked = asked_for(path, query)
-        is_other_service = path.startswith("/uri-res/") and path != "/uri-res/N2L"
-        return (asked[0], self.locate, asked[1]) if asked and not is_other_service else None
-
-
-def _attempt(function: Callable[[Any], Any], asked: Any) -> Any:
-    """Answer, and leave the connection open: taking one from the pool costs more than the query."""
-    try:
-        return function(asked)
-    except outage.ERRORS:
-        connection.close()
-    except Exception:
-        logging.getLogger(__name__).exception("A shortcut has failed, so Django will answer")
-    return None
+    def _learn(self, key: tuple[object, ...], reply: Reply, answer: ShortReply) -> None:
+        """Remember Django's headers, if it gave the same answer and nothing personal."""
+        agrees = reply.body == answer.body and set(answer.headers) <= set(reply.headers)
+        if not agrees or not SAME_FOR_ALL.issuperset(name for name, _ in reply.headers):
+            return
+        if len(self.patterns) >= MOST_PATTERNS:
+            self.patterns.clear()
+        common = [each for each in reply.headers if each not in answer.headers]
+        self.patterns[key] = reply.status, common

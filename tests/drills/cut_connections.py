@@ -7,6 +7,7 @@ from collections import Counter
 from functools import partial
 from unittest.mock import patch
 
+import psycopg
 from django.db import connection
 from django.test import Client
 
@@ -14,14 +15,14 @@ from namespaces import workflow
 from namespaces.models import Name, Revision, Round, Stance
 from namespaces.people.tokens import make_token
 from registry.accounts.models import Account
-from registry.database.postgresql.watched_connection import WatchedConnection
 from tests.factories import TEXTS, make_branch, submitted
 from tests.pages import form_data, html
 
 
 def send_and_cut(send, point):
     """The reply when the connection is cut before this exchange, and whether it got so far."""
-    exchanges, wait, thread = itertools.count(1), WatchedConnection.wait, threading.current_thread()
+    exchanges, thread = itertools.count(1), threading.current_thread()
+    wait = psycopg.Connection.wait
 
     def cut_then_wait(self, *args, **kwargs):
         if threading.current_thread() is thread and next(exchanges) == point:
@@ -31,7 +32,7 @@ def send_and_cut(send, point):
 
     # On a server, each request takes a connection from the pool and gives it back.
     connection.close()
-    with patch.object(WatchedConnection, "wait", cut_then_wait):
+    with patch.object(psycopg.Connection, "wait", cut_then_wait):
         reply = send()
     connection.close()
     return reply, next(exchanges) > point

@@ -3,21 +3,20 @@
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
-from pathlib import Path
 
 import requests
 
 from registry.environment import IDLE_CONNECTION_SECONDS
-from registry.serving.downloads import DOWNLOADS_AT_ONCE
-from registry.serving.read_cache import LONGEST_SECONDS
-from registry.serving.server import IDLE_THREAD_SECONDS
+from registry.serving.bodies import STALLED_SECONDS
+from registry.serving.dispatching import DOWNLOADS_AT_ONCE
+from registry.serving.messages import PAUSED_SECONDS
 
-from .crowds import NAME, Crowd, paused_download
+from .crowds import NAME, Crowd, paused_download, stalled_upload
 from .installations import installation, needs_postgresql
 from .people import Person
 from .programs import PREFIX
 
-SILENT_SECONDS = max(IDLE_CONNECTION_SECONDS, IDLE_THREAD_SECONDS, LONGEST_SECONDS) + 3
+SILENT_SECONDS = max(IDLE_CONNECTION_SECONDS, PAUSED_SECONDS, STALLED_SECONDS) + 5
 
 
 def at_once(times, status, send, *arguments, **options):
@@ -50,12 +49,8 @@ class Visitors(Crowd):
         for path in ("/api/v1/nids/", "/static/css/base.css", "/healthz"):
             at_once(12, 200, ask, path)
         at_once(12, 303, ask, f"/{NAME}")
-        # These come last, since only they leave each thread with a connection.
         at_once(200, 200, ask, f"/api/v1/urns/check/?urn={NAME}")
         at_once(200, 303, ask, f"/uri-res/N2L?{NAME}")
-
-    def threads(self):
-        return len(list(Path(f"/proc/{self.worker}/task").iterdir()))
 
 
 @needs_postgresql
@@ -71,9 +66,9 @@ def test_a_worker_lives_through_a_burst_and_a_silence(tmp_path):
             # These take every place, and must have lost it by the next burst.
             for _ in range(DOWNLOADS_AT_ONCE):
                 stack.enter_context(paused_download(site.instance))
-        busy = [site.threads() for site in sites]
+        uploads = [stack.enter_context(stalled_upload(site.instance)) for site in sites]
         time.sleep(SILENT_SECONDS)
-        for site, threads in zip(sites, busy, strict=True):
+        for site, upload in zip(sites, uploads, strict=True):
+            assert upload.recv(12) == b"HTTP/1.1 408"
             assert site.instance.workers() == [site.worker]
-            assert site.threads() < threads, "no idle thread was ended, so nothing was tried"
             site.burst()

@@ -2,7 +2,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
-from registry.serving.concurrency_limits import WRITERS_ADMITTED
+from registry.serving.dispatching import WRITERS_ADMITTED
 from tests.harness.waiting import eventually
 
 from .crowds import READS, Crowd

@@ -1,15 +1,13 @@
 import gzip
 
 import pytest
-from django.core.wsgi import get_wsgi_application
-from django.test import RequestFactory
 
 from namespaces.caching import invalidation
 from registry.serving import read_cache
 from tests.factories import registered
 from tests.harness.waiting import eventually
 
-from .own_connection import OwnConnection
+from .asking import CountingDjango, ask
 
 NIDS = "/api/v1/nids/"
 
@@ -18,23 +16,15 @@ class Site:
     """The cache in front of Django, counting what gets through."""
 
     def __init__(self, most_bytes=read_cache.MOST_BYTES):
-        self.django = get_wsgi_application()
-        self.cache = read_cache.ReadCache(self.behind, OwnConnection(), most_bytes)
-        self.renders = 0
-
-    def behind(self, environ, start_response):
-        self.renders += 1
-        return self.django(environ, start_response)
+        self.django = CountingDjango()
+        self.cache = read_cache.ReadCache(self.django, most_bytes)
 
     def get(self, path, **headers):
-        head = []
-        environ = RequestFactory().get(path, headers=headers).environ
-        body = b"".join(self.cache(environ, lambda *given: head.extend(given)))
-        return int(head[0][:3]), dict(head[1]), body
+        return ask(self.cache, path, **headers)
 
 
 @pytest.fixture
-def site(lasting_connection):
+def site(in_one_thread):
     return Site()
 
 
@@ -44,9 +34,9 @@ def test_a_repeat_takes_no_query(site, path, monkeypatch, django_assert_num_quer
     monkeypatch.setattr(invalidation, "POLL_SECONDS", 3600)
     with django_assert_num_queries(0):
         assert site.get(path) == first
-    assert site.renders == 1
-    assert first[1]["Access-Control-Allow-Origin"] == "*"
-    assert first[1]["Cache-Control"].startswith("public")
+    assert site.django.renders == 1
+    assert first[1]["access-control-allow-origin"] == "*"
+    assert first[1]["cache-control"].startswith("public")
 
 
 def test_a_change_empties_it(site, owner, expert):
@@ -65,7 +55,7 @@ def test_it_varies_as_the_reply_does(site):
 
 @pytest.mark.parametrize("extra", [{}, {"accept_encoding": "gzip"}, {"cookie": "a=b"}])
 def test_an_unchanged_reply_is_a_304(site, extra):
-    etag = site.get(NIDS, **extra)[1]["ETag"]
+    etag = site.get(NIDS, **extra)[1]["etag"]
     assert site.get(NIDS, if_none_match=etag, **extra)[::2] == (304, b"")
     assert site.get(NIDS, if_none_match='"other"', **extra)[0] == 200
 
@@ -75,7 +65,7 @@ def test_a_feed_that_is_no_newer_is_a_304(site, extra):
     def status(since, **more):
         return site.get("/feeds/changes.atom", if_modified_since=since, **extra, **more)[0]
 
-    modified = site.get("/feeds/changes.atom")[1]["Last-Modified"]
+    modified = site.get("/feeds/changes.atom")[1]["last-modified"]
     assert status(modified) == 304
     assert status("Sat, 01 Jan 2000 00:00:00 GMT") == status("nonsense") == 200
     assert status(modified, if_none_match='"other"') == 200
@@ -86,17 +76,22 @@ def test_a_feed_that_is_no_newer_is_a_304(site, extra):
     "credentials", [{"cookie": "sessionid=x"}, {"authorization": "Basic eDp5"}]
 )
 def test_credentials_pass_it_by(site, credentials):
-    assert site.get("/", **credentials)[1]["Cache-Control"].startswith("private")
+    assert site.get("/", **credentials)[1]["cache-control"].startswith("private")
     assert not site.cache.generation.replies
     site.get("/")
     site.get("/", **credentials)
-    assert site.renders == 3
+    assert site.django.renders == 3
 
 
 @pytest.mark.parametrize("path", ["/accounts/login/", "/healthz", "/nothing", "/requests/new/"])
 def test_what_is_not_public_is_not_kept(site, path):
     site.get(path)
     assert not site.cache.generation.replies
+
+
+def test_a_repeated_header_cannot_put_another_reply_in_its_place(site):
+    site.get(NIDS, accept=["text/plain", "*/*"])
+    assert site.get(NIDS, accept="*/*")[1]["content-type"] == "application/json"
 
 
 def test_it_is_bounded_in_bytes(site):

@@ -8,7 +8,7 @@ from contextlib import suppress
 import pytest
 import requests
 
-from tests.drills.people import ACCOUNTS
+from tests.drills.people import ACCOUNTS, Person
 from tests.drills.programs import PREFIX, Minting, session_with
 from tests.harness.instance import Instance
 from tests.harness.waiting import eventually
@@ -45,8 +45,9 @@ def test_a_first_start(empty_instance):
 
     too_large = requests.post(f"{instance.url}/api/v1/templates/lint/", b"x" * 5 * 2**20)
     assert (too_large.status_code, "2 MB" in too_large.text) == (413, True)
-    chunked = requests.post(f"{instance.url}/api/v1/templates/lint/", iter([b"x"]))
-    assert chunked.status_code == 411
+    lines, plain = iter([b"urn:oid:1.3\n", b"urn:oid:x"]), {"Content-Type": "text/plain"}
+    chunked = requests.post(f"{instance.url}/api/v1/urns/check/", lines, headers=plain)
+    assert [each["valid"] for each in chunked.json()["results"]] == [True, False]
 
     workers = instance.workers()
     instance.stop()
@@ -148,15 +149,29 @@ def test_an_unknown_host_is_logged_in_one_line(instance):
     assert "Traceback" not in instance.output
 
 
-def test_a_header_that_the_server_cannot_read_is_not_taken_for_none(instance):
+def test_headers_and_paths_arrive_as_they_were_sent(instance):
     instance.script(ACCOUNTS)
     session = session_with(Minting(instance).token)
     url, body = instance.start().url, {"branch": PREFIX, "names": [{}]}
-    key = {"Idempotency-Key": "kartta-ä-1".encode()}
-    refused = session.post(f"{url}/api/v1/names/mint/", json=body, headers=key)
-    assert (refused.status_code, "ASCII" in refused.text) == (400, True)
-    cookie = {"Cookie": "city=Köln".encode()}
-    assert "Delete that cookie" in session.post(f"{url}/accounts/login/", headers=cookie).text
+    minted = [
+        session.post(f"{url}/api/v1/names/mint/", json=body, headers={"Idempotency-Key": key}).text
+        for key in ("kartta-ä".encode(), "kartta-ä".encode(), "kartta-ö".encode())
+    ]
+    assert minted[0] == minted[1] != minted[2]
+
+    addresses = {f"{PREFIX}e/f": "https://example.org/1", f"{PREFIX}e%2Ff": "https://example.org/2"}
+    names = [{"urn": urn, "urls": [address]} for urn, address in addresses.items()]
+    assert session.post(f"{url}/api/v1/names/", json={"names": names}).ok
+    for urn in [*addresses] * 3:  # The first goes through Django, and the others by the shortcut.
+        reply = requests.get(f"{url}/{urn}", allow_redirects=False)
+        assert reply.headers["Location"] == addresses[urn]
+
+    owner = Person(url, "owner")
+    cookies = "; ".join(["city=Köln", *(f"{c.name}={c.value}" for c in owner.session.cookies)])
+    mine = requests.get(
+        f"{url}/requests/mine/", headers={"Cookie": cookies.encode()}, allow_redirects=False
+    )
+    assert mine.status_code == 200
 
 
 def test_a_clean_stop_stores_the_last_counts(instance):

@@ -5,17 +5,14 @@ import uuid
 from urllib.parse import quote
 
 import pytest
-from django.core.wsgi import get_wsgi_application
 from django.db import OperationalError, connection
-from django.test import RequestFactory
 
 from namespaces.models import MonthlyTally
 from namespaces.names.figures import counting
 from registry.serving.shortcuts import Shortcuts
-from registry.serving.whole_replies import whole_reply
 from tests.factories import make_branch, record
 
-from .own_connection import OwnConnection
+from .asking import CountingDjango, ask
 
 CHECK, N2L = "/api/v1/urns/check/", "/uri-res/N2L"
 RESOLVING = ["urn:example:a", "URN:EXAMPLE:a?=q=1", "urn:example:bare", "urn:ietf:rfc:8141"]
@@ -33,55 +30,42 @@ QUERIES = [
     *((N2L, quote(urn, ":?=%")) for urn in RESOLVING + OTHERS),
     *((f"/{quote(urn, ':')}", "") for urn in RESOLVING + OTHERS[:5]),
     *((path, "urn=urn%3Aexample%3Aa&identifier=urn:example:a") for path in ("/", "/resolve")),
+    *((f"/urn:example:{nss}", "") for nss in ("%61", "a%00", "é")),
     ("/urn:example:a", "=q=1"),
     ("/uri-res/N2C", "urn:example:a"),
     *((CHECK, f"urn=urn:example:a&{more}") for more in ("strict=1", "_=1")),
     *((CHECK, f"urn={quote(urn)}") for urn in RESOLVING + OTHERS),
-    *(
-        (CHECK, query)
-        for query in ("", "urn", "urn=a&urn=b", "urn=a+b;c", "urn=%FF%", "urn=\xc3\xa9")
-    ),
+    *((CHECK, query) for query in ("", "urn", "urn=a&urn=b", "urn=a+b;c", "urn=%FF%", "urn=é")),
 ]
 VARIATIONS = [
     {},
-    {"HTTP_ACCEPT": "text/html,*/*;q=0.8", "HTTP_ACCEPT_ENCODING": "gzip;q=0"},
-    {"HTTP_ACCEPT": "application/json; indent=2", "HTTP_ORIGIN": "https://example.org"},
-    {"HTTP_HOST": "127.0.0.1:8000", "HTTP_X_FORWARDED_PROTO": "https"},
-    {"HTTP_HOST": "other.example.org"},
-    {"HTTP_COOKIE": "a=b"},
-    {"HTTP_COOKIE": "a=b; sessionid=stale"},
-    {"HTTP_AUTHORIZATION": "Bearer x"},
-    {"HTTP_IF_NONE_MATCH": "*"},
-    {"HTTP_IF_MATCH": '"x"'},
-    {"REQUEST_METHOD": "HEAD"},
-    {"REQUEST_METHOD": "OPTIONS"},
+    {"accept": "text/html,*/*;q=0.8", "accept_encoding": "gzip;q=0"},
+    {"accept": "application/json; indent=2", "origin": "https://example.org"},
+    {"host": "127.0.0.1:8000", "x_forwarded_proto": "https"},
+    {"host": "other.example.org"},
+    {"cookie": "a=b"},
+    {"cookie": "a=b; sessionid=stale"},
+    {"authorization": "Bearer x"},
+    {"if_none_match": "*"},
+    {"if_match": '"x"'},
+    {"method": "HEAD"},
+    {"method": "OPTIONS"},
 ]
 
 
 class Site:
     def __init__(self):
-        self.django = get_wsgi_application()
-        self.shortcuts = Shortcuts(self.behind, OwnConnection())
-        self.renders = 0
-
-    def behind(self, environ, start_response):
-        self.renders += 1
-        return self.django(environ, start_response)
+        self.django = CountingDjango()
+        self.shortcuts = Shortcuts(self.django)
 
     def both_ways(self, path, query, **more):
-        def reply(application):
-            environ = RequestFactory().get(path).environ
-            environ |= {"QUERY_STRING": query, "HTTP_HOST": "localhost", **more}
-            status, headers, body = whole_reply(application, environ)
-            return status, sorted(headers), body
-
-        answer = reply(self.shortcuts)
-        assert answer == reply(self.django), (path, query, more)
+        answer = ask(self.shortcuts, f"{path}?{query}", **more)
+        assert answer == ask(self.django.dispatcher, f"{path}?{query}", **more), (path, query, more)
         return answer
 
 
 @pytest.fixture
-def names(lasting_connection):
+def names(in_one_thread):
     make_branch("urn:example:")
     record(
         "urn:example:a",
@@ -100,19 +84,19 @@ def test_every_request_gets_what_django_gives(names, settings, is_https):
         settings.SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     site = Site()
     statuses = {
-        site.both_ways(path, query, **more)[0][:3]
+        site.both_ways(path, query, **more)[0]
         for more, (path, query) in itertools.product(VARIATIONS, QUERIES)
     }
-    assert statuses >= {"200", "303", "400", "404", "410"} | {"301" if is_https else "304"}
+    assert statuses >= {200, 303, 400, 404, 410} | {301 if is_https else 304}
 
 
 @pytest.mark.parametrize(("path", "start"), [(N2L, ""), (CHECK, "urn=")])
 def test_ordinary_requests_do_not_reach_django(names, path, start):
     site = Site()
     for urn in RESOLVING * 3:
-        _, headers, _ = site.both_ways(path, start + urn, HTTP_ACCEPT_ENCODING="gzip")
-        assert "s-maxage=5" in dict(headers)["Cache-Control"]
-    assert site.renders <= 2
+        _, headers, _ = site.both_ways(path, start + urn, accept_encoding="gzip")
+        assert "s-maxage=5" in headers["cache-control"]
+    assert site.django.renders <= 2
 
 
 def test_a_browser_with_a_cookie_takes_the_shortcut_and_is_counted_once(names):
@@ -120,12 +104,12 @@ def test_a_browser_with_a_cookie_takes_the_shortcut_and_is_counted_once(names):
     MonthlyTally.objects.all().delete()
     site = Site()
     for _ in range(3):
-        site.both_ways("/urn:example:a", "", HTTP_COOKIE="_ga=1", HTTP_ACCEPT="text/html")
+        site.both_ways("/urn:example:a", "", cookie="_ga=1", accept="text/html")
     counting.store_counts()
-    assert (site.renders, MonthlyTally.objects.get().resolved) == (1, 6)
+    assert (site.django.renders, MonthlyTally.objects.get().resolved) == (1, 6)
 
 
-@pytest.mark.parametrize(("fault", "status"), [(OperationalError, "503"), (KeyError, "500")])
+@pytest.mark.parametrize(("fault", "status"), [(OperationalError, 503), (KeyError, 500)])
 @pytest.mark.parametrize(("path", "start"), [(N2L, ""), (CHECK, "urn=")])
 def test_a_fault_is_worded_by_django(names, monkeypatch, path, start, fault, status):
     def fail(*arguments):
@@ -136,8 +120,8 @@ def test_a_fault_is_worded_by_django(names, monkeypatch, path, start, fault, sta
     monkeypatch.setattr(connection, "close", lambda: None)
     for function in ("select_rows", "select_for_each"):
         monkeypatch.setattr(f"namespaces.names.reading.lookup.{function}", fail)
-    line, headers, _ = site.both_ways(path, f"{start}urn:example:a")
-    assert (line[:3], dict(headers)["Content-Type"]) == (status, "application/problem+json")
+    given, headers, _ = site.both_ways(path, f"{start}urn:example:a")
+    assert (given, headers["content-type"]) == (status, "application/problem+json")
 
 
 def with_a_cookie(get_response):
@@ -151,10 +135,6 @@ def with_a_cookie(get_response):
 
 def test_no_visitor_gets_anothers_cookie(names, settings):
     settings.MIDDLEWARE = [f"{__name__}.with_a_cookie", *settings.MIDDLEWARE]
-    site, cookies = Site(), set()
-    for _ in range(3):
-        environ = (
-            RequestFactory().get(f"{N2L}?urn:example:a", headers={"Host": "localhost"}).environ
-        )
-        cookies.add(dict(whole_reply(site.shortcuts, environ)[1])["Set-Cookie"])
+    site = Site()
+    cookies = {ask(site.shortcuts, f"{N2L}?urn:example:a")[1]["set-cookie"] for _ in range(3)}
     assert len(cookies) == 3

@@ -5,7 +5,7 @@ import json
 import re
 from contextlib import suppress
 from typing import Any
-from urllib.parse import quote, unquote
+from urllib.parse import unquote
 
 from django.http import HttpRequest
 
@@ -17,7 +17,7 @@ from namespaces.names.writing.values import read_addresses
 from namespaces.people.tokens import actor_with
 from namespaces.refusals import Refused
 from namespaces.rights import Actor
-from registry.http.resolver_links import encoded_again
+from registry.http.resolver_links import spellings_in
 from urnkit.urn import limits
 
 HIGHEST_PRIORITY = 65_535
@@ -78,12 +78,8 @@ def priorities_in(items: object) -> dict[str, int]:
 
 
 def name_at(segment: str) -> Name:
-    """Return the public name in a path, which the server has decoded once."""
-    as_sent = (segment, segment.rstrip("/"))
-    spellings = [encoded_again(each) for each in as_sent]
-    # A client that does not encode the name has had its escapes decoded.
-    spellings.append(quote(as_sent[1], safe=":"))
-    for spelling in dict.fromkeys(spellings):
+    """Return the public name in a part of the raw path."""
+    for spelling in dict.fromkeys(spellings_in(segment) + spellings_in(segment.rstrip("/"))):
         if (name := find_name(spelling)) and name.is_public:
             return name
     raise Failure(404, "No such name is recorded here.")
@@ -93,7 +89,7 @@ def address_at(segment: str, name: Name) -> str:
     """Return the name's address that a path gives, in either alphabet of base64."""
     for text in (segment, segment.rstrip("/")):
         with suppress(ValueError):
-            plain = text.replace(" ", "+").rstrip("=") + "=="
+            plain = unquote(text).replace(" ", "+").rstrip("=") + "=="
             url = as_uri(base64.b64decode(plain, altchars=b"-_").decode())
             if url in map(as_uri, name.urls):
                 return url

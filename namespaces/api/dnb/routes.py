@@ -11,6 +11,7 @@ from django.views.decorators.csrf import csrf_exempt
 
 from namespaces.names.writing.problems import RowsRefused
 from namespaces.refusals import Refused
+from registry.http.resolver_links import raw_path
 
 from ..parameters import query_faults
 from ..problems import status_of
@@ -31,14 +32,14 @@ _PATTERNS = {
     re.compile(f"/*+{route.replace('/', '/++')}/*+", re.DOTALL): methods
     for route, methods in ROUTES.items()
 }
-LONGEST_PATH = 5_000
+LONGEST_PATH = 10_000
 
 
 @csrf_exempt
 def answer(request: HttpRequest, rest: str) -> HttpResponse:
     headers = {"Cache-Control": "no-store"}
     try:
-        status, body = _run(request, rest, headers)
+        status, body = _run(request, raw_path(request).removeprefix("/v2/"), headers)
     except Refused as refusal:
         said = refusal.problems[0].message if isinstance(refusal, RowsRefused) else str(refusal)
         status, body = status_of(refusal), shapes.error(Failure(status_of(refusal), said))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+from urllib.parse import unquote
 
 from django.http import HttpRequest
 
@@ -147,7 +148,8 @@ def _in_order(priorities: dict[str, int]) -> list[str]:
     return sorted(priorities, key=lambda url: -priorities[url])
 
 
-def _branch_at(name: str) -> Branch:
+def _branch_at(segment: str) -> Branch:
+    name = unquote(segment)
     for text in (name, name.rstrip("/")):
         if found := find_branch(f"{text}-") or find_branch(text) or branch_meant_by(text):
             return found

@@ -18,7 +18,7 @@ from urnkit.grammar import BatchTooCostly, compare_urns
 from urnkit.registration import UnreadableDocument, lint_reading, read_document
 from urnkit.urn import has_errors, limits
 
-from ..check_replies import batch_reply, single_reply
+from ..check_replies import batch_reply, single_replies
 from ..formats import JSONParser, UrnLinesParser
 from ..serializers import urns as shapes
 from ..serializers.common import validated
@@ -39,7 +39,7 @@ class UrnCheck(APIView):
             raise ValidationError({"urn": "Give the URN to check, percent-encoded."})
         if len(text) > limits.URN_LENGTH:
             raise ValidationError({"urn": shapes.TOO_LONG})
-        body, has_names = single_reply(text, nid_index.current())
+        ((body, has_names),) = single_replies([text], nid_index.current())
         response = never_compressed(HttpResponse(body, content_type="application/json"))
         if not has_names:
             allow_read_cache(request)

@@ -66,7 +66,7 @@ class Load:
 
     def read(self, progress: Counting = int) -> int:
         """Check each row by itself, and return how many pass."""
-        count, problems, staged, is_searched = 0, list[Problem](), [], False
+        count, problems, staged, has_successors = 0, list[Problem](), [], False
         for number, (line, given, notes, state_word) in enumerate(self.file, 1):
             if state_word:
                 self._scratch.execute("INSERT INTO state_words VALUES (?, ?, ?, ?)", state_word)
@@ -75,7 +75,7 @@ class Load:
                     raise given
                 row, key, fault = self._checked.keyed(read_row(line, given))
                 staged.append((key, line, pickle.dumps((*row[1:], fault, notes))))
-                is_searched = is_searched or "%" in key or bool(row.fields.get("successor"))
+                has_successors = has_successors or bool(row.fields.get("successor"))
                 count += 1
             except BadRow as error:
                 problems.append(error.at(line))
@@ -83,7 +83,7 @@ class Load:
                 self._stage(staged, problems)
                 progress(ROWS_A_REPORT)
         self._stage(staged, problems)
-        if is_searched:  # for successors, or for twins
+        if has_successors:
             self._scratch.execute("CREATE INDEX by_key ON rows (key, line)")
         return count
 

@@ -26,7 +26,6 @@ OUTCOMES = {
 _WARNINGS = {"nss-advice": "Names that go against their namespace’s advice", **DOUBTS}
 _REMARKS = {
     "successor-unrecorded": "Successors that are not recorded",
-    "path-twin": "Names whose link leads to another name",
     "column-ignored": "Cells that are left out",
     "urn-unwrapped": "Names that are taken out of a link",
     "urn-encoded": "Names whose letters are percent-encoded",

@@ -21,7 +21,6 @@ from .problems import Advice, BadRow, Problem, RowsRefused
 from .rows import KeyedRow, Row, key_and_fault, read_row
 from .storage import NAMES_AT_ONCE, Record, Storage, Update, read_records
 from .successors import Pending, Successors
-from .twins import with_twins_named
 from .writers import Writer
 
 FORBIDDEN = {"not-yours", "outside-token", "url-not-allowed"}
@@ -81,7 +80,7 @@ class Batch:
                 writes.append(write)
             except BadRow as fault:
                 problems.append(fault.at(each.row.number))
-        return with_twins_named(writes, self), problems
+        return writes, problems
 
     def store(self, writes: Sequence[PlannedWrite], batch: NameBatch | None = None) -> None:
         """Carry the writes out. The caller has held names_lock since before they were planned."""

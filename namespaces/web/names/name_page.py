@@ -20,7 +20,7 @@ from namespaces.names.reading.records import (
 from namespaces.names.reading.resolution import resolve_name
 from namespaces.rights import Actor
 from registry.accounts.current_user import account_of
-from registry.http.resolver_links import encoded_again
+from registry.http.resolver_links import raw_path, spellings_in
 from urnkit.grammar import Unresolvable
 
 UNKNOWN = "No such name is recorded here."
@@ -28,13 +28,18 @@ UNKNOWN = "No such name is recorded here."
 
 @require_safe
 def detail(request: HttpRequest, urn: str) -> HttpResponse:
-    return show_name(request, urn)
+    likelier, other = spellings_in(raw_path(request).removeprefix("/names/"))
+    if likelier != other:
+        name = find_name(likelier)
+        if name is None or not may_see(Actor(account_of(request)), name):
+            return show_name(request, other)
+    return show_name(request, likelier)
 
 
 def show_name(request: HttpRequest, urn: str, status: int = 200) -> HttpResponse:
     name, reader = find_name(urn), Actor(account_of(request))
     if name is None or not may_see(reader, name):
-        if meant := name_meant_by(encoded_again(urn), nid_index.current()):
+        if meant := name_meant_by(urn, nid_index.current()):
             return render(request, "public/unresolved.html", {"meant": Name(urn=meant)}, status=404)
         raise Http404(UNKNOWN)
     branch = branch_of(name)

@@ -1,8 +1,10 @@
 """/check/: the verdict on one URN or on a pasted list, and whether two are equivalent."""
 
 import io
+import secrets
 import shutil
 from collections.abc import Iterator
+from html import escape
 from itertools import islice
 from tempfile import SpooledTemporaryFile
 from typing import IO, Any
@@ -15,8 +17,6 @@ from django.views.decorators.csrf import csrf_exempt
 from namespaces.caching import nid_index
 from namespaces.names.reading.checks import with_records
 from namespaces.presenting.forms import UrnField
-from registry.http.hand_back import SLOT, in_textarea
-from registry.http.input_limits import hands_back_oversized_input
 from registry.http.response_headers import allow_read_cache
 from registry.http.throttle import Throttled, throttle, with_throttle_status
 from urnkit.grammar import BatchTooCostly, Verdict, check_urn, check_urns, compare_urns
@@ -27,6 +27,9 @@ from urnkit.urn.typed import each_line, each_name
 # Past this, results come as a table, since a card for each would bury the failures.
 MOST_CARDS = 5
 ROWS_AT_ONCE = 50
+# A template copies its text once for each enclosing tag, so a large text goes into the page as
+# bytes, where the template printed this. Nobody can type it, since it is never sent.
+SLOT = secrets.token_hex(16)
 CHARACTERS_AT_ONCE = 50_000
 
 
@@ -73,7 +76,6 @@ class PairForm(forms.Form):
     b = WellFormedUrn(label="Second URN")
 
 
-@hands_back_oversized_input
 @csrf_exempt  # It changes nothing, and without a token the page can be cached.
 def check(request: HttpRequest) -> HttpResponse:
     data = request.POST or request.GET
@@ -139,7 +141,7 @@ def _page(
     page.write(head)
     typed = context["list_form"]["urn"].value() or ""
     for start in range(0, len(typed), CHARACTERS_AT_ONCE):
-        page.write(in_textarea(typed[start : start + CHARACTERS_AT_ONCE].encode()))
+        page.write(escape(typed[start : start + CHARACTERS_AT_ONCE], quote=False).encode())
     page.write(middle)
     if rows:
         shutil.copyfileobj(rows, page)

@@ -21,7 +21,8 @@ from namespaces.names.reading.search import search_registers
 from namespaces.presenting.verdicts import suggested_urn
 from namespaces.presenting.view_shortcuts import page_of
 from namespaces.workflow.requests.findings import nid_findings
-from registry.http.response_headers import allow_read_cache, is_resolving
+from registry.http.resolver_links import is_resolving
+from registry.http.response_headers import allow_read_cache
 from urnkit.grammar import check_urn
 from urnkit.registration import LABELS
 from urnkit.urn import has_errors, is_nid, limits

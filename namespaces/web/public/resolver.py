@@ -17,7 +17,7 @@ from namespaces.rights import maintainers_of
 from namespaces.web.names.name_page import cite_as, show_name
 from registry.http.error_replies import problem
 from registry.http.negotiation import is_browser
-from registry.http.resolver_links import asked_for
+from registry.http.resolver_links import urn_asked_for
 from registry.http.response_headers import SHARED, has_credentials
 from urnkit.grammar import Unresolvable, check_urn
 
@@ -25,7 +25,7 @@ from urnkit.grammar import Unresolvable, check_urn
 @require_safe
 @vary_on_headers("Accept")
 def resolve(request: HttpRequest, service: str = "N2L", urn: str = "") -> HttpResponse:
-    _, text = asked_for(request.path, request.META.get("QUERY_STRING", "")) or ("", "")
+    text = urn_asked_for(request) or ""
     for_browser = is_browser(request)
     try:
         answer = resolve_name(text, nid_index.current(), service)
@@ -34,7 +34,7 @@ def resolve(request: HttpRequest, service: str = "N2L", urn: str = "") -> HttpRe
     if answer.branch and request.method == "GET":
         counting.count(answer.branch, "withdrawn" if answer.is_withdrawn else "resolved")
     if address := answer.redirect(for_browser=for_browser):
-        shared = {} if has_credentials(request.META) else {"Cache-Control": SHARED}
+        shared = {} if has_credentials(request) else {"Cache-Control": SHARED}
         return HttpResponse(status=303, headers={"Location": address, **shared})
     if answer.record and answer.is_withdrawn and answer.service != "N2C" and for_browser:
         return show_name(request, answer.record.urn, status=410)

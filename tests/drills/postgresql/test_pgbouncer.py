@@ -34,4 +34,6 @@ def test_behind_pgbouncer_in_transaction_mode(tmp_path):
             eventually(lambda: traffic.registrations > 2)
             instance.run("backup", tmp_path / "backup")
         traffic.check_against(instance)
+        with psycopg.connect(url) as pooled:  # The workers' limit would stop a command's work.
+            assert pooled.execute("SHOW statement_timeout").fetchall() == [("0",)]
         assert "Traceback" not in instance.output

@@ -3,7 +3,7 @@ import time
 import psycopg
 import pytest
 
-from registry.database.prepared_queries import PLAN_SECONDS, PreparedQueries
+from registry.database.postgresql import PLAN_SECONDS, PreparedQueries
 from tests.drills.installations import needs_postgresql
 from tests.harness.pgbouncer import PROGRAM, pgbouncer
 from tests.harness.postgres import Cluster

@@ -1,87 +1,68 @@
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 import psycopg
-import pytest
 import requests
 
-from registry.database.postgresql.watched_connection import QUIET_SECONDS, WatchedConnection
 from tests.drills.installations import installation, needs_postgresql
 from tests.drills.people import Person
-from tests.harness.postgres import Cluster
 from tests.harness.waiting import eventually
 
 pytestmark = needs_postgresql
 PAGES = ["/healthz", "/api/v1/nids/", "/requests/", "/namespaces/isbn/"]
+SHORTCUTS = ["/uri-res/N2L?urn:example:a", "/api/v1/urns/check/?urn=urn:example:a"]
 
 
-def at_once(instance, paths, **headers):
-    """The status of each reply, and the longest wait."""
-
+def statuses(instance, paths, **headers):
     def get(path):
-        return requests.get(instance.url + path, headers=headers, timeout=30, allow_redirects=False)
+        return requests.get(instance.url + path, headers=headers, timeout=90, allow_redirects=False)
 
     with ThreadPoolExecutor(len(paths)) as pool:
-        replies = list(pool.map(get, paths))
-    return [each.status_code for each in replies], max(each.elapsed for each in replies)
+        return {reply.status_code for reply in pool.map(get, paths)}
 
 
-def fill_the_pool(instance):
-    assert set(at_once(instance, PAGES * 5, Cookie="a=b")[0]) == {200}
+def is_in_service(instance):
+    pages = statuses(instance, PAGES * 5, Cookie="a=b")
+    return pages | statuses(instance, SHORTCUTS * 5) == {200, 303}
 
 
-def test_a_server_that_goes_silent(tmp_path):
-    with installation("postgresql", tmp_path) as (instance, cluster):
-        fill_the_pool(instance.start())
+def test_a_server_that_goes_silent_or_drops_its_connections(tmp_path):
+    with installation("postgresql", tmp_path) as (instance, cluster), ThreadPoolExecutor() as pool:
+        instance.script('make_branch("urn:example:"); record("urn:example:a")')
+        assert is_in_service(instance.start())
         with cluster.frozen():
-            time.sleep(0.2)  # The read cache trusts its stamp for half as long.
-            statuses, wait = at_once(instance, [*PAGES * 10, "/static/css/base.css"])
-        assert statuses == [503] * 40 + [200]
-        print(f"\nPostgreSQL silent: the slowest of 40 replies took {wait.total_seconds():.1f} s")
-        eventually(instance.answers)
+            # These take every thread that readers have.
+            waiting = pool.submit(statuses, instance, (PAGES[1:] + SHORTCUTS) * 5, Cookie="a=b")
+            probes = [pool.submit(requests.get, f"{instance.url}/healthz") for _ in range(4)]
+            for probe in (each.result() for each in probes):
+                assert (probe.status_code, probe.json()["status"]) == (503, "unavailable")
+                print(f"\nPostgreSQL silent: /healthz took {probe.elapsed.total_seconds():.1f} s")
+        assert waiting.result() <= {200, 303, 503}
+        eventually(lambda: is_in_service(instance))
         Person(instance.url, "owner").submit(nid="afterwards")
         assert "Traceback" not in instance.output
 
-
-def test_a_server_that_goes_silent_under_the_shortcuts(tmp_path):
-    paths = ["/uri-res/N2L?urn:example:a", "/api/v1/urns/check/?urn=urn:example:a"] * 10
-    with installation("postgresql", tmp_path) as (instance, cluster):
-        instance.script('make_branch("urn:example:"); record("urn:example:a")')
-        assert set(at_once(instance.start(), paths * 2)[0]) == {200, 303}
-        with cluster.frozen():
-            statuses, wait = at_once(instance, paths)
-        assert set(statuses) == {503}
-        print(f"\nPostgreSQL silent: the slowest shortcut took {wait.total_seconds():.1f} s")
-        eventually(lambda: set(at_once(instance, paths)[0]) == {200, 303})
-        assert "Traceback" not in instance.output
-
-
-def test_connections_that_are_lost_cost_no_request(tmp_path):
-    with installation("postgresql", tmp_path) as (instance, cluster):
-        fill_the_pool(instance.start())
         with psycopg.connect(cluster.url) as direct:
             direct.execute(
                 "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity "
                 "WHERE backend_type = 'client backend' AND pid <> pg_backend_pid()"
             )
-        assert at_once(instance, ["/requests/"], Cookie="a=b")[0] == [200]
-        fill_the_pool(instance)
-        with cluster.frozen(takes_new_connections=True):  # as when a firewall forgets them
-            fill_the_pool(instance)
+        eventually(lambda: is_in_service(instance))
 
 
-def test_a_slow_statement_is_not_taken_for_silence():
-    with Cluster() as cluster, WatchedConnection.connect(cluster.url, autocommit=True) as watched:
-        assert watched.execute("SELECT pg_sleep(%s)", [QUIET_SECONDS + 1]).rowcount == 1
-        with cluster.frozen(), pytest.raises(psycopg.OperationalError, match="no answer"):
-            watched.execute("SELECT")
-        assert watched.closed
+def test_a_workers_statements_are_limited_and_its_connections_are_probed(tmp_path):
+    with installation("postgresql", tmp_path) as (instance, _):
+        printed = instance.script("""
+            import socket
+            from django.db import connection
+            from registry.database.postgresql import limit_statements
 
+            def limit():
+                return connection.connection.execute("SHOW statement_timeout").fetchone()[0]
 
-@pytest.mark.parametrize("setting", ["CONNECTION LIMIT 1", "SET track_activities = off"])
-def test_a_slow_statement_outlives_a_question_that_gets_no_true_answer(setting):
-    with Cluster() as cluster, psycopg.connect(cluster.url, autocommit=True) as admin:
-        admin.execute("CREATE ROLE limited LOGIN")
-        admin.execute(f"ALTER ROLE limited {setting}")
-        with WatchedConnection.connect(cluster.url, user="limited") as watched:
-            assert watched.execute("SELECT pg_sleep(%s)", [QUIET_SECONDS + 1]).rowcount == 1
+            connection.ensure_connection()
+            in_a_command = limit()
+            limit_statements(connection)
+            line = socket.socket(fileno=socket.dup(connection.connection.fileno()))
+            print(in_a_command, limit(), line.getsockopt(socket.IPPROTO_TCP, socket.TCP_KEEPIDLE))
+        """)
+    assert printed.split() == ["0", "30s", "4"]

@@ -1,10 +1,7 @@
 """The links that people cite, in every shape, and those that have been damaged on the way."""
 
 import pytest
-from django.core.management import call_command
 
-from namespaces.names.writing.batches import write_names
-from namespaces.rights import OPERATOR
 from tests.factories import make_branch, record
 from tests.pages import html, text
 
@@ -72,11 +69,37 @@ def test_a_page_and_a_tombstone_say_which_link_to_cite(client):
     assert {client.get(f"/{URN}", headers=each)["Link"] for each in (BROWSER, {})} == {link}
 
 
-@pytest.mark.parametrize("order", [1, -1])
-def test_two_names_that_a_path_cannot_tell_apart_get_a_warning(order, tmp_path, capsys):
-    first, second = ["urn:example:r:e/f", "urn:example:r:e%2Ff"][::order]
-    (tmp_path / "names").write_text(f"{first}\n{second}\n")
-    call_command("import_names", tmp_path / "names", "--dry-run")
-    assert "/uri-res/N2L?urn:example:r:e%2Ff" in "".join(capsys.readouterr())
-    advice = [write_names([{"urn": urn}], OPERATOR)[0].advice for urn in (first, second)]
-    assert [[each.code for each in one] for one in advice] == [[], ["path-twin"]]
+@pytest.fixture
+def twins():
+    """Two names that a decoded path could not tell apart."""
+    record("urn:example:r:e/f", title="Plain", urls=[f"{URL}/plain"])
+    record("urn:example:r:e%2Ff", title="Escaped", urls=[f"{URL}/escaped"])
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize(
+    ("link", "end"),
+    [
+        ("urn:example:r:e/f", "plain"),
+        ("urn%3Aexample%3Ar%3Ae%2Ff", "plain"),
+        ("urn:example:r:e%2Ff", "escaped"),
+        ("urn:example:r:e%2ff", "escaped"),
+        ("urn%3Aexample%3Ar%3Ae%252Ff", "escaped"),
+    ],
+)
+def test_an_escape_is_part_of_the_name(client, twins, shape, link, end):
+    assert client.get(shape + link)["Location"] == f"{URL}/{end}"
+
+
+@pytest.mark.parametrize(
+    ("nss", "meant"), [("e/f", "e/f"), ("e%2Ff", "e%2Ff"), ("e%252Ff", "e%2Ff"), ("%4Dap", "Map")]
+)
+def test_pages_and_the_dnbs_routes_tell_them_apart_too(client, twins, nss, meant):
+    cited = client.get(f"/names/urn:example:r:{nss}")["Link"]
+    assert cited == f'<http://127.0.0.1:8000/urn:example:r:{meant}>; rel="cite-as"'
+    assert client.get(f"/v2/urns/urn/urn:example:r:{nss}").json()["urn"] == f"urn:example:r:{meant}"
+
+
+def test_a_link_with_a_needless_escape_is_only_offered_the_name(client):
+    reply = client.get("/urn:example:r%3AMap")
+    assert (reply.status_code, reply.json()["did_you_mean"]) == (404, URN)

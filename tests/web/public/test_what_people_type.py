@@ -116,6 +116,7 @@ def test_a_name_is_not_added_with_or_without_its_full_stop_unasked(as_, owner):
     )
     assert "Did you mean urn:example:r:Inc?" in text(page)
     page = press(client, page, "Add the name", urn="<urn:example:r:Inc.>")
-    assert "as in a sentence" in text(page) and not Name.objects.exists()
+    assert "as in a sentence" in text(page)
+    assert not Name.objects.exists()
     press(client, page, "Add the name")
     assert Name.objects.get().urn == "urn:example:r:Inc."

@@ -1,24 +1,48 @@
-"""Run a frequent query on PostgreSQL without parsing and planning it each time."""
+"""What is set up once on each of psycopg's connections: a time limit, and prepared queries.
+
+Both are state in a session. A pooler such as PgBouncer would lose that, or hand it to another
+client, so a connection that goes through one gets neither.
+"""
 
 import time
 from collections.abc import Sequence
 from typing import Any
+from weakref import WeakSet
 
 import psycopg
+from django.db.backends.base.base import BaseDatabaseWrapper
 
+STATEMENT_SECONDS = 30
 # A plan made for a small table reads every row, which a load soon makes very slow.
 PLAN_SECONDS = 1
 
+_limited: WeakSet[psycopg.Connection[Any]] = WeakSet()
+
+
+def is_direct(connection: psycopg.Connection[Any]) -> bool:
+    """Return whether there is no pooler between. One gives its clients a made-up process number."""
+    served_by = connection.execute("SELECT pg_backend_pid()").fetchall()
+    return served_by == [(connection.info.backend_pid,)]
+
+
+def limit_statements(connection: BaseDatabaseWrapper, **signal: Any) -> None:
+    """Have PostgreSQL cancel a long statement. Django calls it at each loan from the pool."""
+    lent = connection.connection
+    if connection.vendor != "postgresql" or lent in _limited:
+        return
+    with connection.wrap_database_errors:
+        if is_direct(lent):
+            lent.execute(f"SET statement_timeout = '{STATEMENT_SECONDS}s'")
+    _limited.add(lent)
+
 
 class PreparedQueries:
-    """One connection's prepared statements. Behind a pooler, which would lose them, it has none."""
+    """Runs a frequent query on one connection without parsing and planning it each time."""
 
     def __init__(self, connection: psycopg.Connection[Any]) -> None:
         self.connection = connection
         self.cursor = psycopg.Cursor(connection)
-        # A pooler greets its clients with a process number of its own making.
-        served_by = self.cursor.execute("SELECT pg_backend_pid()").fetchall()
-        self.prepares = served_by == [(connection.info.backend_pid,)]
+        self.prepares = is_direct(connection)
         self.planned = time.monotonic()
 
     @classmethod
@@ -29,7 +53,7 @@ class PreparedQueries:
         queries: PreparedQueries = vars(connection)["prepared_queries"]
         return queries
 
-    def rows(self, query: str, values: Sequence[str]) -> list[tuple[Any, ...]]:
+    def rows(self, query: str, values: Sequence[Any]) -> list[tuple[Any, ...]]:
         if self.prepares and time.monotonic() > self.planned + PLAN_SECONDS:
             self.cursor.execute("DISCARD PLANS")
             self.planned = time.monotonic()

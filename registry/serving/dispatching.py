@@ -1,0 +1,107 @@
+"""Give each request to Django in the right pool of threads, so readers never wait for writers."""
+
+import asyncio
+from contextlib import closing
+from tempfile import SpooledTemporaryFile
+
+from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
+
+from registry.http.error_replies import BUSY, error, problem
+from registry.http.input_limits import LARGE_BYTES
+from registry.http.negotiation import is_browser
+from registry.http.response_headers import is_reading
+
+from . import health
+from .bodies import IncompleteBody, receive_body
+from .handler import Handler, django_request, headers_of, next_piece
+from .messages import Download, Reply, Request
+from .threads import Busy, Overdue, Pool
+
+PROVIDER_PATH = "/accounts/oidc/"
+WRITERS_ADMITTED = 64
+WRITER_LOCK_SECONDS = 20
+DOWNLOADS_AT_ONCE = 4
+BODY_BYTES_IN_MEMORY = 2**14
+
+INCOMPLETE = "The request did not arrive whole in time, so nothing was done. Send it again."
+NO_SPACE = "The server has no space for this upload. Send it again later."
+OVERDUE = "The registry has not answered in time. Its database may be silent."
+UNCONFIRMED = " What you sent is not confirmed, and may still be done."
+TOO_MANY_DOWNLOADS = "The registry is busy with other downloads. Ask again in a moment."
+TOO_MANY_READERS = "The registry is busy, or its database is silent. Ask again in a moment."
+
+
+class Dispatcher:
+    def __init__(self) -> None:
+        self.handler = Handler()
+        self.readers = Pool(4)
+        self.writers = Pool(3, places=WRITERS_ADMITTED, lock_seconds=WRITER_LOCK_SECONDS)
+        # These wait for the identity provider.
+        self.signing_in = Pool(2, lock_seconds=WRITER_LOCK_SECONDS)
+        # /healthz must answer within ten seconds, even if the database holds every other thread.
+        self.health = Pool(2, queue_seconds=4, work_seconds=5)
+        # One thread makes all downloads, so that however large they are, pages go first.
+        self.downloads = Pool(1)
+        self.download_places = asyncio.Semaphore(DOWNLOADS_AT_ONCE)
+
+    async def __call__(self, incoming: Request) -> Reply:
+        with SpooledTemporaryFile(BODY_BYTES_IN_MEMORY) as body:
+            request = django_request(incoming.scope, body)
+            try:
+                size = await receive_body(incoming.receive, body)
+            except IncompleteBody:
+                return _refusal(request, 408, INCOMPLETE)
+            except OSError:
+                return _refusal(request, 503, NO_SPACE)
+            request.META["CONTENT_LENGTH"] = str(size)  # A chunked body comes without it.
+
+            pool = self._pool_for(request)
+            run = pool.run_large if size > LARGE_BYTES else pool.run
+            try:
+                reply, download = await run(self.handler.handle, request)
+            except (Busy, Overdue) as delay:
+                return self._too_slow(request, pool, delay)
+
+        if download is None:
+            return reply
+        if request.method == "HEAD":
+            download.close()
+            return reply
+        if self.download_places.locked():
+            download.close()
+            return _refusal(request, 503, TOO_MANY_DOWNLOADS)
+        return reply._replace(body=self._pieces(download))
+
+    def _pool_for(self, request: HttpRequest) -> Pool:
+        if request.path == "/healthz":
+            return self.health
+        if request.path.startswith(PROVIDER_PATH):
+            return self.signing_in
+        return self.readers if is_reading(request) else self.writers
+
+    def _too_slow(self, request: HttpRequest, pool: Pool, delay: Exception) -> Reply:
+        if pool is self.health:
+            return _as_reply(health.unavailable("The database does not answer."))
+        if pool is self.readers:
+            return _refusal(request, 503, TOO_MANY_READERS if isinstance(delay, Busy) else OVERDUE)
+        return _refusal(request, 503, BUSY if isinstance(delay, Busy) else OVERDUE + UNCONFIRMED)
+
+    async def _pieces(self, download: StreamingHttpResponse) -> Download:
+        """Yield a download. It holds a thread only while a piece is made."""
+        async with self.download_places:
+            with closing(download):
+                while (piece := await self.downloads.run(next_piece, download)) is not None:
+                    yield piece
+
+
+def _refusal(request: HttpRequest, status: int, detail: str) -> Reply:
+    """Answer without the database: with a page for a browser, and a problem document otherwise."""
+    response = error(request, status, detail) if is_browser(request) else problem(status, detail)
+    response["Connection"] = "close"
+    if status == 503:
+        response["Retry-After"] = 5
+    return _as_reply(response)
+
+
+def _as_reply(response: HttpResponse) -> Reply:
+    return Reply(response.status_code, headers_of(response), response.content)

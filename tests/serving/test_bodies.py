@@ -1,0 +1,66 @@
+import asyncio
+import io
+
+import pytest
+
+from registry.serving import bodies, dispatching
+from registry.serving.dispatching import Dispatcher
+
+from .asking import ask
+
+FORM = {"method": "POST", "content_type": "application/x-www-form-urlencoded"}
+
+
+def piece(body, more=True):
+    return {"type": "http.request", "body": body, "more_body": more}
+
+
+def sending(*messages, pause=0):
+    """A client that sends these, and then stalls."""
+    waiting = list(messages)
+
+    async def receive():
+        await asyncio.sleep(pause if waiting else 3_600)
+        return waiting.pop(0)
+
+    return receive
+
+
+@pytest.fixture
+def site(in_one_thread, monkeypatch):
+    monkeypatch.setattr(bodies, "STALLED_SECONDS", 0.2)
+    return Dispatcher()
+
+
+def test_a_body_in_pieces_needs_no_length(site):
+    receive = sending(piece(b"urn=urn:ex"), piece(b"ample:fern", more=False))
+    status, _, page = ask(site, "/check/", receive=receive, **FORM)
+    assert (status, b"urn:example:fern" in page) == (200, True)
+
+
+@pytest.mark.parametrize(
+    "receive",
+    [
+        sending(piece(b"urn=half"), {"type": "http.disconnect"}),
+        sending(piece(b"urn=half")),
+        sending(*[piece(b"x")] * 20, piece(b"", more=False), pause=0.05),
+    ],
+    ids=["cut short", "stalled", "trickling"],
+)
+def test_a_body_that_does_not_arrive_is_not_acted_on(site, receive):
+    status, headers, body = ask(site, "/check/", receive=receive, **FORM)
+    assert (status, headers["connection"], b"nothing was done" in body) == (408, "close", True)
+
+
+def test_a_body_that_no_view_would_read_is_not_stored(monkeypatch):
+    monkeypatch.setattr(bodies, "LARGEST_BODY", 10)
+    monkeypatch.setattr(bodies, "DRAINED_BYTES", 100)
+    file = io.BytesIO()
+    size = asyncio.run(bodies.receive_body(sending(*[piece(b"x" * 8)] * 1_000), file))
+    assert (size, len(file.getvalue())) == (104, 8)
+
+
+def test_a_full_temporary_folder_is_named(site, monkeypatch):
+    monkeypatch.setattr(dispatching, "SpooledTemporaryFile", lambda _: open("/dev/full", "wb", 0))  # noqa: SIM115
+    status, _, body = ask(site, "/check/", receive=sending(piece(b"urn=a", more=False)), **FORM)
+    assert (status, b"no space" in body) == (503, True)
