@@ -2,7 +2,7 @@
 
 `{% csrf_token %}` gives each form a random field, `once`. A POST with the same address, fields and
 files as an earlier one is a second send. It never reaches its view, and gets the first one's reply.
-A POST without the field, as from a script, is acted on each time.
+Autosave leaves the field out, since each of its sends is meant.
 """
 
 import hashlib
@@ -12,6 +12,7 @@ import time
 from contextlib import suppress
 from datetime import timedelta
 from typing import Any
+from urllib.parse import urlsplit
 
 from django import template
 from django.conf import settings
@@ -19,14 +20,16 @@ from django.contrib import messages
 from django.contrib.messages.storage.cookie import MessageDecoder, MessageEncoder
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.template.defaulttags import CsrfTokenNode
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.cache import add_never_cache_headers
 from django.utils.html import format_html
 
 from registry.database import outage
 from registry.database.sealing import seal, unseal
-from registry.http.error_replies import busy
+from registry.http.error_replies import busy, too_many_requests
 from registry.http.response_headers import Handler
+from registry.http.throttle import Throttled, throttle
 
 from .models import Receipt
 
@@ -68,7 +71,7 @@ class SentOnce:
         if secret := getattr(request, "first_send", None):
             receipt = Receipt.objects.filter(digest=_digest(secret))
             with suppress(*outage.ERRORS):  # The reply is true all the same.
-                if response.status_code in (302, 303) or hasattr(response, "is_outcome"):
+                if _has_acted(response):
                     receipt.update(outcome=seal(_outcome(request, response), secret))
                 else:  # It was refused or only shown, so it may be sent again.
                     receipt.delete()
@@ -79,6 +82,11 @@ class SentOnce:
         is_exempt = hasattr(view, "csrf_exempt") or "HX-Request" in request.headers
         if request.method != "POST" or is_exempt or not request.POST.get("once"):
             return None
+        if not request.user.is_authenticated:
+            try:
+                throttle(request, "anonymous_form")  # Each receipt is a write.
+            except Throttled:
+                return too_many_requests(request)
         secret, deadline = _content(request), time.monotonic() + WAIT_SECONDS
         while time.monotonic() < deadline:
             receipt, is_first = Receipt.objects.get_or_create(digest=_digest(secret))
@@ -89,6 +97,15 @@ class SentOnce:
                 return None
             time.sleep(0.05)
         return busy(request)
+
+
+def _has_acted(response: HttpResponse) -> bool:
+    if response.status_code not in (302, 303):
+        return hasattr(response, "is_outcome")
+    # Someone who is sent to sign in, and then to come back, has had nothing done yet.
+    target = urlsplit(response["Location"])
+    sign_in_pages = (reverse(settings.LOGIN_URL), reverse("admin:login"))
+    return not (target.path in sign_in_pages and target.query)
 
 
 def _takes_over(receipt: Receipt) -> bool:

@@ -1,5 +1,6 @@
 import pytest
 
+from registry.forms.models import Receipt
 from tests.factories import PASSWORD, submitted
 
 pytestmark = pytest.mark.django_db
@@ -60,3 +61,14 @@ def test_a_throttled_comment_is_kept(as_, owner):
         True
     ]
     assert "Keep me</textarea>" in client.post(address, {"text": "Keep me"}).text
+
+
+@pytest.mark.parametrize("page", ["/requests/new/", "/accounts/profile/", "/admin/"])
+def test_being_sent_to_sign_in_leaves_no_receipt(client, db, page):
+    reply = client.post(f"{page}?{'x' * 2_000}", {"once": "1"})
+    assert (reply.status_code, Receipt.objects.count()) == (302, 0)
+
+
+def test_strangers_leave_only_so_many_receipts(client, db):
+    statuses = [client.post("/accounts/logout/", {"once": n}).status_code for n in range(1, 63)]
+    assert (statuses[-3:], Receipt.objects.count()) == ([302, 429, 429], 60)
