@@ -23,7 +23,12 @@ from namespaces.names.reading.lookup import (
     find_name,
     key_prefix,
 )
-from namespaces.names.reading.records import Addressbook, public_history
+from namespaces.names.reading.records import (
+    ENTRIES_A_PAGE,
+    Addressbook,
+    latest_public_entries,
+    public_history,
+)
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.minting import mint_names
@@ -89,19 +94,27 @@ class Names(APIView):
 
 
 class NameLookup(APIView):
+    # They are made once, since building their fields costs more than the rest of a request.
+    query_shape = shapes.LookupQuerySerializer()
+    reply_shape = shapes.NameWithHistorySerializer()
+
     @extend_schema(
         parameters=[shapes.LookupQuerySerializer], responses=shapes.NameWithHistorySerializer
     )
     def get(self, request: Request) -> Response:
         """One name with its history, by any equivalent spelling."""
-        query = validated(shapes.LookupQuerySerializer, request.query_params)
+        query = self.query_shape.run_validation(request.query_params)
         name = find_name(query["urn"])
         if name is None or not name.is_public:
             raise Http404("No such name is recorded here.")
-        history = public_history(name, query["history"])
-        entries = list(history)[::-1] if history.number == query["history"] else []
-        vars(name).update(entries=entries, history_count=history.paginator.count)
-        return Response(shapes.NameWithHistorySerializer(_completed([name])[0]).data)
+        entries = latest_public_entries(name)
+        count = len(entries)
+        if query["history"] > 1 or count == ENTRIES_A_PAGE:
+            page = public_history(name, query["history"])
+            entries = list(page) if page.number == query["history"] else []
+            count = page.paginator.count
+        vars(name).update(entries=entries[::-1], history_count=count)
+        return Response(self.reply_shape.to_representation(_completed([name])[0]))
 
 
 class Mint(APIView):
@@ -124,11 +137,8 @@ class Mint(APIView):
         actor = required_actor(request)
         body = validated(shapes.MintSerializer, request.data)
         key = request.headers.get("Idempotency-Key")
-        # The server turns a header with any other character into an empty one.
-        if key is not None and not (0 < len(key) <= 255 and key.isascii() and key.isprintable()):
-            raise ValidationError(
-                {"Idempotency-Key": "Give from 1 to 255 visible ASCII characters."}
-            )
+        if key is not None and not 0 < len(key) <= 255:
+            raise ValidationError({"Idempotency-Key": "Give from 1 to 255 bytes."})
         branch = branch_in(body)
         urns = mint_names(branch, actor, body["names"], key or "")
         matcher = NamespaceSnapshot(branch.namespace).matcher

@@ -7,6 +7,7 @@ from django.db.models import Q
 
 from namespaces.models import Branch, Column
 from namespaces.models.key_field import starting_with
+from registry.database.quick_models import select_models
 
 
 def by_heading(columns: Iterable[Column]) -> dict[str, Column]:
@@ -26,8 +27,9 @@ def columns_under(prefix: str) -> list[Column]:
 
 def headings_for(values: Iterable[Mapping[str, Any]]) -> dict[str, str]:
     """Return the heading for each key that these values have, unless its column is removed."""
-    keys = {key[1:] for each in values for key in each}
-    return {each.key: each.label for each in _shown(Q(pk__in=keys))} if keys else {}
+    numbers = {int(key[1:]) for each in values for key in each}
+    columns = select_models(Column, "id", numbers, "AND NOT removed ORDER BY id")
+    return {each.key: each.label for each in columns}
 
 
 def labelled(values: Mapping[str, str], headings: Mapping[str, str]) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """Find recorded names by any equivalent spelling, and the branch in which a name lies."""
 
-from collections.abc import Container, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Container, Mapping, Sequence
+from typing import Any, NamedTuple, TypeVar
 
 import orjson
 from django.db import connection
@@ -14,6 +14,7 @@ from namespaces.models.namespace import CHANGING
 from namespaces.names.prefixes import SEPARATORS, BadPrefix, key_start, split_prefix
 from namespaces.names.snapshot import BranchFinder, matcher_of
 from namespaces.rights import Actor
+from registry.database.quick_models import select_models
 from registry.database.raw_sql import select_among, select_for_each, select_rows
 from urnkit.grammar import check_urn
 
@@ -44,6 +45,9 @@ class KnownName(NamedTuple):
     key: str
     lookup_key: str | None
     state: str
+
+
+AnyName = TypeVar("AnyName", Name, KnownName)
 
 
 class Located(NamedTuple):
@@ -92,22 +96,24 @@ def recorded(keys: Mapping[str, str]) -> dict[str, KnownName]:
     for name in map(KnownName._make, select_among(query, wanted)):
         for key in (name.key, name.lookup_key):
             by_key.setdefault(key, []).append(name)
-    return {
-        urn: min(found, key=lambda name: (name.urn != urn, name.state == "reserved", name.pk))
-        if found[1:]
-        else found[0]
-        for urn, key in keys.items()
-        if (found := by_key.get(key))
-    }
+    return {urn: _likeliest(by_key[key], urn) for urn, key in keys.items() if key in by_key}
 
 
 def find_name(text: str) -> Name | None:
     """Return the name that a URN means, even a reserved one, or None."""
     verdict = check_urn(text, nid_index.current().entries)
-    if verdict.equivalence_key is None:
+    key = verdict.equivalence_key
+    if key is None:
         return None
-    known = recorded({verdict.assigned_name: verdict.equivalence_key}).get(verdict.assigned_name)
-    return Name.objects.filter(pk=known.pk).first() if known else None
+    names = select_models(Name, "key", [key])
+    if not names or names[0].urn != verdict.assigned_name:
+        names += select_models(Name, "lookup_key", [key])
+    return _likeliest(names, verdict.assigned_name) if names else None
+
+
+def _likeliest(names: Sequence[AnyName], urn: str) -> AnyName:
+    """Choose among names that new rules have made equivalent: the exact spelling comes first."""
+    return min(names, key=lambda name: (name.urn != urn, name.state == "reserved", name.pk))
 
 
 def public_records(keys: Mapping[str, str], index: NidIndex) -> dict[str, dict[str, Any]]:

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from django.core.paginator import Page, Paginator
 
-from namespaces.models import Branch, Depositor, Health, HistoryEntry, Link, Name
+from namespaces.models import Branch, Depositor, Health, HistoryEntry, Link, Name, NameBatch
+from registry.accounts.models import Account
+from registry.database.quick_models import Model, select_models
 
 from .columns import headings_for, labelled
 
@@ -39,6 +41,24 @@ def public_history(
     return found
 
 
+def latest_public_entries(name: Name) -> list[HistoryEntry]:
+    """Return what the first page of `public_history` holds, for a fraction of its cost."""
+    rest = f"AND public ORDER BY id DESC LIMIT {ENTRIES_A_PAGE}"
+    entries = select_models(HistoryEntry, "name_id", [name.pk], rest)
+    actors = _by_number(Account, {each.actor_id for each in entries})
+    batches = _by_number(NameBatch, {each.batch_id for each in entries})
+    depositors = _by_number(Depositor, {each.depositor_id for each in entries})
+    for each in entries:
+        each.actor = actors.get(each.actor_id)
+        each.batch = batches.get(each.batch_id)
+        each.depositor = depositors.get(each.depositor_id)
+    return with_headings(entries)
+
+
+def _by_number(model: type[Model], numbers: set[int | None]) -> dict[int | None, Model]:
+    return {each.pk: each for each in select_models(model, "id", numbers - {None})}
+
+
 def with_headings(entries: list[HistoryEntry]) -> list[HistoryEntry]:
     """Give each changed value in these entries the heading of its column, in place of the key."""
     for each in entries:
@@ -55,8 +75,8 @@ class Addressbook:
 
     def __init__(self, names: Sequence[Name]) -> None:
         keys = {k for n in names for k in (n.depositor_id, *(e.get("by") for e in n.deposits))}
-        self.depositors = Depositor.objects.in_bulk([key for key in keys if key])
-        links = Link.objects.filter(name__in=[each.pk for each in names if each.urls])
+        self.depositors = _by_number(Depositor, keys)
+        links = select_models(Link, "name_id", [each.pk for each in names if each.urls])
         self._links = {(each.name_id, each.url): each for each in links}
 
     def addresses_of(self, name: Name) -> list[Address]:

@@ -1,0 +1,50 @@
+"""Read models by one column with SQL that is written once. A QuerySet costs ten such queries."""
+
+import datetime
+from collections.abc import Collection
+from functools import cache
+from typing import Any, TypeVar
+
+import orjson
+from django.db import connections, models
+
+from .raw_sql import as_json, select_rows
+
+Model = TypeVar("Model", bound=models.Model)
+
+
+def select_models(
+    model: type[Model], column: str, wanted: Collection[Any], rest: str = ""
+) -> list[Model]:
+    """Return the rows whose column has one of the wanted values. `rest` is SQL that follows."""
+    if not wanted:
+        return []
+    given: Any = list(wanted)
+    if len(given) == 1:
+        test, given = "= %s", given[0]
+    elif connections["default"].vendor == "postgresql":
+        test = "= ANY(%s)"
+    else:
+        test, given = "IN (SELECT value FROM json_each(%s))", as_json(given)
+    rows = select_rows(f"{_select(model)} WHERE {column} {test} {rest}", [given])
+    return [model.from_db("default", [], _converted(model, row)) for row in rows]
+
+
+@cache
+def _select(model: type[models.Model]) -> str:
+    columns = []
+    for field in model._meta.concrete_fields:
+        is_json = isinstance(field, models.JSONField)
+        columns.append(f'CAST("{field.column}" AS text)' if is_json else f'"{field.column}"')
+    return f"SELECT {', '.join(columns)} FROM {model._meta.db_table}"
+
+
+def _converted(model: type[models.Model], row: tuple[Any, ...]) -> list[Any]:
+    values = []
+    for field, value in zip(model._meta.concrete_fields, row, strict=True):
+        if isinstance(field, models.JSONField):
+            value = orjson.loads(value)
+        elif isinstance(value, datetime.datetime) and value.tzinfo is None:  # SQLite's are in UTC.
+            value = value.replace(tzinfo=datetime.UTC)
+        values.append(value)
+    return values
