@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import orjson
 from django.db import connections, models
 
-from .raw_sql import as_json, select_rows
+from .raw_sql import IN_JSON_ARRAY, as_json, select_rows
 
 Model = TypeVar("Model", bound=models.Model)
 
@@ -25,7 +25,7 @@ def select_models(
     elif connections["default"].vendor == "postgresql":
         test = "= ANY(%s)"
     else:
-        test, given = "IN (SELECT value FROM json_each(%s))", as_json(given)
+        test, given = IN_JSON_ARRAY, as_json(given)
     rows = select_rows(f"{_select(model)} WHERE {column} {test} {rest}", [given])
     return [model.from_db("default", [], _converted(model, row)) for row in rows]
 

@@ -10,6 +10,7 @@ from django.db import connection, connections
 
 from .postgresql import PreparedQueries
 
+IN_JSON_ARRAY = "IN (SELECT value FROM json_each(%s))"  # SQLite has no arrays.
 _SQLITE_VARIABLES = 999  # in one statement, before version 3.32
 
 
@@ -26,10 +27,12 @@ def select_rows(query: str, values: Sequence[Any]) -> list[tuple[Any, ...]]:
 def select_for_each(query: str, keys: Sequence[str]) -> list[tuple[Any, ...]]:
     """Return the rows of a short query for each of a few keys, which hold no spaces.
 
-    The query has one `= %s`. PostgreSQL gets all the keys at once, since each trip there is costly.
+    The query has one `= %s`. All the keys go at once, since each trip costs more than its rows.
     """
-    if len(keys) < 2 or connections["default"].vendor != "postgresql":
-        return [row for key in keys for row in select_rows(query, (key,))]
+    if len(keys) < 2:
+        return select_rows(query, keys) if keys else []
+    if connections["default"].vendor != "postgresql":
+        return select_rows(query.replace("= %s", IN_JSON_ARRAY), [as_json(keys)])
     # Hidden in a subquery, the keys give PostgreSQL no reason to make a new plan each time.
     among = "= ANY(CAST((SELECT string_to_array(%s, ' ')) AS text[]))"
     return select_rows(query.replace("= %s", among), [" ".join(keys)])
@@ -40,7 +43,7 @@ def select_among(query: str, values: Collection[Any]) -> list[tuple[Any, ...]]:
     given: Any = list(values)
     test = "= ANY(%s)"
     if connection.vendor != "postgresql":
-        test, given = "IN (SELECT value FROM json_each(%s))", as_json(given)
+        test, given = IN_JSON_ARRAY, as_json(given)
     with connection.cursor() as cursor:
         cursor.execute(query.format(among=test), [given] * query.count("{among}"))
         return list(cursor.fetchall())
