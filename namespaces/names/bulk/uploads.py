@@ -189,7 +189,7 @@ class _Check:
         """Return how the load would differ from the preview that was confirmed, or ""."""
         if "tally" not in shown:
             return "The file had not been checked yet."
-        if any(self.about.get(key) != shown[key] for key in ("columns", "new_columns")):
+        if not _has_same_columns(self.about, shown):
             return "The branch’s columns have changed since you saw the preview."
         if self.changed:
             return f"{self.changed} has been changed since you saw the preview."
@@ -284,6 +284,16 @@ def _about(file: NameFile, words: Sequence[StateWord] = ()) -> dict[str, Any]:
         )
     sheets = {"sheets": file.table.sheets[:MOST_COLUMNS], "sheet": file.table.sheet}
     return {"notes": file.notes, "question": question, "columns": columns} | sheets
+
+
+def _has_same_columns(about: dict[str, Any], shown: dict[str, Any]) -> bool:
+    """Compare only what was shown, since an earlier release's preview says less of a column."""
+    if about.get("new_columns") != shown["new_columns"]:
+        return False
+    now, then = about["columns"], shown["columns"]
+    if len(now) != len(then):
+        return False
+    return all(old.items() <= new.items() for old, new in zip(then, now, strict=True))
 
 
 def _as_data(cause: Cause) -> dict[str, Any]:
