@@ -14,6 +14,7 @@ RAW_PATH = "registry.raw_path"  # a key of request.META
 URN_IN_PATH = r"[^A-Za-z0-9]{0,3}[Uu][Rr][Nn]:"
 _has_urn_in_path = re.compile(f"/{URN_IN_PATH}").match
 _PARAMETERS = {"/": "identifier", "/resolve": "urn", "/resolve/": "urn", "/urn/resolver.pl": "urn"}
+_is_a_bare_urn = re.compile(r"/urn:[\w/:.-]*", re.ASCII).fullmatch
 _needs_no_escape = re.compile(r"[\w%/:@!$&'()*+,;=.~-]*", re.ASCII).fullmatch
 # No URN has an escape in place of either of its first two colons.
 _is_encoded = re.compile(r"urn(:[a-z0-9-]*)?%(25)?3a", re.IGNORECASE).match
@@ -36,6 +37,8 @@ def is_resolving(request: HttpRequest) -> bool:
 
 def asked_for(path: str, query: str) -> tuple[str, str] | None:
     """Return the shape of a link and the text that it asks for, or None if it is no such link."""
+    if not query and _is_a_bare_urn(path):  # Nearly every link is.
+        return "/urn:", path[1:]
     components = f"?{query}" if query.startswith(("+", "=")) else ""
     if _has_urn_in_path(unquote(path)):
         return "/urn:", _in_path(path[1:]) + components

@@ -6,7 +6,7 @@ is closed by a destructor.
 
 import asyncio
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, Generic, TypeVar
 
@@ -88,29 +88,41 @@ class Batcher(Generic[Question, Answer]):
 
     def __init__(self, answer_all: Callable[[list[Question]], Sequence[Answer | None]]) -> None:
         self.answer_all = answer_all
-        self.pool = Pool(1, queue_seconds=0, work_seconds=BATCH_SECONDS)
+        self.executor = ThreadPoolExecutor(1, "", set_lock_wait, (READER_LOCK_SECONDS,))
         self.waiting: dict[asyncio.Future[Answer | None], Question] = {}
         self.task: asyncio.Task[None] | None = None
+        self.is_held_up = False
 
     def ask(self, question: Question) -> asyncio.Future[Answer | None]:
         """Return the answer, or None if the call fails or the thread is held up."""
-        loop = asyncio.get_running_loop()
-        answer = loop.create_future()
-        self.waiting[answer] = question
-        if self.task is None or self.task.done():
-            self.task = loop.create_task(self._answer_until_none_waits())
+        if self.task is None:
+            self.task = asyncio.create_task(self._answer_until_none_waits())
+        answer = self.task.get_loop().create_future()
+        if self.is_held_up:
+            answer.set_result(None)
+        else:
+            self.waiting[answer] = question
         return answer
 
     async def _answer_until_none_waits(self) -> None:
+        loop = asyncio.get_running_loop()
         while self.waiting:
             batch, self.waiting = self.waiting, {}
-            try:
-                answers = await self.pool.run(self._try, list(batch.values()))
-            except (Busy, Overdue):
-                answers = [None] * len(batch)
+            alarm = loop.call_later(BATCH_SECONDS, self._give_up, batch)
+            answers = await loop.run_in_executor(self.executor, self._try, list(batch.values()))
+            alarm.cancel()
+            self.is_held_up = False
             for future, answer in zip(batch, answers, strict=True):
-                if not future.cancelled():
+                if not future.done():
                     future.set_result(answer)
+        self.task = None
+
+    def _give_up(self, batch: Iterable[asyncio.Future[Answer | None]]) -> None:
+        self.is_held_up = True
+        for future in (*batch, *self.waiting):
+            if not future.done():
+                future.set_result(None)
+        self.waiting = {}
 
     def _try(self, questions: list[Question]) -> Sequence[Answer | None]:
         """Answer, and keep the connection: taking one from the pool costs more than the query."""

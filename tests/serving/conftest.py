@@ -1,19 +1,22 @@
+from concurrent.futures import Future, ThreadPoolExecutor
+
 import pytest
 from django.core.signals import request_finished, request_started
 from django.db import close_old_connections
 
 from registry.serving import handler
-from registry.serving.threads import Pool
 
 
 @pytest.fixture
 def in_one_thread(db, monkeypatch):
     """Have the pools work in the test's own thread, since only that one sees its transaction."""
 
-    async def run_here(self, function, *arguments):
-        return function(*arguments)
+    def run_here(self, function, *arguments):
+        done = Future()
+        done.set_result(function(*arguments))
+        return done
 
-    monkeypatch.setattr(Pool, "run", run_here)
+    monkeypatch.setattr(ThreadPoolExecutor, "submit", run_here)
     monkeypatch.setenv("DJANGO_ALLOW_ASYNC_UNSAFE", "1")
     # As in Django's test client, the test's transaction outlives each request.
     monkeypatch.setattr(handler, "close_old_connections", lambda: None)
