@@ -2,6 +2,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
 from django.core.management import call_command
 
 
@@ -10,6 +11,7 @@ def test_the_schema_is_valid_and_complete(db, tmp_path):
     assert "/api/v1/urns/check/" in (tmp_path / "schema.yaml").read_text()
 
 
+@pytest.mark.once
 def test_schemathesis_finds_nothing(instance, tmp_path):
     instance.script("from registry.management import demo_data; demo_data.fill()")
     token = instance.run("add_token", "registrant@example.org").stdout.strip()

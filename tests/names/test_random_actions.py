@@ -121,6 +121,7 @@ class Names(RuleBasedStateMachine):
 
 
 @pytest.mark.slow
+@pytest.mark.once
 @pytest.mark.django_db
 def test_no_sequence_of_actions_gives_a_name_twice():
     options = settings(

@@ -9,6 +9,8 @@ import requests
 from registry.http.input_limits import LARGEST_URLENCODED
 from tests.drills.crowds import stalled_upload
 
+pytestmark = pytest.mark.once
+
 BUDGET_MEGABYTES = 150
 READS = ("/healthz", "/api/v1/nids/", "/namespaces/isbn/", "/static/css/base.css")
 
@@ -29,7 +31,6 @@ def test_uploads_that_stall_hold_up_nobody(instance):
             assert all(pool.map(lambda _: post().ok, range(100)))
 
 
-@pytest.mark.once
 def test_large_forms_keep_a_worker_within_its_memory(instance):
     def post(text):
         return requests.post(f"{instance.url}/check/", files={"urn": (None, text)}, timeout=120)
@@ -53,7 +54,6 @@ def test_large_forms_keep_a_worker_within_its_memory(instance):
     assert instance.peak_megabytes() < BUDGET_MEGABYTES
 
 
-@pytest.mark.once
 def test_readers_of_the_heaviest_page_leave_no_memory_behind(instance):
     def read(_=None):
         return requests.get(f"{instance.url}/requests/{number}/", cookies={"a": "b"}).ok

@@ -13,7 +13,7 @@ from tests.drills.programs import PREFIX, Minting, session_with
 from tests.harness.instance import Instance
 from tests.harness.waiting import eventually
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.once]
 
 
 def test_a_first_start(empty_instance):
@@ -128,7 +128,6 @@ def test_djangos_own_commands_set_the_database_up_too(empty_instance):
     assert instance.script("print(Account.objects.get().role)") == "registrar\n"
 
 
-@pytest.mark.once
 def test_it_ends_however_many_signals_come(instance):
     for _ in range(8):  # It is a race.
         process = instance.start(workers=2).process

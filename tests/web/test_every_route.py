@@ -27,7 +27,7 @@ from tests.factories import (
 from tests.pages import html
 from tests.routes import RESERVED, furnish
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.once]
 
 PUBLIC = """home check guide uri-res healthz *-feed api:* iana:* namespace compare-* version*
     branch name pasted-urn download-* model-template* oai dnb *-link

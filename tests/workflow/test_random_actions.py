@@ -3,14 +3,13 @@
 from contextlib import suppress
 
 import pytest
-from django.db import connection, transaction
-from django.db.models import F
+from django.db import transaction
+from django.db.models import F, Max
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
     RuleBasedStateMachine,
     invariant,
-    precondition,
     rule,
     run_state_machine_as_test,
 )
@@ -31,8 +30,6 @@ from tests.factories import (
 )
 
 ROLES = ["registrant", "registrant", "expert", "expert", "registrar", "registrar"]
-# Taking the lock updates the ledger, even for a step that is then refused.
-READS = "SELECT", "SAVEPOINT", "RELEASE", "ROLLBACK", "SET", 'UPDATE "namespaces_ledger"'
 person = st.integers(0, len(ROLES) - 1)
 pick = st.integers(0, 20)
 note = st.sampled_from(["A reason.", ""])
@@ -50,16 +47,11 @@ def one_of(rows, number):
 
 
 def attempt(**strategies):
-    """A rule that may be refused. It notes on the machine whether it `has_written`."""
+    """A rule that may be refused."""
 
     def decorate(action):
         def step(self, **arguments):
-            def watch(execute, sql, *rest):
-                self.has_written |= not sql.startswith(READS)
-                return execute(sql, *rest)
-
-            self.has_written = False
-            with connection.execute_wrapper(watch), suppress(workflow.Refused):
+            with suppress(workflow.Refused):
                 action(self, **arguments)
 
         step.__name__ = action.__name__
@@ -71,7 +63,8 @@ def attempt(**strategies):
 class Registry(RuleBasedStateMachine):
     def __init__(self):
         super().__init__()
-        self.savepoint, self.has_written = transaction.savepoint(), True
+        self.savepoint = transaction.savepoint()
+        self.checked = set()
         self.people = [make_account(f"person{n}", role) for n, role in enumerate(ROLES)]
         self.body = make_body(self.people[-1], self.people[0], self.people[2])
 
@@ -175,12 +168,16 @@ class Registry(RuleBasedStateMachine):
             with suppress(workflow.Refused):
                 workflow.take_position(request, account, Stance(stance), "A reason.")
 
-    @precondition(lambda self: self.has_written)  # It is costly, and most steps are refused.
     @invariant()
     def whatever_waits_for_the_experts_needs_one_of_them(self):
-        waiting = set(Request.objects.filter(WITH_EXPERTS))
+        # The queue is costly, so a request is looked for only after a step that concerns it.
+        with_experts = Request.objects.filter(WITH_EXPERTS).annotate(last=Max("events"))
+        news = set(with_experts.values_list("pk", "last")) - self.checked
+        self.checked |= news
+        waiting = {number for number, _ in news}
         for account in self.people[2:]:
-            waiting = waiting and waiting - set(requests_waiting_for(account))
+            if waiting:
+                waiting -= set(requests_waiting_for(account).values_list("pk", flat=True))
         assert not waiting
 
     @invariant()
@@ -223,6 +220,7 @@ class Registry(RuleBasedStateMachine):
 
 
 @pytest.mark.slow
+@pytest.mark.once
 @pytest.mark.django_db
 def test_no_sequence_of_actions_breaks_the_rules():
     options = settings(
