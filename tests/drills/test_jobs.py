@@ -13,7 +13,6 @@ from .people import ACCOUNTS, Person
 from .programs import exported
 
 COUNT = 6_000 * ROUNDS
-FILE = "urn,title\n" + "".join(f"urn:example:{n:06},Item\n" for n in range(COUNT))
 
 
 @contextmanager
@@ -29,19 +28,19 @@ def health(instance):
     return requests.get(f"{instance.url}/healthz").json()["jobs"]
 
 
-def queue_the_load(instance):
+def queue_the_load(instance, count=COUNT):
     """Leave the load to a job process, as its page does with a file that takes too long."""
     return instance.script(
         ACCOUNTS
-        + """
+        + f"""
 import io
 from namespaces.names.bulk import uploads
 from registry.jobs import running
 owner = Account.objects.get(display_name="Owner")
 branch = make_branch("urn:example:", owner)
 running.AT_ONCE_SECONDS = 1_000
-from tests.drills.test_jobs import FILE
-upload, _ = uploads.receive(branch, owner, io.BytesIO(FILE.encode()))
+lines = ["urn,title", *("urn:example:%06d,Item" % n for n in range({count}))]
+upload, _ = uploads.receive(branch, owner, io.BytesIO("\\n".join(lines).encode()))
 running.AT_ONCE_SECONDS = 0
 print(uploads.confirm(upload, skips=False).get_absolute_url(), end="")
 """
