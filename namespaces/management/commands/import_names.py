@@ -78,7 +78,7 @@ class Command(NamesCommand):
             metavar="HEADING",
             action="append",
             default=[],
-            help="a word such as “reserved” in this column is no name's state; may be repeated",
+            help="this column does not say whether a name may be published; may be repeated",
         )
         parser.add_argument("--sheet", default="", metavar="NAME", help="of a workbook")
         parser.add_argument("--all", action="store_true", help="list every row of each cause")

@@ -15,8 +15,8 @@ from urnkit.registration.template.text import quote_excerpt
 from .cells import HEADER_LINES, STRUCK, Marked, is_link, urn_within
 from .csv_export import unescape_formula
 from .date_order import DateOrder, has_two_readings
-from .layout import BAD_ROW_HEADINGS, OWN, STATE_WORDS, FileColumn, Layout
-from .state_words import StateWord, state_test
+from .layout import BAD_ROW_HEADINGS, OWN, FileColumn, Layout
+from .state_words import StateWord, state_meant, state_test
 from .tables import Table
 from .tidying import addresses_in, tidy_urn
 
@@ -46,7 +46,7 @@ class NameFile:
         headings = {folded: each.label for folded, each in known.items()}
         self.layout = Layout(top or [(1, [""])], table.choices, headings, table.hidden_columns)
         self.notes = [*table.notes, *self.layout.notes]
-        self.state_words: set[str] = set()  # those of its own that the rows so far have had
+        self.state_words: set[str] = set()  # those so far whose meaning a person must give
         # Only the used ones are visited for each row, as a header may have thousands of others.
         used = [each for each in self.layout.columns if each.use]
         self._used = [(each.at, each.use, each.heading, each.is_hidden) for each in used]
@@ -54,8 +54,12 @@ class NameFile:
         self._links = {"url"} | {use for use, kind in kinds.items() if kind == "link"}
         self._orders = {each.use: DateOrder() for each in used if kinds.get(each.use) == "date"}
         self._skips_blanks = table.choices.may_update and not table.choices.erases
-        self._has_states = any(each.use == "state" for each in used)
+        self._state_heading = next((each.heading for each in used if each.use == "state"), "")
+        self._has_states = bool(self._state_heading)
         self._state_tests = self._tests_of_columns()
+        # A row may end early, and under a heading such as "Public" a blank says no.
+        blanks = [at for at, test in enumerate(self._state_tests) if test and test("")]
+        self._least_cells = max(blanks, default=-1) + 1
 
     def proposals(self, words: Iterable[StateWord]) -> list[tuple[str, FileColumn]]:
         """Return the likely uses, by the first rows and by the state words of the whole file."""
@@ -126,8 +130,9 @@ class NameFile:
         return tests
 
     def _state_word(self, line: int, cells: list[str]) -> StateWord | None:
+        cells = cells + [""] * (self._least_cells - len(cells))
         for at, (test, cell) in enumerate(zip(self._state_tests, cells, strict=False)):
-            if test and cell and test(cell):
+            if test and test(cell):
                 column = self.layout.column_at(at)
                 return StateWord(column.number, column.heading, line, cell.strip()[:100])
         return None
@@ -173,15 +178,22 @@ class NameFile:
                 given.setdefault("fields", {})[use[len(OWN) :]] = unescape_formula(text)
             else:
                 given[use] = unescape_formula(text)
-        if (word := given.get("state", "").lower()) and word not in STATE_WORDS:
-            if len(self.state_words) < MOST_STATE_WORDS:
-                self.state_words.add(word[:100])
-            given["state"] = self.table.choices.states.get(word, word)
+        if self._has_states:
+            given["state"] = self._state(given.get("state", "").lower())
         if given.get("state", "").lower() in _STANDINGS and not given.get("standing"):
             given["state"], given["standing"] = "assigned", given["state"]
         if struck and given.get("state", "").lower() != "withdrawn":
             raise BadRow(STRUCK[0], f"See “{struck}”. {STRUCK[1]}")
         return given
+
+    def _state(self, word: str) -> str:
+        """Return what a word of the state's column means, or the word itself if nobody has said."""
+        meant = state_meant(self._state_heading, word)
+        if meant is None and len(self.state_words) < MOST_STATE_WORDS:
+            self.state_words.add(word[:100])
+        if meant == word:  # one of the registry's own
+            return word
+        return self.table.choices.states.get(word, word if meant is None else meant)
 
     def _unmarked(self, cell: Marked, use: str, heading: str) -> str:
         """Raise a cell's fault. In a column of the branch's own, its link is kept."""

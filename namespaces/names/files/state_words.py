@@ -1,26 +1,52 @@
-"""Notice that a column other than the state's says that a name is not to be published."""
+"""Read a list's own words for states, and notice them in a column that is not used as the state."""
 
 import re
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 from urnkit.registration.template.text import quote_excerpt
 
-_WORDS = (
-    "reserved|withdrawn|reserviert|zurückgezogen|réservée?|retirée?|reservad[oa]|retirad[oa]"
-    "|riservat[oa]|ritirat[oa]|gereserveerd|ingetrokken|reserverad|varattu"
+_ASSIGNED = (
+    "assigned|active|live|published|public|current|in use|registered|issued|vergeben|zugewiesen"
+    "|aktiv|veröffentlicht|öffentlich|actif|attribuée?|publiée?|activ[oa]|asignad[oa]"
+    "|publicad[oa]|attiv[oa]|assegnat[oa]|pubblicat[oa]|actief|toegekend|gepubliceerd|julkaistu"
 )
-# These say as much only under a heading such as "Status". Elsewhere they are ordinary values.
-_STATUS_WORDS = (
-    "unassigned|not assigned|unpublished|embargo(?:ed)?|private|draft|pending|planned|on hold"
-    "|revoked|retired|deleted|removed|cancell?ed"
+_RESERVED = (
+    "reserved|reserviert|réservée?|reservad[oa]|riservat[oa]|gereserveerd|reserverad|varattu"
 )
-_STATUS_HEADING = re.compile(r"\b(?:status|state|zustand|statut|état|estado|stato|tila)\b", re.I)
+_WITHDRAWN = "withdrawn|zurückgezogen|retirée?|retirad[oa]|ritirat[oa]|ingetrokken"
+# These mean "reserved" as a heading or as a state. In other columns they are ordinary values.
+_NOT_PUBLIC = (
+    "unassigned|not assigned|unpublished|not public|do not publish|embargo(?:ed)?|private"
+    "|confidential|internal|vertraulich"
+)
+_MEANINGS = {
+    "assigned": re.compile(_ASSIGNED),
+    "reserved": re.compile(f"{_RESERVED}|{_NOT_PUBLIC}"),
+    "withdrawn": re.compile(_WITHDRAWN),
+    "provisional": re.compile("provisional"),
+    "deprecated": re.compile("deprecated"),
+}
+_PUBLISHED_STATES = ("", "assigned", "provisional", "deprecated")
+
 # "Reserved for the survey" and "Withdrawn (2021)" give a state, and "Reserved seats" does not.
 _END = r"(?=\s*(?:$|[^\w\s])|\s+(?:\d|(?:for|until|by|on|in|since|as|pending)\b))"
-_SAYS_STATE = re.compile(rf"\W{{0,20}}(?:{_WORDS}){_END}", re.I)
-_GIVES_STATUS = re.compile(rf"\W{{0,20}}(?:{_STATUS_WORDS})\b|.*\b(?:{_WORDS})\b", re.I)
-_IS_TICKED = re.compile(r"\s*+(?!(?:no?|false|0|-|–|nein|non|n/a)\s*$)\S", re.I)
+_SAYS_STATE = re.compile(rf"\W{{0,20}}(?:{_RESERVED}|{_WITHDRAWN}){_END}", re.I)
+_STATUS_HEADING = re.compile(
+    r"status\b|\b(?:state|zustand|statut|état|estado|stato|tila|visibility)(?:\W*$| of | ?\()"
+)
+# Headings of columns that hold a yes or a no, by what a yes says.
+_TICK_HEADINGS = {
+    "public": re.compile(r"(?:is )?(?:public|publish|visible|öffentlich)\W*$"),
+    "assigned": re.compile(r"(?:is )?(?:published|active|live|aktiv|veröffentlicht)\W*$"),
+    "reserved": re.compile(
+        rf"\W*(?:is )?(?:(?:{_RESERVED}){_END}|(?:{_NOT_PUBLIC})(?: until)?\W*$)"
+    ),
+    "withdrawn": re.compile(rf"\W*(?:is )?(?:{_WITHDRAWN}){_END}"),
+}
+_YES = re.compile(r"y|yes|true|1|x|✓|✔|ja|wahr|oui|s[ií]|.*\b\d{4}\b.*")  # A date is a yes.
+_NO = re.compile(r"no?|false|0|-|–|nein|falsch|non|n/a")
 
 
 class StateWord(NamedTuple):
@@ -33,16 +59,42 @@ class StateWord(NamedTuple):
 
     @property
     def question(self) -> str:
+        says = f"says {quote_excerpt(self.text)}" if self.text else "is blank"
         return (
-            f"The column “{self.heading}” says {quote_excerpt(self.text)} on line {self.line}, but "
-            "it is not used as the state. So that name would be published as assigned, for good."
+            f"The column “{self.heading}” {says} on line {self.line}, but it is not used as the "
+            "state. So that name would be published as assigned, for good."
         )
 
 
+def state_meant(heading: str, cell: str) -> str | None:
+    """Return the state or the standing that a cell gives, "" for none, or None if it is unknown."""
+    word, tick = cell.strip().lower(), _meaning_of_tick(heading)
+    if not word:
+        return "reserved" if tick == "public" else ""
+    if tick and _NO.fullmatch(word):
+        # A name that is not active may be reserved or withdrawn, so a person must say which.
+        return {"public": "reserved", "reserved": "assigned", "withdrawn": ""}.get(tick)
+    if tick and _YES.fullmatch(word[:100]):
+        return "assigned" if tick == "public" else tick
+    return next((state for state, words in _MEANINGS.items() if words.fullmatch(word)), None)
+
+
 def state_test(heading: str) -> Callable[[str], object]:
-    """Return the test of whether a cell under this heading says that a name is not assigned."""
-    if _SAYS_STATE.match(heading):  # a column "Reserved", with a cross or a date in some rows
-        return _IS_TICKED.match
-    if _STATUS_HEADING.search(heading.replace("_", " ")):
-        return _GIVES_STATUS.match
+    """Return the test of whether a cell under this heading may mean that a name is not assigned.
+
+    No list of such words could be complete. So under a heading such as "Status" or "Public", only
+    those pass that are known to mean "assigned".
+    """
+    if _meaning_of_tick(heading) or _STATUS_HEADING.search(_plain(heading)):
+        return lambda cell: state_meant(heading, cell) not in _PUBLISHED_STATES
     return _SAYS_STATE.match
+
+
+@lru_cache(maxsize=256)  # It is asked for each row.
+def _meaning_of_tick(heading: str) -> str:
+    plain = _plain(heading)
+    return next((meaning for meaning, words in _TICK_HEADINGS.items() if words.match(plain)), "")
+
+
+def _plain(heading: str) -> str:
+    return heading.lower().replace("_", " ")

@@ -79,7 +79,7 @@ class PreviewForm(MannerForm):
                 self.initial[key := f"not_state{number}"] = (
                     f"#{number}" in self.chosen["not_states"]
                 )
-                label = f"A word such as “reserved” in “{column['heading']}” is no name’s state"
+                label = f"“{column['heading']}” does not say whether a name may be published"
                 self.fields[key] = forms.BooleanField(label=label, required=False)
         self.words = {f"state{n}": each for n, each in enumerate(report.get("state_words", []))}
         for key, word in self.words.items():
@@ -88,7 +88,10 @@ class PreviewForm(MannerForm):
             self.fields[key] = forms.ChoiceField(choices=STATES, label=label, required=False)
 
     def uses(self) -> list[forms.BoundField]:
-        return [self[key] for key in (*(f"use{each}" for each in self.columns), *self.words)]
+        return [self[f"use{each}"] for each in self.columns]
+
+    def meanings(self) -> list[forms.BoundField]:
+        return [self[key] for key in self.words]
 
     def not_states(self) -> list[forms.BoundField]:
         return [self[key] for key in self.fields if key.startswith("not_state")]

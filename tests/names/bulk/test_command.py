@@ -105,7 +105,7 @@ def test_an_undoing_leaves_the_names_of_others_alone(load, owner, outsider):
 
 
 def test_the_bad_rows_load_once_their_states_are_explained(load, tmp_path):
-    load(f"urn,state\n{A},Varattu", "--skip-invalid", "--bad-rows", tmp_path / "bad.csv")
-    assert "--state STATE=WORD: varattu" in load.told
-    load((tmp_path / "bad.csv").read_bytes(), "--state", "reserved=varattu", "--keep-columns")
+    load(f"urn,state\n{A},Odottaa", "--skip-invalid", "--bad-rows", tmp_path / "bad.csv")
+    assert "--state STATE=WORD: odottaa" in load.told
+    load((tmp_path / "bad.csv").read_bytes(), "--state", "reserved=odottaa", "--keep-columns")
     assert (stored("state"), Column.objects.count()) == (["reserved"], 0)

@@ -36,6 +36,43 @@ def test_a_state_word_in_another_column_stops_the_load(load, heading, word):
     assert Name.objects.count() == 61
 
 
+@pytest.mark.parametrize(
+    ("heading", "good", "other"),
+    [
+        ("Status", "Live", "In review"),
+        ("Record_state", "Active", "Obsolete"),
+        ("Bearbeitungsstatus", "vergeben", "gesperrt"),
+        ("Public?", "yes", "no"),
+        ("Public", "x", ""),
+        ("Published", "2019", "not yet"),
+        ("Confidential", "no", "yes"),
+    ],
+)
+def test_a_status_passes_only_if_it_is_known_to_mean_assigned(load, heading, good, other):
+    first = f"urn,title,{heading}\n{A},One,{good}\n"
+    with pytest.raises(CommandError, match=r"on line 3.*--not-a-state"):
+        load(f"{first}{B},Two,{other}".rstrip(","), "--skip-invalid")
+    assert not Name.objects.exists()
+    assert load(first).startswith("1 created")
+
+
+@pytest.mark.parametrize(
+    ("heading", "assigned", "reserved"),
+    [
+        ("Status", "Active", "Reserved"),
+        ("Status", "Published", "Do not publish"),
+        ("Zustand", "vergeben", "reserviert"),
+        ("Reserved", "no", "yes"),
+        ("Public?", "yes", "no"),
+        ("Public?", "x", ""),
+    ],
+)
+def test_known_words_for_states_need_no_asking(upload, heading, assigned, reserved):
+    preview = upload(f"urn,{heading}\n{FDC}2026:a,{assigned}\n{FDC}2026:b,{reserved}")
+    press(upload.client, press(upload.client, preview, "Use the proposed columns"), "Confirm")
+    assert [each.state for each in Name.objects.order_by("key")] == ["assigned", "reserved"]
+
+
 def test_a_declared_column_is_no_exception(load):
     Column.objects.create(branch=load.branch, label="Phase")
     with pytest.raises(CommandError, match="--column state=Phase"):
@@ -45,7 +82,8 @@ def test_a_declared_column_is_no_exception(load):
 
 
 def test_words_that_publish_nothing_wrong_pass(load, capsys):
-    load(f"urn,title,Type\n{A},Reserved seats,Draft\n{A}1,All rights reserved,")
+    header = "urn,title,Type,State library,Internal-ID"
+    load(f"{header}\n{A},Reserved seats,Draft,North,7\n{A}1,All rights reserved,")
     load(f"urn,state,reason\n{B},withdrawn,Withdrawn by its author")
     load(f"urn,Loan\n{B}1,reserved", "--column", "ignore=Loan")
     record(A, update=True, title="Reserved")

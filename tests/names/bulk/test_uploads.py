@@ -93,8 +93,9 @@ def test_the_person_says_what_the_files_own_states_mean(upload):
     preview = upload(f"urn,Status\n{A},Reserved\n{A}1,Old\n{A}2,Gone")
     preview = press(upload.client, preview, "Use the proposed columns")
     assert "2 bad rows" in text(preview)
+    assert text(preview).index("The state “gone” means") < text(preview).index("What it would do")
     meant = {"state0": "withdrawn", "state1": "deprecated", "reason": "From the old list."}
-    press(upload.client, press(upload.client, preview, "Check it again", **meant), "Confirm")
+    press(upload.client, press(upload.client, preview, "Use these states", **meant), "Confirm")
     assert list(Name.objects.order_by("key").values_list("state", "standing", "reason")) == [
         ("reserved", "", ""),
         ("assigned", "deprecated", ""),
