@@ -53,7 +53,9 @@ class Move(FormPage):
         job = moving.start_move(
             self.subject, self.by, old, new, reason, dry_run=not is_meant, back=self.request.path
         )
-        raise_any_refusal(job)
-        if is_meant and self.shown:  # A page that is sent again later must get a new preview.
+        if is_meant and self.shown:
+            # The preview is no longer true, even if the move was cut short. The job's page says so.
             self.shown.delete()
+        else:
+            raise_any_refusal(job)
         return outcome_or_progress(self.request, job)

@@ -2,19 +2,20 @@
 
 import pytest
 from django.core.management import CommandError, call_command
+from django.urls import reverse
 
 from namespaces.models import Name, NameBatch, Token
 from namespaces.names.branches.delegation import replace_maintainers
 from namespaces.names.bulk.undoing import undo
 from namespaces.names.links import moving
 from namespaces.people.tokens import make_token
-from namespaces.refusals import Busy
+from namespaces.refusals import Busy, Refused
 from namespaces.rights import OPERATOR, Actor
 from registry.accounts.models import Account
 from registry.jobs import process, running
 from registry.jobs.models import Job
 from tests.factories import make_branch, record
-from tests.pages import text
+from tests.pages import press, text
 
 PREFIX, OLD, NEW = "urn:example:a:", "https://example.org/", "https://new.example.org/"
 SO_FAR = "By then it had changed 2 names, as batch"
@@ -127,3 +128,20 @@ def test_one_account_cannot_queue_previews_without_end(branch, owner, monkeypatc
     moving.start_move(branch, Actor(owner), OLD, NEW, "", dry_run=True)
     with pytest.raises(Busy):
         moving.start_move(branch, Actor(owner), OLD, f"{NEW}b/", "", dry_run=True)
+
+
+def test_the_page_of_a_stopped_move_drops_its_preview(midway, branch, owner, as_):
+    client = as_(owner)
+    form = client.get(reverse("move-addresses", args=[branch.pk]))
+    preview = press(client, form, "Preview", old=OLD, new=NEW, reason="A new host.")
+    midway(raising(Refused("Someone has stopped it.")))
+    page = text(press(client, preview, "Move the addresses"))
+    assert SO_FAR in page
+    assert "Nothing is written yet" not in page
+    assert "Move the addresses" not in page
+
+
+def test_a_move_that_has_begun_is_not_waiting_to_start(midway, branch, owner, as_):
+    midway(raising(Busy("Others are writing.")))
+    page = text(as_(owner).get(start(branch, owner).get_absolute_url()))
+    assert "Waiting to go on" in page
