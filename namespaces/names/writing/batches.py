@@ -200,7 +200,7 @@ class Batch:
             raise BadRow("held", f"Someone has asked for {row.urn}. Answer their request instead.")
         advice = list[Advice]()
         if write.outcome == CREATED or write.publishes:
-            advice += advice_on(write.urn, rules.snapshot.matcher, key == rules.branch.prefix)
+            advice += advice_on(write.urn, rules.snapshot.matcher, key, rules.branch.prefix)
         if successor := write.values.get("successor"):
             advice += self.successors.check(key, successor)
         return write._replace(advice=[*write.advice, *advice]) if advice else write

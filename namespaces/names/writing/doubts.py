@@ -10,6 +10,9 @@ from .problems import Advice
 _ANOTHER_URN = re.compile(r"(?<![a-z0-9])urn:[a-z0-9-]+:", re.I)
 # A star within a word, as in “a*b”, stands for nothing.
 _WILDCARD = re.compile(r"\*$|[:/.-]\*+[:/.-]|\.\.\.")
+# What a person or a program writes for a missing value. Real names end in “none” and “unknown”.
+_PLACEHOLDER = re.compile(r":((?i:tbd|undefined|null|n/a)|NaN)$")
+_ROUNDED_NUMBER = re.compile(r":(\d(?:[.,]\d+)?[Ee]\+\d+)$")
 
 # The title of each kind of doubt, by its code.
 DOUBTS = {
@@ -17,21 +20,32 @@ DOUBTS = {
     "prefix-alone": "A prefix with no name after it",
     "several-names": "Several names in one",
     "name-wildcard": "Patterns that stand for many names",
+    "name-placeholder": "Names that end in a placeholder",
+    "name-rounded": "Numbers that a spreadsheet has rounded",
     "name-punctuation": "Names that end in punctuation",
 }
 
 
-def doubt_about(urn: str, is_prefix: bool = False) -> Advice | None:
-    """Return why a name is probably a slip. `is_prefix` says that it is its branch's prefix."""
+def doubt_about(urn: str, key: str = "", prefix: str = "") -> Advice | None:
+    """Return why a name is probably a slip. Its key and its branch's prefix show more of them."""
     _, nid, nss = urn.split(":", 2)
     if f"urn:{nid}:" in nss.lower() and not re.search(r"[,;]urn:", nss, re.I):
         return Advice("prefix-doubled", f"{urn} has “urn:{nid}:” twice.")
     if _ANOTHER_URN.search(nss):
         return Advice("several-names", f"{urn} holds more than one URN.")
-    if is_prefix or nss.endswith(":"):
+    last_part = re.search(r":([A-Za-z]{3,}:)$", prefix)
+    if last_part and key.startswith(prefix + last_part[1]):
+        return Advice("prefix-doubled", f"{urn} has “{last_part[1]}” twice.")
+    if (prefix and key == prefix) or nss.endswith(":"):
         return Advice("prefix-alone", f"{urn} is a prefix, with no name after it.")
     if _WILDCARD.search(urn):
         return Advice("name-wildcard", f"{urn} looks like a pattern, but would be one name.")
+    if found := _PLACEHOLDER.search(urn):
+        return Advice(
+            "name-placeholder", f"{urn} ends in “{found[1]}”, as if a value were missing."
+        )
+    if found := _ROUNDED_NUMBER.search(urn):
+        return Advice("name-rounded", f"{urn} ends in “{found[1]}”, as a spreadsheet rounds.")
     has_lone_bracket = nss.endswith(")") and nss.count(")") > nss.count("(")
     if nss.endswith((".", ",", ";")) or has_lone_bracket:
         return Advice("name-punctuation", f"{urn} ends in “{nss[-1]}”, as in a sentence.")

@@ -172,7 +172,7 @@ class BranchRules:
         # Of a request, both the applicant and whoever approves it have been shown the doubt.
         if self.manner.allow_doubtful or self.manner.on_request:
             return
-        if doubt := doubt_about(row.urn, key == self.branch.prefix):
+        if doubt := doubt_about(row.urn, key, self.branch.prefix):
             message = f"{doubt.message} If it is meant, {self.manner.how_to_allow}."
             raise BadRow(doubt.code, message)
 
@@ -266,9 +266,9 @@ class BranchRules:
         return key_and_fault(urn, nid, self.snapshot.matcher)[0]
 
 
-def advice_on(urn: str, matcher: Matcher, is_prefix: bool = False) -> Iterator[Advice]:
+def advice_on(urn: str, matcher: Matcher, key: str = "", prefix: str = "") -> Iterator[Advice]:
     """Yield each sign that a valid name is not the one that was meant."""
-    if doubt := doubt_about(urn, is_prefix):
+    if doubt := doubt_about(urn, key, prefix):
         yield doubt
     if matcher.has_advice:
         nss = urn.split(":", 2)[2]

@@ -9,6 +9,7 @@ from urnkit.registration.template.text import quote_excerpt
 from urnkit.urn import URNSyntaxError, limits, parse
 
 from . import values
+from .doubts import doubt_about
 from .problems import BadRow
 
 
@@ -69,10 +70,9 @@ def read_name(text: object, field: str) -> tuple[str, str]:
             "urn-syntax", f"{quote_excerpt(text, 100)} is not a URN. {fault.cause}", field
         ) from None
     if "?" in text or "#" in text:
-        message = (
-            f"{text} has an r-, q- or f-component, which is no part of a name. Write "
-            f"{urn.assigned_name}"
-        )
+        message = f"{text} has an r-, q- or f-component, which is no part of a name."
+        if not doubt_about(urn.assigned_name):
+            message += f" Write {urn.assigned_name}"
         raise BadRow("urn-component", message, field)
     return urn.nid, urn.assigned_name
 

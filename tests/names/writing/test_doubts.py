@@ -30,6 +30,11 @@ def branch(owner):
         ("*:read", "name-wildcard"),
         ("sheet*", "name-wildcard"),
         ("1...9", "name-wildcard"),
+        ("maps:maps:8", "prefix-doubled"),
+        ("maps:TBD", "name-placeholder"),
+        ("maps:undefined", "name-placeholder"),
+        ("maps:n/a", "name-placeholder"),
+        ("maps:1.0E+5", "name-rounded"),
         ("9.", "name-punctuation"),
         ("9;", "name-punctuation"),
         ("9)", "name-punctuation"),
@@ -37,6 +42,7 @@ def branch(owner):
 )
 def test_a_doubtful_name_is_refused(branch, nss, code):
     make_branch("urn:example:plan-")
+    make_branch("urn:example:maps:")
     with pytest.raises(RowsRefused) as refusal:
         record(f"urn:example:{nss}")
     assert refusal.value.problems[0].code == code
@@ -44,9 +50,15 @@ def test_a_doubtful_name_is_refused(branch, nss, code):
 
 
 def test_odd_names_that_are_in_use_pass(branch):
-    for nss in ("return:x:1", "crs::4326", "a,b", "a*b", "1.0", "vol(2)"):
+    for nss in ("return:x:1", "crs::4326", "a,b", "a*b", "1.0", "vol(2)", "mode:none", "12E45"):
         record(f"urn:example:{nss}")
-    assert Name.objects.count() == 6
+    assert Name.objects.count() == 8
+
+
+def test_no_doubtful_name_is_proposed_in_place_of_a_bad_one(branch):
+    with pytest.raises(RowsRefused) as refusal:
+        record("urn:example:maps:#REF!")
+    assert refusal.value.problems[0].message.endswith("no part of a name.")
 
 
 def test_the_api_wants_it_confirmed_only_once(branch, owner, client):
