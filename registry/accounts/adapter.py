@@ -16,6 +16,8 @@ from registry.http.error_replies import too_many_requests
 from .fresh_sign_in import can_confirm_at_provider, has_just_signed_in
 from .models import Account
 
+_TOO_MANY = "too_many_login_attempts"
+
 
 class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
     def pre_authenticate(self, request: HttpRequest, **credentials: Any) -> None:
@@ -28,6 +30,14 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
     def _get_login_attempts_cache_key(self, request: HttpRequest, **credentials: Any) -> str:
         """Count by the account alone. allauth adds the host, which a client can spell many ways."""
         return str(credentials.get("email", credentials.get("username", ""))).lower()
+
+    def add_message(self, request: HttpRequest, *args: Any, **options: Any) -> None:
+        """Say what to do after too many wrong codes, where allauth would speak of failed logins."""
+        is_about_code = request.path == reverse("account_email_verification_sent")
+        if is_about_code and options.get("message") == self.error_messages[_TOO_MANY]:
+            step = "Change your address again" if request.user.is_authenticated else "Sign in"
+            options["message"] = f"The code was wrong too often. {step} to get a new one."
+        super().add_message(request, *args, **options)
 
     def get_client_ip(self, request: HttpRequest) -> str:
         return client_address(request)

@@ -79,6 +79,16 @@ def test_someone_who_lost_the_page_signs_in_for_a_new_code(client):
     assert is_signed_in(client)
 
 
+def test_after_three_wrong_codes_the_page_says_how_to_get_another(client):
+    page = sign_up(client)
+    for _ in range(3):
+        page = press(client, page, "Confirm", code="BBBB-BBBB")
+    assert "wrong too often. Sign in to get a new one." in text(page)
+    client.post("/accounts/login/", {"login": ADDRESS, "password": NEW_PASSWORD["password1"]})
+    enter_code(client)
+    assert is_signed_in(client)
+
+
 def test_a_sign_up_with_a_verified_address_changes_nothing_and_looks_the_same(client, owner):
     assert "We have written" in text(sign_up(client, email=owner.email))
     enter_code(client, "BBBB-BBBB")
