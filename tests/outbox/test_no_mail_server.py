@@ -52,7 +52,9 @@ def test_a_sign_up_is_not_said_to_have_been_written_to(client):
 
 
 def test_the_registrars_are_told(as_, registrar):
-    assert "This site sends no mail" in text(as_(registrar).get("/admin/"))
+    page = text(as_(registrar).get("/admin/"))
+    assert "This site sends no mail" in page
+    assert "You will get mail" not in page
 
 
 def test_a_job_process_that_lacks_the_sites_variables_leaves_its_mail_alone(
