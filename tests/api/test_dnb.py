@@ -194,3 +194,12 @@ def test_a_write_with_a_parameter_is_refused_and_a_read_is_not(north):
     assert "no parameter “dry_run”" in refused.json()["developerMessage"]
     assert north("GET", f"{AT}/urls?sortby=priority").status_code == 200
     assert north("POST", "urns?_=1", other).status_code == 201
+
+
+def test_an_option_of_the_sites_own_api_is_refused_in_a_body(north):
+    other = {"urn": f"{PREFIX}18", "urls": [{"url": A}]}
+    for key, value in {"dry_run": True, "only_update": True, "state": "reserved"}.items():
+        refused = north("POST", "urns", other | {key: value})
+        assert f"Only /api/v1/ takes “{key}”" in refused.json()["developerMessage"]
+    assert north("PATCH", f"{AT}/my-urls", [{"url": A, "dry_run": True}]).status_code == 400
+    assert north("POST", "urns", other | {"dry_run": False, "self": "x"}).status_code == 201

@@ -21,6 +21,7 @@ from registry.http.resolver_links import spellings_in
 from urnkit.urn import limits
 
 HIGHEST_PRIORITY = 65_535
+_OWN_OPTIONS = "dry_run", "update", "only_update", "allow_doubtful", "reason"
 _SIGN_IN = "Send your account’s e-mail address as the user, and a token as the password."
 
 
@@ -55,7 +56,19 @@ def body(request: HttpRequest, kind: type) -> Any:
         raise Failure(400, "The body is not valid JSON.") from None
     if not isinstance(data, kind):
         raise Failure(400, f"The body must be a JSON {'array' if kind is list else 'object'}.")
+    for item in data if isinstance(data, list) else [data]:
+        if isinstance(item, dict):
+            _refuse_own_options(item)
     return data
+
+
+def _refuse_own_options(item: dict[str, Any]) -> None:
+    """Refuse what /api/v1/ would honour. Other unknown keys pass, since they may be the DNB's."""
+    asked = [key for key in _OWN_OPTIONS if item.get(key)]
+    if item.get("state") in ("reserved", "withdrawn"):
+        asked.append("state")
+    if asked:
+        raise Failure(400, f"Only /api/v1/ takes “{asked[0]}”. Nothing was done.")
 
 
 def priorities_in(items: object) -> dict[str, int]:
