@@ -91,6 +91,12 @@ def test_ignored_and_binary_files_are_skipped_and_other_encodings_are_read(run):
     ]
 
 
+@pytest.mark.parametrize("content", [b"a\0b", b"a\0b\0\0\0c\0"])
+def test_a_short_binary_file_does_not_pass_for_utf_16(run, content):
+    status, output = run("lint", "short", files={"short": content})
+    assert (status, "binary file" in output) == (2, True)
+
+
 def test_settings_and_comments(run):
     settings = '[tool.urnkit]\nexclude = ["bad/"]\nallow = ["urn:isbn:1"]\nignore = ["nss-advice"]'
     lines = [f"{BAD} # urnkit: ignore", BAD, "<!-- urnkit: ignore-next-line -->", BAD, BAD]

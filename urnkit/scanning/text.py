@@ -27,10 +27,19 @@ def text_of(file: BinaryIO) -> Iterator[str]:
         raise NotText
     if b"\0" in data[:SNIFFED_BYTES] or data.startswith((codecs.BOM_LE, codecs.BOM_BE)):
         encoding = encoding_of(io.BytesIO(data[:SNIFFED_BYTES]))
-        if not is_wide(encoding):
+        if not (is_wide(encoding) and _is_text_in(encoding, data[:SNIFFED_BYTES])):
             raise NotText
     decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)("replace"), True)
     while data:
         following = file.read(PIECE_BYTES)
         yield decoder.decode(data, final=not following)
         data = following
+
+
+def _is_text_in(encoding: str, start: bytes) -> bool:
+    """Return whether a file's start reads cleanly. A few bytes with a NUL can pass for UTF-16."""
+    decoder = codecs.getincrementaldecoder(encoding)()
+    try:
+        return "\0" not in decoder.decode(start, final=len(start) < SNIFFED_BYTES)
+    except UnicodeError:
+        return False
