@@ -107,3 +107,10 @@ def test_two_exports_do_not_write_to_one_folder(db, tmp_path):
 def test_a_later_export_listens_where_the_earlier_did(copy):
     export_site(copy)
     assert "listen 80;" in (copy / "nginx.conf").read_text()
+
+
+def test_a_copy_by_the_first_release_keeps_its_address_too(copy):
+    for name in (WRITTEN, LATEST_CHANGE, LISTENS_AT):
+        (copy / name).unlink()
+    export_site(copy)
+    assert "listen 80;" in (copy / "nginx.conf").read_text()

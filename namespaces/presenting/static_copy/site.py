@@ -36,8 +36,7 @@ _LISTEN = re.compile(r"(?:(?:[\w.*-]+|\[[0-9A-Fa-f:.]+\]):)?([0-9]{1,5})", re.AS
 def export_site(folder: Path, listen: str | None = None) -> int:
     """Write the copy, in place of an earlier one. Return how many public names it has."""
     if listen is None:
-        earlier = folder / LISTENS_AT
-        listen = earlier.read_text() if earlier.exists() else DEFAULT_LISTEN
+        listen = _earlier_address(folder)
     address = _LISTEN.fullmatch(listen)
     if not (address and 0 < int(address[1]) < 2**16):
         raise Refused(f"nginx cannot listen at “{listen}”. Give a port, or an address and a port.")
@@ -63,6 +62,16 @@ def export_site(folder: Path, listen: str | None = None) -> int:
         }
         (new / "nginx.conf").write_text(render_to_string("static_copy/nginx.conf", context))
     return count
+
+
+def _earlier_address(folder: Path) -> str:
+    """Return where the earlier copy was told to listen, or the default."""
+    if (folder / LISTENS_AT).exists():
+        return (folder / LISTENS_AT).read_text()
+    config = folder / "nginx.conf"  # A copy by release 0.1.0 has the address only here.
+    text = config.read_text(errors="replace") if config.is_file() else ""
+    found = re.search(rf"^ *listen ({_LISTEN.pattern});", text, re.MULTILINE)
+    return found[1] if found else DEFAULT_LISTEN
 
 
 def _user_for(new: Path) -> str:
