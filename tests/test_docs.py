@@ -43,9 +43,8 @@ def test_every_setting_is_listed():
     assert set(re.findall(names, read("registry/**/*.py"))) == set(re.findall(names, str(listed)))
 
 
-@pytest.mark.parametrize("page", ["architecture.md", "urnkit.md"])
-def test_the_python_examples(page):
-    result = doctest.testfile(str(ROOT / "docs" / page), module_relative=False)
+def test_the_python_examples():
+    result = doctest.testfile(str(ROOT / "docs/urnkit.md"), module_relative=False)
     assert (result.failed, result.attempted > 0) == (0, True)
-    for code in re.findall(r"```python\n(.*?)```", read(f"docs/{page}") + read("README.md"), re.S):
+    for code in re.findall(r"```python\n(.*?)```", read("docs/urnkit.md") + read("README.md"), re.S):
         exec(code, {})

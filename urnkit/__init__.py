@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from .bundle import BadBundle
 from .grammar import Unresolvable, Verdict
 from .registry import IANA, Registry
-from .urn import URN, Finding, URNSyntaxError, parse
+from .urn import URN, Finding, URNSyntaxError, accepted_by, parse
 
 if TYPE_CHECKING:
     from .registration import Reading, Template, UnreadableDocument, read_document, write_template
@@ -40,6 +40,7 @@ __all__ = [
     "UnreadableDocument",
     "Unresolvable",
     "Verdict",
+    "accepted_by",
     "check",
     "equivalent",
     "find",
