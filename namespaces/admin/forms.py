@@ -19,7 +19,6 @@ class ReviewForm(NoteForm):
         widget=forms.CheckboxSelectMultiple({"data-keep-unsent": True}),
         label="Fields that the note is about",
     )
-    after = forms.IntegerField(required=False, min_value=0, max_value=2**63 - 1)
 
 
 class WithholdForm(Form):

@@ -121,18 +121,14 @@ class RequestAdmin(RecordAdmin[Request]):
 
     def act(self, request: HttpRequest, req: Request, form: ReviewForm) -> HttpResponse:
         account, name = signed_in(request), request.POST.get("action", "")
-        note, seen, about, after = (
-            form.cleaned_data[key] for key in ("note", "seen", "about", "after")
-        )
+        note, seen, about = (form.cleaned_data[key] for key in ("note", "seen", "about"))
         if name == Stance.RECUSE and "asks_first" in request.POST:  # A script is not asked.
             workflow.require(account, Action.RECUSE, req, seen)
             return self.confirmation(request, req, Action.RECUSE, form, [])
         if name in Stance.values:
-            workflow.take_position(
-                req, account, Stance(name), note, fields=about, seen=seen, after=after
-            )
+            workflow.take_position(req, account, Stance(name), note, fields=about, seen=seen)
         elif name == Action.COMMENT:
-            workflow.comment(req, account, note, about, after=after)
+            workflow.comment(req, account, note, about)
         elif name not in DECISIONS:
             raise workflow.Refused("Press one of the buttons.")
         elif confirmation := self.decide(request, req, Action(name), form):

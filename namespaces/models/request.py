@@ -173,10 +173,6 @@ class Request(models.Model):
     def current_coauthors(self) -> list[Account]:
         return list(Account.objects.filter(coauthored__request=self, coauthored__has_left=False))
 
-    def last_event_id(self) -> int:
-        """Return the latest event's key, by which a comment that is sent twice is known."""
-        return self.events.values_list("pk", flat=True).last() or 0
-
     def last_word(self) -> Event | None:
         """Return the latest event that sent the request back or rejected it."""
         adverse = (Action.REQUEST_CHANGES, Action.SEND_BACK, Action.REJECT)

@@ -93,16 +93,22 @@ def apply_in_draft(request: HttpRequest, pk: int, key: int) -> HttpResponse:
 
 def _begin(request: HttpRequest, req: Request, form: ThreadForm) -> Comment:
     account, typed = signed_in(request), form.cleaned_data
-    common = {"quote": typed["quote"], "after": typed["after"]}
     if not form.is_suggestion:
-        return workflow.comment(req, account, typed["remark"], [typed["on"]], **common)
-    common |= {"note": typed["remark"], "round_seen": typed["round"]}
-    return workflow.suggest(req, account, typed["on"], typed["wording"], **common)
+        return workflow.comment(req, account, typed["remark"], [typed["on"]], quote=typed["quote"])
+    return workflow.suggest(
+        req,
+        account,
+        typed["on"],
+        typed["wording"],
+        quote=typed["quote"],
+        note=typed["remark"],
+        round_seen=typed["round"],
+    )
 
 
 def _act(request: HttpRequest, comment: Comment, form: ReplyForm) -> HttpResponse:
     account, action = signed_in(request), request.POST.get("action", "reply")
-    text, after = form.cleaned_data["reply"], form.cleaned_data["after"]
+    text = form.cleaned_data["reply"]
     throttle(request, "comment" if text else "submit")
     if action == Action.RESOLVE:
         workflow.resolve_thread(comment, account, text)
@@ -111,9 +117,9 @@ def _act(request: HttpRequest, comment: Comment, form: ReplyForm) -> HttpRespons
     elif action == Action.APPLY:
         _apply(request, comment)
         if text:
-            workflow.reply(comment, account, text, after=after)
+            workflow.reply(comment, account, text)
     else:
-        workflow.reply(comment, account, text, after=after)
+        workflow.reply(comment, account, text)
     return _back(request, comment)
 
 
@@ -147,7 +153,6 @@ def _show(request: HttpRequest, req: Request, comment: Comment, form: ReplyForm)
         "thread": shown,
         "form": form,
         "is_earlier": before is not None,
-        "after": req.last_event_id(),
         "origin": request.POST.get("origin", ""),
         "can_withhold": account and account.is_registrar,
     }

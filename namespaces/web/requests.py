@@ -53,13 +53,7 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         if form.is_valid():
             throttle(request, "comment")
             about = [field] if (field := form.cleaned_data["field"]) else []
-            made = workflow.comment(
-                req,
-                signed_in(request),
-                form.cleaned_data["text"],
-                about,
-                after=form.cleaned_data["after"],
-            )
+            made = workflow.comment(req, signed_in(request), form.cleaned_data["text"], about)
             return redirect(f"{req.get_absolute_url()}#thread-{made.pk}")
     except (workflow.Refused, Throttled) as refusal:
         form.add_error("text", str(refusal))

@@ -1,9 +1,6 @@
 """Record what happened to a request or a namespace, and tell those concerned."""
 
 from collections.abc import Sequence
-from datetime import timedelta
-
-from django.utils import timezone
 
 from namespaces.models import Action, Comment, Event, Markup, Namespace, Request
 from namespaces.refusals import NoteNeeded, Refused
@@ -13,8 +10,6 @@ from urnkit.urn import limits
 
 from .mail import announce, announce_to_maintainers
 from .requests.moves import advance
-
-REPEAT_WINDOW = timedelta(seconds=10)
 
 
 def record_move(
@@ -52,34 +47,6 @@ def record_move(
     )
     announce(request, event)
     return event
-
-
-def is_repeat(
-    request: Request,
-    action: Action,
-    by: Account,
-    after: int | None,
-    note: str,
-    *,
-    fields: Sequence[str] = (),
-    quote: str = "",
-    suggestion: str | None = None,
-    thread: Comment | None = None,
-) -> Event | None:
-    """Return the event that this same form has already made, if it is posted a second time.
-
-    `after` is the last event that the writer's page showed.
-    """
-    if after is None:  # A script that names no page is given the benefit of a moment.
-        last = request.events.filter(time__gte=timezone.now() - REPEAT_WINDOW).last()
-    else:
-        last = request.events.filter(actor=by, pk__gt=after).last()
-    if last is None or (last.actor, last.action, last.thread) != (by, action, thread):
-        return None
-    if (said := last.comment) is None:
-        return None if note else last
-    before = said.text, said.fields, said.quote, said.suggestion
-    return last if before == (note, list(fields), quote, suggestion) else None
 
 
 def checked_note(note: str) -> str:

@@ -13,19 +13,14 @@ from namespaces.workflow.discussion.quotations import folded, main_text, places_
 from urnkit.urn import limits
 
 
-def _event_key() -> forms.IntegerField:
-    return forms.IntegerField(
-        required=False, min_value=0, max_value=2**63 - 1, widget=forms.HiddenInput
-    )
-
-
 class ThreadForm(forms.Form):
     """A comment on a field or, if it `suggests`, new wording for it."""
 
     on = forms.ChoiceField(choices=TOPICS.items(), widget=forms.HiddenInput)
     suggests = forms.BooleanField(required=False, widget=forms.HiddenInput)
-    round = _event_key()
-    after = _event_key()
+    round = forms.IntegerField(
+        required=False, min_value=0, max_value=2**63 - 1, widget=forms.HiddenInput
+    )
     quote = ProseField(
         limits.COMMENT_LENGTH,
         rows=2,
@@ -65,7 +60,6 @@ class ThreadForm(forms.Form):
             "on": topic,
             "suggests": "suggests" in query,
             "round": shown.number,
-            "after": shown.request.last_event_id(),
             "quote": quote,
             "wording": quote or main_text(shown, topic),
         }
@@ -74,7 +68,6 @@ class ThreadForm(forms.Form):
 
 class ReplyForm(forms.Form):
     reply = RemarkField(label="Your reply")
-    after = _event_key()
 
 
 class CommentForm(forms.Form):
@@ -82,4 +75,3 @@ class CommentForm(forms.Form):
     field = forms.ChoiceField(
         choices=[("", "The whole template"), *TOPICS.items()], required=False, label="About"
     )
-    after = forms.IntegerField(required=False, min_value=0, max_value=2**63 - 1)

@@ -84,7 +84,6 @@ def timeline(req: Request, before: int | None) -> dict[str, Any]:
     return {
         "events": events.for_timeline().filter(pk__in=keys).annotate(starts=STARTS_THREAD),
         "earlier_than": keys[-1] if has_earlier else None,
-        "after": keys[0] if before is None else req.last_event_id(),
         "has_later": before is not None,
     }
 

@@ -1,11 +1,9 @@
 """Wording that an expert suggests, and that an author applies to the draft."""
 
-from typing import Any
-
 from namespaces.models import Action, Comment, Draft, Request
 from namespaces.models.comment import TOPICS
 from namespaces.refusals import Refused, Stale
-from namespaces.workflow.events import checked_note, is_repeat, record_move
+from namespaces.workflow.events import checked_note, record_move
 from namespaces.workflow.requests.drafts import save_draft
 from namespaces.workflow.requests.moves import locked_move
 from registry.accounts.models import Account
@@ -35,7 +33,6 @@ def suggest(
     quote: str = "",
     note: str = "",
     round_seen: int | None = None,
-    after: int | None = None,
 ) -> Comment:
     """Start a thread that suggests `wording` for a passage or, with no quote, for a whole field."""
     wording, note = clean_text(wording), checked_note(note)
@@ -60,9 +57,9 @@ def suggest(
                 f"A suggestion is limited to {limits.COMMENT_LENGTH:,} characters, from its first "
                 "change to its last. Divide it into several."
             )
-        passage: dict[str, Any] = {"fields": [field], "quote": quote, "suggestion": wording}
-        event = is_repeat(request, Action.SUGGEST, by, after, note, **passage)
-        event = event or record_move(request, Action.SUGGEST, by, note, **passage)
+        event = record_move(
+            request, Action.SUGGEST, by, note, fields=[field], quote=quote, suggestion=wording
+        )
         assert event.comment is not None
         return event.comment
 

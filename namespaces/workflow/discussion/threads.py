@@ -7,7 +7,7 @@ from namespaces.models.comment import TOPICS
 from namespaces.models.thread import STARTS_THREAD, is_resolved
 from namespaces.refusals import NotAllowed, Refused
 from namespaces.rights import may_settle_threads
-from namespaces.workflow.events import checked_note, is_repeat, record_move
+from namespaces.workflow.events import checked_note, record_move
 from namespaces.workflow.requests.moves import locked_move
 from registry.accounts.models import Account
 from urnkit.registration import clean_text
@@ -16,15 +16,14 @@ from urnkit.urn import limits
 from .quotations import places_of, topic_texts
 
 
-def reply(thread: Comment, by: Account, text: str, *, after: int | None = None) -> None:
-    """Add to the thread that this comment starts. `after` is as for `comment`."""
+def reply(thread: Comment, by: Account, text: str) -> None:
+    """Add to the thread that this comment starts."""
     text, request = checked_note(text), thread.round.request
     if not text:
         raise Refused("Write your reply first.")
     with locked_move(Action.COMMENT, request, by):
         _require_thread(thread)
-        if not is_repeat(request, Action.COMMENT, by, after, text, thread=thread):
-            record_move(request, Action.COMMENT, by, text, thread=thread)
+        record_move(request, Action.COMMENT, by, text, thread=thread)
 
 
 def resolve_thread(thread: Comment, by: Account, note: str = "") -> None:
@@ -48,7 +47,7 @@ def _set_state(action: Action, thread: Comment, by: Account, note: str) -> None:
         resolved = Event.objects.filter(is_resolved(), pk=start.pk).exists()
         if resolved != (action == Action.RESOLVE):
             record_move(request, action, by, note, thread=thread)
-        elif note and not is_repeat(request, action, by, None, note, thread=thread):
+        elif note:
             reply(thread, by, note)  # Someone else was first, and the words must not be lost.
 
 
@@ -59,25 +58,15 @@ def _require_thread(thread: Comment) -> Event:
 
 
 def comment(
-    request: Request,
-    by: Account,
-    text: str,
-    fields: Sequence[str] = (),
-    *,
-    quote: str = "",
-    after: int | None = None,
+    request: Request, by: Account, text: str, fields: Sequence[str] = (), *, quote: str = ""
 ) -> Comment:
-    """Start a thread on the latest round: on the whole, on fields, or on a passage of one field.
-
-    `after` is the last event that the writer's page showed, by which a form sent twice is known.
-    """
+    """Start a thread on the latest round: on the whole, on fields, or on a field's passage."""
     text = checked_note(text)
     if not text:
         raise Refused("Write your comment first.")
     with locked_move(Action.COMMENT, request, by):
         quote = quoted_passage(request, fields, quote) if quote.strip() else ""
-        event = is_repeat(request, Action.COMMENT, by, after, text, fields=fields, quote=quote)
-        event = event or record_move(request, Action.COMMENT, by, text, fields=fields, quote=quote)
+        event = record_move(request, Action.COMMENT, by, text, fields=fields, quote=quote)
         assert event.comment is not None
         return event.comment
 

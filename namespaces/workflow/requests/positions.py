@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from namespaces.models import Action, Request, Stance, Track
 from namespaces.rights import lacks_approvals
-from namespaces.workflow.events import is_repeat, record_move, require_note
+from namespaces.workflow.events import record_move, require_note
 from registry.accounts.models import Account
 
 from .decisions import experts_reasons
@@ -24,7 +24,6 @@ def take_position(
     *,
     fields: Sequence[str] = (),
     seen: str | None = None,
-    after: int | None = None,
 ) -> None:
     """Take or change a position. On the standards track, enough approvals issue the report."""
     action = Action(stance)
@@ -34,8 +33,7 @@ def take_position(
         reports = stance == Stance.APPROVE and _completes_review(request)
         if reports:
             require_note(note, *experts_reasons(request))
-        if not is_repeat(request, action, by, after, note, fields=fields):
-            record_move(request, action, by, note, fields=fields)
+        record_move(request, action, by, note, fields=fields)
         if reports:
             record_move(request, Action.REPORT, None)
 

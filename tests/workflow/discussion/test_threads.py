@@ -34,8 +34,7 @@ def test_an_outsider_resolves_only_their_own_thread(request_, owner, expert, out
     workflow.resolve_thread(own, outsider)
     with pytest.raises(workflow.NotAllowed):
         workflow.resolve_thread(other, outsider)
-    for _ in range(2):
-        workflow.resolve_thread(other, owner, "Done.")
+    workflow.resolve_thread(other, owner, "Done.")
     workflow.resolve_thread(other, expert, "Thank you.")
     workflow.reopen_thread(other, expert)
     assert [each.action for each in other.sequels.all()] == ["resolve", "comment", "unresolve"]

@@ -4,6 +4,7 @@ from namespaces import workflow
 from namespaces.models import Stance
 from namespaces.workflow.requests.review_queue import requests_waiting_for
 from tests.factories import registered, resubmit, revision_of, submitted
+from tests.pages import press
 
 
 @pytest.fixture
@@ -42,9 +43,11 @@ def test_rejection_and_appeal(request_, expert, registrar):
     assert request_.state == "in_review"
 
 
-def test_a_comment_posted_twice_is_stored_once(request_, outsider):
+def test_a_comment_posted_twice_is_stored_once(request_, outsider, as_):
+    client = as_(outsider)
+    page = client.get(request_.get_absolute_url())
     for text in ("Why?", "Why?", "And how?"):
-        workflow.comment(request_, outsider, text, ["purpose"])
+        press(client, page, "Comment", text=text)
     assert [comment.text for comment in request_.round.comments.all()] == ["Why?", "And how?"]
 
 
