@@ -54,7 +54,7 @@ def save_draft(
     draft: Draft, by: Account, *, edition: int | None = None, tab: uuid.UUID | None = None
 ) -> Request:
     """Store `draft`, new or not. `edition` is the one that the page `tab` was showing."""
-    # One person's saves run in turn, so a form posted twice makes one draft.
+    # One person's saves run in turn, so two saves from one new page make one draft.
     Account.objects.select_for_update(no_key=True).get(pk=by.pk)
     if draft.request.pk is None:
         draft.request = _started_in(tab, draft, by) or draft.request
@@ -119,17 +119,14 @@ def discard_draft(request: Request, by: Account) -> None:
 
 
 def _started_in(tab: uuid.UUID | None, draft: Draft, by: Account) -> Request | None:
-    """Return the request that this same page has already created, if it has."""
+    """Return the unsubmitted request that this same page has already created, if it has."""
     if tab is None:
         return None
     same_page = Draft.objects.filter(
         request__owner=by, request__revises=draft.request.revises, tab=tab
     )
     earlier = same_page.order_by("pk").last()
-    if earlier is None:
+    # Someone who goes back after submitting, and fills the form in anew, means a second request.
+    if earlier is None or earlier.request.state != State.DRAFT:
         return None
-    # Someone who goes back and fills the form in anew means a second request.
-    is_repeat = (earlier.nid, earlier.kind, earlier.title, earlier.texts()) == (
-        (draft.nid, draft.kind, draft.title, draft.texts())
-    )
-    return earlier.request if is_repeat or earlier.request.state == State.DRAFT else None
+    return earlier.request
