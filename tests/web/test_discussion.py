@@ -129,8 +129,10 @@ def test_what_is_unchanged_is_put_before_both_sides(as_, address, request_, owne
 
 
 def test_a_draft_that_is_not_ready_keeps_its_cover_note(as_, request_, owner):
+    client = as_(owner)
+    page = client.get(f"/requests/{request_.pk}/submit/")
     Draft.objects.update(abnf="NSS = nothing")
-    page = as_(owner).post(f"/requests/{request_.pk}/submit/", {"cover_note": "My note"})
+    page = press(client, page, "Submit for review", cover_note="My note")
     assert "not ready to submit. Error in ABNF" in text(page).replace(".Error", ". Error")
     assert "My note" in text(page)
 

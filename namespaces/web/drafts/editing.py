@@ -140,9 +140,6 @@ def _read_document(
 ) -> HttpResponse:
     """Save what was typed, then what the document adds to it, and show what it offers."""
     account = signed_in(request)
-    if "tab" not in data:  # A script may send the document alone.
-        for key, text in (draft.typed() | {"body": str(draft.body_id or "")}).items():
-            data.setdefault(key, text)
     form = DraftForm(draft, account, data)
     if not (readings := read_templates(request, document)):
         return _show(request, form, document_form=document)

@@ -37,7 +37,7 @@ def submit(request: HttpRequest, pk: int) -> HttpResponse:
         keep_cover_note(request, req)
         return redirect("edit-request", pk)
     try:
-        if request.POST.get("edition", str(req.draft.edition)) != str(req.draft.edition):
+        if request.POST.get("edition") != str(req.draft.edition):
             raise workflow.Stale(
                 "The draft has been saved since you opened this page, so it was not submitted. "
                 "Read it as it stands now, then try again."

@@ -4,7 +4,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from namespaces.models import Draft
-from tests.factories import TEXTS, drafted, registered, revision_of
+from tests.factories import TEXTS, registered, revision_of
 from tests.pages import buttons, form_data, html, press, text
 from urnkit.registration import Template, write_template
 
@@ -92,11 +92,6 @@ def test_a_paste_beside_a_file_is_not_dropped(client):
     assert "Your paste has not been read yet" in text(page)
     press(client, page, READ)
     assert (Draft.objects.get().purpose, Draft.objects.get().syntax) == ("Filed.", "Pasted.")
-
-
-def test_a_script_can_send_a_document_alone(client, owner):
-    client.post(f"/requests/{drafted(owner, syntax='').pk}/edit/", {"pasted": "Syntax: New."})
-    assert (Draft.objects.get().syntax, Draft.objects.get().title) == ("New.", TEXTS["title"])
 
 
 def test_the_examples_can_follow_a_changed_nid(client):
