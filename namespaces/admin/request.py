@@ -122,7 +122,7 @@ class RequestAdmin(RecordAdmin[Request]):
     def act(self, request: HttpRequest, req: Request, form: ReviewForm) -> HttpResponse:
         account, name = signed_in(request), request.POST.get("action", "")
         note, seen, about = (form.cleaned_data[key] for key in ("note", "seen", "about"))
-        if name == Stance.RECUSE and "asks_first" in request.POST:  # A script is not asked.
+        if name == Stance.RECUSE and "confirm" not in request.POST:
             workflow.require(account, Action.RECUSE, req, seen)
             return self.confirmation(request, req, Action.RECUSE, form, [])
         if name in Stance.values:
