@@ -115,7 +115,7 @@ class SettingsForm(Form):
         limits.COMMENT_LENGTH, help_text="It stands at the top of its page. You can use Markdown."
     )
     policy = forms.ChoiceField(
-        choices=POLICIES, required=False, widget=forms.RadioSelect, label="How others get a name"
+        choices=POLICIES, widget=forms.RadioSelect, label="How others get a name"
     )
     mint = code_line(
         "Pattern to mint from",

@@ -37,9 +37,6 @@ class Settings(BranchFormPage):
         return form
 
     def act(self, next_number: int | None, **fields: Any) -> HttpResponse:
-        for key in ("introduction", "policy"):  # A script may not know of these.
-            if key not in self.request.POST or (key == "policy" and not fields[key]):
-                del fields[key]
         fields |= {} if next_number is None else {"next_number": next_number}
         upkeep.change_settings(self.subject, self.by, **fields)
         address = fields["resolver"]
