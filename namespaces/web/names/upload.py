@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.contrib import messages
-from django.core.exceptions import ValidationError
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import redirect, render
 
@@ -29,30 +28,19 @@ class Choose(BranchFormPage):
         advice = "The operator can load a file of any size with import_names."
         return takes_large_file(advice)(super().as_view(**attributes))
 
-    def post(self, request: HttpRequest, *args: Any, **address: Any) -> Any:
-        if "confirm" in request.POST:  # A script may send the preview's form here.
-            return Preview.as_view()(request, ticket=request.POST.get("ticket", ""), **address)
-        return super().post(request)
-
     def act(self, file: Any, **manner: bool) -> HttpResponse:
         upload, job = uploads.receive(self.subject, self.account, file, **manner)
         raise_any_refusal(job)
         if "page" not in job.result:
             return redirect(job)
-        if "once" in self.request.POST:  # A person's browser, which can then go back or reload.
-            return redirect(upload)
-        upload.refresh_from_db()
-        return _preview(self.request, upload)
+        return redirect(upload)
 
 
 class Preview(BranchFormPage):
     def find(self, **address: Any) -> Branch:
         branch = super().find(pk=address["pk"])
         own = self.account.uploads.current().filter(branch=branch)
-        try:
-            self.upload = own.filter(pk=address["ticket"]).first()
-        except ValidationError:
-            self.upload = None
+        self.upload = own.filter(pk=address["ticket"]).first()
         return branch
 
     def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
@@ -63,7 +51,7 @@ class Preview(BranchFormPage):
         if request.method != "POST":
             return _preview(request, self.upload)
         form = _form(self.upload, request.POST)
-        if request.POST.get("checked", stamp := _stamp(self.upload)) != stamp:
+        if request.POST.get("checked") != _stamp(self.upload):
             messages.warning(request, "Nothing was done, since this file has been checked anew.")
             return _preview(request, self.upload, initial={"reason": form["reason"].value()})
         try:

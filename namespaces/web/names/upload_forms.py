@@ -103,7 +103,7 @@ class PreviewForm(MannerForm):
 
     @property
     def is_changed(self) -> bool:
-        return "checked" in self.data and bool(set(self.changed_data) - {"reason"})
+        return bool(set(self.changed_data) - {"reason"})
 
     def choices(self, *, keeps: bool, as_proposed: bool) -> dict[str, Any]:
         """Return them for another check. With `keeps`, no column that shows is left out."""
