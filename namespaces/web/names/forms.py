@@ -89,9 +89,10 @@ class AddForm(RecordForm):
     urn = UrnField(keeps_end=True, label="URN")
 
     def clean_urn(self) -> str:
-        """Ask a person about a last full stop, since the name is for good. A script means it."""
+        """Ask about a last full stop, since the name is for good."""
         urn: str = self.cleaned_data["urn"]
-        if "once" in self.data and urn != (meant := unwrap(self.data["urn"])):
+        meant = unwrap(self.data["urn"])
+        if urn != meant:
             raise forms.ValidationError(
                 f"Did you mean {meant}? If the name is really {urn} then put it between < and >."
             )

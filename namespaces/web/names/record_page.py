@@ -5,14 +5,11 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from django.contrib import messages
 from django.http import HttpResponse
 
 from namespaces.models import Branch, Column
 from namespaces.names.reading.columns import columns_of
-from namespaces.names.writing.doubts import DOUBTS
 from namespaces.names.writing.problems import Advice
-from namespaces.refusals import Refused
 from namespaces.web.form_page import FormPage
 
 from .forms import RecordForm
@@ -38,19 +35,10 @@ class RecordPage(FormPage):
         return super().form_valid(form)
 
     def asks_first(self, advice: Sequence[Advice]) -> HttpResponse | None:
-        """Return the page with this advice, unless they have seen it.
-
-        A script reads no page. It is only told, but a doubtful name is refused unless it is meant.
-        """
+        """Return the page with this advice, unless they have seen it."""
         said = [each.message for each in advice]
         digest = hashlib.sha256(ascii(said).encode()).hexdigest()[:12]
-        if "once" not in self.request.POST:
-            doubts = [each.message for each in advice if each.code in DOUBTS]
-            if doubts and self.request.POST.get("allow_doubtful") != "on":
-                raise Refused(f"{doubts[0]} If it is meant, send allow_doubtful=on.")
-            for message in said:
-                messages.warning(self.request, message)
-        elif said and self.request.POST.get("heeded") != digest:
+        if said and self.request.POST.get("heeded") != digest:
             context = self.get_context_data(form=self.form, advice=said, heeded=digest)
             return self.render_to_response(context)
         return None

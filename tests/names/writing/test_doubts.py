@@ -74,9 +74,8 @@ def test_the_api_wants_it_confirmed_only_once(branch, owner, client):
     assert post(names=[{"urn": DOUBLED, "title": "Meant"}], update=True).status_code == 200
 
 
-def test_the_form_asks_a_person_and_refuses_a_script(branch, owner, as_):
+def test_the_form_asks_before_it_adds_a_doubtful_name(branch, owner, as_):
     client, address = as_(owner), reverse("add-name", args=[branch.pk])
-    assert "allow_doubtful" in text(client.post(address, {"urn": DOUBLED}))
     question = press(client, client.get(address), "Add the name", urn=DOUBLED)
     assert ("twice" in text(question), Name.objects.count()) == (True, 0)
     press(client, question, "Add the name")

@@ -105,7 +105,8 @@ def test_the_api_is_in_the_header(client):
 
 def test_a_name_is_added_from_a_link(as_, owner):
     client, branch = as_(owner), make_branch("urn:example:r:", owner)
-    client.post(f"/branch/{branch.pk}/add/", {"urn": "<https://example.org/urn:example:r:1>."})
+    page = client.get(f"/branch/{branch.pk}/add/")
+    press(client, page, "Add the name", urn="<https://example.org/urn:example:r:1>.")
     assert Name.objects.get().urn == "urn:example:r:1"
 
 
