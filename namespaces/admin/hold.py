@@ -41,7 +41,7 @@ class ResumeForm(Form):
         if counters:
             self.fields["skip"] = forms.IntegerField(
                 label="Numbers to skip in each sequence that you leave empty",
-                help_text="Give more than any branch can have minted since the backup.",
+                help_text="Give more than any branch can have minted or loaded since the backup.",
                 min_value=0,
                 required=False,
             )

@@ -1,6 +1,7 @@
 """End the hold that follows a restore, once a registrar has said where the numbers go on."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import NamedTuple
 
 from django.db.models import Q
@@ -9,11 +10,13 @@ from django.utils import timezone
 from namespaces.holds import current_hold
 from namespaces.locks import names_lock, registry_lock
 from namespaces.models import Action, Branch, Event, Hold
+from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing.mint_patterns import LARGEST_NUMBER
 from namespaces.refusals import Refused, Stale
 from namespaces.rights import Actor
 
 from .requests.publishing import next_informal_number
+from .skipping import Sequence
 
 NOT_HELD = "This site is not held, so there is nothing to resume."
 # What no number can make safe. The page and the command both show it.
@@ -23,8 +26,10 @@ REMINDERS = (
     "branches that were taken away.",
     "Names that were withdrawn or moved since lead to their old addresses again. Have the "
     "maintainers repeat those changes.",
-    "Namespaces, versions, branches and names that were added since are missing, and are free "
-    "once the site resumes. Warn the experts and maintainers, so that they enter those first.",
+    "Namespaces, versions, branches and names that were added since are missing. They can be "
+    "entered again only after you resume, and until they are, they are free. So first tell the "
+    "experts and maintainers to approve no request for one, and have each branch that is First "
+    "Come First Served changed to another policy until its lost names are back.",
 )
 
 
@@ -49,11 +54,18 @@ def informal_counter() -> Counter:
 
 def sequence_counters() -> dict[str, Counter]:
     """Return the counter of each branch that mints by sequence or has done so, by its prefix."""
+    return {prefix: _counter_of(sequence) for prefix, sequence in _sequences()}
+
+
+def _sequences() -> Iterator[tuple[str, Sequence]]:
     counting = Branch.objects.filter(Q(mint__contains="{sequence") | Q(next_number__gt=1))
-    return {
-        prefix: Counter(f"The next number of {prefix}", number)
-        for prefix, number in counting.values_list("prefix", "next_number")
-    }
+    snapshot_of = cache(NamespaceSnapshot.read)
+    for branch in counting.select_related("namespace"):
+        yield branch.prefix, Sequence(snapshot_of(branch.namespace.nid), branch)
+
+
+def _counter_of(sequence: Sequence) -> Counter:
+    return Counter(f"The next number of {sequence.branch.prefix}", sequence.number_after(0))
 
 
 def required_hold() -> Hold:
@@ -86,16 +98,17 @@ def resume(
 
 
 def _next_numbers(given: Mapping[str, int], skip: int | None) -> dict[str, int]:
-    counters = sequence_counters()
+    sequences = dict(_sequences())
     for prefix in given:
-        if prefix not in counters:
+        if prefix not in sequences:
             raise Refused(f"{prefix} does not mint by sequence.")
     numbers = {}
-    for prefix, counter in counters.items():
+    for prefix, sequence in sequences.items():
+        counter = _counter_of(sequence)
         if prefix in given:
             numbers[prefix] = given[prefix]
         elif skip is not None:
-            numbers[prefix] = counter.next_number + skip
+            numbers[prefix] = sequence.number_after(skip)
         else:
             raise Refused(f"{counter.label} is missing. Give it, or say how many numbers to skip.")
         counter.require_allowed(numbers[prefix])

@@ -1,0 +1,120 @@
+"""Work out where a branch's sequence stands after so many more names have been minted.
+
+Minting steps over a number whose name is recorded, is invalid or lies in a child branch. So with
+maps:1 and maps:2 loaded, the next number is 3, and after two more names it is 5.
+"""
+
+import re
+from functools import cached_property
+
+from django.utils import timezone
+
+from namespaces.models import Branch, Name
+from namespaces.names.reading.lookup import recorded
+from namespaces.names.snapshot import NamespaceSnapshot
+from namespaces.names.writing.mint_patterns import LARGEST_NUMBER, Minter
+from namespaces.refusals import Refused
+
+MOST_TRIED = 100_000  # numbers that can be skipped where each has to be tried
+_SAMPLE = 24
+
+
+class Sequence:
+    def __init__(self, snapshot: NamespaceSnapshot, branch: Branch) -> None:
+        self.snapshot, self.branch = snapshot, branch
+
+    def number_after(self, skip: int) -> int:
+        """Return the number that minting would give once it has given `skip` others."""
+        minter = self._minter
+        if minter is None:
+            return self.branch.next_number + skip
+        if not self._is_regular:
+            return self._by_trying(minter, skip)
+        number = self.branch.next_number + skip
+        for taken in self._recorded_numbers:
+            if taken <= number:
+                number += 1
+        return number
+
+    @cached_property
+    def _minter(self) -> Minter | None:
+        """None if the branch cannot mint by sequence as it is."""
+        if "{sequence" not in self.branch.mint:
+            return None
+        try:
+            return Minter(self.snapshot, self.branch)
+        except Refused:
+            return None
+
+    @cached_property
+    def _is_regular(self) -> bool:
+        """Whether only recorded names are in the way, and each shows its number in its key."""
+        assert self._minter is not None
+        for prefix in self.branch.children.values_list("prefix", flat=True):
+            if re.search(r"\d", prefix.removeprefix(self.branch.prefix)):
+                return False
+        numbers = range(self.branch.next_number, self.branch.next_number + _SAMPLE)
+        sample = self._minter.candidates(numbers)
+        return [each and self._number_in(each[1]) for each in sample] == list(numbers)
+
+    @cached_property
+    def _recorded_numbers(self) -> list[int]:
+        if "{random" in self.branch.mint or "{uuid" in self.branch.mint:
+            return []  # No such name comes up again.
+        numbers = set()
+        names = Name.objects.under(self.branch.prefix).values_list("key", flat=True)
+        for key in names.iterator():
+            number = self._number_in(key)
+            if number is not None and number >= self.branch.next_number:
+                numbers.add(number)
+        return sorted(numbers)
+
+    def _number_in(self, key: str) -> int | None:
+        found = self._key_pattern.fullmatch(key)
+        return int(found[1]) if found else None
+
+    @cached_property
+    def _key_pattern(self) -> re.Pattern[str]:
+        pieces = re.split(r"(\{[^{}]*\})", self.branch.mint)
+        return re.compile(re.escape(self.branch.prefix) + "".join(map(_as_regex, pieces)))
+
+    def _by_trying(self, minter: Minter, skip: int) -> int:
+        if skip > MOST_TRIED:
+            raise Refused(
+                f"{self.branch} can skip at most {MOST_TRIED:,} numbers, since its pattern cannot "
+                "use every number. Give its next number."
+            )
+        minter.invalid_in_a_row = 0
+        number, left, size = self.branch.next_number, skip, _SAMPLE
+        while not minter.has_run_out:
+            number = minter.past_children(number)
+            candidates = minter.candidates(range(number, number + size))
+            taken = recorded(dict(filter(None, candidates)))
+            for candidate in candidates:
+                if candidate and candidate[0] not in taken:
+                    if not left:
+                        return number
+                    left -= 1
+                number += 1
+            size = min(2 * size, 1_000)
+            if number > LARGEST_NUMBER:
+                break
+        return number + left
+
+
+def _as_regex(piece: str) -> str:
+    """Return what a placeholder, or the text between two, looks like in a name of today."""
+    if not piece.startswith("{"):
+        return re.escape(piece)
+    kind, _, size = piece.strip("{}").partition(":")
+    match kind:
+        case "sequence":
+            width = int(size or 1)
+            return f"([0-9]{{{width}}}|[1-9][0-9]{{{width},}})"
+        case "year" | "month" | "day":
+            return str(getattr(timezone.now(), kind)).zfill(2)
+        case "random":
+            return f".{{{size}}}"
+        case "uuid":
+            return ".{36}"
+    return "."  # a check character
