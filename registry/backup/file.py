@@ -81,6 +81,26 @@ def read(path: Path) -> Iterator[Record]:
     return _records(path, count)
 
 
+def last_public_rows(path: Path) -> dict[str, Record]:
+    """Return by table the last row that is not marked as private, or {} if it is no backup.
+
+    It reads the file once and decodes only those rows, so it takes far less time than writing.
+    """
+    if not path.is_file() or _header(path) is None:
+        return {}
+    last_lines = {}
+    with path.open("rb") as file:
+        for line in file:
+            if line.startswith(b'{"row": ') and b'"public": false' not in line:
+                last_lines[line.rpartition(b'"table": ')[2]] = line
+    rows = {}
+    for line in last_lines.values():
+        with suppress(ValueError, KeyError):  # The file is damaged.
+            record = json.loads(line)
+            rows[record["table"]] = record["row"]
+    return rows
+
+
 def time_of(path: Path) -> datetime.datetime:
     """Return when a backup was made."""
     header = _header(path) or {}

@@ -1,7 +1,7 @@
 """Back the database up while it is in use."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from django.contrib.contenttypes.models import ContentType
@@ -10,25 +10,15 @@ from django.db import connection
 from registry.database.paging import each_row
 
 from . import file
-from .tables import SEEDED, backed_up, is_new_database
+from .origin import require_same_registry
+from .tables import backed_up
 
 
 def back_up(path: Path) -> int:
     """Write the database as it is at one moment, while others go on writing. Returns the rows."""
-    if is_new_database() and _holds_more_than_the_seed(path):
-        raise file.BackupError(
-            f"This database is empty, and {path} is a backup of one that is not, so it is left "
-            "alone. Check URN_REGISTRY_DATA and DATABASE_URL."
-        )
+    require_same_registry(path)
     with _snapshot():
         return file.write(path, _records())
-
-
-def _holds_more_than_the_seed(path: Path) -> bool:
-    seeded = {model._meta.label_lower for model in SEEDED}
-    with suppress(OSError, file.BackupError):
-        return any(record["table"] not in seeded for record in file.read(path))
-    return False
 
 
 def _records() -> Iterator[file.Record]:

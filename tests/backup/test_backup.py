@@ -10,8 +10,11 @@ from django.test import Client
 from namespaces.models import Branch, Change, Namespace, Request
 from registry.accounts.models import Account
 from registry.backup import file
+from registry.backup.origin import require_same_registry
 from registry.backup.tables import backed_up
-from tests.factories import registered
+from tests.factories import make_branch, record, registered
+
+from .losing import back_up, machine_that_is_lost
 
 # Written by the first release. It must restore, whole, in every later one: never regenerate it.
 VERSION_1 = Path(__file__).with_name("version-1.backup")
@@ -20,11 +23,11 @@ pytestmark = pytest.mark.django_db
 
 def test_a_backup_of_format_version_1_restores_whole():
     call_command("restore", VERSION_1)
-    for record in file.read(VERSION_1):
-        row = {key: value for key, value in record["row"].items() if key != "content_type_id"}
+    for each in file.read(VERSION_1):
+        row = {key: value for key, value in each["row"].items() if key != "content_type_id"}
         if row.get("origin") == "iana":
             del row["title"]  # This project's own words, which each release brings up to date.
-        assert backed_up()[record["table"]]._base_manager.filter(**row).exists(), record
+        assert backed_up()[each["table"]]._base_manager.filter(**row).exists(), each
     assert Namespace.objects.search("specimens").get().nid == "herbarium"
     assert Branch.objects.get(prefix="urn:herbarium:").is_root
     owner, expert = (Account.objects.filter(role=role).first() for role in ("registrant", "expert"))
@@ -103,3 +106,23 @@ def test_a_restore_revives_no_revoked_token(instance, tmp_path):
         "/api/v1/names/?under=urn:example:", headers={"Authorization": f"Bearer {secret}"}
     )
     assert reply.status_code == 401
+
+
+def test_another_site_does_not_replace_a_backup(tmp_path, owner):
+    path = tmp_path / "backup"
+    path.write_bytes(VERSION_1.read_bytes())
+    with pytest.raises(CommandError, match="another site"):
+        call_command("backup", path)
+    assert path.read_bytes() == VERSION_1.read_bytes()
+
+
+def test_an_older_restore_replaces_only_the_backup_that_it_came_from(tmp_path):
+    with machine_that_is_lost():
+        make_branch("urn:example:")
+        older = back_up(tmp_path / "older")
+        record("urn:example:lost")
+        newer = back_up(tmp_path / "newer")
+    call_command("restore", older)
+    require_same_registry(older)
+    with pytest.raises(CommandError, match="later state"):
+        call_command("backup", newer)
