@@ -1,8 +1,8 @@
 """Write the whole database to one portable file, and read it back.
 
 `tables` says what is in a backup, `writing` and `reading` turn rows into records and back, and
-`file` stores the records. `feeds` lets mirrors notice a restore. The format is described in
-docs/backups.md.
+`file` stores the records. `numbers` keeps a restored site from reusing one, and `origin` protects
+the backup of another site. The format is described in docs/backups.md.
 """
 
 from .file import BackupError

@@ -23,7 +23,7 @@ from registry.database.paging import each_row
 from registry.database.raw_sql import insert_rows
 
 from . import file
-from .feeds import skip_lost_numbers
+from .numbers import skip_lost_changes, skip_lost_rows
 from .tables import DROPPED, SEEDED, backed_up, is_new_database
 
 
@@ -50,7 +50,7 @@ def restore(path: Path, *, keep_tokens: bool = False) -> int:
                 count += _insert(models[label], (record["row"] for record in group))
         for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
             cursor.execute(statement)
-        skip_lost_numbers(backup_made)
+        skip_lost_changes(backup_made)
         for namespace in each_row(Namespace.objects.select_related("current"), 200):
             index_words(namespace)
         load_builtin_nids()  # This release may know NIDs that the backup's did not.
@@ -62,6 +62,7 @@ def restore(path: Path, *, keep_tokens: bool = False) -> int:
             # A backup of a held site brings its hold, which rightly dates from the earlier loss.
             if current_hold() is None:
                 Hold.objects.create(backup_made=backup_made)
+        skip_lost_rows()
     return count
 
 

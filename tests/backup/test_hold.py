@@ -11,14 +11,15 @@ from django.utils import timezone
 
 from namespaces import workflow
 from namespaces.holds import current_hold
-from namespaces.models import Branch, Event, Hold, Name, Namespace, Stance
+from namespaces.models import Branch, Event, Hold, Name, NameBatch, Namespace, Stance
 from namespaces.names.branches.requests import answer_request, ask_for_branch, ask_for_name
+from namespaces.names.branches.upkeep import change_settings
 from namespaces.names.sources.runs import queue_due_harvest, run_harvest
 from namespaces.names.writing.minting import mint_names
 from namespaces.people.tokens import make_token
-from namespaces.refusals import Conflict, SiteHeld
+from namespaces.refusals import Conflict, Refused, SiteHeld
 from namespaces.rights import OPERATOR, Actor
-from namespaces.workflow.resuming import resume
+from namespaces.workflow.resuming import resume, sequence_counters
 from registry.accounts.models import Account
 from registry.backup import file, restore
 from registry.jobs.models import Job
@@ -278,3 +279,75 @@ def test_the_command_asks_for_what_it_is_not_told(branch, monkeypatch):
     assert mint() == f"{MAPS}40"
     with pytest.raises(CommandError, match="not held"):
         call_command("resume")
+
+
+@pytest.mark.parametrize(
+    ("pattern", "loaded", "child", "shown"),
+    [
+        ("{sequence}", ["1", "2"], "", 3),
+        ("{sequence}", ["2", "4", "5", "03", "a", "900"], "", 1),
+        ("m-{sequence:3}.x", ["m-001.x", "m-003.x", "m-2.x"], "", 2),
+        ("{sequence}:a", ["3:a"], "1:", 2),
+    ],
+)
+def test_a_skip_passes_over_what_minting_would_have_given(owner, pattern, loaded, child, shown):
+    make_branch(MAPS, owner, mint=pattern)
+    if child:
+        make_branch(MAPS + child)
+    for each in loaded:
+        record(MAPS + each)
+    with machine_that_is_lost():
+        *_, third = mint(), mint(), mint()
+    hold()
+    assert sequence_counters()[MAPS].next_number == shown
+    resume(OPERATOR, 9, {}, skip=2)
+    assert mint() == third
+
+
+def test_a_long_skip_is_worked_out_or_refused(branch):
+    record(f"{MAPS}7")
+    with machine_that_is_lost():
+        make_branch(f"{MAPS}5")
+        hold()
+        with pytest.raises(Refused, match="Give its next number"):
+            resume(OPERATOR, 9, {}, skip=10**12)
+    hold()
+    resume(OPERATOR, 9, {}, skip=10**12)
+    assert mint() == f"{MAPS}{10**12 + 2}"
+
+
+def test_a_held_branch_can_stop_granting_requests_as_the_page_advises(as_, registrar, owner):
+    branch = make_branch(MAPS, owner, policy="first-come")
+    hold()
+    assert "only after you resume" in text(as_(registrar).get(RESUME))
+    change_settings(branch, Actor(owner), policy="expert-review")
+    resume(OPERATOR, 9, {})
+    ask_for_name(Branch.objects.get(), make_account("stranger"), f"{MAPS}lost", {})
+    assert not Name.objects.filter(state="assigned").exists()
+
+
+def new_numbers(word):
+    request = submitted(Account.objects.get(role="registrant"), word)
+    branch = make_branch(f"{MAPS}{word}:")
+    name = record(f"{MAPS}{word}:a")
+    assert name.history.count() == 1
+    return [request.pk, branch.pk, name.pk, NameBatch.objects.create().pk]
+
+
+@pytest.mark.parametrize("is_moved", [False, True])
+def test_no_number_in_a_link_is_given_twice(tmp_path, is_moved):
+    with machine_that_is_lost():
+        make_branch(MAPS, make_account("owner"))
+        path = back_up(tmp_path / "backup")
+        lost = new_numbers("lost")
+    if is_moved:
+        with machine_that_is_lost():
+            restore(path)
+            resume(OPERATOR, 9, {})
+            path = back_up(tmp_path / "later")
+    restore(path, keep_tokens=is_moved)
+    if not is_moved:
+        resume(OPERATOR, 9, {})
+    new = new_numbers("fresh")
+    assert all(after > before for before, after in zip(lost, new, strict=True))
+    assert new[0] == 1_001

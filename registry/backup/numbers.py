@@ -1,0 +1,59 @@
+"""Keep a restored site from giving a change or a row a number that the backup has lost."""
+
+import datetime
+
+from django.db import connection
+from django.db.models import BigAutoField, Max, Model
+from django.utils import timezone
+
+from namespaces.models import HistoryEntry, Hold, Ledger, Name, NameBatch
+
+from .tables import backed_up
+
+# More rows than a site adds in an hour.
+_HOURLY: dict[type[Model], int] = {Name: 100_000_000, NameBatch: 100_000}
+_HOURLY_OTHERWISE = 1_000
+
+
+def skip_lost_changes(backup_made: datetime.datetime) -> None:
+    """Have changes/ and names/changes/ number their next entries above all that can be lost.
+
+    Nobody knows how far the lost numbers went, or whether this backup has been restored before. So
+    both feeds go on from the time of the restore, in microseconds. No site has made a change each
+    microsecond, and JavaScript can hold such a number exactly until the year 2255.
+    """
+    moment = max(timezone.now(), backup_made)  # A new machine's clock may be behind.
+    skipped = int(moment.timestamp() * 1_000_000)
+    Ledger.objects.update(skipped_sequence=skipped)
+    _number_above(HistoryEntry, max(skipped, _last_number(HistoryEntry)))
+
+
+def skip_lost_rows() -> None:
+    """Have the numbers in links, such as a request's, jump past those of the latest lost time.
+
+    People read these, so they jump by far less than the feeds. A move repeats the jump, since a
+    backup holds only the rows, and there may be no new one yet.
+    """
+    hold = Hold.objects.last()
+    if hold is None:
+        return
+    lost_time = (hold.ended or timezone.now()) - hold.backup_made
+    hours = max(lost_time // datetime.timedelta(hours=1), 0) + 1
+    for model in backed_up().values():
+        if isinstance(model._meta.pk, BigAutoField) and model is not HistoryEntry:
+            jump = hours * _HOURLY.get(model, _HOURLY_OTHERWISE)
+            _number_above(model, _last_number(model) + jump)
+
+
+def _last_number(model: type[Model]) -> int:
+    return int(model._base_manager.aggregate(last=Max("pk"))["last"] or 0)
+
+
+def _number_above(model: type[Model], number: int) -> None:
+    table = model._meta.db_table
+    with connection.cursor() as cursor:
+        if connection.vendor == "postgresql":
+            cursor.execute("SELECT setval(pg_get_serial_sequence(%s, 'id'), %s)", [table, number])
+        else:
+            cursor.execute("DELETE FROM sqlite_sequence WHERE name = %s", [table])
+            cursor.execute("INSERT INTO sqlite_sequence VALUES (%s, %s)", [table, number])
