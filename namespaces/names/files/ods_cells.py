@@ -32,13 +32,13 @@ class Styles:
         self.of_hidden_sheets: set[str] = set()
         self._date_formats: dict[str, str] = {}  # by the name of a data style
         self._cell_styles: dict[str, tuple[str | None, str | None]] = {}  # data style, and parent
-        self._struck: set[str] = set()  # names of cell styles
+        self._struck: set[str] = set()  # names of the styles of cells and of text
 
     def add(self, style: Any) -> None:
         name = style.get(f"{STYLE}name")
         if style.tag == f"{_NUMBER}date-style":
             self._date_formats[name] = "".join(map(_date_code, style))
-        elif style.get(f"{STYLE}family") == "table-cell":
+        elif style.get(f"{STYLE}family") in ("table-cell", "text"):
             parent = style.get(f"{STYLE}parent-style-name")
             self._cell_styles[name] = style.get(f"{STYLE}data-style-name"), parent
             lines = {each.get(f"{STYLE}text-line-through-style") for each in style} - {None}
@@ -47,8 +47,8 @@ class Styles:
         elif any(each.get(f"{TABLE}display") == "false" for each in style):
             self.of_hidden_sheets.add(name)
 
-    def is_struck(self, cell_style: str | None) -> bool:
-        return cell_style in self._struck
+    def is_struck(self, style_name: str | None) -> bool:
+        return style_name in self._struck
 
     def date_format(self, cell_style: str | None) -> str:
         """Return the format of a cell's date, as .xlsx would write it."""
@@ -70,6 +70,8 @@ def cell_text(cell: Any, styles: Styles, style_name: str | None) -> str:
     # Only these are shown. A comment on the cell has paragraphs too, further down.
     paragraphs = list(cell.iterchildren(f"{_TEXT}p", f"{_TEXT}h"))
     links = [a.get(_HREF, "") for each in paragraphs for a in each.iter(f"{_TEXT}a")]
+    spans = (span for each in paragraphs for span in each.iter(f"{_TEXT}span"))
+    has_struck_part = any(styles.is_struck(span.get(f"{_TEXT}style-name")) for span in spans)
     text = "\n".join(map(_paragraph_text, paragraphs))
     kind, formula = cell.get(f"{OFFICE}value-type"), cell.get(f"{TABLE}formula")
     if "error" in (kind, cell.get(f"{_LIBREOFFICE}value-type")):
@@ -85,7 +87,7 @@ def cell_text(cell: Any, styles: Styles, style_name: str | None) -> str:
     if formula is not None:
         has_result = kind or paragraphs
         text = formula_cell(formula.partition("=")[2], text if has_result else None)
-    if text and styles.is_struck(style_name):
+    if text and (has_struck_part or styles.is_struck(style_name)):
         text = marked(text, fault=STRUCK)
     # A link to a place in the workbook leads to no address.
     links = [each for each in links if not each.startswith("#")]

@@ -14,6 +14,7 @@ from contextlib import suppress
 from typing import IO, Any, NamedTuple
 
 from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.packaging.relationship import get_dependents, get_rels_path
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.styles import numbers
@@ -43,7 +44,7 @@ class XlsxWorkbook:
         self.tick, self.hidden_columns = tick, set[int]()
         with plain_errors(), warnings.catch_warnings(action="ignore"):
             self.archive = zipfile.ZipFile(file)
-            reader: Any = ExcelReader(file, read_only=True, keep_links=False)
+            reader: Any = ExcelReader(file, read_only=True, keep_links=False, rich_text=True)
             reader.read()
             self._paths = {sheet.name: part.target for sheet, part in reader.parser.find_sheets()}
         self.book, self._texts = reader.wb, reader.shared_strings
@@ -99,8 +100,20 @@ class XlsxWorkbook:
             style = self._style(int(cell.get("s") or 0))
             text = self._text(cell, style, _formula(cell.find(f"{_MAIN}f"), shared_links))
             if text and column <= MOST_COLUMNS:
-                values[column] = marked(text, fault=STRUCK) if style.is_struck else text
+                is_struck = style.is_struck or self._has_struck_part(cell)
+                values[column] = marked(text, fault=STRUCK) if is_struck else text
         return values
+
+    def _has_struck_part(self, cell: Any) -> bool:
+        """Return whether some of a cell's text is struck through, such as an old address."""
+        place = cell.findtext(f"{_MAIN}v")
+        if cell.get("t") != "s" or not place:
+            lines = cell.iter(f"{_MAIN}strike")
+            return any(each.get("val") not in ("0", "false") for each in lines)
+        text = self._texts[int(place)]
+        if not isinstance(text, CellRichText):
+            return False
+        return any(isinstance(part, TextBlock) and part.font.strike for part in text)
 
     def _text(self, cell: Any, style: _Style, formula: str | None) -> str:
         kind = cell.get("t", "n")
@@ -133,7 +146,7 @@ class XlsxWorkbook:
             return bool(int(stored))
         if kind == "d":
             return from_ISO8601(stored)
-        text = self._texts[int(stored)] if kind == "s" else stored
+        text = str(self._texts[int(stored)]) if kind == "s" else stored
         return _ESCAPED.sub(lambda each: chr(int(each[1], 16)), text)
 
     def _style(self, number: int) -> _Style:

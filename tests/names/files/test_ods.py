@@ -29,6 +29,8 @@ STYLES = """
     <style:style style:name="month" style:family="table-cell" style:data-style-name="N1"/>
     <style:style style:name="struck" style:family="table-cell">
       <style:text-properties style:text-line-through-style="solid"/></style:style>
+    <style:style style:name="T1" style:family="text">
+      <style:text-properties style:text-line-through-style="solid"/></style:style>
 """
 
 
@@ -90,6 +92,7 @@ def test_an_error_a_missing_result_and_a_hidden_value_make_bad_rows():
 
 def test_a_cell_that_is_struck_through_makes_a_bad_row():
     assert titles(cell("Old", 'table:style-name="struck"'), "New") == ["cell-struck", "New"]
+    assert titles('<text:span text:style-name="T1">Old</text:span> new') == ["cell-struck"]
 
 
 def test_a_full_disk_is_one_error_and_no_traceback_afterwards(monkeypatch):

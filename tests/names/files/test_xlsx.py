@@ -2,10 +2,12 @@
 
 import datetime
 import io
+import re
 import zipfile
 
 import pytest
 from openpyxl.styles import Font
+from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
 from tests.names.conftest import name_file, rows, sheet
 
@@ -97,6 +99,26 @@ def test_a_name_that_is_struck_through_is_not_assigned():
 
     data = sheet(["urn", "state"], [A], [B, "withdrawn"], [B, "withdrawn"], change=strike)
     assert rows(data) == ["cell-struck", {"urn": B, "state": "withdrawn"}, "row-hidden"]
+
+
+@pytest.mark.parametrize("is_shared", [True, False])
+@pytest.mark.parametrize("is_struck", [True, False])
+def test_a_line_through_part_of_a_cell_counts(is_shared, is_struck):
+    font = "<strike/>" if is_struck else '<strike val="false"/>'
+    runs = f"<r><rPr>{font}</rPr><t>Old</t></r><r><t> </t></r><r><t>new</t></r>"
+    title = '<c t="s"><v>0</v></c>' if is_shared else f'<c t="inlineStr"><is>{runs}</is></c>'
+    heads = "".join(f'<c t="str"><v>{each}</v></c>' for each in ("urn", "title"))
+    body = f'<row>{heads}</row><row><c t="s"><v>1</v></c>{title}</row>'
+    texts, file = f"<si>{runs}</si><si><t>{A}</t></si>", io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(sheet(["urn"]))) as old, zipfile.ZipFile(file, "w") as new:
+        parts = {name: old.read(name).decode() for name in old.namelist()}
+        parts["xl/sharedStrings.xml"] = f'<sst xmlns="{SHEET_MAIN_NS}">{texts}</sst>'
+        end = f'<Override PartName="/xl/sharedStrings.xml" ContentType="{SHARED_STRINGS}"/></Types>'
+        parts["[Content_Types].xml"] = parts["[Content_Types].xml"].replace("</Types>", end)
+        for name, xml in parts.items():
+            new.writestr(name, re.sub("(?<=<sheetData>).*(?=</sheetData>)", body, xml))
+    expected = "cell-struck" if is_struck else {"urn": A, "title": "Old new"}
+    assert rows(file.getvalue()) == [expected]
 
 
 def test_rows_and_cells_need_not_give_their_places():
