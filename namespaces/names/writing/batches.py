@@ -33,7 +33,7 @@ class Batch:
 
     def __init__(self, by: Actor, manner: Manner, pending: Pending = lambda key: None) -> None:
         self.by, self.manner, self.today = by, manner, str(timezone.now().date())
-        self.successors = Successors(self, pending)
+        self.successors = Successors(manner, pending, self.keyed, self.is_own)
         self.rules: dict[int, BranchRules] = {}  # by the branch's primary key
         self._snapshots: dict[str, NamespaceSnapshot | Refused] = {}
         self.writer = Writer(by, manner)

@@ -1,16 +1,14 @@
 """Decide whether a name can be another's successor, counting rows that are not yet written."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from namespaces.names.reading.lookup import recorded
 
+from .outcomes import Manner
 from .problems import Advice, BadRow
 from .rows import KeyedRow, Row
 from .storage import Record, read_records
-
-if TYPE_CHECKING:
-    from .batches import Batch
 
 LONGEST_CHAIN = 1_000
 MOST_REMEMBERED = 50_000
@@ -28,8 +26,17 @@ class Link(NamedTuple):
 
 
 class Successors:
-    def __init__(self, batch: "Batch", pending: Pending) -> None:
-        self.batch, self.pending = batch, pending
+    """Checks successors for one write, which says how a row is `keyed` and whether it `is_own`."""
+
+    def __init__(
+        self,
+        manner: Manner,
+        pending: Pending,
+        keyed: Callable[[Row], KeyedRow],
+        is_own: Callable[[Row, str], bool],
+    ) -> None:
+        self.manner, self.pending = manner, pending
+        self.keyed, self.is_own = keyed, is_own
         self._outside_circles: set[str] = set()  # so that a long chain is followed only once
 
     def spelling(self, urn: str) -> str:
@@ -44,7 +51,7 @@ class Successors:
             raise _refusal(f"The successor {urn} is not valid, since its NID is not registered.")
         if link.keyed.key == key:
             raise _refusal("A name cannot be its own successor.")
-        if link.state == "reserved" and self.batch.is_own(link.keyed.row, link.keyed.key):
+        if link.state == "reserved" and self.is_own(link.keyed.row, link.keyed.key):
             raise _refusal(f"The successor {urn} is only reserved. Assign it first.")
         if link.state not in ("", "reserved"):  # Someone else's reservation is their secret.
             self._require_no_circle(key, link)
@@ -71,12 +78,12 @@ class Successors:
 
     def _link(self, urn: str) -> Link | None:
         try:
-            keyed = self.batch.keyed(Row(0, urn.split(":")[1], urn, {}))
+            keyed = self.keyed(Row(0, urn.split(":")[1], urn, {}))
         except BadRow:
             return None
         known, row = recorded({urn: keyed.key}).get(urn), self.pending(keyed.key)
         record: Record = read_records([known.pk]).get(known.pk, {}) if known else {}
-        manner = self.batch.manner
+        manner = self.manner
         if row and (manner.update if known else not (manner.only_update or keyed.fault)):
             record = {"state": "assigned"} | record | row.fields
         spelling = known.urn if known else row.urn if row else urn
