@@ -4,7 +4,7 @@ What this module offers is public, with `urnkit.pydantic` and `urnkit.django`. T
 
 A `registry` is a set of namespaces: IANA's, which `nids` lists, or a site's, from its `bundle`.
 `urn` parses a URN, `grammar` runs its namespace's rules, and `registration` reads and lints
-templates. `scanning` finds URNs in text and files, for the `commands`.
+templates. `mentions` finds URNs in text, and `scanning` judges those in files, for the `commands`.
 """
 
 from importlib import import_module
@@ -12,12 +12,12 @@ from typing import TYPE_CHECKING, Any
 
 from .bundle import BadBundle
 from .grammar import Unresolvable, Verdict
+from .mentions.finder import Found
 from .registry import IANA, Registry
 from .urn import URN, Finding, URNSyntaxError, accepted_by, parse
 
 if TYPE_CHECKING:
     from .registration import Reading, Template, UnreadableDocument, read_document, write_template
-    from .scanning.mentions import Found
 
 __version__ = "0.2.0"
 
@@ -54,8 +54,7 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        """Import the larger parts on first use, so that a check starts quickly."""
+        """Import the reader of templates on first use, so that a check starts quickly."""
         if name not in __all__:
             raise AttributeError(f"module 'urnkit' has no attribute {name!r}")
-        module = ".scanning.mentions" if name == "Found" else ".registration"
-        return getattr(import_module(module, __name__), name)
+        return getattr(import_module(".registration", __name__), name)

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, Self
 from .bundle import read_bundle
 from .grammar import RegisteredNamespace, Verdict, builtin_rules, check_urn, compare_urns, resolve
 from .grammar.matching.matcher import Matcher
+from .mentions.finder import Finder, Found
 from .nids import LISTED, iana_facts
 from .urn import Finding, NidSet
 
 if TYPE_CHECKING:
     from .registration import Reading
-    from .scanning.mentions import Found
 
 
 class Registry:
@@ -52,10 +52,8 @@ class Registry:
         """Return the address that its namespace's resolver gives a URN, or raise Unresolvable."""
         return resolve(urn, self.entries).url
 
-    def find(self, text: str) -> list["Found"]:
+    def find(self, text: str) -> list[Found]:
         """Return each URN in a text, valid or not. Patterns and bare prefixes are left out."""
-        from .scanning.mentions import Finder
-
         return list(Finder(self.entries).find([text]))
 
     def lint_template(
@@ -67,7 +65,7 @@ class Registry:
         requested: Iterable[str] = (),
     ) -> list[Finding]:
         """Return the findings on one of the templates that `read_document` gave."""
-        from .registration import lint_reading
+        from .registration import lint_reading  # It is large, and a check starts sooner without it.
 
         return lint_reading(
             reading,

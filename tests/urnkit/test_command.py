@@ -244,7 +244,7 @@ def test_it_says_when_it_has_checked_nothing(run):
 
 
 def test_every_code_of_a_check_can_be_ignored():
-    folders = ("urn", "grammar/verdicts", "grammar/matching", "scanning")
+    folders = ("urn", "grammar/verdicts", "grammar/matching", "mentions", "scanning")
     source = "".join(e.read_text() for f in folders for e in (ROOT / "urnkit" / f).glob("*.py"))
     assert set(re.findall(r'"((?:urn|nss|name)-[a-z-]{4,})"', source)) <= set(CODES)
 

@@ -7,12 +7,12 @@ from string import digits
 from typing import NamedTuple
 
 from urnkit.grammar import Verdict
+from urnkit.mentions.finder import Finder
 from urnkit.nids import description_of
 from urnkit.registry import Registry
 from urnkit.urn import informal_number
 from urnkit.urn.findings import Severity
 
-from .mentions import Finder
 from .recorded import Recorded
 
 TELLING_LENGTH = 5  # A NID of this length is seldom one slip from another by chance.

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import urnkit
-from urnkit.scanning.mentions import MARGIN, Finder
+from urnkit.mentions.finder import MARGIN, Finder
 
 OID = "urn:oid:2.999"
 
