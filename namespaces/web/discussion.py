@@ -19,8 +19,8 @@ from namespaces.presenting.discussion.threads import (
     thread_starts,
 )
 from namespaces.presenting.discussion.topics import controls
+from namespaces.presenting.paging_by_size import event_key
 from namespaces.presenting.requests.cover_note import keep_cover_note
-from namespaces.presenting.requests.paging_by_size import event_key
 from namespaces.workflow.discussion.quotations import main_text
 from registry.accounts.current_user import account_of, signed_in
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form

@@ -11,7 +11,7 @@ from rest_framework.views import APIView
 
 from namespaces.models import Request
 from namespaces.presenting.discussion.threads import bare_threads, compare_with, thread_starts
-from namespaces.presenting.requests.paging_by_size import EVENT_SIZE, ROUND_SIZE, first_keys
+from namespaces.presenting.paging_by_size import EVENT_SIZE, ROUND_SIZE, first_keys
 
 from ..serializers.common import validated
 from ..serializers.requests import (

@@ -9,7 +9,7 @@ from django.db.models import Count, OuterRef, QuerySet, Subquery
 
 from namespaces.models import Comment, Draft, Event, Request, Round
 from namespaces.models.thread import STARTS_THREAD, by_expert, is_resolved
-from namespaces.presenting.requests.paging_by_size import EVENT_SIZE, first_keys
+from namespaces.presenting.paging_by_size import EVENT_SIZE, first_keys
 from namespaces.workflow.discussion.outcomes import Outcomes
 from namespaces.workflow.discussion.quotations import folded, folded_topic
 

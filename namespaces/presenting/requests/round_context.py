@@ -9,6 +9,7 @@ from django.http import QueryDict
 from namespaces.models import Action, Request, Revision, Round, State, Track
 from namespaces.models.thread import STARTS_THREAD
 from namespaces.presenting.discussion.topics import discussion
+from namespaces.presenting.paging_by_size import EVENT_SIZE, event_key, first_keys
 from namespaces.workflow import asked_but_unmet, why_stuck
 from namespaces.workflow.requests.findings import current_findings
 from registry.accounts.models import Account
@@ -16,7 +17,6 @@ from urnkit.grammar import RegisteredNamespace, Unresolvable, Verdict, check_urn
 from urnkit.urn.typed import unwrap
 
 from .changed_fields import changed_fields
-from .paging_by_size import EVENT_SIZE, event_key, first_keys
 
 MOST_RIVALS = 20
 TIMELINE_CHARACTERS = 150_000
