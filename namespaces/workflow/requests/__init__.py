@@ -1,6 +1,6 @@
 """A request's way from a draft to a decision.
 
 It passes through `drafts`, `submission`, `positions`, `decisions` and `publishing`. Each step asks
-`moves` whether it is allowed, and a submission also asks `findings` and `taken_down`.
+`moves` whether it is allowed, and a submission also asks `findings`.
 `review_queue` says whom a request waits for, and `deadlock` when that is nobody.
 """

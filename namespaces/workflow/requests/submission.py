@@ -3,17 +3,20 @@
 from collections import Counter
 from typing import Any
 
-from namespaces.models import Action, Draft, Event, Kind, Request, Round, State, Track
+from django.db.models import Q
+
+from namespaces.models import Action, Draft, Event, Kind, Request, Revision, Round, State, Track
 from namespaces.refusals import Refused, Stale
 from namespaces.workflow.events import checked_note, record_move
 from registry.accounts.models import Account
 from registry.jobs.running import NO_PROGRESS, Progress
-from urnkit.urn import has_errors
+from urnkit.grammar import Rules, rules_as_typed
+from urnkit.registration import one_line
+from urnkit.urn import Finding, has_errors
 
 from .drafts import require_can_revise
 from .findings import draft_findings, draft_rules, draft_template, nid_errors_under_lock
 from .moves import locked_move, require
-from .taken_down import require_not_withheld, taken_down_findings
 
 NOT_READY = "The template is not ready to submit."
 MOST_CONTEST_NOTICES = 2
@@ -45,8 +48,8 @@ def submit(
                 record_move(request, Action.COMMENT, by, note)
             return request.round
         _require_current_base(draft, by)
-        require_not_withheld(draft)
-        if errors := taken_down_findings(draft):
+        _require_not_withheld(draft)
+        if errors := _taken_down_findings(draft):
             raise Refused(NOT_READY, errors)
         is_new_formal = draft.kind == Kind.FORMAL and not request.revises
         if is_new_formal and (errors := nid_errors_under_lock(content["nid"])):
@@ -128,3 +131,43 @@ def _require_current_base(draft: Draft, by: Account) -> None:
             "been published since. Download your text, discard the draft, and start again from "
             "the current version."
         )
+
+
+def _taken_down_findings(draft: Draft) -> list[Finding]:
+    """Return an error for each field that holds what was redacted from the draft's base.
+
+    A takedown now reaches drafts too, so only a draft from the first release can be in this state.
+    """
+    base = draft.base
+    if base is None or not base.withheld:
+        return []
+    served = base.namespace.revisions.served().get(version=base.version)
+    before = _free_text(base, Rules.from_dict(base.rules))
+    after = _free_text(served, Rules.from_dict(served.rules))
+    message = "This holds text that a registrar has taken down. Remove it."
+    return [
+        Finding("withheld-text", "error", key, message, "6.2")
+        for key, text in _free_text(draft, draft_rules(draft)[0]).items()
+        if before[key] != after[key] and before[key] in text
+    ]
+
+
+def _require_not_withheld(draft: Draft) -> None:
+    """Refuse a draft that says all that a withheld round said, in this request or another."""
+    texts = _free_text(draft, draft_rules(draft)[0])
+    request = draft.request
+    theirs = Q(request=request) | Q(request__owner=request.owner_id)
+    for withheld in Round.objects.filter(theirs, withheld=True).iterator(5):
+        said = _free_text(withheld, Rules.from_dict(withheld.rules))
+        if all(one_line(said[key]) in one_line(text) for key, text in texts.items()):
+            raise Refused(
+                f"This still says all that round {withheld.number} of request "
+                f"{withheld.request_id} said, which a registrar has withheld. Remove the text at "
+                "fault: that request’s timeline gives the reason."
+            )
+
+
+def _free_text(document: Draft | Round | Revision, rules: Rules) -> dict[str, str]:
+    typed = rules_as_typed(rules)
+    del typed["resolver_kind"]
+    return {"title": document.title} | document.texts() | typed
