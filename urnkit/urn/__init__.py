@@ -10,4 +10,4 @@ from .display import display, display_findings
 from .findings import Finding, has_errors
 from .legacy import accepted_by, rewrite_finding
 from .nid import NidSet, check_formal_nid, informal_nid, informal_number, is_nid
-from .syntax import URN, URNSyntaxError, equivalent, parse
+from .syntax import URN, URNSyntaxError, parse

@@ -79,11 +79,6 @@ def parse(text: str) -> URN:
     return URN(nid.lower(), nss, r_component, q_component, f_component)
 
 
-def equivalent(a: str, b: str) -> bool:
-    """Whether two URNs are URN-equivalent by §3.1 alone."""
-    return parse(a).assigned_name == parse(b).assigned_name
-
-
 def normalize_escapes(text: str) -> str:
     return _LOWER_CASE_ESCAPE.sub(lambda escape: escape[0].upper(), text)
 

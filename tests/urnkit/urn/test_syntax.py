@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.corpus import CORPUS, needs_corpus
-from urnkit.urn import URN, URNSyntaxError, accepted_by, equivalent, parse
+from urnkit.urn import URN, URNSyntaxError, accepted_by, parse
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,8 @@ def test_the_equivalence_classes_of_section_3_2():
     ]
     names = [(name, number) for number, group in enumerate(classes) for name in group]
     for (a, class_a), (b, class_b) in itertools.product(names, repeat=2):
-        assert equivalent(a, b) == (class_a == class_b), (a, b)
+        is_same = parse(a).assigned_name == parse(b).assigned_name
+        assert is_same == (class_a == class_b), (a, b)
 
 
 @needs_corpus
@@ -81,7 +82,8 @@ def test_other_parsers_vectors():
     assert len(rows) > 200
     for row in rows:
         if "equivalent" in row:
-            assert equivalent(row["a"], row["b"]) == row["equivalent"], row
+            is_same = parse(row["a"]).assigned_name == parse(row["b"]).assigned_name
+            assert is_same == row["equivalent"], row
             continue
         assert (row["syntax"] in accepted_by(row["input"])) == row["valid"], row
         if "nss" in row:

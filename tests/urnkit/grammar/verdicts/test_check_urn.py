@@ -16,7 +16,7 @@ from tests.urnkit.grammar.helpers import (
     seeded,
 )
 from urnkit.grammar import TRANSFORMS, VALIDATORS, RegisteredNamespace, compare_urns
-from urnkit.urn import URNSyntaxError, accepted_by, equivalent
+from urnkit.urn import URNSyntaxError, accepted_by, parse
 from urnkit.urn.limits import URN_LENGTH
 
 
@@ -208,7 +208,7 @@ FUSSY = (
 def test_transforms_only_merge_and_section_3_1_never_changes_a_verdict(nss, steps, components):
     one = f"urn:acme:{nss}"
     other = "URN:aCmE:" + re.sub("%..", lambda escape: escape[0].swapcase(), nss) + components
-    assert equivalent(one, other)
+    assert parse(one).assigned_name == parse(other).assigned_name
     entries = registry(make(FUSSY, equivalence="\n".join(steps)))
     first, second = check_result(one, entries), check_result(other, entries)
     assert first["equivalence_key"] == second["equivalence_key"]
