@@ -1,7 +1,8 @@
 """Find a passage whatever its letter case, spacing and punctuation, and find its look-alikes.
 
 A look-alike holds most of the passage, as a number without its country code does, or holds all of
-it inside a longer word or number. Only a person can tell whether it is the same thing.
+it inside a longer word or number, with other accents, or punctuated as another address. Only a
+person can tell whether it is the same thing.
 """
 
 import math
@@ -11,19 +12,23 @@ from collections.abc import Iterator
 from typing import NamedTuple
 from urllib.parse import unquote
 
-from rapidfuzz.distance import Postfix, Prefix
+from rapidfuzz.distance import LCSseq, Postfix, Prefix
 
 from namespaces.refusals import Refused
 from urnkit.registration import PLACEHOLDER_NID, clean_text
 
 from .edges import joins_for, stands_alone, touching, widened
-from .folding import FoldedText, Span, every_reading, fold, readings
+from .folding import FoldedText, Span, every_reading, fold, readings, without_accents
 from .marks import REDACTED, merged
+from .resembling import Resemblance
 
 SHORTEST_PASSAGE = 3
 # A look-alike shares so many letters and digits in a row with the passage, and so much of it.
 SHORTEST_LIKENESS, LEAST_SHARE = 6, 0.6
 _MARKDOWN = "`*~_ \n"
+# One word with a letter, and with one of these marks inside: a mailbox, a host's name or a URL.
+_ADDRESS = re.compile(r"(?=.*[^\W\d])(?=.*\w[@./]\w)\S+")
+_NOT_OF_AN_ADDRESS = re.compile(r"[^\w@./+-]")
 
 
 class LookAlike(NamedTuple):
@@ -41,10 +46,18 @@ class Passage:
         self._letters = folded.letters
         # An informal namespace's first rounds were written before it had a number.
         unnumbered = re.sub(r"(?i)\burn-\d+", PLACEHOLDER_NID, words)
-        spellings = {self._letters, fold(unnumbered), fold(unquote(words))}
+        wordings = {self.words, unnumbered, unquote(words)}
         # In capitals, “ß” is written “SS”.
-        spellings |= {self._letters.replace("ß", "ss"), fold(words.lower().replace("ss", "ß"))}
-        self._spellings = {each for each in spellings if len(each) >= SHORTEST_PASSAGE}
+        wordings |= {words.lower().replace("ß", "ss"), words.lower().replace("ss", "ß")}
+        self._spellings = {each for each in map(fold, wordings) if len(each) >= SHORTEST_PASSAGE}
+        self._plain_spellings = set(map(without_accents, self._spellings))
+        self._plain = without_accents(self._letters)
+        self._resemblance = Resemblance(self._plain)
+
+        # jo@garden.example and jo.garden.example are two addresses, with the same letters.
+        self._addresses = set()
+        if _ADDRESS.fullmatch(self.words):
+            self._addresses = {_as_address(FoldedText(each).text) for each in wordings}
 
         # Punctuation at its ends, such as the "+" of a telephone number, goes with it.
         self._opening = self._closing = ""
@@ -56,20 +69,29 @@ class Passage:
         # Any part that is long enough to be a look-alike holds the middle, so that is looked for.
         self._least = max(SHORTEST_LIKENESS, math.ceil(LEAST_SHARE * len(self._letters)))
         self._middle_at = len(self._letters) - self._least
-        self._middle = self._letters[self._middle_at : self._least] if self._middle_at > 0 else ""
+        self._middle = self._plain[self._middle_at : self._least] if self._middle_at > 0 else ""
 
     def may_be_in(self, text: str) -> bool:
         """Return quickly whether the text could hold the passage or a look-alike."""
         if not self._spellings:
             return self.words in text
-        wanted = [*self._spellings, self._middle] if self._middle else self._spellings
-        return any(each in folded.letters for folded in every_reading(text) for each in wanted)
+        wanted = [*self._plain_spellings, self._middle] if self._middle else self._plain_spellings
+        for folded in every_reading(text):
+            letters = without_accents(folded.letters)
+            if any(each in letters for each in wanted) or any(self._resemblance.spans_in(letters)):
+                return True
+        return False
 
     def spans(self, text: str) -> list[Span]:
         """Return where the passage itself stands, in order and without overlaps."""
         found = []
         for folded in readings(text):
-            for span in self._whole_in(folded):
+            for span in self._whole_in(folded, folded.letters, self._spellings):
+                if (
+                    self._addresses
+                    and _as_address(folded.text[slice(*span)]) not in self._addresses
+                ):
+                    continue
                 if stands_alone(folded.text, span, self.joins) and not _is_in_a_mark(text, span):
                     found.append(span)
         return merged(found)
@@ -82,18 +104,18 @@ class Passage:
                 if not _overlaps(besides, span) and not _is_in_a_mark(text, span):
                     found.append(LookAlike(_as_whole_words(folded.text, span, besides), likeness))
         result: list[LookAlike] = []
-        for each in sorted(found):
+        for each in sorted(found, key=_earliest_and_longest):
             if not result or each.span[0] >= result[-1].span[1]:
                 result.append(each)
         return result
 
-    def _whole_in(self, folded: FoldedText) -> Iterator[Span]:
+    def _whole_in(self, folded: FoldedText, letters: str, spellings: set[str]) -> Iterator[Span]:
         """Yield each span that holds all of the passage, even inside a word."""
         if not self._spellings:  # It is mostly symbols, so it is looked for as it was typed.
             for at in _places(self.words.lower(), folded.text):
                 yield at, at + len(self.words)
-        for spelling in self._spellings:
-            for at in _places(spelling, folded.letters):
+        for spelling in spellings:
+            for at in _places(spelling, letters):
                 start, end = folded.span(at, at + len(spelling))
                 if folded.text.endswith(self._opening, 0, start):
                     start -= len(self._opening)
@@ -103,19 +125,24 @@ class Passage:
 
     def _likenesses_in(self, folded: FoldedText) -> Iterator[LookAlike]:
         is_short = len(self._letters) < SHORTEST_LIKENESS
-        for span in self._whole_in(folded):
+        letters = without_accents(folded.letters)
+        for span in self._whole_in(folded, letters, self._plain_spellings):
             # “Ann” in “cannot” is chance, but “Ann” in “Mary-Ann” may not be.
             if not is_short or stands_alone(folded.text, span, touching):
                 yield LookAlike(span, len(self._letters))
+        for first, after in self._resemblance.spans_in(letters):
+            span = folded.span(first, after)
+            if stands_alone(folded.text, span, touching):
+                yield LookAlike(span, LCSseq.similarity(self._plain, letters[first:after]))
         if not self._middle:
             return
-        head, tail = self._letters[: self._middle_at], self._letters[self._middle_at :]
+        head, tail = self._plain[: self._middle_at], self._plain[self._middle_at :]
         covered = 0
-        for at in _places(self._middle, folded.letters):
+        for at in _places(self._middle, letters):
             if at < covered:
                 continue
-            first = at - Postfix.similarity(head, folded.letters[max(at - len(head), 0) : at])
-            after = at + Prefix.similarity(tail, folded.letters[at : at + len(tail)])
+            first = at - Postfix.similarity(head, letters[max(at - len(head), 0) : at])
+            after = at + Prefix.similarity(tail, letters[at : at + len(tail)])
             if after - first >= self._least:
                 covered = after
                 yield LookAlike(folded.span(first, after), after - first)
@@ -126,6 +153,16 @@ def read_passage(words: str) -> Passage:
     if len("".join(words.split())) < SHORTEST_PASSAGE:
         raise Refused(f"Give a passage of at least {SHORTEST_PASSAGE} characters.", field="passage")
     return Passage(clean_text(words))
+
+
+def _as_address(text: str) -> str:
+    """Return the letters and digits with the marks that divide an address."""
+    return _NOT_OF_AN_ADDRESS.sub("", text).strip("@./+-_")
+
+
+def _earliest_and_longest(look_alike: LookAlike) -> tuple[int, int, int]:
+    start, end = look_alike.span
+    return start, -end, -look_alike.likeness
 
 
 def _places(wanted: str, text: str) -> Iterator[int]:

@@ -20,12 +20,22 @@ _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 # Each pair has one capital: Greek's two sigmas, and the Turkish i with and without its dot.
 _ALIKE = _FULL_WIDTH | {ord("ς"): ord("σ"), ord("\N{LATIN SMALL LETTER DOTLESS I}"): ord("i")}
 
+# Latin, Greek and Cyrillic letters without their accents.
+_PLAIN = {
+    code: normalize("NFD", chr(code))[0] for code in [*range(0xC0, 0x500), *range(0x1E00, 0x2000)]
+} | str.maketrans("øłđħ", "oldh")
+
 Span = tuple[int, int]
 
 
 def fold(text: str) -> str:
     """Return the letters and digits of a text, in lower case."""
     return _GAP.sub("", _lower(text))
+
+
+def without_accents(letters: str) -> str:
+    """Return folded letters at the same length, with “ü” as “u”."""
+    return letters if letters.isascii() else letters.translate(_PLAIN)
 
 
 class FoldedText:

@@ -104,3 +104,38 @@ def test_inside_a_longer_word_or_number_it_is_only_a_look_alike(words, text, loo
 )
 def test_most_of_a_passage_is_a_look_alike(text, expected):
     assert look_alikes("+44 161 496 0123", text) == expected
+
+
+@pytest.mark.parametrize(
+    ("words", "text", "look_alike"),
+    [
+        ("jo@garden.example", "https://jo.garden.example/map", "jo.garden.example"),
+        ("jo@garden.example", "Ask Jo. Garden example of a map", "Jo. Garden example"),
+        ("jo.ann@example.org", "To joann@example.org", "joann@example.org"),
+        ("garden.example", "A garden example", "garden example"),
+        (
+            "12 Harbour Road, Exampleton",
+            "At 12 Harbour Rd, Exampleton.",
+            "12 Harbour Rd, Exampleton",
+        ),
+        ("Pat Example", "Ask Pat Quentin Example now", "Pat Quentin Example"),
+        ("Jürgen Müller", "By Jurgen Muller.", "Jurgen Muller"),
+        ("Jürgen Müller", "By Juergen Mueller.", "Juergen Mueller"),
+        ("Jurgen Muller", "By Jürgen Müller.", "Jürgen Müller"),
+        ("Zoë", "Ask Zoe", "Zoe"),
+    ],
+)
+def test_another_address_or_spelling_is_a_look_alike(words, text, look_alike):
+    assert redacted(words, text) == text
+    assert look_alikes(words, text) == [look_alike]
+
+
+@pytest.mark.parametrize(
+    "text", ["JO@Garden.example", "jo @ garden.example", "jo%40garden.example"]
+)
+def test_an_address_is_found_in_any_case_and_spacing(text):
+    assert redacted("jo@garden.example", text) == "[redacted]"
+
+
+def test_the_same_ends_alone_make_no_look_alike():
+    assert look_alikes("Pat Example", "A paper on the table") == []
