@@ -27,6 +27,7 @@ class FormPage(FormView[Any]):
 
     form_class: Any = Form
     template_name = "forms/page.html"
+    takes_names = False  # If so, the page says beforehand that the site is held.
     title = introduction = ""
     button = "Confirm"
     subject: Any = None  # what is acted on

@@ -173,6 +173,7 @@ def test_the_forms_say_why_and_keep_what_was_typed(as_, branch, owner):
     hold()
     client = as_(owner)
     assert HELD in text(client.get("/requests/mine/"))
+    assert HELD in text(client.get(f"/branch/{branch.pk}/mint/"))
     page = client.get(branch.get_absolute_url())
     assert HELD in text(page)
     for reply in (

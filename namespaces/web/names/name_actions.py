@@ -30,6 +30,7 @@ from .record_page import RecordPage
 
 class Add(RecordPage, BranchFormPage):
     form_class, title, button = AddForm, "Add a name", "Add the name"
+    takes_names = True
 
     def get_initial(self) -> dict[str, Any]:
         return {"urn": self.subject.spelling}
@@ -48,6 +49,7 @@ class Add(RecordPage, BranchFormPage):
 
 class Mint(RecordPage, BranchFormPage):
     title, button = "Mint a name", "Mint a name"
+    takes_names = True
 
     def act(self, **fields: Any) -> HttpResponse:
         others = warnings_of_other_names(self.subject, {"": self.form.row().get("urls", [])})[""]
