@@ -60,6 +60,7 @@ def confirm(words: str, by: Actor, reason: str, lines: list[Line]) -> Job:
             reason=reason,
             targets=[line.target for line in lines],
             back=reverse("redact-passage"),
+            confirmed_in=running.this_runner(),
         )
 
 
@@ -123,6 +124,7 @@ def take_down_task(
     reason: str,
     back: str,
     targets: list[list[Any]] | None = None,
+    confirmed_in: str = "",
     **from_version_0_1: Any,
 ) -> Result:
     """Change the `targets`, each the `Line.target` of a confirmed place, and search again."""
@@ -135,9 +137,9 @@ def take_down_task(
     _erase_what_the_database_kept(progress)
     left = survey(passage, actor, progress, MOST_ON_A_PAGE).without_excerpts()
 
-    # A command, which has no account, is taken to have died if its job had to begin again.
-    is_unattended = progress.job.attempts > 1 if by is None else not actor.is_registrar
-    if is_unattended and not left.is_empty:
+    # A command, which has no account, waits for the result as long as its process lives.
+    is_attended = actor.is_registrar if by else running.is_alive_here(confirmed_in)
+    if not is_attended and not left.is_empty:
         registrars = Account.objects.with_role(Role.REGISTRAR)
         context = {"reason": reason, "left": left}
         write_to(registrars, "A takedown has left something", "mail/takedown.txt", context)

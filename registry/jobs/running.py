@@ -199,7 +199,7 @@ def claim(job: Job) -> bool:
     taken = {
         "attempts": job.attempts + 1,
         "deaths": job.deaths + bool(job.runner),
-        "runner": _this_runner(),
+        "runner": this_runner(),
         "due": timezone.now() + LEASE,
     }
     if not _ours(job).filter(due=job.due).update(**taken):
@@ -253,7 +253,7 @@ def _store(
     job = Job(title=function.title, task=function.task_name, key=key)
     job.owner, job.sealed_arguments = owner, seal(arguments)
     if is_claimed:
-        job.attempts, job.runner, job.due = 1, _this_runner(), timezone.now() + LEASE
+        job.attempts, job.runner, job.due = 1, this_runner(), timezone.now() + LEASE
     while True:
         try:
             with transaction.atomic():
@@ -284,8 +284,13 @@ def _release(job: Job, wait: timedelta) -> None:
         _ours(job).update(runner="", due=timezone.now() + wait)
 
 
-def _this_runner() -> str:
+def this_runner() -> str:
     return f"{socket.gethostname()} {os.getpid()}"
+
+
+def is_alive_here(runner: str) -> bool:
+    """Return whether it is a process of this machine that still runs."""
+    return runner.rpartition(" ")[0] == socket.gethostname() and not _is_dead(runner)
 
 
 def _is_dead(runner: str) -> bool:
