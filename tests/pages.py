@@ -25,6 +25,10 @@ def form_data(page, label, **typed):
     form = next(button.iterancestors("form"))
     # A browser drops the line break that follows <textarea>.
     data = {name: value.removeprefix("\n") for name, value in form.form_values()}
+    for name in form.xpath(".//input[@type='checkbox'][@checked]/@name"):
+        ticked = [value for key, value in form.form_values() if key == name]
+        if len(ticked) > 1:
+            data[name] = ticked
     if button.get("name"):
         data[button.get("name")] = button.get("value", "")
     return form.get("action", "").partition("#")[0], data | typed

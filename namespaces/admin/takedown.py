@@ -11,7 +11,7 @@ from namespaces.presenting.jobs import outcome_or_progress
 from namespaces.refusals import NoteNeeded, Refused
 from namespaces.takedown.preview import confirm_preview, search_task
 from namespaces.takedown.redaction import GONE, NOTHING
-from namespaces.takedown.reports import Report, report_of
+from namespaces.takedown.reports import MOST_ON_A_PAGE, Report, report_of
 from registry.accounts.current_user import signed_in
 from registry.jobs.models import Job
 from registry.jobs.running import start
@@ -35,7 +35,9 @@ def redact(request: HttpRequest) -> HttpResponse:
     if "confirm" not in request.POST or not preview or not report or report.words != words:
         return _search(request, form)
     try:
-        job = confirm_preview(preview, report, reason, _ticked(request))
+        job = confirm_preview(
+            preview, report, reason, _ticked(request, "place"), _ticked(request, "look_alike")
+        )
     except Refused as refusal:
         form.add_error("note" if isinstance(refusal, NoteNeeded) else "passage", str(refusal))
         return _page(request, form, preview)
@@ -74,13 +76,15 @@ def _page(
     request: HttpRequest, form: RedactForm, job: Job | None = None, *, is_new: bool = False
 ) -> HttpResponse:
     report: Report | None = report_of(job) if job else None
+    # The numbers of an earlier list mean nothing in a new one.
+    keeps_ticks = request.method == "POST" and not is_new
     context = admin.site.each_context(request) | {
         "title": "Redact a passage",
         "form": form,
         "job": job,
         "report": report,
-        # The numbers of an earlier list mean nothing in a new one.
-        "ticked": set() if is_new else _ticked(request),
+        "ticked_places": _ticked(request, "place") if keeps_ticks else range(MOST_ON_A_PAGE),
+        "ticked": _ticked(request, "look_alike") if keeps_ticks else set(),
         "was_not_confirmed": is_new and "confirm" in request.POST,
         "nothing": NOTHING,
         "gone": GONE,
@@ -94,5 +98,5 @@ def _own_job(request: HttpRequest, number: str) -> Job | None:
     return signed_in(request).jobs.filter(pk=number[:18]).first()
 
 
-def _ticked(request: HttpRequest) -> set[int]:
-    return {int(each[:9]) for each in request.POST.getlist("look_alike") if each.isdecimal()}
+def _ticked(request: HttpRequest, name: str) -> set[int]:
+    return {int(each[:9]) for each in request.POST.getlist(name) if each.isdecimal()}

@@ -54,6 +54,7 @@ class Line(NamedTuple):
     consequences: list[str]
     stays: str  # why it cannot be taken out
     likeness: int  # of a look-alike
+    ordinal: str = ""  # such as “2 of 3”, where several lines would have one label
 
     @property
     def label(self) -> str:

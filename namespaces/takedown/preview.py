@@ -12,9 +12,10 @@ from registry.accounts.models import Account
 from registry.jobs import running
 from registry.jobs.models import Job
 
+from .listing import Line
 from .redaction import confirm
 from .reports import MOST_ON_A_PAGE, SEARCHING, Report, as_result
-from .search import survey
+from .search import Lines, survey
 
 
 @refusable_task("search_task", SEARCHING)
@@ -25,12 +26,11 @@ def search_task(progress: running.Progress, by: int, words: str, reason: str, ba
     return as_result(progress, Report(found, words, reason))
 
 
-def confirm_preview(preview: Job, report: Report, reason: str, ticked: Collection[int]) -> Job:
-    """Take down the places that a preview listed, and the look-alikes with the `ticked` numbers."""
-    lines = list(report.survey.places.listed)
-    for number, line in enumerate(report.survey.look_alikes.listed):
-        if number in ticked and not line.stays:
-            lines.append(line)
+def confirm_preview(
+    preview: Job, report: Report, reason: str, places: Collection[int], look_alikes: Collection[int]
+) -> Job:
+    """Take down what was ticked in a preview: the `places` and `look_alikes` with these numbers."""
+    lines = _ticked(report.survey.places, places) + _ticked(report.survey.look_alikes, look_alikes)
     with transaction.atomic():
         deleted, _ = Job.objects.filter(pk=preview.pk).delete()
         if not deleted:
@@ -40,3 +40,7 @@ def confirm_preview(preview: Job, report: Report, reason: str, ticked: Collectio
         running.run(job, running.AT_ONCE_SECONDS)
     job.refresh_from_db()
     return job
+
+
+def _ticked(lines: Lines, numbers: Collection[int]) -> list[Line]:
+    return [line for at, line in enumerate(lines.listed) if at in numbers and not line.stays]

@@ -12,7 +12,7 @@ from registry.jobs.running import Progress
 from .search import Survey
 
 SEARCHING = "Searching for a passage"
-MOST_ON_A_PAGE = 2_000
+MOST_ON_A_PAGE = 750  # Each has a tick box, as have 200 look-alikes, and a POST takes 1,000 fields.
 
 
 class Report(NamedTuple):

@@ -1,5 +1,6 @@
 """Search every table that can hold a person's words for a passage and its look-alikes."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, Self
@@ -93,7 +94,21 @@ def survey(passage: Passage, by: Actor, progress: Progress, most: int | None = N
             progress.stage(f"Searching {model._meta.verbose_name_plural}")
             search.look_through(model, progress)
     search.keep_the_closest_look_alikes()
+    _number_repeated_labels(search.found)
     return search.found
+
+
+def _number_repeated_labels(found: Survey) -> None:
+    """Tell apart the lines of one field, such as the passage and a look-alike in the same title."""
+    lists = [found.places.listed, found.staying.listed, found.look_alikes.listed]
+    totals = Counter((line.holder, line.field) for lines in lists for line in lines)
+    seen: Counter[tuple[str, str]] = Counter()
+    for lines in lists:
+        for at, line in enumerate(lines):
+            label = line.holder, line.field
+            seen[label] += 1
+            if totals[label] > 1:
+                lines[at] = line._replace(ordinal=f"{seen[label]} of {totals[label]}")
 
 
 def rows_of(model: type[Model], keys: list[Any]) -> QuerySet[Any]:

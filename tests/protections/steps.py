@@ -146,7 +146,7 @@ REGISTRARS = [
     Step("registrar", "/admin/namespaces/namespace/{namespace}/change/", "Change the status", {"status": "deprecated", **NOTE}),
     Step("registrar", "/admin/namespaces/request/{review}/withhold/comment/{rude}/", "Confirm", NOTE),
     Step("registrar", "/admin/namespaces/request/{doomed}/withhold/round/1/", "Confirm", NOTE),
-    Step("registrar", "/admin/namespaces/takendown/redact/", "Redact", {"passage": "Rudeword"}, asks=True),
+    Step("registrar", "/admin/namespaces/takendown/redact/", "Search", {"passage": "Rudeword"}, asks=True),
     Step("registrar", NEXT, "Confirm", NOTE),
     Step("registrar", "/admin/jobs/job/", "Go", {"action": "retry", "_selected_action": "{job}"}),
     Step("registrar", "/admin/outbox/message/{message}/delete/", "Yes, I’m sure"),

@@ -1,4 +1,5 @@
 import io
+import socket
 
 import pytest
 from django.core.management import CommandError, call_command
@@ -36,8 +37,10 @@ def preview(client, passage=PHONE):
 def confirm(client, page=None, ticking=None, **changes):
     """Press Confirm, after ticking the look-alikes whose labels hold the words `ticking`."""
     (form,) = html(page or preview(client)).xpath("//main//form")
-    labels = [each for each in form.xpath(".//label") if ticking and ticking in each.text_content()]
+    labels = form.xpath(".//label[input/@name='look_alike']")
+    labels = [each for each in labels if ticking and ticking in each.text_content()]
     sent = dict(form.form_values()) | {"confirm": "1"}
+    sent["place"] = form.xpath(".//input[@name='place'][@checked]/@value")
     sent["look_alike"] = [label.find("input").get("value") for label in labels]
     return client.post(PAGE, sent | changes, follow=True)
 
@@ -51,7 +54,7 @@ def run(monkeypatch, *arguments, encoding="utf-8"):
 def test_a_look_alike_is_listed_and_left(as_, registrar):
     page = preview(as_(registrar))
     assert "Ask at 202-555-0143." in text(page)
-    assert not html(page).xpath("//input[@checked]")
+    assert not html(page).xpath("//input[@name='look_alike'][@checked]")
     after = text(confirm(as_(registrar), page))
     assert "only look-alikes" in after
     assert "is gone" not in after
@@ -74,7 +77,7 @@ def test_it_is_called_gone_once_every_look_alike_has_gone(as_, registrar):
 def test_ticks_are_kept_when_the_reason_is_missing(as_, registrar):
     page = confirm(as_(registrar), ticking="Ask at", note="")
     assert "Give the reason" in text(page)
-    assert len(html(page).xpath("//input[@checked]")) == 1
+    assert len(html(page).xpath("//input[@name='look_alike'][@checked]")) == 1
     assert PHONE in Round.objects.get().purpose
 
 
@@ -201,3 +204,32 @@ def test_a_step_among_names_makes_no_worker_reload_its_index():
     redaction.finish(job)
     assert Name.objects.get().title == "By [redacted]"
     assert Ledger.objects.get().index_stamp == before.index_stamp
+
+
+def test_a_place_that_is_unticked_stays(as_, registrar):
+    page = confirm(as_(registrar), place=["0"], note="")
+    assert html(page).xpath("//input[@checked]/@value") == ["0"]
+    assert "Not changed yet" in text(confirm(as_(registrar), page, note="Private."))
+    assert PHONE not in Round.objects.get().purpose
+    assert Branch.objects.get().contact == PHONE
+
+
+def test_two_lines_of_one_field_are_told_apart(as_, registrar):
+    record("urn:example:a", title="202-555-0143 or 202 555 0143")
+    page = text(preview(as_(registrar)))
+    assert "urn:example:a · Title (1 of 2)" in page
+    assert "urn:example:a · Title (2 of 2)" in page
+
+
+@pytest.mark.parametrize("is_alive", [True, False])
+def test_the_registrars_get_mail_only_if_the_command_has_gone(monkeypatch, registrar, is_alive):
+    found = survey(Passage(PHONE), OPERATOR, running.NO_PROGRESS)
+    with monkeypatch.context() as patch:
+        if not is_alive:
+            patch.setattr(running, "this_runner", lambda: f"{socket.gethostname()} 999999999")
+        job = redaction.confirm(PHONE, OPERATOR, "Private.", found.places.listed)
+    if is_alive:  # It has had to wait for a reader once.
+        Job.objects.update(attempts=1)
+        job.refresh_from_db()
+    redaction.finish(job)
+    assert Message.objects.filter(subject__contains="takedown").exists() != is_alive
