@@ -29,20 +29,23 @@ def skip_lost_changes(backup_made: datetime.datetime) -> None:
 
 
 def skip_lost_rows() -> None:
-    """Have the numbers in links, such as a request's, jump past those of the latest lost time.
+    """Have the numbers in links, such as a request's, jump past all that can be lost.
 
-    People read these, so they jump by far less than the feeds. A move repeats the jump, since a
-    backup holds only the rows, and there may be no new one yet.
+    People read these, so they jump by far less than the feeds. A backup holds only rows, and there
+    may be no row yet above an earlier jump. So every restore and every move repeats those too.
     """
-    hold = Hold.objects.last()
-    if hold is None:
+    hours = sum(map(_hours_lost, Hold.objects.all()))
+    if not hours:
         return
-    lost_time = (hold.ended or timezone.now()) - hold.backup_made
-    hours = max(lost_time // datetime.timedelta(hours=1), 0) + 1
     for model in backed_up().values():
         if isinstance(model._meta.pk, BigAutoField) and model is not HistoryEntry:
             jump = hours * _HOURLY.get(model, _HOURLY_OTHERWISE)
             _number_above(model, _last_number(model) + jump)
+
+
+def _hours_lost(hold: Hold) -> int:
+    lost_time = (hold.ended or timezone.now()) - hold.backup_made
+    return max(lost_time // datetime.timedelta(hours=1), 0) + 1
 
 
 def _last_number(model: type[Model]) -> int:

@@ -339,6 +339,7 @@ def new_numbers(word):
 def test_no_number_in_a_link_is_given_twice(tmp_path, is_moved):
     with machine_that_is_lost():
         make_branch(MAPS, make_account("owner"))
+        kept = new_numbers("kept")
         path = back_up(tmp_path / "backup")
         lost = new_numbers("lost")
     if is_moved:
@@ -351,4 +352,15 @@ def test_no_number_in_a_link_is_given_twice(tmp_path, is_moved):
         resume(OPERATOR, 9, {})
     new = new_numbers("fresh")
     assert all(after > before for before, after in zip(lost, new, strict=True))
-    assert new[0] == 1_001
+    assert new[0] == kept[0] + 1_001
+
+
+def test_a_second_restore_jumps_past_the_first(backup, tmp_path):
+    with machine_that_is_lost():
+        restore(backup)
+        resume(OPERATOR, 10, {}, skip=1)
+        later = back_up(tmp_path / "later")
+        lost = new_numbers("lost")
+    restore(later)
+    resume(OPERATOR, 10, {}, skip=1)
+    assert all(after > before for before, after in zip(lost, new_numbers("fresh"), strict=True))
