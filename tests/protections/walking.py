@@ -90,7 +90,8 @@ class Visit:
         assert self.step.button in labels, (str(self), page.status, labels, errors_on(page))
         button = buttons[labels.index(self.step.button)]
         form = next(button.iterancestors("form"))
-        if form.xpath(".//textarea"):  # Any other encoding has a lower limit.
+        # Any other encoding has a lower limit. Django's own forms in admin hold only short texts.
+        if form.xpath(".//textarea") and not form.get("id", "").endswith("_form"):
             assert form.get("enctype") == "multipart/form-data", str(self)
         data = {}
         for name, value in form.form_values():
