@@ -6,13 +6,16 @@ from ipaddress import ip_network
 from urllib.parse import urlsplit
 
 import pytest
+from django.core.management import call_command
 from django.test import Client, RequestFactory
 
 from namespaces.caching import invalidation
 from namespaces.iana.builtin_nids import load_builtin_nids
+from namespaces.names.bulk import loading
+from namespaces.rights import Actor
 from registry.http.resolver_links import RAW_PATH
 from tests.corpus import NO_CORPUS, ROOT
-from tests.factories import make_account
+from tests.factories import FDC, make_account, make_branch
 from tests.harness import migrated
 from tests.harness.instance import Instance
 from tests.harness.postgres import new_database
@@ -75,6 +78,31 @@ def second_expert(db):
 @pytest.fixture
 def registrar(db):
     return make_account("registrar", role="registrar")
+
+
+@pytest.fixture
+def branch(owner):
+    return make_branch(FDC, owner, mint="{year}:{sequence:3}")
+
+
+@pytest.fixture
+def maintainer(owner, branch):
+    return Actor(owner)
+
+
+@pytest.fixture
+def load(owner, tmp_path, capsys, monkeypatch):
+    """Run import_names in urn:example:, and return its output. `load.told` has the rest."""
+    monkeypatch.setattr(loading, "CHUNK", 2)
+
+    def run(content, *options):
+        (tmp_path / "names").write_bytes(content.encode() if isinstance(content, str) else content)
+        call_command("import_names", tmp_path / "names", *options)
+        out, run.told = capsys.readouterr()
+        return out
+
+    run.branch = make_branch("urn:example:", owner)
+    return run
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ from namespaces.people.invitations import accept_invitation, invite
 from namespaces.rights import OPERATOR
 from registry.accounts.models import Account
 
+FDC = "urn:fdc:example.org:"
 PASSWORD = "correct horse battery"
 TEXTS = {
     "title": "Herbarium sheets",

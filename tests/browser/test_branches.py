@@ -1,6 +1,6 @@
 """A branch from the asking to the taking back: by keyboard, and without JavaScript."""
 
-from tests.names.conftest import sheet
+from tests.sample_lists import sheet
 
 from .steps import press, reach, shows, type_into
 

@@ -18,9 +18,8 @@ from namespaces.names.writing.minting import mint_names
 from namespaces.people.tokens import make_token
 from namespaces.refusals import Refused
 from namespaces.rights import OPERATOR
-from tests.factories import make_branch, record, submitted
-
-from .conftest import FDC, name_file
+from tests.factories import FDC, make_branch, record, submitted
+from tests.sample_lists import name_file
 
 
 @contextmanager

@@ -14,8 +14,7 @@ from namespaces.people.closing_accounts import close_account
 from namespaces.refusals import Conflict, NotAllowed, Refused
 from namespaces.rights import Actor, maintainers_of
 from registry.outbox.models import Message
-from tests.factories import add_maintainer, make_branch, record, registered
-from tests.names.conftest import FDC
+from tests.factories import FDC, add_maintainer, make_branch, record, registered
 
 CHILD = f"{FDC}2024:"
 

@@ -5,7 +5,7 @@ from django.core.management import call_command
 
 from namespaces.models import Name
 from tests.factories import record
-from tests.names.conftest import sheet
+from tests.sample_lists import sheet
 
 A, B, C, D = (f"urn:example:{each}" for each in "abcd")
 

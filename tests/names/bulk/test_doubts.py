@@ -4,8 +4,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from namespaces.models import Column, Name
-from tests.factories import record
-from tests.names.conftest import FDC
+from tests.factories import FDC, record
 from tests.pages import press, text
 
 A, B = "urn:example:a", "urn:example:b"

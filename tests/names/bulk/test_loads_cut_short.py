@@ -9,8 +9,7 @@ from django.core.management import CommandError
 from namespaces.models import Name, Upload
 from namespaces.names.bulk import loading
 from namespaces.names.bulk.report import Report
-from tests.factories import make_branch
-from tests.names.conftest import FDC
+from tests.factories import FDC, make_branch
 from tests.pages import press, text
 
 

@@ -5,8 +5,7 @@ from django.utils import timezone
 from namespaces.models import Column, Name, Upload
 from namespaces.people.closing_accounts import close_account
 from registry.serving.chores import clean_up
-from tests.factories import make_branch, record
-from tests.names.conftest import FDC
+from tests.factories import FDC, make_branch, record
 from tests.pages import press, text
 
 A = f"{FDC}2026:a"

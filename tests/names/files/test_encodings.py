@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from namespaces.models import Name
-from tests.names.conftest import name_file, rows
+from tests.sample_lists import name_file, rows
 
 TITLES = {
     "cp1250": ["Dějiny české řeči", "Průvodce Šumavou"],

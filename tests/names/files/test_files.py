@@ -11,7 +11,7 @@ from namespaces.names.writing.rows import read_row
 from namespaces.refusals import Refused
 from tests.corpus import CORPUS, needs_corpus
 from tests.factories import make_branch, record
-from tests.names.conftest import name_file
+from tests.sample_lists import name_file
 
 CLEAN = (
     "urn,title,url,assigned\n"

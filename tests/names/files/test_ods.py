@@ -9,7 +9,7 @@ import pytest
 from namespaces.names.files.choices import Choices
 from namespaces.names.files.tables import Table
 from namespaces.refusals import Refused
-from tests.names.conftest import rows
+from tests.sample_lists import rows
 
 A, B, C = (f"urn:example:{each}" for each in "abc")
 OASIS = {"office": "office", "table": "table", "text": "text", "style": "style"}

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 
 from namespaces.refusals import Refused
-from tests.names.conftest import rows
+from tests.sample_lists import rows
 
 A, B, C = (f"urn:example:{each}" for each in "abc")
 HEAD = "| urn | title |\n| :-- | --- |\n"

@@ -5,7 +5,7 @@ import datetime
 import pytest
 
 from namespaces.refusals import Refused
-from tests.names.conftest import name_file, rows, sheet
+from tests.sample_lists import name_file, rows, sheet
 
 A, B, C = (f"urn:example:{each}" for each in "abc")
 LINK = "https://resolver.example.org/"

@@ -9,7 +9,7 @@ import pytest
 from openpyxl.styles import Font
 from openpyxl.xml.constants import SHARED_STRINGS, SHEET_MAIN_NS
 
-from tests.names.conftest import name_file, rows, sheet
+from tests.sample_lists import name_file, rows, sheet
 
 A, B = "urn:example:a", "urn:example:b"
 DAY = datetime.datetime.fromisoformat("2019-07-05 16:20")

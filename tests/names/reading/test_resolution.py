@@ -2,8 +2,7 @@ import pytest
 
 from namespaces.names.branches.upkeep import change_settings
 from registry.http.response_headers import READ_CACHE
-from tests.factories import make_branch, record, registered
-from tests.names.conftest import FDC
+from tests.factories import FDC, make_branch, record, registered
 from tests.pages import text
 
 A = f"{FDC}2024:a"

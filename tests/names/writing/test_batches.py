@@ -11,8 +11,7 @@ from namespaces.names.writing.single_names import delete_reserved, reinstate
 from namespaces.refusals import NotAllowed, Refused
 from namespaces.rights import Actor
 from namespaces.takedown.redaction import take_down
-from tests.factories import record, registered
-from tests.names.conftest import FDC
+from tests.factories import FDC, record, registered
 
 A, B = f"{FDC}2024:a", f"{FDC}2024:b"
 SHOUTED = A.replace("urn:fdc:example.org", "URN:FDC:EXAMPLE.ORG")

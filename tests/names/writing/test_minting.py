@@ -9,8 +9,7 @@ from namespaces.names.branches.upkeep import change_settings
 from namespaces.names.writing.minting import mint_names
 from namespaces.refusals import Conflict, Refused
 from namespaces.rights import OPERATOR
-from tests.factories import make_branch, record
-from tests.names.conftest import FDC
+from tests.factories import FDC, make_branch, record
 from urnkit.grammar import check_urn
 
 THIS_YEAR = f"{FDC}{timezone.now().year}:"

@@ -13,8 +13,7 @@ from namespaces.people.tokens import make_token
 from namespaces.refusals import Refused
 from namespaces.rights import OPERATOR
 from namespaces.takedown.redaction import take_down
-from tests.factories import make_branch, record
-from tests.names.conftest import FDC
+from tests.factories import FDC, make_branch, record
 from tests.pages import press, text
 
 A, B = f"{FDC}2026:a", f"{FDC}2026:b"
