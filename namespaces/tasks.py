@@ -1,10 +1,10 @@
 """Import every module that has a task, so that a job can find its task by name."""
 
+from .harvesting import runs
 from .names.branches import narrowing
 from .names.bulk import undoing, uploads
 from .names.links import checking, moving, watching
 from .names.rekeying import rule_changes
-from .names.sources import runs
 from .takedown import preview, redaction
 from .workflow.requests import long_moves
 

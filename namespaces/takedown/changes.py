@@ -11,6 +11,7 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
+from namespaces.harvesting.redacted import with_stand_ins
 from namespaces.models import (
     Action,
     Branch,
@@ -33,7 +34,6 @@ from namespaces.models import (
     Upload,
 )
 from namespaces.names.history import entry_for
-from namespaces.names.sources.redacted import with_stand_ins
 from namespaces.passages.marks import REDACTED, Marks
 from namespaces.rights import Actor
 from namespaces.workflow.events import record_move, record_on_namespace

@@ -7,8 +7,8 @@ from registry.http.response_headers import read_cached
 from . import discussion, jobs, namespaces, requests
 from .branches import branch_page, columns, delegation, figures, grammar, upkeep
 from .branches import requests as wishes
-from .depositors import depositors, runs
 from .drafts import editing, history, live_checks, rules_builder, submitting
+from .harvesting import depositors, runs
 from .links import checks, moving
 from .names import batches, name_actions, name_page, upload
 from .people import accounts, coauthors, invitations, my_page, tokens

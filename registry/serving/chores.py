@@ -4,6 +4,7 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.db import connection
 from django.utils import timezone
 
+from namespaces.harvesting.runs import queue_due_harvest
 from namespaces.models import Invitation
 from namespaces.names.branches.confirmations import remind_branches
 from namespaces.names.bulk.uploads import forget_old_uploads
@@ -11,7 +12,6 @@ from namespaces.names.figures.counting import forget_old_unknown_names
 from namespaces.names.links.results import mail_changes
 from namespaces.names.links.watching import queue_link_work
 from namespaces.names.rekeying.rule_changes import queue_unfinished_changes
-from namespaces.names.sources.runs import queue_due_harvest
 from namespaces.workflow import remind_overdue
 from registry.forms.sent_once import forget_old_receipts
 from registry.jobs.process import Chore, forget_old_jobs

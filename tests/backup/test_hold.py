@@ -10,11 +10,11 @@ from django.test import Client
 from django.utils import timezone
 
 from namespaces import workflow
+from namespaces.harvesting.runs import queue_due_harvest, run_harvest
 from namespaces.holds import current_hold
 from namespaces.models import Branch, Event, Hold, Name, NameBatch, Namespace, Stance
 from namespaces.names.branches.requests import answer_request, ask_for_branch, ask_for_name
 from namespaces.names.branches.upkeep import change_settings
-from namespaces.names.sources.runs import queue_due_harvest, run_harvest
 from namespaces.names.writing.minting import mint_names
 from namespaces.people.tokens import make_token
 from namespaces.refusals import Conflict, Refused, SiteHeld

@@ -9,6 +9,7 @@ import pytest
 from django.db import transaction
 
 from namespaces import workflow
+from namespaces.harvesting import runs
 from namespaces.models import Column, Draft, OfferedPost, Stance, Status
 from namespaces.names.branches import (
     columns,
@@ -21,7 +22,6 @@ from namespaces.names.branches import (
 )
 from namespaces.names.bulk import undoing
 from namespaces.names.links import moving, watching
-from namespaces.names.sources import runs
 from namespaces.names.writing import batches, minting, single_names
 from namespaces.people import appointments, branches, closing_accounts, invitations
 from namespaces.people.tokens import make_token
@@ -40,6 +40,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.once]
 BY = object()  # stands for whoever tries it, as the function takes them
 WHY, ADDRESS = "For a reason.", "newcomer@example.org"
 AUTHORS, JUDGES = "owner coauthor", "expert registrar"
+SUBJECTS = "harvesting names people takedown workflow"
 # These are steps of the actions above, which have checked the right, or they only read.
 INNER = """open_root add_maintainer add_coauthor add_expert add_representative announce_* require_*
     entry_for assign hold record_move record_on_namespace locked_move plan
@@ -170,7 +171,7 @@ def test_a_function_acts_only_for_those_who_may(objects):
 
 def test_every_function_that_acts_for_someone_is_tried(objects):
     tried = {function for _, function, *_ in actions(objects)}
-    packages = [f"namespaces.{each}" for each in ("workflow", "names", "people", "takedown")]
+    packages = [f"namespaces.{each}" for each in SUBJECTS.split()]
     untried = {
         name
         for package in map(importlib.import_module, packages)

@@ -5,12 +5,12 @@ from typing import Any
 
 from django.conf import settings
 
+from namespaces.harvesting.report import summary
+from namespaces.harvesting.runs import harvest_task, job_key, may_accept, run_harvest
 from namespaces.long_work import Interrupted
 from namespaces.models import Depositor, HarvestNote
 from namespaces.models.key_field import starting_with
 from namespaces.names.reading.lookup import key_prefix
-from namespaces.names.sources.report import summary
-from namespaces.names.sources.runs import harvest_task, job_key, may_accept, run_harvest
 from namespaces.refusals import Refused, Stale
 from urnkit.urn.display import printable
 

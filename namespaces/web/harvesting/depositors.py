@@ -8,10 +8,10 @@ from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
+from namespaces.harvesting.report import summary
+from namespaces.harvesting.runs import ask_for_harvest, job_of
 from namespaces.models import Depositor, OfferedPost
 from namespaces.names.branches import depositors
-from namespaces.names.sources.report import summary
-from namespaces.names.sources.runs import ask_for_harvest, job_of
 from namespaces.people.invitations import cancel_invitation, invite
 from namespaces.refusals import Refused, Stale
 from namespaces.web.form_page import BranchFormPage, FormPage
@@ -35,7 +35,7 @@ class SavingPage(FormPage):
 
 
 class Depositors(SavingPage, BranchFormPage):
-    form_class, template_name = NewDepositorForm, "depositors/list.html"
+    form_class, template_name = NewDepositorForm, "harvesting/list.html"
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         listed = self.subject.depositors.select_related("account")
@@ -49,7 +49,7 @@ class Depositors(SavingPage, BranchFormPage):
 
 
 class Edit(SavingPage):
-    form_class, template_name = DepositorForm, "depositors/edit.html"
+    form_class, template_name = DepositorForm, "harvesting/edit.html"
     title, button = "Change the depositor", "Save"
 
     def find(self, **address: Any) -> Depositor:
@@ -74,7 +74,7 @@ class Edit(SavingPage):
 class Detail(FormPage):
     """For the branch's maintainers, and without their buttons for its own account."""
 
-    template_name = "depositors/depositor.html"
+    template_name = "harvesting/depositor.html"
 
     def find(self, **address: Any) -> Depositor:
         depositor = get_object_or_404(Depositor, **address)

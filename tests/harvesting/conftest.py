@@ -1,8 +1,8 @@
 import pytest
 
+from namespaces.harvesting import pages
+from namespaces.harvesting.runs import run_harvest
 from namespaces.models import Name
-from namespaces.names.sources import pages
-from namespaces.names.sources.runs import run_harvest
 from registry.jobs.running import NO_PROGRESS
 from tests.factories import make_branch, make_depositor
 from tests.harness.repository import Repository, Theses

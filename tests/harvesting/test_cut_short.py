@@ -6,11 +6,11 @@ import errno
 import pytest
 from django.utils import timezone
 
+from namespaces.harvesting import harvesting, runs
 from namespaces.long_work import CutShort
 from namespaces.models import Name, NameBatch
 from namespaces.names.branches.depositors import set_active
 from namespaces.names.bulk.undoing import undo
-from namespaces.names.sources import harvesting, runs
 from namespaces.rights import Actor
 from registry.jobs import process, running
 from registry.jobs.models import Job

@@ -5,9 +5,9 @@ from typing import Any
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
+from namespaces.harvesting import runs
+from namespaces.harvesting.report import SAMPLED, summary
 from namespaces.models import Depositor, HarvestNote, HarvestRun
-from namespaces.names.sources import runs
-from namespaces.names.sources.report import SAMPLED, summary
 from namespaces.presenting.view_shortcuts import page_of
 from namespaces.web.form_page import FormPage
 
@@ -16,7 +16,7 @@ LISTS = {Kind.REFUSED: "Refused", Kind.WARNING: "Warnings", Kind.DROPPED: "No lo
 
 
 class Run(FormPage):
-    template_name = "depositors/run.html"
+    template_name = "harvesting/run.html"
 
     def find(self, **address: Any) -> HarvestRun:
         depositor = get_object_or_404(Depositor, pk=address["pk"])

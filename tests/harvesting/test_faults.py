@@ -5,8 +5,8 @@ from itertools import count
 
 import pytest
 
+from namespaces.harvesting import documents
 from namespaces.models import Depositor, HistoryEntry, Name
-from namespaces.names.sources import documents
 from registry.outbox.models import Message
 from tests.harness.repository import Theses, epicur, error, reply
 from tests.harness.web_server import Answer

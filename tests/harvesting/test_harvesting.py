@@ -6,11 +6,11 @@ import pytest
 from django.core.management import call_command
 from django.utils import timezone
 
+from namespaces.harvesting import harvesting, runs
 from namespaces.long_work import Interrupted
 from namespaces.models import Depositor, HistoryEntry, Name
 from namespaces.names.branches.depositors import set_active
 from namespaces.names.bulk.undoing import undo
-from namespaces.names.sources import harvesting, runs
 from namespaces.refusals import Stale
 from namespaces.rights import OPERATOR, Actor
 from registry.jobs import process
