@@ -1,9 +1,9 @@
 """Import every module that has a task, so that a job can find its task by name."""
 
 from .harvesting import runs
+from .links import checking, moving, watching
 from .names.branches import narrowing
 from .names.bulk import undoing, uploads
-from .names.links import checking, moving, watching
 from .names.rekeying import rule_changes
 from .takedown import preview, redaction
 from .workflow.requests import long_moves

@@ -5,11 +5,11 @@ from registry.http.resolver_links import URN_IN_PATH
 from registry.http.response_headers import read_cached
 
 from . import discussion, jobs, namespaces, requests
-from .branches import branch_page, columns, delegation, figures, grammar, upkeep
+from .branches import branch_page, columns, delegation, grammar, upkeep
 from .branches import requests as wishes
 from .drafts import editing, history, live_checks, rules_builder, submitting
 from .harvesting import depositors, runs
-from .links import checks, moving
+from .links import checks, figures, moving
 from .names import batches, name_actions, name_page, upload
 from .people import accounts, coauthors, invitations, my_page, tokens
 from .public import check_urn, feeds, front_page, model_template, resolver

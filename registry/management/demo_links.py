@@ -5,11 +5,11 @@ import random
 
 from django.utils import timezone
 
+from namespaces.links.checking import after
+from namespaces.links.probing import Finding
+from namespaces.links.watching import sweep
 from namespaces.models import Branch, Health, Link, LinkWatch, MonthlyTally, UnknownName
 from namespaces.names.branches.depositors import add_depositor
-from namespaces.names.links.checking import after
-from namespaces.names.links.probing import Finding
-from namespaces.names.links.watching import sweep
 from namespaces.names.writing.batches import write_names
 from namespaces.rights import Actor
 from registry.accounts.models import Account

@@ -93,7 +93,7 @@ def default_workers() -> int:
 def _start_worker() -> Any:
     # First: where workers are spawned, this sets Django up.
     application = import_string(APPLICATION)
-    from namespaces.names.figures import counting
+    from namespaces.links.figures import counting
     from registry.jobs.process import in_background
 
     if hasattr(os, "SCHED_BATCH"):

@@ -15,7 +15,7 @@ from django.urls import reverse
 
 from namespaces.api.check_replies import single_replies
 from namespaces.caching import nid_index
-from namespaces.names.figures import counting
+from namespaces.links.figures import counting
 from namespaces.names.reading.resolution import resolve_names
 from registry.http.resolver_links import asked_for
 from urnkit.urn import limits

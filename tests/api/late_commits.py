@@ -17,10 +17,10 @@ from django.utils import timezone
 from lxml import etree
 
 from namespaces.harvesting.runs import run_harvest
+from namespaces.links.watching import set_checks
 from namespaces.models import Change, Column, HistoryEntry, Name, NameBatch
 from namespaces.names.branches import delegation, requests, upkeep
 from namespaces.names.branches.columns import save_column
-from namespaces.names.links.watching import set_checks
 from namespaces.names.writing.minting import mint_names
 from namespaces.names.writing.single_names import reinstate
 from namespaces.rights import OPERATOR, Actor

@@ -15,7 +15,7 @@ DAYS_PASS = """
     import datetime; from django.db.models import F
     Link.objects.update(failing_since=F("failing_since") - datetime.timedelta(days=4))
 """
-WEEK_ENDS = "from namespaces.names.links.results import mail_changes; mail_changes()"
+WEEK_ENDS = "from namespaces.links.results import mail_changes; mail_changes()"
 
 
 def with_pages(server):

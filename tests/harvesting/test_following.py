@@ -2,16 +2,16 @@
 
 import pytest
 
+from namespaces.links import moving
 from namespaces.models import Depositor, NameBatch
 from namespaces.names.branches.depositors import change_depositor, set_active
 from namespaces.names.bulk.undoing import undo
-from namespaces.names.links import moving
 from namespaces.rights import OPERATOR, Actor
 from namespaces.takedown.redaction import take_down
 from registry.jobs import process, running
 from tests.factories import make_branch, make_depositor, record
 from tests.harness.repository import dublin_core
-from tests.names.links.test_moving import interrupted
+from tests.links.test_moving import interrupted
 from tests.pages import text
 
 from .conftest import PREFIX, REPO, harvest, names

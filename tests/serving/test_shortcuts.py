@@ -7,8 +7,8 @@ from urllib.parse import quote
 import pytest
 from django.db import OperationalError, connection
 
+from namespaces.links.figures import counting
 from namespaces.models import MonthlyTally
-from namespaces.names.figures import counting
 from registry.serving.shortcuts import Shortcuts
 from tests.factories import make_branch, record
 

@@ -5,8 +5,8 @@ from django.conf import settings
 from django.core.cache import cache
 from django.utils import timezone
 
+from namespaces.links import checking, results, watching
 from namespaces.models import Link
-from namespaces.names.links import checking, results, watching
 from namespaces.refusals import Refused
 from registry.http.fetching import OFF
 from registry.jobs.running import NO_PROGRESS, Progress

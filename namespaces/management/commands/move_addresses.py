@@ -2,8 +2,8 @@ import time
 from argparse import ArgumentParser
 from typing import Any
 
+from namespaces.links.moving import start_move, summary
 from namespaces.long_work import raise_any_refusal
-from namespaces.names.links.moving import start_move, summary
 from namespaces.refusals import Refused
 from namespaces.rights import OPERATOR
 from registry.jobs import running

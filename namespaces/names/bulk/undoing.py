@@ -6,13 +6,13 @@ from typing import Any
 
 from django.db.models import QuerySet
 
+from namespaces.links.following import take_back_allowed, unfollow
+from namespaces.links.watching import sweep_soon
 from namespaces.long_work import Result, refusable_task
 from namespaces.models import Branch, HarvestRun, HistoryEntry, NameBatch
 from namespaces.models.key_field import starting_with
 from namespaces.names.branches.depositors import set_active
 from namespaces.names.history import optional_reason
-from namespaces.names.links.following import take_back_allowed, unfollow
-from namespaces.names.links.watching import sweep_soon
 from namespaces.names.reading.columns import headings_for
 from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.outcomes import Manner

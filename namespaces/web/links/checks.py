@@ -8,9 +8,9 @@ from django.core.cache import cache
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 
+from namespaces.links import checking, results, watching
 from namespaces.models import Branch, Health, LinkWatch
 from namespaces.names.addresses import site_of
-from namespaces.names.links import checking, results, watching
 from namespaces.presenting.view_shortcuts import branch_file, page_of
 from namespaces.refusals import Stale
 from namespaces.web.form_page import FormPage

@@ -5,9 +5,9 @@ from typing import Any
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
+from namespaces.links import moving
 from namespaces.long_work import raise_any_refusal
 from namespaces.models import Branch
-from namespaces.names.links import moving
 from namespaces.presenting.forms import Form, code_line, reason
 from namespaces.presenting.jobs import outcome_or_progress
 from namespaces.web.form_page import FormPage

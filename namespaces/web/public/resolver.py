@@ -7,9 +7,9 @@ from django.views.decorators.http import require_safe
 from django.views.decorators.vary import vary_on_headers
 
 from namespaces.caching import nid_index
+from namespaces.links.figures import counting
 from namespaces.models import Branch, Name
 from namespaces.models.name_fields import TOMBSTONE
-from namespaces.names.figures import counting
 from namespaces.names.reading.lookup import public_records
 from namespaces.names.reading.near_misses import name_meant_by
 from namespaces.names.reading.resolution import Answer, NotRecorded, resolve_name

@@ -3,9 +3,9 @@
 import pytest
 from django.db import OperationalError
 
+from namespaces.links.figures import counting
+from namespaces.links.figures.report import figures_of
 from namespaces.models import MonthlyTally, UnknownName
-from namespaces.names.figures import counting
-from namespaces.names.figures.report import figures_of
 from namespaces.rights import OPERATOR, Actor
 from namespaces.takedown.redaction import take_down
 from tests.factories import make_branch, make_depositor, record

@@ -12,8 +12,8 @@ from django.core.management import call_command
 from django.db.models import F
 from django.utils import timezone
 
+from namespaces.links import probing, results, watching
 from namespaces.models import HistoryEntry, Link, LinkWatch, Name
-from namespaces.names.links import probing, results, watching
 from namespaces.rights import OPERATOR, Actor
 from namespaces.takedown.redaction import take_down
 from registry.jobs import process

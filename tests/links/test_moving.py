@@ -3,9 +3,9 @@
 import pytest
 from django.core.management import CommandError, call_command
 
+from namespaces.links import moving
 from namespaces.models import Depositor, Name, NameBatch
 from namespaces.names.bulk import undoing
-from namespaces.names.links import moving
 from namespaces.people.tokens import make_token
 from namespaces.rights import Actor
 from registry.jobs import process, running

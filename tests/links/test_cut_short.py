@@ -4,10 +4,10 @@ import pytest
 from django.core.management import CommandError, call_command
 from django.urls import reverse
 
+from namespaces.links import moving
 from namespaces.models import Name, NameBatch, Token
 from namespaces.names.branches.delegation import replace_maintainers
 from namespaces.names.bulk.undoing import undo
-from namespaces.names.links import moving
 from namespaces.people.tokens import make_token
 from namespaces.refusals import Busy, Refused
 from namespaces.rights import OPERATOR, Actor

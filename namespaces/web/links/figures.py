@@ -4,13 +4,13 @@ from typing import Any
 
 from django.http import HttpRequest
 
-from namespaces.names.figures.report import Figure, as_csv, figures_of
+from namespaces.links.figures.report import Figure, as_csv, figures_of
 from namespaces.presenting.view_shortcuts import branch_file
 from namespaces.web.form_page import BranchFormPage
 
 
 class Figures(BranchFormPage):
-    template_name, http_method_names = "branches/figures.html", ["get", "head"]
+    template_name, http_method_names = "links/figures.html", ["get", "head"]
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         return super().get_context_data(figures=[_chart(each) for each in figures_of(self.subject)])
