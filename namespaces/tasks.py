@@ -2,8 +2,8 @@
 
 from .harvesting import runs
 from .links import checking, moving, watching
+from .lists import undoing, uploads
 from .names.branches import narrowing
-from .names.bulk import undoing, uploads
 from .names.rekeying import rule_changes
 from .takedown import preview, redaction
 from .workflow.requests import long_moves

@@ -11,7 +11,7 @@ from django.test import Client, RequestFactory
 
 from namespaces.caching import invalidation
 from namespaces.iana.builtin_nids import load_builtin_nids
-from namespaces.names.bulk import loading
+from namespaces.lists import loading
 from namespaces.rights import Actor
 from registry.http.resolver_links import RAW_PATH
 from tests.corpus import NO_CORPUS, ROOT

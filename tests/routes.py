@@ -5,6 +5,7 @@ import io
 from django.urls import URLResolver, get_resolver, reverse
 
 from namespaces import workflow
+from namespaces.lists.uploads import check_upload, receive
 from namespaces.models import (
     Column,
     Comment,
@@ -19,7 +20,6 @@ from namespaces.models import (
 )
 from namespaces.names.branches.columns import save_column
 from namespaces.names.branches.requests import ask_for_branch, ask_for_name, remark
-from namespaces.names.bulk.uploads import check_upload, receive
 from namespaces.names.writing.batches import write_names
 from namespaces.people.invitations import invite
 from namespaces.people.tokens import make_token

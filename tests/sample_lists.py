@@ -4,9 +4,9 @@ import io
 
 import openpyxl
 
-from namespaces.names.files.choices import Choices
-from namespaces.names.files.name_file import NameFile
-from namespaces.names.files.tables import Table
+from namespaces.lists.files.choices import Choices
+from namespaces.lists.files.name_file import NameFile
+from namespaces.lists.files.tables import Table
 from namespaces.names.writing.problems import BadRow
 
 

@@ -8,10 +8,10 @@ from urllib.parse import quote
 
 from django.utils.text import Truncator
 
+from namespaces.lists.files.cells import is_link, urn_within
+from namespaces.lists.files.tidying import addresses_in, tidy_urn
 from namespaces.models import Depositor
 from namespaces.names.addresses import begins_with, resolved_here, site_of
-from namespaces.names.files.cells import is_link, urn_within
-from namespaces.names.files.tidying import addresses_in, tidy_urn
 from namespaces.names.writing.address_moves import spellings
 from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.deposits import ARCHIVE_URLS, is_allowed, outside_starts

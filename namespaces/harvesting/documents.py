@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser
 
-from namespaces.names.files.xml_export import NOT_IN_XML
+from namespaces.lists.files.xml_export import NOT_IN_XML
 
 LARGEST_RECORD = 2**22  # characters
 DEEPEST = 200

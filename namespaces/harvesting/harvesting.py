@@ -12,8 +12,8 @@ from itertools import chain, islice
 from django.db import transaction
 from django.db.models import Q
 
+from namespaces.lists.report import shown_changes
 from namespaces.models import Depositor, HarvestRun, HistoryAction, HistoryEntry, Name, NameBatch
-from namespaces.names.bulk.report import shown_changes
 from namespaces.names.reading.lookup import KnownName, recorded
 from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.outcomes import CREATED, UNCHANGED, UPDATED, Manner, PlannedWrite

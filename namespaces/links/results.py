@@ -8,8 +8,8 @@ from django.db import transaction
 from django.db.models import Count, F, Q, QuerySet
 from django.utils import timezone
 
+from namespaces.lists.files.csv_export import csv_line
 from namespaces.models import Branch, Health, Link, LinkWatch
-from namespaces.names.files.csv_export import csv_line
 from namespaces.refusals import NotAllowed
 from namespaces.rights import Actor, maintainers_of
 from registry.accounts.models import Account

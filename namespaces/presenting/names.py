@@ -6,9 +6,9 @@ from html import escape
 
 from django.utils.safestring import SafeString, mark_safe
 
+from namespaces.lists.report import shown_changes
 from namespaces.models import Column, HistoryEntry, Name
 from namespaces.names.addresses import address_fault, is_plain_address
-from namespaces.names.bulk.report import shown_changes
 from namespaces.names.reading.columns import by_heading
 
 from .markup.text_to_html import linkify

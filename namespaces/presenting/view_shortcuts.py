@@ -11,9 +11,9 @@ from django.db.models import QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
+from namespaces.lists.files.csv_export import csv_chunks
 from namespaces.models import Branch, Namespace, Revision
 from namespaces.models.template_fields import TemplateFields
-from namespaces.names.files.csv_export import csv_chunks
 from namespaces.names.reading.listing import NameListing
 
 LARGE_TEMPLATE = 100_000  # characters

@@ -11,8 +11,8 @@ from typing import Any
 from django.contrib.sessions.backends.db import SessionStore
 from django.db.models import Model
 
+from namespaces.lists.files.tables import every_row
 from namespaces.models import Comment, Revision, Round, Upload, UploadPiece
-from namespaces.names.files.tables import every_row
 from namespaces.passages.columns import COLUMNS, Handling
 from namespaces.passages.finding import Passage
 from namespaces.passages.marks import Marks, texts_in, texts_in_rules

@@ -10,7 +10,8 @@ from .branches import requests as wishes
 from .drafts import editing, history, live_checks, rules_builder, submitting
 from .harvesting import depositors, runs
 from .links import checks, figures, moving
-from .names import batches, name_actions, name_page, upload
+from .lists import batches, upload
+from .names import name_actions, name_page
 from .people import accounts, coauthors, invitations, my_page, tokens
 from .public import check_urn, feeds, front_page, model_template, resolver
 

@@ -8,9 +8,9 @@ from namespaces.harvesting.runs import queue_due_harvest
 from namespaces.links.figures.counting import forget_old_unknown_names
 from namespaces.links.results import mail_changes
 from namespaces.links.watching import queue_link_work
+from namespaces.lists.uploads import forget_old_uploads
 from namespaces.models import Invitation
 from namespaces.names.branches.confirmations import remind_branches
-from namespaces.names.bulk.uploads import forget_old_uploads
 from namespaces.names.rekeying.rule_changes import queue_unfinished_changes
 from namespaces.workflow import remind_overdue
 from registry.forms.sent_once import forget_old_receipts

@@ -34,7 +34,7 @@ def queue_the_load(instance, count=COUNT):
         ACCOUNTS
         + f"""
 import io
-from namespaces.names.bulk import uploads
+from namespaces.lists import uploads
 from registry.jobs import running
 owner = Account.objects.get(display_name="Owner")
 branch = make_branch("urn:example:", owner)

@@ -7,10 +7,10 @@ import pytest
 from django.utils import timezone
 
 from namespaces.harvesting import harvesting, runs
+from namespaces.lists.undoing import undo
 from namespaces.long_work import CutShort
 from namespaces.models import Name, NameBatch
 from namespaces.names.branches.depositors import set_active
-from namespaces.names.bulk.undoing import undo
 from namespaces.rights import Actor
 from registry.jobs import process, running
 from registry.jobs.models import Job

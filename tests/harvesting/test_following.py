@@ -3,9 +3,9 @@
 import pytest
 
 from namespaces.links import moving
+from namespaces.lists.undoing import undo
 from namespaces.models import Depositor, NameBatch
 from namespaces.names.branches.depositors import change_depositor, set_active
-from namespaces.names.bulk.undoing import undo
 from namespaces.rights import OPERATOR, Actor
 from namespaces.takedown.redaction import take_down
 from registry.jobs import process, running

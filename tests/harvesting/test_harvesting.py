@@ -7,10 +7,10 @@ from django.core.management import call_command
 from django.utils import timezone
 
 from namespaces.harvesting import harvesting, runs
+from namespaces.lists.undoing import undo
 from namespaces.long_work import Interrupted
 from namespaces.models import Depositor, HistoryEntry, Name
 from namespaces.names.branches.depositors import set_active
-from namespaces.names.bulk.undoing import undo
 from namespaces.refusals import Stale
 from namespaces.rights import OPERATOR, Actor
 from registry.jobs import process

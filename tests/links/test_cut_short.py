@@ -5,9 +5,9 @@ from django.core.management import CommandError, call_command
 from django.urls import reverse
 
 from namespaces.links import moving
+from namespaces.lists.undoing import undo
 from namespaces.models import Name, NameBatch, Token
 from namespaces.names.branches.delegation import replace_maintainers
-from namespaces.names.bulk.undoing import undo
 from namespaces.people.tokens import make_token
 from namespaces.refusals import Busy, Refused
 from namespaces.rights import OPERATOR, Actor

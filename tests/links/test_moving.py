@@ -4,8 +4,8 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from namespaces.links import moving
+from namespaces.lists import undoing
 from namespaces.models import Depositor, Name, NameBatch
-from namespaces.names.bulk import undoing
 from namespaces.people.tokens import make_token
 from namespaces.rights import Actor
 from registry.jobs import process, running

@@ -11,6 +11,7 @@ from django.db import transaction
 from namespaces import workflow
 from namespaces.harvesting import runs
 from namespaces.links import moving, watching
+from namespaces.lists import undoing
 from namespaces.models import Column, Draft, OfferedPost, Stance, Status
 from namespaces.names.branches import (
     columns,
@@ -21,7 +22,6 @@ from namespaces.names.branches import (
     requests,
     upkeep,
 )
-from namespaces.names.bulk import undoing
 from namespaces.names.writing import batches, minting, single_names
 from namespaces.people import appointments, branches, closing_accounts, invitations
 from namespaces.people.tokens import make_token
@@ -40,7 +40,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.once]
 BY = object()  # stands for whoever tries it, as the function takes them
 WHY, ADDRESS = "For a reason.", "newcomer@example.org"
 AUTHORS, JUDGES = "owner coauthor", "expert registrar"
-SUBJECTS = "harvesting links names people takedown workflow"
+SUBJECTS = "harvesting links lists names people takedown workflow"
 # These are steps of the actions above, which have checked the right, or they only read.
 INNER = """open_root add_maintainer add_coauthor add_expert add_representative announce_* require_*
     entry_for assign hold record_move record_on_namespace locked_move plan

@@ -5,9 +5,9 @@ import io
 import pytest
 
 from namespaces import workflow
+from namespaces.lists import uploads
 from namespaces.models import Draft, Invitation, Name, Namespace, OfferedPost, Request, Upload
 from namespaces.names.branches import delegation
-from namespaces.names.bulk import uploads
 from namespaces.names.writing.minting import mint_names
 from namespaces.people.appointments import change_role
 from namespaces.people.invitations import accept_invitation, invite

@@ -17,9 +17,9 @@ from django.views.decorators.http import require_http_methods
 
 from namespaces.caching import nid_index
 from namespaces.caching.nid_index import NidIndex
+from namespaces.lists.files.xml_export import DECLARATION, FORMATS, Format, root, set_spec, tag
 from namespaces.locks import names_committed_until
 from namespaces.models import Branch, Name, NameState
-from namespaces.names.files.xml_export import DECLARATION, FORMATS, Format, root, set_spec, tag
 from namespaces.names.reading.lookup import find_name
 
 from .arguments import STAMP, Arguments, OaiError, Place, place_of, read_request, token_for

@@ -9,6 +9,7 @@ from django.db.models.functions import Cast, Coalesce, Left, NullIf
 
 from namespaces.caching import nid_index
 from namespaces.links.results import WORST_FIRST
+from namespaces.lists.files.csv_export import csv_line
 from namespaces.models import (
     Branch,
     Depositor,
@@ -19,7 +20,6 @@ from namespaces.models import (
     Name,
     UnknownName,
 )
-from namespaces.names.files.csv_export import csv_line
 from namespaces.names.reading.lookup import public_records
 from namespaces.names.snapshot import BranchFinder
 from registry.database.paging import each_row

@@ -3,7 +3,7 @@ import sys
 from argparse import ArgumentParser
 from typing import Any
 
-from namespaces.names.files.csv_export import csv_chunks
+from namespaces.lists.files.csv_export import csv_chunks
 from namespaces.names.prefixes import split_prefix
 from namespaces.names.reading.listing import NameListing
 from namespaces.names.reading.lookup import key_prefix

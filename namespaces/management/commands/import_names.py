@@ -12,15 +12,15 @@ from typing import Any, BinaryIO
 from django.core.management import CommandError
 from tqdm import tqdm
 
+from namespaces.lists.files.cells import FORMATS
+from namespaces.lists.files.choices import Choices
+from namespaces.lists.files.layout import OWN, STATE_WORDS, FileColumn
+from namespaces.lists.files.name_file import NameFile
+from namespaces.lists.files.tables import Table
+from namespaces.lists.loading import Counting, Load
+from namespaces.lists.report import Cause
 from namespaces.models import Column, NameBatch
 from namespaces.models.name_fields import HEADINGS, built_in_heading
-from namespaces.names.bulk.loading import Counting, Load
-from namespaces.names.bulk.report import Cause
-from namespaces.names.files.cells import FORMATS
-from namespaces.names.files.choices import Choices
-from namespaces.names.files.layout import OWN, STATE_WORDS, FileColumn
-from namespaces.names.files.name_file import NameFile
-from namespaces.names.files.tables import Table
 from namespaces.names.history import optional_reason
 from namespaces.names.reading.columns import by_heading
 from namespaces.rights import OPERATOR

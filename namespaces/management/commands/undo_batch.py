@@ -3,8 +3,8 @@ from typing import Any
 
 from django.core.management import CommandError
 
+from namespaces.lists.undoing import undo
 from namespaces.models import NameBatch
-from namespaces.names.bulk.undoing import undo
 from namespaces.names.history import optional_reason
 from namespaces.rights import OPERATOR
 from urnkit.urn.display import printable

@@ -12,10 +12,10 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 
 from namespaces.caching import nid_index
+from namespaces.lists.files.csv_export import csv_chunks
 from namespaces.models import Branch, Health, Link, Name, Namespace
 from namespaces.models.branch import as_path_segment
 from namespaces.names.addresses import as_uri
-from namespaces.names.files.csv_export import csv_chunks
 from namespaces.names.reading.listing import NameListing, windows_of
 from namespaces.names.reading.lookup import working_first
 from namespaces.presenting.names import register_table

@@ -7,11 +7,11 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.views.decorators.http import require_safe
 
 from namespaces.caching import invalidation
+from namespaces.lists.files.csv_export import csv_chunks
+from namespaces.lists.files.xml_export import mapping_chunks, set_spec
 from namespaces.models import Branch, HistoryEntry, NameState, Standing
 from namespaces.names.branches.confirmations import is_due_soon
 from namespaces.names.branches.narrowing import pattern_of
-from namespaces.names.files.csv_export import csv_chunks
-from namespaces.names.files.xml_export import mapping_chunks, set_spec
 from namespaces.names.reading.columns import columns_of
 from namespaces.names.reading.listing import NameListing, count_public
 from namespaces.names.reading.lookup import branch_meant_by, find_branch
@@ -19,8 +19,8 @@ from namespaces.names.reading.records import public_history
 from namespaces.presenting.names import register_table
 from namespaces.presenting.view_shortcuts import branch_file, page_of
 from namespaces.rights import Actor, maintainers_of
+from namespaces.web.lists.upload_forms import UploadForm
 from namespaces.web.names.forms import AddForm, RecordForm
-from namespaces.web.names.upload_forms import UploadForm
 from registry.accounts.current_user import account_of
 from urnkit.urn.typed import unwrap
 

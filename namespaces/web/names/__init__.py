@@ -1,5 +1,1 @@
-"""The pages of names.
-
-`name_page` shows one, and `name_actions` writes one. `upload` writes many, and `batches` undoes
-that.
-"""
+"""The pages of names. `name_page` shows one, and `name_actions` writes one."""

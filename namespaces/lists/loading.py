@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import IO, Any
 
+from namespaces.lists.files.bad_rows import bad_row_lines
+from namespaces.lists.files.name_file import NameFile
+from namespaces.lists.files.state_words import StateWord
 from namespaces.models import Branch, Column, NameBatch
 from namespaces.names.addresses import address_fault, as_uri, is_plain_address
 from namespaces.names.branches.columns import declare_columns
-from namespaces.names.files.bad_rows import bad_row_lines
-from namespaces.names.files.name_file import NameFile
-from namespaces.names.files.state_words import StateWord
 from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.outcomes import UPDATED, Manner, PlannedWrite
 from namespaces.names.writing.problems import Advice, BadRow, Problem

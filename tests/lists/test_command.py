@@ -3,8 +3,8 @@ import re
 import pytest
 from django.core.management import CommandError, call_command
 
+from namespaces.lists.undoing import undo
 from namespaces.models import Column, Name, NameBatch
-from namespaces.names.bulk.undoing import undo
 from namespaces.rights import Actor
 from tests.factories import make_branch, record
 

@@ -6,9 +6,9 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import redirect, render
 
+from namespaces.lists import uploads
 from namespaces.long_work import raise_any_refusal
 from namespaces.models import Branch, Upload
-from namespaces.names.bulk import uploads
 from namespaces.names.reading.columns import columns_of
 from namespaces.presenting.jobs import outcome_or_progress
 from namespaces.refusals import Refused
@@ -21,7 +21,7 @@ from .upload_forms import PreviewForm, UploadForm
 
 
 class Choose(BranchFormPage):
-    form_class, template_name = UploadForm, "names/upload.html"
+    form_class, template_name = UploadForm, "lists/upload.html"
 
     @classmethod
     def as_view(cls, **attributes: Any) -> Any:
@@ -86,7 +86,7 @@ class Preview(BranchFormPage):
         if is_whole and not has_bad_rows:
             return self.done(self.upload.loaded)
         context = {"upload": self.upload, "is_whole": is_whole, "has_bad_rows": has_bad_rows}
-        return render(self.request, "names/loaded.html", context)
+        return render(self.request, "lists/loaded.html", context)
 
 
 class BadRows(Preview):
@@ -115,4 +115,4 @@ def _preview(
     left_out = [each for each in columns if not (each["use"] or each.get("is_hidden"))]
     context = {"upload": upload, "form": form or _form(upload, **options), "left_out": left_out}
     context |= {"checked": _stamp(upload), **upload.report}
-    return render(request, "names/preview.html", context)
+    return render(request, "lists/preview.html", context)

@@ -5,11 +5,11 @@ from typing import Any
 
 from django import forms
 
+from namespaces.lists.files.cells import FORMATS
+from namespaces.lists.files.layout import OWN, STATE_WORDS
+from namespaces.lists.uploads import ALLOW_DOUBTFUL, UNCHOSEN
 from namespaces.models import Column, Upload
 from namespaces.models.name_fields import TABULAR
-from namespaces.names.bulk.uploads import ALLOW_DOUBTFUL, UNCHOSEN
-from namespaces.names.files.cells import FORMATS
-from namespaces.names.files.layout import OWN, STATE_WORDS
 from namespaces.presenting.forms import Form, line
 from urnkit.urn import limits
 

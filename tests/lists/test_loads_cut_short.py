@@ -6,9 +6,9 @@ import sqlite3
 import pytest
 from django.core.management import CommandError
 
+from namespaces.lists import loading
+from namespaces.lists.report import Report
 from namespaces.models import Name, Upload
-from namespaces.names.bulk import loading
-from namespaces.names.bulk.report import Report
 from tests.factories import FDC, make_branch
 from tests.pages import press, text
 

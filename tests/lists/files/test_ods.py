@@ -6,8 +6,8 @@ import zipfile
 
 import pytest
 
-from namespaces.names.files.choices import Choices
-from namespaces.names.files.tables import Table
+from namespaces.lists.files.choices import Choices
+from namespaces.lists.files.tables import Table
 from namespaces.refusals import Refused
 from tests.sample_lists import rows
 

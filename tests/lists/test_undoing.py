@@ -3,9 +3,9 @@
 import pytest
 from django.core.management import call_command
 
+from namespaces.lists.undoing import undo
 from namespaces.models import Column, Depositor, Name, NameBatch
 from namespaces.names.branches.columns import save_column
-from namespaces.names.bulk.undoing import undo
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.single_names import reinstate
 from namespaces.people.tokens import make_token

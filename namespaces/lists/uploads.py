@@ -9,13 +9,13 @@ from typing import IO, Any
 
 from django.utils import timezone
 
+from namespaces.lists.files.choices import Choices
+from namespaces.lists.files.name_file import NameFile
+from namespaces.lists.files.state_words import StateWord
+from namespaces.lists.files.tables import Table
+from namespaces.lists.files.workbooks import unpacked_size
 from namespaces.long_work import CutShort, Result, refusable_task
 from namespaces.models import Branch, Name, NameBatch, Upload, UploadPiece
-from namespaces.names.files.choices import Choices
-from namespaces.names.files.name_file import NameFile
-from namespaces.names.files.state_words import StateWord
-from namespaces.names.files.tables import Table
-from namespaces.names.files.workbooks import unpacked_size
 from namespaces.names.history import optional_reason
 from namespaces.names.reading.columns import columns_under
 from namespaces.refusals import Busy, Refused

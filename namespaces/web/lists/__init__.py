@@ -1,0 +1,1 @@
+"""The pages of lists. `upload` loads one, and `batches` undoes that."""
