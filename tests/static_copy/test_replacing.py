@@ -6,11 +6,11 @@ import pytest
 from django.db import transaction
 
 from namespaces.names.writing.batches import write_names
-from namespaces.presenting.static_copy.origin import LATEST_CHANGE
-from namespaces.presenting.static_copy.replacing import WRITTEN, replacing
-from namespaces.presenting.static_copy.site import LISTENS_AT, export_site
 from namespaces.refusals import Refused
 from namespaces.rights import OPERATOR
+from namespaces.static_copy.origin import LATEST_CHANGE
+from namespaces.static_copy.replacing import WRITTEN, replacing
+from namespaces.static_copy.site import LISTENS_AT, export_site
 from tests.factories import make_branch, record, registered
 
 URN = "urn:example:a"

@@ -3,8 +3,8 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
 
-from namespaces.presenting.static_copy.site import DEFAULT_LISTEN, export_site
 from namespaces.refusals import Refused
+from namespaces.static_copy.site import DEFAULT_LISTEN, export_site
 
 from ..base import NamesCommand
 
