@@ -2,10 +2,11 @@
 
 from .harvesting import runs
 from .links import checking, moving, watching
-from .lists import undoing, uploads
+from .lists import uploads
 from .names.branches import narrowing
 from .names.rekeying import rule_changes
 from .takedown import preview, redaction
+from .undoing import undo_batch
 from .workflow.requests import long_moves
 
 MODULES = (
@@ -17,7 +18,7 @@ MODULES = (
     redaction,
     rule_changes,
     runs,
-    undoing,
+    undo_batch,
     uploads,
     watching,
 )

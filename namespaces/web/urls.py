@@ -4,13 +4,13 @@ from django.views.generic import RedirectView, TemplateView
 from registry.http.resolver_links import URN_IN_PATH
 from registry.http.response_headers import read_cached
 
-from . import discussion, jobs, namespaces, requests
+from . import discussion, jobs, namespaces, requests, undoing
 from .branches import branch_page, columns, delegation, grammar, upkeep
 from .branches import requests as wishes
 from .drafts import editing, history, live_checks, rules_builder, submitting
 from .harvesting import depositors, runs
 from .links import checks, figures, moving
-from .lists import batches, upload
+from .lists import upload
 from .names import name_actions, name_page
 from .people import accounts, coauthors, invitations, my_page, tokens
 from .public import check_urn, feeds, front_page, model_template, resolver
@@ -22,8 +22,8 @@ branch_forms = [
     path("upload/", upload.Choose.as_view(), name="upload-names"),
     path("upload/<uuid:ticket>/", upload.Preview.as_view(), name="upload-preview"),
     path("upload/<uuid:ticket>/bad-rows.csv", upload.BadRows.as_view(), name="upload-bad-rows"),
-    path("batches/", batches.Batches.as_view(), name="branch-batches"),
-    path("batches/<int:number>/", batches.Undo.as_view(), name="undo-batch"),
+    path("batches/", undoing.Batches.as_view(), name="branch-batches"),
+    path("batches/<int:number>/", undoing.Undo.as_view(), name="undo-batch"),
     path("columns/", columns.Columns.as_view(), name="branch-columns"),
     path("columns/<int:number>/", columns.EditColumn.as_view(), name="branch-column"),
     path("grammar/", grammar.Grammar.as_view(), name="branch-grammar"),

@@ -7,11 +7,11 @@ import pytest
 from django.utils import timezone
 
 from namespaces.harvesting import harvesting, runs
-from namespaces.lists.undoing import undo
 from namespaces.long_work import CutShort
 from namespaces.models import Name, NameBatch
 from namespaces.names.branches.depositors import set_active
 from namespaces.rights import Actor
+from namespaces.undoing.undo_batch import undo
 from registry.jobs import process, running
 from registry.jobs.models import Job
 from tests.harness.repository import Theses

@@ -3,11 +3,11 @@
 import pytest
 
 from namespaces.links import moving
-from namespaces.lists.undoing import undo
 from namespaces.models import Depositor, NameBatch
 from namespaces.names.branches.depositors import change_depositor, set_active
 from namespaces.rights import OPERATOR, Actor
 from namespaces.takedown.redaction import take_down
+from namespaces.undoing.undo_batch import undo
 from registry.jobs import process, running
 from tests.factories import make_branch, make_depositor, record
 from tests.harness.repository import dublin_core

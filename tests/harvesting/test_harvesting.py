@@ -7,12 +7,12 @@ from django.core.management import call_command
 from django.utils import timezone
 
 from namespaces.harvesting import harvesting, runs
-from namespaces.lists.undoing import undo
 from namespaces.long_work import Interrupted
 from namespaces.models import Depositor, HistoryEntry, Name
 from namespaces.names.branches.depositors import set_active
 from namespaces.refusals import Stale
 from namespaces.rights import OPERATOR, Actor
+from namespaces.undoing.undo_batch import undo
 from registry.jobs import process
 from registry.jobs.models import Job
 from registry.outbox.models import Message

@@ -5,12 +5,12 @@ from django.core.management import CommandError, call_command
 from django.urls import reverse
 
 from namespaces.links import moving
-from namespaces.lists.undoing import undo
 from namespaces.models import Name, NameBatch, Token
 from namespaces.names.branches.delegation import replace_maintainers
 from namespaces.people.tokens import make_token
 from namespaces.refusals import Busy, Refused
 from namespaces.rights import OPERATOR, Actor
+from namespaces.undoing.undo_batch import undo
 from registry.accounts.models import Account
 from registry.jobs import process, running
 from registry.jobs.models import Job

@@ -4,10 +4,10 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from namespaces.links import moving
-from namespaces.lists import undoing
 from namespaces.models import Depositor, Name, NameBatch
 from namespaces.people.tokens import make_token
 from namespaces.rights import Actor
+from namespaces.undoing import undo_batch
 from registry.jobs import process, running
 from tests.factories import make_account, make_branch, make_depositor, record
 from tests.pages import buttons, press, text
@@ -166,7 +166,7 @@ def test_an_undoing_that_begins_again_is_one_batch(post, owner, monkeypatch):
     for number in range(5):
         record(f"{PREFIX}{number}", urls=[f"{OLD}/{number}"])
     move(OLD, NEW)
-    monkeypatch.setattr(undoing, "ENTRIES_AT_ONCE", 2)
+    monkeypatch.setattr(undo_batch, "ENTRIES_AT_ONCE", 2)
     monkeypatch.setattr(running.Progress, "__call__", interrupted)
     assert post(owner, "undo", batch=NameBatch.objects.get().pk).status_code == 202
     assert process.run_next()

@@ -3,9 +3,9 @@ import re
 import pytest
 from django.core.management import CommandError, call_command
 
-from namespaces.lists.undoing import undo
 from namespaces.models import Column, Name, NameBatch
 from namespaces.rights import Actor
+from namespaces.undoing.undo_batch import undo
 from tests.factories import make_branch, record
 
 A, B, C = (f"urn:example:{each}" for each in "abc")

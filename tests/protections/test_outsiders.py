@@ -11,7 +11,6 @@ from django.db import transaction
 from namespaces import workflow
 from namespaces.harvesting import runs
 from namespaces.links import moving, watching
-from namespaces.lists import undoing
 from namespaces.models import Column, Draft, OfferedPost, Stance, Status
 from namespaces.names.branches import (
     columns,
@@ -28,6 +27,7 @@ from namespaces.people.tokens import make_token
 from namespaces.refusals import Refused
 from namespaces.rights import VISITOR, Actor
 from namespaces.takedown import redaction, withholding
+from namespaces.undoing import undo_batch
 from tests.api.test_dnb import basic
 from tests.web.test_every_route import listed
 
@@ -40,7 +40,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.once]
 BY = object()  # stands for whoever tries it, as the function takes them
 WHY, ADDRESS = "For a reason.", "newcomer@example.org"
 AUTHORS, JUDGES = "owner coauthor", "expert registrar"
-SUBJECTS = "harvesting links lists names people takedown workflow"
+SUBJECTS = "harvesting links lists names people takedown undoing workflow"
 # These are steps of the actions above, which have checked the right, or they only read.
 INNER = """open_root add_maintainer add_coauthor add_expert add_representative announce_* require_*
     entry_for assign hold record_move record_on_namespace locked_move plan
@@ -91,7 +91,7 @@ def actions(s):
         ("keeper", watching.set_checks, s.branch, BY, True),
         ("keeper", watching.check_now, s.branch, BY),
         ("keeper depositing", moving.start_move, s.branch, BY, *move, WHY, {"dry_run": False}),
-        ("keeper", undoing.start_undo, s.batch, s.branch, BY, WHY),
+        ("keeper", undo_batch.start_undo, s.batch, s.branch, BY, WHY),
         ("keeper", runs.go_ahead, s.preview, BY),
         ("keeper", single_names.reinstate, s.withdrawn, BY, WHY),
         ("keeper", single_names.delete_reserved, s.reserved, BY),
@@ -108,7 +108,7 @@ def actions(s):
         ("keeper", columns.save_column, s.column, BY, {"label": "Row"}),
         ("keeper", columns.declare_columns, [Column(branch=s.branch, label="Row")], BY),
         ("keeper", narrowing.set_grammar, s.open, BY, {"abnf": "NSS = 1*VCHAR"}, {}, {}),
-        ("keeper", undoing.undo, s.batch, BY),
+        ("keeper", undo_batch.undo, s.batch, BY),
         ("keeper", requests.remark, s.name_wish, BY, WHY),
         ("keeper", requests.amend, s.name_wish, BY, s.name_wish.spelling, {"title": WHY}, {}),
         ("keeper", requests.answer_request, s.name_wish, BY, {"approve": True}),

@@ -9,8 +9,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from namespaces.links import moving
-from namespaces.lists.undoing import start_undo
 from namespaces.long_work import raise_any_refusal
+from namespaces.undoing.undo_batch import start_undo
 from registry.jobs.models import Job
 
 from ..authentication import BearerToken, required_actor

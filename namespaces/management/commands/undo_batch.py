@@ -3,10 +3,10 @@ from typing import Any
 
 from django.core.management import CommandError
 
-from namespaces.lists.undoing import undo
 from namespaces.models import NameBatch
 from namespaces.names.history import optional_reason
 from namespaces.rights import OPERATOR
+from namespaces.undoing.undo_batch import undo
 from urnkit.urn.display import printable
 
 from ..base import NamesCommand

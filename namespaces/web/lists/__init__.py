@@ -1,1 +1,1 @@
-"""The pages of lists. `upload` loads one, and `batches` undoes that."""
+"""The pages on which a list is uploaded, previewed and loaded."""

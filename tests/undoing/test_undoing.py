@@ -3,7 +3,6 @@
 import pytest
 from django.core.management import call_command
 
-from namespaces.lists.undoing import undo
 from namespaces.models import Column, Depositor, Name, NameBatch
 from namespaces.names.branches.columns import save_column
 from namespaces.names.writing.batches import write_names
@@ -11,6 +10,7 @@ from namespaces.names.writing.single_names import reinstate
 from namespaces.people.tokens import make_token
 from namespaces.rights import OPERATOR, Actor
 from namespaces.takedown.redaction import take_down
+from namespaces.undoing.undo_batch import undo
 from tests.factories import make_account, make_branch, make_depositor, record
 from tests.pages import press, text
 

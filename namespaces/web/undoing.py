@@ -6,21 +6,21 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
 
-from namespaces.lists.declared_columns import column_changes_of
-from namespaces.lists.undoing import changes_of, start_undo
 from namespaces.long_work import raise_any_refusal
 from namespaces.models import Branch
 from namespaces.names.reading.records import with_headings
 from namespaces.presenting.forms import ReasonForm
 from namespaces.presenting.jobs import outcome_or_progress
 from namespaces.presenting.view_shortcuts import page_of
+from namespaces.undoing.declared_columns import column_changes_of
+from namespaces.undoing.undo_batch import changes_of, start_undo
 from namespaces.web.form_page import BranchFormPage
 
 MOST_SHOWN = 20
 
 
 class Batches(BranchFormPage):
-    template_name, http_method_names = "lists/batches.html", ["get", "head"]
+    template_name, http_method_names = "undoing/batches.html", ["get", "head"]
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         batches = self.subject.batches.select_related("actor", "depositor").prefetch_related(
@@ -40,7 +40,7 @@ class Batches(BranchFormPage):
 
 
 class Undo(BranchFormPage):
-    form_class, template_name = ReasonForm, "lists/undo.html"
+    form_class, template_name = ReasonForm, "undoing/undo.html"
 
     def find(self, **address: Any) -> Branch:
         branch = super().find(pk=address["pk"])
