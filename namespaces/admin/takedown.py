@@ -6,9 +6,9 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from namespaces.long_work import raise_any_refusal
-from namespaces.passages.finding import read_passage
 from namespaces.presenting.jobs import outcome_or_progress
 from namespaces.refusals import NoteNeeded, Refused
+from namespaces.takedown.passages.finding import read_passage
 from namespaces.takedown.preview import confirm_preview, search_task
 from namespaces.takedown.redaction import GONE, NOTHING
 from namespaces.takedown.reports import MOST_ON_A_PAGE, Report, report_of
@@ -89,7 +89,7 @@ def _page(
         "nothing": NOTHING,
         "gone": GONE,
     }
-    return render(request, "review/redact.html", context)
+    return render(request, "takedown/redact.html", context)
 
 
 def _own_job(request: HttpRequest, number: str) -> Job | None:

@@ -14,13 +14,13 @@ from django.db.models import Q
 
 from namespaces.lists.report import shown_changes
 from namespaces.models import Depositor, HarvestRun, HistoryAction, HistoryEntry, Name, NameBatch
+from namespaces.models.event import REDACTED
 from namespaces.names.reading.lookup import KnownName, recorded
 from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.outcomes import CREATED, UNCHANGED, UPDATED, Manner, PlannedWrite
 from namespaces.names.writing.problems import Advice
 from namespaces.names.writing.rows import KeyedRow, Row
 from namespaces.names.writing.steps import in_steps
-from namespaces.passages.marks import REDACTED
 from namespaces.refusals import Stale
 from namespaces.rights import Actor
 from registry.database.raw_sql import select_among

@@ -9,9 +9,9 @@ from collections.abc import Collection, Iterator
 from itertools import permutations
 
 from namespaces.models import Depositor, HistoryAction, HistoryEntry, Name
+from namespaces.models.event import REDACTED
 from namespaces.names.writing.address_moves import Move
 from namespaces.names.writing.storage import Record, read_records
-from namespaces.passages.marks import REDACTED
 
 from .choosing import digest_of_addresses
 

@@ -8,6 +8,8 @@ from urnkit.registration import TEXT_FIELDS
 
 from .comment import Comment
 
+REDACTED = "[redacted]"  # what a takedown leaves in place of a passage
+
 
 class Action(models.TextChoices):
     """What an event records. Each label completes a sentence that starts with the actor."""

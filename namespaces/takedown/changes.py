@@ -33,9 +33,10 @@ from namespaces.models import (
     UnknownName,
     Upload,
 )
+from namespaces.models.event import REDACTED
 from namespaces.names.history import entry_for
-from namespaces.passages.marks import REDACTED, Marks
 from namespaces.rights import Actor
+from namespaces.takedown.passages.marks import Marks
 from namespaces.workflow.events import record_move, record_on_namespace
 from namespaces.workflow.mail import drop_queued_mail
 from namespaces.workflow.namespaces.versions import index_words, publish, record_change

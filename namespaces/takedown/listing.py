@@ -16,9 +16,9 @@ from namespaces.models import (
     Round,
     StandardsBody,
 )
-from namespaces.passages.edges import widened
-from namespaces.passages.finding import Passage
-from namespaces.passages.folding import Span
+from namespaces.takedown.passages.edges import widened
+from namespaces.takedown.passages.finding import Passage
+from namespaces.takedown.passages.folding import Span
 from registry.accounts.models import Account
 
 from .consequences import consequences_of

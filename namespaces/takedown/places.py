@@ -13,10 +13,10 @@ from django.db.models import Model
 
 from namespaces.lists.files.tables import every_row
 from namespaces.models import Comment, Revision, Round, Upload, UploadPiece
-from namespaces.passages.columns import COLUMNS, Handling
-from namespaces.passages.finding import Passage
-from namespaces.passages.marks import Marks, texts_in, texts_in_rules
 from namespaces.refusals import Refused
+from namespaces.takedown.passages.columns import COLUMNS, Handling
+from namespaces.takedown.passages.finding import Passage
+from namespaces.takedown.passages.marks import Marks, texts_in, texts_in_rules
 from urnkit.grammar import Rules
 
 from .quotes import pieces_in_findings, pieces_in_quote, pieces_in_suggestion

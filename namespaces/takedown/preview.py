@@ -5,9 +5,9 @@ from collections.abc import Collection
 from django.db import transaction
 
 from namespaces.long_work import Result, refusable_task
-from namespaces.passages.finding import read_passage
 from namespaces.refusals import Stale
 from namespaces.rights import Actor
+from namespaces.takedown.passages.finding import read_passage
 from registry.accounts.models import Account
 from registry.jobs import running
 from registry.jobs.models import Job

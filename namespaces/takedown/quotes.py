@@ -7,9 +7,9 @@ matches its round afterwards, and a suggestion can still be applied.
 import re
 
 from namespaces.models import Comment, Round
-from namespaces.passages.finding import Passage
-from namespaces.passages.folding import Span
-from namespaces.passages.marks import Marks
+from namespaces.takedown.passages.finding import Passage
+from namespaces.takedown.passages.folding import Span
+from namespaces.takedown.passages.marks import Marks
 from namespaces.workflow.discussion.quotations import places_of, topic_texts
 from urnkit.grammar import rules_as_typed
 

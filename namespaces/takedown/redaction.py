@@ -17,11 +17,11 @@ from django.urls import reverse
 from namespaces.locks import names_lock, registry_lock
 from namespaces.long_work import Result
 from namespaces.models import Action, Comment, Event, HistoryEntry, Name, Namespace, Upload
-from namespaces.passages.columns import COLUMNS
-from namespaces.passages.finding import Passage, read_passage
-from namespaces.passages.marks import Marks, merged, replaced
 from namespaces.refusals import NoteNeeded, Refused
 from namespaces.rights import OPERATOR, Actor
+from namespaces.takedown.passages.columns import COLUMNS
+from namespaces.takedown.passages.finding import Passage, read_passage
+from namespaces.takedown.passages.marks import Marks, merged, replaced
 from registry.accounts.models import Account, Role
 from registry.database.waiting import Turns
 from registry.database.write_ahead_log import empty_the_log

@@ -19,9 +19,9 @@ from namespaces.models import (
     UnknownName,
     Upload,
 )
-from namespaces.passages.columns import COLUMNS, Handling
-from namespaces.passages.finding import Passage
 from namespaces.rights import Actor
+from namespaces.takedown.passages.columns import COLUMNS, Handling
+from namespaces.takedown.passages.finding import Passage
 from registry.jobs.running import Progress
 
 from .consequences import IN_FORCE, fields_kept_in_force, why_it_stays

@@ -7,10 +7,10 @@ One that has its old value already needs nothing. Any other is left, with a sent
 from collections.abc import Callable
 from typing import Any
 
+from namespaces.models.event import REDACTED
 from namespaces.models.name_fields import BY_KEY
 from namespaces.names.writing.deposits import with_copies_last
 from namespaces.names.writing.storage import Record
-from namespaces.passages.marks import REDACTED
 from urnkit.urn import limits
 
 Changes = dict[str, list[Any]]  # the old and the new value of each field

@@ -81,7 +81,7 @@ def test_it_is_called_gone_only_when_no_file_holds_it(tmp_path):
 
 def test_a_backup_finishes_what_a_stopped_server_left(instance):
     instance.script(f"""
-        from namespaces.passages.finding import Passage
+        from namespaces.takedown.passages.finding import Passage
         from namespaces.takedown.redaction import confirm
         from namespaces.takedown.search import survey
         from registry.jobs.running import NO_PROGRESS

@@ -6,9 +6,9 @@ import pytest
 from django.apps import apps
 from django.db import models
 
-from namespaces.passages.columns import COLUMNS
 from namespaces.people.tokens import make_token
 from namespaces.rights import OPERATOR
+from namespaces.takedown.passages.columns import COLUMNS
 from namespaces.takedown.redaction import take_down
 from tests.routes import furnish
 from tests.web.test_every_route import everything_served

@@ -1,7 +1,7 @@
 import pytest
 
-from namespaces.passages.finding import Passage
-from namespaces.passages.marks import replaced
+from namespaces.takedown.passages.finding import Passage
+from namespaces.takedown.passages.marks import replaced
 
 
 def redacted(words, text):

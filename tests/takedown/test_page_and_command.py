@@ -6,10 +6,10 @@ from django.core.management import CommandError, call_command
 
 from namespaces import workflow
 from namespaces.models import Branch, Comment, Event, Ledger, Name, Round
-from namespaces.passages.finding import Passage
 from namespaces.people.closing_accounts import close_account
 from namespaces.rights import OPERATOR
 from namespaces.takedown import redaction
+from namespaces.takedown.passages.finding import Passage
 from namespaces.takedown.search import survey
 from registry.accounts.models import Account
 from registry.database.sealing import seal

@@ -6,9 +6,9 @@ from django.db import IntegrityError, transaction
 
 from namespaces import workflow
 from namespaces.models import Change, Comment, Draft, Request, Stance, Status
-from namespaces.passages.finding import Passage
 from namespaces.rights import Actor
 from namespaces.takedown import redaction
+from namespaces.takedown.passages.finding import Passage
 from namespaces.takedown.quotes import pieces_in_findings
 from namespaces.takedown.search import survey
 from registry.jobs.running import NO_PROGRESS

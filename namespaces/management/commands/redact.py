@@ -6,9 +6,9 @@ from typing import Any
 from django.core.management import CommandError
 
 from namespaces.management.base import RegistryCommand
-from namespaces.passages.finding import read_passage
 from namespaces.rights import OPERATOR
 from namespaces.takedown.listing import Line
+from namespaces.takedown.passages.finding import read_passage
 from namespaces.takedown.redaction import GONE, NOTHING, checked_reason, take_down
 from namespaces.takedown.search import Lines, Survey, survey
 from registry.jobs.process import renewing_leases

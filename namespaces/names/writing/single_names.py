@@ -7,9 +7,9 @@ from django.utils import timezone
 
 from namespaces.locks import names_lock
 from namespaces.models import BranchRequest, HistoryAction, Name, NameState
+from namespaces.models.event import REDACTED
 from namespaces.names.history import apply_changes, entry_for, require_reason
 from namespaces.names.reading.lookup import branch_of
-from namespaces.passages.marks import REDACTED
 from namespaces.refusals import Refused, Stale
 from namespaces.rights import Actor
 

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from namespaces.models.event import REDACTED
 from urnkit.grammar import Rules
 from urnkit.grammar.abnf.parse_rules import read_abnf
 
 from .folding import Span
 
-REDACTED = "[redacted]"
 _MOST_TRIALS = 50
 
 

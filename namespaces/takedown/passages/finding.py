@@ -14,12 +14,13 @@ from urllib.parse import unquote
 
 from rapidfuzz.distance import LCSseq, Postfix, Prefix
 
+from namespaces.models.event import REDACTED
 from namespaces.refusals import Refused
 from urnkit.registration import PLACEHOLDER_NID, clean_text
 
 from .edges import joins_for, stands_alone, touching, widened
 from .folding import FoldedText, Span, every_reading, fold, readings, without_accents
-from .marks import REDACTED, merged
+from .marks import merged
 from .resembling import Resemblance
 
 SHORTEST_PASSAGE = 3
