@@ -4,7 +4,6 @@ A function that writes takes a `rights.Actor`. It raises Refused, having changed
 rule forbids the action.
 
 `branches` divides a namespace, `writing` records and mints names, and `reading` finds and resolves
-them. `files` reads and writes lists of them, `bulk` loads one, `sources` harvests, `links` finds
-and mends dead addresses, `figures` counts, and `rekeying` follows a change of rules. They share
-a name's `history`, the reading of `prefixes`, and a `snapshot` of the namespace.
+them. `rekeying` follows a change of rules. They share a name's `history`, the reading of
+`prefixes`, and a `snapshot` of the namespace.
 """

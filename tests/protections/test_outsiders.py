@@ -46,7 +46,7 @@ INNER = """open_root add_maintainer add_coauthor add_expert add_representative a
     entry_for assign hold record_move record_on_namespace locked_move plan
     may_* is_resolved requests_waiting_for draft_of_revision *_later submit_revision
     register_revision *_task receive why_it_stays occurrences survey ask_for_*
-    stop_all locked_depositor links_for unfollow"""
+    stop_all locked_depositor links_for unfollow in_steps take_back_allowed undo_columns"""
 
 
 def actions(s):

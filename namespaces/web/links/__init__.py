@@ -1,1 +1,1 @@
-"""The pages on which dead addresses are found and mended."""
+"""The pages on which dead addresses are found and mended, and a branch's figures."""
