@@ -7,5 +7,6 @@ with its `consequences`, and `quotes` adds those that hold a piece of it. Once t
 confirmed, `changes` rewrites the places that were on it, and no others. `listing` describes a
 place for the registrar, `reports` keeps that list with its job, and `preview` serves the page.
 
-`passages` finds a passage in one text. `upgrades` brings what earlier releases took down up to date.
+`passages` finds a passage in one text. `upgrades` brings what earlier releases took down up
+to date.
 """

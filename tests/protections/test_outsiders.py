@@ -24,10 +24,12 @@ from namespaces.names.branches import (
 from namespaces.names.writing import batches, minting, single_names
 from namespaces.people import appointments, branches, closing_accounts, invitations
 from namespaces.people.tokens import make_token
-from namespaces.refusals import Refused
+from namespaces.refusals import NotAllowed, Refused
 from namespaces.rights import VISITOR, Actor
 from namespaces.takedown import redaction, withholding
+from namespaces.takedown.redaction import confirm
 from namespaces.undoing import undo_batch
+from namespaces.workflow.resuming import resume
 from tests.api.test_dnb import basic
 from tests.web.test_every_route import listed
 
@@ -169,8 +171,21 @@ def test_a_function_acts_only_for_those_who_may(objects):
     assert wrong == []
 
 
+# These need a hold or a survey to succeed, so only their refusal is tried here.
+FOR_REGISTRARS = {
+    resume: lambda by: resume(by, 99, {}),
+    confirm: lambda by: confirm("Some words", by, WHY, []),
+}
+
+
+@pytest.mark.parametrize("function", FOR_REGISTRARS)
+def test_an_expert_cannot_do_a_registrars_work(expert, function):
+    with pytest.raises(NotAllowed, match="Only a registrar"):
+        FOR_REGISTRARS[function](Actor(expert))
+
+
 def test_every_function_that_acts_for_someone_is_tried(objects):
-    tried = {function for _, function, *_ in actions(objects)}
+    tried = {function for _, function, *_ in actions(objects)} | FOR_REGISTRARS.keys()
     packages = [f"namespaces.{each}" for each in SUBJECTS.split()]
     untried = {
         name
