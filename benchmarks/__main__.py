@@ -20,7 +20,7 @@ DATABASES = ("SQLite", "PostgreSQL")
 
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
-    parser.add_argument("--only", choices=[*USUAL, "endurance", "long-work"])
+    parser.add_argument("--only", choices=[*USUAL, "resolving", "endurance", "long-work"])
     parser.add_argument(
         "--names",
         type=int,
@@ -36,7 +36,7 @@ def main() -> None:
     parts = [options.only] if options.only else USUAL
     if not (postgres.BIN and all(map(shutil.which, ("wrk", "nginx", "taskset", "chrt")))):
         sys.exit("This needs Linux, two cores, and: apt-get install wrk nginx-light postgresql")
-    if {"urnkit", "throughput", "names"} & {*parts}:
+    if {"urnkit", "throughput", "names", "resolving"} & {*parts}:
         peers.install()
 
     with ExitStack() as stack:
@@ -85,6 +85,9 @@ def main() -> None:
         small = {kind: serving(kind, 100) for kind in DATABASES}
         if "throughput" in parts:
             throughput.measure(small, folder, options.seconds)
+        if "resolving" in parts:
+            count = options.names or 10**6
+            names.measure_resolutions(small, folder, database(), count, options.seconds)
         if "scale" in parts:
             pairs = {kind: (small[kind], serving(kind, 10_000)) for kind in DATABASES}
             scale.measure(pairs)

@@ -30,7 +30,9 @@ PAGES = (
     f"/api/v1/names/?under={PREFIX}",
     f"/branches/{PREFIX}",
 )
-FACTORS = {"SQLite": 8, "PostgreSQL": 5}
+LOOKUP = f"/api/v1/names/lookup/?urn={NAME}"
+RESOLVING_TARGET = 10  # times arklet
+LOOKUP_TARGETS = {"SQLite": 0.4, "PostgreSQL": 0.3}
 TURNS = 15  # One run can be twice as fast as the next, and five leave the ratios unsteady.
 MOVES = [("https://example.org", "https://new.example.org")]
 MOVES += [MOVES[0][::-1]]
@@ -84,6 +86,10 @@ def resolutions(instances: dict[str, Instance], database: str, count: int, secon
         for label, link in LINKS.items()
         for db, each in instances.items()
     }
+    targets: dict[str, float] = dict.fromkeys(loads, RESOLVING_TARGET)
+    for db, each in instances.items():
+        loads[f"`names/lookup/`, {db}"] = Load(each.url, (LOOKUP,), count)
+        targets[f"`names/lookup/`, {db}"] = LOOKUP_TARGETS[db]
     with peers.arklet(database, count) as url:
         if location(url + peers.ARK.replace("<n>", "7")) != "https://example.org/items/7":
             raise RuntimeError("arklet does not know its own names.")
@@ -93,13 +99,23 @@ def resolutions(instances: dict[str, Instance], database: str, count: int, secon
         "resolved at random", "a second", f"times arklet's {rate['arklet']:,.0f}", "target", ""
     )
     for label in loads:
-        times, target = rate[label] / rate["arklet"], FACTORS[label.rpartition(" ")[2]]
+        times, target = rate[label] / rate["arklet"], targets[label]
         table.row(
-            label, f"{rate[label]:,.0f}", f"{times:.1f}", str(target), verdict(times >= target)
+            label, f"{rate[label]:,.0f}", f"{times:.2f}", str(target), verdict(times >= target)
         )
     for each in instances.values():
         if each.script("print(MonthlyTally.objects.filter(resolved__gt=0).exists())") != "True\n":
             raise RuntimeError("Nothing was counted.")
+
+
+def measure_resolutions(
+    instances: dict[str, Instance], folder: Path, peer_database: str, count: int, seconds: int
+) -> None:
+    """Print only the table beside arklet."""
+    file = write_list(folder / "many.csv", count)
+    for each in instances.values():
+        load(each, file)
+    resolutions(instances, peer_database, count, seconds)
 
 
 def measure(

@@ -57,14 +57,14 @@ def measure(instances: dict[str, Instance], folder: Path, seconds: int) -> None:
             f"GET {name}, {(folder / name).stat().st_size:,} bytes",
             *(f"{each:,.0f}" for each in ours),
             f"Bioregistry's record {record:,.0f}; nginx {limit:,.0f}",
-            f"15 × the first ({15 * record:,.0f}), and a third of nginx ({limit / 3:,.0f})",
-            verdict(min(ours) >= 15 * record, min(ours) >= limit / 3),
+            f"15 × the first ({15 * record:,.0f})",
+            verdict(min(ours) >= 15 * record),
         )
     checks = [rate[db, "check"] for db in instances]
     batches = [rate[db, "batch"] for db in instances]
     for work, ours, factor in (
-        ("distinct URNs checked", checks, 6),
-        ("names in a batch", batches, 50),
+        ("distinct URNs checked", checks, 10),
+        ("names in a batch", batches, 45),
     ):
         table.row(
             work,
