@@ -1,13 +1,19 @@
 """Receive a request's whole body in the event loop, so that a slow client holds no thread."""
 
 import asyncio
-from collections.abc import AsyncIterator
+import errno
+from collections.abc import AsyncIterator, Iterator
+from contextlib import contextmanager
+from tempfile import SpooledTemporaryFile
 from typing import IO
 
 from registry.http.input_limits import LARGEST_BODY
+from urnkit.urn import limits
 
 from .messages import Receive
 
+BYTES_IN_MEMORY = 2**14  # of each body
+SPOOLED_BYTES = 8 * LARGEST_BODY  # of all the lists that are arriving or waiting
 STALLED_SECONDS = 30
 SLOWEST_RATE = 2_000  # bytes a second
 # A client that is still sending would never see its 413, so this much is read and dropped.
@@ -18,17 +24,43 @@ class IncompleteBody(Exception):
     """The client has gone, or has stopped sending."""
 
 
-async def receive_body(receive: Receive, file: IO[bytes]) -> int:
-    """Copy the body into the file, and return its size. One that no view would read is dropped."""
-    size = 0
-    async for piece in _pieces(receive):
-        size += len(piece)
-        if size <= LARGEST_BODY:
-            file.write(piece)
-        if size > DRAINED_BYTES:
-            break
-    file.seek(0)
-    return size
+class Spool:
+    """The temporary files in which one worker holds bodies."""
+
+    def __init__(self) -> None:
+        self.sizes: dict[IO[bytes], int] = {}  # of those that are larger than an ordinary upload
+
+    @contextmanager
+    def new_file(self) -> Iterator[IO[bytes]]:
+        with SpooledTemporaryFile(BYTES_IN_MEMORY) as file:
+            try:
+                yield file
+            finally:
+                self.sizes.pop(file, None)
+
+    async def receive(self, receive: Receive, file: IO[bytes]) -> int:
+        """Copy the body into the file, and return its size. One that no view takes is dropped."""
+        size, is_kept = 0, True
+        async for piece in _pieces(receive):
+            size += len(piece)
+            is_kept = is_kept and self._store(piece, file, size)
+            if size > DRAINED_BYTES:
+                break
+        if not is_kept and size <= LARGEST_BODY:
+            raise OSError(errno.ENOSPC, "Other bodies have taken all the room")
+        file.seek(0)
+        return size
+
+    def _store(self, piece: bytes, file: IO[bytes], size: int) -> bool:
+        """Add a piece that brings its file to this size, or return False if there is no room."""
+        if size > limits.UPLOAD_BYTES:
+            self.sizes[file] = size
+            if size > LARGEST_BODY or sum(self.sizes.values()) > SPOOLED_BYTES:
+                del self.sizes[file]
+                file.truncate(0)
+                return False
+        file.write(piece)
+        return True
 
 
 async def _pieces(receive: Receive) -> AsyncIterator[bytes]:

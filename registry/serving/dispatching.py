@@ -2,7 +2,6 @@
 
 import asyncio
 from contextlib import closing
-from tempfile import SpooledTemporaryFile
 
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 
@@ -12,7 +11,7 @@ from registry.http.negotiation import is_browser
 from registry.http.response_headers import is_reading
 
 from . import health
-from .bodies import IncompleteBody, receive_body
+from .bodies import IncompleteBody, Spool
 from .handler import Handler, django_request, headers_of, next_piece
 from .messages import Download, Reply, Request
 from .threads import Busy, Overdue, Pool
@@ -21,7 +20,6 @@ PROVIDER_PATH = "/accounts/oidc/"
 WRITERS_ADMITTED = 64
 WRITER_LOCK_SECONDS = 20
 DOWNLOADS_AT_ONCE = 4
-BODY_BYTES_IN_MEMORY = 2**14
 
 INCOMPLETE = "The request did not arrive whole in time, so nothing was done. Send it again."
 NO_SPACE = "The server has no space for this upload. Send it again later."
@@ -34,6 +32,7 @@ TOO_MANY_READERS = "The registry is busy, or its database is silent. Ask again i
 class Dispatcher:
     def __init__(self) -> None:
         self.handler = Handler()
+        self.spool = Spool()
         self.readers = Pool(4)
         self.writers = Pool(3, places=WRITERS_ADMITTED, lock_seconds=WRITER_LOCK_SECONDS)
         # These wait for the identity provider.
@@ -45,10 +44,10 @@ class Dispatcher:
         self.download_places = asyncio.Semaphore(DOWNLOADS_AT_ONCE)
 
     async def __call__(self, incoming: Request) -> Reply:
-        with SpooledTemporaryFile(BODY_BYTES_IN_MEMORY) as body:
+        with self.spool.new_file() as body:
             request = django_request(incoming.scope, body)
             try:
-                size = await receive_body(incoming.receive, body)
+                size = await self.spool.receive(incoming.receive, body)
             except IncompleteBody:
                 return _refusal(request, 408, INCOMPLETE)
             except OSError:

@@ -3,7 +3,7 @@ import io
 
 import pytest
 
-from registry.serving import bodies, dispatching
+from registry.serving import bodies
 from registry.serving.dispatching import Dispatcher
 
 from .asking import ask
@@ -53,14 +53,33 @@ def test_a_body_that_does_not_arrive_is_not_acted_on(site, receive):
 
 
 def test_a_body_that_no_view_would_read_is_not_stored(monkeypatch):
+    monkeypatch.setattr(bodies.limits, "UPLOAD_BYTES", 5)
     monkeypatch.setattr(bodies, "LARGEST_BODY", 10)
     monkeypatch.setattr(bodies, "DRAINED_BYTES", 100)
     file = io.BytesIO()
-    size = asyncio.run(bodies.receive_body(sending(*[piece(b"x" * 8)] * 1_000), file))
-    assert (size, len(file.getvalue())) == (104, 8)
+    size = asyncio.run(bodies.Spool().receive(sending(*[piece(b"x" * 8)] * 1_000), file))
+    assert (size, len(file.getvalue())) == (104, 0)
+
+
+def test_large_bodies_share_a_fixed_room_and_small_ones_need_none(monkeypatch):
+    monkeypatch.setattr(bodies.limits, "UPLOAD_BYTES", 5)
+    monkeypatch.setattr(bodies, "SPOOLED_BYTES", 12)
+    spool = bodies.Spool()
+
+    def stored(body):
+        with spool.new_file() as file:
+            asyncio.run(spool.receive(sending(piece(body, more=False)), file))
+            return file.read()
+
+    with spool.new_file() as first:
+        asyncio.run(spool.receive(sending(piece(b"a long list", more=False)), first))
+        with pytest.raises(OSError, match="room"):
+            stored(b"another list")
+        assert stored(b"form") == b"form"
+    assert stored(b"another list") == b"another list"
 
 
 def test_a_full_temporary_folder_is_named(site, monkeypatch):
-    monkeypatch.setattr(dispatching, "SpooledTemporaryFile", lambda _: open("/dev/full", "wb", 0))  # noqa: SIM115
+    monkeypatch.setattr(bodies, "SpooledTemporaryFile", lambda _: open("/dev/full", "wb", 0))  # noqa: SIM115
     status, _, body = ask(site, "/check/", receive=sending(piece(b"urn=a", more=False)), **FORM)
     assert (status, b"no space" in body) == (503, True)
