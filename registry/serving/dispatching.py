@@ -3,6 +3,7 @@
 import asyncio
 from contextlib import closing
 
+from django.core.exceptions import TooManyFieldsSent
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 
 from registry.http.error_replies import BUSY, error, problem
@@ -22,6 +23,7 @@ WRITER_LOCK_SECONDS = 20
 DOWNLOADS_AT_ONCE = 4
 
 INCOMPLETE = "The request did not arrive whole in time, so nothing was done. Send it again."
+UNREADABLE = "The request’s Content-Type or query could not be read."
 NO_SPACE = "The server has no space for this upload. Send it again later."
 OVERDUE = "The registry has not answered in time. Its database may be silent."
 UNCONFIRMED = " What you sent is not confirmed, and may still be done."
@@ -45,7 +47,10 @@ class Dispatcher:
 
     async def __call__(self, incoming: Request) -> Reply:
         with self.spool.new_file() as body:
-            request = django_request(incoming.scope, body)
+            try:
+                request = django_request(incoming.scope, body)
+            except (ValueError, TooManyFieldsSent):  # Django parses Content-Type at once.
+                return _as_reply(problem(400, UNREADABLE))
             try:
                 size = await self.spool.receive(incoming.receive, body)
             except IncompleteBody:

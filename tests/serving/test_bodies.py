@@ -83,3 +83,13 @@ def test_a_full_temporary_folder_is_named(site, monkeypatch):
     monkeypatch.setattr(bodies, "SpooledTemporaryFile", lambda _: open("/dev/full", "wb", 0))  # noqa: SIM115
     status, _, body = ask(site, "/check/", receive=sending(piece(b"urn=a", more=False)), **FORM)
     assert (status, b"no space" in body) == (503, True)
+
+
+@pytest.mark.parametrize(
+    ("query", "parameter"),
+    [("", "a*=unknown''%ff"), ("a&" * 1_001, "charset=utf-8")],
+    ids=["unknown encoding", "too many fields"],
+)
+def test_a_request_that_django_cannot_build_is_the_senders_fault(site, query, parameter):
+    status, _, body = ask(site, f"/check/?{query}", content_type=f"text/plain; {parameter}")
+    assert (status, b"could not be read" in body) == (400, True)
