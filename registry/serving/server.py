@@ -4,6 +4,7 @@ import ctypes
 import gc
 import multiprocessing
 import os
+import resource
 import socket
 import sys
 import threading
@@ -18,6 +19,7 @@ from django.db.backends.signals import connection_created
 from django.urls import get_resolver
 from django.utils.module_loading import import_string
 from granian.constants import HTTPModes, Interfaces
+from granian.http import HTTP1Settings
 from granian.log import LogLevels
 from granian.server import Server
 
@@ -27,6 +29,9 @@ from .children import JobProcess, end_with_parent
 
 APPLICATION = "registry.asgi.application"
 CONNECTIONS = 1_024  # of clients, to one worker
+OPEN_FILES = 4 * CONNECTIONS  # Each may have a body in a temporary file.
+# Each upload fills it, and granian's own is 400 kB. A request's headers must fit.
+BUFFER_BYTES = 2**16
 M_MMAP_THRESHOLD, M_ARENA_MAX = -3, -8  # from <malloc.h>
 
 
@@ -69,6 +74,7 @@ def run(host: str, port: int, workers: int, on_ready: Callable[[], None], runs_j
         port=port,
         interface=Interfaces.ASGINL,
         http=HTTPModes.http1,
+        http1_settings=HTTP1Settings(max_buffer_size=BUFFER_BYTES),
         websockets=False,
         workers=workers,
         backpressure=CONNECTIONS,
@@ -101,11 +107,19 @@ def _start_worker() -> Any:
         with suppress(OSError):
             os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     _give_memory_back()
+    allow_open_files()
     connection_created.connect(limit_statements)
     end_with_parent()
     in_background(counting.store_counts, counting.STORING_SECONDS)
     Finalize(None, counting.store_counts, exitpriority=0)  # A worker runs no `atexit`.
     return application
+
+
+def allow_open_files() -> None:
+    """Raise the usual limit of 1,024, or clients could leave none for the database."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if soft < OPEN_FILES:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (min(OPEN_FILES, hard), hard))
 
 
 def _give_memory_back() -> None:

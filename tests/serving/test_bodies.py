@@ -1,9 +1,10 @@
 import asyncio
 import io
+import resource
 
 import pytest
 
-from registry.serving import bodies
+from registry.serving import bodies, server
 from registry.serving.dispatching import Dispatcher
 
 from .asking import ask
@@ -93,3 +94,13 @@ def test_a_full_temporary_folder_is_named(site, monkeypatch):
 def test_a_request_that_django_cannot_build_is_the_senders_fault(site, query, parameter):
     status, _, body = ask(site, f"/check/?{query}", content_type=f"text/plain; {parameter}")
     assert (status, b"could not be read" in body) == (400, True)
+
+
+def test_each_connection_can_have_a_temporary_file():
+    usual = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (1_024, usual[1]))
+    try:
+        server.allow_open_files()
+        assert resource.getrlimit(resource.RLIMIT_NOFILE)[0] > 2 * server.CONNECTIONS
+    finally:
+        resource.setrlimit(resource.RLIMIT_NOFILE, usual)
