@@ -1,5 +1,6 @@
 """The `urn-registry` command, which is also manage.py."""
 
+import gc
 import os
 import sys
 import tempfile
@@ -103,6 +104,7 @@ def _forget_the_real_instance() -> None:
 def _run() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "registry.settings"
     environment.is_read_only = sys.argv[1] in ONLY_READ
+    gc.disable()  # Importing makes no garbage, and looking for it takes a quarter of a short run.
     try:
         # Django hides a fault in the settings behind "Unknown command", so load them first.
         import registry.settings  # noqa: F401
@@ -123,6 +125,8 @@ def _run() -> None:
 def _database_for(command: str, options: set[str]) -> Iterator[None]:
     """Guard Django's own commands as the product's commands guard themselves."""
     django.setup()
+    gc.freeze()
+    gc.enable()
     from namespaces.management.base import plain_database_errors, ready_database
     from namespaces.management.creating_sites import require_our_database
     from namespaces.management.database_setup import refuse_going_back
