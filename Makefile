@@ -30,9 +30,9 @@ lint: .venv/.development
 	$(BIN)/lint-imports
 	$(BIN)/python -m django makemigrations --check --dry-run --settings tests.settings
 
-# The fault drills at full length.
+# The slow tests at full size: fifty kills of each kind, large lists, and longer fuzzing.
 drills: .venv/.development
-	DRILL_ROUNDS=50 $(BIN)/pytest tests/drills --capture no $(ARGS)
+	DRILL_ROUNDS=50 $(BIN)/pytest -m slow --capture no $(ARGS)
 
 benchmark: .venv/.runtime
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -1,3 +1,4 @@
+import gc
 import os
 import tempfile
 from collections import Counter
@@ -176,6 +177,9 @@ def pytest_itemcollected(item):
 def pytest_collection_modifyitems(items):
     """Start with the slow tests, so that no core waits at the end for the last of them."""
     items.sort(key=lambda item: not item.get_closest_marker("slow"))
+    # What has been imported stays, so the collector need not look at it again and again.
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 def pytest_terminal_summary(terminalreporter):

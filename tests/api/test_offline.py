@@ -87,6 +87,7 @@ def test_the_old_commands_write_nothing_whatever_the_database(tmp_path, url):
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
+@pytest.mark.once
 def test_the_old_commands_use_a_site_that_exists_and_set_up_none(empty_instance):
     site = empty_instance
     assert site.run("check_urn", "urn:own:1", check=False).stdout.startswith("unregistered")

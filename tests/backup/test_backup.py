@@ -76,6 +76,7 @@ def test_the_file_is_private_and_replaces_only_a_backup(instance, tmp_path):
     assert path.read_text() == "My notes"
 
 
+@pytest.mark.once
 def test_where_there_is_no_database_nothing_is_saved_or_set_up(empty_instance, tmp_path):
     instance = empty_instance
     for _ in range(2):

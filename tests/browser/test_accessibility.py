@@ -10,6 +10,13 @@ from tests.factories import PASSWORD
 from .steps import unfold
 
 TAGS = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
+# Only these can depend on the width or the colours, so only these are checked twice.
+RULES_OF_APPEARANCE = [
+    "color-contrast",
+    "link-in-text-block",
+    "scrollable-region-focusable",
+    "target-size",
+]
 WEIGHT = """() => ["navigation", "resource"].flatMap(type => performance.getEntriesByType(type))
     .reduce((sum, entry) => sum + entry.encodedBodySize, 0)"""
 # With `preload`, axe itself would add an inline style, which the policy forbids.
@@ -45,12 +52,12 @@ ERROR_STATES = [
 def faults(page):
     """What is wrong with the page in a narrow, dark window, and in a wide, light one."""
     page.evaluate(Axe().axe_script)
-    for width, scheme in ((375, "dark"), (1280, "light")):
+    for width, scheme, rules in ((375, "dark", TAGS), (1280, "light", RULES_OF_APPEARANCE)):
         page.set_viewport_size({"width": width, "height": 800})
         page.emulate_media(color_scheme=scheme)
         # Admin's links fade from one colour to the next.
         page.evaluate("document.getAnimations().forEach(each => each.finish())")
-        yield from (f"{width}: {each}" for each in page.evaluate(VIOLATIONS, TAGS))
+        yield from (f"{width}: {each}" for each in page.evaluate(VIOLATIONS, rules))
         if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
             yield f"{width}: scrolls sideways"
 

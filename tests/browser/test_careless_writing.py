@@ -30,7 +30,7 @@ def test_back_from_the_builder_leads_to_the_same_draft_and_the_same_choices(inst
         lambda reply: (
             reply.status == 204
             and "list" in reply.request.post_data
-            and "FR%2C" in reply.request.post_data
+            and "FR," in reply.request.post_data
         )
     ):
         choose(page, "country", "list", Values="NL, DE, FR, BE")

@@ -8,8 +8,9 @@ import requests
 from tests.harness.repository import Repository, Theses
 from tests.harness.waiting import eventually
 from tests.harness.web_server import Answer
+from tests.sizes import size
 
-PREFIX, COUNT = "urn:nbn:fi-fe", 10_000
+PREFIX, COUNT = "urn:nbn:fi-fe", size(1_200, 10_000)
 # This is the one step that no page can take.
 DAYS_PASS = """
     import datetime; from django.db.models import F
@@ -68,8 +69,8 @@ def test_a_link_outlives_its_address(instance, visit):
     page = visit("owner")
     with Repository(page_size=500) as archive, Repository(page_size=500) as new:
         with Repository(page_size=500) as old:
-            harvested(page, "University", with_pages(old), "10,000 created")
-            harvested(page, "Archive", with_pages(archive), "10,000 updated")
+            harvested(page, "University", with_pages(old), f"{COUNT:,} created")
+            harvested(page, "Archive", with_pages(archive), f"{COUNT:,} updated")
         assert resolved() == {old.url}
 
         page.goto(f"/branches/{PREFIX}")
@@ -82,9 +83,9 @@ def test_a_link_outlives_its_address(instance, visit):
             failed = f"print(Link.objects.filter(failures={number}).count())"
             eventually(lambda failed=failed: int(instance.script(failed)) == COUNT, 300)
             instance.script(DAYS_PASS)
-        waits_for(page, rf"{host}\s+10,000\s+0\s")
+        waits_for(page, rf"{host}\s+{COUNT:,}\s+0\s")
         instance.script(WEEK_ENDS)
-        eventually(lambda: f"{host}: 10,000 now broken" in instance.output)
+        eventually(lambda: f"{host}: {COUNT:,} now broken" in instance.output)
         assert resolved() == {archive.url}
 
         with_pages(new)
@@ -94,15 +95,15 @@ def test_a_link_outlives_its_address(instance, visit):
         page.fill("[name=new]", new.url)
         page.fill("[name=reason]", "The repository has a new server.")
         click(page, "Preview")
-        waits_for(page, "would move in 10,000 names")
+        waits_for(page, f"would move in {COUNT:,} names")
         click(page, "Move the addresses")
-        waits_for(page, "have moved in 10,000 names")
+        waits_for(page, f"have moved in {COUNT:,} names")
         assert resolved() == {new.url}
 
         page.goto(f"/branches/{PREFIX}")
         click(page, "University", "link")
         click(page, "Harvest now")
-        page.get_by_text("0 updated, 10,000 unchanged").wait_for(timeout=300_000)
+        page.get_by_text(f"0 updated, {COUNT:,} unchanged").wait_for(timeout=300_000)
         page.goto(f"/branches/{PREFIX}")
         click(page, "Figures", "link")
         waits_for(page, r"Resolutions by month\s+Month\s+Count\s+\S+\s+6\b")

@@ -1,4 +1,3 @@
-import os
 from contextlib import ExitStack, contextmanager
 
 import pytest
@@ -9,8 +8,6 @@ from tests.harness.migrated import migrated_cluster, sqlite_instance
 
 from .people import ACCOUNTS
 
-# CI makes a few kills of each kind; `make drills` makes fifty.
-ROUNDS = int(os.environ.get("DRILL_ROUNDS", "3"))
 needs_postgresql = pytest.mark.skipif(
     postgres.BIN is None, reason="PostgreSQL's server programs are not installed"
 )

@@ -2,7 +2,7 @@ import os
 import shutil
 
 from tests.harness.instance import Instance
-from tests.harness.postgres import Cluster, new_database
+from tests.harness.migrated import migrated_cluster, sqlite_instance
 from tests.harness.waiting import eventually
 
 from .installations import installation, needs_postgresql
@@ -37,11 +37,7 @@ def test_sqlite_to_postgresql_and_back(tmp_path):
     with installation("sqlite", tmp_path) as (original, _):
         traffic, minting = back_up_during_writes(original, first)
 
-    with (
-        Cluster() as cluster,
-        new_database(cluster.url) as url,
-        Instance(tmp_path / "b", url) as moved,
-    ):
+    with migrated_cluster() as cluster, Instance(tmp_path / "b", cluster.url) as moved:
         moved.run("restore", "--keep-tokens", first)
         moved.run("backup", copy)
         assert rows(copy) == rows(first)
@@ -50,7 +46,7 @@ def test_sqlite_to_postgresql_and_back(tmp_path):
         moved.stop()
         traffic, minting = back_up_during_writes(moved, second)
 
-    with Instance(tmp_path / "c") as returned:
+    with sqlite_instance(tmp_path / "c") as returned:
         returned.run("restore", "--keep-tokens", second)
         returned.run("backup", copy)
         assert rows(copy) == rows(second)

@@ -7,8 +7,8 @@ import requests
 
 from tests.harness.instance import MANAGE, ROOT
 from tests.harness.waiting import eventually
+from tests.sizes import ROUNDS
 
-from .installations import ROUNDS
 from .people import ACCOUNTS, Person
 from .programs import exported
 

@@ -7,8 +7,9 @@ import pytest
 
 from tests.harness.migrated import sqlite_instance
 from tests.harness.waiting import eventually
+from tests.sizes import ROUNDS
 
-from .installations import ROUNDS, both_databases, installation, needs_postgresql
+from .installations import both_databases, installation, needs_postgresql
 from .people import Traffic
 from .programs import Minting
 

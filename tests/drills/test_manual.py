@@ -5,7 +5,8 @@ import re
 import shlex
 import subprocess
 
-from tests.harness.instance import MANAGE, ROOT, Instance
+from tests.harness.instance import MANAGE, ROOT
+from tests.harness.migrated import sqlite_instance
 
 MANUAL = (ROOT / "docs/operating.md").read_text()
 
@@ -34,7 +35,7 @@ def test_the_daily_job_backs_up_the_services_database(tmp_path):
     (tmp_path / "env").write_text("\n".join(["# The service", "", *lines]))
     data.mkdir()
 
-    with Instance(tmp_path / "mirror") as mirror:
+    with sqlite_instance(tmp_path / "mirror") as mirror:
         places = {
             "/etc/urn-registry.env": tmp_path / "env",
             "/usr/local/bin/urn-registry": tmp_path / "urn-registry",

@@ -6,8 +6,9 @@ import requests
 
 from tests.harness.instance import MANAGE, ROOT
 from tests.harness.waiting import eventually
+from tests.sizes import ROUNDS
 
-from .installations import ROUNDS, both_databases, installation
+from .installations import both_databases, installation
 from .programs import exported
 from .test_races import at_once
 

@@ -3,8 +3,9 @@ from concurrent.futures import ThreadPoolExecutor
 from tests.factories import TEXTS
 from tests.harness.instance import Instance
 from tests.harness.postgres import Cluster
+from tests.sizes import ROUNDS
 
-from .installations import ROUNDS, both_databases, installation, needs_postgresql
+from .installations import both_databases, installation, needs_postgresql
 from .people import ACCOUNTS, AUDIT, Person, Traffic
 
 

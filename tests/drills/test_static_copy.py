@@ -9,11 +9,12 @@ from urllib.parse import quote
 import pytest
 
 from tests.harness.waiting import eventually, free_port
+from tests.sizes import size
 
 NGINX = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
 pytestmark = [pytest.mark.skipif(not NGINX, reason="nginx is not installed"), pytest.mark.once]
 
-COUNT = 100_000
+COUNT = size(3_000, 100_000)
 LONG = "https://example.org/" + "$" * 1_900
 ODD = {
     "urn:example:Map": "https://example.org/upper",
@@ -30,8 +31,8 @@ FILLING = f"""
     owner = make_account("owner")
     registered(owner, make_account("expert", "expert"), "ferns", purpose="Names <b>ferns</b>.")
     make_branch("urn:example:", owner), make_branch("urn:nbn:fi-", owner)
-    for start in range(0, {COUNT}, 10_000):
-        numbers = range(start, start + 10_000)
+    for start in range(0, {COUNT}, 1_000):
+        numbers = range(start, start + 1_000)
         pairs = ((f"urn:example:{{n}}", f"https://example.org/{{n}}") for n in numbers)
         rows = [{{"urn": urn, "urls": [url]}} for urn, url in pairs]
         write_names(rows, OPERATOR)
@@ -95,7 +96,7 @@ def test_nginx_alone_resolves_every_name_and_serves_every_page(instance, tmp_pat
         assert "Names &lt;b&gt;ferns" in get("/namespaces/ferns/")[2]
         assert "Names <b>ferns" in get("/namespaces/ferns/versions/1/template.txt")[2]
         place = get("/branches/urn:example:")[1]
-        assert "urn:example:map" in get(f"{place}101.html")[2]
+        assert "urn:example:map" in get(f"{place}{COUNT // 1_000 + 1}.html")[2]
         assert len(get(f"{place}names.csv")[2].splitlines()) == 1 + COUNT + len(ODD) + 2
         assert get("/nginx.conf")[0] == 404
     assert (folder / "error.log").read_text().count("[warn]") == 0

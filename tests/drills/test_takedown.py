@@ -7,8 +7,7 @@ from contextlib import closing
 from tests.harness.instance import MANAGE, ROOT
 from tests.harness.migrated import sqlite_instance
 from tests.harness.waiting import eventually
-
-from .installations import ROUNDS
+from tests.sizes import ROUNDS
 
 PHONE = "+44 161 496 0123"
 COUNT = 500 * ROUNDS

@@ -13,7 +13,8 @@ import pytest
 import requests
 
 from tests.harness.instance import ROOT, Instance
-from tests.harness.postgres import Cluster, new_database
+from tests.harness.migrated import migrated_cluster, sqlite_instance
+from tests.harness.postgres import new_database
 from tests.harness.waiting import eventually
 
 from .installations import both_databases
@@ -118,12 +119,13 @@ def assert_whole(instance, released_backup):
 @both_databases
 def test_a_released_database_and_its_backup_open_whole(release, database, tmp_path):
     with ExitStack() as stack:
-        urls = ["", ""]
         if database == "postgresql":
-            cluster = stack.enter_context(Cluster())
-            urls = [stack.enter_context(new_database(cluster.url)) for _ in urls]
-        upgraded = stack.enter_context(Instance(tmp_path / "upgraded", urls[0]))
-        restored = stack.enter_context(Instance(tmp_path / "restored", urls[1]))
+            cluster = stack.enter_context(migrated_cluster())
+            url = stack.enter_context(new_database(cluster.url))
+            restored = stack.enter_context(Instance(tmp_path / "restored", cluster.url))
+        else:
+            url, restored = "", stack.enter_context(sqlite_instance(tmp_path / "restored"))
+        upgraded = stack.enter_context(Instance(tmp_path / "upgraded", url))
 
         fill = (Path(__file__).with_name("releases") / f"fill_{release.name}.py").read_text()
         old = stack.enter_context(running(release, upgraded))

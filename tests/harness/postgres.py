@@ -111,5 +111,8 @@ def new_database(server_url, template="template1"):
 
 if __name__ == "__main__":
     with Cluster() as cluster:
+        with psycopg.connect(cluster.url, autocommit=True) as setup:
+            setup.execute("ALTER SYSTEM SET fsync = off")  # Nothing in it outlives the command.
+            setup.execute("SELECT pg_reload_conf()")
         status = subprocess.call(sys.argv[1:], env=os.environ | {"DATABASE_URL": cluster.url})
     sys.exit(status)

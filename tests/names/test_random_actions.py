@@ -23,6 +23,7 @@ from tests.factories import (
     registered,
     revision_of,
 )
+from tests.sizes import size
 from tests.workflow.test_random_actions import attempt, one_of, pick
 
 ABNF = 'NSS = 1*ALPHA ":" number\nnumber = 1*DIGIT'
@@ -125,7 +126,7 @@ class Names(RuleBasedStateMachine):
 @pytest.mark.django_db
 def test_no_sequence_of_actions_gives_a_name_twice():
     options = settings(
-        max_examples=15,
+        max_examples=size(10, 30),
         stateful_step_count=30,
         derandomize=True,
         deadline=None,

@@ -11,7 +11,7 @@ from registry.outbox.models import Message
 from tests.factories import make_account, resubmit, submitted
 from tests.pages import html
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.once]
 
 
 def test_a_long_discussion_comes_in_pages(client, owner):

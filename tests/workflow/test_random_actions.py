@@ -28,6 +28,7 @@ from tests.factories import (
     revision_of,
     submitted,
 )
+from tests.sizes import size
 
 ROLES = ["registrant", "registrant", "expert", "expert", "registrar", "registrar"]
 person = st.integers(0, len(ROLES) - 1)
@@ -224,7 +225,7 @@ class Registry(RuleBasedStateMachine):
 @pytest.mark.django_db
 def test_no_sequence_of_actions_breaks_the_rules():
     options = settings(
-        max_examples=30,
+        max_examples=size(10, 60),
         stateful_step_count=25,
         derandomize=True,
         deadline=None,
