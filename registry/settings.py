@@ -253,6 +253,7 @@ SPECTACULAR_SETTINGS = {
     "DESCRIPTION": "Reading is public, and writing names takes a token. Errors follow RFC 9457.",
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": "/api/v1",
+    "DEFAULT_GENERATOR_CLASS": "namespaces.api.schema.SchemaGenerator",
     "SERVE_INCLUDE_SCHEMA": False,
     "ENUM_NAME_OVERRIDES": {
         "HistoryActionEnum": "namespaces.models.HistoryAction",

@@ -14,9 +14,10 @@ from typing import Any
 
 from django.http import HttpRequest, HttpResponse, QueryDict
 from django.urls import URLPattern
-from drf_spectacular.generators import SchemaGenerator
 
 from registry.http.error_replies import problem
+
+from .schema import SchemaGenerator
 
 MOST_NAMED = 10
 LONGEST_NAME = 40
@@ -72,7 +73,7 @@ def _refusal(request: HttpRequest, route: URLPattern) -> HttpResponse | None:
 def _known_parameters(route: URLPattern) -> dict[str, set[str]]:
     """Return the names of the query parameters that each of a route's methods takes."""
     generator = SchemaGenerator(patterns=[route])  # type: ignore[no-untyped-call]
-    paths = generator.get_schema(public=True)["paths"]  # type: ignore[no-untyped-call]
+    paths = generator.get_schema(public=True)["paths"]
     known = {}
     for operations in paths.values():
         for method, operation in operations.items():

@@ -1,8 +1,9 @@
 """Additions to the generated OpenAPI schema."""
 
+import threading
 from typing import Any
 
-from drf_spectacular import openapi
+from drf_spectacular import generators, openapi
 from rest_framework import serializers
 
 from registry.http.error_replies import PROBLEM
@@ -56,3 +57,13 @@ def _describe_filter(schema: dict[str, Any]) -> None:
         schema["enum"] = ["", *schema["enum"]]
     if schema.get("format") == "date-time":
         schema["anyOf"] = [{"format": "date"}, {"format": schema.pop("format")}, {"maxLength": 0}]
+
+
+class SchemaGenerator(generators.SchemaGenerator):
+    """Makes one schema at a time, since drf-spectacular keeps its state in classes."""
+
+    _turn = threading.Lock()
+
+    def get_schema(self, request: Any = None, public: bool = False) -> Any:
+        with self._turn:
+            return super().get_schema(request, public)  # type: ignore[no-untyped-call]

@@ -3,6 +3,7 @@ import re
 import socket
 import subprocess
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import pytest
@@ -171,6 +172,14 @@ def test_headers_and_paths_arrive_as_they_were_sent(instance):
         f"{url}/requests/mine/", headers={"Cookie": cookies.encode()}, allow_redirects=False
     )
     assert mine.status_code == 200
+
+
+def test_a_workers_first_requests_may_come_at_once(instance):
+    paths = ["schema/", "docs/", "nids/?_=1", "changes/?since=0", "urns/check/?urn=a&_=1"] * 4
+    url = instance.start().url
+    with ThreadPoolExecutor(len(paths)) as clients:
+        replies = clients.map(requests.get, [f"{url}/api/v1/{path}" for path in paths])
+    assert {reply.status_code for reply in replies} == {200}
 
 
 def test_a_clean_stop_stores_the_last_counts(instance):
