@@ -105,8 +105,10 @@ def _rows(kind: Kind) -> Iterator[_Row]:
     namespaces = Namespace.objects.filter(kind=kind).annotate(has_file=has_file)
     if kind == Kind.INFORMAL:
         namespaces = namespaces.order_by(Length("nid"), "nid")  # urn-9 comes before urn-10
-    for namespace in namespaces.iterator(200):
-        yield _row(namespace, namespace.has_file)  # type: ignore[attr-defined]
+    numbers = list(namespaces.values_list("pk", flat=True))
+    for start in range(0, len(numbers), 200):  # All at once, they would take much memory.
+        for namespace in namespaces.filter(pk__in=numbers[start : start + 200]):
+            yield _row(namespace, namespace.has_file)  # type: ignore[attr-defined]
 
 
 def _row(namespace: Namespace, has_file: bool) -> _Row:
