@@ -146,7 +146,7 @@ def test_a_released_database_and_its_backup_open_whole(release, database, tmp_pa
 
 QUEUE_A_LOAD = """
 import io
-from namespaces.lists import uploads
+from namespaces.names.bulk import uploads
 from registry.jobs import running
 from tests.factories import make_account, make_branch
 owner = make_account("owner")
