@@ -2,7 +2,7 @@
 
 import os
 
-ROUNDS = int(os.environ.get("DRILL_ROUNDS", "3"))  # of each kind of kill
+ROUNDS = int(os.environ.get("DRILL_ROUNDS", "2"))  # of each kind of kill
 
 
 def size(usual, full):

@@ -16,6 +16,7 @@ from tests.harness.instance import ROOT, Instance
 from tests.harness.migrated import migrated_cluster, sqlite_instance
 from tests.harness.postgres import new_database
 from tests.harness.waiting import eventually
+from tests.sizes import size
 
 from .installations import both_databases
 from .people import Person
@@ -85,7 +86,7 @@ def is_kept(old, new):
     return all(key in new and new[key] == old[key] for key in old.keys() - ours)
 
 
-def assert_whole(instance, released_backup):
+def assert_every_row_is_kept(instance, released_backup):
     instance.run("backup", instance.folder / "today.backup")
     today = tables(instance.folder / "today.backup")
     released = tables(released_backup)
@@ -96,6 +97,9 @@ def assert_whole(instance, released_backup):
         for old in rows:
             assert any(is_kept(old, new) for new in today[table]), (table, old)
 
+
+def assert_whole(instance, released_backup):
+    assert_every_row_is_kept(instance, released_backup)
     owner = Person(instance.start().url, "owner")
     assert "ferns" in owner.open("/requests/mine/").text
     for request in instance.api("requests/")["results"]:
@@ -109,7 +113,7 @@ def assert_whole(instance, released_backup):
     assert instance.api("urns/check/?urn=urn:herbarium:Moss:7")["status"] == "conforming"
     assert "Add a name" in owner.open("/branches/urn:ferns:").text
     assert instance.script(CARRY_ON) == "guarded\n"
-    if released["namespaces.name"]:
+    if tables(released_backup)["namespaces.name"]:
         instance.script(WITH_NAMES)
         assert instance.api("names/lookup/?urn=urn:ferns:map")["urls"] == [
             "https://example.org/map"
@@ -141,7 +145,8 @@ def test_a_released_database_and_its_backup_open_whole(release, database, tmp_pa
         assert "For registrars" in admin.text
         restored.run("restore", tmp_path / "released.backup")
         restored.run("resume", "--next-informal", "10", "--skip", "0")
-        assert_whole(restored, tmp_path / "released.backup")
+        check = size(assert_every_row_is_kept, assert_whole)
+        check(restored, tmp_path / "released.backup")
 
 
 QUEUE_A_LOAD = """

@@ -12,7 +12,7 @@ from tests.web.test_every_route import listed
 
 from .walking import HOUSEKEEPING, Browser, changed_since, database, errors_on, undone, walk
 
-pytestmark = pytest.mark.slow
+pytestmark = [pytest.mark.slow, pytest.mark.once]
 
 # These take a POST and store nothing, or Django's admin refuses whatever is sent.
 STORE_NOTHING = """check oai live-* *-feed api:root api:lint api:urn-check admin:index
@@ -35,7 +35,6 @@ HAVE_KEYS = (
 )
 
 
-@pytest.mark.once
 def test_the_walk_takes_every_route_that_takes_a_post(objects, scene, as_):
     addresses, walked = furnish(objects.owner, objects.expert, objects.registrar), set()
     for visit in walk(scene):
@@ -52,7 +51,6 @@ def test_the_walk_takes_every_route_that_takes_a_post(objects, scene, as_):
     assert taking == set()
 
 
-@pytest.mark.once
 def test_a_second_send_changes_nothing_and_shows_the_first_outcome(scene):
     for visit in walk(scene):
         form, before = visit.fill("Plain words"), database()
@@ -84,7 +82,6 @@ def test_two_sends_at_once_do_what_one_does(scene, instance):
     assert counted == {k: len(rows) for k, rows in database((*HOUSEKEEPING, "jobs.Job")).items()}
 
 
-@pytest.mark.once
 def test_a_stale_page_undoes_nothing_and_keeps_what_was_typed(scene):
     wrong = []
     for visit in walk(scene):

@@ -51,6 +51,7 @@ def write_through_the_api(client, objects):
 
 
 @pytest.mark.slow
+@pytest.mark.once
 def test_a_passage_from_every_form_goes_from_every_table_and_page(objects, scene, client, as_):
     addresses = furnish(objects.owner, objects.expert, objects.registrar, PASSAGE)
     del addresses["version-source"]  # IANA's, which only an import changes

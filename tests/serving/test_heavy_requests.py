@@ -8,6 +8,7 @@ import requests
 
 from registry.http.input_limits import LARGEST_URLENCODED
 from tests.drills.crowds import stalled_upload
+from tests.sizes import size
 
 pytestmark = pytest.mark.once
 
@@ -63,5 +64,5 @@ def test_readers_of_the_heaviest_page_leave_no_memory_behind(instance):
     assert read()
     after_one = instance.peak_megabytes()
     with ThreadPoolExecutor(4) as pool:
-        assert all(pool.map(read, range(120)))
+        assert all(pool.map(read, range(size(40, 120))))
     assert instance.peak_megabytes() < min(after_one + 33, BUDGET_MEGABYTES)

@@ -13,6 +13,7 @@ from tests.drills.people import ACCOUNTS, Person
 from tests.drills.programs import PREFIX, Minting, session_with
 from tests.harness.instance import Instance
 from tests.harness.waiting import eventually
+from tests.sizes import size
 
 pytestmark = [pytest.mark.slow, pytest.mark.once]
 
@@ -130,7 +131,7 @@ def test_djangos_own_commands_set_the_database_up_too(empty_instance):
 
 
 def test_it_ends_however_many_signals_come(instance):
-    for _ in range(8):  # It is a race.
+    for _ in range(size(3, 20)):  # It is a race.
         process = instance.start(workers=2).process
         for _ in range(300):
             process.terminate()

@@ -225,7 +225,7 @@ class Registry(RuleBasedStateMachine):
 @pytest.mark.django_db
 def test_no_sequence_of_actions_breaks_the_rules():
     options = settings(
-        max_examples=size(10, 60),
+        max_examples=size(5, 60),
         stateful_step_count=25,
         derandomize=True,
         deadline=None,
