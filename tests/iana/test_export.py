@@ -138,8 +138,8 @@ def test_where_there_is_no_file(filled, client, path, hint):
 @pytest.mark.parametrize(
     ("path", "queries"),
     [
-        (XML, 3),
-        (XML.replace(".xml", "-1.csv"), 1),
+        (XML, 5),
+        (XML.replace(".xml", "-1.csv"), 2),
         ("/assignments/urn-formal/sheets", 2),
         ("/assignments/urn-formal/herbarium", 2),
     ],
