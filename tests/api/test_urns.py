@@ -1,5 +1,6 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
+from django.test import Client
 
 from namespaces.caching import invalidation
 from tests.factories import TEXTS, registered
@@ -119,3 +120,14 @@ def test_lint_takes_a_file_from_a_form_too(client, db):
     body = write_template(Template.from_texts(TEXTS, nid="free", version=1))
     reply = client.post("/api/v1/templates/lint/", {"file": SimpleUploadedFile("t", body.encode())})
     assert reply.json()["results"][0]["template"]["additional_information"] is None
+
+
+def test_a_very_large_reply_is_streamed_and_says_the_same(db, monkeypatch):
+    def post():
+        urns = {"urns": [f"urn:oid:1.3.{number}" for number in range(120)]}
+        return Client().post("/api/v1/urns/check/", urns, "application/json")
+
+    whole = post()
+    monkeypatch.setattr("namespaces.api.check_replies.BYTES_IN_MEMORY", 1_000)
+    streamed = post()
+    assert (streamed.streaming, streamed.getvalue()) == (True, whole.content)

@@ -1,6 +1,6 @@
 import time
 
-from django.http import HttpResponse
+from django.http import HttpResponse, HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.exceptions import ValidationError
@@ -49,17 +49,16 @@ class UrnCheck(APIView):
         request={"application/json": shapes.BatchSerializer, "text/plain": shapes.URN_LINES},
         responses=shapes.BatchResultSerializer,
     )
-    def post(self, request: Request) -> HttpResponse:
+    def post(self, request: Request) -> HttpResponseBase:
         """The verdicts on many URNs, in the same order. As plain text, send one a line."""
         throttle(request, "batch")
         if request.stream is None:
             raise ValidationError({"urns": "The body is empty. Send JSON, or one URN a line."})
         urns = validated(shapes.BatchSerializer, request.data)["urns"]
         try:
-            body = batch_reply(urns, nid_index.current())
+            return batch_reply(urns, nid_index.current())
         except BatchTooCostly as error:
             raise ValidationError({"urns": str(error)}) from None
-        return HttpResponse(body, content_type="application/json")
 
 
 class UrnCompare(APIView):
