@@ -3,6 +3,7 @@
 import pytest
 from django.core.management import CommandError, call_command
 
+from namespaces.lists.files.state_words import state_meant
 from namespaces.models import Column, Name
 from tests.factories import FDC, record
 from tests.pages import press, text
@@ -146,3 +147,22 @@ def test_a_blank_cell_erases_only_when_it_is_told_to(load):
     assert "1 unchanged" in load(blanks, "--update")
     load(blanks, "--update", "--erase-blanks")
     assert Name.objects.values_list("title", "urls", "fields").get() == ("", [], {})
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "state"),
+    [
+        ("Public", "2021-03-04", "assigned"),
+        ("Published", "London, 1850", "assigned"),
+        ("Withdrawn", "04.03.2021", "withdrawn"),
+        ("Deleted", "yes", "withdrawn"),
+        ("Public", "no (until 2020)", None),
+        ("Public", "2999-01-01", None),
+        ("Published", "in 2999", None),
+        ("Published", "not yet (checked 2021)", None),
+        ("Withdrawn", "no (checked 2021)", None),
+        ("Reserved", "no, released 2020", None),
+    ],
+)
+def test_a_year_is_a_yes_only_where_that_is_plain(heading, cell, state):
+    assert state_meant(heading, cell) == state

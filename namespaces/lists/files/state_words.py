@@ -5,6 +5,8 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
+from django.utils import timezone
+
 from urnkit.registration.template.text import quote_excerpt
 
 _ASSIGNED = (
@@ -43,9 +45,12 @@ _TICK_HEADINGS = {
     "reserved": re.compile(
         rf"\W*(?:is )?(?:(?:{_RESERVED}){_END}|(?:{_NOT_PUBLIC})(?: until)?\W*$)"
     ),
-    "withdrawn": re.compile(rf"\W*(?:is )?(?:{_WITHDRAWN}){_END}"),
+    "withdrawn": re.compile(rf"\W*(?:is )?(?:{_WITHDRAWN}|deleted){_END}"),
 }
-_YES = re.compile(r"y|yes|true|1|x|✓|✔|ja|wahr|oui|s[ií]|.*\b\d{4}\b.*")  # A date is a yes.
+_YES = re.compile(r"y|yes|true|1|x|✓|✔|ja|wahr|oui|s[ií]")
+_DATE = re.compile(r"(?=.*\d{4})[\d ./:t-]+")
+_YEAR = re.compile(r"\b\d{4}\b")
+_DENIAL = re.compile(r"\b(?:no|not|never|until|planned|nein|nicht|non|pas)\b")
 _NO = re.compile(r"no?|false|0|-|–|nein|falsch|non|n/a")
 
 
@@ -74,9 +79,25 @@ def state_meant(heading: str, cell: str) -> str | None:
     if tick and _NO.fullmatch(word):
         # A name that is not active may be reserved or withdrawn, so a person must say which.
         return {"public": "reserved", "reserved": "assigned", "withdrawn": ""}.get(tick)
-    if tick and _YES.fullmatch(word[:100]):
+    if tick and _is_yes(word[:100], tick):
         return "assigned" if tick == "public" else tick
     return next((state for state, words in _MEANINGS.items() if words.fullmatch(word)), None)
+
+
+def _is_yes(word: str, tick: str) -> bool:
+    """Return whether a cell is a tick, or gives the date on which its heading came true."""
+    if _YES.fullmatch(word):
+        return True
+    if tick in ("reserved", "withdrawn"):
+        return bool(_DATE.fullmatch(word))
+    years = [int(each) for each in _YEAR.findall(word)]
+    today = timezone.localdate()
+    if not years or max(years) > today.year or _DENIAL.search(word):
+        return False
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", word):
+        return word <= today.isoformat()
+    # Under "Published", a catalogue may say "London, 1850".
+    return tick == "assigned" or bool(_DATE.fullmatch(word))
 
 
 def state_test(heading: str) -> Callable[[str], object]:
