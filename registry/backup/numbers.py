@@ -39,13 +39,14 @@ def skip_lost_rows() -> None:
         return
     for model in backed_up().values():
         if isinstance(model._meta.pk, BigAutoField) and model is not HistoryEntry:
-            jump = hours * _HOURLY.get(model, _HOURLY_OTHERWISE)
+            jump = round(hours * _HOURLY.get(model, _HOURLY_OTHERWISE))
             _number_above(model, _last_number(model) + jump)
 
 
-def _hours_lost(hold: Hold) -> int:
+def _hours_lost(hold: Hold) -> float:
+    """It is not rounded, so that a later restore of the same backup always jumps further."""
     lost_time = (hold.ended or timezone.now()) - hold.backup_made
-    return max(lost_time // datetime.timedelta(hours=1), 0) + 1
+    return max(lost_time / datetime.timedelta(hours=1), 0) + 1
 
 
 def _last_number(model: type[Model]) -> int:
