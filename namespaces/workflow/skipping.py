@@ -14,6 +14,7 @@ from namespaces.names.reading.lookup import recorded
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing.mint_patterns import LARGEST_NUMBER, Minter
 from namespaces.refusals import Refused
+from registry.database.paging import each_row
 
 MOST_TRIED = 100_000  # numbers that can be skipped where each has to be tried
 _SAMPLE = 24
@@ -62,9 +63,9 @@ class Sequence:
         if "{random" in self.branch.mint or "{uuid" in self.branch.mint:
             return []  # No such name comes up again.
         numbers = set()
-        names = Name.objects.under(self.branch.prefix).values_list("key", flat=True)
-        for key in names.iterator():
-            number = self._number_in(key)
+        names = Name.objects.under(self.branch.prefix).values("id", "key")
+        for name in each_row(names, 5_000):
+            number = self._number_in(name["key"])
             if number is not None and number >= self.branch.next_number:
                 numbers.add(number)
         return sorted(numbers)
