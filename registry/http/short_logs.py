@@ -2,7 +2,7 @@
 
 import logging
 
-from django.core.exceptions import DisallowedHost
+from django.core.exceptions import DisallowedHost, SuspiciousOperation
 
 from registry.database import outage
 
@@ -19,4 +19,6 @@ class OneLine(logging.Filter):
                 f"{record.getMessage().partition(' You may need')[0]} See URN_REGISTRY_URL."
             )
             record.args, record.exc_info = (), None
+        elif isinstance(error, SuspiciousOperation):  # Any client can cause these.
+            record.exc_info = None
         return True
