@@ -4,11 +4,12 @@ import sys
 from http import HTTPStatus
 from typing import Any
 
-from django.core.exceptions import DisallowedHost
+from django.core.exceptions import DisallowedHost, RequestDataTooBig
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.template.loader import render_to_string
 
 from registry.database import outage
+from urnkit.urn import limits
 
 from .negotiation import is_browser
 from .resolver_links import is_resolving
@@ -59,6 +60,9 @@ def _typed(request: HttpRequest) -> list[tuple[str, str]]:
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if isinstance(exception, RequestDataTooBig):
+        most = limits.UPLOAD_BYTES // 2**20
+        return error(request, 413, f"A form’s text is limited to {most} MB. Go back to shorten it.")
     if isinstance(exception, DisallowedHost):
         detail = "This site does not answer to that host name. Its operator sets URN_REGISTRY_URL."
     else:

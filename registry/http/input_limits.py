@@ -24,11 +24,11 @@ TOO_LARGE = f"An upload or request body is limited to {limits.UPLOAD_BYTES // 2*
 GO_BACK = "Nothing was done. Go back, and shorten your text or choose a smaller file."
 
 
-def takes_large_file(advice: str) -> Callable[[View], View]:
-    """Mark a page that takes a list of names, with what to do about one that is too large."""
+def takes_large_file(refusal: str) -> Callable[[View], View]:
+    """Mark a page that judges a large file itself, with what to say of one that is larger still."""
 
     def mark(view: View) -> View:
-        view.advice_when_too_large = advice  # type: ignore[attr-defined]
+        view.refusal_of_large_file = refusal  # type: ignore[attr-defined]
         return view
 
     return mark
@@ -66,8 +66,7 @@ def _fault_of_size(request: HttpRequest, view: Any, size: int) -> str:
         return TOO_LARGE if size > limits.UPLOAD_BYTES else ""
     if request.content_type == "application/x-www-form-urlencoded" and size > LARGEST_URLENCODED:
         return f"This form is limited to {LARGEST_URLENCODED // 1000} kB. {GO_BACK}"
-    advice = getattr(view, "advice_when_too_large", "")
-    if advice and request.content_type == "multipart/form-data":
-        most = limits.NAME_FILE_BYTES // 2**20
-        return f"A list of names is limited to {most} MB. {advice}" if size > LARGEST_BODY else ""
+    refusal = getattr(view, "refusal_of_large_file", "")
+    if refusal and request.content_type == "multipart/form-data":
+        return refusal if size > LARGEST_BODY else ""
     return f"{TOO_LARGE} {GO_BACK}" if size > limits.UPLOAD_BYTES else ""

@@ -27,6 +27,7 @@ from namespaces.workflow.requests.findings import (
 from registry.accounts.current_user import signed_in
 from registry.accounts.models import Account
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
+from registry.http.input_limits import TOO_LARGE, takes_large_file
 from registry.http.throttle import Throttled, throttle, with_throttle_status
 from urnkit.grammar import ADVICE_TESTS, RULE_LABELS, TRANSFORMS, VALIDATORS
 from urnkit.grammar.abnf.find_in_prose import find_abnf
@@ -41,6 +42,8 @@ from .submitting import submit_or_confirm
 from .template_upload import read_templates, take_template
 
 
+# The form itself refuses a file that is too large, so that it keeps what was typed.
+@takes_large_file(TOO_LARGE)
 @keeps_unsent_form
 @login_required
 def new(request: HttpRequest) -> HttpResponse:
@@ -64,6 +67,7 @@ def new(request: HttpRequest) -> HttpResponse:
     return _page(request, workflow.draft_of_revision(namespace, account))
 
 
+@takes_large_file(TOO_LARGE)
 @keeps_unsent_form
 @login_required
 def edit(request: HttpRequest, pk: int) -> HttpResponse:

@@ -16,6 +16,7 @@ from namespaces.web.form_page import BranchFormPage
 from registry.http.input_limits import takes_large_file
 from registry.jobs.models import Job
 from urnkit.registration import one_line
+from urnkit.urn import limits
 
 from .upload_forms import PreviewForm, UploadForm
 
@@ -25,8 +26,11 @@ class Choose(BranchFormPage):
 
     @classmethod
     def as_view(cls, **attributes: Any) -> Any:
-        advice = "The operator can load a file of any size with import_names."
-        return takes_large_file(advice)(super().as_view(**attributes))
+        refusal = (
+            f"A list of names is limited to {limits.NAME_FILE_BYTES // 2**20} MB. "
+            "The operator can load a file of any size with import_names."
+        )
+        return takes_large_file(refusal)(super().as_view(**attributes))
 
     def act(self, file: Any, **manner: bool) -> HttpResponse:
         upload, job = uploads.receive(self.subject, self.account, file, **manner)

@@ -132,8 +132,8 @@ def test_one_of_several_templates_can_be_chosen(client):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(b"%PDF-1.7 ...", "PDF"), (b"Hello", "template")],
-    ids=["pdf", "prose"],
+    [(b"%PDF-1.7 ...", "PDF"), (b"Hello", "template"), (b"x" * 2**22, "2 MB")],
+    ids=["pdf", "prose", "large"],
 )
 def test_an_unreadable_upload_says_why(client, content, cause):
     file = SimpleUploadedFile("upload", content)
