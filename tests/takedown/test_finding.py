@@ -139,15 +139,3 @@ def test_an_address_is_found_in_any_case_and_spacing(text):
 
 def test_the_same_ends_alone_make_no_look_alike():
     assert look_alikes("Pat Example", "A paper on the table") == []
-
-
-@pytest.mark.parametrize(
-    ("text", "is_listed"),
-    [
-        ("Ask owner@example.org", False),
-        ("Ask curators@example.org", True),
-        ("curator@exampl.org", True),
-    ],
-)
-def test_a_colleagues_address_is_no_look_alike(text, is_listed):
-    assert bool(Passage("curator@example.org").look_alikes(text, [])) == is_listed

@@ -29,8 +29,6 @@ SHORTEST_LIKENESS, LEAST_SHARE = 6, 0.6
 _MARKDOWN = "`*~_ \n"
 # One word with a letter, and with one of these marks inside: a mailbox, a host's name or a URL.
 _ADDRESS = re.compile(r"(?=.*[^\W\d])(?=.*\w[@./]\w)\S+")
-LONGEST_LOCAL_PART = 64
-_MAILBOX = re.compile(r"([\w.+-]{1,64})@[\w.-]*")
 _NOT_OF_AN_ADDRESS = re.compile(r"[^\w@./+-]")
 
 
@@ -104,8 +102,6 @@ class Passage:
         found = []
         for folded in every_reading(text):
             for span, likeness in self._likenesses_in(folded):
-                if self._is_anothers_mailbox(folded.text, span):
-                    continue
                 if not _overlaps(besides, span) and not _is_in_a_mark(text, span):
                     found.append(LookAlike(_as_whole_words(folded.text, span, besides), likeness))
         result: list[LookAlike] = []
@@ -113,18 +109,6 @@ class Passage:
             if not result or each.span[0] >= result[-1].span[1]:
                 result.append(each)
         return result
-
-    def _is_anothers_mailbox(self, text: str, span: Span) -> bool:
-        """Return whether the passage is a mailbox, and this only a colleague's at its domain."""
-        own, at, _ = self.words.lower().partition("@")
-        if not (at and self._addresses):
-            return False
-        start, end = span
-        for mailbox in _MAILBOX.finditer(text, max(start - LONGEST_LOCAL_PART, 0), end):
-            if mailbox.end() >= start - 1:
-                shared = LCSseq.similarity(own, mailbox[1])
-                return shared < LEAST_SHARE * len(own)
-        return False
 
     def _whole_in(self, folded: FoldedText, letters: str, spellings: set[str]) -> Iterator[Span]:
         """Yield each span that holds all of the passage, even inside a word."""
