@@ -153,7 +153,12 @@ def test_a_blank_cell_erases_only_when_it_is_told_to(load):
     ("heading", "cell", "state"),
     [
         ("Public", "2021-03-04", "assigned"),
-        ("Published", "London, 1850", "assigned"),
+        ("Published", "1850", "assigned"),
+        ("Embargo until", "2999-01-01", "reserved"),
+        ("Published", "withdrawn 2021", None),
+        ("Active", "2010-2015", None),
+        ("Public", "01.12.2999", None),
+        ("Public", "0000-00-00", None),
         ("Withdrawn", "04.03.2021", "withdrawn"),
         ("Deleted", "yes", "withdrawn"),
         ("Public", "no (until 2020)", None),

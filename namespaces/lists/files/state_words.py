@@ -48,9 +48,10 @@ _TICK_HEADINGS = {
     "withdrawn": re.compile(rf"\W*(?:is )?(?:{_WITHDRAWN}|deleted){_END}"),
 }
 _YES = re.compile(r"y|yes|true|1|x|✓|✔|ja|wahr|oui|s[ií]")
-_DATE = re.compile(r"(?=.*\d{4})[\d ./:t-]+")
-_YEAR = re.compile(r"\b\d{4}\b")
-_DENIAL = re.compile(r"\b(?:no|not|never|until|planned|nein|nicht|non|pas)\b")
+# A whole cell that is a year, an ISO day with any time, or a day such as 04.03.2021.
+_DATE = re.compile(
+    r"(?P<iso>[12]\d{3}(?:-\d\d-\d\d)?)(?:[ t][\d:]+)?|\d\d?[./]\d\d?[./](?P<year>[12]\d{3})"
+)
 _NO = re.compile(r"no?|false|0|-|–|nein|falsch|non|n/a")
 
 
@@ -85,19 +86,17 @@ def state_meant(heading: str, cell: str) -> str | None:
 
 
 def _is_yes(word: str, tick: str) -> bool:
-    """Return whether a cell is a tick, or gives the date on which its heading came true."""
+    """Return whether a cell is a tick, or a date. A name is public only from a day in the past."""
     if _YES.fullmatch(word):
         return True
-    if tick in ("reserved", "withdrawn"):
-        return bool(_DATE.fullmatch(word))
-    years = [int(each) for each in _YEAR.findall(word)]
-    today = timezone.localdate()
-    if not years or max(years) > today.year or _DENIAL.search(word):
+    date = _DATE.fullmatch(word)
+    if date is None:
         return False
-    if re.fullmatch(r"\d{4}-\d\d-\d\d", word):
-        return word <= today.isoformat()
-    # Under "Published", a catalogue may say "London, 1850".
-    return tick == "assigned" or bool(_DATE.fullmatch(word))
+    if tick == "reserved":  # such as the end of an embargo
+        return True
+    # With its day and month in either order, only the end of its year is sure to follow it.
+    latest = date["iso"] or f"{date['year']}-12-31"
+    return latest <= timezone.localdate().isoformat()
 
 
 def state_test(heading: str) -> Callable[[str], object]:
