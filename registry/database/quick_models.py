@@ -6,9 +6,9 @@ from functools import cache
 from typing import Any, TypeVar
 
 import orjson
-from django.db import connections, models
+from django.db import models
 
-from .raw_sql import IN_JSON_ARRAY, as_json, select_rows
+from .raw_sql import one_of, select_rows
 
 Model = TypeVar("Model", bound=models.Model)
 
@@ -19,13 +19,10 @@ def select_models(
     """Return the rows whose column has one of the wanted values. `rest` is SQL that follows."""
     if not wanted:
         return []
-    given: Any = list(wanted)
-    if len(given) == 1:
-        test, given = "= %s", given[0]
-    elif connections["default"].vendor == "postgresql":
-        test = "= ANY(%s)"
+    if len(wanted) == 1:
+        test, given = "= %s", next(iter(wanted))
     else:
-        test, given = IN_JSON_ARRAY, as_json(given)
+        test, given = one_of(wanted)
     rows = select_rows(f"{_select(model)} WHERE {column} {test} {rest}", [given])
     return [model.from_db("default", [], _converted(model, row)) for row in rows]
 

@@ -10,7 +10,7 @@ from django.db import connection, connections
 
 from .postgresql import PreparedQueries
 
-IN_JSON_ARRAY = "IN (SELECT value FROM json_each(%s))"  # SQLite has no arrays.
+_IN_JSON_ARRAY = "IN (SELECT value FROM json_each(%s))"  # SQLite has no arrays.
 _SQLITE_VARIABLES = 999  # in one statement, before version 3.32
 
 
@@ -32,18 +32,22 @@ def select_for_each(query: str, keys: Sequence[str]) -> list[tuple[Any, ...]]:
     if len(keys) < 2:
         return select_rows(query, keys) if keys else []
     if connections["default"].vendor != "postgresql":
-        return select_rows(query.replace("= %s", IN_JSON_ARRAY), [as_json(keys)])
+        return select_rows(query.replace("= %s", _IN_JSON_ARRAY), [as_json(keys)])
     # Hidden in a subquery, the keys give PostgreSQL no reason to make a new plan each time.
     among = "= ANY(CAST((SELECT string_to_array(%s, ' ')) AS text[]))"
     return select_rows(query.replace("= %s", among), [" ".join(keys)])
 
 
+def one_of(values: Collection[Any]) -> tuple[str, Any]:
+    """Return SQL that tests for one of many values, and the single parameter that it takes."""
+    if connections["default"].vendor == "postgresql":
+        return "= ANY(%s)", list(values)
+    return _IN_JSON_ARRAY, as_json(list(values))
+
+
 def select_among(query: str, values: Collection[Any]) -> list[tuple[Any, ...]]:
     """Return the rows of a query in which each `{among}` tests for one of many values."""
-    given: Any = list(values)
-    test = "= ANY(%s)"
-    if connection.vendor != "postgresql":
-        test, given = IN_JSON_ARRAY, as_json(given)
+    test, given = one_of(values)
     with connection.cursor() as cursor:
         cursor.execute(query.format(among=test), [given] * query.count("{among}"))
         return list(cursor.fetchall())
