@@ -1,3 +1,4 @@
+import datetime
 import re
 
 import pytest
@@ -12,7 +13,14 @@ from namespaces.rights import OPERATOR
 from tests.factories import FDC, make_branch, record
 from urnkit.grammar import check_urn
 
-THIS_YEAR = f"{FDC}{timezone.now().year}:"
+THIS_YEAR = f"{FDC}2031:"
+
+
+@pytest.fixture(autouse=True)
+def _fixed_clock(monkeypatch):
+    """Keep `{year}` the same, even if the tests run over New Year's Eve."""
+    moment = datetime.datetime(2031, 6, 15, tzinfo=datetime.UTC)
+    monkeypatch.setattr(timezone, "now", lambda: moment)
 
 
 def test_a_sequence_passes_over_recorded_names_and_child_branches(branch, maintainer, outsider):
