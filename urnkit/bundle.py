@@ -1,4 +1,4 @@
-"""One JSON file with a site's NIDs, statuses and rules."""
+"""One JSON file with a site's NIDs, origins, statuses and rules."""
 
 import os
 from collections.abc import Mapping
@@ -19,6 +19,7 @@ def make_bundle(entries: Mapping[str, RegisteredNamespace], site: str, day: date
     namespaces = [
         {
             "nid": nid,
+            "origin": entry.origin,
             "status": entry.status,
             "successor": entry.successor,
             "rules": entry.rules.as_dict() if entry.rules is not None else None,
@@ -60,7 +61,8 @@ def read_bundle(path: str | os.PathLike[str]) -> tuple[dict[str, RegisteredNames
 
 def _entry(data: dict[str, Any]) -> RegisteredNamespace:
     rules = None if data["rules"] is None else Rules.from_dict(data["rules"])
-    return RegisteredNamespace(str(data["nid"]), str(data["status"]), rules, data["successor"])
+    nid, status = str(data["nid"]), str(data["status"])
+    return RegisteredNamespace(nid, status, rules, data["successor"], data.get("origin"))
 
 
 def _unknown_steps(rules: Rules) -> list[str]:

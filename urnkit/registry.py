@@ -101,7 +101,7 @@ class _IanaEntries(Mapping[str, RegisteredNamespace]):
         except KeyError:
             if not (rules := builtin_rules(nid)) and nid not in iana_facts():
                 return default
-        return self._read.setdefault(nid, _Compiled(nid, rules=rules))
+        return self._read.setdefault(nid, _Compiled(nid, rules=rules, origin="iana"))
 
     def __getitem__(self, nid: str) -> RegisteredNamespace:
         if (entry := self.get(nid)) is None:

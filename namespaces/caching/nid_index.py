@@ -57,7 +57,7 @@ def load_entries() -> dict[str, RegisteredNamespace]:
         "nid", "origin", "status", "current__rules", "successor__nid"
     )
     return {
-        nid: RegisteredNamespace(nid, status, rules_in_force(nid, origin, rules), successor)
+        nid: RegisteredNamespace(nid, status, rules_in_force(nid, origin, rules), successor, origin)
         for nid, origin, status, rules, successor in rows
     }
 

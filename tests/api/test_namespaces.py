@@ -106,3 +106,13 @@ def test_changes_page_in_order(api, owner, expert):
     first, rest = api("changes/"), api("changes/", since=200)
     assert (first["next"], rest["next"]) == ("http://testserver/api/v1/changes/?since=200", None)
     assert [each["sequence"] for each in first["results"] + rest["results"]] == list(range(1, 208))
+
+
+def test_nids_are_filtered_by_origin(api, client, owner, expert):
+    registered(owner, expert)
+    assert api("nids/", origin="local") == ["herbarium"]
+    assert api("nids/", origin="iana") == [nid for nid in api("nids/") if nid != "herbarium"]
+    assert api("nids/", origin="") == api("nids/")
+    lines = client.get("/api/v1/nids/?origin=local", headers={"Accept": "text/plain"})
+    assert lines.text == "herbarium\n"
+    assert client.get("/api/v1/nids/?origin=ours").status_code == 400

@@ -44,6 +44,7 @@ def test_a_bundle_judges_as_its_site_does(client, owner, expert, registrar, tmp_
     urns = ["urn:herbarium:18", "urn:herbarium:19", "urn:plain:a", "urn:isbn:1", "urn:none:a"]
     own = [each | {"branch": None} for each in verdicts(client, urns)]
     assert own == [site.check(urn).as_dict() for urn in urns]
+    assert [each["origin"] for each in own] == ["local", "local", "local", "iana", None]
     assert (site.locate(urns[0]), len(site.nids)) == ("https://example.org/18", 108)
 
 

@@ -51,7 +51,7 @@ def test_every_parameter_in_the_manual_is_known(client, db):
     [
         ("namespaces/?kinds=informal", "Did you mean “kind”?"),
         ("namespaces/?Status=active", "Did you mean “status”?"),
-        ("nids/?origin=iana", "It takes none"),
+        ("bundle/?origin=iana", "It takes none"),
         ("names/?under=urn:example:&limit=5", "It takes: cursor, q, standing, state, under, url."),
         ("names/?under=urn:example:&format=csv", "the header Accept"),
         ("urns/check/?urn=urn:example:a&b", "no parameter “b”"),

@@ -16,6 +16,7 @@ def test_a_full_result(api):
         "valid": True,
         "status": "conforming",
         "nid": "fdc",
+        "origin": "iana",
         "nss": "Example.org:2002:caf%C3%A9",
         "r_component": "r",
         "q_component": "q",

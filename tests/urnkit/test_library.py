@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tomllib
 from datetime import date
+from hashlib import sha256
 from typing import Annotated
 
 import pytest
@@ -116,6 +117,15 @@ def test_a_bad_bundle_says_why(tmp_path, content, cause):
     (path := tmp_path / "bundle.json").write_text(content)
     with pytest.raises(urnkit.BadBundle, match=cause):
         urnkit.Registry.load(path)
+
+
+def test_a_bundle_with_no_origins_loads_and_claims_none(tmp_path):
+    older = json.loads(bundle())
+    del older["namespaces"][0]["origin"]
+    older["sha256"] = sha256(json.dumps(older["namespaces"], sort_keys=True).encode()).hexdigest()
+    (path := tmp_path / "bundle.json").write_text(json.dumps(older))
+    verdict = urnkit.Registry.load(path).check("urn:own:18")
+    assert (verdict.status, verdict.origin) == ("conforming", None)
 
 
 def test_a_registry_that_has_been_used_can_be_copied():

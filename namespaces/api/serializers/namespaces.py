@@ -3,7 +3,7 @@ from typing import Any
 from rest_framework import serializers
 from rest_framework.reverse import reverse
 
-from namespaces.models import Change, Namespace, Revision
+from namespaces.models import Change, Namespace, Origin, Revision
 
 from .common import FindingSerializer, RulesField, Shape, TemplateSerializer, TextOrNull, text
 
@@ -97,6 +97,12 @@ class ChangesQuerySerializer(Shape):
 class ChangesSerializer(Shape):
     results: Any = ChangeSerializer(many=True)
     next = serializers.URLField(allow_null=True, help_text="Null when you have caught up.")
+
+
+class NidsQuerySerializer(Shape):
+    origin = serializers.ChoiceField(
+        Origin.choices, required=False, help_text="Only IANA’s NIDs, or only those registered here."
+    )
 
 
 class NidQuerySerializer(Shape):

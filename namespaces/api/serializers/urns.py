@@ -4,6 +4,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from namespaces.models import Origin
 from urnkit.grammar.verdicts.check_urn import parse_within_limit
 from urnkit.urn import URNSyntaxError, limits
 from urnkit.urn.syntax import PATTERN
@@ -70,6 +71,9 @@ class CheckResultSerializer(Shape):
     valid = serializers.BooleanField()
     status = serializers.ChoiceField(STATUSES)
     nid = TextOrNull()
+    origin = serializers.ChoiceField(
+        Origin.choices, allow_null=True, help_text="Null unless the NID is registered."
+    )
     nss = TextOrNull()
     r_component = TextOrNull()
     q_component = TextOrNull()

@@ -27,14 +27,19 @@ class Nids(APIView):
     renderer_classes = [JSONRenderer, LinesRenderer]
 
     @extend_schema(
+        parameters=[shapes.NidsQuerySerializer],
         responses={
             (200, "application/json"): {"type": "array", "items": {"type": "string"}},
             (200, "text/plain"): {"type": "string"},
-        }
+        },
     )
     def get(self, request: Request) -> Response:
         """Every NID, unpaged. Ask for text/plain to get one a line."""
-        return Response(list(nid_index.current().entries))
+        origin = validated(shapes.NidsQuerySerializer, request.query_params).get("origin")
+        entries = nid_index.current().entries
+        if origin:
+            return Response([nid for nid, entry in entries.items() if entry.origin == origin])
+        return Response(list(entries))
 
 
 class NidCheck(APIView):

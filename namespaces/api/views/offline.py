@@ -12,6 +12,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from namespaces.caching import nid_index
+from namespaces.models import Origin
 from urnkit.bundle import make_bundle
 from urnkit.grammar import RegisteredNamespace
 from urnkit.nids import iana_facts
@@ -21,6 +22,7 @@ from ..serializers.common import Shape
 
 class BundledNamespaceSerializer(Shape):
     nid = serializers.CharField()
+    origin = serializers.ChoiceField(Origin.choices)
     status = serializers.CharField()
     successor = serializers.CharField(allow_null=True)
     rules = serializers.DictField(allow_null=True)
@@ -44,7 +46,7 @@ class PrefixRecordSerializer(Shape):
 class Bundle(APIView):
     @extend_schema(responses=BundleSerializer)
     def get(self, request: Request) -> Response:
-        """Every NID with its status and rules, for `urnkit.Registry.load` and `--registry`."""
+        """Every NID with its origin, status and rules, for `urnkit.Registry.load`."""
         entries = nid_index.current().entries
         return Response(make_bundle(entries, settings.SITE_URL, timezone.now().date()))
 

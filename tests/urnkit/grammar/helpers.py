@@ -10,7 +10,9 @@ from urnkit.grammar import (
 )
 from urnkit.grammar.lint.check_rules import check_rules
 
-BUILTIN = {nid: RegisteredNamespace(nid, rules=builtin_rules(nid)) for nid in builtin_nids()}
+BUILTIN = {
+    nid: RegisteredNamespace(nid, rules=builtin_rules(nid), origin="iana") for nid in builtin_nids()
+}
 
 
 def seeded(examples):

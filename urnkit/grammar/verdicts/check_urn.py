@@ -43,12 +43,13 @@ def check_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> Verdict:
         nid, nss = urn.nid, urn.nss
 
     status: Status = "registered"
-    matcher = groups = None
+    matcher = groups = origin = None
     entry = entries.get(nid)
     if entry is None:
         status = "unregistered"
         findings.append(_unregistered(nid))
     else:
+        origin = entry.origin
         if (matcher := entry.matcher) is not None:
             if matcher.is_decisive:
                 status = "conforming"
@@ -62,7 +63,7 @@ def check_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> Verdict:
         findings.append(_doubled(nid, nss))
     if urn:
         findings += display_findings(text)
-    return Verdict(text, status, findings, nid, nss, urn, matcher, groups)
+    return Verdict(text, status, findings, nid, nss, urn, origin, matcher, groups)
 
 
 def _flaws(

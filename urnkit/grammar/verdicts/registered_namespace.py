@@ -16,6 +16,7 @@ class RegisteredNamespace:
     status: str = "active"
     rules: Rules | None = None
     successor: str | None = None
+    origin: str | None = None  # "iana" or "local". An older bundle does not say.
 
     @property
     def matcher(self) -> Matcher | None:

@@ -19,7 +19,17 @@ class Verdict:
     What does not decide the status is worked out only when it is asked for.
     """
 
-    __slots__ = ("_groups", "_matcher", "_urn", "findings", "input", "nid", "nss", "status")
+    __slots__ = (
+        "_groups",
+        "_matcher",
+        "_urn",
+        "findings",
+        "input",
+        "nid",
+        "nss",
+        "origin",
+        "status",
+    )
 
     def __init__(
         self,
@@ -29,6 +39,7 @@ class Verdict:
         nid: str | None = None,
         nss: str | None = None,
         urn: URN | None = None,  # None for a plain name, which is no more than its NID and NSS
+        origin: str | None = None,
         matcher: Matcher | None = None,
         groups: Groups | None = None,
     ) -> None:
@@ -37,6 +48,7 @@ class Verdict:
         self.findings = findings
         self.nid = nid
         self.nss = nss
+        self.origin = origin
         self._urn = urn
         self._matcher = matcher
         self._groups = groups
@@ -53,7 +65,7 @@ class Verdict:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Pickle what it says, and not the compiled rules behind it."""
-        said = self.input, self.status, self.findings, self.nid, self.nss, self._urn
+        said = self.input, self.status, self.findings, self.nid, self.nss, self._urn, self.origin
         return _Settled, (self.parts, self.equivalence_key, *said)
 
     @property
@@ -116,6 +128,7 @@ class Verdict:
             "valid": self.valid,
             "status": self.status,
             "nid": nid,
+            "origin": self.origin,
             "nss": nss,
             "r_component": r_component,
             "q_component": q_component,

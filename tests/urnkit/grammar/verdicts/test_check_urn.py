@@ -33,6 +33,7 @@ def test_the_full_result():
         "valid": True,
         "status": "conforming",
         "nid": "fdc",
+        "origin": "iana",
         "nss": "Example.ORG:2024:caf%C3%A9",
         "r_component": "r",
         "q_component": "q",
