@@ -75,7 +75,7 @@ async def _pieces(receive: Receive) -> AsyncIterator[bytes]:
         if message["type"] == "http.disconnect":
             raise IncompleteBody
         yield message["body"]
-        if not message["more_body"]:
+        if not message.get("more_body"):
             return
         # Each piece earns a little more time, so a client cannot stay for ever by trickling.
         earned = len(message["body"]) / SLOWEST_RATE
