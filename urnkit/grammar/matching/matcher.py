@@ -58,6 +58,7 @@ class Matcher:
         # Whether a name that passes can be said to conform.
         self.is_decisive = self.language is not None if has_abnf else bool(self.validators)
         self._checks = [(s.part, VALIDATORS[s.name].flaw, s.argument, s) for s in self.validators]
+        self._transforms = {(TRANSFORMS[s.name], s.argument) for s in self.equivalence}
         changes = [(s.part, TRANSFORMS[s.name].apply, s.argument) for s in self.equivalence]
         self._part_changes = {
             part: [change[1:] for change in changes if change[0] == part]
@@ -131,6 +132,15 @@ class Matcher:
     def has_rule(self, name: str) -> bool:
         """Return whether advice can match a part against the rule of this name."""
         return self.language is not None and name.lower() in self.language.side_rules
+
+    def is_plainly_canonical(self, nss: str) -> bool:
+        """Return True if no equivalence rule could change the NSS, wherever its parts lie."""
+        if "%" in nss:
+            return False
+        for transform, argument in self._transforms:
+            if not transform.by_character or transform.apply(nss, argument) != nss:
+                return False
+        return True
 
     def canonical(self, nss: str, spans: Spans | None) -> str:
         """The NSS after the equivalence rules: inner parts first, the whole NSS last."""

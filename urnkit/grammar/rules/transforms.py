@@ -19,6 +19,8 @@ class Transform(NamedTuple):
     description: str
     apply: Callable[[str, str], str]
     argument: str | None = None
+    # Whether it treats each character of a text without escapes by itself.
+    by_character: bool = False
 
 
 def _ignore_characters(text: str, characters: str) -> str:
@@ -60,20 +62,30 @@ def _isbn_13(text: str, _: str) -> str:
 
 
 TRANSFORMS: Mapping[str, Transform] = {
-    "lowercase": Transform("letter case does not count", lambda text, _: text.lower()),
+    "lowercase": Transform(
+        "letter case does not count", lambda text, _: text.lower(), by_character=True
+    ),
     "uppercase": Transform(
         "letter case does not count; the canonical form is upper case",
         lambda text, _: text.upper(),
+        by_character=True,
     ),
     "ignore-characters": Transform(
-        "the given characters do not count", _ignore_characters, argument="characters"
+        "the given characters do not count",
+        _ignore_characters,
+        argument="characters",
+        by_character=True,
     ),
     "ignore-part": Transform("the part does not count", lambda text, _: ""),
     "decode-escapes": Transform(
-        "a percent-encoded character equals the character itself", _decode_escapes
+        "a percent-encoded character equals the character itself",
+        _decode_escapes,
+        by_character=True,
     ),
     "fold-escapes": Transform(
-        "letter case does not count in percent-encoded letters beyond ASCII", _fold_escapes
+        "letter case does not count in percent-encoded letters beyond ASCII",
+        _fold_escapes,
+        by_character=True,
     ),
     "isbn-13": Transform("an ISBN-10 equals its ISBN-13", _isbn_13),
 }

@@ -25,7 +25,9 @@ class RegisteredNamespace:
     def key_of(self, nss: str) -> str:
         """Return the equivalence key of a normalised NSS."""
         matcher = self.matcher
-        return equivalence_key(self.nid, nss, matcher, matcher.spans(nss) if matcher else None)
+        if matcher is None or matcher.is_plainly_canonical(nss):  # Then the grammar need not run.
+            return equivalence_key(self.nid, nss, None, None)
+        return equivalence_key(self.nid, nss, matcher, matcher.spans(nss))
 
     @cached_property
     def _cache_key(self) -> tuple[str, Rules] | None:

@@ -15,7 +15,7 @@ from tests.urnkit.grammar.helpers import (
     registry,
     seeded,
 )
-from urnkit.grammar import TRANSFORMS, VALIDATORS, RegisteredNamespace, compare_urns
+from urnkit.grammar import TRANSFORMS, VALIDATORS, RegisteredNamespace, check_urn, compare_urns
 from urnkit.urn import URNSyntaxError, accepted_by, parse
 from urnkit.urn.limits import URN_LENGTH
 
@@ -252,3 +252,17 @@ def test_a_plain_name_gets_what_the_full_parse_gives(head, rest):
     result = check_result(head + rest, BUILTIN)
     with patch("urnkit.grammar.verdicts.check_urn.PLAIN_NAME", re.compile("(?!)")):
         assert check_result(head + rest, BUILTIN) == result
+
+
+def test_a_key_is_the_same_whether_or_not_the_grammar_is_run_for_it():
+    spared = 0
+    for entry in BUILTIN.values():
+        for example in entry.rules.examples:
+            nss = parse(example).nss
+            for spelling in (nss, nss.lower(), nss.upper(), nss.replace("-", "")):
+                verdict = check_urn(f"urn:{entry.nid}:{spelling}", BUILTIN)
+                if verdict.status == "malformed":
+                    continue
+                assert entry.key_of(verdict.nss) == verdict.equivalence_key
+                spared += entry.matcher.is_plainly_canonical(verdict.nss)
+    assert spared > 100
