@@ -8,7 +8,7 @@ import asyncio
 import logging
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar
 
 from django.db import connection
 
@@ -18,6 +18,7 @@ from registry.database.waiting import set_lock_wait
 logger = logging.getLogger(__name__)
 Question = TypeVar("Question")
 Answer = TypeVar("Answer")
+Batch: TypeAlias = dict[asyncio.Future[Answer | None], Question]
 
 READER_LOCK_SECONDS = 0.9  # A page may have to save its session.
 BATCH_SECONDS = 0.5
@@ -89,33 +90,43 @@ class Batcher(Generic[Question, Answer]):
     def __init__(self, answer_all: Callable[[list[Question]], Sequence[Answer | None]]) -> None:
         self.answer_all = answer_all
         self.executor = ThreadPoolExecutor(1, "", set_lock_wait, (READER_LOCK_SECONDS,))
-        self.waiting: dict[asyncio.Future[Answer | None], Question] = {}
-        self.task: asyncio.Task[None] | None = None
+        self.waiting: Batch[Answer, Question] = {}
+        self.is_running = False
         self.is_held_up = False
 
     def ask(self, question: Question) -> asyncio.Future[Answer | None]:
         """Return the answer, or None if the call fails or the thread is held up."""
-        if self.task is None:
-            self.task = asyncio.create_task(self._answer_until_none_waits())
-        answer = self.task.get_loop().create_future()
+        if not self.is_running:
+            self.is_running = True
+            self.loop = asyncio.get_running_loop()
+            self.loop.call_soon(self._start)
+        answer = self.loop.create_future()
         if self.is_held_up:
             answer.set_result(None)
         else:
             self.waiting[answer] = question
         return answer
 
-    async def _answer_until_none_waits(self) -> None:
-        loop = asyncio.get_running_loop()
-        while self.waiting:
-            batch, self.waiting = self.waiting, {}
-            alarm = loop.call_later(BATCH_SECONDS, self._give_up, batch)
-            answers = await loop.run_in_executor(self.executor, self._try, list(batch.values()))
-            alarm.cancel()
-            self.is_held_up = False
-            for future, answer in zip(batch, answers, strict=True):
-                if not future.done():
-                    future.set_result(answer)
-        self.task = None
+    def _start(self) -> None:
+        """Give the thread all that waits. `run_in_executor` would cost two more futures."""
+        if not self.waiting:
+            self.is_running = False
+            return
+        batch, self.waiting = self.waiting, {}
+        self.alarm = self.loop.call_later(BATCH_SECONDS, self._give_up, batch)
+        self.executor.submit(self._in_thread, batch)
+
+    def _in_thread(self, batch: Batch[Answer, Question]) -> None:
+        answers = self._try(list(batch.values()))
+        self.loop.call_soon_threadsafe(self._finish, batch, answers)
+
+    def _finish(self, batch: Batch[Answer, Question], answers: Sequence[Answer | None]) -> None:
+        self.alarm.cancel()
+        self.is_held_up = False
+        self._start()
+        for future, answer in zip(batch, answers, strict=True):
+            if not future.done():
+                future.set_result(answer)
 
     def _give_up(self, batch: Iterable[asyncio.Future[Answer | None]]) -> None:
         self.is_held_up = True
