@@ -45,8 +45,12 @@ def spell(prefix: Prefix) -> str:
 
 def shared_length(prefix: Prefix, nss: str) -> int:
     """Return how many characters at the start of the NSS agree with the prefix."""
-    agreed = [symbols >> ord(char) & 1 for symbols, char in zip(prefix, nss, strict=False)]
-    return [*agreed, 0].index(0)
+    length = 0
+    for symbols, char in zip(prefix, nss, strict=False):
+        if not symbols >> ord(char) & 1:
+            break
+        length += 1
+    return length
 
 
 def _is_menu(expression: Expression) -> bool:

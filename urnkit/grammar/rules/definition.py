@@ -82,6 +82,10 @@ class Rules:
     resolver: Resolver | None = None
     advice: tuple[Advice, ...] = ()
 
+    def __hash__(self) -> int:
+        # Every check finds its matcher by this, and a string remembers its hash.
+        return hash(self.abnf)
+
     @classmethod
     def from_dict(cls, data: Mapping[str, Any] | None) -> Self:
         if data is None:
