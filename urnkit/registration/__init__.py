@@ -6,6 +6,7 @@ the way back to text, with a namespace's rules if it has any.
 """
 
 from .formats.source import UnreadableDocument
+from .lint.check_syntax import filled_syntax, syntax_disagreement, with_cited_grammar
 from .lint.check_template import lint_reading, lint_template
 from .lint.mentioned_urns import example_urns
 from .reading.document import Reading, read_document

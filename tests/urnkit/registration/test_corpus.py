@@ -6,7 +6,18 @@ from dataclasses import replace
 import pytest
 
 from tests.corpus import CORPUS, needs_corpus
-from urnkit.registration import LABELS, lint_reading, read_document, write_template
+from urnkit.grammar import Rules, builtin_rules
+from urnkit.grammar.abnf.find_in_prose import find_abnf
+from urnkit.grammar.abnf.rule_texts import with_abnf
+from urnkit.grammar.matching.matcher import Matcher
+from urnkit.registration import (
+    LABELS,
+    filled_syntax,
+    lint_reading,
+    read_document,
+    syntax_disagreement,
+    write_template,
+)
 from urnkit.urn import NidSet, has_errors
 
 from .samples import codes, read_one
@@ -109,6 +120,28 @@ def test_a_topic_is_called_missing_only_where_a_published_template_lacks_it(regi
     assert lacking("equivalence-unstated") == set(silent.split())  # model-labelled
     assert lacking("uniqueness-unstated") == {"nfi"}
     assert lacking("assigner-unstated") == set()
+
+
+def test_a_difference_from_the_built_in_rules_is_called_an_error_only_if_it_is_real(registrations):
+    differing = set()
+    for (_, nid), (reading, _) in registrations.items():
+        template, rules = reading.template, builtin_rules(nid) or Rules()
+        written = Rules(find_abnf(filled_syntax(template.syntax, nid)))
+        assert syntax_disagreement(template, written) is None
+        found = syntax_disagreement(template, rules)
+        if found and found.finding.is_error:
+            differing.add(nid)
+            nss = found.finding.example.split(":", 2)[2]
+            assert Matcher(written, nid).accepts(nss) != Matcher(rules, nid).accepts(nss)
+            mended = replace(template, syntax=with_abnf(template.syntax, rules.abnf))
+            assert syntax_disagreement(mended, rules) is None
+    assert {"mace", "dev", "ucode"} <= differing
+    assert "trivore" not in differing  # Its prose says what its `segment` is.
+
+
+def test_only_a_template_that_refers_to_its_own_document_gets_a_grammar_from_it(registrations):
+    assert [key for key, (reading, _) in registrations.items() if reading.cited_abnf] == []
+    assert "adl-urn" in read_one((CORPUS / "drafts/adl.md").read_bytes()).cited_abnf
 
 
 def test_a_draft_reads_alike_as_markdown_and_as_text():

@@ -2,5 +2,5 @@
 
 `check_rules` compiles them, tries the `examples` and runs the `proofs` and the search for a
 `lost_equivalence`. `syntax_field` does the same for ABNF found in a template's prose, and
-`sample_names` generates names that conform.
+`syntax_agreement` compares that with the rules. `sample_names` generates names that conform.
 """

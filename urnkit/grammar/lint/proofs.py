@@ -32,7 +32,7 @@ from .sample_names import draws, name_in, well_formed
 _EDGES = 1 << alphabet.OPEN | 1 << alphabet.CLOSE
 _PATHS_TRIED = 20
 _SPELLINGS_TRIED = 400
-_OUT_OF_BUDGET = (
+OUT_OF_BUDGET = (
     f"the proof passed its limit of {GRAMMAR_SECONDS:g} s of work. Smaller repeat counts and "
     "alternatives that start differently make it shorter"
 )
@@ -50,7 +50,7 @@ def prove_inside_nss(language: Language, nid: str, budget: Budget) -> list[Findi
     try:
         path = next(search([language.expression], WRITTEN_NSS, budget, alphabet.PLAIN), None)
     except TooComplex:
-        return [_not_proved("the grammar stays inside the syntax of an NSS", _OUT_OF_BUDGET, "2")]
+        return [not_proved("the grammar stays inside the syntax of an NSS", OUT_OF_BUDGET, "2")]
     if path is None:
         return []
     nss = _spell(path, language.non_ascii)
@@ -68,7 +68,7 @@ def prove_not_narrowed(old: Matcher, new: Matcher, nid: str, budget: Budget) -> 
         paths = _lost_by_grammar(old, new, budget)
         first = next(paths, None)
         if first is not None:
-            candidates = _spellings(chain([first], paths))
+            candidates = spellings(chain([first], paths))
         else:
             added = [step for step in new.validators if not _carries_over(step, old, new, budget)]
             if not added:
@@ -79,19 +79,19 @@ def prove_not_narrowed(old: Matcher, new: Matcher, nid: str, budget: Budget) -> 
             if old.accepts(nss) and not new.accepts(nss):
                 return [_narrowed(new, nid, nss)]
     except TooComplex:
-        return [_not_proved(claim, _OUT_OF_BUDGET, "5.1")]
+        return [not_proved(claim, OUT_OF_BUDGET, "5.1")]
     reason = "the answer depends on a validator. No lost name was found, but check by hand"
-    return [_not_proved(claim, reason, "5.1")]
+    return [not_proved(claim, reason, "5.1")]
 
 
 def _lost_by_grammar(old: Matcher, new: Matcher, budget: Budget) -> Iterator[list[int]]:
     # An unchanged grammar needs no proof, however hard that would be.
-    if new.language is None or _same_grammar(old, new):
+    if new.language is None or same_grammar(old, new):
         return iter(())
     return search([old.expression, ENCODED_NSS], new.expression, budget, alphabet.ENCODED)
 
 
-def _same_grammar(old: Matcher, new: Matcher) -> bool:
+def same_grammar(old: Matcher, new: Matcher) -> bool:
     if old.language is None or new.language is None:
         return False
     return list(old.language.grammar.values()) == list(new.language.grammar.values())
@@ -99,7 +99,7 @@ def _same_grammar(old: Matcher, new: Matcher) -> bool:
 
 def _carries_over(step: Step, old: Matcher, new: Matcher, budget: Budget) -> bool:
     """Whether the last version ran this validator too, and on the same piece of each name."""
-    if step in old.validators and _same_grammar(old, new):
+    if step in old.validators and same_grammar(old, new):
         return True
     for earlier in old.validators:
         if (earlier.name, earlier.arguments) != (step.name, step.arguments):
@@ -121,7 +121,7 @@ def _suspects(step: Step, old: Matcher, new: Matcher, budget: Budget) -> Iterato
         values = choice(*map(literal, step.argument.split(",")))
         aim = values if step.part is None else replace_part(aim, step.part, lambda _: values)
     paths = search([old.expression, aim, ENCODED_NSS], NOTHING, budget, alphabet.ENCODED)
-    return _spellings(paths, tries=10)
+    return spellings(paths, tries=10)
 
 
 def _edged(matcher: Matcher, name: str) -> Expression:
@@ -135,7 +135,7 @@ def _spell(path: list[int], non_ascii: str = "") -> str:
     return alphabet.decode((alphabet.members(symbols)[0] for symbols in path), non_ascii)
 
 
-def _spellings(paths: Iterator[list[int]], tries: int = _SPELLINGS_TRIED) -> Iterator[str]:
+def spellings(paths: Iterator[list[int]], tries: int = _SPELLINGS_TRIED) -> Iterator[str]:
     """Each path in its plainest spelling, then in others, one of which may pass a check digit."""
     random = Random(8141)
     members = cache(alphabet.members)
@@ -165,5 +165,5 @@ def _narrowed(new: Matcher, nid: str, nss: str) -> Finding:
     return warning("abnf-narrowed", message, field=field, section="5.1", example=example)
 
 
-def _not_proved(claim: str, reason: str, section: str) -> Finding:
+def not_proved(claim: str, reason: str, section: str) -> Finding:
     return warning("abnf-not-proved", f"It is not proved that {claim}: {reason}.", section=section)

@@ -9,7 +9,7 @@ from urnkit.grammar.abnf.find_in_prose import find_abnf, find_abnf_lines
 from urnkit.grammar.abnf.findings import MAX_FINDINGS, quote_literal, warning
 from urnkit.grammar.abnf.parse_rules import read_abnf
 from urnkit.grammar.abnf.tokens import split_lines
-from urnkit.grammar.abnf.tree import roots
+from urnkit.grammar.abnf.tree import references, roots
 from urnkit.grammar.automata.budget import Budget, TooComplex
 from urnkit.grammar.matching.compiler import Language, undefined_references, undefined_rule
 from urnkit.grammar.matching.matcher import Matcher
@@ -28,6 +28,8 @@ _EXPLANATION = re.compile(
     r"|(?:[^.]|\.\S){0,160}?\b(?:defined|specified|described|see|from)\b"
     r"(?:[^.]|\.\S){0,60}?(?:\bRFC|\bISO\b|\[\w|https?:)"
 )
+# "<x> consists of …", in a sentence that cites no RFC.
+_OWN_MEANING = re.compile(r"[>}`\"”]? (?:is|are|consists?|contains?|holds?) (?![^.]{0,160}RFC)")
 _MENTIONS_READ = 20
 # Prose may hold rules for other things than the name, and may define a rule in words.
 _JUDGED_APART = ("abnf-unused-rule", "abnf-undefined-rule")
@@ -48,16 +50,15 @@ def lint_syntax(
     nid = nid.lower()
     abnf = "\n".join(line for _, line in lines)
     matcher = Matcher(Rules(abnf), nid)
-    taken = {number for number, _ in lines}
-    others = (line for number, line in enumerate(split_lines(text), 1) if number not in taken)
-    prose = " ".join(word for line in others for word in line.split())
+    prose = prose_in(text)
     findings = [each for each in matcher.findings if each.code not in _JUDGED_APART][:MAX_FINDINGS]
     if matcher.language is None:
         findings += _undefined_findings(abnf, prose)
     else:
         results = _tried(examples, matcher, nid, budget)
-        if any(each.accepted for each in results) or not _is_fragment(matcher.language, prose):
-            findings += _mismatches(results, matcher.language)
+        if any(each.accepted for each in results) or not is_fragment(matcher.language, prose):
+            line = matcher.language.start.line
+            findings += [replace(each, line=line) for each in _mismatches(results)]
             findings += prove_inside_nss(matcher.language, nid, budget.renewed())
             if previous_text is not None:
                 findings += _revision_findings(previous_text, matcher, nid, budget.renewed())
@@ -71,6 +72,18 @@ def lint_syntax(
         )
         for finding in findings
     ]
+
+
+def refused_examples(examples: Sequence[str], matcher: Matcher, nid: str) -> list[Finding]:
+    """Return a finding for each URN, found in prose, that the matcher refuses."""
+    return _mismatches(_tried(examples, matcher, nid, Budget.for_checks()))
+
+
+def prose_in(text: str) -> str:
+    """Return the words around the ABNF in a text, on one line."""
+    taken = {number for number, _ in find_abnf_lines(text)}
+    others = (line for number, line in enumerate(split_lines(text), 1) if number not in taken)
+    return " ".join(word for line in others for word in line.split())
 
 
 def _undefined_findings(abnf: str, prose: str) -> Iterator[Finding]:
@@ -94,7 +107,7 @@ def _undefined_findings(abnf: str, prose: str) -> Iterator[Finding]:
         yield warning("abnf-not-checkable", message, line=explained[0].line)
 
 
-def _is_fragment(language: Language, prose: str) -> bool:
+def is_fragment(language: Language, prose: str) -> bool:
     """Whether the start rule is one piece of a pattern such as `urn:x:params:<name>`."""
     if language.says_what_it_describes:
         return False
@@ -105,6 +118,17 @@ def _is_fragment(language: Language, prose: str) -> bool:
         if scheme and start.search(nss) and re.search(r"\w", start.sub("", nss, count=1)):
             return True
     return len(roots(language.grammar)) > 1
+
+
+def explained_in_words(language: Language, prose: str) -> str:
+    """Return the name of a standard rule, such as `segment`, that the prose defines for itself."""
+    names = (each.name for rule in language.grammar.values() for each in references(rule.body))
+    for name in dict.fromkeys(names):
+        if name.lower() not in language.grammar and not name.isupper():
+            mentions = islice(re.finditer(_word(name), prose), _MENTIONS_READ)
+            if any(_OWN_MEANING.match(prose, mention.end()) for mention in mentions):
+                return name
+    return ""
 
 
 def _word(name: str) -> str:
@@ -138,13 +162,13 @@ def _lies_in(text: str, nid: str) -> bool:
         return False
 
 
-def _mismatches(results: list[ExampleResult], language: Language) -> list[Finding]:
+def _mismatches(results: list[ExampleResult]) -> list[Finding]:
     accepted = "\n".join(["", *(result.text.lower() for result in results if result.accepted)])
     findings = []
     for result in results:
         # "urn:x:a" beside "urn:x:a:b" is how prose names a branch of the namespace.
         if not result.accepted and f"\n{result.text.lower()}:" not in accepted:
-            findings.append(replace(mismatch(result), line=language.start.line))
+            findings.append(mismatch(result))
             if len(findings) == MAX_FINDINGS:
                 break
     return findings

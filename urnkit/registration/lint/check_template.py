@@ -1,21 +1,18 @@
 """Every finding for one template. Form, admin, API and command line all come here."""
 
 from collections.abc import Container, Iterable, Iterator
+from dataclasses import replace
 
 from urnkit import grammar
 from urnkit.grammar.lint.check_rules import check_rules
-from urnkit.grammar.lint.syntax_field import lint_syntax
 from urnkit.registration.reading.document import Reading
 from urnkit.registration.template.fields import PLACEHOLDER_NID, Template
-from urnkit.registration.template.placeholders import fill_placeholder
-from urnkit.urn import Finding, NidSet, check_formal_nid, informal_number, is_nid, limits
+from urnkit.urn import Finding, NidSet, check_formal_nid, informal_number, is_nid
 
 from .check_answers import check_answers
 from .check_examples import check_examples
+from .check_syntax import check_syntax, with_cited_grammar
 from .check_topics import check_topics
-from .mentioned_urns import example_urns
-
-_MOST_EXAMPLES = 200
 
 
 def lint_template(
@@ -54,8 +51,14 @@ def lint_template(
     ]
     if rules is not None:
         findings += check_rules(rules, nid, previous=previous_rules)
-    if 0 < len(template.syntax) <= limits.FIELD_LENGTH and not (rules and rules.abnf):
-        findings += _check_syntax(template, nid, previous, document)
+    findings += check_syntax(
+        template,
+        nid,
+        rules or grammar.Rules(),
+        previous=previous,
+        document=document,
+        is_published=not (is_new or is_revision),
+    )
     return _errors_first(findings)
 
 
@@ -69,7 +72,7 @@ def lint_reading(
     previous_rules: grammar.Rules | None = None,
 ) -> list[Finding]:
     """The reader's findings and the linter's for a template that came as a document."""
-    template = reading.template
+    template = with_cited_grammar(reading)
     is_revision = not published and (previous is not None or (template.version or 1) > 1)
     findings = lint_template(
         template,
@@ -83,6 +86,12 @@ def lint_reading(
         previous_rules=previous_rules,
         document=reading.document,
     )
+    # A grammar from elsewhere in the document has no line in the field.
+    last = reading.template.syntax.count("\n") + 1
+    findings = [
+        replace(each, line=None) if each.field == "syntax" and (each.line or 0) > last else each
+        for each in findings
+    ]
     return _errors_first([*findings, *_check_head(reading, previous), *reading.findings])
 
 
@@ -107,21 +116,6 @@ def _check_nid(
         yield Finding("missing-field", "error", "nid", message, "Appendix A")
     elif is_new:
         yield from check_formal_nid(nid, registered, requested)
-
-
-def _check_syntax(
-    template: Template, nid: str, previous: Template | None, document: str
-) -> list[Finding]:
-    def filled(text: str) -> str:
-        return fill_placeholder(text, nid) if nid.startswith("urn-") else text
-
-    examples = example_urns(document or "\n\n".join(template.texts().values()), nid)
-    return lint_syntax(
-        filled(template.syntax),
-        nid,
-        examples=examples[:_MOST_EXAMPLES],
-        previous_text=filled(previous.syntax) or None if previous else None,
-    )
 
 
 def _check_head(reading: Reading, previous: Template | None) -> Iterator[Finding]:

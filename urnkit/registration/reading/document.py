@@ -37,6 +37,8 @@ class Reading:
     document: str
     rules: Rules | None = None  # those that write_template put after the fields
     unplaced: str = ""  # the end of Additional Information, which stood under no heading of its own
+    cited_abnf: str = ""  # a grammar elsewhere in the document, which Syntax refers to
+    cited_section: str = ""  # the text around that grammar
 
 
 def read_document(data: bytes | str, *, partial: bool = False) -> list[Reading]:
@@ -95,6 +97,8 @@ def _read_source(source: SourceText, allowance: Allowance, partial: bool) -> lis
             document=source.text,
             rules=fields.rules,
             unplaced=fields.unplaced,
+            cited_abnf=fields.cited_abnf,
+            cited_section=fields.cited_section,
         )
         for fields in _read_written(source.text) or _read_any(source, allowance, partial)
     ]

@@ -50,6 +50,7 @@ class Fields:
         self.date: datetime.date | None = None
         self.title = ""
         self.rules: Rules | None = None
+        self.cited_abnf = self.cited_section = ""
         self.findings: list[Finding] = []
         self._parts: defaultdict[str, list[str]] = defaultdict(list)
         self._unplaced: list[str] = []

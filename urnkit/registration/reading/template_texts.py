@@ -23,6 +23,7 @@ from urnkit.urn import is_nid
 
 from .attached_rules import split_rules
 from .checklists import answers_given, is_checklist
+from .cited_grammar import Elsewhere
 from .field_texts import Fields, body_text
 from .headings.candidates import code_blocks, find_headings
 from .headings.heading import Heading
@@ -76,6 +77,7 @@ class Document:
             self._fields(*pair, companions) for pair in zip(self.extents, ends, strict=True)
         ]
         self._account_for_the_rest(readings, ends)
+        self._add_cited_grammars(readings)
         starts = [self.lines[extent.start].number for extent in self.extents]
         for section in self.rules:
             section.add_to(readings[max(bisect(starts, section.lines[0].number) - 1, 0)])
@@ -85,6 +87,16 @@ class Document:
         for fields, (title, _) in zip(readings, titles, strict=True):
             fields.title = title or fields.title or ("" if self.is_fragment else fallback)
         return readings
+
+    def _add_cited_grammars(self, readings: list[Fields]) -> None:
+        if len(readings) > _MOST_SHARING_COMPANIONS:
+            return
+        pairs = zip(self.lines, self.is_placed, strict=True)
+        outside = ["" if is_placed else line.text for line, is_placed in pairs]
+        elsewhere = Elsewhere(outside, self.headings)
+        for fields in readings:
+            cited = elsewhere.cited_by(fields.template().syntax, fields.nid)
+            fields.cited_abnf, fields.cited_section = cited
 
     def _without_checklists(self, extents: list[Extent]) -> list[Extent]:
         if len(extents) < 2:

@@ -159,11 +159,14 @@ def test_grammar_in_prose_is_tried_on_the_whole_documents_examples():
     assert found(document="See urn:sheets:17.") == [("example-mismatch", "warning", "syntax")]
 
 
-def test_a_requests_own_grammar_replaces_the_one_in_prose():
+def test_a_requests_own_grammar_does_not_hide_the_one_in_prose():
     template = replace(SHEETS, syntax="nss = undefined-rule")
     assert found(template) == [("abnf-undefined-rule", "warning", "syntax")]
     rules = Rules(abnf="nss = 1*DIGIT", examples=("urn:sheets:x",))
-    assert found(template, rules=rules) == [("example-mismatch", "error", "examples")]
+    assert found(template, rules=rules) == [
+        ("example-mismatch", "error", "examples"),
+        ("abnf-undefined-rule", "warning", "syntax"),
+    ]
 
 
 def test_an_informal_request_is_checked_under_its_placeholder():

@@ -1,0 +1,159 @@
+"""Prove that the ABNF in a template's Syntax accepts the same names as its rules, or show one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import chain
+
+from urnkit.grammar.abnf.findings import quote_literal
+from urnkit.grammar.abnf.rule_texts import RuleText, grammars_in, joined, overlaid
+from urnkit.grammar.abnf.tree import roots
+from urnkit.grammar.automata import alphabet
+from urnkit.grammar.automata.automaton import search
+from urnkit.grammar.automata.budget import Budget, TooComplex
+from urnkit.grammar.automata.expression import ENCODED_NSS
+from urnkit.grammar.matching.compiler import Language
+from urnkit.grammar.matching.matcher import Matcher
+from urnkit.grammar.rules.definition import Rules
+from urnkit.urn import Finding, has_errors
+
+from .examples import try_example
+from .proofs import OUT_OF_BUDGET, not_proved, same_grammar, spellings
+from .sample_names import name_in, well_formed
+from .syntax_field import explained_in_words, is_fragment, prose_in
+
+_MOST_GRAMMARS = 5
+_CLAIM = "the grammar in Syntax accepts the same names as the rules"
+
+
+@dataclass(frozen=True, slots=True)
+class Disagreement:
+    """A finding, and the ABNF that the rules would have if they followed Syntax."""
+
+    finding: Finding
+    abnf: str
+
+
+def compare_syntax(
+    text: str, rules: Rules, nid: str, examples: Sequence[str] = ()
+) -> Disagreement | None:
+    """Return how a Syntax field departs from the rules, if both have a checkable grammar.
+
+    `examples` are the URNs that the template shows, and `nid` is in lower case.
+    """
+    grammars = grammars_in(text) if rules.abnf.strip() else []
+    if not grammars:
+        return None
+    enforced, budget = Matcher(rules, nid), Budget.for_checks()
+    if enforced.language is None:
+        return None
+    comparer = _Comparer(rules, enforced, enforced.language, nid, prose_in(text), examples)
+    doubt = None
+    for grammar in grammars[:_MOST_GRAMMARS]:
+        found = comparer.compare(grammar, budget.renewed())
+        if found and found.finding.is_error:
+            return found
+        doubt = doubt or found
+    return doubt
+
+
+@dataclass(frozen=True)
+class _Comparer:
+    rules: Rules
+    enforced: Matcher
+    language: Language  # that of `enforced`
+    nid: str
+    prose: str
+    examples: Sequence[str]
+
+    def compare(self, grammar: list[RuleText], budget: Budget) -> Disagreement | None:
+        abnf = joined(grammar)
+        written = self._compiled(abnf)
+        if written.language and self._restates_parts(written.language):
+            abnf = overlaid(self.rules.abnf, grammar)
+            written = self._compiled(abnf)
+            if not (written.language and self._starts_alike(written.language)):
+                return None
+        language = written.language
+        # The only error that leaves a language is a grammar of another namespace's URNs.
+        if language is None or has_errors(written.findings) or same_grammar(written, self.enforced):
+            return None
+        is_whole = self._is_whole(written, language)
+        if not is_whole and is_fragment(language, self.prose):
+            return None
+        doubt = self._doubt(language, is_whole)
+        try:
+            finding = self._difference(written, language, doubt, budget)
+        except TooComplex:
+            finding = not_proved(_CLAIM, OUT_OF_BUDGET, "6.4.2")
+        if finding is None:
+            return None
+        return Disagreement(replace(finding, field="syntax", line=grammar[0].line), abnf)
+
+    def _compiled(self, abnf: str) -> Matcher:
+        # The advice says which rules stand apart from the name. No validator is part of Syntax.
+        return Matcher(Rules(abnf, advice=self.rules.advice), self.nid)
+
+    def _starts_alike(self, language: Language) -> bool:
+        ours, theirs = self.language.start, language.start
+        return ours.name.lower() == theirs.name.lower() or ours.body == theirs.body
+
+    def _restates_parts(self, language: Language) -> bool:
+        """Return whether Syntax defines only inner rules of the grammar, such as its `number`."""
+        if language.says_what_it_describes or self._starts_alike(language):
+            return False
+        return any(key in self.language.grammar for key in roots(language.grammar))
+
+    def _is_whole(self, written: Matcher, language: Language) -> bool:
+        """Return whether the grammar is beyond doubt that of a name, and not of one piece."""
+        if language.says_what_it_describes or self._starts_alike(language):
+            return True
+        names = self.examples or self.rules.examples
+        if not names or len(roots(language.grammar)) > 1:
+            return False
+        return all(try_example(name, True, written, self.nid).accepted for name in names[:20])
+
+    def _doubt(self, language: Language, is_whole: bool) -> str:
+        """Return why the grammar may not mean what it was compiled to, with the mend, or ""."""
+        if not is_whole:
+            start = quote_literal(language.start.name)
+            return f"{start} may be only a part of the NSS. If it is the whole, call it NSS"
+        if name := explained_in_words(language, self.prose):
+            return f"only the prose says what {quote_literal(name)} is. Define it in ABNF"
+        return ""
+
+    def _difference(
+        self, written: Matcher, language: Language, doubt: str, budget: Budget
+    ) -> Finding | None:
+        grammars_differ = False
+        for wider, narrower in ((self.enforced, written), (written, self.enforced)):
+            inside = [wider.expression, ENCODED_NSS]
+            paths = search(inside, narrower.expression, budget, alphabet.ENCODED)
+            first = next(paths, None)
+            if first is None:
+                continue
+            grammars_differ = True
+            # A name that a validator refuses as well shows no difference.
+            for nss in well_formed(spellings(chain([first], paths), tries=100), budget):
+                if wider.accepts(nss) and not narrower.accepts(nss):
+                    name = name_in(self.nid, language.nid, nss)
+                    return _finding(name, wider is written, doubt)
+        if not grammars_differ:
+            return None
+        reason = "the grammars differ, though a validator refused each name that was tried"
+        return not_proved(_CLAIM, reason, "6.4.2")
+
+
+def _finding(name: str, is_in_syntax: bool, doubt: str) -> Finding:
+    shown = quote_literal(name, 200)
+    if is_in_syntax:
+        difference = f"The grammar in Syntax accepts {shown}, but the rules refuse it."
+    else:
+        difference = f"The rules accept {shown}, but the grammar in Syntax refuses it."
+    if not doubt:
+        message = (
+            f"{difference} People read Syntax and the registry enforces the rules, so give both "
+            "the same grammar."
+        )
+        return Finding("syntax-disagrees", "error", "syntax", message, "6.4.2", example=name)
+    message = f"It is not proved that {_CLAIM}, since {doubt}. As it was read: {difference}"
+    return Finding("abnf-not-proved", "warning", "syntax", message, "6.4.2", example=name)

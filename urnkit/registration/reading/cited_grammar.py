@@ -1,0 +1,147 @@
+"""Find the grammar that a template's Syntax refers to, elsewhere in the same document."""
+
+import re
+from functools import cached_property
+from textwrap import indent
+
+from urnkit.grammar import Rules
+from urnkit.grammar.abnf.find_in_prose import find_abnf_lines
+from urnkit.grammar.abnf.parse_rules import known_rules
+from urnkit.grammar.abnf.rule_texts import RuleText, joined, rule_texts
+from urnkit.grammar.matching.matcher import Matcher
+from urnkit.registration.template.text import one_line
+from urnkit.urn import limits
+
+from .headings.heading import APPENDIX, Heading
+from .headings.section_outline import closes
+
+_NUMBER = r"\d{1,2}(?:\.\d{1,2}){0,5}|[A-Z](?:\.\d{1,2}){0,5}"
+_SECTION = re.compile(rf"(?:\b(?i:section|appendix|annex|clause) |§ ?)({_NUMBER})\b(?!\.?\d)")
+# What shows a section to be another document's: "Section 2 of RFC 8141", "[RFC8141], Section 2".
+_OF_ANOTHER = re.compile(r",? (?:of|in) (?!this\b|the present\b)", re.I)
+_AFTER_ANOTHER = re.compile(r"(?:\]|RFC ?\d+),? \(?$")
+_NAMES_A_GRAMMAR = re.compile(r"\b(?:A?BNF|grammar|production|rule|syntax|defined|specified)", re.I)
+_POINTS_WITHIN = re.compile(
+    r"\b(?:this (?:document|specification|memo|draft)|above|below|figure \d)\b"
+    r"|\[[a-z][\w-]*\]|\]\(#|\{\{[a-z]|<<\w"
+)
+_WORD = re.compile(r"[\w-]+")
+_MOST_SECTIONS = 10
+_LONGEST_SYNTAX = 5_000  # A reference is looked for only so far.
+
+
+class Elsewhere:
+    """The text of a document outside its templates, whose lines are blank here."""
+
+    def __init__(self, lines: list[str], headings: list[Heading]) -> None:
+        self.lines = lines
+        self.sections = [each for each in headings if each.level and lines[each.start]]
+
+    @cached_property
+    def rules(self) -> list[RuleText]:
+        return rule_texts(find_abnf_lines("\n".join(self.lines)))
+
+    def cited_by(self, syntax: str, nid: str) -> tuple[str, str]:
+        """Return the ABNF that a Syntax field relies on, and the text of its section."""
+        if not (syntax and self.rules):
+            return "", ""
+        own = rule_texts(find_abnf_lines(syntax))
+        words = one_line(syntax[:_LONGEST_SYNTAX])
+        sections = self._cited_sections(words)
+        if not (sections or _POINTS_WITHIN.search(words) or self._named(words)):
+            return "", ""
+        found = self._with_those_used(own) if own else self._grammar_of_names(words, sections, nid)
+        if not found or len(joined(found)) > limits.GRAMMAR_LENGTH:
+            return "", ""
+        # A comment at the margin heads the rule below it, which may not be among these.
+        lines = [line for line in joined(found).split("\n") if not line.startswith(";")]
+        return indent("\n".join(lines), "   "), self._text_around(found[0])
+
+    def _grammar_of_names(self, words: str, sections: list[range], nid: str) -> list[RuleText]:
+        """Return the rules that are named or cited, if they are plainly those of a whole name."""
+        cited = [rule for rule in self.rules if any(rule.line - 1 in span for span in sections)]
+        named = self._named(words)
+        spelled = [rule for rule in cited or self.rules if _is_of_names(rule, nid)]
+        for starts in ([rule for rule in named if _is_of_names(rule, nid)], named, spelled, cited):
+            found = [*starts, *self._with_those_used(starts)]
+            if found and _describes_names(found, words, nid):
+                return found
+        return []
+
+    def _named(self, words: str) -> list[RuleText]:
+        """Return the rules that the text calls by name, in a way that no ordinary word is."""
+        if not _NAMES_A_GRAMMAR.search(words):
+            return []
+        lower = words.lower()
+        mentioned = set(_WORD.findall(lower)) - known_rules().keys()
+
+        def is_named(key: str) -> bool:
+            name = re.escape(key)
+            marked = rf"[`\"“<]{name}[`\"”>]|\b{name} (?:abnf|rule|production)|\brule {name}\b"
+            return "-" in key or re.search(marked, lower) is not None
+
+        return [rule for rule in self.rules if rule.key in mentioned and is_named(rule.key)]
+
+    def _cited_sections(self, words: str) -> list[range]:
+        """Return the lines of each section that the text cites, by its number or its title."""
+        numbers = {
+            _number(match[1])
+            for match in _SECTION.finditer(words)
+            if not _OF_ANOTHER.match(words, match.end())
+            and not _AFTER_ANOTHER.search(words[max(match.start() - 20, 0) : match.start()])
+        }
+        titles = {title.lower() for title in re.findall(r"[\"“\[]([^\"“”\[\]]+)[\"”\]]", words)}
+        lower = words.lower()
+
+        def is_cited(section: Heading) -> bool:
+            title = section.label.lower()
+            is_titled = title in titles or f"the {title} section" in lower
+            return is_titled or section.number in numbers
+
+        cited = [section for section in self.sections if is_cited(section)]
+        return [self._span(section) for section in cited[:_MOST_SECTIONS]]
+
+    def _span(self, section: Heading) -> range:
+        later = (each for each in self.sections if each.start > section.start)
+        end = next((each.start for each in later if closes(each, section)), len(self.lines))
+        return range(section.start, end)
+
+    def _with_those_used(self, starts: list[RuleText]) -> list[RuleText]:
+        """Return the other rules that these use, directly or not, in the document's order."""
+        by_key: dict[str, list[RuleText]] = {}
+        for rule in self.rules:
+            by_key.setdefault(rule.key, []).append(rule)
+        for rule in starts:
+            by_key.pop(rule.key, None)
+        reached = list(starts)
+        for rule in reached:
+            for key in rule.uses:
+                reached += by_key.pop(key, [])
+        return sorted(reached[len(starts) :], key=lambda rule: rule.line)
+
+    def _text_around(self, rule: RuleText) -> str:
+        above = [section for section in self.sections if section.start < rule.line]
+        span = self._span(above[-1]) if above else range(len(self.lines))
+        return "\n".join(self.lines[span.start : span.stop])[: limits.FIELD_LENGTH]
+
+
+def _number(text: str) -> tuple[int, ...]:
+    first, *rest = text.split(".")
+    start = int(first) if first.isdecimal() else APPENDIX + ord(first)
+    return start, *map(int, rest)
+
+
+def _is_of_names(rule: RuleText, nid: str) -> bool:
+    """Return whether a rule is plainly that of this namespace's URN or NSS."""
+    literals = "".join(re.findall(r'"([^"]*)"', rule.text)).lower()
+    return literals.startswith(f"urn:{nid.lower()}:") or rule.key in ("nss", f"{nid}-nss")
+
+
+def _describes_names(rules: list[RuleText], words: str, nid: str) -> bool:
+    matcher = Matcher(Rules(joined(rules)), nid.lower())
+    if any(finding.code == "abnf-wrong-nid" for finding in matcher.findings):
+        return False
+    if matcher.language and matcher.language.says_what_it_describes:
+        return True
+    # Where Syntax shows a pattern of its own, the rules that it cites are for the pieces.
+    return any(_is_of_names(rule, nid) for rule in rules) or "urn:" not in words.lower()
