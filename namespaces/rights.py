@@ -15,6 +15,7 @@ from namespaces.models import (
     OPEN_STATES,
     Action,
     Branch,
+    Capacity,
     Coauthor,
     Comment,
     Depositor,
@@ -210,6 +211,17 @@ def is_party(account: Account, request: Request) -> bool:
     """Return whether this is the registrant, or a maintainer of the namespace that is revised."""
     maintains = request.revises is not None and maintains_namespace(account, request.revises)
     return account.pk == request.owner_id or maintains
+
+
+def capacity_of(account: Account | None, request: Request) -> str:
+    """Return what this person now is to the request, as an event records it."""
+    if account is None:
+        return ""
+    if is_party(account, request) or request.coauthors.filter(account=account).exists():
+        return Capacity.AUTHOR
+    if account.is_registrar:
+        return Capacity.REGISTRAR
+    return Capacity.EXPERT if account.is_expert else ""
 
 
 def represents_body(account: Account, request: Request) -> bool:

@@ -18,7 +18,7 @@ from .column import Column
 from .comment import Comment, Markup
 from .depositor import Depositor, SourceFormat, Trouble
 from .draft import Draft, DraftState
-from .event import Action, Event
+from .event import Action, Capacity, Event
 from .harvest import HarvestedName, HarvestNote, HarvestRun
 from .history_entry import HistoryAction, HistoryEntry
 from .hold import Hold

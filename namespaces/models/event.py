@@ -42,6 +42,17 @@ class Action(models.TextChoices):
     RESUME = "resume", "resumed the site after a restore"
 
 
+class Capacity(models.TextChoices):
+    """What someone was to a request when they acted on it. For anyone else it is blank."""
+
+    AUTHOR = "author"
+    EXPERT = "expert", "Designated expert"
+    REGISTRAR = "registrar"
+
+
+REVIEWERS = (Capacity.EXPERT, Capacity.REGISTRAR)
+
+
 class EventQuerySet(models.QuerySet["Event"]):
     def for_timeline(self) -> Self:
         rounds = ("round", "comment__round")
@@ -62,6 +73,8 @@ class Event(models.Model):
     actor = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+"
     )
+    # Roles change, and the record must not. It is null where the event is not on a request.
+    capacity = models.CharField(max_length=16, choices=Capacity, null=True, blank=True)  # noqa: DJ001
     action = models.CharField(max_length=24, choices=Action)
     request = models.ForeignKey(
         "namespaces.Request", models.PROTECT, null=True, blank=True, related_name="events"
@@ -92,6 +105,11 @@ class Event(models.Model):
     def __str__(self) -> str:
         whom = f", {self.subject}" if self.subject_id else ""
         return f"{self.actor or 'The registry'} {self.deed}{whom}"
+
+    @property
+    def role(self) -> str:
+        """The role in which the actor reviewed the request, in words, or nothing."""
+        return Capacity(self.capacity).label.lower() if self.capacity in REVIEWERS else ""
 
     @property
     def deed(self) -> str:

@@ -4,13 +4,9 @@ A thread is a comment and the events whose `thread` is that comment. Whether it 
 from those events, so nothing in the record ever has to change.
 """
 
-from django.db.models import Exists, F, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q
 
-from registry.accounts.models import Account
-
-from .coauthor import Coauthor
-from .event import Action, Event
-from .namespace import Namespace
+from .event import REVIEWERS, Action, Capacity, Event
 
 _REMARKS = (Action.COMMENT, Action.SUGGEST, Action.REQUEST_CHANGES, Action.OBJECT)
 
@@ -20,17 +16,13 @@ STARTS_THREAD = Q(thread=None, comment__isnull=False) & (
 
 
 def by_author() -> Q:
-    """Return a filter for the events of those who write the request, or once did."""
-    coauthor = Coauthor.objects.filter(request=OuterRef("request"), account=OuterRef("actor"))
-    maintained = Namespace.objects.filter(
-        pk=OuterRef("request__revises"), maintainers=OuterRef("actor")
-    )
-    return Q(actor=F("request__owner")) | Exists(coauthor) | Exists(maintained)
+    """Return a filter for the events of those who were the request's authors at the time."""
+    return Q(capacity=Capacity.AUTHOR)
 
 
 def by_expert() -> Q:
-    """Return a filter for the events of experts, except on what they wrote themselves."""
-    return Q(actor__in=Account.objects.experts()) & ~by_author()
+    """Return a filter for the events of those who were experts at the time, and not authors."""
+    return Q(capacity__in=REVIEWERS)
 
 
 def is_experts_remark() -> Q:

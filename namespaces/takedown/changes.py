@@ -35,7 +35,7 @@ from namespaces.models import (
 )
 from namespaces.models.event import REDACTED
 from namespaces.names.history import entry_for
-from namespaces.rights import Actor
+from namespaces.rights import Actor, capacity_of
 from namespaces.takedown.passages.marks import Marks
 from namespaces.workflow.events import record_move, record_on_namespace
 from namespaces.workflow.mail import drop_queued_mail
@@ -183,7 +183,8 @@ class Redactor:
             record_on_namespace(subject, Action.REDACT, self.by.account, self.reason)
         elif isinstance(subject, Request):
             event = {"actor": self.by.account, "action": Action.REDACT, "detail": self.reason}
-            subject.events.create(round_id=subject.latest_round_id, **event)
+            capacity = capacity_of(self.by.account, subject)
+            subject.events.create(round_id=subject.latest_round_id, capacity=capacity, **event)
         else:
             entry_for(subject, self.by, HistoryAction.REDACTED, note=self.reason).save()
 

@@ -9,7 +9,7 @@ from django.template.loader import render_to_string
 from django.views.decorators.http import require_safe
 
 from namespaces import workflow
-from namespaces.models import Action, Request, Round, State
+from namespaces.models import Action, Request, Round, Stance, State
 from namespaces.presenting.discussion.forms import CommentForm
 from namespaces.presenting.forms import NoteForm
 from namespaces.presenting.requests.changed_fields import changed_fields
@@ -95,8 +95,13 @@ def report(request: HttpRequest, pk: int) -> HttpResponse:
     issued = req.events.filter(action=Action.REPORT).last()
     if issued is None or issued.round is None or issued.round.withheld:
         raise Http404("This request has no experts’ report.")
+    # Today's positions would lack the approval of someone who has since stopped being an expert.
+    taken = req.events.filter(round=issued.round, action__in=Stance.values, pk__lt=issued.pk)
     context = {
         "req": req,
+        "positions": {
+            each.actor: Stance(each.action).label for each in taken.select_related("actor")
+        },
         "issued": issued,
         "round": issued.round,
         **timeline(req, before=issued.pk),

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from namespaces.models import Action, Comment, Event, Markup, Namespace, Request
 from namespaces.refusals import NoteNeeded, Refused
+from namespaces.rights import capacity_of
 from registry.accounts.models import Account
 from urnkit.registration import clean_text
 from urnkit.urn import limits
@@ -43,7 +44,13 @@ def record_move(
     if action not in (Action.CONTEST, Action.WITHHOLD):
         advance(request, action)
     event = request.events.create(
-        actor=by, action=action, round=request.round, comment=comment, thread=thread, detail=detail
+        actor=by,
+        capacity=capacity_of(by, request),
+        action=action,
+        round=request.round,
+        comment=comment,
+        thread=thread,
+        detail=detail,
     )
     announce(request, event)
     return event

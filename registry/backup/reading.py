@@ -6,6 +6,7 @@ from itertools import groupby, islice
 from pathlib import Path
 from typing import Any
 
+from django.apps import apps
 from django.contrib.contenttypes.models import ContentType
 from django.core.management.color import no_style
 from django.db import connection, connections
@@ -15,6 +16,7 @@ from django.utils import timezone
 from namespaces.holds import current_hold
 from namespaces.iana.builtin_nids import load_builtin_nids
 from namespaces.locks import registry_lock
+from namespaces.migrations._capacities import fill_capacities
 from namespaces.models import Change, HistoryEntry, Hold, Name, Namespace, Token
 from namespaces.names.rekeying.upgrades import upgrade_branches
 from namespaces.takedown.upgrades import upgrade_takedowns
@@ -56,6 +58,7 @@ def restore(path: Path, *, keep_tokens: bool = False) -> int:
         load_builtin_nids()  # This release may know NIDs that the backup's did not.
         upgrade_branches()
         upgrade_takedowns()
+        fill_capacities(apps)
         if not keep_tokens:
             # The backup cannot know which were revoked after it.
             Token.objects.update(paused=timezone.now())
