@@ -6,17 +6,22 @@ stands in the passage's place counts, however often the same words occur elsewhe
 
 from bisect import bisect_left
 from functools import cache, cached_property
+from itertools import product
 from typing import Literal, NamedTuple
 
-from rapidfuzz.distance import Indel, Postfix, Prefix
+from rapidfuzz.distance import Postfix, Prefix
 
 from namespaces.models import Action, Comment, Draft, Event, Round
 
+from .merging import Hunk, carried_over, find_hunks, hunks_of, kept_words, with_hunks
 from .quotations import folded, topic_texts
 
 CONTEXT_WORDS = 4
 MOST_SHOWN = 600  # characters of a passage that has changed
 DISTINCT_WORDS = 4  # A passage of this length is taken to be the same one wherever it has moved.
+ANCHOR_WORDS = 10  # that have stayed on each side of a passage, from which a merge may start
+MOST_SUGGESTIONS = 200  # that are allowed for beside the one that is judged
+NEARBY_ROUNDS = 3  # with suggestions, before and after its own, from which those may come
 START, END = "\0start", "\0end"
 
 
@@ -33,6 +38,15 @@ class Edit(NamedTuple):
     words: list[str]
     head: int
     tail: int
+    wording: str  # the words as they were typed
+
+
+class Source(NamedTuple):
+    """The text in which a suggestion's passage stood."""
+
+    round: int
+    topic: str
+    column: str
 
 
 class Place(NamedTuple):
@@ -51,18 +65,74 @@ class Outcomes:
         self.document = document
         self._texts_then = cache(self._texts_of_round)
         self._alignment = cache(self._align)
+        self._hunks_on = cache(self._gather_hunks)
 
     def of(self, comment: Comment) -> Outcome | None:
         """Return the outcome, or None for a comment that shows no suggestion."""
         if (wording := comment.public_suggestion) is None:
             return None
-        (topic,) = comment.fields
-        texts, quote = self._texts_then(comment.round_id, topic), folded(comment.quote)
-        column = next((key for key, text in texts.items() if quote in text), None)
-        if column is None:  # A redaction has changed one and not the other.
+        source = self._source(comment)
+        if source is None:  # A redaction has changed one and not the other.
             return Outcome("changed")
-        alignment = self._alignment(comment.round_id, topic, column)
-        return alignment.judge(quote, wording, comment.pk in self._applied)
+        alignment = self._alignment(source)
+        others = self._others(comment, source) if alignment.then != alignment.now else []
+        return alignment.judge(folded(comment.quote), wording, comment.pk in self._applied, others)
+
+    def merged(self, comment: Comment) -> tuple[str, str] | None:
+        """Return a column and its text with this suggestion put in beside others, if it can be."""
+        source = self._source(comment)
+        if source is None or comment.suggestion is None:
+            return None
+        alignment = self._alignment(source)
+        edit = _edit(alignment.then_text, folded(comment.quote), comment.suggestion)
+        hunks = alignment.hunks_to_apply(edit, self._others(comment, source))
+        text = topic_texts(self.document, source.topic)[source.column]
+        merged = with_hunks(text, edit.wording, hunks) if hunks else None
+        return None if merged is None else (source.column, merged)
+
+    def _source(self, comment: Comment) -> Source | None:
+        (topic,), quote = comment.fields, folded(comment.quote)
+        for column, text in self._texts_then(comment.round_id, topic).items():
+            if quote in text:
+                return Source(comment.round_id, topic, column)
+        return None
+
+    def _others(self, comment: Comment, source: Source) -> list[Hunk]:
+        return [hunk for pk, hunk in self._hunks_on(source) if pk != comment.pk]
+
+    def _gather_hunks(self, source: Source) -> list[tuple[int, Hunk]]:
+        """Return the hunks that were suggested for a text, each with the key of its comment."""
+        rounds = sorted({source.round, *(each.round_id for each in self._suggestions)})
+        at = rounds.index(source.round)
+        found = []
+        for pk in rounds[max(at - NEARBY_ROUNDS, 0) : at + NEARBY_ROUNDS + 1]:
+            theirs = source._replace(round=pk)
+            comments = [
+                each
+                for each in self._suggestions
+                if (each.round_id, each.fields) == (pk, [source.topic])
+                and self._source(each) == theirs
+            ]
+            if not comments:
+                continue
+            text = self._text_of(theirs)
+            words = _words(text)
+            now_at = dict(kept_words(words, _words(self._text_of(source))))
+            for each in comments:
+                for hunk in _hunks(words, _edit(text, folded(each.quote), each.suggestion or "")):
+                    if carried := carried_over(hunk, now_at):
+                        found.append((each.pk, carried))
+        return found
+
+    @cached_property
+    def _suggestions(self) -> list[Comment]:
+        events = Event.objects.filter(
+            request=self.document.request_id,
+            action=Action.SUGGEST,
+            comment__withheld=False,
+            round__withheld=False,
+        )
+        return events.defer("comment__text").latest_comments(MOST_SUGGESTIONS)
 
     @cached_property
     def _applied(self) -> set[int]:
@@ -78,9 +148,12 @@ class Outcomes:
             document = Round.objects.only(topic).get(pk=pk)
         return {key: folded(text) for key, text in topic_texts(document, topic).items()}
 
-    def _align(self, pk: int, topic: str, column: str) -> "Alignment":
-        now = folded(topic_texts(self.document, topic)[column])
-        return Alignment(self._texts_then(pk, topic)[column], now)
+    def _text_of(self, source: Source) -> str:
+        return self._texts_then(source.round, source.topic)[source.column]
+
+    def _align(self, source: Source) -> "Alignment":
+        now = folded(topic_texts(self.document, source.topic)[source.column])
+        return Alignment(self._text_of(source), now)
 
 
 class Alignment:
@@ -91,17 +164,22 @@ class Alignment:
         self.then, self.now = _words(then), _words(now)
         # Lined up from each end. Where the two disagree, a passage's place is in doubt.
         last_then, last_now = len(self.then) - 1, len(self.now) - 1
-        backwards = _kept(self.then[::-1], self.now[::-1])[::-1]
+        backwards = kept_words(self.then[::-1], self.now[::-1])[::-1]
         self.kept = (
-            _kept(self.then, self.now),
+            kept_words(self.then, self.now),
             [(last_then - a, last_now - b) for a, b in backwards],
         )
 
-    def judge(self, quote: str, wording: str, was_applied: bool = False) -> Outcome:
-        edit = self._edit(quote, wording)
+    def judge(
+        self, quote: str, wording: str, was_applied: bool = False, others: list[Hunk] | None = None
+    ) -> Outcome:
+        """Return the outcome. `others` are the hunks of other suggestions."""
+        edit = _edit(self.then_text, quote, wording)
         places = [_place(kept, edit.first, edit.stop) for kept in self.kept]
         if self._is_taken(edit, places, was_applied):
             return Outcome("taken")
+        if others and (outcome := self._beside_others(edit, others)):
+            return outcome
         stands = all(quote in " ".join(self.now[place.start : place.end]) for place in places)
         has_moved = quote.count(" ") + 1 >= DISTINCT_WORDS and quote in self.now_text
         if (stands or has_moved) if quote else not self.now_text:
@@ -111,17 +189,37 @@ class Alignment:
         shown = " ".join(self.now[start:end])
         return Outcome("changed", shown[:MOST_SHOWN] + "…" * (len(shown) > MOST_SHOWN))
 
-    def _edit(self, quote: str, wording: str) -> Edit:
-        """Return the suggestion in whole words, since a quote may start or end within one."""
-        text = self.then_text
-        at = text.find(quote)
-        end = at + len(quote)
-        first = 1 + text.count(" ", 0, at)
-        stop = first + len(quote.split())
-        before, after = text[text.rfind(" ", 0, at) + 1 : at], text[end:].partition(" ")[0]
-        old, new = self.then[first:stop], folded(before + wording + after).split()
-        head = Prefix.similarity(old, new)
-        return Edit(first, stop, new, head, Postfix.similarity(old[head:], new[head:]))
+    def _beside_others(self, edit: Edit, others: list[Hunk]) -> Outcome | None:
+        """Return the outcome, if other suggestions explain all else that differs in the passage."""
+        own = _hunks(self.then, edit)
+        if own and self._find(edit, own, others) is not None:
+            return Outcome("taken")
+        return Outcome("unchanged") if self.hunks_to_apply(edit, others) else None
+
+    def hunks_to_apply(self, edit: Edit, others: list[Hunk]) -> list[Hunk]:
+        """Return the edit's hunks at their places in the later text, if all their words stand."""
+        own = _hunks(self.then, edit)
+        as_they_were = [each._replace(words=self.then[each.first : each.stop]) for each in own]
+        # An addition that is there as part of another's must not be made again.
+        rivals = [
+            other
+            for other, each in product(others, own)
+            if other.first == each.first and set(each.words) <= set(other.words)
+        ]
+        others = [each for each in others if each not in rivals]
+        places = self._find(edit, as_they_were, others) or ()
+        return [
+            hunk._replace(first=at, stop=at + hunk.stop - hunk.first)
+            for hunk, at in zip(own, places, strict=False)
+        ]
+
+    def _find(self, edit: Edit, own: list[Hunk], others: list[Hunk]) -> tuple[int, ...] | None:
+        starts, ends = set(), set()
+        for kept in self.kept:
+            left, right = bisect_left(kept, (edit.first,)), bisect_left(kept, (edit.stop,))
+            starts.update(kept[max(left - ANCHOR_WORDS, 0) : left])
+            ends.update(kept[right : right + ANCHOR_WORDS])
+        return find_hunks(self.then, self.now, own, others, starts, ends)
 
     def _is_taken(self, edit: Edit, places: list[Place], was_applied: bool) -> bool:
         if self.then == self.now:
@@ -160,12 +258,21 @@ class Alignment:
         return False
 
 
-def _kept(then: list[str], now: list[str]) -> list[tuple[int, int]]:
-    """Return where each word that stays was, and is."""
-    numbers: dict[str, int] = {}
-    old, new = ([numbers.setdefault(word, len(numbers)) for word in each] for each in (then, now))
-    blocks = Indel.opcodes(old, new).as_matching_blocks()
-    return [(block.a + n, block.b + n) for block in blocks for n in range(block.size)]
+def _edit(text: str, quote: str, wording: str) -> Edit:
+    """Return the suggestion in whole words, since a quote may start or end within one."""
+    at = text.find(quote)
+    end = at + len(quote)
+    first = 1 + text.count(" ", 0, at)
+    before, after = text[text.rfind(" ", 0, at) + 1 : at], text[end:].partition(" ")[0]
+    wording = before + wording + after
+    old, new = (before + quote + after).split(), folded(wording).split()
+    head = Prefix.similarity(old, new)
+    tail = Postfix.similarity(old[head:], new[head:])
+    return Edit(first, first + len(quote.split()), new, head, tail, wording)
+
+
+def _hunks(then: list[str], edit: Edit) -> list[Hunk]:
+    return hunks_of(then[edit.first : edit.stop], edit.words, edit.first)
 
 
 def _place(kept: list[tuple[int, int]], first: int, stop: int) -> Place:

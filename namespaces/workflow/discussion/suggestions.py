@@ -12,7 +12,6 @@ from urnkit.urn import limits
 
 from .outcomes import Outcome, Outcomes
 from .quotations import (
-    QuotedSpan,
     folded,
     main_text,
     narrowed,
@@ -77,16 +76,11 @@ def apply_suggestion(comment: Comment, by: Account) -> bool:
         if folded(wording) == folded(comment.quote):
             raise Refused("A redaction has left this suggestion with nothing to change.")
         draft, (field,) = Draft.objects.get(request=request), comment.fields
-        outcome = Outcomes(draft).of(comment)
-        assert outcome is not None
-        if outcome.verdict == "taken":
+        outcomes = Outcomes(draft)
+        if outcomes.is_taken(comment):
             return False
-        column, start, end = _place_in(draft, field, comment.quote, outcome)
-        text = topic_texts(draft, field)[column]
-        tidy = one_line if column in ONE_LINE_COLUMNS else clean_text
-        if not wording and text[start - 1 : start] in ("", " ") and text[end : end + 1] == " ":
-            end += 1
-        text = tidy(text[:start] + wording + text[end:])
+        column, text = _with_wording(draft, comment, wording, outcomes)
+        text = one_line(text) if column in ONE_LINE_COLUMNS else clean_text(text)
         limit = getattr(Draft._meta.get_field(column), "max_length", None) or limits.FIELD_LENGTH
         if len(text) > limit:
             raise Refused(f"That would take {TOPICS[field]} past its {limit:,} characters.")
@@ -96,13 +90,24 @@ def apply_suggestion(comment: Comment, by: Account) -> bool:
         return True
 
 
-def _place_in(draft: Draft, field: str, quote: str, outcome: Outcome) -> QuotedSpan:
+def _with_wording(
+    draft: Draft, comment: Comment, wording: str, outcomes: Outcomes
+) -> tuple[str, str]:
+    """Return the column of the draft that the suggestion changes, and its new text."""
+    (field,), quote = comment.fields, comment.quote
     texts = topic_texts(draft, field)
     if not quote and not main_text(draft, field):
-        return QuotedSpan(next(iter(texts)), 0, 0)
-    places = places_of(quote, texts) if outcome.verdict == "unchanged" else []
+        return next(iter(texts)), wording
+    is_unchanged = outcomes.of(comment) == Outcome("unchanged")
+    places = places_of(quote, texts) if is_unchanged else []
     if len(places) == 1:
-        return places[0]
+        column, start, end = places[0]
+        text = texts[column]
+        if not wording and text[start - 1 : start] in ("", " ") and text[end : end + 1] == " ":
+            end += 1
+        return column, text[:start] + wording + text[end:]
+    if is_unchanged and (merged := outcomes.merged(comment)):
+        return merged
     if not quote:
         cause = "it is no longer empty"
     else:
