@@ -11,7 +11,7 @@ import django
 from tests.harness import postgres
 from tests.harness.instance import Instance
 
-from . import endurance, library, names, peers, repositories, scale, throughput
+from . import endurance, library, names, patterns, peers, repositories, scale, throughput
 from .load import SERVER_CORE, cores_awake
 
 USUAL = ["urnkit", "throughput", "scale", "names", "repositories"]
@@ -20,7 +20,9 @@ DATABASES = ("SQLite", "PostgreSQL")
 
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
-    parser.add_argument("--only", choices=[*USUAL, "resolving", "endurance", "long-work"])
+    parser.add_argument(
+        "--only", choices=[*USUAL, "resolving", "endurance", "long-work", "patterns"]
+    )
     parser.add_argument(
         "--names",
         type=int,
@@ -33,6 +35,9 @@ def arguments() -> argparse.Namespace:
 
 def main() -> None:
     options = arguments()
+    if options.only == "patterns":
+        patterns.measure()
+        return
     parts = [options.only] if options.only else USUAL
     if not (postgres.BIN and all(map(shutil.which, ("wrk", "nginx", "taskset", "chrt")))):
         sys.exit("This needs Linux, two cores, and: apt-get install wrk nginx-light postgresql")

@@ -11,7 +11,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .bundle import BadBundle
-from .grammar import Unresolvable, Verdict
+from .grammar import NamePattern, Unresolvable, Verdict
 from .mentions.finder import Found
 from .registry import IANA, Registry
 from .urn import URN, Finding, URNSyntaxError, accepted_by, parse
@@ -25,6 +25,7 @@ check = IANA.check
 equivalent = IANA.equivalent
 find = IANA.find
 locate = IANA.locate
+pattern = IANA.pattern
 lint_template = IANA.lint_template
 
 __all__ = [
@@ -33,6 +34,7 @@ __all__ = [
     "BadBundle",
     "Finding",
     "Found",
+    "NamePattern",
     "Reading",
     "Registry",
     "Template",
@@ -47,6 +49,7 @@ __all__ = [
     "lint_template",
     "locate",
     "parse",
+    "pattern",
     "read_document",
     "write_template",
 ]

@@ -7,11 +7,19 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
 from .bundle import read_bundle
-from .grammar import RegisteredNamespace, Verdict, builtin_rules, check_urn, compare_urns, resolve
+from .grammar import (
+    NamePattern,
+    RegisteredNamespace,
+    Verdict,
+    builtin_rules,
+    check_urn,
+    compare_urns,
+    resolve,
+)
 from .grammar.matching.matcher import Matcher
 from .mentions.finder import Finder, Found
 from .nids import LISTED, iana_facts
-from .urn import Finding, NidSet
+from .urn import Finding, NidSet, is_nid
 
 if TYPE_CHECKING:
     from .registration import Reading
@@ -51,6 +59,16 @@ class Registry:
     def locate(self, urn: str) -> str:
         """Return the address that its namespace's resolver gives a URN, or raise Unresolvable."""
         return resolve(urn, self.entries).url
+
+    def pattern(self, nid: str) -> NamePattern | None:
+        """Return a namespace's grammar as a regular expression and as ABNF, or None if it has none.
+
+        Raise LookupError if the NID is not registered.
+        """
+        entry = self.entries.get(nid.lower()) if is_nid(nid) else None
+        if entry is None:
+            raise LookupError(f"“{nid}” is not a registered NID. Give one such as “isbn”.")
+        return entry.pattern
 
     def find(self, text: str) -> list[Found]:
         """Return each URN in a text, valid or not. Patterns and bare prefixes are left out."""

@@ -8,7 +8,7 @@ from django.db.models import Case, OuterRef, Q, Subquery, When
 from django.db.models.functions import Lower
 from django.urls import reverse
 
-from urnkit.grammar import Rules, builtin_rules
+from urnkit.grammar import NamePattern, RegisteredNamespace, Rules, builtin_rules
 from urnkit.urn import is_nid
 from urnkit.urn.limits import TITLE_LENGTH
 
@@ -145,6 +145,10 @@ class Namespace(models.Model):
     @property
     def rules_in_force(self) -> Rules | None:
         return rules_in_force(self.nid, self.origin, self.current.rules if self.current else None)
+
+    @property
+    def pattern(self) -> NamePattern | None:
+        return RegisteredNamespace(self.nid, rules=self.rules_in_force).pattern
 
     def is_maintained_by(self, account_id: int | None) -> bool:
         return account_id is not None and self.maintainers.filter(pk=account_id).exists()

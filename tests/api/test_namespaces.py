@@ -1,5 +1,6 @@
 import pytest
 
+import urnkit
 from namespaces import workflow
 from namespaces.models import ChangeAction, Namespace, Status
 from namespaces.workflow.namespaces.versions import record_change
@@ -116,3 +117,16 @@ def test_nids_are_filtered_by_origin(api, client, owner, expert):
     lines = client.get("/api/v1/nids/?origin=local", headers={"Accept": "text/plain"})
     assert lines.text == "herbarium\n"
     assert client.get("/api/v1/nids/?origin=ours").status_code == 400
+
+
+def test_a_namespace_has_the_pattern_that_the_library_gives(api, owner, expert):
+    assert api("namespaces/ISBN/")["pattern"] == urnkit.pattern("isbn").as_dict()
+    assert api("namespaces/dvb/")["pattern"] is None
+    registered(owner, expert, "ferns", abnf="NSS = 1*DIGIT")
+    assert api("namespaces/ferns/")["pattern"] == {
+        "regex": "^[Uu][Rr][Nn]:[Ff][Ee][Rr][Nn][Ss]:[0-9]+$",
+        "exact": True,
+        "abnf": 'assigned-name = "urn:ferns:" NSS\nNSS           = 1*DIGIT\n',
+    }
+    registered(owner, expert, "mosses", abnf='NSS = *ALPHA "a" 30ALPHA')
+    assert api("namespaces/mosses/")["pattern"]["regex"] is None

@@ -45,6 +45,10 @@ def test_a_bundle_judges_as_its_site_does(client, owner, expert, registrar, tmp_
     own = [each | {"branch": None} for each in verdicts(client, urns)]
     assert own == [site.check(urn).as_dict() for urn in urns]
     assert [each["origin"] for each in own] == ["local", "local", "local", "iana", None]
+    assert (
+        site.pattern("herbarium").as_dict()
+        == client.get("/api/v1/namespaces/herbarium/").json()["pattern"]
+    )
     assert (site.locate(urns[0]), len(site.nids)) == ("https://example.org/18", 108)
 
 

@@ -41,9 +41,19 @@ class NamespaceSummarySerializer(serializers.ModelSerializer[Namespace]):
         ]
 
 
+class PatternSerializer(Shape):
+    regex = TextOrNull(
+        help_text="For a whole assigned-name, in JavaScript, RE2 or Python’s `re.fullmatch`. "
+        "Null if none could be proved safe from backtracking."
+    )
+    exact = serializers.BooleanField(help_text="False if validators refuse more than `regex` does.")
+    abnf = text(help_text="It needs only RFC 5234’s core rules. The first rule is the whole URN.")
+
+
 class NamespaceSerializer(NamespaceSummarySerializer):
     template = TemplateSerializer(source="current.template", allow_null=True)
     rules = RulesField(source="rules_in_force", allow_null=True)
+    pattern = PatternSerializer(allow_null=True, help_text="Null if no grammar is enforced.")
     status_reason = TextOrNull()
     successor = TextOrNull(source="successor.nid")
     conflict = TextOrNull(help_text="Set when IANA has since registered this local NID.")
@@ -53,6 +63,7 @@ class NamespaceSerializer(NamespaceSummarySerializer):
             *NamespaceSummarySerializer.Meta.fields,
             "template",
             "rules",
+            "pattern",
             "status_reason",
             "successor",
             "conflict",

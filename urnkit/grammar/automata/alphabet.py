@@ -60,17 +60,28 @@ def with_escapes(symbols: int) -> int:
     return symbols | hex_letters << _ESCAPED_A
 
 
+def in_escape(symbols: int) -> int:
+    """Return the characters by which a set's members can be written after a "%"."""
+    hex_letters = (symbols & ESCAPED_LETTERS) >> _ESCAPED_A
+    return symbols & DIGITS | either_case(hex_letters << ord("A"))
+
+
 def members(symbols: int) -> list[int]:
     """Return the symbols of a set, the most readable first."""
     return [symbol for symbol in ORDER if symbols >> symbol & 1]
 
 
-def partition(sets: Iterable[int], universe: int) -> list[int]:
-    """The classes of symbols that none of `sets` tells apart, the most readable first."""
+def split(sets: Iterable[int], universe: int) -> list[int]:
+    """The classes of symbols that none of `sets` tells apart."""
     classes = [universe]
     for symbols in set(sets):
         classes = [half for old in classes for half in (old & symbols, old & ~symbols) if half]
-    return sorted(classes, key=lambda symbols: ORDER.index(members(symbols)[0]))
+    return classes
+
+
+def partition(sets: Iterable[int], universe: int) -> list[int]:
+    """The same classes as `split` gives, the most readable first."""
+    return sorted(split(sets, universe), key=lambda symbols: ORDER.index(members(symbols)[0]))
 
 
 def encode(nss: str) -> bytes:

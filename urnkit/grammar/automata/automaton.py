@@ -28,15 +28,16 @@ class Automaton:
         # A node reads one of its `symbols`; one that has none passes to all its targets.
         self.symbols = [0]
         self.parts: list[str | None] = [None]
-        self._targets: list[list[int]] = [[]]
+        self.targets: list[list[int]] = [[]]
         self._states: dict[tuple[int, ...], AutomatonState] = {}
-        self.start, _ = self._state([self._build(expression, _ACCEPT, None)])
+        self.entry = self._build(expression, _ACCEPT, None)
+        self.start, _ = self._state([self.entry])
 
     def step(self, state: AutomatonState, symbol: int, budget: Budget) -> AutomatonState:
         if (known := state.moves.get(symbol)) is not None:
             return known
         budget.spend(_STATE_COST + len(state.nodes))
-        symbols, targets, bit = self.symbols, self._targets, 1 << symbol
+        symbols, targets, bit = self.symbols, self.targets, 1 << symbol
         reached, work = self._state([targets[n][0] for n in state.nodes if symbols[n] & bit])
         state.moves[symbol] = reached
         budget.spend(work)
@@ -49,13 +50,13 @@ class Automaton:
             if node not in seen:
                 seen.add(node)
                 if not self.symbols[node]:
-                    pending += self._targets[node]
+                    pending += self.targets[node]
         nodes = tuple(sorted(node for node in seen if self.symbols[node] or node == _ACCEPT))
         return self._states.setdefault(nodes, AutomatonState(nodes, _ACCEPT in seen)), 2 * len(seen)
 
     def _add(self, symbols: int, targets: list[int], part: str | None) -> int:
         self.symbols.append(symbols)
-        self._targets.append(targets)
+        self.targets.append(targets)
         self.parts.append(part)
         return len(self.symbols) - 1
 
@@ -79,7 +80,7 @@ class Automaton:
         if repeat.most is None:
             loop = self._add(0, [then], part)
             body = self._build(repeat.item, loop, part)
-            self._targets[loop].append(body)
+            self.targets[loop].append(body)
             entry, required = (body, required - 1) if required else (loop, 0)
         else:
             for _ in range(repeat.most - required):

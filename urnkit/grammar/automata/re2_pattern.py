@@ -10,7 +10,7 @@ from .budget import TooComplex
 from .expression import Choice, Expression, Part, Repeat, Sequence
 
 _MAX_MEMORY = 4 << 20
-_MAX_COUNT = 1000  # RE2's bound on a repeat count, and on the product of nested ones
+MAX_COUNT = 1000  # RE2's bound on a repeat count, and on the product of nested ones
 _WHOLE = re2._re2.RE2.Anchor.ANCHOR_BOTH
 
 Spans: TypeAlias = list[tuple[str, int, int]]
@@ -70,7 +70,7 @@ class Pattern:
             case Choice() if texts:
                 return f"(?:{'|'.join(texts)})", product
             case Repeat(least=least, most=most):
-                room = _MAX_COUNT // product
+                room = MAX_COUNT // product
                 pieces = [f"(?:{texts[0]}){count}" for count in _counts(least, most, room)]
                 return "".join(pieces), product * min(room, most or least or 1)
         ranges = "".join(rf"\x{a:02x}-\x{b:02x}" for a, b in alphabet.runs(expression.first))

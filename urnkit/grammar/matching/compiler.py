@@ -33,10 +33,14 @@ class Language(NamedTuple):
     expression: Expression
     pattern: Pattern
     parts: Parts
-    start: tree.Rule
+    starts: list[str]  # the keys of the start rules. Only a grammar of the whole URN has several.
     nid: str | None  # as spelled by a grammar of the whole URN
     non_ascii: str  # a character for examples, if the grammar admits any such
     side_rules: dict[str, Expression]  # the rules that advice matches against, by lower-case name
+
+    @property
+    def start(self) -> tree.Rule:
+        return self.grammar[self.starts[0]]
 
     @property
     def says_what_it_describes(self) -> bool:
@@ -108,7 +112,7 @@ def _compile(
     if sum(each.size for each in (expression, *sides.values())) > MAX_ELEMENTS:
         raise TooComplex
     return Language(
-        grammar, expression, Pattern(expression), parts, start, spelled, _non_ascii(used), sides
+        grammar, expression, Pattern(expression), parts, starts, spelled, _non_ascii(used), sides
     )
 
 

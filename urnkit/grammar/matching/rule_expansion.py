@@ -24,6 +24,11 @@ _HOLE = one_of(1 << alphabet.NON_ASCII)
 _OPEN_TO_REDEFINITION = ("assigned-name", "nid", "nss")
 
 
+def means_own_rule(key: str, grammar: tree.Grammar, in_own_rule: bool) -> bool:
+    """Return whether a reference means the grammar's own rule, rather than a known one."""
+    return key in grammar and (in_own_rule or key in _OPEN_TO_REDEFINITION)
+
+
 class Expansion:
     """Expands a grammar's rules. `irregular` collects those whose recursion has no solution."""
 
@@ -87,7 +92,7 @@ class Expansion:
         return _HOLE
 
     def _reference(self, key: str, depth: int, own: bool) -> Expression:
-        if key in self._grammar and (own or key in _OPEN_TO_REDEFINITION):
+        if means_own_rule(key, self._grammar, own):
             return self.rule(key, depth)
         if key not in known_rules():
             return _HOLE

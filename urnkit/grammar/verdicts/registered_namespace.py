@@ -5,6 +5,7 @@ from functools import cached_property
 
 from urnkit.grammar.builtin.loader import builtin_rules, builtin_source
 from urnkit.grammar.matching.matcher import Matcher, equivalence_key, matcher_for
+from urnkit.grammar.patterns.name_pattern import NamePattern
 from urnkit.grammar.rules.definition import Rules
 
 
@@ -21,6 +22,13 @@ class RegisteredNamespace:
     @property
     def matcher(self) -> Matcher | None:
         return None if self._cache_key is None else matcher_for(*self._cache_key)
+
+    @property
+    def pattern(self) -> NamePattern | None:
+        """Its grammar for other languages, or None if it has none that is enforced."""
+        from urnkit.grammar.patterns.derive import pattern_for  # A check starts sooner without it.
+
+        return None if self._cache_key is None else pattern_for(*self._cache_key)
 
     def key_of(self, nss: str) -> str:
         """Return the equivalence key of a normalised NSS."""

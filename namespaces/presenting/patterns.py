@@ -1,0 +1,77 @@
+"""Prepare "Use it in your code", on a namespace's page and in a draft's Preview."""
+
+import json
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from urnkit.grammar import NamePattern, RegisteredNamespace, Rules, check_urn
+from urnkit.grammar.matching.matcher import Matcher
+from urnkit.grammar.patterns.derive import derive_pattern
+from urnkit.urn import is_nid
+from urnkit.urn.limits import URN_LENGTH
+
+MOST_EXAMPLES = 20  # of each kind
+
+
+class Examples(NamedTuple):
+    passing: list[str]
+    failing: list[str]
+    passing_wrongly: list[str]  # They match the expression, and only a validator refuses them.
+
+
+class Usage(NamedTuple):
+    pattern: NamePattern
+    examples: Examples | None = None
+
+    @property
+    def json_schema(self) -> str:
+        schema = {
+            "type": "string",
+            "maxLength": URN_LENGTH,
+            "pattern": self.pattern.regex,
+            # A validator that is written in Python lets "$" match before a final line break.
+            "not": {"pattern": r"\n"},
+        }
+        return json.dumps(schema, indent=2)
+
+
+def usage_of_namespace(nid: str, rules: Rules | None, more: Sequence[str] = ()) -> Usage | None:
+    """Return the pattern of registered rules. `more` are examples beside those in the rules."""
+    entry = RegisteredNamespace(nid, rules=rules)
+    if rules is None or entry.pattern is None:
+        return None
+    names = [*rules.examples[:MOST_EXAMPLES], *more, *rules.counterexamples[:MOST_EXAMPLES]]
+    return Usage(entry.pattern, _sorted_examples(entry, names))
+
+
+def usage_of_draft(nid: str, rules: Rules) -> Usage | None:
+    """Return the pattern of a draft's rules, which are kept out of the caches."""
+    nid = nid.lower() if is_nid(nid) else ""
+    matcher = Matcher(rules, nid)
+    if matcher.language is None:
+        return None
+    pattern = derive_pattern(matcher, nid or matcher.language.nid or "example")
+    return Usage(pattern) if pattern else None
+
+
+def _sorted_examples(entry: RegisteredNamespace, names: list[str]) -> Examples:
+    """Sort names by what the expression makes of them. The matcher knows, without running it."""
+    examples = Examples([], [], [])
+    for name in dict.fromkeys(names):
+        verdict = check_urn(name, {entry.nid: entry})
+        components = verdict.r_component, verdict.q_component, verdict.f_component
+        if len(name) > URN_LENGTH or components != (None, None, None):
+            continue  # The expression says nothing of length, and is for assigned-names alone.
+        if verdict.valid:
+            examples.passing.append(name)
+        elif _fits_grammar(entry, verdict.nid, verdict.nss):
+            examples.passing_wrongly.append(name)
+        else:
+            examples.failing.append(name)
+    return examples
+
+
+def _fits_grammar(entry: RegisteredNamespace, nid: str | None, nss: str | None) -> bool:
+    if entry.matcher is None or nss is None or nid != entry.nid:
+        return False
+    return entry.matcher.spans(nss) is not None

@@ -1,0 +1,143 @@
+"""Build expressions in a short form that a person can read."""
+
+from collections.abc import Hashable, Iterable
+
+from urnkit.grammar.automata.budget import Budget, TooComplex
+from urnkit.grammar.automata.expression import (
+    EMPTY,
+    NOTHING,
+    Choice,
+    Expression,
+    Part,
+    Repeat,
+    Sequence,
+    Symbols,
+)
+
+_FIRST, _LAST = 0, -1
+_MAX_DEPTH = 50  # Nobody could read more, and some engines limit how deeply groups nest.
+
+
+class Simplifier:
+    """Builds expressions that have no parts, and in which equal nodes are one object."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.budget = budget
+        self._known: dict[Hashable, Expression] = {}
+
+    def copy(self, node: Expression) -> Expression:
+        """Build an expression that was made elsewhere."""
+        match node:
+            case Part():
+                return self.copy(node.item)
+            case Sequence():
+                return self.sequence(map(self.copy, node.items))
+            case Choice():
+                return self.choice(map(self.copy, node.items))
+            case Repeat():
+                return self.repeat(self.copy(node.item), node.least, node.most)
+        return self.symbols(node.first)
+
+    def symbols(self, symbols: int) -> Expression:
+        return self._shared(symbols, Symbols(symbols)) if symbols else NOTHING
+
+    def sequence(self, items: Iterable[Expression]) -> Expression:
+        kept: list[Expression] = []
+        for item in items:
+            if item is NOTHING:
+                return NOTHING
+            for factor in _factors(item):
+                self._append(kept, factor)
+        if len(kept) < 2:
+            return kept[0] if kept else EMPTY
+        return self._shared((Sequence, *kept), Sequence(tuple(kept)))
+
+    def choice(self, items: Iterable[Expression]) -> Expression:
+        options = list(dict.fromkeys(option for item in items for option in _options(item)))
+        self.budget.spend(10 + 10 * len(options))
+        if EMPTY in options:
+            options.remove(EMPTY)
+            return self.repeat(self.choice(options), 0, 1)
+        options = self._factored(self._factored(options, _FIRST), _LAST)
+        symbols = 0
+        for option in options:
+            if isinstance(option, Symbols):
+                symbols |= option.first
+        kept = [self.symbols(symbols)] if symbols else []
+        kept += [option for option in options if not isinstance(option, Symbols)]
+        if len(kept) < 2:
+            return kept[0] if kept else NOTHING
+        return self._shared((Choice, frozenset(kept)), Choice(tuple(kept)))
+
+    def repeat(self, item: Expression, least: int, most: int | None) -> Expression:
+        if most == 0 or item is EMPTY:
+            return EMPTY
+        if item is NOTHING:
+            return NOTHING if least else EMPTY
+        if least == most == 1 or (most == 1 and item.nullable):
+            return item
+        if isinstance(item, Repeat) and item.least <= 1:  # (x+)? is x*, but (x{2,})? is no repeat.
+            product = None if most is None or item.most is None else most * item.most
+            return self.repeat(item.item, least * item.least, product)
+        return self._shared((item, least, most), Repeat(item, least, most))
+
+    def _shared(self, key: Hashable, node: Expression) -> Expression:
+        self.budget.spend(30 + 2 * len(node.items))
+        if node.depth > _MAX_DEPTH:
+            raise TooComplex
+        return self._known.setdefault(key, node)
+
+    def _append(self, kept: list[Expression], item: Expression) -> None:
+        """Add an item to a sequence, and join it to what it repeats: x x* is x+."""
+        self.budget.spend(8)
+        base, least, most = _as_repeat(item)
+        factors = list(_factors(base))
+        if kept and _as_repeat(kept[-1])[0] is base and not _is_double_letter(kept[-1], item):
+            _, least_before, most_before = _as_repeat(kept.pop())
+        elif len(factors) > 1 and kept[-len(factors) :] == factors:
+            del kept[-len(factors) :]
+            least_before, most_before = 1, 1
+        else:
+            kept.append(item)
+            return
+        total = None if most is None or most_before is None else most + most_before
+        kept.append(self.repeat(base, least + least_before, total))
+
+    def _factored(self, options: list[Expression], end: int) -> list[Expression]:
+        """Join the options that share their first or their last item: ab|ac is a(b|c)."""
+        groups: dict[Expression, list[Expression]] = {}
+        for option in options:
+            groups.setdefault(_factors(option)[end], []).append(option)
+        return [self._joined(group, end) for group in groups.values()]
+
+    def _joined(self, options: list[Expression], end: int) -> Expression:
+        if len(options) == 1:
+            return options[0]
+        step = 1 if end == _FIRST else -1  # For the last items, the lists are read backwards.
+        rows = [_factors(option)[::step] for option in options]
+        shared = []
+        for column in zip(*rows, strict=False):
+            if len(set(column)) > 1:
+                break
+            shared.append(column[0])
+        rest = self.choice(self.sequence(row[len(shared) :][::step]) for row in rows)
+        return self.sequence([*shared, rest][::step])
+
+
+def _factors(node: Expression) -> tuple[Expression, ...]:
+    return node.items if isinstance(node, Sequence) else (node,)
+
+
+def _options(node: Expression) -> tuple[Expression, ...]:
+    if isinstance(node, Repeat) and node.most == 1:
+        return (EMPTY, *_options(node.item))
+    return node.items if isinstance(node, Choice) else (node,)
+
+
+def _as_repeat(node: Expression) -> tuple[Expression, int, int | None]:
+    return (node.item, node.least, node.most) if isinstance(node, Repeat) else (node, 1, 1)
+
+
+def _is_double_letter(before: Expression, item: Expression) -> bool:
+    """Whether the two are one character twice, as in a word, which reads better written out."""
+    return before is item and isinstance(item, Symbols) and item.first.bit_count() <= 2

@@ -1,0 +1,69 @@
+"""Turn a graph whose edges are expressions into one expression."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from urnkit.grammar.automata.expression import EMPTY, NOTHING, Expression
+
+from .simplify import Simplifier
+
+Edges: TypeAlias = dict[tuple[int, int], Expression]  # by the states that each leads from and to
+
+_ENTRY, _EXIT = -1, -2
+
+
+def paths(edges: Edges, start: int, ends: Iterable[int], build: Simplifier) -> Expression:
+    """Return what can be read on the way from the start to any of the ends."""
+    graph = _Graph(build)
+    graph.add(_ENTRY, start, EMPTY)
+    for (source, target), label in edges.items():
+        graph.add(source, target, label)
+    for end in ends:
+        graph.add(end, _EXIT, EMPTY)
+    states = sorted({*graph.leaving, *graph.entering} - {_ENTRY, _EXIT}, reverse=True)
+    costs = {state: graph.cost_of_removing(state) for state in states}
+    while costs:
+        build.budget.spend(len(costs))
+        state = min(costs, key=costs.__getitem__)
+        neighbours = [*graph.entering[state], *graph.leaving[state]]
+        graph.remove(state)
+        del costs[state]
+        costs.update({each: graph.cost_of_removing(each) for each in neighbours if each in costs})
+    return graph.leaving[_ENTRY].get(_EXIT, NOTHING)
+
+
+class _Graph:
+    def __init__(self, build: Simplifier) -> None:
+        self.leaving: defaultdict[int, dict[int, Expression]] = defaultdict(dict)
+        self.entering: defaultdict[int, dict[int, Expression]] = defaultdict(dict)
+        self._loops: dict[int, Expression] = {}
+        self._build = build
+
+    def add(self, source: int, target: int, label: Expression) -> None:
+        if source == target:
+            self._loops[source] = self._build.choice([self._loops.get(source, NOTHING), label])
+        else:
+            label = self._build.choice([self.leaving[source].get(target, NOTHING), label])
+            self.leaving[source][target] = self.entering[target][source] = label
+
+    def remove(self, state: int) -> None:
+        """Replace each way through a state by an edge that passes it by."""
+        loop = self._build.repeat(self._loops.get(state, NOTHING), 0, None)
+        entering, leaving = self.entering.pop(state), self.leaving.pop(state)
+        for target in leaving:
+            del self.entering[target][state]
+        for source, before in entering.items():
+            del self.leaving[source][state]
+            for target, after in leaving.items():
+                self.add(source, target, self._build.sequence([before, loop, after]))
+
+    def cost_of_removing(self, state: int) -> int:
+        """Return by how much the labels would grow, since each is copied for every way through."""
+        entering, leaving = self.entering[state].values(), self.leaving[state].values()
+        self._build.budget.spend(10 + len(entering) + len(leaving))
+        return (
+            sum(label.size for label in entering) * (len(leaving) - 1)
+            + sum(label.size for label in leaving) * (len(entering) - 1)
+            + self._loops.get(state, NOTHING).size * (len(entering) * len(leaving) - 1)
+        )
