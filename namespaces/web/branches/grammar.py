@@ -4,6 +4,7 @@ import hashlib
 import json
 from typing import Any
 
+from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
@@ -14,6 +15,7 @@ from namespaces.names.writing.rows import key_and_fault
 from namespaces.presenting.jobs import outcome_or_progress
 from namespaces.refusals import Refused, Stale
 from namespaces.web.drafts.builder_form import BuilderForm
+from namespaces.web.drafts.builder_parts import PartForm
 from namespaces.web.form_page import BranchFormPage
 from registry.forms.unsent import take_unsent_form
 from registry.http.throttle import throttle
@@ -21,6 +23,20 @@ from registry.jobs.running import start
 from urnkit.grammar import Rules, builder
 from urnkit.grammar.lint.check_rules import check_rules
 from urnkit.grammar.lint.examples import try_examples
+
+
+class BranchPartForm(PartForm):
+    """A part's choices, without those on equivalence, which is the namespace's to settle."""
+
+    zeros = forms.ChoiceField(
+        choices=[("count", "Allowed"), ("refused", builder.LEADING_ZEROS["refused"])],
+        required=False,
+        label="Leading zeros",
+    )
+
+
+class BranchBuilderForm(BuilderForm):
+    part_form = BranchPartForm
 
 
 class Grammar(BranchFormPage):
@@ -38,9 +54,9 @@ class Grammar(BranchFormPage):
     def _show(self, typed: dict[str, Any] | None, tried: Any = None) -> HttpResponse:
         branch, nid = self.subject, self.subject.namespace.nid
         if typed is None:
-            form = BuilderForm.reopened(nid, Rules.from_dict(branch.rules), 0)
+            form = BranchBuilderForm.reopened(nid, Rules.from_dict(branch.rules), 0)
         else:
-            form = BuilderForm(nid, self._with_proposal(typed))
+            form = BranchBuilderForm(nid, self._with_proposal(typed))
         form.full_clean()
         digest = hashlib.sha256(json.dumps(branch.rules, sort_keys=True).encode()).hexdigest()
         context = {"form": form, "branch": branch, "tried": tried, "pattern": pattern_of(branch)}

@@ -32,6 +32,8 @@ SYNTAX_CHOICES = [
 class BuilderForm(forms.Form):
     """Once cleaned it has `nid`, `names` and `parts`, and a `design` if nothing is wrong."""
 
+    part_form = PartForm
+
     examples = ProseField(
         rows=3,
         label="Example names",
@@ -111,7 +113,7 @@ class BuilderForm(forms.Form):
         if outline is None:
             # The choices wait for the pattern to be mended.
             earlier = enumerate(sent_choices(self.data).items())
-            self.parts = [PartForm(Part(name), n, typed) for n, (name, typed) in earlier]
+            self.parts = [self.part_form(Part(name), n, typed) for n, (name, typed) in earlier]
         else:
             self._read_parts(outline)
         return self.cleaned_data
@@ -176,7 +178,9 @@ class BuilderForm(forms.Form):
     def _read_parts(self, design: Design) -> None:
         kept = self._kept_choices(design)
         self.parts = [
-            PartForm(part, n, kept.get(part.name) or choices_of(part, is_guess=not self.saved))
+            self.part_form(
+                part, n, kept.get(part.name) or choices_of(part, is_guess=not self.saved)
+            )
             for n, part in enumerate(design.parts)
         ]
         if not self.nid:

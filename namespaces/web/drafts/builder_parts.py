@@ -8,7 +8,7 @@ from django import forms
 
 from namespaces.presenting.forms import ProseField
 from urnkit.grammar import builder
-from urnkit.grammar.builder import CONTENTS, SCHEMES, DesignError, Part
+from urnkit.grammar.builder import CONTENTS, LEADING_ZEROS, SCHEMES, DesignError, Part
 
 Choices = dict[str, Any]
 
@@ -32,6 +32,7 @@ class PartForm(forms.Form):
     scheme = forms.ChoiceField(
         choices=[(key, each.label) for key, each in SCHEMES.items()], label="Kind of check digit"
     )
+    zeros = forms.ChoiceField(choices=LEADING_ZEROS.items(), required=False, label="Leading zeros")
     optional = forms.BooleanField(required=False, label="It can be left out")
     case_counts = forms.BooleanField(required=False, label="Upper and lower case differ")
 
@@ -50,6 +51,7 @@ class PartForm(forms.Form):
         if self.errors:
             return self.cleaned_data
         chosen = {key: self.cleaned_data[key] for key in ("holds", "scheme", "case_counts")}
+        chosen["zeros"] = self.cleaned_data["zeros"] or self.part.zeros
         asks, field = CONTENTS[chosen["holds"]].asks, "length"
         try:
             if field in asks:
@@ -77,6 +79,7 @@ def choices_of(part: Part, *, is_guess: bool) -> Choices:
         "length": builder.write_length(part.least, part.most),
         "values": ", ".join(part.values),
         "scheme": part.scheme,
+        "zeros": part.zeros,
         "case_counts": part.case_counts,
     }
     return choices | {"guess": _summary(choices) if is_guess else ""}
@@ -93,7 +96,8 @@ def typed_text(choices: Choices) -> str:
 
 
 def _summary(choices: Choices) -> str:
-    return "{holds} {length} {scheme} ".format(**choices) + str(bool(choices["case_counts"]))
+    case_counts = forms.BooleanField().to_python(choices["case_counts"])  # "on", "False" or a bool
+    return "{holds} {length} {scheme} {zeros} ".format(**choices) + str(case_counts)
 
 
 def sent_choices(data: dict[str, Any]) -> dict[str, Choices]:

@@ -81,6 +81,21 @@ def test_it_reopens_on_its_choices_and_keeps_what_was_added_by_hand(client, buil
     assert workflow.submit(draft.request, draft.request.owner).findings == []
 
 
+def test_a_domain_and_ignored_zeros_reach_the_resolver_and_can_be_changed(client, builder):
+    opened = builder(resolver="https://example.org/{domain}/{number}")
+    page = press(client, opened, SHOW, pattern="{domain}:{number}", examples="Example.NET:007")
+    page = press(client, page, SHOW, **{"part1-zeros": "ignored", "part1-length": "3 to 5"})
+    assert "It resolves to https://example.org/example.net/7" in text(page)
+    page = press(client, press(client, page, USE), "Change them in the builder")
+    assert Draft.objects.get().equivalence == "ignore-leading-zeros number\nlowercase NSS"
+    assert (typed(page)["part0-holds"], typed(page)["part1-zeros"]) == ("domain", "ignored")
+    press(client, page, USE, examples="example.net:700", **{"part1-zeros": "refused"})
+    draft = Draft.objects.get()
+    assert draft.equivalence == "lowercase NSS"
+    assert "urn:bridge:example.org:01234" in draft.counterexamples
+    assert "Leading zeros are not allowed in {number}." in draft.syntax
+
+
 def test_handwritten_abnf_is_replaced_only_when_asked(client, builder):
     page = press(client, builder(abnf="NSS = 1*pchar"), SHOW, pattern=PATTERN)
     page = press(client, page, USE)

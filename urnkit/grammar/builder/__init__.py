@@ -6,7 +6,7 @@ names that pass and fail, and `write_syntax` into prose. `read_back` finds the d
 rules again, and `merge` puts a design among the rules and the text that a draft already has.
 """
 
-from .contents import CONTENTS, SCHEMES
+from .contents import CONTENTS, LEADING_ZEROS, SCHEMES
 from .design import MOST_PARTS, Design, DesignError, Part, read_length, read_values, write_length
 from .merge import Built, build, is_handwritten, own_examples, pattern_in
 from .pattern import read_pattern, write_pattern

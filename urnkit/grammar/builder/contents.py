@@ -11,6 +11,7 @@ class Content:
 
     `asks` names the further choices that it takes. If "length" is one, `abnf` is one character
     and `sample` is repeated or cut to fit. `wrong` is a near miss, for a counterexample.
+    `is_caseless` marks letters whose case never counts, so that nobody is asked.
     """
 
     label: str
@@ -20,6 +21,7 @@ class Content:
     wrong: str = ""
     asks: tuple[str, ...] = ()
     validator: str = ""
+    is_caseless: bool = False
 
 
 class Scheme(NamedTuple):
@@ -32,9 +34,11 @@ class Scheme(NamedTuple):
 
 _TEXT = ("length", "case")
 _UUID = '8HEXDIG "-" 4HEXDIG "-" 4HEXDIG "-" 4HEXDIG "-" 12HEXDIG'
+# RFC 1123 §2.1: a label has up to 63 characters, and the last one tells a name from an IP address.
+DOMAIN_LABELS = ('1*( alphanum [ *61ldh alphanum ] "." )', "ALPHA [ *61ldh alphanum ]")
 
 CONTENTS: Mapping[str, Content] = {
-    "digits": Content("Digits", "digits", "DIGIT", "1234567890", "x", ("length",)),
+    "digits": Content("Digits", "digits", "DIGIT", "1234567890", "x", ("length", "zeros")),
     "letters": Content("Letters", "letters (A to Z)", "ALPHA", "abcdefgh", "7", _TEXT),
     "alphanumeric": Content(
         "Letters and digits", "letters or digits", "( ALPHA / DIGIT )", "ab12cd34", "_", _TEXT
@@ -81,6 +85,15 @@ CONTENTS: Mapping[str, Content] = {
         '1*DIGIT *( "." 1*DIGIT )',
         "1.2",
         "1..2",
+        ("zeros",),
+    ),
+    "domain": Content(
+        "A domain name, such as example.org",
+        "a domain name of two or more labels, in ASCII and with no full stop at its end",
+        " ".join(DOMAIN_LABELS),
+        "example.org",
+        "example..org",
+        is_caseless=True,
     ),
     "uuid": Content(
         "A UUID",
@@ -95,7 +108,7 @@ CONTENTS: Mapping[str, Content] = {
         "digits",
         "DIGIT",
         "1234567890",
-        asks=("length", "scheme"),
+        asks=("length", "scheme", "zeros"),
     ),
     "check": Content(
         "A check digit for the part before",
@@ -119,6 +132,12 @@ CONTENTS: Mapping[str, Content] = {
         "ab:12",
         asks=("case",),
     ),
+}
+
+LEADING_ZEROS: Mapping[str, str] = {
+    "count": "Allowed: 7 and 007 are two names",
+    "ignored": "Allowed: 7 and 007 are one name",
+    "refused": "Not allowed: 7, but never 007",
 }
 
 SCHEMES: Mapping[str, Scheme] = {

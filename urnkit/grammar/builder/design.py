@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, islice, pairwise
 
 from urnkit.grammar.abnf.findings import quote_literal
 from urnkit.urn import URNSyntaxError, parse
@@ -23,6 +23,7 @@ _LENGTH = re.compile(
 _LAST_SEPARATOR = re.compile(r"[^A-Za-z0-9%](?:[A-Za-z0-9]|%[0-9A-Fa-f]{2})*\Z")
 _FIRST_SEPARATOR = re.compile(r"[A-Za-z0-9%]*[^A-Za-z0-9%\[\]]")
 _BRACKET = re.compile(r"([\[\]])")
+_SAFE_BESIDE_A_NUMBER = ("letters", "country", "year")
 OPEN, CLOSE = "[", "]"
 
 
@@ -32,7 +33,10 @@ class DesignError(ValueError):
 
 @dataclass(frozen=True, slots=True)
 class Part:
-    """One variable piece of a name, after the fixed text `lead`. `holds` is a key of CONTENTS."""
+    """One variable piece of a name, after the fixed text `lead`.
+
+    `holds` is a key of CONTENTS, and `zeros` one of LEADING_ZEROS.
+    """
 
     name: str
     lead: str = ""
@@ -42,14 +46,31 @@ class Part:
     values: tuple[str, ...] = ()
     scheme: str = "luhn"
     case_counts: bool = True
+    zeros: str = "count"
 
     @property
     def content(self) -> Content:
         return CONTENTS[self.holds]
 
     @property
-    def has_letters(self) -> bool:
-        return "case" in self.content.asks
+    def keeps_case(self) -> bool:
+        return "case" in self.content.asks and self.case_counts
+
+    @property
+    def folds_case(self) -> bool:
+        return self.content.is_caseless or ("case" in self.content.asks and not self.case_counts)
+
+    @property
+    def leading_zeros(self) -> str:
+        """The choice in `zeros`, or "" where it makes no difference."""
+        asks = self.content.asks
+        if "zeros" not in asks:
+            return ""
+        least, most = self.bounds
+        # With one length, a number has only one spelling.
+        if "length" in asks and least == most and (self.zeros != "refused" or most == 1):
+            return ""
+        return self.zeros
 
     @property
     def bounds(self) -> tuple[int, int | None]:
@@ -71,7 +92,7 @@ class Design:
     @property
     def ignores_case(self) -> bool:
         """Whether case counts nowhere. If it counts in any part, it does in the fixed text too."""
-        return not any(part.has_letters and part.case_counts for part in self.parts)
+        return not any(part.keeps_case for part in self.parts)
 
     def with_part(self, index: int, part: Part) -> "Design":
         return replace(self, parts=(*self.parts[:index], part, *self.parts[index + 1 :]))
@@ -156,6 +177,8 @@ class Design:
                 yield index, "length", f"With its check, this needs at least {least} digits."
             if part.holds == "list" and not part.values:
                 yield index, "values", "List the values that this part can have."
+            if part.leading_zeros == "ignored" and (cause := self._why_zeros_count(index)):
+                yield index, "zeros", f"Leading zeros cannot be ignored here, since {cause}."
             if part.holds != "check":
                 continue
             if not index or self.parts[index - 1].holds not in ("digits", "year"):
@@ -166,6 +189,20 @@ class Design:
                 yield index, "holds", "Only - . _ : or / can stand before a check digit."
         if not self.without(self.groups()).items():
             yield 0, "optional", "A name cannot be empty, so at least one part must be required."
+
+    def _why_zeros_count(self, index: int) -> str:
+        """Return why dropping a part's leading zeros could give wrong keys, or ""."""
+        part = self.parts[index]
+        following = [each.holds for each in self.parts[index + 1 : index + 2]]
+        if part.holds == "checked" or following == ["check"]:
+            return "a check digit covers every digit"
+        # Without their zeros, 11 then 02 and 1 then 12 would both be 112.
+        for shape in islice(self.shapes(), MOST_SHAPES):
+            for pair in pairwise(shape):
+                others = [each for each in pair if isinstance(each, Part) and each != part]
+                if part in pair and others and others[0].holds not in _SAFE_BESIDE_A_NUMBER:
+                    return f"no fixed text divides this part from “{others[0].name}”"
+        return ""
 
 
 def read_length(text: str) -> tuple[int, int | None]:

@@ -11,6 +11,7 @@ from urnkit.grammar.matching.matcher import Matcher
 from urnkit.grammar.rules.validators import VALIDATORS
 from urnkit.grammar.verdicts.check_urn import parse_within_limit
 from urnkit.urn import URNSyntaxError
+from urnkit.urn.countries import countries
 from urnkit.urn.typed import each_name
 
 from .design import CLOSE, LONGEST, MOST_PARTS, MOST_SHAPES, OPEN, Design, DesignError, Part
@@ -18,6 +19,9 @@ from .write_rules import write_rules
 
 MOST_NAMES = 200
 _YEAR = "(?:1[89]|20)[0-9]{2}"
+_LABEL_END = "(?:[a-z0-9-]{0,61}[a-z0-9])?"
+# With the countries' codes, these tell a domain name from other words with dots, such as map.pdf.
+_TOP_LEVEL_DOMAINS = ("com", "org", "net", "edu", "gov", "int", "info", "eu", "uk", "example")
 # The narrowest first, each with the name that a part which holds it is given.
 _SHAPES = {
     "uuid": ("uuid", r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"),
@@ -27,6 +31,7 @@ _SHAPES = {
     "country": ("country", "[a-z]{2}"),
     "digits": ("number", "[0-9]+"),
     "dotted": ("version", r"[0-9]+(?:\.[0-9]+)*"),
+    "domain": ("domain", rf"(?:[a-z0-9]{_LABEL_END}\.)+[a-z]{_LABEL_END}"),
     "letters": ("name", "[a-z]+"),
     "hex": ("code", "[0-9a-f]{8,}"),
     "alphanumeric": ("code", "[a-z0-9]+"),
@@ -42,6 +47,7 @@ _HINTS = {
     "date": "date day",
     "compact-date": "yyyymmdd",
     "dotted": "version",
+    "domain": "domain host hostname fqdn",
     "digits": "number num no nr serial sequence seq digits",
     "anything": "path rest",
 }
@@ -104,6 +110,8 @@ def guess_contents(design: Design, names: Sequence[str]) -> Design:
         guess = _part(texts) if texts else Part("", holds=hint, case_counts=hint not in _CASELESS)
         if texts and hint == "digits" and guess.holds in ("year", "compact-date"):
             guess = Part("", holds=hint)
+        if hint == "domain" and all(_is_shaped(text, hint) for text in texts):
+            guess = Part("", holds=hint)
         if hint == "check":
             guess = Part("", holds=hint)
         design = design.with_part(index, replace(guess, name=part.name, lead=part.lead))
@@ -151,7 +159,7 @@ def _pieces(texts: list[str], finely: bool) -> list[_Piece]:
     """Return the fixed text and the parts that make up the texts between two colons."""
     part = _part(texts)
     is_same = len(set(texts)) == 1
-    if is_same and (not texts[0] or (texts[1:] and part.holds in ("letters", *_LOOSE))):
+    if is_same and (not texts[0] or (texts[1:] and part.holds in ("letters", "domain", *_LOOSE))):
         return [texts[0]]
     if not finely or part.holds not in _LOOSE or ":" in "".join(texts):
         return [part]
@@ -188,9 +196,17 @@ def _part(texts: list[str]) -> Part:
 
 
 def _fits(text: str, holds: str) -> bool:
+    if not _is_shaped(text, holds):
+        return False
+    if holds == "domain":
+        top = text.rpartition(".")[2]
+        return top.lower() in _TOP_LEVEL_DOMAINS or top.upper() in countries()
     validator = VALIDATORS.get(Part("", holds=holds).content.validator)
-    is_shaped = re.fullmatch(_SHAPES[holds][1], text, re.I | re.A) is not None
-    return is_shaped and not (validator and validator.flaw(text, ""))
+    return not (validator and validator.flaw(text, ""))
+
+
+def _is_shaped(text: str, holds: str) -> bool:
+    return re.fullmatch(_SHAPES[holds][1], text, re.I | re.A) is not None
 
 
 def _assemble(pieces: list[_Piece]) -> Design:

@@ -13,7 +13,9 @@ from .design import LONGEST, MOST_PARTS, Design, DesignError, Part
 from .pattern import read_pattern, write_pattern
 from .write_rules import NOTES, body, checked_name, write_rules
 
-_REPEAT = re.compile(r"(\d{1,3})(\*?)(\d{0,3})")
+_REPEAT = re.compile(
+    r'(?:"0" / )?(?P<first>%x31-39 )?(?P<least>\d{0,3})(?P<star>\*?)(?P<most>\d{0,3})'
+)
 
 
 def read_back(rules: Rules) -> Design | None:
@@ -64,21 +66,35 @@ def _candidates(part: Part, text: str, rules: Rules, judged: str) -> Iterator[Pa
         yield from (replace(part, scheme=scheme) for scheme in schemes)
         return
     part = replace(part, case_counts=not folds)
+    if "%x31-39" in text:
+        part = replace(part, zeros="refused")
+    elif Step("ignore-leading-zeros", part.name) in rules.equivalence:
+        part = replace(part, zeros="ignored")
     if values := tuple(_unquoted(each) for each in tokenize(text) if each.kind == "string"):
         yield replace(part, holds="list", values=values)
         yield replace(part, holds="list", values=values, case_counts=bool(folds))
     yield from (
-        replace(part, holds=key) for key, each in CONTENTS.items() if set(each.asks) <= {"case"}
+        replace(part, holds=key)
+        for key, each in CONTENTS.items()
+        if set(each.asks) <= {"case", "zeros"}
     )
     if repeat := _REPEAT.match(text):
-        least = int(repeat[1])
-        most = int(repeat[3]) if repeat[3] else None if repeat[2] else least
+        least, most = _bounds(repeat)
         if 0 < least <= (most or least) <= LONGEST:
             for key in (key for key, each in CONTENTS.items() if "length" in each.asks):
                 for scheme in schemes if key == "checked" else [part.scheme]:
                     extra = SCHEMES[scheme].width if key == "checked" else 0
                     top = most and most + extra
                     yield replace(part, holds=key, least=least + extra, most=top, scheme=scheme)
+
+
+def _bounds(repeat: re.Match[str]) -> tuple[int, int | None]:
+    """Return the least and the most characters, with any first digit that stands apart."""
+    first = 1 if repeat["first"] else 0
+    least = first + int(repeat["least"] or 0)
+    if not repeat["star"]:
+        return least, least
+    return least, first + int(repeat["most"]) if repeat["most"] else None
 
 
 def _written(part: Part) -> str:

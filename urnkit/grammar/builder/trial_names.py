@@ -98,3 +98,5 @@ def _wrong(part: Part, sample: str) -> Iterator[str]:
         yield sample[:-1] + content.wrong if "length" in content.asks else content.wrong
     if "length" in content.asks and part.most:
         yield _of_length(part, part.most + 1)
+    if part.leading_zeros == "refused":
+        yield "0" + sample[:-1] if "length" in content.asks else "0" + sample

@@ -4,10 +4,11 @@ from itertools import pairwise
 
 from urnkit.grammar.rules.definition import Rules, Step
 
-from .contents import SCHEMES
+from .contents import DOMAIN_LABELS, SCHEMES
 from .design import CLOSE, OPEN, Design, Part
 
 _WIDTH = 66  # so that a downloaded template, which indents it, keeps to 72 columns
+_NOT_ZERO = "%x31-39"
 # The ABNF alone would not tell these from plain digits or letters.
 NOTES = {
     "country": " ; ISO 3166-1",
@@ -71,9 +72,19 @@ def body(part: Part) -> list[str]:
         return [first, *(f"/ {other}" for other in others)]
     if part.holds == "check":
         return [scheme.abnf]
+    if part.holds == "domain":
+        return list(DOMAIN_LABELS)
     least, most = part.bounds
+    refuses_zeros = part.leading_zeros == "refused"
     if part.holds == "checked":
-        return [_repeat(least - scheme.width, most and most - scheme.width) + "DIGIT", scheme.abnf]
+        least, most = least - scheme.width, most and most - scheme.width
+        digits = _unpadded(least, most) if refuses_zeros else _repeat(least, most) + "DIGIT"
+        return [digits, scheme.abnf]
+    if refuses_zeros and part.holds == "dotted":
+        number = f'( "0" / {_unpadded(1, None)} )'
+        return [number, f'*( "." {number} )']
+    if refuses_zeros:
+        return [f'"0" / {_unpadded(least, most)}' if least == 1 else _unpadded(least, most)]
     return [_repeat(least, most) + content.abnf if "length" in content.asks else content.abnf]
 
 
@@ -83,7 +94,14 @@ def _literal(text: str, exact: bool) -> str:
 
 
 def _repeat(least: int, most: int | None) -> str:
-    return str(least) if least == most else f"{least}*{most or ''}"
+    return str(least) if least == most else f"{least or ''}*{most or ''}"
+
+
+def _unpadded(least: int, most: int | None) -> str:
+    """Return the ABNF for digits of which the first is not a zero."""
+    if most == 1:
+        return _NOT_ZERO
+    return f"{_NOT_ZERO} {_repeat(least - 1, most and most - 1)}DIGIT"
 
 
 def _rule(name: str, pieces: list[str]) -> str:
@@ -97,7 +115,12 @@ def _rule(name: str, pieces: list[str]) -> str:
 
 
 def _equivalence(design: Design) -> tuple[Step, ...]:
-    folded = [part for part in design.parts if part.has_letters and not part.case_counts]
+    numbers = (part for part in design.parts if part.leading_zeros == "ignored")
+    return (*(Step("ignore-leading-zeros", part.name) for part in numbers), *_case_folding(design))
+
+
+def _case_folding(design: Design) -> tuple[Step, ...]:
+    folded = [part for part in design.parts if part.folds_case]
     if not design.ignores_case:
         return tuple(Step("lowercase", part.name) for part in folded)
     fixed = "".join(part.lead for part in design.parts) + design.tail

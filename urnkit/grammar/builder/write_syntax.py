@@ -5,6 +5,12 @@ from collections.abc import Sequence
 from .contents import SCHEMES
 from .design import Design, Part, write_length
 
+_LEADING_ZEROS = {
+    "count": "Leading zeros count in {}: names that differ in them are different names.",
+    "ignored": "Leading zeros do not count in {}: names that differ only in them are equivalent.",
+    "refused": "Leading zeros are not allowed in {}.",
+}
+
 
 def write_syntax(design: Design, nid: str, example: str) -> str:
     form = "".join(map(_shown, design.items()))
@@ -59,7 +65,7 @@ def _encoding(design: Design) -> str:
 
 
 def _equivalence(design: Design) -> str:
-    folded = [_shown(part) for part in design.parts if part.has_letters and not part.case_counts]
+    folded = [_shown(part) for part in design.parts if part.folds_case]
     if design.ignores_case:
         rule = "Letter case does not count: names that differ only in case are equivalent."
     elif folded:
@@ -69,7 +75,12 @@ def _equivalence(design: Design) -> str:
         )
     else:
         rule = "Letter case counts in the NSS."
-    return f"{rule} Otherwise, URN-equivalence is as in Section 3 of RFC 8141."
+    sentences = [rule]
+    for choice, sentence in _LEADING_ZEROS.items():
+        numbers = [_shown(part) for part in design.parts if part.leading_zeros == choice]
+        if numbers:
+            sentences.append(sentence.format(_joined(numbers, "and")))
+    return " ".join([*sentences, "Otherwise, URN-equivalence is as in Section 3 of RFC 8141."])
 
 
 def _joined(items: Sequence[str], conjunction: str) -> str:

@@ -267,7 +267,8 @@ def _widened(expression: Expression, step: Step) -> Expression:
             return node
         if step.name in ("lowercase", "uppercase"):
             return one_of(alphabet.either_case(node.first))
-        ignored = step.name == "ignore-part" or node.first & alphabet.symbols_of(step.argument)
+        dropped = "0" if step.name == "ignore-leading-zeros" else step.argument
+        ignored = step.name == "ignore-part" or node.first & alphabet.symbols_of(dropped)
         return repeat(node, 0, 1) if ignored else node
 
     if step.part is None:

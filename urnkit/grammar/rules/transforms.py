@@ -10,6 +10,8 @@ from .check_digits import compact, gs1_digit, isbn_flaw
 
 _ESCAPE = re.compile(r"(%[0-9A-Fa-f]{2})")
 _ESCAPED_CHARACTER = re.compile(r"%[C-F][0-9A-F](?:%[89AB][0-9A-F])+", re.IGNORECASE)
+# An escape is matched so that its digits are passed over.
+_ESCAPE_OR_NUMBER = re.compile(r"%[0-9A-Fa-f]{2}|([0-9]+)")
 _LITERAL = re.compile(rf"(?!%)[{PCHAR}/]")
 
 
@@ -30,6 +32,16 @@ def _ignore_characters(text: str, characters: str) -> str:
     # The odd pieces are escapes, whose digits are not characters of the name.
     pieces[::2] = ["".join(c for c in piece if c not in characters) for piece in pieces[::2]]
     return "".join(pieces)
+
+
+def _ignore_leading_zeros(text: str, _: str) -> str:
+    return _ESCAPE_OR_NUMBER.sub(_without_leading_zeros, text)
+
+
+def _without_leading_zeros(found: re.Match[str]) -> str:
+    if found[1] is None:
+        return found[0]
+    return found[1].lstrip("0") or "0"
 
 
 def _decode_escapes(text: str, _: str) -> str:
@@ -75,6 +87,9 @@ TRANSFORMS: Mapping[str, Transform] = {
         _ignore_characters,
         argument="characters",
         by_character=True,
+    ),
+    "ignore-leading-zeros": Transform(
+        "leading zeros in a number do not count", _ignore_leading_zeros
     ),
     "ignore-part": Transform("the part does not count", lambda text, _: ""),
     "decode-escapes": Transform(

@@ -46,6 +46,18 @@ def guessed(pattern, *names):
         ({"holds": "checked", "scheme": "gs1", "least": 13, "most": 13}, "4006381333931", "17"),
         ({"holds": "checked", "scheme": "mod11-2"}, "000000021694233X", "0000000216942330"),
         ({"holds": "segment"}, "a%20b+c", "a:b a/b"),
+        (
+            {"holds": "domain"},
+            f"example.org a.b-1.Example.ORG xn--bcher-kva.example 3m.example {'a' * 63}.org",
+            f"example example.org. -a.org a-.org a..org a_b.org 192.0.2.1 {'a' * 64}.org",
+        ),
+        ({"holds": "digits"}, "0 7 007", "x"),
+        ({"holds": "digits", "zeros": "refused"}, "0 7 700", "00 07"),
+        ({"holds": "digits", "zeros": "refused", "most": 1}, "0 7", "10"),
+        ({"holds": "digits", "zeros": "refused", "most": 2}, "0 70", "07 100"),
+        ({"holds": "digits", "zeros": "refused", "least": 2, "most": 3}, "10 100", "0 7 07 1000"),
+        ({"holds": "dotted", "zeros": "refused"}, "0 1.0.20", "01 1.02"),
+        ({"holds": "checked", "zeros": "refused"}, "18", "018 00"),
     ],
 )
 def test_what_a_part_holds(choices, good, bad):
@@ -84,9 +96,55 @@ def test_case_is_ignored_only_where_it_does_not_count():
     assert verdict(guessed("doc:{country}"), "DOC:NL")["equivalence_key"] == "urn:bridge:doc:nl"
 
 
+def test_the_case_of_a_domain_name_never_counts():
+    design = Design((Part("domain", holds="domain", case_counts=True), Part("name", ":")))
+    assert verdict(design, "Example.ORG:Ab")["equivalence_key"] == "urn:bridge:example.org:Ab"
+
+
+@pytest.mark.parametrize(
+    ("zeros", "key", "sentence"),
+    [
+        ("count", "007:1.00:05", "Leading zeros count in {number} and {version}:"),
+        ("ignored", "7:1.0:05", "Leading zeros do not count in {number} and {version}:"),
+    ],
+)
+def test_leading_zeros_count_as_chosen_and_syntax_says_so(zeros, key, sentence):
+    number, version = Part("number", "", "digits"), Part("version", ":", "dotted")
+    parts = (replace(number, zeros=zeros), replace(version, zeros=zeros), Part("name", ":"))
+    assert verdict(Design(parts), "007:1.00:05")["equivalence_key"] == f"urn:bridge:{key}"
+    assert sentence in build(Design(parts), "bridge", []).syntax
+
+
+@pytest.mark.parametrize(
+    ("pattern", "cause"),
+    [
+        ("{number}-{check}", "a check digit covers every digit"),
+        ("{serial}{number}", "divides this part from “serial”"),
+        ("{number}[:{country}:]{serial}", "divides this part from “serial”"),
+        ("{year}{number}", ""),
+    ],
+)
+def test_zeros_are_not_ignored_where_that_would_merge_different_names(pattern, cause):
+    parts = guessed(pattern).parts
+    parts = [replace(each, zeros="ignored") if each.name == "number" else each for each in parts]
+    messages = [message for _, _, message in Design(tuple(parts)).faults()]
+    assert [cause in message for message in messages] == ([True] if cause else [])
+
+
+@pytest.mark.parametrize(
+    ("names", "holds"),
+    [((), "domain"), (("maps.example.museum",), "domain"), (("physics",), "letters")],
+)
+def test_a_part_called_domain_holds_one_unless_the_examples_say_otherwise(names, holds):
+    assert guessed("{domain}", *names).parts[0].holds == holds
+
+
 @pytest.mark.parametrize(
     ("names", "pattern", "holds"),
     [
+        ("example.org:1 maps.example.nl:2", "{domain}:{number}", "domain digits"),
+        ("example.org:1 example.org:2", "example.org:{number}", "digits"),
+        ("map.pdf plan.docx", "{name}", "word"),
         ("NL:1 NL:22", "{country}:{number}", "country digits"),
         ("doc:2024-0001 doc:2025-0317", "doc:{year}-{number}", "year digits"),
         ("a:v1 b:v2.1", "{name}:v{version}", "letters dotted"),

@@ -12,6 +12,7 @@ from tests.corpus import CORPUS, needs_corpus
 from urnkit.grammar import read_typed_rules, rules_as_typed
 from urnkit.grammar.builder import (
     CONTENTS,
+    LEADING_ZEROS,
     SCHEMES,
     Design,
     DesignError,
@@ -31,6 +32,7 @@ quickly = settings(max_examples=80, deadline=None)
 PIECES = [
     *("NL", "de", "UK", "v", "doc", "Doc", "X", "7", "0042", "1999", "20240229", "20230229"),
     *("2024-03-19", "1.2", "deadbeef", "0b7e4c1a-52d3-4f6e-9a80-3c5d7e9f1b24", "%2f", "%C3%A9"),
+    "example.org",
     *":::::-._/;=,+~@!$&'()*",
 ]
 nss = st.lists(st.sampled_from(PIECES), min_size=1, max_size=9).map("".join)
@@ -69,6 +71,7 @@ def designs(draw):
                 tuple(draw(st.lists(st.sampled_from(PIECES[:18]), min_size=1, unique=True))),
                 draw(st.sampled_from(list(SCHEMES))),
                 draw(st.booleans()),
+                draw(st.sampled_from(list(LEADING_ZEROS))),
             )
         )
     design = Design(tuple(parts), draw(st.sampled_from(["", ".xml", ":end"])))

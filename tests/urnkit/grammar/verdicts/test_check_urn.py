@@ -160,6 +160,7 @@ def test_each_validator(name):
         ("ignore-characters head -2", "a-2%2D:-", "a%2D:-"),
         ("ignore-part head", "a:b", ":b"),
         ("decode-escapes", "%41%2f:%25%23%C3", "A/:%25%23%C3"),
+        ("ignore-leading-zeros", "a007:00.100%0005", "a7:0.100%005"),
         ("fold-escapes", "A%C3%9C:%D0%97", "A%C3%BC:%D0%B7"),
         ("fold-escapes", "%E2%84%AA%C3%9F:%41%C3%E0%80", "%E2%84%AA%C3%9F:%41%C3%E0%80"),
         ("isbn-13 tail", "a:0-306-40615-2", "a:9780306406157"),
