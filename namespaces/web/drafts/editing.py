@@ -19,6 +19,7 @@ from namespaces.presenting.view_shortcuts import namespace_or_404, text_file
 from namespaces.rights import may_discard
 from namespaces.workflow.discussion.outcomes import Outcomes
 from namespaces.workflow.requests.findings import (
+    draft_disagreement,
     draft_findings,
     draft_rules,
     draft_template,
@@ -37,7 +38,8 @@ from urnkit.urn.typed import with_nid
 
 from . import offers
 from .forms import DocumentForm, DraftForm, open_folds
-from .live_checks import grammar_report, stray_nids
+from .live_checks import grammar_report, stray_nids, two_grammars
+from .one_grammar import GRAMMAR_CHOICES, take_one_grammar
 from .submitting import submit_or_confirm
 from .template_upload import read_templates, take_template
 
@@ -130,6 +132,12 @@ def _page(request: HttpRequest, draft: Draft) -> HttpResponse:
         offers.settle(draft, data)
         if action == "move_examples":
             _move_examples(draft, data)
+        form = DraftForm(draft, account, data)
+    if action in GRAMMAR_CHOICES:
+        # This save counts as another page's, so the grammar that loses is among the earlier states.
+        if not (form.is_valid() and _save(request, form)):
+            return _show(request, form)
+        take_one_grammar(draft, data)
         form = DraftForm(draft, account, data)
     if not (form.is_valid() and _save(request, form)):
         return _show(request, form)
@@ -231,6 +239,12 @@ def _act(request: HttpRequest, form: DraftForm, action: str) -> HttpResponse:
     messages.success(request, "Your draft is saved. Only its authors can see it.")
     if action == "read":
         messages.info(request, "To read a template, first choose its file or paste its text.")
+    if (found := draft_disagreement(draft)) and found.finding.is_error:
+        messages.warning(
+            request, "Syntax and the rules have different grammars. Choose one, at Syntax below."
+        )
+    elif action in GRAMMAR_CHOICES and not found:
+        messages.info(request, "Syntax and the rules now have one grammar. Check your examples.")
     is_about_rules = action in ("use_abnf", "move_examples", offers.USE_RULES)
     return redirect(_address(draft) + "#id_abnf" * is_about_rules)
 
@@ -261,6 +275,7 @@ def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse
         "is_for_iana": namespace and not namespace.is_local,
         "nid": draft_template(draft).nid,
         "stray_nids": stray_nids(draft),
+        **two_grammars(draft),
         "offers_abnf": not form["abnf"].value() and find_abnf(draft.syntax),
         "is_built": read_back(draft_rules(draft)[0]) is not None,
         "catalogue": {

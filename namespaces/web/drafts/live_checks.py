@@ -9,6 +9,7 @@ from django.views.decorators.http import require_POST
 
 from namespaces.models import Draft, Kind, Namespace, Request
 from namespaces.workflow.requests.findings import (
+    draft_disagreement,
     draft_findings,
     draft_rules,
     draft_template,
@@ -50,6 +51,8 @@ def rules(request: HttpRequest) -> HttpResponse:
         "nid": draft_template(draft).nid,
         "stray_nids": stray_nids(draft),
         "tidied": [note for field, note in form.tidied.items() if field != "nid"],
+        "is_live": True,
+        **two_grammars(draft),
     }
     return render(request, "drafts/rules/_live_rules.html", grammar_report(draft) | context)
 
@@ -76,6 +79,10 @@ def grammar_report(draft: Draft) -> dict[str, Any]:
         "tried": try_examples(rules, nid),
         "samples": sample_names(rules, nid) if rules.abnf else [],
     }
+
+
+def two_grammars(draft: Draft) -> dict[str, Any]:
+    return {"disagreement": draft_disagreement(draft), "enforced_abnf": draft.abnf}
 
 
 def stray_nids(draft: Draft) -> list[str]:

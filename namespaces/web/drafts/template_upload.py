@@ -20,6 +20,7 @@ from urnkit.registration import (
     is_unwritten,
     read_document,
     says_nothing,
+    with_cited_grammar,
 )
 from urnkit.urn import Finding, has_errors
 
@@ -87,7 +88,7 @@ def take_template(
 def _texts(reading: Reading) -> dict[str, str]:
     """Return the template's fields, without the text that fits none."""
     nid = reading.template.nid if reading.kind == "formal" else PLACEHOLDER_NID
-    texts = {"nid": nid, "title": reading.title, **reading.template.texts()}
+    texts = {"nid": nid, "title": reading.title, **with_cited_grammar(reading).texts()}
     return texts | {EXTRA: texts[EXTRA].removesuffix(reading.unplaced).rstrip()}
 
 
@@ -99,7 +100,7 @@ def _take_back(draft: Draft, data: QueryDict, readings: list[Reading]) -> None:
         if "unplaced" in filled and other.unplaced and extra.endswith(other.unplaced):
             data[EXTRA] = extra.removesuffix(other.unplaced).rstrip()
     for other in readings:
-        rules = other.rules or Rules(find_abnf(other.template.syntax))
+        rules = other.rules or Rules(find_abnf(with_cited_grammar(other).syntax))
         for key, text in _texts(other).items():
             if key in filled and clean_text(text_of(data, key)) == text:
                 data[key] = ""

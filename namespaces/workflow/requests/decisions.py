@@ -13,7 +13,7 @@ from registry.accounts.models import Account
 from registry.jobs.running import NO_PROGRESS, Progress
 
 from .drafts import require_can_revise
-from .findings import nid_errors_under_lock
+from .findings import grammar_errors, nid_errors_under_lock
 from .moves import locked_move, require
 from .publishing import accepted_rules, publish_request
 from .submission import announce_rivals
@@ -34,6 +34,9 @@ def register(
 ) -> Namespace:
     """Publish the latest round, and send back any rival for the NID."""
     request.refresh_from_db()
+    if request.is_open and (errors := grammar_errors(request.round)):
+        require(by, Action.REGISTER, request, seen)
+        raise Refused(f"{errors[0].message} The registrant must submit another round.", errors)
     namespace = request.revises
     if namespace and request.is_open and seen is None:
         seen = request.page_key  # The rules that are tried must be those that are published.

@@ -1,17 +1,19 @@
 """The findings on a draft or a request, given what the registry holds now."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from django.utils import timezone
 
 from namespaces.caching import nid_index
-from namespaces.models import Draft, Kind, Namespace, Request, Track
+from namespaces.models import Draft, Kind, Namespace, Request, Round, Track
 from namespaces.names.rekeying.rule_changes import findings_on_names, is_long_to_try
 from namespaces.rights import Actor, maintains_namespace
 from registry.accounts.models import Account
 from registry.jobs.running import NO_PROGRESS, Progress
 from urnkit.grammar import RULE_LABELS, Rules, read_typed_rules
-from urnkit.registration import PLACEHOLDER_NID, Template, lint_template
+from urnkit.grammar.lint.syntax_agreement import Disagreement
+from urnkit.registration import PLACEHOLDER_NID, Template, lint_template, syntax_disagreement
 from urnkit.urn import Finding, NidSet, check_formal_nid, has_errors
 
 
@@ -68,15 +70,33 @@ def draft_findings(
     return sorted(findings, key=lambda finding: not finding.is_error)
 
 
+def draft_disagreement(draft: Draft) -> Disagreement | None:
+    """Return how the grammar in the draft's Syntax departs from that of its rules, or None."""
+    return _disagreement(draft_template(draft).nid, draft.syntax, draft_rules(draft)[0])
+
+
+def grammar_errors(submitted: Round) -> list[Finding]:
+    """Return the error of a round with two grammars, as a redaction or a past release may leave."""
+    found = _disagreement(submitted.template.nid, submitted.syntax, submitted.proposed_rules)
+    return [found.finding] if found and found.finding.is_error else []
+
+
+@lru_cache(maxsize=32)  # Each view of a page asks, and a proof can take a second.
+def _disagreement(nid: str, syntax: str, rules: Rules) -> Disagreement | None:
+    return syntax_disagreement(Template(nid, syntax=syntax), rules)
+
+
 def is_long_to_check(draft: Draft) -> bool:
     return is_long_to_try(draft.request.revises, draft_rules(draft)[0])
 
 
 def current_findings(request: Request) -> list[Finding]:
-    """The latest round's findings, with those on the NID made afresh while it is open."""
+    """The latest round's findings, with those that could block it made afresh while it is open."""
     if request.round.withheld:
         return []
     findings = [Finding(**finding) for finding in request.round.findings]
+    if request.is_open:
+        findings = grammar_errors(request.round) + findings
     if not (request.is_open and request.wants_a_nid):
         return findings
     others = [finding for finding in findings if not finding.code.startswith("nid-")]
