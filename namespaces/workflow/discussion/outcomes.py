@@ -204,7 +204,7 @@ class Alignment:
         rivals = [
             other
             for other, each in product(others, own)
-            if other.first == each.first and set(each.words) <= set(other.words)
+            if other.first == each.first == each.stop and set(each.words) <= set(other.words)
         ]
         others = [each for each in others if each not in rivals]
         places = self._find(edit, as_they_were, others) or ()

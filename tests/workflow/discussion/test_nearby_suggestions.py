@@ -39,12 +39,22 @@ def request_(owner):
         [[DRIED], [("that", "which")]],
         [[DRIED], [("specimens", "plants")], [("that", "which")]],
         [[("pressed ", "")], [("specimens", "specimens and seeds")]],
+        [[("pressed ", "")], [("the pressed", "the old pressed")]],
         [[("Names", "It names")], [("the pressed", "pressed")]],
         [[("which they", "which these")], [("lie.", "lie.\n\nNothing `else` is named.")]],
         [[("herbaria", "gardens")], [("and the", "with the")], [("hold,", "keep,")]],
         [[DRIED, ("sheets", "cards")], [("member", "all")]],
     ],
-    ids=["two apart", "side by side", "out and in", "start", "end", "line break", "one in another"],
+    ids=[
+        "two apart",
+        "side by side",
+        "out and in",
+        "in and out",
+        "start",
+        "end",
+        "line break",
+        "one in another",
+    ],
 )
 def test_all_are_taken_in_any_order_or_by_hand(request_, owner, expert, suggestions):
     threads = [suggest(request_, expert, *each) for each in suggestions]
