@@ -15,6 +15,7 @@ from urnkit.urn.typed import nids_in, with_nid
 from .builder_parts import (
     Choices,
     PartForm,
+    are_alike,
     choices_of,
     is_chosen,
     renamings,
@@ -55,6 +56,7 @@ class BuilderForm(forms.Form):
         label="Your draft already has text under Syntax",
     )
     chosen_nid = forms.CharField(required=False, widget=forms.HiddenInput)  # over the draft's
+    shown_pattern = forms.CharField(required=False, widget=forms.HiddenInput)  # as the page had it
     edition = forms.IntegerField(required=False, widget=forms.HiddenInput)
     tab = forms.UUIDField(required=False, widget=forms.HiddenInput)
 
@@ -73,7 +75,7 @@ class BuilderForm(forms.Form):
 
     def move_to(self, nid: str) -> None:
         """Give the examples and the pattern this NID, in place of any other."""
-        for key in ("examples", "pattern"):
+        for key in ("examples", "pattern", "shown_pattern"):
             text = self.data.get(key, "")
             for other in nids_in(text) - {nid.lower()}:
                 self.data[key] = text = with_nid(text, other, nid)
@@ -159,21 +161,35 @@ class BuilderForm(forms.Form):
         return design
 
     def _kept_choices(self, design: Design) -> dict[str, Choices]:
-        """Return the choices that were sent, by the part that they now belong to."""
+        """Return the choices that were sent and still hold, by the part that they belong to."""
         sent, names = sent_choices(self.data), [part.name for part in design.parts]
         earlier = {name: name for name in names if name in sent} | renamings([*sent], names)
-        # With a part added too, the page must show which of the two got the choices.
-        self.has_new_parts = len(earlier) < len(names)
-        if self._is_proposal:  # It replaces its own guesses, and nothing that a person chose.
-            earlier = {
-                new: old
-                for new, old in earlier.items()
-                if typed_text(sent[old]) or (new == old and is_chosen(sent[old]))
-            }
+        kept = {}
+        for part in design.parts:
+            old = earlier.get(part.name)
+            if old is None:
+                self.has_new_parts = True
+            elif self._still_holds(sent[old], part.name):
+                kept[part.name] = sent[old]
+                if old != part.name:
+                    self.notes.append(f"The part “{part.name}” has what you chose for “{old}”.")
+            else:
+                guess = choices_of(part, is_guess=True)
+                self.has_new_parts |= not are_alike(guess, sent[old])
+                ticks = {key: sent[old][key] for key in ("optional", "was_optional")}
+                kept[part.name] = guess if self._is_proposal else guess | ticks
+        carried = {choices.get("name") for choices in kept.values()}
         for name, choices in sent.items():
-            if name not in earlier.values() and (text := typed_text(choices)):
+            if name not in carried and (text := typed_text(choices)):
                 self.notes.append(f"The part “{name}” is gone. You had typed this for it: {text}")
-        return {new: sent[old] for new, old in earlier.items()}
+        return kept
+
+    def _still_holds(self, choices: Choices, name: str) -> bool:
+        """Return whether a part takes these choices. A guess lasts only as long as its pattern."""
+        if self._is_proposal:
+            return bool(typed_text(choices)) or (name == choices["name"] and is_chosen(choices))
+        is_same_pattern = self.cleaned_data["pattern"] == self.cleaned_data.get("shown_pattern")
+        return is_same_pattern or is_chosen(choices)
 
     def _read_parts(self, design: Design) -> None:
         kept = self._kept_choices(design)
@@ -188,7 +204,7 @@ class BuilderForm(forms.Form):
         for form in self.parts:
             form.full_clean()
         design = self._with_ticks(replace(design, parts=tuple(form.part for form in self.parts)))
-        self.data["pattern"] = builder.write_pattern(design, self.nid)
+        self.data["pattern"] = self.data["shown_pattern"] = builder.write_pattern(design, self.nid)
         is_read = not any(form.errors for form in self.parts)
         faults = [*design.faults()] or (builder.confusions(design) if is_read else [])
         for index, field, message in faults:

@@ -11,6 +11,7 @@ from urnkit.grammar import builder
 from urnkit.grammar.builder import CONTENTS, LEADING_ZEROS, SCHEMES, DesignError, Part
 
 Choices = dict[str, Any]
+_LEAST_LIKENESS = 0.75  # “kinds” is like “kind”, but “number” is not like “name”
 
 
 class ContentSelect(forms.Select):
@@ -90,6 +91,10 @@ def is_chosen(choices: Choices) -> bool:
     return bool(choices["guess"] != _summary(choices) or choices["values"])
 
 
+def are_alike(one: Choices, other: Choices) -> bool:
+    return _summary(one) == _summary(other)
+
+
 def typed_text(choices: Choices) -> str:
     """Return the list or the length that a person typed, if they did."""
     return str(choices["values"] or choices["length"]) if is_chosen(choices) else ""
@@ -115,11 +120,12 @@ def renamings(old: list[str], new: list[str]) -> dict[str, str]:
     for _, start, end, new_start, new_end in SequenceMatcher(None, old, new).get_opcodes():
         gone = [name for name in old[start:end] if name not in new]
         come = [name for name in new[new_start:new_end] if name not in old]
-        if len(gone) != len(come):  # One was also added or dropped, so a likeness settles it.
-            for name in [*gone]:
-                if alike := get_close_matches(name, come, 1):
-                    found[alike[0]] = name
-                    gone.remove(name)
-                    come.remove(alike[0])
-        found |= zip(come, gone, strict=False)
+        if len(gone) == len(come):
+            found |= zip(come, gone, strict=True)
+            continue
+        # A part was split, joined, added or dropped, so only a likeness tells which is which.
+        for name in gone:
+            if alike := get_close_matches(name, come, 1, _LEAST_LIKENESS):
+                found[alike[0]] = name
+                come.remove(alike[0])
     return found

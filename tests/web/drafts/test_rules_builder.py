@@ -4,6 +4,8 @@ from namespaces import workflow
 from namespaces.models import Draft, Request
 from tests.factories import PASSWORD, drafted, submitted
 from tests.pages import buttons, form_data, html, press, text
+from urnkit.grammar import Rules
+from urnkit.grammar.matching.matcher import Matcher
 
 NAMES = "urn:bridge:NL:4071\nurn:bridge:DE:0815\nurn:bridge:FR:9000"
 PATTERN = "urn:bridge:{country}:{number}"
@@ -176,6 +178,47 @@ def test_a_renamed_part_keeps_its_choices(client, builder):
     page = press(client, builder(), "Propose a pattern", examples=NAMES)
     page = press(client, page, SHOW, pattern="{land}:{number}", **{"part0-holds": "letters"})
     assert (typed(page)["part0-name"], typed(page)["part0-holds"]) == ("land", "letters")
+    assert "The part “land” has what you chose for “country”." in text(page)
+
+
+def holdings(page):
+    return [value for key, value in typed(page).items() if key.endswith("-holds")]
+
+
+REPORTS = "urn:bridge:2024-001\nurn:bridge:2023-117-A"
+
+
+@pytest.mark.parametrize(
+    ("first", "choices", "second"),
+    [
+        ("", {}, "{year}-{number}[-{part}]"),
+        ("", {"part0-holds": "segment"}, "{year}-{number}[-{part}]"),
+        ("", {}, "{year}-{name}[-{part}]"),
+        ("{a}:{b}[:{c}]", {}, "{a}-{b}[-{c}]"),
+        ("{a}:{b}[:{c}]", {}, "{year}-{number}[-{part}]"),
+    ],
+)
+def test_a_new_pattern_is_guessed_anew_and_shown_before_it_is_used(
+    client, builder, first, choices, second
+):
+    page = press(client, builder(), SHOW, examples=REPORTS, pattern=first)
+    assert set(holdings(page)) == {"word"}
+    page = press(client, page, USE, pattern=second, **choices)
+    assert holdings(page) == ["year", "digits", "letters"]
+    assert Draft.objects.get().abnf == ""
+    press(client, page, USE)
+    matcher = Matcher(Rules(Draft.objects.get().abnf), "bridge")
+    assert (matcher.accepts("2024-002"), matcher.accepts("2024-banana")) == (True, False)
+
+
+def test_a_proposal_can_be_renamed_and_used_at_once(client, builder):
+    page = press(client, builder(), "Propose a pattern", examples=NAMES)
+    press(client, page, USE, pattern="urn:bridge:{land}:{serial}", **{"part1-optional": "on"})
+    assert Draft.objects.get().abnf.split("\n") == [
+        'NSS    = land [ ":" serial ]',
+        "land   = 2ALPHA ; ISO 3166-1",
+        "serial = 4DIGIT",
+    ]
 
 
 def test_an_informal_request_builds_under_its_placeholder(client, builder):
