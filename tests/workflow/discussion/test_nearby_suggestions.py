@@ -39,7 +39,7 @@ def request_(owner):
         [[DRIED], [("that", "which")]],
         [[DRIED], [("specimens", "plants")], [("that", "which")]],
         [[("pressed ", "")], [("specimens", "specimens and seeds")]],
-        [[("pressed ", "")], [("the pressed", "the old pressed")]],
+        [[("the pressed", "the old pressed")], [("pressed ", "")]],
         [[("Names", "It names")], [("the pressed", "pressed")]],
         [[("which they", "which these")], [("lie.", "lie.\n\nNothing `else` is named.")]],
         [[("herbaria", "gardens")], [("and the", "with the")], [("hold,", "keep,")]],
