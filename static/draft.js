@@ -3,6 +3,7 @@
 "use strict";
 
 const PAUSE_MS = 2500;
+const LONGEST_WAIT_MS = 30_000;
 const RECHECK_MS = 600;
 // A document is read only when a button is pressed.
 const NOT_SAVED = ["file", "pasted", "document"];
@@ -11,6 +12,7 @@ const form = document.getElementById("draft-form");
 const statusLine = document.getElementById("autosave");
 let timer;
 let recheckTimer;
+let retryMs = PAUSE_MS;
 let saving = Promise.resolve();
 let edits = "unsaved" in form.dataset ? 1 : 0;
 let savedEdits = 0;
@@ -43,7 +45,9 @@ async function save() {
       return say("Your sign-in has ended. Press Save draft: your text is kept while you sign in.", "error");
     }
     if (reply.status === 413) return say("The draft is too large. Shorten the text to save it.", "error");
+    if (reply.status === 429 || reply.status >= 500) return retryLater();
     const result = await reply.json();
+    retryMs = PAUSE_MS;
     if (result.url) { // Even with an error, the other fields may have been saved.
       form.elements.edition.value = result.edition;
       form.elements.request.value = result.request;
@@ -54,8 +58,15 @@ async function save() {
     savedEdits = Math.max(savedEdits, sentEdits);
     if (edits === savedEdits) say("Draft saved.", "success");
   } catch {
-    say("The draft could not be saved just now. Keep this page open.", "error");
+    retryLater();
   }
+}
+
+// Each wait is longer than the last, so that open pages do not crowd a site that is coming back.
+function retryLater() {
+  say("The draft could not be saved just now. Keep this page open: it will try again.", "error");
+  timer ??= setTimeout(saveNow, retryMs);
+  retryMs = Math.min(2 * retryMs, LONGEST_WAIT_MS);
 }
 
 function saveNow() {
@@ -141,6 +152,8 @@ form.addEventListener("input", ({ target }) => {
   edits += 1;
   timer ??= setTimeout(saveNow, PAUSE_MS);
 });
+
+window.addEventListener("online", saveNow);
 
 let isWaiting = false;
 let hasWaited = false;

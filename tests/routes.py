@@ -9,6 +9,7 @@ from namespaces.lists.uploads import check_upload, receive
 from namespaces.models import (
     Column,
     Comment,
+    Draft,
     Event,
     HarvestNote,
     Name,
@@ -78,6 +79,8 @@ def furnish(owner, expert, registrar, text="Plain"):
     """Make one of everything, with `text` wherever a person can type. Returns each address."""
     prose = {key: f"{text} {key}, not resolved" for key in ("title", "purpose", "resolution")}
     namespace = registered(owner, expert, abnf=f"NSS = 1*DIGIT ; {text}", **prose)
+    closed = namespace.current.round.request
+    Draft.objects.filter(request=closed).update(purpose=f"{text}, too late")
     revision_of(registered(owner, expert, kind="informal"), owner)
     request = submitted(owner, "railsign", track="standards")
     resubmit(request, **prose)
@@ -156,6 +159,7 @@ def furnish(owner, expert, registrar, text="Plain"):
         "admin:withhold": {"pk": Comment.objects.last().pk},
         "job": {"pk": job.pk},
         "thread": {"key": thread.pk},
+        "draft-edits": {"pk": closed.pk},
         "draft-state": {"key": request.draft.states.first().pk},
         "apply-in-draft": {"key": thread.pk},
         "invitation": {"pk": invitation.pk},

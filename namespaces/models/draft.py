@@ -10,6 +10,7 @@ from .template_fields import TemplateFields
 # What a person types or chooses in the form, with its label.
 TYPED_FIELDS = {"nid": "NID", "title": "Title", "kind": "Kind", "track": "Track"}
 TYPED_FIELDS |= {key: LABELS[key] for key in TEXT_FIELDS} | RULE_LABELS
+TYPED_FIELDS["cover_note"] = "Cover note"
 
 
 class DraftFields(TemplateFields):
@@ -26,6 +27,7 @@ class DraftFields(TemplateFields):
     equivalence = models.TextField(blank=True)
     resolver_kind = models.CharField(max_length=16, blank=True)
     resolver = models.TextField(blank=True)
+    cover_note = models.TextField(blank=True, default="", db_default="")  # for the next round
     saved = models.DateTimeField(default=timezone.now)
 
     class Meta:

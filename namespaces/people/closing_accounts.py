@@ -82,7 +82,7 @@ def _end_requests(account: Account) -> None:
         # What was typed after the last round was never public.
         last = request.round
         public = last.texts() | rules_as_typed(Rules.from_dict(last.rules))
-        public |= {"title": last.title, "nid": last.nid}
+        public |= {"title": last.title, "nid": last.nid, "cover_note": ""}
         Draft.objects.filter(request=request).update(**public, offers={})
         DraftState.objects.filter(draft=request.pk).delete()
 

@@ -44,7 +44,6 @@ from .markup.text_to_html import linkify, text_to_html
 from .names import changes_in, month_or_year, own_value
 from .namespaces import curl_for_namespace, registrant_summary
 from .patterns import usage_of_draft, usage_of_namespace
-from .requests.cover_note import cover_note
 from .requests.review_figures import review_figures
 from .verdicts import is_only_well_formed, locator, mark_fault, meant_urn
 
@@ -67,7 +66,6 @@ register.simple_tag(usage_of_draft)
 register.simple_tag(usage_of_namespace)
 register.simple_tag(review_figures)
 register.simple_tag(asked_but_unchanged)
-register.simple_tag(cover_note)
 register.simple_tag(why_held)
 
 

@@ -20,7 +20,6 @@ from namespaces.presenting.discussion.threads import (
 )
 from namespaces.presenting.discussion.topics import controls
 from namespaces.presenting.paging_by_size import event_key
-from namespaces.presenting.requests.cover_note import keep_cover_note
 from namespaces.workflow.discussion.quotations import main_text
 from registry.accounts.current_user import account_of, signed_in
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
@@ -82,7 +81,6 @@ def apply_in_draft(request: HttpRequest, pk: int, key: int) -> HttpResponse:
     response = editing.edit(request, pk)
     if request.method != "POST" or response.status_code != 302:
         return response
-    keep_cover_note(request, comment.round.request)
     try:
         _apply(request, comment)
     except workflow.Refused as refusal:

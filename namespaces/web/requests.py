@@ -15,6 +15,7 @@ from namespaces.presenting.forms import NoteForm
 from namespaces.presenting.requests.changed_fields import changed_fields
 from namespaces.presenting.requests.round_context import round_context, timeline
 from namespaces.presenting.view_shortcuts import chosen_pair, in_turn_if_large, page_of, text_file
+from namespaces.workflow.requests.unsubmitted_edits import unsubmitted_edits
 from registry.accounts.current_user import account_of, signed_in
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 from registry.http.throttle import Throttled, throttle, with_throttle_status
@@ -144,6 +145,9 @@ def _show(request: HttpRequest, req: Request, shown: Round, form: CommentForm) -
         "comment_form": form,
         "origin": "request",
     }
+    if account and not req.is_open:
+        is_author = Request.objects.written_by(account).filter(pk=req.pk).exists()
+        context["has_unsubmitted_edits"] = is_author and unsubmitted_edits(req.draft)
     if moves.keys() & REGISTRANT_MOVES:
         context["note_form"] = NoteForm(initial={"seen": req.page_key})
     if Action.ASK_COMPLETION in moves:

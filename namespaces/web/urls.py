@@ -7,7 +7,7 @@ from registry.http.response_headers import read_cached
 from . import discussion, jobs, namespaces, requests, undoing
 from .branches import branch_page, columns, delegation, grammar, upkeep
 from .branches import requests as wishes
-from .drafts import editing, history, live_checks, rules_builder, submitting
+from .drafts import editing, history, live_checks, rules_builder, submitting, unsubmitted
 from .harvesting import depositors, runs
 from .links import checks, figures, moving
 from .lists import upload
@@ -77,6 +77,7 @@ request_pages = [
     path("live/errors/", live_checks.errors, name="live-errors"),
     path("<int:pk>/", read_cached(requests.detail), name="request"),
     path("<int:pk>/edit/", editing.edit, name="edit-request"),
+    path("<int:pk>/edits/", unsubmitted.edits, name="draft-edits"),
     path("<int:pk>/states/", history.states, name="draft-states"),
     path("<int:pk>/states/<int:key>/", history.state, name="draft-state"),
     path("<int:pk>/rules/", rules_builder.build, name="build-rules"),

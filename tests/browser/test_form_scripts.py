@@ -67,6 +67,17 @@ def test_autosave_and_the_warning_about_another_tab(page):
     shows(page, "saved from another tab")
 
 
+def test_autosave_tries_again_after_an_outage(page):
+    failures = [lambda route: route.fulfill(status=503, json={}), lambda route: route.abort()]
+    page.route("**/new/", lambda route: failures.pop()(route) if failures else route.continue_())
+    page.fill("[name=purpose]", "Typed in the dark")
+    shows(page, "it will try again")
+    shows(page, "Draft saved.")
+    page.reload()
+    expect(page.locator("[name=purpose]")).to_have_value("Typed in the dark")
+    assert not failures
+
+
 def test_work_survives_an_expired_login(page):
     page.context.clear_cookies()
     page.fill("[name=purpose]", "An hour of work")

@@ -12,6 +12,7 @@ from namespaces import workflow
 from namespaces.models import (
     Branch,
     Column,
+    Draft,
     NameBatch,
     OfferedPost,
     Stance,
@@ -83,6 +84,8 @@ def _requests(s):
     s.fast = submitted(s.owner, "algae", track="fast", body=s.body)
     TOTP.activate(s.spare, generate_totp_secret())
     s.draft, s.unwanted = drafted(s.owner, "fungi"), drafted(s.owner, "moulds")
+    s.late = registered(s.owner, s.expert, "sedges").current.round.request
+    Draft.objects.filter(request=s.late).update(purpose="Names sedges, and rushes too.")
     s.state = s.draft.draft.states.create(size=0, **s.draft.draft.typed() | {"title": "Earlier"})
     s.thread, s.settled, s.rude = (
         workflow.comment(s.review, s.expert, text, ["purpose"]) for text in ("Why?", "How?", "Bah.")

@@ -54,6 +54,7 @@ REQUESTS = [
     Step("owner", NEXT, "Use these rules", also=AUTHORS),
     Step("owner", "/requests/{draft}/edit/", "Submit for review", TEMPLATE, AUTHORS),
     Step("owner", "/requests/{draft}/states/{state}/", "Go back to this state", also=AUTHORS),
+    Step("owner", "/requests/{late}/edits/", "Start a revision with these edits"),
     Step("owner", "/requests/{unwanted}/discard/", "Confirm"),
     Step("stranger", "/requests/{review}/", "Comment", texts("text"), ANYONE),
     Step("stranger", "/requests/{review}/threads/new/?on=syntax", "Add the comment", texts("remark"), ANYONE),

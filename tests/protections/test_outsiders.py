@@ -29,6 +29,7 @@ from namespaces.rights import VISITOR, Actor
 from namespaces.takedown import redaction, withholding
 from namespaces.takedown.redaction import confirm
 from namespaces.undoing import undo_batch
+from namespaces.workflow.requests.unsubmitted_edits import revise_with_edits
 from namespaces.workflow.resuming import resume
 from tests.api.test_dnb import basic
 from tests.web.test_every_route import listed
@@ -48,7 +49,8 @@ INNER = """open_root add_maintainer add_coauthor add_expert add_representative a
     entry_for assign hold record_move record_on_namespace locked_move plan
     may_* is_resolved requests_waiting_for draft_of_revision *_later submit_revision
     register_revision *_task receive why_it_stays occurrences survey ask_for_*
-    stop_all locked_depositor links_for unfollow in_steps take_back_allowed undo_columns"""
+    stop_all locked_depositor links_for unfollow in_steps take_back_allowed undo_columns
+    unfinished_revision unseen_warnings warnings_of_job why_edits_cannot_revise"""
 
 
 def actions(s):
@@ -63,6 +65,7 @@ def actions(s):
         ("registrar", appointments.rename_account, s.spare, BY, "Another name"),
         ("registrar", appointments.remove_second_factor, s.spare, BY),
         (AUTHORS, workflow.submit, s.draft, BY),
+        ("owner", revise_with_edits, Draft.objects.get(request=s.late), BY),
         ("owner", workflow.discard_draft, s.draft, BY),
         ("owner", workflow.withdraw, s.review, BY),
         ("owner", workflow.ask_completion, s.fast, BY, WHY),

@@ -2,7 +2,6 @@ from datetime import timedelta
 
 import pytest
 from django.template.defaultfilters import date
-from django.template.loader import render_to_string
 from django.urls import reverse
 
 from namespaces import workflow
@@ -114,11 +113,8 @@ def test_what_is_unchanged_is_put_before_both_sides(as_, address, request_, owne
     assert line in text(question)
     assert request_.rounds.count() == 1
     form = press(client, question, "Back to the draft")
-    part = render_to_string(
-        "drafts/_before_submitting.html", {"req": form.context["req"]}, form.wsgi_request
-    )
-    assert "It *is* safe." in part
-    assert "Security and Privacy" in part
+    assert "It *is* safe." in text(form)
+    assert line in text(form)
     Draft.objects.update(edition=9)
     stale = press(client, question, "Submit for review")
     assert "has been saved since" in text(stale)

@@ -35,7 +35,7 @@ def _all(handling: Handling, *columns: str) -> dict[str, Handling]:
 
 
 _TEMPLATE = ("title", *TEXT_FIELDS)
-_DRAFT = _all(TEXT, *_TEMPLATE, "nid", *RULE_LABELS)
+_DRAFT = _all(TEXT, *_TEMPLATE, "nid", "cover_note", *RULE_LABELS)
 _DRAFT |= {"resolver": ADDRESS, "resolver_kind": NEVER}
 # In the order in which they are searched: a comment after the round that it quotes.
 COLUMNS: dict[str, dict[str, Handling]] = {

@@ -14,10 +14,10 @@ from django.views.decorators.http import require_safe
 
 from namespaces import workflow
 from namespaces.models import Action, Draft, Namespace, Request, State
-from namespaces.presenting.requests.cover_note import keep_cover_note
 from namespaces.presenting.view_shortcuts import namespace_or_404, text_file
 from namespaces.rights import may_discard
 from namespaces.workflow.discussion.outcomes import Outcomes
+from namespaces.workflow.requests.drafts import unfinished_revision
 from namespaces.workflow.requests.findings import (
     draft_disagreement,
     draft_findings,
@@ -25,6 +25,8 @@ from namespaces.workflow.requests.findings import (
     draft_template,
     is_long_to_check,
 )
+from namespaces.workflow.requests.seen_warnings import warning_keys
+from namespaces.workflow.requests.unsubmitted_edits import unsubmitted_edits
 from registry.accounts.current_user import signed_in
 from registry.accounts.models import Account
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
@@ -56,8 +58,7 @@ def new(request: HttpRequest) -> HttpResponse:
     namespace = namespace_or_404(request.GET["revise"])
     # A POST goes on to the form whatever has changed meanwhile, so that its text is kept.
     if request.method != "POST":
-        begun = Request.objects.written_by(account).filter(revises=namespace)
-        if unfinished := begun.open().first() or begun.filter(state=State.DRAFT).first():
+        if unfinished := unfinished_revision(namespace, account):
             who = "You have" if unfinished.owner == account else f"{unfinished.owner} has"
             messages.info(request, f"{who} begun a revision of “{namespace}”. Here it is.")
             return redirect("edit-request", unfinished.pk)
@@ -84,6 +85,8 @@ def edit(request: HttpRequest, pk: int) -> HttpResponse:
         signed_in(request), Action.SUBMIT, draft.request
     ):
         messages.info(request, "This request is closed, so its template cannot be edited.")
+        if unsubmitted_edits(draft):
+            return redirect("draft-edits", pk)
         return redirect(draft.request)
     return _page(request, draft)
 
@@ -216,10 +219,9 @@ def _save(request: HttpRequest, form: DraftForm, is_last: bool = True) -> bool:
 
 def _act(request: HttpRequest, form: DraftForm, action: str) -> HttpResponse:
     draft = form.draft
-    keep_cover_note(request, draft.request)
     try:
         if action == "submit":
-            return submit_or_confirm(request, draft.request)
+            return submit_or_confirm(request, draft)
         if action == "preview":
             throttle(request, "lint")
             tried_for = None if is_long_to_check(draft) else signed_in(request)
@@ -262,6 +264,7 @@ def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse
         "heading": heading,
         "remarks": remarks,
         "needs_work": needs_work,
+        "seen_warnings": warning_keys(context.get("findings", ())),
         "open": open_folds(form, [*needs_work, *(key for r in remarks for key in r.fields)]),
         "form": form,
         "req": req,

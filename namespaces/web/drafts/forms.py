@@ -25,6 +25,15 @@ def _choice(choices: Any, default: str, **options: Any) -> forms.TypedChoiceFiel
     )
 
 
+def cover_note_field() -> ProseField:
+    return ProseField(
+        rows=3,
+        label="Cover note (optional)",
+        help_text="Tell the experts what you changed, and why you left anything as it was. It is "
+        "public once you submit. You can use Markdown.",
+    )
+
+
 class DraftForm(forms.Form):
     """The template form. Nothing is required, since only submission checks a draft whole."""
 
@@ -43,6 +52,7 @@ class DraftForm(forms.Form):
     equivalence = ProseField(rows=2)
     resolver_kind = _choice(field_help.RESOLVERS, "url")
     resolver = ProseField(rows=1)
+    cover_note = cover_note_field()
     edition = forms.IntegerField(required=False, widget=forms.HiddenInput)
     replaces = forms.IntegerField(required=False, widget=forms.HiddenInput)  # after a warning
     tab = forms.UUIDField(required=False, widget=forms.HiddenInput)
@@ -60,10 +70,13 @@ class DraftForm(forms.Form):
             unused += ["kind", "nid"]
         elif not (draft.revision_information or (data and data.get("revision_information"))):
             unused.append("revision_information")
+        has_note = draft.cover_note or (data and data.get("cover_note"))
+        if not (draft.request.latest_round_id or has_note):
+            unused.append("cover_note")
         for name in unused:
             del self.fields[name]
         for name, field in self.fields.items():
-            field.help_text = field_help.HELP.get(name, "")
+            field.help_text = field_help.HELP.get(name, field.help_text)
             field.label = RULE_LABELS.get(name, field.label)
             self.initial[name] = getattr(draft, name, None)
         self.initial.update(tab=uuid.uuid4(), resolver_kind=draft.resolver_kind or "url")

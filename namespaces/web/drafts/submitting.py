@@ -1,5 +1,8 @@
-"""Submit a draft with its cover note, after a word on what was asked for and is unchanged."""
+"""Submit a draft with its cover note, after a word on its warnings and on what is unchanged."""
 
+from collections.abc import Sequence
+
+from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.http import Http404, HttpRequest, HttpResponse
@@ -8,64 +11,75 @@ from django.shortcuts import redirect, render
 from namespaces import workflow
 from namespaces.models import Action, Draft, Request
 from namespaces.presenting.requests.changed_fields import changed_fields
-from namespaces.presenting.requests.cover_note import cover_note, keep_cover_note
 from namespaces.workflow.events import checked_note
-from namespaces.workflow.requests.findings import is_long_to_check
-from namespaces.workflow.requests.long_moves import SUBMITTED, submit_later
+from namespaces.workflow.requests.findings import draft_findings, is_long_to_check
+from namespaces.workflow.requests.long_moves import SUBMITTED, submit_later, warnings_of_job
+from namespaces.workflow.requests.seen_warnings import UnseenWarnings, warning_keys
 from registry.accounts.current_user import signed_in
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 from registry.http.throttle import Throttled, throttle, with_throttle_status
+from urnkit.urn import Finding
 
+from .forms import cover_note_field
 from .offers import open_offers
+
+
+class CoverNoteForm(forms.Form):
+    cover_note = cover_note_field()
 
 
 @keeps_unsent_form
 @login_required
 def submit(request: HttpRequest, pk: int) -> HttpResponse:
     """Show what a new round would change, and submit the draft as it is saved."""
-    req = Request.objects.written_by(signed_in(request)).filter(pk=pk).first()
+    account = signed_in(request)
+    req = Request.objects.written_by(account).filter(pk=pk).first()
     if req is None:
         raise Http404("You have no draft with that number.")
     if request.method != "POST":
-        if kept := take_unsent_form(request):
-            keep_cover_note(request, req, kept.get("cover_note"))
-        if not workflow.can(signed_in(request), Action.SUBMIT, req):
+        if not workflow.can(account, Action.SUBMIT, req):
             messages.info(request, "This request is closed, so it can have no new round.")
             return redirect(req)
-        return _page(request, req)
-    if "back" in request.POST:
-        keep_cover_note(request, req)
-        return redirect("edit-request", pk)
+        kept = take_unsent_form(request)
+        return _page(request, req, CoverNoteForm(kept) if kept else None)
+    form = CoverNoteForm(request.POST)
+    if not form.is_valid():
+        return _page(request, req, form)
     try:
-        if request.POST.get("edition") != str(req.draft.edition):
+        is_back, note = "back" in request.POST, form.cleaned_data["cover_note"]
+        writes = not is_back or note != req.draft.cover_note
+        if writes and request.POST.get("edition") != str(req.draft.edition):
             raise workflow.Stale(
-                "The draft has been saved since you opened this page, so it was not submitted. "
+                "The draft has been saved since you opened this page, so nothing was done. "
                 "Read it as it stands now, then try again."
             )
-        return submit_or_confirm(request, req)
+        _save_note(request, req.draft, note)
+        return redirect("edit-request", pk) if is_back else submit_or_confirm(request, req.draft)
     except (workflow.Refused, Throttled) as refusal:
-        return with_throttle_status(_page(request, req, refusal), refusal)
+        return with_throttle_status(_page(request, req, form, refusal), refusal)
 
 
-def submit_or_confirm(request: HttpRequest, req: Request) -> HttpResponse:
-    """Submit the saved draft, or first ask if it leaves unchanged what the experts asked for.
+def submit_or_confirm(request: HttpRequest, draft: Draft) -> HttpResponse:
+    """Submit a draft that was just saved or read, or first ask its author to confirm.
 
+    They are asked about warnings that their page did not show, a document's texts that await a
+    choice, and what the experts asked for in vain.
     Raises Refused or Throttled, for the caller to show in its own form.
     """
-    account = signed_in(request)
-    keep_cover_note(request, req)
+    account, req = signed_in(request), draft.request
     workflow.require(account, Action.SUBMIT, req)
-    is_in_doubt = open_offers(req.draft) or workflow.asked_but_unchanged(req, req.draft)
+    is_in_doubt = open_offers(draft) or workflow.asked_but_unchanged(req, draft)
     if is_in_doubt and "confirm" not in request.POST:
         return _page(request, req)
     throttle(request, "submit")
-    earlier, note = req.latest_round_id, cover_note(request, req)
-    if is_long_to_check(draft := Draft.objects.get(request=req)):
-        job = submit_later(draft.request, account, checked_note(note))
-        keep_cover_note(request, req, "")
-        return redirect(job)
-    submitted = workflow.submit(req, account, note)
-    keep_cover_note(request, req, "")
+    earlier, note = req.latest_round_id, checked_note(draft.cover_note)
+    seen = request.POST.get("seen_warnings", "").split()
+    if is_long_to_check(draft):
+        return redirect(submit_later(draft, account, note, seen))
+    try:
+        submitted = workflow.submit(req, account, note, edition=draft.edition, seen_warnings=seen)
+    except UnseenWarnings as unseen:
+        return _page(request, req, findings=unseen.findings)
     if submitted.pk != earlier:
         messages.success(request, SUBMITTED)
     else:
@@ -73,20 +87,48 @@ def submit_or_confirm(request: HttpRequest, req: Request) -> HttpResponse:
             request,
             f"Nothing has changed since round {submitted.number}, so that round stands "
             "and no new one was made. Change the template to start another."
-            + (" Your note is in the discussion." if note.strip() else ""),
+            + (" Your note is in the discussion." if note else ""),
         )
     return redirect(req)
 
 
-def _page(request: HttpRequest, req: Request, refusal: Exception | None = None) -> HttpResponse:
+def _save_note(request: HttpRequest, draft: Draft, note: str) -> None:
+    if note != draft.cover_note:
+        draft.cover_note = note
+        workflow.save_draft(draft, signed_in(request), edition=draft.edition)
+
+
+def _page(
+    request: HttpRequest,
+    req: Request,
+    form: CoverNoteForm | None = None,
+    refusal: Exception | None = None,
+    findings: Sequence[Finding] = (),
+) -> HttpResponse:
     draft = Draft.objects.get(request=req)
     before = req.latest_round
+    findings = findings or getattr(refusal, "findings", ()) or _findings_now(request, draft)
+    warnings = [finding for finding in findings if not finding.is_error]
     context = {
         "req": req,
         "draft": draft,
+        "form": form or CoverNoteForm(initial={"cover_note": draft.cover_note}),
         "refusal": refusal,
         "offers": open_offers(draft),
         "findings": [each for each in getattr(refusal, "findings", ()) if each.is_error],
+        "warnings": warnings,
+        "seen_warnings": warning_keys(warnings),
         "changes": changed_fields(before, draft) if before and not before.withheld else None,
     }
     return render(request, "drafts/submit.html", context)
+
+
+def _findings_now(request: HttpRequest, draft: Draft) -> list[Finding]:
+    account = signed_in(request)
+    try:
+        throttle(request, "lint")
+    except Throttled:
+        return []  # The page then vouches for no warning, and submitting shows them.
+    if not is_long_to_check(draft):
+        return draft_findings(draft, account)
+    return warnings_of_job(draft, account) or draft_findings(draft)

@@ -44,6 +44,12 @@ def draft_of_revision(namespace: Namespace, by: Account) -> Draft:
     return draft
 
 
+def unfinished_revision(namespace: Namespace, by: Account) -> Request | None:
+    """Return the revision that this person can go on with, open or not yet submitted."""
+    begun = Request.objects.written_by(by).filter(revises=namespace)
+    return begun.open().first() or begun.filter(state=State.DRAFT).first()
+
+
 def require_can_revise(namespace: Namespace, by: Account, request: Request | None = None) -> None:
     if not namespace.is_local:
         raise NotAllowed(

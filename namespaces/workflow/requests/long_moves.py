@@ -3,15 +3,17 @@
 from django.urls import reverse
 
 from namespaces.long_work import Result, refusable_task
-from namespaces.models import Request, State
+from namespaces.models import Draft, Request, State
 from namespaces.names.rekeying.rule_changes import is_long_to_try
 from namespaces.refusals import Stale
 from registry.accounts.models import Account
 from registry.jobs.models import Job
 from registry.jobs.running import Progress, queue
+from urnkit.urn import Finding
 
 from .decisions import register
 from .publishing import accepted_rules
+from .seen_warnings import UnseenWarnings
 from .submission import submit
 
 SUBMITTED = "Submitted. You will get e-mail about each step."
@@ -24,10 +26,20 @@ def is_long_to_register(request: Request) -> bool:
     )
 
 
-def submit_later(request: Request, by: Account, note: str) -> Job:
-    edition, back = request.draft.edition, reverse("edit-request", args=[request.pk])
-    given = {"number": request.pk, "by": by.pk, "note": note, "edition": edition, "back": back}
-    return queue(submit_revision, by, f"submit {request.pk} {edition} by {by.pk}", **given)
+def submit_later(draft: Draft, by: Account, note: str, seen_warnings: list[str]) -> Job:
+    given = {"number": draft.pk, "by": by.pk, "note": note, "edition": draft.edition}
+    back = reverse("edit-request", args=[draft.pk])
+    return queue(submit_revision, by, _key(draft, by), back=back, seen=seen_warnings, **given)
+
+
+def warnings_of_job(draft: Draft, by: Account) -> list[Finding]:
+    """Return the warnings at which this person's last job stopped, if the draft is unchanged."""
+    job = by.jobs.filter(key=_key(draft, by), finished__isnull=False).last()
+    return [Finding(**each) for each in job.result.get("warnings", ())] if job else []
+
+
+def _key(draft: Draft, by: Account) -> str:
+    return f"submit {draft.pk} {draft.edition} by {by.pk}"
 
 
 def register_later(request: Request, by: Account, note: str, seen: str) -> Job:
@@ -38,12 +50,23 @@ def register_later(request: Request, by: Account, note: str, seen: str) -> Job:
 
 @refusable_task("submit_revision", "Submitting a revision")
 def submit_revision(
-    progress: Progress, number: int, by: int, note: str, edition: int, back: str
+    progress: Progress,
+    number: int,
+    by: int,
+    note: str,
+    edition: int,
+    back: str,
+    seen: list[str] | None = None,
 ) -> Result:
     request = Request.objects.filter(pk=number, draft__edition=edition).first()
     if request is None:
         raise Stale("The draft has changed since you sent it, so it was not submitted.")
-    submit(request, Account.objects.get(pk=by), note, progress)
+    account = Account.objects.get(pk=by)
+    try:
+        submit(request, account, note, progress, edition=edition, seen_warnings=seen)
+    except UnseenWarnings as unseen:
+        warnings = [finding.as_dict() for finding in unseen.findings]
+        return {"page": reverse("submit-request", args=[number]), "warnings": warnings}
     return {"page": request.get_absolute_url(), "messages": [["success", SUBMITTED]]}
 
 

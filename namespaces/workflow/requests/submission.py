@@ -1,6 +1,7 @@
 """The registrant's moves: submit a round, or give up."""
 
 from collections import Counter
+from collections.abc import Collection
 from typing import Any
 
 from django.db.models import Q
@@ -17,21 +18,32 @@ from urnkit.urn import Finding, has_errors
 from .drafts import require_can_revise
 from .findings import draft_findings, draft_rules, draft_template, nid_errors_under_lock
 from .moves import locked_move, require
+from .seen_warnings import UnseenWarnings, unseen_warnings
 
 NOT_READY = "The template is not ready to submit."
 MOST_CONTEST_NOTICES = 2
 
 
 def submit(
-    request: Request, by: Account, note: str = "", progress: Progress = NO_PROGRESS
+    request: Request,
+    by: Account,
+    note: str = "",
+    progress: Progress = NO_PROGRESS,
+    *,
+    edition: int | None = None,
+    seen_warnings: Collection[str] | None = None,
 ) -> Round:
     """Freeze the draft as the next round, with `note` as its cover note.
 
     Submitting the round under review again makes no round, and a new note becomes a comment.
+    A page gives the draft's `edition` that it showed, and the keys of the warnings that it showed.
+    Any other warning then raises UnseenWarnings.
     """
     require(by, Action.SUBMIT, request)
     note = checked_note(note)
     draft = Draft.objects.get(request=request)
+    if edition not in (None, draft.edition):
+        raise Stale("The draft has changed since you sent it, so it was not submitted.")
     _require_current_base(draft, by)
     # Checking a grammar can take seconds, so it is done before the lock is taken.
     findings = draft_findings(draft, by, progress)
@@ -43,6 +55,8 @@ def submit(
         draft = Draft.objects.get(request=request)
         if _content(draft) != content:
             raise Stale("The draft changed while it was being checked. Read it and submit again.")
+        # The note has now been sent. One that was saved meanwhile waits for the next round.
+        Draft.objects.filter(request=request, cover_note=note).update(cover_note="")
         if _is_under_review(request, content):
             if note and not request.round.comments.filter(author=by, text=note).exists():
                 record_move(request, Action.COMMENT, by, note)
@@ -54,6 +68,8 @@ def submit(
         is_new_formal = draft.kind == Kind.FORMAL and not request.revises
         if is_new_formal and (errors := nid_errors_under_lock(content["nid"])):
             raise Refused(NOT_READY, errors)
+        if seen_warnings is not None and unseen_warnings(request, by, findings, seen_warnings):
+            raise UnseenWarnings("Read the warnings before you submit.", findings)
 
         known_rivals = set(request.rivals())
         request.latest_round = request.rounds.create(

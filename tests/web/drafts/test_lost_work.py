@@ -3,9 +3,9 @@
 import pytest
 
 from namespaces import workflow
-from namespaces.models import Comment, Draft, Stance
-from tests.factories import TEXTS, drafted, submitted
-from tests.pages import form_data, html, press, text
+from namespaces.models import Comment, Draft, Request, Stance
+from tests.factories import TEXTS, approve_and_register, drafted, resubmit, submitted
+from tests.pages import buttons, form_data, html, press, text
 
 THREE_FIELDS = "Registrant: Example Society\n\nSyntax: Digits.\n\nAssignment: By the secretary."
 READ = "Read it into the form"
@@ -85,3 +85,70 @@ def test_a_refused_tab_does_not_autosave_over_the_newer_version(client, owner):
     refused = press(client, older, "Save draft", purpose="Older work")
     assert press(client, refused, "Save draft", action="autosave").status_code == 409
     assert Draft.objects.get().purpose == "Newer work"
+
+
+@pytest.mark.parametrize("action", ["autosave", "save"])
+def test_a_cover_note_is_saved_with_its_draft_until_it_is_sent(client, as_, owner, action):
+    request = submitted(owner)
+    address = f"/requests/{request.pk}/edit/"
+    press(client, client.get(address), "Save draft", action=action, cover_note="Why it stays.")
+    client.logout()
+    other_browser = as_(owner)
+    page = other_browser.get(address)
+    assert typed(page)["cover_note"] == "Why it stays."
+    press(other_browser, page, "Submit for review", purpose="Names ferns.")
+    assert Comment.objects.get().text == "Why it stays."
+    assert typed(other_browser.get(address))["cover_note"] == ""
+
+
+def test_a_first_rounds_cover_note_outlasts_going_back_and_saving(client, owner):
+    page = client.get(f"/requests/{drafted(owner).pk}/submit/")
+    page = press(client, page, "Back to the draft", cover_note="Hello.")
+    assert typed(press(client, page, "Save draft"))["cover_note"] == "Hello."
+
+
+def test_a_stale_page_does_not_replace_a_newer_cover_note_unasked(client, owner):
+    address = f"/requests/{submitted(owner).pk}/submit/"
+    older = client.get(address)
+    press(client, client.get(address), "Back to the draft", cover_note="Newer")
+    warned = press(client, older, "Back to the draft", cover_note="Older")
+    assert "would replace: “Newer”" in text(warned)
+    assert Draft.objects.get().cover_note == "Newer"
+
+
+LATE = {"purpose": "Names ferns, as in urn:urn-N:1.", "abnf": "NSS = 1*DIGIT"}
+REVISE = "Start a revision with these edits"
+
+
+def edited_late(client, owner, **fields):
+    request = submitted(owner, **fields)
+    press(client, client.get(f"/requests/{request.pk}/edit/"), "Save draft", **LATE)
+    return request
+
+
+def test_edits_that_came_too_late_start_one_revision(client, owner, expert):
+    request = edited_late(client, owner, kind="informal")
+    namespace = approve_and_register(request, expert)
+    (link,) = html(client.get(request.get_absolute_url())).xpath("//a[.='See those edits']/@href")
+    first, second = client.get(link), client.get(f"/requests/{request.pk}/edit/", follow=True)
+    fields = typed(press(client, first, REVISE))
+    assert fields["purpose"] == f"Names ferns, as in urn:{namespace.nid}:1."
+    assert (fields["abnf"], fields["syntax"]) == (LATE["abnf"], TEXTS["syntax"])
+    assert "has been begun" in text(press(client, second, REVISE))
+    assert Request.objects.filter(revises=namespace).count() == 1
+
+
+def test_edits_to_a_rejected_request_are_for_its_authors_alone(as_, owner, expert):
+    request = edited_late(as_(owner), owner)
+    workflow.reject(request, expert, "No.")
+    page = as_(owner).get(f"/requests/{request.pk}/edits/")
+    assert (LATE["purpose"] in text(page), REVISE in buttons(page)) == (True, False)
+    assert "those edits" not in text(as_(expert).get(request.get_absolute_url()))
+    assert as_(expert).get(f"/requests/{request.pk}/edits/").status_code == 404
+
+
+def test_a_request_with_no_late_edits_says_nothing_of_them(client, owner, expert):
+    request = submitted(owner)
+    resubmit(request, abnf="NSS = 1*DIGIT", examples="1\n\n2", resolver_kind="url")
+    approve_and_register(request, expert)
+    assert "those edits" not in text(client.get(request.get_absolute_url()))

@@ -1,0 +1,58 @@
+"""What was saved in a draft after its last round, and a revision that takes it up."""
+
+from django.db import transaction
+
+from namespaces.models import Draft, Kind, Namespace, Request, State
+from namespaces.refusals import NotAllowed, Refused
+from registry.accounts.models import Account
+from urnkit.grammar import RULE_LABELS, rules_as_typed
+from urnkit.registration import fill_placeholder
+
+from .drafts import draft_of_revision, require_can_revise, save_draft, unfinished_revision
+from .findings import draft_rules
+
+
+def unsubmitted_edits(draft: Draft) -> dict[str, str]:
+    """Return the draft's texts that its request's last round lacks, by field."""
+    last = draft.request.round
+    sent = {"title": last.title, "cover_note": "", **last.texts()}
+    rules, unreadable = draft_rules(draft)
+    typed, sent_rules = draft.typed(), rules_as_typed(last.proposed_rules)
+    edits = {key: typed[key] for key, text in sent.items() if typed[key] != text}
+    if unreadable or rules != last.proposed_rules:  # The same rules can be typed in many ways.
+        edits |= {key: typed[key] for key in RULE_LABELS if getattr(draft, key) != sent_rules[key]}
+    return edits
+
+
+def why_edits_cannot_revise(draft: Draft, by: Account) -> str:
+    """Return why the edits cannot start a revision, or ""."""
+    request = draft.request
+    if request.state != State.REGISTERED:
+        return "The request was not registered, so there is nothing to revise."
+    namespace = Namespace.objects.named(request.nid).get()
+    try:
+        require_can_revise(namespace, by)
+    except Refused as refusal:
+        return str(refusal)
+    if unfinished_revision(namespace, by):
+        return f"A revision of “{namespace}” has been begun. Copy what you need into its draft."
+    if namespace.current is None or namespace.current.version != request.round.version:
+        return f"“{namespace}” has a later version. Copy what you need into a revision of that."
+    return ""
+
+
+@transaction.atomic
+def revise_with_edits(draft: Draft, by: Account) -> Request:
+    """Start a revision of what a request registered, with the edits that came too late for it."""
+    if not (by.is_active and draft.request.is_written_by(by)):
+        raise NotAllowed("Only the authors of a draft can use its edits.")
+    # Two presses run in turn, so the second finds the first one's revision.
+    Account.objects.select_for_update(no_key=True).get(pk=by.pk)
+    if obstacle := why_edits_cannot_revise(draft, by):
+        raise Refused(obstacle)
+    namespace = Namespace.objects.named(draft.request.nid).get()
+    revision = draft_of_revision(namespace, by)
+    for key, text in unsubmitted_edits(draft).items():
+        is_numbered = namespace.kind == Kind.INFORMAL and key != "title"  # A title might not fit.
+        setattr(revision, key, fill_placeholder(text, namespace.nid) if is_numbered else text)
+    return save_draft(revision, by)
