@@ -11,6 +11,7 @@ restore.
 
 from .branch import Branch, Policy
 from .branch_request import BranchRequest, Remark
+from .builder_choices import BuilderChoices
 from .change import Change, ChangeAction
 from .choices import OPEN_STATES, Kind, Origin, State, Status, Track
 from .coauthor import Coauthor

@@ -97,6 +97,7 @@ def _erase(account: Account) -> None:
     addresses.delete()
     account.tokens.all().delete()
     account.uploads.all().delete()
+    account.builder_choices.all().delete()
     forget_jobs_of(account)
     drop_requests(account)
     Authenticator.objects.filter(user=account).delete()

@@ -29,6 +29,7 @@ from namespaces.rights import VISITOR, Actor
 from namespaces.takedown import redaction, withholding
 from namespaces.takedown.redaction import confirm
 from namespaces.undoing import undo_batch
+from namespaces.workflow.requests.builder_choices import keep_choices
 from namespaces.workflow.requests.unsubmitted_edits import revise_with_edits
 from namespaces.workflow.resuming import resume
 from tests.api.test_dnb import basic
@@ -60,6 +61,7 @@ def actions(s):
     move = "https://old.example.org/", "https://example.org/"
     return [
         (AUTHORS, workflow.save_draft, draft, BY),
+        (AUTHORS, keep_choices, draft, BY, {"pattern": "{number}"}),
         (AUTHORS, workflow.restore_draft, s.state, BY),
         ("registrar", appointments.set_locked, s.spare, BY, True),
         ("registrar", appointments.rename_account, s.spare, BY, "Another name"),

@@ -45,6 +45,7 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     "namespaces.comment": _all(TEXT, "text", "quote", "suggestion") | {"fields": NEVER},
     "namespaces.draft": _DRAFT | {"offers": TEXT},
     "namespaces.draftstate": _DRAFT,
+    "namespaces.builderchoices": {"typed": TEXT, "nid": TEXT, "rules_digest": NEVER},
     "namespaces.request": {"title": TEXT, "nid": NID},
     "namespaces.namespace": _all(
         TEXT, "title", "description", "organisation", "example", "references"

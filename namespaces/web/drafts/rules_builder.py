@@ -1,16 +1,23 @@
 """The page on which a registrant builds a draft's rules without writing ABNF."""
 
-import hashlib
 from typing import Any
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 
 from namespaces import workflow
-from namespaces.models import Action, Draft, Kind
+from namespaces.models import Action, BuilderChoices, Draft, Kind
+from namespaces.workflow.requests.builder_choices import (
+    WRITTEN,
+    forget_choices,
+    keep_choices,
+    kept_choices,
+    rules_digest,
+    usable_nid,
+)
 from namespaces.workflow.requests.findings import (
     draft_rules,
     draft_template,
@@ -24,17 +31,12 @@ from urnkit.grammar import Rules, builder, rules_as_typed
 from urnkit.grammar.lint.check_rules import check_rules
 from urnkit.grammar.lint.examples import try_examples
 from urnkit.registration import PLACEHOLDER_NID
+from urnkit.registration.template.text import storable
 from urnkit.urn import is_nid
 
 from .builder_form import BuilderForm
 from .builder_parts import PartForm
 from .editing import own_draft
-
-WRITTEN = ("abnf", "examples", "counterexamples", "validators", "equivalence")
-
-
-KEPT = "rules_builder"  # in the session: what each draft's builder last held
-MOST_KEPT = 5
 
 
 @keeps_unsent_form
@@ -45,25 +47,31 @@ def build(request: HttpRequest, pk: int) -> HttpResponse:
     if not is_post and not workflow.can(signed_in(request), Action.SUBMIT, draft.request):
         return redirect("edit-request", pk)  # which says why
     rules, unreadable = draft_rules(draft)
-    action = request.POST.get("action")
-    if action == "keep" and _is_superseded(request, pk):
+    action, author = request.POST.get("action"), signed_in(request)
+    kept = kept_choices(draft, author)
+    if action == "keep" and _is_superseded(request, kept):
         return HttpResponse(status=204)
-    if sent := request.POST if is_post else take_unsent_form(request):
-        _keep(request, draft, None if action == "forget" else sent.dict())
+    sent = request.POST if is_post else take_unsent_form(request)
+    if action == "forget":
+        forget_choices(draft, author)
+    elif sent:
+        try:
+            kept = keep_choices(draft, author, _own_fields(sent))
+        except workflow.NotAllowed as refusal:
+            raise Http404(str(refusal)) from None
     if is_post and action != "use":
         # Browsers cannot go back to the reply to a POST that they may not store.
         return HttpResponse(status=204) if action == "keep" else redirect("build-rules", pk)
-    kept = request.session.get(KEPT, {}).get(str(pk))
     if kept:
         form = _form_of(draft, kept)
     else:
-        form = BuilderForm.reopened(_nid(draft), rules, draft.edition)
+        form = BuilderForm.reopened(usable_nid(draft), rules, draft.edition)
     context: dict[str, Any] = {
         "form": form,
         "draft": draft,
         "abnf_is_mine": builder.is_handwritten(rules),
         "is_kept": kept is not None,
-        "is_outdated": kept and kept["rules"] != _digest(draft),
+        "is_outdated": kept and kept.rules_digest != rules_digest(draft),
     }
     form.full_clean()
     if form.nid not in ("", PLACEHOLDER_NID) and not draft.request.revises:
@@ -76,7 +84,7 @@ def build(request: HttpRequest, pk: int) -> HttpResponse:
             if is_post:
                 _refuse_unless_ready(form, context, [each.field for each in unreadable])
                 if not form.errors and _save(request, form, draft, built):
-                    _keep(request, draft, None)
+                    forget_choices(draft, author)
                     return redirect("edit-request", pk)
     except Throttled as refusal:
         form.add_error(None, str(refusal))
@@ -84,40 +92,26 @@ def build(request: HttpRequest, pk: int) -> HttpResponse:
     return _show(request, context)
 
 
-def _is_superseded(request: HttpRequest, pk: int) -> bool:
+def _is_superseded(request: HttpRequest, kept: BuilderChoices | None) -> bool:
     """Return whether this page's last keystroke has been overtaken by its own button."""
-    last = request.session.get(KEPT, {}).get(str(pk), {}).get("data", {})
+    last = kept.typed if kept else {}
     return bool(last.get("action") != "keep" and last.get("once", "") == request.POST.get("once"))
 
 
-def _nid(draft: Draft) -> str:
-    nid = draft_template(draft).nid
-    return nid if is_nid(nid) else ""
+def _own_fields(sent: QueryDict) -> dict[str, str]:
+    """Return the builder's fields, without the page's token or anything else that was sent."""
+    known = {*BuilderForm.base_fields, *PartForm.base_fields, "action", "move_to", "once"}
+    keys = (key for key in sent if key.rpartition("-")[2] in known)
+    return {storable(key): storable(sent.get(key, "")) for key in keys}
 
 
-def _digest(draft: Draft) -> str:
-    return hashlib.sha256(ascii([getattr(draft, key) for key in WRITTEN]).encode()).hexdigest()
-
-
-def _keep(request: HttpRequest, draft: Draft, data: dict[str, Any] | None) -> None:
-    """Keep the page's fields, with what the draft had then, until they are used or forgotten."""
-    others = [each for each in request.session.get(KEPT, {}).items() if each[0] != str(draft.pk)]
-    request.session[KEPT] = dict(others[-MOST_KEPT:])
-    if data is not None:
-        known = {*BuilderForm.base_fields, *PartForm.base_fields, "action", "move_to", "once"}
-        data = {key: text for key, text in data.items() if key.rpartition("-")[2] in known}
-        kept: dict[str, Any] = {"data": data, "nid": _nid(draft), "rules": _digest(draft)}
-        kept["was_fresh"] = data.get("edition") == str(draft.edition)
-        request.session[KEPT][str(draft.pk)] = kept
-
-
-def _form_of(draft: Draft, kept: dict[str, Any]) -> BuilderForm:
-    data, nid = dict(kept["data"]), _nid(draft)
-    is_same = kept["was_fresh"] and kept["rules"] == _digest(draft)
+def _form_of(draft: Draft, kept: BuilderChoices) -> BuilderForm:
+    data, nid = dict(kept.typed), usable_nid(draft)
+    is_same = kept.was_fresh and kept.rules_digest == rules_digest(draft)
     if is_same and data["edition"] != str(draft.edition):
         # Only other fields were saved since, but Syntax may no longer be what they agreed to lose.
         data |= {"edition": draft.edition, "replace_abnf": False, "syntax": "keep"}
-    if kept["nid"] != nid:  # It was changed in the form, after these were typed.
+    if kept.nid != nid:  # It was changed in the form, after these were typed.
         data |= {"move_to": nid, "chosen_nid": ""}
     chosen = data.get("move_to") or data.get("chosen_nid", "")
     if is_nid(chosen) and not draft.request.revises:

@@ -1,7 +1,11 @@
 import pytest
+from django.test import Client
 
 from namespaces import workflow
-from namespaces.models import Draft, Request
+from namespaces.models import BuilderChoices, Draft, Request
+from namespaces.people.closing_accounts import close_account
+from namespaces.rights import OPERATOR
+from namespaces.takedown.redaction import take_down
 from tests.factories import PASSWORD, drafted, submitted
 from tests.pages import buttons, form_data, html, press, text
 from urnkit.grammar import Rules
@@ -295,6 +299,43 @@ def test_choices_wait_until_they_are_used_or_forgotten(client, builder):
     page = client.get(address)
     assert typed(page).items() >= (LIST | {"pattern": "urn:tunnel:{kind}"}).items()
     assert not typed(press(client, page, "Forget them, and start from the draft")).get("pattern")
+
+
+def browser_of(account):
+    other = Client()
+    other.force_login(account)
+    return other
+
+
+def test_choices_are_there_in_a_second_browser_and_go_once_they_are_used(client, owner, builder):
+    page = press(client, builder(), SHOW, pattern="{kind}")
+    address, other = page.wsgi_request.path, browser_of(owner)
+    assert client.post(address, typed(page) | LIST | {"action": "keep"}).status_code == 204
+    client.logout()
+    page = other.get(address)
+    assert typed(page).items() >= LIST.items()
+    press(other, page, USE)
+    assert '%s"road" / %s"foot"' in Draft.objects.get().abnf
+    assert not BuilderChoices.objects.exists()
+
+
+def test_each_author_has_choices_of_their_own_which_go_with_their_account(
+    client, builder, outsider
+):
+    address = press(client, builder(), SHOW, pattern="{mine}").wsgi_request.path
+    Request.objects.get().coauthors.create(account=outsider)
+    other = browser_of(outsider)
+    assert not typed(other.get(address)).get("pattern")
+    press(other, other.get(address), SHOW, pattern="{theirs}")
+    assert typed(client.get(address))["pattern"] == "urn:bridge:{mine}"
+    close_account(outsider, outsider)
+    assert [each.typed["pattern"] for each in BuilderChoices.objects.all()] == ["{mine}"]
+
+
+def test_a_takedown_reaches_the_choices(client, builder):
+    page = press(client, builder(), SHOW, examples="Quillon Zephyrine\0")
+    take_down("Quillon Zephyrine", OPERATOR, "Private.")
+    assert "Zephyrine" not in client.get(page.wsgi_request.path).text
 
 
 def test_it_says_that_the_nid_is_taken_and_moves_the_examples_to_another(client, builder):
