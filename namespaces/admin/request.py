@@ -20,6 +20,7 @@ from namespaces.takedown.withholding import why_not_withhold, withhold_comment, 
 from namespaces.workflow.discussion.questions import open_questions
 from namespaces.workflow.requests.decisions import lasting_obstacle
 from namespaces.workflow.requests.long_moves import is_long_to_register, register_later
+from namespaces.workflow.requests.moves import is_of_earlier_round
 from registry.accounts.current_user import signed_in
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 
@@ -117,7 +118,7 @@ class RequestAdmin(RecordAdmin[Request]):
             form.add_error(
                 "note" if isinstance(refusal, workflow.NoteNeeded) else None, str(refusal)
             )
-            return self.review_page(request, req, form=form)
+            return self.review_page(request, req, request.POST, form)
 
     def act(self, request: HttpRequest, req: Request, form: ReviewForm) -> HttpResponse:
         account, name = signed_in(request), request.POST.get("action", "")
@@ -128,6 +129,8 @@ class RequestAdmin(RecordAdmin[Request]):
         if name in Stance.values:
             workflow.take_position(req, account, Stance(name), note, fields=about, seen=seen)
         elif name == Action.COMMENT:
+            if is_of_earlier_round(seen, req):  # A change of state alone does no harm to a comment.
+                workflow.require(account, Action.COMMENT, req, seen)
             workflow.comment(req, account, note, about)
         elif name not in DECISIONS:
             raise workflow.Refused("Press one of the buttons.")
@@ -193,11 +196,13 @@ class RequestAdmin(RecordAdmin[Request]):
         actions = [move.action for move in moves]
         obstacle = workflow.why_not_ready(req) if Action.REGISTER in actions else None
         kept = {"note": typed.get("note"), "about": typed.getlist("about")} if typed else {}
+        is_outdated = bool(typed and is_of_earlier_round(typed.get("seen", ""), req))
         return self.page(
             request,
             "request",
             title=str(req),
             form=form or ReviewForm(initial={"seen": req.page_key, **kept}),
+            has_outdated_note=is_outdated and any(kept.values()),
             buttons={move.action.value: move for move in moves},
             obstacle=obstacle,
             can_register=Action.REGISTER in actions and not obstacle,

@@ -3,10 +3,11 @@
 from contextlib import AbstractContextManager
 from typing import Any
 
+from django import forms
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect
 from django.views.generic import FormView
 
@@ -31,6 +32,7 @@ class FormPage(FormView[Any]):
     title = introduction = ""
     button = "Confirm"
     subject: Any = None  # what is acted on
+    unsent: QueryDict | None = None  # what was sent after the sign-in had ended
 
     @classmethod
     def as_view(cls, **attributes: Any) -> Any:
@@ -76,7 +78,18 @@ class FormPage(FormView[Any]):
         options |= {"stored": (stored := self.stored()), "initial": stored | options["initial"]}
         if "data" not in options and (unsent := take_unsent_form(self.request)):
             options["initial"] |= unsent.dict()
+            self.unsent = unsent
         return options
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        context = super().get_context_data(**context)
+        if self.unsent:
+            # Several ticks share one name, and a box that was cleared is not sent at all.
+            form = context["form"]
+            for name, field in form.fields.items():
+                if isinstance(field.widget, forms.CheckboxInput | forms.CheckboxSelectMultiple):
+                    form.initial[name] = field.widget.value_from_datadict(self.unsent, {}, name)
+        return context
 
     def form_valid(self, form: Any) -> HttpResponse:
         try:

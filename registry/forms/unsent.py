@@ -37,7 +37,9 @@ def take_unsent_form(request: HttpRequest) -> QueryDict | None:
     if not request.user.is_authenticated or request.path not in request.session.get(KEY, {}):
         return None
     data = QueryDict(mutable=True)
-    data.update(request.session[KEY].pop(request.path))
+    for name, values in request.session[KEY].pop(request.path).items():
+        # A session outlives an upgrade, and may hold one bare value.
+        data.setlist(name, values if isinstance(values, list) else [values])
     request.session.modified = True
     messages.warning(request, "Your sign-in had ended. Here is what you typed; it is not sent yet.")
     return data
@@ -59,7 +61,7 @@ def _set_aside(request: HttpRequest) -> HttpResponse:
         throttle(request, "keep_work")
     except Throttled:  # After a CSRF failure, no middleware is left to catch it.
         return too_many_requests(request)
-    kept = request.session.get(KEY, {}) | {request.path: request.POST.dict()}
+    kept = request.session.get(KEY, {}) | {request.path: dict(request.POST.lists())}
     if len(str(kept)) > limits.UPLOAD_BYTES:
         return error(request, 413, f"{TOO_LARGE} Sign in from another tab, then reload this one.")
     request.session[KEY] = kept

@@ -123,6 +123,11 @@ def require(account: Account, action: Action, request: Request, seen: str | None
         raise NotAllowed(f"Only {move.who.description} can do that to this request.")
 
 
+def is_of_earlier_round(seen: str, request: Request) -> bool:
+    """Return whether a round has been submitted since the page with this page_key was opened."""
+    return seen.partition("-")[0] not in ("", str(request.latest_round_id))
+
+
 def _is_stale(seen: str, action: Action, request: Request) -> bool:
     # A note cannot answer an objection or a rival that its writer has not seen.
     may_end_review = action == Action.APPROVE and request.track == Track.STANDARDS
