@@ -5,7 +5,7 @@ carry a private IPv4 address.
 """
 
 from collections.abc import Iterable
-from ipaddress import IPv4Network, IPv6Network, ip_address, ip_network
+from ipaddress import IPv4Address, IPv4Network, IPv6Network, ip_address, ip_network
 
 # From IANA's registries of special-purpose addresses, with multicast and the unassigned block.
 _SPECIAL = [
@@ -16,7 +16,9 @@ _SPECIAL = [
         224.0.0.0/4 240.0.0.0/4 2001::/23 2001:db8::/32 2002::/16 3fff::/20
         """.split()  # noqa: SIM905
 ]
+_SPECIAL.append(ip_network("168.63.129.16"))  # It looks public, but is each Azure machine's host.
 _GLOBAL_UNICAST = ip_network("2000::/3")
+_NAT64 = ip_network("64:ff9b::/96")
 
 
 def may_connect(text: str, allowed: Iterable[IPv4Network | IPv6Network] = ()) -> bool:
@@ -24,6 +26,8 @@ def may_connect(text: str, allowed: Iterable[IPv4Network | IPv6Network] = ()) ->
     address = ip_address(text)
     if any(address in network for network in allowed):
         return True
+    if address in _NAT64:  # It leads to the IPv4 address in its last 32 bits (RFC 6052 §2.1).
+        address = IPv4Address(address.packed[-4:])
     if address.version == 6 and address not in _GLOBAL_UNICAST:
         return False
     return not any(address in network for network in _SPECIAL)
