@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
-from http.client import HTTPException
+from http.client import HTTPException, HTTPResponse
 from typing import Any
 from urllib.parse import quote, urljoin
 
@@ -20,10 +20,15 @@ from urllib3.util import parse_url
 
 from .public_addresses import may_connect
 
+ROBOT_NAME = "urn-registry"
 MOST_REDIRECTS = 10
 CONNECTING_SECONDS = 10  # for each of a host's IP addresses
 PIECE_BYTES = 2**16
 _REDIRECTS = (301, 302, 303, 307, 308)
+# OpenSSL's codes for a certificate that is not yet valid, has expired, is self-signed, or names
+# another host or IP address. A browser may get past any other fault.
+_BAD_CERTIFICATE = (9, 10, 18, 62, 64)
+_ISSUER_NOT_FOUND = 20
 TOO_MANY_REDIRECTS = f"The address redirects more than {MOST_REDIRECTS} times."
 OFF = "The operator of this site has switched all fetching off, with URN_REGISTRY_FETCH."
 
@@ -42,6 +47,10 @@ class NotPublic(FetchRefused):
 
 class Unreachable(FetchFailed):
     """No connection could be made, so nothing was asked."""
+
+
+class BadCertificate(FetchFailed):
+    """The server's certificate is one that a browser would refuse too."""
 
 
 class _Line:
@@ -105,10 +114,26 @@ class _Line:
             yield
         except (OSError, HTTPException, exceptions.HTTPError, ValueError) as error:
             self.seconds_left()  # It raises if that was the cause.
+            if (
+                isinstance(error, ssl.SSLCertVerificationError)
+                and error.verify_code in _BAD_CERTIFICATE
+            ):
+                raise BadCertificate(_cause(error)) from None
             raise FetchFailed(_cause(error)) from None
 
 
+class _FinalResponse(HTTPResponse):
+    """Reads past any 1xx reply (RFC 9110 §15.2). http.client reads past 100 alone."""
+
+    def begin(self) -> None:
+        super().begin()
+        while self.status < 200:
+            self.headers = None  # type: ignore[assignment]  # Otherwise `begin` does nothing.
+            super().begin()
+
+
 class _Plain(HTTPConnection):
+    response_class = _FinalResponse
     line: _Line
 
     def _new_conn(self) -> socket.socket:
@@ -157,7 +182,9 @@ class Reply:
 
 
 @contextmanager
-def fetch(url: str, *, seconds: float, most_bytes: int, follows: bool = True) -> Iterator[Reply]:
+def fetch(
+    url: str, *, seconds: float, most_bytes: int, follows: bool = True, accept: str = "*/*"
+) -> Iterator[Reply]:
     """GET an address, or raise FetchFailed. The limits are for all of it, redirects included."""
     if not settings.FETCH:
         raise FetchRefused(OFF)
@@ -165,7 +192,7 @@ def fetch(url: str, *, seconds: float, most_bytes: int, follows: bool = True) ->
         line = _Line(seconds, stack)
         for _ in range(MOST_REDIRECTS + 1):
             with line.plain_errors():
-                response = _get(url, line)
+                response = _get(url, line, accept)
                 stack.callback(response.close)
             reply = Reply(url, response, line, most_bytes)
             if not (follows and (target := reply.redirect)):
@@ -175,7 +202,7 @@ def fetch(url: str, *, seconds: float, most_bytes: int, follows: bool = True) ->
         raise FetchRefused(TOO_MANY_REDIRECTS)
 
 
-def _get(url: str, line: _Line) -> BaseHTTPResponse:
+def _get(url: str, line: _Line, accept: str) -> BaseHTTPResponse:
     parts = parse_url(url)
     if parts.scheme not in ("http", "https") or not parts.host:
         raise FetchRefused("Only http and https addresses are fetched, and this leads to another.")
@@ -188,9 +215,19 @@ def _get(url: str, line: _Line) -> BaseHTTPResponse:
     connection.line = line
     line.stack.callback(connection.close)
     site = quote(settings.SITE_URL, safe=":/[]")
-    headers = {"User-Agent": f"urn-registry (+{site}/)", "Accept": "*/*", "Accept-Encoding": "gzip"}
-    connection.request("GET", parts.request_uri, headers=headers, preload_content=False)
+    headers = {
+        "User-Agent": f"{ROBOT_NAME} (+{site}/)",
+        "Accept": accept,
+        "Accept-Encoding": "gzip",
+    }
+    connection.request("GET", _request_target(url), headers=headers, preload_content=False)
     return connection.getresponse()
+
+
+def _request_target(url: str) -> str:
+    """Return the path and the query, with each “%” left as it is, as a browser leaves it."""
+    # After one stray “%”, urllib3 would encode every other too, and make “%2520” of “%20”.
+    return parse_url(url.replace("%", "%25")).request_uri.replace("%25", "%")
 
 
 @cache
@@ -208,6 +245,11 @@ def _cause(error: Exception) -> str:
     match error:
         case socket.gaierror():
             return "The host’s name is not found in the DNS."
+        case ssl.SSLCertVerificationError() if error.verify_code == _ISSUER_NOT_FOUND:
+            return (
+                "The server’s certificate cannot be traced to a trusted authority. The server may "
+                "be leaving out its intermediate certificate."
+            )
         case ssl.SSLCertVerificationError():
             return f"The server’s certificate is not valid: {error.verify_message.rstrip('.')}."
         case ssl.SSLError() | exceptions.SSLError():

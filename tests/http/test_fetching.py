@@ -1,21 +1,17 @@
 """The guarded client. Its table is tried as a function, and the rest on loopback alone."""
 
-import datetime
 import gzip
 import socket
-import ssl
 import threading
 import time
 from ipaddress import ip_network
 
 import pytest
-from cryptography import x509
-from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
 
 from registry.http import fetching
-from registry.http.fetching import FetchFailed, FetchRefused, Unreachable, fetch
+from registry.http.fetching import BadCertificate, FetchFailed, FetchRefused, Unreachable, fetch
 from registry.http.public_addresses import may_connect
+from tests.harness.certificates import Authority
 from tests.harness.waiting import free_port
 from tests.harness.web_server import Answer, WebServer
 
@@ -124,20 +120,32 @@ def test_the_switch_stops_everything(may_fetch, settings):
 
 
 def test_a_certificate_must_be_trusted_and_name_the_host(may_fetch, tmp_path, monkeypatch):
-    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.datetime.now(datetime.UTC)
-    name, day = x509.Name.from_rfc4514_string("CN=localhost"), datetime.timedelta(days=1)
-    builder = x509.CertificateBuilder(name, name, key.public_key(), 1, now - day, now + day)
-    builder = builder.add_extension(x509.SubjectAlternativeName([x509.DNSName("localhost")]), False)
-    pem, plain = serialization.Encoding.PEM, serialization.NoEncryption()
-    (file := tmp_path / "own.pem").write_bytes(
-        builder.sign(key, hashes.SHA256()).public_bytes(pem)
-        + key.private_bytes(pem, serialization.PrivateFormat.PKCS8, plain)
-    )
-    (tls := ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)).load_cert_chain(file)
-    with WebServer(lambda _: Answer("Hello"), tls=tls) as server:
-        with pytest.raises(FetchFailed, match="certificate is not valid"):
+    authority = Authority(tmp_path)
+    with WebServer(lambda _: Answer("Hello"), tls=authority.server()) as server:
+        with pytest.raises(FetchFailed, match="cannot be traced to a trusted authority"):
             get(f"https://localhost:{server.port}/")
-        monkeypatch.setattr(fetching, "_trust", lambda: ssl.create_default_context(cafile=file))
+        monkeypatch.setattr(fetching, "_trust", authority.trust)
         assert get(f"https://localhost:{server.port}/") == b"Hello"
-        with pytest.raises(FetchFailed, match="certificate is not valid"):
+        with pytest.raises(BadCertificate, match="certificate is not valid"):
             get(f"https://127.0.0.1:{server.port}/")
+
+
+def test_it_reads_past_interim_replies(may_fetch):
+    statuses = ["102 Processing", "100 Continue", "103 Early Hints", "200 OK"]
+    raw = "".join(f"HTTP/1.1 {each}\r\nLink: </a.css>\r\n\r\n" for each in statuses)
+    with WebServer(lambda _: Answer(f"{raw}Hello", status=None)) as server:
+        assert get(server.url) == b"Hello"
+
+
+@pytest.mark.parametrize(
+    ("given", "sent"),
+    [
+        ("/a%20b/100%.pdf", "/a%20b/100%.pdf"),
+        ("/100%25/%2520/%c3%a4", "/100%25/%2520/%c3%a4"),
+        ("/a/../ä b%#c", "/%C3%A4%20b%"),
+    ],
+)
+def test_a_percent_sign_is_sent_as_it_is_given(may_fetch, given, sent):
+    with WebServer(lambda _: Answer("Hello")) as server:
+        get(server.url + given)
+    assert server.asked[0].path == sent
