@@ -7,7 +7,7 @@ from django.contrib import admin
 from django.db.models import BooleanField, ExpressionWrapper, Q
 from django.http import HttpRequest
 
-from namespaces.models import Request
+from namespaces.models import OPEN_STATES, Request
 from namespaces.workflow.discussion.questions import open_questions
 from namespaces.workflow.requests.review_queue import requests_waiting_for
 from registry.accounts.current_user import signed_in
@@ -34,6 +34,7 @@ class QueueFilter(admin.SimpleListFilter):
         return [
             ("mine", "Needs me"),
             ("questions", "With a question"),
+            ("appeals", "With an appeal"),
             ("overdue", "Overdue"),
             ("all", "All, with closed ones"),
         ]
@@ -47,9 +48,11 @@ class QueueFilter(admin.SimpleListFilter):
             return queryset.filter(needs_me=True)
         if self.value() == "questions":
             return queryset.filter(has_question=True)
+        if self.value() == "appeals":
+            return queryset.filter(appealed__isnull=False)
         if self.value() == "overdue":
             return queryset.overdue()
         # Someone who searches is looking beyond the queue.
         if self.value() == "all" or request.GET.get("q"):
             return queryset
-        return queryset.open()
+        return queryset.filter(Q(state__in=OPEN_STATES) | Q(appealed__isnull=False))

@@ -5,7 +5,8 @@ from typing import Any
 
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
-from django.db.models import F, QuerySet
+from django.db.models import F, OuterRef, QuerySet, Subquery
+from django.db.models.functions import Coalesce
 from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect
 from django.template.defaultfilters import pluralize
@@ -14,11 +15,13 @@ from django.utils.html import format_html_join
 
 from namespaces import workflow
 from namespaces.models import Action, Comment, Event, Request, Stance, State, Track
+from namespaces.presenting.requests.left_open import left_open
 from namespaces.presenting.requests.round_context import round_context
 from namespaces.presenting.template_tags import time_since
 from namespaces.takedown.withholding import why_not_withhold, withhold_comment, withhold_round
+from namespaces.workflow.discussion.appeals import open_appeals
 from namespaces.workflow.discussion.questions import open_questions
-from namespaces.workflow.requests.decisions import lasting_obstacle
+from namespaces.workflow.requests.decisions import lasting_obstacle, why_not_reopen
 from namespaces.workflow.requests.long_moves import is_long_to_register, register_later
 from namespaces.workflow.requests.moves import is_of_earlier_round
 from registry.accounts.current_user import signed_in
@@ -46,13 +49,14 @@ CHECKLIST = (
 @admin.register(Request)
 class RequestAdmin(RecordAdmin[Request]):
     list_display = ["name", "attention", "waiting", "state", "progress", "title"]
-    introduction = "Open requests: those that need you come first, the longest wait on top."
+    introduction = "Open requests and appeals: those that need you first, the longest wait on top."
     empty_value_display = ""
     list_filter = [QueueFilter, "track"]
     search_fields = ["nid", "title"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Request]:
-        rows = Request.objects.public().listed()
+        appeals = open_appeals().filter(request=OuterRef("pk")).values("time")
+        rows = Request.objects.public().listed().annotate(appealed=Subquery(appeals[:1]))
         return rows.annotate(**attention(request), round_findings=F("latest_round__findings"))
 
     def found(self, request: HttpRequest, object_id: int) -> Request:
@@ -64,7 +68,7 @@ class RequestAdmin(RecordAdmin[Request]):
     def get_ordering(self, request: HttpRequest) -> list[Any]:
         if request.GET.get("show") == "all":
             return ["-pk"]
-        return [attention(request)["needs_me"].desc(), "waiting_since"]
+        return [attention(request)["needs_me"].desc(), Coalesce("appealed", "waiting_since").asc()]
 
     @admin.display(description="Request")
     def name(self, req: Request) -> str:
@@ -75,6 +79,7 @@ class RequestAdmin(RecordAdmin[Request]):
         flags = [
             ("info", "Needs you", req.needs_me),
             ("warn", "Question", req.has_question),
+            ("warn", "Appeal", req.appealed),
             ("bad", "Overdue", req.is_overdue),
             ("warn", "Contested", req.contested),
         ]
@@ -82,7 +87,9 @@ class RequestAdmin(RecordAdmin[Request]):
         return format_html_join(" ", '<span class="badge {}">{}</span>', shown)
 
     @admin.display(description="Waiting", ordering="waiting_since")
-    def waiting(self, req: Request) -> str:
+    def waiting(self, req: Any) -> str:
+        if req.appealed:
+            return f"{time_since(req.appealed)}, for the registrar"
         return f"{time_since(req.waiting_since)}, for the {req.turn}" if req.turn else ""
 
     @admin.display(description="Review")
@@ -148,6 +155,8 @@ class RequestAdmin(RecordAdmin[Request]):
         workflow.require(account, action, req, seen)
         if action == Action.REGISTER and (obstacle := workflow.why_not_ready(req)):
             raise workflow.Refused(obstacle)
+        if action == Action.REOPEN and (obstacle := why_not_reopen(req)):
+            raise workflow.Refused(obstacle)
         reasons = workflow.reasons_needed(req, action)
         if "confirm" in request.POST:
             if note or not reasons:
@@ -170,6 +179,8 @@ class RequestAdmin(RecordAdmin[Request]):
         context = {"req": req, "form": form, "action": action.value, "reasons": reasons}
         if action == Action.REOPEN:
             context["obstacle"] = lasting_obstacle(req)
+        if action == Action.REGISTER:
+            context["left_open"] = left_open(req)
         return self.page(
             request, "confirm", title=f"{verb} request {req.pk}: {req.subject}?", **context
         )
@@ -207,6 +218,8 @@ class RequestAdmin(RecordAdmin[Request]):
             obstacle=obstacle,
             can_register=Action.REGISTER in actions and not obstacle,
             has_conflict=Action.SUGGEST not in actions and workflow.has_conflict(account, req),
+            why_not_reopen=why_not_reopen(req) if Action.REOPEN in actions else None,
+            appeal=open_appeals().filter(request=req).first() if not req.is_open else None,
             question=self.question(req),
             origin="admin",
             can_withhold=account.is_registrar,

@@ -14,7 +14,7 @@ from namespaces.names.branches.requests import drop_requests
 from namespaces.refusals import Refused
 from namespaces.rights import maintainers_of, require_registrar
 from namespaces.workflow.events import record_move, record_on_namespace
-from namespaces.workflow.requests.coauthors import next_author
+from namespaces.workflow.requests.coauthors import hand_over
 from registry.accounts.models import Account, Role
 from registry.accounts.sessions import end_sessions
 from registry.jobs.process import forget_jobs_of
@@ -67,12 +67,7 @@ def close_account(account: Account, by: Account) -> None:
 def _end_requests(account: Account) -> None:
     account.coauthored.update(has_left=True)
     for request in account.requests.filter(state__in=(State.DRAFT, *OPEN_STATES)):
-        if heir := next_author(request):
-            # They wrote it too, so it is theirs to go on with.
-            heir.coauthored.filter(request=request).delete()
-            request.coauthors.update_or_create(account=account, defaults={"has_left": True})
-            request.owner = heir
-            request.save()
+        hand_over(request)
     account.requests.filter(state=State.DRAFT).delete()
     for request in account.requests.all():
         if request.is_open:

@@ -24,6 +24,15 @@ def remove_coauthor(request: Request, by: Account, account: Account) -> None:
         drop_invitations(account, OfferedPost.COAUTHOR, request)
 
 
+def hand_over(request: Request) -> None:
+    """Make the next author the registrant, if there is one, in place of a closed account."""
+    if heir := next_author(request):
+        heir.coauthored.filter(request=request).delete()
+        request.coauthors.update_or_create(account=request.owner, defaults={"has_left": True})
+        request.owner = heir
+        request.save()
+
+
 def next_author(request: Request) -> Account | None:
     """Return who could carry the request on without its registrant."""
     maintainers = list(request.revises.maintainers.all()) if request.revises else []

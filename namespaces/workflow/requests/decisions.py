@@ -12,6 +12,7 @@ from namespaces.workflow.events import record_move, require_note
 from registry.accounts.models import Account
 from registry.jobs.running import NO_PROGRESS, Progress
 
+from .coauthors import hand_over, next_author
 from .drafts import require_can_revise
 from .findings import grammar_errors, nid_errors_under_lock
 from .moves import locked_move, require
@@ -85,7 +86,11 @@ def reject(request: Request, by: Account, note: str, *, seen: str | None = None)
 def reopen(request: Request, by: Account, note: str, *, seen: str | None = None) -> None:
     """Put a rejected request back in review after an appeal (RFC 8126 §10)."""
     with locked_move(Action.REOPEN, request, by, seen):
+        if obstacle := why_not_reopen(request):
+            raise Refused(obstacle)
         note = require_note(note, *reasons_needed(request, Action.REOPEN))
+        if request.owner.closed:
+            hand_over(request)
         if namespace := request.revises:
             if namespace.current and namespace.current.version >= request.round.version:
                 raise Refused(f"A later revision of “{namespace}” has been published since.")
@@ -94,6 +99,16 @@ def reopen(request: Request, by: Account, note: str, *, seen: str | None = None)
         if request.round.withheld:
             record_move(request, Action.SEND_BACK, None, detail="The round is withheld.")
         announce_rivals(request, set())
+
+
+def why_not_reopen(request: Request) -> str | None:
+    """Return why nobody could carry a rejected request on, or None."""
+    if request.owner.closed and not next_author(request):
+        return (
+            "Its registrant’s account is closed, and it has no other author. Anyone who wants the "
+            "namespace can make a new request."
+        )
+    return None
 
 
 def ask_completion(
@@ -142,7 +157,12 @@ def lasting_obstacle(request: Request) -> str | None:
             "registrant can submit it on another track, or a registrar can recognise the body "
             "again."
         )
-    if request.is_orphaned:
+    if request.owner.closed and request.is_open:
+        return (
+            "Its registrant’s account is closed, so nobody would maintain the namespace. Reject "
+            "it. If it has another author, reopening it then makes them the registrant."
+        )
+    if request.is_orphaned and not request.owner.closed:  # Reopening hands that one over.
         return (
             f"Its registrant no longer maintains “{request.revises}”. A maintainer can invite them "
             "back, or take it over by submitting another round."

@@ -11,15 +11,16 @@ from django.utils import timezone
 from namespaces.models import OPEN_STATES, Action, Event, Position, Request, Stance, State, Track
 from namespaces.models.request import WITH_EXPERTS, WITH_REGISTRARS, RequestQuerySet
 from namespaces.rights import barred, counted_approvals
+from namespaces.workflow.discussion.appeals import open_appeals
 from namespaces.workflow.discussion.questions import open_questions
 from namespaces.workflow.mail import whoever_must_act, write_in_thread
-from registry.accounts.models import Account
+from registry.accounts.models import Account, Role
 
 from .deadlock import why_stuck
 
 
 def requests_waiting_for(account: Account, asking: Iterable[int] | None = None) -> RequestQuerySet:
-    """Return the open requests that this expert has yet to judge or answer, or could register.
+    """Return the requests that this expert has yet to judge or answer, or could register.
 
     One that waits for the experts, and that none has left to read, needs them all to settle it.
     `asking` are the requests with a question, if the caller has them.
@@ -31,7 +32,18 @@ def requests_waiting_for(account: Account, asking: Iterable[int] | None = None) 
     if account.is_registrar:  # Even one who cannot judge a request can appoint someone who can.
         stuck = Request.objects.filter(barred(account), pk__in=unclaimed)
         waiting |= Q(pk__in=[each.pk for each in stuck if why_stuck(each)])
+        waiting |= Q(pk__in=_appeals_for(account))
     return Request.objects.filter(waiting)
+
+
+def _appeals_for(registrar: Account) -> set[int]:
+    """Return the keys of the appealed requests that this registrar may judge, or that none may."""
+    keys = set(open_appeals().values_list("request", flat=True))
+    appealed = Request.objects.filter(pk__in=keys)
+    not_theirs = set(appealed.filter(barred(registrar)).values_list("pk", flat=True))
+    for other in Account.objects.with_role(Role.REGISTRAR) if not_theirs else ():
+        keys -= not_theirs & set(appealed.filter(~barred(other)).values_list("pk", flat=True))
+    return keys
 
 
 def _work_of(account: Account) -> Q:

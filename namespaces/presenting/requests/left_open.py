@@ -1,0 +1,44 @@
+"""What a review has left open, for whoever is about to register the request."""
+
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet
+from django.urls import reverse
+
+from namespaces.models import Event, Request, Stance
+from namespaces.models.comment import TOPICS
+from namespaces.models.thread import STARTS_THREAD, is_resolved
+from namespaces.workflow import asked_but_unmet
+from namespaces.workflow.discussion.questions import open_questions
+
+MOST_LISTED = 20
+
+
+class Threads(NamedTuple):
+    total: int
+    links: list[tuple[str, str]]  # the field and the address of the first few
+
+
+def left_open(req: Request) -> dict[str, Any]:
+    """Return what is left open, by kind. It is empty if all is settled."""
+    unmet = asked_but_unmet(req, req.round)
+    asking = open_questions(Request.objects.filter(pk=req.pk)).get(req.pk, [])
+    against = req.round.positions.filter(stance__in=(Stance.OBJECT, Stance.REQUEST_CHANGES))
+    found = {
+        "against": list(against.select_related("expert")),
+        "unchanged": [each for each in unmet if not each.is_reworded],
+        "reworded": [each for each in unmet if each.is_reworded],
+        "questions": _threads(req, req.events.filter(pk__in=asking)),
+        "threads": _threads(req, req.events.filter(STARTS_THREAD, ~is_resolved())),
+    }
+    return {kind: each for kind, each in found.items() if each}
+
+
+def _threads(req: Request, events: QuerySet[Event]) -> Threads | None:
+    rows = events.values_list("thread", "thread__fields", "comment", "comment__fields")
+    links = []
+    for thread, fields_of_thread, comment, own_fields in rows[:MOST_LISTED]:
+        fields = fields_of_thread or own_fields
+        label = TOPICS[fields[0]] if fields else "The whole"
+        links.append((label, reverse("thread", args=[req.pk, thread or comment])))
+    return Threads(events.count(), links) if links else None

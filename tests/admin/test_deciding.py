@@ -1,0 +1,129 @@
+"""What Register's confirmation says is left open, and what follows a rejection."""
+
+import pytest
+
+from namespaces import workflow
+from namespaces.models import OfferedPost, Request, Stance
+from namespaces.people.closing_accounts import close_account
+from namespaces.people.invitations import accept_invitation, invite
+from namespaces.takedown.withholding import withhold_comment
+from namespaces.workflow.requests.review_queue import requests_waiting_for
+from tests.factories import approve_and_register, make_account, make_body, resubmit, submitted
+from tests.pages import buttons, html, press, text
+
+QUEUE = "/admin/namespaces/request/"
+
+
+def review(client, request):
+    return client.get(f"{QUEUE}{request.pk}/change/")
+
+
+def left_open(client, request):
+    page = press(client, review(client, request), "Register")
+    assert "Confirm" in buttons(page)
+    lines = html(page).xpath("//*[@id='left-open']//li")
+    return [" ".join(each.text_content().split()) for each in lines]
+
+
+@pytest.fixture
+def rejected(owner, expert):
+    request = submitted(owner)
+    workflow.comment(request, owner, "Before the rejection.")
+    workflow.reject(request, expert, "Private use only.")
+    return request
+
+
+def test_a_settled_review_leaves_nothing_open(as_, owner, expert):
+    request = submitted(owner)
+    workflow.resolve_thread(workflow.comment(request, expert, "Why?", ["purpose"]), expert)
+    workflow.take_position(request, expert, Stance.APPROVE)
+    assert left_open(as_(expert), request) == []
+
+
+def test_the_confirmation_lists_what_is_left_open(as_, owner, expert):
+    request = submitted(owner)
+    workflow.suggest(request, expert, "purpose", "dried", quote="pressed")
+    workflow.take_position(request, expert, Stance.REQUEST_CHANGES, "Vague.", fields=["syntax"])
+    resubmit(request, purpose="Names the flat specimens that member herbaria hold.")
+    workflow.take_position(request, expert, Stance.APPROVE)
+    workflow.comment(request, owner, "May I add a resolver?")
+    assert left_open(as_(expert), request) == [
+        "Asked for, unchanged: Syntax",
+        "Changed, but not as suggested: Purpose",
+        "1 unanswered question: The whole",
+        "3 open threads: Purpose, Syntax, The whole",
+    ]
+
+
+def test_the_fast_tracks_advice_is_mentioned(as_, owner, expert, second_expert, registrar):
+    request = submitted(owner, track="fast", body=make_body(registrar, owner))
+    workflow.take_position(request, expert, Stance.OBJECT, "Unsound.")
+    workflow.take_position(request, second_expert, Stance.REQUEST_CHANGES, "Vague.")
+    workflow.ask_completion(request, owner)
+    assert left_open(as_(registrar), request)[:2] == [
+        f"{expert} objects.",
+        f"{second_expert} asks for changes.",
+    ]
+
+
+def test_a_closed_accounts_request_is_not_reopened(as_, rejected, owner, registrar):
+    close_account(owner, owner)
+    page = review(as_(registrar), rejected)
+    assert ("Reopen" in buttons(page), "account is closed" in text(page)) == (False, True)
+    with pytest.raises(workflow.Refused, match="account is closed"):
+        workflow.reopen(rejected, registrar, "Upheld.")
+
+
+def test_one_that_was_reopened_earlier_is_not_registered(rejected, owner, expert):
+    close_account(owner, owner)
+    Request.objects.update(state="in_review")
+    with pytest.raises(workflow.Refused, match="account is closed"):
+        approve_and_register(rejected, expert)
+
+
+def test_reopening_hands_it_to_a_coauthor(owner, outsider, expert, registrar):
+    request = submitted(owner)
+    accept_invitation(invite(OfferedPost.COAUTHOR, request, owner, outsider.email), outsider)
+    workflow.reject(request, expert, "No.")
+    close_account(owner, owner)
+    workflow.reopen(request, registrar, "Upheld.")
+    assert approve_and_register(request, expert).maintainers.get() == outsider
+
+
+def test_an_appeal_is_in_the_registrars_queue(as_, rejected, owner, expert, registrar):
+    client = as_(registrar)
+    workflow.comment(rejected, expert, "I stand by it.")
+    assert "herbarium" not in text(client.get(QUEUE))
+    workflow.comment(rejected, owner, "I appeal.")
+    for address in (QUEUE, f"{QUEUE}?show=appeals", f"{QUEUE}?show=mine"):
+        assert html(client.get(address)).xpath("//tbody//span/text()") == ["Needs you", "Appeal"]
+    assert "1 request needs you" in text(client.get("/admin/"))
+    assert "Owner has appealed" in text(review(client, rejected))
+    workflow.comment(rejected, expert, "I still do.")
+    assert (requests_waiting_for(registrar).count(), requests_waiting_for(expert).count()) == (1, 0)
+
+
+@pytest.mark.parametrize("answer", ["comment", "reply", "withhold", "reject again"])
+def test_an_appeal_leaves_the_queue_once_answered(rejected, owner, expert, registrar, answer):
+    appeal = workflow.comment(rejected, owner, "I appeal.")
+    if answer == "comment":
+        workflow.comment(rejected, registrar, "It stands.")
+    elif answer == "reply":
+        workflow.reply(appeal, registrar, "It stands.")
+    elif answer == "withhold":
+        withhold_comment(appeal, registrar, "Abuse.")
+    else:
+        workflow.reopen(rejected, registrar, "Upheld.")
+        workflow.reject(rejected, expert, "Still no.")
+    assert not requests_waiting_for(registrar)
+    workflow.comment(rejected, owner, "I have new facts.")
+    assert requests_waiting_for(registrar).get() == rejected
+
+
+def test_a_registrars_own_appeal_needs_another(expert, registrar):
+    request = submitted(registrar)
+    workflow.reject(request, expert, "No.")
+    workflow.comment(request, registrar, "I appeal.")
+    assert requests_waiting_for(registrar).get() == request  # They can appoint one.
+    other = make_account("other", "registrar")
+    assert (requests_waiting_for(registrar).count(), requests_waiting_for(other).count()) == (0, 1)
