@@ -25,7 +25,7 @@ SHEETS = Template(
     interoperability="None known.",
     resolution="No resolution is planned.",
     documentation="https://example.org/sheets",
-    additional_information="Older loans use paper slips. Letter case matters.",
+    additional_information="Older loans use paper slips. Case is ignored; leading zeros count.",
     revision_information="This is the first version.",
 )
 VALUES = {key: str(value) for key, value in SHEETS.as_dict().items()}

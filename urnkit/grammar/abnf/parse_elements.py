@@ -143,7 +143,7 @@ class ElementParser:
                 f"A quoted string holds only visible ASCII, not {describe_character(bad[0])}.",
                 token.line,
             )
-        return Literal(quoted[1:-1], case_sensitive=flag.lower() == "%s")
+        return Literal(quoted[1:-1], case_sensitive=flag.lower() == "%s", is_marked=bool(flag))
 
 
 def _number(token: Lexeme) -> Node:

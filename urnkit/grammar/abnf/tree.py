@@ -9,6 +9,7 @@ from typing import TypeAlias
 class Literal:
     text: str
     case_sensitive: bool = False
+    is_marked: bool = field(default=False, compare=False)  # with %s or %i
 
 
 @dataclass(frozen=True)

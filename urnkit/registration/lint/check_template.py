@@ -11,6 +11,7 @@ from urnkit.urn import Finding, NidSet, check_formal_nid, informal_number, is_ni
 
 from .check_answers import check_answers
 from .check_examples import check_examples
+from .check_grammar import check_grammar
 from .check_syntax import check_syntax, with_cited_grammar
 from .check_topics import check_topics
 
@@ -59,6 +60,7 @@ def lint_template(
         document=document,
         is_published=not (is_new or is_revision),
     )
+    findings += check_grammar(template, nid, rules or grammar.Rules())
     return _errors_first(findings)
 
 

@@ -1,0 +1,124 @@
+"""Read what a template says about letter case, and of which parts it says it."""
+
+import re
+from collections.abc import Iterator
+from typing import Literal, NamedTuple
+
+from .described_grammar import DescribedGrammar, Sentence
+
+Kind = Literal["counts", "one-case", "ignored"]
+
+_CASE = r"(?:case|casing|capitali[sz]ation)"
+_ONE_CASE = r"(?:(?:lower|upper)[- ]{0,2}case|capitals?|small letters)"
+_CLAIM = re.compile(
+    rf"""\b(?:(?P<ignored>
+        case[-\ ]{{0,2}}(?:insensitiv|independent|insignifican|fold|blind)
+      | (?:ignor\w+|disregard\w*|regardless\ of|irrespective\ of|insensitive\ to
+          |without\ regard\ (?:to|for)|either|any)\ (?:the\ )?(?:letter\ )?{_CASE}(?!,)
+      | {_CASE}\ (?:\S+\ ){{0,5}}?(?:ignored|irrelevant|insignificant|immaterial|folded)
+      | (?:convert|fold|normali[sz]|mapp?)\w*\ (?:\S+\ ){{0,6}}?to\ {_ONE_CASE}
+      | differ\w*\ (?:only\ )?(?:in|by)\ (?:letter\ )?case\ are\ (?:the\ same|equivalent|equal)
+    ) | (?P<counts>
+        case[-\ ]{{0,2}}(?:sensitiv|significan|exact|dependent)
+      | sensitive\ to\ (?:letter\ )?case
+      | (?<!this\ )(?<!that\ )(?<!which\ )(?<!use\ )(?<!in\ ){_CASE}\ (?:\S+\ ){{0,5}}?
+        (?:matters?|counts?|significant|distinguishes)\b
+      | differ\w*\ (?:only\ )?(?:in|by)\ (?:letter\ )?case\ are\ (?:different|distinct|not)
+      | (?:upper|lower)[-\ ]?(?:case)?\ (?:and|or)\ {_ONE_CASE}\ (?:\w+\ )?are\ (?:\w+\ ){{0,2}}?
+        (?:distinct|distinguished|different)
+      | (?:compar|match)\w*\ (?:\S+\ ){{0,6}}?including\ (?:letter\ |their\ )?case
+    ) | (?P<one_case>
+        (?:must|shall|always|only|required\ to|ha(?:s|ve)\ to)\ (?:\S+\ ){{0,5}}?{_ONE_CASE}
+      | (?:is|are)\ (?:(?:all|written|in|entirely|strictly)\ ){{0,3}}{_ONE_CASE}
+      | {_ONE_CASE}\ (?:\w+\ ){{0,2}}?(?:only|(?:is|are)\ (?:not\ |never\ )?
+        (?:allowed|permitted|required|mandatory|forbidden|prohibited|invalid)|must)\b
+      | no\ {_ONE_CASE} | ^(?:all\ )?{_ONE_CASE}(?=\ hex|$)
+    ))\w*""",
+    re.I | re.X,
+)
+_NEGATION = re.compile(r"\b(?:not|no|non|never|neither|nor)\b|n['’]t\b", re.I)
+# A wish, a supposition or a mention of both cases demands nothing of the grammar.
+_NO_DEMAND = re.compile(
+    r"\b(?:should|recommend\w*|convention\w*|prefer\w*|usually|typically|may|might|can|could"
+    r"|whether|canonical\w*|display\w*|future)\b",
+    re.I,
+)
+_BOTH_CASES = re.compile(r"upper.{0,30}lower|lower.{0,30}upper", re.I)
+_CLAUSE_END = re.compile(r";|\b(?:but|while|whereas|however|although|though|so|because)\b", re.I)
+_EXCEPTION = re.compile(r"\b(?:except\w*|apart from|other than)\b[^,;]*", re.I)
+_PLACE = re.compile(r" (?:only )?(?:in|for|of|within|throughout) (?:(?! and | is | are )[^,;])*")
+_PREFIX = re.compile(r"\bNID\b|namespace (?:id|name)|\bscheme\b|[\"“'`]urn:?[\w-]*:?[\"”'`]", re.I)
+_ESCAPES = re.compile(r"percent|%-?(?:en|es)|escape|pct-|\b[rqf]-component|fragment", re.I)
+_WHOLE = re.compile(
+    r"\bNSSs?\b|specific (?:string|part)|\b(?:entire|whole|rest|remain\w+|else\w*|all other)\b",
+    re.I,
+)
+_NAMES = re.compile(
+    r"\bURNs?\b|^\W*(?:(?:the|all|these|two|such|an?) )?(?:names?|identifiers?|comparisons?)\b"
+    r"|equivalen|^\W*(?:letter)?\W*$",
+    re.I,
+)
+_REACH = 160  # characters on either side of a claim in which its subject is looked for
+
+
+class Claim(NamedTuple):
+    """A statement on case. With no `rules`, it is about the names in general."""
+
+    kind: Kind
+    rules: set[str]
+    is_explicit: bool  # it says "the NSS" or "the entire URN", and not only "names"
+    sentence: str
+
+
+def case_claims(described: DescribedGrammar, nid: str) -> Iterator[Claim]:
+    for sentence in described.sentences:
+        start = 0
+        for match in _CLAIM.finditer(sentence.text):
+            before = sentence.text[max(start, match.start() - _REACH) : match.start()]
+            after = sentence.text[match.end() : match.end() + _REACH]
+            before, after = _CLAUSE_END.split(before)[-1], _CLAUSE_END.split(after)[0]
+            start = match.end()
+            if kind := _kind(match, before, after):
+                yield from _claims(kind, before, match[0], after, sentence, described, nid)
+
+
+def _kind(match: re.Match[str], before: str, after: str) -> Kind | None:
+    last_words = " ".join(before.split()[-5:]).rpartition(",")[2]
+    is_denied = bool(_NEGATION.search(f"{last_words} {match[0].removesuffix('are not')}"))
+    if match["one_case"]:
+        clause = f"{before}{match[0]}{after[:30]}"
+        return None if _NO_DEMAND.search(clause) or _BOTH_CASES.search(clause) else "one-case"
+    if bool(match["ignored"]) != is_denied:
+        return "ignored"
+    return None if _NO_DEMAND.search(last_words) else "counts"
+
+
+def _claims(
+    kind: Kind,
+    before: str,
+    words: str,
+    after: str,
+    sentence: Sentence,
+    described: DescribedGrammar,
+    nid: str,
+) -> Iterator[Claim]:
+    """Yield a claim on its subject, and the opposite one on any rules that it excepts."""
+
+    def rules_in(text: str) -> set[str]:
+        return described.rules_named(text) - {"urn", "nid", "nss", "case", nid}
+
+    excepted = rules_in(" ".join(_EXCEPTION.findall(f"{before}, {after}")))
+    if excepted:
+        yield Claim("counts" if kind == "ignored" else "ignored", excepted, False, sentence.text)
+    before = _EXCEPTION.sub("", before)
+    place = _PLACE.match(after)
+    subject = f"{before} {words} {_EXCEPTION.sub('', place[0]) if place else ''}"
+    rules, is_explicit = rules_in(subject), bool(_WHOLE.search(subject))
+    if _ESCAPES.search(subject) or (_PREFIX.search(subject) and not (rules or is_explicit)):
+        return  # RFC 8141 §3.1 settles these for every namespace.
+    is_general = is_explicit or (_NAMES.search(before) and not sentence.rule)
+    if sentence.rule and not (rules or is_explicit):
+        rules = {sentence.rule}
+    # Outside Syntax, "case-sensitive" is often said of other things, such as XML or file names.
+    if is_general or sentence.in_syntax:
+        yield Claim(kind, rules, is_explicit, sentence.text)

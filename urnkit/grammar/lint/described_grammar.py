@@ -1,0 +1,106 @@
+"""A grammar together with what its template and its comments say, as a reviewer reads them."""
+
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from typing import NamedTuple
+
+from urnkit.grammar.abnf import tree
+from urnkit.grammar.abnf.findings import quote_literal
+from urnkit.grammar.abnf.parse_rules import indent
+from urnkit.grammar.abnf.tokens import split_lines, tokenize
+from urnkit.grammar.automata.budget import Budget, TooComplex
+from urnkit.grammar.automata.expression import Expression
+from urnkit.grammar.matching.rule_expansion import Expansion
+from urnkit.grammar.rules.definition import Step
+
+_STEPS = 500_000  # the largest published grammar needs a fraction of this
+_SENTENCE_END = re.compile(r"(?<!e\.g)(?<!i\.e)[.!?]\s|\n *+\n|\n(?= *+[-*•] )")
+_WORD = re.compile(r"[a-z0-9]+")
+_LONGEST_NAME = 4  # in words
+_MOST_LISTED = 4
+
+
+class Sentence(NamedTuple):
+    text: str  # on one line
+    in_syntax: bool  # it stands in Syntax or in a comment, and so is about the names
+    rule: str | None = None  # the key of the rule that it is a comment on
+
+
+class DescribedGrammar:
+    """A grammar that could be read, though it may rely on prose or on undefined rules."""
+
+    def __init__(
+        self,
+        grammar: tree.Grammar,
+        abnf: str,
+        sentences: Iterable[Sentence],
+        equivalence: Iterable[Step],
+    ) -> None:
+        self.grammar = grammar
+        self.sentences = [*sentences, *_comments(abnf, grammar)]
+        self.equivalence = tuple(equivalence)
+        self.budget = Budget.for_checks(_STEPS)
+        self._expansion = Expansion(grammar, self.budget)
+        self._keys = {"".join(_WORD.findall(key)): key for key in grammar}
+
+    def expression(self, key: str) -> Expression | None:
+        """Return what one of the grammar's rules matches, or None if that is too much work."""
+        with suppress(TooComplex):
+            expression = self._expansion.rule(key)
+            if not expression.variables:
+                return expression
+        return None
+
+    def rules_named(self, text: str) -> set[str]:
+        """Return the keys of the rules that a text names. "Item id" names the rule item-id."""
+        words = _WORD.findall(text.lower())
+        phrases = (
+            "".join(words[start : start + length])
+            for start in range(len(words))
+            for length in range(1, _LONGEST_NAME + 1)
+        )
+        return {self._keys[phrase] for phrase in phrases if phrase in self._keys}
+
+    def with_inner_rules(self, keys: Iterable[str]) -> set[str]:
+        """Return those of the keys that are rules, and the keys of all the rules that they use."""
+        return set(tree.reachable(self.grammar, [key for key in keys if key in self.grammar]))
+
+
+def sentences_in(text: str) -> Iterator[str]:
+    for sentence in _SENTENCE_END.split(text):
+        if words := sentence.split():
+            yield " ".join(words)
+
+
+def listed(texts: Iterable[str]) -> str:
+    """Quote the first few of some texts for a message, and count the others."""
+    distinct = list(dict.fromkeys(texts))
+    shown = [quote_literal(text, 40) for text in distinct[:_MOST_LISTED]]
+    if len(distinct) > _MOST_LISTED:
+        shown.append(f"{len(distinct) - _MOST_LISTED} more")
+    return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else shown[0]
+
+
+def _comments(abnf: str, grammar: tree.Grammar) -> Iterator[Sentence]:
+    """Yield the comments. One at the margin is on the next rule, and any other on the last."""
+    starts = {rule.line: key for key, rule in grammar.items()}
+    comments: dict[str | None, list[str]] = {}
+    current: str | None = None
+    waiting: list[str] = []
+    for number, line in enumerate(split_lines(abnf), 1):
+        if number in starts:
+            current = starts[number]
+            comments[current] = [*waiting, "\n\n"]
+            waiting = []
+        tokens = tokenize(line)
+        if tokens and tokens[-1].kind == "comment":
+            comment = tokens[-1].text.lstrip(";")
+            if len(tokens) == 1 and not indent(line):
+                waiting.append(comment)
+            else:
+                comments.setdefault(current, []).append(comment)
+    comments.setdefault(current, []).extend(waiting)
+    for key, lines in comments.items():
+        for text in sentences_in(" ".join(lines)):
+            yield Sentence(text, in_syntax=True, rule=key)

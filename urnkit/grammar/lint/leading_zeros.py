@@ -1,0 +1,125 @@
+"""Warn of a number that can be written as 7 and as 007, with nothing said about it."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from urnkit.grammar.abnf import tree
+from urnkit.grammar.abnf.findings import quote_literal, warning
+from urnkit.grammar.automata import alphabet
+from urnkit.grammar.automata.automaton import Automaton, search
+from urnkit.grammar.automata.budget import Budget, TooComplex
+from urnkit.grammar.automata.expression import NOTHING, Expression
+from urnkit.urn import Finding
+
+from .described_grammar import DescribedGrammar, listed
+
+_NUMBER = r"(?:number|integer|numeral|counter|ordinal)"
+_NUMBER_IN_A_NAME = re.compile(
+    rf"(?i:{_NUMBER}|(?:^|[-_]|pos|seq|ver)(?:u?int|num|nr|no)(?:$|[-_]))|[a-z](?:Num|No|Nr|Int)\b"
+)
+_NOT_A_COUNT = r"(?! of\b)"  # "any number of digits"
+_SAYS_NUMBER = re.compile(
+    rf"\b(?:{_NUMBER}s?\b{_NOT_A_COUNT}|numeric\b|number of (?:the|an?) )", re.I
+)
+# What stands between "<item>" and "number" in "<item> is the shelf's running number".
+_IS = re.compile(
+    r" (?:is|are|holds?|gives?|contains?|represents?|denotes?|must be) |: | [-–] ", re.I
+)
+_SETTLES = re.compile(
+    r"\b(?:lead\w*|initial|preced\w+|prefix\w*|(?:start|begin)\w* with(?: an?)?)"
+    r"[- ][\"“'`]?(?:zero|0)"
+    r"|\bzero(?:e?s)?[- ](?:pad|fill|prefix|suppress|in front|before|at the (?:start|front|beg))"
+    r"|\bpadd(?:ed|ing)\b|\bunpadded"
+    r"|first digit (?:\w+ ){0,3}[\"“'`]?(?:zero|0)|shortest (?:decimal )?(?:form|representation)"
+    r"|compar\w+ (?:\w+ ){0,3}(?:numerically|as (?:numbers|integers)|by (?:numeric\w* )?value)"
+    r"|\b([1-9]\d{0,8})\W{1,3}(?:and|or|from|equals|is not) \W?0+\1\b"
+    r"|\b0+([1-9]\d{0,8})\W{1,3}(?:and|or|from|equals|is not) \W?\2\b",
+    re.I,
+)
+_SETTLING_STEPS = ("ignore-leading-zeros", "ignore-part")
+_REACH = 80  # characters before "number" in which its subject is looked for
+_SAMPLES = 5
+
+
+def check_leading_zeros(described: DescribedGrammar) -> Iterator[Finding]:
+    if any(_SETTLES.search(sentence.text) for sentence in described.sentences):
+        return
+    steps = [s for s in described.equivalence if s.name in _SETTLING_STEPS]
+    if any(step.part is None for step in steps):
+        return
+    settled = described.with_inner_rules(step.part.lower() for step in steps if step.part)
+    numbers = _called_numbers(described) - settled
+    pairs: dict[str, tuple[str, str]] = {}
+    with suppress(TooComplex):
+        for key in described.grammar:
+            expression = described.expression(key) if key in numbers else None
+            if expression and (pair := _two_spellings(expression, described.budget)):
+                pairs[key] = pair
+    # Where one such rule is made of another, the inner one is the one to mend.
+    rules = [
+        described.grammar[key]
+        for key in pairs
+        if not _used_by(described.grammar[key]) & (pairs.keys() | settled)
+    ]
+    if rules:
+        plain, padded = pairs[rules[0].name.lower()]
+        message = (
+            f"{quote_literal(rules[0].name)} takes both {quote_literal(plain)} and "
+            f"{quote_literal(padded)}, which are one number but make two names. Forbid leading "
+            'zeros, as in "0" / %x31-39 *DIGIT, or fix the length, or say in Syntax whether they '
+            "count."
+        )
+        if rules[1:]:
+            message += f" The same goes for {listed(rule.name for rule in rules[1:])}."
+        yield warning("abnf-leading-zeros", message, line=rules[0].line)
+
+
+def _used_by(rule: tree.Rule) -> set[str]:
+    return {each.name.lower() for each in tree.references(rule.body)} - {rule.name.lower()}
+
+
+def _called_numbers(described: DescribedGrammar) -> set[str]:
+    """Return the keys of the rules that their name, their comment or the text calls a number."""
+    keys = {key for key, rule in described.grammar.items() if _NUMBER_IN_A_NAME.search(rule.name)}
+    for sentence in described.sentences:
+        for match in _SAYS_NUMBER.finditer(sentence.text):
+            if sentence.rule:
+                keys.add(sentence.rule)
+            before = sentence.text[max(0, match.start() - _REACH) : match.start()]
+            *subjects, _ = _IS.split(before)
+            # Either "the item is a running number", or "the item number".
+            words = [*"".join(subjects[-1:]).split()[-4:], *before.split()[-1:]]
+            keys |= described.rules_named(" ".join(words))
+    return keys
+
+
+def _two_spellings(expression: Expression, budget: Budget) -> tuple[str, str] | None:
+    """Return two texts that the expression takes and that differ only in leading zeros."""
+    budget.spend(5 * expression.size)
+    automaton = Automaton(expression)
+
+    def takes(text: str) -> bool:
+        budget.spend(len(text))
+        state = automaton.start
+        for character in text:
+            state = automaton.step(state, min(ord(character), alphabet.NON_ASCII), budget)
+        return state.accepts
+
+    for path in islice(search([expression], NOTHING, budget, alphabet.PLAIN), _SAMPLES):
+        plain = "".join(_digit_if_any(symbols) for symbols in path)
+        for digits in re.finditer("[0-9]+", plain):
+            head, tail = plain[: digits.start()], plain[digits.start() :]
+            # Where a letter could stand as well, it is a code, and nobody reads it as a number.
+            if not (takes(f"{head}z{tail}") or takes(f"{head}Z{tail}")):
+                for zeros in ("00", "0"):
+                    if takes(head + zeros + tail):
+                        return plain, head + zeros + tail
+    return None
+
+
+def _digit_if_any(symbols: int) -> str:
+    if symbols & alphabet.symbols_of("7"):
+        return "7"
+    return alphabet.decode(alphabet.members(symbols)[:1])

@@ -1,0 +1,126 @@
+"""Warn of a standard rule that is given another meaning, or is written out under another name."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from itertools import islice
+
+from urnkit.grammar.abnf import tree
+from urnkit.grammar.abnf.findings import MAX_FINDINGS, quote_literal, warning
+from urnkit.grammar.abnf.parse_rules import known_rules
+from urnkit.grammar.automata import alphabet
+from urnkit.grammar.automata.automaton import search
+from urnkit.grammar.automata.budget import PROOF_STEPS, Budget, TooComplex
+from urnkit.grammar.automata.expression import Expression
+from urnkit.grammar.matching.rule_expansion import Expansion
+from urnkit.urn import Finding
+
+from .described_grammar import DescribedGrammar
+
+# The first rule that known.abnf takes from each RFC.
+_SOURCES = {
+    "alpha": "RFC 5234 Appendix B.1",
+    "namestring": "RFC 8141 §2",
+    "unreserved": "RFC 3986 Appendix A",
+    "uuid": "RFC 9562 §4",
+}
+# RFC 8141 leaves it to each namespace to narrow these.
+_OPEN = re.compile(r"namestring|assigned-name|nid|nss|(?:rq|[rqf])-components?")
+# Nobody takes one of these for RFC 3986's, unless the template cites that.
+_PLAIN_WORDS = re.compile(r"authority|fragment|host|path|port|query|reserved|scheme|segment|uri")
+_CITES_RFC_3986 = re.compile(r"\bRFC[ -]?3986\b", re.I)
+# `alphanum` is not here: "ALPHA / DIGIT" is as short and as clear under any name.
+_WORTH_REUSING = (
+    *("alpha", "digit", "hexdig", "pct-encoded", "unreserved", "sub-delims", "pchar", "uuid"),
+)
+
+
+def check_standard_rules(described: DescribedGrammar) -> Iterator[Finding]:
+    with suppress(TooComplex):
+        yield from islice(_redefinitions(described), MAX_FINDINGS)
+        yield from islice(_copies(described), MAX_FINDINGS)
+
+
+def _redefinitions(described: DescribedGrammar) -> Iterator[Finding]:
+    grammar = described.grammar
+    cites_uris = any(s.in_syntax and _CITES_RFC_3986.search(s.text) for s in described.sentences)
+    differences = {}
+    for key in grammar:
+        if key not in known_rules() or _OPEN.fullmatch(key):
+            continue
+        if _PLAIN_WORDS.fullmatch(key) and not cites_uris:
+            continue
+        own = described.expression(key) if _is_spelled_out(key, described) else None
+        if own and (difference := _difference(own, _standard(key), described.budget)):
+            differences[key] = difference
+    for key, difference in differences.items():
+        rule = grammar[key]
+        if rule.body == known_rules()[key].body:
+            continue  # It differs only through a rule that it uses, which has its own finding.
+        standard = known_rules()[key].name
+        message = (
+            f"{quote_literal(rule.name)} has another meaning here than “{standard}” in "
+            f"{_source(key)}: it {difference}. Readers and tools will expect the standard rule. "
+            "Give yours another name, or remove it to use that one."
+        )
+        yield warning("abnf-redefines", message, section=_source(key), line=rule.line)
+
+
+def _copies(described: DescribedGrammar) -> Iterator[Finding]:
+    for key, rule in described.grammar.items():
+        # "check = DIGIT" names a part, and writes nothing out.
+        if key in known_rules() or isinstance(rule.body, tree.Reference):
+            continue
+        own = described.expression(key)
+        for known in _WORTH_REUSING:
+            standard = _standard(known)
+            if own is None or own.first & alphabet.PLAIN != standard.first & alphabet.PLAIN:
+                continue
+            if not _difference(own, standard, described.budget):
+                yield _copy_finding(rule, known)
+
+
+def _copy_finding(rule: tree.Rule, known: str) -> Finding:
+    name = known_rules()[known].name
+    message = (
+        f"{quote_literal(rule.name)} takes exactly what “{name}” in {_source(known)} takes. "
+        f"Use {name}, so that nobody has to look for a difference."
+    )
+    texts = "".join(leaf.text for leaf in tree.leaves(rule.body) if isinstance(leaf, tree.Literal))
+    if texts.islower() or texts.isupper():
+        message += " If only one letter case is meant, put %s before each quoted letter."
+    return warning("abnf-redefines", message, section=_source(known), line=rule.line)
+
+
+def _is_spelled_out(key: str, described: DescribedGrammar) -> bool:
+    """Whether a rule needs no prose, such as <see RFC 3986>, and no undefined rule."""
+    for inner in described.with_inner_rules([key]):
+        for leaf in tree.leaves(described.grammar[inner].body):
+            if isinstance(leaf, tree.Prose):
+                return False
+            if isinstance(leaf, tree.Reference):
+                name = leaf.name.lower()
+                if name not in described.grammar and name not in known_rules():
+                    return False
+    return True
+
+
+def _difference(own: Expression, standard: Expression, budget: Budget) -> str:
+    """Return the shortest text on which two rules disagree, in words, or "" if there is none."""
+    for verb, taking, refusing in (("also takes", own, standard), ("refuses", standard, own)):
+        path = next(search([taking], refusing, budget, alphabet.PLAIN), None)
+        if path is not None:
+            text = alphabet.decode(alphabet.members(symbols)[0] for symbols in path)
+            return f"{verb} {quote_literal(text) if text else 'the empty string'}"
+    return ""
+
+
+@cache
+def _standard(key: str) -> Expression:
+    return Expansion({}, Budget(PROOF_STEPS)).rule(key, own=False)
+
+
+def _source(key: str) -> str:
+    known = known_rules()
+    return [rfc for first, rfc in _SOURCES.items() if known[first].line <= known[key].line][-1]

@@ -1,0 +1,60 @@
+"""What a reviewer would say of a grammar in the light of the text, wherever the grammar stands."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from urnkit.grammar import Rules
+from urnkit.grammar.abnf.find_in_prose import find_abnf_lines
+from urnkit.grammar.abnf.parse_rules import read_abnf
+from urnkit.grammar.abnf.tokens import split_lines
+from urnkit.grammar.lint.described_grammar import DescribedGrammar, Sentence, sentences_in
+from urnkit.grammar.lint.leading_zeros import check_leading_zeros
+from urnkit.grammar.lint.letter_case import check_case
+from urnkit.grammar.lint.standard_rules import check_standard_rules
+from urnkit.registration.template.fields import Template
+from urnkit.urn import Finding, limits
+
+# The others describe the registrant, other documents or an earlier version.
+_ABOUT_THE_NAMES = (
+    "purpose",
+    "assignment",
+    "security_and_privacy",
+    "interoperability",
+    "resolution",
+    "additional_information",
+)
+
+
+def check_grammar(template: Template, nid: str, rules: Rules) -> Iterator[Finding]:
+    """Review the grammar of the rules, and that in Syntax. What both share is said once."""
+    syntax = template.syntax[: limits.FIELD_LENGTH]
+    lines = find_abnf_lines(syntax)
+    if not (lines or rules.abnf):
+        return
+    sentences = list(_sentences(template, syntax, {number for number, _ in lines}))
+    of_rules = list(_review(rules.abnf, sentences, rules, nid))
+    yield from of_rules
+    said = {finding.message for finding in of_rules}
+    for finding in _review("\n".join(line for _, line in lines), sentences, rules, nid):
+        if finding.message not in said:
+            yield replace(finding, field="syntax", line=lines[(finding.line or 1) - 1][0])
+
+
+def _review(abnf: str, sentences: list[Sentence], rules: Rules, nid: str) -> Iterator[Finding]:
+    grammar, _ = read_abnf(abnf)
+    if grammar is None:
+        return
+    described = DescribedGrammar(grammar, abnf, sentences, rules.equivalence)
+    yield from check_case(described, nid)
+    yield from check_leading_zeros(described)
+    yield from check_standard_rules(described)
+
+
+def _sentences(template: Template, syntax: str, grammar_lines: set[int]) -> Iterator[Sentence]:
+    numbered = enumerate(split_lines(syntax), 1)
+    prose = "\n".join("" if number in grammar_lines else line for number, line in numbered)
+    yield from (Sentence(text, in_syntax=True) for text in sentences_in(prose))
+    texts = template.texts()
+    for field in _ABOUT_THE_NAMES:
+        for text in sentences_in(texts[field][: limits.FIELD_LENGTH]):
+            yield Sentence(text, in_syntax=False)
