@@ -27,7 +27,7 @@
     collection = 2*8ALPHA
     number     = 1*DIGIT
           </artwork></figure>
-          <list style="hanging"><t hangText="Collection">A code, in which case and leading zeros matter.</t></list>
+          <list style="hanging"><t hangText="Collection">A code, in which case matters, as do leading zeros.</t></list>
         </t>
         <t hangText="Assignment:">Members never reuse a number:
           <list style="symbols"><t>Date: the day of pressing</t><t>Keeper: a member</t></list></t>

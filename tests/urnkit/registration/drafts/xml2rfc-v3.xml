@@ -41,7 +41,7 @@ NSS        = collection ":" number
 collection = 2*8ALPHA
 number     = 1*DIGIT
 ]]></sourcecode>
-          <dl><dt>Collection:</dt><dd>A code, in which case and leading zeros matter.</dd></dl>
+          <dl><dt>Collection:</dt><dd>A code, in which case matters, as do leading zeros.</dd></dl>
         </dd>
         <dt>Assignment:</dt>
         <dd><t>Members never reuse a number:</t>

@@ -18,7 +18,7 @@ WORDS = {
     "purpose": "Names the pressed specimens that member herbaria hold, as [LOANS] explains. "
     "Loans cite them.",
     "syntax": "A name such as urn:sheets:kew:17 has the form urn:sheets:<collection>:{{number}}. "
-    f"{GRAMMAR} Collection: A code, in which case and leading zeros matter.",
+    f"{GRAMMAR} Collection: A code, in which case matters, as do leading zeros.",
     "assignment": "Members never reuse a number: - Date: the day of pressing - Keeper: a member",
     "security_and_privacy": "See [security].",
     "interoperability": "None known.",
