@@ -45,7 +45,7 @@ from .names import changes_in, month_or_year, own_value
 from .namespaces import curl_for_namespace, registrant_summary
 from .patterns import usage_of_draft, usage_of_namespace
 from .requests.review_figures import review_figures
-from .verdicts import is_only_well_formed, locator, mark_fault, meant_urn
+from .verdicts import is_only_well_formed, locator, mark_fault, meant_urn, near_urns
 
 register = template.Library()
 register.filter(text_to_html)
@@ -61,6 +61,7 @@ register.filter(changes_in)
 register.filter(markdown_to_html)
 register.filter(mark_fault)
 register.filter(meant_urn)
+register.filter(near_urns)
 register.simple_tag(curl_for_namespace)
 register.simple_tag(usage_of_draft)
 register.simple_tag(usage_of_namespace)

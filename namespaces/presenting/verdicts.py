@@ -1,16 +1,24 @@
 """Show the verdict on what a person typed, and what they may have meant."""
 
+import re
+from collections.abc import Iterable
+from string import digits
+
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
+from rapidfuzz import process
+from rapidfuzz.distance import OSA
 
 from namespaces.caching import nid_index
 from namespaces.names.reading.resolution import resolve_name
 from urnkit.grammar import Unresolvable, Verdict, check_urn
 from urnkit.nids import leaves_names_open
+from urnkit.urn import is_nid
 from urnkit.urn.display import printable
 from urnkit.urn.typed import as_urn
 
 LONGEST_BARE_IDENTIFIER = 500
+_SPACED_COLON = re.compile(r" *: *")
 
 
 def suggested_urn(text: str) -> Verdict | None:
@@ -21,6 +29,34 @@ def suggested_urn(text: str) -> Verdict | None:
 
 def meant_urn(verdict: Verdict) -> Verdict | None:
     return suggested_urn(verdict.input) if verdict.status == "malformed" else None
+
+
+def near_nids(query: str, nids: Iterable[str]) -> list[str]:
+    """Return the registered NIDs that a slip of the fingers could have turned into the query."""
+    most = 1 if len(query) < 7 else 2
+    found = process.extract(
+        query.lower(), list(nids), scorer=OSA.distance, score_cutoff=most, limit=3
+    )
+    return [nid for nid, _, _ in found] if len(query) > 2 else []
+
+
+def near_urns(verdict: Verdict) -> list[str]:
+    """Return what may have been meant by a slip in “urn:” or the NID, or by a space at a colon."""
+    typed = verdict.input
+    if verdict.status not in ("malformed", "unregistered") or len(typed) > LONGEST_BARE_IDENTIFIER:
+        return []
+    scheme, _, rest = _SPACED_COLON.sub(":", typed).partition(":")
+    nid, _, nss = rest.partition(":")
+    if OSA.distance(scheme.lower(), "urn") > 1 or not is_nid(nid) or " " in nss:
+        return []
+    entries = nid_index.current().entries
+    if nid.lower() in entries:
+        meant = f"urn:{nid}:{nss}"
+        return [meant] if nss and meant.lower() != typed.lower() else []
+    # Numbered NIDs, such as urn-3, are a digit apart by design.
+    stem = nid.lower().rstrip(digits)
+    near = (each for each in near_nids(nid, entries) if each == stem or each.rstrip(digits) != stem)
+    return [f"urn:{each}:{nss}" for each in near]
 
 
 def is_only_well_formed(verdict: Verdict) -> bool:

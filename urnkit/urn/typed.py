@@ -28,6 +28,14 @@ _MARK_BEFORE_ENTRY = re.compile(rf"[,;](?={_ENTRY}|{_BARE})", re.I)
 _BETWEEN_MARKS = {
     marks: re.compile(rf'(?:<[^<>]*+>|"[^"]*+"|[^{marks}])++') for marks in (",", ";", ",;")
 }
+# A space after one of these is a slip, as in “urn:isbn: 978-…”, unless a whole name follows.
+_UNFINISHED = re.compile(
+    rf"(?<!\S)[{_OPENERS}]{{0,2}}(?:urn:(?:\S*:)?|(?:isbn(?:-1[03])?|issn|doi|uuid|oid|nbn):?)\Z",
+    re.I,
+)
+_WHOLE_NAME = re.compile(rf"[{_OPENERS}]{{0,2}}(?:urn:|https?://)", re.I)
+_LONGEST_UNFINISHED = 100
+_AFTER_FIRST_WORD = re.compile(r"(?<![\s:])\s+")
 _START = re.compile(r"(?<![\w:-])urn:([a-z0-9-]{1,32}):", re.I | re.A)
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 
@@ -93,13 +101,24 @@ def each_line(text: str) -> Iterator[str]:
 
 
 def each_name(text: str, ends: str = SENTENCE_ENDS) -> Iterator[str]:
-    """Yield the entries of a list that lines, commas or spaces divide, whether URNs or not."""
+    """Yield the entries of a list, whether URNs or not, without what stands around each."""
+    return (unwrap(entry, ends) or entry for entry in each_entry(text))
+
+
+def dropped_ending(entry: str) -> str:
+    """Return the punctuation that `unwrap` takes off an entry, though a name could end in it."""
+    name, exact = unwrap(entry), unwrap(entry, "")
+    return exact.removeprefix(name) if name and exact.startswith(name) else ""
+
+
+def each_entry(text: str) -> Iterator[str]:
+    """Yield the entries of a list that lines, commas or spaces divide, as they were typed."""
     for line in each_line(text):
         if bullet := _BULLET.match(line):
             line = line[bullet.end() :]
         if line.startswith(('["', "['")) and line.endswith("]"):  # as a program prints a list
             line = line[1:-1].strip()
-        yield from (unwrap(entry, ends) or entry for entry in _entries(line) if entry)
+        yield from filter(None, _entries(line))
 
 
 def _entries(line: str) -> Iterator[str]:
@@ -108,13 +127,22 @@ def _entries(line: str) -> Iterator[str]:
         yield line
         return
     is_list, start = _SPACE_BEFORE_ENTRY.search(line) is not None, 0
-    for divider in chain(_DIVIDER.finditer(line), [None]):
+    dividers = (each for each in _DIVIDER.finditer(line) if not _is_within_a_name(line, each))
+    for divider in chain(dividers, [None]):
         piece = line[start : divider.start() if divider else None]
         piece = piece.rstrip(",;") if start or divider else piece
         start = divider.end() if divider else 0
-        for each in piece.split(None, 1) if is_list and _STARTS_ENTRY.match(piece) else [piece]:
+        has_words_after = is_list and _STARTS_ENTRY.match(piece)
+        for each in _AFTER_FIRST_WORD.split(piece, 1) if has_words_after else [piece]:
             if each.lower() not in ("and", "or"):
                 yield from _between_marks(each)
+
+
+def _is_within_a_name(line: str, divider: re.Match[str]) -> bool:
+    start, end = divider.span()
+    if divider[0].strip(" ") or _WHOLE_NAME.match(line, end):
+        return False
+    return _UNFINISHED.search(line, max(start - _LONGEST_UNFINISHED, 0), start) is not None
 
 
 def _between_marks(entry: str) -> Iterator[str]:

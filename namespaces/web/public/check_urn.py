@@ -22,7 +22,7 @@ from registry.http.throttle import Throttled, throttle, with_throttle_status
 from urnkit.grammar import BatchTooCostly, Verdict, check_urn, check_urns, compare_urns
 from urnkit.grammar.verdicts.check_urn import parse_within_limit
 from urnkit.urn import URNSyntaxError, limits
-from urnkit.urn.typed import each_line, each_name
+from urnkit.urn.typed import dropped_ending, each_entry, each_line, each_name
 
 # Past this, results come as a table, since a card for each would bury the failures.
 MOST_CARDS = 5
@@ -75,6 +75,11 @@ class PairForm(forms.Form):
     a = WellFormedUrn(label="First URN")
     b = WellFormedUrn(label="Second URN")
 
+    def dropped_endings(self) -> list[tuple[str, str]]:
+        """Return the label of each URN that lost its last punctuation, with what it lost."""
+        endings = ((str(field.label), dropped_ending(field.value() or "")) for field in self)
+        return [(label, ending) for label, ending in endings if ending]
+
 
 @csrf_exempt  # It changes nothing, and without a token the page can be cached.
 def check(request: HttpRequest) -> HttpResponse:
@@ -94,17 +99,19 @@ def check(request: HttpRequest) -> HttpResponse:
     if not names.is_valid():
         allow_read_cache(request)
         return _page(request, context)
-    verdicts = check_urns(map(_shortened, each_name(names.cleaned_data["urn"])), entries)
+    typed = names.cleaned_data["urn"]
+    verdicts = check_urns(map(_shortened, each_name(typed)), entries)
+    endings = map(dropped_ending, each_entry(typed))
     try:
         if names.count > MOST_CARDS:
             throttle(request, "batch")
-            return _table_page(request, context | {"count": names.count}, verdicts)
+            return _table_page(request, context | {"count": names.count}, verdicts, endings)
         cards = with_records(list(verdicts), index)
     except (Throttled, BatchTooCostly) as refusal:
         names.add_error("urn", str(refusal))
         return with_throttle_status(_page(request, context), refusal)
     context |= {"count": names.count, "valid_count": sum(each.verdict.valid for each in cards)}
-    page = _page(request, context | {"cards": cards})
+    page = _page(request, context | {"cards": list(zip(cards, endings, strict=True))})
     has_names = any(each.verdict.nid in index.branches for each in cards)
     if not has_names:
         allow_read_cache(request)
@@ -112,14 +119,18 @@ def check(request: HttpRequest) -> HttpResponse:
 
 
 def _table_page(
-    request: HttpRequest, context: dict[str, Any], verdicts: Iterator[Verdict]
+    request: HttpRequest,
+    context: dict[str, Any],
+    verdicts: Iterator[Verdict],
+    endings: Iterator[str],
 ) -> HttpResponse:
     """Render the verdicts as rows, which wait in a file until the count above them is known."""
     valid_count = 0
     with SpooledTemporaryFile(2**20) as rows:
         while some := list(islice(verdicts, ROWS_AT_ONCE)):
             valid_count += sum(each.valid for each in some)
-            results = with_records(some, nid_index.current())
+            records = with_records(some, nid_index.current())
+            results = list(zip(records, islice(endings, len(some)), strict=True))
             rows.write(render_to_string("public/_check_rows.html", {"results": results}).encode())
         rows.seek(0)
         return _page(request, context | {"valid_count": valid_count}, rows)

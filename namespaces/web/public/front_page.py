@@ -1,7 +1,7 @@
 """The front page: one box that takes a NID, words, a prefix or a whole URN, and what it finds."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from django import forms
@@ -9,8 +9,6 @@ from django.db.models import prefetch_related_objects
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
-from rapidfuzz import process
-from rapidfuzz.distance import OSA
 
 from namespaces.caching import nid_index
 from namespaces.models import Kind, Namespace, Origin, Status
@@ -18,7 +16,7 @@ from namespaces.models.search import SHORTEST_PREFIX, search_terms, words_of
 from namespaces.names.reading.checks import with_records
 from namespaces.names.reading.lookup import find_branch
 from namespaces.names.reading.search import search_registers
-from namespaces.presenting.verdicts import suggested_urn
+from namespaces.presenting.verdicts import near_nids, suggested_urn
 from namespaces.presenting.view_shortcuts import page_of
 from namespaces.workflow.requests.findings import nid_findings
 from registry.http.resolver_links import is_resolving
@@ -113,15 +111,6 @@ def snippet(namespace: Namespace, query: str) -> Snippet | None:
         pieces[-1] += "…" * (end < len(text))
         return Snippet(source, pieces)
     return None
-
-
-def near_nids(query: str, nids: Iterable[str]) -> list[str]:
-    """Return the registered NIDs that a slip of the fingers could have turned into the query."""
-    most = 1 if len(query) < 7 else 2
-    found = process.extract(
-        query.lower(), list(nids), scorer=OSA.distance, score_cutoff=most, limit=3
-    )
-    return [nid for nid, _, _ in found] if len(query) > 2 else []
 
 
 def _texts(namespace: Namespace) -> Iterator[tuple[str, str]]:

@@ -77,3 +77,55 @@ def test_a_browser_sees_where_an_fdc_name_leads(client):
     page = client.get(f"/uri-res/N2L?{urn}", headers={"Accept": "text/html,*/*"})
     assert (page.status_code, html(page).xpath("//main//a/@href")) == (200, [target])
     assert "Accept" in page["Vary"]
+
+
+def checked(client, typed, as_table):
+    """Return the card or the row of the last entry, and how many there are of those."""
+    others = ["urn:oid:1.2"] * (55 if as_table else 0)
+    page = html(client.post("/check/", {"urn": "\n".join([*others, typed])}))
+    results = page.xpath("//tbody/tr") if as_table else page.find_class("verdict")
+    assert len(results) == len(others) + 1
+    assert not any("left out" in each.text_content() for each in results[:-1])
+    return results[-1]
+
+
+@pytest.mark.parametrize("as_table", [False, True])
+@pytest.mark.parametrize(
+    ("typed", "meant"),
+    [
+        ("urn:isbn: 978-0-306-40615-7", ["urn:isbn:978-0-306-40615-7"]),
+        ("urn:isbm:978-0-306-40615-7", ["urn:isbn:978-0-306-40615-7"]),
+        ("urn:isbm:", ["urn:isbn:"]),
+        ("urm:oid:1.2", ["urn:oid:1.2"]),
+        ("urn:isbn:", []),
+        ("urn:urn-9:a", []),
+        ("urn:nothing-like-it:a", []),
+        ("urn:example:two words", []),
+    ],
+)
+def test_a_slip_is_one_entry_and_leads_to_what_was_meant(client, typed, meant, as_table):
+    result = checked(client, typed, as_table)
+    assert result.xpath(".//*[starts-with(text(), 'Did you mean')]/a/code/text()") == meant
+
+
+@pytest.mark.parametrize("as_table", [False, True])
+@pytest.mark.parametrize(
+    ("typed", "is_said"),
+    [("urn:example:Inc.", True), ("(urn:example:Inc.)", True), ("<urn:example:Inc.>.", False)],
+)
+def test_an_entry_says_that_its_full_stop_was_left_out(client, typed, is_said, as_table):
+    said = checked(client, typed, as_table).text_content()
+    assert ("The final “.” was left out." in said) == is_said
+
+
+def test_a_comparison_says_that_a_full_stop_was_left_out(client):
+    page = text(client.get("/check/", {"a": "urn:example:Inc", "b": "urn:example:Inc."}))
+    assert "Second URN: The final “.” was left out." in page
+    assert "First URN: The final" not in page
+
+
+def test_enter_in_a_field_of_compare_leads_to_the_comparison(client):
+    form = html(client.get("/check/")).xpath("//main//form")[0]
+    assert form.xpath(".//input/@name") == ["a", "b"]  # In no other field does Enter send it.
+    default = form.xpath(".//button")[0]
+    assert (default.get("name"), default.get("formaction")) == ("compare", "/check/#compare")
