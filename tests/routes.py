@@ -115,7 +115,9 @@ def furnish(owner, expert, registrar, text="Plain"):
         run.notes.create(kind=kind, subject=text, message=text, record=text)
     archive = make_depositor(branch, f"{text} archive", is_archive=True)
     record(recorded.urn, Actor(None, source=archive), True, urls=["https://example.org/copy"])
-    recorded.links.create(branch=branch, url=recorded.urls[0], host="example.org", health="broken")
+    link = recorded.links.create(
+        branch=branch, url=recorded.urls[0], host="example.org", health="broken"
+    )
     branch.tallies.create(month=recorded.assigned, resolved=3, unknown=1)
     UnknownName.objects.create(
         branch=branch, urn="urn:herbarium:19", count=1, last=recorded.assigned
@@ -163,6 +165,7 @@ def furnish(owner, expert, registrar, text="Plain"):
         "draft-state": {"key": request.draft.states.first().pk},
         "apply-in-draft": {"key": thread.pk},
         "invitation": {"pk": invitation.pk},
+        "vouch-for-link": {"pk": link.pk},
         "branch-request": {"pk": wish.pk},
         "amend-request": {"pk": for_name.pk},
         "pasted-urn": {"urn": "urn:fdc:example.org:2002:a"},

@@ -6,29 +6,27 @@ One job does it for the whole site, so no host is asked twice at once.
 import datetime
 import hashlib
 import time
-from collections import defaultdict
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import Any
+from contextlib import contextmanager
 
 from django.conf import settings
 from django.core.cache import cache
 from django.db import transaction
-from django.db.models import Case, F, QuerySet, Value, When
-from django.db.models.functions import Coalesce
+from django.db.models import QuerySet
 from django.utils import timezone
 
-from namespaces.models import Health, Link, LinkWatch
+from namespaces.models import Health, Link
 from registry.database.waiting import Turns
 from registry.jobs.running import Progress, fetches, queue, task
 
-from .probing import Finding, Prober, Visit
+from .findings import Result
+from .probing import Prober, Visit
+from .recording import if_watched, record_results
 
 KEY = "check links"
 HOSTS_AT_ONCE, HOSTS_A_ROUND, LINKS_A_VISIT = 32, 256, 100
 ROUND_SECONDS = 30
-BROKEN_AFTER_FAILURES, BROKEN_AFTER = 3, datetime.timedelta(days=7)
-AGAIN_IN_DAYS = {Health.OK: 30, Health.FAILING: 2, Health.UNKNOWN: 7}
 # With so many hosts, and this share of them silent, the fault is taken to be this site's own.
 FEWEST_HOSTS, SILENT_SHARE, CONTROLS = 3, 0.9, 5
 AFTER_OUTAGE = datetime.timedelta(hours=1)
@@ -61,10 +59,11 @@ class Checker:
         self.progress.stage("Checking links")
         while settings.FETCH and (visits := self._next_visits()):
             self._make(visits)
-            visits = [each for each in visits if each.findings or each.rests_until]
+            visits = [each for each in visits if each.results or each.rests_until]
             self.last_host = visits[-1].host if visits else ""
             asked = [each for each in visits if each.has_asked]
-            if is_ours := self._is_our_fault(asked):
+            is_ours = self._is_our_fault(asked)
+            if is_ours:
                 cache.set(OUTAGE, timezone.now(), 86_400)
             for visit in visits:
                 if is_ours and visit.has_asked:
@@ -111,7 +110,7 @@ class Checker:
         if not visits or not _nearly_all_silent(visits):
             return False
         hosts = [each.host for each in visits]
-        working = Link.objects.filter(health=Health.OK).exclude(host__in=hosts)
+        working = Link.objects.filter(health=Health.OK, vouched=None).exclude(host__in=hosts)
         controls = list[Visit]()
         while len(controls) < CONTROLS and (link := working.first()):
             controls.append(Visit(link.host, {link.pk: link.url}))
@@ -120,28 +119,28 @@ class Checker:
         controls = [each for each in controls if each.has_asked]
         if not all(each.is_silent for each in controls):
             return False
-        were_well = (Link.objects.filter(pk__in=list(e.findings), failures=0) for e in visits)
+        were_well = (Link.objects.filter(pk__in=list(e.results), failures=0) for e in visits)
         is_news = bool(controls) or any(each.exists() for each in were_well)
         return is_news and len(visits) + len(controls) >= FEWEST_HOSTS
 
     def _store(self, visit: Visit) -> None:
-        alike = defaultdict[Finding, list[int]](list)
-        for pk, finding in visit.findings.items():
-            alike[finding].append(pk)
-        for finding, keys in alike.items():
-            self._update(keys, after(finding))
+        with self._writing(len(visit.results)):
+            record_results(visit.results)
         if visit.for_all:
             scheme, finding = visit.for_all
             for keys in self._due_at(visit.host, url__istartswith=f"{scheme}:"):
-                self._update(keys, after(finding))
+                with self._writing(len(keys)):
+                    record_results(dict.fromkeys(keys, Result(finding)))
         if visit.rests_until:
             self._put_off(
                 visit.host, datetime.datetime.fromtimestamp(visit.rests_until, datetime.UTC)
             )
 
     def _put_off(self, host: str, until: datetime.datetime) -> None:
-        for keys in self._due_at(host):  # A short rest may have ended during the round.
-            self._update(keys, {"due": _if_watched(max(until, timezone.now()))})
+        for keys in self._due_at(host):
+            moment = max(until, timezone.now())  # A short rest may have ended during the round.
+            with self._writing(len(keys)):
+                Link.objects.current().filter(pk__in=keys).update(due=if_watched(moment))
 
     def _due_at(self, host: str, **more: str) -> Iterator[list[int]]:
         """Yield the links that are due there now, until an update has made each due later."""
@@ -149,37 +148,12 @@ class Checker:
         while keys := list(waiting[:ROWS_AT_ONCE]):
             yield keys
 
-    def _update(self, keys: list[int], columns: dict[str, Any]) -> None:
+    @contextmanager
+    def _writing(self, count: int) -> Iterator[None]:
         with self.turns, transaction.atomic():
             self.progress.hold()
-            Link.objects.filter(pk__in=keys).update(**columns)
-        self.progress(len(keys))
-
-
-def after(finding: Finding) -> dict[str, Any]:
-    """Return the update of a Link at which this has just been found."""
-    now = timezone.now()
-    again = _if_watched(now + datetime.timedelta(days=AGAIN_IN_DAYS[finding.health]))
-    columns = {"finding": finding.text, "checked": now, "due": again}
-    if finding.health == Health.UNKNOWN:  # It is no sign of life, so earlier failures still count.
-        return columns | {"health": finding.health}
-    if finding.health == Health.OK:
-        return columns | {"health": finding.health, "failures": 0, "failing_since": None}
-    is_broken = When(
-        failures__gte=BROKEN_AFTER_FAILURES - 1,
-        failing_since__lte=now - BROKEN_AFTER,
-        then=Value(Health.BROKEN),
-    )
-    return columns | {
-        "health": Case(is_broken, default=Value(Health.FAILING)),
-        "failures": F("failures") + 1,
-        "failing_since": Coalesce("failing_since", Value(now)),
-    }
-
-
-def _if_watched(moment: datetime.datetime) -> Case:
-    """Where checks are off, a link is checked only when someone asks."""
-    return Case(When(branch__in=LinkWatch.objects.values("branch"), then=Value(moment)))
+            yield
+        self.progress(count)
 
 
 def _nearly_all_silent(visits: list[Visit]) -> bool:

@@ -1,11 +1,10 @@
-"""Ask for addresses politely, and judge each reply. Nothing here touches the database."""
+"""Ask for addresses politely. Nothing here touches the database."""
 
-import re
 import threading
 import time
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -14,27 +13,25 @@ from django.conf import settings
 from namespaces.models import Health
 from namespaces.names.addresses import as_uri, host_of, site_of
 from registry.http import fetching
-from registry.http.fetching import FetchFailed, NotPublic, Reply, Unreachable, fetch
+from registry.http.fetching import FetchFailed, Reply, fetch
 
-REQUEST_SECONDS = 20
-LONGEST_WAIT, LONGEST_REST = 30, 7 * 86_400  # seconds: that a thread waits, and that a host can ask
+from .findings import BOT_WALL, NOT_PUBLIC, Finding, Result, judge_failure, judge_reply
+from .redirects import judge_redirects
+from .robots import Rules
+
+REQUEST_SECONDS, MOST_BYTES = 20, 2**20
+ACCEPT = "text/html,*/*;q=0.8"  # Some servers give a reader's page only to those who ask for HTML.
+LONGEST_WAIT = 30  # seconds that a thread waits for a host
+LONGEST_REST = 7 * 86_400  # seconds for which a host can ask to be left alone
 IN_A_ROW = 3  # After so many faults of its host, the other addresses there are not asked for.
-_KEEPS_OUT = (401, 403, 407, 429, 451)
-_WALL_HEADERS = ("cf-mitigated", "x-amzn-waf-action")
-_WALL_MARKS = re.compile(
-    rb"/\.within\.website/|/cdn-cgi/challenge-platform/h/|_Incapsula_Resource\?C"
-)
-_ROOT = re.compile(r"/?(?:index\.\w+)?(?:#.*)?")
+MOST_RULES_KEPT = 300  # sites
 
-
-class Finding(NamedTuple):
-    health: Health  # ok, failing or unknown
-    text: str = ""
-    is_silent: bool = False  # it failed in a way that a fault of our own network could cause
-    is_of_host: bool = False  # it would be the same for any address there
-
-
-NOT_PUBLIC = Finding(Health.UNKNOWN, "It leads to an address that is not public.", is_of_host=True)
+FORBIDDEN = Finding(Health.UNKNOWN, "A robots.txt forbids checking it.")
+NOT_WEB = Finding(Health.UNKNOWN, "It redirects to something that is no http or https address.")
+RESTING = Finding(Health.UNKNOWN, "It redirects to a host that has asked for a rest.")
+CIRCLE = Finding(Health.FAILING, "It redirects in a circle.")
+NEEDS_COOKIES = Finding(Health.UNKNOWN, "It redirects again and again, and may need cookies.")
+LONG_CHAIN = Finding(Health.UNKNOWN, fetching.TOO_MANY_REDIRECTS)  # A browser follows more.
 
 
 class Redirect(NamedTuple):
@@ -48,21 +45,24 @@ class Visit:
 
     host: str
     urls: dict[int, str]
-    findings: dict[int, Finding] = field(default_factory=dict)
+    results: dict[int, Result] = field(default_factory=dict)
     for_all: tuple[str, Finding] | None = None  # a scheme, and what holds for all its addresses
     rests_until: float = 0
 
     @property
     def has_asked(self) -> bool:
-        return any(each != NOT_PUBLIC for each in self.findings.values())
+        return any(each.finding != NOT_PUBLIC for each in self.results.values())
 
     @property
     def is_silent(self) -> bool:
-        return all(each.is_silent for each in self.findings.values())
+        return all(each.finding.is_silent for each in self.results.values())
 
 
 class _Resting(Exception):
-    """The host has asked to be left alone until this time."""
+    """The host has asked to be left alone."""
+
+    def __init__(self, until: float) -> None:
+        self.until = until
 
 
 class Prober:
@@ -71,105 +71,154 @@ class Prober:
     def __init__(self) -> None:
         self.open_at: dict[str, float] = {}
         self.stopped = threading.Event()
+        self._rules: dict[str, Rules] = {}  # by site, the oldest first
         self._locks = defaultdict[str, threading.Lock](threading.Lock)
         self._making_lock = threading.Lock()
 
     def visit(self, visit: Visit, deadline: float) -> None:
-        run: list[tuple[str, Finding]] = []
+        previous, failures_in_a_row = None, 0
         for pk, url in visit.urls.items():
             if time.monotonic() > deadline or self.stopped.is_set():
                 return
             try:
-                visit.findings[pk] = found = self._probe(as_uri(url))
+                result = self._probe(as_uri(url))
             except _Resting as resting:
-                visit.rests_until = resting.args[0]
+                visit.rests_until = resting.until
                 return
-            this = url.partition(":")[0].lower(), found
-            run = [*run, this] if found.is_of_host and run[-1:] in ([], [this]) else []
-            if len(run) == IN_A_ROW:
-                visit.for_all = this
+            visit.results[pk] = result
+            scheme = url.partition(":")[0].lower()
+            if not result.finding.is_of_host:
+                failures_in_a_row = 0
+            elif (scheme, result.finding) == previous:
+                failures_in_a_row += 1
+            else:
+                failures_in_a_row = 1
+            previous = scheme, result.finding
+            if failures_in_a_row == IN_A_ROW:
+                visit.for_all = previous
                 return
 
     def forget_idle_hosts(self) -> None:
         """Call it only while no visit is under way."""
         self.open_at = {host: at for host, at in self.open_at.items() if at > time.time()}
+        self._rules = dict(list(self._rules.items())[-MOST_RULES_KEPT:])
         self._locks.clear()
 
-    def _probe(self, url: str) -> Finding:
-        wants_cookies = False
-        for hop in range(fetching.MOST_REDIRECTS + 1):
+    def _probe(self, url: str) -> Result:
+        found = self._ask(url)
+        if isinstance(found, Result):
+            return found
+        chain, sets_cookies = [url], False
+        while isinstance(found, Redirect):
+            chain.append(found.target)
+            sets_cookies = sets_cookies or found.sets_cookie
+            if len(chain) > 1 + fetching.MOST_REDIRECTS:
+                return Result(_judge_endless(chain, sets_cookies))
             try:
-                found = self._ask(url)
+                found = self._ask(found.target)
             except _Resting:
-                if not hop:
-                    raise
-                return Finding(Health.UNKNOWN, "It redirects to a host that has asked for a rest.")
-            except NotPublic:
-                return NOT_PUBLIC._replace(is_of_host=not hop)
-            except FetchFailed as failure:
-                is_of_host = isinstance(failure, Unreachable) and not hop
-                return Finding(Health.FAILING, str(failure), not hop, is_of_host)
-            if isinstance(found, Finding):
-                return found
-            target, wants_cookies = found.target, wants_cookies or found.sets_cookie
-            if _is_root(target) and not _is_root(url) and _bare_host(target) == _bare_host(url):
-                return Finding(Health.FAILING, "It redirects to the front page of its site.")
-            url = target
-        if wants_cookies:
-            return Finding(Health.UNKNOWN, "It redirects again and again, and may need cookies.")
-        return Finding(Health.FAILING, fetching.TOO_MANY_REDIRECTS)
+                return Result(RESTING)
+        if found.finding.health == Health.OK:
+            return judge_redirects(chain, found)
+        # The first host did answer, and its other addresses may lead elsewhere.
+        return Result(found.finding._replace(is_silent=False, is_of_host=False))
 
-    def _ask(self, url: str) -> Finding | Redirect:
+    def _ask(self, url: str) -> Result | Redirect:
         """Return what one request finds, or the address to which it redirects."""
-        host = host_of(url)
-        with (
-            self._turn(host),
-            fetch(url, seconds=REQUEST_SECONDS, most_bytes=2**20, follows=False) as reply,
-        ):
-            if reply.status in (429, 503) and (seconds := reply.retry_after) is not None:
-                self.open_at[host] = time.time() + min(seconds, LONGEST_REST)
-                return Finding(Health.UNKNOWN, f"It answers {reply.status}, and asks for a rest.")
-            if "/.within.website/" in (target := reply.redirect or "") or _is_walled(reply):
-                return Finding(Health.UNKNOWN, "A bot wall stands in front of it.")
-            if target:
-                return Redirect(target, "Set-Cookie" in reply.headers)
-            return _by_status(reply.status)
+        if not host_of(url):
+            return Result(NOT_WEB)
+        rules = self._rules_for(site_of(url))
+        if isinstance(rules, Finding):
+            return Result(rules)
+        if not rules.allow(url):
+            return Result(FORBIDDEN)
+        try:
+            with self._request(url, rules.delay_seconds) as reply:
+                target = reply.redirect
+                if target is None:
+                    return judge_reply(reply)
+                if "/.within.website/" in target:  # Anubis
+                    return Result(BOT_WALL)
+                return Redirect(as_uri(target), "Set-Cookie" in reply.headers)
+        except FetchFailed as failure:
+            return Result(judge_failure(failure))
+
+    def _rules_for(self, site: str) -> Rules | Finding:
+        """Return a site's rules for robots, or why none of its pages can be asked for."""
+        kept = self._rules.get(site)
+        if kept and kept.are_fresh:
+            return kept
+        found = self._fetch_rules(site)
+        if isinstance(found, Rules):
+            self._rules[site] = found
+        return found
+
+    def _fetch_rules(self, site: str) -> Rules | Finding:
+        """Fetch robots.txt. RFC 9309 §2.3.1 says what each outcome means."""
+        url = f"{site}/robots.txt"
+        for redirects in range(fetching.MOST_REDIRECTS + 1):
+            try:
+                with self._request(url) as reply:
+                    if reply.redirect is None:
+                        return _rules_in(reply)
+                    url = as_uri(reply.redirect)
+            except FetchFailed as failure:
+                finding = judge_failure(failure)
+                if finding.is_of_host and not redirects:  # No page there could be fetched either.
+                    return finding
+                return _no_rules(finding.text)
+            except _Resting:
+                if not redirects:
+                    raise
+                return _no_rules(RESTING.text)
+        return Rules()
 
     @contextmanager
-    def _turn(self, host: str) -> Iterator[None]:
+    def _request(self, url: str, delay_seconds: float = 0) -> Iterator[Reply]:
+        """Make one request, in its host's turn. `delay_seconds` is the host's Crawl-delay."""
+        host = host_of(url)
+        pause = max(settings.LINK_PAUSE_SECONDS, min(delay_seconds, LONGEST_WAIT))
+        with (
+            self._turn(host, pause),
+            fetch(
+                url, seconds=REQUEST_SECONDS, most_bytes=MOST_BYTES, follows=False, accept=ACCEPT
+            ) as reply,
+        ):
+            if reply.status in (429, 503) and reply.retry_after is not None:
+                self.open_at[host] = time.time() + min(reply.retry_after, LONGEST_REST)
+            yield reply
+
+    @contextmanager
+    def _turn(self, host: str, pause: float) -> Iterator[None]:
         with self._making_lock:
             lock = self._locks[host]
         with lock:
-            wait = self.open_at.get(host, 0) - time.time()
-            if wait > LONGEST_WAIT or self.stopped.wait(max(wait, 0)):
-                raise _Resting(self.open_at.get(host, 0))
+            open_at = self.open_at.get(host, 0)
+            wait = max(open_at - time.time(), 0)
+            if wait > LONGEST_WAIT or self.stopped.wait(wait):
+                raise _Resting(open_at)
             try:
                 yield
             finally:
-                pause = time.time() + settings.LINK_PAUSE_SECONDS
-                self.open_at[host] = max(self.open_at.get(host, 0), pause)
+                self.open_at[host] = max(self.open_at.get(host, 0), time.time() + pause)
 
 
-def _by_status(status: int) -> Finding:
-    if 200 <= status < 300:
-        return Finding(Health.OK)
-    if status in _KEEPS_OUT:
-        return Finding(Health.UNKNOWN, f"It answers {status}, as a page may that keeps robots out.")
-    return Finding(Health.FAILING, f"It answers {status}.", is_silent=status >= 500)
+def _rules_in(reply: Reply) -> Rules | Finding:
+    if 200 <= reply.status < 300:
+        return Rules(reply.pieces())
+    if 400 <= reply.status < 500 and reply.status != 429:
+        return Rules()
+    # A proxy of our own may give 502 for every host, but 503 is how many hosts meet any robot.
+    is_silent = reply.status in (500, 502, 504)
+    return _no_rules(f"It answers {reply.status}.")._replace(is_silent=is_silent)
 
 
-def _is_walled(reply: Reply) -> bool:
-    if any(each in reply.headers for each in _WALL_HEADERS):
-        return True
-    if not reply.redirect and "html" in reply.headers.get("Content-Type", "html"):
-        with suppress(FetchFailed):  # The status has come, which is what counts.
-            return bool(_WALL_MARKS.search(next(reply.pieces(), b"")))
-    return False
+def _no_rules(cause: str) -> Finding:
+    text = f"It was not asked for, since the site’s robots.txt cannot be read. {cause}"
+    return Finding(Health.UNKNOWN, text, is_of_host=True)
 
 
-def _is_root(url: str) -> bool:
-    return bool(_ROOT.fullmatch(url.removeprefix(site_of(url))))
-
-
-def _bare_host(url: str) -> str:
-    return host_of(url).removeprefix("www.")
+def _judge_endless(chain: list[str], sets_cookies: bool) -> Finding:
+    if sets_cookies:
+        return NEEDS_COOKIES
+    return CIRCLE if chain[-1] in chain[:-1] else LONG_CHAIN

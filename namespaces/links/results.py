@@ -30,10 +30,10 @@ Tally = tuple[str, Counter[str]]  # a host, and how many of its addresses have e
 def links_for(branch: Branch, by: Actor) -> QuerySet[Link]:
     """Return the branch's links for a maintainer, and for a depositor its own."""
     if by.maintains(branch):
-        return branch.links.all()
+        return Link.objects.current().filter(branch=branch)
     if depositors := by.depositors_in(branch):
         within = branch.with_descendants()
-        return Link.objects.filter(branch__in=within, depositor__in=depositors)
+        return Link.objects.current().filter(branch__in=within, depositor__in=depositors)
     raise NotAllowed(f"Only the maintainers and the depositors of {branch} see its link checks.")
 
 
@@ -49,8 +49,8 @@ def by_host(links: QuerySet[Link]) -> list[Tally]:
 
 def csv_chunks(links: QuerySet[Link]) -> Iterator[str]:
     headings = ["host", "url", "health", "finding", "checked", "failing_since", "failures"]
-    yield "\ufeff" + csv_line(["urn", *headings, "depositor"])
-    rows = links.values_list("pk", "name__urn", *headings, "depositor__title")
+    yield "\ufeff" + csv_line(["urn", *headings, "depositor", "vouched"])
+    rows = links.values_list("pk", "name__urn", *headings, "depositor__title", "vouched")
     first = links.values_list("pk", flat=True).order_by("pk").first() or 1
     for some in in_runs(rows, ROWS_AT_ONCE, after=first - 1):
         yield "".join(csv_line(map(_cell, row[1:])) for row in some)
@@ -67,7 +67,8 @@ def mail_changes() -> None:
     now = timezone.now()
     ready = LinkWatch.objects.filter(Q(mailed=None) | Q(mailed__lte=now - MAILED_EVERY))
     for watch in ready.select_related("branch"):
-        changed = watch.branch.links.filter(health__in=_NEWS).exclude(told=F("health"))
+        links = Link.objects.current().filter(branch=watch.branch)
+        changed = links.filter(health__in=_NEWS).exclude(told=F("health"))
         if not changed.exists():
             continue
         with transaction.atomic():

@@ -1,6 +1,7 @@
 """Switch a branch's link checks on and off, and keep a Link for each of its addresses."""
 
 import datetime
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -15,9 +16,11 @@ from namespaces.models import Branch, Health, HistoryAction, Link, LinkWatch, Na
 from namespaces.names.addresses import host_of
 from namespaces.names.history import entry_for
 from namespaces.names.reading.listing import windows_of
+from namespaces.names.reading.lookup import branch_of
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
 from namespaces.rights import Actor
+from registry.database.paging import in_runs
 from registry.database.raw_sql import insert_rows
 from registry.database.waiting import Turns
 from registry.http.fetching import OFF
@@ -27,12 +30,20 @@ from registry.jobs.running import Progress, queue
 from .checking import ROWS_AT_ONCE, queue_check
 
 SWEPT_EVERY = datetime.timedelta(days=1)
+_NAME_COLUMNS = "pk", "key", "urls", "deposits"
 _COLUMNS = "name_id", "url", "branch_id", "depositor_id", "host", "due"
-_FRESH = {"health": Health.UNCHECKED.value, "told": Health.OK.value, "finding": "", "failures": 0}
+_FRESH = {
+    "health": Health.UNCHECKED.value,
+    "told": Health.OK.value,
+    "finding": "",
+    "failures": 0,
+    "is_former": False,
+    "vouched_despite": "",
+}
 
 
 def set_checks(branch: Branch, by: Actor, is_on: bool) -> None:
-    """Switching them off also forgets their results, which would otherwise grow old."""
+    """Switch them on or off. The results stay, so a broken address is still passed over."""
     with names_lock(branch.namespace.nid):
         by.require_maintains(Branch.objects.get(pk=branch.pk))
         if is_on:
@@ -41,7 +52,7 @@ def set_checks(branch: Branch, by: Actor, is_on: bool) -> None:
             _queue_sweep(branch, is_due=has_changed)
         else:
             has_changed = bool(LinkWatch.objects.filter(branch=branch).delete()[0])
-            queue(forget_task, None, f"forget links {branch.pk}", branch=branch.pk)
+            queue(stop_task, None, f"stop links {branch.pk}", branch=branch.pk)
         if has_changed:
             changes = {"link_checks": ["off", "on"] if is_on else ["on", "off"]}
             entry_for(branch, by, HistoryAction.UPDATED, changes).save()
@@ -51,6 +62,14 @@ def check_now(branch: Branch, by: Actor) -> None:
     by.require_maintains(branch)
     _require_fetching()
     _queue_sweep(branch, is_due=True)
+
+
+def make_due(name: Name) -> None:
+    """Give each address of one name a Link that is due."""
+    with names_lock(name.namespace.nid):
+        rows = list(Name.objects.filter(pk=name.pk, state="assigned").values_list(*_NAME_COLUMNS))
+        _match(rows, {name.pk: branch_of(name)})
+        Link.objects.current().filter(name=name).update(due=timezone.now())
 
 
 def sweep_soon(batch: NameBatch) -> None:
@@ -93,13 +112,14 @@ def sweep_task(progress: Progress, branch: int, is_due: bool, was_on: bool) -> R
     return {}
 
 
-@refusable_task("forget_task", "Forgetting the results of link checks")
-def forget_task(progress: Progress, branch: int) -> Result:
-    links, turns = Link.objects.filter(branch=branch, branch__watch=None), Turns()
-    while keys := list(links.values_list("pk", flat=True)[:ROWS_AT_ONCE]):
+@refusable_task("forget_task", "Stopping link checks")
+def stop_task(progress: Progress, branch: int) -> Result:
+    """Forget when the branch's links were due."""
+    links, turns = Link.objects.filter(branch=branch, branch__watch=None).exclude(due=None), Turns()
+    for rows in in_runs(links.values_list("pk"), ROWS_AT_ONCE):
         with turns:
-            Link.objects.filter(pk__in=keys).delete()
-        progress(len(keys))
+            links.filter(pk__in=[pk for (pk,) in rows]).update(due=None)
+        progress(len(rows))
     return {}
 
 
@@ -120,33 +140,49 @@ def sweep(
                 return
             snapshot = NamespaceSnapshot.read(branch.namespace.nid)
             snapshot.require_keyed()
-            rows = list(names.filter(window).values_list("pk", "key", "urls", "deposits"))
+            rows = list(names.filter(window).values_list(*_NAME_COLUMNS))
             snapshot.branches.expect([key for _, key, _, _ in rows])
             homes = {pk: snapshot.branches.longest(key) for pk, key, _, _ in rows}
-            own = [each for each in rows if with_children or homes[each[0]] == branch]
-            _match(own, homes, is_due)
-            # A child's maintainers decide for themselves about the names that they took over.
-            branch.links.filter(name__in=homes.keys() - {each[0] for each in own}).delete()
+            own = {pk: home for pk, home in homes.items() if with_children or home == branch}
+            _match([row for row in rows if row[0] in own], own)
+            links = Link.objects.current().filter(name__in=own)
+            if is_due:
+                links.update(due=timezone.now())
+            elif while_on:
+                links.filter(due=None).update(due=timezone.now())
+            _hand_over(branch, {pk: home for pk, home in homes.items() if pk not in own})
         progress(len(rows))
 
 
-def _match(rows: Sequence[Any], homes: dict[int, Any], is_due: bool) -> None:
+def _match(rows: Sequence[Any], homes: dict[int, Any]) -> None:
+    """Make the names' Links agree with their addresses. `homes` has the branch of each name."""
     wanted: dict[tuple[int, str], tuple[int, int | None]] = {}
-    for pk, _, urls, deposits in rows:
+    for name, _, urls, deposits in rows:
         givers = {each["url"]: each.get("by") for each in deposits}
-        wanted |= {(pk, url): (homes[pk].pk, givers.get(url)) for url in urls}
-    links, now, gone = Link.objects.filter(name__in=[each[0] for each in rows]), timezone.now(), []
-    for pk, name, url, *has in links.values_list("pk", "name", "url", "branch", "depositor"):
-        if (should := wanted.pop((name, url), None)) is None:
+        for url in urls:
+            wanted[name, url] = homes[name].pk, givers.get(url)
+    links, gone = Link.objects.filter(name__in=homes), []
+    stored = links.values_list("pk", "name", "url", "branch", "depositor", "is_former")
+    for pk, name, url, branch, depositor, is_former in stored:
+        owners = wanted.pop((name, url), None)
+        if owners is None:
             gone.append(pk)
-        elif should != tuple(has):
-            links.filter(pk=pk).update(branch=should[0], depositor=should[1])
-    links.filter(pk__in=gone).delete()
-    if is_due:
-        links.update(due=now)
-    due = connection.ops.adapt_datetimefield_value(now)
+        elif is_former or owners != (branch, depositor):
+            links.filter(pk=pk).update(branch=owners[0], depositor=owners[1], is_former=False)
+    links.filter(pk__in=gone).retire()
+    due = connection.ops.adapt_datetimefield_value(timezone.now())
     new = [
-        (*key, *owners, host_of(key[1]), due, *_FRESH.values()) for key, owners in wanted.items()
+        (name, url, *owners, host_of(url), due, *_FRESH.values())
+        for (name, url), owners in wanted.items()
     ]
     if new:
         insert_rows(Link._meta.db_table, (*_COLUMNS, *_FRESH), new)
+
+
+def _hand_over(branch: Branch, homes: dict[int, Any]) -> None:
+    """Pass on the Links of names that branches within it took over. Those may not want checks."""
+    by_home = defaultdict[Branch, list[int]](list)
+    for pk, name in branch.links.filter(name__in=homes).values_list("pk", "name"):
+        by_home[homes[name]].append(pk)
+    for home, keys in by_home.items():
+        Link.objects.filter(pk__in=keys).update(branch=home, due=None)

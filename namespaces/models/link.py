@@ -1,3 +1,5 @@
+from typing import Self
+
 from django.db import models
 from django.db.models import Q
 
@@ -13,6 +15,11 @@ class Health(models.TextChoices):
     UNKNOWN = "unknown"
 
 
+# The columns of a Link that works, and of one for which nobody vouches.
+WORKING = {"health": Health.OK, "failures": 0, "failing_since": None}
+NOT_VOUCHED = {"vouched": None, "vouched_despite": "", "was_broken_since": None}
+
+
 class LinkWatch(models.Model):
     """That a branch's maintainers have switched link checks on."""
 
@@ -22,6 +29,16 @@ class LinkWatch(models.Model):
 
     def __str__(self) -> str:
         return f"Link checks in {self.branch}"
+
+
+class LinkQuerySet(models.QuerySet["Link"]):
+    def current(self) -> Self:
+        return self.filter(is_former=False)
+
+    def retire(self) -> None:
+        """Forget addresses that their names have lost. A broken one is kept, in case it returns."""
+        self.filter(health=Health.BROKEN).update(is_former=True, due=None)
+        self.exclude(health=Health.BROKEN).delete()
 
 
 class Link(models.Model):
@@ -41,6 +58,19 @@ class Link(models.Model):
     told = models.CharField(
         max_length=16, choices=Health, default=Health.OK, help_text="What the last mail implied."
     )
+    landing = models.CharField(  # noqa: DJ001 (Null keeps it out of the index.)
+        max_length=32, null=True, blank=True, help_text="A digest of the page on which it ended."
+    )
+    is_former = models.BooleanField(
+        default=False, help_text="It was broken when its name lost it, and is not checked."
+    )
+    vouched = models.DateTimeField(null=True, blank=True)
+    vouched_despite = models.TextField(blank=True, help_text="The finding that was overruled.")
+    was_broken_since = models.DateTimeField(
+        null=True, blank=True, help_text="If it was broken until a maintainer vouched for it."
+    )
+
+    objects = LinkQuerySet.as_manager()
 
     class Meta:
         indexes = [
@@ -49,6 +79,11 @@ class Link(models.Model):
             models.Index(fields=["name"], condition=Q(health="broken"), name="link_broken"),
             models.Index(fields=["branch", "host", "health"], name="link_by_host"),
             models.Index(fields=["host", "due"], name="link_due"),
+            models.Index(
+                fields=["landing", "branch"],
+                condition=Q(landing__isnull=False),
+                name="link_landing",
+            ),
         ]
 
     def __str__(self) -> str:

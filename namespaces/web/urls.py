@@ -9,7 +9,7 @@ from .branches import branch_page, columns, delegation, grammar, upkeep
 from .branches import requests as wishes
 from .drafts import editing, history, live_checks, rules_builder, submitting, unsubmitted
 from .harvesting import depositors, runs
-from .links import checks, figures, moving
+from .links import checks, figures, moving, vouching
 from .lists import upload
 from .names import name_actions, name_page
 from .people import accounts, coauthors, invitations, my_page, tokens
@@ -103,6 +103,7 @@ urlpatterns = [
     path("namespaces/<nid>/", include(namespace_pages)),
     path("requests/", include(request_pages)),
     path("invitations/<int:pk>/", invitations.answer, name="invitation"),
+    path("link/<int:pk>/vouch/", vouching.Vouch.as_view(), name="vouch-for-link"),
     path("jobs/<int:pk>/", jobs.progress, name="job"),
     path("accounts/close/", accounts.close, name="close-account"),
     path("check/", check_urn.check, name="check"),

@@ -5,8 +5,8 @@ import random
 
 from django.utils import timezone
 
-from namespaces.links.checking import after
-from namespaces.links.probing import Finding
+from namespaces.links.findings import Finding
+from namespaces.links.recording import record
 from namespaces.links.watching import sweep
 from namespaces.models import Branch, Health, Link, LinkWatch, MonthlyTally, UnknownName
 from namespaces.names.branches.depositors import add_depositor
@@ -31,7 +31,7 @@ def fill(branch: Branch, maintainer: Account, scanner: Account, archivist: Accou
     past = {"failures": 5, "failing_since": now - datetime.timedelta(days=12)}
     Link.objects.filter(host=OLD_HOST).update(**past)
     for host, finding in FINDINGS.items():
-        Link.objects.filter(host=host).update(**after(finding))
+        record(Link.objects.filter(host=host), finding)
     month, chance = now.date().replace(day=1), random.Random(8141)
     for age in range(12):
         resolved = chance.randrange(700, 1_000) - 40 * age

@@ -3,90 +3,29 @@
 import datetime
 import threading
 import time
-from contextlib import ExitStack
 from ipaddress import ip_network
 from itertools import pairwise
 
 import pytest
-from django.core.management import call_command
+from django.core.management import CommandError, call_command
 from django.db.models import F
 from django.utils import timezone
 
 from namespaces.links import probing, results, watching
-from namespaces.models import HistoryEntry, Link, LinkWatch, Name
+from namespaces.models import Link, LinkWatch
 from namespaces.rights import OPERATOR, Actor
 from namespaces.takedown.redaction import take_down
-from registry.jobs import process
-from registry.jobs.models import Job
 from registry.outbox.models import Message
 from tests.factories import make_account, make_branch, make_depositor, record
-from tests.harness.waiting import free_port
-from tests.harness.web_server import Answer, WebServer
+from tests.harness.web_server import Answer
 from tests.pages import buttons, press, text
 
-PREFIX, URN = "urn:example:", "urn:example:0"
+from .checked_sites import PREFIX, URN, check, closed, names_at, pages_asked, run_jobs, to
 
 
 @pytest.fixture(autouse=True)
-def branch(owner, may_fetch, settings):
-    settings.LINK_PAUSE_SECONDS = 0
-    return make_branch(PREFIX, owner)
-
-
-@pytest.fixture
-def serve():
-    with ExitStack() as stack:
-        yield lambda answer=lambda _: Answer("Here"): stack.enter_context(WebServer(answer))
-
-
-def closed():
-    return f"http://127.0.0.1:{free_port()}"
-
-
-def names_at(*urls):
-    for number, url in enumerate(urls):
-        record(f"{PREFIX}{number}", urls=[url])
-
-
-def check(days_later=0):
-    Link.objects.update(failing_since=F("failing_since") - datetime.timedelta(days=days_later))
-    call_command("check_links", PREFIX)
-    return list(Link.objects.order_by("name", "pk").values_list("health", flat=True))
-
-
-def run_jobs():
-    while process.run_next() or process.fetch_next():
-        pass
-    assert not Job.objects.exclude(error="").exists()
-
-
-def to(target):
-    return Answer(status=302, headers={"Location": target})
-
-
-ANSWERS = {
-    "/": (Answer("Home"), "ok"),
-    "/moved": (to("/there"), "ok"),
-    "/there": (Answer(bytes(3 * 2**20), headers={"Content-Type": "application/pdf"}), "ok"),
-    "/gone": (Answer(status=404), "failing"),
-    "/error": (Answer(status=500), "failing"),
-    "/deep/page": (to("/"), "failing"),
-    "/loop": (to("/loop"), "failing"),
-    "/401": (Answer(status=401), "unknown"),
-    "/403": (Answer(status=403), "unknown"),
-    "/429": (Answer(status=429), "unknown"),
-    "/wall": (Answer('<script src="/.within.website/x/main.mjs"></script>'), "unknown"),
-    "/challenge": (Answer(status=503, headers={"cf-mitigated": "challenge"}), "unknown"),
-}
-
-
-def test_each_reply_gets_its_health_and_no_name_changes(serve, client):
-    server = serve(lambda asked: ANSWERS[asked.path][0])
-    names_at(*(server.url + path for path in ANSWERS))
-    before = HistoryEntry.objects.count(), list(Name.objects.values())
-    assert check() == [health for _, health in ANSWERS.values()]
-    assert (HistoryEntry.objects.count(), list(Name.objects.values())) == before
-    assert client.get(f"/api/v1/names/lookup/?urn={URN}").json()["addresses"][0]["health"] == "ok"
+def branch(checked_branch):
+    return checked_branch
 
 
 def test_a_private_address_is_unknown_and_is_not_asked_for(serve, settings):
@@ -131,7 +70,7 @@ def test_each_host_is_asked_in_turn_with_a_pause_and_all_hosts_at_once(serve, se
 
     def answer(asked):
         together.wait()
-        return to(f"{shared.url}/page")
+        return to(shared.url + asked.path)
 
     servers = [serve(answer) for _ in range(4)]
     names_at(*(f"{each.url}/{number}" for each in servers for number in range(2)))
@@ -145,7 +84,7 @@ def test_retry_after_is_obeyed_even_by_a_later_check(serve):
     server = serve(lambda _: Answer(status=429, headers={"Retry-After": waits.pop()}))
     names_at(*(f"{server.url}/{number}" for number in range(3)))
     assert sorted(check()) == sorted(check()) == ["unchecked", "unknown", "unknown"]
-    first, second = server.asked
+    _, first, second = server.asked
     assert second.time - first.time >= 0.99
 
 
@@ -158,7 +97,7 @@ def test_a_dead_host_is_not_asked_for_each_of_its_addresses(settings):
 
 def test_when_nearly_every_host_fails_nothing_is_counted(serve, capsys):
     status = [200]
-    names_at(*(serve(lambda _: Answer(status=status[0])).url for _ in range(4)))
+    names_at(*(serve(lambda _: Answer(status=status[0]), robots=None).url for _ in range(4)))
     check()
     status[0] = 502
     assert (check(), "not counted" in capsys.readouterr().err) == (["ok"] * 4, True)
@@ -185,18 +124,15 @@ def test_nothing_is_checked_until_it_is_switched_on_and_never_in_a_child(
     watching.queue_link_work()
     run_jobs()
     assert server.asked == []
-    page = press(client, client.get(f"/branch/{branch.pk}/links/"), "Switch link checks on")
+    press(client, client.get(f"/branch/{branch.pk}/links/"), "Switch link checks on")
     run_jobs()
-    assert [each.path for each in server.asked] == ["/own"]
+    assert pages_asked(server) == ["/own"]
 
     record(f"{PREFIX}3", urls=[f"{server.url}/new"])
     LinkWatch.objects.update(swept=timezone.now() - watching.SWEPT_EVERY)
     watching.queue_link_work()
     run_jobs()
-    assert [each.path for each in server.asked] == ["/own", "/new"]
-    press(client, page, "Switch off and forget the results")
-    run_jobs()
-    assert not Link.objects.exists()
+    assert pages_asked(server) == ["/own", "/new"]
 
 
 def test_a_check_on_demand_leaves_nothing_due_where_checks_are_off(serve):
@@ -230,7 +166,7 @@ def test_each_is_told_of_their_own_addresses_and_at_most_weekly(branch, as_, own
     page = as_(north).get(f"/branch/{branch.pk}/links/")
     assert (theirs[7:] in text(page), own[7:] in text(page), buttons(page)) == (True, False, [])
     lines = b"".join(as_(north).get(f"/branch/{branch.pk}/links.csv")).decode().splitlines()
-    assert [(",failing," in line, line.endswith("'=North")) for line in lines[1:]] == [(True, True)]
+    assert [(",failing," in line, ",'=North," in line) for line in lines[1:]] == [(True, True)]
     assert as_(outsider).get(f"/branch/{branch.pk}/links/").status_code == 403
 
     check(4), check(4)
@@ -263,8 +199,42 @@ def test_a_host_that_is_never_asked_is_no_sign_that_our_network_works(settings):
 def test_a_loop_that_sets_cookies_is_unknown_and_that_erases_no_failure(serve):
     answer = [Answer(status=404)]
     names_at(serve(lambda _: answer[0]).url + "/a")
-    check(), check(4), check(4)
+    check(), check(4)
     answer[0] = Answer(status=302, headers={"Location": "/a", "Set-Cookie": "a=b"})
-    assert check() == ["unknown"]
+    assert check(4) == ["unknown"]
     answer[0] = Answer(status=404)
     assert check() == ["broken"]
+
+
+def test_the_command_checks_one_name(serve, capsys):
+    server = serve(lambda asked: Answer(status=int(asked.path[1:])))
+    record(URN, urls=[f"{server.url}/200", f"{server.url}/404"])
+    record(f"{PREFIX}1", urls=[f"{server.url}/410"])
+    call_command("check_links", "URN:Example:0")
+    assert capsys.readouterr().out.splitlines() == [
+        f"{server.url}/200: ok.",
+        f"{server.url}/404: failing. It answers 404.",
+    ]
+    assert sorted(pages_asked(server)) == ["/200", "/404"]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [(URN, "is reserved"), (f"{PREFIX}9", "neither a recorded name"), ("nonsense", "neither")],
+)
+def test_the_command_says_why_it_checks_nothing(text, cause):
+    record(URN, state="reserved", urls=[closed()])
+    with pytest.raises(CommandError, match=cause):
+        call_command("check_links", text)
+
+
+def test_the_api_dates_each_health(serve, client):
+    def address():
+        return client.get(f"/api/v1/names/lookup/?urn={URN}").json()["addresses"][0]
+
+    names_at(serve().url)
+    assert (address()["health"], address()["checked"]) == ("unchecked", None)
+    check()
+    checked = datetime.datetime.fromisoformat(address()["checked"])
+    assert address()["health"] == "ok"
+    assert abs(checked - Link.objects.get().checked) < datetime.timedelta(seconds=1)

@@ -7,6 +7,7 @@ from allauth.account.models import EmailAddress
 from allauth.mfa.totp.internal.auth import TOTP, generate_totp_secret
 from django.conf import settings
 from django.test import Client
+from django.utils import timezone
 
 from namespaces import workflow
 from namespaces.models import (
@@ -116,6 +117,15 @@ def _names(s):
     s.column, s.spare_column = (Column(branch=s.branch, label=each) for each in ("Shelf", "Box"))
     declare_columns([s.column, s.spare_column], Actor(s.keeper))
     record("urn:ferns:a:8", urls=["https://old.example.org/8"])
+    checked = record("urn:ferns:a:80", urls=[f"https://example.org/{each}" for each in "ab"])
+    s.link, s.vouched_link = (
+        checked.links.create(branch=s.branch, url=url, host="example.org", **columns)
+        for url, columns in zip(
+            checked.urls,
+            [{"health": "failing"}, {"health": "ok", "vouched": timezone.now()}],
+            strict=True,
+        )
+    )
     record("urn:ferns:a:6", title="Before")
     s.batch, after = NameBatch(), [{"urn": "urn:ferns:a:6", "title": "After"}]
     write_names(after, Actor(s.keeper), update=True, batch=s.batch)

@@ -102,6 +102,8 @@ NAMES = [
     Step("keeper", "/depositor/{new_source}/runs/{preview}/", "Start harvesting"),
     Step("keeper", "/branch/{branch}/move/", "Preview", {"old": "https://old.example.org/", "new": "https://example.org/"}, "depositing", asks=True),
     Step("keeper", NEXT, "Move the addresses", REASON, "depositing"),
+    Step("keeper", "/link/{link}/vouch/", "Vouch for this address"),
+    Step("keeper", "/link/{vouched_link}/vouch/", "Stop vouching"),
     Step("keeper", "/branch/{branch}/links/", "Check now"),
     Step("keeper", "/branch/{branch}/links/", "Switch link checks on"),
     Step("keeper", "/branch/{open}/grammar/", "Use this pattern", {"examples": "urn:ferns:a:open:1", "pattern": "urn:ferns:a:open:{{number}}"}, asks=True),

@@ -10,7 +10,7 @@ from django.db import transaction
 
 from namespaces import workflow
 from namespaces.harvesting import runs
-from namespaces.links import moving, watching
+from namespaces.links import moving, vouching, watching
 from namespaces.models import Column, Draft, OfferedPost, Stance, Status
 from namespaces.names.branches import (
     columns,
@@ -97,6 +97,8 @@ def actions(s):
         ("keeper", runs.ask_for_harvest, s.source, BY),
         ("keeper", watching.set_checks, s.branch, BY, True),
         ("keeper", watching.check_now, s.branch, BY),
+        ("keeper", vouching.vouch, s.link, BY),
+        ("keeper", vouching.stop_vouching, s.vouched_link, BY),
         ("keeper depositing", moving.start_move, s.branch, BY, *move, WHY, {"dry_run": False}),
         ("keeper", undo_batch.start_undo, s.batch, s.branch, BY, WHY),
         ("keeper", runs.go_ahead, s.preview, BY),

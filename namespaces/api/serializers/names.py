@@ -41,6 +41,10 @@ class AddressSerializer(Shape):
     depositor = TextOrNull(help_text="The title of whoever gave it. Null for the maintainers.")
     archive = serializers.BooleanField()
     health = serializers.ChoiceField(Health.values)
+    checked = serializers.DateTimeField(allow_null=True, help_text="When it was last checked.")
+    vouched = serializers.DateTimeField(
+        allow_null=True, help_text="When a maintainer said that it works, despite its checks."
+    )
 
 
 class NameSerializer(NameRecordSerializer):

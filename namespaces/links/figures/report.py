@@ -53,7 +53,7 @@ def figures_of(branch: Branch) -> list[Figure]:
         addresses += urls * (state == "assigned")
     states["Reserved"] = _count_reserved(branch)
     titles = Depositor.objects.in_bulk([key for key in creators if key])
-    links = Link.objects.filter(branch__in=within).exclude(health=Health.UNCHECKED)
+    links = Link.objects.current().filter(branch__in=within).exclude(health=Health.UNCHECKED)
     health = Counter(dict(links.values_list("health").annotate(n=Count("*")).order_by()))
     health[Health.UNCHECKED] = max(0, addresses - health.total())
     months = defaultdict[str, list[tuple[str, int]]](list)

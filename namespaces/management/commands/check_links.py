@@ -3,13 +3,16 @@ from typing import Any
 
 from django.conf import settings
 from django.core.cache import cache
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from namespaces.links import checking, results, watching
-from namespaces.models import Link
+from namespaces.models import Branch, Link, Name, NameState
+from namespaces.names.reading.lookup import branch_meant_by, find_branch, find_name
 from namespaces.refusals import Refused
 from registry.http.fetching import OFF
 from registry.jobs.running import NO_PROGRESS, Progress
+from urnkit.urn.display import printable
 
 from ..base import NamesCommand
 
@@ -17,30 +20,60 @@ MOST_TOLD = 100
 
 
 class Command(NamesCommand):
-    help = "Check now each address under a branch, whether or not its link checks are on."
+    help = "Check now each address of a name or under a branch, whether or not link checks are on."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("prefix", metavar="PREFIX", help="the branch's")
+        parser.add_argument("prefix", metavar="PREFIX|URN", help="a branch's prefix, or one name")
 
     def handle(self, *args: Any, prefix: str, **options: Any) -> None:
-        branch, began = self.branch(prefix), timezone.now()
         if not settings.FETCH:
             raise Refused(OFF)
-        within = branch.with_descendants()
-        links = Link.objects.filter(branch__in=within)
+        branch, name = find_branch(prefix), find_name(prefix)
+        if branch:
+            self.check_branch(branch)
+        elif name:
+            self.check_name(name)
+        else:
+            meant = branch_meant_by(prefix)
+            advice = f" Write the prefix with its separator, as {meant}" if meant else ""
+            raise Refused(f"{prefix} is neither a recorded name nor a branch’s prefix.{advice}")
+
+    def check_branch(self, branch: Branch) -> None:
+        links = Link.objects.current().filter(branch__in=branch.with_descendants())
         watching.sweep(branch, NO_PROGRESS, is_due=True, with_children=True)
-
-        def check(progress: Progress) -> None:
-            checking.Checker(links, progress).run()
-
-        self.in_turn(
-            check, checking.check_task, checking.KEY, lambda: not checking.due(links).exists()
-        )
-        if cache.get(checking.OUTAGE, began) > began:
-            self.tell("Nearly every host failed, so the fault may be here. That was not counted.")
+        self.check_due(links)
         hosts = results.by_host(links)
         for host, counts in hosts[:MOST_TOLD]:
             found = (f"{counts[each]:,} {each}" for each in results.WORST_FIRST if counts[each])
             self.stdout.write(f"{host}: {', '.join(found)}")
         if not hosts:
             self.stdout.write(f"No name under {branch} has an address.")
+
+    def check_name(self, name: Name) -> None:
+        if name.state != NameState.ASSIGNED:
+            raise Refused(f"{name} is {name.state}, and only assigned names are checked.")
+        links, began = Link.objects.current().filter(name=name), timezone.now()
+        watching.make_due(name)
+        self.check_due(links)
+        for link in links.order_by("pk"):
+            line = f"{link.url}: {link.health}."
+            if link.checked is None or link.checked < began:
+                line += " It could not be checked now, as when its host has asked for a rest."
+            elif link.finding:
+                line += f" {link.finding}"
+            if link.vouched:
+                line += f" A maintainer vouched for it on {link.vouched:%Y-%m-%d}."
+            self.stdout.write(printable(line))
+        if not name.urls:
+            self.stdout.write(f"{name} has no address.")
+
+    def check_due(self, links: QuerySet[Link]) -> None:
+        def check(progress: Progress) -> None:
+            checking.Checker(links, progress).run()
+
+        began = timezone.now()
+        self.in_turn(
+            check, checking.check_task, checking.KEY, lambda: not checking.due(links).exists()
+        )
+        if cache.get(checking.OUTAGE, began) > began:
+            self.tell("Nearly every host failed, so the fault may be here. That was not counted.")

@@ -1,5 +1,6 @@
 """What a name's page and its JSON tell besides its fields: its history, givers and predecessors."""
 
+import datetime
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -23,6 +24,14 @@ class Address(NamedTuple):
     @property
     def health(self) -> str:
         return self.link.health if self.link else Health.UNCHECKED.value
+
+    @property
+    def checked(self) -> datetime.datetime | None:
+        return self.link.checked if self.link else None
+
+    @property
+    def vouched(self) -> datetime.datetime | None:
+        return self.link.vouched if self.link else None
 
     @property
     def archive(self) -> bool:

@@ -125,11 +125,11 @@ class Storage:
 
 
 def _forget_links(remaining: dict[int, list[str]]) -> None:
-    """Delete what link checks have found at addresses that these names no longer lead to."""
+    """Retire the Links of the addresses that these names no longer lead to."""
     links = select_among(_LINKS, remaining)
     gone = [pk for pk, name, url in links if url not in remaining[name]]
     for start in range(0, len(gone), NAMES_AT_ONCE):
-        Link.objects.filter(pk__in=gone[start : start + NAMES_AT_ONCE]).delete()
+        Link.objects.filter(pk__in=gone[start : start + NAMES_AT_ONCE]).retire()
 
 
 def changes_between(old: Record, new: Record) -> dict[str, list[Any]]:

@@ -65,7 +65,8 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     | {"source": ADDRESS, "position": ADDRESS, "moves": ADDRESS},
     "namespaces.harvestrun": {"cause": TEXT, "counts": NEVER, "changes": NEVER, "accepted": NEVER},
     "namespaces.harvestnote": _all(TEXT, "subject", "message", "record"),
-    "namespaces.link": _all(ADDRESS, "url", "host") | {"finding": NEVER},
+    "namespaces.link": _all(ADDRESS, "url", "host")
+    | _all(NEVER, "finding", "landing", "vouched_despite"),
     "namespaces.unknownname": {"urn": ADDRESS},
     "namespaces.namebatch": {"reason": TEXT, "allowed": ADDRESS},
     "namespaces.name": _all(TEXT, *keys_holding(Holds.TEXT))

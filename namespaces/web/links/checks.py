@@ -35,8 +35,10 @@ class Checks(FormPage):
             context["totals"] = _labelled(totals)
             context["page"] = page_of(self.request, rows, 100)
         else:
-            faulty = self.links.filter(host=host).exclude(health__in=[Health.OK, Health.UNCHECKED])
-            shown = faulty.order_by("health", "pk").prefetch_related("name", "depositor")
+            doubtful = self.links.filter(host=host).exclude(
+                health__in=[Health.OK, Health.UNCHECKED], vouched=None
+            )
+            shown = doubtful.order_by("health", "pk").prefetch_related("name", "depositor")
             page = context["page"] = page_of(self.request, shown, 100)
             context["site"] = page and site_of(page[0].url)
         return super().get_context_data(
@@ -62,8 +64,7 @@ class Checks(FormPage):
         if action not in ("on", "off"):
             raise Stale("Press one of the buttons.")
         watching.set_checks(self.subject, self.by, action == "on")
-        forgotten = " Their results are being forgotten." * (action == "off")
-        return self.done(f"Link checks are {action}.{forgotten}", page)
+        return self.done(f"Link checks are {action}.", page)
 
 
 class Download(Checks):

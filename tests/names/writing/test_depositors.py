@@ -86,10 +86,11 @@ def test_reading_the_addresses_and_writing_them_back_changes_nothing(writers, wh
 def test_the_api_says_who_gave_each_address(writers, client):
     record(URN, writers["owner"], update=True, urls=[OWN])
     name = client.get(f"/api/v1/names/lookup/?urn={URN}").json()
+    unchecked = {"health": "unchecked", "checked": None, "vouched": None}
     assert name["addresses"] == [
-        {"url": OWN, "depositor": None, "archive": False, "health": "unchecked"},
-        {"url": A, "depositor": "North", "archive": False, "health": "unchecked"},
-        {"url": COPY, "depositor": "Archive", "archive": True, "health": "unchecked"},
+        {"url": OWN, "depositor": None, "archive": False, **unchecked},
+        {"url": A, "depositor": "North", "archive": False, **unchecked},
+        {"url": COPY, "depositor": "Archive", "archive": True, **unchecked},
     ]
     assert [each["depositor"] for each in name["history"]] == ["North", "Archive", None]
     assert name["history"][1]["changes"] == {"urls": [[A], [A, COPY]]}

@@ -1,0 +1,83 @@
+"""Judge whether redirects that ended on a working page led to the page that was asked for.
+
+Many sites send a dead address to their front page, a login or a page of apology. Those have
+different words in every language, so only the shape of the addresses is looked at.
+"""
+
+import re
+from urllib.parse import unquote
+
+from namespaces.models import Health
+from namespaces.names.addresses import host_of, site_of
+
+from .findings import OK, Finding, Landing, Result, digest_of
+
+FRONT_PAGE = Finding(Health.FAILING, "It redirects to the front page of its site.")
+SAME_PAGE = Finding(Health.FAILING, "It redirects to the same page as many other addresses.")
+GATE = Finding(Health.UNKNOWN, "It redirects to a page that stands before it, such as a login.")
+UNRELATED = Finding(Health.UNKNOWN, "It redirects to a page that may not be the same one.")
+
+_FRONT_PAGE = re.compile(r"/?(?:index\.\w+)?\??(?:#!?/?)?")
+_FILE_ENDING = re.compile(r"(?:/index)?\.[a-z]{2,5}$")
+_WORD = re.compile(r"[^\W_]+")
+_DIGIT = re.compile(r"\d")
+_ERROR_STATUS = re.compile(r"[45][01]\d")
+
+
+def judge_redirects(chain: list[str], at_end: Result) -> Result:
+    """Judge the first address of a chain. `at_end` is what the last one gave."""
+    first, last = chain[0], chain[-1]
+    if _is_front_page(first) or _after_site(first) == _after_site(last):
+        return at_end
+    if any(_is_gate(last, before=each) for each in chain[:-1]):
+        return Result(GATE)
+    if _identifier(first) <= set(_words(_after_site(last))):
+        return at_end
+    if "#" in first:  # A browser keeps the fragment, and a script may find the record by it.
+        return Result(UNRELATED)
+    if any(_is_front_page(each) and _bare_host(each) == _bare_host(first) for each in chain):
+        return Result(FRONT_PAGE)
+    landing = Landing(digest_of(last.encode()), SAME_PAGE)
+    return Result(OK if _ends_in_number(last) else UNRELATED, landing)
+
+
+def _is_front_page(url: str) -> bool:
+    return bool(_FRONT_PAGE.fullmatch(url.removeprefix(site_of(url))))
+
+
+def _is_gate(url: str, before: str) -> bool:
+    """Return whether its query says where to go next, as /login?next=/item/5 does."""
+    query = _after_site(url).partition("?")[2]
+    return not _is_front_page(before) and _after_site(before) in query
+
+
+def _identifier(url: str) -> set[str]:
+    """Return what tells it from others: its last word with a digit, or else its last segment."""
+    rest = _FILE_ENDING.sub("", _after_site(url))
+    numbers = [word for word in _words(rest) if _DIGIT.search(word)]
+    if numbers:
+        return {numbers[-1]}
+    return set(_words(_last_segment(rest)))
+
+
+def _ends_in_number(url: str) -> bool:
+    """Return whether it looks like one record's address, as /items/7f3a does and /404 does not."""
+    without_parameters = re.split("[?;]", _after_site(url))[0]
+    words = _words(_last_segment(without_parameters))
+    return any(_DIGIT.search(word) and not _ERROR_STATUS.fullmatch(word) for word in words)
+
+
+def _after_site(url: str) -> str:
+    return unquote(url.removeprefix(site_of(url))).lower()
+
+
+def _last_segment(path: str) -> str:
+    return path.rstrip("/").rpartition("/")[2]
+
+
+def _words(text: str) -> list[str]:
+    return _WORD.findall(text)
+
+
+def _bare_host(url: str) -> str:
+    return host_of(url).removeprefix("www.")

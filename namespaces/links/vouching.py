@@ -1,0 +1,58 @@
+"""Let a maintainer say that an address works, whatever its checks find."""
+
+from django.utils import timezone
+
+from namespaces.locks import names_lock
+from namespaces.models import Health, Link
+from namespaces.models.link import NOT_VOUCHED, WORKING
+from namespaces.names.reading.lookup import branch_of
+from namespaces.refusals import Refused
+from namespaces.rights import Actor
+
+from .recording import if_watched, next_check
+
+
+def require_may_vouch(link: Link, by: Actor) -> None:
+    # The link's own branch is out of date from when a new branch takes its name to the next sweep.
+    by.require_maintains(branch_of(link.name))
+
+
+def vouch(link: Link, by: Actor) -> None:
+    """Make it `ok`. `recording` then takes its present finding for a success."""
+    with names_lock(link.name.namespace.nid):
+        link = _read_again(link, by)
+        if link.health in (Health.OK, Health.UNCHECKED):
+            raise Refused("No check speaks against this address, so it needs no vouching.")
+        if link.health == Health.BROKEN:
+            link.was_broken_since = link.failing_since
+        Link.objects.filter(pk=link.pk).update(
+            **WORKING,
+            vouched=timezone.now(),
+            vouched_despite=link.finding,
+            was_broken_since=link.was_broken_since,
+            told=Health.OK,
+            due=next_check(Health.OK),
+        )
+
+
+def stop_vouching(link: Link, by: Actor) -> None:
+    """Make it broken again if it was, and otherwise leave it to the next check."""
+    with names_lock(link.name.namespace.nid):
+        link = _read_again(link, by)
+        if link.vouched is None:
+            raise Refused("Nobody vouches for this address.")
+        Link.objects.filter(pk=link.pk).update(
+            **NOT_VOUCHED,
+            health=Health.BROKEN if link.was_broken_since else Health.UNCHECKED,
+            failing_since=link.was_broken_since,
+            failures=0,
+            due=if_watched(timezone.now()),
+        )
+
+
+def _read_again(link: Link, by: Actor) -> Link:
+    require_may_vouch(link, by)
+    found = Link.objects.select_for_update().filter(pk=link.pk).first()
+    if found is None:
+        raise Refused("The name no longer has this address.")
+    return found

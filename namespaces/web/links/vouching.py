@@ -1,0 +1,46 @@
+"""The page on which a maintainer vouches for an address, or stops."""
+
+from contextlib import AbstractContextManager
+from typing import Any
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+
+from namespaces.links import vouching
+from namespaces.locks import names_lock
+from namespaces.models import Link
+from namespaces.refusals import Stale
+from namespaces.web.form_page import FormPage
+
+
+class Vouch(FormPage):
+    template_name = "links/vouch.html"
+
+    def find(self, **address: Any) -> Link:
+        link = get_object_or_404(Link, **address)
+        vouching.require_may_vouch(link, self.by)
+        return link
+
+    def stored(self) -> dict[str, Any]:
+        return {"its health": self.subject.health, "its last finding": self.subject.finding}
+
+    def lock(self) -> AbstractContextManager[Any]:
+        return names_lock(self.subject.name.namespace.nid)
+
+    def listing(self) -> str:
+        link = self.subject
+        return reverse("branch-links", args=[link.branch_id], query={"host": link.host})
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        return super().get_context_data(link=self.subject, **context)
+
+    def act(self) -> HttpResponse:
+        action = self.request.POST.get("action")
+        if action == "vouch":
+            vouching.vouch(self.subject, self.by)
+            return self.done("The address now counts as working.", self.listing())
+        if action == "stop":
+            vouching.stop_vouching(self.subject, self.by)
+            return self.done("Nobody vouches for the address now.", self.listing())
+        raise Stale("Press one of the buttons.")
