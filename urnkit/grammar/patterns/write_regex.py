@@ -16,8 +16,8 @@ from urnkit.grammar.automata.expression import (
 from urnkit.grammar.automata.re2_pattern import MAX_COUNT
 
 MAX_LENGTH = 10_000
-# JavaScript's "u" refuses needless escapes. It allows that of "/", which its literals need.
-_ESCAPED = "$()*+./"
+# These go in brackets. A backslash would be lost, unnoticed, when pasted into a JavaScript string.
+_SPECIAL = "$()*+./"
 _QUANTIFIERS = {(0, 1): "?", (0, None): "*", (1, None): "+"}
 
 
@@ -87,7 +87,7 @@ def _characters(symbols: int) -> str:
     r"""Write a set. \d and \w are of no use, since in Python they match beyond ASCII."""
     if symbols.bit_count() == 1:
         character = chr(symbols.bit_length() - 1)
-        return f"\\{character}" if character in _ESCAPED else character
+        return f"[{character}]" if character in _SPECIAL else character
     text = ""
     for group in (alphabet.DIGITS, alphabet.UPPER, alphabet.LOWER):
         for low, high in alphabet.runs(symbols & group):

@@ -41,6 +41,7 @@ def test_every_built_in_grammar_has_one_and_is_tried_on_both_sides(judged):
     assert len(random_cases()) >= 100
     for case, expected in judged[: len(builtin_cases())]:
         assert case.entry.pattern.regex, case.entry.nid
+        assert not {"\\", '"'} & set(case.entry.pattern.regex)  # It can be pasted into a string.
         assert set(expected) == {True, False}
 
 
@@ -69,7 +70,7 @@ def test_node_agrees_with_the_matcher_with_and_without_u(judged):
     ("abnf", "regex"),
     [
         ('NSS = 4DIGIT "-" 1*3( DIGIT / %x61-66 )', "[0-9]{4}-[0-9a-f]{1,3}"),
-        ('NSS = DIGIT *DIGIT [ "." ( "a" / "/" ) ] "/"', r"[0-9]+(?:\.[Aa/])?\/"),
+        ('NSS = DIGIT *DIGIT [ "." ( "a" / "/" ) ] "/"', "[0-9]+(?:[.][Aa/])?[/]"),
         ('name = %s"urn:acme:" 1*DIGIT [ "?=" 1*ALPHA ]', "[0-9]+"),
         ('NSS = %s"%2f" / " "', "%2[Ff]"),
         ('NSS = *( DIGIT / "/" )', "[0-9][0-9/]*"),
