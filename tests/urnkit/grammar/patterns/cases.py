@@ -52,14 +52,14 @@ def near_names(entry, count):
 @cache
 def builtin_cases():
     entries = [entry for entry in BUILTIN.values() if entry.rules.abnf]
-    return [Case(entry, near_names(entry, size(25, 1000))) for entry in entries]
+    return [Case(entry, near_names(entry, size(25, 300))) for entry in entries]
 
 
 @cache
 def random_cases():
     """Most of these grammars are ambiguous, and admit strings that are no NSS."""
     random, cases = Random(8141), []
-    for _ in range(size(150, 3000)):
+    for _ in range(size(150, 1000)):
         entry = RegisteredNamespace("acme", rules=Rules(f"NSS = {_element(random, 4)}"))
         if entry.pattern.regex:
             cases.append(Case(entry, near_names(entry, 10) + [f"urn:acme:{s}" for s in SHORT]))

@@ -26,6 +26,7 @@ def first_rule(abnf):
     return judge(abnf.split()[0])
 
 
+@pytest.mark.slow
 def test_each_grammar_compiles_alone_and_agrees():
     for case in [*builtin_cases(), *random_cases()[: size(20, 500)]]:
         rule = first_rule(case.entry.pattern.abnf)

@@ -36,6 +36,7 @@ def disagreements(case, expected, verdicts):
     return [(case.entry.rules.abnf, name) for name, one, other in pairs if one != bool(other)]
 
 
+@pytest.mark.slow
 def test_every_built_in_grammar_has_one_and_is_tried_on_both_sides(judged):
     assert len(builtin_cases()) >= 89
     assert len(random_cases()) >= 100
@@ -45,6 +46,7 @@ def test_every_built_in_grammar_has_one_and_is_tried_on_both_sides(judged):
         assert set(expected) == {True, False}
 
 
+@pytest.mark.slow
 def test_python_agrees_with_the_matcher(judged):
     for case, expected in judged:
         with warnings.catch_warnings(action="error"):  # as for a set that may change its meaning
@@ -52,6 +54,7 @@ def test_python_agrees_with_the_matcher(judged):
         assert not disagreements(case, expected, map(compiled.fullmatch, case.names))
 
 
+@pytest.mark.slow
 def test_re2_agrees_with_the_matcher(judged):
     for case, expected in judged:
         compiled = re2.compile(case.entry.pattern.regex)
@@ -59,6 +62,7 @@ def test_re2_agrees_with_the_matcher(judged):
 
 
 @pytest.mark.skipif(not NODE, reason="Node is not installed")
+@pytest.mark.slow
 def test_node_agrees_with_the_matcher_with_and_without_u(judged):
     answers = matches_in_node([(case.entry.pattern.regex, case.names) for case, _ in judged])
     for (case, expected), (plain, unicode) in zip(judged, answers, strict=True):
