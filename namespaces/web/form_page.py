@@ -88,7 +88,8 @@ class FormPage(FormView[Any]):
             form = context["form"]
             for name, field in form.fields.items():
                 if isinstance(field.widget, forms.CheckboxInput | forms.CheckboxSelectMultiple):
-                    form.initial[name] = field.widget.value_from_datadict(self.unsent, {}, name)
+                    ticks = field.widget.value_from_datadict(self.unsent, self.request.FILES, name)
+                    form.initial[name] = ticks
         return context
 
     def form_valid(self, form: Any) -> HttpResponse:

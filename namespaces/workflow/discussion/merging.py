@@ -75,7 +75,7 @@ def find_hunks(
     for hunk in others:
         others_at[hunk.first].append(hunk)
     ways: list[tuple[int, int, tuple[int, ...]]] = [(a + 1, b + 1, ()) for a, b in starts]
-    seen = set()
+    seen: set[tuple[int, int, int]] = set()
     while ways and len(seen) < MOST_STEPS:
         a, b, found = ways.pop()
         if len(found) == len(own) and (a, b) in ends:
