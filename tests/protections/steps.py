@@ -64,7 +64,7 @@ REQUESTS = [
     Step("owner", "/requests/{review}/threads/{suggestion}/", "Apply to the draft", also=AUTHORS),
     Step("owner", "/requests/{review}/edit/", "Apply to the draft", {"title": TEXT}, AUTHORS),
     Step("expert", review("review"), "Request changes", NOTE, "registrar"),
-    Step("owner", "/requests/{review}/submit/", "Submit for review", texts("cover_note"), AUTHORS),
+    Step("owner", "/requests/{review}/submit/", "Submit anyway", texts("cover_note"), AUTHORS),
     Step("expert", review("review"), "Object", NOTE, "registrar"),
     Step("expert", review("review"), "Approve", NOTE, "registrar"),
     Step("expert", review("review"), "Recuse", NOTE, asks=True),
