@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from django.utils.html import escape, format_html
@@ -16,6 +16,11 @@ _LINKABLE = re.compile(
     r"|\bRFC[ -]?(?P<rfc>[0-9]{1,5})\b"
     r"|`(?P<ticked>[^`\n]{1,200})`|\b(?P<urn>(?i:urn):[\w-]{2,32}:\S*[^\s.,;:)\"”'’])",
     re.ASCII,
+)
+# Markdown's bold. Code is matched so that it is passed over. A lone star may be ABNF's.
+_CODE_OR_BOLD = re.compile(
+    r"`[^`\n]{1,200}`"
+    r"|(?<![\w*:/])(?P<stars>\*{2,3})(?P<bold>[^\s*](?:[^*]|\*(?!\*))*+)(?<!\s)(?P=stars)"
 )
 _FENCE = re.compile(r"^ *(?:```|~~~)(?:abnf|bnf|text|xml|json)? *$", re.MULTILINE)
 _BULLET = re.compile(r" *(?:[-*•o+]|\(?[0-9]{1,2}[.)]|\(?[a-z][.)]) +(?=\S)")
@@ -47,12 +52,24 @@ def linkify(text: str) -> SafeString:
     return mark_safe("".join(pieces) + escape(text[position:]))
 
 
+def _with_bold(text: str, to_html: Callable[[str], str]) -> SafeString:
+    """Set what stands between double stars in bold. `to_html` must escape each stretch of text."""
+    pieces: list[str] = []
+    position = 0
+    for match in _CODE_OR_BOLD.finditer(text):
+        if match["bold"]:
+            pieces.append(to_html(text[position : match.start()]))
+            pieces.append(f"<strong>{to_html(match['bold'])}</strong>")
+            position = match.end()
+    return mark_safe("".join(pieces) + to_html(text[position:]))
+
+
 def _blocks(text: str, is_address: bool) -> Iterator[str]:
     aligned: list[str] = []  # Neighbouring blocks share one box, and so one margin.
     for number, stretch in enumerate(_FENCE.split(text)):
         for block in filter(str.strip, re.split(r"\n{2,}", stretch.strip("\n"))):
             if number % 2 or _is_aligned(block):
-                aligned.append(block)
+                aligned.append(escape(block) if number % 2 else _with_bold(block, escape))
                 continue
             yield from _box(aligned)
             aligned = []
@@ -69,15 +86,18 @@ def _is_aligned(block: str) -> bool:
 
 
 def _box(blocks: list[str]) -> Iterator[str]:
+    """Yield a box for blocks that are HTML already, if there are any."""
     if blocks:
+        html = mark_safe(textwrap.dedent("\n\n".join(blocks)))
         # Focusable, so that a wide one can be scrolled from the keyboard.
-        yield format_html('<pre tabindex="0">{}</pre>', textwrap.dedent("\n\n".join(blocks)))
+        yield format_html('<pre tabindex="0">{}</pre>', html)
 
 
 def _paragraphs(lines: list[str], is_address: bool) -> Iterator[str]:
     heading = _HEADING.fullmatch(lines[0])
     if heading or (len(lines) == 1 and _LABEL.fullmatch(lines[0]) and len(lines[0].split()) <= 6):
-        yield format_html('<p class="label">{}</p>', linkify(heading[1] if heading else lines[0]))
+        label = _with_bold(heading[1] if heading else lines[0], linkify)
+        yield format_html('<p class="label">{}</p>', label)
         lines = lines[1:]
     items: list[list[str]] = []
     for line in lines:
@@ -86,7 +106,7 @@ def _paragraphs(lines: list[str], is_address: bool) -> Iterator[str]:
         items[-1].append(line)
     for item in items:
         css = mark_safe(' class="item"') if _BULLET.match(item[0]) else ""
-        yield format_html("<p{}>{}</p>", css, linkify(_flowed(item, is_address)))
+        yield format_html("<p{}>{}</p>", css, _with_bold(_flowed(item, is_address), linkify))
 
 
 def _flowed(lines: list[str], is_address: bool) -> str:

@@ -1,6 +1,6 @@
 """Find a quoted passage in a round or a draft, and work out a suggestion's replacement.
 
-A passage is copied from a page, so wrapping and the backticks that a page hides do not count.
+A passage is copied from a page, so wrapping and the marks of code and bold do not count.
 """
 
 import re
@@ -13,7 +13,8 @@ from urnkit.grammar import RULE_LABELS, Rules, rules_as_typed
 
 CONTEXT_WORDS = 2
 _RULE_COLUMNS = [key for key in RULE_LABELS if key != "resolver_kind"]
-_UNSEEN = re.compile(r"`|(?<=-)\n\s*")
+_MARKS = re.compile(r"`|\*{2,}")
+_UNSEEN = re.compile(rf"{_MARKS.pattern}|(?<=-)\n\s*")
 _WORD_START = re.compile(r"(?<=\s)(?=\S)")
 
 
@@ -62,14 +63,15 @@ def places_of(passage: str, texts: dict[str, str]) -> list[QuotedSpan]:
 
 def _unfolded(text: str, within: str, start: int, end: int) -> tuple[int, int]:
     """Return the span of `text` that a span of its folded form came from."""
-    seen = [at for at, each in enumerate(text) if not each.isspace() and each != "`"]
+    shown = _MARKS.sub(lambda mark: " " * len(mark[0]), text)
+    seen = [at for at, each in enumerate(shown) if not each.isspace()]
     first = seen[start - within.count(" ", 0, start)]
     after = seen[end - within.count(" ", 0, end) - 1] + 1
-    # Backticks go in pairs.
-    if text[first - 1 : first] == "`" and text.count("`", 0, first) % 2:
-        first -= 1
-    if text[after : after + 1] == "`" and text.count("`", first, after) % 2:
-        after += 1
+    for mark in ("`", "**"):  # They go in pairs.
+        if text.endswith(mark, 0, first) and text.count(mark, 0, first) % 2:
+            first -= len(mark)
+        if text.startswith(mark, after) and text.count(mark, first, after) % 2:
+            after += len(mark)
     return first, after
 
 

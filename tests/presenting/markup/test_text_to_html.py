@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from namespaces.presenting.markup.text_to_html import linkify, text_to_html
 from namespaces.presenting.namespaces import registrant_summary
+from namespaces.workflow.discussion.quotations import places_of
 
 
 def blocks(text):
@@ -71,3 +72,30 @@ def test_no_word_is_lost(pieces):
     text = "".join(pieces)
     shown = lxml.html.fromstring(f"<div>{text_to_html(text)}</div>").text_content()
     assert re.sub(r"[\s`]", "", shown) == re.sub(r"[\s`]", "", text)
+
+
+@pytest.mark.parametrize(
+    ("text", "html"),
+    [
+        ("A **b <i>** c", "<p>A <strong>b &lt;i&gt;</strong> c</p>"),
+        ("***All***, **1*DIGIT**", "<p><strong>All</strong>, <strong>1*DIGIT</strong></p>"),
+        ("**urn:ex:a**", "<p><strong><code>urn:ex:a</code></strong></p>"),
+        ("### **Scope**", '<p class="label"><strong>Scope</strong></p>'),
+        ("| **<a>** | b |", '<pre tabindex="0">| <strong>&lt;a&gt;</strong> | b |</pre>'),
+        ("`a **b**`", "<p><code>a **b**</code></p>"),
+        ("```\n**<a>**\n```", '<pre tabindex="0">**&lt;a&gt;**</pre>'),
+        ("2**8 or 2**16, *a* and ** b **", "<p>2**8 or 2**16, *a* and ** b **</p>"),
+    ],
+)
+def test_double_stars_make_bold_except_in_code(text, html):
+    assert text_to_html(text) == html
+
+
+@pytest.mark.parametrize(
+    ("copied", "source"),
+    [("Only our own", "Only **our own**"), ("our own sheets", "**our own** sheets")],
+)
+def test_a_passage_that_is_copied_from_bold_text_is_found(copied, source):
+    text = "Only **our own** sheets."
+    ((_, start, end),) = places_of(copied, {"purpose": text})
+    assert text[start:end] == source
