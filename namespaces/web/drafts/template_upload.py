@@ -36,7 +36,7 @@ def read_templates(request: HttpRequest, form: DocumentForm) -> list[Reading]:
         return []
     try:
         throttle(request, "lint")
-        return read_document(content := form.content(), partial=isinstance(content, str))
+        return read_document(form.content(), partial=True)
     except (UnreadableDocument, Throttled) as error:
         form.add_error("file" if form.cleaned_data["file"] else "pasted", str(error))
         return []

@@ -34,6 +34,42 @@ def test_one_section_is_enough_and_is_saved(client, pasted):
     assert Draft.objects.get().purpose == "Ours."
 
 
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Security Considerations",
+        "7.  Security Considerations",
+        "## Security considerations",
+        "== Security Considerations",
+        "**Privacy Considerations:**",
+    ],
+)
+@pytest.mark.parametrize("is_file", [False, True])
+def test_a_lone_section_may_be_a_file_and_have_other_words_as_its_heading(client, heading, is_file):
+    section = f"{heading}\n\nNone is known."
+    file = {"file": SimpleUploadedFile("part.txt", section.encode())} if is_file else {}
+    read(client, "" if is_file else section, **file)
+    assert Draft.objects.get().security_and_privacy == "None is known."
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        "Dear all,\n\nSecurity is important.",
+        "# Kites\n\nA.\n\n# Strings\n\nB.\n\n# Winds\n\nC.\n\n# Security Considerations\n\nD.",
+        "Request for Comments: 99901\n\n1.  Security Considerations\n\n   None.",
+    ],
+)
+def test_a_section_of_some_other_document_is_not_taken(client, document):
+    page = read(client, "", file=SimpleUploadedFile("other.txt", document.encode()))
+    assert "No registration template was found" in text(page)
+
+
+def test_markdowns_bold_is_bold_in_the_preview(client):
+    page = press(client, read(client, "## Purpose\n\nOnly **our** sheets.", nid="ours"), "Preview")
+    assert html(page).xpath("//*[@class='prose']//strong/text()") == ["our"]
+
+
 def test_a_greeting_is_appended_and_only_once(client):
     pasted = "Dear all,\n\nRegistrant: Us\n\nSyntax: Digits.\n\nAssignment: By us."
     page = read(client, pasted, additional_information="Mine.")

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from itertools import islice, starmap, takewhile
 
 from urnkit.registration.template.heading_vocabulary import look_up
-from urnkit.registration.template.text import plain_lines
+from urnkit.registration.template.text import plain_lines, storable
 
+from .html_tags import unescape
 from .line_writer import INDENT, LineWriter, address_after, as_label
 from .source import Allowance, Line, SourceText, check_lines
 
@@ -26,13 +27,28 @@ _INLINE = re.compile(
     r"""(?<![^\s(<])(?:link:|(?=https?://|mailto:))(?P<address>[^\s\[\]]{1,500}+)
       \[(?P<text>[^\[\]]*+)\]
     | <<(?P<anchor>[^<>,]++)(?:,\ ?(?P<caption>[^<>]*+))?>>
-    | `\+(?P<code>[^`]+?)\+` | pass:\w{0,9}\[(?P<passed>[^\[\]]*+)\]
-    | (?<![^\s(])\+{1,3}(?P<literal>[^\s+]++)\+{1,3}(?![^\s.,;)])
+    | \\(?P<escaped>[*_\#])
+    | (?P<character>&\#(?:\d{1,6}|x[0-9A-Fa-f]{1,5});)
     | \[\[[\w:.-]++\]\] | \ \+$""",
     re.X,
 )
+# Text that is shown as it stands. Two plus signs also work within a word, as in 1++*++DIGIT.
+_PASSTHROUGH = re.compile(
+    r"""`(?P<signs>\+{1,3})(?P<code>[^`]+?)(?P=signs)`
+    | pass:[\w,]{0,20}\[(?P<passed>(?:\\\]|[^\]]){0,500}+)\]
+    | (?<!\bC)(?P<pluses>\+{2,3}+)(?P<unconstrained>(?:[^+]|\+(?!\+))++)(?P=pluses)
+    | \$\$(?P<dollars>[^$]++)\$\$
+    | (?<![^\s(])\+(?P<constrained>[^\s+](?:[^+]*+(?<!\s))?)\+(?![^\s.,;:)])""",
+    re.X,
+)
+_STAND_IN = re.compile("\0([0-9]+)\0")  # The text's own NULs are gone by now.
 _REFERENCE = re.compile(r"\\?\{([\w-]{1,40})\}")
-_BUILT_IN = {"nbsp": " ", "sp": " ", "empty": "", "zwsp": "", "plus": "+", "vbar": "|", "amp": "&"}
+_BUILT_IN = (
+    {"nbsp": " ", "sp": " ", "empty": "", "blank": "", "zwsp": "", "wj": "", "plus": "+"}
+    | {"vbar": "|", "amp": "&", "asterisk": "*", "startsb": "[", "endsb": "]", "lt": "<", "gt": ">"}
+    | {"caret": "^", "tilde": "~", "apos": "'", "quot": '"', "backslash": "\\", "backtick": "`"}
+    | {"two-colons": "::", "two-semicolons": ";;", "cpp": "C++"}
+)
 _MOST_REFERENCES = 50  # in one line
 _MOST_SETTINGS = 1000
 _LONGEST_SETTING = 500
@@ -40,9 +56,13 @@ _LONGEST_SETTING = 500
 
 def is_asciidoc(text: str) -> bool:
     """Whether a text has AsciiDoc's blocks, headings or terms. A wiki closes its headings."""
-    headings = (heading for heading in _HEADING.finditer(text) if not heading["closed"])
+    if _SIGNS.search(text) or "++*++" in text:
+        return True
+    headings = list(islice((each for each in _HEADING.finditer(text) if not each["closed"]), 2))
+    if len(headings) == 2 or (headings and look_up(headings[0][2])):  # It may be a lone section.
+        return True
     terms = (term for term in _TERM.finditer(text) if look_up(term[1].strip("*_: ")))
-    return bool(_SIGNS.search(text)) or any(len([*islice(x, 2)]) == 2 for x in (headings, terms))
+    return len(list(islice(terms, 2))) == 2
 
 
 def asciidoc_source(text: str, allowance: Allowance) -> SourceText:
@@ -81,7 +101,7 @@ class _Document:
         """Act on a line that instructs the formatter, and say whether it was one."""
         if setting := _SETTING.fullmatch(line):
             if len(self.settings) < _MOST_SETTINGS:
-                self.settings[setting[1]] = self._filled(setting[2] or "")[:_LONGEST_SETTING]
+                self.settings[setting[1]] = self._plain(setting[2] or "")[:_LONGEST_SETTING]
         elif line.startswith("include::"):
             self.out.source.not_included(line[9:].partition("[")[0], self.out.place)
         elif _BLOCK_SETTINGS.fullmatch(line):
@@ -147,8 +167,9 @@ class _Document:
         columns = max(columns, 2)
         self.margin = self.block_settings = ""
         self.out.gap()
-        for start in range(0, len(cells), columns):
-            self.out.row(cells[start : start + columns], self._cell)
+        with self.out.table():
+            for start in range(0, len(cells), columns):
+                self.out.row(cells[start : start + columns], self._cell)
         self.out.gap()
 
     def _cell(self, lines: list[Line]) -> None:
@@ -162,7 +183,15 @@ class _Document:
         return _REFERENCE.sub(value, text, count=_MOST_REFERENCES)
 
     def _plain(self, text: str) -> str:
-        return _INLINE.sub(_inline_text, self._filled(text))
+        """Return a line without its markup. What is passed through is set aside meanwhile."""
+        passed: list[str] = []
+
+        def set_aside(match: re.Match[str]) -> str:
+            passed.append(_passed_text(match))
+            return f"\0{len(passed) - 1}\0"
+
+        text = _INLINE.sub(_inline_text, self._filled(_PASSTHROUGH.sub(set_aside, text)))
+        return _STAND_IN.sub(lambda stand_in: passed[int(stand_in[1])], text)
 
 
 def _is_delimiter(line: str) -> bool:
@@ -196,4 +225,12 @@ def _inline_text(match: re.Match[str]) -> str:
         return text + address_after(text, match["address"])
     if match["anchor"]:
         return f"{match['caption'] or ''} [{match['anchor']}]".lstrip()
-    return match["code"] or match["passed"] or match["literal"] or ""
+    if match["character"]:
+        return storable(unescape(match["character"]))
+    return match["escaped"] or ""
+
+
+def _passed_text(match: re.Match[str]) -> str:
+    if match["passed"] is not None:
+        return match["passed"].replace("\\]", "]")
+    return match["code"] or match["unconstrained"] or match["dollars"] or match["constrained"]

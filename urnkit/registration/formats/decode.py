@@ -15,6 +15,7 @@ from .html import has_html_blocks, html_blocks_source, html_source, is_html
 from .kramdown import is_kramdown, kramdown_source
 from .line_writer import LineWriter
 from .mail import MailPart, body_text, is_mail, mail_parts
+from .markdown import is_markdown
 from .odt import flat_odt_source, is_open_document, odt_source
 from .own_layout import is_written
 from .source import (
@@ -122,7 +123,7 @@ def _text_source(original: str, allowance: Allowance) -> SourceText:
         if has_html_blocks(text):
             return html_blocks_source(text, allowance)
     allowance.add_text(text)
-    return SourceText(storable(original))
+    return SourceText(storable(original), is_markdown=is_markdown(text))
 
 
 def _refuse_other_formats(data: bytes) -> None:

@@ -103,6 +103,9 @@ class _Document:
         for child in self._content(parent):
             if child.name == "p":
                 self._paragraph(child)
+            elif child.name == "tbl":
+                with self.out.table():
+                    self._blocks(child)
             elif child.name == "tr":
                 self.out.row(self._cells(child), self._blocks)
             elif child.name == "altChunk":

@@ -20,7 +20,7 @@ _MARKDOWN = re.compile(r"^(?:#{1,6} \w|\|.*\|$|\*\*\w)", re.M)
 _ISLAND = re.compile(r"^ {0,3}<(table|dl)\b", re.M | re.I)
 
 _NOT_TEXT = {"script", "style", "template", "nav", "svg", "button", "select", "del", "noscript"}
-_PARAGRAPHS = {"p", "blockquote", "section", "article", "figure", "address", "table", "dl", "hr"}
+_PARAGRAPHS = {"p", "blockquote", "section", "article", "figure", "address", "dl", "hr"}
 _LINES = {"div", "caption", "figcaption", "header", "footer", "main", "summary", "legend", "body"}
 _HIDDEN = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden|mso-hide\s*:\s*all", re.I)
 _HEADINGS = {f"h{level}": level for level in range(1, 7)}
@@ -54,6 +54,7 @@ def has_html_blocks(text: str) -> bool:
 def html_blocks_source(text: str, allowance: Allowance) -> SourceText:
     """Read a Markdown text that sets its tables or definition lists in HTML."""
     out = LineWriter(allowance)
+    out.source.is_markdown = True
     block: list[str] = []
     tag, depth, is_fenced = "", 0, False
     for number, line in enumerate(plain_lines(text), 1):
@@ -115,6 +116,11 @@ class _Page:
         elif name in ("dd", "li"):
             with out.indented("- " if name == "li" else "   "):
                 self._content(element)
+        elif name == "table":
+            out.gap()
+            with out.table():
+                self._content(element)
+            out.gap()
         elif name == "tr":
             cells = (cell for cell in element.find("td", "th") if not _is_unseen(cell))
             out.row(cells, self._content)

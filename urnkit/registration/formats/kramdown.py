@@ -9,6 +9,7 @@ from urnkit.registration.template.text import indent_of, plain_lines
 
 from .html_tags import unescape
 from .line_writer import LineWriter, as_label
+from .markdown import LINK, link_text
 from .source import Allowance, Line, SourceText
 
 _DRAFT = re.compile(r"^(?:--- (?:abstract|middle|back)|\{(?:main|back)matter\}|%%%) *$", re.M)
@@ -29,7 +30,9 @@ _INLINE = re.compile(
     | \[-?@[!?-]?(?P<mmark>[^\[\]]{1,120}+)\]
     | \(\#(?<!\]\(\#)(?P<anchor>[\w-]++)\)
     | (?P<break><br\ ?/?>|<vspace[^<>]*+>|\\\\?$)
-    | <!--(?:(?!-->|<!--).)*+-->""",
+    | <!--(?:(?!-->|<!--).)*+-->
+    | """
+    + LINK,
     re.X,
 )
 
@@ -161,6 +164,8 @@ def _plain(text: str) -> str:
 
 
 def _inline_text(match: re.Match[str]) -> str:
+    if match["address"]:
+        return link_text(match)
     if cited := match["cited"] or match["mmark"] or match["anchor"]:
         section, of, name = re.sub(r"@[!?-]?", "", cited).rpartition(" of ")
         return f"{section}{of}[{name.lstrip('!?-')}]"

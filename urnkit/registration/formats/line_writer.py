@@ -3,12 +3,12 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
-from urnkit.registration.template.heading_vocabulary import look_up
 from urnkit.registration.template.text import indent_of, plain_lines, storable, with_plain_line_ends
 
 from .source import Allowance, Line, SourceText, check_line, check_size, expanded_length
+from .tables import ROW_NUMBER, TELLING_CELLS, is_within_a_field, topic_of_cell
 
 T = TypeVar("T")
 
@@ -16,8 +16,15 @@ INDENT = "   "
 _DEEPEST_MARGIN = 40
 # A line break in markup means a space, but authors also rely on it before a rule or a label.
 _MEANT_BREAK = re.compile(r"[\w-]{1,40} *=/? |[A-Z][\w &-]{1,40}:(?: |$)")
-_ROW_NUMBER = re.compile(r"\d{1,2}(?:\.\d{1,2})*[.)]?")
 _LONGEST_LABEL = 160
+
+
+class _Row(NamedTuple):
+    """A row of the table that is being written."""
+
+    cells: list[str]  # the start of the first few
+    span: range  # its lines
+    one_line: Line | None  # what could replace them, if they are a label and a short answer
 
 
 class LineWriter:
@@ -33,6 +40,7 @@ class LineWriter:
         self._margin = ""
         self._mark = ""  # the margin of the next line, if that starts a list item
         self._after_label = False
+        self._rows: list[_Row] = []
 
     def finish(self) -> SourceText:
         self.end_line()
@@ -168,12 +176,25 @@ class LineWriter:
     def _replace(self, start: int, text: str) -> None:
         self._lines[start:] = [Line(self._lines[start].number, self._margin + text)]
 
+    @contextmanager
+    def table(self) -> Iterator[None]:
+        """Group the rows written inside. In a table within a field's text, none is a label."""
+        outer, self._rows = self._rows, []
+        yield
+        rows, self._rows = self._rows, outer
+        if is_within_a_field(row.cells for row in rows):
+            for row in reversed(rows):
+                if row.one_line:
+                    self._lines[row.span.start : row.span.stop] = [row.one_line]
+
     def row(self, cells: Iterable[T], write_cell: Callable[[T], None]) -> None:
         """Write a table's row: as a label and its answer if it names a field, or else with tabs."""
         self.end_line()
         start = len(self._lines)
         written = 0
         is_field, is_flat = False, True
+        cell_texts: list[str] = []
+        flat_lines: list[Line] = []
         for cell in cells:
             if written and not is_field and (is_field := self._names_field(start, written)):
                 self._lines[start:start] = [Line(self.place, "")] if start else []
@@ -185,15 +206,29 @@ class LineWriter:
                 self._lines.pop()
             written += 1
             is_flat = is_flat and len(self._lines) - before <= 2
-            if written == 1 and is_flat and _ROW_NUMBER.fullmatch(self._cell_text(start)):
+            if is_flat:
+                flat_lines += self._lines[before:]
+            if len(cell_texts) < TELLING_CELLS:
+                cell_texts.append(self._cell_text(before))
+            if written == 1 and is_flat and ROW_NUMBER.fullmatch(self._cell_text(start)):
                 written = 0  # the row's number, which may stand before a field's name
         self._after_label = False
+        one_line = self._with_tabs(flat_lines) if is_flat else None
         if is_field:
             self.gap()
-        elif is_flat and sum(bool(line.text) for line in self._lines[start:]) > 1:
-            text = "\t".join(line.text.strip() for line in self._lines[start:] if line.text)
-            check_line(len(text))
-            self._replace(start, text)
+        elif one_line:
+            self._lines[start:] = [one_line]
+        span = range(start, len(self._lines))
+        self._rows.append(_Row(cell_texts, span, one_line if is_field else None))
+
+    def _with_tabs(self, lines: list[Line]) -> Line | None:
+        """Return a row's lines as one, if several of them have text."""
+        texts = [line.text.strip() for line in lines if line.text]
+        if len(texts) < 2:
+            return None
+        text = "\t".join(texts)
+        check_line(len(text))
+        return Line(lines[0].number, self._margin + text)
 
     def _cell_text(self, start: int) -> str:
         lines = self._lines[start : start + 8]
@@ -202,9 +237,7 @@ class LineWriter:
     def _names_field(self, start: int, written: int) -> bool:
         if written > 1 or len(self._lines) - start > 6:
             return False
-        text = self._cell_text(start)
-        number = _ROW_NUMBER.match(text)
-        return bool(look_up(text[number.end() if number else 0 :].strip("#:* ")))
+        return topic_of_cell(self._cell_text(start)) is not None
 
 
 def as_label(term: str) -> str:

@@ -94,6 +94,9 @@ class _Document:
                 )
             elif child.name == "list":
                 self._list(child, child.get("style-name") or list_style, depth + 1)
+            elif child.name == "table":
+                with self.out.table():
+                    self._blocks(child, list_style, depth)
             elif child.name == "table-row":
                 self.out.row(child.children("table-cell"), self._blocks)
             else:

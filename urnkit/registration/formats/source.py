@@ -35,6 +35,7 @@ class SourceText:
     numbers: list[int] | None = None  # each line's place in the file, if that is not its own
     title: str = ""
     is_draft: bool = False  # the format shows it to be an Internet-Draft or an RFC
+    is_markdown: bool = False  # its text still has that markup
     part: str = ""  # which part of an e-mail it is
     findings: list[Finding] = field(default_factory=list)
 

@@ -8,7 +8,7 @@ from .line_writer import LineWriter
 from .source import SourceText
 
 _SECTIONS = {"section", "note", "appendix"}
-_BLOCKS = {"t", "blockquote", "aside", "figure", "preamble", "postamble", "table", "dl"}
+_BLOCKS = {"t", "blockquote", "aside", "figure", "preamble", "postamble", "dl"}
 # Editors' comments, index entries, the bibliography, and what a formatter generates.
 _NOT_TEXT = {"cref", "iref", "references", "boilerplate", "toc", "link", "svg"}
 _UNEXPANDED = re.compile(r"&[\w.-]{1,80};")
@@ -64,8 +64,14 @@ class _Draft:
                 self.content(element)
         elif name == "tr":
             out.row(element.children("td", "th"), self.content)
-        elif name == "texttable":
-            self._text_table(element)
+        elif name in ("table", "texttable"):
+            out.gap()
+            with out.table():
+                if name == "table":
+                    self.content(element)
+                else:
+                    self._text_table(element)
+            out.gap()
         elif name in _BLOCKS:
             out.gap()
             self.content(element)
@@ -137,7 +143,6 @@ class _Draft:
         """Write version 2's table, which lists its cells and leaves the rows to be counted."""
         columns = 0
         children = table.children()
-        self.out.gap()
         for child in children:
             if child.name == "c":
                 self.out.row(chain([child], islice(children, max(columns - 1, 0))), self.content)
@@ -145,4 +150,3 @@ class _Draft:
                 columns += child.name == "ttcol"
                 self.content(child)
                 self.out.end_line()
-        self.out.gap()

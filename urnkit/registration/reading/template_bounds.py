@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import chain, islice
 
 from urnkit.registration.formats.source import Line, TooLarge
 from urnkit.registration.template.heading_vocabulary import (
@@ -54,8 +54,9 @@ class Locator:
         self.parents = parents(headings)
 
     def fragment(self) -> list[Extent]:
-        """Return a few sections that make no whole template, if one has an unmistakable heading."""
-        seed = next((each for each in self.headings if _is_unmistakable(each)), None)
+        """Return a few sections that make no whole template, if one has a clear heading."""
+        seeds = chain(filter(_is_unmistakable, self.headings), filter(_is_set_apart, self.headings))
+        seed = next(seeds, None)
         if seed is None:
             return []
         window = [each for each in self.headings if each.fence == seed.fence]
@@ -204,6 +205,12 @@ def _names_field(heading: Heading) -> bool:
 def _is_unmistakable(heading: Heading) -> bool:
     is_old = heading.topic is not None and heading.topic.role is HeadingRole.OLD
     return is_old or (_names_field(heading) and heading.is_exact)
+
+
+def _is_set_apart(heading: Heading) -> bool:
+    """Whether a line names a field in other words, and is laid out as only a heading would be."""
+    is_label = heading.after_gap and (heading.separator == "colon" or not heading.value)
+    return _names_field(heading) and heading.label[0].isupper() and bool(heading.level or is_label)
 
 
 def _is_current(heading: Heading) -> bool:

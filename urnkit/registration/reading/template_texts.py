@@ -4,6 +4,7 @@ import re
 from bisect import bisect
 from itertools import groupby
 
+from urnkit.registration.formats.markdown import without_markup
 from urnkit.registration.formats.plain_text import is_ietf_document
 from urnkit.registration.formats.source import Allowance, Line, SourceText, expanded_length
 from urnkit.registration.template.fields import LABELS
@@ -46,6 +47,7 @@ _MOST_SHARING_COMPANIONS = 10
 # IANA's note of when it filed a template, such as "(created 2002-08-16)" and "[]".
 _FILING_STAMP = re.compile(r"\((?:[A-Za-z]+ ){0,3}\d[\d/-]{5,9}\)|\[\]|")
 _COVER_NOTE_LENGTH = 2000
+_SECTIONS_OF_A_HOST = 3
 
 
 class Document:
@@ -72,6 +74,8 @@ class Document:
         for extent, end, (_, span) in zip(self.extents, ends, titles, strict=True):
             self._place(range(extent.start, end))
             self._place(span)
+        if self.is_fragment and (self.is_ietf or self._sections_outside() >= _SECTIONS_OF_A_HOST):
+            return []  # Any specification has its Security Considerations.
         companions = self._companions()
         readings = [
             self._fields(*pair, companions) for pair in zip(self.extents, ends, strict=True)
@@ -166,7 +170,8 @@ class Document:
 
     def _body(self, lines: list[Line], value: str = "", column: int = 0) -> str:
         self.allowance.add_field_text(len(value) + sum(expanded_length(x.text) for x in lines))
-        return body_text(lines, value, column)
+        text = body_text(lines, value, column)
+        return without_markup(text) if self.source.is_markdown else text
 
     def _title_before(self, stop: int, field: Heading) -> Heading | None:
         """Return the title of a section that has nothing above the next field's label."""
@@ -246,10 +251,12 @@ class Document:
         for line, is_placed in zip(self.lines, self.is_placed, strict=True):
             sizes[is_placed] += len(line.text.strip())
         outside, inside = sizes
-        sections = sum(1 for h in self.headings if h.level and not self.is_placed[h.start])
         if self.is_ietf or outside > max(inside, _COVER_NOTE_LENGTH):
             return True
-        return sections >= 3 and outside > inside / 2
+        return self._sections_outside() >= _SECTIONS_OF_A_HOST and outside > inside / 2
+
+    def _sections_outside(self) -> int:
+        return sum(1 for h in self.headings if h.level and not self.is_placed[h.start])
 
     def _account_for_the_rest(self, readings: list[Fields], ends: list[int]) -> None:
         """Keep a cover note with its template. Of a host document, say what was read."""

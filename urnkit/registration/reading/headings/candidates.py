@@ -25,6 +25,7 @@ from urnkit.registration.template.heading_vocabulary import (
 from urnkit.registration.template.text import indent_of
 
 from .heading import APPENDIX, Heading, Style
+from .table_rows import without_table_rows
 from .titled_labels import merge_titled_labels
 
 _LEAD = re.compile(
@@ -93,7 +94,7 @@ def find_headings(lines: list[Line], blocks: dict[int, int]) -> list[Heading]:
     found = list(islice(_scan(lines, blocks), _MOST_HEADINGS + 1))
     if len(found) > _MOST_HEADINGS:
         raise TooLarge(f"has more than the limit of {_MOST_HEADINGS:,} headings")
-    found = _in_one_outline(found, is_ietf_document(lines))
+    found = _in_one_outline(without_table_rows(found, lines), is_ietf_document(lines))
     return merge_titled_labels(_with_loose_nid(_without_contents(found, lines)), lines)
 
 

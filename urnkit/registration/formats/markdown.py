@@ -1,0 +1,32 @@
+"""Take Markdown's escapes and link marks out of a field's text. Its code stays as it is."""
+
+import re
+
+from .line_writer import address_after
+
+LINK = r"(?<![!\\])\[(?P<label>[^\[\]]{1,300}+)\]\((?P<address>(?:https?://|mailto:)[^\s()]++)\)"
+_SIGNS = re.compile(r"^ {0,3}(?:#{1,6} |(?:[-*] |\| ?)?\*\*)\W{0,2}\w", re.M)
+_FENCE = re.compile(r"^( *+(?:```|~~~))", re.M)
+# A backslash before anything else is more likely part of a regular expression.
+_INLINE = re.compile(rf"(?P<code>`[^`\n]++`)|\\(?P<escaped>[*_=<>\[\]#])|{LINK}")
+
+
+def is_markdown(text: str) -> bool:
+    return _SIGNS.search(text) is not None
+
+
+def without_markup(text: str) -> str:
+    pieces = _FENCE.split(text)  # prose, a fence, code, a fence, prose and so on
+    pieces[::4] = (_INLINE.sub(_inline_text, prose) for prose in pieces[::4])
+    return "".join(pieces)
+
+
+def link_text(link: re.Match[str]) -> str:
+    """Return the words of what LINK has matched, with the address after them."""
+    return link["label"] + address_after(link["label"], link["address"])
+
+
+def _inline_text(match: re.Match[str]) -> str:
+    if match["address"]:
+        return link_text(match)
+    return match["code"] or match["escaped"]
