@@ -2,9 +2,11 @@
 
 A file goes in, and Templates with findings come out. `formats` turns the file into plain lines,
 `reading` finds the fields of `template` in them, and `lint` judges what they say. `writing` is
-the way back to text, with a namespace's rules if it has any.
+the way back to text, with a namespace's rules if it has any. `for_iana` writes the file that is
+sent to IANA, whose prose `wrapping` fits to the page.
 """
 
+from .for_iana import write_for_iana
 from .formats.source import UnreadableDocument
 from .lint.check_syntax import filled_syntax, syntax_disagreement, with_cited_grammar
 from .lint.check_template import lint_reading, lint_template

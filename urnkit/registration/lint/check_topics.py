@@ -99,6 +99,10 @@ def check_topics(template: Template, rules: Rules | None) -> Iterator[Finding]:
         yield Finding("assigner-unstated", "warning", "assignment", message, "6.4.3")
 
 
+def speaks_of_equivalence(text: str) -> bool:
+    return _EQUIVALENCE.search(text) is not None
+
+
 def _stands_alone(text: str) -> bool:
     """Whether a field has an answer to judge, and does not leave it to another text."""
     if len(text) > limits.FIELD_LENGTH or is_unwritten(text) or says_nothing(text):
