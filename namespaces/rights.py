@@ -159,8 +159,8 @@ def require_registrar(account: Account) -> None:
     Actor(account).require_registrar()
 
 
-def require_local(namespace: Namespace) -> None:
-    if not namespace.is_local:
+def require_ours(namespace: Namespace) -> None:
+    if not namespace.is_ours:
         raise NotAllowed(f"“{namespace}” is IANA’s, and only an import changes it.")
 
 
@@ -168,11 +168,19 @@ def maintains_namespace(account: Account, namespace: Namespace) -> bool:
     return account.is_active and namespace.is_maintained_by(account.pk)
 
 
+def require_may_correct(namespace: Namespace, by: Account) -> None:
+    """Refuse someone who may neither publish a correction of its text nor ask for one."""
+    if not namespace.is_local:
+        raise NotAllowed(f"The text of “{namespace}” is IANA’s, so ask IANA to correct it.")
+    if not (by.is_registrar or maintains_namespace(by, namespace)):
+        raise NotAllowed(f"Only a maintainer of “{namespace}” or a registrar can correct it.")
+
+
 def require_may_fill(post: str, subject: Any, by: Account) -> None:
     """Refuse someone who may not invite people to this post, or remove them from it."""
     match post:
         case OfferedPost.MAINTAINER:
-            require_local(subject)
+            require_ours(subject)
             # A registrar steps in when the maintainers have gone.
             if not (by.is_registrar or maintains_namespace(by, subject)):
                 raise NotAllowed(f"Only a maintainer of “{subject}” can change its maintainers.")

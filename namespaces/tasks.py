@@ -7,9 +7,11 @@ from .names.branches import narrowing
 from .names.rekeying import rule_changes
 from .takedown import preview, redaction
 from .undoing import undo_batch
+from .workflow.namespaces import adopted_rules
 from .workflow.requests import long_moves
 
 MODULES = (
+    adopted_rules,
     checking,
     long_moves,
     moving,

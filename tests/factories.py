@@ -2,6 +2,7 @@
 
 import random
 import string
+from datetime import date
 
 from namespaces import workflow
 from namespaces.models import Draft, Name, OfferedPost, Request, Stance, StandardsBody
@@ -11,6 +12,7 @@ from namespaces.names.writing.batches import write_names
 from namespaces.people.appointments import record_body
 from namespaces.people.invitations import accept_invitation, invite
 from namespaces.rights import OPERATOR
+from namespaces.workflow.namespaces.iana_import import ImportEntry, ListedNamespace, import_entries
 from registry.accounts.models import Account
 
 FDC = "urn:fdc:example.org:"
@@ -86,6 +88,12 @@ def revision_of(namespace, owner, **fields):
     request = workflow.save_draft(workflow.draft_of_revision(namespace, owner), owner)
     resubmit(request, **{"revision_information": "The purpose is wider."} | fields)
     return request
+
+
+def found_at_iana(namespace):
+    """Import an index that lists this local NID."""
+    entry = ImportEntry(ListedNamespace(namespace.nid, namespace.kind))
+    import_entries([entry], index_date=None, builtin_date=date.min)
 
 
 def add_maintainer(namespace, by, account):

@@ -26,11 +26,14 @@ from namespaces.people.invitations import invite
 from namespaces.people.tokens import make_token
 from namespaces.rights import OPERATOR, Actor
 from namespaces.web.urls import branch_forms, depositor_forms, name_forms
+from namespaces.workflow.namespaces.adoption import adopt
+from namespaces.workflow.namespaces.corrections import ask_correction, correct
 from namespaces.workflow.namespaces.versions import publish
 from registry.jobs.running import queue
 from registry.outbox.models import Message
 from tests.factories import (
     drafted,
+    found_at_iana,
     make_body,
     make_branch,
     make_depositor,
@@ -90,6 +93,12 @@ def furnish(owner, expert, registrar, text="Plain"):
     workflow.take_position(request, expert, Stance.APPROVE, text)
     draft = drafted(owner, "unsent")
     invitation = invite(OfferedPost.MAINTAINER, namespace, registrar, owner.email)
+    mend = ask_correction(namespace.current, owner, {"registrant": f"{text} desk"}, text)
+    correct(namespace.current, registrar, {"assignment": f"{text} numbers"}, text)
+    found_at_iana(namespace)
+    adopted = registered(owner, expert, "adopted")
+    found_at_iana(adopted)
+    adopt(adopted, registrar, text)
     body = make_body(registrar, owner)
     publish(Namespace.objects.get(nid="doi"), Template(purpose=text), source_text=text)
 
@@ -134,6 +143,7 @@ def furnish(owner, expert, registrar, text="Plain"):
         "nid": namespace.nid,
         "number": 1,
         "version": 1,
+        "correction": 0,
         "pk": request.pk,
         "id": request.pk,
         "service": "N2L",
@@ -148,6 +158,7 @@ def furnish(owner, expert, registrar, text="Plain"):
     }
     objects = {
         "request": request,
+        "namespace_rules": adopted,
         "withhold": request,
         "namespace_": namespace,
         "body": body,
@@ -159,6 +170,7 @@ def furnish(owner, expert, registrar, text="Plain"):
     }
     special = {
         "admin:withhold": {"pk": Comment.objects.last().pk},
+        "correction-request": {"pk": mend.pk},
         "job": {"pk": job.pk},
         "thread": {"key": thread.pk},
         "draft-edits": {"pk": closed.pk},

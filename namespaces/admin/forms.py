@@ -1,10 +1,13 @@
 """The forms of admin's own pages."""
 
+from typing import Any
+
 from django import forms
 
 from namespaces.models import Namespace, Status
 from namespaces.models.comment import TOPICS
-from namespaces.presenting.forms import Form, NoteForm, ProseField
+from namespaces.presenting.forms import CODE, Form, NoteForm, ProseField
+from urnkit.grammar import RULE_LABELS
 from urnkit.urn import limits
 
 
@@ -37,6 +40,28 @@ class RedactForm(Form):
         ),
     )
     note = reason()
+
+
+class AdoptionForm(Form):
+    note = reason()
+    is_same = forms.BooleanField(label="Both are the same namespace, with the same owner")
+
+
+class RulesForm(Form):
+    """The rules, in the notation of a draft's form."""
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        for key, label in RULE_LABELS.items():
+            if key == "resolver_kind":
+                kinds = [("url", "A URL made from the name"), ("rfc2169", "An RFC 2169 service")]
+                self.fields[key] = forms.ChoiceField(label=label, choices=kinds)
+            else:
+                rows = {"abnf": 8, "resolver": 1}.get(key, 3)
+                self.fields[key] = ProseField(rows=rows, label=label)
+                self.fields[key].widget.attrs.update(CODE)
+        self.fields["note"] = reason()
+        self.mark_stored_fields()
 
 
 class StatusForm(Form):

@@ -1,27 +1,36 @@
-"""A registrar's page for one namespace: its status and its maintainers."""
+"""A registrar's pages for one namespace: its status, its maintainers and its adoption."""
 
 from contextlib import nullcontext
 from typing import Any
 
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern, path
 
 from namespaces import workflow
 from namespaces.locks import registry_lock
-from namespaces.models import Namespace
+from namespaces.long_work import raise_any_refusal
+from namespaces.models import IanaEntry, Namespace, Revision
+from namespaces.presenting.jobs import outcome_or_progress
 from namespaces.presenting.people import change_maintainers
+from namespaces.presenting.requests.changed_fields import changed_fields
+from namespaces.workflow.namespaces import adoption
+from namespaces.workflow.namespaces.adopted_rules import change_rules_task
+from namespaces.workflow.namespaces.iana_import import disagreement_with_rules
 from registry.accounts.current_user import signed_in
+from registry.jobs.models import Job
+from registry.jobs.running import start
+from urnkit.grammar import Rules, read_typed_rules, rules_as_typed
 
 from .base import RecordAdmin
-from .forms import StatusForm
+from .forms import AdoptionForm, RulesForm, StatusForm
 
 
 @admin.register(Namespace)
 class NamespaceAdmin(RecordAdmin[Namespace]):
-    introduction = "Open a local namespace to change its status or maintainers."
+    introduction = "Open a namespace that was registered here to change its status or maintainers."
     list_display = ["nid", "title", "kind", "status", "origin", "updated"]
     list_filter = ["origin", "status", "kind"]
     search_fields = ["nid", "title"]
@@ -30,6 +39,8 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
         view = self.admin_site.admin_view
         return [
             path("<int:object_id>/change/", view(self.manage), name="namespaces_namespace_change"),
+            path("<int:object_id>/adopt/", view(self.adopt), name="namespaces_namespace_adopt"),
+            path("<int:object_id>/rules/", view(self.rules), name="namespaces_namespace_rules"),
             self.list_route(),
         ]
 
@@ -68,7 +79,89 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
             form=maintainer_form,
         )
 
+    def adopt(self, request: HttpRequest, object_id: int) -> HttpResponse:
+        """Show the local entry beside IANA's, and make them one when a registrar confirms."""
+        with registry_lock() if request.method == "POST" else nullcontext():
+            namespace = self._for_registrar(request, object_id)
+            entry = IanaEntry.objects.filter(namespace=namespace).first()
+            stored = _both_sides(namespace, entry)
+            form = AdoptionForm(request.POST if request.method == "POST" else None, stored=stored)
+            if form.is_valid():
+                try:
+                    adoption.adopt(namespace, signed_in(request), form.cleaned_data["note"])
+                except workflow.Refused as refusal:
+                    form.add_error(None, str(refusal))
+                else:
+                    messages.success(request, f"“{namespace}” is now IANA’s entry.")
+                    return redirect("admin:namespaces_namespace_change", namespace.pk)
+        context: dict[str, Any] = {"obstacle": adoption.why_not_adopt(namespace), "entry": entry}
+        if entry and entry.document and namespace.current:
+            ours, rules = namespace.current, namespace.rules_in_force or Rules()
+            theirs = Revision(title=ours.title, rules=ours.rules, **entry.texts())
+            context["changes"] = changed_fields(ours, theirs)
+            context["disagreement"] = disagreement_with_rules(entry.template, rules)
+            context["ahead"] = adoption.versions_ahead(entry)
+        title = f"Is IANA’s “{namespace}” ours?"
+        return self.page(request, "adopt", title=title, namespace=namespace, form=form, **context)
+
+    def rules(self, request: HttpRequest, object_id: int) -> HttpResponse:
+        """Show and change the rules of an adopted namespace."""
+        namespace = self._for_registrar(request, object_id)
+        base = namespace.current
+        if not (namespace.adopted and base):
+            raise Http404("Only the rules of an adopted namespace are changed here.")
+        rules = Rules.from_dict(base.rules)
+        stored = rules_as_typed(rules)
+        stored["resolver_kind"] = stored["resolver_kind"] or "url"
+        data = request.POST if request.method == "POST" else None
+        form = RulesForm(data, initial=stored, stored=stored)
+        if form.is_valid():
+            try:
+                return outcome_or_progress(request, _start_change(request, base, form.cleaned_data))
+            except workflow.Refused as refusal:
+                form.add_error(
+                    refusal.field if refusal.field in form.fields else None, str(refusal)
+                )
+        return self.page(
+            request,
+            "rules",
+            title=f"Rules of {namespace}",
+            namespace=namespace,
+            form=form,
+            disagreement=disagreement_with_rules(base.template, rules),
+        )
+
     def _for_registrar(self, request: HttpRequest, object_id: int) -> Namespace:
         if not signed_in(request).is_registrar:
             raise PermissionDenied("Only a registrar can manage a namespace.")
         return self.found(request, object_id)
+
+
+def _both_sides(namespace: Namespace, entry: IanaEntry | None) -> dict[str, Any]:
+    """Return what a registrar must have seen before adopting, as StaleAwareForm takes it."""
+    if entry is None:
+        return {}
+    references = [each["label"] for each in entry.references]
+    return {
+        "the local entry": str(namespace.current),
+        "the imported entry": [str(entry.registered or "undated"), *references, entry.document],
+    }
+
+
+def _start_change(request: HttpRequest, base: Revision, typed: dict[str, str]) -> Job:
+    """Start the job that changes the rules, and raise its refusal if that comes at once."""
+    rules, unreadable = read_typed_rules(typed)
+    if unreadable:
+        raise workflow.Refused(unreadable[0].message, field=unreadable[0].field or "")
+    by = signed_in(request)
+    job = start(
+        change_rules_task,
+        by,
+        base=base.pk,
+        by=by.pk,
+        rules=rules.as_dict(),
+        note=typed["note"],
+        back=request.path,
+    )
+    raise_any_refusal(job)
+    return job

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from namespaces.models import Branch, Name, Namespace
+from namespaces.models import Branch, Name, Namespace, Origin
 from namespaces.models.key_field import end_of
 from namespaces.models.namespace import rules_in_force
 from urnkit.grammar import RegisteredNamespace, Resolver
@@ -54,12 +54,13 @@ def current() -> NidIndex:
 
 def load_entries() -> dict[str, RegisteredNamespace]:
     rows = Namespace.objects.values_list(
-        "nid", "origin", "status", "current__rules", "successor__nid"
+        "nid", "origin", "adopted", "status", "current__rules", "successor__nid"
     )
-    return {
-        nid: RegisteredNamespace(nid, status, rules_in_force(nid, origin, rules), successor, origin)
-        for nid, origin, status, rules, successor in rows
-    }
+    entries = {}
+    for nid, origin, adopted, status, stored, successor in rows:
+        rules = rules_in_force(nid, origin == Origin.LOCAL or adopted is not None, stored)
+        entries[nid] = RegisteredNamespace(nid, status, rules, successor, origin)
+    return entries
 
 
 def _load_branches() -> dict[str, PrefixMap[KnownBranch]]:

@@ -24,7 +24,9 @@ from .files import REGISTRY_ID, SUBREGISTRY_IDS, XMLNS, template_path
 CSV_HEADER = ("URN Namespace", "Template", "Reference")
 
 _BEFORE_RECORDS = b"</registration_rule>"
-_IS_A_FILE = Q(withheld=False) & ~Q(source__startswith=RFC_SOURCE)
+# The text that an adopted namespace had here must not pass for IANA's file.
+_IS_OURS_ALONE = Q(source="", namespace__adopted__isnull=False)
+_IS_A_FILE = Q(withheld=False) & ~Q(source__startswith=RFC_SOURCE) & ~_IS_OURS_ALONE
 _RFC_EDITOR_PAGE = re.compile(
     re.escape(RFC_EDITOR)
     + r"/(?:info/(?P<rfc>(?:rfc|bcp|std)[0-9]+)|errata/eid(?P<erratum>[1-9][0-9]*))"

@@ -6,7 +6,7 @@ comments into threads. Changes tell mirrors. After registration, a namespace is 
 Branches, whose maintainers declare Columns and record Names, each with its HistoryEntries.
 Depositors record names too, and those that are harvested have HarvestRuns. A Link holds
 what was found at an address, and a MonthlyTally how often names were asked for. A Hold follows each
-restore.
+restore. A CorrectionRequest asks to mend a Revision's wording, and an IanaEntry awaits adoption.
 """
 
 from .branch import Branch, Policy
@@ -17,12 +17,14 @@ from .choices import OPEN_STATES, Kind, Origin, State, Status, Track
 from .coauthor import Coauthor
 from .column import Column
 from .comment import Comment, Markup
+from .correction_request import CorrectionRequest
 from .depositor import Depositor, SourceFormat, Trouble
 from .draft import Draft, DraftState
 from .event import Action, Capacity, Event
 from .harvest import HarvestedName, HarvestNote, HarvestRun
 from .history_entry import HistoryAction, HistoryEntry
 from .hold import Hold
+from .iana_entry import IanaEntry
 from .invitation import Invitation, OfferedPost
 from .ledger import Ledger
 from .link import Health, Link, LinkWatch

@@ -10,6 +10,7 @@ from urnkit.urn.limits import TITLE_LENGTH
 
 from .invitation import Invitation
 from .key_field import KeyField, starting_with
+from .namespace import Namespace
 
 CONFIRMATION_PERIOD = datetime.timedelta(days=365)
 
@@ -30,7 +31,8 @@ class Policy(models.TextChoices):
 class BranchQuerySet(models.QuerySet["Branch"]):
     def orphaned(self) -> "BranchQuerySet":
         """Filter for the delegated branches that nobody maintains or has been invited to."""
-        delegated = self.filter(taken_back=False).exclude(parent=None, namespace__origin="local")
+        ours = Namespace.objects.ours()
+        delegated = self.filter(taken_back=False).exclude(parent=None, namespace__in=ours)
         invited = Invitation.objects.open().exclude(branch=None).values("branch")
         return delegated.exclude(maintainers__is_active=True).exclude(pk__in=invited)
 
@@ -100,8 +102,8 @@ class Branch(models.Model):
 
     @property
     def is_root(self) -> bool:
-        """Whether it is the whole of a local namespace, and so has that one's maintainers."""
-        return self.parent_id is None and self.namespace.is_local
+        """Whether it is the whole of a namespace of ours, and so has that one's maintainers."""
+        return self.parent_id is None and self.namespace.is_ours
 
     @property
     def takes_requests(self) -> bool:

@@ -7,6 +7,7 @@ class ChangeAction(models.TextChoices):
     REGISTERED = "registered"
     REVISED = "revised"
     CORRECTED = "corrected"
+    ADOPTED = "adopted", "Now registered with IANA"
     UPDATED = "updated"
     DEPRECATED = "deprecated"
     OBSOLETED = "obsoleted", "Made obsolete"

@@ -37,9 +37,13 @@ class NamespaceQuerySet(models.QuerySet["Namespace"]):
         current = Revision.objects.filter(pk=OuterRef("current")).order_by()
         return self.annotate(version=Subquery(current.values("version")))
 
+    def ours(self) -> Self:
+        """Filter for the namespaces that were registered here, whether local or adopted."""
+        return self.filter(Q(origin=Origin.LOCAL) | Q(adopted__isnull=False))
+
     def orphaned(self) -> Self:
-        """Filter for the local namespaces that nobody who can sign in maintains."""
-        return self.filter(origin=Origin.LOCAL).exclude(maintainers__is_active=True)
+        """Filter for this site's own namespaces that nobody who can sign in maintains."""
+        return self.ours().exclude(maintainers__is_active=True)
 
     def search(self, query: str, or_some: bool = False) -> Self:
         """Find namespaces by NID or words. NIDs rank first, then descriptions, then templates.
@@ -97,6 +101,12 @@ class Namespace(models.Model):
     conflict = models.TextField(
         blank=True, help_text="Set by an import when IANA has registered this local NID too."
     )
+    adopted = models.DateField(
+        null=True, blank=True, help_text="When a registrar said that IANA's entry is this one."
+    )
+    versions_ahead = models.PositiveIntegerField(
+        null=True, blank=True, help_text="Once adopted: a version's number here, less IANA's."
+    )
     keyed_by = models.CharField(
         max_length=64,
         blank=True,
@@ -138,13 +148,22 @@ class Namespace(models.Model):
         return self.origin == Origin.LOCAL
 
     @property
+    def is_ours(self) -> bool:
+        """Whether it was registered here, and so has its own rules, maintainers and root branch."""
+        return self.is_local or self.adopted is not None
+
+    @property
     def is_from_another_instance(self) -> bool:
         """Whether it was imported from the export of a registry where it is local."""
         return has_local_mark(self.references)
 
     @property
     def rules_in_force(self) -> Rules | None:
-        return rules_in_force(self.nid, self.origin, self.current.rules if self.current else None)
+        return rules_in_force(self.nid, self.is_ours, self.current.rules if self.current else None)
+
+    def version_at_iana(self, version: int) -> int:
+        """Return IANA's number for one of its versions. For a local one, IANA would start at 1."""
+        return 1 if self.is_local else max(version - (self.versions_ahead or 0), 1)
 
     @property
     def pattern(self) -> NamePattern | None:
@@ -154,8 +173,8 @@ class Namespace(models.Model):
         return account_id is not None and self.maintainers.filter(pk=account_id).exists()
 
 
-def rules_in_force(nid: str, origin: str, stored: dict[str, object] | None) -> Rules | None:
-    """Return the built-in rules for one of IANA's namespaces, or a local one's reviewed rules."""
-    if origin == Origin.IANA:
+def rules_in_force(nid: str, is_ours: bool, stored: dict[str, object] | None) -> Rules | None:
+    """Return the stored rules of a namespace of ours, or else the built-in ones."""
+    if not is_ours:
         return builtin_rules(nid)
     return Rules.from_dict(stored) if stored else None

@@ -20,6 +20,10 @@ class RevisionQuerySet(models.QuerySet["Revision"]):
         )
         return self.filter(~Exists(later))
 
+    def wordings(self) -> Self:
+        """Every correction that may be read. A takedown withholds the one that it replaces."""
+        return self.filter(withheld=False)
+
     def listed(self) -> Self:
         return self.defer(*TEXT_FIELDS, "rules", "source_text")
 
@@ -37,6 +41,9 @@ class Revision(TemplateFields):
     )
     source = models.CharField(max_length=200, blank=True, help_text="Such as “RFC 4198”.")
     source_text = models.TextField(blank=True, help_text="The imported document, whole.")
+    reason = models.TextField(
+        blank=True, default="", db_default="", help_text="Why a registrar made this correction."
+    )
     published = models.DateTimeField(default=timezone.now)
     withheld = models.BooleanField(default=False)
 

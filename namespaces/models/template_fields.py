@@ -24,3 +24,7 @@ class TemplateFields(models.Model):
 
     def texts(self) -> dict[str, str]:
         return {key: getattr(self, key) for key in TEXT_FIELDS}
+
+    def wording(self) -> dict[str, str]:
+        """Return the title and the prose fields."""
+        return {"title": self.title} | self.texts()

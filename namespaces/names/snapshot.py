@@ -108,7 +108,7 @@ class NamespaceSnapshot:
     @property
     def is_keyed(self) -> bool:
         """Whether the stored keys were made by the rules that this process knows."""
-        if self.namespace.is_local:  # Its rules are in the database, so every release has them.
+        if self.namespace.is_ours:  # Its rules are in the database, so every release has them.
             return self.namespace.keyed_by != CHANGING
         return self.namespace.keyed_by in ("", self.digest)
 

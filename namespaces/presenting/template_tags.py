@@ -13,7 +13,7 @@ from django.utils.safestring import SafeString
 from django.utils.timesince import timesince
 
 from namespaces.holds import why_held
-from namespaces.models import Branch, Comment, Markup, Namespace, Request
+from namespaces.models import Branch, Comment, CorrectionRequest, Markup, Namespace, Request
 from namespaces.models.name import page_of_name
 from namespaces.workflow import asked_but_unchanged
 from namespaces.workflow.requests.review_queue import requests_waiting_for
@@ -102,12 +102,24 @@ def links_in_force(account: Any) -> list[Any]:
 def workload(account: Account) -> dict[str, int]:
     stuck = Message.objects.exclude(last_error="").count() if account.is_registrar else 0
     mine = requests_waiting_for(account)
-    return {"requests": mine.count(), "overdue": mine.overdue().count(), "stuck_mail": stuck}
+    corrections = CorrectionRequest.objects.open().count() if account.is_registrar else 0
+    count = mine.count() + corrections
+    return {"requests": count, "overdue": mine.overdue().count(), "stuck_mail": stuck}
 
 
 @register.simple_tag
 def state_of_jobs() -> dict[str, int]:
     return {"failed": Job.objects.exclude(error="").count(), "has_runner": process.is_running()}
+
+
+@register.simple_tag
+def waiting_corrections() -> list[CorrectionRequest]:
+    return list(CorrectionRequest.objects.open().select_related("applicant", "namespace")[:50])
+
+
+@register.simple_tag
+def adoptable_namespaces() -> list[Namespace]:
+    return list(Namespace.objects.filter(iana_entry__isnull=False)[:50])
 
 
 @register.simple_tag

@@ -15,7 +15,6 @@ from namespaces.harvesting.redacted import with_stand_ins
 from namespaces.models import (
     Action,
     Branch,
-    ChangeAction,
     Column,
     Comment,
     Depositor,
@@ -39,7 +38,7 @@ from namespaces.rights import Actor, capacity_of
 from namespaces.takedown.passages.marks import Marks
 from namespaces.workflow.events import record_move, record_on_namespace
 from namespaces.workflow.mail import drop_queued_mail
-from namespaces.workflow.namespaces.versions import index_words, publish, record_change
+from namespaces.workflow.namespaces.versions import index_words, republish
 from urnkit.grammar import Rules
 from urnkit.urn import limits
 
@@ -166,15 +165,10 @@ class Redactor:
 
     def _publish_correction(self, revision: Revision, marked: dict[str, Marks]) -> None:
         """Publish a version anew, so that mirrors hear of it."""
-        namespace, old = revision.namespace, Revision.objects.filter(pk=revision.pk)
-        vars(revision).update(_changes(revision, marked))
-        fields = {key: getattr(revision, key) for key in ("title", "rules", "round")}
-        correction = publish(namespace, revision.template, **fields)
+        old = Revision.objects.filter(pk=revision.pk)
+        correction = republish(revision, **_changes(revision, marked))
         Draft.objects.filter(base__in=old).update(base=correction)
         old.update(withheld=True)
-        namespace.updated = timezone.now().date()
-        namespace.save(update_fields=["updated"])
-        record_change(namespace, ChangeAction.CORRECTED, correction.version)
 
     def _record(self, subject: Any) -> None:
         if subject is None or self._is_recorded(subject):

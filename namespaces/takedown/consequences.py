@@ -16,12 +16,12 @@ from namespaces.models import (
     Upload,
 )
 from namespaces.rights import Actor, may_take_down
+from namespaces.takedown.passages.columns import IANAS
 from urnkit.grammar import Rules, rules_as_typed
 
 from .changes import is_served, must_be_sent_back, new_value, room_in
 from .places import Place, is_in_force
 
-IANAS = "It is in one of IANA’s entries, which only an import changes."
 IN_FORCE = "The rules in force depend on it, so only a revision can remove it."
 OWN_REQUEST = "You have a part in that request, so another registrar must take it down."
 _RESOLVER = "The resolver is cleared, so names that have no address here stop resolving through it."
@@ -40,15 +40,24 @@ _CLEARED: dict[tuple[Any, str], str] = {
 def why_it_stays(place: Place, by: Actor) -> str:
     """Return why this actor cannot change the place at all, or ""."""
     row = place.row
-    namespace = row.namespace if isinstance(row, Revision) else row
-    if isinstance(namespace, Namespace) and not namespace.is_local:
-        return IANAS
+    if _is_ianas(row, place.column):
+        return IANAS.why
     # A quote is the registrant's own words, and not the reviewer's.
     if isinstance(row, Comment) and place.column != "quote" and not may_take_down(by, row):
         return OWN_REQUEST
     if fields_kept_in_force(place) and new_value(row, place.column, place.marks) == row.rules:
         return IN_FORCE
     return place.handling.why
+
+
+def _is_ianas(row: Any, column: str) -> bool:
+    """Return whether an import wrote this. An adopted namespace has words of its own too."""
+    if isinstance(row, Namespace):
+        return not row.is_ours or (not row.is_local and column in ("references", "template_url"))
+    if isinstance(row, Revision):
+        is_own_column = column in ("title", "rules", "reason")
+        return not row.namespace.is_ours or (bool(row.source) and not is_own_column)
+    return False
 
 
 def fields_kept_in_force(place: Place) -> list[str]:

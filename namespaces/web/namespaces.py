@@ -1,5 +1,6 @@
 """A namespace, its versions and its maintainers."""
 
+from dataclasses import replace
 from typing import Any
 
 from django.contrib.auth.decorators import login_required
@@ -7,8 +8,10 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import F
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.utils import timezone
 from django.views.decorators.http import require_safe
 
+from namespaces.iana.application import application_text
 from namespaces.models import Namespace, Request, Revision
 from namespaces.presenting.markup.railroad_diagrams import railroad_diagrams
 from namespaces.presenting.namespaces import branch_tree
@@ -54,6 +57,16 @@ def download(request: HttpRequest, nid: str, number: int) -> HttpResponse:
 
 
 @require_safe
+def download_for_iana(request: HttpRequest, nid: str) -> HttpResponse:
+    namespace = namespace_or_404(nid)
+    if not (namespace.is_local and namespace.current):
+        raise Http404("This namespace is not local. To revise it at IANA, start from its page.")
+    template = replace(namespace.current.template, date=timezone.now().date())
+    text = application_text(template, namespace.rules_in_force or Rules(), namespace)
+    return text_file(text, f"{namespace}-for-iana")
+
+
+@require_safe
 def source(request: HttpRequest, nid: str, number: int) -> HttpResponse:
     revision = version_or_404(namespace_or_404(nid), number)
     if not revision.source_text:
@@ -88,14 +101,16 @@ def _show(
 ) -> HttpResponse:
     branches, has_more_branches = branch_tree(namespace)
     people = list(namespace.maintainers.all())
+    is_old = revision != namespace.current
     history = namespace.revisions.served().listed().annotate(request_id=F("round__request"))
     context: dict[str, Any] = {
         "namespace": namespace,
         "revision": revision,
-        "is_old": revision != namespace.current,
+        "is_old": is_old,
+        "title": namespace.title,
         "rules": rules,
-        "rules_source": None if namespace.is_local else builtin_source(namespace.nid),
-        "names_are_open": not namespace.is_local and leaves_names_open(namespace.nid),
+        "rules_source": None if namespace.is_ours else builtin_source(namespace.nid),
+        "names_are_open": not (namespace.is_ours or is_old) and leaves_names_open(namespace.nid),
         "diagrams": railroad_diagrams(rules) if rules else [],
         "examples": _examples(namespace, revision, rules),
         "branches": branches,
@@ -106,8 +121,21 @@ def _show(
         "events": namespace.events.select_related("actor", "subject").reverse()[:MOST_EVENTS],
         "open_revision": Request.objects.open().filter(revises=namespace).first(),
     }
+    if revision:
+        context |= _about_version(namespace, revision)
     with in_turn_if_large(revision):
         return render(request, "namespaces/detail.html", context)
+
+
+def _about_version(namespace: Namespace, revision: Revision) -> dict[str, Any]:
+    wordings = namespace.revisions.wordings().filter(version=revision.version)
+    context: dict[str, Any] = {"is_corrected": wordings.count() > 1}
+    if revision.source:
+        context["iana_version"] = namespace.version_at_iana(revision.version)
+    # A built-in title describes the entry, and belongs to no one version.
+    if revision != namespace.current and not namespace.description:
+        context["title"] = revision.title
+    return context
 
 
 def _examples(namespace: Namespace, revision: Revision | None, rules: Rules | None) -> list[str]:
@@ -117,9 +145,10 @@ def _examples(namespace: Namespace, revision: Revision | None, rules: Rules | No
         example_urns("\n\n".join(revision.texts().values()), namespace.nid) if revision else []
     )
     # The examples in built-in rules are made up, so a registration's own come first.
-    sources = (
-        [of_rules, in_text] if namespace.is_local else [[namespace.example, *in_text], of_rules]
-    )
+    if namespace.is_ours or revision != namespace.current:
+        sources = [of_rules, in_text]
+    else:
+        sources = [[namespace.example, *in_text], of_rules]
     entries = {namespace.nid: RegisteredNamespace(namespace.nid, rules=rules or None)}
     for names in sources:
         verdicts = (check_urn(name, entries) for name in list(dict.fromkeys(names))[:50])

@@ -4,7 +4,7 @@ from django.views.generic import RedirectView, TemplateView
 from registry.http.resolver_links import URN_IN_PATH
 from registry.http.response_headers import read_cached
 
-from . import discussion, jobs, namespaces, requests, undoing
+from . import corrections, discussion, jobs, namespaces, requests, undoing
 from .branches import branch_page, columns, delegation, grammar, upkeep
 from .branches import requests as wishes
 from .drafts import editing, history, live_checks, rules_builder, submitting, unsubmitted
@@ -62,6 +62,18 @@ namespace_pages = [
     path("", read_cached(namespaces.detail), name="namespace"),
     path("compare/", read_cached(namespaces.compare_versions), name="compare-versions"),
     path("maintainers/", namespaces.maintainers, name="maintainers"),
+    path("for-iana.txt", read_cached(namespaces.download_for_iana), name="download-for-iana"),
+    path("correct/", corrections.Correct.as_view(), name="correct-namespace"),
+    path(
+        "versions/<int:number>/corrections/",
+        read_cached(corrections.history),
+        name="version-corrections",
+    ),
+    path(
+        "versions/<int:number>/corrections/<int:correction>.txt",
+        read_cached(corrections.download),
+        name="version-wording",
+    ),
     path("versions/<int:number>/", read_cached(namespaces.version), name="version"),
     path(
         "versions/<int:number>/template.txt", read_cached(namespaces.download), name="version-text"
@@ -104,6 +116,7 @@ urlpatterns = [
     path("requests/", include(request_pages)),
     path("invitations/<int:pk>/", invitations.answer, name="invitation"),
     path("link/<int:pk>/vouch/", vouching.Vouch.as_view(), name="vouch-for-link"),
+    path("corrections/<int:pk>/", corrections.Answer.as_view(), name="correction-request"),
     path("jobs/<int:pk>/", jobs.progress, name="job"),
     path("accounts/close/", accounts.close, name="close-account"),
     path("check/", check_urn.check, name="check"),

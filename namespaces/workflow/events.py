@@ -80,6 +80,8 @@ def record_on_namespace(
     by: Account | None,
     detail: str = "",
     subject: Account | None = None,
+    unmailed: Account | None = None,
 ) -> None:
+    """Record the event, and mail the maintainers. `unmailed` is told in another way."""
     event = namespace.events.create(actor=by, action=action, detail=detail, subject=subject)
-    announce_to_maintainers(namespace, event)
+    announce_to_maintainers(namespace, event, unmailed)

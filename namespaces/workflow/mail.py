@@ -60,8 +60,8 @@ def write_in_thread(
         _write(request, reader.email, template, context | _about(reader, request), event)
 
 
-def announce_to_maintainers(namespace: Namespace, event: Event) -> None:
-    people = {*namespace.maintainers.all(), event.subject} - {event.actor}
+def announce_to_maintainers(namespace: Namespace, event: Event, unmailed: Account | None) -> None:
+    people = {*namespace.maintainers.all(), event.subject} - {event.actor, unmailed}
     context = {"namespace": namespace, "event": event}
     write_to(filter(None, people), f"Namespace {namespace.nid}", "mail/namespace.txt", context)
 

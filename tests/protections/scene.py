@@ -27,6 +27,8 @@ from namespaces.people.appointments import change_role, record_body
 from namespaces.people.invitations import accept_invitation, invite
 from namespaces.people.tokens import make_token
 from namespaces.rights import Actor
+from namespaces.workflow.namespaces.adoption import adopt
+from namespaces.workflow.namespaces.corrections import ask_correction
 from registry.accounts.models import Account
 from registry.accounts.one_time_links import set_password_link
 from registry.jobs.models import Job
@@ -35,6 +37,7 @@ from tests.factories import (
     PASSWORD,
     add_maintainer,
     drafted,
+    found_at_iana,
     make_account,
     make_branch,
     make_depositor,
@@ -70,6 +73,7 @@ def set_the_scene():
     _requests(s)
     _names(s)
     _people(s)
+    _published_texts(s)
     s.job = Job.objects.create(title="Failed", error="It broke.", finished=s.owner.joined)
     s.message = Message.objects.last()
     return s
@@ -176,6 +180,19 @@ def _people(s):
     EmailAddress.objects.filter(user=s.unconfirmed).update(verified=False)
     Account.objects.filter(pk=s.suspended.pk).update(is_active=False)
     s.suspended.is_active = False
+
+
+def _published_texts(s):
+    s.grasses, s.sedges, s.rushes = (
+        registered(s.owner, s.expert, nid) for nid in ("grasses", "sedges", "rushes")
+    )
+    s.mend, s.vain_mend = (
+        ask_correction(each.current, s.owner, {"purpose": "Names blades."}, "A slip.")
+        for each in (s.grasses, s.sedges)
+    )
+    found_at_iana(s.rushes)
+    adopt(s.rushes, s.registrar, "It is ours.")
+    found_at_iana(s.sedges)
 
 
 def as_data(s):

@@ -29,11 +29,13 @@ from namespaces.rights import VISITOR, Actor
 from namespaces.takedown import redaction, withholding
 from namespaces.takedown.redaction import confirm
 from namespaces.undoing import undo_batch
+from namespaces.workflow.namespaces import adopted_rules, adoption, corrections
 from namespaces.workflow.requests.builder_choices import keep_choices
 from namespaces.workflow.requests.unsubmitted_edits import revise_with_edits
 from namespaces.workflow.resuming import resume
 from tests.api.test_dnb import basic
 from tests.web.test_every_route import listed
+from urnkit.grammar import Rules
 
 from .scene import CAST
 from .steps import ANYONE
@@ -51,7 +53,7 @@ INNER = """open_root add_maintainer add_coauthor add_expert add_representative a
     may_* is_resolved requests_waiting_for draft_of_revision *_later submit_revision
     register_revision *_task receive why_it_stays occurrences survey ask_for_*
     stop_all locked_depositor links_for unfollow in_steps take_back_allowed undo_columns
-    unfinished_revision unseen_warnings warnings_of_job why_edits_cannot_revise"""
+    close_correction unfinished_revision unseen_warnings warnings_of_job why_edits_cannot_revise"""
 
 
 def actions(s):
@@ -85,6 +87,20 @@ def actions(s):
         ("owner", workflow.remove_coauthor, s.review, BY, s.spare),
         ("owner registrar", workflow.remove_maintainer, s.namespace, BY, s.spare),
         ("registrar", workflow.set_status, s.namespace, BY, Status.DEPRECATED, WHY),
+        ("registrar", corrections.correct, s.namespace.current, BY, {"purpose": WHY}, WHY),
+        ("owner", corrections.ask_correction, s.namespace.current, BY, {"purpose": WHY}, WHY),
+        ("registrar", corrections.approve_correction, s.mend, BY),
+        ("registrar", corrections.decline_correction, s.mend, BY, WHY),
+        ("owner", corrections.cancel_correction, s.mend, BY),
+        ("registrar", adoption.adopt, s.sedges, BY, WHY),
+        (
+            "registrar",
+            adopted_rules.change_rules,
+            s.rushes.current,
+            BY,
+            Rules("NSS = 1*DIGIT"),
+            WHY,
+        ),
         ("keeper depositing", batches.write_names, name, BY),
         ("keeper depositing", minting.mint_names, s.branch, BY, [{}]),
         ("keeper depositing", minting.suggest_names, s.branch, BY, 1),

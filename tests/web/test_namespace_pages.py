@@ -45,6 +45,18 @@ def test_every_version_keeps_its_address_and_any_two_compare(client, owner, expe
     assert client.get("/namespaces/herbarium/compare/?a=1&b=4").status_code == 404
 
 
+def test_an_earlier_version_shows_nothing_of_a_later_one(client, owner, expert):
+    first = {"title": "Ferns", "abnf": "NSS = 1*DIGIT", "examples": "urn:herbarium:1"}
+    later = {"title": "Quillworts", "abnf": "NSS = 1*alphanum", "examples": "urn:herbarium:quill"}
+    namespace = registered(owner, expert, **first)
+    approve_and_register(revision_of(namespace, owner, registrant="Quill Club", **later), expert)
+    Namespace.objects.filter(pk=namespace.pk).update(registered="2020-01-01")
+    page = client.get("/namespaces/herbarium/versions/1/")
+    assert html(page).find_class("lead")[0].text == "Ferns"
+    assert [each for each in ("quill", "alphanum", "updated on") if each in page.text.lower()] == []
+    assert "Names were checked against its rules" in text(page)
+
+
 def test_a_deprecated_namespace_says_why_and_stays_listed(client, owner, expert, registrar):
     oid = Namespace.objects.get(nid="oid")
     workflow.set_status(registered(owner, expert), registrar, Status.DEPRECATED, "Merged.", oid)

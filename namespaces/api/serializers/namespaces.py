@@ -67,6 +67,7 @@ class NamespaceSerializer(NamespaceSummarySerializer):
             "status_reason",
             "successor",
             "conflict",
+            "adopted",
         ]
 
 
@@ -84,11 +85,20 @@ class VersionSummarySerializer(serializers.ModelSerializer[Revision]):
 
 class VersionSerializer(VersionSummarySerializer):
     origin = serializers.CharField(source="namespace.origin")
+    title = TextOrNull()
+    reason = TextOrNull(help_text="Why a registrar made its latest correction.")
     template = TemplateSerializer()
     rules = RulesField(allow_null=True)
 
     class Meta(VersionSummarySerializer.Meta):
-        fields = [*VersionSummarySerializer.Meta.fields, "origin", "template", "rules"]
+        fields = [
+            *VersionSummarySerializer.Meta.fields,
+            "origin",
+            "title",
+            "reason",
+            "template",
+            "rules",
+        ]
 
 
 class ChangeSerializer(serializers.ModelSerializer[Change]):

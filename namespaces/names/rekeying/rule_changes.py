@@ -131,7 +131,7 @@ def changes_keys(namespace: Namespace, rules: Rules) -> bool:
 
 
 def is_long_to_try(namespace: Namespace | None, rules: Rules) -> bool:
-    if namespace is None or not (namespace.is_local and changes_keys(namespace, rules)):
+    if namespace is None or not (namespace.is_ours and changes_keys(namespace, rules)):
         return False
     names = Name.objects.under(f"urn:{namespace.nid}:").order_by("key")
     return names[FEW_NAMES:].exists() or namespace.branches.all()[FEW_BRANCHES:].exists()
@@ -196,7 +196,8 @@ def rekey(progress: Progress, nid: str) -> None:
 
 def rekey_outdated() -> None:
     """Follow what a new release has changed in built-in rules, and end any unfinished change."""
-    keyed = Namespace.objects.filter(Q(origin="iana") | Q(keyed_by=CHANGING)).exclude(keyed_by="")
+    has_builtin_rules = Q(origin="iana", adopted=None)
+    keyed = Namespace.objects.filter(has_builtin_rules | Q(keyed_by=CHANGING)).exclude(keyed_by="")
     for namespace in keyed:
         if namespace.keyed_by != rules_digest(namespace.rules_in_force):
             running.start(rekey, None, _job_key(namespace.nid), patient=True, nid=namespace.nid)

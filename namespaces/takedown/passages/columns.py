@@ -22,6 +22,7 @@ VALUES = Handling("values")  # texts and addresses, by their keys
 RULES, FINDINGS, SESSION, FILE = map(Handling, ("rules", "findings", "session", "file"))
 NAMING = Handling("stays", why="It is part of a name or a prefix, and those never change.")
 NID = Handling("stays", why="It is part of a NID, which never changes.")
+IANAS = Handling("stays", why="It is in one of IANA’s entries, which only an import changes.")
 MAILBOX = Handling("stays", why="It is a private e-mail address. Closing its account erases it.")
 RECEIPT = Handling(
     "stays", why="It is in a private record that keeps a name from being minted twice."
@@ -39,8 +40,10 @@ _DRAFT = _all(TEXT, *_TEMPLATE, "nid", "cover_note", *RULE_LABELS)
 _DRAFT |= {"resolver": ADDRESS, "resolver_kind": NEVER}
 # In the order in which they are searched: a comment after the round that it quotes.
 COLUMNS: dict[str, dict[str, Handling]] = {
-    "namespaces.revision": _all(TEXT, *_TEMPLATE, "source_text")
+    "namespaces.revision": _all(TEXT, *_TEMPLATE, "source_text", "reason")
     | {"rules": RULES, "source": NEVER},
+    "namespaces.correctionrequest": _all(TEXT, "changes", "reason", "answer"),
+    "namespaces.ianaentry": _all(IANAS, *_TEMPLATE, "document", "references", "template_url"),
     "namespaces.round": _all(TEXT, *_TEMPLATE) | {"rules": RULES, "findings": FINDINGS, "nid": NID},
     "namespaces.comment": _all(TEXT, "text", "quote", "suggestion") | {"fields": NEVER},
     "namespaces.draft": _DRAFT | {"offers": TEXT},

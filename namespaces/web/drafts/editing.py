@@ -13,6 +13,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_safe
 
 from namespaces import workflow
+from namespaces.iana.application import application_text
 from namespaces.models import Action, Draft, Namespace, Request, State
 from namespaces.presenting.view_shortcuts import namespace_or_404, text_file
 from namespaces.rights import may_discard
@@ -236,6 +237,8 @@ def _act(request: HttpRequest, form: DraftForm, action: str) -> HttpResponse:
         return with_throttle_status(_show(request, form, is_saved=True), refusal)
     if action == "download":
         return _as_file(request, draft)
+    if action == "download_for_iana":
+        return _as_file(request, draft, is_for_iana=True)
     if action == "build":
         return redirect("build-rules", draft.request.pk)
     messages.success(request, "Your draft is saved. Only its authors can see it.")
@@ -298,15 +301,18 @@ def _address(draft: Draft) -> str:
     return reverse("edit-request", args=[draft.request.pk])
 
 
-def _as_file(request: HttpRequest, draft: Draft) -> HttpResponse:
-    rules, unreadable = draft_rules(draft)
-    if not unreadable:
-        text = write_template(draft_template(draft), draft.title, rules)
-        return text_file(text, f"draft-{draft.request.pk}")
-    first = unreadable[0]
-    messages.error(
-        request,
-        f"Nothing was downloaded, since the file would lack your {RULE_LABELS[first.field or '']}. "
-        f"{first.message}",
-    )
+def _as_file(request: HttpRequest, draft: Draft, is_for_iana: bool = False) -> HttpResponse:
+    template, (rules, unreadable) = draft_template(draft), draft_rules(draft)
+    name = f"draft-{draft.request.pk}"
+    if unreadable:
+        first = unreadable[0]
+        cause = f"the file would lack your {RULE_LABELS[first.field or '']}. {first.message}"
+    elif not is_for_iana:
+        return text_file(write_template(template, draft.title, rules), name)
+    elif (found := draft_disagreement(draft)) and found.finding.is_error:
+        cause = f"IANA must be sent one grammar. {found.finding.message}"
+    else:
+        text = application_text(template, rules, draft.request.revises)
+        return text_file(text, f"{name}-for-iana")
+    messages.error(request, f"Nothing was downloaded, since {cause}")
     return redirect(_address(draft))

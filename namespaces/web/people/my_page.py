@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from namespaces.models import Branch, Depositor, Invitation, Request
+from namespaces.models import Branch, CorrectionRequest, Depositor, Invitation, Request
 from namespaces.names.branches.confirmations import is_due_soon
 from namespaces.names.branches.requests import requests_waiting_for
 from namespaces.presenting.view_shortcuts import page_of
@@ -48,6 +48,9 @@ def mine(request: HttpRequest) -> HttpResponse:
         "troubled": troubled.select_related("branch")[:MOST_SHOWN],
         "depositors": account.depositors.select_related("branch")[:MOST_SHOWN],
         "branches": branches,
+        "corrections": CorrectionRequest.objects.filter(applicant=account)
+        .select_related("namespace")
+        .reverse()[:10],
         "jobs": account.jobs.reverse()[:10],
         "wishes": account.branch_requests.exclude(outcome="approved", wants="branch").reverse()[
             :20

@@ -30,7 +30,7 @@ def _outdated(builtin: list[Namespace]) -> Iterator[Namespace]:
         theirs = stored.get(ours.nid)
         if theirs is None:
             yield ours
-        elif not (theirs.is_local or theirs.is_from_another_instance):
+        elif not (theirs.is_ours or theirs.is_from_another_instance):
             changes = {
                 key: getattr(ours, key)
                 for key in DESCRIPTIVE

@@ -1,15 +1,21 @@
-"""Bring IANA's entries into the registry. Nothing else changes them."""
+"""Bring IANA's entries into the registry. Nothing else changes their text."""
 
 import datetime
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from typing import Any
 
 from django.db import transaction
+from django.utils import timezone
 
 from namespaces.locks import registry_lock
-from namespaces.models import ChangeAction, Kind, Namespace, Origin, Revision
-from urnkit.registration import LABELS, Template
+from namespaces.models import Action, ChangeAction, IanaEntry, Kind, Namespace, Origin, Revision
+from namespaces.workflow.events import record_on_namespace
+from registry.accounts.models import Account, Role
+from registry.outbox.compose import write_to
+from urnkit.grammar import Rules
+from urnkit.registration import LABELS, Template, syntax_disagreement
 
 from .versions import publish, record_change
 
@@ -106,8 +112,12 @@ def _import_entry(
         namespace = _add(listing)
         where = "a local entry of another registry" if listing.is_local_elsewhere else "a new NID"
         yield Outcome(listing.nid, Result.ADDED, where)
+    elif namespace.is_ours and listing.is_local_elsewhere:
+        where = "local here" if namespace.is_local else "IANA's here"
+        yield Outcome(listing.nid, Result.SKIPPED, f"{where}, and not IANA's in the index")
+        return
     elif namespace.is_local:
-        yield _conflict(namespace, listing)
+        yield _conflict(namespace, entry, index_date)
         return
     else:
         known_on = max(namespace.index_date or builtin_date, builtin_date)
@@ -115,16 +125,21 @@ def _import_entry(
 
     is_older_index = index_date < (namespace.index_date or datetime.date.min)
     for text in entry.texts:
-        yield from _import_text(namespace, text, is_older_index)
+        yield from import_text(namespace, text, is_older_index)
     yield from (Outcome(listing.nid, Result.SKIPPED, gap) for gap in entry.gaps)
     if index_date > (namespace.index_date or datetime.date.min):
         Namespace.objects.filter(pk=namespace.pk).update(index_date=index_date)
 
 
-def _facts(listing: ListedNamespace) -> dict[str, object]:
+def _facts(listing: ListedNamespace, namespace: Namespace | None = None) -> dict[str, object]:
     """Return the columns that the listing gives. What it leaves out is never removed."""
-    keys = ("registered", "updated", "references", "template_url")
-    return {key: value for key in keys if (value := getattr(listing, key))}
+    keys = ["registered", "updated", "references", "template_url"]
+    if namespace and namespace.is_ours:
+        keys.remove("updated")  # It says when the entry changed here, by IANA's doing or ours.
+    facts = {key: getattr(listing, key) for key in keys if getattr(listing, key)}
+    if namespace and namespace.is_from_another_instance and not listing.is_local_elsewhere:
+        facts["references"] = listing.references  # It has been adopted, so the local mark goes.
+    return facts
 
 
 def _add(listing: ListedNamespace) -> Namespace:
@@ -135,9 +150,8 @@ def _add(listing: ListedNamespace) -> Namespace:
     return namespace
 
 
-def _conflict(namespace: Namespace, listing: ListedNamespace) -> Outcome:
-    if listing.is_local_elsewhere:
-        return Outcome(listing.nid, Result.SKIPPED, "local here, and not IANA's in the index")
+def _conflict(namespace: Namespace, entry: ImportEntry, index_date: datetime.date) -> Outcome:
+    listing = entry.listing
     when = f" on {listing.registered}" if listing.registered else ""
     links = [listing.template_url, *(reference["url"] for reference in listing.references)]
     see = f" See {link}" if (link := next(filter(None, links), "")) else ""
@@ -150,34 +164,66 @@ def _conflict(namespace: Namespace, listing: ListedNamespace) -> Outcome:
         namespace.save(update_fields=["conflict"])
         record_change(namespace, ChangeAction.UPDATED)
     reason = "registered here and at IANA; the local entry stands, and its page says so"
+    # IANA picks informal numbers, so the same number is chance and never the same namespace.
+    if namespace.kind == Kind.FORMAL:
+        _keep_for_adoption(namespace, entry, index_date)
+        reason += ". If it is the same namespace, a registrar can adopt it in admin"
     return Outcome(listing.nid, Result.CONFLICT, reason)
+
+
+def _keep_for_adoption(namespace: Namespace, entry: ImportEntry, index_date: datetime.date) -> None:
+    """Store IANA's side for a registrar to compare. The first time, tell those concerned."""
+    kept, is_new = IanaEntry.objects.get_or_create(namespace=namespace)
+    if index_date < (kept.index_date or datetime.date.min):
+        return
+    kept.index_date = None if index_date == datetime.date.min else index_date
+    vars(kept).update(_facts(entry.listing, namespace))
+    if whole := [text for text in entry.texts if not _is_partial(text)]:
+        text = whole[-1]
+        vars(kept).update(text.template.texts())
+        kept.version, kept.date = text.template.version, text.template.date
+        kept.title, kept.rfc, kept.document = text.title, text.rfc, text.document
+    kept.save()
+    if is_new:
+        readers = {*Account.objects.with_role(Role.REGISTRAR), *namespace.maintainers.all()}
+        subject = f"IANA has registered {namespace}"
+        write_to(readers, subject, "mail/conflict.txt", {"namespace": namespace})
 
 
 def _update(
     namespace: Namespace, listing: ListedNamespace, is_older_index: bool
 ) -> Iterator[Outcome]:
-    changes = {k: value for k, value in _facts(listing).items() if value != getattr(namespace, k)}
+    facts = _facts(listing, namespace)
+    changes = {key: value for key, value in facts.items() if value != getattr(namespace, key)}
     if not changes:
         return
     # IANA does not date every edit, so the index's own date settles a tie.
     theirs, ours = (
         record.updated or record.registered or datetime.date.min for record in (listing, namespace)
     )
-    if theirs < ours or (theirs == ours and is_older_index):
+    is_older = theirs < ours or (theirs == ours and is_older_index)
+    if namespace.adopted:  # Its date of update is this site's, so only the index's date counts.
+        is_older = is_older_index
+    if is_older:
         yield Outcome(listing.nid, Result.SKIPPED, "the index is older than the entry on file")
         return
     for key, value in changes.items():
         setattr(namespace, key, value)
-    namespace.save(update_fields=list(changes))
+    if namespace.adopted:
+        namespace.updated = timezone.now().date()
+    namespace.save(update_fields=[*changes, "updated"])
     record_change(namespace, ChangeAction.UPDATED)
     names = {"registered": "date", "updated": "date of update", "template_url": "template link"}
     reason = "new " + ", ".join(names.get(key, key) for key in changes)
     yield Outcome(listing.nid, Result.UPDATED, reason)
 
 
-def _import_text(namespace: Namespace, text: Text, is_older_index: bool) -> Iterator[Outcome]:
+def import_text(namespace: Namespace, text: Text, is_older_index: bool) -> Iterator[Outcome]:
+    """Publish one of IANA's texts, unless it is known or outdated. The caller holds the lock."""
     current = namespace.current
-    version = text.template.version or (current.version if current else 1)
+    version = current.version if current else 1
+    if text.template.version:
+        version = text.template.version + (namespace.versions_ahead or 0)
     template = replace(text.template, nid=namespace.nid, version=version)
     if _was_seen(namespace, text, template):
         return
@@ -194,15 +240,22 @@ def _import_text(namespace: Namespace, text: Text, is_older_index: bool) -> Iter
         title, detail = "", f"{detail}, laid over version {current.version}"
     if absent := [LABELS[key] for key in _ESSENTIAL if not getattr(template, key)]:
         detail += f", with no readable {' or '.join(absent)}"
+    inherited: dict[str, Any] = {}
+    if current and namespace.adopted:
+        title, namespace.updated = "", timezone.now().date()
+        inherited = {"rules": current.rules}
+        if version == current.version:
+            inherited["round"] = current.round
     if title and not namespace.description:  # A built-in title says more than a document's.
         namespace.title = title
-    namespace.save(update_fields=["title"])
+    namespace.save(update_fields=["title", "updated"])
     revision = publish(
         namespace,
         template,
         title=title or namespace.title,
         source=text.source,
         source_text=text.document,
+        **inherited,
     )
     if current is None:
         result, action = Result.ADDED, ChangeAction.UPDATED
@@ -211,7 +264,22 @@ def _import_text(namespace: Namespace, text: Text, is_older_index: bool) -> Iter
     else:
         result, action = Result.REVISED, ChangeAction.REVISED
     record_change(namespace, action, version)
+    if namespace.adopted:
+        if disagreement := disagreement_with_rules(template, Rules.from_dict(revision.rules)):
+            detail += f". {disagreement}"
+        record_on_namespace(namespace, Action.IMPORT, None, detail[0].upper() + detail[1:])
     yield Outcome(namespace.nid, result, detail)
+
+
+def disagreement_with_rules(template: Template, rules: Rules) -> str:
+    """Return in words how IANA's Syntax departs from the rules that are kept here, or ""."""
+    found = syntax_disagreement(template, rules)
+    if found is None or not found.finding.is_error:
+        return ""
+    return (
+        f"IANA’s Syntax and the rules here differ on “{found.finding.example}”. The rules stay in "
+        "force until a registrar changes them."
+    )
 
 
 def _is_partial(text: Text) -> bool:
@@ -232,10 +300,13 @@ def _why_not(current: Revision | None, text: Text, version: int, is_older_index:
         if text.rfc and not text.template.syntax:
             return f"{text.source} replaces only some fields, and the version before is not on file"
         return ""
-    if text.rfc and not is_from_rfc(current):
+    if text.rfc and current.source and not is_from_rfc(current):
         return f"the template file on file outranks {text.source}"
     if version < current.version:
-        return f"{text.source} has version {version}, older than version {current.version} on file"
+        theirs, ours = map(current.namespace.version_at_iana, (version, current.version))
+        return f"{text.source} has version {theirs}, older than version {ours} on file"
+    if not current.source:  # The text on file is the one that was registered here.
+        return f"{text.source} replaces only some of IANA's fields" if _is_partial(text) else ""
     if version > current.version or (is_from_rfc(current) and not text.rfc):
         return ""
     if text.rfc and text.rfc < int(current.source.removeprefix(RFC_SOURCE)):

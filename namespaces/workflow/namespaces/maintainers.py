@@ -1,4 +1,4 @@
-"""Change who maintains a local namespace."""
+"""Change who maintains a namespace of ours."""
 
 from namespaces.locks import registry_lock
 from namespaces.models import Action, Namespace, OfferedPost

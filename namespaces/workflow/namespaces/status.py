@@ -1,11 +1,11 @@
-"""Mark a local namespace deprecated, obsolete or active again."""
+"""Mark a namespace of ours deprecated, obsolete or active again."""
 
 from django.utils import timezone
 
 from namespaces.locks import registry_lock
 from namespaces.models import Action, ChangeAction, Namespace, Status
 from namespaces.refusals import Refused
-from namespaces.rights import require_local, require_registrar
+from namespaces.rights import require_ours, require_registrar
 from namespaces.workflow.events import record_on_namespace, require_note
 from registry.accounts.models import Account
 
@@ -28,7 +28,7 @@ def set_status(
     with registry_lock():
         namespace.refresh_from_db()
         require_registrar(by)
-        require_local(namespace)
+        require_ours(namespace)
         reason = require_note(reason, "Give the reason for the change of status.")
         if successor == namespace:
             raise Refused("A namespace cannot be its own successor.")

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.db.models import Max
+from django.utils import timezone
 
 from namespaces.models import Change, ChangeAction, Ledger, Namespace, Revision, SearchEntry
 from namespaces.models.search import words_of
@@ -27,6 +28,22 @@ def publish(namespace: Namespace, template: Template, **fields: Any) -> Revision
         namespace.current = revision
         namespace.save(update_fields=["current"])
     return revision
+
+
+def republish(revision: Revision, **changes: Any) -> Revision:
+    """Publish a version's next correction, with these columns changed, and tell mirrors.
+
+    The caller holds the lock.
+    """
+    namespace = revision.namespace
+    kept = ("rules", "round", "source", "source_text", "reason")
+    columns = revision.wording() | {key: getattr(revision, key) for key in kept} | changes
+    template = Template.from_texts(columns, version=revision.version, date=revision.date)
+    correction = publish(namespace, template, **{key: columns[key] for key in ("title", *kept)})
+    namespace.updated = timezone.now().date()
+    namespace.save(update_fields=["updated"])
+    record_change(namespace, ChangeAction.CORRECTED, correction.version)
+    return correction
 
 
 def record_change(namespace: Namespace, action: ChangeAction, version: int | None = None) -> Change:

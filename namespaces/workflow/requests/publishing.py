@@ -9,6 +9,7 @@ from django.utils import timezone
 from namespaces.models import ChangeAction, Hold, Kind, Namespace, Origin, Request, Revision, Round
 from namespaces.names.branches.delegation import open_root
 from namespaces.rights import Actor
+from namespaces.workflow.namespaces.corrections import corrected_since
 from namespaces.workflow.namespaces.versions import publish, record_change
 from urnkit.grammar import Rules
 from urnkit.registration import Template, fill_placeholder
@@ -27,13 +28,14 @@ def publish_request(request: Request) -> Revision:
         registered=today,
     )
     filled = partial(_with_nid, namespace)
+    wording = accepted.wording() | corrected_since(accepted, namespace)
+    texts = {key: filled(text) for key, text in wording.items()}
 
-    namespace.title, namespace.updated = filled(accepted.title)[:TITLE_LENGTH], today
+    namespace.title, namespace.updated = texts["title"][:TITLE_LENGTH], today
     namespace.save(update_fields=["title", "updated"] if namespace.pk else None)
     if not request.revises:
         namespace.maintainers.add(request.owner)
 
-    texts = {key: filled(text) for key, text in accepted.texts().items()}
     if request.body:
         # Appendix A asks that this be plain from the Registrant field.
         notice = f"Registered on the fast track (RFC 8141, Section 6.3) for {request.body}."

@@ -1,0 +1,140 @@
+"""Editorial corrections: making one, answering a request for one, and reading what was changed."""
+
+from contextlib import AbstractContextManager, nullcontext
+from itertools import pairwise
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.views.decorators.http import require_safe
+
+from namespaces.models import CorrectionRequest, Namespace, Revision
+from namespaces.presenting.forms import Form, ProseField, line, reason
+from namespaces.presenting.requests.changed_fields import FieldChange, changed_fields
+from namespaces.presenting.view_shortcuts import (
+    namespace_or_404,
+    page_of,
+    text_file,
+    version_or_404,
+)
+from namespaces.refusals import Refused
+from namespaces.rights import maintains_namespace, require_may_correct
+from namespaces.workflow.namespaces import corrections
+from urnkit.grammar import Rules
+from urnkit.registration import LABELS, TEXT_FIELDS, write_template
+
+from .form_page import FormPage
+
+CORRECTIONS_A_PAGE = 5
+
+
+class CorrectionForm(Form):
+    title = line("Title", required=True)
+    reason = reason(
+        "It is published with the changes. Example: The contact has moved.", required=True
+    )
+
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, **options)
+        for key in TEXT_FIELDS:
+            self.fields[key] = ProseField(label=LABELS[key])
+        self.mark_stored_fields()
+
+
+class AnswerForm(Form):
+    reason = reason("Only the maintainers and the registrars read it. Declining takes one.")
+
+
+class Correct(FormPage):
+    """A registrar publishes a correction here, and a maintainer asks for one."""
+
+    form_class, template_name = CorrectionForm, "corrections/correct.html"
+
+    def find(self, **address: Any) -> Namespace:
+        namespace = namespace_or_404(address["nid"])
+        # A POST goes on to the form whatever has changed meanwhile, so that its text is kept.
+        if self.request.method != "POST" or not namespace.is_ours:
+            require_may_correct(namespace, self.account)
+        assert namespace.current is not None
+        self.base = namespace.current
+        return namespace
+
+    def stored(self) -> dict[str, Any]:
+        return self.base.wording()
+
+    def lock(self) -> AbstractContextManager[Any]:
+        return nullcontext()  # The workflow refuses if `base` is no longer current.
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        context = super().get_context_data(**context)
+        others = [context["form"][key] for key in ("title", *TEXT_FIELDS) if key != "registrant"]
+        return context | {
+            "other_fields": others,
+            "shows_others": context["form"].is_bound or "seen" in context["form"].initial,
+            "waiting": self.subject.correction_requests.open().first(),
+        }
+
+    def act(self, reason: str, **wording: str) -> HttpResponse:
+        if not self.account.is_registrar:
+            asked = corrections.ask_correction(self.base, self.account, wording, reason)
+            return self.done("The registrars are asked. You will get their answer by mail.", asked)
+        correction = corrections.correct(self.base, self.account, wording, reason)
+        return self.done("The correction is published.", _history_page(correction))
+
+
+class Answer(FormPage):
+    form_class, template_name = AnswerForm, "corrections/request.html"
+
+    def find(self, **address: Any) -> CorrectionRequest:
+        asked = CorrectionRequest.objects.filter(**address).first()
+        self.maintains = asked is not None and maintains_namespace(self.account, asked.namespace)
+        if asked is None or not (
+            self.maintains or self.account.is_registrar or asked.applicant == self.account
+        ):
+            raise Http404("You have no part in a request with that number.")
+        return asked
+
+    def changes(self) -> list[FieldChange]:
+        return changed_fields(self.subject.base, self.subject.proposal)
+
+    def obstacle(self) -> str:
+        return corrections.why_not_publishable(self.subject)
+
+    def act(self, reason: str) -> HttpResponse:
+        asked, action = self.subject, self.request.POST.get("action")
+        if action == "approve":
+            correction = corrections.approve_correction(asked, self.account, reason)
+            return self.done("The correction is published.", _history_page(correction))
+        if action == "decline":
+            corrections.decline_correction(asked, self.account, reason)
+            return self.done("The request is declined.")
+        if action == "cancel":
+            corrections.cancel_correction(asked, self.account, reason)
+            return self.done("The request is cancelled.")
+        raise Refused("Press one of the buttons.")
+
+
+@require_safe
+def history(request: HttpRequest, nid: str, number: int) -> HttpResponse:
+    """Show what each correction of a version changed, the latest first."""
+    revision = version_or_404(namespace_or_404(nid), number)
+    wordings = revision.namespace.revisions.wordings().filter(version=number)
+    pairs = list(pairwise(wordings.values_list("pk", flat=True)))
+    page = page_of(request, pairs[::-1], CORRECTIONS_A_PAGE)
+    rows = wordings.in_bulk({pk for pair in page for pk in pair})
+    shown = [(rows[old], rows[new], changed_fields(rows[old], rows[new])) for old, new in page]
+    context = {"revision": revision, "corrections": shown, "page": page}
+    return render(request, "corrections/history.html", context)
+
+
+@require_safe
+def download(request: HttpRequest, nid: str, number: int, correction: int) -> HttpResponse:
+    wordings = namespace_or_404(nid).revisions.wordings()
+    revision = get_object_or_404(wordings, version=number, correction=correction)
+    text = write_template(revision.template, revision.title, Rules.from_dict(revision.rules))
+    return text_file(text, f"{revision.namespace}-{number}-{correction}")
+
+
+def _history_page(correction: Revision) -> str:
+    return reverse("version-corrections", args=[correction.namespace.nid, correction.version])

@@ -1,0 +1,213 @@
+"""Correct the wording of a local namespace's current version, under the same number.
+
+A correction is a new Revision with the same version, date and rules. The one before it stays, so
+the two give the public diff, and a takedown reaches both as it does any revision.
+"""
+
+from namespaces.locks import registry_lock
+from namespaces.models import Action, CorrectionRequest, Draft, Namespace, Revision, Round, Track
+from namespaces.refusals import NotAllowed, Refused, Stale
+from namespaces.rights import maintains_namespace, require_may_correct, require_registrar
+from namespaces.workflow.events import record_on_namespace, require_note
+from registry.accounts.models import Account, Role
+from registry.outbox.compose import write_to
+from urnkit.grammar import Rules
+from urnkit.registration import LABELS, Template, clean_text, lint_template
+from urnkit.urn import NidSet
+
+from .versions import republish
+
+Outcome = CorrectionRequest.Outcome
+WHY = "Give the reason for the correction."
+
+
+def correct(base: Revision, by: Account, wording: dict[str, str], reason: str) -> Revision:
+    """Publish a registrar's own correction. `wording` has the new text of some fields."""
+    require_registrar(by)
+    reason = require_note(reason, WHY)
+    changes = _checked_changes(base, wording)
+    with registry_lock():
+        require_may_correct(_if_still_current(base), by)
+        return _publish(base, by, changes, reason)
+
+
+def ask_correction(
+    base: Revision, by: Account, wording: dict[str, str], reason: str
+) -> CorrectionRequest:
+    """Put a maintainer's correction before the registrars."""
+    require_may_correct(base.namespace, by)
+    reason = require_note(reason, WHY)
+    changes = _checked_changes(base, wording)
+    with registry_lock(changes_index=False):
+        namespace = _if_still_current(base)
+        require_may_correct(namespace, by)
+        if not maintains_namespace(by, namespace):
+            raise NotAllowed(f"Only a maintainer of “{namespace}” can ask for a correction.")
+        if namespace.correction_requests.open().exists():
+            raise Refused(
+                f"Another correction of “{namespace}” is waiting for the registrars. Wait for "
+                "their answer, or cancel it."
+            )
+        asked = namespace.correction_requests.create(
+            base=base, changes=changes, reason=reason, applicant=by
+        )
+        _tell(asked, by)
+        return asked
+
+
+def approve_correction(asked: CorrectionRequest, by: Account, answer: str = "") -> Revision:
+    """Publish what was asked for, with the maintainer's reason."""
+    require_registrar(by)
+    answer = require_note(answer)
+    base = _if_publishable(asked)
+    changes = _checked_changes(base, asked.changes)
+    with registry_lock():
+        if _if_publishable(asked) != base or not changes.items() <= asked.changes.items():
+            raise Stale("The text has just changed, so nothing was done. Read it again.")
+        correction = _publish(base, by, changes, asked.reason, unmailed=asked.applicant)
+        close_correction(asked, by, Outcome.APPROVED, answer)
+        return correction
+
+
+def decline_correction(asked: CorrectionRequest, by: Account, answer: str) -> None:
+    with registry_lock(changes_index=False):
+        require_registrar(by)
+        _require_open(asked)
+        answer = require_note(answer, "Tell the maintainer why it is declined.")
+        close_correction(asked, by, Outcome.DECLINED, answer)
+
+
+def cancel_correction(asked: CorrectionRequest, by: Account, answer: str = "") -> None:
+    with registry_lock(changes_index=False):
+        if not maintains_namespace(by, asked.namespace):
+            raise NotAllowed(f"Only a maintainer of “{asked.namespace}” can cancel this.")
+        _require_open(asked)
+        close_correction(asked, by, Outcome.CANCELLED, require_note(answer))
+
+
+def close_correction(asked: CorrectionRequest, by: Account, outcome: str, answer: str) -> None:
+    """Record the outcome, and mail it. The caller holds the lock, and has checked the right."""
+    asked.outcome, asked.answer = outcome, answer
+    asked.save(update_fields=["outcome", "answer"])
+    _tell(asked, by)
+
+
+def why_not_publishable(asked: CorrectionRequest) -> str:
+    """Return what has overtaken an open request, or ""."""
+    namespace = asked.namespace
+    if not maintains_namespace(asked.applicant, namespace):
+        return f"Whoever asked for it no longer maintains “{namespace}”."
+    then, now = asked.base.wording(), (namespace.current or asked.base).wording()
+    if changed := [LABELS.get(key, "Title") for key in asked.changes if then[key] != now[key]]:
+        return f"Since it was asked for, another text was published for: {', '.join(changed)}."
+    return ""
+
+
+def corrected_since(accepted: Round, namespace: Namespace) -> dict[str, str]:
+    """Return the fields that were corrected during a revision's review, and that it leaves alone.
+
+    The round is frozen, so registering it as it stands would bring the old words back.
+    """
+    current = namespace.current
+    if current is None:
+        return {}
+    same_version = namespace.revisions.filter(version=current.version)
+    before = same_version.filter(published__lte=accepted.submitted).last() or current
+    corrected = _untouched_changes(before, current, accepted)
+    if Rules.from_dict(accepted.rules).abnf != Rules.from_dict(current.rules).abnf:
+        corrected.pop("syntax", None)  # It was checked only against the grammar that now ends.
+    return corrected
+
+
+def _untouched_changes(old: Revision, new: Revision, copy: Round | Draft) -> dict[str, str]:
+    """Return what `new` changes, in the fields in which `copy` still has the words of `old`."""
+    before, theirs = old.wording(), copy.wording()
+    return {
+        key: text
+        for key, text in new.wording().items()
+        # Revision Information is about one version, so the next does not inherit it.
+        if key != "revision_information" and theirs[key] == before[key] != text
+    }
+
+
+def _checked_changes(base: Revision, wording: dict[str, str]) -> dict[str, str]:
+    """Return the fields that differ, or refuse. A grammar is slow to check, so take no lock yet."""
+    before = base.wording()
+    changes = {key: text for key, text in wording.items() if text != clean_text(before[key])}
+    if not changes:
+        raise Refused("This is the text that is published. Change the field to be corrected.")
+    template = Template.from_texts(
+        before | changes, nid=base.namespace.nid, version=base.version, date=base.date
+    )
+    findings = lint_template(
+        template,
+        kind=base.namespace.kind,
+        is_revision=base.version > 1,
+        fast_track=base.round is not None and base.round.track == Track.FAST,
+        registered=NidSet(()),
+        rules=Rules.from_dict(base.rules),
+    )
+    # An error in a field that stays as it is must not keep a contact from being corrected.
+    if errors := [each for each in findings if each.is_error and each.field in changes]:
+        message = errors[0].message
+        if errors[0].code == "syntax-disagrees":
+            message += " A correction cannot change the rules: that takes a revision."
+        raise Refused(message, errors, errors[0].field or "")
+    return changes
+
+
+def _if_still_current(base: Revision) -> Namespace:
+    """Return the namespace, read afresh, unless another text has been published since."""
+    namespace = base.namespace
+    namespace.refresh_from_db()
+    if namespace.current_id != base.pk:
+        raise Stale(
+            "Another text has just been published, so nothing was done. Check yours against it, "
+            "then send it again."
+        )
+    return namespace
+
+
+def _if_publishable(asked: CorrectionRequest) -> Revision:
+    """Return the revision that the request would correct now, or refuse."""
+    _require_open(asked)
+    if obstacle := why_not_publishable(asked):
+        raise Refused(f"{obstacle} So it can only be declined.")
+    return asked.namespace.current or asked.base
+
+
+def _require_open(asked: CorrectionRequest) -> None:
+    asked.refresh_from_db()
+    asked.namespace.refresh_from_db()
+    if not asked.is_open:
+        raise Stale(f"This request has already been {asked.get_outcome_display().lower()}.")
+
+
+def _publish(
+    base: Revision,
+    by: Account,
+    changes: dict[str, str],
+    reason: str,
+    unmailed: Account | None = None,
+) -> Revision:
+    namespace = base.namespace
+    if "title" in changes:
+        namespace.title = changes["title"]
+        namespace.save(update_fields=["title"])
+    correction = republish(base, reason=reason, **changes)
+    for draft in Draft.objects.select_for_update().filter(base=base):
+        # A draft of a revision would otherwise undo the correction.
+        vars(draft).update(_untouched_changes(base, correction, draft))
+        draft.base, draft.edition, draft.tab = correction, draft.edition + 1, None
+        draft.save()
+    detail = f"Version {correction.version}: {reason}"
+    record_on_namespace(namespace, Action.CORRECT, by, detail, unmailed=unmailed)
+    return correction
+
+
+def _tell(asked: CorrectionRequest, by: Account) -> None:
+    """Mail the registrars of a request or its end, and the applicant of any outcome."""
+    readers = {asked.applicant}
+    if asked.outcome in (Outcome.OPEN, Outcome.CANCELLED):
+        readers.update(Account.objects.with_role(Role.REGISTRAR))
+    write_to(readers - {by}, str(asked), "mail/correction.txt", {"asked": asked, "by": by})
