@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 
 from protego import Protego
 
+from namespaces.names.addresses import site_of
 from registry.http.fetching import ROBOT_NAME
 
 MOST_BYTES = 500 * 1024  # §2.5
@@ -29,7 +30,9 @@ class Rules:
         return time.monotonic() < self._expires
 
     def allow(self, url: str) -> bool:
-        return Protego.parse(self._text).can_fetch(url, ROBOT_NAME)
+        # Rules match only the path and query, and Protego raises on some odd user names.
+        plain = f"http://host{url.removeprefix(site_of(url))}"
+        return Protego.parse(self._text).can_fetch(plain, ROBOT_NAME)
 
 
 def _first_lines(pieces: Iterable[bytes]) -> list[str]:

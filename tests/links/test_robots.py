@@ -106,3 +106,10 @@ def test_a_crawl_delay_lengthens_the_pause(checked_branch, serve):
     check()
     _, first, second = server.asked
     assert second.time - first.time >= 0.19
+
+
+def test_an_address_that_python_cannot_split_stops_no_check(checked_branch, serve):
+    server = serve(robots=Answer(f"{ALL}Disallow: /b"))
+    site = server.url.replace("//", "//a[@")
+    names_at(f"{site}/a?q", f"{site}/b?q")
+    assert check() == ["ok", "unknown"]
