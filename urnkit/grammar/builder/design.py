@@ -64,9 +64,11 @@ class Part:
     def leading_zeros(self) -> str:
         """The choice in `zeros`, or "" where it makes no difference."""
         asks = self.content.asks
+        least, most = self.bounds
+        if self.holds == "hex" and least != most:
+            return "count"  # Nobody is asked, but Syntax must still say so.
         if "zeros" not in asks:
             return ""
-        least, most = self.bounds
         # With one length, a number has only one spelling.
         if "length" in asks and least == most and (self.zeros != "refused" or most == 1):
             return ""
@@ -171,7 +173,11 @@ class Design:
 
     def faults(self) -> Iterator[tuple[int, str, str]]:
         """Yield the part's index, the choice at fault and a message, for each that cannot work."""
+        uuids = [part for part in self.parts if part.holds == "uuid"]
         for index, part in enumerate(self.parts):
+            if part.name.lower() == "uuid" and uuids != [part]:
+                message = "Only a name’s one UUID can be called “uuid”. Rename it in the pattern."
+                yield index, "holds", message
             least, most = part.bounds
             if part.holds == "checked" and most is not None and most < least:
                 yield index, "length", f"With its check, this needs at least {least} digits."

@@ -5,6 +5,7 @@ import unicodedata
 from itertools import accumulate
 
 from urnkit.grammar.abnf.findings import quote_literal
+from urnkit.grammar.lint.standard_rules import has_a_standard_meaning
 from urnkit.urn import is_nid
 from urnkit.urn.typed import unwrap
 
@@ -14,11 +15,6 @@ EXAMPLE = "urn:bridge:{country}:{number}"
 _PLACEHOLDER = re.compile(r"\{([^{}<>]*)\}|<([^{}<>]*)>")
 _PREFIX = re.compile(r"urn:([^:]*):", re.I)
 _REGULAR_EXPRESSION = re.compile(r"[\\^|]|\[\w-\w|\{\d+(?:,\d*)?\}|\.[*+]")
-# The written rules use these, or a resolver does, or a verdict would not list them as parts.
-_TAKEN = {
-    *("nss", "urn", "alpha", "bit", "char", "digit", "hexdig", "vchar"),
-    *("alphanum", "ldh", "pchar", "pct-encoded", "sub-delims", "unreserved"),
-}
 
 
 def read_pattern(text: str) -> tuple[str, Design]:
@@ -104,4 +100,9 @@ def _rule_name(label: str) -> str:
             f"{quote_literal('{' + label + '}', 50)} cannot name a part. Start with a letter from "
             "A to Z, and use at most 40 characters."
         )
-    return f"{name}-part" if name.lower() in _TAKEN else name
+    return f"{name}-part" if _is_taken(name.lower()) else name
+
+
+def _is_taken(name: str) -> bool:
+    """Return whether a resolver or a standard rule has this name. A part can be a real UUID."""
+    return name in ("nss", "urn") or (has_a_standard_meaning(name) and name != "uuid")

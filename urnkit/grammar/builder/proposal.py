@@ -24,7 +24,7 @@ _LABEL_END = "(?:[a-z0-9-]{0,61}[a-z0-9])?"
 _TOP_LEVEL_DOMAINS = ("com", "org", "net", "edu", "gov", "int", "info", "eu", "uk", "example")
 # The narrowest first, each with the name that a part which holds it is given.
 _SHAPES = {
-    "uuid": ("uuid", r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"),
+    "uuid": ("id", r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"),
     "date": ("date", r"[0-9]{4}-[0-9]{2}-[0-9]{2}"),
     "compact-date": ("date", _YEAR + "[0-9]{4}"),
     "year": ("year", _YEAR),

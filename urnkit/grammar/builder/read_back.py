@@ -78,8 +78,7 @@ def _candidates(part: Part, text: str, rules: Rules, judged: str) -> Iterator[Pa
         for key, each in CONTENTS.items()
         if set(each.asks) <= {"case", "zeros"}
     )
-    if repeat := _REPEAT.match(text):
-        least, most = _bounds(repeat)
+    for least, most in _lengths(text):
         if 0 < least <= (most or least) <= LONGEST:
             for key in (key for key, each in CONTENTS.items() if "length" in each.asks):
                 for scheme in schemes if key == "checked" else [part.scheme]:
@@ -88,13 +87,20 @@ def _candidates(part: Part, text: str, rules: Rules, judged: str) -> Iterator[Pa
                     yield replace(part, holds=key, least=least + extra, most=top, scheme=scheme)
 
 
-def _bounds(repeat: re.Match[str]) -> tuple[int, int | None]:
-    """Return the least and the most characters, with any first digit that stands apart."""
+def _lengths(text: str) -> Iterator[tuple[int, int | None]]:
+    """Yield the least and the most characters that a rule may mean, without any check digits."""
+    repeat = _REPEAT.match(text)
+    assert repeat is not None  # All of it is optional.
     first = 1 if repeat["first"] else 0
     least = first + int(repeat["least"] or 0)
     if not repeat["star"]:
-        return least, least
-    return least, first + int(repeat["most"]) if repeat["most"] else None
+        yield least, least
+    elif repeat["most"]:
+        yield least, first + int(repeat["most"])
+    else:
+        yield least, None
+    if first:
+        yield 1, 1  # The count may be that of the check digits.
 
 
 def _written(part: Part) -> str:

@@ -72,6 +72,8 @@ def body(part: Part) -> list[str]:
         return [first, *(f"/ {other}" for other in others)]
     if part.holds == "check":
         return [scheme.abnf]
+    if part.holds == "uuid" and part.name.lower() != "uuid":
+        return ["UUID"]  # A part of that very name must spell the standard rule out.
     if part.holds == "domain":
         return list(DOMAIN_LABELS)
     least, most = part.bounds

@@ -42,6 +42,12 @@ def check_standard_rules(described: DescribedGrammar) -> Iterator[Finding]:
         yield from islice(_copies(described), MAX_FINDINGS)
 
 
+def has_a_standard_meaning(name: str) -> bool:
+    """Return whether readers would take a rule of this name for a standard one, in any template."""
+    key = name.lower()
+    return key in known_rules() and not (_OPEN.fullmatch(key) or _PLAIN_WORDS.fullmatch(key))
+
+
 def _redefinitions(described: DescribedGrammar) -> Iterator[Finding]:
     grammar = described.grammar
     cites_uris = any(s.in_syntax and _CITES_RFC_3986.search(s.text) for s in described.sentences)
@@ -69,8 +75,9 @@ def _redefinitions(described: DescribedGrammar) -> Iterator[Finding]:
 
 def _copies(described: DescribedGrammar) -> Iterator[Finding]:
     for key, rule in described.grammar.items():
-        # "check = DIGIT" names a part, and writes nothing out.
-        if key in known_rules() or isinstance(rule.body, tree.Reference):
+        # "check = DIGIT" and "check = 1DIGIT" name a part, and write nothing out.
+        named = rule.body.item if isinstance(rule.body, tree.Repetition) else rule.body
+        if key in known_rules() or isinstance(named, tree.Reference):
             continue
         own = described.expression(key)
         for known in _WORTH_REUSING:

@@ -159,6 +159,13 @@ def test_a_proposal(names, pattern, holds):
     assert " ".join(part.holds for part in design.parts) == holds
 
 
+@pytest.mark.parametrize(
+    ("pattern", "names"), [("{uuid}", ["7"]), ("{uuid}:{guid}", [])], ids=["no-uuid", "two"]
+)
+def test_only_a_names_one_uuid_can_be_called_so(pattern, names):
+    assert [fault[:2] for fault in guessed(pattern, *names).faults()] == [(0, "holds")]
+
+
 def test_an_example_never_makes_a_part_optional():
     assert not verdict(guessed("{name}:{number}", "a:1", "b"), "b")["valid"]
 

@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import replace
 from itertools import combinations, count, product
 
+import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
@@ -18,15 +19,18 @@ from urnkit.grammar.builder import (
     DesignError,
     Part,
     build,
+    guess_contents,
     propose,
     read_back,
     read_pattern,
     write_pattern,
 )
+from urnkit.grammar.builder.write_rules import write_rules
 from urnkit.grammar.lint.check_rules import check_rules
 from urnkit.grammar.lint.examples import try_examples
 from urnkit.grammar.matching.matcher import Matcher
-from urnkit.registration import clean_text
+from urnkit.registration import Template, clean_text, lint_template
+from urnkit.urn import NidSet
 
 quickly = settings(max_examples=80, deadline=None)
 PIECES = [
@@ -59,7 +63,7 @@ def designs(draw):
         least = draw(st.integers(1, 6))
         parts.append(
             Part(
-                ["host", "Shelf", "uuid", "checked-host"][number],
+                ["host", "number", "Shelf", "checked-host"][number],
                 draw(
                     st.sampled_from(
                         [":", "-", ":v", ":doc:", ".", ";x="] if number else ["", "v", "a:"]
@@ -81,8 +85,17 @@ def designs(draw):
     return design
 
 
+def remarks_on(built, nid):
+    """Return the linter's codes about a grammar, when it reads the rules beside their Syntax."""
+    template = Template.from_texts({"syntax": built.syntax}, nid=nid)
+    findings = lint_template(template, kind="formal", registered=NidSet(), rules=built.rules)
+    return [each.code for each in findings if each.code.startswith(("abnf-", "syntax-", "example"))]
+
+
 def assert_sound(design, nid, names=()):
-    rules = build(design, nid, names).rules
+    built = build(design, nid, names)
+    rules = built.rules
+    assert remarks_on(built, nid) == []
     assert check_rules(rules, nid) == []
     assert [each.text for each in try_examples(rules, nid) if each.accepted] == [*rules.examples]
     stored, _ = read_typed_rules({k: clean_text(v) for k, v in rules_as_typed(rules).items()})
@@ -102,6 +115,27 @@ def test_a_proposal_accepts_the_names_that_it_came_from(texts):
 @given(designs())
 def test_any_choices_make_sound_rules(design):
     assert_sound(design, "bridge")
+
+
+@pytest.mark.parametrize("holds", [key for key in CONTENTS if key not in ("list", "check")])
+@pytest.mark.parametrize("most", [1, None])
+def test_no_content_draws_a_reviewers_warning(holds, most):
+    most = None if holds == "checked" else most
+    assert_sound(Design((Part("number", "v", holds, most=most), Part("name", ":"))), "bridge")
+
+
+def test_every_choice_on_zeros_reads_back():
+    lengths = [(1, None), (3, None), (1, 1), (1, 2), (2, 2), (1, 3), (3, 3), (2, 5)]
+    choices = product(["digits", "dotted", "checked"], lengths, SCHEMES, LEADING_ZEROS)
+    for holds, (least, most), scheme, zeros in choices:
+        design = Design((Part("number", "", holds, least, most, scheme=scheme, zeros=zeros),))
+        if not any(design.faults()):
+            assert write_rules(read_back(write_rules(design))) == write_rules(design)
+
+
+@pytest.mark.parametrize("name", ["uuid", "sp", "userinfo", "path", "ldh"])
+def test_no_name_of_a_part_redefines_a_standard_rule(name):
+    assert_sound(guess_contents(read_pattern(f"{{{name}}}:{{domain}}")[1], []), "bridge")
 
 
 FIXED = st.sampled_from(["", "", ":", "-", ":page:", ";v=", "-rev-", ".xml", "(", ")", "%2F", "/"])
