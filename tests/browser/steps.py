@@ -46,12 +46,15 @@ def type_into(page, **fields):
             page.keyboard.insert_text(value)
 
 
-def submit(page, kind="formal", nid="", track="community", **fields):
+def submit(page, kind="formal", nid="", track="community", warning="", **fields):
     """Returns the request's number."""
     page.goto("/requests/new/")
     type_into(page, nid=nid, title=TEXTS["title"], kind=kind, track=track)
     type_into(page, **{key: text for key, text in TEXTS.items() if key != "title"} | fields)
     press(page, "Submit for review")
+    if warning:
+        shows(page, warning)
+        press(page, "Submit anyway")
     return int(re.search(r"/requests/(\d+)/$", page.url)[1])
 
 

@@ -80,7 +80,7 @@ def test_the_fast_track(person, instance):
 def test_a_contested_nid(person):
     owner, rival, expert = person("owner"), person("rival"), person("expert")
     first = submit(owner, nid="atlas")
-    submit(rival, nid="Atlas")
+    submit(rival, nid="Atlas", warning="nid-requested")
     shows(rival, f"also wanted by request {first}")
     review(expert, first, "Approve", "Register", "Confirm")
     shows(expert, "say how that was settled")

@@ -56,6 +56,8 @@ class Person:
 
     def submit(self, **fields):
         reply = self.press(self.open("/requests/new/"), "Submit for review", **TEXTS | fields)
+        if "Submit anyway" in reply.text:  # A rival may have just asked for the NID.
+            reply = self.press(reply, "Submit anyway")
         return int(re.fullmatch(r"/requests/(\d+)/", acknowledged(reply))[1])
 
     def review(self, number):
