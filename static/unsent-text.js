@@ -62,7 +62,9 @@
     const button = { type: "button", className: "button secondary" };
     add(buttons, "button", { ...button, textContent: `Use it for round ${round}`, onclick: use });
     add(buttons, "button", { ...button, textContent: "Discard it", onclick: discard });
-    form.prepend(notice);
+    const box = fields[0].closest(".field");
+    if (box) box.before(notice);
+    else form.prepend(notice);
   };
 
   for (const form of document.forms) {
