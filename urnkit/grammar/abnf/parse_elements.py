@@ -20,6 +20,8 @@ _ADVICE = {
     "=": 'Start each rule on a line of its own; a literal one is written "=".',
     "+": 'For one or more, write 1* before the element; a literal one is written "+".',
     "?": 'An optional element goes in square brackets; a literal one is written "?".',
+    "%": 'No space follows it, as in %x41 or %s"a"; a literal one is written "%".',
+    "-": 'A range has values and no spaces, as in %x61-7A; a literal one is written "-".',
     "{": "A repeat count goes before the element, as in 2*4DIGIT.",
 }
 
@@ -136,6 +138,9 @@ class ElementParser:
         flag, quoted = (
             (token.text[:2], token.text[2:]) if token.text[0] == "%" else ("", token.text)
         )
+        if quoted[0].isspace():
+            self._slip(f'Remove the space after {flag}, as in {flag}"a" (RFC 7405).', token.line)
+            quoted = quoted.lstrip()
         if quoted[0] != '"':
             self._slip('ABNF uses straight quotes ("); curly ones were read as those.', token.line)
         if bad := re.search(r"[^ -~]", quoted[1:-1]):
@@ -148,6 +153,9 @@ class ElementParser:
 
 def _number(token: Lexeme) -> Node:
     text = token.text.lower()
+    if text.startswith(("%s", "%i")):
+        cause = f'{text[:2]} goes right before a string in double quotes, as in {text[:2]}"a".'
+        raise ABNFSyntaxError(cause, token.line)
     try:
         if not _NUMBER.fullmatch(text):
             raise ValueError(text)

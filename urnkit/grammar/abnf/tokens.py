@@ -15,7 +15,7 @@ HEAD = re.compile(
 _TOKEN = re.compile(
     rf"""
       (?P<comment>;.*)
-    | (?P<string>(?:%[sSiI])?(?:"[^"]*+"|[“”][^"“”]{{0,200}}+["“”]))
+    | (?P<string>(?:%[sSiI]\s*+)?(?:"[^"]*+"|[“”][^"“”]{{0,200}}+["“”]))
     | (?P<number>%[A-Za-z][0-9A-Za-z.–-]*+(?:(?<=[–-])%[0-9A-Za-z]++)?)
     | (?P<prose><[^<>]*+>)
     | (?P<name>{NAME})
