@@ -59,6 +59,19 @@ _OTHERS_ASSIGN = _words(
 # RFC 3406's examples speak of delegating resolution and persistence, which is another matter.
 _OTHER_DELEGATION = _words(r"\b(?:no|not|never|without|suitable) (?:\w+ ){0,3}delegat\w*")
 _CLOSED = _words(r"\b(?:is|completely|fully|entirely) closed\b")
+# Where everyone may assign, there is nothing to join.
+_OPEN_TO_ALL = _words(
+    r"\b(?:is|are|remains?) (?:(?!not\b)\w+,? ){0,2}open\b"
+    r"|\bopen (?:assignment|namespace)"
+    r"|self-?(?:assign|mint|alloca|issu|serv)|permissionless"
+    r"|\b(?:no|n(?:ot|['’]t) (?:need|require)) (?:\w+ ){0,2}?"
+    r"(?:registration|approval|permission|coordination|authori[sz]ation|accreditation)"
+    r"|(?:registration|approval|permission) is (?:not (?:required|needed|necessary)|unnecessary)"
+    r"|\b(?:any|every) (?:party|person|organi[sz]ation|publisher|owner|holder|user|implementer)"
+    r"|\b(?:everyone|whoever)\b"
+    r"|(?:owns?|controls?|(?:owner|holder)s? of) (?:\w+ ){0,2}(?:domain|DNS)"
+    r"|domain (?:\w+ ){0,4}(?:owns?|controls?|owners?|holders?)\b"
+)
 _HOW_TO_JOIN = _words(
     r"\bappl(?:y|ies|ying|ica)|request|contact|\bask|\bwrit(?:e|ing) to|\bjoin"
     r"|becom|enrol|sign(?:s|ing)? up"
@@ -91,7 +104,8 @@ def check_topics(template: Template, rules: Rules | None) -> Iterator[Finding]:
         )
         yield Finding("uniqueness-unstated", "warning", "assignment", message, "6.4.3")
     is_limited = _OTHERS_ASSIGN.search(_OTHER_DELEGATION.sub("", text)) and not _CLOSED.search(text)
-    if is_limited and not (_HOW_TO_JOIN.search(text) or _REFERS_ELSEWHERE.search(text)):
+    answers = (_OPEN_TO_ALL, _HOW_TO_JOIN, _REFERS_ELSEWHERE)
+    if is_limited and not any(pattern.search(text) for pattern in answers):
         message = (
             "Assignment lets others assign names, but does not seem to say how one becomes an "
             "assigner. Say how to apply, or how to ask an assigner for a name."

@@ -47,6 +47,11 @@ def test_ways_to_state_equivalence(syntax):
         (ONE_REGISTER + "Only members may assign names.", ["assigner-unstated"]),
         (ONE_REGISTER + "It is delegated to herbaria, which apply to the board.", []),
         (ONE_REGISTER + "The society does not delegate.", []),
+        (ONE_REGISTER + "Assignment is delegated and is fully open.", []),
+        (ONE_REGISTER + "It is delegated to herbaria, which need no prior approval.", []),
+        (ONE_REGISTER + "It is delegated to the holder of each domain name.", []),
+        (ONE_REGISTER + "Third parties self-assign names.", []),
+        (ONE_REGISTER + "Assignment is delegated, and is not open.", ["assigner-unstated"]),
         ("TBD", ["placeholder"]),
     ],
 )
