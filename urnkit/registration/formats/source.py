@@ -19,7 +19,7 @@ MOST_FIELD_TEXT = 12 * limits.FIELD_LENGTH  # in all the fields of all the templ
 # One such character makes Python keep a whole text in four bytes a character.
 _WIDE = re.compile("[\U00010000-\U0010ffff]")
 _MOST_WIDE_TEXT = 800_000
-_MOST_OMISSIONS = 10
+MOST_OMISSIONS = 10
 
 
 class Line(NamedTuple):
@@ -38,19 +38,25 @@ class SourceText:
     is_markdown: bool = False  # its text still has that markup
     part: str = ""  # which part of an e-mail it is
     findings: list[Finding] = field(default_factory=list)
+    includes: dict[int, str] = field(default_factory=dict)  # what was not fetched, by its line
 
     def left_out(self, message: str, line: int | None = None) -> None:
         """Tell the author of something in the file that was not read."""
         finding = Finding("text-left-out", "warning", "", message, "Appendix A", line=line)
-        if finding not in self.findings and len(self.findings) < _MOST_OMISSIONS:
+        if finding not in self.findings and len(self.findings) < MOST_OMISSIONS:
             self.findings.append(finding)
 
     def not_included(self, name: str, line: int) -> None:
-        self.left_out(
-            f"The document takes text from “{name[:80]}”, which was not fetched or expanded. "
-            "If the template needs that text, paste it in.",
-            line,
-        )
+        """Note an include. Whether it matters is known only once the templates are found."""
+        self.includes.setdefault(line, name[:80])
+
+
+def include_finding(name: str, line: int) -> Finding:
+    message = (
+        f"The document takes text from “{name}”, which was not fetched or expanded. "
+        "If the template needs that text, paste it in."
+    )
+    return Finding("text-left-out", "warning", "", message, "Appendix A", line=line)
 
 
 class TooLarge(UnreadableDocument):

@@ -57,6 +57,9 @@ class Elsewhere:
         lines = [line for line in joined(found).split("\n") if not line.startswith(";")]
         return indent("\n".join(lines), "   "), self._text_around(found[0])
 
+    def sections_cited_by(self, syntax: str) -> list[range]:
+        return self._cited_sections(one_line(syntax[:_LONGEST_SYNTAX]))
+
     def _grammar_of_names(self, words: str, sections: list[range], nid: str) -> list[RuleText]:
         """Return the rules that are named or cited, if they are plainly those of a whole name."""
         cited = [rule for rule in self.rules if any(rule.line - 1 in span for span in sections)]

@@ -1,6 +1,7 @@
 """Read every template in a file."""
 
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Literal
 
 from urnkit.grammar import Rules
@@ -8,7 +9,13 @@ from urnkit.registration.formats.decode import read_sources
 from urnkit.registration.formats.own_layout import split_written
 from urnkit.registration.formats.plain_text import document_lines, has_quoted_lines
 from urnkit.registration.formats.rules_block import RULES_HEADING
-from urnkit.registration.formats.source import Allowance, Line, SourceText, UnreadableDocument
+from urnkit.registration.formats.source import (
+    Allowance,
+    Line,
+    SourceText,
+    UnreadableDocument,
+    include_finding,
+)
 from urnkit.registration.template.fields import Template
 from urnkit.registration.template.heading_vocabulary import HEAD_FIELDS
 from urnkit.urn import Finding
@@ -19,6 +26,7 @@ from .field_texts import Fields
 from .template_bounds import check_templates
 from .template_texts import Document
 
+_MOST_OMISSIONS = 3  # from parts that hold no template
 _NO_TEMPLATE = (
     "No registration template was found. A template has headings such as "
     "“Namespace Identifier:”, “Registrant:” and “Syntax:”, each at the start of a line "
@@ -55,7 +63,9 @@ def read_document(data: bytes | str, *, partial: bool = False) -> list[Reading]:
         check_templates(sum(map(len, by_part.values())))
         if not by_part[source.part]:
             omissions += (each for each in source.findings if each.code == "text-left-out")
-    omissions = omissions[:3]
+            includes = islice(source.includes.items(), _MOST_OMISSIONS)
+            omissions += (include_finding(name, line) for line, name in includes)
+    omissions = omissions[:_MOST_OMISSIONS]
     if not (readings := _one_for_each_nid(by_part)):
         raise UnreadableDocument(" ".join([_NO_TEMPLATE, *(each.message for each in omissions)]))
     return [replace(reading, findings=reading.findings + omissions) for reading in readings]

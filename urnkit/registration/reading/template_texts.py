@@ -6,7 +6,14 @@ from itertools import groupby
 
 from urnkit.registration.formats.markdown import without_markup
 from urnkit.registration.formats.plain_text import is_ietf_document
-from urnkit.registration.formats.source import Allowance, Line, SourceText, expanded_length
+from urnkit.registration.formats.source import (
+    MOST_OMISSIONS,
+    Allowance,
+    Line,
+    SourceText,
+    expanded_length,
+    include_finding,
+)
 from urnkit.registration.template.fields import LABELS
 from urnkit.registration.template.heading_vocabulary import (
     ABSTRACT,
@@ -82,6 +89,7 @@ class Document:
         ]
         self._account_for_the_rest(readings, ends)
         self._add_cited_grammars(readings)
+        self._report_includes(readings)
         starts = [self.lines[extent.start].number for extent in self.extents]
         for section in self.rules:
             section.add_to(readings[max(bisect(starts, section.lines[0].number) - 1, 0)])
@@ -95,12 +103,39 @@ class Document:
     def _add_cited_grammars(self, readings: list[Fields]) -> None:
         if len(readings) > _MOST_SHARING_COMPANIONS:
             return
-        pairs = zip(self.lines, self.is_placed, strict=True)
-        outside = ["" if is_placed else line.text for line, is_placed in pairs]
-        elsewhere = Elsewhere(outside, self.headings)
+        elsewhere = self._elsewhere()
         for fields in readings:
             cited = elsewhere.cited_by(fields.template().syntax, fields.nid)
             fields.cited_abnf, fields.cited_section = cited
+
+    def _elsewhere(self) -> Elsewhere:
+        pairs = zip(self.lines, self.is_placed, strict=True)
+        outside = ["" if is_placed else line.text for line, is_placed in pairs]
+        return Elsewhere(outside, self.headings)
+
+    def _report_includes(self, readings: list[Fields]) -> None:
+        """Warn of the includes that stand in a template, or in a section that its Syntax cites."""
+        if not self.source.includes:
+            return
+        is_host = not self.is_fragment and self._is_host()
+        cited: list[range] = []
+        if is_host and len(readings) <= _MOST_SHARING_COMPANIONS:
+            elsewhere = self._elsewhere()
+            for fields in readings:
+                cited += elsewhere.sections_cited_by(fields.template().syntax)
+        starts = [extent.start for extent in self.extents]
+        filled = [index for index, line in enumerate(self.lines) if line.text]
+        reported = 0
+        for number, name in self.source.includes.items():
+            # An include leaves no line, so it counts as part of the text above it.
+            after = bisect(filled, number, key=lambda index: self.lines[index].number)
+            above = filled[max(after - 1, 0)]
+            if not is_host or self.is_placed[above] or any(above in span for span in cited):
+                fields = readings[max(bisect(starts, above) - 1, 0)]
+                fields.findings.append(include_finding(name, number))
+                reported += 1
+            if reported == MOST_OMISSIONS:
+                return
 
     def _without_checklists(self, extents: list[Extent]) -> list[Extent]:
         if len(extents) < 2:

@@ -43,7 +43,7 @@ def test_every_language_gives_the_same_template(name, line_end):
     assert lint_reading(reading, registered=NidSet()) == reading.findings
 
 
-@pytest.mark.parametrize("name", sorted(set(DRAFTS) - {"page.html"}))
+@pytest.mark.parametrize("name", sorted(set(DRAFTS) - {"page.html", "xml2rfc-v2.xml"}))
 def test_an_include_is_reported_at_its_line_and_not_fetched(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for suffix in ("md", "adoc", "xml"):
@@ -54,6 +54,21 @@ def test_an_include_is_reported_at_its_line_and_not_fetched(name, tmp_path, monk
     assert "annex" in finding.message
     assert "annex" in text.split("\n")[finding.line - 1]
     assert "Private" not in reading.document
+
+
+def test_an_include_matters_only_in_the_template_or_in_a_section_that_syntax_cites():
+    far = "".join(f"{{::include far-{number}.md}}\n\n" for number in range(30))
+    fields = laid_out(values=VALUES | {"syntax": "See the Grammar section.\n\n{::include near.md}"})
+    text = (
+        f"---\ntitle: Sheets\ndocname: draft-curator-sheets-00\n\n--- middle\n\n"
+        f"# Introduction\n\nHerbaria lend sheets.\n\n{far}# Registration\n\n{fields}\n"
+        f"# Grammar\n\n~~~\n{{::include sheets.abnf}}\n~~~\n\n# Test Vectors\n\n{far}"
+    )
+    messages = [each.message for each in read_one(text).findings if each.code == "text-left-out"]
+    assert [message.split("“")[1].split("”")[0] for message in messages] == [
+        "near.md",
+        "sheets.abnf",
+    ]
 
 
 @pytest.mark.parametrize("name", sorted(DRAFTS))
