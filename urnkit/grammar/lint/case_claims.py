@@ -10,6 +10,8 @@ Kind = Literal["counts", "one-case", "ignored"]
 
 _CASE = r"(?:case|casing|capitali[sz]ation)"
 _ONE_CASE = r"(?:(?:lower|upper)[- ]{0,2}case|capitals?|small letters)"
+_NO_IDIOM = r"(?<!this\ )(?<!that\ )(?<!which\ )(?<!use\ )(?<!in\ )(?<!in\ the\ )"
+_ABOUT_CASE = re.compile(r"cas[ei]|capital|small letters")
 _CLAIM = re.compile(
     rf"""\b(?:(?P<ignored>
         case[-\ ]{{0,2}}(?:insensitiv|independent|insignifican|fold|blind)
@@ -21,17 +23,19 @@ _CLAIM = re.compile(
     ) | (?P<counts>
         case[-\ ]{{0,2}}(?:sensitiv|significan|exact|dependent)
       | sensitive\ to\ (?:letter\ )?case
-      | (?<!this\ )(?<!that\ )(?<!which\ )(?<!use\ )(?<!in\ ){_CASE}\ (?:\S+\ ){{0,5}}?
-        (?:matters?|counts?|significant|distinguishes)\b
+      | {_NO_IDIOM}{_CASE}\ (?:[^\ ,;]+\ ){{0,7}}?
+        (?:matters?|counts?|significan(?:t|ce)|meaningful|distinguishes)\b
+      | (?:respect|honou?r|distinguish)s?\ (?:the\ )?(?:letter\ )?{_CASE}
       | differ\w*\ (?:only\ )?(?:in|by)\ (?:letter\ )?case\ are\ (?:different|distinct|not)
       | (?:upper|lower)[-\ ]?(?:case)?\ (?:and|or)\ {_ONE_CASE}\ (?:\w+\ )?are\ (?:\w+\ ){{0,2}}?
         (?:distinct|distinguished|different)
       | (?:compar|match)\w*\ (?:\S+\ ){{0,6}}?including\ (?:letter\ |their\ )?case
     ) | (?P<one_case>
-        (?:must|shall|always|only|required\ to|ha(?:s|ve)\ to)\ (?:\S+\ ){{0,5}}?{_ONE_CASE}
+        (?:must|shall|always|only|required\ to|ha(?:s|ve)\ to|^write|^use|consists?\ of)
+        \ (?:\S+\ ){{0,5}}?{_ONE_CASE}
       | (?:is|are)\ (?:(?:all|written|in|entirely|strictly)\ ){{0,3}}{_ONE_CASE}
-      | {_ONE_CASE}\ (?:\w+\ ){{0,2}}?(?:only|(?:is|are)\ (?:not\ |never\ )?
-        (?:allowed|permitted|required|mandatory|forbidden|prohibited|invalid)|must)\b
+      | {_ONE_CASE}\ (?:\w+\ ){{0,2}}?(?:only|must|(?:is|are)\ (?:required|mandatory
+        |forbidden|prohibited|invalid|(?:not|never)\ (?:allowed|permitted|used|valid)))\b
       | no\ {_ONE_CASE} | ^(?:all\ )?{_ONE_CASE}(?=\ hex|$)
     ))\w*""",
     re.I | re.X,
@@ -40,9 +44,11 @@ _NEGATION = re.compile(r"\b(?:not|no|non|never|neither|nor)\b|n['’]t\b", re.I)
 # A wish, a supposition or a mention of both cases demands nothing of the grammar.
 _NO_DEMAND = re.compile(
     r"\b(?:should|recommend\w*|convention\w*|prefer\w*|usually|typically|may|might|can|could"
-    r"|whether|canonical\w*|display\w*|future)\b",
+    r"|whether|canonical\w*|display\w*|future|examples?)\b",
     re.I,
 )
+_DENIAL_AFTER = re.compile(r"(?:[:?]| is| are) (?:not?|none)\b", re.I)  # "Case-sensitive: no"
+_CONVERTS = re.compile(r"convert|fold|normali[sz]|mapped|cased", re.I)
 _BOTH_CASES = re.compile(r"upper.{0,30}lower|lower.{0,30}upper", re.I)
 _CLAUSE_END = re.compile(r";|\b(?:but|while|whereas|however|although|though|so|because)\b", re.I)
 _EXCEPTION = re.compile(r"\b(?:except\w*|apart from|other than)\b[^,;]*", re.I)
@@ -50,7 +56,8 @@ _PLACE = re.compile(r" (?:only )?(?:in|for|of|within|throughout) (?:(?! and | is
 _PREFIX = re.compile(r"\bNID\b|namespace (?:id|name)|\bscheme\b|[\"“'`]urn:?[\w-]*:?[\"”'`]", re.I)
 _ESCAPES = re.compile(r"percent|%-?(?:en|es)|escape|pct-|\b[rqf]-component|fragment", re.I)
 _WHOLE = re.compile(
-    r"\bNSSs?\b|specific (?:string|part)|\b(?:entire|whole|rest|remain\w+|else\w*|all other)\b",
+    r"\bNSSs?\b|specific (?:string|part)|\b(?:entire|whole|rest|remain\w+|else\w*|all other)\b"
+    r"|\b(?:everything|after the NID)\b",
     re.I,
 )
 _NAMES = re.compile(
@@ -72,6 +79,8 @@ class Claim(NamedTuple):
 
 def case_claims(described: DescribedGrammar, nid: str) -> Iterator[Claim]:
     for sentence in described.sentences:
+        if not _ABOUT_CASE.search(sentence.text.lower()):
+            continue
         start = 0
         for match in _CLAIM.finditer(sentence.text):
             before = sentence.text[max(start, match.start() - _REACH) : match.start()]
@@ -83,12 +92,15 @@ def case_claims(described: DescribedGrammar, nid: str) -> Iterator[Claim]:
 
 
 def _kind(match: re.Match[str], before: str, after: str) -> Kind | None:
-    last_words = " ".join(before.split()[-5:]).rpartition(",")[2]
-    is_denied = bool(_NEGATION.search(f"{last_words} {match[0].removesuffix('are not')}"))
+    last_words = re.split(r"[,:] | and ", " ".join(before.split()[-7:]) + " ")[-1]
+    words = match[0].removesuffix("are not")  # "... differ in case are not equivalent"
+    is_denied = bool(_NEGATION.search(last_words + words) or _DENIAL_AFTER.match(after))
+    if match["ignored"] or (match["one_case"] and _CONVERTS.search(words)):
+        return "counts" if is_denied else "ignored"
     if match["one_case"]:
         clause = f"{before}{match[0]}{after[:30]}"
         return None if _NO_DEMAND.search(clause) or _BOTH_CASES.search(clause) else "one-case"
-    if bool(match["ignored"]) != is_denied:
+    if is_denied:
         return "ignored"
     return None if _NO_DEMAND.search(last_words) else "counts"
 

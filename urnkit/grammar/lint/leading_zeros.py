@@ -25,17 +25,19 @@ _SAYS_NUMBER = re.compile(
 )
 # What stands between "<item>" and "number" in "<item> is the shelf's running number".
 _IS = re.compile(
-    r" (?:is|are|holds?|gives?|contains?|represents?|denotes?|must be) |: | [-–] ", re.I
+    r" (?:is|are|holds?|gives?|contains?|represents?|denotes?|identifies|must be) |: | [-–=] ", re.I
 )
+_LABEL = re.compile(r" [(<{`]([\w-]{1,40})[)>}`]")
 _SETTLES = re.compile(
     r"\b(?:lead\w*|initial|preced\w+|prefix\w*|(?:start|begin)\w* with(?: an?)?)"
     r"[- ][\"“'`]?(?:zero|0)"
     r"|\bzero(?:e?s)?[- ](?:pad|fill|prefix|suppress|in front|before|at the (?:start|front|beg))"
     r"|\bpadd(?:ed|ing)\b|\bunpadded"
     r"|first digit (?:\w+ ){0,3}[\"“'`]?(?:zero|0)|shortest (?:decimal )?(?:form|representation)"
-    r"|compar\w+ (?:\w+ ){0,3}(?:numerically|as (?:numbers|integers)|by (?:numeric\w* )?value)"
-    r"|\b([1-9]\d{0,8})\W{1,3}(?:and|or|from|equals|is not) \W?0+\1\b"
-    r"|\b0+([1-9]\d{0,8})\W{1,3}(?:and|or|from|equals|is not) \W?\2\b",
+    r"|compar\w+ (?:\w+ ){0,3}"
+    r"(?:numerically|as (?:an? )?(?:number|integer|string)|by (?:numeric\w* )?value)"
+    r"|\b([1-9]\d{0,8})\W{1,3}(?:[a-z]+ ){1,6}\W?0+\1\b"
+    r"|\b0+([1-9]\d{0,8})\W{1,3}(?:[a-z]+ ){1,6}\W?\2\b",
     re.I,
 )
 _SETTLING_STEPS = ("ignore-leading-zeros", "ignore-part")
@@ -89,8 +91,10 @@ def _called_numbers(described: DescribedGrammar) -> set[str]:
                 keys.add(sentence.rule)
             before = sentence.text[max(0, match.start() - _REACH) : match.start()]
             *subjects, _ = _IS.split(before)
-            # Either "the item is a running number", or "the item number".
+            # "The item is a running number", "the item number", or "a number (item)".
             words = [*"".join(subjects[-1:]).split()[-4:], *before.split()[-1:]]
+            if label := _LABEL.match(sentence.text, match.end()):
+                words.append(label[1])
             keys |= described.rules_named(" ".join(words))
     return keys
 
