@@ -144,6 +144,21 @@ def test_only_a_template_that_refers_to_its_own_document_gets_a_grammar_from_it(
     assert "adl-urn" in read_one((CORPUS / "drafts/adl.md").read_bytes()).cited_abnf
 
 
+@pytest.mark.parametrize(
+    ("code", "nids"),  # model-labelled
+    [
+        ("abnf-case", "epc issn uci ucode"),
+        ("abnf-leading-zeros", "c2pa iso"),
+        ("abnf-redefines", "3gpp2 dev dev epc epcglobal fdc"),
+        ("reference-obsolete", "mace pno pno reso urn-3"),
+        ("placeholder-in-text", ""),
+    ],
+)
+def test_a_reviewers_points_are_made_only_where_they_hold(registrations, code, nids):
+    hits = [nid for (_, nid), (_, found) in registrations.items() for x in found if x == code]
+    assert sorted(hits) == nids.split()
+
+
 def test_a_draft_reads_alike_as_markdown_and_as_text():
     markdown, text = (
         replace(

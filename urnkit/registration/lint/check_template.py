@@ -12,6 +12,8 @@ from urnkit.urn import Finding, NidSet, check_formal_nid, informal_number, is_ni
 from .check_answers import check_answers
 from .check_examples import check_examples
 from .check_grammar import check_grammar
+from .check_placeholders import check_placeholders
+from .check_references import check_references
 from .check_syntax import check_syntax, with_cited_grammar
 from .check_topics import check_topics
 
@@ -61,6 +63,10 @@ def lint_template(
         is_published=not (is_new or is_revision),
     )
     findings += check_grammar(template, nid, rules or grammar.Rules())
+    abnf = rules.abnf if rules else ""
+    findings += check_references(template, abnf, is_published=not (is_new or is_revision))
+    unwritten = {finding.field for finding in findings if finding.code == "placeholder"}
+    findings += check_placeholders(template, unwritten)
     return _errors_first(findings)
 
 

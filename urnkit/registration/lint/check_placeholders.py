@@ -1,0 +1,82 @@
+"""Warn of a TODO or the like inside a field that is otherwise written."""
+
+import re
+from collections.abc import Container, Iterator
+from itertools import islice
+
+from urnkit.grammar.lint.described_grammar import listed
+from urnkit.registration.template.fields import LABELS, Template
+from urnkit.registration.template.text import one_line
+from urnkit.urn import Finding, limits
+
+_MOST_READ = 200  # in one field
+_TO_BE = (
+    r"to\s{1,40}be\s{1,40}(?:added|announced|assigned|completed|confirmed|decided|defined|determined"
+    r"|done|filled|inserted|provided|published|specified|supplied|updated|written)"
+)
+_PLACEHOLDER = re.compile(
+    rf"""
+    # A note in brackets. After "urn:x:" or a slash, brackets hold a part of a pattern.
+      (?<![:/\w])(?:\[\[?|<|\{{\{{?|\()\ ?
+      (?: (?:to-?do|tb[dac]|fixme)(?=\ ?[:\])>}}]) | {_TO_BE}(?:\ in|\ later)?(?=\ ?[\])>}}])
+        | fill\ (?:me\ |this\ )?in\b | placeholder(?=\ ?[\]>}}]) | note\ to\ (?:the\ )?RFC\ editor )
+      [^\[\]<>{{}}()]{{0,80}}[\])>}}]{{1,2}}
+    | (?<![:/\w])(?:\[\[?|<|\{{\{{?)\ ?
+      (?: (?:insert|enter|add|describe)\ [a-z] | (?:[\w'-]++\s){{1,4}}here(?=\ ?[\]>}}])
+        | this[\ -]?(?:RFC|specification|document|draft|I-D)(?=\ ?[\]>}}])
+        | (?:link|URL|reference|citation)\ (?:needed|pending|to\ (?:follow|come))
+        | RFC[\ -]?(?:this|to-be|editor:) )
+      [^\[\]<>{{}}]{{0,80}}[\]>}}]{{1,2}}(?!\()
+    | (?<![:/\w])\[(?:[\w'-]++\s){{0,4}}{_TO_BE}[^\[\]]{{0,60}}\]
+    | \[(?:your|contact|company|organi[sz]ation)(?:\ [a-z-]++){{1,2}}\](?!\()
+    # A marker, unless it is quoted or is a piece of a name or an address.
+    | (?:(?<![\w/.@"“'`=-])|(?<=://))
+      (?: (?-i:TODO|FIXME|TB[DAC]\d?|T\.B\.[DAC]\b\.?)(?!\ (?:list|item|app)s?\b)
+        | tbd | to-?do(?=:\s) )
+      (?![\w/"”'`-]|[.:]\w|\ *=)
+    | (?<=:\ )(?:{_TO_BE}(?:\ in|\ later)?|to-?do)(?=\.?$)
+    | \b(?:contact|e-?mail|phone|address):\ x{{3}}[x\ -]{{0,20}}$ | \bSection\ (?:xx++|\?\?)(?!\w)
+    | \bRFC[\ -]?(?:x{{4}}|n{{4}}|y{{4}}|\?{{2,4}}|TBD)(?!\w)
+    | (?<!\S)\?{{3,20}}(?=[\s.,]|$) | \blorem\ ipsum
+    """,
+    re.I | re.X | re.M,
+)
+_ABBREVIATION = re.compile(r"\bT\w++\s++B\w++\s++([DAC])\w++\s++\((TB[DAC])\)")
+_IN_A_URN = re.compile(r"\burn:[\w-]++:\S*+\Z", re.I)
+_STANDS_FOR_ANY = re.compile(r"\b(?:where|form|such as|e\.g\.|stands? for)|urn:", re.I)
+
+
+def check_placeholders(template: Template, unwritten: Container[str]) -> Iterator[Finding]:
+    """Yield one finding for each field. Those that are wholly `unwritten` have their own."""
+    own_names = {template.nid.upper()}
+    for text in template.texts().values():
+        own_names |= _abbreviations(text[: limits.FIELD_LENGTH])
+    for field, text in template.texts().items():
+        if field in unwritten:
+            continue
+        matches = islice(_PLACEHOLDER.finditer(text[: limits.FIELD_LENGTH]), _MOST_READ)
+        found = [match for match in matches if not _is_meant(match, own_names)]
+        if not found:
+            continue
+        marks = [one_line(match[0]) for match in found]
+        message = f"{LABELS[field]} still holds {listed(marks)}. Fill that in, or take it out."
+        if any(re.search(r"\b(?:RFC|this)", mark, re.I) for mark in marks):
+            message += " Until a document has its number, cite it by its title and address."
+        line = text.count("\n", 0, found[0].start()) + 1
+        yield Finding("placeholder-in-text", "warning", field, message, "Appendix A", line=line)
+
+
+def _abbreviations(text: str) -> set[str]:
+    """Return the markers that the text makes names of, as in "Transit Bike Council (TBC)"."""
+    pairs = _ABBREVIATION.findall(text)
+    return {short for initial, short in pairs if short.endswith(initial)}
+
+
+def _is_meant(match: re.Match[str], own_names: Container[str]) -> bool:
+    """Whether it is a name in this template or part of a URN, or stands for any RFC at all."""
+    if _IN_A_URN.search(match.string[max(0, match.start() - 200) : match.start()]):
+        return True
+    if match[0].strip("()[]").upper() in own_names:
+        return True
+    around = match.string[max(0, match.start() - 40) : match.end() + 40]
+    return match[0][:3].upper() == "RFC" and bool(_STANDS_FOR_ANY.search(around))
