@@ -7,6 +7,7 @@ from string import digits
 from typing import NamedTuple
 
 from urnkit.grammar import Verdict
+from urnkit.grammar.verdicts.check_urn import IS_A_NID_NEEDED
 from urnkit.mentions.finder import Finder
 from urnkit.nids import description_of
 from urnkit.registry import Registry
@@ -75,8 +76,9 @@ class Linter:
             )
         else:
             message = (
-                f"The NID “{nid}” is not registered. This is said only once. If it is meant, "
-                f"use --allow {nid}, or list it under allow in [tool.urnkit]."
+                f"The NID “{nid}” is not registered. {IS_A_NID_NEEDED} If it is meant to stay "
+                f"private, use --allow {nid}, or list it under allow in [tool.urnkit]. "
+                "This is said only once."
             )
             yield "warning", "nid-unregistered", message
 

@@ -16,6 +16,11 @@ from urnkit.urn.limits import BATCH_SECONDS, URN_LENGTH
 from .registered_namespace import RegisteredNamespace
 from .verdict import Status, Verdict
 
+IS_A_NID_NEEDED = (
+    "Do you need a NID at all? “urn:uuid:” will do if names need only be unique, “tag:” if they "
+    "should be readable, https if they should lead to a page, and a branch of an existing "
+    "namespace if one covers your field. Otherwise, register one."
+)
 _TOO_LONG = f"A URN can have at most {URN_LENGTH:,} characters here."
 
 
@@ -118,12 +123,12 @@ def _unregistered(nid: str) -> Finding:
     if nid.startswith("x-"):
         message = (
             "Experimental “X-” namespaces were never registered, so this is not a valid URN. "
-            "Use “urn:example:” to experiment, or register a namespace."
+            f"Use “urn:example:” to experiment. {IS_A_NID_NEEDED}"
         )
         return Finding("nid-experimental", "error", "urn", message, "5", len("urn:"))
     message = (
         f"The NID “{nid}” is not registered here, so this is not a valid URN. "
-        "Check its spelling, or register the namespace."
+        f"Check its spelling. {IS_A_NID_NEEDED}"
     )
     return Finding("nid-unregistered", "error", "urn", message, "1", len("urn:"))
 
