@@ -1,5 +1,7 @@
 """What people do with threads, on a request's page or in admin. None of it needs JavaScript."""
 
+import re
+
 from playwright.sync_api import expect
 
 from .steps import press, shows, type_into
@@ -53,5 +55,5 @@ def resolve(page, field):
 def submit_next_round(page, number, cover_note=""):
     page.goto(f"/requests/{number}/submit/")
     type_into(page, cover_note=cover_note)
-    press(page, "Submit for review")
+    press(page, re.compile("^Submit (for review|anyway)$"))
     shows(page, "Submitted.")
