@@ -183,16 +183,16 @@ def _people(s):
 
 
 def _published_texts(s):
-    s.grasses, s.sedges, s.rushes = (
-        registered(s.owner, s.expert, nid) for nid in ("grasses", "sedges", "rushes")
+    s.grasses, s.clovers, s.rushes = (
+        registered(s.owner, s.expert, nid) for nid in ("grasses", "clovers", "rushes")
     )
     s.mend, s.vain_mend = (
         ask_correction(each.current, s.owner, {"purpose": "Names blades."}, "A slip.")
-        for each in (s.grasses, s.sedges)
+        for each in (s.grasses, s.clovers)
     )
     found_at_iana(s.rushes)
     adopt(s.rushes, s.registrar, "It is ours.")
-    found_at_iana(s.sedges)
+    found_at_iana(s.clovers)
 
 
 def as_data(s):

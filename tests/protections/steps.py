@@ -151,7 +151,7 @@ REGISTRARS = [
     Step("registrar", "/namespaces/grasses/correct/", "Publish the correction", texts("registrant", "reason"), "owner"),
     Step("owner", "/namespaces/grasses/correct/", "Ask for the correction", texts("purpose", "reason"), "registrar"),
     Step("owner", NEXT, "Cancel the request", REASON),
-    Step("registrar", "/admin/namespaces/namespace/{sedges}/adopt/", "This is ours", {"is_same": "on", **NOTE}),
+    Step("registrar", "/admin/namespaces/namespace/{clovers}/adopt/", "This is ours", {"is_same": "on", **NOTE}),
     Step("registrar", "/admin/namespaces/namespace/{rushes}/rules/", "Change the rules", RULES | NOTE),
     Step("registrar", "/admin/namespaces/namespace/{namespace}/change/", "Change the status", {"status": "deprecated", **NOTE}),
     Step("registrar", "/admin/namespaces/request/{review}/withhold/comment/{rude}/", "Confirm", NOTE),

@@ -92,7 +92,7 @@ def actions(s):
         ("registrar", corrections.approve_correction, s.mend, BY),
         ("registrar", corrections.decline_correction, s.mend, BY, WHY),
         ("owner", corrections.cancel_correction, s.mend, BY),
-        ("registrar", adoption.adopt, s.sedges, BY, WHY),
+        ("registrar", adoption.adopt, s.clovers, BY, WHY),
         (
             "registrar",
             adopted_rules.change_rules,

@@ -144,7 +144,7 @@ def test_withheld_text_is_served_nowhere(as_, owner, outsider, expert, registrar
     take_down("Slander", OPERATOR, "Abuse.")
     assert leaks() == set()
     assert Request.objects.get(nid="railsign").state == "changes_requested"
-    assert client.get("/api/v1/namespaces/herbarium/versions/1/").json()["correction"] == 1
+    assert client.get("/api/v1/namespaces/herbarium/versions/1/").json()["correction"] == 2
     assert "withheld some text" in client.get(request.get_absolute_url()).text
 
 
