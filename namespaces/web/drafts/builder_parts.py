@@ -116,7 +116,7 @@ def sent_choices(data: dict[str, Any]) -> dict[str, Choices]:
 
 def renamings(old: list[str], new: list[str]) -> dict[str, str]:
     """Return the earlier name of each new part that stands where one has gone."""
-    found = {}
+    found: dict[str, str] = {}
     for _, start, end, new_start, new_end in SequenceMatcher(None, old, new).get_opcodes():
         gone = [name for name in old[start:end] if name not in new]
         come = [name for name in new[new_start:new_end] if name not in old]
