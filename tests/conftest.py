@@ -17,9 +17,10 @@ from namespaces.rights import Actor
 from registry.http.resolver_links import RAW_PATH
 from tests.corpus import NO_CORPUS, ROOT
 from tests.factories import FDC, make_account, make_branch
-from tests.harness import migrated
+from tests.harness import forking, migrated
 from tests.harness.instance import Instance
 from tests.harness.postgres import new_database
+from tests.sizes import size
 
 _url = os.environ.get("DATABASE_URL", "")
 POSTGRESQL = _url if _url.startswith("postgres") else ""
@@ -138,6 +139,8 @@ def empty_instance(tmp_path):
 
 
 def pytest_configure(config):
+    Instance.forks = size(True, False)
+    config.add_cleanup(forking.kill_leftovers)
     if not hasattr(config, "workerinput"):  # Workers inherit the variable.
         folder = tempfile.TemporaryDirectory(prefix="urn-registry-originals-")
         os.environ[migrated.FOLDER] = folder.name
@@ -179,6 +182,7 @@ def pytest_collection_modifyitems(items):
     items.sort(key=lambda item: not item.get_closest_marker("slow"))
     # What has been imported stays, so the collector need not look at it again and again.
     gc.freeze()
+    gc.set_threshold(20_000)  # At the usual 700, collecting takes a twelfth of the time.
 
 
 def pytest_terminal_summary(terminalreporter):

@@ -6,6 +6,7 @@ import re
 import signal
 import subprocess
 import sys
+import tempfile
 import textwrap
 import urllib.request
 from contextlib import suppress
@@ -13,15 +14,33 @@ from pathlib import Path
 
 from registry.serving.children import JOB_PROCESS_NAME
 
+from .forking import Forked
 from .waiting import eventually, free_port
 
 MANAGE = [sys.executable, "-m", "tests.harness.manage"]
 ROOT = Path(__file__).resolve().parents[2]
 # Loopback is never reached through a proxy.
 OPENER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+PRELUDE = """
+import django, gc, json, os, tests.harness.manage
+os.environ["DJANGO_SETTINGS_MODULE"] = "registry.settings"
+gc.disable(); django.setup(); gc.freeze(); gc.enable()
+from namespaces.management.database_setup import prepare_database
+from registry.data_folder import make_data_folder
+make_data_folder(); prepare_database()
+from namespaces.models import *; from tests.factories import *
+"""
+# A forked process exits without tidying up, which would leave SQLite's log unmerged.
+ENDING = """
+import django.db; django.db.connection.close()
+"""
 
 
 class Instance:
+    # Whether its processes come from the fork server. tests/conftest.py turns it on.
+    # Turn it off for a test of memory, of imports, or of a variable that Python reads as it starts.
+    forks = False
+
     def __init__(self, folder, database_url="", **settings):
         self.folder = Path(folder)
         self.folder.mkdir(parents=True, exist_ok=True)
@@ -49,49 +68,28 @@ class Instance:
         self.stop()
 
     def run(self, *arguments, input="", check=True):
-        command = [*self.manage, *map(str, arguments)]
-        done = subprocess.run(
-            command,
-            env=self.env,
-            cwd=self.code,
-            input=input,
-            capture_output=True,
-            text=True,
-            timeout=900,
-        )
+        done = self._complete([*self.manage, *map(str, arguments)], self.code, input)
         assert not check or done.returncode == 0, done.stdout + done.stderr
         return done
 
-    def spawn_script(self, code):
-        """Start Python on this instance's database, with the models and the factories at hand."""
-        prelude = (
-            "import django, json, tests.harness.manage; django.setup()\n"
-            "from namespaces.management.database_setup import prepare_database\n"
-            "from registry.data_folder import make_data_folder\n"
-            "make_data_folder(); prepare_database()\n"
-            "from namespaces.models import *; from tests.factories import *\n"
-        )
-        return subprocess.Popen(
-            [sys.executable, "-c", prelude + textwrap.dedent(code)],
-            env=self.env | {"DJANGO_SETTINGS_MODULE": "registry.settings"},
-            cwd=ROOT,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            text=True,
-        )
-
     def script(self, code):
-        process = self.spawn_script(code)
-        output, _ = process.communicate()
-        assert process.returncode == 0
-        return output
+        """Run Python on this instance's database, with the models and the factories at hand."""
+        done = self._complete(_script_command(code), ROOT)
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    def spawn_script(self, code):
+        """Start a script, with pipes to its input and output."""
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+        return subprocess.Popen(_script_command(code), env=self.env, cwd=ROOT, text=True, **pipes)
 
     def launch(self, command="serve", workers=1, prefix=(), options=()):
         self._require_no_crash()
         self.killed_workers = 0
         arguments = [command, "--port", str(self.port), "--workers", str(workers), *options]
+        start = Forked if self._may_fork() and not prefix else subprocess.Popen
         with self.log.open("w") as log:
-            self.process = subprocess.Popen(
+            self.process = start(
                 [*prefix, *self.manage, *arguments],
                 env=self.env,
                 cwd=self.code,
@@ -99,6 +97,24 @@ class Instance:
                 stderr=log,
             )
         return self
+
+    def _may_fork(self):
+        return self.forks and self.manage == MANAGE
+
+    def _complete(self, command, cwd, input=""):
+        """Run a command to its end."""
+        place = {"env": self.env, "cwd": cwd}
+        if input or not self._may_fork():
+            return subprocess.run(
+                command, input=input, capture_output=True, text=True, timeout=900, **place
+            )
+        with tempfile.NamedTemporaryFile("r") as out, tempfile.NamedTemporaryFile("r") as errors:
+            process = Forked(command, stdout=out, stderr=errors, **place)
+            try:
+                status = process.wait(900)
+            finally:
+                process.kill()
+            return subprocess.CompletedProcess(command, status, out.read(), errors.read())
 
     def wait(self):
         eventually(lambda: "Serving" in self.output or self.process.poll() is not None)
@@ -153,3 +169,7 @@ class Instance:
     def api(self, path):
         with OPENER.open(f"{self.url}/api/v1/{path}", timeout=60) as reply:
             return json.load(reply)
+
+
+def _script_command(code):
+    return [sys.executable, "-c", PRELUDE + textwrap.dedent(code) + ENDING]

@@ -40,6 +40,7 @@ def test_large_forms_keep_a_worker_within_its_memory(instance):
         form = {"Content-Type": "application/x-www-form-urlencoded"}
         return requests.post(f"{instance.url}/accounts/login/", body, headers=form).status_code
 
+    instance.forks = False
     instance.start()
     assert post("x" * 30 * 2**20).status_code == 413
     assert post_urlencoded("%3A" * 690_000) == 413
@@ -60,6 +61,7 @@ def test_readers_of_the_heaviest_page_leave_no_memory_behind(instance):
         return requests.get(f"{instance.url}/requests/{number}/", cookies={"a": "b"}).ok
 
     number = int(instance.script('print(heaviest_request(make_account("owner")).pk)'))
+    instance.forks = False
     instance.start()
     assert read()
     after_one = instance.peak_megabytes()

@@ -20,6 +20,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.once]
 
 def test_a_first_start(empty_instance):
     instance = empty_instance
+    instance.forks = False
     instance.start(workers=2)
     assert f"{instance.url}/ " in instance.output
     assert f"{instance.url}/accounts/first-registrar/" in instance.output
