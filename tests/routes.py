@@ -177,7 +177,7 @@ def furnish(owner, expert, registrar, text="Plain"):
         "draft-state": {"key": request.draft.states.first().pk},
         "apply-in-draft": {"key": thread.pk},
         "invitation": {"pk": invitation.pk},
-        "vouch-for-link": {"pk": link.pk},
+        "vouch-for-address": {"pk": link.pk},
         "branch-request": {"pk": wish.pk},
         "amend-request": {"pk": for_name.pk},
         "pasted-urn": {"urn": "urn:fdc:example.org:2002:a"},

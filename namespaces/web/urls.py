@@ -115,7 +115,7 @@ urlpatterns = [
     path("namespaces/<nid>/", include(namespace_pages)),
     path("requests/", include(request_pages)),
     path("invitations/<int:pk>/", invitations.answer, name="invitation"),
-    path("link/<int:pk>/vouch/", vouching.Vouch.as_view(), name="vouch-for-link"),
+    path("link/<int:pk>/vouch/", vouching.Vouch.as_view(), name="vouch-for-address"),
     path("corrections/<int:pk>/", corrections.Answer.as_view(), name="correction-request"),
     path("jobs/<int:pk>/", jobs.progress, name="job"),
     path("accounts/close/", accounts.close, name="close-account"),

@@ -39,7 +39,8 @@ SIGNED_IN = """my-requests new-request live-* tokens ask-for-* profile close-acc
 OWNER = """edit-request discard-request draft-* coauthors maintainers invitation add-name
     mint-name edit-name withdraw-name reinstate-name delete-name upload-* job branch-* confirm-*
     delegate-branch hand-over-branch take-back-branch build-rules submit-request apply-in-draft
-    undo-batch amend-request depositor edit-depositor harvest-run move-addresses correct*"""
+    undo-batch amend-request depositor edit-depositor harvest-run move-addresses correct*
+    vouch-for-address"""
 EXPERT = "admin:index admin:app_list admin:jsi18n admin:namespaces_request_* admin:*_done"
 # These open for nobody here: they need a token or a second factor, lead elsewhere, or are off.
 CLOSED = """first-registrar account_confirm_*_code account_set_password mfa_authenticate
