@@ -8,11 +8,12 @@ from django.db import IntegrityError, transaction
 from django.test import Client
 
 from namespaces.models import Branch, Change, Namespace, Request
+from namespaces.workflow.requests.builder_choices import keep_choices
 from registry.accounts.models import Account
 from registry.backup import file
 from registry.backup.origin import require_same_registry
 from registry.backup.tables import backed_up
-from tests.factories import make_branch, record, registered
+from tests.factories import drafted, make_account, make_branch, record, registered
 
 from .losing import back_up, machine_that_is_lost
 
@@ -127,3 +128,12 @@ def test_an_older_restore_replaces_only_the_backup_that_it_came_from(tmp_path):
     require_same_registry(older)
     with pytest.raises(CommandError, match="later state"):
         call_command("backup", newer)
+
+
+def test_the_builders_choices_are_restored(tmp_path):
+    with machine_that_is_lost():
+        owner = make_account("owner")
+        keep_choices(drafted(owner).draft, owner, {"pattern": "{number}"})
+        path = back_up(tmp_path / "backup")
+    call_command("restore", path)
+    assert Request.objects.get().draft.builder_choices.get().typed == {"pattern": "{number}"}

@@ -63,7 +63,7 @@ def actions(s):
     move = "https://old.example.org/", "https://example.org/"
     return [
         (AUTHORS, workflow.save_draft, draft, BY),
-        (AUTHORS, keep_choices, draft, BY, {"pattern": "{number}"}),
+        (AUTHORS, keep_choices, draft, BY, {"typed": {"pattern": "{number}"}}),
         (AUTHORS, workflow.restore_draft, s.state, BY),
         ("registrar", appointments.set_locked, s.spare, BY, True),
         ("registrar", appointments.rename_account, s.spare, BY, "Another name"),

@@ -21,7 +21,7 @@ WRITTEN = ("abnf", "examples", "counterexamples", "validators", "equivalence")
 def keep_choices(draft: Draft, by: Account, typed: dict[str, str]) -> BuilderChoices:
     """Store the page's fields in place of this author's last ones, with what the draft has now."""
     stored = Draft.objects.select_for_update().filter(pk=draft.pk).first()
-    if stored is None or not stored.request.is_written_by(by):
+    if stored is None or not (by.is_active and stored.request.is_written_by(by)):
         raise NotAllowed("This draft has been discarded, or you are not one of its authors.")
     values = {
         "typed": typed,
