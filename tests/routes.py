@@ -114,6 +114,9 @@ def furnish(owner, expert, registrar, text="Plain"):
     save_column(column := Column(branch=branch, label=text), Actor(owner))
     said = {"urn": recorded.urn, "fields": {text: text}}
     write_names([said], Actor(owner), update=True, batch=(batch := NameBatch(reason=text)))
+    rule = branch.move_rules.create(
+        batch=batch, old="http://example.org", new="https://example.org"
+    )
     for_name = ask_for_name(branch, owner, "urn:herbarium:177", {column.key: text}, text)
     remark(for_name, Actor(owner), text)
     make_branch("urn:herbarium:18", owner)
@@ -191,6 +194,7 @@ def furnish(owner, expert, registrar, text="Plain"):
     special |= {route.name: {"pk": recorded.pk} for route in name_forms}
     special |= {route.name: {"pk": source.pk, "number": run.pk} for route in depositor_forms}
     special["branch-column"]["number"], special["undo-batch"]["number"] = column.pk, batch.pk
+    special["retire-move"]["number"] = rule.pk
     addresses = {}
     for name, parameters in named_routes():
         values = common | special.get(name, {})

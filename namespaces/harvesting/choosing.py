@@ -12,9 +12,9 @@ from namespaces.lists.files.cells import is_link, urn_within
 from namespaces.lists.files.tidying import addresses_in, tidy_urn
 from namespaces.models import Depositor
 from namespaces.names.addresses import begins_with, resolved_here, site_of
-from namespaces.names.writing.address_moves import spellings
 from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.deposits import ARCHIVE_URLS, is_allowed, outside_starts
+from namespaces.names.writing.move_rules import Moves
 from namespaces.names.writing.problems import Advice, BadRow
 from namespaces.names.writing.rows import KeyedRow, Row, read_name
 from namespaces.names.writing.values import read_addresses, read_text
@@ -92,7 +92,7 @@ class Chooser:
                 yield Rejected(f"{found.row.urn}: {fault.message}")
 
     def _offer(self, keyed: KeyedRow, claim: Claim, record: Record, advice: list[Advice]) -> Offer:
-        urls = self._locations(keyed.row.urn, claim, advice)
+        urls = self._locations(keyed, claim, advice)
         # A record that is named by the URN itself comes from a registry, whose order counts.
         if claim.urn is None and record.identifier != keyed.row.urn:
             urls.sort(key=lambda url: bool(_FILE.match(url)))
@@ -140,12 +140,13 @@ class Chooser:
         tried.sort(key=lambda each: self.nid not in each[0].lower())
         return tried[0][1] if tried else Rejected("The record holds no URN.")
 
-    def _locations(self, urn: str, claim: Claim, advice: list[Advice]) -> list[str]:
+    def _locations(self, keyed: KeyedRow, claim: Claim, advice: list[Advice]) -> list[str]:
+        urn, moves = keyed.row.urn, self.batch.moves_at(keyed, self.depositor)
         is_mixed, urls, faults = claim.urn is None, list[str](), list[BadRow]()
         texts = filter(is_link, claim.urls) if is_mixed else claim.urls
         for text in (url for each in texts for url in addresses_in(each, advice)):
             try:
-                url = self._location(text, urn, is_mixed)
+                url = self._location(text, urn, is_mixed, moves)
                 urls += [url] * (url not in urls)
             except BadRow as fault:
                 faults.append(fault)
@@ -157,20 +158,21 @@ class Chooser:
         advice += [Advice(each.code, f"An address is left out. {each.message}") for each in worth]
         return urls
 
-    def _location(self, text: str, urn: str, is_mixed: bool) -> str:
+    def _location(self, text: str, urn: str, is_mixed: bool, moves: Moves) -> str:
+        """Return an address as it is given. It is judged as the moves will have it recorded."""
         (given,) = read_addresses([text], "urls")
-        url = spellings(given, self.depositor)[-1]
+        url, depositor = moves.target_of(given), moves.widened(self.depositor)
         if _UNREADABLE in url or "\ufffd" in text:
             message = f"{quote_excerpt(text)} has a character that is not in the reply’s encoding."
             raise BadRow("url-invalid", message)
-        if self._is_resolvers(url, urn, is_mixed):
+        if self._is_resolvers(url, urn, is_mixed, depositor):
             raise BadRow("url-resolver", f"{url} is a resolver’s address, and no location.")
-        if not is_allowed(url, self.depositor):
-            raise outside_starts(url, self.depositor)
-        return url
+        if not is_allowed(url, depositor):
+            raise outside_starts(url, depositor)
+        return given
 
-    def _is_resolvers(self, url: str, urn: str, is_mixed: bool) -> bool:
-        is_named = bool(self.depositor.starts) and is_allowed(url, self.depositor)
+    def _is_resolvers(self, url: str, urn: str, is_mixed: bool, depositor: Depositor) -> bool:
+        is_named = bool(depositor.starts) and is_allowed(url, depositor)
         if not _URN_RESOLVER.match(url):
             return is_mixed and not is_named and bool(_OTHER_RESOLVER.match(url))
         # Some repositories serve their pages under the URN, and give that as the location.

@@ -17,6 +17,7 @@ from namespaces.models import Depositor, HarvestRun, HistoryAction, HistoryEntry
 from namespaces.models.event import REDACTED
 from namespaces.names.reading.lookup import KnownName, recorded
 from namespaces.names.writing.batches import Batch
+from namespaces.names.writing.move_rules import Moves
 from namespaces.names.writing.outcomes import CREATED, UNCHANGED, UPDATED, Manner, PlannedWrite
 from namespaces.names.writing.problems import Advice
 from namespaces.names.writing.rows import KeyedRow, Row
@@ -172,7 +173,7 @@ class Harvest:
             else:
                 fresh.append(each)
         self.remembered.keep(kept)
-        fresh = _without_redacted(fresh, self.depositor, may_write=is_locked)
+        fresh = _without_redacted(fresh, batch, self.depositor, may_write=is_locked)
         writes, problems = batch.plan(list(_rows(fresh)), names)
         for problem in problems:
             offer = fresh[problem.row][0]
@@ -249,7 +250,9 @@ def _recorded(rows: Sequence[KeyedRow]) -> dict[str, KnownName]:
     return recorded({each.row.urn: each.key for each in rows})
 
 
-def _without_redacted(offers: list[Taken], depositor: Depositor, *, may_write: bool) -> list[Taken]:
+def _without_redacted(
+    offers: list[Taken], batch: Batch, depositor: Depositor, *, may_write: bool
+) -> list[Taken]:
     """Return the offers, less what could bring back something that was redacted from a name."""
     redacted = redacted_among([known.pk for _, known, _ in offers if known])
     safe = []
@@ -257,20 +260,21 @@ def _without_redacted(offers: list[Taken], depositor: Depositor, *, may_write: b
         if known and (record := redacted.get(known.pk)):
             # The run's notes would quote the record, and the warnings its addresses.
             offer = offer._replace(outline="", advice=[])
-            if has_lost_an_address(record, depositor, earlier.said if earlier else None):
+            moves = batch.moves_at(offer.keyed, depositor)
+            if has_lost_an_address(record, depositor, moves, earlier.said if earlier else None):
                 if may_write:  # Once the offer is remembered, only the mark tells of the loss.
                     keep_mark(known.pk, record, depositor)
                 is_news = not earlier or "urls" not in offer.repeats(earlier.said)
-                offer = _with_only(record["urls"], offer, warns=is_news)
+                offer = _with_only(record["urls"], offer, moves, warns=is_news)
         safe.append((offer, known, earlier))
     return safe
 
 
-def _with_only(known: list[str], offer: Offer, *, warns: bool) -> Offer:
+def _with_only(known: list[str], offer: Offer, moves: Moves, *, warns: bool) -> Offer:
     """Return an offer with only those of its addresses that are known. With none, all stay."""
     fields = dict(offer.keyed.row.fields)
     offered = fields.pop("urls", [])
-    urls = [url for url in offered if url in known]
+    urls = [url for url in offered if url in known or moves.target_of(url) in known]
     if urls:
         fields["urls"] = urls
     advice = [Advice("url-redacted", LEFT_OUT)] if warns and urls != offered else []

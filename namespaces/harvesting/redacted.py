@@ -10,7 +10,7 @@ from itertools import permutations
 
 from namespaces.models import Depositor, HistoryAction, HistoryEntry, Name
 from namespaces.models.event import REDACTED
-from namespaces.names.writing.address_moves import Move
+from namespaces.names.writing.move_rules import Moves
 from namespaces.names.writing.storage import Record, read_records
 
 from .choosing import digest_of_addresses
@@ -35,7 +35,9 @@ def redacted_among(names: Collection[int]) -> dict[int, Record]:
     return read_records(set(entries.values_list("name", flat=True)))
 
 
-def has_lost_an_address(record: Record, depositor: Depositor, said: int | None) -> bool:
+def has_lost_an_address(
+    record: Record, depositor: Depositor, moves: Moves, said: int | None
+) -> bool:
     """Return whether a redaction took one of this source's addresses from a redacted name.
 
     `said` is the digest of what the source last gave it.
@@ -43,7 +45,7 @@ def has_lost_an_address(record: Record, depositor: Depositor, said: int | None) 
     if _mark(depositor.pk) in record["deposits"]:
         return True
     # Version 0.1 left no mark. There, the name no longer knows all that the source last gave.
-    digests = map(digest_of_addresses, _possible_lists(record, depositor))
+    digests = map(digest_of_addresses, _possible_lists(record, depositor, moves))
     return said is not None and said >> 32 not in digests
 
 
@@ -53,14 +55,13 @@ def keep_mark(name: int, record: Record, depositor: Depositor) -> None:
         Name.objects.filter(pk=name).update(deposits=[*record["deposits"], _mark(depositor.pk)])
 
 
-def _possible_lists(record: Record, depositor: Depositor) -> Iterator[list[str]]:
+def _possible_lists(record: Record, depositor: Depositor, moves: Moves) -> Iterator[list[str]]:
     """Yield each list that the source could have given from its known addresses."""
     known = [each["url"] for each in record["deposits"] if each.get("by") == depositor.pk]
     spellings = [known]
-    for move in reversed(depositor.moves):  # It may have given the list before a move.
-        known = [Move(move["new"], move["old"]).applied_to(url) for url in known]
-        if known not in spellings:
-            spellings.append(known)
+    for earlier in moves.earlier_lists(known):  # It may have given the list before a move.
+        if earlier not in spellings:
+            spellings.append(earlier)
     for urls in spellings:
         yield urls
         if len(urls) <= MOST_REORDERED:  # What a maintainer has removed has lost its place.

@@ -2,20 +2,22 @@
 
 import hashlib
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
+from django.db.models import Q
+
 from namespaces.long_work import Result, refusable_task
 from namespaces.models import Branch, Depositor, HistoryEntry, Name, NameBatch
-from namespaces.models.key_field import starting_with
-from namespaces.names.addresses import as_uri, site_of
+from namespaces.names.addresses import as_uri, host_of, site_of
 from namespaces.names.history import optional_reason, require_reason
-from namespaces.names.reading.listing import mentioning, windows_of
+from namespaces.names.reading.listing import windows_of
 from namespaces.names.reading.lookup import KnownName
 from namespaces.names.writing.address_moves import Move
 from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.outcomes import UPDATED, Manner, PlannedWrite
-from namespaces.names.writing.problems import BadRow
+from namespaces.names.writing.problems import BadRow, Problem
 from namespaces.names.writing.rows import KeyedRow, Row
 from namespaces.names.writing.steps import Steps, in_steps
 from namespaces.names.writing.storage import Record
@@ -27,7 +29,8 @@ from registry.database.paging import in_runs
 from registry.jobs.models import Job
 from registry.jobs.running import Progress, start
 
-from .following import follow, note_allowed, settings_after
+from .move_rules import add_rules, maintained_under
+from .staying import Staying
 from .watching import sweep_soon
 
 NAMES_AT_ONCE = 2_000
@@ -49,7 +52,7 @@ def read_move(old: str, new: str) -> Move:
         both = [each + "/" * (each == site_of(each)) for each in both]
     if both[0] == both[1]:
         raise Refused("The new beginning is the same as the old one.", field="new")
-    return Move(*both)
+    return Move(both[0], both[1])
 
 
 def require_may_move(branch: Branch, by: Actor) -> None:
@@ -72,7 +75,7 @@ def start_move(
     if not dry_run:
         reason = require_reason(reason, "Say why the addresses move. The reason is public.")
         batch = NameBatch.objects.create(actor=by.account, reason=reason).pk
-    same = ascii((branch.pk, account, by.limit, move, dry_run)).encode()
+    same = ascii((branch.pk, account, by.limit, move.old, move.new, dry_run)).encode()
     arguments: dict[str, Any] = {
         "branch": branch.pk,
         "account": account,
@@ -124,31 +127,29 @@ class _Mover:
         self.batch = steps.batch if steps else None
         self.counts, self.samples, self.faults = Counter[str](), list[Any](), list[str]()
         self.givers: set[int | None] = set()  # the depositors whose addresses have moved
-        self.unclear: set[int | None] = set()  # those with a new one that looks like an old one
+        self.nid, self.staying = branch.namespace.nid, Staying(move)
+        self.prefix = max(branch.prefix, by.limit, key=len)
         self.done_up_to = ""  # the key of the last name that an earlier attempt moved
 
     def run(self, progress: Progress) -> dict[str, Any]:
         progress.stage("Moving addresses" if self.batch else "Looking for the addresses")
         if self.batch:
             self._recall(self.batch)
-        nid = self.branch.namespace.nid
-        names = Name.objects.filter(mentioning(self.move.old)).exclude(state="withdrawn")
-        for window in windows_of(max(self.branch.prefix, self.by.limit, key=len), NAMES_AT_ONCE):
+            # The rule comes before any name moves, so that no depositor writes behind the move.
+            # A move of nothing is probably a slip, and leaves none.
+            if self.batch.updated or self._would_move_any(progress):
+                with self._step():
+                    self._add_rules(self.batch)
+        for window in self._windows():
             with self._step():
-                found = [
-                    KnownName(*row[:-1])
-                    for row in names.filter(window).order_by("key").values_list(*_COLUMNS)
-                    if any(self.move.takes(as_uri(url)) for url in row[-1])
-                ]
+                found = self._found_in(window, self.staying)
                 if found:
-                    self._take(nid, found)
+                    self._take(found)
             progress(len(found))
         if self.batch:
             self.batch.refresh_from_db()
             sweep_soon(self.batch)
         moved = self.batch.updated if self.batch else self.counts["moved"]
-        following = self._move_depositors() if moved else []
-        behind = Depositor.objects.filter(pk__in=self.givers).exclude(format="")
         return {
             "dry_run": self.batch is None,
             "moved": moved,
@@ -156,8 +157,10 @@ class _Mover:
             "refused": self.counts["refused"],
             "refusals": self.faults,
             "samples": self.samples,
-            "depositors": [each.title for each in following],
-            "not_following": [each.title for each in behind if each not in following],
+            "staying": self.staying.count,
+            "staying_at": self.staying.by_site(),
+            "depositors": [each.title for each in Depositor.objects.filter(pk__in=self.givers)],
+            "sources": self._sources_at_old_address() if moved else [],
             "batch": self.batch.pk if self.batch and self.batch.updated else None,
         }
 
@@ -171,19 +174,50 @@ class _Mover:
                 self._note_givers(*changes.get("deposits", ([], [])))
 
     def _note_givers(self, before: list[Record], after: list[Record]) -> None:
-        for each in after:
-            if each not in before:
-                self.givers.add(each.get("by"))
-                if self.move.takes(each["url"]):
-                    self.unclear.add(each.get("by"))
+        self.givers.update(each.get("by") for each in after if each not in before)
+
+    def _add_rules(self, batch: NameBatch) -> None:
+        """Leave the move's rules, unless they are there. The caller holds the lock."""
+        if not batch.move_rules.exists():
+            add_rules(self.branch, self.by, self.move, batch)
+
+    def _would_move_any(self, progress: Progress) -> bool:
+        for window in self._windows():
+            _, writes, _ = self._plan(self._found_in(window, None))
+            if any(each.outcome == UPDATED for each in writes):
+                return True
+            progress(0)
+        return False
+
+    def _windows(self) -> Iterator[Q]:
+        return windows_of(self.prefix, NAMES_AT_ONCE)
+
+    def _found_in(self, window: Q, staying: Staying | None) -> list[KnownName]:
+        """Return the names with an address that moves. Tell `staying` of the other addresses."""
+        names = Name.objects.filter(window, self.staying.on_old_host).exclude(state="withdrawn")
+        found, now = [], Batch(self.by, Manner())
+        for *columns, urls in names.order_by("key").values_list(*_COLUMNS):
+            name = KnownName(*columns)
+            others = [url for url in urls if not self.move.takes(as_uri(url))]
+            if len(others) < len(urls):
+                found.append(name)
+            if not (staying and others):
+                continue
+            # A reserved name may be someone else's secret.
+            if name.state != "reserved" or now.is_own(Row(0, self.nid, name.urn, {}), name.key):
+                staying.note(others)
+        return found
 
     def _step(self) -> AbstractContextManager[None]:
-        return self.steps(self.branch.namespace.nid) if self.steps else nullcontext()
+        return self.steps(self.nid) if self.steps else nullcontext()
 
-    def _take(self, nid: str, found: list[KnownName]) -> None:
+    def _plan(self, found: list[KnownName]) -> tuple[Batch, list[PlannedWrite], list[Problem]]:
         now = Batch(self.by, Manner(update=True, move=self.move))
-        rows = [KeyedRow(Row(n, nid, each.urn, {}), each.key, "") for n, each in enumerate(found)]
-        writes, problems = now.plan(rows, {each.urn: each for each in found})
+        rows = [KeyedRow(Row(n, self.nid, e.urn, {}), e.key, "") for n, e in enumerate(found)]
+        return now, *now.plan(rows, {each.urn: each for each in found})
+
+    def _take(self, found: list[KnownName]) -> None:
+        now, writes, problems = self._plan(found)
         for problem in problems:
             name = found[problem.row]
             if problem.code != "not-yours":
@@ -198,7 +232,8 @@ class _Mover:
             self._note_givers(write.old.get("deposits", []), write.values.get("deposits", []))
         self.counts["moved"] += len(writes)
         self.samples += map(self._sample, writes[: MOST_SHOWN - len(self.samples)])
-        if self.batch:
+        if self.batch and writes:
+            self._add_rules(self.batch)  # The first old address may have come only just now.
             now.store(writes, self.batch)
 
     def _sample(self, write: PlannedWrite) -> dict[str, str]:
@@ -206,24 +241,16 @@ class _Mover:
         old = min(taken, key=write.values["urls"].__contains__)
         return {"urn": write.urn, "old": old, "new": self.move.target_of(as_uri(old))}
 
-    def _move_depositors(self) -> list[Depositor]:
-        """Have depositors' settings follow, or they could not go on. Return those that can."""
-        following = []
-        with self._step():
-            within = Depositor.objects.filter(starting_with("branch__prefix", self.branch.prefix))
-            for each in within.filter(starting_with("branch__prefix", self.by.limit)):
-                settings = settings_after(each, self.move, has_moved=each.pk in self.givers)
-                if not ((settings or each.pk in self.givers) and self.by.maintains(each.branch)):
-                    continue
-                if self.batch:
-                    note_allowed(self.batch, each, settings.get("starts", each.starts), self.move)
-                if settings:
-                    is_clear = not (each.is_harvested and each.pk in self.unclear)
-                    if is_clear:
-                        following.append(each)
-                    if self.batch:
-                        follow(each, settings, self.move, self.batch, is_clear=is_clear)
-        return following
+    def _sources_at_old_address(self) -> list[str]:
+        """Return the titles of the actor's sources whose own address may have to change too."""
+        old_host = host_of(self.move.old)
+        leaves_host = host_of(self.move.new) != old_host
+        branches = maintained_under(self.branch.prefix, self.by)
+        return [
+            each.title
+            for each in Depositor.objects.filter(branch__in=branches).exclude(source="")
+            if self.move.takes(each.source) or (leaves_host and host_of(each.source) == old_host)
+        ]
 
 
 def summary(report: dict[str, Any]) -> str:
@@ -234,6 +261,13 @@ def summary(report: dict[str, Any]) -> str:
         said += f" Left alone, as not yours: {report['not_yours']:,}."
     if report["refused"]:
         said += f" Left alone, as refused: {report['refused']:,}."
-    if titles := ", ".join(report["not_following"]):
-        said += f" Harvests of {titles} cannot follow, so a changed record can bring old ones back."
+    # A job that ended before an upgrade has neither of these.
+    if report.get("staying"):
+        verb = "would stay" if report["dry_run"] else "stay"
+        said += f" Other addresses that {verb} on the old host: {report['staying']:,}."
+    if report.get("sources"):
+        said += (
+            f" A move never changes where a source is harvested, so check whether that has moved "
+            f"too: {', '.join(report['sources'])}."
+        )
     return said

@@ -15,6 +15,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 
 from namespaces.iana.builtin_nids import load_builtin_nids
+from namespaces.links.upgrades import upgrade_moves
 from namespaces.names.rekeying.upgrades import upgrade_branches
 from namespaces.takedown.upgrades import upgrade_takedowns
 from registry.data_folder import LOCK_FILE
@@ -36,6 +37,7 @@ def prepare_database() -> None:
         load_builtin_nids()
         upgrade_branches()
         upgrade_takedowns()
+        upgrade_moves()
 
 
 def make_private_file() -> None:

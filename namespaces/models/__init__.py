@@ -7,6 +7,7 @@ Branches, whose maintainers declare Columns and record Names, each with its Hist
 Depositors record names too, and those that are harvested have HarvestRuns. A Link holds
 what was found at an address, and a MonthlyTally how often names were asked for. A Hold follows each
 restore. A CorrectionRequest asks to mend a Revision's wording, and an IanaEntry awaits adoption.
+A MoveRule is what a move of addresses leaves on a branch.
 """
 
 from .branch import Branch, Policy
@@ -29,6 +30,7 @@ from .invitation import Invitation, OfferedPost
 from .ledger import Ledger
 from .link import Health, Link, LinkWatch
 from .mint_receipt import MintReceipt
+from .move_rule import MoveRule
 from .name import Name, NameState, Standing
 from .name_batch import NameBatch
 from .namespace import Namespace

@@ -38,6 +38,7 @@ class Depositor(models.Model):
     source = models.TextField(blank=True, help_text="The address that is harvested.")
     format = models.CharField(max_length=16, choices=SourceFormat, blank=True)
     set_spec = models.CharField(max_length=TITLE_LENGTH, blank=True)
+    # Only releases before 0.2.0 fill this, and links/upgrades.py turns it into MoveRules.
     moves = models.JSONField(default=list, blank=True, help_text="Those that its harvests follow.")
 
     # Where its harvests stand.

@@ -29,12 +29,6 @@ class NameBatch(models.Model):
     is_stopped = models.BooleanField(
         default=False, db_default=False, help_text="Its undoing has begun, so it writes no more."
     )
-    allowed = models.JSONField(
-        blank=True,
-        default=list,
-        db_default=[],
-        help_text="What a move did to depositors’ allowed addresses: see following.py.",
-    )
 
     class Meta:
         ordering = ["pk"]

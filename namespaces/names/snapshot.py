@@ -8,9 +8,10 @@ from itertools import islice
 
 from namespaces.holds import why_held
 from namespaces.locks import names_lock, registry_lock
-from namespaces.models import Branch, Namespace, Status
+from namespaces.models import Branch, MoveRule, Namespace, Status
 from namespaces.models.namespace import CHANGING
 from namespaces.refusals import Busy, Refused, SiteHeld
+from registry.database.raw_sql import select_among
 from urnkit.grammar import RegisteredNamespace, Rules
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.urn import limits
@@ -19,6 +20,10 @@ from urnkit.urn.prefix_map import PrefixMap
 # Past either of these, reading every branch of the namespace costs less.
 MOST_KEYS, MOST_PREFIXES = 200, 5_000
 FEW_KEYS = 40  # Past this, it does so if there are no more branches than keys.
+_ANY_MOVE_RULE = f"""
+    SELECT 1 FROM {MoveRule._meta.db_table} JOIN {Branch._meta.db_table} branch
+    ON branch.id = branch_id WHERE branch.namespace_id {{among}} LIMIT 1
+"""
 
 
 def matcher_of(nid: str, rules: Rules | None) -> Matcher:
@@ -135,6 +140,11 @@ class NamespaceSnapshot:
     @cached_property
     def _why_held(self) -> str | None:
         return why_held()  # once, and not for each row of a batch
+
+    @cached_property
+    def has_move_rules(self) -> bool:
+        """Whether any branch has one. Most have none, and then no branch need be asked."""
+        return bool(select_among(_ANY_MOVE_RULE, [self.namespace.pk]))
 
     def fresh(self, branch: Branch) -> Branch:
         """Return a branch that was read earlier, as it is now."""

@@ -23,6 +23,7 @@ from namespaces.models import (
     HistoryAction,
     HistoryEntry,
     Link,
+    MoveRule,
     Name,
     Namespace,
     Request,
@@ -132,7 +133,8 @@ class Redactor:
 
     def redact(self, row: Any, marked: dict[str, Marks]) -> None:
         """Change a row. `marked` has the marks for each of its columns that changes."""
-        if isinstance(row, Upload | Link | UnknownName):  # Nothing is left of it without its text.
+        # Nothing is left of one of these without its text.
+        if isinstance(row, Upload | Link | UnknownName | MoveRule):
             row.delete()
             return
         if is_served(row):

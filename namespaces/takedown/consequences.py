@@ -8,6 +8,7 @@ from namespaces.models import (
     Depositor,
     Draft,
     Link,
+    MoveRule,
     Name,
     Namespace,
     Revision,
@@ -77,6 +78,8 @@ def consequences_of(place: Place) -> list[str]:
         return ["The uploaded file is deleted."]
     if isinstance(row, Link | UnknownName):
         return ["The entry is deleted."]
+    if isinstance(row, MoveRule):
+        return ["The move’s rule is deleted, so depositors’ old addresses are recorded as given."]
     sentences = _what_the_value_loses(place)
     if is_served(row):
         sentences.append("The version is published again, as a correction.")

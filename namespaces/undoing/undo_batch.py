@@ -6,10 +6,9 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from namespaces.links.following import take_back_allowed, unfollow
 from namespaces.links.watching import sweep_soon
 from namespaces.long_work import Result, refusable_task
-from namespaces.models import Branch, HarvestRun, HistoryEntry, NameBatch
+from namespaces.models import Branch, HarvestRun, HistoryEntry, MoveRule, NameBatch
 from namespaces.models.key_field import starting_with
 from namespaces.names.branches.depositors import set_active
 from namespaces.names.history import optional_reason
@@ -27,6 +26,7 @@ from registry.jobs.models import Job
 from registry.jobs.running import NO_PROGRESS, Progress, start
 
 from .declared_columns import undo_columns
+from .moves import RecordedSince, rules_of, undo_rules
 from .old_values import OldValues
 
 ENTRIES_AT_ONCE = 500
@@ -87,12 +87,20 @@ def undo(
         undoing = begun.last() or undoing
     with in_steps(undoing, by, progress, require=require) as step:
         _stop(batch, by, report)
+        # The rules go first, or depositors would go on adding to what is being undone.
+        if rules_of(batch).exists() or MoveRule.objects.filter(undone_by=batch).exists():
+            with step(*batch.branches.values_list("namespace__nid", flat=True)):
+                report.also += undo_rules(batch, by, undoing)
         progress.stage("Undoing", batch.updated)
         entries = changes_of(batch, by.limit).values_list(*_COLUMNS)
         for some in in_runs(entries, ENTRIES_AT_ONCE):
             with step(*{_nid_of(urn) for _, _, urn, *_ in some}):
                 _undo_entries(some, by, undoing, report)
             progress(len(some))
+        since = RecordedSince(batch, by)
+        for names in since.candidates():
+            with step(_nid_of(names[0][1])):
+                _undo_recorded_since(names, since, by, undoing, report)
         step.require_wanted()
         _undo_settings(batch, by, undoing, report)
     if undoing.pk:
@@ -159,6 +167,24 @@ def _undo_entries(entries: list[Any], by: Actor, undoing: NameBatch, report: Rep
             report.leave(urn, " ".join(reasons))
 
 
+def _undo_recorded_since(
+    names: list[Any], since: RecordedSince, by: Actor, undoing: NameBatch, report: Report
+) -> None:
+    """Record addresses as their depositors gave them. The caller holds the lock."""
+    now = Batch(by, Manner(update=True, from_file=True, undoes=True))
+    records = read_records([name for name, _, _ in names])
+    rows = {}
+    for name, urn, key in names:
+        values = since.old_values(records[name]) if name in records else {}
+        row = Row(name, _nid_of(urn), urn, values)
+        if values and now.is_own(row, key):
+            rows[name] = now.keyed(row)
+    writes, problems = now.plan(list(rows.values()))
+    now.store(writes, undoing)
+    for problem in problems:
+        report.leave(rows[problem.row].row.urn, problem.message)
+
+
 def _as_written(record: Record, values: Record) -> Record:
     """Return a record with these values, whose "fields" has only the columns that change."""
     written = record | values
@@ -175,12 +201,6 @@ def _undo_settings(batch: NameBatch, by: Actor, undoing: NameBatch, report: Repo
             report.also.append(
                 f"The column {column} is {'back' if batch.undoes_id else 'removed'}."
             )
-    unfollow(batch, by)
-    for depositor, start_of_urls, why in take_back_allowed(batch, by):
-        if why:
-            report.leave(f"{start_of_urls}, as an allowed address of “{depositor}”", why)
-        else:
-            report.also.append(f"“{depositor}” is no longer allowed {start_of_urls} as an address.")
 
 
 def _nid_of(urn: str) -> str:

@@ -12,7 +12,9 @@ from namespaces.names.reading.records import with_headings
 from namespaces.presenting.forms import ReasonForm
 from namespaces.presenting.jobs import outcome_or_progress
 from namespaces.presenting.view_shortcuts import page_of
+from namespaces.rights import Actor
 from namespaces.undoing.declared_columns import column_changes_of
+from namespaces.undoing.moves import rules_to_bring_back, rules_to_end
 from namespaces.undoing.undo_batch import changes_of, start_undo
 from namespaces.web.form_page import BranchFormPage
 
@@ -28,8 +30,9 @@ class Batches(BranchFormPage):
         )
         page = page_of(self.request, batches.reverse(), 50)
         declaring = self.subject.history.exclude(batch=None).values_list("batch", flat=True)
+        moving = self.subject.move_rules.values_list("batch", flat=True)
         return super().get_context_data(
-            page=page, with_columns=set(declaring), undo=self._undo_report()
+            page=page, with_settings={*declaring, *moving}, undo=self._undo_report()
         )
 
     def _undo_report(self) -> Any:
@@ -51,6 +54,9 @@ class Undo(BranchFormPage):
         entries = changes_of(self.batch, self.subject.prefix).filter(public=True)
         shown = with_headings(list(entries.select_related("name")[:MOST_SHOWN]))
         columns = column_changes_of(self.batch, self.subject.prefix)
+        here = Actor(self.account, self.subject.prefix)
+        context["ending"] = rules_to_end(self.batch, here).filter(retired=None).first()
+        context["returning"] = rules_to_bring_back(self.batch, here).filter(retired=None).first()
         return super().get_context_data(batch=self.batch, entries=shown, columns=columns, **context)
 
     def act(self, reason: str) -> HttpResponse:

@@ -35,6 +35,7 @@ branch_forms = [
     path("links/", checks.Checks.as_view(), name="branch-links"),
     path("links.csv", checks.Download.as_view(), name="branch-links-csv"),
     path("move/", moving.Move.as_view(), name="move-addresses"),
+    path("move/rules/<int:number>/", moving.Retire.as_view(), name="retire-move"),
     path("figures/", figures.Figures.as_view(), name="branch-figures"),
     path("figures.csv", figures.Download.as_view(), name="branch-figures-csv"),
     path("settings/", upkeep.Settings.as_view(), name="branch-settings"),

@@ -15,6 +15,7 @@ from django.utils import timezone
 
 from namespaces.holds import current_hold
 from namespaces.iana.builtin_nids import load_builtin_nids
+from namespaces.links.upgrades import upgrade_moves
 from namespaces.locks import registry_lock
 from namespaces.migrations._capacities import fill_capacities
 from namespaces.models import Change, HistoryEntry, Hold, Name, Namespace, Token
@@ -58,6 +59,7 @@ def restore(path: Path, *, keep_tokens: bool = False) -> int:
         load_builtin_nids()  # This release may know NIDs that the backup's did not.
         upgrade_branches()
         upgrade_takedowns()
+        upgrade_moves()
         fill_capacities(apps)
         if not keep_tokens:
             # The backup cannot know which were revoked after it.

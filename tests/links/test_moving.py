@@ -4,7 +4,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from namespaces.links import moving
-from namespaces.models import Depositor, Name, NameBatch
+from namespaces.models import Name, NameBatch
 from namespaces.people.tokens import make_token
 from namespaces.rights import Actor
 from namespaces.undoing import undo_batch
@@ -58,6 +58,12 @@ def move(*arguments):
         (OLD, NEW, f"{OLD}:8443/a", None),
         (OLD, NEW, f"https://other.example.org/?to={OLD}/a", None),
         (f"{OLD}/repo", NEW, f"{OLD}/repo.example.org/a", None),
+        (f"{OLD}/maps", f"{NEW}/m", f"{OLD}/maps-archive/2", None),
+        (f"{OLD}/maps", f"{NEW}/m", f"{OLD}/maps", f"{NEW}/m"),
+        (f"{OLD}/maps", f"{NEW}/m", f"{OLD}/maps?id=2", f"{NEW}/m?id=2"),
+        (f"{OLD}/?id=1", f"{NEW}/1", f"{OLD}/?id=12", None),
+        (f"{OLD}/?id=hdl:1", f"{NEW}/1", f"{OLD}/?id=hdl:1/2", f"{NEW}/1/2"),
+        (OLD, f"{OLD}/repo", f"{OLD}/reports/1", f"{OLD}/repo/reports/1"),
         (f"{OLD}/A", NEW, f"{OLD}/a/1", None),
         (f"{OLD}/", f"{OLD}/repo/", f"{OLD}/repo/a", None),
         (OLD, "http://127.0.0.1:8000", f"{OLD}/{PREFIX}1", None),
@@ -115,10 +121,8 @@ def test_each_moves_only_what_is_theirs(post, branch, owner, outsider):
     report = post(owner, "move", **body).json()["move"]
     assert (report["moved"], report["not_yours"], report["depositors"]) == (2, 1, ["South"])
     assert urls() == [[f"{NEW}/m", f"{NEW}/n"], [f"{NEW}/s"], *before[2:]]
-    assert Depositor.objects.last().starts == [f"{OLD}/s", f"{NEW}/s"]
     assert post(south, "undo", batch=report["batch"]).status_code == 403
     assert "undone in 2 names" in post(owner, "undo", batch=report["batch"]).json()["detail"]
-    assert [each.starts for each in Depositor.objects.all()] == [[OLD, NEW], [f"{OLD}/s"]]
 
 
 def test_the_page_writes_only_what_it_has_previewed(branch, as_, owner):
@@ -173,7 +177,31 @@ def test_an_undoing_that_begins_again_is_one_batch(post, owner, monkeypatch):
     assert [each.updated for each in NameBatch.objects.all()] == [5, 5]
 
 
-def test_a_move_of_nothing_changes_no_depositor(branch, outsider):
-    make_depositor(branch, account=outsider, starts=[OLD])
-    move(OLD, NEW)
-    assert Depositor.objects.get().starts == [OLD]
+def test_the_preview_counts_what_stays_on_the_old_host(post, branch, as_, owner, outsider):
+    sites = "http://old.", "https://old.", "http://OLD.", "http://www.old.", "http://bold."
+    for number, site in enumerate(sites):
+        port = ":80" * ("OLD" in site)
+        record(f"{PREFIX}{number}", urls=[f"{site}example.org{port}/item?id={number}"])
+    make_branch(f"{PREFIX}9", outsider)
+    record(f"{PREFIX}90", urls=["https://old.example.org/secret"], state="reserved")
+    record(f"{PREFIX}8", urls=["https://old.example.org/lost"], state="withdrawn", reason="Lost.")
+    said = {"old": "http://old.example.org/", "new": NEW}
+    report = post(owner, "move", **said, dry_run=True).json()["move"]
+    assert (report["moved"], report["staying"]) == (1, 3)
+    assert [(each["site"], each["count"]) for each in report["staying_at"]] == [
+        ("https://old.example.org", 1),
+        ("http://OLD.example.org:80", 1),
+        ("http://www.old.example.org", 1),
+    ]
+    client = as_(owner)
+    page = text(press(client, client.get(f"/branch/{branch.pk}/move/"), "Preview", **said))
+    assert "would stay on the old host: 3" in page
+    assert "http://www.old.example.org/item?id=3" in page
+
+
+def test_what_has_the_new_beginning_does_not_count_as_staying(capsys):
+    for number, path in enumerate(["maps/1", "maps-archive/2", "charts/3"]):
+        record(f"{PREFIX}{number}", urls=[f"{OLD}/{path}"])
+    move(f"{OLD}/maps", f"{OLD}/charts")
+    said = "".join(capsys.readouterr())
+    assert f"Staying at {OLD}: 1, such as {OLD}/maps-archive/2" in said

@@ -133,6 +133,9 @@ def _names(s):
     record("urn:ferns:a:6", title="Before")
     s.batch, after = NameBatch(), [{"urn": "urn:ferns:a:6", "title": "After"}]
     write_names(after, Actor(s.keeper), update=True, batch=s.batch)
+    s.move_rule = s.branch.move_rules.create(
+        batch=NameBatch.objects.create(), old="https://a.example.org/", new="https://b.example.org/"
+    )
     s.depositor = make_depositor(s.branch, "North", account=s.depositing)
     s.stopped, s.needless = (make_depositor(s.branch, each, is_active=False) for each in "ST")
     s.source, s.new_source, s.unseen_source = (

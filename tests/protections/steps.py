@@ -102,6 +102,7 @@ NAMES = [
     Step("keeper", "/depositor/{new_source}/runs/{preview}/", "Start harvesting"),
     Step("keeper", "/branch/{branch}/move/", "Preview", {"old": "https://old.example.org/", "new": "https://example.org/"}, "depositing", asks=True),
     Step("keeper", NEXT, "Move the addresses", REASON, "depositing"),
+    Step("keeper", "/branch/{branch}/move/rules/{move_rule}/", "Retire the rule"),
     Step("keeper", "/link/{link}/vouch/", "Vouch for this address"),
     Step("keeper", "/link/{vouched_link}/vouch/", "Stop vouching"),
     Step("keeper", "/branch/{branch}/links/", "Check now"),

@@ -10,7 +10,7 @@ from django.db import transaction
 
 from namespaces import workflow
 from namespaces.harvesting import runs
-from namespaces.links import moving, vouching, watching
+from namespaces.links import move_rules, moving, vouching, watching
 from namespaces.models import Column, Draft, OfferedPost, Stance, Status
 from namespaces.names.branches import (
     columns,
@@ -52,7 +52,8 @@ INNER = """open_root add_maintainer add_coauthor add_expert add_representative a
     entry_for assign hold record_move record_on_namespace locked_move plan
     may_* is_resolved requests_waiting_for draft_of_revision *_later submit_revision
     register_revision *_task receive why_it_stays occurrences survey ask_for_*
-    stop_all locked_depositor links_for unfollow in_steps take_back_allowed undo_columns
+    stop_all locked_depositor links_for in_steps undo_columns add_rules undo_rules rules_to_*
+    maintained_under retired_with starts_to_keep
     close_correction unfinished_revision unseen_warnings warnings_of_job why_edits_cannot_revise"""
 
 
@@ -116,6 +117,7 @@ def actions(s):
         ("keeper", vouching.vouch, s.link, BY),
         ("keeper", vouching.stop_vouching, s.vouched_link, BY),
         ("keeper depositing", moving.start_move, s.branch, BY, *move, WHY, {"dry_run": False}),
+        ("keeper", move_rules.retire, s.move_rule, BY),
         ("keeper", undo_batch.start_undo, s.batch, s.branch, BY, WHY),
         ("keeper", runs.go_ahead, s.preview, BY),
         ("keeper", single_names.reinstate, s.withdrawn, BY, WHY),

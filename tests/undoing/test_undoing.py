@@ -96,16 +96,6 @@ def test_a_move_is_undone_past_an_archives_copy_and_a_new_title(branch):
     assert record(A, Actor(north), update=True, urls=[f"{OLD}b"]).urls == [f"{OLD}b", copy]
 
 
-def test_an_allowed_address_stays_while_a_later_move_needs_it(branch):
-    north, other = make_account("north"), "https://other.example.org/"
-    make_depositor(branch, "North", account=north, starts=[OLD, other])
-    record(A, Actor(north), urls=[f"{OLD}a", f"{other}b"])
-    first, second = move(), move(other)
-    assert "has since moved addresses there too" in left_by_undoing(first)[0]
-    assert left_by_undoing(second) == left_by_undoing(first) == []
-    assert Depositor.objects.get().starts == [OLD, other]
-
-
 def test_a_later_withdrawal_is_not_undone():
     name = record(A)
     batch = change(state="withdrawn", reason="A slip.")

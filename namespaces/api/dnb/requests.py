@@ -3,6 +3,7 @@
 import base64
 import json
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 from urllib.parse import unquote
@@ -98,13 +99,14 @@ def name_at(segment: str) -> Name:
     raise Failure(404, "No such name is recorded here.")
 
 
-def address_at(segment: str, name: Name) -> str:
-    """Return the name's address that a path gives, in either alphabet of base64."""
+def address_at(segment: str, name: Name, meant_by: Callable[[str], str] = str) -> str:
+    """Return the address that a path gives in base64, if the name has what is meant by it."""
     for text in (segment, segment.rstrip("/")):
         with suppress(ValueError):
+            # Clients use either alphabet.
             plain = unquote(text).replace(" ", "+").rstrip("=") + "=="
             url = as_uri(base64.b64decode(plain, altchars=b"-_").decode())
-            if url in map(as_uri, name.urls):
+            if meant_by(url) in map(as_uri, name.urls):
                 return url
     raise Failure(404, "The name has no such address.")
 

@@ -33,13 +33,18 @@ _PATTERNS = {
     for route, methods in ROUTES.items()
 }
 LONGEST_PATH = 10_000
+LONGEST_WARNING = 1_000
 
 
 @csrf_exempt
 def answer(request: HttpRequest, rest: str) -> HttpResponse:
     headers = {"Cache-Control": "no-store"}
     try:
-        status, body = _run(request, raw_path(request).removeprefix("/v2/"), headers)
+        status, body, advice = _run(request, raw_path(request).removeprefix("/v2/"), headers)
+        # The DNB's shapes have no place for a warning. One is enough, and keeps the header short.
+        moved = [each.message for each in advice if each.code in ("url-moved", "url-old")]
+        if moved:
+            headers["Warning"] = f'299 - "{moved[0][:LONGEST_WARNING]}"'
     except Refused as refusal:
         said = refusal.problems[0].message if isinstance(refusal, RowsRefused) else str(refusal)
         status, body = status_of(refusal), shapes.error(Failure(status_of(refusal), said))

@@ -1,8 +1,8 @@
-"""What each route does. A function returns its status and its body."""
+"""What each route does. A function returns its status, its body and any warnings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import unquote
 
 from django.http import HttpRequest
@@ -13,16 +13,21 @@ from namespaces.names.reading.lookup import branch_meant_by, branch_of, find_bra
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.deposits import Addresses, depositor_among
 from namespaces.names.writing.minting import suggest_names
+from namespaces.names.writing.move_rules import BranchMoves
 from namespaces.names.writing.outcomes import CREATED
-from namespaces.names.writing.problems import RowsRefused
+from namespaces.names.writing.problems import Advice, RowsRefused
 from namespaces.rights import Actor
 
 from .requests import Failure, address_at, body, caller, name_at, priorities_in, successor_in
 from .shapes import Shapes
 
-Reply = tuple[int, Any]
 MOST_SUGGESTIONS = 50
-DONE: Reply = 204, None
+
+
+class Reply(NamedTuple):
+    status: int
+    body: Any = None
+    advice: Sequence[Advice] = ()
 
 
 def create(request: HttpRequest) -> Reply:
@@ -39,11 +44,11 @@ def create(request: HttpRequest) -> Reply:
         raise
     if write.outcome != CREATED:
         raise Failure(409, f"{write.urn} is recorded already.")
-    return 201, Shapes(request).urn(Name.objects.get(key=write.keyed.key))
+    return Reply(201, Shapes(request).urn(Name.objects.get(key=write.keyed.key)), write.advice)
 
 
 def read(request: HttpRequest, urn: str) -> Reply:
-    return 200, Shapes(request).urn(name_at(urn))
+    return Reply(200, Shapes(request).urn(name_at(urn)))
 
 
 def set_successor(request: HttpRequest, urn: str) -> Reply:
@@ -52,63 +57,65 @@ def set_successor(request: HttpRequest, urn: str) -> Reply:
         if unknown := data.keys() - {"successor"} - Shapes(request).urn(name).keys():
             raise Failure(400, f"Only “successor” can be changed, and not {min(unknown)[:40]!a}.")
         _write(name, by, {key: successor_in(data[key]) for key in data.keys() & {"successor"}})
-    return DONE
+    return Reply(204)
 
 
 def urls(request: HttpRequest, urn: str) -> Reply:
     name = name_at(urn)
-    return 200, Shapes(request).collection(name, name.urls, "urls")
+    return Reply(200, Shapes(request).collection(name, name.urls, "urls"))
 
 
 def own_urls(request: HttpRequest, urn: str) -> Reply:
     by, name = caller(request), name_at(urn)
-    return 200, Shapes(request).collection(name, _own(name, by), "my-urls")
+    return Reply(200, Shapes(request).collection(name, _own(name, by), "my-urls"))
 
 
 def replace_own_urls(request: HttpRequest, urn: str) -> Reply:
     by = caller(request)
     with _changing(urn) as name:
         priorities = priorities_in(body(request, list))
-        _write(name, by, {"urls": _in_order(priorities)}, priorities)
-    return DONE
+        advice = _write(name, by, {"urls": _in_order(priorities)}, priorities)
+    return Reply(204, None, advice)
 
 
 def add_url(request: HttpRequest, urn: str) -> Reply:
     by = caller(request)
     with _changing(urn) as name:
-        (url,) = added = priorities_in([body(request, dict)])
+        (given,) = added = priorities_in([body(request, dict)])
+        url = _addresses(name, by).meant_by(given)
         is_there, priorities = url in name.urls, _own(name, by) | added
-        _write(name, by, {"urls": _in_order(priorities)}, priorities)
+        advice = _write(name, by, {"urls": _in_order(priorities)}, priorities)
         if is_there:
             raise Failure(409, "The name has this address already.")
         if url not in name.urls:
             raise Failure(409, "A maintainer has removed this address, so it stays out.")
-    return 201, Shapes(request).urls(name, [url])[0]
+    return Reply(201, Shapes(request).urls(name, [url])[0], advice)
 
 
 def url(request: HttpRequest, urn: str, encoded: str) -> Reply:
     name = name_at(urn)
     if name.state == NameState.WITHDRAWN:
         raise Failure(404, "The name has been withdrawn, so it has no addresses.")
-    return 200, Shapes(request).urls(name, [address_at(encoded, name)])[0]
+    return Reply(200, Shapes(request).urls(name, [address_at(encoded, name)])[0])
 
 
 def remove_url(request: HttpRequest, urn: str, encoded: str) -> Reply:
     by = caller(request)
     with _changing(urn) as name:
-        _write(name, by, {"remove_urls": [address_at(encoded, name)]})
-    return DONE
+        given = address_at(encoded, name, _addresses(name, by).meant_by)
+        advice = _write(name, by, {"remove_urls": [given]})
+    return Reply(204, None, advice)
 
 
 def namespace(request: HttpRequest, name: str) -> Reply:
-    return 200, Shapes(request).namespace(_branch_at(name))
+    return Reply(200, Shapes(request).namespace(_branch_at(name)))
 
 
 def suggestion(request: HttpRequest, name: str) -> Reply:
     by, branch, count = caller(request), _branch_at(name), request.GET.get("count", "1")
     if count not in map(str, range(1, MOST_SUGGESTIONS + 1)):
         raise Failure(400, f"“count” is a whole number from 1 to {MOST_SUGGESTIONS}.")
-    return 200, Shapes(request).suggestion(branch, suggest_names(branch, by, int(count)))
+    return Reply(200, Shapes(request).suggestion(branch, suggest_names(branch, by, int(count))))
 
 
 @contextmanager
@@ -120,14 +127,22 @@ def _changing(urn: str) -> Iterator[Name]:
         yield name
 
 
-def _write(name: Name, by: Actor, said: dict[str, Any], priorities: Any = None) -> None:
+def _write(name: Name, by: Actor, said: dict[str, Any], priorities: Any = None) -> Sequence[Advice]:
     row = {"urn": name.urn, **said}
-    write_names([row], by, update=True, as_depositor=True, priorities=priorities or {})
+    (write,) = write_names([row], by, update=True, as_depositor=True, priorities=priorities or {})
     name.refresh_from_db()
     if name.state == NameState.WITHDRAWN:
         raise Failure(409, f"{name} has been withdrawn, so it takes no changes.")
     if not name.urls and said.keys() - {"successor"}:
         raise Failure(400, "That would leave the name with no address.")
+    return write.advice
+
+
+def _addresses(name: Name, by: Actor) -> Addresses:
+    """Return a name's addresses as the caller writes them."""
+    branch = branch_of(name)
+    depositor = depositor_among(by.depositors_in(branch), vars(name))
+    return Addresses(vars(name), depositor, BranchMoves(branch).at(name.key, depositor))
 
 
 def _own(name: Name, by: Actor) -> dict[str, int]:

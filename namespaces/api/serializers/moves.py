@@ -26,6 +26,12 @@ class MovedSerializer(Shape):
     new = text()
 
 
+class StayingSerializer(Shape):
+    site = text(help_text="A spelling of the old host, with its scheme and port.")
+    count = serializers.IntegerField()
+    example = text()
+
+
 class MoveReportSerializer(Shape):
     dry_run = serializers.BooleanField()
     moved = serializers.IntegerField(help_text="In how many names.")
@@ -33,13 +39,19 @@ class MoveReportSerializer(Shape):
     refused = serializers.IntegerField()
     refusals = serializers.ListField(child=text(), help_text="Why, for the first few.")
     samples = MovedSerializer(many=True)
-    depositors = serializers.ListField(child=text(), help_text="Those whose settings follow.")
-    not_following = serializers.ListField(child=text(), help_text="Sources that cannot follow.")
+    staying = serializers.IntegerField(
+        required=False, help_text="How many other addresses stay on the old host."
+    )
+    staying_at = StayingSerializer(many=True, required=False, help_text="Where most of those are.")
+    depositors = serializers.ListField(child=text(), help_text="Those whose addresses move.")
+    sources = serializers.ListField(
+        child=text(), required=False, help_text="Those whose own address may have to change."
+    )
     batch = serializers.IntegerField(allow_null=True)
 
 
 class LeftSerializer(Shape):
-    subject = text(help_text="A URN, or else a column or an allowed address.")
+    subject = text(help_text="A URN, or else a column.")
     why = text()
 
 

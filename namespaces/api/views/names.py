@@ -32,7 +32,7 @@ from namespaces.names.reading.records import (
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.minting import mint_names
-from namespaces.names.writing.outcomes import CREATED, advice_on
+from namespaces.names.writing.outcomes import CREATED, PlannedWrite, advice_on
 from namespaces.names.writing.problems import Advice
 from namespaces.presenting.view_shortcuts import csv_download, namespace_or_404
 from registry.http.negotiation import preferred_type
@@ -140,18 +140,20 @@ class Mint(APIView):
         if key is not None and not 0 < len(key) <= 255:
             raise ValidationError({"Idempotency-Key": "Give from 1 to 255 bytes."})
         branch = branch_in(body)
-        urns = mint_names(branch, actor, body["names"], key or "")
+        writes = list[PlannedWrite]()
+        urns = mint_names(branch, actor, body["names"], key or "", writes)
         matcher = NamespaceSnapshot(branch.namespace).matcher
+        advice = {each.urn: each.advice for each in writes}
         urls = {
             urn: [*map(str, row.get("urls") or ())]
             for urn, row in zip(urns, body["names"], strict=True)
         }
-        results = [
-            _outcome(
-                urn, CREATED, [*advice_on(urn, matcher), *(Advice("url-in-use", e) for e in said)]
-            )
-            for urn, said in warnings_of_other_names(branch, urls).items()
-        ]
+        urls |= {each.urn: each.values["urls"] for each in writes}  # A move may have changed them.
+        results = []
+        for urn, others in warnings_of_other_names(branch, urls).items():
+            warnings = list(advice.get(urn) or advice_on(urn, matcher))
+            warnings += [Advice("url-in-use", each) for each in others]
+            results.append(_outcome(urn, CREATED, warnings))
         return Response({"results": results})
 
 

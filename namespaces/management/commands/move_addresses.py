@@ -40,8 +40,8 @@ class Command(NamesCommand):
             self.tell(f"{each['urn']}: {each['old']} → {each['new']}")
         for refusal in report["refusals"]:
             self.tell(f"Refused: {refusal}")
-        if titles := ", ".join(report["depositors"]):
-            self.tell(f"The settings of these depositors follow the move: {titles}.")
+        for each in report["staying_at"]:
+            self.tell(f"Staying at {each['site']}: {each['count']:,}, such as {each['example']}")
         undoing = f" It is batch {report['batch']}, which undo_batch takes back."
         self.stdout.write(summary(report) + undoing * bool(report["batch"]))
 

@@ -301,7 +301,15 @@ def _create(namespace: Namespace, prefix: Prefix, **columns: Any) -> Branch:
         Namespace.objects.filter(pk=namespace.pk).update(
             keyed_by=rules_digest(namespace.rules_in_force)
         )
-    return namespace.branches.create(prefix=prefix.key, spelling=prefix.spelling, **columns)
+    branch = namespace.branches.create(prefix=prefix.key, spelling=prefix.spelling, **columns)
+    # Its names were its parent's until now, so the moves that were made of them still hold.
+    for rule in branch.parent.move_rules.all() if branch.parent else ():
+        rule.pk, rule.branch = None, branch
+        if branch.prefix.startswith(rule.prefix):
+            rule.prefix = ""
+        if not rule.prefix or rule.prefix.startswith(branch.prefix):
+            rule.save()
+    return branch
 
 
 def _names_of(branch: Branch) -> list[str]:

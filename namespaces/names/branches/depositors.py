@@ -43,12 +43,11 @@ def add_depositor(branch: Branch, by: Actor, **settings: Any) -> Depositor:
 def change_depositor(depositor: Depositor, by: Actor, **settings: Any) -> None:
     """Change its title, its starts or its source. A source with new terms needs a new preview."""
     with locked_depositor(depositor, by):
-        before, terms, source = depositor.description, depositor.terms, depositor.source
+        before, terms = depositor.description, depositor.terms
         vars(depositor).update(settings)
         _tidy(depositor)
         if depositor.terms != terms:
             depositor.runs.filter(is_preview=True).delete()
-            depositor.moves = depositor.moves if depositor.source == source else []
             depositor.mark, depositor.position, depositor.trouble = None, {}, ""
             if depositor.is_harvested:
                 depositor.account, depositor.is_active = None, False

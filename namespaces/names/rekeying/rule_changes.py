@@ -20,6 +20,7 @@ from namespaces.models import (
     BranchRequest,
     HistoryAction,
     HistoryEntry,
+    MoveRule,
     Name,
     Namespace,
     Token,
@@ -56,7 +57,7 @@ class RuleChange:
     def __init__(self, trial: Trial) -> None:
         self.trial, self.scratch, self.progress = trial, trial.scratch, trial.progress
         self.nid, self.has_begun = trial.snapshot.nid, False
-        self.held: list[Token | BranchRequest] = []
+        self.held: list[Token | BranchRequest | MoveRule] = []
 
     def prepare(self) -> None:
         """Let each name be found by its new key too. Names that would merge keep their own."""
@@ -71,6 +72,7 @@ class RuleChange:
         )
         branches = self.trial.snapshot.branches.all().by_prefix
         self.held += Token.objects.filter(prefix__startswith=f"urn:{self.nid}:")
+        self.held += MoveRule.objects.filter(prefix__startswith=f"urn:{self.nid}:")
         self.held += BranchRequest.objects.filter(namespace__nid=self.nid)
         for row in self.held:
             spelling = getattr(branches.get(row.prefix, row), "spelling", row.prefix)

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from typing import NamedTuple
 
-from namespaces.models import Depositor
+from namespaces.models import MoveRule
 from namespaces.names.addresses import begins_with, site_of
 
 from .problems import BadRow
@@ -15,18 +15,27 @@ class Move(NamedTuple):
 
     old: str
     new: str
+    splits_segments: bool = False
+
+    @classmethod
+    def of(cls, rule: MoveRule) -> "Move":
+        return cls(rule.old, rule.new, rule.splits_segments)
 
     def takes(self, url: str) -> bool:
         """Return whether it moves an address. If `new` lies within `old`, what is there stays."""
-        is_there = begins_with(self.new, self.old) and begins_with(url, self.new)
-        return begins_with(url, self.old) and not is_there
+        if not self._lies_under(url, self.old):
+            return False
+        return not (self._lies_under(url, self.new) and self._lies_under(self.new, self.old))
+
+    def has_arrived(self, url: str) -> bool:
+        """Return whether an address begins the new way."""
+        return self._lies_under(url, self.new)
 
     def target_of(self, url: str) -> str:
         """Return where an address goes, or "" if it stays, or raise BadRow."""
         if not self.takes(url):
             return ""
-        wanted = len(self.old) - len(site_of(self.old))
-        (target,) = read_addresses([self.new + url[len(site_of(url)) + wanted :]], "urls")
+        (target,) = read_addresses([self.new + url[len(self.old) :]], "urls")
         if site_of(target) != site_of(self.new):
             raise BadRow("url-invalid", f"{url} would become {target}, on another host.", "urls")
         return target
@@ -37,12 +46,17 @@ class Move(NamedTuple):
             return self.target_of(url) or url
         return url
 
+    def origin_of(self, url: str) -> str:
+        """Return what an address was if this move brought it here, or else the address itself."""
+        return self.old + url[len(self.new) :] if begins_with(url, self.new) else url
 
-def spellings(url: str, depositor: Depositor) -> list[str]:
-    """Return an address, and what it became in each of the moves that a source follows."""
-    found = [url]
-    for each in depositor.moves:
-        if each["is_followed"]:
-            moved = Move(each["old"], each["new"]).applied_to(found[-1])
-            found += [moved] * (moved != found[-1])
-    return found
+    def _lies_under(self, url: str, start: str) -> bool:
+        """Return whether an address begins so, in whole segments: /maps is not /maps-archive."""
+        if not begins_with(url, start):
+            return False
+        if self.splits_segments or start.endswith(("/", "?", "#")):
+            return True
+        following = url[len(start) : len(start) + 1]
+        if "?" in start or "#" in start:  # No segments there. `?id=` is open, and `?id=1` whole.
+            return not start[-1].isalnum() or following in ("", "/", "&", ";", "#")
+        return following in ("", "/", "?", "#")

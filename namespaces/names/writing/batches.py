@@ -9,13 +9,14 @@ from django.db.models import F, Max
 from django.utils import timezone
 
 from namespaces.locks import names_lock
-from namespaces.models import BranchRequest, HistoryEntry, NameBatch
+from namespaces.models import BranchRequest, Depositor, HistoryEntry, NameBatch
 from namespaces.names.reading.lookup import KnownName, recorded
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
 from namespaces.rights import Actor
 from urnkit.urn import limits
 
+from .move_rules import NO_MOVES, Moves
 from .outcomes import CREATED, UNCHANGED, UPDATED, BranchRules, Manner, PlannedWrite, advice_on
 from .problems import Advice, BadRow, Problem, RowsRefused
 from .rows import KeyedRow, Row, key_and_fault, read_row
@@ -118,6 +119,13 @@ class Batch:
         return (
             branch is not None and key.startswith(self.by.limit) and self.writer.maintains(branch)
         )
+
+    def moves_at(self, keyed: KeyedRow, depositor: Depositor | None) -> Moves:
+        """Return the move rules that hold for a writer of a row's name."""
+        with suppress(BadRow):  # It cannot be written at all, as its plan will say.
+            if self.snapshot(keyed.row.nid).has_move_rules:
+                return self._rules_at(keyed.row, keyed.key).moves_at(keyed.key, depositor)
+        return NO_MOVES
 
     def _has_part(self, row: Row, key: str) -> bool:
         branch = self.snapshot(row.nid).branches.longest(key)

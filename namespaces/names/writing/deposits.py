@@ -3,6 +3,7 @@
 A name's `urls` are all its addresses, in order. Its `deposits` have `{url, by, archive, priority}`
 for each that a depositor gave, less the keys that would be empty. Any other address is the
 maintainers'. A deposit that is not among the `urls` was removed by a maintainer, and stays out.
+One that was given in an old spelling also has `rules`: the MoveRules that changed it, for undoing.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -12,7 +13,8 @@ from namespaces.models import Depositor
 from namespaces.names.addresses import as_uri, begins_with
 from urnkit.urn import limits
 
-from .address_moves import Move, spellings
+from .address_moves import Move
+from .move_rules import NO_MOVES, Moves
 from .problems import Advice, BadRow
 from .storage import Record
 
@@ -46,8 +48,10 @@ def outside_starts(url: str, depositor: Depositor) -> BadRow:
 class Addresses:
     """A name's addresses, as one writer may change them. With no `depositor`, a maintainer does."""
 
-    def __init__(self, old: Record, depositor: Depositor | None) -> None:
-        self.depositor, self.me = depositor, depositor.pk if depositor else None
+    def __init__(self, old: Record, depositor: Depositor | None, moves: Moves = NO_MOVES) -> None:
+        self.depositor = moves.widened(depositor) if depositor else None
+        self.me, self.moves = depositor.pk if depositor else None, moves
+        self._moved_by: dict[str, list[int]] = {}  # the rules that led to each new address
         self.urls = [as_uri(url) for url in old["urls"]]
         self.deposits: dict[str, Record] = {each["url"]: each for each in old["deposits"]}
         self.own = [url for url in self.urls if self.giver(url) == self.me]
@@ -55,6 +59,9 @@ class Addresses:
 
     def after(self, said: Record, priorities: Mapping[str, int], advice: list[Advice]) -> Record:
         """Return the `urls` and `deposits` that a row's `urls` and `remove_urls` leave."""
+        if self.depositor and self.moves is not NO_MOVES:
+            said = self._in_new_spellings(said, advice)
+            priorities = {self.meant_by(url): priority for url, priority in priorities.items()}
         going = said.get("remove_urls", ())
         given = [url for url in said.get("urls", self.own) if url not in going]
         if self.depositor:
@@ -86,11 +93,34 @@ class Addresses:
         ]
         return with_copies_last(dict.fromkeys(new_urls), deposits)
 
+    def meant_by(self, url: str) -> str:
+        """Return the address that the writer means. Only a depositor's follows the moves."""
+        if not self.depositor or url in self.own:
+            return url
+        target = self.moves.target_of(url)
+        # Someone else's old address is only being repeated, unless it stands for one of its own.
+        return url if url in self.urls and target not in self.own else target
+
     def priority_of(self, url: str) -> int:
         return int(self.deposits.get(url, {}).get("priority", 0))
 
     def giver(self, url: str) -> int | None:
         return self.deposits[url].get("by") if url in self.deposits else None
+
+    def _in_new_spellings(self, said: Record, advice: list[Advice]) -> Record:
+        """Return a depositor's `urls` and `remove_urls` as they are meant, and tell it."""
+        meant = {}
+        for field in ("urls", "remove_urls"):
+            if field not in said:
+                continue
+            targets = {url: self.meant_by(url) for url in said[field]}
+            meant[field] = list(dict.fromkeys(targets.values()))
+            for url, target in targets.items():
+                if target != url:
+                    advice.append(Advice("url-moved", f"{url} has moved, and is taken as {target}"))
+                if target not in targets:
+                    self._moved_by[target] = self.moves.follow(url)[1]
+        return meant
 
     def _own_among(
         self, given: list[str], going: Sequence[str], depositor: Depositor, advice: list[Advice]
@@ -100,7 +130,7 @@ class Addresses:
             if url in self.urls and url not in self.own:
                 raise BadRow("not-yours", f"{url} was given by someone else.", "urls")
         own = []
-        removed = {each for url in self.removed for each in spellings(url, depositor)}
+        removed = {each for url in self.removed for each in self.moves.spellings(url)}
         removed.difference_update(self.urls)
         for url in given:
             if url in removed:
@@ -160,9 +190,18 @@ class Addresses:
             priority = priorities.get(url, self.priority_of(url) if url in self.own else 0)
             if marks or priority:
                 mine[url] = {"url": url, **marks, **({"priority": priority} if priority else {})}
+            rules = self._rules_behind(url)
+            if rules:
+                mine[url]["rules"] = rules
         after = others | mine
         is_same = after == self.deposits and urls == self.urls
         return list((self.deposits if is_same else after).values())
+
+    def _rules_behind(self, url: str) -> list[int]:
+        """Return the move rules that changed an address when it was first given."""
+        if url in self.own:
+            return list(self.deposits.get(url, {}).get("rules", ()))
+        return self._moved_by.get(url, [])
 
 
 def with_copies_last(urls: Iterable[str], deposits: list[Record]) -> Record:

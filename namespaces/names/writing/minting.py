@@ -16,6 +16,7 @@ from namespaces.rights import Actor
 
 from .batches import require_few_enough, write_names
 from .mint_patterns import Minter
+from .outcomes import PlannedWrite
 from .problems import Problem, RowsRefused
 
 MOST_PASSED_OVER = 10_000
@@ -24,9 +25,16 @@ _REUSED = "That Idempotency-Key was used for another request. Use a new one for 
 
 
 def mint_names(
-    branch: Branch, by: Actor, given: Sequence[Mapping[str, Any]], idempotency_key: str = ""
+    branch: Branch,
+    by: Actor,
+    given: Sequence[Mapping[str, Any]],
+    idempotency_key: str = "",
+    writes: list[PlannedWrite] | None = None,
 ) -> list[str]:
-    """Record one new name for each of `given`, or none, and return the URNs in order."""
+    """Record one new name for each of `given`, or none, and return the URNs in order.
+
+    What it writes is added to `writes`. A repeated call writes nothing.
+    """
     require_few_enough(given)
     if named := [number for number, each in enumerate(given, 1) if "urn" in each]:
         raise RowsRefused(
@@ -41,7 +49,10 @@ def mint_names(
                 raise Conflict(_REUSED)
             return list(receipt.urns)
         urns = _unused_names(snapshot, branch, len(given))
-        write_names([{**each, "urn": urn} for each, urn in zip(given, urns, strict=True)], by)
+        rows = [{**each, "urn": urn} for each, urn in zip(given, urns, strict=True)]
+        written = write_names(rows, by)
+        if writes is not None:
+            writes += written
         if idempotency_key and by.account:
             try:
                 MintReceipt.objects.create(

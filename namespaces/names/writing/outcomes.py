@@ -19,6 +19,7 @@ from urnkit.urn import limits
 from .address_moves import Move
 from .deposits import NOTHING_YET, Addresses
 from .doubts import doubt_about
+from .move_rules import NO_MOVES, BranchMoves, Moves
 from .problems import Advice, BadRow
 from .rows import KeyedRow, key_and_fault, read_name
 from .storage import Record
@@ -87,6 +88,13 @@ class BranchRules:
     def _required(self) -> list[Column]:
         return [each for each in self.columns.values() if each.required and not self.manner.undoes]
 
+    @cached_property
+    def _moves(self) -> BranchMoves:
+        return BranchMoves(self.branch)
+
+    def moves_at(self, key: str, depositor: Depositor | None) -> Moves:
+        return self._moves.at(key, depositor) if self.snapshot.has_move_rules else NO_MOVES
+
     def for_new(self, keyed: KeyedRow, said: Record, depositor: Depositor | None) -> PlannedWrite:
         if self.manner.only_update:
             raise BadRow("not-recorded", f"{keyed.row.urn} is not recorded, so it is not updated.")
@@ -98,7 +106,7 @@ class BranchRules:
             raise BadRow("list-not-loaded", message)
         self._require_may_give(keyed)
         advice = list[Advice]()
-        values = BLANK | self._with_addresses(said, NOTHING_YET, depositor, advice)
+        values = BLANK | self._with_addresses(keyed.key, said, NOTHING_YET, depositor, advice)
         if depositor:
             values["depositor_id"] = depositor.pk
         values["fields"] = self._own_values(said["fields"], {}, advice) if "fields" in said else {}
@@ -123,7 +131,7 @@ class BranchRules:
         advice = list[Advice]()
         # Without an update, silence says "empty": otherwise a bare URN would match anyone's name.
         said = said if self.manner.update else BLANK | said
-        said = self._with_addresses(said, old, depositor, advice)
+        said = self._with_addresses(known.key, said, old, depositor, advice)
         if "fields" in said:
             said = said | {"fields": self._own_values(said["fields"], old["fields"], advice)}
         if said.get("state", old["state"]) == "withdrawn":
@@ -144,15 +152,18 @@ class BranchRules:
         )
 
     def _with_addresses(
-        self, said: Record, old: Record, depositor: Depositor | None, advice: list[Advice]
+        self, key: str, said: Record, old: Record, depositor: Depositor | None, advice: list[Advice]
     ) -> Record:
         """Return the row with all the addresses that the name will have, whoever gave them."""
+        moves = self.moves_at(key, depositor)
         if self.manner.move:
-            return Addresses(old, depositor).moved(self.manner.move)
+            return Addresses(old, depositor, moves).moved(self.manner.move)
+        if moves is not NO_MOVES and not (depositor or self.manner.undoes):
+            advice += moves.warnings(url for url in said.get("urls", ()) if url not in old["urls"])
         is_shared = depositor or old["deposits"] or self.manner.priorities
         if self.manner.undoes or not ("remove_urls" in said or (is_shared and "urls" in said)):
             return said
-        said = said | Addresses(old, depositor).after(said, self.manner.priorities, advice)
+        said = said | Addresses(old, depositor, moves).after(said, self.manner.priorities, advice)
         said.pop("remove_urls", None)
         return said
 

@@ -71,7 +71,8 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     "namespaces.link": _all(ADDRESS, "url", "host")
     | _all(NEVER, "finding", "landing", "vouched_despite"),
     "namespaces.unknownname": {"urn": ADDRESS},
-    "namespaces.namebatch": {"reason": TEXT, "allowed": ADDRESS},
+    "namespaces.namebatch": {"reason": TEXT},
+    "namespaces.moverule": _all(ADDRESS, "old", "new") | {"prefix": NAMING},
     "namespaces.name": _all(TEXT, *keys_holding(Holds.TEXT))
     | _all(ADDRESS, *keys_holding(Holds.ADDRESSES, Holds.URN))
     | {"deposits": ADDRESS, "fields": VALUES, "urn": NAMING}

@@ -12,6 +12,7 @@ from namespaces.harvesting.report import summary
 from namespaces.harvesting.runs import ask_for_harvest, job_of
 from namespaces.models import Depositor, OfferedPost
 from namespaces.names.branches import depositors
+from namespaces.names.writing.move_rules import BranchMoves
 from namespaces.people.invitations import cancel_invitation, invite
 from namespaces.refusals import Refused, Stale
 from namespaces.web.form_page import BranchFormPage, FormPage
@@ -87,6 +88,9 @@ class Detail(FormPage):
         runs = [(each, summary(each)) for each in self.subject.runs.reverse()]
         job, has_runner = job_of(self.subject), process.is_running()
         context = self.get_context_data(depositor=self.subject, runs=runs, job=job)
+        moves = BranchMoves(self.subject.branch).at("", self.subject)
+        context["moved_starts"] = moves.widened(self.subject).starts[len(self.subject.starts) :]
+        context["has_moves"] = any(rule.is_in_force for rule in moves.rules)
         headers = {"Refresh": REFRESH_SECONDS} if job and has_runner else {}
         return self.render_to_response(
             context | {"has_runner": has_runner, "may_fetch": settings.FETCH}, headers=headers

@@ -1,16 +1,20 @@
-"""“Move addresses”: the form, its preview and its outcome."""
+"""“Move addresses”: the form, its preview and its outcome, and the rules that moves have left."""
 
 from typing import Any
 
+from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
+from django.urls import reverse
 
-from namespaces.links import moving
+from namespaces.links import move_rules, moving
 from namespaces.long_work import raise_any_refusal
-from namespaces.models import Branch
+from namespaces.models import Branch, MoveRule
+from namespaces.names.writing.move_rules import BranchMoves
 from namespaces.presenting.forms import Form, code_line, reason
 from namespaces.presenting.jobs import outcome_or_progress
-from namespaces.web.form_page import FormPage
+from namespaces.presenting.view_shortcuts import page_of
+from namespaces.web.form_page import BranchFormPage, FormPage
 
 
 class MoveForm(Form):
@@ -42,14 +46,32 @@ class Move(FormPage):
         if report:
             context["summary"] = moving.summary(report)
             context["is_uneven"] = report["old"].endswith("/") != report["new"].endswith("/")
-        return super().get_context_data(report=report, maintains=maintains, **context)
+        return super().get_context_data(
+            report=report, maintains=maintains, **self._rules(maintains), **context
+        )
+
+    def _rules(self, maintains: bool) -> dict[str, Any]:
+        """Return a page of the branch's rules, each with where it leads after all later ones."""
+        branch = self.subject
+        rules = branch.move_rules.filter(undone_by=None)
+        if not maintains:
+            own = self.by.depositors_in(branch)
+            rules = rules.filter(Q(depositor=None) | Q(depositor__in=own), retired=None)
+        rules = rules.select_related("batch__actor", "depositor", "retired_by").reverse()
+        page, moves = page_of(self.request, rules, 50), BranchMoves(branch)
+        batches = branch.batches.filter(pk__in=[each.batch_id for each in page])
+        return {
+            "page": page,
+            "rules": [(e, moves.at(e.prefix, e.depositor).target_of(e.old)) for e in page],
+            "undoable": set(batches.values_list("pk", flat=True)),
+        }
 
     def act(self, old: str, new: str, reason: str) -> HttpResponse:
         # Whatever was not previewed just so gets a preview first.
-        previewed = (
-            self.report and self.report["dry_run"] and (self.report["old"], self.report["new"])
-        )
-        is_meant = "confirm" in self.request.POST and previewed == moving.read_move(old, new)
+        is_meant = False
+        if "confirm" in self.request.POST and self.report and self.report["dry_run"]:
+            move = moving.read_move(old, new)
+            is_meant = (move.old, move.new) == (self.report["old"], self.report["new"])
         job = moving.start_move(
             self.subject, self.by, old, new, reason, dry_run=not is_meant, back=self.request.path
         )
@@ -59,3 +81,24 @@ class Move(FormPage):
         else:
             raise_any_refusal(job)
         return outcome_or_progress(self.request, job)
+
+
+class Retire(BranchFormPage):
+    template_name = "links/retire.html"
+
+    def find(self, **address: Any) -> Branch:
+        branch = super().find(pk=address["pk"])
+        self.rule = get_object_or_404(MoveRule, branch=branch, pk=address["number"])
+        return branch
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        return super().get_context_data(
+            rule=self.rule,
+            below=move_rules.retired_with(self.rule, self.by).exclude(pk=self.rule.pk).count(),
+            starts=list(move_rules.starts_to_keep(self.rule, self.by).items()),
+            **context,
+        )
+
+    def act(self) -> HttpResponse:
+        move_rules.retire(self.rule, self.by)
+        return self.done("The rule is retired.", reverse("move-addresses", args=[self.subject.pk]))

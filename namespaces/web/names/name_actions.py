@@ -18,7 +18,7 @@ from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing import single_names
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.minting import mint_names
-from namespaces.names.writing.outcomes import UNCHANGED, advice_on
+from namespaces.names.writing.outcomes import UNCHANGED, PlannedWrite, advice_on
 from namespaces.names.writing.problems import Advice
 from namespaces.presenting.forms import ReasonForm
 from namespaces.web.form_page import BranchFormPage, FormPage
@@ -58,8 +58,10 @@ class Mint(RecordPage, BranchFormPage):
         # This receipt commits with the name, so it holds even if the worker dies before it replies.
         once = self.request.POST.get("once", "")
         key = once and hashlib.sha256(ascii((once, fields)).encode()).hexdigest()
-        (urn,) = mint_names(self.subject, self.by, [self.form.row()], key)
-        for _, message in advice_on(urn, NamespaceSnapshot(self.subject.namespace).matcher):
+        writes = list[PlannedWrite]()
+        (urn,) = mint_names(self.subject, self.by, [self.form.row()], key, writes)
+        matcher = NamespaceSnapshot(self.subject.namespace).matcher
+        for _, message in writes[0].advice if writes else advice_on(urn, matcher):
             messages.warning(self.request, message)
         return self.done(f"{urn} is minted.", page_of_name(urn))
 

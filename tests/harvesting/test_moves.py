@@ -2,19 +2,20 @@
 
 import pytest
 
+from namespaces.harvesting.harvesting import Harvest
 from namespaces.links import moving
 from namespaces.models import Depositor, NameBatch
+from namespaces.names.addresses import site_of
 from namespaces.names.branches.depositors import change_depositor, set_active
 from namespaces.rights import OPERATOR, Actor
 from namespaces.takedown.redaction import take_down
 from namespaces.undoing.undo_batch import undo
 from registry.jobs import process, running
 from tests.factories import make_branch, make_depositor, record
-from tests.harness.repository import dublin_core
+from tests.harness.repository import Theses, dublin_core, epicur
 from tests.links.test_moving import interrupted
-from tests.pages import text
 
-from .conftest import PREFIX, REPO, harvest, names
+from .conftest import PREFIX, REPO, harvest, names, said
 
 MOVED, THIRD = "https://moved.example.org/", "https://third.example.org/"
 
@@ -58,9 +59,12 @@ def test_a_move_outlives_changes_to_the_record_until_it_is_undone(gives, move, o
     Depositor.objects.update(starts=[REPO[:-1]])
     gives("a")
     report = move(f"{REPO}a", f"{MOVED}a")
-    assert gives("a a.pdf") == [f"{MOVED}a", f"{MOVED}a.pdf"]
+    assert gives("a a/1", "a/2") == [f"{MOVED}a", f"{MOVED}a/1"]
     undo_move(report, owner)
-    assert gives("a a.pdf") == [f"{REPO}a", f"{REPO}a.pdf"]
+    as_given = {"0": [f"{REPO}a", f"{REPO}a/1"], "1": [f"{REPO}a/2"]}
+    assert names() == as_given
+    gives("a a/1", "a/2")
+    assert names() == as_given
 
 
 def test_what_was_removed_stays_out_through_each_move(gives, move):
@@ -131,19 +135,90 @@ def test_a_move_that_begins_again_knows_whose_addresses_it_has_moved(gives, move
 
 def test_a_move_that_drops_a_folder_is_followed(gives, move):
     gives("jspui/a")
-    assert move(f"{REPO}jspui/", REPO)["not_following"] == []
+    move(f"{REPO}jspui/", REPO)
     assert gives("jspui/a b") == [f"{REPO}a", f"{REPO}b"]
 
 
-def test_a_move_is_not_followed_if_new_addresses_look_like_old(gives, move, source, as_, owner):
+@pytest.mark.parametrize("path", ["1/1/a", "1/a"])
+def test_a_moved_address_that_looks_like_an_old_one_is_not_moved_again(gives, move, path):
     gives("1/1/a")
-    report = move(f"{REPO}1/", REPO)
-    assert (report["depositors"], report["not_following"]) == ([], ["Repository"])
-    assert gives("1/a b") == [f"{REPO}1/a", f"{REPO}b"]
-    assert "cannot follow the move" in text(as_(owner).get(source.get_absolute_url()))
+    move(f"{REPO}1/", REPO)
+    assert gives(f"{path} b") == [f"{REPO}1/a", f"{REPO}b"]
 
 
-def test_a_move_in_a_branch_below_says_that_the_source_cannot_follow(gives, move, owner):
+def test_the_run_says_which_addresses_it_has_taken_as_new_ones(gives, move, source):
     gives("a")
-    report = move(REPO, MOVED, make_branch(f"{PREFIX}0", owner))
-    assert "Harvests of Repository cannot follow" in moving.summary(report)
+    move(REPO, MOVED)
+    gives("a", "b")
+    (warning,) = said(source.runs.last(), "warning").values()
+    assert warning == f"{REPO}b has moved, and is taken as {MOVED}b"
+
+
+def test_a_source_may_go_over_to_the_new_addresses(gives, move, source, repository):
+    Depositor.objects.update(starts=[REPO])
+    gives("a")
+    move(REPO, MOVED)
+    repository.records = [dublin_core(f"{PREFIX}{n}", f"{MOVED}{n}") for n in "01"]
+    harvest(source, full=True)
+    assert names() == {"0": [f"{MOVED}0"], "1": [f"{MOVED}1"]}
+
+
+def test_a_source_keeps_its_address_and_the_preview_says_to_look(gives, move, source, repository):
+    gives("a")
+    home = site_of(repository.source)
+    record(f"{PREFIX}9", urls=[f"{home}/items/9"])
+    assert move(REPO, THIRD)["sources"] == []
+    report = move(f"{home}/items/", MOVED)
+    assert "has moved too: Repository." in moving.summary(report)
+    move(MOVED, f"{home}/"), move(home, MOVED)
+    assert Depositor.objects.get().source == repository.source
+
+
+def test_a_rule_outlives_a_change_of_the_sources_address(gives, move, source, owner, repository):
+    gives("a")
+    move(REPO, MOVED)
+    for address in (f"{MOVED}oai", repository.source):
+        change_depositor(source, Actor(owner), source=address)
+    set_active(source, Actor(owner), True)
+    assert gives("a b") == [f"{MOVED}a", f"{MOVED}b"]
+
+
+@pytest.mark.parametrize("count", [6, 60], ids=["page by page", "read first"])
+def test_a_harvest_that_runs_during_a_move_brings_nothing_back(
+    source, repository, move, monkeypatch, count
+):
+    Depositor.objects.update(starts=[REPO], format="epicur")
+    source.refresh_from_db()
+    repository.records, repository.page_size = Theses(count), 3
+    harvest(source)
+    repository.records = Theses(count + 9)
+    take, moved = Harvest._take, []
+
+    def move_and_take(self, offers, **options):
+        if not moved:
+            moved.append(move(REPO, MOVED))
+        take(self, offers, **options)
+
+    monkeypatch.setattr(Harvest, "_take", move_and_take)
+    assert harvest(source, full=True).outcome == "done"
+    assert names() == {str(n): [f"{MOVED}{n}"] for n in range(count + 9)}
+
+
+def test_a_move_in_a_branch_above_holds(gives, move, owner):
+    gives("a")
+    move(REPO, MOVED, make_branch("urn:example:", owner))
+    assert gives("a b") == [f"{MOVED}a", f"{MOVED}b"]
+
+
+def test_a_move_in_a_branch_below_holds_there_alone(branch, repository, move, owner):
+    below = make_branch(f"{PREFIX}0", owner)
+    record(f"{PREFIX}00"), record(f"{PREFIX}10")
+    archive = make_depositor(
+        branch, source=repository.source, format="epicur", is_archive=True, starts=[REPO]
+    )
+    repository.records = [epicur(f"{PREFIX}{n}0", f"{REPO}a") for n in "01"]
+    harvest(archive)
+    move(REPO, MOVED, below)
+    repository.records = [epicur(f"{PREFIX}{n}0", f"{REPO}b") for n in "01"]
+    harvest(archive)
+    assert names() == {"00": [f"{MOVED}b"], "10": [f"{REPO}b"]}
