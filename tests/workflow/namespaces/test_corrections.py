@@ -12,6 +12,7 @@ from namespaces.workflow.namespaces.corrections import (
     ask_correction,
     correct,
 )
+from namespaces.workflow.requests.unsubmitted_edits import unsubmitted_edits
 from registry.outbox.models import Message
 from tests.factories import add_maintainer, approve_and_register, registered, revision_of
 from tests.pages import buttons, html, press, text
@@ -141,6 +142,7 @@ def test_a_revision_under_way_does_not_undo_a_correction(namespace, owner, exper
     assert (draft.registrant, draft.purpose) == (NEW, "Names mosses too.")
     approve_and_register(request, expert)
     assert current().version == 2
+    assert unsubmitted_edits(Draft.objects.get(request=request)) == {}
     assert (current().registrant, current().purpose) == (NEW, "Names mosses too.")
 
 
