@@ -83,6 +83,7 @@ def is_kept(old, new):
     """An upgrade may add columns, and may give IANA's entries this project's own titles."""
     ours = {"title"} if old.get("origin") == "iana" else set()
     ours |= {"paused"}  # A restore pauses the tokens.
+    ours |= {"moves"}  # They become rules.
     return all(key in new and new[key] == old[key] for key in old.keys() - ours)
 
 
@@ -93,6 +94,9 @@ def assert_every_row_is_kept(instance, released_backup):
     for table in ("namespaces.redaction", "namespaces.takendown"):  # Passages are forgotten.
         released.pop(table, None)
         assert table not in today
+    moves = [move for each in released.get("namespaces.depositor", []) for move in each["moves"]]
+    rules = today["namespaces.moverule"]
+    assert [(each["old"], each["new"]) for each in rules] == [(e["old"], e["new"]) for e in moves]
     for table, rows in released.items():
         for old in rows:
             assert any(is_kept(old, new) for new in today[table]), (table, old)

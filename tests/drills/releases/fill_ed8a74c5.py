@@ -3,6 +3,7 @@
 It runs in the release's `shell`, so the names that it imports are the release's.
 """
 
+import io
 import tempfile
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from allauth.account.models import EmailAddress, EmailConfirmation
 from allauth.mfa.recovery_codes.internal.auth import RecoveryCodes
 from allauth.mfa.totp.internal.auth import TOTP, generate_totp_secret
 from allauth.socialaccount.models import SocialAccount
+from django.core.management import call_command
 from django.test import Client
 
 from namespaces import workflow
@@ -79,6 +81,9 @@ run.notes.create(kind="refused", subject="oai:1", message="The record holds no U
 name = make.record("urn:ferns:a:thesis", urls=["http://127.0.0.1:9/thesis"])
 source.harvested.create(name=name, record=1, said=1)
 name.links.create(branch=branch, url=name.urls[0], host="127.0.0.1", health="broken")
+make.record("urn:ferns:a:moved", Actor(None, source=source), urls=["https://old.example.org/1"])
+moving = "urn:ferns:a:", "https://old.example.org/", "https://new.example.org/"
+call_command("move_addresses", *moving, reason="A new host.", stdout=io.StringIO())
 LinkWatch.objects.create(branch=make.make_branch("urn:ferns:empty:", helper))
 branch.tallies.create(month=name.assigned.replace(day=1), resolved=3, unknown=1)
 UnknownName.objects.create(branch=branch, urn="urn:ferns:a:19", count=1, last=name.assigned)
