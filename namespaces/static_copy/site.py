@@ -4,8 +4,10 @@ import os
 import re
 import stat
 from contextlib import closing
+from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+from urllib.parse import quote
 
 from django.contrib.staticfiles import finders
 from django.template.loader import render_to_string
@@ -16,10 +18,11 @@ from namespaces.lists.files.csv_export import csv_chunks
 from namespaces.models import Branch, Health, Link, Name, Namespace
 from namespaces.models.branch import as_path_segment
 from namespaces.names.addresses import as_uri
-from namespaces.names.reading.listing import NameListing, windows_of
-from namespaces.names.reading.lookup import working_first
+from namespaces.names.reading.listing import NameListing
+from namespaces.names.reading.lookup import find_name, working_first
 from namespaces.presenting.names import register_table
 from namespaces.refusals import Refused
+from registry.database.paging import each_row
 from urnkit.grammar import Rules
 from urnkit.registration import write_template
 
@@ -28,6 +31,8 @@ from .replacing import MARK, replacing
 from .table import Table
 
 NAMES_A_PAGE = 1_000
+PAGES_A_FILE = 100
+TOMBSTONE = "!"  # in place of an address, as nginx.conf expects
 DEFAULT_LISTEN = "127.0.0.1:8080"
 LISTENS_AT = ".listen"  # a file of the copy
 _LISTEN = re.compile(r"(?:(?:[\w.*-]+|\[[0-9A-Fa-f:.]+\]):)?([0-9]{1,5})", re.ASCII)
@@ -81,9 +86,31 @@ def _user_for(new: Path) -> str:
     return "" if is_open or os.getuid() else "root"
 
 
+class _NamePage(NamedTuple):
+    name: Name
+    addresses: list[
+        tuple[str, bool]
+    ]  # each with whether it is broken, and those that are not first
+    successor_link: str  # "" unless the successor has a page in the copy
+
+
+def _page_of(name: Name, broken: set[tuple[int, str]]) -> _NamePage:
+    dead = {url for url in name.urls if (name.pk, url) in broken}
+    addresses = [(as_uri(url), url in dead) for url in working_first(name.urls, dead)]
+    successor = find_name(name.successor) if name.successor else None
+    link = _link_to(successor) if successor and successor.is_public else ""
+    return _NamePage(name, addresses, link)
+
+
+def _link_to(name: Name) -> str:
+    """Return the path of a name's page. A browser would tidy the slashes of some URNs."""
+    return f"/names/{quote(name.urn, safe='') if '/' in name.urn else name.urn}"
+
+
 class _Copy:
     def __init__(self, root: Path, table: Table) -> None:
         self.root, self.table, self.today = root, table, timezone.localdate()
+        self.namespaces = nid_index.current().entries
 
     def write_namespaces(self) -> None:
         namespaces = list(Namespace.objects.order_by("nid"))
@@ -122,31 +149,43 @@ class _Copy:
         with (self.root / place / "names.csv").open("w", encoding="utf-8-sig", newline="") as csv:
             csv.writelines(csv_chunks(listing))
         segment = as_path_segment(branch.prefix)
-        self.table.add_path(f"branches/{segment}", f"/{place}/", segment)
+        self.table.add_path(f"branches/{segment}", f"|/{place}/", segment)
 
     def write_names(self) -> int:
-        entries, count = nid_index.current().entries, 0
-        for window in windows_of("urn:", NAMES_A_PAGE):
-            names = list(Name.objects.public().filter(window))
+        """Write each public name's page, and its entries in the table. Return how many there are.
+
+        A file has the pages of many names, and nginx shows one of them. A file each would take a
+        million inodes. Files go by primary key, so an nginx that has yet to reload finds its pages.
+        """
+        count = 0
+        every_name = each_row(Name.objects.public(), NAMES_A_PAGE)
+        for file, group in groupby(every_name, lambda name: name.pk // PAGES_A_FILE):
+            names = list(group)
             links = Link.objects.filter(name__in=names, health=Health.BROKEN)
             broken = set(links.values_list("name", "url"))
-            for name in names:
-                entry, target = entries[name.urn.split(":")[1]], self._target_of(name, broken)
-                key_of = entry.key_of if entry.rules and entry.rules.equivalence else None
-                for spelling in {name.urn} if name.lookup_key else {name.urn, name.key}:
-                    # One that keeps an older key may share its new one with another name.
-                    self.table.add(spelling, target, None if name.lookup_key else key_of)
+            pages = [_page_of(name, broken) for name in names]
+            self._page(f"name/{file}.html", "name", pages=pages)
+            for page in pages:
+                self._add_to_table(page, f"{file}/{page.name.pk}")
             count += len(names)
         return count
 
-    def _target_of(self, name: Name, broken: set[tuple[int, str]]) -> str:
-        """Return its address, or its page, with “!” before a tombstone."""
-        if name.state == "assigned" and name.urls:
-            dead = {url for url in name.urls if (name.pk, url) in broken}
-            return as_uri(working_first(name.urls, dead)[0])
-        path = f"name/{name.pk // 1_000}/{name.pk}.html"
-        self._page(path, "name", name=name)
-        return f"{'!' * (name.state == 'withdrawn')}/{path}"
+    def _add_to_table(self, page: _NamePage, place: str) -> None:
+        name = page.name
+        if name.state == "withdrawn":
+            target = TOMBSTONE
+        else:
+            target = page.addresses[0][0] if page.addresses else _link_to(name)
+        entry = self.namespaces[name.urn.split(":")[1]]
+        # One that keeps an older key may share its new one with another name.
+        has_equivalents = entry.rules and entry.rules.equivalence and not name.lookup_key
+        key_of = entry.key_of if has_equivalents else None
+        for spelling in {name.urn} if name.lookup_key else {name.urn, name.key}:
+            self.table.add(spelling, f"{place}|{target}", key_of)
+        # The live site's link to its page, which is no link that resolves it.
+        segment = as_path_segment(name.urn)
+        if segment != name.urn:
+            self.table.add_path(segment, f"~{place}|", segment.split(":", 2)[2])
 
     def _page(self, path: str, template: str, **context: Any) -> None:
         context["today"] = self.today

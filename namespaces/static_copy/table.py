@@ -3,6 +3,9 @@
 A map ignores letter case, and takes each key once. So a key's value lists each name that has that
 key, as `<ending>target`. The ending is the part of the name in which letter case counts, and a
 second map picks the entry whose ending the request has. A long value goes on in a further map.
+
+A target is `file/number|address`, where the first part finds the name's page. With a `~` before it,
+the spelling leads only to that page. Such an entry sorts last, so a name that is spelt so wins.
 """
 
 import re

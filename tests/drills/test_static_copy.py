@@ -1,13 +1,18 @@
 """The static copy, under real nginx."""
 
 import http.client
+import re
+import shlex
 import shutil
 import subprocess
 from contextlib import closing, contextmanager
+from html import escape
 from urllib.parse import quote
 
 import pytest
+import requests
 
+from namespaces.models.name import page_of_name
 from tests.harness.waiting import eventually, free_port
 from tests.sizes import size
 
@@ -39,6 +44,9 @@ FILLING = f"""
     for urn, url in {ODD!r}.items():
         record(urn, urls=[url.replace("%22", '"')])
     record("urn:example:gone", state="withdrawn", reason="It was <lost>.")
+    record("urn:example:gone2", state="withdrawn", reason="Split.", successor="urn:example:e/f")
+    record("urn:example:gone3", state="withdrawn", reason="Sold.", successor="urn:isbn:0451450523")
+    record("urn:example:only/slash", title='<!--# echo var="host" -->')
     record("urn:example:bare", title="No address")
     record("urn:example:secret", state="reserved")
     name = record("urn:example:dead", urls=["https://example.org/dead", "https://example.org/copy"])
@@ -70,6 +78,10 @@ def nginx(folder, port):
             server.terminate()
 
 
+def headings(page):
+    return re.findall(r"<h1[^>]*>(.*?)</h1>", page)
+
+
 def test_nginx_alone_resolves_every_name_and_serves_every_page(instance, tmp_path):
     folder, port = tmp_path / "the copy", free_port()
     instance.script(FILLING)
@@ -92,13 +104,35 @@ def test_nginx_alone_resolves_every_name_and_serves_every_page(instance, tmp_pat
         assert (status, "It was &lt;lost&gt;." in page) == (410, True)
         assert "No address" in get(get("/urn:example:bare")[1])[2]
 
+        for urn, url in ODD.items():
+            for spelling in (urn, quote(urn, safe="")):
+                status, _, page = get(f"/names/{spelling}")
+                assert (status, headings(page), escape(url) in page) == (200, [escape(urn)], True)
+        for urn in ("urn:example:only/slash", "urn:example:%C3%A4", "urn:example:gone"):
+            status, _, page = get(page_of_name(urn))
+            assert (status, headings(page), "<!--#" in page) == (200, [urn], False)
+        assert "&lt;!--# echo" in get(get("/urn:example:only/slash")[1])[2]
+        for path in ("/urn:example:only%2Fslash", "/names/urn:example:secret", "/name/0.html"):
+            assert get(path)[0] == 404
+        for urn, count in (("urn:example:gone2", 1), ("urn:example:gone3", 0)):
+            status, _, page = get(f"/{urn}")
+            links = re.findall(r'href="(/[^"]*)"', page)
+            assert (status, {get(link)[0] for link in links}) == (410, {200})
+            assert ("Its successor" in page, page.count('href="/names/')) == (True, count)
+
         assert "/namespaces/ferns/" in get("/")[2]
         assert "Names &lt;b&gt;ferns" in get("/namespaces/ferns/")[2]
         assert "Names <b>ferns" in get("/namespaces/ferns/versions/1/template.txt")[2]
         place = get("/branches/urn:example:")[1]
         assert "urn:example:map" in get(f"{place}{COUNT // 1_000 + 1}.html")[2]
-        assert len(get(f"{place}names.csv")[2].splitlines()) == 1 + COUNT + len(ODD) + 2
+        assert len(get(f"{place}names.csv")[2].splitlines()) == 1 + COUNT + len(ODD) + 5
         assert get("/nginx.conf")[0] == 404
+
+        instance.script('record("urn:example:0", update=True, urls=["https://example.org/new"])')
+        said = instance.run("export_site", folder).stdout
+        subprocess.run([NGINX, *shlex.split(said.partition("reload it: nginx")[2])], check=True)
+        link = f"http://127.0.0.1:{port}/urn:example:0"
+        eventually(lambda: requests.head(link).headers["Location"] == "https://example.org/new")
     assert (folder / "error.log").read_text().count("[warn]") == 0
     assert not any(b"secret" in each.read_bytes() for each in folder.rglob("*.[mhc]*"))
 

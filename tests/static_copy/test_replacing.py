@@ -24,6 +24,21 @@ def give_address(url="https://example.org/a"):
     write_names([{"urn": URN, "urls": [url]}], OPERATOR, update=True)
 
 
+def as_by_the_first_release(copy):
+    """Take away what release 0.1.0 did not write, and return a name's page as it wrote one."""
+    for path in (
+        copy / WRITTEN,
+        copy / LATEST_CHANGE,
+        copy / LISTENS_AT,
+        *copy.glob("site/name/*"),
+    ):
+        path.unlink()
+    page = copy / "site/name/0/1.html"
+    page.parent.mkdir()
+    page.write_text("It has no address.")
+    return page
+
+
 @pytest.fixture
 def copy(db, tmp_path):
     make_branch("urn:example:")
@@ -53,14 +68,14 @@ def test_a_database_that_lacks_part_of_the_copy_does_not_replace_it(copy, owner,
 
 @pytest.mark.parametrize("has_list", [True, False])
 def test_the_operators_files_stay_and_outdated_pages_go(copy, has_list):
-    (page,) = copy.glob("site/name/*/*.html")
+    if has_list:
+        with replacing(copy) as new:
+            (new / "site/name").mkdir(parents=True), (new / "names").mkdir()
+            (new / "site/name/old.html").touch(), (new / "names/names-0.map").touch()
+    page = copy / "site/name/old.html" if has_list else as_by_the_first_release(copy)
     own = [copy / "site/robots.txt", copy / "names/notes.txt", page.with_name("about.html")]
     for path in own:
         path.write_text("Ours.")
-    if not has_list:
-        (copy / WRITTEN).unlink()
-        (copy / LATEST_CHANGE).unlink()
-        (copy / LISTENS_AT).unlink()
     give_address()
     export_site(copy, "80")
     assert [path.read_text() for path in own] == ["Ours."] * 3
@@ -110,7 +125,6 @@ def test_a_later_export_listens_where_the_earlier_did(copy):
 
 
 def test_a_copy_by_the_first_release_keeps_its_address_too(copy):
-    for name in (WRITTEN, LATEST_CHANGE, LISTENS_AT):
-        (copy / name).unlink()
+    as_by_the_first_release(copy)
     export_site(copy)
     assert "listen 80;" in (copy / "nginx.conf").read_text()
