@@ -18,7 +18,7 @@ from namespaces.presenting.people import change_maintainers
 from namespaces.presenting.requests.changed_fields import changed_fields
 from namespaces.workflow.namespaces import adoption
 from namespaces.workflow.namespaces.adopted_rules import change_rules_task
-from namespaces.workflow.namespaces.iana_import import disagreement_with_rules
+from namespaces.workflow.namespaces.iana_import import disagreement_with_rules, versions_ahead
 from registry.accounts.current_user import signed_in
 from registry.jobs.models import Job
 from registry.jobs.running import start
@@ -100,7 +100,7 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
             theirs = Revision(title=ours.title, rules=ours.rules, **entry.texts())
             context["changes"] = changed_fields(ours, theirs)
             context["disagreement"] = disagreement_with_rules(entry.template, rules)
-            context["ahead"] = adoption.versions_ahead(entry)
+            context["ahead"] = versions_ahead(namespace, entry.version)
         title = f"Is IANA’s “{namespace}” ours?"
         return self.page(request, "adopt", title=title, namespace=namespace, form=form, **context)
 

@@ -22,6 +22,7 @@ from .samples import RFC, everything, history, linked, record, template
 
 ABNF = "NSS = 1*DIGIT"
 SYNTAX = f"Case counts.\n\n{ABNF}"
+MARK = '<xref type="uri" data="https://example.org/">Local; not registered with IANA</xref>'
 LISTED = record("ferns", linked("ferns"))
 
 
@@ -157,17 +158,19 @@ def test_an_entry_whose_template_comes_later(ferns, run, client, registrar):
 
 
 def test_an_export_from_before_the_adoption_changes_nothing(ferns, iana_says, run, registrar):
-    mark = '<xref type="uri" data="https://example.org/">Local; not registered with IANA</xref>'
     iana_says()
     adopt(ferns, registrar, "It is ours.")
     before = everything()
-    assert "not IANA's in the index" in run(record("ferns", mark), updated="2027-09-01")
+    assert "not IANA's in the index" in run(record("ferns", MARK), updated="2027-09-01")
     assert everything() == before
 
-    # On a mirror, the mark goes once the entry is listed without it.
-    run(record("mosses", mark))
-    run(record("mosses"), updated="2027-09-01")
-    assert not Namespace.objects.get(nid="mosses").is_from_another_instance
+
+def test_a_mirror_follows_an_adoption(iana_says, client):
+    iana_says(listed=record("ferns", linked("ferns") + MARK), version=3, purpose="Local there.")
+    iana_says("2027-09-01")
+    assert not Namespace.objects.get(nid="ferns").is_from_another_instance
+    assert entry(client)["template"]["purpose"] == "As IANA has it."
+    assert history("ferns") == [(3, 0), (3, 1)]
 
 
 def test_what_cannot_be_adopted(ferns, iana_says, run, owner, expert, registrar):

@@ -19,7 +19,7 @@ from namespaces.workflow.events import record_on_namespace, require_note
 from registry.accounts.models import Account
 
 from .corrections import close_correction
-from .iana_import import Text, import_text
+from .iana_import import Text, import_text, versions_ahead
 from .versions import record_change
 
 NOW_IANAS = "The namespace is now IANA’s, so ask IANA for this correction."
@@ -40,7 +40,7 @@ def adopt(namespace: Namespace, by: Account, reason: str) -> None:
         detail = f"It had been local since {namespace.registered}. {reason}"
         namespace.origin, namespace.conflict = Origin.IANA, ""
         namespace.adopted = namespace.updated = timezone.now().date()
-        namespace.versions_ahead = versions_ahead(entry)
+        namespace.versions_ahead = versions_ahead(namespace, entry.version)
         for key in ("registered", "references", "template_url", "index_date"):
             setattr(namespace, key, getattr(entry, key))
         namespace.save()
@@ -50,16 +50,6 @@ def adopt(namespace: Namespace, by: Account, reason: str) -> None:
             text = Text(entry.template, entry.title, entry.document, entry.rfc)
             list(import_text(namespace, text, is_older_index=False))
         entry.delete()
-
-
-def versions_ahead(entry: IanaEntry) -> int:
-    """Return by how much the numbers here would exceed IANA's.
-
-    IANA starts at 1, however many versions there were here. Its first is then our latest, and its
-    second must get a number that no version here has.
-    """
-    current = entry.namespace.current
-    return max((current.version if current else 1) - (entry.version or 1), 0)
 
 
 def why_not_adopt(namespace: Namespace) -> str:

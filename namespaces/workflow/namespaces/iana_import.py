@@ -99,6 +99,16 @@ def import_entries(
     return outcomes
 
 
+def versions_ahead(namespace: Namespace, ianas_version: int | None) -> int:
+    """Return by how much the numbers of a namespace that was local will exceed IANA's.
+
+    IANA starts at 1, however many versions there were before. Its first is then our latest, and
+    its second must get a number that no version here has.
+    """
+    ours = namespace.current.version if namespace.current else 1
+    return max(ours - (ianas_version or 1), 0)
+
+
 def is_from_rfc(revision: Revision) -> bool:
     return revision.source.startswith(RFC_SOURCE)
 
@@ -121,7 +131,12 @@ def _import_entry(
         return
     else:
         known_on = max(namespace.index_date or builtin_date, builtin_date)
+        was_local_elsewhere = namespace.is_from_another_instance
         yield from _update(namespace, listing, is_older_index=index_date < known_on)
+        if was_local_elsewhere and not namespace.is_from_another_instance:
+            theirs = entry.texts[-1].template.version if entry.texts else None
+            namespace.versions_ahead = versions_ahead(namespace, theirs)
+            namespace.save(update_fields=["versions_ahead"])
 
     is_older_index = index_date < (namespace.index_date or datetime.date.min)
     for text in entry.texts:
