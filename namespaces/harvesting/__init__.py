@@ -1,7 +1,8 @@
 """Harvest a depositor's source.
 
 `runs` begins and ends a run, and `harvesting` does its work. `pages` fetches the source,
-`documents` parses each reply, `formats` reads its records, and `choosing` picks their names and
-addresses. `remembering` knows what the source has said before, and `report` keeps the counts.
+`documents` parses each reply, `formats` reads its records, `choosing` picks their names, and
+`locations` their addresses. `remembering` knows what the source has said before, and `report` keeps
+the counts.
 `redacted` keeps out what a takedown has taken from a name.
 """

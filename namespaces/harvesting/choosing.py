@@ -1,42 +1,25 @@
-"""Pick the depositor's own names and addresses out of what a record says."""
+"""Pick the depositor's own names out of what a record says, and make an offer of each."""
 
 import hashlib
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
-from urllib.parse import quote
 
 from django.utils.text import Truncator
 
-from namespaces.lists.files.cells import is_link, urn_within
-from namespaces.lists.files.tidying import addresses_in, tidy_urn
+from namespaces.lists.files.tidying import tidy_urn
 from namespaces.models import Depositor
-from namespaces.names.addresses import begins_with, resolved_here, site_of
 from namespaces.names.writing.batches import Batch
-from namespaces.names.writing.deposits import ARCHIVE_URLS, is_allowed, outside_starts
-from namespaces.names.writing.move_rules import Moves
 from namespaces.names.writing.problems import Advice, BadRow
 from namespaces.names.writing.rows import KeyedRow, Row, read_name
-from namespaces.names.writing.values import read_addresses, read_text
-from urnkit.registration.template.text import quote_excerpt
+from namespaces.names.writing.values import read_text
 from urnkit.urn import limits
 
 from .formats import Claim, Record
+from .locations import MOST_TRIED, MOST_WARNINGS, Locations, wraps_a_urn
 
-MOST_URLS = limits.NAME_URLS - ARCHIVE_URLS
 _RUNS_ON = re.compile(r"(?:[.,;:']|^[^(]*\))$|[;,]urn:|://")
 _LOOKS_LIKE_A_URN = re.compile(r"(?i)\W{0,2}(?:u\w?n|ur\w?|\w?rn|unr|urn\w)\s?[:;.]|.{0,6}nbn:")
-# The URN follows the host, or one word after it, or is the value of a parameter.
-_URN_RESOLVER = re.compile(
-    r"(?i)(?:https?://[^/]+|[\w.-]+)/"
-    r"(?:(?:redirect|resolver?|urn)?/?|[^?#]*+[?#](?:[^#]*=)?)urn(?::|%3a)"
-    r"|https?://(?:www\.)?(?:urn\.|nbn|resolver|persistent-identifier)[^/]*/.*urn(?::|%3a)"
-)
-_OTHER_RESOLVER = re.compile(
-    r"(?i)https?://(?:hdl\.|(?:dx\.)?doi\.|n2t\.net/|[^/]+/10\.\d{4,9}[/%])"
-)
-_FILE = re.compile(r"(?i)[^?#]*(?:/bitstreams?/|/download\b|\.(?:pdf|epub|zip|jpe?g|png|docx?)\b)")
-_UNREADABLE = quote("\ufffd")
 
 
 class Offer(NamedTuple):
@@ -71,7 +54,7 @@ def digest_of_addresses(urls: object) -> int:
 class Chooser:
     def __init__(self, depositor: Depositor, batch: Batch) -> None:
         self.depositor, self.batch, self.branch = depositor, batch, depositor.branch
-        self.nid, self.home = self.branch.namespace.nid, site_of(depositor.source)
+        self.nid = self.branch.namespace.nid
 
     def offers_in(self, record: Record) -> Iterator[Offer | Rejected]:
         if not record.claims:
@@ -92,14 +75,12 @@ class Chooser:
                 yield Rejected(f"{found.row.urn}: {fault.message}")
 
     def _offer(self, keyed: KeyedRow, claim: Claim, record: Record, advice: list[Advice]) -> Offer:
-        urls = self._locations(keyed, claim, advice)
+        urn, moves = keyed.row.urn, self.batch.moves_at(keyed, self.depositor)
         # A record that is named by the URN itself comes from a registry, whose order counts.
-        if claim.urn is None and record.identifier != keyed.row.urn:
-            urls.sort(key=lambda url: bool(_FILE.match(url)))
-        most = ARCHIVE_URLS if self.depositor.is_archive else MOST_URLS
-        if urls[most:]:
-            advice.append(Advice("too-many-urls", f"Only its first {most} addresses are taken."))
-        fields: dict[str, object] = {"urls": urls[:most]}
+        if record.identifier == urn:
+            claim = claim._replace(is_ordered=True)
+        urls = Locations(claim, urn, self.depositor, moves, advice).chosen()
+        fields: dict[str, object] = {"urls": urls}
         if claim.title and not self.depositor.is_archive:
             title = read_text(claim.title, "title", 3 * len(claim.title))
             most = limits.NAME_TEXT_LENGTH
@@ -127,54 +108,16 @@ class Chooser:
         self, identifiers: list[str], is_exact: bool, advice: list[Advice]
     ) -> KeyedRow | Rejected:
         """Return the branch's first URN among mixed identifiers, or the likeliest slip for one."""
-        wrapped = [each for each in identifiers if _URN_RESOLVER.match(each)]
-        bare = [e for e in identifiers if _LOOKS_LIKE_A_URN.match(e) and e not in wrapped]
+        wrapped = [each for each in identifiers if wraps_a_urn(each)]
+        bare = [e for e in identifiers if _LOOKS_LIKE_A_URN.match(e) and not wraps_a_urn(e)]
         tried: list[tuple[str, KeyedRow | Rejected]] = []
         for texts in (bare, wrapped):
-            tried += [(text, self._keyed(text, is_exact)) for text in texts]
+            tried += [(text, self._keyed(text, is_exact)) for text in texts[:MOST_TRIED]]
             if own := [each for _, each in tried if isinstance(each, KeyedRow) and not each.fault]:
-                for other in {each.row.urn for each in own if each.key != own[0].key}:
+                others = {each.row.urn for each in own if each.key != own[0].key}
+                for other in sorted(others)[:MOST_WARNINGS]:
                     said = f"Only its first URN is taken, since {other} may be another work’s."
                     advice.append(Advice("urn-ignored", said))
                 return own[0]
         tried.sort(key=lambda each: self.nid not in each[0].lower())
         return tried[0][1] if tried else Rejected("The record holds no URN.")
-
-    def _locations(self, keyed: KeyedRow, claim: Claim, advice: list[Advice]) -> list[str]:
-        urn, moves = keyed.row.urn, self.batch.moves_at(keyed, self.depositor)
-        is_mixed, urls, faults = claim.urn is None, list[str](), list[BadRow]()
-        texts = filter(is_link, claim.urls) if is_mixed else claim.urls
-        for text in (url for each in texts for url in addresses_in(each, advice)):
-            try:
-                url = self._location(text, urn, is_mixed, moves)
-                urls += [url] * (url not in urls)
-            except BadRow as fault:
-                faults.append(fault)
-        if not urls:
-            faults.sort(key=lambda fault: fault.code == "url-resolver")
-            raise faults[0] if faults else BadRow("url-missing", "The record gives no address.")
-        # Dublin Core is expected to hold other sites' addresses too.
-        worth = (each for each in faults if not is_mixed or each.code == "url-invalid")
-        advice += [Advice(each.code, f"An address is left out. {each.message}") for each in worth]
-        return urls
-
-    def _location(self, text: str, urn: str, is_mixed: bool, moves: Moves) -> str:
-        """Return an address as it is given. It is judged as the moves will have it recorded."""
-        (given,) = read_addresses([text], "urls")
-        url, depositor = moves.target_of(given), moves.widened(self.depositor)
-        if _UNREADABLE in url or "\ufffd" in text:
-            message = f"{quote_excerpt(text)} has a character that is not in the reply’s encoding."
-            raise BadRow("url-invalid", message)
-        if self._is_resolvers(url, urn, is_mixed, depositor):
-            raise BadRow("url-resolver", f"{url} is a resolver’s address, and no location.")
-        if not is_allowed(url, depositor):
-            raise outside_starts(url, depositor)
-        return given
-
-    def _is_resolvers(self, url: str, urn: str, is_mixed: bool, depositor: Depositor) -> bool:
-        is_named = bool(depositor.starts) and is_allowed(url, depositor)
-        if not _URN_RESOLVER.match(url):
-            return is_mixed and not is_named and bool(_OTHER_RESOLVER.match(url))
-        # Some repositories serve their pages under the URN, and give that as the location.
-        is_own = (is_named or begins_with(url, self.home)) and not resolved_here(url)
-        return is_mixed or (not is_own and urn_within(url).lower() == urn.lower())

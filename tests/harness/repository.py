@@ -20,11 +20,12 @@ def epicur(urn, *urls, status="urn_new", more=""):
     )
 
 
-def dublin_core(*identifiers, title=""):
+def dublin_core(*identifiers, title="", relations=()):
     return (
         '<oai_dc:dc xmlns:oai_dc="http://www.openarchives.org/OAI/2.0/oai_dc/" '
         f'xmlns:dc="http://purl.org/dc/elements/1.1/"><dc:title>{title}</dc:title>'
         + "".join(f"<dc:identifier>{escape(each)}</dc:identifier>" for each in identifiers)
+        + "".join(f"<dc:relation>{escape(each)}</dc:relation>" for each in relations)
         + "</oai_dc:dc>"
     )
 

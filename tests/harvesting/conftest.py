@@ -27,6 +27,16 @@ def source(branch, repository):
     return make_depositor(branch, source=repository.source, format="epicur")
 
 
+@pytest.fixture
+def take(branch, repository):
+    def run(source_format, *records, **settings):
+        repository.records = records
+        source = make_depositor(branch, source=repository.source, format=source_format, **settings)
+        return harvest(source)
+
+    return run
+
+
 def harvest(source, **options):
     return run_harvest(source, NO_PROGRESS, **options)
 

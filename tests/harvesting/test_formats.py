@@ -3,7 +3,7 @@
 import pytest
 
 from namespaces.models import Name
-from tests.factories import make_branch, make_depositor
+from tests.factories import make_branch
 from tests.harness.repository import (
     DIDL,
     didl_item,
@@ -13,19 +13,9 @@ from tests.harness.repository import (
     resource,
 )
 
-from .conftest import PREFIX, REPO, harvest, names, said
+from .conftest import PREFIX, REPO, names, said
 
 URN, PAGE, FILE = f"{PREFIX}1", f"{REPO}handle/1", f"{REPO}bitstream/1.pdf"
-
-
-@pytest.fixture
-def take(branch, repository):
-    def run(source_format, *records, **settings):
-        repository.records = records
-        source = make_depositor(branch, source=repository.source, format=source_format, **settings)
-        return harvest(source)
-
-    return run
 
 
 def test_epicur_puts_the_primary_first_and_takes_the_parts(take):
