@@ -13,7 +13,7 @@ import pytest
 import requests
 
 from tests.harness.instance import ROOT, Instance
-from tests.harness.migrated import migrated_cluster, sqlite_instance
+from tests.harness.migrated import made_once, migrated_cluster, sqlite_instance
 from tests.harness.postgres import new_database
 from tests.harness.waiting import eventually
 from tests.sizes import size
@@ -27,6 +27,8 @@ RELEASES = [
     "b5534032fc5d775c9f7518e3f87b0c43e0a46688",
     "ed8a74c539e1c41ff3acc388ff8c331884768c91",
 ]
+# As text, so that it runs the `registry` of the folder that it starts in.
+QUICK_MANAGE = (ROOT / "tests/harness/manage.py").read_text()
 CARRY_ON = """
     from django.db import IntegrityError, transaction
     owner, expert = Account.objects.get(display_name="Owner"), Account.objects.get(role="expert")
@@ -53,21 +55,23 @@ WITH_NAMES = """
 
 
 @pytest.fixture(scope="module", params=RELEASES, ids=lambda commit: commit[:8])
-def release(request, tmp_path_factory):
-    """A folder that holds the release's code."""
-    archive = subprocess.run(["git", "archive", request.param], cwd=ROOT, capture_output=True)
-    if archive.returncode:
-        pytest.skip("this checkout lacks the history of the releases")
-    folder = tmp_path_factory.mktemp("release") / request.param[:8]
-    folder.mkdir()
-    subprocess.run(["tar", "-x"], cwd=folder, input=archive.stdout, check=True)
-    return folder
+def release(request):
+    """A folder that holds the release's code. Tests share it, so that it is compiled once."""
+
+    def unpack(folder):
+        archive = subprocess.run(["git", "archive", request.param], cwd=ROOT, capture_output=True)
+        if archive.returncode:
+            pytest.skip("this checkout lacks the history of the releases")
+        folder.mkdir()
+        subprocess.run(["tar", "-x"], cwd=folder, input=archive.stdout, check=True)
+
+    return made_once(request.param[:8], unpack)
 
 
 def running(code, instance):
     """The same installation, run by the code in another folder."""
     other = copy.copy(instance)
-    other.code, other.manage = code, [sys.executable, "manage.py"]
+    other.code, other.manage = code, [sys.executable, "-c", QUICK_MANAGE]
     other.env = instance.env | {"PYTHONPATH": str(code)}
     return other
 
@@ -179,7 +183,6 @@ def next_release(tmp_path):
     """Today's code, except that names in `example` have come to ignore letter case."""
     folder = tmp_path / "next"
     shutil.copytree(ROOT / "urnkit", folder / "urnkit")
-    shutil.copy(ROOT / "manage.py", folder)
     for name in ("namespaces", "registry"):
         (folder / name).symlink_to(ROOT / name)
     with (folder / "urnkit/grammar/builtin/example.toml").open("a") as rules:
@@ -187,10 +190,16 @@ def next_release(tmp_path):
     return folder
 
 
+@pytest.mark.database
 @pytest.mark.parametrize("release", [RELEASES[1]], indirect=True, ids=["released"])
 @pytest.mark.parametrize("is_today", [False, True], ids=["old", "today"])
-def test_a_running_server_gives_no_name_twice(release, is_today, next_release, empty_instance):
-    with running(ROOT if is_today else release, empty_instance) as server:
+def test_a_running_server_gives_no_name_twice(release, is_today, next_release, request):
+    if is_today:
+        site = server = request.getfixturevalue("instance")
+    else:
+        site = request.getfixturevalue("empty_instance")
+        server = running(release, site)
+    with server:
         server.run("add_user", "owner@example.org")
         server.run("add_branch", "urn:example:", "--maintainer", "owner@example.org")
         session = session_with(server.run("add_token", "owner@example.org").stdout.strip())
@@ -201,7 +210,7 @@ def test_a_running_server_gives_no_name_twice(release, is_today, next_release, e
 
         server.start()
         assert assign("urn:example:map").ok
-        upgraded = running(next_release, empty_instance)
+        upgraded = running(next_release, site)
         upgraded.run("backup", server.folder / "daily.backup")
         refused = assign("urn:example:Map")
         assert refused.status_code == 503 if is_today else not refused.ok

@@ -19,7 +19,7 @@ from .postgres import Cluster, new_database
 FOLDER = "TEST_ORIGINALS"
 
 
-def _original(name, make):
+def made_once(name, make):
     """The folder that `make` has filled. Only the first caller runs it, while the others wait."""
     folder = Path(os.environ[FOLDER]) / name
     with folder.with_suffix(".lock").open("w") as lock:
@@ -35,7 +35,7 @@ def _migrate(folder, url=""):
 
 
 def sqlite_instance(folder):
-    shutil.copytree(_original("sqlite", _migrate) / "data", Path(folder) / "data")
+    shutil.copytree(made_once("sqlite", _migrate) / "data", Path(folder) / "data")
     return Instance(folder)
 
 
@@ -48,7 +48,7 @@ def migrated_cluster(parent=None):
             cluster.stop()
             shutil.copytree(cluster.folder / "data", folder / "cluster")
 
-    return Cluster(parent, copy_of=_original("cluster", make) / "cluster")
+    return Cluster(parent, copy_of=made_once("cluster", make) / "cluster")
 
 
 @contextmanager
@@ -62,6 +62,6 @@ def migrated_database(server_url):
         _migrate(folder, urlsplit(server_url)._replace(path=f"/{name}").geturl())
 
     name = "test_urn_registry_original"
-    _original("database", make)
+    made_once("database", make)
     with new_database(server_url, template=name) as url:
         yield url
