@@ -12,11 +12,11 @@ CHROMIUM = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, PRO
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
-@pytest.fixture
+@pytest.fixture(scope="package")
 def browser():
     if not CHROMIUM:
         pytest.skip("Chromium is not installed: put it on the PATH, or set CHROMIUM")
-    # For one test only: while Playwright's event loop runs, Django refuses to use the database.
+    # For this folder only: while Playwright's event loop runs, Django refuses to use the database.
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, "--disable-gpu"])
 
@@ -45,4 +45,7 @@ def visit(instance, browser):
 
     complaints = []
     yield window
-    assert complaints == []
+    during_the_test = list(complaints)
+    for context in browser.contexts:
+        context.close()
+    assert during_the_test == []
