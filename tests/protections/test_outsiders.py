@@ -168,14 +168,13 @@ def actions(s):
     ]
 
 
-def attempt(function, arguments, account):
+def attempt(function, arguments, account, before):
     """Return "done", "refused", or what is wrong. The database is left as it was."""
     takes_actor = inspect.signature(function).parameters["by"].annotation is Actor
     by = (Actor(account) if account else VISITOR) if takes_actor else account
     given = [by if each is BY else copy.deepcopy(each) for each in arguments]
     keywords = given.pop() if isinstance(given[-1], dict) else {}
     with transaction.atomic():
-        before = database()
         try:
             function(*given, **keywords)
             outcome = "done" if changed_since(before) else "nothing"
@@ -186,11 +185,11 @@ def attempt(function, arguments, account):
 
 
 def test_a_function_acts_only_for_those_who_may(objects):
-    wrong = []
+    wrong, before = [], database()
     for allowed, function, *arguments in actions(objects):
         takes_actor = inspect.signature(function).parameters["by"].annotation is Actor
         for name in [*CAST, *["visitor"] * takes_actor]:
-            outcome = attempt(function, arguments, getattr(objects, name, None))
+            outcome = attempt(function, arguments, getattr(objects, name, None), before)
             if outcome != ("done" if name in allowed.split() else "refused"):
                 wrong.append((function.__name__, name, outcome))
     assert wrong == []
