@@ -1,6 +1,6 @@
 """Import every module that has a task, so that a job can find its task by name."""
 
-from .harvesting import runs
+from .harvesting import handing_over, runs
 from .links import checking, moving, watching
 from .lists import uploads
 from .names.branches import narrowing
@@ -13,6 +13,7 @@ from .workflow.requests import long_moves
 MODULES = (
     adopted_rules,
     checking,
+    handing_over,
     long_moves,
     moving,
     narrowing,

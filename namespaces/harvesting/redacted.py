@@ -10,6 +10,7 @@ from itertools import permutations
 
 from namespaces.models import Depositor, HistoryAction, HistoryEntry, Name
 from namespaces.models.event import REDACTED
+from namespaces.names.writing.deposits import depositor_among
 from namespaces.names.writing.move_rules import Moves
 from namespaces.names.writing.storage import Record, read_records
 
@@ -44,9 +45,11 @@ def has_lost_an_address(
     """
     if _mark(depositor.pk) in record["deposits"]:
         return True
+    if said is None:  # It may have lost one before it was handed to this repository.
+        return not depositor.is_archive and depositor_among([depositor], record) is not None
     # Version 0.1 left no mark. There, the name no longer knows all that the source last gave.
     digests = map(digest_of_addresses, _possible_lists(record, depositor, moves))
-    return said is not None and said >> 32 not in digests
+    return said >> 32 not in digests
 
 
 def keep_mark(name: int, record: Record, depositor: Depositor) -> None:

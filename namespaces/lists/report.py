@@ -145,9 +145,10 @@ def shown_changes(
 ) -> list[tuple[str, str, str]]:
     """Return the label, the old and the new text of each field and column that changes."""
     old, new = changes.get("fields", ({}, {}))
-    rows = [
-        (_label(key), *both) for key, both in changes.items() if key not in ("fields", "deposits")
-    ]
+    apart = "fields", "deposits", "depositor_id"
+    rows = [(_label(key), *both) for key, both in changes.items() if key not in apart]
+    if "depositor_id" in changes:  # It is a write that is planned, and takes the name over.
+        rows.append((_label("belongs_to"), "the maintainers", "this depositor"))
     if (urls := changes.get("urls")) and set(urls[0]) != set(urls[1]):  # Leave out those that stay.
         gone, added = ([u for u in one if u not in other] for one, other in (urls, urls[::-1]))
         rows = [(row[0], gone, added) if row[0] == _label("urls") else row for row in rows]

@@ -30,6 +30,9 @@ class Depositor(models.Model):
     branch = models.ForeignKey("namespaces.Branch", models.PROTECT, related_name="depositors")
     title = models.CharField(max_length=TITLE_LENGTH)
     is_archive = models.BooleanField(default=False, help_text="It never changes.")
+    takes_over = models.BooleanField(
+        default=False, db_default=False, help_text="It gets the maintainers’ names that it writes."
+    )
     starts = models.JSONField(default=list, blank=True, help_text="How its addresses must begin.")
     is_active = models.BooleanField(default=True)
     account = models.ForeignKey(
@@ -68,7 +71,7 @@ class Depositor(models.Model):
     @property
     def terms(self) -> tuple[object, ...]:
         """What decides which names and addresses a harvest takes."""
-        return self.source, self.format, self.set_spec, self.starts
+        return self.source, self.format, self.set_spec, self.starts, self.takes_over
 
     @property
     def asks_from(self) -> datetime.date | None:
@@ -80,4 +83,6 @@ class Depositor(models.Model):
         """What the branch's public history says of it."""
         kind = "an archive" if self.is_archive else "a repository"
         how = "is harvested" if self.is_harvested else "writes"
+        if self.takes_over:
+            how += " and takes over the maintainers’ names"
         return f"{self}, {kind} that {how}" if self.is_active else ""

@@ -83,7 +83,7 @@ class Name(models.Model):
         null=True,
         blank=True,
         related_name="+",
-        help_text="Who created it, unless a maintainer did.",
+        help_text="Whose it is, unless it is the maintainers’.",
     )
     deposits = models.JSONField(
         blank=True,

@@ -37,6 +37,10 @@ class OldValues:
         if self.values.get("standing") and self.values.get("state", now["state"]) == "withdrawn":
             del self.values["standing"]
             self.left.append("It has been withdrawn since, so it has no standing.")
+        if "depositor_id" in changes:
+            old, new = changes["depositor_id"]
+            if self._may_undo("Belongs to", old, new, now["depositor_id"], is_link=False):
+                self.values["depositor_id"] = old
         if "urls" in changes or "deposits" in changes:
             addresses = _OldAddresses(changes, now)
             self.values |= addresses.values
@@ -60,7 +64,7 @@ class OldValues:
         if values:
             self.values["fields"] = values
 
-    def _may_undo(self, label: str, old: str, new: str, now: str, *, is_link: bool) -> bool:
+    def _may_undo(self, label: str, old: Any, new: Any, now: Any, *, is_link: bool) -> bool:
         if now == old:
             return False
         if now != new:

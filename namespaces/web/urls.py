@@ -8,7 +8,7 @@ from . import corrections, discussion, jobs, namespaces, requests, undoing
 from .branches import branch_page, columns, delegation, grammar, upkeep
 from .branches import requests as wishes
 from .drafts import editing, history, live_checks, rules_builder, submitting, unsubmitted
-from .harvesting import depositors, runs
+from .harvesting import depositors, handing_over, runs
 from .links import checks, figures, moving, vouching
 from .lists import upload
 from .names import name_actions, name_page
@@ -49,6 +49,7 @@ branch_forms = [
 depositor_forms = [
     path("", depositors.Detail.as_view(), name="depositor"),
     path("edit/", depositors.Edit.as_view(), name="edit-depositor"),
+    path("hand-over/", handing_over.HandOver.as_view(), name="hand-over"),
     path("runs/<int:number>/", runs.Run.as_view(), name="harvest-run"),
 ]
 name_forms = [

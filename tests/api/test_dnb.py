@@ -203,3 +203,63 @@ def test_an_option_of_the_sites_own_api_is_refused_in_a_body(north):
         assert f"Only /api/v1/ takes “{key}”" in refused.json()["developerMessage"]
     assert north("PATCH", f"{AT}/my-urls", [{"url": A, "dry_run": True}]).status_code == 400
     assert north("POST", "urns", other | {"dry_run": False, "self": "x"}).status_code == 201
+
+
+def at(url):
+    return f"{AT}/urls/base64/{base64.b64encode(url.encode()).decode()}"
+
+
+def test_a_higher_priority_puts_an_address_first(north):
+    north("POST", f"{AT}/urls", {"url": B})
+    for _ in range(2):
+        assert north("PATCH", at(B), {"priority": 10}).status_code == 204
+    assert urls(north("GET", f"{AT}/urls")) == [(B, 10), (A, 1)]
+    assert north("PATCH", at(B), {"priority": None}).status_code == 204
+    assert urls(north("GET", f"{AT}/urls")) == [(A, 1), (B, 0)]
+
+
+def test_only_the_priority_of_an_address_of_ones_own_can_be_changed(north, caller, owner):
+    for body in ({}, {"priority": -1}, {"priority": 2, "url": B}, [{"priority": 2}]):
+        assert north("PATCH", at(A), body).status_code == 400
+    assert north("PATCH", at(B), {"priority": 2}).status_code == 404
+    assert caller()("PATCH", at(A), {"priority": 2}).status_code == 401
+    record(URN, update=True, urls=[A, B])
+    assert north("PATCH", at(B), {"priority": 2}).status_code == 403
+    assert caller(owner)("PATCH", at(B), {"priority": 2}).status_code == 204
+    assert sorted(urls(north("GET", f"{AT}/urls"))) == [(A, 1), (B, 2)]
+    record(URN, update=True, state="withdrawn", reason="Lost.")
+    assert north("PATCH", at(A), {"priority": 3}).status_code == 409
+
+
+@pytest.fixture
+def taker(caller, branch):
+    make_depositor(branch, "Taker", account=(account := make_account("taker")), takes_over=True)
+    return caller(account)
+
+
+@pytest.mark.parametrize(
+    ("method", "path", "body", "status", "after"),
+    [
+        ("PATCH", f"{AT}/my-urls", [{"url": B}], 204, [B]),
+        ("POST", f"{AT}/urls", {"url": B}, 201, [A, B]),
+        ("POST", "urns", {"urn": URN, "urls": [{"url": B}, {"url": A}]}, 201, [B, A]),
+    ],
+)
+def test_a_write_takes_over_a_name_of_the_maintainers(taker, method, path, body, status, after):
+    record(URN, urls=[A])
+    assert taker(method, path, body).status_code == status
+    name = Name.objects.get()
+    assert (name.urls, name.depositor.title) == (after, "Taker")
+    assert taker("POST", "urns", {"urn": URN, "urls": [{"url": A}]}).status_code == 409
+
+
+def test_a_new_work_does_not_take_over_a_name_that_it_hits_on(taker):
+    record(URN, urls=[A])
+    assert taker("POST", "urns", {"urn": URN, "urls": [{"url": B}]}).status_code == 409
+    assert list(Name.objects.values_list("urls", "depositor")) == [([A], None)]
+
+
+def test_another_depositors_name_is_never_taken_over(north, taker):
+    assert taker("PATCH", f"{AT}/my-urls", [{"url": B}]).status_code == 403
+    assert taker("POST", "urns", {"urn": URN, "urls": [{"url": A}]}).status_code == 409
+    assert Name.objects.get().depositor.title == "North"

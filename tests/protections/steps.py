@@ -94,6 +94,8 @@ NAMES = [
     Step("keeper", "/branch/{branch}/depositors/", "Add the depositor", {**EMAIL, **texts("title"), "starts": "https://example.org/{slug}"}),
     Step("keeper", "/depositor/{depositor}/edit/", "Save", {"title": f"North {TEXT}"}),
     Step("keeper", "/depositor/{depositor}/", "Cancel the invitation"),
+    Step("keeper", "/depositor/{depositor}/hand-over/", "Preview", asks=True),
+    Step("keeper", NEXT, "Hand the names over", REASON),
     Step("keeper", "/depositor/{stopped}/", "Let it write again"),
     Step("keeper", "/depositor/{needless}/", "Remove it"),
     Step("keeper", "/depositor/{source}/", "Harvest now"),

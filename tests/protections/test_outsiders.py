@@ -9,7 +9,8 @@ import pytest
 from django.db import transaction
 
 from namespaces import workflow
-from namespaces.harvesting import runs
+from namespaces.harvesting import handing_over, runs
+from namespaces.harvesting.handing_over import Choice
 from namespaces.links import move_rules, moving, vouching, watching
 from namespaces.models import Column, Draft, OfferedPost, Stance, Status
 from namespaces.names.branches import (
@@ -111,6 +112,7 @@ def actions(s):
         ("keeper", depositors.set_active, s.depositor, BY, False),
         ("keeper", depositors.remove_depositor, s.needless, BY),
         ("keeper", depositors.add_account, s.depositor, BY, s.spare),
+        ("keeper", handing_over.start_handing_over, s.depositor, BY, Choice(), WHY, "", "/"),
         ("keeper", runs.ask_for_harvest, s.source, BY),
         ("keeper", watching.set_checks, s.branch, BY, True),
         ("keeper", watching.check_now, s.branch, BY),

@@ -21,7 +21,11 @@ from .requests import Failure
 # In this order, as a name or base64 may hold slashes.
 ROUTES: dict[str, dict[str, Callable[..., views.Reply]]] = {
     "urns": {"POST": views.create},
-    "urns/urn/(.+?)/urls/base64/(.+)": {"GET": views.url, "DELETE": views.remove_url},
+    "urns/urn/(.+?)/urls/base64/(.+)": {
+        "GET": views.url,
+        "PATCH": views.set_priority,
+        "DELETE": views.remove_url,
+    },
     "urns/urn/(.+)/my-urls": {"GET": views.own_urls, "PATCH": views.replace_own_urls},
     "urns/urn/(.+)/urls": {"GET": views.urls, "POST": views.add_url},
     "urns/urn/(.+)": {"GET": views.read, "PATCH": views.set_successor},

@@ -15,6 +15,7 @@ from namespaces.names.writing.deposits import Addresses, depositor_among
 from namespaces.names.writing.minting import suggest_names
 from namespaces.names.writing.move_rules import BranchMoves
 from namespaces.names.writing.outcomes import CREATED
+from namespaces.names.writing.owners import taken_over
 from namespaces.names.writing.problems import Advice, RowsRefused
 from namespaces.rights import Actor
 
@@ -35,6 +36,9 @@ def create(request: HttpRequest) -> Reply:
     if not (priorities := priorities_in(data.get("urls") or [])):
         raise Failure(400, "Give at least one address, in “urls”.")
     row = {"urn": data.get("urn"), "urls": _in_order(priorities)}
+    if taken := _take_over(row, by, priorities):
+        name, advice = taken
+        return Reply(201, Shapes(request).urn(name), advice)
     try:
         (write,) = write_names([row], by, as_depositor=True, priorities=priorities)
     except RowsRefused as refusal:
@@ -99,6 +103,21 @@ def url(request: HttpRequest, urn: str, encoded: str) -> Reply:
     return Reply(200, Shapes(request).urls(name, [address_at(encoded, name)])[0])
 
 
+def set_priority(request: HttpRequest, urn: str, encoded: str) -> Reply:
+    by, data = caller(request), body(request, dict)
+    with _changing(urn) as name:
+        addresses = _addresses(name, by)
+        url = addresses.meant_by(address_at(encoded, name, addresses.meant_by))
+        if "priority" not in data or data.get("url", url) != url:
+            raise Failure(400, "Give a “priority”, which is all that can be changed here.")
+        own = _own(name, by)
+        if url not in own:
+            raise Failure(403, "Only whoever gave an address can change its priority.")
+        priorities = own | priorities_in([{"url": url, "priority": data["priority"]}])
+        advice = _write(name, by, {"urls": _in_order(priorities)}, priorities)
+    return Reply(204, None, advice)
+
+
 def remove_url(request: HttpRequest, urn: str, encoded: str) -> Reply:
     by = caller(request)
     with _changing(urn) as name:
@@ -138,11 +157,33 @@ def _write(name: Name, by: Actor, said: dict[str, Any], priorities: Any = None) 
     return write.advice
 
 
+def _take_over(
+    row: dict[str, Any], by: Actor, priorities: dict[str, int]
+) -> tuple[Name, Sequence[Advice]] | None:
+    """Let a caller that takes names over register one of the maintainers' again, if it is that.
+
+    It must give an address that the name has, if the name has any. A client that counts its names
+    may hit on another work's, and relies on a 409.
+    """
+    name = find_name(row["urn"].strip()) if isinstance(row["urn"], str) else None
+    if name is None or not name.is_public:
+        return None
+    with names_lock(name.namespace.nid):
+        name.refresh_from_db()
+        addresses = _addresses(name, by)
+        if name.depositor_id or not (addresses.depositor and addresses.depositor.takes_over):
+            return None
+        if name.urls and not any(addresses.meant_by(url) in addresses.urls for url in priorities):
+            return None
+        return name, _write(name, by, {"urls": row["urls"]}, priorities)
+
+
 def _addresses(name: Name, by: Actor) -> Addresses:
     """Return a name's addresses as the caller writes them."""
     branch = branch_of(name)
     depositor = depositor_among(by.depositors_in(branch), vars(name))
-    return Addresses(vars(name), depositor, BranchMoves(branch).at(name.key, depositor))
+    moves = BranchMoves(branch).at(name.key, depositor)
+    return Addresses(vars(name) | taken_over(depositor, vars(name), moves), depositor, moves)
 
 
 def _own(name: Name, by: Actor) -> dict[str, int]:
@@ -151,7 +192,7 @@ def _own(name: Name, by: Actor) -> dict[str, int]:
     depositor = depositor_among(depositors := by.depositors_in(branch), vars(name))
     if not depositor and (depositors or not by.maintains(branch)):
         return {}
-    addresses = Addresses(vars(name), depositor)
+    addresses = _addresses(name, by)
     return {url: addresses.priority_of(url) for url in addresses.own}
 
 

@@ -67,7 +67,7 @@ def figures_of(branch: Branch) -> list[Figure]:
     return [
         Figure("year", "Names by year", "Year", sorted(years.items())),
         Figure("state", "Names by state", "State", sorted(states.items())),
-        Figure("depositor", "Names by depositor", "Created by", by_depositor),
+        Figure("depositor", "Names by depositor", "Belong to", by_depositor),
         Figure("resolved", "Resolutions by month", "Month", months["resolved"]),
         Figure("withdrawn", "Requests for withdrawn names by month", "Month", months["withdrawn"]),
         Figure("unknown", "Requests for unknown names by month", "Month", months["unknown"]),

@@ -31,6 +31,11 @@ class Command(NamesCommand):
         parser.add_argument(
             "--archive", action="store_true", help="it only adds its copies' addresses"
         )
+        parser.add_argument(
+            "--take-over",
+            action="store_true",
+            help="give it those of the maintainers' names that it goes on to deposit",
+        )
 
     def handle(self, *args: Any, prefix: str, account: str | None, **options: Any) -> None:
         branch = self.branch(prefix)
@@ -49,6 +54,7 @@ class Command(NamesCommand):
             set_spec=options["set"],
             starts=options["addresses"] or [],
             is_archive=options["archive"],
+            takes_over=options["take_over"],
         )
         page = settings.SITE_URL + depositor.get_absolute_url()
         self.stdout.write(f"Added “{depositor}” to {branch} at {page}")

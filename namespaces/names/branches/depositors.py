@@ -70,6 +70,8 @@ def remove_depositor(depositor: Depositor, by: Actor) -> None:
         written = HistoryEntry.objects.filter(namespace=depositor.branch.namespace_id)
         if written.filter(depositor=depositor).exists():
             raise Refused(f"“{depositor}” has given names or addresses, so it can only be stopped.")
+        if written.filter(changes__depositor_id__1=depositor.pk).exists():
+            raise Refused(f"“{depositor}” has been handed names, so it can only be stopped.")
         set_active(depositor, by, False)
         depositor.harvested.all().delete()
         Depositor.objects.filter(pk=depositor.pk).delete()
@@ -121,6 +123,8 @@ def _tidy(depositor: Depositor) -> None:
         raise Conflict(f"The branch has a depositor “{title}” already.", field="title")
     if depositor.account and (same := others.filter(account=depositor.account).first()):
         raise Conflict(f"That account writes for “{same}” in this branch already.")
+    if depositor.is_archive and depositor.takes_over:
+        raise Refused("An archive has no names of its own, so it takes none over.")
     depositor.starts = _addresses(depositor.starts, "starts")
     if any("*" in each for each in depositor.starts):
         raise Refused("Give how the addresses begin, with no “*”.", field="starts")

@@ -69,8 +69,13 @@ def _by_number(model: type[Model], numbers: set[int | None]) -> dict[int | None,
 
 
 def with_headings(entries: list[HistoryEntry]) -> list[HistoryEntry]:
-    """Give each changed value in these entries the heading of its column, in place of the key."""
+    """Put the heading of each column, and the title of each depositor, in place of its key."""
+    owners = {number for each in entries for number in each.changes.get("depositor_id", ())}
+    depositors = _by_number(Depositor, owners)
     for each in entries:
+        if "depositor_id" in each.changes:
+            both = each.changes.pop("depositor_id")
+            each.changes["belongs_to"] = [str(depositors.get(n, "the maintainers")) for n in both]
         each.changes.pop("deposits", None)  # They are kept only for undoing.
     changing = [each.changes for each in entries if "fields" in each.changes]
     headings = headings_for(each["fields"][0] for each in changing)

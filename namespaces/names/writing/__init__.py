@@ -4,5 +4,6 @@
 it, `outcomes` what that does, and `successors` whether its successor can be one. `storage` stores
 it. `minting` makes the rows from `mint_patterns`. `single_names` holds what is done to one name at
 a time, and `steps` writes a long batch in short transactions. `move_rules` turns a depositor's old
-addresses into new ones, as `address_moves` says.
+addresses into new ones, as `address_moves` says. `deposits` keeps each writer to its own
+addresses, and `owners` passes a name from one to another.
 """

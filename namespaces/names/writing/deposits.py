@@ -27,6 +27,8 @@ def depositor_among(depositors: Sequence[Depositor], old: Record | None) -> Depo
     for each in depositors:
         if not each.is_archive and (old is None or old["depositor_id"] == each.pk):
             return each
+        if each.takes_over and old and old["depositor_id"] is None and old["state"] == "assigned":
+            return each
     if old is None or old["state"] == "reserved":
         return None
     return next((each for each in depositors if each.is_archive), None)
@@ -167,8 +169,16 @@ class Addresses:
                 u for u in given if u not in before
             ]
         others = [url for url in self.urls if url not in self.own]
-        place = self.urls.index(self.own[0]) if self.own else len(others)
+        if self.own:
+            place = self.urls.index(self.own[0])
+        else:
+            place = 0 if self._is_new_to_its_name() else len(others)
         return others[:place] + given + others[place:]
+
+    def _is_new_to_its_name(self) -> bool:
+        """Return whether a repository gives its first address, as to a name that it was handed."""
+        has_given = any(each.get("by") == self.me for each in self.deposits.values())
+        return bool(self.depositor and not self.depositor.is_archive and not has_given)
 
     def _with_order_of(self, given: list[str]) -> list[str]:
         if given == [url for url in self.own if url in given]:

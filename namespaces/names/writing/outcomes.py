@@ -20,6 +20,7 @@ from .address_moves import Move
 from .deposits import NOTHING_YET, Addresses
 from .doubts import doubt_about
 from .move_rules import NO_MOVES, BranchMoves, Moves
+from .owners import taken_over
 from .problems import Advice, BadRow
 from .rows import KeyedRow, key_and_fault, read_name
 from .storage import Record
@@ -131,7 +132,11 @@ class BranchRules:
         advice = list[Advice]()
         # Without an update, silence says "empty": otherwise a bare URN would match anyone's name.
         said = said if self.manner.update else BLANK | said
-        said = self._with_addresses(known.key, said, old, depositor, advice)
+        taken: Record = {}
+        if self.manner.update and not self.manner.move:
+            moves = self.moves_at(known.key, depositor)
+            taken = taken_over(depositor, old, moves, said.get("urls", ()))
+        said = taken | self._with_addresses(known.key, said, old | taken, depositor, advice)
         if "fields" in said:
             said = said | {"fields": self._own_values(said["fields"], old["fields"], advice)}
         if said.get("state", old["state"]) == "withdrawn":

@@ -45,7 +45,9 @@ class Writer:
         if not depositors or (old is None and self.maintains(branch)):
             return None
         if repository := depositor_among(depositors, None):
-            message = f"{urn} was not created by “{repository}”, which changes only its own names."
+            message = f"{urn} is not a name of “{repository}”, which changes only its own."
+            if not repository.takes_over:
+                message += " A maintainer can hand it names, on the depositor’s page."
         else:
             message = f"{urn} is not recorded, and the archive “{depositors[0]}” creates no names."
         raise BadRow("not-yours", message)

@@ -59,7 +59,7 @@ class Edit(SavingPage):
         return depositor
 
     def stored(self) -> dict[str, Any]:
-        keys = "title", "source", "format", "set_spec"
+        keys = "title", "takes_over", "source", "format", "set_spec"
         values = {key: getattr(self.subject, key) for key in keys}
         return values | {"starts": "\n".join(self.subject.starts)}
 

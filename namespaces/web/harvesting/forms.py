@@ -15,6 +15,12 @@ class DepositorForm(Form):
         help_text="Optional, one a line, as in https://repo.example.org/. It can give no others.",
         required=False,
     )
+    takes_over = forms.BooleanField(
+        label="It takes over the maintainers’ names that it deposits",
+        help_text="For a repository whose names were loaded from a list. It never gets another "
+        "depositor’s.",
+        required=False,
+    )
     email = forms.EmailField(
         label="E-mail address of the account that writes",
         help_text="It gets an invitation, and need have no account yet. It is never public.",

@@ -1,0 +1,229 @@
+"""Hand the maintainers' names to a repository, or take its names back, after a preview."""
+
+import datetime
+import hashlib
+from collections import Counter
+from contextlib import nullcontext
+from typing import Any, NamedTuple
+
+from django.utils import timezone
+
+from namespaces.links.watching import sweep_soon
+from namespaces.long_work import Result, refusable_task
+from namespaces.models import Depositor, Name, NameBatch
+from namespaces.names.addresses import as_uri, begins_with
+from namespaces.names.history import optional_reason
+from namespaces.names.prefixes import BadPrefix
+from namespaces.names.reading.listing import windows_of
+from namespaces.names.reading.lookup import KnownName, key_prefix
+from namespaces.names.writing.batches import Batch
+from namespaces.names.writing.deposits import Addresses
+from namespaces.names.writing.outcomes import Manner
+from namespaces.names.writing.owners import handed_to, taken_back
+from namespaces.names.writing.problems import BadRow
+from namespaces.names.writing.rows import KeyedRow, Row
+from namespaces.names.writing.steps import Steps, count_of_names, in_steps
+from namespaces.names.writing.storage import NAMES_AT_ONCE, Record, read_records
+from namespaces.names.writing.values import read_addresses
+from namespaces.refusals import Refused, Stale
+from namespaces.rights import Actor
+from registry.accounts.models import Account
+from registry.jobs.models import Job
+from registry.jobs.running import Progress, start
+
+MOST_SHOWN = 10
+_COLUMNS = "pk", "urn", "key", "lookup_key", "state", "urls", "depositor", "updated"
+LEFT_ALONE = {
+    "others": "another depositor’s",
+    "below": "in a branch within this one",
+    "changed": "new or changed since the preview",
+    "refused": "refused",
+}
+
+
+class Choice(NamedTuple):
+    """Which names pass, and which way."""
+
+    prefix: str = ""  # how their keys begin
+    address: str = ""  # how one of their addresses begins
+    takes_back: bool = False
+
+
+def read_choice(depositor: Depositor, choice: Choice) -> Choice:
+    """Return a choice in its normal form, or refuse it."""
+    branch = depositor.branch
+    if depositor.is_archive:
+        raise Refused(f"“{depositor}” is an archive, which has no names of its own.")
+    try:
+        prefix = key_prefix(choice.prefix or branch.prefix)
+        address = read_addresses([choice.address], "address")[0] if choice.address else ""
+    except BadPrefix as fault:
+        raise Refused(str(fault), field="prefix") from None
+    except BadRow as fault:
+        raise Refused(fault.message, field="address") from None
+    if not prefix.startswith(branch.prefix):
+        raise Refused(f"Give a beginning within the branch {branch}", field="prefix")
+    return Choice(prefix, address, choice.takes_back)
+
+
+def start_handing_over(
+    depositor: Depositor, by: Actor, choice: Choice, reason: str, previewed: str, back: str
+) -> Job:
+    """Start the job. `previewed` is when its preview began, or "" to make that preview."""
+    by.require_maintains(depositor.branch)
+    assert by.account is not None
+    choice, reason = read_choice(depositor, choice), optional_reason(reason)
+    same = ascii((depositor.pk, by.account.pk, choice, previewed)).encode()
+    return start(
+        hand_over_task,
+        by.account,
+        f"hand over {hashlib.sha256(same).hexdigest()}",
+        depositor=depositor.pk,
+        account=by.account.pk,
+        batch=NameBatch.objects.create(actor=by.account, reason=reason).pk if previewed else None,
+        previewed=previewed,
+        reason=reason,
+        back=back,
+        **choice._asdict(),
+    )
+
+
+@refusable_task("hand_over_task", "Handing names over")
+def hand_over_task(
+    progress: Progress,
+    depositor: int,
+    account: int,
+    batch: int | None,
+    previewed: str,
+    reason: str,
+    back: str,
+    **choice: Any,
+) -> Result:
+    by = Actor(Account.objects.get(pk=account))
+    as_of = datetime.datetime.fromisoformat(previewed) if previewed else timezone.now()
+    work = _Handover(depositor, by, Choice(**choice), as_of)
+    if batch is None:
+        by.require_still_valid()
+        work.run(progress, None)
+    else:
+        written = NameBatch.objects.get(pk=batch)
+        with in_steps(written, by, progress, require=work.read_depositor) as steps:
+            work.run(progress, steps)
+        written.refresh_from_db()
+        sweep_soon(written)
+        work.counts["names"] = written.updated  # An earlier attempt may have passed some.
+    assert progress.job is not None
+    report = {
+        "previewed": "" if previewed else as_of.isoformat(),
+        "choice": choice,
+        "reason": reason,
+        "counts": dict(work.counts),
+        "samples": work.samples,
+        "refusals": work.refusals,
+        "batch": batch if work.counts["names"] else None,
+    }
+    return {"page": f"{back}?job={progress.job.pk}", "report": report}
+
+
+class _Handover:
+    """One pass over the names. It can begin again, since a name that has passed is not chosen."""
+
+    def __init__(self, depositor: int, by: Actor, choice: Choice, as_of: datetime.datetime) -> None:
+        self.number, self.by, self.choice, self.as_of = depositor, by, choice, as_of
+        self.counts = Counter[str]()
+        self.samples: list[dict[str, Any]] = []
+        self.refusals: list[str] = []
+        self.read_depositor()
+
+    def read_depositor(self) -> None:
+        """Read it afresh, and require that the actor still maintains its branch."""
+        found = Depositor.objects.select_related("branch__namespace").filter(pk=self.number).first()
+        if found is None:
+            raise Stale("This depositor has been removed.")
+        self.by.require_maintains(found.branch)
+        self.depositor, self.nid = found, found.branch.namespace.nid
+
+    def run(self, progress: Progress, steps: Steps | None) -> None:
+        """Pass the names. With no `steps`, only count them."""
+        progress.stage("Handing names over" if steps else "Looking for the names")
+        # No repository can change a withdrawn name, and the maintainers' reserved ones are secret.
+        if self.choice.takes_back:
+            names = Name.objects.filter(depositor=self.number).exclude(state="withdrawn")
+        else:
+            names = Name.objects.filter(state="assigned")
+        for window in windows_of(self.choice.prefix, NAMES_AT_ONCE):
+            with steps(self.nid) if steps else nullcontext():
+                rows = list(names.filter(window).order_by("key").values_list(*_COLUMNS))
+                self._pass(rows, steps.batch if steps else None)
+            progress(len(rows))
+
+    def _pass(self, rows: list[Any], batch: NameBatch | None) -> None:
+        now = Batch(self.by, Manner(update=True))
+        names = self._chosen_among(rows, now)
+        records = read_records([each.pk for each in names])
+        # Only a preview, which holds no lock, can find that a reserved name has been deleted.
+        names = [each for each in names if each.pk in records]
+        changes = [self._row(n, each, records[each.pk], now) for n, each in enumerate(names)]
+        writes, problems = now.plan(changes, {each.urn: each for each in names})
+        self.counts.update(names=len(writes), refused=len(problems))
+        self.refusals += [each.message for each in problems[: MOST_SHOWN - len(self.refusals)]]
+        for write in writes:
+            assert write.name is not None
+            self._describe(write.urn, records[write.name.pk], write.values)
+        if batch and writes:
+            now.store(writes, batch)
+            if not self.choice.takes_back:
+                # The records of these names were refused, and only a full harvest tries them again.
+                Depositor.objects.filter(pk=self.number).update(read_in_full=None)
+
+    def _chosen_among(self, rows: list[Any], now: Batch) -> list[KnownName]:
+        """Return the names that are to pass, and count those that match but are left alone."""
+        branches = now.snapshot(self.nid).branches
+        branches.expect([key for _, _, key, *_ in rows])
+        giver = self.number if self.choice.takes_back else None
+        chosen = []
+        for *known, urls, owner, updated in rows:
+            name = KnownName(*known)
+            if not self._has_the_address(urls):
+                continue
+            if branches.longest(name.key) != self.depositor.branch:
+                self.counts["below"] += name.state != "reserved"
+            elif owner != giver:
+                self.counts["others"] += owner != self.number
+            elif updated > self.as_of:
+                self.counts["changed"] += 1
+            else:
+                chosen.append(name)
+        return chosen
+
+    def _has_the_address(self, urls: list[str]) -> bool:
+        wanted = self.choice.address
+        return not wanted or any(begins_with(as_uri(url), wanted) for url in urls)
+
+    def _row(self, number: int, name: KnownName, old: Record, now: Batch) -> KeyedRow:
+        keyed = KeyedRow(Row(number, self.nid, name.urn, {}), name.key, "")
+        if self.choice.takes_back:
+            values = taken_back(old)
+        else:
+            values = handed_to(self.depositor, old, now.moves_at(keyed, self.depositor))
+        return keyed._replace(row=keyed.row._replace(fields=values))
+
+    def _describe(self, urn: str, old: Record, changes: Record) -> None:
+        before, after = (Addresses(each, None).own for each in (old, old | changes))
+        passing = [url for url in before + after if (url in before) != (url in after)]
+        staying = [url for url in before if url in after]
+        self.counts.update(passing=len(passing), staying=len(staying))
+        if len(self.samples) < MOST_SHOWN:
+            self.samples.append({"urn": urn, "passing": passing, "staying": staying})
+
+
+def summary(report: dict[str, Any], depositor: Depositor) -> str:
+    """Return what was done, or would be, in a few sentences."""
+    counts = Counter[str](report["counts"])
+    owner = "the maintainers" if report["choice"]["takes_back"] else f"“{depositor}”"
+    verb = "would pass" if report["previewed"] else "passed"
+    sentences = [f"{count_of_names(counts['names'])} {verb} to {owner}."]
+    for key, why in LEFT_ALONE.items():
+        if counts[key]:
+            sentences.append(f"Left alone, as {why}: {counts[key]:,}.")
+    return " ".join(sentences)

@@ -1,0 +1,72 @@
+"""“Hand names over”: the form, its preview and its outcome."""
+
+from typing import Any
+
+from django import forms
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404
+
+from namespaces.harvesting.handing_over import Choice, read_choice, start_handing_over, summary
+from namespaces.long_work import raise_any_refusal
+from namespaces.models import Depositor
+from namespaces.presenting.forms import Form, code_line, reason
+from namespaces.presenting.jobs import outcome_or_progress
+from namespaces.web.form_page import FormPage
+
+
+class HandOverForm(Form):
+    way = forms.ChoiceField(
+        label="What to do",
+        choices=[("give", "Give it the maintainers’ names"), ("back", "Take its names back")],
+        widget=forms.RadioSelect,
+    )
+    prefix = code_line("Only names that begin", "Optional.", required=False)
+    address = code_line(
+        "Only names with an address that begins",
+        "Optional, as in https://repo.example.org/",
+        required=False,
+    )
+    reason = reason("Optional. It is public, in the history of each name.", required=False)
+
+
+class HandOver(FormPage):
+    form_class, template_name = HandOverForm, "harvesting/hand_over.html"
+
+    def find(self, **address: Any) -> Depositor:
+        depositor = get_object_or_404(Depositor, **address)
+        self.by.require_maintains(depositor.branch)
+        if depositor.is_archive:
+            raise Http404("An archive has no names of its own.")
+        number = self.request.GET.get("job", "")
+        job = self.account.jobs.filter(pk=number[:18]).first() if number.isdecimal() else None
+        is_here = job and job.result.get("page", "").startswith(f"{self.request.path}?")
+        self.shown = job if is_here else None
+        self.report = self.shown.result["report"] if self.shown else {}
+        return depositor
+
+    def get_initial(self) -> dict[str, Any]:
+        if not self.report:
+            return {"way": "give", "prefix": self.subject.branch.spelling}
+        choice = self.report["choice"]
+        way = "back" if choice["takes_back"] else "give"
+        return {**choice, "way": way, "reason": self.report["reason"]}
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        if self.report:
+            context["summary"] = summary(self.report, self.subject)
+        return super().get_context_data(depositor=self.subject, report=self.report, **context)
+
+    def act(self, way: str, prefix: str, address: str, reason: str) -> HttpResponse:
+        choice = read_choice(self.subject, Choice(prefix, address, takes_back=way == "back"))
+        # Whatever was not previewed just so gets a preview first.
+        previewed = ""
+        if "confirm" in self.request.POST and self.report.get("choice") == choice._asdict():
+            previewed = self.report["previewed"]
+        job = start_handing_over(
+            self.subject, self.by, choice, reason, previewed, self.request.path
+        )
+        if previewed and self.shown:
+            self.shown.delete()  # The preview is no longer true, even if the job was cut short.
+        else:
+            raise_any_refusal(job)
+        return outcome_or_progress(self.request, job)
