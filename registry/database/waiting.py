@@ -53,6 +53,12 @@ def is_being_written() -> bool:
         return True
 
 
+def give_back_connection() -> None:
+    """Return this thread's connection to its pool, before a wait for something else."""
+    if connection.settings_dict["OPTIONS"].get("pool") and not connection.in_atomic_block:
+        connection.close()
+
+
 class Turns:
     """Enter it around each transaction of a long run. On SQLite it pauses now and then."""
 

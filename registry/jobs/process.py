@@ -4,13 +4,14 @@ import logging
 import signal
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
 from typing import Any
 
 from django.core.cache import cache
-from django.db import close_old_connections
+from django.db import close_old_connections, connections
 from django.db.models import Max
 from django.utils import timezone
 
@@ -24,6 +25,8 @@ Chore = tuple[Callable[[], object], float]
 
 AT_ONCE = 2
 FETCHING_AT_ONCE = 3
+MOST_SPARE_THREADS = 16  # for fetching, while those others only wait
+MOST_FETCHING_FOR_ONE = 5  # account
 POLL_SECONDS = 0.5
 BEAT_SECONDS = 5
 SILENT_SECONDS = 20  # With no beat for so long, no job process is running.
@@ -43,7 +46,8 @@ def work(chores: Iterable[Chore]) -> None:
         signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
     own: list[Chore] = [(beat, BEAT_SECONDS), *[(run_next, POLL_SECONDS)] * AT_ONCE]
     own += [(fetch_next, POLL_SECONDS)] * FETCHING_AT_ONCE
-    own += [(finish_next, POLL_SECONDS)]
+    spare = SpareThreads(stop)
+    own += [(finish_next, POLL_SECONDS), (spare.start_if_needed, POLL_SECONDS)]
     threads = {
         threading.Thread(target=_repeat, args=[*each, stop], daemon=True): seconds
         for group, seconds in ((own, ENDING_SECONDS), (chores, CHORE_ENDING_SECONDS))
@@ -55,8 +59,46 @@ def work(chores: Iterable[Chore]) -> None:
     for progress in running.held.copy():
         progress.deadline = 0  # Its next report gives the job back.
     stopped = time.monotonic()
+    threads |= dict.fromkeys(spare.threads, ENDING_SECONDS)
     for thread, seconds in threads.items():
         thread.join(max(0, stopped + seconds - time.monotonic()))
+
+
+class SpareThreads:
+    """Starts further threads for fetching, so that jobs which wait for a server hold up no other.
+
+    It starts one only while this process is mostly idle. Jobs that have work to do would gain
+    nothing from more threads, and would each hold their locks for longer.
+    """
+
+    def __init__(self, stop: threading.Event) -> None:
+        self.stop, self.threads = stop, list[threading.Thread]()
+        self._clock, self._processor = time.monotonic(), time.process_time()
+
+    def start_if_needed(self) -> None:
+        self.threads = [each for each in self.threads if each.is_alive()]
+        if not self._has_been_idle() or len(self.threads) >= MOST_SPARE_THREADS:
+            return
+        if _ready_in(Lane.FETCHING, _unfinished()):
+            thread = threading.Thread(target=self._fetch_one, daemon=True)
+            thread.start()
+            self.threads.append(thread)
+
+    def _has_been_idle(self) -> bool:
+        """Return whether the process has worked for under half the time since the last call."""
+        clock, processor = time.monotonic(), time.process_time()
+        is_idle = processor - self._processor < (clock - self._clock) / 2
+        self._clock, self._processor = clock, processor
+        return is_idle
+
+    def _fetch_one(self) -> None:
+        try:
+            if not self.stop.is_set():
+                fetch_next()
+        except Exception:
+            logger.exception("fetch_next will be tried again")
+        finally:
+            connections.close_all()
 
 
 def fetch_next() -> bool:
@@ -141,23 +183,32 @@ def _repeat(chore: Callable[[], object], seconds: float, stop: threading.Event) 
 def take_next(lanes: Sequence[Lane]) -> Job | None:
     """Claim the next job of the first of these lanes that has one."""
     with _choosing:
-        unfinished = list(Job.objects.filter(finished=None).defer("sealed_arguments", "result"))
+        unfinished = _unfinished()
         for lane in lanes:
-            jobs = [job for job in unfinished if running.lane_of(job) is lane]
-            if lane is not Lane.MUST_FINISH:
-                jobs = _in_turn(jobs)
-            for job in jobs:
+            for job in _ready_in(lane, unfinished):
                 if running.claim(job):
                     return job
     return None
 
 
-def _in_turn(jobs: list[Job]) -> list[Job]:
+def _unfinished() -> list[Job]:
+    return list(Job.objects.filter(finished=None).defer("sealed_arguments", "result"))
+
+
+def _ready_in(lane: Lane, unfinished: list[Job]) -> list[Job]:
+    jobs = [job for job in unfinished if running.lane_of(job) is lane]
+    if lane is Lane.MUST_FINISH:
+        return jobs
+    return _in_turn(jobs, MOST_FETCHING_FOR_ONE if lane is Lane.FETCHING else 1)
+
+
+def _in_turn(jobs: list[Job], most_for_one: int) -> list[Job]:
     """Return the jobs that may start, beginning with the account that was served longest ago.
 
-    An account runs one job at a time. The site's own jobs have no owner, and no such limit.
+    An account runs only so many at a time. The site's own jobs have no owner, and no such limit.
     """
-    busy = {job.owner_id for job in jobs if job.runner and not running.is_free(job)} - {None}
+    owners = Counter(job.owner_id for job in jobs if job.runner and not running.is_free(job))
+    busy = {owner for owner, count in owners.items() if owner and count >= most_for_one}
     ready = [job for job in jobs if job.owner_id not in busy and running.is_free(job)]
     if len({job.owner_id for job in ready}) < 2:
         return ready
