@@ -1,140 +1,131 @@
-"""Read a source's XML an element at a time, with no DTD, and so with no entities."""
+"""Parse a source's XML a record at a time, with no DTD, and so with no entities."""
 
-import codecs
 import re
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
-from itertools import chain
-from typing import Any
-from xml.etree.ElementTree import Element, ParseError, XMLPullParser
+from io import StringIO
+from typing import NamedTuple
+from xml.etree.ElementTree import Element, ParseError, XMLParser
+from xml.parsers.expat import ErrorString
+from xml.sax.saxutils import unescape
 
 from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import DefusedXMLParser
+from defusedxml.ElementTree import fromstring
 
-from namespaces.lists.files.xml_export import NOT_IN_XML
+from .cutting import LONGEST_PART, Cutter, Part
+from .decoding import Decoder
+from .faults import TELL_OPERATOR, PassingFault, SourceFault
 
-LARGEST_RECORD = 2**22  # characters
 DEEPEST = 200
-BOT_WALL = (
-    "If the address is right, a bot wall or a sign-in page probably stands in front of it. Ask "
-    "its operator to let this site through."
+LONGEST_HEAD = 10_000  # characters before the first record, in which namespaces are looked for
+_DECLARATION = re.compile(r"""\s(xmlns:[\w.-]+)\s*=\s*("[^"<&]*"|'[^'<&]*')""")
+_IDENTIFIER = re.compile(r"<(?:[\w.-]{1,40}:)?identifier(?:\s[^<>]{0,200})?>([^<]{1,2000})</")
+_HEADER = re.compile(r"<(?:[\w.-]{1,40}:)?header[\s/>]")
+_HEADER_END = re.compile(r"</(?:[\w.-]{1,40}:)?header|<(?:[\w.-]{1,40}:)?metadata")
+_START_TAG = re.compile(r"<([A-Za-z_][\w.:-]{0,60})[\s/>]")
+_LINE_END = re.compile(r"\r\n?|\n")
+_ESCAPE = (
+    "Have the repository close each tag, write “&” as “&amp;” and “<” as “&lt;”, and use no "
+    "entity of HTML, such as “&nbsp;”."
 )
-_FORBIDDEN = re.compile(NOT_IN_XML)
-_REFERENCE = re.compile(r"&#(?:x0*([0-9A-Fa-f]{1,8})|0*([0-9]{1,8}));")
-_UNFINISHED_REFERENCE = re.compile(r"&(?:#\w{0,16})?\Z")
-_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
-_WEB_PAGE = re.compile(
-    r"(?is)(?:\s|<\?.*?\?>|<!--.*?-->)*+<(?:!doctype\s+html|html|head|body|script)"
-)
 
 
-class SourceFault(Exception):
-    """The source cannot be read on. The message says why, for its maintainers."""
+class BrokenRecord(NamedTuple):
+    """A record that cannot be parsed."""
 
-
-class PassingFault(SourceFault):
-    """Another try may go better."""
+    identifier: str  # empty if even that cannot be read
+    fault: str
+    hides_others: bool  # whether records may have been lost within it
 
 
 class Document:
-    """One reply. `stripped` counts the characters that XML forbids, which are left out."""
+    """One reply. Read its `records` first, and then the `envelope` that was around them.
 
-    def __init__(self, pieces: Iterable[bytes]) -> None:
-        self.pieces, self.stripped, self.root = iter(pieces), 0, ""
+    Tags lose their namespace, which some emitters get wrong or leave out.
+    """
 
-    def elements(self, depth: int) -> Iterator[Element]:
-        """Yield each element down to a depth as it ends, and then forget it. The root's is 1.
+    def __init__(self, pieces: Iterable[bytes], marks: re.Pattern[str]) -> None:
+        self.decoder, self._marks = Decoder(pieces), marks
+        self._envelope = StringIO()
+        self._wrapper = ""  # a start tag that declares the envelope's prefixes for a record
 
-        Tags lose their namespace, which some emitters get wrong or leave out.
-        """
-        parser: Any = XMLPullParser(["start", "end"])
-        prolog, path, held = _Prolog(), list[Element](), 0
+    def records(self) -> Iterator[Element | BrokenRecord]:
+        for part in Cutter(self._marks).parts(self.decoder.texts()):
+            if part.is_record:
+                yield from self._records_in(part)
+                continue
+            self._envelope.write(part.text)
+            if self._envelope.tell() > LONGEST_PART:
+                raise SourceFault(
+                    "The reply has over 4 MB that is in no record. Check the address and format."
+                )
+
+    def envelope(self) -> Element:
+        text = self._envelope.getvalue()
         try:
-            for text in chain(self._texts(), [None]):
-                if text is None:
-                    parser.close()
-                else:
-                    prolog.check(text)
-                    parser.feed(text)
-                    held += len(text)
-                for event, element in parser.read_events():
-                    if event == "start":
-                        element.tag = element.tag.rpartition("}")[2]
-                        path.append(element)
-                        self.root = self.root or element.tag
-                    elif path.pop() is not None and 0 < len(path) < depth:
-                        yield element
-                        path[-1].remove(element)
-                        held = 0
-                if held > LARGEST_RECORD or len(path) > DEEPEST:
-                    raise SourceFault("A record is over 4 MB long, or is nested too deeply.")
+            root: Element = fromstring(text, forbid_dtd=True)
+        except DefusedXmlException:
+            raise SourceFault(
+                "The reply has a DOCTYPE, whose entities are never read. Have it sent without one."
+            ) from None
         except ParseError as error:
             raise PassingFault(
-                f"The reply is cut short, or is not well-formed XML: {error}."
+                "The reply is cut short, or is not well-formed XML outside its records"
+                f"{_place_and_cause(error, text)}. {TELL_OPERATOR}"
             ) from None
+        if _is_too_deep(root):
+            raise SourceFault("The reply is nested too deeply. Check the address and format.")
+        _drop_namespaces(root)
+        return root
 
-    def _texts(self) -> Iterator[str]:
-        head = b""
-        while len(head) < 1_000 and (piece := next(self.pieces, b"")):
-            head += piece
-        # A byte that cannot be read becomes U+FFFD, which no name or address may then hold.
-        decoder = codecs.getincrementaldecoder(_encoding_of(head))("replace")
-        # PHP often prints a blank line first.
-        text = self._cleaned(decoder.decode(head).lstrip("\ufeff \t\r\n"))
-        if _WEB_PAGE.match(text[:2_000]):
-            raise SourceFault(f"The reply is a web page, and not XML. {BOT_WALL}")
-        for piece in self.pieces:
-            unfinished = _UNFINISHED_REFERENCE.search(text, max(0, len(text) - 20))
-            end = unfinished.start() if unfinished else len(text)
-            yield text[:end]
-            text = self._cleaned(text[end:] + decoder.decode(piece))
-        yield text + decoder.decode(b"", final=True)
-
-    def _cleaned(self, text: str) -> str:
-        text, count = _FORBIDDEN.subn("", text)
-        self.stripped += count
-        return _REFERENCE.sub(self._if_allowed, text)
-
-    def _if_allowed(self, reference: re.Match[str]) -> str:
-        code = int(reference[1], 16) if reference[1] else int(reference[2])
-        if code <= 0x10FFFF and not _FORBIDDEN.match(chr(code)):
-            return reference[0]
-        self.stripped += 1
-        return ""
+    def _records_in(self, part: Part) -> Iterable[Element | BrokenRecord]:
+        """Parse a part. It holds more than one record only if the later ones have no header."""
+        if part.is_too_long:
+            return [_broken(part, "is over 4 MB long. Have the repository shorten it.")]
+        if not self._wrapper:
+            declared = dict(_DECLARATION.findall(self._envelope.getvalue()[:LONGEST_HEAD]))
+            attributes = " ".join(f"{key}={uri}" for key, uri in declared.items())
+            self._wrapper = f"<_ {attributes}>"
+        text = f"{self._wrapper}{part.text}</_>"
+        parser = XMLParser()  # No DTD can follow the wrapper's start tag.
+        try:
+            parser.feed(text)
+            root = parser.close()
+        except ParseError as error:
+            fault = f"is not well-formed XML{_place_and_cause(error, text)}. {_ESCAPE}"
+            return [_broken(part, fault)]
+        if text.count("<") > DEEPEST and _is_too_deep(root):
+            return [_broken(part, "is nested too deeply. Have the repository simplify it.")]
+        _drop_namespaces(root)
+        return root.findall("record")
 
 
-class _Prolog:
-    """Shows defusedxml all that comes before the root. It is too slow for the rest."""
-
-    def __init__(self) -> None:
-        self.has_ended, self.parser = False, DefusedXMLParser(target=self, forbid_dtd=True)
-
-    def start(self, *element: object) -> None:
-        self.has_ended = True
-
-    def check(self, text: str) -> None:
-        for at in range(0, len(text), 200):
-            if self.has_ended:
-                return
-            try:
-                self.parser.feed(text[at : at + 200])
-            except DefusedXmlException:
-                raise SourceFault(
-                    "The reply has a DOCTYPE, whose entities are never read."
-                ) from None
+def _broken(part: Part, fault: str) -> BrokenRecord:
+    # Only the header's identifier counts, and the metadata may have others.
+    found = _IDENTIFIER.search(_HEADER_END.split(part.text, 1)[0])
+    identifier = unescape(found[1]).strip() if found else ""
+    has_another = len(_HEADER.findall(part.text)) > 1
+    return BrokenRecord(identifier, f"The record {fault}", has_another or not identifier)
 
 
-def _encoding_of(head: bytes) -> str:
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if not (declared := _ENCODING.match(head)):
-        return "utf-8"
-    name = declared[1].decode()
-    with suppress(LookupError):
-        name = codecs.lookup(name).name
-    # One that could be read as ASCII so far is not UTF-16, whatever it says.
-    if name.startswith(("utf-", "ascii")):
-        return "utf-8"
-    if name.startswith(("iso8859", "cp125", "koi8", "euc", "shift_jis", "gb", "big5")):
-        return name
-    raise SourceFault(f"The reply’s encoding, {name[:40]}, is not known. Have it sent as UTF-8.")
+def _place_and_cause(error: ParseError, text: str) -> str:
+    """Name the tag before an error. The text itself is not quoted, since it may be private."""
+    line, column = error.position
+    last_line = _LINE_END.split(text, line - 1)[-1]
+    at = len(text) - len(last_line) + column
+    tags = _START_TAG.findall(text, 0, at + 1)
+    place = f", after the tag “{tags[-1]}”" if tags else ""
+    return f"{place}: {ErrorString(error.code)}"
+
+
+def _is_too_deep(root: Element) -> bool:
+    level = [root]
+    for _ in range(DEEPEST):
+        level = [child for each in level for child in each]
+        if not level:
+            return False
+    return True
+
+
+def _drop_namespaces(root: Element) -> None:
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]

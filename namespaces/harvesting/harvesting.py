@@ -7,12 +7,11 @@ to the end and writes nothing, so that a sudden change to most of them can be he
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from itertools import chain, islice
 
 from django.db import transaction
 from django.db.models import Q
+from django.utils import timezone
 
-from namespaces.lists.report import shown_changes
 from namespaces.models import Depositor, HarvestRun, HistoryAction, HistoryEntry, Name, NameBatch
 from namespaces.models.event import REDACTED
 from namespaces.names.reading.lookup import KnownName, recorded
@@ -26,18 +25,22 @@ from namespaces.refusals import Stale
 from namespaces.rights import Actor
 from registry.database.raw_sql import select_among
 from registry.database.scratch import Spool
+from registry.database.waiting import give_back_connection
 from registry.jobs.running import Progress
 
 from .choosing import Chooser, Offer, Rejected, digest
-from .documents import SourceFault
+from .faults import SourceFault
 from .formats import Record
-from .pages import RECORDS_AT_ONCE, Position, Source
+from .pending import PendingOffers
 from .redacted import LEFT_OUT, has_lost_an_address, keep_mark, redacted_among
 from .remembering import Earlier, Remembered
-from .report import Kind, Report
+from .report import Kind, Report, changes_in
+from .source import Position, Source
 from .sudden_changes import FEW, Changes, strike_off
 
 MANNER = Manner(update=True)
+CHECK_SECONDS = 1  # How often a run saves its counts, and looks whether it has been stopped.
+ONE_RECORD = "Have the repository give the URN in one record only."
 _NUMBERS = f"SELECT key, id FROM {Name._meta.db_table} WHERE key {{among}}"
 
 Taken = tuple[Offer, KnownName | None, Earlier | None]
@@ -55,7 +58,8 @@ class Harvest:
         self.depositor, self.report = run.depositor, Report(run)
         self.by = Actor(None, source=self.depositor)
         self.chooser = Chooser(self.depositor, Batch(self.by, MANNER))
-        self.batch, self.saved, self.changes = run.batch or NameBatch(), time.monotonic(), Changes()
+        self.batch, self.changes = run.batch or NameBatch(), Changes()
+        self.saved = self.checked = time.monotonic()
 
     def carry_out(self) -> None:
         """Read the source and write. Raises SourceFault, HeldBack, or CutShort if it is stopped."""
@@ -65,74 +69,116 @@ class Harvest:
 
     def _read_and_write(self) -> None:
         self.remembered = Remembered(self.depositor)
-        with closing(self.remembered), closing(Spool[list[Offer]]()) as later:
-            is_direct = bool(self.source.start) or self.remembered.ever <= FEW
-            fault = self._read(None if is_direct and not self.run.is_preview else later)
-            if not (fault or self.source.start):
+        with closing(self.remembered), closing(Spool[Offer]()) as later:
+            is_guarded = not self.source.start and self.remembered.ever > FEW
+            fault = None
+            try:
+                if is_guarded or self.run.is_preview:
+                    self._read_for_later(later)
+                else:
+                    self._read_and_take()
+            except SourceFault as error:
+                fault = error
+            if not (fault or self.source.missed or self.source.start):
                 self._find_dropped()
-            among = self.remembered.kept_count if fault else self.remembered.count
-            if not is_direct and self.changes.are_sudden(among, self.run.accepted):
+            if is_guarded and self._is_sudden(has_failed=bool(fault)):
                 raise fault or HeldBack(self.remembered.count)
             if not self.run.is_preview:
                 self._write(later)
+                self._mark_dropped()
         if fault:
             raise fault
 
-    def _write(self, later: Spool[list[Offer]]) -> None:
-        self.progress.stage("Writing")
-        waiting = chain.from_iterable(later)
-        while offers := list(islice(waiting, RECORDS_AT_ONCE)):
-            with self._locked():
-                self._take(offers, is_counted=True)
-            self.progress(len(offers))
+    def _is_sudden(self, *, has_failed: bool) -> bool:
+        among = self.remembered.count
+        # Otherwise a change to every name could get in by halves.
+        if has_failed or (self.source.missed and not self.source.since):
+            among = self.remembered.kept_count
+        return self.changes.are_sudden(among, self.run.accepted)
+
+    def _read_and_take(self) -> None:
+        """Go through the source, and write each page as it comes."""
+        for offers, position in self._steps(page_by_page=True):
+            with self._locked(position):
+                self._take(offers)
+
+    def _read_for_later(self, later: Spool[Offer]) -> None:
+        """Go through the source, and keep on disk what is to be written."""
+        for offers, _ in self._steps(page_by_page=False):
+            _, _, taken = self._plan(offers)
+            for offer, _, _ in taken:
+                later.add(offer)
+            self._save_report()
+
+    def _steps(self, *, page_by_page: bool) -> Iterator[tuple[list[Offer], Position | None]]:
+        """Yield the source's offers, some at a time. Those that end a page come with a position."""
+        pending = PendingOffers()
+        try:
+            for page in self.source.pages(self._heartbeat):
+                self.report.counts["stripped"] = self.source.stripped
+                for record in page.records:
+                    for offer in self._offers_in(record):
+                        pending.add(offer)
+                        if pending.is_full:
+                            yield pending.take(), None
+                    if self.report.is_full:
+                        yield pending.take(), None
+                    self.progress(1)
+                is_time = time.monotonic() > self.saved + CHECK_SECONDS
+                if page_by_page or is_time or not self.source.token:
+                    yield pending.take(), self.source.position
+        except SourceFault:
+            yield pending.take(), None  # What came before the fault is still good.
+            raise
+
+    def _offers_in(self, record: Record) -> Iterator[Offer]:
+        """Count a record, and yield those of its offers that are neither refused nor repeated."""
+        if not self.remembered.is_first_time(record):
+            return
+        self.report.counts["records"] += 1
+        if record.is_deleted:
+            self.report.counts["deleted"] += 1
+            return
+        for each in self.chooser.offers_in(record):
+            if isinstance(each, Rejected):
+                self.report.note(Kind.REFUSED, record.identifier, each.message, record.outline)
+                self.remembered.spare(record)
+            elif self._is_first_for_its_name(each):
+                yield each
+
+    def _is_first_for_its_name(self, offer: Offer) -> bool:
+        """Return whether no earlier record of this run gave the name. Refuse one that differs."""
+        first = self.remembered.first_offer(offer)
+        if first is None:
+            return True
+        said, identifier = first
+        if said != offer.said:
+            urn = offer.keyed.row.urn
+            message = f"{urn} was also in {identifier}, which says something else. {ONE_RECORD}"
+            self._refuse(offer, message)
+        return False
+
+    def _refuse(self, offer: Offer, message: str) -> None:
+        self.report.note(Kind.REFUSED, offer.identifier, message, offer.outline)
+
+    def _write(self, later: Spool[Offer]) -> None:
+        self.progress.stage("Writing", len(later))
+        pending = PendingOffers()
+        for number, offer in enumerate(later, 1):
+            pending.add(offer)
+            if pending.is_full or number == len(later):
+                offers = pending.take()
+                with self._locked():
+                    self._take(offers, is_counted=True)
+                self.progress(len(offers))
+
+    def _mark_dropped(self) -> None:
+        dropped = {"is_dropped": True, "dropped_on": timezone.localdate(), "is_kept": False}
         for names in self.remembered.dropped():
             with self._locked():
-                self.depositor.harvested.filter(name_id__in=names).update(is_dropped=True)
+                self.depositor.harvested.filter(name_id__in=names).update(**dropped)
                 for name in Name.objects.filter(pk__in=names, state="assigned").only("pk"):
                     strike_off(self.run.accepted, name.pk, None)
-
-    def _read(self, later: Spool[list[Offer]] | None) -> SourceFault | None:
-        """Go through the source. With `later`, only keep there what is to be written."""
-        self.progress.stage("Reading records")
-        offers = list[Offer]()
-        try:
-            for records, position in self.source:
-                offers += self._offers_in(records)
-                self.report.counts["stripped"] = self.source.stripped
-                if later is None:
-                    with self._locked(position):
-                        self._take(offers)
-                    offers = []
-                elif len(offers) >= RECORDS_AT_ONCE or time.monotonic() > self.saved + 1:
-                    self._look_at(offers, later)
-                self.progress(len(records))
-            fault = None
-        except SourceFault as error:
-            fault = error
-        if later is not None:
-            self._look_at(offers, later)
-        return fault
-
-    def _look_at(self, offers: list[Offer], later: Spool[list[Offer]]) -> None:
-        later.add([offer for offer, _, _ in self._plan(offers)[2]])
-        offers.clear()
-        self._save_report()
-
-    def _offers_in(self, records: list[Record]) -> Iterator[Offer]:
-        note, counts = self.report.note, self.report.counts
-        for record in filter(self.remembered.is_first_time, records):
-            counts.update(["records", *["deleted"] * record.is_deleted])
-            for each in () if record.is_deleted else self.chooser.offers_in(record):
-                if isinstance(each, Rejected):
-                    note(Kind.REFUSED, record.identifier, each.message, record.outline)
-                    self.remembered.spare(record)
-                elif (first := self.remembered.first_offer(each)) is None:
-                    yield each
-                elif first[0] != each.said:
-                    said = (
-                        f"{each.keyed.row.urn} was also in {first[1]}, which says something else."
-                    )
-                    note(Kind.REFUSED, record.identifier, said, record.outline)
 
     def _take(self, offers: list[Offer], *, is_counted: bool = False) -> None:
         batch, writes, taken = self._plan(offers, is_counted=is_counted, is_locked=True)
@@ -160,24 +206,27 @@ class Harvest:
         for offer, row in zip(offers, keyed, strict=True):
             known = names.get(row.row.urn)
             earlier = before.get(known.pk) if known else None
-            each = offer._replace(keyed=row) if row is not offer.keyed else offer, known, earlier
+            if row is not offer.keyed:
+                offer = offer._replace(keyed=row)
             if earlier and self._is_rival(offer, earlier):
-                said = f"{row.row.urn} was given by another record, which said something else."
-                self.report.note(Kind.REFUSED, offer.identifier, said, offer.outline)
+                message = f"{row.row.urn} was given by another record, which said something else."
+                self._refuse(offer, f"{message} {ONE_RECORD}")
                 continue
-            kept += [known.pk] if known else []
+            if known:
+                kept.append(known.pk)
+            if not earlier or earlier.said != offer.said:
+                fresh.append((offer, known, earlier))
+                continue
             # What it only repeats is not written, so whatever was done here since then stands.
-            if earlier and earlier.said == offer.said:
-                self.report.counts[UNCHANGED] += not is_counted
-                taken += [each] * (earlier.is_dropped or earlier.record != digest(offer.identifier))
-            else:
-                fresh.append(each)
+            if not is_counted:
+                self.report.counts[UNCHANGED] += 1
+            if earlier.is_dropped or earlier.record != digest(offer.identifier):
+                taken.append((offer, known, earlier))
         self.remembered.keep(kept)
         fresh = _without_redacted(fresh, batch, self.depositor, may_write=is_locked)
         writes, problems = batch.plan(list(_rows(fresh)), names)
         for problem in problems:
-            offer = fresh[problem.row][0]
-            self.report.note(Kind.REFUSED, offer.identifier, problem.message, offer.outline)
+            self._refuse(fresh[problem.row][0], problem.message)
         for write in writes:
             taken.append(fresh[write.keyed.row.number])
             if not is_counted:
@@ -199,9 +248,7 @@ class Harvest:
         elif write.outcome == CREATED:
             note(Kind.NEW, write.urn, " ".join(values["urls"]), values["title"])
         elif self.report.is_sampling(Kind.CHANGED):
-            changes = shown_changes({key: [write.old[key], values[key]] for key in values}, {})
-            said = [f"{label}: {old or 'none'} → {new or 'none'}" for label, old, new in changes]
-            note(Kind.CHANGED, write.urn, "\n".join(said))
+            note(Kind.CHANGED, write.urn, changes_in(write))
         else:
             note(Kind.CHANGED, write.urn)
         if write.outcome == UPDATED and write.name:
@@ -211,7 +258,8 @@ class Harvest:
 
     def _find_dropped(self) -> None:
         self.progress.stage("Looking for names that it no longer gives")
-        has_read_all = not (self.source.since or self.source.has_repeated or self.source.has_faded)
+        # Otherwise a name is gone only if its own record says so.
+        has_read_all = not (self.source.since or self.depositor.is_recent_only)
         for count in self.remembered.find_dropped(has_read_all=has_read_all):
             self.progress(count)
         for names in self.remembered.dropped():
@@ -221,6 +269,13 @@ class Harvest:
                 self.changes.add(number, None)
                 self.report.note(Kind.DROPPED, urn)
             self._save_report()
+
+    def _heartbeat(self) -> None:
+        """Keep the job while the source is waited for, and end the wait if it has been stopped."""
+        self.progress(0)
+        if time.monotonic() > self.checked + CHECK_SECONDS:
+            self._require_wanted()
+        give_back_connection()
 
     def _save_report(self) -> None:
         with transaction.atomic():
@@ -239,10 +294,10 @@ class Harvest:
                 Depositor.objects.filter(pk=self.depositor.pk).update(position=position)
 
     def _require_wanted(self) -> None:
+        self.checked = time.monotonic()
         now = Depositor.objects.filter(pk=self.depositor.pk, runs=self.run).first()
-        if not (
-            now and now.terms == self.depositor.terms and (now.is_active or self.run.is_preview)
-        ):
+        is_same = now and now.terms == self.depositor.terms
+        if not (now and is_same and (now.is_active or self.run.is_preview)):
             raise Stale("A maintainer stopped or changed the source while it was being read.")
 
 

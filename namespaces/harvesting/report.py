@@ -3,12 +3,15 @@
 from collections import Counter
 from typing import Any
 
+from namespaces.lists.report import shown_changes
 from namespaces.models import HarvestNote, HarvestRun
+from namespaces.names.writing.outcomes import PlannedWrite
 from registry.database.raw_sql import insert_rows
 
 Kind = HarvestNote.Kind
 MOST_NOTES = 20_000  # of each kind
 MOST_SAMPLES = 20  # of the names that are new, and of those that change
+MOST_UNSAVED = 1_000  # Each note is cut to size, so this bounds their memory.
 SAMPLED = Kind.NEW, Kind.CHANGED
 _COLUMNS = "run_id", "kind", "subject", "message", "record"
 
@@ -30,6 +33,10 @@ class Report:
     def is_sampling(self, kind: HarvestNote.Kind) -> bool:
         return self.counts[kind] < (MOST_SAMPLES if kind in SAMPLED else MOST_NOTES)
 
+    @property
+    def is_full(self) -> bool:
+        return len(self._unsaved) >= MOST_UNSAVED
+
     def forget_unsaved(self) -> None:
         """Go back to what was last stored, since the step that followed was rolled back."""
         self.run.refresh_from_db()
@@ -46,6 +53,20 @@ class Report:
         for column, value in columns.items():
             setattr(self.run, column, value)
         HarvestRun.objects.filter(pk=self.run.pk).update(**columns)
+
+
+def changes_in(write: PlannedWrite) -> str:
+    """Describe a change to a name, in a line for each field and for each address."""
+    changes = {key: [write.old[key], new] for key, new in write.values.items()}
+    old_urls, new_urls = changes.get("urls", ([], []))
+    address_lines = []
+    if set(old_urls) != set(new_urls):  # Otherwise only their order changes.
+        del changes["urls"]
+        address_lines = [f"{'Keeps' if url in old_urls else 'Adds'} {url}" for url in new_urls]
+        address_lines += [f"Removes {url}" for url in old_urls if url not in new_urls]
+    fields = shown_changes(changes, {})
+    lines = [f"{label}: {old or 'none'} → {new or 'none'}" for label, old, new in fields]
+    return "\n".join(lines + address_lines)
 
 
 def summary(run: HarvestRun) -> str:

@@ -2,7 +2,7 @@
 
 import datetime
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.conf import settings
 from django.db import transaction
@@ -20,23 +20,34 @@ from registry.jobs.models import Job
 from registry.jobs.running import Progress, fetches, queue
 from registry.outbox.compose import write_to
 
-from .documents import SourceFault
+from .faults import SourceBusy, SourceFault
 from .harvesting import Harvest, HeldBack
-from .pages import Source
 from .report import summary
+from .source import PutOff, Source
 from .sudden_changes import FEW
 
 Outcome = HarvestRun.Outcome
 EVERY = datetime.timedelta(days=1)
+# A source may give only its last day, and then one failed run must not lose a record.
+EVERY_IF_RECENT_ONLY = datetime.timedelta(hours=6)
+LONGEST_REST = datetime.timedelta(days=30)  # that a source's Retry-After is granted
 AFTER_A_FULL_DISK = datetime.timedelta(hours=1)
 IN_FULL_EVERY = datetime.timedelta(days=14)  # since a datestamp may not move with its record
 RUNS_KEPT = 20
 KEY = "harvest "  # and the depositor's number
 ALL_REFUSED = "Every record is refused. Look at why, and mend the source or its settings."
-REPEATED = (
-    "It repeated a resumptionToken, so the run stopped there. The next one asks for the same "
-    "records again."
-)
+NOT_WHOLE = "This run is not whole, so it reports nothing as gone. The next asks for everything."
+NEWS = {
+    Trouble.FAILING: "cannot be harvested",
+    Trouble.WAITING: "waits for a maintainer",
+    Trouble.PARTIAL: "gives only part of its list",
+}
+
+
+class Ending(NamedTuple):
+    outcome: HarvestRun.Outcome
+    cause: str
+    due: datetime.datetime  # when the source is read next
 
 
 def run_harvest(
@@ -46,8 +57,12 @@ def run_harvest(
     full: bool = False,
     preview: bool = False,
     accepted: dict[str, int] | None = None,
+    may_wait: bool = True,
 ) -> HarvestRun:
-    """Harvest a source, under a job that has its key, and return the run as it ended."""
+    """Harvest a source, under a job that has its key, and return the run as it ended.
+
+    Unless it `may_wait`, it raises PutOff when the source asks for a wait.
+    """
     depositor.refresh_from_db()
     if not (depositor.is_harvested and (depositor.is_active or preview)):
         raise Stale(f"“{depositor}” has been stopped, so it was not harvested.")
@@ -61,41 +76,60 @@ def run_harvest(
     if not preview:
         _take_over(run, progress)
     run.save()
-    source = Source(depositor, since, start, progress)
+    source = Source(depositor, since, start, progress, may_wait=may_wait)
     harvest = Harvest(run, source, progress)
-    again_in = EVERY
+    try:
+        ending = _carry_out(harvest)
+    except BaseException as error:
+        cause = str(error) if isinstance(error, CutShort | PutOff) else ""
+        depositor.runs.filter(pk=run.pk).update(outcome=Outcome.INTERRUPTED, cause=cause)
+        raise
+    with transaction.atomic():
+        progress.hold()
+        harvest.report.save(
+            outcome=ending.outcome,
+            cause=ending.cause,
+            since=source.since,
+            changes=dict(harvest.changes.digests),
+            accepted=run.accepted if ending.outcome == Outcome.FAILED else {},
+        )
+        if not preview:
+            _follow_up(run, source, ending.due)
+    for old in depositor.runs.filter(is_preview=preview).reverse()[1 if preview else RUNS_KEPT :]:
+        old.delete()
+    return run
+
+
+def _carry_out(harvest: Harvest) -> Ending:
+    run, source = harvest.run, harvest.source
+    due = run.began + _interval_of(run.depositor)
     try:
         harvest.carry_out()
-        outcome, cause = Outcome.DONE, REPEATED * source.has_repeated
-        cause = ALL_REFUSED if _is_useless(harvest.report.counts, run) else cause
     except SourceFault as fault:
-        outcome, cause = Outcome.FAILED, str(fault)
+        if isinstance(fault, SourceBusy):
+            rest = datetime.timedelta(seconds=min(fault.seconds, LONGEST_REST.total_seconds()))
+            due = max(due, timezone.now() + rest)
+        return Ending(Outcome.FAILED, source.in_context(str(fault)), due)
     except HeldBack as held:
-        outcome = Outcome.WAITING
         cause = (
             f"It changes or drops most of the {held.args[0]:,} names that it has given. This run "
             "wrote nothing. It waits until a maintainer accepts that, or the source is mended."
         )
+        return Ending(Outcome.WAITING, f"{cause} {source.missed}".strip(), due)
     except CutShort as cut:
         if not (cut.__cause__ and is_out_of_room(cut.__cause__)):
-            depositor.runs.filter(pk=run.pk).update(outcome=Outcome.INTERRUPTED, cause=str(cut))
             raise
-        outcome, cause, again_in = Outcome.FAILED, str(cut), AFTER_A_FULL_DISK
         harvest.report.forget_unsaved()
-    except BaseException:
-        depositor.runs.filter(pk=run.pk).update(outcome=Outcome.INTERRUPTED)
-        raise
-    with transaction.atomic():
-        progress.hold()
-        ending: dict[str, Any] = {"outcome": outcome, "cause": cause, "since": source.since}
-        if outcome != Outcome.FAILED:
-            ending["accepted"] = {}
-        harvest.report.save(**ending, changes=dict(harvest.changes.digests))
-        if not preview:
-            _follow_up(run, source, again_in)
-    for old in depositor.runs.filter(is_preview=preview).reverse()[1 if preview else RUNS_KEPT :]:
-        old.delete()
-    return run
+        return Ending(Outcome.FAILED, str(cut), run.began + AFTER_A_FULL_DISK)
+    if source.missed:
+        return Ending(Outcome.PARTIAL, f"{NOT_WHOLE} {source.missed}", due)
+    if _is_useless(harvest.report.counts, run):
+        return Ending(Outcome.DONE, ALL_REFUSED, due)
+    return Ending(Outcome.DONE, "", due)
+
+
+def _interval_of(depositor: Depositor) -> datetime.timedelta:
+    return EVERY_IF_RECENT_ONLY if depositor.is_recent_only else EVERY
 
 
 def _take_over(run: HarvestRun, progress: Progress) -> None:
@@ -121,30 +155,45 @@ def _is_due_in_full(depositor: Depositor) -> bool:
     return is_old or depositor.format == SourceFormat.MAPPING
 
 
-def _follow_up(run: HarvestRun, source: Source, again_in: datetime.timedelta) -> None:
+def _follow_up(run: HarvestRun, source: Source, due: datetime.datetime) -> None:
     """Move the source's mark on, and tell the maintainers of anything that is news."""
-    depositor = run.depositor
-    trouble, news = {
-        Outcome.FAILED: (Trouble.FAILING, "cannot be harvested"),
-        Outcome.WAITING: (Trouble.WAITING, "waits for a maintainer"),
-    }.get(
-        Outcome.FAILED if run.cause == ALL_REFUSED else Outcome(run.outcome),
-        ("", "no longer gives some of its names"),
-    )
-    state: dict[str, Any] = {"trouble": trouble, "position": {}, "due": run.began + again_in}
-    if run.outcome == Outcome.DONE and not source.has_repeated:
+    depositor, trouble = run.depositor, _trouble_after(run)
+    state: dict[str, Any] = {"trouble": trouble, "position": {}, "due": due}
+    if run.outcome == Outcome.DONE:
         state["mark"] = source.began
-        state |= {} if source.since else {"read_in_full": timezone.localdate()}
-    elif not source.since:
-        state["read_in_full"] = None  # The next run must see all that this one was to see.
-    now = Depositor.objects.select_for_update(no_key=True).get(pk=depositor.pk)
-    if now.terms == depositor.terms:
+        if not source.since:
+            state["read_in_full"] = timezone.localdate()
+    elif source.missed or not source.since:
+        state["read_in_full"] = None  # So the next run asks for everything.
+    before = Depositor.objects.select_for_update(no_key=True).get(pk=depositor.pk)
+    if before.terms == depositor.terms:
         Depositor.objects.filter(pk=depositor.pk).update(**state)
-    if trouble != now.trouble if trouble else run.counts.get("dropped"):
-        context = {"run": run, "depositor": depositor, "news": news, "summary": summary(run)}
-        context["trouble"] = trouble
-        readers = maintainers_of(depositor.branch)
-        write_to(readers, f"A source of {depositor.branch} {news}", "mail/source.txt", context)
+    if trouble and trouble != before.trouble:
+        _mail(run, trouble, NEWS[Trouble(trouble)])
+    elif not trouble and run.counts.get("dropped"):
+        _mail(run, trouble, "no longer gives some of its names")
+
+
+def _trouble_after(run: HarvestRun) -> str:
+    if run.outcome == Outcome.FAILED or run.cause == ALL_REFUSED:
+        return Trouble.FAILING
+    if run.outcome == Outcome.WAITING:
+        return Trouble.WAITING
+    if run.outcome == Outcome.PARTIAL:
+        return Trouble.PARTIAL
+    return ""
+
+
+def _mail(run: HarvestRun, trouble: str, news: str) -> None:
+    branch = run.depositor.branch
+    context = {
+        "run": run,
+        "depositor": run.depositor,
+        "trouble": trouble,
+        "news": news,
+        "summary": summary(run),
+    }
+    write_to(maintainers_of(branch), f"A source of {branch} {news}", "mail/source.txt", context)
 
 
 @fetches
@@ -182,8 +231,9 @@ def ask_for_harvest(depositor: Depositor, by: Actor, **options: Any) -> Job:
 
 
 def may_start_from(run: HarvestRun) -> bool:
-    """Return whether this is a whole preview of a source that is not being harvested."""
-    return run.is_preview and run.outcome == Outcome.DONE and not run.depositor.is_active
+    """Return whether this preview reached the end of a source that is not being harvested."""
+    has_ended = run.outcome in (Outcome.DONE, Outcome.PARTIAL)
+    return run.is_preview and has_ended and not run.depositor.is_active
 
 
 def may_accept(run: HarvestRun) -> bool:
@@ -206,14 +256,12 @@ def go_ahead(run: HarvestRun, by: Actor) -> Job:
 
 
 def queue_due_harvest() -> None:
-    """Queue the source that has waited longest. One at a time leaves room for those on demand."""
-    if current_hold():  # The sources stay due, so they are read as soon as the site resumes.
-        return
-    if not settings.FETCH or Job.objects.filter(key__startswith=KEY, finished=None, owner=None):
+    """Queue each source that is due, beginning with the one that has waited longest."""
+    if current_hold() or not settings.FETCH:  # The sources stay due, and are read afterwards.
         return
     due = Depositor.objects.exclude(format="").filter(is_active=True, due__lte=timezone.now())
-    with transaction.atomic():
-        found = due.order_by("due").first()
-        # Of several servers, only the one whose update finds the row queues it.
-        if found and due.filter(pk=found.pk).update(due=timezone.now() + EVERY):
-            queue(harvest_task, None, job_key(found), depositor=found.pk, back="")
+    for source in list(due.order_by("due")):
+        with transaction.atomic():
+            # Of several servers, only the one whose update finds the row queues it.
+            if due.filter(pk=source.pk).update(due=timezone.now() + _interval_of(source)):
+                queue(harvest_task, None, job_key(source), depositor=source.pk, back="")

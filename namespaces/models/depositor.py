@@ -19,6 +19,7 @@ class SourceFormat(models.TextChoices):
 class Trouble(models.TextChoices):
     FAILING = "failing"
     WAITING = "waiting"
+    PARTIAL = "partial"
 
 
 class Depositor(models.Model):
@@ -41,6 +42,9 @@ class Depositor(models.Model):
     source = models.TextField(blank=True, help_text="The address that is harvested.")
     format = models.CharField(max_length=16, choices=SourceFormat, blank=True)
     set_spec = models.CharField(max_length=TITLE_LENGTH, blank=True)
+    is_recent_only = models.BooleanField(
+        default=False, db_default=False, help_text="Its source leaves older records out."
+    )
     # Only releases before 0.2.0 fill this, and links/upgrades.py turns it into MoveRules.
     moves = models.JSONField(default=list, blank=True, help_text="Those that its harvests follow.")
 

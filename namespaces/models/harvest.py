@@ -11,6 +11,7 @@ class HarvestRun(models.Model):
     class Outcome(models.TextChoices):
         RUNNING = "running", "Running"
         DONE = "done", "Done"
+        PARTIAL = "partial", "Not whole"
         WAITING = "waiting", "Held back"
         FAILED = "failed", "Failed"
         INTERRUPTED = "interrupted", "Interrupted"
@@ -74,10 +75,21 @@ class HarvestedName(models.Model):
     record = models.BigIntegerField(help_text="Of the identifier of the record that gave it.")
     said = models.BigIntegerField(help_text="Of the title and addresses that were last taken.")
     is_dropped = models.BooleanField(default=False)
+    dropped_on = models.DateField(null=True, blank=True)
+    is_kept = models.BooleanField(
+        default=False, db_default=False, help_text="Since then, a maintainer has chosen to keep it."
+    )
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["depositor", "name"], name="harvested_once")]
-        indexes = [models.Index(fields=["depositor", "record"], name="harvested_by_record")]
+        indexes = [
+            models.Index(fields=["depositor", "record"], name="harvested_by_record"),
+            models.Index(
+                fields=["depositor", "name"],
+                condition=models.Q(is_dropped=True),
+                name="harvested_and_dropped",
+            ),
+        ]
 
     def __str__(self) -> str:
         return f"Name {self.name_id}, from depositor {self.depositor_id}"

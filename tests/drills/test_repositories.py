@@ -12,6 +12,7 @@ from sickle import Sickle
 
 from tests.harness import migrated
 from tests.harness.repository import Repository, Theses, dublin_core
+from tests.harness.waiting import eventually
 from tests.harness.web_server import Answer, WebServer
 
 PREFIX = "urn:nbn:de:example-"
@@ -146,3 +147,21 @@ def test_killing_a_harvest_loses_nothing_and_repeats_nothing(instance):
         print(Name.objects.count(), HistoryEntry.objects.exclude(name=None).count(), created)
     """)
     assert (counts.split(), len(repository.asked) <= 33) == (["3000"] * 3, True)
+
+
+def test_sources_that_wait_hold_up_no_other(instance):
+    wait = Answer(status=503, headers={"Retry-After": "600"})
+    with WebServer(lambda _: wait) as busy, Repository(Theses(1, PREFIX)) as good:
+        addresses = [*(f"{busy.url}/{number}" for number in range(5)), good.source]
+        with_branch(instance).script(f"""
+            from django.utils import timezone
+            branch = Branch.objects.get(prefix={PREFIX!r})
+            for address in {addresses!r}:
+                made = make_depositor(branch, address, source=address, format="epicur")
+                Depositor.objects.filter(pk=made.pk).update(due=timezone.now())
+            from namespaces.harvesting.runs import queue_due_harvest
+            queue_due_harvest()
+        """)
+        instance.start()
+        eventually(lambda: resolved(instance, f"{PREFIX}0")[0] == 303)
+        eventually(lambda: len(busy.asked) == 5)

@@ -1,9 +1,10 @@
 import pytest
 
-from namespaces.harvesting import pages
+from namespaces.harvesting import source as source_module
 from namespaces.harvesting.runs import run_harvest
 from namespaces.models import Name
 from registry.jobs.running import NO_PROGRESS
+from registry.outbox.models import Message
 from tests.factories import make_branch, make_depositor
 from tests.harness.repository import Repository, Theses
 
@@ -17,7 +18,7 @@ def branch(owner):
 
 @pytest.fixture
 def repository(may_fetch, monkeypatch):
-    monkeypatch.setattr(pages, "PAUSES", (0, 0))
+    monkeypatch.setattr(source_module, "PAUSES", (0, 0))
     with Repository(list(Theses(5))) as made:
         yield made
 
@@ -35,6 +36,14 @@ def take(branch, repository):
         return harvest(source)
 
     return run
+
+
+@pytest.fixture
+def large(source, repository):
+    repository.records, repository.page_size = Theses(30), 10
+    harvest(source)
+    Message.objects.all().delete()
+    return source
 
 
 def harvest(source, **options):

@@ -6,7 +6,7 @@ import errno
 import pytest
 from django.utils import timezone
 
-from namespaces.harvesting import harvesting, runs
+from namespaces.harvesting import pending, runs
 from namespaces.long_work import CutShort
 from namespaces.models import Name, NameBatch
 from namespaces.names.branches.depositors import set_active
@@ -28,7 +28,7 @@ def accepted(source, repository, owner, monkeypatch):
     repository.records, repository.page_size = Theses(600), 300
     harvest(source)
     repository.records = Theses(600, start=MOVED)
-    monkeypatch.setattr(harvesting, "RECORDS_AT_ONCE", 150)
+    monkeypatch.setattr(pending, "MOST_OFFERS", 150)
     return runs.go_ahead(harvest(source), Actor(owner))
 
 

@@ -5,7 +5,7 @@ from itertools import count
 
 import pytest
 
-from namespaces.harvesting import documents
+from namespaces.harvesting.decoding import Decoder
 from namespaces.models import Depositor, HistoryEntry, Name
 from registry.outbox.models import Message
 from tests.harness.repository import Theses, epicur, error, reply
@@ -31,8 +31,8 @@ def test_characters_that_xml_forbids_are_stripped_and_counted(source, repository
 def test_a_reference_is_judged_whole_wherever_the_pieces_end():
     text = f"<a><b>{'x' * 1_000}&#x1F;&#228;ö&amp;</b></a>".encode()
     for cut in range(1_000, len(text)):
-        (element,) = documents.Document([text[:cut], text[cut:]]).elements(2)
-        assert element.text.lstrip("x") == "äö&"
+        decoded = "".join(Decoder([text[:cut], text[cut:]]).texts())
+        assert decoded.endswith("x&#228;ö&amp;</b></a>")
 
 
 @pytest.mark.parametrize("encoding", ["UTF-8", "ISO-8859-1", "UTF-16"])
@@ -91,10 +91,10 @@ def test_it_begins_again_only_a_few_times(source, repository):
     assert (harvest(source).outcome, len(repository.asked)) == ("failed", 8)
 
 
-@pytest.mark.parametrize("token", ["\n  ", "a/b+c=2"])
-def test_a_blank_or_repeated_token_ends_the_list(source, repository, token):
+@pytest.mark.parametrize(("token", "outcome"), [("\n  ", "done"), ("a/b+c=2", "partial")])
+def test_a_blank_or_repeated_token_ends_the_list(source, repository, token, outcome):
     repository.meddle = lambda _, page: page.replace("n></res", f"n>{token}</res")
-    assert (harvest(source).outcome, names(), len(repository.asked)) == ("done", ALL, 3)
+    assert (harvest(source).outcome, names(), len(repository.asked)) == (outcome, ALL, 3)
 
 
 def test_endless_pages_with_nothing_new_end_the_run(source, repository):
@@ -156,7 +156,7 @@ def test_a_deleted_header_counts_even_with_metadata(source, repository):
         (Answer("<rss><channel/></rss>"), "not a list of records"),
         (Answer('<!DOCTYPE a [<!ENTITY b "c">]><OAI-PMH>&b;</OAI-PMH>'), "DOCTYPE"),
         (Answer(f"<!--{'x' * 70_000}--><!DOCTYPE a><OAI-PMH/>"), "DOCTYPE"),
-        (Answer("<OAI-PMH>" + "<a>" * 100_000), "nested too deeply"),
+        (Answer("<OAI-PMH>" + "<a>" * 300 + "</a>" * 300 + "</OAI-PMH>"), "nested too deeply"),
         (Answer('<?xml version="1.0" encoding="hex"?><a/>'), "encoding"),
     ],
     ids=lambda each: each if isinstance(each, str) else "",

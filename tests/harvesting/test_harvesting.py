@@ -82,14 +82,6 @@ def test_an_archive_is_harvested_for_its_copies_alone(branch, repository):
     assert (names(), Name.objects.get().title) == ({"0": [REPO, MOVED]}, "Own")
 
 
-@pytest.fixture
-def large(source, repository):
-    repository.records, repository.page_size = Theses(30), 10
-    harvest(source)
-    Message.objects.all().delete()
-    return source
-
-
 @pytest.mark.parametrize(
     "records", [Theses(31, start=MOVED), Theses(5), [None] * 30, Theses(30, f"{PREFIX}new")]
 )

@@ -144,6 +144,9 @@ def _names(s):
         )
         for each in "abc"
     )
+    s.gone = [record(f"urn:ferns:a:gone{n}", Actor(None, source=s.source)) for n in (1, 2)]
+    for name in s.gone:
+        s.source.harvested.create(name=name, record=0, said=0, is_dropped=True)
     s.preview = s.new_source.runs.create(is_preview=True, outcome="done")
     s.name_wish, s.idle_wish = (
         ask_for_name(s.open, s.applicant, f"urn:ferns:a:open:{n}", {}) for n in (1, 2)

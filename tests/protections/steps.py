@@ -98,6 +98,7 @@ NAMES = [
     Step("keeper", NEXT, "Hand the names over", REASON),
     Step("keeper", "/depositor/{stopped}/", "Let it write again"),
     Step("keeper", "/depositor/{needless}/", "Remove it"),
+    Step("keeper", "/depositor/{source}/", "Keep all of them"),
     Step("keeper", "/depositor/{source}/", "Harvest now"),
     Step("keeper", "/depositor/{source}/", "Stop it"),
     Step("keeper", "/depositor/{unseen_source}/", "Preview, in order to start"),

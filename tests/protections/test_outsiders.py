@@ -9,7 +9,7 @@ import pytest
 from django.db import transaction
 
 from namespaces import workflow
-from namespaces.harvesting import handing_over, runs
+from namespaces.harvesting import gone, handing_over, runs
 from namespaces.harvesting.handing_over import Choice
 from namespaces.links import move_rules, moving, vouching, watching
 from namespaces.models import Column, Draft, OfferedPost, Stance, Status
@@ -113,6 +113,8 @@ def actions(s):
         ("keeper", depositors.remove_depositor, s.needless, BY),
         ("keeper", depositors.add_account, s.depositor, BY, s.spare),
         ("keeper", handing_over.start_handing_over, s.depositor, BY, Choice(), WHY, "", "/"),
+        ("keeper", gone.keep_names, s.source, BY, [str(s.gone[0].pk)]),
+        ("keeper", gone.keep_all_names, s.source, BY, gone.fingerprint(gone.gone_from(s.source))),
         ("keeper", runs.ask_for_harvest, s.source, BY),
         ("keeper", watching.set_checks, s.branch, BY, True),
         ("keeper", watching.check_now, s.branch, BY),

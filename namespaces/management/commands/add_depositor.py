@@ -23,6 +23,9 @@ class Command(NamesCommand):
         parser.add_argument("--format", choices=SourceFormat.values, default="")
         parser.add_argument("--set", default="", metavar="S", help="an OAI-PMH setSpec")
         parser.add_argument(
+            "--recent-only", action="store_true", help="the source leaves older records out"
+        )
+        parser.add_argument(
             "--addresses",
             metavar="START",
             action="append",
@@ -39,8 +42,8 @@ class Command(NamesCommand):
 
     def handle(self, *args: Any, prefix: str, account: str | None, **options: Any) -> None:
         branch = self.branch(prefix)
-        if account is not None and (options["format"] or options["set"]):
-            raise Refused("--format and --set go with --harvest, and not with --account.")
+        if account is not None and (options["format"] or options["set"] or options["recent_only"]):
+            raise Refused("--format, --set and --recent-only go with --harvest, not --account.")
         if account is None and not (options["harvest"] and options["format"]):
             formats = ", ".join(SourceFormat.values)
             raise Refused(f"--harvest needs an address, and --format with one of: {formats}.")
@@ -52,6 +55,7 @@ class Command(NamesCommand):
             source=options["harvest"] or "",
             format=options["format"],
             set_spec=options["set"],
+            is_recent_only=options["recent_only"],
             starts=options["addresses"] or [],
             is_archive=options["archive"],
             takes_over=options["take_over"],
@@ -60,7 +64,7 @@ class Command(NamesCommand):
         self.stdout.write(f"Added “{depositor}” to {branch} at {page}")
         if depositor.is_harvested:
             self.tell(
-                "It is harvested in an hour, and then daily. To see first what it would record, "
+                "Its first harvest is in an hour. To see first what it would record, "
                 f"run: urn-registry harvest {branch} --dry-run"
             )
         else:

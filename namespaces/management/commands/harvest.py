@@ -1,17 +1,19 @@
 import sys
+import time
 from argparse import ArgumentParser
-from functools import partial
 from typing import Any
 
 from django.conf import settings
 
 from namespaces.harvesting.report import summary
 from namespaces.harvesting.runs import harvest_task, job_key, may_accept, run_harvest
+from namespaces.harvesting.source import PutOff
 from namespaces.long_work import Interrupted
-from namespaces.models import Depositor, HarvestNote
+from namespaces.models import Depositor, HarvestNote, HarvestRun
 from namespaces.models.key_field import starting_with
 from namespaces.names.reading.lookup import key_prefix
 from namespaces.refusals import Refused, Stale
+from registry.jobs.running import Progress
 from urnkit.urn.display import printable
 
 from ..base import NamesCommand
@@ -33,35 +35,66 @@ class Command(NamesCommand):
         )
 
     def handle(self, *args: Any, prefix: str | None, **options: Any) -> None:
-        # Archives go last, since they add to the names that the others create.
-        sources = Depositor.objects.exclude(format="").order_by("is_archive", "pk")
+        sources = Depositor.objects.exclude(format="")
         if prefix is not None:
             sources = sources.filter(starting_with("branch__prefix", key_prefix(prefix)))
         if not sources:
             self.tell("No source is harvested there. Add one with: urn-registry add_depositor")
-        whole = [self._harvest(each, **options) for each in sources]
-        if not all(whole):
+        self.are_all_whole = True
+        # Archives go last, since they add to the names that the others create.
+        for is_archive in (False, True):
+            self._harvest_all(list(sources.filter(is_archive=is_archive)), options)
+        if not self.are_all_whole:
             sys.exit(1)
 
-    def _harvest(
-        self, source: Depositor, full: bool, dry_run: bool, accept: bool, **_: Any
-    ) -> bool:
+    def _harvest_all(self, sources: list[Depositor], options: dict[str, Any]) -> None:
+        """Harvest them in turn. One that asks for a wait lets the others go first."""
+        put_off: list[tuple[float, Depositor]] = []
+        for source in sources:
+            is_alone = source is sources[-1] and not put_off
+            seconds = self._harvest(source, options, may_wait=is_alone)
+            if seconds is not None:
+                put_off.append((time.monotonic() + seconds, source))
+        for until, source in sorted(put_off, key=lambda each: each[0]):
+            time.sleep(max(0, until - time.monotonic()))
+            self._harvest(source, options, may_wait=True)
+
+    def _harvest(self, source: Depositor, options: dict[str, Any], may_wait: bool) -> float | None:
+        """Harvest one source. If it is put off, return the seconds that it has asked for."""
         if not source.is_active:
             self.tell(f"“{source}” is stopped, or awaits its preview, so it is left out.")
-            return True
+            return None
         last = source.runs.filter(is_preview=False).last()
-        accepted = last.changes if accept and last and may_accept(last) else {}
-        how: dict[str, Any] = {"full": full, "preview": dry_run, "accepted": accepted}
+        accepted = last.changes if options["accept"] and last and may_accept(last) else {}
+        how = {"full": options["full"], "preview": options["dry_run"], "accepted": accepted}
+
+        def work(progress: Progress) -> HarvestRun | PutOff:
+            try:
+                return run_harvest(source, progress, may_wait=may_wait, **how)
+            except PutOff as put_off:  # Raised from here, it would leave its job to be run at once.
+                return put_off
+
+        key = job_key(source, preview=options["dry_run"])
         try:
-            work, key = partial(run_harvest, source, **how), job_key(source, preview=dry_run)
-            run = self.in_turn(work, harvest_task, key, depositor=source.pk, back="", **how)
-            assert run is not None
+            result = self.in_turn(work, harvest_task, key, depositor=source.pk, back="", **how)
         except Interrupted as cut:
             goes_on = "The job process finishes this harvest, or you can run it again."
             raise Refused(f"{source}: {cut} {goes_on}") from None
         except Stale as stale:
             self.tell(f"{source}: {stale}")
-            return False
+            self.are_all_whole = False
+            return None
+        if isinstance(result, PutOff):
+            self.tell(f"“{source}” asks for a wait, so the others are read first.")
+            return result.seconds
+        assert result is not None
+        self._report(result)
+        if result.outcome in (HarvestRun.Outcome.FAILED, HarvestRun.Outcome.PARTIAL):
+            self.are_all_whole = False
+        return None
+
+    def _report(self, run: HarvestRun) -> None:
+        source = run.depositor
         notes = run.notes.exclude(kind__in=[HarvestNote.Kind.NEW, HarvestNote.Kind.CHANGED])
         for note in notes[:MOST_TOLD]:
             said = note.message or "The source no longer gives it. It is not withdrawn."
@@ -70,8 +103,7 @@ class Command(NamesCommand):
             self.tell(f"Characters that XML forbids were left out: {stripped:,}.")
         if run.cause:
             self.tell(f"{source}: {run.get_outcome_display()}. {run.cause}")
-        if run.outcome == run.Outcome.WAITING and not dry_run:
+        if run.outcome == run.Outcome.WAITING and not run.is_preview:
             self.tell("To accept it, run this again with --accept.")
         page = settings.SITE_URL + run.get_absolute_url()
         self.stdout.write(printable(f"{source}: {summary(run)} See {page}"))
-        return run.outcome != run.Outcome.FAILED

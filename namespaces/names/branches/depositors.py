@@ -128,6 +128,8 @@ def _tidy(depositor: Depositor) -> None:
     depositor.starts = _addresses(depositor.starts, "starts")
     if any("*" in each for each in depositor.starts):
         raise Refused("Give how the addresses begin, with no “*”.", field="starts")
+    if depositor.is_recent_only and not depositor.source:
+        raise Refused("Only a harvested source can be marked so.", field="is_recent_only")
     if depositor.source or depositor.format or depositor.set_spec:
         _tidy_source(depositor)
         terms = {key: getattr(depositor, key) for key in ("source", "format", "set_spec", "starts")}

@@ -8,12 +8,15 @@ from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 
+from namespaces.harvesting import gone
 from namespaces.harvesting.report import summary
 from namespaces.harvesting.runs import ask_for_harvest, job_of
 from namespaces.models import Depositor, OfferedPost
 from namespaces.names.branches import depositors
 from namespaces.names.writing.move_rules import BranchMoves
+from namespaces.names.writing.steps import count_of_names
 from namespaces.people.invitations import cancel_invitation, invite
+from namespaces.presenting.view_shortcuts import page_of
 from namespaces.refusals import Refused, Stale
 from namespaces.web.form_page import BranchFormPage, FormPage
 from registry.http.throttle import throttle
@@ -22,6 +25,7 @@ from registry.jobs import process
 from .forms import DepositorForm, NewDepositorForm
 
 REFRESH_SECONDS = 3
+GONE_ON_A_PAGE = 50
 
 
 class SavingPage(FormPage):
@@ -59,7 +63,7 @@ class Edit(SavingPage):
         return depositor
 
     def stored(self) -> dict[str, Any]:
-        keys = "title", "takes_over", "source", "format", "set_spec"
+        keys = "title", "takes_over", "source", "format", "set_spec", "is_recent_only"
         values = {key: getattr(self.subject, key) for key in keys}
         return values | {"starts": "\n".join(self.subject.starts)}
 
@@ -91,6 +95,10 @@ class Detail(FormPage):
         moves = BranchMoves(self.subject.branch).at("", self.subject)
         context["moved_starts"] = moves.widened(self.subject).starts[len(self.subject.starts) :]
         context["has_moves"] = any(rule.is_in_force for rule in moves.rules)
+        if self.maintains:
+            listed = gone.gone_from(self.subject)
+            context["gone"] = page_of(request, listed.select_related("name"), GONE_ON_A_PAGE)
+            context["gone_seen"] = gone.fingerprint(listed)
         headers = {"Refresh": REFRESH_SECONDS} if job and has_runner else {}
         return self.render_to_response(
             context | {"has_runner": has_runner, "may_fetch": settings.FETCH}, headers=headers
@@ -116,6 +124,11 @@ class Detail(FormPage):
             case "resume" if not depositor.is_harvested:
                 depositors.set_active(depositor, by, True)
                 return self.done(f"“{depositor}” can write again.")
+            case "keep":
+                return self._kept(gone.keep_names(depositor, by, self.request.POST.getlist("name")))
+            case "keep-all":
+                seen = self.request.POST.get("gone_seen", "")
+                return self._kept(gone.keep_all_names(depositor, by, seen))
             case "cancel":
                 for invitation in depositor.invitations.all():
                     cancel_invitation(invitation, self.account)
@@ -124,3 +137,6 @@ class Detail(FormPage):
                 depositors.remove_depositor(depositor, by)
                 return self.done(f"“{depositor}” is removed.", depositor.branch)
         raise Stale("This depositor has changed since you opened the page, so nothing was done.")
+
+    def _kept(self, count: int) -> HttpResponse:
+        return self.done(f"You have taken {count_of_names(count)} off the list. None is changed.")

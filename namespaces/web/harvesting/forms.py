@@ -34,13 +34,19 @@ class DepositorForm(Form):
     )
     format = forms.ChoiceField(choices=[("", "—"), *SourceFormat.choices], required=False)
     set_spec = code_line("Set", "Optional: the setSpec of the only set to harvest.", required=False)
+    is_recent_only = forms.BooleanField(
+        label="It gives only its recent records",
+        help_text="As DiVA’s file does. A record that it leaves out is then not taken as gone, and "
+        "it is read every six hours.",
+        required=False,
+    )
 
     def clean(self) -> dict[str, Any]:
         given = self.cleaned_data
         if given.get("email") and given.get("source"):
             self.add_error("email", "Give an account or an address to harvest, and not both.")
         elif given.get("email"):
-            given |= {"format": "", "set_spec": ""}
+            given |= {"format": "", "set_spec": "", "is_recent_only": False}
         return given
 
 

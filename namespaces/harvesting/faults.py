@@ -1,0 +1,26 @@
+"""Why a source cannot be read. Each message gives the cause, and then what to change."""
+
+BOT_WALL = (
+    "If the address is right, a bot wall or a sign-in page probably stands in front of it. Ask "
+    "its operator to let this site through."
+)
+TELL_OPERATOR = "If that lasts, tell the repository’s operator."
+
+
+class SourceFault(Exception):
+    """The source cannot be read on. The message is for its maintainers."""
+
+
+class PassingFault(SourceFault):
+    """Another try may go better."""
+
+
+class SourceBusy(SourceFault):
+    """The source has asked to be left alone for so many seconds."""
+
+    def __init__(self, seconds: float) -> None:
+        super().__init__(
+            f"It is busy, and asks for a long wait: {seconds:,.0f} seconds. If that lasts, ask its "
+            "operator to allow this site more requests."
+        )
+        self.seconds = seconds

@@ -1,0 +1,44 @@
+"""List the names whose records have gone from a source, until someone deals with them.
+
+A name leaves the list when its record comes back, when it is withdrawn or handed to another
+depositor, or when a maintainer says that it is to be kept as it is.
+"""
+
+from collections.abc import Collection
+
+from django.db.models import Count, Q, QuerySet, Sum
+
+from namespaces.models import Depositor, HarvestedName
+from namespaces.names.branches.depositors import locked_depositor
+from namespaces.refusals import Refused, Stale
+from namespaces.rights import Actor
+
+
+def gone_from(depositor: Depositor) -> QuerySet[HarvestedName]:
+    gone = depositor.harvested.filter(is_dropped=True, is_kept=False, name__state="assigned")
+    if not depositor.is_archive:
+        gone = gone.filter(Q(name__depositor=depositor) | Q(name__depositor=None))
+    return gone.order_by("name_id")
+
+
+def fingerprint(gone: QuerySet[HarvestedName]) -> str:
+    """Return a short text that changes when the list does."""
+    return "{count} {sum}".format(**gone.aggregate(count=Count("pk"), sum=Sum("pk")))
+
+
+def keep_names(depositor: Depositor, by: Actor, names: Collection[str]) -> int:
+    """Take the names with these numbers off the list, and return how many were on it."""
+    with locked_depositor(depositor, by):
+        numbers = [each for each in names if each.isdecimal() and len(each) < 19]
+        if not numbers:
+            raise Refused("Tick the names that are to be kept as they are.")
+        return gone_from(depositor).filter(name__in=numbers).update(is_kept=True)
+
+
+def keep_all_names(depositor: Depositor, by: Actor, seen: str) -> int:
+    """Empty the list, if it still has the fingerprint that was `seen`."""
+    with locked_depositor(depositor, by):
+        gone = gone_from(depositor)
+        if fingerprint(gone) != seen:
+            raise Stale("The list has changed since you opened the page, so nothing was done.")
+        return gone.update(is_kept=True)

@@ -1,0 +1,233 @@
+"""Follow a source's list from page to page, and judge whether all of it has come."""
+
+import datetime
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from urllib.parse import quote, urlencode
+
+from django.utils import timezone
+
+from namespaces.models import Depositor, SourceFormat
+from registry.database.scratch import scratch_database
+from registry.jobs.running import Progress
+from urnkit.registration import one_line
+
+from .choosing import digest
+from .faults import TELL_OPERATOR, PassingFault, SourceBusy, SourceFault
+from .pages import Page
+
+PAUSES = (1.0, 4.0)  # before each further try of a page
+MOST_WAITS, LONGEST_WAIT = 10, 600  # for one page, when the source asks for them
+MOST_RESTARTS = 3
+MOST_IDLE_PAGES = 200  # in a row, with no new record
+READING, WAITING = "Reading records", "Waiting, since the source is busy"
+_ADVICE = {
+    "cannotDisseminateFormat": "Choose a format that its ListMetadataFormats gives.",
+    "noSetHierarchy": "Leave the set out.",
+}
+
+Position = dict[str, str]
+
+
+class PutOff(Exception):
+    """The source asks for a wait, and the caller has other sources to read meanwhile."""
+
+    def __init__(self, seconds: float) -> None:
+        super().__init__("The source asked for a wait, so the others were read first.")
+        self.seconds = seconds
+
+
+class Source:
+    """One reading of a source. A `start` is the `position` that an earlier one had reached."""
+
+    def __init__(
+        self,
+        depositor: Depositor,
+        since: datetime.date | None,
+        start: Position,
+        progress: Progress,
+        *,
+        may_wait: bool = True,
+    ) -> None:
+        self.depositor, self.since, self.start = depositor, since, start
+        self.progress, self.may_wait = progress, may_wait
+        self.began = start.get("began", "")  # by the source's own clock
+        self.token = start.get("token", "")  # for the next page
+        self.announced = int(start.get("announced", 0))
+        self.received = int(start.get("received", 0))  # different records
+        self.stripped = 0
+        self.missed = ""  # why the list, though it has ended, is not whole
+        self._request = self._last = ""  # the latest request, and the last record that came
+
+    @property
+    def position(self) -> Position:
+        """From where a later run could go on, once the latest page is kept."""
+        if not self.token:
+            return {}
+        counts = {"announced": str(self.announced), "received": str(self.received)}
+        return {"token": self.token, "began": self.began, **counts}
+
+    def pages(self, heartbeat: Callable[[], None]) -> Iterator[Page]:
+        """Yield each page, or raise SourceFault. `heartbeat` is called often, and may raise."""
+        self._heartbeat = heartbeat
+        self.progress.stage(READING)
+        with closing(scratch_database()) as self._seen:
+            self._seen.execute("CREATE TABLE records (id INTEGER PRIMARY KEY)")
+            yield from self._pages()
+
+    def in_context(self, cause: str) -> str:
+        """Add to the cause of an early end how far the reading had come."""
+        sentences = [cause]
+        if self.received < self.announced:
+            sentences.append(
+                f"It sent {self.received:,} of the {self.announced:,} records that it announced."
+            )
+        if self._last:
+            sentences.append(f"The last record that came was {self._last}.")
+        if self._request:
+            sentences.append(f"The last request was {self._request}")
+        return " ".join(sentences)
+
+    def _pages(self) -> Iterator[Page]:
+        restarts = idle_pages = 0
+        used_tokens = {hash(self.token)}
+        while True:
+            with closing(self._next_page()) as page:
+                if self._must_restart(page, restarts):
+                    restarts += 1
+                    used_tokens.clear()
+                    self._restart()
+                    continue
+                is_repeated = bool(page.token) and hash(page.token) in used_tokens
+                used_tokens.add(hash(page.token))
+                idle_pages = 0 if self._count(page) else idle_pages + 1
+                self.missed = self.missed or self._missed_by(page, is_repeated)
+                self.token = "" if is_repeated else page.token
+                yield page
+            if not self.token:
+                return
+            if idle_pages > MOST_IDLE_PAGES:
+                raise SourceFault(
+                    f"It sent {MOST_IDLE_PAGES} pages in a row with no new record. {TELL_OPERATOR}"
+                )
+
+    def _count(self, page: Page) -> int:
+        """Note what a page has brought, and return how many of its records are new."""
+        self.began = self.began or _day_in(page.answered)
+        self.stripped += page.stripped
+        if not self.token:  # Only the first page's size is trusted. OJS miscounts on later ones.
+            self.announced = page.announced
+        # A record with no identifier is told from others by all that it says.
+        keys = ([digest(each.identifier or each)] for each in page.records)
+        new = self._seen.executemany("INSERT OR IGNORE INTO records VALUES (?)", keys).rowcount
+        self.received += new
+        return new
+
+    def _missed_by(self, page: Page, is_repeated: bool) -> str:
+        """Return how a page shows that the list is not whole, or "" if it does not."""
+        if page.has_unknown_records:
+            return (
+                f"A broken record in the reply to {page.request} cannot be told from the others. "
+                "Have the repository mend the records that are refused."
+            )
+        if is_repeated:
+            sign = "It repeated a resumptionToken."
+        elif page.token:
+            return ""
+        elif self.received < self.announced:
+            sign = "Its list ended early."
+        elif self.token and not (page.records or self.announced):
+            sign = "Its resumptionToken promised more records, and led to none."
+        else:
+            return ""
+        return self.in_context(f"{sign} {TELL_OPERATOR}")
+
+    def _must_restart(self, page: Page, restarts: int) -> bool:
+        """Return whether the list must be begun again. Raises SourceFault for any other error."""
+        if page.error in ("", "noRecordsMatch"):
+            return False
+        if page.error == "badArgument" and self.since and not self.token:
+            self.since = None  # It takes no “from”, or none before its earliest record.
+            return True
+        if page.error in ("badResumptionToken", "badArgument") and self.token:
+            if restarts < MOST_RESTARTS:
+                return True
+            raise SourceFault(
+                f"It refused its own resumptionToken {restarts + 1} times. Ask its operator to "
+                "let tokens last longer."
+            )
+        detail = f": “{one_line(page.message)}”" if page.message else "."
+        advice = _ADVICE.get(page.error, "Check the address, the format and the set.")
+        raise SourceFault(f"It answers with the error {page.error}{detail} {advice}")
+
+    def _restart(self) -> None:
+        self.token, self.missed, self.received = "", "", 0
+        self._seen.execute("DELETE FROM records")
+
+    def _next_page(self) -> Page:
+        """Fetch the next page, with further tries and with the waits that the source asks for."""
+        pauses, waits = list(PAUSES), 0
+        while True:
+            try:
+                return self._try_page()
+            except SourceBusy as busy:
+                waits += 1
+                if busy.seconds > LONGEST_WAIT or waits > MOST_WAITS:
+                    raise
+                if not self.may_wait:
+                    raise PutOff(busy.seconds) from None
+                self._wait(busy.seconds)
+            except PassingFault:
+                if not pauses:
+                    raise
+                self._wait(pauses.pop(0))
+
+    def _try_page(self) -> Page:
+        page = Page(self._address(), self.depositor.format)
+        self._request = page.request
+        try:
+            self._heartbeat()
+            page.fetch(self._heartbeat)
+        except BaseException:
+            page.close()
+            raise
+        finally:
+            self._last = page.last or self._last
+        return page
+
+    def _wait(self, seconds: float) -> None:
+        until = time.monotonic() + seconds
+        self.progress.stage(WAITING)
+        while time.monotonic() < until:
+            self._heartbeat()
+            time.sleep(min(seconds, 0.25))
+        self.progress.stage(READING)
+        self.progress(self.received)
+
+    def _address(self) -> str:
+        source = self.depositor.source
+        if not source:
+            raise SourceFault("Its address has been taken down. Give it another.")
+        if self.depositor.format == SourceFormat.MAPPING:
+            return source
+        query = {"verb": "ListRecords"}
+        if self.token:  # It is an exclusive argument (OAI-PMH §3.5).
+            query["resumptionToken"] = self.token
+        else:
+            query["metadataPrefix"] = self.depositor.format
+            if self.since:
+                query["from"] = str(self.since)
+            if self.depositor.set_spec:
+                query["set"] = self.depositor.set_spec
+        separator = "&" if "?" in source else "?"
+        return source + separator + urlencode(query, quote_via=quote)
+
+
+def _day_in(response_date: str) -> str:
+    """Return the day of a responseDate, or else today."""
+    with suppress(ValueError):
+        day = datetime.date.fromisoformat(response_date[:10])
+        if day.year > 1:
+            return str(day)
+    return str(timezone.now().date())
