@@ -58,11 +58,11 @@ def read_choice(depositor: Depositor, choice: Choice) -> Choice:
         prefix = key_prefix(choice.prefix or branch.prefix)
         address = read_addresses([choice.address], "address")[0] if choice.address else ""
     except BadPrefix as fault:
-        raise Refused(str(fault), field="prefix") from None
+        raise Refused(str(fault), field="start") from None
     except BadRow as fault:
         raise Refused(fault.message, field="address") from None
     if not prefix.startswith(branch.prefix):
-        raise Refused(f"Give a beginning within the branch {branch}", field="prefix")
+        raise Refused(f"Give a beginning within the branch {branch}", field="start")
     return Choice(prefix, address, choice.takes_back)
 
 

@@ -89,7 +89,7 @@ def test_only_the_maintainers_assigned_names_in_the_branch_itself_pass(
     assert owners() == {"south": "South", **dict.fromkeys("012", "Repository")}
 
 
-@pytest.mark.parametrize("typed", [{"prefix": "URN:EXAMPLE:t-1"}, {"address": OLD}])
+@pytest.mark.parametrize("typed", [{"start": "URN:EXAMPLE:t-1"}, {"address": OLD}])
 def test_names_are_chosen_by_their_beginning_or_by_an_address(client, preview, source, typed):
     press(client, preview(source, **typed), GIVE)
     assert owners() == {"1": "Repository"}
@@ -98,8 +98,8 @@ def test_names_are_chosen_by_their_beginning_or_by_an_address(client, preview, s
 @pytest.mark.parametrize(
     ("typed", "cause"),
     [
-        ({"prefix": "urn:example:"}, "within the branch"),
-        ({"prefix": "t-1"}, "the start of a URN"),
+        ({"start": "urn:example:"}, "within the branch"),
+        ({"start": "t-1"}, "the start of a URN"),
         ({"address": "old.example.org"}, "not an http"),
     ],
 )

@@ -1,6 +1,6 @@
 """What each route does. A function returns its status, its body and any warnings."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 from urllib.parse import unquote
@@ -36,14 +36,18 @@ def create(request: HttpRequest) -> Reply:
     if not (priorities := priorities_in(data.get("urls") or [])):
         raise Failure(400, "Give at least one address, in “urls”.")
     row = {"urn": data.get("urn"), "urls": _in_order(priorities)}
-    if taken := _take_over(row, by, priorities):
-        name, advice = taken
-        return Reply(201, Shapes(request).urn(name), advice)
+    name = find_name(row["urn"].strip()) if isinstance(row["urn"], str) else None
+    if name and name.is_public:
+        with names_lock(name.namespace.nid):
+            name.refresh_from_db()
+            if _takes_over(name, by, priorities):
+                advice = _write(name, by, {"urls": row["urls"]}, priorities)
+                return Reply(201, Shapes(request).urn(name), advice)
     try:
         (write,) = write_names([row], by, as_depositor=True, priorities=priorities)
     except RowsRefused as refusal:
         is_others = refusal.problems[0].code == "not-yours"
-        if is_others and (name := find_name(row["urn"].strip())) and _has_part(by, name):
+        if is_others and name and _has_part(by, name):
             raise Failure(409, f"{row['urn']} is taken.") from None
         raise
     if write.outcome != CREATED:
@@ -157,25 +161,16 @@ def _write(name: Name, by: Actor, said: dict[str, Any], priorities: Any = None) 
     return write.advice
 
 
-def _take_over(
-    row: dict[str, Any], by: Actor, priorities: dict[str, int]
-) -> tuple[Name, Sequence[Advice]] | None:
-    """Let a caller that takes names over register one of the maintainers' again, if it is that.
+def _takes_over(name: Name, by: Actor, given: Iterable[str]) -> bool:
+    """Return whether registering a recorded name again makes it the caller's.
 
-    It must give an address that the name has, if the name has any. A client that counts its names
-    may hit on another work's, and relies on a 409.
+    The caller must give an address that the name has, if it has any. A client that counts its
+    names may hit on another work's, and relies on a 409.
     """
-    name = find_name(row["urn"].strip()) if isinstance(row["urn"], str) else None
-    if name is None or not name.is_public:
-        return None
-    with names_lock(name.namespace.nid):
-        name.refresh_from_db()
-        addresses = _addresses(name, by)
-        if name.depositor_id or not (addresses.depositor and addresses.depositor.takes_over):
-            return None
-        if name.urls and not any(addresses.meant_by(url) in addresses.urls for url in priorities):
-            return None
-        return name, _write(name, by, {"urls": row["urls"]}, priorities)
+    addresses = _addresses(name, by)
+    if name.depositor_id or not (addresses.depositor and addresses.depositor.takes_over):
+        return False
+    return not name.urls or any(addresses.meant_by(url) in addresses.urls for url in given)
 
 
 def _addresses(name: Name, by: Actor) -> Addresses:

@@ -20,7 +20,7 @@ class HandOverForm(Form):
         choices=[("give", "Give it the maintainers’ names"), ("back", "Take its names back")],
         widget=forms.RadioSelect,
     )
-    prefix = code_line("Only names that begin", "Optional.", required=False)
+    start = code_line("Only names that begin", "Optional.", required=False)
     address = code_line(
         "Only names with an address that begins",
         "Optional, as in https://repo.example.org/",
@@ -46,18 +46,19 @@ class HandOver(FormPage):
 
     def get_initial(self) -> dict[str, Any]:
         if not self.report:
-            return {"way": "give", "prefix": self.subject.branch.spelling}
+            return {"way": "give", "start": self.subject.branch.spelling}
         choice = self.report["choice"]
         way = "back" if choice["takes_back"] else "give"
-        return {**choice, "way": way, "reason": self.report["reason"]}
+        typed = {"start": choice["prefix"], "address": choice["address"]}
+        return {**typed, "way": way, "reason": self.report["reason"]}
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         if self.report:
             context["summary"] = summary(self.report, self.subject)
         return super().get_context_data(depositor=self.subject, report=self.report, **context)
 
-    def act(self, way: str, prefix: str, address: str, reason: str) -> HttpResponse:
-        choice = read_choice(self.subject, Choice(prefix, address, takes_back=way == "back"))
+    def act(self, way: str, start: str, address: str, reason: str) -> HttpResponse:
+        choice = read_choice(self.subject, Choice(start, address, takes_back=way == "back"))
         # Whatever was not previewed just so gets a preview first.
         previewed = ""
         if "confirm" in self.request.POST and self.report.get("choice") == choice._asdict():
