@@ -183,9 +183,11 @@ class _Mover:
 
     def _would_move_any(self, progress: Progress) -> bool:
         for window in self._windows():
-            _, writes, _ = self._plan(self._found_in(window, None))
-            if any(each.outcome == UPDATED for each in writes):
-                return True
+            found = self._found_in(window, None)
+            for some in (found[:1], found[1:]):  # The first name nearly always settles it.
+                _, writes, _ = self._plan(some)
+                if any(each.outcome == UPDATED for each in writes):
+                    return True
             progress(0)
         return False
 

@@ -59,6 +59,8 @@ def move(*arguments):
         (OLD, NEW, f"https://other.example.org/?to={OLD}/a", None),
         (f"{OLD}/repo", NEW, f"{OLD}/repo.example.org/a", None),
         (f"{OLD}/maps", f"{NEW}/m", f"{OLD}/maps-archive/2", None),
+        (f"{OLD}/maps", f"{NEW}/m", f"{OLD}/maps/../2", None),
+        (f"{OLD}/maps", f"{NEW}/m", f"{OLD}/maps/%2e./2", None),
         (f"{OLD}/maps", f"{NEW}/m", f"{OLD}/maps", f"{NEW}/m"),
         (f"{OLD}/maps", f"{NEW}/m", f"{OLD}/maps?id=2", f"{NEW}/m?id=2"),
         (f"{OLD}/?id=1", f"{NEW}/1", f"{OLD}/?id=12", None),

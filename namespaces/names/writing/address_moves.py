@@ -1,6 +1,7 @@
 """Say where a move takes an address."""
 
 from contextlib import suppress
+from functools import lru_cache
 from typing import NamedTuple
 
 from namespaces.models import MoveRule
@@ -23,13 +24,13 @@ class Move(NamedTuple):
 
     def takes(self, url: str) -> bool:
         """Return whether it moves an address. If `new` lies within `old`, what is there stays."""
-        if not self._lies_under(url, self.old):
+        if not self.lies_under(url, self.old):
             return False
-        return not (self._lies_under(url, self.new) and self._lies_under(self.new, self.old))
+        return not (_leads_inwards(self) and self.has_arrived(url))
 
     def has_arrived(self, url: str) -> bool:
         """Return whether an address begins the new way."""
-        return self._lies_under(url, self.new)
+        return self.lies_under(url, self.new)
 
     def target_of(self, url: str) -> str:
         """Return where an address goes, or "" if it stays, or raise BadRow."""
@@ -50,13 +51,23 @@ class Move(NamedTuple):
         """Return what an address was if this move brought it here, or else the address itself."""
         return self.old + url[len(self.new) :] if begins_with(url, self.new) else url
 
-    def _lies_under(self, url: str, start: str) -> bool:
+    def lies_under(self, url: str, start: str) -> bool:
         """Return whether an address begins so, in whole segments: /maps is not /maps-archive."""
-        if not begins_with(url, start):
+        if self.splits_segments:
+            return begins_with(url, start)
+        # Nearly every address is spelt just so, and has no “..” that would need a closer look.
+        is_plain = url.startswith(start) and ".." not in url and "%" not in url
+        if not (is_plain or begins_with(url, start)):
             return False
-        if self.splits_segments or start.endswith(("/", "?", "#")):
+        if start.endswith(("/", "?", "#")):
             return True
         following = url[len(start) : len(start) + 1]
         if "?" in start or "#" in start:  # No segments there. `?id=` is open, and `?id=1` whole.
             return not start[-1].isalnum() or following in ("", "/", "&", ";", "#")
         return following in ("", "/", "?", "#")
+
+
+@lru_cache(1_024)  # It is asked for every address.
+def _leads_inwards(move: Move) -> bool:
+    """Return whether a move's new beginning lies within its old one."""
+    return move.lies_under(move.new, move.old)
