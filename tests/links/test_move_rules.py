@@ -201,6 +201,16 @@ def test_a_depositor_cannot_write_behind_a_move_that_is_running(north, branch, o
     assert MoveRule.objects.count() == 1
 
 
+def test_a_running_move_does_not_move_again_what_its_rule_has(north, branch, owner, monkeypatch):
+    gives(north, f"{A}1/a")
+    monkeypatch.setattr(moving, "NAMES_AT_ONCE", 1)
+    monkeypatch.setattr(running.Progress, "__call__", interrupted)
+    moving.start_move(branch, Actor(owner), f"{A}1/", A, "Shorter.", dry_run=False)
+    gives(north, f"{A}1/1/b", urn=f"{PREFIX}2")
+    assert process.run_next()
+    assert (urls_of(), urls_of(f"{PREFIX}2")) == ([f"{A}a"], [f"{A}1/b"])
+
+
 def test_an_undoing_ends_the_rule_and_takes_back_what_it_recorded(north, move):
     batch, other = move(A, B), f"{PREFIX}2"
     gives(north, f"{A}2", f"{B}meant", f"{A}private", urn=other)

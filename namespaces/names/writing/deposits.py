@@ -79,8 +79,10 @@ class Addresses:
 
     def moved(self, move: Move) -> Record:
         """Return `urls` and `deposits` with each moved address in its place, still its giver's."""
-        new = {}
+        new, rule = {}, self.moves.latest_rule_of(move)
         for url in self.own if self.depositor else self.urls:
+            if rule in self.deposits.get(url, {}).get("rules", ()):
+                continue  # It was given while the move ran, and has moved already.
             if (target := move.target_of(url)) and not (self.depositor and target in self.removed):
                 if self.depositor and not is_allowed(target, self.depositor):
                     raise outside_starts(target, self.depositor)

@@ -42,6 +42,13 @@ class Moves:
     def target_of(self, url: str) -> str:
         return self.follow(url)[0]
 
+    def latest_rule_of(self, move: Move) -> int | None:
+        """Return the primary key of the rule that a move has left, if it has left one."""
+        for rule, each in reversed(self._steps):
+            if each == move:
+                return rule.pk
+        return None
+
     def spellings(self, url: str) -> Iterator[str]:
         """Yield an address, and what each move made of it, even one whose rule is retired."""
         yield url
