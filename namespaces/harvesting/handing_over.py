@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from namespaces.links.watching import sweep_soon
 from namespaces.long_work import Result, refusable_task
-from namespaces.models import Depositor, Name, NameBatch
+from namespaces.models import Depositor, HarvestRun, Name, NameBatch
 from namespaces.names.addresses import as_uri, begins_with
 from namespaces.names.history import optional_reason
 from namespaces.names.prefixes import BadPrefix
@@ -25,11 +25,13 @@ from namespaces.names.writing.rows import KeyedRow, Row
 from namespaces.names.writing.steps import Steps, count_of_names, in_steps
 from namespaces.names.writing.storage import NAMES_AT_ONCE, Record, read_records
 from namespaces.names.writing.values import read_addresses
-from namespaces.refusals import Refused, Stale
+from namespaces.refusals import Busy, Refused, Stale
 from namespaces.rights import Actor
 from registry.accounts.models import Account
 from registry.jobs.models import Job
 from registry.jobs.running import Progress, start
+
+from .runs import job_of
 
 MOST_SHOWN = 10
 _COLUMNS = "pk", "urn", "key", "lookup_key", "state", "urls", "depositor", "updated"
@@ -107,7 +109,7 @@ def hand_over_task(
         work.run(progress, None)
     else:
         written = NameBatch.objects.get(pk=batch)
-        with in_steps(written, by, progress, require=work.read_depositor) as steps:
+        with in_steps(written, by, progress, require=work.require_may_write) as steps:
             work.run(progress, steps)
         written.refresh_from_db()
         sweep_soon(written)
@@ -142,6 +144,13 @@ class _Handover:
             raise Stale("This depositor has been removed.")
         self.by.require_maintains(found.branch)
         self.depositor, self.nid = found, found.branch.namespace.nid
+
+    def require_may_write(self) -> None:
+        self.read_depositor()
+        # That run may have refused these names already, and would still count as a full one.
+        runs = self.depositor.runs.filter(outcome=HarvestRun.Outcome.RUNNING, is_preview=False)
+        if runs.exists() and job_of(self.depositor):
+            raise Busy(f"“{self.depositor}” is being harvested.")
 
     def run(self, progress: Progress, steps: Steps | None) -> None:
         """Pass the names. With no `steps`, only count them."""

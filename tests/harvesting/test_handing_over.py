@@ -6,6 +6,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from namespaces.harvesting import handing_over
+from namespaces.harvesting.runs import ask_for_harvest
 from namespaces.models import Depositor, Name, NameBatch
 from namespaces.names.branches.depositors import remove_depositor
 from namespaces.names.writing.problems import RowsRefused
@@ -141,6 +142,21 @@ def test_a_job_that_is_cut_short_goes_on_in_the_same_batch(client, preview, sour
     job.refresh_from_db()
     assert "3 names passed" in text(client.get(job.result["page"]))
     assert NameBatch.objects.get().updated == len(owners()) == 3
+
+
+def test_it_waits_for_a_harvest_that_is_under_way(client, preview, source):
+    page = preview(source)
+    ask_for_harvest(source, OPERATOR)
+    run = source.runs.create()
+    press(client, page, GIVE)
+    assert owners() == {}
+    run.delete()
+    job = Job.objects.get(key__startswith="hand over", finished=None)
+    job.due = job.created
+    job.save()
+    assert running.claim(job)
+    running.run(job)
+    assert len(owners()) == 3
 
 
 def test_names_that_are_taken_back_can_pass_to_another(client, preview, branch):
