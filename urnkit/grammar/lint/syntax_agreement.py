@@ -1,12 +1,13 @@
 """Prove that the ABNF in a template's Syntax accepts the same names as its rules, or show one."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
 from urnkit.grammar.abnf.findings import quote_literal
 from urnkit.grammar.abnf.rule_texts import RuleText, grammars_in, joined, overlaid
-from urnkit.grammar.abnf.tree import roots
+from urnkit.grammar.abnf.tree import Literal, references, roots
 from urnkit.grammar.automata import alphabet
 from urnkit.grammar.automata.automaton import search
 from urnkit.grammar.automata.budget import Budget, TooComplex
@@ -22,6 +23,13 @@ from .sample_names import name_in, well_formed
 from .syntax_field import explained_in_words, is_fragment, prose_in
 
 _MOST_GRAMMARS = 5
+# §2's rules for all URNs, in lower case and without spaces or quotes.
+_GENERIC_RULES = (
+    "namestring=assigned-name[rq-components][#f-component]",
+    "assigned-name=urn:nid:nss",
+    "nid=(alphanum)0*30(ldh)(alphanum)",
+    "nss=pchar*(pchar//)",
+)
 _CLAIM = "the grammar in Syntax accepts the same names as the rules"
 
 
@@ -40,7 +48,7 @@ def compare_syntax(
 
     `examples` are the URNs that the template shows, and `nid` is in lower case.
     """
-    grammars = grammars_in(text) if rules.abnf.strip() else []
+    grammars = _own_grammars(text) if rules.abnf.strip() else []
     if not grammars:
         return None
     enforced, budget = Matcher(rules, nid), Budget.for_checks()
@@ -56,6 +64,17 @@ def compare_syntax(
     return doubt
 
 
+def _own_grammars(text: str) -> list[list[RuleText]]:
+    """Return the grammars in a text. What it quotes from §2 counts only if there is no other."""
+    grammars = grammars_in(text)
+    own = [[rule for rule in grammar if not _is_generic(rule)] for grammar in grammars]
+    return [grammar for grammar in own if grammar] or grammars
+
+
+def _is_generic(rule: RuleText) -> bool:
+    return re.sub(r'[\s"]', "", rule.text.lower()) in _GENERIC_RULES
+
+
 @dataclass(frozen=True)
 class _Comparer:
     rules: Rules
@@ -68,7 +87,8 @@ class _Comparer:
     def compare(self, grammar: list[RuleText], budget: Budget) -> Disagreement | None:
         abnf = joined(grammar)
         written = self._compiled(abnf)
-        if written.language and self._restates_parts(written.language):
+        # A grammar that is incomplete by itself may use rules that only the enforced one defines.
+        if written.language is None or self._restates_parts(written.language):
             abnf = overlaid(self.rules.abnf, grammar)
             written = self._compiled(abnf)
             if not (written.language and self._starts_alike(written.language)):
@@ -114,9 +134,19 @@ class _Comparer:
 
     def _doubt(self, language: Language, is_whole: bool) -> str:
         """Return why the grammar may not mean what it was compiled to, with the mend, or ""."""
+        start, ours = quote_literal(language.start.name), self.language.start.name
         if not is_whole:
-            start = quote_literal(language.start.name)
             return f"{start} may be only a part of the NSS. If it is the whole, call it NSS"
+        uses_nss = any(each.name.lower() == "nss" for each in references(language.start.body))
+        if uses_nss and "nss" not in language.grammar:
+            return "Syntax does not define “NSS”. Define it in ABNF"
+        if isinstance(language.start.body, Literal):
+            return f"{start} is one fixed string, and may be an example. If so, give it as a URN"
+        if ours.lower() in roots(language.grammar) and ours.lower() not in language.starts:
+            return (
+                f"both {start} and {quote_literal(ours)} describe whole names. If {start} is for "
+                "only some of them, say that in words"
+            )
         if name := explained_in_words(language, self.prose):
             return f"only the prose says what {quote_literal(name)} is. Define it in ABNF"
         return ""

@@ -19,6 +19,7 @@ from urnkit.urn import NidSet
 ABNF = 'NSS = code ":" number\ncode = 2*8ALPHA\nnumber = 1*DIGIT'
 RULES = Rules(ABNF)
 SIX = ABNF.replace("1*DIGIT", "6DIGIT")
+GENERIC = 'RFC 8141 has:\n\nassigned-name = "urn" ":" NID ":" NSS\nNSS = pchar *(pchar / "/")'
 
 
 def lint(syntax, rules=RULES, **fields):
@@ -36,6 +37,9 @@ def lint(syntax, rules=RULES, **fields):
         ("A name ends in a number.\n\n  number = 6DIGIT", "aa:0", "The rules accept"),
         ('As in urn:sheets:kew:17.\n\n  id = 2*8ALPHA ":" 2DIGIT', "aa:0", "The rules accept"),
         (f"{ABNF}\n\nAnd now:\n\n{SIX}", "aa:0", "The rules accept"),
+        (f"{GENERIC}\n\nHere it is:\n\n{SIX}", "aa:0", "The rules accept"),
+        (GENERIC, "a", "The grammar in Syntax accepts"),
+        ('NSS = code "/" number', "aa:0", "The rules accept"),
     ],
 )
 def test_another_grammar_is_an_error_that_shows_a_name(syntax, name, side):
@@ -59,6 +63,12 @@ def test_the_same_names_in_other_words_are_no_finding(syntax):
     assert lint(syntax) == []
 
 
+@pytest.mark.parametrize("own", [ABNF, ABNF.replace("NSS", "sheets-nss")])
+def test_what_is_quoted_from_rfc_8141_is_no_second_grammar(own):
+    template = replace(SHEETS, syntax=f"{GENERIC}\n\nHere it is:\n\n{own}")
+    assert syntax_disagreement(template, RULES) is None
+
+
 def test_syntax_need_not_spell_out_a_validator():
     rules = replace(RULES, validators=(Step("luhn", "number"),))
     assert lint('NSS = 2*8ALPHA ":" 1*DIGIT', rules) == []
@@ -74,6 +84,9 @@ def test_a_name_that_a_validator_refuses_too_shows_no_difference():
     [
         ("The last part is a serial.\n\n  serial = 1*DIGIT", "may be only a part"),
         ('NSS = segment ":" 1*DIGIT\n\nA segment consists of 2 to 8 letters.', "only the prose"),
+        ('name = "urn:sheets:" NSS\n\nThe NSS has a code and a number.', "does not define “NSS”"),
+        ('For example:\n\n  NID = "sheets"\n  NSS = "kew:17"', "may be an example"),
+        (f'{ABNF}\n\nKew uses these:\n\nkew = "urn:sheets:kew:" 1*DIGIT', "only some of them"),
     ],
 )
 def test_a_grammar_whose_meaning_is_in_doubt_only_warns(syntax, reason):
