@@ -17,9 +17,9 @@ from .headings.section_outline import closes
 
 _NUMBER = r"\d{1,2}(?:\.\d{1,2}){0,5}|[A-Z](?:\.\d{1,2}){0,5}"
 _SECTION = re.compile(rf"(?:\b(?i:section|appendix|annex|clause) |§ ?)({_NUMBER})\b(?!\.?\d)")
-# What shows a section to be another document's: "Section 2 of RFC 8141", "[RFC8141], Section 2".
+# What shows a section to be another document's: "Section 2 of RFC 8141", "ISO 3166, Clause 2".
 _OF_ANOTHER = re.compile(r",? (?:of|in) (?!this\b|the present\b)", re.I)
-_AFTER_ANOTHER = re.compile(r"(?:\]|RFC ?\d+),? \(?$")
+_AFTER_ANOTHER = re.compile(r"(?:\]|\b[A-Z]{2,} ?\d[\d:-]*),? \(?$")
 _NAMES_A_GRAMMAR = re.compile(r"\b(?:A?BNF|grammar|production|rule|syntax|defined|specified)", re.I)
 _POINTS_WITHIN = re.compile(
     r"\b(?:this (?:document|specification|memo|draft)|above|below|figure \d)\b"

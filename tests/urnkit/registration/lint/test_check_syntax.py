@@ -209,6 +209,7 @@ def test_rules_that_syntax_leaves_to_another_section_are_added():
     [
         "See Section 2 of RFC 8141.",
         "See [RFC8141], Section 2.",
+        "See ISO 3166-1:2020, Clause 2.",
         "A label and a serial number.",
         "Names are urn:sheets:{label}:{year}. See Section 1 for the label.",
         "NSS = 1*DIGIT",
