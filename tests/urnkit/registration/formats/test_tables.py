@@ -82,3 +82,15 @@ def test_a_table_can_still_give_the_version_and_the_date(write, others):
     rows = [("Field", "Value"), *others, ("Version", "2"), ("Date", "2024-03-19")]
     template = read_one(write(BEFORE[:1], rows, (*BEFORE[1:], *AFTER))).template
     assert (template.nid, template.version, str(template.date)) == ("sheets", 2, "2024-03-19")
+
+
+@every_format
+def test_a_cover_with_other_numbers_is_no_table_of_contents(write):
+    rows = [("Author", "Us"), ("Status", "Draft"), ("Version", "2"), ("Pages", "3")]
+    assert read_one(write(BEFORE[:1], rows, (*BEFORE[1:], *AFTER))).template.version == 2
+
+
+def test_a_page_number_is_no_version():
+    contents = [("Version", "3"), ("Registrant", "3"), ("Purpose", "4")]
+    text = pasted(["Contents"], contents, ["", BEFORE[0], "Version: 2", *BEFORE[1:], *AFTER])
+    assert read_one(text).template.version == 2

@@ -285,9 +285,13 @@ def _runs_into(above: str, text: str) -> bool:
 def _without_contents(headings: list[Heading], lines: list[Line]) -> list[Heading]:
     """Drop a table of contents: lines in a run that end in a page number or come again later."""
     last = {(h.number, h.label.lower()): h.start for h in headings if h.number}
+    versions = [heading for heading in headings if heading.field == "version"]
 
     def is_entry(heading: Heading) -> bool:
         if heading.separator == "colon":
+            return False
+        # "Version 2" above "Pages 3" is on a cover. An entry would have its section further on.
+        if versions and heading is versions[-1] and heading.value.isdecimal():
             return False
         line = lines[heading.start].text
         neighbours = (_text(lines, heading.start - 1), _text(lines, heading.body))
