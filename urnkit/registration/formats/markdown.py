@@ -7,8 +7,13 @@ from .line_writer import address_after
 LINK = r"(?<![!\\])\[(?P<label>[^\[\]]{1,300}+)\]\((?P<address>(?:https?://|mailto:)[^\s()]++)\)"
 _SIGNS = re.compile(r"^ {0,3}(?:#{1,6} |(?:[-*] |\| ?)?\*\*)\W{0,2}\w", re.M)
 _FENCE = re.compile(r"^( *+(?:```|~~~))", re.M)
+_CODE = (
+    r"`[^`\n]++`"
+    r"|(?<=\n\n)(?: {4,}+(?![-*+] |\d+\. ).++\n?)++"  # an indented block that is no list
+    r"|(?<!\S)\^\S++"  # a regular expression
+)
 # A backslash before anything else is more likely part of a regular expression.
-_INLINE = re.compile(rf"(?P<code>`[^`\n]++`)|\\(?P<escaped>[*_=<>\[\]#])|{LINK}")
+_INLINE = re.compile(rf"(?P<code>{_CODE})|\\(?P<escaped>[*_=<>\[\]#])|{LINK}")
 
 
 def is_markdown(text: str) -> bool:

@@ -34,6 +34,9 @@ def test_asciidoc(typed, shown):
         ("See [the book](https://example.org/a).", "See the book <https://example.org/a>."),
         ("[example.org](https://example.org)", "example.org"),
         (r"`a\*b` or \d+\.\d", r"`a\*b` or \d+\.\d"),
+        (r"It is ^a\[b\]\*$ or c\*d", r"It is ^a\[b\]\*$ or c*d"),
+        ("So:\n\n    a\\*\n    \\[b\n\nc\\*d", "So:\n\n    a\\*\n    \\[b\n\nc*d"),
+        ("- a\n\n    - b\\*c", "- a\n\n    - b*c"),
         ("```\na\\*b\n```\n\nc\\*d", "```\na\\*b\n```\n\nc*d"),
     ],
 )
