@@ -9,7 +9,7 @@ from .described_grammar import DescribedGrammar, Sentence
 Kind = Literal["counts", "one-case", "ignored"]
 
 _CASE = r"(?:case|casing|capitali[sz]ation)"
-_ONE_CASE = r"(?:(?:lower|upper)[- ]{0,2}case|capitals?|small letters)"
+_ONE_CASE = r"(?:(?:lower|upper)[- ]{0,2}case|capitals|(?:capital|small)[ ]letters?)"
 _NO_IDIOM = r"(?<!this\ )(?<!that\ )(?<!which\ )(?<!use\ )(?<!in\ )(?<!in\ the\ )"
 _ABOUT_CASE = re.compile(r"cas[ei]|capital|small letters")
 _CLAIM = re.compile(
