@@ -10,7 +10,8 @@ from .template.text import indent_of
 _BULLET = re.compile(r" *(?:[-*•o+]|\(?[0-9]{1,2}[.)]|\(?[a-z][.)]) +(?=\S)")
 _LABEL = re.compile(r" *(?:[A-Z][\w &/-]{0,40}|\[[^\]]{1,40}\]):(?: |$)")
 # A row of a table or a diagram, a comment of ABNF, or a heading.
-_LAID_OUT = re.compile(r"[^\s.:?!] {3}|\| | \||[-=+]{5}|^ *[;#]")
+_LAID_OUT = re.compile(r"[^\s.:?!] {3}|[-=+]{5}|^ *[;#|]")
+_BAR = re.compile(r"\| | \|")
 # A line may not end before a word that would make the next line a rule, an item or a heading.
 _BREAK = re.compile(
     r"(?<=\S)( ++)(?![=;#>|/]|::?=|```|~~~|(?:[-*•o+]|\(?[0-9]{1,2}[.)]|\(?[a-z][.)])(?: |$)"
@@ -52,7 +53,9 @@ def _fixed_lines(text: str, lines: list[str]) -> set[int]:
             fixed.add(index)
         elif is_fenced or _LAID_OUT.search(line, bullet.end() if bullet else 0):
             fixed.add(index)
-    return fixed
+    # Bars make a table only in two lines running. A lone one means "or".
+    barred = {index for index, line in enumerate(lines) if _BAR.search(line)}
+    return fixed | {index for index in barred if index - 1 in barred or index + 1 in barred}
 
 
 def _continues(before: str, line: str) -> bool:
