@@ -140,7 +140,8 @@ def _entries(line: str) -> Iterator[str]:
 
 def _is_within_a_name(line: str, divider: re.Match[str]) -> bool:
     start, end = divider.span()
-    if divider[0].strip(" ") or _WHOLE_NAME.match(line, end):
+    # A tab divides columns. Any other space may be a slip, as a no-break space from a web page is.
+    if not divider[0].isspace() or "\t" in divider[0] or _WHOLE_NAME.match(line, end):
         return False
     return _UNFINISHED.search(line, max(start - _LONGEST_UNFINISHED, 0), start) is not None
 

@@ -38,6 +38,8 @@ from urnkit.urn.typed import as_urn, clean_nid, split_names, unwrap
         ("urn:isbn:0306406152 0306406152", ["urn:isbn:0306406152", "0306406152"]),
         ("ISBN 978-0-306-40615-7", ["ISBN 978-0-306-40615-7"]),
         ("urn:isbn: 978-0-306-40615-7", ["urn:isbn: 978-0-306-40615-7"]),
+        ("urn:isbn:\xa00306406152", ["urn:isbn:\xa00306406152"]),
+        ("urn:isbn:\t0306406152", ["urn:isbn:", "0306406152"]),
         ("urn: isbn:0306406152", ["urn: isbn:0306406152"]),
         ("<urn:doi:  10.5555/1> urn:oid: 1.2 too", ["urn:doi:  10.5555/1", "urn:oid: 1.2", "too"]),
         ("urn:aa:1, ISBN 0306406152", ["urn:aa:1", "ISBN 0306406152"]),
