@@ -151,9 +151,10 @@ def _record_xml(row: _Row, names_files: bool) -> bytes:
     holder = record if is_formal else SubElement(record, "contact")
     for reference in row.references:
         reference.add_to(holder)
-    indent(record, level=2)
-    for element in (*record.iter("template"), *record.iter("contact")):
-        element.text = None  # scripts read these as text, so they get no layout
-        for child in element:
-            child.tail = None
+    # Only the record's children are laid out, since scripts read what is within them as text.
+    # indent() would also leave a reference cycle for each record.
+    record.text = "\n      "
+    for child in record:
+        child.tail = record.text
+    record[-1].tail = "\n    "
     return f"\n    {tostring(record, encoding='unicode')}".encode()

@@ -155,7 +155,7 @@ def test_a_long_index_takes_little_more_memory_than_its_text(db):
     Namespace.objects.bulk_create(
         Namespace(nid=f"many-{number}", kind="formal", origin="local") for number in range(2_000)
     )
-    Namespace.objects.first().get_absolute_url()  # The routes are loaded on first use.
+    index_xml()  # Routes and caches are filled on first use.
     tracemalloc.start()
     try:
         size, peak = len(index_xml()), tracemalloc.get_traced_memory()[1]
