@@ -17,3 +17,9 @@ def test_an_unregistered_nid_is_offered_the_other_ways_first(client, db):
     for way in ("urn:uuid:", "tag:", "https", "a branch"):
         assert words.index(way) < words.index("register one")
     assert page.xpath("//a[@href='/guide/#needed']")
+
+
+def test_the_guide_links_to_the_lists_own_page(client, db):
+    links = html(client.get("/guide/")).xpath("//main//a/@href[contains(., 'ietf.org')]")
+    assert "https://mailman3.ietf.org/mailman3/lists/urn@ietf.org/" in links
+    assert [link for link in links if link.startswith("mailto:")] == ["mailto:urn@ietf.org"]
