@@ -2,7 +2,7 @@ import pytest
 
 from namespaces.names.prefixes import BadPrefix, read_prefix
 from namespaces.names.snapshot import matcher_of
-from urnkit.grammar import builtin_rules
+from urnkit.grammar import Rules, Step, builtin_rules
 
 
 def read(text):
@@ -49,3 +49,9 @@ def test_a_prefix_is_how_its_names_keys_begin(text, key):
 def test_a_prefix_that_can_begin_no_key_is_refused(text, cause):
     with pytest.raises(BadPrefix, match=cause):
         read(text)
+
+
+@pytest.mark.parametrize(("start", "key"), [("007:", "7:"), ("000:", "0:"), ("7:010", "7:10")])
+def test_a_prefix_loses_the_leading_zeros_that_its_names_lose(start, key):
+    rules = Rules('NSS = 1*DIGIT ":" 1*DIGIT', equivalence=(Step("ignore-leading-zeros"),))
+    assert read_prefix(f"urn:acme:{start}", matcher_of("acme", rules)).key == f"urn:acme:{key}"

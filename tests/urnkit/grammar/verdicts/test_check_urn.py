@@ -267,3 +267,9 @@ def test_a_key_is_the_same_whether_or_not_the_grammar_is_run_for_it():
                 assert entry.key_of(verdict.nss) == verdict.equivalence_key
                 spared += entry.matcher.is_plainly_canonical(verdict.nss)
     assert spared > 100
+
+
+def test_zeros_in_the_middle_of_a_run_of_digits_can_lead_a_part():
+    abnf = "NSS = year number\nyear = 4DIGIT\nnumber = 1*DIGIT"
+    entry = registry(make(abnf, equivalence="ignore-leading-zeros number"))["acme"]
+    assert entry.key_of("2024007") == "urn:acme:20247"
