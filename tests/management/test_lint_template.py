@@ -78,8 +78,9 @@ def test_standard_input(run, monkeypatch):
 
 
 def test_the_rules_of_downloads_are_shown_and_compared(run):
-    first = write_template(SHEETS, rules=Rules("NSS = 1*DIGIT"))
-    second = write_template(replace(SHEETS, version=2), rules=Rules("NSS = 2*DIGIT"))
+    digits = replace(SHEETS, syntax="A name is a row of digits.")
+    first = write_template(digits, rules=Rules("NSS = 1*DIGIT"))
+    second = write_template(replace(digits, version=2), rules=Rules("NSS = 2*DIGIT"))
     result = json.loads(run("b", "--json", "--previous", "a", a=first, b=second)[1])
     assert result["rules"]["abnf"] == "NSS = 2*DIGIT"
     assert [finding["code"] for finding in result["findings"]] == ["abnf-narrowed"]
