@@ -16,6 +16,7 @@ from namespaces.workflow.requests.findings import draft_findings, is_long_to_che
 from namespaces.workflow.requests.long_moves import SUBMITTED, submit_later, warnings_of_job
 from namespaces.workflow.requests.seen_warnings import UnseenWarnings, warning_keys
 from registry.accounts.current_user import signed_in
+from registry.forms.sent_once import as_outcome
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 from registry.http.throttle import Throttled, throttle, with_throttle_status
 from urnkit.urn import Finding
@@ -63,14 +64,15 @@ def submit_or_confirm(request: HttpRequest, draft: Draft) -> HttpResponse:
     """Submit a draft that was just saved or read, or first ask its author to confirm.
 
     They are asked about warnings that their page did not show, a document's texts that await a
-    choice, and what the experts asked for in vain.
+    choice, and what the experts asked for in vain. That page is the outcome of a save, so a second
+    send gets it again and saves nothing.
     Raises Refused or Throttled, for the caller to show in its own form.
     """
     account, req = signed_in(request), draft.request
     workflow.require(account, Action.SUBMIT, req)
     is_in_doubt = open_offers(draft) or workflow.asked_but_unchanged(req, draft)
     if is_in_doubt and "confirm" not in request.POST:
-        return _page(request, req)
+        return as_outcome(_page(request, req))
     throttle(request, "submit")
     earlier, note = req.latest_round_id, checked_note(draft.cover_note)
     seen = request.POST.get("seen_warnings", "").split()
@@ -79,7 +81,7 @@ def submit_or_confirm(request: HttpRequest, draft: Draft) -> HttpResponse:
     try:
         submitted = workflow.submit(req, account, note, edition=draft.edition, seen_warnings=seen)
     except UnseenWarnings as unseen:
-        return _page(request, req, findings=unseen.findings)
+        return as_outcome(_page(request, req, findings=unseen.findings))
     if submitted.pk != earlier:
         messages.success(request, SUBMITTED)
     else:

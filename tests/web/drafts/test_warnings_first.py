@@ -34,6 +34,13 @@ def test_warnings_come_first_even_after_a_double_click(client):
     assert [each["code"] for each in Round.objects.get().findings] == ["registrant-no-contact"]
 
 
+def test_either_page_of_a_double_click_can_submit(client, form):
+    first = press(client, form, SUBMIT)
+    press(client, form, SUBMIT)
+    press(client, first, ANYWAY)
+    assert Round.objects.exists()
+
+
 def test_those_of_a_preview_have_been_seen(client, form):
     press(client, press(client, form, "Preview"), SUBMIT)
     assert Round.objects.exists()
