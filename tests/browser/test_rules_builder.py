@@ -67,7 +67,7 @@ def test_each_state_is_accessible(site, visit):
     choose(page, "country", values="NL, DE, FR")
     page.get_by_label("Replace my ABNF").check()
     use_rules(page)
-    scan("used", "The rules pass every check")
+    scan("used", "The rules have no errors")
     page.goto("/guide/model/")
     scan("model", "Footbridges")
     assert {state: list_ for state, list_ in found.items() if list_} == {}

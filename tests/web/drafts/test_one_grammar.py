@@ -62,7 +62,7 @@ def test_the_offer_appears_while_typing(client):
     typed = {"nid": "herbarium", "syntax": syntax(SIX), "abnf": ANY}
     fragment = client.post("/requests/live/rules/", typed)
     assert DIFFERENCE in text(fragment)
-    assert "pass every check" not in text(fragment)
+    assert "have no errors" not in text(fragment)
 
 
 @pytest.fixture
