@@ -116,6 +116,8 @@ def require(account: Account, action: Action, request: Request, seen: str | None
     move = _legal(request).get(action)
     if move is None:
         state = request.get_state_display().lower()
+        if request.latest_round_id and not request.is_open:
+            raise NotAllowed(f"This request has been {state}, so that can no longer be done.")
         raise NotAllowed(
             f"That cannot be done to a {request.track}-track request whose state is “{state}”."
         )

@@ -152,3 +152,14 @@ def test_a_request_with_no_late_edits_says_nothing_of_them(client, owner, expert
     resubmit(request, abnf="NSS = 1*DIGIT", examples="1\n\n2", resolver_kind="url")
     approve_and_register(request, expert)
     assert "those edits" not in text(client.get(request.get_absolute_url()))
+
+
+def test_a_form_left_open_says_that_its_request_has_been_registered(as_, owner, expert):
+    request, client = submitted(owner), as_(owner)
+    page = client.get(f"/requests/{request.pk}/edit/")
+    approve_and_register(request, expert)
+    page = press(client, page, "Save draft", purpose="Typed too late.")
+    assert "This request has been registered" in text(page)
+    assert "Typed too late." in page.text
+    assert "it is not saved" in text(page)
+    assert "round 2" not in text(page)
