@@ -43,7 +43,9 @@ class CorrectionForm(Form):
 
 
 class AnswerForm(Form):
-    reason = reason("Only the maintainers and the registrars read it. Declining takes one.")
+    reason = reason(
+        "Optional, unless a registrar declines. Only the maintainers and the registrars read it."
+    )
 
 
 class Correct(FormPage):
