@@ -44,7 +44,10 @@ class RedactForm(Form):
 
 class AdoptionForm(Form):
     note = reason()
-    is_same = forms.BooleanField(label="Both are the same namespace, with the same owner")
+    is_same = forms.BooleanField(
+        label="Both are the same namespace, with the same owner",
+        error_messages={"required": "Tick this to confirm it."},
+    )
 
 
 class RulesForm(Form):

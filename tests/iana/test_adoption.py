@@ -81,7 +81,8 @@ def test_a_registrar_sees_both_sides_and_adopts(ferns, iana_says, as_, client, o
 
     page = as_(registrar).get(admin(ferns, "adopt"))
     assert all(each in text(page) for each in ("Example Herbarium", "Fern Society", "be undone"))
-    press(as_(registrar), page, "This is ours", note="The box is not ticked.")
+    unticked = press(as_(registrar), page, "This is ours", note="The box is not ticked.")
+    assert "Tick this to confirm it." in unticked.text
     assert entry(client) == before
     confirm(as_(registrar), page)
 
