@@ -50,8 +50,8 @@ def test_the_confirmation_lists_what_is_left_open(as_, owner, expert):
     assert left_open(as_(expert), request) == [
         "Asked for, unchanged: Syntax",
         "Changed, but not as suggested: Purpose",
-        "1 unanswered question: The whole",
-        "3 open threads: Purpose, Syntax, The whole",
+        "1 unanswered question: The whole template",
+        "3 open threads: Purpose, Syntax, The whole template",
     ]
 
 

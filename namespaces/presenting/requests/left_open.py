@@ -39,6 +39,6 @@ def _threads(req: Request, events: QuerySet[Event]) -> Threads | None:
     links = []
     for thread, fields_of_thread, comment, own_fields in rows[:MOST_LISTED]:
         fields = fields_of_thread or own_fields
-        label = TOPICS[fields[0]] if fields else "The whole"
+        label = TOPICS[fields[0]] if fields else "The whole template"
         links.append((label, reverse("thread", args=[req.pk, thread or comment])))
     return Threads(events.count(), links) if links else None
