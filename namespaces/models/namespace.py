@@ -1,3 +1,4 @@
+import datetime
 from functools import reduce
 from operator import add
 from typing import Any, Self, cast
@@ -13,7 +14,7 @@ from urnkit.urn import is_nid
 from urnkit.urn.limits import TITLE_LENGTH
 
 from .choices import Kind, Origin, Status
-from .revision import Revision
+from .revision import Revision, RevisionQuerySet
 from .search import SearchEntry, search_terms
 
 # IANA's schema has no place for an entry's origin, so a reference with this ending carries it.
@@ -160,6 +161,20 @@ class Namespace(models.Model):
     @property
     def rules_in_force(self) -> Rules | None:
         return rules_in_force(self.nid, self.is_ours, self.current.rules if self.current else None)
+
+    def wordings(self, version: int) -> RevisionQuerySet:
+        """Return the texts of a version that may be read, oldest first.
+
+        A takedown withholds the text that it replaces. An entry that is not ours has only its
+        latest: that may be another site's redaction, and no takedown here reaches the one before.
+        """
+        texts = self.revisions.filter(version=version)
+        return texts.filter(withheld=False) if self.is_ours else texts.served()
+
+    def wording_at(self, version: int, time: datetime.datetime) -> Revision | None:
+        """Return a version as it read at that time, or the copy that a takedown made of that."""
+        then = self.revisions.filter(version=version, published__lte=time).listed().last()
+        return self.wordings(version).filter(correction__gte=then.correction if then else 0).first()
 
     def version_at_iana(self, version: int) -> int:
         """Return IANA's number for one of its versions. For a local one, IANA would start at 1."""

@@ -20,10 +20,6 @@ class RevisionQuerySet(models.QuerySet["Revision"]):
         )
         return self.filter(~Exists(later))
 
-    def wordings(self) -> Self:
-        """Every correction that may be read. A takedown withholds the one that it replaces."""
-        return self.filter(withheld=False)
-
     def listed(self) -> Self:
         return self.defer(*TEXT_FIELDS, "rules", "source_text")
 

@@ -121,7 +121,7 @@ class Answer(FormPage):
 def history(request: HttpRequest, nid: str, number: int) -> HttpResponse:
     """Show what each correction of a version changed, the latest first."""
     revision = version_or_404(namespace_or_404(nid), number)
-    wordings = revision.namespace.revisions.wordings().filter(version=number)
+    wordings = revision.namespace.wordings(number)
     pairs = list(pairwise(wordings.values_list("pk", flat=True)))
     page = page_of(request, pairs[::-1], CORRECTIONS_A_PAGE)
     rows = wordings.in_bulk({pk for pair in page for pk in pair})
@@ -132,8 +132,7 @@ def history(request: HttpRequest, nid: str, number: int) -> HttpResponse:
 
 @require_safe
 def download(request: HttpRequest, nid: str, number: int, correction: int) -> HttpResponse:
-    wordings = namespace_or_404(nid).revisions.wordings()
-    revision = get_object_or_404(wordings, version=number, correction=correction)
+    revision = get_object_or_404(namespace_or_404(nid).wordings(number), correction=correction)
     text = write_template(revision.template, revision.title, Rules.from_dict(revision.rules))
     return text_file(text, f"{revision.namespace}-{number}-{correction}")
 

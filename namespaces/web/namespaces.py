@@ -128,8 +128,7 @@ def _show(
 
 
 def _about_version(namespace: Namespace, revision: Revision) -> dict[str, Any]:
-    wordings = namespace.revisions.wordings().filter(version=revision.version)
-    context: dict[str, Any] = {"is_corrected": wordings.count() > 1}
+    context: dict[str, Any] = {"is_corrected": namespace.wordings(revision.version).count() > 1}
     if revision.source:
         context["iana_version"] = namespace.version_at_iana(revision.version)
     # A built-in title describes the entry, and belongs to no one version.

@@ -174,6 +174,16 @@ def test_a_mirror_follows_an_adoption(iana_says, client):
     assert history("ferns") == [(3, 0), (3, 1)]
 
 
+def test_a_mirror_does_not_show_what_was_redacted_at_the_origin(iana_says, client):
+    listed = record("ferns", linked("ferns") + MARK)
+    iana_says(listed=listed, purpose="Ask Quillon.")
+    iana_says("2027-03-01", listed, purpose="Ask [redacted].")
+    assert history("ferns") == [(1, 0), (1, 1)]
+    assert "See what was corrected" not in text(client.get("/namespaces/ferns/"))
+    assert "Quillon" not in client.get("/namespaces/ferns/versions/1/corrections/").text
+    assert client.get("/namespaces/ferns/versions/1/corrections/0.txt").status_code == 404
+
+
 def test_what_cannot_be_adopted(ferns, iana_says, run, owner, expert, registrar):
     with pytest.raises(workflow.Refused, match="No import"):
         adopt(ferns, registrar, "It is ours.")

@@ -110,7 +110,8 @@ def _predecessor(req: Request, number: int, shown: Round) -> Round | Revision | 
 def _base_version(req: Request, shown: Round) -> Revision | None:
     if req.revises is None:
         return None
-    return req.revises.revisions.served().filter(version=shown.version - 1).first()
+    # Beside a later correction, the round would seem to put the old words back.
+    return req.revises.wording_at(shown.version - 1, shown.submitted)
 
 
 _AFTER_REVIEW = {Track.STANDARDS: "The body’s direction", Track.FAST: "Completion"}

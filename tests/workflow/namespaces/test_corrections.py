@@ -2,9 +2,12 @@
 
 import pytest
 from django.apps import apps
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from namespaces import workflow
 from namespaces.models import CorrectionRequest, Draft, Namespace, Revision
+from namespaces.people.closing_accounts import close_account
 from namespaces.rights import OPERATOR
 from namespaces.takedown.redaction import take_down
 from namespaces.workflow.namespaces.corrections import (
@@ -144,6 +147,13 @@ def test_a_revision_under_way_does_not_undo_a_correction(namespace, owner, exper
     assert current().version == 2
     assert unsubmitted_edits(Draft.objects.get(request=request)) == {}
     assert (current().registrant, current().purpose) == (NEW, "Names mosses too.")
+
+
+def test_a_round_is_not_shown_as_undoing_a_later_correction(client, namespace, owner, registrar):
+    request = revision_of(namespace, owner, purpose="Names mosses too.")
+    correct(current(), registrar, {"registrant": NEW}, "It has moved.")
+    added = " ".join(html(client.get(request.get_absolute_url())).xpath("//ins//text()"))
+    assert ("mosses" in added, "quillon" in added) == (True, False)
 
 
 @pytest.mark.parametrize("passage", ["quillon@example.org", "desk@example.org"])
