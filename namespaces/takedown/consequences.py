@@ -56,8 +56,13 @@ def _is_ianas(row: Any, column: str) -> bool:
     if isinstance(row, Namespace):
         return not row.is_ours or (not row.is_local and column in ("references", "template_url"))
     if isinstance(row, Revision):
-        is_own_column = column in ("title", "rules", "reason")
-        return not row.namespace.is_ours or (bool(row.source) and not is_own_column)
+        if not row.namespace.is_ours:
+            return True
+        if not row.source or column in ("title", "rules", "reason"):
+            return False
+        # Words that IANA has since replaced are public only here, in the diff.
+        served = row.namespace.revisions.served().get(version=row.version)
+        return column == "source_text" or getattr(row, column) == getattr(served, column)
     return False
 
 

@@ -184,6 +184,15 @@ def test_a_mirror_does_not_show_what_was_redacted_at_the_origin(iana_says, clien
     assert client.get("/namespaces/ferns/versions/1/corrections/0.txt").status_code == 404
 
 
+def test_a_takedown_reaches_words_that_iana_has_removed(adopted, iana_says, client):
+    iana_says("2027-03-01", purpose="Ask Quillon Example.")
+    iana_says("2027-04-01", purpose="Ask the desk.")
+    take_down("Quillon Example", OPERATOR, "Private.")
+    assert "1 unchanged" in iana_says("2027-04-01", purpose="Ask the desk.")
+    assert "Quillon" not in client.get("/namespaces/ferns/versions/1/corrections/").text
+    assert "Ask [redacted]." in client.get("/namespaces/ferns/versions/1/corrections/2.txt").text
+
+
 def test_what_cannot_be_adopted(ferns, iana_says, run, owner, expert, registrar):
     with pytest.raises(workflow.Refused, match="No import"):
         adopt(ferns, registrar, "It is ours.")
