@@ -19,9 +19,9 @@ def unsubmitted_edits(draft: Draft) -> dict[str, str]:
     rules, unreadable = draft_rules(draft)
     typed, sent_rules = draft.typed(), rules_as_typed(last.proposed_rules)
     edits = {key: typed[key] for key, text in sent.items() if typed[key] != text}
-    if published := last.revisions.first():
-        # A correction during the review went into the draft and the version, but not the round.
-        wording = published.wording()
+    if draft.base and draft.base.published > last.submitted:
+        # A correction since the last round went into the draft, but was no edit of its authors.
+        wording = draft.base.wording()
         edits = {key: text for key, text in edits.items() if text != wording.get(key)}
     if unreadable or rules != last.proposed_rules:  # The same rules can be typed in many ways.
         edits |= {key: typed[key] for key in RULE_LABELS if getattr(draft, key) != sent_rules[key]}

@@ -156,6 +156,13 @@ def test_a_round_is_not_shown_as_undoing_a_later_correction(client, namespace, o
     assert ("mosses" in added, "quillon" in added) == (True, False)
 
 
+def test_a_correction_is_no_edit_of_a_withdrawn_revision(namespace, owner, registrar):
+    request = revision_of(namespace, owner)
+    workflow.withdraw(request, owner)
+    correct(current(), registrar, {"registrant": NEW}, "It has moved.")
+    assert unsubmitted_edits(Draft.objects.get(request=request)) == {}
+
+
 @pytest.mark.parametrize("passage", ["quillon@example.org", "desk@example.org"])
 def test_a_takedown_reaches_both_sides_of_the_diff(client, owner, registrar, passage):
     reason = "It was quillon@example.org and is desk@example.org now."
