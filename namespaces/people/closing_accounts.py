@@ -9,7 +9,16 @@ from django.db.models import Q
 from django.utils import timezone
 
 from namespaces.locks import registry_lock
-from namespaces.models import OPEN_STATES, Action, Branch, Draft, DraftState, Invitation, State
+from namespaces.models import (
+    OPEN_STATES,
+    Action,
+    Branch,
+    CorrectionRequest,
+    Draft,
+    DraftState,
+    Invitation,
+    State,
+)
 from namespaces.names.branches.requests import drop_requests
 from namespaces.refusals import Refused
 from namespaces.rights import maintainers_of, require_registrar
@@ -93,6 +102,7 @@ def _erase(account: Account) -> None:
     account.tokens.all().delete()
     account.uploads.all().delete()
     account.builder_choices.all().delete()
+    CorrectionRequest.objects.filter(applicant=account).delete()
     forget_jobs_of(account)
     drop_requests(account)
     Authenticator.objects.filter(user=account).delete()

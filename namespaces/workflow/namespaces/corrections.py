@@ -111,8 +111,7 @@ def corrected_since(accepted: Round, namespace: Namespace) -> dict[str, str]:
     current = namespace.current
     if current is None:
         return {}
-    same_version = namespace.revisions.filter(version=current.version)
-    before = same_version.filter(published__lte=accepted.submitted).last() or current
+    before = namespace.wording_at(current.version, accepted.submitted) or current
     corrected = _untouched_changes(before, current, accepted)
     if Rules.from_dict(accepted.rules).abnf != Rules.from_dict(current.rules).abnf:
         corrected.pop("syntax", None)  # It was checked only against the grammar that now ends.
@@ -177,6 +176,8 @@ def _if_publishable(asked: CorrectionRequest) -> Revision:
 
 
 def _require_open(asked: CorrectionRequest) -> None:
+    if not CorrectionRequest.objects.filter(pk=asked.pk).exists():
+        raise Stale("Whoever asked for this correction has closed their account, so it is gone.")
     asked.refresh_from_db()
     asked.namespace.refresh_from_db()
     if not asked.is_open:

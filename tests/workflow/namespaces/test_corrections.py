@@ -163,6 +163,36 @@ def test_a_correction_is_no_edit_of_a_withdrawn_revision(namespace, owner, regis
     assert unsubmitted_edits(Draft.objects.get(request=request)) == {}
 
 
+def test_closing_an_account_erases_what_it_asked_for(namespace, owner, outsider, registrar):
+    add_maintainer(namespace, owner, outsider)
+    gone = ask_correction(current(), outsider, {"registrant": "Ask me@example.org"}, "It is mine.")
+    close_account(outsider, outsider)
+    with pytest.raises(workflow.Refused, match="closed their account"):
+        approve_correction(gone, registrar)
+    asked = ask_correction(current(), owner, {"registrant": NEW}, "It has moved.")
+    assert list(CorrectionRequest.objects.all()) == [asked]
+
+
+def test_many_corrections_take_no_more_queries(as_, owner, registrar):
+    def count(address):
+        reader.get(address)
+        with CaptureQueriesContext(connection) as queries:
+            assert reader.get(address).status_code == 200
+        return len(queries)
+
+    def add(numbers):
+        for number in numbers:
+            asked = ask_correction(current(), owner, {"purpose": f"Names {number}."}, "A slip.")
+            approve_correction(asked, registrar)
+
+    reader = as_(owner)
+    pages = [HISTORY, FORM, "/namespaces/herbarium/", "/requests/mine/"]
+    add(range(2))
+    few = list(map(count, pages))
+    add(range(2, 20))
+    assert list(map(count, pages)) == few
+
+
 @pytest.mark.parametrize("passage", ["quillon@example.org", "desk@example.org"])
 def test_a_takedown_reaches_both_sides_of_the_diff(client, owner, registrar, passage):
     reason = "It was quillon@example.org and is desk@example.org now."
