@@ -40,6 +40,7 @@ OWNER = """edit-request discard-request draft-* coauthors maintainers invitation
     mint-name edit-name withdraw-name reinstate-name delete-name upload-* job branch-* confirm-*
     delegate-branch hand-over-branch take-back-branch build-rules submit-request apply-in-draft
     undo-batch amend-request depositor edit-depositor harvest-run move-addresses correct*
+    retire-move
     hand-over vouch-for-address"""
 EXPERT = "admin:index admin:app_list admin:jsi18n admin:namespaces_request_* admin:*_done"
 # These open for nobody here: they need a token or a second factor, lead elsewhere, or are off.
