@@ -15,7 +15,7 @@ from urnkit.grammar import Rules
 from urnkit.registration import LABELS, Template, clean_text, lint_template
 from urnkit.urn import NidSet
 
-from .versions import republish
+from .versions import FAST_TRACK_NOTICE, republish
 
 Outcome = CorrectionRequest.Outcome
 WHY = "Give the reason for the correction."
@@ -132,6 +132,8 @@ def _untouched_changes(old: Revision, new: Revision, copy: Round | Draft) -> dic
 def _checked_changes(base: Revision, wording: dict[str, str]) -> dict[str, str]:
     """Return the fields that differ, or refuse. A grammar is slow to check, so take no lock yet."""
     before = base.wording()
+    if wording.get("registrant"):
+        wording = wording | {"registrant": _with_notice(wording["registrant"], base.registrant)}
     changes = {key: text for key, text in wording.items() if text != clean_text(before[key])}
     if not changes:
         raise Refused("This is the text that is published. Change the field to be corrected.")
@@ -153,6 +155,14 @@ def _checked_changes(base: Revision, wording: dict[str, str]) -> dict[str, str]:
             message += " A correction cannot change the rules: that takes a revision."
         raise Refused(message, errors, errors[0].field or "")
     return changes
+
+
+def _with_notice(registrant: str, published: str) -> str:
+    """Return a corrected Registrant field, with the fast track's notice if it was left out."""
+    notices = [line for line in published.splitlines() if line.startswith(FAST_TRACK_NOTICE)]
+    if not notices or FAST_TRACK_NOTICE in registrant:
+        return registrant
+    return f"{registrant}\n\n{notices[-1]}"
 
 
 def _if_still_current(base: Revision) -> Namespace:

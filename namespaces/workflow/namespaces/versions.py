@@ -9,6 +9,9 @@ from namespaces.models import Change, ChangeAction, Ledger, Namespace, Revision,
 from namespaces.models.search import words_of
 from urnkit.registration import Template
 
+# Appendix A asks that use of the fast track be plain from the Registrant field.
+FAST_TRACK_NOTICE = "Registered on the fast track (RFC 8141, Section 6.3)"
+
 
 def publish(namespace: Namespace, template: Template, **fields: Any) -> Revision:
     """Add `template` as its version, or as that version's next correction.

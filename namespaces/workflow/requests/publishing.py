@@ -10,7 +10,7 @@ from namespaces.models import ChangeAction, Hold, Kind, Namespace, Origin, Reque
 from namespaces.names.branches.delegation import open_root
 from namespaces.rights import Actor
 from namespaces.workflow.namespaces.corrections import corrected_since
-from namespaces.workflow.namespaces.versions import publish, record_change
+from namespaces.workflow.namespaces.versions import FAST_TRACK_NOTICE, publish, record_change
 from urnkit.grammar import Rules
 from urnkit.registration import Template, fill_placeholder
 from urnkit.urn import informal_nid, informal_number
@@ -37,8 +37,7 @@ def publish_request(request: Request) -> Revision:
         namespace.maintainers.add(request.owner)
 
     if request.body:
-        # Appendix A asks that this be plain from the Registrant field.
-        notice = f"Registered on the fast track (RFC 8141, Section 6.3) for {request.body}."
+        notice = f"{FAST_TRACK_NOTICE} for {request.body}."
         if notice not in texts["registrant"]:
             texts["registrant"] += f"\n\n{notice}"
     rules = accepted_rules(accepted, namespace)

@@ -3,6 +3,7 @@ import pytest
 from namespaces import workflow
 from namespaces.models import Stance
 from namespaces.people.appointments import record_body
+from namespaces.workflow.namespaces.corrections import correct
 from tests.factories import make_body, submitted
 
 
@@ -75,3 +76,15 @@ def test_a_body_that_loses_recognition_cannot_complete(owner, registrar, body):
 def test_only_a_registrar_records_a_body(expert):
     with pytest.raises(workflow.NotAllowed):
         make_body(expert, expert)
+
+
+def test_a_corrected_contact_still_says_that_the_fast_track_was_used(owner, registrar):
+    request = submitted(owner, track="fast", body=make_body(registrar, owner))
+    workflow.ask_completion(request, owner)
+    published = workflow.register(request, registrar).current
+    notice = published.registrant.splitlines()[-1]
+    for contact in ("Example Society, desk@example.org", "Example Society, office@example.org"):
+        published = correct(published, registrar, {"registrant": contact}, "It has moved.")
+        assert published.registrant == f"{contact}\n\n{notice}"
+    kept = f"Example Society, post@example.org\n\n{notice}"
+    assert correct(published, registrar, {"registrant": kept}, "Again.").registrant == kept
