@@ -82,8 +82,10 @@ class Chooser:
         urls = Locations(claim, urn, self.depositor, moves, advice).chosen()
         fields: dict[str, object] = {"urls": urls}
         if claim.title and not self.depositor.is_archive:
-            title = read_text(claim.title, "title", 3 * len(claim.title))
             most = limits.NAME_TEXT_LENGTH
+            # Tidying megabytes of a title would take many times its size in memory.
+            given = claim.title[: 100 * most]
+            title = read_text(given, "title", 3 * len(given))
             fields["title"] = Truncator(title).chars(most) if title[most:] else title
         keyed = keyed._replace(row=keyed.row._replace(fields=fields))
         said = (digest_of_addresses(fields["urls"]) << 32) + digest(fields.get("title")) % 2**32

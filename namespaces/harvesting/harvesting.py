@@ -116,7 +116,7 @@ class Harvest:
         try:
             for page in self.source.pages(self._heartbeat):
                 self.report.counts["stripped"] = self.source.stripped
-                for record in page.records:
+                for record in page.records():
                     for offer in self._offers_in(record):
                         pending.add(offer)
                         if pending.is_full:

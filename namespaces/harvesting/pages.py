@@ -31,7 +31,8 @@ class Page:
         self.address, self.format = address, source_format
         self.is_file = source_format == SourceFormat.MAPPING
         self.request = address[:LONGEST_SHOWN]
-        self.records = Spool[Record]()
+        self._spool, self._latest = Spool[list[Record]](), list[Record]()
+        self.count = 0  # of its records
         self.last = ""  # the identifier of its last record
         self.has_unknown_records = False  # Some are so broken that they cannot even be named.
         self.stripped = 0
@@ -54,13 +55,20 @@ class Page:
         except FetchFailed as failure:
             raise _fault_of_fetching(failure) from None
 
+    def records(self) -> Iterator[Record]:
+        for some in self._spool:
+            yield from some
+        yield from self._latest
+
     def close(self) -> None:
-        self.records.close()
+        self._spool.close()
 
     def _read(self, reply: Reply, heartbeat: Callable[[], None]) -> None:
         def pieces() -> Iterator[bytes]:
             for piece in reply.pieces():
                 heartbeat()
+                self._spool.add(self._latest)  # So memory holds only what one piece has completed.
+                self._latest = []
                 yield piece
 
         document = Document(pieces(), FILE_MARKS if self.is_file else OAI_MARKS)
@@ -95,13 +103,14 @@ class Page:
 
     def _add(self, found: Element | BrokenRecord) -> None:
         if isinstance(found, BrokenRecord):
-            place = f"It is record {len(self.records) + 1:,} in the reply to {self.request}"
+            place = f"It is record {self.count + 1:,} in the reply to {self.request}"
             record = Record(found.identifier, [], "", f"{found.fault} {place}")
             self.has_unknown_records |= found.hides_others
         else:
             record = mapping_record(found) if self.is_file else oai_record(found, self.format)
             record = record._replace(outline=f"request: {self.request}\n{record.outline}")
-        self.records.add(record)
+        self._latest.append(record)
+        self.count += 1
         self.last = record.identifier[:LONGEST_SHOWN]
 
 

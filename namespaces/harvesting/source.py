@@ -119,7 +119,7 @@ class Source:
         if not self.token:  # Only the first page's size is trusted. OJS miscounts on later ones.
             self.announced = page.announced
         # A record with no identifier is told from others by all that it says.
-        keys = ([digest(each.identifier or each)] for each in page.records)
+        keys = ([digest(each.identifier or each)] for each in page.records())
         new = self._seen.executemany("INSERT OR IGNORE INTO records VALUES (?)", keys).rowcount
         self.received += new
         return new
@@ -137,7 +137,7 @@ class Source:
             return ""
         elif self.received < self.announced:
             sign = "Its list ended early."
-        elif self.token and not (page.records or self.announced):
+        elif self.token and not (page.count or self.announced):
             sign = "Its resumptionToken promised more records, and led to none."
         else:
             return ""
