@@ -122,7 +122,10 @@ class ChangesSerializer(Shape):
 
 class NidsQuerySerializer(Shape):
     origin = serializers.ChoiceField(
-        Origin.choices, required=False, help_text="Only IANA’s NIDs, or only those registered here."
+        Origin.choices,
+        required=False,
+        allow_blank=True,
+        help_text="Only IANA’s NIDs, or only those registered here.",
     )
 
 
