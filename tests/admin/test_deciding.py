@@ -1,6 +1,8 @@
 """What Register's confirmation says is left open, and what follows a rejection."""
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from namespaces import workflow
 from namespaces.models import OfferedPost, Request, Stance
@@ -127,3 +129,41 @@ def test_a_registrars_own_appeal_needs_another(expert, registrar):
     assert requests_waiting_for(registrar).get() == request  # They can appoint one.
     other = make_account("other", "registrar")
     assert (requests_waiting_for(registrar).count(), requests_waiting_for(other).count()) == (0, 1)
+
+
+def count_queries(action):
+    action()
+    with CaptureQueriesContext(connection) as queries:
+        action()
+    return len(queries)
+
+
+def test_many_appeals_take_no_more_queries(as_, expert, registrar):
+    def appeal(numbers):
+        for number in numbers:
+            author = make_account(f"author{number}")
+            request = submitted(author, f"ferns{number}")
+            workflow.reject(request, expert, "No.")
+            workflow.comment(request, author, "I appeal.")
+
+    client = as_(registrar)
+    appeal(range(1))
+    few = count_queries(lambda: client.get(QUEUE))
+    appeal(range(1, 10))
+    assert requests_waiting_for(registrar).count() == 10
+    assert count_queries(lambda: client.get(QUEUE)) == few
+
+
+def test_many_open_threads_take_no_more_queries(as_, owner, expert):
+    def discuss(numbers):
+        for number in numbers:
+            workflow.suggest(request, expert, "purpose", f"dried{number}", quote="pressed")
+            thread = workflow.comment(request, expert, f"Why {number}?", ["syntax"])
+            workflow.reply(thread, owner, "Why not?")
+
+    client, request = as_(expert), submitted(owner)
+    workflow.take_position(request, expert, Stance.APPROVE)
+    discuss(range(2))
+    few = count_queries(lambda: left_open(client, request))
+    discuss(range(2, 20))
+    assert count_queries(lambda: left_open(client, request)) <= few

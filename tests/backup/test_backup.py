@@ -7,13 +7,24 @@ from django.core.management import CommandError, call_command
 from django.db import IntegrityError, transaction
 from django.test import Client
 
-from namespaces.models import Branch, Change, Namespace, Request
+from namespaces.models import (
+    Branch,
+    Change,
+    CorrectionRequest,
+    Event,
+    IanaEntry,
+    Namespace,
+    Request,
+    Revision,
+)
+from namespaces.workflow.namespaces.adoption import adopt
+from namespaces.workflow.namespaces.corrections import ask_correction, correct
 from namespaces.workflow.requests.builder_choices import keep_choices
 from registry.accounts.models import Account
 from registry.backup import file
 from registry.backup.origin import require_same_registry
 from registry.backup.tables import backed_up
-from tests.factories import drafted, make_account, make_branch, record, registered
+from tests.factories import drafted, found_at_iana, make_account, make_branch, record, registered
 
 from .losing import back_up, machine_that_is_lost
 
@@ -137,3 +148,23 @@ def test_the_builders_choices_are_restored(tmp_path):
         path = back_up(tmp_path / "backup")
     call_command("restore", path)
     assert Request.objects.get().draft.builder_choices.get().typed == {"pattern": "{number}"}
+
+
+def test_corrections_and_adoptions_are_restored(tmp_path):
+    def stored():
+        tables = (Revision, CorrectionRequest, IanaEntry, Event)
+        rows = [Namespace.objects.ours(), *(each.objects.all() for each in tables)]
+        return [list(each.values()) for each in rows]
+
+    with machine_that_is_lost():
+        owner, registrar = make_account("owner"), make_account("registrar", "registrar")
+        ferns, mosses = (registered(owner, registrar, nid) for nid in ("ferns", "mosses"))
+        correct(ferns.current, registrar, {"purpose": "Names ferns."}, "A slip.")
+        ask_correction(mosses.current, owner, {"purpose": "Names mosses."}, "A slip.")
+        found_at_iana(ferns)
+        found_at_iana(mosses)
+        adopt(ferns, registrar, "It is ours.")
+        before, path = stored(), back_up(tmp_path / "backup")
+    call_command("restore", path)
+    assert all(before)
+    assert stored() == before
