@@ -204,6 +204,7 @@ def _save(request: HttpRequest, form: DraftForm, is_last: bool = True) -> bool:
         seen = {key: form.cleaned_data[key] for key in ("edition", "tab")}
         if form.cleaned_data.get("replaces") and data.get("action") != "autosave":
             seen["edition"] = form.cleaned_data["replaces"]
+        _require_same_base(draft, data.get("base"))
         workflow.save_draft(draft, signed_in(request), **seen)
     except workflow.Refused as refusal:
         form.add_error(None, str(refusal))
@@ -216,6 +217,16 @@ def _save(request: HttpRequest, form: DraftForm, is_last: bool = True) -> bool:
         data["tab"] = str(uuid.uuid4())
     form.is_stored = not form.errors
     return True
+
+
+def _require_same_base(draft: Draft, shown: str | None) -> None:
+    """Refuse the first save of a revision whose page was filled from an earlier text."""
+    if draft.request.pk is None and shown and shown != str(draft.base_id):
+        raise workflow.Stale(
+            f"Another text of “{draft.request.revises}” was published after you opened this page, "
+            "and yours would undo its changes. Your text is not saved yet. Copy those changes "
+            "from the namespace’s page, then press Save draft."
+        )
 
 
 def _act(request: HttpRequest, form: DraftForm, action: str) -> HttpResponse:

@@ -149,6 +149,18 @@ def test_a_revision_under_way_does_not_undo_a_correction(namespace, owner, exper
     assert (current().registrant, current().purpose) == (NEW, "Names mosses too.")
 
 
+def test_a_form_that_was_opened_before_a_correction_says_so(as_, owner, registrar):
+    client = as_(owner)
+    form = client.get("/requests/new/?revise=herbarium")
+    correct(current(), registrar, {"registrant": NEW}, "It has moved.")
+    page = press(client, form, "Save draft", purpose="Names mosses too.")
+    assert "was published after you opened this page" in text(page)
+    assert not Draft.objects.exclude(base=None)
+    press(client, page, "Save draft", registrant=NEW)
+    draft = Draft.objects.get(base=current())
+    assert (draft.registrant, draft.purpose) == (NEW, "Names mosses too.")
+
+
 def test_a_round_is_not_shown_as_undoing_a_later_correction(client, namespace, owner, registrar):
     request = revision_of(namespace, owner, purpose="Names mosses too.")
     correct(current(), registrar, {"registrant": NEW}, "It has moved.")
