@@ -1,6 +1,7 @@
 """The rule that a move leaves: whom it holds for, and how it ends."""
 
 import base64
+from unittest.mock import Mock
 
 import pytest
 from django.core.management import call_command
@@ -10,6 +11,8 @@ from namespaces.links import moving
 from namespaces.links.move_rules import retire
 from namespaces.links.upgrades import upgrade_moves
 from namespaces.models import Depositor, MoveRule, Name, NameBatch
+from namespaces.names.writing import beginnings
+from namespaces.names.writing.address_moves import Move
 from namespaces.names.writing.batches import write_names
 from namespaces.people.tokens import make_token
 from namespaces.refusals import NotAllowed, Refused, Stale
@@ -300,6 +303,22 @@ def test_writing_asks_once_whether_there_are_rules(branch, owner, django_assert_
     with django_assert_max_num_queries(100) as queries:
         write_names([{"urn": f"{PREFIX}{each}1", "urls": [A]} for each in "abcde"], OPERATOR)
     assert sum("moverule" in each["sql"] for each in queries) == 1
+
+
+def test_an_address_is_not_compared_with_each_of_many_rules(north, branch, monkeypatch):
+    batch = NameBatch.objects.create()
+    MoveRule.objects.bulk_create(
+        MoveRule(branch=branch, batch=batch, old=f"{A}{n}/", new=f"{B}{n}/") for n in range(200)
+    )
+    applied = Mock(wraps=Move.applied_to)
+    compared = Mock(wraps=beginnings.begins_with)
+    monkeypatch.setattr(Move, "applied_to", lambda *both: applied(*both))
+    monkeypatch.setattr(beginnings, "begins_with", compared)
+    write_names([{"urn": f"{PREFIX}x{n}", "urls": [f"{A}{n}/a"]} for n in range(200)], north)
+    assert urls_of(f"{PREFIX}x199") == [f"{B}199/a"]
+    assert applied.call_count + compared.call_count < 20 * 200
+    with pytest.raises(Refused, match="or one of 181 more"):
+        gives(north, f"{C}1")
 
 
 def as_before_rules(old, new, url, *, is_followed=True):

@@ -7,18 +7,21 @@ One that was given in an old spelling also has `rules`: the MoveRules that chang
 """
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import Any
 
 from namespaces.models import Depositor
-from namespaces.names.addresses import as_uri, begins_with
+from namespaces.names.addresses import as_uri
 from urnkit.urn import limits
 
 from .address_moves import Move
+from .beginnings import Beginnings
 from .move_rules import NO_MOVES, Moves
 from .problems import Advice, BadRow
 from .storage import Record
 
 ARCHIVE_URLS = 5  # that one archive may give a name, so that it cannot crowd its owner out
+STARTS_SHOWN = 20
 NOTHING_YET: Record = {"urls": [], "deposits": []}
 
 
@@ -35,11 +38,18 @@ def depositor_among(depositors: Sequence[Depositor], old: Record | None) -> Depo
 
 
 def is_allowed(url: str, depositor: Depositor) -> bool:
-    return not depositor.starts or any(begins_with(url, each) for each in depositor.starts)
+    return not depositor.starts or _indexed(tuple(depositor.starts)).cover(url)
+
+
+@lru_cache(64)  # Each move can add a beginning, so there may be very many.
+def _indexed(starts: tuple[str, ...]) -> Beginnings:
+    return Beginnings(starts)
 
 
 def outside_starts(url: str, depositor: Depositor) -> BadRow:
-    starts = " or ".join(depositor.starts)
+    starts = " or ".join(depositor.starts[:STARTS_SHOWN])
+    if len(depositor.starts) > STARTS_SHOWN:
+        starts += f" or one of {len(depositor.starts) - STARTS_SHOWN:,} more"
     message = (
         f"{url} is not an address of “{depositor}”, since those begin with {starts} "
         "(a maintainer of the branch can allow others)."

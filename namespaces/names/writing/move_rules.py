@@ -5,12 +5,14 @@ moves to its end, a move back cancels the first, and nothing can go round for ev
 """
 
 import copy
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from namespaces.models import Branch, Depositor, MoveRule
 from namespaces.names.addresses import begins_with
 
 from .address_moves import Move
+from .beginnings import Beginnings
 from .problems import Advice
 
 
@@ -20,41 +22,42 @@ class Moves:
     def __init__(self, rules: Sequence[MoveRule] = ()) -> None:
         self.rules = rules
         self._steps = [(rule, Move.of(rule)) for rule in rules]
-        # One quick test passes over nearly every address that no rule takes.
-        self._beginnings = tuple(rule.old.lower().removesuffix("/") for rule in rules)
+        self._olds = Beginnings(rule.old for rule in rules)
+        self._latest = {move: rule.pk for rule, move in self._steps}
         self._widened: dict[int, Depositor] = {}
 
     def follow(self, url: str) -> tuple[str, list[int]]:
         """Return where an address is now, and the primary keys of the rules that took it there."""
-        taken_by = list[int]()
-        if not url.lower().startswith(self._beginnings):
-            return url, taken_by
-        for rule, move in self._steps:
-            # A retired rule still passes on what an earlier one sends to its old beginning.
-            if rule.retired and not taken_by:
+        path = list(self._path(url))
+        return (path[-1][1] if path else url), [rule.pk for rule, _ in path]
+
+    def _path(self, url: str, *, with_retired: bool = False) -> Iterator[tuple[MoveRule, str]]:
+        """Yield each rule that moves an address on, and where to."""
+        waiting = self._olds.candidates(url)
+        while waiting:
+            position = waiting.pop(0)
+            rule, move = self._steps[position]
+            if rule.retired and not with_retired:
                 continue
             target = move.applied_to(url)
             if target != url:
-                url = target
-                taken_by.append(rule.pk)
-        return url, taken_by
+                yield rule, target
+                # A retired rule still passes on what an earlier one sends to its old beginning.
+                url, with_retired = target, True
+                waiting = [later for later in self._olds.candidates(url) if later > position]
 
     def target_of(self, url: str) -> str:
         return self.follow(url)[0]
 
     def latest_rule_of(self, move: Move) -> int | None:
         """Return the primary key of the rule that a move has left, if it has left one."""
-        for rule, each in reversed(self._steps):
-            if each == move:
-                return rule.pk
-        return None
+        return self._latest.get(move)
 
     def spellings(self, url: str) -> Iterator[str]:
         """Yield an address, and what each move made of it, even one whose rule is retired."""
         yield url
-        for _, move in self._steps:
-            url = move.applied_to(url)
-            yield url
+        for _, target in self._path(url, with_retired=True):
+            yield target
 
     def earlier_lists(self, urls: list[str]) -> Iterator[list[str]]:
         """Yield what a list of addresses was before each move, beginning with the latest."""
@@ -64,15 +67,27 @@ class Moves:
 
     def starts_after(self, starts: list[str]) -> list[str]:
         """Return a depositor's allowed beginnings, with those to which maintainers moved them."""
-        added = list[str]()
-        for rule, move in self._steps:
+        allowed = Beginnings()
+        within = defaultdict[int, list[int]](list)  # for each rule, the starts that it may move
+
+        def allow(start: str) -> None:
+            for position in self._olds.candidates(start):
+                within[position].append(len(allowed.starts))
+            allowed.add(start)
+
+        for start in starts:
+            allow(start)
+        for position, (rule, move) in enumerate(self._steps):
             if rule.depositor_id:  # A depositor cannot allow itself more.
                 continue
-            for start in list(added) if rule.retired else starts + added:
+            for number in sorted({*within[position], *allowed.candidates(move.old)}):
+                if rule.retired and number < len(starts):
+                    continue
+                start = allowed.starts[number]
                 target = move.new if begins_with(move.old, start) else move.applied_to(start)
-                if not any(begins_with(target, each) for each in starts + added):
-                    added.append(target)
-        return starts + added
+                if target != start and not allowed.cover(target):
+                    allow(target)
+        return allowed.starts
 
     def widened(self, depositor: Depositor) -> Depositor:
         """Return the depositor with `starts_after` as its starts. It is a copy, not to be saved."""

@@ -1,0 +1,32 @@
+"""Find the beginnings that fit an address, without comparing it with each of them."""
+
+from collections.abc import Iterable
+
+from namespaces.names.addresses import begins_with
+
+
+class Beginnings:
+    """A list of beginnings of addresses, with an index."""
+
+    def __init__(self, starts: Iterable[str] = ()) -> None:
+        self.starts: list[str] = []
+        self._positions: dict[str, list[int]] = {}
+        self._lengths: set[int] = set()
+        for start in starts:
+            self.add(start)
+
+    def add(self, start: str) -> None:
+        key = start.lower().removesuffix("/")
+        self._positions.setdefault(key, []).append(len(self.starts))
+        self._lengths.add(len(key))
+        self.starts.append(start)
+
+    def candidates(self, url: str) -> list[int]:
+        """Return the positions of all that an address begins with, and of a few near misses."""
+        url = url.lower()
+        keys = {url[:length] for length in self._lengths}
+        return sorted(position for key in keys for position in self._positions.get(key, ()))
+
+    def cover(self, url: str) -> bool:
+        """Return whether an address begins with any of them."""
+        return any(begins_with(url, self.starts[each]) for each in self.candidates(url))
