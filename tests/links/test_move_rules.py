@@ -133,6 +133,8 @@ def test_a_maintainers_old_address_is_kept_with_a_warning(north, move, owner):
         ([(A, f"{A}repo/")], f"{A}2", f"{A}repo/2"),
         ([(A, f"{A}repo/")], f"{A}repo/2", f"{A}repo/2"),
         ([(A, f"{A}repo/"), (f"{A}repo/", A)], f"{A}2", f"{A}2"),
+        ([(A, B), (B, f"{A}new/")], f"{A}2", f"{A}new/2"),
+        ([(A, f"{A}v1/"), (f"{A}v1/", f"{A}v2/")], f"{A}2", f"{A}v2/2"),
         ([(f"{A}1", f"{B}1")], f"{A}12", f"{A}12"),
         ([(f"{A}1", f"{B}1")], f"{B}1/2", f"{B}1/2"),
     ],
@@ -141,6 +143,21 @@ def test_an_address_follows_the_moves_in_their_order(north, move, moves, given, 
     for old, new in moves:
         move(old, new)
     assert gives(north, given) == gives(north, given) == gives(north, recorded) == [recorded]
+    assert gives(north, recorded, urn=f"{PREFIX}2") == [recorded]
+
+
+def test_a_rule_leaves_the_place_to_which_a_later_move_has_led(north, move):
+    """The old software goes to B, and the new one, tried out at C, takes its place."""
+    Depositor.objects.update(starts=[A, C])
+    gives(north, f"{C}items/2", urn=f"{PREFIX}2")
+    move(A, B)
+    last = move(C, A)
+    assert gives(north, f"{A}items/3", urn=f"{PREFIX}3") == [f"{A}items/3"]
+    assert gives(north, f"{A}1") == [f"{B}1"]
+    record(URN, update=True, urls=[f"{C}1"], remove_urls=[f"{B}1"])
+    assert gives(north, f"{A}1") == [f"{C}1"]
+    undo(last, OPERATOR)
+    assert gives(north, f"{A}4", urn=f"{PREFIX}4") == [f"{B}4"]
 
 
 def test_a_depositor_is_allowed_only_what_its_own_beginnings_became(north, move):

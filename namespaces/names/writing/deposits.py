@@ -111,7 +111,7 @@ class Addresses:
         """Return the address that the writer means. Only a depositor's follows the moves."""
         if not self.depositor or url in self.own:
             return url
-        target = self.moves.target_of(url)
+        target = self.moves.target_of(url, self.deposits)
         # Someone else's old address is only being repeated, unless it stands for one of its own.
         return url if url in self.urls and target not in self.own else target
 
@@ -133,7 +133,7 @@ class Addresses:
                 if target != url:
                     advice.append(Advice("url-moved", f"{url} has moved, and is taken as {target}"))
                 if target not in targets:
-                    self._moved_by[target] = self.moves.follow(url)[1]
+                    self._moved_by[target] = self.moves.follow(url, self.deposits)[1]
         return meant
 
     def _own_among(

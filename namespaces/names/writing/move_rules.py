@@ -2,11 +2,14 @@
 
 The rules apply in the order of their moves, each at most once. So an address follows a chain of
 moves to its end, a move back cancels the first, and nothing can go round for ever.
+
+A later move may lead into a rule's old beginning, as /v1/ → /v2/ does after / → /v1/. An address
+there is a new one, which the rule leaves alone.
 """
 
 import copy
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 
 from namespaces.models import Branch, Depositor, MoveRule
 from namespaces.names.addresses import begins_with
@@ -23,31 +26,48 @@ class Moves:
         self.rules = rules
         self._steps = [(rule, Move.of(rule)) for rule in rules]
         self._olds = Beginnings(rule.old for rule in rules)
+        self._news = Beginnings(rule.new for rule in rules)
         self._latest = {move: rule.pk for rule, move in self._steps}
         self._widened: dict[int, Depositor] = {}
 
-    def follow(self, url: str) -> tuple[str, list[int]]:
-        """Return where an address is now, and the primary keys of the rules that took it there."""
-        path = list(self._path(url))
+    def follow(self, url: str, known: Container[str] = ()) -> tuple[str, list[int]]:
+        """Return where an address is now, and the primary keys of the rules that took it there.
+
+        `known` has what the writer gave the name before. An address that leads there is old, even
+        if it looks like a new one.
+        """
+        path = self._path(url, lambda position: not self.rules[position].retired)
+        if path and path[-1][1] not in known:
+            path = self._path(url, lambda position: self._takes_first(position, url))
         return (path[-1][1] if path else url), [rule.pk for rule, _ in path]
 
-    def _path(self, url: str, *, with_retired: bool = False) -> Iterator[tuple[MoveRule, str]]:
-        """Yield each rule that moves an address on, and where to."""
+    def target_of(self, url: str, known: Container[str] = ()) -> str:
+        return self.follow(url, known)[0]
+
+    def _path(self, url: str, may_begin: Callable[[int], bool]) -> list[tuple[MoveRule, str]]:
+        """Return each rule that moves an address on, and where to.
+
+        `may_begin` says, by its position, whether a rule may be the first. Any may come later, so
+        a retired rule still passes on what an earlier one sends to its old beginning.
+        """
+        path = list[tuple[MoveRule, str]]()
         waiting = self._olds.candidates(url)
         while waiting:
             position = waiting.pop(0)
             rule, move = self._steps[position]
-            if rule.retired and not with_retired:
-                continue
             target = move.applied_to(url)
-            if target != url:
-                yield rule, target
-                # A retired rule still passes on what an earlier one sends to its old beginning.
-                url, with_retired = target, True
+            if target != url and (path or may_begin(position)):
+                path.append((rule, target))
+                url = target
                 waiting = [later for later in self._olds.candidates(url) if later > position]
+        return path
 
-    def target_of(self, url: str) -> str:
-        return self.follow(url)[0]
+    def _takes_first(self, position: int, url: str) -> bool:
+        """Return whether a rule is in force, and no later move has made the address a new one."""
+        rule, move = self._steps[position]
+        later = (self._steps[each][1] for each in self._news.candidates(url) if each > position)
+        is_new = any(each.has_arrived(url) and move.takes(each.new) for each in later)
+        return not (rule.retired or is_new)
 
     def latest_rule_of(self, move: Move) -> int | None:
         """Return the primary key of the rule that a move has left, if it has left one."""
@@ -56,7 +76,7 @@ class Moves:
     def spellings(self, url: str) -> Iterator[str]:
         """Yield an address, and what each move made of it, even one whose rule is retired."""
         yield url
-        for _, target in self._path(url, with_retired=True):
+        for _, target in self._path(url, lambda _: True):
             yield target
 
     def earlier_lists(self, urls: list[str]) -> Iterator[list[str]]:
