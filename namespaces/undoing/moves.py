@@ -11,7 +11,7 @@ from namespaces.links.move_rules import maintained_under
 from namespaces.models import MoveRule, Name, NameBatch
 from namespaces.names.reading.listing import windows_of
 from namespaces.names.writing.address_moves import Move
-from namespaces.names.writing.deposits import with_copies_last
+from namespaces.names.writing.deposits import with_copies_last, without_rules
 from namespaces.names.writing.storage import Record
 from namespaces.rights import Actor
 
@@ -111,7 +111,7 @@ class RecordedSince:
             origin = self.moves[rules[-1]].origin_of(url)
             if origin == url:  # A later move has taken it further.
                 continue
-            unmarked = {key: value for key, value in deposit.items() if key != "rules"}
+            unmarked = without_rules(deposit)
             before = unmarked | {"url": origin}
             if rules[:-1]:
                 before["rules"] = rules[:-1]

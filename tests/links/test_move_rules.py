@@ -160,6 +160,13 @@ def test_a_rule_leaves_the_place_to_which_a_later_move_has_led(north, move):
     assert gives(north, f"{A}4", urn=f"{PREFIX}4") == [f"{B}4"]
 
 
+def test_what_a_rule_recorded_can_be_moved_back_and_forth(north, move):
+    move(A, B)
+    gives(north, f"{A}2")
+    move(B, A), move(A, B)
+    assert urls_of() == [f"{B}2"]
+
+
 def test_a_depositor_is_allowed_only_what_its_own_beginnings_became(north, move):
     Depositor.objects.update(starts=[f"{A}1"])
     batch = move(A, B)

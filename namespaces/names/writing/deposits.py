@@ -101,7 +101,7 @@ class Addresses:
         staying = {url for url in self.urls if url not in new}
         new_urls = [new.get(url, url) for url in self.urls if new.get(url) not in staying]
         deposits = [
-            each | {"url": new[url]} if url in new else each
+            without_rules(each) | {"url": new[url]} if url in new else each
             for url, each in self.deposits.items()
             if new.get(url) not in staying and not (url in self.removed and url in new_urls)
         ]
@@ -224,6 +224,11 @@ class Addresses:
         if url in self.own:
             return list(self.deposits.get(url, {}).get("rules", ()))
         return self._moved_by.get(url, [])
+
+
+def without_rules(deposit: Record) -> Record:
+    """Return a deposit that no longer says which move rules led to its address."""
+    return {key: value for key, value in deposit.items() if key != "rules"}
 
 
 def with_copies_last(urls: Iterable[str], deposits: list[Record]) -> Record:
