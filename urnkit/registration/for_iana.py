@@ -7,9 +7,9 @@ from textwrap import indent
 from typing import Any
 
 from urnkit.grammar import TRANSFORMS, VALIDATORS, Rules, Step
-from urnkit.grammar.abnf.find_in_prose import find_abnf, find_abnf_lines
+from urnkit.grammar.abnf.find_in_prose import find_abnf_lines
 from urnkit.grammar.abnf.parse_rules import defined_names, known_rules, read_abnf
-from urnkit.grammar.abnf.rule_texts import joined, rule_texts, with_abnf
+from urnkit.grammar.abnf.rule_texts import grammars_in, joined, overlaid, rule_texts, with_abnf
 from urnkit.grammar.abnf.tokens import tokenize
 from urnkit.grammar.automata import alphabet
 from urnkit.grammar.automata.automaton import search
@@ -52,30 +52,27 @@ def write_for_iana(template: Template, rules: Rules | None = None) -> str:
 
 
 def _with_grammar(syntax: str, rules: Rules, nid: str) -> str:
-    """Return Syntax with the grammar of the rules in it once, changed as little as can be."""
+    """Return Syntax with the grammar of the rules in it. All that it had stays."""
     abnf = clean_text(rules.abnf)
     if not abnf or _holds_grammar(syntax, rules, nid):
         return syntax
     note = "\n\n" + wrap_prose(_BORROWED, _WIDTH) if _borrows_rules(abnf) else ""
-    appended = f"{syntax}\n\n{_LEAD}\n\n{indent(abnf, INDENT)}{note}"
-    # Only a fence sets apart a grammar that could pass for prose, or that has prose in it.
-    fenced = f"```abnf\n{abnf}\n```"
-    written = find_abnf(syntax)
-    if not written:
-        choices = [appended, f"{syntax}\n\n{_LEAD}\n\n{fenced}{note}"]
-    else:
-        # A rule that only Syntax has, such as one for a q-component, stays if it can.
-        names, own = _rule_names(abnf), rule_texts(find_abnf_lines(syntax))
-        others = [rule for rule in own if rule.key not in names]
-        choices = [appended] if others == own else []
-        for block in (f"{abnf}\n{joined(others)}", abnf, fenced):
-            choices.append(with_abnf(syntax, block) + note)
-    return next((each for each in choices if _holds_grammar(each, rules, nid)), choices[-1])
+    own = rule_texts(find_abnf_lines(syntax))
+    if _rule_names(abnf) & {rule.key for rule in own}:
+        completed = with_abnf(syntax, overlaid(abnf, own))
+        if _holds_grammar(completed, rules, nid):
+            return completed + note
+    return f"{syntax}\n\n{_LEAD}\n\n{indent(abnf, INDENT)}{note}"
 
 
 def _holds_grammar(syntax: str, rules: Rules, nid: str) -> bool:
-    """Return whether the ABNF in a text stands alone, and accepts the names that the rules do."""
-    abnf = find_abnf(syntax)
+    """Return whether the last grammar in a text is that of the rules. Others may be quotations."""
+    grammars = grammars_in(syntax)
+    return bool(grammars) and _is_equivalent(joined(grammars[-1]), rules, nid)
+
+
+def _is_equivalent(abnf: str, rules: Rules, nid: str) -> bool:
+    """Return whether some ABNF stands alone, and accepts the names that the rules do."""
     grammar = read_abnf(abnf)[0]
     if grammar is not None and grammar == read_abnf(rules.abnf)[0]:
         return True

@@ -47,7 +47,6 @@ def test_it_has_only_the_fields_and_they_read_back():
         f"{LONG}\n```abnf\n{ABNF}\n```\n{LONG}",
         f"{LONG}\n\n   number = 1*DIGIT\n\n{LONG}",
         f"{LONG}\n\n   <NSS> ::= <code> ':' <number>\n\n{LONG}",
-        f"{LONG}\n\n   NSS = 1*ALPHA\n\n{LONG}",
     ],
 )
 def test_the_grammar_is_in_syntax_once(syntax):
@@ -55,6 +54,22 @@ def test_the_grammar_is_in_syntax_once(syntax):
     assert find_abnf(written) == ABNF
     assert written.count("number = ") == 1
     assert " ".join(written.split()).count(LONG.strip()) == syntax.count(LONG)
+
+
+@pytest.mark.parametrize(
+    "own",
+    [
+        "<NSS> ::= <herbarium> ':' <accession>\n<accession> ::= <digit> | <accession> <digit>",
+        'NSS = code ":" number\ncode = <a code from the Index Herbariorum>\nnumber = 1*DIGIT',
+        "NSS = 1*ALPHA ; as it was once published",
+        "number = 1*DIGIT ; as stamped on the sheet",
+    ],
+)
+def test_no_line_of_the_grammar_in_syntax_is_lost(own):
+    written = read_back(replace(SHEETS, syntax=f"So:\n\n{own}"), Rules(ABNF))
+    lines = [line.strip() for line in written.syntax.split("\n")]
+    assert {*own.split("\n"), *ABNF.split("\n")[:2]} <= set(lines)
+    assert read_back(written, Rules(ABNF)) == written
 
 
 def test_a_rule_that_only_syntax_has_is_kept():
