@@ -3,7 +3,7 @@
 A file goes in, and Templates with findings come out. `formats` turns the file into plain lines,
 `reading` finds the fields of `template` in them, and `lint` judges what they say. `writing` is
 the way back to text, with a namespace's rules if it has any. `for_iana` writes the file that is
-sent to IANA, whose prose `wrapping` fits to the page.
+sent to IANA, which `plain_prose` rids of Markdown and `wrapping` fits to the page.
 """
 
 from .for_iana import write_for_iana

@@ -20,6 +20,7 @@ from urnkit.grammar.matching.matcher import Matcher
 from .formats.line_writer import INDENT
 from .lint.check_topics import speaks_of_equivalence
 from .lint.mentioned_urns import example_urns
+from .plain_prose import without_fences, without_inline_marks
 from .template.fields import Template
 from .template.text import clean_text
 from .wrapping import wrap_prose
@@ -42,12 +43,14 @@ def write_for_iana(template: Template, rules: Rules | None = None) -> str:
     """
     rules = rules or Rules()
     texts = {
-        key: wrap_prose(clean_text(text), _WIDTH, reflows=key != "registrant")
+        key: wrap_prose(without_inline_marks(clean_text(text)), _WIDTH, reflows=key != "registrant")
         for key, text in template.texts().items()
     }
     syntax = _with_grammar(texts["syntax"], rules, template.nid.lower())
     additions = (wrap_prose(each, _WIDTH) for each in _unsaid(template, rules))
     texts["syntax"] = "\n\n".join([syntax, *additions])
+    # Last of all, since a fence tells the steps above what is no prose.
+    texts = {key: without_fences(text) for key, text in texts.items()}
     return write_template(replace(template, **texts))  # type: ignore[arg-type]
 
 

@@ -84,6 +84,25 @@ def test_an_equivalent_grammar_in_syntax_stays_as_it_was_written():
     assert read_back(replace(SHEETS, syntax=syntax), Rules(ABNF)).syntax == syntax
 
 
+@pytest.mark.parametrize(
+    ("typed", "sent"),
+    [
+        ("It **MUST** be *very* short.", "It MUST be very short."),
+        ("**Two\nlines, `code`**: `a*b*` and `**`", 'Two\nlines, code: a*b* and "**"'),
+        ('Parts end in `:` or `"."`.', 'Parts end in ":" or ".".'),
+        ("See [the `x` book](https://example.org/a).", "See the x book <https://example.org/a>."),
+        ("### Parts\n\n* one\n* two", "Parts\n\n* one\n* two"),
+        ("So:\n```json\n**a** `b`\n```\nEnd.", "So:\n\n   **a** `b`\n\nEnd."),
+        ("So:\n\n`NSS = *DIGIT`", "So:\n\nNSS = *DIGIT"),
+        ('NSS = *ALPHA "**" *DIGIT "**" / "`" ; `a` *b*', None),
+        ('Use *DIGIT or 1*ALPHA, *("-" 2*4DIGIT) and urn:sheets:*.', None),
+        ("""Neither "`" nor "`", as `one' and `two' say. 2**8 or 2**16.""", None),
+    ],
+)
+def test_markdowns_marks_go_and_abnfs_stay(typed, sent):
+    assert read_back(replace(SHEETS, purpose=typed)).purpose == (sent or typed)
+
+
 def test_every_builtin_grammar_reads_back():
     for nid in builtin_nids():
         abnf = builtin_rules(nid).abnf
