@@ -12,12 +12,13 @@ from django.utils import timezone
 from namespaces.models import Branch, HistoryAction, Name, Namespace, OfferedPost
 from namespaces.models.key_field import starting_with
 from namespaces.names.history import entry_for, require_reason
-from namespaces.names.prefixes import Prefix, read_prefix, separator_for, split_prefix
+from namespaces.names.prefixes import Prefix, key_start, read_prefix, separator_for, split_prefix
 from namespaces.names.snapshot import NamespaceSnapshot, changing_branches, rules_digest
 from namespaces.refusals import Conflict, Refused
 from namespaces.rights import OPERATOR, Actor, drop_invitations, maintainers_of
 from registry.accounts.models import Account
 from registry.outbox.compose import write_to
+from urnkit.grammar.matching.matcher import Matcher
 from urnkit.urn import limits
 from urnkit.urn.prefix_map import PrefixMap
 
@@ -106,11 +107,7 @@ def propose(snapshot: NamespaceSnapshot, text: str) -> Proposal:
     if prefix.spelling[-1].isalnum():
         mark = separator_for(prefix, snapshot.matcher)
         safer = mark and prefix.spelling + mark
-        warnings.append(
-            f"{prefix.spelling} ends in a letter or digit, so it also takes every name that merely "
-            "begins so, such as those of "
-            f"{prefix.spelling}{'0' if prefix.spelling[-1].isdigit() else 'x'}."
-        )
+        warnings.append(_about_open_end(prefix, snapshot.matcher))
     elif prefix.key[-1] != prefix.spelling[-1]:
         warnings.append(
             f"This namespace ignores “{prefix.spelling[-1]}” there, so the branch takes every name "
@@ -125,6 +122,26 @@ def propose(snapshot: NamespaceSnapshot, text: str) -> Proposal:
         each for each in inside.by_prefix.values() if each.parent_id == (parent and parent.pk)
     ]
     return Proposal(prefix, parent, enclosed, warnings, safer)
+
+
+def _about_open_end(prefix: Prefix, matcher: Matcher) -> str:
+    """Return which names a prefix takes, if it ends in a letter or digit."""
+    _, start = split_prefix(prefix.spelling)
+    key = prefix.key.removeprefix(f"urn:{prefix.nid}:")
+    if start.endswith("0") and not (key_start(matcher, start + "1") or key).startswith(key):
+        return (
+            f"This namespace ignores leading zeros, so {prefix.spelling} takes only the number "
+            f"zero, and not {prefix.spelling}1."
+        )
+    if start[-1].isdigit() and key.count("0") < start.count("0"):
+        return (
+            "This namespace ignores leading zeros, so the branch takes every name whose key begins "
+            f"with {prefix.key}, such as {prefix.key}0."
+        )
+    return (
+        f"{prefix.spelling} ends in a letter or digit, so it also takes every name that merely "
+        f"begins so, such as those of {prefix.spelling}{'0' if start[-1].isdigit() else 'x'}."
+    )
 
 
 def _slips_in(spelling: str) -> list[str]:

@@ -98,6 +98,21 @@ def test_warnings(owner, prefix, warning, safer):
     assert (warning in proposal.warnings[0], proposal.safer) == (True, safer)
 
 
+def test_a_warning_is_true_where_leading_zeros_are_ignored(owner, expert):
+    registered(owner, expert, abnf="NSS = 1*DIGIT", equivalence="ignore-leading-zeros")
+    for number in ("0", "001", "10", "15"):
+        record(f"urn:herbarium:{number}")
+    for start, said, count in [
+        ("00", "only the number zero, and not urn:herbarium:001", 1),
+        ("0", "only the number zero", 1),
+        ("01", "whose key begins with urn:herbarium:1,", 3),
+        ("10", "merely begins so", 1),
+    ]:
+        doubts = delegation.plan("herbarium", [f"urn:herbarium:{start}"], Actor(owner)).doubts
+        assert said in doubts
+        assert f"hands over {count} recorded" in doubts
+
+
 def test_branches_nest_sixteen_deep(owner):
     for depth in range(16):
         make_branch("urn:example:" + "a:" * depth, owner)
