@@ -7,7 +7,7 @@ from namespaces.models import Draft, OfferedPost, Request, Round
 from namespaces.people.invitations import accept_invitation, invite
 from registry.jobs.models import Job
 from registry.jobs.running import claim, run
-from tests.factories import TEXTS, drafted, record, registered
+from tests.factories import TEXTS, drafted, record, registered, submitted
 from tests.pages import buttons, press, text
 
 SUBMIT, ANYWAY = "Submit for review", "Submit anyway"
@@ -39,6 +39,15 @@ def test_either_page_of_a_double_click_can_submit(client, form):
     press(client, form, SUBMIT)
     press(client, first, ANYWAY)
     assert Round.objects.exists()
+
+
+def test_going_back_after_submit_anyway_saves_nothing(client, owner):
+    form = client.get(f"/requests/{submitted(owner).pk}/edit/")
+    typed = NO_CONTACT | {"cover_note": "For round 2."}
+    press(client, press(client, form, SUBMIT, **typed), ANYWAY)
+    page = press(client, form, SUBMIT, **typed)  # Back sends the first form again.
+    assert "Submit round 2" in text(page)
+    assert (Draft.objects.get().cover_note, Round.objects.count()) == ("", 2)
 
 
 def test_those_of_a_preview_have_been_seen(client, form):
