@@ -143,7 +143,7 @@ class RequestAdmin(RecordAdmin[Request]):
             raise workflow.Refused("Press one of the buttons.")
         elif confirmation := self.decide(request, req, Action(name), form):
             return confirmation
-        messages.success(request, f"You {Action(name).label}. {self.outcome(req)}")
+        messages.success(request, f"You {Action(name).label}. {self.outcome(req)}".strip())
         return redirect(request.path)
 
     def decide(
@@ -190,6 +190,8 @@ class RequestAdmin(RecordAdmin[Request]):
             return f"“{req.nid}” is published at version {req.round.version}."
         if req.state == State.CHANGES_REQUESTED:
             return "It is the registrant’s turn."
+        if req.state == State.REJECTED:
+            return ""  # "You rejected the request" has said it.
         if req.state != State.IN_REVIEW:
             return f"The request is now {req.get_state_display().lower()}."
         is_ready = req.track == Track.COMMUNITY and not workflow.why_not_ready(req)
@@ -218,7 +220,6 @@ class RequestAdmin(RecordAdmin[Request]):
             obstacle=obstacle,
             can_register=Action.REGISTER in actions and not obstacle,
             has_conflict=Action.SUGGEST not in actions and workflow.has_conflict(account, req),
-            why_not_reopen=why_not_reopen(req) if Action.REOPEN in actions else None,
             appeal=open_appeals().filter(request=req).first() if not req.is_open else None,
             question=self.question(req),
             origin="admin",

@@ -57,6 +57,32 @@ def test_the_confirmation_lists_what_is_left_open(as_, owner, expert):
     ]
 
 
+def test_a_field_with_several_open_threads_is_named_once(as_, owner, expert):
+    request = submitted(owner)
+    for field in ("syntax", "purpose", "syntax"):
+        workflow.comment(
+            request, expert, f"A remark on {field}, of {request.events.count()}.", [field]
+        )
+    workflow.take_position(request, expert, Stance.APPROVE)
+    assert left_open(as_(expert), request) == ["3 open threads: Syntax (2), Purpose"]
+
+
+def test_a_rejection_is_announced_once(as_, owner, expert):
+    client = as_(expert)
+    page = press(client, review(client, submitted(owner)), "Reject", note="Private use only.")
+    said = text(press(client, page, "Confirm"))
+    assert ("You rejected the request." in said, "is now rejected" in said) == (True, False)
+
+
+def test_no_reopening_is_promised_once_the_only_author_has_left(
+    client, as_, rejected, owner, expert
+):
+    assert "can reopen" in text(client.get(rejected.get_absolute_url()))
+    close_account(owner, owner)
+    for page in (client.get(rejected.get_absolute_url()), review(as_(expert), rejected)):
+        assert ("can reopen" in text(page), text(page).count("cannot be reopened")) == (False, 1)
+
+
 def test_the_fast_tracks_advice_is_mentioned(as_, owner, expert, second_expert, registrar):
     request = submitted(owner, track="fast", body=make_body(registrar, owner))
     workflow.take_position(request, expert, Stance.OBJECT, "Unsound.")

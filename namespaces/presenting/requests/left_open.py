@@ -11,12 +11,10 @@ from namespaces.models.thread import STARTS_THREAD, is_resolved
 from namespaces.workflow import asked_but_unmet
 from namespaces.workflow.discussion.questions import open_questions
 
-MOST_LISTED = 20
-
 
 class Threads(NamedTuple):
     total: int
-    links: list[tuple[str, str]]  # the field and the address of the first few
+    links: list[tuple[str, str]]  # for each field, its label and the address of its first thread
 
 
 def left_open(req: Request) -> dict[str, Any]:
@@ -36,9 +34,13 @@ def left_open(req: Request) -> dict[str, Any]:
 
 def _threads(req: Request, events: QuerySet[Event]) -> Threads | None:
     rows = events.values_list("thread", "thread__fields", "comment", "comment__fields")
-    links = []
-    for thread, fields_of_thread, comment, own_fields in rows[:MOST_LISTED]:
+    by_field: dict[str, list[int]] = {}
+    for thread, fields_of_thread, comment, own_fields in rows:
         fields = fields_of_thread or own_fields
         label = TOPICS[fields[0]] if fields else "The whole template"
-        links.append((label, reverse("thread", args=[req.pk, thread or comment])))
-    return Threads(events.count(), links) if links else None
+        by_field.setdefault(label, []).append(thread or comment)
+    links = []
+    for label, threads in by_field.items():
+        count = f" ({len(threads)})" if len(threads) > 1 else ""
+        links.append((label + count, reverse("thread", args=[req.pk, threads[0]])))
+    return Threads(len(rows), links) if links else None

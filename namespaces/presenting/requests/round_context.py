@@ -11,6 +11,7 @@ from namespaces.models.thread import STARTS_THREAD
 from namespaces.presenting.discussion.topics import discussion
 from namespaces.presenting.paging_by_size import EVENT_SIZE, event_key, first_keys
 from namespaces.workflow import asked_but_unmet, why_stuck
+from namespaces.workflow.requests.decisions import why_not_reopen
 from namespaces.workflow.requests.findings import current_findings
 from registry.accounts.models import Account
 from urnkit.grammar import RegisteredNamespace, Unresolvable, Verdict, check_urn, resolve
@@ -45,6 +46,7 @@ def round_context(
         **discussion(req, shown, query, actions),
         "stages": stages(req),
         "stuck": why_stuck(req),
+        "why_not_reopen": why_not_reopen(req) if req.state == State.REJECTED else None,
         "positions": shown.positions.select_related("expert"),
         "rivals": req.rivals()[:MOST_RIVALS],
         "has_report": any(event.action == Action.REPORT for event in milestones),
