@@ -6,6 +6,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from namespaces.models import Draft, Request
 from tests.factories import drafted, registered
 from tests.pages import buttons, form_data, html, press, text
+from tests.urnkit.registration.lint.test_check_syntax import DOCUMENT
 from urnkit.grammar import RULE_LABELS
 from urnkit.registration import lint_reading, read_document
 from urnkit.urn import NidSet
@@ -91,3 +92,9 @@ def test_the_model_has_no_finding_and_can_be_submitted(client):
     press(client, page, "Submit for review")
     submitted = Request.objects.get().round
     assert (submitted.findings, submitted.rules) == ([], reading.rules.as_dict())
+
+
+def test_a_grammar_that_is_taken_from_another_section_is_shown(client):
+    document = DOCUMENT.format(syntax="See Section 2.", start="sheet-name", lead="")
+    (taken,) = html(upload(client, document.encode())).xpath("//section[@class='card']/pre")
+    assert taken.text.split() == ["sheet-name", "=", "serial", "serial", "=", "4DIGIT"]

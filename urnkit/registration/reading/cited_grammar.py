@@ -25,6 +25,12 @@ _POINTS_WITHIN = re.compile(
     r"\b(?:this (?:document|specification|memo|draft)|above|below|figure \d)\b"
     r"|\[[a-z][\w-]*\]|\]\(#|\{\{[a-z]|<<\w"
 )
+# The title of a section that is about names, or that holds a document's grammar and says no more.
+_TITLE_FOR_NAMES = re.compile(
+    r"\b(?:URNs?|NSS|names|namespace|identifiers?)\b"
+    r"|^(?:(?:the|formal|collected|A?BNF|grammar|syntax|structure|format|definitions?) ?)+$",
+    re.I,
+)
 _WORD = re.compile(r"[\w-]+")
 _MOST_SECTIONS = 10
 _LONGEST_SYNTAX = 5_000  # A reference is looked for only so far.
@@ -67,9 +73,23 @@ class Elsewhere:
         spelled = [rule for rule in cited or self.rules if _is_of_names(rule, nid)]
         for starts in ([rule for rule in named if _is_of_names(rule, nid)], named, spelled, cited):
             found = [*starts, *self._with_those_used(starts)]
-            if found and _describes_names(found, words, nid):
+            if found and self._describes_names(found, words, nid):
                 return found
         return []
+
+    def _describes_names(self, rules: list[RuleText], words: str, nid: str) -> bool:
+        matcher = Matcher(Rules(joined(rules)), nid.lower())
+        if any(finding.code == "abnf-wrong-nid" for finding in matcher.findings):
+            return False
+        if matcher.language and matcher.language.says_what_it_describes:
+            return True
+        if any(_is_of_names(rule, nid) for rule in rules):
+            return True
+        if "urn:" in words.lower():
+            return False  # Syntax shows a pattern of its own, so these rules are for the pieces.
+        # The rules do not say what they describe, and it may be something else, such as a header.
+        section = self._section_of(rules[0])
+        return section is not None and _TITLE_FOR_NAMES.search(section.label) is not None
 
     def _named(self, words: str) -> list[RuleText]:
         """Return the rules that the text calls by name, in a way that no ordinary word is."""
@@ -122,9 +142,13 @@ class Elsewhere:
                 reached += by_key.pop(key, [])
         return sorted(reached[len(starts) :], key=lambda rule: rule.line)
 
-    def _text_around(self, rule: RuleText) -> str:
+    def _section_of(self, rule: RuleText) -> Heading | None:
         above = [section for section in self.sections if section.start < rule.line]
-        span = self._span(above[-1]) if above else range(len(self.lines))
+        return above[-1] if above else None
+
+    def _text_around(self, rule: RuleText) -> str:
+        section = self._section_of(rule)
+        span = self._span(section) if section else range(len(self.lines))
         return "\n".join(self.lines[span.start : span.stop])[: limits.FIELD_LENGTH]
 
 
@@ -138,13 +162,3 @@ def _is_of_names(rule: RuleText, nid: str) -> bool:
     """Return whether a rule is plainly that of this namespace's URN or NSS."""
     literals = "".join(re.findall(r'"([^"]*)"', rule.text)).lower()
     return literals.startswith(f"urn:{nid.lower()}:") or rule.key in ("nss", f"{nid}-nss")
-
-
-def _describes_names(rules: list[RuleText], words: str, nid: str) -> bool:
-    matcher = Matcher(Rules(joined(rules)), nid.lower())
-    if any(finding.code == "abnf-wrong-nid" for finding in matcher.findings):
-        return False
-    if matcher.language and matcher.language.says_what_it_describes:
-        return True
-    # Where Syntax shows a pattern of its own, the rules that it cites are for the pieces.
-    return any(_is_of_names(rule, nid) for rule in rules) or "urn:" not in words.lower()

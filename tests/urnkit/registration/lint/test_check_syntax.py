@@ -217,3 +217,15 @@ def test_rules_that_syntax_leaves_to_another_section_are_added():
 )
 def test_a_grammar_that_is_not_referred_to_as_that_of_names_is_left(syntax):
     assert cited(syntax).cited_abnf == ""
+
+
+@pytest.mark.parametrize("syntax", ["Section 2 says how it is sent.", "Sheet-Id is defined below."])
+@pytest.mark.parametrize(
+    ("title", "is_taken"),
+    [("The HTTP header", False), ("Header syntax", False), ("Formal Syntax", True)],
+)
+def test_a_grammar_that_does_not_say_what_it_is_of_is_judged_by_its_section(
+    syntax, title, is_taken
+):
+    document = DOCUMENT.format(syntax=syntax, start="Sheet-Id", lead='"id=" ')
+    assert bool(read_one(document.replace("Form of names", title)).cited_abnf) == is_taken
