@@ -6,6 +6,7 @@ knows no wildcards.
 
 import time
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 
 from protego import Protego
 
@@ -20,10 +21,9 @@ class Rules:
     """What one site allows us. With no pieces of a file, that is everything."""
 
     def __init__(self, pieces: Iterable[bytes] = ()) -> None:
-        # Only the text is kept, since parsed rules take many times the memory.
         self._text = "\n".join(_simplified(_first_lines(pieces)))
         self._expires = time.monotonic() + KEPT_SECONDS
-        self.delay_seconds = Protego.parse(self._text).crawl_delay(ROBOT_NAME) or 0
+        self.delay_seconds = _parsed(self._text).crawl_delay(ROBOT_NAME) or 0
 
     @property
     def are_fresh(self) -> bool:
@@ -32,7 +32,13 @@ class Rules:
     def allow(self, url: str) -> bool:
         # Rules match only the path and query, and Protego raises on some odd user names.
         plain = f"http://host{url.removeprefix(site_of(url))}"
-        return Protego.parse(self._text).can_fetch(plain, ROBOT_NAME)
+        return _parsed(self._text).can_fetch(plain, ROBOT_NAME)
+
+
+# Parsed rules take many times the memory of their text, so only those in use are kept.
+@lru_cache(32)
+def _parsed(text: str) -> Protego:
+    return Protego.parse(text)
 
 
 def _first_lines(pieces: Iterable[bytes]) -> list[str]:

@@ -54,6 +54,12 @@ def test_memory_does_not_grow_with_robots_times_rules():
     assert (is_allowed, peak < 5 * 2**20) == (False, True)
 
 
+def test_the_file_is_not_parsed_again_for_each_address(monkeypatch):
+    rules = robots.Rules([f"{ALL}Disallow: /a".encode()])
+    monkeypatch.delattr(robots.Protego, "parse")
+    assert [rules.allow(f"https://example.org/{each}") for each in "ab"] == [False, True]
+
+
 def test_a_forbidden_page_is_unknown_and_is_never_asked_for(checked_branch, serve):
     server = serve(robots=Answer(f"{ALL}Disallow: /private/"))
     resolver = serve(lambda _: to(f"{server.url}/private/3"))
