@@ -31,6 +31,8 @@ ROUND_SECONDS = 30
 FEWEST_HOSTS, SILENT_SHARE, CONTROLS = 3, 0.9, 5
 AFTER_OUTAGE = datetime.timedelta(hours=1)
 OUTAGE = "links:outage"  # in the cache: when a round was last not counted
+UNREADABLE = "links:unreadable"  # in the cache: the prober's `unreadable_since`
+UNREADABLE_KEPT = 365 * 86_400  # seconds
 ROWS_AT_ONCE = 1_000
 
 
@@ -90,6 +92,8 @@ class Checker:
         prober, keys = self.prober, {_rest_key(each.host): each.host for each in visits}
         prober.forget_idle_hosts()
         prober.open_at = {keys[k]: at for k, at in cache.get_many(keys).items()} | prober.open_at
+        oldest, known = time.time() - UNREADABLE_KEPT, cache.get(UNREADABLE, {})
+        prober.unreadable_since = {site: at for site, at in known.items() if at > oldest}
         deadline = time.monotonic() + ROUND_SECONDS
         with ThreadPoolExecutor(HOSTS_AT_ONCE) as threads:
             made = [threads.submit(prober.visit, each, deadline) for each in visits]
@@ -101,6 +105,8 @@ class Checker:
                 raise
         for each in made:
             each.result()
+        if prober.unreadable_since != known:
+            cache.set(UNREADABLE, prober.unreadable_since, UNREADABLE_KEPT)
         for host, at in prober.open_at.items():
             if (seconds := at - time.time()) > settings.LINK_PAUSE_SECONDS:
                 cache.set(_rest_key(host), at, int(seconds) + 1)

@@ -25,6 +25,7 @@ LONGEST_WAIT = 30  # seconds that a thread waits for a host
 LONGEST_REST = 7 * 86_400  # seconds for which a host can ask to be left alone
 IN_A_ROW = 3  # After so many faults of its host, the other addresses there are not asked for.
 MOST_RULES_KEPT = 300  # sites
+LONG_UNREADABLE = 30 * 86_400  # seconds, after which a robots.txt is absent (RFC 9309 §2.3.1.4)
 
 FORBIDDEN = Finding(Health.UNKNOWN, "A robots.txt forbids checking it.")
 NOT_WEB = Finding(Health.UNKNOWN, "It redirects to something that is no http or https address.")
@@ -70,6 +71,7 @@ class Prober:
 
     def __init__(self) -> None:
         self.open_at: dict[str, float] = {}
+        self.unreadable_since: dict[str, float] = {}  # for each site whose robots.txt is
         self.stopped = threading.Event()
         self._rules: dict[str, Rules] = {}  # by site, the oldest first
         self._locks = defaultdict[str, threading.Lock](threading.Lock)
@@ -149,6 +151,13 @@ class Prober:
         if kept and kept.are_fresh:
             return kept
         found = self._fetch_rules(site)
+        if isinstance(found, Rules):
+            self.unreadable_since.pop(site, None)
+        elif found.health == Health.UNKNOWN and found != NOT_PUBLIC:
+            # Otherwise a site that answers everything with an error would never be broken.
+            since = self.unreadable_since.setdefault(site, time.time())
+            if time.time() - since >= LONG_UNREADABLE:
+                found = Rules()
         if isinstance(found, Rules):
             self._rules[site] = found
         return found

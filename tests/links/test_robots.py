@@ -4,12 +4,13 @@ import tracemalloc
 from ipaddress import ip_network
 
 import pytest
+from django.core.cache import cache
 
-from namespaces.links import robots
+from namespaces.links import checking, robots
 from namespaces.models import Link
 from tests.harness.web_server import Answer, WebServer
 
-from .checked_sites import check, names_at, pages_asked, to
+from .checked_sites import check, check_for_a_week, names_at, pages_asked, to
 
 ALL = "User-agent: *\n"
 NOTHING_ALLOWED = Answer(f"{ALL}Disallow: /")
@@ -88,6 +89,28 @@ def test_each_answer_for_the_file_has_its_meaning(checked_branch, serve):
     expected = [health for _, health in cases]
     assert check() == expected
     assert [pages_asked(each) == ["/a"] for each in servers] == [e == "ok" for e in expected]
+
+
+def a_month_passes():
+    known = cache.get(checking.UNREADABLE)
+    cache.set(checking.UNREADABLE, {site: at - 30 * 86_400 for site, at in known.items()})
+
+
+def test_a_file_that_fails_for_a_month_is_taken_to_be_absent(checked_branch, serve):
+    dead = serve(lambda _: Answer(status=502), robots=None)
+    alive = serve(robots=Answer(status=500))
+    names_at(f"{dead.url}/a", f"{alive.url}/a")
+    assert check() == check() == ["unknown", "unknown"]
+    a_month_passes()
+    assert check_for_a_week() == ["broken", "ok"]
+
+
+def test_the_month_begins_again_once_the_file_has_been_read(checked_branch, serve):
+    statuses = [500, 404, 500]
+    server = serve(lambda e: Answer(status=200 if e.path == "/a" else statuses.pop(0)), robots=None)
+    names_at(f"{server.url}/a")
+    check(), a_month_passes(), check()
+    assert check() == ["unknown"]
 
 
 def test_a_redirect_of_the_file_is_guarded(checked_branch, serve, settings):
