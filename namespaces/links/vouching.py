@@ -52,7 +52,7 @@ def stop_vouching(link: Link, by: Actor) -> None:
 
 def _read_again(link: Link, by: Actor) -> Link:
     require_may_vouch(link, by)
-    found = Link.objects.select_for_update().filter(pk=link.pk).first()
+    found = Link.objects.current().select_for_update().filter(pk=link.pk).first()
     if found is None:
         raise Refused("The name no longer has this address.")
     return found

@@ -159,6 +159,15 @@ def test_a_stale_page_vouches_for_nothing(scene, as_, owner):
     assert scene.resolved() == scene.copy
 
 
+def test_nobody_vouches_for_an_address_that_the_name_has_lost(scene, as_, owner):
+    client = as_(owner)
+    page = vouching_page(client, scene)
+    record(URN, update=True, urls=[scene.copy])
+    assert "no longer has this address" in text(press(client, page, "Vouch for this address"))
+    record(URN, update=True, urls=[scene.own, scene.copy])
+    assert scene.resolved() == scene.copy
+
+
 def test_a_depositor_cannot_vouch(scene, checked_branch, as_):
     make_depositor(checked_branch, "North", account=(north := make_account("north")))
     address = f"/link/{Link.objects.get(url=scene.own).pk}/vouch/"
