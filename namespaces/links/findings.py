@@ -10,6 +10,8 @@ from typing import NamedTuple
 from namespaces.models import Health
 from registry.http.fetching import BadCertificate, FetchFailed, NotPublic, Reply, Unreachable
 
+from .missing_pages import steady_text
+
 _WORKING = (200, 203, 206)
 _FAILING = (404, 410, 500, 502, 504)  # Servers give other errors, 503 too, to robots alone.
 _WALL_HEADERS = ("cf-mitigated", "x-amzn-waf-action")
@@ -36,6 +38,7 @@ class Landing(NamedTuple):
 class Result(NamedTuple):
     finding: Finding
     landing: Landing | None = None
+    text_digest: str = ""  # of its steady text, if it is a whole page of HTML
 
 
 OK = Finding(Health.OK)
@@ -44,6 +47,7 @@ BOT_WALL = Finding(Health.UNKNOWN, "A bot wall stands in front of it.")
 REFRESHES = Finding(Health.UNKNOWN, "Its page sends a browser on to another, which is not checked.")
 # The text may be “Not found”, but it may also be a script that goes on to show the right record.
 SAME_TEXT = Finding(Health.UNKNOWN, "It gives exactly the same page as many other addresses.")
+LIKE_MISSING = Finding(Health.UNKNOWN, "It gives the same text as an address that cannot exist.")
 
 
 def judge_failure(failure: FetchFailed) -> Finding:
@@ -69,7 +73,7 @@ def judge_reply(reply: Reply) -> Result:
         return Result(REFRESHES)
     # Addresses that differ only in their fragments rightly give one page.
     if is_whole and "html" in reply.headers.get("Content-Type", "") and "#" not in reply.url:
-        return Result(OK, Landing(digest_of(html), SAME_TEXT))
+        return Result(OK, Landing(digest_of(html), SAME_TEXT), digest_of(steady_text(html)))
     return Result(OK)
 
 

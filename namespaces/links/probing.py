@@ -15,8 +15,17 @@ from namespaces.names.addresses import as_uri, host_of, site_of
 from registry.http import fetching
 from registry.http.fetching import FetchFailed, Reply, fetch
 
-from .findings import BOT_WALL, NOT_PUBLIC, Finding, Result, judge_failure, judge_reply
-from .redirects import judge_redirects
+from .findings import (
+    BOT_WALL,
+    LIKE_MISSING,
+    NOT_PUBLIC,
+    Finding,
+    Result,
+    judge_failure,
+    judge_reply,
+)
+from .missing_pages import impossible_neighbour
+from .redirects import is_front_page, judge_redirects
 from .robots import Rules
 
 REQUEST_SECONDS, MOST_BYTES = 20, 2**20
@@ -74,6 +83,7 @@ class Prober:
         self.unreadable_since: dict[str, float] = {}  # for each site whose robots.txt is
         self.stopped = threading.Event()
         self._rules: dict[str, Rules] = {}  # by site, the oldest first
+        self._missing: dict[str, str] = {}  # by site, the digest of its text for a missing page
         self._locks = defaultdict[str, threading.Lock](threading.Lock)
         self._making_lock = threading.Lock()
 
@@ -109,7 +119,7 @@ class Prober:
     def _probe(self, url: str) -> Result:
         found = self._ask(url)
         if isinstance(found, Result):
-            return found
+            return self._unless_missing(url, found)
         chain, sets_cookies = [url], False
         while isinstance(found, Redirect):
             chain.append(found.target)
@@ -121,9 +131,24 @@ class Prober:
             except _Resting:
                 return Result(RESTING)
         if found.finding.health == Health.OK:
-            return judge_redirects(chain, found)
+            return self._unless_missing(chain[-1], judge_redirects(chain, found))
         # The first host did answer, and its other addresses may lead elsewhere.
         return Result(found.finding._replace(is_silent=False, is_of_host=False))
+
+    def _unless_missing(self, url: str, result: Result) -> Result:
+        """Return the result, but `unknown` for a page that the site gives for any address."""
+        if result.finding.health != Health.OK or not result.text_digest or is_front_page(url):
+            return result
+        site = site_of(url)
+        if site not in self._missing:
+            try:
+                found = self._ask(impossible_neighbour(url))
+            except _Resting:
+                return result
+            self._missing[site] = found.text_digest if isinstance(found, Result) else ""
+        if result.text_digest == self._missing[site]:
+            return result._replace(finding=LIKE_MISSING)
+        return result
 
     def _ask(self, url: str) -> Result | Redirect:
         """Return what one request finds, or the address to which it redirects."""

@@ -25,7 +25,8 @@ def record_results(results: dict[int, Result]) -> None:
     links.update(landing=Case(*(When(pk=pk, then=Value(each)) for pk, each in digests.items())))
     crowds, branches = _crowds(set(digests.values())), dict(links.values_list("pk", "branch"))
     alike, shared = defaultdict[Finding, list[int]](list), set()
-    for pk, (finding, landing) in results.items():
+    for pk, result in results.items():
+        finding, landing = result.finding, result.landing
         if landing and (branches.get(pk), landing.digest) in crowds:
             finding = landing.if_shared
             shared.add((branches[pk], landing))

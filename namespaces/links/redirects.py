@@ -21,13 +21,13 @@ _FRONT_PAGE = re.compile(r"/?(?:index\.\w+)?\??(?:#!?/?)?")
 _FILE_ENDING = re.compile(r"(?:/index)?\.[a-z]{2,5}$")
 _WORD = re.compile(r"[^\W_]+")
 _DIGIT = re.compile(r"\d")
-_ERROR_STATUS = re.compile(r"[45][01]\d")
+_ERROR_STATUS = re.compile(r"\D*[45][01]\d\D*")
 
 
 def judge_redirects(chain: list[str], at_end: Result) -> Result:
     """Judge the first address of a chain. `at_end` is what the last one gave."""
     first, last = chain[0], chain[-1]
-    if _is_front_page(first) or _after_site(first) == _after_site(last):
+    if is_front_page(first) or _after_site(first) == _after_site(last):
         return at_end
     if any(_is_gate(last, before=each) for each in chain[:-1]):
         return Result(GATE)
@@ -35,20 +35,20 @@ def judge_redirects(chain: list[str], at_end: Result) -> Result:
         return at_end
     if "#" in first:  # A browser keeps the fragment, and a script may find the record by it.
         return Result(UNRELATED)
-    if any(_is_front_page(each) and _bare_host(each) == _bare_host(first) for each in chain):
+    if any(is_front_page(each) and _bare_host(each) == _bare_host(first) for each in chain):
         return Result(FRONT_PAGE)
     landing = Landing(digest_of(last.encode()), SAME_PAGE)
-    return Result(OK if _ends_in_number(last) else UNRELATED, landing)
+    return at_end._replace(finding=OK if _ends_in_number(last) else UNRELATED, landing=landing)
 
 
-def _is_front_page(url: str) -> bool:
+def is_front_page(url: str) -> bool:
     return bool(_FRONT_PAGE.fullmatch(url.removeprefix(site_of(url))))
 
 
 def _is_gate(url: str, before: str) -> bool:
     """Return whether its query says where to go next, as /login?next=/item/5 does."""
     query = _after_site(url).partition("?")[2]
-    return not _is_front_page(before) and _after_site(before) in query
+    return not is_front_page(before) and _after_site(before) in query
 
 
 def _identifier(url: str) -> set[str]:

@@ -11,7 +11,7 @@ from tests.factories import make_branch, record
 from tests.harness.certificates import Authority
 from tests.harness.web_server import Answer
 
-from .checked_sites import PREFIX, URN, check, check_for_a_week, names_at, page, to
+from .checked_sites import PREFIX, URN, check, check_for_a_week, names_at, page, pages_asked, to
 
 pytestmark = pytest.mark.usefixtures("checked_branch")
 
@@ -59,6 +59,8 @@ REDIRECTS = [
     ("/a/8", "/fi/virheet/404.html", "unknown"),
     ("/a/9", "/login?next=%2Fa%2F9", "unknown"),
     ("/a/10", "/idp/SAML2/SSO;jsessionid=7F3A?execution=e1s1", "unknown"),
+    ("/a/12", "/error404.html", "unknown"),
+    ("/a/13", "/404page", "unknown"),
     ("/app#/record/11", "/", "unknown"),
     ("/b/5", "/#/record/5", "ok"),
     ("/b/6", "/?p=6", "ok"),
@@ -109,15 +111,44 @@ def test_one_name_one_address_and_another_branch_are_not_many(serve, outsider):
     assert set(check()) == {"ok"}
 
 
+TITLES = {f"/{number}": title for number, title in enumerate(["Ash", "Elm", "Fir", "Oak", "Yew"])}
+
+
 def test_many_addresses_that_show_the_same_text_are_unknown(serve):
     parked = serve(lambda _: page("This domain is for sale"))
-    alive = serve(lambda asked: page(" " * 100_000 + asked.path))
+    alive = serve(lambda asked: page(" " * 100_000 + TITLES.get(asked.path, "")))
     names_at(
         *(f"{parked.url}/{number}" for number in range(5)),
         *(f"{alive.url}/{number}" for number in range(5)),
         *(f"{alive.url}/terms#{number}" for number in range(5)),
     )
     assert check() == ["unknown"] * 5 + ["ok"] * 10
+
+
+@pytest.mark.parametrize("shape", ["/item/{}", "/show.php?id={}&lang=fi", "/{}/view"])
+def test_a_page_that_the_site_gives_for_any_address_is_unknown(serve, shape):
+    def answer(asked):
+        number = asked.query.get("id") or asked.path.strip("/itemvw")
+        if not number.isdigit():
+            return Answer(status=404)
+        said = "Suomen koivut" if number == "1" else f"Sivua {asked.path} ei ole"
+        return page(f'<html data-token="{asked.time}"><h1>{said}</h1><p>Klo {asked.time}</p>')
+
+    server = serve(answer)
+    resolver = serve(lambda _: to(server.url + shape.format(3)))
+    names_at(server.url + shape.format(2), server.url + shape.format(1))
+    assert (check(), len(pages_asked(server))) == (["unknown", "ok"], 3)
+    record(f"{PREFIX}2", urls=[f"{resolver.url}/3"])
+    assert check() == ["unknown", "ok", "unknown"]
+
+
+def test_a_parked_domain_does_not_mend_a_broken_address(serve):
+    answers = [Answer(status=404)]
+    server = serve(lambda _: answers[0])
+    names_at(f"{server.url}/papers/birches")
+    assert check_for_a_week() == ["broken"]
+    answers[0] = page("This domain is for sale")
+    assert check() == ["broken"]
 
 
 def test_it_asks_for_the_page_that_a_browser_would_get(serve):
