@@ -204,7 +204,7 @@ def _save(request: HttpRequest, form: DraftForm, is_last: bool = True) -> bool:
         seen = {key: form.cleaned_data[key] for key in ("edition", "tab")}
         if form.cleaned_data.get("replaces") and data.get("action") != "autosave":
             seen["edition"] = form.cleaned_data["replaces"]
-        _require_same_base(draft, data.get("base"))
+        _require_same_base(draft, data)
         workflow.save_draft(draft, signed_in(request), **seen)
     except workflow.Refused as refusal:
         form.add_error(None, str(refusal))
@@ -219,9 +219,11 @@ def _save(request: HttpRequest, form: DraftForm, is_last: bool = True) -> bool:
     return True
 
 
-def _require_same_base(draft: Draft, shown: str | None) -> None:
+def _require_same_base(draft: Draft, data: QueryDict) -> None:
     """Refuse the first save of a revision whose page was filled from an earlier text."""
+    shown = data.get("base")
     if draft.request.pk is None and shown and shown != str(draft.base_id):
+        data["base"] = str(draft.base_id)  # The page that warns is the first to have the new one.
         raise workflow.Stale(
             f"Another text of “{draft.request.revises}” was published after you opened this page, "
             "and yours would undo its changes. Your text is not saved yet. Copy those changes "

@@ -161,6 +161,16 @@ def test_a_form_that_was_opened_before_a_correction_says_so(as_, owner, registra
     assert (draft.registrant, draft.purpose) == (NEW, "Names mosses too.")
 
 
+def test_an_error_in_a_field_does_not_use_up_that_warning(as_, owner, registrar):
+    client = as_(owner)
+    form = client.get("/requests/new/?revise=herbarium")
+    correct(current(), registrar, {"registrant": NEW}, "It has moved.")
+    page = press(client, form, "Save draft", title="Too long. " * 100)
+    page = press(client, page, "Save draft", title="Sheets")
+    assert "was published after you opened this page" in text(page)
+    assert not Draft.objects.exclude(base=None)
+
+
 def test_a_round_is_not_shown_as_undoing_a_later_correction(client, namespace, owner, registrar):
     request = revision_of(namespace, owner, purpose="Names mosses too.")
     correct(current(), registrar, {"registrant": NEW}, "It has moved.")
