@@ -136,6 +136,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "namespaces.presenting.context.own_site",
             ],
             "builtins": [
                 "namespaces.presenting.template_tags",

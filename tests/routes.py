@@ -29,7 +29,9 @@ from namespaces.web.urls import branch_forms, depositor_forms, name_forms
 from namespaces.workflow.namespaces.adoption import adopt
 from namespaces.workflow.namespaces.corrections import ask_correction, correct
 from namespaces.workflow.namespaces.versions import publish
+from namespaces.workflow.own_site.profile import change_profile
 from registry.jobs.running import queue
+from registry.management.demo_profile import LOGO
 from registry.outbox.models import Message
 from tests.factories import (
     drafted,
@@ -135,6 +137,8 @@ def furnish(owner, expert, registrar, text="Plain"):
         branch=branch, urn="urn:herbarium:19", count=1, last=recorded.assigned
     )
     make_token(owner)
+    own_pages = dict.fromkeys(["introduction", "privacy_notice", "imprint"], text)
+    change_profile(Actor(registrar), LOGO.read_bytes(), **own_pages)
     upload, _ = receive(
         branch, owner, io.BytesIO(f"urn,title\nurn:herbarium:12,{text}\nbad,{text}".encode())
     )

@@ -4,7 +4,10 @@ import doctest
 import re
 
 import pytest
+from django.apps import apps
+from django.db.models import EmailField
 
+from registry.accounts.models import Account
 from tests.corpus import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -41,6 +44,16 @@ def test_every_setting_is_listed():
     names = r"URN_REGISTRY_[A-Z_]+|DATABASE_URL|EMAIL_URL"
     listed = re.findall(r"^\| (`[^|]+`) \|", read("docs/commands.md").split("## Settings")[1], re.M)
     assert set(re.findall(names, read("registry/**/*.py"))) == set(re.findall(names, str(listed)))
+
+
+def test_every_table_that_points_to_a_person_is_listed_as_personal_data():
+    personal = {
+        model._meta.model_name
+        for model in apps.get_models()
+        for field in (*model._meta.fields, *model._meta.many_to_many)
+        if field.related_model is Account or isinstance(field, EmailField)
+    }
+    assert personal - set(re.findall(r"`(\w+)`", read("docs/own-site.md"))) == set()
 
 
 def test_the_python_examples():

@@ -3,4 +3,4 @@
 State is never a field here: every change is a button that calls the workflow.
 """
 
-from . import account, event, hold, namespace, request, standards_body, takedown
+from . import account, event, hold, namespace, own_site, request, standards_body, takedown

@@ -7,7 +7,7 @@ Branches, whose maintainers declare Columns and record Names, each with its Hist
 Depositors record names too, and those that are harvested have HarvestRuns. A Link holds
 what was found at an address, and a MonthlyTally how often names were asked for. A Hold follows each
 restore. A CorrectionRequest asks to mend a Revision's wording, and an IanaEntry awaits adoption.
-A MoveRule is what a move of addresses leaves on a branch.
+A MoveRule is what a move of addresses leaves on a branch. The SiteProfile is the operator's own.
 """
 
 from .branch import Branch, Policy
@@ -39,6 +39,7 @@ from .request import Request
 from .revision import Revision
 from .round import Round
 from .search import SearchEntry
+from .site_profile import SiteProfile
 from .standards_body import StandardsBody
 from .tally import MonthlyTally, UnknownName
 from .token import Token

@@ -44,6 +44,7 @@ class Action(models.TextChoices):
     RECORD_BODY = "record_body", "recorded a standards body"
     CHANGE_ACCOUNT = "change_account", "changed an account"
     RESUME = "resume", "resumed the site after a restore"
+    CHANGE_SITE = "change_site", "changed the site’s own pages"
 
 
 class Capacity(models.TextChoices):

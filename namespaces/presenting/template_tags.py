@@ -39,7 +39,7 @@ from .discussion.threads import (
     note_what_the_draft_has,
     thread_starts,
 )
-from .markup.markdown_to_html import markdown_to_html
+from .markup.markdown_to_html import document_to_html, markdown_to_html
 from .markup.text_to_html import linkify, text_to_html
 from .names import changes_in, month_or_year, own_value
 from .namespaces import curl_for_namespace, registrant_summary
@@ -59,6 +59,7 @@ register.filter(own_value)
 register.filter(month_or_year)
 register.filter(changes_in)
 register.filter(markdown_to_html)
+register.filter(document_to_html)
 register.filter(mark_fault)
 register.filter(meant_urn)
 register.filter(near_urns)

@@ -15,7 +15,7 @@ from django.utils import timezone
 
 from namespaces.caching import nid_index
 from namespaces.lists.files.csv_export import csv_chunks
-from namespaces.models import Branch, Health, Link, Name, Namespace
+from namespaces.models import Branch, Health, Link, Name, Namespace, SiteProfile
 from namespaces.models.branch import as_path_segment
 from namespaces.names.addresses import as_uri
 from namespaces.names.reading.listing import NameListing
@@ -53,6 +53,7 @@ def export_site(folder: Path, listen: str | None = None) -> int:
         with closing(Table()) as table:
             copy = _Copy(new / "site", table)
             copy.write_namespaces()
+            copy.write_profile()
             for branch in Branch.objects.select_related("namespace", "parent"):
                 copy.write_branch(branch)
             count = copy.write_names()
@@ -111,6 +112,7 @@ class _Copy:
     def __init__(self, root: Path, table: Table) -> None:
         self.root, self.table, self.today = root, table, timezone.localdate()
         self.namespaces = nid_index.current().entries
+        self.profile = SiteProfile.read()
 
     def write_namespaces(self) -> None:
         namespaces = list(Namespace.objects.order_by("nid"))
@@ -131,6 +133,12 @@ class _Copy:
             self._write(
                 f"static/{name}.css", Path(str(finders.find(f"css/{name}.css"))).read_text()
             )
+
+    def write_profile(self) -> None:
+        for page in self.profile.legal_pages:
+            self._page(f"{page.slug}/index.html", "legal_page", page=page)
+        if self.profile.logo:
+            (self.root / "logo.png").write_bytes(self.profile.logo)
 
     def write_branch(self, branch: Branch) -> None:
         listing, place = NameListing(branch.prefix), f"branch/{branch.pk}"
@@ -188,7 +196,7 @@ class _Copy:
             self.table.add_path(segment, f"~{place}|", segment.split(":", 2)[2])
 
     def _page(self, path: str, template: str, **context: Any) -> None:
-        context["today"] = self.today
+        context |= {"today": self.today, "site_profile": self.profile}
         self._write(path, render_to_string(f"static_copy/{template}.html", context))
 
     def _write(self, path: str, text: str) -> None:

@@ -14,6 +14,7 @@ from namespaces.models import (
     Request,
     Revision,
     Round,
+    SiteProfile,
     StandardsBody,
 )
 from namespaces.takedown.passages.edges import widened
@@ -39,6 +40,7 @@ _PUBLIC = (
     Column,
     Name,
     HistoryEntry,
+    SiteProfile,
     StandardsBody,
 )
 

@@ -13,7 +13,7 @@ from .links import checks, figures, moving, vouching
 from .lists import upload
 from .names import name_actions, name_page
 from .people import accounts, coauthors, invitations, my_page, tokens
-from .public import check_urn, feeds, front_page, model_template, resolver
+from .public import check_urn, feeds, front_page, model_template, own_site, resolver
 
 # A prefix or a URN can hold any character, so the forms find theirs by its number.
 branch_forms = [
@@ -127,6 +127,9 @@ urlpatterns = [
     ),
     path("guide/model/", read_cached(model_template.page), name="model-template"),
     path("guide/model.txt", read_cached(model_template.download), name="model-template-text"),
+    path("privacy/", read_cached(own_site.legal_page), {"slug": "privacy"}, name="privacy"),
+    path("imprint/", read_cached(own_site.legal_page), {"slug": "imprint"}, name="imprint"),
+    path("logo.png", read_cached(own_site.logo), name="logo"),
     path("uri-res/<service>", resolver.resolve, name="uri-res"),
     re_path(r"^resolve/?$", resolver.resolve, name="swedish-link"),
     path("urn/resolver.pl", resolver.resolve, name="old-german-link"),

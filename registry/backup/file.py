@@ -1,5 +1,6 @@
 """The file: JSON lines, between a header with the version and a trailer with a checksum."""
 
+import base64
 import datetime
 import fcntl
 import hashlib
@@ -130,7 +131,9 @@ def _line(record: Record) -> bytes:
     return _encode(record).encode() + b"\n"
 
 
-def _plain(value: datetime.date | uuid.UUID) -> str:
+def _plain(value: datetime.date | uuid.UUID | bytes) -> str:
+    if isinstance(value, bytes):  # as a BinaryField reads it back
+        return base64.b64encode(value).decode()
     # Django's own encoder would drop the microseconds.
     return value.isoformat() if isinstance(value, datetime.date) else str(value)
 

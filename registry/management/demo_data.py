@@ -29,7 +29,7 @@ from namespaces.rights import Actor
 from registry.accounts.models import Account, Role
 from registry.outbox.models import Message
 
-from . import demo_links
+from . import demo_links, demo_profile
 
 PEOPLE = {
     "registrant": Role.REGISTRANT,
@@ -54,6 +54,7 @@ def fill() -> dict[str, str]:
     _branches_and_names(registrant, representative)
     _register(registrant, representative)
     demo_links.fill(Branch.objects.get(prefix=FERNS), registrant, representative, expert)
+    demo_profile.fill(registrar, example=f"{FERNS}1")
     _under_review(registrant, representative, expert)
     _on_other_tracks(registrant, representative, expert, registrar)
     workflow.save_draft(_draft(registrant, "lighthouse", "lighthouses", resolution=""), registrant)

@@ -51,6 +51,8 @@ FILLING = f"""
     record("urn:example:secret", state="reserved")
     name = record("urn:example:dead", urls=["https://example.org/dead", "https://example.org/copy"])
     name.links.create(branch=Branch.objects.first(), url=name.urls[0], health="broken")
+    from registry.management import demo_profile
+    demo_profile.fill(make_account("registrar", "registrar"), "urn:example:1")
 """
 
 
@@ -59,7 +61,7 @@ def nginx(folder, port):
     def get(path):
         connection.request("GET", path)
         reply = connection.getresponse()
-        return reply.status, reply.getheader("Location"), reply.read().decode()
+        return reply.status, reply.getheader("Location"), reply.read().decode(errors="replace")
 
     def answers():
         assert server.poll() is None
@@ -126,6 +128,9 @@ def test_nginx_alone_resolves_every_name_and_serves_every_page(instance, tmp_pat
         place = get("/branches/urn:example:")[1]
         assert "urn:example:map" in get(f"{place}{COUNT // 1_000 + 1}.html")[2]
         assert len(get(f"{place}names.csv")[2].splitlines()) == 1 + COUNT + len(ODD) + 5
+        assert headings(get("/privacy/")[2]) == ["Privacy notice"]
+        logo = requests.get(f"http://127.0.0.1:{port}/logo.png?v=1")
+        assert (logo.headers["Content-Type"], logo.content[1:4]) == ("image/png", b"PNG")
         assert get("/nginx.conf")[0] == 404
 
         instance.script('record("urn:example:0", update=True, urls=["https://example.org/new"])')

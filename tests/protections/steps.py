@@ -147,6 +147,7 @@ REGISTRARS = [
     Step("registrar", "/admin/accounts/account/{spare}/change/", "Save", {"role": "expert", **texts("display_name")}),
     Step("registrar", "/admin/accounts/account/", "Go", {"action": "remove_second_factor", "_selected_action": "{spare}"}),
     Step("registrar", "/admin/accounts/account/{spare}/close/", "Close the account"),
+    Step("registrar", "/admin/namespaces/siteprofile/", "Save and publish", texts("introduction", "privacy_notice", "imprint")),
     Step("registrar", "/admin/namespaces/body/add/", "Save", texts("name", "basis")),
     Step("registrar", "/admin/namespaces/body/{body}/change/", "Save", texts("basis")),
     Step("registrar", "/admin/namespaces/body/{body}/invite/", "Send the invitation", EMAIL),

@@ -31,6 +31,7 @@ from namespaces.takedown import redaction, withholding
 from namespaces.takedown.redaction import confirm
 from namespaces.undoing import undo_batch
 from namespaces.workflow.namespaces import adopted_rules, adoption, corrections
+from namespaces.workflow.own_site.profile import change_profile
 from namespaces.workflow.requests.builder_choices import keep_choices
 from namespaces.workflow.requests.unsubmitted_edits import revise_with_edits
 from namespaces.workflow.resuming import resume
@@ -163,6 +164,7 @@ def actions(s):
                 ("invited", invitations.decline_invitation, offers[post], BY),
             ]
         ),
+        ("registrar", change_profile, BY, {"imprint": WHY}),
         ("registrar", appointments.change_role, s.spare, BY, "expert"),
         ("registrar", appointments.record_body, s.body, BY, [s.spare]),
         ("registrar", closing_accounts.close_account, s.leaver, BY),

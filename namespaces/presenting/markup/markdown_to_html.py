@@ -1,4 +1,7 @@
-"""A comment's Markdown as HTML, with no HTML or images of its writer's, and only safe links."""
+"""Markdown as HTML, with no HTML or images of its writer's, and only safe links.
+
+A comment is set within a page. A document, such as the privacy notice, has headings and tables too.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -24,12 +27,35 @@ class _Parser(MarkdownIt):
         return url.lower().startswith(SAFE_SCHEMES)
 
 
+class _DocumentParser(_Parser):
+    def validateLink(self, url: str) -> bool:
+        is_on_this_site = url.startswith("/") and not url.startswith("//")
+        return is_on_this_site or url.startswith("tel:") or super().validateLink(url)
+
+
 @computed_once
 def markdown_to_html(text: str) -> SafeString:
-    """Return the text as HTML. One that nests or swells beyond reason is shown as it was typed."""
-    tokens = _parser.parse(text)
+    """Return a comment as HTML."""
+    return _rendered(_comments, _comments.parse(text), text)
+
+
+@computed_once
+def document_to_html(text: str) -> SafeString:
+    """Return a document as HTML. Its largest headings come just below the page's own."""
+    tokens = _documents.parse(text)
+    headings = [token for token in tokens if token.type in ("heading_open", "heading_close")]
+    sizes = sorted({heading.tag for heading in headings})
+    for heading in headings:
+        heading.tag = f"h{min(2 + sizes.index(heading.tag), 6)}"
+    for token in tokens:
+        token.attrs.pop("style", None)  # A column's alignment, which the security policy forbids.
+    return _rendered(_documents, tokens, text)
+
+
+def _rendered(parser: MarkdownIt, tokens: list[Token], text: str) -> SafeString:
+    """Return the HTML. A text that nests or swells beyond reason is shown as it was typed."""
     if all(token.level < DEEPEST for token in tokens):  # The parser drops what lies too deep.
-        html: str = _parser.renderer.render(tokens, _parser.options, {})
+        html: str = parser.renderer.render(tokens, parser.options, {})
         if html and len(html) <= MOST_GROWTH * len(text) + 2_000:
             return mark_safe(html)
     return format_html('<pre tabindex="0">{}</pre>', text)
@@ -67,15 +93,24 @@ def _code(_: Any, tokens: Sequence[Token], at: int, options: Any, env: Any) -> s
     return format_html('<pre tabindex="0">{}</pre>', tokens[at].content.rstrip("\n"))
 
 
-# A reference could repeat one long address thousands of times.
-_parser = _Parser("commonmark", {"html": False, "breaks": True, "xhtmlOut": False})
-_parser.disable(["image", "reference", "lheading"]).enable("strikethrough")
-_parser.inline.ruler.before("emphasis", "literal_star", _literal_star)
-_parser.add_render_rule("text", _text)
-_parser.add_render_rule("link_open", _link)
-_parser.add_render_rule("link_close", _link)
-_parser.add_render_rule("fence", _code)
-_parser.add_render_rule("code_block", _code)
+def _new_parser(kind: type[_Parser]) -> MarkdownIt:
+    parser = kind("commonmark", {"html": False, "breaks": True, "xhtmlOut": False})
+    # A reference could repeat one long address thousands of times.
+    parser.disable(["image", "reference", "lheading"]).enable("strikethrough")
+    parser.inline.ruler.before("emphasis", "literal_star", _literal_star)
+    parser.add_render_rule("text", _text)
+    parser.add_render_rule("link_open", _link)
+    parser.add_render_rule("link_close", _link)
+    parser.add_render_rule("fence", _code)
+    parser.add_render_rule("code_block", _code)
+    return parser
+
+
+_comments = _new_parser(_Parser)
 # A comment's headings must not enter the outline of the page.
-_parser.add_render_rule("heading_open", lambda *_: '<p class="label">')
-_parser.add_render_rule("heading_close", lambda *_: "</p>")
+_comments.add_render_rule("heading_open", lambda *_: '<p class="label">')
+_comments.add_render_rule("heading_close", lambda *_: "</p>")
+
+_documents = _new_parser(_DocumentParser).enable(["table", "lheading"])
+_documents.add_render_rule("table_open", lambda *_: '<div class="wide" tabindex="0"><table>')
+_documents.add_render_rule("table_close", lambda *_: "</table></div>")

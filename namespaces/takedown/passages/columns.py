@@ -82,6 +82,8 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     "namespaces.uploadpiece": {"content": NEVER},  # It is searched whole, by its upload's ticket.
     "namespaces.mintreceipt": {"idempotency_key": RECEIPT, "request_digest": NEVER, "urns": NEVER},
     "namespaces.token": {"label": TEXT, "prefix": NAMING, "digest": NEVER},
+    "namespaces.siteprofile": _all(TEXT, "introduction", "privacy_notice", "imprint")
+    | {"example": ADDRESS, "logo": NEVER},
     "namespaces.body": _all(TEXT, "name", "basis"),
     "namespaces.invitation": {
         "email": MAILBOX._replace(why="It is a private e-mail address, until its invitation ends.")

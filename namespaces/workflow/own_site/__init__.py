@@ -1,0 +1,1 @@
+"""What the operator says of the site. `logo` checks an image, and `profile` saves the changes."""
