@@ -28,6 +28,7 @@ def vouch(link: Link, by: Actor) -> None:
         Link.objects.filter(pk=link.pk).update(
             **WORKING,
             vouched=timezone.now(),
+            vouched_by=by.account,
             vouched_despite=link.finding,
             was_broken_since=link.was_broken_since,
             told=Health.OK,

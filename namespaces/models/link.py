@@ -1,5 +1,6 @@
 from typing import Self
 
+from django.conf import settings
 from django.db import models
 from django.db.models import Q
 
@@ -17,7 +18,7 @@ class Health(models.TextChoices):
 
 # The columns of a Link that works, and of one for which nobody vouches.
 WORKING = {"health": Health.OK, "failures": 0, "failing_since": None}
-NOT_VOUCHED = {"vouched": None, "vouched_despite": "", "was_broken_since": None}
+NOT_VOUCHED = {"vouched": None, "vouched_by": None, "vouched_despite": "", "was_broken_since": None}
 
 
 class LinkWatch(models.Model):
@@ -65,6 +66,7 @@ class Link(models.Model):
         default=False, help_text="It was broken when its name lost it, and is not checked."
     )
     vouched = models.DateTimeField(null=True, blank=True)
+    vouched_by = unchecked_key(settings.AUTH_USER_MODEL, null=True, blank=True, related_name="+")
     vouched_despite = models.TextField(blank=True, help_text="The finding that was overruled.")
     was_broken_since = models.DateTimeField(
         null=True, blank=True, help_text="If it was broken until a maintainer vouched for it."

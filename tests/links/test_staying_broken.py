@@ -144,6 +144,7 @@ def test_a_check_that_succeeds_ends_the_vouch(vouched):
 
 def test_a_vouch_can_be_taken_back(vouched, as_, owner):
     client = as_(owner)
+    assert f"<dt>Vouched for by</dt><dd>{owner}</dd>" in vouching_page(client, vouched).text
     press(client, vouching_page(client, vouched), "Stop vouching")
     assert (vouched.resolved(), vouched.address()["health"]) == (vouched.copy, "broken")
     assert vouched.address()["vouched"] is None
