@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from namespaces.locks import names_lock
@@ -23,6 +23,15 @@ def maintained_under(prefix: str, by: Actor) -> QuerySet[Branch]:
     else:
         branches = Branch.objects.all() if by.is_operator else Branch.objects.none()
     return branches.filter(starting_with("prefix", prefix)) if prefix else branches
+
+
+def rules_for(branch: Branch, by: Actor) -> QuerySet[MoveRule]:
+    """Return a branch's rules for a maintainer, and for a depositor those that hold for it."""
+    rules = branch.move_rules.filter(undone_by=None)
+    if by.maintains(branch):
+        return rules
+    own = by.depositors_in(branch)
+    return rules.filter(Q(depositor=None) | Q(depositor__in=own), retired=None)
 
 
 def add_rules(branch: Branch, by: Actor, move: Move, batch: NameBatch) -> None:

@@ -29,4 +29,4 @@ def test_schemathesis_finds_nothing(tmp_path):
         instance.start()
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert "Tested: 25" in done.stdout
+    assert "Tested: 26" in done.stdout

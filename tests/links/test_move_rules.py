@@ -307,6 +307,28 @@ def test_maintainers_see_a_rule_and_retire_it(north, branch, move, owner, as_):
     assert as_(north.account).get(address).status_code == 403
 
 
+def test_the_api_and_the_command_list_the_rules(
+    north, branch, move, owner, outsider, client, capsys
+):
+    south = make_account("south")
+    make_depositor(branch, "South", account=south)
+    Depositor.objects.update(starts=[])
+    first, second = move(A, B), move(B, C, north)
+
+    def listing(account):
+        headers = {"Authorization": f"Bearer {make_token(account)}"}
+        return client.get("/api/v1/names/move/", {"branch": PREFIX}, headers=headers)
+
+    rules = listing(owner).json()["rules"]
+    assert [(e["old"], e["new"], e["depositor"]) for e in rules] == [(A, B, None), (B, C, "North")]
+    assert (listing(south).json()["rules"], listing(outsider).status_code) == (rules[:1], 403)
+    call_command("move_addresses", PREFIX)
+    assert capsys.readouterr().out.splitlines() == [
+        f"Batch {first.pk}: {A} → {B}",
+        f"Batch {second.pk}: {B} → {C} (only for North)",
+    ]
+
+
 def test_an_undone_rule_cannot_be_retired(north, move):
     undo(batch := move(A, B), OPERATOR)
     with pytest.raises(Stale):

@@ -14,6 +14,23 @@ class MoveSerializer(StrictShape):
     dry_run = JsonBoolean(default=False)
 
 
+class RulesQuerySerializer(Shape):
+    branch = serializers.CharField(help_text="Its prefix.")
+
+
+class MoveRuleSerializer(Shape):
+    old = text()
+    new = text()
+    batch = serializers.IntegerField(source="batch_id", help_text="Undoing it ends the rule.")
+    depositor = serializers.CharField(allow_null=True, help_text="If it holds for one alone.")
+    prefix = text(help_text="If it holds only for the names under a part of the branch.")
+    retired = serializers.DateTimeField(allow_null=True)
+
+
+class MoveRulesSerializer(Shape):
+    rules = MoveRuleSerializer(many=True, help_text="In the order in which they apply.")
+
+
 class UndoSerializer(StrictShape):
     branch = serializers.CharField(help_text="The prefix of a branch in which it wrote.")
     batch = serializers.IntegerField(min_value=1, max_value=2**63 - 1)

@@ -8,7 +8,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from namespaces.links import moving
+from namespaces.links import move_rules, moving
 from namespaces.long_work import raise_any_refusal
 from namespaces.undoing.undo_batch import start_undo
 from registry.jobs.models import Job
@@ -23,6 +23,17 @@ REPLIES = {200: shapes.JobSerializer, 202: shapes.JobSerializer}
 
 class Move(APIView):
     authentication_classes = [BearerToken]
+
+    @extend_schema(
+        parameters=[shapes.RulesQuerySerializer], responses=shapes.MoveRulesSerializer, auth=TOKEN
+    )
+    def get(self, request: Request) -> Response:
+        """The rules that moves have left on a branch, for its maintainers and its depositors."""
+        actor = required_actor(request)
+        branch = branch_in(validated(shapes.RulesQuerySerializer, request.query_params))
+        moving.require_may_move(branch, actor)
+        rules = move_rules.rules_for(branch, actor).select_related("depositor")
+        return Response(shapes.MoveRulesSerializer({"rules": rules}).data)
 
     @extend_schema(request=shapes.MoveSerializer, responses=REPLIES, auth=TOKEN)
     def post(self, request: Request) -> Response:

@@ -2,12 +2,14 @@ import time
 from argparse import ArgumentParser
 from typing import Any
 
+from namespaces.links.move_rules import rules_for
 from namespaces.links.moving import start_move, summary
 from namespaces.long_work import raise_any_refusal
 from namespaces.refusals import Refused
 from namespaces.rights import OPERATOR
 from registry.jobs import running
 from registry.jobs.models import Job
+from urnkit.urn.display import printable
 
 from ..base import NamesCommand
 
@@ -16,13 +18,26 @@ class Command(NamesCommand):
     help = "Replace one beginning of addresses by another, in the names under a branch."
 
     def add_arguments(self, parser: ArgumentParser) -> None:
-        parser.add_argument("prefix", metavar="PREFIX", help="the branch's")
-        parser.add_argument("old", metavar="OLD", help="such as http://repo.example.org/")
-        parser.add_argument("new", metavar="NEW", help="such as https://example.org/repo/")
+        parser.add_argument(
+            "prefix", metavar="PREFIX", help="the branch's; alone, it lists the rules"
+        )
+        parser.add_argument(
+            "old", metavar="OLD", nargs="?", help="such as http://repo.example.org/"
+        )
+        parser.add_argument(
+            "new", metavar="NEW", nargs="?", help="such as https://example.org/repo/"
+        )
         parser.add_argument("--reason", default="", metavar="R", help="for each name's history")
         parser.add_argument("--dry-run", action="store_true", help="only say what would move")
 
-    def handle(self, *args: Any, prefix: str, old: str, new: str, **options: Any) -> None:
+    def handle(
+        self, *args: Any, prefix: str, old: str | None, new: str | None, **options: Any
+    ) -> None:
+        if old is None:
+            self.list_rules(prefix)
+            return
+        if new is None:
+            raise Refused("Give the new beginning too.")
         reason, dry_run = options["reason"], options["dry_run"]
         job = start_move(
             self.branch(prefix), OPERATOR, old, new, reason, dry_run=dry_run, patient=True
@@ -44,6 +59,20 @@ class Command(NamesCommand):
             self.tell(f"Staying at {each['site']}: {each['count']:,}, such as {each['example']}")
         undoing = f" It is batch {report['batch']}, which undo_batch takes back."
         self.stdout.write(summary(report) + undoing * bool(report["batch"]))
+
+    def list_rules(self, prefix: str) -> None:
+        rules = rules_for(self.branch(prefix), OPERATOR).select_related("depositor")
+        for rule in rules:
+            line = f"Batch {rule.batch_id}: {rule}"
+            if rule.depositor:
+                line += f" (only for {rule.depositor})"
+            if rule.prefix:
+                line += f" (only under {rule.prefix})"
+            if rule.retired:
+                line += " (retired)"
+            self.stdout.write(printable(line))
+        if not rules:
+            self.stdout.write("No move has left a rule on this branch.")
 
 
 def _wait_for(job: Job) -> None:

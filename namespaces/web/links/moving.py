@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.db.models import Q
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
@@ -47,16 +46,13 @@ class Move(FormPage):
             context["summary"] = moving.summary(report)
             context["is_uneven"] = report["old"].endswith("/") != report["new"].endswith("/")
         return super().get_context_data(
-            report=report, maintains=maintains, **self._rules(maintains), **context
+            report=report, maintains=maintains, **self._rules(), **context
         )
 
-    def _rules(self, maintains: bool) -> dict[str, Any]:
+    def _rules(self) -> dict[str, Any]:
         """Return a page of the branch's rules, each with where it leads after all later ones."""
         branch = self.subject
-        rules = branch.move_rules.filter(undone_by=None)
-        if not maintains:
-            own = self.by.depositors_in(branch)
-            rules = rules.filter(Q(depositor=None) | Q(depositor__in=own), retired=None)
+        rules = move_rules.rules_for(branch, self.by)
         rules = rules.select_related("batch__actor", "depositor", "retired_by").reverse()
         page, moves = page_of(self.request, rules, 50), BranchMoves(branch)
         batches = branch.batches.filter(pk__in=[each.batch_id for each in page])
