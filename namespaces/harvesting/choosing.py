@@ -33,8 +33,11 @@ class Offer(NamedTuple):
 
     def repeats(self, said: int) -> set[str]:
         """Return the fields of which an earlier offer said the same."""
-        differing = divmod(self.said ^ said, 2**32)
-        return {key for key, bits in zip(("urls", "title"), differing, strict=True) if not bits}
+        urls_differ, title_differs = divmod(self.said ^ said, 2**32)
+        fields = set() if urls_differ else {"urls"}
+        if not title_differs:
+            fields.add("title")
+        return fields
 
 
 class Rejected(NamedTuple):
@@ -87,7 +90,7 @@ class Chooser:
             given = claim.title[: 100 * most]
             title = read_text(given, "title", 3 * len(given))
             fields["title"] = Truncator(title).chars(most) if title[most:] else title
-        keyed = keyed._replace(row=keyed.row._replace(fields=fields))
+        keyed = KeyedRow(Row(0, self.nid, urn, fields), keyed.key, keyed.fault)
         said = (digest_of_addresses(fields["urls"]) << 32) + digest(fields.get("title")) % 2**32
         return Offer(keyed, said, record.identifier, record.outline, advice)
 

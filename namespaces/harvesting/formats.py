@@ -152,10 +152,12 @@ def _outline(record: Element) -> str:
     """Return a line for each element that says anything. A takedown could not read escaped XML."""
     lines = []
     for each in record.iter():
-        text, marks = (each.text or "").strip(), each.items()
+        text, marks = (each.text or "").strip(), ""
+        for key, value in each.items():
+            if key[0] != "{":
+                marks += f" {key}={value}"
         if marks or text:
-            said = "".join([f" {key}={value}" for key, value in marks if key[0] != "{"])
-            lines += [f"{each.tag}{said}: {text[:300]}"] if said or text else []
+            lines.append(f"{each.tag}{marks}: {text[:300]}")
     return "\n".join(lines)[:OUTLINE_CHARACTERS]
 
 

@@ -1,12 +1,13 @@
 """Take a source's records into its branch.
 
-While it has given few names, each page is written as it comes. Once it has many, a run first reads
-to the end and writes nothing, so that a sudden change to most of them can be held back.
+While it has given few names, its records are written as they come. Once it has many, a run first
+reads to the end and writes nothing, so that a sudden change to most of them can be held back.
 """
 
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
+from itertools import chain
 
 from django.db import transaction
 from django.db.models import Q
@@ -39,7 +40,7 @@ from .source import Position, Source
 from .sudden_changes import FEW, Changes, strike_off
 
 MANNER = Manner(update=True)
-CHECK_SECONDS = 1  # How often a run saves its counts, and looks whether it has been stopped.
+CHECK_SECONDS = 1  # How often a run saves its work, and looks whether it has been stopped.
 ONE_RECORD = "Have the repository give the URN in one record only."
 _NUMBERS = f"SELECT key, id FROM {Name._meta.db_table} WHERE key {{among}}"
 
@@ -59,6 +60,7 @@ class Harvest:
         self.by = Actor(None, source=self.depositor)
         self.chooser = Chooser(self.depositor, Batch(self.by, MANNER))
         self.batch, self.changes = run.batch or NameBatch(), Changes()
+        self.unwritten = 0  # offers that are kept for later
         self.saved = self.checked = time.monotonic()
 
     def carry_out(self) -> None:
@@ -69,7 +71,7 @@ class Harvest:
 
     def _read_and_write(self) -> None:
         self.remembered = Remembered(self.depositor)
-        with closing(self.remembered), closing(Spool[Offer]()) as later:
+        with closing(self.remembered), closing(Spool[list[Offer]]()) as later:
             is_guarded = not self.source.start and self.remembered.ever > FEW
             fault = None
             try:
@@ -97,21 +99,24 @@ class Harvest:
         return self.changes.are_sudden(among, self.run.accepted)
 
     def _read_and_take(self) -> None:
-        """Go through the source, and write each page as it comes."""
-        for offers, position in self._steps(page_by_page=True):
+        """Go through the source, and write what comes."""
+        for offers, position in self._steps():
             with self._locked(position):
                 self._take(offers)
 
-    def _read_for_later(self, later: Spool[Offer]) -> None:
+    def _read_for_later(self, later: Spool[list[Offer]]) -> None:
         """Go through the source, and keep on disk what is to be written."""
-        for offers, _ in self._steps(page_by_page=False):
+        for offers, _ in self._steps():
             _, _, taken = self._plan(offers)
-            for offer, _, _ in taken:
-                later.add(offer)
+            later.add([offer for offer, _, _ in taken])
+            self.unwritten += len(taken)
             self._save_report()
 
-    def _steps(self, *, page_by_page: bool) -> Iterator[tuple[list[Offer], Position | None]]:
-        """Yield the source's offers, some at a time. Those that end a page come with a position."""
+    def _steps(self) -> Iterator[tuple[list[Offer], Position | None]]:
+        """Yield the source's offers, some at a time. Those that end a page come with a position.
+
+        Small pages that come quickly share a step, since a step costs as much as 100 records.
+        """
         pending = PendingOffers()
         try:
             for page in self.source.pages(self._heartbeat):
@@ -124,8 +129,8 @@ class Harvest:
                     if self.report.is_full:
                         yield pending.take(), None
                     self.progress(1)
-                is_time = time.monotonic() > self.saved + CHECK_SECONDS
-                if page_by_page or is_time or not self.source.token:
+                is_time = time.monotonic() >= self.saved + CHECK_SECONDS
+                if is_time or pending.is_worth_a_step or not self.source.token:
                     yield pending.take(), self.source.position
         except SourceFault:
             yield pending.take(), None  # What came before the fault is still good.
@@ -161,12 +166,12 @@ class Harvest:
     def _refuse(self, offer: Offer, message: str) -> None:
         self.report.note(Kind.REFUSED, offer.identifier, message, offer.outline)
 
-    def _write(self, later: Spool[Offer]) -> None:
-        self.progress.stage("Writing", len(later))
+    def _write(self, later: Spool[list[Offer]]) -> None:
+        self.progress.stage("Writing", self.unwritten)
         pending = PendingOffers()
-        for number, offer in enumerate(later, 1):
+        for number, offer in enumerate(chain.from_iterable(later), 1):
             pending.add(offer)
-            if pending.is_full or number == len(later):
+            if pending.is_full or number == self.unwritten:
                 offers = pending.take()
                 with self._locked():
                     self._take(offers, is_counted=True)
@@ -235,11 +240,10 @@ class Harvest:
 
     def _is_rival(self, offer: Offer, earlier: Earlier) -> bool:
         """Return whether the name is another record's, as far as this run can tell."""
-        is_other = earlier.said != offer.said and earlier.record != digest(offer.identifier)
-        reads_part = bool(self.source.since or self.source.start)
-        return (
-            is_other and reads_part and not (earlier.is_dropped or self.remembered.has_met(earlier))
-        )
+        reads_part = self.source.since or self.source.start
+        if not reads_part or earlier.is_dropped or earlier.said == offer.said:
+            return False
+        return earlier.record != digest(offer.identifier) and not self.remembered.has_met(earlier)
 
     def _describe(self, write: PlannedWrite, offer: Offer) -> None:
         note, values = self.report.note, write.values
@@ -292,6 +296,7 @@ class Harvest:
             self.report.save(batch_id=self.batch.pk, accepted=self.run.accepted)
             if position is not None and not self.source.since:
                 Depositor.objects.filter(pk=self.depositor.pk).update(position=position)
+        self.saved = time.monotonic()
 
     def _require_wanted(self) -> None:
         self.checked = time.monotonic()
@@ -347,7 +352,8 @@ def _rows(offers: Sequence[Taken]) -> Iterator[KeyedRow]:
             fields = fields | {"assigned": ""}  # The source does not say when.
         else:
             left_out = offer.repeats(earlier.said) if earlier else set()
-            left_out |= {"title"} if known.pk in corrected else set()
+            if known.pk in corrected:
+                left_out.add("title")
             fields = {each: value for each, value in fields.items() if each not in left_out}
         yield KeyedRow(Row(number, nid, urn, fields), key, fault)
 

@@ -12,14 +12,19 @@ class PendingOffers:
 
     def add(self, offer: Offer) -> None:
         self._offers.append(offer)
-        texts = [offer.identifier, offer.outline, *offer.keyed.row.fields["urls"]]
-        texts += [each.message for each in offer.advice]
-        texts.append(offer.keyed.row.fields.get("title", ""))
+        fields = offer.keyed.row.fields
+        texts = offer.identifier, offer.outline, fields.get("title", ""), *fields["urls"]
         self._characters += sum(map(len, texts))
+        for each in offer.advice:
+            self._characters += len(each.message)
 
     @property
     def is_full(self) -> bool:
         return len(self._offers) >= MOST_OFFERS or self._characters >= MOST_CHARACTERS
+
+    @property
+    def is_worth_a_step(self) -> bool:
+        return len(self._offers) >= MOST_OFFERS / 2
 
     def take(self) -> list[Offer]:
         offers = self._offers

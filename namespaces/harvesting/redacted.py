@@ -13,6 +13,7 @@ from namespaces.models.event import REDACTED
 from namespaces.names.writing.deposits import depositor_among
 from namespaces.names.writing.move_rules import Moves
 from namespaces.names.writing.storage import Record, read_records
+from registry.database.raw_sql import select_among
 
 from .choosing import digest_of_addresses
 
@@ -21,6 +22,10 @@ LEFT_OUT = (
     "An address of this name was redacted, so it takes no new address from the source. "
     "If it needs one, add it on the name’s page."
 )
+_REDACTED = f"""
+    SELECT name_id FROM {HistoryEntry._meta.db_table}
+    WHERE action = '{HistoryAction.REDACTED.value}' AND name_id {{among}}
+"""
 
 
 def with_stand_ins(before: list[Record], kept: list[Record]) -> list[Record]:
@@ -32,8 +37,8 @@ def with_stand_ins(before: list[Record], kept: list[Record]) -> list[Record]:
 
 def redacted_among(names: Collection[int]) -> dict[int, Record]:
     """Return the record of each of these names in which something has been redacted."""
-    entries = HistoryEntry.objects.filter(name__in=names, action=HistoryAction.REDACTED)
-    return read_records(set(entries.values_list("name", flat=True)))
+    rows = select_among(_REDACTED, names) if names else ()
+    return read_records({name for (name,) in rows})
 
 
 def has_lost_an_address(

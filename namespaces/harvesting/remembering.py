@@ -108,8 +108,12 @@ class Remembered:
             yield from in_runs(names, ROWS_AT_ONCE, key="name_id")
 
     def _of_records_met(self) -> Iterator[list[tuple[int, int]]]:
+        query = (
+            f"SELECT name_id, record FROM {_TABLE} "
+            f"WHERE depositor_id = {self.depositor.pk:d} AND record {{among}} AND NOT is_dropped"
+        )
         for records in self._chunks("records"):
-            yield list(self.standing.filter(record__in=records).values_list("name_id", "record"))
+            yield select_among(query, records)
 
     def _chunks(self, table: str) -> Iterator[list[int]]:
         rows = self._scratch.execute(f"SELECT id FROM {table}")

@@ -1,5 +1,6 @@
 import pytest
 
+from namespaces.harvesting import harvesting
 from namespaces.harvesting import source as source_module
 from namespaces.harvesting.runs import run_harvest
 from namespaces.models import Name
@@ -44,6 +45,12 @@ def large(source, repository):
     harvest(source)
     Message.objects.all().delete()
     return source
+
+
+@pytest.fixture
+def page_by_page(monkeypatch):
+    """Have each page written by itself, as those of a slow source are."""
+    monkeypatch.setattr(harvesting, "CHECK_SECONDS", 0)
 
 
 def harvest(source, **options):

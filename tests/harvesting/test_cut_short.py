@@ -110,6 +110,7 @@ def test_a_full_disk_fails_the_run_and_the_next_waits(accepted, after_a_quarter,
     assert (harvest(source).outcome, moved()) == ("done", 600)
 
 
+@pytest.mark.usefixtures("page_by_page")
 def test_a_first_harvest_is_stopped_by_its_undoing(source, repository, owner):
     repository.page_size, reports = 2, []
 

@@ -108,6 +108,7 @@ def test_a_source_that_is_mended_waits_no_longer(large, repository):
     assert Depositor.objects.get().trouble == ""
 
 
+@pytest.mark.usefixtures("page_by_page")
 def test_a_first_run_that_is_interrupted_goes_on_from_its_last_page(
     source, repository, monkeypatch
 ):
@@ -125,6 +126,19 @@ def test_a_first_run_that_is_interrupted_goes_on_from_its_last_page(
     assert (len(repository.asked), HistoryEntry.objects.exclude(name=None).count()) == (4, 5)
 
 
+def test_quick_pages_share_a_step(source, repository, monkeypatch):
+    def noting(self, offers, take=harvesting.Harvest._take):
+        steps.append(len(offers))
+        take(self, offers)
+
+    steps = []
+    monkeypatch.setattr(harvesting, "CHECK_SECONDS", 3_600)
+    monkeypatch.setattr(harvesting.Harvest, "_take", noting)
+    repository.records, repository.page_size = Theses(700), 100
+    assert (harvest(source).counts["created"], steps) == (700, [500, 200])
+
+
+@pytest.mark.usefixtures("page_by_page")
 def test_stopping_a_source_ends_its_run(source, repository, monkeypatch):
     def stop(self, records, read=harvesting.Harvest._offers_in):
         if len(repository.asked) == 2:

@@ -72,6 +72,7 @@ def test_only_too_few_for_the_first_pages_size_count(large, repository, first, l
 
 
 @pytest.mark.parametrize(("size", "outcome"), [(5, "done"), (6, "partial")])
+@pytest.mark.usefixtures("page_by_page")
 def test_the_count_outlives_an_interruption(source, repository, monkeypatch, size, outcome):
     def die(self, offers, take=harvesting.Harvest._take):
         if len(repository.asked) == 2:
