@@ -163,7 +163,7 @@ def _follow_up(run: HarvestRun, source: Source, due: datetime.datetime) -> None:
         state["mark"] = source.began
         if not source.since:
             state["read_in_full"] = timezone.localdate()
-    elif source.missed or not source.since:
+    elif source.missed or run.outcome == Outcome.FAILED or not source.since:
         state["read_in_full"] = None  # So the next run asks for everything.
     before = Depositor.objects.select_for_update(no_key=True).get(pk=depositor.pk)
     if before.terms == depositor.terms:

@@ -86,6 +86,14 @@ def test_the_count_outlives_an_interruption(source, repository, monkeypatch, siz
     assert (harvest(source).outcome, len(names())) == (outcome, 5)
 
 
+def test_a_failed_run_is_followed_by_a_full_one(large, repository):
+    repository.meddle = lambda start, page: page[:-60] if start else page
+    failed = harvest(large)
+    assert (failed.outcome, bool(failed.since)) == ("failed", True)
+    repository.meddle = lambda _, page: page
+    assert harvest(large).since is None
+
+
 def test_the_maintainers_are_told_once_and_the_command_exits_1(large, repository, as_, owner):
     repository.meddle = blank_token
     harvest(large)
