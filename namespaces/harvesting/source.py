@@ -63,7 +63,7 @@ class Source:
     @property
     def position(self) -> Position:
         """From where a later run could go on, once the latest page is kept."""
-        if not self.token:
+        if not self.token or self.missed:  # That run would not know what this one has missed.
             return {}
         counts = {"announced": str(self.announced), "received": str(self.received)}
         return {"token": self.token, "began": self.began, **counts}

@@ -86,6 +86,20 @@ def test_the_count_outlives_an_interruption(source, repository, monkeypatch, siz
     assert (harvest(source).outcome, len(names())) == (outcome, 5)
 
 
+@pytest.mark.usefixtures("page_by_page")
+def test_what_was_missed_outlives_an_interruption(source, repository, monkeypatch):
+    def die(self, offers, take=harvesting.Harvest._take):
+        if len(repository.asked) == 2:
+            raise KeyboardInterrupt
+        take(self, offers)
+
+    repository.meddle = lambda _, page: page.replace("oai:example.org:1<", "<&<")
+    monkeypatch.setattr(harvesting.Harvest, "_take", die)
+    with pytest.raises(Interrupted):
+        harvest(source)
+    assert harvest(source).outcome == "partial"
+
+
 def test_a_failed_run_is_followed_by_a_full_one(large, repository):
     repository.meddle = lambda start, page: page[:-60] if start else page
     failed = harvest(large)
