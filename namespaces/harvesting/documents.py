@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from html import unescape
 from io import StringIO
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, ParseError, XMLParser
 from xml.parsers.expat import ErrorString
-from xml.sax.saxutils import unescape
 
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring

@@ -128,3 +128,15 @@ def test_large_records_are_not_held_together(branch, repository, monkeypatch, fi
         assert tracemalloc.get_traced_memory()[1] < 40 * len(large)
     finally:
         tracemalloc.stop()
+
+
+@pytest.mark.parametrize("written", ["&#39;", "&#x27;", "&apos;"])
+def test_a_broken_record_is_known_however_its_identifier_is_escaped(source, repository, written):
+    def named(_, page):
+        return page.replace("oai:example.org:1<", f"oai:example.org:o{written}1<")
+
+    repository.meddle = named
+    harvest(source)
+    repository.meddle = lambda start, page: named(start, page).replace("t-1<", "t-1 & <")
+    run = harvest(source, full=True)
+    assert (said(run).keys(), said(run, "dropped")) == ({"o'1"}, {})
