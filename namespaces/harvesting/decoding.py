@@ -62,10 +62,10 @@ def _encoding_of(head: bytes) -> str:
         return "utf-8"
     name = declared[1].decode()
     with suppress(LookupError):
-        name = codecs.lookup(name).name
-    # One that could be read as ASCII so far is not UTF-16, whatever it says.
-    if name.startswith(("utf-", "ascii")):
-        return "utf-8"
-    if name.startswith(("iso8859", "cp125", "koi8", "euc", "shift_jis", "gb", "big5")):
-        return name
+        known = codecs.lookup(name).name
+        # One that could be read as ASCII so far is not UTF-16, whatever it says.
+        if known.startswith(("utf-", "ascii")):
+            return "utf-8"
+        if known.startswith(("iso8859", "cp125", "koi8", "euc", "shift_jis", "gb", "big5")):
+            return known
     raise SourceFault(f"The reply’s encoding, {name[:40]}, is not known. Have it sent as UTF-8.")

@@ -140,3 +140,9 @@ def test_a_broken_record_is_known_however_its_identifier_is_escaped(source, repo
     repository.meddle = lambda start, page: named(start, page).replace("t-1<", "t-1 & <")
     run = harvest(source, full=True)
     assert (said(run).keys(), said(run, "dropped")) == ({"o'1"}, {})
+
+
+@pytest.mark.parametrize("encoding", ["euc-tw", "iso8859-12"])
+def test_an_unknown_encoding_fails_the_run_with_its_name(source, repository, encoding):
+    repository.meddle = lambda _, page: page.replace("UTF-8", encoding)
+    assert f"encoding, {encoding}, is not known" in harvest(source).cause
