@@ -6,6 +6,7 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 OUTLINE_CHARACTERS = 2_000
+LONGEST_IDENTIFIER = 8_000  # Each of a record's names carries it.
 _PARTIAL_UPDATES = ("url_delete", "url_insert", "url_update")
 _EPRINTS_PAGE = re.compile(r"https?://[^?#]+/(\d+)/|https?://[^?#]+/id/eprint/(\d+)")
 _IN_A_DOCUMENT = re.compile(r"(https?://[^?#]+?/\d+)/\d+/.")  # EPrints: page, number, file
@@ -37,6 +38,9 @@ class _Unusable(Exception):
 def oai_record(element: Element, prefix: str) -> Record:
     header, metadata = element.find("header"), element.find("metadata")
     identifier = "" if header is None else _text(header.find("identifier"))
+    if len(identifier) > LONGEST_IDENTIFIER:
+        fault = f"Its identifier is over {LONGEST_IDENTIFIER:,} characters long. Have it shortened."
+        return Record(identifier, [], "", fault)
     if header is not None and header.get("status") == "deleted":
         return Record(identifier, [], "", is_deleted=True)
     root, read = _FORMATS[prefix]

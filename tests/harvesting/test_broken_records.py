@@ -124,7 +124,7 @@ def test_large_records_are_not_held_together(branch, repository, monkeypatch, fi
     repository.answer = lambda _: Answer(pieces())
     tracemalloc.start()
     try:
-        assert harvest(source).counts["created"] == 60
+        assert harvest(source).counts["refused" if field == "identifier" else "created"] == 60
         assert tracemalloc.get_traced_memory()[1] < 40 * len(large)
     finally:
         tracemalloc.stop()
@@ -146,3 +146,10 @@ def test_a_broken_record_is_known_however_its_identifier_is_escaped(source, repo
 def test_an_unknown_encoding_fails_the_run_with_its_name(source, repository, encoding):
     repository.meddle = lambda _, page: page.replace("UTF-8", encoding)
     assert f"encoding, {encoding}, is not known" in harvest(source).cause
+
+
+def test_a_record_with_a_huge_identifier_is_refused_alone(source, repository):
+    repository.meddle = lambda _, page: page.replace("org:1<", f"org:{'1' * 10_000}<")
+    run = harvest(source)
+    assert (run.outcome, run.counts["created"]) == ("done", 4)
+    assert "identifier is over 8,000 characters" in run.notes.get(kind="refused").message
