@@ -80,9 +80,10 @@ def _epicur(root: Element, identifier: str) -> Iterator[Claim]:
 
 def _with_resources(urn: str, resources: list[Element]) -> Claim:
     found = [e for one in resources for e in one.findall("identifier") if e.get("status") != "old"]
-    found.sort(key=lambda each: (each.get("role") != "primary", each.get("type") != "frontpage"))
-    is_marked = any(e.get("role") == "primary" or e.get("type") == "frontpage" for e in found[:1])
-    return Claim(urn, _texts(found), is_ordered=is_marked)
+    # The primary one may be a file, so it comes first only among its own kind.
+    found.sort(key=lambda each: (each.get("type") != "frontpage", each.get("role") != "primary"))
+    has_front_page = bool(found) and found[0].get("type") == "frontpage"
+    return Claim(urn, _texts(found), is_ordered=has_front_page)
 
 
 def _dublin_core(root: Element, identifier: str) -> Iterator[Claim]:

@@ -77,11 +77,11 @@ def test_nl_didl_takes_the_ref_or_the_text_or_the_start_page(take, record, urls)
     assert names() == {"1": urls}
 
 
-def test_epicur_with_no_primary_puts_a_page_first(take):
+def test_epicur_puts_a_page_first_even_if_a_file_is_primary(take):
     front = epicur(f"{PREFIX}2", f"{REPO}get/2", more=resource(PAGE, 'type="frontpage"'))
     primary = epicur(f"{PREFIX}3", PAGE, more=resource(FILE, 'role="primary"'))
     take("epicur", epicur(URN, FILE, PAGE), front, primary)
-    assert names() == {"1": [PAGE, FILE], "2": [PAGE, f"{REPO}get/2"], "3": [FILE, PAGE]}
+    assert names() == {"1": [PAGE, FILE], "2": [PAGE, f"{REPO}get/2"], "3": [PAGE, FILE]}
 
 
 def test_a_file_is_known_by_its_path_and_not_by_its_host(take):
