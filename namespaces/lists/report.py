@@ -146,14 +146,25 @@ def shown_changes(
     """Return the label, the old and the new text of each field and column that changes."""
     old, new = changes.get("fields", ({}, {}))
     apart = "fields", "deposits", "depositor_id"
-    rows = [(_label(key), *both) for key, both in changes.items() if key not in apart]
+    rows = [
+        (_label(key), *(_shown_addresses(*both) if key == "urls" else both))
+        for key, both in changes.items()
+        if key not in apart
+    ]
     if "depositor_id" in changes:  # It is a write that is planned, and takes the name over.
         rows.append((_label("belongs_to"), "the maintainers", "this depositor"))
-    if (urls := changes.get("urls")) and set(urls[0]) != set(urls[1]):  # Leave out those that stay.
-        gone, added = ([u for u in one if u not in other] for one, other in (urls, urls[::-1]))
-        rows = [(row[0], gone, added) if row[0] == _label("urls") else row for row in rows]
     rows += [(headings.get(key, key), old[key], new[key]) for key in old]
     return [(label, _shown(before), _shown(after)) for label, before, after in rows]
+
+
+def _shown_addresses(old: list[str], new: list[str]) -> tuple[list[str], list[str]]:
+    """Return the addresses before and after a change. Those that stay are only counted."""
+    gone, added = [url for url in old if url not in new], [url for url in new if url not in old]
+    if not (gone or added):  # Only their order changes.
+        return old, new
+    staying = len(old) - len(gone)
+    kept = [f"({staying} unchanged)"] if staying else []
+    return kept + gone, kept + added
 
 
 def _label(key: str) -> str:
