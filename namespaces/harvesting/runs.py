@@ -90,6 +90,7 @@ def run_harvest(
             outcome=ending.outcome,
             cause=ending.cause,
             since=source.since,
+            busy_until=run.busy_until,
             changes=dict(harvest.changes.digests),
             accepted=run.accepted if ending.outcome == Outcome.FAILED else {},
         )
@@ -108,7 +109,8 @@ def _carry_out(harvest: Harvest) -> Ending:
     except SourceFault as fault:
         if isinstance(fault, SourceBusy):
             rest = datetime.timedelta(seconds=min(fault.seconds, LONGEST_REST.total_seconds()))
-            due = max(due, timezone.now() + rest)
+            run.busy_until = timezone.now() + rest
+            due = max(due, run.busy_until)
         return Ending(Outcome.FAILED, source.in_context(str(fault)), due)
     except HeldBack as held:
         cause = (

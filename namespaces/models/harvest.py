@@ -25,6 +25,7 @@ class HarvestRun(models.Model):
     is_preview = models.BooleanField(default=False)
     outcome = models.CharField(max_length=16, choices=Outcome, default=Outcome.RUNNING)
     cause = models.TextField(blank=True, help_text="Why it stopped short, or was held back.")
+    busy_until = models.DateTimeField(null=True, blank=True, help_text="By its Retry-After.")
     counts = models.JSONField(default=dict, blank=True)
     changes = models.JSONField(default=dict, blank=True, help_text="Digests of what it would do.")
     accepted = models.JSONField(

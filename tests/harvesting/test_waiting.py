@@ -38,6 +38,18 @@ def test_a_shorter_wait_does_not_bring_the_next_run_forward(source, repository):
     assert Depositor.objects.get().due == run.began + datetime.timedelta(days=1)
 
 
+def test_the_command_leaves_a_source_alone_for_as_long_as_it_asks(source, repository):
+    repository.meddle = lambda *_: busy(172_800)
+    harvest(source)
+    repository.meddle = lambda _, page: page
+    with pytest.raises(SystemExit, match="1"):
+        call_command("harvest")
+    assert len(repository.asked) == 1
+    HarvestRun.objects.update(busy_until=timezone.now())
+    call_command("harvest")
+    assert len(names()) == 5
+
+
 def test_stop_ends_a_wait(source, repository, monkeypatch):
     class Stopping(Progress):
         def stage(self, name, total=None):

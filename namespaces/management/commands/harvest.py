@@ -4,6 +4,7 @@ from argparse import ArgumentParser
 from typing import Any
 
 from django.conf import settings
+from django.utils import timezone
 
 from namespaces.harvesting.report import summary
 from namespaces.harvesting.runs import harvest_task, job_key, may_accept, run_harvest
@@ -65,6 +66,13 @@ class Command(NamesCommand):
             self.tell(f"“{source}” is stopped, or awaits its preview, so it is left out.")
             return None
         last = source.runs.filter(is_preview=False).last()
+        if last and last.busy_until and last.busy_until > timezone.now():
+            self.tell(
+                f"“{source}” has asked to be left alone until {last.busy_until:%Y-%m-%d %H:%M %Z}, "
+                "so it is left out. “Harvest now”, on its page, asks it all the same."
+            )
+            self.are_all_whole = False
+            return None
         accepted = last.changes if options["accept"] and last and may_accept(last) else {}
         how = {"full": options["full"], "preview": options["dry_run"], "accepted": accepted}
 
