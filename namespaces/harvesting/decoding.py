@@ -14,7 +14,7 @@ _REFERENCE = re.compile(r"&#(?:x0*([0-9A-Fa-f]{1,8})|0*([0-9]{1,8}));")
 _UNFINISHED_REFERENCE = re.compile(r"&(?:#\w{0,16})?\Z")
 _ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
 _WEB_PAGE = re.compile(
-    r"(?is)(?:\s|<\?.*?\?>|<!--.*?-->)*+<(?:!doctype\s+html|html|head|body|script)"
+    r"(?is)(?>\s|<\?.*?\?>|<!--.*?-->)*+<(?:!doctype\s+html|html|head|body|script)"
 )
 
 

@@ -20,7 +20,7 @@ _COMPOUNDS_VERSION = re.compile(r"::[\w.]+(?=\W*$)")
 # What no URN holds, yet stands in the midst of one: a bar within a part, an invisible character,
 # a dash for a hyphen, or a byte of another encoding.
 _STRAY = r"\|[\w.-]+(?<!\|urn):(?!//)|[\u00ad\u200b-\u2015\u2060\ufeff\ufffd]"
-_REST_OF_A_STRING = re.compile(rf"(?:(?:{_STRAY})[\w.:/-]*+)++(?=[\"'])", re.I | re.A)
+_REST_OF_A_STRING = re.compile(rf"(?>(?:{_STRAY})[\w.:/-]*+)++(?=[\"'])", re.I | re.A)
 _CLOSERS = {'"': '"', "'": "'", "`": "`", "<": ">", ">": "<", "{": "}", "“": "”", "‘": "’"}
 
 

@@ -26,7 +26,7 @@ _DIVIDER = re.compile(rf"[,;]\s++|(?<!\s) *+\t\s*+|{_SPACE_BEFORE_ENTRY.pattern}
 # An NSS can hold a comma or a semicolon, so these divide only where one stands before an entry.
 _MARK_BEFORE_ENTRY = re.compile(rf"[,;](?={_ENTRY}|{_BARE})", re.I)
 _BETWEEN_MARKS = {
-    marks: re.compile(rf'(?:<[^<>]*+>|"[^"]*+"|[^{marks}])++') for marks in (",", ";", ",;")
+    marks: re.compile(rf'(?><[^<>]*+>|"[^"]*+"|[^{marks}])++') for marks in (",", ";", ",;")
 }
 # A space after one of these is a slip, as in “urn:isbn: 978-…”, unless a whole name follows.
 _UNFINISHED = re.compile(

@@ -20,7 +20,7 @@ _LINKABLE = re.compile(
 # Markdown's bold. Code is matched so that it is passed over. A lone star may be ABNF's.
 _CODE_OR_BOLD = re.compile(
     r"`[^`\n]{1,200}`"
-    r"|(?<![\w*:/])(?P<stars>\*{2,3})(?P<bold>[^\s*](?:[^*]|\*(?!\*))*+)(?<!\s)(?P=stars)"
+    r"|(?<![\w*:/])(?P<stars>\*{2,3})(?P<bold>[^\s*](?>[^*]|\*(?!\*))*+)(?<!\s)(?P=stars)"
 )
 _FENCE = re.compile(r"^ *(?:```|~~~)(?:abnf|bnf|text|xml|json)? *$", re.MULTILINE)
 _BULLET = re.compile(r" *(?:[-*•o+]|\(?[0-9]{1,2}[.)]|\(?[a-z][.)]) +(?=\S)")

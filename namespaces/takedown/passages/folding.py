@@ -13,7 +13,7 @@ from urllib.parse import unquote
 FILL = "\0"
 _GAP = re.compile(r"[\W_]+")
 # A page hides a link's address.
-_GAP_OR_HIDDEN = re.compile(r"(?:\]\([^()\s]*+\)|[\W_])++")
+_GAP_OR_HIDDEN = re.compile(r"(?>\]\([^()\s]*+\)|[\W_])++")
 _ESCAPES = re.compile(r"(?:%[0-9A-Fa-f]{2})+")
 _WITH_MARKS = re.compile(r"\w[\u0300-\u036f\u3099\u309a]+")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}

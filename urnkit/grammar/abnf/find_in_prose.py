@@ -26,7 +26,7 @@ _PAGE_FURNITURE = re.compile(
     r"\[Page [0-9]+\]\s*+$|^\f?(?:RFC [0-9]+|Internet-Draft)  .* [0-9]{4}$"
 )
 _MARKDOWN = re.compile(
-    r"(?P<margin>\s*+(?:>\s?)*+\s*+(?:[-*•]\s++(?=[`<\w-]++\s*+:*=))?)(?P<text>.*)"
+    r"(?P<margin>\s*+(?>>\s?)*+\s*+(?:[-*•]\s++(?=[`<\w-]++\s*+:*=))?)(?P<text>.*)"
 )
 _ITEM_MARK = re.compile(r"^(?:[-*•o]|\(?\d{1,2}[.)]) +(?=\S)")
 _MARKDOWN_ESCAPE = re.compile(r"\\(?=[*_=\[\]])")

@@ -35,8 +35,8 @@ _INLINE = re.compile(
 # Text that is shown as it stands. Two plus signs also work within a word, as in 1++*++DIGIT.
 _PASSTHROUGH = re.compile(
     r"""`(?P<signs>\+{1,3})(?P<code>[^`]+?)(?P=signs)`
-    | pass:[\w,]{0,20}\[(?P<passed>(?:\\\]|(?!pass:)[^\]])*+)\]
-    | (?<!\bC)(?P<pluses>\+{2,3}+)(?P<unconstrained>(?:[^+]|\+(?!\+))++)(?P=pluses)
+    | pass:[\w,]{0,20}\[(?P<passed>(?>\\\]|(?!pass:)[^\]])*+)\]
+    | (?<!\bC)(?P<pluses>\+{2,3}+)(?P<unconstrained>(?>[^+]|\+(?!\+))++)(?P=pluses)
     | \$\$(?P<dollars>[^$]++)\$\$
     | (?<![^\s(])\+(?P<constrained>[^\s+](?:[^+]*+(?<!\s))?)\+(?![^\s.,;:)])""",
     re.X,

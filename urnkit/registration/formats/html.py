@@ -11,7 +11,7 @@ from .line_writer import LineWriter
 from .source import Allowance, SourceText
 
 _PAGE = re.compile(
-    r"(?:\s|<\?xml[^>]*+>|<!--.*?-->)*+<(?:!doctype html|html|head|body)\b", re.I | re.S
+    r"(?>\s|<\?xml[^>]*+>|<!--.*?-->)*+<(?:!doctype html|html|head|body)\b", re.I | re.S
 )
 _FIRST_TAG = re.compile(r"\s*+<(?:!--|[a-z][a-z0-9]*+[\s/>])", re.I)
 _LAST_TAG = re.compile(r"(?:</[a-z0-9]++|<[bh]r ?/?|--)>\s*+$", re.I)

@@ -17,7 +17,7 @@ from urnkit.registration.template.text import one_line
 from .elements import CHUNK
 from .source import TooLarge, UnreadableDocument, check_lines
 
-_HEADERS = re.compile(rb"\s*+(?:From [^\n]*+\n)?(?:[!-9;-~]++:[^\n]*+\n(?:[ \t][^\n]*+\n)*+)++")
+_HEADERS = re.compile(rb"\s*+(?:From [^\n]*+\n)?(?>[!-9;-~]++:[^\n]*+\n(?>[ \t][^\n]*+\n)*+)++")
 # Headers that only a mail program writes. A person who pastes a message gives none of them.
 _TELLING = re.compile(
     rb"^(?:MIME-Version|Content-Type|Content-Transfer-Encoding|Message-ID|Received):", re.I | re.M

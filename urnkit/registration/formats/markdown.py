@@ -9,7 +9,7 @@ _SIGNS = re.compile(r"^ {0,3}(?:#{1,6} |(?:[-*] |\| ?)?\*\*)\W{0,2}\w", re.M)
 _FENCE = re.compile(r"^( *+(?:```|~~~))", re.M)
 _CODE = (
     r"`[^`\n]++`"
-    r"|(?<=\n\n)(?: {4,}+(?![-*+] |\d+\. ).++\n?)++"  # an indented block that is no list
+    r"|(?<=\n\n)(?> {4,}+(?![-*+] |\d+\. ).++\n?)++"  # an indented block that is no list
     r"|(?<!\S)\^\S++"  # a regular expression
 )
 # A backslash before anything else is more likely part of a regular expression.

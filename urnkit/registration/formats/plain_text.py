@@ -10,7 +10,7 @@ from .source import Line, SourceText
 
 _PAGE_NUMBER = re.compile(r"\[Page [0-9ivx]{1,4}\]$", re.I)
 _HEADER = re.compile(r" {0,8}(?:RFC ?[0-9xX]{3,5}|Internet.Draft|draft-\S+)\s.*\w \d{4}$", re.I)
-_QUOTE_MARKS = re.compile(r"^ *+(?:> ?)++", re.M)
+_QUOTE_MARKS = re.compile(r"^ *+(?>> ?)++", re.M)
 _MASTHEAD = re.compile(r" *(?:Request for Comments: *\d+|Internet.Draft(?:$|  ))", re.I)
 _LABEL_START = re.compile(r" *[A-Z][A-Za-z &]{4,50}$")
 _REMARK_START = re.compile(r"[ #*\d.]{0,20}([A-Z][A-Za-z &]{4,50}) \([^()]{0,100}$")

@@ -7,10 +7,10 @@ from html.entities import html5
 from .elements import CHUNK, Element, xml_document
 from .source import Allowance
 
-_PROLOG = re.compile(r"(?:\s++|<\?.*?\?>|<!--.*?-->)*+", re.S)
+_PROLOG = re.compile(r"(?>\s++|<\?.*?\?>|<!--.*?-->)*+", re.S)
 _DOCTYPE = re.compile(
-    r"""<!DOCTYPE(?:[^\[>"']++|"[^"]*+"|'[^']*+')*+
-    (?:\[(?:<!--.*?(?:-->|\Z)|"[^"]*+"|'[^']*+'|[^\]"'<]++|<)*+\]\s*+)?>""",
+    r"""<!DOCTYPE(?>[^\[>"']++|"[^"]*+"|'[^']*+')*+
+    (?:\[(?><!--.*?(?:-->|\Z)|"[^"]*+"|'[^']*+'|[^\]"'<]++|<)*+\]\s*+)?>""",
     re.S | re.X,
 )
 _ROOT = re.compile(r"<(?:[\w-]++:)?([\w-]++)[\s/>]")
