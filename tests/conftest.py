@@ -53,6 +53,15 @@ def _raw_paths(monkeypatch):
 
 
 @pytest.fixture
+def usual_collector():
+    """Collect garbage as often as the product does, for a test that measures memory."""
+    rarely = gc.get_threshold()
+    gc.set_threshold(700)
+    yield
+    gc.set_threshold(*rarely)
+
+
+@pytest.fixture
 def may_fetch(settings):
     settings.FETCH_ALLOW = [ip_network("127.0.0.0/8")]
 

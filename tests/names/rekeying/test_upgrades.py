@@ -4,7 +4,7 @@ from namespaces.models import Branch, Namespace, Revision
 from namespaces.names.rekeying.upgrades import upgrade_branches
 
 
-def test_root_branches_are_opened_without_holding_every_template(db):
+def test_root_branches_are_opened_without_holding_every_template(db, usual_collector):
     for number in range(300):
         namespace = Namespace.objects.create(nid=f"old-{number}", kind="formal", origin="local")
         namespace.current = Revision.objects.create(
