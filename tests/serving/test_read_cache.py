@@ -111,5 +111,5 @@ def test_another_process_s_change_reaches_every_worker(instance):
 
 
 def test_a_kept_reply_does_not_answer_for_an_unknown_parameter(site):
-    statuses = [site.get(NIDS + query)[0] for query in ("", "?origin=iana", "?origin=iana", "")]
+    statuses = [site.get(NIDS + query)[0] for query in ("", "?kind=formal", "?kind=formal", "")]
     assert statuses == [200, 400, 400, 200]
