@@ -142,7 +142,10 @@ def test_a_check_that_succeeds_ends_the_vouch(vouched):
     assert check() == ["failing", "ok"]
 
 
-def test_a_vouch_can_be_taken_back(vouched, as_, owner):
+@pytest.mark.parametrize("status", [404, 410, 403], ids=["ok", "failing", "unknown"])
+def test_a_vouch_can_be_taken_back_whatever_checks_find(vouched, as_, owner, status):
+    vouched.status = status
+    check()
     client = as_(owner)
     assert f"<dt>Vouched for by</dt><dd>{owner}</dd>" in vouching_page(client, vouched).text
     press(client, vouching_page(client, vouched), "Stop vouching")
