@@ -19,8 +19,11 @@ class SourceBusy(SourceFault):
     """The source has asked to be left alone for so many seconds."""
 
     def __init__(self, seconds: float) -> None:
+        wait = f"{seconds:,.0f} seconds"
+        if seconds >= 2 * 3600:
+            wait = f"{seconds / 3600:,.0f} hours"
         super().__init__(
-            f"It is busy, and asks for a long wait: {seconds:,.0f} seconds. If that lasts, ask its "
-            "operator to allow this site more requests."
+            f"It is busy, and asks for a long wait: {wait}. If that lasts, ask its operator to "
+            "allow this site more requests."
         )
         self.seconds = seconds

@@ -132,13 +132,13 @@ class Source:
                 "Have the repository mend the records that are refused."
             )
         if is_repeated:
-            sign = "It repeated a resumptionToken."
+            sign = "The source repeated a resumptionToken."
         elif page.token:
             return ""
         elif self.received < self.announced:
-            sign = "Its list ended early."
+            sign = "The source’s list ended early."
         elif self.token and not (page.count or self.announced):
-            sign = "Its resumptionToken promised more records, and led to none."
+            sign = "The source’s resumptionToken promised more records, and led to none."
         else:
             return ""
         return self.in_context(f"{sign} {TELL_OPERATOR}")

@@ -76,7 +76,7 @@ def test_it_waits_for_as_long_as_it_is_asked_to(source, repository):
     assert harvest(source).outcome == "done"
     assert repository.asked[2].time - repository.asked[1].time >= 1
     repository.meddle = lambda *_: Answer(status=503, headers={"Retry-After": "86400"})
-    assert "long wait" in harvest(source).cause
+    assert "long wait: 24 hours" in harvest(source).cause
 
 
 def test_an_expired_token_begins_the_list_again_and_repeats_nothing(source, repository):
