@@ -96,13 +96,19 @@ def test_a_link_outlives_its_address(instance, visit):
         page.fill("[name=reason]", "The repository has a new server.")
         click(page, "Preview")
         waits_for(page, f"would move in {COUNT:,} names")
+        assert "check whether that has moved too: University" in page.inner_text("main")
         click(page, "Move the addresses")
         waits_for(page, f"have moved in {COUNT:,} names")
         assert resolved() == {new.url}
 
         page.goto(f"/branches/{PREFIX}")
         click(page, "University", "link")
-        click(page, "Harvest now")
+        click(page, "Change", "link")
+        assert page.input_value("[name=source]") == old.source
+        page.fill("[name=source]", new.source)
+        with page.expect_navigation():
+            page.press("[name=source]", "Enter")
+        page.get_by_role("button", name="Start harvesting").click(timeout=300_000)
         page.get_by_text(f"0 updated, {COUNT:,} unchanged").wait_for(timeout=300_000)
         page.goto(f"/branches/{PREFIX}")
         click(page, "Figures", "link")
