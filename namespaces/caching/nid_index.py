@@ -1,5 +1,6 @@
 """Every NID with its rules and branches, in memory. Names are never held here."""
 
+import re
 import threading
 import uuid
 from collections import defaultdict
@@ -33,6 +34,19 @@ class NidIndex:
     @cached_property
     def nids(self) -> NidSet:
         return NidSet(self.entries)
+
+    @cached_property
+    def bare_prefixes(self) -> dict[str, PrefixMap[str]]:
+        """By NID, each branch's prefix under the letters and digits that follow its NID."""
+        return {
+            nid: PrefixMap({bare(each.split(":", 2)[2]): each for each in branches.by_prefix})
+            for nid, branches in self.branches.items()
+        }
+
+
+def bare(text: str) -> str:
+    """Return only the letters and digits of a text, in lower case."""
+    return re.sub("[^A-Za-z0-9]", "", text).lower()
 
 
 _index: NidIndex | None = None

@@ -19,7 +19,8 @@ from namespaces.models import Branch, Health, Link, Name, Namespace, SiteProfile
 from namespaces.models.branch import as_path_segment
 from namespaces.names.addresses import as_uri
 from namespaces.names.reading.listing import NameListing
-from namespaces.names.reading.lookup import find_name, working_first
+from namespaces.names.reading.lookup import working_first
+from namespaces.names.reading.replacements import successor_of
 from namespaces.presenting.names import register_table
 from namespaces.refusals import Refused
 from registry.database.paging import each_row
@@ -93,14 +94,16 @@ class _NamePage(NamedTuple):
         tuple[str, bool]
     ]  # each with whether it is broken, and those that are not first
     successor_link: str  # "" unless the successor has a page in the copy
+    successor_title: str
 
 
 def _page_of(name: Name, broken: set[tuple[int, str]]) -> _NamePage:
     dead = {url for url in name.urls if (name.pk, url) in broken}
     addresses = [(as_uri(url), url in dead) for url in working_first(name.urls, dead)]
-    successor = find_name(name.successor) if name.successor else None
-    link = _link_to(successor) if successor and successor.is_public else ""
-    return _NamePage(name, addresses, link)
+    successor = successor_of(name)
+    if successor and successor.name:
+        return _NamePage(name, addresses, _link_to(successor.name), successor.name.title)
+    return _NamePage(name, addresses, "", "")
 
 
 def _link_to(name: Name) -> str:

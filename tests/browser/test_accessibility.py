@@ -23,6 +23,12 @@ WEIGHT = """() => ["navigation", "resource"].flatMap(type => performance.getEntr
 VIOLATIONS = """async (runOnly) =>
     (await axe.run({runOnly, resultTypes: ["violations"], preload: false})).violations
         .map(each => `${each.id}: ${each.nodes[0].html.slice(0, 150)}`)"""
+FAILING_LINKS = {
+    "missing": "/nothing",
+    "near miss": "/names/urn:herbarium:1.",
+    "wrong link": "/urn:herbarium:1x",
+    "tombstone": "/urn:herbarium:11",
+}
 ERROR_STATES = [
     (
         "owner",
@@ -73,8 +79,7 @@ def test_every_page(instance, visit):
     addresses |= {
         "with rules": "/namespaces/fdc/",
         "verdict": "/?q=urn:isbn:1",
-        "missing": "/nothing",
-    }
+    } | FAILING_LINKS
     del addresses["apply-in-draft"]  # It is the draft's form, whose script restores its address.
     instance.start()
     pages = {name: visit(name) for name in (None, "owner", "registrar")}
@@ -84,7 +89,7 @@ def test_every_page(instance, visit):
         for who, page in pages.items():
             reply = page.request.get(address, max_redirects=0, headers={"Accept": "text/html"})
             is_page = reply.headers.get("content-type", "").startswith("text/html")
-            if is_page and (reply.ok or name == "missing"):
+            if is_page and (reply.ok or name in FAILING_LINKS):
                 page.goto(address)
                 assert page.url == instance.url + address
                 found[name] = list(faults(page))
@@ -106,5 +111,5 @@ def test_every_page(instance, visit):
         found[f"{name}, {button}"] = list(faults(page))
 
     assert {name: list_ for name, list_ in found.items() if list_} == {}
-    assert {"home", "edit-request", "admin:namespaces_request_change", "missing"} <= scanned
+    assert {"home", "edit-request", "admin:namespaces_request_change", *FAILING_LINKS} <= scanned
     assert len(scanned) > 40

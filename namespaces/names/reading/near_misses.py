@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from urllib.parse import unquote
 
-from namespaces.caching.nid_index import NidIndex
+from namespaces.caching.nid_index import NidIndex, bare
 from registry.http.resolver_links import encoded_again
 from urnkit.urn import URNSyntaxError, limits, parse
 
 from .lookup import public_records
 
+MOST_PREFIXES = 5  # that are tried in place of a damaged one
+_SEPARATORS = ":-./_"
 _TRACKING = re.compile(r"[&?]\w+=.*")
 _STRAY = ".,;:!?/)]}>\"'’”»*_ \u00a0\u200b"
 _DASHES = dict.fromkeys(map(ord, "‐‑‒–—−"), "-")
@@ -19,7 +22,7 @@ _BREAKS = dict.fromkeys(map(ord, " \r\n\t\u00ad\u200b"))
 def name_meant_by(text: str, index: NidIndex) -> str | None:
     """Return a public name that differs only as copying, printing or a mail program makes it."""
     keys = {}
-    for each in dict.fromkeys(_repairs(text[: 3 * limits.NAME_LENGTH])):
+    for each in dict.fromkeys(_repairs(text[: 3 * limits.NAME_LENGTH], index)):
         try:
             urn = parse(each)
         except URNSyntaxError:
@@ -30,7 +33,28 @@ def name_meant_by(text: str, index: NidIndex) -> str | None:
     return next((str(records[urn]["urn"]) for urn in keys if urn in records), None)
 
 
-def _repairs(text: str) -> Iterator[str]:
+def branch_near(text: str, index: NidIndex) -> str | None:
+    """Return the longest prefix that a text begins with, apart from punctuation and letter case."""
+    return next(_prefixes_near(text, index), None)
+
+
+def _prefixes_near(text: str, index: NidIndex) -> Iterator[str]:
+    nid, _, nss = text.partition(":")[2].partition(":")
+    prefixes = index.bare_prefixes.get(nid.lower())
+    if prefixes:
+        yield from prefixes.enclosing(bare(nss))
+
+
+def _with_mended_prefix(text: str, index: NidIndex) -> Iterator[str]:
+    """Yield the text with a branch's own punctuation: urn:nbn:fi-fe1 for urn:nbn:fife1."""
+    for prefix in islice(_prefixes_near(text, index), MOST_PREFIXES):
+        letters = len(bare(prefix))
+        start = re.match(rf"(?:[^A-Za-z0-9]*[A-Za-z0-9]){{{letters}}}", text)
+        if start:
+            yield prefix + text[start.end() :].lstrip(_SEPARATORS)
+
+
+def _repairs(text: str, index: NidIndex) -> Iterator[str]:
     """Yield the smallest repairs first."""
     untracked = _TRACKING.sub("", text)
     plain = unquote(untracked).translate(_DASHES).translate(_BREAKS)
@@ -47,3 +71,4 @@ def _repairs(text: str) -> Iterator[str]:
     start = shortest.removesuffix(last)
     for head in (start, start.lower(), start.upper()):
         yield from (head + tail for tail in (last, last.lower(), last.upper(), last.capitalize()))
+    yield from _with_mended_prefix(shortest, index)

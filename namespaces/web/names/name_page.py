@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from django.conf import settings
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
@@ -11,17 +11,19 @@ from namespaces.caching import nid_index
 from namespaces.models import BranchRequest, Health, Name
 from namespaces.names.reading.columns import columns_of
 from namespaces.names.reading.lookup import branch_of, find_name, may_see
-from namespaces.names.reading.near_misses import name_meant_by
 from namespaces.names.reading.records import (
     Addressbook,
     predecessors_of,
     public_history,
 )
+from namespaces.names.reading.replacements import replacement_from, successor_of
 from namespaces.names.reading.resolution import resolve_name
 from namespaces.rights import Actor
 from registry.accounts.current_user import account_of
 from registry.http.resolver_links import raw_path, spellings_in
 from urnkit.grammar import Unresolvable
+
+from .wrong_link import show_wrong_link
 
 UNKNOWN = "No such name is recorded here."
 
@@ -39,13 +41,11 @@ def detail(request: HttpRequest, urn: str) -> HttpResponse:
 def show_name(request: HttpRequest, urn: str, status: int = 200) -> HttpResponse:
     name, reader = find_name(urn), Actor(account_of(request))
     if name is None or not may_see(reader, name):
-        if meant := name_meant_by(urn, nid_index.current()):
-            return render(request, "public/unresolved.html", {"meant": Name(urn=meant)}, status=404)
-        raise Http404(UNKNOWN)
+        return show_wrong_link(request, urn, UNKNOWN, 404)
     branch = branch_of(name)
     maintains = reader.maintains(branch)
     columns = [(each, name.fields.get(each.key)) for each in columns_of(branch)]
-    successor = find_name(name.successor) if name.successor else None
+    successor = successor_of(name)
     context = {
         "name": name,
         "branch": branch,
@@ -54,9 +54,11 @@ def show_name(request: HttpRequest, urn: str, status: int = 200) -> HttpResponse
         "maintains": maintains,
         "is_registrar": reader.is_registrar,
         "values": [(column, value) for column, value in columns if value],
-        "successor": successor if successor and successor.is_public else None,
+        "successor": successor,
         "history": public_history(name, request.GET.get("history", 1)),
     }
+    if name.state == "withdrawn" or name.standing == "deprecated":
+        context["replacement"] = replacement_from(successor)
     if name.is_public:
         context["predecessors"] = predecessors_of(name)
     else:

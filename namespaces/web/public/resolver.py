@@ -8,13 +8,13 @@ from django.views.decorators.vary import vary_on_headers
 
 from namespaces.caching import nid_index
 from namespaces.links.figures import counting
-from namespaces.models import Branch, Name
+from namespaces.models import Name
 from namespaces.models.name_fields import TOMBSTONE
 from namespaces.names.reading.lookup import public_records
 from namespaces.names.reading.near_misses import name_meant_by
 from namespaces.names.reading.resolution import Answer, NotRecorded, resolve_name
-from namespaces.rights import maintainers_of
 from namespaces.web.names.name_page import cite_as, show_name
+from namespaces.web.names.wrong_link import show_wrong_link
 from registry.http.error_replies import problem
 from registry.http.negotiation import is_browser
 from registry.http.resolver_links import urn_asked_for
@@ -44,23 +44,16 @@ def resolve(request: HttpRequest, service: str = "N2L", urn: str = "") -> HttpRe
 
 
 def _miss(request: HttpRequest, text: str, fault: Unresolvable) -> HttpResponse:
-    """Say why, and offer the name that was probably meant, or else who keeps the branch."""
+    """Say why, and offer the name that was probably meant, and the branch in which it would lie."""
     status, branch = 400 if fault.invalid else 404, None
     if isinstance(fault, NotRecorded):
-        branch = Branch.objects.filter(prefix=fault.branch).first()
+        branch = fault.branch
         if request.method == "GET":
             counting.count_unknown(fault.branch, fault.name)
-    meant = name_meant_by(text, nid_index.current())
-    if not is_browser(request):
-        more = {"did_you_mean": meant, "branch": branch and branch.prefix}
-        return problem(status, fault.message, **{key: each for key, each in more.items() if each})
-    context = {
-        "fault": fault,
-        "meant": meant and Name(urn=meant),
-        "branch": branch,
-        "maintainers": branch and maintainers_of(branch),
-    }
-    return render(request, "public/unresolved.html", context, status=status)
+    if is_browser(request):
+        return show_wrong_link(request, text, fault.message, status)
+    more = {"did_you_mean": name_meant_by(text, nid_index.current()), "branch": branch}
+    return problem(status, fault.message, **{key: each for key, each in more.items() if each})
 
 
 def _description(request: HttpRequest, text: str, answer: Answer) -> HttpResponse:

@@ -1,0 +1,62 @@
+"""The page for a link that leads to no name. It says where to go instead."""
+
+import re
+from urllib.parse import unquote
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from namespaces.caching import nid_index
+from namespaces.caching.nid_index import NidIndex
+from namespaces.models import Branch, Name, Namespace
+from namespaces.names.reading.lookup import branch_prefix, find_name
+from namespaces.names.reading.near_misses import branch_near, name_meant_by
+from namespaces.presenting.verdicts import near_urns
+from namespaces.rights import maintainers_of
+from urnkit.grammar import Verdict, check_urn
+from urnkit.urn.typed import unwrap
+
+LONGEST_SEARCH = 100
+
+
+def show_wrong_link(request: HttpRequest, text: str, cause: str, status: int) -> HttpResponse:
+    """Offer the name that was probably meant, or else its register, or else its namespace."""
+    index = nid_index.current()
+    verdict = check_urn(text, index.entries)
+    other_spellings = near_urns(verdict)
+    context = {"verdict": verdict, "cause": cause}
+    meant = _recorded_name([text, *other_spellings], index)
+    if meant:
+        return render(request, "public/near_miss.html", context | {"meant": meant}, status=status)
+    branch = _branch(verdict, index)
+    nid = unwrap(text).partition(":")[2].partition(":")[0]
+    more = {
+        "other_spellings": other_spellings,
+        "branch": branch,
+        "maintainers": branch and maintainers_of(branch),
+        "namespace": Namespace.objects.named(nid).first(),
+        "words": _last_word(text),
+    }
+    return render(request, "public/unresolved.html", context | more, status=status)
+
+
+def _recorded_name(spellings: list[str], index: NidIndex) -> Name | None:
+    for spelling in spellings:
+        meant = name_meant_by(spelling, index)
+        if meant:
+            return find_name(meant)
+    return None
+
+
+def _branch(verdict: Verdict, index: NidIndex) -> Branch | None:
+    if verdict.valid:
+        prefix = branch_prefix(index, verdict.equivalence_key)
+    else:
+        prefix = branch_near(unwrap(verdict.input), index)
+    return Branch.objects.select_related("namespace").filter(prefix=prefix or "").first()
+
+
+def _last_word(text: str) -> str:
+    """Return the end of a URN, which is likeliest to tell its name from others."""
+    words = re.findall(r"\w+", unquote(text))
+    return words[-1][-LONGEST_SEARCH:] if words else ""
