@@ -13,7 +13,7 @@ from .links import checks, figures, moving, vouching
 from .lists import upload
 from .names import name_actions, name_page
 from .people import accounts, coauthors, invitations, my_page, tokens
-from .public import check_urn, feeds, front_page, model_template, own_site, resolver
+from .public import check_urn, feeds, front_page, model_template, own_site, resolver, welcome
 
 # A prefix or a URN can hold any character, so the forms find theirs by its number.
 branch_forms = [
@@ -115,6 +115,7 @@ urlpatterns = [
     path("", front_page.home, name="home"),
     path("namespaces/", RedirectView.as_view(pattern_name="home", query_string=True)),
     path("namespaces/<nid>/", include(namespace_pages)),
+    path("registers/", read_cached(welcome.all_registers), name="registers"),
     path("requests/", include(request_pages)),
     path("invitations/<int:pk>/", invitations.answer, name="invitation"),
     path("link/<int:pk>/vouch/", vouching.Vouch.as_view(), name="vouch-for-address"),

@@ -26,7 +26,7 @@ from urnkit.registration import LABELS
 from urnkit.urn import has_errors, is_nid, limits
 from urnkit.urn.typed import unwrap
 
-from . import resolver
+from . import resolver, welcome
 
 MOST_SNIPPETS = 25
 
@@ -59,9 +59,12 @@ def home(request: HttpRequest) -> HttpResponse:
     elif query and index.branches:
         # Writing a name leaves the caches alone, so such a search is never kept in one.
         has_names, context["found"] = True, search_registers(query[:200])
-    page = page_of(
-        request, Namespace.objects.filter(**chosen).search(query[:200], or_some=True), 200
-    )
+    listed = Namespace.objects.filter(**chosen)
+    if not context["is_search"]:
+        listed = listed.filter(origin=Origin.IANA)  # The site's own stand above the list.
+    page = page_of(request, listed.search(query[:200], or_some=True), 200)
+    if not (context["is_search"] or form.errors or page.has_previous()):
+        context |= {"example": welcome.example(), "kept": welcome.kept_here()}
     is_recorded = "found" in context and (context["found"].names or context["found"].branches)
     is_identifier = context["suggestion"] is not None
     if is_nid(query) and query not in index.nids and not (is_identifier or is_recorded):
@@ -70,6 +73,8 @@ def home(request: HttpRequest) -> HttpResponse:
         context["near"] = [
             n for n in near_nids(query, index.entries) if not page or n != page[0].nid
         ]
+    # What is recorded here comes first, unless the query is a NID or these are further results.
+    context["namespaces_first"] = bool(page) and (query in index.nids or page.has_previous())
     first = list(page)[:MOST_SNIPPETS] if query else []
     prefetch_related_objects(first, "current")
     snippets = {namespace: snippet(namespace, query) for namespace in first}
@@ -148,3 +153,9 @@ class SearchForm(forms.Form):
     kind = forms.ChoiceField(choices=[("", "Any"), *Kind.choices], required=False)
     status = forms.ChoiceField(choices=[("", "Any"), *Status.choices], required=False)
     origin = forms.ChoiceField(choices=[("", "Any"), *Origin.choices], required=False)
+
+    def filters_in_use(self) -> list[str]:
+        """Return the label of each choice that narrows the list, for when they are folded away."""
+        labels = dict([*Kind.choices, *Status.choices, *Origin.choices])
+        chosen = [self.cleaned_data.get(key) for key in ("kind", "status", "origin")]
+        return [str(labels[value]) for value in chosen if value]
