@@ -47,12 +47,23 @@ def read_move(old: str, new: str) -> Move:
             both += read_addresses([text], field)
         except BadRow as fault:
             raise Refused(fault.message, field=field) from None
-    # A bare host and the same with a slash begin the same addresses.
-    if any(each.endswith("/") for each in both):
-        both = [each + "/" * (each == site_of(each)) for each in both]
-    if both[0] == both[1]:
+    old, new = _with_even_slashes(*both)
+    if old == new:
         raise Refused("The new beginning is the same as the old one.", field="new")
-    return Move(both[0], both[1])
+    return Move(old, new)
+
+
+def _with_even_slashes(old: str, new: str) -> tuple[str, str]:
+    """Return both beginnings so that a moved address neither loses a slash nor gets two."""
+    if old.endswith("/") and new == site_of(new):
+        return old, new + "/"
+    if new.endswith("/") and old == site_of(old):
+        return old + "/", new
+    # A path matches only in whole segments, so what follows it brings its own slash.
+    is_bare_path = not old.endswith("/") and "?" not in old and "#" not in old
+    if is_bare_path:
+        return old, new.removesuffix("/")
+    return old, new
 
 
 def require_may_move(branch: Branch, by: Actor) -> None:

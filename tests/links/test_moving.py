@@ -62,6 +62,7 @@ def move(*arguments):
         (f"{OLD}/maps", f"{NEW}/m", f"{OLD}/maps/../2", None),
         (f"{OLD}/maps", f"{NEW}/m", f"{OLD}/maps/%2e./2", None),
         (f"{OLD}/maps", f"{NEW}/m", f"{OLD}/maps", f"{NEW}/m"),
+        (f"{OLD}/maps", f"{NEW}/m/", f"{OLD}/maps/2", f"{NEW}/m/2"),
         (f"{OLD}/maps", f"{NEW}/m", f"{OLD}/maps?id=2", f"{NEW}/m?id=2"),
         (f"{OLD}/?id=1", f"{NEW}/1", f"{OLD}/?id=12", None),
         (f"{OLD}/?id=hdl:1", f"{NEW}/1", f"{OLD}/?id=hdl:1/2", f"{NEW}/1/2"),
