@@ -130,7 +130,7 @@ class Harvest:
                         yield pending.take(), None
                     self.progress(1)
                 is_time = time.monotonic() >= self.saved + CHECK_SECONDS
-                if is_time or pending.is_worth_a_step or not self.source.token:
+                if is_time or pending.is_nearly_full or not self.source.token:
                     yield pending.take(), self.source.position
         except SourceFault:
             yield pending.take(), None  # What came before the fault is still good.
@@ -296,7 +296,8 @@ class Harvest:
             self.report.save(batch_id=self.batch.pk, accepted=self.run.accepted)
             if position is not None and not self.source.since:
                 Depositor.objects.filter(pk=self.depositor.pk).update(position=position)
-        self.saved = time.monotonic()
+        if position is not None:
+            self.saved = time.monotonic()
 
     def _require_wanted(self) -> None:
         self.checked = time.monotonic()

@@ -23,8 +23,8 @@ class PendingOffers:
         return len(self._offers) >= MOST_OFFERS or self._characters >= MOST_CHARACTERS
 
     @property
-    def is_worth_a_step(self) -> bool:
-        return len(self._offers) >= MOST_OFFERS / 2
+    def is_nearly_full(self) -> bool:
+        return len(self._offers) >= 0.9 * MOST_OFFERS
 
     def take(self) -> list[Offer]:
         offers = self._offers

@@ -147,7 +147,7 @@ def test_killing_a_harvest_loses_nothing_and_repeats_nothing(instance):
         print(Name.objects.count(), HistoryEntry.objects.exclude(name=None).count(), created)
     """)
     assert counts.split() == ["3000"] * 3
-    assert len(repository.asked) <= 30 + 3 * 5  # A kill costs only the pages of one step.
+    assert len(repository.asked) <= 30 + 3 * 9  # A kill costs only the pages of one step.
 
 
 def test_sources_that_wait_hold_up_no_other(instance):

@@ -1,12 +1,13 @@
 """What a harvest may change, when it waits, and how it is started."""
 
 import datetime
+from types import SimpleNamespace
 
 import pytest
 from django.core.management import call_command
 from django.utils import timezone
 
-from namespaces.harvesting import harvesting, runs
+from namespaces.harvesting import harvesting, pending, runs
 from namespaces.long_work import Interrupted
 from namespaces.models import Depositor, HistoryEntry, Name
 from namespaces.names.branches.depositors import set_active
@@ -126,6 +127,25 @@ def test_a_first_run_that_is_interrupted_goes_on_from_its_last_page(
     assert (len(repository.asked), HistoryEntry.objects.exclude(name=None).count()) == (4, 5)
 
 
+def test_a_position_is_kept_when_pages_fill_whole_steps(source, repository, monkeypatch):
+    def meddle(start, page):
+        clock[0] += 10
+        return page
+
+    def die(self, offers, take=harvesting.Harvest._take):
+        if len(repository.asked) == 2:
+            raise KeyboardInterrupt
+        take(self, offers)
+
+    clock, repository.meddle = [0], meddle
+    monkeypatch.setattr(harvesting, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    monkeypatch.setattr(pending, "MOST_OFFERS", repository.page_size)
+    monkeypatch.setattr(harvesting.Harvest, "_take", die)
+    with pytest.raises(Interrupted):
+        harvest(source)
+    assert Depositor.objects.get().position["token"] == "a/b+c=2"
+
+
 def test_quick_pages_share_a_step(source, repository, monkeypatch):
     def noting(self, offers, take=harvesting.Harvest._take):
         steps.append(len(offers))
@@ -134,8 +154,8 @@ def test_quick_pages_share_a_step(source, repository, monkeypatch):
     steps = []
     monkeypatch.setattr(harvesting, "CHECK_SECONDS", 3_600)
     monkeypatch.setattr(harvesting.Harvest, "_take", noting)
-    repository.records, repository.page_size = Theses(700), 100
-    assert (harvest(source).counts["created"], steps) == (700, [500, 200])
+    repository.records, repository.page_size = Theses(1_100), 100
+    assert (harvest(source).counts["created"], steps) == (1_100, [900, 200])
 
 
 @pytest.mark.usefixtures("page_by_page")
