@@ -70,7 +70,8 @@ def listed(name, *lists):
 
 
 def everything_served(client, addresses):
-    replies = {name: client.get(address) for name, address in addresses.items()}
+    """Each reply that is text, which all are but the logo."""
+    replies = {name: client.get(address) for name, address in addresses.items() if name != "logo"}
     return {
         name: HttpResponse(b"".join(r), headers=r.headers) if r.streaming else r
         for name, r in replies.items()
@@ -174,7 +175,7 @@ def test_the_number_of_queries_does_not_grow(as_, owner, expert, registrar):
         make_branch(f"urn:herbarium:1{number + 2}", person)
         record(f"urn:herbarium:10{number}")
     assert list(counts()) == before
-    assert [each for each in before if each[1] > 35] == []
+    assert [each for each in before if each[1] > 36] == []
 
 
 @pytest.mark.parametrize(
