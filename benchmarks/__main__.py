@@ -11,10 +11,10 @@ import django
 from tests.harness import postgres
 from tests.harness.instance import Instance
 
-from . import endurance, library, names, patterns, peers, repositories, scale, throughput
+from . import endurance, library, names, patterns, peers, repositories, scale, searching, throughput
 from .load import SERVER_CORE, cores_awake
 
-USUAL = ["urnkit", "throughput", "scale", "names", "repositories"]
+USUAL = ["urnkit", "throughput", "scale", "names", "searching", "repositories"]
 DATABASES = ("SQLite", "PostgreSQL")
 
 
@@ -83,6 +83,13 @@ def main() -> None:
         if "repositories" in parts:
             instances = {kind: empty(kind) for kind in DATABASES}
             repositories.measure(instances, options.names or 100_000)
+            if options.only:
+                return
+            for each in instances.values():
+                each.stop()
+        if "searching" in parts:
+            instances = {kind: serving(kind, 0) for kind in DATABASES}
+            searching.measure(instances, folder, options.names or 10**6)
             if options.only:
                 return
             for each in instances.values():

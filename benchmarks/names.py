@@ -66,7 +66,7 @@ def timed(instance: Instance, *arguments: object) -> tuple[float, float]:
 def load(instance: Instance, file: Path) -> tuple[float, float, float]:
     """Return a load's seconds and megabytes, and the site's slowest answer meanwhile."""
     instance.run("add_branch", PREFIX, "--maintainer", "owner@example.org")
-    with _reading(instance.url + PAGES[1], readers=1, pause=0.5) as waits:
+    with reading(instance.url + PAGES[1], readers=1, pause=0.5) as waits:
         return *timed(instance, "import_names", file, "--keep-columns"), max(waits)
 
 
@@ -193,7 +193,7 @@ def _under_stress(instance: Instance, resolving: Load, file: Path) -> float:
                 if loading.poll() is not None:
                     raise RuntimeError("The load failed.")
                 time.sleep(0.2)  # It checks the whole file before it writes.
-            with _reading(page, readers=4):
+            with reading(page, readers=4):
                 slowest = slowest_percent_ms(resolving, 8)
             if loading.poll() is not None:
                 raise RuntimeError("The load ended too soon, so the figure means nothing.")
@@ -203,7 +203,7 @@ def _under_stress(instance: Instance, resolving: Load, file: Path) -> float:
 
 
 @contextmanager
-def _reading(url: str, readers: int, pause: float = 0) -> Iterator[list[float]]:
+def reading(url: str, readers: int, pause: float = 0) -> Iterator[list[float]]:
     """Have people read a page again and again, past the cache. Yields the seconds of each read."""
     stop, waits = threading.Event(), []
 

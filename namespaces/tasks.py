@@ -5,6 +5,7 @@ from .links import checking, moving, watching
 from .lists import uploads
 from .names.branches import narrowing
 from .names.rekeying import rule_changes
+from .names.searching import indexing
 from .takedown import preview, redaction
 from .undoing import undo_batch
 from .workflow.namespaces import adopted_rules
@@ -14,6 +15,7 @@ MODULES = (
     adopted_rules,
     checking,
     handing_over,
+    indexing,
     long_moves,
     moving,
     narrowing,

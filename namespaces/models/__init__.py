@@ -33,6 +33,7 @@ from .mint_receipt import MintReceipt
 from .move_rule import MoveRule
 from .name import Name, NameState, Standing
 from .name_batch import NameBatch
+from .name_index import AddressChange, NameAddress, NameWords, WordsChange
 from .namespace import Namespace
 from .position import Position, Stance
 from .request import Request

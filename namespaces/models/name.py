@@ -111,6 +111,12 @@ class Name(models.Model):
             ),
             models.Index(fields=["updated", "id"], name="name_updated"),
             models.Index(FirstAddress("urls"), name="name_first_address"),
+            # Few names are in these, so a filter for them would otherwise read all the rest.
+            models.Index(fields=["key"], condition=Q(state="reserved"), name="name_reserved"),
+            models.Index(fields=["key"], condition=Q(state="withdrawn"), name="name_withdrawn"),
+            models.Index(
+                fields=["standing", "key"], condition=Q(standing__gt=""), name="name_standing"
+            ),
         ]
 
     def __str__(self) -> str:

@@ -45,7 +45,7 @@ def _forms(word: str) -> list[str]:
 
 
 class WordsField(models.TextField[str, str]):
-    """Words between spaces, which a migration indexes with FTS5 or with a tsvector."""
+    """Words between spaces, which a migration indexes with FTS5 or with GIN."""
 
 
 @WordsField.register_lookup

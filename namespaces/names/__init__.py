@@ -4,6 +4,6 @@ A function that writes takes a `rights.Actor`. It raises Refused, having changed
 rule forbids the action.
 
 `branches` divides a namespace, `writing` records and mints names, and `reading` finds and resolves
-them. `rekeying` follows a change of rules. They share a name's `history`, the reading of
-`prefixes`, and a `snapshot` of the namespace.
+them, with the indexes that `searching` keeps. `rekeying` follows a change of rules. They share a
+name's `history`, the reading of `prefixes`, and a `snapshot` of the namespace.
 """

@@ -17,6 +17,7 @@ from django.urls import reverse
 from namespaces.locks import names_lock, registry_lock
 from namespaces.long_work import Result
 from namespaces.models import Action, Comment, Event, HistoryEntry, Name, Namespace, Upload
+from namespaces.names.searching.indexing import erase_old_entries
 from namespaces.refusals import NoteNeeded, Refused
 from namespaces.rights import OPERATOR, Actor
 from namespaces.takedown.passages.columns import COLUMNS
@@ -222,6 +223,7 @@ def _nids_of(model: type[Model], keys: list[Any]) -> Iterable[str]:
 
 def _erase_what_the_database_kept(progress: Progress) -> None:
     forget_previews()
+    erase_old_entries(progress)
     if connection.vendor != "sqlite":
         return
     with connection.cursor() as cursor:

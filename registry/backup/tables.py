@@ -17,6 +17,10 @@ LEFT_OUT = (
     "sent_forms.",
     "namespaces.ledger",
     "namespaces.searchentry",
+    "namespaces.namewords",
+    "namespaces.nameaddress",
+    "namespaces.wordschange",
+    "namespaces.addresschange",
 )
 # Older backups remember the passages that were taken down, or their hashes. Those are a leak.
 DROPPED = ("namespaces.redaction", "namespaces.takendown")

@@ -12,6 +12,7 @@ from namespaces.lists.uploads import forget_old_uploads
 from namespaces.models import Invitation
 from namespaces.names.branches.confirmations import remind_branches
 from namespaces.names.rekeying.rule_changes import queue_unfinished_changes
+from namespaces.names.searching.indexing import keep_up
 from namespaces.workflow import remind_overdue
 from registry.forms.sent_once import forget_old_receipts
 from registry.jobs.process import Chore, forget_old_jobs
@@ -38,6 +39,7 @@ def queue_fetching() -> None:
 
 CHORES: list[Chore] = [
     (deliver_next, 0.5),
+    (keep_up, 1),
     (remind_overdue, 60),
     (remind_branches, 3_600),
     (queue_unfinished_changes, 600),

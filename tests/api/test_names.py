@@ -6,7 +6,6 @@ from django.utils import timezone
 from namespaces.api.check_replies import ENCODED_AT_ONCE
 from namespaces.caching import invalidation
 from namespaces.models import Name, Token
-from namespaces.names.reading import listing
 from namespaces.names.writing.batches import write_names
 from namespaces.people.tokens import make_token
 from namespaces.rights import OPERATOR
@@ -109,7 +108,7 @@ def everything(client, address):
         address = page["next"]
 
 
-def test_pages_filters_and_csv(client, api, branch, monkeypatch):
+def test_pages_filters_and_csv(client, api, branch):
     urns = [f"{E}{letter}{number:03}" for letter in "Ba" for number in range(150)]
     write_names([{"urn": urn, "title": f"Sheet {urn[-3:]}"} for urn in urns], OPERATOR)
     record(f"{E}hidden", state="reserved")
@@ -121,9 +120,6 @@ def test_pages_filters_and_csv(client, api, branch, monkeypatch):
         client.get(f"/api/v1/names/?under={E}", headers={"Accept": "text/csv"})
     ).splitlines()
     assert (len(lines), lines[1].split(b",")[:2]) == (301, [urns[0].encode(), b"Sheet 000"])
-    monkeypatch.setattr(listing, "_WINDOW", 40)
-    monkeypatch.setattr(listing, "SEARCH_SECONDS", -1)
-    assert api("names/", under=E, q="SHEET 149")["results"] == []
     found = everything(client, f"/api/v1/names/?under={E}&q=SHEET+149")
     assert [name["urn"] for name in found] == [f"{E}B149", f"{E}a149"]
 

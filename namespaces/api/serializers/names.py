@@ -101,6 +101,9 @@ class NameWithHistorySerializer(NameSerializer):
 class NamePageSerializer(Shape):
     results: Any = NameSerializer(many=True)
     next = serializers.URLField(allow_null=True)
+    ready = serializers.BooleanField(
+        help_text="False if a search ended early, since the index is being filled. Follow `next`."
+    )
 
 
 class CursorField(serializers.CharField):
@@ -123,7 +126,9 @@ class NamesQuerySerializer(Shape):
     under = serializers.CharField(help_text="A prefix, such as urn:example:")
     state = serializers.ChoiceField(NameState.values, default="", allow_blank=True)
     standing = serializers.ChoiceField(Standing.values, default="", allow_blank=True)
-    q = text(default="", max_length=200, help_text="Part of the name, its title or a value.")
+    q = text(
+        default="", max_length=200, help_text="Words, each part of the name, its title or a value."
+    )
     url = text(default="", max_length=limits.URL_LENGTH, help_text="An address, or its beginning.")
     cursor = CursorField(default="", allow_blank=True)
 

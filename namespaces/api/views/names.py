@@ -69,12 +69,12 @@ class Names(APIView):
         if preferred_type(request, ["application/json", "text/csv"]) == "text/csv":
             response = csv_download(listing)
         else:
-            names, after = listing.page(query["cursor"], PAGE_SIZE)
+            names, after, is_ready = listing.page(query["cursor"], PAGE_SIZE)
             cursor = after and shapes.CursorField().to_representation(after)
             following = cursor and replace_query_param(
                 request.build_absolute_uri(), "cursor", cursor
             )
-            page = {"results": _completed(names), "next": following}
+            page = {"results": _completed(names), "next": following, "ready": is_ready}
             response = Response(shapes.NamePageSerializer(page).data)
         patch_vary_headers(response, ["Accept"])
         return response

@@ -7,6 +7,7 @@ from namespaces.models import Branch, Column, HistoryAction, NameBatch
 from namespaces.models.name_fields import built_in_heading
 from namespaces.names.history import entry_for
 from namespaces.names.reading.columns import by_heading, columns_of, columns_under
+from namespaces.names.searching.indexing import index_again
 from namespaces.names.snapshot import changing_branches
 from namespaces.refusals import Refused
 from namespaces.rights import Actor
@@ -42,6 +43,8 @@ def save_column(column: Column, by: Actor, batch: NameBatch | None = None, **set
         column.choices = list(dict.fromkeys(column.choices)) if column.kind == "choice" else []
         if not column.removed:
             _require_usable(column, branch, before)
+        if branch.columns.filter(pk=column.pk, removed=not column.removed).exists():
+            index_again(branch.prefix)
         column.save()
         old, new = (
             "" if not each or each.removed else each.description for each in (before, column)

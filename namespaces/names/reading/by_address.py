@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from namespaces.models import Branch, Name
+from namespaces.models import AddressChange, Branch, Name, NameAddress
 from namespaces.models.name import FirstAddress
 from namespaces.names.addresses import as_uri
+from namespaces.names.searching.candidates import waiting_names
+from namespaces.names.searching.folding import indexed_address
 
 from .listing import windows_of
 
-MOST_READ = 2_000  # names of the branch, for the addresses that are not a name's first
+MOST_READ = 2_000  # names of the branch, while the index of addresses is not ready
 URLS_AT_ONCE, MOST_FOUND = 250, 5_000
 
 
@@ -33,8 +35,19 @@ def warnings_of_other_names(
 
 def _candidates(branch: Branch, urls: list[str]) -> Iterator[tuple[str, list[str]]]:
     assigned = Name.objects.filter(state="assigned").values_list("urn", "urls")
+    waiting = waiting_names(AddressChange)
+    # A name's first address is in an index that has no backlog.
     by_first = assigned.alias(first=FirstAddress("urls"))
     for start in range(0, len(urls), URLS_AT_ONCE):
-        some = [url[: FirstAddress.LENGTH] for url in urls[start : start + URLS_AT_ONCE]]
-        yield from by_first.filter(first__in=some)[:MOST_FOUND]
-    yield from assigned.filter(next(windows_of(branch.prefix, MOST_READ)), urls__1__isnull=False)
+        some = urls[start : start + URLS_AT_ONCE]
+        firsts = [url[: FirstAddress.LENGTH] for url in some]
+        yield from by_first.filter(first__in=firsts)[:MOST_FOUND]
+        entries = NameAddress.objects.filter(
+            address__in=map(indexed_address, some), state="assigned"
+        )
+        yield from assigned.filter(pk__in=entries.values("name_id")[:MOST_FOUND])
+    with_several = assigned.filter(urls__1__isnull=False)
+    if waiting is None:
+        yield from with_several.filter(next(windows_of(branch.prefix, MOST_READ)))
+    else:
+        yield from with_several.filter(pk__in=waiting)

@@ -1,8 +1,8 @@
 """List the names under a prefix in the order of their keys, a page at a time."""
 
-import re
+import math
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import cache, cached_property, lru_cache, reduce
 from operator import or_
 from typing import NamedTuple
@@ -13,29 +13,28 @@ from django.db.models.lookups import IContains
 
 from namespaces.models import Column, Name, NameState
 from namespaces.models.key_field import end_of, starting_with
-from namespaces.models.name import NameQuerySet
 from namespaces.models.namespace import CHANGING
-from namespaces.names.addresses import begins_with
 from namespaces.names.prefixes import split_prefix
+from namespaces.names.searching.candidates import KeyRange, next_candidates
+from namespaces.names.searching.queries import AddressQuery, Query, WordsQuery
 from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.refusals import Refused
 from namespaces.rights import VISITOR, Actor, branches_of
 
 from .columns import columns_under
 
-SEARCH_SECONDS = 1.0
 NAMES_AT_ONCE = 200
 MOST_RANGES = 50  # of keys, in one query
-MOST_SEARCHED_COLUMNS = 100
 MOST_COUNTED = 10_000  # each time
 RECOUNT_SECONDS = 300
 PAGE_CHARACTERS = 2**20
-_WINDOW = 20_000  # names that one query of a search reads
+FEWEST_CANDIDATES = 200  # that a search asks for at once
 
 
 class Page(NamedTuple):
     names: list[Name]
     next_after: str | None  # the key to go on from, or None at the end
+    is_ready: bool = True  # Otherwise it ends early, since the index is being filled.
 
 
 class NameListing:
@@ -50,14 +49,15 @@ class NameListing:
         standing: str = "",
         url: str = "",
     ) -> None:
-        self.prefix, self.reader, self.url = prefix, reader, url
+        self.prefix, self.reader = prefix, reader
         self.wanted = Q(**{k: v for k, v in (("state", state), ("standing", standing)) if v})
+        if standing:
+            self.wanted &= Q(standing__gt="")  # SQLite takes the index only if told so.
+        self.queries: list[Query] = []  # The first is put to its index.
         if url:
-            self.wanted &= mentioning(url)
+            self.queries.append(AddressQuery(url))
         if words:
-            own_columns = (f"fields__{each.key}" for each in self.columns[:MOST_SEARCHED_COLUMNS])
-            places = ("title", *["urn"] * words.isascii(), *own_columns)
-            self.wanted &= containing(words, places)
+            self.queries.append(WordsQuery(words))
         self.visible = ~Q(state=NameState.RESERVED)
         if own := self._own_branches():
             self.visible = (
@@ -66,6 +66,8 @@ class NameListing:
                 else reduce(or_, (starting_with("key", each) for each in own), self.visible)
             )
             self.maintains = cache(reader.maintains)
+        else:
+            self.wanted &= self.visible
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -92,35 +94,32 @@ class NameListing:
         own = list(within.values_list("prefix", flat=True)[: MOST_RANGES + 1])
         return own if len(own) <= MOST_RANGES else [self.prefix]
 
-    def page(self, after: str, size: int, seconds: float | None = None) -> Page:
-        """Return the next names. A search that runs out of time returns those found so far."""
-        deadline = time.monotonic() + (SEARCH_SECONDS if seconds is None else seconds)
+    def page(self, after: str, size: int) -> Page:
+        """Return the next names."""
+        if self.queries:
+            return self._search(after, size, math.inf)
         found: list[Name] = []
         while True:
-            edge = None
-            if self.wanted:  # The edge may become the cursor, so it is never a reserved name.
-                edge = self._between(after).public().values_list("key", flat=True)[_WINDOW:].first()
-            window = self._between(after, edge).filter(self.wanted)
-            rows = list(window.filter(self.visible)[: size + 1])
+            names = Name.objects.filter(KeyRange(self.prefix, after).filter(), self.wanted)
+            rows = list(names.filter(self.visible).order_by("key")[: size + 1])
             found += self._visible(rows)
             if len(found) > size:
                 return Page(found[:size], found[size - 1].key)
-            if len(rows) > size:
-                after = rows[-1].key
-                self._leave_out_others(rows[-1])
-            elif edge is None or time.monotonic() > deadline:
-                return Page(found, edge)
-            else:
-                after = edge
+            if len(rows) <= size:
+                return Page(found, None)
+            after = rows[-1].key
+            self._leave_out_others(rows[-1])
 
     def long_page(self, after: str, size: int) -> Page:
         """Return a page that is read in steps, and that ends early if its names are very long."""
+        if self.queries:
+            return self._search(after, size, PAGE_CHARACTERS)
         names, room, edge = list[Name](), PAGE_CHARACTERS, after
         while True:
             wanted = min(size - len(names), NAMES_AT_ONCE)
-            more, next_after = self.page(edge, wanted)
+            more, next_after, _ = self.page(edge, wanted)
             names += more
-            room -= sum(len(f"{each.title}{each.urls}{each.fields}") for each in more)
+            room -= sum(map(_length, more))
             if next_after is None or len(more) < wanted or len(names) >= size or room < 0:
                 return Page(names, next_after)
             edge = next_after
@@ -128,18 +127,35 @@ class NameListing:
     def __iter__(self) -> Iterator[Name]:
         after: str | None = ""
         while after is not None:
-            names, after = self.page(after, NAMES_AT_ONCE)
+            names, after, _ = self.page(after, NAMES_AT_ONCE)
             yield from names
 
-    def _between(self, after: str, last: str | None = None) -> NameQuerySet:
-        # One bound on each side: given two, SQLite may walk the index from the wider.
-        lower = Q(key__gt=after) if after >= self.prefix else Q(key__gte=self.prefix)
-        upper = Q(key__lte=last) if last else Q(key__lt=end_of(self.prefix))
-        return Name.objects.filter(lower, upper).order_by("key")
+    def _search(self, after: str, size: int, room: float) -> Page:
+        """Return the next names that match, until they are enough or fill `room` characters."""
+        found: list[Name] = []
+        count = max(size + 1, FEWEST_CANDIDATES)
+        while True:
+            among = KeyRange(self.prefix, after)
+            keys, last, is_ready = next_candidates(self.queries[0], among, self.wanted, count)
+            for name in self._matching(keys):
+                if len(found) == size or room < 0:
+                    return Page(found, found[-1].key)
+                found.append(name)
+                room -= _length(name)
+            if last is None or not is_ready:
+                return Page(found, last, is_ready)
+            after = last
+
+    def _matching(self, keys: list[str]) -> Iterator[Name]:
+        """Yield those of these names that match now, whatever an index remembers of them."""
+        for start in range(0, len(keys), NAMES_AT_ONCE):
+            some = Name.objects.filter(key__in=keys[start : start + NAMES_AT_ONCE])
+            names = list(some.filter(self.wanted, self.visible).order_by("key"))
+            for query in self.queries:
+                names = query.matching(names)
+            yield from self._visible(names)
 
     def _visible(self, names: list[Name]) -> Iterator[Name]:
-        if self.url:
-            names = [n for n in names if any(begins_with(url, self.url) for url in n.urls)]
         if reserved := [name.key for name in names if not name.is_public]:
             self.branches.expect(reserved)
         return (name for name in names if name.is_public or self._is_own(name))
@@ -164,6 +180,10 @@ class NameListing:
             if within.count() <= MOST_RANGES:
                 theirs = starting_with("key", branch.prefix) & Q(state=NameState.RESERVED)
                 self.visible &= reduce(or_, own, ~theirs)
+
+
+def _length(name: Name) -> int:
+    return len(f"{name.title}{name.urls}{name.fields}")
 
 
 def windows_of(prefix: str, size: int) -> Iterator[Q]:
@@ -191,10 +211,3 @@ def count_public(prefix: str) -> tuple[int, bool]:
 @lru_cache(256)
 def _count_all(prefix: str, period: float) -> int:
     return Name.objects.under(prefix).public().count()
-
-
-def containing(words: str, places: Iterable[str]) -> Q:
-    """Return a filter for words in any of these columns, in any letter case."""
-    # SQLite's LIKE ignores the case of ASCII letters only.
-    lookup, value = ("icontains", words) if words.isascii() else ("iregex", re.escape(words))
-    return reduce(or_, (Q(**{f"{each}__{lookup}": value}) for each in places))

@@ -1,56 +1,56 @@
 """Look for words among the public names of every branch, and among the branches."""
 
-import re
-import time
-from collections import deque
 from typing import NamedTuple
 
-from django.db.models import OuterRef, Q, Subquery, TextField, Value
-from django.db.models.functions import Concat
+from django.db.models import Q
 
-from namespaces.models import Branch, Name
-from namespaces.models.key_field import end_of
+from namespaces.models import Branch, Name, NameState
+from namespaces.names.searching.candidates import KeyRange, any_candidates
+from namespaces.names.searching.folding import folded
+from namespaces.names.searching.queries import WordsQuery
 
-from .listing import NameListing, containing
+from .listing import NameListing
 
-SECONDS = 0.25  # No index holds the words of names, since one would slow every load.
 MOST_FOUND = 20
 SHORTEST_WORDS = 2
+EVERY_NAME = "urn:"
 
 
 class Found(NamedTuple):
     branches: list[Branch]
     names: list[Name]
-    unfinished: list[str]  # the prefixes under which there may be more
+    has_more: bool = False  # More match than are given.
+    is_ready: bool = True  # Otherwise names may be missing, since the index is being filled.
 
 
 def search_registers(words: str) -> Found:
-    if len(words) < SHORTEST_WORDS:
-        return Found([], [], [])
-    wanted = containing(words, ("title", "organisation", "introduction"))
-    # A NID alone is the namespace's to answer, and "urn" is in every prefix.
-    wanted |= Q(prefix__iregex=rf"^urn:[^:]*:.*{re.escape(words)}")
-    return Found(list(Branch.objects.filter(wanted)[:MOST_FOUND]), *_names(words))
+    query = WordsQuery(words)
+    if len(words) < SHORTEST_WORDS or not query.words:
+        return Found([], [])
+    branches = _branches(query)
+    names, is_ready = _names(query, words)
+    has_more = max(len(branches), len(names)) > MOST_FOUND
+    return Found(branches[:MOST_FOUND], names[:MOST_FOUND], has_more, is_ready)
 
 
-def _names(words: str) -> tuple[list[Name], list[str]]:
-    """Search the top branches in turns, so that a large one cannot hide a small one."""
-    deadline, found = time.monotonic() + SECONDS, list[Name]()
-    turns = deque((prefix, "") for prefix in _top_branches_with_names())
-    while turns and len(found) < MOST_FOUND and time.monotonic() < deadline:
-        prefix, after = turns.popleft()
-        page = NameListing(prefix, words=words).page(after, MOST_FOUND - len(found), seconds=0)
-        found += page.names
-        if page.next_after:
-            turns.append((prefix, page.next_after))
-    return found, [prefix for prefix, _ in turns][:MOST_FOUND]
+def _branches(query: WordsQuery) -> list[Branch]:
+    found = []
+    texts = Branch.objects.values_list("pk", "prefix", "title", "organisation", "introduction")
+    for pk, prefix, *said in texts.iterator():
+        # A NID alone is the namespace's to answer, and "urn" is in every prefix.
+        after_nid = prefix.split(":", 2)[-1]
+        if query.is_in(folded(" ".join([after_nid, *said]))):
+            found.append(pk)
+    return list(Branch.objects.filter(pk__in=found[: MOST_FOUND + 1]))
 
 
-def _top_branches_with_names() -> list[str]:
-    under = Name.objects.filter(
-        key__gte=OuterRef("prefix"),
-        key__lt=Concat(OuterRef("prefix"), Value(end_of("")), output_field=TextField()),
-    )
-    first = Subquery(under.order_by("key").values("pk")[:1])
-    tops = Branch.objects.filter(parent=None).alias(first=first).filter(first__isnull=False)
-    return list(tops.values_list("prefix", flat=True))
+def _names(query: WordsQuery, words: str) -> tuple[list[Name], bool]:
+    """Return one name more than is shown, if so many match, and whether the index is ready."""
+    count, public = MOST_FOUND + 1, ~Q(state=NameState.RESERVED)
+    keys, is_ready = any_candidates(query, KeyRange(EVERY_NAME), public, count)
+    names = query.matching(list(Name.objects.filter(public, key__in=keys[:count]).order_by("key")))
+    if is_ready and len(names) < count <= len(keys):
+        # Some have changed since they were indexed, and took the places of names that match.
+        page = NameListing(EVERY_NAME, words=words).page("", count)
+        return page.names, page.is_ready
+    return names, is_ready

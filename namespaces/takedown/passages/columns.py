@@ -77,6 +77,9 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     | _all(ADDRESS, *keys_holding(Holds.ADDRESSES, Holds.URN))
     | {"deposits": ADDRESS, "fields": VALUES, "urn": NAMING}
     | _all(NEVER, "key", "lookup_key", "assigned_in"),
+    # These two are made again from their names.
+    "namespaces.namewords": _all(NEVER, "key", "state", "standing", "words"),
+    "namespaces.nameaddress": _all(NEVER, "key", "state", "standing", "address"),
     "namespaces.historyentry": {"changes": TEXT, "note": TEXT},
     "namespaces.upload": {"ticket": FILE, "choices": TEXT, "report": TEXT, "loaded": NEVER},
     "namespaces.uploadpiece": {"content": NEVER},  # It is searched whole, by its upload's ticket.

@@ -41,7 +41,7 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
     kinds = {"state": NameState.values, "standing": Standing.values}
     chosen = {kind: state for kind, values in kinds.items() if state in values}
     listing = NameListing(branch.prefix, reader, words=words, **chosen)
-    names, next_after = listing.long_page(request.GET.get("after", ""), NAMES_A_PAGE)
+    names, next_after, is_ready = listing.long_page(request.GET.get("after", ""), NAMES_A_PAGE)
     count, is_exact = count_public(branch.prefix)
     context = {
         "branch": branch,
@@ -51,6 +51,7 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
         "count": count if is_exact else round(count, -3),
         "is_exact": is_exact,
         "next_after": next_after,
+        "is_ready": is_ready,
         "words": words,
         "state": state,
         "is_search": bool(words or chosen),
