@@ -29,14 +29,16 @@ def test_from_signing_up_to_a_published_informal_namespace(person, instance):
     press(newcomer, "Sign up")
     type_into(newcomer, code=eventually(lambda: code_in(instance.output)))
     press(newcomer, "Confirm")
-    number = submit(newcomer, kind="informal", syntax="Such as urn:urn-N:42")
+    number = submit(
+        newcomer, kind="informal", syntax="Such as urn:urn-N:42", warning="equivalence-unstated"
+    )
     review(expert, number, "Approve", "Register", "Confirm")
     assert instance.api("namespaces/urn-9/")["template"]["syntax"] == "Such as urn:urn-9:42"
 
 
 def test_the_community_track_in_two_rounds_and_then_a_revision(person, instance):
     owner, expert = person("owner"), person("expert")
-    number = submit(owner, nid="herbarium", abnf="NSS = 1*DIGIT")
+    number = submit(owner, nid="herbarium", abnf="NSS = 1*DIGIT", warning="abnf-leading-zeros")
     review(expert, number, "Request changes", note="Who keeps the register?")
     owner.reload()
     shows(owner, "It is your turn")
