@@ -19,6 +19,8 @@ DEEPEST = 200
 LONGEST_HEAD = 10_000  # characters before the first record, in which namespaces are looked for
 _DECLARATION = re.compile(r"""\s(xmlns:[\w.-]+)\s*=\s*("[^"<&]*"|'[^'<&]*')""")
 _IDENTIFIER = re.compile(r"<(?:[\w.-]{1,40}:)?identifier(?:\s[^<>]{0,200})?>([^<]{1,2000})</")
+# XML's own. HTML would also find one in a bare “&section”.
+_REFERENCE = re.compile(r"&(?:#\w+|amp|lt|gt|quot|apos);")
 _HEADER = re.compile(r"<(?:[\w.-]{1,40}:)?header[\s/>]")
 _HEADER_END = re.compile(r"</(?:[\w.-]{1,40}:)?header|<(?:[\w.-]{1,40}:)?metadata")
 _START_TAG = re.compile(r"<([A-Za-z_][\w.:-]{0,60})[\s/>]")
@@ -102,7 +104,7 @@ class Document:
 def _broken(part: Part, fault: str) -> BrokenRecord:
     # Only the header's identifier counts, and the metadata may have others.
     found = _IDENTIFIER.search(_HEADER_END.split(part.text, 1)[0])
-    identifier = unescape(found[1]).strip() if found else ""
+    identifier = _REFERENCE.sub(lambda e: unescape(e[0]), found[1]).strip() if found else ""
     has_another = len(_HEADER.findall(part.text)) > 1
     return BrokenRecord(identifier, f"The record {fault}", has_another or not identifier)
 

@@ -153,3 +153,15 @@ def test_a_record_with_a_huge_identifier_is_refused_alone(source, repository):
     run = harvest(source)
     assert (run.outcome, run.counts["created"]) == ("done", 4)
     assert "identifier is over 8,000 characters" in run.notes.get(kind="refused").message
+
+
+def test_a_bare_ampersand_in_an_identifier_begins_no_entity_of_html(source, repository):
+    def named(ampersand):
+        identifier = f"oai:example.org:a{ampersand}section=1<"
+        return lambda _, page: page.replace("oai:example.org:1<", identifier)
+
+    repository.meddle = named("&amp;")
+    harvest(source)
+    repository.meddle = named("&")
+    run = harvest(source, full=True)
+    assert (said(run).keys(), said(run, "dropped")) == ({"a&section=1"}, {})
