@@ -42,11 +42,14 @@ def stop_vouching(link: Link, by: Actor) -> None:
         link = _read_again(link, by)
         if link.vouched is None:
             raise Refused("Nobody vouches for this address.")
+        if link.was_broken_since:
+            link.health, link.failing_since = Health.BROKEN, link.was_broken_since
+        elif link.health == Health.OK:  # Any other health is what a check has found since.
+            link.health = Health.UNCHECKED
         Link.objects.filter(pk=link.pk).update(
             **NOT_VOUCHED,
-            health=Health.BROKEN if link.was_broken_since else Health.UNCHECKED,
-            failing_since=link.was_broken_since,
-            failures=0,
+            health=link.health,
+            failing_since=link.failing_since,
             due=if_watched(timezone.now()),
         )
 

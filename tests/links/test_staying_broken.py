@@ -6,7 +6,7 @@ import pytest
 from django.core.management import call_command
 from django.db.models import F
 
-from namespaces.links import results, watching
+from namespaces.links import results, vouching, watching
 from namespaces.models import Link, LinkWatch, Name, NameBatch
 from namespaces.names.writing.single_names import reinstate
 from namespaces.rights import OPERATOR, Actor
@@ -184,3 +184,18 @@ def test_an_address_that_the_name_has_lost_is_not_mailed(scene, checked_branch):
     results.mail_changes()
     watch.refresh_from_db()
     assert watch.mailed is None
+
+
+def test_failures_still_count_after_a_vouch_is_taken_back(checked_branch, serve, owner):
+    statuses = [403]
+    server = serve(lambda _: Answer(status=statuses[-1]))
+    record(URN, urls=[f"{server.url}/a"])
+    check()
+    vouching.vouch(Link.objects.get(), Actor(owner))
+    statuses.append(404)
+    check()
+    since = Link.objects.get().failing_since
+    vouching.stop_vouching(Link.objects.get(), Actor(owner))
+    link = Link.objects.get()
+    assert (link.health, link.failures, link.failing_since) == ("failing", 1, since)
+    assert link.vouched is None
