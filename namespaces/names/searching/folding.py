@@ -52,4 +52,5 @@ def _text_of(name: Any, shown: set[str]) -> str:
 def indexed_address(url: str) -> str:
     """Return the start of an address, so that one which `begins_with` another starts like it."""
     site = site_of(url)
-    return (site.lower() + (url[len(site) :] or "/"))[:ADDRESS_LENGTH]
+    rest = url.removeprefix(site).removeprefix("/")  # A query can follow the host at once.
+    return f"{site.lower()}/{rest}"[:ADDRESS_LENGTH]

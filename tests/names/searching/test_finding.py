@@ -131,3 +131,12 @@ def test_branches_are_found_in_the_same_way(register, owner, client):
     for words in ("sete hafen", "PORT musee"):
         assert f"Branch {E}ports:" in text(client.get("/", {"q": words}))
     assert search_registers("example").branches == []
+
+
+def test_a_site_finds_an_address_that_has_a_query_and_no_path(settle):
+    record(f"{E}a", urls=["https://example.org?p=1"])
+    record(f"{E}b", urls=["https://example.org/?p=1"])
+    settle()
+    assert listed(url="https://example.org") == ["a", "b"]
+    assert listed(url="https://example.org?p=") == ["a"]
+    assert listed(url="https://example.org/?p=") == ["b"]
