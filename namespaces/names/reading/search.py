@@ -12,7 +12,6 @@ from namespaces.names.searching.queries import WordsQuery
 from .listing import NameListing
 
 MOST_FOUND = 20
-SHORTEST_WORDS = 2
 EVERY_NAME = "urn:"
 
 
@@ -25,7 +24,7 @@ class Found(NamedTuple):
 
 def search_registers(words: str) -> Found:
     query = WordsQuery(words)
-    if len(words) < SHORTEST_WORDS or not query.words:
+    if not query.words:
         return Found([], [])
     branches = _branches(query)
     names, is_ready = _names(query, words)

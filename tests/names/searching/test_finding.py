@@ -140,3 +140,9 @@ def test_a_site_finds_an_address_that_has_a_query_and_no_path(settle):
     assert listed(url="https://example.org") == ["a", "b"]
     assert listed(url="https://example.org?p=") == ["a"]
     assert listed(url="https://example.org/?p=") == ["b"]
+
+
+def test_one_character_can_be_a_word(settle):
+    record(f"{E}a", title="茶の本")
+    settle()
+    assert found("茶") == ["a"]
