@@ -11,7 +11,8 @@ from namespaces.names.addresses import site_of
 from registry.database.quick_models import select_models
 
 ADDRESS_LENGTH = 400  # PostgreSQL limits the size of a row in an index.
-_ACCENTS = re.compile("[\u0300-\u036f]")
+# Those of Latin, Greek and Cyrillic, and the vowel marks that Hebrew and Arabic mostly leave out.
+_ACCENTS = re.compile("[\u0300-\u036f\u0591-\u05bd\u05bf\u05c1\u05c2\u05c7\u064b-\u065f\u0670]")
 # Unicode does not take these apart, but people type them as they do letters with accents.
 _PLAIN = {"ø": "o", "ł": "l", "đ": "d", "ħ": "h", "\u0131": "i", "æ": "ae", "œ": "oe", "’": "'"}
 _PUNCTUATION = ',;!?"“”„«»'

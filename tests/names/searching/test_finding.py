@@ -146,3 +146,10 @@ def test_one_character_can_be_a_word(settle):
     record(f"{E}a", title="茶の本")
     settle()
     assert found("茶") == ["a"]
+
+
+def test_the_optional_marks_of_arabic_and_hebrew_are_ignored(settle):
+    record(f"{E}a", title="أَحْمَد")
+    record(f"{E}b", title="שָׁלוֹם")
+    settle()
+    assert (found("احمد"), found("שלום")) == (["a"], ["b"])
