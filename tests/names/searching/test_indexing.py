@@ -87,6 +87,14 @@ def test_search_says_that_it_is_not_ready_until_the_job_has_run(register, client
         assert f"{E}8" in page
 
 
+def test_an_empty_last_page_does_not_deny_the_earlier_ones(register, client, short_backlog):
+    write_ferns(5)
+    first = client.get(f"/branches/{E}", {"q": "fern 1"})
+    assert "Fern 1" in text(first)
+    last = client.get(f"/branches/{E}", {"q": "fern 1", "after": first.context["next_after"]})
+    assert "There are no more names." in text(last)
+
+
 @pytest.mark.parametrize("query", ["q=fern+8", "url=https://example.org/8"])
 def test_a_program_that_follows_next_misses_nothing_meanwhile(
     register, client, short_backlog, query
