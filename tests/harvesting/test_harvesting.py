@@ -11,6 +11,8 @@ from namespaces.harvesting import harvesting, pending, runs
 from namespaces.long_work import Interrupted
 from namespaces.models import Depositor, HistoryEntry, Name
 from namespaces.names.branches.depositors import set_active
+from namespaces.names.reading.listing import NameListing
+from namespaces.names.searching.indexing import catch_up
 from namespaces.refusals import Stale
 from namespaces.rights import OPERATOR, Actor
 from namespaces.undoing.undo_batch import undo
@@ -43,6 +45,20 @@ def test_a_record_replaces_its_own_title_and_addresses(titled, repository):
         "Repository assigned it",
         "Repository changed it",
     ]
+
+
+def test_a_search_follows_each_harvest(titled, repository):
+    def count(**filters):
+        return len(list(NameListing(PREFIX, **filters)))
+
+    catch_up()
+    assert (count(words="quillon"), count(url=f"{REPO}a")) == (1, 1)
+    repository.records = [dublin_core(URN, f"{REPO}b", title="Mosses")]
+    harvest(titled)
+    for _ in range(2):
+        assert (count(words="quillon"), count(url=f"{REPO}a")) == (0, 0)
+        assert (count(words="mosses"), count(url=f"{REPO}b")) == (1, 1)
+        catch_up()
 
 
 def test_a_maintainers_correction_outlives_any_change_to_the_record(titled, repository):

@@ -2,12 +2,15 @@
 
 import datetime
 import io
+from importlib import import_module
 
 import pytest
 from django.core.management import call_command
 from django.db import connection
 
-from namespaces.models import AddressChange, Name, NameAddress, NameBatch, NameWords, WordsChange
+from namespaces.models import AddressChange, NameAddress, NameBatch, NameWords, WordsChange
+from namespaces.names.reading.listing import NameListing
+from namespaces.names.reading.search import search_registers
 from namespaces.names.searching import candidates, indexing
 from namespaces.names.searching.indexing import catch_up, keep_up
 from namespaces.names.writing.batches import write_names
@@ -17,7 +20,14 @@ from namespaces.takedown.redaction import take_down
 from registry.jobs.models import Job
 from registry.jobs.process import run_next
 from tests.backup.losing import back_up, machine_that_is_lost
-from tests.factories import make_account, make_branch, record
+from tests.factories import (
+    approve_and_register,
+    make_account,
+    make_branch,
+    record,
+    registered,
+    revision_of,
+)
 from tests.pages import text
 
 from .asking import E, found, listed
@@ -52,12 +62,14 @@ def test_a_move_and_its_undoing_reach_only_the_index_of_addresses(register):
     assert (listed(url=old), listed(url=new)) == (["0", "1"], [])
 
 
-def test_a_new_key_reaches_both_indexes(register):
-    write_ferns(1)
+def test_a_new_key_reaches_both_indexes(owner, expert):
+    namespace = registered(owner, expert, abnf='NSS = shelf ":" 1*DIGIT\nshelf = 1*ALPHA')
+    name = record("urn:herbarium:North:1", title="Fern", urls=["https://example.org/1"])
     catch_up()
-    Name.objects.update(key=f"{E}rekeyed")
+    approve_and_register(revision_of(namespace, owner, equivalence="lowercase shelf"), expert)
     for _ in range(2):
-        assert found("fern") == listed(url="https://example.org/") == ["0"]
+        assert list(NameListing("urn:herbarium:north:", words="fern")) == [name]
+        assert list(NameListing("urn:herbarium:north:", url="https://example.org/")) == [name]
         catch_up()
 
 
@@ -122,6 +134,19 @@ def test_the_job_gives_way_to_a_load(register, short_backlog, monkeypatch):
     keep_up()
     run_next()
     assert (NameWords.objects.count(), Job.objects.get().finished) == (2, None)
+
+
+def test_an_upgrade_has_the_job_index_the_names_that_exist(register, short_backlog):
+    write_ferns(9)
+    for backlog in (WordsChange, AddressChange):  # The earlier release had no triggers.
+        backlog.objects.all().delete()
+    with connection.cursor() as cursor:
+        import_module("namespaces.migrations.0035_name_indexes").fill_backlogs(None, cursor)
+    assert not search_registers("fern 8").is_ready
+    keep_up()
+    assert run_next()
+    assert search_registers("fern 8").is_ready
+    assert found("fern 8") == listed(url="https://example.org/8") == ["8"]
 
 
 @pytest.mark.django_db
