@@ -14,7 +14,7 @@ from namespaces.names.addresses import as_uri, host_of, site_of
 from namespaces.names.history import optional_reason, require_reason
 from namespaces.names.reading.listing import windows_of
 from namespaces.names.reading.lookup import KnownName
-from namespaces.names.writing.address_moves import Move
+from namespaces.names.writing.address_moves import Move, is_bare_path
 from namespaces.names.writing.batches import Batch
 from namespaces.names.writing.outcomes import UPDATED, Manner, PlannedWrite
 from namespaces.names.writing.problems import BadRow, Problem
@@ -54,15 +54,12 @@ def read_move(old: str, new: str) -> Move:
 
 
 def _with_even_slashes(old: str, new: str) -> tuple[str, str]:
-    """Return both beginnings so that a moved address neither loses a slash nor gets two."""
-    if old.endswith("/") and new == site_of(new):
+    """Add a slash that one beginning lacks, so that /maps/ → /m does not make /m2 of /maps/2."""
+    ends_in_a_segment = new[-1].isalnum() and is_bare_path(new)
+    if old.endswith("/") and (new == site_of(new) or ends_in_a_segment):
         return old, new + "/"
     if new.endswith("/") and old == site_of(old):
         return old + "/", new
-    # A path matches only in whole segments, so what follows it brings its own slash.
-    is_bare_path = not old.endswith("/") and "?" not in old and "#" not in old
-    if is_bare_path:
-        return old, new.removesuffix("/")
     return old, new
 
 

@@ -36,7 +36,10 @@ class Move(NamedTuple):
         """Return where an address goes, or "" if it stays, or raise BadRow."""
         if not self.takes(url):
             return ""
-        (target,) = read_addresses([self.new + url[len(self.old) :]], "urls")
+        rest = url[len(self.old) :]
+        if self._brings_the_slash():
+            rest = rest.removeprefix("/")
+        (target,) = read_addresses([self.new + rest], "urls")
         if site_of(target) != site_of(self.new):
             raise BadRow("url-invalid", f"{url} would become {target}, on another host.", "urls")
         return target
@@ -49,7 +52,16 @@ class Move(NamedTuple):
 
     def origin_of(self, url: str) -> str:
         """Return what an address was if this move brought it here, or else the address itself."""
-        return self.old + url[len(self.new) :] if begins_with(url, self.new) else url
+        if not begins_with(url, self.new):
+            return url
+        rest = url[len(self.new) :]
+        if self._brings_the_slash() and rest[:1] not in ("", "?", "#"):
+            rest = "/" + rest
+        return self.old + rest
+
+    def _brings_the_slash(self) -> bool:
+        """Return whether the slash that follows `old` is in `new` already, as in /maps → /m/."""
+        return self.new.endswith("/") and is_bare_path(self.old) and not self.splits_segments
 
     def lies_under(self, url: str, start: str) -> bool:
         """Return whether an address begins so, in whole segments: /maps is not /maps-archive."""
@@ -65,6 +77,11 @@ class Move(NamedTuple):
         if "?" in start or "#" in start:  # No segments there. `?id=` is open, and `?id=1` whole.
             return not start[-1].isalnum() or following in ("", "/", "&", ";", "#")
         return following in ("", "/", "?", "#")
+
+
+def is_bare_path(start: str) -> bool:
+    """Return whether a beginning has no query, no fragment and no final slash."""
+    return not start.endswith("/") and "?" not in start and "#" not in start
 
 
 @lru_cache(1_024)  # It is asked for every address.

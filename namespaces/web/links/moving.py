@@ -44,7 +44,6 @@ class Move(FormPage):
         report, maintains = self.report, self.by.maintains(self.subject)
         if report:
             context["summary"] = moving.summary(report)
-            context["is_uneven"] = report["old"].endswith("/") != report["new"].endswith("/")
         return super().get_context_data(
             report=report, maintains=maintains, **self._rules(), **context
         )
