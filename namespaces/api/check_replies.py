@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from itertools import islice
 from tempfile import SpooledTemporaryFile
-from typing import IO, Any
+from typing import IO
 from wsgiref.util import FileWrapper
 
 import orjson
@@ -12,7 +12,7 @@ from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
 
 from namespaces.caching.nid_index import NidIndex
 from namespaces.names.reading.checks import with_records
-from urnkit.grammar import BatchTooCostly, Verdict, check_urn, check_urns
+from urnkit.grammar import BatchTooCostly, check_urn, check_urns
 
 MOST_RECORD_BYTES = 24 * 2**20
 BYTES_IN_MEMORY = 8 * 2**20
@@ -22,8 +22,8 @@ ENCODED_AT_ONCE = 50
 
 def single_replies(texts: Sequence[str], index: NidIndex) -> list[tuple[bytes, bool]]:
     """Return the body of each reply, and whether a write of names could change it."""
-    results = _results([check_urn(each, index.entries) for each in texts], index)
-    return [(orjson.dumps(each), each["nid"] in index.branches) for each in results]
+    results = with_records([check_urn(each, index.entries) for each in texts], index)
+    return [(orjson.dumps(each.as_dict()), each.verdict.nid in index.branches) for each in results]
 
 
 def batch_reply(urns: Sequence[str], index: NidIndex) -> HttpResponseBase:
@@ -43,18 +43,12 @@ def _write_batch(body: IO[bytes], urns: Sequence[str], index: NidIndex) -> None:
     verdicts = check_urns(urns, index.entries)
     body.write(b'{"results":[')
     comma, record_bytes = b"", 0
-    while some := _results(list(islice(verdicts, ENCODED_AT_ONCE)), index):
-        record_bytes += len(orjson.dumps([each["name"] for each in some]))
+    while some := with_records(list(islice(verdicts, ENCODED_AT_ONCE)), index):
+        record_bytes += len(orjson.dumps([each.name for each in some]))
         if record_bytes > MOST_RECORD_BYTES:
             raise BatchTooCostly(
                 "These names have too many addresses for one reply. Check them in parts."
             )
-        body.write(comma + orjson.dumps(some)[1:-1])
+        body.write(comma + orjson.dumps([each.as_dict() for each in some])[1:-1])
         comma = b","
     body.write(b"]}")
-
-
-def _results(verdicts: list[Verdict], index: NidIndex) -> list[dict[str, Any]]:
-    if index.branches.keys().isdisjoint([each.nid for each in verdicts]):
-        return [each.as_dict() for each in verdicts]  # Nothing can be recorded of them.
-    return [each.as_dict() for each in with_records(verdicts, index)]
