@@ -21,7 +21,7 @@ def visit(client, link):
 
 def way_on(page):
     """The words of the page's offer, and where its button leads."""
-    (card,) = html(page).find_class("way-on")
+    (card,) = html(page).find_class("next")
     return " ".join(card.text_content().split()), card.find_class("button")[0].get("href")
 
 
