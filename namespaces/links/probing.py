@@ -84,7 +84,7 @@ class Prober:
         self.stopped = threading.Event()
         self._rules: dict[str, Rules] = {}  # by site, the oldest first
         self._missing: dict[str, str] = {}  # by site, the digest of its text for a missing page
-        self._locks = defaultdict[str, threading.Lock](threading.Lock)
+        self._locks = defaultdict[tuple[str, str], threading.Lock](threading.Lock)
         self._making_lock = threading.Lock()
 
     def visit(self, visit: Visit, deadline: float) -> None:
@@ -140,12 +140,13 @@ class Prober:
         if result.finding.health != Health.OK or not result.text_digest or is_front_page(url):
             return result
         site = site_of(url)
-        if site not in self._missing:
-            try:
-                found = self._ask(impossible_neighbour(url))
-            except _Resting:
-                return result
-            self._missing[site] = found.text_digest if isinstance(found, Result) else ""
+        with self._lock("missing page", site):
+            if site not in self._missing:
+                try:
+                    found = self._ask(impossible_neighbour(url))
+                except _Resting:
+                    return result
+                self._missing[site] = found.text_digest if isinstance(found, Result) else ""
         if result.text_digest == self._missing[site]:
             return result._replace(finding=LIKE_MISSING)
         return result
@@ -154,7 +155,9 @@ class Prober:
         """Return what one request finds, or the address to which it redirects."""
         if not host_of(url):
             return Result(NOT_WEB)
-        rules = self._rules_for(site_of(url))
+        site = site_of(url)
+        with self._lock("robots.txt", site):
+            rules = self._rules_for(site)
         if isinstance(rules, Finding):
             return Result(rules)
         if not rules.allow(url):
@@ -224,9 +227,7 @@ class Prober:
 
     @contextmanager
     def _turn(self, host: str, pause: float) -> Iterator[None]:
-        with self._making_lock:
-            lock = self._locks[host]
-        with lock:
+        with self._lock("request", host):
             open_at = self.open_at.get(host, 0)
             wait = max(open_at - time.time(), 0)
             if wait > LONGEST_WAIT or self.stopped.wait(wait):
@@ -235,6 +236,14 @@ class Prober:
                 yield
             finally:
                 self.open_at[host] = max(self.open_at.get(host, 0), time.time() + pause)
+
+    def _lock(self, purpose: str, place: str) -> threading.Lock:
+        """Return the lock for one purpose at one host or site.
+
+        Redirects can lead several threads to a site at once, and only one should ask it.
+        """
+        with self._making_lock:
+            return self._locks[purpose, place]
 
 
 def _rules_in(reply: Reply) -> Rules | Finding:

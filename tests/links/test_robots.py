@@ -1,5 +1,6 @@
 """Link checks obey robots.txt, as RFC 9309 reads it."""
 
+import time
 import tracemalloc
 from ipaddress import ip_network
 
@@ -142,3 +143,15 @@ def test_an_address_that_python_cannot_split_stops_no_check(checked_branch, serv
     site = server.url.replace("//", "//a[@")
     names_at(f"{site}/a?q", f"{site}/b?q")
     assert check() == ["ok", "unknown"]
+
+
+def test_two_visits_that_reach_one_site_fetch_its_file_once(checked_branch, serve):
+    def slowly():
+        time.sleep(0.3)  # The other visit arrives meanwhile.
+        yield ALL.encode()
+
+    server = serve(robots=Answer(slowly()))
+    resolver = serve(lambda _: to(f"{server.url}/2"))
+    names_at(f"{server.url}/1", f"{resolver.url}/2")
+    assert check() == ["ok", "ok"]
+    assert sorted(each.path for each in server.asked) == ["/1", "/2", "/robots.txt"]
