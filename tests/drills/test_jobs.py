@@ -74,4 +74,4 @@ def test_a_job_waits_for_a_process_and_two_run_it_once(instance):
         require_loaded_once(instance, owner, address)
         assert health(instance) == "running"
     # The first attempt was the page's own, which gave the job up.
-    instance.script("from registry.jobs.models import Job; assert Job.objects.last().attempts == 2")
+    instance.script('assert Account.objects.get(display_name="Owner").jobs.last().attempts == 2')
