@@ -255,15 +255,18 @@ def _store(
     if is_claimed:
         job.attempts, job.runner, job.due = 1, this_runner(), timezone.now() + LEASE
     while True:
+        # Looking first keeps a chore that queues again and again out of PostgreSQL's error log.
+        if key is not None:
+            other = Job.objects.filter(key=key, finished=None).first()
+            if other:
+                return other, False
         try:
             with transaction.atomic():
                 job.save()
             return job, True
-        except IntegrityError:
+        except IntegrityError:  # Another job has just taken the key.
             if key is None:
                 raise
-            if other := Job.objects.filter(key=key, finished=None).first():
-                return other, False
 
 
 @contextmanager
