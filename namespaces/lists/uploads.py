@@ -39,7 +39,9 @@ ALLOW_DOUBTFUL = "Names that look like slips are meant"  # the label of its box
 LOADED = "The file is loaded"
 
 
-def receive(branch: Branch, by: Account, file: IO[bytes], **choices: Any) -> tuple[Upload, Job]:
+def receive(
+    branch: Branch, by: Account, file: IO[bytes], file_name: str = "", **choices: Any
+) -> tuple[Upload, Job]:
     """Store a file, in place of the person's oldest if they have many, and start checking it."""
     Actor(by).require_maintains(branch)
     if by.jobs.filter(finished=None).count() >= MOST_WAITING:
@@ -47,7 +49,7 @@ def receive(branch: Branch, by: Account, file: IO[bytes], **choices: Any) -> tup
     older = _idle().filter(owner=by, loaded="").order_by("-touched")[MOST_WAITING - 1 :]
     Upload.objects.filter(pk__in=list(older.values_list("pk", flat=True))).delete()
     is_large = max(file.seek(0, 2), unpacked_size(file)) > limits.UPLOAD_BYTES
-    upload = by.uploads.create(branch=branch, is_large=is_large)
+    upload = by.uploads.create(branch=branch, file_name=file_name, is_large=is_large)
     upload.store(FILE, file)
     return upload, check_again(upload, UNCHOSEN | choices)
 
@@ -104,7 +106,9 @@ def load_upload(progress: Progress, ticket: str, back: str, skips: bool, reason:
             if load is None or (news and not upload.is_writing):
                 warning = f"Nothing was written. {news} Look the list over, then confirm it again."
                 return {"page": upload.get_absolute_url(), "messages": [["warning", warning]]}
-            batch = upload.batch or NameBatch.objects.create(actor=upload.owner, reason=reason)
+            batch = upload.batch or NameBatch.objects.create(
+                actor=upload.owner, reason=reason, file_name=upload.file_name
+            )
             row.update(is_writing=True, batch=batch)
             progress.stage("Writing", check.count)
             try:

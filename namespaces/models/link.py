@@ -80,6 +80,11 @@ class Link(models.Model):
             # Every resolution looks into this one, which is small.
             models.Index(fields=["name"], condition=Q(health="broken"), name="link_broken"),
             models.Index(fields=["branch", "host", "health"], name="link_by_host"),
+            models.Index(
+                fields=["branch", "health", "id"],
+                condition=Q(health="broken") | Q(health="failing"),
+                name="link_dead",
+            ),
             models.Index(fields=["host", "due"], name="link_due"),
             models.Index(
                 fields=["landing", "branch"],

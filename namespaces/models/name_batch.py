@@ -14,6 +14,9 @@ class NameBatch(models.Model):
     )
     time = models.DateTimeField(default=timezone.now)
     reason = models.TextField(blank=True)
+    file_name = models.TextField(
+        blank=True, default="", db_default="", help_text="Only its branches’ maintainers see it."
+    )
     branches = models.ManyToManyField("namespaces.Branch", related_name="batches")
     created = models.PositiveBigIntegerField(default=0)
     updated = models.PositiveBigIntegerField(default=0)

@@ -25,6 +25,7 @@ class Upload(models.Model):
     ticket = models.UUIDField(primary_key=True, default=uuid.uuid4)
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="uploads")
     branch = models.ForeignKey("namespaces.Branch", models.PROTECT, related_name="+")
+    file_name = models.TextField(blank=True, default="", db_default="")
     is_large = models.BooleanField(default=False, help_text="Only the job process reads it.")
     choices = models.JSONField(default=dict, blank=True, help_text="How `report` has read it.")
     batch = models.ForeignKey(

@@ -26,6 +26,7 @@ from namespaces.names.reading.columns import by_heading
 from namespaces.rights import OPERATOR
 from registry.database.scratch import is_out_of_room
 from urnkit.urn import limits
+from urnkit.urn.display import printable
 
 from ..base import NamesCommand
 
@@ -109,7 +110,9 @@ class Command(NamesCommand):
                 raise CommandError(question + advice)
             most = None if options["all"] else MOST_LINES
             with closing(Load(names, OPERATOR, "pass --allow-doubtful", most)) as load:
-                self._load(load, NameBatch(reason=choices.reason), **options)
+                # Maintainers see the file's name, so the operator's folders are left out of it.
+                file_name = "" if file == "-" else printable(Path(file).name)
+                self._load(load, NameBatch(reason=choices.reason, file_name=file_name), **options)
 
     def _load(self, load: Load, batch: NameBatch, **options: Any) -> None:
         report, dry_run, skips = load.report, options["dry_run"], options["skip_invalid"]

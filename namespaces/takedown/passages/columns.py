@@ -71,7 +71,7 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     "namespaces.link": _all(ADDRESS, "url", "host")
     | _all(NEVER, "finding", "landing", "vouched_despite"),
     "namespaces.unknownname": {"urn": ADDRESS},
-    "namespaces.namebatch": {"reason": TEXT},
+    "namespaces.namebatch": _all(TEXT, "reason", "file_name"),
     "namespaces.moverule": _all(ADDRESS, "old", "new") | {"prefix": NAMING},
     "namespaces.name": _all(TEXT, *keys_holding(Holds.TEXT))
     | _all(ADDRESS, *keys_holding(Holds.ADDRESSES, Holds.URN))
@@ -81,7 +81,8 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     "namespaces.namewords": _all(NEVER, "key", "state", "standing", "words"),
     "namespaces.nameaddress": _all(NEVER, "key", "state", "standing", "address"),
     "namespaces.historyentry": {"changes": TEXT, "note": TEXT},
-    "namespaces.upload": {"ticket": FILE, "choices": TEXT, "report": TEXT, "loaded": NEVER},
+    "namespaces.upload": _all(TEXT, "file_name", "choices", "report")
+    | {"ticket": FILE, "loaded": NEVER},
     "namespaces.uploadpiece": {"content": NEVER},  # It is searched whole, by its upload's ticket.
     "namespaces.mintreceipt": {"idempotency_key": RECEIPT, "request_digest": NEVER, "urns": NEVER},
     "namespaces.token": {"label": TEXT, "prefix": NAMING, "digest": NEVER},

@@ -33,7 +33,7 @@ class Choose(BranchFormPage):
         return takes_large_file(refusal)(super().as_view(**attributes))
 
     def act(self, file: Any, **manner: bool) -> HttpResponse:
-        upload, job = uploads.receive(self.subject, self.account, file, **manner)
+        upload, job = uploads.receive(self.subject, self.account, file, file.name, **manner)
         raise_any_refusal(job)
         if "page" not in job.result:
             return redirect(job)
