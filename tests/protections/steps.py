@@ -110,7 +110,7 @@ NAMES = [
     Step("keeper", "/link/{vouched_link}/vouch/", "Stop vouching"),
     Step("keeper", "/branch/{branch}/links/", "Check now"),
     Step("keeper", "/branch/{branch}/links/", "Switch link checks on"),
-    Step("keeper", "/branch/{open}/grammar/", "Use this pattern", {"examples": "urn:ferns:a:open:1", "pattern": "urn:ferns:a:open:{{number}}"}, asks=True),
+    Step("keeper", "/branch/{open}/grammar/", "Show its parts", {"examples": "urn:ferns:a:open:1", "pattern": "urn:ferns:a:open:{{number}}"}, asks=True),
     Step("keeper", NEXT, "Use this grammar"),
     Step("applicant", "/branch/{open}/ask/", "Ask for the name", {"urn": "urn:ferns:a:open:3", **RECORD, **texts("purpose")}, ANYONE),
     Step("applicant", "/branch-requests/{name_wish}/", "Add the remark", REASON, "keeper"),

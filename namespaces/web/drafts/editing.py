@@ -36,11 +36,11 @@ from registry.http.throttle import Throttled, throttle, with_throttle_status
 from urnkit.grammar import ADVICE_TESTS, RULE_LABELS, TRANSFORMS, VALIDATORS
 from urnkit.grammar.abnf.find_in_prose import find_abnf
 from urnkit.grammar.builder import read_back
-from urnkit.registration import TEXT_FIELDS, write_template
+from urnkit.registration import write_template
 from urnkit.urn.typed import with_nid
 
 from . import offers
-from .forms import DocumentForm, DraftForm, open_folds
+from .forms import FIRST_QUESTIONS, QUESTIONS_OF_USE, DocumentForm, DraftForm, open_folds
 from .live_checks import grammar_report, stray_nids, two_grammars
 from .one_grammar import GRAMMAR_CHOICES, take_one_grammar
 from .submitting import submit_or_confirm
@@ -290,7 +290,8 @@ def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse
         "offered_rules": offers.offered_rules(draft),
         "is_unsaved": form.is_bound and not form.is_stored,
         "begun": None if req.pk or namespace else _unsubmitted(signed_in(request)).first(),
-        "prose_fields": [form[key] for key in TEXT_FIELDS if key in form.fields],
+        "first_questions": [form[key] for key in FIRST_QUESTIONS],
+        "questions_of_use": [form[key] for key in QUESTIONS_OF_USE],
         "is_for_iana": namespace and not namespace.is_local,
         "nid": draft_template(draft).nid,
         "stray_nids": stray_nids(draft),

@@ -18,6 +18,16 @@ from urnkit.urn.typed import clean_nid, split_names
 
 from . import field_help
 
+# The form asks the easy questions first. A published template has the order of Appendix A.
+FIRST_QUESTIONS = ("registrant", "purpose")
+QUESTIONS_OF_USE = (
+    "assignment",
+    "resolution",
+    "security_and_privacy",
+    "interoperability",
+    "documentation",
+)
+
 
 def _choice(choices: Any, default: str, **options: Any) -> forms.TypedChoiceField:
     return forms.TypedChoiceField(

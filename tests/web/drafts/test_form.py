@@ -5,7 +5,7 @@ from namespaces import workflow
 from namespaces.models import Draft, Request, Stance
 from tests.factories import PASSWORD, TEXTS, drafted, registered, submitted
 from tests.pages import buttons, form_data, html, press, text
-from urnkit.registration import Template, read_document, write_template
+from urnkit.registration import TEXT_FIELDS, Template, read_document, write_template
 
 NEW = "/requests/new/"
 
@@ -21,6 +21,16 @@ def typed(response):
 
 def document(nid="herbarium", **fields):
     return write_template(Template.from_texts(TEXTS | fields, nid=nid, version=1))
+
+
+def test_the_easy_questions_come_first_and_the_preview_has_the_order_of_the_rfc(client):
+    page = html(press(client, client.get(NEW), "Preview", **TEXTS))
+    asked = page.xpath("//form[@id='draft-form']//textarea/@name")
+    assert asked[1:3] == ["registrant", "purpose"]  # after the box for a pasted document
+    assert asked.index("documentation") < asked.index("syntax") < asked.index("abnf")
+    assert set(TEXT_FIELDS) - set(asked) == {"revision_information"}
+    shown = page.xpath("//*[@id='preview']//section/h3/@id")
+    assert shown == [key for key in TEXT_FIELDS if key in TEXTS]
 
 
 def test_an_incomplete_draft_is_saved_and_then_submitted(client):

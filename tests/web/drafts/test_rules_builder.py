@@ -13,7 +13,7 @@ from urnkit.grammar.matching.matcher import Matcher
 
 NAMES = "urn:bridge:NL:4071\nurn:bridge:DE:0815\nurn:bridge:FR:9000"
 PATTERN = "urn:bridge:{country}:{number}"
-SHOW, USE = "Use this pattern", "Use these rules"
+SHOW, USE = "Show its parts", "Use these rules"
 
 
 @pytest.fixture
