@@ -96,8 +96,15 @@ def why_not_publishable(asked: CorrectionRequest) -> str:
     """Return what has overtaken an open request, or ""."""
     namespace = asked.namespace
     if not maintains_namespace(asked.applicant, namespace):
-        return f"Whoever asked for it no longer maintains “{namespace}”."
-    then, now = asked.base.wording(), (namespace.current or asked.base).wording()
+        return f"{asked.applicant} no longer maintains “{namespace}”."
+    current = namespace.current or asked.base
+    # Words that were true of one version may be false of the next, even in an unchanged field.
+    if current.version != asked.base.version:
+        return (
+            f"It corrects version {asked.base.version}, and version {current.version} has been "
+            "published since."
+        )
+    then, now = asked.base.wording(), current.wording()
     if changed := [LABELS.get(key, "Title") for key in asked.changes if then[key] != now[key]]:
         return f"Since it was asked for, another text was published for: {', '.join(changed)}."
     return ""

@@ -130,6 +130,17 @@ def test_a_request_never_replaces_a_newer_text(owner, registrar):
         approve_correction(asked, registrar)
 
 
+def test_a_request_is_not_published_on_a_later_version(as_, namespace, owner, expert, registrar):
+    asked = ask_correction(current(), owner, {"assignment": "Only digits are used."}, "Clearer.")
+    client = as_(registrar)
+    opened_before = client.get(asked.get_absolute_url())
+    letters = "NSS = 1*(DIGIT / ALPHA)"
+    approve_and_register(revision_of(namespace, owner, abnf=letters, syntax=letters), expert)
+    page = press(client, opened_before, "Publish the correction")
+    assert "It corrects version 1, and version 2 has been published since" in text(page)
+    assert (current().version, current().correction, buttons(page)) == (2, 0, ["Decline"])
+
+
 def test_a_request_ends_with_its_applicants_post(namespace, owner, outsider, registrar):
     add_maintainer(namespace, owner, outsider)
     asked = ask_correction(current(), outsider, {"registrant": NEW}, "It has moved.")
