@@ -1,5 +1,7 @@
 """Withhold a whole comment or round. Its text stays in the database, but is served to nobody."""
 
+from django.db.models import Q
+
 from namespaces.locks import registry_lock
 from namespaces.models import Action, Comment, Event, Round, State
 from namespaces.refusals import NotAllowed, Refused, Stale
@@ -49,7 +51,8 @@ def withhold_round(round: Round, by: Account, reason: str) -> None:
         cover_note = Comment.objects.filter(pk=submission.comment_id or 0)
         cover_note.update(withheld=True)
         drop_queued_mail(submission)
-        for quoting in request.events.filter(round=round, comment__quote__gt=""):
+        has_passage = Q(comment__quote__gt="") | Q(comment__suggestion__isnull=False)
+        for quoting in request.events.filter(has_passage, round=round):
             drop_queued_mail(quoting)
         record_move(request, Action.WITHHOLD, by, reason, detail=f"Round {round.number}.")
         if request.latest_round_id == round.pk:

@@ -1,6 +1,6 @@
 """Who is told of what. The mail goes to the outbox, in the caller's transaction."""
 
-from collections.abc import Iterable
+from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
@@ -8,22 +8,27 @@ from django.core.mail import EmailMessage
 from django.db.models import Max, Q
 from django.template.loader import render_to_string
 
-from namespaces.models import Action, Event, Namespace, Request, State
+from namespaces.models import Action, Event, Namespace, Request, Stance, State, Track
 from namespaces.models.comment import TOPICS
+from namespaces.models.event import REVIEWERS
 from namespaces.models.thread import STARTS_THREAD
 from namespaces.rights import lacks_approvals, may_judge
 from registry.accounts.models import Account, Role
+from registry.outbox.backend import enqueue
 from registry.outbox.compose import write_to
 from registry.outbox.models import Message
 from urnkit.registration import write_template
 
 from .discussion.questions import open_questions
 from .discussion.unchanged import asked_but_unchanged
+from .requests.next_move import has_next_move
 
 # Each event is mailed to each reader, so neither may grow without bound.
 MOST_COMMENTERS = 20
 LONGEST_TEMPLATE = 100_000
 TALK = (Action.COMMENT, Action.RESOLVE, Action.UNRESOLVE)
+# How long the mail of an unfinished review waits for the expert's next step.
+REVIEW_PAUSE = timedelta(minutes=30)
 
 
 def announce(request: Request, event: Event) -> None:
@@ -36,12 +41,42 @@ def announce(request: Request, event: Event) -> None:
         context["template"] = write_template(round.template, round.title, round.proposed_rules)
         context["unchanged"] = [each.label for each in asked_but_unchanged(request, round)]
         if settings.LIST_ADDRESS:
-            _write(request, settings.LIST_ADDRESS, "mail/event.txt", context, event)
+            _compose(request, settings.LIST_ADDRESS, "mail/event.txt", context, event).send()
         if len(context["template"]) > LONGEST_TEMPLATE:
             context["template"] = "The template is too long to send to each reader."
     if event.action == Action.REQUEST_CHANGES:
         context["needs_work"] = [TOPICS[key] for key in request.round.fields_needing_work()]
-    write_in_thread(request, _concerned(request, event), "mail/event.txt", context, event)
+    context["is_unfinished"] = _leaves_review_unfinished(request, event)
+    delay = REVIEW_PAUSE if context["is_unfinished"] else timedelta()
+    digest = _review_key(request, event)
+    for reader in sorted(_concerned(request, event), key=lambda account: account.pk):
+        personal = context | {
+            "reader": reader,
+            "is_author": request.is_written_by(reader),
+            "is_readers_move": request.due and has_next_move(reader, request),
+        }
+        enqueue(_compose(request, reader.email, "mail/event.txt", personal, event), digest, delay)
+
+
+def _review_key(request: Request, event: Event) -> str | None:
+    """Return the key that joins the mail of one expert's steps on a request, if this is one."""
+    if event.action == Action.REPORT:  # It belongs with the approval that issued it.
+        event = request.events.filter(action=Action.APPROVE).latest("pk")
+    return f"review {request.pk} {event.actor_id}" if event.capacity in REVIEWERS else None
+
+
+def _leaves_review_unfinished(request: Request, event: Event) -> bool:
+    """Return whether the event is an expert's step that their decision is likely to follow."""
+    if event.capacity not in REVIEWERS or request.state != State.IN_REVIEW:
+        return False
+    if event.action not in (*TALK, Action.SUGGEST, Action.APPROVE):
+        return False
+    position = request.round.positions.filter(expert=event.actor).first()
+    if position is None:
+        return True
+    # The last approval that is needed leads on to Register, or to the report.
+    is_approval = position.stance == Stance.APPROVE and request.track != Track.FAST
+    return is_approval and not lacks_approvals(request)
 
 
 def drop_queued_mail(event: Event) -> None:
@@ -49,15 +84,10 @@ def drop_queued_mail(event: Event) -> None:
     Message.objects.filter(**{"headers__Message-ID": _message_id(event)}).delete()
 
 
-def write_in_thread(
-    request: Request,
-    readers: Iterable[Account],
-    template: str,
-    context: dict[str, Any],
-    event: Event | None = None,
-) -> None:
-    for reader in sorted(readers, key=lambda account: account.pk):
-        _write(request, reader.email, template, context | _about(reader, request), event)
+def remind(request: Request) -> None:
+    """Tell those who can take an overdue request further."""
+    for reader in whoever_must_act(request):
+        _compose(request, reader.email, "mail/reminder.txt", {}, None).send()
 
 
 def announce_to_maintainers(namespace: Namespace, event: Event, unmailed: Account | None) -> None:
@@ -76,14 +106,10 @@ def whoever_must_act(request: Request) -> list[Account]:
     return (is_for_experts and able(Role.EXPERT)) or able(Role.REGISTRAR)
 
 
-def _about(reader: Account, request: Request) -> dict[str, Any]:
-    return {"reader": reader, "is_author": request.is_written_by(reader)}
-
-
-def _write(
+def _compose(
     request: Request, address: str, template: str, context: dict[str, Any], event: Event | None
-) -> None:
-    """Queue one message, as a reply to the one that announced the request's first round."""
+) -> EmailMessage:
+    """Return one message, as a reply to the one that announced the request's first round."""
     first = request.events.earliest("pk")
     headers = {"Message-ID": _message_id(event)} if event else {}
     subject = f"[{settings.SITE_NAME}] {request}"
@@ -91,7 +117,7 @@ def _write(
         headers["In-Reply-To"] = headers["References"] = _message_id(first)
         subject = f"Re: {subject}"
     body = render_to_string(template, {"req": request, **context})
-    EmailMessage(subject, body, to=[address], headers=headers).send()
+    return EmailMessage(subject, body, to=[address], headers=headers)
 
 
 def _concerned(request: Request, event: Event) -> set[Account]:

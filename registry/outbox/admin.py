@@ -14,8 +14,9 @@ from .state import NOT_SENT, mail_waits
 class MessageAdmin(ExplainedAdmin[Message]):
     # No body: it may hold a link that opens someone's account.
     introduction = (
-        "Mail waits here until it is delivered. What the mail server has refused for good is "
-        "tried again only when you ask. Delete any that can never be delivered."
+        "Mail waits here until it is delivered. An expert’s comments wait to go as one mail with "
+        "their decision. Mail that the server has refused for good is tried again only when you "
+        "ask. Delete any that can never be delivered."
     )
     list_display = fields = readonly_fields = (
         "subject",

@@ -8,6 +8,7 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
+from django.db.models import Exists, OuterRef
 from django.utils import timezone
 
 from .models import Message
@@ -21,6 +22,7 @@ LONGEST_WAIT_SECONDS = 300
 # These ask for a login or for TLS (RFC 4954 §6), whichever command they answer.
 LOGIN_CODES = (530, 534, 535, 538)
 TOO_LARGE_CODE = 552
+DIVIDER = f"\n{'-' * 30} Earlier {'-' * 30}\n\n"
 # Servers put off a refusal of the sender, the client or the relay until RCPT. The numbers are
 # RFC 3463's for the sender's address and for policy.
 _ABOUT_US = re.compile(
@@ -34,8 +36,13 @@ def deliver_next() -> bool:
     """Try one message that is due, and return whether there was one. Many processes may."""
     if mail_waits():
         return False
+    later_in_digest = Message.objects.filter(
+        digest=OuterRef("digest"), recipient=OuterRef("recipient"), pk__gt=OuterRef("pk")
+    )
+    due = Message.objects.filter(
+        ~Exists(later_in_digest), refused=False, next_attempt__lte=timezone.now()
+    )
     # New mail first, so that a heap of failures holds none of it up.
-    due = Message.objects.filter(refused=False, next_attempt__lte=timezone.now())
     message = next(filter(_claim, due.order_by("attempts", "pk")[:5]), None)
     if message:
         _deliver(message)
@@ -49,7 +56,16 @@ def _claim(message: Message) -> bool:
     return bool(unchanged.update(attempts=message.attempts, next_attempt=timezone.now() + LEASE))
 
 
+def _with_earlier_parts(message: Message) -> list[Message]:
+    """Return the message, and then the earlier ones of its digest, oldest first."""
+    if message.digest is None:
+        return [message]
+    digest = Message.objects.filter(digest=message.digest, recipient=message.recipient)
+    return [message, *digest.filter(pk__lt=message.pk)]
+
+
 def _deliver(message: Message) -> None:
+    parts = _with_earlier_parts(message)
     connection = get_connection(**settings.MAIL_CONNECTION)
     is_open = False
     try:
@@ -57,7 +73,7 @@ def _deliver(message: Message) -> None:
         is_open = True
         EmailMessage(
             message.subject,
-            message.body,
+            DIVIDER.join(part.body for part in parts),
             to=[message.recipient],
             headers=message.headers,
             connection=connection,
@@ -66,7 +82,7 @@ def _deliver(message: Message) -> None:
         # A failure to connect or to log in is never the message's fault.
         _record_failure(message, error, refused=is_open and _is_permanent(error))
     else:  # At once, since the process may be ended during the goodbye.
-        Message.objects.filter(pk=message.pk).delete()
+        Message.objects.filter(pk__in=[part.pk for part in parts]).delete()
     finally:
         with suppress(OSError):  # A message that was taken stays taken if the goodbye fails.
             connection.close()

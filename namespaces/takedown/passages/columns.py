@@ -114,5 +114,6 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     | {
         "recipient": MAILBOX._replace(why="It is the address of mail that has yet to go."),
         "headers": NEVER,
+        "digest": NEVER,
     },
 }

@@ -5,18 +5,19 @@ from datetime import timedelta
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Count, Exists, OuterRef, Q
+from django.db.models import Q
 from django.utils import timezone
 
-from namespaces.models import OPEN_STATES, Action, Event, Position, Request, Stance, State, Track
-from namespaces.models.request import WITH_EXPERTS, WITH_REGISTRARS, RequestQuerySet
-from namespaces.rights import barred, counted_approvals
+from namespaces.models import Request
+from namespaces.models.request import WITH_EXPERTS, RequestQuerySet
+from namespaces.rights import barred
 from namespaces.workflow.discussion.appeals import open_appeals
 from namespaces.workflow.discussion.questions import open_questions
-from namespaces.workflow.mail import whoever_must_act, write_in_thread
+from namespaces.workflow.mail import remind
 from registry.accounts.models import Account, Role
 
 from .deadlock import why_stuck
+from .next_move import work_of
 
 
 def requests_waiting_for(account: Account, asking: Iterable[int] | None = None) -> RequestQuerySet:
@@ -26,7 +27,7 @@ def requests_waiting_for(account: Account, asking: Iterable[int] | None = None) 
     `asking` are the requests with a question, if the caller has them.
     """
     asking = open_questions(Request.objects.all()) if asking is None else asking
-    own = _work_of(account)
+    own = work_of(account)
     unclaimed = _unclaimed(Request.objects.filter(WITH_EXPERTS).exclude(own), account)
     waiting = own | (Q(pk__in={*asking, *unclaimed}) & ~barred(account))
     if account.is_registrar:  # Even one who cannot judge a request can appoint someone who can.
@@ -46,37 +47,11 @@ def _appeals_for(registrar: Account) -> set[int]:
     return keys
 
 
-def _work_of(account: Account) -> Q:
-    """Return a filter for the requests in which this expert has a next move to make."""
-    reopened = Event.objects.filter(
-        request=OuterRef("request"), action=Action.REOPEN, pk__gt=OuterRef("pk")
-    )
-    judged = Event.objects.filter(
-        ~Exists(reopened), actor=account, action__in=Stance.values, request__state=State.IN_REVIEW
-    )
-    # An approval is deleted when its author stops being an expert, and its event stays.
-    positions = Position.objects.filter(expert=account, round__in=judged.values("round"))
-    approved = (
-        counted_approvals()
-        .filter(round__request__state__in=OPEN_STATES)
-        .values("round")
-        .annotate(approvals=Count("pk"))
-        .filter(approvals__gte=settings.APPROVALS_NEEDED)
-    )
-    unread = ~Q(latest_round__in=positions.values("round"))
-    has_approvals = Q(latest_round__in=approved.values("round"))
-    waiting = Q(state=State.IN_REVIEW) & (unread | Q(track=Track.COMMUNITY) & has_approvals)
-    waiting |= Q(state=State.AWAITING_DIRECTION) & ~has_approvals
-    if account.is_registrar:
-        waiting |= WITH_REGISTRARS
-    return waiting & ~barred(account)
-
-
 def _unclaimed(requests: RequestQuerySet, account: Account) -> set[int]:
     """Return the keys of those in which no other expert has a next move."""
     keys = set(requests.values_list("pk", flat=True))
     for other in Account.objects.experts().exclude(pk=account.pk) if keys else ():
-        keys -= set(requests.filter(_work_of(other)).values_list("pk", flat=True))
+        keys -= set(requests.filter(work_of(other)).values_list("pk", flat=True))
         if not keys:
             break
     return keys
@@ -92,6 +67,6 @@ def remind_overdue() -> int:
         with transaction.atomic():
             # Of several servers, only the one whose update finds the row sends the mail.
             if due.filter(pk=request.pk).update(reminded=now):
-                write_in_thread(request, whoever_must_act(request), "mail/reminder.txt", {})
+                remind(request)
                 count += 1
     return count

@@ -1,11 +1,11 @@
 import pytest
-from django.core import mail
 
 from namespaces import workflow
 from namespaces.models import Action, Draft, OfferedPost, Request, Stance
 from namespaces.people.closing_accounts import close_account
 from namespaces.people.invitations import accept_invitation, invite
 from namespaces.rights import lacks_approvals
+from registry.outbox.models import Message
 from tests.factories import drafted, make_account, registered, submitted
 
 
@@ -53,12 +53,11 @@ def test_an_expert_who_helped_to_write_never_judges_even_after_leaving(owner, ex
     assert not workflow.can(expert, Action.APPROVE, request)
 
 
-def test_a_coauthor_is_told_when_it_is_their_turn(owner, friend, expert, settings):
-    settings.EMAIL_BACKEND = "django.core.mail.backends.locmem.EmailBackend"
+def test_a_coauthor_is_told_when_it_is_their_turn(owner, friend, expert):
     request = submitted(owner)
     join(OfferedPost.COAUTHOR, request, owner, friend)
     workflow.take_position(request, expert, Stance.REQUEST_CHANGES, "Say more.", fields=["purpose"])
-    assert "It is your turn." in [m for m in mail.outbox if m.to == [friend.email]][-1].body
+    assert "It is your turn." in Message.objects.filter(recipient=friend.email).last().body
 
 
 def test_the_page_invites_and_removes(client, owner, friend):

@@ -1,0 +1,40 @@
+"""Whether it is an expert's turn. The queue, the request's page and its mail all ask here."""
+
+from django.conf import settings
+from django.db.models import Count, Exists, OuterRef, Q
+
+from namespaces.models import OPEN_STATES, Action, Event, Position, Request, Stance, State, Track
+from namespaces.models.request import WITH_REGISTRARS
+from namespaces.rights import barred, counted_approvals
+from registry.accounts.models import Account
+
+
+def has_next_move(account: Account, request: Request) -> bool:
+    """Return whether this person has yet to judge the latest round, or could register it."""
+    return account.is_expert and Request.objects.filter(work_of(account), pk=request.pk).exists()
+
+
+def work_of(account: Account) -> Q:
+    """Return a filter for the requests in which this expert has a next move to make."""
+    reopened = Event.objects.filter(
+        request=OuterRef("request"), action=Action.REOPEN, pk__gt=OuterRef("pk")
+    )
+    judged = Event.objects.filter(
+        ~Exists(reopened), actor=account, action__in=Stance.values, request__state=State.IN_REVIEW
+    )
+    # An approval is deleted when its author stops being an expert, and its event stays.
+    positions = Position.objects.filter(expert=account, round__in=judged.values("round"))
+    approved = (
+        counted_approvals()
+        .filter(round__request__state__in=OPEN_STATES)
+        .values("round")
+        .annotate(approvals=Count("pk"))
+        .filter(approvals__gte=settings.APPROVALS_NEEDED)
+    )
+    unread = ~Q(latest_round__in=positions.values("round"))
+    has_approvals = Q(latest_round__in=approved.values("round"))
+    waiting = Q(state=State.IN_REVIEW) & (unread | Q(track=Track.COMMUNITY) & has_approvals)
+    waiting |= Q(state=State.AWAITING_DIRECTION) & ~has_approvals
+    if account.is_registrar:
+        waiting |= WITH_REGISTRARS
+    return waiting & ~barred(account)
