@@ -21,6 +21,7 @@ from namespaces.rights import Actor
 from registry.database.scratch import scratch_database
 from registry.jobs.running import NO_PROGRESS, Progress
 
+from .first_rows import FirstRows
 from .report import Report
 
 CHUNK = 2_000
@@ -87,17 +88,26 @@ class Load:
             self._scratch.execute("CREATE INDEX by_key ON rows (key, line)")
         return count
 
-    def check(self, progress: Counting = int, replacing: Callable[[list[int]], Any] = len) -> None:
+    def check(
+        self,
+        progress: Counting = int,
+        replacing: Callable[[list[int]], Any] = len,
+        first_rows: FirstRows | None = None,
+    ) -> None:
         """Compare the rows with each other and with what is recorded, and write nothing.
 
-        `replacing` is told the primary keys of the names that would be updated.
+        `replacing` is told the primary keys of the names that would be updated, and `first_rows`
+        what would be written for each of those rows.
         """
         for chunk, notes in self._chunks():
             planned, problems = self._checked.plan(chunk)
             self.report.refuse(problems)
             self.report.count(planned)
             for each in planned:
-                self.report.describe(each, notes.get(each.keyed.row.number, ()), self._headings)
+                line = each.keyed.row.number
+                self.report.describe(each, notes.get(line, ()), self._headings)
+                if first_rows and line in first_rows.by_line:
+                    first_rows.show(each, self._headings(each.branch) if each.branch else {})
             self._narrow_kinds(planned)
             harmless = [[each.keyed.row.number] for each in planned if not each.publishes]
             self._scratch.executemany("DELETE FROM state_words WHERE line = ?", harmless)

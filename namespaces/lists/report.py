@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from django.utils.text import Truncator
+from django.utils.text import Truncator, get_text_list
 
 from namespaces.models.name_fields import BY_KEY
 from namespaces.names.writing.doubts import DOUBTS
@@ -17,9 +17,9 @@ from namespaces.names.writing.storage import changes_between
 SHOWN_CHARACTERS = 200  # of a value
 OUTCOMES = {
     "new-public": "New public names, which can never be deleted",
-    "withdrawal": "Names that are withdrawn",
-    "erasure": "Names that lose a value",
-    "change": "Names that change",
+    "withdrawal": "Names that will be withdrawn",
+    "erasure": "Names that will lose a value",
+    "change": "Names that will change",
     "new-reserved": "New reserved names",
 }
 # What is probably wrong with a name that is written all the same.
@@ -93,6 +93,18 @@ class Report:
         return ", ".join(f"{self.outcomes[each]:,} {each}" for each in kinds)
 
     @property
+    def summary(self) -> str:
+        """What a load would do, as a sentence."""
+        withdrawn = self._totals["withdrawal"]
+        counts = {
+            "add": self.outcomes[CREATED],
+            "change": self.outcomes[UPDATED] - withdrawn,
+            "withdraw": withdrawn,
+        }
+        deeds = [f"{verb} {count_of_names(count)}" for verb, count in counts.items() if count]
+        return f"This file will {get_text_list([*deeds], 'and') or 'change nothing'}."
+
+    @property
     def changes(self) -> int:
         return self.outcomes[CREATED] + self.outcomes[UPDATED]
 
@@ -124,7 +136,7 @@ class Report:
         for code, total in self._scratch.execute(totals).fetchall():
             query = "SELECT line, message FROM problems WHERE code = ? ORDER BY line LIMIT ?"
             rows = self._scratch.execute(query, [code, self.most or -1])
-            title = REFUSALS.get(code, "Other bad rows") + f" ({code})"
+            title = REFUSALS.get(code, "Other bad rows")
             yield Cause(code, title, total, (Line(line, text, []) for line, text in rows))
 
     def problem_on(self, line: int) -> str:
@@ -138,6 +150,10 @@ class Report:
     def _add(self, code: str, line: int, text: str, changes: Any = ()) -> None:
         row = code, line, text, json.dumps(changes)
         self._scratch.execute("INSERT INTO lines VALUES (?, ?, ?, ?)", row)
+
+
+def count_of_names(count: int) -> str:
+    return "1 name" if count == 1 else f"{count:,} names"
 
 
 def shown_changes(

@@ -3,13 +3,15 @@
 import datetime
 import tempfile
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from typing import IO, Any
 
+from django.template.defaultfilters import pluralize
 from django.utils import timezone
 
 from namespaces.lists.files.choices import Choices
+from namespaces.lists.files.layout import FileColumn
 from namespaces.lists.files.name_file import NameFile
 from namespaces.lists.files.state_words import StateWord
 from namespaces.lists.files.tables import Table
@@ -18,6 +20,7 @@ from namespaces.long_work import CutShort, Result, refusable_task
 from namespaces.models import Branch, Name, NameBatch, Upload, UploadPiece
 from namespaces.names.history import optional_reason
 from namespaces.names.reading.columns import columns_under
+from namespaces.names.writing.outcomes import UNCHANGED
 from namespaces.refusals import Busy, Refused
 from namespaces.rights import Actor
 from registry.accounts.models import Account
@@ -25,16 +28,17 @@ from registry.jobs.models import Job
 from registry.jobs.running import Progress, queue, start
 from urnkit.urn import limits
 
+from .first_rows import FirstRows
 from .loading import Load
-from .report import Cause, Report
+from .report import Cause, Report, count_of_names
 
 MOST_WAITING = 5  # for one person
 MOST_LINES = 10  # of each cause
-MOST_COLUMNS, MOST_SAMPLES = 120, 3
+MOST_COLUMNS = 120
 EXPIRED = "The upload has expired. Choose the file again."
 FILE, BAD_ROWS = UploadPiece.Part.FILE, UploadPiece.Part.BAD_ROWS
 # What a person can choose. "uses" has one for each column, by its number.
-UNCHOSEN: dict[str, Any] = Choices()._asdict() | {"uses": {}}
+UNCHOSEN: dict[str, Any] = Choices(guesses=True)._asdict() | {"uses": {}}
 ALLOW_DOUBTFUL = "Names that look like slips are meant"  # the label of its box
 LOADED = "The file is loaded"
 
@@ -51,11 +55,11 @@ def receive(
     is_large = max(file.seek(0, 2), unpacked_size(file)) > limits.UPLOAD_BYTES
     upload = by.uploads.create(branch=branch, file_name=file_name, is_large=is_large)
     upload.store(FILE, file)
-    return upload, check_again(upload, UNCHOSEN | choices)
+    return upload, check_again(upload, choices)
 
 
 def check_again(upload: Upload, choices: dict[str, Any]) -> Job:
-    return _start(check_upload, upload, choices=choices)
+    return _start(check_upload, upload, choices=UNCHOSEN | choices)
 
 
 def confirm(upload: Upload, *, skips: bool, reason: str = "") -> Job:
@@ -104,7 +108,7 @@ def load_upload(progress: Progress, ticket: str, back: str, skips: bool, reason:
             # After a kill, what has changed since the preview is this load's own work.
             news = check.news(load.report, shown, skips) if load else "Choose its columns first."
             if load is None or (news and not upload.is_writing):
-                warning = f"Nothing was written. {news} Look the list over, then confirm it again."
+                warning = f"Nothing was written. {news} Check the preview, then confirm again."
                 return {"page": upload.get_absolute_url(), "messages": [["warning", warning]]}
             batch = upload.batch or NameBatch.objects.create(
                 actor=upload.owner, reason=reason, file_name=upload.file_name
@@ -135,15 +139,19 @@ def _outcome(report: Report, shown: dict[str, Any], batch: NameBatch) -> str:
             f"Only part of the file is loaded: {_written(batch)}. Changes made meanwhile turned "
             f"{refused:,} more of its rows bad. Upload it again to see why."
         )
-    # A load that was begun again finds the rows that it had written unchanged.
-    tally = report.tally if refused else shown["tally"]
-    skipped = f", {report.problem_count:,} skipped" if report.problem_count else ""
-    return f"{LOADED}: {tally}{skipped}."
+    skipped = ""
+    if report.problem_count:
+        skipped = f", and {report.problem_count:,} bad row{pluralize(report.problem_count)} skipped"
+    return f"{LOADED}: {_written(batch)}{skipped}."
 
 
 def _written(batch: NameBatch) -> str:
     batch.refresh_from_db()
-    return f"{batch.created:,} created and {batch.updated:,} updated"
+    if batch.created and batch.updated:
+        return f"{count_of_names(batch.created)} added and {batch.updated:,} changed"
+    if batch.updated:
+        return f"{count_of_names(batch.updated)} changed"
+    return f"{count_of_names(batch.created)} added"
 
 
 def _end(upload: Upload, outcome: str) -> None:
@@ -198,7 +206,7 @@ class _Check:
         if self.changed:
             return f"{self.changed} has been changed since you saw the preview."
         if (report.tally, report.problem_count) != (shown["tally"], shown["problem_count"]):
-            return f"Names have changed since you saw the preview, which said {shown['tally']}."
+            return "Names have changed since you saw the preview."
         return "The file has bad rows." if report.problem_count and not skips else ""
 
     @contextmanager
@@ -221,8 +229,9 @@ class _Check:
     def _check(self, load: Load, began: datetime.datetime) -> None:
         self.count = load.read(self.progress)
         self.progress.stage("Checking", self.count)
-        load.check(self.progress, self._look_for_changes)
         report, file = load.report, load.file
+        first_rows = FirstRows(file.layout, _first_columns(file))
+        load.check(self.progress, self._look_for_changes, first_rows)
         words = load.state_words()
         if self.upload.is_writing:
             if words:
@@ -237,14 +246,20 @@ class _Check:
             with tempfile.TemporaryFile() as bad_rows:
                 load.write_bad_rows(bad_rows, self.progress)
                 self.upload.store(BAD_ROWS, bad_rows)
+        for line, row in first_rows.by_line.items():
+            row["problem"] = report.problem_on(line)
         about = _about(file) | {
+            "rows": list(first_rows.by_line.values()),
             "tally": report.tally,
+            "summary": report.summary,
+            "unchanged": report.outcomes[UNCHANGED],
             "state_words": sorted(file.state_words),
             "changes": report.changes,
             "problem_count": report.problem_count,
             "causes": list(map(_as_data, report.causes())),
             "bad": list(map(_as_data, report.causes_of_bad_rows())),
             "new_columns": [each.description for each in load.new_columns()],
+            "new_headings": list(dict.fromkeys(each.label for each in load.new_columns())),
         }
         self._store(about, began)
 
@@ -265,6 +280,7 @@ def _about(file: NameFile, words: Sequence[StateWord] = ()) -> dict[str, Any]:
     asked = {layout.named(f"#{each.number}").number for each in words}
     asked |= {layout.named(each).number for each in layout.choices.not_states}
     proposed = {column.number: use for use, column in file.proposals(words)}
+    shown = _first_columns(file, asked)
     columns = [
         {
             "number": str(each.number),
@@ -274,31 +290,34 @@ def _about(file: NameFile, words: Sequence[StateWord] = ()) -> dict[str, Any]:
             "proposed": proposed.get(each.number, ""),
             "is_hidden": each.is_hidden,
             "has_state_words": each.number in asked,
-            "samples": [
-                text.strip()[:80] for text in list(dict.fromkeys(each.samples))[:MOST_SAMPLES]
-            ],
         }
-        for place, each in enumerate(layout.columns)
-        if place < MOST_COLUMNS or each.number in asked
+        for each in shown
     ]
     question = layout.question
     if words:
-        question = (
-            f"{words[0].question} Use the column as the state, or say below that it gives none."
-        )
+        question = f"{words[0].question} Use the column as the state, or tick the box below."
     sheets = {"sheets": file.table.sheets[:MOST_COLUMNS], "sheet": file.table.sheet}
-    return {"notes": file.notes, "question": question, "columns": columns} | sheets
+    rows = list(FirstRows(layout, shown).by_line.values())
+    return {"notes": file.notes, "question": question, "columns": columns, "rows": rows} | sheets
+
+
+def _first_columns(file: NameFile, asked: Container[int] = ()) -> list[FileColumn]:
+    """Return the columns that a preview shows: the first, and any that is used or asked about."""
+    return [
+        each
+        for place, each in enumerate(file.layout.columns)
+        if place < MOST_COLUMNS or each.use or each.number in asked
+    ]
 
 
 def _has_same_columns(about: dict[str, Any], shown: dict[str, Any]) -> bool:
-    """Compare only what was shown, since an earlier release's preview says less of a column."""
-    if about.get("new_columns") != shown["new_columns"]:
-        return False
-    now, then = about["columns"], shown["columns"]
-    if len(now) != len(then):
-        return False
-    return all(old.items() <= new.items() for old, new in zip(then, now, strict=True))
+    return about.get("new_columns") == shown["new_columns"] and _uses(about) == _uses(shown)
+
+
+def _uses(report: dict[str, Any]) -> dict[str, str]:
+    return {each["number"]: each["use"] for each in report["columns"] if each["use"]}
 
 
 def _as_data(cause: Cause) -> dict[str, Any]:
-    return cause._asdict() | {"lines": [each._asdict() for each in cause.lines]}
+    lines = [each._asdict() for each in cause.lines]
+    return cause._asdict() | {"lines": lines, "is_advice": cause.is_advice}

@@ -63,13 +63,20 @@ class StaleAwareForm(forms.BaseForm):
                 values = value if isinstance(value, list) else [value]
                 data.setlist(key, ["" if each is None else str(each) for each in values])
             label = self[key].label if is_field else key.capitalize()
-            changes.append(f"{label} is now {_shown(self.stored[key])}.")
+            changes.append(f"{label} is now {_shown(self._as_read(key))}.")
         self.data = data
         return changes
 
     def _value(self, key: str) -> Any:
         field = self.fields.get(key)
         return field.prepare_value(self.stored[key]) if field else self.stored[key]
+
+    def _as_read(self, key: str) -> Any:
+        """Return a stored value, or its label if it is chosen from a list."""
+        field, value = self.fields.get(key), self.stored[key]
+        if type(field) is forms.ChoiceField:
+            return dict(field.widget.choices).get(value, value)
+        return value
 
     def _digests(self) -> dict[str, str]:
         return {key: _digest(self._value(key)) for key in self.stored}

@@ -49,7 +49,7 @@ print(uploads.confirm(upload, skips=False).get_absolute_url(), end="")
 
 def require_loaded_once(instance, owner, address):
     page = eventually(lambda: "Refresh" not in (seen := owner.open(address)).headers and seen, 300)
-    assert f"The file is loaded: {COUNT:,} created" in page.text
+    assert f"The file is loaded: {COUNT:,} names added" in page.text
     assert len(exported(instance, "urn:example:")) == COUNT
     instance.script(f"assert HistoryEntry.objects.exclude(name=None).count() == {COUNT}")
 

@@ -69,7 +69,9 @@ def test_a_status_passes_only_if_it_is_known_to_mean_assigned(load, heading, goo
 )
 def test_known_words_for_states_need_no_asking(upload, heading, assigned, reserved):
     preview = upload(f"urn,{heading}\n{FDC}2026:a,{assigned}\n{FDC}2026:b,{reserved}")
-    press(upload.client, press(upload.client, preview, "Use the proposed columns"), "Confirm")
+    if heading not in ("Status", "Zustand"):  # A yes or a no could mean other things.
+        preview = press(upload.client, preview, "Use the proposed columns")
+    press(upload.client, preview, "Confirm")
     assert [each.state for each in Name.objects.order_by("key")] == ["assigned", "reserved"]
 
 
@@ -94,27 +96,20 @@ def test_words_that_publish_nothing_wrong_pass(load, capsys):
 def test_the_page_asks_until_the_column_is_settled(upload, branch):
     Column.objects.create(branch=branch, label="Phase")
     preview = upload(register("Reserved", prefix=f"{FDC}2026:"))
-    preview = press(upload.client, preview, "Check it again")
+    preview = press(upload.client, preview, "Update the preview")
     assert "“Reserved” on line 62" in text(preview)
     preview = upload.client.post(preview.request["PATH_INFO"], {"confirm": "skip"}, follow=True)
     assert not Name.objects.exists()
-    preview = press(upload.client, preview, "Keep all columns")
+    preview = press(upload.client, preview, "Use the proposed columns")
     press(upload.client, preview, "Confirm")
     assert Name.objects.get(state="reserved").title == "Late"
 
 
 def test_the_page_can_be_told_that_a_word_is_no_state(upload):
-    preview = upload(f"urn,Loan\n{FDC}2026:a,reserved")
+    preview = upload(f"urn,Loan\n{FDC}2026:a,reserved (2 weeks)")
     preview = press(upload.client, preview, "Keep all columns", not_state2="on")
     press(upload.client, preview, "Confirm")
-    assert [*Name.objects.get(state="assigned").fields.values()] == ["reserved"]
-
-
-def test_the_page_uses_no_column_that_the_command_would_leave_out(upload):
-    preview = upload(f"Id,Name,Link\n{FDC}2026:a,A person,https://staff.example.org/a")
-    assert "“Name” as the title, “Link” as the address" in text(preview)
-    press(upload.client, preview, "Confirm")
-    assert Name.objects.values_list("title", "urls").get() == ("", [])
+    assert [*Name.objects.get(state="assigned").fields.values()] == ["reserved (2 weeks)"]
 
 
 def test_doubtful_names_are_bad_rows_until_they_are_meant(load, capsys):
@@ -128,7 +123,7 @@ def test_doubtful_names_are_bad_rows_until_they_are_meant(load, capsys):
 def test_the_page_has_a_box_for_doubtful_names(upload):
     preview = upload(f"{FDC}2026:a.")
     assert "1 bad row" in text(preview)
-    preview = press(upload.client, preview, "Check it again", allow_doubtful="on")
+    preview = press(upload.client, preview, "Update the preview", allow_doubtful="on")
     press(upload.client, preview, "Confirm")
     assert Name.objects.get().urn == f"{FDC}2026:a."
 

@@ -43,14 +43,14 @@ def test_an_upload_whose_owner_loses_the_branch(upload, branch, owner, after_two
     assert ("created 2 names" in said, "is loaded" in said) == (True, False)
     branch.maintainers.add(owner)
     later = text(upload.client.get(Upload.objects.get().get_absolute_url()))
-    assert ("after 2 created" in later, "is loaded" in later) == (True, False)
+    assert ("after 2 names added" in later, "is loaded" in later) == (True, False)
 
 
 def test_an_upload_whose_rows_go_to_someone_else(upload, outsider, after_two_names):
     preview = upload(f"{FDC}2020:a\n{FDC}2020:b\n" + names(f"{FDC}2026:"))
     after_two_names(lambda: make_branch(f"{FDC}2026:", outsider))
     said = text(press(upload.client, preview, "Confirm"))
-    assert "Only part of the file is loaded: 2 created" in said
+    assert "Only part of the file is loaded: 2 names added" in said
     assert "5 more of its rows bad" in said
 
 

@@ -14,7 +14,7 @@ A = f"{FDC}2026:a"
 def test_a_second_confirmation_says_what_the_first_loaded(upload):
     preview = upload(f"urn,title\n{A},Map")
     for once in ("first", "second"):
-        assert "loaded: 1 created" in text(press(upload.client, preview, "Confirm", once=once))
+        assert "loaded: 1 name added" in text(press(upload.client, preview, "Confirm", once=once))
 
 
 def test_a_name_that_has_changed_since_the_preview_is_not_replaced(upload):
@@ -44,14 +44,15 @@ def test_a_blank_cell_keeps_the_old_value_unless_it_is_told_to_erase(upload):
     again = press(upload.client, preview, "Confirm", erases="on")
     assert "you changed a choice" in text(again)
     assert "https://example.org/a is erased" in text(again)
-    assert "checked anew" in text(press(upload.client, preview, "Confirm", once="other"))
+    stale = press(upload.client, preview, "Confirm", once="other")
+    assert "a blank cell erases the old value is now on" in text(stale)
     assert Name.objects.get().title == "Old"
 
 
 def test_the_person_says_which_column_has_the_names(upload):
     preview = upload(f"Page,Picture\n{A},{A}1")
     assert "Several columns hold URNs" in text(preview)
-    chosen = press(upload.client, preview, "Check it again", use2="urn")
+    chosen = press(upload.client, preview, "Update the preview", use2="urn")
     press(upload.client, press(upload.client, chosen, "Keep all columns"), "Confirm")
     assert [*Name.objects.get(urn=f"{A}1").fields.values()] == [A]
 
@@ -90,9 +91,8 @@ def test_a_column_that_the_preview_left_out_is_not_published(upload, branch):
 
 def test_the_person_says_what_the_files_own_states_mean(upload):
     preview = upload(f"urn,Status\n{A},Reserved\n{A}1,Old\n{A}2,Gone")
-    preview = press(upload.client, preview, "Use the proposed columns")
     assert "2 bad rows" in text(preview)
-    assert text(preview).index("The state “gone” means") < text(preview).index("What it would do")
+    assert text(preview).index("The state “gone” means") < text(preview).index("This file will")
     meant = {"state0": "withdrawn", "state1": "deprecated", "reason": "From the old list."}
     press(upload.client, press(upload.client, preview, "Use these states", **meant), "Confirm")
     assert list(Name.objects.order_by("key").values_list("state", "standing", "reason")) == [

@@ -50,11 +50,11 @@ def test_a_mint_form_sent_twice_mints_one_name(client):
 def test_an_upload_shows_what_would_change_first(client):
     file = SimpleUploadedFile("names.csv", f"URN;Shelf\n{E}a;1\nurn:oid:1;2\n".encode())
     page = press(client, client.get(PAGE), "Check the file", file=file)
-    for words in ("1 created", "Line 3.", "“Shelf”", f"deleted: 1 Line 2. {E}a"):
+    for words in ("will add 1 name.", "Line 3.", "left out: Shelf", f"deleted: 1 Line 2. {E}a"):
         assert words in text(page)
     assert not Name.objects.exists()
-    assert "1 skipped" in text(press(client, page, "Load the good rows"))
-    assert "1 created" in text(press(client, page, "Load the good rows"))
+    assert "1 bad row skipped" in text(press(client, page, "Load the good rows"))
+    assert "1 name added" in text(press(client, page, "Load the good rows"))
     assert f"{E}a,".encode() in b"".join(follow(client, client.get(PAGE), "Names as CSV"))
 
 

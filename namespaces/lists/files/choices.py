@@ -1,4 +1,4 @@
-"""What a person can say of how to load a file. The page and the command share these defaults."""
+"""What a person can say of how to load a file, on the page or to the command."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -10,6 +10,7 @@ class Choices(NamedTuple):
     sheet: str = ""
     encoding: str | None = None
     uses: Uses = ()
+    guesses: bool = False  # columns get their likely uses, which only a preview can show
     keeps: bool = False  # every other column becomes one of the branch's own
     states: Mapping[str, str] = {}  # what each of the file's own words means, by its lower case
     not_states: Sequence[str] = ()  # the columns in which a word such as "reserved" is no state

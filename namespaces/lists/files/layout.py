@@ -4,30 +4,24 @@ import re
 from collections.abc import Callable, Container, Mapping
 from dataclasses import dataclass
 
-from namespaces.models import NameState, Standing
 from namespaces.models.name_fields import HEADINGS, built_in_heading
 from namespaces.refusals import Refused
 from urnkit.registration import one_line
 from urnkit.registration.template.text import quote_excerpt
 from urnkit.urn import limits
 
-from .cells import Cells, is_link, is_urn, urn_within
+from .cells import Cells, is_urn, urn_within
 from .choices import Choices
 from .csv_export import unescape_formula
 from .header import header_row
+from .likely_uses import is_address_heading, likely_use
 from .text_marks import HIDDEN, IGNORE, heading_and_use
 
 OWN = "own:"  # before the heading of a branch's own column, as a use
 MOST_URL_COLUMNS = 100
-STATE_WORDS = (*NameState.values, *Standing.values)
 BAD_ROW_HEADINGS = ("Line in the file", "Why it is refused")  # They are never read back.
 _NEEDS_HEADER = (
     f"Add a first line that names the columns: {', '.join(HEADINGS)}. Only urn is needed."
-)
-_TITLE = re.compile(
-    r"(?<![^\W_])(?:tit(?:le|el|re|olo|ul)|t[ií]tulo|tytuł|tittel|otsikko|nimeke|label|name|"
-    r"bezeichnung|namn|navn|naam|nom|nome|nombre|název|nazwa|verk|werk|work|название)(?![^\W_])",
-    re.I,
 )
 
 
@@ -47,14 +41,7 @@ class FileColumn:
 
     @property
     def likely_use(self) -> str:
-        samples = {each.strip().lower() for each in self.samples}
-        if samples and all(is_link(each) or getattr(each, "link", "") for each in self.samples):
-            return "url"
-        if _TITLE.search(self.heading):
-            return "title"
-        if "reserved" in samples or (samples and samples <= set(STATE_WORDS)):
-            return "state"
-        return ""
+        return likely_use(self.heading, self.samples)
 
     def holds(self, test: Callable[[str], object]) -> bool:
         """Return whether half of its samples pass a test, or more."""
@@ -90,6 +77,9 @@ class Layout:
         self._choose(declared)
         if not any(each.use == "urn" for each in self.columns):
             self._find_urns(top)
+        # The headings of a file of bad rows already say how its columns were used.
+        if choices.guesses and not self.offset:
+            self._apply_likely_uses()
         for column in self.ignored:
             if column.is_hidden:
                 self.notes.append(f"The column “{column.heading}” is hidden, so it is left out.")
@@ -136,6 +126,8 @@ class Layout:
     def proposals(self) -> list[tuple[str, FileColumn]]:
         """Return a likely use for some of the columns that are left out. None is applied."""
         proposed = {"urn": self._likely_names[0]} if self._likely_names else {}
+        if self.choices.guesses:  # The other likely uses have been applied.
+            return list(proposed.items())
         taken = {each.use for each in self.columns}
         for column in self.ignored:
             if not (column.is_hidden or column.is_chosen or column is proposed.get("urn")):
@@ -203,6 +195,23 @@ class Layout:
                 column.is_hidden = column.is_hidden and not column.use
             elif column.use in given:
                 column.use = ""
+
+    def _apply_likely_uses(self) -> None:
+        """Give the title, the address and the state each to the first column that seems to hold it.
+
+        If a person has chosen another use for that column, no second column takes its place.
+        """
+        taken = {each.usual_use for each in self.columns}
+        taken |= {each.use for each in self.columns if each.use != "url"}
+        free = [each for each in self.columns if not (each.usual_use or each.is_hidden)]
+        free = [each for each in free if each.use != "urn" and each not in self._likely_names]
+        # Of two columns of links, "Link" goes before "Picture".
+        for column in sorted(free, key=lambda each: not is_address_heading(each.heading)):
+            use = column.likely_use
+            if use and use not in taken:
+                taken.add(use)
+                if not column.is_chosen:
+                    column.use = use
 
     def _find_urns(self, top: list[Cells]) -> None:
         free = [each for each in self.columns if each.use != "successor"]

@@ -105,9 +105,13 @@ def state_test(heading: str) -> Callable[[str], object]:
     No list of such words could be complete. So under a heading such as "Status" or "Public", only
     those pass that are known to mean "assigned".
     """
-    if _meaning_of_tick(heading) or _STATUS_HEADING.search(_plain(heading)):
+    if _meaning_of_tick(heading) or is_status_heading(heading):
         return lambda cell: state_meant(heading, cell) not in _PUBLISHED_STATES
     return _SAYS_STATE.match
+
+
+def is_status_heading(heading: str) -> bool:
+    return bool(_STATUS_HEADING.search(_plain(heading)))
 
 
 @lru_cache(maxsize=256)  # It is asked for each row.

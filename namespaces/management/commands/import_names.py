@@ -14,7 +14,8 @@ from tqdm import tqdm
 
 from namespaces.lists.files.cells import FORMATS
 from namespaces.lists.files.choices import Choices
-from namespaces.lists.files.layout import OWN, STATE_WORDS, FileColumn
+from namespaces.lists.files.layout import OWN, FileColumn
+from namespaces.lists.files.likely_uses import STATE_WORDS
 from namespaces.lists.files.name_file import NameFile
 from namespaces.lists.files.tables import Table
 from namespaces.lists.loading import Counting, Load

@@ -255,7 +255,7 @@ class BranchRules:
     ) -> None:
         state = values["state"]
         if state == "withdrawn" and not values["reason"]:
-            how = " Give it a column, or give one for the whole file and check that again."
+            how = " Give the file a column of reasons, or give one reason for the whole file."
             message = f"A withdrawn name needs a reason.{how * self.manner.from_file}"
             raise BadRow("reason-missing", message, "reason")
         if state != "withdrawn" and values["reason"]:

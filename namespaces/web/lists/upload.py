@@ -20,6 +20,8 @@ from urnkit.urn import limits
 
 from .upload_forms import PreviewForm, UploadForm
 
+CHANGED = "Nothing was written, since you changed a choice. Check the new preview, then confirm."
+
 
 class Choose(BranchFormPage):
     form_class, template_name = UploadForm, "lists/upload.html"
@@ -53,11 +55,8 @@ class Preview(BranchFormPage):
         if job := self.account.jobs.filter(key=f"upload {self.upload.pk}", finished=None).first():
             return redirect(job)
         if request.method != "POST":
-            return _preview(request, self.upload)
+            return _preview(request, self.upload, _form(self.upload))
         form = _form(self.upload, request.POST)
-        if request.POST.get("checked") != _stamp(self.upload):
-            messages.warning(request, "Nothing was done, since this file has been checked anew.")
-            return _preview(request, self.upload, initial={"reason": form["reason"].value()})
         try:
             if form.is_valid():
                 return outcome_or_progress(request, self._start(self.upload, form))
@@ -73,7 +72,7 @@ class Preview(BranchFormPage):
             skips, reason = pressed["confirm"] == "skip", form.cleaned_data["reason"]
             return uploads.confirm(upload, skips=skips, reason=reason)
         if "confirm" in pressed:
-            messages.warning(self.request, "Nothing was written, since you changed a choice.")
+            messages.warning(self.request, CHANGED)
         keeps = "keep" in pressed
         choices = form.choices(keeps=keeps, as_proposed=keeps or "propose" in pressed)
         return uploads.check_again(upload, choices)
@@ -84,7 +83,7 @@ class Preview(BranchFormPage):
             return redirect("upload-names", self.subject.pk)
         reason, batch = one_line(self.request.POST.get("reason", "")), self.upload.batch
         if reason and batch and reason != batch.reason:
-            said = f"It was loaded before, so this reason is not stored: {reason[:1_000]}"
+            said = f"The file was already loaded, so this reason is not stored: {reason[:1_000]}"
             messages.error(self.request, said)
         is_whole, has_bad_rows = uploads.is_whole(self.upload), self.upload.pieces.exists()
         if is_whole and not has_bad_rows:
@@ -104,19 +103,9 @@ class BadRows(Preview):
         return StreamingHttpResponse(chunks, "text/csv; charset=utf-8", headers=headers)
 
 
-def _stamp(upload: Upload) -> str:
-    return str(upload.checked and upload.checked.timestamp())
+def _form(upload: Upload, *data: Any) -> PreviewForm:
+    return PreviewForm(upload, columns_of(upload.branch), *data)
 
 
-def _form(upload: Upload, *data: Any, **options: Any) -> PreviewForm:
-    return PreviewForm(upload, columns_of(upload.branch), *data, **options)
-
-
-def _preview(
-    request: HttpRequest, upload: Upload, form: PreviewForm | None = None, **options: Any
-) -> HttpResponse:
-    columns = upload.report.get("columns", [])
-    left_out = [each for each in columns if not (each["use"] or each.get("is_hidden"))]
-    context = {"upload": upload, "form": form or _form(upload, **options), "left_out": left_out}
-    context |= {"checked": _stamp(upload), **upload.report}
-    return render(request, "lists/preview.html", context)
+def _preview(request: HttpRequest, upload: Upload, form: PreviewForm) -> HttpResponse:
+    return render(request, "lists/preview.html", {"upload": upload, "form": form, **upload.report})

@@ -4,25 +4,28 @@ from collections.abc import Sequence
 from typing import Any
 
 from django import forms
+from django.utils import timezone
 
 from namespaces.lists.files.cells import FORMATS
-from namespaces.lists.files.layout import OWN, STATE_WORDS
+from namespaces.lists.files.layout import OWN
+from namespaces.lists.files.likely_uses import STATE_WORDS
 from namespaces.lists.uploads import ALLOW_DOUBTFUL, UNCHOSEN
 from namespaces.models import Column, Upload
 from namespaces.models.name_fields import TABULAR
+from namespaces.names.writing.doubts import DOUBTS
 from namespaces.presenting.forms import Form, line
 from urnkit.urn import limits
 
-USES = [("", "Leave it out"), ("urn", "The name (URN)")]
-USES += [(each.heading, "Address" if each.key == "urls" else each.label) for each in TABULAR]
+USES = [("", "Leave it out"), ("urn", "Name (URN)")]
+USES += [(each.heading, "Address (URL)" if each.key == "urls" else each.label) for each in TABULAR]
 PROPOSED = {"urn": "the name", "url": "the address", "title": "the title", "state": "the state"}
-STATES = [("", "Nothing: its rows are bad"), *((each, each.capitalize()) for each in STATE_WORDS)]
+STATES = [("", "Choose a state"), *((each, each.capitalize()) for each in STATE_WORDS)]
 MANNER = ("update", "only_update", "erases", "allow_doubtful")
 
 
 class MannerForm(Form):
     update = forms.BooleanField(required=False, label="Update names that are already recorded")
-    only_update = forms.BooleanField(required=False, label="Only update, and create no name")
+    only_update = forms.BooleanField(required=False, label="Only update, and add no names")
     erases = forms.BooleanField(
         required=False, label="In an update, a blank cell erases the old value"
     )
@@ -32,7 +35,7 @@ class UploadForm(MannerForm):
     file = forms.FileField(
         help_text=(
             f"{FORMATS}, up to {limits.NAME_FILE_BYTES >> 20} MB, with any headings. "
-            "You see what it would do before anything is written."
+            "You will see a preview before anything is published."
         )
     )
     field_order = ["file"]
@@ -44,11 +47,12 @@ class PreviewForm(MannerForm):
     allow_doubtful = forms.BooleanField(
         required=False,
         label=ALLOW_DOUBTFUL,
-        help_text="Such as one with its prefix twice, or with a full stop at its end.",
+        help_text="Such as a name with its prefix twice, or with a full stop at its end.",
     )
     reason = line(
         "Reason",
-        "Optional and public. It is in each name’s history, and is why any was withdrawn.",
+        "Optional and public. It is shown in each name’s history, and on the page of a withdrawn "
+        "name that has no reason of its own.",
         limits.NAME_TEXT_LENGTH,
     )
 
@@ -59,20 +63,18 @@ class PreviewForm(MannerForm):
         self.upload, report = upload, upload.report
         self.chosen = UNCHOSEN | upload.choices
         chosen = {key: self.chosen[key] for key in (*MANNER, "reason")}
-        self.initial = {**chosen, **self.initial}
+        self.initial = chosen
         if (sheets := report.get("sheets", []))[1:]:
             field = forms.ChoiceField(choices=[(each, each) for each in sheets], required=False)
             self.fields["sheet"], self.initial["sheet"] = field, report["sheet"]
-        declared = {OWN + each.label: f"The column “{each}”" for each in columns}
+        declared = {OWN + each.label: each.label for each in columns}
         self.columns = {each["number"]: each for each in report.get("columns", [])}
         for number, column in self.columns.items():
-            new = {column["own"]: f"A new column, “{column['own'].removeprefix(OWN)}”"}
-            samples = " · ".join(column["samples"]) or "Its first rows are empty."
+            new = {column["own"]: "Keep as a new column"}
             self.initial[key := f"use{number}"] = column["use"]
             self.fields[key] = forms.ChoiceField(
                 choices=[*USES, *(new | declared).items()],
                 label=column["heading"],
-                help_text=samples,
                 required=False,
             )
             if column.get("has_state_words"):
@@ -86,9 +88,26 @@ class PreviewForm(MannerForm):
             self.initial[key] = self.chosen["states"].get(word, "")
             label = f"The state “{word}” means"
             self.fields[key] = forms.ChoiceField(choices=STATES, label=label, required=False)
+        self.stored = {key: self.initial[key] for key in self.fields}
+        if upload.checked:  # The same choices can give another preview, once names have changed.
+            time = timezone.localtime(upload.checked).time().isoformat("milliseconds")
+            self.stored |= {"the time of the preview": time}
+        self.mark_stored_fields()
 
-    def uses(self) -> list[forms.BoundField]:
-        return [self[f"use{each}"] for each in self.columns]
+    def table(self) -> dict[str, Any]:
+        """Return the first rows, and for each column the list that chooses its use."""
+        columns = sorted(self.columns.values(), key=lambda each: each["use"] != "urn")
+        rows = [
+            row | {"cells": [(each["use"], row["cells"].get(each["number"])) for each in columns]}
+            for row in self.upload.report.get("rows", [])
+        ]
+        headings = [(each["use"], self[f"use{each['number']}"]) for each in columns]
+        return {"headings": headings, "rows": rows}
+
+    def left_out(self) -> list[str]:
+        """Return the headings of the columns that “Keep all columns” would add."""
+        unused = [each for each in self.columns.values() if not each["use"]]
+        return [each["heading"] for each in unused if not each.get("is_hidden")]
 
     def meanings(self) -> list[forms.BoundField]:
         return [self[key] for key in self.words]
@@ -103,7 +122,22 @@ class PreviewForm(MannerForm):
 
     @property
     def is_changed(self) -> bool:
-        return bool(set(self.changed_data) - {"reason"})
+        """Whether the file would now be loaded otherwise than the preview shows."""
+        changed = set(self.changed_data)
+        # A first reason only goes into the history, unless withdrawn names are waiting for one.
+        if not (self.initial["reason"] or self.needs_reason):
+            changed.discard("reason")
+        return bool(changed)
+
+    @property
+    def needs_reason(self) -> bool:
+        return any(each["code"] == "reason-missing" for each in self.upload.report.get("bad", []))
+
+    @property
+    def has_options(self) -> bool:
+        """Whether one of the options is on, or would mend a bad row. They are then unfolded."""
+        codes = {each["code"] for each in self.upload.report.get("bad", [])}
+        return any(self[key].value() for key in MANNER) or bool(codes & {"exists", *DOUBTS})
 
     def choices(self, *, keeps: bool, as_proposed: bool) -> dict[str, Any]:
         """Return them for another check. With `keeps`, no column that shows is left out."""

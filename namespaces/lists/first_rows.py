@@ -1,0 +1,66 @@
+"""Show the first rows of a file as they would be published."""
+
+from typing import Any
+
+from django.utils.text import Truncator
+
+from namespaces.lists.files.layout import OWN, FileColumn, Layout
+from namespaces.names.writing.outcomes import PlannedWrite
+from namespaces.names.writing.storage import Record, read_records
+
+MOST_ROWS = 5
+CELL_CHARACTERS = 120
+
+FirstRow = dict[str, Any]  # It is stored as JSON, with the upload.
+
+
+class FirstRows:
+    """Each row holds the file's own cells, until `show` replaces them by what would be stored."""
+
+    def __init__(self, layout: Layout, columns: list[FileColumn]) -> None:
+        self.columns = columns
+        self.by_line: dict[int, FirstRow] = {}
+        body = [(line, cells) for line, cells in layout.body if cells != layout.header]
+        for line, cells in body[:MOST_ROWS]:
+            texts = [cells[each.at] if each.at < len(cells) else "" for each in columns]
+            self.by_line[line] = {"line": line, "cells": self._by_number(texts)}
+
+    def show(self, write: PlannedWrite, headings: dict[str, str]) -> None:
+        """Put in a row's name as this write would leave it. `headings` are by their keys."""
+        row = self.by_line[write.keyed.row.number]
+        record = write.values
+        if write.name:
+            record = read_records([write.name.pk]).get(write.name.pk, write.old) | write.values
+        # A column that is yet to be declared has its heading for a key.
+        values = {
+            headings.get(key, key).casefold(): value
+            for key, value in record.get("fields", {}).items()
+        }
+        addresses = self._addresses(record)
+        texts = []
+        for column in self.columns:
+            if column.use == "urn":
+                texts.append(write.urn)
+            elif column.use == "url":
+                texts.append(addresses.get(column.number, ""))
+            elif column.use.startswith(OWN):
+                texts.append(values.get(column.use.removeprefix(OWN).casefold(), ""))
+            elif column.use:
+                texts.append(record.get(column.use, ""))
+            else:
+                texts.append(row["cells"][str(column.number)])
+        row["cells"] = self._by_number(texts)
+        row["outcome"] = write.outcome
+        row["state"] = record.get("standing") or record.get("state", "")
+
+    def _addresses(self, record: Record) -> dict[int, str]:
+        """Return one address for each column of addresses. The last column gets all the rest."""
+        numbers = [each.number for each in self.columns if each.use == "url"]
+        urls, last = record.get("urls", []), len(numbers) - 1
+        return dict(zip(numbers, [*urls[:last], " ".join(urls[last:])], strict=False))
+
+    def _by_number(self, texts: list[str]) -> dict[str, str]:
+        return {
+            str(column.number): Truncator(text.strip()).chars(CELL_CHARACTERS)
+            for column, text in zip(self.columns, texts, strict=True)
+        }
