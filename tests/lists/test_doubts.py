@@ -98,7 +98,7 @@ def test_the_page_asks_until_the_column_is_settled(upload, branch):
     preview = upload(register("Reserved", prefix=f"{FDC}2026:"))
     preview = press(upload.client, preview, "Update the preview")
     assert "“Reserved” on line 62" in text(preview)
-    preview = upload.client.post(preview.request["PATH_INFO"], {"confirm": "skip"}, follow=True)
+    preview = press(upload.client, preview, "Update the preview", confirm="skip")
     assert not Name.objects.exists()
     preview = press(upload.client, preview, "Use the proposed columns")
     press(upload.client, preview, "Confirm")
