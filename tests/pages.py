@@ -11,6 +11,10 @@ def text(response):
     return " ".join(html(response).text_content().split())
 
 
+def finding_codes(response):
+    return html(response).xpath("//main//@data-code")
+
+
 def buttons(response):
     return [button.text_content().strip() for button in html(response).xpath("//main//button")]
 

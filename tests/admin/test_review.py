@@ -6,7 +6,7 @@ from django.utils import timezone
 from namespaces import workflow
 from namespaces.models import Comment, Namespace, Request, Stance
 from tests.factories import make_body, resubmit, submitted
-from tests.pages import buttons, html, press, text
+from tests.pages import buttons, finding_codes, html, press, text
 
 QUEUE = "/admin/namespaces/request/"
 
@@ -28,7 +28,7 @@ def test_asking_for_changes_says_whose_turn_it_is(client, owner):
 def test_one_expert_approves_and_registers(client, owner):
     request = submitted(owner, "deu")
     page = review(client, request)
-    assert "nid-country-code" in text(page)
+    assert "nid-country-code" in finding_codes(page)
     assert "cannot be registered yet. Registering needs 1 approval" in text(page)
     assert "Register" not in buttons(page)
     question = press(client, press(client, page, "Approve"), "Register", note="Fine.")

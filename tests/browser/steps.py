@@ -53,7 +53,7 @@ def submit(page, kind="formal", nid="", track="community", warning="", **fields)
     type_into(page, **{key: text for key, text in TEXTS.items() if key != "title"} | fields)
     press(page, "Submit for review")
     if warning:
-        shows(page, warning)
+        shows_finding(page, warning)
         press(page, "Submit anyway")
     return int(re.search(r"/requests/(\d+)/$", page.url)[1])
 
@@ -64,6 +64,10 @@ def review(page, number, *buttons, note=None):
         type_into(page, note=note)
     for name in buttons:
         press(page, name)
+
+
+def shows_finding(page, code):
+    expect(page.locator(f".findings [data-code={code}]").first).to_be_visible()
 
 
 def shows(page, text):

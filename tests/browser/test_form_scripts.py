@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from tests.factories import PASSWORD, TEXTS
 
-from .steps import press, shows, type_into, unfold
+from .steps import press, shows, shows_finding, type_into, unfold
 
 
 @pytest.fixture
@@ -26,7 +26,7 @@ def test_checks_while_typing(page):
     shows(page, "“<urn:herbarium:>” was read as the NID “herbarium”")
     unfold(page, "abnf")
     page.fill("[name=abnf]", "NSS = sheet")
-    shows(page, "abnf-undefined-rule")
+    shows_finding(page, "abnf-undefined-rule")
     page.fill("[name=abnf]", "NSS = 3DIGIT")
     page.fill("[name=examples]", "urn:herbarium:123")
     shows(page, "Passes Example urn:herbarium:123 is accepted")

@@ -25,7 +25,7 @@ def test_search_ranks_the_exact_nid_first_and_reads_templates(client, owner, exp
 def test_search_offers_a_free_nid_and_judges_a_urn(client):
     assert "Request it" in text(client.get("/", {"q": "herbarium"}))
     assert "Request it" not in text(client.get("/", {"q": "isbn"}))
-    assert "Nonconforming" in text(client.get("/", {"q": "urn:isbn:9780000000003"}))
+    assert "Breaks the rules" in text(client.get("/", {"q": "urn:isbn:9780000000003"}))
 
 
 def test_an_entry_with_no_template_links_to_its_source(client):

@@ -70,7 +70,7 @@ def read_name(text: object, field: str) -> tuple[str, str]:
             "urn-syntax", f"{quote_excerpt(text, 100)} is not a URN. {fault.cause}", field
         ) from None
     if "?" in text or "#" in text:
-        message = f"{text} has an r-, q- or f-component, which is no part of a name."
+        message = f"In {text}, what follows “?” or “#” is no part of the name."
         if not doubt_about(urn.assigned_name):
             message += f" Write {urn.assigned_name}"
         raise BadRow("urn-component", message, field)

@@ -125,15 +125,17 @@ def _table_page(
     endings: Iterator[str],
 ) -> HttpResponse:
     """Render the verdicts as rows, which wait in a file until the count above them is known."""
-    valid_count = 0
+    valid_count = problem_count = 0
     with SpooledTemporaryFile(2**20) as rows:
         while some := list(islice(verdicts, ROWS_AT_ONCE)):
             valid_count += sum(each.valid for each in some)
             records = with_records(some, nid_index.current())
+            problem_count += sum(bool(each.findings) for each in records)
             results = list(zip(records, islice(endings, len(some)), strict=True))
             rows.write(render_to_string("public/_check_rows.html", {"results": results}).encode())
         rows.seek(0)
-        return _page(request, context | {"valid_count": valid_count}, rows)
+        counts = {"valid_count": valid_count, "problem_count": problem_count}
+        return _page(request, context | counts, rows)
 
 
 def _shortened(text: str) -> str:

@@ -4,7 +4,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from namespaces import workflow
 from namespaces.models import Draft, Request, Stance
 from tests.factories import PASSWORD, TEXTS, drafted, registered, submitted
-from tests.pages import buttons, form_data, html, press, text
+from tests.pages import buttons, finding_codes, form_data, html, press, text
 from urnkit.registration import TEXT_FIELDS, Template, read_document, write_template
 
 NEW = "/requests/new/"
@@ -155,7 +155,7 @@ def test_preview_shows_the_text_and_its_findings_without_submitting(client):
     page = press(client, client.get(NEW), "Preview", nid="deu", **TEXTS)
     preview = html(page).get_element_by_id("preview").text_content()
     assert TEXTS["purpose"] in preview
-    assert "nid-country-code" in preview
+    assert "ISO 3166" in preview
     assert Request.objects.get().state == "draft"
 
 
@@ -188,7 +188,7 @@ def test_live_checks(client):
 def test_a_pasted_template_is_read_whichever_button_is_pressed(client):
     page = press(client, client.get(NEW), "Save draft", pasted=document("isbn", syntax="TODO"))
     assert typed(page)["purpose"] == TEXTS["purpose"]
-    assert "nid-registered" in text(page)
+    assert "nid-registered" in finding_codes(page)
     assert html(page).xpath("//*[@data-state-of='id_syntax']/text()") == ["Needs work"]
 
 

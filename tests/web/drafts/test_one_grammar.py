@@ -5,7 +5,7 @@ import pytest
 from namespaces import workflow
 from namespaces.models import Draft, Request, Round, Stance
 from tests.factories import TEXTS, approve_and_register, drafted, registered, submitted
-from tests.pages import buttons, form_data, html, press, text
+from tests.pages import buttons, finding_codes, form_data, html, press, text
 from tests.urnkit.registration.lint.test_check_syntax import DOCUMENT
 from urnkit.grammar import Rules
 from urnkit.registration import Template, write_template
@@ -40,7 +40,7 @@ def test_a_revised_grammar_must_be_settled(client, revising, choice, button, abn
     page = press(client, revising, "Apply my choices", **{"offer-syntax": choice})
     assert "Choose one, at Syntax below" in text(page)
     page = press(client, page, "Preview")
-    assert "syntax-disagrees" in text(page)
+    assert "syntax-disagrees" in finding_codes(page)
     page = press(client, page, "Submit for review")
     assert DIFFERENCE in html(page).get_element_by_id("id_syntax_error").text_content()
     page = press(client, page, button)

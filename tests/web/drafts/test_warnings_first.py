@@ -8,7 +8,7 @@ from namespaces.people.invitations import accept_invitation, invite
 from registry.jobs.models import Job
 from registry.jobs.running import claim, run
 from tests.factories import TEXTS, drafted, record, registered, submitted
-from tests.pages import buttons, press, text
+from tests.pages import buttons, finding_codes, press, text
 
 SUBMIT, ANYWAY = "Submit for review", "Submit anyway"
 NO_CONTACT = {"registrant": "The Example Herbarium"}
@@ -29,7 +29,7 @@ def test_warnings_come_first_even_after_a_double_click(client):
     blank = client.get("/requests/new/")
     for _ in range(2):
         page = press(client, blank, SUBMIT, nid="herbarium", **TEXTS | NO_CONTACT)
-    assert ("registrant-no-contact" in text(page), Round.objects.count()) == (True, 0)
+    assert ("registrant-no-contact" in finding_codes(page), Round.objects.count()) == (True, 0)
     press(client, page, ANYWAY)
     assert [each["code"] for each in Round.objects.get().findings] == ["registrant-no-contact"]
 
@@ -57,7 +57,7 @@ def test_those_of_a_preview_have_been_seen(client, form):
 
 def test_one_that_was_typed_after_the_preview_has_not(client, form):
     page = press(client, press(client, form, "Preview"), SUBMIT, **UNCLEAR)
-    assert ("resolution-unclear" in text(page), Round.objects.count()) == (True, 0)
+    assert ("resolution-unclear" in finding_codes(page), Round.objects.count()) == (True, 0)
 
 
 def test_the_page_for_a_new_round_shows_them_at_once(client, form):
@@ -71,7 +71,7 @@ def test_a_change_by_someone_else_is_shown_with_its_warning(client, form, owner)
     draft.resolution = UNCLEAR["resolution"]
     workflow.save_draft(draft, owner)
     page = press(client, page, ANYWAY)
-    assert ("resolution-unclear" in text(page), Round.objects.count()) == (True, 0)
+    assert ("resolution-unclear" in finding_codes(page), Round.objects.count()) == (True, 0)
     press(client, page, ANYWAY)
     assert Round.objects.exists()
 
@@ -79,7 +79,7 @@ def test_a_change_by_someone_else_is_shown_with_its_warning(client, form, owner)
 def test_a_warning_that_arose_with_no_change_to_the_draft_is_shown(client, form, outsider):
     page = press(client, form, SUBMIT)
     workflow.submit(drafted(outsider), outsider)
-    assert "nid-requested" in text(press(client, page, ANYWAY))
+    assert "nid-requested" in finding_codes(press(client, page, ANYWAY))
     assert Round.objects.count() == 1
 
 
@@ -108,6 +108,6 @@ def test_a_job_stops_at_what_it_finds_among_the_names(client, owner, expert, mon
     changes = {"abnf": "NSS = 1*DIGIT", "revision_information": "Only digits."}
     form = client.get("/requests/new/?revise=herbarium")
     page = finish(press(client, press(client, form, "Preview", **changes), SUBMIT))
-    assert ("names-refused" in text(page), Round.objects.count()) == (True, 1)
+    assert ("names-refused" in finding_codes(page), Round.objects.count()) == (True, 1)
     page = finish(press(client, page, ANYWAY, cover_note="It was a trial."))
     assert ("It was a trial." in text(page), Round.objects.count()) == (True, 2)

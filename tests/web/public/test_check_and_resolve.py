@@ -1,7 +1,7 @@
 import pytest
 
 from tests.factories import registered
-from tests.pages import html, text
+from tests.pages import html, press, text
 
 pytestmark = pytest.mark.django_db
 RFC = "https://www.rfc-editor.org"
@@ -25,6 +25,30 @@ def test_a_long_list_is_a_table_in_order_and_stays_text(client):
     assert [each.text_content() for each in page.xpath("//tbody//code")] == names
     assert page.findtext(".//textarea").split() == names
     assert page.get_element_by_id("results").text == "120 of 121 are valid"
+
+
+def test_a_long_list_offers_to_show_only_what_is_wrong(client):
+    good, wrong = ["urn:example:a", "urn:oid:1.2"] * 30, ["urn:isbn:1", "urn:nothing:a", "hello"]
+    page = press(client, client.get("/check/"), "Check", urn="\n".join(good + wrong))
+    assert "Show only the 3 that are wrong or doubtful" in text(page)
+    left = html(page).xpath("//tbody/tr[not(@class='passes')]//*[contains(@class, 'badge')]/text()")
+    assert left == ["Breaks the rules", "Unknown namespace", "Not a URN"]
+    assert html(press(client, page, "Check", only_problems="on")).xpath("//input[@checked]")
+    assert "Show only" not in text(press(client, page, "Check", urn="\n".join(good)))
+
+
+@pytest.mark.parametrize("as_table", [False, True])
+def test_a_name_that_no_rule_could_refuse_passes_and_says_so(client, as_table):
+    result = checked(client, "urn:example:a", as_table)
+    assert result.xpath(".//*[@class='badge good']/text()") == ["Valid"]
+    assert "well formed" in result.text_content().lower()
+
+
+def test_a_finding_is_told_in_words_and_its_code_is_left_to_the_api(client):
+    urn = {"urn": "urn:isbn:9780306406158"}
+    (finding,) = client.get("/api/v1/urns/check/", urn).json()["findings"]
+    page = text(client.get("/check/", urn))
+    assert (finding["message"] in page, finding["code"] in page) == (True, False)
 
 
 def test_two_urns_are_compared(client):

@@ -32,13 +32,13 @@ def test_a_bare_identifier_gets_its_urn_suggested_if_that_is_valid(client, addre
 def test_search_looks_inside_brackets(client):
     page = text(client.get("/", {"q": "<urn:oid:1.3>"}))
     assert "a search for urn:oid:1.3" in page
-    assert "Valid." in page
+    assert "It follows its namespace’s rules." in page
 
 
-def test_a_name_that_no_rule_checked_is_not_shown_in_green(client):
+def test_a_name_that_no_rule_checked_still_gets_its_warning(client):
     page = client.get("/check/", {"urn": "urn:example:urn:example:nonsense"})
-    assert html(page).xpath("//*[contains(@class, 'verdict')]//span/@class") == ["badge"]
-    assert "Nothing more was checked" in text(page)
+    assert html(page).xpath("//*[contains(@class, 'verdict')]//span/@class") == ["badge warn"]
+    assert "nothing more was checked" in text(page)
     assert "“urn:” stands twice" in text(page)
 
 
