@@ -140,6 +140,7 @@ TEMPLATES = [
             ],
             "builtins": [
                 "namespaces.presenting.template_tags",
+                "registry.accounts.wording",
                 "registry.forms.sent_once",
                 "registry.outbox.state",
             ],
@@ -208,6 +209,7 @@ ACCOUNT_SESSION_REMEMBER = True
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]
 ACCOUNT_SIGNUP_FORM_CLASS = "namespaces.web.people.forms.SignupForm"
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
+MFA_ADAPTER = "registry.accounts.adapter.SecondFactorAdapter"
 # This means a pending change of address: nobody signs in without one that is verified.
 MFA_ALLOW_UNVERIFIED_EMAIL = True
 MFA_TOTP_ISSUER = SITE_NAME

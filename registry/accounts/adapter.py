@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 
 from allauth.account.adapter import DefaultAccountAdapter
 from allauth.core.exceptions import ImmediateHttpResponse
+from allauth.mfa.adapter import DefaultMFAAdapter
 from django.conf import settings
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest
@@ -15,11 +16,18 @@ from registry.http.error_replies import too_many_requests
 
 from .fresh_sign_in import can_confirm_at_provider, has_just_signed_in
 from .models import Account
+from .wording import ERRORS, SECOND_FACTOR_ERRORS
 
 _TOO_MANY = "too_many_login_attempts"
 
 
+class SecondFactorAdapter(DefaultMFAAdapter):  # type: ignore[misc]
+    error_messages = DefaultMFAAdapter.error_messages | SECOND_FACTOR_ERRORS
+
+
 class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
+    error_messages = DefaultAccountAdapter.error_messages | ERRORS
+
     def pre_authenticate(self, request: HttpRequest, **credentials: Any) -> None:
         """Answer too many failed logins with a 429, where allauth would show a form error."""
         try:
@@ -32,10 +40,14 @@ class AccountAdapter(DefaultAccountAdapter):  # type: ignore[misc]
         return str(credentials.get("email", credentials.get("username", ""))).lower()
 
     def add_message(self, request: HttpRequest, *args: Any, **options: Any) -> None:
-        """Say what to do after too many wrong codes, where allauth would speak of failed logins."""
-        is_about_code = request.path == reverse("account_email_verification_sent")
-        if is_about_code and options.get("message") == self.error_messages[_TOO_MANY]:
-            step = "Change your address again" if request.user.is_authenticated else "Sign in"
+        """Say what to do after too many wrong codes, where allauth would only say to wait."""
+        if options.get("message") == self.error_messages[_TOO_MANY]:
+            if request.path == reverse("account_confirm_reauthentication_code"):
+                step = "Press “Send me a code”"
+            elif request.user.is_authenticated:
+                step = "Change your address again"
+            else:
+                step = "Sign in"
             options["message"] = f"The code was wrong too often. {step} to get a new one."
         super().add_message(request, *args, **options)
 

@@ -19,6 +19,7 @@ from django.http import HttpRequest
 from django.utils.decorators import method_decorator
 
 from .models import Account
+from .wording import NO_MORE_MAIL
 
 
 class SignupForm(forms.SignupForm):  # type: ignore[misc]
@@ -50,10 +51,7 @@ class CodeForm(forms.ConfirmEmailVerificationCodeForm):  # type: ignore[misc]
 def _if_it_may_get_a_code(email: str) -> str:
     """Refuse here, since allauth would do so only after the change, and name no cause."""
     if not ratelimit.consume(context.request, action="confirm_email", key=email, dry_run=True):
-        raise ValidationError(
-            "No mail was sent, since this address has just had several from this site. "
-            "Try again in ten minutes."
-        )
+        raise ValidationError(NO_MORE_MAIL)
     return email
 
 

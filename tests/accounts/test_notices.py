@@ -28,7 +28,7 @@ def mail_to(address):
 
 
 def change_address(client, email):
-    page = press(client, client.get("/accounts/email/"), "Change Email", email=email)
+    page = press(client, client.get("/accounts/email/"), "Change address", email=email)
     assert not mail_to(email)
     return press(client, page, "Confirm", password=PASSWORD)
 
@@ -43,7 +43,7 @@ def test_signing_up_again_sends_a_code_for_the_newer_details_or_says_that_it_did
 def test_a_reset_for_an_unconfirmed_sign_up_needs_no_second_mail(client):
     sign_up(Client())
     client.post("/accounts/password/reset/", {"email": DETAILS["email"]})
-    press(client, client.get(link_in_last_mail(), follow=True), "Change Password", **NEW_PASSWORD)
+    press(client, client.get(link_in_last_mail(), follow=True), "Change password", **NEW_PASSWORD)
     assert is_signed_in(client)
 
 
@@ -65,7 +65,9 @@ def test_sending_again_says_when_it_did_not(as_, owner):
         page = press(client, page, "Send a new code")
         assert "Earlier codes no longer work" in text(page)
     assert mail_to("moved@example.org").count("enter this code") == 3
-    page = press(client, client.get("/accounts/email/"), "Change Email", email="moved@example.org")
+    page = press(
+        client, client.get("/accounts/email/"), "Change address", email="moved@example.org"
+    )
     assert ("No mail was sent" in text(page), "We have written" in text(page)) == (True, False)
 
 
@@ -78,7 +80,7 @@ def test_a_new_password_and_a_removed_app_are_told_and_other_devices_signed_out(
     lost = as_(owner)
     client.post("/accounts/reauthenticate/", {"password": NEW_PASSWORD["password1"]})
     client.post("/accounts/2fa/totp/deactivate/")
-    assert "app deactivated" in mail_to(owner.email).lower()
+    assert "was turned off" in mail_to(owner.email).lower()
     assert (is_signed_in(client), is_signed_in(lost)) == (True, False)
 
 

@@ -52,7 +52,7 @@ def test_an_account_works_only_once_its_address_is_verified(client):
 
 def test_password_reset(client, owner):
     client.post("/accounts/password/reset/", {"email": owner.email})
-    press(client, client.get(link_in_last_mail(), follow=True), "Change Password", **NEW_PASSWORD)
+    press(client, client.get(link_in_last_mail(), follow=True), "Change password", **NEW_PASSWORD)
     owner.refresh_from_db()
     assert owner.check_password(PASSWORD + "!")
 
@@ -66,9 +66,9 @@ def test_a_reset_for_an_unknown_address_looks_the_same_and_sends_nothing(client,
 
 def test_a_password_link_works_once(client):
     link = set_password_link(Account.objects.create_user("new@example.org"))
-    press(client, client.get(link, follow=True), "Change Password", **NEW_PASSWORD)
+    press(client, client.get(link, follow=True), "Change password", **NEW_PASSWORD)
     assert is_signed_in(client)
-    assert "Bad Token" in text(client.get(link, follow=True))
+    assert "This link no longer works" in text(client.get(link, follow=True))
 
 
 def test_the_first_registrar_link_works_once(client):
@@ -93,10 +93,10 @@ def test_a_setting_makes_the_second_factor_compulsory_for_experts(client, expert
     page = sign_in(client, expert, address="/admin/")
     assert "must set up an authenticator app" in text(page)
     page = press(client, page, "Confirm", password=PASSWORD)
-    secret = html(page).get_element_by_id("authenticator_secret").value
+    secret = html(page).get_element_by_id("authenticator_secret").text
     counter = next(totp.yield_hotp_counters_from_time())
     codes = [totp.format_hotp_value(totp.hotp_value(secret, counter + step)) for step in (1, 2)]
-    address, data = form_data(html(page), "Activate", code=codes[0])
+    address, data = form_data(html(page), "Turn on", code=codes[0])
     # The test's transaction never commits, and the session is saved with the reply.
     with patch("django.db.transaction.on_commit", lambda callback: callback()):
         client.post(address, data)
@@ -104,7 +104,7 @@ def test_a_setting_makes_the_second_factor_compulsory_for_experts(client, expert
     client.logout()
     page = sign_in(client, expert, address="/admin/")
     assert not is_signed_in(client)
-    assert "Review queue" in text(press(client, page, "Sign In", code=codes[1]))
+    assert "Review queue" in text(press(client, page, "Sign in", code=codes[1]))
 
 
 def test_an_unverified_sign_up_does_not_hold_an_address(client, as_, owner):

@@ -95,7 +95,7 @@ def test_whoever_claimed_an_address_loses_the_account_to_its_owner(client, provi
     sign_in(Client(), provider, "claimant")
     Account.objects.update(role=role)  # A registrar may have been taken in.
     client.post("/accounts/password/reset/", {"email": "victim@example.org"})
-    press(client, client.get(link_in_last_mail(), follow=True), "Change Password", **NEW_PASSWORD)
+    press(client, client.get(link_in_last_mail(), follow=True), "Change password", **NEW_PASSWORD)
     assert (is_signed_in(client), SocialAccount.objects.count()) == (True, 0)
 
 
@@ -135,7 +135,7 @@ def test_with_no_password_one_accepts_an_invitation_and_uses_a_second_factor(
     invitation = invite(OfferedPost.EXPERT, None, registrar, STAFF["email"])
     sign_in(client, provider)
     press(client, client.get(f"/invitations/{invitation.pk}/"), "Accept")
-    assert "Activate" in buttons(client.get("/accounts/2fa/totp/activate/"))
+    assert "Turn on" in buttons(client.get("/accounts/2fa/totp/activate/"))
     account = Account.objects.get(email=STAFF["email"], role="expert")
     totp.TOTP.activate(account, totp.generate_totp_secret())
     client.logout()

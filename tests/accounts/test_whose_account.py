@@ -57,7 +57,7 @@ def test_the_owner_signs_up_in_a_strangers_place_and_gets_the_invitation(
 
 def test_a_reset_takes_the_account_from_a_stranger(client, stranger):
     client.post("/accounts/password/reset/", {"email": ADDRESS})
-    press(client, client.get(link_in_last_mail(), follow=True), "Change Password", **NEW_PASSWORD)
+    press(client, client.get(link_in_last_mail(), follow=True), "Change password", **NEW_PASSWORD)
     stranger.get("/accounts/confirm-email/", follow=True)
     assert (is_signed_in(client), is_signed_in(stranger)) == (True, False)
     assert not strangers_password_works()
@@ -74,7 +74,7 @@ def test_a_code_never_verifies_a_later_sign_up_by_a_stranger(client):
 def test_someone_who_lost_the_page_signs_in_for_a_new_code(client):
     sign_up(Client())
     client.post("/accounts/login/", {"login": ADDRESS, "password": NEW_PASSWORD["password1"]})
-    assert "Incorrect code" in text(enter_code(client, "BBBB-BBBB"))
+    assert "code is wrong" in text(enter_code(client, "BBBB-BBBB"))
     enter_code(client, last_code().lower())
     assert is_signed_in(client)
 

@@ -41,7 +41,7 @@ ERROR_STATES = [
     ("owner", "edit-request", {"abnf": "NSS = DIGIT"}, "Preview", "Some names"),
     ("owner", "request", {}, "Comment", "There is a problem"),
     ("owner", "request", {}, "Withdraw", "for good"),
-    ("owner", "mfa_activate_totp", {"password": PASSWORD}, "Confirm", "Authenticator"),
+    ("owner", "mfa_activate_totp", {"password": PASSWORD}, "Confirm", "Scan this"),
     ("registrar", "admin:namespaces_request_change", {}, "Register", "cannot be undone"),
     ("registrar", "admin:withhold", {}, "Confirm", "There is a problem"),
     (

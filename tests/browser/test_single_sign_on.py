@@ -42,7 +42,7 @@ def test_a_refusal_a_sign_in_a_change_of_address_and_a_provider_that_is_down(
 
     page.goto("/accounts/email/")
     type_into(page, email="moved@example.org")
-    press(page, "Change Email")
+    press(page, "Change address")
     type_into(page, code=eventually(lambda: code_in(instance.output)))
     press(page, "Confirm")
     page.goto("/accounts/email/")

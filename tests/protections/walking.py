@@ -162,6 +162,6 @@ def _rows(cursor, model):
 
 def _code_on(html):
     """The code that an authenticator app would show for the secret on this page."""
-    for secret in html.xpath("//input[@id='authenticator_secret']/@value"):
+    for secret in html.xpath("//*[@id='authenticator_secret']/text()"):
         return totp.format_hotp_value(totp.hotp_value(secret, int(time.time()) // 30))
     return ""

@@ -27,7 +27,10 @@ from .forms import ClosingForm, FirstRegistrarForm, ProfileForm
 
 @never_cache
 def first_registrar(request: HttpRequest, token: str) -> HttpResponse:
-    spent = Http404("This link has been used or has expired.")
+    spent = Http404(
+        "This link has been used or has expired. If the site has no registrar yet, restart it, "
+        "and it prints a new link. Otherwise, sign in."
+    )
     if not opens_first_registrar(token):
         raise spent
     form, account = FirstRegistrarForm(request.POST or None), None
