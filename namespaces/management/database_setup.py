@@ -17,6 +17,7 @@ from django.db.migrations.loader import MigrationLoader
 from namespaces.iana.builtin_nids import load_builtin_nids
 from namespaces.links.upgrades import upgrade_moves
 from namespaces.names.rekeying.upgrades import upgrade_branches
+from namespaces.names.sorting import fill_sort_keys
 from namespaces.takedown.upgrades import upgrade_takedowns
 from registry.data_folder import LOCK_FILE
 
@@ -35,6 +36,7 @@ def prepare_database() -> None:
             _migrate()
         call_command("createcachetable", verbosity=0)
         load_builtin_nids()
+        fill_sort_keys()
         upgrade_branches()
         upgrade_takedowns()
         upgrade_moves()

@@ -59,6 +59,9 @@ class Name(models.Model):
     lookup_key = KeyField(
         null=True, blank=True, help_text="Its key by the rules in force, if it keeps an older one."
     )
+    sort_key = KeyField(
+        null=True, blank=True, help_text="Its place in a register: see sort_keys.py."
+    )
     key_checked = models.BooleanField(
         null=True, help_text="Empty if its writer was a release that never read `keyed_by`."
     )
@@ -116,6 +119,19 @@ class Name(models.Model):
             models.Index(fields=["key"], condition=Q(state="withdrawn"), name="name_withdrawn"),
             models.Index(
                 fields=["standing", "key"], condition=Q(standing__gt=""), name="name_standing"
+            ),
+            # The same again, in the order of a register.
+            models.Index(fields=["sort_key"], name="name_sorted"),
+            models.Index(
+                fields=["sort_key"], condition=Q(state="reserved"), name="name_sorted_reserved"
+            ),
+            models.Index(
+                fields=["sort_key"], condition=Q(state="withdrawn"), name="name_sorted_withdrawn"
+            ),
+            models.Index(
+                fields=["standing", "sort_key"],
+                condition=Q(standing__gt=""),
+                name="name_sorted_standing",
             ),
         ]
 

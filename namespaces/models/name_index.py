@@ -42,10 +42,14 @@ class NameWords(IndexEntry):
     """A name, its title and its values, without case or accents."""
 
     name_id = models.BigIntegerField(primary_key=True)
+    sort_key = KeyField(null=True)
     words = WordsField()
 
     class Meta:
-        indexes = [models.Index(fields=["key", "state", "standing"], name="namewords_key")]
+        indexes = [
+            models.Index(fields=["key", "state", "standing"], name="namewords_key"),
+            models.Index(fields=["sort_key", "state", "standing"], name="namewords_sorted"),
+        ]
 
     def __str__(self) -> str:
         return f"Words of name {self.name_id}"

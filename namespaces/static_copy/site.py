@@ -148,7 +148,7 @@ class _Copy:
         after: str | None = ""
         number = 0
         while after is not None:
-            names, after, _ = listing.long_page(after, NAMES_A_PAGE)
+            names, after, _ = listing.register_page(after, NAMES_A_PAGE)
             number += 1
             table = names and register_table(names, listing.columns, Name.resolver_address)
             file = f"{place}/{number if number > 1 else 'index'}.html"

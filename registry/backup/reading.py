@@ -20,6 +20,7 @@ from namespaces.locks import registry_lock
 from namespaces.migrations._capacities import fill_capacities
 from namespaces.models import Change, HistoryEntry, Hold, Name, Namespace, Token
 from namespaces.names.rekeying.upgrades import upgrade_branches
+from namespaces.names.sorting import fill_sort_keys
 from namespaces.takedown.upgrades import upgrade_takedowns
 from namespaces.workflow.namespaces.versions import index_words
 from registry.database.paging import each_row
@@ -57,6 +58,7 @@ def restore(path: Path, *, keep_tokens: bool = False) -> int:
         for namespace in each_row(Namespace.objects.select_related("current"), 200):
             index_words(namespace)
         load_builtin_nids()  # This release may know NIDs that the backup's did not.
+        fill_sort_keys()
         upgrade_branches()
         upgrade_takedowns()
         upgrade_moves()

@@ -1,4 +1,4 @@
-"""List the names under a prefix in the order of their keys, a page at a time."""
+"""List the names under a prefix, a page at a time."""
 
 import math
 import time
@@ -14,6 +14,7 @@ from django.db.models.lookups import IContains
 from namespaces.models import Column, Name, NameState
 from namespaces.models.key_field import end_of, starting_with
 from namespaces.models.namespace import CHANGING
+from namespaces.models.sort_keys import key_of, sort_key, sort_prefixes
 from namespaces.names.prefixes import split_prefix
 from namespaces.names.searching.candidates import KeyRange, next_candidates
 from namespaces.names.searching.queries import AddressQuery, Query, WordsQuery
@@ -95,34 +96,31 @@ class NameListing:
         return own if len(own) <= MOST_RANGES else [self.prefix]
 
     def page(self, after: str, size: int) -> Page:
-        """Return the next names."""
-        if self.queries:
-            return self._search(after, size, math.inf)
-        found: list[Name] = []
-        while True:
-            names = Name.objects.filter(KeyRange(self.prefix, after).filter(), self.wanted)
-            rows = list(names.filter(self.visible).order_by("key")[: size + 1])
-            found += self._visible(rows)
-            if len(found) > size:
-                return Page(found[:size], found[size - 1].key)
-            if len(rows) <= size:
-                return Page(found, None)
-            after = rows[-1].key
-            self._leave_out_others(rows[-1])
+        """Return the next names, in the order of their keys."""
+        among = KeyRange(self.prefix, after)
+        return self._search(among, size, math.inf) if self.queries else self._read(among, size)
 
-    def long_page(self, after: str, size: int) -> Page:
-        """Return a page that is read in steps, and that ends early if its names are very long."""
-        if self.queries:
-            return self._search(after, size, PAGE_CHARACTERS)
-        names, room, edge = list[Name](), PAGE_CHARACTERS, after
-        while True:
-            wanted = min(size - len(names), NAMES_AT_ONCE)
-            more, next_after, _ = self.page(edge, wanted)
-            names += more
-            room -= sum(map(_length, more))
-            if next_after is None or len(more) < wanted or len(names) >= size or room < 0:
-                return Page(names, next_after)
-            edge = next_after
+    def register_page(self, after: str, size: int) -> Page:
+        """Return the next names, with 2 before 10. It ends early if they are very long."""
+        names, room = list[Name](), PAGE_CHARACTERS
+        for among in _sorted_ranges(self.prefix, after):
+            while True:
+                wanted = size + 1 - len(names)  # The last one shows that there is a next page.
+                if self.queries:
+                    step = self._search(among, wanted, max(room, 0))
+                else:
+                    step = self._read(among, min(wanted, NAMES_AT_ONCE))
+                for name in step.names:
+                    if len(names) == size or room < 0:
+                        return Page(names, names[-1].key)
+                    names.append(name)
+                    room -= _length(name)
+                if step.next_after is None:
+                    break
+                if not step.is_ready:
+                    return Page(names, key_of(step.next_after), is_ready=False)
+                among = among._replace(after=step.next_after)
+        return Page(names, None)
 
     def __iter__(self) -> Iterator[Name]:
         after: str | None = ""
@@ -130,27 +128,39 @@ class NameListing:
             names, after, _ = self.page(after, NAMES_AT_ONCE)
             yield from names
 
-    def _search(self, after: str, size: int, room: float) -> Page:
+    def _read(self, among: KeyRange, size: int) -> Page:
+        found: list[Name] = []
+        while True:
+            names = Name.objects.filter(among.filter(), self.wanted, self.visible)
+            rows = list(names.order_by(among.column)[: size + 1])
+            found += self._visible(rows)
+            if len(found) > size:
+                return Page(found[:size], among.key_of(found[size - 1]))
+            if len(rows) <= size:
+                return Page(found, None)
+            among = among._replace(after=among.key_of(rows[-1]))
+            self._leave_out_others(rows[-1])
+
+    def _search(self, among: KeyRange, size: int, room: float) -> Page:
         """Return the next names that match, until they are enough or fill `room` characters."""
         found: list[Name] = []
         count = max(size + 1, FEWEST_CANDIDATES)
         while True:
-            among = KeyRange(self.prefix, after)
             keys, last, is_ready = next_candidates(self.queries[0], among, self.wanted, count)
-            for name in self._matching(keys):
+            for name in self._matching(keys, among.column):
                 if len(found) == size or room < 0:
-                    return Page(found, found[-1].key)
+                    return Page(found, among.key_of(found[-1]))
                 found.append(name)
                 room -= _length(name)
             if last is None or not is_ready:
                 return Page(found, last, is_ready)
-            after = last
+            among = among._replace(after=last)
 
-    def _matching(self, keys: list[str]) -> Iterator[Name]:
+    def _matching(self, keys: list[str], column: str) -> Iterator[Name]:
         """Yield those of these names that match now, whatever an index remembers of them."""
         for start in range(0, len(keys), NAMES_AT_ONCE):
-            some = Name.objects.filter(key__in=keys[start : start + NAMES_AT_ONCE])
-            names = list(some.filter(self.wanted, self.visible).order_by("key"))
+            some = Name.objects.filter(**{f"{column}__in": keys[start : start + NAMES_AT_ONCE]})
+            names = list(some.filter(self.wanted, self.visible).order_by(column))
             for query in self.queries:
                 names = query.matching(names)
             yield from self._visible(names)
@@ -180,6 +190,15 @@ class NameListing:
             if within.count() <= MOST_RANGES:
                 theirs = starting_with("key", branch.prefix) & Q(state=NameState.RESERVED)
                 self.visible &= reduce(or_, own, ~theirs)
+
+
+def _sorted_ranges(prefix: str, after: str) -> Iterator[KeyRange]:
+    """Yield, in order, the ranges of sort keys that hold the names under a prefix."""
+    starts = sort_prefixes(prefix)
+    for start in starts:
+        # Of many ranges most are empty, and this costs less than a search of each.
+        if len(starts) == 1 or Name.objects.any_between("sort_key", start, end_of(start)):
+            yield KeyRange(start, sort_key(after), "sort_key")
 
 
 def _length(name: Name) -> int:

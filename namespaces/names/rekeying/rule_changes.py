@@ -26,6 +26,7 @@ from namespaces.models import (
     Token,
 )
 from namespaces.models.namespace import CHANGING
+from namespaces.models.sort_keys import sort_key
 from namespaces.names.history import apply_changes, entry_for
 from namespaces.names.snapshot import NamespaceSnapshot, changing_branches, rules_digest
 from namespaces.refusals import Busy, Refused
@@ -48,7 +49,7 @@ ROWS_AT_ONCE = 2_000
 _NAMES, _BRANCHES = Name._meta.db_table, Branch._meta.db_table
 _CHANGED = "(key <> old_key OR nullif(lookup_key, key) IS NOT old_lookup_key)"
 _TAKES_AN_OLD_KEY = "(key <> old_key AND key IN (SELECT old_key FROM names))"
-_SET_KEYS = f"UPDATE {_NAMES} SET key = %s, lookup_key = %s WHERE id = %s"
+_SET_KEYS = f"UPDATE {_NAMES} SET key = %s, sort_key = %s, lookup_key = %s WHERE id = %s"
 
 
 class RuleChange:
@@ -102,7 +103,8 @@ class RuleChange:
 
     def finish(self, digest: str) -> None:
         """Give each name its new key alone, and let names be written again."""
-        keys = "key, nullif(lookup_key, key), id FROM names"
+        self.scratch.create_function("sort_key", 1, sort_key)
+        keys = "key, sort_key(key), nullif(lookup_key, key), id FROM names"
         self._write(
             "Storing the new keys",
             _SET_KEYS,
@@ -111,7 +113,7 @@ class RuleChange:
         with registry_lock(), names_lock(self.nid), connection.cursor() as cursor:
             self.progress.hold()
             # The few that take another's old key go together, by way of keys that no name has.
-            for columns in ("'moving:' || id, NULL, id FROM names", keys):
+            for columns in ("'moving:' || id, NULL, NULL, id FROM names", keys):
                 rows = self.scratch.execute(f"SELECT {columns} WHERE {_TAKES_AN_OLD_KEY}")
                 cursor.executemany(_SET_KEYS, list(rows))
             Namespace.objects.filter(nid=self.nid).update(keyed_by=digest)

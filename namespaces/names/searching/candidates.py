@@ -1,11 +1,12 @@
 """Find the keys of the names that may match a query. The caller checks each name as it is now."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from django.db.models import Func, Max, Q, QuerySet
 
 from namespaces.models import Name
 from namespaces.models.key_field import KeyField, end_of
+from namespaces.models.sort_keys import sort_key
 
 from .queries import Query
 
@@ -23,16 +24,23 @@ class Candidates(NamedTuple):
 
 
 class KeyRange(NamedTuple):
-    """The keys under a prefix that come after another."""
+    """The keys under a prefix that come after another.
+
+    If its column is "sort_key", then its prefix and all the keys that go with it are sort keys.
+    """
 
     prefix: str
     after: str = ""
+    column: Literal["key", "sort_key"] = "key"
 
-    def filter(self, last: str | None = None, column: str = "key") -> Q:
+    def filter(self, last: str | None = None, alias: str = "") -> Q:
         # One bound on each side: given two, SQLite may walk the index from the wider.
         lower = ("gt", self.after) if self.after >= self.prefix else ("gte", self.prefix)
         upper = ("lte", last) if last else ("lt", end_of(self.prefix))
-        return Q(*[(f"{column}__{test}", key) for test, key in (lower, upper)])
+        return Q(*[(f"{alias or self.column}__{test}", key) for test, key in (lower, upper)])
+
+    def key_of(self, name: Any) -> str:
+        return sort_key(name.key) if self.column == "sort_key" else str(name.key)
 
 
 def next_candidates(query: Query, among: KeyRange, wanted: Q, count: int) -> Candidates:
@@ -68,17 +76,18 @@ def _from_index(query: Query, among: KeyRange, wanted: Q, count: int, in_order: 
     An index gives all its matches, in no useful order. So a scan is quicker where many match, and
     in a small branch.
     """
-    entries: QuerySet[Any] = query.entries.objects.filter(wanted).values_list("key", flat=True)
-    edge = entries.filter(among.filter()).order_by("key")[SCANNED_FIRST:].first()
-    keys = list(entries.filter(among.filter(edge), query.by_scan).order_by("key")[:count])
+    column = among.column
+    entries: QuerySet[Any] = query.entries.objects.filter(wanted).values_list(column, flat=True)
+    edge = entries.filter(among.filter()).order_by(column)[SCANNED_FIRST:].first()
+    keys = list(entries.filter(among.filter(edge), query.by_scan).order_by(column)[:count])
     if edge is None or len(keys) == count:
         return keys
     beyond = among._replace(after=edge)
     # Within an expression, the key cannot draw the planner to its own index.
-    place = Func("key", template="(%(expressions)s || '')", output_field=KeyField())
-    entries_beyond = entries.alias(place=place).filter(beyond.filter(column="place"))
+    place = Func(column, template="(%(expressions)s || '')", output_field=KeyField())
+    entries_beyond = entries.alias(place=place).filter(beyond.filter(alias="place"))
     if _share_of(entries_beyond.filter(query.by_scan)) >= COMMON_SHARE:
-        rest = entries.filter(beyond.filter(), query.by_scan).order_by("key")
+        rest = entries.filter(beyond.filter(), query.by_scan).order_by(column)
     elif in_order:
         rest = entries_beyond.filter(query.by_index).order_by("place")
     else:
@@ -98,22 +107,23 @@ def _matching_keys(
 ) -> list[str]:
     """Return the keys of those of these names that match."""
     names = Name.objects.filter(wanted, pk__in=numbers)
+    matching = query.matching(list(names.values_list("key", *query.reads, named=True)))
     return [
-        name.key
-        for name in query.matching(list(names.values_list("key", *query.reads, named=True)))
-        if name.key.startswith(among.prefix) and among.after < name.key <= (last or name.key)
+        key
+        for key in map(among.key_of, matching)
+        if key.startswith(among.prefix) and among.after < key <= (last or key)
     ]
 
 
 def _without_index(query: Query, among: KeyRange, wanted: Q) -> Candidates:
     """Read the next names themselves. That is all of them in a small branch."""
     # The edge may become a cursor, so it is never a reserved name.
-    public = Name.objects.public().filter(among.filter()).order_by("key")
-    edge = public.values_list("key", flat=True)[READ_WITHOUT_INDEX:].first()
-    names = Name.objects.filter(among.filter(edge), wanted).order_by("key")
+    public = Name.objects.public().filter(among.filter()).order_by(among.column)
+    edge = public.values_list(among.column, flat=True)[READ_WITHOUT_INDEX:].first()
+    names = Name.objects.filter(among.filter(edge), wanted).order_by(among.column)
     rows = names.values_list("key", *query.reads, named=True)
     read = list(rows[: 2 * READ_WITHOUT_INDEX])
-    keys = [name.key for name in query.matching(read)]
+    keys = [among.key_of(name) for name in query.matching(read)]
     if len(read) == 2 * READ_WITHOUT_INDEX:  # So many are reserved that the edge is still ahead.
-        return Candidates(keys, read[-1].key)
+        return Candidates(keys, among.key_of(read[-1]))
     return Candidates(keys, edge, is_ready=edge is None)

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from namespaces.models import AddressChange, Name, NameAddress, NameWords, WordsChange
 from namespaces.models.key_field import end_of
+from namespaces.models.sort_keys import sort_key
 from registry.database.raw_sql import insert_rows, one_of, select_among
 from registry.database.waiting import Turns
 from registry.jobs import running
@@ -41,7 +42,7 @@ def _words_of(names: list[int]) -> Iterator[tuple[Any, ...]]:
     rows = select_among(query, names)
     texts = texts_of([_Text(urn, title, orjson.loads(fields)) for *_, urn, title, fields in rows])
     for row, text in zip(rows, texts, strict=True):
-        yield *row[: len(_ENTRY)], text
+        yield *row[: len(_ENTRY)], sort_key(row[1]), text
 
 
 def _addresses_of(names: list[int]) -> Iterator[tuple[Any, ...]]:
@@ -54,13 +55,13 @@ def _addresses_of(names: list[int]) -> Iterator[tuple[Any, ...]]:
 class Index(NamedTuple):
     backlog: Any
     entries: Any
-    column: str
+    columns: tuple[str, ...]  # besides those of every entry
     entries_of: Callable[[list[int]], Iterator[tuple[Any, ...]]]
 
 
 INDEXES = (
-    Index(WordsChange, NameWords, "words", _words_of),
-    Index(AddressChange, NameAddress, "address", _addresses_of),
+    Index(WordsChange, NameWords, ("sort_key", "words"), _words_of),
+    Index(AddressChange, NameAddress, ("address",), _addresses_of),
 )
 
 
@@ -150,7 +151,7 @@ def _step(index: Index) -> int:
             return 0
         names = sorted(set(changes.values()))
         _delete(table, "name_id", names)
-        insert_rows(table, (*_ENTRY, index.column), list(index.entries_of(names)))
+        insert_rows(table, (*_ENTRY, *index.columns), list(index.entries_of(names)))
         _delete(index.backlog._meta.db_table, "id", list(changes))
     return len(changes)
 

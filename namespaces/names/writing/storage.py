@@ -12,6 +12,7 @@ from django.utils import timezone
 
 from namespaces.models import HistoryEntry, Link, Name, Namespace
 from namespaces.models.name_fields import PLAIN_KEYS
+from namespaces.models.sort_keys import sort_key
 from namespaces.rights import Actor
 from registry.database.raw_sql import as_json, insert_rows, select_among, update_rows
 
@@ -22,6 +23,7 @@ _NAMES, _HISTORY = Name._meta.db_table, HistoryEntry._meta.db_table
 _COLUMNS: tuple[str, ...] = (
     "namespace_id",
     "key",
+    "sort_key",
     "urn",
     "urls",
     "fields",
@@ -80,6 +82,7 @@ class Storage:
             (
                 number,
                 key,
+                sort_key(key),
                 urn,
                 as_json(values["urls"]),
                 as_json(values["fields"]),

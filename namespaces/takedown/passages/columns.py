@@ -76,9 +76,9 @@ COLUMNS: dict[str, dict[str, Handling]] = {
     "namespaces.name": _all(TEXT, *keys_holding(Holds.TEXT))
     | _all(ADDRESS, *keys_holding(Holds.ADDRESSES, Holds.URN))
     | {"deposits": ADDRESS, "fields": VALUES, "urn": NAMING}
-    | _all(NEVER, "key", "lookup_key", "assigned_in"),
+    | _all(NEVER, "key", "lookup_key", "sort_key", "assigned_in"),
     # These two are made again from their names.
-    "namespaces.namewords": _all(NEVER, "key", "state", "standing", "words"),
+    "namespaces.namewords": _all(NEVER, "key", "sort_key", "state", "standing", "words"),
     "namespaces.nameaddress": _all(NEVER, "key", "state", "standing", "address"),
     "namespaces.historyentry": {"changes": TEXT, "note": TEXT},
     "namespaces.upload": _all(TEXT, "file_name", "choices", "report")

@@ -41,7 +41,7 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
     kinds = {"state": NameState.values, "standing": Standing.values}
     chosen = {kind: state for kind, values in kinds.items() if state in values}
     listing = NameListing(branch.prefix, reader, words=words, **chosen)
-    names, next_after, is_ready = listing.long_page(request.GET.get("after", ""), NAMES_A_PAGE)
+    names, next_after, is_ready = listing.register_page(request.GET.get("after", ""), NAMES_A_PAGE)
     count, is_exact = count_public(branch.prefix)
     context = {
         "branch": branch,

@@ -1,0 +1,24 @@
+"""Give a sort key to each name that an earlier release has written."""
+
+from django.db import transaction
+
+from namespaces.models import Name
+from namespaces.models.sort_keys import sort_key
+from registry.database.paging import in_runs
+from registry.database.raw_sql import update_rows
+from registry.database.waiting import Turns
+
+NAMES_A_STEP = 2_000
+
+
+def fill_sort_keys() -> None:
+    """It runs at each start, since an earlier release's server can write on after a migration."""
+    if Name.objects.filter(sort_key=None).order_by("sort_key").values_list("pk").first() is None:
+        return
+    # All are read. Asked for only those that lack one, PostgreSQL may sort them anew at each step.
+    turns = Turns()
+    for names in in_runs(Name.objects.values_list("pk", "key", "sort_key"), NAMES_A_STEP):
+        rows = [{"id": pk, "sort_key": sort_key(key)} for pk, key, old in names if old is None]
+        if rows:
+            with turns, transaction.atomic():
+                update_rows(Name._meta.db_table, rows)
