@@ -1,5 +1,5 @@
-"""Find the URNs in a text: text in, each URN with its place and verdict out.
+"""Find the URNs in code, markup or prose, and give each one's position and verdict.
 
-`finder` looks for where a URN may start. `extent` says where it ends, and `innocence` whether it
-was meant as a name at all.
+`finder` looks for where a URN starts, and `extent` works out where it ends. `false_alarms`
+recognises text that only looks like a name, such as "urn:uuid:{id}".
 """

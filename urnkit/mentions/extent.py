@@ -1,33 +1,49 @@
-"""Where a URN ends, in code, markup or prose."""
+"""Work out where a URN ends in code, markup or prose.
+
+A URN may hold commas, brackets, quotes and full stops, so its own syntax cannot say where it ends.
+The text around it decides: in "(see urn:oid:2.999)." the name is "urn:oid:2.999".
+
+A "token" is the text that is taken for the URN. `before` and `after` are the text on each side.
+"""
 
 import re
 
 from urnkit.urn.limits import URN_LENGTH
 
-# Letters beyond ASCII are taken in, so that they can be reported. Scripts without spaces are not.
+# The longest run that could be a URN. Accented, Greek and Cyrillic letters are included, so that
+# they can be reported. Scripts such as Chinese are not, as no space would end the run.
 _CHARACTERS = re.compile(rf"[A-Za-z0-9\-._~!$&'()*+,;=:@%/?#À-ÖØ-öø-ԧ]{{1,{URN_LENGTH + 100}}}+")
+# What is never part of a name: an XML entity such as "&quot;", the comma before another URN, a
+# closing quote before punctuation, or the end of a comment.
 _ALWAYS_ENDS = re.compile(
     r"&(?:quot|apos|gt|nbsp|lt(?=;/)|#\d+|#x\w+);|[,;](?='?urn:)|'(?=\s*[,;:)])|--$|\*/$", re.I
 )
+# Matches `before` if the name is inside a URL or a path: "https://example.org/" or "?id=".
 _IN_A_LINK = re.compile(r"(?:://|[?&][\w-]+=|(?<![^\s\"'(=])\.{0,2}/)[^\s\"'<>]*$")
+# Where the link goes on after the name. "?+" and "?=" are the URN's own components.
 _AFTER_A_LINK = re.compile(r"\?(?![+=])|&|#|/$")
-# NETCONF and YANG put parameters after a name (RFC 6241 §8, RFC 6020 §5.6.4).
+# NETCONF and YANG put parameters after a name (RFC 6241 §8, RFC 6020 §5.6.4). This matches the name
+# in "urn:example:a?module=b".
 _CAPABILITY = re.compile(r"(?:^urn:ietf:params:[^?]*+|[^?]*+(?=\?(?:module|revision)=))(?=\?\w)")
-# E-invoicing joins names, as in SCHEMA::Invoice##STANDARD#compliant#PROFILE::2.1.
+# E-invoicing joins several names into one compound identifier, as in
+# SCHEMA::Invoice##STANDARD#compliant#PROFILE::2.1. The joints there are "::Invoice##" and
+# "#compliant#", and the compound's version is "::2.1".
 _JOINT = re.compile(r"::[\w.-]+##|##(?=urn:)|#[a-z]+#(?=urn:)", re.I)
 _AFTER_A_JOINT = re.compile(r"(?:##|#[a-z]+#)$", re.I)
 _COMPOUNDS_VERSION = re.compile(r"::[\w.]+(?=\W*$)")
-# What no URN holds, yet stands in the midst of one: a bar within a part, an invisible character,
-# a dash for a hyphen, or a byte of another encoding.
+# Characters that no URN may hold, but that get into one by mistake: a bar within a part, an
+# invisible character, a dash for a hyphen, or a byte of another encoding.
 _STRAY = r"\|[\w.-]+(?<!\|urn):(?!//)|[\u00ad\u200b-\u2015\u2060\ufeff\ufffd]"
+# The rest of a quoted string, from such a character up to the closing quote.
 _REST_OF_A_STRING = re.compile(rf"(?>(?:{_STRAY})[\w.:/-]*+)++(?=[\"'])", re.I | re.A)
 _CLOSERS = {'"': '"', "'": "'", "`": "`", "<": ">", ">": "<", "{": "}", "“": "”", "‘": "’"}
 
 
 def token_at(text: str, start: int, before: str) -> str:
-    """Return the URN that starts here, without the text that runs on after it.
+    """Return the URN that starts at `start`, without the text that runs on after it.
 
-    `before` is what precedes it on its line.
+    `before` is what precedes the URN on its line. This runs for every URN in a file, so a cheap
+    test comes before most of the regular expressions.
     """
     match = _CHARACTERS.match(text, start)
     assert match is not None
@@ -36,44 +52,66 @@ def token_at(text: str, start: int, before: str) -> str:
         token = token[: end.start()]
     if "#" in token and (joint := _JOINT.search(token)):
         return token[: joint.start()]
+    token = _without_enclosing_syntax(token, before)
+    if is_enclosed(text, start, token):
+        return token
+    if before.endswith(('"', "'")):
+        # Take in a stray character, so that it is reported and does not just cut the name short.
+        rest = _REST_OF_A_STRING.match(text, start + len(token), start + URN_LENGTH)
+        if rest and is_enclosed(text, start, token + rest[0]):
+            return token + rest[0]
+    return _without_punctuation(token, before)
+
+
+def _without_enclosing_syntax(token: str, before: str) -> str:
+    """Cut off the rest of the compound, string, link or capability that holds the name."""
     if before.endswith("#") and _AFTER_A_JOINT.search(before):
         token = _COMPOUNDS_VERSION.sub("", token)
-    if "'" in token and (before.endswith("'") or before.count("'") % 2):
-        token = token.partition("'")[0]
+    if "'" in token:
+        is_in_single_quotes = before.endswith("'") or before.count("'") % 2 == 1
+        if is_in_single_quotes:
+            token = token.partition("'")[0]
     if before.endswith(("/", "=", "?", "#")) and _IN_A_LINK.search(before):
         token = _AFTER_A_LINK.split(token, maxsplit=1)[0]
     if "?" in token and (capability := _CAPABILITY.match(token)):
         token = capability[0]
-    if is_enclosed(text, start, token):
-        return token
-    if before.endswith(('"', "'")):
-        rest = _REST_OF_A_STRING.match(text, start + len(token), start + URN_LENGTH)
-        if rest and is_enclosed(text, start, token + rest[0]):
-            return token + rest[0]
-    if before[-1:] in ("", ",", ";"):  # a cell of a table
-        token = token.partition(before[-1:] or ",")[0]
+    return token
+
+
+def _without_punctuation(token: str, before: str) -> str:
+    """Cut off the next cell of a CSV row, and the punctuation of a sentence or of Markdown."""
+    if not before or before.endswith(","):
+        token = token.partition(",")[0]
+    elif before.endswith(";"):
+        token = token.partition(";")[0]
     token = _before_lone_bracket(token)
-    if token.endswith("...") or token.endswith(".."):
+    if token.endswith(".."):  # An ellipsis stays, since it shows that this is a pattern.
         return token
     emphasis = "".join(mark for mark in "*_~" if before.endswith(mark))
     return token.rstrip(".,;!?'" + emphasis)
 
 
 def is_enclosed(text: str, start: int, token: str) -> bool:
-    """Return whether quotes, brackets or tags hold exactly this, so that all of it is meant."""
+    """Return whether quotes, brackets or tags hold exactly the token, so all of it is meant."""
     closer = _CLOSERS.get(text[start - 1 : start])
     return closer is not None and text.startswith((closer, "\\" + closer), start + len(token))
 
 
 def is_in_compound(before: str, after: str) -> bool:
-    """Return whether it is one of several names that are joined into one identifier."""
+    """Return whether a name is one of several that are joined into an e-invoicing identifier."""
     return bool(_AFTER_A_JOINT.search(before) or _JOINT.match(after))
 
 
 def _before_lone_bracket(token: str) -> str:
+    """Return the token up to the first ")" that closes no "(" within it."""
+    if ")" not in token:
+        return token
     depth = 0
-    for at, character in enumerate(token if ")" in token else ""):
-        depth += (character == "(") - (character == ")")
-        if depth < 0:
-            return token[:at]
+    for index, character in enumerate(token):
+        if character == "(":
+            depth += 1
+        elif character == ")":
+            depth -= 1
+            if depth < 0:
+                return token[:index]
     return token

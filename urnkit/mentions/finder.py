@@ -1,7 +1,10 @@
-"""Find the URNs in a text that comes in pieces, in memory that does not grow with it."""
+"""Find the URNs in a text, for `urnkit.find` and `urnkit lint`.
+
+The text may come in pieces. Only a window of it is kept, so a huge file takes little memory.
+"""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from functools import lru_cache, partial
 from itertools import islice
 from typing import NamedTuple
@@ -9,19 +12,23 @@ from typing import NamedTuple
 from urnkit.grammar import RegisteredNamespace, Verdict, check_urn
 
 from .extent import is_enclosed, is_in_compound, token_at
-from .innocence import ends_in_colon_of_prose, is_excused, is_pattern, is_used_as_prefix
+from .false_alarms import ends_in_colon_of_prose, is_false_alarm, is_pattern, is_used_as_prefix
 
 MARGIN = 8_000  # characters that are kept on each side of a name: more than the longest has
-CONTEXT = 200
+CONTEXT_CHARACTERS = 200  # on each side of a name, that are read to tell what it is
+_MOST_SHORTER_TRIES = 3
+# "urn:" at the start of a word, so not in "return:x". It may also follow an escape such as "\n".
 _START = re.compile(
     r"(?:(?<![A-Za-z0-9$@%.\\:-])(?<![A-Za-z0-9]_)|(?<=\\[nt])|(?<=--)|(?<=[^\w]:))"
     # A doubled colon is a slip in urn::isbn:1, and a path in code such as urn::parse::Error.
     r"urn:(?:[A-Za-z0-9-]|:[A-Za-z0-9-]+:[A-Za-z0-9])",
     re.I | re.A,
 )
-_SILENCE = re.compile(r"urnkit: ?ignore(-next-line)?\b")
+_IGNORE_COMMENT = re.compile(r"urnkit: ?ignore(-next-line)?\b")
+# Matches the text before the name of a namespace in XML or YANG, such as `xmlns:a="`.
 _XML_NAMESPACE = re.compile(r"(?:xmlns(?::[\w.-]+)?|[nN]amespace)=\\?[\"']$|^\s*namespace [\"']$")
-_CUTS = re.compile(r"[,;'=(]|--|[-./](?=[a-z]{3,}$)")
+# Where other text may have run into a name: at punctuation, or at an ending such as ".xsd".
+_POSSIBLE_END = re.compile(r"[,;'=(]|--|[-./](?=[a-z]{3,}$)")
 
 
 class Found(NamedTuple):
@@ -35,73 +42,136 @@ class Found(NamedTuple):
     verdict: Verdict
 
 
+class _Window:
+    """The part of a long text that is in memory, and its position in the whole text."""
+
+    def __init__(self) -> None:
+        self.text = ""
+        self.offset = 0  # of `text` in the whole text
+        self._counted_to = 0  # the index in `text` up to which lines have been counted
+        self._line = 1  # the number of the line at that index
+        self._line_offset = 0  # where that line starts in the whole text
+
+    def line_and_column(self, index: int) -> tuple[int, int]:
+        """Return the position of `text[index]`. Each call must ask about a later index."""
+        self._count_lines(index)
+        return self._line, self.offset + index - self._line_offset + 1
+
+    def drop_start(self, length: int) -> None:
+        """Forget the first `length` characters."""
+        self._count_lines(max(length, self._counted_to))
+        self.text = self.text[length:]
+        self.offset += length
+        self._counted_to -= length
+
+    def _count_lines(self, end: int) -> None:
+        if line_breaks := self.text.count("\n", self._counted_to, end):
+            self._line += line_breaks
+            self._line_offset = self.offset + self.text.rfind("\n", self._counted_to, end) + 1
+        self._counted_to = end
+
+
 class Finder:
-    """One that `is_linting` passes over valid prefixes, and what `urnkit: ignore` silences."""
+    """Finds URNs, and checks each against the namespaces in `entries`.
+
+    With `is_linting`, it also skips valid names that are used as prefixes, and lines that a
+    `urnkit: ignore` comment silences.
+    """
 
     def __init__(
         self, entries: Mapping[str, RegisteredNamespace], is_linting: bool = False
     ) -> None:
-        self.entries, self.is_linting = entries, is_linting
+        self.entries = entries
+        self.is_linting = is_linting
         self.check = lru_cache(2_000)(partial(check_urn, entries=entries))
 
     def find(self, pieces: Iterable[str]) -> Iterator[Found]:
-        text, offset, done = "", 0, 0  # `text` starts at `offset`, and is searched up to `done`
-        line, line_start, counted = 1, 0, 0  # as they are at `counted` in `text`
-
-        def count_lines(to: int) -> None:
-            nonlocal line, line_start, counted
-            if breaks := text.count("\n", counted, to):
-                line, line_start = line + breaks, offset + text.rfind("\n", counted, to) + 1
-            counted = to
-
+        """Yield each URN in the text that the pieces make up."""
+        window = _Window()
+        searched_to = 0
         remaining = iter(pieces)
-        piece: str | None = next(remaining, "")
-        while piece is not None:
-            text, piece = text + piece, next(remaining, None)
-            limit = len(text) if piece is None else len(text) - MARGIN
-            # One byte for each character, since no search of text that ignores case is as fast.
-            plain = text.encode("ascii", "replace").lower()
-            while 0 <= (at := plain.find(b"urn:", done)) < limit:
-                done = at + 4
-                if _START.match(text, at) and (verdict := self._name_at(text, at)) is not None:
-                    done, start = at + len(verdict.input), offset + at
-                    count_lines(at)
-                    if not (self.is_linting and _is_silenced(text, at)):
-                        column = start - line_start + 1
-                        yield Found(verdict.input, start, offset + done, line, column, verdict)
-            if piece is not None and (cut := limit - MARGIN) > 0:
-                count_lines(max(cut, counted))
-                text, offset = text[cut:], offset + cut
-                done, counted = max(done, limit) - cut, counted - cut
+        window.text = next(remaining, "")
+        for next_piece in remaining:
+            # A name that starts near the end may go on in the next piece, so it has to wait.
+            limit = len(window.text) - MARGIN
+            searched_to = yield from self._search(window, searched_to, limit)
+            unneeded = limit - MARGIN
+            if unneeded > 0:
+                window.drop_start(unneeded)
+                searched_to = max(searched_to, limit) - unneeded
+            window.text += next_piece
+        yield from self._search(window, searched_to, len(window.text))
 
-    def _name_at(self, text: str, at: int) -> Verdict | None:
-        before = text[max(at - CONTEXT, 0) : at].rpartition("\n")[2]
-        token = token_at(text, at, before)
-        end = at + len(token)
-        after = text[end : end + CONTEXT]
+    def _search(self, window: _Window, position: int, limit: int) -> Generator[Found, None, int]:
+        """Yield the URNs that start from `position` up to `limit`. Return where to go on from."""
+        text = window.text
+        # Searching bytes is the fastest way to ignore case. "replace" keeps the indexes the same.
+        lowered = text.encode("ascii", "replace").lower()
+        while True:
+            start = lowered.find(b"urn:", position)
+            if start == -1 or start >= limit:
+                return position
+            position = start + len("urn:")
+            if not _START.match(text, start):
+                continue
+            verdict = self._name_at(text, start)
+            if verdict is None:
+                continue
+            position = start + len(verdict.input)
+            if self.is_linting and _is_silenced(text, start):
+                continue
+            line, column = window.line_and_column(start)
+            offset = window.offset
+            yield Found(verdict.input, offset + start, offset + position, line, column, verdict)
+
+    def _name_at(self, text: str, start: int) -> Verdict | None:
+        """Return the verdict on the URN that starts here, or None if no name is meant."""
+        before = text[max(start - CONTEXT_CHARACTERS, 0) : start].rpartition("\n")[2]
+        token = token_at(text, start, before)
+        end = start + len(token)
+        after = text[end : end + CONTEXT_CHARACTERS]
         if ends_in_colon_of_prose(token, after, self.check):
-            token, after = token[:-1], f":{after}"
+            token = token[:-1]
+            after = f":{after}"
         if is_pattern(token, before, after):
             return None
         verdict = self.check(token)
         if verdict.valid or verdict.status == "unregistered":
-            return None if self.is_linting and is_used_as_prefix(before, after) else verdict
-        if "." in token.split(":")[1] and is_in_compound(before, after):
+            if self.is_linting and is_used_as_prefix(before, after):
+                return None
+            return verdict
+
+        # The token is invalid. Before reporting it, rule out that it was never meant as a name.
+        nid = token.split(":")[1]
+        if "." in nid and is_in_compound(before, after):
             return None  # E-invoicing's own standards prescribe such a NID as “cen.eu”.
-        is_whole = is_enclosed(text, at, token)
-        has_nss = ":" in token[4:]
+        is_whole = is_enclosed(text, start, token)
+        has_nss = token.count(":") > 1
         if not has_nss and not (is_whole and _XML_NAMESPACE.search(before)):
             return None  # a word about a namespace, or code such as {urn:value}
         if not is_whole:  # The text around it may run on without a space.
-            shorter = (self.check(token[: cut.start()]) for cut in islice(_CUTS.finditer(token), 3))
-            if (valid := next((each for each in shorter if each.valid), None)) is not None:
-                return valid
-        return None if is_excused(verdict, before, after, self.check) else verdict
+            for possible_end in islice(_POSSIBLE_END.finditer(token), _MOST_SHORTER_TRIES):
+                shorter = self.check(token[: possible_end.start()])
+                if shorter.valid:
+                    return shorter
+        if is_false_alarm(verdict, before, after, self.check):
+            return None
+        return verdict
 
 
-def _is_silenced(text: str, at: int) -> bool:
-    start = text.rfind("\n", max(at - MARGIN, 0), at) + 1 or max(at - MARGIN, 0)
-    end = text.find("\n", at, at + MARGIN)
-    above = max(start - CONTEXT, text.rfind("\n", max(start - CONTEXT, 0), max(start - 1, 0)), 0)
-    comments = _SILENCE.finditer(text, above, at + MARGIN if end < 0 else end)
-    return any((each.start() < start) == bool(each[1]) for each in comments)
+def _is_silenced(text: str, index: int) -> bool:
+    """Return whether this line has `urnkit: ignore`, or the one above has `ignore-next-line`."""
+    # Every search is bounded, since a minified file is one huge line.
+    earliest = max(index - MARGIN, 0)
+    line_start = max(text.rfind("\n", earliest, index) + 1, earliest)
+    line_end = text.find("\n", index, index + MARGIN)
+    if line_end == -1:
+        line_end = index + MARGIN
+    earliest_above = max(line_start - CONTEXT_CHARACTERS, 0)
+    above_start = max(text.rfind("\n", earliest_above, max(line_start - 1, 0)), earliest_above)
+    for comment in _IGNORE_COMMENT.finditer(text, above_start, line_end):
+        is_on_line_above = comment.start() < line_start
+        is_for_next_line = comment[1] is not None
+        if is_on_line_above == is_for_next_line:
+            return True
+    return False
