@@ -1,10 +1,17 @@
 """Check URNs by the rules of each namespace, with no server. See docs/urnkit.md.
 
-What this module offers is public, with `urnkit.pydantic` and `urnkit.django`. The rest is not.
+The names in `__all__` are public, and so are `urnkit.pydantic` and `urnkit.django`. Everything else
+is internal:
 
-A `registry` is a set of namespaces: IANA's, which `nids` lists, or a site's, from its `bundle`.
-`urn` parses a URN, `grammar` runs its namespace's rules, and `registration` reads and lints
-templates. `mentions` finds URNs in text, and `scanning` judges those in files, for the `commands`.
+  urn           parses a URN by the syntax of RFC 8141
+  grammar       runs a namespace's own rules
+  registration  reads, lints and writes registration templates
+  registry      holds a set of namespaces, and has the methods behind `check`, `find` and the rest
+  nids          lists IANA's namespaces
+  bundle        reads and writes a site's namespaces as one JSON file
+  mentions      finds the URNs in a text
+  scanning      lints the URNs in a project's files
+  commands      is the `urnkit` command
 """
 
 from importlib import import_module

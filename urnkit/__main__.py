@@ -1,3 +1,5 @@
+"""Run the `urnkit` command as `python -m urnkit`."""
+
 from .commands import main
 
 main()

@@ -1,4 +1,8 @@
-"""One JSON file with a site's NIDs, origins, statuses and rules."""
+"""Write and read a bundle: one JSON file with a site's NIDs, origins, statuses and rules.
+
+A site serves its bundle at /api/v1/bundle/. `Registry.load` reads the saved file, so that urnkit
+gives the same verdicts as the site without a connection.
+"""
 
 import os
 from collections.abc import Mapping
@@ -7,8 +11,9 @@ from typing import Any
 
 from .grammar import ADVICE_TESTS, TRANSFORMS, VALIDATORS, RegisteredNamespace, Rules
 
-FORMAT, VERSION = "urnkit-bundle", 1
-_AGAIN = "Download it again from the site’s /api/v1/bundle/."
+FORMAT = "urnkit-bundle"
+VERSION = 1
+_DOWNLOAD_AGAIN = "Download it again from the site’s /api/v1/bundle/."
 
 
 class BadBundle(ValueError):
@@ -16,6 +21,7 @@ class BadBundle(ValueError):
 
 
 def make_bundle(entries: Mapping[str, RegisteredNamespace], site: str, day: date) -> dict[str, Any]:
+    """Return the bundle of these namespaces, ready to be written as JSON."""
     namespaces = [
         {
             "nid": nid,
@@ -27,10 +33,11 @@ def make_bundle(entries: Mapping[str, RegisteredNamespace], site: str, day: date
         for nid, entry in sorted(entries.items())
     ]
     head = {"format": FORMAT, "version": VERSION, "site": site, "date": day.isoformat()}
-    return head | {"sha256": _digest(namespaces), "namespaces": namespaces}
+    return head | {"sha256": _checksum(namespaces), "namespaces": namespaces}
 
 
 def read_bundle(path: str | os.PathLike[str]) -> tuple[dict[str, RegisteredNamespace], date]:
+    """Return a bundle's namespaces by NID, and the day it was made. Raise BadBundle if unusable."""
     import json  # At the top, it would slow the start of every check.
 
     try:
@@ -39,45 +46,49 @@ def read_bundle(path: str | os.PathLike[str]) -> tuple[dict[str, RegisteredNames
     except OSError as error:
         raise BadBundle(f"{path} cannot be read: {error.strerror}.") from None
     except (ValueError, RecursionError):
-        raise BadBundle(f"{path} is not JSON, or is cut short. {_AGAIN}") from None
+        raise BadBundle(f"{path} is not JSON, or is cut short. {_DOWNLOAD_AGAIN}") from None
     if not isinstance(data, dict) or data.get("format") != FORMAT:
-        raise BadBundle(f"{path} is not a bundle of namespaces. {_AGAIN}")
+        raise BadBundle(f"{path} is not a bundle of namespaces. {_DOWNLOAD_AGAIN}")
     if isinstance(data.get("version"), int) and data["version"] > VERSION:
-        raise _newer(path, f"It has format version {data['version']}")
+        raise _from_newer_release(path, f"It has format version {data['version']}")
     try:
-        if data["version"] != VERSION or data["sha256"] != _digest(data["namespaces"]):
+        if data["version"] != VERSION or data["sha256"] != _checksum(data["namespaces"]):
             raise ValueError("its checksum or its version is wrong")
-        entries = {each["nid"]: _entry(each) for each in data["namespaces"]}
+        entries = {item["nid"]: _read_entry(item) for item in data["namespaces"]}
         day = date.fromisoformat(data["date"])
     except (LookupError, TypeError, ValueError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
-        raise BadBundle(f"{path} is damaged: {cause}. {_AGAIN}") from None
+        raise BadBundle(f"{path} is damaged: {cause}. {_DOWNLOAD_AGAIN}") from None
     for entry in entries.values():
-        # The matcher passes over what it cannot run, and would give another verdict than the site.
+        # The matcher skips a step that it does not know, and could then disagree with the site.
         if unknown := _unknown_steps(entry.rules or Rules()):
-            raise _newer(path, f"The rules of “{entry.nid}” use “{unknown[0]}”")
+            raise _from_newer_release(path, f"The rules of “{entry.nid}” use “{unknown[0]}”")
     return entries, day
 
 
-def _entry(data: dict[str, Any]) -> RegisteredNamespace:
+def _read_entry(data: dict[str, Any]) -> RegisteredNamespace:
     rules = None if data["rules"] is None else Rules.from_dict(data["rules"])
-    nid, status = str(data["nid"]), str(data["status"])
+    nid = str(data["nid"])
+    status = str(data["status"])
     return RegisteredNamespace(nid, status, rules, data["successor"], data.get("origin"))
 
 
 def _unknown_steps(rules: Rules) -> list[str]:
-    advice = [each.step for each in rules.advice]
-    kinds = (rules.validators, VALIDATORS), (rules.equivalence, TRANSFORMS), (advice, ADVICE_TESTS)
-    return [step.name for steps, known in kinds for step in steps if step.name not in known]
+    """Return the names of the steps in these rules that this release cannot run."""
+    unknown = [step.name for step in rules.validators if step.name not in VALIDATORS]
+    unknown += [step.name for step in rules.equivalence if step.name not in TRANSFORMS]
+    unknown += [advice.step.name for advice in rules.advice if advice.step.name not in ADVICE_TESTS]
+    return unknown
 
 
-def _newer(path: object, sign: str) -> BadBundle:
+def _from_newer_release(path: object, evidence: str) -> BadBundle:
     return BadBundle(
-        f"{path} is from a newer release. {sign}, which this one lacks. Upgrade urnkit."
+        f"{path} is from a newer release. {evidence}, which this one lacks. Upgrade urnkit."
     )
 
 
-def _digest(namespaces: object) -> str:
+def _checksum(namespaces: object) -> str:
+    # At the top, these would slow the start of every check.
     import hashlib
     import json
 

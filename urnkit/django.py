@@ -1,4 +1,4 @@
-"""A validator for Django's forms and models."""
+"""A validator that makes a field of a Django form or model accept only valid URNs."""
 
 import os
 from functools import cached_property
@@ -20,19 +20,23 @@ class URNValidator:
     """
 
     def __init__(self, *nids: str, registry: str | os.PathLike[str] | None = None) -> None:
-        self.nids, self.registry = Requirement(nids).nids, registry
+        self.nids = Requirement(nids).nids  # checked, in lower case and sorted
+        self.registry = registry
 
     def __call__(self, value: str) -> None:
         if fault := self._requirement.fault(str(value)):
-            raise ValidationError(fault[1], code=fault[0])
+            raise ValidationError(fault.message, code=fault.code)
 
     def __eq__(self, other: object) -> bool:
-        is_alike = isinstance(other, URNValidator) and self.nids == other.nids
-        return is_alike and self.registry == getattr(other, "registry", None)
+        # Django compares validators to decide whether a field needs a new migration.
+        if not isinstance(other, URNValidator):
+            return False
+        return self.nids == other.nids and self.registry == other.registry
 
     def __hash__(self) -> int:
         return hash(tuple(self.nids))
 
     @cached_property
     def _requirement(self) -> Requirement:
+        """Read the bundle on first use, so that importing a model or a migration needs no file."""
         return Requirement(self.nids, Registry.load(self.registry) if self.registry else IANA)

@@ -1,4 +1,8 @@
-"""A type for pydantic 2, which takes and gives strings."""
+"""Types that make a field of a pydantic 2 model accept only valid URNs.
+
+`URN` accepts a name in any registered namespace, and `ValidURN` can narrow that to some NIDs. The
+value stays the string that was given.
+"""
 
 from typing import Annotated, Any
 
@@ -24,17 +28,25 @@ class ValidURN:
     def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
         # JSON Schema's patterns have no flag for letter case.
         nids = "|".join(map(_in_any_case, self._requirement.nids)) or NID
-        own = {"format": "uri", "pattern": f"^{SCHEME}(?:{nids}):.", "maxLength": URN_LENGTH}
-        return dict(handler(schema)) | own
+        constraints = {
+            "format": "uri",
+            "pattern": f"^{SCHEME}(?:{nids}):.",
+            "maxLength": URN_LENGTH,
+        }
+        return dict(handler(schema)) | constraints
 
     def _validate(self, text: str | None) -> str | None:
-        if text is not None and (fault := self._requirement.fault(text)):
-            raise PydanticCustomError("urn", "{message}", {"code": fault[0], "message": fault[1]})
+        if text is None:
+            return None
+        if fault := self._requirement.fault(text):
+            context = {"code": fault.code, "message": fault.message}
+            raise PydanticCustomError("urn", "{message}", context)
         return text
 
 
 def _in_any_case(nid: str) -> str:
-    return "".join(f"[{each.upper()}{each}]" if each.isalpha() else each for each in nid)
+    """Return a pattern that ignores case without a flag: "oid" gives "[Oo][Ii][Dd]"."""
+    return "".join(f"[{char.upper()}{char}]" if char.isalpha() else char for char in nid)
 
 
 URN = Annotated[str, ValidURN()]

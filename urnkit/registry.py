@@ -1,4 +1,7 @@
-"""A set of namespaces, and all that can be asked of it."""
+"""The Registry class: a set of namespaces, with methods to check, compare and find URNs.
+
+`IANA` is the registry that ships with urnkit. Functions such as `urnkit.check` are its methods.
+"""
 
 import os
 from collections.abc import Iterable, Iterator, Mapping
@@ -99,8 +102,12 @@ class Registry:
         return NidSet(self.entries)
 
 
-class _Compiled(RegisteredNamespace):
-    """Keeps its own matcher, where a site's thousands share a bounded cache."""
+class _NamespaceWithMatcher(RegisteredNamespace):
+    """A namespace that keeps its compiled matcher for good.
+
+    Ordinary namespaces share a bounded cache of matchers, because a site may have thousands. IANA's
+    are few enough to keep them all.
+    """
 
     @cached_property
     def matcher(self) -> Matcher | None:
@@ -108,21 +115,23 @@ class _Compiled(RegisteredNamespace):
 
 
 class _IanaEntries(Mapping[str, RegisteredNamespace]):
-    """Reads a namespace's rules only when one of its names is met."""
+    """IANA's namespaces by NID. Each one's rules are loaded when it is first asked for."""
 
     def __init__(self) -> None:
-        self._read: dict[str, RegisteredNamespace] = {}
+        self._loaded: dict[str, RegisteredNamespace] = {}
 
     def get(self, nid: str, default: Any = None) -> Any:
         try:
-            return self._read[nid]
+            return self._loaded[nid]
         except KeyError:
-            if not (rules := builtin_rules(nid)) and nid not in iana_facts():
+            rules = builtin_rules(nid)
+            if not rules and nid not in iana_facts():
                 return default
-        return self._read.setdefault(nid, _Compiled(nid, rules=rules, origin="iana"))
+        return self._loaded.setdefault(nid, _NamespaceWithMatcher(nid, rules=rules, origin="iana"))
 
     def __getitem__(self, nid: str) -> RegisteredNamespace:
-        if (entry := self.get(nid)) is None:
+        entry = self.get(nid)
+        if entry is None:
             raise KeyError(nid)
         return entry  # type: ignore[no-any-return]
 

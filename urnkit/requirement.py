@@ -1,9 +1,17 @@
-"""What a field of a form or a model demands of a URN."""
+"""The check that `urnkit.django` and `urnkit.pydantic` share: is this field's URN acceptable?"""
 
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from .registry import IANA, Registry
 from .urn import is_nid
+
+
+class FieldFault(NamedTuple):
+    """Why a field's value is refused."""
+
+    code: str
+    message: str
 
 
 class Requirement:
@@ -21,12 +29,13 @@ class Requirement:
         self.nids = sorted({nid.lower() for nid in given})
         self.registry = registry
 
-    def fault(self, text: str) -> tuple[str, str] | None:
-        """Return the code and the message of what is wrong, or None."""
+    def fault(self, text: str) -> FieldFault | None:
+        """Return what is wrong with the text, or None if it is acceptable."""
         verdict = self.registry.check(text)
         if self.nids and verdict.nid and verdict.nid not in self.nids:
             starts = " or ".join(f"“urn:{nid}:”" for nid in self.nids)
-            return "nid-not-allowed", f"Give a URN that starts with {starts}."
+            return FieldFault("nid-not-allowed", f"Give a URN that starts with {starts}.")
         if verdict.valid or (self.nids and verdict.status == "unregistered"):
             return None
-        return verdict.findings[0].code, verdict.findings[0].message
+        finding = verdict.findings[0]
+        return FieldFault(finding.code, finding.message)

@@ -1,1 +1,1 @@
-"""What all the readers of files share: the package's own data, and encodings."""
+"""Helpers for reading files: `encodings` detects an encoding, and `package_data` reads our own."""

@@ -1,4 +1,8 @@
-"""Tell the encoding of a list, a template or standard input, and show what a guess gives."""
+"""Detect the text encoding of an uploaded list, a template or standard input.
+
+Anything but Unicode can only be guessed. `describe_guess` therefore shows a few words as the guess
+decodes them, so that a person can see whether it is right.
+"""
 
 import codecs
 import re
@@ -7,13 +11,15 @@ from typing import BinaryIO
 
 SAMPLE_BYTES = 2**18
 MOST_EXAMPLES = 5
+EXAMPLE_CHARACTERS = 30
 
 
 def encoding_of(file: BinaryIO) -> str:
     """Return the name of the codec that most likely reads a file, and rewind the file.
 
-    Unless `is_unicode` holds of the name it is a guess, which can be wrong for a few short words.
-    A file that is no text gets "utf-8", so its reader must still look at what that gives.
+    If the result is not Unicode (see `is_unicode`), it is a guess, and can be wrong when only a few
+    short words go beyond ASCII. A binary file gives "utf-8", so the caller must still check that
+    what it decodes is text.
     """
     sample = b"".join(_lines_beyond_ascii(file).values())[:SAMPLE_BYTES]
     # chardet would agree, but its models take 30 MB, and longer to load than a check takes to run.
@@ -21,7 +27,8 @@ def encoding_of(file: BinaryIO) -> str:
         return "utf-8-sig"
     import chardet
 
-    # Nobody saves text on a mainframe or an HP terminal, and Danish would be taken for the latter.
+    # Leave out the encodings of mainframes and HP terminals. Nobody saves text in them, and chardet
+    # would mistake Danish for HP's.
     era = chardet.EncodingEra
     in_use = era.ALL & ~era.MAINFRAME & ~era.LEGACY_REGIONAL
     found = chardet.detect(
@@ -35,6 +42,7 @@ def is_unicode(encoding: str) -> bool:
 
 
 def is_wide(encoding: str) -> bool:
+    """Return whether an encoding takes more than one byte even for an ASCII letter."""
     return encoding.startswith(("utf-16", "utf-32"))
 
 
@@ -43,9 +51,9 @@ class MixedEncodings(ValueError):
 
 
 def describe_guess(file: BinaryIO, encoding: str) -> tuple[int, str]:
-    """Return the first line that a guess bears on, and sentences by which a person can check it.
+    """Return the number of the first line beyond ASCII, and a message that shows the guess.
 
-    Raises MixedEncodings if no guess could be right.
+    Raise MixedEncodings if no guess could be right.
     """
     lines = _lines_beyond_ascii(file)
     in_utf_8 = [number for number, line in lines.items() if _is_utf_8(line)]
@@ -55,8 +63,9 @@ def describe_guess(file: BinaryIO, encoding: str) -> tuple[int, str]:
             f"Line {others[0]} is not UTF-8, though line {in_utf_8[0]} is. Save the file as UTF-8."
         )
     words = re.findall(r'[^\s,;|"]+', b"".join(lines.values()).decode(encoding, "replace"))
-    telling = list(dict.fromkeys(word[:30] for word in words if not word[:30].isascii()))
-    examples = ", ".join(f"“{word}”" for word in telling[:MOST_EXAMPLES])
+    shortened = (word[:EXAMPLE_CHARACTERS] for word in words)
+    beyond_ascii = list(dict.fromkeys(word for word in shortened if not word.isascii()))
+    examples = ", ".join(f"“{word}”" for word in beyond_ascii[:MOST_EXAMPLES])
     gives = f", which gives {examples}" if examples else ""
     return min(lines), (
         f"The file is not UTF-8. It seems to be {encoding}{gives}. If that is wrong, save it as "
@@ -75,9 +84,11 @@ def _is_utf_8(data: bytes) -> bool:
 
 def _lines_beyond_ascii(file: BinaryIO) -> dict[int, bytes]:
     """Return the first lines that are not plain ASCII, however late they come, by their numbers."""
-    lines, size = {}, 0
+    lines = {}
+    size = 0
     file.seek(0)
-    for number, line in enumerate(iter(partial(file.readline, SAMPLE_BYTES), b""), 1):
+    read_line = partial(file.readline, SAMPLE_BYTES)  # bounded, as a file may be one huge line
+    for number, line in enumerate(iter(read_line, b""), 1):
         if not line.isascii() or b"\0" in line:  # UTF-16 has a zero beside each ASCII letter.
             lines[number] = line
             size += len(line)

@@ -1,4 +1,8 @@
-"""The NIDs that IANA had registered when this release was made, with a description of each."""
+"""The NIDs that IANA had registered when this release was made.
+
+nids.toml holds the facts from IANA's index, and descriptions.toml this project's description of
+each namespace.
+"""
 
 import tomllib
 from datetime import date
