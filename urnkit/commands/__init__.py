@@ -1,10 +1,14 @@
-"""The `urnkit` command. The registry's `check_urn` and `lint_template` run the same code."""
+"""The `urnkit` command: parse the arguments, and run `check`, `lint` or `template`.
+
+Each subcommand is a module here, with `add_arguments` and `main`. The site's management commands
+`check_urn` and `lint_template` run the same code.
+"""
 
 import gc
 import io
 import os
 import sys
-from argparse import ArgumentParser, HelpFormatter
+from argparse import ArgumentParser, HelpFormatter, Namespace
 from functools import partial
 from importlib import import_module
 
@@ -12,10 +16,13 @@ from urnkit import __version__
 from urnkit.bundle import BadBundle
 from urnkit.nids import LISTED
 from urnkit.registry import IANA, Registry
-from urnkit.scanning.settings import BadSettings, Settings
+from urnkit.scanning.settings import BadSettings, ProjectSettings
 from urnkit.urn.display import printable
 
+# Exit statuses. A subcommand gives 1 if it found an error.
 CANNOT_RUN = 2
+INTERRUPTED = 130  # as shells report Ctrl-C
+
 COMMANDS = {
     "check": "Say whether URNs are valid, one result a line. Exit 1 unless all are.",
     "lint": (
@@ -27,7 +34,8 @@ COMMANDS = {
         "e-mail files. Exit 1 if a finding is an error, and 2 if a file cannot be read."
     ),
 }
-# The settings that are also options, with the commands that take each. Any can be repeated.
+# The settings that are also options, each with the subcommands that take it, its metavar and its
+# help. Any of them can be repeated.
 OPTIONS = {
     "allow": ("check lint", "NID", "an unregistered NID that is meant, or one whole name that is"),
     "exclude": ("lint", "PATTERN", "files to pass over, as in .gitignore"),
@@ -35,16 +43,26 @@ OPTIONS = {
     "names": ("check lint", "FILE", "a branch's CSV: report its unrecorded and withdrawn names"),
     "under": ("check lint", "PREFIX", "that branch's prefix; default: a guess from its names"),
 }
-SETTINGS = "It also reads [tool.urnkit] in the nearest pyproject.toml."
+SETTINGS_HELP = "It also reads [tool.urnkit] in the nearest pyproject.toml."
 
 
 def main() -> None:
-    gc.freeze()  # The modules last as long as the process, and need not be searched at its end.
-    layout = partial(HelpFormatter, width=80)  # Asking the terminal would import much more.
+    gc.freeze()  # This spares the garbage collector a pass over every module at exit.
+    options = _make_parser().parse_args()
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    sys.exit(_run(options))
+
+
+def _make_parser() -> ArgumentParser:
+    # Without a width, argparse asks the terminal for one, which takes slow imports.
+    layout = partial(HelpFormatter, width=80)
     about = "Check URNs by each namespace's own rules."
     parser = ArgumentParser("urnkit", description=about, formatter_class=layout)
     parser.add_argument(
-        "--version", action="version", version=f"urnkit {__version__}, with IANA's list of {LISTED}"
+        "--version",
+        action="version",
+        version=f"urnkit {__version__}, with IANA's list of {LISTED}",
     )
     commands = parser.add_subparsers(dest="command", required=True)
     for name, description in COMMANDS.items():
@@ -52,34 +70,37 @@ def main() -> None:
             name,
             help=description.partition(". Exit")[0],
             description=description,
-            epilog=SETTINGS,
+            epilog=SETTINGS_HELP,
             formatter_class=layout,
         )
-        if name in sys.argv[1:2]:  # Only the one that runs is imported.
+        is_chosen = len(sys.argv) > 1 and sys.argv[1] == name
+        if is_chosen:  # The other subcommands are not imported, for a quick start.
             import_module(f".{name}", __name__).add_arguments(command)
-            _add_settings(command, name)
-    options = parser.parse_args()
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+            _add_setting_options(command, name)
+    return parser
+
+
+def _run(options: Namespace) -> int:
+    """Run the chosen subcommand, and return the exit status."""
     try:
-        status = import_module(f".{options.command}", __name__).main(options)
+        status: int = import_module(f".{options.command}", __name__).main(options)
         sys.stdout.flush()
     except (BadBundle, BadSettings) as error:
         print(printable(f"urnkit: {error}"), file=sys.stderr)
-        status = CANNOT_RUN
+        return CANNOT_RUN
     except KeyboardInterrupt:
-        status = 130
+        return INTERRUPTED
     except OSError as error:
-        # Python would complain again on its last flush.
+        # The output cannot be written. Discard the rest, or Python's flush at exit would fail too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 1  # where the reader has merely gone, as `head` does
-        if not isinstance(error, BrokenPipeError):
-            print(f"urnkit: The output cannot be written: {error.strerror}.", file=sys.stderr)
-            status = CANNOT_RUN
-    sys.exit(status)
+        if isinstance(error, BrokenPipeError):
+            return 1  # The reader has merely stopped, as `head` does.
+        print(f"urnkit: The output cannot be written: {error.strerror}.", file=sys.stderr)
+        return CANNOT_RUN
+    return status
 
 
-def _add_settings(parser: ArgumentParser, command: str) -> None:
+def _add_setting_options(parser: ArgumentParser, command: str) -> None:
     for name, (commands, metavar, help_text) in OPTIONS.items():
         if command in commands.split():
             parser.add_argument(
@@ -90,5 +111,6 @@ def _add_settings(parser: ArgumentParser, command: str) -> None:
     )
 
 
-def chosen_registry(settings: Settings) -> Registry:
+def chosen_registry(settings: ProjectSettings) -> Registry:
+    """Return the bundle that the settings name, or else IANA's namespaces."""
     return Registry.load(settings.registry[0]) if settings.registry else IANA

@@ -1,4 +1,7 @@
-"""`urnkit check`: the verdict on each URN."""
+"""`urnkit check`: print the verdict on finding URN in the arguments or on standard input.
+
+The site's command `check_urn` calls `run` too, with a `judge` that also looks up recorded names.
+"""
 
 import io
 import os
@@ -10,7 +13,7 @@ from typing import Any, NamedTuple
 
 from urnkit.files.encodings import encoding_of
 from urnkit.grammar import Verdict
-from urnkit.scanning.settings import Settings, read_settings
+from urnkit.scanning.settings import ProjectSettings, read_settings
 from urnkit.urn import Finding, has_errors
 from urnkit.urn.display import printable
 
@@ -19,10 +22,10 @@ from . import chosen_registry
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("urns", nargs="*", metavar="URN", help="default: standard input")
-    parser.add_argument("--json", action="store_true", help="print each full result as JSON")
+    parser.add_argument("--json", action="store_true", help="print finding full result as JSON")
 
 
-class Result(NamedTuple):
+class JudgedURN(NamedTuple):
     """A verdict, with what a project's settings or a site's records make of it."""
 
     verdict: Verdict
@@ -31,48 +34,58 @@ class Result(NamedTuple):
     record: dict[str, Any] | None = None  # a site's values for “name” and “branch”
 
     def as_dict(self) -> dict[str, Any]:
-        findings = [each.as_dict() for each in self.findings]
+        findings = [finding.as_dict() for finding in self.findings]
         return self.verdict.as_dict() | {"findings": findings} | (self.record or {})
 
 
 def main(options: Namespace) -> int:
     settings = read_settings(os.getcwd()).with_options(vars(options))
-    return run(options, _Project(settings).judge, print)
+    return run(options, _ProjectChecker(settings).judge, print)
 
 
-def run(options: Namespace, judge: Callable[[str], Result], write: Callable[[str], object]) -> int:
-    """Write a line for each URN, and return the exit status."""
+def run(
+    options: Namespace, judge: Callable[[str], JudgedURN], write: Callable[[str], object]
+) -> int:
+    """Write a line for finding URN, and return the exit status."""
     all_pass = True
     for result in map(judge, options.urns or _input_lines()):
-        all_pass &= result.passes
-        write(_json(result.as_dict()) if options.json else _line(result))
-    return int(not all_pass)
+        if not result.passes:
+            all_pass = False
+        write(_json(result.as_dict()) if options.json else _format_result(result))
+    return 0 if all_pass else 1
 
 
-class _Project:
+class _ProjectChecker:
     """Judges names as a project's settings ask."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: ProjectSettings) -> None:
         self.registry = chosen_registry(settings)
-        self.allowed = {each.lower() for each in settings.allow}
+        self.allowed = {nid_or_name.lower() for nid_or_name in settings.allow}
         self.ignored = set(settings.ignore)
         self.recorded = None
         if settings.names or settings.under:
-            from urnkit.scanning.recorded import Recorded  # Most checks start sooner without it.
+            from urnkit.scanning.recorded import (
+                RecordedNames,  # Most checks start sooner without it.
+            )
 
-            self.recorded = Recorded(settings.names, settings.under, self.registry)
+            self.recorded = RecordedNames(settings.names, settings.under, self.registry)
 
-    def judge(self, text: str) -> Result:
+    def judge(self, text: str) -> JudgedURN:
         verdict = self.registry.check(text)
         if text.lower() in self.allowed:
-            return Result(verdict, [], passes=True)
-        # To ignore a code quietens the linter. It must not make an invalid name pass a check.
-        findings = [e for e in verdict.findings if e.is_error or e.code not in self.ignored]
+            return JudgedURN(verdict, [], passes=True)
+        # Errors stay even if their code is ignored, so that an invalid name never passes a check.
+        findings = [
+            finding
+            for finding in verdict.findings
+            if finding.is_error or finding.code not in self.ignored
+        ]
         if verdict.status == "unregistered" and verdict.nid in self.allowed:
-            findings = [each for each in findings if not each.is_error]
+            findings = [finding for finding in findings if not finding.is_error]
         if self.recorded:
-            findings += [e for e in self.recorded.findings(verdict) if e.code not in self.ignored]
-        return Result(verdict, findings, passes=not has_errors(findings))
+            from_records = self.recorded.findings(verdict)
+            findings += [finding for finding in from_records if finding.code not in self.ignored]
+        return JudgedURN(verdict, findings, passes=not has_errors(findings))
 
 
 def _json(result: dict[str, Any]) -> str:
@@ -90,15 +103,17 @@ def _input_lines() -> Iterator[str]:
     encoding = encoding_of(io.BytesIO(first))
     for data in chain([first], stream):
         text = data.decode(encoding, "replace")
-        yield from filter(None, map(str.strip, text.replace("\r", "\n").split("\n")))
+        for line in text.replace("\r", "\n").split("\n"):
+            if stripped := line.strip():
+                yield stripped
 
 
-def _line(result: Result) -> str:
-    notes = map(_note, result.findings)
+def _format_result(result: JudgedURN) -> str:
+    notes = map(_format_finding, result.findings)
     return "\t".join(map(printable, [result.verdict.status, result.verdict.input, *notes]))
 
 
-def _note(finding: Finding) -> str:
+def _format_finding(finding: Finding) -> str:
     place = "" if finding.position is None else f"at {finding.position}: "
     example = ""
     if finding.example and finding.example not in finding.message:

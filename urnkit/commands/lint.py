@@ -1,4 +1,7 @@
-"""`urnkit lint`: the wrong URNs in files and folders."""
+"""`urnkit lint`: find the URNs in files and folders, and print a line for each problem.
+
+The work is done in urnkit.scanning. This module handles the options, output and exit status.
+"""
 
 import json
 import os
@@ -9,10 +12,10 @@ from collections.abc import Iterator
 from contextlib import nullcontext
 from glob import escape
 
-from urnkit.scanning.ignoring import BadPattern, Ignored, Rule
-from urnkit.scanning.problems import Linter, Problem
-from urnkit.scanning.recorded import Recorded
-from urnkit.scanning.settings import BadSettings, Settings, read_settings
+from urnkit.scanning.ignoring import BadPattern, IgnoreRule, IgnoreRules
+from urnkit.scanning.problems import Linter, LintProblem
+from urnkit.scanning.recorded import RecordedNames
+from urnkit.scanning.settings import BadSettings, ProjectSettings, read_settings
 from urnkit.scanning.sources import files_in
 from urnkit.scanning.text import NotText, text_of
 from urnkit.urn.display import printable
@@ -29,33 +32,35 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def main(options: Namespace) -> int:
     paths = options.paths or ["."]
-    common = os.path.commonpath(map(os.path.abspath, paths))
-    settings = read_settings(common).with_options(vars(options))
+    common_path = os.path.commonpath(map(os.path.abspath, paths))
+    settings = read_settings(common_path).with_options(vars(options))
     registry = chosen_registry(settings)
-    recorded = Recorded(settings.names, settings.under, registry)
-    run = _Run(Linter(registry, settings.allow, settings.ignore, recorded), options.json)
+    recorded = RecordedNames(settings.names, settings.under, registry)
+    run = _LintRun(Linter(registry, settings.allow, settings.ignore, recorded), options.json)
     try:
-        excluded = _excluded(settings, options.exclude, common)
+        excluded = _excluded(settings, options.exclude, common_path)
     except BadPattern as error:
         raise BadSettings(f"“{error}” cannot be excluded. Write it as in .gitignore.") from None
     for given in paths:
         for path in files_in(given, excluded, run.cannot_read):
             run.lint(path, was_named=path == given)
-    if not (run.files_read or run.status):
+    if run.files_read == 0 and run.status == 0:
         print("urnkit: No file was checked. Any there are ignored or binary.", file=sys.stderr)
     return run.status
 
 
-class _Run:
+class _LintRun:
     """Prints the problems of one file after another, and keeps the exit status."""
 
     def __init__(self, linter: Linter, as_json: bool) -> None:
-        self.linter, self.as_json = linter, as_json
-        self.status = self.files_read = 0
+        self.linter = linter
+        self.as_json = as_json
+        self.status = 0
+        self.files_read = 0
 
     def lint(self, path: str, was_named: bool) -> None:
         for problem in self._problems_in(path, was_named):
-            print(json.dumps(problem._asdict()) if self.as_json else _line(problem))
+            print(json.dumps(problem._asdict()) if self.as_json else _format_problem(problem))
             if problem.severity == "error":
                 self.status = max(self.status, 1)
 
@@ -64,7 +69,7 @@ class _Run:
         print(f"urnkit: {printable(path)} cannot be read: {cause}.", file=sys.stderr)
         self.status = CANNOT_RUN
 
-    def _problems_in(self, path: str, was_named: bool) -> Iterator[Problem]:
+    def _problems_in(self, path: str, was_named: bool) -> Iterator[LintProblem]:
         try:
             with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as file:
                 yield from self.linter.problems(path, text_of(file))
@@ -76,21 +81,26 @@ class _Run:
                 self.cannot_read(path, error)
 
 
-def _excluded(settings: Settings, patterns: list[str], common: str) -> list[Ignored]:
+def _excluded(
+    settings: ProjectSettings, patterns: list[str], common_path: str
+) -> list[IgnoreRules]:
     """Return what the settings exclude, and the `patterns` of the command line."""
     excluded = []
     if settings.exclude:
-        excluded.append(Ignored(settings.folder, map(Rule.read, settings.exclude)))
-    for folder in {os.getcwd(), common} if patterns else ():
-        start = rf"^(?:\.|{re.escape(folder)})/"  # A shell completes a path so.
-        excluded.append(Ignored(folder, [Rule.read(re.sub(start, "/", e)) for e in patterns]))
-    # These hold names that are wrong or withdrawn on purpose.
+        excluded.append(IgnoreRules(settings.folder, map(IgnoreRule.read, settings.exclude)))
+    if patterns:
+        for folder in {os.getcwd(), common_path}:
+            # A shell completes a path as "./a" or in full. In .gitignore's syntax, that is "/a".
+            folder_prefix = rf"^(?:\.|{re.escape(folder)})/"
+            anchored = [re.sub(folder_prefix, "/", pattern) for pattern in patterns]
+            excluded.append(IgnoreRules(folder, map(IgnoreRule.read, anchored)))
+    # A list of names or a bundle holds names that are withdrawn or wrong on purpose.
     for path in [*settings.names, *settings.registry]:
         folder, name = os.path.split(os.path.abspath(path))
-        excluded.append(Ignored.as_git_reads(folder, [f"/{escape(name)}"]))
+        excluded.append(IgnoreRules.as_git_reads(folder, [f"/{escape(name)}"]))
     return excluded
 
 
-def _line(problem: Problem) -> str:
+def _format_problem(problem: LintProblem) -> str:
     path, line, column, urn, severity, code, message = problem
     return printable(f"{path}:{line}:{column}: {severity} {code} {urn[:200]}: {message}")

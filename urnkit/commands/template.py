@@ -1,4 +1,7 @@
-"""`urnkit template`: the findings on registration templates."""
+"""`urnkit template`: read registration templates from files, and print the findings on each.
+
+The site's command `lint_template` calls `run` too, with the site's own namespaces.
+"""
 
 import json
 import os
@@ -50,7 +53,8 @@ def run(
         earlier = _read(options.previous) if options.previous is not None else []
     except UnreadableDocument as error:
         raise UnreadableDocument(f"{options.previous}: {error}") from error
-    show, status = _show_json if options.json else _show_text, 0
+    show = _show_json if options.json else _show_text
+    status = 0
     for name in options.files:
         try:
             readings = _read(name)
@@ -66,7 +70,8 @@ def run(
                 requested=requested,
             )
             show(write, name, reading, findings)
-            status = max(status, int(has_errors(findings)))
+            if has_errors(findings):
+                status = max(status, 1)
     return status
 
 
@@ -76,8 +81,9 @@ def _show_json(write: Write, name: str, reading: Reading, findings: list[Finding
         "template": reading.template.as_dict(),
         "findings": [finding.as_dict() for finding in findings],
     }
-    rules = {"rules": reading.rules.as_dict()} if reading.rules else {}
-    write(json.dumps(result | rules))
+    if reading.rules:
+        result["rules"] = reading.rules.as_dict()
+    write(json.dumps(result))
 
 
 def _show_text(write: Write, name: str, reading: Reading, findings: list[Finding]) -> None:
@@ -86,30 +92,43 @@ def _show_text(write: Write, name: str, reading: Reading, findings: list[Finding
     subject = reading.template.nid or f"{reading.kind} namespace with no NID"
     write(f"{name}: {subject}: {counts}")
     for finding in findings:
-        within = "file" if finding in reading.findings else "field"
-        places = [finding.field, f"line {finding.line} of the {within}" if finding.line else ""]
-        where = f" ({', '.join(filter(None, places))})" if any(places) else ""
+        where = _place(finding, reading)
         section = f"§{finding.section}" if finding.section[:1].isdigit() else finding.section
         write(f"  {finding.severity} {finding.code}{where}: {finding.message} [{section}]")
         if finding.example and finding.example not in finding.message:
             write(f"    for example: {finding.example!r}")
 
 
+def _place(finding: Finding, reading: Reading) -> str:
+    """Return where a finding is, such as " (syntax, line 3 of the field)", or "" if nowhere."""
+    places = []
+    if finding.field:
+        places.append(finding.field)
+    if finding.line:
+        # The reader counts the lines of the file, and the linter those of one field.
+        within = "file" if finding in reading.findings else "field"
+        places.append(f"line {finding.line} of the {within}")
+    return f" ({', '.join(places)})" if places else ""
+
+
 def _read(name: str) -> list[Reading]:
-    most = limits.UPLOAD_BYTES + 1  # enough for the reader to see that it is too large
+    most_bytes = limits.UPLOAD_BYTES + 1  # enough for the reader to see that it is too large
     if name == "-":
-        return read_document(sys.stdin.buffer.read(most))
+        return read_document(sys.stdin.buffer.read(most_bytes))
     try:
         with Path(name).open("rb") as file:
-            data = file.read(most)
+            data = file.read(most_bytes)
     except OSError as error:
         raise UnreadableDocument(f"The file cannot be read: {error.strerror}.") from error
     return read_document(data)
 
 
 def _previous(reading: Reading, earlier: list[Reading]) -> Reading | None:
-    same = [other for other in earlier if other.template.nid == reading.template.nid]
-    return next(iter(same or earlier), None)
+    """Return the earlier template with the same NID, or else the first one, if there is any."""
+    for candidate in earlier:
+        if candidate.template.nid == reading.template.nid:
+            return candidate
+    return earlier[0] if earlier else None
 
 
 def _count(number: int, noun: str) -> str:

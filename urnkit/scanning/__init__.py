@@ -1,5 +1,9 @@
-"""Read a repository's files, and say what is wrong with the URNs in them.
+"""Lint the URNs in a project's files. This is the work behind `urnkit lint`.
 
-`sources` walks the folders, `ignoring` what git would, and `text` reads each file. `problems`
-judges each URN that urnkit.mentions finds, with the `settings` and any `recorded` names.
+sources   lists the files under a folder
+ignoring  applies .gitignore and the `exclude` setting
+text      decodes each file
+problems  ignores what is wrong with each URN that urnkit.mentions finds in the text
+recorded  compares a URN with the names that a branch has recorded
+settings  reads [tool.urnkit] in pyproject.toml
 """

@@ -1,4 +1,8 @@
-"""Patterns in the manner of .gitignore."""
+"""Decide whether a path is ignored by patterns in the syntax of .gitignore.
+
+The patterns come from git's own files, or from the `exclude` setting. pathspec matches each one,
+and this module makes up for where pathspec differs from git.
+"""
 
 import os
 import re
@@ -10,7 +14,7 @@ from typing import NamedTuple, Self
 from pathspec.patterns.gitignore.spec import GitIgnoreSpecPattern
 
 # git knows POSIX's classes of characters, and pathspec does not.
-_CLASSES = {
+_POSIX_CLASSES = {
     "[:alnum:]": "0-9A-Za-z",
     "[:alpha:]": "A-Za-z",
     "[:blank:]": " \t",
@@ -27,14 +31,14 @@ _CLASSES = {
 
 
 class BadPattern(ValueError):
-    pass
+    """A line is not a valid pattern. The exception's text is that line."""
 
 
-class Rule(NamedTuple):
-    """One line."""
+class IgnoreRule(NamedTuple):
+    """One line of a .gitignore, such as "build/" or "!keep.txt"."""
 
     pattern: GitIgnoreSpecPattern
-    is_for_folders: bool
+    is_for_folders: bool  # It ends in “/”.
     is_for_contents: bool  # It ends in “/**”.
 
     @classmethod
@@ -44,7 +48,7 @@ class Rule(NamedTuple):
         if not text or text.startswith("#"):
             return None
         glob = text.removesuffix("/")
-        for name, characters in _CLASSES.items():
+        for name, characters in _POSIX_CLASSES.items():
             glob = glob.replace(name, characters)
         try:
             with warnings.catch_warnings(action="ignore"):  # `re` has doubts about “[[”.
@@ -56,11 +60,12 @@ class Rule(NamedTuple):
         return cls(pattern, text.endswith("/"), glob.endswith("/**"))
 
 
-class Ignored:
-    """Some lines, for the paths within one folder."""
+class IgnoreRules:
+    """The rules of one .gitignore, which apply to the paths within `folder`."""
 
-    def __init__(self, folder: str, rules: Iterable[Rule | None]) -> None:
+    def __init__(self, folder: str, rules: Iterable[IgnoreRule | None]) -> None:
         self.folder = os.path.join(folder, "")
+        # The last rule that matches a path decides.
         self.last_first = [rule for rule in rules if rule is not None][::-1]
 
     @classmethod
@@ -69,21 +74,24 @@ class Ignored:
         rules = []
         for line in lines:
             with suppress(BadPattern):
-                rules.append(Rule.read(line))
+                rules.append(IgnoreRule.read(line))
         return cls(folder, rules)
 
-    def says(self, path: str) -> bool | None:
-        """Return whether a path is ignored, or None if no line speaks of it.
+    def ignores(self, path: str) -> bool | None:
+        """Return whether a path is ignored, or None if no rule matches it.
 
-        The path is absolute, and a folder's ends in a separator.
+        The path must be absolute, and end in a separator if it is a folder.
         """
         if not path.startswith(self.folder) or path == self.folder:
             return None
         is_folder = path.endswith(os.sep)
         name = path[len(self.folder) :].removesuffix(os.sep).replace(os.sep, "/")
         for pattern, is_for_folders, is_for_contents in self.last_first:
-            found = pattern.match_file(name) if is_folder or not is_for_folders else None
-            # pathspec also matches a folder above the path, where git asks about each anew.
+            if is_for_folders and not is_folder:
+                continue
+            found = pattern.match_file(name)
+            # pathspec also reports a match on a parent folder, which then ends in "/". That does
+            # not count, because git judges each folder by itself on the way down.
             if found and (is_for_contents or not found.match[0].endswith("/")):
-                return pattern.include
+                return pattern.include  # False for a rule that starts with "!"
         return None

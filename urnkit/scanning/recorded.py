@@ -1,4 +1,8 @@
-"""The names that a branch has recorded, from the CSV that its site gives."""
+"""Compare URNs with the names that a branch has recorded, for the option `--names FILE`.
+
+The file is the CSV that a site exports for a branch. A URN under the branch's prefix is reported if
+the file does not list it, or lists it as reserved, withdrawn or deprecated.
+"""
 
 import csv
 import io
@@ -8,6 +12,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain
+from typing import NamedTuple
 
 from urnkit.grammar import Verdict
 from urnkit.registry import Registry
@@ -17,49 +22,67 @@ from urnkit.urn.findings import Severity
 from .settings import BadSettings
 from .text import NotText, text_of
 
-NEIGHBOURS = 10_000  # on each side, among which the nearest name is looked for
-_SEPARATORS = {"nbn": ":-", "oid": ":."}  # after which a branch can end, if not only a colon
+# The nearest name is looked for among this many keys on each side, in sorted order.
+NEIGHBOURS_SEARCHED = 10_000
+# The characters that can end a branch's prefix, by NID. For other NIDs it is only the colon.
+_SEPARATORS = {"nbn": ":-", "oid": ":."}
+# A part of a name that is a year or a date: "2024:" or "2024-03-19-".
 _DATED_PART = re.compile(r"(?<=[:-])(?:1[5-9]|2[01])\d\d(?:[-.]?\d\d){0,2}[:-]")
 
 
-class Recorded:
-    """The names in some files, and the prefixes under which there are no others.
+class _ListedName(NamedTuple):
+    urn: str
+    state: str
+    successor: str
 
-    A file does not say which branch it is from. Without `under`, that is guessed from what its
-    names share. A name that lies just outside the guess is then not passed in silence.
+
+class RecordedNames:
+    """The names in the CSV files at `paths`, and the prefixes under which they are all the names.
+
+    A file does not say which branch it is from, so `under` gives the prefixes. Without `under`,
+    they are guessed from what the names share. A guess may be too narrow, so a name just outside it
+    is reported too.
     """
 
     def __init__(self, paths: list[str], under: list[str], registry: Registry) -> None:
         self.registry = registry
-        self.rows: dict[str, tuple[str, str, str]] = {}  # by key: the URN, state and successor
-        shared = [prefix for path in paths for prefix in self._read(path)]
-        self.prefixes = tuple(map(self._key_of_prefix, under) if under else shared)
-        self.guesses = [] if under else shared
+        self.rows: dict[str, _ListedName] = {}  # by equivalence key
+        self.guesses: list[str] = []
+        for path in paths:
+            self.guesses += self._load(path)
+        if under:
+            self.guesses = []
+            self.prefixes = tuple(self._key_of_prefix(prefix) for prefix in under)
+        else:
+            self.prefixes = tuple(self.guesses)
         self.keys = sorted(self.rows)
         for prefix in self.prefixes:
             if not any(key.startswith(prefix) for key in self.keys):
                 raise BadSettings(f"No name in a file given as --names begins with {prefix}")
 
     def _key_of_prefix(self, prefix: str) -> str:
+        # Only a whole URN has a key, so add a character and take it off again.
         key = self.registry.check(f"{prefix}0").equivalence_key
         if key is None:
             raise BadSettings(f"“{prefix}” is not the start of a URN. Give one like urn:example:a:")
         return key[:-1]
 
-    def _read(self, path: str) -> Iterator[str]:
-        """Take in a file's names, and yield what those of each namespace start with."""
-        keys: defaultdict[str, list[str]] = defaultdict(list)
+    def _load(self, path: str) -> list[str]:
+        """Add a file's names to `rows`, and return a guessed prefix for each of its namespaces."""
+        keys_by_nid: defaultdict[str, list[str]] = defaultdict(list)
         for row in _rows(path):
             verdict = self.registry.check(row.get("urn", ""))
-            if verdict.nid and (key := verdict.equivalence_key):
-                state = row.get("state", "").lower()
-                state = row.get("standing", "").lower() if state in ("", "assigned") else state
-                self.rows[key] = verdict.input, state, row.get("successor", "")
-                keys[verdict.nid].append(key)
-        if not keys:
+            key = verdict.equivalence_key
+            if not verdict.nid or not key:
+                continue
+            state = row.get("state", "").lower()
+            if state in ("", "assigned"):  # Another column says whether it is deprecated.
+                state = row.get("standing", "").lower()
+            self.rows[key] = _ListedName(verdict.input, state, row.get("successor", ""))
+            keys_by_nid[verdict.nid].append(key)
+        if not keys_by_nid:
             raise BadSettings(f"{path} has no URN under a heading “urn”. Give a branch’s CSV.")
-        for nid, own in keys.items():
-            yield _guessed_prefix(nid, own)
+        return [_guessed_prefix(nid, keys) for nid, keys in keys_by_nid.items()]
 
     def findings(self, verdict: Verdict) -> list[Finding]:
         """Return why a name should not be used, if there is a reason."""
@@ -69,8 +92,9 @@ class Recorded:
         if key is None:
             return []
         if key not in self.rows and not key.startswith(self.prefixes):
-            return self._beside_a_guess(key)
-        _, state, successor = self.rows.get(key, ("", "reserved", ""))
+            return self._findings_outside_prefixes(key)
+        # A name that is not listed is reported as a reserved one is: neither is assigned.
+        _, state, successor = self.rows.get(key, _ListedName("", "reserved", ""))
         advice = f"Its successor is {successor}" if successor else "It has no successor."
         if state == "withdrawn":
             return [_finding("name-withdrawn", "error", f"This name is withdrawn. {advice}")]
@@ -81,16 +105,18 @@ class Recorded:
             return [_finding("name-unrecorded", "error", message.strip())]
         return []
 
-    def _beside_a_guess(self, key: str) -> list[Finding]:
+    def _findings_outside_prefixes(self, key: str) -> list[Finding]:
         """Judge a name outside the guessed prefixes, which may yet lie in the real branch."""
         from rapidfuzz.distance import OSA
 
         for guess in self.guesses:
+            # A typo in the prefix may have changed, dropped or added a character.
             for length in (len(guess), len(guess) - 1, len(guess) + 1):
-                mended = guess + key[length:]
-                if mended in self.rows and OSA.distance(key[:length], guess) == 1:
+                corrected = guess + key[length:]
+                if corrected in self.rows and OSA.distance(key[:length], guess) == 1:
+                    listed = self.rows[corrected].urn
                     message = (
-                        f"This name is not listed, but is one slip from “{self.rows[mended][0]}”. "
+                        f"This name is not listed, but is one slip from “{listed}”. "
                         f"If it is another branch’s, use --under {guess}"
                     )
                     return [_finding("name-unrecorded", "error", message)]
@@ -104,16 +130,18 @@ class Recorded:
         return []
 
     def _is_branch(self, key: str) -> bool:
-        """Return whether it is what recorded names start with, up to a colon."""
-        at = bisect_left(self.keys, f"{key}:")
-        return any(each.startswith(f"{key}:") for each in self.keys[at : at + 1])
+        """Return whether recorded names start with this key and a colon."""
+        prefix = f"{key}:"
+        index = bisect_left(self.keys, prefix)
+        return index < len(self.keys) and self.keys[index].startswith(prefix)
 
     def _nearest(self, key: str) -> str:
+        """Return a sentence that gives the most similar assigned name, or "" if there is none."""
         from rapidfuzz import process
         from rapidfuzz.distance import OSA
 
-        at = bisect_left(self.keys, key)
-        around = self.keys[max(at - NEIGHBOURS, 0) : at + NEIGHBOURS]
+        index = bisect_left(self.keys, key)
+        around = self.keys[max(index - NEIGHBOURS_SEARCHED, 0) : index + NEIGHBOURS_SEARCHED]
         for other, _, _ in process.extract(key, around, scorer=OSA.distance, limit=20):
             urn, state, _ = self.rows[other]
             if state not in ("reserved", "withdrawn"):
@@ -124,7 +152,8 @@ class Recorded:
 def _guessed_prefix(nid: str, keys: list[str]) -> str:
     """Return what the keys share, up to a separator, and before any year."""
     common = os.path.commonprefix(keys)  # noqa: RUF071 (These are not paths.)
-    prefix = common[: max(map(common.rfind, _SEPARATORS.get(nid, ":"))) + 1]
+    last_separator = max(common.rfind(separator) for separator in _SEPARATORS.get(nid, ":"))
+    prefix = common[: last_separator + 1]
     # A young branch has names of one year only, and a year is seldom part of its prefix.
     year = _DATED_PART.search(prefix, len(f"urn:{nid}:"))
     return prefix[: year.start()] if year else prefix
@@ -135,11 +164,13 @@ def _finding(code: str, severity: Severity, message: str) -> Finding:
 
 
 def _rows(path: str) -> Iterator[dict[str, str]]:
+    """Yield each row of a CSV file by its headings in lower case, or raise BadSettings."""
     try:
         with open(path, "rb") as file:
             lines = io.StringIO("".join(text_of(file)))
         header = lines.readline()
-        rows = csv.reader(chain([header], lines), delimiter=max(",;\t", key=header.count))
+        delimiter = max(",;\t", key=header.count)
+        rows = csv.reader(chain([header], lines), delimiter=delimiter)
         headings = [cell.strip().lower() for cell in next(rows, [])]
         for cells in rows:
             yield dict(zip(headings, map(str.strip, cells), strict=False))

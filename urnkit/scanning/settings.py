@@ -1,4 +1,7 @@
-"""A project's settings, from `[tool.urnkit]` in pyproject.toml and from the command line."""
+"""Read a project's settings from `[tool.urnkit]` in pyproject.toml, and add the command's options.
+
+A mistake in them raises BadSettings, so that a misspelt setting is never ignored in silence.
+"""
 
 import os
 import re
@@ -6,7 +9,7 @@ import tomllib
 from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
-# Of every finding that a check or the linter can give.
+# The code of every finding that a check or the linter can give. `ignore` takes only these.
 CODES = (
     *("name-deprecated", "name-unchecked", "name-unrecorded", "name-withdrawn"),
     *("namespace-deprecated", "namespace-obsolete"),
@@ -15,7 +18,8 @@ CODES = (
     *("urn-doubled-prefix", "urn-invisible", "urn-legacy-syntax", "urn-lookalike"),
     *("urn-syntax", "urn-too-long"),
 )
-# It may be malformed, since that is one reason to allow it.
+# What `allow` takes: "acme" or "urn:acme:1", but no prefix such as "urn:acme:". The NID or name may
+# be malformed, since that is one reason to allow it.
 _NID_OR_NAME = re.compile(r"[^\s:,]+|(?i:urn):\S*[^\s:*]")
 
 
@@ -23,8 +27,11 @@ class BadSettings(ValueError):
     """The settings, or a file that they name, cannot be used."""
 
 
-class Settings(NamedTuple):
-    """Each is also an option. The paths and the patterns of `exclude` start at `folder`."""
+class ProjectSettings(NamedTuple):
+    """A project's settings, each of which is also an option of the commands.
+
+    `folder` holds the pyproject.toml. Paths, and the patterns of `exclude`, are relative to it.
+    """
 
     folder: str
     allow: list[str]  # NIDs, or whole names
@@ -34,8 +41,8 @@ class Settings(NamedTuple):
     under: list[str]
     registry: list[str]  # one at most
 
-    def with_options(self, options: dict[str, Any]) -> "Settings":
-        """Return the settings with a command's options added, or raise BadSettings for a slip."""
+    def with_options(self, options: dict[str, Any]) -> "ProjectSettings":
+        """Return the settings with a command's options added. Raise BadSettings for a mistake."""
         added = {
             key: getattr(self, key) + options.get(key, [])
             for key in ("allow", "ignore", "names", "under")
@@ -46,7 +53,7 @@ class Settings(NamedTuple):
         for code in settings.ignore:
             if code not in CODES:
                 raise BadSettings(
-                    f"There is no finding “{code}” to ignore. {_choices(code, CODES)}"
+                    f"There is no finding “{code}” to ignore. {_suggestion(code, CODES)}"
                 )
         for allowed in settings.allow:
             if not _NID_OR_NAME.fullmatch(allowed):
@@ -57,22 +64,26 @@ class Settings(NamedTuple):
         return settings
 
 
-def read_settings(common: str) -> Settings:
-    """Return the nearest settings above the working folder, or else above what the paths share."""
-    for folder in (*_upwards(os.getcwd()), *_upwards(common)):
-        if (table := _table(path := os.path.join(folder, "pyproject.toml"))) is not None:
-            return _checked(table, folder, path)
-    return _checked({}, os.getcwd(), "")
+def read_settings(fallback_folder: str) -> ProjectSettings:
+    """Return the nearest settings at or above the working folder, or else `fallback_folder`."""
+    for folder in (*_upwards(os.getcwd()), *_upwards(fallback_folder)):
+        path = os.path.join(folder, "pyproject.toml")
+        table = _read_table(path)
+        if table is not None:
+            return _settings_from(table, folder, path)
+    return _settings_from({}, os.getcwd(), "")
 
 
 def _upwards(folder: str) -> Iterator[str]:
+    """Yield a folder and its parents, up to the top of the repository."""
     yield folder
     parent = os.path.dirname(folder)
     if parent != folder and not os.path.exists(os.path.join(folder, ".git")):
         yield from _upwards(parent)
 
 
-def _table(path: str) -> Any:
+def _read_table(path: str) -> Any:
+    """Return what a file has under [tool.urnkit], or None if the file or the table is missing."""
     try:
         with open(path, "rb") as file:
             content = file.read()
@@ -83,7 +94,8 @@ def _table(path: str) -> Any:
     try:
         document = tomllib.loads(content.decode("utf-8-sig"))
     except ValueError as error:
-        if b"urnkit" not in content.replace(b"\0", b""):  # Its fault is no business of ours.
+        # A broken file matters only if it mentions urnkit. Without its NULs, UTF-16 shows that too.
+        if b"urnkit" not in content.replace(b"\0", b""):
             return None
         raise BadSettings(f"{path} is not TOML: {error}.") from None
     for heading in _headings(document):
@@ -102,27 +114,29 @@ def _headings(document: dict[str, Any]) -> Iterator[str]:
             yield from (f"{outer}.{inner}" for inner in table)
 
 
-def _checked(table: Any, folder: str, path: str) -> Settings:
-    keys, where = Settings._fields[1:], f"[tool.urnkit] in {path}"
+def _settings_from(table: Any, folder: str, path: str) -> ProjectSettings:
+    """Return a TOML table as ProjectSettings, or raise BadSettings."""
+    keys = [key for key in ProjectSettings._fields if key != "folder"]
+    where = f"[tool.urnkit] in {path}"
     if not isinstance(table, dict):
         raise BadSettings(f"{where} must be a table.")
     values: dict[str, list[str]] = {key: [] for key in keys}
     for key, value in table.items():
         if key not in keys:
-            raise BadSettings(f"{where} has no setting “{key}”. {_choices(key, keys)}")
+            raise BadSettings(f"{where} has no setting “{key}”. {_suggestion(key, keys)}")
         texts = [value] if isinstance(value, str) else value
-        if not (isinstance(texts, list) and all(isinstance(each, str) for each in texts)):
+        if not (isinstance(texts, list) and all(isinstance(text, str) for text in texts)):
             raise BadSettings(f"“{key}” under {where} must be a string, or a list of strings.")
-        if any("\0" in each for each in texts):
+        if any("\0" in text for text in texts):
             raise BadSettings(f"“{key}” under {where} holds a NUL character.")
         if key == "registry" and len(texts) > 1:
             raise BadSettings(f"“registry” under {where} takes one file.")
         is_path = key in ("names", "registry")
-        values[key] = [os.path.join(folder, each) for each in texts] if is_path else texts
-    return Settings(folder, **values)
+        values[key] = [os.path.join(folder, text) for text in texts] if is_path else texts
+    return ProjectSettings(folder, **values)
 
 
-def _choices(wrong: str, known: Collection[str]) -> str:
+def _suggestion(wrong: str, known: Collection[str]) -> str:
     from difflib import get_close_matches  # At the top, it would slow the start of every check.
 
     nearest = get_close_matches(wrong.lower(), known, n=1)

@@ -1,43 +1,54 @@
-"""Walk folders as git would."""
+"""List the files that `urnkit lint` reads under a path, leaving out those that git ignores.
+
+Two lists of patterns are at work. `ignored` holds git's, and applies only to files that are found
+in a folder. `excluded` holds the project's settings, and applies even to a file that the user
+names.
+"""
 
 import os
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-from .ignoring import Ignored
+from .ignoring import IgnoreRules
 
-_REPOSITORIES = (".git", ".hg", ".svn")
+_VERSION_CONTROL_FOLDERS = (".git", ".hg", ".svn")
 
 
 def files_in(
-    path: str, excluded: list[Ignored], complain: Callable[[str, OSError], None]
+    path: str, excluded: list[IgnoreRules], complain: Callable[[str, OSError], None]
 ) -> Iterator[str]:
-    """Yield the files under a path, in order. One that is named is taken even if git ignores it."""
+    """Yield the files under a path, in order. Call `complain` for a folder that is unreadable."""
     if path == "-":  # standard input
         yield path
         return
-    absolute, is_folder = os.path.abspath(path), os.path.isdir(path)
-    ends = (at + 1 for at, each in enumerate(absolute + os.sep * is_folder) if each == os.sep)
-    if any(_is_ignored((absolute + os.sep)[:end], excluded) for end in ends):
-        return
-    if not is_folder:
-        if not _is_ignored(absolute, excluded):
+    absolute = os.path.abspath(path)
+    if not os.path.isdir(path):
+        if not _is_in_ignored_folder(absolute, excluded) and not _is_ignored(absolute, excluded):
             yield path
         return
-    outer = [*_above(absolute)]
-    if _is_ignored(os.path.join(absolute, ""), outer):
-        outer = []
+    if _is_in_ignored_folder(absolute + os.sep, excluded):
+        return
+    ignored = list(_ignored_above(absolute))
+    if _is_ignored(os.path.join(absolute, ""), ignored):
+        ignored = []  # The user named this folder, so it is read although git ignores it.
     shown = "" if os.path.normpath(path) == "." else path
-    yield from _walk(shown, absolute, outer, excluded, complain)
+    yield from _walk(shown, absolute, ignored, excluded, complain)
+
+
+def _is_in_ignored_folder(path: str, ignored: list[IgnoreRules]) -> bool:
+    """Return whether any folder on a path is ignored: "/", "/a/" or "/a/b/" for "/a/b/c"."""
+    folders = (path[: index + 1] for index, character in enumerate(path) if character == os.sep)
+    return any(_is_ignored(folder, ignored) for folder in folders)
 
 
 def _walk(
     shown: str,
     folder: str,
-    ignored: list[Ignored],
-    excluded: list[Ignored],
+    ignored: list[IgnoreRules],
+    excluded: list[IgnoreRules],
     complain: Callable[[str, OSError], None],
 ) -> Iterator[str]:
+    """Yield the files under the absolute path `folder`, which the output calls `shown`."""
     try:
         with os.scandir(folder) as listing:
             entries = sorted(listing, key=lambda entry: entry.name)
@@ -48,8 +59,12 @@ def _walk(
         ignored = [*ignored, *_ignored_in(folder)]
     for entry in entries:
         is_folder = entry.is_dir(follow_symlinks=False)
-        path = entry.path + os.sep * is_folder
-        if entry.name in _REPOSITORIES or _is_ignored(path, ignored) or _is_ignored(path, excluded):
+        path = entry.path + os.sep if is_folder else entry.path
+        if (
+            entry.name in _VERSION_CONTROL_FOLDERS
+            or _is_ignored(path, ignored)
+            or _is_ignored(path, excluded)
+        ):
             continue
         if is_folder:
             yield from _walk(
@@ -59,26 +74,29 @@ def _walk(
             yield os.path.join(shown, entry.name)
 
 
-def _above(folder: str) -> Iterator[Ignored]:
+def _ignored_above(folder: str) -> Iterator[IgnoreRules]:
     """Yield the patterns of the folders above, from the top of the repository, if there is one."""
     parents: list[str] = []
     while not os.path.exists(os.path.join(folder, ".git")):
-        if (parent := os.path.dirname(folder)) == folder:
+        parent = os.path.dirname(folder)
+        if parent == folder:
             return
-        parents.insert(0, folder := parent)
-    for each in parents:
-        yield from _ignored_in(each)
+        parents.append(parent)
+        folder = parent
+    for parent in reversed(parents):
+        yield from _ignored_in(parent)
 
 
-def _ignored_in(folder: str) -> Iterator[Ignored]:
+def _ignored_in(folder: str) -> Iterator[IgnoreRules]:
     for name in (".git/info/exclude", ".gitignore"):
         path = os.path.join(folder, name)
         with suppress(OSError), open(path, encoding="utf-8-sig", errors="replace") as file:
-            yield Ignored.as_git_reads(folder, file.read().splitlines())
+            yield IgnoreRules.as_git_reads(folder, file.read().splitlines())
 
 
-def _is_ignored(path: str, ignored: list[Ignored]) -> bool:
-    for each in reversed(ignored):  # The nearest file of patterns has the last word.
-        if (answer := each.says(path)) is not None:
+def _is_ignored(path: str, ignored: list[IgnoreRules]) -> bool:
+    for rules in reversed(ignored):  # The nearest file of patterns has the last word.
+        answer = rules.ignores(path)
+        if answer is not None:
             return answer
     return False

@@ -1,4 +1,4 @@
-"""Read the text of a file, in memory that does not grow with it."""
+"""Decode a file for the linter piece by piece, so that a huge file takes little memory."""
 
 import codecs
 import io
@@ -12,6 +12,8 @@ SNIFFED_BYTES = 8_000  # as git does, to tell a binary file
 
 
 class NotText(ValueError):
+    """The file is binary. The text of the exception completes "FILE cannot be read: "."""
+
     def __str__(self) -> str:
         return "it is a document or other binary file, or holds a NUL. Save it as plain text"
 
@@ -19,7 +21,8 @@ class NotText(ValueError):
 def text_of(file: BinaryIO) -> Iterator[str]:
     """Yield a file's text in pieces, with \\n for each end of a line, or raise NotText.
 
-    What is not UTF-8, UTF-16 or UTF-32 still gives its ASCII, which is all that a URN holds.
+    Any encoding but UTF-16 and UTF-32 is read as UTF-8. That keeps the ASCII characters, and a URN
+    holds no others.
     """
     data = file.read(PIECE_BYTES)
     encoding = "utf-8-sig"
@@ -29,7 +32,8 @@ def text_of(file: BinaryIO) -> Iterator[str]:
         encoding = encoding_of(io.BytesIO(data[:SNIFFED_BYTES]))
         if not (is_wide(encoding) and _is_text_in(encoding, data[:SNIFFED_BYTES])):
             raise NotText
-    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)("replace"), True)
+    byte_decoder = codecs.getincrementaldecoder(encoding)(errors="replace")
+    decoder = io.IncrementalNewlineDecoder(byte_decoder, translate=True)
     while data:
         following = file.read(PIECE_BYTES)
         yield decoder.decode(data, final=not following)

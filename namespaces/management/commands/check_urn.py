@@ -20,13 +20,13 @@ class Command(ReadingCommand):
         if self.has_site and not self.is_current:
             self.stderr.write("Recorded names are not looked up until the database is upgraded.")
 
-        def judge(text: str) -> check.Result:
+        def judge(text: str) -> check.JudgedURN:
             verdict = self.registry.check(text)
             if index is None:
-                return check.Result(verdict, verdict.findings, verdict.valid)
+                return check.JudgedURN(verdict, verdict.findings, verdict.valid)
             (known,) = with_records([verdict], index)
             record = {"name": known.name, "branch": known.branch}
-            return check.Result(verdict, known.findings, verdict.valid, record)
+            return check.JudgedURN(verdict, known.findings, verdict.valid, record)
 
         status = check.run(Namespace(**options), judge, self.stdout.write)
         if status:
