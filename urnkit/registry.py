@@ -21,7 +21,7 @@ from .grammar import (
 )
 from .grammar.matching.matcher import Matcher
 from .mentions.finder import Finder, Found
-from .nids import LISTED, iana_facts
+from .nids import IANA_INDEX_DATE, iana_facts
 from .urn import Finding, NidSet, is_nid
 
 if TYPE_CHECKING:
@@ -142,4 +142,4 @@ class _IanaEntries(Mapping[str, RegisteredNamespace]):
         return len(iana_facts())
 
 
-IANA = Registry(_IanaEntries(), LISTED)
+IANA = Registry(_IanaEntries(), IANA_INDEX_DATE)

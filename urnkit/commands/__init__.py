@@ -14,7 +14,7 @@ from importlib import import_module
 
 from urnkit import __version__
 from urnkit.bundle import BadBundle
-from urnkit.nids import LISTED
+from urnkit.nids import IANA_INDEX_DATE
 from urnkit.registry import IANA, Registry
 from urnkit.scanning.settings import BadSettings, ProjectSettings
 from urnkit.urn.display import printable
@@ -62,7 +62,7 @@ def _make_parser() -> ArgumentParser:
     parser.add_argument(
         "--version",
         action="version",
-        version=f"urnkit {__version__}, with IANA's list of {LISTED}",
+        version=f"urnkit {__version__}, with IANA's list of {IANA_INDEX_DATE}",
     )
     commands = parser.add_subparsers(dest="command", required=True)
     for name, description in COMMANDS.items():

@@ -12,7 +12,7 @@ from typing import Any
 
 from urnkit.files.package_data import text_beside
 
-LISTED = date(2026, 10, 12)  # the day of IANA's index from which nids.toml was made
+IANA_INDEX_DATE = date(2026, 10, 12)  # the day of IANA's index from which nids.toml was made
 
 
 def iana_facts() -> dict[str, dict[str, Any]]:
