@@ -335,7 +335,7 @@ def _with_only(known: list[str], offer: Offer, moves: Moves, *, warns: bool) -> 
     """Return an offer with only those of its addresses that are known. With none, all stay."""
     fields = dict(offer.keyed.row.fields)
     offered = fields.pop("urls", [])
-    urls = [url for url in offered if url in known or moves.target_of(url) in known]
+    urls = [url for url in offered if url in known or moves.target_of(url, known) in known]
     if urls:
         fields["urls"] = urls
     advice = [Advice("url-redacted", LEFT_OUT)] if warns and urls != offered else []

@@ -67,6 +67,15 @@ def test_a_move_outlives_changes_to_the_record_until_it_is_undone(gives, move, o
     assert names() == as_given
 
 
+def test_after_a_move_drops_a_folder_only_the_addresses_that_it_moved_follow(gives, move):
+    gives("1/a 1/private")
+    move(f"{REPO}1/", REPO)
+    take_down(f"{REPO}private", OPERATOR, "Private.")
+    gives("1/a 1/private 1/c", "1/b")
+    assert names() == {"0": [f"{REPO}a"], "1": [f"{REPO}1/b"]}
+    assert said(Depositor.objects.get().runs.last(), "warning").keys() == {"0", "1"}
+
+
 def test_what_was_removed_stays_out_through_each_move(gives, move):
     gives(paths := "a removed-1 removed-2")
     for number, old, new in ((1, REPO, MOVED), (2, MOVED, THIRD)):

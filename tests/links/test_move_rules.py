@@ -160,6 +160,21 @@ def test_a_rule_leaves_the_place_to_which_a_later_move_has_led(north, move):
     assert gives(north, f"{A}4", urn=f"{PREFIX}4") == [f"{B}4"]
 
 
+def test_after_a_move_drops_a_folder_a_new_address_there_is_recorded_as_given(north, move):
+    gives(north, f"{A}1/a")
+    move(f"{A}1/", A)
+    rows = [
+        {"urn": URN, "urls": [f"{A}1/a", f"{A}1/b"]},
+        {"urn": f"{PREFIX}2", "urls": [f"{A}1/a"]},
+    ]
+    writes = write_names(rows, north, update=True)
+    assert (urls_of(), urls_of(f"{PREFIX}2")) == ([f"{A}a", f"{A}1/b"], [f"{A}1/a"])
+    codes = [[each.code for each in write.advice] for write in writes]
+    assert codes == [["url-moved", "url-old"], ["url-old"]]
+    again = write_names(rows, north, update=True)
+    assert [write.outcome for write in again] == ["unchanged", "unchanged"]
+
+
 def test_what_a_rule_recorded_can_be_moved_back_and_forth(north, move):
     move(A, B)
     gives(north, f"{A}2")
@@ -228,12 +243,16 @@ def test_a_depositor_cannot_write_behind_a_move_that_is_running(north, branch, o
     assert MoveRule.objects.count() == 1
 
 
-def test_a_running_move_does_not_move_again_what_its_rule_has(north, branch, owner, monkeypatch):
-    gives(north, f"{A}1/a")
+def test_a_running_move_does_not_move_again_what_its_rule_has(
+    north, branch, move, owner, monkeypatch
+):
+    Depositor.objects.update(starts=[])
+    gives(north, f"{B}a")
+    move(B, f"{A}1/")
     monkeypatch.setattr(moving, "NAMES_AT_ONCE", 1)
     monkeypatch.setattr(running.Progress, "__call__", interrupted)
     moving.start_move(branch, Actor(owner), f"{A}1/", A, "Shorter.", dry_run=False)
-    gives(north, f"{A}1/1/b", urn=f"{PREFIX}2")
+    gives(north, f"{B}1/b", urn=f"{PREFIX}2")
     assert process.run_next()
     assert (urls_of(), urls_of(f"{PREFIX}2")) == ([f"{A}a"], [f"{A}1/b"])
 

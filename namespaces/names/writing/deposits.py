@@ -68,6 +68,7 @@ class Addresses:
         self.deposits: dict[str, Record] = {each["url"]: each for each in old["deposits"]}
         self.own = [url for url in self.urls if self.giver(url) == self.me]
         self.removed = [url for url in self.deposits if url not in self.urls]
+        self.known = self.urls + self.removed
 
     def after(self, said: Record, priorities: Mapping[str, int], advice: list[Advice]) -> Record:
         """Return the `urls` and `deposits` that a row's `urls` and `remove_urls` leave."""
@@ -111,7 +112,7 @@ class Addresses:
         """Return the address that the writer means. Only a depositor's follows the moves."""
         if not self.depositor or url in self.own:
             return url
-        target = self.moves.target_of(url, self.deposits)
+        target = self.moves.target_of(url, self.known)
         # Someone else's old address is only being repeated, unless it stands for one of its own.
         return url if url in self.urls and target not in self.own else target
 
@@ -133,7 +134,9 @@ class Addresses:
                 if target != url:
                     advice.append(Advice("url-moved", f"{url} has moved, and is taken as {target}"))
                 if target not in targets:
-                    self._moved_by[target] = self.moves.follow(url, self.deposits)[1]
+                    self._moved_by[target] = self.moves.follow(url, self.known)[1]
+        as_given = [url for url in said.get("urls", ()) if url in meant["urls"]]
+        advice += self.moves.warnings(url for url in as_given if url not in self.known)
         return meant
 
     def _own_among(

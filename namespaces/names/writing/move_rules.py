@@ -4,7 +4,8 @@ The rules apply in the order of their moves, each at most once. So an address fo
 moves to its end, a move back cancels the first, and nothing can go round for ever.
 
 A later move may lead into a rule's old beginning, as /v1/ → /v2/ does after / → /v1/. An address
-there is a new one, which the rule leaves alone.
+there is a new one, which the rule leaves alone. So is one that begins both the old way and the new,
+as /1/b does after /1/ → /. Such an address is old only if it leads to one that its name has.
 """
 
 import copy
@@ -33,16 +34,21 @@ class Moves:
     def follow(self, url: str, known: Container[str] = ()) -> tuple[str, list[int]]:
         """Return where an address is now, and the primary keys of the rules that took it there.
 
-        `known` has what the writer gave the name before. An address that leads there is old, even
-        if it looks like a new one.
+        `known` has the name's addresses. An address that leads to one of them is old, even if it
+        looks like a new one.
         """
         path = self._path(url, lambda position: not self.rules[position].retired)
         if path and path[-1][1] not in known:
-            path = self._path(url, lambda position: self._takes_first(position, url))
+            path = self._path(url, lambda position: self._is_surely_old(position, url))
         return (path[-1][1] if path else url), [rule.pk for rule, _ in path]
 
     def target_of(self, url: str, known: Container[str] = ()) -> str:
         return self.follow(url, known)[0]
+
+    def possible_target_of(self, url: str) -> str:
+        """Return where an address goes if it is taken for an old one wherever that is in doubt."""
+        path = self._path(url, lambda position: self._may_be_old(position, url))
+        return path[-1][1] if path else url
 
     def _path(self, url: str, may_begin: Callable[[int], bool]) -> list[tuple[MoveRule, str]]:
         """Return each rule that moves an address on, and where to.
@@ -62,7 +68,12 @@ class Moves:
                 waiting = [later for later in self._olds.candidates(url) if later > position]
         return path
 
-    def _takes_first(self, position: int, url: str) -> bool:
+    def _is_surely_old(self, position: int, url: str) -> bool:
+        """Return whether an address may be old for a rule, and does not also begin the new way."""
+        _, move = self._steps[position]
+        return self._may_be_old(position, url) and not move.has_arrived(url)
+
+    def _may_be_old(self, position: int, url: str) -> bool:
         """Return whether a rule is in force, and no later move has made the address a new one."""
         rule, move = self._steps[position]
         later = (self._steps[each][1] for each in self._news.candidates(url) if each > position)
@@ -119,9 +130,9 @@ class Moves:
         return self._widened[depositor.pk]
 
     def warnings(self, urls: Iterable[str]) -> Iterator[Advice]:
-        """Yield a warning for each old address among a maintainer's, which is kept as it is."""
+        """Yield a warning for each address that is recorded as given, although it may be old."""
         for url in urls:
-            target = self.target_of(url)
+            target = self.possible_target_of(url)
             if target != url:
                 message = f"{url} is recorded as you gave it, though a move leads to {target}"
                 yield Advice("url-old", message)
