@@ -9,8 +9,8 @@ from django.utils.text import Truncator
 
 from namespaces.lists.files.tidying import tidy_urn
 from namespaces.models import Depositor
-from namespaces.names.writing.batches import Batch
-from namespaces.names.writing.problems import Advice, BadRow
+from namespaces.names.writing.batches import WritePlanner
+from namespaces.names.writing.problems import BadRow, RowWarning
 from namespaces.names.writing.rows import KeyedRow, Row, read_name
 from namespaces.names.writing.values import read_text
 from urnkit.urn import limits
@@ -29,7 +29,7 @@ class Offer(NamedTuple):
     said: int  # a digest, whose upper half is of its addresses and whose lower of its title
     identifier: str
     outline: str
-    advice: list[Advice]
+    advice: list[RowWarning]
 
     def repeats(self, said: int) -> set[str]:
         """Return the fields of which an earlier offer said the same."""
@@ -55,7 +55,7 @@ def digest_of_addresses(urls: object) -> int:
 
 
 class Chooser:
-    def __init__(self, depositor: Depositor, batch: Batch) -> None:
+    def __init__(self, depositor: Depositor, batch: WritePlanner) -> None:
         self.depositor, self.batch, self.branch = depositor, batch, depositor.branch
         self.nid = self.branch.namespace.nid
 
@@ -63,7 +63,7 @@ class Chooser:
         if not record.claims:
             yield Rejected(record.fault or "The record holds no URN.")
         for claim in record.claims:
-            advice = list[Advice]()
+            advice = list[RowWarning]()
             is_exact = claim.urn == record.identifier or record.identifier in claim.urls[:1]
             if claim.urn is None:
                 found = self._own_among(claim.urls, is_exact, advice)
@@ -77,7 +77,9 @@ class Chooser:
             except BadRow as fault:
                 yield Rejected(f"{found.row.urn}: {fault.message}")
 
-    def _offer(self, keyed: KeyedRow, claim: Claim, record: Record, advice: list[Advice]) -> Offer:
+    def _offer(
+        self, keyed: KeyedRow, claim: Claim, record: Record, advice: list[RowWarning]
+    ) -> Offer:
         urn, moves = keyed.row.urn, self.batch.moves_at(keyed, self.depositor)
         # A record that is named by the URN itself comes from a registry, whose order counts.
         if record.identifier == urn:
@@ -110,7 +112,7 @@ class Chooser:
         return keyed
 
     def _own_among(
-        self, identifiers: list[str], is_exact: bool, advice: list[Advice]
+        self, identifiers: list[str], is_exact: bool, advice: list[RowWarning]
     ) -> KeyedRow | Rejected:
         """Return the branch's first URN among mixed identifiers, or the likeliest slip for one."""
         wrapped = [each for each in identifiers if wraps_a_urn(each)]
@@ -122,7 +124,7 @@ class Chooser:
                 others = {each.row.urn for each in own if each.key != own[0].key}
                 for other in sorted(others)[:MOST_WARNINGS]:
                     said = f"Only its first URN is taken, since {other} may be another work’s."
-                    advice.append(Advice("urn-ignored", said))
+                    advice.append(RowWarning("urn-ignored", said))
                 return own[0]
         tried.sort(key=lambda each: self.nid not in each[0].lower())
         return tried[0][1] if tried else Rejected("The record holds no URN.")

@@ -16,9 +16,9 @@ from namespaces.names.history import optional_reason
 from namespaces.names.prefixes import BadPrefix
 from namespaces.names.reading.listing import windows_of
 from namespaces.names.reading.lookup import KnownName, key_prefix
-from namespaces.names.writing.batches import Batch
+from namespaces.names.writing.batches import WritePlanner
 from namespaces.names.writing.deposits import Addresses
-from namespaces.names.writing.outcomes import Manner
+from namespaces.names.writing.outcomes import WriteOptions
 from namespaces.names.writing.owners import handed_to, taken_back
 from namespaces.names.writing.problems import BadRow
 from namespaces.names.writing.rows import KeyedRow, Row
@@ -167,7 +167,7 @@ class _Handover:
             progress(len(rows))
 
     def _pass(self, rows: list[Any], batch: NameBatch | None) -> None:
-        now = Batch(self.by, Manner(update=True))
+        now = WritePlanner(self.by, WriteOptions(update=True))
         names = self._chosen_among(rows, now)
         records = read_records([each.pk for each in names])
         # Only a preview, which holds no lock, can find that a reserved name has been deleted.
@@ -185,7 +185,7 @@ class _Handover:
                 # The records of these names were refused, and only a full harvest tries them again.
                 Depositor.objects.filter(pk=self.number).update(read_in_full=None)
 
-    def _chosen_among(self, rows: list[Any], now: Batch) -> list[KnownName]:
+    def _chosen_among(self, rows: list[Any], now: WritePlanner) -> list[KnownName]:
         """Return the names that are to pass, and count those that match but are left alone."""
         branches = now.snapshot(self.nid).branches
         branches.expect([key for _, _, key, *_ in rows])
@@ -209,7 +209,7 @@ class _Handover:
         wanted = self.choice.address
         return not wanted or any(begins_with(as_uri(url), wanted) for url in urls)
 
-    def _row(self, number: int, name: KnownName, old: Record, now: Batch) -> KeyedRow:
+    def _row(self, number: int, name: KnownName, old: Record, now: WritePlanner) -> KeyedRow:
         keyed = KeyedRow(Row(number, self.nid, name.urn, {}), name.key, "")
         if self.choice.takes_back:
             values = taken_back(old)

@@ -16,10 +16,16 @@ from django.utils import timezone
 from namespaces.models import Depositor, HarvestRun, HistoryAction, HistoryEntry, Name, NameBatch
 from namespaces.models.event import REDACTED
 from namespaces.names.reading.lookup import KnownName, recorded
-from namespaces.names.writing.batches import Batch
-from namespaces.names.writing.move_rules import Moves
-from namespaces.names.writing.outcomes import CREATED, UNCHANGED, UPDATED, Manner, PlannedWrite
-from namespaces.names.writing.problems import Advice
+from namespaces.names.writing.batches import WritePlanner
+from namespaces.names.writing.move_rules import MoveRules
+from namespaces.names.writing.outcomes import (
+    CREATED,
+    UNCHANGED,
+    UPDATED,
+    PlannedWrite,
+    WriteOptions,
+)
+from namespaces.names.writing.problems import RowWarning
 from namespaces.names.writing.rows import KeyedRow, Row
 from namespaces.names.writing.steps import in_steps
 from namespaces.refusals import Stale
@@ -39,7 +45,7 @@ from .report import Kind, Report, changes_in
 from .source import Position, Source
 from .sudden_changes import FEW, Changes, strike_off
 
-MANNER = Manner(update=True)
+MANNER = WriteOptions(update=True)
 CHECK_SECONDS = 1  # How often a run saves its work, and looks whether it has been stopped.
 ONE_RECORD = "Have the repository give the URN in one record only."
 _NUMBERS = f"SELECT key, id FROM {Name._meta.db_table} WHERE key {{among}}"
@@ -58,7 +64,7 @@ class Harvest:
         self.run, self.source, self.progress = run, source, progress
         self.depositor, self.report = run.depositor, Report(run)
         self.by = Actor(None, source=self.depositor)
-        self.chooser = Chooser(self.depositor, Batch(self.by, MANNER))
+        self.chooser = Chooser(self.depositor, WritePlanner(self.by, MANNER))
         self.batch, self.changes = run.batch or NameBatch(), Changes()
         self.unwritten = 0  # offers that are kept for later
         self.saved = self.checked = time.monotonic()
@@ -201,9 +207,9 @@ class Harvest:
 
     def _plan(
         self, offers: list[Offer], *, is_counted: bool = False, is_locked: bool = False
-    ) -> tuple[Batch, list[PlannedWrite], list[Taken]]:
+    ) -> tuple[WritePlanner, list[PlannedWrite], list[Taken]]:
         """Return the writes, and the offers that are to be remembered with them."""
-        batch = Batch(self.by, MANNER)
+        batch = WritePlanner(self.by, MANNER)
         keyed = batch.rekeyed([each.keyed for each in offers], self.chooser.batch)
         names = _recorded(keyed)
         before = self.remembered.earlier([each.pk for each in names.values()])
@@ -312,7 +318,7 @@ def _recorded(rows: Sequence[KeyedRow]) -> dict[str, KnownName]:
 
 
 def _without_redacted(
-    offers: list[Taken], batch: Batch, depositor: Depositor, *, may_write: bool
+    offers: list[Taken], batch: WritePlanner, depositor: Depositor, *, may_write: bool
 ) -> list[Taken]:
     """Return the offers, less what could bring back something that was redacted from a name."""
     redacted = redacted_among([known.pk for _, known, _ in offers if known])
@@ -331,14 +337,14 @@ def _without_redacted(
     return safe
 
 
-def _with_only(known: list[str], offer: Offer, moves: Moves, *, warns: bool) -> Offer:
+def _with_only(known: list[str], offer: Offer, moves: MoveRules, *, warns: bool) -> Offer:
     """Return an offer with only those of its addresses that are known. With none, all stay."""
     fields = dict(offer.keyed.row.fields)
     offered = fields.pop("urls", [])
     urls = [url for url in offered if url in known or moves.target_of(url, known) in known]
     if urls:
         fields["urls"] = urls
-    advice = [Advice("url-redacted", LEFT_OUT)] if warns and urls != offered else []
+    advice = [RowWarning("url-redacted", LEFT_OUT)] if warns and urls != offered else []
     keyed = offer.keyed._replace(row=offer.keyed.row._replace(fields=fields))
     return offer._replace(keyed=keyed, advice=advice)
 

@@ -13,8 +13,8 @@ from namespaces.lists.files.tidying import addresses_in
 from namespaces.models import Depositor
 from namespaces.names.addresses import host_of, resolved_here, site_of
 from namespaces.names.writing.deposits import ARCHIVE_URLS, is_allowed, outside_starts
-from namespaces.names.writing.move_rules import Moves
-from namespaces.names.writing.problems import Advice, BadRow
+from namespaces.names.writing.move_rules import MoveRules
+from namespaces.names.writing.problems import BadRow, RowWarning
 from namespaces.names.writing.values import read_addresses
 from registry.http.public_addresses import may_connect
 from urnkit.registration.template.text import quote_excerpt
@@ -53,14 +53,19 @@ class Locations:
     """The addresses that a claim gives for one name. What is left out is told in `advice`."""
 
     def __init__(
-        self, claim: Claim, urn: str, depositor: Depositor, moves: Moves, advice: list[Advice]
+        self,
+        claim: Claim,
+        urn: str,
+        depositor: Depositor,
+        moves: MoveRules,
+        advice: list[RowWarning],
     ) -> None:
         self.claim, self.urn, self.moves, self.advice = claim, urn, moves, advice
         self.depositor = moves.widened(depositor)
         self.is_mixed = claim.urn is None  # Dublin Core holds other sites' addresses too.
         self.most = ARCHIVE_URLS if depositor.is_archive else MOST_URLS
         self._faults: list[BadRow] = []
-        self._notes: list[Advice] = []
+        self._notes: list[RowWarning] = []
         self._private: set[str] = set()  # those that are taken all the same
 
     def chosen(self) -> list[str]:
@@ -106,10 +111,14 @@ class Locations:
 
     def _warn(self, found: int) -> None:
         if found > self.most:
-            self.advice.append(Advice("too-many-urls", f"Only {self.most} addresses are taken."))
+            self.advice.append(
+                RowWarning("too-many-urls", f"Only {self.most} addresses are taken.")
+            )
         for fault in self._faults:
             if not self.is_mixed or fault.code in ("url-invalid", "url-private"):
-                self._notes.append(Advice(fault.code, f"An address is left out. {fault.message}"))
+                self._notes.append(
+                    RowWarning(fault.code, f"An address is left out. {fault.message}")
+                )
         self.advice += self._notes[:MOST_WARNINGS]
 
     def _location(self, text: str) -> str:

@@ -11,7 +11,7 @@ from itertools import permutations
 from namespaces.models import Depositor, HistoryAction, HistoryEntry, Name
 from namespaces.models.event import REDACTED
 from namespaces.names.writing.deposits import depositor_among
-from namespaces.names.writing.move_rules import Moves
+from namespaces.names.writing.move_rules import MoveRules
 from namespaces.names.writing.storage import Record, read_records
 from registry.database.raw_sql import select_among
 
@@ -42,7 +42,7 @@ def redacted_among(names: Collection[int]) -> dict[int, Record]:
 
 
 def has_lost_an_address(
-    record: Record, depositor: Depositor, moves: Moves, said: int | None
+    record: Record, depositor: Depositor, moves: MoveRules, said: int | None
 ) -> bool:
     """Return whether a redaction took one of this source's addresses from a redacted name.
 
@@ -63,7 +63,7 @@ def keep_mark(name: int, record: Record, depositor: Depositor) -> None:
         Name.objects.filter(pk=name).update(deposits=[*record["deposits"], _mark(depositor.pk)])
 
 
-def _possible_lists(record: Record, depositor: Depositor, moves: Moves) -> Iterator[list[str]]:
+def _possible_lists(record: Record, depositor: Depositor, moves: MoveRules) -> Iterator[list[str]]:
     """Yield each list that the source could have given from its known addresses."""
     known = [each["url"] for each in record["deposits"] if each.get("by") == depositor.pk]
     spellings = [known]

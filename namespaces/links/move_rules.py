@@ -9,8 +9,8 @@ from namespaces.locks import names_lock
 from namespaces.models import Branch, Depositor, MoveRule, NameBatch
 from namespaces.models.key_field import starting_with
 from namespaces.names.snapshot import NamespaceSnapshot
-from namespaces.names.writing.address_moves import Move
-from namespaces.names.writing.move_rules import Moves
+from namespaces.names.writing.address_moves import AddressMove
+from namespaces.names.writing.move_rules import MoveRules
 from namespaces.refusals import Refused, Stale
 from namespaces.rights import Actor, branches_of, depositors_of
 from urnkit.urn import limits
@@ -34,7 +34,7 @@ def rules_for(branch: Branch, by: Actor) -> QuerySet[MoveRule]:
     return rules.filter(Q(depositor=None) | Q(depositor__in=own), retired=None)
 
 
-def add_rules(branch: Branch, by: Actor, move: Move, batch: NameBatch) -> None:
+def add_rules(branch: Branch, by: Actor, move: AddressMove, batch: NameBatch) -> None:
     """Leave a rule wherever the actor writes under a branch. The caller holds the lock."""
     rules = [
         MoveRule(
@@ -85,11 +85,11 @@ def starts_to_keep(rule: MoveRule, by: Actor) -> dict[Depositor, list[str]]:
     kept = {}
     for depositor in Depositor.objects.filter(branch__in=branches).exclude(starts=[]):
         rules = list(depositor.branch.move_rules.filter(undone_by=None, prefix=""))
-        before = Moves(rules).starts_after(depositor.starts)
+        before = MoveRules(rules).starts_after(depositor.starts)
         for each in rules:
             if each.pk in going:
                 each.retired = timezone.now()
-        after = Moves(rules).starts_after(depositor.starts)
+        after = MoveRules(rules).starts_after(depositor.starts)
         if before != after:
             kept[depositor] = [start for start in before if start not in after]
     return kept

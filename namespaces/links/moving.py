@@ -14,10 +14,10 @@ from namespaces.names.addresses import as_uri, host_of, site_of
 from namespaces.names.history import optional_reason, require_reason
 from namespaces.names.reading.listing import windows_of
 from namespaces.names.reading.lookup import KnownName
-from namespaces.names.writing.address_moves import Move, is_bare_path
-from namespaces.names.writing.batches import Batch
-from namespaces.names.writing.outcomes import UPDATED, Manner, PlannedWrite
-from namespaces.names.writing.problems import BadRow, Problem
+from namespaces.names.writing.address_moves import AddressMove, is_bare_path
+from namespaces.names.writing.batches import WritePlanner
+from namespaces.names.writing.outcomes import UPDATED, PlannedWrite, WriteOptions
+from namespaces.names.writing.problems import BadRow, RowError
 from namespaces.names.writing.rows import KeyedRow, Row
 from namespaces.names.writing.steps import Steps, in_steps
 from namespaces.names.writing.storage import Record
@@ -39,7 +39,7 @@ MOST_WAITING = 50  # jobs of one account
 _COLUMNS = "pk", "urn", "key", "lookup_key", "state", "urls"
 
 
-def read_move(old: str, new: str) -> Move:
+def read_move(old: str, new: str) -> AddressMove:
     """Return the move in its normal form, or refuse it."""
     both = []
     for field, text in (("old", old), ("new", new)):
@@ -50,7 +50,7 @@ def read_move(old: str, new: str) -> Move:
     old, new = _with_even_slashes(*both)
     if old == new:
         raise Refused("The new beginning is the same as the old one.", field="new")
-    return Move(old, new)
+    return AddressMove(old, new)
 
 
 def _with_even_slashes(old: str, new: str) -> tuple[str, str]:
@@ -117,11 +117,11 @@ def move_task(
 
     if written:
         with in_steps(written, by, progress, require=require_right) as step:
-            report = _Mover(within, by, Move(old, new), step).run(progress)
+            report = _Mover(within, by, AddressMove(old, new), step).run(progress)
     else:
         by.require_still_valid()
         require_right()
-        report = _Mover(within, by, Move(old, new), None).run(progress)
+        report = _Mover(within, by, AddressMove(old, new), None).run(progress)
     assert progress.job is not None
     page = f"{back}?job={progress.job.pk}"
     return {"page": page, "report": report | {"old": old, "new": new, "reason": reason}}
@@ -130,7 +130,7 @@ def move_task(
 class _Mover:
     """One move, or with no `steps` its preview. It can begin again, and moves nothing twice."""
 
-    def __init__(self, branch: Branch, by: Actor, move: Move, steps: Steps | None) -> None:
+    def __init__(self, branch: Branch, by: Actor, move: AddressMove, steps: Steps | None) -> None:
         self.branch, self.by, self.move, self.steps = branch, by, move, steps
         self.batch = steps.batch if steps else None
         self.counts, self.samples, self.faults = Counter[str](), list[Any](), list[str]()
@@ -205,7 +205,7 @@ class _Mover:
     def _found_in(self, window: Q, staying: Staying | None) -> list[KnownName]:
         """Return the names with an address that moves. Tell `staying` of the other addresses."""
         names = Name.objects.filter(window, self.staying.on_old_host).exclude(state="withdrawn")
-        found, now = [], Batch(self.by, Manner())
+        found, now = [], WritePlanner(self.by, WriteOptions())
         for *columns, urls in names.order_by("key").values_list(*_COLUMNS):
             name = KnownName(*columns)
             others = [url for url in urls if not self.move.takes(as_uri(url))]
@@ -221,8 +221,10 @@ class _Mover:
     def _step(self) -> AbstractContextManager[None]:
         return self.steps(self.nid) if self.steps else nullcontext()
 
-    def _plan(self, found: list[KnownName]) -> tuple[Batch, list[PlannedWrite], list[Problem]]:
-        now = Batch(self.by, Manner(update=True, move=self.move))
+    def _plan(
+        self, found: list[KnownName]
+    ) -> tuple[WritePlanner, list[PlannedWrite], list[RowError]]:
+        now = WritePlanner(self.by, WriteOptions(update=True, move=self.move))
         rows = [KeyedRow(Row(n, self.nid, e.urn, {}), e.key, "") for n, e in enumerate(found)]
         return now, *now.plan(rows, {each.urn: each for each in found})
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from namespaces.names.addresses import as_uri, host_of, site_of
 from namespaces.names.reading.listing import mentioning
-from namespaces.names.writing.address_moves import Move
+from namespaces.names.writing.address_moves import AddressMove
 
 MOST_SITES = 1_000  # that are counted apart
 MOST_SHOWN = 10
@@ -14,7 +14,7 @@ MOST_SHOWN = 10
 class Staying:
     """Another scheme or port, letter case and `www.` all count as the same host."""
 
-    def __init__(self, move: Move) -> None:
+    def __init__(self, move: AddressMove) -> None:
         self.move, self.host = move, _bare_host(move.old)
         # A filter that passes every name with an address there, and a few others.
         self.on_old_host = mentioning(self.host)

@@ -8,7 +8,7 @@ from namespaces.locks import names_lock
 from namespaces.models import Branch, Depositor, HistoryEntry, MoveRule, NameBatch
 from namespaces.models.key_field import starting_with
 from namespaces.names.addresses import site_of
-from namespaces.names.writing.address_moves import Move
+from namespaces.names.writing.address_moves import AddressMove
 from registry.database.paging import in_runs
 
 
@@ -24,7 +24,7 @@ def upgrade_moves() -> None:
 
 def _add_rules(source: Depositor, remembered: dict[str, Any]) -> None:
     batch = NameBatch.objects.get(pk=remembered["batch"])
-    move = Move(remembered["old"], remembered["new"])
+    move = AddressMove(remembered["old"], remembered["new"])
     branches: set[Branch] = {source.branch}
     if source.is_archive:  # It gives addresses in the branches below its own too.
         branches.update(batch.branches.filter(starting_with("prefix", source.branch.prefix)))
@@ -41,7 +41,7 @@ def _add_rules(source: Depositor, remembered: dict[str, Any]) -> None:
             MoveRule.objects.filter(pk=rule.pk).update(retired=None)
 
 
-def _has_split_a_segment(batch: NameBatch, move: Move) -> bool:
+def _has_split_a_segment(batch: NameBatch, move: AddressMove) -> bool:
     """Return whether a move took an address that it would leave today, as /item-7 under /item-."""
     if move.old.endswith("/") or move.old == site_of(move.old):
         return False

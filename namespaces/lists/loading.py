@@ -11,9 +11,9 @@ from namespaces.lists.files.state_words import StateWord
 from namespaces.models import Branch, Column, NameBatch
 from namespaces.names.addresses import address_fault, as_uri, is_plain_address
 from namespaces.names.branches.columns import declare_columns
-from namespaces.names.writing.batches import Batch
-from namespaces.names.writing.outcomes import UPDATED, Manner, PlannedWrite
-from namespaces.names.writing.problems import Advice, BadRow, Problem
+from namespaces.names.writing.batches import WritePlanner
+from namespaces.names.writing.outcomes import UPDATED, PlannedWrite, WriteOptions
+from namespaces.names.writing.problems import BadRow, RowError, RowWarning
 from namespaces.names.writing.rows import KeyedRow, Row, read_row
 from namespaces.names.writing.steps import Check, in_steps
 from namespaces.names.writing.values import iso_date
@@ -30,7 +30,7 @@ ROWS_A_REPORT = 100
 MOST_ASKED = 20  # columns with state words
 
 Counting = Callable[[int], object]
-Notes = dict[int, list[Advice]]  # by line
+Notes = dict[int, list[RowWarning]]  # by line
 
 
 class Load:
@@ -43,7 +43,7 @@ class Load:
 
     def __init__(self, file: NameFile, by: Actor, how_to_allow: str, most: int | None) -> None:
         self.file, self.by, choices = file, by, file.table.choices
-        self.manner = Manner(
+        self.write_options = WriteOptions(
             update=choices.may_update,
             only_update=choices.only_update,
             from_file=True,
@@ -58,16 +58,16 @@ class Load:
             "CREATE TABLE state_words (number, heading, line INTEGER PRIMARY KEY, text)"
         )
         self.report = Report(self._scratch, most)
-        self._checked = Batch(by, self.manner, self._pending)
+        self._checked = WritePlanner(by, self.write_options, self._pending)
         # The kinds that all values so far would fit, for each column that may be declared.
-        self._kinds = {heading: {"link", "date"} for heading in self.manner.declares}
+        self._kinds = {heading: {"link", "date"} for heading in self.write_options.declares}
 
     def close(self) -> None:
         self._scratch.close()
 
     def read(self, progress: Counting = int) -> int:
         """Check each row by itself, and return how many pass."""
-        count, problems, staged, has_successors = 0, list[Problem](), [], False
+        count, problems, staged, has_successors = 0, list[RowError](), [], False
         for number, (line, given, notes, state_word) in enumerate(self.file, 1):
             if state_word:
                 self._scratch.execute("INSERT INTO state_words VALUES (?, ?, ?, ?)", state_word)
@@ -150,13 +150,13 @@ class Load:
 
         Raises CutShort if it ends early, as it does once `require` refuses.
         """
-        manner = self.manner._replace(declares=())
+        write_options = self.write_options._replace(declares=())
         with in_steps(batch, self.by, job, require=require) as step:
             declare_columns(self.new_columns(), self.by, batch)
             self.report.outcomes.clear()
             for chunk, _ in self._chunks():
                 with step(*{each.row.nid for each in chunk}):
-                    now = Batch(self.by, manner, self._pending)
+                    now = WritePlanner(self.by, write_options, self._pending)
                     planned, problems = now.plan(now.rekeyed(chunk, self._checked))
                     now.store(planned, batch)
                 self.report.refuse(problems)
@@ -169,7 +169,7 @@ class Load:
             output.write(line.encode(errors="replace"))
             progress(1)
 
-    def _stage(self, staged: list[Any], problems: list[Problem]) -> None:
+    def _stage(self, staged: list[Any], problems: list[RowError]) -> None:
         self._scratch.executemany("INSERT INTO rows VALUES (?, ?, ?)", staged)
         self.report.refuse(problems)
         staged.clear()

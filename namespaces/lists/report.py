@@ -11,7 +11,7 @@ from django.utils.text import Truncator, get_text_list
 from namespaces.models.name_fields import BY_KEY
 from namespaces.names.writing.doubts import DOUBTS
 from namespaces.names.writing.outcomes import CREATED, UNCHANGED, UPDATED, PlannedWrite
-from namespaces.names.writing.problems import Advice, Problem
+from namespaces.names.writing.problems import RowError, RowWarning
 from namespaces.names.writing.storage import changes_between
 
 SHOWN_CHARACTERS = 200  # of a value
@@ -108,14 +108,14 @@ class Report:
     def changes(self) -> int:
         return self.outcomes[CREATED] + self.outcomes[UPDATED]
 
-    def refuse(self, problems: Iterable[Problem]) -> None:
+    def refuse(self, problems: Iterable[RowError]) -> None:
         insert = "INSERT OR IGNORE INTO problems VALUES (?, ?, ?)"
         self.problem_count += self._scratch.executemany(insert, (p[:3] for p in problems)).rowcount
 
     def count(self, writes: Iterable[PlannedWrite]) -> None:
         self.outcomes.update(each.outcome for each in writes if not each.is_repeat)
 
-    def describe(self, write: PlannedWrite, notes: Iterable[Advice], headings: Any) -> None:
+    def describe(self, write: PlannedWrite, notes: Iterable[RowWarning], headings: Any) -> None:
         """Note what a row would do. `headings` gives those of a branch's columns, by their keys."""
         line = write.keyed.row.number
         for code, message in (*write.advice, *notes):

@@ -10,7 +10,7 @@ from django.db.models.lookups import Contains
 from namespaces.links.move_rules import maintained_under
 from namespaces.models import MoveRule, Name, NameBatch
 from namespaces.names.reading.listing import windows_of
-from namespaces.names.writing.address_moves import Move
+from namespaces.names.writing.address_moves import AddressMove
 from namespaces.names.writing.deposits import with_copies_last, without_rules
 from namespaces.names.writing.storage import Record
 from namespaces.rights import Actor
@@ -56,13 +56,13 @@ def _join_with_later_rules(rule: MoveRule) -> None:
 
     Undoing A → B leaves the names that B/x → C took further. So A/x → C becomes a rule.
     """
-    move = Move.of(rule)
+    move = AddressMove.of(rule)
     for later in rule.branch.move_rules.filter(batch__gt=rule.batch_id, undone_by=None):
         if rule.depositor_id and later.depositor_id not in (None, rule.depositor_id):
             continue
-        takes_all = Move.of(later).takes(rule.new)
+        takes_all = AddressMove.of(later).takes(rule.new)
         if takes_all:
-            old, new = rule.old, Move.of(later).applied_to(rule.new)
+            old, new = rule.old, AddressMove.of(later).applied_to(rule.new)
         elif move.has_arrived(later.old):
             old, new = move.origin_of(later.old), later.new
         else:
@@ -88,7 +88,7 @@ class RecordedSince:
 
     def __init__(self, batch: NameBatch, by: Actor) -> None:
         rules = rules_of(batch).select_related("branch")
-        self.moves = {rule.pk: Move.of(rule) for rule in rules}
+        self.moves = {rule.pk: AddressMove.of(rule) for rule in rules}
         shared = commonprefix([rule.branch.prefix for rule in rules])  # noqa: RUF071
         self.prefix = max(shared, by.limit, key=len)
 

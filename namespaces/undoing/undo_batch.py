@@ -13,8 +13,8 @@ from namespaces.models.key_field import starting_with
 from namespaces.names.branches.depositors import set_active
 from namespaces.names.history import optional_reason
 from namespaces.names.reading.columns import headings_for
-from namespaces.names.writing.batches import Batch
-from namespaces.names.writing.outcomes import Manner
+from namespaces.names.writing.batches import WritePlanner
+from namespaces.names.writing.outcomes import WriteOptions
 from namespaces.names.writing.rows import KeyedRow, Row
 from namespaces.names.writing.steps import Check, count_of_names, in_steps
 from namespaces.names.writing.storage import Record, read_records
@@ -133,7 +133,7 @@ def _stop(batch: NameBatch, by: Actor, report: Report) -> None:
 
 def _undo_entries(entries: list[Any], by: Actor, undoing: NameBatch, report: Report) -> None:
     """Write the old values of these entries. The caller holds the lock."""
-    now = Batch(by, Manner(update=True, from_file=True, undoes=True))
+    now = WritePlanner(by, WriteOptions(update=True, from_file=True, undoes=True))
     records = read_records({name for _, name, *_ in entries})
     keys = [key for _, _, _, key, _, _ in entries]
     for nid in {_nid_of(key) for key in keys}:  # Otherwise each name's branch takes a query.
@@ -171,7 +171,7 @@ def _undo_recorded_since(
     names: list[Any], since: RecordedSince, by: Actor, undoing: NameBatch, report: Report
 ) -> None:
     """Record addresses as their depositors gave them. The caller holds the lock."""
-    now = Batch(by, Manner(update=True, from_file=True, undoes=True))
+    now = WritePlanner(by, WriteOptions(update=True, from_file=True, undoes=True))
     records = read_records([name for name, _, _ in names])
     rows = {}
     for name, urn, key in names:

@@ -12,7 +12,7 @@ from namespaces.links.move_rules import retire
 from namespaces.links.upgrades import upgrade_moves
 from namespaces.models import Depositor, MoveRule, Name, NameBatch
 from namespaces.names.writing import beginnings
-from namespaces.names.writing.address_moves import Move
+from namespaces.names.writing.address_moves import AddressMove
 from namespaces.names.writing.batches import write_names
 from namespaces.people.tokens import make_token
 from namespaces.refusals import NotAllowed, Refused, Stale
@@ -375,9 +375,9 @@ def test_an_address_is_not_compared_with_each_of_many_rules(north, branch, monke
     MoveRule.objects.bulk_create(
         MoveRule(branch=branch, batch=batch, old=f"{A}{n}/", new=f"{B}{n}/") for n in range(200)
     )
-    applied = Mock(wraps=Move.applied_to)
+    applied = Mock(wraps=AddressMove.applied_to)
     compared = Mock(wraps=beginnings.begins_with)
-    monkeypatch.setattr(Move, "applied_to", lambda *both: applied(*both))
+    monkeypatch.setattr(AddressMove, "applied_to", lambda *both: applied(*both))
     monkeypatch.setattr(beginnings, "begins_with", compared)
     write_names([{"urn": f"{PREFIX}x{n}", "urls": [f"{A}{n}/a"]} for n in range(200)], north)
     assert urls_of(f"{PREFIX}x199") == [f"{B}199/a"]

@@ -13,10 +13,10 @@ from namespaces.names.reading.lookup import branch_meant_by, branch_of, find_bra
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.deposits import Addresses, depositor_among
 from namespaces.names.writing.minting import suggest_names
-from namespaces.names.writing.move_rules import BranchMoves
+from namespaces.names.writing.move_rules import BranchMoveRules
 from namespaces.names.writing.outcomes import CREATED
 from namespaces.names.writing.owners import taken_over
-from namespaces.names.writing.problems import Advice, RowsRefused
+from namespaces.names.writing.problems import RowsRefused, RowWarning
 from namespaces.rights import Actor
 
 from .requests import Failure, address_at, body, caller, name_at, priorities_in, successor_in
@@ -28,7 +28,7 @@ MOST_SUGGESTIONS = 50
 class Reply(NamedTuple):
     status: int
     body: Any = None
-    advice: Sequence[Advice] = ()
+    advice: Sequence[RowWarning] = ()
 
 
 def create(request: HttpRequest) -> Reply:
@@ -150,7 +150,9 @@ def _changing(urn: str) -> Iterator[Name]:
         yield name
 
 
-def _write(name: Name, by: Actor, said: dict[str, Any], priorities: Any = None) -> Sequence[Advice]:
+def _write(
+    name: Name, by: Actor, said: dict[str, Any], priorities: Any = None
+) -> Sequence[RowWarning]:
     row = {"urn": name.urn, **said}
     (write,) = write_names([row], by, update=True, as_depositor=True, priorities=priorities or {})
     name.refresh_from_db()
@@ -177,7 +179,7 @@ def _addresses(name: Name, by: Actor) -> Addresses:
     """Return a name's addresses as the caller writes them."""
     branch = branch_of(name)
     depositor = depositor_among(by.depositors_in(branch), vars(name))
-    moves = BranchMoves(branch).at(name.key, depositor)
+    moves = BranchMoveRules(branch).at(name.key, depositor)
     return Addresses(vars(name) | taken_over(depositor, vars(name), moves), depositor, moves)
 
 

@@ -33,7 +33,7 @@ from namespaces.names.snapshot import NamespaceSnapshot
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.minting import mint_names
 from namespaces.names.writing.outcomes import CREATED, PlannedWrite, advice_on
-from namespaces.names.writing.problems import Advice
+from namespaces.names.writing.problems import RowWarning
 from namespaces.presenting.view_shortcuts import csv_download, namespace_or_404
 from registry.http.negotiation import preferred_type
 
@@ -152,7 +152,7 @@ class Mint(APIView):
         results = []
         for urn, others in warnings_of_other_names(branch, urls).items():
             warnings = list(advice.get(urn) or advice_on(urn, matcher))
-            warnings += [Advice("url-in-use", each) for each in others]
+            warnings += [RowWarning("url-in-use", each) for each in others]
             results.append(_outcome(urn, CREATED, warnings))
         return Response({"results": results})
 
@@ -179,7 +179,7 @@ def branch_in(body: dict[str, Any]) -> Branch:
     raise ValidationError({"branch": f"No branch has that prefix.{advice}"})
 
 
-def _outcome(urn: str, outcome: str, advice: Iterable[Advice]) -> dict[str, Any]:
+def _outcome(urn: str, outcome: str, advice: Iterable[RowWarning]) -> dict[str, Any]:
     warnings = [each._asdict() for each in advice]
     return {"urn": urn, "outcome": outcome, **({"warnings": warnings} if warnings else {})}
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from namespaces.models import Column, Standing
 from namespaces.names.reading.columns import by_heading
-from namespaces.names.writing.problems import Advice, BadRow
+from namespaces.names.writing.problems import BadRow, RowWarning
 from namespaces.refusals import Refused
 from urnkit.registration.template.text import quote_excerpt
 
@@ -31,7 +31,7 @@ _STANDINGS = frozenset(Standing.values)
 class Said(NamedTuple):
     line: int
     given: dict[str, Any] | BadRow
-    notes: list[Advice]  # on what was mended
+    notes: list[RowWarning]  # on what was mended
     state_word: StateWord | None = None
 
 
@@ -80,7 +80,7 @@ class NameFile:
             for line, cells in chain(self.layout.body, self._rows):
                 if cells == self.layout.header:  # Lists that were pasted together repeat it.
                     continue
-                notes = list[Advice]()
+                notes = list[RowWarning]()
                 try:
                     given = self._given(cells, notes)
                 except BadRow as fault:
@@ -143,7 +143,7 @@ class NameFile:
             if (key := use.removeprefix(OWN)) in holder:
                 yield order, holder, key
 
-    def _given(self, cells: list[str], notes: list[Advice]) -> dict[str, Any]:
+    def _given(self, cells: list[str], notes: list[RowWarning]) -> dict[str, Any]:
         width = self.layout.width
         if len(cells) > width and "".join(cells[width:]).strip():
             raise BadRow(

@@ -5,7 +5,7 @@ import unicodedata
 from itertools import groupby
 from urllib.parse import quote
 
-from namespaces.names.writing.problems import Advice
+from namespaces.names.writing.problems import RowWarning
 from urnkit.registration.template.text import quote_excerpt
 
 from .cells import is_link, urn_within
@@ -15,22 +15,24 @@ _HOST = re.compile(r"(?i)www\.|[\w.-]+\.(?:org|com|net|edu|gov|[\w-]+\.[a-z]{2}(
 _STANDS_ALONE = re.compile(r"(?i)[(\[<]|\w+:|\W+$|(?:and|or)$")
 
 
-def tidy_urn(cell: str, notes: list[Advice]) -> str:
+def tidy_urn(cell: str, notes: list[RowWarning]) -> str:
     urn = cell.strip()
     if urn[:4].lower() != "urn:" and (found := urn_within(urn or getattr(cell, "link", ""))):
-        notes.append(Advice("urn-unwrapped", f"{found} is taken from {quote_excerpt(urn, 120)}."))
+        notes.append(
+            RowWarning("urn-unwrapped", f"{found} is taken from {quote_excerpt(urn, 120)}.")
+        )
         urn = found
     if not urn.isascii():
         # RFC 8141 §2.2. A curly quote or an invisible character is a slip, and stays one.
         letters = unicodedata.normalize("NFC", urn)
         encoded = "".join(quote(c) if unicodedata.category(c)[0] in "LMN" else c for c in letters)
         if encoded.isascii():
-            notes.append(Advice("urn-encoded", f"{letters} is written as {encoded}"))
+            notes.append(RowWarning("urn-encoded", f"{letters} is written as {encoded}"))
             return encoded
     return urn
 
 
-def addresses_in(cell: str, notes: list[Advice]) -> list[str]:
+def addresses_in(cell: str, notes: list[RowWarning]) -> list[str]:
     """Return the addresses in a cell. A space within the path of one becomes %20."""
     if (link := getattr(cell, "link", "")) and not is_link(cell):
         return [link.strip().replace(" ", "%20")]
@@ -47,7 +49,7 @@ def addresses_in(cell: str, notes: list[Advice]) -> list[str]:
                 continue
             whole = re.search(" +".join(map(re.escape, [urls[-1], *run])), line)
             urls[-1] = whole[0].replace(" ", "%20") if whole else " ".join([urls[-1], *run])
-            notes.append(Advice("url-space", f"A space is written as %20 in {urls[-1][:200]}"))
+            notes.append(RowWarning("url-space", f"A space is written as %20 in {urls[-1][:200]}"))
     return urls
 
 

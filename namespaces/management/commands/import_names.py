@@ -124,7 +124,7 @@ class Command(NamesCommand):
         _stop_on_state_words(load)
         self._tell_of_columns(load, load.file)
         for cause in report.causes():
-            if cause.is_advice or load.manner.update or dry_run or options["all"]:
+            if cause.is_advice or load.write_options.update or dry_run or options["all"]:
                 self.tell(f"{cause.title}: {cause.total:,}")
                 self._list(cause)
         # This comes first, so that nothing is written if the bad rows cannot be.
@@ -182,7 +182,7 @@ class Command(NamesCommand):
         advice = f"To use them, pass {advice or '--column USE=HEADING'} or --keep-columns"
         self.tell(f"These columns are not known, and are ignored: {headings}. {advice}")
         says_nothing = len(names.layout.columns) - len(names.layout.ignored) == 1
-        if load.manner.update and says_nothing and not load.report.changes:
+        if load.write_options.update and says_nothing and not load.report.changes:
             raise CommandError(f"No column that is used could change a name. {advice}")
 
     def _list(self, cause: Cause) -> None:

@@ -11,7 +11,7 @@ from .problems import BadRow
 from .values import read_addresses
 
 
-class Move(NamedTuple):
+class AddressMove(NamedTuple):
     """The replacement of one beginning of addresses by another."""
 
     old: str
@@ -19,7 +19,7 @@ class Move(NamedTuple):
     splits_segments: bool = False
 
     @classmethod
-    def of(cls, rule: MoveRule) -> "Move":
+    def of(cls, rule: MoveRule) -> "AddressMove":
         return cls(rule.old, rule.new, rule.splits_segments)
 
     def takes(self, url: str) -> bool:
@@ -85,6 +85,6 @@ def is_bare_path(start: str) -> bool:
 
 
 @lru_cache(1_024)  # It is asked for every address.
-def _leads_inwards(move: Move) -> bool:
+def _leads_inwards(move: AddressMove) -> bool:
     """Return whether a move's new beginning lies within its old one."""
     return move.lies_under(move.new, move.old)

@@ -16,9 +16,17 @@ from namespaces.refusals import Refused
 from namespaces.rights import Actor
 from urnkit.urn import limits
 
-from .move_rules import NO_MOVES, Moves
-from .outcomes import CREATED, UNCHANGED, UPDATED, BranchRules, Manner, PlannedWrite, advice_on
-from .problems import Advice, BadRow, Problem, RowsRefused
+from .move_rules import NO_RULES, MoveRules
+from .outcomes import (
+    CREATED,
+    UNCHANGED,
+    UPDATED,
+    BranchRules,
+    PlannedWrite,
+    WriteOptions,
+    advice_on,
+)
+from .problems import BadRow, RowError, RowsRefused, RowWarning
 from .rows import KeyedRow, Row, key_and_fault, read_row
 from .storage import NAMES_AT_ONCE, Record, Storage, Update, read_records
 from .successors import Pending, Successors
@@ -29,15 +37,17 @@ CONFLICTS = {"exists", "withdrawn", "state-change", "duplicate", "list-not-loade
 CONFLICTS |= {"not-recorded", "held", "url-removed"}
 
 
-class Batch:
+class WritePlanner:
     """One write as the database stands now. `pending` finds its rows by their keys."""
 
-    def __init__(self, by: Actor, manner: Manner, pending: Pending = lambda key: None) -> None:
-        self.by, self.manner, self.today = by, manner, str(timezone.now().date())
-        self.successors = Successors(manner, pending, self.keyed, self.is_own)
+    def __init__(
+        self, by: Actor, options: WriteOptions, pending: Pending = lambda key: None
+    ) -> None:
+        self.by, self.options, self.today = by, options, str(timezone.now().date())
+        self.successors = Successors(options, pending, self.keyed, self.is_own)
         self.rules: dict[int, BranchRules] = {}  # by the branch's primary key
         self._snapshots: dict[str, NamespaceSnapshot | Refused] = {}
-        self.writer = Writer(by, manner)
+        self.writer = Writer(by, options)
 
     def snapshot(self, nid: str) -> NamespaceSnapshot:
         if nid not in self._snapshots:
@@ -52,7 +62,7 @@ class Batch:
     def keyed(self, row: Row) -> KeyedRow:
         return KeyedRow(row, *key_and_fault(row.urn, row.nid, self.snapshot(row.nid).matcher))
 
-    def rekeyed(self, rows: list[KeyedRow], before: "Batch") -> list[KeyedRow]:
+    def rekeyed(self, rows: list[KeyedRow], before: "WritePlanner") -> list[KeyedRow]:
         """Return the rows that an earlier batch has keyed, by the rules that this one sees."""
         nids = {each.row.nid for each in rows}
         is_same = all(self.snapshot(nid).digest == before.snapshot(nid).digest for nid in nids)
@@ -60,7 +70,7 @@ class Batch:
 
     def plan(
         self, rows: Sequence[KeyedRow], existing: Mapping[str, KnownName] | None = None
-    ) -> tuple[list[PlannedWrite], list[Problem]]:
+    ) -> tuple[list[PlannedWrite], list[RowError]]:
         """Return a write for each row that can be written, and a problem for each that cannot."""
         if existing is None:
             existing = recorded({each.row.urn: each.key for each in rows})
@@ -120,12 +130,12 @@ class Batch:
             branch is not None and key.startswith(self.by.limit) and self.writer.maintains(branch)
         )
 
-    def moves_at(self, keyed: KeyedRow, depositor: Depositor | None) -> Moves:
+    def moves_at(self, keyed: KeyedRow, depositor: Depositor | None) -> MoveRules:
         """Return the move rules that hold for a writer of a row's name."""
         with suppress(BadRow):  # It cannot be written at all, as its plan will say.
             if self.snapshot(keyed.row.nid).has_move_rules:
                 return self._rules_at(keyed.row, keyed.key).moves_at(keyed.key, depositor)
-        return NO_MOVES
+        return NO_RULES
 
     def _has_part(self, row: Row, key: str) -> bool:
         branch = self.snapshot(row.nid).branches.longest(key)
@@ -134,7 +144,7 @@ class Batch:
     def _clashes(self, rows: Sequence[KeyedRow], known: Mapping[str, KnownName]) -> dict[int, str]:
         """Return why rows contradict each other. Of a file's, even the first is held back."""
         first, clashes = dict[str, Row](), dict[int, str]()
-        unit = "line" if self.manner.from_file else "row"
+        unit = "line" if self.options.from_file else "row"
         repeats = []
         for row, key, _ in rows:
             identity = known[row.urn].key if row.urn in known else key
@@ -143,7 +153,7 @@ class Batch:
             if row[2:] == earlier[2:]:
                 repeats.append((row, earlier))
                 continue
-            for one, other in [(row, earlier), (earlier, row)][: 1 + self.manner.from_file]:
+            for one, other in [(row, earlier), (earlier, row)][: 1 + self.options.from_file]:
                 how = (
                     "says something else of it"
                     if one.urn == other.urn
@@ -161,7 +171,7 @@ class Batch:
     def _held(self, existing: Mapping[str, KnownName]) -> set[int]:
         """Return the primary keys of the reserved names for which someone has asked."""
         reserved = [each.pk for each in existing.values() if each.state == "reserved"]
-        if self.manner.on_request or not reserved:
+        if self.options.on_request or not reserved:
             return set()
         requests = BranchRequest.objects.filter(held__in=reserved)
         return set(requests.values_list("held", flat=True))
@@ -178,7 +188,7 @@ class Batch:
                 [
                     known.pk
                     for each, known in some
-                    if known and (self.manner.from_file or self._has_part(each.row, known.key))
+                    if known and (self.options.from_file or self._has_part(each.row, known.key))
                 ]
             )
             yield from ((each, known, known and records.get(known.pk)) for each, known in some)
@@ -196,8 +206,8 @@ class Batch:
         depositor = self.writer.depositor_for(row.urn, rules.branch, old)
         if (successor := said.get("successor")) and not (old and old["successor"] == successor):
             said = said | {"successor": self.successors.spelling(successor)}
-        if self.manner.reason and said.get("state") == "withdrawn" and not said.get("reason"):
-            said = said | {"reason": (old and old["reason"]) or self.manner.reason}
+        if self.options.reason and said.get("state") == "withdrawn" and not said.get("reason"):
+            said = said | {"reason": (old and old["reason"]) or self.options.reason}
         if known and old:
             write = rules.for_recorded(keyed, said, known, old, depositor)
         elif known:  # Only a check, which holds no lock, can find this.
@@ -206,7 +216,7 @@ class Batch:
             write = rules.for_new(keyed, said, depositor)
         if known and known.pk in held and write.outcome != UNCHANGED:
             raise BadRow("held", f"Someone has asked for {row.urn}. Answer their request instead.")
-        advice = list[Advice]()
+        advice = list[RowWarning]()
         if write.outcome == CREATED or write.publishes:
             advice += advice_on(write.urn, rules.snapshot.matcher, key, rules.branch.prefix)
         if successor := write.values.get("successor"):
@@ -217,7 +227,7 @@ class Batch:
         self, keyed: KeyedRow, rules: BranchRules, known: KnownName | None, old: Record | None
     ) -> PlannedWrite:
         """Let a file repeat what another's public name says, as a parent's own download does."""
-        if self.manner.from_file and known and old and known.state != "reserved":
+        if self.options.from_file and known and old and known.state != "reserved":
             with suppress(BadRow):
                 write = rules.for_recorded(keyed, keyed.row.fields, known, old)
                 if write.outcome == UNCHANGED:
@@ -236,7 +246,7 @@ class Batch:
                 "no-branch", f"{row.urn} lies in no branch that is maintained here. Open one first."
             )
         if (rules := self.rules.get(branch.id)) is None:
-            rules = self.rules[branch.id] = BranchRules(snapshot, branch, self.manner, self.today)
+            rules = self.rules[branch.id] = BranchRules(snapshot, branch, self.options, self.today)
         return rules
 
 
@@ -246,23 +256,23 @@ def write_names(
     *,
     dry_run: bool = False,
     batch: NameBatch | None = None,
-    **options: Any,
+    **given_options: Any,
 ) -> list[PlannedWrite]:
     """Write every name, or raise RowsRefused and write none. Return the writes in order.
 
-    The options are those of a Manner. A `batch` is saved once something is written.
+    The options are those of a WriteOptions. A `batch` is saved once something is written.
     """
     require_few_enough(given)
-    rows, problems, manner = [], [], Manner(**options)
+    rows, problems, options = [], [], WriteOptions(**given_options)
     # Keys are made before the lock is taken, and again only if the rules change meanwhile.
-    before = Batch(by, manner)
+    before = WritePlanner(by, options)
     for number, each in enumerate(given, 1):
         try:
             rows.append(before.keyed(read_row(number, each)))
         except BadRow as fault:
             problems.append(fault.at(number))
     with names_lock(*{each.row.nid for each in rows}):
-        now = Batch(by, manner, {each.key: each.row for each in rows}.get)
+        now = WritePlanner(by, options, {each.key: each.row for each in rows}.get)
         writes, refused = now.plan(now.rekeyed(rows, before))
         if problems or refused:
             raise RowsRefused(sorted(problems + refused))

@@ -14,10 +14,10 @@ from namespaces.models import Depositor
 from namespaces.names.addresses import as_uri
 from urnkit.urn import limits
 
-from .address_moves import Move
+from .address_moves import AddressMove
 from .beginnings import Beginnings
-from .move_rules import NO_MOVES, Moves
-from .problems import Advice, BadRow
+from .move_rules import NO_RULES, MoveRules
+from .problems import BadRow, RowWarning
 from .storage import Record
 
 ARCHIVE_URLS = 5  # that one archive may give a name, so that it cannot crowd its owner out
@@ -60,7 +60,9 @@ def outside_starts(url: str, depositor: Depositor) -> BadRow:
 class Addresses:
     """A name's addresses, as one writer may change them. With no `depositor`, a maintainer does."""
 
-    def __init__(self, old: Record, depositor: Depositor | None, moves: Moves = NO_MOVES) -> None:
+    def __init__(
+        self, old: Record, depositor: Depositor | None, moves: MoveRules = NO_RULES
+    ) -> None:
         self.depositor = moves.widened(depositor) if depositor else None
         self.me, self.moves = depositor.pk if depositor else None, moves
         self._moved_by: dict[str, list[int]] = {}  # the rules that led to each new address
@@ -70,9 +72,11 @@ class Addresses:
         self.removed = [url for url in self.deposits if url not in self.urls]
         self.known = self.urls + self.removed
 
-    def after(self, said: Record, priorities: Mapping[str, int], advice: list[Advice]) -> Record:
+    def after(
+        self, said: Record, priorities: Mapping[str, int], advice: list[RowWarning]
+    ) -> Record:
         """Return the `urls` and `deposits` that a row's `urls` and `remove_urls` leave."""
-        if self.depositor and self.moves is not NO_MOVES:
+        if self.depositor and self.moves is not NO_RULES:
             said = self._in_new_spellings(said, advice)
             priorities = {self.meant_by(url): priority for url, priority in priorities.items()}
         going = said.get("remove_urls", ())
@@ -88,7 +92,7 @@ class Addresses:
             raise BadRow("too-many-urls", message, "urls")
         return with_copies_last(urls, deposits)
 
-    def moved(self, move: Move) -> Record:
+    def moved(self, move: AddressMove) -> Record:
         """Return `urls` and `deposits` with each moved address in its place, still its giver's."""
         new, rule = {}, self.moves.latest_rule_of(move)
         for url in self.own if self.depositor else self.urls:
@@ -122,7 +126,7 @@ class Addresses:
     def giver(self, url: str) -> int | None:
         return self.deposits[url].get("by") if url in self.deposits else None
 
-    def _in_new_spellings(self, said: Record, advice: list[Advice]) -> Record:
+    def _in_new_spellings(self, said: Record, advice: list[RowWarning]) -> Record:
         """Return a depositor's `urls` and `remove_urls` as they are meant, and tell it."""
         meant = {}
         for field in ("urls", "remove_urls"):
@@ -132,7 +136,9 @@ class Addresses:
             meant[field] = list(dict.fromkeys(targets.values()))
             for url, target in targets.items():
                 if target != url:
-                    advice.append(Advice("url-moved", f"{url} has moved, and is taken as {target}"))
+                    advice.append(
+                        RowWarning("url-moved", f"{url} has moved, and is taken as {target}")
+                    )
                 if target not in targets:
                     self._moved_by[target] = self.moves.follow(url, self.known)[1]
         as_given = [url for url in said.get("urls", ()) if url in meant["urls"]]
@@ -140,7 +146,7 @@ class Addresses:
         return meant
 
     def _own_among(
-        self, given: list[str], going: Sequence[str], depositor: Depositor, advice: list[Advice]
+        self, given: list[str], going: Sequence[str], depositor: Depositor, advice: list[RowWarning]
     ) -> list[str]:
         """Pass over other writers' addresses, so that `urls` can be read and written back."""
         for url in going:
@@ -152,7 +158,7 @@ class Addresses:
         for url in given:
             if url in removed:
                 message = f"A maintainer has removed {url}, so it stays out."
-                advice.append(Advice("url-removed", message))
+                advice.append(RowWarning("url-removed", message))
             elif url not in self.urls and not is_allowed(url, depositor):
                 raise outside_starts(url, depositor)
             elif url in self.own or url not in self.urls:

@@ -5,7 +5,7 @@ A public name is for good, so such a name is refused until its writer says that 
 
 import re
 
-from .problems import Advice
+from .problems import RowWarning
 
 _ANOTHER_URN = re.compile(r"(?<![a-z0-9])urn:[a-z0-9-]+:", re.I)
 # A star within a word, as in “a*b”, stands for nothing.
@@ -26,27 +26,27 @@ DOUBTS = {
 }
 
 
-def doubt_about(urn: str, key: str = "", prefix: str = "") -> Advice | None:
+def doubt_about(urn: str, key: str = "", prefix: str = "") -> RowWarning | None:
     """Return why a name is probably a slip. Its key and its branch's prefix show more of them."""
     _, nid, nss = urn.split(":", 2)
     if f"urn:{nid}:" in nss.lower() and not re.search(r"[,;]urn:", nss, re.I):
-        return Advice("prefix-doubled", f"{urn} has “urn:{nid}:” twice.")
+        return RowWarning("prefix-doubled", f"{urn} has “urn:{nid}:” twice.")
     if _ANOTHER_URN.search(nss):
-        return Advice("several-names", f"{urn} holds more than one URN.")
+        return RowWarning("several-names", f"{urn} holds more than one URN.")
     last_part = re.search(r":([A-Za-z]{3,}:)$", prefix)
     if last_part and key.startswith(prefix + last_part[1]):
-        return Advice("prefix-doubled", f"{urn} has “{last_part[1]}” twice.")
+        return RowWarning("prefix-doubled", f"{urn} has “{last_part[1]}” twice.")
     if (prefix and key == prefix) or nss.endswith(":"):
-        return Advice("prefix-alone", f"{urn} is a prefix, with no name after it.")
+        return RowWarning("prefix-alone", f"{urn} is a prefix, with no name after it.")
     if _WILDCARD.search(urn):
-        return Advice("name-wildcard", f"{urn} looks like a pattern, but would be one name.")
+        return RowWarning("name-wildcard", f"{urn} looks like a pattern, but would be one name.")
     if found := _PLACEHOLDER.search(urn):
-        return Advice(
+        return RowWarning(
             "name-placeholder", f"{urn} ends in “{found[1]}”, as if a value were missing."
         )
     if found := _ROUNDED_NUMBER.search(urn):
-        return Advice("name-rounded", f"{urn} ends in “{found[1]}”, as a spreadsheet rounds.")
+        return RowWarning("name-rounded", f"{urn} ends in “{found[1]}”, as a spreadsheet rounds.")
     has_lone_bracket = nss.endswith(")") and nss.count(")") > nss.count("(")
     if nss.endswith((".", ",", ";")) or has_lone_bracket:
-        return Advice("name-punctuation", f"{urn} ends in “{nss[-1]}”, as in a sentence.")
+        return RowWarning("name-punctuation", f"{urn} ends in “{nss[-1]}”, as in a sentence.")
     return None

@@ -17,7 +17,7 @@ from namespaces.rights import Actor
 from .batches import require_few_enough, write_names
 from .mint_patterns import Minter
 from .outcomes import PlannedWrite
-from .problems import Problem, RowsRefused
+from .problems import RowError, RowsRefused
 
 MOST_PASSED_OVER = 10_000
 RANDOM = "{random:16}"  # for suggestions in a branch with no pattern
@@ -38,7 +38,7 @@ def mint_names(
     require_few_enough(given)
     if named := [number for number, each in enumerate(given, 1) if "urn" in each]:
         raise RowsRefused(
-            [Problem(n, "unknown-key", "Minting chooses the URN. Leave it out.") for n in named]
+            [RowError(n, "unknown-key", "Minting chooses the URN. Leave it out.") for n in named]
         )
     digest = hashlib.sha256(json.dumps([branch.pk, given], sort_keys=True).encode()).hexdigest()
     with names_lock(branch.namespace.nid):

@@ -15,17 +15,17 @@ from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from namespaces.models import Branch, Depositor, MoveRule
 from namespaces.names.addresses import begins_with
 
-from .address_moves import Move
+from .address_moves import AddressMove
 from .beginnings import Beginnings
-from .problems import Advice
+from .problems import RowWarning
 
 
-class Moves:
+class MoveRules:
     """The rules that hold for one writer of one name."""
 
     def __init__(self, rules: Sequence[MoveRule] = ()) -> None:
         self.rules = rules
-        self._steps = [(rule, Move.of(rule)) for rule in rules]
+        self._steps = [(rule, AddressMove.of(rule)) for rule in rules]
         self._olds = Beginnings(rule.old for rule in rules)
         self._news = Beginnings(rule.new for rule in rules)
         self._latest = {move: rule.pk for rule, move in self._steps}
@@ -80,7 +80,7 @@ class Moves:
         is_new = any(each.has_arrived(url) and move.takes(each.new) for each in later)
         return not (rule.retired or is_new)
 
-    def latest_rule_of(self, move: Move) -> int | None:
+    def latest_rule_of(self, move: AddressMove) -> int | None:
         """Return the primary key of the rule that a move has left, if it has left one."""
         return self._latest.get(move)
 
@@ -129,27 +129,27 @@ class Moves:
             self._widened[depositor.pk].starts = self.starts_after(depositor.starts)
         return self._widened[depositor.pk]
 
-    def warnings(self, urls: Iterable[str]) -> Iterator[Advice]:
+    def warnings(self, urls: Iterable[str]) -> Iterator[RowWarning]:
         """Yield a warning for each address that is recorded as given, although it may be old."""
         for url in urls:
             target = self.possible_target_of(url)
             if target != url:
                 message = f"{url} is recorded as you gave it, though a move leads to {target}"
-                yield Advice("url-old", message)
+                yield RowWarning("url-old", message)
 
 
-NO_MOVES = Moves()
+NO_RULES = MoveRules()
 
 
-class BranchMoves:
+class BranchMoveRules:
     """All the rules of one branch whose moves have not been undone."""
 
     def __init__(self, branch: Branch) -> None:
         self.rules = list(branch.move_rules.filter(undone_by=None))
         self._prefixes = {rule.prefix for rule in self.rules}
-        self._chosen: dict[tuple[int | None, tuple[str, ...]], Moves] = {}
+        self._chosen: dict[tuple[int | None, tuple[str, ...]], MoveRules] = {}
 
-    def at(self, key: str, depositor: Depositor | None) -> Moves:
+    def at(self, key: str, depositor: Depositor | None) -> MoveRules:
         """Return those that hold for a name's key and its writer. None is a maintainer."""
         writer = depositor.pk if depositor else None
         prefixes = tuple(each for each in self._prefixes if key.startswith(each))
@@ -159,5 +159,5 @@ class BranchMoves:
                 for rule in self.rules
                 if rule.prefix in prefixes and rule.depositor_id in (None, writer)
             ]
-            self._chosen[writer, prefixes] = Moves(rules)
+            self._chosen[writer, prefixes] = MoveRules(rules)
         return self._chosen[writer, prefixes]

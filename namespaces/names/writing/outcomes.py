@@ -16,12 +16,12 @@ from urnkit.grammar.matching.matcher import Matcher
 from urnkit.registration.template.text import quote_excerpt
 from urnkit.urn import limits
 
-from .address_moves import Move
+from .address_moves import AddressMove
 from .deposits import NOTHING_YET, Addresses
 from .doubts import doubt_about
-from .move_rules import NO_MOVES, BranchMoves, Moves
+from .move_rules import NO_RULES, BranchMoveRules, MoveRules
 from .owners import taken_over
-from .problems import Advice, BadRow
+from .problems import BadRow, RowWarning
 from .rows import KeyedRow, key_and_fault, read_name
 from .storage import Record
 from .values import fitted_to
@@ -29,7 +29,7 @@ from .values import fitted_to
 CREATED, UPDATED, UNCHANGED = "created", "updated", "unchanged"
 
 
-class Manner(NamedTuple):
+class WriteOptions(NamedTuple):
     """How a write treats its rows."""
 
     update: bool = False  # it may change recorded names
@@ -40,7 +40,7 @@ class Manner(NamedTuple):
     reason: str = ""  # for each name that it withdraws with none
     declares: tuple[str, ...] = ()  # the headings that become columns where a branch lacks them
     as_depositor: bool = False  # someone who is both writes as the depositor, where that can
-    move: Move | None = None  # it does this to each name, and nothing else
+    move: AddressMove | None = None  # it does this to each name, and nothing else
     priorities: Mapping[str, int] = {}  # by address, to be kept for the DNB's API
     allow_doubtful: bool = False  # names that look like slips are meant
     # How this writer can say so, to complete "If it is meant, …"
@@ -55,7 +55,7 @@ class PlannedWrite(NamedTuple):
     values: Record
     name: KnownName | None = None
     old: Record = {}  # its state, and what `values` replaces
-    advice: Sequence[Advice] = ()
+    advice: Sequence[RowWarning] = ()
     branch: Branch | None = None
     is_repeat: bool = False  # an earlier row says exactly the same
     depositor: Depositor | None = None  # unless a maintainer writes
@@ -75,9 +75,9 @@ class BranchRules:
     """What one branch allows, for one write. `lacking` gathers the headings to declare in it."""
 
     def __init__(
-        self, snapshot: NamespaceSnapshot, branch: Branch, manner: Manner, today: str
+        self, snapshot: NamespaceSnapshot, branch: Branch, options: WriteOptions, today: str
     ) -> None:
-        self.snapshot, self.branch, self.manner, self.today = snapshot, branch, manner, today
+        self.snapshot, self.branch, self.options, self.today = snapshot, branch, options, today
         self.grammars = Grammars(snapshot.branches.enclosing(branch.prefix))
         self.lacking: dict[str, bool] = {}  # and whether any row has a value there
 
@@ -87,32 +87,32 @@ class BranchRules:
 
     @cached_property
     def _required(self) -> list[Column]:
-        return [each for each in self.columns.values() if each.required and not self.manner.undoes]
+        return [each for each in self.columns.values() if each.required and not self.options.undoes]
 
     @cached_property
-    def _moves(self) -> BranchMoves:
-        return BranchMoves(self.branch)
+    def _moves(self) -> BranchMoveRules:
+        return BranchMoveRules(self.branch)
 
-    def moves_at(self, key: str, depositor: Depositor | None) -> Moves:
-        return self._moves.at(key, depositor) if self.snapshot.has_move_rules else NO_MOVES
+    def moves_at(self, key: str, depositor: Depositor | None) -> MoveRules:
+        return self._moves.at(key, depositor) if self.snapshot.has_move_rules else NO_RULES
 
     def for_new(self, keyed: KeyedRow, said: Record, depositor: Depositor | None) -> PlannedWrite:
-        if self.manner.only_update:
+        if self.options.only_update:
             raise BadRow("not-recorded", f"{keyed.row.urn} is not recorded, so it is not updated.")
-        if self.branch.awaits_list and not self.manner.from_file:
+        if self.branch.awaits_list and not self.options.from_file:
             message = (
                 f"{self.branch} has changed hands, and takes no new names until a maintainer has "
                 "uploaded its list and confirmed that."
             )
             raise BadRow("list-not-loaded", message)
         self._require_may_give(keyed)
-        advice = list[Advice]()
+        advice = list[RowWarning]()
         values = BLANK | self._with_addresses(keyed.key, said, NOTHING_YET, depositor, advice)
         if depositor:
             values["depositor_id"] = depositor.pk
         values["fields"] = self._own_values(said["fields"], {}, advice) if "fields" in said else {}
         if "assigned" not in values:
-            is_new = values["state"] != "reserved" and not self.manner.from_file
+            is_new = values["state"] != "reserved" and not self.options.from_file
             values["assigned"] = self.today if is_new else ""
         if values["state"] == "withdrawn":
             values["standing"] = ""
@@ -129,11 +129,11 @@ class BranchRules:
         old: Record,
         depositor: Depositor | None = None,
     ) -> PlannedWrite:
-        advice = list[Advice]()
+        advice = list[RowWarning]()
         # Without an update, silence says "empty": otherwise a bare URN would match anyone's name.
-        said = said if self.manner.update else BLANK | said
+        said = said if self.options.update else BLANK | said
         taken: Record = {}
-        if self.manner.update and not self.manner.move:
+        if self.options.update and not self.options.move:
             moves = self.moves_at(known.key, depositor)
             taken = taken_over(depositor, old, moves, said.get("urls", ()))
         said = taken | self._with_addresses(known.key, said, old | taken, depositor, advice)
@@ -157,18 +157,23 @@ class BranchRules:
         )
 
     def _with_addresses(
-        self, key: str, said: Record, old: Record, depositor: Depositor | None, advice: list[Advice]
+        self,
+        key: str,
+        said: Record,
+        old: Record,
+        depositor: Depositor | None,
+        advice: list[RowWarning],
     ) -> Record:
         """Return the row with all the addresses that the name will have, whoever gave them."""
         moves = self.moves_at(key, depositor)
-        if self.manner.move:
-            return Addresses(old, depositor, moves).moved(self.manner.move)
-        if moves is not NO_MOVES and not (depositor or self.manner.undoes):
+        if self.options.move:
+            return Addresses(old, depositor, moves).moved(self.options.move)
+        if moves is not NO_RULES and not (depositor or self.options.undoes):
             advice += moves.warnings(url for url in said.get("urls", ()) if url not in old["urls"])
-        is_shared = depositor or old["deposits"] or self.manner.priorities
-        if self.manner.undoes or not ("remove_urls" in said or (is_shared and "urls" in said)):
+        is_shared = depositor or old["deposits"] or self.options.priorities
+        if self.options.undoes or not ("remove_urls" in said or (is_shared and "urls" in said)):
             return said
-        said = said | Addresses(old, depositor, moves).after(said, self.manner.priorities, advice)
+        said = said | Addresses(old, depositor, moves).after(said, self.options.priorities, advice)
         said.pop("remove_urls", None)
         return said
 
@@ -186,10 +191,10 @@ class BranchRules:
         if self.grammars.matchers and (broken := self.grammars.fault(row.urn, key)):
             raise BadRow("branch-grammar", broken)
         # Of a request, both the applicant and whoever approves it have been shown the doubt.
-        if self.manner.allow_doubtful or self.manner.on_request:
+        if self.options.allow_doubtful or self.options.on_request:
             return
         if doubt := doubt_about(row.urn, key, self.branch.prefix):
-            message = f"{doubt.message} If it is meant, {self.manner.how_to_allow}."
+            message = f"{doubt.message} If it is meant, {self.options.how_to_allow}."
             raise BadRow(doubt.code, message)
 
     def _require_may_change(
@@ -198,13 +203,13 @@ class BranchRules:
         urn, state = keyed.row.urn, changes.get("state", known.state)
         spelt = "" if known.urn == urn else f", as {known.urn}"
         if known.state == "withdrawn":
-            is_of_tombstone = self.manner.update and changes.keys() <= {e.key for e in TOMBSTONE}
-            if (is_of_tombstone and not depositor) or self.manner.undoes:
+            is_of_tombstone = self.options.update and changes.keys() <= {e.key for e in TOMBSTONE}
+            if (is_of_tombstone and not depositor) or self.options.undoes:
                 return
             message = f"{urn} has been withdrawn{spelt}, and a name is never given out again."
             raise BadRow("withdrawn", message)
         differing = [key for key in changes if key != "deposits"]
-        if not self.manner.update:
+        if not self.options.update:
             raise BadRow(
                 "exists",
                 f"{urn} is already {known.state}{spelt}, and this differs in: "
@@ -220,26 +225,28 @@ class BranchRules:
             message = f"{urn} is {known.state}, so it cannot become {state}."
             raise BadRow("state-change", message, "state")
 
-    def _own_values(self, said: Record, old: Record, advice: list[Advice]) -> Record:
+    def _own_values(self, said: Record, old: Record, advice: list[RowWarning]) -> Record:
         """Return the name's values by the keys of their columns. An unchanged one always fits."""
-        values, manner = dict(old), self.manner
+        values, options = dict(old), self.options
         for heading, text in said.items():
-            if manner.undoes:  # It has the keys, even of columns that have been removed since.
+            if options.undoes:  # It has the keys, even of columns that have been removed since.
                 key = heading
             elif column := self.columns.get(heading.casefold()):
                 key = column.key
                 if text and text != old.get(key) and column.kind != "text":
                     text = fitted_to(column, text)
-            elif heading in manner.declares:
+            elif heading in options.declares:
                 key = heading
                 self.lacking[key] = bool(text) or self.lacking.get(key, False)
             else:
                 lack = f"The branch {self.branch} has no column {quote_excerpt(heading)}"
-                if not manner.from_file:
+                if not options.from_file:
                     known = ", ".join(map(str, self.columns.values())) or "none"
                     raise BadRow("unknown-column", f"{lack}. Its columns are: {known}.", "fields")
                 if text:
-                    advice.append(Advice("column-ignored", f"{lack}, so that cell is left out."))
+                    advice.append(
+                        RowWarning("column-ignored", f"{lack}, so that cell is left out.")
+                    )
                 continue
             if text:
                 values[key] = text
@@ -256,7 +263,7 @@ class BranchRules:
         state = values["state"]
         if state == "withdrawn" and not values["reason"]:
             how = " Give the file a column of reasons, or give one reason for the whole file."
-            message = f"A withdrawn name needs a reason.{how * self.manner.from_file}"
+            message = f"A withdrawn name needs a reason.{how * self.options.from_file}"
             raise BadRow("reason-missing", message, "reason")
         if state != "withdrawn" and values["reason"]:
             raise BadRow("not-withdrawn", "Only a withdrawn name has a reason.", "state")
@@ -282,11 +289,11 @@ class BranchRules:
         return key_and_fault(urn, nid, self.snapshot.matcher)[0]
 
 
-def advice_on(urn: str, matcher: Matcher, key: str = "", prefix: str = "") -> Iterator[Advice]:
+def advice_on(urn: str, matcher: Matcher, key: str = "", prefix: str = "") -> Iterator[RowWarning]:
     """Yield each sign that a valid name is not the one that was meant."""
     if doubt := doubt_about(urn, key, prefix):
         yield doubt
     if matcher.has_advice:
         nss = urn.split(":", 2)[2]
         for fault in matcher.advice(nss, matcher.spans(nss) or []):
-            yield Advice(fault.code, f"{urn} is valid, but: {fault.message}")
+            yield RowWarning(fault.code, f"{urn} is valid, but: {fault.message}")

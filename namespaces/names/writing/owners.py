@@ -9,12 +9,12 @@ from namespaces.models import Depositor
 from namespaces.names.addresses import as_uri, host_of
 
 from .deposits import is_allowed
-from .move_rules import Moves
+from .move_rules import MoveRules
 from .storage import Record
 
 
 def handed_to(
-    depositor: Depositor, old: Record, moves: Moves, given: Collection[str] = ()
+    depositor: Depositor, old: Record, moves: MoveRules, given: Collection[str] = ()
 ) -> Record:
     """Return `depositor_id` and `deposits` once a name of the maintainers is a repository's.
 
@@ -49,7 +49,7 @@ def taken_back(old: Record) -> Record:
 
 
 def taken_over(
-    depositor: Depositor | None, old: Record, moves: Moves, given: Collection[str] = ()
+    depositor: Depositor | None, old: Record, moves: MoveRules, given: Collection[str] = ()
 ) -> Record:
     """Return what a write changes by taking a name over, or nothing if it takes none over."""
     if depositor and depositor.takes_over and old["depositor_id"] is None:

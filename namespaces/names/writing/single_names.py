@@ -13,8 +13,8 @@ from namespaces.names.reading.lookup import branch_of
 from namespaces.refusals import Refused, Stale
 from namespaces.rights import Actor
 
-from .batches import Batch
-from .outcomes import Manner
+from .batches import WritePlanner
+from .outcomes import WriteOptions
 from .problems import BadRow
 
 
@@ -29,7 +29,9 @@ def reinstate(name: Name, by: Actor, reason: str) -> str:
         warning = ""
         if values["successor"]:
             try:
-                Batch(by, Manner(update=True)).successors.check(name.key, values["successor"])
+                WritePlanner(by, WriteOptions(update=True)).successors.check(
+                    name.key, values["successor"]
+                )
             except BadRow as fault:
                 warning = f"It did not get its old successor back. {fault.message}"
                 values["successor"] = ""

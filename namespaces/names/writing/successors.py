@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from namespaces.names.reading.lookup import recorded
 
-from .outcomes import Manner
-from .problems import Advice, BadRow
+from .outcomes import WriteOptions
+from .problems import BadRow, RowWarning
 from .rows import KeyedRow, Row
 from .storage import Record, read_records
 
@@ -30,12 +30,12 @@ class Successors:
 
     def __init__(
         self,
-        manner: Manner,
+        options: WriteOptions,
         pending: Pending,
         keyed: Callable[[Row], KeyedRow],
         is_own: Callable[[Row, str], bool],
     ) -> None:
-        self.manner, self.pending = manner, pending
+        self.options, self.pending = options, pending
         self.keyed, self.is_own = keyed, is_own
         self._outside_circles: set[str] = set()  # so that a long chain is followed only once
 
@@ -44,7 +44,7 @@ class Successors:
         link = self._link(urn)
         return link.spelling if link and link.state != "reserved" else urn
 
-    def check(self, key: str, urn: str) -> list[Advice]:
+    def check(self, key: str, urn: str) -> list[RowWarning]:
         """Raise BadRow unless the name with this key can have this successor."""
         link = self._link(urn)
         if link is None:
@@ -58,7 +58,7 @@ class Successors:
             return []
         if link.keyed.fault:
             raise _refusal(f"The successor {urn} is not valid. {link.keyed.fault}")
-        return [Advice("successor-unrecorded", f"The successor {urn} is not recorded here.")]
+        return [RowWarning("successor-unrecorded", f"The successor {urn} is not recorded here.")]
 
     def _require_no_circle(self, key: str, first: Link) -> None:
         link: Link | None = first
@@ -83,8 +83,8 @@ class Successors:
             return None
         known, row = recorded({urn: keyed.key}).get(urn), self.pending(keyed.key)
         record: Record = read_records([known.pk]).get(known.pk, {}) if known else {}
-        manner = self.manner
-        if row and (manner.update if known else not (manner.only_update or keyed.fault)):
+        options = self.options
+        if row and (options.update if known else not (options.only_update or keyed.fault)):
             record = {"state": "assigned"} | record | row.fields
         spelling = known.urn if known else row.urn if row else urn
         return Link(keyed, spelling, record.get("state", ""), record.get("successor", ""))

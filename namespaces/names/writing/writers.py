@@ -6,7 +6,7 @@ from namespaces.models import Branch, Depositor
 from namespaces.rights import Actor
 
 from .deposits import depositor_among
-from .outcomes import Manner
+from .outcomes import WriteOptions
 from .problems import BadRow
 from .storage import Record
 
@@ -14,22 +14,22 @@ from .storage import Record
 class Writer:
     """What rights.py says of one actor, asked once for each branch."""
 
-    def __init__(self, by: Actor, manner: Manner) -> None:
-        self.by, self.manner = by, manner
+    def __init__(self, by: Actor, options: WriteOptions) -> None:
+        self.by, self.options = by, options
         self._maintained: dict[int, bool] = {}
         self._depositors: dict[int, list[Depositor]] = {}
 
     def maintains(self, branch: Branch) -> bool:
         if (known := self._maintained.get(branch.id)) is None:
-            known = self.manner.on_request or self.by.maintains(branch)
+            known = self.options.on_request or self.by.maintains(branch)
             self._maintained[branch.id] = known
         return known
 
     def depositors(self, branch: Branch) -> list[Depositor]:
         """Return those as which it writes in a branch. A file is only ever a maintainer's."""
         if (known := self._depositors.get(branch.id)) is None:
-            is_not = self.manner.from_file or (
-                self.maintains(branch) and not self.manner.as_depositor
+            is_not = self.options.from_file or (
+                self.maintains(branch) and not self.options.as_depositor
             )
             known = self._depositors[branch.id] = [] if is_not else self.by.depositors_in(branch)
         return known

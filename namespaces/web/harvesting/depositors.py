@@ -13,7 +13,7 @@ from namespaces.harvesting.report import summary
 from namespaces.harvesting.runs import ask_for_harvest, job_of
 from namespaces.models import Depositor, OfferedPost
 from namespaces.names.branches import depositors
-from namespaces.names.writing.move_rules import BranchMoves
+from namespaces.names.writing.move_rules import BranchMoveRules
 from namespaces.names.writing.steps import count_of_names
 from namespaces.people.invitations import cancel_invitation, invite
 from namespaces.presenting.view_shortcuts import page_of
@@ -92,7 +92,7 @@ class Detail(FormPage):
         runs = [(each, summary(each)) for each in self.subject.runs.reverse()]
         job, has_runner = job_of(self.subject), process.is_running()
         context = self.get_context_data(depositor=self.subject, runs=runs, job=job)
-        moves = BranchMoves(self.subject.branch).at("", self.subject)
+        moves = BranchMoveRules(self.subject.branch).at("", self.subject)
         context["moved_starts"] = moves.widened(self.subject).starts[len(self.subject.starts) :]
         context["has_moves"] = any(rule.is_in_force for rule in moves.rules)
         if self.maintains:

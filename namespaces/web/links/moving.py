@@ -9,7 +9,7 @@ from django.urls import reverse
 from namespaces.links import move_rules, moving
 from namespaces.long_work import raise_any_refusal
 from namespaces.models import Branch, MoveRule
-from namespaces.names.writing.move_rules import BranchMoves
+from namespaces.names.writing.move_rules import BranchMoveRules
 from namespaces.presenting.forms import Form, code_line, reason
 from namespaces.presenting.jobs import outcome_or_progress
 from namespaces.presenting.view_shortcuts import page_of
@@ -53,7 +53,7 @@ class Move(FormPage):
         branch = self.subject
         rules = move_rules.rules_for(branch, self.by)
         rules = rules.select_related("batch__actor", "depositor", "retired_by").reverse()
-        page, moves = page_of(self.request, rules, 50), BranchMoves(branch)
+        page, moves = page_of(self.request, rules, 50), BranchMoveRules(branch)
         batches = branch.batches.filter(pk__in=[each.batch_id for each in page])
         return {
             "page": page,

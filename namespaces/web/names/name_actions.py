@@ -19,7 +19,7 @@ from namespaces.names.writing import single_names
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.minting import mint_names
 from namespaces.names.writing.outcomes import UNCHANGED, PlannedWrite, advice_on
-from namespaces.names.writing.problems import Advice
+from namespaces.names.writing.problems import RowWarning
 from namespaces.presenting.forms import ReasonForm
 from namespaces.web.form_page import BranchFormPage, FormPage
 
@@ -53,7 +53,7 @@ class Mint(RecordPage, BranchFormPage):
 
     def act(self, **fields: Any) -> HttpResponse:
         others = warnings_of_other_names(self.subject, {"": self.form.row().get("urls", [])})[""]
-        if question := self.asks_first([Advice("url-in-use", each) for each in others]):
+        if question := self.asks_first([RowWarning("url-in-use", each) for each in others]):
             return question
         # This receipt commits with the name, so it holds even if the worker dies before it replies.
         once = self.request.POST.get("once", "")

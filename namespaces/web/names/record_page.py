@@ -9,7 +9,7 @@ from django.http import HttpResponse
 
 from namespaces.models import Branch, Column
 from namespaces.names.reading.columns import columns_of
-from namespaces.names.writing.problems import Advice
+from namespaces.names.writing.problems import RowWarning
 from namespaces.web.form_page import FormPage
 
 from .forms import RecordForm
@@ -34,7 +34,7 @@ class RecordPage(FormPage):
         self.form = form
         return super().form_valid(form)
 
-    def asks_first(self, advice: Sequence[Advice]) -> HttpResponse | None:
+    def asks_first(self, advice: Sequence[RowWarning]) -> HttpResponse | None:
         """Return the page with this advice, unless they have seen it."""
         said = [each.message for each in advice]
         digest = hashlib.sha256(ascii(said).encode()).hexdigest()[:12]
