@@ -17,6 +17,10 @@ from urnkit.urn import limits
 View = Callable[..., HttpResponse]
 KEY = "kept_work"
 KEPT_SECONDS = 86_400
+EXPIRED = (
+    "Nothing was changed. This happens after you sign in or out in another tab, or if cookies are "
+    "blocked. Go back and copy what you typed. Then reload the page, and send the form again."
+)
 
 
 def keeps_unsent_form(view: View) -> View:
@@ -51,7 +55,7 @@ def csrf_failure(request: HttpRequest, reason: str = "") -> HttpResponse:
     view = request.resolver_match.func if request.resolver_match else None
     if hasattr(view, "keeps_unsent_form") and request.headers.get("Origin") == own_origin:
         return _set_aside(request)
-    return error(request, 403, "The form has expired. Go back, reload the page and send it again.")
+    return error(request, 403, EXPIRED, title="The form has expired")
 
 
 def _set_aside(request: HttpRequest) -> HttpResponse:

@@ -16,14 +16,21 @@ from .resolver_links import is_resolving
 
 PROBLEM = "application/problem+json"
 API_PATHS = ("/api/", "/v2/")
-BUSY = "The registry is busy with other writes, and could not take yours. Try again in a moment."
+BUSY = "The registry is busy with other changes, and could not take yours. Try again in a moment."
+NO_ROLE = "Your account does not have the role that this needs. A registrar can change its role."
+NO_PAGE = "Nothing is at this URL. Check that it was typed or copied whole."
+OUR_FAULT = (
+    "The fault is ours, and it has been logged. Try again later. If you were making a change, "
+    "first check whether it was made."
+)
 # What a form sends without anyone having typed it.
 UNTYPED = ("action", "csrfmiddlewaretoken", "edition", "once", "replaces", "seen", "tab")
 TITLES = {
-    403: "You cannot open this page",
+    400: "This site cannot answer that",
+    403: "You do not have access to this",
     404: "Page not found",
     413: "That is too large",
-    429: "Too many requests",
+    429: "Please wait a moment",
     500: "Something went wrong",
     503: "The registry is unavailable",
 }
@@ -36,11 +43,12 @@ def problem(status: int, detail: str, **extensions: Any) -> JsonResponse:
     return JsonResponse(body | extensions, status=status, content_type=PROBLEM)
 
 
-def error(request: HttpRequest, status: int, detail: str) -> HttpResponse:
+def error(request: HttpRequest, status: int, detail: str, title: str = "") -> HttpResponse:
     if request.path.startswith(API_PATHS) or (is_resolving(request) and not is_browser(request)):
         return problem(status, detail)
     context: dict[str, Any] = {
-        "title": TITLES.get(status, HTTPStatus(status).phrase),
+        "title": title or TITLES.get(status, HTTPStatus(status).phrase),
+        "status": status,
         "detail": detail,
     }
     # Showing who is signed in takes the database, which may be what failed.
@@ -64,25 +72,30 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
         most = limits.UPLOAD_BYTES // 2**20
         return error(request, 413, f"A form’s text is limited to {most} MB. Go back to shorten it.")
     if isinstance(exception, DisallowedHost):
-        detail = "This site does not answer to that host name. Its operator sets URN_REGISTRY_URL."
+        detail = (
+            "This site does not answer to that host name. Check the URL. If you run the site, "
+            "set URN_REGISTRY_URL to its public address."
+        )
     else:
-        detail = "The request could not be read."
+        detail = "What was sent could not be read. Check it, and send it again."
     return error(request, 400, detail)
 
 
 def forbidden(request: HttpRequest, exception: Exception) -> HttpResponse:
-    return error(request, 403, str(exception) or "Your account does not have the role for it.")
+    return error(request, 403, str(exception) or NO_ROLE)
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
     # A failure to match any route carries a dictionary instead of a sentence.
     said = exception.args[0] if exception.args else None
-    return error(request, 404, said if isinstance(said, str) else "Nothing is at this address.")
+    return error(request, 404, said if isinstance(said, str) else NO_PAGE)
 
 
 def too_many_requests(request: HttpRequest, seconds: int = 60) -> HttpResponse:
     outage.prove_writable()  # The limiter also refuses when it cannot write its counter.
-    response = error(request, 429, f"Wait {seconds} seconds, then try again.")
+    wait = f"{seconds // 60} minutes" if seconds >= 120 else f"{seconds} seconds"
+    detail = f"That was tried too often in a short time. Wait {wait}, then try again."
+    response = error(request, 429, detail)
     response["Retry-After"] = seconds
     return response
 
@@ -96,7 +109,7 @@ def busy(request: HttpRequest) -> HttpResponse:
 
 def server_error(request: HttpRequest) -> HttpResponse:
     if not isinstance(sys.exception(), outage.ERRORS):
-        return error(request, 500, "The fault is ours, and it has been logged.")
+        return error(request, 500, OUR_FAULT)
     if outage.is_busy(sys.exception()):
         return busy(request)
     outage.forget_last_write()

@@ -100,3 +100,9 @@ def test_signing_in_after_too_many_codes_says_how_long_to_wait(client):
         sign_up(Client())
     page = sign_in(client, DETAILS["email"], NEW_PASSWORD["password1"])
     assert "Try again in ten minutes" in text(page)
+
+
+def test_a_form_that_has_expired_says_so_and_does_not_speak_of_access(owner):
+    page = Client(enforce_csrf_checks=True).post("/accounts/login/", {"login": owner.email})
+    assert (page.status_code, html(page).findtext(".//h1")) == (403, "The form has expired")
+    assert "reload the page, and send the form again" in text(page)
