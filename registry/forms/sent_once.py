@@ -38,7 +38,8 @@ KEPT = timedelta(days=1)
 LEASE = timedelta(seconds=60)
 WAIT_SECONDS = 10
 DOUBLE_CLICK = timedelta(seconds=10)
-NOTICE = "You had already sent this form, so nothing was done again."
+CLICKED_TWICE = "The form arrived twice, as it does after a double click, and counted only once."
+SENT_EARLIER = "This form was sent earlier, so nothing was done again."
 
 register = template.Library()
 
@@ -162,8 +163,8 @@ def _again(request: HttpRequest, receipt: Receipt, outcome: Any) -> HttpResponse
     is_late = timezone.now() > receipt.created + DOUBLE_CLICK
     said = json.loads(outcome["messages"], cls=MessageDecoder)
     if target and (said or is_late):
-        messages.info(request, NOTICE)
         for each in said:
             if each not in messages.get_messages(request):  # The first reply may have left it.
                 messages.add_message(request, each.level, each.message)
+        messages.info(request, SENT_EARLIER if is_late else CLICKED_TWICE)
     return response

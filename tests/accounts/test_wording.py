@@ -1,5 +1,7 @@
 """Every page and mail about an account is in this site's words, and says what to do next."""
 
+from datetime import timedelta
+
 import pytest
 from allauth.mfa.recovery_codes.internal.auth import RecoveryCodes
 from allauth.mfa.totp.internal import auth as totp
@@ -7,6 +9,7 @@ from django.test import Client
 
 from namespaces.people.appointments import set_locked
 from registry.accounts.models import Account
+from registry.forms import sent_once
 from tests.factories import PASSWORD
 from tests.pages import html, press, text
 
@@ -106,3 +109,12 @@ def test_a_form_that_has_expired_says_so_and_does_not_speak_of_access(owner):
     page = Client(enforce_csrf_checks=True).post("/accounts/login/", {"login": owner.email})
     assert (page.status_code, html(page).findtext(".//h1")) == (403, "The form has expired")
     assert "reload the page, and send the form again" in text(page)
+
+
+def test_a_double_click_first_says_what_was_done(as_, owner, monkeypatch):
+    monkeypatch.setattr(sent_once, "DOUBLE_CLICK", timedelta(hours=1))
+    client = as_(owner)
+    page = client.get("/accounts/profile/")
+    press(client, page, "Save", display_name="Twice")
+    said = html(press(client, page, "Save", display_name="Twice")).xpath("//*[@role='status']")
+    assert [each.text for each in said] == ["Your display name is saved.", sent_once.CLICKED_TWICE]
