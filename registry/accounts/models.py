@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from contextlib import suppress
+from datetime import timedelta
 from typing import Any, ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
@@ -13,6 +14,7 @@ from django.db.models.functions import Lower
 from django.utils import timezone
 
 _JOINER = re.compile(r"(?<=[^\x00-\x7f\s])[\u200c\u200d](?![\u200c\u200d])")
+UNPROVEN_KEPT = timedelta(days=30)
 EXPERT_PERMISSIONS = frozenset({"namespaces.view_request"})
 
 
@@ -64,6 +66,13 @@ class AccountManager(BaseUserManager["Account"]):
         EmailAddress.objects.filter(email__iexact=email, verified=False, primary=False).delete()
         with suppress(ProtectedError):  # A registrar has locked it, and the record names it.
             self.unproven().filter(email__iexact=email).delete()
+
+    def forget_old_sign_ups(self) -> None:
+        """Delete the sign-ups that nobody has verified in time. A locked one keeps its address."""
+        old = self.unproven().filter(is_active=True, joined__lt=timezone.now() - UNPROVEN_KEPT)
+        for pk in old.values_list("pk", flat=True):
+            with suppress(ProtectedError):  # A registrar has acted on it, and the record names it.
+                old.filter(pk=pk).delete()  # It is left if it has been verified meanwhile.
 
     def with_address(self, email: str) -> "Account | None":
         """Return the active account that has verified this address."""

@@ -14,6 +14,7 @@ from namespaces.names.branches.confirmations import remind_branches
 from namespaces.names.rekeying.rule_changes import queue_unfinished_changes
 from namespaces.names.searching.indexing import keep_up
 from namespaces.workflow import remind_overdue
+from registry.accounts.models import Account
 from registry.forms.sent_once import forget_old_receipts
 from registry.jobs.process import Chore, forget_old_jobs
 from registry.outbox.delivery import deliver_next
@@ -23,6 +24,7 @@ def clean_up() -> None:
     """Delete what has expired."""
     forget_old_uploads()
     Invitation.objects.exclude(pk__in=Invitation.objects.open()).delete()
+    Account.objects.forget_old_sign_ups()
     SessionStore.clear_expired()
     forget_old_receipts()
     forget_old_jobs()

@@ -1,14 +1,18 @@
 """An account belongs to whoever reads its mail."""
 
+from datetime import timedelta
+
 import pytest
 from allauth.account.models import EmailAddress
 from django.test import Client
+from django.utils import timezone
 
 from namespaces.models import OfferedPost
 from namespaces.people.appointments import set_locked
 from namespaces.people.invitations import invite
 from registry.accounts.models import Account
 from registry.outbox.models import Message
+from registry.serving.chores import clean_up
 from tests.factories import PASSWORD
 from tests.pages import press, text
 
@@ -118,3 +122,18 @@ def test_a_reset_link_leads_to_the_public_address_whatever_the_host(client, owne
     settings.PUBLIC_URL = "https://urn.example.org"
     client.post("/accounts/password/reset/", {"email": owner.email}, headers={"Host": "localhost"})
     assert "https://urn.example.org/accounts/password/reset/key/" in mail_to(owner.email)
+
+
+def test_only_a_sign_up_that_nobody_verified_in_30_days_is_deleted(owner, registrar):
+    for name in ("old", "recent", "locked", "unlocked", "verified"):
+        sign_up(browser := Client(), email=f"{name}@example.org")
+    enter_code(browser)
+    for name, is_locked in (("locked", True), ("unlocked", True), ("unlocked", False)):
+        set_locked(Account.objects.get(email=f"{name}@example.org"), registrar, is_locked)
+    before = set(Account.objects.values_list("email", flat=True))
+    Account.objects.update(joined=timezone.now() - timedelta(days=31))
+    recent = Account.objects.filter(email="recent@example.org")
+    recent.update(joined=timezone.now() - timedelta(days=29))
+    clean_up()
+    for model in (Account, EmailAddress):
+        assert set(model.objects.values_list("email", flat=True)) == before - {"old@example.org"}
