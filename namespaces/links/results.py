@@ -22,6 +22,7 @@ from .checking import ROWS_AT_ONCE
 MAILED_EVERY = datetime.timedelta(days=7)
 MOST_MAILED = 30  # hosts
 WORST_FIRST = Health.BROKEN, Health.FAILING, Health.UNKNOWN, Health.UNCHECKED, Health.OK
+DEAD: tuple[str, ...] = Health.BROKEN, Health.FAILING
 _NEWS = {Health.BROKEN: "now broken", Health.FAILING: "now failing", Health.OK: "working again"}
 
 Tally = tuple[str, Counter[str]]  # a host, and how many of its addresses have each health
@@ -45,6 +46,20 @@ def by_host(links: QuerySet[Link]) -> list[Tally]:
     ):
         hosts[host][health] = count
     return sorted(hosts.items(), key=lambda e: ([-e[1][each] for each in WORST_FIRST[:3]], e[0]))
+
+
+def dead_links(links: QuerySet[Link], after: tuple[str, int], size: int) -> list[Link]:
+    """Return a page of the broken links, followed by the failing ones.
+
+    `after` is the health and the key of the last link on the page before. Each health is read by
+    itself, straight from an index, so a late page costs no more than the first.
+    """
+    last_health, last_key = after
+    page: list[Link] = []
+    for health in DEAD[DEAD.index(last_health) :]:
+        later = links.filter(health=health, pk__gt=last_key if health == last_health else 0)
+        page += later.order_by("pk").prefetch_related("name", "depositor")[: size - len(page)]
+    return page
 
 
 def csv_chunks(links: QuerySet[Link]) -> Iterator[str]:

@@ -15,8 +15,10 @@ from django.utils.timesince import timesince
 from namespaces.holds import why_held
 from namespaces.models import Branch, Comment, CorrectionRequest, Markup, Namespace, Request
 from namespaces.models.name import page_of_name
+from namespaces.rights import Actor
 from namespaces.workflow import asked_but_unchanged
 from namespaces.workflow.requests.review_queue import requests_waiting_for
+from registry.accounts.current_user import account_of
 from registry.accounts.models import Account
 from registry.jobs import process
 from registry.jobs.models import Job
@@ -32,6 +34,7 @@ from urnkit.grammar import (
 from urnkit.registration import LABELS, Template, diff_words
 from urnkit.urn.display import printable
 
+from .branch_tabs import tabs_of
 from .discussion.threads import (
     Thread,
     compare_with,
@@ -106,6 +109,21 @@ def workload(account: Account) -> dict[str, int]:
     corrections = CorrectionRequest.objects.open().count() if account.is_registrar else 0
     count = mine.count() + corrections
     return {"requests": count, "overdue": mine.overdue().count(), "stuck_mail": stuck}
+
+
+@register.inclusion_tag("branches/_head.html", takes_context=True)
+def branch_head(context: template.Context, branch: Branch) -> dict[str, Any]:
+    """Show the branch's prefix and its tabs, as every page of a branch does first."""
+    request = context["request"]
+    route = request.resolver_match.url_name
+    tabs, pages = tabs_of(branch, Actor(account_of(request)), route)
+    return {
+        "branch": branch,
+        "tabs": tabs,
+        "pages": pages,
+        "is_register": route == "branch",
+        "maintains": context.get("maintains"),
+    }
 
 
 @register.simple_tag

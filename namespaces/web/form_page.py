@@ -83,6 +83,8 @@ class FormPage(FormView[Any]):
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         context = super().get_context_data(**context)
+        if isinstance(self.subject, Branch):
+            context["branch"] = self.subject  # The page then has the branch's tabs.
         if self.unsent:
             # Several ticks share one name, and a box that was cleared is not sent at all.
             form = context["form"]

@@ -17,6 +17,7 @@ from .public import check_urn, feeds, front_page, model_template, own_site, reso
 
 # A prefix or a URN can hold any character, so the forms find theirs by its number.
 branch_forms = [
+    path("about/", branch_page.about, name="about-branch"),
     path("add/", name_actions.Add.as_view(), name="add-name"),
     path("mint/", name_actions.Mint.as_view(), name="mint-name"),
     path("upload/", upload.Choose.as_view(), name="upload-names"),
@@ -33,6 +34,7 @@ branch_forms = [
     path("mapping.xml", branch_page.mapping, name="download-mapping"),
     path("depositors/", depositors.Depositors.as_view(), name="branch-depositors"),
     path("links/", checks.Checks.as_view(), name="branch-links"),
+    path("links/dead/", checks.DeadAddresses.as_view(), name="branch-dead-links"),
     path("links.csv", checks.Download.as_view(), name="branch-links-csv"),
     path("move/", moving.Move.as_view(), name="move-addresses"),
     path("move/rules/<int:number>/", moving.Retire.as_view(), name="retire-move"),

@@ -173,12 +173,12 @@ def test_the_forms_say_why_and_keep_what_was_typed(as_, branch, owner):
     hold()
     client = as_(owner)
     assert HELD in text(client.get("/requests/mine/"))
-    assert HELD in text(client.get(f"/branch/{branch.pk}/mint/"))
-    page = client.get(branch.get_absolute_url())
-    assert HELD in text(page)
+    assert HELD in text(client.get(branch.get_absolute_url()))
+    add, mint = (client.get(f"/branch/{branch.pk}/{form}/") for form in ("add", "mint"))
+    assert HELD in text(mint)
     for reply in (
-        press(client, page, "Add the name", urn=f"{MAPS}a", title="Typed title"),
-        press(client, page, "Mint a name", title="Typed title"),
+        press(client, add, "Add the name", urn=f"{MAPS}a", title="Typed title"),
+        press(client, mint, "Mint a name", title="Typed title"),
     ):
         assert (HELD in text(reply), "Typed title" in reply.text) == (True, True)
     upload = SimpleUploadedFile("names.csv", f"urn\n{MAPS}a\n".encode())

@@ -44,7 +44,7 @@ def waits_for(page, words):
 
 def harvested(page, title, server, counts):
     page.goto(f"/branches/{PREFIX}")
-    click(page, "Depositors: repositories and archives", "link")
+    click(page, "Repositories", "link")
     page.fill("[name=title]", title)
     page.fill("[name=source]", server.source)
     page.select_option("[name=format]", "epicur")
@@ -74,7 +74,7 @@ def test_a_link_outlives_its_address(instance, visit):
         assert resolved() == {old.url}
 
         page.goto(f"/branches/{PREFIX}")
-        click(page, "Link checks", "link")
+        click(page, "Links", "link")
         host = old.url.removeprefix("http://")
         # At a second for each address, the archive would take hours, so it asks for a rest.
         archive.answer = lambda _: Answer(status=503, headers={"Retry-After": "86400"})
@@ -102,6 +102,7 @@ def test_a_link_outlives_its_address(instance, visit):
         assert resolved() == {new.url}
 
         page.goto(f"/branches/{PREFIX}")
+        click(page, "Repositories", "link")
         click(page, "University", "link")
         click(page, "Change", "link")
         assert page.input_value("[name=source]") == old.source

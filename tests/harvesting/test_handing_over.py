@@ -56,7 +56,7 @@ def test_a_repository_feeds_the_names_that_it_is_handed(client, preview, source)
     assert "A maintainer can hand it names" in said(harvest(source))["1"]
     before, page = stored(), preview(source)
     assert "3 names would pass to “Repository”. Nothing is written yet." in text(page)
-    assert f"With it: {OLD}1 Stays the maintainers’: {MIRROR}" in text(page)
+    assert f"Goes to the repository: {OLD}1 Stays with the maintainers: {MIRROR}" in text(page)
     assert stored() == before
     assert "3 names passed" in text(press(client, page, GIVE, reason="They are its theses."))
     run = harvest(source)

@@ -130,9 +130,9 @@ NAMES = [
     Step("keeper", "/accounts/tokens/", "Make a token", texts("label"), "owner nested depositing"),
 ]  # fmt: skip
 PEOPLE = [
-    Step("owner", "/namespaces/ferns/maintainers/", "Add maintainer", EMAIL, "registrar"),
+    Step("owner", "/namespaces/ferns/maintainers/", "Invite a maintainer", EMAIL, "registrar"),
     Step("owner", "/namespaces/ferns/maintainers/", "Remove", {"remove": "{spare}"}, "registrar"),
-    Step("keeper", "/branch/{branch}/maintainers/", "Add maintainer", EMAIL, "owner"),
+    Step("keeper", "/branch/{branch}/maintainers/", "Invite a maintainer", EMAIL, "owner"),
     Step("keeper", "/branch/{branch}/maintainers/", "Remove", {"remove": "{spare}"}, "owner"),
     Step("owner", "/requests/{review}/authors/", "Invite a co-author", EMAIL),
     Step("owner", "/requests/{review}/authors/", "Remove", {"remove": "{spare}"}),

@@ -22,8 +22,14 @@ def follow(client, page, label):
     return client.get(link.partition("#")[0], follow=True)
 
 
+def open_form(client, label):
+    return follow(client, client.get(PAGE), label)
+
+
 def test_add_edit_withdraw_and_reinstate(client):
-    page = press(client, client.get(PAGE), "Add the name", urn=f"{E}a", urls="nonsense")
+    page = press(
+        client, open_form(client, "Add a name"), "Add the name", urn=f"{E}a", urls="nonsense"
+    )
     assert "not an http or https address" in text(page)
     page = press(client, page, "Add the name", urls="https://example.org/a")
     page = press(client, follow(client, page, "Edit"), "Save", title="Ferns")
@@ -32,15 +38,15 @@ def test_add_edit_withdraw_and_reinstate(client):
     page = press(client, page, "Withdraw", reason="Burnt.")
     assert "has been withdrawn" in text(page)
     assert "never given out again" in text(
-        press(client, client.get(PAGE), "Add the name", urn=f"{E}a")
+        press(client, open_form(client, "Add a name"), "Add the name", urn=f"{E}a")
     )
     press(client, follow(client, page, "Reinstate"), "Reinstate", reason="Found.")
     assert Name.objects.values_list("state", "title").get() == ("assigned", "Ferns")
 
 
 def test_a_mint_form_sent_twice_mints_one_name(client):
-    page = client.get(PAGE)
-    for each in (page, page, client.get(PAGE)):
+    page = open_form(client, "Mint a name")
+    for each in (page, page, open_form(client, "Mint a name")):
         minted = press(client, each, "Mint a name", state="reserved")
     assert Name.objects.count() == 2
     press(client, follow(client, minted, "Delete"), "Delete")
@@ -49,7 +55,7 @@ def test_a_mint_form_sent_twice_mints_one_name(client):
 
 def test_an_upload_shows_what_would_change_first(client):
     file = SimpleUploadedFile("names.csv", f"URN;Shelf\n{E}a;1\nurn:oid:1;2\n".encode())
-    page = press(client, client.get(PAGE), "Check the file", file=file)
+    page = press(client, open_form(client, "Upload a list"), "Check the file", file=file)
     for words in ("will add 1 name.", "Line 3.", "left out: Shelf", f"deleted: 1 Line 2. {E}a"):
         assert words in text(page)
     assert not Name.objects.exists()
@@ -60,12 +66,14 @@ def test_an_upload_shows_what_would_change_first(client):
 
 def test_a_large_upload_points_to_the_command(client):
     file = SimpleUploadedFile("names.csv", b"x" * (51 * 2**20))
-    assert "import_names" in text(press(client, client.get(PAGE), "Check the file", file=file))
+    assert "import_names" in text(
+        press(client, open_form(client, "Upload a list"), "Check the file", file=file)
+    )
 
 
 def test_delegating_offers_the_separator_and_counts_the_names(client, outsider, as_):
     record(f"{E}dfn:1")
-    form = follow(client, client.get(PAGE), "Delegate a branch")
+    form = follow(client, open_form(client, "People"), "Delegate a branch")
     page = press(
         client,
         form,
@@ -95,7 +103,7 @@ def test_a_registrar_opens_a_top_branch(as_, registrar, owner):
 
 
 def test_settings(client):
-    form = follow(client, client.get(PAGE), "Settings")
+    form = open_form(client, "Settings")
     assert "not a placeholder" in text(press(client, form, "Save", mint="{x}"))
     press(client, form, "Save", title="Examples", next_number="40")
     assert Branch.objects.values_list("title", "mint", "next_number").get() == (
@@ -136,7 +144,7 @@ def test_a_link_that_has_lost_its_last_separator_still_leads_to_the_branch(clien
 
 
 def test_going_back_and_changing_the_mint_form_mints_another_name(client):
-    page = client.get(PAGE)
+    page = open_form(client, "Mint a name")
     for title in ("Ferns", "Moss"):
         press(client, page, "Mint a name", title=title)
     assert dict(Name.objects.values_list("urn", "title")) == {f"{E}n1": "Ferns", f"{E}n2": "Moss"}

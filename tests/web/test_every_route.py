@@ -30,7 +30,7 @@ from tests.routes import RESERVED, furnish
 pytestmark = [pytest.mark.slow, pytest.mark.once]
 
 PUBLIC = """home check guide uri-res healthz *-feed api:* iana:* namespace compare-* version*
-    branch name pasted-urn download-* model-template* oai dnb *-link
+    branch about-branch name pasted-urn download-* model-template* oai dnb *-link
     requests request round* report thread account_login account_signup account_inactive
     account_reset_password* privacy imprint logo registers"""
 SIGNED_IN = """my-requests new-request live-* tokens ask-for-* profile close-account

@@ -69,9 +69,9 @@ def test_maintainers_add_and_remove_each_other(as_, owner, outsider, expert):
     client = as_(owner)
     page = client.get("/namespaces/herbarium/maintainers/")
     assert "last maintainer" in text(press(client, page, "Leave"))
-    invited = press(client, page, "Add maintainer", email="no@example.org")
+    invited = press(client, page, "Invite a maintainer", email="no@example.org")
     assert "no@example.org" not in text(press(client, invited, "Cancel"))
-    press(client, page, "Add maintainer", email=outsider.email.upper())
+    press(client, page, "Invite a maintainer", email=outsider.email.upper())
     press(as_(outsider), as_(outsider).get("/requests/mine/"), "Accept")
     press(client, page, "Leave")
     assert list(Namespace.objects.get(nid="herbarium").maintainers.all()) == [outsider]

@@ -22,7 +22,7 @@ def test_a_thousand_names_show_on_one_page(register, client):
     write_names([{"urn": f"{R}{n:04}", "title": "<b>"} for n in range(1_001)], OPERATOR)
     record(f"{R}secret", state="reserved")
     page = client.get(register.get_absolute_url())
-    assert (page.text.count("<tr><th scope"), "Public names1,001" in text(page)) == (1_000, True)
+    assert (page.text.count("<tr><th scope"), "1,001 public names" in text(page)) == (1_000, True)
     assert "<strong>well</strong>" in page.text
     assert not any(each in page.text for each in ("<b>", "<script>", "secret"))
 
@@ -97,4 +97,5 @@ def test_a_proposed_grammar_keeps_the_prefix_as_it_is(owner, as_):
     branch = make_branch("urn:example:fi:", owner)
     page = as_(owner).get(f"/branch/{branch.pk}/grammar/")
     built = press(page.client, page, "Propose a pattern", examples=f"{branch}map-1\n{branch}map-22")
-    assert f"{branch}map-{{number}}" in text(press(page.client, built, "Use this grammar"))
+    press(page.client, built, "Use this grammar")
+    assert f"{branch}map-{{number}}" in text(page.client.get(f"/branch/{branch.pk}/about/"))

@@ -1,4 +1,4 @@
-"""A branch's page, which is its register: who keeps it, how to get a name, and its names."""
+"""A branch's public pages: its register, what there is to say about it, and its downloads."""
 
 from itertools import chain
 
@@ -12,15 +12,12 @@ from namespaces.lists.files.xml_export import mapping_chunks, set_spec
 from namespaces.models import Branch, HistoryEntry, NameState, Standing
 from namespaces.names.branches.confirmations import is_due_soon
 from namespaces.names.branches.narrowing import pattern_of
-from namespaces.names.reading.columns import columns_of
 from namespaces.names.reading.listing import NameListing, count_public
 from namespaces.names.reading.lookup import branch_meant_by, find_branch
 from namespaces.names.reading.records import public_history
 from namespaces.presenting.names import register_table
 from namespaces.presenting.view_shortcuts import branch_file, page_of
 from namespaces.rights import Actor, maintainers_of
-from namespaces.web.lists.upload_forms import UploadForm
-from namespaces.web.names.forms import AddForm, RecordForm
 from registry.accounts.current_user import account_of
 from urnkit.urn.typed import unwrap
 
@@ -45,8 +42,7 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
     count, is_exact = count_public(branch.prefix)
     context = {
         "branch": branch,
-        "maintainers": maintainers_of(branch),
-        "page": page_of(request, branch.children.all(), 100),
+        "children": branch.children.count(),
         "table": names and register_table(names, listing.columns),
         "count": count if is_exact else round(count, -3),
         "is_exact": is_exact,
@@ -55,25 +51,28 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
         "words": words,
         "state": state,
         "is_search": bool(words or chosen),
-        "pattern": pattern_of(branch),
-        "history": public_history(branch, request.GET.get("history", 1), MOST_HISTORY),
-        "may_take_back": reader.may_take_back(branch),
         "depositors": branch.depositors.filter(is_active=True),
-        "deposits": bool(reader.depositors_in(branch)),
-        "set_spec": set_spec(branch.prefix),
-        "is_registrar": reader.is_registrar,
     }
     if reader.maintains(branch):
-        columns = columns_of(branch)
-        context |= {
-            "maintains": True,
-            "depositors": branch.depositors.all(),
-            "must_confirm": is_due_soon(branch),
-            "add_form": AddForm(columns=columns, initial={"urn": branch.spelling}),
-            "mint_form": RecordForm(columns=columns, auto_id="mint_%s"),
-            "upload_form": UploadForm(),
-        }
+        context |= {"maintains": True, "must_confirm": is_due_soon(branch)}
     return render(request, "branches/branch.html", context)
+
+
+@require_safe
+def about(request: HttpRequest, pk: int) -> HttpResponse:
+    """Show who keeps the branch, how to get a name, the branches within it and its history."""
+    branch = get_object_or_404(Branch, pk=pk)
+    context = {
+        "branch": branch,
+        "maintains": Actor(account_of(request)).maintains(branch),
+        "maintainers": maintainers_of(branch),
+        "depositors": branch.depositors.filter(is_active=True),
+        "pattern": pattern_of(branch),
+        "set_spec": set_spec(branch.prefix),
+        "page": page_of(request, branch.children.all(), 100),
+        "history": public_history(branch, request.GET.get("history", 1), MOST_HISTORY),
+    }
+    return render(request, "branches/about.html", context)
 
 
 @require_safe

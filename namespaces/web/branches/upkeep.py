@@ -9,7 +9,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from namespaces.models import Branch, OfferedPost
 from namespaces.names.branches import delegation, upkeep
 from namespaces.names.branches.confirmations import confirm_still_maintained
-from namespaces.presenting.people import change_invitations
+from namespaces.presenting.people import change_invitations, change_maintainers
+from namespaces.presenting.view_shortcuts import page_of
 from namespaces.refusals import Refused
 from namespaces.web.form_page import BranchFormPage, FormPage
 
@@ -58,10 +59,6 @@ class Maintainers(FormPage):
 
     def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
         branch = self.subject
-        if branch.is_root:
-            return redirect("maintainers", branch.namespace.nid)
-        if branch.taken_back:
-            return redirect("hand-over-branch", branch.pk)
         people = {str(each.pk): each for each in branch.maintainers.all()}
         if account := people.get(request.POST.get("remove", "")):
             try:
@@ -69,10 +66,22 @@ class Maintainers(FormPage):
                 return self.done(f"{account} is no longer a maintainer.")
             except Refused as refusal:
                 messages.error(request, str(refusal))
-        form = change_invitations(request, OfferedPost.BRANCH_MAINTAINER, branch)
+        if branch.is_root:  # Its maintainers are its namespace's.
+            form = change_maintainers(request, branch.namespace)
+        else:
+            form = change_invitations(request, OfferedPost.BRANCH_MAINTAINER, branch)
+        maintains, may_take_back = self.by.maintains(branch), self.by.may_take_back(branch)
         if form is None:
-            return redirect(request.path)
-        return render(request, "branches/maintainers.html", {"branch": branch, "form": form})
+            return redirect(request.path if maintains or may_take_back else branch)
+        context = {
+            "branch": branch,
+            "form": form,
+            "maintained": branch.namespace if branch.is_root else branch,
+            "maintains": maintains,
+            "may_take_back": may_take_back,
+            "page": page_of(request, branch.children.all(), 100),
+        }
+        return render(request, "branches/maintainers.html", context)
 
     post = get
 
@@ -86,7 +95,7 @@ class ConfirmMaintained(BranchFormPage):
 
 
 class ConfirmList(BranchFormPage):
-    title = "Is its whole list loaded?"
+    title = "Is the branch’s whole list of names loaded?"
     introduction = (
         "Confirm only once every name that its former maintainers gave out is recorded here. A "
         "name that is missing could be given out a second time."

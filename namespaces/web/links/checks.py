@@ -1,12 +1,13 @@
 """What link checks have found in a branch, for its maintainers and depositors."""
 
+import re
 from collections import Counter
 from typing import Any
 
 from django.conf import settings
 from django.core.cache import cache
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, render
 
 from namespaces.links import checking, results, watching
 from namespaces.models import Branch, Health, LinkWatch
@@ -16,6 +17,8 @@ from namespaces.refusals import Stale
 from namespaces.web.form_page import FormPage
 from registry.http.throttle import throttle
 from registry.jobs import process
+
+DEAD_ON_A_PAGE = 100
 
 
 class Checks(FormPage):
@@ -33,6 +36,7 @@ class Checks(FormPage):
             totals = sum((counts for _, counts in hosts), Counter[str]())
             rows = [(each, _labelled(counts)) for each, counts in hosts]
             context["totals"] = _labelled(totals)
+            context["dead"] = sum(totals[each] for each in results.DEAD)
             context["page"] = page_of(self.request, rows, 100)
         else:
             doubtful = self.links.filter(host=host).exclude(
@@ -42,7 +46,6 @@ class Checks(FormPage):
             page = context["page"] = page_of(self.request, shown, 100)
             context["site"] = page and site_of(page[0].url)
         return super().get_context_data(
-            branch=branch,
             host=host,
             healths=results.WORST_FIRST,
             maintains=self.by.maintains(branch),
@@ -65,6 +68,28 @@ class Checks(FormPage):
             raise Stale("Press one of the buttons.")
         watching.set_checks(self.subject, self.by, action == "on")
         return self.done(f"Link checks are {action}.", page)
+
+
+class DeadAddresses(Checks):
+    """The broken and the failing addresses of all hosts, in one list."""
+
+    http_method_names = ["get", "head"]
+
+    def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+        after = re.fullmatch(r"(\w+)-([0-9]{1,18})", request.GET.get("after", "broken-0"))
+        if after is None or after[1] not in results.DEAD:
+            raise Http404("The list has no such page.")
+        links = results.dead_links(self.links, (after[1], int(after[2])), DEAD_ON_A_PAGE + 1)
+        context = {
+            "branch": self.subject,
+            "links": links[:DEAD_ON_A_PAGE],
+            "maintains": self.by.maintains(self.subject),
+            "is_on": LinkWatch.objects.filter(branch=self.subject).exists(),
+        }
+        if len(links) > DEAD_ON_A_PAGE:
+            last = links[DEAD_ON_A_PAGE - 1]
+            context["next_after"] = f"{last.health}-{last.pk}"
+        return render(request, "links/dead.html", context)
 
 
 class Download(Checks):

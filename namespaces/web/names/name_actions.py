@@ -48,6 +48,7 @@ class Add(RecordPage, BranchFormPage):
 
 
 class Mint(RecordPage, BranchFormPage):
+    template_name = "branches/mint.html"
     title, button = "Mint a name", "Mint a name"
     takes_names = True
 
