@@ -46,9 +46,27 @@ def test_the_figures_count_names_and_requests(branch, client, outsider, as_, own
     assert figures(branch)["asked"] == {f"{PREFIX}typo": 2, f"{PREFIX}3": 1}
 
     page = html(as_(owner).get(f"/branch/{branch.pk}/figures/"))
-    assert page.xpath("//section[h2='Names by state']//rect/@width") == ["100.0", "33.3", "33.3"]
+    assert page.xpath("//section[h3='Names by state']//rect/@width") == ["100.0", "33.3", "33.3"]
     csv = b"".join(as_(owner).get(f"/branch/{branch.pk}/figures.csv")).decode()
     assert "Names by depositor,North,1\r\n" in csv
+
+
+def test_the_totals_of_one_year_and_of_all(branch, as_, owner):
+    for nss, assigned in enumerate(["2019-05", "2020", "2020-12-31"]):
+        record(f"{PREFIX}{nss}", assigned=assigned)
+    record(f"{PREFIX}held", state="reserved")
+    for month, resolved in {"2020-01-01": 5, "2020-12-01": 7, "2021-01-01": 100}.items():
+        branch.tallies.create(month=month, resolved=resolved, unknown=1)
+    client, address = as_(owner), f"/branch/{branch.pk}/figures"
+    totals = {"": ["3", "112", "0", "3"], "2020": ["2", "12", "0", "2"], "2019": ["1", *"000"]}
+    for year, expected in totals.items():
+        page = html(client.get(f"{address}/", {"year": year}))
+        assert page.xpath("//dl[@class='totals']//dd/text()") == expected
+        assert page.xpath("//option/text()") == ["All years", "2021", "2020", "2019"]
+    csv = b"".join(client.get(f"{address}.csv?year=2020")).decode()
+    assert "Names of 2020 by state,Assigned,2\r\n" in csv
+    assert ("2020-12,7" in csv, "2021-01" in csv, "Reserved" in csv) == (True, False, False)
+    assert client.get(f"{address}/?year=0000").status_code == 404
 
 
 def test_a_flood_neither_fills_the_database_nor_pushes_out_what_people_ask_for(branch):

@@ -33,6 +33,10 @@ class Figure(NamedTuple):
     heading: str  # what each row is
     rows: list[tuple[str, int]]
 
+    @property
+    def total(self) -> int:
+        return sum(count for _, count in self.rows)
+
 
 class _ArrayLength(Func):
     function, output_field = "json_array_length", IntegerField()
@@ -41,33 +45,43 @@ class _ArrayLength(Func):
         return self.as_sql(compiler, connection, function="jsonb_array_length")
 
 
-def figures_of(branch: Branch) -> list[Figure]:
-    """Return them for the branch with those within it, less what only their maintainers may see."""
+def figures_of(branch: Branch, year: str = "") -> list[Figure]:
+    """Return them for the branch with those within it, less what only their maintainers may see.
+
+    With a year, only that year's names and requests are counted. The names by year, the health of
+    addresses and the unknown names are the same whatever the year.
+    """
     within = branch.with_descendants()
     years, states, creators = Counter[str](), Counter[str](), Counter[Any]()
     addresses = 0
-    for year, state, depositor, count, urls in _groups_of_names(branch):
-        years[year or "Unknown"] += count
-        states[state.capitalize()] += count
-        creators[depositor] += count
-        addresses += urls * (state == "assigned")
-    states["Reserved"] = _count_reserved(branch)
+    for assigned_in, state, depositor, count, urls in _groups_of_names(branch):
+        years[assigned_in or "Unknown"] += count
+        if state == "assigned":
+            addresses += urls
+        if not year or assigned_in == year:
+            states[state.capitalize()] += count
+            creators[depositor] += count
+    if not year:  # A reserved name has no year yet.
+        states["Reserved"] = _count_reserved(branch)
     titles = Depositor.objects.in_bulk([key for key in creators if key])
     links = Link.objects.current().filter(branch__in=within).exclude(health=Health.UNCHECKED)
     health = Counter(dict(links.values_list("health").annotate(n=Count("*")).order_by()))
     health[Health.UNCHECKED] = max(0, addresses - health.total())
     months = defaultdict[str, list[tuple[str, int]]](list)
     tallies = MonthlyTally.objects.filter(branch__in=within).values_list("month").order_by("month")
+    if year:
+        tallies = tallies.filter(month__year=int(year))
     for month, *counts in tallies.annotate(Sum("resolved"), Sum("withdrawn"), Sum("unknown")):
         for key, count in zip(("resolved", "withdrawn", "unknown"), counts, strict=True):
             months[key].append((f"{month:%Y-%m}", int(count)))
     by_depositor = [
         (str(titles.get(key, "The maintainers")), n) for key, n in creators.most_common()
     ]
+    names = f"Names of {year}" if year else "Names"
     return [
         Figure("year", "Names by year", "Year", sorted(years.items())),
-        Figure("state", "Names by state", "State", sorted(states.items())),
-        Figure("depositor", "Names by depositor", "Belong to", by_depositor),
+        Figure("state", f"{names} by state", "State", sorted(states.items())),
+        Figure("depositor", f"{names} by depositor", "Owner", by_depositor),
         Figure("resolved", "Resolutions by month", "Month", months["resolved"]),
         Figure("withdrawn", "Requests for withdrawn names by month", "Month", months["withdrawn"]),
         Figure("unknown", "Requests for unknown names by month", "Month", months["unknown"]),
@@ -76,6 +90,11 @@ def figures_of(branch: Branch) -> list[Figure]:
         ),
         Figure("asked", "Unknown names that are asked for most", "Name", _most_asked(branch)),
     ]
+
+
+def years_with_requests(branch: Branch) -> set[str]:
+    tallies = MonthlyTally.objects.filter(branch__in=branch.with_descendants())
+    return {f"{day:%Y}" for day in tallies.dates("month", "year")}
 
 
 def as_csv(figures: list[Figure]) -> str:

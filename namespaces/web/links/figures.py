@@ -1,10 +1,11 @@
-"""A branch's figures, as a page with charts and as CSV."""
+"""A branch's figures, for one year or for all, as a page with charts and as CSV."""
 
+import re
 from typing import Any
 
-from django.http import HttpRequest
+from django.http import Http404, HttpRequest
 
-from namespaces.links.figures.report import Figure, as_csv, figures_of
+from namespaces.links.figures.report import Figure, as_csv, figures_of, years_with_requests
 from namespaces.presenting.view_shortcuts import branch_file
 from namespaces.web.form_page import BranchFormPage
 
@@ -13,16 +14,37 @@ class Figures(BranchFormPage):
     template_name, http_method_names = "links/figures.html", ["get", "head"]
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        return super().get_context_data(figures=[_chart(each) for each in figures_of(self.subject)])
+        year = _chosen_year(self.request)
+        figures = {each.key: each for each in figures_of(self.subject, year)}
+        years = {year, *dict(figures["year"].rows), *years_with_requests(self.subject)}
+        return super().get_context_data(
+            figures={key: _chart(each) for key, each in figures.items()},
+            year=year,
+            years=sorted(filter(_is_year, years), reverse=True),
+        )
 
 
 class Download(Figures):
     def get(self, request: HttpRequest, *args: Any, **address: Any) -> Any:
-        return branch_file([as_csv(figures_of(self.subject))], self.subject, "-figures.csv")
+        year = _chosen_year(request)
+        ending = f"-figures-{year}.csv" if year else "-figures.csv"
+        return branch_file([as_csv(figures_of(self.subject, year))], self.subject, ending)
+
+
+def _chosen_year(request: HttpRequest) -> str:
+    """Return the year that is asked for, or "" for all years."""
+    year = request.GET.get("year", "")
+    if year and not _is_year(year):
+        raise Http404("Give the year in four digits, such as 2026.")
+    return year
+
+
+def _is_year(text: str) -> bool:
+    return bool(re.fullmatch("[1-9][0-9]{3}", text))
 
 
 def _chart(figure: Figure) -> dict[str, Any]:
     """Give each row the length of its bar, in hundredths of the longest."""
     most = max((count for _, count in figure.rows), default=0)
     bars = [(label, n, f"{max(100 * n / most, 0.5) if n else 0:.1f}") for label, n in figure.rows]
-    return figure._asdict() | {"bars": bars if most else []}
+    return figure._asdict() | {"bars": bars if most else [], "total": figure.total}
