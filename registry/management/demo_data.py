@@ -13,6 +13,7 @@ from namespaces.models import (
     Column,
     Draft,
     NameBatch,
+    OfferedPost,
     Policy,
     Request,
     Stance,
@@ -25,6 +26,7 @@ from namespaces.names.branches.upkeep import change_settings
 from namespaces.names.writing.batches import write_names
 from namespaces.names.writing.minting import mint_names
 from namespaces.people.appointments import record_body
+from namespaces.people.invitations import invite
 from namespaces.rights import Actor
 from registry.accounts.models import Account, Role
 from registry.outbox.models import Message
@@ -55,6 +57,12 @@ def fill() -> dict[str, str]:
     _register(registrant, representative)
     demo_links.fill(Branch.objects.get(prefix=FERNS), registrant, representative, expert)
     demo_profile.fill(registrar, example=f"{FERNS}1")
+    invite(
+        OfferedPost.BRANCH_MAINTAINER,
+        Branch.objects.get(prefix=MOSS),
+        representative,
+        registrant.email,
+    )
     _under_review(registrant, representative, expert)
     _on_other_tracks(registrant, representative, expert, registrar)
     workflow.save_draft(_draft(registrant, "lighthouse", "lighthouses", resolution=""), registrant)
@@ -138,6 +146,7 @@ def _draft(owner: Account, nid: str, things: str, **fields: object) -> Draft:
 
 
 FERNS = "urn:herbarium:ferns:"
+MOSS = "urn:herbarium:moss:"
 OLDER_SHEETS = ("Wall-rue", "Hard fern", "Marsh fern")
 SHEETS = ("Royal fern, 1887", "Hart’s-tongue fern, 1902", "Maidenhair spleenwort, 1954")
 
@@ -148,9 +157,7 @@ def _branches_and_names(maintainer: Account, delegate: Account) -> None:
     ((ferns, _),) = open_branches(
         [FERNS], by, [maintainer], title="Ferns", organisation="Example Society", mint="{sequence}"
     )
-    open_branches(
-        ["urn:herbarium:moss:"], by, [delegate], title="Mosses", organisation="Example Museum"
-    )
+    open_branches([MOSS], by, [delegate], title="Mosses", organisation="Example Museum")
     sheets = [
         {"title": title, "urls": [f"https://example.org/scans/{number}"]}
         for number, title in enumerate(SHEETS)
@@ -191,6 +198,10 @@ def _register(maintainer: Account, applicant: Account) -> None:
     ]
     older[0] |= {"standing": "deprecated", "successor": older[1]["urn"]}
     older[2] |= {"standing": "provisional"}
-    write_names(older, by, batch=NameBatch(reason="These come from the card index."))
+    write_names(
+        older,
+        by,
+        batch=NameBatch(reason="These come from the card index.", file_name="card-index.xlsx"),
+    )
     details = {"title": "Hart’s-tongue", "urls": "https://example.org/scans/200"}
     ask_for_name(ferns, applicant, f"{FERNS}200", details, "We are lending this sheet to you.")

@@ -9,6 +9,7 @@ from namespaces.links.findings import Finding
 from namespaces.links.recording import record
 from namespaces.links.watching import sweep
 from namespaces.models import Branch, Health, Link, LinkWatch, MonthlyTally, UnknownName
+from namespaces.models.depositor import Trouble
 from namespaces.names.branches.depositors import add_depositor
 from namespaces.names.writing.batches import write_names
 from namespaces.rights import Actor
@@ -32,9 +33,12 @@ def fill(branch: Branch, maintainer: Account, scanner: Account, archivist: Accou
     Link.objects.filter(host=OLD_HOST).update(**past)
     for host, finding in FINDINGS.items():
         record(Link.objects.filter(host=host), finding)
+    lost = Link.objects.filter(url=f"https://scans.example.org/{OLD_SHEETS}")
+    record(lost, Finding(Health.FAILING, "The server answers 404 Not Found."))
+    _failing_source(branch, Actor(maintainer))
     month, chance = now.date().replace(day=1), random.Random(8141)
-    for age in range(12):
-        resolved = chance.randrange(700, 1_000) - 40 * age
+    for age in range(18):
+        resolved = chance.randrange(700, 1_000) - 30 * age
         MonthlyTally.objects.create(
             branch=branch,
             month=month,
@@ -47,6 +51,19 @@ def fill(branch: Branch, maintainer: Account, scanner: Account, archivist: Accou
         UnknownName.objects.create(
             branch=branch, urn=branch.prefix + nss, count=count, last=now.date()
         )
+
+
+def _failing_source(branch: Branch, by: Actor) -> None:
+    source = add_depositor(
+        branch,
+        by,
+        title="Example University Library",
+        source="https://repo.example.org/oai",
+        format="oai_dc",
+    )
+    source.trouble = Trouble.FAILING
+    source.save(update_fields=["trouble"])
+    source.runs.create(outcome="failed", cause="The server answers 503 Service Unavailable.")
 
 
 def _deposit(branch: Branch, by: Actor, scanner: Account, archivist: Account) -> None:

@@ -9,10 +9,9 @@ BRANCH = "urn:geant:example.org:"
 
 def add_name(page, **fields):
     page.goto(f"/branches/{BRANCH}")
-    reach(page, page.locator("summary", has_text="Add a name"))
-    page.keyboard.press("Enter")
+    press(page, "Add a name", "link")
     for name, value in fields.items():
-        reach(page, page.locator(f"details[open] [name={name}]"))
+        reach(page, page.locator(f"[name={name}]"))
         page.keyboard.press("ControlOrMeta+a")
         page.keyboard.insert_text(value)
     press(page, "Add the name")
@@ -28,7 +27,7 @@ def test_a_withdrawn_name_outlives_the_branchs_maintainer(instance, visit):
     type_into(member, prefix=BRANCH, organisation="Example University", purpose="Entitlements.")
     press(member, "Ask for the branch")
     parent.goto("/requests/mine/")
-    press(parent, BRANCH, "link")
+    press(parent, f"Answer the request for {BRANCH}", "link")
     press(parent, "Approve")
 
     add_name(member, urn=f"{BRANCH}library", title="Library", urls="https://example.org/library")
@@ -40,6 +39,7 @@ def test_a_withdrawn_name_outlives_the_branchs_maintainer(instance, visit):
     shows(member, "a name is never given out again")
 
     parent.goto(f"/branches/{BRANCH}")
+    press(parent, "People", "link")
     press(parent, "Take the branch back", "link")
     type_into(parent, reason="The member has left.")
     press(parent, "Take it back")
@@ -56,11 +56,11 @@ def test_a_workbook_becomes_a_register_in_which_an_outsider_gets_a_name(instance
     content = sheet(["Tunniste", "Otsikko", "Hylly"], [f"{BRANCH}kartta", "Kartta", "A 7"])
 
     keeper.goto(f"/branches/{BRANCH}")
-    keeper.get_by_text("Upload a list").click()
+    press(keeper, "Upload a list", "link")
     keeper.set_input_files("[name=file]", {"name": "a.xlsx", "mimeType": "", "buffer": content})
     for button in ("Check the file", "Keep all columns", "Confirm"):
         press(keeper, button)
-    press(keeper, "Change that", "link")
+    press(keeper, "Settings", "link")
     keeper.get_by_label("Expert Review").check()
     press(keeper, "Save")
 

@@ -1,4 +1,4 @@
-"""One page of what a person maintains, and of what waits for them."""
+"""“My work”: what waits for a person, and then what they maintain and have asked for."""
 
 from django.contrib.auth.decorators import login_required
 from django.db.models import Q
@@ -6,12 +6,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from namespaces.models import Branch, CorrectionRequest, Depositor, Invitation, Request
-from namespaces.names.branches.confirmations import is_due_soon
-from namespaces.names.branches.requests import requests_waiting_for
+from namespaces.models import OPEN_STATES, CorrectionRequest, Invitation, Request, State
 from namespaces.presenting.view_shortcuts import page_of
-from namespaces.rights import Actor, branches_of
+from namespaces.rights import branches_of
 from registry.accounts.current_user import signed_in
+
+from .waiting import tasks_of
 
 MOST_SHOWN = 200
 
@@ -21,39 +21,25 @@ MOST_SHOWN = 200
 def mine(request: HttpRequest) -> HttpResponse:
     account = signed_in(request)
     maintained = branches_of(account)
-    branches = list(maintained.select_related("parent", "namespace")[:MOST_SHOWN])
-    children = Branch.objects.filter(
-        parent__in=maintained, parent__confirmations_since__isnull=False
-    )
+    branches = maintained.select_related("namespace")[:MOST_SHOWN]
     invitations = Invitation.objects.to(account).select_related(
         "invited_by", "namespace", "branch", "depositor__branch", "request", "body"
     )
-    troubled = Depositor.objects.filter(
-        Q(trouble__gt="") | Q(is_active=False, runs__is_preview=True), branch__in=maintained
-    ).distinct()
+    requests = Request.objects.written_by(account).listed().select_related("draft")
+    is_closed = ~Q(state__in=[State.DRAFT, *OPEN_STATES])
+    requests = requests.alias(is_closed=is_closed).order_by("is_closed", "-pk")
+    corrections = CorrectionRequest.objects.filter(applicant=account).select_related("namespace")
+    # A branch that was granted is among their branches.
+    wishes = account.branch_requests.exclude(outcome="approved", wants="branch")
     context = {
-        "page": page_of(
-            request, Request.objects.written_by(account).listed().select_related("draft"), 50
-        ),
         "invitations": invitations[:MOST_SHOWN],
-        "to_answer": requests_waiting_for(Actor(account))[:MOST_SHOWN],
-        "to_confirm": [
-            each
-            for each in branches
-            if is_due_soon(each) or each.awaits_list or each.sequence_paused
-        ],
-        "lapsed": [each for each in children.select_related("parent") if each.has_lapsed][
-            :MOST_SHOWN
-        ],
-        "troubled": troubled.select_related("branch")[:MOST_SHOWN],
+        "tasks": tasks_of(account, maintained),
+        "roots": [each for each in branches if each.is_root],
+        "branches": [each for each in branches if not each.is_root],
         "depositors": account.depositors.select_related("branch")[:MOST_SHOWN],
-        "branches": branches,
-        "corrections": CorrectionRequest.objects.filter(applicant=account)
-        .select_related("namespace")
-        .reverse()[:10],
+        "page": page_of(request, requests, 50),
+        "corrections": corrections.reverse()[:10],
+        "wishes": wishes.reverse()[:20],
         "jobs": account.jobs.reverse()[:10],
-        "wishes": account.branch_requests.exclude(outcome="approved", wants="branch").reverse()[
-            :20
-        ],
     }
     return render(request, "people/mine.html", context)

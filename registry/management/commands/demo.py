@@ -29,6 +29,6 @@ class Command(serve.Command):
         return [
             "It is all deleted when you stop. Mail is printed here. Sign in as:",
             *lines,
-            f"The registrant maintains {FERNS}, whose page leads to its figures and link checks.",
+            f"The registrant maintains {FERNS}, and finds what waits for them under “My work”.",
             f"A token that writes names in {FERNS} is {self.token}",
         ]
