@@ -38,7 +38,9 @@ def change_invitations(
         if form.is_valid():
             throttle(request, "maintainers")  # Each invitation is a mail to a stranger.
             sent = invite(post, subject, signed_in(request), form.cleaned_data["email"])
-            messages.success(request, f"{sent.email} is invited. It counts once they accept.")
+            messages.success(
+                request, f"{sent.email} is invited. Nothing changes until they accept."
+            )
             return None
     except workflow.Refused as refusal:
         messages.error(request, str(refusal))

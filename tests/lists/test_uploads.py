@@ -43,7 +43,7 @@ def test_a_blank_cell_keeps_the_old_value_unless_it_is_told_to_erase(upload):
     assert ("Old New" in text(preview), "erased" in text(preview)) == (True, False)
     again = press(upload.client, preview, "Confirm", erases="on")
     assert "you changed a choice" in text(again)
-    assert "https://example.org/a is erased" in text(again)
+    assert "https://example.org/a (removed)" in text(again)
     stale = press(upload.client, preview, "Confirm", once="other")
     assert "a blank cell erases the old value is now on" in text(stale)
     assert Name.objects.get().title == "Old"

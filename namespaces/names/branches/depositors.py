@@ -127,9 +127,12 @@ def _tidy(depositor: Depositor) -> None:
         raise Refused("An archive has no names of its own, so it takes none over.")
     depositor.starts = _addresses(depositor.starts, "starts")
     if any("*" in each for each in depositor.starts):
-        raise Refused("Give how the addresses begin, with no “*”.", field="starts")
+        raise Refused("Give each URL prefix with no “*”.", field="starts")
     if depositor.is_recent_only and not depositor.source:
-        raise Refused("Only a harvested source can be marked so.", field="is_recent_only")
+        raise Refused(
+            "Only a harvested repository can be marked as listing only recent records.",
+            field="is_recent_only",
+        )
     if depositor.source or depositor.format or depositor.set_spec:
         _tidy_source(depositor)
         terms = {key: getattr(depositor, key) for key in ("source", "format", "set_spec", "starts")}
@@ -139,7 +142,7 @@ def _tidy(depositor: Depositor) -> None:
 
 def _tidy_source(depositor: Depositor) -> None:
     if not depositor.source:
-        raise Refused("Give the address that is to be harvested.", field="source")
+        raise Refused("Give the URL to harvest, such as an OAI-PMH base URL.", field="source")
     if depositor.format not in SourceFormat.values:
         formats = ", ".join(SourceFormat.values)
         raise Refused(f"Choose the source’s format: {formats}.", field="format")

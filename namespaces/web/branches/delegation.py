@@ -46,8 +46,8 @@ class PrefixPage(FormPage):
 class Delegate(PrefixPage):
     form_class, title, button = DelegationForm, "Delegate a branch", "Open the branch"
     introduction = (
-        "Its maintainers alone will assign the names that begin with its prefix, and can "
-        "delegate further. It can be taken back, but not deleted."
+        "Only the new branch’s maintainers will be able to assign names under its prefix. "
+        "They can delegate further. A branch can be taken back, but never deleted."
     )
 
     def find(self, **address: Any) -> Any:
@@ -71,8 +71,8 @@ class Delegate(PrefixPage):
 class Ask(PrefixPage):
     form_class, title, button = BranchRequestForm, "Ask for a branch", "Ask for the branch"
     introduction = (
-        "With a branch, you alone assign the names that begin with its prefix. Whoever "
-        "maintains the part of the namespace around it decides."
+        "With a branch, you alone assign the names that begin with its prefix. The "
+        "maintainers of the branch above decide, or the registrars if there is none."
     )
 
     def act(self, prefix: str, **fields: str) -> HttpResponse:
@@ -116,7 +116,7 @@ class TakeBack(FormPage):
             form.fields["nested"] = forms.BooleanField(
                 required=False,
                 initial=True,
-                label="Those who lose it also lose their branches within it",
+                label="Also take back the branches that these people maintain within this one",
                 help_text=f"Otherwise they go on maintaining {named}{more}.",
             )
         return form

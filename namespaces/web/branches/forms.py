@@ -53,8 +53,8 @@ class DelegationForm(Form):
         are_prefixes=True,
         label="Prefix",
         help_text=(
-            "How its names begin, with the separator at the end. Give several, one a line, if "
-            "the same people maintain them all."
+            "How the branch’s names begin, with the separator at the end. Give several, one a "
+            "line, if the same people maintain them all."
         ),
     )
     maintainers = maintainers()
@@ -62,7 +62,7 @@ class DelegationForm(Form):
     title = line("Title", "Optional. What its names are for.")
     contact = line("Contact", "Optional and public: an address for questions about its names.")
     reason = reason(
-        "Why this organisation holds the branch. It is public, and a top branch needs one."
+        "Why this organisation holds the branch. Public, and optional within another branch."
     )
 
 
@@ -84,7 +84,7 @@ class BranchRequestForm(Form):
         limits.NAME_TEXT_LENGTH,
         rows=3,
         required=True,
-        help_text="What you would name. Only those who decide read it.",
+        help_text="What you would name. Only the people who decide can read this.",
     )
 
 
@@ -93,9 +93,9 @@ class AnswerForm(Form):
 
 
 class ColumnForm(Form):
-    label = line("Heading", "Files and the API know the column by it.", required=True)
+    label = line("Heading", "Uploaded files and the API use this heading too.", required=True)
     kind = forms.ChoiceField(
-        choices=Column.Kind.choices, initial="text", widget=forms.RadioSelect, label="It holds"
+        choices=Column.Kind.choices, initial="text", widget=forms.RadioSelect, label="Kind of value"
     )
     choices = ProseField(rows=3, label="The list", help_text="For “One of a list”: one a line.")
     required = forms.BooleanField(required=False, label="Every new name must have a value")
@@ -112,14 +112,14 @@ class SettingsForm(Form):
     organisation = line("Organisation")
     contact = line("Contact", "Public: an address for questions about its names.")
     introduction = ProseField(
-        limits.COMMENT_LENGTH, help_text="It stands at the top of its page. You can use Markdown."
+        limits.COMMENT_LENGTH, help_text="It is shown above the register. You can use Markdown."
     )
     policy = forms.ChoiceField(
         choices=POLICIES, widget=forms.RadioSelect, label="How others get a name"
     )
     mint = code_line(
         "Pattern to mint from",
-        f"What follows the prefix: text with {PLACEHOLDERS}.",
+        f"Lets the registry choose new names. Give what follows the prefix, using {PLACEHOLDERS}.",
         required=False,
     )
     next_number = forms.IntegerField(required=False, help_text="For {sequence}. It can only go up.")
@@ -137,7 +137,7 @@ class SettingsForm(Form):
     )
     children_confirm = forms.BooleanField(
         required=False,
-        label="The branches below it must confirm each year that they are still maintained",
+        label="Branches within this one must confirm each year that they are still maintained",
     )
 
 

@@ -33,7 +33,9 @@ class SavingPage(FormPage):
         """Invite the account, or show the preview. A refusal takes back what was saved."""
         if email:
             invite(OfferedPost.DEPOSITOR, depositor, self.account, email)
-            return self.done(f"{email} is invited. It can write once it accepts.", depositor)
+            return self.done(
+                f"{email} is invited. The repository can write once they accept.", depositor
+            )
         if needs_preview:
             return redirect(ask_for_harvest(depositor, self.by, preview=True, full=True))
         return self.done("The change is saved.", depositor)
@@ -55,7 +57,7 @@ class Depositors(SavingPage, BranchFormPage):
 
 class Edit(SavingPage):
     form_class, template_name = DepositorForm, "harvesting/edit.html"
-    title, button = "Change the depositor", "Save"
+    title, button = "Change the repository", "Save"
 
     def find(self, **address: Any) -> Depositor:
         depositor = get_object_or_404(Depositor, **address)

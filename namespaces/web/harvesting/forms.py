@@ -9,42 +9,48 @@ from namespaces.presenting.forms import Form, SeveralValuesField, code_line, lin
 
 
 class DepositorForm(Form):
-    title = line("Title", "It is public, beside each address that it gives.")
+    title = line("Title", "The repository’s name. It is shown in public, beside its addresses.")
     starts = SeveralValuesField(
-        label="How its addresses begin",
-        help_text="Optional, one a line, as in https://repo.example.org/. It can give no others.",
+        label="URL prefixes",
+        help_text="Optional, one a line, such as https://repo.example.org/. Only URLs that begin "
+        "with one of these are accepted from the repository.",
         required=False,
     )
     takes_over = forms.BooleanField(
-        label="It takes over the maintainers’ names that it deposits",
-        help_text="For a repository whose names were loaded from a list. It never gets another "
-        "depositor’s.",
+        label="Let the repository take over names that are already recorded",
+        help_text="Tick this if you uploaded its names as a list. Each then becomes the "
+        "repository’s when it deposits that name. Another repository’s names are never taken.",
         required=False,
     )
     email = forms.EmailField(
-        label="E-mail address of the account that writes",
-        help_text="It gets an invitation, and need have no account yet. It is never public.",
+        label="E-mail address of the repository’s manager",
+        help_text="They get an invitation, and then make a token for the repository. They need no "
+        "account yet, and the address is never public.",
         max_length=254,
         required=False,
     )
     source = code_line(
-        "Address to harvest",
-        "Its OAI-PMH, such as https://repo.example.org/oai, or its Swedish file.",
+        "OAI-PMH base URL",
+        "Such as https://repo.example.org/oai. For a Swedish mapping file, give the file’s URL.",
         required=False,
     )
-    format = forms.ChoiceField(choices=[("", "—"), *SourceFormat.choices], required=False)
-    set_spec = code_line("Set", "Optional: the setSpec of the only set to harvest.", required=False)
+    format = forms.ChoiceField(
+        choices=[("", "—"), *SourceFormat.choices], label="Metadata format", required=False
+    )
+    set_spec = code_line(
+        "Set", "Optional. To harvest only one set, give its setSpec.", required=False
+    )
     is_recent_only = forms.BooleanField(
-        label="It gives only its recent records",
-        help_text="As DiVA’s file does. A record that it leaves out is then not taken as gone, and "
-        "it is read every six hours.",
+        label="The repository lists only its recent records",
+        help_text="DiVA’s file does this. Older records are then not reported as gone, and the "
+        "repository is harvested every six hours.",
         required=False,
     )
 
     def clean(self) -> dict[str, Any]:
         given = self.cleaned_data
         if given.get("email") and given.get("source"):
-            self.add_error("email", "Give an account or an address to harvest, and not both.")
+            self.add_error("email", "Give an e-mail address or an OAI-PMH base URL, but not both.")
         elif given.get("email"):
             given |= {"format": "", "set_spec": "", "is_recent_only": False}
         return given
@@ -52,7 +58,7 @@ class DepositorForm(Form):
 
 class NewDepositorForm(DepositorForm):
     is_archive = forms.BooleanField(
-        label="It is an archive",
+        label="This is an archive",
         help_text="An archive creates no names. It adds its copy’s address to any name in this "
         "branch or below it. This cannot be changed later.",
         required=False,
@@ -60,5 +66,7 @@ class NewDepositorForm(DepositorForm):
 
     def clean(self) -> dict[str, Any]:
         if not (self.data.get("email", "").strip() or self.data.get("source", "").strip()):
-            self.add_error(None, "Give the account that writes, or else the address to harvest.")
+            self.add_error(
+                None, "Give an OAI-PMH base URL to harvest, or the e-mail address of a manager."
+            )
         return super().clean()

@@ -17,13 +17,18 @@ from namespaces.web.form_page import FormPage
 class HandOverForm(Form):
     way = forms.ChoiceField(
         label="What to do",
-        choices=[("give", "Give it the maintainers’ names"), ("back", "Take its names back")],
+        choices=[
+            ("give", "Hand the maintainers’ names to the repository"),
+            ("back", "Take the repository’s names back"),
+        ],
         widget=forms.RadioSelect,
     )
-    start = code_line("Only names that begin", "Optional.", required=False)
+    start = code_line(
+        "URN prefix", "Optional. Only names that begin with it are included.", required=False
+    )
     address = code_line(
-        "Only names with an address that begins",
-        "Optional, as in https://repo.example.org/",
+        "URL prefix",
+        "Optional. Only names with such a URL are included, as in https://repo.example.org/",
         required=False,
     )
     reason = reason("Optional. It is public, in the history of each name.", required=False)

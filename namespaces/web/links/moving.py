@@ -17,8 +17,8 @@ from namespaces.web.form_page import BranchFormPage, FormPage
 
 
 class MoveForm(Form):
-    old = code_line("How the addresses begin now", "Such as http://repo.example.org/")
-    new = code_line("How they are to begin", "Such as https://example.org/repo/")
+    old = code_line("Old URL prefix", "Such as http://repo.example.org/")
+    new = code_line("New URL prefix", "Such as https://example.org/repo/")
     reason = reason("It is public, in the history of each name.")
 
 

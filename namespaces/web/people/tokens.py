@@ -22,11 +22,11 @@ class TokenForm(Form):
     prefix: Any = UrnField(
         keeps_end=True,
         label="Prefix",
-        help_text="It writes only names that begin so, and only where you maintain or deposit.",
+        help_text="The token can write only names with this prefix, and only where you can.",
     )
-    label = line("Label", "Optional: what uses it.", 100)
+    label = line("Label", "Optional. For example, the program that will use the token.", 100)
     expires = forms.DateField(
-        required=False, label="Last day", help_text="Optional, as YYYY-MM-DD."
+        required=False, label="Valid until", help_text="Optional, as YYYY-MM-DD."
     )
 
 
