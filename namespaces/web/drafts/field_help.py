@@ -16,7 +16,7 @@ HELP = {
     "track": "Who decides on your request? Most requests take the community track.",
     "body": "For the fast track: the recognised body that you speak for.",
     "registrant": (
-        "Who is asking? Give the organisation’s name and address, and one contact person with an "
+        "Give the organisation’s name and address, and one contact person with an "
         "e-mail address, telephone number or postal address. All of it becomes public."
     ),
     "purpose": (
@@ -45,7 +45,7 @@ HELP = {
     "resolution": (
         "Will a name lead to something, as a link does? If not, say so. If it will, say who runs "
         "or recommends that service (the resolver), how other resolvers can be listed, and what "
-        "yours does with options after “?+” at the end of a name. Most ignore them."
+        "yours does with options after “?+” at the end of a name. It may ignore them."
     ),
     "documentation": (
         "Where are the names described in full? Give the URL of a document that will stay online, "
