@@ -35,7 +35,8 @@ class PagesAdmin(ExplainedAdmin[M]):
         return row
 
     def page(self, request: HttpRequest, name: str, /, **context: Any) -> TemplateResponse:
-        context |= self.admin_site.each_context(request) | {"opts": self.opts}
+        context |= self.admin_site.each_context(request)
+        context |= {"opts": self.opts, "list_title": self.get_list_title()}
         return TemplateResponse(request, f"review/{name}.html", context)
 
     def invitation_page(

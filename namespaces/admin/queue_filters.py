@@ -27,7 +27,7 @@ def attention(request: HttpRequest) -> dict[str, ExpressionWrapper[Q]]:
 
 
 class QueueFilter(admin.SimpleListFilter):
-    title = "queue"
+    title = "attention"
     parameter_name = "show"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
@@ -36,7 +36,7 @@ class QueueFilter(admin.SimpleListFilter):
             ("questions", "With a question"),
             ("appeals", "With an appeal"),
             ("overdue", "Overdue"),
-            ("all", "All, with closed ones"),
+            ("all", "Open and closed"),
         ]
 
     def choices(self, changelist: Any) -> Iterator[Any]:

@@ -9,12 +9,13 @@ from django.db.models import F, OuterRef, QuerySet, Subquery
 from django.db.models.functions import Coalesce
 from django.http import Http404, HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect
-from django.template.defaultfilters import pluralize
+from django.template.defaultfilters import date, pluralize
 from django.urls import URLPattern, path
+from django.utils import timezone
 from django.utils.html import format_html_join
 
 from namespaces import workflow
-from namespaces.models import Action, Comment, Event, Request, Stance, State, Track
+from namespaces.models import Action, Comment, Event, Request, Stance, Track
 from namespaces.presenting.requests.left_open import left_open
 from namespaces.presenting.requests.round_context import round_context
 from namespaces.presenting.template_tags import time_since
@@ -30,6 +31,7 @@ from registry.forms.unsent import keeps_unsent_form, take_unsent_form
 from .base import RecordAdmin
 from .forms import ReviewForm, WithholdForm
 from .queue_filters import QueueFilter, attention
+from .review_buttons import arrange
 
 DECISIONS: dict[Action, Callable[..., object]] = {
     Action.REGISTER: workflow.register,
@@ -49,7 +51,8 @@ CHECKLIST = (
 @admin.register(Request)
 class RequestAdmin(RecordAdmin[Request]):
     list_display = ["name", "attention", "waiting", "state", "progress", "title"]
-    introduction = "Open requests and appeals: those that need you first, the longest wait on top."
+    list_title = "Review queue"
+    introduction = "Requests that need you come first, and the longest wait is on top."
     empty_value_display = ""
     list_filter = [QueueFilter, "track"]
     search_fields = ["nid", "title"]
@@ -86,11 +89,16 @@ class RequestAdmin(RecordAdmin[Request]):
         shown = [(tone, label) for tone, label, applies in flags if applies]
         return format_html_join(" ", '<span class="badge {}">{}</span>', shown)
 
-    @admin.display(description="Waiting", ordering="waiting_since")
+    @admin.display(description="Waiting for", ordering="waiting_since")
     def waiting(self, req: Any) -> str:
         if req.appealed:
-            return f"{time_since(req.appealed)}, for the registrar"
-        return f"{time_since(req.waiting_since)}, for the {req.turn}" if req.turn else ""
+            return f"{'You' if req.needs_me else 'A registrar'}, for {time_since(req.appealed)}"
+        if not req.turn:
+            return ""
+        who = "You" if req.needs_me else f"The {req.turn}"
+        if req.due:
+            return f"{who}, due on {date(timezone.localtime(req.due), 'j M Y')}"
+        return f"{who}, for {time_since(req.waiting_since)}"
 
     @admin.display(description="Review")
     def progress(self, req: Any) -> str:
@@ -143,7 +151,7 @@ class RequestAdmin(RecordAdmin[Request]):
             raise workflow.Refused("Press one of the buttons.")
         elif confirmation := self.decide(request, req, Action(name), form):
             return confirmation
-        messages.success(request, f"You {Action(name).label}. {self.outcome(req)}".strip())
+        messages.success(request, f"You {Action(name).label}.")
         return redirect(request.path)
 
     def decide(
@@ -185,18 +193,6 @@ class RequestAdmin(RecordAdmin[Request]):
             request, "confirm", title=f"{verb} request {req.pk}: {req.subject}?", **context
         )
 
-    def outcome(self, req: Request) -> str:
-        if req.state == State.REGISTERED:
-            return f"“{req.nid}” is published at version {req.round.version}."
-        if req.state == State.CHANGES_REQUESTED:
-            return "It is the registrant’s turn."
-        if req.state == State.REJECTED:
-            return ""  # "You rejected the request" has said it.
-        if req.state != State.IN_REVIEW:
-            return f"The request is now {req.get_state_display().lower()}."
-        is_ready = req.track == Track.COMMUNITY and not workflow.why_not_ready(req)
-        return "It has enough approvals to be registered." if is_ready else ""
-
     def review_page(
         self,
         request: HttpRequest,
@@ -207,7 +203,18 @@ class RequestAdmin(RecordAdmin[Request]):
         account = signed_in(request)
         moves = workflow.available_moves(req, account)
         actions = [move.action for move in moves]
+        context = round_context(req, req.round, request.GET, actions, account)
         obstacle = workflow.why_not_ready(req) if Action.REGISTER in actions else None
+        appeal = None if req.is_open else open_appeals().filter(request=req).first()
+        position = context["own_position"]
+        has_approved = position is not None and position.stance == Stance.APPROVE
+        is_pointless = {
+            Action.REGISTER: bool(obstacle),
+            Action.REOPEN: bool(context["why_not_reopen"]),
+            # On the standards track, a second approval follows a reopening and issues the report.
+            Action.APPROVE: has_approved and req.track != Track.STANDARDS,
+        }
+        offered = [move for move in moves if not is_pointless.get(move.action)]
         kept = {"note": typed.get("note"), "about": typed.getlist("about")} if typed else {}
         is_outdated = bool(typed and is_of_earlier_round(typed.get("seen", ""), req))
         return self.page(
@@ -216,17 +223,16 @@ class RequestAdmin(RecordAdmin[Request]):
             title=str(req),
             form=form or ReviewForm(initial={"seen": req.page_key, **kept}),
             has_outdated_note=is_outdated and any(kept.values()),
-            buttons={move.action.value: move for move in moves},
+            buttons=arrange(offered, context["has_next_move"] or appeal is not None),
             obstacle=obstacle,
-            can_register=Action.REGISTER in actions and not obstacle,
             has_conflict=Action.SUGGEST not in actions and workflow.has_conflict(account, req),
-            appeal=open_appeals().filter(request=req).first() if not req.is_open else None,
+            appeal=appeal,
             question=self.question(req),
             origin="admin",
             can_withhold=account.is_registrar,
             rounds=req.rounds.only("request", "number", "withheld"),
             checklist=CHECKLIST,
-            **round_context(req, req.round, request.GET, actions, account),
+            **context,
         )
 
     def question(self, req: Request) -> Event | None:

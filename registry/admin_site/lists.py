@@ -12,9 +12,13 @@ M = TypeVar("M", bound=Model)
 class ExplainedAdmin(admin.ModelAdmin[M]):
     """A list with a plain title, and a line that says what it is for."""
 
+    list_title = ""  # if the model's name will not do
     introduction = ""
     show_facets = admin.ShowFacets.NEVER
 
+    def get_list_title(self) -> str:
+        return self.list_title or str(self.opts.verbose_name_plural).capitalize()
+
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
-        title = str(self.opts.verbose_name_plural).capitalize()
+        title = self.get_list_title()
         return super().changelist_view(request, {"title": title, "introduction": self.introduction})

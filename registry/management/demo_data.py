@@ -96,10 +96,14 @@ def _published(registrant: Account, expert: Account) -> None:
 
 def _under_review(registrant: Account, rival: Account, expert: Account) -> None:
     reworked = _submit(registrant, "seedbank", "seed samples", assignment="We assign them.")
+    thread = workflow.comment(reworked, expert, "Who will run the service?", ["resolution"])
     ask = "Who is “we”, and what stops a number from being used twice?"
     workflow.take_position(reworked, expert, Stance.REQUEST_CHANGES, ask, fields=["assignment"])
-    reworked.draft.assignment = "We assign them from one register, and never reuse a number."
-    workflow.submit(workflow.save_draft(reworked.draft, registrant), registrant)
+    workflow.reply(thread, registrant, "The society itself, from next year.")
+    reworked.draft.assignment = "The society assigns them from one register, and never reuses one."
+    reworked.draft.purpose = "Lasting names for seed samples, so that gene banks can exchange them."
+    note = "Assignment now says who gives out the numbers."
+    workflow.submit(workflow.save_draft(reworked.draft, registrant), registrant, note)
     waiting = _submit(registrant, "meteorite", "meteorite fragments")
     ask = "Could a name give away the site of a find?"
     workflow.take_position(

@@ -85,6 +85,6 @@ def test_a_suggestion_for_the_title_is_not_open_once_it_is_registered(client, ow
     request = submitted(owner)
     workflow.apply_suggestion(workflow.suggest(request, expert, "title", "Dried plants"), owner)
     workflow.submit(request, owner)
-    assert "Open threads" in text(review(client, request))
+    assert html(review(client, request)).find_class("open-thread")
     assert approve_and_register(request, expert).title == "Dried plants"
-    assert "Open threads" not in text(review(client, request))
+    assert not html(review(client, request)).find_class("open-thread")

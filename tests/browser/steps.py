@@ -63,6 +63,10 @@ def review(page, number, *buttons, note=None):
     if note:
         type_into(page, note=note)
     for name in buttons:
+        fold = page.locator(f".rare-moves:has(button:text-is('{name}')) > summary")
+        if fold.count():
+            reach(page, fold)
+            page.keyboard.press("Enter")
         press(page, name)
 
 

@@ -53,7 +53,7 @@ def test_a_thread_begins_where_one_reads_and_follows_the_request(as_, address, r
 def test_a_note_on_several_fields_is_shown_once(as_, address, request_, owner, expert):
     ask_for(request_, expert, "purpose", "syntax", "rules")
     for page in (as_(expert).get(address), as_(owner).get(f"/requests/{request_.pk}/edit/")):
-        assert text(page).count("Say more.") == 1
+        assert html(page).xpath("//*[@class='markdown']/p/text()") == ["Say more."]
         links = [link[1:] for link in html(page).xpath("//a/@href") if link[:7] == "#thread"]
         targets = set(links)
         # Each of the other two fields points to the one thread.
@@ -151,7 +151,8 @@ def test_a_urn_is_tried_against_the_proposed_rules(as_, address, expert, tried, 
 def test_it_shows_its_stages_and_when_review_is_due(client, owner, expert, settings):
     request = submitted(owner, track="standards")
     page = client.get(request.get_absolute_url())
-    assert f"due by {date(request.waiting_since + timedelta(settings.REVIEW_DAYS))}" in text(page)
+    due = request.waiting_since + timedelta(settings.REVIEW_DAYS)
+    assert f"due on {date(due, 'j F Y')}" in text(page)
     assert html(page).xpath("//*[@aria-current='step']/text()") == ["Expert review, round 1"]
     workflow.take_position(request, expert, Stance.APPROVE)
     page = html(client.get(request.get_absolute_url()))

@@ -10,9 +10,11 @@ from namespaces.models import Action, Request, Revision, Round, State, Track
 from namespaces.models.thread import STARTS_THREAD
 from namespaces.presenting.discussion.topics import discussion
 from namespaces.presenting.paging_by_size import EVENT_SIZE, event_key, first_keys
+from namespaces.rights import lacks_approvals
 from namespaces.workflow import asked_but_unmet, why_stuck
 from namespaces.workflow.requests.decisions import why_not_reopen
 from namespaces.workflow.requests.findings import current_findings
+from namespaces.workflow.requests.next_move import has_next_move
 from registry.accounts.models import Account
 from urnkit.grammar import RegisteredNamespace, Unresolvable, Verdict, check_urn, resolve
 from urnkit.urn.typed import unwrap
@@ -44,6 +46,7 @@ def round_context(
         "round_numbers": range(1, req.round.number + 1),
         **timeline(req, event_key(query.get("before", ""))),
         **discussion(req, shown, query, actions),
+        **_readers_part(req, actions, reader),
         "stages": stages(req),
         "stuck": why_stuck(req),
         "why_not_reopen": why_not_reopen(req) if req.state == State.REJECTED else None,
@@ -76,6 +79,19 @@ def round_context(
         "reworded": [each for each in unmet if each.is_reworded],
         "trial": try_urn(shown, tried) if tried and shown.rules else None,
         "findings": current_findings(req) if is_latest else shown.findings,
+    }
+
+
+def _readers_part(
+    req: Request, actions: Collection[Action], reader: Account | None
+) -> dict[str, Any]:
+    """Return what the page needs to tell this reader whose turn it is."""
+    is_expert = reader is not None and reader.is_expert
+    return {
+        "is_author": Action.SUBMIT in actions,
+        "has_next_move": reader is not None and has_next_move(reader, req),
+        "may_register": Action.REGISTER in actions and not lacks_approvals(req),
+        "own_position": req.round.positions.filter(expert=reader).first() if is_expert else None,
     }
 
 
@@ -116,7 +132,10 @@ def _base_version(req: Request, shown: Round) -> Revision | None:
     return req.revises.wording_at(shown.version - 1, shown.submitted)
 
 
-_AFTER_REVIEW = {Track.STANDARDS: "The body’s direction", Track.FAST: "Completion"}
+_AFTER_REVIEW = {
+    Track.STANDARDS: "Direction from the approving body",
+    Track.FAST: "Completion by a registrar",
+}
 
 
 class Stage(NamedTuple):
