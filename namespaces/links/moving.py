@@ -10,11 +10,11 @@ from django.db.models import Q
 
 from namespaces.long_work import Result, refusable_task
 from namespaces.models import Branch, Depositor, HistoryEntry, Name, NameBatch
-from namespaces.names.addresses import as_uri, host_of, site_of
+from namespaces.names.addresses import as_uri, host_of
 from namespaces.names.history import optional_reason, require_reason
 from namespaces.names.reading.listing import windows_of
 from namespaces.names.reading.lookup import KnownName
-from namespaces.names.writing.address_moves import AddressMove, is_bare_path
+from namespaces.names.writing.address_moves import AddressMove
 from namespaces.names.writing.batches import WritePlanner
 from namespaces.names.writing.outcomes import UPDATED, PlannedWrite, WriteOptions
 from namespaces.names.writing.problems import BadRow, RowError
@@ -41,26 +41,17 @@ _COLUMNS = "pk", "urn", "key", "lookup_key", "state", "urls"
 
 def read_move(old: str, new: str) -> AddressMove:
     """Return the move in its normal form, or refuse it."""
-    both = []
-    for field, text in (("old", old), ("new", new)):
-        try:
-            both += read_addresses([text], field)
-        except BadRow as fault:
-            raise Refused(fault.message, field=field) from None
-    old, new = _with_even_slashes(*both)
-    if old == new:
+    move = AddressMove(_read_beginning(old, "old"), _read_beginning(new, "new")).with_even_slashes()
+    if move.old == move.new:
         raise Refused("The new beginning is the same as the old one.", field="new")
-    return AddressMove(old, new)
+    return move
 
 
-def _with_even_slashes(old: str, new: str) -> tuple[str, str]:
-    """Add a slash that one beginning lacks, so that /maps/ → /m does not make /m2 of /maps/2."""
-    ends_in_a_segment = new[-1].isalnum() and is_bare_path(new)
-    if old.endswith("/") and (new == site_of(new) or ends_in_a_segment):
-        return old, new + "/"
-    if new.endswith("/") and old == site_of(old):
-        return old + "/", new
-    return old, new
+def _read_beginning(text: str, field: str) -> str:
+    try:
+        return read_addresses([text], field)[0]
+    except BadRow as fault:
+        raise Refused(fault.message, field=field) from None
 
 
 def require_may_move(branch: Branch, by: Actor) -> None:

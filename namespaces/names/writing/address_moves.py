@@ -1,4 +1,8 @@
-"""Say where a move takes an address."""
+"""Work out what one move of addresses does to one URL.
+
+A move replaces a prefix of URLs. The move from https://a.example/maps to https://b.example/m takes
+https://a.example/maps/2 to https://b.example/m/2, and leaves https://a.example/maps-archive alone.
+"""
 
 from contextlib import suppress
 from functools import lru_cache
@@ -16,20 +20,23 @@ class AddressMove(NamedTuple):
 
     old: str
     new: str
-    splits_segments: bool = False
+    splits_segments: bool = False  # Before 0.2.0, `old` could end inside a path segment.
 
     @classmethod
     def of(cls, rule: MoveRule) -> "AddressMove":
         return cls(rule.old, rule.new, rule.splits_segments)
 
     def takes(self, url: str) -> bool:
-        """Return whether it moves an address. If `new` lies within `old`, what is there stays."""
+        """Return whether the move changes an address.
+
+        The move from / to /repo/ leaves /repo/2 alone, or it would make /repo/repo/2 of it.
+        """
         if not self.lies_under(url, self.old):
             return False
-        return not (_leads_inwards(self) and self.has_arrived(url))
+        return not (_new_is_within_old(self) and self.has_arrived(url))
 
     def has_arrived(self, url: str) -> bool:
-        """Return whether an address begins the new way."""
+        """Return whether an address has the new beginning already."""
         return self.lies_under(url, self.new)
 
     def target_of(self, url: str) -> str:
@@ -37,7 +44,7 @@ class AddressMove(NamedTuple):
         if not self.takes(url):
             return ""
         rest = url[len(self.old) :]
-        if self._brings_the_slash():
+        if self._would_double_the_slash():
             rest = rest.removeprefix("/")
         (target,) = read_addresses([self.new + rest], "urls")
         if site_of(target) != site_of(self.new):
@@ -55,13 +62,27 @@ class AddressMove(NamedTuple):
         if not begins_with(url, self.new):
             return url
         rest = url[len(self.new) :]
-        if self._brings_the_slash() and rest[:1] not in ("", "?", "#"):
+        if self._would_double_the_slash() and rest[:1] not in ("", "?", "#"):
             rest = "/" + rest
         return self.old + rest
 
-    def _brings_the_slash(self) -> bool:
+    def with_even_slashes(self) -> "AddressMove":
+        """Return the move with a final slash added, where only one of its beginnings has one.
+
+        Otherwise /maps/ → /m would make /m2 of /maps/2. The opposite case, /maps → /m/, gets no
+        slash, since /maps/ would not match /maps itself: see `_would_double_the_slash`.
+        """
+        old, new = self.old, self.new
+        ends_in_a_segment = new[-1].isalnum() and _is_bare_path(new)
+        if old.endswith("/") and (new == site_of(new) or ends_in_a_segment):
+            return self._replace(new=new + "/")
+        if new.endswith("/") and old == site_of(old):
+            return self._replace(old=old + "/")
+        return self
+
+    def _would_double_the_slash(self) -> bool:
         """Return whether the slash that follows `old` is in `new` already, as in /maps → /m/."""
-        return self.new.endswith("/") and is_bare_path(self.old) and not self.splits_segments
+        return self.new.endswith("/") and _is_bare_path(self.old) and not self.splits_segments
 
     def lies_under(self, url: str, start: str) -> bool:
         """Return whether an address begins so, in whole segments: /maps is not /maps-archive."""
@@ -74,17 +95,18 @@ class AddressMove(NamedTuple):
         if start.endswith(("/", "?", "#")):
             return True
         following = url[len(start) : len(start) + 1]
-        if "?" in start or "#" in start:  # No segments there. `?id=` is open, and `?id=1` whole.
+        if "?" in start or "#" in start:
+            # A query has no segments. “?id=” matches any value, but “?id=1” not “?id=12”.
             return not start[-1].isalnum() or following in ("", "/", "&", ";", "#")
         return following in ("", "/", "?", "#")
 
 
-def is_bare_path(start: str) -> bool:
+def _is_bare_path(start: str) -> bool:
     """Return whether a beginning has no query, no fragment and no final slash."""
     return not start.endswith("/") and "?" not in start and "#" not in start
 
 
-@lru_cache(1_024)  # It is asked for every address.
-def _leads_inwards(move: AddressMove) -> bool:
+@lru_cache(1_024)  # `takes` calls this for every address.
+def _new_is_within_old(move: AddressMove) -> bool:
     """Return whether a move's new beginning lies within its old one."""
     return move.lies_under(move.new, move.old)

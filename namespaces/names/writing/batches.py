@@ -1,6 +1,15 @@
-"""Decide who may write each name, and write a batch of them: all, or nothing."""
+"""Write a list of names: all of them, or none.
 
-from collections import defaultdict
+`write_names` does that for forms and the API. Imports, harvests and moves write too many names for
+one transaction, so they use a WritePlanner themselves, a new one in each transaction:
+
+    with names_lock(nid):
+        planner = WritePlanner(by, options)
+        writes, errors = planner.plan(rows)
+        planner.store(writes, batch)
+"""
+
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -32,99 +41,126 @@ from .storage import NAMES_AT_ONCE, Record, Storage, Update, read_records
 from .successors import Pending, Successors
 from .writers import Writer
 
+# The codes of the errors that the API answers with 403, and with 409.
 FORBIDDEN = {"not-yours", "outside-token", "url-not-allowed"}
-CONFLICTS = {"exists", "withdrawn", "state-change", "duplicate", "list-not-loaded"}
-CONFLICTS |= {"not-recorded", "held", "url-removed"}
+CONFLICTS = {
+    "exists",
+    "withdrawn",
+    "state-change",
+    "duplicate",
+    "list-not-loaded",
+    "not-recorded",
+    "held",
+    "url-removed",
+}
 
 
 class WritePlanner:
-    """One write as the database stands now. `pending` finds its rows by their keys."""
+    """Works out what each row would do to its name, and then stores that.
+
+    It caches rules, branches and rights, so what it plans holds only until the lock is released.
+    `pending` finds another row of the same write by its key, since that may be a row's successor.
+    """
 
     def __init__(
         self, by: Actor, options: WriteOptions, pending: Pending = lambda key: None
     ) -> None:
-        self.by, self.options, self.today = by, options, str(timezone.now().date())
+        self.by = by
+        self.options = options
+        self.today = str(timezone.now().date())
         self.successors = Successors(options, pending, self.keyed, self.is_own)
         self.rules: dict[int, BranchRules] = {}  # by the branch's primary key
         self._snapshots: dict[str, NamespaceSnapshot | Refused] = {}
         self.writer = Writer(by, options)
 
     def snapshot(self, nid: str) -> NamespaceSnapshot:
+        """Return a namespace's rules and branches, or raise BadRow if it is not registered."""
         if nid not in self._snapshots:
             try:
                 self._snapshots[nid] = NamespaceSnapshot.read(nid)
             except Refused as refusal:
                 self._snapshots[nid] = refusal
-        if isinstance(snapshot := self._snapshots[nid], Refused):
+        snapshot = self._snapshots[nid]
+        if isinstance(snapshot, Refused):
             raise BadRow("nid-unregistered", str(snapshot))
         return snapshot
 
     def keyed(self, row: Row) -> KeyedRow:
-        return KeyedRow(row, *key_and_fault(row.urn, row.nid, self.snapshot(row.nid).matcher))
+        """Return the row with its name's equivalence key."""
+        key, fault = key_and_fault(row.urn, row.nid, self.snapshot(row.nid).matcher)
+        return KeyedRow(row, key, fault)
 
-    def rekeyed(self, rows: list[KeyedRow], before: "WritePlanner") -> list[KeyedRow]:
-        """Return the rows that an earlier batch has keyed, by the rules that this one sees."""
-        nids = {each.row.nid for each in rows}
-        is_same = all(self.snapshot(nid).digest == before.snapshot(nid).digest for nid in nids)
-        return rows if is_same else [self.keyed(each.row) for each in rows]
+    def rekeyed(self, rows: list[KeyedRow], earlier: "WritePlanner") -> list[KeyedRow]:
+        """Return rows that an earlier planner has keyed, with new keys if rules have changed."""
+        nids = {keyed.row.nid for keyed in rows}
+        if all(self.snapshot(nid).digest == earlier.snapshot(nid).digest for nid in nids):
+            return rows
+        return [self.keyed(keyed.row) for keyed in rows]
 
     def plan(
         self, rows: Sequence[KeyedRow], existing: Mapping[str, KnownName] | None = None
     ) -> tuple[list[PlannedWrite], list[RowError]]:
-        """Return a write for each row that can be written, and a problem for each that cannot."""
+        """Return a write for each row that can be written, and an error for each that cannot.
+
+        `existing` has the recorded names by the rows' URNs, if the caller has read them already.
+        """
         if existing is None:
-            existing = recorded({each.row.urn: each.key for each in rows})
-        for nid in {each.row.nid for each in rows}:
-            self.snapshot(nid).require_keyed()
-            self.snapshot(nid).branches.expect([each.key for each in rows if each.row.nid == nid])
-        clashes, held = self._clashes(rows, existing), self._held(existing)
-        writes, problems = [], []
-        first: dict[str, PlannedWrite] = {}
-        for each, known, old in self._with_records(rows, existing):
-            try:
-                if clash := clashes.get(each.row.number):
-                    raise BadRow("duplicate", clash)
-                if earlier := first.get(identity := known.key if known else each.key):
-                    writes.append(PlannedWrite(each, UNCHANGED, {}, earlier.name, is_repeat=True))
-                    continue
-                write = first[identity] = self._planned(each, known, old, held)
-                writes.append(write)
-            except BadRow as fault:
-                problems.append(fault.at(each.row.number))
-        return writes, problems
+            existing = recorded({keyed.row.urn: keyed.key for keyed in rows})
+        for nid in {keyed.row.nid for keyed in rows}:
+            snapshot = self.snapshot(nid)
+            snapshot.require_keyed()
+            snapshot.branches.expect([keyed.key for keyed in rows if keyed.row.nid == nid])
+        clashes = self._clashes(rows, existing)
+        requested = self._requested(existing)
+        writes = []
+        errors = []
+        first_writes: dict[str, PlannedWrite] = {}  # by the name's key
+        for keyed, known, old in self._with_records(rows, existing):
+            number = keyed.row.number
+            key = known.key if known else keyed.key
+            if number in clashes:
+                errors.append(RowError(number, "duplicate", clashes[number]))
+            elif key in first_writes:
+                name = first_writes[key].name
+                writes.append(PlannedWrite(keyed, UNCHANGED, {}, name, is_repeat=True))
+            else:
+                try:
+                    first_writes[key] = self._plan_row(keyed, known, old, requested)
+                    writes.append(first_writes[key])
+                except BadRow as fault:
+                    errors.append(fault.at(number))
+        return writes, errors
 
     def store(self, writes: Sequence[PlannedWrite], batch: NameBatch | None = None) -> None:
         """Carry the writes out. The caller has held names_lock since before they were planned."""
-        new, changed = defaultdict[str, list[Any]](list), defaultdict[str, list[Any]](list)
-        for each in writes:
-            row, key, _ = each.keyed
-            if each.outcome == CREATED:
-                new[row.nid].append((key, row.urn, each.values))
-            elif each.outcome == UPDATED and each.name:
-                depositor = each.depositor.pk if each.depositor else None
-                changed[row.nid].append(Update(each.name.pk, each.old, each.values, depositor))
-        if not (new or changed):
+        new_by_nid = defaultdict[str, list[tuple[str, str, Record]]](list)
+        updates_by_nid = defaultdict[str, list[Update]](list)
+        for write in writes:
+            row, key, _ = write.keyed
+            if write.outcome == CREATED:
+                new_by_nid[row.nid].append((key, row.urn, write.values))
+            elif write.outcome == UPDATED and write.name:
+                depositor_id = write.depositor.pk if write.depositor else None
+                update = Update(write.name.pk, write.old, write.values, depositor_id)
+                updates_by_nid[row.nid].append(update)
+        if not (new_by_nid or updates_by_nid):
             return
-        if batch and not batch.pk:
-            batch.actor, batch.depositor = self.by.account, self.by.source
+
+        if batch and not batch.pk:  # It is saved only now, so that no empty batch is listed.
+            batch.actor = self.by.account
+            batch.depositor = self.by.source
             batch.save()
         storage = Storage(self.by, batch.pk if batch else None)
-        before = _last_entry() if batch else 0
-        for nid, names in new.items():
+        entry_before = _last_entry() if batch else 0
+        for nid, names in new_by_nid.items():
             storage.create(self.snapshot(nid).namespace, names)
-        for nid, names in changed.items():
-            storage.update(self.snapshot(nid).namespace, names)
+        for nid, updates in updates_by_nid.items():
+            storage.update(self.snapshot(nid).namespace, updates)
         if batch:
-            row_of_batch = NameBatch.objects.filter(pk=batch.pk)
-            row_of_batch.filter(last_entry=0).update(after_entry=before)
-            row_of_batch.update(
-                created=F("created") + sum(map(len, new.values())),
-                updated=F("updated") + sum(map(len, changed.values())),
-                last_entry=_last_entry(),
-            )
-            batch.branches.add(*{each.branch.pk for each in writes if each.branch})
+            _add_to_batch(batch, writes, entry_before)
 
     def is_own(self, row: Row, key: str) -> bool:
+        """Return whether the actor maintains the name with this key."""
         branch = self.snapshot(row.nid).branches.longest(key)
         return (
             branch is not None and key.startswith(self.by.limit) and self.writer.maintains(branch)
@@ -132,45 +168,43 @@ class WritePlanner:
 
     def moves_at(self, keyed: KeyedRow, depositor: Depositor | None) -> MoveRules:
         """Return the move rules that hold for a writer of a row's name."""
-        with suppress(BadRow):  # It cannot be written at all, as its plan will say.
+        with suppress(BadRow):  # The row cannot be written at all, as `plan` will say.
             if self.snapshot(keyed.row.nid).has_move_rules:
                 return self._rules_at(keyed.row, keyed.key).moves_at(keyed.key, depositor)
         return NO_RULES
 
     def _has_part(self, row: Row, key: str) -> bool:
+        """Return whether the actor maintains the name's branch, or deposits in it."""
         branch = self.snapshot(row.nid).branches.longest(key)
         return branch is not None and self.writer.has_part_in(branch)
 
     def _clashes(self, rows: Sequence[KeyedRow], known: Mapping[str, KnownName]) -> dict[int, str]:
-        """Return why rows contradict each other. Of a file's, even the first is held back."""
-        first, clashes = dict[str, Row](), dict[int, str]()
+        """Return, by row number, a message for each row that contradicts another of its name."""
         unit = "line" if self.options.from_file else "row"
+        first_rows: dict[str, Row] = {}  # by the name's key
+        clashes: dict[int, str] = {}
         repeats = []
         for row, key, _ in rows:
-            identity = known[row.urn].key if row.urn in known else key
-            if (earlier := first.setdefault(identity, row)) is row:
+            if row.urn in known:
+                key = known[row.urn].key
+            first = first_rows.setdefault(key, row)
+            if first is row:
                 continue
-            if row[2:] == earlier[2:]:
-                repeats.append((row, earlier))
+            if row.urn == first.urn and row.fields == first.fields:
+                repeats.append((row, first))
                 continue
-            for one, other in [(row, earlier), (earlier, row)][: 1 + self.options.from_file]:
-                how = (
-                    "says something else of it"
-                    if one.urn == other.urn
-                    else f"spells it {other.urn}"
-                )
-                clashes[one.number] = (
-                    f"{one.urn} is also in {unit} {other.number}, which {how}. Keep one of the two."
-                )
-        return clashes | {
-            row.number: clashes[earlier.number]
-            for row, earlier in repeats
-            if earlier.number in clashes
-        }
+            clashes[row.number] = _clash_message(row, first, unit)
+            if self.options.from_file:
+                # A file's good lines can be imported alone, and the first may be the wrong one.
+                clashes[first.number] = _clash_message(first, row, unit)
+        for row, first in repeats:
+            if first.number in clashes:
+                clashes[row.number] = clashes[first.number]
+        return clashes
 
-    def _held(self, existing: Mapping[str, KnownName]) -> set[int]:
+    def _requested(self, existing: Mapping[str, KnownName]) -> set[int]:
         """Return the primary keys of the reserved names for which someone has asked."""
-        reserved = [each.pk for each in existing.values() if each.state == "reserved"]
+        reserved = [name.pk for name in existing.values() if name.state == "reserved"]
         if self.options.on_request or not reserved:
             return set()
         requests = BranchRequest.objects.filter(held__in=reserved)
@@ -179,54 +213,70 @@ class WritePlanner:
     def _with_records(
         self, rows: Sequence[KeyedRow], existing: Mapping[str, KnownName]
     ) -> Iterator[tuple[KeyedRow, KnownName | None, Record | None]]:
-        """Yield each row with its recorded name, of which only a few are read at a time."""
-        for start in range(0, len(rows), NAMES_AT_ONCE):
-            some = [
-                (each, existing.get(each.row.urn)) for each in rows[start : start + NAMES_AT_ONCE]
-            ]
-            records = read_records(
-                [
-                    known.pk
-                    for each, known in some
-                    if known and (self.options.from_file or self._has_part(each.row, known.key))
-                ]
-            )
-            yield from ((each, known, known and records.get(known.pk)) for each, known in some)
+        """Yield each row with its recorded name, and with that name's stored values if needed.
 
-    def _planned(
-        self, keyed: KeyedRow, known: KnownName | None, old: Record | None, held: set[int]
+        The values are read for a few names at a time, since all of them might fill the memory.
+        """
+        for start in range(0, len(rows), NAMES_AT_ONCE):
+            chunk = rows[start : start + NAMES_AT_ONCE]
+            needed = []
+            for keyed in chunk:
+                known = existing.get(keyed.row.urn)
+                if known and (self.options.from_file or self._has_part(keyed.row, known.key)):
+                    needed.append(known.pk)
+            records = read_records(needed)
+            for keyed in chunk:
+                known = existing.get(keyed.row.urn)
+                yield keyed, known, records.get(known.pk) if known else None
+
+    def _plan_row(
+        self, keyed: KeyedRow, known: KnownName | None, old: Record | None, requested: set[int]
     ) -> PlannedWrite:
+        """Return what one row does, or raise BadRow. `old` has the `known` name's values."""
         row, key, fault = keyed
         if fault and not known:
             raise BadRow("nonconforming", f"{row.urn} is not valid in “{row.nid}”. {fault}")
-        rules, said = self._rules_at(row, known.key if known else key), row.fields
-        # Asked before anything is said of the name, which may be someone else's reserved one.
+        rules = self._rules_at(row, known.key if known else key)
+        # Rights come first, since any other error could reveal someone else's reserved name.
         if not self.writer.has_part_in(rules.branch):
             return self._unchanged_or_refused(keyed, rules, known, old)
         depositor = self.writer.depositor_for(row.urn, rules.branch, old)
-        if (successor := said.get("successor")) and not (old and old["successor"] == successor):
-            said = said | {"successor": self.successors.spelling(successor)}
-        if self.options.reason and said.get("state") == "withdrawn" and not said.get("reason"):
-            said = said | {"reason": (old and old["reason"]) or self.options.reason}
+        given = self._completed(row.fields, old)
         if known and old:
-            write = rules.for_recorded(keyed, said, known, old, depositor)
-        elif known:  # Only a check, which holds no lock, can find this.
+            write = rules.for_recorded(keyed, given, known, old, depositor)
+        elif known:  # Only a preview, which holds no lock, can find this.
             raise BadRow("exists", f"{row.urn} was deleted while it was being checked.")
         else:
-            write = rules.for_new(keyed, said, depositor)
-        if known and known.pk in held and write.outcome != UNCHANGED:
+            write = rules.for_new(keyed, given, depositor)
+        if known and known.pk in requested and write.outcome != UNCHANGED:
             raise BadRow("held", f"Someone has asked for {row.urn}. Answer their request instead.")
-        advice = list[RowWarning]()
+
+        warnings: list[RowWarning] = []
         if write.outcome == CREATED or write.publishes:
-            advice += advice_on(write.urn, rules.snapshot.matcher, key, rules.branch.prefix)
+            warnings += advice_on(write.urn, rules.snapshot.matcher, key, rules.branch.prefix)
         if successor := write.values.get("successor"):
-            advice += self.successors.check(key, successor)
-        return write._replace(advice=[*write.advice, *advice]) if advice else write
+            warnings += self.successors.check(key, successor)
+        if warnings:
+            return write._replace(advice=[*write.advice, *warnings])
+        return write
+
+    def _completed(self, given: Record, old: Record | None) -> Record:
+        """Return a row's fields with a new successor spelt as recorded, and a default reason."""
+        successor = given.get("successor")
+        if successor and not (old and old["successor"] == successor):
+            given = given | {"successor": self.successors.spelling(successor)}
+        if self.options.reason and given.get("state") == "withdrawn" and not given.get("reason"):
+            old_reason = old["reason"] if old else ""
+            given = given | {"reason": old_reason or self.options.reason}
+        return given
 
     def _unchanged_or_refused(
         self, keyed: KeyedRow, rules: BranchRules, known: KnownName | None, old: Record | None
     ) -> PlannedWrite:
-        """Let a file repeat what another's public name says, as a parent's own download does."""
+        """Refuse a row in someone else's branch, unless it is a file's and changes nothing.
+
+        A branch's download has the names of the branches within it, and can be imported again.
+        """
         if self.options.from_file and known and old and known.state != "reserved":
             with suppress(BadRow):
                 write = rules.for_recorded(keyed, keyed.row.fields, known, old)
@@ -235,19 +285,21 @@ class WritePlanner:
         raise self.writer.refusal(keyed.row.urn, rules.branch)
 
     def _rules_at(self, row: Row, key: str) -> BranchRules:
+        """Return the rules of the branch in which a name lies, or raise BadRow."""
         if not key.startswith(self.by.limit):
             raise BadRow(
                 "outside-token",
                 f"{row.urn} does not begin with {self.by.limit}, to which this write is limited.",
             )
         snapshot = self.snapshot(row.nid)
-        if (branch := snapshot.branches.longest(key)) is None:
+        branch = snapshot.branches.longest(key)
+        if branch is None:
             raise BadRow(
                 "no-branch", f"{row.urn} lies in no branch that is maintained here. Open one first."
             )
-        if (rules := self.rules.get(branch.id)) is None:
-            rules = self.rules[branch.id] = BranchRules(snapshot, branch, self.options, self.today)
-        return rules
+        if branch.id not in self.rules:
+            self.rules[branch.id] = BranchRules(snapshot, branch, self.options, self.today)
+        return self.rules[branch.id]
 
 
 def write_names(
@@ -256,34 +308,55 @@ def write_names(
     *,
     dry_run: bool = False,
     batch: NameBatch | None = None,
-    **given_options: Any,
+    **keywords: Any,
 ) -> list[PlannedWrite]:
     """Write every name, or raise RowsRefused and write none. Return the writes in order.
 
-    The options are those of a WriteOptions. A `batch` is saved once something is written.
+    The other keywords are those of WriteOptions. A `batch` is saved once something is written.
     """
     require_few_enough(given)
-    rows, problems, options = [], [], WriteOptions(**given_options)
+    options = WriteOptions(**keywords)
+    rows = []
+    errors = []
     # Keys are made before the lock is taken, and again only if the rules change meanwhile.
-    before = WritePlanner(by, options)
-    for number, each in enumerate(given, 1):
+    before_lock = WritePlanner(by, options)
+    for number, fields in enumerate(given, 1):
         try:
-            rows.append(before.keyed(read_row(number, each)))
+            rows.append(before_lock.keyed(read_row(number, fields)))
         except BadRow as fault:
-            problems.append(fault.at(number))
-    with names_lock(*{each.row.nid for each in rows}):
-        now = WritePlanner(by, options, {each.key: each.row for each in rows}.get)
-        writes, refused = now.plan(now.rekeyed(rows, before))
-        if problems or refused:
-            raise RowsRefused(sorted(problems + refused))
+            errors.append(fault.at(number))
+    rows_by_key = {keyed.key: keyed.row for keyed in rows}
+    with names_lock(*{keyed.row.nid for keyed in rows}):
+        planner = WritePlanner(by, options, pending=rows_by_key.get)
+        writes, more_errors = planner.plan(planner.rekeyed(rows, before_lock))
+        if errors or more_errors:
+            raise RowsRefused(sorted(errors + more_errors))
         if not dry_run:
-            now.store(writes, batch)
+            planner.store(writes, batch)
     return writes
 
 
 def require_few_enough(given: Sequence[object]) -> None:
     if len(given) > limits.BATCH_SIZE:
         raise Refused(f"One call is limited to {limits.BATCH_SIZE:,} names.")
+
+
+def _add_to_batch(batch: NameBatch, writes: Sequence[PlannedWrite], entry_before: int) -> None:
+    """Add stored writes to a batch's counts, its branches and its range of history entries."""
+    counts = Counter(write.outcome for write in writes)
+    stored = NameBatch.objects.filter(pk=batch.pk)
+    stored.filter(last_entry=0).update(after_entry=entry_before)  # only for its first writes
+    stored.update(
+        created=F("created") + counts[CREATED],
+        updated=F("updated") + counts[UPDATED],
+        last_entry=_last_entry(),
+    )
+    batch.branches.add(*{write.branch.pk for write in writes if write.branch})
+
+
+def _clash_message(row: Row, other: Row, unit: str) -> str:
+    how = "says something else of it" if row.urn == other.urn else f"spells it {other.urn}"
+    return f"{row.urn} is also in {unit} {other.number}, which {how}. Keep one of the two."
 
 
 def _last_entry() -> int:

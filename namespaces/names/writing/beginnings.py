@@ -1,4 +1,9 @@
-"""Find the beginnings that fit an address, without comparing it with each of them."""
+"""Find which of many URL prefixes ("beginnings") an address starts with.
+
+A branch may have thousands of move rules, and a depositor as many allowed beginnings. Comparing
+each address with all of them would be slow, so they are kept in a dictionary. An address is looked
+up once for each length that a beginning has.
+"""
 
 from collections.abc import Iterable
 
@@ -22,11 +27,14 @@ class Beginnings:
         self.starts.append(start)
 
     def candidates(self, url: str) -> list[int]:
-        """Return the positions of all that an address begins with, and of a few near misses."""
+        """Return the positions in `starts` of the beginnings that an address may have.
+
+        The index ignores letter case and a final slash, so the caller must check each of them.
+        """
         url = url.lower()
         keys = {url[:length] for length in self._lengths}
         return sorted(position for key in keys for position in self._positions.get(key, ()))
 
     def cover(self, url: str) -> bool:
         """Return whether an address begins with any of them."""
-        return any(begins_with(url, self.starts[each]) for each in self.candidates(url))
+        return any(begins_with(url, self.starts[position]) for position in self.candidates(url))

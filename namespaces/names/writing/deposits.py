@@ -1,14 +1,20 @@
-"""Keep each writer to its own names and its own addresses.
+"""Merge one writer's addresses with those that other writers have given the same name.
 
-A name's `urls` are all its addresses, in order. Its `deposits` have `{url, by, archive, priority}`
-for each that a depositor gave, less the keys that would be empty. Any other address is the
-maintainers'. A deposit that is not among the `urls` was removed by a maintainer, and stays out.
-One that was given in an old spelling also has `rules`: the MoveRules that changed it, for undoing.
+A name can have addresses from its maintainers, from its repository and from archives. A depositor's
+write replaces only its own. So beside `urls`, which has all the addresses in order, a name has
+`deposits`, which says who gave each:
+
+    {"url": "https://archive.example/1", "by": 7, "archive": true, "priority": 5, "rules": [3]}
+
+`by` is the depositor's primary key. `rules` has the MoveRules that changed the address as it was
+given, so that undoing a move can change it back. A key with no value is left out.
+
+An address with no `by` is the maintainers'. A deposit whose address is not in `urls` was removed by
+a maintainer. It is kept so that the depositor cannot put the address back.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
-from typing import Any
 
 from namespaces.models import Depositor
 from namespaces.names.addresses import as_uri
@@ -20,36 +26,41 @@ from .move_rules import NO_RULES, MoveRules
 from .problems import BadRow, RowWarning
 from .storage import Record
 
-ARCHIVE_URLS = 5  # that one archive may give a name, so that it cannot crowd its owner out
-STARTS_SHOWN = 20
-NOTHING_YET: Record = {"urls": [], "deposits": []}
+# The most addresses that one archive may give a name, so that it cannot crowd the owner out.
+ARCHIVE_URLS = 5
+MOST_STARTS_SHOWN = 20
+NOTHING_YET: Record = {"urls": [], "deposits": []}  # the addresses of a new name
 
 
 def depositor_among(depositors: Sequence[Depositor], old: Record | None) -> Depositor | None:
     """Return which of these may write a name, or create it if there is no `old` one."""
-    for each in depositors:
-        if not each.is_archive and (old is None or old["depositor_id"] == each.pk):
-            return each
-        if each.takes_over and old and old["depositor_id"] is None and old["state"] == "assigned":
-            return each
+    for depositor in depositors:
+        if not depositor.is_archive and (old is None or old["depositor_id"] == depositor.pk):
+            return depositor
+        is_unowned = old is not None and old["depositor_id"] is None and old["state"] == "assigned"
+        if depositor.takes_over and is_unowned:
+            return depositor
+    # An archive can add its copy to anyone's name, but only once that is public.
     if old is None or old["state"] == "reserved":
         return None
-    return next((each for each in depositors if each.is_archive), None)
+    return next((depositor for depositor in depositors if depositor.is_archive), None)
 
 
 def is_allowed(url: str, depositor: Depositor) -> bool:
-    return not depositor.starts or _indexed(tuple(depositor.starts)).cover(url)
+    """Return whether an address has one of the depositor's allowed beginnings, if it has any."""
+    return not depositor.starts or _index_of(tuple(depositor.starts)).cover(url)
 
 
 @lru_cache(64)  # Each move can add a beginning, so there may be very many.
-def _indexed(starts: tuple[str, ...]) -> Beginnings:
+def _index_of(starts: tuple[str, ...]) -> Beginnings:
     return Beginnings(starts)
 
 
 def outside_starts(url: str, depositor: Depositor) -> BadRow:
-    starts = " or ".join(depositor.starts[:STARTS_SHOWN])
-    if len(depositor.starts) > STARTS_SHOWN:
-        starts += f" or one of {len(depositor.starts) - STARTS_SHOWN:,} more"
+    """Return the error for an address that the depositor is not allowed to give."""
+    starts = " or ".join(depositor.starts[:MOST_STARTS_SHOWN])
+    if len(depositor.starts) > MOST_STARTS_SHOWN:
+        starts += f" or one of {len(depositor.starts) - MOST_STARTS_SHOWN:,} more"
     message = (
         f"{url} is not an address of “{depositor}”, since those begin with {starts} "
         "(a maintainer of the branch can allow others)."
@@ -64,28 +75,29 @@ class Addresses:
         self, old: Record, depositor: Depositor | None, moves: MoveRules = NO_RULES
     ) -> None:
         self.depositor = moves.widened(depositor) if depositor else None
-        self.me, self.moves = depositor.pk if depositor else None, moves
-        self._moved_by: dict[str, list[int]] = {}  # the rules that led to each new address
+        self.writer_id = depositor.pk if depositor else None
+        self.moves = moves
         self.urls = [as_uri(url) for url in old["urls"]]
-        self.deposits: dict[str, Record] = {each["url"]: each for each in old["deposits"]}
-        self.own = [url for url in self.urls if self.giver(url) == self.me]
-        self.removed = [url for url in self.deposits if url not in self.urls]
+        self.deposits: dict[str, Record] = {deposit["url"]: deposit for deposit in old["deposits"]}
+        self.own = [url for url in self.urls if self.giver(url) == self.writer_id]
+        self.removed = [url for url in self.deposits if url not in self.urls]  # by a maintainer
         self.known = self.urls + self.removed
+        self._moved_by: dict[str, list[int]] = {}  # the rules that led to each new address
 
     def after(
-        self, said: Record, priorities: Mapping[str, int], advice: list[RowWarning]
+        self, fields: Record, priorities: Mapping[str, int], warnings: list[RowWarning]
     ) -> Record:
         """Return the `urls` and `deposits` that a row's `urls` and `remove_urls` leave."""
         if self.depositor and self.moves is not NO_RULES:
-            said = self._in_new_spellings(said, advice)
+            fields = self._in_new_spellings(fields, warnings)
             priorities = {self.meant_by(url): priority for url, priority in priorities.items()}
-        going = said.get("remove_urls", ())
-        given = [url for url in said.get("urls", self.own) if url not in going]
+        to_remove = fields.get("remove_urls", ())
+        given = [url for url in fields.get("urls", self.own) if url not in to_remove]
         if self.depositor:
-            given = self._own_among(given, going, self.depositor, advice)
+            given = self._own_among(given, to_remove, self.depositor, warnings)
             urls = self._with_own_replaced(given)
         else:
-            urls = [url for url in self._with_order_of(given) if url not in going]
+            urls = [url for url in self._with_order_of(given) if url not in to_remove]
         deposits = self._deposits_after(given, urls, priorities)
         if len(urls) > limits.NAME_URLS:
             message = f"A name is limited to {limits.NAME_URLS} addresses, with those of others."
@@ -93,24 +105,39 @@ class Addresses:
         return with_copies_last(urls, deposits)
 
     def moved(self, move: AddressMove) -> Record:
-        """Return `urls` and `deposits` with each moved address in its place, still its giver's."""
-        new, rule = {}, self.moves.latest_rule_of(move)
-        for url in self.own if self.depositor else self.urls:
-            if rule in self.deposits.get(url, {}).get("rules", ()):
-                continue  # It was given while the move ran, and has moved already.
-            if (target := move.target_of(url)) and not (self.depositor and target in self.removed):
-                if self.depositor and not is_allowed(target, self.depositor):
+        """Return `urls` and `deposits` after a move. Each address keeps its place and its giver."""
+        targets = self._targets_of(move)
+        # An address that the name has already is not added twice, and stays whose it was.
+        staying = {url for url in self.urls if url not in targets}
+        urls = [targets.get(url, url) for url in self.urls if targets.get(url) not in staying]
+        deposits = []
+        for url, deposit in self.deposits.items():
+            is_brought_back = url in self.removed and url in urls
+            if is_brought_back or targets.get(url) in staying:
+                continue
+            if url in targets:
+                deposit = without_rules(deposit) | {"url": targets[url]}
+            deposits.append(deposit)
+        return with_copies_last(dict.fromkeys(urls), deposits)
+
+    def _targets_of(self, move: AddressMove) -> dict[str, str]:
+        """Return the new address for each that this writer moves. A maintainer moves anyone's."""
+        rule_id = self.moves.latest_rule_of(move)
+        movable = self.own if self.depositor else self.urls
+        targets = {}
+        for url in movable:
+            if rule_id in self.deposits.get(url, {}).get("rules", ()):
+                continue  # It was given while the move ran, and the move's rule has moved it.
+            target = move.target_of(url)
+            if not target:
+                continue
+            if self.depositor:
+                if target in self.removed:
+                    continue
+                if not is_allowed(target, self.depositor):
                     raise outside_starts(target, self.depositor)
-                new[url] = target
-        # One that the name has already is not given twice, and stays whose it was.
-        staying = {url for url in self.urls if url not in new}
-        new_urls = [new.get(url, url) for url in self.urls if new.get(url) not in staying]
-        deposits = [
-            without_rules(each) | {"url": new[url]} if url in new else each
-            for url, each in self.deposits.items()
-            if new.get(url) not in staying and not (url in self.removed and url in new_urls)
-        ]
-        return with_copies_last(dict.fromkeys(new_urls), deposits)
+            targets[url] = target
+        return targets
 
     def meant_by(self, url: str) -> str:
         """Return the address that the writer means. Only a depositor's follows the moves."""
@@ -124,41 +151,49 @@ class Addresses:
         return int(self.deposits.get(url, {}).get("priority", 0))
 
     def giver(self, url: str) -> int | None:
+        """Return the primary key of the depositor that gave an address. None is a maintainer."""
         return self.deposits[url].get("by") if url in self.deposits else None
 
-    def _in_new_spellings(self, said: Record, advice: list[RowWarning]) -> Record:
-        """Return a depositor's `urls` and `remove_urls` as they are meant, and tell it."""
+    def _in_new_spellings(self, fields: Record, warnings: list[RowWarning]) -> Record:
+        """Return a depositor's `urls` and `remove_urls` after the move rules, and warn it."""
         meant = {}
         for field in ("urls", "remove_urls"):
-            if field not in said:
+            if field not in fields:
                 continue
-            targets = {url: self.meant_by(url) for url in said[field]}
+            targets = {url: self.meant_by(url) for url in fields[field]}
             meant[field] = list(dict.fromkeys(targets.values()))
             for url, target in targets.items():
                 if target != url:
-                    advice.append(
+                    warnings.append(
                         RowWarning("url-moved", f"{url} has moved, and is taken as {target}")
                     )
                 if target not in targets:
                     self._moved_by[target] = self.moves.follow(url, self.known)[1]
-        as_given = [url for url in said.get("urls", ()) if url in meant["urls"]]
-        advice += self.moves.warnings(url for url in as_given if url not in self.known)
+        as_given = [url for url in fields.get("urls", ()) if url in meant["urls"]]
+        warnings += self.moves.warnings(url for url in as_given if url not in self.known)
         return meant
 
     def _own_among(
-        self, given: list[str], going: Sequence[str], depositor: Depositor, advice: list[RowWarning]
+        self,
+        given: list[str],
+        to_remove: Sequence[str],
+        depositor: Depositor,
+        warnings: list[RowWarning],
     ) -> list[str]:
-        """Pass over other writers' addresses, so that `urls` can be read and written back."""
-        for url in going:
+        """Return those of a depositor's `given` addresses that will be its own, or raise BadRow.
+
+        Other writers' addresses are skipped, so that a client can read `urls` and write it back.
+        """
+        for url in to_remove:
             if url in self.urls and url not in self.own:
                 raise BadRow("not-yours", f"{url} was given by someone else.", "urls")
         own = []
-        removed = {each for url in self.removed for each in self.moves.spellings(url)}
+        removed = {spelling for url in self.removed for spelling in self.moves.spellings(url)}
         removed.difference_update(self.urls)
         for url in given:
             if url in removed:
                 message = f"A maintainer has removed {url}, so it stays out."
-                advice.append(RowWarning("url-removed", message))
+                warnings.append(RowWarning("url-removed", message))
             elif url not in self.urls and not is_allowed(url, depositor):
                 raise outside_starts(url, depositor)
             elif url in self.own or url not in self.urls:
@@ -168,6 +203,7 @@ class Addresses:
             raise BadRow("too-many-urls", message, "urls")
         if own or not (given and self.own):
             return own
+        # Nothing that it gives is its own, so it is about to lose all the addresses that it has.
         if set(given) <= removed:
             message = f"A maintainer has removed {given[0]}, so the earlier addresses stay."
             raise BadRow("url-removed", message, "urls")
@@ -175,33 +211,44 @@ class Addresses:
 
     def _taken_from_archives(self, given: list[str], depositor: Depositor) -> list[str]:
         """Let a repository move to an address that an archive happened to give first."""
-        copies = (url for url in given if url in self.urls and url in self.deposits)
-        taken = [u for u in copies if self.deposits[u].get("archive") and is_allowed(u, depositor)]
+        taken = []
+        for url in given:
+            is_copy = url in self.urls and self.deposits.get(url, {}).get("archive", False)
+            if is_copy and is_allowed(url, depositor):
+                taken.append(url)
         self.urls = [url for url in self.urls if url not in taken]
         return taken
 
     def _with_own_replaced(self, given: list[str]) -> list[str]:
-        # If it only repeats itself, the order that a maintainer has chosen since then stays.
-        before = [url for url in self.deposits if url in self.own]
-        if given in (self.own, before):
+        """Return all the addresses, with a depositor's `given` ones in place of its old ones."""
+        # `deposits` keeps the depositor's order, and `urls` any that a maintainer has chosen since.
+        last_given = [url for url in self.deposits if url in self.own]
+        if given in (self.own, last_given):
             return self.urls
-        if before != self.own and self.depositor and self.depositor.is_harvested:
-            given = [url for url in self.own if url in given] + [
-                u for u in given if u not in before
-            ]
+        was_reordered = last_given != self.own
+        if was_reordered and self.depositor and self.depositor.is_harvested:
+            kept = [url for url in self.own if url in given]
+            added = [url for url in given if url not in last_given]
+            given = kept + added
         others = [url for url in self.urls if url not in self.own]
         if self.own:
-            place = self.urls.index(self.own[0])
+            index = self.urls.index(self.own[0])
+        elif self._is_new_to_its_name():
+            index = 0
         else:
-            place = 0 if self._is_new_to_its_name() else len(others)
-        return others[:place] + given + others[place:]
+            index = len(others)
+        return others[:index] + given + others[index:]
 
     def _is_new_to_its_name(self) -> bool:
         """Return whether a repository gives its first address, as to a name that it was handed."""
-        has_given = any(each.get("by") == self.me for each in self.deposits.values())
+        has_given = any(deposit.get("by") == self.writer_id for deposit in self.deposits.values())
         return bool(self.depositor and not self.depositor.is_archive and not has_given)
 
     def _with_order_of(self, given: list[str]) -> list[str]:
+        """Return all the addresses, with a maintainer's `given` ones in place of the maintainers'.
+
+        If it only repeats or drops addresses, the order stays. Otherwise the given ones go first.
+        """
         if given == [url for url in self.own if url in given]:
             return [url for url in self.urls if url in given or url not in self.own]
         return given + [url for url in self.urls if url not in given and url not in self.own]
@@ -209,24 +256,37 @@ class Addresses:
     def _deposits_after(
         self, given: list[str], urls: list[str], priorities: Mapping[str, int]
     ) -> list[Record]:
+        """Return the deposits of a name that will have these `urls`."""
         own = [url for url in given if url in self.own or url not in self.urls]
-        others = {url: each for url, each in self.deposits.items() if url not in (*own, *self.own)}
-        for url in [url for url in others if url not in urls][: -limits.NAME_URLS]:
-            del others[url]
-        marks: dict[str, Any] = {"by": self.me} if self.me else {}
-        if self.depositor and self.depositor.is_archive:
-            marks["archive"] = True
-        mine = {}
+        deposits = {
+            url: deposit
+            for url, deposit in self.deposits.items()
+            if url not in own and url not in self.own
+        }
+        # Only the latest removals are remembered, or the list could grow without end.
+        removed = [url for url in deposits if url not in urls]
+        for url in removed[: -limits.NAME_URLS]:
+            del deposits[url]
         for url in own:
-            priority = priorities.get(url, self.priority_of(url) if url in self.own else 0)
-            if marks or priority:
-                mine[url] = {"url": url, **marks, **({"priority": priority} if priority else {})}
-            rules = self._rules_behind(url)
-            if rules:
-                mine[url]["rules"] = rules
-        after = others | mine
-        is_same = after == self.deposits and urls == self.urls
-        return list((self.deposits if is_same else after).values())
+            old_priority = self.priority_of(url) if url in self.own else 0
+            priority = priorities.get(url, old_priority)
+            if self.depositor or priority:  # A maintainer's plain address needs no deposit.
+                deposits[url] = self._deposit_for(url, priority)
+        if deposits == self.deposits and urls == self.urls:
+            return list(self.deposits.values())  # Another order alone would count as a change.
+        return list(deposits.values())
+
+    def _deposit_for(self, url: str, priority: int) -> Record:
+        deposit: Record = {"url": url}
+        if self.depositor:
+            deposit["by"] = self.writer_id
+            if self.depositor.is_archive:
+                deposit["archive"] = True
+        if priority:
+            deposit["priority"] = priority
+        if rules := self._rules_behind(url):
+            deposit["rules"] = rules
+        return deposit
 
     def _rules_behind(self, url: str) -> list[int]:
         """Return the move rules that changed an address when it was first given."""
@@ -241,5 +301,6 @@ def without_rules(deposit: Record) -> Record:
 
 
 def with_copies_last(urls: Iterable[str], deposits: list[Record]) -> Record:
-    copies = {each["url"] for each in deposits if each.get("archive")}
-    return {"urls": sorted(urls, key=copies.__contains__), "deposits": deposits}
+    """Return `urls` and `deposits` as a name stores them, with archives' addresses last."""
+    copies = {deposit["url"] for deposit in deposits if deposit.get("archive")}
+    return {"urls": sorted(urls, key=lambda url: url in copies), "deposits": deposits}

@@ -1,6 +1,7 @@
-"""Find the signs that a valid name is not the one that was meant.
+"""Recognise names that are valid but are probably mistakes, such as urn:example:undefined.
 
-A public name is for good, so such a name is refused until its writer says that it is meant.
+A public name can never be deleted. So such a name is refused until its writer says that it is
+meant, with the option `allow_doubtful`.
 """
 
 import re
@@ -27,7 +28,7 @@ DOUBTS = {
 
 
 def doubt_about(urn: str, key: str = "", prefix: str = "") -> RowWarning | None:
-    """Return why a name is probably a slip. Its key and its branch's prefix show more of them."""
+    """Return why a name is probably a mistake. More is found with its key and branch's prefix."""
     _, nid, nss = urn.split(":", 2)
     if f"urn:{nid}:" in nss.lower() and not re.search(r"[,;]urn:", nss, re.I):
         return RowWarning("prefix-doubled", f"{urn} has “urn:{nid}:” twice.")

@@ -1,4 +1,12 @@
-"""Make candidate names from a branch's pattern, such as `{year}:{sequence:6}{check}`."""
+"""Make candidate names from a branch's pattern and a sequence number.
+
+In the branch urn:example:, the pattern `{year}:{sequence:6}` and the number 42 give
+urn:example:2026:000042. A candidate counts only if it is valid and lies in the branch itself, not
+in a branch within it. `minting` then checks that it is not taken.
+
+`{check}` needs no algorithm of its own: each possible character is tried until the namespace's
+rules accept the name.
+"""
 
 import re
 import secrets
@@ -7,6 +15,7 @@ import uuid
 from bisect import bisect_left
 from functools import partial
 from itertools import product
+from typing import NamedTuple
 
 from django.utils import timezone
 
@@ -22,7 +31,7 @@ PLACEHOLDERS = "{sequence}, {sequence:6}, {random:8}, {uuid}, {year}, {month}, {
 _PLACEHOLDER = re.compile(
     r"\{(sequence(?::[1-9][0-9]?)?|random:[1-9][0-9]?|uuid|year|month|day|check)\}"
 )
-# The first that the grammar takes is used. With no vowel, none of the first two spells a word.
+# For {random}, the first that the grammar accepts. Without vowels, no word is spelt by chance.
 _RANDOM_ALPHABETS = (
     "23456789bcdfghjkmnpqrstvwxz",
     "23456789BCDFGHJKMNPQRSTVWXZ",
@@ -32,62 +41,74 @@ _RANDOM_ALPHABETS = (
     "BCDFGHJKMNPQRSTVWXZ",
 )
 _CHECK_CHARACTERS = string.digits + "X" + string.ascii_uppercase + string.ascii_lowercase + "*"
-_TRIAL = 24  # names that are tried with each alphabet
-_MOST_INVALID = 100
-_MOST_CHILDREN = 200  # that are passed over in one step
+_NAMES_TRIED_PER_ALPHABET = 24
+_MOST_INVALID_IN_A_ROW = 100
+_MOST_CHILDREN_SKIPPED = 200  # in one call of `past_children`
 LARGEST_NUMBER = 10**18
 
 
+class MintCandidate(NamedTuple):
+    urn: str
+    key: str
+
+
 class Minter:
-    """A pattern that has been tried: making one raises Refused unless it yields valid names."""
+    """Makes one branch's candidates. The constructor raises Refused if the pattern gives none."""
 
     def __init__(self, snapshot: NamespaceSnapshot, branch: Branch) -> None:
-        self.snapshot, self.branch = snapshot, branch
-        self.counts = "{sequence" in branch.mint
-        self.last_fault, self.invalid_in_a_row = "", 0
         _check_pattern(branch.mint, snapshot)
+        self.snapshot = snapshot
+        self.branch = branch
+        self.has_sequence = "{sequence" in branch.mint
         self.grammars = Grammars(snapshot.branches.enclosing(branch.prefix))
-        self.alphabet = _RANDOM_ALPHABETS[0]
-        passed, first = {}, self.past_children(branch.next_number)
-        for self.alphabet in (
-            _RANDOM_ALPHABETS if "{random" in branch.mint else _RANDOM_ALPHABETS[:1]
-        ):
-            self.invalid_in_a_row = 0
-            trial = self.candidates(range(first, first + _TRIAL))
-            passed[self.alphabet] = sum(each is not None for each in trial)
-            if passed[self.alphabet] == _TRIAL:
-                break
-        self.alphabet = max(passed, key=passed.__getitem__)
+        self.last_fault = ""  # why the latest unusable name was unusable
         self.invalid_in_a_row = 0
-        if not passed[self.alphabet]:
+        self.alphabet = _RANDOM_ALPHABETS[0]
+        self._try_the_pattern()
+
+    def _try_the_pattern(self) -> None:
+        """Make some names with each alphabet, and keep the alphabet that gives most valid ones."""
+        alphabets = _RANDOM_ALPHABETS if "{random" in self.branch.mint else (self.alphabet,)
+        first = self.past_children(self.branch.next_number)
+        valid_counts = {}
+        for alphabet in alphabets:
+            self.alphabet = alphabet
+            trial = self.candidates(range(first, first + _NAMES_TRIED_PER_ALPHABET))
+            self.invalid_in_a_row = 0
+            valid_counts[alphabet] = sum(candidate is not None for candidate in trial)
+            if valid_counts[alphabet] == _NAMES_TRIED_PER_ALPHABET:
+                break
+        self.alphabet = max(valid_counts, key=lambda alphabet: valid_counts[alphabet])
+        if not valid_counts[self.alphabet]:
             raise Refused(f"The pattern mints no usable name. {self.last_fault}")
 
-    def candidates(self, numbers: range) -> list[tuple[str, str] | None]:
-        """Return for each number a valid name in the branch itself, with its key, or None.
+    def candidates(self, numbers: range) -> list[MintCandidate | None]:
+        """Return the candidate for each number, or None where its name is unusable.
 
-        The list stops short once the numbers have outgrown the rules. `last_fault` says why the
-        last None is one.
+        The list stops short once the numbers have grown too long for the namespace's rules.
         """
-        valid = []
+        names = []
         for number in numbers:
-            valid.append(self._valid_name(number))
-            self.invalid_in_a_row = 0 if valid[-1] else self.invalid_in_a_row + 1
+            name = self._valid_name(number)
+            names.append(name)
+            self.invalid_in_a_row = 0 if name else self.invalid_in_a_row + 1
             if self.has_run_out:
                 break
-        self.snapshot.branches.expect([each[1] for each in valid if each])
-        return [each and self._if_own(*each) for each in valid]
+        self.snapshot.branches.expect([name.key for name in names if name])
+        return [self._if_in_branch(name) if name else None for name in names]
 
     def past_children(self, number: int) -> int:
         """Return the first number from this one on whose name does not lie in a child branch."""
-        if re.search(r"\{(?:random|uuid).*\{sequence", self.branch.mint) or not self.counts:
+        # After a random part, the number does not decide in which branch a name lies.
+        if re.search(r"\{(?:random|uuid).*\{sequence", self.branch.mint) or not self.has_sequence:
             return number
-        for _ in range(_MOST_CHILDREN):
+        for _ in range(_MOST_CHILDREN_SKIPPED):
             child = self._branch_at(number)
             if child is None or child == self.branch or number > LARGEST_NUMBER:
                 break
-            # Among numbers of one length, a child's stand together.
-            alike = range(number, 10 ** len(str(number)))
-            number += bisect_left(alike, True, key=partial(self._is_outside, child))
+            # A child's numbers of one length are consecutive, so a binary search finds their end.
+            same_length = range(number, 10 ** len(str(number)))
+            number += bisect_left(same_length, True, key=partial(self._is_outside, child))
         return number
 
     def _is_outside(self, child: Branch, number: int) -> bool:
@@ -98,24 +119,29 @@ class Minter:
 
     def _key_at(self, number: int) -> str:
         found = self._valid_name(number)
-        return found[1] if found else ""
+        return found.key if found else ""
 
     def require_check_applies(self) -> None:
         """Refuse a pattern whose {check} could be any digit."""
         pieces = self._pieces(self.past_children(self.branch.next_number))
-        names = (self._judged(digit.join(pieces), False) for digit in "01")
-        if pieces[1:] and all(each and not self._has_advice(each[0]) for each in names):
-            raise Refused("No check digit applies to these names, so leave {check} out.")
+        if len(pieces) == 1:
+            return
+        for digit in "01":
+            name = self._if_valid(digit.join(pieces), notes_fault=False)
+            if name is None or self._has_advice(name.urn):
+                return
+        raise Refused("No check digit applies to these names, so leave {check} out.")
 
     @property
     def has_run_out(self) -> bool:
-        return self.counts and self.invalid_in_a_row > _MOST_INVALID
+        return self.has_sequence and self.invalid_in_a_row > _MOST_INVALID_IN_A_ROW
 
-    def _if_own(self, urn: str, key: str) -> tuple[str, str] | None:
-        if (owner := self.snapshot.branches.longest(key)) == self.branch:
-            return urn, key
+    def _if_in_branch(self, name: MintCandidate) -> MintCandidate | None:
+        owner = self.snapshot.branches.longest(name.key)
+        if owner == self.branch:
+            return name
         place = f"in the branch {owner}" if owner else "outside the branch"
-        self.last_fault = f"It gives {urn[:200]}. It lies {place}."
+        self.last_fault = f"It gives {name.urn[:200]}. It lies {place}."
         return None
 
     def _pieces(self, number: int) -> list[str]:
@@ -123,32 +149,35 @@ class Minter:
         filled = _PLACEHOLDER.sub(lambda found: self._value(found[1], number), self.branch.mint)
         return (self.branch.spelling + filled).split("{check}")
 
-    def _valid_name(self, number: int) -> tuple[str, str] | None:
+    def _valid_name(self, number: int) -> MintCandidate | None:
+        """Return a number's name, with check characters that the rules accept, or None."""
         pieces = self._pieces(number)
-        checks = product(
-            _CHECK_CHARACTERS if len(pieces) == 2 else string.digits, repeat=len(pieces) - 1
-        )
-        advised = None
-        for tried, characters in enumerate(checks):
-            text = "".join(
-                piece + mark for piece, mark in zip(pieces, (*characters, ""), strict=True)
-            )
-            found = self._judged(text, is_first=not tried)
-            if found and not (characters and self._has_advice(found[0])):
-                return found
-            advised = advised or found
-        return advised
+        check_count = len(pieces) - 1
+        alphabet = _CHECK_CHARACTERS if check_count == 1 else string.digits
+        valid_with_warning = None
+        for attempt, checks in enumerate(product(alphabet, repeat=check_count)):
+            text = pieces[0]
+            for check, piece in zip(checks, pieces[1:], strict=True):
+                text += check + piece
+            name = self._if_valid(text, notes_fault=attempt == 0)
+            if name is None:
+                continue
+            if not checks or not self._has_advice(name.urn):
+                return name
+            if valid_with_warning is None:
+                valid_with_warning = name
+        return valid_with_warning
 
-    def _judged(self, text: str, is_first: bool) -> tuple[str, str] | None:
+    def _if_valid(self, text: str, notes_fault: bool) -> MintCandidate | None:
         try:
             nid, urn = read_name(text, "urn")
             key, fault = key_and_fault(urn, nid, self.snapshot.matcher)
             fault = fault or self.grammars.fault(urn, key)
         except BadRow as error:
             fault = error.message
-        if fault and is_first:
+        if fault and notes_fault:
             self.last_fault = f"It gives {text[:200]}. {fault}"
-        return None if fault else (urn, key)
+        return None if fault else MintCandidate(urn, key)
 
     def _has_advice(self, urn: str) -> bool:
         """Return whether the name gets a warning, as it does where a check digit is only advice."""

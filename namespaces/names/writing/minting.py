@@ -1,4 +1,9 @@
-"""Give out new names from a branch's pattern."""
+"""Mint names: make the next unused names from a branch's pattern, and record them.
+
+`mint_patterns` turns a pattern and a number into a candidate. This module skips the candidates
+that are taken, and moves the branch's sequence on. A call that is repeated with the same
+Idempotency-Key gets the same names again, from a MintReceipt.
+"""
 
 import hashlib
 import json
@@ -19,9 +24,9 @@ from .mint_patterns import Minter
 from .outcomes import PlannedWrite
 from .problems import RowError, RowsRefused
 
-MOST_PASSED_OVER = 10_000
-RANDOM = "{random:16}"  # for suggestions in a branch with no pattern
-_REUSED = "That Idempotency-Key was used for another request. Use a new one for each."
+MOST_NAMES_SKIPPED = 10_000
+DEFAULT_PATTERN = "{random:16}"  # for suggestions in a branch with no pattern
+_KEY_REUSED = "That Idempotency-Key was used for another request. Use a new one for each."
 
 
 def mint_names(
@@ -36,20 +41,24 @@ def mint_names(
     What it writes is added to `writes`. A repeated call writes nothing.
     """
     require_few_enough(given)
-    if named := [number for number, each in enumerate(given, 1) if "urn" in each]:
-        raise RowsRefused(
-            [RowError(n, "unknown-key", "Minting chooses the URN. Leave it out.") for n in named]
-        )
+    errors = [
+        RowError(number, "unknown-key", "Minting chooses the URN. Leave it out.")
+        for number, fields in enumerate(given, 1)
+        if "urn" in fields
+    ]
+    if errors:
+        raise RowsRefused(errors)
     digest = hashlib.sha256(json.dumps([branch.pk, given], sort_keys=True).encode()).hexdigest()
     with names_lock(branch.namespace.nid):
         snapshot, branch = _for_minting(branch, by)
         receipts = MintReceipt.objects.filter(account=by.account, idempotency_key=idempotency_key)
-        if idempotency_key and (receipt := receipts.first()):
+        receipt = receipts.first() if idempotency_key else None
+        if receipt:
             if receipt.request_digest != digest:
-                raise Conflict(_REUSED)
+                raise Conflict(_KEY_REUSED)
             return list(receipt.urns)
         urns = _unused_names(snapshot, branch, len(given))
-        rows = [{**each, "urn": urn} for each, urn in zip(given, urns, strict=True)]
+        rows = [{**fields, "urn": urn} for fields, urn in zip(given, urns, strict=True)]
         written = write_names(rows, by)
         if writes is not None:
             writes += written
@@ -61,8 +70,8 @@ def mint_names(
                     request_digest=digest,
                     urns=urns,
                 )
-            except IntegrityError:  # It is being used in another namespace at this moment.
-                raise Conflict(_REUSED) from None
+            except IntegrityError:  # The key is being used in another namespace at this moment.
+                raise Conflict(_KEY_REUSED) from None
     return urns
 
 
@@ -72,15 +81,16 @@ def suggest_names(branch: Branch, by: Actor, count: int) -> list[str]:
         snapshot, branch = _for_minting(branch, by)
         snapshot.require_takes_names()
         if not branch.mint:
-            branch.mint = f"{RANDOM}{{check}}"
+            branch.mint = f"{DEFAULT_PATTERN}{{check}}"
             try:
                 Minter(snapshot, branch).require_check_applies()
             except Refused:
-                branch.mint = RANDOM
+                branch.mint = DEFAULT_PATTERN
         return _unused_names(snapshot, branch, count)
 
 
 def _for_minting(branch: Branch, by: Actor) -> tuple[NamespaceSnapshot, Branch]:
+    """Read the namespace and the branch afresh, and check that the actor may mint there."""
     snapshot = NamespaceSnapshot.read(branch.namespace.nid)
     branch = snapshot.fresh(branch)
     by.require_may_create(branch)
@@ -95,13 +105,14 @@ def _unused_names(snapshot: NamespaceSnapshot, branch: Branch, count: int) -> li
     if not branch.mint:
         raise Refused(f"{branch} has no pattern to mint from. Set one in its settings.")
     minter = Minter(snapshot, branch)
-    if minter.counts and branch.sequence_paused:
+    if minter.has_sequence and branch.sequence_paused:
         raise Conflict(
             f"{branch} was restored from a backup, which may lack the names minted since. Minting "
             "is paused until a maintainer confirms the next number, on the branch’s page."
         )
-    chosen: dict[str, str] = {}
-    number, tried = branch.next_number, 0
+    chosen: dict[str, str] = {}  # URNs, by their keys
+    number = branch.next_number
+    tried = 0
     while len(chosen) < count:
         if minter.has_run_out:
             raise Conflict(
@@ -109,11 +120,11 @@ def _unused_names(snapshot: NamespaceSnapshot, branch: Branch, count: int) -> li
                 f"{'is' if len(chosen) == 1 else 'are'} left, and you asked for {count:,}. "
                 f"{minter.last_fault}"
             )
-        if tried - len(chosen) > MOST_PASSED_OVER:
+        if tried - len(chosen) > MOST_NAMES_SKIPPED:
             cause = minter.last_fault or "They are all taken."
             raise Conflict(
-                f"The pattern’s next {MOST_PASSED_OVER:,} names cannot be used. {cause} Raise the "
-                "next number, or change the pattern."
+                f"The pattern’s next {MOST_NAMES_SKIPPED:,} names cannot be used. {cause} Raise "
+                "the next number, or change the pattern."
             )
         # More at a time while many are passed over, so that a long run takes few queries.
         size = max(count - len(chosen), min(tried, 1_000))
@@ -121,10 +132,12 @@ def _unused_names(snapshot: NamespaceSnapshot, branch: Branch, count: int) -> li
         candidates = minter.candidates(range(number, number + size))
         taken = recorded(dict(filter(None, candidates)))
         for candidate in candidates:
-            if len(chosen) < count:
-                number, tried = number + 1, tried + 1
-                if candidate and candidate[0] not in taken:
-                    chosen.setdefault(candidate[1], candidate[0])
-    if minter.counts:
+            if len(chosen) == count:
+                break
+            number += 1
+            tried += 1
+            if candidate and candidate.urn not in taken:
+                chosen.setdefault(candidate.key, candidate.urn)
+    if minter.has_sequence:
         Branch.objects.filter(pk=branch.pk).update(next_number=number)
     return list(chosen.values())

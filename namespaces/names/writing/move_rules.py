@@ -1,16 +1,20 @@
-"""Apply a branch's move rules to the addresses that a writer gives.
+"""Turn the old addresses that a depositor still gives into the new ones.
 
-The rules apply in the order of their moves, each at most once. So an address follows a chain of
-moves to its end, a move back cancels the first, and nothing can go round for ever.
+After a maintainer moves addresses from A to B, a repository may go on sending A/1. The move leaves
+a MoveRule on the branch, by which A/1 is recorded as B/1.
 
-A later move may lead into a rule's old beginning, as /v1/ → /v2/ does after / → /v1/. An address
-there is a new one, which the rule leaves alone. So is one that begins both the old way and the new,
-as /1/b does after /1/ → /. Such an address is old only if it leads to one that its name has.
+The rules apply in the order of their moves, each at most once. So A → B and B → C take A/1 to C/1,
+a move back cancels the first move, and no address can go round for ever.
+
+A new address can have a rule's old beginning too. That is so of /1/b after the move /1/ → /, and
+of A/2 after A → B and C → A. Such an address counts as old only if the rules take it to an address
+that its name has already.
 """
 
 import copy
 from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from namespaces.models import Branch, Depositor, MoveRule
 from namespaces.names.addresses import begins_with
@@ -20,15 +24,20 @@ from .beginnings import Beginnings
 from .problems import RowWarning
 
 
+class _AppliedRule(NamedTuple):
+    rule: MoveRule
+    target: str  # what the rule made of the address
+
+
 class MoveRules:
     """The rules that hold for one writer of one name."""
 
     def __init__(self, rules: Sequence[MoveRule] = ()) -> None:
         self.rules = rules
-        self._steps = [(rule, AddressMove.of(rule)) for rule in rules]
-        self._olds = Beginnings(rule.old for rule in rules)
-        self._news = Beginnings(rule.new for rule in rules)
-        self._latest = {move: rule.pk for rule, move in self._steps}
+        self._moves = [AddressMove.of(rule) for rule in rules]  # at the same positions
+        self._old_beginnings = Beginnings(rule.old for rule in rules)
+        self._new_beginnings = Beginnings(rule.new for rule in rules)
+        self._latest_rules = {AddressMove.of(rule): rule.pk for rule in rules}
         self._widened: dict[int, Depositor] = {}
 
     def follow(self, url: str, known: Container[str] = ()) -> tuple[str, list[int]]:
@@ -38,9 +47,11 @@ class MoveRules:
         looks like a new one.
         """
         path = self._path(url, lambda position: not self.rules[position].retired)
-        if path and path[-1][1] not in known:
+        if path and path[-1].target not in known:
             path = self._path(url, lambda position: self._is_surely_old(position, url))
-        return (path[-1][1] if path else url), [rule.pk for rule, _ in path]
+        if not path:
+            return url, []
+        return path[-1].target, [step.rule.pk for step in path]
 
     def target_of(self, url: str, known: Container[str] = ()) -> str:
         return self.follow(url, known)[0]
@@ -48,73 +59,83 @@ class MoveRules:
     def possible_target_of(self, url: str) -> str:
         """Return where an address goes if it is taken for an old one wherever that is in doubt."""
         path = self._path(url, lambda position: self._may_be_old(position, url))
-        return path[-1][1] if path else url
+        return path[-1].target if path else url
 
-    def _path(self, url: str, may_begin: Callable[[int], bool]) -> list[tuple[MoveRule, str]]:
+    def _path(self, url: str, may_begin: Callable[[int], bool]) -> list[_AppliedRule]:
         """Return each rule that moves an address on, and where to.
 
         `may_begin` says, by its position, whether a rule may be the first. Any may come later, so
         a retired rule still passes on what an earlier one sends to its old beginning.
         """
-        path = list[tuple[MoveRule, str]]()
-        waiting = self._olds.candidates(url)
+        path: list[_AppliedRule] = []
+        waiting = self._old_beginnings.candidates(url)
         while waiting:
             position = waiting.pop(0)
-            rule, move = self._steps[position]
-            target = move.applied_to(url)
+            target = self._moves[position].applied_to(url)
             if target != url and (path or may_begin(position)):
-                path.append((rule, target))
+                path.append(_AppliedRule(self.rules[position], target))
                 url = target
-                waiting = [later for later in self._olds.candidates(url) if later > position]
+                waiting = [
+                    later for later in self._old_beginnings.candidates(url) if later > position
+                ]
         return path
 
     def _is_surely_old(self, position: int, url: str) -> bool:
         """Return whether an address may be old for a rule, and does not also begin the new way."""
-        _, move = self._steps[position]
-        return self._may_be_old(position, url) and not move.has_arrived(url)
+        return self._may_be_old(position, url) and not self._moves[position].has_arrived(url)
 
     def _may_be_old(self, position: int, url: str) -> bool:
         """Return whether a rule is in force, and no later move has made the address a new one."""
-        rule, move = self._steps[position]
-        later = (self._steps[each][1] for each in self._news.candidates(url) if each > position)
-        is_new = any(each.has_arrived(url) and move.takes(each.new) for each in later)
-        return not (rule.retired or is_new)
+        if self.rules[position].retired:
+            return False
+        move = self._moves[position]
+        for other_position in self._new_beginnings.candidates(url):
+            other = self._moves[other_position]
+            if other_position > position and other.has_arrived(url) and move.takes(other.new):
+                return False
+        return True
 
     def latest_rule_of(self, move: AddressMove) -> int | None:
         """Return the primary key of the rule that a move has left, if it has left one."""
-        return self._latest.get(move)
+        return self._latest_rules.get(move)
 
     def spellings(self, url: str) -> Iterator[str]:
         """Yield an address, and what each move made of it, even one whose rule is retired."""
         yield url
-        for _, target in self._path(url, lambda _: True):
-            yield target
+        for step in self._path(url, lambda _: True):
+            yield step.target
 
     def earlier_lists(self, urls: list[str]) -> Iterator[list[str]]:
         """Yield what a list of addresses was before each move, beginning with the latest."""
-        for _, move in reversed(self._steps):
+        for move in reversed(self._moves):
             urls = [move.origin_of(url) for url in urls]
             yield urls
 
     def starts_after(self, starts: list[str]) -> list[str]:
-        """Return a depositor's allowed beginnings, with those to which maintainers moved them."""
+        """Return a depositor's allowed beginnings, with those to which maintainers moved them.
+
+        A depositor that may give addresses at A/north/ may give them at B/north/ after A → B.
+        """
         allowed = Beginnings()
-        within = defaultdict[int, list[int]](list)  # for each rule, the starts that it may move
+        # By a rule's position: the indexes of the allowed beginnings within its old beginning.
+        within_old = defaultdict[int, list[int]](list)
 
         def allow(start: str) -> None:
-            for position in self._olds.candidates(start):
-                within[position].append(len(allowed.starts))
+            for position in self._old_beginnings.candidates(start):
+                within_old[position].append(len(allowed.starts))
             allowed.add(start)
 
         for start in starts:
             allow(start)
-        for position, (rule, move) in enumerate(self._steps):
+        for position, (rule, move) in enumerate(zip(self.rules, self._moves, strict=True)):
             if rule.depositor_id:  # A depositor cannot allow itself more.
                 continue
-            for number in sorted({*within[position], *allowed.candidates(move.old)}):
-                if rule.retired and number < len(starts):
+            around_old = allowed.candidates(move.old)
+            for index in sorted({*within_old[position], *around_old}):
+                # As in `_path`, a retired rule only passes on what an earlier rule has moved.
+                if rule.retired and index < len(starts):
                     continue
-                start = allowed.starts[number]
+                start = allowed.starts[index]
                 target = move.new if begins_with(move.old, start) else move.applied_to(start)
                 if target != start and not allowed.cover(target):
                     allow(target)
@@ -122,7 +143,7 @@ class MoveRules:
 
     def widened(self, depositor: Depositor) -> Depositor:
         """Return the depositor with `starts_after` as its starts. It is a copy, not to be saved."""
-        if not (self._steps and depositor.starts):
+        if not (self._moves and depositor.starts):
             return depositor
         if depositor.pk not in self._widened:
             self._widened[depositor.pk] = copy.copy(depositor)
@@ -147,17 +168,17 @@ class BranchMoveRules:
     def __init__(self, branch: Branch) -> None:
         self.rules = list(branch.move_rules.filter(undone_by=None))
         self._prefixes = {rule.prefix for rule in self.rules}
-        self._chosen: dict[tuple[int | None, tuple[str, ...]], MoveRules] = {}
+        self._cache: dict[tuple[int | None, tuple[str, ...]], MoveRules] = {}
 
     def at(self, key: str, depositor: Depositor | None) -> MoveRules:
-        """Return those that hold for a name's key and its writer. None is a maintainer."""
+        """Return the rules that hold for a name and its writer. A maintainer has no `depositor`."""
         writer = depositor.pk if depositor else None
-        prefixes = tuple(each for each in self._prefixes if key.startswith(each))
-        if (writer, prefixes) not in self._chosen:
+        prefixes = tuple(prefix for prefix in self._prefixes if key.startswith(prefix))
+        if (writer, prefixes) not in self._cache:
             rules = [
                 rule
                 for rule in self.rules
                 if rule.prefix in prefixes and rule.depositor_id in (None, writer)
             ]
-            self._chosen[writer, prefixes] = MoveRules(rules)
-        return self._chosen[writer, prefixes]
+            self._cache[writer, prefixes] = MoveRules(rules)
+        return self._cache[writer, prefixes]

@@ -1,4 +1,9 @@
-"""Decide what a row makes of a new name, or changes in a recorded one."""
+"""Decide what one row does: it creates a name, updates one, changes nothing, or is refused.
+
+`batches` has found the row's branch and checked the writer's rights by then. BranchRules compares
+the row's fields (`given`) with the stored ones (`old`), applies the rules for states and for the
+branch's own columns, and returns a PlannedWrite or raises BadRow. Nothing is stored here.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
@@ -26,24 +31,27 @@ from .rows import KeyedRow, key_and_fault, read_name
 from .storage import Record
 from .values import fitted_to
 
-CREATED, UPDATED, UNCHANGED = "created", "updated", "unchanged"
+CREATED = "created"
+UPDATED = "updated"
+UNCHANGED = "unchanged"
+_ALLOWED_STATE_CHANGES = (("reserved", "assigned"), ("assigned", "withdrawn"))
 
 
 class WriteOptions(NamedTuple):
     """How a write treats its rows."""
 
-    update: bool = False  # it may change recorded names
-    only_update: bool = False  # it creates none
-    from_file: bool = False
-    undoes: bool = False  # it puts back what was there, so it may reinstate
-    on_request: bool = False  # a request for the name has settled who may write it
-    reason: str = ""  # for each name that it withdraws with none
-    declares: tuple[str, ...] = ()  # the headings that become columns where a branch lacks them
-    as_depositor: bool = False  # someone who is both writes as the depositor, where that can
-    move: AddressMove | None = None  # it does this to each name, and nothing else
-    priorities: Mapping[str, int] = {}  # by address, to be kept for the DNB's API
-    allow_doubtful: bool = False  # names that look like slips are meant
-    # How this writer can say so, to complete "If it is meant, …"
+    update: bool = False  # Recorded names may be changed.
+    only_update: bool = False  # No name is created.
+    from_file: bool = False  # The rows are an imported list, whose names may be old ones.
+    undoes: bool = False  # The rows put back old values, so they may reinstate a name.
+    on_request: bool = False  # An approved request for the name gives the right to write it.
+    reason: str = ""  # The reason for each withdrawal whose row gives none.
+    declares: tuple[str, ...] = ()  # These headings become columns where a branch lacks them.
+    as_depositor: bool = False  # A maintainer who is also a depositor writes as the depositor.
+    move: AddressMove | None = None  # Each name's addresses are moved, and nothing else changes.
+    priorities: Mapping[str, int] = {}  # Each address's priority, which the DNB's API keeps.
+    allow_doubtful: bool = False  # Names that look like mistakes are meant: see `doubts`.
+    # How this writer can allow such a name. It completes the sentence "If it is meant, …"
     how_to_allow: str = "a maintainer can add it on the branch’s page"
 
 
@@ -54,11 +62,11 @@ class PlannedWrite(NamedTuple):
     outcome: str
     values: Record
     name: KnownName | None = None
-    old: Record = {}  # its state, and what `values` replaces
+    old: Record = {}  # the name's old state, and what `values` replaces
     advice: Sequence[RowWarning] = ()
     branch: Branch | None = None
     is_repeat: bool = False  # an earlier row says exactly the same
-    depositor: Depositor | None = None  # unless a maintainer writes
+    depositor: Depositor | None = None  # None if a maintainer writes
 
     @property
     def urn(self) -> str:
@@ -72,14 +80,18 @@ class PlannedWrite(NamedTuple):
 
 
 class BranchRules:
-    """What one branch allows, for one write. `lacking` gathers the headings to declare in it."""
+    """Plans the rows of one write that lie in one branch."""
 
     def __init__(
         self, snapshot: NamespaceSnapshot, branch: Branch, options: WriteOptions, today: str
     ) -> None:
-        self.snapshot, self.branch, self.options, self.today = snapshot, branch, options, today
+        self.snapshot = snapshot
+        self.branch = branch
+        self.options = options
+        self.today = today
         self.grammars = Grammars(snapshot.branches.enclosing(branch.prefix))
-        self.lacking: dict[str, bool] = {}  # and whether any row has a value there
+        # The headings that are to become columns, and whether any row has a value under each.
+        self.lacking: dict[str, bool] = {}
 
     @cached_property
     def columns(self) -> dict[str, Column]:
@@ -87,7 +99,9 @@ class BranchRules:
 
     @cached_property
     def _required(self) -> list[Column]:
-        return [each for each in self.columns.values() if each.required and not self.options.undoes]
+        if self.options.undoes:
+            return []
+        return [column for column in self.columns.values() if column.required]
 
     @cached_property
     def _moves(self) -> BranchMoveRules:
@@ -96,7 +110,8 @@ class BranchRules:
     def moves_at(self, key: str, depositor: Depositor | None) -> MoveRules:
         return self._moves.at(key, depositor) if self.snapshot.has_move_rules else NO_RULES
 
-    def for_new(self, keyed: KeyedRow, said: Record, depositor: Depositor | None) -> PlannedWrite:
+    def for_new(self, keyed: KeyedRow, given: Record, depositor: Depositor | None) -> PlannedWrite:
+        """Plan a name that is not recorded yet."""
         if self.options.only_update:
             raise BadRow("not-recorded", f"{keyed.row.urn} is not recorded, so it is not updated.")
         if self.branch.awaits_list and not self.options.from_file:
@@ -105,79 +120,103 @@ class BranchRules:
                 "uploaded its list and confirmed that."
             )
             raise BadRow("list-not-loaded", message)
-        self._require_may_give(keyed)
-        advice = list[RowWarning]()
-        values = BLANK | self._with_addresses(keyed.key, said, NOTHING_YET, depositor, advice)
+        self._require_may_give_out(keyed)
+        warnings: list[RowWarning] = []
+        values = BLANK | self._with_addresses(keyed.key, given, NOTHING_YET, depositor, warnings)
         if depositor:
             values["depositor_id"] = depositor.pk
-        values["fields"] = self._own_values(said["fields"], {}, advice) if "fields" in said else {}
+        values["fields"] = (
+            self._column_values(given["fields"], {}, warnings) if "fields" in given else {}
+        )
         if "assigned" not in values:
-            is_new = values["state"] != "reserved" and not self.options.from_file
-            values["assigned"] = self.today if is_new else ""
+            # An imported name was assigned earlier, on a day that is not known.
+            is_assigned_now = values["state"] != "reserved" and not self.options.from_file
+            values["assigned"] = self.today if is_assigned_now else ""
         if values["state"] == "withdrawn":
             values["standing"] = ""
         self._require_consistent(keyed, values, values)
         return PlannedWrite(
-            keyed, CREATED, values, advice=advice, branch=self.branch, depositor=depositor
+            keyed, CREATED, values, advice=warnings, branch=self.branch, depositor=depositor
         )
 
     def for_recorded(
         self,
         keyed: KeyedRow,
-        said: Record,
+        given: Record,
         known: KnownName,
         old: Record,
         depositor: Depositor | None = None,
     ) -> PlannedWrite:
-        advice = list[RowWarning]()
-        # Without an update, silence says "empty": otherwise a bare URN would match anyone's name.
-        said = said if self.options.update else BLANK | said
-        taken: Record = {}
-        if self.options.update and not self.options.move:
-            moves = self.moves_at(known.key, depositor)
-            taken = taken_over(depositor, old, moves, said.get("urls", ()))
-        said = taken | self._with_addresses(known.key, said, old | taken, depositor, advice)
-        if "fields" in said:
-            said = said | {"fields": self._own_values(said["fields"], old["fields"], advice)}
-        if said.get("state", old["state"]) == "withdrawn":
-            said = said | {"standing": ""}
-        changes = {key: value for key, value in said.items() if old[key] != value}
-        if "urls" in changes and changes["urls"] == list(map(as_uri, old["urls"])):
-            del changes["urls"]
+        """Plan a row whose name is recorded already, with the values `old`."""
+        warnings: list[RowWarning] = []
+        changes = self._changes(known.key, given, old, depositor, warnings)
         if not changes:
-            return PlannedWrite(keyed, UNCHANGED, {}, known, advice=advice)
+            return PlannedWrite(keyed, UNCHANGED, {}, known, advice=warnings)
         self._require_may_change(keyed, known, changes, depositor)
         if "state" in changes and known.state == "reserved":
-            self._require_may_give(keyed)
+            self._require_may_give_out(keyed)
             changes["assigned"] = changes.get("assigned") or self.today
         self._require_consistent(keyed, old | changes, changes, old["fields"])
         replaced = {key: old[key] for key in ("state", *changes)}
         return PlannedWrite(
-            keyed, UPDATED, changes, known, replaced, advice, self.branch, depositor=depositor
+            keyed, UPDATED, changes, known, replaced, warnings, self.branch, depositor=depositor
         )
+
+    def _changes(
+        self,
+        key: str,
+        given: Record,
+        old: Record,
+        depositor: Depositor | None,
+        warnings: list[RowWarning],
+    ) -> Record:
+        """Return the new value of each field that the row would change."""
+        takeover: Record = {}
+        if not self.options.update:
+            # A missing field counts as empty. Otherwise a bare URN would match anyone's name, and
+            # its writer would never learn that the name is taken.
+            given = BLANK | given
+        elif not self.options.move:
+            moves = self.moves_at(key, depositor)
+            takeover = taken_over(depositor, old, moves, given.get("urls", ()))
+        new = takeover | self._with_addresses(key, given, old | takeover, depositor, warnings)
+        if "fields" in new:
+            new["fields"] = self._column_values(new["fields"], old["fields"], warnings)
+        if new.get("state", old["state"]) == "withdrawn":
+            new["standing"] = ""
+        changes = {field: value for field, value in new.items() if old[field] != value}
+        # A stored address that only lacks its percent-encoding is the same address.
+        if "urls" in changes and changes["urls"] == list(map(as_uri, old["urls"])):
+            del changes["urls"]
+        return changes
 
     def _with_addresses(
         self,
         key: str,
-        said: Record,
+        given: Record,
         old: Record,
         depositor: Depositor | None,
-        advice: list[RowWarning],
+        warnings: list[RowWarning],
     ) -> Record:
         """Return the row with all the addresses that the name will have, whoever gave them."""
         moves = self.moves_at(key, depositor)
         if self.options.move:
             return Addresses(old, depositor, moves).moved(self.options.move)
-        if moves is not NO_RULES and not (depositor or self.options.undoes):
-            advice += moves.warnings(url for url in said.get("urls", ()) if url not in old["urls"])
-        is_shared = depositor or old["deposits"] or self.options.priorities
-        if self.options.undoes or not ("remove_urls" in said or (is_shared and "urls" in said)):
-            return said
-        said = said | Addresses(old, depositor, moves).after(said, self.options.priorities, advice)
-        said.pop("remove_urls", None)
-        return said
+        if self.options.undoes:  # The row has the exact lists to put back.
+            return given
+        if moves is not NO_RULES and not depositor:
+            added = [url for url in given.get("urls", ()) if url not in old["urls"]]
+            warnings += moves.warnings(added)
+        # Where only maintainers give addresses, a row's list simply replaces the stored one.
+        has_deposits = bool(depositor or old["deposits"] or self.options.priorities)
+        if "remove_urls" in given or (has_deposits and "urls" in given):
+            addresses = Addresses(old, depositor, moves)
+            given = given | addresses.after(given, self.options.priorities, warnings)
+            given.pop("remove_urls", None)
+        return given
 
-    def _require_may_give(self, keyed: KeyedRow) -> None:
+    def _require_may_give_out(self, keyed: KeyedRow) -> None:
+        """Raise BadRow unless the name can be created or assigned now."""
         row, key, fault = keyed
         try:
             self.snapshot.require_takes_names()
@@ -188,9 +227,11 @@ class BranchRules:
         if fault:
             message = f"{row.urn} is no longer valid, so it cannot be assigned. {fault}"
             raise BadRow("nonconforming", message)
-        if self.grammars.matchers and (broken := self.grammars.fault(row.urn, key)):
-            raise BadRow("branch-grammar", broken)
-        # Of a request, both the applicant and whoever approves it have been shown the doubt.
+        if self.grammars.matchers:
+            grammar_fault = self.grammars.fault(row.urn, key)
+            if grammar_fault:
+                raise BadRow("branch-grammar", grammar_fault)
+        # A request's pages have shown any doubt, to the applicant and to whoever approves it.
         if self.options.allow_doubtful or self.options.on_request:
             return
         if doubt := doubt_about(row.urn, key, self.branch.prefix):
@@ -200,11 +241,15 @@ class BranchRules:
     def _require_may_change(
         self, keyed: KeyedRow, known: KnownName, changes: Record, depositor: Depositor | None
     ) -> None:
-        urn, state = keyed.row.urn, changes.get("state", known.state)
+        """Raise BadRow unless this writer may make these changes to a name in its state."""
+        urn = keyed.row.urn
+        state = changes.get("state", known.state)
         spelt = "" if known.urn == urn else f", as {known.urn}"
         if known.state == "withdrawn":
-            is_of_tombstone = self.options.update and changes.keys() <= {e.key for e in TOMBSTONE}
-            if (is_of_tombstone and not depositor) or self.options.undoes:
+            if self.options.undoes:
+                return
+            is_only_tombstone = changes.keys() <= {field.key for field in TOMBSTONE}
+            if is_only_tombstone and self.options.update and not depositor:
                 return
             message = f"{urn} has been withdrawn{spelt}, and a name is never given out again."
             raise BadRow("withdrawn", message)
@@ -218,35 +263,30 @@ class BranchRules:
         if depositor and depositor.is_archive and set(differing) - {"urls"}:
             message = f"“{depositor}” is an archive, so it can change only its own addresses."
             raise BadRow("not-yours", message)
-        if state != known.state and (known.state, state) not in (
-            ("reserved", "assigned"),
-            ("assigned", "withdrawn"),
-        ):
+        if state != known.state and (known.state, state) not in _ALLOWED_STATE_CHANGES:
             message = f"{urn} is {known.state}, so it cannot become {state}."
             raise BadRow("state-change", message, "state")
 
-    def _own_values(self, said: Record, old: Record, advice: list[RowWarning]) -> Record:
-        """Return the name's values by the keys of their columns. An unchanged one always fits."""
-        values, options = dict(old), self.options
-        for heading, text in said.items():
-            if options.undoes:  # It has the keys, even of columns that have been removed since.
+    def _column_values(self, given: Record, old: Record, warnings: list[RowWarning]) -> Record:
+        """Return the name's values in its branch's own columns, by the columns' keys.
+
+        `given` has the row's texts by their headings. An empty text removes a value.
+        """
+        options = self.options
+        values = dict(old)
+        for heading, text in given.items():
+            if options.undoes:  # The row has keys, even of columns that have been removed since.
                 key = heading
             elif column := self.columns.get(heading.casefold()):
                 key = column.key
+                # An unchanged value is not checked, since the column may have changed since.
                 if text and text != old.get(key) and column.kind != "text":
                     text = fitted_to(column, text)
             elif heading in options.declares:
                 key = heading
                 self.lacking[key] = bool(text) or self.lacking.get(key, False)
             else:
-                lack = f"The branch {self.branch} has no column {quote_excerpt(heading)}"
-                if not options.from_file:
-                    known = ", ".join(map(str, self.columns.values())) or "none"
-                    raise BadRow("unknown-column", f"{lack}. Its columns are: {known}.", "fields")
-                if text:
-                    advice.append(
-                        RowWarning("column-ignored", f"{lack}, so that cell is left out.")
-                    )
+                self._report_unknown_column(heading, text, warnings)
                 continue
             if text:
                 values[key] = text
@@ -257,13 +297,26 @@ class BranchRules:
             raise BadRow("too-long", f"The values of one name are limited to {limit}.", "fields")
         return values
 
+    def _report_unknown_column(self, heading: str, text: str, warnings: list[RowWarning]) -> None:
+        """Refuse the row. In a file, only warn that the cell is left out."""
+        lack = f"The branch {self.branch} has no column {quote_excerpt(heading)}"
+        if not self.options.from_file:
+            known = ", ".join(map(str, self.columns.values())) or "none"
+            raise BadRow("unknown-column", f"{lack}. Its columns are: {known}.", "fields")
+        if text:
+            warnings.append(RowWarning("column-ignored", f"{lack}, so that cell is left out."))
+
     def _require_consistent(
-        self, keyed: KeyedRow, values: Record, changes: Record, had: Mapping[str, Any] = {}
+        self, keyed: KeyedRow, values: Record, changes: Record, old_columns: Mapping[str, Any] = {}
     ) -> None:
+        """Raise BadRow unless `values`, all that the name will have, fit its state and branch."""
         state = values["state"]
         if state == "withdrawn" and not values["reason"]:
-            how = " Give the file a column of reasons, or give one reason for the whole file."
-            message = f"A withdrawn name needs a reason.{how * self.options.from_file}"
+            message = "A withdrawn name needs a reason."
+            if self.options.from_file:
+                message += (
+                    " Give the file a column of reasons, or give one reason for the whole file."
+                )
             raise BadRow("reason-missing", message, "reason")
         if state != "withdrawn" and values["reason"]:
             raise BadRow("not-withdrawn", "Only a withdrawn name has a reason.", "state")
@@ -272,12 +325,15 @@ class BranchRules:
         ):
             message = "A reserved name has no day of assignment, no standing and no successor."
             raise BadRow("not-assigned", message, "state")
-        for column in self._required if state == "assigned" else ():
-            # A name from before the column was required can still be changed in other ways.
-            if column.key not in values["fields"] and ("state" in changes or column.key in had):
-                raise BadRow("value-missing", f"“{column}” is required.", column.key)
+        if state == "assigned":
+            for column in self._required:
+                # A name from before the column was required can still be changed in other ways.
+                is_needed = "state" in changes or column.key in old_columns
+                if is_needed and column.key not in values["fields"]:
+                    raise BadRow("value-missing", f"“{column}” is required.", column.key)
         for url in changes.get("urls", ()):
-            if (asked := resolved_here(url)) and self._key_of(asked) == keyed.key:
+            resolved_urn = resolved_here(url)
+            if resolved_urn and self._key_of(resolved_urn) == keyed.key:
                 message = f"{url} is this name’s own link, and would lead back to itself for ever."
                 raise BadRow("url-loop", message, "urls")
 

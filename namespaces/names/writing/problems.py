@@ -1,4 +1,8 @@
-"""What is wrong with a row, or worth a warning."""
+"""Define the errors and warnings that a row gets when names are written.
+
+A check raises BadRow. Its caller adds the row's number, which makes a RowError, and goes on to the
+next row. RowsRefused then reports all the errors at once.
+"""
 
 from typing import NamedTuple
 
@@ -15,15 +19,19 @@ class RowError(NamedTuple):
 
 
 class RowWarning(NamedTuple):
-    """Why a row that can be written is probably a slip."""
+    """Why a row that can be written is probably a mistake."""
 
     code: str
     message: str
 
 
 class BadRow(Exception):
+    """The row that is being checked cannot be written."""
+
     def __init__(self, code: str, message: str, field: str = "urn") -> None:
-        self.code, self.message, self.field = code, message, field
+        self.code = code
+        self.message = message
+        self.field = field
 
     def at(self, row: int) -> RowError:
         return RowError(row, self.code, self.message, self.field)
@@ -33,7 +41,7 @@ class RowsRefused(Refused):
     """Some rows cannot be written, so none was."""
 
     def __init__(self, problems: list[RowError]) -> None:
-        count = f"{len(problems):,} rows are" if problems[1:] else "One row is"
+        count = f"{len(problems):,} rows are" if len(problems) > 1 else "One row is"
         super().__init__(
             f"{count} refused, so nothing was written. Row {problems[0].row}: {problems[0].message}"
         )

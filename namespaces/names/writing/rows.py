@@ -1,4 +1,8 @@
-"""Check what a caller says of one name, before the database is asked."""
+"""Validate and normalise one row of input, without asking the database.
+
+A row is what a form, the API or a line of a file gives for one name, such as
+{"urn": "URN:example:1", "urls": ["https://example.org/1"]}. `values` reads each of its fields.
+"""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -16,7 +20,7 @@ from .problems import BadRow
 class Row(NamedTuple):
     """A name with the fields that were given for it, each in its normal form."""
 
-    number: int
+    number: int  # its place in a call, or its line in a file
     nid: str
     urn: str
     fields: dict[str, Any]
@@ -26,8 +30,8 @@ class KeyedRow(NamedTuple):
     """A row with what its namespace's rules make of it."""
 
     row: Row
-    key: str
-    fault: str
+    key: str  # the equivalence key
+    fault: str  # why the rules refuse the name, or ""
 
 
 def read_row(number: int, given: Mapping[str, Any]) -> Row:
@@ -50,15 +54,17 @@ def read_fields(given: Mapping[str, Any]) -> dict[str, Any]:
         holds = BY_KEY[key].holds
         if not isinstance(value, str) and holds not in (Holds.ADDRESSES, Holds.OWN_VALUES):
             raise BadRow(f"{key}-invalid", f"“{key}” must be text.", key)
+        # An empty text clears most fields, but an empty state or day counts as not given.
         if value or holds not in (Holds.STATE, Holds.DAY):
             fields[key] = _READERS[holds](value, key)
     return fields
 
 
 def read_name(text: object, field: str) -> tuple[str, str]:
-    """Return the NID of a name, and the name normalised as in §3.1."""
-    if not isinstance(text, str) or not (text := text.strip()):
+    """Return the NID of a name, and the name normalised as in RFC 8141 §3.1."""
+    if not isinstance(text, str) or not text.strip():
         raise BadRow("urn-missing", "The row has no URN.", field)
+    text = text.strip()
     if len(text) > limits.NAME_LENGTH:
         raise BadRow(
             "too-long", f"A recorded name is limited to {limits.NAME_LENGTH:,} characters.", field

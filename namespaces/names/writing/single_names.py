@@ -1,4 +1,8 @@
-"""What is done to one name at a time, and never by a file or the API."""
+"""Reinstate a withdrawn name, or delete a reserved one.
+
+A maintainer does these on the name's page. No row of a file or of the API can ask for them, so they
+do not go through `write_names`.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -47,13 +51,14 @@ def _before_withdrawal(name: Name) -> dict[str, str]:
     withdrawal = name.history.filter(action=HistoryAction.WITHDRAWN).last()
     if withdrawal is None or not withdrawal.changes:  # It has been a tombstone from the start.
         return {"standing": "", "successor": ""}
-    had = {"standing": name.standing, "successor": name.successor}
+    values = {"standing": name.standing, "successor": name.successor}
+    # Go back through the history, and take the old value of each change.
     for entry in name.history.filter(pk__gte=withdrawal.pk).reverse():
-        for key in had.keys() & entry.changes.keys():
-            had[key] = entry.changes[key][0]
-    if REDACTED in had["successor"]:
-        had["successor"] = ""
-    return had
+        for key in values.keys() & entry.changes.keys():
+            values[key] = entry.changes[key][0]
+    if REDACTED in values["successor"]:
+        values["successor"] = ""
+    return values
 
 
 def delete_reserved(name: Name, by: Actor) -> None:

@@ -1,7 +1,14 @@
 """Write one batch in many short transactions, and say how far it came if it ends early.
 
-Loads, moves, harvests and undoings all write through `in_steps`. Before each step it asks again
-whether the work may go on, so that nothing is written after a right has ended or an undoing begun.
+Imports, moves, harvests and undoings would hold the lock too long in one transaction. So they do:
+
+    with in_steps(batch, by, progress) as step:
+        for chunk in chunks:
+            with step(nid):
+                ...  # plan and store the chunk
+
+Each step first checks that the work may go on. So nothing is written after the actor has lost
+their rights, or after someone has begun to undo the batch.
 """
 
 from collections.abc import Callable, Iterator
@@ -20,19 +27,27 @@ Check = Callable[[], object]  # It raises Refused if the work may not go on.
 
 
 class Steps:
-    """Call it to open the transaction of one step."""
+    """The transactions of one batch. Call the object to open the next."""
 
     def __init__(
         self, batch: NameBatch, by: Actor, progress: Progress, require: Check | None
     ) -> None:
-        self.batch, self.by, self.progress, self.require = batch, by, progress, require
+        self.batch = batch
+        self.by = by
+        self.progress = progress
+        self.require = require
         self._turns = Turns()
         self._so_far = written_by(batch)
 
     @contextmanager
     def __call__(self, *nids: str, takes_turns: bool = True) -> Iterator[None]:
-        """Lock these namespaces' names. Work that waits between steps need not take turns."""
-        with self._turns if takes_turns else nullcontext(), names_lock(*nids):
+        """Open a transaction that locks these namespaces' names.
+
+        With `takes_turns`, other writers get the lock between two steps. Work that pauses between
+        its steps anyway can do without.
+        """
+        turns = self._turns if takes_turns else nullcontext()
+        with turns, names_lock(*nids):
             self.progress.hold()
             self.require_wanted()
             yield
@@ -41,6 +56,7 @@ class Steps:
         self._so_far = so_far
 
     def require_wanted(self) -> None:
+        """Raise Refused if the work may not go on."""
         # The update locks the batch's row. So an undoing waits for this step, and sees its writes.
         row = NameBatch.objects.filter(pk=self.batch.pk, is_stopped=False)
         if self.batch.pk and not row.update(is_unfinished=True):

@@ -1,4 +1,8 @@
-"""Read and store names as plain records, each with its history. The caller holds names_lock."""
+"""Read and store names as dictionaries, and add an entry to the history for each change.
+
+This uses raw SQL because imports and harvests write very many names, and model instances would
+take most of their time. Nothing is validated here. The caller holds names_lock.
+"""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
@@ -16,11 +20,14 @@ from namespaces.models.sort_keys import sort_key
 from namespaces.rights import Actor
 from registry.database.raw_sql import as_json, insert_rows, select_among, update_rows
 
-Record = dict[str, Any]  # a value for each of FIELDS, with "assigned" as text, and its deposits
+# A name's values, by the keys in `models.name_fields`, with "deposits" and "depositor_id".
+# "assigned" is text: a day, a month or a year.
+Record = dict[str, Any]
 
-NAMES_AT_ONCE = 500  # that are read whole
-_NAMES, _HISTORY = Name._meta.db_table, HistoryEntry._meta.db_table
-_COLUMNS: tuple[str, ...] = (
+NAMES_AT_ONCE = 500  # Each can be large, so only so many records are read at a time.
+_NAMES = Name._meta.db_table
+_HISTORY = HistoryEntry._meta.db_table
+_NAME_COLUMNS = (
     "namespace_id",
     "key",
     "sort_key",
@@ -29,20 +36,32 @@ _COLUMNS: tuple[str, ...] = (
     "fields",
     "assigned",
     "assigned_in",
+    "depositor_id",
+    "deposits",
+    "updated",
+    "key_checked",
+    *PLAIN_KEYS,
 )
-_COLUMNS += ("depositor_id", "deposits", "updated", "key_checked", *PLAIN_KEYS)
 _ENTRY_COLUMNS = (
-    *("namespace_id", "name_id", "actor_id", "batch_id", "depositor_id"),
-    *("time", "action", "changes", "note", "public"),
+    "namespace_id",
+    "name_id",
+    "actor_id",
+    "batch_id",
+    "depositor_id",
+    "time",
+    "action",
+    "changes",
+    "note",
+    "public",
 )
-# A new name's first entry is named after its state.
-_FIRST_ENTRIES = f"""
+# The action of a new name's first entry is the name's state, such as "assigned".
+_INSERT_FIRST_ENTRIES = f"""
     INSERT INTO {_HISTORY} ({", ".join(_ENTRY_COLUMNS)})
     SELECT namespace_id, id, %s, %s, depositor_id, updated, state, '{{}}', '', state <> 'reserved'
     FROM {_NAMES} WHERE id > %s AND namespace_id = %s ORDER BY id
 """
-_LINKS = f"SELECT id, name_id, url FROM {Link._meta.db_table} WHERE name_id {{among}}"
-_RECORDS = f"""
+_SELECT_LINKS = f"SELECT id, name_id, url FROM {Link._meta.db_table} WHERE name_id {{among}}"
+_SELECT_RECORDS = f"""
     SELECT id, CAST(urls AS text), CAST(fields AS text), CAST(deposits AS text), depositor_id,
         assigned, assigned_in, {", ".join(PLAIN_KEYS)}
     FROM {_NAMES} WHERE id {{among}}
@@ -51,36 +70,43 @@ _RECORDS = f"""
 
 class Update(NamedTuple):
     pk: int
-    old: Record  # its state, and what `new` replaces
+    old: Record  # the name's old state, and what `new` replaces
     new: Record
     depositor: int | None
 
 
-def read_records(keys: Collection[int]) -> dict[int, Record]:
-    """Return the names with these primary keys. Models would take most of an update's time."""
+def read_records(name_ids: Collection[int]) -> dict[int, Record]:
+    """Return the records of the names with these primary keys."""
+    if not name_ids:
+        return {}
     records = {}
-    rows = select_among(_RECORDS, keys) if keys else ()
-    for pk, urls, fields, deposits, depositor, day, period, *plain in rows:
-        record = records[pk] = dict(zip(PLAIN_KEYS, plain, strict=True))
-        record["urls"], record["fields"] = orjson.loads(urls), orjson.loads(fields)
-        record["deposits"], record["depositor_id"] = orjson.loads(deposits), depositor
+    rows = select_among(_SELECT_RECORDS, name_ids)
+    for pk, urls, fields, deposits, depositor_id, day, period, *plain in rows:
+        record = dict(zip(PLAIN_KEYS, plain, strict=True))
+        record["urls"] = orjson.loads(urls)
+        record["fields"] = orjson.loads(fields)
+        record["deposits"] = orjson.loads(deposits)
+        record["depositor_id"] = depositor_id
         record["assigned"] = str(day) if day else period
+        records[pk] = record
     return records
 
 
 class Storage:
     """Writes for one actor, as part of one NameBatch or of none."""
 
-    def __init__(self, by: Actor, batch: int | None) -> None:
-        self.signature = by.account.pk if by.account else None, batch
+    def __init__(self, by: Actor, batch_id: int | None) -> None:
+        self.account_id = by.account.pk if by.account else None
+        self.batch_id = batch_id
         self.now = str(connection.ops.adapt_datetimefield_value(timezone.now()))
 
     def create(self, namespace: Namespace, names: Sequence[tuple[str, str, Record]]) -> None:
-        """Insert each key, URN and record."""
-        plain, number = itemgetter(*PLAIN_KEYS), namespace.pk
+        """Insert new names, each given as its key, its URN and its record."""
+        plain_values = itemgetter(*PLAIN_KEYS)
+        namespace_id = namespace.pk
         rows = [
             (
-                number,
+                namespace_id,
                 key,
                 sort_key(key),
                 urn,
@@ -90,47 +116,62 @@ class Storage:
                 values.get("depositor_id"),
                 as_json(values.get("deposits", ())),
                 self.now,
-                True,
-                *plain(values),
+                True,  # key_checked
+                *plain_values(values),
             )
             for key, urn, values in names
         ]
-        last = Name.objects.aggregate(last=Max("pk"))["last"] or 0
-        insert_rows(_NAMES, _COLUMNS, rows)
+        last_id = Name.objects.aggregate(last=Max("pk"))["last"] or 0
+        insert_rows(_NAMES, _NAME_COLUMNS, rows)
         with connection.cursor() as cursor:
-            cursor.execute(_FIRST_ENTRIES, [*self.signature, last, number])
+            cursor.execute(
+                _INSERT_FIRST_ENTRIES, [self.account_id, self.batch_id, last_id, namespace_id]
+            )
 
-    def update(self, namespace: Namespace, names: Iterable[Update]) -> None:
+    def update(self, namespace: Namespace, updates: Iterable[Update]) -> None:
         """Give each name its new values."""
-        rows, entries = defaultdict[tuple[str, ...], list[Record]](list), []
-        remaining: dict[int, list[str]] = {}
-        for pk, old, new, depositor in names:
-            if "urls" in new or new.get("state") == "withdrawn":
-                remaining[pk] = [] if new.get("state") == "withdrawn" else new["urls"]
+        # Rows that change the same columns share one statement.
+        rows_by_columns = defaultdict[tuple[str, ...], list[Record]](list)
+        entries = []
+        remaining_urls: dict[int, list[str]] = {}
+        for pk, old, new, depositor_id in updates:
+            if new.get("state") == "withdrawn":
+                remaining_urls[pk] = []
+            elif "urls" in new:
+                remaining_urls[pk] = new["urls"]
+
             row = {**new, "updated": self.now, "id": pk}
             if "assigned" in new:
                 row["assigned"], row["assigned_in"] = _assignment(new["assigned"])
-            rows[tuple(row)].append(row)
-            action, changes = new.get("state", "updated"), changes_between(old, new)
-            if action == "assigned":
-                # What it said while it was reserved stays private.
-                action, changes = (
-                    (action, {}) if old["state"] == "reserved" else ("reinstated", changes)
-                )
+            rows_by_columns[tuple(row)].append(row)
+
+            action, changes = _history_of(old, new)
             is_public = new.get("state", old["state"]) != "reserved"
-            entry = self.now, action, as_json(changes), "", is_public
-            entries.append((namespace.pk, pk, *self.signature, depositor, *entry))
-        for alike in rows.values():
-            update_rows(_NAMES, alike)
+            who = self.account_id, self.batch_id, depositor_id
+            entries.append(
+                (namespace.pk, pk, *who, self.now, action, as_json(changes), "", is_public)
+            )
+        for rows in rows_by_columns.values():
+            update_rows(_NAMES, rows)
         insert_rows(_HISTORY, _ENTRY_COLUMNS, entries)
-        if remaining:
-            _forget_links(remaining)
+        if remaining_urls:
+            _retire_links(remaining_urls)
 
 
-def _forget_links(remaining: dict[int, list[str]]) -> None:
-    """Retire the Links of the addresses that these names no longer lead to."""
-    links = select_among(_LINKS, remaining)
-    gone = [pk for pk, name, url in links if url not in remaining[name]]
+def _history_of(old: Record, new: Record) -> tuple[str, dict[str, list[Any]]]:
+    """Return the action and the changes for the history entry of an update."""
+    action = new.get("state", "updated")
+    if action != "assigned":
+        return action, changes_between(old, new)
+    if old["state"] == "reserved":
+        return "assigned", {}  # The values that it had while it was reserved stay private.
+    return "reinstated", changes_between(old, new)
+
+
+def _retire_links(remaining_urls: dict[int, list[str]]) -> None:
+    """Stop the link checks of the addresses that these names no longer lead to."""
+    links = select_among(_SELECT_LINKS, remaining_urls)
+    gone = [pk for pk, name_id, url in links if url not in remaining_urls[name_id]]
     for start in range(0, len(gone), NAMES_AT_ONCE):
         Link.objects.filter(pk__in=gone[start : start + NAMES_AT_ONCE]).retire()
 
@@ -138,11 +179,13 @@ def _forget_links(remaining: dict[int, list[str]]) -> None:
 def changes_between(old: Record, new: Record) -> dict[str, list[Any]]:
     """Return the old and the new value of each field. Of "fields", only those that differ."""
     changes = {key: [old[key], value] for key, value in new.items()}
-    if both := changes.get("fields"):
-        keys = [key for key in both[0] | both[1] if both[0].get(key) != both[1].get(key)]
-        changes["fields"] = [{key: side.get(key, "") for key in keys} for side in both]
+    if "fields" in changes:
+        before, after = changes["fields"]
+        keys = [key for key in before | after if before.get(key) != after.get(key)]
+        changes["fields"] = [{key: side.get(key, "") for key in keys} for side in (before, after)]
     return changes
 
 
 def _assignment(when: str) -> tuple[str | None, str]:
+    """Return the columns `assigned` and `assigned_in`: a whole day, or else a month or a year."""
     return (when, "") if len(when) == len("YYYY-MM-DD") else (None, when)

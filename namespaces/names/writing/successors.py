@@ -1,4 +1,9 @@
-"""Decide whether a name can be another's successor, counting rows that are not yet written."""
+"""Check the successor that a row gives its name.
+
+A successor must be a valid URN, must not be the name itself or a reserved name, and must not lead
+back to the name through other successors. One write may hold both a name and its successor, so the
+rows that are not stored yet count too.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -10,13 +15,14 @@ from .problems import BadRow, RowWarning
 from .rows import KeyedRow, Row
 from .storage import Record, read_records
 
-LONGEST_CHAIN = 1_000
-MOST_REMEMBERED = 50_000
+MOST_FOLLOWED = 1_000  # successors in a chain
+MOST_KEYS_CACHED = 50_000
 
-Pending = Callable[[str], Row | None]  # by its key, a row of the same write
+# It takes a key, and returns the row of the same write that has that key, if one does.
+Pending = Callable[[str], Row | None]
 
 
-class Link(NamedTuple):
+class _FutureName(NamedTuple):
     """A name as it will be once the write is done. With no `state`, it is not recorded."""
 
     keyed: KeyedRow
@@ -26,7 +32,7 @@ class Link(NamedTuple):
 
 
 class Successors:
-    """Checks successors for one write, which says how a row is `keyed` and whether it `is_own`."""
+    """Checks the successors in one write. `keyed` and `is_own` are its WritePlanner's methods."""
 
     def __init__(
         self,
@@ -35,59 +41,69 @@ class Successors:
         keyed: Callable[[Row], KeyedRow],
         is_own: Callable[[Row, str], bool],
     ) -> None:
-        self.options, self.pending = options, pending
-        self.keyed, self.is_own = keyed, is_own
+        self.options = options
+        self.pending = pending
+        self.keyed = keyed
+        self.is_own = is_own
         self._outside_circles: set[str] = set()  # so that a long chain is followed only once
 
     def spelling(self, urn: str) -> str:
-        """Return a successor as it is recorded, by which it finds its predecessors."""
-        link = self._link(urn)
-        return link.spelling if link and link.state != "reserved" else urn
+        """Return a successor as it is recorded. Its page finds its predecessors by that text."""
+        name = self._look_up(urn)
+        return name.spelling if name and name.state != "reserved" else urn
 
     def check(self, key: str, urn: str) -> list[RowWarning]:
         """Raise BadRow unless the name with this key can have this successor."""
-        link = self._link(urn)
-        if link is None:
+        name = self._look_up(urn)
+        if name is None:
             raise _refusal(f"The successor {urn} is not valid, since its NID is not registered.")
-        if link.keyed.key == key:
+        if name.keyed.key == key:
             raise _refusal("A name cannot be its own successor.")
-        if link.state == "reserved" and self.is_own(link.keyed.row, link.keyed.key):
+        if name.state == "reserved" and self.is_own(name.keyed.row, name.keyed.key):
             raise _refusal(f"The successor {urn} is only reserved. Assign it first.")
-        if link.state not in ("", "reserved"):  # Someone else's reservation is their secret.
-            self._require_no_circle(key, link)
+        # Someone else's reservation is their secret, so such a name counts as unrecorded.
+        if name.state not in ("", "reserved"):
+            self._require_no_circle(key, name)
             return []
-        if link.keyed.fault:
-            raise _refusal(f"The successor {urn} is not valid. {link.keyed.fault}")
+        if name.keyed.fault:
+            raise _refusal(f"The successor {urn} is not valid. {name.keyed.fault}")
         return [RowWarning("successor-unrecorded", f"The successor {urn} is not recorded here.")]
 
-    def _require_no_circle(self, key: str, first: Link) -> None:
-        link: Link | None = first
+    def _require_no_circle(self, key: str, first: _FutureName) -> None:
+        name: _FutureName | None = first
         seen: set[str] = set()
-        while link and link.keyed.key not in self._outside_circles and len(seen) < LONGEST_CHAIN:
-            if link.keyed.key == key:
+        while name and name.keyed.key not in self._outside_circles and len(seen) < MOST_FOLLOWED:
+            if name.keyed.key == key:
                 raise _refusal(
                     f"The successor {first.spelling} leads back to this name, in a circle."
                 )
-            if link.keyed.key in seen:  # The rows that make that circle are refused.
+            if name.keyed.key in seen:  # The rows that make that circle are refused.
                 return
-            seen.add(link.keyed.key)
-            link = self._link(link.successor) if link.successor else None
-        if len(self._outside_circles) > MOST_REMEMBERED:
+            seen.add(name.keyed.key)
+            name = self._look_up(name.successor) if name.successor else None
+        if len(self._outside_circles) > MOST_KEYS_CACHED:
             self._outside_circles.clear()
         self._outside_circles |= seen
 
-    def _link(self, urn: str) -> Link | None:
+    def _look_up(self, urn: str) -> _FutureName | None:
+        """Return a name as it will be after this write, or None if its NID is not registered."""
         try:
             keyed = self.keyed(Row(0, urn.split(":")[1], urn, {}))
         except BadRow:
             return None
-        known, row = recorded({urn: keyed.key}).get(urn), self.pending(keyed.key)
-        record: Record = read_records([known.pk]).get(known.pk, {}) if known else {}
-        options = self.options
-        if row and (options.update if known else not (options.only_update or keyed.fault)):
+        known = recorded({urn: keyed.key}).get(urn)
+        row = self.pending(keyed.key)
+        record: Record = {}
+        if known:
+            record = read_records([known.pk]).get(known.pk, {})
+            spelling = known.urn
+            can_be_written = self.options.update
+        else:
+            spelling = row.urn if row else urn
+            can_be_written = not (self.options.only_update or keyed.fault)
+        if row and can_be_written:
             record = {"state": "assigned"} | record | row.fields
-        spelling = known.urn if known else row.urn if row else urn
-        return Link(keyed, spelling, record.get("state", ""), record.get("successor", ""))
+        return _FutureName(keyed, spelling, record.get("state", ""), record.get("successor", ""))
 
 
 def _refusal(message: str) -> BadRow:

@@ -1,4 +1,8 @@
-"""Read one value of a row into its normal form, or raise BadRow."""
+"""Validate and normalise single values of a row: texts, addresses, states, dates and own columns.
+
+Each `read_` function takes the value and the name of its field. It returns the value as it is
+stored, or raises BadRow with a message for the user. `rows` picks the function for each field.
+"""
 
 import datetime
 import re
@@ -17,7 +21,8 @@ from urnkit.urn import limits
 from .problems import BadRow
 
 UNKNOWN = "unknown"  # as a day of assignment
-_STATES, _STANDINGS = NameState.values, Standing.values
+_STATES = NameState.values
+_STANDINGS = Standing.values
 _YEAR = re.compile(r"[12][0-9]{3}")
 _MONTH = re.compile(r"([0-9]{4})[-/. ]+(\w+)\.?|(\w+)[-/., ]+([0-9]{4})")
 # What may stand beside a day: the end of its time, or "year" in Russian or Polish.
@@ -25,6 +30,7 @@ _ADDS_NOTHING = re.compile(r"[\s.,]*(?:(?:[ap]\.?m|г|r)\.?)?", re.I)
 
 
 def read_text(value: str, field: str, limit: int = limits.NAME_TEXT_LENGTH) -> str:
+    """Return a text on one line, with single spaces and in Unicode's form NFC."""
     if value.isprintable() and "  " not in value:
         text = value.strip()
     elif re.search("[\0\ud800-\udfff]", value):
@@ -45,8 +51,9 @@ def read_addresses(value: object, field: str) -> list[str]:
     if len(value) > limits.NAME_URLS:
         raise BadRow("too-many-urls", f"A name is limited to {limits.NAME_URLS} addresses.", field)
     urls = []
-    for place, given in enumerate(value, 1):
-        if (url := _address(str(given).strip(), field, place == len(value))) not in urls:
+    for number, given in enumerate(value, 1):
+        url = _address(str(given).strip(), field, is_last=number == len(value))
+        if url not in urls:
             urls.append(url)
     return urls
 
@@ -68,11 +75,12 @@ def read_state(value: str, field: str) -> str:
 
 
 def read_standing(value: str, field: str) -> str:
-    return value.strip() and _one_of(_STANDINGS, value, field)
+    return _one_of(_STANDINGS, value, field) if value.strip() else ""
 
 
 def _one_of(words: list[str], value: str, field: str) -> str:
-    if (word := value.strip().lower()) not in words:
+    word = value.strip().lower()
+    if word not in words:
         message = f"The {field} {quote_excerpt(value)} is not one of: {', '.join(words)}."
         raise BadRow(f"{field}-invalid", message, field)
     return word
@@ -104,7 +112,8 @@ def iso_date(text: str) -> str:
     if _YEAR.fullmatch(text):
         return text
     if found := _MONTH.fullmatch(text):
-        year, month = found[1] or found[4], found[2] or found[3]
+        year = found[1] or found[4]  # The year may come first or last.
+        month = found[2] or found[3]
         if month.isalpha() or (month.isdecimal() and len(month) < 3):
             return read_date(f"{year} {month} 1")[0].isoformat()[:7]
     day, rest = read_date(text)
@@ -130,7 +139,7 @@ def read_own_values(value: object, field: str) -> dict[str, str]:
 
 
 def fitted_to(column: Column, text: str) -> str:
-    """Return a text as its column holds it."""
+    """Return a text in the form that its column stores, or raise BadRow if it does not fit."""
     try:
         if column.kind == "link":
             return _address(text, column.key)
@@ -140,8 +149,9 @@ def fitted_to(column: Column, text: str) -> str:
         raise BadRow("value-invalid", f"In “{column}”: {fault.message}", column.key) from None
     if column.kind != "choice" or text in column.choices:
         return text
-    if found := [each for each in column.choices if each.casefold() == text.casefold()]:
-        return str(found[0])
+    for choice in column.choices:
+        if choice.casefold() == text.casefold():
+            return str(choice)
     choices = quote_excerpt(", ".join(column.choices), 300)
     message = f"In “{column}”: {quote_excerpt(text)} is not one of {choices}."
     raise BadRow("value-invalid", message, column.key)

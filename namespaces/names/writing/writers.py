@@ -1,4 +1,8 @@
-"""Decide as whom an actor writes a name: as a maintainer, as a depositor, or not at all."""
+"""Decide in which role an actor writes a name: as a maintainer, as a depositor, or not at all.
+
+One account can maintain a branch and also stand for several depositors. `rights` says which roles
+it has. This module picks the role for each name, and words the refusal if none fits.
+"""
 
 from functools import cached_property
 
@@ -12,37 +16,46 @@ from .storage import Record
 
 
 class Writer:
-    """What rights.py says of one actor, asked once for each branch."""
+    """One actor's roles. They are read once for each branch, and not for each row."""
 
     def __init__(self, by: Actor, options: WriteOptions) -> None:
-        self.by, self.options = by, options
+        self.by = by
+        self.options = options
         self._maintained: dict[int, bool] = {}
         self._depositors: dict[int, list[Depositor]] = {}
 
     def maintains(self, branch: Branch) -> bool:
-        if (known := self._maintained.get(branch.id)) is None:
-            known = self.options.on_request or self.by.maintains(branch)
-            self._maintained[branch.id] = known
-        return known
+        if branch.id not in self._maintained:
+            self._maintained[branch.id] = self.options.on_request or self.by.maintains(branch)
+        return self._maintained[branch.id]
 
     def depositors(self, branch: Branch) -> list[Depositor]:
-        """Return those as which it writes in a branch. A file is only ever a maintainer's."""
-        if (known := self._depositors.get(branch.id)) is None:
-            is_not = self.options.from_file or (
-                self.maintains(branch) and not self.options.as_depositor
-            )
-            known = self._depositors[branch.id] = [] if is_not else self.by.depositors_in(branch)
-        return known
+        """Return the depositors in whose role the actor may make this write in a branch."""
+        if branch.id not in self._depositors:
+            self._depositors[branch.id] = self._read_depositors(branch)
+        return self._depositors[branch.id]
+
+    def _read_depositors(self, branch: Branch) -> list[Depositor]:
+        if self.options.from_file:  # Only maintainers import files.
+            return []
+        if self.maintains(branch) and not self.options.as_depositor:
+            return []
+        return self.by.depositors_in(branch)
 
     def has_part_in(self, branch: Branch) -> bool:
         return self.maintains(branch) or bool(self.depositors(branch))
 
     def depositor_for(self, urn: str, branch: Branch, old: Record | None) -> Depositor | None:
-        """Return as whom it writes a name in a branch where it has a part. None is a maintainer."""
+        """Return the depositor that writes a name, or None for a maintainer, or raise BadRow.
+
+        The caller has checked `has_part_in`. `old` is None for a new name.
+        """
         depositors = self.depositors(branch)
-        if depositors and (found := depositor_among(depositors, old)):
-            return found
-        if not depositors or (old is None and self.maintains(branch)):
+        if not depositors:
+            return None
+        if depositor := depositor_among(depositors, old):
+            return depositor
+        if old is None and self.maintains(branch):
             return None
         if repository := depositor_among(depositors, None):
             message = f"{urn} is not a name of “{repository}”, which changes only its own."
@@ -53,7 +66,7 @@ class Writer:
         raise BadRow("not-yours", message)
 
     def refusal(self, urn: str, branch: Branch) -> BadRow:
-        """Return why it writes nothing in a branch where it has no part."""
+        """Return the error for a branch that the actor neither maintains nor deposits in."""
         if stopped := self._stopped.get(branch.pk):
             return BadRow("not-yours", f"The maintainers of {branch} have stopped “{stopped}”.")
         message = f"{urn} lies in the branch {branch}, which you do not maintain or deposit in."
@@ -61,5 +74,8 @@ class Writer:
 
     @cached_property
     def _stopped(self) -> dict[int, Depositor]:
-        stopped = self.by.account.depositors.filter(is_active=False) if self.by.account else ()
-        return {each.branch_id: each for each in stopped}
+        """The actor's depositors that maintainers have stopped, by their branches."""
+        if not self.by.account:
+            return {}
+        stopped = self.by.account.depositors.filter(is_active=False)
+        return {depositor.branch_id: depositor for depositor in stopped}
