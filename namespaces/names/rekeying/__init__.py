@@ -1,5 +1,8 @@
-"""Follow a change of a namespace's rules.
+"""Give recorded names new keys when their namespace's rules change.
 
-`trial` tries new rules on the recorded names. `rule_changes` then gives the names their new
-keys. `upgrades` does that when a new release starts.
+A name is stored under its equivalence key, which the rules decide. If new rules ignore letter case,
+for example, the key of urn:example:A becomes urn:example:a.
+
+`trial` works out the new keys and reports any harm, without changing anything. `rule_changes` then
+stores them. `upgrades` starts that when a new release has changed built-in rules.
 """

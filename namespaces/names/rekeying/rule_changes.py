@@ -1,9 +1,13 @@
-"""Change a namespace's rules while its names go on resolving.
+"""Store the new keys of a namespace's names when its rules change, while the names go on resolving.
 
-Writes of names are refused meanwhile, as `keyed_by` says CHANGING, so no lock is held for long.
-Each name first gets its new key as a second one, by which it is found from the moment that the
-rules change. Only then does it lose the old one. If the process dies, a job gives every name the
-key of whichever rules are then in force.
+There may be millions of names, so this takes several steps, and holds no lock for long:
+
+1. The namespace's `keyed_by` is set to CHANGING, which refuses all writes of its names.
+2. `prepare` stores each new key in the name's `lookup_key`, so that either key finds the name.
+3. `switch` changes the prefixes of the branches, in the transaction that changes the rules.
+4. `finish` replaces each old key by the new one, and allows writes again.
+
+If the process dies, the job `rekey` gives every name the key of whichever rules are then in force.
 """
 
 from collections.abc import Iterator
@@ -43,10 +47,13 @@ from urnkit.urn.prefix_map import PrefixMap
 
 from .trial import MERGED, Trial
 
-# With more of either, a trial is long work.
-FEW_NAMES, FEW_BRANCHES = 1_000, 20
+# With more of either, a trial takes long enough to need a job.
+FEW_NAMES = 1_000
+FEW_BRANCHES = 20
 ROWS_AT_ONCE = 2_000
-_NAMES, _BRANCHES = Name._meta.db_table, Branch._meta.db_table
+_NAMES = Name._meta.db_table
+_BRANCHES = Branch._meta.db_table
+# These two are conditions on the trial's temporary table, `names`.
 _CHANGED = "(key <> old_key OR nullif(lookup_key, key) IS NOT old_lookup_key)"
 _TAKES_AN_OLD_KEY = "(key <> old_key AND key IN (SELECT old_key FROM names))"
 _SET_KEYS = f"UPDATE {_NAMES} SET key = %s, sort_key = %s, lookup_key = %s WHERE id = %s"
@@ -56,9 +63,12 @@ class RuleChange:
     """The steps from a trial to new keys: `prepare`, `switch` with the rules, and `finish`."""
 
     def __init__(self, trial: Trial) -> None:
-        self.trial, self.scratch, self.progress = trial, trial.scratch, trial.progress
-        self.nid, self.has_begun = trial.snapshot.nid, False
-        self.held: list[Token | BranchRequest | MoveRule] = []
+        self.trial = trial
+        self.scratch = trial.scratch
+        self.progress = trial.progress
+        self.nid = trial.snapshot.nid
+        self.has_begun = False
+        self.rows_with_prefix: list[Token | BranchRequest | MoveRule] = []
 
     def prepare(self) -> None:
         """Let each name be found by its new key too. Names that would merge keep their own."""
@@ -66,37 +76,48 @@ class RuleChange:
         keep_old = f"UPDATE names SET key = old_key WHERE key <> old_key AND key IN ({MERGED})"
         while self.scratch.execute(keep_old).rowcount:
             pass  # An old key may in turn be the new key of a third name.
-        self._write(
+        self._copy_from_trial(
             "Preparing the new keys",
             f"UPDATE {_NAMES} SET lookup_key = %s WHERE id = %s",
             "lookup_key, id FROM names WHERE lookup_key <> old_key AND old_lookup_key IS NULL",
         )
+        self._work_out_other_prefixes()
+
+    def _work_out_other_prefixes(self) -> None:
+        """Give tokens, move rules and requests their new prefixes, in memory until `switch`."""
         branches = self.trial.snapshot.branches.all().by_prefix
-        self.held += Token.objects.filter(prefix__startswith=f"urn:{self.nid}:")
-        self.held += MoveRule.objects.filter(prefix__startswith=f"urn:{self.nid}:")
-        self.held += BranchRequest.objects.filter(namespace__nid=self.nid)
-        for row in self.held:
-            spelling = getattr(branches.get(row.prefix, row), "spelling", row.prefix)
+        self.rows_with_prefix += Token.objects.filter(prefix__startswith=f"urn:{self.nid}:")
+        self.rows_with_prefix += MoveRule.objects.filter(prefix__startswith=f"urn:{self.nid}:")
+        self.rows_with_prefix += BranchRequest.objects.filter(namespace__nid=self.nid)
+        for row in self.rows_with_prefix:
+            # The new key is made from the prefix as a person spelt it, where that is known.
+            if row.prefix in branches:
+                spelling = branches[row.prefix].spelling
+            elif isinstance(row, BranchRequest):
+                spelling = row.spelling
+            else:
+                spelling = row.prefix
             row.prefix = self.trial.key_prefix(spelling) or row.prefix
 
     def switch(self) -> None:
         """Move the branches, and all else that holds a prefix. The caller holds the lock."""
         self.progress.hold()
-        for row in self.held:
+        for row in self.rows_with_prefix:
             type(row).objects.filter(pk=row.pk).update(prefix=row.prefix)
-        prefixes, moved, entries = PrefixMap(self.trial.prefixes), [], []
+        prefixes = PrefixMap(self.trial.prefixes)
+        moved = []
+        entries = []
         for new, branch in self.trial.prefixes.items():
+            # The nearest branch that encloses a prefix is its own, and the next is the parent.
             parent = next(islice(prefixes.enclosing(new), 1, None), None)
             if new != branch.prefix or parent != branch.parent:
                 moved.append((new, parent.pk if parent else None, branch.pk))
-                changes, note = (
-                    apply_changes(branch, {"prefix": new}),
-                    "The namespace’s rules changed.",
-                )
+                changes = apply_changes(branch, {"prefix": new})
+                note = "The namespace’s rules changed."
                 entries.append(entry_for(branch, OPERATOR, HistoryAction.UPDATED, changes, note))
         update = f"UPDATE {_BRANCHES} SET prefix = %s, parent_id = %s WHERE id = %s"
         with connection.cursor() as cursor:
-            # By way of prefixes that no branch has, as two may swap theirs.
+            # Prefixes are unique and two branches may swap theirs, so each gets a temporary one.
             cursor.executemany(update, [(f"moving:{pk}", parent, pk) for _, parent, pk in moved])
             cursor.executemany(update, moved)
         HistoryEntry.objects.bulk_create(entries, 500)
@@ -105,23 +126,25 @@ class RuleChange:
         """Give each name its new key alone, and let names be written again."""
         self.scratch.create_function("sort_key", 1, sort_key)
         keys = "key, sort_key(key), nullif(lookup_key, key), id FROM names"
-        self._write(
+        self._copy_from_trial(
             "Storing the new keys",
             _SET_KEYS,
             f"{keys} WHERE {_CHANGED} AND NOT {_TAKES_AN_OLD_KEY}",
         )
         with registry_lock(), names_lock(self.nid), connection.cursor() as cursor:
             self.progress.hold()
-            # The few that take another's old key go together, by way of keys that no name has.
+            # Keys are unique, so the few names that take another's old key get a temporary one.
             for columns in ("'moving:' || id, NULL, NULL, id FROM names", keys):
                 rows = self.scratch.execute(f"SELECT {columns} WHERE {_TAKES_AN_OLD_KEY}")
                 cursor.executemany(_SET_KEYS, list(rows))
             Namespace.objects.filter(nid=self.nid).update(keyed_by=digest)
 
-    def _write(self, stage: str, update: str, selection: str) -> None:
+    def _copy_from_trial(self, stage: str, update: str, selection: str) -> None:
+        """Run the statement `update` for each row of `SELECT selection` in the trial's table."""
         (total,) = self.scratch.execute(f"SELECT count(*) FROM (SELECT {selection})").fetchone()
         self.progress.stage(stage, total)
-        rows, turns = self.scratch.execute(f"SELECT {selection}"), Turns()
+        rows = self.scratch.execute(f"SELECT {selection}")
+        turns = Turns()
         while batch := list(islice(rows, ROWS_AT_ONCE)):
             with turns, names_lock(self.nid), connection.cursor() as cursor:
                 self.progress.hold()
@@ -135,6 +158,7 @@ def changes_keys(namespace: Namespace, rules: Rules) -> bool:
 
 
 def is_long_to_try(namespace: Namespace | None, rules: Rules) -> bool:
+    """Return whether trying these rules on the namespace's names needs a job."""
     if namespace is None or not (namespace.is_ours and changes_keys(namespace, rules)):
         return False
     names = Name.objects.under(f"urn:{namespace.nid}:").order_by("key")
@@ -172,7 +196,7 @@ def changing_rules(nid: str, rules: Rules, outer: Progress) -> Iterator[RuleChan
                 with changing_branches(nid):
                     progress.hold()
                     Namespace.objects.filter(nid=nid).update(keyed_by=snapshot.namespace.keyed_by)
-                stack.close()
+                stack.close()  # Closing it without an error deletes the job.
             raise
         change.finish(rules_digest(rules))
 

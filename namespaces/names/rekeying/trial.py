@@ -1,8 +1,15 @@
-"""Try rules on a namespace's recorded names, without a lock and without changing anything."""
+"""Try new rules on a namespace's recorded names, without a lock and without changing anything.
+
+A Trial works out each name's new key, and keeps it in a temporary SQLite table. Its `findings` tell
+the reviewers of a revision which names would be refused, merged, split or moved to another branch.
+`rule_changes` reads the same table to store the keys.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache
+
+from django.template.defaultfilters import pluralize
 
 from namespaces.models import Branch, Name
 from namespaces.models.key_field import end_of
@@ -18,6 +25,7 @@ from urnkit.urn import Finding
 from urnkit.urn.prefix_map import PrefixMap
 
 MOST_EXAMPLES = 3
+NAMES_AT_ONCE = 2_000
 _MESSAGES = {
     "names-refused": (
         "These rules refuse {}, such as {}. A refused name keeps its key and still resolves. "
@@ -36,6 +44,7 @@ _MESSAGES = {
         "assigned it."
     ),
 }
+# The new keys that several names would share.
 MERGED = "SELECT key FROM names GROUP BY key HAVING count(*) > 1"
 
 
@@ -45,38 +54,46 @@ class Trial:
     def __init__(
         self,
         snapshot: NamespaceSnapshot,
-        new: Matcher,
+        new_matcher: Matcher,
         progress: Progress,
         reader: Actor = OPERATOR,
     ) -> None:
-        """Reserved names count only where `reader` may see them, or a trial would tell of them."""
-        self.snapshot, self.new, self.progress = snapshot, new, progress
+        """Reserved names count only where `reader` may see them, since they are private."""
+        self.snapshot = snapshot
+        self.new_matcher = new_matcher
+        self.progress = progress
         self.maintains = cache(reader.maintains)
         self.counts: Counter[str] = Counter()
         self.examples: defaultdict[str, list[str]] = defaultdict(list)
         self.prefixes = self._new_prefixes()
-        self.splits = None if new is snapshot.matcher else SplitFinder(snapshot.matcher, new)
+        self.splits = (
+            None if new_matcher is snapshot.matcher else SplitFinder(snapshot.matcher, new_matcher)
+        )
         self.scratch = scratch_database()
         self.scratch.execute(
             "CREATE TABLE names (id, urn, old_key, old_lookup_key, key, lookup_key)"
         )
         self.scratch.executemany("INSERT INTO names VALUES (?, ?, ?, ?, ?, ?)", self._rows())
         self.scratch.execute("CREATE INDEX by_key ON names (key)")
+        self._note_merged_names()
+
+    def _note_merged_names(self) -> None:
         merged = (
             f"SELECT count(*), min(urn), max(urn) FROM names WHERE key IN ({MERGED}) GROUP BY key"
         )
         for count, first, last in self.scratch.execute(merged):
-            self._note("names-merged", last and f"{first or 'a reserved name'} and {last}", count)
+            # The table has "" for the URN of a reserved name.
+            example = f"{first or 'a reserved name'} and {last}" if last else ""
+            self._note("names-merged", example, count)
 
     def close(self) -> None:
         self.scratch.close()
 
     def findings(self) -> Iterator[Finding]:
         for code, count in self.counts.items():
-            names = f"{count:,} recorded name{'s' * (count != 1)}" if count else "a branch"
-            message = _MESSAGES[code].format(
-                names, "; ".join(self.examples[code]) or "reserved ones"
-            )
+            names = f"{count:,} recorded name{pluralize(count)}" if count else "a branch"
+            examples = "; ".join(self.examples[code]) or "reserved ones"
+            message = _MESSAGES[code].format(names, examples)
             if code == "names-refused":
                 yield Finding(code, "warning", "abnf", message, "5.1")
             else:
@@ -87,6 +104,7 @@ class Trial:
         branches = self.snapshot.branches.all().by_prefix
         self.progress.stage("Trying the rules on the branches", len(branches))
         wanted = {old: self.key_prefix(branch.spelling) or old for old, branch in branches.items()}
+        # A branch that keeps its old prefix may in turn clash with a third, so this repeats.
         while shared := {new for new, count in Counter(wanted.values()).items() if count > 1}:
             for old in [old for old, new in wanted.items() if new in shared and new != old]:
                 self._note("names-merged", f"the branches {old} and {wanted[old]}", 0)
@@ -94,30 +112,40 @@ class Trial:
         return {new: branches[old] for old, new in wanted.items()}
 
     def key_prefix(self, spelling: str) -> str | None:
+        """Return the key of a prefix under the new rules, or None if they refuse the prefix."""
         self.progress()
         try:
-            return read_prefix(spelling, self.new).key
+            return read_prefix(spelling, self.new_matcher).key
         except BadPrefix:
             return None
 
     def _rows(self) -> Iterator[tuple[object, ...]]:
-        snapshot, new_branches = self.snapshot, PrefixMap(self.prefixes)
+        """Yield each name's row for the temporary table, and note what would happen to it."""
+        snapshot = self.snapshot
         head = f"urn:{snapshot.nid}:"
+        new_branches = PrefixMap(self.prefixes)
         old_branches = snapshot.branches.all()
         self.progress.stage("Trying the rules on the names", Name.objects.under(head).count())
         for pk, urn, old_key, old_lookup_key, state in _names_under(head, self.progress):
-            branch, shown = old_branches.longest(old_key), "" if state == "reserved" else urn
-            if not (shown or self.maintains(branch)):
+            old_branch = old_branches.longest(old_key)
+            is_public = state != "reserved"
+            if not (is_public or self.maintains(old_branch)):
                 continue
-            lookup_key, fault = key_and_fault(urn, snapshot.nid, self.new)
+            shown = urn if is_public else ""
+            nss = urn[len(head) :]
+            lookup_key, fault = key_and_fault(urn, snapshot.nid, self.new_matcher)
             key = old_key if fault else lookup_key
-            if fault and snapshot.matcher.accepts(urn[len(head) :]):
+            if fault and snapshot.matcher.accepts(nss):
                 self._note("names-refused", shown)
-            if (new_branch := new_branches.longest(key)) != branch:
+            new_branch = new_branches.longest(key)
+            if new_branch != old_branch:
                 self._note("names-moved", shown)
-                key = key if new_branch else old_key
-            if shown and self.splits and (other := self.splits.lost_spelling(urn[len(head) :])):
-                self._note("names-split", f"{urn}, which is also {head}{other}")
+                if new_branch is None:
+                    key = old_key
+            if is_public and self.splits:
+                lost_spelling = self.splits.lost_spelling(nss)
+                if lost_spelling:
+                    self._note("names-split", f"{urn}, which is also {head}{lost_spelling}")
             yield pk, shown, old_key, old_lookup_key, key, lookup_key
 
     def _note(self, code: str, example: str, count: int = 1) -> None:
@@ -129,12 +157,11 @@ class Trial:
 def _names_under(
     prefix: str, progress: Progress
 ) -> Iterator[tuple[int, str, str, str | None, str]]:
-    after = prefix
-    while rows := list(
-        Name.objects.filter(key__gt=after, key__lt=end_of(prefix))
-        .order_by("key")
-        .values_list("pk", "urn", "key", "lookup_key", "state")[:2_000]
-    ):
+    """Yield the columns of each name under a prefix, reading a few names at a time."""
+    names = Name.objects.filter(key__lt=end_of(prefix)).order_by("key")
+    columns = names.values_list("pk", "urn", "key", "lookup_key", "state")
+    last_key = prefix
+    while rows := list(columns.filter(key__gt=last_key)[:NAMES_AT_ONCE]):
         yield from rows
         progress(len(rows))
-        after = rows[-1][2]
+        _, _, last_key, _, _ = rows[-1]
