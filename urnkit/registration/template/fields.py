@@ -1,10 +1,11 @@
-"""The registration template of Appendix A."""
+"""The Template class, with one attribute for each field of RFC 8141's Appendix A."""
 
 import datetime
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
+# The heading of each field, in the order of Appendix A.
 LABELS = {
     "nid": "Namespace Identifier",
     "version": "Version",
@@ -56,7 +57,7 @@ class Template:
         return {key: getattr(self, key) for key in TEXT_FIELDS}
 
     def as_dict(self) -> dict[str, Any]:
-        """The JSON form, in which what is not on file is null."""
+        """The JSON form, in which a missing field is null."""
         return {
             "nid": self.nid or None,
             "version": self.version,

@@ -1,15 +1,21 @@
-"""The headings that templates use, and the field to which each leads."""
+"""Look up the field that a heading belongs to, however its author worded the heading.
+
+For example, "Namespace ID", "Requested NID" and the misspelt "Namespace Identifer" all give the
+topic NID. The headings of RFC 3406's older template are known too, and lead to today's fields.
+"""
 
 import re
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
+from typing import NamedTuple
 
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
 
 from .fields import LABELS
 
+# The fields at the head of a template, which hold a short value and no prose.
 HEAD_FIELDS = ("nid", "version", "date")
 
 
@@ -21,12 +27,21 @@ class HeadingRole(Enum):
 
 @dataclass(frozen=True, eq=False)
 class Topic:
-    """One thing that a heading can mean. `wordings` matches the other ways to say `label`."""
+    """One thing that a heading can mean, and the field that its text goes to.
+
+    `label` is the standard wording. `wordings` is a regular expression for the other ways to say
+    it, which is matched against the heading after `_normalise`.
+    """
 
     label: str
     field: str
     role: HeadingRole
     wordings: str
+
+
+class TopicMatch(NamedTuple):
+    topic: Topic
+    is_exact: bool  # The heading uses the standard wording, and not a variant or a misspelling.
 
 
 def _current(field: str, wordings: str) -> Topic:
@@ -218,6 +233,10 @@ TOPICS = (
 
 
 def _normalise(label: str) -> str:
+    """Return a heading's words in lower case: "The Security & Privacy" is "security and privacy".
+
+    Remarks in brackets, quoted words, "the" and "this" are left out.
+    """
     label = re.sub(
         r'\([^()]*\)|\b(?:the|this)\b|"[\w-]+"', " ", label.lower().replace("&", " and ")
     )
@@ -225,32 +244,35 @@ def _normalise(label: str) -> str:
 
 
 _BY_LABEL = {_normalise(topic.label): topic for topic in TOPICS} | {"namespace id": NID}
+# Each topic has one group, so the number of the group that matched gives its place in TOPICS.
 _WORDINGS = re.compile("|".join(f"({topic.wordings})" for topic in TOPICS))
+# Signs of code or of a sentence, such as "=", a comma or a final full stop.
 _NOT_A_LABEL = re.compile(r"^[^\w]|[=;<>{}\[\]]|,(?! Privacy$)|(?<! No)(?<! Info)[.!?]$")
+# These three count characters.
 _LONGEST_LABEL = 70
 LONGEST_REMARKED_LABEL = 200  # with a remark in brackets after it
-_SHORTEST_MISSPELLING = 9
+_SHORTEST_MISSPELLING = 9  # A shorter label with a typo is as likely to be another word.
 
 
 @lru_cache(maxsize=1024)
-def _look_up(label: str) -> tuple[Topic, bool] | None:
+def _look_up(label: str) -> TopicMatch | None:
     if _NOT_A_LABEL.search(label):
         return None
     words = _normalise(label)
     if topic := _BY_LABEL.get(words):
-        return topic, True
+        return TopicMatch(topic, is_exact=True)
     if match := _WORDINGS.fullmatch(words):
-        return TOPICS[(match.lastindex or 1) - 1], False
+        group_number = match.lastindex or 1
+        return TopicMatch(TOPICS[group_number - 1], is_exact=False)
     if len(words) < _SHORTEST_MISSPELLING:
         return None
-    near = process.extractOne(
-        words, _BY_LABEL.keys(), scorer=OSA.distance, score_cutoff=1 + len(words) // 16
-    )
-    return (_BY_LABEL[near[0]], False) if near else None
+    most_typos = 1 + len(words) // 16
+    near = process.extractOne(words, _BY_LABEL.keys(), scorer=OSA.distance, score_cutoff=most_typos)
+    return TopicMatch(_BY_LABEL[near[0]], is_exact=False) if near else None
 
 
-def look_up(label: str) -> tuple[Topic, bool] | None:
-    """The topic that a heading names, and whether it uses the very words of a specification."""
+def look_up(label: str) -> TopicMatch | None:
+    """Return the topic that a heading names, or None. A remark in brackets is ignored."""
     if label.endswith(")") and len(label) <= LONGEST_REMARKED_LABEL:
         label = label.partition(" (")[0]
     return _look_up(label) if 3 <= len(label) <= _LONGEST_LABEL else None
@@ -258,4 +280,4 @@ def look_up(label: str) -> tuple[Topic, bool] | None:
 
 def is_exact_label(label: str) -> bool:
     found = look_up(label)
-    return found is not None and found[1]
+    return found is not None and found.is_exact

@@ -1,4 +1,4 @@
-"""Text that stands in for something else: a NID to come, or an answer not yet written."""
+"""Recognise placeholders: "urn-N" for a NID still to be assigned, and "TODO" for an answer."""
 
 import re
 
@@ -8,6 +8,7 @@ from .fields import PLACEHOLDER_NID
 _NID = re.compile(rf"(?<![\w-]){PLACEHOLDER_NID}(?![\w-])|(?<=\burn:)assignedNID\b", re.I | re.A)
 
 _MARKER = r"to-?do|to do|t\.?b\.?[dac]|fixme"
+# A whole answer such as "TBD", "TODO: ask legal", "to be determined" or "insert name here".
 _UNWRITTEN = re.compile(
     rf"""(?:(?:{_MARKER})\W*)+
     | (?:todo|fixme|tbd)\s*[:(-][^\n.]*
@@ -18,11 +19,13 @@ _UNWRITTEN = re.compile(
     | described\ in\ section\ 6\.4\.\d\ of\ this\ document""",
     re.I | re.X | re.S,
 )
+# A blank form's instruction, such as "[Describe the purpose]" or an HTML comment.
 _PROMPT = re.compile(
     r"[\[<{](?:add|date of|describe|enter|insert|your) [^\]>}]*[\]>}]\.?|<!--[^>]*-->", re.I
 )
 _NOTHING = re.compile(r"none|n/?a|nil|no|not applicable", re.I)
-_WRAPPING = " \n()[]<>{}*_`\"'“”.!?…-–—"
+_LONGEST_PLACEHOLDER = 1000  # characters
+_SURROUNDING_MARKS = " \n()[]<>{}*_`\"'“”.!?…-–—"
 
 
 def fill_placeholder(text: str, nid: str) -> str:
@@ -32,12 +35,12 @@ def fill_placeholder(text: str, nid: str) -> str:
 
 def is_unwritten(text: str) -> bool:
     """Whether the text says only TODO, TBD or the like."""
-    if len(text) > 1000:
+    if len(text) > _LONGEST_PLACEHOLDER:
         return False
-    core = text.strip(_WRAPPING)
+    core = text.strip(_SURROUNDING_MARKS)
     return not core or bool(_UNWRITTEN.fullmatch(core) or _PROMPT.fullmatch(text))
 
 
 def says_nothing(text: str) -> bool:
     """Whether the text is a bare "None" or "N/A", which is an answer, unlike a TODO."""
-    return bool(_NOTHING.fullmatch(text.strip(_WRAPPING)))
+    return bool(_NOTHING.fullmatch(text.strip(_SURROUNDING_MARKS)))

@@ -1,4 +1,9 @@
-"""The one normal form of a field's text."""
+"""Normalise the text of a template's fields, whether it was typed, pasted or uploaded.
+
+`clean_text` is the main function. It gives plain line ends and spaces, and removes invisible
+characters and the common indent. Long texts are handled in pieces, because `re.sub` takes memory
+for every match.
+"""
 
 import re
 from collections.abc import Iterator
@@ -8,14 +13,15 @@ _SPACE = re.compile("[\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")
 # A terminal's colours, control codes, and the marks that word processors leave behind unseen.
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f-\x9f\xad\u200b\u2060\ufeff]")
 _NOT_A_CHARACTER = re.compile("[\ud800-\udfff\ufffe\uffff]")
-_PASSAGE = 16_384
+_PIECE_CHARACTERS = 16_384
 
 
 def passages(text: str) -> Iterator[str]:
-    """Cut a text after line feeds, since substituting in all of it at once takes much memory."""
+    """Yield a long text in pieces, each of which ends at the end of a line."""
     start = 0
     while start < len(text):
-        end = text.find("\n", start + _PASSAGE) + 1 or len(text)
+        line_feed = text.find("\n", start + _PIECE_CHARACTERS)
+        end = len(text) if line_feed == -1 else line_feed + 1
         yield text[start:end]
         start = end
 
@@ -24,8 +30,8 @@ def _replaced(pattern: re.Pattern[str], new: str, text: str) -> str:
     """Replace single characters, in pieces small enough for any number of matches."""
     if not pattern.search(text):
         return text
-    starts = range(0, len(text), _PASSAGE)
-    return "".join(pattern.sub(new, text[start : start + _PASSAGE]) for start in starts)
+    starts = range(0, len(text), _PIECE_CHARACTERS)
+    return "".join(pattern.sub(new, text[start : start + _PIECE_CHARACTERS]) for start in starts)
 
 
 def storable(text: str) -> str:
@@ -34,7 +40,10 @@ def storable(text: str) -> str:
 
 
 def with_plain_line_ends(text: str) -> str:
-    """The text with a line feed for every kind of line end, and none for a page's own form feed."""
+    r"""Return the text with "\n" for every kind of line end.
+
+    A form feed next to a line end only marks a new page, so it adds no line.
+    """
     text = text.replace("\r\n", "\n").removeprefix("\f")
     return _replaced(_LINE_END, "\n", text.replace("\n\f", "\n").replace("\f\n", "\n"))
 
@@ -44,7 +53,8 @@ def plain_lines(text: str) -> Iterator[str]:
     last = ""
     for passage in passages(text):
         passage = _replaced(_LINE_END, "\n", storable(passage).replace("\r\n", "\n"))
-        *lines, last = _replaced(_SPACE, " ", _INVISIBLE.sub("", passage)).split("\n")
+        passage = _replaced(_SPACE, " ", _INVISIBLE.sub("", passage))
+        *lines, last = passage.split("\n")  # `last` is empty in every passage but the final one.
         yield from (line.rstrip() for line in lines)
     yield last.rstrip()
 
@@ -55,7 +65,7 @@ def indent_of(line: str) -> int:
 
 
 def clean_text(text: str) -> str:
-    """Normalise a field. Lines stay as they are broken and aligned, less their common margin."""
+    """Normalise a field. Line breaks and alignment are kept, but the common indent is removed."""
     lines = [line.expandtabs() for line in plain_lines(text)]
     margin = min((indent_of(line) for line in lines if line), default=0)
     return "\n".join(line[margin:] for line in lines).strip("\n")

@@ -1,4 +1,8 @@
-"""What changed between two texts, word by word."""
+"""Compare two texts word by word, to show what changed between two versions of a field.
+
+For example, "a red map" and "a blue map" give the pieces ("same", "a "), ("removed", "red"),
+("added", "blue") and ("same", " map").
+"""
 
 import re
 from collections.abc import Iterator
@@ -18,7 +22,7 @@ def diff_words(old: str, new: str) -> list[Piece]:
 
     White space alone is never a change: a kept run is spaced as in `new`.
     """
-    pieces = (piece for piece in _pieces(old, new) if piece[1])
+    pieces = ((kind, text) for kind, text in _pieces(old, new) if text)
     return [
         (kind, "".join(text for _, text in run))
         for kind, run in groupby(pieces, key=lambda piece: piece[0])
@@ -26,34 +30,48 @@ def diff_words(old: str, new: str) -> list[Piece]:
 
 
 def _pieces(old: str, new: str) -> Iterator[Piece]:
-    old_words, new_words = list(_WORD.finditer(old)), list(_WORD.finditer(new))
-    numbers: dict[str, int] = {}
-    a, b = (
-        [numbers.setdefault("".join(word[0].split()), len(numbers)) for word in words]
-        for words in (old_words, new_words)
-    )
-    old_at = new_at = 0
+    """Yield the pieces in order. Some are empty, and neighbours may be of the same kind."""
+    old_words = list(_WORD.finditer(old))
+    new_words = list(_WORD.finditer(new))
+    word_ids: dict[str, int] = {}
+    old_ids = _as_ids(old_words, word_ids)
+    new_ids = _as_ids(new_words, word_ids)
+    old_position = new_position = 0
     # difflib takes minutes on long, repetitive texts; this takes a fraction of a second.
-    for step in Levenshtein.opcodes(a, b):
-        if step.tag == "equal":
-            start = new_words[step.dest_start].start()
-            yield from _between(old[old_at : old_words[step.src_start].start()], new[new_at:start])
-            old_at, new_at = old_words[step.src_end - 1].end(), new_words[step.dest_end - 1].end()
-            yield "same", new[start:new_at]
-    yield from _between(old[old_at:], new[new_at:])
+    for step in Levenshtein.opcodes(old_ids, new_ids):
+        if step.tag != "equal":
+            continue
+        old_start = old_words[step.src_start].start()
+        new_start = new_words[step.dest_start].start()
+        yield from _between(old[old_position:old_start], new[new_position:new_start])
+        old_position = old_words[step.src_end - 1].end()
+        new_position = new_words[step.dest_end - 1].end()
+        yield "same", new[new_start:new_position]
+    yield from _between(old[old_position:], new[new_position:])
+
+
+def _as_ids(words: list[re.Match[str]], word_ids: dict[str, int]) -> list[int]:
+    """Return a number for each word, the same for equal words. New words join `word_ids`."""
+    unwrapped = ("".join(word[0].split()) for word in words)
+    return [word_ids.setdefault(word, len(word_ids)) for word in unwrapped]
 
 
 def _between(old: str, new: str) -> list[Piece]:
-    """The text between two kept runs. White space at both sides' edges counts as kept."""
+    """Return the pieces for the text between two kept runs.
+
+    If both texts start with white space, or both end with it, that space counts as kept.
+    """
     if not old.strip() and not new.strip():
         return [("same", new)]
     before = after = ""
     if old[:1].isspace() and new[:1].isspace():
         before = new[: len(new) - len(new.lstrip())]
-        old, new = old.lstrip(), new.lstrip()
+        old = old.lstrip()
+        new = new.lstrip()
     if old[-1:].isspace() and new[-1:].isspace():
         after = new[len(new.rstrip()) :]
-        old, new = old.rstrip(), new.rstrip()
+        old = old.rstrip()
+        new = new.rstrip()
     return [
         ("same", before),
         ("removed", old if old.strip() else ""),
