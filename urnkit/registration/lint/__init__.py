@@ -1,6 +1,14 @@
-"""Judge what a template says: a Template in, findings out.
+"""Lint a template: report what is wrong or missing in its fields, as a list of findings.
 
-`check_template` checks the NID, runs `check_answers`, `check_topics` and `check_examples`, which
-takes its examples from `mentioned_urns`, and hands any ABNF to urnkit.grammar.
-`check_grammar`, `check_references` and `check_placeholders` add what a reviewer would say.
+`check_template` is the entry point. It checks the NID itself, and runs the other modules:
+
+  check_answers       each field has an answer
+  check_topics        Syntax and Assignment cover what §6.4 asks of them
+  check_examples      example URNs are well formed, and in the right namespace
+  check_syntax        the ABNF in Syntax is valid, and agrees with the rules and the examples
+  check_grammar       the grammar agrees with the prose, on letter case for example
+  check_references    no obsolete RFC is cited
+  check_placeholders  no "TODO" is left inside an answer
+
+`mentioned_urns` finds the example URNs for them.
 """

@@ -1,4 +1,7 @@
-"""Whether each field is answered, and says what Appendix A asks of it."""
+"""Check that each field of a template has an answer, and not just "TODO" or "None".
+
+Registrant must also give a way to reach someone, and Resolution must say whether names resolve.
+"""
 
 import re
 from collections.abc import Iterator
@@ -11,7 +14,7 @@ from urnkit.urn import Finding, limits
 from urnkit.urn.findings import Severity
 
 # For each field: the section that describes it, and what to write there.
-_ASKS = {
+_SECTION_AND_ADVICE = {
     "registrant": ("Appendix A", "Name the organisation or person, and a way to reach them."),
     "purpose": ("6.4.1", "Say what the names identify, and who will use them."),
     "syntax": ("6.4.2", "Describe the structure of the NSS, and when two names are equivalent."),
@@ -37,7 +40,10 @@ _CONTACT = re.compile(
     | (?<!RFC\ )(?<!ISO\ )\b(?:\d{5}|\d{4}\ {1,2}(?-i:[A-Z][a-z]))""",
     re.I | re.X,
 )
+# A date, which _CONTACT would take for a telephone number.
 _DAY = re.compile(r"\b\d{4}-\d\d-\d\d\b(?!-)")
+# Resolution is clear if it has a word from both of the next two patterns ("will be resolved"), or
+# one from the third ("not planned", "see section 4").
 _ABOUT_RESOLUTION = re.compile(
     r"resol|dereferenc|look(?:ed|s)?.?up|redirect|retriev|locat|\b(?:RDS|DDDS|DNS|https?)\b", re.I
 )
@@ -58,44 +64,51 @@ _DECLINES_OR_REFERS = re.compile(
 def check_answers(
     template: Template, *, is_published: bool, is_revision: bool, fast_track: bool
 ) -> Iterator[Finding]:
-    # Experts accepted a published template as it is, so nothing in it blocks anything.
+    """Yield at most one finding for each prose field."""
+    # The experts have accepted a published template as it is, so it gets only warnings.
     severity: Severity = "warning" if is_published else "error"
-    is_old = is_published and _is_old_heading(template.syntax.partition("\n")[0])
-    optional = {"additional_information", *(_NOT_IN_RFC_3406 if is_old else ())}
-    if not is_revision:
+    optional = {"additional_information"}
+    cannot_be_none = set(_CANNOT_BE_NONE)
+    follows_rfc_3406 = _is_old_heading(template.syntax.partition("\n")[0])
+    if is_published and follows_rfc_3406:
+        optional.update(_NOT_IN_RFC_3406)
+    if is_revision:
+        cannot_be_none.add("revision_information")
+    else:
         optional.add("revision_information")
-    needs_words = {*_CANNOT_BE_NONE}
-    needs_words |= {"revision_information"} if is_revision else set()
-    needs_words |= {"documentation"} if fast_track else set()
+    if fast_track:
+        cannot_be_none.add("documentation")
 
     for field, text in template.texts().items():
         answer = _without_old_headings(text)
         if len(text) > limits.FIELD_LENGTH:
             problem = f"has {len(text):,} characters; the limit is {limits.FIELD_LENGTH:,}"
-            mend = "Move the detail to a document, and cite that."
-            yield _finding("field-too-long", severity, field, problem, mend)
+            advice = "Move the detail to a document, and cite that."
+            yield _finding("field-too-long", severity, field, problem, advice)
         elif not answer:
             if field not in optional:
-                is_wish = field == "documentation" and not fast_track
+                is_only_advised = field == "documentation" and not fast_track
                 yield _finding(
-                    "missing-field", "warning" if is_wish else severity, field, "is missing"
+                    "missing-field", "warning" if is_only_advised else severity, field, "is missing"
                 )
         elif is_unwritten(answer):
             yield _finding("placeholder", severity, field, f"says only {quote_excerpt(answer)}")
-        elif field in needs_words and says_nothing(answer):
+        elif field in cannot_be_none and says_nothing(answer):
             yield _finding("empty-answer", "warning", field, f"says only {quote_excerpt(answer)}")
         elif field == "registrant" and not _CONTACT.search(_DAY.sub("", answer)):
             problem = "gives no way to reach a contact person"
-            mend = "Add an e-mail address, a telephone number or a postal address."
-            yield _finding("registrant-no-contact", "warning", field, problem, mend)
+            advice = "Add an e-mail address, a telephone number or a postal address."
+            yield _finding("registrant-no-contact", "warning", field, problem, advice)
         elif field == "resolution" and not _states_intent(answer):
             problem = "does not seem to say whether these URNs are meant to be resolved"
             yield _finding("resolution-unclear", "warning", field, problem)
 
 
-def _finding(code: str, severity: Severity, field: str, problem: str, mend: str = "") -> Finding:
-    section, ask = _ASKS[field]
-    return Finding(code, severity, field, f"{LABELS[field]} {problem}. {mend or ask}", section)
+def _finding(code: str, severity: Severity, field: str, problem: str, advice: str = "") -> Finding:
+    section, usual_advice = _SECTION_AND_ADVICE[field]
+    return Finding(
+        code, severity, field, f"{LABELS[field]} {problem}. {advice or usual_advice}", section
+    )
 
 
 def _states_intent(text: str) -> bool:
@@ -106,8 +119,9 @@ def _states_intent(text: str) -> bool:
 
 
 def _is_old_heading(line: str) -> bool:
+    """Return whether a line is a heading of RFC 3406's template, which the reader keeps."""
     found = look_up(line[:-1]) if line.endswith(":") else None
-    return found is not None and (found[0].role is HeadingRole.OLD or found[0] is SCOPE)
+    return found is not None and (found.topic.role is HeadingRole.OLD or found.topic is SCOPE)
 
 
 def _without_old_headings(text: str) -> str:

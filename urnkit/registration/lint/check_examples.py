@@ -1,4 +1,9 @@
-"""Findings about the URNs that a template shows."""
+"""Check the example URNs in a template: each must be well formed, and in the right namespace.
+
+A template may rightly cite another namespace's name for comparison. Such a name is reported only if
+it seems to be meant as one of the template's own, such as "urn:example:1" in a request for
+"sheets".
+"""
 
 import re
 from collections.abc import Iterator
@@ -13,33 +18,48 @@ from urnkit.urn import Finding, NidSet, is_nid
 
 from .mentioned_urns import Mention, mentions
 
-_MOST_PER_FIELD = 10
+_MOST_FINDINGS_PER_FIELD = 10
+# Words which show that a name from another namespace is cited on purpose.
 _COMPARES = re.compile(
     r"equivalen|compar|unlike|instead|legacy|former|previous|earlier|existing|replac|similar"
     r"|correspond|convert|\bmap|embed|interoper|\b(?:an)?other\b|experimental|deprecat|rather than",
     re.I,
 )
 _NAME = re.compile(r"urn:\S+", re.I)
+# A placeholder where the NID goes, as in "urn:NID:NSS".
 _STANDS_FOR_A_NID = re.compile(r"nid|namespace(?:-?id)?|x{3,}", re.I)
 
 
 def check_examples(template: Template, nid: str, registered: NidSet) -> Iterator[Finding]:
     """Report malformed and misplaced examples. `nid` is in lower case, and may be empty."""
-    is_shown = any(f"urn:{nid}:" in text.lower() for text in template.texts().values())
+    template_shows_own = any(f"urn:{nid}:" in text.lower() for text in template.texts().values())
     for field, text in template.texts().items():
-        text = fill_placeholder(text, nid) if nid.startswith("urn-") else text
-        shown = {m.text: m for m in mentions(text) if not m.is_counterexample}.values()
-        shows_own = any(mention.nid == nid for mention in shown)
-        findings = (
-            (None if is_shown else _only_name(mention, field, nid, registered))
-            or _judge(mention, field, nid, registered, shows_own)
-            for mention in shown
-        )
-        yield from islice(filter(None, findings), _MOST_PER_FIELD)
+        if nid.startswith("urn-"):
+            text = fill_placeholder(text, nid)
+        findings = _check_field(field, text, nid, registered, template_shows_own)
+        yield from islice(findings, _MOST_FINDINGS_PER_FIELD)
 
 
-def _only_name(mention: Mention, field: str, nid: str, registered: NidSet) -> Finding | None:
-    """Judge a name in a template that shows none of its own namespace's."""
+def _check_field(
+    field: str, text: str, nid: str, registered: NidSet, template_shows_own: bool
+) -> Iterator[Finding]:
+    """Yield at most one finding for each different name in a field."""
+    by_text = {mention.text: mention for mention in mentions(text) if not mention.is_counterexample}
+    field_shows_own = any(mention.nid == nid for mention in by_text.values())
+    for mention in by_text.values():
+        finding = None
+        if not template_shows_own:
+            finding = _check_without_own_examples(mention, field, nid, registered)
+        if finding is None:
+            finding = _check_example(mention, field, nid, registered, field_shows_own)
+        if finding is not None:
+            yield finding
+
+
+def _check_without_own_examples(
+    mention: Mention, field: str, nid: str, registered: NidSet
+) -> Finding | None:
+    """Check a name more strictly, because the template shows none in its own namespace."""
     if not is_nid(nid) or mention.nid == nid or _STANDS_FOR_A_NID.fullmatch(mention.nid):
         return None
     if nid in mention.text.lower().split(":")[2:]:
@@ -52,19 +72,22 @@ def _only_name(mention: Mention, field: str, nid: str, registered: NidSet) -> Fi
         return Finding(
             "example-other-namespace", "warning", field, message, "6.4.2", example=mention.text
         )
-    is_cited = mention.nid in registered or mention.nid == "example" or _compares(mention)
-    return None if is_cited or field == "syntax" else _astray(mention, field, nid)
+    is_cited = mention.nid in registered or mention.nid == "example" or _is_compared(mention)
+    if is_cited or field == "syntax":  # _check_example judges the names in Syntax.
+        return None
+    return _wrong_namespace(mention, field, nid)
 
 
-def _compares(mention: Mention) -> bool:
+def _is_compared(mention: Mention) -> bool:
     return _COMPARES.search(_NAME.sub("", mention.context)) is not None
 
 
-def _judge(
-    mention: Mention, field: str, nid: str, registered: NidSet, shows_own: bool
+def _check_example(
+    mention: Mention, field: str, nid: str, registered: NidSet, field_shows_own: bool
 ) -> Finding | None:
     is_own = mention.nid == nid
-    if (is_own or field == "syntax") and not mention.is_pattern and (fault := mention.fault):
+    must_be_well_formed = (is_own or field == "syntax") and not mention.is_pattern
+    if must_be_well_formed and (fault := mention.fault):
         message = (
             f"The example {quote_excerpt(mention.text)} is not a well-formed URN. {fault.cause}"
         )
@@ -77,12 +100,14 @@ def _judge(
             position=fault.position,
             example=mention.text,
         )
-    if is_own or not is_nid(nid) or not _is_astray(mention, field, nid, registered, shows_own):
+    if is_own or not is_nid(nid):
         return None
-    return _astray(mention, field, nid)
+    if _looks_like_mistake(mention, field, nid, registered, field_shows_own):
+        return _wrong_namespace(mention, field, nid)
+    return None
 
 
-def _astray(mention: Mention, field: str, nid: str) -> Finding:
+def _wrong_namespace(mention: Mention, field: str, nid: str) -> Finding:
     wanted = PLACEHOLDER_NID if nid == PLACEHOLDER_NID.lower() else nid
     message = (
         f"{quote_excerpt(mention.text)} lies in the namespace “{mention.nid}”. If it is meant as "
@@ -94,12 +119,18 @@ def _astray(mention: Mention, field: str, nid: str) -> Finding:
     )
 
 
-def _is_astray(mention: Mention, field: str, nid: str, registered: NidSet, shows_own: bool) -> bool:
+def _looks_like_mistake(
+    mention: Mention, field: str, nid: str, registered: NidSet, field_shows_own: bool
+) -> bool:
     """Return whether a name of another namespace looks like a mistake and not a citation."""
-    if _STANDS_FOR_A_NID.fullmatch(mention.nid) or _compares(mention):
+    if _STANDS_FOR_A_NID.fullmatch(mention.nid) or _is_compared(mention):
         return False
     is_known = mention.nid in registered and mention.nid != "example"
     if field != "syntax":
-        return not is_known and OSA.distance(mention.nid, nid) <= 1
-    is_offered = re.search(r"example|e\.g\.", mention.context.replace(mention.text, ""), re.I)
-    return not is_known or not shows_own or bool(is_offered and not mention.is_pattern)
+        is_typo = OSA.distance(mention.nid, nid) <= 1
+        return is_typo and not is_known
+    if not is_known or not field_shows_own:
+        return True
+    prose = mention.context.replace(mention.text, "")
+    is_called_an_example = re.search(r"example|e\.g\.", prose, re.I) is not None
+    return is_called_an_example and not mention.is_pattern

@@ -1,4 +1,9 @@
-"""What a reviewer would say of a grammar in the light of the text, wherever the grammar stands."""
+"""Review a namespace's grammar against the template's prose, as an expert would.
+
+The checks are in urnkit.grammar.lint: letter case, leading zeros, and rules that a standard already
+defines. This module gives them the template's sentences, and runs them on both the machine-readable
+grammar and any ABNF in the Syntax field.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,7 +19,8 @@ from urnkit.grammar.lint.standard_rules import check_standard_rules
 from urnkit.registration.template.fields import Template
 from urnkit.urn import Finding, limits
 
-# The others describe the registrant, other documents or an earlier version.
+# The fields, besides Syntax, that describe the names. The rest describe the registrant, other
+# documents or an earlier version.
 _ABOUT_THE_NAMES = (
     "purpose",
     "assignment",
@@ -26,18 +32,20 @@ _ABOUT_THE_NAMES = (
 
 
 def check_grammar(template: Template, nid: str, rules: Rules) -> Iterator[Finding]:
-    """Review the grammar of the rules, and that in Syntax. What both share is said once."""
+    """Yield the findings on both grammars. One that applies to both is given only once."""
     syntax = template.syntax[: limits.FIELD_LENGTH]
     lines = find_abnf_lines(syntax)
     if not (lines or rules.abnf):
         return
     sentences = list(_sentences(template, syntax, {number for number, _ in lines}))
-    of_rules = list(_review(rules.abnf, sentences, rules, nid))
-    yield from of_rules
-    said = {finding.message for finding in of_rules}
+    findings_on_rules = list(_review(rules.abnf, sentences, rules, nid))
+    yield from findings_on_rules
+    messages = {finding.message for finding in findings_on_rules}
     for finding in _review("\n".join(line for _, line in lines), sentences, rules, nid):
-        if finding.message not in said:
-            yield replace(finding, field="syntax", line=lines[(finding.line or 1) - 1][0])
+        if finding.message not in messages:
+            # The finding counts the lines of the ABNF alone, and the author needs the field's.
+            line_in_field, _ = lines[(finding.line or 1) - 1]
+            yield replace(finding, field="syntax", line=line_in_field)
 
 
 def _review(abnf: str, sentences: list[Sentence], rules: Rules, nid: str) -> Iterator[Finding]:

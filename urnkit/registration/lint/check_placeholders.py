@@ -1,4 +1,7 @@
-"""Warn of a TODO or the like inside a field that is otherwise written."""
+"""Warn of a placeholder left inside an answer, such as "TBD", "[insert URL here]" or "RFC XXXX".
+
+A field that holds nothing but a placeholder is reported by check_answers.py instead.
+"""
 
 import re
 from collections.abc import Container, Iterator
@@ -9,31 +12,35 @@ from urnkit.registration.template.fields import LABELS, Template
 from urnkit.registration.template.text import one_line
 from urnkit.urn import Finding, limits
 
-_MOST_READ = 200  # in one field
+_MOST_MATCHES_PER_FIELD = 200
 _TO_BE = (
     r"to\s{1,40}be\s{1,40}(?:added|announced|assigned|completed|confirmed|decided|defined|determined"
     r"|done|filled|inserted|provided|published|specified|supplied|updated|written)"
 )
 _PLACEHOLDER = re.compile(
     rf"""
-    # A note in brackets. After "urn:x:" or a slash, brackets hold a part of a pattern.
+    # A note in brackets, but not after "urn:x:" or a slash, where brackets are part of a pattern.
+    # "(TBD)", "[to be added]" or "<fill in>":
       (?<![:/\w])(?:\[\[?|<|\{{\{{?|\()\ ?
       (?: (?:to-?do|tb[dac]|fixme)(?=\ ?[:\])>}}]) | {_TO_BE}(?:\ in|\ later)?(?=\ ?[\])>}}])
         | fill\ (?:me\ |this\ )?in\b | placeholder(?=\ ?[\]>}}]) | note\ to\ (?:the\ )?RFC\ editor )
       [^\[\]<>{{}}()]{{0,80}}[\])>}}]{{1,2}}
+    # "[insert a link]", "<your name here>" or "[this RFC]":
     | (?<![:/\w])(?:\[\[?|<|\{{\{{?)\ ?
       (?: (?:insert|enter|add|describe)\ [a-z] | (?:[\w'-]++\s){{1,4}}here(?=\ ?[\]>}}])
         | this[\ -]?(?:RFC|specification|document|draft|I-D)(?=\ ?[\]>}}])
         | (?:link|URL|reference|citation)\ (?:needed|pending|to\ (?:follow|come))
         | RFC[\ -]?(?:this|to-be|editor:) )
       [^\[\]<>{{}}]{{0,80}}[\]>}}]{{1,2}}(?!\()
+    # "[address to be confirmed]" or "[company name]":
     | (?<![:/\w])\[(?:[\w'-]++\s){{0,4}}{_TO_BE}[^\[\]]{{0,60}}\]
     | \[(?:your|contact|company|organi[sz]ation)(?:\ [a-z-]++){{1,2}}\](?!\()
-    # A marker, unless it is quoted or is a piece of a name or an address.
+    # A bare "TODO" or "TBD", unless it is quoted or is a piece of a name or an address:
     | (?:(?<![\w/.@"“'`=-])|(?<=://))
       (?: (?-i:TODO|FIXME|TB[DAC]\d?|T\.B\.[DAC]\b\.?)(?!\ (?:list|item|app)s?\b)
         | tbd | to-?do(?=:\s) )
       (?![\w/"”'`-]|[.:]\w|\ *=)
+    # "Phone: to be added", "Email: xxx", "Section XX", "RFC XXXX", "???" or "lorem ipsum":
     | (?<=:\ )(?:{_TO_BE}(?:\ in|\ later)?|to-?do)(?=\.?$)
     | \b(?:contact|e-?mail|phone|address):\ x{{3}}[x\ -]{{0,20}}$ | \bSection\ (?:xx++|\?\?)(?!\w)
     | \bRFC[\ -]?(?:x{{4}}|n{{4}}|y{{4}}|\?{{2,4}}|TBD)(?!\w)
@@ -43,19 +50,22 @@ _PLACEHOLDER = re.compile(
 )
 _ABBREVIATION = re.compile(r"\bT\w++\s++B\w++\s++([DAC])\w++\s++\((TB[DAC])\)")
 _IN_A_URN = re.compile(r"\burn:[\w-]++:\S*+\Z", re.I)
+# Words near "RFC NNNN" which show that it means any RFC, as in "where RFC NNNN is the source".
 _STANDS_FOR_ANY = re.compile(r"\b(?:where|form|such as|e\.g\.|stands? for)|urn:", re.I)
 
 
 def check_placeholders(template: Template, unwritten: Container[str]) -> Iterator[Finding]:
-    """Yield one finding for each field. Those that are wholly `unwritten` have their own."""
+    """Yield at most one finding for each field, skipping the fields named in `unwritten`."""
     own_names = {template.nid.upper()}
     for text in template.texts().values():
         own_names |= _abbreviations(text[: limits.FIELD_LENGTH])
     for field, text in template.texts().items():
         if field in unwritten:
             continue
-        matches = islice(_PLACEHOLDER.finditer(text[: limits.FIELD_LENGTH]), _MOST_READ)
-        found = [match for match in matches if not _is_meant(match, own_names)]
+        matches = islice(
+            _PLACEHOLDER.finditer(text[: limits.FIELD_LENGTH]), _MOST_MATCHES_PER_FIELD
+        )
+        found = [match for match in matches if not _is_intended(match, own_names)]
         if not found:
             continue
         marks = [one_line(match[0]) for match in found]
@@ -72,8 +82,11 @@ def _abbreviations(text: str) -> set[str]:
     return {short for initial, short in pairs if short.endswith(initial)}
 
 
-def _is_meant(match: re.Match[str], own_names: Container[str]) -> bool:
-    """Whether it is a name in this template or part of a URN, or stands for any RFC at all."""
+def _is_intended(match: re.Match[str], own_names: Container[str]) -> bool:
+    """Return whether a match is no placeholder after all.
+
+    It may be part of a URN, the template's own NID or abbreviation, or a way to say "any RFC".
+    """
     if _IN_A_URN.search(match.string[max(0, match.start() - 200) : match.start()]):
         return True
     if match[0].strip("()[]").upper() in own_names:

@@ -1,4 +1,9 @@
-"""Check the grammar and the examples in a template's text, by themselves and against its rules."""
+"""Check the ABNF in a template's Syntax field, and the template's example URNs.
+
+A template may come with machine-readable rules, which the registry enforces. If those have a
+grammar, Syntax and the examples must agree with it. If not, the ABNF in Syntax is checked by
+itself.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -17,7 +22,7 @@ from urnkit.urn import Finding, limits
 from .mentioned_urns import example_urns
 
 _MOST_EXAMPLES = 200
-_MOST_COPIED = 20
+_MOST_COPIED_EXAMPLES = 20
 
 
 def check_syntax(
@@ -32,7 +37,8 @@ def check_syntax(
     """Yield the findings. `nid` is in lower case, and `document` is what was read, if any."""
     if not 0 < len(template.syntax) <= limits.FIELD_LENGTH:
         return
-    syntax, enforced = filled_syntax(template.syntax, nid), Matcher(rules, nid)
+    syntax = filled_syntax(template.syntax, nid)
+    enforced = Matcher(rules, nid)
     if enforced.is_decisive:
         yield from _check_examples(template, nid, rules, enforced)
     if enforced.language is None:
@@ -43,10 +49,11 @@ def check_syntax(
         )
         return
     if read_abnf(find_abnf(syntax))[0] == enforced.language.grammar:
-        return  # The findings on the rules have said it all.
+        return  # Syntax has the same grammar as the rules, which have their own findings.
     yield from lint_syntax(syntax, nid)
-    if found := syntax_disagreement(replace(template, nid=nid), rules):
-        yield replace(found.finding, severity="warning") if is_published else found.finding
+    if disagreement := syntax_disagreement(replace(template, nid=nid), rules):
+        finding = disagreement.finding
+        yield replace(finding, severity="warning") if is_published else finding
 
 
 def syntax_disagreement(template: Template, rules: Rules) -> Disagreement | None:
@@ -67,13 +74,16 @@ def with_cited_grammar(reading: Reading) -> Template:
     if not reading.cited_abnf:
         return template
     parts = [template.syntax, "The grammar, in ABNF (RFC 5234):", reading.cited_abnf]
-    if names := example_urns(reading.cited_section, template.nid)[:_MOST_COPIED]:
+    if names := example_urns(reading.cited_section, template.nid)[:_MOST_COPIED_EXAMPLES]:
         parts += ["Examples:", "\n".join(f"   {name}" for name in names)]
     return replace(template, syntax="\n\n".join(parts))
 
 
 def filled_syntax(text: str, nid: str) -> str:
-    """Return the text with one spelling of an informal NID, or of its placeholder."""
+    """Return the text with each placeholder for an informal NID replaced by `nid`.
+
+    If the NID is itself still the placeholder, every spelling of that becomes "urn-N".
+    """
     if nid.lower() == PLACEHOLDER_NID.lower():
         return fill_placeholder(text, PLACEHOLDER_NID)
     return fill_placeholder(text, nid) if nid.startswith("urn-") else text
@@ -82,6 +92,7 @@ def filled_syntax(text: str, nid: str) -> str:
 def _check_examples(
     template: Template, nid: str, rules: Rules, enforced: Matcher
 ) -> Iterator[Finding]:
+    """Warn of each example in the prose that the machine-readable rules refuse."""
     # Revision Information may well show a name of the kind that is no longer allowed.
     texts = replace(template, revision_information="").texts()
     shown = example_urns("\n\n".join(texts.values()), nid)[:_MOST_EXAMPLES]

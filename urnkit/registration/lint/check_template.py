@@ -1,4 +1,8 @@
-"""Every finding for one template. Form, admin, API and command line all come here."""
+"""Run every check on one template. The form, the admin, the API and the command all call this.
+
+`lint_template` takes a Template. `lint_reading` takes one that was read from a file, and adds the
+reader's findings and the checks of its version and date.
+"""
 
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import replace
@@ -34,20 +38,19 @@ def lint_template(
 ) -> list[Finding]:
     """Return all findings about a template, errors first.
 
-    One that is neither new nor a revision is published, and is judged leniently. `document` is
-    the text that the template was read from, whose examples count too.
+    A template that is neither new nor a revision is already published, and is judged leniently.
+    `registered` and `requested` hold the NIDs that are taken or asked for. `document` is the text
+    that the template was read from, whose examples count too.
     """
     is_new = is_new and not is_revision
+    is_published = not (is_new or is_revision)
     nid = template.nid.lower()
     if kind == "informal" and informal_number(nid) is None:
         nid = PLACEHOLDER_NID.lower()
     findings = [
         *_check_nid(template.nid, kind, is_new, registered, requested),
         *check_answers(
-            template,
-            is_published=not (is_new or is_revision),
-            is_revision=is_revision,
-            fast_track=fast_track,
+            template, is_published=is_published, is_revision=is_revision, fast_track=fast_track
         ),
         *check_topics(template, rules),
         *check_examples(template, nid, registered),
@@ -60,11 +63,11 @@ def lint_template(
         rules or grammar.Rules(),
         previous=previous,
         document=document,
-        is_published=not (is_new or is_revision),
+        is_published=is_published,
     )
     findings += check_grammar(template, nid, rules or grammar.Rules())
     abnf = rules.abnf if rules else ""
-    findings += check_references(template, abnf, is_published=not (is_new or is_revision))
+    findings += check_references(template, abnf, is_published=is_published)
     unwritten = {finding.field for finding in findings if finding.code == "placeholder"}
     findings += check_placeholders(template, unwritten)
     return _errors_first(findings)
@@ -94,16 +97,18 @@ def lint_reading(
         previous_rules=previous_rules,
         document=reading.document,
     )
-    # A grammar from elsewhere in the document has no line in the field.
-    last = reading.template.syntax.count("\n") + 1
-    findings = [
-        replace(each, line=None) if each.field == "syntax" and (each.line or 0) > last else each
-        for each in findings
-    ]
-    return _errors_first([*findings, *_check_head(reading, previous), *reading.findings])
+    # A grammar that was copied in from elsewhere in the document has no line in the field.
+    last_line = reading.template.syntax.count("\n") + 1
+    for index, finding in enumerate(findings):
+        if finding.field == "syntax" and finding.line and finding.line > last_line:
+            findings[index] = replace(finding, line=None)
+    return _errors_first(
+        [*findings, *_check_version_and_date(reading, previous), *reading.findings]
+    )
 
 
 def _errors_first(findings: Iterable[Finding]) -> list[Finding]:
+    """Return the findings without repeats, with the errors before the warnings."""
     return sorted(dict.fromkeys(findings), key=lambda finding: not finding.is_error)
 
 
@@ -126,8 +131,11 @@ def _check_nid(
         yield from check_formal_nid(nid, registered, requested)
 
 
-def _check_head(reading: Reading, previous: Template | None) -> Iterator[Finding]:
-    """Check the version and the date of a document. The registry sets a request's own."""
+def _check_version_and_date(reading: Reading, previous: Template | None) -> Iterator[Finding]:
+    """Check a document's version and date, and that it follows on from `previous`.
+
+    A request on the site needs no such check, because the registry sets its version and date.
+    """
     template = reading.template
     reported = {finding.field for finding in reading.findings}
     if template.version is None and "version" not in reported:

@@ -1,6 +1,7 @@
-"""Whether a template covers three things that §6.4 asks for inside Syntax and Assignment.
+"""Check that a template covers three things that §6.4 asks for inside Syntax and Assignment.
 
-Each check looks for any of the many ways to put it, so that it errs towards silence.
+They are when two names are equivalent, how names are kept unique, and how to become an assigner.
+Each check looks for any of the many ways to put it, so it errs towards giving no warning.
 """
 
 import re
@@ -17,6 +18,7 @@ def _words(pattern: str) -> re.Pattern[str]:
     return re.compile(pattern.replace(" ", r"\s{1,40}"), re.I)
 
 
+# "see section 4" or "defined in ISO 2108, clause 5"
 _REFERS_ELSEWHERE = _words(
     r"\b(?:see|(?:described|defined|specified|given|detailed|documented|set out|found) in"
     r"|refer to|according to) (?:\S+ ){0,3}?(?:sections?|chapters?|clauses?|annex|appendix|§)"
@@ -38,7 +40,8 @@ _UNIQUE = _words(
     r"|(?:keeps?|maintains?) (?:\w+ ){1,3}(?:list|database"
     r"|record)|\bown (?:prefix|branch|range|block)"
 )
-# Elsewhere "unique" mostly praises the names, so it must come with a word about the means.
+# Outside Assignment, "unique" mostly just praises the names. There it counts only beside a word
+# about the means, as in "ensures that names are unique".
 _KEPT_UNIQUE = _words(
     r"uniqueness|(?:ensur|guarante|enforc|kept|keep)\w* (?:\S+ ){0,8}unique|colli(?:sion|de)"
     r"|(?:never|not) (?:be )?re-?(?:us|assign)"
@@ -48,6 +51,7 @@ _BY_A_PROCESS = _words(
     r"\b(?:process(?:es)?|procedures?|rules|polic(?:y|ies))\b|in accordance with|\bsolely\b"
     r"|registration authority|single authority|\bcentral"
 )
+# "delegated", "accredited agencies" or "limited to members"
 _OTHERS_ASSIGN = _words(
     r"delegat|third.part|other (?:parties|organi[sz]ations|bodies)|sub-?authorit|\bassigners\b"
     r"|(?:authori[sz]ed|accredited|approved|recogni[sz]ed|licensed|certified|selected|qualified"
@@ -72,6 +76,7 @@ _OPEN_TO_ALL = _words(
     r"|(?:owns?|controls?|(?:owner|holder)s? of) (?:\w+ ){0,2}(?:domain|DNS)"
     r"|domain (?:\w+ ){0,4}(?:owns?|controls?|owners?|holders?)\b"
 )
+# Any hint of a way in, such as "apply", "membership", a URL or an e-mail address.
 _HOW_TO_JOIN = _words(
     r"\bappl(?:y|ies|ying|ica)|request|contact|\bask|\bwrit(?:e|ing) to|\bjoin"
     r"|becom|enrol|sign(?:s|ing)? up"
@@ -82,35 +87,54 @@ _HOW_TO_JOIN = _words(
 
 
 def check_topics(template: Template, rules: Rules | None) -> Iterator[Finding]:
-    texts = [text[: limits.FIELD_LENGTH] for text in template.texts().values()]
-
-    def anywhere(pattern: re.Pattern[str]) -> bool:
-        return any(map(pattern.search, texts))
-
-    has_rules = rules is not None and bool(rules.equivalence)
-    if _stands_alone(template.syntax) and not (has_rules or anywhere(_EQUIVALENCE)):
+    """Yield a warning for each of the three topics that the template seems to leave out."""
+    if _stands_alone(template.syntax) and not _states_equivalence(template, rules):
         message = (
             "Syntax does not seem to say when two names are equivalent. Say whether letter case "
             "or anything else is ignored, or that only the rules of RFC 8141 §3 apply."
         )
         yield Finding("equivalence-unstated", "warning", "syntax", message, "6.4.2")
-    text = template.assignment
-    if not _stands_alone(text):
+    if not _stands_alone(template.assignment):
         return
-    if not (_UNIQUE.search(text) or _BY_A_PROCESS.search(text) or anywhere(_KEPT_UNIQUE)):
+    if not _states_uniqueness(template):
         message = (
             "Assignment does not seem to say how names are kept unique. Say what stops one name "
             "from being given to two resources, such as one register or a prefix for each assigner."
         )
         yield Finding("uniqueness-unstated", "warning", "assignment", message, "6.4.3")
-    is_limited = _OTHERS_ASSIGN.search(_OTHER_DELEGATION.sub("", text)) and not _CLOSED.search(text)
-    answers = (_OPEN_TO_ALL, _HOW_TO_JOIN, _REFERS_ELSEWHERE)
-    if is_limited and not any(pattern.search(text) for pattern in answers):
+    if _lets_others_assign(template.assignment) and not _says_how_to_join(template.assignment):
         message = (
             "Assignment lets others assign names, but does not seem to say how one becomes an "
             "assigner. Say how to apply, or how to ask an assigner for a name."
         )
         yield Finding("assigner-unstated", "warning", "assignment", message, "6.4.3")
+
+
+def _states_equivalence(template: Template, rules: Rules | None) -> bool:
+    if rules is not None and rules.equivalence:
+        return True
+    return _is_in_any_field(_EQUIVALENCE, template)
+
+
+def _states_uniqueness(template: Template) -> bool:
+    if _UNIQUE.search(template.assignment) or _BY_A_PROCESS.search(template.assignment):
+        return True
+    return _is_in_any_field(_KEPT_UNIQUE, template)
+
+
+def _lets_others_assign(assignment: str) -> bool:
+    if _CLOSED.search(assignment):
+        return False
+    return _OTHERS_ASSIGN.search(_OTHER_DELEGATION.sub("", assignment)) is not None
+
+
+def _says_how_to_join(assignment: str) -> bool:
+    answers = (_OPEN_TO_ALL, _HOW_TO_JOIN, _REFERS_ELSEWHERE)
+    return any(pattern.search(assignment) for pattern in answers)
+
+
+def _is_in_any_field(pattern: re.Pattern[str], template: Template) -> bool:
+    return any(pattern.search(text[: limits.FIELD_LENGTH]) for text in template.texts().values())
 
 
 def speaks_of_equivalence(text: str) -> bool:

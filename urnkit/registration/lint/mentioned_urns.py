@@ -1,4 +1,8 @@
-"""Find the URNs that a text mentions, and tell examples from patterns."""
+"""Find the URNs that a template's prose mentions, and tell real examples from patterns.
+
+"urn:sheets:kew:17" is an example, "urn:sheets:{collection}" is a pattern, and a name that follows a
+word such as "invalid" is a counterexample.
+"""
 
 import re
 from collections.abc import Iterator
@@ -10,30 +14,33 @@ from urnkit.registration.template.placeholders import fill_placeholder
 from urnkit.urn import URNSyntaxError, limits, parse
 
 _MENTION = re.compile(r"(?<![\w.-])urn:([\w-]{1,64}):([^\s\"“”‘’`<>—]*)", re.I)
+# The name of a variable: "<year>", "{year}", or "SerialNumber =" at the start of a line.
 _VARIABLE = re.compile(r"[<{]([\w-]{1,40})[>}]|^ *([A-Z][a-z]+[A-Z]\w{0,40}) *(?:::)?=", re.M)
 _RULE_NAME = re.compile(r"^ *([\w-]{1,40}) *=", re.M)
 _MARKDOWN_ESCAPE = re.compile(r"\\(?=[_*.#()+=-]|$)")
+# Signs that an NSS is a pattern: brackets, a wildcard, a final separator, "NSS" or "XXXX".
 _PATTERN_MARK = re.compile(
     r"[\[\]{}|…«⟨]|\\[dw]|\.\.\.|:\*|\*$|^[(*$]|[:-]$|^$"
     r"|(?:^|[:/.-])(?:NSS|nss|[xX]{3,}|[nN]{3,}|YYYY\w*|yyyy\w*)(?:$|[:/.-])"
 )
+# Matches the text before a URN that is a string in an ABNF rule, such as `name = "`.
 _IN_A_RULE = re.compile(r"[\w>] *(?:::)?=/? *[(\[]? *(?:%[si])?\"$")
 _AS_A_PREFIX = re.compile(
     r"\b(?:prefix|sub-?namespace|sub-?tree|branch|under|(?:start|begin)\w* with)\s+[\"'“`<]?$", re.I
 )
-_DISOWNED = re.compile(
+_CALLED_INVALID = re.compile(
     r"\b(?:invalid|illegal|malformed|incorrect|wrong|counter-?examples?|non-?conform\w+"
     r"|not (?:be )?(?:an? )?(?:valid|legal|allowed|permitted|well.formed|conform\w*))\b",
     re.I,
 )
-_OWNED = re.compile(r"(?<!not )(?<!not a )\b(?:valid|legal|correct)\b", re.I)
-_CONTEXT = 400
+_CALLED_VALID = re.compile(r"(?<!not )(?<!not a )\b(?:valid|legal|correct)\b", re.I)
+_CONTEXT_CHARACTERS = 400
 _MOST_MENTIONS = 2000
 
 
 @dataclass(frozen=True, slots=True)
 class Mention:
-    """Something that starts like a URN. `context` is the text that leads up to it, and its line."""
+    """Text that starts like a URN. `context` is the prose before it and the rest of its line."""
 
     text: str
     nid: str
@@ -42,9 +49,11 @@ class Mention:
 
     @property
     def is_counterexample(self) -> bool:
-        """Whether the nearest verdict in the text around it calls it wrong."""
-        verdicts = list(_DISOWNED.finditer(self.context))
-        return bool(verdicts) and not _OWNED.search(self.context, verdicts[-1].end())
+        """Whether the context calls the name invalid, with no "valid" after that."""
+        calls_invalid = list(_CALLED_INVALID.finditer(self.context))
+        return bool(calls_invalid) and not _CALLED_VALID.search(
+            self.context, calls_invalid[-1].end()
+        )
 
     @property
     def fault(self) -> URNSyntaxError | None:
@@ -62,7 +71,9 @@ def example_urns(text: str, nid: str) -> list[str]:
 
 @lru_cache(maxsize=4)  # every template of a document asks about the whole document
 def _examples(text: str, nid: str) -> tuple[str, ...]:
-    found = _by_nid(fill_placeholder(text, nid) if nid.startswith("urn-") else text).get(nid, [])
+    if nid.startswith("urn-"):
+        text = fill_placeholder(text, nid)
+    found = _by_nid(text).get(nid, [])
     # "urn:x:a" beside "urn:x:a:{name}" names a branch of the namespace, not a resource.
     branches = {
         mention.text[: colon.start()].lower()
@@ -88,27 +99,28 @@ def _by_nid(text: str) -> dict[str, list[Mention]]:
 
 
 def mentions(text: str) -> Iterator[Mention]:
+    """Yield everything in a text that starts like a URN, in order."""
     variables = {braced or defined for braced, defined in _VARIABLE.findall(text)}
     rules = set(_RULE_NAME.findall(text))
     for match in islice(_MENTION.finditer(text), _MOST_MENTIONS):
         if len(match[0]) > limits.URN_LENGTH:
             continue
-        before = text[max(0, match.start() - _CONTEXT) : match.start()]
+        before = text[max(0, match.start() - _CONTEXT_CHARACTERS) : match.start()]
         after = text[match.end() : match.end() + 80].partition("\n")[0]
         nss = _without_punctuation(_MARKDOWN_ESCAPE.sub("", match[2]), before)
         is_pattern = bool(
             _PATTERN_MARK.search(nss)
-            or after.startswith("<")
+            or after.startswith("<")  # as in urn:sheets:a<number>
             or nss.rpartition(":")[2] in variables
-            or (":" in nss and rules.issuperset(nss.split(":")))
+            or (":" in nss and rules.issuperset(nss.split(":")))  # Each part names an ABNF rule.
             or _IN_A_RULE.search(before[-20:])
             or _AS_A_PREFIX.search(before[-40:])
         )
         name = text[match.start() : match.start(2)] + nss
-        yield Mention(name, match[1].lower(), is_pattern, _lead(before) + match[0] + after)
+        yield Mention(name, match[1].lower(), is_pattern, _introduction(before) + match[0] + after)
 
 
-def _lead(before: str) -> str:
+def _introduction(before: str) -> str:
     """A name's own paragraph and the one that introduces it, past any other names in a list."""
     *earlier, own = before.split("\n\n")
     prose = [text for text in earlier if not _MENTION.match(text.lstrip(" -*>`<"))]
@@ -117,7 +129,7 @@ def _lead(before: str) -> str:
 
 def _without_punctuation(nss: str, before: str) -> str:
     """Take off what belongs to the sentence or the markup around a name."""
-    nss = nss.partition("](")[0]
+    nss = nss.partition("](")[0]  # the address of a Markdown link
     if nss.endswith("..."):
         return nss
     trailing = ".,;!?" + "".join(mark for mark in "'*_|" if before.endswith(mark))
