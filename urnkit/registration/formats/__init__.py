@@ -1,11 +1,10 @@
-"""File formats: the bytes of an upload in, plain lines out.
+"""Turn an uploaded file or a paste into plain lines, whatever its format.
 
-`decode` recognises the format, with `mail` to take an e-mail apart and `encodings` to get from
-bytes to text. It then calls that format's module: `kramdown`, `asciidoc`, `html`, `xml2rfc`,
-`docx` or `odt`. Each writes through `line_writer`, and so gives the same kind of `source`, within
-that module's limits. The last four walk `elements`, which come from `html_tags`, `xml_text` or
-`archive`; `docx_styles` and `word_processors` serve the last two. `tables` says which tables set
-out fields. Then `plain_text` removes page headers, `inline_markup` sees through the markup around
-a heading, and `markdown` tidies the text below it. `own_layout` and `rules_block` are the format
-of this site's own downloads.
+`decode` is the entry point. It recognises the format, and returns a `source.SourceText`.
+
+  One module for each format  asciidoc, docx, html, kramdown, odt, xml2rfc, and mail for e-mails
+  Input for those modules     encodings, archive, elements, html_tags, xml_text, docx_styles
+  Their shared output         line_writer, tables, word_processors
+  Later tidying of the lines  plain_text, inline_markup, markdown
+  This site's own downloads   own_layout, rules_block
 """

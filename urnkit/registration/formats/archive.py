@@ -1,4 +1,7 @@
-"""Open the ZIP archive that a .docx or .odt file is."""
+"""Read the XML files inside a .docx or .odt, each of which is a ZIP archive.
+
+The archive comes from an upload, so its size is checked before anything is unpacked.
+"""
 
 import zipfile
 import zlib
@@ -9,11 +12,11 @@ from xml.parsers.expat import ExpatError
 
 from urnkit.urn import limits
 
-from .elements import CHUNK, Element, document_element, xml_document
+from .elements import CHUNK_SIZE, Element, document_element, xml_document
 from .source import Allowance, TooLarge, UnreadableDocument
 
 _MOST_MEMBERS = 5_000
-_DAMAGE = (
+_ERRORS_FROM_DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
     EOFError,
@@ -26,6 +29,8 @@ _DAMAGE = (
 
 
 class Archive:
+    """An open ZIP archive, whose members are found by name in any letter case."""
+
     def __init__(self, file: zipfile.ZipFile, allowance: Allowance) -> None:
         self._file = file
         self._members = {member.filename.lower(): member for member in file.infolist()}
@@ -52,13 +57,14 @@ class Archive:
 
     def _chunks(self, member: zipfile.ZipInfo) -> Iterator[bytes]:
         with self._file.open(member) as stream:
-            while chunk := stream.read(CHUNK):
+            while chunk := stream.read(CHUNK_SIZE):
                 yield chunk
 
 
 @contextmanager
 def open_archive(data: bytes, allowance: Allowance) -> Iterator[Archive]:
     """Open an archive, and refuse it if reading it inside this block meets any damage."""
+    # These bytes start each entry of the directory. Count them before zipfile loads them all.
     if data.count(b"PK\x01\x02") > _MOST_MEMBERS:
         raise TooLarge(f"is an archive of more than the limit of {_MOST_MEMBERS:,} files")
     try:
@@ -66,7 +72,7 @@ def open_archive(data: bytes, allowance: Allowance) -> Iterator[Archive]:
             yield Archive(file, allowance)
     except UnreadableDocument:
         raise
-    except _DAMAGE as error:
+    except _ERRORS_FROM_DAMAGE as error:
         raise UnreadableDocument(
             f"This .docx or .odt file is damaged or locked ({str(error)[:200]}). "
             "Save it again without a password, or paste its text."

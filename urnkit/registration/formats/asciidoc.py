@@ -1,4 +1,9 @@
-"""AsciiDoc as plain lines."""
+"""Convert AsciiDoc to plain lines.
+
+Only what bears on a template is understood: headings, definition lists ("Purpose:: text"), lists,
+tables, code blocks and links. AsciiDoc's attributes, such as ":nid: sheets", are called settings
+here.
+"""
 
 import re
 from collections.abc import Iterator
@@ -11,18 +16,27 @@ from .html_tags import unescape
 from .line_writer import INDENT, LineWriter, address_after, as_label
 from .source import Allowance, Line, SourceText, check_lines
 
+# A line that only AsciiDoc has: "[source,abnf]", or the "|===" around a table.
 _SIGNS = re.compile(r"^(?:\[(?:source|listing|literal|cols=)[^\n\]]*+\]|\|===++) *$", re.M)
+# "== Syntax". A wiki's heading, "== Syntax ==", also matches, and is `closed`.
 _HEADING = re.compile(r"^(={1,6}) ++(\S[^\n]{0,200}?)(?P<closed> =++)?$", re.M)
+# "Purpose:: Names maps." The groups are the term, its marker and any definition on the same line.
 _TERM = re.compile(
     r"^ {0,8}(?=[^\n]*(?:::|;;))(\S[^\n]{0,120}?)(::{1,3}|;;)(?:[ \t]++(.*)|$)", re.M
 )
+# ":nid: sheets"
 _SETTING = re.compile(r":(!?[\w-]++!?):(?: ++(.*))?")
+# A line such as [cols="1,3"] above a block, but not a citation such as [RFC8141].
 _BLOCK_SETTINGS = re.compile(r"\[(?![A-Z][A-Z.-]* ?\d)(?:\[.*\]|[^\[\]]*+)\]")
+# A comment, a condition, an image, a page break or a ruler.
 _UNSHOWN = re.compile(r"//.*|(?:ifn?def|ifeval|endif|image|toc)::.*\]|<<<|'''")
 _CODE_DELIMITER = re.compile(r"-{4,}|\.{4,}|\+{4,}|```")
 _OTHER_DELIMITER = re.compile(r"={4,}|\*{4,}|_{4,}|--")
 _ITEM = re.compile(r" *+(\*{1,5}|\.{1,5}) ++(?=\S)")
+# The bar that opens a table's cell, with any format before it, as in "2+a|".
 _CELL = re.compile(r"(?:(?<!\S)[\d.+*<>^]{0,6}[adehlms]?)?(?<!\\)\|")
+# A link "https://example.org[text]", a cross-reference "<<id,caption>>", an escape, a character
+# reference, an anchor "[[id]]" or a forced line break.
 _INLINE = re.compile(
     r"""(?<![^\s(<])(?:link:|(?=https?://|mailto:))(?P<address>[^\s\[\]]{1,500}+)
       \[(?P<text>[^\[\]]*+)\]
@@ -41,9 +55,10 @@ _PASSTHROUGH = re.compile(
     | (?<![^\s(])\+(?P<constrained>[^\s+](?:[^+]*+(?<!\s))?)\+(?![^\s.,;:)])""",
     re.X,
 )
-_STAND_IN = re.compile("\0([0-9]+)\0")  # The text's own NULs are gone by now.
+_SET_ASIDE_MARK = re.compile("\0([0-9]+)\0")  # The text's own NULs are gone by now.
+# A use of a setting, such as "{nid}".
 _REFERENCE = re.compile(r"\\?\{([\w-]{1,40})\}")
-_BUILT_IN = (
+_BUILT_IN_SETTINGS = (
     {"nbsp": " ", "sp": " ", "empty": "", "blank": "", "zwsp": "", "wj": "", "plus": "+"}
     | {"vbar": "|", "amp": "&", "asterisk": "*", "startsb": "[", "endsb": "]", "lt": "<", "gt": ">"}
     | {"caret": "^", "tilde": "~", "apos": "'", "quot": '"', "backslash": "\\", "backtick": "`"}
@@ -51,35 +66,39 @@ _BUILT_IN = (
 )
 _MOST_REFERENCES = 50  # in one line
 _MOST_SETTINGS = 1000
-_LONGEST_SETTING = 500
+_LONGEST_SETTING = 500  # characters
+_LIST_LEVELS = 5
 
 
 def is_asciidoc(text: str) -> bool:
-    """Whether a text has AsciiDoc's blocks, headings or terms. A wiki closes its headings."""
+    """Return whether a text has AsciiDoc's blocks, headings or terms."""
     if _SIGNS.search(text) or "++*++" in text:
         return True
-    headings = list(islice((each for each in _HEADING.finditer(text) if not each["closed"]), 2))
-    if len(headings) == 2 or (headings and look_up(headings[0][2])):  # It may be a lone section.
+    all_headings = (heading for heading in _HEADING.finditer(text) if not heading["closed"])
+    headings = list(islice(all_headings, 2))
+    if len(headings) == 2:
         return True
-    terms = (term for term in _TERM.finditer(text) if look_up(term[1].strip("*_: ")))
-    return len(list(islice(terms, 2))) == 2
+    if headings and look_up(headings[0][2]):  # One heading is enough if it names a field.
+        return True
+    field_terms = (term for term in _TERM.finditer(text) if look_up(term[1].strip("*_: ")))
+    return len(list(islice(field_terms, 2))) == 2
 
 
 def asciidoc_source(text: str, allowance: Allowance) -> SourceText:
     lines = starmap(Line, enumerate(plain_lines(text), 1))
-    document = _Document(LineWriter(allowance), dict(_BUILT_IN))
+    document = _AsciiDocConverter(LineWriter(allowance), dict(_BUILT_IN_SETTINGS))
     document.read(lines)
     return document.out.finish()
 
 
-class _Document:
+class _AsciiDocConverter:
     def __init__(self, out: LineWriter, settings: dict[str, str]) -> None:
         self.out = out
         self.settings = settings
-        self.block_settings = ""
-        self.margin = ""  # that of the definition which is being read
+        self.block_settings = ""  # the line in brackets above the next block
+        self.margin = ""  # the indent of the definition that is being read
         self.is_attached = False  # what follows belongs to that definition, even after a gap
-        self.counts = [0] * 5
+        self.item_counts = [0] * _LIST_LEVELS  # the last number given at each level of a list
 
     def read(self, lines: Iterator[Line]) -> None:
         above = ""
@@ -88,22 +107,22 @@ class _Document:
             if _is_underline(line, above):
                 self.out.line(line)
             elif line.startswith("////"):
-                list(_until(line, lines))
-            elif delimiter := _CODE_DELIMITER.match(line) if _is_delimiter(line) else None:
-                self._code(list(_until(delimiter[0], lines)))
+                _take_until(line, lines)  # a comment
+            elif delimiter := _code_delimiter(line):
+                self._code(_take_until(delimiter, lines))
             elif line.startswith("|==="):
-                self._table(list(_until(line, lines)))
-            elif not self._is_consumed(line):
+                self._table(_take_until(line, lines))
+            elif not self._handle_directive(line):
                 self._text(line)
             above = line
 
-    def _is_consumed(self, line: str) -> bool:
+    def _handle_directive(self, line: str) -> bool:
         """Act on a line that instructs the formatter, and say whether it was one."""
         if setting := _SETTING.fullmatch(line):
             if len(self.settings) < _MOST_SETTINGS:
                 self.settings[setting[1]] = self._plain(setting[2] or "")[:_LONGEST_SETTING]
         elif line.startswith("include::"):
-            self.out.source.not_included(line[9:].partition("[")[0], self.out.place)
+            self.out.source.not_included(_included_file(line), self.out.place)
         elif _BLOCK_SETTINGS.fullmatch(line):
             self.block_settings = line
         elif line == "+" or _OTHER_DELIMITER.fullmatch(line):
@@ -114,49 +133,69 @@ class _Document:
         return True
 
     def _text(self, line: str) -> None:
-        out = self.out
+        """Write a heading, a term, a list item or a line of a paragraph."""
         if not line:
-            self.margin = self.margin if self.is_attached else ""
-            out.gap()
+            if not self.is_attached:
+                self.margin = ""
+            self.out.gap()
             return
-        self.is_attached, self.block_settings = False, ""
+        self.is_attached = False
+        self.block_settings = ""
         if heading := _HEADING.match(line):
-            self.margin, self.counts = "", [0] * 5
-            with out.heading(len(heading[1])):
-                out.write(self._plain(heading[2]))
+            self.margin = ""
+            self.item_counts = [0] * _LIST_LEVELS
+            with self.out.heading(len(heading[1])):
+                self.out.write(self._plain(heading[2]))
         elif term := _TERM.match(line):
-            outer = INDENT if term[2] != "::" else ""
-            with out.indented(outer), out.term():
-                out.write(as_label(self._plain(term[1])))
-            self.margin, self.is_attached, self.counts = outer + INDENT, not term[3], [0] * 5
-            if term[3]:
-                out.line(self.margin + self._plain(term[3]))
+            self._term(*term.groups())
         elif item := _ITEM.match(line):
-            out.line(self.margin + self._mark(item[1]) + self._plain(line[item.end() :]))
+            marker = self._list_marker(item[1])
+            self.out.line(self.margin + marker + self._plain(line[item.end() :]))
         else:
             is_caption = line[0] == "." and line[1:2].isalpha()
-            out.line(self.margin + self._plain(line[is_caption:]))
+            if is_caption:
+                line = line.removeprefix(".")
+            self.out.line(self.margin + self._plain(line))
 
-    def _mark(self, signs: str) -> str:
+    def _term(self, term: str, marker: str, definition: str | None) -> None:
+        indent = "" if marker == "::" else INDENT  # The other markers are for nested lists.
+        with self.out.indented(indent), self.out.term():
+            self.out.write(as_label(self._plain(term)))
+        self.margin = indent + INDENT
+        self.is_attached = not definition
+        self.item_counts = [0] * _LIST_LEVELS
+        if definition:
+            self.out.line(self.margin + self._plain(definition))
+
+    def _list_marker(self, signs: str) -> str:
+        """Return the indent and marker of a list item: "*" gives "- ", and ".." gives "  (1) "."""
         depth = len(signs) - 1
-        self.counts[depth:] = [self.counts[depth] + 1 if "." in signs else 0] + [0] * (4 - depth)
-        return "  " * depth + (f"({self.counts[depth]}) " if "." in signs else "- ")
+        for deeper in range(depth + 1, _LIST_LEVELS):
+            self.item_counts[deeper] = 0
+        indent = "  " * depth
+        if "." in signs:
+            self.item_counts[depth] += 1
+            return f"{indent}({self.item_counts[depth]}) "
+        self.item_counts[depth] = 0
+        return f"{indent}- "
 
     def _code(self, lines: list[Line]) -> None:
         self.out.place += 1
+        code = []
         for number, line in lines:
             if line.startswith("include::"):
-                self.out.source.not_included(line[9:].partition("[")[0], number)
+                self.out.source.not_included(_included_file(line), number)
+            else:
+                code.append(line)
         with self.out.indented(self.margin):
-            self.out.verbatim(
-                "\n".join(x.text for x in lines if not x.text.startswith("include::"))
-            )
+            self.out.verbatim("\n".join(code))
         self.is_attached = False
 
     def _table(self, lines: list[Line]) -> None:
         cells: list[list[Line]] = []
         columns = _columns(self.block_settings)
         for number, line in lines:
+            # Text before the first bar continues the last cell, and each bar opens a new one.
             rest, *opened = _CELL.split(line)
             if cells and (rest or not opened):
                 cells[-1].append(Line(number, rest))
@@ -174,28 +213,44 @@ class _Document:
 
     def _cell(self, lines: list[Line]) -> None:
         unescaped = (Line(number, text.replace("\\|", "|")) for number, text in lines)
-        _Document(self.out, self.settings).read(x for x in unescaped if x.text[:4] != "|===")
+        content = (line for line in unescaped if not line.text.startswith("|==="))
+        _AsciiDocConverter(self.out, self.settings).read(content)
 
-    def _filled(self, text: str) -> str:
+    def _with_settings_filled(self, text: str) -> str:
         def value(match: re.Match[str]) -> str:
-            return match[0][1:] if match[0][0] == "\\" else self.settings.get(match[1], match[0])
+            if match[0].startswith("\\"):  # escaped
+                return match[0][1:]
+            return self.settings.get(match[1], match[0])
 
         return _REFERENCE.sub(value, text, count=_MOST_REFERENCES)
 
     def _plain(self, text: str) -> str:
-        """Return a line without its markup. What is passed through is set aside meanwhile."""
+        """Return a line without its markup.
+
+        Passthrough text must stay as it is, so a numbered mark takes its place in the meantime.
+        """
         passed: list[str] = []
 
         def set_aside(match: re.Match[str]) -> str:
             passed.append(_passed_text(match))
             return f"\0{len(passed) - 1}\0"
 
-        text = _INLINE.sub(_inline_text, self._filled(_PASSTHROUGH.sub(set_aside, text)))
-        return _STAND_IN.sub(lambda stand_in: passed[int(stand_in[1])], text)
+        text = _PASSTHROUGH.sub(set_aside, text)
+        text = self._with_settings_filled(text)
+        text = _INLINE.sub(_inline_text, text)
+        return _SET_ASIDE_MARK.sub(lambda mark: passed[int(mark[1])], text)
 
 
-def _is_delimiter(line: str) -> bool:
-    return line.startswith("```") or bool(_CODE_DELIMITER.fullmatch(line))
+def _code_delimiter(line: str) -> str:
+    """Return the line that will close the code block that this line opens, or "" if none."""
+    if line.startswith("```"):  # A language may follow.
+        return "```"
+    return line if _CODE_DELIMITER.fullmatch(line) else ""
+
+
+def _included_file(line: str) -> str:
+    """Return "a.abnf" for "include::a.abnf[]"."""
+    return line.removeprefix("include::").partition("[")[0]
 
 
 def _is_underline(line: str, above: str) -> bool:
@@ -204,8 +259,9 @@ def _is_underline(line: str, above: str) -> bool:
     return is_rule and above[:1].isalnum() and abs(len(above) - len(line)) <= 1
 
 
-def _until(delimiter: str, lines: Iterator[Line]) -> Iterator[Line]:
-    return takewhile(lambda line: line.text != delimiter, lines)
+def _take_until(delimiter: str, lines: Iterator[Line]) -> list[Line]:
+    """Consume the lines up to and including the delimiter, and return those before it."""
+    return list(takewhile(lambda line: line.text != delimiter, lines))
 
 
 def _columns(settings: str) -> int:

@@ -1,4 +1,8 @@
-"""Recognise the format of an uploaded file or a paste, and have it turned into plain text."""
+"""Recognise the format of an uploaded file or a paste, and convert it to plain text.
+
+The format is told from the content, since a paste has no file name. `read_sources` is the entry
+point, and hands the work to the module for that format.
+"""
 
 import re
 from collections.abc import Iterator
@@ -17,7 +21,7 @@ from .line_writer import LineWriter
 from .mail import MailPart, body_text, is_mail, mail_parts
 from .markdown import is_markdown
 from .odt import flat_odt_source, is_open_document, odt_source
-from .own_layout import is_written
+from .own_layout import is_own_layout
 from .source import (
     LONGEST_LINE,
     Allowance,
@@ -32,41 +36,47 @@ from .source import (
 from .xml2rfc import xml2rfc_source
 from .xml_text import parse_xml, root_name
 
-_ZIP = b"PK\x03\x04"
+_ZIP_SIGNATURE = b"PK\x03\x04"
 _OTHER_FORMATS = {
     b"%PDF-": "a PDF, whose text does not keep its lines and columns",
     b"{\\rtf": "an RTF document",
     b"\xd0\xcf\x11\xe0": "an old-style or password-protected Word document, or an Outlook message",
 }
-_MEND = "Save the template as plain text, Markdown, .docx or .odt, or paste its text."
+_ADVICE = "Save the template as plain text, Markdown, .docx or .odt, or paste its text."
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 _LONG_LINE = re.compile(rf"^[^\n]{{{LONGEST_LINE + 1}}}[^\n]*+", re.M)
+# The data of a picture that an editor has embedded in Markdown as a data: URL.
 _PICTURE = re.compile(r"(?<=;base64,)[A-Za-z0-9+/=]{1000,}+")
 
 
 def read_sources(data: bytes | str, allowance: Allowance) -> Iterator[SourceText]:
     """Yield the file as plain text. An e-mail gives a SourceText for each of its parts."""
     check_size(len(data))
-    if isinstance(data, bytes) and data.startswith(_ZIP):
+    if isinstance(data, bytes) and data.startswith(_ZIP_SIGNATURE):
         yield _archive_source(data, allowance)
         return
     if isinstance(data, bytes) and is_mail(data):
         yield from _mail_sources(data, allowance)
         return
+    findings: list[Finding] = []
     if isinstance(data, str):
         check_size(len(data.encode(errors="replace")))
-    text, findings = (data, []) if isinstance(data, str) else _decoded(data)
+        text = data
+    else:
+        text, findings = _decoded(data)
     text = text.removeprefix("\ufeff")
+    # An e-mail that was pasted, or saved as UTF-16, is recognised only now that it is text.
     if is_mail(with_plain_line_ends(text[:20_000]).encode(errors="replace")):
         yield from _mail_sources(with_plain_line_ends(text).encode(errors="replace"), allowance)
         return
     source = _text_source(text, allowance)
     del text  # a converted text need not stay in memory beside its source
-    source.findings[:0] = findings
+    source.findings = findings + source.findings
     yield source
 
 
 def _mail_sources(data: bytes, allowance: Allowance) -> Iterator[SourceText]:
+    """Yield each part of an e-mail. An unreadable part gives a warning, and the rest are read."""
     for part in mail_parts(data):
         try:
             source = _part_source(part, allowance)
@@ -80,17 +90,17 @@ def _mail_sources(data: bytes, allowance: Allowance) -> Iterator[SourceText]:
 
 
 def _part_source(part: MailPart, allowance: Allowance) -> SourceText:
-    if part.data.startswith(_ZIP):
+    if part.data.startswith(_ZIP_SIGNATURE):
         return _archive_source(part.data, allowance)
     text, findings = _decoded(part.data, part.charset)
     text = text.removeprefix("\ufeff")
     if part.is_html:
-        source = html_source(_checked(text), allowance)
+        source = html_source(_checked_text(text), allowance)
     elif part.is_body:
-        source = _text_source(body_text(_checked(text), part.flowing), allowance)
+        source = _text_source(body_text(_checked_text(text), part.flowing), allowance)
     else:
         source = _text_source(text, allowance)
-    source.findings[:0] = findings
+    source.findings = findings + source.findings
     return source
 
 
@@ -100,22 +110,24 @@ def _archive_source(data: bytes, allowance: Allowance) -> SourceText:
             return odt_source(archive)
         if main := main_part(archive):
             return docx_source(archive, main)
-    raise UnreadableDocument(f"This is a ZIP archive but not a Word document or an .odt. {_MEND}")
+    raise UnreadableDocument(f"This is a ZIP archive but not a Word document or an .odt. {_ADVICE}")
 
 
 def _text_source(original: str, allowance: Allowance) -> SourceText:
-    text = _checked(original)
+    """Convert XML, HTML, kramdown or AsciiDoc. Plain text and Markdown are kept as they are."""
+    text = _checked_text(original)
     root = root_name(text)
-    if root == "rfc" or (root not in ("", "html") and text[:1024].lstrip().startswith("<?xml")):
+    declares_xml = text[:1024].lstrip().startswith("<?xml")
+    if root == "rfc" or (declares_xml and root not in ("", "html")):
         return _xml_source(text, root, allowance)
     if is_html(text):
         return html_source(text, allowance)
-    if _LONG_LINE.search(text):  # an editor may have put a picture there
+    if _LONG_LINE.search(text):  # Drop any embedded pictures before refusing a long line.
         text = original = _PICTURE.sub("…", text)
         check_line(max((len(line[0].strip()) for line in _LONG_LINE.finditer(text)), default=0))
     check_size(expanded_length(text))
-    # The fields of a download may hold any markup, which must stay as it is.
-    if not is_written(text):
+    # The fields of this site's own download may hold any markup, which must stay as it is.
+    if not is_own_layout(text):
         if is_kramdown(text):
             return kramdown_source(text, allowance)
         if is_asciidoc(text):
@@ -129,7 +141,7 @@ def _text_source(original: str, allowance: Allowance) -> SourceText:
 def _refuse_other_formats(data: bytes) -> None:
     for signature, name in _OTHER_FORMATS.items():
         if data.startswith(signature):
-            raise UnreadableDocument(f"This is {name}. {_MEND}")
+            raise UnreadableDocument(f"This is {name}. {_ADVICE}")
 
 
 def _decoded(data: bytes, charset: str = "") -> tuple[str, list[Finding]]:
@@ -137,12 +149,12 @@ def _decoded(data: bytes, charset: str = "") -> tuple[str, list[Finding]]:
     return decode_text(data, charset)
 
 
-def _checked(text: str) -> str:
+def _checked_text(text: str) -> str:
     """Return the text with plain line ends, unless it is no text or has too many lines."""
     start = text[:1024].lstrip()
     _refuse_other_formats(start.encode(errors="replace"))
     if len(_CONTROL.findall(start)) > max(8, len(start) // 20):
-        raise UnreadableDocument(f"This is not a text file. {_MEND}")
+        raise UnreadableDocument(f"This is not a text file. {_ADVICE}")
     if not text or text.isspace():
         raise UnreadableDocument("The document is empty, so it holds no template. Choose another.")
     text = with_plain_line_ends(storable(text))
@@ -151,9 +163,10 @@ def _checked(text: str) -> str:
 
 
 def _xml_source(text: str, root: str, allowance: Allowance) -> SourceText:
-    read = {"rfc": xml2rfc_source, "document": flat_odt_source}.get(root)
-    if read is None or (root == "document" and "opendocument" not in text[:8192]):
-        raise UnreadableDocument(f"This is an XML document, but not xml2rfc source. {_MEND}")
+    is_flat_odt = root == "document" and "opendocument" in text[:8192]
+    if root != "rfc" and not is_flat_odt:
+        raise UnreadableDocument(f"This is an XML document, but not xml2rfc source. {_ADVICE}")
+    read = flat_odt_source if is_flat_odt else xml2rfc_source
     try:
         return read(parse_xml(text, allowance), LineWriter(allowance))
     except ExpatError as error:

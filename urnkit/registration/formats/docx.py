@@ -1,4 +1,9 @@
-"""A Word document as plain lines."""
+"""Convert a Word document (.docx) to plain lines.
+
+A .docx is a ZIP archive of XML files, which are called parts. In the XML, `p` is a paragraph, `r` a
+run of text in one format, and `t` the text itself. `tbl`, `tr` and `tc` are a table, a row and a
+cell. A name that ends in `Pr` holds properties, and `sdt` is a form's content control.
+"""
 
 import posixpath
 import re
@@ -7,7 +12,7 @@ from dataclasses import dataclass
 from itertools import chain, islice
 
 from .archive import Archive
-from .docx_styles import PLAIN, Lists, Properties, Styles, read_properties
+from .docx_styles import PLAIN, Properties, WordLists, WordStyles, read_properties
 from .elements import Element
 from .line_writer import LineWriter, address_after
 from .source import SourceText, UnreadableDocument
@@ -16,6 +21,7 @@ from .word_processors import HIDDEN_TEXT, is_prompt, joined, paragraph
 _CHARACTERS = {"tab": "\t", "ptab": "\t", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
 # Properties, tracked deletions, and the second copy of a text box.
 _NOT_TEXT = {"pPr", "rPr", "tblPr", "tcPr", "trPr", "sectPr", "del", "moveFrom", "Fallback"}
+# A field's instruction such as: HYPERLINK "https://example.org/" \l "anchor"
 _LINK_FIELD = re.compile(r'\s*HYPERLINK\s+"?(?!\\)([^"\s]+)"?(?:.*\\l\s+"([^"]*)")?', re.I)
 _CONTENTS_STYLE = re.compile(r"toc ?\d", re.I)
 _EMBEDDED = "A file embedded in the document was not read. Open the document in Word, and save it."
@@ -26,30 +32,31 @@ _LONGEST_ADDRESS = 2000
 def main_part(archive: Archive) -> str | None:
     """Return the name of the member that holds a Word document's text, if there is one."""
     named = (target for _, kind, target in _relations(archive, "") if kind == "officeDocument")
-    name = _resolved("", next(named, "word/document.xml"))
+    name = _member_name("", next(named, "word/document.xml"))
     return name if name in archive else None
 
 
 def docx_source(archive: Archive, main: str) -> SourceText:
-    return _Document(archive, main).read()
+    return _DocxConverter(archive, main).read()
 
 
 def _relations(archive: Archive, part: str) -> Iterator[tuple[str, str, str]]:
     """Yield the id, the kind and the target of each thing that a part refers to."""
     folder, name = posixpath.split(part)
     listed = archive.xml(posixpath.join(folder, "_rels", f"{name}.rels")).find("Relationship")
-    for each in islice(listed, _MOST_RELATIONS):
-        target = each.get("Target")[:_LONGEST_ADDRESS]
+    for relation in islice(listed, _MOST_RELATIONS):
+        target = relation.get("Target")[:_LONGEST_ADDRESS]
         archive.allowance.add_text(target)
-        yield each.get("Id")[:100], each.get("Type").rpartition("/")[2], target
+        yield relation.get("Id")[:100], relation.get("Type").rpartition("/")[2], target
 
 
-def _resolved(part: str, target: str) -> str:
+def _member_name(part: str, target: str) -> str:
+    """Return the name in the archive of a target, which is relative to the part that names it."""
     return posixpath.normpath(posixpath.join(posixpath.dirname(part), target)).lstrip("/")
 
 
 @dataclass
-class _Field:
+class _OpenField:
     """A field whose end is still to come. Word writes many links as HYPERLINK fields."""
 
     instruction: str = ""
@@ -60,19 +67,20 @@ class _Field:
         return "#".join(filter(None, link.groups())) if link else ""
 
 
-class _Document:
+class _DocxConverter:
     def __init__(self, archive: Archive, main: str) -> None:
         self.archive = archive
         self.main = main
         self.out = LineWriter(archive.allowance)
+        # These parts have their usual names, unless the document's relations give others.
         kinds = ("styles", "numbering", "footnotes", "endnotes")
         targets = {kind: f"{kind}.xml" for kind in kinds}
         targets |= {kind: target for _, kind, target in _relations(archive, main) if kind in kinds}
-        self.parts = {kind: _resolved(main, target) for kind, target in targets.items()}
-        self.styles = Styles(archive.xml(self.parts["styles"]))
-        self.lists = Lists(archive.xml(self.parts["numbering"]))
+        self.parts = {kind: _member_name(main, target) for kind, target in targets.items()}
+        self.styles = WordStyles(archive.xml(self.parts["styles"]))
+        self.lists = WordLists(archive.xml(self.parts["numbering"]))
         self.links: dict[str, str] = {}
-        self.field: _Field | None = None
+        self.field: _OpenField | None = None
         self.is_in_link = False
 
     def read(self) -> SourceText:
@@ -88,13 +96,13 @@ class _Document:
         return self.out.finish()
 
     def _content(self, parent: Element) -> Iterator[Element]:
-        """Yield the children, seeing through content controls but for those left unfilled."""
+        """Yield the children. A content control gives its content, or nothing if it is unfilled."""
         for child in parent.children():
             if child.name in ("sdt", "customXml", "sdtContent"):
                 yield from self._content(child)
             elif child.name == "sdtPr":
                 if any(child.children("showingPlcHdr")):
-                    for _ in parent:  # Word's prompt, which is no answer
+                    for _ in parent:  # Skip the rest, which is Word's prompt and not an answer.
                         pass
             else:
                 yield child
@@ -121,10 +129,12 @@ class _Document:
         properties = PLAIN
         first = next(content, None)
         if first is not None and first.name == "pPr":
-            properties, first = self.styles.resolve(read_properties(first)), None
+            properties = self.styles.resolve(read_properties(first))
+        elif first is not None:
+            content = chain([first], content)  # It is text after all, so put it back.
         if _CONTENTS_STYLE.fullmatch(properties.name or properties.style):
             return
-        pieces = self._inline(chain([first] if first else [], content), properties)
+        pieces = self._inline(content, properties)
         paragraph(
             self.out,
             pieces,
@@ -134,15 +144,18 @@ class _Document:
         )
 
     def _inline(self, elements: Iterator[Element], properties: Properties) -> Iterator[str]:
+        """Yield the pieces of text inside a paragraph, leaving out what is hidden or deleted."""
         is_hidden = properties.is_hidden
         for child in elements:
             name = child.name
             if name == "rPr":
                 own = self.styles.resolve(read_properties(child))
-                is_hidden = is_hidden if own.is_hidden is None else own.is_hidden
+                if own.is_hidden is not None:
+                    is_hidden = own.is_hidden
             elif name in ("fldChar", "instrText"):
                 yield self._field_step(child)
             elif is_hidden and name not in ("r", "hyperlink", "ins", "smartTag", "fldSimple"):
+                # Those five are still entered, since a run inside them may unhide itself.
                 if name == "t":
                     self.out.source.left_out(HIDDEN_TEXT)
             elif name == "t":
@@ -168,20 +181,22 @@ class _Document:
                 yield text
 
     def _link(self, element: Element, properties: Properties) -> Iterator[str]:
-        address = _Field(element.get("instr")[:_LONGEST_ADDRESS]).address()
+        address = _OpenField(element.get("instr")[:_LONGEST_ADDRESS]).address()
         if target := self.links.get(element.get("id")):
             address = "#".join(filter(None, [target, element.get("anchor")]))
         self.is_in_link = True
         text = joined(self._inline(self._content(element), properties))
         self.is_in_link = False
         yield text
-        yield address_after(text, address) if text else ""
+        if text:
+            yield address_after(text, address)
 
     def _field_step(self, element: Element) -> str:
-        """Follow a field from its beginning to its end, and there return any link's address."""
-        field, step = self.field, element.get("fldCharType")
+        """Note the start, instruction or end of a field. At a link's end, return its address."""
+        field = self.field
+        step = element.get("fldCharType")
         if step == "begin":
-            self.field = _Field()
+            self.field = _OpenField()
         elif field and element.name == "instrText":
             field.instruction = (field.instruction + element.short_text())[:_LONGEST_ADDRESS]
         elif field and step == "end":

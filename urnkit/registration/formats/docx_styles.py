@@ -1,4 +1,8 @@
-"""What a Word document's styles and numbering say about its paragraphs."""
+"""Work out whether a Word paragraph is a heading, a list item or hidden, for docx.py.
+
+A paragraph seldom says so itself. It names a style, which may be based on another style, and the
+document's numbering part says whether a list has numbers or bullets.
+"""
 
 import re
 from collections import Counter
@@ -9,13 +13,13 @@ from .elements import Element
 
 _LEVELS = tuple("012345678")
 _OFF = ("0", "false", "off")
-_LONGEST_CHAIN = 10
+_MOST_BASE_STYLES = 10
 _MOST_KEPT = 10_000  # styles, or levels of lists; Word allows about 4,000 styles
 _LONGEST_ID = 253
 
 
 class Properties(NamedTuple):
-    """The formatting that bears on the text. None leaves a matter to the style."""
+    """The formatting that bears on the text. None means that the value is inherited."""
 
     style: str = ""  # for a style, the one that it is based on
     name: str | None = None
@@ -25,18 +29,20 @@ class Properties(NamedTuple):
     is_hidden: bool | None = None
 
     def over(self, base: "Properties") -> "Properties":
+        """Return these properties, with each missing one taken from `base`."""
         pairs = zip(self, base, strict=True)
         return Properties._make(other if own is None else own for own, other in pairs)
 
     @property
     def heading_level(self) -> int:
+        """The level from a style such as "Heading 2" or from the outline, or 0 for no heading."""
         if named := re.fullmatch(r"heading ?([1-9])", self.name or self.style, re.I):
             return int(named[1])
         return int(self.outline) + 1 if self.outline and self.outline in _LEVELS else 0
 
 
 PLAIN = Properties()
-_KEYS = {
+_PROPERTY_BY_TAG = {
     "pStyle": "style",
     "rStyle": "style",
     "basedOn": "style",
@@ -55,8 +61,8 @@ def read_properties(element: Element) -> Properties:
     def visit(parent: Element) -> None:
         nonlocal is_hidden
         for child in parent.children():
-            if child.name in _KEYS:
-                found[_KEYS[child.name]] = _value(child)
+            if child.name in _PROPERTY_BY_TAG:
+                found[_PROPERTY_BY_TAG[child.name]] = _value(child)
             elif child.name == "vanish":
                 is_hidden = _value(child) not in _OFF
             # A paragraph's own rPr is that of its end mark, and not of its text.
@@ -64,14 +70,18 @@ def read_properties(element: Element) -> Properties:
                 visit(child)
 
     visit(element)
-    return Properties(**found, is_hidden=is_hidden) if found or is_hidden is not None else PLAIN
+    if not found and is_hidden is None:
+        return PLAIN
+    return Properties(**found, is_hidden=is_hidden)
 
 
 def _value(element: Element, name: str = "val") -> str:
     return element.get(name)[:_LONGEST_ID]
 
 
-class Styles:
+class WordStyles:
+    """The styles of one document, by their ids."""
+
     def __init__(self, part: Element) -> None:
         self._own: dict[str, Properties] = {}
         self._resolved: dict[str, Properties] = {}
@@ -85,25 +95,31 @@ class Styles:
             return properties
         if name not in self._resolved:
             base = result = self._own[name]
-            for _ in range(_LONGEST_CHAIN):
+            for _ in range(_MOST_BASE_STYLES):  # bounded, since styles could form a loop
                 base = self._own.get(base.style, PLAIN) if base.style else PLAIN
                 result = result.over(base)
             self._resolved[name] = result
         return properties.over(self._resolved[name])
 
 
-class Lists:
-    """Gives each item of a list its mark, which tells an inner list from the fields."""
+class WordLists:
+    """Gives each list item its marker, such as "- " or "(2) ", which Word does not store as text.
+
+    The reader needs the markers to tell a list inside a field from the list of fields.
+    """
 
     def __init__(self, part: Element) -> None:
-        self._schemes: dict[str, str] = {}
-        self._counted: set[tuple[str, str]] = set()
-        self._style_levels: dict[str, str] = {}
-        self._counts: Counter[tuple[str, str]] = Counter()
+        self._schemes: dict[str, str] = {}  # the numbering scheme of each list
+        self._numbered_levels: set[tuple[str, str]] = set()  # as (scheme, level)
+        self._style_levels: dict[str, str] = {}  # the level that a paragraph style implies
+        self._counts: Counter[tuple[str, str]] = Counter()  # items so far, by (list, level)
         for entry in part.find("abstractNum", "num"):
             scheme = _value(entry, "abstractNumId")
             for child in entry.children("lvl", "abstractNumId"):
-                if len(self._schemes) + len(self._counted) + len(self._style_levels) > _MOST_KEPT:
+                if (
+                    len(self._schemes) + len(self._numbered_levels) + len(self._style_levels)
+                    > _MOST_KEPT
+                ):
                     return
                 if child.name == "abstractNumId":
                     self._schemes[_value(entry, "numId")] = _value(child)
@@ -116,7 +132,7 @@ class Lists:
             if child.name == "pStyle" and len(self._style_levels) < _MOST_KEPT:
                 self._style_levels[_value(child)] = level
             elif child.name == "numFmt" and _value(child) not in ("bullet", "none"):
-                self._counted.add((scheme, level))
+                self._numbered_levels.add((scheme, level))
 
     def mark(self, properties: Properties) -> str:
         """Return the next item's indent and mark, or "" for a paragraph outside any list."""
@@ -125,7 +141,7 @@ class Lists:
             return ""
         level = properties.list_level or self._style_levels.get(properties.style, "0")
         depth = int(level) if level in _LEVELS else 0
-        if (self._schemes.get(name), level) not in self._counted:
+        if (self._schemes.get(name), level) not in self._numbered_levels:
             mark = "-"
         else:
             self._counts[name, level] += 1

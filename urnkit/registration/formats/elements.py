@@ -1,4 +1,12 @@
-"""Walk XML or HTML as a tree while it is being parsed, so that no tree is ever in memory."""
+"""Walk XML or HTML as a tree while it is being parsed, so that no tree is ever in memory.
+
+All the Elements of a document read from one stream of events. So an element's content can be read
+only once, and only until the loop moves on to the next element:
+
+  for row in table.children("tr"):
+      for cell in row.children("td"):
+          print(cell.short_text())
+"""
 
 from collections.abc import Iterable, Iterator
 from xml.parsers import expat
@@ -8,13 +16,13 @@ from .source import TooLarge, UnreadableDocument
 # An element's name, attributes and line; a piece of text; or None where an element ends.
 Event = tuple[str, dict[str, str], int] | str | None
 
-CHUNK = 16 * 1024
-DEEPEST = 64
-_LONGEST_TAG = 512 * 1024
+CHUNK_SIZE = 16 * 1024
+DEEPEST_NESTING = 64
+_LONGEST_TAG_BYTES = 512 * 1024
 _MOST_NAMES = 5_000
 
 
-class _Stream:
+class _EventStream:
     __slots__ = ("depth", "events")
 
     def __init__(self, events: Iterator[Event]) -> None:
@@ -27,12 +35,19 @@ class Element:
 
     __slots__ = ("_depth", "_stream", "attributes", "line", "name")
 
-    def __init__(self, stream: _Stream, name: str, attributes: dict[str, str], line: int) -> None:
-        self.name, self.attributes, self.line = name, attributes, line
-        self._stream, self._depth = stream, stream.depth
+    def __init__(
+        self, stream: _EventStream, name: str, attributes: dict[str, str], line: int
+    ) -> None:
+        self.name = name
+        self.attributes = attributes
+        self.line = line
+        self._stream = stream
+        self._depth = stream.depth
 
     def __iter__(self) -> Iterator["Element | str"]:
-        stream, depth = self._stream, self._depth
+        """Yield the text and elements directly inside, skipping what the caller leaves unread."""
+        stream = self._stream
+        depth = self._depth
         while stream.depth >= depth:
             event = next(stream.events, None)
             if event is None:
@@ -62,7 +77,7 @@ class Element:
     def get(self, name: str, default: str = "") -> str:
         """Return an attribute's value, whatever its prefix."""
         for key in self.attributes:
-            if key.endswith(name) and _local(key) == name:
+            if key.endswith(name) and _without_prefix(key) == name:
                 return self.attributes[key]
         return default
 
@@ -70,13 +85,14 @@ class Element:
         """Return the start of all the text inside."""
         text = ""
         for child in self:
-            text = (text + (child if isinstance(child, str) else child.short_text(most)))[:most]
+            piece = child if isinstance(child, str) else child.short_text(most)
+            text = (text + piece)[:most]
         return text
 
 
 def document_element(events: Iterator[Event]) -> Element:
     """Return an element without a name, which holds the whole document."""
-    return Element(_Stream(events), "", {}, 1)
+    return Element(_EventStream(events), "", {}, 1)
 
 
 def xml_document(chunks: Iterable[bytes] | Iterable[str]) -> Element:
@@ -86,17 +102,17 @@ def xml_document(chunks: Iterable[bytes] | Iterable[str]) -> Element:
 
 def _xml_events(chunks: Iterable[bytes] | Iterable[str]) -> Iterator[Event]:
     events: list[Event] = []
-    depth = stalled = 0
+    depth = unparsed_bytes = 0
 
     def start(name: str, attributes: dict[str, str]) -> None:
         nonlocal depth
         depth += 1
-        if depth > DEEPEST:
+        if depth > DEEPEST_NESTING:
             raise UnreadableDocument(
-                f"The document is damaged: its markup is nested more than {DEEPEST} deep. "
+                f"The document is damaged: its markup is nested more than {DEEPEST_NESTING} deep. "
                 "Save it again, or paste its text."
             )
-        events.append((_local(name), attributes, parser.CurrentLineNumber))
+        events.append((_without_prefix(name), attributes, parser.CurrentLineNumber))
 
     def end(name: str) -> None:
         nonlocal depth
@@ -106,15 +122,19 @@ def _xml_events(chunks: Iterable[bytes] | Iterable[str]) -> Iterator[Event]:
     names: dict[str, str] = {}
     parser = expat.ParserCreate(intern=names)
     parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.StartElementHandler = start
+    parser.EndElementHandler = end
     parser.CharacterDataHandler = events.append
     parser.StartDoctypeDeclHandler = _refuse_dtd  # without which there can be no entities
     for chunk in chunks:
         position = parser.CurrentByteIndex
         parser.Parse(chunk, False)
-        # Expat keeps an unfinished tag whole, and every name that it has met.
-        stalled = stalled + len(chunk) if parser.CurrentByteIndex == position else 0
-        if stalled > _LONGEST_TAG or len(names) > _MOST_NAMES:
+        # Expat holds an unfinished tag in memory, and every name that it has met, so limit both.
+        if parser.CurrentByteIndex == position:
+            unparsed_bytes += len(chunk)
+        else:
+            unparsed_bytes = 0
+        if unparsed_bytes > _LONGEST_TAG_BYTES or len(names) > _MOST_NAMES:
             raise TooLarge("has a tag that is too long, or too many kinds of tag")
         yield from events
         events.clear()
@@ -129,6 +149,6 @@ def _refuse_dtd(*_: object) -> None:
     )
 
 
-def _local(name: str) -> str:
+def _without_prefix(name: str) -> str:
     """Return a name without its prefix, which differs from one program to another."""
     return name.rpartition(":")[2]

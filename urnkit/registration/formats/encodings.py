@@ -1,4 +1,4 @@
-"""From a document's bytes to its characters."""
+"""Decode an uploaded document, by the encoding that it declares or else by a guess."""
 
 import codecs
 import io
@@ -9,6 +9,7 @@ from urnkit.urn import Finding
 
 from .source import UnreadableDocument
 
+# <?xml encoding="koi8-r"?> or <meta charset="koi8-r">
 _DECLARED = re.compile(rb"""<(?:\?xml[^<>]*encoding|meta[^<>]*charset)=["']?([\w-]{1,40})""", re.I)
 # Python's other codecs are not character sets, and some take quadratic time.
 _CHARACTER_SET = re.compile(r"iso|cp\d|mac|koi8|euc|gb|big5|shift_jis|tis")
@@ -17,10 +18,11 @@ _CHARACTER_SET = re.compile(r"iso|cp\d|mac|koi8|euc|gb|big5|shift_jis|tis")
 def decode_text(data: bytes, charset: str = "") -> tuple[str, list[Finding]]:
     """Return a file's text, and a finding if its encoding had to be guessed.
 
-    `charset` is what an e-mail says of the file. A declaration comes before any guess, but editors
-    save Unicode whatever a file declares.
+    `charset` is the encoding that an e-mail gives for the file. A declared encoding beats a guess.
+    Valid Unicode beats both, because editors save Unicode without updating the declaration.
     """
-    file, declared = io.BytesIO(data), _character_set(charset, data)
+    file = io.BytesIO(data)
+    declared = _character_set(charset, data)
     encoding = encoding_of(file)
     # ISO 2022 is written in ASCII alone, so it passes for UTF-8.
     if declared.startswith("iso2022") or (declared and not is_unicode(encoding)):
@@ -36,6 +38,7 @@ def decode_text(data: bytes, charset: str = "") -> tuple[str, list[Finding]]:
 
 
 def _character_set(charset: str, data: bytes) -> str:
+    """Return Python's name for the declared encoding, or "" if it is Unicode, unknown or absent."""
     if not charset and (declared := _DECLARED.search(data, 0, 2048)):
         charset = declared[1].decode()
     try:

@@ -1,4 +1,7 @@
-"""A web page, or a fragment of one, as plain lines."""
+"""Convert HTML to plain lines: a whole page, a fragment, or the HTML tables inside Markdown.
+
+Whatever a browser would not show is left out.
+"""
 
 import re
 from collections.abc import Iterator
@@ -10,14 +13,17 @@ from .html_tags import html_events
 from .line_writer import LineWriter
 from .source import Allowance, SourceText
 
+# The start of a whole page, after any comments: "<!doctype html", "<html", "<head" or "<body".
 _PAGE = re.compile(
     r"(?>\s|<\?xml[^>]*+>|<!--.*?-->)*+<(?:!doctype html|html|head|body)\b", re.I | re.S
 )
 _FIRST_TAG = re.compile(r"\s*+<(?:!--|[a-z][a-z0-9]*+[\s/>])", re.I)
 _LAST_TAG = re.compile(r"(?:</[a-z0-9]++|<[bh]r ?/?|--)>\s*+$", re.I)
+# A tag that starts or ends a line in a browser.
 _LINE_TAG = re.compile(r"</?(?:p|div|br|li|t[dhr]|d[dtl]|h[1-6]|pre|[ou]l|table)\b", re.I)
 _MARKDOWN = re.compile(r"^(?:#{1,6} \w|\|.*\|$|\*\*\w)", re.M)
-_ISLAND = re.compile(r"^ {0,3}<(table|dl)\b", re.M | re.I)
+# The start of a table or a definition list inside Markdown.
+_HTML_BLOCK = re.compile(r"^ {0,3}<(table|dl)\b", re.M | re.I)
 
 _NOT_TEXT = {"script", "style", "template", "nav", "svg", "button", "select", "del", "noscript"}
 _PARAGRAPHS = {"p", "blockquote", "section", "article", "figure", "address", "dl", "hr"}
@@ -32,35 +38,40 @@ def is_html(text: str) -> bool:
         return True
     if not _LINE_TAG.search(text):
         return False
-    first_code = text.find("<pre")
+    first_code = text.find("<pre")  # What looks like Markdown may be a quotation inside <pre>.
     if _MARKDOWN.search(text, 0, len(text) if first_code < 0 else first_code):
         return False
     if _FIRST_TAG.match(text) and _LAST_TAG.search(text[-200:]):
         return True
     lines = [line for line in text[:50_000].split("\n") if line.strip()]
-    return sum(bool(_LINE_TAG.search(line)) for line in lines) > 0.8 * len(lines)
+    tagged_lines = [line for line in lines if _LINE_TAG.search(line)]
+    return len(tagged_lines) > 0.8 * len(lines)
 
 
 def html_source(text: str, allowance: Allowance) -> SourceText:
     out = LineWriter(allowance)
-    _Page(out, allowance).write(text, 1)
+    _HtmlConverter(out, allowance).write(text, 1)
     return out.finish()
 
 
 def has_html_blocks(text: str) -> bool:
-    return _ISLAND.search(text) is not None
+    return _HTML_BLOCK.search(text) is not None
 
 
 def html_blocks_source(text: str, allowance: Allowance) -> SourceText:
     """Read a Markdown text that sets its tables or definition lists in HTML."""
     out = LineWriter(allowance)
     out.source.is_markdown = True
-    block: list[str] = []
-    tag, depth, is_fenced = "", 0, False
+    block: list[str] = []  # the lines so far of the HTML block that is open
+    tag = ""  # the tag that opened the block
+    depth = 0  # how many of those tags are open
+    is_fenced = False
     for number, line in enumerate(plain_lines(text), 1):
-        is_fenced ^= not block and line.lstrip().startswith(("```", "~~~"))
-        if not block and not is_fenced and (island := _ISLAND.match(line)):
-            tag = island[1].lower()
+        if not block:
+            if line.lstrip().startswith(("```", "~~~")):
+                is_fenced = not is_fenced
+            if not is_fenced and (opening := _HTML_BLOCK.match(line)):
+                tag = opening[1].lower()
         if not tag:
             out.place = number
             out.line(line)
@@ -68,15 +79,17 @@ def html_blocks_source(text: str, allowance: Allowance) -> SourceText:
         block.append(line)
         depth += line.lower().count(f"<{tag}") - line.lower().count(f"</{tag}")
         if depth <= 0:
-            _Page(out, allowance).write("\n".join(block), number + 1 - len(block))
-            block, tag, depth = [], "", 0
+            _HtmlConverter(out, allowance).write("\n".join(block), number + 1 - len(block))
+            block = []
+            tag = ""
+            depth = 0
     for line in block:  # never closed, and so not a table
         out.place += 1
         out.line(line)
     return out.finish()
 
 
-class _Page:
+class _HtmlConverter:
     def __init__(self, out: LineWriter, allowance: Allowance) -> None:
         self.out = out
         self.allowance = allowance
@@ -94,9 +107,10 @@ class _Page:
                 self._element(child)
 
     def _element(self, element: Element) -> None:
-        out, name = self.out, element.name
+        out = self.out
+        name = element.name
         out.place = element.line
-        if _is_unseen(element):
+        if _is_hidden(element):
             return
         if name == "title":
             title = element.short_text()  # often only the name of a site or a file
@@ -122,18 +136,22 @@ class _Page:
                 self._content(element)
             out.gap()
         elif name == "tr":
-            cells = (cell for cell in element.find("td", "th") if not _is_unseen(cell))
+            cells = (cell for cell in element.find("td", "th") if not _is_hidden(cell))
             out.row(cells, self._content)
         elif name == "a":
             with out.link(element.get("href")):
                 self._content(element)
-        else:
-            # Word and Outlook make a paragraph of every line.
-            is_line = name in _LINES or element.get("class").startswith("Mso")
-            end = out.end_line if is_line else out.gap if name in _PARAGRAPHS else _nothing
-            end()
+        # Word and Outlook make a paragraph of every line, with a class such as "MsoNormal".
+        elif name in _LINES or element.get("class").startswith("Mso"):
+            out.end_line()
             self._content(element)
-            end()
+            out.end_line()
+        elif name in _PARAGRAPHS:
+            out.gap()
+            self._content(element)
+            out.gap()
+        else:
+            self._content(element)
 
     def _list(self, element: Element) -> None:
         self.out.end_line()
@@ -141,7 +159,7 @@ class _Page:
         for child in element:
             if isinstance(child, str):
                 self.out.flow(child)
-            elif child.name != "li" or _is_unseen(child):
+            elif child.name != "li" or _is_hidden(child):
                 self._element(child)
             else:
                 number += 1
@@ -150,16 +168,17 @@ class _Page:
                     self._content(child)
 
     def _raw(self, element: Element) -> Iterator[str]:
+        """Yield the text inside an element with its white space intact."""
         for child in element:
             if isinstance(child, str):
                 yield child
             elif child.name == "br":
                 yield "\n"
-            elif not _is_unseen(child):
+            elif not _is_hidden(child):
                 yield from self._raw(child)
 
 
-def _is_unseen(element: Element) -> bool:
+def _is_hidden(element: Element) -> bool:
     """Whether a browser shows none of the element, or it is only a link to its own paragraph."""
     attributes = element.attributes
     return element.name in _NOT_TEXT or bool(
@@ -167,7 +186,3 @@ def _is_unseen(element: Element) -> bool:
         or _HIDDEN.search(attributes.get("style", ""))
         or attributes.get("class") in ("pilcrow", "headerlink", "toc")
     )
-
-
-def _nothing() -> None:
-    """Leave the line open, as an element inside a sentence does."""

@@ -1,6 +1,7 @@
-"""Cut HTML into tags and text, and supply the end tags that it may leave out.
+"""Split HTML into the events that elements.py walks, adding the end tags that HTML may leave out.
 
-html.parser is not used, since unclosed tags and comments cost it quadratic time.
+The standard library's html.parser is not used, because it takes quadratic time on unclosed tags and
+comments.
 """
 
 import html
@@ -8,9 +9,10 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from .elements import DEEPEST, Event
+from .elements import DEEPEST_NESTING, Event
 from .source import Allowance
 
+# A comment, a declaration, a whole script or style element, or else one start tag or end tag.
 _MARKUP = re.compile(
     r"""<!--.*?(?:-->|\Z) | <[!?][^<>]*+>
     | <(?P<raw>script|style)\b.*?(?:</(?P=raw)\s*+>|\Z)
@@ -20,11 +22,24 @@ _MARKUP = re.compile(
 )
 _ATTRIBUTE = re.compile(r"""([^\s=/]++)(?:\s*+=\s*+(?:"([^"]*+)"|'([^']*+)'|(\S*+)))?""")
 _ENTITY = re.compile(r"&(?:#\d{1,8}|#[xX][0-9a-fA-F]{1,8}|[A-Za-z][A-Za-z0-9]{1,31});")
-_EMPTY = {"br", "hr", "img", "input", "meta", "link", "col", "area", "base", "wbr", "source"}
+_VOID_ELEMENTS = {
+    "br",
+    "hr",
+    "img",
+    "input",
+    "meta",
+    "link",
+    "col",
+    "area",
+    "base",
+    "wbr",
+    "source",
+}
 _BLOCKS = {"p", "div", "ul", "ol", "dl", "pre", "table", "section", "blockquote", "hr"}
 _HEADINGS = {f"h{level}" for level in range(1, 7)}
 _INLINE = {"a", "b", "i", "u", "em", "strong", "span", "font", "code"}
-# What a start tag closes, and the elements beyond which it does not look for that.
+# For a start tag: the open elements that it closes, and those at which the search stops. So <li>
+# closes an open <li>, but not one outside the nearest <ul> or <ol>.
 _CLOSES = {
     "li": ({"li"}, {"ul", "ol"}),
     **dict.fromkeys(("dt", "dd"), ({"dt", "dd"}, {"dl"})),
@@ -50,17 +65,18 @@ def html_events(text: str, line: int, allowance: Allowance) -> Iterator[Event]:
         yield from _text(text, position, tag.start())
         line += text.count("\n", position, tag.end())
         position = tag.end()
-        if not (name := (tag["name"] or "").lower()):
+        if not tag["name"]:
             continue
-        for _ in range(_closed(stack, name, is_end=bool(tag["end"]))):
+        name = tag["name"].lower()
+        for _ in range(_count_closed(stack, name, is_end=bool(tag["end"]))):
             stack.pop()
             yield None
         if tag["end"]:
             continue
         yield name, _attributes(tag["attributes"]), line
-        # A browser also stops nesting, which tags that are never closed would otherwise do.
-        most = DEEPEST // 2 if name in _INLINE else DEEPEST
-        if name in _EMPTY or tag["attributes"].endswith('"/') or len(stack) >= most:
+        # Tags that are never closed would nest without end, so limit the depth as a browser does.
+        deepest = DEEPEST_NESTING // 2 if name in _INLINE else DEEPEST_NESTING
+        if name in _VOID_ELEMENTS or tag["attributes"].endswith('"/') or len(stack) >= deepest:
             yield None
         else:
             stack.append(name)
@@ -76,10 +92,11 @@ def _text(text: str, start: int, stop: int) -> Iterator[str]:
         start = end
 
 
-def _closed(stack: list[str], name: str, is_end: bool) -> int:
+def _count_closed(stack: list[str], name: str, is_end: bool) -> int:
     """Return how many of the open elements a tag closes."""
     if is_end:
-        closed, bounds = {name}, _BLOCKS if name in _INLINE else set()
+        closed = {name}
+        bounds = _BLOCKS if name in _INLINE else set()  # A stray </b> must not close a paragraph.
     elif name in _CLOSES:
         closed, bounds = _CLOSES[name]
     else:
@@ -94,5 +111,6 @@ def _closed(stack: list[str], name: str, is_end: bool) -> int:
 
 
 def _attributes(text: str) -> dict[str, str]:
+    """Return a tag's first 20 attributes, whose values may be in either kind of quotes or none."""
     found = islice(_ATTRIBUTE.finditer(text, 0, _LONGEST_TEXT), 20)
-    return {each[1].lower(): unescape(each[2] or each[3] or each[4] or "") for each in found}
+    return {match[1].lower(): unescape(match[2] or match[3] or match[4] or "") for match in found}

@@ -1,4 +1,8 @@
-"""See through the HTML and the other markup that people put around a label or a short value."""
+"""Remove the markup that people put around a heading's label or a short value.
+
+A Markdown file may write a heading as "<b>Purpose:</b>", "`Purpose`" or "<h2>Purpose</h2>". The
+reader calls these functions so that it can recognise such a label.
+"""
 
 import re
 
@@ -10,19 +14,23 @@ _COMMENT = re.compile(r"<!--(?:(?!<!--).){0,2000}?-->", re.S)
 _ANCHOR = re.compile(r" ?<a (?:name|id)=[^<>]{1,80}> ?(?:</a>)?")
 _HTML_HEADING = re.compile(r" *<h([1-6])(?: [^<>]{0,80})?>(.{1,90})</h\1>$")
 _WIKI_HEADING = re.compile(r"(={1,6}) (\w[^=]{1,90})=*$")
+# "<b>Purpose:</b>", "`Purpose`", "[Purpose]", "--- Purpose ---", or a label after an emoji.
 _WRAPPED_LABEL = re.compile(
     r"(?:<(?:b|strong|u|em|dt)>|[`\[]|[-=]{3,6}\ |[\u2600-\u27bf\U0001f300-\U0001faff]\ufe0f?\ )"
     r"(?P<label>[A-Z][\w &]{2,60}\w)(?P<colon>:?)"
     r"(?:</(?:b|strong|u|em|dt)>|`|\](?![(\[])|\ [-=]{3,6}$|$)"
 )
 _BREAK = re.compile(r"<br ?/?>")
+# Markup for space between a label and its value, as in "Purpose:&nbsp;" or "**Purpose**<br>".
 _LEADING_GAP = re.compile(r"(?<=[:*])(?:&nbsp;|<br ?/?>|\\$)+")
+# A tag for emphasis, kramdown's "{: .class}", or the backslash of an escape.
 _DECORATION = re.compile(r"</?(?:b|strong|u|i|em|code|tt|p|dd)>|\{:[^{}\n]{1,80}\}|\\(?=\W|_|$)")
 
 
 def as_markdown(line: str) -> str:
-    """A line with its heading marks, if it has any, in the form that Markdown gives them."""
-    line = _ANCHOR.sub(" ", line).rstrip() if "<a " in line else line
+    """Return a line with an HTML or wiki heading rewritten as Markdown's "## Title"."""
+    if "<a " in line:
+        line = _ANCHOR.sub(" ", line).rstrip()
     if html := _HTML_HEADING.match(line):
         return f"{'#' * int(html[1])} {html[2]}"
     if wiki := _WIKI_HEADING.match(line):
@@ -31,13 +39,14 @@ def as_markdown(line: str) -> str:
 
 
 def unwrapped(text: str) -> tuple[str, bool]:
-    """A text that starts with a label, less the markup around the label; and whether it had any.
+    """Return a text without the markup around its first label, and whether there was any.
 
-    Only a field's very name counts, since code and links in a body are wrapped in the same ways.
+    Only a field's exact label is unwrapped, since code and links in prose have the same markup.
     """
     wrapped = _WRAPPED_LABEL.match(text)
-    is_wrapped = wrapped is not None and is_exact_label(wrapped["label"])
-    if wrapped and is_wrapped:
+    is_wrapped = False
+    if wrapped and is_exact_label(wrapped["label"]):
+        is_wrapped = True
         text = wrapped["label"] + wrapped["colon"] + text[wrapped.end() :]
     gap = _LEADING_GAP.search(text[:80])
     if gap and look_up(text[: gap.start()].strip(":*")):
@@ -46,6 +55,7 @@ def unwrapped(text: str) -> tuple[str, bool]:
 
 
 def cell_text(text: str) -> str:
+    """Return the text of a Markdown table's cell, in which <br> stands for a line break."""
     return _BREAK.sub("\n", text)
 
 

@@ -1,4 +1,13 @@
-"""The Markdown of Internet-Drafts, kramdown-rfc's and mmark's, as plain lines."""
+"""Convert the Markdown dialects of Internet-Drafts, kramdown-rfc and mmark, to plain lines.
+
+They add front matter, citations such as "{{RFC8141}}", and definition lists. Templates are often
+written as such a list:
+
+  Purpose
+  : Names maps.
+
+That becomes the label "Purpose:" with its text indented below it.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -12,17 +21,24 @@ from .line_writer import LineWriter, as_label
 from .markdown import LINK, link_text
 from .source import Allowance, Line, SourceText
 
+# A line that divides a draft into parts, such as "--- middle" or "{mainmatter}".
 _DRAFT = re.compile(r"^(?:--- (?:abstract|middle|back)|\{(?:main|back)matter\}|%%%) *$", re.M)
+# A term, with the ":" of its definition at the start of the next line.
 _DEFINED_TERM = re.compile(r"^ {0,8}(\S[^\n]{2,90})\n\n? {0,8}:(?:[ \t]|$)", re.M)
 _PART = re.compile(r"--- (abstract|middle|back|note_.*)|\{(?:front|main|back)matter\}")
 _TITLE = re.compile(r"title *[:=] *(.*)", re.I)
 _FENCE = re.compile(r"\s*+(?::\s++)?(`{3,}+|~{3,}+)[^`]*$")
 _DEFINITION = re.compile(r"( *+):(?:[ \t]++|$|(?=<br|<vspace))")
+# "{: .class}", "{#anchor}" or `{title="A figure"}`
 _ATTRIBUTES = re.compile(r"\{:(?!:)[^{}]*+\}|(?<![^\s])\{(?:#[\w:.-]++|[\w-]++=\")[^{}]*+\}")
+# A line for the formatter alone, such as "{::boilerplate bcp14}" or "*[URN]: an abbreviation".
 _DIRECTIVE = re.compile(r"\s*+(?:\{::[^{}]*+\}|\{:/\w*+\}|\{\.[\w-][^{}]*+\}|\^|\*\[[^\]]++\]:.*)")
+# "{::include names.abnf}", or mmark's "<{{names.abnf}}"
 _INCLUDE = re.compile(r"\s*+(?:\{::include\S*+\s++([^{}]++)\}|<?\{\{([\w./-]+\.[a-z]{2,4})\}\}.*)")
 _LONGEST_FRONT_MATTER = 5000  # lines; it holds the bibliography
 _COMMENTS = {"{::comment}": "{:/", "<!--": "-->"}
+# Code, an escape, a citation ("{{RFC8141}}", "[@RFC8141]" or "(#anchor)"), a line break, a comment
+# or a link.
 _INLINE = re.compile(
     r"""(?P<code>`[^`]++`)
     | \\(?P<escaped>[\\`*_{}\[\]()<>\#+.!|"'-])
@@ -57,16 +73,21 @@ def kramdown_source(text: str, allowance: Allowance) -> SourceText:
 
 
 def _end_of_front_matter(lines: list[str]) -> int:
+    """Return how many lines the front matter takes, or 0 if there is none."""
     first = next((index for index, line in enumerate(lines) if line), 0)
-    if lines[first] not in ("---", "%%%"):
+    opening = lines[first]
+    if opening not in ("---", "%%%"):
         return 0
-    later = range(first + 1, len(lines))
-    part = next((index for index in later if _PART.fullmatch(lines[index])), 0)
-    closing = next((index + 1 for index in later if lines[index] in (lines[first], "...")), 0)
-    return min(filter(None, (part, closing)), default=0)
+    for index in range(first + 1, len(lines)):
+        if _PART.fullmatch(lines[index]):
+            return index
+        if lines[index] in (opening, "..."):
+            return index + 1
+    return 0
 
 
 def _title(front: list[str]) -> str:
+    """Return the title in the front matter, which may run on for three indented lines."""
     for index, line in enumerate(front):
         if title := _TITLE.match(line):
             words = [title[1].lstrip(">|-")]
@@ -82,31 +103,44 @@ def _without_markup(
     lines: Iterable[tuple[int, str]], source: SourceText
 ) -> Iterator[tuple[Line, bool]]:
     """Yield the lines that have something to show, and whether each is code."""
-    fence = comment_end = ""
+    fence = ""  # the backticks or tildes that opened the current code block
+    comment_end = ""  # what will close the current comment
     for number, line in lines:
         bare = line.strip()
         if comment_end:
-            comment_end = "" if comment_end in line else comment_end
+            if comment_end in line:
+                comment_end = ""
         elif include := _INCLUDE.fullmatch(line):
             source.not_included(include[1] or include[2], number)
         elif fence:
-            fence = "" if bare.startswith(fence) and not bare.strip(fence[0]) else fence
-            yield Line(number, f"    {line}" if fence and line else ""), True
+            if bare.startswith(fence) and not bare.strip(fence[0]):
+                fence = ""
+                yield Line(number, ""), True
+            else:
+                yield Line(number, f"    {line}" if line else ""), True
         elif opening := _FENCE.match(line):
             fence = opening[1]
-            if bare.startswith(":"):
+            if bare.startswith(":"):  # A definition starts with the code, so keep its colon.
                 yield Line(number, line[: line.index(":") + 1]), False
             yield Line(number, ""), True
         elif part := _PART.fullmatch(line):
-            title = (part[1] or "").removeprefix("note_").replace("_", " ")
-            is_section = title not in ("", "middle", "back")
-            yield Line(number, f"# {title[0].upper()}{title[1:]}" if is_section else ""), False
+            yield Line(number, _heading_of_part(part[1] or "")), False
         elif comment_end := _opened_comment(bare):
             continue
         elif not _DIRECTIVE.fullmatch(line):
             text = _ATTRIBUTES.sub("", line).rstrip()
+            if text.startswith(".#"):  # mmark's heading for an abstract or a note
+                text = text.removeprefix(".")
             if text or not line:
-                yield Line(number, text.removeprefix(".") if text[:2] == ".#" else text), False
+                yield Line(number, text), False
+
+
+def _heading_of_part(name: str) -> str:
+    """Return "# Abstract" for the part "abstract", or "" for a part that has no heading."""
+    title = name.removeprefix("note_").replace("_", " ")
+    if title in ("", "middle", "back"):
+        return ""
+    return f"# {title[0].upper()}{title[1:]}"
 
 
 def _opened_comment(line: str) -> str:
@@ -118,36 +152,50 @@ def _opened_comment(line: str) -> str:
 
 
 def _with_definitions(body: Iterator[tuple[Line, bool]]) -> Iterator[Line]:
-    """Give each term its colon, and indent its definition in place of the mark."""
-    column = 0  # where the text of a definition's open paragraph starts
-    ahead = (islice(copy, skip, None) for skip, copy in enumerate(tee(body, 3)))
-    for ((number, text), is_code), *following in zip_longest(
-        *ahead, fillvalue=(Line(0, ""), False)
-    ):
+    """Give each term a colon, and indent its definition in place of the ":" that marks it."""
+    column = 0  # where the text of the current definition starts, or 0 outside a definition
+    for ((number, text), is_code), *following in _with_next_two(body):
         if is_code or not text:
             column = 0
             yield Line(number, text)
             continue
-        is_definition = False
+        starts_definition = False
         while (mark := _DEFINITION.match(text)) and mark.end() < 80:
-            column, is_definition = max(mark.end(), len(mark[1]) + 2), True
+            starts_definition = True
+            column = max(mark.end(), len(mark[1]) + 2)
             text = " " * column + text[mark.end() :]
-        next_definition = _definition_in(following)
-        is_term = next_definition is not None and next_definition >= indent_of(text)
-        # A definition may run on at the margin, and have a second one after it.
-        runs_on = column and not is_definition and not (text.endswith(":") or look_up(text.strip()))
-        if is_term and _plain(text).strip() and not (runs_on or text.lstrip().startswith("#")):
-            if not is_definition:
+        if _is_term(text, following, may_continue_definition=column > 0 and not starts_definition):
+            if not starts_definition:
                 column = 0
                 yield Line(number, "")
             text = as_label(_plain(text).rstrip())
         else:
-            column = 0 if text.startswith("#") else column
+            if text.startswith("#"):
+                column = 0
             text = _plain(" " * max(column - indent_of(text), 0) + text)
         margin = " " * indent_of(text)
-        yield from (
-            Line(number, margin + each.strip()) for each in text.split("\n") if each.strip()
-        )
+        for piece in text.split("\n"):
+            if piece.strip():
+                yield Line(number, margin + piece.strip())
+
+
+def _with_next_two(body: Iterator[tuple[Line, bool]]) -> Iterator[tuple[tuple[Line, bool], ...]]:
+    """Yield each line together with the two after it, which are blank past the end."""
+    shifted = (islice(copy, skip, None) for skip, copy in enumerate(tee(body, 3)))
+    return zip_longest(*shifted, fillvalue=(Line(0, ""), False))
+
+
+def _is_term(text: str, following: list[tuple[Line, bool]], may_continue_definition: bool) -> bool:
+    """Return whether a line is the term of a definition that follows it."""
+    definition_indent = _definition_in(following)
+    if definition_indent is None or definition_indent < indent_of(text):
+        return False
+    if not _plain(text).strip() or text.lstrip().startswith("#"):
+        return False
+    if may_continue_definition:
+        # A definition may run on at the margin, and have a second one after it.
+        return text.endswith(":") or look_up(text.strip()) is not None
+    return True
 
 
 def _definition_in(following: list[tuple[Line, bool]]) -> int | None:
@@ -167,6 +215,9 @@ def _inline_text(match: re.Match[str]) -> str:
     if match["address"]:
         return link_text(match)
     if cited := match["cited"] or match["mmark"] or match["anchor"]:
+        # "{{Section 2 of RFC8141}}" becomes "Section 2 of [RFC8141]".
         section, of, name = re.sub(r"@[!?-]?", "", cited).rpartition(" of ")
         return f"{section}{of}[{name.lstrip('!?-')}]"
-    return match["code"] or match["escaped"] or ("\n" if match["break"] else "")
+    if match["break"]:
+        return "\n"
+    return match["code"] or match["escaped"] or ""

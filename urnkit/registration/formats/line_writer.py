@@ -1,4 +1,9 @@
-"""Lay out headings, paragraphs, lists, definitions and tables alike for every format."""
+"""Write headings, paragraphs, lists, definitions and tables as plain lines.
+
+Every format's converter writes through a LineWriter, so the reader sees one layout whatever the
+file was. A heading becomes "## Syntax". A defined term, or a table's row that names a field,
+becomes a label such as "Purpose:" with its text indented below it.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -8,23 +13,24 @@ from typing import NamedTuple, TypeVar
 from urnkit.registration.template.text import indent_of, plain_lines, storable, with_plain_line_ends
 
 from .source import Allowance, Line, SourceText, check_line, check_size, expanded_length
-from .tables import ROW_NUMBER, TELLING_CELLS, is_within_a_field, topic_of_cell
+from .tables import CELLS_EXAMINED, ROW_NUMBER, is_within_a_field, topic_of_cell
 
 T = TypeVar("T")
 
 INDENT = "   "
 _DEEPEST_MARGIN = 40
-# A line break in markup means a space, but authors also rely on it before a rule or a label.
-_MEANT_BREAK = re.compile(r"[\w-]{1,40} *=/? |[A-Z][\w &-]{1,40}:(?: |$)")
+# A line break in HTML or XML means a space. But before an ABNF rule ("nss = ") or a label ("Email:
+# "), the author meant a new line.
+_STARTS_RULE_OR_LABEL = re.compile(r"[\w-]{1,40} *=/? |[A-Z][\w &-]{1,40}:(?: |$)")
 _LONGEST_LABEL = 160
 
 
-class _Row(NamedTuple):
+class _WrittenRow(NamedTuple):
     """A row of the table that is being written."""
 
-    cells: list[str]  # the start of the first few
-    span: range  # its lines
-    one_line: Line | None  # what could replace them, if they are a label and a short answer
+    cells: list[str]  # the start of the text of its first few cells
+    span: range  # the indexes of its lines
+    one_line: Line | None  # the row as one line, in case it proves not to be a field after all
 
 
 class LineWriter:
@@ -35,14 +41,16 @@ class LineWriter:
         self.place = 0  # the line of the file that is being read, if the file has lines
         self._allowance = allowance
         self._lines: list[Line] = []
-        self._pieces: list[str] = []
-        self._length = self._started = 0
+        self._pieces: list[str] = []  # the text of the line that is not yet ended
+        self._length = 0  # of those pieces
+        self._first_place = 0  # the line of the file where they began
         self._margin = ""
-        self._mark = ""  # the margin of the next line, if that starts a list item
-        self._after_label = False
-        self._rows: list[_Row] = []
+        self._item_margin = ""  # with a list item's marker, to use once in place of the margin
+        self._after_label = False  # No blank line is written straight after a label.
+        self._rows: list[_WrittenRow] = []
 
     def finish(self) -> SourceText:
+        """Return all that was written."""
         self.end_line()
         if self.place:
             self.source.numbers = [*(line.number for line in self._lines), self.place]
@@ -63,21 +71,26 @@ class LineWriter:
 
     def flow(self, text: str) -> None:
         """Add text whose line breaks, and the spaces around them, are only the file's layout."""
-        *ended, last = text.split("\n")
-        for index, piece in enumerate([*(piece.rstrip(" \t") for piece in ended), last]):
-            if index:
+        pieces = text.split("\n")
+        for index, piece in enumerate(pieces):
+            if index < len(pieces) - 1:
+                piece = piece.rstrip(" \t")
+            if index > 0:
                 self.place += 1
                 piece = piece.lstrip(" \t")
-                if _MEANT_BREAK.match(piece):
+                if _STARTS_RULE_OR_LABEL.match(piece):
                     self.end_line()
                 elif self._pieces and not self._pieces[-1].endswith(" "):
                     self.write(" ")
-            if piece := piece if self._pieces else piece.lstrip(" \t"):
+            if not self._pieces:
+                piece = piece.lstrip(" \t")
+            if piece:
                 self.write(piece)
 
     def _add(self, piece: str) -> None:
         if piece:
-            self._started = self._started if self._pieces else self.place
+            if not self._pieces:
+                self._first_place = self.place
             self._pieces.append(piece)
             self._length += len(piece)
             check_line(self._length)
@@ -89,11 +102,14 @@ class LineWriter:
         return text
 
     def _flush(self) -> None:
+        """End the current line. If it is empty, write a blank line, but never two running."""
         if text := self._take():
-            margin, self._mark, self._after_label = self._mark or self._margin, "", False
+            margin = self._item_margin or self._margin
+            self._item_margin = ""
+            self._after_label = False
             self._allowance.add_text(margin)
-            self._lines.append(Line(self._started, margin + text))
-        elif self._lines and self._lines[-1].text and not (self._after_label or self._mark):
+            self._lines.append(Line(self._first_place, margin + text))
+        elif self._lines and self._lines[-1].text and not (self._after_label or self._item_margin):
             self._lines.append(Line(self.place, ""))
 
     def end_line(self) -> None:
@@ -115,9 +131,12 @@ class LineWriter:
     @contextmanager
     def link(self, address: str) -> Iterator[None]:
         """Add a link's address after its text, which is written inside."""
-        count, start = len(self._lines), len(self._pieces)
+        line_count = len(self._lines)
+        first_piece = len(self._pieces)
         yield
-        text = "".join(self._pieces[start if count == len(self._lines) else 0 :][-50:])
+        if len(self._lines) != line_count:  # The link's text ran on to a new line.
+            first_piece = 0
+        text = "".join(self._pieces[first_piece:][-50:])
         self.write(address_after(text, address))
 
     def verbatim(self, text: str) -> None:
@@ -128,7 +147,8 @@ class LineWriter:
         with self.indented():
             for line in plain_lines(text):
                 self.line(line.expandtabs()[margin:])
-                self.place += bool(self.place)
+                if self.place:
+                    self.place += 1
         self.gap()
 
     @contextmanager
@@ -137,11 +157,12 @@ class LineWriter:
         self.end_line()
         outer = self._margin
         if mark.strip():
-            self._mark = (self._mark or outer)[:_DEEPEST_MARGIN] + mark
+            self._item_margin = (self._item_margin or outer)[:_DEEPEST_MARGIN] + mark
         self._margin = (outer + " " * len(mark))[:_DEEPEST_MARGIN]
         yield
         self.end_line()
-        self._margin, self._mark = outer, ""
+        self._margin = outer
+        self._item_margin = ""
 
     @contextmanager
     def heading(self, level: int) -> Iterator[None]:
@@ -149,7 +170,7 @@ class LineWriter:
         self.gap()
         start = len(self._lines)
         yield
-        if title := self._joined(start):
+        if title := self._text_since(start):
             self._replace(start, f"{'#' * min(max(level, 1), 6)} {title}")
         self.gap()
 
@@ -162,11 +183,12 @@ class LineWriter:
         self._make_label(start)
 
     def _make_label(self, start: int) -> None:
-        if label := self._joined(start).lstrip("# "):
+        if label := self._text_since(start).lstrip("# "):
             self._replace(start, as_label(label))
             self._after_label = True
 
-    def _joined(self, start: int) -> str:
+    def _text_since(self, start: int) -> str:
+        """Return the lines from index `start` onwards, joined into one."""
         self.end_line()
         self._allowance.add_lines(max(len(self._lines) - start - 1, 0))
         text = " ".join(line.text.strip() for line in self._lines[start:] if line.text)
@@ -178,12 +200,18 @@ class LineWriter:
 
     @contextmanager
     def table(self) -> Iterator[None]:
-        """Group the rows written inside. In a table within a field's text, none is a label."""
-        outer, self._rows = self._rows, []
+        """Group the rows that are written inside.
+
+        Only the whole table shows whether it sets out the template's fields or lies within one
+        field's text. In the second case, rows that were written as labels become plain rows again.
+        """
+        outer_rows = self._rows
+        self._rows = []
         yield
-        rows, self._rows = self._rows, outer
+        rows = self._rows
+        self._rows = outer_rows
         if is_within_a_field(row.cells for row in rows):
-            for row in reversed(rows):
+            for row in reversed(rows):  # from the end, so that the earlier spans stay right
                 if row.one_line:
                     self._lines[row.span.start : row.span.stop] = [row.one_line]
 
@@ -191,24 +219,24 @@ class LineWriter:
         """Write a table's row: as a label and its answer if it names a field, or else with tabs."""
         self.end_line()
         start = len(self._lines)
-        written = 0
-        is_field, is_flat = False, True
+        written = 0  # cells, not counting one that only numbers the row
+        is_field = False
+        is_flat = True  # Every cell is short enough for the row to fit on one line.
         cell_texts: list[str] = []
         flat_lines: list[Line] = []
         for cell in cells:
-            if written and not is_field and (is_field := self._names_field(start, written)):
-                self._lines[start:start] = [Line(self.place, "")] if start else []
-                self._make_label(start + bool(start))
+            if written == 1 and not is_field and self._names_field(start):
+                is_field = True
+                self._make_label_of_row(start)
             before = len(self._lines)
             with self.indented(INDENT if is_field else ""):
                 write_cell(cell)
-            while len(self._lines) > before and not self._lines[-1].text:
-                self._lines.pop()
+            self._drop_blank_lines_since(before)
             written += 1
             is_flat = is_flat and len(self._lines) - before <= 2
             if is_flat:
                 flat_lines += self._lines[before:]
-            if len(cell_texts) < TELLING_CELLS:
+            if len(cell_texts) < CELLS_EXAMINED:
                 cell_texts.append(self._cell_text(before))
             if written == 1 and is_flat and ROW_NUMBER.fullmatch(self._cell_text(start)):
                 written = 0  # the row's number, which may stand before a field's name
@@ -219,7 +247,18 @@ class LineWriter:
         elif one_line:
             self._lines[start:] = [one_line]
         span = range(start, len(self._lines))
-        self._rows.append(_Row(cell_texts, span, one_line if is_field else None))
+        self._rows.append(_WrittenRow(cell_texts, span, one_line if is_field else None))
+
+    def _make_label_of_row(self, start: int) -> None:
+        """Turn the row so far into a label, after a blank line unless it opens the document."""
+        if start > 0:
+            self._lines.insert(start, Line(self.place, ""))
+            start += 1
+        self._make_label(start)
+
+    def _drop_blank_lines_since(self, start: int) -> None:
+        while len(self._lines) > start and not self._lines[-1].text:
+            self._lines.pop()
 
     def _with_tabs(self, lines: list[Line]) -> Line | None:
         """Return a row's lines as one, if several of them have text."""
@@ -234,8 +273,8 @@ class LineWriter:
         lines = self._lines[start : start + 8]
         return " ".join(line.text[:_LONGEST_LABEL].strip() for line in lines if line.text)
 
-    def _names_field(self, start: int, written: int) -> bool:
-        if written > 1 or len(self._lines) - start > 6:
+    def _names_field(self, start: int) -> bool:
+        if len(self._lines) - start > 6:
             return False
         return topic_of_cell(self._cell_text(start)) is not None
 
@@ -246,7 +285,10 @@ def as_label(term: str) -> str:
 
 
 def address_after(text: str, address: str) -> str:
-    """Return what must follow a link's text so that its address is not lost."""
+    """Return what to write after a link's text so that its address is not lost.
+
+    That is usually " <https://example.org/>", or "" if the text already shows the address.
+    """
     address = address.strip().removeprefix("mailto:")
     if not address or address.startswith(("#", "data:", "javascript:")):
         return ""

@@ -1,4 +1,8 @@
-"""The bodies and attachments of a saved e-mail."""
+"""Split a saved e-mail (.eml or mbox) into its bodies and attachments.
+
+Templates are often sent by e-mail, in the body or as a file. decode.py converts each part that this
+module returns.
+"""
 
 import quopri
 import re
@@ -14,14 +18,16 @@ from typing import Any, NamedTuple
 from urnkit.registration.template.heading_vocabulary import is_exact_label
 from urnkit.registration.template.text import one_line
 
-from .elements import CHUNK
+from .elements import CHUNK_SIZE
 from .source import TooLarge, UnreadableDocument, check_lines
 
+# A block of "Name: value" lines, after an mbox's "From " line if there is one.
 _HEADERS = re.compile(rb"\s*+(?:From [^\n]*+\n)?(?>[!-9;-~]++:[^\n]*+\n(?>[ \t][^\n]*+\n)*+)++")
 # Headers that only a mail program writes. A person who pastes a message gives none of them.
-_TELLING = re.compile(
+_MAIL_ONLY_HEADER = re.compile(
     rb"^(?:MIME-Version|Content-Type|Content-Transfer-Encoding|Message-ID|Received):", re.I | re.M
 )
+# The line that starts each message in an mbox: "From someone Mon Mar 18 09:00:00 2024".
 _NEXT_MESSAGE = re.compile(rb"\n(?=From \S[^\n]{0,200} \d{4}\r?\n[\w-]+:)")
 _SIGNATURE = re.compile(r"^(?:-- |_{40,})$", re.M)
 _NO_DOCUMENT = re.compile(r"image/|audio/|video/|.*(?:signature|pgp-keys|vcard|calendar|/css)")
@@ -39,7 +45,7 @@ class MailPart(NamedTuple):
     flowing: str  # "flowed", "delsp" or "" (RFC 3676)
 
 
-class _Policy(Compat32):
+class _ShortHeaderPolicy(Compat32):
     def header_source_parse(self, sourcelines: list[str]) -> tuple[str, str]:
         """Cut a header short, since parsing its parameters takes quadratic time."""
         name, value = super().header_source_parse(sourcelines)
@@ -48,28 +54,29 @@ class _Policy(Compat32):
 
 def is_mail(data: bytes) -> bool:
     headers = _HEADERS.match(data, 0, 100_000)
-    return bool(headers and _TELLING.search(headers[0]))
+    return bool(headers and _MAIL_ONLY_HEADER.search(headers[0]))
 
 
 def mail_parts(data: bytes) -> list[MailPart]:
     """Return what could hold a template: attachments first, and plain bodies before HTML."""
     check_lines(data.count(b"\n") + data.count(b"\r") - data.count(b"\r\n"))
-    made = count(1)
+    part_numbers = count(1)
 
     def new_part(**options: Any) -> Message:
-        if next(made) > _MOST_PARTS:
+        if next(part_numbers) > _MOST_PARTS:
             raise TooLarge(f"is an e-mail of more than the limit of {_MOST_PARTS} parts")
         return Message(**options)
 
     data = data.lstrip()
     parts: list[MailPart] = []
-    bodies = count(1)
+    body_numbers = count(1)
     try:
-        for saved in _NEXT_MESSAGE.split(data) if data.startswith(b"From ") else [data]:
-            parser = BytesFeedParser(new_part, policy=_Policy())
-            for start in range(0, len(saved), CHUNK):
-                parser.feed(saved[start : start + CHUNK])
-            parts += _parts(parser.close(), bodies)
+        messages = _NEXT_MESSAGE.split(data) if data.startswith(b"From ") else [data]
+        for saved in messages:
+            parser = BytesFeedParser(new_part, policy=_ShortHeaderPolicy())
+            for start in range(0, len(saved), CHUNK_SIZE):
+                parser.feed(saved[start : start + CHUNK_SIZE])
+            parts += _parts(parser.close(), body_numbers)
     except UnreadableDocument:
         raise
     except (MessageError, LookupError, TypeError, ValueError) as error:
@@ -79,13 +86,23 @@ def mail_parts(data: bytes) -> list[MailPart]:
     return sorted(parts, key=lambda part: (part.is_body, part.is_html))
 
 
-def _parts(message: Message, bodies: Iterator[int], body: int = 0) -> Iterator[MailPart]:
+def _parts(
+    message: Message, body_numbers: Iterator[int], body_number: int = 0
+) -> Iterator[MailPart]:
+    """Yield the parts of a message that could hold a template.
+
+    The alternative forms of one body, such as plain and HTML, share a `body_number`. It is 0
+    outside such a group.
+    """
     kind = message.get_content_type()
     if message.is_multipart():
-        body = body or (next(bodies) if kind == "multipart/alternative" else 0)
+        if kind == "message/rfc822":  # An attached e-mail has bodies of its own.
+            body_number = 0
+        elif kind == "multipart/alternative" and not body_number:
+            body_number = next(body_numbers)
         for inner in message.get_payload():
             if isinstance(inner, Message):
-                yield from _parts(inner, bodies, 0 if kind == "message/rfc822" else body)
+                yield from _parts(inner, body_numbers, body_number)
         return
     data = _content(message)
     if not data.strip() or _NO_DOCUMENT.match(kind):
@@ -93,7 +110,7 @@ def _parts(message: Message, bodies: Iterator[int], body: int = 0) -> Iterator[M
     file_name = message.get_filename()
     is_body = not file_name and kind.startswith(("text/", "multipart/"))
     if is_body:
-        number = body or next(bodies)
+        number = body_number or next(body_numbers)
         name = "the body of the e-mail" if number == 1 else f"text {number} of the e-mail"
     else:
         name = f"the attachment “{_readable(file_name or kind)}”"
@@ -106,6 +123,7 @@ def _parts(message: Message, bodies: Iterator[int], body: int = 0) -> Iterator[M
 
 
 def _content(message: Message) -> bytes:
+    """Return a part's bytes, decoded from base64 or quoted-printable."""
     is_quoted = str(message["Content-Transfer-Encoding"]).lower() == "quoted-printable"
     if is_quoted:
         del message["Content-Transfer-Encoding"]
@@ -131,23 +149,31 @@ def body_text(text: str, flowing: str) -> str:
     signature = _SIGNATURE.search(text, max(len(text) - 2000, 0))
     while signature and not _is_signature(text[signature.end() :]):
         signature = _SIGNATURE.search(text, signature.end())
-    text = text[: signature.start()] if signature else text
-    return "".join(_unflowed(text, flowing == "delsp")) if flowing else text
+    if signature:
+        text = text[: signature.start()]
+    if flowing:
+        text = "".join(_unflowed(text, deletes_space=flowing == "delsp"))
+    return text
 
 
 def _is_signature(text: str) -> bool:
+    """Return whether the text after a "-- " line is short, and has no label of a template."""
     lines = text.strip().split("\n")
     labels = (line.partition(":")[0].strip("> ") for line in lines)
     return len(lines) <= _LONGEST_SIGNATURE and not any(map(is_exact_label, labels))
 
 
 def _unflowed(text: str, deletes_space: bool) -> Iterator[str]:
+    """Undo format=flowed (RFC 3676), in which a line that ends in a space runs on to the next."""
     open_depth = None  # how deeply the paragraph that is still open is quoted
     for line in text.split("\n"):
         depth = len(line) - len(line.lstrip(">"))
         content = line[depth:].removeprefix(" ")
         if depth != open_depth:
-            yield ("" if open_depth is None else "\n") + (f"{'>' * depth} " if depth else "")
+            if open_depth is not None:
+                yield "\n"
+            if depth:
+                yield ">" * depth + " "
         if content.endswith(" ") and content.strip():
             open_depth = depth
             yield content[:-1] if deletes_space else content

@@ -1,10 +1,15 @@
-"""Take Markdown's escapes and link marks out of a field's text. Its code stays as it is."""
+r"""Remove Markdown's escapes and link marks from a field's text, leaving its code as it is.
+
+For example, "a\_b" becomes "a_b", and "[our site](https://example.org/)" becomes "our site
+<https://example.org/>".
+"""
 
 import re
 
 from .line_writer import address_after
 
 LINK = r"(?<![!\\])\[(?P<label>[^\[\]]{1,300}+)\]\((?P<address>(?:https?://|mailto:)[^\s()]++)\)"
+# A line that starts with a heading's "#" or with bold text.
 _SIGNS = re.compile(r"^ {0,3}(?:#{1,6} |(?:[-*] |\| ?)?\*\*)\W{0,2}\w", re.M)
 _FENCE = re.compile(r"^( *+(?:```|~~~))", re.M)
 _CODE = (
@@ -21,7 +26,8 @@ def is_markdown(text: str) -> bool:
 
 
 def without_markup(text: str) -> str:
-    pieces = _FENCE.split(text)  # prose, a fence, code, a fence, prose and so on
+    # This gives prose, a fence, code, a fence, prose and so on, so every fourth piece is prose.
+    pieces = _FENCE.split(text)
     pieces[::4] = (_INLINE.sub(_inline_text, prose) for prose in pieces[::4])
     return "".join(pieces)
 

@@ -1,4 +1,8 @@
-"""An OpenDocument text as plain lines."""
+"""Convert an OpenDocument text (.odt or .fodt), as LibreOffice writes it, to plain lines.
+
+In its XML, `p` is a paragraph, `h` a heading, `a` a link and `s` a run of spaces. Hidden text is
+left out, with a warning.
+"""
 
 import re
 from collections.abc import Iterator
@@ -33,7 +37,7 @@ def odt_source(archive: Archive) -> SourceText:
         raise UnreadableDocument(
             "This OpenDocument file has a password. Save it without one, or paste its text."
         )
-    document = _Document(LineWriter(archive.allowance))
+    document = _OdtConverter(LineWriter(archive.allowance))
     for name in ("styles.xml", "content.xml"):
         document.read(archive.xml(name))
     return document.out.finish()
@@ -41,15 +45,15 @@ def odt_source(archive: Archive) -> SourceText:
 
 def flat_odt_source(root: Element, out: LineWriter) -> SourceText:
     """Read a .fodt file, which is the same XML without the archive."""
-    _Document(out).read(root)
+    _OdtConverter(out).read(root)
     return out.finish()
 
 
-class _Document:
+class _OdtConverter:
     def __init__(self, out: LineWriter) -> None:
         self.out = out
-        self.hidden: set[str] = set()  # the styles that hide their text
-        self.counted: set[tuple[str, str]] = set()  # the list styles and levels that count
+        self.hidden_styles: set[str] = set()
+        self.numbered_levels: set[tuple[str, str]] = set()  # as (list style, level)
 
     def read(self, root: Element) -> None:
         for element in root.find("style", "list-style", "body"):
@@ -61,22 +65,24 @@ class _Document:
                             "text or .odt, or paste its text."
                         )
                     self._blocks(kind)
-            elif len(self.hidden) + len(self.counted) < _MOST_STYLES:
+            elif len(self.hidden_styles) + len(self.numbered_levels) < _MOST_STYLES:
                 self._read_style(element)
 
     def _read_style(self, style: Element) -> None:
         name = style.get("name")[:_LONGEST_NAME]
-        is_hidden = style.get("parent-style-name") in self.hidden
+        is_hidden = style.get("parent-style-name") in self.hidden_styles
         for child in islice(style.children(), 20):
             if child.name == "text-properties" and child.get("display"):
                 is_hidden = child.get("display") == "none"
             elif child.name == "list-level-style-number" and child.get("num-format"):
-                self.counted.add((name, child.get("level")[:2]))
+                self.numbered_levels.add((name, child.get("level")[:2]))
         if is_hidden:
-            self.hidden.add(name)
+            self.hidden_styles.add(name)
 
     def _is_left_out(self, element: Element) -> bool:
-        is_hidden = element.get("style-name") in self.hidden or element.get("display") == "none"
+        is_hidden = (
+            element.get("style-name") in self.hidden_styles or element.get("display") == "none"
+        )
         if is_hidden or element.name == "hidden-text":
             self.out.source.left_out(HIDDEN_TEXT)
             return True
@@ -87,11 +93,8 @@ class _Document:
             if self._is_left_out(child):
                 continue
             if child.name in ("p", "h"):
-                level = child.get("outline-level")[:1]
-                number = (int(level) if level.isdecimal() else 1) if child.name == "h" else 0
-                paragraph(
-                    self.out, self._inline(child), level=number, style=child.get("style-name")
-                )
+                level = _heading_level(child)
+                paragraph(self.out, self._inline(child), level=level, style=child.get("style-name"))
             elif child.name == "list":
                 self._list(child, child.get("style-name") or list_style, depth + 1)
             elif child.name == "table":
@@ -104,13 +107,15 @@ class _Document:
 
     def _list(self, element: Element, style: str, depth: int) -> None:
         for number, item in enumerate(element.children("list-item", "list-header"), 1):
-            with self.out.indented(f"({number}) " if (style, str(depth)) in self.counted else "- "):
+            is_numbered = (style, str(depth)) in self.numbered_levels
+            with self.out.indented(f"({number}) " if is_numbered else "- "):
                 self._blocks(item, style, depth)
 
     def _inline(self, parent: Element) -> Iterator[str]:
         for child in parent:
             if isinstance(child, str):
-                yield "" if is_prompt(child) else _SPACES.sub(" ", child)
+                if not is_prompt(child):
+                    yield _SPACES.sub(" ", child)
             elif self._is_left_out(child):
                 continue
             elif child.name == "s":
@@ -119,10 +124,19 @@ class _Document:
             elif child.name in _CHARACTERS:
                 yield _CHARACTERS[child.name]
             elif child.name == "a":
-                yield (text := joined(self._inline(child)))
-                yield address_after(text, child.get("href")) if text else ""
+                if text := joined(self._inline(child)):
+                    yield text + address_after(text, child.get("href"))
             elif child.name == "note":
                 yield f" ({one_line(joined(self._inline(child)))})"
             else:
-                yield "\n" if child.name in ("p", "h") else ""  # in a text box
+                if child.name in ("p", "h"):  # in a text box
+                    yield "\n"
                 yield from self._inline(child)
+
+
+def _heading_level(element: Element) -> int:
+    """Return the level of a heading, or 0 for an ordinary paragraph."""
+    if element.name != "h":
+        return 0
+    level = element.get("outline-level")[:1]
+    return int(level) if level.isdecimal() else 1

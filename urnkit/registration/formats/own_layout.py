@@ -1,4 +1,8 @@
-"""Recognise a template that write_template laid out, which reads back with no guessing."""
+"""Recognise and split a template in this site's own layout, which `write_template` produces.
+
+That layout has every heading of Appendix A, in order and at the margin, and indents all other text.
+Nothing inside a field can pass for a heading, so a download reads back exactly, with no guessing.
+"""
 
 from collections.abc import Iterable
 
@@ -11,17 +15,18 @@ from .rules_block import RULES_HEADING
 TITLE_LEAD = "Namespace Registration for "
 
 
-def is_written(text: str) -> bool:
-    """Whether the layout is exact.
-
-    Only headings start at the margin, so nothing inside a field can pass for one.
-    """
+def is_own_layout(text: str) -> bool:
+    """Return whether a text is in exactly this site's layout."""
     return _parts(line for line in plain_lines(text) if not line.startswith(INDENT)) is not None
 
 
-def split_written(text: str) -> dict[str, tuple[int, str]] | None:
-    """The line and text of each field, the "title" and the "rules", if the layout is exact."""
-    if (parts := _parts(plain_lines(text))) is None:
+def split_own_layout(text: str) -> dict[str, tuple[int, str]] | None:
+    """Return each field's line number and text by its key, or None for another layout.
+
+    The keys "title" and "rules" are there too if the text has those parts.
+    """
+    parts = _parts(plain_lines(text))
+    if parts is None:
         return None
     return {key: (number, clean_text("\n".join(body))) for key, (number, body) in parts.items()}
 
@@ -41,16 +46,17 @@ def _parts(lines: Iterable[str]) -> dict[str, tuple[int, list[str]]] | None:
             parts["title"] = number, [line.removeprefix(TITLE_LEAD)]
             continue
         if line == RULES_HEADING and "rules" not in parts:
-            parts["rules"] = number, (body := [])
+            body = []
+            parts["rules"] = number, body
             continue
         key, label = next(expected, ("", ""))
         heading, colon, value = line.partition(":")
-        if (
-            "rules" in parts
-            or not (key and colon and heading == label)
-            or (value and key in TEXT_FIELDS)
-        ):
+        is_next_heading = bool(key and colon) and heading == label
+        if not is_next_heading or "rules" in parts:  # The rules come last.
+            return None
+        if value and key in TEXT_FIELDS:  # Prose starts on the line below its heading.
             return None
         body = [INDENT + value.strip()]
         parts[key] = number, body
-    return None if next(expected, None) else parts
+    has_every_heading = next(expected, None) is None
+    return parts if has_every_heading else None

@@ -1,4 +1,8 @@
-"""A document as lines, without the page headers and footers of an RFC or Internet-Draft."""
+"""Split a document into numbered lines, and undo what printing, pasting or quoting did to them.
+
+That means removing an RFC's page headers and footers, double spacing and an e-mail's ">" marks, and
+joining a heading that was wrapped onto two lines.
+"""
 
 import re
 from itertools import chain, count, repeat
@@ -9,10 +13,13 @@ from urnkit.registration.template.text import indent_of, plain_lines, with_plain
 from .source import Line, SourceText
 
 _PAGE_NUMBER = re.compile(r"\[Page [0-9ivx]{1,4}\]$", re.I)
+# A page's header: "RFC 8141      URNs      April 2017".
 _HEADER = re.compile(r" {0,8}(?:RFC ?[0-9xX]{3,5}|Internet.Draft|draft-\S+)\s.*\w \d{4}$", re.I)
 _QUOTE_MARKS = re.compile(r"^ *+(?>> ?)++", re.M)
+# A line in the block at the top of an RFC or an Internet-Draft.
 _MASTHEAD = re.compile(r" *(?:Request for Comments: *\d+|Internet.Draft(?:$|  ))", re.I)
 _LABEL_START = re.compile(r" *[A-Z][A-Za-z &]{4,50}$")
+# A label whose remark in brackets is cut by the end of the line: "Purpose (what the names".
 _REMARK_START = re.compile(r"[ #*\d.]{0,20}([A-Z][A-Za-z &]{4,50}) \([^()]{0,100}$")
 _REMARK_END = re.compile(r"[^()]{0,100}\)\**:")
 _LABEL_END = re.compile(r" *([A-Za-z][A-Za-z ]{1,40}):")
@@ -28,18 +35,21 @@ def document_lines(source: SourceText, *, unquote: bool = False) -> list[Line]:
         _QUOTE_MARKS.sub("", line) if unquote else line
         for line in plain_lines(with_plain_line_ends(source.text))
     ]
-    places = chain(source.numbers, repeat(source.numbers[-1])) if source.numbers else count(1)
+    # A converted file has its own line numbers. Any lines past those get the last one.
+    numbers = chain(source.numbers, repeat(source.numbers[-1])) if source.numbers else count(1)
     margin = min((len(line) - len(line.lstrip(" ")) for line in texts if line), default=0)
-    numbered = _single_spaced(
-        [Line(n, line[margin:]) for line, n in zip(texts, places, strict=False)]
-    )
-    return _with_whole_labels(_without_furniture(numbered))
+    lines = [Line(number, text[margin:]) for text, number in zip(texts, numbers, strict=False)]
+    lines = _single_spaced(lines)
+    lines = _without_page_breaks(lines)
+    return _with_whole_labels(lines)
 
 
 def _single_spaced(lines: list[Line]) -> list[Line]:
     """Undo a paste that put a blank line after every line, the blank ones included."""
     start = next((index for index, line in enumerate(lines) if line.text), 0)
-    kept, between = lines[start::2], lines[start + 1 :: 2]
+    kept = lines[start::2]
+    between = lines[start + 1 :: 2]
+    # With no blank lines left over, the text just has paragraphs of one line each.
     has_paragraphs = sum(not line.text for line in kept) > max(2, len(kept) / 10)
     return kept if has_paragraphs and not any(line.text for line in between) else lines
 
@@ -48,19 +58,27 @@ def _with_whole_labels(lines: list[Line]) -> list[Line]:
     """Join each heading that was wrapped onto a second line."""
     joined: list[Line] = []
     for line in lines:
-        if joined and _ends_remark(joined[-1].text, line.text):
-            joined[-1] = joined[-1]._replace(text=f"{joined[-1].text} {line.text.lstrip()}")
-            continue
-        end = _LABEL_END.match(line.text)
-        if end and joined and _LABEL_START.match(start := joined[-1].text):
-            label = f"{start.strip()} {end[1]}"
-            is_apart = len(joined) == 1 or not joined[-2].text
-            is_tail = start.endswith(" and") or (end[1][0].islower() and not look_up(end[1]))
-            if is_exact_label(label) or (is_apart and is_tail and look_up(label)):
-                joined[-1] = joined[-1]._replace(text=f"{start} {line.text.lstrip()}")
-                continue
-        joined.append(line)
+        if joined and (_ends_remark(joined[-1].text, line.text) or _ends_label(joined, line.text)):
+            above = joined[-1]
+            joined[-1] = Line(above.number, f"{above.text} {line.text.lstrip()}")
+        else:
+            joined.append(line)
     return joined
+
+
+def _ends_label(earlier: list[Line], text: str) -> bool:
+    """Whether a line finishes the label above it, as "Privacy:" does under "Security and"."""
+    above = earlier[-1].text
+    end = _LABEL_END.match(text)
+    if end is None or not _LABEL_START.match(above):
+        return False
+    last_words = end[1]
+    label = f"{above.strip()} {last_words}"
+    if is_exact_label(label):
+        return True
+    starts_paragraph = len(earlier) == 1 or not earlier[-2].text
+    is_mid_phrase = above.endswith(" and") or (last_words[0].islower() and not look_up(last_words))
+    return starts_paragraph and is_mid_phrase and look_up(label) is not None
 
 
 def _ends_remark(above: str, text: str) -> bool:
@@ -69,20 +87,21 @@ def _ends_remark(above: str, text: str) -> bool:
     return opened is not None and look_up(opened[1]) is not None
 
 
-def _without_furniture(numbered: list[Line]) -> list[Line]:
+def _without_page_breaks(numbered: list[Line]) -> list[Line]:
+    """Remove each page's footer and header, and rejoin a paragraph that they cut in two."""
     texts = [line.text for line in numbered]
     lines: list[Line] = []
-    at_break = False
+    at_page_break = False
     for index, (number, line) in enumerate(numbered):
-        if _is_footer(texts, index) or _is_header(line, at_break):
-            at_break = True
+        if _is_footer(texts, index) or _is_header(line, at_page_break):
+            at_page_break = True
             while lines and not lines[-1].text:
                 lines.pop()
-        elif line or not at_break:
-            if at_break and lines and not _runs_on(lines[-1].text, line):
+        elif line or not at_page_break:
+            if at_page_break and lines and not _runs_on(lines[-1].text, line):
                 lines.append(Line(number - 1, ""))
             lines.append(Line(number, line))
-            at_break = False
+            at_page_break = False
     return lines
 
 
@@ -92,12 +111,16 @@ def is_ietf_document(lines: list[Line]) -> bool:
 
 def _is_footer(texts: list[str], index: int) -> bool:
     line = texts[index]
-    if not line.endswith("]") or not (number := _PAGE_NUMBER.search(line)):
+    if not line.endswith("]"):  # quicker than the search, and true of most lines
+        return False
+    number = _PAGE_NUMBER.search(line)
+    if number is None:
         return False
     # Pasting may squeeze the footer's spaces; then the header that follows tells it from prose.
     following = next((text for text in texts[index + 1 : index + 8] if text), "")
     before = line[: number.start()]
-    return not before or before.endswith("  ") or not following or _is_header(following, True)
+    is_set_apart = not before or before.endswith("  ")
+    return is_set_apart or not following or _is_header(following, after_footer=True)
 
 
 def _is_header(line: str, after_footer: bool) -> bool:
@@ -111,8 +134,9 @@ def _runs_on(before: str, after: str) -> bool:
     first = after.lstrip()[0]
     if first == "/" or before.endswith("/"):
         return True
-    ends_in_word = before[-1].islower() or before[-1] == ","
-    is_bullet = after.lstrip().startswith("o ")
-    return not is_bullet and (
-        first.islower() or (ends_in_word and len(before) > 60 and ":" not in after)
-    )
+    if after.lstrip().startswith("o "):  # an RFC's bullet
+        return False
+    if first.islower():
+        return True
+    ends_mid_sentence = before[-1].islower() or before[-1] == ","
+    return ends_mid_sentence and len(before) > 60 and ":" not in after

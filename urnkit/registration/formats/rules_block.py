@@ -1,11 +1,19 @@
-"""A namespace's rules as the last section of a download, and back.
+"""Write a namespace's rules as the last section of a downloaded template, and read them back.
 
-It is laid out for a person at IANA. A line that plain text would not keep exactly, such as one
-that ends in a space, is written as JSON.
+The section is laid out for people to read:
+
+  Machine-Readable Rules:
+
+     Grammar, in ABNF (RFC 5234):
+
+        nss = 1*DIGIT
+
+It must also read back exactly. So a line that plain text would not keep, such as one that ends in a
+space, is written as JSON.
 """
 
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from urnkit import grammar
@@ -43,55 +51,73 @@ def write_rules(rules: Rules) -> str:
     """Return the section, heading and all."""
     entries = {
         "abnf": _grammar_lines(rules.abnf),
-        "examples": list(map(_quoted, rules.examples)),
-        "counterexamples": list(map(_quoted, rules.counterexamples)),
+        "examples": list(map(_quoted_if_needed, rules.examples)),
+        "counterexamples": list(map(_quoted_if_needed, rules.counterexamples)),
         **{key: list(_step_lines(key, getattr(rules, key))) for key in _CATALOGUES},
     }
     if rules.resolver:
-        entries[rules.resolver.kind] = [_quoted(rules.resolver.template)]
+        entries[rules.resolver.kind] = [_quoted_if_needed(rules.resolver.template)]
     lines = list(_PREFACE)
     for key, entry in entries.items():
         if entry:
-            lines += ["", _LABELS[key], "", *(line and INDENT + line for line in entry)]
+            lines += ["", _LABELS[key], "", *_indented(entry)]
         if key == "abnf" and rules.abnf.endswith("\n"):
             lines += ["", _END_OF_GRAMMAR]
-    return "\n".join([RULES_HEADING, "", *(line and INDENT + line for line in lines)])
+    return "\n".join([RULES_HEADING, "", *_indented(lines)])
 
 
-def _quoted(text: str) -> str:
-    is_plain = text and text.isprintable() and text == text.strip() and text[0] != '"'
-    return text if is_plain else json.dumps(text)
+def _indented(lines: list[str]) -> list[str]:
+    return [INDENT + line if line else "" for line in lines]
+
+
+def _quoted_if_needed(text: str) -> str:
+    if text and text.isprintable() and text == text.strip() and not text.startswith('"'):
+        return text
+    return json.dumps(text)
 
 
 def _grammar_lines(abnf: str) -> list[str]:
-    lines = abnf.removesuffix("\n").split("\n") if abnf else []
-    has_margin = any(line and not line.startswith(" ") for line in lines)
-    return [
-        line
-        if _keeps(line, is_inner=0 < index < len(lines) - 1) and has_margin
-        else json.dumps(line)
-        for index, line in enumerate(lines)
-    ]
+    if not abnf:
+        return []
+    lines = abnf.removesuffix("\n").split("\n")
+    # Reading removes an indent that all the lines share, so such a grammar is quoted throughout.
+    starts_at_margin = any(line and not line.startswith(" ") for line in lines)
+    written = []
+    for index, line in enumerate(lines):
+        is_inner = 0 < index < len(lines) - 1
+        if starts_at_margin and _survives_as_text(line, is_inner):
+            written.append(line)
+        else:
+            written.append(json.dumps(line))
+    return written
 
 
-def _keeps(line: str, is_inner: bool) -> bool:
+def _survives_as_text(line: str, is_inner: bool) -> bool:
     """Whether a line of a grammar reads back as it is."""
-    return line.isprintable() and line == line.rstrip() and line[0] != '"' if line else is_inner
+    if not line:
+        return is_inner  # Reading drops the blank lines at each end.
+    return line.isprintable() and line == line.rstrip() and not line.startswith('"')
 
 
 def _step_lines(key: str, steps: Iterable[Step | Advice]) -> Iterator[str]:
+    """Yield each step as a user would type it, or else as JSON, with its description below."""
     for step in steps:
         alone: dict[str, Any] = {key: (step,)}
         typed = grammar.rules_as_typed(Rules(**alone))[key]
-        reads_back = getattr(grammar.read_typed_rules({key: typed})[0], key) == (step,)
-        yield typed if reads_back and _quoted(typed) == typed else json.dumps(step.as_dict())
+        reread, _ = grammar.read_typed_rules({key: typed})
+        reads_back = getattr(reread, key) == (step,)
+        yield (
+            typed
+            if reads_back and _quoted_if_needed(typed) == typed
+            else json.dumps(step.as_dict())
+        )
         name = step.step.name if isinstance(step, Advice) else step.name
         if known := _CATALOGUES[key].get(name):
             yield f"{INDENT}({known.description})"
 
 
-def read_rules(body: list[str]) -> Rules:
-    """Read the lines under the heading, or raise ValueError with the cause."""
+def _split_entries(body: list[str]) -> tuple[dict[str, list[str]], str]:
+    """Return the lines under each label by its key, and the line end after the grammar, if any."""
     sections: dict[str, list[str]] = {}
     current: list[str] | None = None
     ending = ""
@@ -105,12 +131,21 @@ def read_rules(body: list[str]) -> Rules:
         elif line and line not in _PREFACE:
             raise ValueError(f"“{line.strip()[:60]}” is not one of this section's own lines.")
     entries = {key: clean_text("\n".join(lines)).split("\n") for key, lines in sections.items()}
+    return entries, ending
 
-    def items(key: str, read: Callable[[str], Any] = _unquoted) -> tuple[Any, ...]:
-        return tuple(read(line.strip()) for line in entries.get(key, ()) if line)
+
+def read_rules(body: list[str]) -> Rules:
+    """Read the lines under the heading, or raise ValueError with the cause."""
+    entries, ending = _split_entries(body)
+
+    def lines_of(key: str) -> list[str]:
+        return [line.strip() for line in entries.get(key, ()) if line]
+
+    def items(key: str) -> tuple[str, ...]:
+        return tuple(_unquoted(line) for line in lines_of(key))
 
     def steps(key: str) -> tuple[Any, ...]:
-        return sum(items(key, lambda line: _read_step(key, line)), ())
+        return tuple(step for line in lines_of(key) for step in _read_step(key, line))
 
     resolvers = (Resolver(kind, text) for kind in grammar.RESOLVER_KINDS for text in items(kind))
     return Rules(
@@ -133,6 +168,7 @@ def _from_json(line: str) -> object:
         value = json.loads(line)
     except (ValueError, RecursionError):
         raise ValueError(f"“{line[:60]}” starts as JSON does, but is not JSON.") from None
+    # JSON's escapes can give a lone surrogate or a NUL. Dumping it shows those at any depth.
     text = json.dumps(value, ensure_ascii=False)
     if storable(text) != text or "\\u0000" in text.replace("\\\\", ""):
         raise ValueError(f"“{line[:60]}” holds a character that cannot be stored.")
@@ -144,7 +180,8 @@ def _read_step(key: str, line: str) -> tuple[Step | Advice, ...]:
     if line.startswith("("):
         return ()
     if line.startswith("{"):
-        return ((Advice if key == "advice" else Step).from_dict(_from_json(line)),)
+        step_class = Advice if key == "advice" else Step
+        return (step_class.from_dict(_from_json(line)),)
     rules, faults = grammar.read_typed_rules({key: line})
     if faults:
         raise ValueError(f"“{line[:60]}”: {faults[0].message.partition(': ')[2]}")

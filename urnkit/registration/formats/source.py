@@ -1,4 +1,8 @@
-"""What every format is turned into, and how much of it one upload may make."""
+"""SourceText, which every format is converted to, and the limits on the size of an upload.
+
+A small file can unpack or expand into a huge text. So the converters count what they produce in an
+Allowance, which raises TooLarge as soon as a limit is passed.
+"""
 
 import re
 from dataclasses import dataclass, field
@@ -8,18 +12,18 @@ from urnkit.urn import Finding, limits
 
 
 class UnreadableDocument(ValueError):
-    """No template can be read. The message names the cause and the mend."""
+    """No template can be read. The message names the cause, and says what to do."""
 
 
 # With limits.UPLOAD_BYTES, these bound the memory and the time that reading takes.
 MOST_LINES = 60_000  # 2 MB of an RFC has about 45,000
-LONGEST_LINE = 2 * limits.FIELD_LENGTH
+LONGEST_LINE = 2 * limits.FIELD_LENGTH  # characters
 MOST_ELEMENTS = 300_000
 MOST_FIELD_TEXT = 12 * limits.FIELD_LENGTH  # in all the fields of all the templates
 # One such character makes Python keep a whole text in four bytes a character.
 _WIDE = re.compile("[\U00010000-\U0010ffff]")
-_MOST_WIDE_TEXT = 800_000
-MOST_OMISSIONS = 10
+_LONGEST_WIDE_TEXT = 800_000
+MOST_OMISSIONS = 10  # warnings about text that was not read
 
 
 class Line(NamedTuple):
@@ -32,7 +36,7 @@ class SourceText:
     """A document as plain text, with headings marked as in Markdown and bodies indented."""
 
     text: str = ""
-    numbers: list[int] | None = None  # each line's place in the file, if that is not its own
+    numbers: list[int] | None = None  # each line's number in the file, if conversion moved it
     title: str = ""
     is_draft: bool = False  # the format shows it to be an Internet-Draft or an RFC
     is_markdown: bool = False  # its text still has that markup
@@ -70,7 +74,11 @@ class Allowance:
     """What one upload has used so far. All the parts of an archive or e-mail share it."""
 
     def __init__(self) -> None:
-        self.elements = self.characters = self.lines = self.unpacked = self.field_text = 0
+        self.elements = 0  # tags of XML or HTML
+        self.characters = 0
+        self.lines = 0
+        self.unpacked = 0  # bytes from archives
+        self.field_text = 0  # characters that were put in fields
         self._is_wide = False
 
     def add_elements(self, count: int) -> None:
@@ -87,10 +95,11 @@ class Allowance:
         self.characters += expanded_length(text)
         self.add_lines(text.count("\n"))
         check_size(self.characters)
-        self._is_wide = self._is_wide or (not text.isascii() and bool(_WIDE.search(text)))
-        if self._is_wide and self.characters > _MOST_WIDE_TEXT:
+        if not self._is_wide and not text.isascii() and _WIDE.search(text):
+            self._is_wide = True
+        if self._is_wide and self.characters > _LONGEST_WIDE_TEXT:
             raise TooLarge(
-                f"has more than {_MOST_WIDE_TEXT:,} characters, which is the limit for one with "
+                f"has more than {_LONGEST_WIDE_TEXT:,} characters, which is the limit for one with "
                 "emoji or other rare characters"
             )
 

@@ -10,21 +10,23 @@ from urnkit.registration.template.heading_vocabulary import HeadingRole, Topic, 
 from urnkit.registration.template.placeholders import is_unwritten, says_nothing
 
 ROW_NUMBER = re.compile(r"\d{1,2}(?:\.\d{1,2})*[.)]?")
-TELLING_CELLS = 3  # A row's number, its label and its answer say all that is needed.
-_ANSWERS = {"version": re.compile(r"^\W*v?\d", re.I), "date": re.compile(r"\d{4}|\d[-/.]\d")}
-_FIELDS_OF_ANY_FORM = 3
+CELLS_EXAMINED = 3  # A row's number, its label and its answer say all that is needed.
+_ANSWER_SHAPES = {"version": re.compile(r"^\W*v?\d", re.I), "date": re.compile(r"\d{4}|\d[-/.]\d")}
+_FIELD_ROWS_OF_A_TEMPLATE = 3  # A table with this many sets out fields, whatever else it has.
 
 
 def topic_of_cell(text: str) -> Topic | None:
     """Return the topic that a row's first cell names, after any number."""
     number = ROW_NUMBER.match(text)
-    found = look_up(text[number.end() if number else 0 :].strip("#:*_` "))
-    return found[0] if found else None
+    if number:
+        text = text[number.end() :]
+    found = look_up(text.strip("#:*_` "))
+    return found.topic if found else None
 
 
 def could_answer(topic: Topic, text: str) -> bool:
     """Return whether a text could be that field's answer, and not a remark on a part of a name."""
-    shape = _ANSWERS.get(topic.field)
+    shape = _ANSWER_SHAPES.get(topic.field)
     if shape is None or not text or is_unwritten(text) or says_nothing(text):
         return True
     return shape.search(text) is not None
@@ -32,14 +34,15 @@ def could_answer(topic: Topic, text: str) -> bool:
 
 def is_within_a_field(rows: Iterable[Sequence[str]]) -> bool:
     """Return whether a table's rows, given by their cells, are mostly about other things."""
-    fields = others = 0
+    field_rows = other_rows = 0
     for row in rows:
-        cells = row[1:] if row and ROW_NUMBER.fullmatch(row[0]) and len(row) > 2 else row
+        is_numbered = len(row) > 2 and ROW_NUMBER.fullmatch(row[0]) is not None
+        cells = row[1:] if is_numbered else row
         if len(cells) < 2:
             continue
         topic = topic_of_cell(cells[0])
         if topic is None or not could_answer(topic, cells[1]):
-            others += 1
+            other_rows += 1
         elif topic.role is not HeadingRole.ASIDE:
-            fields += 1
-    return fields < _FIELDS_OF_ANY_FORM and others > max(fields, 1)
+            field_rows += 1
+    return field_rows < _FIELD_ROWS_OF_A_TEMPLATE and other_rows > max(field_rows, 1)

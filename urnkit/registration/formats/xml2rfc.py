@@ -1,10 +1,14 @@
-"""The XML source of an RFC or Internet-Draft, in version 2 or 3, as plain lines."""
+"""Convert the XML source of an RFC or Internet-Draft (xml2rfc version 2 or 3) to plain lines.
+
+In that XML, `t` is a paragraph, `xref` a citation and `eref` a link. Included files and entities
+are never fetched. They are noted instead, so that the author can be warned.
+"""
 
 import re
 from itertools import chain, islice
 
 from .elements import Element
-from .line_writer import LineWriter
+from .line_writer import INDENT, LineWriter
 from .source import SourceText
 
 _SECTIONS = {"section", "note", "appendix"}
@@ -18,14 +22,14 @@ _CONTACT_LINES |= {"phone", "email", "uri"}
 
 def xml2rfc_source(document: Element, out: LineWriter) -> SourceText:
     out.source.is_draft = True
-    _Draft(out).content(document)
+    _Xml2rfcConverter(out).content(document)
     return out.finish()
 
 
-class _Draft:
+class _Xml2rfcConverter:
     def __init__(self, out: LineWriter) -> None:
         self.out = out
-        self.depth = 0
+        self.depth = 0  # how many sections are open
 
     def content(self, parent: Element) -> None:
         for child in parent:
@@ -41,7 +45,8 @@ class _Draft:
             self.out.source.not_included(entity[0], line)
 
     def _element(self, element: Element, parent: Element) -> None:
-        out, name = self.out, element.name
+        out = self.out
+        name = element.name
         out.place = element.line
         if name in _NOT_TEXT:
             return
@@ -80,16 +85,14 @@ class _Draft:
             self._inline(element)
 
     def _inline(self, element: Element) -> None:
-        out, name = self.out, element.name
+        out = self.out
+        name = element.name
         if name in ("vspace", "br"):
             out.end_line()
             if element.get("blankLines", "0") != "0":
                 out.gap()
         elif name in ("xref", "relref"):
-            text, target = " ".join(element.short_text().split()), element.get("target")
-            section = f"Section {element.get('section')} of " if element.get("section") else ""
-            is_citation = target[:1].isupper()  # by custom, unlike a section's anchor
-            out.write(text if text and not is_citation else f"{text} {section}[{target}]".lstrip())
+            out.write(_cross_reference(element))
         elif name == "eref":
             with out.link(element.get("target")):
                 self.content(element)
@@ -124,8 +127,9 @@ class _Draft:
         self.out.verbatim(text)
 
     def _list(self, element: Element) -> None:
-        out, style = self.out, element.get("style", "empty" if element.name == "list" else "")
-        is_counted = element.name == "ol" or style.startswith(("numbers", "letters", "format"))
+        out = self.out
+        style = element.get("style", "empty" if element.name == "list" else "")
+        is_numbered = element.name == "ol" or style.startswith(("numbers", "letters", "format"))
         is_bare = style in ("empty", "hanging") or element.get("empty") == "true"
         out.end_line()
         for number, item in enumerate(element.children("t", "li"), 1):
@@ -135,7 +139,13 @@ class _Draft:
                     out.write(term)
             elif is_bare:
                 out.gap()
-            with out.indented("   " if is_bare or term else f"({number}) " if is_counted else "- "):
+            if is_bare or term:
+                marker = INDENT
+            elif is_numbered:
+                marker = f"({number}) "
+            else:
+                marker = "- "
+            with out.indented(marker):
                 self.content(item)
         out.gap()
 
@@ -145,8 +155,21 @@ class _Draft:
         children = table.children()
         for child in children:
             if child.name == "c":
-                self.out.row(chain([child], islice(children, max(columns - 1, 0))), self.content)
+                rest_of_row = islice(children, max(columns - 1, 0))
+                self.out.row(chain([child], rest_of_row), self.content)
             else:
-                columns += child.name == "ttcol"
+                if child.name == "ttcol":  # a column's heading
+                    columns += 1
                 self.content(child)
                 self.out.end_line()
+
+
+def _cross_reference(element: Element) -> str:
+    """Return the text of an xref, such as "Section 2 of [RFC8141]"."""
+    text = " ".join(element.short_text().split())
+    target = element.get("target")
+    is_citation = target[:1].isupper()  # by custom, unlike a section's anchor
+    if text and not is_citation:
+        return text
+    section = f"Section {element.get('section')} of " if element.get("section") else ""
+    return f"{text} {section}[{target}]".lstrip()

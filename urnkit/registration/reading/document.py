@@ -6,7 +6,7 @@ from typing import Literal
 
 from urnkit.grammar import Rules
 from urnkit.registration.formats.decode import read_sources
-from urnkit.registration.formats.own_layout import split_written
+from urnkit.registration.formats.own_layout import split_own_layout
 from urnkit.registration.formats.plain_text import document_lines, has_quoted_lines
 from urnkit.registration.formats.rules_block import RULES_HEADING
 from urnkit.registration.formats.source import (
@@ -116,7 +116,7 @@ def _read_source(source: SourceText, allowance: Allowance, partial: bool) -> lis
 
 def _read_written(text: str) -> list[Fields]:
     """Read a template in the layout of write_template, whose fields come back exactly."""
-    if not (parts := split_written(text)):
+    if not (parts := split_own_layout(text)):
         return []
     fields = Fields()
     for key, (line, value) in parts.items():

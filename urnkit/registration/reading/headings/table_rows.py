@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from urnkit.registration.formats.source import Line
-from urnkit.registration.formats.tables import TELLING_CELLS, could_answer, is_within_a_field
+from urnkit.registration.formats.tables import CELLS_EXAMINED, could_answer, is_within_a_field
 from urnkit.registration.template.heading_vocabulary import HEAD_FIELDS
 
 from .heading import Heading
@@ -48,5 +48,5 @@ def _divider(text: str) -> str:
 def _cells(text: str, divider: str) -> list[str]:
     if not text.strip("|-: \t"):  # the rule under a table's head
         return []
-    cells = text.strip().removeprefix("|").split(divider, TELLING_CELLS)
+    cells = text.strip().removeprefix("|").split(divider, CELLS_EXAMINED)
     return [cell.strip() for cell in cells]
