@@ -1,9 +1,13 @@
-"""The registration template of Appendix A: read, write, lint and compare. Needs no Django.
+"""Read, write, lint and compare the registration template of RFC 8141, Appendix A.
 
-A file goes in, and Templates with findings come out. `formats` turns the file into plain lines,
-`reading` finds the fields of `template` in them, and `lint` judges what they say. `writing` is
-the way back to text, with a namespace's rules if it has any. `for_iana` writes the file that is
-sent to IANA, which `plain_prose` rids of Markdown and `wrapping` fits to the page.
+An uploaded file passes through three stages:
+
+  formats  turns the file into plain lines, whatever its format
+  reading  finds each template in those lines, and splits it into fields
+  lint     reports what is wrong or missing in the fields
+
+`template` defines the Template that all of them share. `writing` turns a Template back into text,
+and `for_iana` writes the version that is sent to IANA, with help from `plain_prose` and `wrapping`.
 """
 
 from .for_iana import write_for_iana

@@ -1,4 +1,8 @@
-"""Write a template as it is sent to IANA: Appendix A alone, with the rules told in Syntax."""
+"""Write a template as the plain text that is sent to IANA.
+
+IANA takes only the fields of Appendix A, so there is no section of machine-readable rules. The
+grammar, tests and examples from those rules are added to the Syntax field instead.
+"""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -27,10 +31,10 @@ from .wrapping import wrap_prose
 from .writing import write_template
 
 COLUMNS = 72
-_WIDTH = COLUMNS - len(INDENT)
+_FIELD_COLUMNS = COLUMNS - len(INDENT)
 _MOST_EXAMPLES = 5
-_LEAD = "The grammar, in ABNF (RFC 5234):"
-_BORROWED = "A rule that is not defined here is that of RFC 5234, RFC 3986 or RFC 8141."
+_GRAMMAR_INTRODUCTION = "The grammar, in ABNF (RFC 5234):"
+_BORROWED_RULES_NOTE = "A rule that is not defined here is that of RFC 5234, RFC 3986 or RFC 8141."
 _SPEAKS_OF_CHECKS = re.compile(
     r"check\s*(?:digit|character|sum)|calendar|\bISO\s*(?:3166|8601)|\breserved\b", re.IGNORECASE
 )
@@ -39,17 +43,21 @@ _SPEAKS_OF_CHECKS = re.compile(
 def write_for_iana(template: Template, rules: Rules | None = None) -> str:
     """Return the fields of Appendix A, wrapped at 72 columns, in a layout that reads back.
 
-    Syntax gains the grammar, and whatever else the rules decide on which the text is silent.
+    The grammar is added to Syntax, and so is any other rule that the text does not mention.
     """
     rules = rules or Rules()
-    texts = {
-        key: wrap_prose(without_inline_marks(clean_text(text)), _WIDTH, reflows=key != "registrant")
-        for key, text in template.texts().items()
-    }
+    texts = {}
+    for key, text in template.texts().items():
+        plain = without_inline_marks(clean_text(text))
+        # The registrant's field is an address, whose lines must not be joined.
+        texts[key] = wrap_prose(plain, _FIELD_COLUMNS, reflows=key != "registrant")
     syntax = _with_grammar(texts["syntax"], rules, template.nid.lower())
-    additions = (wrap_prose(each, _WIDTH) for each in _unsaid(template, rules))
+    additions = (
+        wrap_prose(paragraph, _FIELD_COLUMNS)
+        for paragraph in _paragraphs_on_unstated_rules(template, rules)
+    )
     texts["syntax"] = "\n\n".join([syntax, *additions])
-    # Last of all, since a fence tells the steps above what is no prose.
+    # Code fences are removed last, because the steps above need them to tell code from prose.
     texts = {key: without_fences(text) for key, text in texts.items()}
     return write_template(replace(template, **texts))  # type: ignore[arg-type]
 
@@ -59,13 +67,14 @@ def _with_grammar(syntax: str, rules: Rules, nid: str) -> str:
     abnf = clean_text(rules.abnf)
     if not abnf or _holds_grammar(syntax, rules, nid):
         return syntax
-    note = "\n\n" + wrap_prose(_BORROWED, _WIDTH) if _borrows_rules(abnf) else ""
-    own = rule_texts(find_abnf_lines(syntax))
-    if _rule_names(abnf) & {rule.key for rule in own}:
-        completed = with_abnf(syntax, overlaid(abnf, own))
+    note = "\n\n" + wrap_prose(_BORROWED_RULES_NOTE, _FIELD_COLUMNS) if _borrows_rules(abnf) else ""
+    rules_in_syntax = rule_texts(find_abnf_lines(syntax))
+    if _rule_names(abnf) & {rule.key for rule in rules_in_syntax}:
+        # Syntax has a part of the grammar. Try to complete it there, to avoid a second copy.
+        completed = with_abnf(syntax, overlaid(abnf, rules_in_syntax))
         if _holds_grammar(completed, rules, nid):
             return completed + note
-    return f"{syntax}\n\n{_LEAD}\n\n{indent(abnf, INDENT)}{note}"
+    return f"{syntax}\n\n{_GRAMMAR_INTRODUCTION}\n\n{indent(abnf, INDENT)}{note}"
 
 
 def _holds_grammar(syntax: str, rules: Rules, nid: str) -> bool:
@@ -75,15 +84,17 @@ def _holds_grammar(syntax: str, rules: Rules, nid: str) -> bool:
 
 
 def _is_equivalent(abnf: str, rules: Rules, nid: str) -> bool:
-    """Return whether some ABNF stands alone, and accepts the names that the rules do."""
+    """Return whether some ABNF is complete, and accepts exactly the names that the rules do."""
     grammar = read_abnf(abnf)[0]
     if grammar is not None and grammar == read_abnf(rules.abnf)[0]:
         return True
-    ours, theirs = Matcher(rules, nid), Matcher(Rules(abnf, advice=rules.advice), nid)
+    ours = Matcher(rules, nid)
+    theirs = Matcher(Rules(abnf, advice=rules.advice), nid)
     if ours.language is None or theirs.language is None:
         return clean_text(rules.abnf).split() == abnf.split()
     budget = Budget.for_checks()
     try:
+        # Look, in each direction, for a name that one accepts and the other refuses.
         for wider, narrower in ((ours, theirs), (theirs, ours)):
             inside = [wider.expression, ENCODED_NSS]
             differences = search(inside, narrower.expression, budget, alphabet.ENCODED)
@@ -99,27 +110,30 @@ def _rule_names(abnf: str) -> set[str]:
 
 
 def _borrows_rules(abnf: str) -> bool:
-    """Return whether a grammar uses a known rule beyond the core, whose names are in capitals."""
+    """Return whether a grammar uses a rule of RFC 3986 or RFC 8141, such as "pchar".
+
+    ABNF's core rules, such as DIGIT, do not count. Their names are in capitals.
+    """
     tokens = (token for line in abnf.split("\n") for token in tokenize(line))
     used = {token.text.lower() for token in tokens if token.kind == "name"} - _rule_names(abnf)
     return any(known_rules()[key].name.islower() for key in used & known_rules().keys())
 
 
-def _unsaid(template: Template, rules: Rules) -> Iterator[str]:
+def _paragraphs_on_unstated_rules(template: Template, rules: Rules) -> Iterator[str]:
     """Yield a paragraph on each part of the rules that IANA's readers would otherwise not learn."""
     text = "\n\n".join(template.texts().values())
     if rules.validators and not _SPEAKS_OF_CHECKS.search(text):
         yield "A name must also pass these tests:"
-        yield "\n".join(_item(step, VALIDATORS) for step in rules.validators)
+        yield "\n".join(_list_item(step, VALIDATORS) for step in rules.validators)
     if rules.equivalence and not speaks_of_equivalence(text):
         yield "URN-equivalence is as in Section 3 of RFC 8141, and also:"
-        yield "\n".join(_item(step, TRANSFORMS) for step in rules.equivalence)
+        yield "\n".join(_list_item(step, TRANSFORMS) for step in rules.equivalence)
     if rules.examples and not example_urns(text, template.nid.lower()):
         yield "Examples:"
         yield indent("\n".join(rules.examples[:_MOST_EXAMPLES]), INDENT)
 
 
-def _item(step: Step, catalogue: Mapping[str, Any]) -> str:
+def _list_item(step: Step, catalogue: Mapping[str, Any]) -> str:
     description = catalogue[step.name].description if step.name in catalogue else step.name
     argument = f" ({step.argument})" if step.argument else ""
     return f"- In {step.part or 'the NSS'}: {description}{argument}."

@@ -1,4 +1,8 @@
-"""Take Markdown's marks out of a field for plain-text mail. Grammars and code keep their own."""
+"""Remove Markdown's marks from a field, for the plain text that is sent to IANA.
+
+For example, "**must**" becomes "must". Grammars and code keep their stars and backticks, which mean
+something else there.
+"""
 
 import re
 from itertools import groupby
@@ -23,9 +27,9 @@ def without_inline_marks(text: str) -> str:
     """Return the text without the marks of emphasis, code, links and headings."""
     lines = text.split("\n")
     grammar = {number - 1 for number, _ in find_abnf_lines(text)}
-    fenced = _fenced(lines)
+    code_lines = grammar | _fenced(lines)
     pieces = []
-    for is_code, indexes in groupby(range(len(lines)), (grammar | fenced).__contains__):
+    for is_code, indexes in groupby(range(len(lines)), key=lambda index: index in code_lines):
         piece = "\n".join(lines[index] for index in indexes)
         if is_code:
             pieces.append(_WHOLE_LINE_OF_CODE.sub(r"\1\2", piece))
@@ -51,6 +55,7 @@ def _fenced(lines: list[str]) -> set[int]:
 
 
 def _unmarked(match: re.Match[str]) -> str:
+    """Return the text inside a match of _MARKED, with any marks nested in it removed too."""
     if match["address"]:
         return _MARKED.sub(_unmarked, link_text(match))
     code = match["code"]

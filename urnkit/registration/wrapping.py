@@ -1,4 +1,7 @@
-"""Wrap a field's prose for plain-text mail, and leave all else in it as it is."""
+"""Wrap a field's prose to the width of a plain-text e-mail.
+
+Lines whose layout has a meaning, such as grammars, code and tables, are left as they are.
+"""
 
 import re
 
@@ -7,12 +10,15 @@ from urnkit.grammar.abnf.tokens import FENCE
 
 from .template.text import indent_of
 
+# The start of a list item: "- ", "1. " or "(a) ".
 _BULLET = re.compile(r" *(?:[-*•o+]|\(?[0-9]{1,2}[.)]|\(?[a-z][.)]) +(?=\S)")
+# A label at the start of a line: "Email: " or "[RFC8141]: ".
 _LABEL = re.compile(r" *(?:[A-Z][\w &/-]{0,40}|\[[^\]]{1,40}\]):(?: |$)")
 # A row of a table or a diagram, a comment of ABNF, or a heading.
 _LAID_OUT = re.compile(r"[^\s.:?!] {3}|[-=+]{5}|^ *[;#|]")
 _BAR = re.compile(r"\| | \|")
-# A line may not end before a word that would make the next line a rule, an item or a heading.
+# Spaces at which a line may be broken. A break is not allowed before a word that would make the
+# next line look like an ABNF rule, a list item or a heading, such as "=", "-" or "#".
 _BREAK = re.compile(
     r"(?<=\S)( ++)(?![=;#>|/]|::?=|```|~~~|(?:[-*•o+]|\(?[0-9]{1,2}[.)]|\(?[a-z][.)])(?: |$)"
     r"|<?[\w-]{1,80}+>? {0,8}+:{0,2}=)"
@@ -28,17 +34,17 @@ def wrap_prose(text: str, width: int, *, reflows: bool = True) -> str:
     lines = text.split("\n")
     fixed = _fixed_lines(text, lines)
     wrapped: list[str] = []
-    is_open = False  # whether the last line was cut, and its sentence goes on
+    sentence_runs_on = False  # whether the last line was cut, and its sentence goes on
     for index, line in enumerate(lines):
         if index in fixed:
             wrapped.append(line)
-            is_open = False
+            sentence_runs_on = False
             continue
-        if is_open and _continues(wrapped[-1], line):
+        if sentence_runs_on and _continues(wrapped[-1], line):
             line = f"{wrapped.pop()} {line.lstrip()}"
-        pieces = _broken(line, width)
+        pieces = _wrap_line(line, width)
         wrapped += pieces
-        is_open = reflows and len(pieces) > 1 and not line.endswith((*".:;!?-", "/"))
+        sentence_runs_on = reflows and len(pieces) > 1 and not line.endswith(tuple(".:;!?-/"))
     return "\n".join(wrapped)
 
 
@@ -59,11 +65,12 @@ def _fixed_lines(text: str, lines: list[str]) -> set[int]:
 
 
 def _continues(before: str, line: str) -> bool:
+    """Return whether a line carries on the paragraph of the line before it."""
     starts_anew = _BULLET.match(line) or _LABEL.match(line) or line.lstrip().startswith(">")
     return bool(line) and not starts_anew and indent_of(line) == indent_of(before)
 
 
-def _broken(line: str, width: int) -> list[str]:
+def _wrap_line(line: str, width: int) -> list[str]:
     if len(line) <= width:
         return [line]
     bullet = _BULLET.match(line)
@@ -72,6 +79,7 @@ def _broken(line: str, width: int) -> list[str]:
         return [line]
     first, *rest = _BREAK.split(line[margin:])
     pieces = [line[:margin] + first]
+    # _BREAK captures the spaces, so `rest` holds a gap, a word, a gap, a word and so on.
     for gap, word in zip(rest[::2], rest[1::2], strict=True):
         if len(pieces[-1]) + len(gap) + len(word) <= width:
             pieces[-1] += gap + word

@@ -1,4 +1,10 @@
-"""Write a template as IANA-style text."""
+"""Write a template as plain text in IANA's style, for downloads.
+
+Headings start at the margin and all other text is indented, so formats/own_layout.py can read the
+result back exactly.
+"""
+
+import textwrap
 
 from urnkit.grammar import Rules
 
@@ -11,24 +17,26 @@ from .template.text import clean_text, one_line
 
 
 def write_template(template: Template, title: str = "", rules: Rules | None = None) -> str:
-    """Every heading of Appendix A, answered or not, then any rules, in text that reads back."""
+    """Return every heading of Appendix A, with or without an answer, and then any rules."""
     head = {
-        "nid": _nid(template.nid),
+        "nid": _written_nid(template.nid),
         "version": "" if template.version is None else str(template.version),
         "date": template.date.isoformat() if template.date else "",
     }
-    parts = [TITLE_LEAD + title] if (title := one_line(title)) else []
+    parts = []
+    if title := one_line(title):
+        parts.append(TITLE_LEAD + title)
     parts += [f"{LABELS[key]}: {value}".rstrip() for key, value in head.items()]
     for key, text in template.texts().items():
         parts.append(f"{LABELS[key]}:")
         if text := clean_text(text):
-            parts.append("\n".join(line and INDENT + line for line in text.split("\n")))
+            parts.append(textwrap.indent(text, INDENT))
     if rules:
         parts.append(write_rules(rules))
     return "\n\n".join(parts) + "\n"
 
 
-def _nid(nid: str) -> str:
+def _written_nid(nid: str) -> str:
     if nid == PLACEHOLDER_NID:
         return f"{nid} (informal, to be assigned)"
     nid = one_line(nid)
