@@ -3,7 +3,9 @@
 import re
 
 from .findings import Finding
-from .syntax import BAD_ESCAPE, NID, PCHAR, SCHEME, URNSyntaxError, nid_fault, parse
+from .syntax import BAD_ESCAPE, NID, PCHAR, SCHEME, URNSyntaxError, parse, percent_encoded
+
+ALL_SYNTAXES = ("rfc8141", "rfc2141", "draft-06")
 
 # RFC 2141's grammar admits its reserved "/", "?" and "#"; §2.3.2 only advises against them.
 _UNRESERVED = r"A-Za-z0-9()+,\-.:=@;$_!*'"
@@ -44,7 +46,7 @@ def rewrite_finding(text: str, syntaxes: list[str] | None = None) -> Finding | N
         return None
     source = "The 2013 draft" if "draft-06" in syntaxes else "RFC 2141"
     scheme, nid, rest = text.split(":", 2)
-    if nid_fault(nid):
+    if len(nid) < 2 or nid.endswith("-"):
         example = None
         advice = "Today a NID has at least two characters and does not end with a hyphen."
     else:
@@ -60,7 +62,9 @@ def _as_q_component(rest: str) -> str:
     nss, _, query = rest.partition("?")
     if query in ("", "=", "+"):
         return nss + number_sign + fragment
-    return f"{nss}?={_escape_reserved(query[0])}{query[1:]}{number_sign}{fragment}"
+    if query[0] in "/?":  # A q-component cannot start with these.
+        query = percent_encoded(query[0]) + query[1:]
+    return f"{nss}?={query}{number_sign}{fragment}"
 
 
 def _escape_reserved(rest: str) -> str:

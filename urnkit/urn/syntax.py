@@ -108,9 +108,11 @@ def nid_fault(nid: str) -> tuple[str, int] | None:
 
 def _first_fault(text: str) -> URNSyntaxError:
     """Find the first fault in a string that the pattern refused."""
-    for position, expected in enumerate(("Uu", "Rr", "Nn", ":")):
-        if position == len(text) or text[position] not in expected:
-            return URNSyntaxError("A URN starts with “urn:”.", position)
+    scheme = text[:4].lower()
+    if scheme != "urn:":
+        while not "urn:".startswith(scheme):  # Keep what is right, to find where it goes wrong.
+            scheme = scheme[:-1]
+        return URNSyntaxError("A URN starts with “urn:”.", len(scheme))
     nid, colon, rest = text[4:].partition(":")
     if fault := nid_fault(nid):
         return URNSyntaxError(fault[0], 4 + fault[1], "2.1")
@@ -152,8 +154,9 @@ def _piece_fault(name: str, piece: str) -> tuple[str, int] | None:
         return None
     if bad[0] == "%":
         return "“%” must be followed by two hex digits. Write a literal one as %25.", bad.start()
-    mend = "Remove it" if unicodedata.category(bad[0])[0] == "C" else ""
-    mend = mend or f"Remove it, or write it as {percent_encoded(bad[0])}"
+    mend = "Remove it"
+    if not unicodedata.category(bad[0]).startswith("C"):  # It can be seen, so it may be meant.
+        mend += f", or write it as {percent_encoded(bad[0])}"
     return f"The {name} cannot hold {describe_character(bad[0])}. {mend}.", bad.start()
 
 

@@ -19,7 +19,7 @@ Groups: TypeAlias = list[tuple[int, int]]  # as RE2 gives them, with -1 for one 
 
 class Pattern:
     def __init__(self, expression: Expression) -> None:
-        self._names: list[str] = []
+        self._parts: list[tuple[int, str]] = []  # the number of each group, and its name
         source, _ = self._write(expression)
         options = re2.Options()
         options.encoding = re2.Options.Encoding.LATIN1
@@ -45,7 +45,7 @@ class Pattern:
 
     def spans_in(self, groups: Groups) -> Spans:
         spans = []
-        for group, name in enumerate(self._names, 1):
+        for group, name in self._parts:
             start, end = groups[group]
             if start >= 0:
                 spans.append((name, start, end))
@@ -53,12 +53,14 @@ class Pattern:
 
     def groups_of(self, part: str | None) -> list[int]:
         """Return the groups that hold a part. The whole NSS is group 0."""
-        return [group for group, name in enumerate([None, *self._names]) if name == part]
+        if part is None:
+            return [0]
+        return [group for group, name in self._parts if name == part]
 
     def _write(self, expression: Expression) -> tuple[str, int]:
         """RE2's syntax for the expression, and the largest product of counts within it."""
         if isinstance(expression, Part):
-            self._names.append(expression.name)
+            self._parts.append((len(self._parts) + 1, expression.name))
         written = [self._write(item) for item in expression.items]
         texts = [text for text, _ in written]
         product = max((product for _, product in written), default=1)

@@ -90,15 +90,19 @@ class Matcher:
         """Where the parts lie, or None if the grammar refuses the NSS."""
         return self.language.pattern.spans(nss) if self.language else []
 
-    def match_if_flawless(self, nss: str) -> Groups | None:
-        """Return the groups of an NSS that passes every test, as most do, and otherwise None."""
+    def match(self, nss: str) -> tuple[Groups | None, bool]:
+        """Return the groups of an NSS, and whether it passes every validator and all advice.
+
+        The groups are None if the grammar refuses it.
+        """
         groups = self.language.pattern.match(nss) if self.language else [(0, len(nss))]
-        if groups is not None:
-            for group, test, argument in self._tests_by_group:
-                start, end = groups[group]
-                if start >= 0 and test(nss[start:end], argument):
-                    return None
-        return groups
+        if groups is None:
+            return None, False
+        for group, test, argument in self._tests_by_group:
+            start, end = groups[group]
+            if start >= 0 and test(nss[start:end], argument):
+                return groups, False
+        return groups, True
 
     def accepts(self, nss: str) -> bool:
         spans = self.spans(nss)

@@ -46,8 +46,8 @@ def spell(prefix: Prefix) -> str:
 def shared_length(prefix: Prefix, nss: str) -> int:
     """Return how many characters at the start of the NSS agree with the prefix."""
     length = 0
-    for symbols, char in zip(prefix, nss, strict=False):
-        if not symbols >> ord(char) & 1:
+    for char in nss[: len(prefix)]:
+        if not prefix[length] >> ord(char) & 1:
             break
         length += 1
     return length
@@ -121,7 +121,9 @@ class Diagnosis:
 
     def _stray_ending(self, nss: str) -> Fault | None:
         stem = nss.rstrip(_SEPARATORS)
-        for end in dict.fromkeys((len(nss) - 1, len(stem))) if stem != nss else ():
+        if stem == nss:
+            return None
+        for end in dict.fromkeys((len(nss) - 1, len(stem))):  # without the last one, and all
             if end and self._accepts(nss[:end]):
                 message = (
                     f"The NSS ends with a stray {quote_literal(nss[end:])}. Without it, the name "
@@ -135,10 +137,11 @@ class Diagnosis:
 
         The first misfit can lie far from it, in a form that the name was never meant to have.
         """
-        if not self._prefixes or any(
-            shared_length(prefix, nss) == min(len(prefix), len(nss)) for prefix in self._prefixes
-        ):
+        if not self._prefixes:
             return None
+        for prefix in self._prefixes:
+            if shared_length(prefix, nss) in (len(prefix), len(nss)):
+                return None
         if self._needs_prefix:
             return _prefix_fault(nss, Form(None, self._prefixes))
         for form in sorted(self._forms, key=lambda form: -_agreement(form, nss))[:MAX_PREFIXES]:

@@ -24,8 +24,9 @@ class Validator(NamedTuple):
 
 def _calendar_flaw(text: str, _: str) -> Flaw | None:
     if match := _DATE.fullmatch(text):
+        year, _, month, day = match.groups("01")
         try:
-            date(int(match[1]), int(match[3] or 1), int(match[4] or 1))
+            date.fromisoformat(year + month + day)
         except ValueError:
             pass
         else:

@@ -35,33 +35,35 @@ def check_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> Verdict:
     if len(text) > URN_LENGTH:
         finding = Finding("urn-too-long", "error", "urn", _TOO_LONG, "2", URN_LENGTH)
         return Verdict(text, "malformed", [finding])
-    urn, findings = None, []
-    if plain := PLAIN_NAME.fullmatch(text):  # Most names are, and need no more parsing.
+    urn = None
+    plain = PLAIN_NAME.fullmatch(text)
+    if plain:  # Most names are, and need no more parsing.
         nid, nss = plain.groups()
         nid = nid.lower()
     else:
         try:
             urn = parse(text)
         except URNSyntaxError as fault:
-            rewrite = rewrite_finding(text, older_syntaxes(text))
-            return Verdict(text, "malformed", [fault.as_finding(), *filter(None, [rewrite])])
+            return _malformed(text, fault)
         nid, nss = urn.nid, urn.nss
 
     status: Status = "registered"
+    findings: list[Finding] = []
     matcher = groups = origin = None
     entry = entries.get(nid)
     if entry is None:
         status = "unregistered"
         findings.append(_unregistered(nid))
     else:
-        origin = entry.origin
-        if (matcher := entry.matcher) is not None:
-            if matcher.is_decisive:
+        origin, matcher = entry.origin, entry.matcher
+        if matcher is not None:
+            groups, is_flawless = matcher.match(nss)
+            if not is_flawless:
+                findings = _flaws(nss, groups, matcher, entry)
+            if findings and findings[0].is_error:
+                status = "nonconforming"
+            elif matcher.is_decisive:
                 status = "conforming"
-            if (groups := matcher.match_if_flawless(nss)) is None:
-                groups = matcher.language.pattern.match(nss) if matcher.language else None
-                findings += _flaws(nss, groups, matcher, entry)
-                status = "nonconforming" if findings[0].is_error else status
         if entry.status != "active":
             findings.append(_retired(entry))
     if nid == "urn" or (nss[3:4] == ":" and nss[:3].lower() == "urn"):
@@ -69,6 +71,14 @@ def check_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> Verdict:
     if urn:
         findings += display_findings(text)
     return Verdict(text, status, findings, nid, nss, urn, origin, matcher, groups)
+
+
+def _malformed(text: str, fault: URNSyntaxError) -> Verdict:
+    findings = [fault.as_finding()]
+    rewrite = rewrite_finding(text, older_syntaxes(text))
+    if rewrite:
+        findings.append(rewrite)
+    return Verdict(text, "malformed", findings)
 
 
 def _flaws(

@@ -21,7 +21,8 @@ class RegisteredNamespace:
 
     @property
     def matcher(self) -> Matcher | None:
-        return None if self._cache_key is None else matcher_for(*self._cache_key)
+        key = self._cache_key
+        return None if key is None else matcher_for(*key)
 
     @property
     def pattern(self) -> NamePattern | None:

@@ -5,12 +5,33 @@ from typing import Any, Literal, TypeAlias
 from urnkit.grammar.automata.re2_pattern import Groups, Spans
 from urnkit.grammar.matching.matcher import Matcher, equivalence_key, parts_of
 from urnkit.urn import URN, Finding, display
-from urnkit.urn.legacy import older_syntaxes
+from urnkit.urn.legacy import ALL_SYNTAXES, older_syntaxes
 from urnkit.urn.limits import URN_LENGTH
 
 Status: TypeAlias = Literal[
     "malformed", "unregistered", "registered", "conforming", "nonconforming"
 ]
+_VALID = ("registered", "conforming")
+# The keys of the API in their order. A copy costs far less than a new dictionary.
+_EMPTY_REPLY: dict[str, Any] = {
+    "input": None,
+    "valid": False,
+    "status": None,
+    "nid": None,
+    "origin": None,
+    "nss": None,
+    "r_component": None,
+    "q_component": None,
+    "f_component": None,
+    "normalized": None,
+    "display": None,
+    "equivalence_key": None,
+    "parts": None,
+    "accepted_by": None,
+    "findings": None,
+    "name": None,
+    "branch": None,
+}
 
 
 class Verdict:
@@ -70,7 +91,7 @@ class Verdict:
 
     @property
     def valid(self) -> bool:
-        return self.status in ("registered", "conforming")
+        return self.status in _VALID
 
     @property
     def assigned_name(self) -> str:
@@ -90,7 +111,9 @@ class Verdict:
 
     @property
     def normalized(self) -> str | None:
-        return str(self._urn) if self._urn else self.nid and self.assigned_name
+        if self.nid is None:
+            return None
+        return str(self._urn) if self._urn else self.assigned_name
 
     @property
     def display(self) -> str | None:
@@ -100,7 +123,7 @@ class Verdict:
     def accepted_by(self) -> list[str]:
         if self.nid is None:
             return older_syntaxes(self.input) if len(self.input) <= URN_LENGTH else []
-        return ["rfc8141", *(older_syntaxes(self.input) if self._urn else ("rfc2141", "draft-06"))]
+        return ["rfc8141", *older_syntaxes(self.input)] if self._urn else [*ALL_SYNTAXES]
 
     @property
     def parts(self) -> dict[str, str]:
@@ -115,33 +138,41 @@ class Verdict:
         return equivalence_key(self.nid, self.nss, self._matcher, self._spans())
 
     def _spans(self) -> Spans | None:
-        language = self._matcher and self._matcher.language
-        return language.pattern.spans_in(self._groups) if language and self._groups else None
+        if self._groups is None or self._matcher is None or self._matcher.language is None:
+            return None
+        return self._matcher.language.pattern.spans_in(self._groups)
 
     def as_dict(self) -> dict[str, Any]:
         """Return it with the keys of the API, ready for JSON. Only a site knows the last two."""
-        nid, nss, spans = self.nid, self.nss, self._spans()
-        normalized = self.normalized
-        _, _, r_component, q_component, f_component = self._urn or (None,) * 5
-        return {
-            "input": self.input,
-            "valid": self.valid,
-            "status": self.status,
-            "nid": nid,
-            "origin": self.origin,
-            "nss": nss,
-            "r_component": r_component,
-            "q_component": q_component,
-            "f_component": f_component,
-            "normalized": normalized,
-            "display": self.display if self._urn else normalized,
-            "equivalence_key": nid and nss and equivalence_key(nid, nss, self._matcher, spans),
-            "parts": parts_of(nss, spans) if nss and spans else {},
-            "accepted_by": self.accepted_by,
-            "findings": [each.as_dict() for each in self.findings] if self.findings else [],
-            "name": None,
-            "branch": None,
-        }
+        # Every reply to a check is made here. The properties would each repeat some of this work.
+        reply = _EMPTY_REPLY.copy()
+        reply["input"] = self.input
+        reply["status"] = self.status
+        reply["findings"] = [each.as_dict() for each in self.findings] if self.findings else []
+        nid, nss, urn = self.nid, self.nss, self._urn
+        if nid is None or nss is None:
+            reply["parts"] = {}
+            reply["accepted_by"] = self.accepted_by
+            return reply
+
+        reply["valid"] = self.status in _VALID
+        reply["nid"] = nid
+        reply["origin"] = self.origin
+        reply["nss"] = nss
+        if urn is None:
+            reply["normalized"] = reply["display"] = f"urn:{nid}:{nss}"
+            reply["accepted_by"] = [*ALL_SYNTAXES]
+        else:
+            reply["r_component"] = urn.r_component
+            reply["q_component"] = urn.q_component
+            reply["f_component"] = urn.f_component
+            reply["normalized"] = normalized = str(urn)
+            reply["display"] = display(normalized)
+            reply["accepted_by"] = self.accepted_by
+        spans = self._spans()
+        reply["equivalence_key"] = equivalence_key(nid, nss, self._matcher, spans)
+        reply["parts"] = parts_of(nss, spans) if spans else {}
+        return reply
 
 
 class _Settled(Verdict):
