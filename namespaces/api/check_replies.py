@@ -1,17 +1,17 @@
 """Write the verdict on one URN, or on a batch, as JSON."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
+from io import BytesIO
 from itertools import islice
-from tempfile import SpooledTemporaryFile
-from typing import IO
+from tempfile import TemporaryFile
 from wsgiref.util import FileWrapper
 
 import orjson
 from django.http import HttpResponse, HttpResponseBase, StreamingHttpResponse
 
 from namespaces.caching.nid_index import NidIndex
-from namespaces.names.reading.checks import with_records
+from namespaces.names.reading.checks import as_replies
 from urnkit.grammar import BatchTooCostly, check_urn, check_urns
 
 MOST_RECORD_BYTES = 24 * 2**20
@@ -22,33 +22,43 @@ ENCODED_AT_ONCE = 50
 
 def single_replies(texts: Sequence[str], index: NidIndex) -> list[tuple[bytes, bool]]:
     """Return the body of each reply, and whether a write of names could change it."""
-    results = with_records([check_urn(each, index.entries) for each in texts], index)
-    return [(orjson.dumps(each.as_dict()), each.verdict.nid in index.branches) for each in results]
+    replies = as_replies([check_urn(each, index.entries) for each in texts], index)
+    return [(orjson.dumps(each), each["nid"] in index.branches) for each in replies]
 
 
 def batch_reply(urns: Sequence[str], index: NidIndex) -> HttpResponseBase:
     """Return the reply, or raise BatchTooCostly. A very large one is sent from a file."""
+    pieces = _batch_pieces(urns, index)
+    start = BytesIO()  # Unlike a SpooledTemporaryFile, it gives up its bytes without a copy.
+    for piece in pieces:
+        start.write(piece)
+        if start.tell() > BYTES_IN_MEMORY:
+            return _reply_from_file(start, pieces)
+    return HttpResponse(start.getvalue(), content_type="application/json")
+
+
+def _reply_from_file(start: BytesIO, rest: Iterator[bytes]) -> StreamingHttpResponse:
     with ExitStack() as stack:
-        body = stack.enter_context(SpooledTemporaryFile(BYTES_IN_MEMORY))
-        _write_batch(body, urns, index)
-        size = body.tell()
-        body.seek(0)
-        if size <= BYTES_IN_MEMORY:
-            return HttpResponse(body.read(), content_type="application/json")
-        stack.pop_all()  # The response closes it.
-        return StreamingHttpResponse(FileWrapper(body, 2**18), content_type="application/json")
+        file = stack.enter_context(TemporaryFile())
+        file.write(start.getvalue())
+        start.close()
+        file.writelines(rest)
+        file.seek(0)
+        stack.pop_all()  # Nothing has failed, so the response closes the file.
+    return StreamingHttpResponse(FileWrapper(file, 2**18), content_type="application/json")
 
 
-def _write_batch(body: IO[bytes], urns: Sequence[str], index: NidIndex) -> None:
+def _batch_pieces(urns: Sequence[str], index: NidIndex) -> Iterator[bytes]:
     verdicts = check_urns(urns, index.entries)
-    body.write(b'{"results":[')
+    yield b'{"results":['
     comma, record_bytes = b"", 0
-    while some := with_records(list(islice(verdicts, ENCODED_AT_ONCE)), index):
-        record_bytes += len(orjson.dumps([each.name for each in some]))
+    while replies := as_replies(list(islice(verdicts, ENCODED_AT_ONCE)), index):
+        record_bytes += len(orjson.dumps([each["name"] for each in replies]))
         if record_bytes > MOST_RECORD_BYTES:
             raise BatchTooCostly(
                 "These names have too many addresses for one reply. Check them in parts."
             )
-        body.write(comma + orjson.dumps([each.as_dict() for each in some])[1:-1])
+        yield comma
+        yield orjson.dumps(replies)[1:-1]  # without the list's brackets
         comma = b","
-    body.write(b"]}")
+    yield b"]}"

@@ -1,9 +1,9 @@
 """Add what this site has recorded to the verdicts of a namespace's rules."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from namespaces.caching.nid_index import KnownBranch, NidIndex
+from namespaces.caching.nid_index import NidIndex
 from namespaces.names.grammars import Grammars
 from urnkit.grammar import Verdict
 from urnkit.urn import Finding
@@ -33,37 +33,46 @@ class CheckResult(NamedTuple):
 
 def with_records(verdicts: Sequence[Verdict], index: NidIndex) -> list[CheckResult]:
     """Return each verdict with what is recorded here, in one query at most."""
-    keys = {
-        each.assigned_name: key
-        for each in verdicts
-        if each.nid in index.branches and (key := each.equivalence_key)
-    }
-    if not keys:
-        return [CheckResult(each) for each in verdicts]
-    records, grammars, results = public_records(keys, index), dict[str, Grammars](), []
+    keys: dict[str, str] = {}
     for verdict in verdicts:
-        key, record = keys.get(verdict.assigned_name), records.get(verdict.assigned_name)
-        around: list[KnownBranch] = []
-        if key and verdict.nid:
-            around = list(index.branches[verdict.nid].enclosing(key))
-        prefix, fault = around[0].prefix if around else None, ""
-        if key and prefix and verdict.valid:
+        if verdict.nid in index.branches and (key := verdict.equivalence_key):
+            keys[verdict.assigned_name] = key
+    records = public_records(keys, index)
+    grammars: dict[str, Grammars] = {}  # by the prefix of a branch
+    results = []
+    for verdict in verdicts:
+        name = verdict.assigned_name
+        if verdict.nid is None or name not in keys:
+            results.append(CheckResult(verdict))
+            continue
+        enclosing = list(index.branches[verdict.nid].enclosing(keys[name]))
+        prefix = enclosing[0].prefix if enclosing else None
+        fault = ""
+        if prefix and verdict.valid:
             if prefix not in grammars:
-                grammars[prefix] = Grammars(around)
-            fault = grammars[prefix].fault(verdict.assigned_name, key)
-        warnings = [
-            Finding(code, "warning", "urn", message, "") for code, message in _said(record, fault)
-        ]
-        results.append(CheckResult(verdict, record, prefix, warnings))
+                grammars[prefix] = Grammars(enclosing)
+            fault = grammars[prefix].fault(name, keys[name])
+        record = records.get(name)
+        results.append(CheckResult(verdict, record, prefix, _warnings(record, fault)))
     return results
 
 
-def _said(record: dict[str, Any] | None, fault: str) -> Iterator[tuple[str, str]]:
-    if fault:
-        yield "branch-grammar", fault
+def as_replies(verdicts: Sequence[Verdict], index: NidIndex) -> list[dict[str, Any]]:
+    """Return each verdict as the API gives it, with what is recorded here."""
+    for verdict in verdicts:
+        if verdict.nid in index.branches:
+            return [each.as_dict() for each in with_records(verdicts, index)]
+    return [each.as_dict() for each in verdicts]
+
+
+def _warnings(record: dict[str, Any] | None, grammar_fault: str) -> list[Finding]:
+    messages = {}  # by code
+    if grammar_fault:
+        messages["branch-grammar"] = grammar_fault
     if record:
         instead = f" Its successor is {record['successor']}" if record["successor"] else ""
         if record["state"] == "withdrawn":
-            yield "name-withdrawn", f"This name has been withdrawn.{instead}"
+            messages["name-withdrawn"] = f"This name has been withdrawn.{instead}"
         elif record["standing"] == "deprecated":
-            yield "name-deprecated", f"This name is deprecated.{instead}"
+            messages["name-deprecated"] = f"This name is deprecated.{instead}"
+    return [Finding(code, "warning", "urn", message, "") for code, message in messages.items()]
