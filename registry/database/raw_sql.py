@@ -7,6 +7,7 @@ from typing import Any
 
 import orjson
 from django.db import connection, connections
+from django.db.backends.base.base import BaseDatabaseWrapper
 
 from .postgresql import PreparedQueries
 
@@ -16,12 +17,7 @@ _SQLITE_VARIABLES = 999  # in one statement, before version 3.32
 
 def select_rows(query: str, values: Sequence[Any]) -> list[tuple[Any, ...]]:
     """Return the rows of a short query, which costs less than Django's cursor around it would."""
-    database = connections["default"]
-    database.ensure_connection()
-    with database.wrap_database_errors:
-        if database.vendor == "postgresql":
-            return PreparedQueries.of(database.connection).rows(query, values)
-        return list(database.connection.execute(query.replace("%s", "?"), values))
+    return _select(connections["default"], query, values)
 
 
 def select_for_each(query: str, keys: Sequence[str]) -> list[tuple[Any, ...]]:
@@ -29,13 +25,26 @@ def select_for_each(query: str, keys: Sequence[str]) -> list[tuple[Any, ...]]:
 
     The query has one `= %s`. All the keys go at once, since each trip costs more than its rows.
     """
-    if len(keys) < 2:
-        return select_rows(query, keys) if keys else []
-    if connections["default"].vendor != "postgresql":
-        return select_rows(query.replace("= %s", _IN_JSON_ARRAY), [as_json(keys)])
+    if not keys:
+        return []
+    database = connections["default"]
+    if len(keys) == 1:
+        return _select(database, query, keys)
+    if database.vendor == "sqlite":
+        return _select(database, query.replace("= %s", _IN_JSON_ARRAY), [as_json(keys)])
     # Hidden in a subquery, the keys give PostgreSQL no reason to make a new plan each time.
     among = "= ANY(CAST((SELECT string_to_array(%s, ' ')) AS text[]))"
-    return select_rows(query.replace("= %s", among), [" ".join(keys)])
+    return _select(database, query.replace("= %s", among), [" ".join(keys)])
+
+
+def _select(
+    database: BaseDatabaseWrapper, query: str, values: Sequence[Any]
+) -> list[tuple[Any, ...]]:
+    database.ensure_connection()
+    with database.wrap_database_errors:
+        if database.vendor == "postgresql":
+            return PreparedQueries.of(database.connection).rows(query, values)
+        return list(database.connection.execute(query.replace("%s", "?"), values))
 
 
 def one_of(values: Collection[Any]) -> tuple[str, Any]:

@@ -74,7 +74,7 @@ class Dispatcher:
         if self.download_places.locked():
             download.close()
             return _refusal(request, 503, TOO_MANY_DOWNLOADS)
-        return reply._replace(body=self._pieces(download))
+        return Reply(reply.status, reply.headers, self._pieces(download))
 
     def _pool_for(self, request: HttpRequest) -> Pool:
         if request.path == "/healthz":

@@ -3,7 +3,8 @@
 import asyncio
 from collections.abc import AsyncGenerator, Awaitable, Callable
 from contextlib import aclosing, suppress
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 PAUSED_SECONDS = 30  # A download ends if its client takes nothing for so long.
 
@@ -14,7 +15,8 @@ Headers = list[tuple[bytes, bytes]]  # The names are in lower case.
 Download = AsyncGenerator[bytes, None]
 
 
-class Request(NamedTuple):
+@dataclass(slots=True)
+class Request:
     scope: Message
     headers: dict[bytes, bytes]
     receive: Receive
@@ -25,7 +27,8 @@ class Request(NamedTuple):
         return self.scope["method"] == "GET" and len(self.headers) == len(self.scope["headers"])
 
 
-class Reply(NamedTuple):
+@dataclass(slots=True)
+class Reply:
     status: int
     headers: Headers
     body: bytes | Download = b""
@@ -37,12 +40,13 @@ Layer = Callable[[Request], Awaitable[Reply]]
 
 def as_asgi(layer: Layer) -> Callable[[Message, Receive, Send], Awaitable[None]]:
     async def application(scope: Message, receive: Receive, send: Send) -> None:
-        status, headers, body, _ = await layer(Request(scope, dict(scope["headers"]), receive))
-        await send({"type": "http.response.start", "status": status, "headers": headers})
-        if isinstance(body, bytes):
-            await send({"type": "http.response.body", "body": body})
+        reply = await layer(Request(scope, dict(scope["headers"]), receive))
+        start = {"type": "http.response.start", "status": reply.status, "headers": reply.headers}
+        await send(start)
+        if isinstance(reply.body, bytes):
+            await send({"type": "http.response.body", "body": reply.body})
         else:
-            await _send_download(body, receive, send)
+            await _send_download(reply.body, receive, send)
 
     return application
 

@@ -6,8 +6,8 @@ Whatever is unusual, or fails, goes through Django too.
 """
 
 import re
+from dataclasses import dataclass
 from hashlib import md5
-from typing import NamedTuple
 from urllib.parse import unquote_plus
 
 from django.conf import settings
@@ -16,7 +16,7 @@ from django.urls import reverse
 from namespaces.api.check_replies import single_replies
 from namespaces.caching import nid_index
 from namespaces.links.figures import counting
-from namespaces.names.reading.resolution import resolve_names
+from namespaces.names.reading.resolution import redirects
 from registry.http.resolver_links import asked_for
 from urnkit.urn import limits
 
@@ -37,9 +37,15 @@ SAME_FOR_ALL = frozenset(
 MOST_PATTERNS = 64  # A client can write one host in many ways.
 _ONLY_A_URN = re.compile(rf"urn=[!-%'-~]{{0,{limits.URN_LENGTH}}}")
 
+# The shape of a request's address, its host, its scheme, and whether it comes without cookies.
+Kind = tuple[str, bytes | None, bytes | None, bool]
 
-class ShortReply(NamedTuple):
-    headers: Headers  # those that differ from name to name
+
+@dataclass(slots=True)
+class ShortReply:
+    """The part of a reply that differs from one URN to the next."""
+
+    headers: Headers
     body: bytes = b""
     branch: str = ""  # the prefix under which it is counted
 
@@ -54,10 +60,10 @@ def _check(urns: list[str]) -> list[ShortReply | None]:
 
 def _resolve(urns: list[str]) -> list[ShortReply | None]:
     replies: list[ShortReply | None] = []
-    for answer in resolve_names(urns, nid_index.current()):
-        address = answer.redirect(for_browser=True) if answer else None
-        if answer and address and address.isascii():
-            replies.append(ShortReply([(b"location", address.encode())], b"", answer.branch))
+    for redirect in redirects(urns, nid_index.current()):
+        if redirect and redirect[0].isascii():
+            address, branch = redirect
+            replies.append(ShortReply([(b"location", address.encode())], b"", branch))
         else:
             replies.append(None)
     return replies
@@ -71,50 +77,43 @@ class Shortcuts:
         self.resolutions = Batcher(_resolve)
         self.check_path = reverse("api:urn-check")
         self.session_cookie = settings.SESSION_COOKIE_NAME.encode()
-        # The status and the common headers of Django's reply, for each shape of request.
-        self.patterns: dict[tuple[object, ...], tuple[int, Headers]] = {}
+        # The status and the common headers of Django's reply, for each kind of request.
+        self.patterns: dict[Kind, tuple[int, Headers]] = {}
 
     async def __call__(self, request: Request) -> Reply:
-        route = self._route(request)
-        if route is None:
+        path = request.scope["raw_path"].decode()
+        query = request.scope["query_string"].decode()
+        headers = request.headers
+        cookies = headers.get(b"cookie")
+        # Only the session's cookie could change a reply. Those of analytics are common.
+        has_session = cookies and self.session_cookie in cookies
+        is_ordinary = request.is_plain_get and UNUSUAL.isdisjoint(headers) and "%00" not in query
+        if has_session or not is_ordinary:
             return await self.behind(request)
-        shape, batcher, urn = route
-        answer = await batcher.ask(urn)
+
+        answer = None
+        if path == self.check_path and _ONLY_A_URN.fullmatch(query):
+            shape = path
+            answer = await self.checks.ask(unquote_plus(query.removeprefix("urn=")))
+        elif link := asked_for(path, query):
+            shape, urn = link
+            if shape == "/uri-res/N2L" or not shape.startswith("/uri-res/"):
+                answer = await self.resolutions.ask(urn)
         if answer is None:
             return await self.behind(request)
 
-        get = request.headers.get
-        key = shape, get(b"host"), get(b"x-forwarded-proto"), not get(b"cookie")
-        if key not in self.patterns:
+        kind = shape, headers.get(b"host"), headers.get(b"x-forwarded-proto"), not cookies
+        pattern = self.patterns.get(kind)
+        if pattern is None:
             reply = await self.behind(request)
-            self._learn(key, reply, answer)
+            self._learn(kind, reply, answer)
             return reply
         if answer.branch:
             counting.count(answer.branch)
-        status, headers = self.patterns[key]
-        return Reply(status, headers + answer.headers, answer.body)
+        status, common_headers = pattern
+        return Reply(status, common_headers + answer.headers, answer.body)
 
-    def _route(self, request: Request) -> tuple[str, Batcher[str, ShortReply], str] | None:
-        """Return the shape of an ordinary request, who answers it, and the URN that it asks for."""
-        path = request.scope["raw_path"].decode()
-        query = request.scope["query_string"].decode()
-        if path == self.check_path and _ONLY_A_URN.fullmatch(query):
-            route = path, self.checks, unquote_plus(query.removeprefix("urn="))
-        elif asked := asked_for(path, query):
-            route = asked[0], self.resolutions, asked[1]
-        else:
-            return None
-        is_other_service = route[0].startswith("/uri-res/") and route[0] != "/uri-res/N2L"
-        if is_other_service or "%00" in query or not self._is_ordinary(request):
-            return None
-        return route
-
-    def _is_ordinary(self, request: Request) -> bool:
-        # Only the session's cookie could change a reply. Those of analytics are common.
-        has_session = self.session_cookie in request.headers.get(b"cookie", b"")
-        return request.is_plain_get and not has_session and UNUSUAL.isdisjoint(request.headers)
-
-    def _learn(self, key: tuple[object, ...], reply: Reply, answer: ShortReply) -> None:
+    def _learn(self, kind: Kind, reply: Reply, answer: ShortReply) -> None:
         """Remember Django's headers, if it gave the same answer and nothing personal."""
         agrees = reply.body == answer.body and set(answer.headers) <= set(reply.headers)
         if not agrees or not SAME_FOR_ALL.issuperset(name for name, _ in reply.headers):
@@ -122,4 +121,4 @@ class Shortcuts:
         if len(self.patterns) >= MOST_PATTERNS:
             self.patterns.clear()
         common = [each for each in reply.headers if each not in answer.headers]
-        self.patterns[key] = reply.status, common
+        self.patterns[kind] = reply.status, common

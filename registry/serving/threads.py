@@ -6,8 +6,10 @@ is closed by a destructor.
 
 import asyncio
 import logging
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from queue import SimpleQueue
+from threading import Thread
 from typing import Any, Generic, TypeAlias, TypeVar
 
 from django.db import connection
@@ -89,17 +91,19 @@ class Batcher(Generic[Question, Answer]):
 
     def __init__(self, answer_all: Callable[[list[Question]], Sequence[Answer | None]]) -> None:
         self.answer_all = answer_all
-        self.executor = ThreadPoolExecutor(1, "", set_lock_wait, (READER_LOCK_SECONDS,))
+        # A ThreadPoolExecutor would take longer over its futures and locks than a batch takes.
+        self.batches: SimpleQueue[Batch[Answer, Question]] = SimpleQueue()
+        self.thread: Thread | None = None
         self.waiting: Batch[Answer, Question] = {}
         self.is_running = False
-        self.is_held_up = False
+        self.is_held_up = False  # whether the batch that is running has taken too long
 
     def ask(self, question: Question) -> asyncio.Future[Answer | None]:
         """Return the answer, or None if the call fails or the thread is held up."""
         if not self.is_running:
             self.is_running = True
             self.loop = asyncio.get_running_loop()
-            self.loop.call_soon(self._start)
+            self.loop.call_soon(self._start_batch)
         answer = self.loop.create_future()
         if self.is_held_up:
             answer.set_result(None)
@@ -107,28 +111,39 @@ class Batcher(Generic[Question, Answer]):
             self.waiting[answer] = question
         return answer
 
-    def _start(self) -> None:
-        """Give the thread all that waits. `run_in_executor` would cost two more futures."""
+    def _start_batch(self) -> None:
         if not self.waiting:
             self.is_running = False
             return
         batch, self.waiting = self.waiting, {}
         self.alarm = self.loop.call_later(BATCH_SECONDS, self._give_up, batch)
-        self.executor.submit(self._in_thread, batch)
+        self.hand_over(batch)
 
-    def _in_thread(self, batch: Batch[Answer, Question]) -> None:
+    def hand_over(self, batch: Batch[Answer, Question]) -> None:
+        if self.thread is None:  # It starts late, since a thread does not survive a fork.
+            self.thread = Thread(target=self._work, daemon=True)
+            self.thread.start()
+        self.batches.put(batch)
+
+    def _work(self) -> None:
+        set_lock_wait(READER_LOCK_SECONDS)
+        while True:
+            self.answer(self.batches.get())
+
+    def answer(self, batch: Batch[Answer, Question]) -> None:
+        """Answer a batch in the calling thread, and pass the answers to the event loop."""
         answers = self._try(list(batch.values()))
         self.loop.call_soon_threadsafe(self._finish, batch, answers)
 
     def _finish(self, batch: Batch[Answer, Question], answers: Sequence[Answer | None]) -> None:
         self.alarm.cancel()
         self.is_held_up = False
-        self._start()
+        self._start_batch()
         for future, answer in zip(batch, answers, strict=True):
             if not future.done():
                 future.set_result(answer)
 
-    def _give_up(self, batch: Iterable[asyncio.Future[Answer | None]]) -> None:
+    def _give_up(self, batch: Batch[Answer, Question]) -> None:
         self.is_held_up = True
         for future in (*batch, *self.waiting):
             if not future.done():

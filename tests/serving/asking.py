@@ -51,5 +51,6 @@ def ask(layer, target, **options):
         connections["default"] = own  # In an event loop, Django would open another.
         return await layer(request_for(target, **options))
 
-    status, headers, body, _ = asyncio.run(answer())
-    return status, {name.decode(): value.decode() for name, value in headers}, body
+    reply = asyncio.run(answer())
+    headers = {name.decode(): value.decode() for name, value in reply.headers}
+    return reply.status, headers, reply.body

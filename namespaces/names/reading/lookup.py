@@ -1,6 +1,7 @@
 """Find recorded names by any equivalent spelling, and the branch in which a name lies."""
 
 from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
 import orjson
@@ -50,7 +51,8 @@ class KnownName(NamedTuple):
 AnyName = TypeVar("AnyName", Name, KnownName)
 
 
-class Located(NamedTuple):
+@dataclass(slots=True)
+class Located:
     """What resolving needs of a public name. Its broken addresses come last."""
 
     urn: str
@@ -60,21 +62,31 @@ class Located(NamedTuple):
 
 def locate(keys: Mapping[str, str], index: NidIndex) -> dict[str, Located]:
     """Return where each normalised URN leads. A QuerySet would cost ten such queries."""
-    wanted, by_key, found = list(keys.values()), dict[str, list[Any]](), {}
+    wanted = list(keys.values())
     rows = select_for_each(_BY_KEY, wanted)
     if index.has_older_keys:
         rows += select_for_each(_BY_LOOKUP_KEY, wanted)
+    by_key: dict[str, list[Any]] = {}
     for row in rows:
         by_key.setdefault(row[0], []).append(row)
+
+    found = {}
     for urn, key in keys.items():
-        if own := by_key.get(key):
-            best = min(own, key=lambda row: (row[2] != urn, row[1])) if own[1:] else own[0]
-            _, number, spelling, text, state, has_broken = best
-            urls = orjson.loads(text)
-            if has_broken:
-                urls = working_first(urls, {row[5] for row in own if row[1] == number})
-            found[urn] = Located(spelling, urls, state)
+        matches = by_key.get(key)
+        if not matches:
+            continue
+        best = matches[0] if len(matches) == 1 else _likeliest_row(matches, urn)
+        _, number, spelling, urls_json, state, broken_url = best
+        urls = orjson.loads(urls_json)
+        if broken_url:
+            urls = working_first(urls, {row[5] for row in matches if row[1] == number})
+        found[urn] = Located(spelling, urls, state)
     return found
+
+
+def _likeliest_row(rows: list[Any], urn: str) -> Any:
+    """Choose the exact spelling, or else the oldest name. A row begins with key, id and URN."""
+    return min(rows, key=lambda row: (row[2] != urn, row[1]))
 
 
 def working_first(urls: list[str], broken: Container[str]) -> list[str]:
@@ -127,7 +139,7 @@ def public_records(keys: Mapping[str, str], index: NidIndex) -> dict[str, dict[s
     records = {}
     for urn, key in keys.items():
         if key in by_key:
-            _, _, spelling, urls, *plain = min(by_key[key], key=lambda row: (row[2] != urn, row[1]))
+            _, _, spelling, urls, *plain = _likeliest_row(by_key[key], urn)
             record = records[urn] = {"urn": spelling, "urls": orjson.loads(urls)}
             for field, value in zip(PLAIN_KEYS, plain, strict=True):
                 record[field] = value or None

@@ -1,7 +1,7 @@
 """Resolve a URN: by its record, else by the nearest branch's resolver, else by its namespace's."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
 from urllib.parse import urlsplit
@@ -59,7 +59,8 @@ class NotRecorded(Unresolvable):
         self.name, self.branch = name, branch
 
 
-class _Asked(NamedTuple):
+@dataclass(slots=True)
+class _Asked:
     """A URN in a namespace that has branches."""
 
     urn: URN
@@ -75,15 +76,29 @@ def resolve_name(text: str, index: NidIndex, service: str = "N2L") -> Answer:
     return _answer(text, asked, records, index, service)
 
 
-def resolve_names(texts: Sequence[str], index: NidIndex) -> Iterator[Answer | None]:
-    """Yield N2L's answer for each URN, or None if it has none, from one query."""
+def redirects(texts: Sequence[str], index: NidIndex) -> list[tuple[str, str] | None]:
+    """Return the address to which N2L sends a browser for each URN, and the prefix of its branch.
+
+    A URN that gets any other answer has None. It all takes one query.
+    """
     all_asked = [_read(text, index) for text in texts]
     records = locate({each.name: each.key for each in all_asked if each}, index)
+    found: list[tuple[str, str] | None] = []
     for text, asked in zip(texts, all_asked, strict=True):
+        record = records.get(text)  # It is found only if the text is a name with no components.
+        if asked and record and record.urls and record.state == "assigned":
+            # Nearly every cited link is of this kind, and needs none of the rest of an answer.
+            branch = index.branches[asked.urn.nid].longest(asked.key)
+            found.append((as_uri(record.urls[0]), branch.prefix if branch else ""))
+            continue
         try:
-            yield _answer(text, asked, records, index, "N2L")
+            answer = _answer(text, asked, records, index, "N2L")
         except Unresolvable:
-            yield None
+            found.append(None)
+            continue
+        address = answer.redirect(for_browser=True)
+        found.append((address, answer.branch) if address else None)
+    return found
 
 
 def _read(text: str, index: NidIndex) -> _Asked | None:
@@ -102,7 +117,7 @@ def _answer(
     if asked is None:
         found = resolve(text, index.entries, service)
         return Answer(service, found, [found.url])
-    urn, name, key = asked
+    urn, name, key = asked.urn, asked.name, asked.key
     entry, branches = index.entries[urn.nid], index.branches[urn.nid]
     prefix = nearest.prefix if (nearest := branches.longest(key)) else ""
     if record := records.get(name):
