@@ -1,7 +1,13 @@
-"""Find the templates in a document: plain lines in, Readings out.
+"""Find the templates in a document's plain lines, and split each into its fields.
 
-`document` gives each part of a file to `template_texts`, which runs the stages. `attached_rules`
-sets any rules aside. `template_bounds` finds each template by its `headings`, and `checklists`
-drops what only looks like one. `field_texts` gathers the text, and reads the short `values`.
-A download of this site's own skips the search for headings.
+`document` is the entry point. It hands each text to `template_texts`, which runs these steps:
+
+  attached_rules   sets aside any section of machine-readable rules
+  headings         lists the lines that could be headings
+  template_bounds  groups those headings into templates
+  checklists       drops a list of fields that only looks like a template
+  field_texts      collects the text under each heading, and `values` reads the short ones
+  cited_grammar    finds a grammar that Syntax refers to elsewhere in the document
+
+A file in this site's own layout needs none of that guessing, and is split directly.
 """

@@ -1,4 +1,8 @@
-"""Take the sections of machine-readable rules out of a document, before its fields are read."""
+"""Take the "Machine-Readable Rules" sections out of a document, before its fields are read.
+
+Such a section ends a download from this site (see formats/rules_block.py). If it stayed, it would
+be read as part of the last field.
+"""
 
 from dataclasses import dataclass
 
@@ -24,7 +28,7 @@ class RulesSection:
             number = self.lines[0].number
             message = f"The machine-readable rules cannot be read. {error}"
             fields.warn("rules-unreadable", "", message, number)
-            fields.keep(body_text(self.lines), number)
+            fields.keep_unplaced(body_text(self.lines), number)
 
     def _rules(self, fields: Fields) -> Rules:
         if fields.rules:
@@ -45,5 +49,8 @@ def split_rules(lines: list[Line]) -> tuple[list[Line], list[RulesSection]]:
             is_inside = True
         elif is_inside and line.text and not indent_of(line.text):
             is_inside = False
-        (sections[-1].lines if is_inside else rest).append(line)
+        if is_inside:
+            sections[-1].lines.append(line)
+        else:
+            rest.append(line)
     return rest, sections

@@ -1,4 +1,8 @@
-"""Tell a template from a checklist or a summary that only lists its fields."""
+"""Tell a real template from a checklist that only lists a template's fields.
+
+A long document may have both. A checklist has the same headings, but its answers are like "Syntax:
+see section 4" or "Purpose: done".
+"""
 
 import re
 
@@ -6,6 +10,7 @@ from urnkit.registration.template.fields import LABELS, Template
 from urnkit.registration.template.placeholders import is_unwritten, says_nothing
 from urnkit.urn import is_nid
 
+# A line that answers nothing: "see section 4", "yes", "above", a tick, or a link within the page.
 _POINTER = re.compile(
     r"\W*(?:(?:see|in|given in|described in) )?(?:§|sec(?:tion|\.)|clause|page|p\.|line) ?\d.{0,60}"
     r"|\W*(?:x|y|yes|ok|done|complete\w*|present|provided|included|covered|required|optional"
@@ -20,13 +25,17 @@ def answers_given(template: Template) -> int:
 
 
 def is_checklist(template: Template, nid: str) -> bool:
-    """Whether it only ticks off, or points to, the answers of the template for that NID."""
+    """Whether `template` only ticks off, or points to, the answers of the template for `nid`."""
     if is_nid(template.nid) and template.nid != nid and not _only_points("nid", template.nid):
-        return False
-    return answers_given(template) <= max(sum(map(bool, template.texts().values())) / 3, 1)
+        return False  # It is about another namespace.
+    filled_fields = [text for text in template.texts().values() if text]
+    return answers_given(template) <= max(len(filled_fields) / 3, 1)
 
 
 def _only_points(field: str, text: str) -> bool:
+    """Whether a field's text is no answer: it is empty, a pointer, or the field's own name."""
     line = text[:200].partition("\n")[0]
-    is_named = len(line) < 60 and line.lower().rstrip(" .|").endswith(LABELS[field].lower())
-    return is_named or is_unwritten(text) or says_nothing(line) or bool(_POINTER.fullmatch(line))
+    repeats_label = len(line) < 60 and line.lower().rstrip(" .|").endswith(LABELS[field].lower())
+    return (
+        repeats_label or is_unwritten(text) or says_nothing(line) or bool(_POINTER.fullmatch(line))
+    )

@@ -1,4 +1,8 @@
-"""Find the grammar that a template's Syntax refers to, elsewhere in the same document."""
+"""Find the grammar that a template's Syntax field refers to, elsewhere in the same document.
+
+A draft often says only "Syntax: see Section 3", and has its ABNF there. The document may also hold
+other grammars, so rules are taken only if they clearly describe this namespace's names.
+"""
 
 import re
 from functools import cached_property
@@ -12,15 +16,17 @@ from urnkit.grammar.matching.matcher import Matcher
 from urnkit.registration.template.text import one_line
 from urnkit.urn import limits
 
-from .headings.heading import APPENDIX, Heading
+from .headings.heading import APPENDIX_OFFSET, Heading
 from .headings.section_outline import closes
 
 _NUMBER = r"\d{1,2}(?:\.\d{1,2}){0,5}|[A-Z](?:\.\d{1,2}){0,5}"
+# "Section 3.1", "Appendix A" or "§ 4"
 _SECTION = re.compile(rf"(?:\b(?i:section|appendix|annex|clause) |§ ?)({_NUMBER})\b(?!\.?\d)")
 # What shows a section to be another document's: "Section 2 of RFC 8141", "ISO 3166, Clause 2".
 _OF_ANOTHER = re.compile(r",? (?:of|in) (?!this\b|the present\b)", re.I)
 _AFTER_ANOTHER = re.compile(r"(?:\]|\b[A-Z]{2,} ?\d[\d:-]*),? \(?$")
 _NAMES_A_GRAMMAR = re.compile(r"\b(?:A?BNF|grammar|production|rule|syntax|defined|specified)", re.I)
+# A pointer into the same document: "below", "figure 2", or a link such as "[syntax]".
 _POINTS_WITHIN = re.compile(
     r"\b(?:this (?:document|specification|memo|draft)|above|below|figure \d)\b"
     r"|\[[a-z][\w-]*\]|\]\(#|\{\{[a-z]|<<\w"
@@ -33,30 +39,33 @@ _TITLE_FOR_NAMES = re.compile(
 )
 _WORD = re.compile(r"[\w-]+")
 _MOST_SECTIONS = 10
-_LONGEST_SYNTAX = 5_000  # A reference is looked for only so far.
+_LONGEST_SYNTAX = 5_000  # characters of Syntax that are searched for a reference
 
 
-class Elsewhere:
-    """The text of a document outside its templates, whose lines are blank here."""
+class SurroundingText:
+    """The text of a document outside its templates. The templates' own lines are blank here."""
 
     def __init__(self, lines: list[str], headings: list[Heading]) -> None:
         self.lines = lines
-        self.sections = [each for each in headings if each.level and lines[each.start]]
+        self.sections = [heading for heading in headings if heading.level and lines[heading.start]]
 
     @cached_property
     def rules(self) -> list[RuleText]:
         return rule_texts(find_abnf_lines("\n".join(self.lines)))
 
     def cited_by(self, syntax: str, nid: str) -> tuple[str, str]:
-        """Return the ABNF that a Syntax field relies on, and the text of its section."""
+        """Return the ABNF that a Syntax field relies on and the text of its section, or two ""."""
         if not (syntax and self.rules):
             return "", ""
-        own = rule_texts(find_abnf_lines(syntax))
+        rules_in_syntax = rule_texts(find_abnf_lines(syntax))
         words = one_line(syntax[:_LONGEST_SYNTAX])
         sections = self._cited_sections(words)
-        if not (sections or _POINTS_WITHIN.search(words) or self._named(words)):
+        if not (sections or _POINTS_WITHIN.search(words) or self._rules_named_in(words)):
             return "", ""
-        found = self._with_those_used(own) if own else self._grammar_of_names(words, sections, nid)
+        if rules_in_syntax:  # Syntax has the main rules, and may lack some that they use.
+            found = self._dependencies(rules_in_syntax)
+        else:
+            found = self._grammar_of_names(words, sections, nid)
         if not found or len(joined(found)) > limits.GRAMMAR_LENGTH:
             return "", ""
         # A comment at the margin heads the rule below it, which may not be among these.
@@ -69,21 +78,23 @@ class Elsewhere:
     def _grammar_of_names(self, words: str, sections: list[range], nid: str) -> list[RuleText]:
         """Return the rules that are named or cited, if they are plainly those of a whole name."""
         cited = [rule for rule in self.rules if any(rule.line - 1 in span for span in sections)]
-        named = self._named(words)
-        spelled = [rule for rule in cited or self.rules if _is_of_names(rule, nid)]
-        for starts in ([rule for rule in named if _is_of_names(rule, nid)], named, spelled, cited):
-            found = [*starts, *self._with_those_used(starts)]
+        named = self._rules_named_in(words)
+        for_names = [rule for rule in cited or self.rules if _is_rule_for_names(rule, nid)]
+        named_for_names = [rule for rule in named if _is_rule_for_names(rule, nid)]
+        for starts in (named_for_names, named, for_names, cited):  # the strongest evidence first
+            found = [*starts, *self._dependencies(starts)]
             if found and self._describes_names(found, words, nid):
                 return found
         return []
 
     def _describes_names(self, rules: list[RuleText], words: str, nid: str) -> bool:
+        """Whether these rules are the grammar of this namespace's URNs or of their NSS."""
         matcher = Matcher(Rules(joined(rules)), nid.lower())
         if any(finding.code == "abnf-wrong-nid" for finding in matcher.findings):
             return False
         if matcher.language and matcher.language.says_what_it_describes:
             return True
-        if any(_is_of_names(rule, nid) for rule in rules):
+        if any(_is_rule_for_names(rule, nid) for rule in rules):
             return True
         if "urn:" in words.lower():
             return False  # Syntax shows a pattern of its own, so these rules are for the pieces.
@@ -91,8 +102,12 @@ class Elsewhere:
         section = self._section_of(rules[0])
         return section is not None and _TITLE_FOR_NAMES.search(section.label) is not None
 
-    def _named(self, words: str) -> list[RuleText]:
-        """Return the rules that the text calls by name, in a way that no ordinary word is."""
+    def _rules_named_in(self, words: str) -> list[RuleText]:
+        """Return the rules that the text mentions by name.
+
+        A rule's name may also be an ordinary word, such as "year". It then counts only in quotes,
+        or next to a word such as "rule".
+        """
         if not _NAMES_A_GRAMMAR.search(words):
             return []
         lower = words.lower()
@@ -108,7 +123,7 @@ class Elsewhere:
     def _cited_sections(self, words: str) -> list[range]:
         """Return the lines of each section that the text cites, by its number or its title."""
         numbers = {
-            _number(match[1])
+            _section_number(match[1])
             for match in _SECTION.finditer(words)
             if not _OF_ANOTHER.match(words, match.end())
             and not _AFTER_ANOTHER.search(words[max(match.start() - 20, 0) : match.start()])
@@ -125,11 +140,13 @@ class Elsewhere:
         return [self._span(section) for section in cited[:_MOST_SECTIONS]]
 
     def _span(self, section: Heading) -> range:
-        later = (each for each in self.sections if each.start > section.start)
-        end = next((each.start for each in later if closes(each, section)), len(self.lines))
+        later = (heading for heading in self.sections if heading.start > section.start)
+        end = next(
+            (heading.start for heading in later if closes(heading, section)), len(self.lines)
+        )
         return range(section.start, end)
 
-    def _with_those_used(self, starts: list[RuleText]) -> list[RuleText]:
+    def _dependencies(self, starts: list[RuleText]) -> list[RuleText]:
         """Return the other rules that these use, directly or not, in the document's order."""
         by_key: dict[str, list[RuleText]] = {}
         for rule in self.rules:
@@ -137,7 +154,7 @@ class Elsewhere:
         for rule in starts:
             by_key.pop(rule.key, None)
         reached = list(starts)
-        for rule in reached:
+        for rule in reached:  # The list grows as the loop runs, until no new rule is used.
             for key in rule.uses:
                 reached += by_key.pop(key, [])
         return sorted(reached[len(starts) :], key=lambda rule: rule.line)
@@ -152,13 +169,14 @@ class Elsewhere:
         return "\n".join(self.lines[span.start : span.stop])[: limits.FIELD_LENGTH]
 
 
-def _number(text: str) -> tuple[int, ...]:
+def _section_number(text: str) -> tuple[int, ...]:
+    """Return a section's number in the form of `Heading.number`: "3.1" gives (3, 1)."""
     first, *rest = text.split(".")
-    start = int(first) if first.isdecimal() else APPENDIX + ord(first)
+    start = int(first) if first.isdecimal() else APPENDIX_OFFSET + ord(first)
     return start, *map(int, rest)
 
 
-def _is_of_names(rule: RuleText, nid: str) -> bool:
+def _is_rule_for_names(rule: RuleText, nid: str) -> bool:
     """Return whether a rule is plainly that of this namespace's URN or NSS."""
     literals = "".join(re.findall(r'"([^"]*)"', rule.text)).lower()
     return literals.startswith(f"urn:{nid.lower()}:") or rule.key in ("nss", f"{nid}-nss")

@@ -1,4 +1,8 @@
-"""Read every template in a file."""
+"""`read_document`, which returns every registration template in an uploaded file or a paste.
+
+The upload form and `urnkit template` both start here. `formats.decode` turns the file into plain
+text, or into several texts if it is an e-mail, and `template_texts` finds the templates in each.
+"""
 
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -24,7 +28,7 @@ from urnkit.urn.limits import TITLE_LENGTH
 from .attached_rules import RulesSection
 from .field_texts import Fields
 from .template_bounds import check_templates
-from .template_texts import Document
+from .template_texts import DocumentReader
 
 _MOST_OMISSIONS = 3  # from parts that hold no template
 _NO_TEMPLATE = (
@@ -43,36 +47,43 @@ class Reading:
     title: str
     findings: list[Finding]
     document: str
-    rules: Rules | None = None  # those that write_template put after the fields
+    rules: Rules | None = None  # from a "Machine-Readable Rules" section after the fields
     unplaced: str = ""  # the end of Additional Information, which stood under no heading of its own
     cited_abnf: str = ""  # a grammar elsewhere in the document, which Syntax refers to
     cited_section: str = ""  # the text around that grammar
 
 
 def read_document(data: bytes | str, *, partial: bool = False) -> list[Reading]:
-    """Return the templates in a file or a paste: at least one, or UnreadableDocument.
+    """Return the templates in a file or a paste. Raise UnreadableDocument if there are none.
 
-    With `partial`, one section is enough.
+    With `partial`, a single section such as "Syntax: …" counts as a template.
     """
     by_part: dict[str, list[Reading]] = {}
     omissions: list[Finding] = []
     allowance = Allowance()
     for source in read_sources(data, allowance):
         # The HTML form of an e-mail's body counts only if the plain form has no template.
-        by_part[source.part] = by_part.get(source.part) or _read_source(source, allowance, partial)
+        if not by_part.get(source.part):
+            by_part[source.part] = _read_source(source, allowance, partial)
         check_templates(sum(map(len, by_part.values())))
-        if not by_part[source.part]:
-            omissions += (each for each in source.findings if each.code == "text-left-out")
+        if not by_part[source.part]:  # The template may be in text that was left out, so say so.
+            omissions += (finding for finding in source.findings if finding.code == "text-left-out")
             includes = islice(source.includes.items(), _MOST_OMISSIONS)
             omissions += (include_finding(name, line) for line, name in includes)
     omissions = omissions[:_MOST_OMISSIONS]
-    if not (readings := _one_for_each_nid(by_part)):
-        raise UnreadableDocument(" ".join([_NO_TEMPLATE, *(each.message for each in omissions)]))
+    readings = _one_for_each_nid(by_part)
+    if not readings:
+        raise UnreadableDocument(
+            " ".join([_NO_TEMPLATE, *(finding.message for finding in omissions)])
+        )
     return [replace(reading, findings=reading.findings + omissions) for reading in readings]
 
 
 def _one_for_each_nid(by_part: dict[str, list[Reading]]) -> list[Reading]:
-    """Return the templates of an e-mail's parts, less those that an earlier part also has."""
+    """Return the templates of an e-mail's parts, dropping any whose NID an earlier part has.
+
+    If a dropped template says something different, the one that is kept gets a warning.
+    """
     kept: list[Reading] = []
     earlier: dict[str, tuple[str, Reading]] = {}
     for part, readings in by_part.items():
@@ -80,7 +91,7 @@ def _one_for_each_nid(by_part: dict[str, list[Reading]]) -> list[Reading]:
             name, first = earlier.setdefault(reading.template.nid, (part, reading))
             if name == part:
                 kept.append(reading)
-            elif _words(reading) != _words(first):
+            elif _content(reading) != _content(first):
                 message = (
                     f"This template was read from {name}, and not the one in {part}, which differs."
                 )
@@ -90,7 +101,7 @@ def _one_for_each_nid(by_part: dict[str, list[Reading]]) -> list[Reading]:
     return kept
 
 
-def _words(reading: Reading) -> list[object]:
+def _content(reading: Reading) -> list[object]:
     """Return what a template says, whatever its layout and its cover note."""
     template = replace(reading.template, additional_information="")
     texts = (text.replace(" ", "").replace("\n", "") for text in template.texts().values())
@@ -98,6 +109,7 @@ def _words(reading: Reading) -> list[object]:
 
 
 def _read_source(source: SourceText, allowance: Allowance, partial: bool) -> list[Reading]:
+    templates = _read_own_layout(source.text) or _read_any_layout(source, allowance, partial)
     return [
         Reading(
             template=fields.template(),
@@ -110,13 +122,14 @@ def _read_source(source: SourceText, allowance: Allowance, partial: bool) -> lis
             cited_abnf=fields.cited_abnf,
             cited_section=fields.cited_section,
         )
-        for fields in _read_written(source.text) or _read_any(source, allowance, partial)
+        for fields in templates
     ]
 
 
-def _read_written(text: str) -> list[Fields]:
+def _read_own_layout(text: str) -> list[Fields]:
     """Read a template in the layout of write_template, whose fields come back exactly."""
-    if not (parts := split_own_layout(text)):
+    parts = split_own_layout(text)
+    if not parts:
         return []
     fields = Fields()
     for key, (line, value) in parts.items():
@@ -132,11 +145,20 @@ def _read_written(text: str) -> list[Fields]:
     return [fields]
 
 
-def _read_any(source: SourceText, allowance: Allowance, partial: bool) -> list[Fields]:
-    for is_fragment in (False, True) if partial else (False,):
-        for unquote in (False, True):
-            if not unquote or has_quoted_lines(source):
-                lines = document_lines(source, unquote=unquote)
-                if found := Document(source, lines, allowance, is_fragment).read():
-                    return found
-    return []
+def _read_any_layout(source: SourceText, allowance: Allowance, partial: bool) -> list[Fields]:
+    """Look for whole templates and then, with `partial`, for a few sections of one."""
+    found = _read_plain_or_quoted(source, allowance, is_fragment=False)
+    if partial and not found:
+        found = _read_plain_or_quoted(source, allowance, is_fragment=True)
+    return found
+
+
+def _read_plain_or_quoted(
+    source: SourceText, allowance: Allowance, is_fragment: bool
+) -> list[Fields]:
+    """Read the text as it is. If that finds nothing, try without the ">" marks of a reply."""
+    found = DocumentReader(source, document_lines(source), allowance, is_fragment).read()
+    if not found and has_quoted_lines(source):
+        unquoted = document_lines(source, unquote=True)
+        found = DocumentReader(source, unquoted, allowance, is_fragment).read()
+    return found

@@ -1,4 +1,8 @@
-"""Gather the text under a template's headings into today's fields."""
+"""Collect the text under a template's headings into the fields of Appendix A.
+
+No text is thrown away. Whatever fits no field goes to Additional Information, with a warning. The
+"head" of a template is its NID, version and date, which are parsed here.
+"""
 
 import datetime
 import re
@@ -19,7 +23,7 @@ from urnkit.registration.template.placeholders import is_unwritten, says_nothing
 from urnkit.registration.template.text import clean_text, indent_of, one_line, quote_excerpt
 from urnkit.urn import Finding, is_nid, limits
 
-from .headings.candidates import is_rule
+from .headings.candidates import is_divider
 from .headings.heading import Heading
 from .values.dates import DateError, read_date
 from .values.nid_and_version import has_words, nid_doubt, read_nid, read_version
@@ -27,12 +31,17 @@ from .values.registration_information import names_a_date, split_registration
 
 _LONGEST_HEAD = 3000  # no more of a NID's, version's or date's text is searched for its value
 _LEFT_BLANK = "_No response_"  # what a GitHub issue form writes under an unanswered heading
+_ADVICE = {
+    "version": "Write a whole number, starting with 1.",
+    "date": "Write the day as YYYY-MM-DD.",
+}
 
 
 def body_text(lines: Sequence[Line], value: str = "", column: int = 0) -> str:
     """A field's text: the `value` at `column` of its heading's line, then the lines below."""
     texts = [line.text.expandtabs() for line in lines]
-    while texts and (not texts[-1] or (is_rule(texts[-1]) and "~" not in texts[-1])):
+    # Drop blank lines and dividers at the end. A line of tildes may close a code block, and stays.
+    while texts and (not texts[-1] or (is_divider(texts[-1]) and "~" not in texts[-1])):
         texts.pop()
     if value:
         margin = min([column, *(indent_of(text) for text in texts if text)])
@@ -41,7 +50,7 @@ def body_text(lines: Sequence[Line], value: str = "", column: int = 0) -> str:
 
 
 class Fields:
-    """One template as it is being read."""
+    """Builds one template, and its warnings, from the pieces of text that the reader finds."""
 
     def __init__(self) -> None:
         self.nid = ""
@@ -50,7 +59,8 @@ class Fields:
         self.date: datetime.date | None = None
         self.title = ""
         self.rules: Rules | None = None
-        self.cited_abnf = self.cited_section = ""
+        self.cited_abnf = ""
+        self.cited_section = ""
         self.findings: list[Finding] = []
         self._parts: defaultdict[str, list[str]] = defaultdict(list)
         self._unplaced: list[str] = []
@@ -70,36 +80,39 @@ class Fields:
         return bool(self._parts[field])
 
     def add(self, heading: Heading, text: str, line: int) -> None:
+        """Put the text under a heading in the heading's field. `line` is the heading's number."""
         topic = heading.topic
-        text = "" if text == _LEFT_BLANK else text
+        if text == _LEFT_BLANK:
+            text = ""
         if topic is NAME:
             self.title = one_line(text) if len(text) <= limits.TITLE_LENGTH else ""
         if topic is None or topic is NAME:
-            self.keep(f"{heading.label.rstrip(':')}:\n\n{text}".rstrip(), line)
+            self.keep_unplaced(f"{heading.label.rstrip(':')}:\n\n{text}".rstrip(), line)
         elif topic.field in HEAD_FIELDS:
             self._add_head(heading, text, line)
         elif topic.role is HeadingRole.CURRENT and not self.has(topic.field):
             self.add_part(topic.field, text)
-        else:
+        else:  # Several headings may share this field, so the text keeps its own.
             self.add_part(topic.field, text, heading.label)
 
     def _add_head(self, heading: Heading, text: str, line: int) -> None:
         plain, has_comment = plain_value(text[:_LONGEST_HEAD])
         if heading.topic is REGISTRATION or (heading.field == "version" and names_a_date(plain)):
             version, date, remark = split_registration(plain)
-            self.keep(remark and f"{heading.label}: {remark}", line)
+            if remark:
+                self.keep_unplaced(f"{heading.label}: {remark}", line)
             self.set_head("version", version, line)
             self.set_head("date", date, line)
         else:
             self.set_head(heading.field, plain, line)
         if has_comment or len(text) > _LONGEST_HEAD:
-            self.keep(f"{heading.label}: {text}", line)
+            self.keep_unplaced(f"{heading.label}: {text}", line)
 
     def add_part(self, field: str, text: str, label: str = "") -> None:
         if text:
             self._parts[field].append(f"{label}:\n\n{text}" if label else text)
 
-    def keep(self, text: str, line: int) -> None:
+    def keep_unplaced(self, text: str, line: int) -> None:
         """Put text that belongs to no field into Additional Information."""
         if has_words(text):
             self._unplaced.append(text)
@@ -114,6 +127,7 @@ class Fields:
         self.findings.append(Finding(code, "warning", field, message, "Appendix A", line=line))
 
     def doubt_nid(self, reason: str, line: int) -> None:
+        """Warn that the NID may have been misread, unless that has been said already."""
         message = (
             f"The NID was read as “{self.nid}”, but {reason}. Check it, and give the NID alone "
             "under “Namespace Identifier”."
@@ -122,6 +136,7 @@ class Fields:
             self.warn("nid-uncertain", "nid", message, line)
 
     def set_head(self, field: str, text: str, line: int) -> None:
+        """Parse the NID, version or date. If the text says more than that, keep all of it too."""
         if not text:
             return
         if field == "nid":
@@ -130,7 +145,7 @@ class Fields:
                 self.doubt_nid(doubt, line)
                 says_more = True
         elif is_unwritten(text) or says_nothing(text):
-            message = f"{LABELS[field]} says only {quote_excerpt(text)}. {_MENDS[field]}"
+            message = f"{LABELS[field]} says only {quote_excerpt(text)}. {_ADVICE[field]}"
             self.warn("placeholder", field, message, line)
             return
         elif field == "version":
@@ -138,28 +153,24 @@ class Fields:
         else:
             says_more = self._set_date(text, line)
         if says_more or len(text) > _LONGEST_HEAD:
-            self.keep(f"{LABELS[field]}: {text}", line)
+            self.keep_unplaced(f"{LABELS[field]}: {text}", line)
 
     def _set_version(self, text: str, line: int) -> bool:
+        """Set the version or warn, and return whether the text says more than a version."""
         self.version, says_more = read_version(text)
         if self.version is None:
-            message = f"The version {quote_excerpt(text)} cannot be read. {_MENDS['version']}"
+            message = f"The version {quote_excerpt(text)} cannot be read. {_ADVICE['version']}"
             self.warn("version-unreadable", "version", message, line)
         return says_more
 
     def _set_date(self, text: str, line: int) -> bool:
+        """Set the date or warn, and return whether the text says more than a date."""
         try:
             self.date, rest = read_date(text)
         except DateError as error:
             code = "date-ambiguous" if error.is_ambiguous else "date-unreadable"
             self.warn(
-                code, "date", f"The date {quote_excerpt(text)} {error}. {_MENDS['date']}", line
+                code, "date", f"The date {quote_excerpt(text)} {error}. {_ADVICE['date']}", line
             )
             return True
         return has_words(rest)
-
-
-_MENDS = {
-    "version": "Write a whole number, starting with 1.",
-    "date": "Write the day as YYYY-MM-DD.",
-}

@@ -1,4 +1,11 @@
-"""Find where each template of a document starts and ends."""
+"""Find where each template in a document starts and ends.
+
+A document may hold several templates, or one among many other sections. The search starts at an
+"anchor", which is the NID's heading if there is one. It goes back to take in fields that come
+before the anchor, and forward until another template or another section of the document begins.
+
+Most methods pass around indexes into the list of headings, and not line numbers.
+"""
 
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -19,7 +26,7 @@ from .headings.section_outline import closes, is_inside, parents
 from .headings.selection import choose_headings, is_old_style
 
 MOST_TEMPLATES = 500
-_LOOKAHEAD = 3
+_LOOKAHEAD = 3  # headings
 
 
 @dataclass(frozen=True)
@@ -44,8 +51,12 @@ def check_templates(count: int) -> None:
         raise TooLarge(f"has more than the limit of {MOST_TEMPLATES} templates")
 
 
-class Locator:
-    """Grows each template outwards from a seed, which is its NID's heading if it has one."""
+class TemplateLocator:
+    """Groups a document's candidate headings into templates.
+
+    `blocks` gives the last line of each fenced code block by its first. A template may lie inside
+    such a block, and then takes only the headings in that block.
+    """
 
     def __init__(self, lines: list[Line], headings: list[Heading], blocks: dict[int, int]) -> None:
         self.lines = lines
@@ -55,147 +66,218 @@ class Locator:
 
     def fragment(self) -> list[Extent]:
         """Return a few sections that make no whole template, if one has a clear heading."""
-        seeds = chain(filter(_is_unmistakable, self.headings), filter(_is_set_apart, self.headings))
-        seed = next(seeds, None)
-        if seed is None:
+        anchors = chain(
+            filter(_is_unmistakable, self.headings), filter(_is_set_apart, self.headings)
+        )
+        anchor = next(anchors, None)
+        if anchor is None:
             return []
-        window = [each for each in self.headings if each.fence == seed.fence]
-        chosen, repeats = choose_headings(window, seed, self.lines)
-        return [Extent(chosen, self.blocks.get(seed.fence, len(self.lines)), repeats)]
+        window = [heading for heading in self.headings if heading.fence == anchor.fence]
+        chosen, repeats = choose_headings(window, anchor, self.lines)
+        return [Extent(chosen, self.blocks.get(anchor.fence, len(self.lines)), repeats)]
 
     def extents(self) -> list[Extent]:
+        """Return the whole templates. Those with no NID count only if none has one."""
         for with_nid in (True, False):
-            if found := list(islice(self._from_seeds(with_nid), MOST_TEMPLATES + 1)):
+            found = list(islice(self._search(with_nid), MOST_TEMPLATES + 1))
+            if found:
                 check_templates(len(found))
                 return found
         return []
 
-    def _from_seeds(self, with_nid: bool) -> Iterator[Extent]:
-        floor = resume = 0
-        for index, seed in enumerate(self.headings):
-            is_seed = seed.topic is NID if with_nid else seed.is_exact and _names_field(seed)
-            if index < resume or not is_seed:
-                continue
-            first = self._first(index, floor)
-            stop = self._stop(first, index)
-            end = self.headings[stop].start if stop < len(self.headings) else len(self.lines)
-            end = min(end, self.blocks.get(seed.fence, end))
-            window = [h for h in self.headings[first:stop] if h.fence == seed.fence]
-            chosen, repeats = choose_headings(window, seed, self.lines) if window[1:] else ([], [])
-            if self._is_template(chosen, is_alone=self.parents[index] is None):
-                yield self._trimmed(Extent(chosen, end, repeats), window, self.parents[index])
-                floor = resume = stop
-            elif with_nid:
-                floor = index + 1
+    def _search(self, with_nid: bool) -> Iterator[Extent]:
+        """Try each NID heading as an anchor or, without `with_nid`, each field's heading."""
+        earliest_start = 0  # The next template may not reach back before this heading.
+        earliest_anchor = 0
+        for index, anchor in enumerate(self.headings):
+            if with_nid:
+                is_anchor = anchor.topic is NID
             else:
-                floor = resume = stop
+                is_anchor = anchor.is_exact and _names_field(anchor)
+            if index < earliest_anchor or not is_anchor:
+                continue
+            first = self._first_index(index, earliest_start)
+            stop = self._stop_index(first, index)
+            extent = self._template_between(first, stop, index)
+            if extent is not None:
+                yield extent
+            if extent is None and with_nid:
+                earliest_start = index + 1  # Another NID before `stop` may yet start a template.
+            else:
+                earliest_start = earliest_anchor = stop
 
-    def _first(self, index: int, floor: int) -> int:
-        """Where the template starts, since fields may come before the NID."""
-        seed, parent, first = self.headings[index], self.parents[index], index
-        for earlier in range(index - 1, floor - 1, -1):
+    def _template_between(self, first: int, stop: int, anchor_index: int) -> Extent | None:
+        """Return the template that the headings from `first` up to `stop` make, if they do."""
+        anchor = self.headings[anchor_index]
+        parent = self.parents[anchor_index]
+        window = [heading for heading in self.headings[first:stop] if heading.fence == anchor.fence]
+        if len(window) < 2:
+            return None
+        chosen, repeats = choose_headings(window, anchor, self.lines)
+        if not self._is_template(chosen, is_alone=parent is None):
+            return None
+        end = self.headings[stop].start if stop < len(self.headings) else len(self.lines)
+        if anchor.fence in self.blocks:
+            end = min(end, self.blocks[anchor.fence])
+        return self._trimmed(Extent(chosen, end, repeats), window, parent)
+
+    def _first_index(self, index: int, earliest_start: int) -> int:
+        """Return the index of the template's first heading. Fields may come before the anchor."""
+        anchor = self.headings[index]
+        parent = self.parents[index]
+        first = index
+        for earlier in range(index - 1, earliest_start - 1, -1):
             heading = self.headings[earlier]
             if parent and heading.start <= parent.start:
                 break
-            if _names_field(heading) and (heading.style, heading.fence) == (seed.style, seed.fence):
+            if _names_field(heading) and (heading.style, heading.fence) == (
+                anchor.style,
+                anchor.fence,
+            ):
                 first = earlier
         return first
 
-    def _stop(self, first: int, index: int) -> int:
-        """The first heading that no longer belongs to the template."""
-        seed, parent = self.headings[index], self.parents[index]
-        lead = [h for h in self.headings[first:index] if _names_field(h) and h.style == seed.style]
-        topics = {heading.topic for heading in (*lead, seed)}
-        seen = {heading.field for heading in (*lead, seed)}
+    def _stop_index(self, first: int, index: int) -> int:
+        """Return the index of the first heading after the template whose anchor is at `index`."""
+        anchor = self.headings[index]
+        parent = self.parents[index]
+        leading_fields = [
+            heading
+            for heading in self.headings[first:index]
+            if _names_field(heading) and heading.style == anchor.style
+        ]
+        seen_topics = {heading.topic for heading in (*leading_fields, anchor)}
+        seen = {heading.field for heading in (*leading_fields, anchor)}
         for later in range(index + 1, len(self.headings)):
             heading = self.headings[later]
-            if heading.start > self.blocks.get(seed.fence, len(self.lines)):
+            if heading.start > self.blocks.get(anchor.fence, len(self.lines)):
                 return later
-            if heading.fence != seed.fence:
+            if heading.fence != anchor.fence:
                 continue
-            if heading.topic is NID and self._starts_another(later, seed, seen, bool(lead)):
-                return self._before_lead(later, index, lead)
+            if heading.topic is NID and self._starts_another(
+                later, anchor, seen, bool(leading_fields)
+            ):
+                return self._before_leading_fields(later, index, leading_fields)
             if parent and closes(heading, parent):
-                if _is_current(heading) and heading.field not in seen:
+                if _is_standard_heading(heading) and heading.field not in seen:
                     parent = self.parents[later]  # the remaining fields are sections of their own
-                elif not self._goes_on(later, seed, topics):
+                elif not self._template_continues(later, anchor, seen_topics):
                     return later
-            if _names_field(heading) and (heading.level or not _is_deeper(heading, seed)):
-                topics.add(heading.topic)
+            if _names_field(heading) and (heading.level or not _is_deeper(heading, anchor)):
+                seen_topics.add(heading.topic)
                 seen.add(heading.field)
         return len(self.headings)
 
-    def _following(self, index: int, count: int = _LOOKAHEAD) -> list[Heading]:
-        later = (self.headings[i] for i in range(index + 1, min(index + 50, len(self.headings))))
+    def _next_fields(self, index: int, count: int = _LOOKAHEAD) -> list[Heading]:
+        """Return the next few headings that name a field, after the heading at `index`."""
+        later = self.headings[index + 1 : index + 50]
         return list(islice(filter(_names_field, later), count))
 
-    def _starts_another(self, index: int, seed: Heading, seen: set[str], has_lead: bool) -> bool:
+    def _starts_another(
+        self, index: int, anchor: Heading, seen: set[str], has_leading_fields: bool
+    ) -> bool:
+        """Whether the NID heading at `index` starts a new template, and is not a field's text.
+
+        `seen` holds the fields that the current template has so far.
+        """
         heading = self.headings[index]
-        if len(seen) == 1:
+        if len(seen) == 1:  # The anchor had no fields after it, so it was a false start.
             return True
-        if _is_deeper(heading, seed) or heading.in_sentence:
+        if _is_deeper(heading, anchor) or heading.in_sentence:
             return False
-        following = self._following(index)
+        following = self._next_fields(index)
         if not following:  # the NID may be each template's last field
-            return heading.style == seed.style and has_lead
+            return heading.style == anchor.style and has_leading_fields
         # A glossary of a name's parts may list a NID, a version and a date; then new fields go on.
-        beyond = next((h for h in self._following(index, 6) if h.field not in HEAD_FIELDS), None)
+        beyond = next(
+            (
+                heading
+                for heading in self._next_fields(index, 6)
+                if heading.field not in HEAD_FIELDS
+            ),
+            None,
+        )
         if beyond and beyond.field not in seen and {"registrant", "syntax"} <= seen:
             return False
-        return sum(h.field in seen for h in following) >= min(2, len(following))
+        repeated = [later for later in following if later.field in seen]
+        return len(repeated) >= min(2, len(following))
 
-    def _before_lead(self, stop: int, index: int, lead: list[Heading]) -> int:
+    def _before_leading_fields(self, stop: int, index: int, leading_fields: list[Heading]) -> int:
         """Move the end back before any fields that the next template has ahead of its NID."""
-        if not lead:
+        if not leading_fields:
             return stop
-        same = (i for i in range(stop - 1, index, -1) if self.headings[i].topic is lead[0].topic)
-        earlier = next(same, stop)
-        between = {h.field for h in self.headings[earlier:stop] if _names_field(h) and h.is_exact}
-        return earlier if between <= {heading.field for heading in lead} else stop
+        # The next template presumably opens with the same field as this one did.
+        opening_topic = leading_fields[0].topic
+        backwards = range(stop - 1, index, -1)
+        earlier = next((at for at in backwards if self.headings[at].topic is opening_topic), stop)
+        between = {
+            heading.field
+            for heading in self.headings[earlier:stop]
+            if _names_field(heading) and heading.is_exact
+        }
+        return earlier if between <= {heading.field for heading in leading_fields} else stop
 
-    def _goes_on(self, index: int, seed: Heading, seen: set[Topic | None]) -> bool:
+    def _template_continues(self, index: int, anchor: Heading, seen: set[Topic | None]) -> bool:
         """Whether more of the template follows what looks like the start of another section."""
-        following = self._following(index)
-        new = [h for h in following if h.is_exact and h.style == seed.style and h.topic not in seen]
+        following = self._next_fields(index)
+        new = [
+            heading
+            for heading in following
+            if heading.is_exact and heading.style == anchor.style and heading.topic not in seen
+        ]
         if not new or new[0] is not following[0]:
             return False
-        # Where each field has a section to itself, the last one needs no other after it.
-        title, label, _, next_label = (self.headings[index + step] for step in range(-2, 2))
-        return len(new) >= 2 or bool(title.level and _names_field(label) and next_label is new[0])
+        if len(new) >= 2:
+            return True
+        # One new field is enough where each field has a section to itself. The headings then run:
+        # a title, a field's label, the title at `index`, and the new field's label.
+        previous_title = self.headings[index - 2]
+        previous_label = self.headings[index - 1]
+        next_label = self.headings[index + 1]
+        return previous_title.level > 0 and _names_field(previous_label) and next_label is new[0]
 
     def _is_template(self, chosen: list[Heading], is_alone: bool) -> bool:
+        """Whether there are enough fields. Fewer will do if no section of a document holds them."""
         topics = {heading.topic for heading in chosen if _names_field(heading)}
-        exact = {heading.field for heading in chosen if _is_unmistakable(heading)}
+        sure_fields = {heading.field for heading in chosen if _is_unmistakable(heading)}
         if NID in topics:
-            return len(exact) >= (2 if is_alone else 3) or len(topics) >= 5
+            fields_needed = 2 if is_alone else 3
+            return len(sure_fields) >= fields_needed or len(topics) >= 5
         if REGISTRATION in topics and len(topics) >= 2:
             return True
-        # Any specification may have a Purpose, a Syntax and a Version.
-        telling = exact & {"registrant", "security_and_privacy", "assignment"}
-        return len(exact) >= 3 and bool(telling or is_old_style(chosen))
+        # Any specification may have a Purpose, a Syntax and a Version, so those are not enough.
+        distinctive = sure_fields & {"registrant", "security_and_privacy", "assignment"}
+        return len(sure_fields) >= 3 and (bool(distinctive) or is_old_style(chosen))
 
     def _trimmed(self, extent: Extent, window: list[Heading], parent: Heading | None) -> Extent:
-        """End at a section after the last field that belongs to the document instead."""
+        """Cut the template short if one of the document's own sections follows its last field."""
         chosen = extent.headings
-        last = next(heading for heading in reversed(chosen) if heading.topic)
-        unplaced = {heading.start for heading in chosen if not heading.topic}
-        own_section = None if last.level else self._markdown_section_above(chosen[0])
+        last_field = next(heading for heading in reversed(chosen) if heading.topic)
+        unknown_starts = {heading.start for heading in chosen if not heading.topic}
+        own_section = None if last_field.level else self._markdown_section_above(chosen[0])
+
+        def belongs_to_document(heading: Heading) -> bool:
+            if own_section and closes(heading, own_section):
+                return True
+            if not heading.level or heading.topic:
+                return False
+            if heading.start in unknown_starts:
+                return True
+            # The fields are mere labels, and this is a numbered subsection beside them.
+            is_subsection = parent is not None and is_inside(heading, parent)
+            return is_subsection and not last_field.level and heading.style.marker == "1"
+
         for heading in window:
-            if heading.start > last.start and own_section and closes(heading, own_section):
-                kept = [h for h in chosen if h.start <= last.start]
+            if heading.start > last_field.start and belongs_to_document(heading):
+                kept = [field for field in chosen if field.start <= last_field.start]
                 return Extent(kept, heading.start, extent.repeats)
-            if heading.start > last.start and heading.level and not heading.topic:
-                follows_label = not last.level and parent and is_inside(heading, parent)
-                if heading.start in unplaced or (follows_label and heading.style.marker == "1"):
-                    kept = [h for h in chosen if h.start <= last.start]
-                    return Extent(kept, heading.start, extent.repeats)
         return extent
 
     def _markdown_section_above(self, heading: Heading) -> Heading | None:
         """Return the nearest Markdown heading above this one, which need not be its parent."""
-        index = bisect_left(self.headings, heading.start, key=lambda each: each.start)
+        index = bisect_left(self.headings, heading.start, key=lambda other: other.start)
         nearby = reversed(self.headings[max(index - _LOOKAHEAD, 0) : index])
-        return next((each for each in nearby if each.style.marker == "#"), None)
+        return next((other for other in nearby if other.style.marker == "#"), None)
 
 
 def _names_field(heading: Heading) -> bool:
@@ -203,6 +285,7 @@ def _names_field(heading: Heading) -> bool:
 
 
 def _is_unmistakable(heading: Heading) -> bool:
+    """Whether a heading has a field's standard wording, or is one of RFC 3406's long ones."""
     is_old = heading.topic is not None and heading.topic.role is HeadingRole.OLD
     return is_old or (_names_field(heading) and heading.is_exact)
 
@@ -213,10 +296,11 @@ def _is_set_apart(heading: Heading) -> bool:
     return _names_field(heading) and heading.label[0].isupper() and bool(heading.level or is_label)
 
 
-def _is_current(heading: Heading) -> bool:
+def _is_standard_heading(heading: Heading) -> bool:
+    """Whether a heading has the exact wording of a field in Appendix A."""
     topic = heading.topic
     return heading.is_exact and topic is not None and topic.role is HeadingRole.CURRENT
 
 
-def _is_deeper(heading: Heading, seed: Heading) -> bool:
-    return heading.style.indent > seed.style.indent + 1 or is_inside(heading, seed)
+def _is_deeper(heading: Heading, anchor: Heading) -> bool:
+    return heading.style.indent > anchor.style.indent + 1 or is_inside(heading, anchor)

@@ -1,4 +1,12 @@
-"""Share out the lines of a document among its templates and their fields."""
+"""Read the templates in one plain text, by giving each of its lines to a template's field.
+
+The text around the templates is treated in one of two ways. A short cover note is kept, in
+Additional Information. A "host" document, such as an RFC that has a template in one section, is
+left out, and a warning says which lines were read.
+
+A template in RFC 3406's older form also takes in its "companions". These are sections of the host,
+such as Security Considerations, that today would be fields of the template.
+"""
 
 import re
 from bisect import bisect
@@ -31,14 +39,14 @@ from urnkit.urn import is_nid
 
 from .attached_rules import split_rules
 from .checklists import answers_given, is_checklist
-from .cited_grammar import Elsewhere
+from .cited_grammar import SurroundingText
 from .field_texts import Fields, body_text
 from .headings.candidates import code_blocks, find_headings
 from .headings.heading import Heading
 from .headings.section_outline import closes
-from .template_bounds import Extent, Locator
+from .template_bounds import Extent, TemplateLocator
 from .values.nid_and_version import read_nid
-from .values.nid_in_prose import STAND_INS, NidEvidence
+from .values.nid_in_prose import PLACEHOLDER_NIDS, NidEvidence
 from .values.title import document_title, subject_of, title_lines
 
 # RFC 3406 §4.3 wants these beside the template; Appendix A has taken them into it.
@@ -50,14 +58,19 @@ _COMPANIONS = (
     FORMAL_SYNTAX,
     EXAMPLES,
 )
+# With more templates than this, the host's sections are searched for neither companions nor
+# grammars.
 _MOST_SHARING_COMPANIONS = 10
-# IANA's note of when it filed a template, such as "(created 2002-08-16)" and "[]".
+# IANA's note of when it filed a template, such as "(created 2002-08-16)" or "[]", or a blank line.
 _FILING_STAMP = re.compile(r"\((?:[A-Za-z]+ ){0,3}\d[\d/-]{5,9}\)|\[\]|")
-_COVER_NOTE_LENGTH = 2000
+# Text outside the templates is a host document, and no cover note, if it has about this much.
+_COVER_NOTE_CHARACTERS = 2000
 _SECTIONS_OF_A_HOST = 3
 
 
-class Document:
+class DocumentReader:
+    """Reads one text. With `is_fragment`, it looks for a few sections, not a whole template."""
+
     def __init__(
         self, source: SourceText, lines: list[Line], allowance: Allowance, is_fragment: bool = False
     ) -> None:
@@ -68,50 +81,64 @@ class Document:
         self.evidence = NidEvidence(source.text)
         blocks = code_blocks(self.lines)
         self.headings = find_headings(self.lines, blocks)
-        locator = Locator(self.lines, self.headings, blocks)
+        locator = TemplateLocator(self.lines, self.headings, blocks)
         extents = locator.fragment() if is_fragment else locator.extents()
-        self.extents, self.is_fragment = self._without_checklists(extents), is_fragment
+        self.extents = self._without_checklists(extents)
+        self.is_fragment = is_fragment
+        # One flag for each line, which is set once the line belongs to a template.
         self.is_placed = bytearray(len(self.lines))
 
     def read(self) -> list[Fields]:
+        """Return the fields of each template, or [] if there is none."""
         if not self.extents:
             return []
         titles = self._titles()
         ends = self._ends(titles)
         for extent, end, (_, span) in zip(self.extents, ends, titles, strict=True):
-            self._place(range(extent.start, end))
-            self._place(span)
-        if self.is_fragment and (self.is_ietf or self._sections_outside() >= _SECTIONS_OF_A_HOST):
-            return []  # Any specification has its Security Considerations.
+            self._mark_placed(range(extent.start, end))
+            self._mark_placed(span)
+        has_other_sections = len(self._sections_outside()) >= _SECTIONS_OF_A_HOST
+        if self.is_fragment and (self.is_ietf or has_other_sections):
+            # Any specification has a section such as Security Considerations. That is no template.
+            return []
         companions = self._companions()
         readings = [
-            self._fields(*pair, companions) for pair in zip(self.extents, ends, strict=True)
+            self._read_template(extent, end, companions)
+            for extent, end in zip(self.extents, ends, strict=True)
         ]
-        self._account_for_the_rest(readings, ends)
+        self._handle_unplaced_text(readings, ends)
         self._add_cited_grammars(readings)
         self._report_includes(readings)
+        self._add_rules(readings)
+        fallback_title = self._document_title()
+        for fields, (title, _) in zip(readings, titles, strict=True):
+            fields.title = title or fields.title or fallback_title
+        return readings
+
+    def _add_rules(self, readings: list[Fields]) -> None:
+        """Give each section of machine-readable rules to the template above it."""
         starts = [self.lines[extent.start].number for extent in self.extents]
         for section in self.rules:
-            section.add_to(readings[max(bisect(starts, section.lines[0].number) - 1, 0)])
-        fallback = subject_of(one_line(self.source.title)) or document_title(
-            self.lines, self.extents[0].start
-        )
-        for fields, (title, _) in zip(readings, titles, strict=True):
-            fields.title = title or fields.title or ("" if self.is_fragment else fallback)
-        return readings
+            section.add_to(readings[_index_at_or_before(starts, section.lines[0].number)])
+
+    def _document_title(self) -> str:
+        if self.is_fragment:
+            return ""
+        from_metadata = subject_of(one_line(self.source.title))
+        return from_metadata or document_title(self.lines, self.extents[0].start)
 
     def _add_cited_grammars(self, readings: list[Fields]) -> None:
         if len(readings) > _MOST_SHARING_COMPANIONS:
             return
-        elsewhere = self._elsewhere()
+        surrounding = self._surrounding_text()
         for fields in readings:
-            cited = elsewhere.cited_by(fields.template().syntax, fields.nid)
+            cited = surrounding.cited_by(fields.template().syntax, fields.nid)
             fields.cited_abnf, fields.cited_section = cited
 
-    def _elsewhere(self) -> Elsewhere:
+    def _surrounding_text(self) -> SurroundingText:
         pairs = zip(self.lines, self.is_placed, strict=True)
         outside = ["" if is_placed else line.text for line, is_placed in pairs]
-        return Elsewhere(outside, self.headings)
+        return SurroundingText(outside, self.headings)
 
     def _report_includes(self, readings: list[Fields]) -> None:
         """Warn of the includes that stand in a template, or in a section that its Syntax cites."""
@@ -120,9 +147,9 @@ class Document:
         is_host = not self.is_fragment and self._is_host()
         cited: list[range] = []
         if is_host and len(readings) <= _MOST_SHARING_COMPANIONS:
-            elsewhere = self._elsewhere()
+            surrounding = self._surrounding_text()
             for fields in readings:
-                cited += elsewhere.sections_cited_by(fields.template().syntax)
+                cited += surrounding.sections_cited_by(fields.template().syntax)
         starts = [extent.start for extent in self.extents]
         filled = [index for index, line in enumerate(self.lines) if line.text]
         reported = 0
@@ -131,7 +158,7 @@ class Document:
             after = bisect(filled, number, key=lambda index: self.lines[index].number)
             above = filled[max(after - 1, 0)]
             if not is_host or self.is_placed[above] or any(above in span for span in cited):
-                fields = readings[max(bisect(starts, above) - 1, 0)]
+                fields = readings[_index_at_or_before(starts, above)]
                 fields.findings.append(include_finding(name, number))
                 reported += 1
             if reported == MOST_OMISSIONS:
@@ -144,15 +171,20 @@ class Document:
         templates = [self._own_fields(extent, extent.end).template() for extent in extents]
         self.allowance.field_text = used  # these texts are not kept
         fullest = max(templates, key=answers_given)
-        real = [t for t in templates if t is fullest or not is_checklist(t, fullest.nid)]
-        return [e for e, t in zip(extents, templates, strict=True) if any(t is r for r in real)]
+        return [
+            extent
+            for extent, template in zip(extents, templates, strict=True)
+            if template is fullest or not is_checklist(template, fullest.nid)
+        ]
 
-    def _place(self, span: range) -> None:
+    def _mark_placed(self, span: range) -> None:
         self.is_placed[span.start : span.stop] = b"\1" * len(span)
 
     def _titles(self) -> list[tuple[str, range]]:
+        """Return each template's own title, and the lines that the title takes."""
         if self.is_fragment:  # What stands before a section is no title.
             return [("", range(0))]
+        # A title cannot start before the last heading of the template above.
         floors = [0, *(extent.headings[-1].body for extent in self.extents)]
         return [
             title_lines(self.lines, floor, extent.start)
@@ -162,29 +194,31 @@ class Document:
     def _ends(self, titles: list[tuple[str, range]]) -> list[int]:
         """Return where each template ends: before the next one's title and IANA's stamps."""
         ends = []
-        spans = [*(span for _, span in titles[1:]), range(0)]
-        for extent, span in zip(self.extents, spans, strict=False):
-            end = min(extent.end, span.start) if span else extent.end
-            while end > extent.headings[-1].body and _FILING_STAMP.fullmatch(
-                self.lines[end - 1].text
-            ):
+        next_titles = [*(span for _, span in titles[1:]), range(0)]
+        for extent, next_title in zip(self.extents, next_titles, strict=False):
+            end = min(extent.end, next_title.start) if next_title else extent.end
+            last_body = extent.headings[-1].body
+            while end > last_body and _FILING_STAMP.fullmatch(self.lines[end - 1].text):
                 end -= 1
             ends.append(end)
         return ends
 
     def _companions(self) -> list[tuple[Heading, range]]:
-        """The first section on each companion topic that lies outside every template."""
+        """Return the heading and the lines of each companion section outside the templates."""
         if len(self.extents) > _MOST_SHARING_COMPANIONS:
             return []
-        outside = [h for h in self.headings if h.level and not self.is_placed[h.start]]
-        sections = []
+        outside = self._sections_outside()
+        companions = []
         for topic in _COMPANIONS:
-            named = [heading for heading in outside if heading.topic is topic]
-            if section := min(named, key=lambda heading: heading.level, default=None):
-                stops = [h.start for h in outside if h.start > section.start and closes(h, section)]
-                stops += [extent.start for extent in self.extents if extent.start > section.start]
-                sections.append((section, range(section.body, min(stops, default=len(self.lines)))))
-        return sections
+            on_topic = [heading for heading in outside if heading.topic is topic]
+            if not on_topic:
+                continue
+            section = min(on_topic, key=lambda heading: heading.level)
+            later = (heading for heading in outside if heading.start > section.start)
+            stops = [heading.start for heading in later if closes(heading, section)]
+            stops += [extent.start for extent in self.extents if extent.start > section.start]
+            companions.append((section, range(section.body, min(stops, default=len(self.lines)))))
+        return companions
 
     def _own_fields(self, extent: Extent, end: int) -> Fields:
         """Read the text under the template's own headings."""
@@ -195,7 +229,7 @@ class Document:
             text = self._text_under(heading, title.start if title else stop)
             fields.add(heading, text, self.lines[heading.start].number)
             if title and not (title.topic or self.is_ietf):
-                fields.keep(title.label, self.lines[title.start].number)
+                fields.keep_unplaced(title.label, self.lines[title.start].number)
         return fields
 
     def _text_under(self, heading: Heading, stop: int) -> str:
@@ -204,20 +238,29 @@ class Document:
         return self._body(self.lines[heading.body : stop], heading.value, max(column, 0))
 
     def _body(self, lines: list[Line], value: str = "", column: int = 0) -> str:
-        self.allowance.add_field_text(len(value) + sum(expanded_length(x.text) for x in lines))
+        self.allowance.add_field_text(
+            len(value) + sum(expanded_length(line.text) for line in lines)
+        )
         text = body_text(lines, value, column)
         return without_markup(text) if self.source.is_markdown else text
 
     def _title_before(self, stop: int, field: Heading) -> Heading | None:
-        """Return the title of a section that has nothing above the next field's label."""
+        """Return a section's title that stands just above the next field's label, at `stop`.
+
+        Such a title, like "4.2. Details" above "Syntax:", is no part of the text under `field`.
+        """
         index = bisect(self.headings, stop - 1, key=lambda heading: heading.start)
-        title, following = self.headings[index - 1], self.headings[index]
+        title = self.headings[index - 1]
+        following = self.headings[index]
         is_empty = not (title.value or any(line.text for line in self.lines[title.body : stop]))
         is_outer = title.style.indent < following.style.indent or title.style.marker == "#"
-        is_title = title.level and not following.level and title.start > field.start
+        is_title = title.level > 0 and following.level == 0 and title.start > field.start
         return title if is_title and is_outer and is_empty else None
 
-    def _fields(self, extent: Extent, end: int, companions: list[tuple[Heading, range]]) -> Fields:
+    def _read_template(
+        self, extent: Extent, end: int, companions: list[tuple[Heading, range]]
+    ) -> Fields:
+        """Read one template, check its NID against the rest of the text, and add companions."""
         fields = self._own_fields(extent, end)
         for heading in extent.repeats:
             message = (
@@ -228,22 +271,28 @@ class Document:
             fields.warn(
                 "repeated-heading", heading.field, message, self.lines[heading.start].number
             )
-        named = next((heading for heading in extent.headings if heading.topic is NID), None)
+        nid_heading = next((heading for heading in extent.headings if heading.topic is NID), None)
         if not fields.nid and not fields.is_informal:
-            self._infer_nid(fields, named)
-        elif named and is_nid(fields.nid) and (doubt := self._doubt(fields, named)):
-            fields.doubt_nid(doubt, self.lines[named.start].number)
+            self._infer_nid(fields, nid_heading)
+        elif nid_heading and is_nid(fields.nid) and (doubt := self._nid_doubt(fields, nid_heading)):
+            fields.doubt_nid(doubt, self.lines[nid_heading.start].number)
         if extent.is_old_style and fields.has("syntax"):
             self._add_companions(fields, companions)
         return fields
 
-    def _doubt(self, fields: Fields, named: Heading) -> str:
+    def _nid_doubt(self, fields: Fields, nid_heading: Heading) -> str:
         """Return what in the rest of the document speaks against the NID, or ""."""
-        nid, evidence = fields.nid, self.evidence
-        if len(self.extents) > 1 or fields.is_informal or evidence.used[nid] or nid in STAND_INS:
+        nid = fields.nid
+        evidence = self.evidence
+        if (
+            len(self.extents) > 1
+            or fields.is_informal
+            or evidence.used[nid]
+            or nid in PLACEHOLDER_NIDS
+        ):
             return ""
         for heading in self.headings:
-            if heading.topic is NID and heading is not named:
+            if heading.topic is NID and heading is not nid_heading:
                 other = read_nid(self._text_under(heading, heading.body + 2)[:200]).nid
                 if is_nid(other) and other != nid:
                     return f"line {self.lines[heading.start].number} gives “{other}”"
@@ -251,18 +300,19 @@ class Document:
             return ""
         if evidence.declared:
             return f"the text speaks of the namespace “{evidence.likeliest()}”"
-        if (found := look_up(named.label)) and found[0] is NAME:
-            return f"it stands under {quote_excerpt(named.label)}, which may mean a title"
+        found = look_up(nid_heading.label)
+        if found and found.topic is NAME:
+            return f"it stands under {quote_excerpt(nid_heading.label)}, which may mean a title"
         return ""
 
-    def _infer_nid(self, fields: Fields, named: Heading | None) -> None:
+    def _infer_nid(self, fields: Fields, nid_heading: Heading | None) -> None:
         """Take the NID from the prose, where the template implies one but names none."""
         if len(self.extents) > 1:
             return
-        if named is None:
+        if nid_heading is None:
             is_implied = self.is_ietf or bool(self.evidence.declared)
         else:
-            is_implied = "request" in self._text_under(named, named.body + 4).lower()
+            is_implied = "request" in self._text_under(nid_heading, nid_heading.body + 4).lower()
         if is_implied and (nid := self.evidence.likeliest()):
             fields.nid, fields.is_informal, _ = read_nid(f'"{nid}"')
             message = (
@@ -278,28 +328,32 @@ class Document:
             if heading.topic is EXAMPLES and not is_own:
                 continue
             fields.add_part(heading.field, text, heading.label)
-            self._place(range(heading.start, span.stop))
+            self._mark_placed(range(heading.start, span.stop))
 
     def _is_host(self) -> bool:
         """Whether the document is about more than its templates."""
-        sizes = [0, 0]
+        inside = outside = 0  # characters
         for line, is_placed in zip(self.lines, self.is_placed, strict=True):
-            sizes[is_placed] += len(line.text.strip())
-        outside, inside = sizes
-        if self.is_ietf or outside > max(inside, _COVER_NOTE_LENGTH):
+            if is_placed:
+                inside += len(line.text.strip())
+            else:
+                outside += len(line.text.strip())
+        if self.is_ietf or outside > max(inside, _COVER_NOTE_CHARACTERS):
             return True
-        return self._sections_outside() >= _SECTIONS_OF_A_HOST and outside > inside / 2
+        return len(self._sections_outside()) >= _SECTIONS_OF_A_HOST and outside > inside / 2
 
-    def _sections_outside(self) -> int:
-        return sum(1 for h in self.headings if h.level and not self.is_placed[h.start])
+    def _sections_outside(self) -> list[Heading]:
+        sections = (heading for heading in self.headings if heading.level)
+        return [section for section in sections if not self.is_placed[section.start]]
 
-    def _account_for_the_rest(self, readings: list[Fields], ends: list[int]) -> None:
-        """Keep a cover note with its template. Of a host document, say what was read."""
+    def _handle_unplaced_text(self, readings: list[Fields], ends: list[int]) -> None:
+        """Keep a cover note with its template. For a host document, say which lines were read."""
         is_host = not self.is_fragment and self._is_host()
         bounds = [0, *ends[:-1], len(self.lines)]
         for position, (fields, extent) in enumerate(zip(readings, self.extents, strict=True)):
             if is_host:
-                first, last = self.lines[extent.start].number, self.lines[ends[position] - 1].number
+                first = self.lines[extent.start].number
+                last = self.lines[ends[position] - 1].number
                 message = (
                     f"The template was read from lines {first} to {last} of a longer document. "
                     "If it relies on other parts, cite them or copy them into its fields."
@@ -307,7 +361,18 @@ class Document:
                 fields.warn("part-of-document", "", message, first)
                 continue
             span = range(bounds[position], bounds[position + 1])
-            for is_placed, run in groupby(span, key=self.is_placed.__getitem__):
-                lines = [] if is_placed else [self.lines[index] for index in run]
-                if first_line := next((line for line in lines if line.text), None):
-                    fields.keep(self._body(lines), first_line.number)
+            self._keep_cover_notes(fields, span)
+
+    def _keep_cover_notes(self, fields: Fields, span: range) -> None:
+        for is_placed, run in groupby(span, key=lambda index: self.is_placed[index]):
+            if is_placed:
+                continue
+            lines = [self.lines[index] for index in run]
+            first_line = next((line for line in lines if line.text), None)
+            if first_line is not None:
+                fields.keep_unplaced(self._body(lines), first_line.number)
+
+
+def _index_at_or_before(starts: list[int], position: int) -> int:
+    """Return the index of the last start that is not after `position`, or else 0."""
+    return max(bisect(starts, position) - 1, 0)

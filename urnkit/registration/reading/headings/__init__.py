@@ -1,5 +1,8 @@
 """Find a template's headings among a document's lines.
 
-`candidates` lists each line that could be a `heading`, with `titled_labels`. `selection` keeps the
-real ones, by their style and by the `section_outline`.
+Authors lay out headings in many ways, and a line of prose can look like one. So there are two
+steps. `candidates` lists every line that could be a heading, with help from `table_rows` and
+`titled_labels`. `selection` then keeps those that match how this author sets headings.
+
+`heading` defines the class that they share, and `section_outline` says how sections nest.
 """

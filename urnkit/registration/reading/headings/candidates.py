@@ -1,4 +1,9 @@
-"""Every line that could be a heading, with what its layout says about it."""
+"""List every line of a document that could be a heading, with what its layout says about it.
+
+A line is split into a lead, a label, a separator and a value. In "2.1. **Version:** 3", the lead is
+"2.1. **", the label "Version" and the value "3". The list is generous, and selection.py later picks
+the real headings from it.
+"""
 
 import re
 from collections.abc import Iterator
@@ -18,16 +23,18 @@ from urnkit.registration.template.heading_vocabulary import (
     LONGEST_REMARKED_LABEL,
     NAME,
     NID,
-    Topic,
+    TopicMatch,
     is_exact_label,
     look_up,
 )
 from urnkit.registration.template.text import indent_of
 
-from .heading import APPENDIX, Heading, Style
+from .heading import APPENDIX_OFFSET, NO_FENCE, Heading, HeadingStyle
 from .table_rows import without_table_rows
 from .titled_labels import merge_titled_labels
 
+# What may come before a label, in this order: "##", a bullet or a table's bar; bold marks; a number
+# such as "2.1.", "Appendix A" or "(a)"; and bold marks again.
 _LEAD = re.compile(
     r"""\s*
     (?: (?P<hashes>\#{1,6})\s* | (?P<bullet>[-*+•·▪◦‣–o●○■□➢\uf0a7\uf0b7])\s+(?:\[[ x]\]\ )?
@@ -42,16 +49,22 @@ _LEAD = re.compile(
     (?P<bold_label>\*{1,3}|_{1,3})?""",
     re.X,
 )
+# Between a label and its value: a colon (but not "::", ":=" or "://"), or else a "space", which is
+# a dash, a bar, the end of bold text, a tab or two spaces.
 _SEPARATOR = re.compile(
     r"(?P<colon>[*_]{0,3} ?[:：](?![:=]|//)(?:[*_]{1,3}(?=\s|$)|\*\*)?)"
     r"|(?P<space>(?:[*_]{1,3}\s|\s)\s*[-–—|]\s|\.?[*_]{1,3}\s|\t|  (?!\s*[=:]))"
 )
+# "Purpose (see section 2):"
 _REMARKED = re.compile(r"([\w &]+ \([^()]+\))[*_]{0,3}:[*_]{0,3}(?=\s|$)")
+# A label with just one space before its value: "Version 2" or "Namespace ID sheets".
 _BARE_HEAD = re.compile(r"(version|date) (?=v?\d)|(namespace id(?:entifier)?) (?=\S+$)", re.I)
+# Up to five words, the first with a capital.
 _LABEL = re.compile(r"[A-Z][\w/&'()-]*(?: [\w/&'()-]+){0,4}")
-_RULE = re.compile(r"\s*([-=~^*_+#])\1{2,}$|\s*\|[-:| ]+$")
+_DIVIDER = re.compile(r"\s*([-=~^*_+#])\1{2,}$|\s*\|[-:| ]+$")
 _FENCE = re.compile(r"\s*(`{3,}|~{3,})[ \w-]{0,20}$")
 _TRAILING_MARKUP = re.compile(r"\s(?:#+|\{#[\w-]+\})$")
+# The dots or the page number of a line in a table of contents.
 _CONTENTS_ENTRY = re.compile(r"\. ?\. ?\.|\s\s\d+$")
 _PAGE_REFERENCE = re.compile(r"(?:\t|  |\.\. ?)\d{1,3}$")
 _LOOSE_NID = re.compile(r"(?:URN )?(?:Namespace|Identifier)(?: (?:ID|Identifier) .*)?", re.I)
@@ -63,26 +76,31 @@ _UNNUMBERED = re.compile(
     re.I,
 )
 _LONGEST_TITLE = 90
-_DEEPEST = 40
+_DEEPEST_INDENT = 40
 _MOST_HEADINGS = 10_000
 
 
-def is_rule(text: str) -> bool:
+def is_divider(text: str) -> bool:
     """Whether a line is only decoration: an underline, a divider or a table's rule."""
-    return bool(_RULE.match(text))
+    return bool(_DIVIDER.match(text))
 
 
 def code_blocks(lines: list[Line]) -> dict[int, int]:
-    """The index of each fenced block's closing line, by that of its opening line."""
+    """Return the index of each fenced block's closing line, by that of its opening line."""
     blocks = {}
-    opening, mark = -1, ""
+    opening = NO_FENCE
+    open_mark = ""  # the backticks or tildes that opened the current block
     for index, (_, text) in enumerate(lines):
-        if not (fence := _FENCE.match(text)):
+        fence = _FENCE.match(text)
+        if fence is None:
             continue
-        if mark and text.strip().startswith(mark):
-            blocks[opening], mark = index, ""
-        elif not mark and not (index and _is_tilde_underline(lines[index - 1].text, text)):
-            opening, mark = index, fence[1]
+        if open_mark:
+            if text.strip().startswith(open_mark):
+                blocks[opening] = index
+                open_mark = ""
+        elif index == 0 or not _is_tilde_underline(lines[index - 1].text, text):
+            opening = index
+            open_mark = fence[1]
     return blocks
 
 
@@ -91,66 +109,93 @@ def _is_tilde_underline(above: str, text: str) -> bool:
 
 
 def find_headings(lines: list[Line], blocks: dict[int, int]) -> list[Heading]:
+    """Return the possible headings in order. `blocks` is the result of `code_blocks`."""
     found = list(islice(_scan(lines, blocks), _MOST_HEADINGS + 1))
     if len(found) > _MOST_HEADINGS:
         raise TooLarge(f"has more than the limit of {_MOST_HEADINGS:,} headings")
-    found = _in_one_outline(without_table_rows(found, lines), is_ietf_document(lines))
-    return merge_titled_labels(_with_loose_nid(_without_contents(found, lines)), lines)
+    found = without_table_rows(found, lines)
+    found = _in_one_outline(found, is_ietf_document(lines))
+    found = _without_contents(found, lines)
+    found = _with_loose_nid(found)
+    return merge_titled_labels(found, lines)
 
 
 def _in_one_outline(found: list[Heading], is_ietf: bool) -> list[Heading]:
     """Keep either Markdown's sections or the numbered ones, whichever the document is made of."""
-    sections = [h for h in found if h.level and h.fence < 0 and not h.style.indent]
-    numbered = len(list(takewhile(lambda h: h.style.marker == "1", sections)))
-    marked = [h for h in found if h.style.marker == "#" and h.fence < 0]
-    if numbered >= (1 if is_ietf else 3) and sum(h.is_exact for h in marked) < 3:
+    unfenced = [heading for heading in found if heading.fence == NO_FENCE]
+    sections = [heading for heading in unfenced if heading.level and not heading.style.indent]
+    opening_numbered = list(takewhile(lambda heading: heading.style.marker == "1", sections))
+    markdown = [heading for heading in unfenced if heading.style.marker == "#"]
+    markdown_fields = [heading for heading in markdown if heading.is_exact]
+    numbered_needed = 1 if is_ietf else 3
+    if len(opening_numbered) >= numbered_needed and len(markdown_fields) < 3:
         # Among numbered sections, "#" starts a comment in some code.
-        return [h for h in found if h.style.marker != "#" or h.is_exact]
-    if len(marked) > 2:
+        return [heading for heading in found if heading.style.marker != "#" or heading.is_exact]
+    if len(markdown) > 2:
         # In Markdown a numbered line is an item of a list, not a section.
-        return [h for h in found if h.topic or h.style.marker != "1" or h.fence >= 0]
+        return [
+            heading
+            for heading in found
+            if heading.topic or heading.style.marker != "1" or heading.fence != NO_FENCE
+        ]
     return found
 
 
 def _with_loose_nid(headings: list[Heading]) -> list[Heading]:
     """If no heading is the NID's, take "Namespace Name:", or a "Namespace:" before Version."""
-    if not any(heading.topic is NID for heading in headings):
-        for index, (heading, following) in enumerate(zip_longest(headings, headings[1:])):
-            is_in_place = following and (following.field, following.style) == (
-                "version",
-                heading.style,
-            )
-            is_loose = is_in_place and _LOOSE_NID.fullmatch(heading.label.rstrip(":"))
-            if is_loose or heading.topic is NAME:
-                headings[index] = replace(heading, topic=NID, is_exact=False)
+    if any(heading.topic is NID for heading in headings):
+        return headings
+    for index, (heading, following) in enumerate(zip_longest(headings, headings[1:])):
+        is_before_version = (
+            following is not None
+            and following.field == "version"
+            and following.style == heading.style
+        )
+        is_loose_nid = is_before_version and bool(_LOOSE_NID.fullmatch(heading.label.rstrip(":")))
+        if is_loose_nid or heading.topic is NAME:
+            headings[index] = replace(heading, topic=NID, is_exact=False)
     return headings
 
 
 def _scan(lines: list[Line], blocks: dict[int, int]) -> Iterator[Heading]:
+    """Yield each line that names a topic, opens a section or is shaped like a label."""
     is_paper = is_ietf_document(lines) or any(line.text == "Abstract" for line in lines[:60])
     # Text pasted from a PDF may have lost its blank lines, and then none sets a section apart.
     is_dense = sum(not line.text for line in lines) < len(lines) / 10
     commented = commented_lines(lines)
-    fence, last = -1, None
+    fence = NO_FENCE
+    last: Heading | None = None
     for index, (_, text) in enumerate(lines):
         if index in blocks:
             fence = index
-        elif index == blocks.get(fence):
-            fence = -1
-        elif not text or index in commented or (last and _belongs_to(last, index, text)):
             continue
-        elif heading := _parse(lines, index, fence, is_dense and is_paper):
-            is_apart = heading.after_gap or is_dense
-            if is_paper and is_apart and (matter := _UNNUMBERED.fullmatch(text)):
-                number = (0 if matter["front"] else 2 * APPENDIX, index)
-                heading = replace(heading, style=Style(0, "1", 1), number=number)
-            if last and last.body == index and (last.topic or last.level):
-                heading = replace(heading, in_sentence=False)
-            if heading.topic or heading.level or _is_label(heading):
-                yield (last := heading)
+        if index == blocks.get(fence):
+            fence = NO_FENCE
+            continue
+        if not text or index in commented or (last and _is_part_of(last, index, text)):
+            continue
+        heading = _parse_heading(lines, index, fence, is_dense and is_paper)
+        if heading is None:
+            continue
+        if is_paper and (heading.after_gap or is_dense):
+            heading = _number_if_standard_section(heading, text)
+        if last and last.body == index and (last.topic or last.level):
+            heading = replace(heading, in_sentence=False)  # The line above is no sentence.
+        if heading.topic or heading.level or _is_label(heading):
+            last = heading
+            yield heading
 
 
-def _belongs_to(last: Heading, index: int, text: str) -> bool:
+def _number_if_standard_section(heading: Heading, text: str) -> Heading:
+    """Give "Abstract", "References" and the like a number before or after all other sections."""
+    unnumbered = _UNNUMBERED.fullmatch(text)
+    if unnumbered is None:
+        return heading
+    rank = 0 if unnumbered["front"] else 2 * APPENDIX_OFFSET
+    return replace(heading, style=HeadingStyle(0, "1", 1), number=(rank, heading.start))
+
+
+def _is_part_of(last: Heading, index: int, text: str) -> bool:
     """Whether a line is the rest of a heading, or a Version's "1.", which numbers no section."""
     is_awaited = last.field == "version" and not last.value and index <= last.body + 1
     return index < last.body or (is_awaited and text.strip(" .").isdigit())
@@ -161,63 +206,67 @@ def _is_label(heading: Heading) -> bool:
     return heading.separator == "colon" and bool(_LABEL.fullmatch(heading.label))
 
 
-def _parse(lines: list[Line], index: int, fence: int, is_dense: bool) -> Heading | None:
+def _parse_heading(lines: list[Line], index: int, fence: int, is_dense: bool) -> Heading | None:
+    """Return the line at `index` as a heading, or None if it cannot be one."""
     text = as_markdown(lines[index].text)
     lead = _LEAD.match(text)
-    if lead is None or is_rule(text):
+    if lead is None or is_divider(text):
         return None
-    rest, body = text[lead.end() :], index + 1
-    if not rest and lead["number"] and text.endswith(".") and not _text(lines, index + 1):
-        rest, body = _text(lines, index + 2), index + 3  # a PDF parts a number from its title
-    if lead["hashes"]:
-        rest = _TRAILING_MARKUP.sub("", rest)
-    if lead["cell"]:
-        rest = re.sub(r":?(\**) ?\|", r"\1 | ", rest.removesuffix("|"), count=1)
-    above = _text(lines, index - 1)
-    if rest.endswith(".") and not above and rest[0].isupper() and is_exact_label(rest[:-1]):
-        rest = f"{rest[:-1]}:"
+    rest, body = _after_lead(lead, lines, index)
     rest, is_wrapped = unwrapped(rest)
-    label, separator, value = _split(rest)
+    label, separator, value = _split_label(rest)
     if not label:
         return None
-    below = _text(lines, body)
-    is_marked = lead["hashes"] or lead["number"] or lead["appendix"] or is_rule(below)
-    if not (is_marked or separator == "colon" or look_up(label) or _UNNUMBERED.fullmatch(text)):
-        return None  # as most lines are
-    topic, is_exact = look_up(label) or (None, False)
-    if separator == "colon" and value and f":{value}" in rest and not _may_touch(topic, is_exact):
-        topic, is_exact, separator = None, False, ""
+    below = _text_at(lines, body)
+    known = look_up(label)
+    is_marked = bool(lead["hashes"] or lead["number"] or lead["appendix"]) or is_divider(below)
+    if not (is_marked or separator == "colon" or known or _UNNUMBERED.fullmatch(text)):
+        return None  # Most lines end here.
+    if separator == "colon" and value and f":{value}" in rest and not _may_omit_space(known):
+        known = None
+        separator = ""
+    topic = known.topic if known else None
 
-    after_gap = not above or is_rule(above) or index - 1 == fence
+    above = _text_at(lines, index - 1)
+    after_gap = not above or is_divider(above) or index - 1 == fence
     number = _number(lead)
-    marker, level = "", 0
+    marker = ""
+    level = 0
     if lead["hashes"] and (topic or (indent_of(text) < 3 and text[lead.end("hashes")] == " ")):
-        marker, level = "#", len(lead["hashes"])
+        marker = "#"
+        level = len(lead["hashes"])
     elif _is_underline(below, text) and (topic or after_gap) and not (value or lead["cell"]):
-        marker, level = "#", 1 if "=" in below else 2
+        marker = "#"
+        level = 1 if "=" in below else 2
         body += 1
-    elif lead["bullet"] or lead["cell"] or lead["item"]:
-        marker = "|" if lead["cell"] else "-"
+    elif lead["cell"]:
+        marker = "|"
+    elif lead["bullet"] or lead["item"]:
+        marker = "-"
     elif number:
         marker = "1"
-        is_section = topic or ((after_gap or is_dense) and _is_title(rest, below))
-        level = len(number) if is_section else 0
-    if level and not topic:
-        label, value = rest.strip("*_ "), ""
+        if topic or ((after_gap or is_dense) and _is_title(rest, below)):
+            level = len(number)
+    if level and not topic:  # The whole line is the section's title, even if it has a colon.
+        label = rest.strip("*_ ")
+        value = ""
+    if lead["cell"]:
+        value = cell_text(value.removeprefix("|").strip())
+    style = HeadingStyle(
+        indent=0 if marker == "#" else min(indent_of(text), _DEEPEST_INDENT),
+        marker=marker,
+        level=level,
+        bold=bool(lead["bold"] or lead["bold_label"] or is_wrapped) and not level,
+        bullet=lead["bullet"] or "",
+    )
     return Heading(
         start=index,
         body=body,
         label=label,
-        value=cell_text(value.removeprefix("|").strip()) if lead["cell"] else value,
+        value=value,
         topic=topic,
-        is_exact=is_exact,
-        style=Style(
-            indent=0 if marker == "#" else min(indent_of(text), _DEEPEST),
-            marker=marker,
-            level=level,
-            bold=bool(lead["bold"] or lead["bold_label"] or is_wrapped) and not level,
-            bullet=lead["bullet"] or "",
-        ),
+        is_exact=known is not None and known.is_exact,
+        style=style,
         separator=separator,
         number=number,
         fence=fence,
@@ -226,11 +275,31 @@ def _parse(lines: list[Line], index: int, fence: int, is_dense: bool) -> Heading
     )
 
 
-def _text(lines: list[Line], index: int) -> str:
+def _after_lead(lead: re.Match[str], lines: list[Line], index: int) -> tuple[str, int]:
+    """Return the tidied text after a line's lead, and the index of the line after that text."""
+    text = lead.string
+    rest = text[lead.end() :]
+    body = index + 1
+    if not rest and lead["number"] and text.endswith(".") and not _text_at(lines, index + 1):
+        # Text from a PDF may have a section's title two lines below its number.
+        rest = _text_at(lines, index + 2)
+        body = index + 3
+    if lead["hashes"]:
+        rest = _TRAILING_MARKUP.sub("", rest)
+    if lead["cell"]:  # "Version:|2|" becomes "Version | 2".
+        rest = re.sub(r":?(\**) ?\|", r"\1 | ", rest.removesuffix("|"), count=1)
+    if rest.endswith(".") and not _text_at(lines, index - 1):
+        label = rest.removesuffix(".")
+        if rest[0].isupper() and is_exact_label(label):  # "Purpose." is read as "Purpose:".
+            rest = f"{label}:"
+    return rest, body
+
+
+def _text_at(lines: list[Line], index: int) -> str:
     return lines[index].text if 0 <= index < len(lines) else ""
 
 
-def _split(rest: str) -> tuple[str, str, str]:
+def _split_label(rest: str) -> tuple[str, str, str]:
     """A line's label, the kind of separator after it, and its value."""
     remarked = _REMARKED.match(rest[:LONGEST_REMARKED_LABEL])
     if remarked and look_up(remarked[1]):
@@ -243,29 +312,33 @@ def _split(rest: str) -> tuple[str, str, str]:
         return bare[0].strip(), "space", rest[bare.end() :]
     if separator is None:
         return rest.rstrip("*_ "), "", ""
-    label, value = rest[: separator.start()].strip(), rest[separator.end() :].strip()
-    if separator.lastgroup == "colon" and separator[0].endswith(":") and value.endswith("**"):
-        value = value.removesuffix("**") if value.count("**") == 1 else value
+    label = rest[: separator.start()].strip()
+    value = rest[separator.end() :].strip()
+    if separator.lastgroup == "colon" and separator[0].endswith(":") and value.count("**") == 1:
+        value = value.removesuffix("**")  # The whole line is bold, as in "**Version: 2**".
     return label, separator.lastgroup or "", value
 
 
-def _may_touch(topic: Topic | None, is_exact: bool) -> bool:
+def _may_omit_space(known: TopicMatch | None) -> bool:
     """Whether "label:value" with no space is a heading, and not the middle of a wrapped URN."""
-    return topic is not None and (is_exact or topic.field in HEAD_FIELDS)
+    return known is not None and (known.is_exact or known.topic.field in HEAD_FIELDS)
 
 
 def _number(lead: re.Match[str]) -> tuple[int, ...]:
     parts = (lead["number"] or lead["appendix"] or "").split(".")
-    return tuple(int(part) if part.isdigit() else APPENDIX + ord(part) for part in parts if part)
+    return tuple(
+        int(part) if part.isdigit() else APPENDIX_OFFSET + ord(part) for part in parts if part
+    )
 
 
 def _is_underline(below: str, text: str) -> bool:
-    if len(text) > _LONGEST_TITLE or not is_rule(below) or "|" in below:
+    if len(text) > _LONGEST_TITLE or not is_divider(below) or "|" in below:
         return False
     return "~" not in below or _is_tilde_underline(text, below)
 
 
 def _is_title(rest: str, below: str) -> bool:
+    """Whether the text after a number is a section's title, and not an item of a list."""
     return (
         len(rest) <= _LONGEST_TITLE
         and not rest.endswith((",", ";"))
@@ -283,26 +356,34 @@ def _runs_into(above: str, text: str) -> bool:
 
 
 def _without_contents(headings: list[Heading], lines: list[Line]) -> list[Heading]:
-    """Drop a table of contents: lines in a run that end in a page number or come again later."""
-    last = {(h.number, h.label.lower()): h.start for h in headings if h.number}
+    """Drop the entries of a table of contents.
+
+    An entry ends in a page number, or has a number and title that come again further on. Unless it
+    has dots or a gap before its page number, a neighbouring line must look like an entry too.
+    """
+    last_starts = {
+        (heading.number, heading.label.lower()): heading.start
+        for heading in headings
+        if heading.number
+    }
     versions = [heading for heading in headings if heading.field == "version"]
 
     def is_entry(heading: Heading) -> bool:
         if heading.separator == "colon":
             return False
-        # "Version 2" above "Pages 3" is on a cover. An entry would have its section further on.
+        # On a cover, "Version  2" above "Pages  3" looks like two entries. But a real entry would
+        # have a Version heading further on.
         if versions and heading is versions[-1] and heading.value.isdecimal():
             return False
         line = lines[heading.start].text
-        neighbours = (_text(lines, heading.start - 1), _text(lines, heading.body))
+        neighbours = (_text_at(lines, heading.start - 1), _text_at(lines, heading.body))
         if _PAGE_REFERENCE.search(line) and any(map(_PAGE_REFERENCE.search, neighbours)):
             return True
         if not heading.number or heading.style.marker != "1":
             return False
         if _CONTENTS_ENTRY.search(line):
             return True
-        return last[heading.number, heading.label.lower()] > heading.start and any(
-            re.match(r"\s*\d+\.[\d.]*\s+\w", text) for text in neighbours
-        )
+        comes_again = last_starts[heading.number, heading.label.lower()] > heading.start
+        return comes_again and any(re.match(r"\s*\d+\.[\d.]*\s+\w", text) for text in neighbours)
 
     return [heading for heading in headings if not is_entry(heading)]

@@ -1,8 +1,12 @@
-"""How the sections of a document nest."""
+"""Work out how a document's sections nest, from their numbers or their Markdown levels.
+
+For example, "2.1" is inside "2", and "3" closes both. The reader uses this to see where the section
+that holds a template ends.
+"""
 
 from urnkit.registration.template.heading_vocabulary import HeadingRole
 
-from .heading import APPENDIX, Heading
+from .heading import APPENDIX_OFFSET, NO_FENCE, Heading
 
 
 def closes(heading: Heading, section: Heading) -> bool:
@@ -15,9 +19,9 @@ def closes(heading: Heading, section: Heading) -> bool:
         return True
     if heading.style.indent > section.style.indent + 2 or is_inside(heading, section):
         return False
-    # Sections count upwards, which tells them from the items of a numbered list.
-    first = heading.number[0]
-    counts_on = heading.number > section.number and not section.number[0] + 2 < first < APPENDIX
+    # Sections count upwards in small steps, which tells them from the items of a numbered list.
+    jumps_ahead = section.number[0] + 2 < heading.number[0] < APPENDIX_OFFSET
+    counts_on = heading.number > section.number and not jumps_ahead
     return counts_on or heading.style.indent < section.style.indent
 
 
@@ -32,17 +36,24 @@ def is_inside(heading: Heading, section: Heading) -> bool:
 def parents(headings: list[Heading]) -> list[Heading | None]:
     """For each heading, the innermost section around it that is not itself a template's field."""
     result: list[Heading | None] = []
-    stack: list[Heading] = []
+    open_sections: list[Heading] = []
     for heading in headings:
         if heading.level:
-            stack = [section for section in stack if _holds(section, heading)]
-        result.append(next((s for s in reversed(stack) if _may_hold_template(s, heading)), None))
+            open_sections = [section for section in open_sections if _holds(section, heading)]
+        holders = (
+            section for section in reversed(open_sections) if _may_hold_template(section, heading)
+        )
+        result.append(next(holders, None))
         if heading.level:
-            stack = [*stack[-8:], heading]
+            open_sections = [
+                *open_sections[-8:],
+                heading,
+            ]  # bounded, so that deep nesting cannot be slow
     return result
 
 
 def _holds(section: Heading, heading: Heading) -> bool:
+    """Whether a section is still open at a later heading."""
     if section.style.marker != heading.style.marker:
         return section.style.marker == "#"
     is_list_item = heading.level == 1 and heading.style.indent > section.style.indent + 2
@@ -56,5 +67,5 @@ def _may_hold_template(section: Heading, heading: Heading) -> bool:
     return (
         not is_field
         and section.style.indent <= heading.style.indent
-        and section.fence in (-1, heading.fence)
+        and section.fence in (NO_FENCE, heading.fence)
     )

@@ -1,4 +1,12 @@
-"""Tell a template's headings from body lines that only look like headings."""
+"""Pick a template's real headings from the lines that only look like headings.
+
+A field's text may have a line such as "Version: the edition of the map". But an author sets nearly
+all real headings alike. So this module learns the author's habit, and keeps the line that fits it
+best for each topic.
+
+The "anchor" is the heading at which the template was found, usually the NID's. An "aside" is an
+extra heading that the author added between the fields, such as "Contact:".
+"""
 
 import re
 from collections import Counter
@@ -22,7 +30,7 @@ from urnkit.registration.template.heading_vocabulary import (
 )
 from urnkit.registration.template.text import indent_of
 
-from .heading import Heading, Style
+from .heading import Heading, HeadingStyle
 from .section_outline import closes, is_inside
 
 T = TypeVar("T")
@@ -31,46 +39,48 @@ _ORDER = {field: position for position, field in enumerate(LABELS)}
 _CONTACT_DETAIL = re.compile(
     r"\b(?:name|(?:tele)?phone|tel|fax|web ?(?:site)?|url|title|role|affiliation|company)\b", re.I
 )
-_CARRIES_ON = re.compile(r"notes?(?: \d)?|nb|where|here|for example|that is|remarks?", re.I)
+# Labels such as "Note:" that carry on a field's text, and so are no aside.
+_CONTINUES_FIELD = re.compile(r"notes?(?: \d)?|nb|where|here|for example|that is|remarks?", re.I)
 
 
 @dataclass(frozen=True)
 class Habit:
     """How the author sets most headings."""
 
-    style: Style
-    seed_style: Style  # the first few fields are often labels, and the rest sections
+    style: HeadingStyle
+    anchor_style: HeadingStyle  # the first few fields are often labels, and the rest sections
     separator: str
     after_gap: bool
-    stands_alone: bool
+    stands_alone: bool  # Nothing follows a heading on its line.
     is_old_style: bool
 
     @classmethod
-    def of(cls, candidates: list[Heading], seed: Heading) -> Self:
-        sample = [h for h in candidates if h.is_exact and not h.in_sentence] or [seed]
-        # Each topic has one vote for a style, and the seed's style wins a near tie.
-        votes = Counter(style for style, _ in dict.fromkeys((h.style, h.topic) for h in sample))
-        votes[seed.style] = votes[seed.style] * 2 + 1
+    def of(cls, candidates: list[Heading], anchor: Heading) -> Self:
+        sample = [
+            heading for heading in candidates if heading.is_exact and not heading.in_sentence
+        ] or [anchor]
+        # Each topic has one vote for a style, and the anchor's style wins a near tie.
+        ballots = dict.fromkeys((heading.style, heading.topic) for heading in sample)
+        votes = Counter(style for style, _ in ballots)
+        votes[anchor.style] = votes[anchor.style] * 2 + 1
         style = max(votes, key=lambda style: votes[style])
-        alike = [h for h in sample if h.style == style] or [seed]
-        prose = [h for h in alike if h.field not in HEAD_FIELDS] or alike
+        alike = [heading for heading in sample if heading.style == style] or [anchor]
+        prose = [heading for heading in alike if heading.field not in HEAD_FIELDS] or alike
         return cls(
             style=style,
-            seed_style=seed.style,
-            separator=_commonest(h.separator for h in prose),
-            after_gap=_commonest(h.after_gap for h in prose),
-            stands_alone=_commonest(not h.value for h in prose),
-            is_old_style=is_old_style(h for h in candidates if h.style == style),
+            anchor_style=anchor.style,
+            separator=_commonest(heading.separator for heading in prose),
+            after_gap=_commonest(heading.after_gap for heading in prose),
+            stands_alone=_commonest(not heading.value for heading in prose),
+            is_old_style=is_old_style(heading for heading in candidates if heading.style == style),
         )
 
     def matches(self, heading: Heading) -> bool:
         style = heading.style
-        if style.marker == "1":  # "9." and "10." may be aligned on their right
-            style = style._replace(indent=self.style.indent) if self._is_aligned(style) else style
-        return style in (self.style, self.seed_style)
-
-    def _is_aligned(self, style: Style) -> bool:
-        return abs(style.indent - self.style.indent) == 1
+        # "9." and "10." may be aligned on their right, and then their indents differ by one.
+        if style.marker == "1" and abs(style.indent - self.style.indent) == 1:
+            style = style._replace(indent=self.style.indent)
+        return style in (self.style, self.anchor_style)
 
 
 def _commonest(values: Iterable[T]) -> T:
@@ -80,63 +90,88 @@ def _commonest(values: Iterable[T]) -> T:
 def is_old_style(headings: Iterable[Heading]) -> bool:
     """Whether these are the headings of RFC 3406's template rather than of Appendix A."""
     topics = {heading.topic for heading in headings if heading.topic}
-    old = sum(topic.role is HeadingRole.OLD for topic in topics)
-    return old > sum(t.role is HeadingRole.CURRENT and t.field not in HEAD_FIELDS for t in topics)
+    old = [topic for topic in topics if topic.role is HeadingRole.OLD]
+    # Both templates have a NID, a version and a date, so those do not count.
+    current = [
+        topic
+        for topic in topics
+        if topic.role is HeadingRole.CURRENT and topic.field not in HEAD_FIELDS
+    ]
+    return len(old) > len(current)
 
 
 def choose_headings(
-    window: list[Heading], seed: Heading, lines: list[Line]
+    window: list[Heading], anchor: Heading, lines: list[Line]
 ) -> tuple[list[Heading], list[Heading]]:
-    """The real headings in order, and the lines that repeat one of them just as convincingly."""
-    candidates = [h for h in window if h.topic and h.topic.role is not HeadingRole.ASIDE]
-    habit = Habit.of(candidates, seed)
-    candidates = [h for h in candidates if h is seed or (h.topic is not NID and _fits(h, habit))]
-    candidates = _without_subheadings(candidates, seed)
+    """Return the real headings among those in `window`, in order, and the repeats.
 
-    best: dict[Topic | None, tuple[int, Heading]] = {}
-    for position, heading in enumerate(candidates):
-        score = _score(heading, habit) + _order_score(candidates, position)
-        if heading.topic not in best or score > best[heading.topic][0]:
-            best[heading.topic] = score, heading
-    starts = {heading.start for _, heading in best.values()}
-    fields = [heading for heading in candidates if heading.start in starts]
+    A repeat lost to another heading on its topic, yet is just as convincing. It gets a warning.
+    """
+    candidates = [
+        heading
+        for heading in window
+        if heading.topic and heading.topic.role is not HeadingRole.ASIDE
+    ]
+    habit = Habit.of(candidates, anchor)
+    candidates = [
+        heading
+        for heading in candidates
+        if heading is anchor or (heading.topic is not NID and _fits(heading, habit))
+    ]
+    candidates = _without_subheadings(candidates, anchor)
+    best = _best_for_each_topic(candidates, habit)
+    fields = [heading for heading in candidates if heading is best[heading.topic]]
     repeats = [
         heading
         for heading in candidates
-        if heading.start not in starts
+        if heading is not best[heading.topic]
         and heading.start > fields[0].start
         and heading.is_exact
-        and _score(heading, habit) >= _score(best[heading.topic][1], habit)
+        and _score(heading, habit) >= _score(best[heading.topic], habit)
     ]
     return list(_with_asides(window, fields, habit, lines)), repeats
 
 
+def _best_for_each_topic(candidates: list[Heading], habit: Habit) -> dict[Topic | None, Heading]:
+    """Return the heading with the highest score for each topic. The first wins a tie."""
+    best: dict[Topic | None, Heading] = {}
+    best_scores: dict[Topic | None, int] = {}
+    for position, heading in enumerate(candidates):
+        score = _score(heading, habit) + _order_score(candidates, position)
+        if heading.topic not in best or score > best_scores[heading.topic]:
+            best[heading.topic] = heading
+            best_scores[heading.topic] = score
+    return best
+
+
 def _fits(heading: Heading, habit: Habit) -> bool:
     """Whether the line can be a heading of this template at all."""
-    style, is_head = heading.style, heading.field in HEAD_FIELDS
+    style = heading.style
+    is_head = heading.field in HEAD_FIELDS
     is_plain_label = not style.marker and not style.bold
-    is_formal = _is_formal(heading)
+    is_textbook = _is_textbook_label(heading)
     if is_plain_label and _reads_as_prose(heading, habit):
         return False
     if habit.matches(heading):
         return True
-    if style.marker in ("-", "|"):
+    # The rest are the departures from the habit that authors do make.
+    if style.marker in ("-", "|"):  # The NID, version and date in a list, above sections.
         return is_head and bool(habit.style.level)
-    if style.level:
+    if style.level:  # a section among labels, or at another level
         return style.indent <= habit.style.indent + 2 and (heading.is_exact or not heading.value)
-    if habit.style.level:
-        return is_head or (is_formal and heading.after_gap) or (style.bold and heading.is_exact)
+    if habit.style.level:  # a label among sections
+        return is_head or (is_textbook and heading.after_gap) or (style.bold and heading.is_exact)
     if style.indent <= habit.style.indent + 1:
         return True
-    # Further in than its fellows: a slip of the author's only if it is unmistakable.
-    is_old = heading.topic is not None and heading.topic.role is HeadingRole.OLD
+    # A label that is indented more than the others counts only if it is unmistakable.
+    is_old = _is_old(heading)
     if is_old and habit.is_old_style:
         return heading.separator == "colon" and heading.after_gap
-    return is_formal and heading.after_gap and not (is_old or habit.is_old_style)
+    return is_textbook and heading.after_gap and not (is_old or habit.is_old_style)
 
 
-def _is_formal(heading: Heading) -> bool:
-    """The very words of the template, capitalised, with a colon, alone on their line."""
+def _is_textbook_label(heading: Heading) -> bool:
+    """Whether a label has the standard wording, a capital and a colon, and is alone on its line."""
     is_alone = heading.separator == "colon" and not heading.value
     return is_alone and heading.is_exact and heading.label[0].isupper()
 
@@ -147,7 +182,9 @@ def _reads_as_prose(heading: Heading, habit: Habit) -> bool:
         is_usual = not habit.after_gap
     else:
         is_usual = not habit.separator and heading.is_exact and heading.label[0].isupper()
-    if heading.in_sentence and not ((is_usual and habit.matches(heading)) or _is_formal(heading)):
+    if heading.in_sentence and not (
+        (is_usual and habit.matches(heading)) or _is_textbook_label(heading)
+    ):
         return True
     if heading.separator in (habit.separator, "colon"):
         return False
@@ -158,69 +195,97 @@ def _reads_as_prose(heading: Heading, habit: Habit) -> bool:
     return not (heading.after_gap or heading.is_exact)
 
 
-def _without_subheadings(candidates: list[Heading], seed: Heading) -> list[Heading]:
-    """Drop what only repeats a heading of RFC 3406's template in looser words."""
+def _is_old(heading: Heading) -> bool:
+    return heading.topic is not None and heading.topic.role is HeadingRole.OLD
+
+
+def _without_subheadings(candidates: list[Heading], anchor: Heading) -> list[Heading]:
+    """Drop the labels that stand within a part of RFC 3406's template, and are not fields."""
+    # Just above the anchor, "Registration Information" is the title of the whole template.
     candidates = [
         heading
         for heading, following in pairwise([*candidates, None])
-        if heading and not (heading.topic is REGISTRATION and following is seed)
+        if heading and not (heading.topic is REGISTRATION and following is anchor)
     ]
-    old = {
-        h.field for h in candidates if h.topic and h.topic.role is HeadingRole.OLD and h.is_exact
-    }
-    if not is_old_style(candidates):
-        old.clear()
-    inner = ("version", "date") if any(h.topic is REGISTRATION for h in candidates) else ()
-    return [
-        heading
-        for heading in candidates
-        if (heading.topic and heading.topic.role is HeadingRole.OLD)
-        or not (heading.field in inner or (heading.field in old and not heading.is_exact))
-    ]
+    has_registration = any(heading.topic is REGISTRATION for heading in candidates)
+    old_fields: set[str] = set()
+    if is_old_style(candidates):
+        old_fields = {
+            heading.field for heading in candidates if _is_old(heading) and heading.is_exact
+        }
+
+    def is_subheading(heading: Heading) -> bool:
+        if _is_old(heading):
+            return False
+        if has_registration and heading.field in ("version", "date"):
+            return True  # Both stand under "Registration Information".
+        return heading.field in old_fields and not heading.is_exact
+
+    return [heading for heading in candidates if not is_subheading(heading)]
 
 
 def _score(heading: Heading, habit: Habit) -> int:
+    """Return how much a line looks like this author's headings. Higher is better."""
+    # The NID, version and date are often set more tightly than the prose fields.
     is_head = heading.field in HEAD_FIELDS
-    return (
-        8 * habit.matches(heading)
-        + 6 * (not heading.in_sentence)
-        + 4 * heading.is_exact
-        + 3 * (heading.separator == habit.separator or (is_head and heading.separator == "colon"))
-        + 3 * (heading.after_gap or not habit.after_gap or is_head)
-        + 2 * (is_head or (not heading.value) == habit.stands_alone)
-        + 2 * heading.label[0].isupper()
-    )
+    stands_alone = not heading.value
+    score = 0
+    if habit.matches(heading):
+        score += 8
+    if not heading.in_sentence:
+        score += 6
+    if heading.is_exact:
+        score += 4
+    if heading.separator == habit.separator or (is_head and heading.separator == "colon"):
+        score += 3
+    if is_head or heading.after_gap or not habit.after_gap:
+        score += 3
+    if is_head or stands_alone == habit.stands_alone:
+        score += 2
+    if heading.label[0].isupper():
+        score += 2
+    return score
 
 
 def _order_score(candidates: list[Heading], position: int) -> int:
-    """Up to 4 for standing where Appendix A puts it, relative to its neighbours."""
+    """Return up to 2 points for each neighbour with which a heading is in Appendix A's order."""
     near = candidates[max(0, position - 1) : position + 2]
-    steps = [_ORDER[b.field] - _ORDER[a.field] for a, b in pairwise(near)]
-    return sum(2 if step == 1 else step >= 0 for step in steps) + (2 - len(steps))
+    score = 3 - len(near)  # one point for each side that has no neighbour
+    for earlier, later in pairwise(near):
+        step = _ORDER[later.field] - _ORDER[earlier.field]
+        if step == 1:
+            score += 2
+        elif step >= 0:
+            score += 1
+    return score
 
 
 def _with_asides(
     window: list[Heading], fields: list[Heading], habit: Habit, lines: list[Line]
 ) -> Iterator[Heading]:
-    """Add the headings that belong to no template but stand level with this one's."""
+    """Yield the fields' headings in order, and between them any asides that are set alike."""
     is_indented = all(_has_indented_body(heading, lines) for heading in fields)
     current: Heading | None = None
-    to_come = fields[::-1]
+    to_come = fields[::-1]  # The next field is the last in this list.
     in_list = False  # a field has opened a list of its own, set just like the list of fields
     for heading in window:
         if to_come and heading is to_come[-1]:
             in_list = False
-            yield (current := to_come.pop())
-        elif current and heading.style.marker == "-" and (in_list or _is_led_in(heading, lines)):
+            current = to_come.pop()
+            yield current
+        elif (
+            current and heading.style.marker == "-" and (in_list or _follows_colon(heading, lines))
+        ):
             in_list = in_list or habit.matches(heading)
         elif current and _is_aside(heading, current, habit, is_indented):
             # A numbered section counts between its neighbours; an item of a list need not.
             limit = to_come[-1].number if to_come and heading.style.marker == "1" else ()
             if not limit or heading.number < limit:
-                yield (current := heading)
+                current = heading
+                yield current
 
 
-def _is_led_in(heading: Heading, lines: list[Line]) -> bool:
+def _follows_colon(heading: Heading, lines: list[Line]) -> bool:
     above = lines[max(0, heading.start - 2) : heading.start]
     return "".join(line.text for line in above).rstrip("*_").endswith(":")
 
@@ -233,6 +298,10 @@ def _has_indented_body(heading: Heading, lines: list[Line]) -> bool:
 
 
 def _is_aside(heading: Heading, current: Heading, habit: Habit, is_indented: bool) -> bool:
+    """Whether a heading ends the text under `current`, and is not just a line of that text.
+
+    `is_indented` says that this author indents the text under every field's heading.
+    """
     topic = heading.topic
     if topic and (topic.role is not HeadingRole.ASIDE or topic.field == current.field):
         return False
@@ -240,7 +309,7 @@ def _is_aside(heading: Heading, current: Heading, habit: Habit, is_indented: boo
         return True
     if current.field == "registrant" and not topic and _CONTACT_DETAIL.search(heading.label):
         return False
-    if not heading.level and _CARRIES_ON.fullmatch(heading.label):
+    if not heading.level and _CONTINUES_FIELD.fullmatch(heading.label):
         return False
     if current.level:
         is_next = heading.style.marker == "#" or heading.level == current.level

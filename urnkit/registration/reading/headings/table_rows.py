@@ -1,4 +1,8 @@
-"""Drop the rows that only look like headings, in a table that lies within a field's text."""
+"""Drop the rows of a table that only look like headings.
+
+The Syntax field may describe a name's parts in a table, with a row such as "| version | the edition
+of the map |". That row must not be read as the template's Version.
+"""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -11,9 +15,17 @@ from .heading import Heading
 
 
 def without_table_rows(headings: list[Heading], lines: list[Line]) -> list[Heading]:
+    """Return the headings without such rows.
+
+    A row stays if it is the only line to give the NID, the version or the date.
+    """
     rows = set(_rows_within_fields(lines))
-    suspects = {h.start for h in headings if h.start in rows and h.separator != "colon"}
-    topics_elsewhere = {h.topic for h in headings if h.start not in suspects}
+    suspects = {
+        heading.start
+        for heading in headings
+        if heading.start in rows and heading.separator != "colon"
+    }
+    topics_elsewhere = {heading.topic for heading in headings if heading.start not in suspects}
     return [
         heading
         for heading in headings
@@ -31,14 +43,17 @@ def _gives_short_value(heading: Heading) -> bool:
 
 
 def _rows_within_fields(lines: list[Line]) -> Iterator[int]:
-    """Yield the index of each line of such a table, whether bars or tabs divide its cells."""
+    """Yield the index of each line of a table that lies within one field's text."""
     for divider, run in groupby(range(len(lines)), key=lambda index: _divider(lines[index].text)):
-        indexes = list(run) if divider else []
+        if not divider:
+            continue
+        indexes = list(run)
         if is_within_a_field(_cells(lines[index].text, divider) for index in indexes):
             yield from indexes
 
 
 def _divider(text: str) -> str:
+    """Return the bar or tab that divides a line into cells, or "" if the line is no table row."""
     text = text.lstrip()
     if text.startswith("|"):
         return "|"

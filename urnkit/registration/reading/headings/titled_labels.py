@@ -1,4 +1,7 @@
-"""A field may have both a section's title and a label, as in "2.2. Syntax" above "Syntax:"."""
+"""Merge a section's title with a label that repeats it, as in "2.2. Syntax" above "Syntax:".
+
+Otherwise the two would compete as headings of the same field.
+"""
 
 from dataclasses import replace
 
@@ -9,7 +12,11 @@ from .heading import Heading
 
 
 def merge_titled_labels(headings: list[Heading], lines: list[Line]) -> list[Heading]:
-    """Make one heading of each such pair."""
+    """Return the headings with each such pair made into one.
+
+    If prose stands between the two, the label is dropped as a heading and stays in the field's
+    text.
+    """
     merged: list[Heading] = []
     for heading in headings:
         title = merged[-1] if merged else None
@@ -25,6 +32,7 @@ def merge_titled_labels(headings: list[Heading], lines: list[Line]) -> list[Head
 
 
 def _repeats(label: Heading, title: Heading) -> bool:
+    """Whether `label` names the same field as the section `title` above it."""
     if (
         label.topic is None
         or label.topic is not title.topic

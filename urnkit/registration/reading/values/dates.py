@@ -1,4 +1,8 @@
-"""Read a date however it is spelled, but never guess."""
+"""Read a template's date, however it is spelled.
+
+"2024-03-19", "19 March 2024" and "19/03/2024" all give the same day. "03/04/2024" could be two
+days, so it raises DateError rather than guess.
+"""
 
 import datetime
 import re
@@ -13,6 +17,8 @@ _YEAR = r"(?P<year>\d{4})"
 _GAP = r"[-‐‑–−/.,\s]"
 _WEEKDAY = r"(?:(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\.?,? )?"
 _TIME = r"(?:[T ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:Z|UTC|GMT|[+-]\d\d:?\d\d)?)?"
+# In order: 2024-03-19, 2024 Mar 19, 19th of March 2024, March 19 2024, 19/03/2024 or 03/19/2024,
+# 20240319, and the Chinese, Japanese and Korean form.
 _SPELLINGS = [
     re.compile(rf"{_WEEKDAY}(?<!\d){spelling}(?!\d){_TIME}", re.I | re.A)
     for spelling in (
@@ -26,6 +32,7 @@ _SPELLINGS = [
         rf"{_YEAR} ?[年년] ?(?P<month>\d\d?) ?[月월] ?{_DAY} ?[日일]",
     )
 ]
+# A date with a two-digit year, such as 19/03/24 or 19-Mar-24.
 _SHORT_YEAR = re.compile(rf"(?<!\d)\d\d?[-/. ]?(?:[-/.]\d\d?[-/.]|{_MONTH}[-/. ]?)\d\d(?!\d)", re.I)
 
 
@@ -39,7 +46,8 @@ class DateError(ValueError):
 
 def read_date(text: str) -> tuple[datetime.date, str]:
     """The first date in a text, and the text around it."""
-    matches = [match for spelling in _SPELLINGS if (match := spelling.search(text[:500]))]
+    searches = (spelling.search(text[:500]) for spelling in _SPELLINGS)
+    matches = [match for match in searches if match]
     if not matches:
         if _SHORT_YEAR.search(text[:500]):
             raise DateError("does not show which number is the year", is_ambiguous=True)
@@ -50,7 +58,8 @@ def read_date(text: str) -> tuple[datetime.date, str]:
         readings = [(parts["first"], parts["second"]), (parts["second"], parts["first"])]
     else:
         readings = [(parts["month"], parts["day"])]
-    days = sorted({day for month, dd in readings if (day := _day(parts["year"], month, dd))})
+    possible = {_date_or_none(parts["year"], month, day) for month, day in readings}
+    days = sorted(day for day in possible if day is not None)
     if not days:
         raise DateError("is not a day of the calendar")
     if len(days) > 1:
@@ -62,7 +71,7 @@ def starts_with_date(text: str) -> bool:
     return any(spelling.match(text) for spelling in _SPELLINGS)
 
 
-def _day(year: str, month: str, day: str) -> datetime.date | None:
+def _date_or_none(year: str, month: str, day: str) -> datetime.date | None:
     number = int(month) if month.isdigit() else _MONTHS.index(month[:3].lower()) + 1
     try:
         return datetime.date(int(year), number, int(day))

@@ -1,4 +1,8 @@
-"""Pick the NID, the version and the date out of the words that people put around them."""
+"""Pick the NID and the version out of the words that people put around them.
+
+For example, 'The NID "sheets" is requested of IANA.' gives the NID "sheets", and "Version 2
+(draft)" gives 2. Both readers also report whether the text says more, so the caller can keep it.
+"""
 
 import re
 from typing import NamedTuple
@@ -7,23 +11,28 @@ from urnkit.registration.template.placeholders import is_unwritten, says_nothing
 from urnkit.urn import informal_number, is_nid
 
 # The words of "The NID … is requested of IANA", and of its many variants.
-_FORMULA = re.compile(
+_FILLER_WORD = re.compile(
     r"an?|and|as|according|assign(?:ed|ment)?|be|been|by|for|(?:in)?formal|from|has|iana|id"
     r"|identifier|is|made|name|namespace|nid|number|of|or|per|please|proposed|registered"
     r"|registration|request(?:ed|ing|s)?|string|tb[ad]|the|this|to|urn|we"
     r"|document|like|register|used|would",
     re.I,
 )
-_ASIDE = re.compile(r"\([^()\"'“`]*\)|\[RFC ?\d+\]|\bRFC ?\d+")
+# A remark in brackets, or a citation of an RFC.
+_REMARK = re.compile(r"\([^()\"'“`]*\)|\[RFC ?\d+\]|\bRFC ?\d+")
 _WORD = re.compile(r"[^\s,;()]+")
 _PUNCTUATION = "\"'`“”‘’«»*_<>[]{}.:!–—"
+# A word in any kind of quotes, such as "sheets" or `urn:sheets:`.
 _QUOTED = re.compile(r"(?<!\w)[\"'`“‘«]+(?:urn:)?([^\s\"'`“”‘’«»:]{1,64}):?[\"'`”’»]", re.I)
+# A second choice after the NID, as in "sheets or herbaria".
 _ALTERNATIVE = re.compile(r"^\W*(?:,|/|\bor\b|\band\b)\W*([a-z0-9-]{2,32})\W*(?:$|or\b|and\b)")
+# A placeholder for an informal NID: "urn-N", "urn-<number>", "urn-tbd" or "assignedNID".
 _NUMBER_TO_COME = re.compile(
     r"(?<![\w-])urn-(?:[<{\[][\w ]{1,20}[>}\]]|n{1,4}|x{1,4}|\?+|#|tbd|tba)(?![\w-])"
     r"|\bassignedNID\b",
     re.I,
 )
+# "2", "v2.0" or "2nd". The groups are the whole number and anything after its point.
 VERSION_NUMBER = re.compile(
     r"(?<![\w.-])v?(\d{1,9})((?:\.\d+)*)(?:st|nd|rd|th)?(?![\w-])", re.I | re.A
 )
@@ -42,41 +51,43 @@ class NidAnswer(NamedTuple):
 
 
 def read_nid(text: str) -> NidAnswer:
+    """Read the answer under "Namespace Identifier". The NID is "" if the answer names none."""
     if whole := re.fullmatch(r'"([^\n"]+|\S+)"', text):
-        return _named(whole[1], says_more=False)
+        return _answer_for(whole[1], says_more=False)
     if is_unwritten(text) or says_nothing(text):
         return NidAnswer("", "informal" in text.lower(), False)
     if is_nid(text) and text.lower() not in ("formal", "informal", "requested", "assigned"):
-        return _named(text, says_more=False)
+        return _answer_for(text, says_more=False)
     bare = _NUMBER_TO_COME.sub("", text)
-    words = _own_words(bare)
-    nid = _nid_on_line(
-        next(filter(_own_words, _ASIDE.sub(" ", bare[:2000]).split("\n")), "").strip()
-    )
-    asks_for_name = re.search(r"\bformal\b", text, re.I)
-    if nid and (bare == text or informal_number(nid)):
-        answer = _named(nid, says_more=len(words) > len(nid.split()))
-        is_formal = asks_for_name and "informal" not in text.lower()
+    words = _meaningful_words(bare)
+    has_placeholder = bare != text
+    nid = _nid_on_line(_first_meaningful_line(bare[:2000]).strip())
+    says_formal = re.search(r"\bformal\b", text, re.I) is not None
+    if nid and (not has_placeholder or informal_number(nid)):
+        answer = _answer_for(nid, says_more=len(words) > len(nid.split()))
+        is_formal = says_formal and "informal" not in text.lower()
         return answer._replace(is_informal=False) if is_formal else answer
     # Appendix A: "Requested of IANA (formal) or assigned by IANA (informal)."
-    asks_for_number = re.search(r"\binformal\b|\bassign(?:ed)?\b", text, re.I)
-    return NidAnswer("", bare != text or bool(asks_for_number and not asks_for_name), bool(words))
+    says_assigned = re.search(r"\binformal\b|\bassign(?:ed)?\b", text, re.I) is not None
+    is_informal = has_placeholder or (says_assigned and not says_formal)
+    return NidAnswer("", is_informal, says_more=bool(words))
 
 
 def nid_doubt(text: str, nid: str) -> str:
-    """Return why the words that a NID was picked from may mean another, or ""."""
-    line = next(filter(_own_words, _ASIDE.sub(" ", text).split("\n")), "")
+    """Return a reason to doubt that the text means this NID, or "" if there is none."""
+    line = _first_meaningful_line(text)
     if branch := re.search(rf"(?<![\w-]){re.escape(nid)}:[\w-][\w:-]*", line, re.I):
         return f"“{branch[0][:60]}” is a branch of that namespace, and a NID has no colon"
     quoted = {name.lower() for name in _QUOTED.findall(line)} - {nid}
-    if others := sorted(quoted) or _own_words(
-        " ".join(_ALTERNATIVE.findall(line.lower().partition(nid)[2]))
-    ):
+    after_nid = line.lower().partition(nid)[2]
+    alternatives = _meaningful_words(" ".join(_ALTERNATIVE.findall(after_nid)))
+    others = sorted(quoted) + alternatives
+    if others:
         return f"the same line also names “{others[0]}”"
     return ""
 
 
-def _named(nid: str, says_more: bool) -> NidAnswer:
+def _answer_for(nid: str, says_more: bool) -> NidAnswer:
     if _NUMBER_TO_COME.fullmatch(nid):
         return NidAnswer("", True, says_more)
     # Only ASCII is folded: the Kelvin sign must not turn into a valid "k".
@@ -84,21 +95,28 @@ def _named(nid: str, says_more: bool) -> NidAnswer:
     return NidAnswer(nid, informal_number(nid) is not None, says_more)
 
 
-def _own_words(text: str) -> list[str]:
+def _meaningful_words(text: str) -> list[str]:
     words = (word.strip(_PUNCTUATION) for word in _WORD.findall(text))
-    return [word for word in words if has_words(word) and not _FORMULA.fullmatch(word)]
+    return [word for word in words if has_words(word) and not _FILLER_WORD.fullmatch(word)]
+
+
+def _first_meaningful_line(text: str) -> str:
+    """Return the first line that has more than filler words, without its remarks."""
+    lines = _REMARK.sub(" ", text).split("\n")
+    return next((line for line in lines if _meaningful_words(line)), "")
 
 
 def _nid_on_line(line: str) -> str:
-    words = [re.sub(r"^urn:|:.*", "", word, flags=re.I) for word in _own_words(line)]
+    """Return the word on a line that is most likely the NID, or "" if none stands out."""
+    words = [re.sub(r"^urn:|:.*", "", word, flags=re.I) for word in _meaningful_words(line)]
     if quoted := _QUOTED.search(line):
         return quoted[1]
     if len(words) <= 1:
         return "".join(words)
     first, _, rest = line.partition(" ")
-    if words[0] in first and (
-        first[-1] in ",;." or not _own_words(rest.split()[0] if rest else "")
-    ):
+    second = rest.split()[0] if rest else ""
+    # The NID comes first and stands apart, as in "sheets, for herbaria" or "sheets is requested".
+    if words[0] in first and (first[-1] in ",;." or not _meaningful_words(second)):
         return words[0]
     if named := re.search(r"\burn:([\w-]+)", line, re.I):
         return named[1]
@@ -107,17 +125,19 @@ def _nid_on_line(line: str) -> str:
 
 
 def read_version(text: str) -> tuple[int | None, bool]:
-    """The version, and whether the text says more than that."""
-    if (word := text.strip(_PUNCTUATION).lower()) in _ORDINALS:
+    """Return the version or None, and whether the text says more than that."""
+    word = text.strip(_PUNCTUATION).lower()
+    if word in _ORDINALS:
         return _ORDINALS[word], False
     match = VERSION_NUMBER.search(text)
-    if (
-        match is None
-        or int(match[1]) < 1
-        or has_words(VERSION_LABEL.sub("", text[: match.start()]))
-    ):
+    if match is None:
         return None, True
-    return int(match[1]), bool(match[2].strip(".0")) or has_words(text[match.end() :])
+    version = int(match[1])
+    before = VERSION_LABEL.sub("", text[: match.start()])
+    if version < 1 or has_words(before):  # A number after other words may be anything.
+        return None, True
+    has_minor_number = bool(match[2].strip(".0"))  # "2.1" has one, and "2.0" does not.
+    return version, has_minor_number or has_words(text[match.end() :])
 
 
 def has_words(text: str) -> bool:

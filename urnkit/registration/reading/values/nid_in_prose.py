@@ -1,4 +1,8 @@
-"""What the rest of a document says about its NID, to supply it or to doubt it."""
+"""Count the NIDs that a whole document mentions.
+
+The reader uses the counts to supply a NID that a template leaves out, and to warn when the one that
+it gives disagrees with the rest of the text.
+"""
 
 import re
 from collections import Counter
@@ -7,16 +11,18 @@ from itertools import islice
 
 from urnkit.urn import is_nid
 
-_OPEN, _CLOSE = "[\"'`“‘]", "[\"'`”’]"
+_OPEN = "[\"'`“‘]"
+_CLOSE = "[\"'`”’]"
 _NID = "([a-z0-9-]{2,32})"
 _IN_A_NAME = re.compile(rf"\burn:{_NID}:", re.I)
+# Either order: the namespace "sheets", or the "sheets" namespace.
 _DECLARED = re.compile(
     rf"\b(?:namespace(?:\s+(?:identifier|ID))?|NID)\)?,?\s+(?:is\s+|of\s+)?"
     rf"{_OPEN}(?:urn:)?{_NID}:?{_CLOSE}"
     rf"|{_OPEN}(?:urn:)?{_NID}:?{_CLOSE}\s+(?:URN\s+)?(?:namespace|NID)\b",
     re.I,
 )
-STAND_INS = ("assignednid", "urn-n", "nid", "urn", "example")
+PLACEHOLDER_NIDS = ("assignednid", "urn-n", "nid", "urn", "example")
 _MOST_MENTIONS = 5_000
 
 
@@ -26,18 +32,18 @@ class NidEvidence:
 
     @cached_property
     def declared(self) -> Counter[str]:
-        """The NIDs that prose calls so, as in: the namespace "sheets"."""
+        """How often prose calls each NID a namespace, as in: the namespace "sheets"."""
         return self._count(_DECLARED)
 
     @cached_property
     def used(self) -> Counter[str]:
-        """The NIDs of the names that the document shows."""
+        """How often each NID appears in a URN."""
         return self._count(_IN_A_NAME)
 
     def _count(self, pattern: re.Pattern[str]) -> Counter[str]:
         found = islice(pattern.finditer(self._text), _MOST_MENTIONS)
         nids = (match[match.lastindex or 0].lower() for match in found)
-        return Counter(nid for nid in nids if is_nid(nid) and nid not in STAND_INS)
+        return Counter(nid for nid in nids if is_nid(nid) and nid not in PLACEHOLDER_NIDS)
 
     def likeliest(self) -> str:
         """Return the namespace that the document is mostly about, or ""."""

@@ -1,4 +1,8 @@
-"""Part the version from the date, which RFC 3406 puts under one heading."""
+"""Split RFC 3406's "Registration Information" into the version and the date that it holds.
+
+For example, "Version 1, Date: 2004-03-19" gives "1" and "2004-03-19". Either label may be missing,
+and the two may come in either order.
+"""
 
 import re
 from typing import NamedTuple
@@ -12,28 +16,33 @@ _DATE_LABEL = re.compile(
 _A_DATE = re.compile(r"\b\d{4}-\d\d-\d\d\b")
 
 
-class Registration(NamedTuple):
+class VersionAndDate(NamedTuple):
     version: str
     date: str
     remark: str = ""  # prose that comes before both
 
 
-def split_registration(text: str) -> Registration:
-    text = re.sub(r"(?m)^ *(?:[-*+•]|o(?= )) +|\*\*", "", text)
-    version, date = _label(VERSION_LABEL, text), _label(_DATE_LABEL, text)
-    if version and date:
-        first, second = sorted((version, date), key=lambda label: label.start())
+def split_registration(text: str) -> VersionAndDate:
+    """Return the text of the version and of the date, which are still to be parsed."""
+    text = re.sub(r"(?m)^ *(?:[-*+•]|o(?= )) +|\*\*", "", text)  # bullets and bold marks
+    return VersionAndDate(*(part.strip(" \n;,") for part in _split(text)))
+
+
+def _split(text: str) -> VersionAndDate:
+    version_label = _label(VERSION_LABEL, text)
+    date_label = _label(_DATE_LABEL, text)
+    if version_label and date_label:
+        first, second = sorted((version_label, date_label), key=lambda label: label.start())
         values = {first: text[first.end() : second.start()], second: text[second.end() :]}
-        parts = values[version], values[date], text[: first.start()]
-    elif date:
-        parts = text[: date.start()], text[date.end() :], ""
-    elif version:
-        parts = _without_date_label(text[: version.start()], text[version.end() :])
-    elif not starts_with_date(text) and (number := VERSION_NUMBER.match(text)):
-        parts = number[0], text[number.end() :], ""
-    else:
-        parts = "", text, ""
-    return Registration(*(part.strip(" \n;,") for part in parts))
+        return VersionAndDate(values[version_label], values[date_label], text[: first.start()])
+    if date_label:
+        return VersionAndDate(text[: date_label.start()], text[date_label.end() :])
+    if version_label:
+        return _without_date_label(text[: version_label.start()], text[version_label.end() :])
+    number = VERSION_NUMBER.match(text)
+    if number and not starts_with_date(text):
+        return VersionAndDate(number[0], text[number.end() :])
+    return VersionAndDate("", text)
 
 
 def _label(pattern: re.Pattern[str], text: str) -> re.Match[str] | None:
@@ -45,14 +54,18 @@ def _label(pattern: re.Pattern[str], text: str) -> re.Match[str] | None:
     return max(pattern.finditer(text), key=rank, default=None)
 
 
-def _without_date_label(before: str, after: str) -> tuple[str, str, str]:
+def _without_date_label(before: str, after: str) -> VersionAndDate:
+    """Split the text on each side of the version's label, where the date has no label."""
     if number := VERSION_NUMBER.match(after):
-        return number[0], before + after[number.end() :], ""
+        return VersionAndDate(number[0], before + after[number.end() :])
     # The version is in words. Any number further on belongs to something else.
     line, _, rest = after.partition("\n")
     day = _A_DATE.search(line)
-    return line, before + rest if has_words(before + rest) or not day else day[0], ""
+    if day and not has_words(before + rest):
+        return VersionAndDate(line, day[0])
+    return VersionAndDate(line, before + rest)
 
 
 def names_a_date(text: str) -> bool:
+    """Return whether a label such as "Date:" stands near the start of a text."""
     return any(label[0].endswith(":") for label in _DATE_LABEL.finditer(text[:100]))

@@ -1,4 +1,8 @@
-"""The few words that say what a namespace is for."""
+"""Find a namespace's title: the few words that say what it is for.
+
+Appendix A has no such field, so the title comes from the line above the template or from the
+document's own title. "A URN Namespace for Herbarium Sheets" gives "Herbarium Sheets".
+"""
 
 import re
 import textwrap
@@ -7,10 +11,11 @@ from itertools import islice
 
 from urnkit.registration.formats.plain_text import is_ietf_document
 from urnkit.registration.formats.source import Line
-from urnkit.registration.reading.headings.candidates import is_rule
+from urnkit.registration.reading.headings.candidates import is_divider
 from urnkit.urn.limits import TITLE_LENGTH
 
-_REGISTRATION = re.compile(
+# The words before a title's subject: "A URN Namespace for the" or "Namespace Registration:".
+_STOCK_OPENING = re.compile(
     r"(?:definition of )?(?:an? |the )?"
     r"(?:(?:formal|informal|iana|urn|uniform resource names?|\(urns?\)) )*"
     r"(?:(?:name ?spaces?|urns?|names?|\(urns?\))"
@@ -21,36 +26,46 @@ _REGISTRATION = re.compile(
     re.I,
 )
 _FRONT_SECTION = re.compile(r"Abstract$|Status of [Tt]his Memo|Copyright|1\.? +Introduction")
-_TAIL = re.compile(r" (?:Uniform Resource Name \(URN\)|URN)(?: Namespace)?(?: Definition)?$")
+_STOCK_ENDING = re.compile(
+    r" (?:Uniform Resource Name \(URN\)|URN)(?: Namespace)?(?: Definition)?$"
+)
 _NID_TAIL = re.compile(r" Namespace (?:Identifier|ID)(?: \(NID\))?$")
 
 
 def title_lines(lines: list[Line], floor: int, start: int) -> tuple[str, range]:
-    """The title "Namespace Registration for …" above a template, and the lines that it takes."""
+    """Return a title such as "Namespace Registration for …" above a template, and its lines.
+
+    The template starts at the index `start`. `floor` is how far up to look, and is 0 for the first
+    template. Without a title, the result is "" and an empty range.
+    """
     spans = list(_paragraphs(lines, max(floor, start - 12), start))[::-1]
     if not floor:  # a cover note may stand between a file's title and its first template
         spans += islice(_paragraphs(lines, 0, min(start, 12)), 1)
     for span in spans:
         text = _joined(lines, span)
-        if (lead := _REGISTRATION.match(text)) and len(span) <= 3 and not text.endswith(":"):
-            title = _NID_TAIL.sub("", text[lead.end() :])
-            if len(title) <= TITLE_LENGTH and not (title.endswith(".") and title.count(" ") > 8):
-                return title, span
+        lead = _STOCK_OPENING.match(text)
+        if lead is None or len(span) > 3 or text.endswith(":"):
+            continue
+        title = _NID_TAIL.sub("", text[lead.end() :])
+        is_sentence = title.endswith(".") and title.count(" ") > 8
+        if len(title) <= TITLE_LENGTH and not is_sentence:
+            return title, span
     return "", range(0)
 
 
 def document_title(lines: list[Line], stop: int) -> str:
     """Return the title under an RFC's masthead, or Markdown's `title:` or first heading."""
-    has_masthead, is_ietf = False, is_ietf_document(lines)
+    has_masthead = False
+    is_ietf = is_ietf_document(lines)
     for span in _paragraphs(lines, 0, min(stop, 40)):
         first = lines[span.start].text
         if first.startswith("title:"):
             return subject_of(first.removeprefix("title:").strip(" \"'"))
         if first.startswith("# "):
-            return subject_of(first[2:]) if _REGISTRATION.match(first[2:]) else ""
+            return subject_of(first[2:]) if _STOCK_OPENING.match(first[2:]) else ""
         if _FRONT_SECTION.match(first):
             break
-        if "    " in first.strip():
+        if "    " in first.strip():  # A masthead has two columns.
             has_masthead = True
         # A title is centred, so only one that fills its line starts at the margin.
         elif has_masthead and (first.startswith(" ") or (is_ietf and len(span) <= 4)):
@@ -60,16 +75,20 @@ def document_title(lines: list[Line], stop: int) -> str:
 
 def subject_of(title: str) -> str:
     """What is left of a title without the words that every namespace's title has."""
-    lead = _REGISTRATION.match(title)
-    subject = _TAIL.sub("", title[lead.end() if lead else 0 :][:500])
+    lead = _STOCK_OPENING.match(title)
+    if lead:
+        title = title[lead.end() :]
+    subject = _STOCK_ENDING.sub("", title[:500])
     return textwrap.shorten(subject, TITLE_LENGTH, placeholder="…")
 
 
 def _paragraphs(lines: list[Line], start: int, stop: int) -> Iterator[range]:
+    """Yield the indexes of each run of lines that are neither blank nor dividers."""
     first = None
     for index in range(start, stop + 1):
-        if index < stop and lines[index].text and not is_rule(lines[index].text):
-            first = index if first is None else first
+        if index < stop and lines[index].text and not is_divider(lines[index].text):
+            if first is None:
+                first = index
         elif first is not None:
             yield range(first, index)
             first = None
