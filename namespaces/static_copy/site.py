@@ -18,10 +18,11 @@ from namespaces.lists.files.csv_export import csv_chunks
 from namespaces.models import Branch, Health, Link, Name, Namespace, SiteProfile
 from namespaces.models.branch import as_path_segment
 from namespaces.names.addresses import as_uri
+from namespaces.names.reading.columns import headings_for, labelled
 from namespaces.names.reading.listing import NameListing
 from namespaces.names.reading.lookup import working_first
 from namespaces.names.reading.replacements import successor_of
-from namespaces.presenting.names import register_table
+from namespaces.presenting.register import register_table
 from namespaces.refusals import Refused
 from registry.database.paging import each_row
 from urnkit.grammar import Rules
@@ -95,15 +96,16 @@ class _NamePage(NamedTuple):
     ]  # each with whether it is broken, and those that are not first
     successor_link: str  # "" unless the successor has a page in the copy
     successor_title: str
+    values: list[tuple[str, str]]  # each with the heading of its column
 
 
-def _page_of(name: Name, broken: set[tuple[int, str]]) -> _NamePage:
+def _page_of(name: Name, broken: set[tuple[int, str]], headings: dict[str, str]) -> _NamePage:
     dead = {url for url in name.urls if (name.pk, url) in broken}
     addresses = [(as_uri(url), url in dead) for url in working_first(name.urls, dead)]
-    successor = successor_of(name)
+    successor, values = successor_of(name), list(labelled(name.fields, headings).items())
     if successor and successor.name:
-        return _NamePage(name, addresses, _link_to(successor.name), successor.name.title)
-    return _NamePage(name, addresses, "", "")
+        return _NamePage(name, addresses, _link_to(successor.name), successor.name.title, values)
+    return _NamePage(name, addresses, "", "", values)
 
 
 def _link_to(name: Name) -> str:
@@ -150,9 +152,10 @@ class _Copy:
         while after is not None:
             names, after, _ = listing.register_page(after, NAMES_A_PAGE)
             number += 1
-            table = names and register_table(names, listing.columns, Name.resolver_address)
+            table = names and register_table(names, branch, _link_to)
             file = f"{place}/{number if number > 1 else 'index'}.html"
             more = {
+                "number": number,
                 "following": after and number + 1,
                 "children": number == 1 and branch.children.all(),
             }
@@ -174,7 +177,8 @@ class _Copy:
             names = list(group)
             links = Link.objects.filter(name__in=names, health=Health.BROKEN)
             broken = set(links.values_list("name", "url"))
-            pages = [_page_of(name, broken) for name in names]
+            headings = headings_for(name.fields for name in names)
+            pages = [_page_of(name, broken, headings) for name in names]
             self._page(f"name/{file}.html", "name", pages=pages)
             for page in pages:
                 self._add_to_table(page, f"{file}/{page.name.pk}")

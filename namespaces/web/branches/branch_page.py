@@ -15,7 +15,7 @@ from namespaces.names.branches.narrowing import pattern_of
 from namespaces.names.reading.listing import NameListing, count_public
 from namespaces.names.reading.lookup import branch_meant_by, find_branch
 from namespaces.names.reading.records import public_history
-from namespaces.presenting.names import register_table
+from namespaces.presenting.register import register_table
 from namespaces.presenting.view_shortcuts import branch_file, page_of
 from namespaces.rights import Actor, maintainers_of
 from registry.accounts.current_user import account_of
@@ -43,7 +43,7 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
     context = {
         "branch": branch,
         "children": branch.children.count(),
-        "table": names and register_table(names, listing.columns),
+        "table": names and register_table(names, branch),
         "count": count if is_exact else round(count, -3),
         "is_exact": is_exact,
         "next_after": next_after,
