@@ -31,7 +31,7 @@ from namespaces.rights import Actor
 from registry.accounts.models import Account, Role
 from registry.outbox.models import Message
 
-from . import demo_links, demo_profile
+from . import demo_links, demo_profile, demo_register
 
 PEOPLE = {
     "registrant": Role.REGISTRANT,
@@ -56,6 +56,7 @@ def fill() -> dict[str, str]:
     _branches_and_names(registrant, representative)
     _register(registrant, representative)
     demo_links.fill(Branch.objects.get(prefix=FERNS), registrant, representative, expert)
+    demo_register.fill(registrant)
     demo_profile.fill(registrar, example=f"{FERNS}1")
     invite(
         OfferedPost.BRANCH_MAINTAINER,
