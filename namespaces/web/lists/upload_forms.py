@@ -51,7 +51,7 @@ class PreviewForm(MannerForm):
     )
     reason = line(
         "Reason",
-        "Optional and public. It is shown in each name’s history, and on the page of a withdrawn "
+        "Everyone can read this in each name’s history, and on the page of a withdrawn "
         "name that has no reason of its own.",
         limits.NAME_TEXT_LENGTH,
     )
@@ -61,6 +61,7 @@ class PreviewForm(MannerForm):
     ) -> None:
         super().__init__(*args, **kwargs)
         self.upload, report = upload, upload.report
+        self.bad_codes = {each["code"] for each in report.get("bad", [])}
         self.chosen = UNCHOSEN | upload.choices
         chosen = {key: self.chosen[key] for key in (*MANNER, "reason")}
         self.initial = chosen
@@ -131,13 +132,22 @@ class PreviewForm(MannerForm):
 
     @property
     def needs_reason(self) -> bool:
-        return any(each["code"] == "reason-missing" for each in self.upload.report.get("bad", []))
+        return "reason-missing" in self.bad_codes
 
     @property
     def has_options(self) -> bool:
         """Whether one of the options is on, or would mend a bad row. They are then unfolded."""
-        codes = {each["code"] for each in self.upload.report.get("bad", [])}
-        return any(self[key].value() for key in MANNER) or bool(codes & {"exists", *DOUBTS})
+        is_on = any(self[key].value() for key in MANNER)
+        return is_on or bool(self.bad_codes & {"exists", *DOUBTS})
+
+    @property
+    def next_step(self) -> str:
+        """Which of the page's buttons is the main one."""
+        if self.proposals():
+            return "propose"
+        if self.needs_reason or not all(self.initial[key] for key in self.words):
+            return "answer"
+        return "confirm" if self.upload.report.get("changes") else "update"
 
     def choices(self, *, keeps: bool, as_proposed: bool) -> dict[str, Any]:
         """Return them for another check. With `keeps`, no column that shows is left out."""
