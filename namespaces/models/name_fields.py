@@ -36,14 +36,27 @@ class NameField(NamedTuple):
 
 FIELDS = (
     NameField("title", Holds.TEXT, "Title", "What the name stands for."),
-    NameField("urls", Holds.ADDRESSES, "Addresses", "One a line. The name resolves to the first."),
+    NameField(
+        "urls", Holds.ADDRESSES, "Addresses", "One URL per line. The name leads to the first."
+    ),
     NameField("state", Holds.STATE, "State"),
-    NameField("reason", Holds.TEXT, "Reason", "It is public.", on_tombstone=True),
+    NameField(
+        "reason",
+        Holds.TEXT,
+        "Reason",
+        "Everyone can read this on the name’s page.",
+        on_tombstone=True,
+    ),
     NameField(
         "successor", Holds.URN, "Successor", "Optional: the URN to use instead.", on_tombstone=True
     ),
-    NameField("assigned", Holds.DAY, "Assigned", "A day, a month or a year, as in 2021-04."),
-    NameField("standing", Holds.STANDING, "Standing"),
+    NameField(
+        "assigned",
+        Holds.DAY,
+        "Assigned",
+        "When the name was given out, such as 2021-04-30, 2021-04 or 2021.",
+    ),
+    NameField("standing", Holds.STANDING, "Standing", "Whether people should use the name."),
     NameField("fields", Holds.OWN_VALUES, "Columns of the branch"),
 )
 BY_KEY = {field.key: field for field in FIELDS}

@@ -40,7 +40,7 @@ def test_no_upload_is_kept_once_it_is_refused_or_abandoned(upload, owner):
 def test_a_blank_cell_keeps_the_old_value_unless_it_is_told_to_erase(upload):
     record(A, title="Old", urls=["https://example.org/a"])
     preview = upload(f"urn,title,url\n{A},New,", update="on")
-    assert ("Old New" in text(preview), "erased" in text(preview)) == (True, False)
+    assert ("Old → New" in text(preview), "erased" in text(preview)) == (True, False)
     again = press(upload.client, preview, "Confirm", erases="on")
     assert "you changed a choice" in text(again)
     assert "https://example.org/a (removed)" in text(again)

@@ -257,8 +257,8 @@ class BranchRules:
         if not self.options.update:
             raise BadRow(
                 "exists",
-                f"{urn} is already {known.state}{spelt}, and this differs in: "
-                f"{', '.join(differing) or 'urls'}. Choose another name, or ask for an update.",
+                f"{urn} is already {known.state}{spelt}, with other values for: "
+                f"{', '.join(differing) or 'urls'}. Choose another name, or update that one.",
             )
         if depositor and depositor.is_archive and set(differing) - {"urls"}:
             message = f"“{depositor}” is an archive, so it can change only its own addresses."

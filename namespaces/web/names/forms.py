@@ -15,15 +15,15 @@ from urnkit.urn import limits
 from urnkit.urn.typed import unwrap
 
 STATES = [
-    ("assigned", "Assigned: public, and for good"),
-    ("reserved", "Reserved: private, and can be deleted"),
+    ("assigned", "Assigned: public, and can never be deleted"),
+    ("reserved", "Reserved: only maintainers see it, and it can be deleted"),
 ]
 STANDINGS = [
-    ("", "In full use"),
+    ("", "In normal use"),
     ("provisional", "Provisional: it may still be withdrawn"),
     ("deprecated", "Deprecated: not for new uses"),
 ]
-_HINTS = {"link": "An address that begins with https://", "date": "Such as 2021-04-30, or 2021."}
+_HINTS = {"link": "A URL, such as https://example.org/page", "date": "Such as 2021-04-30, or 2021."}
 
 
 def _form_field(field: NameField) -> forms.Field:
@@ -86,7 +86,9 @@ class RecordForm(Form):
 
 
 class AddForm(RecordForm):
-    urn = UrnField(keeps_end=True, label="URN")
+    urn = UrnField(
+        keeps_end=True, label="URN", help_text="The whole name. It cannot be changed later."
+    )
 
     def clean_urn(self) -> str:
         """Ask about a last full stop, since the name is for good."""
@@ -107,13 +109,13 @@ class EditForm(RecordForm):
         if choices := [(e.url, f"{e.url} from {e.depositor}") for e in addresses if e.depositor]:
             self.fields["urls"].label = "The maintainers’ addresses"
             self.fields["urls"].help_text = (
-                "One a line. New ones go first. A depositor’s stays its own, but listing it here "
-                "sets its place."
+                "One URL per line. New URLs go first. To change the order of a depositor’s URL, "
+                "list it here too. It still belongs to that depositor."
             )
             self.fields["remove_urls"] = forms.MultipleChoiceField(
                 choices=choices,
                 label="Remove addresses that depositors gave",
-                help_text="A depositor cannot give one again that you have removed.",
+                help_text="The depositor cannot add a removed address again.",
                 widget=forms.CheckboxSelectMultiple,
                 required=False,
             )

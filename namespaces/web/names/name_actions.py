@@ -103,7 +103,8 @@ class Edit(RecordPage, NameFormPage):
             form.offer_to_remove(Addressbook([self.subject]).addresses_of(self.subject))
         if self.subject.is_public and form.fields.pop("state", None):
             self.introduction = (
-                "It must go on naming the same thing. The change shows in its history."
+                "The name must go on standing for the same thing. Its public history will show "
+                "this change."
             )
         return form
 
@@ -123,13 +124,15 @@ class Withdraw(Edit):
     form_class, title, button = WithdrawalForm, "Withdraw the name?", "Withdraw"
     columns = []
     introduction = (
-        "A withdrawn name no longer resolves. Its page says why, and it is never given out again."
+        "The name will no longer lead to its address. Its page will show your reason instead. "
+        "The name is never given to anything else, but you can reinstate it."
     )
 
     def find(self, **address: Any) -> Name:
         name = super().find(**address)
         if name.state == NameState.WITHDRAWN:
             self.title, self.button = "Edit the tombstone", "Save"
+            self.introduction = "The tombstone is the page that readers see for a withdrawn name."
         return name
 
     def save(self, row: dict[str, Any]) -> HttpResponse:
@@ -140,8 +143,8 @@ class Reinstate(NameFormPage):
     form_class, title, button = ReasonForm, "Reinstate the name?", "Reinstate"
     initial = {"reason": ""}  # and not the tombstone's
     introduction = (
-        "It will name the same thing as before, with the title, addresses, standing and successor "
-        "that it had."
+        "The name will resolve again, and stand for the same thing as before. It keeps its title "
+        "and its addresses, and gets back its earlier standing and successor."
     )
 
     def act(self, reason: str) -> HttpResponse:
@@ -152,7 +155,7 @@ class Reinstate(NameFormPage):
 
 class Delete(NameFormPage):
     title, button = "Delete the reservation?", "Delete"
-    introduction = "Only a reserved name can be deleted, since it was never public."
+    introduction = "This name was never public. Once it is deleted, it is free to be used again."
 
     def act(self) -> HttpResponse:
         single_names.delete_reserved(self.subject, self.by)

@@ -62,7 +62,7 @@ def test_a_successor_is_valid_public_and_no_circle(branch, maintainer, outsider,
     assert [each.code for each in write.advice] == ["successor-unrecorded"]
     later = record(B, update=True, state="assigned")
     record(A, update=True, successor=B.replace("example", "EXAMPLE"))
-    assert f"Successor of{A}" in text(client.get(later.get_absolute_url()))
+    assert f"Replaces{A}" in text(client.get(later.get_absolute_url()))
     assert code_for(B, successor=A) == "successor-invalid"
 
 
