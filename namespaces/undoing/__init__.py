@@ -1,5 +1,5 @@
-"""Take back what a batch changed, be it a list, a harvest or a move of addresses.
+"""Undo a batch: take back what one import, harvest, hand-over or move of addresses changed.
 
-`undo_batch` does that, with `old_values` for each name and `declared_columns` for a load's columns.
-`moves` ends a move's rules.
+Start with `undo_batch`. It asks `old_values` what to write back to each name. `declared_columns`
+removes the columns that an import added, and `moves` ends the rules that a move left.
 """

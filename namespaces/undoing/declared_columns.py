@@ -1,4 +1,9 @@
-"""Take back the columns that a batch declared. Their values are kept, as when any is removed."""
+"""Undo a batch's changes to a branch's own columns.
+
+An import can add ("declare") a column for a heading of its file. Undoing the import removes the
+column, and undoing that undoing brings it back. A removed column is only hidden, so names keep
+their values in it.
+"""
 
 from collections.abc import Iterator
 
@@ -14,18 +19,21 @@ ENTRIES_AT_ONCE = 2_000
 
 
 def column_changes_of(batch: NameBatch, prefix: str = "") -> QuerySet[HistoryEntry]:
-    """Return the entries in which a load declared a column, or an undoing removed one."""
-    branches = [each for each in batch.branches.all() if each.prefix.startswith(prefix)]
+    """Return the entries in which an import declared a column, or an undoing removed one."""
+    branches = [branch for branch in batch.branches.all() if branch.prefix.startswith(prefix)]
     return HistoryEntry.objects.filter(branch__in=branches, batch=batch).select_related("branch")
 
 
 def undo_columns(batch: NameBatch, by: Actor, undoing: NameBatch) -> Iterator[tuple[str, str]]:
-    """Undo each of those entries, and yield its column's description with why it is left, or ""."""
+    """Undo a batch's changes to columns.
+
+    For each column, yield its description and why it was left alone, or "" if it was undone.
+    """
     for entry in column_changes_of(batch, by.limit):
         assert entry.branch is not None
         old, new = entry.changes["column"]
         description = old or new
-        should_go = not old
+        should_go = not old  # The entry added the column.
         columns = entry.branch.columns.all()
         column = next((each for each in columns if each.description == description), None)
         if column is None:
@@ -49,14 +57,15 @@ def _has_later_values(column: Column, declared: HistoryEntry) -> bool:
     ).exclude(batch=declared.batch_id)
     rows = later.values_list("pk", "name", "action", "changes", "name__fields")
     compared: set[int] = set()
-    for some in in_runs(rows, ENTRIES_AT_ONCE, after=declared.pk):
-        for _, name, action, changes, values in some:
+    for chunk in in_runs(rows, ENTRIES_AT_ONCE, after=declared.pk):
+        for _, name_id, action, changes, values in chunk:
             if not changes and action in ("reserved", "assigned", "withdrawn"):
                 return True  # The name was recorded later, with its value.
             old, _ = changes.get("fields", ({}, {}))
-            # A name's first later change began from the batch's value, and may have been undone.
-            if column.key in old and name not in compared:
+            # A name's first later change has the batch's value as its old one. If the name has that
+            # value again now, the later changes have come to nothing.
+            if column.key in old and name_id not in compared:
                 if old[column.key] != values[column.key]:
                     return True
-                compared.add(name)
+                compared.add(name_id)
     return False

@@ -1,4 +1,9 @@
-"""Undo what a move did besides changing its names: its rules, and what they have recorded since."""
+"""Undo what a move of addresses did besides changing its own names.
+
+A move from A to B leaves rules, by which a depositor's A/1 is later recorded as B/1. Undoing the
+move ends those rules (`undo_rules`), and changes such an address back to A/1 (`RecordedSince`).
+Undoing that undoing brings the rules back.
+"""
 
 from collections.abc import Iterator
 from os.path import commonprefix
@@ -19,13 +24,18 @@ NAMES_AT_ONCE = 2_000
 
 
 def rules_of(batch: NameBatch) -> QuerySet[MoveRule]:
-    """Return the rules that undoing a batch ends: a move's, also if the batch has redone it."""
+    """Return the rules that undoing a batch would end.
+
+    Those are a move's own rules. A batch that undid an undoing has redone the move, so it has
+    the move's rules too.
+    """
     while batch.undoes and batch.undoes.undoes:
         batch = batch.undoes.undoes
     return batch.move_rules.all()
 
 
 def rules_to_end(batch: NameBatch, by: Actor) -> QuerySet[MoveRule]:
+    """Return those of `rules_of` that have not ended, in the branches that the actor maintains."""
     return rules_of(batch).filter(undone_by=None, branch__in=maintained_under(by.limit, by))
 
 
@@ -36,9 +46,10 @@ def rules_to_bring_back(batch: NameBatch, by: Actor) -> QuerySet[MoveRule]:
 
 def undo_rules(batch: NameBatch, by: Actor, undoing: NameBatch) -> list[str]:
     """End or bring back the rules, and say so in sentences. The caller holds the lock."""
-    ending, returning = rules_to_end(batch, by), rules_to_bring_back(batch, by)
-    sentences = [f"The rule {each} has ended." for each in ending.filter(retired=None)]
-    sentences += [f"The rule {each} holds again." for each in returning.filter(retired=None)]
+    ending = rules_to_end(batch, by)
+    returning = rules_to_bring_back(batch, by)
+    sentences = [f"The rule {rule} has ended." for rule in ending.filter(retired=None)]
+    sentences += [f"The rule {rule} holds again." for rule in returning.filter(retired=None)]
     returning.update(undone_by=None)
     if ending.exists():
         if not undoing.pk:
@@ -52,19 +63,22 @@ def undo_rules(batch: NameBatch, by: Actor, undoing: NameBatch) -> list[str]:
 
 
 def _join_with_later_rules(rule: MoveRule) -> None:
-    """Keep a way from a rule's old beginning to wherever later moves have taken its addresses.
+    """Before a rule ends, add rules that lead from its old beginning to where later moves led.
 
-    Undoing A → B leaves the names that B/x → C took further. So A/x → C becomes a rule.
+    Say A → B was followed by B/x → C. Undoing A → B leaves the names that are at C now. Their
+    depositor may still send A/x, so A/x → C becomes a rule.
     """
     move = AddressMove.of(rule)
     for later in rule.branch.move_rules.filter(batch__gt=rule.batch_id, undone_by=None):
         if rule.depositor_id and later.depositor_id not in (None, rule.depositor_id):
-            continue
+            continue  # The two rules hold for different depositors.
         takes_all = AddressMove.of(later).takes(rule.new)
         if takes_all:
-            old, new = rule.old, AddressMove.of(later).applied_to(rule.new)
+            old = rule.old
+            new = AddressMove.of(later).applied_to(rule.new)
         elif move.has_arrived(later.old):
-            old, new = move.origin_of(later.old), later.new
+            old = move.origin_of(later.old)
+            new = later.new
         else:
             continue
         if old != new:
@@ -80,11 +94,11 @@ def _join_with_later_rules(rule: MoveRule) -> None:
                 undone_by=None,
             )
         if takes_all and not (later.depositor_id or later.prefix):
-            return
+            return  # That move left nothing at the rule's new beginning for a later one to take.
 
 
 class RecordedSince:
-    """The addresses that depositors gave the old way, and that a batch's rules recorded anew."""
+    """Finds the addresses that a move's rules have changed since, as depositors gave them."""
 
     def __init__(self, batch: NameBatch, by: Actor) -> None:
         rules = rules_of(batch).select_related("branch")
@@ -93,7 +107,7 @@ class RecordedSince:
         self.prefix = max(shared, by.limit, key=len)
 
     def candidates(self) -> Iterator[list[tuple[int, str, str]]]:
-        """Yield the primary key, URN and key of the names that may have one, a few at a time."""
+        """Yield the primary key, URN and key of the names with such an address, in chunks."""
         if not self.moves:
             return
         marked = Name.objects.filter(Contains(Cast("deposits", TextField()), '"rules"'))
@@ -103,9 +117,11 @@ class RecordedSince:
 
     def old_values(self, record: Record) -> Record:
         """Return a name's `urls` and `deposits` with those addresses as given, or {} with none."""
-        urls, deposits = list(record["urls"]), {each["url"]: each for each in record["deposits"]}
+        urls = list(record["urls"])
+        deposits = {deposit["url"]: deposit for deposit in record["deposits"]}
         for deposit in record["deposits"]:
-            url, rules = deposit["url"], deposit.get("rules", [])
+            url = deposit["url"]
+            rules = deposit.get("rules", [])  # in the order in which they changed the address
             if not (rules and rules[-1] in self.moves):
                 continue
             origin = self.moves[rules[-1]].origin_of(url)
@@ -113,17 +129,17 @@ class RecordedSince:
                 continue
             unmarked = without_rules(deposit)
             before = unmarked | {"url": origin}
-            if rules[:-1]:
+            if len(rules) > 1:
                 before["rules"] = rules[:-1]
             if url in urls:
                 del deposits[url]
             else:  # A maintainer has removed it, and it stays out in both spellings.
                 deposits[url] = unmarked
             if origin in urls or origin in deposits:  # Someone else has it, or it was removed.
-                urls = [each for each in urls if each != url]
+                urls = [other for other in urls if other != url]
             else:
                 deposits[origin] = before
-                urls = [origin if each == url else each for each in urls]
+                urls = [origin if other == url else other for other in urls]
         if list(deposits.values()) == record["deposits"]:
             return {}
         return with_copies_last(urls, list(deposits.values()))

@@ -1,7 +1,11 @@
-"""Work out what undoing one history entry gives back to its name.
+"""Work out which old values to write back to a name, to undo one entry of its history.
 
-A field, a column's value or one address gets its old value if it still holds what the entry wrote.
-One that has its old value already needs nothing. Any other is left, with a sentence that says why.
+Others may have edited the name since, and their work must stay. So each field, column and address
+is treated by itself. Say the entry changed the title from "A" to "B":
+
+- If the title is still "B", it becomes "A".
+- If it is "A" already, nothing is needed.
+- If it is anything else, it is left alone, with a sentence that says why.
 """
 
 from collections.abc import Callable
@@ -14,29 +18,21 @@ from namespaces.names.writing.storage import Record
 from urnkit.urn import limits
 
 Changes = dict[str, list[Any]]  # the old and the new value of each field
-_OF_A_WITHDRAWAL = "state", "reason", "standing", "successor"
+_FIELDS_OF_A_WITHDRAWAL = "state", "reason", "standing", "successor"
 
 
 class OldValues:
     """`values` is what to write to the name, and `left` says what stays as it is."""
 
     def __init__(self, changes: Changes, now: Record, heading_of: Callable[[str], str]) -> None:
+        """`changes` are the entry's, and `now` is the name's record today."""
         self.now = now
         self.values: Record = {}
         self.left: list[str] = []
-        plain = {key: both for key, both in changes.items() if key in BY_KEY}
-        plain.pop("urls", None)
-        if columns := plain.pop("fields", None):
-            self._undo_columns(columns[0], columns[1], heading_of)
-        if "state" in plain and not self._may_undo_state(plain):
-            self.left.append("Its state, or the reason for that, has changed since.")
-            plain = {key: both for key, both in plain.items() if key not in _OF_A_WITHDRAWAL}
-        for key, (old, new) in plain.items():
-            if self._may_undo(BY_KEY[key].label, old, new, now[key], is_link=key == "successor"):
-                self.values[key] = old
-        if self.values.get("standing") and self.values.get("state", now["state"]) == "withdrawn":
-            del self.values["standing"]
-            self.left.append("It has been withdrawn since, so it has no standing.")
+        if "fields" in changes:
+            old, new = changes["fields"]
+            self._undo_columns(old, new, heading_of)
+        self._undo_plain_fields(changes)
         if "depositor_id" in changes:
             old, new = changes["depositor_id"]
             if self._may_undo("Belongs to", old, new, now["depositor_id"], is_link=False):
@@ -45,6 +41,22 @@ class OldValues:
             addresses = _OldAddresses(changes, now)
             self.values |= addresses.values
             self.left += addresses.left
+
+    def _undo_plain_fields(self, changes: Changes) -> None:
+        """Undo the fields that hold one value each, such as the title and the state."""
+        keys = [key for key in changes if key in BY_KEY and key not in ("urls", "fields")]
+        if "state" in keys and not self._may_undo_state(changes):
+            self.left.append("Its state, or the reason for that, has changed since.")
+            keys = [key for key in keys if key not in _FIELDS_OF_A_WITHDRAWAL]
+        for key in keys:
+            old, new = changes[key]
+            label = BY_KEY[key].label
+            if self._may_undo(label, old, new, self.now[key], is_link=key == "successor"):
+                self.values[key] = old
+        state = self.values.get("state", self.now["state"])
+        if self.values.get("standing") and state == "withdrawn":
+            del self.values["standing"]
+            self.left.append("It has been withdrawn since, so it has no standing.")
 
     def _may_undo_state(self, changes: Changes) -> bool:
         """Take the state and its reason as one, since another reason is another withdrawal."""
@@ -65,6 +77,7 @@ class OldValues:
             self.values["fields"] = values
 
     def _may_undo(self, label: str, old: Any, new: Any, now: Any, *, is_link: bool) -> bool:
+        """Return whether to write one old value back. If it must be left, note why."""
         if now == old:
             return False
         if now != new:
@@ -77,18 +90,20 @@ class OldValues:
 
 
 class _OldAddresses:
-    """The same for a name's addresses, and for the `deposits` that say who gave each."""
+    """Like OldValues, but for a name's addresses and the `deposits` that say who gave each."""
 
     def __init__(self, changes: Changes, now: Record) -> None:
         self.values: Record = {}
         self.left: list[str] = []
         self.old, self.new = changes.get("urls", [now["urls"]] * 2)
         old_deposits, new_deposits = changes.get("deposits", [now["deposits"]] * 2)
-        self.old_deposits, self.new_deposits = _by_url(old_deposits), _by_url(new_deposits)
+        self.old_deposits = _by_url(old_deposits)
+        self.new_deposits = _by_url(new_deposits)
+        # These two begin as they are today, and are changed address by address.
         self.urls: list[str] = list(now["urls"])
         self.deposits = _by_url(now["deposits"])
         if (now["urls"], now["deposits"]) == (self.old, old_deposits):
-            return
+            return  # It has been undone already.
         is_untouched = (now["urls"], now["deposits"]) == (self.new, new_deposits)
         if is_untouched and REDACTED not in str([self.old, old_deposits]):
             self.values = {"urls": self.old, "deposits": old_deposits}
@@ -101,7 +116,8 @@ class _OldAddresses:
         self.values = {key: value for key, value in values.items() if value != now[key]}
 
     def _undo_each(self) -> None:
-        found = list(self.urls)
+        """Undo the entry one address at a time, around what others have changed since."""
+        before = list(self.urls)
         removed = [url for url in self.old if url not in self.new]
         added = [url for url in self.new if url not in self.old]
         for url in added:
@@ -112,12 +128,12 @@ class _OldAddresses:
             if url in self.urls and self.deposits.get(url) == self.new_deposits.get(url):
                 self._restore_deposit(url)
         was_reordered = not _have_same_order(self.old, self.new)
-        if was_reordered or self.urls != found:
-            self._restore_order(found, was_reordered)
+        if was_reordered or self.urls != before:
+            self._restore_order(before, was_reordered)
 
-    def _restore_order(self, found: list[str], was_reordered: bool) -> None:
+    def _restore_order(self, before: list[str], was_reordered: bool) -> None:
         """Put the old addresses in their old order, unless someone has chosen another since."""
-        if _have_same_order(found, self.new):
+        if _have_same_order(before, self.new):
             in_old_order = iter(_among(self.old, self.urls))
             self.urls = [next(in_old_order) if url in self.old else url for url in self.urls]
         elif was_reordered and not _have_same_order(self.old, self.urls):
@@ -148,7 +164,7 @@ class _OldAddresses:
         """Put back an address that the entry only removed. A newer one keeps its first place."""
         if url in self.urls or not self._may_come_back(url):
             return
-        places = [self.urls.index(each) for each in _among(self.old, self.urls)]
+        places = [self.urls.index(other) for other in _among(self.old, self.urls)]
         self.urls.insert(max(places) + 1 if places else len(self.urls), url)
         self._restore_deposit(url)
 
@@ -175,7 +191,7 @@ def _pop_replaced(removed: list[str], url: str) -> str:
     """
     if not removed:
         return ""
-    replaced = max(removed, key=lambda each: _length_of_shared_ending(each, url))
+    replaced = max(removed, key=lambda other: _length_of_shared_ending(other, url))
     removed.remove(replaced)
     return replaced
 
@@ -190,6 +206,7 @@ def _length_of_shared_ending(one: str, other: str) -> int:
 
 
 def _have_same_order(urls: list[str], others: list[str]) -> bool:
+    """Return whether the addresses that are in both lists have the same order in both."""
     return _among(urls, others) == _among(others, urls)
 
 
@@ -198,4 +215,4 @@ def _among(urls: list[str], others: list[str]) -> list[str]:
 
 
 def _by_url(deposits: list[Record]) -> dict[str, Record]:
-    return {each["url"]: each for each in deposits}
+    return {deposit["url"]: deposit for deposit in deposits}

@@ -1,4 +1,9 @@
-"""Undo a batch: stop it, give its names their old values, and take back what else it changed."""
+"""Undo a batch: stop it if it is still running, and give its names their old values again.
+
+The old values come from the history entries that the batch wrote. They are written as a new batch,
+the "undoing", which can be undone in turn. Names that the batch created stay, since a public name
+is never deleted. Whatever cannot be undone is listed in the report.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -30,15 +35,16 @@ from .moves import RecordedSince, rules_of, undo_rules
 from .old_values import OldValues
 
 ENTRIES_AT_ONCE = 500
-MOST_LISTED = 1_000
-_COLUMNS = "pk", "name", "name__urn", "name__key", "changes", "public"
+MOST_LEFT_LISTED = 1_000
+_ENTRY_COLUMNS = "pk", "name", "name__urn", "name__key", "changes", "public"
+_UNDOING = WriteOptions(update=True, from_file=True, undoes=True)
 
 
-class Report:
-    """What an undoing did, and the first of the things that it left."""
+class UndoReport:
+    """What an undoing did, and the first of the things that it had to leave alone."""
 
     def __init__(self, tell: Callable[[str], object] | None = None) -> None:
-        self.tell = tell  # It is told of every one of them.
+        self.tell = tell  # It gets a line for everything that is left, without limit.
         self.undone = 0  # names
         self.also: list[str] = []  # sentences on what was done besides
         self.left: list[dict[str, str]] = []
@@ -46,7 +52,7 @@ class Report:
 
     def leave(self, subject: str, why: str) -> None:
         self.left_count += 1
-        if len(self.left) < MOST_LISTED:
+        if len(self.left) < MOST_LEFT_LISTED:
             self.left.append({"subject": subject, "why": why})
         if self.tell:
             self.tell(f"Left: {subject}: {why}")
@@ -61,7 +67,10 @@ class Report:
 
 
 def changes_of(batch: NameBatch, prefix: str = "") -> QuerySet[HistoryEntry]:
-    """Return a batch's entries for the names that it found recorded, unless it made them public."""
+    """Return the history entries in which a batch changed names that were recorded already.
+
+    An entry that created a name or made it public has no changes, so it is left out.
+    """
     entries = HistoryEntry.objects.filter(
         pk__gt=batch.after_entry, pk__lte=batch.last_entry, batch=batch, branch=None
     ).exclude(changes={})
@@ -76,11 +85,14 @@ def undo(
     *,
     require: Check | None = None,
     tell: Callable[[str], object] | None = None,
-) -> Report:
-    """Undo what the actor may write of a batch. It can be run again."""
+) -> UndoReport:
+    """Undo a batch in the names that the actor maintains. Running it again does no harm.
+
+    `require` is called before each step, and raises Refused if the work may not go on.
+    """
     if not (by.is_operator or any(map(by.maintains, batch.branches.all()))):
         raise NotAllowed(f"{batch} wrote in no branch that you maintain.")
-    report = Report(tell)
+    report = UndoReport(tell)
     undoing = NameBatch(undoes=batch, reason=reason or f"This undoes batch {batch.pk}.")
     if progress.job:  # An earlier attempt of the same job may have begun it.
         begun = batch.undoings.filter(actor=by.account, time__gte=progress.job.created)
@@ -92,17 +104,17 @@ def undo(
             with step(*batch.branches.values_list("namespace__nid", flat=True)):
                 report.also += undo_rules(batch, by, undoing)
         progress.stage("Undoing", batch.updated)
-        entries = changes_of(batch, by.limit).values_list(*_COLUMNS)
-        for some in in_runs(entries, ENTRIES_AT_ONCE):
-            with step(*{_nid_of(urn) for _, _, urn, *_ in some}):
-                _undo_entries(some, by, undoing, report)
-            progress(len(some))
+        entries = changes_of(batch, by.limit).values_list(*_ENTRY_COLUMNS)
+        for chunk in in_runs(entries, ENTRIES_AT_ONCE):
+            with step(*{_nid_of(urn) for _, _, urn, *_ in chunk}):
+                _undo_entries(chunk, by, undoing, report)
+            progress(len(chunk))
         since = RecordedSince(batch, by)
         for names in since.candidates():
             with step(_nid_of(names[0][1])):
                 _undo_recorded_since(names, since, by, undoing, report)
         step.require_wanted()
-        _undo_settings(batch, by, undoing, report)
+        _undo_column_changes(batch, by, undoing, report)
     if undoing.pk:
         undoing.refresh_from_db()
         sweep_soon(undoing)
@@ -110,11 +122,10 @@ def undo(
     return report
 
 
-def _stop(batch: NameBatch, by: Actor, report: Report) -> None:
+def _stop(batch: NameBatch, by: Actor, report: UndoReport) -> None:
     """Have the batch write no more. The update waits for any step that it is writing now."""
-    is_first_undoing = NameBatch.objects.filter(pk=batch.pk, is_stopped=False).update(
-        is_stopped=True
-    )
+    not_stopped = NameBatch.objects.filter(pk=batch.pk, is_stopped=False)
+    is_first_undoing = not_stopped.update(is_stopped=True) > 0
     batch.refresh_from_db()
     if not batch.is_unfinished:
         return
@@ -123,7 +134,7 @@ def _stop(batch: NameBatch, by: Actor, report: Report) -> None:
     run = source.runs.filter(is_preview=False).last() if source else None
     if not (source and run and run.batch_id == batch.pk):
         return
-    # The next harvest would write the rest of what this one had begun.
+    # Stop the source too, or its next harvest would write the rest of what this one had begun.
     if is_first_undoing and by.maintains(source.branch):
         set_active(source, by, False)
         HarvestRun.objects.filter(pk=run.pk).update(accepted={})
@@ -131,69 +142,73 @@ def _stop(batch: NameBatch, by: Actor, report: Report) -> None:
         report.also.append(f"“{source}” is stopped, until you let it go on.")
 
 
-def _undo_entries(entries: list[Any], by: Actor, undoing: NameBatch, report: Report) -> None:
-    """Write the old values of these entries. The caller holds the lock."""
-    now = WritePlanner(by, WriteOptions(update=True, from_file=True, undoes=True))
-    records = read_records({name for _, name, *_ in entries})
+def _undo_entries(entries: list[Any], by: Actor, undoing: NameBatch, report: UndoReport) -> None:
+    """Write the old values of these history entries. The caller holds the lock."""
+    planner = WritePlanner(by, _UNDOING)
+    records = read_records({name_id for _, name_id, *_ in entries})
     keys = [key for _, _, _, key, _, _ in entries]
     for nid in {_nid_of(key) for key in keys}:  # Otherwise each name's branch takes a query.
-        now.snapshot(nid).branches.expect(keys)
+        planner.snapshot(nid).branches.expect(keys)
     heading_of = cache(_heading_of)
-    rows: dict[int, KeyedRow] = {}  # by the name's primary key
-    left: dict[str, list[str]] = {}  # by URN
-    for _, name, urn, key, changes, was_public in reversed(entries):
-        if name not in records:  # It was reserved, and has just been deleted.
+    rows: dict[int, KeyedRow] = {}  # by the name's primary key, which is also the row's number
+    left: dict[str, list[str]] = {}  # why something is left alone, by URN
+    # The newest entry goes first. Several entries of one name add up to one row.
+    for _, name_id, urn, key, changes, was_public in reversed(entries):
+        if name_id not in records:  # It was reserved, and has just been deleted.
             continue
-        record = records[name]
-        row = rows[name].row if name in rows else Row(name, _nid_of(urn), urn, {})
-        old = OldValues(changes, _as_written(record, row.fields), heading_of)
+        record = records[name_id]
+        row = rows[name_id].row if name_id in rows else Row(name_id, _nid_of(urn), urn, {})
+        old = OldValues(changes, _merged(record, row.fields), heading_of)
         if not (old.values or old.left):
             continue
-        if not now.is_own(row, key):
-            if record["state"] != "reserved":  # That would be someone else's secret.
+        is_public = record["state"] != "reserved"
+        if not planner.is_own(row, key):
+            if is_public:  # Someone else's reserved name is their secret.
                 left[urn] = ["You do not maintain it."]
-        elif record["state"] != "reserved" and not was_public:
+        elif is_public and not was_public:
             left[urn] = ["It was reserved then and is public now, so its old values stay private."]
         else:
             left[urn] = left.get(urn, []) + old.left
             if old.values:
-                rows[name] = now.keyed(row._replace(fields=_as_written(row.fields, old.values)))
-    writes, problems = now.plan(list(reversed(rows.values())))
-    now.store(writes, undoing)
-    for problem in problems:
-        left[rows[problem.row].row.urn].append(problem.message)
+                rows[name_id] = planner.keyed(row._replace(fields=_merged(row.fields, old.values)))
+    writes, errors = planner.plan(list(reversed(rows.values())))
+    planner.store(writes, undoing)
+    for error in errors:
+        left[rows[error.row].row.urn].append(error.message)
     for urn, reasons in reversed(left.items()):
         if reasons:
             report.leave(urn, " ".join(reasons))
 
 
 def _undo_recorded_since(
-    names: list[Any], since: RecordedSince, by: Actor, undoing: NameBatch, report: Report
+    names: list[Any], since: RecordedSince, by: Actor, undoing: NameBatch, report: UndoReport
 ) -> None:
-    """Record addresses as their depositors gave them. The caller holds the lock."""
-    now = WritePlanner(by, WriteOptions(update=True, from_file=True, undoes=True))
-    records = read_records([name for name, _, _ in names])
+    """Change back the addresses that a move's rules have changed. The caller holds the lock."""
+    planner = WritePlanner(by, _UNDOING)
+    records = read_records([name_id for name_id, _, _ in names])
     rows = {}
-    for name, urn, key in names:
-        values = since.old_values(records[name]) if name in records else {}
-        row = Row(name, _nid_of(urn), urn, values)
-        if values and now.is_own(row, key):
-            rows[name] = now.keyed(row)
-    writes, problems = now.plan(list(rows.values()))
-    now.store(writes, undoing)
-    for problem in problems:
-        report.leave(rows[problem.row].row.urn, problem.message)
+    for name_id, urn, key in names:
+        values = since.old_values(records[name_id]) if name_id in records else {}
+        row = Row(name_id, _nid_of(urn), urn, values)
+        if values and planner.is_own(row, key):
+            rows[name_id] = planner.keyed(row)
+    writes, errors = planner.plan(list(rows.values()))
+    planner.store(writes, undoing)
+    for error in errors:
+        report.leave(rows[error.row].row.urn, error.message)
 
 
-def _as_written(record: Record, values: Record) -> Record:
-    """Return a record with these values, whose "fields" has only the columns that change."""
+def _merged(record: Record, values: Record) -> Record:
+    """Return a record with new values. Of its own columns, in "fields", the others are kept."""
     written = record | values
     if "fields" in values:
         written["fields"] = record.get("fields", {}) | values["fields"]
     return written
 
 
-def _undo_settings(batch: NameBatch, by: Actor, undoing: NameBatch, report: Report) -> None:
+def _undo_column_changes(
+    batch: NameBatch, by: Actor, undoing: NameBatch, report: UndoReport
+) -> None:
     for column, why in undo_columns(batch, by, undoing):
         if why:
             report.leave(f"The column {column}", why)
@@ -212,7 +227,7 @@ def _heading_of(key: str) -> str:
 
 
 def start_undo(batch: NameBatch, branch: Branch, by: Actor, reason: str, back: str = "") -> Job:
-    """Start the job that undoes it under a branch, for a person or their token."""
+    """Start the job that undoes a batch in the names under a branch, for a person or a token."""
     by.require_maintains(branch)
     assert by.account is not None
     if not branch.prefix.startswith(by.limit):
