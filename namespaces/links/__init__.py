@@ -1,10 +1,17 @@
-"""Find dead addresses, and mend them.
+"""Find the dead addresses of names, and move addresses to a new place.
 
-`watching` switches checks on and gives each address a Link. `checking` works through those that are
-due, and `probing` makes its requests, as far as `robots` allows. `findings` and `redirects` judge
-the replies, and `recording` turns that into a link's health, which `vouching` can overrule.
-`results` lists and mails what was found. `moving` replaces one beginning of addresses by another,
-`staying` counts what it leaves behind, and `move_rules` keeps the move as a rule. `upgrades` makes
-rules of the moves that earlier releases stored.
-`figures` counts resolutions, and gathers a branch's figures.
+Link checks:
+
+1. `watching` switches a branch's checks on, and keeps a Link row for each of its addresses.
+2. `checking` is the job that works through the Links that are due.
+3. `probing` makes the HTTP requests, as far as `robots` allows.
+4. `findings`, `redirects` and `missing_pages` judge the replies.
+5. `recording` stores each Link's health, which a maintainer can overrule in `vouching`.
+6. `results` lists and mails what was found.
+
+Moves: `moving` replaces one beginning of addresses by another, and `staying` counts the addresses
+that this leaves on the old host. `move_rules` stores the move as a rule for later writes.
+`upgrades` makes such rules of the moves that earlier releases stored.
+
+`figures` counts resolutions, and gathers a branch's statistics.
 """

@@ -1,6 +1,11 @@
-"""Check the links that are due, in rounds of many hosts.
+"""Run the job that checks all the links that are due.
 
-One job does it for the whole site, so no host is asked twice at once.
+The job works in rounds. A round takes some links from each of many hosts, has `probing` request
+them in threads, and stores the results. The whole site has only one such job, so that no host gets
+two requests at once.
+
+If nearly all the hosts of a round fail, this site's own network is probably down. The results are
+then thrown away, and the links are checked again later.
 """
 
 import datetime
@@ -20,19 +25,23 @@ from namespaces.models import Health, Link
 from registry.database.waiting import Turns
 from registry.jobs.running import Progress, fetches, queue, task
 
-from .findings import Result
+from .findings import ProbeResult
 from .probing import Prober, Visit
 from .recording import if_watched, record_results
 
-KEY = "check links"
-HOSTS_AT_ONCE, HOSTS_A_ROUND, LINKS_A_VISIT = 32, 256, 100
+JOB_KEY = "check links"
+HOSTS_AT_ONCE = 32
+HOSTS_PER_ROUND = 256
+LINKS_PER_VISIT = 100
 ROUND_SECONDS = 30
-# With so many hosts, and this share of them silent, the fault is taken to be this site's own.
-FEWEST_HOSTS, SILENT_SHARE, CONTROLS = 3, 0.9, 5
-AFTER_OUTAGE = datetime.timedelta(hours=1)
-OUTAGE = "links:outage"  # in the cache: when a round was last not counted
-UNREADABLE = "links:unreadable"  # in the cache: the prober's `unreadable_since`
-UNREADABLE_KEPT = 365 * 86_400  # seconds
+# With so many hosts, and this share of them failing, the fault is taken to be this site's own.
+OUTAGE_FEWEST_HOSTS = 3
+OUTAGE_FAILING_SHARE = 0.9
+OUTAGE_CONTROL_HOSTS = 5  # So many hosts that are known to work are tried before that is believed.
+PAUSE_AFTER_OUTAGE = datetime.timedelta(hours=1)
+OUTAGE_CACHE_KEY = "links:outage"  # when a round was last thrown away
+UNREADABLE_CACHE_KEY = "links:unreadable"  # the prober's `unreadable_since`
+UNREADABLE_KEPT_SECONDS = 365 * 86_400
 ROWS_AT_ONCE = 1_000
 
 
@@ -42,7 +51,7 @@ def due(links: QuerySet[Link]) -> QuerySet[Link]:
 
 def queue_check() -> None:
     if settings.FETCH and due(Link.objects.all()).exists():
-        queue(check_task, None, KEY)
+        queue(check_task, None, JOB_KEY)
 
 
 @fetches
@@ -52,107 +61,142 @@ def check_task(progress: Progress) -> None:
 
 
 class Checker:
+    """Checks those of `links` that are due."""
+
     def __init__(self, links: QuerySet[Link], progress: Progress) -> None:
-        self.links, self.progress = links, progress
-        self.prober, self.turns, self.last_host = Prober(), Turns(), ""
+        self.links = links
+        self.progress = progress
+        self.prober = Prober()
+        self.turns = Turns()
+        self.last_host = ""  # The next round begins after it.
 
     def run(self) -> None:
-        """Go on until none of the links is due. The caller's job has the KEY."""
+        """Go on until none of the links is due. The caller's job has the JOB_KEY."""
         self.progress.stage("Checking links")
         while settings.FETCH and (visits := self._next_visits()):
-            self._make(visits)
-            visits = [each for each in visits if each.results or each.rests_until]
+            self._probe(visits)
+            # The round's time may have run out before some hosts had their turn.
+            visits = [visit for visit in visits if visit.results or visit.rests_until]
             self.last_host = visits[-1].host if visits else ""
-            asked = [each for each in visits if each.has_asked]
-            is_ours = self._is_our_fault(asked)
-            if is_ours:
-                cache.set(OUTAGE, timezone.now(), 86_400)
+            asked = [visit for visit in visits if visit.has_asked]
+            is_outage = self._is_our_fault(asked)
+            if is_outage:
+                cache.set(OUTAGE_CACHE_KEY, timezone.now(), 86_400)
             for visit in visits:
-                if is_ours and visit.has_asked:
-                    self._put_off(visit.host, timezone.now() + AFTER_OUTAGE)
+                if is_outage and visit.has_asked:
+                    self._postpone(visit.host, timezone.now() + PAUSE_AFTER_OUTAGE)
                 else:
                     self._store(visit)
 
     def _next_visits(self) -> list[Visit]:
-        """Return the next hosts that have links due. They take turns, in the order of names."""
-        waiting, visits = due(self.links).order_by("host", "due"), list[Visit]()
+        """Return the next hosts that have links due, in alphabetical order from `last_host`."""
+        waiting = due(self.links).order_by("host", "due")
+        visits: list[Visit] = []
         for remaining in (
             waiting.filter(host__gt=self.last_host),
             waiting.filter(host__lte=self.last_host),
         ):
             hosts = remaining.values_list("host", flat=True)
             host = hosts.first()
-            while host is not None and len(visits) < HOSTS_A_ROUND:
-                urls = waiting.filter(host=host).values_list("pk", "url")[:LINKS_A_VISIT]
+            while host is not None and len(visits) < HOSTS_PER_ROUND:
+                urls = waiting.filter(host=host).values_list("pk", "url")[:LINKS_PER_VISIT]
                 visits.append(Visit(host, dict(urls)))
                 host = hosts.filter(host__gt=host).first()
         return visits
 
-    def _make(self, visits: list[Visit]) -> None:
-        prober, keys = self.prober, {_rest_key(each.host): each.host for each in visits}
+    def _probe(self, visits: list[Visit]) -> None:
+        """Make the requests of one round, and fill in the visits' results."""
+        prober = self.prober
         prober.forget_idle_hosts()
-        prober.open_at = {keys[k]: at for k, at in cache.get_many(keys).items()} | prober.open_at
-        oldest, known = time.time() - UNREADABLE_KEPT, cache.get(UNREADABLE, {})
-        prober.unreadable_since = {site: at for site, at in known.items() if at > oldest}
+        # The cache keeps what hosts have asked for from one job to the next.
+        self._load_open_times(visits)
+        cached_unreadable = cache.get(UNREADABLE_CACHE_KEY, {})
+        oldest = time.time() - UNREADABLE_KEPT_SECONDS
+        prober.unreadable_since = {
+            site: since for site, since in cached_unreadable.items() if since > oldest
+        }
+        self._visit_in_threads(visits)
+        if prober.unreadable_since != cached_unreadable:
+            cache.set(UNREADABLE_CACHE_KEY, prober.unreadable_since, UNREADABLE_KEPT_SECONDS)
+        self._save_open_times()
+
+    def _visit_in_threads(self, visits: list[Visit]) -> None:
         deadline = time.monotonic() + ROUND_SECONDS
         with ThreadPoolExecutor(HOSTS_AT_ONCE) as threads:
-            made = [threads.submit(prober.visit, each, deadline) for each in visits]
+            futures = [threads.submit(self.prober.visit, visit, deadline) for visit in visits]
             try:
-                while wait(made, timeout=1).not_done:
-                    self.progress(0)
+                while wait(futures, timeout=1).not_done:
+                    self.progress(0)  # This keeps the job's lease, and raises if the job must stop.
             except BaseException:
-                prober.stopped.set()
+                self.prober.stopped.set()
                 raise
-        for each in made:
-            each.result()
-        if prober.unreadable_since != known:
-            cache.set(UNREADABLE, prober.unreadable_since, UNREADABLE_KEPT)
-        for host, at in prober.open_at.items():
-            if (seconds := at - time.time()) > settings.LINK_PAUSE_SECONDS:
-                cache.set(_rest_key(host), at, int(seconds) + 1)
+        for future in futures:
+            future.result()  # This raises any error of the thread's.
+
+    def _load_open_times(self, visits: list[Visit]) -> None:
+        hosts = {_open_at_cache_key(visit.host): visit.host for visit in visits}
+        for key, open_at in cache.get_many(hosts).items():
+            self.prober.open_at.setdefault(hosts[key], open_at)
+
+    def _save_open_times(self) -> None:
+        """Remember each host that must be left alone for longer than the usual pause."""
+        for host, open_at in self.prober.open_at.items():
+            seconds = open_at - time.time()
+            if seconds > settings.LINK_PAUSE_SECONDS:
+                cache.set(_open_at_cache_key(host), open_at, int(seconds) + 1)
 
     def _is_our_fault(self, visits: list[Visit]) -> bool:
-        """Judge by the hosts that were not failing before, and by a few that are known to work."""
-        if not visits or not _nearly_all_silent(visits):
+        """Return whether a round's failures look like an outage of this site's own network."""
+        failing = sum(visit.may_be_our_fault for visit in visits)
+        if not visits or failing < OUTAGE_FAILING_SHARE * len(visits):
             return False
-        hosts = [each.host for each in visits]
-        working = Link.objects.filter(health=Health.OK, vouched=None).exclude(host__in=hosts)
-        controls = list[Visit]()
-        while len(controls) < CONTROLS and (link := working.first()):
+        controls = self._probe_working_hosts(besides=[visit.host for visit in visits])
+        if not all(control.may_be_our_fault for control in controls):
+            return False
+        if len(visits) + len(controls) < OUTAGE_FEWEST_HOSTS:
+            return False
+        if controls:
+            return True
+        # Links that were all failing already are no sign of an outage.
+        not_failing = Link.objects.filter(failures=0)
+        return any(not_failing.filter(pk__in=list(visit.results)).exists() for visit in visits)
+
+    def _probe_working_hosts(self, besides: list[str]) -> list[Visit]:
+        """Request one working address on each of a few other hosts, and return those visits."""
+        working = Link.objects.filter(health=Health.OK, vouched=None).exclude(host__in=besides)
+        controls: list[Visit] = []
+        while len(controls) < OUTAGE_CONTROL_HOSTS and (link := working.first()):
             controls.append(Visit(link.host, {link.pk: link.url}))
             working = working.exclude(host=link.host)
-        self._make(controls)
-        controls = [each for each in controls if each.has_asked]
-        if not all(each.is_silent for each in controls):
-            return False
-        were_well = (Link.objects.filter(pk__in=list(e.results), failures=0) for e in visits)
-        is_news = bool(controls) or any(each.exists() for each in were_well)
-        return is_news and len(visits) + len(controls) >= FEWEST_HOSTS
+        self._probe(controls)
+        return [control for control in controls if control.has_asked]
 
     def _store(self, visit: Visit) -> None:
         with self._writing(len(visit.results)):
             record_results(visit.results)
         if visit.for_all:
             scheme, finding = visit.for_all
-            for keys in self._due_at(visit.host, url__istartswith=f"{scheme}:"):
-                with self._writing(len(keys)):
-                    record_results(dict.fromkeys(keys, Result(finding)))
+            for link_ids in self._due_at(visit.host, url__istartswith=f"{scheme}:"):
+                with self._writing(len(link_ids)):
+                    record_results(dict.fromkeys(link_ids, ProbeResult(finding)))
         if visit.rests_until:
-            self._put_off(
-                visit.host, datetime.datetime.fromtimestamp(visit.rests_until, datetime.UTC)
-            )
+            until = datetime.datetime.fromtimestamp(visit.rests_until, datetime.UTC)
+            self._postpone(visit.host, until)
 
-    def _put_off(self, host: str, until: datetime.datetime) -> None:
-        for keys in self._due_at(host):
+    def _postpone(self, host: str, until: datetime.datetime) -> None:
+        for link_ids in self._due_at(host):
             moment = max(until, timezone.now())  # A short rest may have ended during the round.
-            with self._writing(len(keys)):
-                Link.objects.current().filter(pk__in=keys).update(due=if_watched(moment))
+            with self._writing(len(link_ids)):
+                Link.objects.current().filter(pk__in=link_ids).update(due=if_watched(moment))
 
-    def _due_at(self, host: str, **more: str) -> Iterator[list[int]]:
-        """Yield the links that are due there now, until an update has made each due later."""
-        waiting = due(self.links).filter(host=host, **more).values_list("pk", flat=True)
-        while keys := list(waiting[:ROWS_AT_ONCE]):
-            yield keys
+    def _due_at(self, host: str, **filters: str) -> Iterator[list[int]]:
+        """Yield the primary keys of a host's due links, some at a time.
+
+        The caller must make each link due later, or it is yielded again.
+        """
+        waiting = due(self.links).filter(host=host, **filters).values_list("pk", flat=True)
+        while link_ids := list(waiting[:ROWS_AT_ONCE]):
+            yield link_ids
 
     @contextmanager
     def _writing(self, count: int) -> Iterator[None]:
@@ -162,9 +206,5 @@ class Checker:
         self.progress(count)
 
 
-def _nearly_all_silent(visits: list[Visit]) -> bool:
-    return sum(each.is_silent for each in visits) >= SILENT_SHARE * len(visits)
-
-
-def _rest_key(host: str) -> str:
+def _open_at_cache_key(host: str) -> str:
     return f"links:rest:{hashlib.sha256(host.encode()).hexdigest()[:32]}"

@@ -1,6 +1,8 @@
-"""Judge one reply, or the lack of one.
+"""Decide what one HTTP reply, or a failure to get one, says about an address.
 
-An address is `ok` or `failing` only if a reader with a browser would agree. All else is `unknown`.
+The result is `ok` or `failing` only if a reader with a browser would agree. Everything else is
+`unknown`, such as a 403, which many servers give only to robots. A false `failing` would in time
+make the resolver pass over an address that works.
 """
 
 import hashlib
@@ -12,69 +14,91 @@ from registry.http.fetching import BadCertificate, FetchFailed, NotPublic, Reply
 
 from .missing_pages import steady_text
 
-_WORKING = (200, 203, 206)
-_FAILING = (404, 410, 500, 502, 504)  # Servers give other errors, 503 too, to robots alone.
-_WALL_HEADERS = ("cf-mitigated", "x-amzn-waf-action")
-_WALL_MARKS = re.compile(
+_WORKING_STATUSES = (200, 203, 206)
+# Servers give other errors, 503 too, to robots alone.
+_FAILING_STATUSES = (404, 410, 500, 502, 504)
+# Signs of a challenge for robots, from Cloudflare, AWS, Anubis or Imperva.
+_BOT_WALL_HEADERS = ("cf-mitigated", "x-amzn-waf-action")
+_BOT_WALL_HTML = re.compile(
     rb"/\.within\.website/|/cdn-cgi/challenge-platform/h/|_Incapsula_Resource\?C"
 )
-_REFRESH = re.compile(rb"(?i)(?<!<noscript>)<meta\s[^<>]{0,40}refresh[^<>]{0,40}url=")
+_META_REFRESH = re.compile(rb"(?i)(?<!<noscript>)<meta\s[^<>]{0,40}refresh[^<>]{0,40}url=")
 
 
-class Finding(NamedTuple):
+class LinkFinding(NamedTuple):
+    """What one check says of an address."""
+
     health: Health  # ok, failing or unknown
     text: str = ""  # It is stored, so it never quotes what a server sent.
-    is_silent: bool = False  # a fault of our own network could have caused it
-    is_of_host: bool = False  # it would be the same for any address there
+    may_be_our_fault: bool = False  # An outage of this site's own network would look the same.
+    is_host_wide: bool = False  # Any other address on the host would get the same.
 
 
 class Landing(NamedTuple):
-    """The page on which an address ended, and what holds if many others end there too."""
+    """The page on which an address ended.
+
+    If many addresses end on one page, that is probably an error page. `recording` then stores
+    `if_shared` for them.
+    """
 
     digest: str
-    if_shared: Finding
+    if_shared: LinkFinding
 
 
-class Result(NamedTuple):
-    finding: Finding
+class ProbeResult(NamedTuple):
+    finding: LinkFinding
     landing: Landing | None = None
-    text_digest: str = ""  # of its steady text, if it is a whole page of HTML
+    text_digest: str = ""  # of `steady_text`, if a whole page of HTML was read
 
 
-OK = Finding(Health.OK)
-NOT_PUBLIC = Finding(Health.UNKNOWN, "It leads to an address that is not public.", is_of_host=True)
-BOT_WALL = Finding(Health.UNKNOWN, "A bot wall stands in front of it.")
-REFRESHES = Finding(Health.UNKNOWN, "Its page sends a browser on to another, which is not checked.")
+OK = LinkFinding(Health.OK)
+NOT_PUBLIC = LinkFinding(
+    Health.UNKNOWN, "It leads to an address that is not public.", is_host_wide=True
+)
+BOT_WALL = LinkFinding(Health.UNKNOWN, "A bot wall stands in front of it.")
+REFRESHES = LinkFinding(
+    Health.UNKNOWN, "Its page sends a browser on to another, which is not checked."
+)
 # The text may be “Not found”, but it may also be a script that goes on to show the right record.
-SAME_TEXT = Finding(Health.UNKNOWN, "It gives exactly the same page as many other addresses.")
-LIKE_MISSING = Finding(Health.UNKNOWN, "It gives the same text as an address that cannot exist.")
+SAME_TEXT = LinkFinding(Health.UNKNOWN, "It gives exactly the same page as many other addresses.")
+LIKE_MISSING = LinkFinding(
+    Health.UNKNOWN, "It gives the same text as an address that cannot exist."
+)
 
 
-def judge_failure(failure: FetchFailed) -> Finding:
+def judge_failure(failure: FetchFailed) -> LinkFinding:
+    """Judge a request that got no reply."""
     if isinstance(failure, NotPublic):
         return NOT_PUBLIC
     if isinstance(failure, Unreachable | BadCertificate):
-        return Finding(Health.FAILING, str(failure), is_silent=True, is_of_host=True)
-    # A browser waits longer, finds a missing certificate, and is not hung up on as a robot is.
-    return Finding(Health.UNKNOWN, str(failure))
+        return LinkFinding(Health.FAILING, str(failure), may_be_our_fault=True, is_host_wide=True)
+    # A browser might succeed: it waits longer, fetches a missing intermediate certificate, and is
+    # not cut off for being a robot.
+    return LinkFinding(Health.UNKNOWN, str(failure))
 
 
-def judge_reply(reply: Reply) -> Result:
+def judge_reply(reply: Reply) -> ProbeResult:
     """Judge a reply that is no redirect."""
     html, is_whole = _read_html(reply)
-    if any(each in reply.headers for each in _WALL_HEADERS) or _WALL_MARKS.search(html):
-        return Result(BOT_WALL)
+    if any(header in reply.headers for header in _BOT_WALL_HEADERS) or _BOT_WALL_HTML.search(html):
+        return ProbeResult(BOT_WALL)
     answers = f"It answers {reply.status}"
-    if reply.status in _FAILING:
-        return Result(Finding(Health.FAILING, f"{answers}.", is_silent=reply.status >= 500))
-    if reply.status not in _WORKING:
-        return Result(Finding(Health.UNKNOWN, f"{answers}, but a browser may get the page."))
-    if _REFRESH.search(html) or "url=" in reply.headers.get("Refresh", "").lower():
-        return Result(REFRESHES)
+    if reply.status in _FAILING_STATUSES:
+        is_server_error = reply.status >= 500  # A proxy of our own could have sent it.
+        return ProbeResult(
+            LinkFinding(Health.FAILING, f"{answers}.", may_be_our_fault=is_server_error)
+        )
+    if reply.status not in _WORKING_STATUSES:
+        return ProbeResult(
+            LinkFinding(Health.UNKNOWN, f"{answers}, but a browser may get the page.")
+        )
+    if _META_REFRESH.search(html) or "url=" in reply.headers.get("Refresh", "").lower():
+        return ProbeResult(REFRESHES)
     # Addresses that differ only in their fragments rightly give one page.
     if is_whole and "html" in reply.headers.get("Content-Type", "") and "#" not in reply.url:
-        return Result(OK, Landing(digest_of(html), SAME_TEXT), digest_of(steady_text(html)))
-    return Result(OK)
+        landing = Landing(digest_of(html), if_shared=SAME_TEXT)
+        return ProbeResult(OK, landing, text_digest=digest_of(steady_text(html)))
+    return ProbeResult(OK)
 
 
 def digest_of(data: bytes) -> str:

@@ -1,6 +1,7 @@
-"""Tell a page that says “Not found” with a 200, by asking for an address that cannot exist.
+"""Help to recognise a "soft 404": a page that says “Not found”, but has the status 200.
 
-The two pages are compared, so no word of any language has to be known.
+`probing` asks a site for an address that cannot exist. A page with the same text as that reply is
+probably an error page. Since two pages are compared, this works in any language.
 """
 
 import re
@@ -9,7 +10,7 @@ from namespaces.names.addresses import site_of
 
 NO_RECORD = "9081726354"  # It is a number, since many sites look up nothing else.
 
-_PIECE = re.compile(r"[^/?&=]+")
+_PIECE = re.compile(r"[^/?&=]+")  # a segment of the path, or a key or value of the query
 _TAG = re.compile(rb"<[^<>]*>")
 _DIGIT = re.compile(r"\d")
 _DIGIT_OR_SLASH = re.compile(rb"[\d/]")
@@ -20,9 +21,13 @@ def impossible_neighbour(url: str) -> str:
     site = site_of(url)
     rest = url.removeprefix(site)
     if _DIGIT.search(rest):
-        return site + _PIECE.sub(lambda e: NO_RECORD if _DIGIT.search(e[0]) else e[0], rest)
+        return site + _PIECE.sub(_without_record_number, rest)
     folder = rest.partition("?")[0].rstrip("/").rpartition("/")[0]
     return f"{site}{folder}/{NO_RECORD}"
+
+
+def _without_record_number(piece: re.Match[str]) -> str:
+    return NO_RECORD if _DIGIT.search(piece[0]) else piece[0]
 
 
 def steady_text(html: bytes) -> bytes:

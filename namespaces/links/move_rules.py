@@ -1,4 +1,9 @@
-"""Leave a move on its branches as a rule, and retire one."""
+"""Create, list and retire the MoveRules that a move of addresses leaves behind.
+
+With the rule A → B, a depositor that still sends A/1 gets B/1 recorded. `names.writing.move_rules`
+applies the rules. A move leaves one rule on each branch in which its maker may write, so that each
+branch's maintainers can retire their own.
+"""
 
 from collections.abc import Iterator
 
@@ -26,7 +31,7 @@ def maintained_under(prefix: str, by: Actor) -> QuerySet[Branch]:
 
 
 def rules_for(branch: Branch, by: Actor) -> QuerySet[MoveRule]:
-    """Return a branch's rules for a maintainer, and for a depositor those that hold for it."""
+    """Return all a branch's rules to a maintainer, and to a depositor those that hold for it."""
     rules = branch.move_rules.filter(undone_by=None)
     if by.maintains(branch):
         return rules
@@ -38,36 +43,37 @@ def add_rules(branch: Branch, by: Actor, move: AddressMove, batch: NameBatch) ->
     """Leave a rule wherever the actor writes under a branch. The caller holds the lock."""
     rules = [
         MoveRule(
-            branch=each,
+            branch=reached,
             batch=batch,
             old=move.old,
             new=move.new,
             depositor=depositor,
-            prefix="" if each.prefix.startswith(by.limit) else by.limit,
+            # A token that is limited to part of the branch leaves a rule for only that part.
+            prefix="" if reached.prefix.startswith(by.limit) else by.limit,
         )
-        for each, depositor in _reach(branch, by)
+        for reached, depositor in _branches_reached(branch, by)
     ]
     MoveRule.objects.bulk_create(rules, 500)
     batch.branches.add(branch)  # So it can be undone from there, however soon it is cut short.
 
 
-def _reach(branch: Branch, by: Actor) -> Iterator[tuple[Branch, Depositor | None]]:
-    """Yield each branch whose names a move can change, and as whom. None is a maintainer."""
+def _branches_reached(branch: Branch, by: Actor) -> Iterator[tuple[Branch, Depositor | None]]:
+    """Yield each branch whose names a move can change, with the actor's depositor there or None."""
     prefix = max(branch.prefix, by.limit, key=len)
     top = NamespaceSnapshot(branch.namespace).branches.longest(prefix) or branch
     maintained = set(maintained_under(top.prefix, by).values_list("pk", flat=True))
     is_depositor = bool(depositors_of(by.account))
     below = Branch.objects.filter(starting_with("prefix", prefix)).exclude(pk=top.pk)
-    for each in [top, *below]:
-        if each.pk in maintained:
-            yield each, None
+    for candidate in [top, *below]:
+        if candidate.pk in maintained:
+            yield candidate, None
         elif is_depositor:
-            for depositor in by.depositors_in(each):
-                yield each, depositor
+            for depositor in by.depositors_in(candidate):
+                yield candidate, depositor
 
 
 def retired_with(rule: MoveRule, by: Actor) -> QuerySet[MoveRule]:
-    """Return a rule in force, and its like in the branches below that the actor maintains."""
+    """Return a rule and its copies in the actor's branches below, if they are in force."""
     return rule.batch.move_rules.filter(
         old=rule.old,
         new=rule.new,
@@ -79,16 +85,19 @@ def retired_with(rule: MoveRule, by: Actor) -> QuerySet[MoveRule]:
 
 
 def starts_to_keep(rule: MoveRule, by: Actor) -> dict[Depositor, list[str]]:
-    """Return the beginnings that depositors are allowed only through a rule that is to retire."""
-    going = set(retired_with(rule, by).values_list("pk", flat=True))
+    """Return, by depositor, the beginnings that it is allowed only because of this rule.
+
+    `retire` adds them to the depositor's settings, or its moved addresses would be refused.
+    """
+    retiring = set(retired_with(rule, by).values_list("pk", flat=True))
     branches = retired_with(rule, by).values("branch")
     kept = {}
     for depositor in Depositor.objects.filter(branch__in=branches).exclude(starts=[]):
         rules = list(depositor.branch.move_rules.filter(undone_by=None, prefix=""))
         before = MoveRules(rules).starts_after(depositor.starts)
-        for each in rules:
-            if each.pk in going:
-                each.retired = timezone.now()
+        for other in rules:
+            if other.pk in retiring:
+                other.retired = timezone.now()  # only in memory, to see what would change
         after = MoveRules(rules).starts_after(depositor.starts)
         if before != after:
             kept[depositor] = [start for start in before if start not in after]

@@ -1,4 +1,9 @@
-"""Replace one beginning of addresses by another, in the names under a branch."""
+"""Move addresses: replace one beginning of URLs by another, in all the names under a branch.
+
+A maintainer does this when a repository moves, say from http://old.example.org/ to
+https://example.org/repo/. A move is a job, which writes one batch that can be undone, and leaves a
+rule for later writes (see `move_rules`). A preview is the same job with nothing stored.
+"""
 
 import hashlib
 from collections import Counter
@@ -19,7 +24,7 @@ from namespaces.names.writing.batches import WritePlanner
 from namespaces.names.writing.outcomes import UPDATED, PlannedWrite, WriteOptions
 from namespaces.names.writing.problems import BadRow, RowError
 from namespaces.names.writing.rows import KeyedRow, Row
-from namespaces.names.writing.steps import Steps, in_steps
+from namespaces.names.writing.steps import Steps, count_of_names, in_steps
 from namespaces.names.writing.storage import Record
 from namespaces.names.writing.values import read_addresses
 from namespaces.refusals import Busy, NotAllowed, Refused
@@ -30,13 +35,13 @@ from registry.jobs.models import Job
 from registry.jobs.running import Progress, start
 
 from .move_rules import add_rules, maintained_under
-from .staying import Staying
+from .staying import StayingAddresses
 from .watching import sweep_soon
 
 NAMES_AT_ONCE = 2_000
-MOST_SHOWN = 10
-MOST_WAITING = 50  # jobs of one account
-_COLUMNS = "pk", "urn", "key", "lookup_key", "state", "urls"
+MOST_SHOWN = 10  # samples and refusals in a report
+MOST_JOBS_PER_ACCOUNT = 50  # that are unfinished
+_NAME_COLUMNS = "pk", "urn", "key", "lookup_key", "state", "urls"
 
 
 def read_move(old: str, new: str) -> AddressMove:
@@ -66,25 +71,31 @@ def start_move(
 ) -> Job:
     """Start the job that moves the addresses, or that only reports what it would do."""
     require_may_move(branch, by)
-    move, account = read_move(old, new), by.account.pk if by.account else None
+    move = read_move(old, new)
+    account = by.account.pk if by.account else None
     reason = optional_reason(reason)
-    if by.account and by.account.jobs.filter(finished=None).count() >= MOST_WAITING:
-        raise Busy(f"You have {MOST_WAITING} jobs waiting already. Wait for those first.")
+    if by.account and by.account.jobs.filter(finished=None).count() >= MOST_JOBS_PER_ACCOUNT:
+        raise Busy(f"You have {MOST_JOBS_PER_ACCOUNT} jobs waiting already. Wait for those first.")
     batch = None
     if not dry_run:
         reason = require_reason(reason, "Say why the addresses move. The reason is public.")
         batch = NameBatch.objects.create(actor=by.account, reason=reason).pk
-    same = ascii((branch.pk, account, by.limit, move.old, move.new, dry_run)).encode()
-    arguments: dict[str, Any] = {
-        "branch": branch.pk,
-        "account": account,
-        "limit": by.limit,
-        "token": by.token,
-        "batch": batch,
-    }
-    arguments |= {"old": move.old, "new": move.new, "reason": reason}
-    key = f"move {hashlib.sha256(same).hexdigest()}"
-    return start(move_task, by.account, key, **arguments, **options)
+    # The same move has the same key, so asking twice starts only one job.
+    identity = ascii((branch.pk, account, by.limit, move.old, move.new, dry_run)).encode()
+    return start(
+        move_task,
+        by.account,
+        f"move {hashlib.sha256(identity).hexdigest()}",
+        branch=branch.pk,
+        account=account,
+        limit=by.limit,
+        token=by.token,
+        batch=batch,
+        old=move.old,
+        new=move.new,
+        reason=reason,
+        **options,
+    )
 
 
 @refusable_task("move_task", "Moving addresses")
@@ -100,8 +111,10 @@ def move_task(
     back: str = "",
     token: int | None = None,
 ) -> Result:
+    """Move the addresses as the NameBatch `batch`, or only preview that if there is none."""
     by = Actor(Account.objects.get(pk=account), limit, token=token) if account else OPERATOR
-    within, written = Branch.objects.get(pk=branch), NameBatch.objects.filter(pk=batch or 0).first()
+    within = Branch.objects.get(pk=branch)
+    written = NameBatch.objects.filter(pk=batch).first() if batch else None
 
     def require_right() -> None:
         require_may_move(Branch.objects.get(pk=branch), by)
@@ -122,58 +135,68 @@ class _Mover:
     """One move, or with no `steps` its preview. It can begin again, and moves nothing twice."""
 
     def __init__(self, branch: Branch, by: Actor, move: AddressMove, steps: Steps | None) -> None:
-        self.branch, self.by, self.move, self.steps = branch, by, move, steps
+        self.branch = branch
+        self.by = by
+        self.move = move
+        self.steps = steps
         self.batch = steps.batch if steps else None
-        self.counts, self.samples, self.faults = Counter[str](), list[Any](), list[str]()
-        self.givers: set[int | None] = set()  # the depositors whose addresses have moved
-        self.nid, self.staying = branch.namespace.nid, Staying(move)
+        self.nid = branch.namespace.nid
+        self.counts = Counter[str]()
+        self.samples: list[dict[str, str]] = []
+        self.refusals: list[str] = []
+        self.depositor_ids: set[int | None] = set()  # of those whose addresses have moved
+        self.staying = StayingAddresses(move)
         self.prefix = max(branch.prefix, by.limit, key=len)
         self.done_up_to = ""  # the key of the last name that an earlier attempt moved
 
     def run(self, progress: Progress) -> dict[str, Any]:
         progress.stage("Moving addresses" if self.batch else "Looking for the addresses")
         if self.batch:
-            self._recall(self.batch)
+            self._resume(self.batch)
             # The rule comes before any name moves, so that no depositor writes behind the move.
-            # A move of nothing is probably a slip, and leaves none.
+            # A move of nothing is probably a mistake, and leaves none.
             if self.batch.updated or self._would_move_any(progress):
                 with self._step():
                     self._add_rules(self.batch)
         for window in self._windows():
             with self._step():
-                found = self._found_in(window, self.staying)
-                if found:
-                    self._take(found)
-            progress(len(found))
+                names = self._names_to_move(window, self.staying)
+                if names:
+                    self._move(names)
+            progress(len(names))
         if self.batch:
             self.batch.refresh_from_db()
             sweep_soon(self.batch)
+        return self._report()
+
+    def _report(self) -> dict[str, Any]:
         moved = self.batch.updated if self.batch else self.counts["moved"]
+        depositors = Depositor.objects.filter(pk__in=self.depositor_ids)
         return {
             "dry_run": self.batch is None,
             "moved": moved,
             "not_yours": self.counts["not_yours"],
             "refused": self.counts["refused"],
-            "refusals": self.faults,
+            "refusals": self.refusals,
             "samples": self.samples,
             "staying": self.staying.count,
             "staying_at": self.staying.by_site(),
-            "depositors": [each.title for each in Depositor.objects.filter(pk__in=self.givers)],
+            "depositors": [depositor.title for depositor in depositors],
             "sources": self._sources_at_old_address() if moved else [],
             "batch": self.batch.pk if self.batch and self.batch.updated else None,
         }
 
-    def _recall(self, batch: NameBatch) -> None:
+    def _resume(self, batch: NameBatch) -> None:
         """Learn what an earlier attempt did. It went through the names in the order of keys."""
         entries = HistoryEntry.objects.filter(batch=batch, pk__lte=batch.last_entry)
         rows = entries.values_list("pk", "name__key", "changes")
-        for some in in_runs(rows, NAMES_AT_ONCE, after=batch.after_entry):
-            for _, key, changes in some:
+        for chunk in in_runs(rows, NAMES_AT_ONCE, after=batch.after_entry):
+            for _, key, changes in chunk:
                 self.done_up_to = key
-                self._note_givers(*changes.get("deposits", ([], [])))
+                self._note_depositors(*changes.get("deposits", ([], [])))
 
-    def _note_givers(self, before: list[Record], after: list[Record]) -> None:
-        self.givers.update(each.get("by") for each in after if each not in before)
+    def _note_depositors(self, before: list[Record], after: list[Record]) -> None:
+        self.depositor_ids.update(deposit.get("by") for deposit in after if deposit not in before)
 
     def _add_rules(self, batch: NameBatch) -> None:
         """Leave the move's rules, unless they are there. The caller holds the lock."""
@@ -182,66 +205,83 @@ class _Mover:
 
     def _would_move_any(self, progress: Progress) -> bool:
         for window in self._windows():
-            found = self._found_in(window, None)
-            for some in (found[:1], found[1:]):  # The first name nearly always settles it.
+            names = self._names_to_move(window, None)
+            for some in (names[:1], names[1:]):  # The first name nearly always settles it.
                 _, writes, _ = self._plan(some)
-                if any(each.outcome == UPDATED for each in writes):
+                if any(write.outcome == UPDATED for write in writes):
                     return True
             progress(0)
         return False
 
     def _windows(self) -> Iterator[Q]:
+        """Yield filters that each pass the next few names, in the order of their keys."""
         return windows_of(self.prefix, NAMES_AT_ONCE)
 
-    def _found_in(self, window: Q, staying: Staying | None) -> list[KnownName]:
+    def _names_to_move(self, window: Q, staying: StayingAddresses | None) -> list[KnownName]:
         """Return the names with an address that moves. Tell `staying` of the other addresses."""
-        names = Name.objects.filter(window, self.staying.on_old_host).exclude(state="withdrawn")
-        found, now = [], WritePlanner(self.by, WriteOptions())
-        for *columns, urls in names.order_by("key").values_list(*_COLUMNS):
+        candidates = Name.objects.filter(window, self.staying.on_old_host).exclude(
+            state="withdrawn"
+        )
+        planner = WritePlanner(self.by, WriteOptions())
+        names = []
+        for *columns, urls in candidates.order_by("key").values_list(*_NAME_COLUMNS):
             name = KnownName(*columns)
-            others = [url for url in urls if not self.move.takes(as_uri(url))]
-            if len(others) < len(urls):
-                found.append(name)
-            if not (staying and others):
+            unmoved = [url for url in urls if not self.move.takes(as_uri(url))]
+            if len(unmoved) < len(urls):
+                names.append(name)
+            if not (staying and unmoved):
                 continue
             # A reserved name may be someone else's secret.
-            if name.state != "reserved" or now.is_own(Row(0, self.nid, name.urn, {}), name.key):
-                staying.note(others)
-        return found
+            if name.state != "reserved" or planner.is_own(Row(0, self.nid, name.urn, {}), name.key):
+                staying.note(unmoved)
+        return names
 
     def _step(self) -> AbstractContextManager[None]:
         return self.steps(self.nid) if self.steps else nullcontext()
 
     def _plan(
-        self, found: list[KnownName]
+        self, names: list[KnownName]
     ) -> tuple[WritePlanner, list[PlannedWrite], list[RowError]]:
-        now = WritePlanner(self.by, WriteOptions(update=True, move=self.move))
-        rows = [KeyedRow(Row(n, self.nid, e.urn, {}), e.key, "") for n, e in enumerate(found)]
-        return now, *now.plan(rows, {each.urn: each for each in found})
+        """Plan the move of these names. An error's `row` is the index of its name."""
+        planner = WritePlanner(self.by, WriteOptions(update=True, move=self.move))
+        rows = [
+            KeyedRow(Row(index, self.nid, name.urn, {}), name.key, "")
+            for index, name in enumerate(names)
+        ]
+        writes, errors = planner.plan(rows, {name.urn: name for name in names})
+        return planner, writes, errors
 
-    def _take(self, found: list[KnownName]) -> None:
-        now, writes, problems = self._plan(found)
-        for problem in problems:
-            name = found[problem.row]
-            if problem.code != "not-yours":
-                self.counts["refused"] += 1
-                if len(self.faults) < MOST_SHOWN:
-                    self.faults.append(f"{name.urn}: {problem.message}")
-            elif name.state != "reserved":  # That would be someone else's secret.
+    def _move(self, names: list[KnownName]) -> None:
+        planner, planned, errors = self._plan(names)
+        for error in errors:
+            self._note_error(names[error.row], error)
+        writes = []
+        for write in planned:
+            if write.outcome != UPDATED:  # Its old addresses are another writer's.
                 self.counts["not_yours"] += 1
-        self.counts["not_yours"] += sum(each.outcome != UPDATED for each in writes)
-        writes = [e for e in writes if e.outcome == UPDATED and e.keyed.key > self.done_up_to]
+            elif write.keyed.key > self.done_up_to:
+                writes.append(write)
         for write in writes:
-            self._note_givers(write.old.get("deposits", []), write.values.get("deposits", []))
+            self._note_depositors(write.old.get("deposits", []), write.values.get("deposits", []))
+            if len(self.samples) < MOST_SHOWN:
+                self.samples.append(self._sample(write))
         self.counts["moved"] += len(writes)
-        self.samples += map(self._sample, writes[: MOST_SHOWN - len(self.samples)])
         if self.batch and writes:
             self._add_rules(self.batch)  # The first old address may have come only just now.
-            now.store(writes, self.batch)
+            planner.store(writes, self.batch)
+
+    def _note_error(self, name: KnownName, error: RowError) -> None:
+        if error.code != "not-yours":
+            self.counts["refused"] += 1
+            if len(self.refusals) < MOST_SHOWN:
+                self.refusals.append(f"{name.urn}: {error.message}")
+        elif name.state != "reserved":  # Someone else's reserved name is their secret.
+            self.counts["not_yours"] += 1
 
     def _sample(self, write: PlannedWrite) -> dict[str, str]:
         taken = [url for url in write.old["urls"] if self.move.takes(as_uri(url))]
-        old = min(taken, key=write.values["urls"].__contains__)
+        gone = [url for url in taken if url not in write.values["urls"]]
+        old = gone[0] if gone else taken[0]
         return {"urn": write.urn, "old": old, "new": self.move.target_of(as_uri(old))}
 
     def _sources_at_old_address(self) -> list[str]:
@@ -249,28 +289,29 @@ class _Mover:
         old_host = host_of(self.move.old)
         leaves_host = host_of(self.move.new) != old_host
         branches = maintained_under(self.branch.prefix, self.by)
-        return [
-            each.title
-            for each in Depositor.objects.filter(branch__in=branches).exclude(source="")
-            if self.move.takes(each.source) or (leaves_host and host_of(each.source) == old_host)
-        ]
+        titles = []
+        for depositor in Depositor.objects.filter(branch__in=branches).exclude(source=""):
+            is_left_behind = leaves_host and host_of(depositor.source) == old_host
+            if is_left_behind or self.move.takes(depositor.source):
+                titles.append(depositor.title)
+        return titles
 
 
 def summary(report: dict[str, Any]) -> str:
     """Return what a move did, or would do, in a few sentences."""
-    count = f"{report['moved']:,} name{'s' * (report['moved'] != 1)}"
-    said = f"Addresses {'would move' if report['dry_run'] else 'have moved'} in {count}."
+    count = count_of_names(report["moved"])
+    text = f"Addresses {'would move' if report['dry_run'] else 'have moved'} in {count}."
     if report["not_yours"]:
-        said += f" Left alone, as not yours: {report['not_yours']:,}."
+        text += f" Left alone, as not yours: {report['not_yours']:,}."
     if report["refused"]:
-        said += f" Left alone, as refused: {report['refused']:,}."
+        text += f" Left alone, as refused: {report['refused']:,}."
     # A job that ended before an upgrade has neither of these.
     if report.get("staying"):
         verb = "would stay" if report["dry_run"] else "stay"
-        said += f" Other addresses that {verb} on the old host: {report['staying']:,}."
+        text += f" Other addresses that {verb} on the old host: {report['staying']:,}."
     if report.get("sources"):
-        said += (
+        text += (
             f" A move never changes where a source is harvested, so check whether that has moved "
             f"too: {', '.join(report['sources'])}."
         )
-    return said
+    return text

@@ -1,4 +1,9 @@
-"""Ask for addresses politely. Nothing here touches the database."""
+"""Make the HTTP requests of link checks, without overloading any host.
+
+A Prober is shared by the threads of `checking`. It obeys robots.txt, Crawl-delay and Retry-After,
+and sends each host one request at a time. It follows redirects itself, so that those limits hold
+for every host on the way. Nothing here touches the database.
+"""
 
 import threading
 import time
@@ -19,29 +24,32 @@ from .findings import (
     BOT_WALL,
     LIKE_MISSING,
     NOT_PUBLIC,
-    Finding,
-    Result,
+    LinkFinding,
+    ProbeResult,
     judge_failure,
     judge_reply,
 )
 from .missing_pages import impossible_neighbour
 from .redirects import is_front_page, judge_redirects
-from .robots import Rules
+from .robots import RobotRules
 
-REQUEST_SECONDS, MOST_BYTES = 20, 2**20
+REQUEST_SECONDS = 20
+MOST_BYTES = 2**20
 ACCEPT = "text/html,*/*;q=0.8"  # Some servers give a reader's page only to those who ask for HTML.
-LONGEST_WAIT = 30  # seconds that a thread waits for a host
-LONGEST_REST = 7 * 86_400  # seconds for which a host can ask to be left alone
-IN_A_ROW = 3  # After so many faults of its host, the other addresses there are not asked for.
-MOST_RULES_KEPT = 300  # sites
-LONG_UNREADABLE = 30 * 86_400  # seconds, after which a robots.txt is absent (RFC 9309 §2.3.1.4)
+LONGEST_WAIT_SECONDS = 30  # A thread waits so long for a host, and otherwise leaves it for later.
+LONGEST_RETRY_AFTER_SECONDS = 7 * 86_400
+# After so many, the host's other addresses get the same finding without a request.
+MOST_HOST_FAILURES_IN_A_ROW = 3
+MOST_ROBOTS_FILES_KEPT = 300
+# A robots.txt that has been unreadable for so long counts as absent (RFC 9309 §2.3.1.4).
+ROBOTS_UNREADABLE_SECONDS = 30 * 86_400
 
-FORBIDDEN = Finding(Health.UNKNOWN, "A robots.txt forbids checking it.")
-NOT_WEB = Finding(Health.UNKNOWN, "It redirects to something that is no http or https address.")
-RESTING = Finding(Health.UNKNOWN, "It redirects to a host that has asked for a rest.")
-CIRCLE = Finding(Health.FAILING, "It redirects in a circle.")
-NEEDS_COOKIES = Finding(Health.UNKNOWN, "It redirects again and again, and may need cookies.")
-LONG_CHAIN = Finding(Health.UNKNOWN, fetching.TOO_MANY_REDIRECTS)  # A browser follows more.
+FORBIDDEN = LinkFinding(Health.UNKNOWN, "A robots.txt forbids checking it.")
+NOT_WEB = LinkFinding(Health.UNKNOWN, "It redirects to something that is no http or https address.")
+RESTING = LinkFinding(Health.UNKNOWN, "It redirects to a host that has asked for a rest.")
+CIRCLE = LinkFinding(Health.FAILING, "It redirects in a circle.")
+NEEDS_COOKIES = LinkFinding(Health.UNKNOWN, "It redirects again and again, and may need cookies.")
+LONG_CHAIN = LinkFinding(Health.UNKNOWN, fetching.TOO_MANY_REDIRECTS)  # A browser follows more.
 
 
 class Redirect(NamedTuple):
@@ -51,24 +59,25 @@ class Redirect(NamedTuple):
 
 @dataclass
 class Visit:
-    """What one turn at a host found, by the primary key of each Link."""
+    """Some addresses of one host to check, and the results. Both are by the Links' primary keys."""
 
     host: str
     urls: dict[int, str]
-    results: dict[int, Result] = field(default_factory=dict)
-    for_all: tuple[str, Finding] | None = None  # a scheme, and what holds for all its addresses
-    rests_until: float = 0
+    results: dict[int, ProbeResult] = field(default_factory=dict)
+    for_all: tuple[str, LinkFinding] | None = None  # a scheme, and what holds for all its addresses
+    rests_until: float = 0  # If the host has sent Retry-After: until when, as a Unix time.
 
     @property
     def has_asked(self) -> bool:
-        return any(each.finding != NOT_PUBLIC for each in self.results.values())
+        """Whether any request went out. None does for an address that is not public."""
+        return any(result.finding != NOT_PUBLIC for result in self.results.values())
 
     @property
-    def is_silent(self) -> bool:
-        return all(each.finding.is_silent for each in self.results.values())
+    def may_be_our_fault(self) -> bool:
+        return all(result.finding.may_be_our_fault for result in self.results.values())
 
 
-class _Resting(Exception):
+class _RetryLater(Exception):
     """The host has asked to be left alone."""
 
     def __init__(self, until: float) -> None:
@@ -79,118 +88,124 @@ class Prober:
     """Lets its threads make one request at a time to each host, with a pause between."""
 
     def __init__(self) -> None:
-        self.open_at: dict[str, float] = {}
-        self.unreadable_since: dict[str, float] = {}  # for each site whose robots.txt is
+        self.open_at: dict[str, float] = {}  # by host, the Unix time of its next allowed request
+        self.unreadable_since: dict[str, float] = {}  # by site, since when robots.txt has failed
         self.stopped = threading.Event()
-        self._rules: dict[str, Rules] = {}  # by site, the oldest first
-        self._missing: dict[str, str] = {}  # by site, the digest of its text for a missing page
+        self._rules: dict[str, RobotRules] = {}  # by site, the oldest first
+        self._missing_page_digests: dict[str, str] = {}  # by site
         self._locks = defaultdict[tuple[str, str], threading.Lock](threading.Lock)
-        self._making_lock = threading.Lock()
+        self._lock_of_locks = threading.Lock()
 
     def visit(self, visit: Visit, deadline: float) -> None:
-        previous, failures_in_a_row = None, 0
+        """Check a visit's addresses in turn until the deadline, and fill in its results."""
+        previous = None
+        failures_in_a_row = 0
         for pk, url in visit.urls.items():
             if time.monotonic() > deadline or self.stopped.is_set():
                 return
             try:
                 result = self._probe(as_uri(url))
-            except _Resting as resting:
-                visit.rests_until = resting.until
+            except _RetryLater as retry:
+                visit.rests_until = retry.until
                 return
             visit.results[pk] = result
             scheme = url.partition(":")[0].lower()
-            if not result.finding.is_of_host:
+            if not result.finding.is_host_wide:
                 failures_in_a_row = 0
             elif (scheme, result.finding) == previous:
                 failures_in_a_row += 1
             else:
                 failures_in_a_row = 1
             previous = scheme, result.finding
-            if failures_in_a_row == IN_A_ROW:
+            if failures_in_a_row == MOST_HOST_FAILURES_IN_A_ROW:
                 visit.for_all = previous
                 return
 
     def forget_idle_hosts(self) -> None:
-        """Call it only while no visit is under way."""
+        """Free the memory kept for earlier hosts. Call it only while no visit is under way."""
         self.open_at = {host: at for host, at in self.open_at.items() if at > time.time()}
-        self._rules = dict(list(self._rules.items())[-MOST_RULES_KEPT:])
+        self._rules = dict(list(self._rules.items())[-MOST_ROBOTS_FILES_KEPT:])
         self._locks.clear()
 
-    def _probe(self, url: str) -> Result:
-        found = self._ask(url)
-        if isinstance(found, Result):
+    def _probe(self, url: str) -> ProbeResult:
+        """Check one address, following its redirects."""
+        found = self._check_one_hop(url)
+        if isinstance(found, ProbeResult):
             return self._unless_missing(url, found)
-        chain, sets_cookies = [url], False
+        chain = [url]
+        sets_cookies = False
         while isinstance(found, Redirect):
             chain.append(found.target)
             sets_cookies = sets_cookies or found.sets_cookie
             if len(chain) > 1 + fetching.MOST_REDIRECTS:
-                return Result(_judge_endless(chain, sets_cookies))
+                return ProbeResult(_judge_endless(chain, sets_cookies))
             try:
-                found = self._ask(found.target)
-            except _Resting:
-                return Result(RESTING)
+                found = self._check_one_hop(found.target)
+            except _RetryLater:
+                return ProbeResult(RESTING)
         if found.finding.health == Health.OK:
             return self._unless_missing(chain[-1], judge_redirects(chain, found))
         # The first host did answer, and its other addresses may lead elsewhere.
-        return Result(found.finding._replace(is_silent=False, is_of_host=False))
+        return ProbeResult(found.finding._replace(may_be_our_fault=False, is_host_wide=False))
 
-    def _unless_missing(self, url: str, result: Result) -> Result:
+    def _unless_missing(self, url: str, result: ProbeResult) -> ProbeResult:
         """Return the result, but `unknown` for a page that the site gives for any address."""
         if result.finding.health != Health.OK or not result.text_digest or is_front_page(url):
             return result
         site = site_of(url)
         with self._lock("missing page", site):
-            if site not in self._missing:
+            if site not in self._missing_page_digests:
                 try:
-                    found = self._ask(impossible_neighbour(url))
-                except _Resting:
+                    found = self._check_one_hop(impossible_neighbour(url))
+                except _RetryLater:
                     return result
-                self._missing[site] = found.text_digest if isinstance(found, Result) else ""
-        if result.text_digest == self._missing[site]:
+                self._missing_page_digests[site] = (
+                    found.text_digest if isinstance(found, ProbeResult) else ""
+                )
+        if result.text_digest == self._missing_page_digests[site]:
             return result._replace(finding=LIKE_MISSING)
         return result
 
-    def _ask(self, url: str) -> Result | Redirect:
+    def _check_one_hop(self, url: str) -> ProbeResult | Redirect:
         """Return what one request finds, or the address to which it redirects."""
         if not host_of(url):
-            return Result(NOT_WEB)
+            return ProbeResult(NOT_WEB)
         site = site_of(url)
         with self._lock("robots.txt", site):
             rules = self._rules_for(site)
-        if isinstance(rules, Finding):
-            return Result(rules)
+        if isinstance(rules, LinkFinding):
+            return ProbeResult(rules)
         if not rules.allow(url):
-            return Result(FORBIDDEN)
+            return ProbeResult(FORBIDDEN)
         try:
             with self._request(url, rules.delay_seconds) as reply:
                 target = reply.redirect
                 if target is None:
                     return judge_reply(reply)
-                if "/.within.website/" in target:  # Anubis
-                    return Result(BOT_WALL)
+                if "/.within.website/" in target:  # the challenge page of Anubis
+                    return ProbeResult(BOT_WALL)
                 return Redirect(as_uri(target), "Set-Cookie" in reply.headers)
         except FetchFailed as failure:
-            return Result(judge_failure(failure))
+            return ProbeResult(judge_failure(failure))
 
-    def _rules_for(self, site: str) -> Rules | Finding:
+    def _rules_for(self, site: str) -> RobotRules | LinkFinding:
         """Return a site's rules for robots, or why none of its pages can be asked for."""
         kept = self._rules.get(site)
         if kept and kept.are_fresh:
             return kept
         found = self._fetch_rules(site)
-        if isinstance(found, Rules):
+        if isinstance(found, RobotRules):
             self.unreadable_since.pop(site, None)
         elif found.health == Health.UNKNOWN and found != NOT_PUBLIC:
             # Otherwise a site that answers everything with an error would never be broken.
             since = self.unreadable_since.setdefault(site, time.time())
-            if time.time() - since >= LONG_UNREADABLE:
-                found = Rules()
-        if isinstance(found, Rules):
+            if time.time() - since >= ROBOTS_UNREADABLE_SECONDS:
+                found = RobotRules()
+        if isinstance(found, RobotRules):
             self._rules[site] = found
         return found
 
-    def _fetch_rules(self, site: str) -> Rules | Finding:
+    def _fetch_rules(self, site: str) -> RobotRules | LinkFinding:
         """Fetch robots.txt. RFC 9309 §2.3.1 says what each outcome means."""
         url = f"{site}/robots.txt"
         for redirects in range(fetching.MOST_REDIRECTS + 1):
@@ -201,20 +216,20 @@ class Prober:
                     url = as_uri(reply.redirect)
             except FetchFailed as failure:
                 finding = judge_failure(failure)
-                if finding.is_of_host and not redirects:  # No page there could be fetched either.
+                if finding.is_host_wide and not redirects:  # No page there could be fetched either.
                     return finding
                 return _no_rules(finding.text)
-            except _Resting:
+            except _RetryLater:
                 if not redirects:
                     raise
                 return _no_rules(RESTING.text)
-        return Rules()
+        return RobotRules()
 
     @contextmanager
     def _request(self, url: str, delay_seconds: float = 0) -> Iterator[Reply]:
         """Make one request, in its host's turn. `delay_seconds` is the host's Crawl-delay."""
         host = host_of(url)
-        pause = max(settings.LINK_PAUSE_SECONDS, min(delay_seconds, LONGEST_WAIT))
+        pause = max(settings.LINK_PAUSE_SECONDS, min(delay_seconds, LONGEST_WAIT_SECONDS))
         with (
             self._turn(host, pause),
             fetch(
@@ -222,16 +237,19 @@ class Prober:
             ) as reply,
         ):
             if reply.status in (429, 503) and reply.retry_after is not None:
-                self.open_at[host] = time.time() + min(reply.retry_after, LONGEST_REST)
+                self.open_at[host] = time.time() + min(
+                    reply.retry_after, LONGEST_RETRY_AFTER_SECONDS
+                )
             yield reply
 
     @contextmanager
     def _turn(self, host: str, pause: float) -> Iterator[None]:
+        """Wait until the host may be asked, and keep other threads from asking it meanwhile."""
         with self._lock("request", host):
             open_at = self.open_at.get(host, 0)
             wait = max(open_at - time.time(), 0)
-            if wait > LONGEST_WAIT or self.stopped.wait(wait):
-                raise _Resting(open_at)
+            if wait > LONGEST_WAIT_SECONDS or self.stopped.wait(wait):
+                raise _RetryLater(open_at)
             try:
                 yield
             finally:
@@ -242,26 +260,28 @@ class Prober:
 
         Redirects can lead several threads to a site at once, and only one should ask it.
         """
-        with self._making_lock:
+        with self._lock_of_locks:
             return self._locks[purpose, place]
 
 
-def _rules_in(reply: Reply) -> Rules | Finding:
+def _rules_in(reply: Reply) -> RobotRules | LinkFinding:
+    """Return the rules in the reply for a robots.txt, or why they cannot be read."""
     if 200 <= reply.status < 300:
-        return Rules(reply.pieces())
+        return RobotRules(reply.pieces())
     if 400 <= reply.status < 500 and reply.status != 429:
-        return Rules()
+        return RobotRules()
     # A proxy of our own may give 502 for every host, but 503 is how many hosts meet any robot.
-    is_silent = reply.status in (500, 502, 504)
-    return _no_rules(f"It answers {reply.status}.")._replace(is_silent=is_silent)
+    may_be_our_fault = reply.status in (500, 502, 504)
+    return _no_rules(f"It answers {reply.status}.")._replace(may_be_our_fault=may_be_our_fault)
 
 
-def _no_rules(cause: str) -> Finding:
+def _no_rules(cause: str) -> LinkFinding:
     text = f"It was not asked for, since the site’s robots.txt cannot be read. {cause}"
-    return Finding(Health.UNKNOWN, text, is_of_host=True)
+    return LinkFinding(Health.UNKNOWN, text, is_host_wide=True)
 
 
-def _judge_endless(chain: list[str], sets_cookies: bool) -> Finding:
+def _judge_endless(chain: list[str], sets_cookies: bool) -> LinkFinding:
+    """Judge a chain of more redirects than are followed."""
     if sets_cookies:
         return NEEDS_COOKIES
     return CIRCLE if chain[-1] in chain[:-1] else LONG_CHAIN

@@ -1,4 +1,9 @@
-"""Turn what a check has found into a link's health, and say when the next check is due."""
+"""Store what a check has found as a Link's health, and set the time of its next check.
+
+One failure makes a link `failing`. It becomes `broken`, which the resolver passes over, only after
+three failures over at least a week. It then stays broken until a check succeeds or a maintainer
+vouches for it.
+"""
 
 import datetime
 from collections import defaultdict
@@ -10,45 +15,56 @@ from django.utils import timezone
 from namespaces.models import Health, Link, LinkWatch
 from namespaces.models.link import NOT_VOUCHED, WORKING
 
-from .findings import Finding, Result
+from .findings import LinkFinding, ProbeResult
 
-BROKEN_AFTER_FAILURES, BROKEN_AFTER = 3, datetime.timedelta(days=7)
-AGAIN_IN_DAYS = {Health.OK: 30, Health.FAILING: 2, Health.UNKNOWN: 7}
+BROKEN_AFTER_FAILURES = 3
+BROKEN_AFTER = datetime.timedelta(days=7)
+DAYS_TO_NEXT_CHECK = {Health.OK: 30, Health.FAILING: 2, Health.UNKNOWN: 7}
 VOUCH_LASTS = datetime.timedelta(days=365)
-MANY = 5  # names of one branch, whose different addresses end on one page
+# A page is suspect if so many names of one branch end on it, by as many different addresses.
+FEWEST_SHARING_A_PAGE = 5
 
 
-def record_results(results: dict[int, Result]) -> None:
+def record_results(results: dict[int, ProbeResult]) -> None:
     """Store each result, by the primary key of its Link."""
     links = Link.objects.filter(pk__in=results)
-    digests = {pk: each.landing.digest for pk, each in results.items() if each.landing}
-    links.update(landing=Case(*(When(pk=pk, then=Value(each)) for pk, each in digests.items())))
-    crowds, branches = _crowds(set(digests.values())), dict(links.values_list("pk", "branch"))
-    alike, shared = defaultdict[Finding, list[int]](list), set()
-    for pk, result in results.items():
-        finding, landing = result.finding, result.landing
-        if landing and (branches.get(pk), landing.digest) in crowds:
+    digests = {pk: result.landing.digest for pk, result in results.items() if result.landing}
+    cases = [When(pk=pk, then=Value(digest)) for pk, digest in digests.items()]
+    links.update(landing=Case(*cases))
+    shared = _shared_landings(set(digests.values()))
+    branch_ids = dict(links.values_list("pk", "branch"))
+
+    links_by_finding = defaultdict[LinkFinding, list[int]](list)
+    suspect_landings = set()
+    for pk, (finding, landing, _) in results.items():
+        if landing and (branch_ids.get(pk), landing.digest) in shared:
             finding = landing.if_shared
-            shared.add((branches[pk], landing))
-        alike[finding].append(pk)
-    for finding, keys in alike.items():
-        record(Link.objects.filter(pk__in=keys), finding)
-    for branch, landing in shared:
-        # The first few that ended there were judged before the others were known.
-        crowd = Link.objects.current().filter(landing=landing.digest, branch=branch)
-        crowd.exclude(finding=landing.if_shared.text).update(due=timezone.now())
+            suspect_landings.add((branch_ids[pk], landing))
+        links_by_finding[finding].append(pk)
+    for finding, link_ids in links_by_finding.items():
+        record(Link.objects.filter(pk__in=link_ids), finding)
+
+    # The first links that ended on such a page were judged before it was suspect.
+    for branch_id, landing in suspect_landings:
+        ending_there = Link.objects.current().filter(landing=landing.digest, branch=branch_id)
+        ending_there.exclude(finding=landing.if_shared.text).update(due=timezone.now())
 
 
-def _crowds(digests: set[str]) -> set[tuple[int, str]]:
-    """Return each branch and landing at which many names end, by as many addresses."""
+def _shared_landings(digests: set[str]) -> set[tuple[int, str]]:
+    """Return the branch and the digest of each of these pages on which many names end."""
     groups = Link.objects.current().filter(landing__in=digests).values_list("branch", "landing")
     counted = groups.annotate(names=Count("name", distinct=True), urls=Count("url", distinct=True))
-    return {(branch, digest) for branch, digest, *counts in counted if min(counts) >= MANY}
+    return {
+        (branch, digest)
+        for branch, digest, names, urls in counted
+        if min(names, urls) >= FEWEST_SHARING_A_PAGE
+    }
 
 
-def record(links: QuerySet[Link], finding: Finding) -> None:
-    """Store that this has just been found at each of the links."""
-    now, links = timezone.now(), links.filter(is_former=False)
+def record(links: QuerySet[Link], finding: LinkFinding) -> None:
+    """Store that a check has just found this at each of the links."""
+    now = timezone.now()
+    links = links.filter(is_former=False)
     links.filter(vouched__lte=now - VOUCH_LASTS).update(**NOT_VOUCHED)
     found = {"finding": finding.text, "checked": now}
     if finding.health == Health.OK:
@@ -59,7 +75,8 @@ def record(links: QuerySet[Link], finding: Finding) -> None:
     is_vouched = Q(vouched__isnull=False, vouched_despite=finding.text)
     links.filter(is_vouched).update(**found, **WORKING, due=next_check(Health.OK))
 
-    others, due = links.exclude(is_vouched), next_check(finding.health)
+    others = links.exclude(is_vouched)
+    due = next_check(finding.health)
     if finding.health == Health.UNKNOWN:  # It is no sign of life, so earlier failures still count.
         others.update(**found, due=due, health=_broken_or(Health.UNKNOWN))
         return
@@ -75,13 +92,14 @@ def record(links: QuerySet[Link], finding: Finding) -> None:
 
 
 def next_check(health: Health) -> Case:
-    return if_watched(timezone.now() + datetime.timedelta(days=AGAIN_IN_DAYS[health]))
+    return if_watched(timezone.now() + datetime.timedelta(days=DAYS_TO_NEXT_CHECK[health]))
 
 
 def if_watched(moment: datetime.datetime) -> Case:
-    """Return a value for `due`. Where checks are off, a link is checked only when someone asks."""
+    """Return a value for `due`: this moment, or NULL where the branch's checks are off."""
     return Case(When(branch__in=LinkWatch.objects.values("branch"), then=Value(moment)))
 
 
 def _broken_or(health: Health) -> Case:
+    """Return a value for `health` that leaves a broken link broken."""
     return Case(When(health=Health.BROKEN, then=Value(Health.BROKEN)), default=Value(health))

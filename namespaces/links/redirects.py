@@ -1,7 +1,8 @@
-"""Judge whether redirects that ended on a working page led to the page that was asked for.
+"""Decide whether redirects that end on a working page have led to the page that was asked for.
 
-Many sites send a dead address to their front page, a login or a page of apology. Those have
-different words in every language, so only the shape of the addresses is looked at.
+Many sites redirect a dead address to their front page, a login or an error page. Those have
+different words in every language, so only the addresses are compared. From /item/5, a redirect to
+/record/5 is `ok`, one to / is `failing`, and one to /login?next=/item/5 is `unknown`.
 """
 
 import re
@@ -10,12 +11,14 @@ from urllib.parse import unquote
 from namespaces.models import Health
 from namespaces.names.addresses import host_of, site_of
 
-from .findings import OK, Finding, Landing, Result, digest_of
+from .findings import OK, Landing, LinkFinding, ProbeResult, digest_of
 
-FRONT_PAGE = Finding(Health.FAILING, "It redirects to the front page of its site.")
-SAME_PAGE = Finding(Health.FAILING, "It redirects to the same page as many other addresses.")
-GATE = Finding(Health.UNKNOWN, "It redirects to a page that stands before it, such as a login.")
-UNRELATED = Finding(Health.UNKNOWN, "It redirects to a page that may not be the same one.")
+FRONT_PAGE = LinkFinding(Health.FAILING, "It redirects to the front page of its site.")
+SAME_PAGE = LinkFinding(Health.FAILING, "It redirects to the same page as many other addresses.")
+LOGIN = LinkFinding(
+    Health.UNKNOWN, "It redirects to a page that stands before it, such as a login."
+)
+UNRELATED = LinkFinding(Health.UNKNOWN, "It redirects to a page that may not be the same one.")
 
 _FRONT_PAGE = re.compile(r"/?(?:index\.\w+)?\??(?:#!?/?)?")
 _FILE_ENDING = re.compile(r"(?:/index)?\.[a-z]{2,5}$")
@@ -24,35 +27,37 @@ _DIGIT = re.compile(r"\d")
 _ERROR_STATUS = re.compile(r"\D*[45][01]\d\D*")
 
 
-def judge_redirects(chain: list[str], at_end: Result) -> Result:
+def judge_redirects(chain: list[str], at_end: ProbeResult) -> ProbeResult:
     """Judge the first address of a chain. `at_end` is what the last one gave."""
-    first, last = chain[0], chain[-1]
+    first = chain[0]
+    last = chain[-1]
     if is_front_page(first) or _after_site(first) == _after_site(last):
         return at_end
-    if any(_is_gate(last, before=each) for each in chain[:-1]):
-        return Result(GATE)
-    if _identifier(first) <= set(_words(_after_site(last))):
+    if any(_looks_like_a_login(last, before=url) for url in chain[:-1]):
+        return ProbeResult(LOGIN)
+    if _identifying_words(first) <= set(_words(_after_site(last))):
         return at_end
     if "#" in first:  # A browser keeps the fragment, and a script may find the record by it.
-        return Result(UNRELATED)
-    if any(is_front_page(each) and _bare_host(each) == _bare_host(first) for each in chain):
-        return Result(FRONT_PAGE)
+        return ProbeResult(UNRELATED)
+    if any(is_front_page(url) and _bare_host(url) == _bare_host(first) for url in chain):
+        return ProbeResult(FRONT_PAGE)
     landing = Landing(digest_of(last.encode()), SAME_PAGE)
-    return at_end._replace(finding=OK if _ends_in_number(last) else UNRELATED, landing=landing)
+    finding = OK if _ends_in_number(last) else UNRELATED
+    return at_end._replace(finding=finding, landing=landing)
 
 
 def is_front_page(url: str) -> bool:
     return bool(_FRONT_PAGE.fullmatch(url.removeprefix(site_of(url))))
 
 
-def _is_gate(url: str, before: str) -> bool:
+def _looks_like_a_login(url: str, before: str) -> bool:
     """Return whether its query says where to go next, as /login?next=/item/5 does."""
     query = _after_site(url).partition("?")[2]
     return not is_front_page(before) and _after_site(before) in query
 
 
-def _identifier(url: str) -> set[str]:
-    """Return what tells it from others: its last word with a digit, or else its last segment."""
+def _identifying_words(url: str) -> set[str]:
+    """Return an address's last word with a digit, or else the words of its last segment."""
     rest = _FILE_ENDING.sub("", _after_site(url))
     numbers = [word for word in _words(rest) if _DIGIT.search(word)]
     if numbers:
@@ -68,6 +73,7 @@ def _ends_in_number(url: str) -> bool:
 
 
 def _after_site(url: str) -> str:
+    """Return the path, query and fragment, decoded and in lower case."""
     return unquote(url.removeprefix(site_of(url))).lower()
 
 

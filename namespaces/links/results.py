@@ -1,4 +1,7 @@
-"""List what link checks have found, and mail what has changed."""
+"""Report what link checks have found: by host, as CSV and in a weekly mail.
+
+A Link's `told` is the health that was last mailed, so a mail lists only what has changed since.
+"""
 
 import datetime
 from collections import Counter, defaultdict
@@ -20,10 +23,14 @@ from registry.outbox.compose import write_to
 from .checking import ROWS_AT_ONCE
 
 MAILED_EVERY = datetime.timedelta(days=7)
-MOST_MAILED = 30  # hosts
+MOST_HOSTS_MAILED = 30
 WORST_FIRST = Health.BROKEN, Health.FAILING, Health.UNKNOWN, Health.UNCHECKED, Health.OK
 DEAD: tuple[str, ...] = Health.BROKEN, Health.FAILING
-_NEWS = {Health.BROKEN: "now broken", Health.FAILING: "now failing", Health.OK: "working again"}
+_WORDS_IN_MAIL = {
+    Health.BROKEN: "now broken",
+    Health.FAILING: "now failing",
+    Health.OK: "working again",
+}
 
 Tally = tuple[str, Counter[str]]  # a host, and how many of its addresses have each health
 
@@ -39,13 +46,17 @@ def links_for(branch: Branch, by: Actor) -> QuerySet[Link]:
 
 
 def by_host(links: QuerySet[Link]) -> list[Tally]:
-    """Return each host's counts, the worst first."""
+    """Return each host's counts, the worst host first."""
     hosts = defaultdict[str, Counter[str]](Counter)
-    for host, health, count in (
-        links.values_list("host", "health").annotate(n=Count("*")).order_by()
-    ):
+    rows = links.values_list("host", "health").annotate(n=Count("*")).order_by()
+    for host, health, count in rows:
         hosts[host][health] = count
-    return sorted(hosts.items(), key=lambda e: ([-e[1][each] for each in WORST_FIRST[:3]], e[0]))
+    return sorted(hosts.items(), key=_worst_first)
+
+
+def _worst_first(tally: Tally) -> tuple[int, int, int, str]:
+    host, counts = tally
+    return -counts[Health.BROKEN], -counts[Health.FAILING], -counts[Health.UNKNOWN], host
 
 
 def dead_links(links: QuerySet[Link], after: tuple[str, int], size: int) -> list[Link]:
@@ -67,8 +78,8 @@ def csv_chunks(links: QuerySet[Link]) -> Iterator[str]:
     yield "\ufeff" + csv_line(["urn", *headings, "depositor", "vouched"])
     rows = links.values_list("pk", "name__urn", *headings, "depositor__title", "vouched")
     first = links.values_list("pk", flat=True).order_by("pk").first() or 1
-    for some in in_runs(rows, ROWS_AT_ONCE, after=first - 1):
-        yield "".join(csv_line(map(_cell, row[1:])) for row in some)
+    for chunk in in_runs(rows, ROWS_AT_ONCE, after=first - 1):
+        yield "".join(csv_line(map(_cell, row[1:])) for row in chunk)
 
 
 def _cell(value: object) -> str:
@@ -83,7 +94,7 @@ def mail_changes() -> None:
     ready = LinkWatch.objects.filter(Q(mailed=None) | Q(mailed__lte=now - MAILED_EVERY))
     for watch in ready.select_related("branch"):
         links = Link.objects.current().filter(branch=watch.branch)
-        changed = links.filter(health__in=_NEWS).exclude(told=F("health"))
+        changed = links.filter(health__in=_WORDS_IN_MAIL).exclude(told=F("health"))
         if not changed.exists():
             continue
         with transaction.atomic():
@@ -91,26 +102,32 @@ def mail_changes() -> None:
             if not ready.filter(pk=watch.pk).update(mailed=now):
                 continue
             _mail(watch.branch, changed)
-        turns, told = Turns(), changed.filter(checked__lte=timezone.now())
+        turns = Turns()
+        told = changed.filter(checked__lte=timezone.now())
         while keys := list(told.values_list("pk", flat=True)[:ROWS_AT_ONCE]):
             with turns:
                 Link.objects.filter(pk__in=keys).update(told=F("health"))
 
 
 def _mail(branch: Branch, changed: QuerySet[Link]) -> None:
+    """Mail all the changes to the maintainers, and to each depositor those of its addresses."""
     maintainers = maintainers_of(branch)
-    letters = [(list(maintainers), changed)]
-    writers = Account.objects.filter(
+    mails = [(list(maintainers), changed)]
+    depositor_accounts = Account.objects.filter(
         depositors__in=changed.values("depositor"), depositors__is_active=True
     )
-    for account in writers.exclude(pk__in=maintainers).distinct():
-        letters.append(([account], changed.filter(depositor__account=account)))
-    for readers, links in letters:
+    for account in depositor_accounts.exclude(pk__in=maintainers).distinct():
+        mails.append(([account], changed.filter(depositor__account=account)))
+    for readers, links in mails:
         hosts = by_host(links)
-        lines = [
-            f"{host}: "
-            + ", ".join(f"{counts[key]:,} {said}" for key, said in _NEWS.items() if counts[key])
-            for host, counts in hosts[:MOST_MAILED]
-        ]
+        lines = [_line_in_mail(host, counts) for host, counts in hosts[:MOST_HOSTS_MAILED]]
         context = {"branch": branch, "lines": lines, "more": len(hosts) - len(lines)}
         write_to(readers, f"Addresses in {branch} have changed", "mail/links.txt", context)
+
+
+def _line_in_mail(host: str, counts: Counter[str]) -> str:
+    """Return a line such as "example.org: 2 now broken, 1 working again"."""
+    parts = [
+        f"{counts[health]:,} {words}" for health, words in _WORDS_IN_MAIL.items() if counts[health]
+    ]
+    return f"{host}: {', '.join(parts)}"

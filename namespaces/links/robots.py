@@ -1,7 +1,7 @@
-"""Read a site's robots.txt (RFC 9309).
+"""Read a site's robots.txt (RFC 9309), to learn which addresses link checks may request.
 
-Protego matches the rules. `urllib.robotparser` takes the first match and not the longest, and
-knows no wildcards.
+Protego matches the rules, because `urllib.robotparser` takes the first match and not the longest,
+and knows no wildcards.
 """
 
 import time
@@ -17,8 +17,8 @@ MOST_BYTES = 500 * 1024  # §2.5
 KEPT_SECONDS = 3_600  # §2.4 allows a day.
 
 
-class Rules:
-    """What one site allows us. With no pieces of a file, that is everything."""
+class RobotRules:
+    """What one site allows this robot. `pieces` are its file's bytes. With none, all is allowed."""
 
     def __init__(self, pieces: Iterable[bytes] = ()) -> None:
         self._text = "\n".join(_simplified(_first_lines(pieces)))
@@ -42,6 +42,7 @@ def _parsed(text: str) -> Protego:
 
 
 def _first_lines(pieces: Iterable[bytes]) -> list[str]:
+    """Return the whole lines among the first MOST_BYTES of a file."""
     data = b""
     for piece in pieces:
         data += piece

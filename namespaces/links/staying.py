@@ -1,4 +1,8 @@
-"""Count the addresses that a move leaves on the old host, however they spell it."""
+"""Count the addresses that a move leaves behind on the old host, for the move's report.
+
+A move from http://example.org/ does not take https://www.example.org/1. The count shows a
+maintainer that a second move is needed.
+"""
 
 from collections import Counter
 from typing import Any
@@ -7,15 +11,16 @@ from namespaces.names.addresses import as_uri, host_of, site_of
 from namespaces.names.reading.listing import mentioning
 from namespaces.names.writing.address_moves import AddressMove
 
-MOST_SITES = 1_000  # that are counted apart
-MOST_SHOWN = 10
+MOST_SITES_COUNTED = 1_000
+MOST_SITES_SHOWN = 10
 
 
-class Staying:
+class StayingAddresses:
     """Another scheme or port, letter case and `www.` all count as the same host."""
 
     def __init__(self, move: AddressMove) -> None:
-        self.move, self.host = move, _bare_host(move.old)
+        self.move = move
+        self.host = _bare_host(move.old)
         # A filter that passes every name with an address there, and a few others.
         self.on_old_host = mentioning(self.host)
         self.count = 0
@@ -23,24 +28,25 @@ class Staying:
         self._examples: dict[str, str] = {}
 
     def note(self, urls: list[str]) -> None:
-        """Look at addresses that do not move."""
+        """Count those of these unmoved addresses that lie on the old host."""
         for url in map(as_uri, urls):
             if _bare_host(url) != self.host or self.move.has_arrived(url):
                 continue
             self.count += 1
             site = site_of(url)
-            if site in self._counts or len(self._counts) < MOST_SITES:
+            if site in self._counts or len(self._counts) < MOST_SITES_COUNTED:
                 self._counts[site] += 1
                 self._examples.setdefault(site, url)
 
     def by_site(self) -> list[dict[str, Any]]:
         return [
             {"site": site, "count": count, "example": self._examples[site]}
-            for site, count in self._counts.most_common(MOST_SHOWN)
+            for site, count in self._counts.most_common(MOST_SITES_SHOWN)
         ]
 
 
 def _bare_host(url: str) -> str:
+    """Return an address's host without its port and without “www.”."""
     host = host_of(url)
     if not host.endswith("]"):  # An IPv6 address has colons of its own.
         host = host.rsplit(":", 1)[0]

@@ -1,4 +1,8 @@
-"""Turn the moves that sources remembered before 0.2.0 into rules, in a database or a backup."""
+"""Convert the moves that releases before 0.2.0 stored into MoveRules.
+
+Those releases kept a list of moves on each harvested depositor, in `Depositor.moves`. This runs
+after an older database is migrated or an older backup is restored.
+"""
 
 from typing import Any
 
@@ -13,7 +17,7 @@ from registry.database.paging import in_runs
 
 
 def upgrade_moves() -> None:
-    """Give each source's branch a rule for each move that it remembers, and have it forget them."""
+    """Give each source's branch a rule for each move in the source's list, and empty the list."""
     for source in Depositor.objects.exclude(moves=[]).select_related("branch__namespace"):
         with names_lock(source.branch.namespace.nid):
             source.refresh_from_db(fields=["moves"])
@@ -30,7 +34,7 @@ def _add_rules(source: Depositor, remembered: dict[str, Any]) -> None:
         branches.update(batch.branches.filter(starting_with("prefix", source.branch.prefix)))
     defaults = {
         "splits_segments": _has_split_a_segment(batch, move),
-        # One that could not follow was told to give the new addresses, and may be doing so.
+        # A source that could not follow the move was told to give new addresses, so needs no rule.
         "retired": None if remembered["is_followed"] else timezone.now(),
     }
     for branch in branches:
@@ -45,11 +49,11 @@ def _has_split_a_segment(batch: NameBatch, move: AddressMove) -> bool:
     """Return whether a move took an address that it would leave today, as /item-7 under /item-."""
     if move.old.endswith("/") or move.old == site_of(move.old):
         return False
-    by_letter = move._replace(splits_segments=True)
+    as_it_was = move._replace(splits_segments=True)
     entries = HistoryEntry.objects.filter(batch=batch, pk__lte=batch.last_entry)
-    for some in in_runs(entries.values_list("pk", "changes"), 2_000, after=batch.after_entry):
-        for _, changes in some:
+    for chunk in in_runs(entries.values_list("pk", "changes"), 2_000, after=batch.after_entry):
+        for _, changes in chunk:
             before, _ = changes.get("urls", ([], []))
-            if any(by_letter.takes(url) and not move.takes(url) for url in before):
+            if any(as_it_was.takes(url) and not move.takes(url) for url in before):
                 return True
     return False

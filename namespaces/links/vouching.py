@@ -1,4 +1,8 @@
-"""Let a maintainer say that an address works, whatever its checks find."""
+"""Let a maintainer vouch for an address: say that it works, although its checks fail.
+
+Some sites refuse every robot, and serve browsers well. The Link keeps the finding that was
+overruled, in `vouched_despite`. `recording` then counts that same finding as a success.
+"""
 
 from django.utils import timezone
 
@@ -13,12 +17,12 @@ from .recording import if_watched, next_check
 
 
 def require_may_vouch(link: Link, by: Actor) -> None:
-    # The link's own branch is out of date from when a new branch takes its name to the next sweep.
+    # `link.branch` may be out of date: a new branch gets its names' Links only in the next sweep.
     by.require_maintains(branch_of(link.name))
 
 
 def vouch(link: Link, by: Actor) -> None:
-    """Make it `ok`. `recording` then takes its present finding for a success."""
+    """Make the link `ok`, in spite of its present finding."""
     with names_lock(link.name.namespace.nid):
         link = _read_again(link, by)
         if link.health in (Health.OK, Health.UNCHECKED):
@@ -37,7 +41,7 @@ def vouch(link: Link, by: Actor) -> None:
 
 
 def stop_vouching(link: Link, by: Actor) -> None:
-    """Make it broken again if it was, and otherwise leave it to the next check."""
+    """Make the link broken again if it was, and otherwise leave it to the next check."""
     with names_lock(link.name.namespace.nid):
         link = _read_again(link, by)
         if link.vouched is None:
@@ -55,6 +59,7 @@ def stop_vouching(link: Link, by: Actor) -> None:
 
 
 def _read_again(link: Link, by: Actor) -> Link:
+    """Check the actor's rights, and return the link as it is now, locked."""
     require_may_vouch(link, by)
     found = Link.objects.current().select_for_update().filter(pk=link.pk).first()
     if found is None:

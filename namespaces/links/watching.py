@@ -1,4 +1,9 @@
-"""Switch a branch's link checks on and off, and keep a Link for each of its addresses."""
+"""Switch a branch's link checks on and off, and keep a Link row for each address of its names.
+
+A branch's checks are on while it has a LinkWatch. Writing a name creates no Link. Instead a
+"sweep" goes through the branch's names once a day, adds the Links that are missing and retires
+those whose addresses have gone. `checking` then checks each Link that is due.
+"""
 
 import datetime
 from collections import defaultdict
@@ -31,8 +36,8 @@ from .checking import ROWS_AT_ONCE, queue_check
 
 SWEPT_EVERY = datetime.timedelta(days=1)
 _NAME_COLUMNS = "pk", "key", "urls", "deposits"
-_COLUMNS = "name_id", "url", "branch_id", "depositor_id", "host", "due"
-_FRESH = {
+_LINK_COLUMNS = "name_id", "url", "branch_id", "depositor_id", "host", "due"
+_NEW_LINK_VALUES = {
     "health": Health.UNCHECKED.value,
     "told": Health.OK.value,
     "finding": "",
@@ -43,15 +48,16 @@ _FRESH = {
 
 
 def set_checks(branch: Branch, by: Actor, is_on: bool) -> None:
-    """Switch them on or off. The results stay, so a broken address is still passed over."""
+    """Switch checks on or off. Results stay, so a broken address is still passed over."""
     with names_lock(branch.namespace.nid):
         by.require_maintains(Branch.objects.get(pk=branch.pk))
         if is_on:
             _require_fetching()
-            has_changed = LinkWatch.objects.get_or_create(branch=branch)[1]
+            _, has_changed = LinkWatch.objects.get_or_create(branch=branch)
             _queue_sweep(branch, is_due=has_changed)
         else:
-            has_changed = bool(LinkWatch.objects.filter(branch=branch).delete()[0])
+            deleted, _ = LinkWatch.objects.filter(branch=branch).delete()
+            has_changed = deleted > 0
             queue(stop_task, None, f"stop links {branch.pk}", branch=branch.pk)
         if has_changed:
             changes = {"link_checks": ["off", "on"] if is_on else ["on", "off"]}
@@ -59,6 +65,7 @@ def set_checks(branch: Branch, by: Actor, is_on: bool) -> None:
 
 
 def check_now(branch: Branch, by: Actor) -> None:
+    """Have all the branch's addresses checked once, even if its checks are off."""
     by.require_maintains(branch)
     _require_fetching()
     _queue_sweep(branch, is_due=True)
@@ -68,7 +75,7 @@ def make_due(name: Name) -> None:
     """Give each address of one name a Link that is due."""
     with names_lock(name.namespace.nid):
         rows = list(Name.objects.filter(pk=name.pk, state="assigned").values_list(*_NAME_COLUMNS))
-        _match(rows, {name.pk: branch_of(name)})
+        _sync_links(rows, {name.pk: branch_of(name)})
         Link.objects.current().filter(name=name).update(due=timezone.now())
 
 
@@ -83,9 +90,10 @@ def is_sweeping(branch: Branch) -> bool:
 
 
 def queue_link_work() -> None:
-    """Queue what is due by the clock."""
+    """Queue the sweep of one branch whose day is up, and the checks that are due."""
     is_stale = Q(swept=None) | Q(swept__lte=timezone.now() - SWEPT_EVERY)
-    if settings.FETCH and (watch := LinkWatch.objects.filter(is_stale).first()):
+    watch = LinkWatch.objects.filter(is_stale).first() if settings.FETCH else None
+    if watch:
         _queue_sweep(watch.branch, is_due=False)
     queue_check()
 
@@ -96,7 +104,7 @@ def _require_fetching() -> None:
 
 
 def _sweep_key(branch: Branch, is_due: bool) -> str:
-    return f"sweep {branch.pk}{' now' * is_due}"
+    return f"sweep {branch.pk} now" if is_due else f"sweep {branch.pk}"
 
 
 def _queue_sweep(branch: Branch, *, is_due: bool) -> None:
@@ -115,7 +123,8 @@ def sweep_task(progress: Progress, branch: int, is_due: bool, was_on: bool) -> R
 @refusable_task("forget_task", "Stopping link checks")
 def stop_task(progress: Progress, branch: int) -> Result:
     """Forget when the branch's links were due."""
-    links, turns = Link.objects.filter(branch=branch, branch__watch=None).exclude(due=None), Turns()
+    links = Link.objects.filter(branch=branch, branch__watch=None).exclude(due=None)
+    turns = Turns()
     for rows in in_runs(links.values_list("pk"), ROWS_AT_ONCE):
         with turns:
             links.filter(pk__in=[pk for (pk,) in rows]).update(due=None)
@@ -131,9 +140,14 @@ def sweep(
     with_children: bool = False,
     while_on: bool = False,
 ) -> None:
-    """Give each address of its names a Link. A new one is due, and with `is_due` all are."""
+    """Give each address of the branch's names a Link. A new Link is due at once.
+
+    With `is_due`, the old ones become due too. `with_children` takes in the branches within this
+    one. With `while_on`, the sweep ends early if the branch's checks are switched off.
+    """
     progress.stage("Listing addresses")
-    turns, names = Turns(), Name.objects.filter(state="assigned")
+    turns = Turns()
+    names = Name.objects.filter(state="assigned")
     for window in windows_of(branch.prefix, ROWS_AT_ONCE):
         with turns, names_lock(branch.namespace.nid):
             if while_on and not LinkWatch.objects.filter(branch=branch).exists():
@@ -142,47 +156,65 @@ def sweep(
             snapshot.require_keyed()
             rows = list(names.filter(window).values_list(*_NAME_COLUMNS))
             snapshot.branches.expect([key for _, key, _, _ in rows])
-            homes = {pk: snapshot.branches.longest(key) for pk, key, _, _ in rows}
-            own = {pk: home for pk, home in homes.items() if with_children or home == branch}
-            _match([row for row in rows if row[0] in own], own)
+            own = {}  # Both have each name's branch, by the name's primary key.
+            in_children = {}
+            for pk, key, _, _ in rows:
+                name_branch = snapshot.branches.longest(key)
+                if with_children or name_branch == branch:
+                    own[pk] = name_branch
+                else:
+                    in_children[pk] = name_branch
+            _sync_links([row for row in rows if row[0] in own], own)
             links = Link.objects.current().filter(name__in=own)
             if is_due:
                 links.update(due=timezone.now())
             elif while_on:
                 links.filter(due=None).update(due=timezone.now())
-            _hand_over(branch, {pk: home for pk, home in homes.items() if pk not in own})
+            _pass_on_links(branch, in_children)
         progress(len(rows))
 
 
-def _match(rows: Sequence[Any], homes: dict[int, Any]) -> None:
-    """Make the names' Links agree with their addresses. `homes` has the branch of each name."""
+def _sync_links(rows: Sequence[Any], branches: dict[int, Any]) -> None:
+    """Make the names' Links agree with their addresses.
+
+    `rows` have the _NAME_COLUMNS, and `branches` has each name's branch by its primary key.
+    """
+    # By name and address: the branch and the depositor that its Link should have.
     wanted: dict[tuple[int, str], tuple[int, int | None]] = {}
-    for name, _, urls, deposits in rows:
-        givers = {each["url"]: each.get("by") for each in deposits}
+    for name_id, _, urls, deposits in rows:
+        givers = {deposit["url"]: deposit.get("by") for deposit in deposits}
         for url in urls:
-            wanted[name, url] = homes[name].pk, givers.get(url)
-    links, gone = Link.objects.filter(name__in=homes), []
+            wanted[name_id, url] = branches[name_id].pk, givers.get(url)
+
+    links = Link.objects.filter(name__in=branches)
     stored = links.values_list("pk", "name", "url", "branch", "depositor", "is_former")
-    for pk, name, url, branch, depositor, is_former in stored:
-        owners = wanted.pop((name, url), None)
-        if owners is None:
+    gone = []
+    for pk, name_id, url, old_branch_id, old_depositor_id, is_former in stored:
+        if (name_id, url) not in wanted:
             gone.append(pk)
-        elif is_former or owners != (branch, depositor):
-            links.filter(pk=pk).update(branch=owners[0], depositor=owners[1], is_former=False)
+            continue
+        branch_id, depositor_id = wanted.pop((name_id, url))
+        if is_former or (branch_id, depositor_id) != (old_branch_id, old_depositor_id):
+            links.filter(pk=pk).update(branch=branch_id, depositor=depositor_id, is_former=False)
     links.filter(pk__in=gone).retire()
+
+    # What is still wanted has no Link yet.
     due = connection.ops.adapt_datetimefield_value(timezone.now())
     new = [
-        (name, url, *owners, host_of(url), due, *_FRESH.values())
-        for (name, url), owners in wanted.items()
+        (name_id, url, branch_id, depositor_id, host_of(url), due, *_NEW_LINK_VALUES.values())
+        for (name_id, url), (branch_id, depositor_id) in wanted.items()
     ]
     if new:
-        insert_rows(Link._meta.db_table, (*_COLUMNS, *_FRESH), new)
+        insert_rows(Link._meta.db_table, (*_LINK_COLUMNS, *_NEW_LINK_VALUES), new)
 
 
-def _hand_over(branch: Branch, homes: dict[int, Any]) -> None:
-    """Pass on the Links of names that branches within it took over. Those may not want checks."""
-    by_home = defaultdict[Branch, list[int]](list)
-    for pk, name in branch.links.filter(name__in=homes).values_list("pk", "name"):
-        by_home[homes[name]].append(pk)
-    for home, keys in by_home.items():
-        Link.objects.filter(pk__in=keys).update(branch=home, due=None)
+def _pass_on_links(branch: Branch, children: dict[int, Any]) -> None:
+    """Give child branches the Links of the names that they have taken over from this branch.
+
+    The Links stop being due, since a child may not want checks.
+    """
+    links_by_child = defaultdict[Branch, list[int]](list)
+    for pk, name_id in branch.links.filter(name__in=children).values_list("pk", "name"):
+        links_by_child[children[name_id]].append(pk)
+    for child, link_ids in links_by_child.items():
+        Link.objects.filter(pk__in=link_ids).update(branch=child, due=None)

@@ -5,7 +5,7 @@ import random
 
 from django.utils import timezone
 
-from namespaces.links.findings import Finding
+from namespaces.links.findings import LinkFinding
 from namespaces.links.recording import record
 from namespaces.links.watching import sweep
 from namespaces.models import Branch, Health, Link, LinkWatch, MonthlyTally, UnknownName
@@ -19,9 +19,9 @@ from registry.jobs.running import NO_PROGRESS
 SHEETS, OLD_SHEETS = 60, 12  # The first few are on a host that has gone.
 OLD_HOST = "old-scans.example.org"
 FINDINGS = {
-    OLD_HOST: Finding(Health.FAILING, "The host’s name is not found in the DNS."),
-    "scans.example.org": Finding(Health.OK),
-    "archive.example.org": Finding(Health.OK),
+    OLD_HOST: LinkFinding(Health.FAILING, "The host’s name is not found in the DNS."),
+    "scans.example.org": LinkFinding(Health.OK),
+    "archive.example.org": LinkFinding(Health.OK),
 }
 
 
@@ -34,7 +34,7 @@ def fill(branch: Branch, maintainer: Account, scanner: Account, archivist: Accou
     for host, finding in FINDINGS.items():
         record(Link.objects.filter(host=host), finding)
     lost = Link.objects.filter(url=f"https://scans.example.org/{OLD_SHEETS}")
-    record(lost, Finding(Health.FAILING, "The server answers 404 Not Found."))
+    record(lost, LinkFinding(Health.FAILING, "The server answers 404 Not Found."))
     _failing_source(branch, Actor(maintainer))
     month, chance = now.date().replace(day=1), random.Random(8141)
     for age in range(18):

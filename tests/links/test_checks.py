@@ -182,7 +182,7 @@ def test_a_rest_that_ends_during_its_round_does_not_hold_the_checker(serve, bran
         time.sleep(1.2)
         return Answer("Here")
 
-    monkeypatch.setattr(probing, "LONGEST_WAIT", 0.5)
+    monkeypatch.setattr(probing, "LONGEST_WAIT_SECONDS", 0.5)
     answers = [Answer("Here"), Answer(status=429, headers={"Retry-After": "1"})]
     resting = serve(lambda _: answers.pop())
     names_at(f"{resting.url}/a", f"{resting.url}/b", serve(slow).url)

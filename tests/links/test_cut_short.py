@@ -123,7 +123,7 @@ def test_undoing_stops_it_first(midway, branch, owner, while_it_waits):
 
 
 def test_one_account_cannot_queue_previews_without_end(branch, owner, monkeypatch):
-    monkeypatch.setattr(moving, "MOST_WAITING", 1)
+    monkeypatch.setattr(moving, "MOST_JOBS_PER_ACCOUNT", 1)
     monkeypatch.setattr(running, "AT_ONCE_SECONDS", -1)
     moving.start_move(branch, Actor(owner), OLD, NEW, "", dry_run=True)
     with pytest.raises(Busy):

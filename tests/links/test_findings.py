@@ -94,7 +94,7 @@ def redirecting(serve, target):
 @pytest.mark.parametrize("target", ["/login", "/node/77"])
 @pytest.mark.parametrize("links_a_visit", [100, 2])
 def test_many_addresses_that_end_on_one_page_fail(serve, monkeypatch, target, links_a_visit):
-    monkeypatch.setattr(checking, "LINKS_A_VISIT", links_a_visit)
+    monkeypatch.setattr(checking, "LINKS_PER_VISIT", links_a_visit)
     server = redirecting(serve, target)
     names_at(*(f"{server.url}/item/{number}" for number in range(5)), server.url + target)
     assert check() == ["failing"] * 5 + ["ok"]

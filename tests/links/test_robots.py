@@ -36,13 +36,13 @@ NOTHING_ALLOWED = Answer(f"{ALL}Disallow: /")
     ],
 )
 def test_the_rules_are_read_as_the_rfc_says(text, path, is_allowed):
-    assert robots.Rules([text.encode()]).allow(f"https://example.org{path}") == is_allowed
+    assert robots.RobotRules([text.encode()]).allow(f"https://example.org{path}") == is_allowed
 
 
 def test_only_whole_lines_of_the_first_500_kib_count():
     start = f"{ALL}#{'x' * (robots.MOST_BYTES - 40)}\nDisallow: /a\n"
     assert (start + "Disallow: /")[robots.MOST_BYTES - 1 :] == "/"
-    rules = robots.Rules([f"{start}Disallow: /b\nDisallow: /c\n".encode()])
+    rules = robots.RobotRules([f"{start}Disallow: /b\nDisallow: /c\n".encode()])
     assert [rules.allow(f"https://example.org/{each}") for each in "abc"] == [False, True, True]
 
 
@@ -50,14 +50,14 @@ def test_memory_does_not_grow_with_robots_times_rules():
     agents = "".join(f"User-agent: robot{number}\n" for number in range(1_000))
     lines = "".join(f"Disallow: /{number}\n" for number in range(1_000))
     tracemalloc.start()
-    is_allowed = robots.Rules([(ALL + agents + lines).encode()]).allow("https://example.org/1")
+    is_allowed = robots.RobotRules([(ALL + agents + lines).encode()]).allow("https://example.org/1")
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert (is_allowed, peak < 5 * 2**20) == (False, True)
 
 
 def test_the_file_is_not_parsed_again_for_each_address(monkeypatch):
-    rules = robots.Rules([f"{ALL}Disallow: /a".encode()])
+    rules = robots.RobotRules([f"{ALL}Disallow: /a".encode()])
     monkeypatch.delattr(robots.Protego, "parse")
     assert [rules.allow(f"https://example.org/{each}") for each in "ab"] == [False, True]
 
@@ -93,8 +93,8 @@ def test_each_answer_for_the_file_has_its_meaning(checked_branch, serve):
 
 
 def a_month_passes():
-    known = cache.get(checking.UNREADABLE)
-    cache.set(checking.UNREADABLE, {site: at - 30 * 86_400 for site, at in known.items()})
+    known = cache.get(checking.UNREADABLE_CACHE_KEY)
+    cache.set(checking.UNREADABLE_CACHE_KEY, {site: at - 30 * 86_400 for site, at in known.items()})
 
 
 def test_a_file_that_fails_for_a_month_is_taken_to_be_absent(checked_branch, serve):

@@ -73,7 +73,7 @@ class Command(NamesCommand):
 
         began = timezone.now()
         self.in_turn(
-            check, checking.check_task, checking.KEY, lambda: not checking.due(links).exists()
+            check, checking.check_task, checking.JOB_KEY, lambda: not checking.due(links).exists()
         )
-        if cache.get(checking.OUTAGE, began) > began:
+        if cache.get(checking.OUTAGE_CACHE_KEY, began) > began:
             self.tell("Nearly every host failed, so the fault may be here. That was not counted.")

@@ -52,7 +52,7 @@ class Checks(FormPage):
             is_on=LinkWatch.objects.filter(branch=branch).exists(),
             is_sweeping=watching.is_sweeping(branch),
             due=checking.due(self.links).count(),
-            outage=cache.get(checking.OUTAGE),
+            outage=cache.get(checking.OUTAGE_CACHE_KEY),
             may_fetch=settings.FETCH,
             has_runner=process.is_running(),
             **context,
