@@ -4,7 +4,7 @@ import pytest
 
 from namespaces.models import Link
 from tests.factories import make_branch, make_depositor, record
-from tests.pages import html
+from tests.pages import html, press, text
 
 E = "urn:example:"
 
@@ -41,6 +41,15 @@ def test_the_pages_list_each_once_and_the_broken_first(branch, as_, owner, outsi
     dead = urls[2::4] + urls[::4]
     assert listed(as_(owner), branch) == [dead[:100], dead[100:200], dead[200:]]
     assert listed(as_(outsider), branch) == [[urls[2], urls[0]]]
+
+
+def test_vouching_leads_back_to_the_list(branch, as_, owner):
+    record(f"{E}1").links.create(branch=branch, url="https://example.org/", health="broken")
+    client = as_(owner)
+    page = html(client.get(f"/branch/{branch.pk}/links/dead/"))
+    (form,) = page.xpath("//a[.='Vouch for it']/@href")
+    back = press(client, client.get(form), "Vouch for this address")
+    assert "No check has found a dead address" in text(back)
 
 
 @pytest.mark.parametrize("after", ["ok-1", "broken", "broken-" + "9" * 30])

@@ -42,3 +42,6 @@ def test_what_waits_in_a_branch(as_, owner, outsider):
     ]
     assert tasks(as_(manager)) == [f"Mend 1 broken address in {E}"]
     assert tasks(as_(outsider)) == []
+
+    name.links.update(branch=make_branch(f"{E}b:", outsider))
+    assert tasks(as_(manager)) == [f"Mend 1 broken address in {E}"]

@@ -29,7 +29,10 @@ class Vouch(FormPage):
         return names_lock(self.subject.name.namespace.nid)
 
     def listing(self) -> str:
+        """Return the list from which the maintainer came."""
         link = self.subject
+        if self.request.GET.get("list") == "dead":
+            return reverse("branch-dead-links", args=[link.branch_id])
         return reverse("branch-links", args=[link.branch_id], query={"host": link.host})
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:

@@ -135,8 +135,10 @@ def _broken_addresses(account: Account, branches: QuerySet[Branch]) -> Iterator[
     """Yield a task for each branch that has some, as a maintainer or as a depositor sees them."""
     broken = Link.objects.current().filter(health=Health.BROKEN).order_by()
     maintained = broken.filter(branch__in=branches)
-    deposited = broken.filter(depositor__in=account.depositors.filter(is_active=True))
-    counts = dict(deposited.values_list("branch").annotate(count=Count("*")))
+    # A depositor's list is on its own branch's page, and takes in the branches within that one.
+    depositors = account.depositors.filter(is_active=True).exclude(branch__in=branches)
+    deposited = broken.filter(depositor__in=depositors)
+    counts = dict(deposited.values_list("depositor__branch").annotate(count=Count("*")))
     counts |= dict(maintained.values_list("branch").annotate(count=Count("*")))
     for branch in Branch.objects.filter(pk__in=counts)[:MOST_OF_A_KIND]:
         count = counts[branch.pk]
