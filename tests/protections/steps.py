@@ -58,7 +58,7 @@ REQUESTS = [
     Step("owner", "/requests/{unwanted}/discard/", "Confirm"),
     Step("stranger", "/requests/{review}/", "Comment", texts("text"), ANYONE),
     Step("stranger", "/requests/{review}/threads/new/?on=syntax", "Add the comment", texts("remark"), ANYONE),
-    Step("expert", "/requests/{review}/threads/new/?on=syntax&suggests=1", "Suggest it", texts("wording", "remark"), "registrar"),
+    Step("expert", "/requests/{review}/threads/new/?on=assignment&suggests=1", "Suggest it", texts("wording", "remark"), "registrar"),
     Step("stranger", "/requests/{review}/threads/{thread}/", "Reply", texts("reply"), ANYONE),
     Step("owner", "/requests/{review}/threads/{thread}/", "Resolve", texts("reply"), "coauthor expert registrar"),
     Step("owner", "/requests/{review}/threads/{suggestion}/", "Apply to the draft", also=AUTHORS),
