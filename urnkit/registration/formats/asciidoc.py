@@ -14,7 +14,7 @@ from urnkit.registration.template.text import plain_lines, storable
 
 from .html_tags import unescape
 from .line_writer import INDENT, LineWriter, address_after, as_label
-from .source import Allowance, Line, SourceText, check_lines
+from .source import Allowance, SourceLine, SourceText, check_lines
 
 # A line that only AsciiDoc has: "[source,abnf]", or the "|===" around a table.
 _SIGNS = re.compile(r"^(?:\[(?:source|listing|literal|cols=)[^\n\]]*+\]|\|===++) *$", re.M)
@@ -85,7 +85,7 @@ def is_asciidoc(text: str) -> bool:
 
 
 def asciidoc_source(text: str, allowance: Allowance) -> SourceText:
-    lines = starmap(Line, enumerate(plain_lines(text), 1))
+    lines = starmap(SourceLine, enumerate(plain_lines(text), 1))
     document = _AsciiDocConverter(LineWriter(allowance), dict(_BUILT_IN_SETTINGS))
     document.read(lines)
     return document.out.finish()
@@ -100,7 +100,7 @@ class _AsciiDocConverter:
         self.is_attached = False  # what follows belongs to that definition, even after a gap
         self.item_counts = [0] * _LIST_LEVELS  # the last number given at each level of a list
 
-    def read(self, lines: Iterator[Line]) -> None:
+    def read(self, lines: Iterator[SourceLine]) -> None:
         above = ""
         for number, line in lines:
             self.out.place = number
@@ -179,7 +179,7 @@ class _AsciiDocConverter:
         self.item_counts[depth] = 0
         return f"{indent}- "
 
-    def _code(self, lines: list[Line]) -> None:
+    def _code(self, lines: list[SourceLine]) -> None:
         self.out.place += 1
         code = []
         for number, line in lines:
@@ -191,15 +191,15 @@ class _AsciiDocConverter:
             self.out.verbatim("\n".join(code))
         self.is_attached = False
 
-    def _table(self, lines: list[Line]) -> None:
-        cells: list[list[Line]] = []
+    def _table(self, lines: list[SourceLine]) -> None:
+        cells: list[list[SourceLine]] = []
         columns = _columns(self.block_settings)
         for number, line in lines:
             # Text before the first bar continues the last cell, and each bar opens a new one.
             rest, *opened = _CELL.split(line)
             if cells and (rest or not opened):
-                cells[-1].append(Line(number, rest))
-            cells += ([Line(number, text.strip())] for text in opened)
+                cells[-1].append(SourceLine(number, rest))
+            cells += ([SourceLine(number, text.strip())] for text in opened)
             check_lines(len(cells))
             columns = columns or len(opened)
         # One cell on the first line, and no count: the commonest such table has two columns.
@@ -211,8 +211,8 @@ class _AsciiDocConverter:
                 self.out.row(cells[start : start + columns], self._cell)
         self.out.gap()
 
-    def _cell(self, lines: list[Line]) -> None:
-        unescaped = (Line(number, text.replace("\\|", "|")) for number, text in lines)
+    def _cell(self, lines: list[SourceLine]) -> None:
+        unescaped = (SourceLine(number, text.replace("\\|", "|")) for number, text in lines)
         content = (line for line in unescaped if not line.text.startswith("|==="))
         _AsciiDocConverter(self.out, self.settings).read(content)
 
@@ -259,7 +259,7 @@ def _is_underline(line: str, above: str) -> bool:
     return is_rule and above[:1].isalnum() and abs(len(above) - len(line)) <= 1
 
 
-def _take_until(delimiter: str, lines: Iterator[Line]) -> list[Line]:
+def _take_until(delimiter: str, lines: Iterator[SourceLine]) -> list[SourceLine]:
     """Consume the lines up to and including the delimiter, and return those before it."""
     return list(takewhile(lambda line: line.text != delimiter, lines))
 

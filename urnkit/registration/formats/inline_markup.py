@@ -8,7 +8,7 @@ import re
 
 from urnkit.registration.template.heading_vocabulary import is_exact_label, look_up
 
-from .source import Line
+from .source import SourceLine
 
 _COMMENT = re.compile(r"<!--(?:(?!<!--).){0,2000}?-->", re.S)
 _ANCHOR = re.compile(r" ?<a (?:name|id)=[^<>]{1,80}> ?(?:</a>)?")
@@ -66,7 +66,7 @@ def plain_value(text: str) -> tuple[str, bool]:
     return plain.strip(), bare != text
 
 
-def commented_lines(lines: list[Line]) -> set[int]:
+def commented_lines(lines: list[SourceLine]) -> set[int]:
     """The indexes of the lines inside HTML comments, where a blank form keeps its instructions."""
     inside: set[int] = set()
     opening = None

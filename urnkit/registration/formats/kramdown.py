@@ -19,7 +19,7 @@ from urnkit.registration.template.text import indent_of, plain_lines
 from .html_tags import unescape
 from .line_writer import LineWriter, as_label
 from .markdown import LINK, link_text
-from .source import Allowance, Line, SourceText
+from .source import Allowance, SourceLine, SourceText
 
 # A line that divides a draft into parts, such as "--- middle" or "{mainmatter}".
 _DRAFT = re.compile(r"^(?:--- (?:abstract|middle|back)|\{(?:main|back)matter\}|%%%) *$", re.M)
@@ -101,7 +101,7 @@ def _title(front: list[str]) -> str:
 
 def _without_markup(
     lines: Iterable[tuple[int, str]], source: SourceText
-) -> Iterator[tuple[Line, bool]]:
+) -> Iterator[tuple[SourceLine, bool]]:
     """Yield the lines that have something to show, and whether each is code."""
     fence = ""  # the backticks or tildes that opened the current code block
     comment_end = ""  # what will close the current comment
@@ -115,16 +115,16 @@ def _without_markup(
         elif fence:
             if bare.startswith(fence) and not bare.strip(fence[0]):
                 fence = ""
-                yield Line(number, ""), True
+                yield SourceLine(number, ""), True
             else:
-                yield Line(number, f"    {line}" if line else ""), True
+                yield SourceLine(number, f"    {line}" if line else ""), True
         elif opening := _FENCE.match(line):
             fence = opening[1]
             if bare.startswith(":"):  # A definition starts with the code, so keep its colon.
-                yield Line(number, line[: line.index(":") + 1]), False
-            yield Line(number, ""), True
+                yield SourceLine(number, line[: line.index(":") + 1]), False
+            yield SourceLine(number, ""), True
         elif part := _PART.fullmatch(line):
-            yield Line(number, _heading_of_part(part[1] or "")), False
+            yield SourceLine(number, _heading_of_part(part[1] or "")), False
         elif comment_end := _opened_comment(bare):
             continue
         elif not _DIRECTIVE.fullmatch(line):
@@ -132,7 +132,7 @@ def _without_markup(
             if text.startswith(".#"):  # mmark's heading for an abstract or a note
                 text = text.removeprefix(".")
             if text or not line:
-                yield Line(number, text), False
+                yield SourceLine(number, text), False
 
 
 def _heading_of_part(name: str) -> str:
@@ -151,13 +151,13 @@ def _opened_comment(line: str) -> str:
     return ""
 
 
-def _with_definitions(body: Iterator[tuple[Line, bool]]) -> Iterator[Line]:
+def _with_definitions(body: Iterator[tuple[SourceLine, bool]]) -> Iterator[SourceLine]:
     """Give each term a colon, and indent its definition in place of the ":" that marks it."""
     column = 0  # where the text of the current definition starts, or 0 outside a definition
     for ((number, text), is_code), *following in _with_next_two(body):
         if is_code or not text:
             column = 0
-            yield Line(number, text)
+            yield SourceLine(number, text)
             continue
         starts_definition = False
         while (mark := _DEFINITION.match(text)) and mark.end() < 80:
@@ -167,7 +167,7 @@ def _with_definitions(body: Iterator[tuple[Line, bool]]) -> Iterator[Line]:
         if _is_term(text, following, may_continue_definition=column > 0 and not starts_definition):
             if not starts_definition:
                 column = 0
-                yield Line(number, "")
+                yield SourceLine(number, "")
             text = as_label(_plain(text).rstrip())
         else:
             if text.startswith("#"):
@@ -176,16 +176,20 @@ def _with_definitions(body: Iterator[tuple[Line, bool]]) -> Iterator[Line]:
         margin = " " * indent_of(text)
         for piece in text.split("\n"):
             if piece.strip():
-                yield Line(number, margin + piece.strip())
+                yield SourceLine(number, margin + piece.strip())
 
 
-def _with_next_two(body: Iterator[tuple[Line, bool]]) -> Iterator[tuple[tuple[Line, bool], ...]]:
+def _with_next_two(
+    body: Iterator[tuple[SourceLine, bool]],
+) -> Iterator[tuple[tuple[SourceLine, bool], ...]]:
     """Yield each line together with the two after it, which are blank past the end."""
     shifted = (islice(copy, skip, None) for skip, copy in enumerate(tee(body, 3)))
-    return zip_longest(*shifted, fillvalue=(Line(0, ""), False))
+    return zip_longest(*shifted, fillvalue=(SourceLine(0, ""), False))
 
 
-def _is_term(text: str, following: list[tuple[Line, bool]], may_continue_definition: bool) -> bool:
+def _is_term(
+    text: str, following: list[tuple[SourceLine, bool]], may_continue_definition: bool
+) -> bool:
     """Return whether a line is the term of a definition that follows it."""
     definition_indent = _definition_in(following)
     if definition_indent is None or definition_indent < indent_of(text):
@@ -198,7 +202,7 @@ def _is_term(text: str, following: list[tuple[Line, bool]], may_continue_definit
     return True
 
 
-def _definition_in(following: list[tuple[Line, bool]]) -> int | None:
+def _definition_in(following: list[tuple[SourceLine, bool]]) -> int | None:
     """Return the indent of the mark, if a definition is the first thing in these lines."""
     for line, is_code in following:
         if line.text:

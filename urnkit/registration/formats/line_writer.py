@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 
 from urnkit.registration.template.text import indent_of, plain_lines, storable, with_plain_line_ends
 
-from .source import Allowance, Line, SourceText, check_line, check_size, expanded_length
+from .source import Allowance, SourceLine, SourceText, check_line, check_size, expanded_length
 from .tables import CELLS_EXAMINED, ROW_NUMBER, is_within_a_field, topic_of_cell
 
 T = TypeVar("T")
@@ -30,7 +30,9 @@ class _WrittenRow(NamedTuple):
 
     cells: list[str]  # the start of the text of its first few cells
     span: range  # the indexes of its lines
-    one_line: Line | None  # the row as one line, in case it proves not to be a field after all
+    one_line: (
+        SourceLine | None
+    )  # the row as one line, in case it proves not to be a field after all
 
 
 class LineWriter:
@@ -40,7 +42,7 @@ class LineWriter:
         self.source = SourceText()
         self.place = 0  # the line of the file that is being read, if the file has lines
         self._allowance = allowance
-        self._lines: list[Line] = []
+        self._lines: list[SourceLine] = []
         self._pieces: list[str] = []  # the text of the line that is not yet ended
         self._length = 0  # of those pieces
         self._first_place = 0  # the line of the file where they began
@@ -108,9 +110,9 @@ class LineWriter:
             self._item_margin = ""
             self._after_label = False
             self._allowance.add_text(margin)
-            self._lines.append(Line(self._first_place, margin + text))
+            self._lines.append(SourceLine(self._first_place, margin + text))
         elif self._lines and self._lines[-1].text and not (self._after_label or self._item_margin):
-            self._lines.append(Line(self.place, ""))
+            self._lines.append(SourceLine(self.place, ""))
 
     def end_line(self) -> None:
         if self._pieces:
@@ -196,7 +198,7 @@ class LineWriter:
         return text
 
     def _replace(self, start: int, text: str) -> None:
-        self._lines[start:] = [Line(self._lines[start].number, self._margin + text)]
+        self._lines[start:] = [SourceLine(self._lines[start].number, self._margin + text)]
 
     @contextmanager
     def table(self) -> Iterator[None]:
@@ -223,7 +225,7 @@ class LineWriter:
         is_field = False
         is_flat = True  # Every cell is short enough for the row to fit on one line.
         cell_texts: list[str] = []
-        flat_lines: list[Line] = []
+        flat_lines: list[SourceLine] = []
         for cell in cells:
             if written == 1 and not is_field and self._names_field(start):
                 is_field = True
@@ -252,7 +254,7 @@ class LineWriter:
     def _make_label_of_row(self, start: int) -> None:
         """Turn the row so far into a label, after a blank line unless it opens the document."""
         if start > 0:
-            self._lines.insert(start, Line(self.place, ""))
+            self._lines.insert(start, SourceLine(self.place, ""))
             start += 1
         self._make_label(start)
 
@@ -260,14 +262,14 @@ class LineWriter:
         while len(self._lines) > start and not self._lines[-1].text:
             self._lines.pop()
 
-    def _with_tabs(self, lines: list[Line]) -> Line | None:
+    def _with_tabs(self, lines: list[SourceLine]) -> SourceLine | None:
         """Return a row's lines as one, if several of them have text."""
         texts = [line.text.strip() for line in lines if line.text]
         if len(texts) < 2:
             return None
         text = "\t".join(texts)
         check_line(len(text))
-        return Line(lines[0].number, self._margin + text)
+        return SourceLine(lines[0].number, self._margin + text)
 
     def _cell_text(self, start: int) -> str:
         lines = self._lines[start : start + 8]

@@ -10,7 +10,7 @@ from itertools import chain, count, repeat
 from urnkit.registration.template.heading_vocabulary import is_exact_label, look_up
 from urnkit.registration.template.text import indent_of, plain_lines, with_plain_line_ends
 
-from .source import Line, SourceText
+from .source import SourceLine, SourceText
 
 _PAGE_NUMBER = re.compile(r"\[Page [0-9ivx]{1,4}\]$", re.I)
 # A page's header: "RFC 8141      URNs      April 2017".
@@ -29,7 +29,7 @@ def has_quoted_lines(source: SourceText) -> bool:
     return _QUOTE_MARKS.search(source.text) is not None
 
 
-def document_lines(source: SourceText, *, unquote: bool = False) -> list[Line]:
+def document_lines(source: SourceText, *, unquote: bool = False) -> list[SourceLine]:
     """Return the numbered lines of a text. `unquote` takes off the marks of a reply."""
     texts = [
         _QUOTE_MARKS.sub("", line) if unquote else line
@@ -38,13 +38,15 @@ def document_lines(source: SourceText, *, unquote: bool = False) -> list[Line]:
     # A converted file has its own line numbers. Any lines past those get the last one.
     numbers = chain(source.numbers, repeat(source.numbers[-1])) if source.numbers else count(1)
     margin = min((len(line) - len(line.lstrip(" ")) for line in texts if line), default=0)
-    lines = [Line(number, text[margin:]) for text, number in zip(texts, numbers, strict=False)]
+    lines = [
+        SourceLine(number, text[margin:]) for text, number in zip(texts, numbers, strict=False)
+    ]
     lines = _single_spaced(lines)
     lines = _without_page_breaks(lines)
     return _with_whole_labels(lines)
 
 
-def _single_spaced(lines: list[Line]) -> list[Line]:
+def _single_spaced(lines: list[SourceLine]) -> list[SourceLine]:
     """Undo a paste that put a blank line after every line, the blank ones included."""
     start = next((index for index, line in enumerate(lines) if line.text), 0)
     kept = lines[start::2]
@@ -54,19 +56,19 @@ def _single_spaced(lines: list[Line]) -> list[Line]:
     return kept if has_paragraphs and not any(line.text for line in between) else lines
 
 
-def _with_whole_labels(lines: list[Line]) -> list[Line]:
+def _with_whole_labels(lines: list[SourceLine]) -> list[SourceLine]:
     """Join each heading that was wrapped onto a second line."""
-    joined: list[Line] = []
+    joined: list[SourceLine] = []
     for line in lines:
         if joined and (_ends_remark(joined[-1].text, line.text) or _ends_label(joined, line.text)):
             above = joined[-1]
-            joined[-1] = Line(above.number, f"{above.text} {line.text.lstrip()}")
+            joined[-1] = SourceLine(above.number, f"{above.text} {line.text.lstrip()}")
         else:
             joined.append(line)
     return joined
 
 
-def _ends_label(earlier: list[Line], text: str) -> bool:
+def _ends_label(earlier: list[SourceLine], text: str) -> bool:
     """Whether a line finishes the label above it, as "Privacy:" does under "Security and"."""
     above = earlier[-1].text
     end = _LABEL_END.match(text)
@@ -87,10 +89,10 @@ def _ends_remark(above: str, text: str) -> bool:
     return opened is not None and look_up(opened[1]) is not None
 
 
-def _without_page_breaks(numbered: list[Line]) -> list[Line]:
+def _without_page_breaks(numbered: list[SourceLine]) -> list[SourceLine]:
     """Remove each page's footer and header, and rejoin a paragraph that they cut in two."""
     texts = [line.text for line in numbered]
-    lines: list[Line] = []
+    lines: list[SourceLine] = []
     at_page_break = False
     for index, (number, line) in enumerate(numbered):
         if _is_footer(texts, index) or _is_header(line, at_page_break):
@@ -99,13 +101,13 @@ def _without_page_breaks(numbered: list[Line]) -> list[Line]:
                 lines.pop()
         elif line or not at_page_break:
             if at_page_break and lines and not _runs_on(lines[-1].text, line):
-                lines.append(Line(number - 1, ""))
-            lines.append(Line(number, line))
+                lines.append(SourceLine(number - 1, ""))
+            lines.append(SourceLine(number, line))
             at_page_break = False
     return lines
 
 
-def is_ietf_document(lines: list[Line]) -> bool:
+def is_ietf_document(lines: list[SourceLine]) -> bool:
     return any(_MASTHEAD.match(line.text) for line in lines[:30])
 
 

@@ -26,7 +26,7 @@ _LONGEST_WIDE_TEXT = 800_000
 MOST_OMISSIONS = 10  # warnings about text that was not read
 
 
-class Line(NamedTuple):
+class SourceLine(NamedTuple):
     number: int  # in the file, from 1
     text: str
 

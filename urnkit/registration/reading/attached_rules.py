@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from urnkit.grammar import Rules
 from urnkit.registration.formats.rules_block import RULES_HEADING, read_rules
-from urnkit.registration.formats.source import Line
+from urnkit.registration.formats.source import SourceLine
 from urnkit.registration.template.text import indent_of
 
 from .field_texts import Fields, body_text
@@ -18,7 +18,7 @@ _MOST_LINES = 5_000
 
 @dataclass(frozen=True)
 class RulesSection:
-    lines: list[Line]  # with its heading
+    lines: list[SourceLine]  # with its heading
 
     def add_to(self, fields: Fields) -> None:
         """Give a template these rules or, if they cannot be read, keep their text."""
@@ -38,9 +38,9 @@ class RulesSection:
         return read_rules([line.text for line in self.lines[1:]])
 
 
-def split_rules(lines: list[Line]) -> tuple[list[Line], list[RulesSection]]:
+def split_rules(lines: list[SourceLine]) -> tuple[list[SourceLine], list[RulesSection]]:
     """Return the other lines, and each section that has the heading at the margin."""
-    rest: list[Line] = []
+    rest: list[SourceLine] = []
     sections: list[RulesSection] = []
     is_inside = False
     for line in lines:

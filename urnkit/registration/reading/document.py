@@ -15,7 +15,7 @@ from urnkit.registration.formats.plain_text import document_lines, has_quoted_li
 from urnkit.registration.formats.rules_block import RULES_HEADING
 from urnkit.registration.formats.source import (
     Allowance,
-    Line,
+    SourceLine,
     SourceText,
     UnreadableDocument,
     include_finding,
@@ -136,8 +136,8 @@ def _read_own_layout(text: str) -> list[Fields]:
         if key == "title":
             fields.title = value
         elif key == "rules":
-            body = (Line(line, f"   {text}") for text in value.split("\n"))
-            RulesSection([Line(line, RULES_HEADING), *body]).add_to(fields)
+            body = (SourceLine(line, f"   {text}") for text in value.split("\n"))
+            RulesSection([SourceLine(line, RULES_HEADING), *body]).add_to(fields)
         elif key in HEAD_FIELDS:
             fields.set_head(key, value, line)
         else:

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from urnkit.grammar import Rules
 from urnkit.registration.formats.inline_markup import plain_value
-from urnkit.registration.formats.source import Line
+from urnkit.registration.formats.source import SourceLine
 from urnkit.registration.template.fields import LABELS, Template
 from urnkit.registration.template.heading_vocabulary import (
     HEAD_FIELDS,
@@ -37,7 +37,7 @@ _ADVICE = {
 }
 
 
-def body_text(lines: Sequence[Line], value: str = "", column: int = 0) -> str:
+def body_text(lines: Sequence[SourceLine], value: str = "", column: int = 0) -> str:
     """A field's text: the `value` at `column` of its heading's line, then the lines below."""
     texts = [line.text.expandtabs() for line in lines]
     # Drop blank lines and dividers at the end. A line of tildes may close a code block, and stays.

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain, islice
 
-from urnkit.registration.formats.source import Line, TooLarge
+from urnkit.registration.formats.source import SourceLine, TooLarge
 from urnkit.registration.template.heading_vocabulary import (
     HEAD_FIELDS,
     NID,
@@ -58,7 +58,9 @@ class TemplateLocator:
     such a block, and then takes only the headings in that block.
     """
 
-    def __init__(self, lines: list[Line], headings: list[Heading], blocks: dict[int, int]) -> None:
+    def __init__(
+        self, lines: list[SourceLine], headings: list[Heading], blocks: dict[int, int]
+    ) -> None:
         self.lines = lines
         self.headings = headings
         self.blocks = blocks

@@ -17,7 +17,7 @@ from urnkit.registration.formats.plain_text import is_ietf_document
 from urnkit.registration.formats.source import (
     MOST_OMISSIONS,
     Allowance,
-    Line,
+    SourceLine,
     SourceText,
     expanded_length,
     include_finding,
@@ -72,7 +72,11 @@ class DocumentReader:
     """Reads one text. With `is_fragment`, it looks for a few sections, not a whole template."""
 
     def __init__(
-        self, source: SourceText, lines: list[Line], allowance: Allowance, is_fragment: bool = False
+        self,
+        source: SourceText,
+        lines: list[SourceLine],
+        allowance: Allowance,
+        is_fragment: bool = False,
     ) -> None:
         self.source = source
         self.allowance = allowance
@@ -237,7 +241,7 @@ class DocumentReader:
         column = len(line.text.expandtabs()) - len(heading.value)
         return self._body(self.lines[heading.body : stop], heading.value, max(column, 0))
 
-    def _body(self, lines: list[Line], value: str = "", column: int = 0) -> str:
+    def _body(self, lines: list[SourceLine], value: str = "", column: int = 0) -> str:
         self.allowance.add_field_text(
             len(value) + sum(expanded_length(line.text) for line in lines)
         )

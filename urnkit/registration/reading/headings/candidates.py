@@ -17,7 +17,7 @@ from urnkit.registration.formats.inline_markup import (
     unwrapped,
 )
 from urnkit.registration.formats.plain_text import is_ietf_document
-from urnkit.registration.formats.source import Line, TooLarge
+from urnkit.registration.formats.source import SourceLine, TooLarge
 from urnkit.registration.template.heading_vocabulary import (
     HEAD_FIELDS,
     LONGEST_REMARKED_LABEL,
@@ -85,7 +85,7 @@ def is_divider(text: str) -> bool:
     return bool(_DIVIDER.match(text))
 
 
-def code_blocks(lines: list[Line]) -> dict[int, int]:
+def code_blocks(lines: list[SourceLine]) -> dict[int, int]:
     """Return the index of each fenced block's closing line, by that of its opening line."""
     blocks = {}
     opening = NO_FENCE
@@ -108,7 +108,7 @@ def _is_tilde_underline(above: str, text: str) -> bool:
     return "~~~~" in text and abs(len(above) - len(text)) <= 1
 
 
-def find_headings(lines: list[Line], blocks: dict[int, int]) -> list[Heading]:
+def find_headings(lines: list[SourceLine], blocks: dict[int, int]) -> list[Heading]:
     """Return the possible headings in order. `blocks` is the result of `code_blocks`."""
     found = list(islice(_scan(lines, blocks), _MOST_HEADINGS + 1))
     if len(found) > _MOST_HEADINGS:
@@ -157,7 +157,7 @@ def _with_loose_nid(headings: list[Heading]) -> list[Heading]:
     return headings
 
 
-def _scan(lines: list[Line], blocks: dict[int, int]) -> Iterator[Heading]:
+def _scan(lines: list[SourceLine], blocks: dict[int, int]) -> Iterator[Heading]:
     """Yield each line that names a topic, opens a section or is shaped like a label."""
     is_paper = is_ietf_document(lines) or any(line.text == "Abstract" for line in lines[:60])
     # Text pasted from a PDF may have lost its blank lines, and then none sets a section apart.
@@ -206,7 +206,9 @@ def _is_label(heading: Heading) -> bool:
     return heading.separator == "colon" and bool(_LABEL.fullmatch(heading.label))
 
 
-def _parse_heading(lines: list[Line], index: int, fence: int, is_dense: bool) -> Heading | None:
+def _parse_heading(
+    lines: list[SourceLine], index: int, fence: int, is_dense: bool
+) -> Heading | None:
     """Return the line at `index` as a heading, or None if it cannot be one."""
     text = as_markdown(lines[index].text)
     lead = _LEAD.match(text)
@@ -275,7 +277,7 @@ def _parse_heading(lines: list[Line], index: int, fence: int, is_dense: bool) ->
     )
 
 
-def _after_lead(lead: re.Match[str], lines: list[Line], index: int) -> tuple[str, int]:
+def _after_lead(lead: re.Match[str], lines: list[SourceLine], index: int) -> tuple[str, int]:
     """Return the tidied text after a line's lead, and the index of the line after that text."""
     text = lead.string
     rest = text[lead.end() :]
@@ -295,7 +297,7 @@ def _after_lead(lead: re.Match[str], lines: list[Line], index: int) -> tuple[str
     return rest, body
 
 
-def _text_at(lines: list[Line], index: int) -> str:
+def _text_at(lines: list[SourceLine], index: int) -> str:
     return lines[index].text if 0 <= index < len(lines) else ""
 
 
@@ -355,7 +357,7 @@ def _runs_into(above: str, text: str) -> bool:
     return is_unfinished and indent_of(above) <= indent_of(text)
 
 
-def _without_contents(headings: list[Heading], lines: list[Line]) -> list[Heading]:
+def _without_contents(headings: list[Heading], lines: list[SourceLine]) -> list[Heading]:
     """Drop the entries of a table of contents.
 
     An entry ends in a page number, or has a number and title that come again further on. Unless it

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Self, TypeVar
 
-from urnkit.registration.formats.source import Line
+from urnkit.registration.formats.source import SourceLine
 from urnkit.registration.template.fields import LABELS
 from urnkit.registration.template.heading_vocabulary import (
     EXAMPLES,
@@ -101,7 +101,7 @@ def is_old_style(headings: Iterable[Heading]) -> bool:
 
 
 def choose_headings(
-    window: list[Heading], anchor: Heading, lines: list[Line]
+    window: list[Heading], anchor: Heading, lines: list[SourceLine]
 ) -> tuple[list[Heading], list[Heading]]:
     """Return the real headings among those in `window`, in order, and the repeats.
 
@@ -261,7 +261,7 @@ def _order_score(candidates: list[Heading], position: int) -> int:
 
 
 def _with_asides(
-    window: list[Heading], fields: list[Heading], habit: Habit, lines: list[Line]
+    window: list[Heading], fields: list[Heading], habit: Habit, lines: list[SourceLine]
 ) -> Iterator[Heading]:
     """Yield the fields' headings in order, and between them any asides that are set alike."""
     is_indented = all(_has_indented_body(heading, lines) for heading in fields)
@@ -285,12 +285,12 @@ def _with_asides(
                 yield current
 
 
-def _follows_colon(heading: Heading, lines: list[Line]) -> bool:
+def _follows_colon(heading: Heading, lines: list[SourceLine]) -> bool:
     above = lines[max(0, heading.start - 2) : heading.start]
     return "".join(line.text for line in above).rstrip("*_").endswith(":")
 
 
-def _has_indented_body(heading: Heading, lines: list[Line]) -> bool:
+def _has_indented_body(heading: Heading, lines: list[SourceLine]) -> bool:
     if heading.value:
         return heading.field in HEAD_FIELDS or len(heading.value) < 40
     text = next((line.text for line in lines[heading.body : heading.body + 4] if line.text), "")

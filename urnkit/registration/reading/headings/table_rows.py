@@ -7,14 +7,14 @@ of the map |". That row must not be read as the template's Version.
 from collections.abc import Iterator
 from itertools import groupby
 
-from urnkit.registration.formats.source import Line
+from urnkit.registration.formats.source import SourceLine
 from urnkit.registration.formats.tables import CELLS_EXAMINED, could_answer, is_within_a_field
 from urnkit.registration.template.heading_vocabulary import HEAD_FIELDS
 
 from .heading import Heading
 
 
-def without_table_rows(headings: list[Heading], lines: list[Line]) -> list[Heading]:
+def without_table_rows(headings: list[Heading], lines: list[SourceLine]) -> list[Heading]:
     """Return the headings without such rows.
 
     A row stays if it is the only line to give the NID, the version or the date.
@@ -42,7 +42,7 @@ def _gives_short_value(heading: Heading) -> bool:
     return heading.label[0].isupper() and could_answer(heading.topic, answer)
 
 
-def _rows_within_fields(lines: list[Line]) -> Iterator[int]:
+def _rows_within_fields(lines: list[SourceLine]) -> Iterator[int]:
     """Yield the index of each line of a table that lies within one field's text."""
     for divider, run in groupby(range(len(lines)), key=lambda index: _divider(lines[index].text)):
         if not divider:

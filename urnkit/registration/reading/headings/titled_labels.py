@@ -5,13 +5,13 @@ Otherwise the two would compete as headings of the same field.
 
 from dataclasses import replace
 
-from urnkit.registration.formats.source import Line
+from urnkit.registration.formats.source import SourceLine
 from urnkit.registration.template.heading_vocabulary import HEAD_FIELDS, HeadingRole
 
 from .heading import Heading
 
 
-def merge_titled_labels(headings: list[Heading], lines: list[Line]) -> list[Heading]:
+def merge_titled_labels(headings: list[Heading], lines: list[SourceLine]) -> list[Heading]:
     """Return the headings with each such pair made into one.
 
     If prose stands between the two, the label is dropped as a heading and stays in the field's

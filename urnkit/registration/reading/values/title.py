@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from urnkit.registration.formats.plain_text import is_ietf_document
-from urnkit.registration.formats.source import Line
+from urnkit.registration.formats.source import SourceLine
 from urnkit.registration.reading.headings.candidates import is_divider
 from urnkit.urn.limits import TITLE_LENGTH
 
@@ -32,7 +32,7 @@ _STOCK_ENDING = re.compile(
 _NID_TAIL = re.compile(r" Namespace (?:Identifier|ID)(?: \(NID\))?$")
 
 
-def title_lines(lines: list[Line], floor: int, start: int) -> tuple[str, range]:
+def title_lines(lines: list[SourceLine], floor: int, start: int) -> tuple[str, range]:
     """Return a title such as "Namespace Registration for …" above a template, and its lines.
 
     The template starts at the index `start`. `floor` is how far up to look, and is 0 for the first
@@ -53,7 +53,7 @@ def title_lines(lines: list[Line], floor: int, start: int) -> tuple[str, range]:
     return "", range(0)
 
 
-def document_title(lines: list[Line], stop: int) -> str:
+def document_title(lines: list[SourceLine], stop: int) -> str:
     """Return the title under an RFC's masthead, or Markdown's `title:` or first heading."""
     has_masthead = False
     is_ietf = is_ietf_document(lines)
@@ -82,7 +82,7 @@ def subject_of(title: str) -> str:
     return textwrap.shorten(subject, TITLE_LENGTH, placeholder="…")
 
 
-def _paragraphs(lines: list[Line], start: int, stop: int) -> Iterator[range]:
+def _paragraphs(lines: list[SourceLine], start: int, stop: int) -> Iterator[range]:
     """Yield the indexes of each run of lines that are neither blank nor dividers."""
     first = None
     for index in range(start, stop + 1):
@@ -94,5 +94,5 @@ def _paragraphs(lines: list[Line], start: int, stop: int) -> Iterator[range]:
             first = None
 
 
-def _joined(lines: list[Line], span: range) -> str:
+def _joined(lines: list[SourceLine], span: range) -> str:
     return " ".join(" ".join(lines[index].text[:500] for index in span[:10]).split()).strip("#*_ ")
