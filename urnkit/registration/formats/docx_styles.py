@@ -116,10 +116,8 @@ class WordLists:
         for entry in part.find("abstractNum", "num"):
             scheme = _value(entry, "abstractNumId")
             for child in entry.children("lvl", "abstractNumId"):
-                if (
-                    len(self._schemes) + len(self._numbered_levels) + len(self._style_levels)
-                    > _MOST_KEPT
-                ):
+                kept = len(self._schemes) + len(self._numbered_levels) + len(self._style_levels)
+                if kept > _MOST_KEPT:
                     return
                 if child.name == "abstractNumId":
                     self._schemes[_value(entry, "numId")] = _value(child)

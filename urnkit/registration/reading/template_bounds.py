@@ -132,10 +132,8 @@ class TemplateLocator:
             heading = self.headings[earlier]
             if parent and heading.start <= parent.start:
                 break
-            if _names_field(heading) and (heading.style, heading.fence) == (
-                anchor.style,
-                anchor.fence,
-            ):
+            is_set_alike = heading.style == anchor.style and heading.fence == anchor.fence
+            if is_set_alike and _names_field(heading):
                 first = earlier
         return first
 
@@ -156,9 +154,7 @@ class TemplateLocator:
                 return later
             if heading.fence != anchor.fence:
                 continue
-            if heading.topic is NID and self._starts_another(
-                later, anchor, seen, bool(leading_fields)
-            ):
+            if heading.topic is NID and self._starts_another(later, anchor, seen, leading_fields):
                 return self._before_leading_fields(later, index, leading_fields)
             if parent and closes(heading, parent):
                 if _is_standard_heading(heading) and heading.field not in seen:
@@ -176,11 +172,12 @@ class TemplateLocator:
         return list(islice(filter(_names_field, later), count))
 
     def _starts_another(
-        self, index: int, anchor: Heading, seen: set[str], has_leading_fields: bool
+        self, index: int, anchor: Heading, seen: set[str], leading_fields: list[Heading]
     ) -> bool:
         """Whether the NID heading at `index` starts a new template, and is not a field's text.
 
-        `seen` holds the fields that the current template has so far.
+        `seen` holds the fields that the current template has so far, and `leading_fields` the
+        headings that came before its anchor.
         """
         heading = self.headings[index]
         if len(seen) == 1:  # The anchor had no fields after it, so it was a false start.
@@ -189,7 +186,7 @@ class TemplateLocator:
             return False
         following = self._next_fields(index)
         if not following:  # the NID may be each template's last field
-            return heading.style == anchor.style and has_leading_fields
+            return heading.style == anchor.style and bool(leading_fields)
         # A glossary of a name's parts may list a NID, a version and a date; then new fields go on.
         beyond = next(
             (

@@ -189,10 +189,10 @@ class DocumentReader:
         if self.is_fragment:  # What stands before a section is no title.
             return [("", range(0))]
         # A title cannot start before the last heading of the template above.
-        floors = [0, *(extent.headings[-1].body for extent in self.extents)]
+        earliest_lines = [0, *(extent.headings[-1].body for extent in self.extents)]
         return [
-            title_lines(self.lines, floor, extent.start)
-            for floor, extent in zip(floors, self.extents, strict=False)
+            title_lines(self.lines, earliest_line, extent.start)
+            for earliest_line, extent in zip(earliest_lines, self.extents, strict=False)
         ]
 
     def _ends(self, titles: list[tuple[str, range]]) -> list[int]:
@@ -288,12 +288,9 @@ class DocumentReader:
         """Return what in the rest of the document speaks against the NID, or ""."""
         nid = fields.nid
         evidence = self.evidence
-        if (
-            len(self.extents) > 1
-            or fields.is_informal
-            or evidence.used[nid]
-            or nid in PLACEHOLDER_NIDS
-        ):
+        if len(self.extents) > 1 or fields.is_informal or nid in PLACEHOLDER_NIDS:
+            return ""
+        if evidence.used[nid]:  # The document's own URNs confirm it.
             return ""
         for heading in self.headings:
             if heading.topic is NID and heading is not nid_heading:

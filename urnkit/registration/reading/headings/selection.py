@@ -178,14 +178,15 @@ def _is_textbook_label(heading: Heading) -> bool:
 
 def _reads_as_prose(heading: Heading, habit: Habit) -> bool:
     """Whether an unmarked line is more likely part of a sentence that wrapped before it."""
+    # `is_usual`: this author's real headings could follow a line of prose in the same way.
     if heading.separator:
         is_usual = not habit.after_gap
     else:
         is_usual = not habit.separator and heading.is_exact and heading.label[0].isupper()
-    if heading.in_sentence and not (
-        (is_usual and habit.matches(heading)) or _is_textbook_label(heading)
-    ):
-        return True
+    if heading.in_sentence:
+        is_convincing = _is_textbook_label(heading) or (is_usual and habit.matches(heading))
+        if not is_convincing:
+            return True
     if heading.separator in (habit.separator, "colon"):
         return False
     if heading.label[0].islower():
@@ -273,11 +274,12 @@ def _with_asides(
             in_list = False
             current = to_come.pop()
             yield current
-        elif (
-            current and heading.style.marker == "-" and (in_list or _follows_colon(heading, lines))
-        ):
-            in_list = in_list or habit.matches(heading)
-        elif current and _is_aside(heading, current, habit, is_indented):
+        elif current is None:
+            continue
+        elif heading.style.marker == "-" and (in_list or _follows_colon(heading, lines)):
+            if habit.matches(heading):
+                in_list = True
+        elif _is_aside(heading, current, habit, is_indented):
             # A numbered section counts between its neighbours; an item of a list need not.
             limit = to_come[-1].number if to_come and heading.style.marker == "1" else ()
             if not limit or heading.number < limit:

@@ -32,14 +32,14 @@ _STOCK_ENDING = re.compile(
 _NID_TAIL = re.compile(r" Namespace (?:Identifier|ID)(?: \(NID\))?$")
 
 
-def title_lines(lines: list[SourceLine], floor: int, start: int) -> tuple[str, range]:
+def title_lines(lines: list[SourceLine], earliest_line: int, start: int) -> tuple[str, range]:
     """Return a title such as "Namespace Registration for …" above a template, and its lines.
 
-    The template starts at the index `start`. `floor` is how far up to look, and is 0 for the first
-    template. Without a title, the result is "" and an empty range.
+    The template starts at the index `start`. The search goes up as far as `earliest_line`, which is
+    0 for the first template. Without a title, the result is "" and an empty range.
     """
-    spans = list(_paragraphs(lines, max(floor, start - 12), start))[::-1]
-    if not floor:  # a cover note may stand between a file's title and its first template
+    spans = list(_paragraphs(lines, max(earliest_line, start - 12), start))[::-1]
+    if earliest_line == 0:  # A cover note may stand between the title and the first template.
         spans += islice(_paragraphs(lines, 0, min(start, 12)), 1)
     for span in spans:
         text = _joined(lines, span)
