@@ -78,18 +78,20 @@ class AccountAdmin(PagesAdmin[Account]):
         verified = EmailAddress.objects.filter(user=OuterRef("pk"), verified=True)
         return super().get_queryset(request).annotate(verified=Exists(verified))
 
-    @admin.display(description="Address", ordering="verified")
+    @admin.display(description="E-mail confirmed", ordering="verified")
     def is_verified(self, account: Any) -> str:
         if account.verified or account.closed:
             return "Erased" if account.closed else "Confirmed"
         return format_html('<span class="badge warn">{}</span>', "Unconfirmed")
 
-    @admin.display(description="Closing")
+    @admin.display(description="Close the account")
     def closing(self, account: Account) -> str:
         if account.closed:
             return f"Closed on {account.closed.date()}."
         address = reverse("admin:accounts_account_close", args=[account.pk])
-        return format_html('<a href="{}">Close this account and erase its address</a>', address)
+        return format_html(
+            '<a href="{}">Close this account and erase its e-mail address</a>', address
+        )
 
     def get_urls(self) -> list[URLPattern]:
         view = self.admin_site.admin_view(self.close)

@@ -183,7 +183,7 @@ class RequestAdmin(RecordAdmin[Request]):
         form: ReviewForm,
         reasons: list[str],
     ) -> HttpResponse:
-        verb = "Stand aside from" if action == Action.RECUSE else action.capitalize()
+        verb = "Recuse yourself from" if action == Action.RECUSE else action.capitalize()
         context = {"req": req, "form": form, "action": action.value, "reasons": reasons}
         if action == Action.REOPEN:
             context["obstacle"] = lasting_obstacle(req)

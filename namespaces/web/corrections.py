@@ -43,9 +43,7 @@ class CorrectionForm(Form):
 
 
 class AnswerForm(Form):
-    reason = reason(
-        "Optional, unless a registrar declines. Only the maintainers and the registrars read it."
-    )
+    reason = reason("Needed only to decline. Only the maintainers and the registrars can read it.")
 
 
 class Correct(FormPage):
@@ -80,7 +78,7 @@ class Correct(FormPage):
     def act(self, reason: str, **wording: str) -> HttpResponse:
         if not self.account.is_registrar:
             asked = corrections.ask_correction(self.base, self.account, wording, reason)
-            return self.done("The registrars are asked. You will get their answer by mail.", asked)
+            return self.done("Your request is sent. A registrar will answer by mail.", asked)
         correction = corrections.correct(self.base, self.account, wording, reason)
         return self.done("The correction is published.", _history_page(correction))
 

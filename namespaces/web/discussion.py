@@ -123,7 +123,9 @@ def _act(request: HttpRequest, comment: Comment, form: ReplyForm) -> HttpRespons
 
 def _apply(request: HttpRequest, comment: Comment) -> None:
     if workflow.apply_suggestion(comment, signed_in(request)):
-        messages.success(request, "The wording is in your draft, which is yet to be submitted.")
+        messages.success(
+            request, "The wording is in your draft. Submit the draft when it is ready."
+        )
     else:
         messages.info(request, "Your draft already has that wording.")
 

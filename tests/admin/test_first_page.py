@@ -19,7 +19,7 @@ def test_a_registrar_sees_how_long_reviews_take_and_what_is_stuck(as_, owner, ex
     assert "Nothing is stuck" in text(as_(registrar).get("/admin/"))
     late = days_ago(submitted(owner, "algae"), 20)
     page = text(as_(registrar).get("/admin/"))
-    assert "4.0 days as a rule, and 30.0 at most" in page
+    assert "Usually 4.0 days, and 30.0 at most" in page
     assert f"{late} is stuck. It has waited 20 days for the experts." in page
 
 

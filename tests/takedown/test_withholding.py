@@ -55,4 +55,4 @@ def test_a_published_round_cannot_be_withheld(namespace, registrar, as_):
         withhold_round(round, registrar, "Abuse.")
     page = as_(registrar).get(f"/admin/namespaces/request/{round.request_id}/withhold/round/1/")
     assert "Redact the words at fault" in page.text
-    assert "no longer be served" not in page.text
+    assert "will be hidden" not in page.text

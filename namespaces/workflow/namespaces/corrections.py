@@ -143,7 +143,7 @@ def _checked_changes(base: Revision, wording: dict[str, str]) -> dict[str, str]:
         wording = wording | {"registrant": _with_notice(wording["registrant"], base.registrant)}
     changes = {key: text for key, text in wording.items() if text != clean_text(before[key])}
     if not changes:
-        raise Refused("This is the text that is published. Change the field to be corrected.")
+        raise Refused("Nothing differs from the text that is published. Change a field first.")
     template = Template.from_texts(
         before | changes, nid=base.namespace.nid, version=base.version, date=base.date
     )
@@ -188,7 +188,7 @@ def _if_publishable(asked: CorrectionRequest) -> Revision:
     """Return the revision that the request would correct now, or refuse."""
     _require_open(asked)
     if obstacle := why_not_publishable(asked):
-        raise Refused(f"{obstacle} So it can only be declined.")
+        raise Refused(f"{obstacle} The request can only be declined.")
     return asked.namespace.current or asked.base
 
 

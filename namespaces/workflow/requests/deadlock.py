@@ -57,8 +57,8 @@ def _has_judges(request: Request, people: QuerySet[Account], count: int) -> bool
 
 def _shortage(request: Request, lack: str, role: str) -> str:
     reason = (
-        f"{lack}, since nobody may judge a request that they have a part in or have stood aside "
-        f"from. A registrar can appoint another {role}."
+        f"{lack}, since nobody may judge a request if they have a part in it or have recused "
+        f"themselves. A registrar can appoint another {role}."
     )
     if request.round.positions.filter(stance=Stance.RECUSE).exists():
         return f"{reason} A recusal also ends when the registrant submits a changed round."

@@ -27,9 +27,9 @@ AUTHOR = Eligibility(
 )
 PARTY = Eligibility("the registrant or a maintainer", is_party)
 REPRESENTATIVE = Eligibility("a representative of the standards body", represents_body)
-EXPERT = Eligibility("an expert who has no part in it and is not recused", may_judge)
+EXPERT = Eligibility("an expert who has no conflict and is not recused", may_judge)
 REGISTRAR = Eligibility(
-    "a registrar who has no part in it and is not recused",
+    "a registrar who has no conflict and is not recused",
     lambda account, request: account.is_registrar and EXPERT.includes(account, request),
 )
 STAND_IN = Eligibility(
@@ -119,7 +119,7 @@ def require(account: Account, action: Action, request: Request, seen: str | None
         if request.latest_round_id and not request.is_open:
             raise NotAllowed(f"This request has been {state}, so that can no longer be done.")
         raise NotAllowed(
-            f"That cannot be done to a {request.track}-track request whose state is “{state}”."
+            f"That cannot be done now. The request is “{state}”, on the {request.track} track."
         )
     if not (account.is_active and move.who.includes(account, request)):
         raise NotAllowed(f"Only {move.who.description} can do that to this request.")

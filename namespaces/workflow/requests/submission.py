@@ -98,7 +98,7 @@ def announce_rivals(request: Request, known: set[Request]) -> None:
     if not rivals:
         return
     others = f", and so do {len(rivals) - 1} more" if rivals[1:] else ""
-    notice = "Request {} asks for “{}” too{}. Try to settle it."
+    notice = "Request {} asks for “{}” too{}. Please agree who will use it."
     record_move(
         request, Action.CONTEST, None, detail=notice.format(rivals[0].pk, request.nid, others)
     )
