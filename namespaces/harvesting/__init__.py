@@ -1,10 +1,17 @@
-"""Harvest a depositor's source.
+"""Harvest a repository: read its list of records, and record the URNs and addresses in them.
 
-`runs` begins and ends a run, and `harvesting` does its work. `source` follows the list, and
-`pages` fetches each reply. That passes through `decoding`, `cutting` and `documents`, which parses
-one record at a time. `formats` reads a record, `choosing` picks its names, and `locations` their
-addresses. They wait in `pending` for the next step. `remembering` knows what the source has said
-before, and `report` keeps the counts. `redacted` keeps out what a takedown has taken from a name.
-`gone` lists the names whose records have gone. `handing_over` gives a repository the names that
-were recorded before it came.
+The list, called the depositor's source, is OAI-PMH or one XML file. `runs` starts and ends a
+harvest, and `harvesting` is its main loop. A record passes through:
+
+1. `source` and `pages`, which fetch the list page by page, and raise the errors in `faults`.
+2. `decoding`, `cutting` and `documents`, which turn a reply into one XML element for each record.
+3. `formats`, which reads the URNs, addresses and titles in that element.
+4. `choosing` and `locations`, which pick the branch's own URN and its usable addresses. The result
+   is a HarvestItem, which waits in `pending` for the next transaction.
+5. `remembering`, which knows whether the source gave the same last time, and `redacted`, which
+   keeps out addresses that a takedown has removed.
+
+`sudden_changes` holds back a run that would change most names, and `report` counts what a run did.
+`gone` lists the names whose records have vanished. `handing_over` gives a repository the names that
+were recorded before it was harvested.
 """

@@ -1,4 +1,9 @@
-"""Pick the depositor's own names out of what a record says, and make an offer of each."""
+"""Pick the branch's own URN out of a harvested record, and make a HarvestItem of it.
+
+Most formats say which text is the URN. Dublin Core only has a list of identifiers, in which the URN
+stands among URLs, ISBNs and other works' URNs, perhaps inside a resolver's link. A record with no
+usable URN is Rejected, with a message for the maintainers. `locations` picks the addresses.
+"""
 
 import hashlib
 import re
@@ -15,26 +20,30 @@ from namespaces.names.writing.rows import KeyedRow, Row, read_name
 from namespaces.names.writing.values import read_text
 from urnkit.urn import limits
 
-from .formats import Claim, Record
+from .formats import NameEntry, SourceRecord
 from .locations import MOST_TRIED, MOST_WARNINGS, Locations, wraps_a_urn
 
+# A URN that ends in punctuation, or runs on into another URN or a URL.
 _RUNS_ON = re.compile(r"(?:[.,;:']|^[^(]*\))$|[;,]urn:|://")
+# “urn:”, even with a typing error, so that a misspelt URN is reported as such.
 _LOOKS_LIKE_A_URN = re.compile(r"(?i)\W{0,2}(?:u\w?n|ur\w?|\w?rn|unr|urn\w)\s?[:;.]|.{0,6}nbn:")
 
 
-class Offer(NamedTuple):
-    """One name as a record gives it."""
+class HarvestItem(NamedTuple):
+    """One name as a record gives it, ready to be written."""
 
     keyed: KeyedRow
-    said: int  # a digest, whose upper half is of its addresses and whose lower of its title
-    identifier: str
-    outline: str
+    content_digest: int  # The upper 32 bits are a digest of the addresses, the lower of the title.
+    identifier: str  # the record's
+    outline: str  # the record as text, for the run's notes
     advice: list[RowWarning]
 
-    def repeats(self, said: int) -> set[str]:
-        """Return the fields of which an earlier offer said the same."""
-        urls_differ, title_differs = divmod(self.said ^ said, 2**32)
-        fields = set() if urls_differ else {"urls"}
+    def unchanged_fields(self, earlier_digest: int) -> set[str]:
+        """Return the fields that are the same as in an earlier item with this content digest."""
+        urls_differ, title_differs = divmod(self.content_digest ^ earlier_digest, 2**32)
+        fields = set()
+        if not urls_differ:
+            fields.add("urls")
         if not title_differs:
             fields.add("title")
         return fields
@@ -45,62 +54,66 @@ class Rejected(NamedTuple):
 
 
 def digest(*values: object) -> int:
+    """Return a 64-bit hash. Such hashes are stored, so it must never change."""
     hashed = hashlib.blake2b(repr(values).encode(errors="replace"), digest_size=8)
     return int.from_bytes(hashed.digest(), signed=True)
 
 
 def digest_of_addresses(urls: object) -> int:
-    """Return the upper half of an offer's digest."""
+    """Return the upper half of an item's `content_digest`."""
     return digest(urls) >> 32
 
 
-class Chooser:
-    def __init__(self, depositor: Depositor, batch: WritePlanner) -> None:
-        self.depositor, self.batch, self.branch = depositor, batch, depositor.branch
+class NameExtractor:
+    def __init__(self, depositor: Depositor, planner: WritePlanner) -> None:
+        self.depositor = depositor
+        self.planner = planner
+        self.branch = depositor.branch
         self.nid = self.branch.namespace.nid
 
-    def offers_in(self, record: Record) -> Iterator[Offer | Rejected]:
-        if not record.claims:
+    def items_in(self, record: SourceRecord) -> Iterator[HarvestItem | Rejected]:
+        if not record.entries:
             yield Rejected(record.fault or "The record holds no URN.")
-        for claim in record.claims:
-            advice = list[RowWarning]()
-            is_exact = claim.urn == record.identifier or record.identifier in claim.urls[:1]
-            if claim.urn is None:
-                found = self._own_among(claim.urls, is_exact, advice)
+        for entry in record.entries:
+            advice: list[RowWarning] = []
+            is_exact = entry.urn == record.identifier or record.identifier in entry.urls[:1]
+            if entry.urn is None:
+                found = self._own_urn_among(entry.urls, is_exact, advice)
             else:
-                found = self._keyed(claim.urn, is_exact)
+                found = self._read_urn(entry.urn, is_exact)
             if isinstance(found, Rejected):
                 yield found
                 continue
             try:
-                yield self._offer(found, claim, record, advice)
+                yield self._item(found, entry, record, advice)
             except BadRow as fault:
                 yield Rejected(f"{found.row.urn}: {fault.message}")
 
-    def _offer(
-        self, keyed: KeyedRow, claim: Claim, record: Record, advice: list[RowWarning]
-    ) -> Offer:
-        urn, moves = keyed.row.urn, self.batch.moves_at(keyed, self.depositor)
+    def _item(
+        self, keyed: KeyedRow, entry: NameEntry, record: SourceRecord, advice: list[RowWarning]
+    ) -> HarvestItem:
+        urn = keyed.row.urn
+        moves = self.planner.moves_at(keyed, self.depositor)
         # A record that is named by the URN itself comes from a registry, whose order counts.
         if record.identifier == urn:
-            claim = claim._replace(is_ordered=True)
-        urls = Locations(claim, urn, self.depositor, moves, advice).chosen()
+            entry = entry._replace(is_ordered=True)
+        urls = Locations(entry, urn, self.depositor, moves, advice).chosen()
         fields: dict[str, object] = {"urls": urls}
-        if claim.title and not self.depositor.is_archive:
-            most = limits.NAME_TEXT_LENGTH
-            # Tidying megabytes of a title would take many times its size in memory.
-            given = claim.title[: 100 * most]
-            title = read_text(given, "title", 3 * len(given))
-            fields["title"] = Truncator(title).chars(most) if title[most:] else title
+        if entry.title and not self.depositor.is_archive:
+            fields["title"] = _tidy_title(entry.title)
         keyed = KeyedRow(Row(0, self.nid, urn, fields), keyed.key, keyed.fault)
-        said = (digest_of_addresses(fields["urls"]) << 32) + digest(fields.get("title")) % 2**32
-        return Offer(keyed, said, record.identifier, record.outline, advice)
+        title_digest = digest(fields.get("title")) % 2**32
+        content_digest = (digest_of_addresses(urls) << 32) + title_digest
+        return HarvestItem(keyed, content_digest, record.identifier, record.outline, advice)
 
-    def _keyed(self, text: str, is_exact: bool) -> KeyedRow | Rejected:
-        """Return the URN in a text. It `is_exact` if the record itself is named by it."""
+    def _read_urn(self, text: str, is_exact: bool) -> KeyedRow | Rejected:
+        """Return the URN in a text, if it lies in the branch.
+
+        With `is_exact`, the text is also the record's identifier. An odd ending is then meant.
+        """
         try:
             nid, urn = read_name(tidy_urn(text, []), "urn")
-            keyed = self.batch.keyed(Row(0, nid, urn, {})) if nid == self.nid else None
+            keyed = self.planner.keyed(Row(0, nid, urn, {})) if nid == self.nid else None
         except BadRow as fault:
             return Rejected("The record’s URN is empty." if not text else fault.message)
         if keyed is None or not (keyed.fault or keyed.key.startswith(self.branch.prefix)):
@@ -111,20 +124,43 @@ class Chooser:
             return Rejected(f"{urn} looks misspelt: it is cut off, or runs on into other text.")
         return keyed
 
-    def _own_among(
+    def _own_urn_among(
         self, identifiers: list[str], is_exact: bool, advice: list[RowWarning]
     ) -> KeyedRow | Rejected:
-        """Return the branch's first URN among mixed identifiers, or the likeliest slip for one."""
-        wrapped = [each for each in identifiers if wraps_a_urn(each)]
-        bare = [e for e in identifiers if _LOOKS_LIKE_A_URN.match(e) and not wraps_a_urn(e)]
-        tried: list[tuple[str, KeyedRow | Rejected]] = []
-        for texts in (bare, wrapped):
-            tried += [(text, self._keyed(text, is_exact)) for text in texts[:MOST_TRIED]]
-            if own := [each for _, each in tried if isinstance(each, KeyedRow) and not each.fault]:
-                others = {each.row.urn for each in own if each.key != own[0].key}
-                for other in sorted(others)[:MOST_WARNINGS]:
-                    said = f"Only its first URN is taken, since {other} may be another work’s."
-                    advice.append(RowWarning("urn-ignored", said))
-                return own[0]
-        tried.sort(key=lambda each: self.nid not in each[0].lower())
-        return tried[0][1] if tried else Rejected("The record holds no URN.")
+        """Return the branch's first valid URN among mixed identifiers, or else the nearest miss."""
+        in_links = [text for text in identifiers if wraps_a_urn(text)]
+        bare = [
+            text for text in identifiers if _LOOKS_LIKE_A_URN.match(text) and not wraps_a_urn(text)
+        ]
+        misses: list[tuple[str, KeyedRow | Rejected]] = []
+        for texts in (bare, in_links):
+            valid = []
+            for text in texts[:MOST_TRIED]:
+                found = self._read_urn(text, is_exact)
+                if isinstance(found, KeyedRow) and not found.fault:
+                    valid.append(found)
+                else:
+                    misses.append((text, found))
+            if valid:
+                advice += _warnings_of_later_urns(valid)
+                return valid[0]
+        for text, miss in misses:
+            if self.nid in text.lower():
+                return miss
+        return misses[0][1] if misses else Rejected("The record holds no URN.")
+
+
+def _warnings_of_later_urns(found: list[KeyedRow]) -> Iterator[RowWarning]:
+    others = {keyed.row.urn for keyed in found if keyed.key != found[0].key}
+    for other in sorted(others)[:MOST_WARNINGS]:
+        message = f"Only its first URN is taken, since {other} may be another work’s."
+        yield RowWarning("urn-ignored", message)
+
+
+def _tidy_title(text: str) -> str:
+    """Return a title in its normal form. One that is too long is cut, and not refused."""
+    longest = limits.NAME_TEXT_LENGTH
+    # Tidying megabytes of a title would take many times its size in memory.
+    text = text[: 100 * longest]
+    title = read_text(text, "title", limit=3 * len(text))  # Normalising can triple its length.
+    return Truncator(title).chars(longest) if len(title) > longest else title

@@ -1,4 +1,8 @@
-"""Turn the bytes of a source's reply into text that XML allows."""
+"""Decode the bytes of a source's reply, piece by piece, into text that an XML parser will accept.
+
+Repositories often send control characters, which XML forbids, raw or as references such as `&#11;`.
+They are left out here, so that their records can still be read.
+"""
 
 import codecs
 import re
@@ -22,11 +26,12 @@ class Decoder:
     """Decodes one reply. `stripped` counts the characters that XML forbids, which are left out."""
 
     def __init__(self, pieces: Iterable[bytes]) -> None:
-        self.pieces, self.stripped = iter(pieces), 0
+        self.pieces = iter(pieces)
+        self.stripped = 0
 
     def texts(self) -> Iterator[str]:
-        """Yield the text in pieces. Raises SourceFault if it is a web page."""
-        head = b""
+        """Yield the text in pieces. Raise SourceFault if the reply is a web page."""
+        head = b""  # enough of the beginning to show the encoding
         while len(head) < 1_000 and (piece := next(self.pieces, b"")):
             head += piece
         # A byte that cannot be read becomes U+FFFD, which no name or address may then hold.
@@ -36,6 +41,7 @@ class Decoder:
         if _WEB_PAGE.match(text[:2_000]):
             raise SourceFault(f"The reply is a web page, and not XML. {BOT_WALL}")
         for piece in self.pieces:
+            # A reference may be split between two pieces, so its beginning waits for the next.
             unfinished = _UNFINISHED_REFERENCE.search(text, max(0, len(text) - 20))
             end = unfinished.start() if unfinished else len(text)
             yield text[:end]
@@ -48,6 +54,7 @@ class Decoder:
         return _REFERENCE.sub(self._if_allowed, text)
 
     def _if_allowed(self, reference: re.Match[str]) -> str:
+        """Return a character reference as it is, or "" if XML forbids its character."""
         code = int(reference[1], 16) if reference[1] else int(reference[2])
         if code <= 0x10FFFF and not _FORBIDDEN.match(chr(code)):
             return reference[0]
@@ -58,12 +65,13 @@ class Decoder:
 def _encoding_of(head: bytes) -> str:
     if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return "utf-16"
-    if not (declared := _ENCODING.match(head)):
+    declared = _ENCODING.match(head)
+    if not declared:
         return "utf-8"
     name = declared[1].decode()
     with suppress(LookupError):
         known = codecs.lookup(name).name
-        # One that could be read as ASCII so far is not UTF-16, whatever it says.
+        # A reply whose declaration could be read as ASCII is not UTF-16, whatever it declares.
         if known.startswith(("utf-", "ascii")):
             return "utf-8"
         if known.startswith(("iso8859", "cp125", "koi8", "euc", "shift_jis", "gb", "big5")):

@@ -1,4 +1,8 @@
-"""Parse a source's XML a record at a time, with no DTD, and so with no entities."""
+"""Parse a source's reply one record at a time, so that a broken record spoils no other.
+
+`cutting` splits the text into records and the envelope, which is all that lies around them. No DTD
+is ever read, so a reply cannot define entities that blow up in memory or read local files.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -11,21 +15,21 @@ from xml.parsers.expat import ErrorString
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from .cutting import LONGEST_PART, Cutter, Part
+from .cutting import LONGEST_PART, Cutter, ReplyPart
 from .decoding import Decoder
-from .faults import TELL_OPERATOR, PassingFault, SourceFault
+from .faults import TELL_OPERATOR, SourceFault, TransientFault
 
-DEEPEST = 200
+DEEPEST_NESTING = 200
 LONGEST_HEAD = 10_000  # characters before the first record, in which namespaces are looked for
-_DECLARATION = re.compile(r"""\s(xmlns:[\w.-]+)\s*=\s*("[^"<&]*"|'[^'<&]*')""")
+_XMLNS_DECLARATION = re.compile(r"""\s(xmlns:[\w.-]+)\s*=\s*("[^"<&]*"|'[^'<&]*')""")
 _IDENTIFIER = re.compile(r"<(?:[\w.-]{1,40}:)?identifier(?:\s[^<>]{0,200})?>([^<]{1,2000})</")
-# XML's own. HTML would also find one in a bare “&section”.
+# Only XML's own references. `html.unescape` alone would also change a bare “&section”.
 _REFERENCE = re.compile(r"&(?:#\w+|amp|lt|gt|quot|apos);")
 _HEADER = re.compile(r"<(?:[\w.-]{1,40}:)?header[\s/>]")
 _HEADER_END = re.compile(r"</(?:[\w.-]{1,40}:)?header|<(?:[\w.-]{1,40}:)?metadata")
 _START_TAG = re.compile(r"<([A-Za-z_][\w.:-]{0,60})[\s/>]")
 _LINE_END = re.compile(r"\r\n?|\n")
-_ESCAPE = (
+_HOW_TO_MEND = (
     "Have the repository close each tag, write “&” as “&amp;” and “<” as “&lt;”, and use no "
     "entity of HTML, such as “&nbsp;”."
 )
@@ -39,19 +43,20 @@ class BrokenRecord(NamedTuple):
     hides_others: bool  # whether records may have been lost within it
 
 
-class Document:
+class XmlReply:
     """One reply. Read its `records` first, and then the `envelope` that was around them.
 
     Tags lose their namespace, which some emitters get wrong or leave out.
     """
 
-    def __init__(self, pieces: Iterable[bytes], marks: re.Pattern[str]) -> None:
-        self.decoder, self._marks = Decoder(pieces), marks
+    def __init__(self, pieces: Iterable[bytes], tags: re.Pattern[str]) -> None:
+        self.decoder = Decoder(pieces)
+        self._tags = tags
         self._envelope = StringIO()
-        self._wrapper = ""  # a start tag that declares the envelope's prefixes for a record
+        self._wrapper = ""  # the start tag that each record is wrapped in
 
     def records(self) -> Iterator[Element | BrokenRecord]:
-        for part in Cutter(self._marks).parts(self.decoder.texts()):
+        for part in Cutter(self._tags).parts(self.decoder.texts()):
             if part.is_record:
                 yield from self._records_in(part)
                 continue
@@ -70,7 +75,7 @@ class Document:
                 "The reply has a DOCTYPE, whose entities are never read. Have it sent without one."
             ) from None
         except ParseError as error:
-            raise PassingFault(
+            raise TransientFault(
                 "The reply is cut short, or is not well-formed XML outside its records"
                 f"{_place_and_cause(error, text)}. {TELL_OPERATOR}"
             ) from None
@@ -79,32 +84,36 @@ class Document:
         _drop_namespaces(root)
         return root
 
-    def _records_in(self, part: Part) -> Iterable[Element | BrokenRecord]:
+    def _records_in(self, part: ReplyPart) -> Iterable[Element | BrokenRecord]:
         """Parse a part. It holds more than one record only if the later ones have no header."""
         if part.is_too_long:
             return [_broken(part, "is over 4 MB long. Have the repository shorten it.")]
         if not self._wrapper:
-            declared = dict(_DECLARATION.findall(self._envelope.getvalue()[:LONGEST_HEAD]))
+            declared = dict(_XMLNS_DECLARATION.findall(self._envelope.getvalue()[:LONGEST_HEAD]))
             attributes = " ".join(f"{key}={uri}" for key, uri in declared.items())
             self._wrapper = f"<_ {attributes}>"
+        # The record may use prefixes that only the envelope declares, so the wrapper repeats them.
         text = f"{self._wrapper}{part.text}</_>"
         parser = XMLParser()  # No DTD can follow the wrapper's start tag.
         try:
             parser.feed(text)
             root = parser.close()
         except ParseError as error:
-            fault = f"is not well-formed XML{_place_and_cause(error, text)}. {_ESCAPE}"
+            fault = f"is not well-formed XML{_place_and_cause(error, text)}. {_HOW_TO_MEND}"
             return [_broken(part, fault)]
-        if text.count("<") > DEEPEST and _is_too_deep(root):
+        if text.count("<") > DEEPEST_NESTING and _is_too_deep(root):
             return [_broken(part, "is nested too deeply. Have the repository simplify it.")]
         _drop_namespaces(root)
         return root.findall("record")
 
 
-def _broken(part: Part, fault: str) -> BrokenRecord:
+def _broken(part: ReplyPart, fault: str) -> BrokenRecord:
+    """Describe a record that cannot be parsed, with its identifier if a pattern can find that."""
     # Only the header's identifier counts, and the metadata may have others.
     found = _IDENTIFIER.search(_HEADER_END.split(part.text, 1)[0])
-    identifier = _REFERENCE.sub(lambda e: unescape(e[0]), found[1]).strip() if found else ""
+    identifier = (
+        _REFERENCE.sub(lambda reference: unescape(reference[0]), found[1]).strip() if found else ""
+    )
     has_another = len(_HEADER.findall(part.text)) > 1
     return BrokenRecord(identifier, f"The record {fault}", has_another or not identifier)
 
@@ -121,8 +130,8 @@ def _place_and_cause(error: ParseError, text: str) -> str:
 
 def _is_too_deep(root: Element) -> bool:
     level = [root]
-    for _ in range(DEEPEST):
-        level = [child for each in level for child in each]
+    for _ in range(DEEPEST_NESTING):
+        level = [child for element in level for child in element]
         if not level:
             return False
     return True

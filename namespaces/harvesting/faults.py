@@ -1,4 +1,7 @@
-"""Why a source cannot be read. Each message gives the cause, and then what to change."""
+"""Define the errors that stop a harvest from reading its source.
+
+Their messages are shown to the branch's maintainers. Each gives the cause, and then what to change.
+"""
 
 BOT_WALL = (
     "If the address is right, a bot wall or a sign-in page probably stands in front of it. Ask "
@@ -8,15 +11,15 @@ TELL_OPERATOR = "If that lasts, tell the repository’s operator."
 
 
 class SourceFault(Exception):
-    """The source cannot be read on. The message is for its maintainers."""
+    """The source cannot be read any further."""
 
 
-class PassingFault(SourceFault):
-    """Another try may go better."""
+class TransientFault(SourceFault):
+    """A fault that may be gone on another try, such as a timeout."""
 
 
 class SourceBusy(SourceFault):
-    """The source has asked to be left alone for so many seconds."""
+    """The source has asked, with Retry-After, to be left alone for so many seconds."""
 
     def __init__(self, seconds: float) -> None:
         wait = f"{seconds:,.0f} seconds"

@@ -1,4 +1,9 @@
-"""Read what one record says, in each of the four formats."""
+"""Read the URNs, addresses and titles in one record's XML.
+
+There are four formats: epicur, Dublin Core (oai_dc) and DIDL (nl_didl) over OAI-PMH, and the
+Swedish mapping file. Each becomes a SourceRecord, with a NameEntry for each name in it. Nothing is
+validated here: `choosing` and `locations` do that.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -13,131 +18,154 @@ _IN_A_DOCUMENT = re.compile(r"(https?://[^?#]+?/\d+)/\d+/.")  # EPrints: page, n
 _MENTIONS_A_URN = re.compile(r"(?i)urn(?::|%3a)")
 
 
-class Claim(NamedTuple):
-    """What a record says of one name. With `urn` None, the URN is somewhere among the `urls`."""
+class NameEntry(NamedTuple):
+    """What a record says of one name."""
 
-    urn: str | None
+    urn: str | None  # None in Dublin Core, where the URN is somewhere among the `urls`
     urls: list[str]
     title: str = ""
-    spares: Sequence[str] = ()  # The first of these that is usable counts, if `urls` has no page.
+    fallback_urls: Sequence[str] = ()  # The first usable one is added if `urls` has no web page.
     is_ordered: bool = False  # The record says which address comes first.
 
 
-class Record(NamedTuple):
+class SourceRecord(NamedTuple):
     identifier: str
-    claims: list[Claim]
+    entries: list[NameEntry]
     outline: str  # for a person to read, if it is refused
-    fault: str = ""
+    fault: str = ""  # why it cannot be used
     is_deleted: bool = False
 
 
 class _Unusable(Exception):
-    pass
+    """The record is well-formed, but no name can be taken from it."""
 
 
-def oai_record(element: Element, prefix: str) -> Record:
-    header, metadata = element.find("header"), element.find("metadata")
+def oai_record(element: Element, prefix: str) -> SourceRecord:
+    """Read a record of OAI-PMH, whose metadataPrefix is `prefix`."""
+    header = element.find("header")
+    metadata = element.find("metadata")
     identifier = "" if header is None else _text(header.find("identifier"))
     if len(identifier) > LONGEST_IDENTIFIER:
         fault = f"Its identifier is over {LONGEST_IDENTIFIER:,} characters long. Have it shortened."
-        return Record(identifier, [], "", fault)
+        return SourceRecord(identifier, [], "", fault)
     if header is not None and header.get("status") == "deleted":
-        return Record(identifier, [], "", is_deleted=True)
-    root, read = _FORMATS[prefix]
+        return SourceRecord(identifier, [], "", is_deleted=True)
+    root_tag, read = _FORMATS[prefix]
+    content = None if metadata is None else next(metadata.iter(root_tag), None)
     try:
-        if metadata is None or (content := next(metadata.iter(root), None)) is None:
+        if content is None:
             raise _Unusable(f"The record has no metadata in the format {prefix}.")
-        return Record(identifier, list(read(content, identifier)), _outline(element))
+        return SourceRecord(identifier, list(read(content, identifier)), _outline(element))
     except _Unusable as fault:
-        return Record(identifier, [], _outline(element), str(fault))
+        return SourceRecord(identifier, [], _outline(element), str(fault))
 
 
-def mapping_record(element: Element) -> Record:
+def mapping_record(element: Element) -> SourceRecord:
+    """Read a record of the Swedish mapping file."""
     urn = _text(next(element.iter("identifier"), None))
-    active = (e for e in element.iter("destination") if e.get("status", "activated") == "activated")
-    urls = _texts(url for each in active for url in each.iter("url"))
-    return Record(urn, [Claim(urn, urls, is_ordered=True)], _outline(element))
+    urls = []
+    for destination in element.iter("destination"):
+        if destination.get("status", "activated") == "activated":
+            urls += _texts(destination.iter("url"))
+    return SourceRecord(urn, [NameEntry(urn, urls, is_ordered=True)], _outline(element))
 
 
-def _epicur(root: Element, identifier: str) -> Iterator[Claim]:
+def _epicur(root: Element, identifier: str) -> Iterator[NameEntry]:
     for status in root.iter("update_status"):
-        if (kind := status.get("type")) in _PARTIAL_UPDATES:
+        kind = status.get("type")
+        if kind in _PARTIAL_UPDATES:
             raise _Unusable(
                 f"Its update_status is {kind}, which gives only some of the addresses. Have it "
                 "sent as url_update_general, with all of them."
             )
     for record in root.iter("record"):
-        yield _with_resources(_text(record.find("identifier")), record.findall("resource"))
+        yield _epicur_entry(_text(record.find("identifier")), record.findall("resource"))
         for parts in record.findall("isPartOf"):
-            groups: list[tuple[str, list[Element]]] = []
-            for each in parts:
-                if each.tag == "identifier":
-                    groups.append((_text(each), []))
-                elif groups:
-                    groups[-1][1].append(each)
-            yield from (_with_resources(urn, resources) for urn, resources in groups)
+            yield from _epicur_parts(parts)
 
 
-def _with_resources(urn: str, resources: list[Element]) -> Claim:
-    found = [e for one in resources for e in one.findall("identifier") if e.get("status") != "old"]
-    # The primary one may be a file, so it comes first only among its own kind.
-    found.sort(key=lambda each: (each.get("type") != "frontpage", each.get("role") != "primary"))
+def _epicur_parts(parts: Element) -> list[NameEntry]:
+    """Read the parts of a work. Each part's identifier is followed by that part's resources."""
+    groups: list[tuple[str, list[Element]]] = []
+    resources: list[Element] = []
+    for child in parts:
+        if child.tag == "identifier":
+            resources = []
+            groups.append((_text(child), resources))
+        else:
+            resources.append(child)
+    return [_epicur_entry(urn, its_resources) for urn, its_resources in groups]
+
+
+def _epicur_entry(urn: str, resources: list[Element]) -> NameEntry:
+    found = []
+    for resource in resources:
+        found += [url for url in resource.findall("identifier") if url.get("status") != "old"]
+    # Front pages come first. The primary address may be a file, so it leads only its own kind.
+    found.sort(key=lambda url: (url.get("type") != "frontpage", url.get("role") != "primary"))
     has_front_page = bool(found) and found[0].get("type") == "frontpage"
-    return Claim(urn, _texts(found), is_ordered=has_front_page)
+    return NameEntry(urn, _texts(found), is_ordered=has_front_page)
 
 
-def _dublin_core(root: Element, identifier: str) -> Iterator[Claim]:
+def _dublin_core(root: Element, identifier: str) -> Iterator[NameEntry]:
     titles = _texts(root.findall("title"))
-    identifiers, relations = _texts(root.findall("identifier")), _texts(root.findall("relation"))
+    identifiers = _texts(root.findall("identifier"))
+    relations = _texts(root.findall("relation"))
     page = _eprints_page(relations, identifiers, identifier) if relations else ""
     if page:
         # Unless it is set up otherwise, EPrints gives the work's own URN as a relation too.
         if not any(map(_MENTIONS_A_URN.search, identifiers)):
-            identifiers += [each for each in relations if _MENTIONS_A_URN.match(each)]
+            identifiers += [text for text in relations if _MENTIONS_A_URN.match(text)]
         identifiers.insert(0, page)
-    yield Claim(None, identifiers, titles[0] if titles else "")
+    yield NameEntry(None, identifiers, titles[0] if titles else "")
 
 
 def _eprints_page(relations: list[str], identifiers: list[str], record: str) -> str:
-    """Return the relation that is the record's own page, or "". Any other is another work's.
+    """Return the record's own web page, which EPrints gives among its relations, or "".
 
-    The record's files lie below such a page, or else it ends in the record's number.
+    Other relations are other works. The own page is the one below which the record's files lie, or
+    else one that ends in the record's number.
     """
     number = record.rpartition(":")[2]
     with_files = {found[1] for found in map(_IN_A_DOCUMENT.match, identifiers) if found}
     pages = [found for found in map(_EPRINTS_PAGE.fullmatch, relations) if found]
     own = [found[0] for found in pages if found[0].removesuffix("/") in with_files]
-    own = own or [found[0] for found in pages if number in found.groups()]
+    if not own:
+        own = [found[0] for found in pages if number in found.groups()]
     # A publisher's page may happen to end in the same number, and then lies deeper in its site.
     return min(own, key=lambda url: url.count("/"), default="")
 
 
-def _didl(root: Element, identifier: str) -> Iterator[Claim]:
-    if (item := root.find("Item")) is None:
+def _didl(root: Element, identifier: str) -> Iterator[NameEntry]:
+    item = root.find("Item")
+    if item is None:
         return
     urns = _texts(item.findall("Descriptor/Statement/Identifier"))
+    urn = next((text for text in urns if "urn" in text.lower()), urns[0] if urns else "")
     resources = item.findall("Component/Resource")
-    spares = [(each.text or "").strip() for each in resources]
+    fallback_urls = [(resource.text or "").strip() for resource in resources]
     for inner in filter(_is_start_page, item.findall("Item")):
-        spares += _references(inner.findall("Component/Resource"))
+        fallback_urls += _references(inner.findall("Component/Resource"))
+    fallback_urls = [url for url in fallback_urls if url]
+    yield NameEntry(urn, _references(resources), _mods_title(item), fallback_urls)
+
+
+def _mods_title(item: Element) -> str:
     mods = next(item.iter("mods"), None)
-    # A title with a type is a translation or an abbreviation.
-    titles = sorted(
-        [] if mods is None else mods.findall("titleInfo"), key=lambda e: "type" in e.attrib
-    )
-    urn = next((each for each in urns if "urn" in each.lower()), urns[0] if urns else "")
-    title = _text(titles[0].find("title")) if titles else ""
-    yield Claim(urn, _references(resources), title, list(filter(None, spares)))
+    titles = [] if mods is None else mods.findall("titleInfo")
+    # A title with a type is a translation or an abbreviation, so one without comes first.
+    titles.sort(key=lambda title: "type" in title.attrib)
+    return _text(titles[0].find("title")) if titles else ""
 
 
 def _references(resources: list[Element]) -> list[str]:
-    return list(filter(None, (each.get("ref", "").strip() for each in resources)))
+    return list(filter(None, (resource.get("ref", "").strip() for resource in resources)))
 
 
 def _is_start_page(item: Element) -> bool:
-    """Return whether an item has that type: as an attribute in DIDL:NL 3, and as text before."""
-    for each in item.findall("Descriptor/Statement/*"):
-        for value in (*each.attrib.values(), _text(each)):
+    """Return whether an item is a humanStartPage. DIDL:NL 3 says so in an attribute, not text."""
+    for element in item.findall("Descriptor/Statement/*"):
+        for value in (*element.attrib.values(), _text(element)):
             if value.strip().lower() == "info:eu-repo/semantics/humanstartpage":
                 return True
     return False
@@ -146,27 +174,34 @@ def _is_start_page(item: Element) -> bool:
 def _text(element: Element | None) -> str:
     if element is None:
         return ""
-    return ("".join(element.itertext()) if len(element) else element.text or "").strip()
+    if len(element):  # It has child elements.
+        return "".join(element.itertext()).strip()
+    return (element.text or "").strip()
 
 
 def _texts(elements: Iterable[Element]) -> list[str]:
-    return [text for each in elements if (text := _text(each))]
+    return [text for element in elements if (text := _text(element))]
 
 
 def _outline(record: Element) -> str:
-    """Return a line for each element that says anything. A takedown could not read escaped XML."""
+    """Return a record as text for a person to read, with a line for each element.
+
+    The XML itself is not kept, since a takedown could not find a passage that is escaped in it.
+    """
     lines = []
-    for each in record.iter():
-        text, marks = (each.text or "").strip(), ""
-        for key, value in each.items():
-            if key[0] != "{":
-                marks += f" {key}={value}"
-        if marks or text:
-            lines.append(f"{each.tag}{marks}: {text[:300]}")
+    for element in record.iter():
+        text = (element.text or "").strip()
+        attributes = ""
+        for key, value in element.items():
+            if key[0] != "{":  # Attributes with a namespace, such as xsi:schemaLocation, are noise.
+                attributes += f" {key}={value}"
+        if attributes or text:
+            lines.append(f"{element.tag}{attributes}: {text[:300]}")
     return "\n".join(lines)[:OUTLINE_CHARACTERS]
 
 
-_FORMATS: dict[str, tuple[str, Callable[[Element, str], Iterator[Claim]]]] = {
+# By metadataPrefix: the root tag of the metadata, and the function that reads it.
+_FORMATS: dict[str, tuple[str, Callable[[Element, str], Iterator[NameEntry]]]] = {
     "epicur": ("epicur", _epicur),
     "oai_dc": ("dc", _dublin_core),
     "nl_didl": ("DIDL", _didl),

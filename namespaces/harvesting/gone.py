@@ -1,7 +1,8 @@
-"""List the names whose records have gone from a source, until someone deals with them.
+"""List the names whose records have vanished from a source, until a maintainer deals with them.
 
-A name leaves the list when its record comes back, when it is withdrawn or handed to another
-depositor, or when a maintainer says that it is to be kept as it is.
+A harvest never withdraws a name, since a record may vanish by mistake. A name leaves this list when
+its record comes back, when it is withdrawn or handed to another depositor, or when a maintainer
+says that it is to be kept as it is.
 """
 
 from collections.abc import Collection
@@ -27,9 +28,10 @@ def fingerprint(gone: QuerySet[HarvestedName]) -> str:
 
 
 def keep_names(depositor: Depositor, by: Actor, names: Collection[str]) -> int:
-    """Take the names with these numbers off the list, and return how many were on it."""
+    """Take the names with these primary keys off the list. Return how many were on it."""
     with locked_depositor(depositor, by):
-        numbers = [each for each in names if each.isdecimal() and len(each) < 19]
+        # A longer number would overflow the database's integers.
+        numbers = [text for text in names if text.isdecimal() and len(text) < 19]
         if not numbers:
             raise Refused("Tick the names that are to be kept as they are.")
         return gone_from(depositor).filter(name__in=numbers).update(is_kept=True)

@@ -1,4 +1,11 @@
-"""Hand the maintainers' names to a repository, or take its names back, after a preview."""
+"""Hand the maintainers' names over to a repository, or take a repository's names back.
+
+A repository can change only its own names. So before it is harvested, the names that were imported
+or typed in for it must be handed to it. `names.writing.owners` works out the values for each name.
+
+The job runs twice. A preview only counts. The real run then writes one batch, which can be undone,
+and leaves out any name that has changed since the preview.
+"""
 
 import datetime
 import hashlib
@@ -34,7 +41,7 @@ from registry.jobs.running import Progress, start
 from .runs import job_of
 
 MOST_SHOWN = 10
-_COLUMNS = "pk", "urn", "key", "lookup_key", "state", "urls", "depositor", "updated"
+_NAME_COLUMNS = "pk", "urn", "key", "lookup_key", "state", "urls", "depositor", "updated"
 LEFT_ALONE = {
     "others": "another depositor’s",
     "below": "in a branch within this one",
@@ -43,7 +50,7 @@ LEFT_ALONE = {
 }
 
 
-class Choice(NamedTuple):
+class HandoverChoice(NamedTuple):
     """Which names pass, and which way."""
 
     prefix: str = ""  # how their keys begin
@@ -51,7 +58,7 @@ class Choice(NamedTuple):
     takes_back: bool = False
 
 
-def read_choice(depositor: Depositor, choice: Choice) -> Choice:
+def read_choice(depositor: Depositor, choice: HandoverChoice) -> HandoverChoice:
     """Return a choice in its normal form, or refuse it."""
     branch = depositor.branch
     if depositor.is_archive:
@@ -65,21 +72,23 @@ def read_choice(depositor: Depositor, choice: Choice) -> Choice:
         raise Refused(fault.message, field="address") from None
     if not prefix.startswith(branch.prefix):
         raise Refused(f"Give a beginning within the branch {branch}", field="start")
-    return Choice(prefix, address, choice.takes_back)
+    return HandoverChoice(prefix, address, choice.takes_back)
 
 
 def start_handing_over(
-    depositor: Depositor, by: Actor, choice: Choice, reason: str, previewed: str, back: str
+    depositor: Depositor, by: Actor, choice: HandoverChoice, reason: str, previewed: str, back: str
 ) -> Job:
     """Start the job. `previewed` is when its preview began, or "" to make that preview."""
     by.require_maintains(depositor.branch)
     assert by.account is not None
-    choice, reason = read_choice(depositor, choice), optional_reason(reason)
-    same = ascii((depositor.pk, by.account.pk, choice, previewed)).encode()
+    choice = read_choice(depositor, choice)
+    reason = optional_reason(reason)
+    # The same request has the same key, so asking twice starts only one job.
+    identity = ascii((depositor.pk, by.account.pk, choice, previewed)).encode()
     return start(
         hand_over_task,
         by.account,
-        f"hand over {hashlib.sha256(same).hexdigest()}",
+        f"hand over {hashlib.sha256(identity).hexdigest()}",
         depositor=depositor.pk,
         account=by.account.pk,
         batch=NameBatch.objects.create(actor=by.account, reason=reason).pk if previewed else None,
@@ -103,7 +112,7 @@ def hand_over_task(
 ) -> Result:
     by = Actor(Account.objects.get(pk=account))
     as_of = datetime.datetime.fromisoformat(previewed) if previewed else timezone.now()
-    work = _Handover(depositor, by, Choice(**choice), as_of)
+    work = _Handover(depositor, by, HandoverChoice(**choice), as_of)
     if batch is None:
         by.require_still_valid()
         work.run(progress, None)
@@ -130,24 +139,35 @@ def hand_over_task(
 class _Handover:
     """One pass over the names. It can begin again, since a name that has passed is not chosen."""
 
-    def __init__(self, depositor: int, by: Actor, choice: Choice, as_of: datetime.datetime) -> None:
-        self.number, self.by, self.choice, self.as_of = depositor, by, choice, as_of
+    def __init__(
+        self, depositor: int, by: Actor, choice: HandoverChoice, as_of: datetime.datetime
+    ) -> None:
+        self.depositor_id = depositor
+        self.by = by
+        self.choice = choice
+        self.as_of = as_of  # when the preview began
         self.counts = Counter[str]()
         self.samples: list[dict[str, Any]] = []
         self.refusals: list[str] = []
         self.read_depositor()
 
     def read_depositor(self) -> None:
-        """Read it afresh, and require that the actor still maintains its branch."""
-        found = Depositor.objects.select_related("branch__namespace").filter(pk=self.number).first()
+        """Read the depositor afresh, and require that the actor still maintains its branch."""
+        found = (
+            Depositor.objects.select_related("branch__namespace")
+            .filter(pk=self.depositor_id)
+            .first()
+        )
         if found is None:
             raise Stale("This depositor has been removed.")
         self.by.require_maintains(found.branch)
-        self.depositor, self.nid = found, found.branch.namespace.nid
+        self.depositor = found
+        self.nid = found.branch.namespace.nid
 
     def require_may_write(self) -> None:
         self.read_depositor()
-        # That run may have refused these names already, and would still count as a full one.
+        # A harvest that is under way may have refused these names already. It would still count as
+        # a full one, so their records would not be read again.
         runs = self.depositor.runs.filter(outcome=HarvestRun.Outcome.RUNNING, is_preview=False)
         if runs.exists() and job_of(self.depositor):
             raise Busy(f"“{self.depositor}” is being harvested.")
@@ -157,48 +177,52 @@ class _Handover:
         progress.stage("Handing names over" if steps else "Looking for the names")
         # No repository can change a withdrawn name, and the maintainers' reserved ones are secret.
         if self.choice.takes_back:
-            names = Name.objects.filter(depositor=self.number).exclude(state="withdrawn")
+            names = Name.objects.filter(depositor=self.depositor_id).exclude(state="withdrawn")
         else:
             names = Name.objects.filter(state="assigned")
         for window in windows_of(self.choice.prefix, NAMES_AT_ONCE):
             with steps(self.nid) if steps else nullcontext():
-                rows = list(names.filter(window).order_by("key").values_list(*_COLUMNS))
-                self._pass(rows, steps.batch if steps else None)
+                rows = list(names.filter(window).order_by("key").values_list(*_NAME_COLUMNS))
+                self._hand_over(rows, steps.batch if steps else None)
             progress(len(rows))
 
-    def _pass(self, rows: list[Any], batch: NameBatch | None) -> None:
-        now = WritePlanner(self.by, WriteOptions(update=True))
-        names = self._chosen_among(rows, now)
-        records = read_records([each.pk for each in names])
+    def _hand_over(self, rows: list[Any], batch: NameBatch | None) -> None:
+        planner = WritePlanner(self.by, WriteOptions(update=True))
+        names = self._chosen_among(rows, planner)
+        records = read_records([name.pk for name in names])
         # Only a preview, which holds no lock, can find that a reserved name has been deleted.
-        names = [each for each in names if each.pk in records]
-        changes = [self._row(n, each, records[each.pk], now) for n, each in enumerate(names)]
-        writes, problems = now.plan(changes, {each.urn: each for each in names})
-        self.counts.update(names=len(writes), refused=len(problems))
-        self.refusals += [each.message for each in problems[: MOST_SHOWN - len(self.refusals)]]
+        names = [name for name in names if name.pk in records]
+        changes = [
+            self._row(index, name, records[name.pk], planner) for index, name in enumerate(names)
+        ]
+        writes, errors = planner.plan(changes, {name.urn: name for name in names})
+        self.counts.update(names=len(writes), refused=len(errors))
+        self.refusals += [error.message for error in errors[: MOST_SHOWN - len(self.refusals)]]
         for write in writes:
             assert write.name is not None
             self._describe(write.urn, records[write.name.pk], write.values)
         if batch and writes:
-            now.store(writes, batch)
+            planner.store(writes, batch)
             if not self.choice.takes_back:
                 # The records of these names were refused, and only a full harvest tries them again.
-                Depositor.objects.filter(pk=self.number).update(read_in_full=None)
+                Depositor.objects.filter(pk=self.depositor_id).update(read_in_full=None)
 
-    def _chosen_among(self, rows: list[Any], now: WritePlanner) -> list[KnownName]:
+    def _chosen_among(self, rows: list[Any], planner: WritePlanner) -> list[KnownName]:
         """Return the names that are to pass, and count those that match but are left alone."""
-        branches = now.snapshot(self.nid).branches
+        branches = planner.snapshot(self.nid).branches
         branches.expect([key for _, _, key, *_ in rows])
-        giver = self.number if self.choice.takes_back else None
+        old_owner = self.depositor_id if self.choice.takes_back else None
         chosen = []
         for *known, urls, owner, updated in rows:
             name = KnownName(*known)
             if not self._has_the_address(urls):
                 continue
             if branches.longest(name.key) != self.depositor.branch:
-                self.counts["below"] += name.state != "reserved"
-            elif owner != giver:
-                self.counts["others"] += owner != self.number
+                if name.state != "reserved":  # That would be someone else's secret.
+                    self.counts["below"] += 1
+            elif owner != old_owner:
+                if owner != self.depositor_id:  # Otherwise it has been handed over already.
+                    self.counts["others"] += 1
             elif updated > self.as_of:
                 self.counts["changed"] += 1
             else:
@@ -209,16 +233,18 @@ class _Handover:
         wanted = self.choice.address
         return not wanted or any(begins_with(as_uri(url), wanted) for url in urls)
 
-    def _row(self, number: int, name: KnownName, old: Record, now: WritePlanner) -> KeyedRow:
-        keyed = KeyedRow(Row(number, self.nid, name.urn, {}), name.key, "")
+    def _row(self, index: int, name: KnownName, old: Record, planner: WritePlanner) -> KeyedRow:
+        keyed = KeyedRow(Row(index, self.nid, name.urn, {}), name.key, "")
         if self.choice.takes_back:
             values = taken_back(old)
         else:
-            values = handed_to(self.depositor, old, now.moves_at(keyed, self.depositor))
+            values = handed_to(self.depositor, old, planner.moves_at(keyed, self.depositor))
         return keyed._replace(row=keyed.row._replace(fields=values))
 
     def _describe(self, urn: str, old: Record, changes: Record) -> None:
-        before, after = (Addresses(each, None).own for each in (old, old | changes))
+        """Note which addresses change hands with a name, and which stay the maintainers'."""
+        before = Addresses(old, None).own
+        after = Addresses(old | changes, None).own
         passing = [url for url in before + after if (url in before) != (url in after)]
         staying = [url for url in before if url in after]
         self.counts.update(passing=len(passing), staying=len(staying))

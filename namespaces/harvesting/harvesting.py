@@ -1,13 +1,19 @@
-"""Take a source's records into its branch.
+"""Carry out one harvest: read the source's records, and write their names into the branch.
 
-While it has given few names, its records are written as they come. Once it has many, a run first
-reads to the end and writes nothing, so that a sudden change to most of them can be held back.
+A source's first harvest writes its records as they come, about a thousand in a transaction. Once
+the source has given more than a few names, a run has two passes. It first reads to the end, and
+keeps the changes on disk. It writes them only if they are not suspiciously many: see
+`sudden_changes`. A preview is that first pass alone.
+
+Only what the source has changed since the last harvest is written, so corrections that maintainers
+have made in the meantime stay.
 """
 
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from itertools import chain
+from typing import NamedTuple
 
 from django.db import transaction
 from django.db.models import Q
@@ -35,39 +41,49 @@ from registry.database.scratch import Spool
 from registry.database.waiting import give_back_connection
 from registry.jobs.running import Progress
 
-from .choosing import Chooser, Offer, Rejected, digest
+from .choosing import HarvestItem, NameExtractor, Rejected, digest
 from .faults import SourceFault
-from .formats import Record
-from .pending import PendingOffers
-from .redacted import LEFT_OUT, has_lost_an_address, keep_mark, redacted_among
-from .remembering import Earlier, Remembered
-from .report import Kind, Report, changes_in
-from .source import Position, Source
-from .sudden_changes import FEW, Changes, strike_off
+from .formats import SourceRecord
+from .pending import PendingItems
+from .redacted import LEFT_OUT, has_lost_an_address, keep_marker, redacted_among
+from .remembering import HarvestState, StoredDigests
+from .report import HarvestReport, Kind, changes_in
+from .source import Position, SourceReader
+from .sudden_changes import FEW_NAMES, ChangeDigests, remove_from_accepted
 
-MANNER = WriteOptions(update=True)
+WRITE_OPTIONS = WriteOptions(update=True)
 CHECK_SECONDS = 1  # How often a run saves its work, and looks whether it has been stopped.
 ONE_RECORD = "Have the repository give the URN in one record only."
-_NUMBERS = f"SELECT key, id FROM {Name._meta.db_table} WHERE key {{among}}"
+_SELECT_IDS = f"SELECT key, id FROM {Name._meta.db_table} WHERE key {{among}}"
 
-Taken = tuple[Offer, KnownName | None, Earlier | None]
+
+class _Match(NamedTuple):
+    """An item, with its recorded name and what earlier harvests took for that, if they exist."""
+
+    item: HarvestItem
+    known: KnownName | None
+    stored: StoredDigests | None
 
 
 class HeldBack(Exception):
-    """The source changes or drops most of its names, of which it has so many."""
+    """The run would change or drop most of the source's names. Its argument is their number."""
 
 
 class Harvest:
     """One run. It goes on with the run's batch, if an earlier attempt has begun one."""
 
-    def __init__(self, run: HarvestRun, source: Source, progress: Progress) -> None:
-        self.run, self.source, self.progress = run, source, progress
-        self.depositor, self.report = run.depositor, Report(run)
+    def __init__(self, run: HarvestRun, source: SourceReader, progress: Progress) -> None:
+        self.run = run
+        self.source = source
+        self.progress = progress
+        self.depositor = run.depositor
         self.by = Actor(None, source=self.depositor)
-        self.chooser = Chooser(self.depositor, WritePlanner(self.by, MANNER))
-        self.batch, self.changes = run.batch or NameBatch(), Changes()
-        self.unwritten = 0  # offers that are kept for later
-        self.saved = self.checked = time.monotonic()
+        self.extractor = NameExtractor(self.depositor, WritePlanner(self.by, WRITE_OPTIONS))
+        self.batch = run.batch or NameBatch()
+        self.report = HarvestReport(run)
+        self.changes = ChangeDigests()
+        self.spooled_count = 0  # items that wait on disk for the second pass
+        self.last_saved = self.last_checked = time.monotonic()
 
     def carry_out(self) -> None:
         """Read the source and write. Raises SourceFault, HeldBack, or CutShort if it is stopped."""
@@ -76,204 +92,229 @@ class Harvest:
             self._read_and_write()
 
     def _read_and_write(self) -> None:
-        self.remembered = Remembered(self.depositor)
-        with closing(self.remembered), closing(Spool[list[Offer]]()) as later:
-            is_guarded = not self.source.start and self.remembered.ever > FEW
+        self.state = HarvestState(self.depositor)
+        with closing(self.state), closing(Spool[list[HarvestItem]]()) as spool:
+            # Only a run that wrote as it read leaves a `start`, and this one goes on as that did.
+            has_two_passes = not self.source.start and self.state.count_ever > FEW_NAMES
             fault = None
             try:
-                if is_guarded or self.run.is_preview:
-                    self._read_for_later(later)
+                if has_two_passes or self.run.is_preview:
+                    self._read_to_disk(spool)
                 else:
-                    self._read_and_take()
+                    self._write_as_read()
             except SourceFault as error:
-                fault = error
+                fault = error  # It is raised once the records that came before it are written.
             if not (fault or self.source.missed or self.source.start):
                 self._find_dropped()
-            if is_guarded and self._is_sudden(has_failed=bool(fault)):
-                raise fault or HeldBack(self.remembered.count)
+            if has_two_passes and self._is_sudden(has_failed=bool(fault)):
+                raise fault or HeldBack(self.state.count)
             if not self.run.is_preview:
-                self._write(later)
+                self._write_from_disk(spool)
                 self._mark_dropped()
         if fault:
             raise fault
 
     def _is_sudden(self, *, has_failed: bool) -> bool:
-        among = self.remembered.count
-        # Otherwise a change to every name could get in by halves.
+        """Return whether the run changes too many names to go ahead without a maintainer."""
+        name_count = self.state.count
+        # If only part of the list came, compare with that part. Otherwise a change to every name
+        # could get in by halves.
         if has_failed or (self.source.missed and not self.source.since):
-            among = self.remembered.kept_count
-        return self.changes.are_sudden(among, self.run.accepted)
+            name_count = self.state.still_given_count
+        return self.changes.are_sudden(name_count, self.run.accepted)
 
-    def _read_and_take(self) -> None:
+    def _write_as_read(self) -> None:
         """Go through the source, and write what comes."""
-        for offers, position in self._steps():
-            with self._locked(position):
-                self._take(offers)
+        for items, position in self._chunks():
+            with self._transaction(position):
+                self._write_step(items)
 
-    def _read_for_later(self, later: Spool[list[Offer]]) -> None:
+    def _read_to_disk(self, spool: Spool[list[HarvestItem]]) -> None:
         """Go through the source, and keep on disk what is to be written."""
-        for offers, _ in self._steps():
-            _, _, taken = self._plan(offers)
-            later.add([offer for offer, _, _ in taken])
-            self.unwritten += len(taken)
+        for items, _ in self._chunks():
+            _, _, accepted = self._plan(items)
+            spool.add([match.item for match in accepted])
+            self.spooled_count += len(accepted)
             self._save_report()
 
-    def _steps(self) -> Iterator[tuple[list[Offer], Position | None]]:
-        """Yield the source's offers, some at a time. Those that end a page come with a position.
+    def _chunks(self) -> Iterator[tuple[list[HarvestItem], Position | None]]:
+        """Yield the source's items in chunks, each with the position after it if it ends a page.
 
-        Small pages that come quickly share a step, since a step costs as much as 100 records.
+        Small, quick pages share a chunk, since a transaction costs as much as 100 records.
         """
-        pending = PendingOffers()
+        pending = PendingItems()
         try:
             for page in self.source.pages(self._heartbeat):
                 self.report.counts["stripped"] = self.source.stripped
                 for record in page.records():
-                    for offer in self._offers_in(record):
-                        pending.add(offer)
+                    for item in self._items_in(record):
+                        pending.add(item)
                         if pending.is_full:
                             yield pending.take(), None
                     if self.report.is_full:
                         yield pending.take(), None
                     self.progress(1)
-                is_time = time.monotonic() >= self.saved + CHECK_SECONDS
+                is_time = time.monotonic() >= self.last_saved + CHECK_SECONDS
                 if is_time or pending.is_nearly_full or not self.source.token:
                     yield pending.take(), self.source.position
         except SourceFault:
             yield pending.take(), None  # What came before the fault is still good.
             raise
 
-    def _offers_in(self, record: Record) -> Iterator[Offer]:
-        """Count a record, and yield those of its offers that are neither refused nor repeated."""
-        if not self.remembered.is_first_time(record):
+    def _items_in(self, record: SourceRecord) -> Iterator[HarvestItem]:
+        """Count a record, and yield those of its items that are neither refused nor repeated."""
+        if not self.state.is_first_time(record):
             return
         self.report.counts["records"] += 1
         if record.is_deleted:
             self.report.counts["deleted"] += 1
             return
-        for each in self.chooser.offers_in(record):
-            if isinstance(each, Rejected):
-                self.report.note(Kind.REFUSED, record.identifier, each.message, record.outline)
-                self.remembered.spare(record)
-            elif self._is_first_for_its_name(each):
-                yield each
+        for found in self.extractor.items_in(record):
+            if isinstance(found, Rejected):
+                self.report.note(Kind.REFUSED, record.identifier, found.message, record.outline)
+                self.state.note_refused(record)
+            elif self._is_first_for_its_name(found):
+                yield found
 
-    def _is_first_for_its_name(self, offer: Offer) -> bool:
+    def _is_first_for_its_name(self, item: HarvestItem) -> bool:
         """Return whether no earlier record of this run gave the name. Refuse one that differs."""
-        first = self.remembered.first_offer(offer)
+        first = self.state.first_item(item)
         if first is None:
             return True
-        said, identifier = first
-        if said != offer.said:
-            urn = offer.keyed.row.urn
+        content_digest, identifier = first
+        if content_digest != item.content_digest:
+            urn = item.keyed.row.urn
             message = f"{urn} was also in {identifier}, which says something else. {ONE_RECORD}"
-            self._refuse(offer, message)
+            self._refuse(item, message)
         return False
 
-    def _refuse(self, offer: Offer, message: str) -> None:
-        self.report.note(Kind.REFUSED, offer.identifier, message, offer.outline)
+    def _refuse(self, item: HarvestItem, message: str) -> None:
+        self.report.note(Kind.REFUSED, item.identifier, message, item.outline)
 
-    def _write(self, later: Spool[list[Offer]]) -> None:
-        self.progress.stage("Writing", self.unwritten)
-        pending = PendingOffers()
-        for number, offer in enumerate(chain.from_iterable(later), 1):
-            pending.add(offer)
-            if pending.is_full or number == self.unwritten:
-                offers = pending.take()
-                with self._locked():
-                    self._take(offers, is_counted=True)
-                self.progress(len(offers))
+    def _write_from_disk(self, spool: Spool[list[HarvestItem]]) -> None:
+        self.progress.stage("Writing", self.spooled_count)
+        pending = PendingItems()
+        for number, item in enumerate(chain.from_iterable(spool), 1):
+            pending.add(item)
+            if pending.is_full or number == self.spooled_count:
+                items = pending.take()
+                with self._transaction():
+                    self._write_step(items, is_counted=True)
+                self.progress(len(items))
 
     def _mark_dropped(self) -> None:
+        """Put the names that the source no longer gives on its list of gone names."""
         dropped = {"is_dropped": True, "dropped_on": timezone.localdate(), "is_kept": False}
-        for names in self.remembered.dropped():
-            with self._locked():
+        for names in self.state.dropped():
+            with self._transaction():
                 self.depositor.harvested.filter(name_id__in=names).update(**dropped)
                 for name in Name.objects.filter(pk__in=names, state="assigned").only("pk"):
-                    strike_off(self.run.accepted, name.pk, None)
+                    remove_from_accepted(self.run.accepted, name.pk, None)
 
-    def _take(self, offers: list[Offer], *, is_counted: bool = False) -> None:
-        batch, writes, taken = self._plan(offers, is_counted=is_counted, is_locked=True)
-        batch.store(writes, self.batch)
-        self.report.counts.update(each.outcome for each in writes if each.outcome != UNCHANGED)
-        updated = {each.name.pk for each in writes if each.name and each.outcome == UPDATED}
-        for offer, known, _ in taken:
-            if known and known.pk in updated:
-                strike_off(self.run.accepted, known.pk, offer.said)
-        keys = [offer.keyed.key for offer, known, _ in taken if not known]
-        new = dict(select_among(_NUMBERS, keys)) if keys else {}
-        self.remembered.store(
-            [(known.pk if known else new[o.keyed.key], o, earlier) for o, known, earlier in taken]
-        )
+    def _write_step(self, items: list[HarvestItem], *, is_counted: bool = False) -> None:
+        """Write some items, and store their digests. The caller has opened the transaction."""
+        planner, writes, accepted = self._plan(items, is_counted=is_counted, is_locked=True)
+        planner.store(writes, self.batch)
+        self.report.counts.update(write.outcome for write in writes if write.outcome != UNCHANGED)
+        updated = {write.name.pk for write in writes if write.name and write.outcome == UPDATED}
+        new_keys = [match.item.keyed.key for match in accepted if not match.known]
+        new_ids = dict(select_among(_SELECT_IDS, new_keys)) if new_keys else {}
+        to_store = []
+        for item, known, stored in accepted:
+            name_id = known.pk if known else new_ids[item.keyed.key]
+            if name_id in updated:
+                remove_from_accepted(self.run.accepted, name_id, item.content_digest)
+            to_store.append((name_id, item, stored))
+        self.state.store(to_store)
 
     def _plan(
-        self, offers: list[Offer], *, is_counted: bool = False, is_locked: bool = False
-    ) -> tuple[WritePlanner, list[PlannedWrite], list[Taken]]:
-        """Return the writes, and the offers that are to be remembered with them."""
-        batch = WritePlanner(self.by, MANNER)
-        keyed = batch.rekeyed([each.keyed for each in offers], self.chooser.batch)
-        names = _recorded(keyed)
-        before = self.remembered.earlier([each.pk for each in names.values()])
-        taken, fresh, kept = list[Taken](), list[Taken](), []
-        for offer, row in zip(offers, keyed, strict=True):
-            known = names.get(row.row.urn)
-            earlier = before.get(known.pk) if known else None
-            if row is not offer.keyed:
-                offer = offer._replace(keyed=row)
-            if earlier and self._is_rival(offer, earlier):
-                message = f"{row.row.urn} was given by another record, which said something else."
-                self._refuse(offer, f"{message} {ONE_RECORD}")
+        self, items: list[HarvestItem], *, is_counted: bool = False, is_locked: bool = False
+    ) -> tuple[WritePlanner, list[PlannedWrite], list[_Match]]:
+        """Return a planner, its writes, and the items whose digests are to be stored.
+
+        `is_counted` says that the first pass has put these items in the report already.
+        """
+        planner = WritePlanner(self.by, WRITE_OPTIONS)
+        rows = planner.rekeyed([item.keyed for item in items], self.extractor.planner)
+        names = recorded({keyed.row.urn: keyed.key for keyed in rows})
+        accepted = []
+        changed = []
+        for match in self._matches(items, rows, names):
+            item, _, stored = match
+            if not stored or stored.content_digest != item.content_digest:
+                changed.append(match)
                 continue
-            if known:
-                kept.append(known.pk)
-            if not earlier or earlier.said != offer.said:
-                fresh.append((offer, known, earlier))
-                continue
-            # What it only repeats is not written, so whatever was done here since then stands.
+            # The source only repeats itself. Nothing is written, so later edits here stay.
             if not is_counted:
                 self.report.counts[UNCHANGED] += 1
-            if earlier.is_dropped or earlier.record != digest(offer.identifier):
-                taken.append((offer, known, earlier))
-        self.remembered.keep(kept)
-        fresh = _without_redacted(fresh, batch, self.depositor, may_write=is_locked)
-        writes, problems = batch.plan(list(_rows(fresh)), names)
-        for problem in problems:
-            self._refuse(fresh[problem.row][0], problem.message)
+            if stored.is_dropped or stored.record_digest != digest(item.identifier):
+                accepted.append(match)
+
+        changed = _without_redacted(changed, planner, self.depositor, may_write=is_locked)
+        writes, errors = planner.plan(list(_rows(changed)), names)
+        for error in errors:
+            self._refuse(changed[error.row].item, error.message)
         for write in writes:
-            taken.append(fresh[write.keyed.row.number])
+            match = changed[write.keyed.row.number]
+            accepted.append(match)
             if not is_counted:
-                self._describe(write, taken[-1][0])
-        return batch, writes, taken
+                self._describe(write, match.item)
+        return planner, writes, accepted
 
-    def _is_rival(self, offer: Offer, earlier: Earlier) -> bool:
-        """Return whether the name is another record's, as far as this run can tell."""
-        reads_part = self.source.since or self.source.start
-        if not reads_part or earlier.is_dropped or earlier.said == offer.said:
+    def _matches(
+        self, items: list[HarvestItem], rows: list[KeyedRow], names: dict[str, KnownName]
+    ) -> list[_Match]:
+        """Pair each item with what is known of its name. Refuse it if another record has that."""
+        stored_by_name = self.state.stored([known.pk for known in names.values()])
+        matches = []
+        for item, keyed in zip(items, rows, strict=True):
+            known = names.get(keyed.row.urn)
+            stored = stored_by_name.get(known.pk) if known else None
+            if keyed is not item.keyed:  # The namespace's rules have changed during the run.
+                item = item._replace(keyed=keyed)
+            if stored and self._belongs_to_another_record(item, stored):
+                message = f"{keyed.row.urn} was given by another record, which said something else."
+                self._refuse(item, f"{message} {ONE_RECORD}")
+            else:
+                matches.append(_Match(item, known, stored))
+        self.state.note_still_given([match.known.pk for match in matches if match.known])
+        return matches
+
+    def _belongs_to_another_record(self, item: HarvestItem, stored: StoredDigests) -> bool:
+        """Return whether a record that this run has not seen gave the name other values.
+
+        A run that reads the whole list sees both records, and `_is_first_for_its_name` decides.
+        """
+        reads_only_part = self.source.since or self.source.start
+        if not reads_only_part or stored.is_dropped or stored.content_digest == item.content_digest:
             return False
-        return earlier.record != digest(offer.identifier) and not self.remembered.has_met(earlier)
+        is_other_record = stored.record_digest != digest(item.identifier)
+        return is_other_record and not self.state.has_seen_record(stored)
 
-    def _describe(self, write: PlannedWrite, offer: Offer) -> None:
-        note, values = self.report.note, write.values
+    def _describe(self, write: PlannedWrite, item: HarvestItem) -> None:
+        """Put a planned write in the report, and in the digests of the run's changes."""
+        note = self.report.note
         if write.outcome == UNCHANGED:
             self.report.counts[UNCHANGED] += 1
         elif write.outcome == CREATED:
-            note(Kind.NEW, write.urn, " ".join(values["urls"]), values["title"])
-        elif self.report.is_sampling(Kind.CHANGED):
+            note(Kind.NEW, write.urn, " ".join(write.values["urls"]), write.values["title"])
+        elif self.report.keeps_more(Kind.CHANGED):
             note(Kind.CHANGED, write.urn, changes_in(write))
         else:
             note(Kind.CHANGED, write.urn)
         if write.outcome == UPDATED and write.name:
-            self.changes.add(write.name.pk, offer.said)
-        for advice in (*offer.advice, *write.advice):
-            note(Kind.WARNING, offer.identifier, advice.message, offer.outline)
+            self.changes.add(write.name.pk, item.content_digest)
+        for advice in (*item.advice, *write.advice):
+            note(Kind.WARNING, item.identifier, advice.message, item.outline)
 
     def _find_dropped(self) -> None:
         self.progress.stage("Looking for names that it no longer gives")
-        # Otherwise a name is gone only if its own record says so.
+        # After a partial list, a name counts as gone only if its own record says so.
         has_read_all = not (self.source.since or self.depositor.is_recent_only)
-        for count in self.remembered.find_dropped(has_read_all=has_read_all):
+        for count in self.state.find_dropped(has_read_all=has_read_all):
             self.progress(count)
-        for names in self.remembered.dropped():
-            # There is no news in one that has been withdrawn here.
+        for names in self.state.dropped():
+            # A name that has been withdrawn here is not worth reporting.
             assigned = Name.objects.filter(pk__in=names, state="assigned")
             for number, urn in assigned.values_list("pk", "urn"):
                 self.changes.add(number, None)
@@ -283,7 +324,7 @@ class Harvest:
     def _heartbeat(self) -> None:
         """Keep the job while the source is waited for, and end the wait if it has been stopped."""
         self.progress(0)
-        if time.monotonic() > self.checked + CHECK_SECONDS:
+        if time.monotonic() > self.last_checked + CHECK_SECONDS:
             self._require_wanted()
         give_back_connection()
 
@@ -291,81 +332,92 @@ class Harvest:
         with transaction.atomic():
             self._require_wanted()
             self.report.save()
-        self.saved = time.monotonic()
+        self.last_saved = time.monotonic()
 
     @contextmanager
-    def _locked(self, position: Position | None = None) -> Iterator[None]:
+    def _transaction(self, position: Position | None = None) -> Iterator[None]:
         """Open the one transaction in which names, counts and the position all move on."""
-        # After the end of a page, the others have their turn while the next is fetched.
-        with self.step(self.chooser.nid, takes_turns=position is None):
+        # After the end of a page, other writers have their turn while the next is fetched.
+        with self.step(self.extractor.nid, takes_turns=position is None):
             yield
             self.report.save(batch_id=self.batch.pk, accepted=self.run.accepted)
             if position is not None and not self.source.since:
                 Depositor.objects.filter(pk=self.depositor.pk).update(position=position)
         if position is not None:
-            self.saved = time.monotonic()
+            self.last_saved = time.monotonic()
 
     def _require_wanted(self) -> None:
-        self.checked = time.monotonic()
-        now = Depositor.objects.filter(pk=self.depositor.pk, runs=self.run).first()
-        is_same = now and now.terms == self.depositor.terms
-        if not (now and is_same and (now.is_active or self.run.is_preview)):
+        """Raise Stale if a maintainer has stopped, changed or removed the source."""
+        self.last_checked = time.monotonic()
+        current = Depositor.objects.filter(pk=self.depositor.pk, runs=self.run).first()
+        is_unchanged = current is not None and current.terms == self.depositor.terms
+        is_running = current is not None and (current.is_active or self.run.is_preview)
+        if not (is_unchanged and is_running):
             raise Stale("A maintainer stopped or changed the source while it was being read.")
 
 
-def _recorded(rows: Sequence[KeyedRow]) -> dict[str, KnownName]:
-    return recorded({each.row.urn: each.key for each in rows})
-
-
 def _without_redacted(
-    offers: list[Taken], batch: WritePlanner, depositor: Depositor, *, may_write: bool
-) -> list[Taken]:
-    """Return the offers, less what could bring back something that was redacted from a name."""
-    redacted = redacted_among([known.pk for _, known, _ in offers if known])
+    matches: list[_Match], planner: WritePlanner, depositor: Depositor, *, may_write: bool
+) -> list[_Match]:
+    """Return the items without what could bring back something that was redacted from a name."""
+    redacted = redacted_among([match.known.pk for match in matches if match.known])
     safe = []
-    for offer, known, earlier in offers:
-        if known and (record := redacted.get(known.pk)):
-            # The run's notes would quote the record, and the warnings its addresses.
-            offer = offer._replace(outline="", advice=[])
-            moves = batch.moves_at(offer.keyed, depositor)
-            if has_lost_an_address(record, depositor, moves, earlier.said if earlier else None):
-                if may_write:  # Once the offer is remembered, only the mark tells of the loss.
-                    keep_mark(known.pk, record, depositor)
-                is_news = not earlier or "urls" not in offer.repeats(earlier.said)
-                offer = _with_only(record["urls"], offer, moves, warns=is_news)
-        safe.append((offer, known, earlier))
+    for match in matches:
+        item, known, stored = match
+        if known is None or known.pk not in redacted:
+            safe.append(match)
+            continue
+        record = redacted[known.pk]
+        # The run's notes would quote the source's record, and the warnings its addresses.
+        item = item._replace(outline="", advice=[])
+        moves = planner.moves_at(item.keyed, depositor)
+        if has_lost_an_address(record, depositor, moves, stored.content_digest if stored else None):
+            if may_write:  # Once the item's digest is stored, only the marker tells of the loss.
+                keep_marker(known.pk, record, depositor)
+            is_news = not stored or "urls" not in item.unchanged_fields(stored.content_digest)
+            item = _with_only(record["urls"], item, moves, warns=is_news)
+        safe.append(match._replace(item=item))
     return safe
 
 
-def _with_only(known: list[str], offer: Offer, moves: MoveRules, *, warns: bool) -> Offer:
-    """Return an offer with only those of its addresses that are known. With none, all stay."""
-    fields = dict(offer.keyed.row.fields)
-    offered = fields.pop("urls", [])
-    urls = [url for url in offered if url in known or moves.target_of(url, known) in known]
+def _with_only(
+    known: list[str], item: HarvestItem, moves: MoveRules, *, warns: bool
+) -> HarvestItem:
+    """Return an item with only those of its addresses that the name has already.
+
+    If that leaves none, the item gives no `urls`, and the name keeps all that it has.
+    """
+    fields = dict(item.keyed.row.fields)
+    given = fields.pop("urls", [])
+    urls = [url for url in given if url in known or moves.target_of(url, known) in known]
     if urls:
         fields["urls"] = urls
-    advice = [RowWarning("url-redacted", LEFT_OUT)] if warns and urls != offered else []
-    keyed = offer.keyed._replace(row=offer.keyed.row._replace(fields=fields))
-    return offer._replace(keyed=keyed, advice=advice)
+    advice = [RowWarning("url-redacted", LEFT_OUT)] if warns and urls != given else []
+    keyed = item.keyed._replace(row=item.keyed.row._replace(fields=fields))
+    return item._replace(keyed=keyed, advice=advice)
 
 
-def _rows(offers: Sequence[Taken]) -> Iterator[KeyedRow]:
-    """Yield what is new in each offer, less any title that someone here has corrected."""
-    titled = [known.pk for o, known, _ in offers if known and "title" in o.keyed.row.fields]
+def _rows(matches: Sequence[_Match]) -> Iterator[KeyedRow]:
+    """Yield a row for each item, numbered by its index, with only the fields that have changed.
+
+    A title that someone has corrected here is never replaced.
+    """
+    titled = [known.pk for item, known, _ in matches if known and "title" in item.keyed.row.fields]
     corrected = _with_corrected_titles(titled) if titled else set()
-    for number, (offer, known, earlier) in enumerate(offers):
-        (_, nid, urn, fields), key, fault = offer.keyed
+    for index, (item, known, stored) in enumerate(matches):
+        row, key, fault = item.keyed
         if known is None:
-            fields = fields | {"assigned": ""}  # The source does not say when.
+            fields = row.fields | {"assigned": ""}  # The source does not say when.
         else:
-            left_out = offer.repeats(earlier.said) if earlier else set()
+            left_out = item.unchanged_fields(stored.content_digest) if stored else set()
             if known.pk in corrected:
                 left_out.add("title")
-            fields = {each: value for each, value in fields.items() if each not in left_out}
-        yield KeyedRow(Row(number, nid, urn, fields), key, fault)
+            fields = {field: value for field, value in row.fields.items() if field not in left_out}
+        yield KeyedRow(Row(index, row.nid, row.urn, fields), key, fault)
 
 
 def _with_corrected_titles(names: list[int]) -> set[int]:
+    """Return those of the names whose title a maintainer has edited, or a takedown redacted."""
     redacted = Q(action=HistoryAction.REDACTED, name__title__contains=REDACTED)
     made_here = HistoryEntry.objects.filter(name__in=names, depositor=None, batch__undoes=None)
     return set(

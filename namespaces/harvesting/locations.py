@@ -1,4 +1,9 @@
-"""Pick a name's addresses out of those in a record, with a page that readers can reach first."""
+"""Pick the addresses that a harvested name should lead to, out of all the URLs in its record.
+
+A record may list the work's web page, its files, a DOI and a resolver's link to the URN itself.
+Web pages go first, then files. Resolvers' links are left out, since they could lead back here. So
+are addresses in private networks, and those that the depositor is not allowed to give.
+"""
 
 import re
 import socket
@@ -20,20 +25,22 @@ from registry.http.public_addresses import may_connect
 from urnkit.registration.template.text import quote_excerpt
 from urnkit.urn import limits
 
-from .formats import Claim
+from .formats import NameEntry
 
-MOST_URLS = limits.NAME_URLS - ARCHIVE_URLS
+MOST_URLS = limits.NAME_URLS - ARCHIVE_URLS  # That leaves room for an archive's copies.
 MOST_TRIED = 1_000  # of one name's addresses, or of its record's URNs
 MOST_WARNINGS = 5  # about one name's addresses, or about its record's URNs
 LONGEST_TEXT = 4 * limits.URL_LENGTH  # One element may hold a few addresses.
 
-# The URN follows the host, or one word after it, or is the value of a parameter.
+# A resolver's link. The URN follows the host, or one word after it, or is the value of a parameter.
 _URN_RESOLVER = re.compile(
     r"(?i)(?:https?://[^/]+|[\w.-]+)/"
     r"(?:(?:redirect|resolver?|urn)?/?|[^?#]*+[?#](?:[^#]*=)?)urn(?::|%3a)"
     r"|https?://(?:www\.)?(?:urn\.|nbn|resolver|persistent-identifier)[^/]*/.*urn(?::|%3a)"
 )
+# In the Goobi viewer, a work's own page looks like a resolver's link.
 _GOOBI_PAGE = "/viewer/resolver?urn="
+# A link to a Handle, a DOI or an ARK.
 _OTHER_RESOLVER = re.compile(
     r"(?i)https?://(?:hdl\.|(?:dx\.)?doi\.|n2t\.net/|[^/]+/10\.\d{4,9}[/%])"
 )
@@ -44,52 +51,59 @@ _IN_A_FILES_PATH = re.compile(
 )
 # A name with no dot, or under a domain that is kept for private networks.
 _PRIVATE_NAME = re.compile(r"[^.]*|.*\.(?:localhost|localdomain|local|internal|lan|home\.arpa)")
-_UNREADABLE = quote("\ufffd")
-# A record with no location is refused for the fault that is likeliest to be mended.
-_LAST_FAULTS = {"url-private": 1, "url-handle": 2, "url-resolver": 3}
+_REPLACEMENT_CHARACTER = quote("\ufffd")
+# A record with no usable address is refused for its fault of the lowest rank, which is the
+# likeliest to be mended. Other faults rank 0.
+_FAULT_RANKS = {"url-private": 1, "url-handle": 2, "url-resolver": 3}
 
 
 class Locations:
-    """The addresses that a claim gives for one name. What is left out is told in `advice`."""
+    """Picks the addresses of one NameEntry, and adds a warning to `advice` for those left out."""
 
     def __init__(
         self,
-        claim: Claim,
+        entry: NameEntry,
         urn: str,
         depositor: Depositor,
         moves: MoveRules,
         advice: list[RowWarning],
     ) -> None:
-        self.claim, self.urn, self.moves, self.advice = claim, urn, moves, advice
+        self.entry = entry
+        self.urn = urn
+        self.moves = moves
+        self.advice = advice
         self.depositor = moves.widened(depositor)
-        self.is_mixed = claim.urn is None  # Dublin Core holds other sites' addresses too.
-        self.most = ARCHIVE_URLS if depositor.is_archive else MOST_URLS
+        self.is_dublin_core = entry.urn is None  # That has other sites' addresses too.
+        self.most_urls = ARCHIVE_URLS if depositor.is_archive else MOST_URLS
         self._faults: list[BadRow] = []
-        self._notes: list[RowWarning] = []
-        self._private: set[str] = set()  # those that are taken all the same
+        self._warnings: list[RowWarning] = []
+        self._private: set[str] = set()  # the private addresses that are accepted
 
     def chosen(self) -> list[str]:
-        """Return them in order and as they are given, or raise BadRow if there is none."""
-        texts, spares = self.claim.urls, self.claim.spares
-        if self.is_mixed:
+        """Return the addresses, the best first, or raise BadRow if none is usable."""
+        texts = self.entry.urls
+        fallback_urls = self.entry.fallback_urls
+        if self.is_dublin_core:
             links = list(filter(is_link, texts))
-            texts = [each for each in links if not _looks_like_a_resolver(each)]
-            spares = [each for each in links if _looks_like_a_resolver(each)]
+            texts = [text for text in links if not _looks_like_a_resolver(text)]
+            fallback_urls = [text for text in links if _looks_like_a_resolver(text)]
         urls = self._usable(texts)
-        if spares and all(_is_file(url) or url in self._private for url in urls):
-            urls += [url for url in self._usable(spares)[:1] if url not in urls]
+        if fallback_urls and all(_is_file(url) or url in self._private for url in urls):
+            urls += [url for url in self._usable(fallback_urls)[:1] if url not in urls]
         if not urls:
             missing = BadRow("url-missing", "The record gives no address.")
-            raise min(self._faults, key=lambda f: _LAST_FAULTS.get(f.code, 0), default=missing)
-        if len(urls) > 1 and not self.claim.is_ordered:
+            raise min(
+                self._faults, key=lambda fault: _FAULT_RANKS.get(fault.code, 0), default=missing
+            )
+        if len(urls) > 1 and not self.entry.is_ordered:
             urls.sort(key=_is_file)
-        urls.sort(key=self._private.__contains__)
+        urls.sort(key=lambda url: url in self._private)
         self._warn(len(urls))
-        return urls[: self.most]
+        return urls[: self.most_urls]
 
     def _usable(self, texts: Sequence[str]) -> list[str]:
-        """Return the locations among some texts, and stop at one more than a name can take."""
-        if len(texts) > self.most and not self.claim.is_ordered:
+        """Return the usable addresses in some texts, and stop at one more than a name can take."""
+        if len(texts) > self.most_urls and not self.entry.is_ordered:
             texts = sorted(texts, key=_is_file)  # The page may follow any number of files.
         urls: list[str] = []
         for text in islice(self._addresses_in(texts), MOST_TRIED):
@@ -100,63 +114,71 @@ class Locations:
                 continue
             if url not in urls:
                 urls.append(url)
-            if len(urls) > self.most:
+            if len(urls) > self.most_urls:
                 break
         return urls
 
     def _addresses_in(self, texts: Sequence[str]) -> Iterator[str]:
         for text in texts:
-            # One that is too long is left whole, and so is refused.
-            yield from [text] if len(text) > LONGEST_TEXT else addresses_in(text, self._notes)
+            if len(text) > LONGEST_TEXT:
+                yield text  # It is not split, and so is refused as too long.
+            else:
+                yield from addresses_in(text, self._warnings)
 
     def _warn(self, found: int) -> None:
-        if found > self.most:
+        if found > self.most_urls:
             self.advice.append(
-                RowWarning("too-many-urls", f"Only {self.most} addresses are taken.")
+                RowWarning("too-many-urls", f"Only {self.most_urls} addresses are taken.")
             )
         for fault in self._faults:
-            if not self.is_mixed or fault.code in ("url-invalid", "url-private"):
-                self._notes.append(
+            if not self.is_dublin_core or fault.code in ("url-invalid", "url-private"):
+                self._warnings.append(
                     RowWarning(fault.code, f"An address is left out. {fault.message}")
                 )
-        self.advice += self._notes[:MOST_WARNINGS]
+        self.advice += self._warnings[:MOST_WARNINGS]
 
     def _location(self, text: str) -> str:
-        """Return an address as it is given. It is judged as the moves will have it recorded."""
+        """Return an address as it is given, or raise BadRow if it is not usable.
+
+        What is checked is the address that will be recorded, after any move rules.
+        """
         (given,) = read_addresses([text], "urls")
         url = self.moves.target_of(given)
-        if _UNREADABLE in url or "\ufffd" in text:
+        if _REPLACEMENT_CHARACTER in url or "\ufffd" in text:
             message = f"{quote_excerpt(text)} has a character that is not in the reply’s encoding."
             raise BadRow("url-invalid", message)
         is_permitted = is_allowed(url, self.depositor)
-        is_named = is_permitted and bool(self.depositor.starts)
-        self._require_no_resolver(url, is_named)
+        # Maintainers can allow a doubtful address by listing its beginning for the depositor.
+        is_listed = is_permitted and bool(self.depositor.starts)
+        self._require_no_resolver(url, is_listed)
         site = site_of(url)
         if _is_private(site):
-            if not (is_named or self._is_on_source(url)):
+            if not (is_listed or self._is_on_source(url)):
                 raise BadRow(
                     "url-private",
                     f"{url} lies in a private network, where readers cannot reach it. Set the "
-                    f"repository’s public address. If readers are in that network, {_allow(site)}",
+                    f"repository’s public address. If readers are in that network, "
+                    f"{_how_to_allow(site)}",
                 )
             self._private.add(given)
         if not is_permitted:
             raise outside_starts(url, self.depositor)
         return given
 
-    def _require_no_resolver(self, url: str, is_named: bool) -> None:
+    def _require_no_resolver(self, url: str, is_listed: bool) -> None:
+        """Raise BadRow if an address leads to a resolver, and not to the work itself."""
         if not wraps_a_urn(url):
-            if self.is_mixed and not is_named and _OTHER_RESOLVER.match(url):
-                # The beginning ends with the prefix, which is the repository's own.
+            if self.is_dublin_core and not is_listed and _OTHER_RESOLVER.match(url):
+                # Propose the resolver's address up to the repository's own Handle or DOI prefix.
                 start = "/".join(url.split("/")[:-1][:4])
                 raise BadRow(
                     "url-handle",
                     f"The record has no address of its own, only the Handle or DOI {url}. "
-                    f"To have readers sent there, {_allow(start)}",
+                    f"To have readers sent there, {_how_to_allow(start)}",
                 )
             return
         if urn_within(url).lower() != self.urn.lower():
-            if self.is_mixed:
+            if self.is_dublin_core:
                 message = f"{url} is a resolver’s address for another URN. Give the work’s page."
                 raise BadRow("url-resolver", message)
             return
@@ -164,11 +186,11 @@ class Locations:
             message = f"{url} is this resolver’s address. Have the record give the work’s own page."
             raise BadRow("url-resolver", message)
         # Some repositories serve their pages under the URN, and give that as the location.
-        if not (is_named or self._is_on_source(url) or _GOOBI_PAGE in url):
+        if not (is_listed or self._is_on_source(url) or _GOOBI_PAGE in url):
             raise BadRow(
                 "url-resolver",
                 f"{url} is a resolver’s address. Have the record give the work’s own page. "
-                f"If this is that page, {_allow(site_of(url))}",
+                f"If this is that page, {_how_to_allow(site_of(url))}",
             )
 
     def _is_on_source(self, url: str) -> bool:
@@ -180,7 +202,7 @@ def wraps_a_urn(text: str) -> bool:
     return "urn" in text.lower() and bool(_URN_RESOLVER.match(text))
 
 
-def _allow(start: str) -> str:
+def _how_to_allow(start: str) -> str:
     """Return the end of a sentence that says how a maintainer allows an address."""
     return f"add {start}/ to “How its addresses begin” in the depositor’s settings."
 

@@ -1,4 +1,8 @@
-"""Fetch one page of a source, and read it to its end."""
+"""Fetch and parse one page of a source: one reply of OAI-PMH, or the whole of a single file.
+
+The records wait on disk until the reply has ended, since only its end shows whether it was whole.
+Any failure becomes a SourceFault, whose message says what a maintainer can do.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -11,33 +15,39 @@ from namespaces.models import SourceFormat
 from registry.database.scratch import Spool
 from registry.http.fetching import FetchFailed, FetchRefused, NotPublic, Reply, fetch
 
-from .cutting import FILE_MARKS, OAI_MARKS
-from .documents import BrokenRecord, Document
-from .faults import BOT_WALL, TELL_OPERATOR, PassingFault, SourceBusy, SourceFault
-from .formats import Record, mapping_record, oai_record
+from .cutting import FILE_TAGS, OAI_TAGS
+from .documents import BrokenRecord, XmlReply
+from .faults import BOT_WALL, TELL_OPERATOR, SourceBusy, SourceFault, TransientFault
+from .formats import SourceRecord, mapping_record, oai_record
 
 PAGE_LIMITS = {"seconds": 120, "most_bytes": 2**28}
 FILE_LIMITS = {"seconds": 900, "most_bytes": 2**30}
 LONGEST_TOKEN = 8_000
 LONGEST_SHOWN = 500  # of an address or an identifier, in a message
-# Some repositories give an error of the protocol a status of HTTP's as well.
-_MAY_BE_OAI = (400, 404, 422)
+# OAI-PMH sends its errors with the status 200, but some repositories use these.
+_STATUSES_OF_OAI_ERRORS = (400, 404, 422)
 
 
-class Page:
-    """One reply. None of its records is used until it has ended, so they wait on disk."""
+class SourcePage:
+    """One reply. Call `fetch`, and then read its `records` and its attributes."""
 
     def __init__(self, address: str, source_format: str) -> None:
-        self.address, self.format = address, source_format
+        self.address = address
+        self.format = source_format
         self.is_file = source_format == SourceFormat.MAPPING
-        self.request = address[:LONGEST_SHOWN]
-        self._spool, self._latest = Spool[list[Record]](), list[Record]()
+        self.request = address[:LONGEST_SHOWN]  # for messages
+        self._spool = Spool[list[SourceRecord]]()
+        self._unspooled: list[SourceRecord] = []
         self.count = 0  # of its records
         self.last = ""  # the identifier of its last record
         self.has_unknown_records = False  # Some are so broken that they cannot even be named.
-        self.stripped = 0
-        self.token = self.answered = self.error = self.message = ""
-        self.announced = 0  # its completeListSize
+        self.stripped = 0  # characters that XML forbids
+        # The rest comes from the envelope of OAI-PMH.
+        self.token = ""  # the resumptionToken, which asks for the next page
+        self.announced = 0  # the completeListSize
+        self.response_date = ""
+        self.error = ""  # the code of an error, such as badArgument
+        self.message = ""  # the text of that error
 
     def fetch(self, heartbeat: Callable[[], None]) -> None:
         """Read the reply, or raise SourceFault. `heartbeat` is called as it arrives."""
@@ -47,7 +57,7 @@ class Page:
                 if reply.status == 200:
                     self._read(reply, heartbeat)
                     return
-                if reply.status in _MAY_BE_OAI and not self.is_file:
+                if reply.status in _STATUSES_OF_OAI_ERRORS and not self.is_file:
                     with suppress(SourceFault):
                         self._read(reply, heartbeat)
                 if not self.error:
@@ -55,10 +65,10 @@ class Page:
         except FetchFailed as failure:
             raise _fault_of_fetching(failure) from None
 
-    def records(self) -> Iterator[Record]:
-        for some in self._spool:
-            yield from some
-        yield from self._latest
+    def records(self) -> Iterator[SourceRecord]:
+        for records in self._spool:
+            yield from records
+        yield from self._unspooled
 
     def close(self) -> None:
         self._spool.close()
@@ -67,13 +77,15 @@ class Page:
         def pieces() -> Iterator[bytes]:
             for piece in reply.pieces():
                 heartbeat()
-                self._spool.add(self._latest)  # So memory holds only what one piece has completed.
-                self._latest = []
+                self._spool.add(
+                    self._unspooled
+                )  # So memory holds only what one piece has completed.
+                self._unspooled = []
                 yield piece
 
-        document = Document(pieces(), FILE_MARKS if self.is_file else OAI_MARKS)
-        for each in document.records():
-            self._add(each)
+        document = XmlReply(pieces(), FILE_TAGS if self.is_file else OAI_TAGS)
+        for found in document.records():
+            self._add(found)
         envelope = document.envelope()
         self.stripped = document.decoder.stripped
         if not self.is_file:
@@ -85,11 +97,11 @@ class Page:
         error, listing = envelope.find("error"), envelope.find("ListRecords")
         if envelope.tag != "OAI-PMH" or (error is None and listing is None):
             raise _wrong_kind("a list of records of OAI-PMH")
-        self.answered = envelope.findtext("responseDate", "").strip()
+        self.response_date = envelope.findtext("responseDate", "").strip()
         if error is not None:
             self.error = error.get("code", "error")[:40]
             self.message = (error.text or "").strip()[:300]
-        for record in envelope.iterfind("ListRecords/record"):  # They begin with no header.
+        for record in envelope.iterfind("ListRecords/record"):  # They lack a header.
             self._add(record)
         for token in envelope.iter("resumptionToken"):
             self.token = (token.text or "").strip()
@@ -104,12 +116,12 @@ class Page:
     def _add(self, found: Element | BrokenRecord) -> None:
         if isinstance(found, BrokenRecord):
             place = f"It is record {self.count + 1:,} in the reply to {self.request}"
-            record = Record(found.identifier, [], "", f"{found.fault} {place}")
+            record = SourceRecord(found.identifier, [], "", f"{found.fault} {place}")
             self.has_unknown_records |= found.hides_others
         else:
             record = mapping_record(found) if self.is_file else oai_record(found, self.format)
             record = record._replace(outline=f"request: {self.request}\n{record.outline}")
-        self._latest.append(record)
+        self._unspooled.append(record)
         self.count += 1
         self.last = record.identifier[:LONGEST_SHOWN]
 
@@ -125,7 +137,7 @@ def _fault_of_status(reply: Reply) -> SourceFault:
     if reply.status in (401, 403):
         return SourceFault(f"{status} {BOT_WALL}")
     if reply.status >= 500 or reply.status in (408, 429):
-        return PassingFault(f"{status} {TELL_OPERATOR}")
+        return TransientFault(f"{status} {TELL_OPERATOR}")
     return SourceFault(f"{status} Check the address.")
 
 
@@ -134,4 +146,4 @@ def _fault_of_fetching(failure: FetchFailed) -> SourceFault:
         return SourceFault(str(failure))
     if isinstance(failure, FetchRefused):
         return SourceFault(f"{failure} Check the address, or ask its operator for smaller pages.")
-    return PassingFault(f"{failure} Check the address. {TELL_OPERATOR}")
+    return TransientFault(f"{failure} Check the address. {TELL_OPERATOR}")

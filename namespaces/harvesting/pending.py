@@ -1,32 +1,38 @@
-"""Gather offers until they are enough for one step, by their number or by their size."""
+"""Collect harvested items until there are enough for one transaction.
 
-from .choosing import Offer
+They are limited by their size as well as their number, so that long records cannot fill the memory.
+"""
 
-MOST_OFFERS = 1_000
+from .choosing import HarvestItem
+
+MOST_ITEMS = 1_000
 MOST_CHARACTERS = 2**22
 
 
-class PendingOffers:
+class PendingItems:
     def __init__(self) -> None:
-        self._offers, self._characters = list[Offer](), 0
+        self._items: list[HarvestItem] = []
+        self._characters = 0
 
-    def add(self, offer: Offer) -> None:
-        self._offers.append(offer)
-        fields = offer.keyed.row.fields
-        texts = offer.identifier, offer.outline, fields.get("title", ""), *fields["urls"]
+    def add(self, item: HarvestItem) -> None:
+        self._items.append(item)
+        fields = item.keyed.row.fields
+        texts = item.identifier, item.outline, fields.get("title", ""), *fields["urls"]
         self._characters += sum(map(len, texts))
-        for each in offer.advice:
-            self._characters += len(each.message)
+        for warning in item.advice:
+            self._characters += len(warning.message)
 
     @property
     def is_full(self) -> bool:
-        return len(self._offers) >= MOST_OFFERS or self._characters >= MOST_CHARACTERS
+        return len(self._items) >= MOST_ITEMS or self._characters >= MOST_CHARACTERS
 
     @property
     def is_nearly_full(self) -> bool:
-        return len(self._offers) >= 0.9 * MOST_OFFERS
+        return len(self._items) >= 0.9 * MOST_ITEMS
 
-    def take(self) -> list[Offer]:
-        offers = self._offers
-        self._offers, self._characters = [], 0
-        return offers
+    def take(self) -> list[HarvestItem]:
+        """Return the items, and begin again with none."""
+        items = self._items
+        self._items = []
+        self._characters = 0
+        return items

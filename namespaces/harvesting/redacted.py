@@ -1,8 +1,9 @@
-"""Keep a harvest from giving a name an address that was redacted from it.
+"""Keep a harvest from bringing back an address that a takedown has removed from a name.
 
-Nothing is kept of a redacted address, not even a hash, so a harvest cannot tell it from any other.
-A name that has lost one therefore takes no new address from that source. Its addresses can still
-be dropped, put in another order and moved, and a maintainer can add one.
+Nothing is kept of a redacted address, not even a hash, so a harvest cannot recognise it. Instead
+the takedown leaves a marker in the name's `deposits`, and a name with that marker takes no new
+address from that source. Its addresses can still be dropped, reordered and moved, and a maintainer
+can add one.
 """
 
 from collections.abc import Collection, Iterator
@@ -17,55 +18,58 @@ from registry.database.raw_sql import select_among
 
 from .choosing import digest_of_addresses
 
-MOST_REORDERED = 5
+MOST_REORDERED = 5  # addresses, of which every order is tried
 LEFT_OUT = (
     "An address of this name was redacted, so it takes no new address from the source. "
     "If it needs one, add it on the name’s page."
 )
-_REDACTED = f"""
+_SELECT_REDACTED = f"""
     SELECT name_id FROM {HistoryEntry._meta.db_table}
     WHERE action = '{HistoryAction.REDACTED.value}' AND name_id {{among}}
 """
 
 
-def with_stand_ins(before: list[Record], kept: list[Record]) -> list[Record]:
-    """Return the deposits that a takedown keeps, and a mark for each depositor that loses one."""
-    losers = {each["by"] for each in before if each not in kept and "by" in each}
-    marks = [_mark(depositor) for depositor in sorted(losers)]
-    return kept + [each for each in marks if each not in kept]
+def with_markers(before: list[Record], kept: list[Record]) -> list[Record]:
+    """Return the deposits that a takedown keeps, and a marker for each depositor that lost any."""
+    depositor_ids = {deposit["by"] for deposit in before if deposit not in kept and "by" in deposit}
+    markers = [_marker(depositor) for depositor in sorted(depositor_ids)]
+    return kept + [deposit for deposit in markers if deposit not in kept]
 
 
-def redacted_among(names: Collection[int]) -> dict[int, Record]:
+def redacted_among(name_ids: Collection[int]) -> dict[int, Record]:
     """Return the record of each of these names in which something has been redacted."""
-    rows = select_among(_REDACTED, names) if names else ()
-    return read_records({name for (name,) in rows})
+    rows = select_among(_SELECT_REDACTED, name_ids) if name_ids else ()
+    return read_records({name_id for (name_id,) in rows})
 
 
 def has_lost_an_address(
-    record: Record, depositor: Depositor, moves: MoveRules, said: int | None
+    record: Record, depositor: Depositor, moves: MoveRules, content_digest: int | None
 ) -> bool:
     """Return whether a redaction took one of this source's addresses from a redacted name.
 
-    `said` is the digest of what the source last gave it.
+    `content_digest` is the digest of what the source last gave the name, if anything.
     """
-    if _mark(depositor.pk) in record["deposits"]:
+    if _marker(depositor.pk) in record["deposits"]:
         return True
-    if said is None:  # It may have lost one before it was handed to this repository.
+    if content_digest is None:  # It may have lost one before it was handed to this repository.
         return not depositor.is_archive and depositor_among([depositor], record) is not None
-    # Version 0.1 left no mark. There, the name no longer knows all that the source last gave.
+    # Version 0.1 left no marker. An address was lost if those that remain cannot be what the
+    # source last gave.
     digests = map(digest_of_addresses, _possible_lists(record, depositor, moves))
-    return said >> 32 not in digests
+    return content_digest >> 32 not in digests
 
 
-def keep_mark(name: int, record: Record, depositor: Depositor) -> None:
-    """Mark a name that has lost an address, if it has no mark yet. The caller holds the lock."""
-    if _mark(depositor.pk) not in record["deposits"]:
-        Name.objects.filter(pk=name).update(deposits=[*record["deposits"], _mark(depositor.pk)])
+def keep_marker(name_id: int, record: Record, depositor: Depositor) -> None:
+    """Give a name that has lost an address its marker, if needed. The caller holds the lock."""
+    if _marker(depositor.pk) not in record["deposits"]:
+        Name.objects.filter(pk=name_id).update(
+            deposits=[*record["deposits"], _marker(depositor.pk)]
+        )
 
 
 def _possible_lists(record: Record, depositor: Depositor, moves: MoveRules) -> Iterator[list[str]]:
     """Yield each list that the source could have given from its known addresses."""
-    known = [each["url"] for each in record["deposits"] if each.get("by") == depositor.pk]
+    known = [deposit["url"] for deposit in record["deposits"] if deposit.get("by") == depositor.pk]
     spellings = [known]
     for earlier in moves.earlier_lists(known):  # It may have given the list before a move.
         if earlier not in spellings:
@@ -77,6 +81,6 @@ def _possible_lists(record: Record, depositor: Depositor, moves: MoveRules) -> I
                 yield from map(list, permutations(urls, length))
 
 
-def _mark(depositor: int) -> Record:
-    """Deposits are told apart by their addresses, so each depositor's mark has its own."""
+def _marker(depositor: int) -> Record:
+    """Deposits are told apart by their addresses, so each depositor's marker has its own."""
     return {"url": f"{REDACTED} {depositor}", "by": depositor}

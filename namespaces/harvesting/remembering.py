@@ -1,4 +1,12 @@
-"""Know what a source has said, in earlier runs and in this one."""
+"""Track what a source has given, in earlier harvests and in the present one.
+
+Between harvests, a HarvestedName row keeps two digests for each name: of the record that gave it,
+and of its addresses and title. So a harvest writes only what the source has changed, and a
+maintainer's corrections stay.
+
+During a harvest, what has been seen is kept in temporary SQLite tables, since a source may have
+millions of records. At the end, they show which names the source no longer gives.
+"""
 
 from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
@@ -8,106 +16,131 @@ from registry.database.paging import in_runs
 from registry.database.raw_sql import insert_rows, select_among, update_rows
 from registry.database.scratch import scratch_database
 
-from .choosing import Offer, digest
-from .formats import Record
+from .choosing import HarvestItem, digest
+from .formats import SourceRecord
 
 ROWS_AT_ONCE = 2_000
 _TABLE = HarvestedName._meta.db_table
 _COLUMNS = "depositor_id", "name_id", "record", "said", "is_dropped"
+# The temporary tables that are each a set of numbers.
+_SETS = (
+    "contents",  # a digest of each record, with all that it says
+    "records",  # a digest of each record's identifier
+    "refused",  # the same, for the records that were refused
+    "given",  # the primary keys of the names that the source has given in this run
+    "dropped",  # the primary keys of the names that it no longer gives
+)
 
 
-class Earlier(NamedTuple):
+class StoredDigests(NamedTuple):
+    """A HarvestedName row: what an earlier harvest took for one name."""
+
     pk: int
-    record: int
-    said: int
+    record_digest: int  # of the record's identifier
+    content_digest: int  # as in HarvestItem. Its column is `said`.
     is_dropped: bool
 
 
-class Remembered:
-    """Earlier runs are in the database. This one is on disk, until it is closed."""
+class HarvestState:
+    """What one source gave before and gives now. Close it to delete the temporary tables."""
 
     def __init__(self, depositor: Depositor) -> None:
-        self.depositor, self.standing = depositor, depositor.harvested.filter(is_dropped=False)
-        self.count, self.ever = self.standing.count(), depositor.harvested.count()
+        self.depositor = depositor
+        self._not_dropped = depositor.harvested.filter(is_dropped=False)
+        self.count = self._not_dropped.count()  # names that the source gave until this run
+        self.count_ever = depositor.harvested.count()  # With none, nothing can be dropped.
         self._scratch = scratch_database()
-        for table in ("met", "records", "spared", "kept", "dropped"):
+        for table in _SETS:
             self._scratch.execute(f"CREATE TABLE {table} (id INTEGER PRIMARY KEY)")
-        self._scratch.execute("CREATE TABLE offers (key PRIMARY KEY, said, record) WITHOUT ROWID")
+        self._scratch.execute("CREATE TABLE items (key PRIMARY KEY, content, record) WITHOUT ROWID")
 
     def close(self) -> None:
         self._scratch.close()
 
-    def is_first_time(self, record: Record) -> bool:
-        """Note a record. One comes again when a list is begun again."""
-        if self.ever:
+    def is_first_time(self, record: SourceRecord) -> bool:
+        """Note a record, and return whether it is new. Records repeat if a list is begun again."""
+        if self.count_ever:
             self._add("records", digest(record.identifier))
-        return self._add("met", digest(record.identifier, record.claims, record.fault))
+        return self._add("contents", digest(record.identifier, record.entries, record.fault))
 
-    def has_met(self, earlier: Earlier) -> bool:
-        return bool(self._scratch.execute("SELECT ? IN records", [earlier.record]).fetchone()[0])
+    def has_seen_record(self, stored: StoredDigests) -> bool:
+        return bool(
+            self._scratch.execute("SELECT ? IN records", [stored.record_digest]).fetchone()[0]
+        )
 
-    def spare(self, record: Record) -> None:
+    def note_refused(self, record: SourceRecord) -> None:
         """Note that a record was refused, which does not drop the names that it once gave."""
-        self._add("spared", digest(record.identifier))
+        self._add("refused", digest(record.identifier))
 
-    def first_offer(self, offer: Offer) -> tuple[int, str] | None:
-        """Note an offer, and return the digest and the record of an earlier one for its name."""
-        row = offer.keyed.key, offer.said, offer.identifier
-        if self._scratch.execute("INSERT OR IGNORE INTO offers VALUES (?, ?, ?)", row).rowcount:
+    def first_item(self, item: HarvestItem) -> tuple[int, str] | None:
+        """Note an item. Return the digest and identifier of an earlier one for its name, if any."""
+        row = item.keyed.key, item.content_digest, item.identifier
+        if self._scratch.execute("INSERT OR IGNORE INTO items VALUES (?, ?, ?)", row).rowcount:
             return None
-        found = self._scratch.execute("SELECT said, record FROM offers WHERE key = ?", row[:1])
+        found = self._scratch.execute("SELECT content, record FROM items WHERE key = ?", row[:1])
         return tuple(found.fetchone())
 
-    def keep(self, names: Collection[int]) -> None:
+    def note_still_given(self, name_ids: Collection[int]) -> None:
         """Note that the source still gives these names."""
-        if self.ever:
-            self._scratch.executemany("INSERT OR IGNORE INTO kept VALUES (?)", zip(names))
+        if self.count_ever:
+            self._scratch.executemany("INSERT OR IGNORE INTO given VALUES (?)", zip(name_ids))
 
-    def earlier(self, names: Collection[int]) -> dict[int, Earlier]:
+    def stored(self, name_ids: Collection[int]) -> dict[int, StoredDigests]:
+        """Return what earlier harvests took for these names, by their primary keys."""
         query = (
             f"SELECT name_id, id, record, said, is_dropped FROM {_TABLE} "
             f"WHERE depositor_id = {self.depositor.pk:d} AND name_id {{among}}"
         )
-        rows = select_among(query, names) if names else ()
-        return {name: Earlier(*rest) for name, *rest in rows}
+        rows = select_among(query, name_ids) if name_ids else ()
+        return {name_id: StoredDigests(*rest) for name_id, *rest in rows}
 
-    def store(self, taken: Sequence[tuple[int, Offer, Earlier | None]]) -> None:
-        """Remember the offer that was taken for each name. The caller holds the lock."""
-        new, changed = [], []
-        for name, offer, earlier in taken:
-            now = {"record": digest(offer.identifier), "said": offer.said, "is_dropped": False}
-            if earlier:
-                changed.append(now | {"id": earlier.pk})
+    def store(self, taken: Sequence[tuple[int, HarvestItem, StoredDigests | None]]) -> None:
+        """Store the digests of the item taken for each name. The caller holds the lock."""
+        new = []
+        changed = []
+        for name_id, item, stored in taken:
+            now = {
+                "record": digest(item.identifier),
+                "said": item.content_digest,
+                "is_dropped": False,
+            }
+            if stored:
+                changed.append(now | {"id": stored.pk})
             else:
-                new.append((self.depositor.pk, name, *now.values()))
-        self.keep([name for name, _, _ in taken])
+                new.append((self.depositor.pk, name_id, *now.values()))
+        self.note_still_given([name_id for name_id, _, _ in taken])
         if new:
             insert_rows(_TABLE, _COLUMNS, new)
         if changed:
             update_rows(_TABLE, changed)
 
     def find_dropped(self, *, has_read_all: bool) -> Iterator[int]:
-        """Find the names that it no longer gives, and yield how many in each step."""
-        for names in self._all() if has_read_all else self._of_records_met():
+        """Find the names that the source no longer gives, and yield how many each step looks at.
+
+        Unless the run `has_read_all`, only the names of the records that it has seen can count.
+        """
+        chunks = self._all() if has_read_all else self._of_seen_records()
+        for names_and_records in chunks:
             self._scratch.executemany(
-                "INSERT OR IGNORE INTO dropped SELECT ?1 WHERE ?1 NOT IN kept AND ?2 NOT IN spared",
-                names,
+                "INSERT OR IGNORE INTO dropped "
+                "SELECT ?1 WHERE ?1 NOT IN given AND ?2 NOT IN refused",
+                names_and_records,
             )
-            yield len(names)
+            yield len(names_and_records)
 
     @property
-    def kept_count(self) -> int:
-        return int(self._scratch.execute("SELECT count(*) FROM kept").fetchone()[0])
+    def still_given_count(self) -> int:
+        return int(self._scratch.execute("SELECT count(*) FROM given").fetchone()[0])
 
     def dropped(self) -> Iterator[list[int]]:
         return self._chunks("dropped")
 
     def _all(self) -> Iterator[list[tuple[int, int]]]:
         if self.count:
-            names = self.standing.values_list("name_id", "record")
-            yield from in_runs(names, ROWS_AT_ONCE, key="name_id")
+            rows = self._not_dropped.values_list("name_id", "record")
+            yield from in_runs(rows, ROWS_AT_ONCE, key="name_id")
 
-    def _of_records_met(self) -> Iterator[list[tuple[int, int]]]:
+    def _of_seen_records(self) -> Iterator[list[tuple[int, int]]]:
         query = (
             f"SELECT name_id, record FROM {_TABLE} "
             f"WHERE depositor_id = {self.depositor.pk:d} AND record {{among}} AND NOT is_dropped"
@@ -117,10 +150,11 @@ class Remembered:
 
     def _chunks(self, table: str) -> Iterator[list[int]]:
         rows = self._scratch.execute(f"SELECT id FROM {table}")
-        while some := rows.fetchmany(500):
-            yield [each for (each,) in some]
+        while chunk := rows.fetchmany(500):
+            yield [number for (number,) in chunk]
 
     def _add(self, table: str, key: int) -> bool:
+        """Add a number to one of the _SETS, and return whether it is new there."""
         return bool(
             self._scratch.execute(f"INSERT OR IGNORE INTO {table} VALUES (?)", [key]).rowcount
         )

@@ -1,7 +1,12 @@
-"""Count what a run does, and note each record that a person should look at."""
+"""Count what a harvest does, and keep notes on the records that a maintainer should look at.
+
+The counts are stored on the HarvestRun, and each note is a HarvestNote. The run's page shows both.
+"""
 
 from collections import Counter
 from typing import Any
+
+from django.template.defaultfilters import pluralize
 
 from namespaces.lists.report import shown_changes
 from namespaces.models import HarvestNote, HarvestRun
@@ -11,31 +16,33 @@ from registry.database.raw_sql import insert_rows
 Kind = HarvestNote.Kind
 MOST_NOTES = 20_000  # of each kind
 MOST_SAMPLES = 20  # of the names that are new, and of those that change
-MOST_UNSAVED = 1_000  # Each note is cut to size, so this bounds their memory.
+MOST_UNSAVED_NOTES = 1_000  # Each note is cut to size, so this bounds their memory.
 SAMPLED = Kind.NEW, Kind.CHANGED
 _COLUMNS = "run_id", "kind", "subject", "message", "record"
 
 
-class Report:
+class HarvestReport:
     def __init__(self, run: HarvestRun) -> None:
-        self.run, self.counts = run, Counter[str]()
+        self.run = run
+        self.counts = Counter[str]()
         self._unsaved: list[tuple[str, list[str]]] = []
 
     def note(
         self, kind: HarvestNote.Kind, subject: str, message: str = "", record: str = ""
     ) -> None:
-        """Count one of a kind, and keep it if it is among the first."""
-        if self.is_sampling(kind):
+        """Count one event of a kind, and keep a note of it if it is among the first."""
+        if self.keeps_more(kind):
             texts = [subject[:1_000] or "A record with no identifier", message[:5_000], record]
             self._unsaved.append((kind.value, texts))
         self.counts[kind] += 1
 
-    def is_sampling(self, kind: HarvestNote.Kind) -> bool:
+    def keeps_more(self, kind: HarvestNote.Kind) -> bool:
+        """Return whether another note of this kind would be kept, and not only counted."""
         return self.counts[kind] < (MOST_SAMPLES if kind in SAMPLED else MOST_NOTES)
 
     @property
     def is_full(self) -> bool:
-        return len(self._unsaved) >= MOST_UNSAVED
+        return len(self._unsaved) >= MOST_UNSAVED_NOTES
 
     def forget_unsaved(self) -> None:
         """Go back to what was last stored, since the step that followed was rolled back."""
@@ -74,11 +81,13 @@ def summary(run: HarvestRun) -> str:
     counts = Counter[str](run.counts)
     if run.outcome == run.Outcome.FAILED and not counts["records"]:
         return "No record could be read."
-    is_held = run.is_preview or run.outcome == run.Outcome.WAITING
-    verbs = {"new": "would be created", "changed": "would be updated"}
-    words = verbs if is_held else {"created": "created", "updated": "updated"}
-    words |= {key: key for key in ("unchanged", "refused")}
-    words |= {"dropped": "no longer given"} if counts["dropped"] else {}
-    words |= {"warning": f"warning{'s' * (counts['warning'] > 1)}"} if counts["warning"] else {}
-    said = ", ".join(f"{counts[key]:,} {word}" for key, word in words.items())
-    return f"{counts['records']:,} record{'s' * (counts['records'] != 1)}: {said}."
+    if run.is_preview or run.outcome == run.Outcome.WAITING:
+        parts = [f"{counts['new']:,} would be created", f"{counts['changed']:,} would be updated"]
+    else:
+        parts = [f"{counts['created']:,} created", f"{counts['updated']:,} updated"]
+    parts += [f"{counts['unchanged']:,} unchanged", f"{counts['refused']:,} refused"]
+    if counts["dropped"]:
+        parts.append(f"{counts['dropped']:,} no longer given")
+    if counts["warning"]:
+        parts.append(f"{counts['warning']:,} warning{pluralize(counts['warning'])}")
+    return f"{counts['records']:,} record{pluralize(counts['records'])}: {', '.join(parts)}."

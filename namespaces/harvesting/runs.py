@@ -1,4 +1,9 @@
-"""Begin a harvest, by the clock or on demand, and see to what follows from how it ends."""
+"""Start harvests, on a schedule or for a maintainer, and record how each one ends.
+
+Each harvest is a job, and leaves a HarvestRun. `run_harvest` decides whether to ask the source for
+everything or only for its changes, and has `harvesting` do the work. It then stores the outcome,
+sets the time of the next run, and mails the maintainers if the source needs their attention.
+"""
 
 import datetime
 from collections import Counter
@@ -23,28 +28,29 @@ from registry.outbox.compose import write_to
 from .faults import SourceBusy, SourceFault
 from .harvesting import Harvest, HeldBack
 from .report import summary
-from .source import PutOff, Source
-from .sudden_changes import FEW
+from .source import HarvestPostponed, SourceReader
+from .sudden_changes import FEW_NAMES
 
 Outcome = HarvestRun.Outcome
-EVERY = datetime.timedelta(days=1)
+INTERVAL = datetime.timedelta(days=1)
 # A source may give only its last day, and then one failed run must not lose a record.
-EVERY_IF_RECENT_ONLY = datetime.timedelta(hours=6)
-LONGEST_REST = datetime.timedelta(days=30)  # that a source's Retry-After is granted
-AFTER_A_FULL_DISK = datetime.timedelta(hours=1)
-IN_FULL_EVERY = datetime.timedelta(days=14)  # since a datestamp may not move with its record
+INTERVAL_IF_RECENT_ONLY = datetime.timedelta(hours=6)
+LONGEST_RETRY_AFTER = datetime.timedelta(days=30)
+PAUSE_AFTER_FULL_DISK = datetime.timedelta(hours=1)
+# Some repositories change a record without changing its datestamp.
+FULL_HARVEST_INTERVAL = datetime.timedelta(days=14)
 RUNS_KEPT = 20
-KEY = "harvest "  # and the depositor's number
+JOB_KEY_PREFIX = "harvest "
 ALL_REFUSED = "Every record is refused. Look at why, and mend the source or its settings."
 NOT_WHOLE = "This run is not whole, so it reports nothing as gone. The next asks for everything."
-NEWS = {
+_TROUBLE_IN_MAIL = {
     Trouble.FAILING: "cannot be harvested",
     Trouble.WAITING: "waits for a maintainer",
     Trouble.PARTIAL: "gives only part of its list",
 }
 
 
-class Ending(NamedTuple):
+class _RunEnding(NamedTuple):
     outcome: HarvestRun.Outcome
     cause: str
     due: datetime.datetime  # when the source is read next
@@ -59,9 +65,10 @@ def run_harvest(
     accepted: dict[str, int] | None = None,
     may_wait: bool = True,
 ) -> HarvestRun:
-    """Harvest a source, under a job that has its key, and return the run as it ended.
+    """Harvest a source, and return the run as it ended. The caller's job has the `job_key`.
 
-    Unless it `may_wait`, it raises PutOff when the source asks for a wait.
+    `accepted` has the digests of a held-back change that a maintainer has accepted. Without
+    `may_wait`, a source that asks for a wait raises HarvestPostponed.
     """
     depositor.refresh_from_db()
     if not (depositor.is_harvested and (depositor.is_active or preview)):
@@ -69,19 +76,20 @@ def run_harvest(
     require_not_held()
     start = {} if full or preview else depositor.position
     since = None if full or start or _is_due_in_full(depositor) else depositor.asks_from
+    # Only one job reads a source at a time, so a run that is still marked as running has died.
     depositor.runs.filter(outcome=Outcome.RUNNING, is_preview=preview).update(
         outcome=Outcome.INTERRUPTED
     )
     run = HarvestRun(depositor=depositor, since=since, is_preview=preview, accepted=accepted or {})
     if not preview:
-        _take_over(run, progress)
+        _continue_last_run(run, progress)
     run.save()
-    source = Source(depositor, since, start, progress, may_wait=may_wait)
+    source = SourceReader(depositor, since, start, progress, may_wait=may_wait)
     harvest = Harvest(run, source, progress)
     try:
         ending = _carry_out(harvest)
     except BaseException as error:
-        cause = str(error) if isinstance(error, CutShort | PutOff) else ""
+        cause = str(error) if isinstance(error, CutShort | HarvestPostponed) else ""
         depositor.runs.filter(pk=run.pk).update(outcome=Outcome.INTERRUPTED, cause=cause)
         raise
     with transaction.atomic():
@@ -96,45 +104,50 @@ def run_harvest(
         )
         if not preview:
             _follow_up(run, source, ending.due)
-    for old in depositor.runs.filter(is_preview=preview).reverse()[1 if preview else RUNS_KEPT :]:
+    kept = 1 if preview else RUNS_KEPT
+    for old in depositor.runs.filter(is_preview=preview).reverse()[kept:]:
         old.delete()
     return run
 
 
-def _carry_out(harvest: Harvest) -> Ending:
-    run, source = harvest.run, harvest.source
+def _carry_out(harvest: Harvest) -> _RunEnding:
+    """Do the harvest, and turn each way in which it can end into an outcome."""
+    run = harvest.run
+    source = harvest.source
     due = run.began + _interval_of(run.depositor)
     try:
         harvest.carry_out()
     except SourceFault as fault:
         if isinstance(fault, SourceBusy):
-            rest = datetime.timedelta(seconds=min(fault.seconds, LONGEST_REST.total_seconds()))
+            rest = datetime.timedelta(
+                seconds=min(fault.seconds, LONGEST_RETRY_AFTER.total_seconds())
+            )
             run.busy_until = timezone.now() + rest
             due = max(due, run.busy_until)
-        return Ending(Outcome.FAILED, source.in_context(str(fault)), due)
+        return _RunEnding(Outcome.FAILED, source.in_context(str(fault)), due)
     except HeldBack as held:
         cause = (
             f"It changes or drops most of the {held.args[0]:,} names that it has given. This run "
             "wrote nothing. It waits until a maintainer accepts that, or the source is mended."
         )
-        return Ending(Outcome.WAITING, f"{cause} {source.missed}".strip(), due)
+        return _RunEnding(Outcome.WAITING, f"{cause} {source.missed}".strip(), due)
     except CutShort as cut:
         if not (cut.__cause__ and is_out_of_room(cut.__cause__)):
             raise
         harvest.report.forget_unsaved()
-        return Ending(Outcome.FAILED, str(cut), run.began + AFTER_A_FULL_DISK)
+        return _RunEnding(Outcome.FAILED, str(cut), run.began + PAUSE_AFTER_FULL_DISK)
     if source.missed:
-        return Ending(Outcome.PARTIAL, f"{NOT_WHOLE} {source.missed}", due)
-    if _is_useless(harvest.report.counts, run):
-        return Ending(Outcome.DONE, ALL_REFUSED, due)
-    return Ending(Outcome.DONE, "", due)
+        return _RunEnding(Outcome.PARTIAL, f"{NOT_WHOLE} {source.missed}", due)
+    if _has_refused_all(harvest.report.counts, run):
+        return _RunEnding(Outcome.DONE, ALL_REFUSED, due)
+    return _RunEnding(Outcome.DONE, "", due)
 
 
 def _interval_of(depositor: Depositor) -> datetime.timedelta:
-    return EVERY_IF_RECENT_ONLY if depositor.is_recent_only else EVERY
+    return INTERVAL_IF_RECENT_ONLY if depositor.is_recent_only else INTERVAL
 
 
-def _take_over(run: HarvestRun, progress: Progress) -> None:
+def _continue_last_run(run: HarvestRun, progress: Progress) -> None:
     """Have a new run go on with what the last one left unwritten of an accepted change."""
     last = run.depositor.runs.filter(is_preview=False).last()
     if last is None:
@@ -145,33 +158,35 @@ def _take_over(run: HarvestRun, progress: Progress) -> None:
         run.batch = last.batch  # So the whole change can be undone as one.
 
 
-def _is_useless(counts: Counter[str], run: HarvestRun) -> bool:
-    """Return whether it refused all. A day's few bad records are no sign of a source that fails."""
+def _has_refused_all(counts: Counter[str], run: HarvestRun) -> bool:
+    """Return whether every record was refused. A few among one day's changes do not count."""
     is_any_good = counts["new"] or counts["changed"] or counts["unchanged"]
-    return not is_any_good and counts["refused"] > (FEW if run.since else 0)
+    return not is_any_good and counts["refused"] > (FEW_NAMES if run.since else 0)
 
 
 def _is_due_in_full(depositor: Depositor) -> bool:
     last = depositor.read_in_full
-    is_old = last is None or last + IN_FULL_EVERY <= timezone.localdate()
+    is_old = last is None or last + FULL_HARVEST_INTERVAL <= timezone.localdate()
     return is_old or depositor.format == SourceFormat.MAPPING
 
 
-def _follow_up(run: HarvestRun, source: Source, due: datetime.datetime) -> None:
-    """Move the source's mark on, and tell the maintainers of anything that is news."""
-    depositor, trouble = run.depositor, _trouble_after(run)
+def _follow_up(run: HarvestRun, source: SourceReader, due: datetime.datetime) -> None:
+    """Store where the next run begins and when, and mail the maintainers any news."""
+    depositor = run.depositor
+    trouble = _trouble_after(run)
     state: dict[str, Any] = {"trouble": trouble, "position": {}, "due": due}
     if run.outcome == Outcome.DONE:
-        state["mark"] = source.began
+        state["mark"] = source.began  # The next run asks for the changes since then.
         if not source.since:
             state["read_in_full"] = timezone.localdate()
     elif source.missed or run.outcome == Outcome.FAILED or not source.since:
         state["read_in_full"] = None  # So the next run asks for everything.
     before = Depositor.objects.select_for_update(no_key=True).get(pk=depositor.pk)
+    # If the source's settings have changed meanwhile, this run says nothing about the new ones.
     if before.terms == depositor.terms:
         Depositor.objects.filter(pk=depositor.pk).update(**state)
     if trouble and trouble != before.trouble:
-        _mail(run, trouble, NEWS[Trouble(trouble)])
+        _mail(run, trouble, _TROUBLE_IN_MAIL[Trouble(trouble)])
     elif not trouble and run.counts.get("dropped"):
         _mail(run, trouble, "no longer gives some of its names")
 
@@ -201,13 +216,15 @@ def _mail(run: HarvestRun, trouble: str, news: str) -> None:
 @fetches
 @refusable_task("harvest_task", "Harvesting a source")
 def harvest_task(progress: Progress, depositor: int, back: str, **options: Any) -> Result:
-    if (found := Depositor.objects.filter(pk=depositor).first()) is None:
+    found = Depositor.objects.filter(pk=depositor).first()
+    if found is None:
         raise Stale("This depositor has been removed.")
     return {"page": run_harvest(found, progress, **options).get_absolute_url()}
 
 
 def job_key(depositor: Depositor, *, preview: bool = False) -> str:
-    return f"{'preview of ' * preview}{KEY}{depositor.pk}"
+    key = f"{JOB_KEY_PREFIX}{depositor.pk}"
+    return f"preview of {key}" if preview else key
 
 
 def job_of(depositor: Depositor) -> Job | None:
@@ -239,7 +256,7 @@ def may_start_from(run: HarvestRun) -> bool:
 
 
 def may_accept(run: HarvestRun) -> bool:
-    """Return whether this run was held back, and is what its source still waits with."""
+    """Return whether this run was held back, and its source still waits for a decision on it."""
     source = run.depositor
     is_latest = source.runs.filter(is_preview=not source.is_active).last() == run
     is_waited_for = source.trouble == Trouble.WAITING or not source.is_active

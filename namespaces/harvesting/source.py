@@ -1,4 +1,10 @@
-"""Follow a source's list from page to page, and judge whether all of it has come."""
+"""Read a source's list page by page, and judge whether all of it has come.
+
+OAI-PMH ends each page with a resumptionToken, which asks for the next. Repositories get that wrong
+in many ways: tokens expire, repeat, or stop early. SourceReader retries a page, waits when it is
+asked to, and begins the list again if a token is refused. If records may be missing, `missed` says
+why, and the harvest then takes no name for dropped.
+"""
 
 import datetime
 import time
@@ -14,23 +20,26 @@ from registry.jobs.running import Progress
 from urnkit.registration import one_line
 
 from .choosing import digest
-from .faults import TELL_OPERATOR, PassingFault, SourceBusy, SourceFault
-from .pages import Page
+from .faults import TELL_OPERATOR, SourceBusy, SourceFault, TransientFault
+from .pages import SourcePage
 
-PAUSES = (1.0, 4.0)  # before each further try of a page
-MOST_WAITS, LONGEST_WAIT = 10, 600  # for one page, when the source asks for them
+RETRY_PAUSES_SECONDS = (1.0, 4.0)  # before each further try of a page
+# These two limit the waits that a source can ask for with Retry-After.
+MOST_WAITS_PER_PAGE = 10
+LONGEST_WAIT_SECONDS = 600
 MOST_RESTARTS = 3
 MOST_IDLE_PAGES = 200  # in a row, with no new record
-READING, WAITING = "Reading records", "Waiting, since the source is busy"
-_ADVICE = {
+READING = "Reading records"
+WAITING = "Waiting, since the source is busy"
+_ADVICE_BY_ERROR = {
     "cannotDisseminateFormat": "Choose a format that its ListMetadataFormats gives.",
     "noSetHierarchy": "Leave the set out.",
 }
 
-Position = dict[str, str]
+Position = dict[str, str]  # how far a list has been read: see `SourceReader.position`
 
 
-class PutOff(Exception):
+class HarvestPostponed(Exception):
     """The source asks for a wait, and the caller has other sources to read meanwhile."""
 
     def __init__(self, seconds: float) -> None:
@@ -38,8 +47,11 @@ class PutOff(Exception):
         self.seconds = seconds
 
 
-class Source:
-    """One reading of a source. A `start` is the `position` that an earlier one had reached."""
+class SourceReader:
+    """One reading of a source's list, or of only its changes `since` a day.
+
+    To go on after an interruption, give the earlier reader's `position` as the `start`.
+    """
 
     def __init__(
         self,
@@ -50,15 +62,19 @@ class Source:
         *,
         may_wait: bool = True,
     ) -> None:
-        self.depositor, self.since, self.start = depositor, since, start
-        self.progress, self.may_wait = progress, may_wait
-        self.began = start.get("began", "")  # by the source's own clock
+        self.depositor = depositor
+        self.since = since
+        self.start = start
+        self.progress = progress
+        self.may_wait = may_wait
+        self.began = start.get("began", "")  # the day, by the source's own clock
         self.token = start.get("token", "")  # for the next page
-        self.announced = int(start.get("announced", 0))
+        self.announced = int(start.get("announced", 0))  # records that the list should have
         self.received = int(start.get("received", 0))  # different records
-        self.stripped = 0
+        self.stripped = 0  # characters that XML forbids
         self.missed = ""  # why the list, though it has ended, is not whole
-        self._request = self._last = ""  # the latest request, and the last record that came
+        self._last_request = ""
+        self._last_record = ""
 
     @property
     def position(self) -> Position:
@@ -68,7 +84,7 @@ class Source:
         counts = {"announced": str(self.announced), "received": str(self.received)}
         return {"token": self.token, "began": self.began, **counts}
 
-    def pages(self, heartbeat: Callable[[], None]) -> Iterator[Page]:
+    def pages(self, heartbeat: Callable[[], None]) -> Iterator[SourcePage]:
         """Yield each page, or raise SourceFault. `heartbeat` is called often, and may raise."""
         self._heartbeat = heartbeat
         self.progress.stage(READING)
@@ -83,14 +99,15 @@ class Source:
             sentences.append(
                 f"It sent {self.received:,} of the {self.announced:,} records that it announced."
             )
-        if self._last:
-            sentences.append(f"The last record that came was {self._last}.")
-        if self._request:
-            sentences.append(f"The last request was {self._request}")
+        if self._last_record:
+            sentences.append(f"The last record that came was {self._last_record}.")
+        if self._last_request:
+            sentences.append(f"The last request was {self._last_request}")
         return " ".join(sentences)
 
-    def _pages(self) -> Iterator[Page]:
-        restarts = idle_pages = 0
+    def _pages(self) -> Iterator[SourcePage]:
+        restarts = 0
+        idle_pages = 0
         used_tokens = {hash(self.token)}
         while True:
             with closing(self._next_page()) as page:
@@ -101,7 +118,8 @@ class Source:
                     continue
                 is_repeated = bool(page.token) and hash(page.token) in used_tokens
                 used_tokens.add(hash(page.token))
-                idle_pages = 0 if self._count(page) else idle_pages + 1
+                new_records = self._count(page)
+                idle_pages = 0 if new_records else idle_pages + 1
                 self.missed = self.missed or self._missed_by(page, is_repeated)
                 self.token = "" if is_repeated else page.token
                 yield page
@@ -112,19 +130,19 @@ class Source:
                     f"It sent {MOST_IDLE_PAGES} pages in a row with no new record. {TELL_OPERATOR}"
                 )
 
-    def _count(self, page: Page) -> int:
+    def _count(self, page: SourcePage) -> int:
         """Note what a page has brought, and return how many of its records are new."""
-        self.began = self.began or _day_in(page.answered)
+        self.began = self.began or _day_in(page.response_date)
         self.stripped += page.stripped
         if not self.token:  # Only the first page's size is trusted. OJS miscounts on later ones.
             self.announced = page.announced
         # A record with no identifier is told from others by all that it says.
-        keys = ([digest(each.identifier or each)] for each in page.records())
+        keys = ([digest(record.identifier or record)] for record in page.records())
         new = self._seen.executemany("INSERT OR IGNORE INTO records VALUES (?)", keys).rowcount
         self.received += new
         return new
 
-    def _missed_by(self, page: Page, is_repeated: bool) -> str:
+    def _missed_by(self, page: SourcePage, is_repeated: bool) -> str:
         """Return how a page shows that the list is not whole, or "" if it does not."""
         if page.has_unknown_records:
             return (
@@ -143,12 +161,12 @@ class Source:
             return ""
         return self.in_context(f"{sign} {TELL_OPERATOR}")
 
-    def _must_restart(self, page: Page, restarts: int) -> bool:
+    def _must_restart(self, page: SourcePage, restarts: int) -> bool:
         """Return whether the list must be begun again. Raises SourceFault for any other error."""
         if page.error in ("", "noRecordsMatch"):
             return False
         if page.error == "badArgument" and self.since and not self.token:
-            self.since = None  # It takes no “from”, or none before its earliest record.
+            self.since = None  # The source takes no “from”, or none before its earliest record.
             return True
         if page.error in ("badResumptionToken", "badArgument") and self.token:
             if restarts < MOST_RESTARTS:
@@ -158,34 +176,35 @@ class Source:
                 "let tokens last longer."
             )
         detail = f": “{one_line(page.message)}”" if page.message else "."
-        advice = _ADVICE.get(page.error, "Check the address, the format and the set.")
+        advice = _ADVICE_BY_ERROR.get(page.error, "Check the address, the format and the set.")
         raise SourceFault(f"It answers with the error {page.error}{detail} {advice}")
 
     def _restart(self) -> None:
         self.token, self.missed, self.received = "", "", 0
         self._seen.execute("DELETE FROM records")
 
-    def _next_page(self) -> Page:
+    def _next_page(self) -> SourcePage:
         """Fetch the next page, with further tries and with the waits that the source asks for."""
-        pauses, waits = list(PAUSES), 0
+        pauses = list(RETRY_PAUSES_SECONDS)
+        waits = 0
         while True:
             try:
                 return self._try_page()
             except SourceBusy as busy:
                 waits += 1
-                if busy.seconds > LONGEST_WAIT or waits > MOST_WAITS:
+                if busy.seconds > LONGEST_WAIT_SECONDS or waits > MOST_WAITS_PER_PAGE:
                     raise
                 if not self.may_wait:
-                    raise PutOff(busy.seconds) from None
+                    raise HarvestPostponed(busy.seconds) from None
                 self._wait(busy.seconds)
-            except PassingFault:
+            except TransientFault:
                 if not pauses:
                     raise
                 self._wait(pauses.pop(0))
 
-    def _try_page(self) -> Page:
-        page = Page(self._address(), self.depositor.format)
-        self._request = page.request
+    def _try_page(self) -> SourcePage:
+        page = SourcePage(self._address(), self.depositor.format)
+        self._last_request = page.request
         try:
             self._heartbeat()
             page.fetch(self._heartbeat)
@@ -193,7 +212,7 @@ class Source:
             page.close()
             raise
         finally:
-            self._last = page.last or self._last
+            self._last_record = page.last or self._last_record
         return page
 
     def _wait(self, seconds: float) -> None:
@@ -206,6 +225,7 @@ class Source:
         self.progress(self.received)
 
     def _address(self) -> str:
+        """Return the URL of the next page."""
         source = self.depositor.source
         if not source:
             raise SourceFault("Its address has been taken down. Give it another.")

@@ -11,7 +11,7 @@ from django.contrib.sessions.backends.db import SessionStore
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
-from namespaces.harvesting.redacted import with_stand_ins
+from namespaces.harvesting.redacted import with_markers
 from namespaces.models import (
     Action,
     Branch,
@@ -150,7 +150,7 @@ class Redactor:
         if isinstance(row, Name):
             changes["updated"] = timezone.now()
             if "deposits" in changes:
-                changes["deposits"] = with_stand_ins(row.deposits, changes["deposits"])
+                changes["deposits"] = with_markers(row.deposits, changes["deposits"])
         try:
             with transaction.atomic():
                 type(row)._base_manager.filter(pk=row.pk).update(**changes)

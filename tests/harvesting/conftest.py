@@ -19,7 +19,7 @@ def branch(owner):
 
 @pytest.fixture
 def repository(may_fetch, monkeypatch):
-    monkeypatch.setattr(source_module, "PAUSES", (0, 0))
+    monkeypatch.setattr(source_module, "RETRY_PAUSES_SECONDS", (0, 0))
     with Repository(list(Theses(5))) as made:
         yield made
 

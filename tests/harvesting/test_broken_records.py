@@ -80,13 +80,13 @@ def test_a_record_may_use_the_envelopes_prefixes(source, repository):
 
 
 def test_the_cuts_are_the_same_wherever_the_pieces_end(monkeypatch):
-    monkeypatch.setattr(cutting, "LONGEST_MARK", 20)
+    monkeypatch.setattr(cutting, "LONGEST_TAG", 20)
     first = "<record><header/><![CDATA[<record><header/>]]><!--</ListRecords>--></record>"
     second = "<record> <header/><record/></record>"
     text = reply(f"<ListRecords>{first}{second}<resumptionToken/></ListRecords>")
     for size in range(1, 90):
         pieces = [text[at : at + size] for at in range(0, len(text), size)]
-        parts = list(cutting.Cutter(cutting.OAI_MARKS).parts(pieces))
+        parts = list(cutting.Cutter(cutting.OAI_TAGS).parts(pieces))
         assert [part.text for part in parts if part.is_record] == [first, second]
         assert "".join(part.text for part in parts) == text
 

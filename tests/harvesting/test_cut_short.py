@@ -28,7 +28,7 @@ def accepted(source, repository, owner, monkeypatch):
     repository.records, repository.page_size = Theses(600), 300
     harvest(source)
     repository.records = Theses(600, start=MOVED)
-    monkeypatch.setattr(pending, "MOST_OFFERS", 150)
+    monkeypatch.setattr(pending, "MOST_ITEMS", 150)
     return runs.go_ahead(harvest(source), Actor(owner))
 
 

@@ -129,13 +129,13 @@ def test_a_source_that_is_mended_waits_no_longer(large, repository):
 def test_a_first_run_that_is_interrupted_goes_on_from_its_last_page(
     source, repository, monkeypatch
 ):
-    def die(self, *arguments, take=harvesting.Harvest._take):
+    def die(self, *arguments, take=harvesting.Harvest._write_step):
         take(self, *arguments)
         if len(repository.asked) == 2:
             raise KeyboardInterrupt
 
     with monkeypatch.context() as patch, pytest.raises(Interrupted):  # noqa: PT012
-        patch.setattr(harvesting.Harvest, "_take", die)
+        patch.setattr(harvesting.Harvest, "_write_step", die)
         harvest(source)
     harvest(source)
     outcomes = [(each.outcome, each.counts["created"]) for each in source.runs.all()]
@@ -148,40 +148,40 @@ def test_a_position_is_kept_when_pages_fill_whole_steps(source, repository, monk
         clock[0] += 10
         return page
 
-    def die(self, offers, take=harvesting.Harvest._take):
+    def die(self, items, take=harvesting.Harvest._write_step):
         if len(repository.asked) == 2:
             raise KeyboardInterrupt
-        take(self, offers)
+        take(self, items)
 
     clock, repository.meddle = [0], meddle
     monkeypatch.setattr(harvesting, "time", SimpleNamespace(monotonic=lambda: clock[0]))
-    monkeypatch.setattr(pending, "MOST_OFFERS", repository.page_size)
-    monkeypatch.setattr(harvesting.Harvest, "_take", die)
+    monkeypatch.setattr(pending, "MOST_ITEMS", repository.page_size)
+    monkeypatch.setattr(harvesting.Harvest, "_write_step", die)
     with pytest.raises(Interrupted):
         harvest(source)
     assert Depositor.objects.get().position["token"] == "a/b+c=2"
 
 
 def test_quick_pages_share_a_step(source, repository, monkeypatch):
-    def noting(self, offers, take=harvesting.Harvest._take):
-        steps.append(len(offers))
-        take(self, offers)
+    def noting(self, items, take=harvesting.Harvest._write_step):
+        steps.append(len(items))
+        take(self, items)
 
     steps = []
     monkeypatch.setattr(harvesting, "CHECK_SECONDS", 3_600)
-    monkeypatch.setattr(harvesting.Harvest, "_take", noting)
+    monkeypatch.setattr(harvesting.Harvest, "_write_step", noting)
     repository.records, repository.page_size = Theses(1_100), 100
     assert (harvest(source).counts["created"], steps) == (1_100, [900, 200])
 
 
 @pytest.mark.usefixtures("page_by_page")
 def test_stopping_a_source_ends_its_run(source, repository, monkeypatch):
-    def stop(self, records, read=harvesting.Harvest._offers_in):
+    def stop(self, records, read=harvesting.Harvest._items_in):
         if len(repository.asked) == 2:
             set_active(Depositor.objects.get(), OPERATOR, False)
         return read(self, records)
 
-    monkeypatch.setattr(harvesting.Harvest, "_offers_in", stop)
+    monkeypatch.setattr(harvesting.Harvest, "_items_in", stop)
     with pytest.raises(Stale):
         harvest(source)
     assert (len(names()), source.runs.get().outcome) == (2, "interrupted")

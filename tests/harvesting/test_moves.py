@@ -201,14 +201,14 @@ def test_a_harvest_that_runs_during_a_move_brings_nothing_back(
     repository.records, repository.page_size = Theses(count), 3
     harvest(source)
     repository.records = Theses(count + 9)
-    take, moved = Harvest._take, []
+    take, moved = Harvest._write_step, []
 
-    def move_and_take(self, offers, **options):
+    def move_and_take(self, items, **options):
         if not moved:
             moved.append(move(REPO, MOVED))
-        take(self, offers, **options)
+        take(self, items, **options)
 
-    monkeypatch.setattr(Harvest, "_take", move_and_take)
+    monkeypatch.setattr(Harvest, "_write_step", move_and_take)
     assert harvest(source, full=True).outcome == "done"
     assert names() == {str(n): [f"{MOVED}{n}"] for n in range(count + 9)}
 

@@ -74,13 +74,13 @@ def test_only_too_few_for_the_first_pages_size_count(large, repository, first, l
 @pytest.mark.parametrize(("size", "outcome"), [(5, "done"), (6, "partial")])
 @pytest.mark.usefixtures("page_by_page")
 def test_the_count_outlives_an_interruption(source, repository, monkeypatch, size, outcome):
-    def die(self, offers, take=harvesting.Harvest._take):
+    def die(self, items, take=harvesting.Harvest._write_step):
         if len(repository.asked) == 2:
             raise KeyboardInterrupt
-        take(self, offers)
+        take(self, items)
 
     repository.meddle = lambda _, page: announcing(size, page)
-    monkeypatch.setattr(harvesting.Harvest, "_take", die)
+    monkeypatch.setattr(harvesting.Harvest, "_write_step", die)
     with pytest.raises(Interrupted):
         harvest(source)
     assert (harvest(source).outcome, len(names())) == (outcome, 5)
@@ -88,13 +88,13 @@ def test_the_count_outlives_an_interruption(source, repository, monkeypatch, siz
 
 @pytest.mark.usefixtures("page_by_page")
 def test_what_was_missed_outlives_an_interruption(source, repository, monkeypatch):
-    def die(self, offers, take=harvesting.Harvest._take):
+    def die(self, items, take=harvesting.Harvest._write_step):
         if len(repository.asked) == 2:
             raise KeyboardInterrupt
-        take(self, offers)
+        take(self, items)
 
     repository.meddle = lambda _, page: page.replace("oai:example.org:1<", "<&<")
-    monkeypatch.setattr(harvesting.Harvest, "_take", die)
+    monkeypatch.setattr(harvesting.Harvest, "_write_step", die)
     with pytest.raises(Interrupted):
         harvest(source)
     assert harvest(source).outcome == "partial"

@@ -50,7 +50,7 @@ def silence(handler):
 
 @pytest.fixture
 def server(db, monkeypatch):
-    monkeypatch.setattr(download, "PAUSES", (0, 0))
+    monkeypatch.setattr(download, "RETRY_PAUSES_SECONDS", (0, 0))
     monkeypatch.setenv("no_proxy", "*")
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
         server.asked = []

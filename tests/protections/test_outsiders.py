@@ -10,7 +10,7 @@ from django.db import transaction
 
 from namespaces import workflow
 from namespaces.harvesting import gone, handing_over, runs
-from namespaces.harvesting.handing_over import Choice
+from namespaces.harvesting.handing_over import HandoverChoice
 from namespaces.links import move_rules, moving, vouching, watching
 from namespaces.models import Column, Draft, OfferedPost, Stance, Status
 from namespaces.names.branches import (
@@ -113,7 +113,16 @@ def actions(s):
         ("keeper", depositors.set_active, s.depositor, BY, False),
         ("keeper", depositors.remove_depositor, s.needless, BY),
         ("keeper", depositors.add_account, s.depositor, BY, s.spare),
-        ("keeper", handing_over.start_handing_over, s.depositor, BY, Choice(), WHY, "", "/"),
+        (
+            "keeper",
+            handing_over.start_handing_over,
+            s.depositor,
+            BY,
+            HandoverChoice(),
+            WHY,
+            "",
+            "/",
+        ),
         ("keeper", gone.keep_names, s.source, BY, [str(s.gone[0].pk)]),
         ("keeper", gone.keep_all_names, s.source, BY, gone.fingerprint(gone.gone_from(s.source))),
         ("keeper", runs.ask_for_harvest, s.source, BY),

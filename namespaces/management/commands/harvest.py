@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from namespaces.harvesting.report import summary
 from namespaces.harvesting.runs import harvest_task, job_key, may_accept, run_harvest
-from namespaces.harvesting.source import PutOff
+from namespaces.harvesting.source import HarvestPostponed
 from namespaces.long_work import Interrupted
 from namespaces.models import Depositor, HarvestNote, HarvestRun
 from namespaces.models.key_field import starting_with
@@ -76,10 +76,12 @@ class Command(NamesCommand):
         accepted = last.changes if options["accept"] and last and may_accept(last) else {}
         how = {"full": options["full"], "preview": options["dry_run"], "accepted": accepted}
 
-        def work(progress: Progress) -> HarvestRun | PutOff:
+        def work(progress: Progress) -> HarvestRun | HarvestPostponed:
             try:
                 return run_harvest(source, progress, may_wait=may_wait, **how)
-            except PutOff as put_off:  # Raised from here, it would leave its job to be run at once.
+            except (
+                HarvestPostponed
+            ) as put_off:  # Raised from here, it would leave its job to be run at once.
                 return put_off
 
         key = job_key(source, preview=options["dry_run"])
@@ -92,7 +94,7 @@ class Command(NamesCommand):
             self.tell(f"{source}: {stale}")
             self.are_all_whole = False
             return None
-        if isinstance(result, PutOff):
+        if isinstance(result, HarvestPostponed):
             self.tell(f"“{source}” asks for a wait, so the others are read first.")
             return result.seconds
         assert result is not None

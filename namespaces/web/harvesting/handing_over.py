@@ -6,7 +6,12 @@ from django import forms
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from namespaces.harvesting.handing_over import Choice, read_choice, start_handing_over, summary
+from namespaces.harvesting.handing_over import (
+    HandoverChoice,
+    read_choice,
+    start_handing_over,
+    summary,
+)
 from namespaces.long_work import raise_any_refusal
 from namespaces.models import Depositor
 from namespaces.presenting.forms import Form, code_line, reason
@@ -63,7 +68,7 @@ class HandOver(FormPage):
         return super().get_context_data(depositor=self.subject, report=self.report, **context)
 
     def act(self, way: str, start: str, address: str, reason: str) -> HttpResponse:
-        choice = read_choice(self.subject, Choice(start, address, takes_back=way == "back"))
+        choice = read_choice(self.subject, HandoverChoice(start, address, takes_back=way == "back"))
         # Whatever was not previewed just so gets a preview first.
         previewed = ""
         if "confirm" in self.request.POST and self.report.get("choice") == choice._asdict():
