@@ -11,7 +11,7 @@ from namespaces.refusals import NoteNeeded, Refused
 from namespaces.takedown.passages.finding import read_passage
 from namespaces.takedown.preview import confirm_preview, search_task
 from namespaces.takedown.redaction import GONE, NOTHING
-from namespaces.takedown.reports import MOST_ON_A_PAGE, Report, report_of
+from namespaces.takedown.reports import MOST_ON_A_PAGE, TakedownReport, report_of
 from registry.accounts.current_user import signed_in
 from registry.jobs.models import Job
 from registry.jobs.running import start
@@ -75,7 +75,7 @@ def _search(request: HttpRequest, form: RedactForm) -> HttpResponse:
 def _page(
     request: HttpRequest, form: RedactForm, job: Job | None = None, *, is_new: bool = False
 ) -> HttpResponse:
-    report: Report | None = report_of(job) if job else None
+    report: TakedownReport | None = report_of(job) if job else None
     # The numbers of an earlier list mean nothing in a new one.
     keeps_ticks = request.method == "POST" and not is_new
     context = admin.site.each_context(request) | {

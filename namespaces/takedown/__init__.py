@@ -1,12 +1,14 @@
-"""Take abuse or personal data down.
+"""Remove abuse or personal data from the site.
 
-`withholding` hides a whole comment or round, and keeps its text.
+There are two ways. `withholding` hides a whole comment or round, and keeps its text in the
+database. Redaction destroys a passage, such as a telephone number, wherever it stands:
 
-`redaction` destroys a passage in two steps. First `search` lists the `places` that hold it, each
-with its `consequences`, and `quotes` adds those that hold a piece of it. Once that list is
-confirmed, `changes` rewrites the places that were on it, and no others. `listing` describes a
-place for the registrar, `reports` keeps that list with its job, and `preview` serves the page.
+1. `preview` starts a `search` of every table. `places` finds the passage in one row, and `quotes`
+   finds pieces of it that were quoted. `passages` does the matching in each text.
+2. `listing` describes each place for the registrar, with its `consequences`, and `reports` stores
+   that list.
+3. Once the registrar has confirmed the list, `redaction` has `changes` rewrite the places that
+   were on it, and no others.
 
-`passages` finds a passage in one text. `upgrades` brings what earlier releases took down up
-to date.
+`upgrades` completes what earlier releases took down.
 """

@@ -1,6 +1,8 @@
-"""Take what is marked out of one row, and do what must follow. The caller holds the locks.
+"""Redact one row: replace or remove what is marked in it, and record that publicly.
 
-Whatever is done here besides replacing words, `consequences` announces in the preview.
+How a column changes depends on its Handling in `passages.columns`. Some rows need more: a published
+version gets a correction, for example. `consequences` announces all such things in the preview, so
+a change here needs one there. The caller holds the locks.
 """
 
 import datetime
@@ -53,7 +55,8 @@ def new_value(row: Any, column: str, marks: Marks) -> Any:
 
 def room_in(row: Any, column: str) -> int | None:
     """Return how many characters a column can hold, if it has a limit."""
-    if length := row._meta.get_field(column).max_length:
+    length = row._meta.get_field(column).max_length
+    if length:
         return int(length)
     return limits.NAME_TEXT_LENGTH if isinstance(row, Name) else None
 
@@ -65,28 +68,31 @@ def is_served(row: Any) -> bool:
 
 def must_be_sent_back(round: Round, marks: Marks) -> bool:
     """Return whether redacting would let rules that nobody has reviewed be registered."""
-    request, rules = round.request, round.proposed_rules
+    request = round.request
+    rules = round.proposed_rules
     awaits_decision = request.is_open and request.state != State.CHANGES_REQUESTED
     if not awaits_decision or request.latest_round_id != round.pk:
         return False
     return marks.redact_rules(rules, in_force=False) != marks.redact_rules(rules, in_force=True)
 
 
-def _redacted(row: Any, column: str, marks: Marks) -> Any:
-    value, room = marks.redact(getattr(row, column)), room_in(row, column)
-    if room and len(value) > room:
+def _redact_text(row: Any, column: str, marks: Marks) -> Any:
+    value = marks.redact(getattr(row, column))
+    room = room_in(row, column)
+    if room and len(value) > room:  # “[redacted]” can be longer than what it replaces.
         return value[: room - len(REDACTED)] + REDACTED
     return value
 
 
-def _cleared(row: Any, column: str, marks: Marks) -> Any:
+def _clear_value(row: Any, column: str, marks: Marks) -> Any:
+    """Return a list without its marked items, or an empty value for any other that is marked."""
     value = getattr(row, column)
     if isinstance(value, list):
-        return [each for each in value if not marks.touch(each)]
+        return [item for item in value if not marks.touch(item)]
     return type(value)() if marks.touch(value) else value
 
 
-def _values(row: Any, column: str, marks: Marks) -> Any:
+def _redact_own_values(row: Any, column: str, marks: Marks) -> Any:
     kept = {}
     for key, value in getattr(row, column).items():
         is_link = value.lower().startswith(("http://", "https://"))
@@ -95,7 +101,7 @@ def _values(row: Any, column: str, marks: Marks) -> Any:
     return kept
 
 
-def _rules(row: Any, column: str, marks: Marks) -> Any:
+def _redact_rules(row: Any, column: str, marks: Marks) -> Any:
     before = Rules.from_dict(row.rules)
     after = marks.redact_rules(before, in_force=is_in_force(row))
     if after == before:
@@ -103,7 +109,7 @@ def _rules(row: Any, column: str, marks: Marks) -> Any:
     return after.as_dict() if after else {}
 
 
-def _findings(row: Round, column: str, marks: Marks) -> Any:
+def _redact_findings(row: Round, column: str, marks: Marks) -> Any:
     findings = []
     for finding in row.findings:
         words = {key: finding[key] for key in ("message", "example") if key in finding}
@@ -111,17 +117,17 @@ def _findings(row: Round, column: str, marks: Marks) -> Any:
     return findings
 
 
-def _session(row: Any, column: str, marks: Marks) -> str:
+def _redact_session(row: Any, column: str, marks: Marks) -> str:
     return SessionStore().encode(marks.redact(row.get_decoded()))
 
 
 _CHANGES: dict[str, Callable[[Any, str, Marks], Any]] = {
-    "redact": _redacted,
-    "clear": _cleared,
-    "values": _values,
-    "rules": _rules,
-    "findings": _findings,
-    "session": _session,
+    "redact": _redact_text,
+    "clear": _clear_value,
+    "values": _redact_own_values,
+    "rules": _redact_rules,
+    "findings": _redact_findings,
+    "session": _redact_session,
 }
 
 
@@ -129,11 +135,13 @@ class Redactor:
     """One takedown. It records itself once on each namespace, request, branch and name."""
 
     def __init__(self, by: Actor, reason: str, began: datetime.datetime) -> None:
-        self.by, self.reason, self.began = by, reason, began
+        self.by = by
+        self.reason = reason
+        self.began = began
 
     def redact(self, row: Any, marked: dict[str, Marks]) -> None:
         """Change a row. `marked` has the marks for each of its columns that changes."""
-        # Nothing is left of one of these without its text.
+        # These rows are of no use without their text.
         if isinstance(row, Upload | Link | UnknownName | MoveRule):
             row.delete()
             return
@@ -155,7 +163,8 @@ class Redactor:
             with transaction.atomic():
                 type(row)._base_manager.filter(pk=row.pk).update(**changes)
         except IntegrityError:
-            # Two names of standards bodies may become one. The second search lists what is left.
+            # Two standards bodies could end up with one name. The row then stays as it is, and the
+            # search after the takedown reports it.
             return
         vars(row).update(changes)
         if isinstance(row, Comment) and "quote" in changes:
@@ -173,6 +182,7 @@ class Redactor:
         old.update(withheld=True)
 
     def _record(self, subject: Any) -> None:
+        """Note the takedown in the history of a namespace, a request, a branch or a name."""
         if subject is None or self._is_recorded(subject):
             return
         if isinstance(subject, Namespace):
@@ -185,7 +195,10 @@ class Redactor:
             entry_for(subject, self.by, HistoryAction.REDACTED, note=self.reason).save()
 
     def _is_recorded(self, subject: Any) -> bool:
-        """Ask the database, since a takedown that was interrupted begins again."""
+        """Return whether this takedown is in the subject's history already.
+
+        The database is asked, since a takedown that was interrupted begins again.
+        """
         if isinstance(subject, Namespace | Request):
             ours = subject.events.filter(action=Action.REDACT, detail=self.reason)
         else:
@@ -198,7 +211,7 @@ def _changes(row: Any, marked: dict[str, Marks]) -> dict[str, Any]:
 
 
 def _subject_of(row: Any) -> Any:
-    """Return that on whose public page a change to this row is recorded, if there is one."""
+    """Return the object on whose public page a change to this row is recorded, or None."""
     match row:
         case Name() | Branch() | Namespace():
             return row

@@ -1,4 +1,9 @@
-"""Say what follows when a place is redacted, or why it cannot be."""
+"""Say in a takedown's preview what else it will do to a place, or why the place must stay.
+
+Most redactions only replace words. But a redacted URL is removed whole, a published version gets a
+correction, and a NID cannot change at all. `changes` does these things, and this module words them,
+so the two must agree.
+"""
 
 from typing import Any
 
@@ -21,7 +26,7 @@ from namespaces.takedown.passages.columns import IANAS
 from urnkit.grammar import Rules, rules_as_typed
 
 from .changes import is_served, must_be_sent_back, new_value, room_in
-from .places import Place, is_in_force
+from .places import PassagePlace, is_in_force
 
 IN_FORCE = "The rules in force depend on it, so only a revision can remove it."
 OWN_REQUEST = "You have a part in that request, so another registrar must take it down."
@@ -38,7 +43,7 @@ _CLEARED: dict[tuple[Any, str], str] = {
 }
 
 
-def why_it_stays(place: Place, by: Actor) -> str:
+def why_it_stays(place: PassagePlace, by: Actor) -> str:
     """Return why this actor cannot change the place at all, or ""."""
     row = place.row
     if _is_ianas(row, place.column):
@@ -52,7 +57,7 @@ def why_it_stays(place: Place, by: Actor) -> str:
 
 
 def _is_ianas(row: Any, column: str) -> bool:
-    """Return whether an import wrote this. An adopted namespace has words of its own too."""
+    """Return whether a column's text came from IANA. An adopted namespace has its own texts too."""
     if isinstance(row, Namespace):
         return not row.is_ours or (not row.is_local and column in ("references", "template_url"))
     if isinstance(row, Revision):
@@ -66,17 +71,22 @@ def _is_ianas(row: Any, column: str) -> bool:
     return False
 
 
-def fields_kept_in_force(place: Place) -> list[str]:
-    """Return the fields of the rules that keep what is marked, since verdicts depend on it."""
+def fields_kept_in_force(place: PassagePlace) -> list[str]:
+    """Return the fields of the rules in force that must keep the passage.
+
+    Redacting the grammar itself, say, would change which URNs are valid.
+    """
     if place.handling.how != "rules" or not is_in_force(place.row):
         return []
     rules = Rules.from_dict(place.row.rules)
     kept = rules_as_typed(place.marks.redact_rules(rules, in_force=True))
-    gone = rules_as_typed(place.marks.redact_rules(rules, in_force=False))
-    return [key for key in kept if kept[key] != gone[key] and not key.startswith("resolver")]
+    fully_redacted = rules_as_typed(place.marks.redact_rules(rules, in_force=False))
+    return [
+        key for key in kept if kept[key] != fully_redacted[key] and not key.startswith("resolver")
+    ]
 
 
-def consequences_of(place: Place) -> list[str]:
+def consequences_of(place: PassagePlace) -> list[str]:
     """Return a sentence for all that happens besides the marked words becoming [redacted]."""
     row = place.row
     if isinstance(row, Upload):
@@ -95,9 +105,12 @@ def consequences_of(place: Place) -> list[str]:
     return sentences
 
 
-def _what_the_value_loses(place: Place) -> list[str]:
-    row, column, marks = place.row, place.column, place.marks
-    how, value = place.handling.how, getattr(row, column)
+def _what_the_value_loses(place: PassagePlace) -> list[str]:
+    row = place.row
+    column = place.column
+    marks = place.marks
+    how = place.handling.how
+    value = getattr(row, column)
     if how == "clear":
         sentences = [_CLEARED.get((type(row), column), "The whole value is removed.")]
         if isinstance(row, Name) and column == "urls" and not new_value(row, column, marks):

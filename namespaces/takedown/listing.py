@@ -1,4 +1,9 @@
-"""Describe a place for the registrar who decides on it, without showing what is private."""
+"""Make the line that a takedown's preview shows for one place.
+
+The registrar must see enough to decide on it. A public text is shown with some of its context. Of
+a private one, such as a draft, only the matching words are shown, since a registrar could otherwise
+read anything by searching for it.
+"""
 
 from itertools import islice
 from typing import Any, NamedTuple
@@ -23,13 +28,13 @@ from namespaces.takedown.passages.folding import Span
 from registry.accounts.models import Account
 
 from .consequences import consequences_of
-from .places import Place
+from .places import PassagePlace
 
-EXCERPT_MARGIN = 40
+CONTEXT_CHARACTERS = 40
 LONGEST_EXCERPT = 200
 MOST_EXCERPTS = 10  # for one place
 _LABELS = {"urn": "URN", "urls": "Addresses", "deposits": "Addresses from depositors"}
-_PUBLIC = (
+_PUBLIC_MODELS = (
     Revision,
     Round,
     Comment,
@@ -45,13 +50,13 @@ _PUBLIC = (
 )
 
 
-class Line(NamedTuple):
-    """One place in a preview. It holds only what JSON can."""
+class PreviewLine(NamedTuple):
+    """One place in a preview. It is stored with a job, so it holds only what JSON can."""
 
     target: list[Any]  # the table, the row's key and the place's fingerprint
-    holder: str
+    holder: str  # the row, in words
     field: str
-    times: int
+    times: int  # how often the passage stands there
     excerpts: list[list[str]]  # each with what stands before the words, the words, and what follows
     consequences: list[str]
     stays: str  # why it cannot be taken out
@@ -64,16 +69,18 @@ class Line(NamedTuple):
         return _LABELS.get(self.field, "")
 
 
-def line_for(place: Place, passage: Passage, stays: str) -> Line:
+def line_for(place: PassagePlace, passage: Passage, stays: str) -> PreviewLine:
     row = place.row
     key = row.pk if isinstance(row.pk, int) else str(row.pk)
     marked = [(text, span) for text, spans in place.marks.by_text.items() for span in spans]
-    return Line(
+    return PreviewLine(
         target=[row._meta.label_lower, key, place.fingerprint],
         holder=_holder_of(row),
         field=place.column,
         times=len(marked),
-        excerpts=[_excerpt(row, *each, passage) for each in islice(marked, MOST_EXCERPTS)],
+        excerpts=[
+            _excerpt(row, text, span, passage) for text, span in islice(marked, MOST_EXCERPTS)
+        ],
         consequences=[] if stays else consequences_of(place),
         stays=stays,
         likeness=place.likeness,
@@ -83,7 +90,8 @@ def line_for(place: Place, passage: Passage, stays: str) -> Line:
 def _excerpt(row: Any, text: str, span: Span, passage: Passage) -> list[str]:
     start, end = span
     if _is_public(row):
-        first, last = max(start - EXCERPT_MARGIN, 0), end + EXCERPT_MARGIN
+        first = max(start - CONTEXT_CHARACTERS, 0)
+        last = end + CONTEXT_CHARACTERS
     else:  # Only the word or number that it is a part of is shown.
         first, last = widened(text, span, passage.joins)
     words = text[start:end]
@@ -108,4 +116,4 @@ def _is_public(row: Any) -> bool:
     if getattr(row, "withheld", False) or getattr(row, "hides_passage", False):
         return False
     is_shown = getattr(row, "public", True) and getattr(row, "is_public", True)
-    return isinstance(row, _PUBLIC) and is_shown
+    return isinstance(row, _PUBLIC_MODELS) and is_shown

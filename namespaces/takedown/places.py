@@ -1,4 +1,9 @@
-"""Find the places in one row that hold a passage, or a look-alike of it."""
+"""Find the places in one database row that hold a passage, or a look-alike of it.
+
+A place is one column of one row, with the spans of text that would be redacted. It is the unit that
+a registrar ticks in the preview. Each wording of a look-alike is a place of its own, so that one
+can be ticked without the others.
+"""
 
 import hashlib
 import json
@@ -23,13 +28,13 @@ from .quotes import pieces_in_findings, pieces_in_quote, pieces_in_suggestion
 
 
 @dataclass
-class Place:
+class PassagePlace:
     """What is marked in one column of one row: the passage, or else one `look_alike`."""
 
     row: Any
     column: str
     look_alike: str = ""  # its wording
-    likeness: int = 0
+    likeness: int = 0  # how many letters and digits that shares with the passage
     marks: Marks = field(default_factory=Marks)
 
     @property
@@ -43,31 +48,33 @@ class Place:
         return hashlib.sha256(content.encode()).hexdigest()[:16]
 
 
-def places_in(row: Any, passage: Passage) -> Iterator[Place]:
+def places_in(row: Any, passage: Passage) -> Iterator[PassagePlace]:
     """Yield for each column one place for the passage, and one for each wording that is like it."""
     for column, handling in searched(type(row)).items():
-        itself = Place(row, column, marks=_quoted_pieces(row, column, passage))
-        look_alikes: dict[str, Place] = {}
+        exact = PassagePlace(row, column, marks=_quoted_pieces(row, column, passage))
+        look_alikes: dict[str, PassagePlace] = {}
         for text in texts_of(getattr(row, column), handling):
             if not passage.may_be_in(text):
                 continue
-            itself.marks.add(text, passage.spans(text))
+            exact.marks.add(text, passage.spans(text))
             by_wording = defaultdict(list)
-            for each in passage.look_alikes(text, besides=itself.marks.by_text.get(text, [])):
-                wording = text[slice(*each.span)]
-                by_wording[wording].append(each.span)
+            exact_spans = exact.marks.by_text.get(text, [])
+            for (start, end), likeness in passage.look_alikes(text, besides=exact_spans):
+                wording = text[start:end]
+                by_wording[wording].append((start, end))
                 if wording not in look_alikes:
-                    look_alikes[wording] = Place(row, column, wording, each.likeness)
+                    look_alikes[wording] = PassagePlace(row, column, wording, likeness)
             for wording, spans in by_wording.items():
                 look_alikes[wording].marks.add(text, spans)
-        if itself.marks:
-            yield itself
+        if exact.marks:
+            yield exact
         yield from look_alikes.values()
 
 
 def searched(model: type[Model]) -> dict[str, Handling]:
     """Return the columns of a model that can hold a person's words."""
-    return {key: each for key, each in COLUMNS[model._meta.label_lower].items() if each.how}
+    columns = COLUMNS[model._meta.label_lower]
+    return {column: handling for column, handling in columns.items() if handling.how}
 
 
 def texts_of(value: Any, handling: Handling) -> Iterator[str]:
@@ -77,7 +84,7 @@ def texts_of(value: Any, handling: Handling) -> Iterator[str]:
     elif handling.how == "rules":
         yield from texts_in_rules(Rules.from_dict(value))
     elif handling.how == "findings":
-        yield from texts_in([[each["message"], each.get("example")] for each in value])
+        yield from texts_in([[finding["message"], finding.get("example")] for finding in value])
     elif handling.how == "file":
         for part in UploadPiece.Part.values:
             # A file with a fault is deleted as soon as it is checked.
@@ -88,6 +95,7 @@ def texts_of(value: Any, handling: Handling) -> Iterator[str]:
 
 
 def is_in_force(row: Any) -> bool:
+    """Return whether a row is the Revision whose rules its namespace uses now."""
     return isinstance(row, Revision) and row.namespace.current_id == row.pk
 
 

@@ -1,4 +1,8 @@
-"""Show a registrar where a passage stands, and start the takedown of what they confirm."""
+"""Serve the takedown page in admin: search for a passage, and then redact what is ticked.
+
+The search is a job, whose result is the preview. Confirming deletes that job, so that a preview can
+be confirmed only once, and its copy of the passage goes too.
+"""
 
 from collections.abc import Collection
 
@@ -12,10 +16,10 @@ from registry.accounts.models import Account
 from registry.jobs import running
 from registry.jobs.models import Job
 
-from .listing import Line
+from .listing import PreviewLine
 from .redaction import confirm
-from .reports import MOST_ON_A_PAGE, SEARCHING, Report, as_result
-from .search import Lines, survey
+from .reports import MOST_ON_A_PAGE, SEARCHING, TakedownReport, as_result
+from .search import PreviewLines, survey
 
 
 @refusable_task("search_task", SEARCHING)
@@ -23,24 +27,29 @@ def search_task(progress: running.Progress, by: int, words: str, reason: str, ba
     actor = Actor(Account.objects.get(pk=by))
     actor.require_registrar()
     found = survey(read_passage(words), actor, progress, MOST_ON_A_PAGE)
-    return as_result(progress, Report(found, words, reason))
+    return as_result(progress, TakedownReport(found, words, reason))
 
 
 def confirm_preview(
-    preview: Job, report: Report, reason: str, places: Collection[int], look_alikes: Collection[int]
+    preview: Job,
+    report: TakedownReport,
+    reason: str,
+    places: Collection[int],
+    look_alikes: Collection[int],
 ) -> Job:
-    """Take down what was ticked in a preview: the `places` and `look_alikes` with these numbers."""
+    """Take down what was ticked in a preview: the `places` and `look_alikes` at these indexes."""
     lines = _ticked(report.survey.places, places) + _ticked(report.survey.look_alikes, look_alikes)
     with transaction.atomic():
         deleted, _ = Job.objects.filter(pk=preview.pk).delete()
         if not deleted:
             raise Stale("That list has been confirmed already. Search for the passage again.")
         job = confirm(report.words, Actor(preview.owner), reason, lines)
+    # A short takedown finishes within this request. The job process goes on with a long one.
     if running.claim(job):
         running.run(job, running.AT_ONCE_SECONDS)
     job.refresh_from_db()
     return job
 
 
-def _ticked(lines: Lines, numbers: Collection[int]) -> list[Line]:
-    return [line for at, line in enumerate(lines.listed) if at in numbers and not line.stays]
+def _ticked(lines: PreviewLines, indexes: Collection[int]) -> list[PreviewLine]:
+    return [line for index, line in enumerate(lines.listed) if index in indexes and not line.stays]

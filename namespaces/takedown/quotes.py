@@ -1,7 +1,8 @@
-"""Find the pieces of a passage in what quotes a round: threads, suggestions and findings.
+"""Find the pieces of a passage in texts that quote a round: comments, suggestions and findings.
 
-A quote may begin or end in the middle of the passage. Only that piece goes, so the quote still
-matches its round afterwards, and a suggestion can still be applied.
+A quote may begin or end in the middle of the passage, so a search for the passage would miss it.
+If a round says "call 555 0143" and a comment quotes "call 555", the piece is "555". Only that piece
+is redacted, so the quote still matches its round afterwards, and a suggestion can still be applied.
 """
 
 import re
@@ -24,7 +25,8 @@ def pieces_in_quote(comment: Comment, passage: Passage) -> list[Span]:
 
 def pieces_in_suggestion(comment: Comment, passage: Passage) -> list[Span]:
     """Return the pieces that a suggestion repeats, at the same end as its quote has them."""
-    quote, wording = comment.quote, comment.suggestion or ""
+    quote = comment.quote
+    wording = comment.suggestion or ""
     spans = []
     for start, end in pieces_in_quote(comment, passage):
         piece = re.escape(quote[start:end])
@@ -36,17 +38,19 @@ def pieces_in_suggestion(comment: Comment, passage: Passage) -> list[Span]:
 
 
 def pieces_in_findings(round: Round, passage: Passage) -> Marks:
+    """Return the pieces that a round's findings quote, between quotation marks in messages."""
     texts = {"title": round.title} | round.texts() | rules_as_typed(round.proposed_rules)
-    holding = {field: text for field, text in texts.items() if passage.spans(text)}
+    with_passage = {field: text for field, text in texts.items() if passage.spans(text)}
     marks = Marks()
     for finding in round.findings:
-        field, message = finding["field"], finding["message"]
-        if field not in holding:
+        field = finding["field"]
+        message = finding["message"]
+        if field not in with_passage:
             continue
         for quotation in _QUOTATION.finditer(message):
-            at = quotation.start(1)
-            pieces = _pieces(quotation[1], {field: holding[field]}, passage)
-            marks.add(message, [(at + start, at + end) for start, end in pieces])
+            offset = quotation.start(1)
+            pieces = _pieces(quotation[1], {field: with_passage[field]}, passage)
+            marks.add(message, [(offset + start, offset + end) for start, end in pieces])
     return marks
 
 
@@ -55,18 +59,22 @@ def _pieces(quote: str, texts: dict[str, str], passage: Passage) -> list[Span]:
     pieces = []
     for column, start, end in places_of(quote, texts):
         text = texts[column]
-        overlaps = [(a, b) for a, b in passage.spans(text) if a < end and b > start]
-        if not overlaps:  # The same words also stand apart from the passage.
+        overlaps = [
+            (span_start, span_end)
+            for span_start, span_end in passage.spans(text)
+            if span_start < end and span_end > start
+        ]
+        if not overlaps:  # The same words also stand elsewhere, so they reveal nothing.
             return []
-        # The quote may be wrapped otherwise than the text, so only what shows is counted.
-        shown = [at for at, character in enumerate(quote) if _shows(character)]
-        for a, b in overlaps:
-            first = sum(map(_shows, text[start : max(a, start)]))
-            after = sum(map(_shows, text[start : min(b, end)]))
+        # The quote's lines may break elsewhere than the text's, so count only visible characters.
+        visible = [offset for offset, character in enumerate(quote) if _is_visible(character)]
+        for span_start, span_end in overlaps:
+            first = sum(map(_is_visible, text[start : max(span_start, start)]))
+            after = sum(map(_is_visible, text[start : min(span_end, end)]))
             if first < after:
-                pieces.append((shown[first], shown[after - 1] + 1))
+                pieces.append((visible[first], visible[after - 1] + 1))
     return pieces
 
 
-def _shows(character: str) -> bool:
+def _is_visible(character: str) -> bool:
     return not character.isspace() and character != "`"

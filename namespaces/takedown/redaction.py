@@ -1,4 +1,7 @@
-"""Change the places that were confirmed, and search again to see what is left.
+"""Carry out a takedown: redact the confirmed places, and search again to see what is left.
+
+A place is changed only if it still has the fingerprint that it had in the preview. So nothing is
+redacted that the registrar has not seen.
 
 A takedown is a job from the moment it is confirmed. So it is finished even if its process is
 killed, and it does not ask again for the rights of whoever confirmed it.
@@ -34,9 +37,9 @@ from urnkit.registration import one_line
 from urnkit.urn import limits
 
 from .changes import Redactor
-from .listing import Line
+from .listing import PreviewLine
 from .places import places_in
-from .reports import MOST_ON_A_PAGE, Report, as_result, forget_previews, report_of
+from .reports import MOST_ON_A_PAGE, TakedownReport, as_result, forget_previews, report_of
 from .search import Survey, rows_of, survey
 
 NOTHING = "Nothing on this site holds that passage. Copy it from the page that shows it."
@@ -45,7 +48,7 @@ _NAMES_AT_ONCE = 100
 _TASK = "take_down_task"
 
 
-def confirm(words: str, by: Actor, reason: str, lines: list[Line]) -> Job:
+def confirm(words: str, by: Actor, reason: str, lines: list[PreviewLine]) -> Job:
     """Record a takedown of these lines of a survey, and store the job that carries it out."""
     with registry_lock():
         by.require_registrar()
@@ -104,7 +107,7 @@ def checked_reason(reason: str, passage: Passage) -> str:
     if len(reason) > limits.NAME_TEXT_LENGTH:
         raise NoteNeeded(f"A reason is limited to {limits.NAME_TEXT_LENGTH:,} characters.")
     spans = passage.spans(reason)
-    spans += [each.span for each in passage.look_alikes(reason, besides=spans)]
+    spans += [look_alike.span for look_alike in passage.look_alikes(reason, besides=spans)]
     return replaced(reason, merged(spans))
 
 
@@ -128,7 +131,7 @@ def take_down_task(
     confirmed_in: str = "",
     **from_version_0_1: Any,
 ) -> Result:
-    """Change the `targets`, each the `Line.target` of a confirmed place, and search again."""
+    """Change the `targets`, each a confirmed `PreviewLine.target`, and search again."""
     assert progress.job is not None
     actor = Actor(Account.objects.get(pk=by)) if by else OPERATOR
     passage = read_passage(words)
@@ -138,13 +141,14 @@ def take_down_task(
     _erase_what_the_database_kept(progress)
     left = survey(passage, actor, progress, MOST_ON_A_PAGE).without_excerpts()
 
-    # A command, which has no account, waits for the result as long as its process lives.
+    # If whoever confirmed it can no longer see the result, the registrars get it by mail. A
+    # command, which has no account, waits for the result as long as its process lives.
     is_attended = actor.is_registrar if by else running.is_alive_here(confirmed_in)
     if not is_attended and not left.is_empty:
         registrars = Account.objects.with_role(Role.REGISTRAR)
         context = {"reason": reason, "left": left}
         write_to(registrars, "A takedown has left something", "mail/takedown.txt", context)
-    return as_result(progress, Report(left))
+    return as_result(progress, TakedownReport(left))
 
 
 def _plan_an_older_job(
@@ -158,8 +162,8 @@ def _plan_an_older_job(
     if only:
         label, key = only
         subject = apps.get_model(label)._base_manager.get(pk=key)
-        rows = {(each._meta.label_lower, each.pk) for each in [subject, *subject.history.all()]}
-        targets = [each for each in targets if tuple(each[:2]) in rows]
+        rows = {(row._meta.label_lower, row.pk) for row in [subject, *subject.history.all()]}
+        targets = [target for target in targets if tuple(target[:2]) in rows]
     reason = checked_reason(reason, passage)
     Event.objects.get_or_create(
         actor=by.account, action=Action.REDACT, detail=reason, request=None, namespace=None
@@ -170,39 +174,41 @@ def _plan_an_older_job(
 def _redact(
     targets: list[list[Any]], passage: Passage, redactor: Redactor, progress: Progress
 ) -> None:
+    """Redact the targets in short transactions, so that other writers are not held up."""
     # The fingerprints that were confirmed, by table and then by row.
-    chosen: dict[str, dict[Any, set[str]]] = defaultdict(lambda: defaultdict(set))
+    confirmed: dict[str, dict[Any, set[str]]] = defaultdict(lambda: defaultdict(set))
     for label, key, fingerprint in targets:
-        chosen[label][key].add(fingerprint)
-    progress.stage("Redacting", sum(map(len, chosen.values())))
+        confirmed[label][key].add(fingerprint)
+    progress.stage("Redacting", sum(map(len, confirmed.values())))
     turns = Turns()
     # Comments go first, since the pieces in a quote are found by way of its unchanged round.
     for label in dict.fromkeys([Comment._meta.label_lower, *COLUMNS]):
-        model, keys = apps.get_model(label), list(chosen[label])
-        is_of_names = model in (Name, HistoryEntry)
-        size = _NAMES_AT_ONCE if is_of_names else 1
-        for at in range(0, len(keys), size):
-            some = keys[at : at + size]
+        model = apps.get_model(label)
+        keys = list(confirmed[label])
+        is_about_names = model in (Name, HistoryEntry)
+        size = _NAMES_AT_ONCE if is_about_names else 1
+        for start in range(0, len(keys), size):
+            chunk = keys[start : start + size]
             with (
                 turns,
-                registry_lock(changes_index=not is_of_names),
-                names_lock(*_nids_of(model, some)),
+                registry_lock(changes_index=not is_about_names),
+                names_lock(*_nids_of(model, chunk)),
             ):
                 progress.hold()
-                for row in rows_of(model, some):
-                    _redact_row(row, chosen[label], passage, redactor)
-            progress(len(some))
+                for row in rows_of(model, chunk):
+                    _redact_row(row, confirmed[label], passage, redactor)
+            progress(len(chunk))
 
 
 def _redact_row(
-    row: Any, chosen: dict[Any, set[str]], passage: Passage, redactor: Redactor
+    row: Any, confirmed: dict[Any, set[str]], passage: Passage, redactor: Redactor
 ) -> None:
     if isinstance(row, Upload):  # Its file cannot change, and reading it would hold the lock long.
         redactor.redact(row, {})
         return
     marked: dict[str, Marks] = defaultdict(Marks)
     for place in places_in(row, passage):
-        if place.fingerprint in chosen[row.pk]:
+        if place.fingerprint in confirmed[row.pk]:
             marked[place.column].update(place.marks)
     if marked:
         redactor.redact(row, marked)
@@ -222,6 +228,7 @@ def _nids_of(model: type[Model], keys: list[Any]) -> Iterable[str]:
 
 
 def _erase_what_the_database_kept(progress: Progress) -> None:
+    """Erase the copies of the passage in previews, search indexes and SQLite's log."""
     forget_previews()
     erase_old_entries(progress)
     if connection.vendor != "sqlite":

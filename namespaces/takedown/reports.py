@@ -1,4 +1,7 @@
-"""Keep what a search found with its job. It is sealed, since a preview quotes the passage."""
+"""Store what a takedown's search has found as its job's result, and read it back for the page.
+
+The result is sealed (encrypted), since a preview quotes the very passage that is to be destroyed.
+"""
 
 from typing import NamedTuple
 
@@ -12,10 +15,11 @@ from registry.jobs.running import Progress
 from .search import Survey
 
 SEARCHING = "Searching for a passage"
-MOST_ON_A_PAGE = 750  # Each has a tick box, as have 200 look-alikes, and a POST takes 1,000 fields.
+# Each place has a tick box, as have up to 200 look-alikes, and a POST takes only 1,000 fields.
+MOST_ON_A_PAGE = 750
 
 
-class Report(NamedTuple):
+class TakedownReport(NamedTuple):
     """A preview or, with no `words`, what is left after a takedown."""
 
     survey: Survey
@@ -23,17 +27,17 @@ class Report(NamedTuple):
     reason: str = ""
 
 
-def as_result(progress: Progress, report: Report) -> Result:
+def as_result(progress: Progress, report: TakedownReport) -> Result:
     assert progress.job is not None
     data = {"survey": report.survey.as_data(), "words": report.words, "reason": report.reason}
     return {"page": f"{reverse('redact-passage')}?job={progress.job.pk}", "sealed": seal(data)}
 
 
-def report_of(job: Job) -> Report | None:
+def report_of(job: Job) -> TakedownReport | None:
     data = unseal(job.result.get("sealed", ""))
     if not data or "survey" not in data:
         return None
-    return Report(Survey.from_data(data["survey"]), data["words"], data["reason"])
+    return TakedownReport(Survey.from_data(data["survey"]), data["words"], data["reason"])
 
 
 def forget_previews() -> None:

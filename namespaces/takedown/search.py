@@ -1,4 +1,9 @@
-"""Search every table that can hold a person's words for a passage and its look-alikes."""
+"""Search the whole database for a passage and its look-alikes, without changing anything.
+
+SQL cannot ignore spacing and punctuation as a takedown must, so every row is read in Python. A
+quick test on the raw columns picks the few rows that `places` then examines. The result is a
+Survey: the places that can be redacted, those that must stay, and the look-alikes.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -25,9 +30,10 @@ from namespaces.takedown.passages.finding import Passage
 from registry.jobs.running import Progress
 
 from .consequences import IN_FORCE, fields_kept_in_force, why_it_stays
-from .listing import Line, line_for
-from .places import Place, places_in, searched, texts_of
+from .listing import PreviewLine, line_for
+from .places import PassagePlace, places_in, searched, texts_of
 
+# A survey lists so many of each, and only counts the rest.
 MOST_STAYING = 200
 MOST_LOOK_ALIKES = 200
 # A name takes up to 50 kB, a template 1 MB, and an upload 50 MB.
@@ -38,10 +44,10 @@ _ROWS_AT_ONCE[Upload] = 1
 
 
 @dataclass
-class Lines:
+class PreviewLines:
     """The places of one kind that are listed, and how many there are in all."""
 
-    listed: list[Line] = field(default_factory=list)
+    listed: list[PreviewLine] = field(default_factory=list)
     count: int = 0
 
     @property
@@ -51,9 +57,13 @@ class Lines:
 
 @dataclass
 class Survey:
-    places: Lines = field(default_factory=Lines)  # They hold the passage, and can be changed.
-    staying: Lines = field(default_factory=Lines)  # They hold it, and cannot.
-    look_alikes: Lines = field(default_factory=Lines)  # the closest first
+    """All that one search has found."""
+
+    places: PreviewLines = field(
+        default_factory=PreviewLines
+    )  # They hold the passage, and can be changed.
+    staying: PreviewLines = field(default_factory=PreviewLines)  # They hold it, and cannot.
+    look_alikes: PreviewLines = field(default_factory=PreviewLines)  # the closest first
 
     @property
     def holds_the_passage(self) -> bool:
@@ -67,8 +77,8 @@ class Survey:
         """Return a copy that can be kept after the takedown, since it quotes nothing."""
         kinds = {}
         for kind, lines in vars(self).items():
-            bare = [each._replace(target=[], excerpts=[]) for each in lines.listed]
-            kinds[kind] = Lines(bare, lines.count)
+            bare = [line._replace(target=[], excerpts=[]) for line in lines.listed]
+            kinds[kind] = PreviewLines(bare, lines.count)
         return Survey(**kinds)
 
     def as_data(self) -> dict[str, Any]:
@@ -78,12 +88,12 @@ class Survey:
     def from_data(cls, data: dict[str, Any]) -> Self:
         kinds = {}
         for kind, (listed, count) in data.items():
-            kinds[kind] = Lines([Line(*each) for each in listed], count)
+            kinds[kind] = PreviewLines([PreviewLine(*values) for values in listed], count)
         return cls(**kinds)
 
 
 def survey(passage: Passage, by: Actor, progress: Progress, most: int | None = None) -> Survey:
-    """Return where the passage stands, with the `most` places listed that can be changed.
+    """Return where the passage stands. Of the places that can be changed, list at `most` so many.
 
     The caller checks the actor's rights. Here they only decide which places must stay.
     """
@@ -104,11 +114,11 @@ def _number_repeated_labels(found: Survey) -> None:
     totals = Counter((line.holder, line.field) for lines in lists for line in lines)
     seen: Counter[tuple[str, str]] = Counter()
     for lines in lists:
-        for at, line in enumerate(lines):
+        for index, line in enumerate(lines):
             label = line.holder, line.field
             seen[label] += 1
             if totals[label] > 1:
-                lines[at] = line._replace(ordinal=f"{seen[label]} of {totals[label]}")
+                lines[index] = line._replace(ordinal=f"{seen[label]} of {totals[label]}")
 
 
 def rows_of(model: type[Model], keys: list[Any]) -> QuerySet[Any]:
@@ -118,13 +128,15 @@ def rows_of(model: type[Model], keys: list[Any]) -> QuerySet[Any]:
 
 class _Search:
     def __init__(self, passage: Passage, by: Actor, most: int | None) -> None:
-        self.passage, self.by, self.most = passage, by, most
+        self.passage = passage
+        self.by = by
+        self.most = most
         self.found = Survey()
         self._rounds: set[int] = set()  # that hold the passage
         self._least_likeness = 0  # that a look-alike must exceed to be listed
 
     def look_through(self, model: type[Model], progress: Progress) -> None:
-        for keys in self._suspects(model, progress):
+        for keys in self._candidate_keys(model, progress):
             for row in rows_of(model, keys):
                 for place in places_in(row, self.passage):
                     if place.look_alike:
@@ -139,7 +151,7 @@ class _Search:
         if len(listed) == MOST_LOOK_ALIKES:
             self._least_likeness = listed[-1].likeness
 
-    def _add(self, place: Place) -> None:
+    def _add(self, place: PassagePlace) -> None:
         if isinstance(place.row, Round):
             self._rounds.add(place.row.pk)
         stays = why_it_stays(place, self.by)
@@ -154,13 +166,13 @@ class _Search:
         else:
             self._add_staying(place, place.column, stays)
 
-    def _add_staying(self, place: Place, key: str, why: str) -> None:
+    def _add_staying(self, place: PassagePlace, key: str, why: str) -> None:
         self.found.staying.count += 1
         if self.found.staying.count <= MOST_STAYING:
             line = line_for(place, self.passage, why)
             self.found.staying.listed.append(line._replace(field=key))
 
-    def _add_look_alike(self, place: Place) -> None:
+    def _add_look_alike(self, place: PassagePlace) -> None:
         lines = self.found.look_alikes
         lines.count += 1
         if place.likeness > self._least_likeness:
@@ -168,23 +180,24 @@ class _Search:
         if len(lines.listed) >= 2 * MOST_LOOK_ALIKES:
             self.keep_the_closest_look_alikes()
 
-    def _suspects(self, model: type[Model], progress: Progress) -> Iterator[list[Any]]:
+    def _candidate_keys(self, model: type[Model], progress: Progress) -> Iterator[list[Any]]:
         """Yield, a few at a time, the keys of the rows that are worth a closer look."""
-        columns, size = searched(model), _ROWS_AT_ONCE.get(model, 10)
+        columns = searched(model)
+        size = _ROWS_AT_ONCE.get(model, 10)
         rows = model._base_manager.order_by("pk").values_list("pk", *columns)
         quoting = self._comments_that_quote() if model is Comment else set()
-        some = list(rows[:size])
-        while some:
+        chunk = list(rows[:size])
+        while chunk:
             keys = []
-            for pk, *values in some:
-                if pk in quoting or self._may_be_among(values, columns.values()):
+            for pk, *values in chunk:
+                if pk in quoting or self._may_hold_passage(values, columns.values()):
                     keys.append(pk)
             if keys:
                 yield keys
-            progress(len(some))
-            some = list(rows.filter(pk__gt=some[-1][0])[:size])
+            progress(len(chunk))
+            chunk = list(rows.filter(pk__gt=chunk[-1][0])[:size])
 
-    def _may_be_among(self, values: list[Any], handlings: Iterable[Handling]) -> bool:
+    def _may_hold_passage(self, values: list[Any], handlings: Iterable[Handling]) -> bool:
         for value, handling in zip(values, handlings, strict=True):
             if value and any(map(self.passage.may_be_in, texts_of(value, handling))):
                 return True

@@ -1,4 +1,7 @@
-"""Bring what earlier releases took down up to this one, in a database or from a backup."""
+"""Complete the takedowns of earlier releases, after a migration or a restore.
+
+Those releases withheld a round but left its cover note public.
+"""
 
 from namespaces.locks import registry_lock
 from namespaces.models import Action, Comment

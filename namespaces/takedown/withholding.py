@@ -1,4 +1,8 @@
-"""Withhold a whole comment or round. Its text stays in the database, but is served to nobody."""
+"""Let a registrar withhold a whole comment or round, such as one that is abusive.
+
+Its text stays in the database, but is served to nobody, and unsent mail that quotes it is dropped.
+To destroy words, or to remove them from a published version, see `redaction`.
+"""
 
 from django.db.models import Q
 

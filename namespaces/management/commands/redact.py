@@ -7,10 +7,10 @@ from django.core.management import CommandError
 
 from namespaces.management.base import RegistryCommand
 from namespaces.rights import OPERATOR
-from namespaces.takedown.listing import Line
+from namespaces.takedown.listing import PreviewLine
 from namespaces.takedown.passages.finding import read_passage
 from namespaces.takedown.redaction import GONE, NOTHING, checked_reason, take_down
-from namespaces.takedown.search import Lines, Survey, survey
+from namespaces.takedown.search import PreviewLines, Survey, survey
 from registry.jobs.process import renewing_leases
 from registry.jobs.running import NO_PROGRESS
 from urnkit.files.encodings import encoding_of, is_unicode
@@ -38,7 +38,7 @@ class Command(RegistryCommand):
         checked_reason(reason, passage)
         found = survey(passage, OPERATOR, NO_PROGRESS)
         if exact:
-            found.look_alikes = Lines()
+            found.look_alikes = PreviewLines()
         if found.is_empty:
             raise CommandError(NOTHING)
         self._list("These places hold the passage:", found.places)
@@ -46,7 +46,8 @@ class Command(RegistryCommand):
         # Nothing follows from a look-alike here, since it is not changed.
         alike = [line._replace(consequences=[]) for line in found.look_alikes.listed]
         self._list(
-            "These are look-alikes, and are not changed:", Lines(alike, found.look_alikes.count)
+            "These are look-alikes, and are not changed:",
+            PreviewLines(alike, found.look_alikes.count),
         )
         if dry_run:
             self.stdout.write("This was a dry run: nothing was changed.")
@@ -76,7 +77,7 @@ class Command(RegistryCommand):
             )
             sys.exit(1)
 
-    def _list(self, heading: str, lines: Lines) -> None:
+    def _list(self, heading: str, lines: PreviewLines) -> None:
         if lines.count:
             self.stdout.write(heading)
         for line in lines.listed:
@@ -85,7 +86,7 @@ class Command(RegistryCommand):
             self.stdout.write(f"  And {lines.unlisted:,} more.")
 
 
-def _as_text(line: Line) -> str:
+def _as_text(line: PreviewLine) -> str:
     excerpts = [f"…{before}«{words}»{after}…" for before, words, after in line.excerpts]
     notes = [line.stays, *line.consequences]
     return one_line(" ".join([f"{line.holder} ({line.field})", *excerpts, *notes]))

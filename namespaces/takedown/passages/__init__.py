@@ -1,6 +1,7 @@
-"""Find a passage in a text, and replace it.
+"""Find a passage in one text, and replace it with [redacted].
 
-`finding` finds a passage and its look-alikes. It compares texts through `folding`, and `edges` says
-where a word or a number ends. `marks` replaces what was found. `columns` says which columns of the
-database can hold a passage.
+Start with `finding`, which finds a passage and its look-alikes. It compares texts in the form that
+`folding` gives them. `edges` says where a word or a number ends, and `resembling` finds copies with
+small changes. `marks` replaces what was found. `columns` lists the database's columns that can hold
+a passage.
 """

@@ -1,6 +1,7 @@
-"""Every column of every model that holds text or JSON, and what a takedown does with it.
+"""List every column that holds text or JSON, with what a takedown does to it.
 
-A test fails on a column that is not here. One with fixed choices needs no line.
+When you add such a column to a model, give it a line in COLUMNS, or a test fails. That way no
+column can keep a passage unnoticed. A column with fixed choices needs no line.
 """
 
 from typing import NamedTuple
@@ -11,7 +12,11 @@ from urnkit.registration import TEXT_FIELDS
 
 
 class Handling(NamedTuple):
-    how: str  # a key of takedown.changes._CHANGES, or "stays", or "" for one that is not searched
+    """What a takedown does with a column in which it finds the passage."""
+
+    # A key of `takedown.changes._CHANGES`, or "file" (the row is deleted), or "stays", or "" for a
+    # column that is not searched.
+    how: str
     why: str = ""  # why it stays
 
 
@@ -19,7 +24,10 @@ TEXT = Handling("redact")
 # Half an address or a pattern could lead anywhere, so the whole value goes.
 ADDRESS = Handling("clear")
 VALUES = Handling("values")  # texts and addresses, by their keys
-RULES, FINDINGS, SESSION, FILE = map(Handling, ("rules", "findings", "session", "file"))
+RULES = Handling("rules")
+FINDINGS = Handling("findings")
+SESSION = Handling("session")
+FILE = Handling("file")
 NAMING = Handling("stays", why="It is part of a name or a prefix, and those never change.")
 NID = Handling("stays", why="It is part of a NID, which never changes.")
 IANAS = Handling("stays", why="It is in one of IANA’s entries, which only an import changes.")

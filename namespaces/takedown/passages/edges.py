@@ -1,7 +1,8 @@
-"""Say where a word or a number ends.
+"""Decide whether a match is a whole word or number, or only part of a longer one.
 
 “555 0143” lies inside the longer number “310-555-0143”, and “jo@example.org” inside the longer
-address “mary.jo@example.org”. Each of those is somebody else's.
+address “mary.jo@example.org”. Each of those is somebody else's, so a takedown must not redact it
+unasked.
 """
 
 import re
@@ -10,10 +11,11 @@ from collections.abc import Callable, Iterator
 
 from .folding import FILL, Span
 
-# Whether two letters or digits belong together: the inner one, what lies between, the outer one.
+# A rule that says whether two letters or digits belong to one word. Its arguments are the one that
+# is nearer to the match, the characters between the two, and the one that is further out.
 Joins = Callable[[str, str, str], bool]
 
-REACH = 100  # A word is followed for so many characters.
+LONGEST_WORD = 100  # A word is followed for so many characters past the match.
 _LONGEST_GAP = 2
 _GAP_IN_A_NUMBER = re.compile(r"[()]?[ \u00a0\u202f.,/\-\u2010-\u2013]?[()]?")
 _HYPHENS = "-\u2010\u2011"
@@ -60,16 +62,19 @@ def widened(text: str, span: Span, joins: Joins) -> Span:
 
 def _steps_left(text: str, span: Span, joins: Joins) -> Iterator[int]:
     start = span[0]
-    return _steps(text[start], text[max(start - REACH, 0) : start][::-1], joins)
+    return _steps(text[start], text[max(start - LONGEST_WORD, 0) : start][::-1], joins)
 
 
 def _steps_right(text: str, span: Span, joins: Joins) -> Iterator[int]:
     start, end = span
-    return _steps(text[start:end].rstrip(FILL)[-1:], text[end : end + REACH], joins)
+    return _steps(text[start:end].rstrip(FILL)[-1:], text[end : end + LONGEST_WORD], joins)
 
 
 def _steps(inner: str, outward: str, joins: Joins) -> Iterator[int]:
-    """Yield the distance to each further character of the word that `inner` is at the edge of."""
+    """Yield the distance to each further letter or digit of the word that goes on past a match.
+
+    `inner` is the match's outermost character, and `outward` the text beyond it, nearest first.
+    """
     if not _is_in_a_word(inner):
         return
     gap = ""
@@ -80,7 +85,8 @@ def _steps(inner: str, outward: str, joins: Joins) -> Iterator[int]:
             if not joins(inner, gap, outer):
                 return
             yield distance
-            inner, gap = outer, ""
+            inner = outer
+            gap = ""
         elif len(gap) < _LONGEST_GAP:
             gap += outer
         else:

@@ -1,8 +1,12 @@
-"""Find a passage whatever its letter case, spacing and punctuation, and find its look-alikes.
+"""Find a passage in a text, whatever its letter case, spacing and punctuation.
 
-A look-alike holds most of the passage, as a number without its country code does, or holds all of
-it inside a longer word or number, with other accents, or punctuated as another address. Only a
-person can tell whether it is the same thing.
+The passage “+1 202 555 0143” is found in “1 (202) 555-0143”. This module also finds look-alikes:
+
+- most of the passage, such as that number without its country code;
+- all of it inside a longer word or number;
+- the same letters with other accents, or punctuated as another address.
+
+Only a person can tell whether a look-alike is the same thing, so it is redacted only if ticked.
 """
 
 import math
@@ -25,7 +29,8 @@ from .resembling import Resemblance
 
 SHORTEST_PASSAGE = 3
 # A look-alike shares so many letters and digits in a row with the passage, and so much of it.
-SHORTEST_LIKENESS, LEAST_SHARE = 6, 0.6
+SHORTEST_LIKENESS = 6
+LEAST_SHARE = 0.6
 _MARKDOWN = "`*~_ \n"
 # One word with a letter, and with one of these marks inside: a mailbox, a host's name or a URL.
 _ADDRESS = re.compile(r"(?=.*[^\W\d])(?=.*\w[@./]\w)\S+")
@@ -38,7 +43,7 @@ class LookAlike(NamedTuple):
 
 
 class Passage:
-    """The words that a registrar gave."""
+    """The words that a registrar gave, in every form in which they are looked for."""
 
     def __init__(self, words: str) -> None:
         self.words = words.strip()
@@ -50,7 +55,9 @@ class Passage:
         wordings = {self.words, unnumbered, unquote(words)}
         # In capitals, “ß” is written “SS”.
         wordings |= {words.lower().replace("ß", "ss"), words.lower().replace("ss", "ß")}
-        self._spellings = {each for each in map(fold, wordings) if len(each) >= SHORTEST_PASSAGE}
+        self._spellings = {
+            letters for letters in map(fold, wordings) if len(letters) >= SHORTEST_PASSAGE
+        }
         self._plain_spellings = set(map(without_accents, self._spellings))
         self._plain = without_accents(self._letters)
         self._resemblance = Resemblance(self._plain)
@@ -58,7 +65,7 @@ class Passage:
         # jo@garden.example and jo.garden.example are two addresses, with the same letters.
         self._addresses = set()
         if _ADDRESS.fullmatch(self.words):
-            self._addresses = {_as_address(FoldedText(each).text) for each in wordings}
+            self._addresses = {_as_address(FoldedText(wording).text) for wording in wordings}
 
         # Punctuation at its ends, such as the "+" of a telephone number, goes with it.
         self._opening = self._closing = ""
@@ -68,9 +75,11 @@ class Passage:
             self._closing = self.words[end:].strip(_MARKDOWN)
 
         # Any part that is long enough to be a look-alike holds the middle, so that is looked for.
-        self._least = max(SHORTEST_LIKENESS, math.ceil(LEAST_SHARE * len(self._letters)))
-        self._middle_at = len(self._letters) - self._least
-        self._middle = self._plain[self._middle_at : self._least] if self._middle_at > 0 else ""
+        self._shortest_part = max(SHORTEST_LIKENESS, math.ceil(LEAST_SHARE * len(self._letters)))
+        self._middle_at = len(self._letters) - self._shortest_part
+        self._middle = (
+            self._plain[self._middle_at : self._shortest_part] if self._middle_at > 0 else ""
+        )
 
     def may_be_in(self, text: str) -> bool:
         """Return quickly whether the text could hold the passage or a look-alike."""
@@ -79,7 +88,7 @@ class Passage:
         wanted = [*self._plain_spellings, self._middle] if self._middle else self._plain_spellings
         for folded in every_reading(text):
             letters = without_accents(folded.letters)
-            if any(each in letters for each in wanted) or any(self._resemblance.spans_in(letters)):
+            if any(part in letters for part in wanted) or any(self._resemblance.spans_in(letters)):
                 return True
         return False
 
@@ -88,12 +97,12 @@ class Passage:
         found = []
         for folded in readings(text):
             for span in self._whole_in(folded, folded.letters, self._spellings):
-                if (
-                    self._addresses
-                    and _as_address(folded.text[slice(*span)]) not in self._addresses
-                ):
+                start, end = span
+                if self._addresses and _as_address(folded.text[start:end]) not in self._addresses:
                     continue
-                if stands_alone(folded.text, span, self.joins) and not _is_in_a_mark(text, span):
+                if stands_alone(folded.text, span, self.joins) and not _is_within_redacted(
+                    text, span
+                ):
                     found.append(span)
         return merged(found)
 
@@ -102,21 +111,22 @@ class Passage:
         found = []
         for folded in every_reading(text):
             for span, likeness in self._likenesses_in(folded):
-                if not _overlaps(besides, span) and not _is_in_a_mark(text, span):
+                if not _overlaps(besides, span) and not _is_within_redacted(text, span):
                     found.append(LookAlike(_as_whole_words(folded.text, span, besides), likeness))
+        # Of those that overlap, keep the earliest and longest.
         result: list[LookAlike] = []
-        for each in sorted(found, key=_earliest_and_longest):
-            if not result or each.span[0] >= result[-1].span[1]:
-                result.append(each)
+        for look_alike in sorted(found, key=_earliest_and_longest):
+            if not result or look_alike.span[0] >= result[-1].span[1]:
+                result.append(look_alike)
         return result
 
     def _whole_in(self, folded: FoldedText, letters: str, spellings: set[str]) -> Iterator[Span]:
         """Yield each span that holds all of the passage, even inside a word."""
         if not self._spellings:  # It is mostly symbols, so it is looked for as it was typed.
-            for at in _places(self.words.lower(), folded.text):
+            for at in _positions_of(self.words.lower(), folded.text):
                 yield at, at + len(self.words)
         for spelling in spellings:
-            for at in _places(spelling, letters):
+            for at in _positions_of(spelling, letters):
                 start, end = folded.span(at, at + len(spelling))
                 if folded.text.endswith(self._opening, 0, start):
                     start -= len(self._opening)
@@ -125,6 +135,7 @@ class Passage:
                 yield start, end
 
     def _likenesses_in(self, folded: FoldedText) -> Iterator[LookAlike]:
+        """Yield whole copies, copies that differ in the middle, and long parts of the passage."""
         is_short = len(self._letters) < SHORTEST_LIKENESS
         letters = without_accents(folded.letters)
         for span in self._whole_in(folded, letters, self._plain_spellings):
@@ -135,16 +146,20 @@ class Passage:
             span = folded.span(first, after)
             if stands_alone(folded.text, span, touching):
                 yield LookAlike(span, LCSseq.similarity(self._plain, letters[first:after]))
-        if not self._middle:
-            return
-        head, tail = self._plain[: self._middle_at], self._plain[self._middle_at :]
-        covered = 0
-        for at in _places(self._middle, letters):
+        if self._middle:
+            yield from self._long_parts_in(folded, letters)
+
+    def _long_parts_in(self, folded: FoldedText, letters: str) -> Iterator[LookAlike]:
+        """Yield each long part of the passage: find its middle, and extend that both ways."""
+        head = self._plain[: self._middle_at]
+        tail = self._plain[self._middle_at :]
+        covered = 0  # where the last part ended
+        for at in _positions_of(self._middle, letters):
             if at < covered:
                 continue
             first = at - Postfix.similarity(head, letters[max(at - len(head), 0) : at])
             after = at + Prefix.similarity(tail, letters[at : at + len(tail)])
-            if after - first >= self._least:
+            if after - first >= self._shortest_part:
                 covered = after
                 yield LookAlike(folded.span(first, after), after - first)
 
@@ -166,14 +181,14 @@ def _earliest_and_longest(look_alike: LookAlike) -> tuple[int, int, int]:
     return start, -end, -look_alike.likeness
 
 
-def _places(wanted: str, text: str) -> Iterator[int]:
+def _positions_of(wanted: str, text: str) -> Iterator[int]:
     at = text.find(wanted)
     while at >= 0:
         yield at
         at = text.find(wanted, at + 1)
 
 
-def _is_in_a_mark(text: str, span: Span) -> bool:
+def _is_within_redacted(text: str, span: Span) -> bool:
     """Return whether the span lies within the word [redacted] itself."""
     start, end = span
     return REDACTED in text[max(end - len(REDACTED), 0) : start + len(REDACTED)]
@@ -187,6 +202,7 @@ def _overlaps(spans: list[Span], span: Span) -> bool:
 
 
 def _as_whole_words(text: str, span: Span, taken: list[Span]) -> Span:
+    """Widen a span to whole words, unless it would then overlap a span that is `taken`."""
     start, end = widened(text, span, touching)
     if text[start].isdigit() and text.endswith(("+", "("), 0, start):
         start -= 1

@@ -1,6 +1,7 @@
-"""Reduce a text to its letters and digits in lower case, and find the way back to the text.
+"""Fold a text to its letters and digits in lower case, and map a match in those back to the text.
 
-So “+1 (202) 555-0143” and “1 202 555 0143” both become “12025550143”.
+“+1 (202) 555-0143” and “1 202 555 0143” both fold to “12025550143”. Every step before the gaps
+are dropped keeps the text's length, so a position means the same in the original.
 """
 
 import re
@@ -9,13 +10,13 @@ from functools import cached_property
 from unicodedata import normalize
 from urllib.parse import unquote
 
-# Where several characters stand for one, this fills the rest, so that places do not move.
+# Where several characters become one, as “%41” becomes “A”, this pads it to the old length.
 FILL = "\0"
 _GAP = re.compile(r"[\W_]+")
-# A page hides a link's address.
+# A page does not show the address in a Markdown link, so that counts as a gap too.
 _GAP_OR_HIDDEN = re.compile(r"(?>\]\([^()\s]*+\)|[\W_])++")
 _ESCAPES = re.compile(r"(?:%[0-9A-Fa-f]{2})+")
-_WITH_MARKS = re.compile(r"\w[\u0300-\u036f\u3099\u309a]+")
+_WITH_COMBINING_MARKS = re.compile(r"\w[\u0300-\u036f\u3099\u309a]+")
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 # Each pair has one capital: Greek's two sigmas, and the Turkish i with and without its dot.
 _ALIKE = _FULL_WIDTH | {ord("ς"): ord("σ"), ord("\N{LATIN SMALL LETTER DOTLESS I}"): ord("i")}
@@ -48,19 +49,21 @@ class FoldedText:
 
     def span(self, first: int, after: int) -> Span:
         """Return the span of the text from which `letters[first:after]` came."""
-        start, end = self._place_of(first), self._place_of(after - 1) + 1
+        start = self._position_of(first)
+        end = self._position_of(after - 1) + 1
         while self.text.startswith(FILL, end):
             end += 1
         return start, end
 
-    def _place_of(self, letter: int) -> int:
+    def _position_of(self, letter: int) -> int:
         letters_before, dropped = self._gaps
         return letter + dropped[bisect_right(letters_before, letter) - 1]
 
     @cached_property
     def _gaps(self) -> tuple[list[int], list[int]]:
         """For each gap: the letters before it, and the characters dropped up to its end."""
-        letters_before, dropped = [0], [0]
+        letters_before = [0]
+        dropped = [0]
         for gap in self._gap.finditer(self.text):
             letters_before.append(gap.start() - dropped[-1])
             dropped.append(dropped[-1] + len(gap[0]))
@@ -77,7 +80,7 @@ def readings(text: str) -> list[FoldedText]:
 
 
 def every_reading(text: str) -> list[FoldedText]:
-    """Return those readings, and the one in which “100%De” holds no percent-escape."""
+    """Return the `readings`, and the text with its “%” unread, as “100%De” is meant."""
     if "%" in text:
         return [*readings(text), FoldedText(text)]
     return readings(text)
@@ -87,7 +90,7 @@ def _lower(text: str) -> str:
     """Return the text in lower case, with one form of each letter, at the same length."""
     if text.isascii():
         return text.lower()
-    return _WITH_MARKS.sub(_composed, text).replace("İ", "i").lower().translate(_ALIKE)
+    return _WITH_COMBINING_MARKS.sub(_composed, text).replace("İ", "i").lower().translate(_ALIKE)
 
 
 def _composed(letter: re.Match[str]) -> str:
@@ -97,5 +100,7 @@ def _composed(letter: re.Match[str]) -> str:
 def _unescaped(escapes: re.Match[str]) -> str:
     """Return the characters that percent-escapes stand for, at the same length."""
     decoded = unquote(escapes[0], errors="surrogateescape")
-    sizes = (3 * len(each.encode(errors="surrogateescape")) for each in decoded)
-    return "".join(each.ljust(size, FILL) for each, size in zip(decoded, sizes, strict=True))
+    sizes = (3 * len(character.encode(errors="surrogateescape")) for character in decoded)
+    return "".join(
+        character.ljust(size, FILL) for character, size in zip(decoded, sizes, strict=True)
+    )

@@ -1,4 +1,8 @@
-"""Replace the marked spans of some texts with [redacted]."""
+"""Hold the spans of text that a takedown has marked, and replace them with [redacted].
+
+A column's value may be one text, or JSON with many. Marks are therefore kept by the text in which
+they lie, as in {"call 555 0143": [(5, 13)]}, and apply wherever that text stands in the value.
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -10,7 +14,7 @@ from urnkit.grammar.abnf.parse_rules import read_abnf
 
 from .folding import Span
 
-_MOST_TRIALS = 50
+_MOST_SPANS_TRIED = 50
 
 
 class Marks:
@@ -38,15 +42,19 @@ class Marks:
     def redact(self, value: Any) -> Any:
         """Return a text, or JSON with texts as its values, with what is marked replaced."""
         if isinstance(value, dict):
-            return {key: self.redact(each) for key, each in value.items()}
+            return {key: self.redact(item) for key, item in value.items()}
         if isinstance(value, list):
-            return [self.redact(each) for each in value]
+            return [self.redact(item) for item in value]
         if isinstance(value, str):
             return replaced(value, self.by_text.get(value, []))
         return value
 
     def redact_rules(self, rules: Rules, *, in_force: bool) -> Rules:
-        """Return the rules, redacted. Those `in_force` keep their verdicts and keys."""
+        """Return the rules, redacted.
+
+        Rules that are `in_force` must go on giving the same verdicts and keys. So their steps stay,
+        and their grammar loses the passage only from its comments.
+        """
         resolver = rules.resolver
         if resolver and self.touch(resolver.template):
             # Half an address could lead anywhere.
@@ -56,7 +64,7 @@ class Marks:
             abnf=self._redact_comments(rules.abnf) if in_force else self.redact(rules.abnf),
             examples=tuple(map(self.redact, rules.examples)),
             counterexamples=tuple(map(self.redact, rules.counterexamples)),
-            advice=tuple(each._replace(message=self.redact(each.message)) for each in rules.advice),
+            advice=tuple(item._replace(message=self.redact(item.message)) for item in rules.advice),
             resolver=resolver,
         )
         if in_force:
@@ -76,7 +84,7 @@ class Marks:
         if read_abnf(all_at_once)[0] == grammar:
             return all_at_once
         # From the end, so that the earlier spans do not move.
-        for span in spans[::-1][:_MOST_TRIALS]:
+        for span in spans[::-1][:_MOST_SPANS_TRIED]:
             trial = replaced(abnf, [span])
             if read_abnf(trial)[0] == grammar:
                 abnf = trial
@@ -95,7 +103,9 @@ def merged(spans: Iterable[Span]) -> list[Span]:
 
 
 def replaced(text: str, spans: list[Span]) -> str:
-    kept, at = [], 0
+    """Return a text with [redacted] for each of the spans, which are in order."""
+    kept = []
+    at = 0
     for start, end in spans:
         kept.append(text[at:start])
         at = end
@@ -107,8 +117,9 @@ def texts_in(value: Any) -> Iterator[str]:
     if isinstance(value, str):
         yield value
     elif isinstance(value, dict | list):
-        for each in value.values() if isinstance(value, dict) else value:
-            yield from texts_in(each)
+        items = value.values() if isinstance(value, dict) else value
+        for item in items:
+            yield from texts_in(item)
 
 
 def texts_in_rules(rules: Rules) -> Iterator[str]:
@@ -125,4 +136,5 @@ def _steps_in(rules: dict[str, Any]) -> list[dict[str, Any]]:
 
 
 def _without_name(step: dict[str, Any]) -> dict[str, Any]:
+    """Return a step's parameters. Its name is one of a fixed set, and never a person's words."""
     return {key: value for key, value in step.items() if key != "name"}

@@ -1,6 +1,7 @@
-"""Find a copy that begins and ends as a passage does, and differs in between.
+"""Find a copy of a passage that begins and ends as the passage does, but differs in between.
 
-“12 Harbour Rd, Exampleton” is one of “12 Harbour Road, Exampleton”. All texts here are folded.
+“12 Harbour Rd, Exampleton” is such a copy of “12 Harbour Road, Exampleton”. `finding` lists it as
+a look-alike. All texts here have been through `folding`, and hold only letters and digits.
 """
 
 from collections.abc import Iterator
@@ -9,7 +10,7 @@ from rapidfuzz.distance import Indel
 
 from .folding import Span
 
-SHORTEST = 8
+SHORTEST_PASSAGE_LETTERS = 8
 LEAST_SIMILARITY = 0.7
 
 
@@ -18,11 +19,12 @@ class Resemblance:
         self._letters = letters
         # Few texts hold both ends at the right distance, so few are compared.
         size = max(2, min(len(letters) // 8, 12))
-        self._head, self._tail = letters[:size], letters[-size:]
+        self._head = letters[:size]
+        self._tail = letters[-size:]
 
     def spans_in(self, letters: str) -> Iterator[Span]:
         """Yield each stretch of the letters that resembles the passage."""
-        if len(self._letters) < SHORTEST:
+        if len(self._letters) < SHORTEST_PASSAGE_LETTERS:
             return
         start = letters.find(self._head)
         while start >= 0:
@@ -34,13 +36,16 @@ class Resemblance:
 
     def _best_end(self, letters: str, start: int) -> int:
         """Return where the closest copy that begins at `start` ends, or 0."""
-        best_end, best = 0, LEAST_SIMILARITY
+        best_end = 0
+        best = LEAST_SIMILARITY
+        # A copy is between half as long as the passage and twice as long.
         limit = start + 2 * len(self._letters)
         at = letters.find(self._tail, start + len(self._letters) // 2 - len(self._tail), limit)
         while at >= 0:
             end = at + len(self._tail)
             similarity = Indel.normalized_similarity(self._letters, letters[start:end])
             if similarity >= best:
-                best_end, best = end, similarity
+                best_end = end
+                best = similarity
             at = letters.find(self._tail, end, limit)
         return best_end
