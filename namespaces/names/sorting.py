@@ -1,6 +1,6 @@
 """Give a sort key to each name that an earlier release has written."""
 
-from django.db import transaction
+from django.db import connection, transaction
 
 from namespaces.models import Name
 from namespaces.models.sort_keys import sort_key
@@ -22,3 +22,6 @@ def fill_sort_keys() -> None:
         if rows:
             with turns, transaction.atomic():
                 update_rows(Name._meta.db_table, rows)
+    if connection.vendor == "postgresql":  # It may still believe that the column is empty.
+        with connection.cursor() as cursor:
+            cursor.execute(f"ANALYZE {Name._meta.db_table} (sort_key)")
