@@ -39,7 +39,7 @@ LEASE = timedelta(seconds=60)
 WAIT_SECONDS = 10
 DOUBLE_CLICK = timedelta(seconds=10)
 CLICKED_TWICE = "The form arrived twice, as it does after a double click, and counted only once."
-SENT_EARLIER = "This form was sent earlier, so nothing was done again."
+SENT_EARLIER = "This form had been sent before, and counted only once."
 
 register = template.Library()
 

@@ -242,7 +242,7 @@ def test_the_form_is_acted_on_once(as_, branch, registrar):
     page, other_tab = client.get(RESUME), client.get(RESUME)
     press(client, page, "Resume the site", next_informal="12", skip="100")
     again = text(press(client, page, "Resume the site", next_informal="12", skip="100"))
-    assert "nothing was done again" in again
+    assert "counted only once" in again
     assert "The site is resumed" in again
     stale = press(client, other_tab, "Resume the site", next_informal="99", skip="900")
     assert "Your numbers are not saved" in text(stale)

@@ -58,7 +58,7 @@ def test_odd_names_that_are_in_use_pass(branch):
 def test_no_doubtful_name_is_proposed_in_place_of_a_bad_one(branch):
     with pytest.raises(RowsRefused) as refusal:
         record("urn:example:maps:#REF!")
-    assert refusal.value.problems[0].message.endswith("no part of a name.")
+    assert refusal.value.problems[0].message.endswith("no part of the name.")
 
 
 def test_the_api_wants_it_confirmed_only_once(branch, owner, client):
