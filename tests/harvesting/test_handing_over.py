@@ -63,7 +63,7 @@ def test_a_repository_feeds_the_names_that_it_is_handed(client, preview, source)
     assert (run.since, said(run)) == (None, {})
     assert [names()[n] for n in "012"] == [[f"{REPO}0"], [f"{REPO}1", MIRROR], [f"{REPO}2"]]
     history = text(client.get(f"/names/{PREFIX}1"))
-    assert "They are its theses. Belongs to: the maintainers Repository" in history
+    assert "They are its theses. Belongs to: the maintainers → Repository" in history
     entries = client.get("/api/v1/names/lookup/", {"urn": f"{PREFIX}0"}).json()["history"]
     assert entries[-1]["changes"] == {"belongs_to": ["the maintainers", "Repository"]}
 
