@@ -87,7 +87,7 @@ def test_an_earlier_preview_confirms_nothing(upload):
     first = upload(f"urn,Shelf\n{A},7")
     press(upload.client, first, "Keep all columns")
     stale = press(upload.client, first, "Confirm", once="other")
-    assert "Shelf is now “Keep as a new column”" in text(stale)
+    assert "Shelf is now “New column”" in text(stale)
     assert uses(stale)["Shelf"] == "own:Shelf"
     assert not Name.objects.exists()
 

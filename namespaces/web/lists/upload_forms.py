@@ -71,7 +71,7 @@ class PreviewForm(MannerForm):
         declared = {OWN + each.label: each.label for each in columns}
         self.columns = {each["number"]: each for each in report.get("columns", [])}
         for number, column in self.columns.items():
-            new = {column["own"]: "Keep as a new column"}
+            new = {column["own"]: "New column"}
             self.initial[key := f"use{number}"] = column["use"]
             self.fields[key] = forms.ChoiceField(
                 choices=[*USES, *(new | declared).items()],
