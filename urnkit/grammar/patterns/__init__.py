@@ -1,7 +1,11 @@
-"""Write a namespace's grammar for other languages: Rules in, a NamePattern out.
+"""Write a namespace's grammar as a regular expression and as ABNF, for use in other programs.
 
-`derive` runs the steps. `well_formed` narrows the grammar to what §2 allows. `backtracking` proves
-that an expression is safe for a backtracking engine, and `disambiguate` rewrites the parts that are
-not, by `state_elimination`. All of them build with `simplify`. `write_regex` and `write_abnf` then
-give the texts.
+`derive` takes the Rules through these steps, and returns a NamePattern:
+
+- `well_formed` narrows the grammar to what RFC 8141 §2 allows in an NSS.
+- `disambiguate` rewrites the parts that would make a regex engine backtrack too much.
+- `backtracking` proves that the result is safe for such an engine.
+- `write_regex` and `write_abnf` produce the two texts.
+
+`simplify` and `state_elimination` are helpers that build the expressions.
 """

@@ -1,8 +1,9 @@
-"""Prove that a backtracking engine matches an expression in linear time.
+"""Prove that a backtracking regex engine matches an expression in linear time.
 
-At worst, such an engine follows every path through the expression that reads some start of the
-text. So this walks the automaton, and keeps with each node the number of paths that reach it. If
-the walk ends and no step has passed the limit, then no character of any text costs more than that.
+At worst, such an engine follows every path through the expression that fits the text so far. In
+`(a|a)*`, each further "a" doubles the number of paths. This module walks the expression's automaton
+over all possible texts, and counts the paths that reach each node. If the counts stay within the
+limits, no character of any text costs more than MAX_TRIES steps.
 """
 
 from collections import Counter
@@ -14,10 +15,10 @@ from urnkit.grammar.automata.budget import Budget
 from urnkit.grammar.automata.expression import Expression
 
 MAX_TRIES = 200  # nodes that an engine may visit for one character, by all paths together
-# To one node. A count that passes this nearly always grows without end, so the walk stops early.
-_MAX_PATHS = 8
+# A count that passes this nearly always grows without end, so the walk stops early.
+_MAX_PATHS_TO_A_NODE = 8
 
-_Paths: TypeAlias = frozenset[tuple[int, int]]  # each node, with how many paths reach it
+_PathCounts: TypeAlias = frozenset[tuple[int, int]]  # each node, with how many paths reach it
 
 
 def is_safe(expression: Expression, budget: Budget) -> bool:
@@ -25,18 +26,22 @@ def is_safe(expression: Expression, budget: Budget) -> bool:
     budget.spend(100 + 5 * expression.size)
     automaton = Automaton(expression)
     symbols, targets = automaton.symbols, automaton.targets
-    start = _spread([automaton.entry], automaton, budget)
+    start = _count_paths([automaton.entry], automaton, budget)
     if start is None:
         return False
-    pending, seen = [start], {start}
+    pending = [start]
+    seen = {start}
     while pending:
         state = pending.pop()
         sets = {symbols[node] for node, _ in state}
         classes = alphabet.split(sets, alphabet.IN_NSS)
         budget.spend(len(classes) * (len(sets) + len(state)))
-        for each in classes:
-            moved = [targets[n][0] for n, count in state if symbols[n] & each for _ in range(count)]
-            reached = _spread(moved, automaton, budget)
+        for symbol_class in classes:
+            moved: list[int] = []  # one entry for each path that can read this class
+            for node, path_count in state:
+                if symbols[node] & symbol_class:
+                    moved += [targets[node][0]] * path_count
+            reached = _count_paths(moved, automaton, budget)
             if reached is None:
                 return False
             if reached not in seen:
@@ -45,8 +50,11 @@ def is_safe(expression: Expression, budget: Budget) -> bool:
     return True
 
 
-def _spread(nodes: list[int], automaton: Automaton, budget: Budget) -> _Paths | None:
-    """Follow every path as far as a node that reads. Return None if there are too many."""
+def _count_paths(nodes: list[int], automaton: Automaton, budget: Budget) -> _PathCounts | None:
+    """Follow each path to the next node that reads a symbol, and count the paths to each such node.
+
+    Return None if there are too many paths.
+    """
     reading: Counter[int] = Counter()
     tries = 0
     while nodes and tries <= MAX_TRIES:
@@ -57,6 +65,6 @@ def _spread(nodes: list[int], automaton: Automaton, budget: Budget) -> _Paths | 
         else:
             nodes += automaton.targets[node]
     budget.spend(15 + 2 * tries + len(nodes))
-    if tries > MAX_TRIES or max(reading.values(), default=0) > _MAX_PATHS:
+    if tries > MAX_TRIES or max(reading.values(), default=0) > _MAX_PATHS_TO_A_NODE:
         return None
     return frozenset(reading.items())

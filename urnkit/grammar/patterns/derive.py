@@ -1,4 +1,4 @@
-"""Derive the pattern of a namespace from its rules."""
+"""Derive a namespace's NamePattern from its rules, by running the steps of this package."""
 
 from functools import lru_cache
 
@@ -16,7 +16,7 @@ from .write_abnf import write_abnf
 from .write_regex import with_small_counts, write_regex
 
 # No deadline, so that every worker and every copy of urnkit gives the same pattern.
-_STEPS = 1_500_000
+_BUDGET_STEPS = 1_500_000
 
 
 @lru_cache(CACHED_MATCHERS)
@@ -38,12 +38,13 @@ def derive_pattern(matcher: Matcher, nid: str) -> NamePattern | None:
 
 
 def _regex(grammar: Expression, nid: str) -> str | None:
-    build = Simplifier(Budget(_STEPS))
+    """Return the regex for a whole name, or None if no NSS matches or the regex is not safe."""
+    build = Simplifier(Budget(_BUDGET_STEPS))
     nss = well_formed(grammar, build)
     if nss is NOTHING:
         return None
     nss = with_small_counts(disambiguate(nss, build))
-    # The proof is of the very expression that is written, whatever the steps before have done.
+    # Check the final expression, so that its safety does not depend on the steps above.
     if not is_safe(nss, build.budget):
         return None
     return write_regex(nid, nss)

@@ -1,7 +1,8 @@
-"""Rewrite the parts of an expression that would make an engine backtrack too much.
+"""Rewrite the parts of an expression that would make a regex engine backtrack too much.
 
-Such a part is written anew from its smallest deterministic automaton, in which a text has only one
-path. The result is harder to read, so the rest keeps the shape that the grammar gave it.
+For example, `(a|aa)+` can match a long run of "a" in many ways, and `a+` matches the same run in
+one. An unsafe part is rebuilt from its smallest deterministic automaton, in which each text has
+only one path. The result is often harder to read, so the safe parts keep their shape.
 """
 
 from collections import defaultdict
@@ -13,7 +14,7 @@ from urnkit.grammar.automata.expression import Choice, Expression, Repeat, Seque
 
 from .backtracking import is_safe
 from .simplify import Simplifier
-from .state_elimination import paths
+from .state_elimination import graph_to_expression
 
 
 def disambiguate(node: Expression, build: Simplifier) -> Expression:
@@ -28,7 +29,9 @@ def disambiguate(node: Expression, build: Simplifier) -> Expression:
             node = build.choice(items)
         case Repeat():
             node = build.repeat(items[0], node.least, node.most)
-    return node if is_safe(node, build.budget) else _deterministic(node, build)
+    if is_safe(node, build.budget):
+        return node
+    return _deterministic(node, build)
 
 
 def _sequence(items: list[Expression], build: Simplifier) -> Expression:
@@ -45,29 +48,33 @@ def _sequence(items: list[Expression], build: Simplifier) -> Expression:
 
 
 def _deterministic(node: Expression, build: Simplifier) -> Expression:
+    """Rebuild an expression from its smallest deterministic automaton."""
     build.budget.spend(5 * node.size)
     automaton = Automaton(node)
     classes = alphabet.partition(automaton.symbols, alphabet.IN_NSS)
-    moves, accepts = _table(automaton, classes, build.budget)
+    moves, accepts = _transition_table(automaton, classes, build.budget)
     merged = _merge_equivalent(moves, accepts, build.budget)
-    symbols: defaultdict[tuple[int, int], int] = defaultdict(int)
+
+    symbols_by_edge: defaultdict[tuple[int, int], int] = defaultdict(int)
     for state, row in enumerate(moves):
-        for each, target in zip(classes, row, strict=True):
+        for symbol_class, target in zip(classes, row, strict=True):
             if target is not None:
-                symbols[merged[state], merged[target]] |= each
-    edges = {pair: build.symbols(each) for pair, each in symbols.items()}
+                symbols_by_edge[merged[state], merged[target]] |= symbol_class
+    edges = {edge: build.symbols(symbols) for edge, symbols in symbols_by_edge.items()}
     ends = sorted({merged[state] for state, is_end in enumerate(accepts) if is_end})
-    return paths(edges, merged[0], ends, build)
+    return graph_to_expression(edges, merged[0], ends, build)
 
 
-def _table(
+def _transition_table(
     automaton: Automaton, classes: list[int], budget: Budget
 ) -> tuple[list[list[int | None]], list[bool]]:
     """Return where each class of symbols leads from each state, and whether the state accepts."""
-    samples = [each.bit_length() - 1 for each in classes]
-    states, numbers = [automaton.start], {automaton.start: 0}
+    # All the symbols of a class lead to the same state, so the highest one stands for the rest.
+    samples = [symbol_class.bit_length() - 1 for symbol_class in classes]
+    states = [automaton.start]
+    numbers = {automaton.start: 0}
     moves = []
-    for state in states:
+    for state in states:  # The list grows as new states are reached.
         row = [automaton.step(state, symbol, budget) for symbol in samples]
         for reached in row:
             if reached.nodes and reached not in numbers:
@@ -81,7 +88,8 @@ def _merge_equivalent(
     moves: list[list[int | None]], accepts: list[bool], budget: Budget
 ) -> list[int]:
     """Give the same number to the states that accept the same strings (Moore's algorithm)."""
-    groups = [int(each) for each in accepts]
+    # Start with two groups, and split a group whenever its states lead to different groups.
+    groups = [int(is_accepting) for is_accepting in accepts]
     while True:
         budget.spend(len(moves) * (5 + len(moves[0])))
         numbers: dict[tuple[int | None, ...], int] = {}

@@ -1,4 +1,8 @@
-"""Build expressions in a short form that a person can read."""
+"""Build expressions in a short form, so that a person can read the published regex.
+
+For example, `xx*` becomes `x+`, `ab|ac` becomes `a[bc]`, and `a|` becomes `a?`. Unlike the builders
+in `automata.expression`, these drop the named parts and may reorder alternatives.
+"""
 
 from collections.abc import Hashable, Iterable
 
@@ -14,19 +18,21 @@ from urnkit.grammar.automata.expression import (
     Symbols,
 )
 
-_FIRST, _LAST = 0, -1
+# Indexes of the two ends of a sequence.
+_FIRST = 0
+_LAST = -1
 _MAX_DEPTH = 50  # Nobody could read more, and some engines limit how deeply groups nest.
 
 
 class Simplifier:
-    """Builds expressions that have no parts, and in which equal nodes are one object."""
+    """Builds simplified expressions. Equal nodes are one object, so `is` compares them."""
 
     def __init__(self, budget: Budget) -> None:
         self.budget = budget
         self._known: dict[Hashable, Expression] = {}
 
     def copy(self, node: Expression) -> Expression:
-        """Build an expression that was made elsewhere."""
+        """Return a simplified copy of an expression that was built elsewhere."""
         match node:
             case Part():
                 return self.copy(node.item)
@@ -82,6 +88,7 @@ class Simplifier:
         return self._shared((item, least, most), Repeat(item, least, most))
 
     def _shared(self, key: Hashable, node: Expression) -> Expression:
+        """Return the node that was first built for this key, which is `node` if there was none."""
         self.budget.spend(30 + 2 * len(node.items))
         if node.depth > _MAX_DEPTH:
             raise TooComplex
@@ -94,9 +101,9 @@ class Simplifier:
         factors = list(_factors(base))
         if kept and _as_repeat(kept[-1])[0] is base and not _is_double_letter(kept[-1], item):
             _, least_before, most_before = _as_repeat(kept.pop())
-        elif len(factors) > 1 and kept[-len(factors) :] == factors:
+        elif len(factors) > 1 and kept[-len(factors) :] == factors:  # as in a b (ab)*
             del kept[-len(factors) :]
-            least_before, most_before = 1, 1
+            least_before = most_before = 1
         else:
             kept.append(item)
             return
@@ -111,6 +118,7 @@ class Simplifier:
         return [self._joined(group, end) for group in groups.values()]
 
     def _joined(self, options: list[Expression], end: int) -> Expression:
+        """Join options that share an end into what they share and a choice of what differs."""
         if len(options) == 1:
             return options[0]
         step = 1 if end == _FIRST else -1  # For the last items, the lists are read backwards.
@@ -125,16 +133,19 @@ class Simplifier:
 
 
 def _factors(node: Expression) -> tuple[Expression, ...]:
+    """Return the items of a sequence. Any other node counts as a sequence of one."""
     return node.items if isinstance(node, Sequence) else (node,)
 
 
 def _options(node: Expression) -> tuple[Expression, ...]:
+    """Return the alternatives of a node. Those of x? are EMPTY and x."""
     if isinstance(node, Repeat) and node.most == 1:
         return (EMPTY, *_options(node.item))
     return node.items if isinstance(node, Choice) else (node,)
 
 
 def _as_repeat(node: Expression) -> tuple[Expression, int, int | None]:
+    """Return what a node repeats, and its bounds. Any other node counts as x{1,1}."""
     return (node.item, node.least, node.most) if isinstance(node, Repeat) else (node, 1, 1)
 
 

@@ -1,4 +1,9 @@
-"""Turn a graph whose edges are expressions into one expression."""
+"""Turn a graph whose edges are labelled with expressions into one expression.
+
+The states are removed one at a time, until a single edge is left. If the edge "a" enters a state,
+"b" loops on it and "c" leaves it, then the edge `ab*c` replaces that state. The state that
+lengthens the labels least is removed first.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -8,12 +13,16 @@ from urnkit.grammar.automata.expression import EMPTY, NOTHING, Expression
 
 from .simplify import Simplifier
 
-Edges: TypeAlias = dict[tuple[int, int], Expression]  # by the states that each leads from and to
+Edges: TypeAlias = dict[tuple[int, int], Expression]  # labels by (source, target)
 
-_ENTRY, _EXIT = -1, -2
+# Two extra states that are never removed. The last edge between them is the result.
+_ENTRY = -1
+_EXIT = -2
 
 
-def paths(edges: Edges, start: int, ends: Iterable[int], build: Simplifier) -> Expression:
+def graph_to_expression(
+    edges: Edges, start: int, ends: Iterable[int], build: Simplifier
+) -> Expression:
     """Return what can be read on the way from the start to any of the ends."""
     graph = _Graph(build)
     graph.add(_ENTRY, start, EMPTY)
@@ -29,7 +38,9 @@ def paths(edges: Edges, start: int, ends: Iterable[int], build: Simplifier) -> E
         neighbours = [*graph.entering[state], *graph.leaving[state]]
         graph.remove(state)
         del costs[state]
-        costs.update({each: graph.cost_of_removing(each) for each in neighbours if each in costs})
+        for neighbour in neighbours:
+            if neighbour in costs:
+                costs[neighbour] = graph.cost_of_removing(neighbour)
     return graph.leaving[_ENTRY].get(_EXIT, NOTHING)
 
 
@@ -41,6 +52,7 @@ class _Graph:
         self._build = build
 
     def add(self, source: int, target: int, label: Expression) -> None:
+        """Add an edge. If the two states already have one, the label becomes an alternative."""
         if source == target:
             self._loops[source] = self._build.choice([self._loops.get(source, NOTHING), label])
         else:

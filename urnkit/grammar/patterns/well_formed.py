@@ -1,7 +1,11 @@
-"""Narrow a grammar to the strings that are an NSS by §2, spelled as people may write them.
+"""Narrow a grammar to the strings that RFC 8141 §2 allows as an NSS.
 
-The matcher sees a name only after the parser has accepted it. A pattern has no parser before it, so
-it must itself refuse a space, a leading "/" or a stray "%" that the grammar would allow.
+The matcher sees a name only after the URN parser has accepted it. A published regex has no parser
+before it, so the regex itself must refuse a space, a leading "/" or a stray "%". For example,
+`1*VCHAR` allows "%zz", and its narrowed form allows "%" only before two hex digits.
+
+§2's syntax is a machine with four states. For each node of the grammar and each state, this module
+works out which of the node's strings are allowed, and in which state they end.
 """
 
 from enum import IntEnum
@@ -18,11 +22,11 @@ from urnkit.grammar.automata.expression import (
 )
 
 from .simplify import Simplifier
-from .state_elimination import Edges, paths
+from .state_elimination import Edges, graph_to_expression
 
 
-class Place(IntEnum):
-    """Where a reader of §2's syntax stands in an NSS."""
+class NssState(IntEnum):
+    """What §2 expects next. PLAIN is anywhere after the first character, outside an escape."""
 
     START = 0
     PLAIN = 1
@@ -30,95 +34,114 @@ class Place(IntEnum):
     SECOND_HEX_DIGIT = 3
 
 
-# What an expression can read, by the place that this leads to.
-Readings: TypeAlias = dict[Place, Expression]
+# The allowed strings of an expression, grouped by the state in which they end.
+Readings: TypeAlias = dict[NssState, Expression]
 
 
 def well_formed(grammar: Expression, build: Simplifier) -> Expression:
     """Return an expression over ASCII for every spelling of each NSS that the grammar accepts."""
-    readings = _Reader(build).read(build.copy(grammar), Place.START)
-    return readings.get(Place.PLAIN, NOTHING)
+    readings = _Narrower(build).read(build.copy(grammar), NssState.START)
+    return readings.get(NssState.PLAIN, NOTHING)
 
 
-class _Reader:
+class _Narrower:
     def __init__(self, build: Simplifier) -> None:
         self._build = build
-        self._done: dict[tuple[Expression, Place], Readings] = {}
+        self._done: dict[tuple[Expression, NssState], Readings] = {}
 
-    def read(self, node: Expression, place: Place) -> Readings:
-        if place == Place.START and not node.nullable and not node.first & alphabet.SLASH:
-            place = Place.PLAIN  # The start makes no difference to this node.
-        if (node, place) not in self._done:
-            readings = self._read(node, place).items()
-            self._done[node, place] = {end: each for end, each in readings if each is not NOTHING}
-        return self._done[node, place]
+    def read(self, node: Expression, start: NssState) -> Readings:
+        """Return the strings of a node that §2 allows from the state `start`."""
+        if start == NssState.START and not node.nullable and not node.first & alphabet.SLASH:
+            start = NssState.PLAIN  # START only forbids a slash, which this node cannot begin with.
+        if (node, start) not in self._done:
+            readings = self._read(node, start)
+            self._done[node, start] = {
+                end: strings for end, strings in readings.items() if strings is not NOTHING
+            }
+        return self._done[node, start]
 
-    def _read(self, node: Expression, place: Place) -> Readings:
+    def _read(self, node: Expression, start: NssState) -> Readings:
         match node:
             case Sequence():
-                return self._sequence(node.items, place)
+                return self._sequence(node.items, start)
             case Choice():
-                return self._any([self.read(item, place) for item in node.items])
+                return self._union([self.read(item, start) for item in node.items])
             case Repeat():
-                return self._repeat(node, place)
-        return self._symbols(node.first, place)
+                return self._repeat(node, start)
+        return self._symbols(node.first, start)
 
-    def _symbols(self, symbols: int, place: Place) -> Readings:
-        if place == Place.FIRST_HEX_DIGIT:
-            return {Place.SECOND_HEX_DIGIT: self._build.symbols(alphabet.in_escape(symbols))}
-        if place == Place.SECOND_HEX_DIGIT:
-            return {Place.PLAIN: self._build.symbols(alphabet.in_escape(symbols))}
+    def _symbols(self, symbols: int, start: NssState) -> Readings:
+        if start == NssState.FIRST_HEX_DIGIT:
+            return {NssState.SECOND_HEX_DIGIT: self._build.symbols(alphabet.in_escape(symbols))}
+        if start == NssState.SECOND_HEX_DIGIT:
+            return {NssState.PLAIN: self._build.symbols(alphabet.in_escape(symbols))}
         allowed = alphabet.UNESCAPED
-        if place == Place.PLAIN:
+        if start == NssState.PLAIN:
             allowed |= alphabet.SLASH
         return {
-            Place.PLAIN: self._build.symbols(symbols & allowed),
-            Place.FIRST_HEX_DIGIT: self._build.symbols(symbols & alphabet.PERCENT),
+            NssState.PLAIN: self._build.symbols(symbols & allowed),
+            NssState.FIRST_HEX_DIGIT: self._build.symbols(symbols & alphabet.PERCENT),
         }
 
-    def _sequence(self, items: tuple[Expression, ...], place: Place) -> Readings:
+    def _sequence(self, items: tuple[Expression, ...], start: NssState) -> Readings:
         if not items:
-            return {place: EMPTY}
+            return {start: EMPTY}
         if len(items) == 1:
-            return self.read(items[0], place)
+            return self.read(items[0], start)
         # By halves, since adding one item at a time would take quadratic time.
         half = len(items) // 2
         ways = []
-        for middle, head in self._sequence(items[:half], place).items():
+        for middle, head in self._sequence(items[:half], start).items():
             tails = self._sequence(items[half:], middle)
             ways.append({end: self._build.sequence([head, tail]) for end, tail in tails.items()})
-        return self._any(ways)
+        return self._union(ways)
 
-    def _any(self, ways: list[Readings]) -> Readings:
+    def _union(self, ways: list[Readings]) -> Readings:
         ends = sorted({end for way in ways for end in way})
         return {end: self._build.choice(way[end] for way in ways if end in way) for end in ends}
 
-    def _repeat(self, node: Repeat, place: Place) -> Readings:
-        once = self.read(node.item, place)
-        if once.keys() <= {place}:
-            return {place: self._build.repeat(once.get(place, NOTHING), node.least, node.most)}
-        if node.most == 1 or (place == Place.START and not node.item.nullable):
+    def _repeat(self, node: Repeat, start: NssState) -> Readings:
+        once = self.read(node.item, start)
+        if once.keys() <= {start}:
+            # Every turn ends in the state where it began, so the repeat keeps its shape.
+            return {start: self._build.repeat(once.get(start, NOTHING), node.least, node.most)}
+        if node.most == 1 or (start == NssState.START and not node.item.nullable):
+            # Read the first turn apart from the rest: x{2,5} is x x{1,4}.
             most = None if node.most is None else node.most - 1
             rest = self._build.repeat(node.item, max(node.least - 1, 0), most)
-            ways = [self._sequence((node.item, rest), place)]
-            return self._any(ways if node.least else [*ways, {place: EMPTY}])
-        return self._repeat_across_escapes(node, place)
+            ways = [self._sequence((node.item, rest), start)]
+            if node.least == 0:
+                ways.append({start: EMPTY})
+            return self._union(ways)
+        return self._repeat_across_escapes(node, start)
 
-    def _repeat_across_escapes(self, node: Repeat, place: Place) -> Readings:
-        """Read a repeat such as 1*VCHAR, in which an escape takes several turns."""
+    def _repeat_across_escapes(self, node: Repeat, start: NssState) -> Readings:
+        """Read a repeat such as 1*VCHAR, in which an escape takes several turns.
 
-        def state(turns: int, where: Place) -> int:
-            return turns * len(Place) + where
+        This builds a graph with one vertex for each pair of a turn count and a state.
+        """
 
-        last = node.least if node.most is None else node.most
+        def vertex(turns: int, state: NssState) -> int:
+            return turns * len(NssState) + state
+
+        if node.most is None:
+            # Turns beyond the minimum need no counting, so the last count loops to itself.
+            last_count = node.least
+            counts_with_a_next_turn = range(last_count + 1)
+        else:
+            last_count = node.most
+            counts_with_a_next_turn = range(last_count)
+
         edges: Edges = {}
-        for turns in range(last + 1 if node.most is None else last):
+        for turns in counts_with_a_next_turn:
             self._build.budget.spend(50)
-            for source in Place:
+            next_count = min(turns + 1, last_count)
+            for source in NssState:
                 for target, label in self.read(node.item, source).items():
-                    edges[state(turns, source), state(min(turns + 1, last), target)] = label
-        enough = range(node.least, last + 1)
-        return {
-            end: paths(edges, state(0, place), [state(n, end) for n in enough], self._build)
-            for end in Place
-        }
+                    edges[vertex(turns, source), vertex(next_count, target)] = label
+
+        readings = {}
+        for end in NssState:
+            exits = [vertex(turns, end) for turns in range(node.least, last_count + 1)]
+            readings[end] = graph_to_expression(edges, vertex(0, start), exits, self._build)
+        return readings

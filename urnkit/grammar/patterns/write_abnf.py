@@ -1,4 +1,9 @@
-"""Write a grammar as strict ABNF that needs no other rules than RFC 5234's core."""
+"""Write a grammar as strict ABNF that needs no rules beyond the core rules of RFC 5234.
+
+A registered grammar may use rules such as `pchar` without defining them, and may contain slips such
+as "|" for "/". Other ABNF tools accept neither. So the grammar is written again from its parsed
+tree, with every rule that it uses.
+"""
 
 import re
 from typing import NamedTuple
@@ -9,16 +14,17 @@ from urnkit.grammar.matching.compiler import Language
 from urnkit.grammar.matching.rule_expansion import means_own_rule
 from urnkit.grammar.matching.whole_urn_grammars import INFORMAL_PLACEHOLDER
 
-_CORE = {
+_CORE_RULES = {
     *("alpha", "bit", "char", "cr", "crlf", "ctl", "digit", "dquote"),
     *("hexdig", "htab", "lf", "lwsp", "octet", "sp", "vchar", "wsp"),
 }
-_WIDTH = 72
+_LINE_WIDTH = 72
 _LONGEST_ALIGNED_NAME = 20
+# A line may break between words, but not inside a quoted string.
 _WORD = re.compile(r'(?:"[^"]*"|[^ "])+')
 
 
-class _Source(NamedTuple):
+class _RuleRef(NamedTuple):
     """Which rule a reference means: the grammar's own, or the known one with that key."""
 
     key: str
@@ -27,41 +33,42 @@ class _Source(NamedTuple):
 
 def write_abnf(language: Language, nid: str) -> str:
     """Return the rules that names are matched against. The first describes the whole URN."""
-    rules = _Writer(language, nid).rules()
+    rules = _AbnfWriter(language, nid).rules()
     width = min(max(len(name) for name, _ in rules), _LONGEST_ALIGNED_NAME)
     return "".join(_wrapped(f"{name:{width}} =", body, width + 2) for name, body in rules)
 
 
-class _Writer:
+class _AbnfWriter:
     def __init__(self, language: Language, nid: str) -> None:
-        self._language, self._nid = language, nid
-        self._names: dict[_Source, str] = {}
-        self._taken = set(_CORE)
-        self._needed: list[_Source] = []
+        self._language = language
+        self._nid = nid
+        self._names: dict[_RuleRef, str] = {}
+        self._taken = set(_CORE_RULES)
+        self._needed: list[_RuleRef] = []
 
     def rules(self) -> list[tuple[str, str]]:
         """Return the name and the right-hand side of each rule."""
-        starts = [self._name(_Source(key, is_own=True)) for key in self._language.starts]
+        starts = [self._name(_RuleRef(key, is_own=True)) for key in self._language.starts]
         rules = []
         for source in self._needed:  # It grows as the rules are written.
             rules.append((self._names[source], self._write(self._rule(source).body, source)))
-        if self._language.nid is None:
+        if self._language.nid is None:  # The grammar describes only the NSS.
             rules.insert(0, (self._free_name("assigned-name"), f'"urn:{self._nid}:" {starts[0]}'))
         elif len(starts) > 1:
             rules.insert(0, (self._free_name("assigned-name"), " / ".join(starts)))
         return rules
 
-    def _rule(self, source: _Source) -> tree.Rule:
+    def _rule(self, source: _RuleRef) -> tree.Rule:
         return (self._language.grammar if source.is_own else known_rules())[source.key]
 
-    def _name(self, source: _Source) -> str:
-        """Return what a rule is called here, and see that it is written if it must be."""
+    def _name(self, source: _RuleRef) -> str:
+        """Return the rule's name in the output, and queue the rule to be written if it is new."""
         rule = self._rule(source)
-        if source.key in _CORE and not source.is_own:
+        if source.key in _CORE_RULES and not source.is_own:
             return rule.name
         if source not in self._names:
             name = re.sub(r"[^A-Za-z0-9]", "-", rule.name)
-            if source.key in _CORE:  # Other parsers refuse a second definition, or ignore it.
+            if source.key in _CORE_RULES:  # Other parsers refuse a second definition, or ignore it.
                 name = f"own-{name}"
             elif not source.is_own and source.key in self._language.grammar:
                 name = f"standard-{name}"
@@ -77,7 +84,8 @@ class _Writer:
         self._taken.add(name.lower())
         return name
 
-    def _write(self, node: tree.Node, within: _Source) -> str:
+    def _write(self, node: tree.Node, within: _RuleRef) -> str:
+        """Return a node as ABNF. `within` is the rule that contains the node."""
         match node:
             case tree.Alternation(items):
                 return " / ".join(self._write(item, within) for item in items)
@@ -91,20 +99,22 @@ class _Writer:
                 return count + self._element(item, within, *compound)
             case tree.Reference(name):
                 is_own = means_own_rule(name.lower(), self._language.grammar, within.is_own)
-                return self._name(_Source(name.lower(), is_own))
+                return self._name(_RuleRef(name.lower(), is_own))
             case tree.Range(low, high):
                 return f"%x{low:02X}" if low == high else f"%x{low:02X}-{high:02X}"
             case tree.Literal():
                 return self._literal(node)
         raise AssertionError("a grammar that relies on prose has no language")
 
-    def _element(self, node: tree.Node, within: _Source, *bracketed: type) -> str:
+    def _element(self, node: tree.Node, within: _RuleRef, *bracketed: type) -> str:
+        """Write a node, in parentheses if it is of one of the `bracketed` types."""
         text = self._write(node, within)
         return f"( {text} )" if isinstance(node, bracketed) else text
 
     def _literal(self, node: tree.Literal) -> str:
         text = node.text
-        if self._language.nid == INFORMAL_PLACEHOLDER:  # The grammar is older than its number.
+        # The grammar of an informal namespace is written before its number is assigned.
+        if self._language.nid == INFORMAL_PLACEHOLDER:
             text = re.sub(rf"(?i)\b{INFORMAL_PLACEHOLDER}\b", self._nid, text)
         flag = "%s" if node.case_sensitive else ""
         return f'{flag}"{text}"'
@@ -113,7 +123,7 @@ class _Writer:
 def _wrapped(head: str, body: str, indent: int) -> str:
     lines = [head]
     for word in _WORD.findall(body):
-        if len(lines[-1]) + len(word) >= _WIDTH and lines[-1] != head:
+        if len(lines[-1]) + len(word) >= _LINE_WIDTH and lines[-1] != head:
             lines.append(" " * indent)
         lines[-1] += f" {word}"
     return "\n".join(lines) + "\n"

@@ -1,4 +1,7 @@
-"""Write an expression in the syntax that JavaScript, Python and RE2 share."""
+"""Write an expression as a regex, in the syntax that JavaScript, Python and RE2 share.
+
+For the NID "ab" and the grammar `1*DIGIT`, the result is `^[Uu][Rr][Nn]:[Aa][Bb]:[0-9]+$`.
+"""
 
 from urnkit.grammar.automata import alphabet
 from urnkit.grammar.automata.budget import TooComplex
@@ -33,35 +36,44 @@ def with_small_counts(expression: Expression) -> Expression:
 
     def product(node: Expression) -> int:
         if node not in products:
-            count = (node.most or node.least or 1) if isinstance(node, Repeat) else 1
+            count = 1
+            if isinstance(node, Repeat):
+                count = node.most or node.least or 1
             products[node] = count * max(map(product, node.items), default=1)
         return products[node]
 
     def change(node: Expression) -> Expression:
         if isinstance(node, Repeat) and product(node) > MAX_COUNT:
-            return _split(node, room=MAX_COUNT // product(node.item))
+            return _split(node, max_count=MAX_COUNT // product(node.item))
         return node
 
     return rewrite(expression, change)
 
 
-def _split(node: Repeat, room: int) -> Expression:
-    full = repeat(node.item, room, room)
-    required, least = divmod(node.least, room)
+def _split(node: Repeat, max_count: int) -> Expression:
+    """Write a repeat with no count above `max_count`: x{2500} is x{1000}x{1000}x{500}."""
+    block = repeat(node.item, max_count, max_count)
+    required_blocks, least = divmod(node.least, max_count)
+    required = [block] * required_blocks
     if node.most is None:
-        return sequence(*[full] * required, repeat(node.item, least))
-    optional, most = divmod(node.most - required * room, room)
+        return sequence(*required, repeat(node.item, least))
+
+    optional_blocks, most = divmod(node.most - required_blocks * max_count, max_count)
     # x{0,1000}x{0,500} would match a text in hundreds of ways. x{0,999}|x{1000}x{0,500} has one.
-    rest = repeat(node.item, 0 if optional else least, most)
-    for left in reversed(range(optional)):
-        rest = choice(repeat(node.item, 0 if left else least, room - 1), sequence(full, rest))
-    return sequence(*[full] * required, rest)
+    # The choices are nested from the inside out, and only the outermost needs the minimum.
+    rest = repeat(node.item, 0 if optional_blocks else least, most)
+    for depth in reversed(range(optional_blocks)):
+        less_than_a_block = repeat(node.item, least if depth == 0 else 0, max_count - 1)
+        rest = choice(less_than_a_block, sequence(block, rest))
+    return sequence(*required, rest)
 
 
 def _write(node: Expression) -> str:
     match node:
         case Sequence():
-            text = "".join(_grouped(i) if isinstance(i, Choice) else _write(i) for i in node.items)
+            text = "".join(
+                _grouped(item) if isinstance(item, Choice) else _write(item) for item in node.items
+            )
         case Choice():
             text = "|".join(map(_write, node.items))
         case Repeat(item=item):
@@ -91,13 +103,13 @@ def _characters(symbols: int) -> str:
     text = ""
     for group in (alphabet.DIGITS, alphabet.UPPER, alphabet.LOWER):
         for low, high in alphabet.runs(symbols & group):
-            text += f"{chr(low)}-{chr(high)}" if high - low > 1 else _each(low, high)
+            text += f"{chr(low)}-{chr(high)}" if high - low > 1 else _all_characters(low, high)
         symbols &= ~group
-    marks = "".join(_each(low, high) for low, high in alphabet.runs(symbols))
+    marks = "".join(_all_characters(low, high) for low, high in alphabet.runs(symbols))
     if "-" in marks:  # At the end it needs no escape, and no other mark of a URN ever does.
         marks = marks.replace("-", "") + "-"
     return f"[{text}{marks}]"
 
 
-def _each(low: int, high: int) -> str:
+def _all_characters(low: int, high: int) -> str:
     return "".join(map(chr, range(low, high + 1)))
