@@ -1,5 +1,8 @@
-"""Regular languages, with no knowledge of ABNF: an expression in, a match or a witness out.
+"""Build, match and compare regular languages. This package knows nothing of ABNF.
 
-An `expression` is built over the `alphabet`, with `recursion` solved. `re2_pattern` matches it
-quickly, and `automaton` walks its states for proofs. All of it is paid for from a `budget`.
+- `alphabet` defines the symbols, and `expression` the trees that are built over them.
+- `recursion` turns a rule that uses itself into a repetition.
+- `re2_pattern` matches a string against an expression quickly.
+- `automaton` walks an expression's states, to prove something or to find a counterexample.
+- `budget` limits the work that any of these may do.
 """

@@ -1,8 +1,12 @@
-"""The symbols that grammars are matched over. A set of symbols is an integer's bits.
+"""The symbols that grammars are matched over, and functions on sets of them.
 
-Symbols 0 to 127 are ASCII. §3.1 ignores the case of the hex letters in a percent-encoding, so
-those are six symbols of their own, which a grammar admits if it admits the letter in either case.
-That is why `%2c` and `%2C` get the same verdict from every grammar.
+A set of symbols is an integer with one bit for each symbol. So {"a", "b"} is `1 << 97 | 1 << 98`,
+`|` is union and `&` is intersection.
+
+Symbols 0 to 127 are ASCII, and 128 stands for every other character. Symbols 129 to 134 are the hex
+letters A to F inside a percent-encoding, whose case RFC 8141 §3.1 ignores. A grammar admits one of
+these if it admits the letter in either case. That is why `%2c` and `%2C` get the same verdict from
+every grammar.
 """
 
 import re
@@ -16,7 +20,7 @@ _ESCAPED_A = 129
 OPEN, CLOSE = 135, 136  # the edges of a part, in proofs
 
 _ESCAPE = re.compile(rb"%..")
-_MARK = bytes.maketrans(b"ABCDEF", bytes(range(_ESCAPED_A, _ESCAPED_A + 6)))
+_TO_ESCAPED_LETTERS = bytes.maketrans(b"ABCDEF", bytes(range(_ESCAPED_A, _ESCAPED_A + 6)))
 
 
 def symbols_of(characters: Iterable[str]) -> int:
@@ -24,6 +28,7 @@ def symbols_of(characters: Iterable[str]) -> int:
 
 
 def between(low: int, high: int) -> int:
+    """Return the set of the characters from code point `low` to `high`, both included."""
     return (2 << min(high, NON_ASCII)) - (1 << min(low, NON_ASCII))
 
 
@@ -52,10 +57,12 @@ ORDER = tuple(dict.fromkeys(_PREFERRED))
 
 
 def either_case(symbols: int) -> int:
+    """Add the other case of each letter. In ASCII, the two cases are 32 apart."""
     return symbols | (symbols & UPPER) << 32 | (symbols & LOWER) >> 32
 
 
 def with_escapes(symbols: int) -> int:
+    """Add the percent-encoding symbol of each hex letter that the set has in either case."""
     hex_letters = either_case(symbols) >> ord("A") & 0b111111
     return symbols | hex_letters << _ESCAPED_A
 
@@ -72,7 +79,11 @@ def members(symbols: int) -> list[int]:
 
 
 def split(sets: Iterable[int], universe: int) -> list[int]:
-    """The classes of symbols that none of `sets` tells apart."""
+    """Divide `universe` into classes of symbols that none of `sets` tells apart.
+
+    The sets {a, b} and {b, c} divide {a, b, c, d, e} into {a}, {b}, {c} and {d, e}. A walk over an
+    automaton then needs to try only one symbol of each class.
+    """
     classes = [universe]
     for symbols in set(sets):
         classes = [half for old in classes for half in (old & symbols, old & ~symbols) if half]
@@ -80,18 +91,19 @@ def split(sets: Iterable[int], universe: int) -> list[int]:
 
 
 def partition(sets: Iterable[int], universe: int) -> list[int]:
-    """The same classes as `split` gives, the most readable first."""
+    """Return the same classes as `split`, the most readable first."""
     return sorted(split(sets, universe), key=lambda symbols: ORDER.index(members(symbols)[0]))
 
 
 def encode(nss: str) -> bytes:
-    """A normalised NSS as symbols, one for each character."""
+    """Return a normalised NSS as symbols, one byte for each character."""
     if "%" not in nss:
         return nss.encode()
-    return _ESCAPE.sub(lambda escape: escape[0].translate(_MARK), nss.encode())
+    return _ESCAPE.sub(lambda escape: escape[0].translate(_TO_ESCAPED_LETTERS), nss.encode())
 
 
 def decode(symbols: Iterable[int], non_ascii: str = "é") -> str:
+    """Return symbols as text that can be shown. `non_ascii` is written for NON_ASCII."""
     spellings = {NON_ASCII: non_ascii, OPEN: "", CLOSE: "", 0: "␀"}  # no database stores NUL
     spellings.update(enumerate("ABCDEF", _ESCAPED_A))
     return "".join(spellings.get(symbol, chr(symbol)) for symbol in symbols)
@@ -104,7 +116,7 @@ def runs(symbols: int) -> list[tuple[int, int]]:
 
 
 def describe(symbols: int) -> str:
-    """The characters of a set that an NSS can hold, in words."""
+    """Name the characters of a set that an NSS can hold, as in "a letter, a digit or “-”"."""
     symbols &= IN_NSS
     words = []
     for group, name in (
@@ -123,5 +135,10 @@ def describe(symbols: int) -> str:
         else:
             words.extend(f"“{chr(symbol)}”" for symbol in range(low, high + 1))
     marks = decode(members(symbols & ~(LOWER | UPPER | DIGITS)))
-    words.extend([f"one of {marks}"] if len(marks) > 3 else [f"“{mark}”" for mark in marks])
-    return " or ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    if len(marks) > 3:
+        words.append(f"one of {marks}")
+    else:
+        words.extend(f"“{mark}”" for mark in marks)
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} or {words[-1]}"

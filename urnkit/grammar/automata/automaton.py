@@ -1,15 +1,21 @@
-"""A finite automaton whose states are made on demand, each paid for from a budget."""
+"""Turn an expression into a finite automaton, and search automata for a string that differs.
+
+An automaton has numbered *nodes*, and may be at several of them at once (Thompson's construction).
+A *state* is such a set of nodes. There can be exponentially many states, so each is made only when
+a walk reaches it, and is paid for from a budget.
+"""
 
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 from . import alphabet
 from .budget import Budget
 from .expression import Choice, Expression, Part, Repeat, Sequence
 
-_ACCEPT = 0
-_STATE_COST = 20
+_ACCEPT = 0  # the node at which a match ends
+_STATE_COST = 20  # in steps of a budget
 
 
 @dataclass(slots=True, eq=False)
@@ -21,8 +27,12 @@ class AutomatonState:
     moves: dict[int, "AutomatonState"] = field(default_factory=dict)
 
 
+_States: TypeAlias = tuple[AutomatonState, ...]  # one for each automaton of a search
+_CameFrom: TypeAlias = dict[_States, tuple[_States, int]]  # the states before, and the symbols read
+
+
 class Automaton:
-    """A finite automaton: Thompson's construction, determinised only as far as it is walked."""
+    """The nodes of an expression. `symbols`, `parts` and `targets` are indexed by node number."""
 
     def __init__(self, expression: Expression) -> None:
         # A node reads one of its `symbols`; one that has none passes to all its targets.
@@ -34,16 +44,20 @@ class Automaton:
         self.start, _ = self._state([self.entry])
 
     def step(self, state: AutomatonState, symbol: int, budget: Budget) -> AutomatonState:
+        """Return the state that is reached by reading one symbol."""
         if (known := state.moves.get(symbol)) is not None:
             return known
         budget.spend(_STATE_COST + len(state.nodes))
-        symbols, targets, bit = self.symbols, self.targets, 1 << symbol
-        reached, work = self._state([targets[n][0] for n in state.nodes if symbols[n] & bit])
+        symbols, targets = self.symbols, self.targets
+        bit = 1 << symbol
+        moved = [targets[node][0] for node in state.nodes if symbols[node] & bit]
+        reached, work = self._state(moved)
         state.moves[symbol] = reached
         budget.spend(work)
         return reached
 
     def _state(self, pending: list[int]) -> tuple[AutomatonState, int]:
+        """Return the state that these nodes reach without reading, and the steps that this cost."""
         seen = set()
         while pending:
             node = pending.pop()
@@ -52,7 +66,8 @@ class Automaton:
                 if not self.symbols[node]:
                     pending += self.targets[node]
         nodes = tuple(sorted(node for node in seen if self.symbols[node] or node == _ACCEPT))
-        return self._states.setdefault(nodes, AutomatonState(nodes, _ACCEPT in seen)), 2 * len(seen)
+        state = self._states.setdefault(nodes, AutomatonState(nodes, _ACCEPT in seen))
+        return state, 2 * len(seen)
 
     def _add(self, symbols: int, targets: list[int], part: str | None) -> int:
         self.symbols.append(symbols)
@@ -61,7 +76,7 @@ class Automaton:
         return len(self.symbols) - 1
 
     def _build(self, expression: Expression, then: int, part: str | None) -> int:
-        """The node from which the expression leads to the node `then`."""
+        """Add the nodes of an expression that ends at the node `then`. Return its first node."""
         match expression:
             case Part():
                 return self._build(expression.item, then, expression.name)
@@ -70,21 +85,29 @@ class Automaton:
                     then = self._build(item, then, part)
                 return then
             case Choice():
-                return self._add(0, [self._build(i, then, part) for i in expression.items], part)
+                options = [self._build(item, then, part) for item in expression.items]
+                return self._add(0, options, part)
             case Repeat():
                 return self._build_repeat(expression, then, part)
         return self._add(expression.first, [then], part)
 
     def _build_repeat(self, repeat: Repeat, then: int, part: str | None) -> int:
-        entry, required = then, repeat.least
+        """Build a repeat backwards: first the loop or the optional turns, then the required."""
+        entry = then
+        required = repeat.least
         if repeat.most is None:
             loop = self._add(0, [then], part)
             body = self._build(repeat.item, loop, part)
             self.targets[loop].append(body)
-            entry, required = (body, required - 1) if required else (loop, 0)
+            if required:
+                entry = body  # The loop's body serves as the last required turn.
+                required -= 1
+            else:
+                entry = loop
         else:
             for _ in range(repeat.most - required):
-                entry = self._add(0, [self._build(repeat.item, entry, part), then], part)
+                turn = self._build(repeat.item, entry, part)
+                entry = self._add(0, [turn, then], part)
         for _ in range(required):
             entry = self._build(repeat.item, entry, part)
         return entry
@@ -93,30 +116,29 @@ class Automaton:
 def search(
     inside: list[Expression], outside: Expression, budget: Budget, universe: int
 ) -> Iterator[list[int]]:
-    """Strings that all of `inside` match and `outside` does not, the shortest first.
+    """Yield strings that all of `inside` match and `outside` does not, the shortest first.
 
-    Each is a list of symbol sets, any member of which will do. The walk is over states, so it
-    ends; if it yields nothing, that is a proof that no such string exists.
+    A string is a list of symbol sets, any member of which will do. All the automata are walked
+    together, breadth first. They have finitely many states, so the walk ends. If it yields
+    nothing, that proves that no such string can be made of the symbols in `universe`.
     """
     budget.spend(5 * sum(expression.size for expression in (*inside, outside)))
     automata = [Automaton(expression) for expression in (*inside, outside)]
     sets = {symbols for automaton in automata for symbols in automaton.symbols}
     budget.spend(50 * len(sets))
-    classes = [(alphabet.members(each)[0], each) for each in alphabet.partition(sets, universe)]
+    # Each class of symbols, with the one member that is tried for it.
+    classes = [
+        (alphabet.members(symbols)[0], symbols) for symbols in alphabet.partition(sets, universe)
+    ]
     start = tuple(automaton.start for automaton in automata)
-    came_from: dict[tuple[AutomatonState, ...], tuple[tuple[AutomatonState, ...], int]] = {
-        start: (start, 0)
-    }
+    came_from: _CameFrom = {start: (start, 0)}
     queue = deque([start])
     while queue:
         states = queue.popleft()
         if all(state.accepts for state in states[:-1]) and not states[-1].accepts:
-            path, here = [], states
-            while here != start:
-                here, symbols = came_from[here]
-                path.append(symbols)
+            path = _path_to(states, start, came_from)
             budget.spend(len(path))
-            yield path[::-1]
+            yield path
         budget.spend(_STATE_COST + 4 * len(classes))
         for symbol, symbols in classes:
             reached = _step_all(automata, states, symbol, budget)
@@ -125,9 +147,18 @@ def search(
                 queue.append(reached)
 
 
+def _path_to(states: _States, start: _States, came_from: _CameFrom) -> list[int]:
+    """Return the symbol sets that the search read on its way from `start` to `states`."""
+    path = []
+    while states != start:
+        states, symbols = came_from[states]
+        path.append(symbols)
+    return path[::-1]
+
+
 def _step_all(
-    automata: list[Automaton], states: tuple[AutomatonState, ...], symbol: int, budget: Budget
-) -> tuple[AutomatonState, ...] | None:
+    automata: list[Automaton], states: _States, symbol: int, budget: Budget
+) -> _States | None:
     """Step every automaton, or return None as soon as one other than the last is dead."""
     reached = []
     for automaton, state in zip(automata, states, strict=True):

@@ -1,4 +1,7 @@
-"""Bounds on the work that a grammar can cause."""
+"""Limit the work that a grammar can cause, since anyone may submit one.
+
+An algorithm calls `budget.spend(steps)` as it goes, which raises TooComplex when no steps are left.
+"""
 
 from time import thread_time
 from typing import Self
@@ -19,12 +22,13 @@ class Budget:
     """A number of steps and, as a backstop on a slow machine, a deadline in processor time."""
 
     def __init__(self, steps: int, deadline: float | None = None) -> None:
-        self._steps = steps
+        self._steps_left = steps
         self._deadline = deadline
-        self._next_reading = steps
+        self._next_clock_reading = steps
 
     @classmethod
     def for_checks(cls, steps: int = PROOF_STEPS) -> Self:
+        """Return a budget whose deadline leaves time to answer within GRAMMAR_SECONDS."""
         # The margin is for the match or compilation that is under way when time runs out.
         return cls(steps, thread_time() + GRAMMAR_SECONDS * 0.7)
 
@@ -33,11 +37,11 @@ class Budget:
         return Budget(PROOF_STEPS, self._deadline)
 
     def spend(self, steps: int) -> None:
-        self._steps -= steps
-        if self._steps < 0:
+        self._steps_left -= steps
+        if self._steps_left < 0:
             raise TooComplex
-        if self._steps < self._next_reading:
-            self._next_reading = self._steps - _STEPS_BETWEEN_CLOCK_READINGS
+        if self._steps_left < self._next_clock_reading:
+            self._next_clock_reading = self._steps_left - _STEPS_BETWEEN_CLOCK_READINGS
             self.check_clock()
 
     def check_clock(self) -> None:

@@ -1,7 +1,10 @@
-"""Regular expressions over the alphabet: what a grammar is once its rules are expanded.
+"""Regular expressions as trees. A grammar becomes one of these when its rules are expanded.
 
-Build them with the functions here, which simplify, and refuse what is too deep or too large. So
-any walk over an expression is bounded, and none but `NOTHING` itself contains a dead end.
+For example, `1*DIGIT "-"` is `sequence(repeat(one_of(DIGITS), 1), literal("-"))`.
+
+Build expressions with the lower-case functions, not with the classes. The functions simplify as
+they go, so that every expression other than NOTHING matches at least one string. An expression that
+is too deep or too large raises TooComplex, so any walk over one is bounded.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -18,7 +21,11 @@ MAX_SIZE = 100_000
 class Expression:
     """A node of a regular expression.
 
-    `size` counts nodes with repeats written out, and `first` is the symbols it can start with.
+    - `items` are its children.
+    - `first` is the set of symbols that a match can start with.
+    - `nullable` says whether it matches the empty string.
+    - `size` is the number of its nodes, with repeats written out.
+    - `variables` names the rules whose recursion is still unsolved within it.
     """
 
     __slots__ = ("depth", "first", "items", "nullable", "size", "variables")
@@ -56,17 +63,23 @@ class Variable(Expression):
 
 
 class Sequence(Expression):
+    """The items, one after another."""
+
     __slots__ = ()
 
     def __init__(self, items: tuple[Expression, ...]) -> None:
-        first, nullable = 0, True
+        first = 0
+        nullable = True
         for item in items:
-            if nullable:
-                first, nullable = first | item.first, item.nullable
+            if nullable:  # All the items before can be empty, so a match can start in this one.
+                first |= item.first
+                nullable = item.nullable
         super().__init__(items, first, nullable)
 
 
 class Choice(Expression):
+    """Any one of the items."""
+
     __slots__ = ()
 
     def __init__(self, items: tuple[Expression, ...]) -> None:
@@ -77,11 +90,16 @@ class Choice(Expression):
 
 
 class Repeat(Expression):
+    """The item, from `least` to `most` times. A `most` of None means no limit."""
+
     __slots__ = ("item", "least", "most")
 
     def __init__(self, item: Expression, least: int, most: int | None) -> None:
-        super().__init__((item,), item.first, item.nullable or not least, most or least or 1)
-        self.item, self.least, self.most = item, least, most
+        nullable = item.nullable or least == 0
+        super().__init__((item,), item.first, nullable, copies=most or least or 1)
+        self.item = item
+        self.least = least
+        self.most = most
 
 
 class Part(Expression):
@@ -91,11 +109,12 @@ class Part(Expression):
 
     def __init__(self, name: str, item: Expression) -> None:
         super().__init__((item,), item.first, item.nullable)
-        self.name, self.item = name, item
+        self.name = name
+        self.item = item
 
 
-EMPTY: Expression = Sequence(())
-NOTHING: Expression = Choice(())
+EMPTY: Expression = Sequence(())  # matches only the empty string
+NOTHING: Expression = Choice(())  # matches no string at all
 
 
 def one_of(symbols: int) -> Expression:
@@ -104,14 +123,18 @@ def one_of(symbols: int) -> Expression:
 
 def literal(text: str, case_sensitive: bool = False) -> Expression:
     sets = [alphabet.symbols_of(character) for character in text]
-    return sequence(*map(one_of, sets if case_sensitive else map(alphabet.either_case, sets)))
+    if not case_sensitive:
+        sets = [alphabet.either_case(symbols) for symbols in sets]
+    return sequence(*map(one_of, sets))
 
 
 def sequence(*items: Expression) -> Expression:
     if NOTHING in items:
         return NOTHING
     kept = tuple(item for item in items if item is not EMPTY)
-    return Sequence(kept) if len(kept) > 1 else kept[0] if kept else EMPTY
+    if not kept:
+        return EMPTY
+    return kept[0] if len(kept) == 1 else Sequence(kept)
 
 
 def choice(*items: Expression) -> Expression:
@@ -122,7 +145,9 @@ def choice(*items: Expression) -> Expression:
             kept[-1] = Symbols(kept[-1].first | item.first)
         elif item is not NOTHING:
             kept.append(item)
-    return Choice(tuple(kept)) if len(kept) > 1 else kept[0] if kept else NOTHING
+    if not kept:
+        return NOTHING
+    return kept[0] if len(kept) == 1 else Choice(tuple(kept))
 
 
 def repeat(item: Expression, least: int = 0, most: int | None = None) -> Expression:
@@ -140,7 +165,7 @@ def part(name: str, item: Expression) -> Expression:
 
 
 def rebuild(expression: Expression, items: Iterable[Expression]) -> Expression:
-    """The same kind of node over other items."""
+    """Return the same kind of node with other items."""
     match expression:
         case Sequence():
             return sequence(*items)
@@ -168,6 +193,8 @@ def rewrite(expression: Expression, change: Callable[[Expression], Expression]) 
 def replace_part(
     expression: Expression, name: str, change: Callable[[Part], Expression]
 ) -> Expression:
+    """Apply `change` to every part that has this name."""
+
     def visit(node: Expression) -> Expression:
         return change(node) if isinstance(node, Part) and node.name == name else node
 
@@ -175,7 +202,10 @@ def replace_part(
 
 
 def after(expression: Expression, symbols: int, budget: Budget) -> Expression:
-    """What may follow a first symbol out of `symbols` (Brzozowski's derivative)."""
+    """Return what may follow a first symbol out of `symbols` (Brzozowski's derivative).
+
+    After "a", the expression `ab|ac|d` leaves `b|c`.
+    """
     budget.spend(1)
     if not expression.first & symbols:
         return NOTHING
@@ -194,6 +224,7 @@ def after(expression: Expression, symbols: int, budget: Budget) -> Expression:
 def _after_each(
     items: tuple[Expression, ...], symbols: int, budget: Budget
 ) -> Iterator[Expression]:
+    """Yield what is left of a sequence, for each item that could read its first symbol."""
     for index, item in enumerate(items):
         if (rest := after(item, symbols, budget)) is not NOTHING:
             budget.spend(len(items))

@@ -1,4 +1,8 @@
-"""Match an expression in linear time, with RE2."""
+"""Match an NSS against an expression in linear time, with RE2.
+
+Each named part of the expression becomes a capturing group, so a match also says where the parts
+lie. Every check of a URN against a grammar runs `Pattern.match`.
+"""
 
 from collections.abc import Iterator
 from typing import TypeAlias
@@ -9,21 +13,23 @@ from . import alphabet
 from .budget import TooComplex
 from .expression import Choice, Expression, Part, Repeat, Sequence
 
-_MAX_MEMORY = 4 << 20
+_MAX_MEMORY_BYTES = 4 << 20
 MAX_COUNT = 1000  # RE2's bound on a repeat count, and on the product of nested ones
 _WHOLE = re2._re2.RE2.Anchor.ANCHOR_BOTH
 
-Spans: TypeAlias = list[tuple[str, int, int]]
+Spans: TypeAlias = list[tuple[str, int, int]]  # each part's name, start and end
 Groups: TypeAlias = list[tuple[int, int]]  # as RE2 gives them, with -1 for one that is absent
 
 
 class Pattern:
+    """An expression that RE2 has compiled. One that RE2 refuses raises TooComplex."""
+
     def __init__(self, expression: Expression) -> None:
         self._parts: list[tuple[int, str]] = []  # the number of each group, and its name
         source, _ = self._write(expression)
         options = re2.Options()
         options.encoding = re2.Options.Encoding.LATIN1
-        options.max_mem = _MAX_MEMORY
+        options.max_mem = _MAX_MEMORY_BYTES
         options.log_errors = False
         # The binding beneath `re2.compile`, whose wrapper would cost two fifths of a check's
         # speed. It is private, which is why google-re2 is pinned to one version.
@@ -39,7 +45,7 @@ class Pattern:
         return None if groups[0][0] < 0 else groups
 
     def spans(self, nss: str) -> Spans | None:
-        """Where each part of a normalised NSS lies, or None if it does not match."""
+        """Return where each part of a normalised NSS lies, or None if the NSS does not match."""
         groups = self.match(nss)
         return None if groups is None else self.spans_in(groups)
 
@@ -58,7 +64,7 @@ class Pattern:
         return [group for group, name in self._parts if name == part]
 
     def _write(self, expression: Expression) -> tuple[str, int]:
-        """RE2's syntax for the expression, and the largest product of counts within it."""
+        """Return the expression in RE2's syntax, and the largest product of counts within it."""
         if isinstance(expression, Part):
             self._parts.append((len(self._parts) + 1, expression.name))
         written = [self._write(item) for item in expression.items]
@@ -72,17 +78,23 @@ class Pattern:
             case Choice() if texts:
                 return f"(?:{'|'.join(texts)})", product
             case Repeat(least=least, most=most):
-                room = MAX_COUNT // product
-                pieces = [f"(?:{texts[0]}){count}" for count in _counts(least, most, room)]
-                return "".join(pieces), product * min(room, most or least or 1)
-        ranges = "".join(rf"\x{a:02x}-\x{b:02x}" for a, b in alphabet.runs(expression.first))
-        return f"[{ranges}]" if ranges else r"[^\x00-\xff]", 1
+                max_count = MAX_COUNT // product
+                pieces = [f"(?:{texts[0]}){count}" for count in _counts(least, most, max_count)]
+                return "".join(pieces), product * min(max_count, most or least or 1)
+        runs = alphabet.runs(expression.first)
+        if not runs:
+            return r"[^\x00-\xff]", 1  # This class matches nothing.
+        ranges = "".join(rf"\x{low:02x}-\x{high:02x}" for low, high in runs)
+        return f"[{ranges}]", 1
 
 
-def _counts(least: int, most: int | None, room: int) -> Iterator[str]:
-    """Quantifiers, none above `room`, that add up to the given bounds."""
-    while (least if most is None else most) > room:
-        yield f"{{{min(least, room)},{room}}}"
-        least = max(least - room, 0)
-        most = None if most is None else most - room
+def _counts(least: int, most: int | None, max_count: int) -> Iterator[str]:
+    """Yield quantifiers, none above `max_count`, that add up to the given bounds.
+
+    With a `max_count` of 1000, the bounds 5 and 1500 give "{5,1000}" and "{0,500}".
+    """
+    while (least if most is None else most) > max_count:
+        yield f"{{{min(least, max_count)},{max_count}}}"
+        least = max(least - max_count, 0)
+        most = None if most is None else most - max_count
     yield f"{{{least},{'' if most is None else most}}}"

@@ -1,4 +1,8 @@
-"""Turn recursion at the start or the end of a rule into repetition (Arden's rule)."""
+"""Turn recursion at the start or the end of a rule into repetition (Arden's rule).
+
+For example, `list = item "," list / item` becomes `*(item ",") item`. Recursion in the middle, as
+in `nested = "(" nested ")" / "x"`, is not solved: in general no regular expression can match it.
+"""
 
 from .budget import Budget
 from .expression import (
@@ -16,10 +20,12 @@ from .expression import (
 
 
 def solve(name: str, body: Expression, budget: Budget) -> Expression | None:
-    """The rule without its uses of itself, or None if one lies in its middle.
+    """Return the rule without its uses of itself, or None if one lies in its middle.
 
-    X = prefix X / X suffix / X infix X / base is term *(infix term), where
-    term = *prefix base *suffix.
+    The rule X is first sorted into four kinds of alternative, and then rewritten:
+
+        X = prefix X / X suffix / X infix X / base
+        X = term *(infix term), where term = *prefix base *suffix
     """
     before, rest = _split(body, name, budget, at_end=True)
     infix, prefix = _split(before, name, budget, at_end=False)
@@ -32,7 +38,10 @@ def solve(name: str, body: Expression, budget: Budget) -> Expression | None:
 def _split(
     expression: Expression, name: str, budget: Budget, at_end: bool
 ) -> tuple[Expression, Expression]:
-    """A and B such that the expression is `A X / B`, or `X A / B` when not `at_end`."""
+    """Separate the alternatives that end (or start) with the rule X from the others.
+
+    Return A and B such that the expression is `A X / B`, or `X A / B` when not `at_end`.
+    """
     budget.spend(10 + len(expression.items))
     if name not in expression.variables:
         return NOTHING, expression
@@ -41,7 +50,9 @@ def _split(
             return EMPTY, NOTHING
         case Choice():
             halves = [_split(item, name, budget, at_end) for item in expression.items]
-            return choice(*[half[0] for half in halves]), choice(*[half[1] for half in halves])
+            beside = choice(*[beside for beside, _ in halves])
+            other = choice(*[other for _, other in halves])
+            return beside, other
         case Repeat(most=1):
             beside, other = _split(expression.item, name, budget, at_end)
             return beside, repeat(other, 0, 1)
