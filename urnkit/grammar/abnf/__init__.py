@@ -1,6 +1,9 @@
-"""ABNF as text: the text in, a tree of rules and findings out.
+"""Read ABNF text into a tree of rules, and report what is wrong with the text.
 
-`find_in_prose` cuts a grammar out of a template. `tokens` splits its lines, `parse_rules` groups
-them into rules, and `parse_elements` turns each right-hand side into a `tree`.
-known.abnf holds the rules that need no definition.
+- `find_in_prose` picks the lines of ABNF out of a template's prose.
+- `tokens` splits a line into tokens, and `parse_rules` groups the lines into rules.
+- `parse_elements` turns the right-hand side of a rule into the nodes of `tree`.
+- `rule_texts` cuts and replaces rules as text, so that their layout and comments survive.
+
+known.abnf holds the rules that a grammar may use without defining them, such as DIGIT.
 """

@@ -1,4 +1,12 @@
-"""Find the ABNF in a template's prose."""
+"""Find the ABNF in a template's prose, where it may stand among sentences without any marking.
+
+This takes three steps:
+
+- Remove Markdown and the page headers of an RFC from each line.
+- Collect the candidates: everything of the form `name = …`, with the lines that continue it.
+- Keep those that can only be ABNF, such as `year = 4DIGIT`, and those tied to them by a rule's
+  name. A glossary entry such as `year = the year of issue` is not kept on its own.
+"""
 
 import re
 from collections.abc import Container, Iterator
@@ -22,12 +30,14 @@ from .tokens import (
     without_comment,
 )
 
-_PAGE_FURNITURE = re.compile(
+_PAGE_HEADER_OR_FOOTER = re.compile(
     r"\[Page [0-9]+\]\s*+$|^\f?(?:RFC [0-9]+|Internet-Draft)  .* [0-9]{4}$"
 )
+# The margin is white space, the ">" of a quotation, and a bullet that stands before a rule.
 _MARKDOWN = re.compile(
     r"(?P<margin>\s*+(?>>\s?)*+\s*+(?:[-*•]\s++(?=[`<\w-]++\s*+:*=))?)(?P<text>.*)"
 )
+# The start of a list item, such as "- ", "o " or "(1) ".
 _ITEM_MARK = re.compile(r"^(?:[-*•o]|\(?\d{1,2}[.)]) +(?=\S)")
 _MARKDOWN_ESCAPE = re.compile(r"\\(?=[*_=\[\]])")
 _CORE_NAMES = ("ALPHA", "DIGIT", "HEXDIG", "alphanum", "pchar", "pct-encoded", "unreserved")
@@ -52,24 +62,27 @@ class _Candidate:
 
 
 def find_abnf(text: str) -> str:
-    """The ABNF in some prose, fenced or not, dedented; "" if there is none."""
+    """Return the ABNF in some prose, dedented, or "" if there is none."""
     return "\n".join(line for _, line in find_abnf_lines(text))
 
 
 def find_abnf_lines(text: str) -> list[tuple[int, str]]:
-    """Each line of the ABNF, with its number in `text`."""
+    """Return each line of the ABNF, with its line number in `text`."""
     lines = with_whole_heads([_undecorated(line) for line in split_lines(text)])
     names = defined_names(lines) | known_rules().keys()
     candidates = list(_candidates(lines, names))
-    # A second notation beside the ABNF restates it.
-    kept = _grammar([each for each in candidates if ":" not in each.definition.operator], names)
-    kept = kept or _grammar(candidates, names)
+    # Rules with "::=" beside the ABNF only restate it, so they count only if there is no ABNF.
+    in_abnf = [candidate for candidate in candidates if ":" not in candidate.definition.operator]
+    kept = _keep_grammar(in_abnf, names)
+    if not kept:
+        kept = _keep_grammar(candidates, names)
     return [line for candidate in kept for line in _dedented(candidate, names)]
 
 
 def _undecorated(line: str) -> str:
+    """Return a line without Markdown. Its margin becomes spaces, so that the indent is kept."""
     line = _MARKDOWN_ESCAPE.sub("", line[:FIELD_LENGTH]).replace("\xa0", " ").rstrip()
-    if _PAGE_FURNITURE.search(line):
+    if _PAGE_HEADER_OR_FOOTER.search(line):
         return ""
     marked = _MARKDOWN.match(line)
     assert marked is not None  # each piece of the pattern can be empty
@@ -82,15 +95,18 @@ def _undecorated(line: str) -> str:
 def _candidates(lines: list[str], names: Container[str]) -> Iterator[_Candidate]:
     current: _Candidate | None = None
     after_gap = declared = False
-    room = FIELD_LENGTH  # several times the longest grammar: reading on would only cost time
+    characters_left = (
+        FIELD_LENGTH  # several times the longest grammar: reading on would only cost time
+    )
     for number, line in enumerate(lines, 1):
-        if room < 0:
+        if characters_left < 0:
             return
         if not line:
             after_gap = True
             continue
         if FENCE.match(line):
-            current, declared = None, line.lower().endswith("abnf")
+            current = None
+            declared = line.lower().endswith("abnf")
         elif definition := start_definition(line, number):
             current = _Candidate(definition, [(number, line)], declared)
             yield current
@@ -107,7 +123,8 @@ def _candidates(lines: list[str], names: Container[str]) -> Iterator[_Candidate]
                 current.lines.append((number, line))
             else:
                 current = None
-        room -= len(line) if current else 0
+        if current is not None:
+            characters_left -= len(line)
         after_gap = False
 
 
@@ -119,6 +136,7 @@ def _is_sentence(line: str, tokens: list[Lexeme], names: Container[str]) -> bool
 def _continues(
     definition: Definition, line: str, tokens: list[Lexeme], names: Container[str], after_gap: bool
 ) -> bool:
+    """Return whether a line belongs to the rule above. `after_gap` means after a blank line."""
     code = without_comment(tokens)
     if not code:
         return True
@@ -126,7 +144,9 @@ def _continues(
         return False
     has_strays = any(token.kind == "stray" for token in code)
     if not definition.is_complete:
-        return not has_strays or not (after_gap or mostly_unknown_words(code, names))
+        # The rule needs more, so only a line with strays is in doubt.
+        is_prose = has_strays and (after_gap or mostly_unknown_words(code, names))
+        return not is_prose
     if has_strays and (after_gap or unknown_words(code, names)):
         return False
     if code[0].text in BARS:
@@ -143,30 +163,40 @@ def _has_elements(tokens: list[Lexeme]) -> bool:
     return any(token.kind in ("name", "string", "number") for token in tokens)
 
 
-def _grammar(candidates: list[_Candidate], names: Container[str]) -> list[_Candidate]:
+def _keep_grammar(candidates: list[_Candidate], names: Container[str]) -> list[_Candidate]:
     """Keep the candidates that can only be grammar, and those tied to them by name."""
-    pending = [each for each in candidates if each.declared or _is_evident(each.definition, names)]
-    kept, defined = set(pending), {each.key for each in pending}
+    pending = [
+        candidate
+        for candidate in candidates
+        if candidate.declared or _can_only_be_abnf(candidate.definition, names)
+    ]
+    kept = set(pending)
+    defined = {candidate.key for candidate in pending}
+
     by_key: dict[str, list[_Candidate]] = {}
-    users: dict[str, list[_Candidate]] = {}
+    by_used_key: dict[str, list[_Candidate]] = {}
     for candidate in candidates:
-        # A plain "x = …" beside the rule x is a gloss on it.
+        # A plain "x = …" beside the rule x only explains that rule.
         if candidate.key in defined and candidate.definition.operator != "=/":
             continue
         by_key.setdefault(candidate.key, []).append(candidate)
         if not mostly_unknown_words(candidate.definition.tokens, names):
             for key in candidate.uses:
-                users.setdefault(key, []).append(candidate)
-    for candidate in pending:
-        tied = [each for key in (*candidate.uses, candidate.key) for each in by_key.pop(key, ())]
-        for other in (*tied, *users.pop(candidate.key, ())):
+                by_used_key.setdefault(key, []).append(candidate)
+
+    for candidate in pending:  # The list grows as ties are followed.
+        tied = []
+        for key in (*candidate.uses, candidate.key):
+            tied += by_key.pop(key, [])
+        tied += by_used_key.pop(candidate.key, [])
+        for other in tied:
             if other not in kept:
                 kept.add(other)
                 pending.append(other)
-    return [each for each in candidates if each in kept]
+    return [candidate for candidate in candidates if candidate in kept]
 
 
-def _is_evident(definition: Definition, names: Container[str]) -> bool:
+def _can_only_be_abnf(definition: Definition, names: Container[str]) -> bool:
     """Return whether a definition can only be ABNF, and not code, XML or a glossary."""
     tokens = definition.tokens
     strays = sum(token.kind == "stray" for token in tokens)
@@ -190,10 +220,12 @@ def _is_evident(definition: Definition, names: Container[str]) -> bool:
 
 
 def _dedented(candidate: _Candidate, names: Container[str]) -> list[tuple[int, str]]:
-    numbers, lines = zip(*candidate.lines, strict=True)
-    if is_english(candidate.definition.tokens, names) and (head := HEAD.match(lines[0])):
-        # ABNF's own way to say that a rule is given in words (RFC 5234 §4).
-        words = re.sub(r"[<>]", "", lines[0][head.end() :]).strip()
-        return [(numbers[0], f"{head[0].strip()} <{words}>")]
+    """Return a candidate's numbered lines, moved left so that its name starts a line."""
+    first_number, first_line = candidate.lines[0]
+    head = HEAD.match(first_line)
+    if head and is_english(candidate.definition.tokens, names):
+        # Angle brackets are ABNF's own way to give a rule in words (RFC 5234 §4).
+        words = re.sub(r"[<>]", "", first_line[head.end() :]).strip()
+        return [(first_number, f"{head[0].strip()} <{words}>")]
     margin = candidate.definition.indent
-    return [(n, line[min(margin, indent(line)) :]) for n, line in candidate.lines]
+    return [(number, line[min(margin, indent(line)) :]) for number, line in candidate.lines]

@@ -1,4 +1,8 @@
-"""Shorthand for findings about rules. Most concern the ABNF, which §6.4.2 asks for."""
+"""Helpers that make errors and warnings about a namespace's rules.
+
+Most findings concern the ABNF, so the defaults are that field and RFC 8141 §6.4.2, which asks for
+it.
+"""
 
 from urnkit.urn import Finding
 
@@ -25,6 +29,7 @@ def warning(
 
 def quote_literal(text: str, limit: int = 80) -> str:
     """Put text in quotes exactly as written, but cut short and with unprintables replaced."""
-    if not (shown := text[:limit]).isprintable():
+    shown = text[:limit]
+    if not shown.isprintable():
         shown = "".join(character if character.isprintable() else "�" for character in shown)
     return f"“{shown}…”" if len(text) > limit else f"“{shown}”"

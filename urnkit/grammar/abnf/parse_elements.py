@@ -1,4 +1,8 @@
-"""Parse the right-hand side of one rule (RFC 5234 §4, RFC 7405 §2.2)."""
+"""Parse the tokens on the right-hand side of one rule into a tree (RFC 5234 §4, RFC 7405 §2.2).
+
+The parser descends recursively, with one method for each level of ABNF's own grammar: alternation,
+concatenation, repetition and element.
+"""
 
 import re
 import sys
@@ -11,9 +15,10 @@ from .tree import Alternation, Concatenation, Literal, Node, Prose, Range, Refer
 
 MAX_NESTING = 30
 _BASES = {"b": 2, "d": 10, "x": 16}
+# One value (%x41), a range (%x41-5a) or a series (%d13.10).
 _NUMBER = re.compile(r"%[bdx](?:\w{1,24}-\w{1,24}|\w{1,24}(?:\.\w{1,24})*)")
 _CLOSERS = {"(": ")", "[": "]"}
-_ADVICE = {
+_ADVICE_BY_STRAY_CHARACTER = {
     "'": 'ABNF puts text in double quotes: "a".',
     '"': "The string has no closing quote on this line. A quote itself is written %x22.",
     "<": "The prose value has no closing “>” on this line.",
@@ -36,7 +41,8 @@ class ABNFSyntaxError(ValueError):
 class ElementParser:
     """A parser of one rule's tokens.
 
-    `names` are the rules that `<name>` may mean, and `slip` hears of each fault that is let pass.
+    `names` are the rules that `<name>` may refer to. `slip` is called with a message and a line
+    number for each mistake that the parser forgives.
     """
 
     def __init__(
@@ -47,7 +53,7 @@ class ElementParser:
         slip: Callable[[str, int], None],
     ) -> None:
         end = Lexeme("end", "", tokens[-1].line if tokens else line, spaced=True)
-        self._pending = [end, *reversed(tokens)]
+        self._pending = [end, *reversed(tokens)]  # a stack, with the next token on top
         self._names = names
         self._slip = slip
 
@@ -66,7 +72,8 @@ class ElementParser:
     def _alternation(self, depth: int) -> Node:
         items = [self._concatenation(depth)]
         while self._next.text in BARS:
-            if (bar := self._pending.pop()).text == "|":
+            bar = self._pending.pop()
+            if bar.text == "|":
                 self._slip("ABNF separates alternatives with “/”; “|” was read as that.", bar.line)
             items.append(self._concatenation(depth))
         return items[0] if len(items) == 1 else Alternation(tuple(items))
@@ -97,7 +104,13 @@ class ElementParser:
                 )
             self._slip(f"Remove the space after the repeat count {repeat.text}.", repeat.line)
         least = int(low or 0)
-        most = int(high) if high else None if star else least
+        most: int | None
+        if high:
+            most = int(high)
+        elif star:
+            most = None
+        else:
+            most = least
         if most is not None and most < least:
             raise ABNFSyntaxError(f"In {repeat.text}, put the smaller count first.", repeat.line)
         return Repetition(self._element(depth), least, most)
@@ -113,7 +126,9 @@ class ElementParser:
         if token.kind == "prose":
             text = token.text[1:-1]
             # RFC 5234 §2.1 allows angle brackets around a rule's name.
-            return (Reference if text.lower() in self._names else Prose)(text, token.line)
+            if text.lower() in self._names:
+                return Reference(text, token.line)
+            return Prose(text, token.line)
         if token.text in _CLOSERS:
             return self._group(token, depth + 1)
         raise ABNFSyntaxError(_unexpected(token), token.line)
@@ -135,9 +150,8 @@ class ElementParser:
         return token._replace(text=text)
 
     def _string(self, token: Lexeme) -> Literal:
-        flag, quoted = (
-            (token.text[:2], token.text[2:]) if token.text[0] == "%" else ("", token.text)
-        )
+        flag = token.text[:2] if token.text.startswith("%") else ""  # %s or %i
+        quoted = token.text.removeprefix(flag)
         if quoted[0].isspace():
             self._slip(f'Remove the space after {flag}, as in {flag}"a" (RFC 7405).', token.line)
             quoted = quoted.lstrip()
@@ -178,5 +192,7 @@ def _unexpected(token: Lexeme) -> str:
         return "The rule ends where an element should follow. Complete it."
     if token.kind != "stray":
         return f"An element is missing before “{token.text}”."
-    advice = _ADVICE.get(token.text, "If it is part of the name, put it in double quotes.")
+    advice = _ADVICE_BY_STRAY_CHARACTER.get(
+        token.text, "If it is part of the name, put it in double quotes."
+    )
     return f"ABNF has no use for {describe_character(token.text)} here. {advice}"

@@ -1,4 +1,8 @@
-"""Read ABNF text into rules, letting pass the slips whose meaning is plain."""
+"""Read ABNF text into a Grammar. `read_abnf` is the entry point.
+
+A *slip* is a mistake whose meaning is plain, such as "|" for "/" or a missing indent. It gets a
+warning, and the grammar is still usable. Any other mistake makes the grammar unusable.
+"""
 
 from collections.abc import Container
 from dataclasses import dataclass, field
@@ -39,7 +43,7 @@ class Definition:
     indent: int
     tokens: list[Lexeme] = field(default_factory=list)
     open_brackets: int = 0
-    in_comment: bool = False
+    in_comment: bool = False  # the last line ended in a comment
 
     def add(self, tokens: list[Lexeme]) -> None:
         code = without_comment(tokens)
@@ -68,6 +72,7 @@ def indent(line: str) -> int:
 
 
 def start_definition(text: str, line: int) -> Definition | None:
+    """Return the definition that this line starts, or None if the line starts no rule."""
     head = HEAD.match(text)
     if head is None:
         return None
@@ -85,20 +90,24 @@ def defined_names(lines: list[str]) -> set[str]:
 def known_rules() -> Grammar:
     """The rules that every grammar may use without defining them."""
     text = text_beside(__file__, "known.abnf")
-    return _Reader(text, {}).grammar
+    return _GrammarReader(text, {}).grammar
 
 
 def read_abnf(text: str) -> tuple[Grammar | None, list[Finding]]:
-    """The rules, or None if the findings say why there are none."""
+    """Return the grammar and its findings. If the grammar is None, the findings say why."""
     if len(text) > GRAMMAR_LENGTH:
         message = f"A grammar has at most {GRAMMAR_LENGTH:,} characters; this has {len(text):,}."
         return None, [error("abnf-too-long", message)]
-    reader = _Reader(text, known_rules())
+    reader = _GrammarReader(text, known_rules())
     usable = all(finding.code == "abnf-slip" for finding in reader.findings)
-    return reader.grammar if usable else None, reader.findings
+    if not usable:
+        return None, reader.findings
+    return reader.grammar, reader.findings
 
 
-class _Reader:
+class _GrammarReader:
+    """Reads a text as soon as it is made, and leaves the result in `grammar` and `findings`."""
+
     def __init__(self, text: str, known: Grammar) -> None:
         self.grammar: Grammar = {}
         self.findings: list[Finding] = []
@@ -107,12 +116,14 @@ class _Reader:
         lines = with_whole_heads(split_lines(text.removeprefix("\ufeff")))
         self._names = defined_names(lines) | set(known)
         definitions = self._definitions(lines)
-        if other := next((each for each in definitions if ":" in each.operator), None):
+        in_bnf = [definition for definition in definitions if ":" in definition.operator]
+        if in_bnf:
+            first = in_bnf[0]
             message = (
-                f"“{other.operator}” is not ABNF, so this grammar is not machine-checkable and is "
+                f"“{first.operator}” is not ABNF, so this grammar is not machine-checkable and is "
                 "not enforced. Rewrite it in the notation of RFC 5234, with “=”."
             )
-            self.findings = [warning("abnf-not-checkable", message, line=other.line)]
+            self.findings = [warning("abnf-not-checkable", message, line=first.line)]
             return
         # "=/" may come before the "=" that it adds to.
         for definition in sorted(definitions, key=lambda each: each.operator == "=/"):
@@ -129,11 +140,14 @@ class _Reader:
         for number, text in enumerate(lines, 1):
             if started := start_definition(text, number):
                 definitions.append(started)
-            elif FENCE.match(text):
-                self._slip("A code fence is Markdown, not ABNF. Remove it.", number)
-            elif not (tokens := tokenize(text, number)):
                 continue
-            elif definitions:
+            if FENCE.match(text):
+                self._slip("A code fence is Markdown, not ABNF. Remove it.", number)
+                continue
+            tokens = tokenize(text, number)
+            if not tokens:
+                continue
+            if definitions:
                 self._continue(definitions[-1], text, tokens)
             elif without_comment(tokens) and not self.findings:
                 self._fail(_NO_RULE, number)
@@ -169,6 +183,7 @@ class _Reader:
             raise ABNFSyntaxError(cause, line)
 
     def _extend(self, earlier: Rule | None, addition: Rule) -> None:
+        """Add the alternatives of an "=/" line to the rule that it names."""
         key = addition.name.lower()
         if earlier is None:
             cause = f"“=/” adds to a rule, but “{addition.name}” has no definition. Use “=”."

@@ -1,4 +1,8 @@
-"""Cut ABNF into its rules as they were written, and put other ABNF in their place."""
+"""Cut ABNF into its rules as they were written, and replace rules in a grammar or in prose.
+
+These functions work on text and not on the parsed tree, so the author's layout and comments are
+kept.
+"""
 
 import re
 from collections.abc import Sequence
@@ -17,6 +21,7 @@ class RuleText(NamedTuple):
 
     @property
     def uses(self) -> set[str]:
+        """The lower-case names of the other rules that this rule mentions."""
         tokens = (token for line in self.text.split("\n") for token in tokenize(line))
         named = (token.text for token in tokens if token.kind in ("name", "prose"))
         return {name.strip("<>").lower() for name in named} - {self.key}
@@ -42,7 +47,8 @@ def grammars_in(prose: str) -> list[list[RuleText]]:
     rules = rule_texts(find_abnf_lines(prose))
     if not rules:
         return []
-    if read_abnf(joined(rules))[0] is not None:
+    as_one_grammar, _ = read_abnf(joined(rules))
+    if as_one_grammar is not None:
         return [rules]
     grammars: list[list[RuleText]] = [[]]
     defined: set[str] = set()
@@ -60,41 +66,47 @@ def overlaid(abnf: str, replacements: Sequence[RuleText]) -> str:
     """Return a grammar with these rules in place of those that have the same names."""
     rules = rule_texts(list(enumerate(with_whole_heads(split_lines(abnf)), 1)))
     replaced = {rule.key for rule in replacements}
-    places = {rule.key: rule.line for rule in reversed(rules)}
+    first_lines = {rule.key: rule.line for rule in reversed(rules)}
     kept = [rule for rule in rules if rule.key not in replaced]
-    return joined(sorted([*kept, *replacements], key=lambda rule: places.get(rule.key, len(abnf))))
+
+    def position(rule: RuleText) -> int:
+        # A replacement goes where the old rule was, and a new rule goes after all the others.
+        return first_lines.get(rule.key, len(abnf))
+
+    return joined(sorted([*kept, *replacements], key=position))
 
 
 def with_abnf(prose: str, abnf: str) -> str:
-    """Return the prose with `abnf` where its own ABNF starts, and without the rest of that."""
+    """Replace all the ABNF in some prose by `abnf`, which goes where the old ABNF began."""
     lines = split_lines(prose)
-    taken = _lines_of_abnf(prose, lines)
-    if not taken:
+    abnf_lines = _lines_of_abnf(prose, lines)
+    if not abnf_lines:
         return prose
-    first = min(taken)
+    first = min(abnf_lines)
     block = indented(abnf.strip("\n"), " " * indent(lines[first]))
-    if sum(bool(FENCE.match(line)) for line in lines[:first]) % 2 == 0:
+    fences_above = [line for line in lines[:first] if FENCE.match(line)]
+    if len(fences_above) % 2 == 0:
         block = f"\n{block}\n"  # Outside a fence, only a gap sets it apart from the sentences.
     kept = [*lines[:first], block]
     for index in range(first + 1, len(lines)):
-        if index not in taken:
+        if index not in abnf_lines:
             kept.append(lines[index])
     return re.sub(r"\n{3,}", "\n\n", "\n".join(kept)).strip("\n")
 
 
 def _lines_of_abnf(prose: str, lines: list[str]) -> set[int]:
     """Return the indexes of the lines of ABNF, and of the fences that would be left empty."""
-    taken = {number - 1 for number, _ in find_abnf_lines(prose)}
+    abnf_lines = {number - 1 for number, _ in find_abnf_lines(prose)}
     # A rule's name may stand on the line above its "=".
-    taken |= {
+    abnf_lines |= {
         index - 1
-        for index in taken
-        if lines[index].lstrip().startswith("=") and index - 1 not in taken
+        for index in abnf_lines
+        if lines[index].lstrip().startswith("=") and index - 1 not in abnf_lines
     }
     fences = [index for index, line in enumerate(lines) if FENCE.match(line)]
-    first = min(taken, default=len(lines))
+    first = min(abnf_lines, default=len(lines))
     for opening, closing in zip(fences[::2], fences[1::2], strict=False):
         inside = {index for index in range(opening + 1, closing) if lines[index].strip()}
-        if opening > first and inside and inside <= taken:
-            taken.update(range(opening, closing + 1))
-    return taken
+        if opening > first and inside and inside <= abnf_lines:
+            abnf_lines.update(range(opening, closing + 1))
+    return abnf_lines

@@ -1,4 +1,9 @@
-"""Split a line of ABNF into tokens, and tell such a line from English."""
+"""Split a line of ABNF into tokens, and tell such a line from English.
+
+For example, `1*DIGIT / "-"` has a repeat, a name, a mark and a string. Tokenizing never fails: a
+character that ABNF has no use for becomes a "stray" token. Wherever a function takes `names`, they
+are the lower-case names of the rules that are defined.
+"""
 
 import re
 from collections.abc import Container
@@ -7,7 +12,8 @@ from typing import NamedTuple
 
 BARS = ("/", "|")
 NAME = r"[A-Za-z][A-Za-z0-9_-]*+"
-# Wider than ABNF, so that a near miss is still seen as the start of a rule and can be explained.
+# The head of a rule is its name and operator, as in `year =`. This also matches near misses such
+# as `<year> ::=`, so that they are still seen as the start of a rule and can be explained.
 HEAD = re.compile(
     r"\s*+(?:(?P<name>[A-Za-z0-9][A-Za-z0-9_-]*+)|<(?P<bracketed>[A-Za-z][\w -]{0,60}+)>)"
     r"\s*+(?P<operator>::?=|=/|=)"
@@ -25,6 +31,7 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE,
 )
+# The line that opens or closes a block of code in Markdown.
 FENCE = re.compile(r"\s*+(?:```|~~~)[^`]*+$")
 _LONE_NAME = re.compile(rf"\s*+{NAME}\s*+")
 _LATE_OPERATOR = re.compile(r"\s++=(?!=)")
@@ -35,7 +42,9 @@ _FUNCTION_WORDS = re.compile(
 
 
 class Lexeme(NamedTuple):
-    kind: str
+    """One token of ABNF."""
+
+    kind: str  # the name of a group of _TOKEN, or "end" after the last token of a rule
     text: str
     line: int
     spaced: bool  # white space comes before it
@@ -56,15 +65,11 @@ def with_whole_heads(lines: list[str]) -> list[str]:
 
 
 def tokenize(text: str, line: int = 0) -> list[Lexeme]:
-    return [
-        Lexeme(
-            match.lastgroup or "",
-            match[0],
-            line,
-            not text[match.start() - 1 : match.start()].strip(),
-        )
-        for match in _TOKEN.finditer(text)
-    ]
+    tokens = []
+    for match in _TOKEN.finditer(text):
+        spaced = match.start() == 0 or text[match.start() - 1].isspace()
+        tokens.append(Lexeme(match.lastgroup or "", match[0], line, spaced))
+    return tokens
 
 
 def without_comment(tokens: list[Lexeme]) -> list[Lexeme]:
@@ -72,8 +77,14 @@ def without_comment(tokens: list[Lexeme]) -> list[Lexeme]:
 
 
 def nesting(tokens: list[Lexeme]) -> int:
-    """How many more brackets these tokens open than close."""
-    return sum((token.text in ("(", "[")) - (token.text in (")", "]")) for token in tokens)
+    """Return how many more brackets these tokens open than close."""
+    depth = 0
+    for token in tokens:
+        if token.text in ("(", "["):
+            depth += 1
+        elif token.text in (")", "]"):
+            depth -= 1
+    return depth
 
 
 def unknown_words(tokens: list[Lexeme], names: Container[str]) -> list[str]:

@@ -1,4 +1,8 @@
-"""ABNF as it was written (RFC 5234 §3, RFC 7405)."""
+"""The syntax tree of ABNF (RFC 5234 §3, RFC 7405), and functions that walk it.
+
+For example, `1*DIGIT "-"` is a Concatenation of a Repetition and a Literal. The Repetition's item
+is a Reference to the rule DIGIT.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -14,6 +18,8 @@ class Literal:
 
 @dataclass(frozen=True)
 class Range:
+    """One character between two code points, as in %x30-39. In %x41, the two are equal."""
+
     low: int
     high: int
 
@@ -26,6 +32,8 @@ class Reference:
 
 @dataclass(frozen=True)
 class Prose:
+    """A description in words, as in <any country code>, which no program can match."""
+
     text: str
     line: int = field(compare=False)
 
@@ -76,10 +84,10 @@ def references(node: Node) -> list[Reference]:
 
 
 def reachable(grammar: Grammar, starts: list[str]) -> list[str]:
-    """The keys of the rules that `starts` use, themselves included, the nearest first."""
+    """Return the keys in `starts` and those of all the rules that they use, the nearest first."""
     found = list(starts)
     seen = set(starts)
-    for key in found:
+    for key in found:  # The list grows as rules are found.
         for reference in references(grammar[key].body):
             used = reference.name.lower()
             if used in grammar and used not in seen:
@@ -89,7 +97,11 @@ def reachable(grammar: Grammar, starts: list[str]) -> list[str]:
 
 
 def roots(grammar: Grammar) -> list[str]:
-    """The keys of the rules that no other uses. The first rule counts if only a cycle uses it."""
+    """Return the keys of the rules that no other rule uses.
+
+    The first rule is also a root if none of those leads to it, which happens when it is part of a
+    cycle.
+    """
     used = {
         reference.name.lower()
         for key, rule in grammar.items()
