@@ -1,10 +1,15 @@
-"""A namespace's own rules, made executable. Needs no Django. See docs/rules.md.
+"""Run a namespace's own rules: check a URN, compute its equivalence key, or resolve it.
 
-Rules and a URN go in, and a verdict, an equivalence key or an address comes out. `rules` and
-`builtin` hold the rules as data. `abnf` parses their grammar, and `matching` compiles it with
-`automata`. `patterns` writes it for other languages, and `verdicts` judges and resolves URNs.
-`lint` judges the rules themselves, and `builder` writes rules from a pattern or from example names.
-Those last two are slow to import, so this package does not offer them itself.
+This package needs no Django. docs/rules.md describes the rules for those who write them.
+
+- `rules` defines the rules as data, and `builtin` holds those of IANA's namespaces.
+- `abnf` parses a grammar, and `matching` compiles it with the help of `automata`.
+- `verdicts` checks, compares and resolves URNs.
+- `patterns` writes a grammar as a regular expression for other programs.
+- `lint` finds faults in the rules themselves.
+- `builder` writes rules from a pattern or from example names.
+
+`lint` and `builder` are slow to import, so nothing of theirs is imported here.
 """
 
 from .builtin.loader import builtin_nids, builtin_rules, builtin_source

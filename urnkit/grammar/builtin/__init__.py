@@ -1,4 +1,4 @@
-"""The rules that ship for IANA's namespaces: a NID in, Rules out.
+"""The rules that ship with urnkit for namespaces that IANA has registered.
 
 Each namespace has one TOML file here, which `loader` reads on first use.
 """

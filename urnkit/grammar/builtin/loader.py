@@ -15,12 +15,19 @@ def builtin_nids() -> tuple[str, ...]:
 
 
 def builtin_rules(nid: str) -> Rules | None:
-    return _load(nid.lower())[0] if nid.lower() in builtin_nids() else None
+    """Return the built-in rules of a namespace, or None if it has none."""
+    if nid.lower() not in builtin_nids():
+        return None
+    rules, _ = _load(nid.lower())
+    return rules
 
 
 def builtin_source(nid: str) -> str | None:
-    """The specification that the rules were written from, like "RFC 4198 §3"."""
-    return _load(nid.lower())[1] if nid.lower() in builtin_nids() else None
+    """Return the specification that the rules were written from, like "RFC 4198 §3"."""
+    if nid.lower() not in builtin_nids():
+        return None
+    _, source = _load(nid.lower())
+    return source
 
 
 @cache

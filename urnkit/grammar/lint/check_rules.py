@@ -7,7 +7,7 @@ from itertools import islice
 from urnkit.grammar.abnf.findings import MAX_FINDINGS, error, quote_literal, warning
 from urnkit.grammar.automata.budget import Budget, TooComplex
 from urnkit.grammar.matching.matcher import PLACEHOLDER, Matcher
-from urnkit.grammar.rules.advice import ADVICE_TESTS, MATCHES, MAX_MESSAGE
+from urnkit.grammar.rules.advice import ADVICE_TESTS, MATCHES, MAX_MESSAGE_LENGTH
 from urnkit.grammar.rules.definition import Resolver, Rules, Step
 from urnkit.grammar.rules.step_notation import MAX_STEPS, Catalogue, step_fault
 from urnkit.grammar.rules.transforms import TRANSFORMS
@@ -111,8 +111,8 @@ def _advice_findings(rules: Rules, matcher: Matcher) -> Iterator[Finding]:
     steps = tuple(step for step, _ in rules.advice)
     yield from _step_findings(steps, "advice", ADVICE_TESTS, matcher)
     for line, (step, message) in enumerate(rules.advice[:MAX_STEPS], 1):
-        if len(message) > MAX_MESSAGE or not message.isprintable():
-            fault = f"Keep the message to one line of at most {MAX_MESSAGE} characters."
+        if len(message) > MAX_MESSAGE_LENGTH or not message.isprintable():
+            fault = f"Keep the message to one line of at most {MAX_MESSAGE_LENGTH} characters."
             yield error("step-invalid", fault, field="advice", line=line)
         is_lost = step.name == MATCHES and step.argument and not matcher.has_rule(step.argument)
         if is_lost and not has_errors(matcher.findings):

@@ -1,5 +1,7 @@
-"""A namespace's rules as data, from stored JSON or from the text of a form.
+"""A namespace's rules as data, read from stored JSON or from the text of a form.
 
-`form_fields` and `step_notation` read what was typed into the classes of `definition`. A step
-names an entry of `validators`, `advice` or `transforms`. `check_digits` does the arithmetic.
+`definition` has the classes, and `form_fields` and `step_notation` read typed text into them. A
+*step* is one line of the rules, such as "lowercase NSS". Its first word names an entry in one of
+three catalogues: `validators`, `advice` or `transforms`. `check_digits` does the arithmetic for the
+validators.
 """

@@ -1,4 +1,9 @@
-"""Advice: tests that only warn. It is typed as `name [part [argument]] [; message]`, one a line."""
+"""Advice is a test of a name that gives a warning, where a validator would give an error.
+
+A registrant types one test a line, as `name [part [argument]] [; message]`. For example:
+
+    discouraged old-form ; Use the new form for new names.
+"""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -8,14 +13,14 @@ from .definition import Advice
 from .step_notation import format_steps, parse_step
 from .validators import VALIDATORS, Validator
 
-MAX_MESSAGE = 300
+MAX_MESSAGE_LENGTH = 300
 MATCHES = "matches"
 # Every validator can be advice, and so can two tests that make sense only as advice.
 ADVICE_TESTS: Mapping[str, Validator] = {
     **{name: validator for name, validator in VALIDATORS.items() if name != "reserved"},
     MATCHES: Validator(
         "should also match the given rule of the grammar",
-        # The matcher asks this only of a part that the compiled rule has refused.
+        # This always fails: the matcher calls it only after the rule has refused the part.
         lambda text, rule: Flaw("does not have the recommended form."),
         argument="rule",
     ),
@@ -38,6 +43,11 @@ def parse_advice(text: str) -> tuple[Advice, ...]:
 
 
 def format_advice(advice: Iterable[Advice]) -> str:
-    return "\n".join(
-        " ; ".join(filter(None, [format_steps([step]), message])) for step, message in advice
-    )
+    """Return advice in the text form that `parse_advice` reads."""
+    lines = []
+    for step, message in advice:
+        line = format_steps([step])
+        if message:
+            line += f" ; {message}"
+        lines.append(line)
+    return "\n".join(lines)

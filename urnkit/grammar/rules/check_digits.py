@@ -1,4 +1,8 @@
-"""Check-digit schemes: whether a text passes one, and if not, where and why."""
+"""Verify check digits, for the validators of ISBNs, ISSNs and other numbers.
+
+Each `*_flaw` function returns None if the text passes. Otherwise it returns a Flaw, which says what
+is wrong and at which character.
+"""
 
 from collections.abc import Callable
 from functools import cache
@@ -9,6 +13,7 @@ from typing import NamedTuple
 _SEPARATORS = "-._:/"
 _SEPARATOR_BYTES = _SEPARATORS.encode()
 _DIGIT_VALUES = bytes.maketrans(b"0123456789", bytes(range(10)))
+# The number that stands for each character in the checksum of a German NBN.
 _NBN_NUMBERS = dict(
     zip(
         "0123456789abcdefghijklmnopqrstuvwxyz+:-/_.",
@@ -22,7 +27,11 @@ _NBN_NUMBERS = dict(
 
 
 class Flaw(NamedTuple):
-    """Why a part fails a test: the end of a sentence about it, and the place within it."""
+    """Why a part fails a test.
+
+    `wording` ends a sentence about the part, as in "is not a day of the calendar." `offset` is the
+    index within the part of the character at fault.
+    """
 
     wording: str
     offset: int = 0
@@ -35,14 +44,16 @@ def stdnum(module: str) -> ModuleType:
 
 
 def compact(text: str) -> str:
+    """Return the text in upper case, without separators: "0-8044-2957-x" gives "080442957X"."""
     return text.encode().translate(None, _SEPARATOR_BYTES).decode().upper()
 
 
 def gs1_digit(stem: str) -> str:
-    """Return GS1's check digit. It is the commonest, so it does without python-stdnum."""
+    """Return GS1's check digit. This scheme is the commonest, so it avoids python-stdnum."""
     if stem and not stem.isdecimal():
         raise ValueError(stem)
     digits = stem.encode().translate(_DIGIT_VALUES)
+    # From the right, the weights are 3, 1, 3, 1… The check digit makes the sum a multiple of 10.
     return str(-(sum(digits) + 2 * sum(digits[::-2])) % 10)
 
 
@@ -73,13 +84,14 @@ def isan_flaw(text: str) -> Flaw | None:
     number = compact(text)
     if stdnum("isan").is_valid(number):
         return None
-    root, episode, first, version, second = stdnum("isan").split(number)
+    root, episode, work_check, version, version_check = stdnum("isan").split(number)
     if not stdnum("isan").is_valid(root + episode + version):
         return Flaw("is not an ISAN, which has 16 or 24 hex digits and its check characters.")
     calculate = stdnum("iso7064.mod_37_36").calc_check_digit
-    if first and first != (right := calculate(root + episode)):
-        return _wrong_check("ISAN", first, right, _places(text)[len(root + episode)])
-    return _wrong_check("ISAN", second, calculate(root + episode + version), _places(text)[-1])
+    work = root + episode
+    if work_check and work_check != calculate(work):
+        return _wrong_check("ISAN", work_check, calculate(work), _kept_offsets(text)[len(work)])
+    return _wrong_check("ISAN", version_check, calculate(work + version), _kept_offsets(text)[-1])
 
 
 def eic_flaw(text: str) -> Flaw | None:
@@ -89,7 +101,8 @@ def eic_flaw(text: str) -> Flaw | None:
         return None
     if len(code) != 16 or not code.replace("-", "").isalnum():
         return Flaw("is not an EIC, which has 16 letters, digits and hyphens.")
-    if (right := stdnum("eu.eic").calc_check_digit(code)) == "-":
+    right = stdnum("eu.eic").calc_check_digit(code)
+    if right == "-":
         return Flaw("is not an EIC, since its check character would be a hyphen.")
     return _wrong_check("EIC", text[-1], right, len(text) - 1)
 
@@ -115,22 +128,23 @@ def stdnum_flaw(module: str, title: str, width: int, text: str) -> Flaw | None:
     if scheme.is_valid(compact(text)):
         return None
     calculate = scheme.calc_check_digit if width == 1 else scheme.calc_check_digits
-    return _last_digit_flaw(text, title, calculate, width) or _unfit(title)
+    return _last_digit_flaw(text, title, calculate, width) or _uncheckable(title)
 
 
 def _last_digit_flaw(
     text: str, title: str, calculate: Callable[[str], str], width: int = 1
 ) -> Flaw | None:
+    """Compare the last `width` characters with what `calculate` makes of those before them."""
     number = compact(text)
     if len(number) < width:
-        return _unfit(title)
+        return _uncheckable(title)
     try:
         right = calculate(number[:-width])
     except ValueError:  # a character outside the scheme's alphabet
-        return _unfit(title)
+        return _uncheckable(title)
     if number[-width:] == right:
         return None
-    return _wrong_check(title, number[-width:], right, _places(text)[-width])
+    return _wrong_check(title, number[-width:], right, _kept_offsets(text)[-width])
 
 
 def _weighted_mod11(digits: str) -> str:
@@ -139,7 +153,7 @@ def _weighted_mod11(digits: str) -> str:
     return "0123456789X"[-total % 11]
 
 
-def _places(text: str) -> list[int]:
+def _kept_offsets(text: str) -> list[int]:
     """Return where each character that `compact` keeps lies in the text."""
     return [place for place, character in enumerate(text) if character not in _SEPARATORS]
 
@@ -152,5 +166,5 @@ def _wrong_check(title: str, found: str, right: str, offset: int) -> Flaw:
     )
 
 
-def _unfit(title: str) -> Flaw:
+def _uncheckable(title: str) -> Flaw:
     return Flaw(f"is too short for its check digit ({title}), or has a character that it excludes.")

@@ -1,4 +1,8 @@
-"""A namespace's machine-readable rules, as data."""
+"""The classes that hold a namespace's machine-readable rules, and their JSON form.
+
+Each `from_dict` checks only the shape of the data, and raises ValueError if that is wrong. Its
+`where` argument names the item in that error. `lint.check_rules` judges the content.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -108,16 +112,18 @@ class Rules:
         )
 
     def as_dict(self) -> dict[str, Any]:
-        return {
+        data: dict[str, Any] = {
             "abnf": self.abnf,
             "examples": list(self.examples),
             "counterexamples": list(self.counterexamples),
             "validators": [step.as_dict() for step in self.validators],
             "equivalence": [step.as_dict() for step in self.equivalence],
             "resolver": self.resolver._asdict() if self.resolver else None,
-            # Left out when empty, so that rules stored without the key still compare equal.
-            **({"advice": [each.as_dict() for each in self.advice]} if self.advice else {}),
         }
+        # Left out when empty, so that rules stored without the key still compare equal.
+        if self.advice:
+            data["advice"] = [advice.as_dict() for advice in self.advice]
+        return data
 
     def __bool__(self) -> bool:
         lists = (self.examples, self.counterexamples, self.validators, self.equivalence)
@@ -133,6 +139,7 @@ def _text(value: object, where: str) -> str:
 
 
 def _items(data: Mapping[str, Any], key: str) -> list[tuple[object, str]]:
+    """Return each item of the list under `key`, with the words that name it in an error."""
     items = data.get(key)
     if items is None:
         return []

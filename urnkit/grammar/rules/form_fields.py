@@ -1,4 +1,4 @@
-"""Rules as the text of the form's fields, and back."""
+"""Convert between Rules and the text that a registrant types in the fields of the form."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,4 +1,11 @@
-"""Validators and transforms as a registrant types them: `name [part [argument]]`, one a line."""
+"""Read and write validators and transforms as a registrant types them.
+
+Each line is one step, in the form `name [part [argument]]`. For example:
+
+    lowercase
+    isbn number
+    ignore-characters NSS -
+"""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -10,27 +17,35 @@ from .validators import VALIDATORS, Validator
 Catalogue = Mapping[str, Validator | Transform]
 
 MAX_STEPS = 20  # of each kind; every check of a name runs them all
-MAX_ARGUMENT = 1_000
-_BOTH: Catalogue = {**VALIDATORS, **TRANSFORMS}
+MAX_ARGUMENT_LENGTH = 1_000
+_VALIDATORS_AND_TRANSFORMS: Catalogue = {**VALIDATORS, **TRANSFORMS}
 
 
 def parse_steps(text: str) -> list[dict[str, Any]]:
     """Read the text form, or raise ValueError for the first line that is wrong."""
-    numbered = enumerate(text.splitlines(), 1)
-    return [parse_step(line, n, _BOTH).as_dict() for n, line in numbered if line.strip()]
+    return [
+        parse_step(line, number, _VALIDATORS_AND_TRANSFORMS).as_dict()
+        for number, line in enumerate(text.splitlines(), 1)
+        if line.strip()
+    ]
 
 
 def parse_step(line: str, number: int, catalogue: Catalogue) -> Step:
     """Read one line that is not blank. `number` is its place, for the error."""
     words = line.split()
-    data = dict(zip(("name", "part"), [words[0].lower(), *words[1:]], strict=False))
+    data = {"name": words[0].lower()}
+    if len(words) > 1:
+        data["part"] = words[1]
     if len(words) > 3:
         raise ValueError(
             f"Line {number}: write a name, a part and at most one argument, without spaces."
         )
     if len(words) == 3:
         known = catalogue.get(data["name"])
-        data[(known and known.argument) or "argument"] = words[2]
+        if known is not None and known.argument:
+            data[known.argument] = words[2]
+        else:
+            data["argument"] = words[2]  # `step_fault` refuses this below, and says why.
     step = Step.from_dict(data)
     if fault := step_fault(step, catalogue):
         raise ValueError(f"Line {number}: {fault}")
@@ -43,7 +58,7 @@ def format_steps(steps: Iterable[Mapping[str, Any] | Step]) -> str:
 
 
 def step_fault(step: Step, catalogue: Catalogue) -> str | None:
-    """Why `catalogue` cannot run this step, whatever the grammar."""
+    """Return why `catalogue` cannot run this step with any grammar, or None if it can."""
     if step.name not in catalogue:
         return f"“{step.name[:40]}” is not known here. Use one of: {', '.join(catalogue)}."
     wanted = catalogue[step.name].argument
@@ -52,8 +67,8 @@ def step_fault(step: Step, catalogue: Catalogue) -> str | None:
         return f"“{step.name}” takes a part and nothing more."
     if wanted is not None and (given != [wanted] or len(step.arguments) > 1):
         return f"“{step.name}” needs a part and then its {wanted}: {step.name} NSS {wanted.upper()}"
-    if len(step.argument) > MAX_ARGUMENT:
-        return f"The {wanted} of “{step.name}” take at most {MAX_ARGUMENT:,} characters."
+    if len(step.argument) > MAX_ARGUMENT_LENGTH:
+        return f"The {wanted} of “{step.name}” take at most {MAX_ARGUMENT_LENGTH:,} characters."
     if not all("!" <= character <= "~" for character in step.argument):
         return f"The {wanted} of “{step.name}” must be visible ASCII, as a URN is."
     if step.part is None and step.name in ("reserved", "discouraged", "ignore-part"):

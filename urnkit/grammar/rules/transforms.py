@@ -1,4 +1,8 @@
-"""The catalogue of equivalence transforms (§6.4.2). Each maps a part to a canonical spelling."""
+"""The transforms from which a namespace builds its equivalence rules (RFC 8141 §6.4.2).
+
+Each maps a part of a name to its canonical spelling. For example, "ignore-leading-zeros" maps "007"
+to "7". Two names are equivalent if the transforms give them the same spelling.
+"""
 
 import re
 from collections.abc import Callable, Mapping
@@ -9,10 +13,11 @@ from urnkit.urn.syntax import PCHAR, percent_encoded
 from .check_digits import compact, gs1_digit, isbn_flaw
 
 _ESCAPE = re.compile(r"(%[0-9A-Fa-f]{2})")
+# The UTF-8 bytes of one character beyond ASCII, such as %C3%A9 for "é".
 _ESCAPED_CHARACTER = re.compile(r"%[C-F][0-9A-F](?:%[89AB][0-9A-F])+", re.IGNORECASE)
 # An escape is matched so that its digits are passed over.
 _ESCAPE_OR_NUMBER = re.compile(r"%[0-9A-Fa-f]{2}|([0-9]+)")
-_LITERAL = re.compile(rf"(?!%)[{PCHAR}/]")
+_NEEDS_NO_ESCAPE = re.compile(rf"(?!%)[{PCHAR}/]")
 
 
 class Transform(NamedTuple):
@@ -49,8 +54,9 @@ def _decode_escapes(text: str, _: str) -> str:
 
 
 def _decoded(escape: re.Match[str]) -> str:
+    """Decode an escape such as %41, unless an NSS cannot hold the character itself."""
     character = chr(int(escape[0][1:], 16))
-    return character if _LITERAL.match(character) else escape[0]
+    return character if _NEEDS_NO_ESCAPE.match(character) else escape[0]
 
 
 def _fold_escapes(text: str, _: str) -> str:
@@ -58,6 +64,7 @@ def _fold_escapes(text: str, _: str) -> str:
 
 
 def _folded(escapes: re.Match[str]) -> str:
+    """Fold the case of one escaped letter: %C3%89 ("É") becomes %C3%A9 ("é")."""
     character = bytes.fromhex(escapes[0].replace("%", "")).decode(errors="replace")
     folded = character.casefold()
     # Neither "ss" for a sharp s nor "k" for the Kelvin sign is a mere change of case.
@@ -66,6 +73,7 @@ def _folded(escapes: re.Match[str]) -> str:
 
 
 def _isbn_13(text: str, _: str) -> str:
+    """Convert a valid ISBN-10 to its ISBN-13, and leave any other text as it is."""
     number = compact(text)
     if len(number) != 10 or isbn_flaw(number):
         return text  # a new check digit would make a mistyped ISBN equal to a good one
