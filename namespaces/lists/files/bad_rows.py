@@ -1,6 +1,8 @@
-"""Copy the bad rows of a file as CSV that means what the file did.
+"""Copy the refused rows of a file into a CSV file, which the user can correct and upload again.
 
-So a row that is loaded again unmended is refused again, and one that is mended loses nothing.
+The copy must mean what the original did: a row that is not corrected is refused again, and a
+corrected row loses nothing. CSV has no links, hidden columns or struck-through cells, so those are
+spelled out with `text_marks`.
 """
 
 from collections.abc import Callable, Iterator
@@ -17,9 +19,10 @@ from .text_marks import HIDDEN, IGNORE, heading_with_use, with_marks
 def bad_row_lines(file: NameFile, problem_on: Callable[[int], str]) -> Iterator[str]:
     """Yield the header, then for each row of the file its copy, or "" if it is good."""
     layout = file.layout
-    headings = [_heading(layout.column_at(at)) for at in range(layout.offset, layout.width)]
+    headings = [_heading(layout.column_at(index)) for index in range(layout.offset, layout.width)]
     if not layout.header and layout.width == 1:
         headings = ["urn"]
+    # The byte order mark tells a spreadsheet program that the file is UTF-8.
     yield "\ufeff" + _line([*BAD_ROW_HEADINGS, *headings])
     for number, cells in file.table:
         reason = problem_on(number)
@@ -38,16 +41,17 @@ def _heading(column: FileColumn) -> str:
 
 
 def _copies(file: NameFile, cells: list[str]) -> Iterator[str]:
+    """Yield a row's cells as plain text, with their links and faults spelled out."""
     layout = file.layout
-    # A fault of the whole row, such as its being hidden, is in each cell. One mark is enough.
-    is_of_row = all(marked(each).fault for each in cells)
-    shared = (
-        marked(cells[layout.names_at]).fault if is_of_row and cells[layout.names_at :] else None
-    )
-    for at in range(layout.offset, len(cells)):
-        cell, use = marked(cells[at]), layout.column_at(at).use
-        needs_check = cell.fault is not None and (cell.fault != shared or use == "urn")
-        needs_check = needs_check or file.is_misread_as_text(cell, use)
+    # A fault of the whole row, such as being hidden, is in every cell. Only the URN is marked.
+    row_fault = None
+    if layout.names_at < len(cells) and all(marked(cell).fault for cell in cells):
+        row_fault = marked(cells[layout.names_at]).fault
+    for index in range(layout.offset, len(cells)):
+        cell = marked(cells[index])
+        use = layout.column_at(index).use
+        shows_fault = cell.fault is not None and (cell.fault != row_fault or use == "urn")
+        needs_check = shows_fault or file.is_misread_as_text(cell, use)
         if use == "url" and cell.link and not is_link(cell):
             yield with_marks(cell.link.strip().replace(" ", "%20"), needs_check)
         else:
@@ -55,5 +59,6 @@ def _copies(file: NameFile, cells: list[str]) -> Iterator[str]:
 
 
 def _line(cells: list[str]) -> str:
-    # A cell that has its apostrophe already, as in an export, gets no second one.
-    return quoted_line(f"'{each}" if each.startswith(tuple("=+-@")) else each for each in cells)
+    """Return a line of CSV, with an apostrophe before each cell that would run as a formula."""
+    # Unlike in `csv_line`, a cell that has its apostrophe already gets no second one.
+    return quoted_line(f"'{cell}" if cell.startswith(tuple("=+-@")) else cell for cell in cells)

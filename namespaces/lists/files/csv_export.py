@@ -12,41 +12,54 @@ from namespaces.names.reading.listing import NameListing
 from .text_marks import MARK
 
 PIECE_CHARACTERS = 2**16
-# Any apostrophes before it count too, so that a title which has its own comes back with them.
+# The start of a cell that would be read as a formula, or as one of `text_marks`. Writing adds an
+# apostrophe, and reading removes one. Leading apostrophes match too, so "'=1" survives both.
 _FORMULA = re.compile(rf"'*(?:[=+@-]|{MARK})")
 # Where a semicolon or a tab is the separator, a spreadsheet would start a new cell at one.
 _NEEDS_QUOTES = re.compile(r'[,;\t"\r\n]')
 
 
 def csv_chunks(listing: NameListing) -> Iterator[str]:
-    """Yield the header and the rows, in pieces of about the same size."""
+    """Yield the header and the rows, in pieces of about PIECE_CHARACTERS."""
+    # Columns of different branches that have the same heading share one column of the file.
     shown = by_heading(listing.columns)
-    places = {each.key: list(shown).index(each.label.casefold()) for each in listing.columns}
-    lines, size = [csv_line([*HEADINGS, *(each.label for each in shown.values())])], 0
+    index_by_key = {
+        column.key: list(shown).index(column.label.casefold()) for column in listing.columns
+    }
+    lines = [csv_line([*HEADINGS, *(column.label for column in shown.values())])]
+    size = 0
     for name in listing:
-        own = [""] * len(shown)
+        built_in_cells = [_cell(name, field.key, field.holds) for field in TABULAR]
+        own_cells = [""] * len(shown)
         for key, value in name.fields.items():
-            if key in places:
-                own[places[key]] = value
-        lines.append(csv_line([name.urn, *(_cell(name, *each[:2]) for each in TABULAR), *own]))
+            if key in index_by_key:
+                own_cells[index_by_key[key]] = value
+        lines.append(csv_line([name.urn, *built_in_cells, *own_cells]))
         size += len(lines[-1])
         if size > PIECE_CHARACTERS:
             yield "".join(lines)
-            lines, size = [], 0
+            lines = []
+            size = 0
     yield "".join(lines)
 
 
 def csv_line(cells: Iterable[str]) -> str:
-    """Return a row. An apostrophe before a formula, an error or a mark makes that text."""
-    return quoted_line(f"'{each}" if _FORMULA.match(each) else each for each in cells)
+    """Return a line of CSV, with an apostrophe before each cell that would not be read as text."""
+    return quoted_line(f"'{cell}" if _FORMULA.match(cell) else cell for cell in cells)
 
 
-def quoted_line(texts: Iterable[str]) -> str:
-    quoted = ('"{}"'.format(x.replace('"', '""')) if _NEEDS_QUOTES.search(x) else x for x in texts)
-    return ",".join(quoted) + "\r\n"
+def quoted_line(cells: Iterable[str]) -> str:
+    """Return a line of CSV, with quotation marks around the cells that need them."""
+    written = []
+    for cell in cells:
+        if _NEEDS_QUOTES.search(cell):
+            cell = '"' + cell.replace('"', '""') + '"'
+        written.append(cell)
+    return ",".join(written) + "\r\n"
 
 
 def unescape_formula(cell: str) -> str:
+    """Remove the apostrophe that `csv_line` puts before a formula."""
     return cell[1:] if cell[:1] == "'" and _FORMULA.match(cell) else cell
 
 

@@ -2,33 +2,49 @@
 
 import re
 
+# The groups are the first number, the separator, the second number and the year.
 _NUMERIC = re.compile(r"([0-9]{1,2})([-/. ]+)([0-9]{1,2})[-/. ]+([0-9]{4})(?![0-9])")
 MONTHS = 12
 
 
 class DateOrder:
-    def __init__(self) -> None:
-        self.day_is_first: dict[str, set[bool]] = {}  # by the mark between the numbers
+    """What the dates of one column show about their order. 25.03.2024 has its day first."""
 
-    def is_in_doubt(self, text: str) -> bool:
-        """Learn from a date, and return whether it can be read in two ways."""
-        if not (found := _NUMERIC.match(text)):
-            return False
+    def __init__(self) -> None:
+        # Kept for each separator, so that 25.03.2024 says nothing about 04/03/2024.
+        self._orders_seen: dict[str, set[str]] = {}
+
+    def learn_from(self, text: str) -> None:
+        """Note the order of a date that can be read in only one way."""
+        found = _NUMERIC.match(text)
+        if not found:
+            return
         first, second = int(found[1]), int(found[3])
-        if (first > MONTHS) != (second > MONTHS):
-            self.day_is_first.setdefault(found[2].strip(), set()).add(first > MONTHS)
-        return has_two_readings(text)
+        separator = found[2].strip()
+        if first > MONTHS >= second:
+            self._orders_seen.setdefault(separator, set()).add("day first")
+        elif second > MONTHS >= first:
+            self._orders_seen.setdefault(separator, set()).add("month first")
 
     def settled(self, text: str) -> str:
-        """Return a date as YYYY-MM-DD if all the others agree on the order, or else as it is."""
+        """Return a date as YYYY-MM-DD if all the others agree on the order, or else unchanged."""
         found = _NUMERIC.match(text)
-        if not found or len(orders := self.day_is_first.get(found[2].strip(), set())) != 1:
+        if not found:
             return text
-        day, month = (found[1], found[3]) if True in orders else (found[3], found[1])
-        return f"{found[4]}-{month:0>2}-{day:0>2}{text[found.end() :]}"
+        first, separator, second, year = found.groups()
+        orders = self._orders_seen.get(separator.strip())
+        if orders == {"day first"}:
+            day, month = first, second
+        elif orders == {"month first"}:
+            month, day = first, second
+        else:
+            return text
+        rest = text[found.end() :]
+        return f"{year}-{month:0>2}-{day:0>2}{rest}"
 
 
 def has_two_readings(text: str) -> bool:
+    """Return whether swapping a date's day and month would give another date."""
     found = _NUMERIC.match(text)
     if not found:
         return False

@@ -1,4 +1,14 @@
-"""Decide the use of each column of a table."""
+"""Decide the "use" of column column of a table: the field of a name that the column fills.
+
+A use is one of these:
+
+    "urn", "url", "title", …     a field that every name has, from HEADINGS
+    "own:Shelf mark"             a column of the branch's own, with its heading
+    ""                           none, so the column is left out
+
+The user's choice counts most, then a mark in the heading such as "Name [use: title]", then the
+heading itself, and last a guess from the column's cells.
+"""
 
 import re
 from collections.abc import Callable, Container, Mapping
@@ -10,7 +20,7 @@ from urnkit.registration import one_line
 from urnkit.registration.template.text import quote_excerpt
 from urnkit.urn import limits
 
-from .cells import Cells, is_urn, urn_within
+from .cells import NumberedRow, is_urn, urn_within
 from .choices import Choices
 from .csv_export import unescape_formula
 from .header import header_row
@@ -27,66 +37,79 @@ _NEEDS_HEADER = (
 
 @dataclass
 class FileColumn:
-    """`use` is one of HEADINGS, OWN with a heading, or "" for a column that is left out."""
+    """One column of a file, with its use."""
 
-    at: int
+    at: int  # its index among a row's cells
     number: int  # as a person names it, from 1
     heading: str
-    samples: list[str]
+    samples: list[str]  # its cells in the first rows, less the blank ones
     use: str = ""
     usual_use: str = ""  # the one that its heading gives
-    own: str = ""  # its use if it is kept
+    own: str = ""  # the use that would keep it as a column of the branch's own
     is_chosen: bool = False  # a person gave it its use
     is_hidden: bool = False  # by its sheet, and nobody has chosen to use it all the same
+
+    @property
+    def is_dismissed(self) -> bool:
+        """Whether a person chose to leave the column out."""
+        return self.is_chosen and not self.use
 
     @property
     def likely_use(self) -> str:
         return likely_use(self.heading, self.samples)
 
     def holds(self, test: Callable[[str], object]) -> bool:
-        """Return whether half of its samples pass a test, or more."""
-        return 2 * sum(bool(test(each)) for each in self.samples) >= len(self.samples) > 0
+        """Return whether at least half of the samples pass a test."""
+        passed = sum(1 for sample in self.samples if test(sample))
+        return passed > 0 and passed >= len(self.samples) / 2
 
 
 class Layout:
-    """The columns of a table, from its first rows. `question` says what keeps it from being read.
+    """The columns of a table and their uses, worked out from `top`, the table's first rows.
 
-    `declared` has the headings of the columns that branches have, by their lower case. The
-    columns that a sheet hides are `hidden`, counted from 1.
+    `declared` has the headings of the branches' own columns, by their lower case. `hidden` has the
+    numbers of the columns that a sheet hides, counted from 1.
     """
 
     def __init__(
         self,
-        top: list[Cells],
+        top: list[NumberedRow],
         choices: Choices,
         declared: Mapping[str, str],
         hidden: Container[int] = (),
     ) -> None:
-        self.choices, self.notes, self.question = choices, list[str](), ""
-        at = header_row(top, choices.uses)
-        self.header = [] if at is None else top[at][1]
-        self.body = top if at is None else top[at + 1 :]
+        self.choices = choices
+        self.notes: list[str] = []  # for the user, on how the file is read
+        self.question = ""  # what the user must settle before the file can be read
+        header_index = header_row(top, choices.uses)
+        self.header = [] if header_index is None else top[header_index][1]
+        self.body = top if header_index is None else top[header_index + 1 :]
         self.width = len(self.header) or max(len(cells) for _, cells in top)
         # A file of bad rows begins with two columns of its own, which have no numbers.
         self.offset = 2 if tuple(self.header[:2]) == BAD_ROW_HEADINGS else 0
-        self._hidden, self._likely_names = hidden, list[FileColumn]()
+        self._hidden = hidden
+        self._likely_names: list[FileColumn] = []  # columns of URNs, for the user to choose from
         self._by_place = self._columns()
+        self._assign_uses(top, declared)
+        self.question = self.question or self._question_about_uses()
+        # The index of the column of names.
+        self.names_at = next((column.at for column in self.columns if column.use == "urn"), 0)
+
+    def _assign_uses(self, top: list[NumberedRow], declared: Mapping[str, str]) -> None:
         for column in self.columns:
             column.use = column.usual_use = _use_named(column.heading, declared)
         self._name_own_columns(declared)
-        self._choose(declared)
-        if not any(each.use == "urn" for each in self.columns):
+        self._apply_marks_and_choices(declared)
+        if not any(column.use == "urn" for column in self.columns):
             self._find_urns(top)
         # The headings of a file of bad rows already say how its columns were used.
-        if choices.guesses and not self.offset:
+        if self.choices.guesses and not self.offset:
             self._apply_likely_uses()
         for column in self.ignored:
             if column.is_hidden:
                 self.notes.append(f"The column “{column.heading}” is hidden, so it is left out.")
-            elif choices.keeps and not column.is_chosen:
+            elif self.choices.keeps and not column.is_chosen:
                 column.use = column.own
-        self.question = self.question or self._repeated_use()
-        self.names_at = next((each.at for each in self.columns if each.use == "urn"), 0)
 
     @property
     def columns(self) -> list[FileColumn]:
@@ -94,17 +117,18 @@ class Layout:
 
     @property
     def ignored(self) -> list[FileColumn]:
-        return [each for each in self.columns if not each.use]
+        return [column for column in self.columns if not column.use]
 
     @property
     def own_headings(self) -> tuple[str, ...]:
-        return tuple(each.use[len(OWN) :] for each in self.columns if each.use.startswith(OWN))
+        uses = [column.use for column in self.columns]
+        return tuple(use.removeprefix(OWN) for use in uses if use.startswith(OWN))
 
     @property
     def headings_to_declare(self) -> tuple[str, ...]:
-        """Those of the own columns that a branch gets if it lacks them."""
-        wanted = (each.use for each in self.columns if self.choices.keeps or each.is_chosen)
-        return tuple(use[len(OWN) :] for use in wanted if use.startswith(OWN))
+        """The headings of the columns that loading adds to a branch which lacks them."""
+        uses = [column.use for column in self.columns if self.choices.keeps or column.is_chosen]
+        return tuple(use.removeprefix(OWN) for use in uses if use.startswith(OWN))
 
     def column_at(self, at: int) -> FileColumn:
         """Return a column, even one with no heading whose first rows are empty."""
@@ -114,9 +138,11 @@ class Layout:
         """Return the column with a heading, or with a number such as "#3"."""
         heading = one_line(wanted).casefold()
         number = re.fullmatch(r"(?:#|column )([1-9][0-9]{0,5})", heading)
-        for column in self.columns:
-            if column.heading.casefold() == heading and not (number and heading[0] == "#"):
-                return column
+        # "#3" always means the third column, but "Column 3" may be the heading of another.
+        if not (number and heading.startswith("#")):
+            for column in self.columns:
+                if column.heading.casefold() == heading:
+                    return column
         if number and int(number[1]) + self.offset <= self.width:
             at = int(number[1]) + self.offset - 1
             return self._by_place.setdefault(at, self.column_at(at))
@@ -125,10 +151,12 @@ class Layout:
 
     def proposals(self) -> list[tuple[str, FileColumn]]:
         """Return a likely use for some of the columns that are left out. None is applied."""
-        proposed = {"urn": self._likely_names[0]} if self._likely_names else {}
+        proposed = {}
+        if self._likely_names:
+            proposed["urn"] = self._likely_names[0]
         if self.choices.guesses:  # The other likely uses have been applied.
             return list(proposed.items())
-        taken = {each.use for each in self.columns}
+        taken = {column.use for column in self.columns}
         for column in self.ignored:
             if not (column.is_hidden or column.is_chosen or column is proposed.get("urn")):
                 use = column.likely_use
@@ -137,16 +165,13 @@ class Layout:
         return list(proposed.items())
 
     def _columns(self) -> dict[int, FileColumn]:
+        """Return the columns that have a heading or a sample, by their indexes."""
         samples: dict[int, list[str]] = {}
         for _, cells in self.body:
             for at, cell in enumerate(cells[: self.width]):
                 if cell.strip():
                     samples.setdefault(at, []).append(cell)
-        headings = {
-            at: one_line(unescape_formula(heading_and_use(cell)[0]))[: limits.TITLE_LENGTH - 10]
-            for at, cell in enumerate(self.header)
-            if cell.strip()
-        }
+        headings = {at: _heading_in(cell) for at, cell in enumerate(self.header) if cell.strip()}
         return {
             at: self._new_column(at, headings.get(at, ""), samples.get(at, []))
             for at in {*samples, *headings}
@@ -160,7 +185,7 @@ class Layout:
         return FileColumn(at, number, heading, samples, own=OWN + heading, is_hidden=is_hidden)
 
     def _name_own_columns(self, declared: Mapping[str, str]) -> None:
-        """Give each column a heading of its own, in case it is kept."""
+        """Set column column's `own`. A heading that is taken gets a number, as in "Note (5)"."""
         taken = set[str]()
         for column in self.columns:
             heading = declared.get(column.heading.casefold(), column.heading)
@@ -171,27 +196,33 @@ class Layout:
             taken.add(heading.casefold())
             column.own = OWN + heading
 
-    def _choose(self, declared: Mapping[str, str]) -> None:
-        """Apply the uses that the headings are marked with, and then those that were chosen."""
-        from_marks = {}
-        for column in self.columns if self.header else ():
-            mark = heading_and_use(self.header[column.at])[1]
+    def _apply_marks_and_choices(self, declared: Mapping[str, str]) -> None:
+        if self.header:
+            self._apply_marks(declared)
+        self._apply({self.named(wanted).at: use for use, wanted in self.choices.uses})
+
+    def _apply_marks(self, declared: Mapping[str, str]) -> None:
+        """Apply the uses that are marked in headings, as in "Name [use: title]"."""
+        uses = {}
+        for column in self.columns:
+            _, mark = heading_and_use(self.header[column.at])
             if mark == HIDDEN:
                 column.is_hidden = True
             elif mark == IGNORE:
-                from_marks[column.at] = ""
+                uses[column.at] = ""
             elif mark and _use_named(mark, declared):
-                from_marks[column.at] = _use_named(mark, declared)
-            elif mark:  # It was meant for a column that no branch has got.
+                uses[column.at] = _use_named(mark, declared)
+            elif mark:  # The mark names a column that no branch has.
                 column.use = ""
-        self._apply(from_marks)
-        self._apply({self.named(wanted).at: use for use, wanted in self.choices.uses})
+        self._apply(uses)
 
     def _apply(self, uses: Mapping[int, str]) -> None:
+        """Give these uses to the columns with these indexes, and take them from any others."""
         given = set(uses.values()) - {"url"}  # Only addresses can have several columns.
         for column in self.columns:
             if column.at in uses:
-                column.use, column.is_chosen = uses[column.at], True
+                column.use = uses[column.at]
+                column.is_chosen = True
                 column.is_hidden = column.is_hidden and not column.use
             elif column.use in given:
                 column.use = ""
@@ -201,25 +232,33 @@ class Layout:
 
         If a person has chosen another use for that column, no second column takes its place.
         """
-        taken = {each.usual_use for each in self.columns}
-        taken |= {each.use for each in self.columns if each.use != "url"}
-        free = [each for each in self.columns if not (each.usual_use or each.is_hidden)]
-        free = [each for each in free if each.use != "urn" and each not in self._likely_names]
+        taken = {column.usual_use for column in self.columns}
+        taken |= {column.use for column in self.columns if column.use != "url"}
+        free = [column for column in self.columns if not (column.usual_use or column.is_hidden)]
+        free = [
+            column for column in free if column.use != "urn" and column not in self._likely_names
+        ]
         # Of two columns of links, "Link" goes before "Picture".
-        for column in sorted(free, key=lambda each: not is_address_heading(each.heading)):
+        for column in sorted(free, key=lambda column: not is_address_heading(column.heading)):
             use = column.likely_use
             if use and use not in taken:
                 taken.add(use)
                 if not column.is_chosen:
                     column.use = use
 
-    def _find_urns(self, top: list[Cells]) -> None:
-        free = [each for each in self.columns if each.use != "successor"]
-        free = [each for each in free if not each.is_chosen or each.use]
-        found = [c for c in free if c.holds(is_urn)] or [c for c in free if c.holds(urn_within)]
+    def _find_urns(self, top: list[NumberedRow]) -> None:
+        """Find the column of names by its cells, or else set a question for the user."""
+        candidates = [
+            column
+            for column in self.columns
+            if column.use != "successor" and not column.is_dismissed
+        ]
+        found = [column for column in candidates if column.holds(is_urn)]
+        if not found:
+            found = [column for column in candidates if column.holds(urn_within)]
         if not self.header and self.width == 1 and any(map(urn_within, self.columns[0].samples)):
             self.columns[0].use = "urn"
-        elif found[1:]:
+        elif len(found) > 1:
             self.question = f"Several columns hold URNs: {_listed(found)}. Say which has the names."
             self._likely_names = found
         elif found and self.header:
@@ -234,8 +273,9 @@ class Layout:
         else:
             self.question = _no_urns(top)
 
-    def _repeated_use(self) -> str:
-        uses = [each.use.casefold() for each in self.columns if each.use]
+    def _question_about_uses(self) -> str:
+        """Return what is wrong if too many columns are used, or two for the same field, or ""."""
+        uses = [column.use.casefold() for column in self.columns if column.use]
         if uses.count("url") > MOST_URL_COLUMNS:
             return f"The header has more than {MOST_URL_COLUMNS} columns of addresses."
         if len(self.own_headings) > limits.BRANCH_COLUMNS:
@@ -246,13 +286,21 @@ class Layout:
         return ""
 
 
+def _heading_in(cell: str) -> str:
+    heading, _ = heading_and_use(cell)
+    # Leave room for the number that `_name_own_columns` may add.
+    return one_line(unescape_formula(heading))[: limits.TITLE_LENGTH - 10]
+
+
 def _use_named(heading: str, declared: Mapping[str, str]) -> str:
+    """Return the use that a heading gives by itself, or ""."""
     if heading.casefold() in declared and not built_in_heading(heading):
         return OWN + declared[heading.casefold()]
     return built_in_heading(heading)
 
 
-def _no_urns(top: list[Cells]) -> str:
+def _no_urns(top: list[NumberedRow]) -> str:
+    """Return the question for a table in which no column holds URNs."""
     for line, cells in top:
         if found := re.search(r"(?i)\burn:[\w-]+:\S+", " ".join(cells)):
             return (
@@ -263,4 +311,4 @@ def _no_urns(top: list[Cells]) -> str:
 
 
 def _listed(columns: list[FileColumn]) -> str:
-    return ", ".join(quote_excerpt(each.heading) for each in columns[:20])
+    return ", ".join(quote_excerpt(column.heading) for column in columns[:20])

@@ -1,4 +1,7 @@
-"""Guess the use of a column whose heading is none of ours, from that heading and its first rows."""
+"""Guess the use of a column with an unknown heading, from that heading and the first cells.
+
+For example, a column headed "Titel" holds titles, and a column of differing links holds addresses.
+"""
 
 import re
 from collections.abc import Sequence
@@ -9,6 +12,7 @@ from .cells import is_link, marked
 from .state_words import is_status_heading, state_meant
 
 STATE_WORDS = (*NameState.values, *Standing.values)
+# The lookarounds are word boundaries that also count "_" as a space, so "dc_title" matches.
 _TITLE = re.compile(
     r"(?<![^\W_])(?:tit(?:le|el|re|olo|ul)|t[ií]tulo|tytuł|tittel|otsikko|nimeke|bezeichnung|"
     r"název|название)(?![^\W_])",
@@ -39,17 +43,18 @@ def is_address_heading(heading: str) -> bool:
 
 
 def _holds_addresses(heading: str, samples: Sequence[str]) -> bool:
-    links = [marked(each).link or each for each in samples if is_link(each) or marked(each).link]
+    links = [cell.link or cell for cell in map(marked, samples) if cell.link or is_link(cell)]
     if not links:
         return False
     if is_address_heading(heading):
-        return 2 * len(links) >= len(samples)
+        return len(links) >= len(samples) / 2
     # Links that many rows share, such as those of licences, are not where the names lead.
-    return len(links) == len(samples) and 2 * len(set(links)) > len(links)
+    are_mostly_different = len(set(links)) > len(links) / 2
+    return len(links) == len(samples) and are_mostly_different
 
 
 def _holds_states(heading: str, samples: Sequence[str]) -> bool:
-    words = {each.strip().lower() for each in samples}
+    words = {sample.strip().lower() for sample in samples}
     if is_status_heading(heading) and any(state_meant(heading, word) for word in words):
         return True
     return bool(words) and words <= set(STATE_WORDS)

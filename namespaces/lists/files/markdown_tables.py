@@ -1,7 +1,7 @@
 """Read the table of names in a Markdown file, and pass over the text around it.
 
 The lines are read one by one, so that memory does not grow with the file. markdown-it reads only
-the cells that have marks in them.
+the cells that contain Markdown syntax.
 """
 
 import re
@@ -12,61 +12,92 @@ from typing import Any, NamedTuple
 
 from namespaces.refusals import Refused
 
-from .cells import HEADER_LINES, STRUCK, Cells, Marked, is_link, is_urn, marked, urn_within
+from .cells import (
+    HEADER_LINES,
+    STRUCK,
+    Fault,
+    MarkedCell,
+    NumberedRow,
+    is_link,
+    is_urn,
+    marked,
+    urn_within,
+)
 
 _RULE_CELL = re.compile(r":?-+:?")
 _PIPE = re.compile(r"(?<!\\)\|")
-_HAS_MARKS = re.compile(r"[`*_\[<~\\&]")
+_INLINE_SYNTAX = re.compile(r"[`*_\[<~\\&]")
 _NOT_IN_USE = re.compile(r"\b(?:reserved|withdrawn)\b", re.I)
 
 
-class _Table(NamedTuple):
-    header: Cells
+class _MarkdownTable(NamedTuple):
+    header: NumberedRow
     section: str  # the heading above it
+
+    @property
+    def headings(self) -> list[str]:
+        return [cell.casefold() for cell in self.header[1]]
 
 
 def has_markdown_table(lines: Iterable[str]) -> bool:
     return any(_is_header(line, following) for line, following in pairwise(lines))
 
 
-def markdown_rows(lines: Iterable[str]) -> Iterator[Cells]:
+def markdown_rows(lines: Iterable[str]) -> Iterator[NumberedRow]:
     """Yield the header and the rows of the tables that hold names. A legend is passed over."""
-    first = None
-    for table, group in groupby(_rows_of_tables(lines), key=lambda each: each[0]):
-        rows = (row for _, row in group)
+    first_table = None
+    for table, pairs in groupby(_rows_of_tables(lines), key=lambda pair: pair[0]):
+        rows = (row for _, row in pairs)
         top = list(islice(rows, HEADER_LINES))
-        headings = [each.casefold() for each in table.header[1]]
-        is_like_first = first and headings == [each.casefold() for each in first.header[1]]
-        if not (is_like_first or "urn" in headings or _has_names(top)):
+        is_like_first = first_table is not None and table.headings == first_table.headings
+        if not (is_like_first or "urn" in table.headings or _has_names(top)):
             continue
-        if first is None:
-            first = table
+        if first_table is None:
+            first_table = table
             yield table.header
         elif not is_like_first:
             raise Refused(
                 f"The table on line {table.header[0]} has other headings than the one on line "
-                f"{first.header[0]}. Put each in a file of its own."
+                f"{first_table.header[0]}. Put each in a file of its own."
             )
-        is_in_doubt = _NOT_IN_USE.search(table.section) and not {"state", "status"} & {*headings}
-        message = f"The row stands under “{table.section[:80]}”. Give the table a column “state”."
+        fault = _missing_state(table)
         for number, cells in chain(top, rows):
-            if is_in_doubt:
-                cells = [marked(each, fault=("state-missing", message)) for each in cells]
+            if fault:
+                cells = [marked(cell, fault=fault) for cell in cells]
             yield number, cells
 
 
-def _has_names(rows: list[Cells]) -> bool:
-    texts = (text for _, cells in rows for each in cells for text in (each, marked(each).link))
-    return any(map(urn_within, texts))
+def _missing_state(table: _MarkdownTable) -> Fault | None:
+    """Return a fault if only a section's heading, such as "Reserved", gives the names' state.
+
+    Without the fault, those names would be published as assigned.
+    """
+    has_state_column = "state" in table.headings or "status" in table.headings
+    if has_state_column or not _NOT_IN_USE.search(table.section):
+        return None
+    message = f"The row stands under “{table.section[:80]}”. Give the table a column “state”."
+    return "state-missing", message
 
 
-def _rows_of_tables(lines: Iterable[str]) -> Iterator[tuple[_Table, Cells]]:
-    table, section, is_unbroken = None, "", False
+def _has_names(rows: list[NumberedRow]) -> bool:
+    return any(
+        urn_within(cell) or urn_within(marked(cell).link) for _, cells in rows for cell in cells
+    )
+
+
+def _rows_of_tables(lines: Iterable[str]) -> Iterator[tuple[_MarkdownTable, NumberedRow]]:
+    """Yield each row of each table, together with its table."""
+    table = None
+    section = ""
+    is_unbroken = False  # no blank line has come since the table's header
+    # A header is known by the line that follows it, so the last line is given a blank one.
     for (number, line), (_, following) in pairwise(chain(_shown_lines(lines), [(0, "")])):
         if _is_header(line, following):
-            table, is_unbroken = _Table((number, _cells(line)), section), True
+            table = _MarkdownTable((number, _cells(line)), section)
+            is_unbroken = True
         elif re.match(r"#{1,6}\s", line):
-            table, section = None, line.strip("# ")
+            table = None
+            section = line.strip("# ")
         elif not line:
             is_unbroken = False
         # A row that a blank line has cut off from its table is still meant as a row.
@@ -79,7 +110,8 @@ def _shown_lines(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
     is_in_code = is_in_comment = False
     for number, line in enumerate(lines, 1):
         if not is_in_comment and line.lstrip().startswith(("```", "~~~")):
-            is_in_code, line = not is_in_code, ""
+            is_in_code = not is_in_code
+            line = ""
         if is_in_code:
             line = ""
         kept = []
@@ -104,13 +136,13 @@ def _is_rule(line: str) -> bool:
 
 def _split(line: str) -> list[str]:
     cells = _PIPE.split(line.strip().removeprefix("|"))
-    if cells[1:] and not cells[-1]:
+    if len(cells) > 1 and not cells[-1]:  # The line ends with a pipe.
         cells.pop()
-    return [each.strip().replace("\\|", "|") for each in cells]
+    return [cell.strip().replace("\\|", "|") for cell in cells]
 
 
 def _cells(line: str) -> list[str]:
-    return [_cell(each) if _HAS_MARKS.search(each) else each for each in _split(line)]
+    return [_cell(cell) if _INLINE_SYNTAX.search(cell) else cell for cell in _split(line)]
 
 
 def _cell(source: str) -> str:
@@ -118,18 +150,22 @@ def _cell(source: str) -> str:
     if is_urn(source) or (is_link(source) and "<" not in source):
         # Within a bare name or address, a star or an underscore is no emphasis.
         return re.sub(r"\\([*_~])", r"\1", source)
-    text, link, is_struck = "", "", False
-    for token in _parser().parseInline(re.sub(r"(?i)<br ?/?>", "\n", source))[0].children:
+    text = link = ""
+    is_struck = False
+    with_newlines = re.sub(r"(?i)<br ?/?>", "\n", source)
+    for token in _parser().parseInline(with_newlines)[0].children:
         if token.type == "link_open":
             link = link or token.attrs["href"]
         elif token.type == "s_open":
             is_struck = True
+        elif token.type.endswith("break"):
+            text += "\n"
         else:
-            text += "\n" if token.type.endswith("break") else token.content
+            text += token.content
     if not is_link(link):
         link = ""
     if link or is_struck:
-        return Marked(text, link, STRUCK if is_struck else None)
+        return MarkedCell(text, link, STRUCK if is_struck else None)
     return text
 
 

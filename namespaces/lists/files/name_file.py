@@ -1,4 +1,9 @@
-"""Turn each row of a table into what it says of a name."""
+"""Turn each row of a table into the fields of a name, in the form that `names.writing` takes.
+
+Under the header "urn, title, url", a row becomes {"urn": …, "title": …, "urls": […]}. A row with a
+fault that only the file shows, such as a hidden cell, becomes a BadRow. The values themselves are
+validated later, by `names.writing.rows`.
+"""
 
 import pickle
 import tempfile
@@ -12,7 +17,7 @@ from namespaces.names.writing.problems import BadRow, RowWarning
 from namespaces.refusals import Refused
 from urnkit.registration.template.text import quote_excerpt
 
-from .cells import HEADER_LINES, STRUCK, Marked, is_link, urn_within
+from .cells import HEADER_LINES, STRUCK, MarkedCell, is_link, urn_within
 from .csv_export import unescape_formula
 from .date_order import DateOrder, has_two_readings
 from .layout import BAD_ROW_HEADINGS, OWN, FileColumn, Layout
@@ -28,109 +33,143 @@ MOST_STATE_WORDS = 20
 _STANDINGS = frozenset(Standing.values)
 
 
-class Said(NamedTuple):
+class FileRow(NamedTuple):
     line: int
-    given: dict[str, Any] | BadRow
-    notes: list[RowWarning]  # on what was mended
-    state_word: StateWord | None = None
+    given: dict[str, Any] | BadRow  # the fields, or why the row is refused
+    notes: list[RowWarning]  # on what `tidying` corrected
+    state_word: StateWord | None = None  # a cell that speaks against publishing the name
 
 
 class NameFile:
-    """`declared` are the columns of the branches in which its names may lie."""
+    """A table that is read as a list of names. Iterating over it yields a FileRow for each row.
+
+    `declared` are the columns of the branches in which the names may lie.
+    """
 
     def __init__(self, table: Table, declared: Iterable[Column] = ()) -> None:
-        self.table, self._rows, known = table, iter(table), by_heading(declared)
+        self.table = table
+        self._rows = iter(table)
         top = list(islice(self._rows, HEADER_LINES))
-        if not top and not table.sheets[1:]:
+        # In a workbook with several sheets, the user can still choose another sheet.
+        if not top and len(table.sheets) <= 1:
             raise Refused("The file holds no names.")
-        headings = {folded: each.label for folded, each in known.items()}
+        own_columns = by_heading(declared)
+        headings = {folded: column.label for folded, column in own_columns.items()}
         self.layout = Layout(top or [(1, [""])], table.choices, headings, table.hidden_columns)
         self.notes = [*table.notes, *self.layout.notes]
-        self.state_words: set[str] = set()  # those so far whose meaning a person must give
-        # Only the used ones are visited for each row, as a header may have thousands of others.
-        used = [each for each in self.layout.columns if each.use]
-        self._used = [(each.at, each.use, each.heading, each.is_hidden) for each in used]
-        kinds = {OWN + each.label: each.kind for each in known.values()} | {"assigned": "date"}
-        self._links = {"url"} | {use for use, kind in kinds.items() if kind == "link"}
-        self._orders = {each.use: DateOrder() for each in used if kinds.get(each.use) == "date"}
+        self.state_words: set[str] = set()  # the unknown words so far in the column of states
         self._skips_blanks = table.choices.may_update and not table.choices.erases
-        self._state_heading = next((each.heading for each in used if each.use == "state"), "")
+
+        # Only the used columns are visited for each row, as a header may have thousands of others.
+        used = [column for column in self.layout.columns if column.use]
+        self._used = [(column.at, column.use, column.heading, column.is_hidden) for column in used]
+        kind_by_use = {OWN + column.label: column.kind for column in own_columns.values()}
+        kind_by_use |= {"assigned": "date", "url": "link"}
+        self._link_uses = {use for use, kind in kind_by_use.items() if kind == "link"}
+        self._date_orders = {
+            column.use: DateOrder() for column in used if kind_by_use.get(column.use) == "date"
+        }
+
+        self._state_heading = next((column.heading for column in used if column.use == "state"), "")
         self._has_states = bool(self._state_heading)
         self._state_tests = self._tests_of_columns()
-        # A row may end early, and under a heading such as "Public" a blank says no.
-        blanks = [at for at, test in enumerate(self._state_tests) if test and test("")]
-        self._least_cells = max(blanks, default=-1) + 1
+        # Under a heading such as "Public" a blank says no, so short rows are padded to reach it.
+        blank_matters = [index for index, test in enumerate(self._state_tests) if test and test("")]
+        self._padded_width = max(blank_matters, default=-1) + 1
 
     def proposals(self, words: Iterable[StateWord]) -> list[tuple[str, FileColumn]]:
         """Return the likely uses, by the first rows and by the state words of the whole file."""
         proposed = dict(self.layout.proposals())
-        for word in () if self._has_states else words:
+        if self._has_states:
+            return list(proposed.items())
+        for word in words:
             column = self.layout.named(f"#{word.number}")
             if (not column.use or column.use.startswith(OWN)) and column.likely_use != "title":
                 proposed["state"] = column
                 break
         return list(proposed.items())
 
-    def __iter__(self) -> Iterator[Said]:
-        """Yield the rows, once. Those with a date in doubt come last, when the others are known."""
+    def __iter__(self) -> Iterator[FileRow]:
+        """Yield the rows. A NameFile can be read only once.
+
+        A row with a date such as 04.03.2024 waits on disk and comes last, when the column's other
+        dates have shown whether the day is first.
+        """
         if self.layout.question:
             raise Refused(self.layout.question)
         with tempfile.TemporaryFile() as waiting:
-            count = 0
+            waiting_count = 0
             for line, cells in chain(self.layout.body, self._rows):
                 if cells == self.layout.header:  # Lists that were pasted together repeat it.
                     continue
-                notes = list[RowWarning]()
-                try:
-                    given = self._given(cells, notes)
-                except BadRow as fault:
-                    word = None if self._has_states else self._state_word(line, cells)
-                    yield Said(line, fault, [], word)
-                    continue
-                is_assigned = given.get("state", "").lower() in ("", "assigned")
-                word = self._state_word(line, cells) if is_assigned else None
-                said = Said(line, given, notes, word)
-                if self._orders and sum(o.is_in_doubt(d[k]) for o, d, k in self._dates(given)):
-                    pickle.dump(said, waiting)
-                    count += 1
+                row = self._read_row(line, cells)
+                if self._date_orders and self._learn_from_dates(row):
+                    pickle.dump(row, waiting)
+                    waiting_count += 1
                 else:
-                    yield said
+                    yield row
             waiting.seek(0)
-            for _ in range(count):
-                said = pickle.load(waiting)
-                for order, holder, key in self._dates(said.given):
-                    holder[key] = order.settled(holder[key])
-                yield said
+            for _ in range(waiting_count):
+                row = pickle.load(waiting)
+                for order, values, key in self._dates(row.given):
+                    values[key] = order.settled(values[key])
+                yield row
 
     def with_settled_date(self, cell: str, use: str) -> str:
         """Return a cell, as ISO 8601 if it has a date that needs the column's others to be read."""
-        if use in self._orders and has_two_readings(cell.strip()):
-            return self._orders[use].settled(cell.strip())
+        if use in self._date_orders and has_two_readings(cell.strip()):
+            return self._date_orders[use].settled(cell.strip())
         return cell
 
-    def is_misread_as_text(self, cell: Marked, use: str) -> bool:
-        """Return whether a cell that is refused here might pass in a copy of only some rows."""
-        if use in self._orders and has_two_readings(self.with_settled_date(cell, use).strip()):
+    def is_misread_as_text(self, cell: MarkedCell, use: str) -> bool:
+        """Return whether a refused cell might wrongly pass once it is copied to the bad rows.
+
+        That copy lacks the other rows' dates, the cell's formula, and the doubt about the encoding.
+        """
+        if use in self._date_orders and has_two_readings(self.with_settled_date(cell, use).strip()):
             return True
         return self._lacks_link(cell, use) or self._has_unknown_letter(cell, use)
+
+    def _read_row(self, line: int, cells: list[str]) -> FileRow:
+        notes: list[RowWarning] = []
+        try:
+            given = self._given(cells, notes)
+        except BadRow as fault:
+            word = None if self._has_states else self._state_word(line, cells)
+            return FileRow(line, fault, [], word)
+        is_assigned = given.get("state", "").lower() in ("", "assigned")
+        word = self._state_word(line, cells) if is_assigned else None
+        return FileRow(line, given, notes, word)
+
+    def _learn_from_dates(self, row: FileRow) -> bool:
+        """Note the order of a row's dates, and return whether any can be read in two ways."""
+        if isinstance(row.given, BadRow):
+            return False
+        is_ambiguous = False
+        for order, values, key in self._dates(row.given):
+            order.learn_from(values[key])
+            if has_two_readings(values[key]):
+                is_ambiguous = True
+        return is_ambiguous
 
     def _tests_of_columns(self) -> list[Callable[[str], object] | None]:
         """Return for each column how to tell a state in it, or None if it need not be looked at."""
         layout = self.layout
-        cleared = {layout.named(each).at for each in layout.choices.not_states}
+        cleared = {layout.named(wanted).at for wanted in layout.choices.not_states}
         cleared |= {at for at, cell in enumerate(layout.header) if cell in BAD_ROW_HEADINGS}
         tests: list[Callable[[str], object] | None] = []
         for column in map(layout.column_at, range(layout.width)):
             # Whoever chose to leave out a column that they can see has looked at it.
-            is_dismissed = column.is_chosen and not column.use and not column.is_hidden
-            if is_dismissed or column.at in cleared or column.use in ("urn", "state"):
+            was_seen = column.is_dismissed and not column.is_hidden
+            if was_seen or column.at in cleared or column.use in ("urn", "state"):
                 tests.append(None)
             else:
                 tests.append(state_test(column.heading))
         return tests
 
     def _state_word(self, line: int, cells: list[str]) -> StateWord | None:
-        cells = cells + [""] * (self._least_cells - len(cells))
+        """Return the first cell outside the column of states that seems to give a state."""
+        cells = cells + [""] * (self._padded_width - len(cells))
         for at, (test, cell) in enumerate(zip(self._state_tests, cells, strict=False)):
             if test and test(cell):
                 column = self.layout.column_at(at)
@@ -138,12 +177,15 @@ class NameFile:
         return None
 
     def _dates(self, given: dict[str, Any]) -> Iterator[tuple[DateOrder, dict[str, str], str]]:
-        for use, order in self._orders.items():
-            holder = given.get("fields", {}) if use.startswith(OWN) else given
-            if (key := use.removeprefix(OWN)) in holder:
-                yield order, holder, key
+        """Yield for each of a row's dates its column's order, and the dict and key that hold it."""
+        for use, order in self._date_orders.items():
+            values = given.get("fields", {}) if use.startswith(OWN) else given
+            key = use.removeprefix(OWN)
+            if key in values:
+                yield order, values, key
 
     def _given(self, cells: list[str], notes: list[RowWarning]) -> dict[str, Any]:
+        """Return the fields that a row gives, or raise BadRow. Corrections are added to `notes`."""
         width = self.layout.width
         if len(cells) > width and "".join(cells[width:]).strip():
             raise BadRow(
@@ -155,7 +197,7 @@ class NameFile:
         struck = ""  # the heading of a cell that is struck through
         for at, use, heading, is_hidden in self._used:
             cell = cells[at] if at < len(cells) else ""
-            if type(cell) is Marked:
+            if type(cell) is MarkedCell:
                 if cell.fault == STRUCK:
                     struck = heading
                 cell = self._unmarked(cell, use, heading)
@@ -175,13 +217,15 @@ class NameFile:
             elif use in ("urn", "successor"):
                 given[use] = tidy_urn(cell, notes)
             elif use.startswith(OWN):
-                given.setdefault("fields", {})[use[len(OWN) :]] = unescape_formula(text)
+                given.setdefault("fields", {})[use.removeprefix(OWN)] = unescape_formula(text)
             else:
                 given[use] = unescape_formula(text)
         if self._has_states:
             given["state"] = self._state(given.get("state", "").lower())
         if given.get("state", "").lower() in _STANDINGS and not given.get("standing"):
-            given["state"], given["standing"] = "assigned", given["state"]
+            # A list may give "deprecated" as a state. Here that is an assigned name's standing.
+            given["standing"] = given["state"]
+            given["state"] = "assigned"
         if struck and given.get("state", "").lower() != "withdrawn":
             raise BadRow(STRUCK[0], f"See “{struck}”. {STRUCK[1]}")
         return given
@@ -195,9 +239,12 @@ class NameFile:
             return word
         return self.table.choices.states.get(word, word if meant is None else meant)
 
-    def _unmarked(self, cell: Marked, use: str, heading: str) -> str:
-        """Raise a cell's fault. In a column of the branch's own, its link is kept."""
-        if cell.fault and cell.fault != STRUCK:  # The row's state decides about that one.
+    def _unmarked(self, cell: MarkedCell, use: str, heading: str) -> str:
+        """Return what to read from a marked cell, or raise its fault as a BadRow.
+
+        In a column of the branch's own, the cell's link replaces or follows its text.
+        """
+        if cell.fault and cell.fault != STRUCK:  # STRUCK is allowed on a withdrawn name.
             code, message = cell.fault
             is_of_cell = code.startswith("cell-")
             raise BadRow(code, f"See “{heading}”. {message}" if is_of_cell else message)
@@ -209,17 +256,17 @@ class NameFile:
                 "itself, by leaving out the last argument of HYPERLINK.",
             )
         if use.startswith(OWN) and is_link(cell.link) and not is_link(cell):
-            return cell.link if use in self._links else f"{cell.strip()} {cell.link}"
+            return cell.link if use in self._link_uses else f"{cell.strip()} {cell.link}"
         return cell
 
-    def _lacks_link(self, cell: Marked, use: str) -> bool:
+    def _lacks_link(self, cell: MarkedCell, use: str) -> bool:
         """Return whether this use needs a cell's link, which only its formula could give."""
         if not cell.link_formula or is_link(cell):
             return False
-        return use in self._links or (use in ("urn", "successor") and not urn_within(cell))
+        return use in self._link_uses or (use in ("urn", "successor") and not urn_within(cell))
 
     def _has_unknown_letter(self, cell: str, use: str) -> bool:
         """Return whether a wrong guess at the encoding would give another name or address."""
         if not self.table.is_encoding_guessed or cell.strip().isascii():
             return False
-        return use in ("urn", "successor") or use in self._links
+        return use in ("urn", "successor") or use in self._link_uses

@@ -1,8 +1,14 @@
 """Show a cell's value as its number format does (ECMA-376 part 1, §18.8.31).
 
-A number gets the marks of English, as in 1,234.50, since a workbook does not store those of its
-reader. A date becomes ISO 8601, with no more than its format shows. Any format that is not
-understood in full gives a cell with a fault.
+An .xlsx file stores a value and a format, and not the text that the user saw:
+
+    42                 00000        00042
+    1234.5             #,##0.00     1,234.50
+    4 March 2024       mmm yyyy     2024-03
+
+A number gets English punctuation, since a workbook does not store the user's. A date becomes
+ISO 8601, with no more than its format shows. A format that is not understood in full gives a cell
+with a fault.
 """
 
 import datetime
@@ -13,10 +19,12 @@ from typing import NamedTuple
 
 from urnkit.registration.template.text import quote_excerpt
 
-from .cells import Marked
+from .cells import MarkedCell
 
 DIGITS_KEPT = 15  # by a spreadsheet, of any number
-LONGEST_FORMAT = 255
+LONGEST_FORMAT = 255  # characters
+# One piece of a format: "a quoted text", [a bracket], a character after \ or _ or *, a keyword, a
+# run of one letter of a date such as yyyy, or any other character.
 _TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general|am/pm|([ymdhs])\1*|.', re.I | re.S)
 _COLOUR = re.compile(r"\[(?:black|blue|cyan|green|magenta|red|white|yellow|color ?\d+)\]", re.I)
 _CODE = re.compile(r"[0#?.,%@]|\[.*|[a-z].*", re.I)
@@ -25,7 +33,7 @@ _PLACEHOLDERS = ("0", "#", "?")
 _DATE_FILLER = re.compile(r"(?:[\s./,'’年月년월-]|de|г)*")
 
 
-class Token(NamedTuple):
+class FormatToken(NamedTuple):
     """A piece of a format: a code in lower case, or else a text that is shown as it is."""
 
     code: str = ""
@@ -33,7 +41,7 @@ class Token(NamedTuple):
 
 
 class UnknownFormat(Exception):
-    pass
+    """The format hides the value, or uses something that this module cannot show."""
 
 
 def shown(value: object, format: str) -> str:
@@ -55,21 +63,21 @@ def shown(value: object, format: str) -> str:
         return _unreadable(value, format)
 
 
-def _unreadable(value: object, format: str) -> Marked:
+def _unreadable(value: object, format: str) -> MarkedCell:
     if format.lower() == "general":
         cause = f"A sheet keeps only {DIGITS_KEPT} digits of a number, and this one has more."
     else:
         cause = f"Its format {quote_excerpt(format, 80)} hides its value, or cannot be read here."
     advice = "Format the cell as text, and type what it should say."
-    return Marked(str(value), fault=("cell-format", f"{cause} {advice}"))
+    return MarkedCell(str(value), fault=("cell-format", f"{cause} {advice}"))
 
 
 @lru_cache(256)
-def _sections(format: str) -> list[list[Token]]:
+def _sections(format: str) -> list[list[FormatToken]]:
     """Return the parts of a format: for positive numbers, negative ones, zero and text."""
     if len(format) > LONGEST_FORMAT:
         raise UnknownFormat
-    sections: list[list[Token]] = [[]]
+    sections: list[list[FormatToken]] = [[]]
     for found in _TOKEN.finditer(format):
         if found[0] == ";":
             sections.append([])
@@ -78,23 +86,24 @@ def _sections(format: str) -> list[list[Token]]:
     return sections
 
 
-def _token(piece: str) -> Token:
+def _token(piece: str) -> FormatToken:
     if piece.startswith('"'):
-        return Token(text=piece[1:-1])
+        return FormatToken(text=piece[1:-1])
     if piece.startswith("\\"):
-        return Token(text=piece[1:])
+        return FormatToken(text=piece[1:])
     if piece.startswith(("_", "*")):  # These only align the cell.
-        return Token(text=" ")
+        return FormatToken(text=" ")
     if _COLOUR.fullmatch(piece):
-        return Token()
+        return FormatToken()
     if piece.startswith("[$"):  # a currency's sign, and a language: [$€-407]
-        return Token(text=piece[2:-1].partition("-")[0])
-    return Token(code=piece.lower()) if _CODE.fullmatch(piece) else Token(text=piece)
+        return FormatToken(text=piece[2:-1].partition("-")[0])
+    return FormatToken(code=piece.lower()) if _CODE.fullmatch(piece) else FormatToken(text=piece)
 
 
-def _text(value: str, sections: list[list[Token]]) -> str:
+def _text(value: str, sections: list[list[FormatToken]]) -> str:
+    """Show a text. Only a fourth section, or a last one with the placeholder @, applies to text."""
     tokens = sections[-1]
-    if len(sections) < 4 and Token("@") not in tokens:
+    if len(sections) < 4 and FormatToken("@") not in tokens:
         return value
     text = "".join(value if code in ("@", "general") else text for code, text in tokens)
     if value.strip() and not text.strip():
@@ -102,37 +111,42 @@ def _text(value: str, sections: list[list[Token]]) -> str:
     return text
 
 
-def _number(value: float, sections: list[list[Token]]) -> str:
+def _number(value: float, sections: list[list[FormatToken]]) -> str:
     if not abs(value) < 10**DIGITS_KEPT:
         raise UnknownFormat
     if any(code.startswith("[") for tokens in sections for code, _ in tokens):
         raise UnknownFormat  # A condition, such as [>100], changes which section counts.
-    if sections[1:] and Token("@") in sections[-1]:
-        sections = sections[:-1]
-    if value < 0 and sections[1:]:
-        tokens, sign = sections[1], ""
-    elif value == 0 and sections[2:]:
-        tokens, sign = sections[2], ""
+    if len(sections) > 1 and FormatToken("@") in sections[-1]:
+        sections = sections[:-1]  # That section is for text.
+    sign = ""
+    if value < 0 and len(sections) > 1:
+        tokens = sections[1]  # It shows the sign in its own way.
+    elif value == 0 and len(sections) > 2:
+        tokens = sections[2]
     else:
-        tokens, sign = sections[0], "-" if value < 0 else ""
+        tokens = sections[0]
+        if value < 0:
+            sign = "-"
     text = _unsigned(Decimal(f"{abs(value):.{DIGITS_KEPT}g}"), tokens)
     text = " ".join(text.split())
     if value and not text:
         raise UnknownFormat
-    return sign + text if re.search("[1-9]", text) else text
+    is_shown_as_zero = not re.search("[1-9]", text)
+    return text if is_shown_as_zero else sign + text
 
 
-def _unsigned(number: Decimal, tokens: list[Token]) -> str:
+def _unsigned(number: Decimal, tokens: list[FormatToken]) -> str:
     codes = {code for code, _ in tokens} - {""}
     if codes <= {"general", "@"}:
         return "".join(f"{number:f}" if code else text for code, text in tokens)
-    is_fraction = "?" in codes and Token(text="/") in tokens
-    if is_fraction or codes - {*_PLACEHOLDERS, ".", ",", "%"} or tokens.count(Token(".")) > 1:
+    is_fraction = "?" in codes and FormatToken(text="/") in tokens
+    unknown_codes = codes - {*_PLACEHOLDERS, ".", ",", "%"}
+    if is_fraction or unknown_codes or tokens.count(FormatToken(".")) > 1:
         raise UnknownFormat
     if "%" in codes:
         number *= 100
-        tokens = [Token(text="%") if each.code == "%" else each for each in tokens]
-    point = tokens.index(Token(".")) if "." in codes else len(tokens)
+        tokens = [FormatToken(text="%") if each.code == "%" else each for each in tokens]
+    point = tokens.index(FormatToken(".")) if "." in codes else len(tokens)
     before, after = tokens[:point], tokens[point + 1 :]
     places = sum(code in _PLACEHOLDERS for code, _ in after)
     exact = Context(prec=2 * LONGEST_FORMAT, rounding=ROUND_HALF_UP)
@@ -144,42 +158,54 @@ def _unsigned(number: Decimal, tokens: list[Token]) -> str:
     return text
 
 
-def _whole_part(digits: str, tokens: list[Token]) -> str:
-    """Fill the placeholders from the right. The first takes all the digits that are left."""
+def _whole_part(digits: str, tokens: list[FormatToken]) -> str:
+    """Fill the placeholders from the right. The leftmost takes all the digits that remain.
+
+    For example, 12345 in the format 00-00 gives 123-45.
+    """
     codes = [code for code, _ in tokens if code]
-    # A comma between placeholders groups thousands. At either end it would divide the number.
-    if "," in codes[:1] + codes[-1:] or (digits and not codes):
+    if digits and not codes:
         raise UnknownFormat
-    is_grouped = "," in codes
+    # A comma between placeholders groups thousands. At either end it would divide the number.
+    if codes and "," in (codes[0], codes[-1]):
+        raise UnknownFormat
     placeholders = [code for code in codes if code != ","]
     if "0" in placeholders:
         digits = digits.zfill(len(placeholders) - placeholders.index("0"))
-    waiting = [
-        digit + ("," if is_grouped and place and place % 3 == 0 else "")
-        for place, digit in enumerate(reversed(digits))
-    ]
-    pieces, left = [], len(placeholders)
+    remaining = list(reversed(digits))
+    if "," in codes:
+        for place in range(3, len(remaining), 3):
+            remaining[place] += ","
+    pieces = []
+    unfilled = len(placeholders)
     for code, text in reversed(tokens):
         if code not in _PLACEHOLDERS:
             pieces.append(text)
             continue
-        left -= 1
-        count = 1 if left else len(waiting)
-        pieces += waiting[:count]
-        del waiting[:count]
+        unfilled -= 1
+        if not unfilled:
+            pieces += remaining
+        elif remaining:
+            pieces.append(remaining.pop(0))
     return "".join(reversed(pieces))
 
 
-def _decimal_part(digits: str, tokens: list[Token]) -> str:
-    waiting, pieces = iter(digits), []
+def _decimal_part(digits: str, tokens: list[FormatToken]) -> str:
+    """Fill the placeholders from the left. Once the digits run out, only a 0 shows anything."""
+    remaining = iter(digits)
+    pieces = []
     for code, text in tokens:
         if code == ",":
             raise UnknownFormat
-        pieces.append(next(waiting, "0" if code == "0" else "") if code else text)
+        if code:
+            padding = "0" if code == "0" else ""
+            pieces.append(next(remaining, padding))
+        else:
+            pieces.append(text)
     return "".join(pieces)
 
 
-def _date(value: datetime.date, tokens: list[Token]) -> str:
+def _date(value: datetime.date, tokens: list[FormatToken]) -> str:
     codes = [code for code, _ in tokens if code]
     letters = {code[0] for code in codes}
     if not isinstance(value, datetime.datetime):
@@ -191,30 +217,33 @@ def _date(value: datetime.date, tokens: list[Token]) -> str:
     if "d" not in letters:
         if not _DATE_FILLER.fullmatch("".join(text for _, text in tokens)):
             raise UnknownFormat
-        return value.isoformat()[: 7 if "m" in letters else 4]
+        if "m" in letters:
+            return f"{value.year:04}-{value.month:02}"
+        return f"{value.year:04}"
     if "h" not in letters or value.time() == datetime.time():
         return value.date().isoformat()
     return value.isoformat(" ", "seconds" if "s" in letters else "minutes")
 
 
-def _time(value: datetime.time | datetime.timedelta, tokens: list[Token]) -> str:
+def _time(value: datetime.time | datetime.timedelta, tokens: list[FormatToken]) -> str:
+    """Show a time of day or a duration. A code in brackets, such as [h], counts the whole time."""
     if isinstance(value, datetime.time):
-        total = value.hour * 3600 + value.minute * 60 + value.second
+        seconds = value.hour * 3600 + value.minute * 60 + value.second
     else:
-        total = round(value.total_seconds())
+        seconds = round(value.total_seconds())
     codes = {code for code, _ in tokens}
-    if total < 0 or not codes & {"h", "hh", "[h]", "[hh]", "s", "ss"}:
+    if seconds < 0 or not codes & {"h", "hh", "[h]", "[hh]", "s", "ss"}:
         raise UnknownFormat
-    hour = total // 3600 % 24
+    hour = seconds // 3600 % 24
     numbers = {
         "h": (hour % 12 or 12) if "am/pm" in codes else hour,
-        "m": total // 60 % 60,
-        "s": total % 60,
-        "[h]": total // 3600,
-        "[m]": total // 60,
+        "m": seconds // 60 % 60,
+        "s": seconds % 60,
+        "[h]": seconds // 3600,
+        "[m]": seconds // 60,
     }
     texts = {".": ".", ",": ",", "am/pm": "AM" if hour < 12 else "PM"}
-    for code, number in numbers.items():
+    for code, number in numbers.items():  # "h" shows 7, and "hh" shows 07.
         letter = code.strip("[]")
         texts[code] = str(number)
         texts[code.replace(letter, letter * 2)] = f"{number:02}"

@@ -17,14 +17,14 @@ from typing import IO, Any
 
 from lxml import etree
 
-from .cells import LONGEST_LINE, Cells
+from .cells import LONGEST_LINE, NumberedRow
 from .ods_cells import OFFICE, STYLE, TABLE, Styles, cell_text
 from .workbooks import (
     MOST_COLUMNS,
-    MOST_IN_A_ROW,
-    MOST_OUTSIDE_ROWS,
+    MOST_ELEMENTS_IN_A_ROW,
+    MOST_ELEMENTS_OUTSIDE_ROWS,
     MOST_ROWS,
-    MOST_UNPACKED,
+    MOST_UNPACKED_BYTES,
     SheetRows,
     plain_errors,
     refuse_as_no_list,
@@ -37,6 +37,8 @@ _ROW, _CELL = f"{TABLE}table-row", f"{TABLE}table-cell"
 
 @dataclass
 class _Sheet:
+    """What is known of one sheet, whose rows are in the temporary file."""
+
     start: int  # where its rows begin in the temporary file
     stored: int = 0  # how many rows it has there. A repeated row is stored once.
     last_row: int = 0
@@ -46,14 +48,20 @@ class _Sheet:
 
 
 class OdsWorkbook:
-    """An upload `is_limited` in size, with its repeated rows and cells counted in full."""
+    """Implements `workbooks.Workbook`. `tick` is called after each row that is parsed.
+
+    With `is_limited`, a workbook is refused if it is too large once its repeated rows and cells are
+    counted in full.
+    """
 
     def __init__(self, archive: zipfile.ZipFile, is_limited: bool, tick: Callable[[], Any]) -> None:
         self.hidden: list[str] = []
         self.hidden_columns: set[int] = set()
         self._sheets: dict[str, _Sheet] = {}
-        self._styles, self._tick = Styles(), tick
-        self._is_limited, self._size = is_limited, 0
+        self._styles = Styles()
+        self._tick = tick
+        self._is_limited = is_limited
+        self._size = 0  # of the rows so far, in about the bytes that they would take unrepeated
         self._spool = tempfile.TemporaryFile()  # noqa: SIM115
         weakref.finalize(self, _discard, self._spool)
         with plain_errors():
@@ -63,18 +71,21 @@ class OdsWorkbook:
                         self._read(source)
         self.sheets = list(self._sheets)
 
-    def rows(self, title: str) -> Iterator[Cells]:
+    def rows(self, title: str) -> Iterator[NumberedRow]:
         sheet = self._sheets[title]
-        self.hidden_columns, place = sheet.hidden_columns, sheet.start
+        self.hidden_columns = sheet.hidden_columns
+        position = sheet.start
         for _ in range(sheet.stored):
-            self._spool.seek(place)  # Another reading may have moved on meanwhile.
+            self._spool.seek(position)  # Another reading may have moved on meanwhile.
             numbers, cells = pickle.load(self._spool)
-            place = self._spool.tell()
+            position = self._spool.tell()
             for number in numbers:
                 yield number, list(cells)
 
     def _read(self, source: IO[bytes]) -> None:
-        table, sheet = None, _Sheet(0)
+        """Parse one XML part of the file, and store its styles and its sheets' rows."""
+        table = None  # the element of the current sheet
+        sheet = _Sheet(0)
         for event, element in _events(source):
             if event == "start":
                 if element.tag == f"{TABLE}table" and _is_sheet(element):
@@ -83,7 +94,7 @@ class OdsWorkbook:
                 # A drawing or a cached link can hold a table too, which is no part of the sheet.
                 if next(element.iterancestors(f"{TABLE}table"), None) is table:
                     self._add_row(sheet, element)
-                element.getparent().remove(element)
+                element.getparent().remove(element)  # to free its memory
                 self._tick()
             elif element.tag == f"{TABLE}table-column":
                 if element.getparent().tag != f"{TABLE}table" or element.getparent() is table:
@@ -108,7 +119,7 @@ class OdsWorkbook:
         numbers = range(first, sheet.last_row + 1)
         length = sum(map(len, cells))
         self._size += len(numbers) * (length + CELL_BYTES * len(cells))
-        if self._is_limited and self._size > MOST_UNPACKED:
+        if self._is_limited and self._size > MOST_UNPACKED_BYTES:
             refuse_as_too_large()
         if length > LONGEST_LINE:
             refuse_as_no_list()
@@ -126,7 +137,8 @@ class OdsWorkbook:
             if cell.tag == _CELL:
                 text = cell_text(cell, self._styles, _style_name(cell, sheet, column))
                 if text:
-                    values |= dict.fromkeys(range(column, min(following, MOST_COLUMNS + 1)), text)
+                    repeated_in = range(column, min(following, MOST_COLUMNS + 1))
+                    values |= dict.fromkeys(repeated_in, text)
                 height = min(_count(cell, "number-rows-spanned"), MOST_ROWS)
                 if height > 1:
                     sheet.rows.merge(text, range(column, column + 1), number + height - 1)
@@ -141,20 +153,23 @@ def _discard(spool: IO[bytes]) -> None:
 
 def _events(source: IO[bytes]) -> Iterator[tuple[str, Any]]:
     """Yield the start and the end of each element, unless there are too many to hold."""
-    in_row = outside_rows = open_rows = 0
+    elements_in_row = elements_outside_rows = open_rows = 0
     options = {"resolve_entities": False, "remove_comments": True, "remove_pis": True}
     for event, element in etree.iterparse(source, ("start", "end"), **options):
         if element.tag == _ROW:
             open_rows += 1 if event == "start" else -1
             if not open_rows:
-                in_row = 0
+                elements_in_row = 0
         elif event == "start" and open_rows:
-            in_row += 1
+            elements_in_row += 1
         elif event == "start":
-            outside_rows += 1
-            if outside_rows == 1 and element.getroottree().docinfo.doctype:
+            elements_outside_rows += 1
+            if elements_outside_rows == 1 and element.getroottree().docinfo.doctype:
                 refuse_as_no_list()
-        if in_row > MOST_IN_A_ROW or outside_rows > MOST_OUTSIDE_ROWS:
+        if (
+            elements_in_row > MOST_ELEMENTS_IN_A_ROW
+            or elements_outside_rows > MOST_ELEMENTS_OUTSIDE_ROWS
+        ):
             refuse_as_no_list()
         yield event, element
 
@@ -185,4 +200,5 @@ def _is_hidden(row_or_column: Any) -> bool:
 
 
 def _count(element: Any, attribute: str) -> int:
+    """Return how often an element is repeated, or how many rows it spans: at least 1."""
     return max(int(element.get(f"{TABLE}{attribute}", 1)), 1)

@@ -7,7 +7,7 @@ from typing import Any
 from lxml import etree
 from odfdo import Element
 
-from .cells import LONGEST_LINE, STRUCK, Marked, marked
+from .cells import LONGEST_LINE, STRUCK, MarkedCell, marked
 from .number_formats import shown
 from .workbooks import error_cell, formula_cell, refuse_as_no_list
 
@@ -19,10 +19,22 @@ _NUMBER = "{urn:oasis:names:tc:opendocument:xmlns:datastyle:1.0}"
 _LIBREOFFICE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
 _HREF = "{http://www.w3.org/1999/xlink}href"
 
-_DATE_CODES = {"year": "yyyy", "month": "mm", "day": "dd", "hours": "hh", "minutes": "mm"}
-_DATE_CODES |= {"seconds": "ss", "quarter": "Q", "week-of-year": "WW"}
+# The elements of a date's style, and the codes that .xlsx has for them.
+_DATE_CODES = {
+    "year": "yyyy",
+    "month": "mm",
+    "day": "dd",
+    "hours": "hh",
+    "minutes": "mm",
+    "seconds": "ss",
+    "quarter": "Q",
+    "week-of-year": "WW",
+}
 _SCIENTIFIC = re.compile(r"-?[0-9][.,]?[0-9]*E[+-][0-9]+")
-_HIDES = "cell-format", "Its format hides its value. Give it another format, or empty the cell."
+_HIDDEN_BY_FORMAT = (
+    "cell-format",
+    "Its format hides its value. Give it another format, or empty the cell.",
+)
 
 
 class Styles:
@@ -41,10 +53,12 @@ class Styles:
         elif style.get(f"{STYLE}family") in ("table-cell", "text"):
             parent = style.get(f"{STYLE}parent-style-name")
             self._cell_styles[name] = style.get(f"{STYLE}data-style-name"), parent
-            lines = {each.get(f"{STYLE}text-line-through-style") for each in style} - {None}
-            if lines - {"none"} or (not lines and parent in self._struck):
+            lines = {child.get(f"{STYLE}text-line-through-style") for child in style} - {None}
+            # A style that says nothing about striking through inherits that from its parent.
+            is_struck = lines != {"none"} if lines else parent in self._struck
+            if is_struck:
                 self._struck.add(name)
-        elif any(each.get(f"{TABLE}display") == "false" for each in style):
+        elif any(child.get(f"{TABLE}display") == "false" for child in style):
             self.of_hidden_sheets.add(name)
 
     def is_struck(self, style_name: str | None) -> bool:
@@ -69,35 +83,42 @@ def cell_text(cell: Any, styles: Styles, style_name: str | None) -> str:
     """Return what a cell shows, with its link or its fault."""
     # Only these are shown. A comment on the cell has paragraphs too, further down.
     paragraphs = list(cell.iterchildren(f"{_TEXT}p", f"{_TEXT}h"))
-    links = [a.get(_HREF, "") for each in paragraphs for a in each.iter(f"{_TEXT}a")]
-    spans = (span for each in paragraphs for span in each.iter(f"{_TEXT}span"))
+    # Links and spans are read first, since `_paragraph_text` removes elements.
+    links = [a.get(_HREF, "") for paragraph in paragraphs for a in paragraph.iter(f"{_TEXT}a")]
+    spans = (span for paragraph in paragraphs for span in paragraph.iter(f"{_TEXT}span"))
     has_struck_part = any(styles.is_struck(span.get(f"{_TEXT}style-name")) for span in spans)
     text = "\n".join(map(_paragraph_text, paragraphs))
-    kind, formula = cell.get(f"{OFFICE}value-type"), cell.get(f"{TABLE}formula")
+
+    kind = cell.get(f"{OFFICE}value-type")
     if "error" in (kind, cell.get(f"{_LIBREOFFICE}value-type")):
         return error_cell(text or "#N/A")
-    if kind == "date":
+    if kind == "date" and paragraphs and not text.strip():
+        text = _value_without_text(cell, has_format=True)
+    elif kind == "date":
         value: datetime.date = Element.from_tag(cell).value  # type: ignore[attr-defined]
-        is_shown = text.strip() or not paragraphs
-        text = shown(value, styles.date_format(style_name)) if is_shown else _unshown(cell, True)
-    elif kind == "float" and _SCIENTIFIC.fullmatch(text):
+        text = shown(value, styles.date_format(style_name))
+    elif kind == "float" and _SCIENTIFIC.fullmatch(text):  # 9.78E+12 has lost digits.
         text = shown(float(cell.get(f"{OFFICE}value")), "General")
     elif kind and not text:
-        text = _unshown(cell, has_format=bool(paragraphs))
+        text = _value_without_text(cell, has_format=bool(paragraphs))
+
+    formula = cell.get(f"{TABLE}formula")  # such as "of:=A1"
     if formula is not None:
-        has_result = kind or paragraphs
-        text = formula_cell(formula.partition("=")[2], text if has_result else None)
+        result = text if kind or paragraphs else None
+        text = formula_cell(formula.partition("=")[2], result)
     if text and (has_struck_part or styles.is_struck(style_name)):
         text = marked(text, fault=STRUCK)
     # A link to a place in the workbook leads to no address.
-    links = [each for each in links if not each.startswith("#")]
+    links = [link for link in links if not link.startswith("#")]
     return marked(text, link=links[0]) if links and text else text
 
 
 def _paragraph_text(paragraph: Any) -> str:
     if not len(paragraph):  # as nearly all are, and odfdo takes ten times as long
         return paragraph.text or ""
-    if sum(int(each.get(f"{_TEXT}c", 1)) for each in paragraph.iter(f"{_TEXT}s")) > LONGEST_LINE:
+    # <text:s text:c="9"/> stands for nine spaces, so a short file can hold a huge text.
+    spaces = sum(int(run.get(f"{_TEXT}c", 1)) for run in paragraph.iter(f"{_TEXT}s"))
+    if spaces > LONGEST_LINE:
         refuse_as_no_list()
     # odfdo would write a link as Markdown, and a comment as part of the text.
     etree.strip_elements(paragraph, f"{OFFICE}annotation", with_tail=False)
@@ -105,11 +126,11 @@ def _paragraph_text(paragraph: Any) -> str:
     return Element.from_tag(paragraph).inner_text
 
 
-def _unshown(cell: Any, has_format: bool) -> str:
+def _value_without_text(cell: Any, has_format: bool) -> str:
     """Return a value that has no text: its format hides it, or a program has stored none."""
     value = Element.from_tag(cell).value  # type: ignore[attr-defined]
     if value is None or value == "":
         return ""
     if has_format:
-        return Marked(str(value), fault=_HIDES) if value else ""
+        return MarkedCell(str(value), fault=_HIDDEN_BY_FORMAT) if value else ""
     return str(value).upper() if isinstance(value, bool) else str(value)

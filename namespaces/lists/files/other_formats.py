@@ -1,4 +1,7 @@
-"""Refuse a file that holds no table which can be read, and say what it is and how to save it."""
+"""Recognise files that cannot be read as a list, such as a PDF or JSON, and refuse them.
+
+Each refusal says what the file is, and how to save it in a format that can be read.
+"""
 
 import re
 import zipfile
@@ -11,14 +14,15 @@ _COPY = "Copy its table into a spreadsheet, and save that as .xlsx, .ods or CSV.
 _CONVERT = "Save its names as CSV, with one row for each and a column headed “urn”."
 _UNPACK = "Unpack it, and give the list itself."
 
-_SIGNATURES = {
+_DESCRIPTION_BY_FIRST_BYTES = {
     b"\xd0\xcf\x11\xe0": f"an old-style or password-protected Excel file. {_SAVE}",
     b"%PDF-": f"a PDF. {_SAVE}",
     b"{\\rtf": f"an RTF document. {_COPY}",
     b"\x1f\x8b": f"a compressed file. {_UNPACK}",
 }
-# The first that matches the start of a text counts. A list may write a name as <urn:…> or [urn:…].
-_TEXTS = {
+# The first pattern that matches the start of a text counts. Those for XML and JSON must not match a
+# list that writes its names as <urn:…> or [urn:…].
+_DESCRIPTION_BY_PATTERN = {
     r"<(?=.*<office:document\b)(?=.*opendocument\.spreadsheet|.*<office:spreadsheet)": (
         f"a flat OpenDocument spreadsheet (.fods). {_OPEN}"
     ),
@@ -33,14 +37,14 @@ _STRICT = b"purl.oclc.org/ooxml/spreadsheetml"
 
 
 def refuse_other_binary(start: bytes) -> None:
-    for signature, description in _SIGNATURES.items():
+    for signature, description in _DESCRIPTION_BY_FIRST_BYTES.items():
         if start.startswith(signature):
             raise Refused(f"This is {description}")
 
 
 def refuse_other_text(start: str) -> None:
     start = start.lstrip()[:20_000]
-    for pattern, description in _TEXTS.items():
+    for pattern, description in _DESCRIPTION_BY_PATTERN.items():
         if re.match(pattern, start, re.I | re.S):
             raise Refused(f"This is {description}")
 
@@ -69,6 +73,7 @@ def workbook_kind(archive: zipfile.ZipFile) -> str:
 
 
 def _start_of(archive: zipfile.ZipFile, name: str) -> bytes:
+    """Return the first bytes of a file in an archive, or none if there is no such file."""
     if name not in archive.namelist():
         return b""
     with archive.open(name) as part:

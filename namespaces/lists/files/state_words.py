@@ -1,4 +1,9 @@
-"""Read a list's own words for states, and notice them in a column that is not used as the state."""
+"""Understand the words that a list uses for states, such as "aktiv" or a tick under "Public".
+
+`state_meant` translates a cell in the column that is used as the state. `state_test` watches the
+other columns: a published name can never be deleted, so a load stops to ask if a cell there says
+something like "reserved".
+"""
 
 import re
 from collections.abc import Callable
@@ -38,7 +43,8 @@ _SAYS_STATE = re.compile(rf"\W{{0,20}}(?:{_RESERVED}|{_WITHDRAWN}){_END}", re.I)
 _STATUS_HEADING = re.compile(
     r"status\b|\b(?:state|zustand|statut|état|estado|stato|tila|visibility)(?:\W*$| of | ?\()"
 )
-# Headings of columns that hold a yes or a no, by what a yes says.
+# Headings of columns that hold a yes or a no, by what a yes means. "public" means assigned too, but
+# there a no or a blank means reserved.
 _TICK_HEADINGS = {
     "public": re.compile(r"(?:is )?(?:public|publish|visible|öffentlich)\W*$"),
     "assigned": re.compile(r"(?:is )?(?:published|active|live|aktiv|veröffentlicht)\W*$"),
@@ -47,6 +53,9 @@ _TICK_HEADINGS = {
     ),
     "withdrawn": re.compile(rf"\W*(?:is )?(?:{_WITHDRAWN}|deleted){_END}"),
 }
+# What a no means under each of those. A name that is not active may be reserved or withdrawn, so
+# there a person must say which.
+_MEANING_OF_NO = {"public": "reserved", "assigned": None, "reserved": "assigned", "withdrawn": ""}
 _YES = re.compile(r"y|yes|true|1|x|✓|✔|ja|wahr|oui|s[ií]")
 # A whole cell that is a year, an ISO day with any time, or a day such as 04.03.2021.
 _DATE = re.compile(
@@ -74,27 +83,27 @@ class StateWord(NamedTuple):
 
 def state_meant(heading: str, cell: str) -> str | None:
     """Return the state or the standing that a cell gives, "" for none, or None if it is unknown."""
-    word, tick = cell.strip().lower(), _meaning_of_tick(heading)
+    word = cell.strip().lower()
+    yes_means = _meaning_of_tick(heading)
     if not word:
-        return "reserved" if tick == "public" else ""
-    if tick and _NO.fullmatch(word):
-        # A name that is not active may be reserved or withdrawn, so a person must say which.
-        return {"public": "reserved", "reserved": "assigned", "withdrawn": ""}.get(tick)
-    if tick and _is_yes(word[:100], tick):
-        return "assigned" if tick == "public" else tick
+        return "reserved" if yes_means == "public" else ""
+    if yes_means and _NO.fullmatch(word):
+        return _MEANING_OF_NO[yes_means]
+    if yes_means and _is_yes(word[:100], yes_means):
+        return "assigned" if yes_means == "public" else yes_means
     return next((state for state, words in _MEANINGS.items() if words.fullmatch(word)), None)
 
 
-def _is_yes(word: str, tick: str) -> bool:
+def _is_yes(word: str, yes_means: str) -> bool:
     """Return whether a cell is a tick, or a date. A name is public only from a day in the past."""
     if _YES.fullmatch(word):
         return True
     date = _DATE.fullmatch(word)
     if date is None:
         return False
-    if tick == "reserved":  # such as the end of an embargo
+    if yes_means == "reserved":  # such as the end of an embargo
         return True
-    # With its day and month in either order, only the end of its year is sure to follow it.
+    # 04.03.2021 may have its day or its month first, so it counts as the last day of its year.
     latest = date["iso"] or f"{date['year']}-12-31"
     return latest <= timezone.localdate().isoformat()
 
@@ -102,8 +111,8 @@ def _is_yes(word: str, tick: str) -> bool:
 def state_test(heading: str) -> Callable[[str], object]:
     """Return the test of whether a cell under this heading may mean that a name is not assigned.
 
-    No list of such words could be complete. So under a heading such as "Status" or "Public", only
-    those pass that are known to mean "assigned".
+    No list of such words could be complete. So under a heading such as "Status" or "Public", the
+    test is true of every word that is not known to mean "assigned".
     """
     if _meaning_of_tick(heading) or is_status_heading(heading):
         return lambda cell: state_meant(heading, cell) not in _PUBLISHED_STATES
@@ -116,6 +125,7 @@ def is_status_heading(heading: str) -> bool:
 
 @lru_cache(maxsize=256)  # It is asked for each row.
 def _meaning_of_tick(heading: str) -> str:
+    """Return what a yes means under a heading, or "" if the heading asks for no yes or no."""
     plain = _plain(heading)
     return next((meaning for meaning, words in _TICK_HEADINGS.items() if words.match(plain)), "")
 

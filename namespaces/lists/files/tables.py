@@ -1,4 +1,7 @@
-"""Open a file as rows of cells, whichever kind it is."""
+"""Open a file as rows of cells, whether it is a text file or a workbook.
+
+This module picks the reader, the encoding and the sheet. `name_file` gives the cells their meaning.
+"""
 
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
@@ -8,7 +11,7 @@ from typing import Any, BinaryIO
 from namespaces.refusals import Refused
 from urnkit.files.encodings import MixedEncodings, describe_guess, encoding_of, is_unicode
 
-from .cells import HEADER_LINES, LONGEST_LINE, Cells, is_urn, urn_within
+from .cells import HEADER_LINES, LONGEST_LINE, NumberedRow, is_urn, urn_within
 from .choices import Choices
 from .header import is_header
 from .other_formats import refuse_other_binary, workbook_kind
@@ -18,9 +21,10 @@ from .workbooks import Workbook, plain_errors, require_small_enough
 
 
 class Table:
-    """The rows of a text file, or of one sheet, that hold anything. It can be read again.
+    """The rows of a text file or of one sheet, less the blank ones. They can be read many times.
 
-    An upload `is_limited` in size. `tick` is called during long steps.
+    `is_limited` applies the limits on an upload's size. `tick` is called often during long steps,
+    so that a job can report progress.
     """
 
     def __init__(
@@ -28,16 +32,18 @@ class Table:
         file: BinaryIO,
         choices: Choices,
         is_limited: bool = False,
-        tick: Callable[[], Any] = int,
+        tick: Callable[[], Any] = lambda: None,
     ) -> None:
-        self.file, self.choices, self.notes = file, choices, list[str]()
+        self.file = file
+        self.choices = choices
+        self.notes: list[str] = []  # for the user, on how the file is read
         self.book: Workbook | None = None
         self.sheet = self.encoding = ""
         self.is_encoding_guessed = False
         file.seek(0)
         signature = file.read(8)
         refuse_other_binary(signature)
-        if signature.startswith(b"PK\x03\x04"):
+        if signature.startswith(b"PK\x03\x04"):  # Both .xlsx and .ods are ZIP archives.
             self.book = _workbook(file, is_limited, tick)
             self.sheet = self._sheet(self.book)
         elif choices.sheet:
@@ -55,12 +61,14 @@ class Table:
     def hidden_columns(self) -> set[int]:
         return self.book.hidden_columns if self.book else set()
 
-    def __iter__(self) -> Iterator[Cells]:
+    def __iter__(self) -> Iterator[NumberedRow]:
         if self.book:
-            return _filled(self.book.rows(self.sheet))
+            return _filled_rows(self.book.rows(self.sheet))
         self.file.seek(0)
         uses = self.choices.uses
-        return _filled(text_rows(self.file, self.encoding, lambda cells: is_header(cells, uses)))
+        return _filled_rows(
+            text_rows(self.file, self.encoding, lambda cells: is_header(cells, uses))
+        )
 
     def _detect_encoding(self) -> None:
         self.encoding = encoding_of(self.file)
@@ -73,20 +81,22 @@ class Table:
             self.notes.append(note)
 
     def _sheet(self, book: Workbook) -> str:
-        """Return the sheet that was chosen, or else the visible one with the best claim."""
-        listed = ", ".join(f"“{each}”" for each in book.sheets[:20])
-        if wanted := self.choices.sheet:
-            if found := [each for each in book.sheets if each.casefold() == wanted.casefold()]:
-                return found[0]
+        """Return the sheet that was chosen, or else the visible one that looks most like a list."""
+        listed = ", ".join(f"“{title}”" for title in book.sheets[:20])
+        wanted = self.choices.sheet
+        if wanted:
+            for title in book.sheets:
+                if title.casefold() == wanted.casefold():
+                    return title
             raise Refused(f"The workbook has no sheet “{wanted[:50]}”. Its sheets are {listed}.")
         hidden = set(book.hidden)
-        visible = [each for each in book.sheets if each not in hidden]
+        visible = [title for title in book.sheets if title not in hidden]
         if not visible:
             raise Refused("The workbook shows no sheet of cells.")
-        sheet = (
-            max(visible, key=lambda each: _claim(book.rows(each))) if visible[1:] else visible[0]
-        )
-        if book.sheets[1:]:
+        sheet = visible[0]
+        if len(visible) > 1:
+            sheet = max(visible, key=lambda title: _score_as_list(book.rows(title)))
+        if len(book.sheets) > 1:
             self.notes.append(f"Of the sheets {listed}, only “{sheet}” is read.")
         return sheet
 
@@ -94,8 +104,10 @@ class Table:
 def every_row(file: BinaryIO) -> Iterator[list[str]]:
     """Yield the cells of an upload, on all of its sheets, with their links."""
     table = Table(file, Choices(), is_limited=True)
-    rows: Iterable[Cells] = chain(*map(table.book.rows, table.sheets)) if table.book else table
-    return ([*cells, *(getattr(each, "link", "") for each in cells)] for _, cells in rows)
+    rows: Iterable[NumberedRow] = (
+        chain(*map(table.book.rows, table.sheets)) if table.book else table
+    )
+    return ([*cells, *(getattr(cell, "link", "") for cell in cells)] for _, cells in rows)
 
 
 def _workbook(file: BinaryIO, is_limited: bool, tick: Callable[[], Any]) -> Workbook:
@@ -113,20 +125,25 @@ def _workbook(file: BinaryIO, is_limited: bool, tick: Callable[[], Any]) -> Work
     return OdsWorkbook(archive, is_limited, tick)
 
 
-def _claim(rows: Iterator[Cells]) -> int:
-    """Return how many of a sheet's first rows have URNs. A plain list counts most."""
+def _score_as_list(rows: Iterator[NumberedRow]) -> int:
+    """Return how many of a sheet's first rows have URNs.
+
+    A sheet that starts with a URN, or has a column headed "urn", scores more than any count.
+    """
     top = [cells for _, cells in islice(rows, HEADER_LINES)]
-    count = sum(any(map(urn_within, cells)) for cells in top)
-    is_list = count and (is_urn(top[0][0]) or any(is_header(cells, ()) for cells in top))
-    return HEADER_LINES + 1 if is_list else count
+    rows_with_urns = sum(1 for cells in top if any(map(urn_within, cells)))
+    if rows_with_urns and (is_urn(top[0][0]) or any(is_header(cells, ()) for cells in top)):
+        return HEADER_LINES + 1
+    return rows_with_urns
 
 
-def _filled(rows: Iterator[Cells]) -> Iterator[Cells]:
+def _filled_rows(rows: Iterator[NumberedRow]) -> Iterator[NumberedRow]:
+    """Yield the rows that are not blank, with any `text_marks` in their cells read."""
     for line, cells in rows:
         text = "".join(cells)
         if len(text) > LONGEST_LINE:
             raise Refused(f"Line {line} holds more than {LONGEST_LINE:,} characters. Shorten it.")
         if "#" in text:
-            cells = [read_marks(each) if "#" in each else each for each in cells]
+            cells = [read_marks(cell) if "#" in cell else cell for cell in cells]
         if text.strip():
             yield line, cells

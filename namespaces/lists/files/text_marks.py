@@ -11,10 +11,11 @@ An error such as #N/A is read too, since a spreadsheet writes it into CSV as tex
 
 import re
 
-from .cells import Marked, marked
+from .cells import MarkedCell, marked
 from .workbooks import error_cell
 
 IGNORE, HIDDEN = "ignore", "hidden"  # as the use in a heading
+# A spreadsheet's error, such as #N/A, #DIV/0!, #NAME? or #####.
 _ERROR = r"#(?:N/A|NV|[A-Z/0]{3,12}[!?]|#{3,})"
 # The start of any text that `read_marks` would not leave as it is.
 MARK = rf"#CHECK(?:\s|$)|#LINK |{_ERROR}$"
@@ -27,19 +28,21 @@ _UNCHECKED = (
 
 
 def with_marks(cell: str, needs_check: bool) -> str:
+    """Return a cell as plain text, with its link after #LINK, and with #CHECK if that is needed."""
     link = marked(cell).link.strip().replace(" ", "%20")
     text = f"#LINK {link} {cell}" if link and link != cell else str(cell)
     return f"#CHECK {text}" if needs_check else text
 
 
 def read_marks(cell: str) -> str:
+    """Undo `with_marks`: return a cell with the link or the fault that its text spells out."""
     text = cell.strip()
     if not re.match(MARK, text):
         return cell
     if text.startswith("#CHECK"):
         # A cell must not become blank, or its row might be passed over.
         return marked(_with_link(text.removeprefix("#CHECK").strip()) or text, fault=_UNCHECKED)
-    if isinstance(cell, Marked) and cell.fault:
+    if isinstance(cell, MarkedCell) and cell.fault:
         return cell
     return _with_link(text) if text.startswith("#LINK ") else error_cell(text)
 
@@ -48,7 +51,7 @@ def _with_link(text: str) -> str:
     if not text.startswith("#LINK "):
         return text
     link, _, shown = text.removeprefix("#LINK ").partition(" ")
-    return Marked(shown or link, link)
+    return MarkedCell(shown or link, link)
 
 
 def heading_with_use(heading: str, use: str) -> str:

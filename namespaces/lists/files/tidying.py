@@ -1,4 +1,9 @@
-"""Mend what people's lists often get wrong in a URN or an address, and say so."""
+"""Correct the usual slips in a list's URNs and addresses, and add a warning to `notes` for each.
+
+https://example.org/urn:example:1    becomes    urn:example:1
+urn:example:café                     becomes    urn:example:caf%C3%A9
+https://example.org/a b.pdf          becomes    https://example.org/a%20b.pdf
+"""
 
 import re
 import unicodedata
@@ -10,20 +15,26 @@ from urnkit.registration.template.text import quote_excerpt
 
 from .cells import is_link, urn_within
 
+# Such as "report.pdf", or "copy(2).pdf?page=3".
 _ENDS_A_FILE_NAME = re.compile(r".*\w\)?\.\w{2,5}(?:[?#]\S*)?")
+# An address that lacks its scheme, such as "example.org/a". "data.tar.gz" is not one.
 _HOST = re.compile(r"(?i)www\.|[\w.-]+\.(?:org|com|net|edu|gov|[\w-]+\.[a-z]{2}(?<!gz))(?:/|$)")
-_STANDS_ALONE = re.compile(r"(?i)[(\[<]|\w+:|\W+$|(?:and|or)$")
+# The start of a remark: a bracket, a label such as "mirror:", punctuation alone, "and" or "or".
+_STARTS_A_REMARK = re.compile(r"(?i)[(\[<]|\w+:|\W+$|(?:and|or)$")
 
 
 def tidy_urn(cell: str, notes: list[RowWarning]) -> str:
+    """Return the URN in a cell, taken out of any resolver's link and with its letters encoded."""
     urn = cell.strip()
-    if urn[:4].lower() != "urn:" and (found := urn_within(urn or getattr(cell, "link", ""))):
-        notes.append(
-            RowWarning("urn-unwrapped", f"{found} is taken from {quote_excerpt(urn, 120)}.")
-        )
-        urn = found
+    if urn[:4].lower() != "urn:":
+        found = urn_within(urn or getattr(cell, "link", ""))
+        if found:
+            message = f"{found} is taken from {quote_excerpt(urn, 120)}."
+            notes.append(RowWarning("urn-unwrapped", message))
+            urn = found
     if not urn.isascii():
-        # RFC 8141 §2.2. A curly quote or an invisible character is a slip, and stays one.
+        # RFC 8141 §2.2. Only letters, marks and numbers (Unicode's L, M and N) are encoded. A curly
+        # quote or an invisible character is a typing error, so it stays, and the URN is refused.
         letters = unicodedata.normalize("NFC", urn)
         encoded = "".join(quote(c) if unicodedata.category(c)[0] in "LMN" else c for c in letters)
         if encoded.isascii():
@@ -34,32 +45,41 @@ def tidy_urn(cell: str, notes: list[RowWarning]) -> str:
 
 def addresses_in(cell: str, notes: list[RowWarning]) -> list[str]:
     """Return the addresses in a cell. A space within the path of one becomes %20."""
-    if (link := getattr(cell, "link", "")) and not is_link(cell):
+    link = getattr(cell, "link", "")
+    if link and not is_link(cell):
         return [link.strip().replace(" ", "%20")]
     words = cell.split()
-    if not words[1:]:
+    if len(words) <= 1:
         return words
-    urls = list[str]()
-    for line in cell.splitlines():
-        start = len(urls)
-        for is_address, group in groupby(line.split(), is_link):
-            run = list(group)
-            if is_address or len(urls) == start or not _goes_on(urls[-1], run):
-                urls += run
-                continue
-            whole = re.search(" +".join(map(re.escape, [urls[-1], *run])), line)
-            urls[-1] = whole[0].replace(" ", "%20") if whole else " ".join([urls[-1], *run])
-            notes.append(RowWarning("url-space", f"A space is written as %20 in {urls[-1][:200]}"))
+    return [url for line in cell.splitlines() for url in _addresses_on_line(line, notes)]
+
+
+def _addresses_on_line(line: str, notes: list[RowWarning]) -> list[str]:
+    """Return a line's addresses. Any other word is returned too, for validation to refuse."""
+    urls: list[str] = []
+    for are_addresses, group in groupby(line.split(), is_link):
+        words = list(group)
+        if are_addresses or not urls or not _continue_address(urls[-1], words):
+            urls += words
+            continue
+        pieces = [urls[-1], *words]
+        # The pieces are looked up in the line, to learn how many spaces stand between them.
+        as_typed = re.search(" +".join(map(re.escape, pieces)), line)
+        urls[-1] = as_typed[0].replace(" ", "%20") if as_typed else " ".join(pieces)
+        notes.append(RowWarning("url-space", f"A space is written as %20 in {urls[-1][:200]}"))
     return urls
 
 
-def _goes_on(url: str, words: list[str]) -> bool:
-    """Return whether these words are the rest of an address, and no remark on it."""
-    if url.count("/") < 3 or url.endswith((",", ";")) or any("://" in each for each in words):
+def _continue_address(url: str, words: list[str]) -> bool:
+    """Return whether these words are the rest of an address, and not a remark about it."""
+    has_path = url.count("/") >= 3
+    if not has_path or url.endswith((",", ";")):
         return False
-    if any(map(_HOST.match, words)):
+    if any("://" in word or _HOST.match(word) for word in words):
         return False
-    is_whole = url.endswith("/") or _ENDS_A_FILE_NAME.fullmatch(url.split("/", 3)[3])
     if _ENDS_A_FILE_NAME.fullmatch(words[-1]):
         return True
-    return not (is_whole or _STANDS_ALONE.match(words[0]))
+    path = url.split("/", 3)[3]
+    if url.endswith("/") or _ENDS_A_FILE_NAME.fullmatch(path):
+        return False  # The address is complete without them.
+    return not _STARTS_A_REMARK.match(words[0])

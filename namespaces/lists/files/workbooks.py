@@ -10,27 +10,31 @@ from namespaces.refusals import Refused
 from registry.database.scratch import is_out_of_room
 from registry.jobs.running import Postponed
 
-from .cells import Cells, Marked, marked
+from .cells import MarkedCell, NumberedRow, marked
 
 MOST_ROWS = 2**20
 MOST_COLUMNS = 1_000  # that are read
 # Elements of XML. These two limits bound what a parser holds in memory.
-MOST_IN_A_ROW, MOST_OUTSIDE_ROWS = 100_000, 300_000
-MOST_MERGED = 2_000_000  # the widths of a sheet's merged cells, added up
-# Of an upload, unpacked. All but the sheets is held in memory.
-MOST_UNPACKED, MOST_HELD = 200 * 2**20, 24 * 2**20
+MOST_ELEMENTS_IN_A_ROW = 100_000
+MOST_ELEMENTS_OUTSIDE_ROWS = 300_000
+MOST_MERGED_COLUMNS = 2_000_000  # the widths of a sheet's merged cells, added up
+MOST_UNPACKED_BYTES = 200 * 2**20  # of a whole upload
+MOST_BYTES_IN_MEMORY = 24 * 2**20  # of its parts other than sheets and pictures
 
 ROW_HIDDEN = "row-hidden", "The row is hidden. Show it if it should be loaded, or else delete it."
 _NO_VALUE = "It has a formula with no stored value. Open the workbook, and save it again."
+# HYPERLINK("address", "label"), where the address is written out. The groups are those two texts.
 _FIXED_LINK = re.compile(r'HYPERLINK\(\s*"([^"]+)"\s*(?:[,;]\s*(?:"([^"]*)"|.*))?\)', re.I)
 
 
 class Workbook(Protocol):
+    """What `tables` needs of a workbook. Sheets are named by their titles."""
+
     sheets: list[str]
     hidden: list[str]  # those of the sheets that are hidden
     hidden_columns: set[int]  # of the sheet that was read last, counted from 1
 
-    def rows(self, title: str) -> Iterator[Cells]:
+    def rows(self, title: str) -> Iterator[NumberedRow]:
         """Yield the rows of a sheet that hold anything, as a person sees them."""
 
 
@@ -42,37 +46,44 @@ class SheetRows:
         self._widths = 0
 
     def merge(self, text: str, columns: range, last_row: int) -> None:
-        """Let a text count in each row of a merged cell, and nothing that the cell covers."""
+        """Note a merged cell. Each of its rows gets the text in the first column, then blanks."""
         columns = range(columns.start, min(columns.stop, MOST_COLUMNS + 1))
         self._widths += len(columns)
-        if self._widths > MOST_MERGED:
+        if self._widths > MOST_MERGED_COLUMNS:
             refuse_as_no_list()
         for column in columns:
-            self._merged[column] = last_row, text if column == columns.start else ""
+            self._merged[column] = (last_row, text if column == columns.start else "")
 
     def cells(self, number: int, values: Mapping[int, str], is_hidden: bool) -> list[str]:
         """Return the cells of a row, from those of its values that are not empty."""
         if number > MOST_ROWS:
             raise Refused(f"This workbook has a row past {MOST_ROWS:,}, the last that Excel has.")
-        self._merged = {at: each for at, each in self._merged.items() if each[0] >= number}
-        shown = {at: text for at, text in values.items() if at not in self._merged}
-        shown |= {at: text for at, (_, text) in self._merged.items() if text}
-        cells = [shown.get(at, "") for at in range(1, max(shown, default=0) + 1)]
+        self._merged = {
+            column: (last_row, text)
+            for column, (last_row, text) in self._merged.items()
+            if last_row >= number
+        }
+        shown = {column: text for column, text in values.items() if column not in self._merged}
+        shown |= {column: text for column, (_, text) in self._merged.items() if text}
+        cells = [shown.get(column, "") for column in range(1, max(shown, default=0) + 1)]
         if is_hidden:
-            return [marked(each, fault=ROW_HIDDEN) for each in cells]
+            return [marked(cell, fault=ROW_HIDDEN) for cell in cells]
         return cells
 
 
-def error_cell(error: str) -> Marked:
-    return Marked(error, fault=("cell-error", f"It has the error {error}."))
+def error_cell(error: str) -> MarkedCell:
+    return MarkedCell(error, fault=("cell-error", f"It has the error {error}."))
 
 
 def formula_cell(formula: str, text: str | None) -> str:
     """Return the cell of a formula. `text` is its stored value, or None if it has none."""
-    if link := _FIXED_LINK.fullmatch(formula):
-        return marked(link[2] or link[1] if text is None else text, link=link[1])
+    if found := _FIXED_LINK.fullmatch(formula):
+        address, label = found.groups()
+        if text is None:
+            text = label or address
+        return marked(text, link=address)
     if text is None:
-        return Marked(f"={formula}", fault=("cell-error", _NO_VALUE))
+        return MarkedCell(f"={formula}", fault=("cell-error", _NO_VALUE))
     if text and "HYPERLINK(" in formula.upper():
         return marked(text, link_formula=formula)
     return text
@@ -82,7 +93,7 @@ def unpacked_size(file: IO[bytes]) -> int:
     """Return how large a workbook is unpacked, or 0 for any other file."""
     try:
         with zipfile.ZipFile(file) as archive:
-            return sum(each.file_size for each in archive.infolist())
+            return sum(part.file_size for part in archive.infolist())
     except Exception:  # Whatever is wrong with it is told when it is read.
         return 0
 
@@ -91,8 +102,8 @@ def require_small_enough(archive: zipfile.ZipFile) -> None:
     """Refuse an upload that is too large once it is unpacked."""
     never_held = re.compile(r"xl/worksheets/[^/]+\.xml|content\.xml|(?:xl/media|Pictures)/.*")
     parts = archive.infolist()
-    held = sum(each.file_size for each in parts if not never_held.fullmatch(each.filename))
-    if held > MOST_HELD or sum(each.file_size for each in parts) > MOST_UNPACKED:
+    held = sum(part.file_size for part in parts if not never_held.fullmatch(part.filename))
+    if held > MOST_BYTES_IN_MEMORY or sum(part.file_size for part in parts) > MOST_UNPACKED_BYTES:
         refuse_as_too_large()
 
 

@@ -23,12 +23,13 @@ from openpyxl.utils.datetime import from_excel, from_ISO8601
 from openpyxl.xml.constants import SHEET_MAIN_NS
 from openpyxl.xml.functions import iterparse
 
-from .cells import STRUCK, Cells, marked
+from .cells import STRUCK, NumberedRow, marked
 from .number_formats import shown
 from .workbooks import MOST_COLUMNS, SheetRows, error_cell, formula_cell, plain_errors
 from .xlsx_marks import SheetMarks, is_hidden
 
 _MAIN = f"{{{SHEET_MAIN_NS}}}"
+# How a workbook writes a control character: _x000D_ is a carriage return.
 _ESCAPED = re.compile(r"_x(00[01][0-9A-Fa-f])_")
 
 
@@ -40,37 +41,45 @@ class _Style(NamedTuple):
 
 
 class XlsxWorkbook:
+    """Implements `workbooks.Workbook`. `tick` is called often while a sheet is scanned."""
+
     def __init__(self, file: IO[bytes], tick: Callable[[], Any]) -> None:
-        self.tick, self.hidden_columns = tick, set[int]()
+        self.tick = tick
+        self.hidden_columns: set[int] = set()
         with plain_errors(), warnings.catch_warnings(action="ignore"):
             self.archive = zipfile.ZipFile(file)
             reader: Any = ExcelReader(file, read_only=True, keep_links=False, rich_text=True)
             reader.read()
             self._paths = {sheet.name: part.target for sheet, part in reader.parser.find_sheets()}
-        self.book, self._texts = reader.wb, reader.shared_strings
+        self.book = reader.wb
+        self._shared_strings = reader.shared_strings
         self._styles: dict[int, _Style] = {}
-        self.sheets = [each.title for each in self.book.worksheets]
-        self.hidden = [each.title for each in self.book.worksheets if each.sheet_state != "visible"]
+        self.sheets = [sheet.title for sheet in self.book.worksheets]
+        self.hidden = [
+            sheet.title for sheet in self.book.worksheets if sheet.sheet_state != "visible"
+        ]
 
-    def rows(self, title: str) -> Iterator[Cells]:
+    def rows(self, title: str) -> Iterator[NumberedRow]:
         with plain_errors():
-            marks, rows = self._marks(title), SheetRows()
+            marks = self._marks(title)
+            rows = SheetRows()
             self.hidden_columns = marks.hidden_columns
-            for number, is_out_of_sight, values in self._parsed(title):
+            for number, is_row_hidden, values in self._parsed(title):
                 for column, link in marks.links.get(number, {}).items():
                     if column in values:
                         values[column] = marked(values[column], link=link)
                 for columns, last in marks.merged.get(number, ()):
                     rows.merge(values.get(columns.start, ""), columns, last)
                 if values:
-                    yield number, rows.cells(number, values, is_out_of_sight)
+                    yield number, rows.cells(number, values, is_row_hidden)
 
     def _marks(self, title: str) -> SheetMarks:
-        path, targets = self._paths[title], {}
+        path = self._paths[title]
+        targets = {}  # the address of each link, by its id
         relations = get_rels_path(path)  # type: ignore[no-untyped-call]
         if relations in self.archive.namelist():
             related: Any = get_dependents(self.archive, relations)
-            targets = {each.Id: each.Target for each in related if each.TargetMode == "External"}
+            targets = {link.Id: link.Target for link in related if link.TargetMode == "External"}
         with self.archive.open(path) as source:
             return SheetMarks(source, targets, self.tick)
 
@@ -83,15 +92,21 @@ class XlsxWorkbook:
                 if element.tag == f"{_MAIN}sheetData":
                     if event == "end":
                         return
-                    rows = element
+                    sheet_data = element
                 elif event == "end" and element.tag == f"{_MAIN}row":
                     # A row or a cell that does not give its place follows the one before it.
                     number = int(float(element.get("r", number + 1)))
                     yield number, is_hidden(element.attrib, "ht"), self._row(element, shared_links)
-                    rows.clear()
+                    sheet_data.clear()  # to free the row's memory
 
     def _row(self, row: Any, shared_links: dict[str, str]) -> dict[int, str]:
-        values, column = {}, 0
+        """Return the texts of a row's cells, by their columns.
+
+        In the XML, a cell <c> has its place in r, its style in s and its type in t. It holds a
+        value <v>, a formula <f> or an inline string <is>.
+        """
+        values = {}
+        column = 0
         for cell in row.iterfind(f"{_MAIN}c"):
             place = cell.get("r")
             column = coordinate_to_tuple(place)[1] if place else column + 1
@@ -106,11 +121,11 @@ class XlsxWorkbook:
 
     def _has_struck_part(self, cell: Any) -> bool:
         """Return whether some of a cell's text is struck through, such as an old address."""
-        place = cell.findtext(f"{_MAIN}v")
-        if cell.get("t") != "s" or not place:
-            lines = cell.iter(f"{_MAIN}strike")
-            return any(each.get("val") not in ("0", "false") for each in lines)
-        text = self._texts[int(place)]
+        index = cell.findtext(f"{_MAIN}v")
+        if cell.get("t") != "s" or not index:  # The text is not a shared string.
+            strikes = cell.iter(f"{_MAIN}strike")
+            return any(strike.get("val") not in ("0", "false") for strike in strikes)
+        text = self._shared_strings[int(index)]
         if not isinstance(text, CellRichText):
             return False
         return any(isinstance(part, TextBlock) and part.font.strike for part in text)
@@ -118,14 +133,13 @@ class XlsxWorkbook:
     def _text(self, cell: Any, style: _Style, formula: str | None) -> str:
         kind = cell.get("t", "n")
         if kind == "inlineStr":
-            runs = cell.findall(f"{_MAIN}is/{_MAIN}t") + cell.findall(
-                f"{_MAIN}is/{_MAIN}r/{_MAIN}t"
-            )
-            stored = "".join(each.text or "" for each in runs)
+            plain_runs = cell.findall(f"{_MAIN}is/{_MAIN}t")
+            styled_runs = cell.findall(f"{_MAIN}is/{_MAIN}r/{_MAIN}t")
+            stored = "".join(run.text or "" for run in plain_runs + styled_runs)
         else:
             stored = cell.findtext(f"{_MAIN}v")
         if not stored:
-            # A formula whose result is the empty text has this type, and no value.
+            # A formula whose result is the empty text has the type "str", and no value.
             return "" if formula is None or kind == "str" else formula_cell(formula, None)
         if kind == "e":
             return error_cell(stored)
@@ -146,18 +160,18 @@ class XlsxWorkbook:
             return bool(int(stored))
         if kind == "d":
             return from_ISO8601(stored)
-        text = str(self._texts[int(stored)]) if kind == "s" else stored
-        return _ESCAPED.sub(lambda each: chr(int(each[1], 16)), text)
+        text = str(self._shared_strings[int(stored)]) if kind == "s" else stored
+        return _ESCAPED.sub(lambda found: chr(int(found[1], 16)), text)
 
     def _style(self, number: int) -> _Style:
         if number not in self._styles:
             cell: Any = ReadOnlyCell(self.book.worksheets[0], 1, 1, None, style_id=number)
-            format, format_id = cell.number_format, cell.style_array.numFmtId
-            is_date, is_duration = (
-                numbers.is_date_format(format),
-                numbers.is_timedelta_format(format),
-            )
-            # openpyxl calls it General, though the reader's language decides what it shows.
+            format = cell.number_format
+            format_id = cell.style_array.numFmtId
+            is_date = numbers.is_date_format(format)
+            is_duration = numbers.is_timedelta_format(format)
+            # Some built-in formats depend on the user's language. openpyxl calls those General, so
+            # they get a format here that `shown` will refuse.
             is_built_in = format_id < numbers.BUILTIN_FORMATS_MAX_SIZE
             if is_built_in and format_id not in numbers.BUILTIN_FORMATS:
                 format = f"[built-in {format_id}]"
@@ -172,7 +186,8 @@ def _formula(element: Any, shared_links: dict[str, str]) -> str | None:
     """Return a cell's formula. One that is filled down a column is stored only in the first."""
     if element is None:
         return None
-    formula, group = element.text or "", element.get("si")
+    formula = element.text or ""
+    group = element.get("si")  # the same for all cells that share a formula
     if group is None:
         return formula
     if "HYPERLINK(" in formula.upper():

@@ -1,6 +1,7 @@
 """Write names in the XML formats that national resolvers read.
 
-Templates would take most of a harvest's time, so the text is joined here.
+FORMATS has Dublin Core and xepicur, which the OAI-PMH provider serves. `mapping_chunks` writes the
+Swedish resolver's file. Templates would take most of a harvest's time, so strings are joined here.
 """
 
 import re
@@ -28,9 +29,11 @@ def tag(name: str, text: object, attributes: str = "") -> str:
 
 
 def root(name: str, namespace: str, schema: str) -> str:
+    """Return the start tag of a root element without its ">", so that attributes can follow."""
     prefix = name.rpartition(":")[0]
+    xmlns = f"xmlns:{prefix}" if prefix else "xmlns"
     return (
-        f'<{name} xmlns{prefix and ":"}{prefix}="{namespace}" '
+        f'<{name} {xmlns}="{namespace}" '
         'xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" '
         f'xsi:schemaLocation="{namespace} {schema}"'
     )
@@ -55,24 +58,31 @@ def _dublin_core(name: Name) -> str:
 
 
 def _epicur(name: Name) -> str:
-    scheme = next(e for e in _EPICUR_SCHEMES if name.urn.lower().startswith((f"{e}:", f"{e}-")))
-    copies = {each["url"] for each in name.deposits if each.get("archive")}
+    urn = name.urn.lower()
+    scheme = next(start for start in _EPICUR_SCHEMES if urn.startswith((f"{start}:", f"{start}-")))
+    archived_urls = {deposit["url"] for deposit in name.deposits if deposit.get("archive")}
     parts = [
         '><administrative_data><delivery><update_status type="urn_new"/></delivery>',
         "</administrative_data><record>",
         tag("identifier", name.urn, f' scheme="{scheme}"'),
     ]
     for place, url in enumerate(_locations(name.urn, name.urls)):
-        marks = ' role="primary"' * (not place) + ' origin="archive"' * (url in copies)
-        parts += ["<resource>", tag("identifier", url, f' scheme="url"{marks}'), "</resource>"]
+        attributes = ' scheme="url"'
+        if place == 0:
+            attributes += ' role="primary"'
+        if url in archived_urls:
+            attributes += ' origin="archive"'
+        parts += ["<resource>", tag("identifier", url, attributes), "</resource>"]
     return "".join([*parts, "</record>"])
 
 
 class Format(NamedTuple):
+    """A metadata format of OAI-PMH: its root element, and the function that fills that element."""
+
     element: str
     namespace: str
     schema: str
-    content: Callable[[Name], str]  # It closes the start tag.
+    content: Callable[[Name], str]  # Its text begins with the rest of the root's start tag.
 
     def write(self, name: Name) -> str:
         start = root(self.element, self.namespace, self.schema)
