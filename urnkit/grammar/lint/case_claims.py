@@ -1,4 +1,14 @@
-"""Read what a template says about letter case, and of which parts it says it."""
+"""Read what a template's English says about letter case, and which rules it says it of.
+
+A claim is of one of three kinds:
+
+- "counts": "The NSS is case-sensitive."
+- "ignored": "Case is ignored in the prefix."
+- "one-case": "The code must be in upper case."
+
+Claims are found by regular expressions, so some are missed or misread. `letter_case` uses them only
+for a warning.
+"""
 
 import re
 from collections.abc import Iterator
@@ -10,8 +20,10 @@ Kind = Literal["counts", "one-case", "ignored"]
 
 _CASE = r"(?:case|casing|capitali[sz]ation)"
 _ONE_CASE = r"(?:(?:lower|upper)[- ]{0,2}case|capitals|(?:capital|small)[ ]letters?)"
+# Keeps out "in this case", "use case" and the like.
 _NO_IDIOM = r"(?<!this\ )(?<!that\ )(?<!which\ )(?<!use\ )(?<!in\ )(?<!in\ the\ )"
 _ABOUT_CASE = re.compile(r"cas[ei]|capital|small letters")
+# The usual wordings of a claim, with one named group for each kind.
 _CLAIM = re.compile(
     rf"""\b(?:(?P<ignored>
         case[-\ ]{{0,2}}(?:insensitiv|independent|insignifican|fold|blind)
@@ -52,20 +64,27 @@ _CONVERTS = re.compile(r"convert|fold|normali[sz]|mapped|cased", re.I)
 _BOTH_CASES = re.compile(r"upper.{0,30}lower|lower.{0,30}upper", re.I)
 _CLAUSE_END = re.compile(r";|\b(?:but|while|whereas|however|although|though|so|because)\b", re.I)
 _EXCEPTION = re.compile(r"\b(?:except\w*|apart from|other than)\b[^,;]*", re.I)
-_PLACE = re.compile(r" (?:only )?(?:in|for|of|within|throughout) (?:(?! and | is | are )[^,;])*")
-_PREFIX = re.compile(r"\bNID\b|namespace (?:id|name)|\bscheme\b|[\"“'`]urn:?[\w-]*:?[\"”'`]", re.I)
-_ESCAPES = re.compile(r"percent|%-?(?:en|es)|escape|pct-|\b[rqf]-component|fragment", re.I)
-_WHOLE = re.compile(
+# What follows the claim in "case is ignored in the prefix".
+_WHERE_IT_APPLIES = re.compile(
+    r" (?:only )?(?:in|for|of|within|throughout) (?:(?! and | is | are )[^,;])*"
+)
+_ABOUT_URN_PREFIX = re.compile(
+    r"\bNID\b|namespace (?:id|name)|\bscheme\b|[\"“'`]urn:?[\w-]*:?[\"”'`]", re.I
+)
+_ABOUT_ESCAPES_OR_COMPONENTS = re.compile(
+    r"percent|%-?(?:en|es)|escape|pct-|\b[rqf]-component|fragment", re.I
+)
+_ABOUT_WHOLE_NSS = re.compile(
     r"\bNSSs?\b|specific (?:string|part)|\b(?:entire|whole|rest|remain\w+|else\w*|all other)\b"
     r"|\b(?:everything|after the NID)\b",
     re.I,
 )
-_NAMES = re.compile(
+_ABOUT_NAMES = re.compile(
     r"\bURNs?\b|^\W*(?:(?:the|all|these|two|such|an?) )?(?:names?|identifiers?|comparisons?)\b"
     r"|equivalen|^\W*(?:letter)?\W*$",
     re.I,
 )
-_REACH = 160  # characters on either side of a claim in which its subject is looked for
+_SUBJECT_DISTANCE = 160  # characters on either side of a claim in which its subject is looked for
 
 
 class Claim(NamedTuple):
@@ -78,20 +97,27 @@ class Claim(NamedTuple):
 
 
 def case_claims(described: DescribedGrammar, nid: str) -> Iterator[Claim]:
+    """Yield the claims in the template's sentences and in the grammar's comments."""
     for sentence in described.sentences:
         if not _ABOUT_CASE.search(sentence.text.lower()):
             continue
         start = 0
         for match in _CLAIM.finditer(sentence.text):
-            before = sentence.text[max(start, match.start() - _REACH) : match.start()]
-            after = sentence.text[match.end() : match.end() + _REACH]
-            before, after = _CLAUSE_END.split(before)[-1], _CLAUSE_END.split(after)[0]
+            before = sentence.text[max(start, match.start() - _SUBJECT_DISTANCE) : match.start()]
+            after = sentence.text[match.end() : match.end() + _SUBJECT_DISTANCE]
+            # Keep only the clause in which the claim stands.
+            before = _CLAUSE_END.split(before)[-1]
+            after = _CLAUSE_END.split(after)[0]
             start = match.end()
             if kind := _kind(match, before, after):
                 yield from _claims(kind, before, match[0], after, sentence, described, nid)
 
 
 def _kind(match: re.Match[str], before: str, after: str) -> Kind | None:
+    """Return the kind of a claim, allowing for negation, or None if it demands nothing.
+
+    For example, "is not case-sensitive" is "ignored", and "should be lower case" is None.
+    """
     last_words = re.split(r"[,:] | and ", " ".join(before.split()[-7:]) + " ")[-1]
     words = match[0].removesuffix("are not")  # "... differ in case are not equivalent"
     is_denied = bool(_NEGATION.search(last_words + words) or _DENIAL_AFTER.match(after))
@@ -99,7 +125,9 @@ def _kind(match: re.Match[str], before: str, after: str) -> Kind | None:
         return "counts" if is_denied else "ignored"
     if match["one_case"]:
         clause = f"{before}{match[0]}{after[:30]}"
-        return None if _NO_DEMAND.search(clause) or _BOTH_CASES.search(clause) else "one-case"
+        if _NO_DEMAND.search(clause) or _BOTH_CASES.search(clause):
+            return None
+        return "one-case"
     if is_denied:
         return "ignored"
     return None if _NO_DEMAND.search(last_words) else "counts"
@@ -121,16 +149,19 @@ def _claims(
 
     excepted = rules_in(" ".join(_EXCEPTION.findall(f"{before}, {after}")))
     if excepted:
-        yield Claim("counts" if kind == "ignored" else "ignored", excepted, False, sentence.text)
+        opposite: Kind = "counts" if kind == "ignored" else "ignored"
+        yield Claim(opposite, excepted, is_explicit=False, sentence=sentence.text)
     before = _EXCEPTION.sub("", before)
-    place = _PLACE.match(after)
+    place = _WHERE_IT_APPLIES.match(after)
     subject = f"{before} {words} {_EXCEPTION.sub('', place[0]) if place else ''}"
-    rules, is_explicit = rules_in(subject), bool(_WHOLE.search(subject))
-    if _ESCAPES.search(subject) or (_PREFIX.search(subject) and not (rules or is_explicit)):
+    rules = rules_in(subject)
+    is_explicit = bool(_ABOUT_WHOLE_NSS.search(subject))
+    is_only_about_prefix = bool(_ABOUT_URN_PREFIX.search(subject)) and not (rules or is_explicit)
+    if is_only_about_prefix or _ABOUT_ESCAPES_OR_COMPONENTS.search(subject):
         return  # RFC 8141 §3.1 settles these for every namespace.
-    is_general = is_explicit or (_NAMES.search(before) and not sentence.rule)
+    is_general = is_explicit or (bool(_ABOUT_NAMES.search(before)) and not sentence.rule)
     if sentence.rule and not (rules or is_explicit):
-        rules = {sentence.rule}
+        rules = {sentence.rule}  # A comment that names no subject is about its own rule.
     # Outside Syntax, "case-sensitive" is often said of other things, such as XML or file names.
     if is_general or sentence.in_syntax:
         yield Claim(kind, rules, is_explicit, sentence.text)

@@ -1,4 +1,8 @@
-"""Everything that can be found wrong with a request's machine-readable rules."""
+"""Check the machine-readable rules of a request, and return everything that is wrong with them.
+
+The checks cover the ABNF, each validator, transform and piece of advice, the resolver and the
+examples. For a revision, they also look for names and equivalences that the new version would lose.
+"""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -24,7 +28,9 @@ from .lost_equivalence import check_equivalence_kept
 from .proofs import prove_inside_nss, prove_not_narrowed
 
 NOT_ABNF = ("abnf-syntax", "abnf-undefined-rule")
-_WAY_OUT = "The form’s rules builder can write the ABNF for you, from a pattern or example names."
+_BUILDER_HINT = (
+    "The form’s rules builder can write the ABNF for you, from a pattern or example names."
+)
 
 
 def check_rules(rules: Rules, nid: str, *, previous: Rules | None = None) -> list[Finding]:
@@ -35,17 +41,17 @@ def check_rules(rules: Rules, nid: str, *, previous: Rules | None = None) -> lis
     budget = Budget.for_checks()
     nid = nid.lower()
     matcher = Matcher(rules, nid)
-    findings = _with_way_out(matcher.findings[:MAX_FINDINGS])
+    findings = _with_builder_hint(matcher.findings[:MAX_FINDINGS])
     findings += _step_findings(rules.validators, "validators", VALIDATORS, matcher)
     findings += _step_findings(rules.equivalence, "equivalence", TRANSFORMS, matcher)
     findings += _advice_findings(rules, matcher)
     if rules.resolver is not None and not name_chooses_host(nid, rules):
         findings += _resolver_findings(rules.resolver, matcher)
-    earlier = None if previous is None else Matcher(previous, nid)
     findings += _example_findings(rules, matcher, nid, budget)
     if matcher.language is not None:
         findings += prove_inside_nss(matcher.language, nid, budget.renewed())
-    if previous is not None and earlier is not None:
+    if previous is not None:
+        earlier = Matcher(previous, nid)
         findings += prove_not_narrowed(earlier, matcher, nid, budget.renewed())
         is_same = (previous.abnf, previous.equivalence) == (rules.abnf, rules.equivalence)
         if not (is_same or has_errors(findings)):
@@ -55,6 +61,7 @@ def check_rules(rules: Rules, nid: str, *, previous: Rules | None = None) -> lis
 
 
 def mismatch(result: ExampleResult) -> Finding:
+    """Return the error for an example that was refused, or a counterexample that was accepted."""
     name = quote_literal(result.text, 200)
     if result.expected:
         field = "examples"
@@ -65,15 +72,18 @@ def mismatch(result: ExampleResult) -> Finding:
         message = f"The rules accept the counterexample {name}. Correct it, or tighten the rules."
     example = result.text if result.text.isprintable() else None
     return Finding(
-        "example-mismatch", "error", field, message, "6.4.2", result.position, None, example
+        "example-mismatch", "error", field, message, "6.4.2", result.position, example=example
     )
 
 
-def _with_way_out(findings: list[Finding]) -> list[Finding]:
-    """Name the builder once, since a pattern, a regular expression or prose fails in many ways."""
+def _with_builder_hint(findings: list[Finding]) -> list[Finding]:
+    """Add a hint about the rules builder to the first finding that says the text is not ABNF.
+
+    One hint is enough: a pattern, a regular expression or prose gives many such findings.
+    """
     for index, finding in enumerate(findings):
         if finding.code in NOT_ABNF:
-            findings[index] = replace(finding, message=f"{finding.message} {_WAY_OUT}")
+            findings[index] = replace(finding, message=f"{finding.message} {_BUILDER_HINT}")
             break
     return findings
 
@@ -83,9 +93,8 @@ def _example_findings(rules: Rules, matcher: Matcher, nid: str, budget: Budget) 
     try:
         for result in each_example(rules, matcher, nid, budget):
             # A grammar that did not compile might well have refused the counterexample.
-            if result.accepted != result.expected and (
-                result.expected or not matcher.skips_grammar
-            ):
+            is_undecided = matcher.skips_grammar and not result.expected
+            if result.accepted != result.expected and not is_undecided:
                 findings.append(mismatch(result))
             if len(findings) == MAX_FINDINGS:
                 break
@@ -114,8 +123,9 @@ def _advice_findings(rules: Rules, matcher: Matcher) -> Iterator[Finding]:
         if len(message) > MAX_MESSAGE_LENGTH or not message.isprintable():
             fault = f"Keep the message to one line of at most {MAX_MESSAGE_LENGTH} characters."
             yield error("step-invalid", fault, field="advice", line=line)
-        is_lost = step.name == MATCHES and step.argument and not matcher.has_rule(step.argument)
-        if is_lost and not has_errors(matcher.findings):
+        if step.name != MATCHES or not step.argument:
+            continue
+        if not matcher.has_rule(step.argument) and not has_errors(matcher.findings):
             fault = (
                 f"No machine-checkable rule is called {quote_literal(step.argument)}. Define it in "
                 "the ABNF."
@@ -143,6 +153,7 @@ def _resolver_findings(resolver: Resolver, matcher: Matcher) -> Iterator[Finding
 
 
 def _part_fault(name: str, matcher: Matcher) -> str | None:
+    """Return why a step or a resolver cannot use the part with this name, or None if it can."""
     if matcher.language is None:
         if has_errors(matcher.findings):
             return None  # nothing can be said until the grammar is mended

@@ -1,4 +1,8 @@
-"""A grammar together with what its template and its comments say, as a reviewer reads them."""
+"""A grammar together with the sentences that describe it, from its template and its comments.
+
+The checks of letter case, leading zeros and standard rules compare what a grammar does with what
+its author says. They all take a DescribedGrammar, and share its budget.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -14,10 +18,10 @@ from urnkit.grammar.automata.expression import Expression
 from urnkit.grammar.matching.rule_expansion import Expansion
 from urnkit.grammar.rules.definition import Step
 
-_STEPS = 500_000  # the largest published grammar needs a fraction of this
+_BUDGET_STEPS = 500_000  # the largest published grammar needs a fraction of this
 _SENTENCE_END = re.compile(r"(?<!e\.g)(?<!i\.e)[.!?]\s|\n *+\n|\n(?= *+[-*•] )")
 _WORD = re.compile(r"[a-z0-9]+")
-_LONGEST_NAME = 4  # in words
+_MAX_WORDS_IN_A_RULE_NAME = 4
 _MOST_LISTED = 4
 
 
@@ -40,9 +44,9 @@ class DescribedGrammar:
         self.grammar = grammar
         self.sentences = [*sentences, *_comments(abnf, grammar)]
         self.equivalence = tuple(equivalence)
-        self.budget = Budget.for_checks(_STEPS)
+        self.budget = Budget.for_checks(_BUDGET_STEPS)
         self._expansion = Expansion(grammar, self.budget)
-        self._keys = {"".join(_WORD.findall(key)): key for key in grammar}
+        self._keys_by_joined_words = {"".join(_WORD.findall(key)): key for key in grammar}
 
     def expression(self, key: str) -> Expression | None:
         """Return what one of the grammar's rules matches, or None if that is too much work."""
@@ -58,9 +62,13 @@ class DescribedGrammar:
         phrases = (
             "".join(words[start : start + length])
             for start in range(len(words))
-            for length in range(1, _LONGEST_NAME + 1)
+            for length in range(1, _MAX_WORDS_IN_A_RULE_NAME + 1)
         )
-        return {self._keys[phrase] for phrase in phrases if phrase in self._keys}
+        return {
+            self._keys_by_joined_words[phrase]
+            for phrase in phrases
+            if phrase in self._keys_by_joined_words
+        }
 
     def with_inner_rules(self, keys: Iterable[str]) -> set[str]:
         """Return those of the keys that are rules, and the keys of all the rules that they use."""
@@ -79,28 +87,34 @@ def listed(texts: Iterable[str]) -> str:
     shown = [quote_literal(text, 40) for text in distinct[:_MOST_LISTED]]
     if len(distinct) > _MOST_LISTED:
         shown.append(f"{len(distinct) - _MOST_LISTED} more")
-    return f"{', '.join(shown[:-1])} and {shown[-1]}" if len(shown) > 1 else shown[0]
+    if len(shown) == 1:
+        return shown[0]
+    return f"{', '.join(shown[:-1])} and {shown[-1]}"
 
 
 def _comments(abnf: str, grammar: tree.Grammar) -> Iterator[Sentence]:
-    """Yield the comments. One at the margin is on the next rule, and any other on the last."""
+    """Yield the sentences of the comments, each with the rule that it is about.
+
+    A comment at the left margin is about the rule below it. Any other is about the rule that it
+    stands in or after.
+    """
     starts = {rule.line: key for key, rule in grammar.items()}
     comments: dict[str | None, list[str]] = {}
     current: str | None = None
-    waiting: list[str] = []
+    for_next_rule: list[str] = []
     for number, line in enumerate(split_lines(abnf), 1):
         if number in starts:
             current = starts[number]
-            comments[current] = [*waiting, "\n\n"]
-            waiting = []
+            comments[current] = [*for_next_rule, "\n\n"]  # The gap ends their last sentence.
+            for_next_rule = []
         tokens = tokenize(line)
         if tokens and tokens[-1].kind == "comment":
             comment = tokens[-1].text.lstrip(";")
             if len(tokens) == 1 and not indent(line):
-                waiting.append(comment)
+                for_next_rule.append(comment)
             else:
                 comments.setdefault(current, []).append(comment)
-    comments.setdefault(current, []).extend(waiting)
+    comments.setdefault(current, []).extend(for_next_rule)
     for key, lines in comments.items():
         for text in sentences_in(" ".join(lines)):
             yield Sentence(text, in_syntax=True, rule=key)

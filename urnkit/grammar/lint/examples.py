@@ -1,4 +1,8 @@
-"""Try a request's examples and counterexamples against its rules."""
+"""Try a request's examples and counterexamples against its rules.
+
+The rules must accept each example and refuse each counterexample. The forms show the results, and
+`check_rules` turns the wrong ones into errors.
+"""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -32,7 +36,7 @@ class ExampleResult:
 
 
 @dataclass(frozen=True)
-class _Proposed(RegisteredNamespace):
+class _DraftNamespace(RegisteredNamespace):
     """A namespace with a draft's own matcher, which stays out of the cache."""
 
     compiled: Matcher | None = field(default=None, compare=False)
@@ -50,22 +54,23 @@ def try_examples(rules: Rules, nid: str) -> list[ExampleResult]:
     if not matcher.skips_grammar:
         with suppress(TooComplex):  # check_rules reports that the rest were not tried
             for result in each_example(rules, matcher, nid.lower(), budget):
-                resolves = rules.resolver and result.expected and result.accepted
-                results.append(_resolved(result, rules, matcher, nid) if resolves else result)
+                if rules.resolver and result.expected and result.accepted:
+                    result = _with_address(result, rules, matcher, nid)
+                results.append(result)
     return results
 
 
-def _resolved(result: ExampleResult, rules: Rules, matcher: Matcher, nid: str) -> ExampleResult:
+def _with_address(result: ExampleResult, rules: Rules, matcher: Matcher, nid: str) -> ExampleResult:
+    """Add the address that an example resolves to, or the reason why it has none."""
     is_whole = result.text[:4].lower() == "urn:"
     name = result.text if is_whole else f"urn:{nid or 'example'}:{result.text}"
     nid = name.split(":")[1].lower()
     try:
-        found = resolve(name, {nid: _Proposed(nid, rules=rules, compiled=matcher)})
+        found = resolve(name, {nid: _DraftNamespace(nid, rules=rules, compiled=matcher)})
     except Unresolvable as fault:
-        is_unusable = rules.resolver and template_fault(rules.resolver)
-        return replace(
-            result, no_address="The resolver cannot be used." if is_unusable else fault.message
-        )
+        if rules.resolver and template_fault(rules.resolver):
+            return replace(result, no_address="The resolver cannot be used.")
+        return replace(result, no_address=fault.message)
     return replace(result, address=found.url)
 
 
@@ -80,17 +85,17 @@ def each_example(
 
 def try_example(text: str, expected: bool, matcher: Matcher, nid: str) -> ExampleResult:
     """Try one example, which is a whole URN or an NSS alone."""
-    added = "" if text[:4].lower() == "urn:" else "urn:xx:"
+    added_prefix = "" if text[:4].lower() == "urn:" else "urn:xx:"
     try:
-        urn = parse_within_limit(added + text)
+        urn = parse_within_limit(added_prefix + text)
     except URNSyntaxError as fault:
-        return ExampleResult(text, expected, False, fault.cause, fault.position - len(added))
-    if not added and not same_namespace(urn.nid, nid):
+        return ExampleResult(text, expected, False, fault.cause, fault.position - len(added_prefix))
+    if not added_prefix and not same_namespace(urn.nid, nid):
         cause = f"It lies in the namespace “{urn.nid}”, not “{nid}”."
         return ExampleResult(text, expected, False, cause, len("urn:"))
     broken = matcher.fault(urn.nss, matcher.spans(urn.nss))
     if broken is None:
         return ExampleResult(text, expected, True)
-    start = len(f"urn:{urn.nid}:") - len(added)
+    start = len(f"urn:{urn.nid}:") - len(added_prefix)
     position = None if broken.offset is None else start + broken.offset
     return ExampleResult(text, expected, False, broken.message, position)

@@ -1,4 +1,8 @@
-"""Warn of a number that can be written as 7 and as 007, with nothing said about it."""
+"""Warn of a number that can be written both as 7 and as 007, if nothing says whether they differ.
+
+With `serial-number = 1*DIGIT`, one number makes many names. There is no warning if the template
+speaks of leading zeros anywhere, or if an equivalence rule ignores them.
+"""
 
 import re
 from collections.abc import Iterator
@@ -16,6 +20,7 @@ from urnkit.urn import Finding
 from .described_grammar import DescribedGrammar, listed
 
 _NUMBER = r"(?:number|integer|numeral|counter|ordinal)"
+# Matches rule names such as "serial-number", "item-no", "seqnum" and "itemNr".
 _NUMBER_IN_A_NAME = re.compile(
     rf"(?i:{_NUMBER}|(?:^|[-_]|pos|seq|ver)(?:u?int|num|nr|no)(?:$|[-_]))|[a-z](?:Num|No|Nr|Int)\b"
 )
@@ -27,8 +32,11 @@ _SAYS_NUMBER = re.compile(
 _IS = re.compile(
     r" (?:is|are|holds?|gives?|contains?|represents?|denotes?|identifies|must be) |: | [-–=] ", re.I
 )
+# The rule's name in "a running number (item)".
 _LABEL = re.compile(r" [(<{`]([\w-]{1,40})[)>}`]")
-_SETTLES = re.compile(
+# Matches "leading zeros", "zero-padded", "compared numerically" and the like. The last two lines
+# match an example with one number in two spellings, such as "7 and 007", in either order.
+_SPEAKS_OF_LEADING_ZEROS = re.compile(
     r"\b(?:lead\w*|initial|preced\w+|prefix\w*|(?:start|begin)\w* with(?: an?)?)"
     r"[- ][\"“'`]?(?:zero|0)"
     r"|\bzero(?:e?s)?[- ](?:pad|fill|prefix|suppress|in front|before|at the (?:start|front|beg))"
@@ -41,14 +49,14 @@ _SETTLES = re.compile(
     re.I,
 )
 _SETTLING_STEPS = ("ignore-leading-zeros", "ignore-part")
-_REACH = 80  # characters before "number" in which its subject is looked for
-_SAMPLES = 5
+_SUBJECT_DISTANCE = 80  # characters before "number" in which its subject is looked for
+_PATHS_TRIED = 5
 
 
 def check_leading_zeros(described: DescribedGrammar) -> Iterator[Finding]:
-    if any(_SETTLES.search(sentence.text) for sentence in described.sentences):
+    if any(_SPEAKS_OF_LEADING_ZEROS.search(sentence.text) for sentence in described.sentences):
         return
-    steps = [s for s in described.equivalence if s.name in _SETTLING_STEPS]
+    steps = [step for step in described.equivalence if step.name in _SETTLING_STEPS]
     if any(step.part is None for step in steps):
         return
     settled = described.with_inner_rules(step.part.lower() for step in steps if step.part)
@@ -56,14 +64,18 @@ def check_leading_zeros(described: DescribedGrammar) -> Iterator[Finding]:
     pairs: dict[str, tuple[str, str]] = {}
     with suppress(TooComplex):
         for key in described.grammar:
-            expression = described.expression(key) if key in numbers else None
-            if expression and (pair := _two_spellings(expression, described.budget)):
+            if key not in numbers:
+                continue
+            expression = described.expression(key)
+            if expression is None:
+                continue
+            if pair := _two_spellings(expression, described.budget):
                 pairs[key] = pair
     # Where one such rule is made of another, the inner one is the one to mend.
     rules = [
         described.grammar[key]
         for key in pairs
-        if not _used_by(described.grammar[key]) & (pairs.keys() | settled)
+        if not _rules_used_by(described.grammar[key]) & (pairs.keys() | settled)
     ]
     if rules:
         plain, padded = pairs[rules[0].name.lower()]
@@ -73,12 +85,12 @@ def check_leading_zeros(described: DescribedGrammar) -> Iterator[Finding]:
             'zeros, as in "0" / %x31-39 *DIGIT, or fix the length, or say in Syntax whether they '
             "count."
         )
-        if rules[1:]:
+        if len(rules) > 1:
             message += f" The same goes for {listed(rule.name for rule in rules[1:])}."
         yield warning("abnf-leading-zeros", message, line=rules[0].line)
 
 
-def _used_by(rule: tree.Rule) -> set[str]:
+def _rules_used_by(rule: tree.Rule) -> set[str]:
     return {each.name.lower() for each in tree.references(rule.body)} - {rule.name.lower()}
 
 
@@ -89,10 +101,12 @@ def _called_numbers(described: DescribedGrammar) -> set[str]:
         for match in _SAYS_NUMBER.finditer(sentence.text):
             if sentence.rule:
                 keys.add(sentence.rule)
-            before = sentence.text[max(0, match.start() - _REACH) : match.start()]
+            before = sentence.text[max(0, match.start() - _SUBJECT_DISTANCE) : match.start()]
             *subjects, _ = _IS.split(before)
-            # "The item is a running number", "the item number", or "a number (item)".
-            words = [*"".join(subjects[-1:]).split()[-4:], *before.split()[-1:]]
+            words: list[str] = []
+            if subjects:
+                words += subjects[-1].split()[-4:]  # "The item is a running number"
+            words += before.split()[-1:]  # "the item number"
             if label := _LABEL.match(sentence.text, match.end()):
                 words.append(label[1])
             keys |= described.rules_named(" ".join(words))
@@ -111,10 +125,11 @@ def _two_spellings(expression: Expression, budget: Budget) -> tuple[str, str] | 
             state = automaton.step(state, min(ord(character), alphabet.NON_ASCII), budget)
         return state.accepts
 
-    for path in islice(search([expression], NOTHING, budget, alphabet.PLAIN), _SAMPLES):
+    for path in islice(search([expression], NOTHING, budget, alphabet.PLAIN), _PATHS_TRIED):
         plain = "".join(_digit_if_any(symbols) for symbols in path)
         for digits in re.finditer("[0-9]+", plain):
-            head, tail = plain[: digits.start()], plain[digits.start() :]
+            head = plain[: digits.start()]
+            tail = plain[digits.start() :]
             # Where a letter could stand as well, it is a code, and nobody reads it as a number.
             if not (takes(f"{head}z{tail}") or takes(f"{head}Z{tail}")):
                 for zeros in ("00", "0"):
@@ -124,6 +139,7 @@ def _two_spellings(expression: Expression, budget: Budget) -> tuple[str, str] | 
 
 
 def _digit_if_any(symbols: int) -> str:
+    """Return "7" if the set has it, and otherwise the set's most readable character."""
     if symbols & alphabet.symbols_of("7"):
         return "7"
     return alphabet.decode(alphabet.members(symbols)[:1])

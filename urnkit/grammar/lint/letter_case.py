@@ -1,4 +1,9 @@
-"""Warn where the text says that case counts, and quoted strings ignore it (RFC 5234 §2.3)."""
+"""Warn where a template says that letter case counts, but its ABNF ignores case.
+
+A quoted string in ABNF matches in any case (RFC 5234 §2.3), which authors often miss. If the text
+says "names are case-sensitive" and a rule has "book", the grammar also accepts "BOOK". The author
+should write %s"book".
+"""
 
 import re
 from collections.abc import Iterator
@@ -11,25 +16,29 @@ from .case_claims import Claim, case_claims
 from .described_grammar import DescribedGrammar, listed
 
 # "In ABNF, strings are case-insensitive": the author knows, and has chosen it.
-_KNOWS = re.compile(r"\bABNF\b.{0,80}\b(?:strings?|literals?)\b.{0,40}case[- ]{0,2}insens", re.I)
-_FOLDS = ("lowercase", "uppercase", "ignore-part")
+_AUTHOR_KNOWS = re.compile(
+    r"\bABNF\b.{0,80}\b(?:strings?|literals?)\b.{0,40}case[- ]{0,2}insens", re.I
+)
+_CASE_FOLDING_STEPS = ("lowercase", "uppercase", "ignore-part")
 _COMPONENTS = ("rq-components", "r-component", "q-component", "f-component")
 
 
 def check_case(described: DescribedGrammar, nid: str) -> Iterator[Finding]:
-    if any(_KNOWS.search(sentence.text) for sentence in described.sentences):
+    if any(_AUTHOR_KNOWS.search(sentence.text) for sentence in described.sentences):
         return
     claims = list(case_claims(described, nid))
     demands = _demands(claims, described)
     if not demands:
         return
     exempt = {key for claim in claims if claim.kind == "ignored" for key in claim.rules}
-    exempt |= {s.part.lower() for s in described.equivalence if s.part and s.name in _FOLDS}
+    for step in described.equivalence:
+        if step.part and step.name in _CASE_FOLDING_STEPS:
+            exempt.add(step.part.lower())
     exempt |= {*_COMPONENTS, "nid", "pct-encoded"}
     starts = [key for claim in demands for key in sorted(claim.rules)]
-    if not all(claim.rules for claim in demands):
+    if not all(claim.rules for claim in demands):  # A claim with no rules covers the whole grammar.
         starts += tree.roots(described.grammar)
-    found = list(_strings(described.grammar, starts, exempt, nid))
+    found = list(_caseless_strings(described.grammar, starts, exempt, nid))
     if not found:
         return
     rule, text = found[0]
@@ -49,30 +58,38 @@ def check_case(described: DescribedGrammar, nid: str) -> Iterator[Finding]:
 def _demands(claims: list[Claim], described: DescribedGrammar) -> list[Claim]:
     """Return the claims that case counts, less those that a wider statement takes back."""
     general = [claim for claim in claims if claim.kind == "ignored" and not claim.rules]
-    is_folded = any(step.part is None and step.name in _FOLDS for step in described.equivalence)
+    is_folded = any(
+        step.part is None and step.name in _CASE_FOLDING_STEPS for step in described.equivalence
+    )
     is_all_ignored = any(claim.is_explicit for claim in general)
     demands = []
     for claim in claims:
+        if claim.kind == "ignored":
+            continue
         if claim.kind == "one-case":
             # Where comparison ignores case, a second spelling makes no second name.
             stands = not (general or is_folded)
+        elif claim.rules or not general:
+            stands = True
         else:
-            stands = bool(claim.rules or not general or (claim.is_explicit and not is_all_ignored))
-        if stands and claim.kind != "ignored":
+            # Two general claims conflict. This one stands if it alone speaks of the whole NSS.
+            stands = claim.is_explicit and not is_all_ignored
+        if stands:
             demands.append(claim)
     return demands
 
 
-def _strings(
+def _caseless_strings(
     grammar: tree.Grammar, starts: list[str], exempt: set[str], nid: str
 ) -> Iterator[tuple[tree.Rule, str]]:
     """Yield each plain quoted string of the NSS that has a letter, with its rule."""
+    # "urn:" and the NID, whose case never counts: a string's start, or a string of nothing else.
     prefix = re.compile(
         rf"\A(?:urn:[\w-]+:|(?:urn:?|:)?(?:{re.escape(nid)}|urn-\w*)?:?\Z)", re.IGNORECASE
     )
     pending = [key for key in dict.fromkeys(starts) if key not in exempt]
     seen = {*pending, *exempt}
-    for key in pending:
+    for key in pending:  # The list grows as references are followed.
         for leaf in _leaves(grammar[key].body):
             if isinstance(leaf, tree.Reference):
                 used = leaf.name.lower()

@@ -1,4 +1,8 @@
-"""Find a spelling that is equivalent to a name under old rules, and would not be under new ones."""
+"""Find two spellings that are one name under the old rules, and would be two under the new.
+
+For example, a revision that drops "lowercase" splits "abc" from "ABC". The search tries likely
+spellings of some names, so finding no such pair is not a proof that there is none.
+"""
 
 import string
 from collections.abc import Iterable, Iterator
@@ -12,7 +16,8 @@ from urnkit.urn import Finding, URNSyntaxError, parse
 
 from .sample_names import draws, name_in, well_formed
 
-# Names of one shape fare alike, so only the first of each gets every spelling.
+# The shape of "Ab-12" is "Aa-00". Names of one shape behave alike, so the costly single edits are
+# tried only on the first name of each shape.
 MOST_SHAPES = 300
 _SHAPE = str.maketrans(
     string.ascii_lowercase + string.ascii_uppercase + string.digits, "a" * 26 + "A" * 26 + "0" * 10
@@ -27,12 +32,16 @@ def check_equivalence_kept(
     """Return a warning if it finds two names that `old` holds equivalent and `new` does not."""
     if not old.equivalence:
         return []
-    finder, given = SplitFinder(old, new), (each.split(":", 2)[-1] for each in examples)
+    finder = SplitFinder(old, new)
+    given = (example.split(":", 2)[-1] for example in examples)
     with suppress(TooComplex):
         names = chain(given, draws(old.expression, budget))
         for nss in islice(well_formed(names, budget), _NAMES_TRIED):
-            if old.accepts(nss) and new.accepts(nss) and (other := finder.lost_spelling(nss)):
-                first, second = (name_in(nid, None, each) for each in (nss, other))
+            if not (old.accepts(nss) and new.accepts(nss)):
+                continue
+            if other := finder.lost_spelling(nss):
+                first = name_in(nid, None, nss)
+                second = name_in(nid, None, other)
                 message = (
                     f"{quote_literal(first, 200)} and {quote_literal(second, 200)} were the same "
                     "name in the last version, and would differ in this one. Keep the equivalence, "
@@ -44,9 +53,13 @@ def check_equivalence_kept(
 
 
 class SplitFinder:
+    """Looks, one name at a time, for an equivalent spelling that the new rules would split off."""
+
     def __init__(self, old: Matcher, new: Matcher) -> None:
-        self.old, self.new = old, new
+        self.old = old
+        self.new = new
         self.shapes: set[object] = set()
+        # Text that the old rules may ignore, and that is therefore worth inserting into a name.
         self.insertions = {
             mark
             for step in old.equivalence
@@ -61,7 +74,8 @@ class SplitFinder:
         if not old.equivalence:
             return None
         spans = old.spans(nss) or []
-        old_key, new_key = old.canonical(nss, spans), new.canonical(nss, new.spans(nss))
+        old_key = old.canonical(nss, spans)
+        new_key = new.canonical(nss, new.spans(nss))
         spellings = [old_key, nss.lower(), nss.upper()]
         shape = nss.translate(_SHAPE), tuple(part for part, _, _ in spans)
         if len(self.shapes) < MOST_SHAPES and shape not in self.shapes:
@@ -92,17 +106,23 @@ class SplitFinder:
 
 
 def _samples_of_ignored_parts(matcher: Matcher) -> set[str]:
+    """Return a few texts that an ignored part can hold, with and without the character before."""
     ignored = {step.part for step in matcher.equivalence if step.name == "ignore-part"}
     samples: set[str] = set()
+    if not ignored:
+        return samples
     with suppress(TooComplex):
-        for nss in islice(draws(matcher.expression, Budget.for_checks()), 200 if ignored else 0):
-            for part, start, end in (matcher.spans(nss) or []) if _normalised(nss) == nss else ():
+        for nss in islice(draws(matcher.expression, Budget.for_checks()), 200):
+            if _normalised(nss) != nss:
+                continue
+            for part, start, end in matcher.spans(nss) or []:
                 if part in ignored and len(samples) < 8:
                     samples |= {nss[start:end], nss[max(start - 1, 0) : end]}
     return samples
 
 
 def _normalised(nss: str) -> str:
+    """Return the NSS as the parser spells it, or "" if it is not well-formed."""
     try:
         return parse(f"urn:xx:{nss}").nss
     except URNSyntaxError:

@@ -1,4 +1,12 @@
-"""The two proofs: a grammar stays inside §2, and a revision keeps every earlier name (§5.1)."""
+"""Prove two things about a grammar, or show a name that disproves them.
+
+- `prove_inside_nss`: everything that the grammar accepts is an NSS by RFC 8141 §2.
+- `prove_not_narrowed`: a revision accepts every name that the last version did (§5.1).
+
+Both search the grammars' automata. The search gives a *path*, which is a list of symbol sets, and
+picking one symbol from each set gives a *spelling*. A proof that runs out of budget gives a warning
+that says so.
+"""
 
 from collections.abc import Iterator
 from functools import cache
@@ -29,7 +37,7 @@ from urnkit.urn.limits import GRAMMAR_SECONDS
 
 from .sample_names import draws, name_in, well_formed
 
-_EDGES = 1 << alphabet.OPEN | 1 << alphabet.CLOSE
+_PART_MARKERS = 1 << alphabet.OPEN | 1 << alphabet.CLOSE
 _PATHS_TRIED = 20
 _SPELLINGS_TRIED = 400
 OUT_OF_BUDGET = (
@@ -85,6 +93,7 @@ def prove_not_narrowed(old: Matcher, new: Matcher, nid: str, budget: Budget) -> 
 
 
 def _lost_by_grammar(old: Matcher, new: Matcher, budget: Budget) -> Iterator[list[int]]:
+    """Return the paths that the old grammar accepts and the new one refuses."""
     # An unchanged grammar needs no proof, however hard that would be.
     if new.language is None or same_grammar(old, new):
         return iter(())
@@ -108,27 +117,33 @@ def _carries_over(step: Step, old: Matcher, new: Matcher, budget: Budget) -> boo
             if earlier.part == step.part:
                 return True
         else:
-            before, now = _edged(old, earlier.part), _edged(new, step.part)
-            if next(search([before], now, budget, alphabet.ENCODED | _EDGES), None) is None:
+            before = _with_part_marked(old, earlier.part)
+            now = _with_part_marked(new, step.part)
+            if next(search([before], now, budget, alphabet.ENCODED | _PART_MARKERS), None) is None:
                 return True
     return False
 
 
 def _suspects(step: Step, old: Matcher, new: Matcher, budget: Budget) -> Iterator[str]:
-    """Names that the last version's grammar admits and that an added validator may refuse."""
-    aim = new.expression
+    """Return names that the old grammar accepts and that an added validator may refuse."""
+    target = new.expression
     if step.name == "none-of":  # chance would never hit on its values
         values = choice(*map(literal, step.argument.split(",")))
-        aim = values if step.part is None else replace_part(aim, step.part, lambda _: values)
-    paths = search([old.expression, aim, ENCODED_NSS], NOTHING, budget, alphabet.ENCODED)
+        target = values if step.part is None else replace_part(target, step.part, lambda _: values)
+    paths = search([old.expression, target, ENCODED_NSS], NOTHING, budget, alphabet.ENCODED)
     return spellings(paths, tries=10)
 
 
-def _edged(matcher: Matcher, name: str) -> Expression:
-    def edge(part: Part) -> Expression:
+def _with_part_marked(matcher: Matcher, name: str) -> Expression:
+    """Return the grammar with a marker symbol on each side of a part.
+
+    Comparing two such grammars also compares where the part lies in each name.
+    """
+
+    def mark(part: Part) -> Expression:
         return sequence(Symbols(1 << alphabet.OPEN), part, Symbols(1 << alphabet.CLOSE))
 
-    return replace_part(matcher.expression, name, edge)
+    return replace_part(matcher.expression, name, mark)
 
 
 def _spell(path: list[int], non_ascii: str = "") -> str:
@@ -136,7 +151,7 @@ def _spell(path: list[int], non_ascii: str = "") -> str:
 
 
 def spellings(paths: Iterator[list[int]], tries: int = _SPELLINGS_TRIED) -> Iterator[str]:
-    """Each path in its plainest spelling, then in others, one of which may pass a check digit."""
+    """Yield each path's plainest spelling, then random ones, which may pass a check digit."""
     random = Random(8141)
     members = cache(alphabet.members)
     for path in islice(paths, _PATHS_TRIED):
@@ -146,6 +161,7 @@ def spellings(paths: Iterator[list[int]], tries: int = _SPELLINGS_TRIED) -> Iter
 
 
 def _objection(nss: str) -> str:
+    """Return why §2 forbids this string as an NSS."""
     try:
         parse(f"urn:xx:{nss}")
     except URNSyntaxError as fault:
@@ -157,8 +173,8 @@ def _narrowed(new: Matcher, nid: str, nss: str) -> Finding:
     example = name_in(nid, new.language.nid if new.language else None, nss)
     message = (
         f"The last version accepted {quote_literal(example, 200)}, and this one does not. Names "
-        "that were "
-        "assigned must stay valid: widen the rules, or give the reason why no such name exists."
+        "that were assigned must stay valid: widen the rules, or give the reason why no such name "
+        "exists."
     )
     by_grammar = new.language is not None and new.spans(nss) is None
     field = "abnf" if by_grammar else "validators"

@@ -1,4 +1,7 @@
-"""Generate names from a grammar."""
+"""Generate random names from a grammar, to show as samples or to try in a check.
+
+The random numbers have a fixed seed, so the same grammar always gives the same names.
+"""
 
 from collections.abc import Iterator
 from random import Random
@@ -15,11 +18,13 @@ from urnkit.urn import URNSyntaxError
 ATTEMPTS = 2_000
 _SAMPLING_STEPS = 500_000
 _ALPHANUMERIC = alphabet.LOWER | alphabet.UPPER | alphabet.DIGITS
-_READABLE = (alphabet.LOWER | alphabet.DIGITS, alphabet.UPPER, alphabet.IN_NSS, alphabet.PLAIN)
+# A character is drawn from the first of these sets that the grammar allows at that place.
+_TIERS = (alphabet.IN_NSS, alphabet.PLAIN)
+_READABLE_TIERS = (alphabet.LOWER | alphabet.DIGITS, alphabet.UPPER, *_TIERS)
 
 
 def sample_names(rules: Rules, nid: str, count: int = 5) -> list[str]:
-    """Up to `count` whole URNs that conform. The same rules always give the same names."""
+    """Return up to `count` whole URNs that the rules accept."""
     budget = Budget.for_checks(_SAMPLING_STEPS)
     matcher = Matcher(rules, nid.lower())
     names: dict[str, None] = {}
@@ -42,11 +47,14 @@ def name_in(nid: str, spelled_nid: str | None, nss: str) -> str:
 
 
 def draws(expression: Expression, budget: Budget, readable: bool = False) -> Iterator[str]:
-    """Random strings that the expression matches, from a fixed seed."""
-    drawer = _Drawer(budget)
+    """Yield random strings that the expression matches.
+
+    With `readable`, the first half of the attempts prefer letters and digits.
+    """
+    generator = _RandomStrings(budget)
     for attempt in range(ATTEMPTS):
-        drawer.readable = readable and attempt < ATTEMPTS // 2
-        yield alphabet.decode(drawer.draw(expression))
+        generator.readable = readable and attempt < ATTEMPTS // 2
+        yield alphabet.decode(generator.draw(expression))
 
 
 def well_formed(candidates: Iterator[str], budget: Budget) -> Iterator[str]:
@@ -58,11 +66,11 @@ def well_formed(candidates: Iterator[str], budget: Budget) -> Iterator[str]:
             nss = parse_within_limit(f"urn:xx:{candidate}").nss
         except URNSyntaxError:
             continue
-        if len(nss) == len(candidate):
+        if len(nss) == len(candidate):  # Otherwise a "?" or "#" ended the NSS early.
             yield nss
 
 
-class _Drawer:
+class _RandomStrings:
     def __init__(self, budget: Budget) -> None:
         self.readable = False
         self._budget = budget
@@ -87,8 +95,9 @@ class _Drawer:
 
     def _count(self, item: Expression, least: int, most: int | None) -> int:
         # A run of characters reads best at the length of a word, and a list when it is short.
-        is_character = not isinstance(item, Sequence) and item.first & _ALPHANUMERIC
-        count = least + self._random.randint(0, 6 if is_character and most != 1 else 1)
+        is_character = not isinstance(item, Sequence) and bool(item.first & _ALPHANUMERIC)
+        most_extra = 6 if is_character and most != 1 else 1
+        count = least + self._random.randint(0, most_extra)
         return count if most is None else min(count, most)
 
     def _weight(self, item: Expression) -> int:
@@ -98,6 +107,7 @@ class _Drawer:
         key = symbols, self.readable
         if key not in self._pools:
             self._budget.spend(100)
-            tiers = _READABLE if self.readable else _READABLE[2:]
-            self._pools[key] = alphabet.members(next(symbols & t for t in tiers if symbols & t))
+            tiers = _READABLE_TIERS if self.readable else _TIERS
+            best_tier = next(tier for tier in tiers if symbols & tier)
+            self._pools[key] = alphabet.members(symbols & best_tier)
         return self._pools[key]

@@ -1,4 +1,8 @@
-"""Warn of a standard rule that is given another meaning, or is written out under another name."""
+"""Warn where a grammar redefines a standard rule, or copies one under another name.
+
+`ALPHA = %x61-7A` is a redefinition, since readers expect ALPHA to include the capitals. `numeral =
+%x30-39` is a copy, since it is exactly DIGIT.
+"""
 
 import re
 from collections.abc import Iterator
@@ -26,9 +30,9 @@ _SOURCES = {
     "uuid": "RFC 9562 §4",
 }
 # RFC 8141 leaves it to each namespace to narrow these.
-_OPEN = re.compile(r"namestring|assigned-name|nid|nss|(?:rq|[rqf])-components?")
+_MAY_BE_NARROWED = re.compile(r"namestring|assigned-name|nid|nss|(?:rq|[rqf])-components?")
 # Nobody takes one of these for RFC 3986's, unless the template cites that.
-_PLAIN_WORDS = re.compile(r"authority|fragment|host|path|port|query|reserved|scheme|segment|uri")
+_EVERYDAY_WORDS = re.compile(r"authority|fragment|host|path|port|query|reserved|scheme|segment|uri")
 _CITES_RFC_3986 = re.compile(r"\bRFC[ -]?3986\b", re.I)
 # `alphanum` is not here: "ALPHA / DIGIT" is as short and as clear under any name.
 _WORTH_REUSING = (
@@ -45,20 +49,29 @@ def check_standard_rules(described: DescribedGrammar) -> Iterator[Finding]:
 def has_a_standard_meaning(name: str) -> bool:
     """Return whether readers would take a rule of this name for a standard one, in any template."""
     key = name.lower()
-    return key in known_rules() and not (_OPEN.fullmatch(key) or _PLAIN_WORDS.fullmatch(key))
+    return key in known_rules() and not (
+        _MAY_BE_NARROWED.fullmatch(key) or _EVERYDAY_WORDS.fullmatch(key)
+    )
 
 
 def _redefinitions(described: DescribedGrammar) -> Iterator[Finding]:
     grammar = described.grammar
-    cites_uris = any(s.in_syntax and _CITES_RFC_3986.search(s.text) for s in described.sentences)
+    cites_uris = any(
+        sentence.in_syntax and _CITES_RFC_3986.search(sentence.text)
+        for sentence in described.sentences
+    )
     differences = {}
     for key in grammar:
-        if key not in known_rules() or _OPEN.fullmatch(key):
+        if key not in known_rules() or _MAY_BE_NARROWED.fullmatch(key):
             continue
-        if _PLAIN_WORDS.fullmatch(key) and not cites_uris:
+        if _EVERYDAY_WORDS.fullmatch(key) and not cites_uris:
             continue
-        own = described.expression(key) if _is_spelled_out(key, described) else None
-        if own and (difference := _difference(own, _standard(key), described.budget)):
+        if not _is_spelled_out(key, described):
+            continue
+        own = described.expression(key)
+        if own is None:
+            continue
+        if difference := _difference(own, _standard(key), described.budget):
             differences[key] = difference
     for key, difference in differences.items():
         rule = grammar[key]
@@ -129,5 +142,7 @@ def _standard(key: str) -> Expression:
 
 
 def _source(key: str) -> str:
+    """Return the RFC that defines a standard rule, from the rule's place in known.abnf."""
     known = known_rules()
-    return [rfc for first, rfc in _SOURCES.items() if known[first].line <= known[key].line][-1]
+    begun_above = [rfc for first, rfc in _SOURCES.items() if known[first].line <= known[key].line]
+    return begun_above[-1]

@@ -1,4 +1,9 @@
-"""Prove that the ABNF in a template's Syntax accepts the same names as its rules, or show one."""
+"""Check that the ABNF in a template's Syntax field accepts the same names as its rules.
+
+People read Syntax, and the registry enforces the rules, so the two must agree. A name that only one
+of them accepts is an error. But ABNF in prose can be misread: it may describe only a part of the
+NSS, for example. If there is such a doubt, the finding is a warning that names the doubt.
+"""
 
 import re
 from collections.abc import Sequence
@@ -51,17 +56,19 @@ def compare_syntax(
     grammars = _own_grammars(text) if rules.abnf.strip() else []
     if not grammars:
         return None
-    enforced, budget = Matcher(rules, nid), Budget.for_checks()
+    enforced = Matcher(rules, nid)
+    budget = Budget.for_checks()
     if enforced.language is None:
         return None
     comparer = _Comparer(rules, enforced, enforced.language, nid, prose_in(text), examples)
-    doubt = None
+    first_warning = None
     for grammar in grammars[:_MOST_GRAMMARS]:
         found = comparer.compare(grammar, budget.renewed())
         if found and found.finding.is_error:
             return found
-        doubt = doubt or found
-    return doubt
+        if first_warning is None:
+            first_warning = found
+    return first_warning
 
 
 def _own_grammars(text: str) -> list[list[RuleText]]:
@@ -77,6 +84,8 @@ def _is_generic(rule: RuleText) -> bool:
 
 @dataclass(frozen=True)
 class _Comparer:
+    """Compares each grammar that is written in Syntax with the enforced one."""
+
     rules: Rules
     enforced: Matcher
     language: Language  # that of `enforced`
@@ -114,8 +123,10 @@ class _Comparer:
         return Matcher(Rules(abnf, advice=self.rules.advice), self.nid)
 
     def _starts_alike(self, language: Language) -> bool:
-        ours, theirs = self.language.start, language.start
-        return ours.name.lower() == theirs.name.lower() or ours.body == theirs.body
+        """Return whether the two start rules have the same name or the same body."""
+        enforced = self.language.start
+        written = language.start
+        return enforced.name.lower() == written.name.lower() or enforced.body == written.body
 
     def _restates_parts(self, language: Language) -> bool:
         """Return whether Syntax defines only inner rules of the grammar, such as its `number`."""
@@ -133,8 +144,9 @@ class _Comparer:
         return all(try_example(name, True, written, self.nid).accepted for name in names[:20])
 
     def _doubt(self, language: Language, is_whole: bool) -> str:
-        """Return why the grammar may not mean what it was compiled to, with the mend, or ""."""
-        start, ours = quote_literal(language.start.name), self.language.start.name
+        """Return why the written grammar may have been misread and how to mend it, or ""."""
+        start = quote_literal(language.start.name)
+        enforced_start = self.language.start.name
         if not is_whole:
             return f"{start} may be only a part of the NSS. If it is the whole, call it NSS"
         uses_nss = any(each.name.lower() == "nss" for each in references(language.start.body))
@@ -142,10 +154,13 @@ class _Comparer:
             return "Syntax does not define “NSS”. Define it in ABNF"
         if isinstance(language.start.body, Literal):
             return f"{start} is one fixed string, and may be an example. If so, give it as a URN"
-        if ours.lower() in roots(language.grammar) and ours.lower() not in language.starts:
+        if (
+            enforced_start.lower() in roots(language.grammar)
+            and enforced_start.lower() not in language.starts
+        ):
             return (
-                f"both {start} and {quote_literal(ours)} describe whole names. If {start} is for "
-                "only some of them, say that in words"
+                f"both {start} and {quote_literal(enforced_start)} describe whole names. "
+                f"If {start} is for only some of them, say that in words"
             )
         if name := explained_in_words(language, self.prose):
             return f"only the prose says what {quote_literal(name)} is. Define it in ABNF"
@@ -154,6 +169,7 @@ class _Comparer:
     def _difference(
         self, written: Matcher, language: Language, doubt: str, budget: Budget
     ) -> Finding | None:
+        """Return a finding with a name that only one side accepts, or None if they agree."""
         grammars_differ = False
         for wider, narrower in ((self.enforced, written), (written, self.enforced)):
             inside = [wider.expression, ENCODED_NSS]

@@ -1,4 +1,8 @@
-"""Lint the ABNF found in a template's Syntax text. It is never enforced, so all are warnings."""
+"""Lint the ABNF that stands in the prose of a template's Syntax field.
+
+The registry enforces only the machine-readable rules, and never this ABNF. So every finding of
+`lint_syntax` is a warning.
+"""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -32,7 +36,7 @@ _EXPLANATION = re.compile(
 _OWN_MEANING = re.compile(r"[>}`\"”]? (?:is|are|consists?|contains?|holds?) (?![^.]{0,160}RFC)")
 _MENTIONS_READ = 20
 # Prose may hold rules for other things than the name, and may define a rule in words.
-_JUDGED_APART = ("abnf-unused-rule", "abnf-undefined-rule")
+_CODES_WRONG_FOR_PROSE = ("abnf-unused-rule", "abnf-undefined-rule")
 _CLOSING_PUNCTUATION = ".,;:!')"
 
 
@@ -51,24 +55,30 @@ def lint_syntax(
     abnf = "\n".join(line for _, line in lines)
     matcher = Matcher(Rules(abnf), nid)
     prose = prose_in(text)
-    findings = [each for each in matcher.findings if each.code not in _JUDGED_APART][:MAX_FINDINGS]
+    findings = [
+        finding for finding in matcher.findings if finding.code not in _CODES_WRONG_FOR_PROSE
+    ]
+    findings = findings[:MAX_FINDINGS]
     if matcher.language is None:
         findings += _undefined_findings(abnf, prose)
     else:
-        results = _tried(examples, matcher, nid, budget)
-        if any(each.accepted for each in results) or not is_fragment(matcher.language, prose):
+        results = _try_examples(examples, matcher, nid, budget)
+        accepts_an_example = any(result.accepted for result in results)
+        if accepts_an_example or not is_fragment(matcher.language, prose):
             line = matcher.language.start.line
-            findings += [replace(each, line=line) for each in _mismatches(results)]
+            findings += [replace(finding, line=line) for finding in _mismatches(results)]
             findings += prove_inside_nss(matcher.language, nid, budget.renewed())
             if previous_text is not None:
                 findings += _revision_findings(previous_text, matcher, nid, budget.renewed())
+    # The findings count the lines of the ABNF alone, and the reader needs those of the field.
+    field_line_numbers = [number for number, _ in lines]
     return [
         replace(
             finding,
             severity="warning",
             field="syntax",
             position=None,
-            line=lines[(finding.line or 1) - 1][0],
+            line=field_line_numbers[(finding.line or 1) - 1],
         )
         for finding in findings
     ]
@@ -76,13 +86,13 @@ def lint_syntax(
 
 def refused_examples(examples: Sequence[str], matcher: Matcher, nid: str) -> list[Finding]:
     """Return a finding for each URN, found in prose, that the matcher refuses."""
-    return _mismatches(_tried(examples, matcher, nid, Budget.for_checks()))
+    return _mismatches(_try_examples(examples, matcher, nid, Budget.for_checks()))
 
 
 def prose_in(text: str) -> str:
     """Return the words around the ABNF in a text, on one line."""
-    taken = {number for number, _ in find_abnf_lines(text)}
-    others = (line for number, line in enumerate(split_lines(text), 1) if number not in taken)
+    abnf_lines = {number for number, _ in find_abnf_lines(text)}
+    others = (line for number, line in enumerate(split_lines(text), 1) if number not in abnf_lines)
     return " ".join(word for line in others for word in line.split())
 
 
@@ -93,7 +103,7 @@ def _undefined_findings(abnf: str, prose: str) -> Iterator[Finding]:
         return
     explained = []
     for reference in undefined_references(grammar):
-        mentions = islice(re.finditer(_word(reference.name), prose), _MENTIONS_READ)
+        mentions = islice(re.finditer(_whole_word_pattern(reference.name), prose), _MENTIONS_READ)
         if any(_EXPLANATION.match(prose, mention.end()) for mention in mentions):
             explained.append(reference)
         else:
@@ -108,10 +118,14 @@ def _undefined_findings(abnf: str, prose: str) -> Iterator[Finding]:
 
 
 def is_fragment(language: Language, prose: str) -> bool:
-    """Whether the start rule is one piece of a pattern such as `urn:x:params:<name>`."""
+    """Return whether the grammar seems to describe only a piece of the NSS.
+
+    That is so if the prose shows the start rule inside a longer NSS, as in `urn:x:params:<name>`,
+    or if the grammar has several rules that no other uses.
+    """
     if language.says_what_it_describes:
         return False
-    start = re.compile(_word(language.start.name), re.IGNORECASE)
+    start = re.compile(_whole_word_pattern(language.start.name), re.IGNORECASE)
     for word in prose.split():
         _, scheme, rest = word.lower().partition("urn:")
         nss = rest.partition(":")[2]
@@ -125,19 +139,19 @@ def explained_in_words(language: Language, prose: str) -> str:
     names = (each.name for rule in language.grammar.values() for each in references(rule.body))
     for name in dict.fromkeys(names):
         if name.lower() not in language.grammar and not name.isupper():
-            mentions = islice(re.finditer(_word(name), prose), _MENTIONS_READ)
+            mentions = islice(re.finditer(_whole_word_pattern(name), prose), _MENTIONS_READ)
             if any(_OWN_MEANING.match(prose, mention.end()) for mention in mentions):
                 return name
     return ""
 
 
-def _word(name: str) -> str:
+def _whole_word_pattern(name: str) -> str:
     """Return a pattern for the name as a whole word, look-behind last so that `re` is quick."""
     name = re.escape(name[:80])
     return rf"{name}(?<![\w-]{name})(?![\w-])"
 
 
-def _tried(
+def _try_examples(
     examples: Sequence[str], matcher: Matcher, nid: str, budget: Budget
 ) -> list[ExampleResult]:
     """Try the well-formed examples of this namespace. The template's linter reports the others."""
@@ -163,7 +177,8 @@ def _lies_in(text: str, nid: str) -> bool:
 
 
 def _mismatches(results: list[ExampleResult]) -> list[Finding]:
-    accepted = "\n".join(["", *(result.text.lower() for result in results if result.accepted)])
+    # A line break comes before each accepted name, so one search tests how they all start.
+    accepted = "".join(f"\n{result.text.lower()}" for result in results if result.accepted)
     findings = []
     for result in results:
         # "urn:x:a" beside "urn:x:a:b" is how prose names a branch of the namespace.
