@@ -1,9 +1,14 @@
-"""Write rules for someone who knows no ABNF: a pattern or example names in, Rules and prose out.
+"""Write a namespace's rules and Syntax text for a registrant who knows no ABNF.
 
-`pattern` reads a pattern, or `proposal` finds one in examples. Either gives a `design`, whose
-parts each hold one of the `contents`. `write_rules` turns a design into rules, `trial_names` into
-names that pass and fail, and `write_syntax` into prose. `read_back` finds the design in such
-rules again, and `merge` puts a design among the rules and the text that a draft already has.
+The registrant types a pattern such as `urn:bridge:{country}:{number}`, or pastes example names.
+Either becomes a Design, which lists the parts of a name and what each holds.
+
+- `design` defines that class, and `contents` lists what a part can hold.
+- `pattern` reads a design from a pattern, and `proposal` guesses one from example names.
+- `write_rules` turns a design into rules, and `write_syntax` into prose.
+- `trial_names` makes up examples and counterexamples.
+- `merge` puts all this into a draft, and keeps what the registrant wrote by hand.
+- `read_back` recovers the design from rules that the builder wrote.
 """
 
 from .contents import CONTENTS, LEADING_ZEROS, SCHEMES

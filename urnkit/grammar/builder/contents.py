@@ -1,4 +1,8 @@
-"""The catalogue of what a part of a name can hold."""
+"""The choices that the rules builder offers for each part of a name.
+
+CONTENTS lists what a part can hold, such as digits or a date. LEADING_ZEROS and SCHEMES list the
+answers to two further questions that some contents ask.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,9 +13,12 @@ from typing import NamedTuple
 class Content:
     """One thing that a part can hold.
 
-    `asks` names the further choices that it takes. If "length" is one, `abnf` is one character
-    and `sample` is repeated or cut to fit. `wrong` is a near miss, for a counterexample.
-    `is_caseless` marks letters whose case never counts, so that nobody is asked.
+    - `label` is shown in the form, and `words` goes into the Syntax text.
+    - `asks` names the further questions: "length", "case", "zeros", "values" or "scheme".
+    - `abnf` matches the whole part, or one character of it if a length is asked.
+    - `sample` is for an example. If a length is asked, it is repeated or cut to fit.
+    - `wrong` is a near miss, for a counterexample.
+    - `is_caseless` marks letters whose case never counts, so that nobody is asked.
     """
 
     label: str
@@ -32,16 +39,21 @@ class Scheme(NamedTuple):
     width: int = 1
 
 
-_TEXT = ("length", "case")
+_LENGTH_AND_CASE = ("length", "case")
 _UUID = '8HEXDIG "-" 4HEXDIG "-" 4HEXDIG "-" 4HEXDIG "-" 12HEXDIG'
 # RFC 1123 §2.1: a label has up to 63 characters, and the last one tells a name from an IP address.
 DOMAIN_LABELS = ('1*( alphanum [ *61ldh alphanum ] "." )', "ALPHA [ *61ldh alphanum ]")
 
 CONTENTS: Mapping[str, Content] = {
     "digits": Content("Digits", "digits", "DIGIT", "1234567890", "x", ("length", "zeros")),
-    "letters": Content("Letters", "letters (A to Z)", "ALPHA", "abcdefgh", "7", _TEXT),
+    "letters": Content("Letters", "letters (A to Z)", "ALPHA", "abcdefgh", "7", _LENGTH_AND_CASE),
     "alphanumeric": Content(
-        "Letters and digits", "letters or digits", "( ALPHA / DIGIT )", "ab12cd34", "_", _TEXT
+        "Letters and digits",
+        "letters or digits",
+        "( ALPHA / DIGIT )",
+        "ab12cd34",
+        "_",
+        _LENGTH_AND_CASE,
     ),
     "word": Content(
         "Letters, digits and - . _",
@@ -49,9 +61,11 @@ CONTENTS: Mapping[str, Content] = {
         '( ALPHA / DIGIT / "-" / "." / "_" )',
         "ab-12.cd",
         "!",
-        _TEXT,
+        _LENGTH_AND_CASE,
     ),
-    "hex": Content("Hexadecimal digits", "hexadecimal digits", "HEXDIG", "3fa85f64", "g", _TEXT),
+    "hex": Content(
+        "Hexadecimal digits", "hexadecimal digits", "HEXDIG", "3fa85f64", "g", _LENGTH_AND_CASE
+    ),
     "list": Content("One of a list", "one of", "", "", "other", ("values", "case")),
     "country": Content(
         "A country code, such as NL",
@@ -123,7 +137,7 @@ CONTENTS: Mapping[str, Content] = {
         '( unreserved / pct-encoded / sub-delims / "@" )',
         "ab~12+cd",
         "/",
-        _TEXT,
+        _LENGTH_AND_CASE,
     ),
     "anything": Content(
         "Any text, even with : and /",

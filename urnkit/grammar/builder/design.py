@@ -1,4 +1,9 @@
-"""What a registrant chose: the parts of a name, and the fixed text around them."""
+"""The Design that a registrant makes in the rules builder: a name's parts and its fixed text.
+
+The pattern `{country}:{number}[-{edition}]` has three parts. Their `lead` texts are "", ":" and
+"[-", and the design's `tail` is "]". A pair of square brackets is a *group*, which a name may leave
+out. A *shape* is what remains after choosing which groups are present.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -11,7 +16,7 @@ from urnkit.urn import URNSyntaxError, parse
 from .contents import CONTENTS, SCHEMES, Content
 
 MOST_PARTS = 12
-MOST_SHAPES = 128  # of those that are tried
+MOST_SHAPES = 128  # Each group doubles the shapes, so the checks try only this many.
 MOST_VALUES = 300
 LONGEST = 200  # a part's length, a value, or a run of fixed text
 _LENGTH = re.compile(
@@ -20,11 +25,14 @@ _LENGTH = re.compile(
     r"|(?:at least )?(?P<floor>\d{1,9})(?: ?\+| or more)?"
     r"|(?:up to|at most) (?P<ceiling>\d{1,9})"
 )
+# The last separator and what follows it: ":v" in "books:v".
 _LAST_SEPARATOR = re.compile(r"[^A-Za-z0-9%](?:[A-Za-z0-9]|%[0-9A-Fa-f]{2})*\Z")
+# The first separator and what precedes it: "x:" in "x:books".
 _FIRST_SEPARATOR = re.compile(r"[A-Za-z0-9%]*[^A-Za-z0-9%\[\]]")
 _BRACKET = re.compile(r"([\[\]])")
 _SAFE_BESIDE_A_NUMBER = ("letters", "country", "year")
-OPEN, CLOSE = "[", "]"
+OPEN = "["
+CLOSE = "]"
 
 
 class DesignError(ValueError):
@@ -103,12 +111,16 @@ class Design:
         """Return each part, each bracket and each run of other text, in order."""
         items: list[str | Part] = []
         for part in self.parts:
-            items += [*_BRACKET.split(part.lead), part]
-        return [*filter(None, [*items, *_BRACKET.split(self.tail)])]
+            items += _BRACKET.split(part.lead)
+            items.append(part)
+        items += _BRACKET.split(self.tail)
+        return [item for item in items if item != ""]
 
     @classmethod
     def of(cls, items: Iterable[str | Part]) -> "Design":
-        parts, lead = [], ""
+        """Make a design from its items. This is the reverse of `items`."""
+        parts = []
+        lead = ""
         for item in items:
             if isinstance(item, str):
                 lead += item
@@ -119,22 +131,24 @@ class Design:
 
     def groups(self) -> list[range]:
         """Return the positions in `items` of each pair of brackets, the inner ones first."""
-        opened, groups = [], []
-        for at, item in enumerate(self.items()):
+        opened = []
+        groups = []
+        for position, item in enumerate(self.items()):
             if item == OPEN:
-                opened.append(at)
+                opened.append(position)
             elif item == CLOSE:
-                groups.append(range(opened.pop(), at + 1))
+                groups.append(range(opened.pop(), position + 1))
         return groups
 
     def groups_around(self, index: int) -> list[range]:
-        at = self.items().index(self.parts[index])
-        return [group for group in self.groups() if at in group]
+        """Return the groups that enclose the part with this index, the innermost first."""
+        position = self.items().index(self.parts[index])
+        return [group for group in self.groups() if position in group]
 
     def without(self, groups: Iterable[range]) -> "Design":
         """Return what is left when these groups are absent."""
-        gone = {at for group in groups for at in group}
-        return Design.of(item for at, item in enumerate(self.items()) if at not in gone)
+        gone = {position for group in groups for position in group}
+        return Design.of(item for position, item in enumerate(self.items()) if position not in gone)
 
     def shapes(self) -> Iterator[list[str | Part]]:
         """Yield each choice of groups that are present, without brackets, the fullest first."""
@@ -144,35 +158,46 @@ class Design:
                 yield [item for item in self.without(absent).items() if item not in (OPEN, CLOSE)]
 
     def with_required(self, index: int) -> "Design":
-        """Return it without the brackets around a part."""
-        ends = {at for group in self.groups_around(index) for at in (group[0], group[-1])}
-        return Design.of(item for at, item in enumerate(self.items()) if at not in ends)
+        """Return the design without the brackets around a part."""
+        ends = {
+            position for group in self.groups_around(index) for position in (group[0], group[-1])
+        }
+        return Design.of(item for position, item in enumerate(self.items()) if position not in ends)
 
     def with_optional(self, index: int) -> "Design":
         """Put brackets around a part that has none, with its check digit and its separator.
 
-        That is the text before it, or the separator after it if nothing required comes before.
+        The brackets take in the text before the part: `{a}:{b}` becomes `{a}[:{b}]`. If nothing
+        required comes before the part, they take the separator after it instead: `[{a}:]{b}`.
         """
         if self.groups_around(index):
             return self
+        # The fixed text before each part, and then the tail.
         fixed = [*(part.lead for part in self.parts), self.tail]
-        following = self.parts[index + 1 : index + 2]
-        is_checked = any(each.holds == "check" and OPEN not in each.lead for each in following)
-        after = index + 1 + is_checked
-        cut, end = fixed[index].rfind(CLOSE) + 1, 0
+        after = index + 1  # the fixed text in which the bracket closes
+        if self._is_followed_by_check(index) and OPEN not in fixed[after]:
+            after += 1
+
+        open_at = fixed[index].rfind(CLOSE) + 1
+        close_at = 0
         if all(self.groups_around(earlier) for earlier in range(index)):
-            separator = _LAST_SEPARATOR.search(fixed[index], cut)
-            if separator and separator.start() > cut:
-                cut = separator.start()
+            separator = _LAST_SEPARATOR.search(fixed[index], open_at)
+            if separator and separator.start() > open_at:
+                open_at = separator.start()  # `books:{a}` becomes `books[:{a}]`.
             elif next_separator := _FIRST_SEPARATOR.match(fixed[after]):
-                end = next_separator.end()
-        fixed[index] = fixed[index][:cut] + OPEN + fixed[index][cut:]
-        fixed[after] = fixed[after][:end] + CLOSE + fixed[after][end:]
-        parts = (replace(part, lead=lead) for part, lead in zip(self.parts, fixed, strict=False))
-        return Design(tuple(parts), fixed[-1])
+                close_at = next_separator.end()
+
+        fixed[index] = fixed[index][:open_at] + OPEN + fixed[index][open_at:]
+        fixed[after] = fixed[after][:close_at] + CLOSE + fixed[after][close_at:]
+        *leads, tail = fixed
+        parts = (replace(part, lead=lead) for part, lead in zip(self.parts, leads, strict=True))
+        return Design(tuple(parts), tail)
+
+    def _is_followed_by_check(self, index: int) -> bool:
+        return index + 1 < len(self.parts) and self.parts[index + 1].holds == "check"
 
     def faults(self) -> Iterator[tuple[int, str, str]]:
-        """Yield the part's index, the choice at fault and a message, for each that cannot work."""
+        """Yield each choice that cannot work, as its part's index, its name and a message."""
         uuids = [part for part in self.parts if part.holds == "uuid"]
         for index, part in enumerate(self.parts):
             if part.name.lower() == "uuid" and uuids != [part]:
@@ -187,25 +212,28 @@ class Design:
                 yield index, "zeros", f"Leading zeros cannot be ignored here, since {cause}."
             if part.holds != "check":
                 continue
-            if not index or self.parts[index - 1].holds not in ("digits", "year"):
+            if index == 0 or self.parts[index - 1].holds not in ("digits", "year"):
                 yield index, "holds", "A check digit must follow a part that holds digits."
             elif _BRACKET.search(part.lead):
                 yield index, "optional", "A check digit is left out only with the part before it."
             elif part.lead.strip("-._:/"):
                 yield index, "holds", "Only - . _ : or / can stand before a check digit."
         if not self.without(self.groups()).items():
-            yield 0, "optional", "A name cannot be empty, so at least one part must be required."
+            yield (
+                0,
+                "optional",
+                "A name cannot be empty, so at least one part must be required.",
+            )
 
     def _why_zeros_count(self, index: int) -> str:
         """Return why dropping a part's leading zeros could give wrong keys, or ""."""
         part = self.parts[index]
-        following = [each.holds for each in self.parts[index + 1 : index + 2]]
-        if part.holds == "checked" or following == ["check"]:
+        if part.holds == "checked" or self._is_followed_by_check(index):
             return "a check digit covers every digit"
         # Without their zeros, 11 then 02 and 1 then 12 would both be 112.
         for shape in islice(self.shapes(), MOST_SHAPES):
             for pair in pairwise(shape):
-                others = [each for each in pair if isinstance(each, Part) and each != part]
+                others = [item for item in pair if isinstance(item, Part) and item != part]
                 if part in pair and others and others[0].holds not in _SAFE_BESIDE_A_NUMBER:
                     return f"no fixed text divides this part from “{others[0].name}”"
         return ""
@@ -220,7 +248,8 @@ def read_length(text: str) -> tuple[int, int | None]:
     if found is None:
         raise DesignError("Write a length as “4”, “2 to 8”, “at least 2” or “up to 8”.")
     least = int(found["exact"] or found["least"] or found["floor"] or 1)
-    most = int(top) if (top := found["exact"] or found["most"] or found["ceiling"]) else None
+    most_text = found["exact"] or found["most"] or found["ceiling"]
+    most = int(most_text) if most_text else None
     if least < 1 or most == 0:
         raise DesignError(
             "A part has at least one character. If it can be absent, make it optional."
@@ -241,7 +270,8 @@ def write_length(least: int, most: int | None) -> str:
 def read_values(text: str) -> tuple[str, ...]:
     """Return the values in a list that commas, bars or lines divide, or else spaces."""
     pieces = re.split(r"[,|\n]", text) if re.search(r"[,|\n]", text) else text.split()
-    values = tuple(dict.fromkeys(filter(None, (each.strip().strip('"“”') for each in pieces))))
+    unquoted = [piece.strip().strip('"“”') for piece in pieces]
+    values = tuple(dict.fromkeys(value for value in unquoted if value))
     if len(values) > MOST_VALUES or sum(map(len, values)) > 10 * MOST_VALUES:
         raise DesignError(
             f"A list has at most {MOST_VALUES} values and {10 * MOST_VALUES:,} characters. Choose "
@@ -259,8 +289,10 @@ def require_in_nss(text: str, is_first: bool = False) -> None:
     if "?" in text or "#" in text:
         cause = "“?” and “#” end the name itself. Leave out what follows, or write %3F or %23."
     else:
+        # An NSS cannot be empty or start with "/", so other text is tried after a letter.
+        nss = text if is_first and text else f"x{text}"
         try:
-            parse(f"urn:xx:{text if is_first and text else 'x' + text}")
+            parse(f"urn:xx:{nss}")
             return
         except URNSyntaxError as fault:
             cause = fault.cause

@@ -1,4 +1,9 @@
-"""Put a design among the rules and the Syntax text that a draft has, and keep what is its own."""
+"""Write a design into a draft's rules and Syntax text, and keep what the registrant added by hand.
+
+Nothing records which lines the builder wrote. So `build` recovers the earlier design from the
+draft's ABNF, and writes that design again. The lines that come out are the builder's, and are
+replaced. The other counterexamples, validators and equivalence rules are kept.
+"""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -23,10 +28,13 @@ Line = TypeVar("Line")
 
 @dataclass(frozen=True, slots=True)
 class Built:
-    """What a design makes of a draft.
+    """The result of writing a design into a draft.
 
-    `kept` holds the lines of `rules` that the builder did not write. `syntax` is the new prose
-    alone. `whole_syntax` is the field with it in place, or None if that would displace a person's.
+    - `rules` are the draft's new rules.
+    - `kept` holds the lines of `rules` that the builder did not write.
+    - `syntax` is the new prose alone.
+    - `whole_syntax` is the Syntax field with that prose in place. It is None if the prose could
+      go in only by replacing what a person wrote.
     """
 
     rules: Rules
@@ -47,11 +55,14 @@ def build(
     `examples` are the registrant's. If there are none, some are made up.
     """
     earlier = earlier or Rules()
-    last = read_back(earlier)
-    old, new = _with_names(last, nid) if last else Rules(), _with_names(design, nid)
+    earlier_design = read_back(earlier)
+    old = _rules_with_examples(earlier_design, nid) if earlier_design else Rules()
+    new = _rules_with_examples(design, nid)
     made_up = {_nss(name) for name in old.counterexamples}
     kept = Rules(
-        counterexamples=tuple(n for n in earlier.counterexamples if _nss(n) not in made_up),
+        counterexamples=tuple(
+            name for name in earlier.counterexamples if _nss(name) not in made_up
+        ),
         validators=tuple(step for step in earlier.validators if step not in old.validators),
         equivalence=tuple(step for step in earlier.equivalence if step not in old.equivalence),
     )
@@ -65,10 +76,13 @@ def build(
     )
     prose = _prose(design, nid, rules)
     whole = None if syntax.strip() else prose
-    # The passage was written under the NID of that time, which the examples still have.
-    then = next((name.split(":")[1] for name in earlier.examples if name != _nss(name)), nid)
-    if last and (passage := _prose(last, then, earlier)) in syntax:
-        whole = syntax.replace(passage, prose)
+    if earlier_design:
+        # The earlier prose was written under the NID of that time, which the examples still have.
+        whole_urns = [name for name in earlier.examples if name != _nss(name)]
+        earlier_nid = whole_urns[0].split(":")[1] if whole_urns else nid
+        earlier_prose = _prose(earlier_design, earlier_nid, earlier)
+        if earlier_prose in syntax:
+            whole = syntax.replace(earlier_prose, prose)
     return Built(rules, kept, prose, whole)
 
 
@@ -94,21 +108,22 @@ def pattern_in(abnf: str) -> str:
 
 
 def is_handwritten(rules: Rules) -> bool:
-    """Return whether the ABNF holds anything that the builder could not take up."""
+    """Return whether the ABNF field holds something other than a pattern or the builder's ABNF."""
     return bool(rules.abnf.strip()) and not pattern_in(rules.abnf) and read_back(rules) is None
 
 
-def _with_names(design: Design, nid: str) -> Rules:
+def _rules_with_examples(design: Design, nid: str) -> Rules:
     rules = write_rules(design)
     matcher = Matcher(rules, nid.lower())
 
-    def judged(texts: Iterable[str], verdict: bool) -> tuple[str, ...]:
+    def with_verdict(texts: Iterable[str], verdict: bool) -> tuple[str, ...]:
+        """Return, as whole URNs, the texts on which the rules really give this verdict."""
         names = (f"urn:{nid}:{nss}" for nss in dict.fromkeys(texts) if nss)
         results = (try_example(name, verdict, matcher, nid.lower()) for name in names)
         return tuple(result.text for result in results if result.accepted == verdict)
 
-    misses = judged(near_misses(design), False)[:MOST_COUNTEREXAMPLES]
-    return replace(rules, examples=judged(passing(design), True), counterexamples=misses)
+    misses = with_verdict(near_misses(design), False)[:MOST_COUNTEREXAMPLES]
+    return replace(rules, examples=with_verdict(passing(design), True), counterexamples=misses)
 
 
 def _prose(design: Design, nid: str, rules: Rules) -> str:

@@ -1,8 +1,11 @@
-"""A design as a registrant types it: `urn:bridge:{country}:{number}`."""
+"""Read and write a design as the pattern that a registrant types.
+
+In `urn:bridge:{country}:{number}[:{edition}]`, braces mark a part that varies, and square brackets
+mark what a name may leave out. A pattern does not say what each part holds.
+"""
 
 import re
 import unicodedata
-from itertools import accumulate
 
 from urnkit.grammar.abnf.findings import quote_literal
 from urnkit.grammar.lint.standard_rules import has_a_standard_meaning
@@ -14,6 +17,7 @@ from .design import CLOSE, MOST_PARTS, OPEN, Design, DesignError, Part, require_
 EXAMPLE = "urn:bridge:{country}:{number}"
 _PLACEHOLDER = re.compile(r"\{([^{}<>]*)\}|<([^{}<>]*)>")
 _PREFIX = re.compile(r"urn:([^:]*):", re.I)
+# Signs that a regular expression was typed instead: \ ^ | [a-z {2,4} .* or .+
 _REGULAR_EXPRESSION = re.compile(r"[\\^|]|\[\w-\w|\{\d+(?:,\d*)?\}|\.[*+]")
 
 
@@ -23,7 +27,8 @@ def read_pattern(text: str) -> tuple[str, Design]:
     A part is `{name}` or `<name>`. What stands in `[…]` is optional, and so is `{name?}`.
     """
     text = text.strip()
-    if text[1:5].lower() == "urn:" or text.startswith(('"', "“", "`")):
+    is_wrapped = text[1:5].lower() == "urn:" or text.startswith(('"', "“", "`"))  # as in <urn:…>
+    if is_wrapped:
         text = unwrap(text, "")
     if _REGULAR_EXPRESSION.search(text):
         raise DesignError(
@@ -32,11 +37,16 @@ def read_pattern(text: str) -> tuple[str, Design]:
         )
     nid = ""
     if prefix := _PREFIX.match(text):
-        nid, text = prefix[1], text[prefix.end() :]
+        nid = prefix[1]
+        text = text[prefix.end() :]
         if not is_nid(nid):
             raise DesignError(f"{quote_literal(nid, 40)} cannot be a NID. Write one like {EXAMPLE}")
     if text[:4].lower() == "urn:":
         raise DesignError(f"Write “urn:”, the NID and a colon once, at the start, as in {EXAMPLE}")
+    return nid.lower(), _read_nss_pattern(text)
+
+
+def _read_nss_pattern(text: str) -> Design:
     found = list(_PLACEHOLDER.finditer(text))
     if not found:
         raise DesignError(
@@ -46,33 +56,44 @@ def read_pattern(text: str) -> tuple[str, Design]:
     if len(found) > MOST_PARTS:
         raise DesignError(f"A pattern has at most {MOST_PARTS} parts. Let one part hold the rest.")
     parts: list[Part] = []
-    end, marked = 0, []
+    marked = []  # the indexes of the parts that end in "?"
+    end = 0
     for placeholder in found:
-        lead, label = text[end : placeholder.start()], placeholder[1] or placeholder[2] or ""
+        lead = text[end : placeholder.start()]
+        label = placeholder[1] or placeholder[2] or ""
         name = _rule_name(label)
         if any(name.lower() == part.name.lower() for part in parts):
             raise DesignError(f"Two parts are called “{name}”. Give each a name of its own.")
         if label.endswith("?"):
             marked.append(len(parts))
-        parts.append(Part(name, _fixed(lead, is_first=not parts)))
+        parts.append(Part(name, _checked_text(lead, is_first=not parts)))
         end = placeholder.end()
-    design = Design(tuple(parts), _fixed(text[end:]))
+    design = Design(tuple(parts), _checked_text(text[end:]))
     _require_sound_brackets(design)
     for index in marked:
         if design.groups_around(index):
             raise DesignError("Mark a part as optional with brackets or with “?”, and not both.")
         design = design.with_optional(index)
-    return nid.lower(), design
+    return design
 
 
 def _require_sound_brackets(design: Design) -> None:
-    items = design.items()
-    depths = [*accumulate((item == OPEN) - (item == CLOSE) for item in items)]
-    if min(depths) < 0 or depths[-1]:
+    depth = 0
+    for item in design.items():
+        if item == OPEN:
+            depth += 1
+        elif item == CLOSE:
+            depth -= 1
+        if depth < 0:
+            break
+    if depth != 0:
         raise DesignError("A square bracket has no partner. An optional part is like [:{edition}]")
     # With a part of its own in each, there are at most as many groups as parts.
-    own = {group for n in range(len(design.parts)) for group in design.groups_around(n)[:1]}
-    if own != set(design.groups()):
+    innermost_groups = set()
+    for index in range(len(design.parts)):
+        if around := design.groups_around(index):
+            innermost_groups.add(around[0])
+    if innermost_groups != set(design.groups()):
         raise DesignError(
             "Only a part can be optional. Name one in each pair of brackets: [:{edition}]"
         )
@@ -84,7 +105,8 @@ def write_pattern(design: Design, nid: str) -> str:
     return f"urn:{nid}:{nss}" if nid else nss
 
 
-def _fixed(text: str, is_first: bool = False) -> str:
+def _checked_text(text: str, is_first: bool = False) -> str:
+    """Return a piece of fixed text unchanged, or raise DesignError if a URN cannot hold it."""
     if re.search(r"[{}<>]", text):
         raise DesignError(f"A brace has no partner. Write each part in a pair, as in {EXAMPLE}")
     for piece in re.split(r"[\[\]]", text):
@@ -93,6 +115,7 @@ def _fixed(text: str, is_first: bool = False) -> str:
 
 
 def _rule_name(label: str) -> str:
+    """Turn a part's label into the name of an ABNF rule: "année civile" gives "annee-civile"."""
     plain = unicodedata.normalize("NFKD", label).encode("ascii", "ignore").decode()
     name = "-".join(re.findall(r"[A-Za-z0-9]+", plain))
     if not name[:1].isalpha() or len(name) > 40:

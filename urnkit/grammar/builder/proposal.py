@@ -1,4 +1,9 @@
-"""Propose a design from example names, and guess what a pattern's parts hold."""
+"""Guess a design from example names, or guess what the parts of a typed pattern hold.
+
+`propose` cuts the names index their colons, and finds the narrowest content that fits each column.
+From "NL:12" and "DE:345" it proposes `{country}:{number}`. `guess_contents` also takes hints from
+the parts' names, so that `{year}` holds a year even without examples.
+"""
 
 import re
 from collections import Counter
@@ -22,8 +27,8 @@ _YEAR = "(?:1[89]|20)[0-9]{2}"
 _LABEL_END = "(?:[a-z0-9-]{0,61}[a-z0-9])?"
 # With the countries' codes, these tell a domain name from other words with dots, such as map.pdf.
 _TOP_LEVEL_DOMAINS = ("com", "org", "net", "edu", "gov", "int", "info", "eu", "uk", "example")
-# The narrowest first, each with the name that a part which holds it is given.
-_SHAPES = {
+# For each content, the name to give a part that holds it, and a regex. The narrowest comes first.
+_CONTENT_PATTERNS = {
     "uuid": ("id", r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}"),
     "date": ("date", r"[0-9]{4}-[0-9]{2}-[0-9]{2}"),
     "compact-date": ("date", _YEAR + "[0-9]{4}"),
@@ -39,7 +44,8 @@ _SHAPES = {
     "segment": ("name", "[^:/]+"),
     "anything": ("text", ".*"),
 }
-_HINTS = {
+# For each content, the words that suggest it in the name of a part.
+_HINT_WORDS = {
     "uuid": "uuid guid",
     "check": "check checksum checkdigit",
     "country": "country cc",
@@ -52,7 +58,7 @@ _HINTS = {
     "anything": "path rest",
 }
 _CASELESS = ("uuid", "country", "hex")
-_LOOSE = ("alphanumeric", "word", "segment", "anything")
+_LOOSE_CONTENTS = ("alphanumeric", "word", "segment", "anything")
 _SEPARATOR = re.compile(r"([-._/;=,+~])")
 
 _Piece = str | Part
@@ -83,7 +89,7 @@ def nss_of(name: str) -> str:
 
 
 def propose(names: Sequence[str]) -> Design:
-    """Return the most telling design that accepts all of these names, of which there are some."""
+    """Return the most detailed design that accepts all these names. There must be at least one."""
     texts = list(dict.fromkeys(map(nss_of, names)))
     rows = [text.split(":") for text in texts]
     for design in _designs(rows):
@@ -97,38 +103,55 @@ def propose(names: Sequence[str]) -> Design:
 
 def guess_contents(design: Design, names: Sequence[str]) -> Design:
     """Fill in what each part holds, from its name and from the examples that fit the pattern."""
-    rows = [_divide(design, nss_of(name)) for name in names]
+    rows = [_texts_by_part(design, nss_of(name)) for name in names]
     for index, part in enumerate(design.parts):
         texts = [row[part.name] for row in rows if row.get(part.name)]
-        words = re.findall(r"[A-Z]?[a-z]+|[A-Z]+", part.name)
-        hints = (
-            key for key, hints in _HINTS.items() if {*hints.split()} & {*map(str.lower, words)}
-        )
-        hint = next(hints, "word")
-        if hint == "check" and not (index and design.parts[index - 1].holds == "digits"):
+        hint = _content_suggested_by(part.name)
+        follows_digits = index > 0 and design.parts[index - 1].holds == "digits"
+        if hint == "check" and not follows_digits:
             hint = "word"
-        guess = _part(texts) if texts else Part("", holds=hint, case_counts=hint not in _CASELESS)
-        if texts and hint == "digits" and guess.holds in ("year", "compact-date"):
-            guess = Part("", holds=hint)
-        if hint == "domain" and all(_is_shaped(text, hint) for text in texts):
-            guess = Part("", holds=hint)
-        if hint == "check":
-            guess = Part("", holds=hint)
+        guess = _guess_part(hint, texts)
         design = design.with_part(index, replace(guess, name=part.name, lead=part.lead))
     return design
+
+
+def _content_suggested_by(name: str) -> str:
+    """Return the content that a part's name suggests: "serialNo" suggests "digits"."""
+    words = {word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+", name)}
+    for holds, hint_words in _HINT_WORDS.items():
+        if words.intersection(hint_words.split()):
+            return holds
+    return "word"
+
+
+def _guess_part(hint: str, texts: list[str]) -> Part:
+    """Return an unnamed part. The example texts decide, except where the hint knows better."""
+    if not texts:
+        return Part("", holds=hint, case_counts=hint not in _CASELESS)
+    if hint == "check":
+        return Part("", holds=hint)
+    if hint == "domain" and all(_matches_pattern(text, hint) for text in texts):
+        return Part("", holds=hint)
+    guess = _narrowest_part(texts)
+    if hint == "digits" and guess.holds in ("year", "compact-date"):
+        return Part("", holds=hint)  # a number that only happens to look like a year or a date
+    return guess
 
 
 def _is_whole(name: str) -> bool:
     return name[:4].lower() == "urn:"
 
 
-def _divide(design: Design, nss: str) -> dict[str, str]:
+def _texts_by_part(design: Design, nss: str) -> dict[str, str]:
     """Return the text of each part that an NSS plainly has."""
     for shape in map(Design.of, islice(design.shapes(), MOST_SHAPES)):
         leads = [part.lead for part in shape.parts]
-        if not (leads and nss.startswith(leads[0]) and nss.endswith(shape.tail) and all(leads[1:])):
+        if not leads or not all(leads[1:]):
+            continue  # Without fixed text between two parts, there is no telling where to cut.
+        if not (nss.startswith(leads[0]) and nss.endswith(shape.tail)):
             continue
-        rest, texts = nss.removeprefix(leads[0]).removesuffix(shape.tail), []
+        rest = nss.removeprefix(leads[0]).removesuffix(shape.tail)
+        texts = []
         for lead in leads[1:]:
             text, _, rest = rest.partition(lead)
             texts.append(text)
@@ -139,64 +162,94 @@ def _divide(design: Design, nss: str) -> dict[str, str]:
 
 def _designs(rows: list[list[str]]) -> Iterator[Design]:
     """Yield designs for names that are cut at their colons, each coarser than the last."""
-    shortest, longest = min(map(len, rows)), max(map(len, rows))
+    shortest = min(map(len, rows))
+    longest = max(map(len, rows))
     # Names of many depths are a tree, and its levels seldom hold the same thing.
     widest = longest if longest - shortest <= 1 else shortest + 1
     for width in range(min(widest, 2 * MOST_PARTS), 0, -1):
-        columns = [[row[n] for row in rows if row[n:]] for n in range(width - 1)]
-        columns.append([":".join(row[width - 1 :]) for row in rows if row[width - 1 :]])
+        columns = _columns(rows, width)
         for finely in (True, False):
             pieces: list[_Piece] = []
-            for n, texts in enumerate(columns):
-                if n >= shortest:
-                    pieces += [OPEN, ":", _part(texts)]
-                else:
-                    pieces += [":" * bool(n), *_pieces(texts, finely)]
+            for index, texts in enumerate(columns):
+                if index >= shortest:  # Some names end before this column, so it is optional.
+                    pieces += [OPEN, ":", _narrowest_part(texts)]
+                    continue
+                if index > 0:
+                    pieces.append(":")
+                pieces += _pieces(texts, finely)
             yield _assemble([*pieces, CLOSE * pieces.count(OPEN)])
 
 
+def _columns(rows: list[list[str]], width: int) -> list[list[str]]:
+    """Return the texts in each of `width` columns. The last holds all the rest of each name."""
+    last = width - 1
+    columns = [[row[index] for row in rows if len(row) > index] for index in range(last)]
+    columns.append([":".join(row[last:]) for row in rows if len(row) > last])
+    return columns
+
+
 def _pieces(texts: list[str], finely: bool) -> list[_Piece]:
-    """Return the fixed text and the parts that make up the texts between two colons."""
-    part = _part(texts)
-    is_same = len(set(texts)) == 1
-    if is_same and (not texts[0] or (texts[1:] and part.holds in ("letters", "domain", *_LOOSE))):
-        return [texts[0]]
-    if not finely or part.holds not in _LOOSE or ":" in "".join(texts):
+    """Return the fixed text and the parts that make up the texts between two colons.
+
+    With `finely`, the texts may be cut further: at other separators, or after a shared prefix.
+    """
+    part = _narrowest_part(texts)
+    if len(set(texts)) == 1:
+        is_shared_word = len(texts) > 1 and part.holds in ("letters", "domain", *_LOOSE_CONTENTS)
+        if is_shared_word or texts[0] == "":
+            return [texts[0]]
+    if not finely or part.holds not in _LOOSE_CONTENTS or ":" in "".join(texts):
         return [part]
-    rows = [_SEPARATOR.split(text) for text in texts]
-    if rows[0][1:] and all(row[1::2] == rows[0][1::2] and all(row) for row in rows):
-        columns = [list(column) for column in zip(*rows, strict=True)]
-        inner = [
-            piece
-            for n, column in enumerate(columns)
-            for piece in ([column[0]] if n % 2 else _pieces(column, finely))
-        ]
-        # Words with hyphens between them are one name, not several parts.
-        if any(isinstance(each, Part) and each.holds not in ("letters", *_LOOSE) for each in inner):
-            return inner
+    return _cut_at_separators(texts) or _cut_after_prefix(texts) or [part]
+
+
+def _cut_at_separators(texts: list[str]) -> list[_Piece]:
+    """Cut texts such as "2024-17" and "2023-5" at the separators they share, or return []."""
+    rows = [_SEPARATOR.split(text) for text in texts]  # The separators are at the odd indexes.
+    separators = rows[0][1::2]
+    if not separators or not all(row[1::2] == separators and all(row) for row in rows):
+        return []
+    pieces: list[_Piece] = []
+    for index, column in enumerate(zip(*rows, strict=True)):
+        if index % 2 == 1:
+            pieces.append(column[0])
+        else:
+            pieces += _pieces(list(column), finely=True)
+    # Words with hyphens between them are one name, not several parts.
+    parts = [piece for piece in pieces if isinstance(piece, Part)]
+    if all(part.holds in ("letters", *_LOOSE_CONTENTS) for part in parts):
+        return []
+    return pieces
+
+
+def _cut_after_prefix(texts: list[str]) -> list[_Piece]:
+    """Cut texts such as "v1" and "v23" into their shared letters and a number, or return []."""
     prefix = texts[0].rstrip("0123456789.")
-    numbers = _part([text.removeprefix(prefix) for text in texts])
-    is_shared = bool(texts[1:]) and all(text.startswith(prefix) for text in texts)
+    numbers = _narrowest_part([text.removeprefix(prefix) for text in texts])
+    is_shared = len(texts) > 1 and all(text.startswith(prefix) for text in texts)
     if is_shared and prefix.isalpha() and numbers.holds in ("digits", "dotted"):
         return [prefix, numbers]
-    return [part]
+    return []
 
 
-def _part(texts: list[str]) -> Part:
-    holds = next(key for key in _SHAPES if all(_fits(text, key) for text in texts))
-    part = Part(_SHAPES[holds][0], holds=holds, case_counts=holds not in _CASELESS)
+def _narrowest_part(texts: list[str]) -> Part:
+    """Return a part with the narrowest content that fits all the texts."""
+    holds = next(key for key in _CONTENT_PATTERNS if all(_fits(text, key) for text in texts))
+    name, _ = _CONTENT_PATTERNS[holds]
+    part = Part(name, holds=holds, case_counts=holds not in _CASELESS)
     length = len(texts[0])
     is_upper = holds in ("letters", "alphanumeric") and all(map(str.isupper, texts))
     is_code = is_upper or holds in ("digits", "hex")
     is_fixed = len(set(texts)) > 1 and all(len(text) == length for text in texts)
     # Short numbers that happen to be equally long are usually a count that will grow.
-    if is_code and is_fixed and (2 if holds == "letters" else 4) <= length <= LONGEST:
+    shortest_code = 2 if holds == "letters" else 4
+    if is_code and is_fixed and shortest_code <= length <= LONGEST:
         return replace(part, least=length, most=length)
     return part
 
 
 def _fits(text: str, holds: str) -> bool:
-    if not _is_shaped(text, holds):
+    if not _matches_pattern(text, holds):
         return False
     if holds == "domain":
         top = text.rpartition(".")[2]
@@ -205,16 +258,17 @@ def _fits(text: str, holds: str) -> bool:
     return not (validator and validator.flaw(text, ""))
 
 
-def _is_shaped(text: str, holds: str) -> bool:
-    return re.fullmatch(_SHAPES[holds][1], text, re.I | re.A) is not None
+def _matches_pattern(text: str, holds: str) -> bool:
+    _, pattern = _CONTENT_PATTERNS[holds]
+    return re.fullmatch(pattern, text, re.I | re.A) is not None
 
 
 def _assemble(pieces: list[_Piece]) -> Design:
     """Return the design, with a number after each name that an earlier part has."""
     seen: Counter[str] = Counter()
-    for at, piece in enumerate(pieces):
+    for index, piece in enumerate(pieces):
         if isinstance(piece, Part):
             seen[piece.name] += 1
             if seen[piece.name] > 1:
-                pieces[at] = replace(piece, name=f"{piece.name}{seen[piece.name]}")
+                pieces[index] = replace(piece, name=f"{piece.name}{seen[piece.name]}")
     return Design.of(pieces)

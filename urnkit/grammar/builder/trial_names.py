@@ -1,4 +1,8 @@
-"""Make up names that a design accepts, and near misses that it refuses."""
+"""Make up names that a design accepts, and near misses that it refuses.
+
+They become the examples and counterexamples of the rules. For a date, "2024-03-19" passes and
+"2024-02-30" is a near miss.
+"""
 
 from collections.abc import Iterator, Mapping
 from itertools import cycle, islice
@@ -16,31 +20,39 @@ _USUAL_LENGTH = 5
 def passing(design: Design) -> list[str]:
     """Return an NSS with every part and, if that differs, one with only the required parts."""
     samples = _samples(design)
-    return list(dict.fromkeys(_spell(each, samples) for each in (design, _barest(design))))
+    return list(dict.fromkeys(_spell(each, samples) for each in (design, _required_only(design))))
 
 
 def near_misses(design: Design) -> Iterator[str]:
     """Yield NSSs that are wrong in one part. Another reading of the grammar may accept some."""
     samples = _samples(design)
     for part in design.parts:
-        for text in _wrong(part, samples[part.name]):
+        for text in _wrong_texts(part, samples[part.name]):
             yield _spell(design, samples | {part.name: text})
-    barest = _barest(design)
-    if barest.parts[1:]:
-        yield _spell(barest, samples | {barest.parts[-1].name: ""}).rstrip(":-._/")
+    required = _required_only(design)
+    if len(required.parts) > 1:  # Leave out the last required part.
+        yield _spell(required, samples | {required.parts[-1].name: ""}).rstrip(":-._/")
 
 
 def confusions(design: Design) -> Iterator[tuple[int, str, str]]:
-    """Yield a fault for each optional part whose validator would judge another part's text."""
-    rules, samples = write_rules(design), _samples(design)
+    """Yield a fault for each optional part whose validator would judge another part's text.
+
+    In `{a}[:{date}][:{b}]`, a name without a date may have a `b` that looks like one. The validator
+    of dates would then refuse a good name. The faults have the form of those of `Design.faults`.
+    """
+    rules = write_rules(design)
+    samples = _samples(design)
     for index, part in enumerate(design.parts):
         around = design.groups_around(index)
-        if not (around and (part.content.validator or "scheme" in part.content.asks)):
+        has_validator = bool(part.content.validator) or "scheme" in part.content.asks
+        if not (around and has_validator):
             continue
-        whole, rest = Matcher(rules, ""), Matcher(write_rules(design.without(around[:1])), "")
-        wrong = samples | {part.name: next(_wrong(part, samples[part.name]))}
+        with_part = Matcher(rules, "")
+        without_part = Matcher(write_rules(design.without([around[0]])), "")
+        wrong = samples | {part.name: next(_wrong_texts(part, samples[part.name]))}
         for shape in islice(design.shapes(), MOST_SHAPES):
-            if rest.accepts(nss := _spell(Design.of(shape), wrong)) and not whole.accepts(nss):
+            nss = _spell(Design.of(shape), wrong)
+            if without_part.accepts(nss) and not with_part.accepts(nss):
                 message = (
                     f"When this part is left out, another could be taken for it, as in “{nss}”. "
                     "Give it fixed text of its own, or nest the brackets: {a}[:{b}[:{c}]]"
@@ -49,26 +61,31 @@ def confusions(design: Design) -> Iterator[tuple[int, str, str]]:
                 break
 
 
-def _barest(design: Design) -> Design:
+def _required_only(design: Design) -> Design:
     return design.without(design.groups())
 
 
 def _spell(design: Design, texts: Mapping[str, str]) -> str:
+    """Return the NSS in which each part has the text that `texts` gives for its name."""
     items = (item for item in design.items() if item not in (OPEN, CLOSE))
     return "".join(item if isinstance(item, str) else texts[item.name] for item in items)
 
 
 def _samples(design: Design) -> dict[str, str]:
+    """Return a valid text for each part, by the part's name."""
     samples: dict[str, str] = {}
     text = ""
     for part in design.parts:
         if part.holds == "check":
-            text = _check(text, part.scheme)
+            text = _check_digits(text, part.scheme)  # `text` is still that of the part before.
         elif part.holds == "list":
             text = part.values[0]
         elif "length" in part.content.asks:
             least, most = part.bounds
-            text = _of_length(part, min(max(least, _USUAL_LENGTH), most or least + _USUAL_LENGTH))
+            length = max(least, _USUAL_LENGTH)
+            if most is not None:
+                length = min(length, most)
+            text = _of_length(part, length)
         else:
             text = part.content.sample
         samples[part.name] = text
@@ -80,23 +97,30 @@ def _of_length(part: Part, length: int) -> str:
     if part.holds != "checked":
         return text
     stem = text[: -SCHEMES[part.scheme].width]
-    return stem + _check(stem, part.scheme)
+    return stem + _check_digits(stem, part.scheme)
 
 
-def _check(digits: str, scheme: str) -> str:
-    endings: list[str] = (
-        [*"0123456789X"] if SCHEMES[scheme].width == 1 else [f"{n:02}" for n in range(2, 99)]
-    )
+def _check_digits(digits: str, scheme: str) -> str:
+    """Return the check for these digits, found by trying each ending on the validator."""
+    if SCHEMES[scheme].width == 1:
+        endings = list("0123456789X")
+    else:
+        endings = [f"{number:02}" for number in range(2, 99)]
     return next(end for end in endings if VALIDATORS[scheme].flaw(digits + end, "") is None)
 
 
-def _wrong(part: Part, sample: str) -> Iterator[str]:
+def _wrong_texts(part: Part, sample: str) -> Iterator[str]:
+    """Yield texts that the part must refuse: mistyped, too long, or with a leading zero."""
     content = part.content
+    has_length = "length" in content.asks
     if "scheme" in content.asks:
-        yield sample[:-1] + ("1" if sample[-1] == "0" else "0")
+        other_digit = "1" if sample[-1] == "0" else "0"
+        yield sample[:-1] + other_digit
+    elif content.wrong and has_length:
+        yield sample[:-1] + content.wrong
     elif content.wrong:
-        yield sample[:-1] + content.wrong if "length" in content.asks else content.wrong
-    if "length" in content.asks and part.most:
+        yield content.wrong
+    if has_length and part.most:
         yield _of_length(part, part.most + 1)
     if part.leading_zeros == "refused":
-        yield "0" + sample[:-1] if "length" in content.asks else "0" + sample
+        yield "0" + (sample[:-1] if has_length else sample)

@@ -1,4 +1,14 @@
-"""From a design to its ABNF, its validators and its equivalence rules."""
+"""Turn a design into its ABNF, its validators and its equivalence rules.
+
+For `{country}:{number}`, with a country code and digits, the ABNF is:
+
+    NSS     = country ":" number
+    country = 2ALPHA ; ISO 3166-1
+    number  = 1*DIGIT
+
+`read_back` recognises the builder's rules by writing them again. So after any change to this
+output, it takes the rules that were written before for hand-written ones.
+"""
 
 from itertools import pairwise
 
@@ -7,7 +17,7 @@ from urnkit.grammar.rules.definition import Rules, Step
 from .contents import DOMAIN_LABELS, SCHEMES
 from .design import CLOSE, OPEN, Design, Part
 
-_WIDTH = 66  # so that a downloaded template, which indents it, keeps to 72 columns
+_LINE_WIDTH = 66  # so that a downloaded template, which indents it, keeps to 72 columns
 _NOT_ZERO = "%x31-39"
 # The ABNF alone would not tell these from plain digits or letters.
 NOTES = {
@@ -21,12 +31,29 @@ NOTES = {
 
 def write_rules(design: Design) -> Rules:
     """Return the rules of a design that has no faults, without examples."""
-    exact = not design.ignores_case
-    checked = {
+    # A validator takes one part, so an extra rule spans a check digit and the digits before it.
+    spanning_rules = {
         part.name: checked_name(design, before)
         for before, part in pairwise(design.parts)
         if part.holds == "check"
     }
+    rules = _outer_rules(design, spanning_rules)
+    validators = []
+    for part in design.parts:
+        rules[part.name] = body(part)
+        validator = part.scheme if "scheme" in part.content.asks else part.content.validator
+        if validator:
+            validators.append(Step(validator, spanning_rules.get(part.name, part.name)))
+    margin = max(map(len, rules))
+    notes = {part.name: NOTES.get(part.holds, "") for part in design.parts}
+    abnf = "\n".join(
+        _rule(name.ljust(margin), pieces) + notes.get(name, "") for name, pieces in rules.items()
+    )
+    return Rules(abnf, validators=tuple(validators), equivalence=_equivalence(design))
+
+
+def _outer_rules(design: Design, spanning_rules: dict[str, str]) -> dict[str, list[str]]:
+    """Return the pieces of the rule NSS, and of each rule that spans a check digit."""
     rules: dict[str, list[str]] = {"NSS": []}
     groups: list[list[str]] = [rules["NSS"]]  # the NSS, then each bracket that is open
     for item in design.items():
@@ -36,24 +63,16 @@ def write_rules(design: Design) -> Rules:
             inner = groups.pop()
             groups[-1].append(f"[ {' '.join(inner)} ]")
         elif isinstance(item, str):
-            groups[-1].append(_literal(item, exact))
+            groups[-1].append(_literal(item, case_counts=not design.ignores_case))
         else:
-            groups[-1].append(item.name)
-            if name := checked.get(item.name):
-                # A validator takes one part, so a rule spans the digits and their check.
-                span = slice(-3 if item.lead else -2, None)
-                rules[name], groups[-1][span] = groups[-1][span], [name]
-    validators = []
-    for part in design.parts:
-        rules[part.name] = body(part)
-        if name := part.scheme if "scheme" in part.content.asks else part.content.validator:
-            validators.append(Step(name, checked.get(part.name, part.name)))
-    margin = max(map(len, rules))
-    notes = {part.name: NOTES.get(part.holds, "") for part in design.parts}
-    abnf = "\n".join(
-        _rule(name.ljust(margin), pieces) + notes.get(name, "") for name, pieces in rules.items()
-    )
-    return Rules(abnf, validators=tuple(validators), equivalence=_equivalence(design))
+            pieces = groups[-1]
+            pieces.append(item.name)
+            if name := spanning_rules.get(item.name):
+                # Move the digits, any separator and the check digit into the spanning rule.
+                count = 3 if item.lead else 2
+                rules[name] = pieces[-count:]
+                pieces[-count:] = [name]
+    return rules
 
 
 def checked_name(design: Design, part: Part) -> str:
@@ -66,7 +85,8 @@ def checked_name(design: Design, part: Part) -> str:
 
 def body(part: Part) -> list[str]:
     """Return the right-hand side of a part's rule, in pieces between which a line may break."""
-    content, scheme = part.content, SCHEMES[part.scheme]
+    content = part.content
+    scheme = SCHEMES[part.scheme]
     if part.holds == "list":
         first, *others = (_literal(value, part.case_counts) for value in part.values)
         return [first, *(f"/ {other}" for other in others)]
@@ -79,7 +99,9 @@ def body(part: Part) -> list[str]:
     least, most = part.bounds
     refuses_zeros = part.leading_zeros == "refused"
     if part.holds == "checked":
-        least, most = least - scheme.width, most and most - scheme.width
+        least -= scheme.width
+        if most is not None:
+            most -= scheme.width
         digits = _unpadded(least, most) if refuses_zeros else _repeat(least, most) + "DIGIT"
         return [digits, scheme.abnf]
     if refuses_zeros and part.holds == "dotted":
@@ -87,12 +109,18 @@ def body(part: Part) -> list[str]:
         return [number, f'*( "." {number} )']
     if refuses_zeros:
         return [f'"0" / {_unpadded(least, most)}' if least == 1 else _unpadded(least, most)]
-    return [_repeat(least, most) + content.abnf if "length" in content.asks else content.abnf]
+    if "length" in content.asks:
+        return [_repeat(least, most) + content.abnf]
+    return [content.abnf]
 
 
-def _literal(text: str, exact: bool) -> str:
+def _literal(text: str, case_counts: bool) -> str:
     """Quote text. ABNF ignores the case of a string unless it is marked (RFC 7405)."""
-    return f'%s"{text}"' if exact and text.lower() != text.upper() else f'"{text}"'
+    return f'%s"{text}"' if case_counts and _has_letters(text) else f'"{text}"'
+
+
+def _has_letters(text: str) -> bool:
+    return text.lower() != text.upper()
 
 
 def _repeat(least: int, most: int | None) -> str:
@@ -103,13 +131,15 @@ def _unpadded(least: int, most: int | None) -> str:
     """Return the ABNF for digits of which the first is not a zero."""
     if most == 1:
         return _NOT_ZERO
-    return f"{_NOT_ZERO} {_repeat(least - 1, most and most - 1)}DIGIT"
+    most_after_first = None if most is None else most - 1
+    return f"{_NOT_ZERO} {_repeat(least - 1, most_after_first)}DIGIT"
 
 
 def _rule(name: str, pieces: list[str]) -> str:
+    """Write a rule, wrapped so that a "/" stands under the "=" and other pieces under the first."""
     lines = [f"{name} = {pieces[0]}"]
     for piece in pieces[1:]:
-        if len(lines[-1]) + len(piece) < _WIDTH:
+        if len(lines[-1]) + len(piece) < _LINE_WIDTH:
             lines[-1] += f" {piece}"
         else:
             lines.append(" " * (len(name) + (1 if piece.startswith("/") else 3)) + piece)
@@ -126,4 +156,6 @@ def _case_folding(design: Design) -> tuple[Step, ...]:
     if not design.ignores_case:
         return tuple(Step("lowercase", part.name) for part in folded)
     fixed = "".join(part.lead for part in design.parts) + design.tail
-    return (Step("lowercase"),) if folded or fixed.lower() != fixed.upper() else ()
+    if folded or _has_letters(fixed):
+        return (Step("lowercase"),)
+    return ()

@@ -1,4 +1,8 @@
-"""A first draft of the template's Syntax field (§6.4.2), from a design."""
+"""Describe a design in English, as a first draft of the template's Syntax field (§6.4.2).
+
+`merge` finds this prose in a draft by writing it again. So after any change to the wording, it
+takes the prose that was written before for the registrant's own.
+"""
 
 from collections.abc import Sequence
 
@@ -14,10 +18,11 @@ _LEADING_ZEROS = {
 
 def write_syntax(design: Design, nid: str, example: str) -> str:
     form = "".join(map(_shown, design.items()))
-    has_options = bool(design.groups())
+    opening = "Every name has this form"
+    if design.groups():
+        opening += ", in which square brackets mark what may be left out"
     paragraphs = [
-        "Every name has this "
-        f"form{', in which square brackets mark what may be left out' * has_options}:",
+        f"{opening}:",
         f"   urn:{nid}:{form}",
         "\n".join(f"- {{{part.name}}} is {describe(part)}." for part in design.parts),
         _encoding(design),
@@ -30,10 +35,11 @@ def write_syntax(design: Design, nid: str, example: str) -> str:
 
 def describe(part: Part) -> str:
     """Return what a part holds, in words that can follow "is"."""
-    content, scheme = part.content, SCHEMES[part.scheme]
+    content = part.content
+    scheme = SCHEMES[part.scheme]
     if part.holds == "list":
         values = _joined([f'"{value}"' for value in part.values], "or")
-        return f"{content.words} {values}" if part.values[1:] else values
+        return f"{content.words} {values}" if len(part.values) > 1 else values
     words = content.words
     if "length" in content.asks:
         length = write_length(*part.bounds) or "one or more"
@@ -42,7 +48,10 @@ def describe(part: Part) -> str:
         last = "last is a check digit" if scheme.width == 1 else "last two are check digits"
         words += f", of which the {last}"
     if "scheme" in content.asks:
-        words += f" ({scheme.label}{', in which X stands for ten' * ('X' in scheme.abnf)})"
+        label = scheme.label
+        if "X" in scheme.abnf:
+            label += ", in which X stands for ten"
+        words += f" ({label})"
     return words
 
 
