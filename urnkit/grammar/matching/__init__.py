@@ -1,5 +1,10 @@
-"""Compile a namespace's rules: Rules in, a Matcher out.
+"""Compile a namespace's Rules into a Matcher, which judges an NSS.
 
-`compiler` runs `rule_expansion`, then `whole_urn_grammars` to cut out the NSS, then `named_parts`.
-`matcher` adds the validators and transforms, and asks `mismatch_messages` why a name failed.
+`compiler` turns the ABNF into one regular expression, in three steps:
+
+- `rule_expansion` replaces each reference to a rule by what that rule matches.
+- `whole_urn_grammars` cuts out the NSS, if the grammar describes the whole URN.
+- `named_parts` chooses the rules whose text a match should capture.
+
+`matcher` adds the validators, advice and transforms. `mismatch_messages` explains a failed match.
 """

@@ -1,4 +1,12 @@
-"""From ABNF text to the language of its NSS, or to the reasons why there is none."""
+"""Compile ABNF text into a Language, which is the set of strings that it admits as an NSS.
+
+The start rule is chosen like this. Rules that no other uses and that begin with "urn:" describe
+whole URNs, and the NSS is cut out of them. If there are none, the start is the rule called NSS, or
+else the likeliest rule that no other uses.
+
+A grammar that relies on prose, on an undefined rule or on recursion in the middle of a rule has no
+Language. The findings then say why.
+"""
 
 import re
 from collections.abc import Iterator
@@ -56,8 +64,9 @@ def compile_abnf(
 ) -> tuple[Language | None, list[Finding]]:
     """Compile ABNF text to the language of its NSS, or to None with the findings that say why.
 
-    `wanted_parts` are lower-case names to capture beside the grammar's outline.
-    `side_rules` are those of rules to compile apart, which are never taken for the start.
+    `wanted_parts` are the lower-case names of rules to capture, beside the grammar's outline.
+    `side_rules` name the rules that advice matches against. Those are compiled separately, and are
+    not taken for the start rule.
     """
     grammar, findings = read_abnf(text)
     if grammar is None:
@@ -81,46 +90,62 @@ def _compile(
     side_rules: frozenset[str],
     findings: list[Finding],
 ) -> Language | None:
-    undefined = [undefined_rule(each, grammar) for each in undefined_references(grammar)]
+    """Return the language, or None. Whatever is wrong is appended to `findings`."""
+    undefined = [undefined_rule(reference, grammar) for reference in undefined_references(grammar)]
     findings += undefined
     budget = Budget(_COMPILE_STEPS)
     expansion = Expansion(grammar, budget)
-    sides = {key: expansion.rule(key) for key in sorted(side_rules) if key in grammar}
-    roots = [key for key in tree.roots(grammar) if key not in sides] or tree.roots(grammar)
+    side_expressions = {key: expansion.rule(key) for key in sorted(side_rules) if key in grammar}
+    roots = [key for key in tree.roots(grammar) if key not in side_expressions] or tree.roots(
+        grammar
+    )
     urn_rules = [key for key in roots if starts_with_scheme(expansion.rule(key), budget)]
     starts = urn_rules or [_nss_rule(grammar, roots)]
     expression = choice(*map(expansion.rule, starts))
     start = grammar[starts[0]]
-    used = expansion.rules_used([*starts, *(key for key in sides if key not in starts)])
+    used = expansion.rules_used([*starts, *(key for key in side_expressions if key not in starts)])
     unchecked = list(islice(_unchecked_rules(used, expansion.irregular), MAX_FINDINGS))
     findings += unchecked
     if undefined or unchecked:
         return None
 
-    spelled = None
+    spelled_nid = None
     if urn_rules:
         split = split_urn(expression, nid, budget)
         if split is None or not same_namespace(split[0], nid):
             findings.append(_wrong_nid(start, nid))
         if split is None:
             return None
-        spelled, expression = split
+        spelled_nid, expression = split
     findings += _unused_rules(grammar, roots, used)
     parts = Parts(expression, starts[0])
     wanted = [name for key, name in parts.usable.items() if key in wanted_parts]
     expression = parts.keeping([*parts.outline(), *wanted])
-    if sum(each.size for each in (expression, *sides.values())) > MAX_ELEMENTS:
+    if sum(each.size for each in (expression, *side_expressions.values())) > MAX_ELEMENTS:
         raise TooComplex
     return Language(
-        grammar, expression, Pattern(expression), parts, starts, spelled, _non_ascii(used), sides
+        grammar,
+        expression,
+        Pattern(expression),
+        parts,
+        starts,
+        spelled_nid,
+        _non_ascii(used),
+        side_expressions,
     )
 
 
 def _nss_rule(grammar: tree.Grammar, roots: list[str]) -> str:
+    """Return the key of the rule that most likely describes the NSS."""
     if "nss" in grammar:
         return "nss"
-    named = [key for key in roots if _NAMES_THE_NSS.search(key)]
-    return (named or [key for key in roots if key not in known_rules()] or roots)[0]
+    for key in roots:
+        if _NAMES_THE_NSS.search(key):  # such as "isbn-nss"
+            return key
+    for key in roots:
+        if key not in known_rules():
+            return key
+    return roots[0]
 
 
 def _first_line(grammar: tree.Grammar) -> int:
@@ -128,11 +153,12 @@ def _first_line(grammar: tree.Grammar) -> int:
 
 
 def undefined_references(grammar: tree.Grammar) -> list[tree.Reference]:
-    """The first use of each rule that is neither defined nor known."""
+    """Return the first use of each rule that is neither defined nor known."""
     found: dict[str, tree.Reference] = {}
     for rule in grammar.values():
         for reference in tree.references(rule.body):
-            if (key := reference.name.lower()) not in grammar and key not in known_rules():
+            key = reference.name.lower()
+            if key not in grammar and key not in known_rules():
                 found.setdefault(key, reference)
     return list(found.values())[:MAX_FINDINGS]
 
@@ -156,7 +182,9 @@ def _unchecked_rules(rules: list[tree.Rule], irregular: set[str]) -> Iterator[Fi
                 f"{_NOT_ENFORCED}. Write it with repetition, or bound the nesting."
             )
             yield warning("abnf-not-checkable", message, line=rule.line)
-        elif prose := [leaf for leaf in tree.leaves(rule.body) if isinstance(leaf, tree.Prose)]:
+            continue
+        prose = [leaf for leaf in tree.leaves(rule.body) if isinstance(leaf, tree.Prose)]
+        if prose:
             message = (
                 f"{quote_literal(rule.name)} relies on the prose {quote_literal(prose[0].text)}, "
                 f"{_NOT_ENFORCED}. Spell that out in ABNF."
@@ -188,6 +216,7 @@ def _wrong_nid(start: tree.Rule, nid: str) -> Finding:
 
 
 def _non_ascii(rules: list[tree.Rule]) -> str:
+    """Return a character beyond ASCII that the rules admit, as near to "é" as possible."""
     for rule in rules:
         for leaf in tree.leaves(rule.body):
             if isinstance(leaf, tree.Range) and leaf.high >= alphabet.NON_ASCII:

@@ -1,4 +1,12 @@
-"""A namespace's rules, compiled: the verdict on an NSS, its parts and its canonical form."""
+"""The Matcher: a namespace's rules, compiled so that they can judge an NSS.
+
+A matcher says whether an NSS conforms, where its parts lie and what its canonical form is. *Spans*
+give each part's name, start and end, such as `[("year", 0, 4)]`. *Groups* are the same positions in
+the raw form that RE2 returns, which is cheaper when nobody asks for the parts.
+
+Every check and every recorded name passes through here. So `__init__` prepares plain tuples in
+advance, and the other methods avoid all the work that they can.
+"""
 
 import re
 from collections.abc import Callable
@@ -34,8 +42,9 @@ from .named_parts import Parts
 CACHED_MATCHERS = 512  # about 75 kB each for a grammar like fdc's
 PLACEHOLDER = re.compile(r"\{([^{}]*?)(?::/)?\}")  # {part:/} writes its colons as slashes
 
-_Test = Callable[[str, str], Flaw | None]
-_Refusal = tuple[int, int, Flaw]
+_Test = Callable[[str, str], Flaw | None]  # takes a part's text and the step's argument
+_Change = tuple[Callable[[str, str], str], str]  # a transform's function, and its argument
+_Refusal = tuple[int, int, Flaw]  # the start and end of a part that failed a test, and why
 
 
 class Matcher:
@@ -54,18 +63,24 @@ class Matcher:
             )
         self.validators = self._runnable(rules.validators, VALIDATORS)
         self.equivalence = self._runnable(rules.equivalence, TRANSFORMS)
+        # Whether there is ABNF that could not be compiled, and so is not enforced.
         self.skips_grammar = has_abnf and self.language is None
         # Whether a name that passes can be said to conform.
         self.is_decisive = self.language is not None if has_abnf else bool(self.validators)
-        self._checks = [(s.part, VALIDATORS[s.name].flaw, s.argument, s) for s in self.validators]
-        self._transforms = {(TRANSFORMS[s.name], s.argument) for s in self.equivalence}
-        changes = [(s.part, TRANSFORMS[s.name].apply, s.argument) for s in self.equivalence]
-        self._part_changes = {
-            part: [change[1:] for change in changes if change[0] == part]
-            for part, *_ in changes
-            if part
-        }
-        self._whole_changes = [change[1:] for change in changes if change[0] is None]
+
+        self._transforms = {(TRANSFORMS[step.name], step.argument) for step in self.equivalence}
+        self._part_changes: dict[str, list[_Change]] = {}
+        self._whole_changes: list[_Change] = []
+        for step in self.equivalence:
+            change = (TRANSFORMS[step.name].apply, step.argument)
+            if step.part is None:
+                self._whole_changes.append(change)
+            else:
+                self._part_changes.setdefault(step.part, []).append(change)
+
+        self._checks = [
+            (step.part, VALIDATORS[step.name].flaw, step.argument, step) for step in self.validators
+        ]
         self._advice = [
             (step, self._advice_test(step), message)
             for advice, message in rules.advice[:MAX_STEPS]
@@ -73,21 +88,25 @@ class Matcher:
             if step.name != MATCHES or self.has_rule(step.argument)
         ]
         self.has_advice = bool(self._advice)
-        tests = [check[:3] for check in self._checks]
-        tests += [(step.part, test, step.argument) for step, test, _ in self._advice]
-        self._tests_by_group = [
-            (group, test, argument)
-            for part, test, argument in tests
-            for group in (self.language.pattern.groups_of(part) if self.language else [0])
-        ]
+        self._tests_by_group = self._all_tests_by_group()
         self._diagnoses: dict[str | None, Diagnosis] = {}
+
+    def _all_tests_by_group(self) -> list[tuple[int, _Test, str]]:
+        """Return each validator and piece of advice, once for each RE2 group that it tests."""
+        tests = [(part, test, argument) for part, test, argument, _ in self._checks]
+        tests += [(step.part, test, step.argument) for step, test, _ in self._advice]
+        tests_by_group = []
+        for part, test, argument in tests:
+            groups = self.language.pattern.groups_of(part) if self.language else [0]
+            tests_by_group += [(group, test, argument) for group in groups]
+        return tests_by_group
 
     @property
     def expression(self) -> Expression:
         return self.language.expression if self.language else ENCODED_NSS
 
     def spans(self, nss: str) -> Spans | None:
-        """Where the parts lie, or None if the grammar refuses the NSS."""
+        """Return where the parts lie, or None if the grammar refuses the NSS."""
         return self.language.pattern.spans(nss) if self.language else []
 
     def match(self, nss: str) -> tuple[Groups | None, bool]:
@@ -105,13 +124,18 @@ class Matcher:
         return groups, True
 
     def accepts(self, nss: str) -> bool:
+        """Return whether an NSS fits the grammar and passes every validator. Advice is ignored."""
         spans = self.spans(nss)
         return spans is not None and self._failed_validator(nss, spans) is None
 
     def fault(self, nss: str, spans: Spans | None) -> Fault | None:
+        """Return why an NSS does not conform, or None if it does. `spans` come from `spans()`."""
         if spans is None:
             return self._diagnosis(None).fault(nss)
-        if not self._checks or (failure := self._failed_validator(nss, spans)) is None:
+        if not self._checks:
+            return None
+        failure = self._failed_validator(nss, spans)
+        if failure is None:
             return None
         step, (start, end, flaw) = failure
         if step.name == "none-of" and step.part is not None:
@@ -147,7 +171,7 @@ class Matcher:
         return True
 
     def canonical(self, nss: str, spans: Spans | None) -> str:
-        """The NSS after the equivalence rules: inner parts first, the whole NSS last."""
+        """Return the NSS after the equivalence rules: inner parts first, the whole NSS last."""
         if spans and self._part_changes:
             nss = self._change_parts(nss, spans)
         for apply, argument in self._whole_changes:
@@ -155,7 +179,7 @@ class Matcher:
         return normalize_escapes(nss) if "%" in nss else nss
 
     def canonical_parts(self, canonical: str) -> dict[str, str]:
-        """Parts read from the canonical form alone, so that equivalent names share them."""
+        """Return the parts of a canonical NSS, which are the same for all equivalent names."""
         spans = self.spans(canonical)
         if spans is None and self._canonical_pattern is not None:
             spans = self._canonical_pattern.spans(canonical)
@@ -173,9 +197,14 @@ class Matcher:
             return None
 
     def _change_parts(self, nss: str, spans: Spans) -> str:
-        # From the first change on, a cell for each character keeps spans true as lengths change.
+        """Apply the transforms of each part, the inner parts first.
+
+        A transform may change a part's length, which would shift the spans after it. So the NSS is
+        cut into one cell for each character. A changed part goes whole into its first cell, and its
+        other cells are emptied: "007" becomes ["7", "", ""]. The first change makes the cells.
+        """
         cells: list[str] = []
-        for name, start, end in reversed(spans):  # a part comes before the parts within it
+        for name, start, end in reversed(spans):  # `spans` lists outer parts first.
             if name in self._part_changes and start < end:
                 text = before = "".join(cells[start:end]) if cells else nss[start:end]
                 for apply, argument in self._part_changes[name]:
@@ -203,6 +232,7 @@ class Matcher:
         return lambda text, rule: test(text, rule) if pattern.match(text) is None else None
 
     def _diagnosis(self, without: str | None) -> Diagnosis:
+        """Return the Diagnosis of the grammar, less the forms that have the part `without`."""
         if without not in self._diagnoses:
             expression = self.expression
             if without is not None:
@@ -211,13 +241,17 @@ class Matcher:
         return self._diagnoses[without]
 
     def _runnable(self, steps: tuple[Step, ...], catalogue: Catalogue) -> list[Step]:
-        """The steps that can run, with each part spelled as the grammar spells it."""
+        """Return the steps that can run, with each part spelled as the grammar spells it."""
         parts = self.language.parts.usable if self.language else {}
-        return [
-            step._replace(part=step.part and parts[step.part.lower()])
-            for step in steps[:MAX_STEPS]
-            if not step_fault(step, catalogue) and (step.part is None or step.part.lower() in parts)
-        ]
+        runnable = []
+        for step in steps[:MAX_STEPS]:
+            if step_fault(step, catalogue):
+                continue
+            if step.part is None:
+                runnable.append(step)
+            elif step.part.lower() in parts:
+                runnable.append(step._replace(part=parts[step.part.lower()]))
+        return runnable
 
 
 @lru_cache(CACHED_MATCHERS)
@@ -241,6 +275,7 @@ def parts_of(nss: str, spans: Spans | None) -> dict[str, str]:
 
 
 def _wanted_parts(rules: Rules) -> frozenset[str]:
+    """Return the lower-case names of the parts that a step or the resolver refers to."""
     names = [step.part for step in (*rules.validators[:MAX_STEPS], *rules.equivalence[:MAX_STEPS])]
     names += [step.part for step, _ in rules.advice[:MAX_STEPS]]
     if rules.resolver:
@@ -249,6 +284,7 @@ def _wanted_parts(rules: Rules) -> frozenset[str]:
 
 
 def _side_rules(rules: Rules) -> frozenset[str]:
+    """Return the lower-case names of the ABNF rules that "matches" advice refers to."""
     steps = (step for step, _ in rules.advice[:MAX_STEPS])
     return frozenset(step.argument.lower() for step in steps if step.name == MATCHES)
 
@@ -258,7 +294,8 @@ def _refusal(
 ) -> _Refusal | None:
     """Return the start, end and flaw of the first occurrence of the part that fails the test."""
     if part is None:
-        return (0, len(nss), flaw) if (flaw := test(nss, argument)) else None
+        flaw = test(nss, argument)
+        return (0, len(nss), flaw) if flaw else None
     for name, start, end in spans:
         if name == part and (flaw := test(nss[start:end], argument)):
             return start, end, flaw
@@ -266,15 +303,21 @@ def _refusal(
 
 
 def _widened(expression: Expression, step: Step) -> Expression:
-    def symbols(node: Expression) -> Expression:
+    """Widen a grammar so that it also matches its names after one transform.
+
+    After "lowercase", a letter may be in either case. After "ignore-characters", those characters
+    may be missing.
+    """
+
+    def widen(node: Expression) -> Expression:
         if not isinstance(node, Symbols):
             return node
         if step.name in ("lowercase", "uppercase"):
             return one_of(alphabet.either_case(node.first))
         dropped = "0" if step.name == "ignore-leading-zeros" else step.argument
-        ignored = step.name == "ignore-part" or node.first & alphabet.symbols_of(dropped)
+        ignored = step.name == "ignore-part" or bool(node.first & alphabet.symbols_of(dropped))
         return repeat(node, 0, 1) if ignored else node
 
     if step.part is None:
-        return rewrite(expression, symbols)
-    return replace_part(expression, step.part, lambda part: rewrite(part, symbols))
+        return rewrite(expression, widen)
+    return replace_part(expression, step.part, lambda part: rewrite(part, widen))

@@ -1,4 +1,12 @@
-"""Say where a name leaves its grammar, and what could have stood there."""
+"""Explain why an NSS does not match its grammar, and at which character.
+
+RE2 says only that the match failed, so this module walks the grammar's automaton instead. It tries
+three explanations, in this order:
+
+- The NSS would match without a separator at its end, as in "2024-17-".
+- The NSS starts with none of the grammar's fixed prefixes.
+- Some character is the first that the grammar does not allow, or the NSS ends too early.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -11,32 +19,36 @@ from urnkit.grammar.automata.expression import Choice, Expression, Part, Sequenc
 
 # For the life of a matcher. Real grammars use a small share; one that has spent it all still
 # gives verdicts, and positions along the paths that it knows.
-_STEPS = 300_000
+_BUDGET_STEPS = 300_000
 _SEPARATORS = "-._:/;,+=@~!$&*"
 MAX_PREFIXES = 8  # more than this is a class of characters, not a list that a message could give
-_MAX_LENGTH = 40
+_MAX_PREFIX_LENGTH = 40
 
 Prefix = tuple[int, ...]  # a set of symbols for each character, which holds its letter cases
 
 
-class Form(NamedTuple):
+class NssForm(NamedTuple):
     """One alternative of the start rule. It has no `prefixes` if it can start in many ways."""
 
     name: str | None
     prefixes: list[Prefix]
 
 
-def forms_of(expression: Expression, name: str | None = None) -> Iterator[Form]:
+def forms_of(expression: Expression, name: str | None = None) -> Iterator[NssForm]:
     if isinstance(expression, Part):
         yield from forms_of(expression.item, name or expression.name)
     elif isinstance(expression, Choice):
         for item in expression.items:
             yield from forms_of(item, name)
-    elif isinstance(expression, Sequence) and expression.items and _is_menu(expression.items[0]):
+    elif (
+        isinstance(expression, Sequence)
+        and expression.items
+        and _is_choice_of_parts(expression.items[0])
+    ):
         yield from forms_of(expression.items[0], name)
     else:
         prefixes, _ = _prefixes(expression)
-        yield Form(name, prefixes if all(prefixes) else [])
+        yield NssForm(name, prefixes if all(prefixes) else [])
 
 
 def spell(prefix: Prefix) -> str:
@@ -53,13 +65,19 @@ def shared_length(prefix: Prefix, nss: str) -> int:
     return length
 
 
-def _is_menu(expression: Expression) -> bool:
+def _is_choice_of_parts(expression: Expression) -> bool:
     """Return whether the expression is a choice among named parts."""
-    return isinstance(expression, Choice) and all(isinstance(i, Part) for i in expression.items)
+    return isinstance(expression, Choice) and all(
+        isinstance(item, Part) for item in expression.items
+    )
 
 
 def _prefixes(expression: Expression) -> tuple[list[Prefix], bool]:
-    """Return the texts that the expression starts with, and whether they are all of it."""
+    """Return the fixed texts that the expression starts with, and whether nothing follows them.
+
+    `("a" / "b") "-" 1*DIGIT` gives the prefixes "a-" and "b-", and False. An expression that can
+    start in too many ways gives one empty prefix.
+    """
     found: list[Prefix] = [()]
     match expression:
         case Part():
@@ -78,7 +96,9 @@ def _prefixes(expression: Expression) -> tuple[list[Prefix], bool]:
             for item in expression.items:
                 endings, is_whole = _prefixes(item)
                 longer = [prefix + ending for prefix in found for ending in endings]
-                if len(longer) > MAX_PREFIXES or any(len(each) > _MAX_LENGTH for each in longer):
+                if len(longer) > MAX_PREFIXES or any(
+                    len(each) > _MAX_PREFIX_LENGTH for each in longer
+                ):
                     return found, False
                 found = longer
                 if not is_whole:
@@ -96,15 +116,19 @@ class Fault(NamedTuple):
 
 
 class Diagnosis:
+    """Explains the mismatches of one grammar. A Matcher keeps it, so its states are made once."""
+
     def __init__(self, expression: Expression) -> None:
         self._automaton = Automaton(expression)
-        self._budget = Budget(_STEPS)
+        self._budget = Budget(_BUDGET_STEPS)
         self._expectations: dict[AutomatonState, str] = {}
         forms = list(forms_of(expression))
         self._forms = [form for form in forms if form.prefixes]
-        self._prefixes = list(dict.fromkeys(each for form in forms for each in form.prefixes))
+        self._prefixes = list(dict.fromkeys(prefix for form in forms for prefix in form.prefixes))
+        # Whether every form has a fixed prefix, and a message could list them all.
         self._needs_prefix = self._forms == forms and len(self._prefixes) <= MAX_PREFIXES
-        # Symbols that the grammar cannot tell apart share their moves.
+        # Map the symbols that the grammar cannot tell apart to one of them, so that the automaton
+        # works out a move only once for them all.
         table = bytearray(256)
         for symbols in alphabet.partition(self._automaton.symbols, alphabet.ENCODED):
             group = alphabet.members(symbols)
@@ -123,7 +147,7 @@ class Diagnosis:
         stem = nss.rstrip(_SEPARATORS)
         if stem == nss:
             return None
-        for end in dict.fromkeys((len(nss) - 1, len(stem))):  # without the last one, and all
+        for end in dict.fromkeys((len(nss) - 1, len(stem))):  # Drop one separator, then all.
             if end and self._accepts(nss[:end]):
                 message = (
                     f"The NSS ends with a stray {quote_literal(nss[end:])}. Without it, the name "
@@ -143,8 +167,10 @@ class Diagnosis:
             if shared_length(prefix, nss) in (len(prefix), len(nss)):
                 return None
         if self._needs_prefix:
-            return _prefix_fault(nss, Form(None, self._prefixes))
-        for form in sorted(self._forms, key=lambda form: -_agreement(form, nss))[:MAX_PREFIXES]:
+            return _prefix_fault(nss, NssForm(None, self._prefixes))
+        for form in sorted(self._forms, key=lambda form: -_longest_shared_length(form, nss))[
+            :MAX_PREFIXES
+        ]:
             for prefix in form.prefixes:
                 # Some of the name must be left, or any short text would pass for a wrong prefix.
                 rest = nss[len(prefix) :]
@@ -182,6 +208,7 @@ class Diagnosis:
         return self._expectations[state]
 
     def _describe(self, state: AutomatonState) -> str:
+        """Return the sentence that says what the grammar expects in this state, or ""."""
         symbols = 0
         for node in state.nodes:
             symbols |= self._automaton.symbols[node]
@@ -193,11 +220,11 @@ class Diagnosis:
         return f" {place} expects {expected}{', or the end' if state.accepts else ''}."
 
 
-def _agreement(form: Form, nss: str) -> int:
+def _longest_shared_length(form: NssForm, nss: str) -> int:
     return max(shared_length(prefix, nss) for prefix in form.prefixes)
 
 
-def _prefix_fault(nss: str, form: Form) -> Fault:
+def _prefix_fault(nss: str, form: NssForm) -> Fault:
     nearest = max(form.prefixes, key=lambda prefix: shared_length(prefix, nss))
     *others, last = dict.fromkeys(f"“{spell(prefix)}”" for prefix in form.prefixes)
     choices = f"{', '.join(others)} or {last}" if others else last

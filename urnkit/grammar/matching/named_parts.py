@@ -1,4 +1,9 @@
-"""Decide which of a grammar's rules are the named parts of a name."""
+"""Decide which of a grammar's rules are the named parts of a name.
+
+With `NSS = year "-" number`, the parts are `year` and `number`. They form the grammar's *outline*,
+which every verdict reports. A validator, transform or resolver may also name a deeper rule, unless
+that rule can repeat within one name.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -23,7 +28,10 @@ _CHARACTER_RULES = {
 
 
 class Parts:
-    """The rules that can be parts. `usable` maps each lower-case name to its spelling."""
+    """Sorts the rules of an expression into those that can be parts and those that repeat.
+
+    `usable` maps each lower-case name to its spelling. `repeating` holds lower-case names.
+    """
 
     def __init__(self, expression: Expression, start: str) -> None:
         self._expression = expression
@@ -34,13 +42,13 @@ class Parts:
         self.usable = {name.lower(): name for name in counts if counts[name] <= MAX_OCCURRENCES}
 
     def outline(self) -> list[str]:
-        """The rules that the NSS is directly made of."""
+        """Return the names of the rules that the NSS is directly made of."""
         names = dict.fromkeys(_outline(self._expression, whole=True, chosen=False))
         wanted = self.usable.keys() - _CHARACTER_RULES - {"nss", self._start}
         return [name for name in names if name.lower() in wanted][:MAX_OUTLINE]
 
     def keeping(self, names: Iterable[str]) -> Expression:
-        """The expression with no other parts than these."""
+        """Return the expression with no other parts than these."""
         kept = set(names)
         return rewrite(
             self._expression,
@@ -49,6 +57,7 @@ class Parts:
 
 
 def _count(expression: Expression, counts: Counter[str], weight: int) -> None:
+    """Count how often each rule occurs. A rule inside a repeat counts as too often."""
     if isinstance(expression, Part):
         counts[expression.name] += weight
     elif isinstance(expression, Repeat) and expression.most != 1:

@@ -1,4 +1,9 @@
-"""Expand the rules of a grammar into regular expressions."""
+"""Expand the rules of a grammar into regular expressions, by writing out every reference.
+
+A grammar's *own* rules are those that it defines. *Known* rules are the standard ones in
+known.abnf, such as DIGIT. An expanded rule is marked with its name, so that a match can report it
+as a part.
+"""
 
 from urnkit.grammar.abnf import tree
 from urnkit.grammar.abnf.parse_rules import known_rules
@@ -17,8 +22,9 @@ from urnkit.grammar.automata.expression import (
 )
 from urnkit.grammar.automata.recursion import solve
 
-# Stands in for what cannot be expanded, so that the start rule can be found all the same.
-_HOLE = one_of(1 << alphabet.NON_ASCII)
+# Stands in for prose, an undefined rule or unsolved recursion, so that the start rule can still
+# be found.
+_UNEXPANDABLE = one_of(1 << alphabet.NON_ASCII)
 # A known rule means what its RFC says whatever the grammar redefines, except for these, which
 # RFC 8141 leaves to each namespace.
 _OPEN_TO_REDEFINITION = ("assigned-name", "nid", "nss")
@@ -49,12 +55,13 @@ class Expansion:
             return Variable(key)
         else:
             expression = self._own_rule(key, depth)
-        if not expression.variables:
+        if not expression.variables:  # Otherwise it depends on a rule that is still under way.
             self._done[key, own] = expression
         return expression
 
     def rules_used(self, starts: list[str]) -> list[tree.Rule]:
-        """The grammar's own rules that `starts` need, themselves first."""
+        """Return the grammar's own rules that `starts` need, themselves first."""
+        # These two known rules can lead back to the grammar's own NID and NSS.
         links = {key: known_rules()[key] for key in ("namestring", "assigned-name")}
         keys = tree.reachable(links | self._grammar, starts)
         return [self._grammar[key] for key in keys if key in self._grammar]
@@ -67,7 +74,7 @@ class Expansion:
         solved = solve(key, body, self._budget) if key in body.variables else body
         if solved is None:
             self.irregular.add(key)
-            return _HOLE
+            return _UNEXPANDABLE
         return solved if solved.variables else part(rule.name, solved)
 
     def _node(self, node: tree.Node, depth: int, own: bool) -> Expression:
@@ -89,12 +96,12 @@ class Expansion:
                 return repeat(self._node(item, depth, own), least, most)
             case tree.Reference(name):
                 return self._reference(name.lower(), depth, own)
-        return _HOLE
+        return _UNEXPANDABLE
 
     def _reference(self, key: str, depth: int, own: bool) -> Expression:
         if means_own_rule(key, self._grammar, own):
             return self.rule(key, depth)
         if key not in known_rules():
-            return _HOLE
+            return _UNEXPANDABLE
         expression = self.rule(key, depth, own=False)
         return part(known_rules()[key].name, expression) if own else expression

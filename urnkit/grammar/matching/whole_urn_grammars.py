@@ -1,4 +1,8 @@
-"""Cut the NSS out of a grammar that describes the whole URN."""
+"""Cut the NSS out of a grammar that describes the whole URN.
+
+Many registrations write `name = "urn:example:" 1*DIGIT [ "#" fragment ]`. The matcher sees only the
+NSS, so "urn:", the NID and any r-, q- or f-component are taken off. That leaves `1*DIGIT`.
+"""
 
 from urnkit.grammar.automata import alphabet
 from urnkit.grammar.automata.budget import Budget
@@ -16,7 +20,7 @@ from urnkit.grammar.automata.expression import (
 )
 from urnkit.urn import informal_number, is_nid
 
-INFORMAL_PLACEHOLDER = "urn-n"
+INFORMAL_PLACEHOLDER = "urn-n"  # the NID of an informal namespace that has no number yet
 _COLON = alphabet.symbols_of(":")
 _QUESTION_MARK = alphabet.symbols_of("?")
 _COMPONENT_STARTS = alphabet.symbols_of("?#")
@@ -30,6 +34,7 @@ def same_namespace(written: str, nid: str) -> bool:
 
 
 def starts_with_scheme(expression: Expression, budget: Budget) -> bool:
+    """Return whether everything that the expression matches starts with "urn:"."""
     for character in "urn:":
         symbols = _any_case(character)
         if expression.nullable or not expression.first or expression.first & ~symbols:
@@ -39,12 +44,21 @@ def starts_with_scheme(expression: Expression, budget: Budget) -> bool:
 
 
 def split_urn(urn: Expression, nid: str, budget: Budget) -> tuple[str, Expression] | None:
-    """The NID that the grammar spells, which is `nid` if it can be, and its NSS."""
+    """Return the NID that a grammar spells and the expression for its NSS, or None if it has no
+    NID.
+
+    If the grammar allows several NIDs and `nid` is among them, that one is taken.
+    """
     rest = _after_text(urn, "urn:", budget)
-    numbered = ["urn-1"] if nid == INFORMAL_PLACEHOLDER else []  # as in: "urn-" 1*DIGIT
-    for candidate in [nid, *numbered]:
-        if candidate and (nss := _after_text(rest, f"{candidate}:", budget)) is not NOTHING:
+    candidates = [nid] if nid else []
+    if nid == INFORMAL_PLACEHOLDER:
+        candidates.append("urn-1")  # as in: "urn-" 1*DIGIT
+    for candidate in candidates:
+        nss = _after_text(rest, f"{candidate}:", budget)
+        if nss is not NOTHING:
             return nid, _without_components(nss, budget)
+
+    # The grammar has some other NID. Read it a character at a time, up to the colon.
     spelled = ""
     while rest.first and not rest.first & _COLON and len(spelled) < 32:
         character = alphabet.decode(alphabet.members(rest.first)[:1])
@@ -73,11 +87,14 @@ def _without_components(expression: Expression, budget: Budget) -> Expression:
         return EMPTY
     match expression:
         case Sequence(items=items) if items:
-            starts = (i for i in range(1, len(items)) if _starts_components(items, i, budget))
-            *head, last = items[: next(starts, len(items))]
+            end = 1
+            while end < len(items) and not _starts_components(items, end, budget):
+                end += 1
+            *head, last = items[:end]
             return sequence(*head, _without_components(last, budget))
         case Choice() | Part() | Repeat(most=1):
-            return rebuild(expression, [_without_components(i, budget) for i in expression.items])
+            trimmed = [_without_components(item, budget) for item in expression.items]
+            return rebuild(expression, trimmed)
     return expression
 
 
