@@ -1,5 +1,5 @@
-"""Judge and resolve URNs: a string and the registered namespaces in, a result out.
+"""Check, compare and resolve URNs against the registered namespaces.
 
-A `registered_namespace` supplies its matcher, `check_urn` gives the `verdict`, and `resolution`
-gives the address.
+`check_urn` judges a string and returns a `verdict`. `resolution` turns a URN into an address. Both
+take a mapping from each lower-case NID to its `registered_namespace`, which holds the rules.
 """

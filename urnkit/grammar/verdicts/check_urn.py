@@ -1,4 +1,9 @@
-"""The verdict on a URN: §2's syntax, then the registry (§1), then its namespace's own rules."""
+"""Check one URN or a batch, and compare two URNs.
+
+A check has three stages: the syntax of RFC 8141 §2, whether the NID is registered (§1), and the
+namespace's own rules. `check_urn` runs for every URN that is checked, so its common path is written
+out in one function and makes few calls.
+"""
 
 import time
 from collections.abc import Iterable, Iterator, Mapping
@@ -25,6 +30,7 @@ _TOO_LONG = f"A URN can have at most {URN_LENGTH:,} characters here."
 
 
 def parse_within_limit(text: str) -> URN:
+    """Parse a URN, and also raise URNSyntaxError if it is longer than URN_LENGTH."""
     if len(text) > URN_LENGTH:
         raise URNSyntaxError(_TOO_LONG, URN_LENGTH)
     return parse(text)
@@ -53,7 +59,7 @@ def check_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> Verdict:
     entry = entries.get(nid)
     if entry is None:
         status = "unregistered"
-        findings.append(_unregistered(nid))
+        findings.append(_unregistered_error(nid))
     else:
         origin, matcher = entry.origin, entry.matcher
         if matcher is not None:
@@ -65,10 +71,11 @@ def check_urn(text: str, entries: Mapping[str, RegisteredNamespace]) -> Verdict:
             elif matcher.is_decisive:
                 status = "conforming"
         if entry.status != "active":
-            findings.append(_retired(entry))
+            findings.append(_inactive_namespace_warning(entry))
+    # "urn:" twice, as in urn:urn:isbn:… or urn:example:urn:isbn:…
     if nid == "urn" or (nss[3:4] == ":" and nss[:3].lower() == "urn"):
-        findings.append(_doubled(nid, nss))
-    if urn:
+        findings.append(_doubled_prefix_warning(nid, nss))
+    if urn:  # A plain name has no escapes to warn of.
         findings += display_findings(text)
     return Verdict(text, status, findings, nid, nss, urn, origin, matcher, groups)
 
@@ -94,6 +101,8 @@ def _flaws(
 
 
 class BatchTooCostly(ValueError):
+    """A batch of URNs needs more processor time than BATCH_SECONDS."""
+
     pass
 
 
@@ -102,7 +111,8 @@ def check_urns(
 ) -> Iterator[Verdict]:
     """Yield the verdict on each URN, or raise BatchTooCostly when time runs out."""
     deadline = time.thread_time() + BATCH_SECONDS
-    earliest = time.monotonic() + BATCH_SECONDS  # This clock is much cheaper to read.
+    # The wall clock is much cheaper to read, and processor time cannot run out before it does.
+    earliest = time.monotonic() + BATCH_SECONDS
     for text in texts:
         if time.monotonic() > earliest and time.thread_time() > deadline:
             raise BatchTooCostly(
@@ -113,7 +123,11 @@ def check_urns(
 
 
 def compare_urns(a: str, b: str, entries: Mapping[str, RegisteredNamespace]) -> dict[str, Any]:
-    """Whether two URNs are equivalent, and on what basis. Raises URNSyntaxError."""
+    """Return whether two URNs are equivalent, and on what basis, or raise URNSyntaxError.
+
+    The basis is "generic" if §3.1 makes them equivalent, and "namespace" if only their namespace's
+    own rules do.
+    """
     first, second = parse_within_limit(a), parse_within_limit(b)
     basis = None
     if first.assigned_name == second.assigned_name:
@@ -129,7 +143,7 @@ def _about_nss(fault: Fault, severity: Severity, entry: RegisteredNamespace) -> 
 
 
 @lru_cache(1024)
-def _unregistered(nid: str) -> Finding:
+def _unregistered_error(nid: str) -> Finding:
     if nid.startswith("x-"):
         message = (
             "Experimental “X-” namespaces were never registered, so this is not a valid URN. "
@@ -143,13 +157,13 @@ def _unregistered(nid: str) -> Finding:
     return Finding("nid-unregistered", "error", "urn", message, "1", len("urn:"))
 
 
-def _doubled(nid: str, nss: str) -> Finding:
+def _doubled_prefix_warning(nid: str, nss: str) -> Finding:
     meant = f"urn:{nss}" if nid == "urn" else nss
     message = "“urn:” stands twice, as if a prefix had been put before a whole URN."
     return Finding("urn-doubled-prefix", "warning", "urn", message, "2", example=meant)
 
 
-def _retired(entry: RegisteredNamespace) -> Finding:
+def _inactive_namespace_warning(entry: RegisteredNamespace) -> Finding:
     advice = f"Use “{entry.successor}” for new ones." if entry.successor else "Assign no new ones."
     message = f"The namespace “{entry.nid}” is {entry.status}. Its names stay valid. {advice}"
     return Finding(f"namespace-{entry.status}", "warning", "urn", message, "5", len("urn:"))

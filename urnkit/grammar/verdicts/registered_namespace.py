@@ -1,4 +1,7 @@
-"""One registered namespace, as the checker sees it."""
+"""What checking and resolving need to know of one registered namespace.
+
+The site builds these from its database, and the offline library from a bundle.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

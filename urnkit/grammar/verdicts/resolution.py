@@ -1,4 +1,9 @@
-"""From a URN to an address (RFC 2169). Nothing here opens a connection."""
+"""Turn a URN into an address, with its namespace's resolver. Nothing here opens a connection.
+
+A "url" resolver is a template, such as `https://example.org/{year}/{number}`, that is filled with
+the parts of the name. An "rfc2169" resolver is another service, to which the whole URN is passed on
+as `/uri-res/N2L?urn:…`.
+"""
 
 import re
 from collections.abc import Mapping
@@ -13,9 +18,10 @@ from urnkit.urn.syntax import BAD_ESCAPE, PCHAR, percent_encoded
 from .check_urn import parse_within_limit
 from .registered_namespace import RegisteredNamespace
 
+# RFC 2169's services: from a name to one location, to all its locations, and to its description.
 SERVICES = ("N2L", "N2Ls", "N2C")
 WHOLE_NAME_PLACEHOLDERS = ("nss", "urn")
-MAX_TEMPLATE = 2_000
+MAX_TEMPLATE_LENGTH = 2_000
 
 # The authority must end in the template itself, so that nothing a name holds can add to it.
 _ORIGIN = re.compile(
@@ -46,6 +52,7 @@ class Unresolvable(Exception):
 def resolve(
     text: str, entries: Mapping[str, RegisteredNamespace], service: str = "N2L"
 ) -> Resolution:
+    """Return the address of a URN, or raise Unresolvable. `entries` is keyed by lower-case NID."""
     if service not in SERVICES:
         raise Unresolvable(f"The services offered are {', '.join(SERVICES)}.")
     try:
@@ -56,7 +63,8 @@ def resolve(
     if entry is None:
         raise Unresolvable(f"The NID “{urn.nid}” is not registered here.")
     no_resolver = Unresolvable(f"The namespace “{urn.nid}” has no resolver on file.")
-    if entry.rules is None or (matcher := entry.matcher) is None:
+    matcher = entry.matcher
+    if entry.rules is None or matcher is None:
         raise no_resolver
     spans = matcher.spans(urn.nss)
     if broken := matcher.fault(urn.nss, spans):
@@ -85,10 +93,10 @@ def name_chooses_host(nid: str, rules: Rules) -> bool:
 
 
 def template_fault(resolver: Resolver) -> str | None:
-    """Why a registrant's resolver cannot be used, whatever the grammar."""
+    """Return why a registrant's resolver cannot be used with any grammar, or None if it can."""
     template = resolver.template
-    if len(template) > MAX_TEMPLATE:
-        return f"A resolver's address has at most {MAX_TEMPLATE:,} characters."
+    if len(template) > MAX_TEMPLATE_LENGTH:
+        return f"A resolver's address has at most {MAX_TEMPLATE_LENGTH:,} characters."
     origin = _ORIGIN.match(template)
     if origin is None:
         return (
@@ -109,6 +117,8 @@ def template_fault(resolver: Resolver) -> str | None:
 
 
 def _fill(template: str, values: Mapping[str, str]) -> str:
+    """Replace each placeholder by its value, escaped so that it cannot add a query parameter."""
+
     def value(placeholder: re.Match[str]) -> str:
         text = values.get(placeholder[1].lower())
         if text is None:
@@ -134,10 +144,19 @@ def _has_dot_segment(address: str) -> bool:
 
 
 def with_components(address: str, urn: URN) -> str:
-    """The q-component joins the query (§2.3.2); the f-component is the fragment (§2.3.3)."""
+    """Add a URN's q-component to the query (§2.3.2), and make its f-component the fragment
+    (§2.3.3).
+
+    If the URN has no f-component, the address keeps its own fragment.
+    """
     address, number_sign, fragment = address.partition("#")
     if urn.q_component is not None:
-        separator = "?" if "?" not in address else "" if address[-1] in "?&" else "&"
+        if "?" not in address:
+            separator = "?"
+        elif address[-1] in "?&":
+            separator = ""
+        else:
+            separator = "&"
         address += separator + urn.q_component
     return address + (_fragment(urn.f_component) or number_sign + fragment)
 

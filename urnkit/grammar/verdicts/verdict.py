@@ -1,4 +1,12 @@
-"""What is known of a checked string."""
+"""The Verdict: everything that checking one string has found out.
+
+Its status is one of these:
+
+- "malformed": the string is not a URN by RFC 8141 §2.
+- "unregistered": it is well-formed, but its NID is not registered.
+- "registered": its NID is registered, and the namespace has no rules that can decide more.
+- "conforming" or "nonconforming": the namespace's rules accept it, or refuse it.
+"""
 
 from typing import Any, Literal, TypeAlias
 
@@ -11,7 +19,7 @@ from urnkit.urn.limits import URN_LENGTH
 Status: TypeAlias = Literal[
     "malformed", "unregistered", "registered", "conforming", "nonconforming"
 ]
-_VALID = ("registered", "conforming")
+_VALID_STATUSES = ("registered", "conforming")
 # The keys of the API in their order. A copy costs far less than a new dictionary.
 _EMPTY_REPLY: dict[str, Any] = {
     "input": None,
@@ -85,13 +93,21 @@ class Verdict:
         return isinstance(other, Verdict) and self.as_dict() == other.as_dict()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Pickle what it says, and not the compiled rules behind it."""
-        said = self.input, self.status, self.findings, self.nid, self.nss, self._urn, self.origin
-        return _Settled, (self.parts, self.equivalence_key, *said)
+        """Pickle the results, and not the compiled rules behind them."""
+        arguments = (
+            self.input,
+            self.status,
+            self.findings,
+            self.nid,
+            self.nss,
+            self._urn,
+            self.origin,
+        )
+        return _UnpickledVerdict, (self.parts, self.equivalence_key, *arguments)
 
     @property
     def valid(self) -> bool:
-        return self.status in _VALID
+        return self.status in _VALID_STATUSES
 
     @property
     def assigned_name(self) -> str:
@@ -143,7 +159,10 @@ class Verdict:
         return self._matcher.language.pattern.spans_in(self._groups)
 
     def as_dict(self) -> dict[str, Any]:
-        """Return it with the keys of the API, ready for JSON. Only a site knows the last two."""
+        """Return the verdict with the keys of the API, ready for JSON.
+
+        "name" and "branch" stay None here, since only a site has the records to fill them in.
+        """
         # Every reply to a check is made here. The properties would each repeat some of this work.
         reply = _EMPTY_REPLY.copy()
         reply["input"] = self.input
@@ -155,7 +174,7 @@ class Verdict:
             reply["accepted_by"] = self.accepted_by
             return reply
 
-        reply["valid"] = self.status in _VALID
+        reply["valid"] = self.status in _VALID_STATUSES
         reply["nid"] = nid
         reply["origin"] = self.origin
         reply["nss"] = nss
@@ -175,12 +194,13 @@ class Verdict:
         return reply
 
 
-class _Settled(Verdict):
-    """A verdict that has crossed to another process, or been copied."""
+class _UnpickledVerdict(Verdict):
+    """A verdict that was pickled or copied. It has no matcher, so it stores its parts and key."""
 
-    def __init__(self, parts: dict[str, str], key: str | None, *said: Any) -> None:
-        super().__init__(*said)
-        self._parts, self._key = parts, key
+    def __init__(self, parts: dict[str, str], key: str | None, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self._parts = parts
+        self._key = key
 
     parts = property(lambda self: self._parts)
     equivalence_key = property(lambda self: self._key)
