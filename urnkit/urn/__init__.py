@@ -1,9 +1,11 @@
-"""URN syntax, equivalence and the rules for NIDs (RFC 8141). Needs no Django.
+"""What RFC 8141 says of all URNs: their syntax, their equivalence and the rules for NIDs.
 
-A string goes in. `syntax` returns its components or its first fault, `legacy` says what older
-specifications made of it, and `display` shows it to a person. `nid` judges a wanted NID. `typed`
-tidies what a person typed on a page. Every check of the product reports in the shape of
-`findings`, and keeps to `limits`.
+This package needs no Django. A bare section number, such as §2, is one of RFC 8141.
+
+- `syntax` parses a URN, and `legacy` says what older specifications made of it.
+- `display` shows a URN to a person, and `typed` tidies one that a person typed.
+- `nid` judges the NID that a new namespace asks for.
+- `findings`, `limits`, `countries` and `prefix_map` are used throughout the product.
 """
 
 from .display import display, display_findings

@@ -1,4 +1,8 @@
-"""Show a URN to a person (§4.4), and warn where the result could mislead (§3.2)."""
+"""Show a URN to a person (RFC 8141 §4.4), and warn where the result could mislead (§3.2).
+
+"urn:example:caf%C3%A9" is shown as "urn:example:café". A character that cannot be seen stays
+encoded. It gets a warning, and so does one that looks like ASCII, such as a Cyrillic "a".
+"""
 
 import re
 import unicodedata
@@ -8,7 +12,7 @@ from .findings import Finding
 from .syntax import describe_character
 
 # One multi-octet UTF-8 sequence. ASCII escapes stay: "%2C" and "," are different names (§3.1).
-_SEQUENCE = re.compile(
+_UTF8_SEQUENCE = re.compile(
     r"%[CD][0-9A-F]%[89AB][0-9A-F]|%E[0-9A-F](?:%[89AB][0-9A-F]){2}|%F[0-4](?:%[89AB][0-9A-F]){3}",
     re.IGNORECASE | re.ASCII,
 )
@@ -17,6 +21,7 @@ _BLANK = re.compile(
     "[\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u2800\u3164\ufe00-\ufe0f\uffa0"
     "\U000e0100-\U000e01ef]"
 )
+# Cyrillic, Greek, Armenian and Latin letters, then punctuation, each above the ASCII it looks like.
 _CONFUSABLE = dict(
     zip(
         "аеорсухіјѕһԁԛԝӏАВЕКМНОРСТХУІЈЅ" "ανορικυχΑΒΕΖΗΙΚΜΝΟΡΤΥΧ" "օոսհ" "ıɑɡǀ" "‐‑‒–−∕⁄∶꞉։’",
@@ -30,22 +35,26 @@ def display(text: str) -> str:
     """Decode the escapes of visible non-ASCII characters. For reading, never for transport."""
     if "%" not in text:
         return text
-    return _SEQUENCE.sub(lambda match: _shown(match[0]), text)
+    return _UTF8_SEQUENCE.sub(lambda match: _shown(match[0]), text)
 
 
 def display_findings(text: str) -> list[Finding]:
-    """At most one warning for a look-alike character, and one for an invisible character."""
+    """Return at most one warning for a look-alike character, and one for an invisible one."""
     if "%" not in text:
         return []
     findings: dict[str, Finding] = {}
-    for match in _SEQUENCE.finditer(text):
-        if (warning := _warning(match[0])) and (code := warning[0]) not in findings:
-            findings[code] = Finding(code, "warning", "urn", warning[1], "3.2", match.start())
+    for match in _UTF8_SEQUENCE.finditer(text):
+        warning = _warning(match[0])
+        if warning is None:
+            continue
+        code, message = warning
+        if code not in findings:
+            findings[code] = Finding(code, "warning", "urn", message, "3.2", match.start())
     return list(findings.values())
 
 
 def printable(text: str) -> str:
-    """Any input, with what could disturb a terminal or a page spelled out as an escape."""
+    """Return the text with each character that could disturb a terminal or a page escaped."""
     if text.isprintable():
         return text
     return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
@@ -54,7 +63,8 @@ def printable(text: str) -> str:
 @lru_cache(1024)
 def _warning(sequence: str) -> tuple[str, str] | None:
     """Return the code and the message for the escapes of a character that could mislead."""
-    if not (character := _decoded(sequence)):
+    character = _decoded(sequence)
+    if not character:
         return None
     if not _is_visible(character):
         code, effect = "urn-invisible", "cannot be seen or changes the direction of text"
@@ -76,6 +86,7 @@ def _shown(sequence: str) -> str:
 
 
 def _is_visible(character: str) -> bool:
+    # The categories C and Z hold the control, format and unassigned characters, and the spaces.
     return unicodedata.category(character)[0] not in "CZ" and not _BLANK.match(character)
 
 

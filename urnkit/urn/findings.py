@@ -1,4 +1,7 @@
-"""The one shape in which every check reports."""
+"""The Finding: one error or warning about a URN, a NID, a template or a namespace's rules.
+
+Every check returns a list of these, so the pages, the API and the command show them alike.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass

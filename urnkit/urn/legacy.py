@@ -1,4 +1,8 @@
-"""The syntaxes before RFC 8141: RFC 2141, and draft-ietf-urnbis-rfc2141bis-urn-06 of 2013."""
+"""Say whether the syntaxes before RFC 8141 accept a string, and how to write it today.
+
+Those syntaxes are RFC 2141 and draft-ietf-urnbis-rfc2141bis-urn-06 of 2013. For example, the draft
+accepted "urn:example:a?b", which is now written "urn:example:a?=b".
+"""
 
 import re
 
@@ -17,7 +21,7 @@ PLAIN_NAME = re.compile(rf"{SCHEME}(?!{SCHEME})({NID}):([{_UNRESERVED}]+)")
 
 
 def accepted_by(text: str) -> list[str]:
-    """Which of `rfc8141`, `rfc2141` and `draft-06` accept the string."""
+    """Return which of `rfc8141`, `rfc2141` and `draft-06` accept the string."""
     try:
         parse(text)
     except URNSyntaxError:
@@ -26,6 +30,7 @@ def accepted_by(text: str) -> list[str]:
 
 
 def older_syntaxes(text: str) -> list[str]:
+    """Return which of `rfc2141` and `draft-06` accept the string."""
     if "%" in text and BAD_ESCAPE.search(text):
         return []
     names = []
@@ -58,6 +63,7 @@ def rewrite_finding(text: str, syntaxes: list[str] | None = None) -> Finding | N
 
 
 def _as_q_component(rest: str) -> str:
+    """Rewrite the draft's query as a q-component: "a?b" becomes "a?=b"."""
     rest, number_sign, fragment = rest.partition("#")
     nss, _, query = rest.partition("?")
     if query in ("", "=", "+"):

@@ -1,4 +1,9 @@
-"""Which strings may become a NID: §5.1 for formal namespaces, §5.2 for informal ones."""
+"""Decide which strings may become the NID of a new namespace.
+
+A formal NID is chosen by its registrant, under the rules of RFC 8141 §5.1. Breaking one is an
+error. A NID that is allowed but could confuse, such as "1sbn" beside "isbn", gets a warning. An
+informal NID is "urn-" and a number (§5.2).
+"""
 
 import re
 from collections.abc import Container, Iterable, Iterator
@@ -12,6 +17,7 @@ from .syntax import NID, nid_fault
 
 _NID = re.compile(NID)
 _INFORMAL = re.compile(r"[Uu][Rr][Nn]-([1-9][0-9]{0,27})")
+# Reads 0 as "o", 1 and "i" as "l" and 5 as "s", and drops hyphens.
 _SIMILAR = str.maketrans("01i5", "olls", "-")
 
 
@@ -56,7 +62,8 @@ class NidSet:
 def check_formal_nid(nid: str, registered: NidSet, requested: Container[str] = ()) -> list[Finding]:
     """Judge a NID wanted for a new formal namespace. `requested` holds lower-case NIDs."""
     if fault := nid_fault(nid):
-        return [Finding("nid-syntax", "error", "nid", fault[0], "2", fault[1])]
+        cause, position = fault
+        return [Finding("nid-syntax", "error", "nid", cause, "2", position)]
     nid = nid.lower()
     if errors := list(_broken_rules(nid, registered)):
         return [Finding(code, "error", "nid", message, "5.1") for code, message in errors]
@@ -71,6 +78,7 @@ def check_formal_nid(nid: str, registered: NidSet, requested: Container[str] = (
 
 
 def _broken_rules(nid: str, registered: NidSet) -> Iterator[tuple[str, str]]:
+    """Yield the code and message of each error."""
     if nid in registered:
         yield (
             "nid-registered",
@@ -103,6 +111,7 @@ def _broken_rules(nid: str, registered: NidSet) -> Iterator[tuple[str, str]]:
 
 
 def _concerns(nid: str, registered: NidSet) -> Iterator[tuple[str, str]]:
+    """Yield the code and message of each warning."""
     if len(nid) == 3 and (country := countries().get(nid.upper())):
         yield (
             "nid-country-code",

@@ -1,4 +1,8 @@
-"""Find which of many prefixes a URN starts with."""
+"""Find which of many prefixes a URN starts with, as when looking for a name's branch.
+
+With the prefixes "urn:x:a:" and "urn:x:a:b:", the longest for "urn:x:a:b:1" is the second. A search
+makes one dictionary look-up for each distinct length of prefix, however many prefixes there are.
+"""
 
 from collections.abc import Iterator, Mapping
 from typing import Generic, TypeVar
@@ -18,7 +22,8 @@ class PrefixMap(Generic[T]):
                 yield found
 
     def longest(self, text: str) -> T | None:
-        # Not by `enclosing`: a load asks for each name, and a generator costs thrice as much.
+        """Return the value of the longest prefix of `text`, or None if it has none."""
+        # An import calls this for every name, and using `enclosing` would cost three times as much.
         for length in self._lengths:
             if (found := self.by_prefix.get(text[:length])) is not None:
                 return found

@@ -1,4 +1,11 @@
-"""Parse a URN (§2) and compare two (§3.1)."""
+"""Parse a URN by RFC 8141 §2, and normalise it for comparison by §3.1.
+
+    urn:example:a%2cb?+resolver?=query#fragment
+
+This has the NID "example", the NSS "a%2Cb", and an r-, a q- and an f-component. One regular
+expression parses a well-formed URN. Only if that fails is the string read piece by piece, to say
+where and why.
+"""
 
 import re
 import unicodedata
@@ -80,6 +87,7 @@ def parse(text: str) -> URN:
 
 
 def normalize_escapes(text: str) -> str:
+    """Put the hex digits of each percent-encoding in upper case (§3.1): "%2c" becomes "%2C"."""
     return _LOWER_CASE_ESCAPE.sub(lambda escape: escape[0].upper(), text)
 
 
@@ -93,7 +101,7 @@ def describe_character(character: str) -> str:
 
 
 def nid_fault(nid: str) -> tuple[str, int] | None:
-    """The cause and offset of the first way in which `nid` breaks §2."""
+    """Return the cause and offset of the first way in which `nid` breaks §2, or None."""
     if nid.startswith("-"):
         return "A NID cannot start with a hyphen. Start with a letter or a digit.", 0
     if bad := _NOT_IN_NID.search(nid, 0, 33):
@@ -137,6 +145,7 @@ def _first_fault(text: str) -> URNSyntaxError:
 
 
 def _piece_fault(name: str, piece: str) -> tuple[str, int] | None:
+    """Return the cause and offset of the first fault in the NSS or in a component, or None."""
     if not piece:
         return f"The {name} cannot be empty.", 0
     if name != "f-component" and piece[0] in "/?":
@@ -145,11 +154,14 @@ def _piece_fault(name: str, piece: str) -> tuple[str, int] | None:
             0,
         )
     bad = _NOT_ALLOWED.search(piece)
-    if name == "NSS" and (mark := piece.find("?", 0, bad.start() if bad else None)) >= 0:
-        return (
-            "After the NSS, “?” must be followed by “+” or “=”. Write a literal one as %3F.",
-            mark,
-        )
+    if name == "NSS":
+        # A "?" is the first fault only if it comes before any other.
+        question_mark = piece.find("?", 0, bad.start() if bad else None)
+        if question_mark >= 0:
+            return (
+                "After the NSS, “?” must be followed by “+” or “=”. Write a literal one as %3F.",
+                question_mark,
+            )
     if bad is None:
         return None
     if bad[0] == "%":

@@ -1,30 +1,52 @@
-"""What a person plainly meant by what they typed. Only pages use it: the API stays strict."""
+"""Find the URNs that a person meant in what they typed or pasted.
+
+`unwrap` takes one URN out of brackets, quotes or a resolver's link, so that "<urn:example:a>."
+gives "urn:example:a". `each_name` does so for every entry of a list. `as_urn` recognises a bare
+ISBN, ISSN, DOI or UUID.
+
+The pages forgive such input, while the API checks exactly what it is sent.
+"""
 
 import re
 from collections.abc import Iterator
-from itertools import chain
 from urllib.parse import quote, unquote
 
 from .limits import URN_LENGTH
 
-_PAIRS = {"<": ">", '"': '"', "'": "'", "`": "`", "“": "”", "‘": "’", "«": "»", "[": "]", "(": ")"}
-_OPENERS = re.escape("".join(_PAIRS))
+_CLOSER_BY_OPENER = {
+    "<": ">",
+    '"': '"',
+    "'": "'",
+    "`": "`",
+    "“": "”",
+    "‘": "’",
+    "«": "»",
+    "[": "]",
+    "(": ")",
+}
+_OPENERS = re.escape("".join(_CLOSER_BY_OPENER))
 SENTENCE_ENDS = ".,;?"
+# "- " or "1. " before a URN or a link.
 _BULLET = re.compile(r"(?:[-*•]|\d{1,5}[.)])\s+(?=\S{0,2}(?:urn:|https?://))", re.I)
-_WEB = r"(?:https?://[^/\s]+|[\w.-]+\.[a-z]{2,20}(?::\d+)?)/"
-_LINK = re.compile(rf"(?P<before>{_WEB}(?:\S*?[/=?#])??)(?P<urn>urn(?::|%3a)\S*)", re.I)
+_SITE = r"(?:https?://[^/\s]+|[\w.-]+\.[a-z]{2,20}(?::\d+)?)/"
+# A link that holds a URN, as in https://example.org/urn:… or example.org/resolve?id=urn%3A…
+_LINK = re.compile(rf"(?P<before>{_SITE}(?:\S*?[/=?#])??)(?P<urn>urn(?::|%3a)\S*)", re.I)
 _MARKDOWN_LINK = re.compile(r"\[[^\[\]]*\]\((https?://\S+)\)")
 # How an entry of a list starts: as a URN, as a slip for one, as a link or with another scheme.
 _ENTRY = (
     rf"[{_OPENERS}]{{0,2}}(?:(?:urn|.rn|u.n|ur.|ur|un|unr|urn.):[\w-]+:|urn:|https?://"
     r"|(?:isbn(?:-1[03])?|issn|doi|uuid|oid|nbn):)"
 )
-_BARE = r"97[89](?:-?\d){10}|\d(?:-?\d){8}-?[\dx](?![\w-])|10\.\d{4,9}/"  # an ISBN or a DOI
+_BARE_IDENTIFIER = (
+    r"97[89](?:-?\d){10}|\d(?:-?\d){8}-?[\dx](?![\w-])|10\.\d{4,9}/"  # an ISBN or a DOI
+)
 _STARTS_ENTRY = re.compile(_ENTRY, re.I)
-_SPACE_BEFORE_ENTRY = re.compile(rf"(?<!\s)\s++(?={_ENTRY}|{_BARE})", re.I)
+_SPACE_BEFORE_ENTRY = re.compile(rf"(?<!\s)\s++(?={_ENTRY}|{_BARE_IDENTIFIER})", re.I)
+# What divides two entries: a comma or semicolon and a space, a tab, or a space before an entry.
 _DIVIDER = re.compile(rf"[,;]\s++|(?<!\s) *+\t\s*+|{_SPACE_BEFORE_ENTRY.pattern}", re.I)
 # An NSS can hold a comma or a semicolon, so these divide only where one stands before an entry.
-_MARK_BEFORE_ENTRY = re.compile(rf"[,;](?={_ENTRY}|{_BARE})", re.I)
+_MARK_BEFORE_ENTRY = re.compile(rf"[,;](?={_ENTRY}|{_BARE_IDENTIFIER})", re.I)
+# The text up to the next such mark. A mark within <…> or "…" does not divide.
 _BETWEEN_MARKS = {
     marks: re.compile(rf'(?><[^<>]*+>|"[^"]*+"|[^{marks}])++') for marks in (",", ";", ",;")
 }
@@ -36,7 +58,8 @@ _UNFINISHED = re.compile(
 _WHOLE_NAME = re.compile(rf"[{_OPENERS}]{{0,2}}(?:urn:|https?://)", re.I)
 _LONGEST_UNFINISHED = 100
 _AFTER_FIRST_WORD = re.compile(r"(?<![\s:])\s+")
-_START = re.compile(r"(?<![\w:-])urn:([a-z0-9-]{1,32}):", re.I | re.A)
+_URN_START = re.compile(r"(?<![\w:-])urn:([a-z0-9-]{1,32}):", re.I | re.A)
+# Zero-width characters and direction marks, which come along when text is copied.
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 
 _UUID = re.compile(r"(?:uuid:\s*)?\{?([0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12})\}?", re.I)
@@ -48,16 +71,19 @@ _ISSN = re.compile(r"(?:issn:?\s*)?(\d{4}-\d{3}[\dx])", re.I)
 def unwrap(text: str, ends: str = SENTENCE_ENDS) -> str:
     """Return the URN in a resolver's link, or within brackets, quotes or a sentence's punctuation.
 
-    `ends` is what cannot be its last character. Between angle brackets or quotes, anything can.
+    The characters in `ends` are taken off its end. They are kept if the URN stood between angle
+    brackets or quotes, since those show exactly where it ends.
     """
     text = text.strip().strip(_INVISIBLE)
     if link := _MARKDOWN_LINK.fullmatch(text.rstrip(SENTENCE_ENDS)):
         text = link[1]
     for _ in range(3):
         inner = text.rstrip(SENTENCE_ENDS)  # The sentence's own punctuation follows the bracket.
-        if len(inner) < 2 or _PAIRS.get(inner[0]) != inner[-1]:
+        if len(inner) < 2 or _CLOSER_BY_OPENER.get(inner[0]) != inner[-1]:
             break
-        text, ends = inner[1:-1].strip(), ends if inner[0] in "([" else ""
+        text = inner[1:-1].strip()
+        if inner[0] not in "([":
+            ends = ""
     if ends:
         text = _without_lone_bracket(text.rstrip(ends)).rstrip(ends)
     return _in_link(text) or text
@@ -75,13 +101,20 @@ def _without_lone_bracket(text: str) -> str:
 
 
 def _in_link(text: str) -> str | None:
-    if len(text) > 3 * URN_LENGTH or text.split()[1:] or not (link := _LINK.fullmatch(text)):
+    """Return the URN that a link holds, or None if the text is no such link."""
+    if len(text) > 3 * URN_LENGTH or len(text.split()) > 1:
         return None
-    before, urn = link["before"], link["urn"]
-    if "?" in before:  # The whole of a query may be the URN, “&” and all.
-        urn = re.split(r"#|&" if before.endswith("=") else r"#|&\w+=", urn, maxsplit=1)[0]
-    else:
+    link = _LINK.fullmatch(text)
+    if link is None:
+        return None
+    before = link["before"]
+    urn = link["urn"]
+    if "?" not in before:  # The URN is in the path.
         urn = re.split(r"#|\?(?![+=])", urn, maxsplit=1)[0].removesuffix("/")
+    elif before.endswith("="):  # It is the value of one parameter.
+        urn = re.split(r"#|&", urn, maxsplit=1)[0]
+    else:  # It is the whole query, so only an "&" that starts a parameter ends it.
+        urn = re.split(r"#|&\w+=", urn, maxsplit=1)[0]
     # A site that encodes the colons, or the percent signs, has encoded all of it.
     is_encoded = urn.count(":") < 2 or ("%25" in urn and not re.search("%(?!25)", urn))
     return unquote(urn) if is_encoded else urn
@@ -107,7 +140,8 @@ def each_name(text: str, ends: str = SENTENCE_ENDS) -> Iterator[str]:
 
 def dropped_ending(entry: str) -> str:
     """Return the punctuation that `unwrap` takes off an entry, though a name could end in it."""
-    name, exact = unwrap(entry), unwrap(entry, "")
+    name = unwrap(entry)
+    exact = unwrap(entry, "")
     return exact.removeprefix(name) if name and exact.startswith(name) else ""
 
 
@@ -122,20 +156,33 @@ def each_entry(text: str) -> Iterator[str]:
 
 
 def _entries(line: str) -> Iterator[str]:
-    """Divide a line. Words run on only within a lone name, or between two entries."""
+    """Yield the entries of one line.
+
+    A space alone divides only before something that looks like an entry, so a lone name with a
+    space in it stays whole. In a list, the words between two entries become one entry of their own.
+    """
     if len(line) < 100 and as_urn(line):  # as in “ISBN 978-…”
         yield line
         return
-    is_list, start = _SPACE_BEFORE_ENTRY.search(line) is not None, 0
-    dividers = (each for each in _DIVIDER.finditer(line) if not _is_within_a_name(line, each))
-    for divider in chain(dividers, [None]):
-        piece = line[start : divider.start() if divider else None]
-        piece = piece.rstrip(",;") if start or divider else piece
-        start = divider.end() if divider else 0
-        has_words_after = is_list and _STARTS_ENTRY.match(piece)
-        for each in _AFTER_FIRST_WORD.split(piece, 1) if has_words_after else [piece]:
-            if each.lower() not in ("and", "or"):
-                yield from _between_marks(each)
+    is_list = _SPACE_BEFORE_ENTRY.search(line) is not None
+    for piece in _between_dividers(line):
+        if is_list and _STARTS_ENTRY.match(piece):
+            entries = _AFTER_FIRST_WORD.split(piece, 1)  # the name, and any words after it
+        else:
+            entries = [piece]
+        for entry in entries:
+            if entry.lower() not in ("and", "or"):
+                yield from _between_marks(entry)
+
+
+def _between_dividers(line: str) -> Iterator[str]:
+    """Yield the pieces of a line. If there are several, each loses any "," or ";" at its end."""
+    start = 0
+    for divider in _DIVIDER.finditer(line):
+        if not _is_within_a_name(line, divider):
+            yield line[start : divider.start()].rstrip(",;")
+            start = divider.end()
+    yield line[start:].rstrip(",;") if start > 0 else line
 
 
 def _is_within_a_name(line: str, divider: re.Match[str]) -> bool:
@@ -147,9 +194,10 @@ def _is_within_a_name(line: str, divider: re.Match[str]) -> bool:
 
 
 def _between_marks(entry: str) -> Iterator[str]:
-    marks = "".join(sorted({each[0] for each in _MARK_BEFORE_ENTRY.finditer(entry)}))
+    """Divide at commas or semicolons with no space after them, as in "urn:a:1,urn:a:2"."""
+    marks = "".join(sorted({mark[0] for mark in _MARK_BEFORE_ENTRY.finditer(entry)}))
     if marks:
-        yield from (each[0] for each in _BETWEEN_MARKS[marks].finditer(entry))
+        yield from (piece[0] for piece in _BETWEEN_MARKS[marks].finditer(entry))
     else:
         yield entry
 
@@ -174,9 +222,9 @@ def as_urn(text: str) -> str | None:
 
 def nids_in(text: str) -> set[str]:
     """Return the NIDs of the names in a text, in lower case."""
-    return {nid.lower() for nid in _START.findall(text)}
+    return {nid.lower() for nid in _URN_START.findall(text)}
 
 
 def with_nid(text: str, old: str, new: str) -> str:
     """Return the text with the names of one namespace moved to another."""
-    return _START.sub(lambda each: f"urn:{new}:" if each[1].lower() == old else each[0], text)
+    return _URN_START.sub(lambda each: f"urn:{new}:" if each[1].lower() == old else each[0], text)
