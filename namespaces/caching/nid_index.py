@@ -13,7 +13,7 @@ from namespaces.models.key_field import end_of
 from namespaces.models.namespace import rules_in_force
 from urnkit.grammar import RegisteredNamespace, Resolver
 from urnkit.urn import NidSet
-from urnkit.urn.prefix_map import PrefixMap
+from urnkit.urn.prefix_map import PrefixTable
 
 from . import invalidation
 
@@ -28,7 +28,7 @@ class KnownBranch(NamedTuple):
 class NidIndex:
     stamp: uuid.UUID | None
     entries: dict[str, RegisteredNamespace]
-    branches: dict[str, PrefixMap[KnownBranch]]  # by NID, for the namespaces that have any
+    branches: dict[str, PrefixTable[KnownBranch]]  # by NID, for the namespaces that have any
     has_older_keys: bool  # whether any name has a lookup key, which only new rules can give it
 
     @cached_property
@@ -36,10 +36,10 @@ class NidIndex:
         return NidSet(self.entries)
 
     @cached_property
-    def bare_prefixes(self) -> dict[str, PrefixMap[str]]:
+    def bare_prefixes(self) -> dict[str, PrefixTable[str]]:
         """By NID, each branch's prefix under the letters and digits that follow its NID."""
         return {
-            nid: PrefixMap({bare(each.split(":", 2)[2]): each for each in branches.by_prefix})
+            nid: PrefixTable({bare(each.split(":", 2)[2]): each for each in branches.by_prefix})
             for nid, branches in self.branches.items()
         }
 
@@ -77,10 +77,10 @@ def load_entries() -> dict[str, RegisteredNamespace]:
     return entries
 
 
-def _load_branches() -> dict[str, PrefixMap[KnownBranch]]:
+def _load_branches() -> dict[str, PrefixTable[KnownBranch]]:
     by_nid: defaultdict[str, dict[str, KnownBranch]] = defaultdict(dict)
     rows = Branch.objects.order_by().values_list("prefix", "resolver_kind", "resolver", "rules")
     for prefix, kind, address, rules in rows:
         resolver = Resolver(kind, address) if address else None
         by_nid[prefix.split(":")[1]][prefix] = KnownBranch(prefix, resolver, rules)
-    return {nid: PrefixMap(branches) for nid, branches in by_nid.items()}
+    return {nid: PrefixTable(branches) for nid, branches in by_nid.items()}

@@ -15,7 +15,7 @@ from registry.database.raw_sql import select_among
 from urnkit.grammar import RegisteredNamespace, Rules
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.urn import limits
-from urnkit.urn.prefix_map import PrefixMap
+from urnkit.urn.prefix_map import PrefixTable
 
 # Past either of these, reading every branch of the namespace costs less.
 MOST_KEYS, MOST_PREFIXES = 200, 5_000
@@ -47,13 +47,13 @@ class BranchFinder:
     def __init__(self, namespace: Namespace) -> None:
         self.namespace = namespace
         self._known: dict[str, Branch | None] = {}  # by prefix, with None where there is none
-        self._all: PrefixMap[Branch] | None = None
+        self._all: PrefixTable[Branch] | None = None
 
     def expect(self, keys: Collection[str]) -> None:
         """Read, in one query, the branches that enclose any of these keys."""
         if self._all is None and len(keys) > FEW_KEYS:
             some = list(self.namespace.branches.all()[: len(keys) + 1])
-            self._all = PrefixMap(_with_parents(some)) if len(some) <= len(keys) else None
+            self._all = PrefixTable(_with_parents(some)) if len(some) <= len(keys) else None
         if self._all is not None:
             return
         wanted = {start for key in islice(keys, MOST_KEYS) for start in self._starts(key)}
@@ -64,9 +64,9 @@ class BranchFinder:
             found = _with_parents(self.namespace.branches.filter(prefix__in=wanted))
             self._known |= dict.fromkeys(wanted) | found
 
-    def all(self) -> PrefixMap[Branch]:
+    def all(self) -> PrefixTable[Branch]:
         if self._all is None:
-            self._all = PrefixMap(_with_parents(self.namespace.branches.all()))
+            self._all = PrefixTable(_with_parents(self.namespace.branches.all()))
         return self._all
 
     def enclosing(self, key: str) -> Iterator[Branch]:

@@ -10,7 +10,7 @@ from typing import Generic, TypeVar
 T = TypeVar("T")
 
 
-class PrefixMap(Generic[T]):
+class PrefixTable(Generic[T]):
     def __init__(self, by_prefix: Mapping[str, T]) -> None:
         self.by_prefix = by_prefix
         self._lengths = sorted(set(map(len, by_prefix)), reverse=True)

@@ -20,7 +20,7 @@ from registry.accounts.models import Account
 from registry.outbox.compose import write_to
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.urn import limits
-from urnkit.urn.prefix_map import PrefixMap
+from urnkit.urn.prefix_map import PrefixTable
 
 from .depositors import stop_all
 from .upkeep import check_settings
@@ -97,7 +97,7 @@ def propose(snapshot: NamespaceSnapshot, text: str) -> Proposal:
     parent = around[0] if around else None
     if parent and parent.prefix == prefix.key:
         raise Conflict(f"{prefix.key} is already a branch.")
-    inside = PrefixMap(
+    inside = PrefixTable(
         {each.prefix: each for each in branches.filter(starting_with("prefix", prefix.key))}
     )
     below = max((len(list(inside.enclosing(key))) for key in inside.by_prefix), default=0)

@@ -43,7 +43,7 @@ from registry.outbox.compose import write_to
 from urnkit.grammar import Rules
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.urn import Finding
-from urnkit.urn.prefix_map import PrefixMap
+from urnkit.urn.prefix_map import PrefixTable
 
 from .trial import MERGED, Trial
 
@@ -104,7 +104,7 @@ class RuleChange:
         self.progress.hold()
         for row in self.rows_with_prefix:
             type(row).objects.filter(pk=row.pk).update(prefix=row.prefix)
-        prefixes = PrefixMap(self.trial.prefixes)
+        prefixes = PrefixTable(self.trial.prefixes)
         moved = []
         entries = []
         for new, branch in self.trial.prefixes.items():

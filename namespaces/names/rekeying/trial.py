@@ -22,7 +22,7 @@ from registry.jobs.running import Progress
 from urnkit.grammar.lint.lost_equivalence import SplitFinder
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.urn import Finding
-from urnkit.urn.prefix_map import PrefixMap
+from urnkit.urn.prefix_map import PrefixTable
 
 MOST_EXAMPLES = 3
 NAMES_AT_ONCE = 2_000
@@ -123,7 +123,7 @@ class Trial:
         """Yield each name's row for the temporary table, and note what would happen to it."""
         snapshot = self.snapshot
         head = f"urn:{snapshot.nid}:"
-        new_branches = PrefixMap(self.prefixes)
+        new_branches = PrefixTable(self.prefixes)
         old_branches = snapshot.branches.all()
         self.progress.stage("Trying the rules on the names", Name.objects.under(head).count())
         for pk, urn, old_key, old_lookup_key, state in _names_under(head, self.progress):

@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 from . import alphabet
 from .budget import Budget
-from .expression import Choice, Expression, Part, Repeat, Sequence
+from .expression import Choice, Concat, Expression, NamedPart, Repeat
 
 _ACCEPT = 0  # the node at which a match ends
 _STATE_COST = 20  # in steps of a budget
@@ -78,9 +78,9 @@ class Automaton:
     def _build(self, expression: Expression, then: int, part: str | None) -> int:
         """Add the nodes of an expression that ends at the node `then`. Return its first node."""
         match expression:
-            case Part():
+            case NamedPart():
                 return self._build(expression.item, then, expression.name)
-            case Sequence():
+            case Concat():
                 for item in reversed(expression.items):
                     then = self._build(item, then, part)
                 return then

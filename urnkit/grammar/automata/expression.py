@@ -62,7 +62,7 @@ class Variable(Expression):
         self.variables = frozenset([name])
 
 
-class Sequence(Expression):
+class Concat(Expression):
     """The items, one after another."""
 
     __slots__ = ()
@@ -102,7 +102,7 @@ class Repeat(Expression):
         self.most = most
 
 
-class Part(Expression):
+class NamedPart(Expression):
     """What a named rule matches."""
 
     __slots__ = ("item", "name")
@@ -113,7 +113,7 @@ class Part(Expression):
         self.item = item
 
 
-EMPTY: Expression = Sequence(())  # matches only the empty string
+EMPTY: Expression = Concat(())  # matches only the empty string
 NOTHING: Expression = Choice(())  # matches no string at all
 
 
@@ -134,7 +134,7 @@ def sequence(*items: Expression) -> Expression:
     kept = tuple(item for item in items if item is not EMPTY)
     if not kept:
         return EMPTY
-    return kept[0] if len(kept) == 1 else Sequence(kept)
+    return kept[0] if len(kept) == 1 else Concat(kept)
 
 
 def choice(*items: Expression) -> Expression:
@@ -161,19 +161,19 @@ def repeat(item: Expression, least: int = 0, most: int | None = None) -> Express
 
 
 def part(name: str, item: Expression) -> Expression:
-    return item if item is NOTHING else Part(name, item)
+    return item if item is NOTHING else NamedPart(name, item)
 
 
 def rebuild(expression: Expression, items: Iterable[Expression]) -> Expression:
     """Return the same kind of node with other items."""
     match expression:
-        case Sequence():
+        case Concat():
             return sequence(*items)
         case Choice():
             return choice(*items)
         case Repeat():
             return repeat(next(iter(items)), expression.least, expression.most)
-        case Part():
+        case NamedPart():
             return part(expression.name, *items)
     return expression
 
@@ -191,12 +191,12 @@ def rewrite(expression: Expression, change: Callable[[Expression], Expression]) 
 
 
 def replace_part(
-    expression: Expression, name: str, change: Callable[[Part], Expression]
+    expression: Expression, name: str, change: Callable[[NamedPart], Expression]
 ) -> Expression:
     """Apply `change` to every part that has this name."""
 
     def visit(node: Expression) -> Expression:
-        return change(node) if isinstance(node, Part) and node.name == name else node
+        return change(node) if isinstance(node, NamedPart) and node.name == name else node
 
     return rewrite(expression, visit)
 
@@ -211,12 +211,12 @@ def after(expression: Expression, symbols: int, budget: Budget) -> Expression:
         return NOTHING
     budget.spend(10 + len(expression.items))
     match expression:
-        case Sequence():
+        case Concat():
             return choice(*_after_each(expression.items, symbols, budget))
         case Repeat(item=item, least=least, most=most):
             rest = repeat(item, max(least - 1, 0), None if most is None else most - 1)
             return sequence(after(item, symbols, budget), rest)
-        case Choice() | Part():
+        case Choice() | NamedPart():
             return choice(*[after(item, symbols, budget) for item in expression.items])
     return EMPTY
 

@@ -11,7 +11,7 @@ import re2
 
 from . import alphabet
 from .budget import TooComplex
-from .expression import Choice, Expression, Part, Repeat, Sequence
+from .expression import Choice, Concat, Expression, NamedPart, Repeat
 
 _MAX_MEMORY_BYTES = 4 << 20
 MAX_COUNT = 1000  # RE2's bound on a repeat count, and on the product of nested ones
@@ -65,15 +65,15 @@ class Pattern:
 
     def _write(self, expression: Expression) -> tuple[str, int]:
         """Return the expression in RE2's syntax, and the largest product of counts within it."""
-        if isinstance(expression, Part):
+        if isinstance(expression, NamedPart):
             self._parts.append((len(self._parts) + 1, expression.name))
         written = [self._write(item) for item in expression.items]
         texts = [text for text, _ in written]
         product = max((product for _, product in written), default=1)
         match expression:
-            case Part():
+            case NamedPart():
                 return f"({texts[0]})", product
-            case Sequence():
+            case Concat():
                 return "".join(texts), product
             case Choice() if texts:
                 return f"(?:{'|'.join(texts)})", product

@@ -9,9 +9,9 @@ from .expression import (
     EMPTY,
     NOTHING,
     Choice,
+    Concat,
     Expression,
     Repeat,
-    Sequence,
     Variable,
     choice,
     repeat,
@@ -56,10 +56,10 @@ def _split(
         case Repeat(most=1):
             beside, other = _split(expression.item, name, budget, at_end)
             return beside, repeat(other, 0, 1)
-        case Sequence(items=(*head, last)) if at_end:
+        case Concat(items=(*head, last)) if at_end:
             beside, other = _split(last, name, budget, at_end)
             return sequence(*head, beside), sequence(*head, other)
-        case Sequence(items=(first, *tail)):
+        case Concat(items=(first, *tail)):
             beside, other = _split(first, name, budget, at_end)
             return sequence(beside, *tail), sequence(other, *tail)
     return NOTHING, expression

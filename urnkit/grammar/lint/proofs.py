@@ -22,7 +22,7 @@ from urnkit.grammar.automata.expression import (
     NOTHING,
     WRITTEN_NSS,
     Expression,
-    Part,
+    NamedPart,
     Symbols,
     choice,
     literal,
@@ -140,7 +140,7 @@ def _with_part_marked(matcher: Matcher, name: str) -> Expression:
     Comparing two such grammars also compares where the part lies in each name.
     """
 
-    def mark(part: Part) -> Expression:
+    def mark(part: NamedPart) -> Expression:
         return sequence(Symbols(1 << alphabet.OPEN), part, Symbols(1 << alphabet.CLOSE))
 
     return replace_part(matcher.expression, name, mark)

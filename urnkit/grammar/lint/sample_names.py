@@ -8,7 +8,7 @@ from random import Random
 
 from urnkit.grammar.automata import alphabet
 from urnkit.grammar.automata.budget import Budget, TooComplex
-from urnkit.grammar.automata.expression import Choice, Expression, Repeat, Sequence, Symbols
+from urnkit.grammar.automata.expression import Choice, Concat, Expression, Repeat, Symbols
 from urnkit.grammar.matching.matcher import Matcher
 from urnkit.grammar.rules.definition import Rules
 from urnkit.grammar.verdicts.check_urn import parse_within_limit
@@ -95,7 +95,7 @@ class _RandomStrings:
 
     def _count(self, item: Expression, least: int, most: int | None) -> int:
         # A run of characters reads best at the length of a word, and a list when it is short.
-        is_character = not isinstance(item, Sequence) and bool(item.first & _ALPHANUMERIC)
+        is_character = not isinstance(item, Concat) and bool(item.first & _ALPHANUMERIC)
         most_extra = 6 if is_character and most != 1 else 1
         count = least + self._random.randint(0, most_extra)
         return count if most is None else min(count, most)

@@ -15,7 +15,7 @@ from urnkit.grammar.abnf.findings import quote_literal
 from urnkit.grammar.automata import alphabet
 from urnkit.grammar.automata.automaton import Automaton, AutomatonState
 from urnkit.grammar.automata.budget import Budget, TooComplex
-from urnkit.grammar.automata.expression import Choice, Expression, Part, Sequence, Symbols
+from urnkit.grammar.automata.expression import Choice, Concat, Expression, NamedPart, Symbols
 
 # For the life of a matcher. Real grammars use a small share; one that has spent it all still
 # gives verdicts, and positions along the paths that it knows.
@@ -35,13 +35,13 @@ class NssForm(NamedTuple):
 
 
 def forms_of(expression: Expression, name: str | None = None) -> Iterator[NssForm]:
-    if isinstance(expression, Part):
+    if isinstance(expression, NamedPart):
         yield from forms_of(expression.item, name or expression.name)
     elif isinstance(expression, Choice):
         for item in expression.items:
             yield from forms_of(item, name)
     elif (
-        isinstance(expression, Sequence)
+        isinstance(expression, Concat)
         and expression.items
         and _is_choice_of_parts(expression.items[0])
     ):
@@ -68,7 +68,7 @@ def shared_length(prefix: Prefix, nss: str) -> int:
 def _is_choice_of_parts(expression: Expression) -> bool:
     """Return whether the expression is a choice among named parts."""
     return isinstance(expression, Choice) and all(
-        isinstance(item, Part) for item in expression.items
+        isinstance(item, NamedPart) for item in expression.items
     )
 
 
@@ -80,7 +80,7 @@ def _prefixes(expression: Expression) -> tuple[list[Prefix], bool]:
     """
     found: list[Prefix] = [()]
     match expression:
-        case Part():
+        case NamedPart():
             return _prefixes(expression.item)
         case Symbols():
             allowed = expression.first & alphabet.IN_NSS
@@ -92,7 +92,7 @@ def _prefixes(expression: Expression) -> tuple[list[Prefix], bool]:
             found = [prefix for prefixes, _ in options for prefix in prefixes]
             if len(found) <= MAX_PREFIXES:
                 return found, all(is_whole for _, is_whole in options)
-        case Sequence():
+        case Concat():
             for item in expression.items:
                 endings, is_whole = _prefixes(item)
                 longer = [prefix + ending for prefix in found for ending in endings]

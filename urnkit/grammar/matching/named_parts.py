@@ -10,10 +10,10 @@ from collections.abc import Iterable, Iterator
 
 from urnkit.grammar.automata.expression import (
     Choice,
+    Concat,
     Expression,
-    Part,
+    NamedPart,
     Repeat,
-    Sequence,
     Symbols,
     rewrite,
 )
@@ -52,13 +52,15 @@ class Parts:
         kept = set(names)
         return rewrite(
             self._expression,
-            lambda node: node.item if isinstance(node, Part) and node.name not in kept else node,
+            lambda node: (
+                node.item if isinstance(node, NamedPart) and node.name not in kept else node
+            ),
         )
 
 
 def _count(expression: Expression, counts: Counter[str], weight: int) -> None:
     """Count how often each rule occurs. A rule inside a repeat counts as too often."""
-    if isinstance(expression, Part):
+    if isinstance(expression, NamedPart):
         counts[expression.name] += weight
     elif isinstance(expression, Repeat) and expression.most != 1:
         weight = MAX_OCCURRENCES + 1
@@ -73,7 +75,7 @@ def _outline(expression: Expression, whole: bool, chosen: bool) -> Iterator[str]
     of several alternatives, whose name says which form the NSS has.
     """
     match expression:
-        case Part(name=name, item=item):
+        case NamedPart(name=name, item=item):
             inner = list(_outline(item, whole, chosen=False)) if whole else []
             is_separator = isinstance(item, Symbols) and item.first.bit_count() == 1
             if (chosen or not inner) and not is_separator:
@@ -82,6 +84,6 @@ def _outline(expression: Expression, whole: bool, chosen: bool) -> Iterator[str]
         case Choice():
             for item in expression.items:
                 yield from _outline(item, whole, chosen=True)
-        case Sequence() | Repeat(most=1):
+        case Concat() | Repeat(most=1):
             for item in expression.items:
                 yield from _outline(item, whole=False, chosen=False)

@@ -10,10 +10,10 @@ from urnkit.grammar.automata.expression import (
     EMPTY,
     NOTHING,
     Choice,
+    Concat,
     Expression,
-    Part,
+    NamedPart,
     Repeat,
-    Sequence,
     after,
     rebuild,
     sequence,
@@ -86,13 +86,13 @@ def _without_components(expression: Expression, budget: Budget) -> Expression:
     if _is_component(expression, budget):
         return EMPTY
     match expression:
-        case Sequence(items=items) if items:
+        case Concat(items=items) if items:
             end = 1
             while end < len(items) and not _starts_components(items, end, budget):
                 end += 1
             *head, last = items[:end]
             return sequence(*head, _without_components(last, budget))
-        case Choice() | Part() | Repeat(most=1):
+        case Choice() | NamedPart() | Repeat(most=1):
             trimmed = [_without_components(item, budget) for item in expression.items]
             return rebuild(expression, trimmed)
     return expression

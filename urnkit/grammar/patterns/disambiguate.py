@@ -10,7 +10,7 @@ from collections import defaultdict
 from urnkit.grammar.automata import alphabet
 from urnkit.grammar.automata.automaton import Automaton
 from urnkit.grammar.automata.budget import Budget
-from urnkit.grammar.automata.expression import Choice, Expression, Repeat, Sequence
+from urnkit.grammar.automata.expression import Choice, Concat, Expression, Repeat
 
 from .backtracking import is_safe
 from .simplify import Simplifier
@@ -23,7 +23,7 @@ def disambiguate(node: Expression, build: Simplifier) -> Expression:
         return node
     items = [disambiguate(item, build) for item in node.items]
     match node:
-        case Sequence():
+        case Concat():
             return _sequence(items, build)
         case Choice():
             node = build.choice(items)

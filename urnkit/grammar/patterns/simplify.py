@@ -11,10 +11,10 @@ from urnkit.grammar.automata.expression import (
     EMPTY,
     NOTHING,
     Choice,
+    Concat,
     Expression,
-    Part,
+    NamedPart,
     Repeat,
-    Sequence,
     Symbols,
 )
 
@@ -34,9 +34,9 @@ class Simplifier:
     def copy(self, node: Expression) -> Expression:
         """Return a simplified copy of an expression that was built elsewhere."""
         match node:
-            case Part():
+            case NamedPart():
                 return self.copy(node.item)
-            case Sequence():
+            case Concat():
                 return self.sequence(map(self.copy, node.items))
             case Choice():
                 return self.choice(map(self.copy, node.items))
@@ -56,7 +56,7 @@ class Simplifier:
                 self._append(kept, factor)
         if len(kept) < 2:
             return kept[0] if kept else EMPTY
-        return self._shared((Sequence, *kept), Sequence(tuple(kept)))
+        return self._shared((Concat, *kept), Concat(tuple(kept)))
 
     def choice(self, items: Iterable[Expression]) -> Expression:
         options = list(dict.fromkeys(option for item in items for option in _options(item)))
@@ -134,7 +134,7 @@ class Simplifier:
 
 def _factors(node: Expression) -> tuple[Expression, ...]:
     """Return the items of a sequence. Any other node counts as a sequence of one."""
-    return node.items if isinstance(node, Sequence) else (node,)
+    return node.items if isinstance(node, Concat) else (node,)
 
 
 def _options(node: Expression) -> tuple[Expression, ...]:

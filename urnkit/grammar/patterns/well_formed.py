@@ -16,9 +16,9 @@ from urnkit.grammar.automata.expression import (
     EMPTY,
     NOTHING,
     Choice,
+    Concat,
     Expression,
     Repeat,
-    Sequence,
 )
 
 from .simplify import Simplifier
@@ -62,7 +62,7 @@ class _Narrower:
 
     def _read(self, node: Expression, start: NssState) -> Readings:
         match node:
-            case Sequence():
+            case Concat():
                 return self._sequence(node.items, start)
             case Choice():
                 return self._union([self.read(item, start) for item in node.items])

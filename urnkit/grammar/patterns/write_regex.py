@@ -7,9 +7,9 @@ from urnkit.grammar.automata import alphabet
 from urnkit.grammar.automata.budget import TooComplex
 from urnkit.grammar.automata.expression import (
     Choice,
+    Concat,
     Expression,
     Repeat,
-    Sequence,
     choice,
     literal,
     repeat,
@@ -70,7 +70,7 @@ def _split(node: Repeat, max_count: int) -> Expression:
 
 def _write(node: Expression) -> str:
     match node:
-        case Sequence():
+        case Concat():
             text = "".join(
                 _grouped(item) if isinstance(item, Choice) else _write(item) for item in node.items
             )
