@@ -6,12 +6,12 @@ import openpyxl
 
 from namespaces.lists.files.choices import Choices
 from namespaces.lists.files.name_file import NameFile
-from namespaces.lists.files.tables import Table
+from namespaces.lists.files.tables import FileTable
 from namespaces.names.writing.problems import BadRow
 
 
 def name_file(data, declared=(), **choices):
-    return NameFile(Table(io.BytesIO(data), Choices(**choices)), declared)
+    return NameFile(FileTable(io.BytesIO(data), Choices(**choices)), declared)
 
 
 def rows(data, **choices):

@@ -14,7 +14,7 @@ from namespaces.lists.files.choices import Choices
 from namespaces.lists.files.layout import FileColumn
 from namespaces.lists.files.name_file import NameFile
 from namespaces.lists.files.state_words import StateWord
-from namespaces.lists.files.tables import Table
+from namespaces.lists.files.tables import FileTable
 from namespaces.lists.files.workbooks import unpacked_size
 from namespaces.long_work import CutShort, Result, refusable_task
 from namespaces.models import Branch, Name, NameBatch, Upload, UploadPiece
@@ -223,7 +223,7 @@ class _Check:
         chosen = self.upload.choices
         uses = [(use, f"#{number}") for number, use in chosen["uses"].items()]
         choices = Choices(**chosen | {"uses": uses})
-        table = Table(data, choices, is_limited=True, tick=lambda: self.progress(0))
+        table = FileTable(data, choices, is_limited=True, tick=lambda: self.progress(0))
         return NameFile(table, columns_under(self.upload.branch.prefix))
 
     def _check(self, load: Load, began: datetime.datetime) -> None:

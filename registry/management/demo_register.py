@@ -6,7 +6,7 @@ from contextlib import closing
 
 from namespaces.lists.files.choices import Choices
 from namespaces.lists.files.name_file import NameFile
-from namespaces.lists.files.tables import Table
+from namespaces.lists.files.tables import FileTable
 from namespaces.lists.loading import Load
 from namespaces.models import NameBatch
 from namespaces.names.branches.delegation import open_branches
@@ -46,7 +46,7 @@ def fill(maintainer: Account) -> None:
     writer = csv.DictWriter(text, list(rows[0]))
     writer.writeheader()
     writer.writerows(rows)
-    table = Table(io.BytesIO(text.getvalue().encode()), Choices(keeps=True))
+    table = FileTable(io.BytesIO(text.getvalue().encode()), Choices(keeps=True))
     with closing(Load(NameFile(table), by, "", most=0)) as load:
         load.read()
         load.check()

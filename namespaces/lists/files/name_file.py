@@ -22,7 +22,7 @@ from .csv_export import unescape_formula
 from .date_order import DateOrder, has_two_readings
 from .layout import BAD_ROW_HEADINGS, OWN, FileColumn, Layout
 from .state_words import StateWord, state_meant, state_test
-from .tables import Table
+from .tables import FileTable
 from .tidying import addresses_in, tidy_urn
 
 _UNKNOWN_LETTER = (
@@ -46,7 +46,7 @@ class NameFile:
     `declared` are the columns of the branches in which the names may lie.
     """
 
-    def __init__(self, table: Table, declared: Iterable[Column] = ()) -> None:
+    def __init__(self, table: FileTable, declared: Iterable[Column] = ()) -> None:
         self.table = table
         self._rows = iter(table)
         top = list(islice(self._rows, HEADER_LINES))

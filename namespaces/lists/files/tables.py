@@ -20,7 +20,7 @@ from .text_tables import text_rows
 from .workbooks import Workbook, plain_errors, require_small_enough
 
 
-class Table:
+class FileTable:
     """The rows of a text file or of one sheet, less the blank ones. They can be read many times.
 
     `is_limited` applies the limits on an upload's size. `tick` is called often during long steps,
@@ -103,7 +103,7 @@ class Table:
 
 def every_row(file: BinaryIO) -> Iterator[list[str]]:
     """Yield the cells of an upload, on all of its sheets, with their links."""
-    table = Table(file, Choices(), is_limited=True)
+    table = FileTable(file, Choices(), is_limited=True)
     rows: Iterable[NumberedRow] = (
         chain(*map(table.book.rows, table.sheets)) if table.book else table
     )

@@ -17,7 +17,7 @@ from namespaces.lists.files.choices import Choices
 from namespaces.lists.files.layout import OWN, FileColumn
 from namespaces.lists.files.likely_uses import STATE_WORDS
 from namespaces.lists.files.name_file import NameFile
-from namespaces.lists.files.tables import Table
+from namespaces.lists.files.tables import FileTable
 from namespaces.lists.loading import Counting, Load
 from namespaces.lists.report import Cause
 from namespaces.models import Column, NameBatch
@@ -103,7 +103,7 @@ class Command(NamesCommand):
         declared = by_heading(Column.objects.filter(removed=False))
         choices = _choices(options, declared)
         with _opened(str(file)) as data:
-            names = NameFile(Table(data, choices), declared.values())
+            names = NameFile(FileTable(data, choices), declared.values())
             if question := names.layout.question:
                 proposed = _column_options(names.layout.proposals())
                 has_names = any(each.use == "urn" for each in names.layout.columns)

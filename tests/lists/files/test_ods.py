@@ -7,7 +7,7 @@ import zipfile
 import pytest
 
 from namespaces.lists.files.choices import Choices
-from namespaces.lists.files.tables import Table
+from namespaces.lists.files.tables import FileTable
 from namespaces.refusals import Refused
 from tests.sample_lists import rows
 
@@ -131,7 +131,7 @@ def test_repeated_and_merged_cells_count_in_each_place():
     gap = row(attributes='table:number-rows-repeated="3"')
     repeated = row(C, attributes='table:number-rows-repeated="2"')
     data = ods(table(row("urn", "state"), row(A, merged, twice), row(B, covered), gap, repeated))
-    assert list(Table(io.BytesIO(data), Choices()))[1:] == [
+    assert list(FileTable(io.BytesIO(data), Choices()))[1:] == [
         (2, [A, "reserved", "Same", "Same"]),
         (3, [B, "reserved"]),
         (7, [C]),
@@ -153,4 +153,4 @@ def test_repeated_and_merged_cells_count_in_each_place():
 )
 def test_a_small_upload_cannot_unfold_without_end(data, cause):
     with pytest.raises(Refused, match=cause):
-        Table(io.BytesIO(data), Choices(), is_limited=True)
+        FileTable(io.BytesIO(data), Choices(), is_limited=True)
