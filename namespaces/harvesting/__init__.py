@@ -13,5 +13,5 @@ harvest, and `harvesting` is its main loop. A record passes through:
 
 `sudden_changes` holds back a run that would change most names, and `report` counts what a run did.
 `gone` lists the names whose records have vanished. `handing_over` gives a repository the names that
-were recorded before it was harvested.
+were recorded before it was harvested. A `spool` holds records on disk meanwhile.
 """

@@ -37,7 +37,6 @@ from namespaces.names.writing.steps import in_steps
 from namespaces.refusals import Stale
 from namespaces.rights import Actor
 from registry.database.raw_sql import select_among
-from registry.database.scratch import Spool
 from registry.database.waiting import give_back_connection
 from registry.jobs.running import Progress
 
@@ -49,6 +48,7 @@ from .redacted import LEFT_OUT, has_lost_an_address, keep_marker, redacted_among
 from .remembering import HarvestState, StoredDigests
 from .report import HarvestReport, Kind, changes_in
 from .source import Position, SourceReader
+from .spool import Spool
 from .sudden_changes import FEW_NAMES, ChangeDigests, remove_from_accepted
 
 WRITE_OPTIONS = WriteOptions(update=True)

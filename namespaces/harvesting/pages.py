@@ -12,13 +12,13 @@ from xml.etree.ElementTree import Element
 from django.conf import settings
 
 from namespaces.models import SourceFormat
-from registry.database.scratch import Spool
 from registry.http.fetching import FetchFailed, FetchRefused, NotPublic, Reply, fetch
 
 from .cutting import FILE_TAGS, OAI_TAGS
 from .documents import BrokenRecord, XmlReply
 from .faults import BOT_WALL, TELL_OPERATOR, SourceBusy, SourceFault, TransientFault
 from .formats import SourceRecord, mapping_record, oai_record
+from .spool import Spool
 
 PAGE_LIMITS = {"seconds": 120, "most_bytes": 2**28}
 FILE_LIMITS = {"seconds": 900, "most_bytes": 2**30}

@@ -6,5 +6,5 @@ rule forbids the action.
 `branches` divides a namespace, `writing` records and mints names, and `reading` finds and resolves
 them, with the indexes that `searching` keeps. `rekeying` follows a change of rules. They share a
 name's `history`, the reading of `prefixes`, and a `snapshot` of the namespace. `sorting` gives
-older names their places in a register.
+older names their places in a register, and `quick_models` reads rows faster than a QuerySet.
 """

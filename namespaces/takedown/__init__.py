@@ -8,7 +8,7 @@ database. Redaction destroys a passage, such as a telephone number, wherever it 
 2. `listing` describes each place for the registrar, with its `consequences`, and `reports` stores
    that list.
 3. Once the registrar has confirmed the list, `redaction` has `changes` rewrite the places that
-   were on it, and no others.
+   were on it, and no others. `write_ahead_log` then makes SQLite forget the old text.
 
 `upgrades` completes what earlier releases took down.
 """

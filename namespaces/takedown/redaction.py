@@ -28,7 +28,6 @@ from namespaces.takedown.passages.finding import Passage, read_passage
 from namespaces.takedown.passages.marks import Marks, merged, replaced
 from registry.accounts.models import Account, Role
 from registry.database.waiting import Turns
-from registry.database.write_ahead_log import empty_the_log
 from registry.jobs import running
 from registry.jobs.models import Job
 from registry.jobs.running import NO_PROGRESS, Postponed, Progress
@@ -41,6 +40,7 @@ from .listing import PreviewLine
 from .places import places_in
 from .reports import MOST_ON_A_PAGE, TakedownReport, as_result, forget_previews, report_of
 from .search import Survey, rows_of, survey
+from .write_ahead_log import empty_the_log
 
 NOTHING = "Nothing on this site holds that passage. Copy it from the page that shows it."
 GONE = "A second search of the whole site found nothing, so it is gone."

@@ -2,13 +2,7 @@
 
 import errno
 import os
-import pickle
 import sqlite3
-import tempfile
-from collections.abc import Iterator
-from typing import Generic, TypeVar
-
-Item = TypeVar("Item")
 
 
 def is_out_of_room(error: BaseException) -> bool:
@@ -38,24 +32,3 @@ def scratch_database() -> sqlite3.Connection:
         "PRAGMA journal_mode = OFF; PRAGMA temp_store = FILE; PRAGMA cache_size = -2000; BEGIN"
     )
     return scratch
-
-
-class Spool(Generic[Item]):
-    """A list that is written once and then read in order. A large one goes to a temporary file."""
-
-    def __init__(self) -> None:
-        self._file, self._length = tempfile.SpooledTemporaryFile(2**21), 0  # noqa: SIM115
-
-    def add(self, item: Item) -> None:
-        pickle.dump(item, self._file)
-        self._length += 1
-
-    def __len__(self) -> int:
-        return self._length
-
-    def __iter__(self) -> Iterator[Item]:
-        self._file.seek(0)
-        return (pickle.load(self._file) for _ in range(self._length))
-
-    def close(self) -> None:
-        self._file.close()

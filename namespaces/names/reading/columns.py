@@ -7,7 +7,7 @@ from django.db.models import Q
 
 from namespaces.models import Branch, Column
 from namespaces.models.key_field import starting_with
-from registry.database.quick_models import select_models
+from namespaces.names.quick_models import select_models
 
 
 def by_heading(columns: Iterable[Column]) -> dict[str, Column]:

@@ -13,9 +13,9 @@ from namespaces.models import Branch, Link, Name
 from namespaces.models.name_fields import PLAIN_KEYS
 from namespaces.models.namespace import CHANGING
 from namespaces.names.prefixes import SEPARATORS, BadPrefix, key_start, split_prefix
+from namespaces.names.quick_models import select_models
 from namespaces.names.snapshot import BranchFinder, matcher_of
 from namespaces.rights import Actor
-from registry.database.quick_models import select_models
 from registry.database.raw_sql import select_among, select_for_each, select_rows
 from urnkit.grammar import check_urn
 

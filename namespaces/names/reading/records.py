@@ -7,8 +7,8 @@ from typing import NamedTuple
 from django.core.paginator import Page, Paginator
 
 from namespaces.models import Branch, Depositor, Health, HistoryEntry, Link, Name, NameBatch
+from namespaces.names.quick_models import Model, select_models
 from registry.accounts.models import Account
-from registry.database.quick_models import Model, select_models
 
 from .columns import headings_for, labelled
 

@@ -8,7 +8,7 @@ from urllib.parse import unquote
 
 from namespaces.models import Column
 from namespaces.names.addresses import site_of
-from registry.database.quick_models import select_models
+from namespaces.names.quick_models import select_models
 
 ADDRESS_LENGTH = 400  # PostgreSQL limits the size of a row in an index.
 # Those of Latin, Greek and Cyrillic, and the vowel marks that Hebrew and Arabic mostly leave out.

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import orjson
 from django.db import models
 
-from .raw_sql import one_of, select_rows
+from registry.database.raw_sql import one_of, select_rows
 
 Model = TypeVar("Model", bound=models.Model)
 
