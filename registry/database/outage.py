@@ -10,6 +10,11 @@ from django.db import InterfaceError, OperationalError
 from .waiting import without_waiting
 
 ERRORS = (OperationalError, InterfaceError)
+WRITE_EVERY_SECONDS = 2
+# A full disk may still have room inside a page, so the probe is as large as a long template.
+PROBE_BYTES = 48 * 1024
+
+_writable_until = 0.0
 
 
 def is_busy(error: BaseException | None) -> bool:
@@ -20,14 +25,8 @@ def is_busy(error: BaseException | None) -> bool:
 
 
 def cause(error: BaseException) -> str:
+    """Return the error's message on one line."""
     return " ".join(str(error).split())
-
-
-WRITE_EVERY_SECONDS = 2
-# A full disk may still have room inside a page, so the probe is as large as a long template.
-PROBE_BYTES = 48 * 1024
-
-_writable_until = 0.0
 
 
 def prove_writable() -> None:

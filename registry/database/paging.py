@@ -22,8 +22,9 @@ def each_row(rows: QuerySet[Any, Any], size: int) -> Iterator[Any]:
     `iterator()` would fetch them all at once, since we use no server-side cursors.
     """
     key = rows.model._meta.pk.attname
-    rest = rows = rows.order_by(key)
-    while some := list(rest[:size]):
+    rows = rows.order_by(key)
+    remaining = rows
+    while some := list(remaining[:size]):
         yield from some
-        last = some[-1]
-        rest = rows.filter(pk__gt=last[key] if isinstance(last, dict) else last.pk)
+        last_key = some[-1][key] if isinstance(some[-1], dict) else some[-1].pk
+        remaining = rows.filter(pk__gt=last_key)

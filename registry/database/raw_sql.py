@@ -98,11 +98,14 @@ def insert_rows(table: str, columns: Sequence[str], rows: Sequence[Sequence[Any]
                 for row in rows:
                     copy.write_row(row)
             return
-        # SQLite sets its triggers up for each statement, so one takes many rows. There are only
-        # two sizes, since the connection keeps each statement that it has run.
-        marks, many = f"({', '.join(['%s'] * len(columns))})", _SQLITE_VARIABLES // len(columns)
-        whole = len(rows) - len(rows) % many
-        for size, part in ((many, rows[:whole]), (1, rows[whole:])):
-            if groups := [[*chain(*part[at : at + size])] for at in range(0, len(part), size)]:
-                values = ", ".join([marks] * size)
-                cursor.executemany(f"INSERT INTO {target} VALUES {values}", groups)
+        # SQLite sets its triggers up for each statement, so one statement takes many rows. Those
+        # left over go singly, since the connection keeps every different statement that it runs.
+        one_row = f"({', '.join(['%s'] * len(columns))})"
+        size = _SQLITE_VARIABLES // len(columns)
+        end = len(rows) - len(rows) % size
+        groups = [list(chain(*rows[start : start + size])) for start in range(0, end, size)]
+        if groups:
+            many_rows = ", ".join([one_row] * size)
+            cursor.executemany(f"INSERT INTO {target} VALUES {many_rows}", groups)
+        if end < len(rows):
+            cursor.executemany(f"INSERT INTO {target} VALUES {one_row}", rows[end:])

@@ -63,11 +63,13 @@ class Turns:
     """Enter it around each transaction of a long run. On SQLite it pauses now and then."""
 
     def __init__(self) -> None:
-        self.held = self.began = 0.0
+        self.held = 0.0  # the seconds spent in transactions since the last pause
+        self.began = 0.0
 
     def __enter__(self) -> None:
         if self.held > HOLDING_SECONDS and connection.vendor == "sqlite":
-            time.sleep(0 if connection.in_atomic_block else GAP_SECONDS)
+            if not connection.in_atomic_block:  # Otherwise a pause would only hold the lock longer.
+                time.sleep(GAP_SECONDS)
             self.held = 0
         self.began = time.monotonic()
 

@@ -18,11 +18,13 @@ def address_behind_proxies(forwarded: str, peer: str) -> str:
 
     A request that has passed fewer proxies than are trusted carries only what they wrote.
     """
-    if proxies := settings.ALLAUTH_TRUSTED_PROXY_COUNT:
-        seen = forwarded.split(",")[-proxies:][0].strip()
-        seen = seen.partition("%")[0]  # An IPv6 zone may be any text.
-        with suppress(ValueError):
-            return str(ip_address(seen))
-        with suppress(ValueError):  # Some proxies add the port.
-            return str(ip_address(urlsplit(f"//{seen}").hostname or ""))
+    proxies = settings.ALLAUTH_TRUSTED_PROXY_COUNT
+    if not proxies:
+        return peer
+    trusted = forwarded.split(",")[-proxies:]  # Each proxy adds one address, at the end.
+    seen = trusted[0].strip().partition("%")[0]  # An IPv6 zone may be any text.
+    with suppress(ValueError):
+        return str(ip_address(seen))
+    with suppress(ValueError):  # Some proxies add the port.
+        return str(ip_address(urlsplit(f"//{seen}").hostname or ""))
     return peer

@@ -56,14 +56,15 @@ def error(request: HttpRequest, status: int, detail: str, title: str = "") -> Ht
     view = request.resolver_match.func if request.resolver_match else None
     if status in (403, 404) and shows_account and hasattr(view, "keeps_unsent_form"):
         # What the form was about has gone, or is no longer its sender's.
-        context["typed"] = (
-            _typed(request) if getattr(request, "csrf_processing_done", False) else []
-        )
+        context["typed"] = _typed(request)
     page = render_to_string("error.html", context, request if shows_account else None)
     return HttpResponse(page, status=status)
 
 
 def _typed(request: HttpRequest) -> list[tuple[str, str]]:
+    """Return what was typed in the form, unless another site may have sent it."""
+    if not getattr(request, "csrf_processing_done", False):
+        return []
     return [(key, str(text)) for key, text in request.POST.items() if text and key not in UNTYPED]
 
 
@@ -101,10 +102,9 @@ def too_many_requests(request: HttpRequest, seconds: int = 60) -> HttpResponse:
 
 
 def busy(request: HttpRequest) -> HttpResponse:
-    again = " Reloading this page sends it again." * (not request.path.startswith(API_PATHS))
-    response = error(request, 503, BUSY + again)
-    response["Retry-After"] = 5
-    return response
+    if request.path.startswith(API_PATHS):
+        return _unavailable(request, BUSY)
+    return _unavailable(request, f"{BUSY} Reloading this page sends it again.")
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
@@ -116,6 +116,10 @@ def server_error(request: HttpRequest) -> HttpResponse:
     detail = "The database cannot be reached, or is out of space. Try again in a moment."
     if request.method == "POST":
         detail += " What you sent is not confirmed; reloading this page sends it again."
+    return _unavailable(request, detail)
+
+
+def _unavailable(request: HttpRequest, detail: str) -> HttpResponse:
     response = error(request, 503, detail)
     response["Retry-After"] = 5
     return response

@@ -53,15 +53,18 @@ class BadCertificate(FetchFailed):
     """The server's certificate is one that a browser would refuse too."""
 
 
-class _Line:
+class _Sockets:
     """Opens the sockets of one fetch, and cuts them when its time is up."""
 
     def __init__(self, seconds: float, stack: ExitStack) -> None:
-        self.seconds, self.deadline, self.stack = seconds, time.monotonic() + seconds, stack
+        self.seconds = seconds
+        self.deadline = time.monotonic() + seconds
+        self.stack = stack  # It closes everything when the fetch ends.
 
     def seconds_left(self) -> float:
         """Return the time that is left, or raise FetchRefused if none is."""
-        if (left := self.deadline - time.monotonic()) <= 0:
+        left = self.deadline - time.monotonic()
+        if left <= 0:
             raise FetchRefused(f"The reply took longer than the limit of {self.seconds:g} seconds.")
         return left
 
@@ -74,17 +77,18 @@ class _Line:
         for family, kind, _, _, address in self._look_up(host, port):
             if may_connect(str(address[0]), settings.FETCH_ALLOW):
                 try:
-                    line = self.stack.enter_context(socket.socket(family, kind))
-                    line.settimeout(min(CONNECTING_SECONDS, self.seconds_left()))
-                    line.connect(address)
-                    return self._watched(line)
+                    sock = self.stack.enter_context(socket.socket(family, kind))
+                    sock.settimeout(min(CONNECTING_SECONDS, self.seconds_left()))
+                    sock.connect(address)
+                    return self._cut_at_deadline(sock)
                 except OSError as failure:
                     error = Unreachable(_cause(failure))
         raise error
 
     def _look_up(self, host: str, port: int) -> Sequence[tuple[Any, ...]]:
         """Ask the DNS. That takes no timeout, so a thread does it, and is left if it is late."""
-        found, seconds = Future[Sequence[tuple[Any, ...]]](), self.seconds_left()
+        seconds = self.seconds_left()
+        found: Future[Sequence[tuple[Any, ...]]] = Future()
 
         def ask() -> None:
             try:
@@ -100,16 +104,18 @@ class _Line:
         except socket.gaierror as failure:
             raise Unreachable(_cause(failure)) from None
 
-    def _watched(self, line: socket.socket) -> socket.socket:
+    def _cut_at_deadline(self, sock: socket.socket) -> socket.socket:
         # A timeout limits only one read. TLS takes the socket over, so the timer gets a copy.
-        timer = threading.Timer(self.seconds_left(), _cut, [self.stack.enter_context(line.dup())])
+        copy = self.stack.enter_context(sock.dup())
+        timer = threading.Timer(self.seconds_left(), _cut, [copy])
         timer.daemon = True
         timer.start()
         self.stack.callback(timer.cancel)
-        return line
+        return sock
 
     @contextmanager
     def plain_errors(self) -> Iterator[None]:
+        """Turn an error of the network into a FetchFailed that says what went wrong."""
         try:
             yield
         except (OSError, HTTPException, exceptions.HTTPError, ValueError) as error:
@@ -134,10 +140,10 @@ class _FinalResponse(HTTPResponse):
 
 class _Plain(HTTPConnection):
     response_class = _FinalResponse
-    line: _Line
+    sockets: _Sockets
 
     def _new_conn(self) -> socket.socket:
-        return self.line.connect(self.host, self.port)
+        return self.sockets.connect(self.host, self.port)
 
 
 class _Secure(_Plain, HTTPSConnection):
@@ -147,16 +153,18 @@ class _Secure(_Plain, HTTPSConnection):
 class Reply:
     """One reply. Its body is read only by `pieces`."""
 
-    def __init__(self, url: str, response: BaseHTTPResponse, line: _Line, most_bytes: int) -> None:
+    def __init__(
+        self, url: str, response: BaseHTTPResponse, sockets: _Sockets, most_bytes: int
+    ) -> None:
         self.url, self.status, self.headers = url, response.status, response.headers
-        self._response, self._line, self._most_bytes = response, line, most_bytes
+        self._response, self._sockets, self._most_bytes = response, sockets, most_bytes
 
     @property
     def redirect(self) -> str | None:
         """The address to which it sends the client on, if it does."""
         if self.status not in _REDIRECTS or "Location" not in self.headers:
             return None
-        with self._line.plain_errors():  # http.client reads a header's bytes as Latin-1.
+        with self._sockets.plain_errors():  # http.client reads a header's bytes as Latin-1.
             target = self.headers["Location"].strip().encode("latin-1")
             return urljoin(self.url, quote(target, safe="%/:?#[]@!$&'()*+,;="))
 
@@ -172,13 +180,14 @@ class Reply:
     def pieces(self) -> Iterator[bytes]:
         """Yield the body, decompressed."""
         size = 0
-        with self._line.plain_errors():
+        with self._sockets.plain_errors():
             for piece in self._response.stream(PIECE_BYTES):
-                if (size := size + len(piece)) > self._most_bytes:
+                size += len(piece)
+                if size > self._most_bytes:
                     most = f"{self._most_bytes / 2**20:g} MB"
                     raise FetchRefused(f"The reply is larger than the limit of {most}.")
                 yield piece
-        self._line.seconds_left()  # A body of no stated length just ends when it is cut.
+        self._sockets.seconds_left()  # A body of no stated length just ends when it is cut.
 
 
 @contextmanager
@@ -189,31 +198,32 @@ def fetch(
     if not settings.FETCH:
         raise FetchRefused(OFF)
     with ExitStack() as stack:
-        line = _Line(seconds, stack)
+        sockets = _Sockets(seconds, stack)
         for _ in range(MOST_REDIRECTS + 1):
-            with line.plain_errors():
-                response = _get(url, line, accept)
+            with sockets.plain_errors():
+                response = _get(url, sockets, accept)
                 stack.callback(response.close)
-            reply = Reply(url, response, line, most_bytes)
-            if not (follows and (target := reply.redirect)):
+            reply = Reply(url, response, sockets, most_bytes)
+            target = reply.redirect if follows else None
+            if not target:
                 yield reply
                 return
             url = target
         raise FetchRefused(TOO_MANY_REDIRECTS)
 
 
-def _get(url: str, line: _Line, accept: str) -> BaseHTTPResponse:
+def _get(url: str, sockets: _Sockets, accept: str) -> BaseHTTPResponse:
     parts = parse_url(url)
     if parts.scheme not in ("http", "https") or not parts.host:
         raise FetchRefused("Only http and https addresses are fetched, and this leads to another.")
-    host, wait = parts.host.strip("[]"), line.seconds_left()
+    host, wait = parts.host.strip("[]"), sockets.seconds_left()
     connection = (
         _Secure(host, parts.port or 443, timeout=wait, ssl_context=_trust())
         if parts.scheme == "https"
         else _Plain(host, parts.port or 80, timeout=wait)
     )
-    connection.line = line
-    line.stack.callback(connection.close)
+    connection.sockets = sockets
+    sockets.stack.callback(connection.close)
     site = quote(settings.SITE_URL, safe=":/[]")
     headers = {
         "User-Agent": f"{ROBOT_NAME} (+{site}/)",
@@ -235,9 +245,9 @@ def _trust() -> ssl.SSLContext:
     return ssl.create_default_context()
 
 
-def _cut(line: socket.socket) -> None:
+def _cut(sock: socket.socket) -> None:
     with suppress(OSError):
-        line.shutdown(socket.SHUT_RDWR)
+        sock.shutdown(socket.SHUT_RDWR)
 
 
 def _cause(error: Exception) -> str:

@@ -13,12 +13,16 @@ def preferred_type(request: HttpRequest, offered: Sequence[str]) -> str | None:
     weights = _weights(request.META.get("HTTP_ACCEPT") or "*/*")
 
     def rank(media_type: str) -> tuple[float, int]:
-        ranges = (media_type, f"{media_type.partition('/')[0]}/*", "*/*")
-        matches = ((weights[each], -vague) for vague, each in enumerate(ranges) if each in weights)
-        return next(matches, (0, 0))
+        """Return the weight of the most exact range that covers a type, and how exact that is."""
+        family = media_type.partition("/")[0]
+        for media_range, exactness in ((media_type, 2), (f"{family}/*", 1), ("*/*", 0)):
+            if media_range in weights:
+                return weights[media_range], exactness
+        return 0, 0
 
     best = max(offered, key=rank)
-    return best if rank(best)[0] else None
+    weight, _ = rank(best)
+    return best if weight else None
 
 
 def is_browser(request: HttpRequest) -> bool:
@@ -33,6 +37,7 @@ def wants_gzip(request: HttpRequest) -> bool:
 
 
 def _weights(header: str) -> dict[str, float]:
+    """Return the weight of each item in a header. One that is missing or invalid counts as 1."""
     weights: dict[str, float] = {}
     for item in header.lower().split(","):
         name, *parameters = (part.strip() for part in item.split(";"))

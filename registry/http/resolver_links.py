@@ -13,6 +13,7 @@ RAW_PATH = "registry.raw_path"  # a key of request.META
 # What strays before the URN makes it a near miss, such as a doubled slash or a bracket.
 URN_IN_PATH = r"[^A-Za-z0-9]{0,3}[Uu][Rr][Nn]:"
 _has_urn_in_path = re.compile(f"/{URN_IN_PATH}").match
+# The paths that take the URN from their query, with the name of its parameter.
 _PARAMETERS = {"/": "identifier", "/resolve": "urn", "/resolve/": "urn", "/urn/resolver.pl": "urn"}
 _is_a_bare_urn = re.compile(r"/urn:[\w/:.-]*", re.ASCII).fullmatch
 _needs_no_escape = re.compile(r"[\w%/:@!$&'()*+,;=.~-]*", re.ASCII).fullmatch
@@ -36,7 +37,10 @@ def is_resolving(request: HttpRequest) -> bool:
 
 
 def asked_for(path: str, query: str) -> tuple[str, str] | None:
-    """Return the shape of a link and the text that it asks for, or None if it is no such link."""
+    """Return the shape of a link and the text that it asks for, or None if it is no such link.
+
+    The shape is the part of the path that all such links share, as in "/urn:" or "/uri-res/N2L".
+    """
     if not query and _is_a_bare_urn(path):  # Nearly every link is.
         return "/urn:", path[1:]
     components = f"?{query}" if query.startswith(("+", "=")) else ""
@@ -45,15 +49,16 @@ def asked_for(path: str, query: str) -> tuple[str, str] | None:
     if path.startswith("/redirect/"):
         return "/redirect/", _in_path(path.removeprefix("/redirect/")) + components
     if path.startswith("/uri-res/"):
-        # RFC 2169 §2: the query is raw. One that is wholly encoded ends at a bare “&”.
-        return path, _decoded(query.partition("&")[0]) if _is_encoded(query) else query
-    if key := _PARAMETERS.get(path):
-        for parameter in query.split("&"):
-            name, is_given, value = parameter.partition("=")
-            if is_given and name.lower() == key:
-                return path, _decoded(value)
-        return None if path == "/" else (path, "")
-    return None
+        if _is_encoded(query):  # A URN that is wholly encoded ends at a bare “&”.
+            return path, _decoded(query.partition("&")[0])
+        return path, query  # RFC 2169 §2: the query is raw.
+    if path not in _PARAMETERS:
+        return None
+    for parameter in query.split("&"):
+        name, equals_sign, value = parameter.partition("=")
+        if equals_sign and name.lower() == _PARAMETERS[path]:
+            return path, _decoded(value)
+    return None if path == "/" else (path, "")  # With no URN, "/" is only the front page.
 
 
 def spellings_in(segment: str) -> list[str]:

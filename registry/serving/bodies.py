@@ -24,11 +24,11 @@ class IncompleteBody(Exception):
     """The client has gone, or has stopped sending."""
 
 
-class Spool:
+class BodyFiles:
     """The temporary files in which one worker holds bodies."""
 
     def __init__(self) -> None:
-        self.sizes: dict[IO[bytes], int] = {}  # of those that are larger than an ordinary upload
+        self.large_sizes: dict[IO[bytes], int] = {}  # of those above the limit of ordinary uploads
 
     @contextmanager
     def new_file(self) -> Iterator[IO[bytes]]:
@@ -36,14 +36,18 @@ class Spool:
             try:
                 yield file
             finally:
-                self.sizes.pop(file, None)
+                self.large_sizes.pop(file, None)
 
     async def receive(self, receive: Receive, file: IO[bytes]) -> int:
-        """Copy the body into the file, and return its size. One that no view takes is dropped."""
+        """Copy the body into the file, and return its size.
+
+        A body that is too large for any view is only counted, so that Django can refuse it.
+        """
         size, is_kept = 0, True
         async for piece in _pieces(receive):
             size += len(piece)
-            is_kept = is_kept and self._store(piece, file, size)
+            if is_kept:
+                is_kept = self._store(piece, file, size)
             if size > DRAINED_BYTES:
                 break
         if not is_kept and size <= LARGEST_BODY:
@@ -54,9 +58,9 @@ class Spool:
     def _store(self, piece: bytes, file: IO[bytes], size: int) -> bool:
         """Add a piece that brings its file to this size, or return False if there is no room."""
         if size > limits.UPLOAD_BYTES:
-            self.sizes[file] = size
-            if size > LARGEST_BODY or sum(self.sizes.values()) > SPOOLED_BYTES:
-                del self.sizes[file]
+            self.large_sizes[file] = size
+            if size > LARGEST_BODY or sum(self.large_sizes.values()) > SPOOLED_BYTES:
+                del self.large_sizes[file]
                 file.truncate(0)
                 return False
         file.write(piece)

@@ -42,10 +42,11 @@ class JobProcess:
         while not self.is_ending:
             time.sleep(0.5)
             with self.changing:
-                # It ends cleanly when Ctrl-C or a service manager signals the whole group.
-                if self.is_ending or (code := self.process.exitcode) is None:
+                code = self.process.exitcode
+                if self.is_ending or code is None:
                     continue
-                if code:
+                # It ends cleanly when Ctrl-C or a service manager signals the whole group.
+                if code != 0:
                     logger.error("Unexpected exit from the job process, with status %s", code)
                 self._spawn()
 

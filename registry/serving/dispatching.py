@@ -12,7 +12,7 @@ from registry.http.negotiation import is_browser
 from registry.http.response_headers import is_reading
 
 from . import health
-from .bodies import IncompleteBody, Spool
+from .bodies import BodyFiles, IncompleteBody
 from .handler import Handler, django_request, headers_of, next_piece
 from .messages import Download, Reply, Request
 from .threads import Busy, Overdue, Pool
@@ -32,9 +32,11 @@ TOO_MANY_READERS = "The registry is busy, or its database is silent. Ask again i
 
 
 class Dispatcher:
+    """The last layer: it receives a request's body, and has Django answer in a thread."""
+
     def __init__(self) -> None:
         self.handler = Handler()
-        self.spool = Spool()
+        self.body_files = BodyFiles()
         self.readers = Pool(4)
         self.writers = Pool(3, places=WRITERS_ADMITTED, lock_seconds=WRITER_LOCK_SECONDS)
         # These wait for the identity provider.
@@ -46,13 +48,13 @@ class Dispatcher:
         self.download_places = asyncio.Semaphore(DOWNLOADS_AT_ONCE)
 
     async def __call__(self, incoming: Request) -> Reply:
-        with self.spool.new_file() as body:
+        with self.body_files.new_file() as body:
             try:
                 request = django_request(incoming.scope, body)
             except (ValueError, TooManyFieldsSent):  # Django parses Content-Type at once.
                 return _as_reply(problem(400, UNREADABLE))
             try:
-                size = await self.spool.receive(incoming.receive, body)
+                size = await self.body_files.receive(incoming.receive, body)
             except IncompleteBody:
                 return _refusal(request, 408, INCOMPLETE)
             except OSError:
@@ -64,7 +66,7 @@ class Dispatcher:
             try:
                 reply, download = await run(self.handler.handle, request)
             except (Busy, Overdue) as delay:
-                return self._too_slow(request, pool, delay)
+                return self._too_slow(request, pool, has_begun=isinstance(delay, Overdue))
 
         if download is None:
             return reply
@@ -83,12 +85,14 @@ class Dispatcher:
             return self.signing_in
         return self.readers if is_reading(request) else self.writers
 
-    def _too_slow(self, request: HttpRequest, pool: Pool, delay: Exception) -> Reply:
+    def _too_slow(self, request: HttpRequest, pool: Pool, has_begun: bool) -> Reply:
         if pool is self.health:
             return _as_reply(health.unavailable("The database does not answer."))
         if pool is self.readers:
-            return _refusal(request, 503, TOO_MANY_READERS if isinstance(delay, Busy) else OVERDUE)
-        return _refusal(request, 503, BUSY if isinstance(delay, Busy) else OVERDUE + UNCONFIRMED)
+            detail = OVERDUE if has_begun else TOO_MANY_READERS
+        else:
+            detail = OVERDUE + UNCONFIRMED if has_begun else BUSY
+        return _refusal(request, 503, detail)
 
     async def _pieces(self, download: StreamingHttpResponse) -> Download:
         """Yield a download. It holds a thread only while a piece is made."""

@@ -6,7 +6,6 @@ from django.views.decorators.http import require_safe
 
 from namespaces.models import Ledger
 from registry.database import outage
-from registry.database.outage import prove_writable
 from registry.jobs import process
 
 
@@ -19,7 +18,7 @@ def healthz(request: HttpRequest) -> JsonResponse:
     except outage.ERRORS:
         return unavailable("The database cannot be reached.")
     try:
-        prove_writable()
+        outage.prove_writable()
     except outage.ERRORS as error:
         if not outage.is_busy(error):
             return unavailable("The database refuses writes. Its disk may be full.")

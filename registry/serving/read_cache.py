@@ -19,7 +19,7 @@ MOST_BYTES = 12 * 2**20
 OVERHEAD_BYTES = 2_000  # Python's objects for one key and its headers, rounded up
 # Pages that say how long a request has waited change with the clock alone.
 LONGEST_SECONDS = 60
-# The key holds the first two. A request with a cookie never gets here.
+# A reply may vary by these: the key holds Accept and Accept-Encoding, and no request has a cookie.
 KNOWN_VARY = {b"accept", b"accept-encoding", b"cookie"}
 CONDITIONS = (b"if-none-match", b"if-modified-since")
 
@@ -33,7 +33,8 @@ class Generation:
         self.stamp = stamp
         self.expires = time.monotonic() + LONGEST_SECONDS
         self.replies: OrderedDict[Key, Reply] = OrderedDict()
-        self.room = self.most_bytes = most_bytes
+        self.most_bytes = most_bytes
+        self.room = most_bytes
 
     def keep(self, key: Key, reply: Reply) -> None:
         if key in self.replies or _size(key, reply) > self.most_bytes // 4:
@@ -41,7 +42,8 @@ class Generation:
         self.replies[key] = reply
         self.room -= _size(key, reply)
         while self.room < 0:
-            self.room += _size(*self.replies.popitem(last=False))
+            oldest_key, oldest = self.replies.popitem(last=False)
+            self.room += _size(oldest_key, oldest)
 
 
 class ReadCache:
@@ -49,6 +51,7 @@ class ReadCache:
         self.behind = behind
         self.generation = Generation(None, most_bytes)
         self.never_kept = ("/healthz", str(settings.STATIC_URL))
+        # Reading the stamp takes a query, which all the requests that wait for it share.
         self.stamps: Batcher[None, invalidation.Stamps] = Batcher(
             lambda questions: [invalidation.current()] * len(questions)
         )

@@ -62,12 +62,12 @@ def run(host: str, port: int, workers: int, on_ready: Callable[[], None], runs_j
         multiprocessing.set_start_method("fork", force=True)
     # Loaded before the fork, so that workers share the memory and start at once.
     import_string(APPLICATION)
-    get_resolver().reverse_dict  # noqa: B018
+    get_resolver().reverse_dict  # noqa: B018  # Asking for it imports every view.
     gc.freeze()
     # A connection must not cross a fork.
     connection.close()
-    if close_pool := getattr(connection, "close_pool", None):
-        close_pool()
+    if connection.vendor == "postgresql":
+        connection.close_pool()  # type: ignore[attr-defined]
     supervisor = Supervisor(
         APPLICATION,
         address=host,
@@ -130,6 +130,7 @@ def _give_memory_back() -> None:
 
 
 def _starts_listening(host: str, port: int) -> bool:
+    """Wait up to ten seconds for a worker to take connections, and return whether one does."""
     target = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
     for _ in range(1000):
         try:

@@ -58,14 +58,14 @@ def test_a_body_that_no_view_would_read_is_not_stored(monkeypatch):
     monkeypatch.setattr(bodies, "LARGEST_BODY", 10)
     monkeypatch.setattr(bodies, "DRAINED_BYTES", 100)
     file = io.BytesIO()
-    size = asyncio.run(bodies.Spool().receive(sending(*[piece(b"x" * 8)] * 1_000), file))
+    size = asyncio.run(bodies.BodyFiles().receive(sending(*[piece(b"x" * 8)] * 1_000), file))
     assert (size, len(file.getvalue())) == (104, 0)
 
 
 def test_large_bodies_share_a_fixed_room_and_small_ones_need_none(monkeypatch):
     monkeypatch.setattr(bodies.limits, "UPLOAD_BYTES", 5)
     monkeypatch.setattr(bodies, "SPOOLED_BYTES", 12)
-    spool = bodies.Spool()
+    spool = bodies.BodyFiles()
 
     def stored(body):
         with spool.new_file() as file:
