@@ -17,9 +17,10 @@ View = TypeVar("View", bound=Callable[..., Any])
 
 LARGE_BYTES = 100_000
 LARGEST_BODY = limits.NAME_FILE_BYTES + LARGE_BYTES  # with the rest of its form
-# Python 3.11 takes up to 180 times a form's size to undo its percent-encoding. So a form that can
-# hold more than this is sent as multipart/form-data.
+# Python 3.11 takes 180 bytes of memory for each “%” in a form, to undo its percent-encoding. So a
+# form that can hold more than this is sent as multipart/form-data.
 LARGEST_URLENCODED = 250_000
+MOST_ESCAPES = LARGEST_URLENCODED // len("%20")  # Only a malformed form can have more.
 TOO_LARGE = f"An upload or request body is limited to {limits.UPLOAD_BYTES // 2**20} MB."
 GO_BACK = "Nothing was done. Go back, and shorten your text or choose a smaller file."
 
@@ -35,6 +36,8 @@ def takes_large_file(refusal: str) -> Callable[[View], View]:
 
 
 class InputLimits:
+    """Middleware that refuses a NUL in the address, a body that is too large, or too many tries."""
+
     def __init__(self, get_response: Handler) -> None:
         self.get_response = get_response
 
@@ -61,10 +64,16 @@ class InputLimits:
         return too_many_requests(request, error.seconds) if isinstance(error, Throttled) else None
 
 
+def _costs_much(request: HttpRequest, size: int) -> bool:
+    """Return whether undoing a form's percent-encoding would take too much memory."""
+    return size > LARGEST_URLENCODED or request.body.count(b"%") > MOST_ESCAPES
+
+
 def _fault_of_size(request: HttpRequest, view: Any, size: int) -> str:
+    """Return why a body is too large for its view, or "" if it is not."""
     if request.path.startswith(API_PATHS):  # It reads the body itself, whatever its type.
         return TOO_LARGE if size > limits.UPLOAD_BYTES else ""
-    if request.content_type == "application/x-www-form-urlencoded" and size > LARGEST_URLENCODED:
+    if request.content_type == "application/x-www-form-urlencoded" and _costs_much(request, size):
         return f"This form is limited to {LARGEST_URLENCODED // 1000} kB. {GO_BACK}"
     refusal = getattr(view, "refusal_of_large_file", "")
     if refusal and request.content_type == "multipart/form-data":

@@ -44,7 +44,8 @@ def test_large_forms_keep_a_worker_within_its_memory(instance):
     instance.start()
     assert post("x" * 30 * 2**20).status_code == 413
     assert post_urlencoded("%3A" * 690_000) == 413
-    assert post_urlencoded("%" * LARGEST_URLENCODED) == 403
+    assert post_urlencoded("%" * LARGEST_URLENCODED) == 413
+    assert post_urlencoded("%3A" * (LARGEST_URLENCODED // 3)) == 403
     assert "limited to 10,000" in post("ab\n" * 690_000).text
     longest = [f"urn:example:{number:0190}\n" for number in range(10_000)]
     with ThreadPoolExecutor(4) as pool:
