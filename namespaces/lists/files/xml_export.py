@@ -9,7 +9,10 @@ from collections.abc import Callable, Iterator
 from html import escape
 from typing import NamedTuple
 
+import orjson
 from django.conf import settings
+from django.db.models import TextField
+from django.db.models.functions import Cast
 
 from namespaces.models import Name
 from namespaces.models.name import page_of_name
@@ -111,19 +114,20 @@ def mapping_chunks(prefix: str) -> Iterator[str]:
         f'{DECLARATION}<records xmlns="urn:nbn:se:uu:ub:epc-schema:rs-location-mapping">\n'
         "<protocol-version>3.0</protocol-version>\n"
     )
-    # Models would cost five times as much, and anyone can ask for this file.
-    assigned = Name.objects.filter(state="assigned").order_by("key").values_list("urn", "urls")
+    # Anyone can ask for this file. Models, and Django's reading of JSON, would be most of its cost.
+    assigned = Name.objects.filter(state="assigned").order_by("key")
+    rows = assigned.values_list("urn", Cast("urls", TextField()))
     for window in windows_of(prefix, NAMES_AT_ONCE):
-        yield "".join(_mapping_record(urn, urls) for urn, urls in assigned.filter(window))
+        yield "".join(_mapping_record(urn, orjson.loads(urls)) for urn, urls in rows.filter(window))
     yield "</records>\n"
 
 
 def _mapping_record(urn: str, urls: list[str]) -> str:
-    destinations = "".join(
-        f'<destination status="activated">{tag("url", url)}</destination>'
-        for url in _locations(urn, urls)
-    )
+    # Neither a URN nor a URI can hold a character that XML forbids, so `tag` is not needed.
+    destinations = ""
+    for url in _locations(urn, urls):
+        destinations += f'<destination status="activated"><url>{escape(url)}</url></destination>'
     return (
-        f"<record><header>{tag('identifier', urn)}"
+        f"<record><header><identifier>{escape(urn)}</identifier>"
         f"<destinations>{destinations}</destinations></header></record>\n"
     )
