@@ -32,6 +32,9 @@ CONNECTIONS = 1_024  # of clients, to one worker
 OPEN_FILES = 4 * CONNECTIONS  # Each may have a body in a temporary file.
 # Each upload fills it, and granian's own is 400 kB. A request's headers must fit.
 BUFFER_BYTES = 2**16
+# How long a busy thread keeps Python's lock from one that waits. SQLite gives the lock up at each
+# step of a query, so at the usual 5 ms a resolution waited long behind threads that make pages.
+SWITCH_SECONDS = 0.0005
 M_MMAP_THRESHOLD, M_ARENA_MAX = -3, -8  # from <malloc.h>
 
 
@@ -106,6 +109,7 @@ def _start_worker() -> Any:
         # Otherwise the threads that share a request pre-empt each other at every hand-over.
         with suppress(OSError):
             os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+    sys.setswitchinterval(SWITCH_SECONDS)
     _give_memory_back()
     allow_open_files()
     connection_created.connect(limit_statements)
