@@ -6,6 +6,7 @@ request takes.
 """
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from django.conf import settings
@@ -242,7 +243,7 @@ def may_discard(account: Account, request: Request) -> bool:
 
 def has_conflict(account: Account, request: Request) -> bool:
     """Return whether this person has a part in the request, or in a rival for its NID."""
-    return Request.objects.filter(_conflicts(account), pk=request.pk).exists()
+    return Request.objects.filter(_conflicts(account.pk), pk=request.pk).exists()
 
 
 def may_judge(account: Account, request: Request) -> bool:
@@ -266,7 +267,7 @@ def may_take_down(by: Actor, comment: Comment) -> bool:
 def barred(account: Account) -> Q:
     """Return a filter for the requests in which this person has a conflict or is recused."""
     recusals = Position.objects.filter(expert=account, stance=Stance.RECUSE)
-    return _conflicts(account) | Q(latest_round__in=recusals.values("round"))
+    return _conflicts(account.pk) | Q(latest_round__in=recusals.values("round"))
 
 
 def counted_approvals() -> QuerySet[Position]:
@@ -284,10 +285,12 @@ def lacks_approvals(request: Request) -> bool:
     return request.track != Track.FAST and approvals_of(request) < settings.APPROVALS_NEEDED
 
 
-def _conflicts(person: Account | str, path: str = "") -> Q:
+@lru_cache(maxsize=64)  # The filter holds no data, and takes longer to build than to run.
+def _conflicts(person: int | str, path: str = "") -> Q:
     """Return a filter for the requests in which a person has an interest (RFC 8126 §5.2).
 
-    To filter other rows, give the name of their column for the person, and the path to the request.
+    `person` is an account's key. To filter other rows, give the name of their column for the
+    person instead, and the path to the request.
     """
     who: Any
     own, who = (F(person), OuterRef(person)) if isinstance(person, str) else (person, person)
