@@ -8,10 +8,10 @@ from urllib.parse import urlsplit
 
 import pytest
 from django.core.management import call_command
+from django.db import connection
 from django.test import Client, RequestFactory
 
 from namespaces.caching import invalidation
-from namespaces.iana.builtin_nids import load_builtin_nids
 from namespaces.lists import loading
 from namespaces.rights import Actor
 from registry.http.resolver_links import RAW_PATH
@@ -27,10 +27,16 @@ POSTGRESQL = _url if _url.startswith("postgres") else ""
 
 
 @pytest.fixture(scope="session")
-def django_db_setup(django_db_setup, django_db_blocker):
-    """Every test starts from what a new instance holds."""
-    with django_db_blocker.unblock():
-        load_builtin_nids()
+def django_db_modify_db_settings(django_db_modify_db_settings):
+    """Every test starts from what a new instance holds. Django finds nothing left to migrate."""
+    options = connection.settings_dict["TEST"]
+    if POSTGRESQL:
+        options["TEMPLATE"] = migrated.original_database(POSTGRESQL)
+        yield
+    else:
+        options["NAME"] = "file:tests?mode=memory&cache=shared"
+        with migrated.sqlite_in_memory(options["NAME"]):
+            yield
 
 
 @pytest.fixture(autouse=True)
@@ -131,11 +137,14 @@ def as_():
 @pytest.fixture
 def instance(tmp_path):
     """An installation that has only been set up, on the database that this run is testing."""
-    if not POSTGRESQL:
-        with migrated.sqlite_instance(tmp_path) as made:
-            yield made
-        return
-    with migrated.migrated_database(POSTGRESQL) as url, Instance(tmp_path, url) as made:
+    with migrated.instance(tmp_path, POSTGRESQL) as made:
+        yield made
+
+
+@pytest.fixture(scope="module")
+def shared_instance(tmp_path_factory):
+    """One installation for a module whose tests pass in any order, whatever the others leave."""
+    with migrated.instance(tmp_path_factory.mktemp("shared"), POSTGRESQL) as made:
         yield made
 
 
@@ -176,7 +185,7 @@ def _no_skips_in_ci(report):
 
 def pytest_itemcollected(item):
     """Mark each test by what it uses, so that nobody has to."""
-    has_process = {"instance", "empty_instance"} & set(item.fixturenames)
+    has_process = {"instance", "shared_instance", "empty_instance"} & set(item.fixturenames)
     if has_process or "drills" in item.path.parts[len(ROOT.parts) :]:
         item.add_marker("slow")
     if has_process or "db" in item.fixturenames or item.get_closest_marker("django_db"):

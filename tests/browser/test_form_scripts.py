@@ -8,10 +8,17 @@ from tests.factories import PASSWORD, TEXTS
 from .steps import press, shows, shows_finding, type_into, unfold
 
 
+@pytest.fixture(scope="module")
+def instance(shared_instance):
+    shared_instance.script("""
+        make_account("owner"), make_account("expert", "expert")
+        submitted(make_account("other"), "railsign")
+    """)
+    return shared_instance.start()
+
+
 @pytest.fixture
-def page(instance, visit):
-    instance.script('make_account("owner")')
-    instance.start()
+def page(visit):
     page = visit("owner")
     page.goto("/requests/new/")
     return page
@@ -88,14 +95,13 @@ def test_work_survives_an_expired_login(page):
     expect(page.locator("[name=purpose]")).to_have_value("An hour of work")
 
 
-def test_an_experts_note_outlasts_leaving_the_page(instance, visit):
-    instance.script('submitted(make_account("owner")), make_account("expert", "expert")')
-    instance.start()
+def test_an_experts_note_outlasts_leaving_the_page(visit):
     page, address = visit("expert"), "/admin/namespaces/request/1/change/"
     page.goto(address)
     page.fill("[name=note]", "Half a thought")
     page.goto("/guide/")
     page.goto(address)
     expect(page.locator("[name=note]")).to_have_value("Half a thought")
+    page.locator("details:has(button[value=comment]) > summary").click()
     press(page, "Comment")
     expect(page.locator("[name=note]")).to_have_value("")

@@ -9,13 +9,17 @@ from tests.harness.waiting import eventually
 from .steps import press, review, shows, submit, type_into
 
 
-@pytest.fixture
-def person(instance, visit):
-    instance.script("""
+@pytest.fixture(scope="module")
+def instance(shared_instance):
+    shared_instance.script("""
         make_account("rival"), make_account("expert", "expert")
         make_body(make_account("registrar", "registrar"), make_account("owner"))
     """)
-    instance.start()
+    return shared_instance.start()
+
+
+@pytest.fixture
+def person(visit):
     return lambda name=None: visit(name, java_script_enabled=False)
 
 

@@ -6,7 +6,8 @@ Migrating from nothing takes longer than most tests do.
 import fcntl
 import os
 import shutil
-from contextlib import contextmanager
+import sqlite3
+from contextlib import closing, contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -51,9 +52,8 @@ def migrated_cluster(parent=None):
     return Cluster(parent, copy_of=made_once("cluster", make) / "cluster")
 
 
-@contextmanager
-def migrated_database(server_url):
-    """The URL of a database beside the one at `server_url`."""
+def original_database(server_url):
+    """The name of a database beside the one at `server_url`, to be used as a template."""
 
     def make(folder):
         with psycopg.connect(server_url, autocommit=True) as connection:
@@ -63,5 +63,26 @@ def migrated_database(server_url):
 
     name = "test_urn_registry_original"
     made_once("database", make)
-    with new_database(server_url, template=name) as url:
-        yield url
+    return name
+
+
+@contextmanager
+def instance(folder, server_url):
+    """An instance on a new database beside the one at `server_url`, or on SQLite without one."""
+    if server_url:
+        template = original_database(server_url)
+        with new_database(server_url, template) as url, Instance(folder, url) as made:
+            yield made
+    else:
+        with sqlite_instance(folder) as made:
+            yield made
+
+
+@contextmanager
+def sqlite_in_memory(uri):
+    """Fill the database in memory that has this URI. It lasts until the context ends."""
+    original = made_once("sqlite", _migrate) / "data" / "registry.sqlite3"
+    with closing(sqlite3.connect(uri, uri=True)) as memory:
+        with closing(sqlite3.connect(f"{original.as_uri()}?immutable=1", uri=True)) as source:
+            source.backup(memory)
+        yield
