@@ -21,7 +21,9 @@ def reach(page, control):
 
 def press(page, name, role="button"):
     reach(page, page.get_by_role("main").get_by_role(role, name=name, exact=True))
-    with page.expect_navigation():
+    page.wait_for_load_state()
+    # Not `expect_navigation`, which a draft's form also satisfies when it changes its address.
+    with page.expect_event("load"):
         page.keyboard.press("Enter")
 
 
