@@ -10,6 +10,8 @@ from tests.factories import PASSWORD
 PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser")
 CHROMIUM = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, PROGRAMS)), None)
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+# No test gains from animated scrolling, or from optimising scripts that run once.
+THRIFTY = ["--disable-gpu", "--disable-smooth-scrolling", "--js-flags=--max-opt=1"]
 
 
 @pytest.fixture(scope="package")
@@ -18,7 +20,7 @@ def browser():
         pytest.skip("Chromium is not installed: put it on the PATH, or set CHROMIUM")
     # For this folder only: while Playwright's event loop runs, Django refuses to use the database.
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, "--disable-gpu"])
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=[*QUIET, *THRIFTY])
 
 
 @pytest.fixture
