@@ -10,7 +10,8 @@ from tests.harness.waiting import eventually
 from tests.harness.web_server import Answer
 from tests.sizes import size
 
-PREFIX, COUNT = "urn:nbn:fi-fe", size(1_200, 10_000)
+PREFIX, COUNT = "urn:nbn:fi-fe", size(120, 10_000)
+PAGE = size(50, 500)
 # This is the one step that no page can take.
 DAYS_PASS = """
     import datetime; from django.db.models import F
@@ -67,8 +68,8 @@ def test_a_link_outlives_its_address(instance, visit):
     instance.script(f"make_branch({PREFIX!r}, make_account('owner'))")
     instance.start()
     page = visit("owner")
-    with Repository(page_size=500) as archive, Repository(page_size=500) as new:
-        with Repository(page_size=500) as old:
+    with Repository(page_size=PAGE) as archive, Repository(page_size=PAGE) as new:
+        with Repository(page_size=PAGE) as old:
             harvested(page, "University", with_pages(old), f"{COUNT:,} created")
             harvested(page, "Archive", with_pages(archive), f"{COUNT:,} updated")
         assert resolved() == {old.url}
