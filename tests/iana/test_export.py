@@ -151,6 +151,7 @@ def test_exports_take_a_fixed_number_of_queries(
         client.get(path)
 
 
+@pytest.mark.once
 def test_a_long_index_takes_little_more_memory_than_its_text(db):
     Namespace.objects.bulk_create(
         Namespace(nid=f"many-{number}", kind="formal", origin="local") for number in range(2_000)

@@ -80,6 +80,7 @@ def test_a_pattern_that_runs_out_says_how_many_are_left(owner):
 
 
 @pytest.mark.slow
+@pytest.mark.once
 def test_a_refusal_does_not_first_read_every_address(branch, client, outsider):
     urls = [f"https://example.org/{n}/" + "x" * 1_900 for n in range(20)]
     urns = [f"{FDC}2026:{n}" for n in range(3_000)]

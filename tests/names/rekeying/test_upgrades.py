@@ -1,9 +1,12 @@
 import tracemalloc
 
+import pytest
+
 from namespaces.models import Branch, Namespace, Revision
 from namespaces.names.rekeying.upgrades import upgrade_branches
 
 
+@pytest.mark.once
 def test_root_branches_are_opened_without_holding_every_template(db, usual_collector):
     for number in range(300):
         namespace = Namespace.objects.create(nid=f"old-{number}", kind="formal", origin="local")
