@@ -1,13 +1,24 @@
-"""What is stored, one file a concept. Only namespaces.workflow and namespaces.names change it.
+"""The database's tables, with one file for each concept.
 
-A Request starts as a private Draft. Each submission freezes a Round, which gathers Comments and
-Positions. An accepted round becomes a Revision of a Namespace. Events record who did what, and tie
-comments into threads. Changes tell mirrors. After registration, a namespace is divided into
-Branches, whose maintainers declare Columns and record Names, each with its HistoryEntries.
-Depositors record names too, and those that are harvested have HarvestRuns. A Link holds
-what was found at an address, and a MonthlyTally how often names were asked for. A Hold follows each
-restore. A CorrectionRequest asks to mend a Revision's wording, and an IanaEntry awaits adoption.
-A MoveRule is what a move of addresses leaves on a branch. The SiteProfile is the operator's own.
+Views do not change these rows themselves. They call packages such as `workflow` and `names`, which
+take the locks and check the rights.
+
+Registering a namespace:
+
+- A Request starts as a private Draft. Each submission freezes a Round, which gathers Comments and
+  the experts' Positions. Events record who did what, and tie comments into threads.
+- An accepted round becomes a Revision of a Namespace. A Change tells mirrors of that.
+- A CorrectionRequest asks to correct a Revision's wording. An IanaEntry waits to be adopted.
+
+Recording names:
+
+- A namespace is divided into Branches. Their maintainers declare Columns and record Names.
+- Each change to a name or a branch is a HistoryEntry, and a NameBatch groups those of one write.
+- Depositors record names too, and those that are harvested have HarvestRuns. A MoveRule turns their
+  old addresses into new ones.
+- A Link holds what a check found at an address, and a MonthlyTally counts resolutions.
+
+The site itself has a SiteProfile, a Ledger that writers lock, and a Hold after each restore.
 """
 
 from .branch import Branch, Policy

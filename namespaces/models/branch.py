@@ -1,3 +1,5 @@
+"""A branch: the part of a namespace whose names begin with one prefix, with its settings."""
+
 import datetime
 from urllib.parse import quote
 
@@ -102,7 +104,7 @@ class Branch(models.Model):
 
     @property
     def is_root(self) -> bool:
-        """Whether it is the whole of a namespace of ours, and so has that one's maintainers."""
+        """Whether the branch is a whole namespace of ours, and has the namespace's maintainers."""
         return self.parent_id is None and self.namespace.is_ours
 
     @property
@@ -117,8 +119,9 @@ class Branch(models.Model):
     @property
     def confirmation_due(self) -> datetime.date | None:
         """The day by which its maintainers must confirm that they are still there, if they must."""
-        since = self.parent.confirmations_since if self.parent and not self.taken_back else None
-        return since and max(since, self.confirmed) + CONFIRMATION_PERIOD
+        if self.parent is None or self.taken_back or self.parent.confirmations_since is None:
+            return None
+        return max(self.parent.confirmations_since, self.confirmed) + CONFIRMATION_PERIOD
 
     @property
     def has_lapsed(self) -> bool:

@@ -1,3 +1,5 @@
+"""A request for a branch or for one name, and its discussion. See names/branches/requests.py."""
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
@@ -7,9 +9,10 @@ from urnkit.urn.limits import TITLE_LENGTH
 
 
 class BranchRequest(models.Model):
-    """Someone's private wish for a branch, or for one name. Whoever maintains that place decides.
+    """A private request for a branch or a name. The enclosing branch's maintainers decide it.
 
-    While a name is asked for, it is reserved, and `details` has what will be said of it.
+    While a request for a name is open, `held` is that name, which is reserved. `details` has the
+    title, addresses and values that the name will get.
     """
 
     class Outcome(models.TextChoices):

@@ -1,3 +1,5 @@
+"""Unfinished work in the rules builder, the page on which an author builds a draft's grammar."""
+
 from django.conf import settings
 from django.db import models
 

@@ -1,3 +1,5 @@
+"""The public log of changes to namespaces. Changes to names are in history_entry.py."""
+
 from django.db import models
 from django.utils import timezone
 

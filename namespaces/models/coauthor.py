@@ -1,3 +1,5 @@
+"""The people who help a registrant to write a request."""
+
 from django.conf import settings
 from django.db import models
 

@@ -1,3 +1,5 @@
+"""The extra fields that a branch declares for its names, such as "Shelf mark"."""
+
 from django.db import models
 from django.urls import reverse
 
@@ -5,9 +7,10 @@ from urnkit.urn.limits import TITLE_LENGTH
 
 
 class Column(models.Model):
-    """Something that a branch says of each of its names, and that its children inherit.
+    """An extra field for the names in a branch, and in the branches within that one.
 
-    Values are stored under its `key`, so renaming or removing it changes no name.
+    A name's value is in `Name.fields` under the column's `key`, so renaming or removing a column
+    changes no name.
     """
 
     class Kind(models.TextChoices):
@@ -34,10 +37,12 @@ class Column(models.Model):
 
     @property
     def key(self) -> str:
-        """It is no bare number, which Django would take for an index into a list."""
+        """The key in `Name.fields`. Django would take a bare number for an index into a list."""
         return f"c{self.pk}"
 
     @property
     def description(self) -> str:
         holds = ", ".join(self.choices) if self.kind == self.Kind.CHOICE else self.kind
-        return f"{self.label} ({holds}{'; required' * self.required})"
+        if self.required:
+            holds += "; required"
+        return f"{self.label} ({holds})"

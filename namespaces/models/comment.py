@@ -1,3 +1,5 @@
+"""What people write in the review of a request. thread.py groups comments into threads."""
+
 from django.conf import settings
 from django.db import models
 from django.urls import reverse

@@ -1,3 +1,5 @@
+"""A request to correct the wording of a published template, without making a new version."""
+
 from typing import Self
 
 from django.conf import settings
@@ -60,4 +62,5 @@ class CorrectionRequest(models.Model):
     @property
     def proposal(self) -> Revision:
         """The corrected text, unsaved."""
-        return Revision(rules=self.base.rules, **self.base.wording() | self.changes)
+        wording = self.base.wording() | self.changes
+        return Revision(rules=self.base.rules, **wording)

@@ -1,3 +1,5 @@
+"""Repositories and archives that supply a branch with names and addresses."""
+
 import datetime
 
 from django.conf import settings
@@ -17,6 +19,8 @@ class SourceFormat(models.TextChoices):
 
 
 class Trouble(models.TextChoices):
+    """What is wrong with a depositor's harvests. The field is blank while all is well."""
+
     FAILING = "failing"
     WAITING = "waiting"
     PARTIAL = "partial"
@@ -48,7 +52,7 @@ class Depositor(models.Model):
     # Only releases before 0.2.0 fill this, and links/upgrades.py turns it into MoveRules.
     moves = models.JSONField(default=list, blank=True, help_text="Those that its harvests follow.")
 
-    # Where its harvests stand.
+    # The state of its harvests. `mark` is the day up to which the source has been read.
     due = models.DateTimeField(null=True, blank=True)
     mark = models.DateField(
         null=True, blank=True, help_text="By its own clock, when the last whole run began."
@@ -74,19 +78,23 @@ class Depositor(models.Model):
 
     @property
     def terms(self) -> tuple[object, ...]:
-        """What decides which names and addresses a harvest takes."""
+        """The settings that decide which names and addresses a harvest takes."""
         return self.source, self.format, self.set_spec, self.starts, self.takes_over
 
     @property
     def asks_from(self) -> datetime.date | None:
-        """The day from which the next run asks. The day before allows for odd clocks."""
-        return self.mark and self.mark - datetime.timedelta(days=1)
+        """The day from which the next harvest asks for records, or None if it asks for all."""
+        if self.mark is None:
+            return None
+        return self.mark - datetime.timedelta(days=1)  # in case the source's clock is off
 
     @property
     def description(self) -> str:
-        """What the branch's public history says of it."""
+        """How the branch's public history describes the depositor, or "" if it is stopped."""
+        if not self.is_active:
+            return ""
         kind = "an archive" if self.is_archive else "a repository"
         how = "is harvested" if self.is_harvested else "writes"
         if self.takes_over:
             how += " and takes over the maintainers’ names"
-        return f"{self}, {kind} that {how}" if self.is_active else ""
+        return f"{self}, {kind} that {how}"

@@ -1,3 +1,5 @@
+"""The private working copy of a request, and the earlier states of that copy."""
+
 from django.db import models
 from django.utils import timezone
 
@@ -34,6 +36,7 @@ class DraftFields(TemplateFields):
         abstract = True
 
     def typed(self) -> dict[str, str]:
+        """Return the text of each field of the form, by its key in TYPED_FIELDS."""
         texts = {key: getattr(self, key) for key in TYPED_FIELDS}
         return texts | {"resolver_kind": self.resolver_kind or "url"}  # One is always selected.
 

@@ -1,3 +1,5 @@
+"""The permanent record of what people did to requests, namespaces, accounts and the site."""
+
 from typing import Self
 
 from django.conf import settings
@@ -60,9 +62,11 @@ REVIEWERS = (Capacity.EXPERT, Capacity.REGISTRAR)
 
 class EventQuerySet(models.QuerySet["Event"]):
     def for_timeline(self) -> Self:
+        """Fetch each event's actor, comment and round too, but not the round's long texts."""
         rounds = ("round", "comment__round")
-        prose = [f"{each}__{key}" for each in rounds for key in (*TEXT_FIELDS, "rules", "findings")]
-        return self.select_related("actor", *rounds).defer(*prose)
+        long_fields = (*TEXT_FIELDS, "rules", "findings")
+        deferred = [f"{path}__{field}" for path in rounds for field in long_fields]
+        return self.select_related("actor", *rounds).defer(*deferred)
 
     def latest_comments(self, most: int) -> list[Comment]:
         """Return the comments of the latest of these events, oldest first."""
@@ -78,7 +82,7 @@ class Event(models.Model):
     actor = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+"
     )
-    # Roles change, and the record must not. It is null where the event is not on a request.
+    # The actor's role is stored, since roles change later. It is null unless there is a request.
     capacity = models.CharField(max_length=16, choices=Capacity, null=True, blank=True)  # noqa: DJ001
     action = models.CharField(max_length=24, choices=Action)
     request = models.ForeignKey(
@@ -96,7 +100,7 @@ class Event(models.Model):
     thread = models.ForeignKey(
         "namespaces.Comment", models.PROTECT, null=True, blank=True, related_name="sequels"
     )
-    # People are never named in `detail`, which could not follow a change of name.
+    # The person to whom this was done. A name in `detail` could not follow a change of that name.
     subject = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+"
     )
@@ -118,5 +122,7 @@ class Event(models.Model):
 
     @property
     def deed(self) -> str:
-        is_reply = self.action == Action.COMMENT and self.thread_id
-        return "replied" if is_reply else self.get_action_display()
+        """What the actor did, in words that follow the actor's name."""
+        if self.action == Action.COMMENT and self.thread_id:
+            return "replied"
+        return self.get_action_display()

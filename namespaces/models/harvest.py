@@ -1,3 +1,5 @@
+"""What harvesting stores: each run, its notes, and which names each source has given."""
+
 from django.db import models
 from django.urls import reverse
 from django.utils import timezone
@@ -69,7 +71,10 @@ class HarvestNote(models.Model):
 
 
 class HarvestedName(models.Model):
-    """That a source gave a name. It holds only digests, so no takedown need reach it."""
+    """The fact that a depositor's source gave a name.
+
+    `record` and `said` are digests and not texts, so a takedown has nothing to redact here.
+    """
 
     depositor = unchecked_key("namespaces.Depositor", related_name="harvested")
     name = unchecked_key("namespaces.Name", related_name="+")

@@ -1,3 +1,5 @@
+"""The history of names and branches, which is also the API's feed of changes to names."""
+
 from django.conf import settings
 from django.db import models
 from django.db.models import Q
@@ -25,8 +27,8 @@ class HistoryAction(models.TextChoices):
 class HistoryEntry(models.Model):
     """One change to a name or a branch. The database allows only redacting it.
 
-    Its key is the sequence number of names/changes/: a namespace's lock is taken before an entry is
-    numbered, so its entries are numbered in the order of their commits.
+    The primary key is the sequence number in the API's names/changes/. A writer takes the
+    namespace's lock first, so one namespace's entries are numbered in the order of their commits.
     """
 
     namespace = unchecked_key("namespaces.Namespace", related_name="+")

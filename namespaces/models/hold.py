@@ -1,9 +1,11 @@
+"""The pause after a restore. A backup may lack recent names, which must not be given out twice."""
+
 from django.db import models
 from django.utils import timezone
 
 
 class Hold(models.Model):
-    """The time from a restore until a registrar resumes the site. Meanwhile it gives nothing out.
+    """The time from a restore until a registrar resumes the site, in which nothing is given out.
 
     The row stays afterwards, since it says which informal numbers must not be given again.
     """

@@ -1,3 +1,5 @@
+"""IANA's entry for a NID that is also registered locally, kept aside until a registrar decides."""
+
 from django.db import models
 
 from urnkit.registration import Template

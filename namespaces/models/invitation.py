@@ -1,3 +1,5 @@
+"""Invitations to take a post, such as maintainer or expert."""
+
 import datetime
 from typing import Self
 
@@ -31,7 +33,7 @@ class InvitationQuerySet(models.QuerySet["Invitation"]):
 
 
 class Invitation(models.Model):
-    """An offer of a post to an address. It confers nothing, and an answer deletes it."""
+    """An offer of a post to an email address. It gives no rights, and an answer deletes it."""
 
     email = models.EmailField(db_index=True)
     post = models.CharField(max_length=24, choices=OfferedPost)

@@ -1,3 +1,5 @@
+"""The row behind the registry's lock. namespaces/locks.py takes the lock by changing `stamp`."""
+
 import uuid
 
 from django.db import models

@@ -1,3 +1,5 @@
+"""The results of link checks, and the branches that have switched those checks on."""
+
 from typing import Self
 
 from django.conf import settings
@@ -16,13 +18,14 @@ class Health(models.TextChoices):
     UNKNOWN = "unknown"
 
 
-# The columns of a Link that works, and of one for which nobody vouches.
+# Values for a Link's fields: when the address works, and when no maintainer vouches for it. To
+# vouch is to say that an address works, whatever the checks find.
 WORKING = {"health": Health.OK, "failures": 0, "failing_since": None}
 NOT_VOUCHED = {"vouched": None, "vouched_by": None, "vouched_despite": "", "was_broken_since": None}
 
 
 class LinkWatch(models.Model):
-    """That a branch's maintainers have switched link checks on."""
+    """A branch has one of these while its link checks are switched on."""
 
     branch = models.OneToOneField("namespaces.Branch", models.CASCADE, related_name="watch")
     swept = models.DateTimeField(null=True, blank=True, help_text="When it last got new Links.")
@@ -43,7 +46,7 @@ class LinkQuerySet(models.QuerySet["Link"]):
 
 
 class Link(models.Model):
-    """What the checks have found at one address of one name. It is no part of its record."""
+    """What the checks have found at one address of one name, kept apart from the name's record."""
 
     name = unchecked_key("namespaces.Name", related_name="links")
     branch = unchecked_key("namespaces.Branch", related_name="links")

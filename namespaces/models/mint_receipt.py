@@ -1,3 +1,5 @@
+"""Receipts that make it safe for a program to repeat a call that mints names."""
+
 from django.conf import settings
 from django.db import models
 

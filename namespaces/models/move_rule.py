@@ -1,12 +1,14 @@
+"""Rules that keep a move of addresses in force, when a depositor still sends the old addresses."""
+
 from django.conf import settings
 from django.db import models
 
 
 class MoveRule(models.Model):
-    """What a move of addresses leaves on a branch: depositors' old addresses are recorded as new.
+    """In one branch, an address from a depositor that begins with `old` is recorded with `new`.
 
-    A move leaves one on each branch whose names its maker could write. So a rule never reaches
-    into the branches below its own, and each branch's maintainers decide over theirs.
+    A move leaves a rule on each branch in which its maker could write. So a rule does not apply to
+    the branches within its own, and the maintainers of each branch can retire their own rule.
     """
 
     branch = models.ForeignKey("namespaces.Branch", models.PROTECT, related_name="move_rules")

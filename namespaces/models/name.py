@@ -1,3 +1,5 @@
+"""A recorded URN, with its addresses and state. name_fields.py lists what a writer can set."""
+
 import re
 from typing import Any, Self
 
@@ -54,7 +56,7 @@ class NameQuerySet(models.QuerySet["Name"]):
 class Name(models.Model):
     """A recorded URN. The database refuses to respell one, or to delete one that was public."""
 
-    namespace = unchecked_key("namespaces.Namespace", related_name="+")  # Keys find its names.
+    namespace = unchecked_key("namespaces.Namespace", related_name="+")  # Queries filter by key.
     key = KeyField(help_text="Its equivalence key.")
     lookup_key = KeyField(
         null=True, blank=True, help_text="Its key by the rules in force, if it keeps an older one."
@@ -142,7 +144,10 @@ class Name(models.Model):
         return page_of_name(self.urn)
 
     def resolver_address(self) -> str:
-        """Return the path that resolves it. Browsers and proxies tidy “//” and “/../” in a path."""
+        """Return the path at which this site resolves the name.
+
+        Browsers and proxies rewrite “//” and “/../” in a path, so such a name goes in the query.
+        """
         is_plain = not re.search(r"/(?:\.|%2E)*(?:/|$)", self.urn, re.IGNORECASE)
         return f"/{self.urn}" if is_plain else f"/uri-res/N2L?{self.urn}"
 

@@ -1,3 +1,5 @@
+"""A group of changes to names, such as one import or one harvest."""
+
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
@@ -20,7 +22,7 @@ class NameBatch(models.Model):
     branches = models.ManyToManyField("namespaces.Branch", related_name="batches")
     created = models.PositiveBigIntegerField(default=0)
     updated = models.PositiveBigIntegerField(default=0)
-    # These find its history entries, since an index for that would slow a load.
+    # The batch's history entries lie between these ids. An index by batch would slow a load.
     after_entry = models.PositiveBigIntegerField(default=0)
     last_entry = models.PositiveBigIntegerField(default=0)
     undoes = models.ForeignKey(
@@ -35,7 +37,8 @@ class NameBatch(models.Model):
 
     class Meta:
         ordering = ["pk"]
-        verbose_name, verbose_name_plural = "batch", "batches"
+        verbose_name = "batch"
+        verbose_name_plural = "batches"
 
     def __str__(self) -> str:
         return f"Batch {self.pk}"

@@ -1,7 +1,7 @@
-"""What can be said of a name besides its URN.
+"""The fields that a name has besides its URN, and the subsets of them that other modules need.
 
-Rows, files, forms, the API and redaction all take their fields from FIELDS. A new one needs a line
-there, a column of the same name on Name, and a place on the name's page.
+Rows, files, forms, the API and redaction all take their fields from FIELDS. A new field needs a
+line there, a column of the same name on Name, and a place on the name's page.
 """
 
 import re
@@ -60,19 +60,20 @@ FIELDS = (
     NameField("fields", Holds.OWN_VALUES, "Columns of the branch"),
 )
 BY_KEY = {field.key: field for field in FIELDS}
-# Those that have one column in every file.
+# The fields that have one column each in a file.
 TABULAR = tuple(field for field in FIELDS if field.holds is not Holds.OWN_VALUES)
 HEADINGS = ("urn", *(field.heading for field in TABULAR))
-# What a check or a resolution tells of a name.
+# The fields that the reply to a check or a resolution includes.
 RECORD = tuple(field for field in TABULAR if field.holds is not Holds.DAY)
 # Those of them that the database holds as they are, and not as JSON.
 PLAIN_KEYS = tuple(field.key for field in RECORD if field.holds is not Holds.ADDRESSES)
+# Those of them that can still be changed on a withdrawn name.
 TOMBSTONE = tuple(field for field in RECORD if field.on_tombstone)
-# What is said of a name when it is given out.
+# The rest of them, which describe a name when it is given out.
 DESCRIPTION = tuple(field for field in RECORD if not field.on_tombstone)
 
 _BLANKS = {Holds.ADDRESSES: [], Holds.STATE: "assigned"}
-# What a new name has where its row is silent.
+# The default of each field, for a new name whose row leaves the field out.
 BLANK: dict[str, Any] = {field.key: _BLANKS.get(field.holds, "") for field in RECORD}
 
 

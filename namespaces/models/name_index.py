@@ -1,4 +1,8 @@
-"""The two indexes in which names are searched, each with its backlog: see names/searching/."""
+"""The tables of the two indexes in which names are searched: by words, and by address.
+
+NameWords and NameAddress are the indexes. WordsChange and AddressChange are their backlogs, which
+names/searching/indexing.py works off.
+"""
 
 from typing import Any
 
@@ -28,7 +32,7 @@ class AddressChange(NameChange):
 
 
 class IndexEntry(models.Model):
-    """It repeats what a search filters and sorts by, so that a search need not read the names."""
+    """A row of an index. It repeats the fields that searches filter by, so they need no join."""
 
     key = KeyField()
     state = models.TextField()
@@ -82,7 +86,7 @@ class HasTrigrams(models.Lookup[Any]):
     def as_sqlite(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:
         table = compiler.quote_name_unless_alias(self.lhs.alias)
         trigrams = {word[at : at + 3] for word in self.rhs for at in range(len(word) - 2)}
-        quoted = ['"{}"'.format(each.replace('"', '""')) for each in sorted(trigrams)]
+        quoted = ['"{}"'.format(trigram.replace('"', '""')) for trigram in sorted(trigrams)]
         return f"{table}.name_id IN (SELECT rowid FROM name_trigrams(%s))", [" AND ".join(quoted)]
 
     def as_postgresql(self, compiler: Any, connection: Any) -> tuple[str, list[Any]]:

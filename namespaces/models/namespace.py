@@ -1,3 +1,5 @@
+"""A registered namespace, whether it was registered here or imported from IANA, and its search."""
+
 import datetime
 from functools import reduce
 from operator import add
@@ -49,16 +51,21 @@ class NamespaceQuerySet(models.QuerySet["Namespace"]):
     def search(self, query: str, or_some: bool = False) -> Self:
         """Find namespaces by NID or words. NIDs rank first, then descriptions, then templates.
 
-        With `or_some`, if none has every word, those with any are found, with `words_found`.
+        With `or_some`, if no namespace has every word, those that have any of the words are
+        returned, each with the number of them in `words_found`.
         """
         query = query.strip().lower().removeprefix("urn:").removesuffix(":")
-        if not (terms := search_terms(query)):
-            return self.none() if query else self
+        if not query:
+            return self
+        terms = search_terms(query)  # for each word, its singular and plural forms
+        if not terms:
+            return self.none()
 
         def having(*wanted: list[str]) -> Q:
+            """Return a filter for the namespaces that have a word from each of these lists."""
             return Q(pk__in=SearchEntry.objects.filter(words__has_prefixes=wanted).values("pk"))
 
-        forms = [form for each in terms for form in each]
+        forms = [form for term in terms for form in term]
         phrase = min(forms, key=len) if len(terms) == 1 else query
         rank = Case(
             When(nid=query, then=0),
@@ -69,12 +76,12 @@ class NamespaceQuerySet(models.QuerySet["Namespace"]):
             When(Q(description__icontains=phrase) | Q(organisation__icontains=phrase), then=5),
             default=6,
         )
-        found = self.filter(having(*terms) | Q(nid__contains=query))
-        if not or_some or len(terms) == 1 or is_nid(query) or found.exists():
-            return found.order_by(rank, "nid")
-        count = reduce(add, (Case(When(having(each), then=1), default=0) for each in terms))
-        some: Any = self.filter(having(forms)).annotate(words_found=count)
-        return cast(Self, some.order_by("-words_found", rank, "nid"))
+        with_every_word = self.filter(having(*terms) | Q(nid__contains=query))
+        if not or_some or len(terms) == 1 or is_nid(query) or with_every_word.exists():
+            return with_every_word.order_by(rank, "nid")
+        count = reduce(add, (Case(When(having(term), then=1), default=0) for term in terms))
+        with_any_word: Any = self.filter(having(forms)).annotate(words_found=count)
+        return cast(Self, with_any_word.order_by("-words_found", rank, "nid"))
 
 
 class Namespace(models.Model):
@@ -165,8 +172,8 @@ class Namespace(models.Model):
     def wordings(self, version: int) -> RevisionQuerySet:
         """Return the texts of a version that may be read, oldest first.
 
-        A takedown withholds the text that it replaces. An entry that is not ours has only its
-        latest: that may be another site's redaction, and no takedown here reaches the one before.
+        A takedown withholds the text that it replaces. Of an imported namespace, only the latest
+        text may be read, since that may be another site's redaction of the texts before it.
         """
         texts = self.revisions.filter(version=version)
         return texts.filter(withheld=False) if self.is_ours else texts.served()
@@ -174,7 +181,8 @@ class Namespace(models.Model):
     def wording_at(self, version: int, time: datetime.datetime) -> Revision | None:
         """Return a version as it read at that time, or the copy that a takedown made of that."""
         then = self.revisions.filter(version=version, published__lte=time).listed().last()
-        return self.wordings(version).filter(correction__gte=then.correction if then else 0).first()
+        correction = then.correction if then else 0
+        return self.wordings(version).filter(correction__gte=correction).first()
 
     def version_at_iana(self, version: int) -> int:
         """Return IANA's number for one of its versions. For a local one, IANA would start at 1."""

@@ -1,3 +1,5 @@
+"""Each expert's verdict on a round, such as approving it or asking for changes."""
+
 from django.conf import settings
 from django.db import models
 

@@ -1,3 +1,5 @@
+"""A request to register or revise a namespace. workflow/requests/moves.py changes its state."""
+
 import datetime
 from typing import Self
 
@@ -34,11 +36,11 @@ class RequestQuerySet(models.QuerySet["Request"]):
     def written_by(self, account: Account) -> Self:
         """The requests that a person may edit: their own, and those that are shared with them."""
         coauthored = account.coauthored.filter(has_left=False).values("request")
-        # A stranger's draft of a revision is no business of the maintainers.
-        is_theirs = ~Q(state=State.DRAFT) | Exists(
+        # Maintainers share the revisions of their namespace, except an outsider's private draft.
+        owner_maintains = Exists(
             Namespace.objects.filter(pk=OuterRef("revises"), maintainers=OuterRef("owner"))
         )
-        shared = Q(revises__in=account.maintained.all()) & is_theirs
+        shared = Q(revises__in=account.maintained.all()) & (~Q(state=State.DRAFT) | owner_maintains)
         return self.filter(Q(owner=account) | Q(pk__in=coauthored) | shared)
 
     def asking_for_a_nid(self) -> Self:
@@ -160,14 +162,17 @@ class Request(models.Model):
     def page_key(self) -> str:
         """A summary of the request that each button sends back, to detect an outdated page.
 
-        After the slash comes what only a decision must have seen.
+        The part before the slash is the round and the state. The part after it, the objections and
+        the rival requests, is compared only for a decision.
         """
         rivals = "-".join(str(pk) for pk in self.rivals().values_list("pk", flat=True))
         return f"{self.latest_round_id}-{self.state}/{self.round.objections}-{rivals}"
 
     def is_written_by(self, account: Account) -> bool:
-        if account.pk == self.owner_id or self.pk is None:
-            return account.pk == self.owner_id
+        if account.pk == self.owner_id:
+            return True
+        if self.pk is None:
+            return False
         return Request.objects.written_by(account).filter(pk=self.pk).exists()
 
     def current_coauthors(self) -> list[Account]:

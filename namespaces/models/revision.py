@@ -1,3 +1,5 @@
+"""The published templates of a namespace: one row for each version, and for each correction."""
+
 from typing import Self
 
 from django.db import models
@@ -21,6 +23,7 @@ class RevisionQuerySet(models.QuerySet["Revision"]):
         return self.filter(~Exists(later))
 
     def listed(self) -> Self:
+        """Leave out the long texts, which a list of versions does not show."""
         return self.defer(*TEXT_FIELDS, "rules", "source_text")
 
 

@@ -1,3 +1,5 @@
+"""A round of review: the copy of a draft that is made each time its request is submitted."""
+
 from collections.abc import Callable
 
 from django.db import models
@@ -14,6 +16,7 @@ from .template_fields import TemplateFields
 from .thread import is_experts_remark, is_resolved
 
 MOST_REMARKS = 50
+# The codes of findings which say that a revision's rules are stricter than the last version's.
 NARROWING = ("abnf-narrowed", "equivalence-narrowed", "names-refused")
 
 
@@ -63,7 +66,7 @@ class Round(TemplateFields):
 
     @property
     def narrows(self) -> bool:
-        """Whether it refuses a name that the version before accepted, or parts two spellings."""
+        """Whether the rules refuse a name that was valid, or tell equivalent spellings apart."""
         return any(finding["code"] in NARROWING for finding in self.findings)
 
     @property
@@ -71,16 +74,22 @@ class Round(TemplateFields):
         return Rules.from_dict(self.rules)
 
     def experts_remarks(self) -> list[Comment]:
-        """Return the latest open threads that experts began on fields by now, oldest first."""
+        """Return the comments that start experts' unresolved threads about fields, oldest first.
+
+        Threads from earlier rounds count too. Only the latest MOST_REMARKS are returned.
+        """
         starts = self.request.events.filter(
             is_experts_remark(), ~is_resolved(), round__number__lte=self.number
         )
         return starts.latest_comments(MOST_REMARKS)
 
     def fields_needing_work(self, is_met: Callable[[Comment], bool] = lambda _: False) -> list[str]:
-        """Return the fields of the open threads that experts began on this very round."""
-        remarks = (
-            each for each in self.experts_remarks() if each.round_id == self.pk and not is_met(each)
-        )
-        named = {key for remark in remarks for key in remark.fields}
-        return [key for key in TOPICS if key in named]
+        """Return the fields of the open threads that experts began on this very round.
+
+        A remark for which `is_met` is true does not count.
+        """
+        fields: set[str] = set()
+        for remark in self.experts_remarks():
+            if remark.round_id == self.pk and not is_met(remark):
+                fields.update(remark.fields)
+        return [key for key in TOPICS if key in fields]

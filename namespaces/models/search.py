@@ -1,4 +1,8 @@
-"""Full-text search. Words are cut here, not by the database, so that both databases agree."""
+"""The full-text index of namespaces.
+
+Texts and queries are split into words here, and not by the database, so that SQLite and PostgreSQL
+find the same namespaces.
+"""
 
 import re
 import unicodedata
@@ -12,8 +16,18 @@ MOST_WORDS = 10_000
 # Anything shorter starts too many words to be of use, or to be looked up quickly.
 SHORTEST_PREFIX = 4
 MOST_TERMS = 12
+# Pairs of an ending and its replacement, which turn a plural into a singular or the reverse.
+_ENDINGS = [
+    ("ies", "y"),
+    ("y", "ies"),
+    ("s", ""),
+    ("ses", "s"),
+    ("xes", "x"),
+    ("ches", "ch"),
+    ("shes", "sh"),
+]
 # In a search among URN namespaces, these tell nothing.
-_EMPTY_WORDS = {
+_STOP_WORDS = {
     *("a", "an", "and", "about", "for", "in", "is", "of", "on", "or", "the", "to", "with"),
     *("what", "which", "namespace", "namespaces", "nid", "nids", "urn", "urns"),
 }
@@ -28,19 +42,22 @@ def words_of(text: str) -> list[str]:
 
 
 def search_terms(query: str) -> list[list[str]]:
-    """Return each telling word of a query, with what it could be in the singular and the plural."""
+    """Return the forms of each word of a query: "the library" gives [["library", "libraries"]].
+
+    Stop words are left out, unless the query has no others.
+    """
     words = words_of(query)[:MOST_TERMS]
-    return [_forms(word) for word in [w for w in words if w not in _EMPTY_WORDS] or words]
+    telling = [word for word in words if word not in _STOP_WORDS]
+    return [_forms(word) for word in telling or words]
 
 
 def _forms(word: str) -> list[str]:
-    # A longer word finds its own plural, as the start of it.
-    endings = [("ies", "y"), ("y", "ies"), ("s", "")] + [("", "s")] * (len(word) < SHORTEST_PREFIX)
-    endings += [(f"{end}es", end) for end in ("s", "x", "ch", "sh")]
-    is_word = word.isalpha() and len(word) > 2 and not word.endswith("ss")
-    others = (
-        word.removesuffix(old) + new for old, new in endings if is_word and word.endswith(old)
-    )
+    """Return a word, followed by what it could be in the singular or the plural."""
+    if not word.isalpha() or len(word) <= 2 or word.endswith("ss"):
+        return [word]
+    others = [word.removesuffix(old) + new for old, new in _ENDINGS if word.endswith(old)]
+    if len(word) < SHORTEST_PREFIX:  # A longer word finds its plural anyway, as a prefix.
+        others.append(word + "s")
     return [word, *(other for other in others if len(other) > 2)]
 
 
@@ -50,7 +67,10 @@ class WordsField(models.TextField[str, str]):
 
 @WordsField.register_lookup
 class HasPrefixes(models.Lookup[Any]):
-    """Match rows that have a word of each given list. A long enough one need only start a word."""
+    """Match rows that have a word from each of the given lists.
+
+    A word of SHORTEST_PREFIX characters or more also matches any word that it begins.
+    """
 
     lookup_name = "has_prefixes"
     prepare_rhs = False
@@ -67,9 +87,13 @@ class HasPrefixes(models.Lookup[Any]):
         sql = f"{table}.vector @@ (SELECT %s::tsquery)"
         return sql, [" & ".join(self._terms("'{}'", ":*", " | "))]
 
-    def _terms(self, quoted: str, star: str, either: str) -> Iterator[str]:
+    def _terms(self, quoted: str, wildcard: str, either: str) -> Iterator[str]:
+        """Yield each list in a database's syntax, such as ("map" OR "maps"*)."""
         for forms in self.rhs:
-            words = (quoted.format(word) + star * (len(word) >= SHORTEST_PREFIX) for word in forms)
+            words = []
+            for word in forms:
+                ending = wildcard if len(word) >= SHORTEST_PREFIX else ""
+                words.append(quoted.format(word) + ending)
             yield f"({either.join(words)})"
 
 

@@ -1,3 +1,5 @@
+"""The site's own logo, introduction and legal pages."""
+
 import hashlib
 from functools import cached_property
 from typing import NamedTuple

@@ -1,3 +1,5 @@
+"""Standards bodies, whose representatives can register a namespace on the fast track."""
+
 from django.conf import settings
 from django.db import models
 

@@ -1,3 +1,5 @@
+"""Counts of requests to the resolver, which links/figures/counting.py writes."""
+
 from django.db import models
 
 
@@ -18,7 +20,7 @@ class MonthlyTally(models.Model):
 
 
 class UnknownName(models.Model):
-    """A name in a branch that was asked for in vain. Only those asked for most are kept."""
+    """An unrecorded name that people tried to resolve. Each branch keeps only a short list."""
 
     branch = models.ForeignKey("namespaces.Branch", models.CASCADE, related_name="unknown_names")
     urn = models.TextField()

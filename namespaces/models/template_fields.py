@@ -1,3 +1,5 @@
+"""The fields of RFC 8141's registration template, as a base class for the models that hold one."""
+
 from django.db import models
 
 from urnkit.registration import TEXT_FIELDS

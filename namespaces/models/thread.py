@@ -31,7 +31,10 @@ def is_experts_remark() -> Q:
 
 
 def is_resolved(by: Q | None = None) -> Exists:
-    """Return whether the thread that an event starts is resolved: by anyone, or `by` these."""
+    """Return a filter for the events that start a thread which is now resolved.
+
+    `by` limits who must have resolved it, as in `is_resolved(by_expert())`.
+    """
     reopened = Event.objects.filter(
         thread=OuterRef("thread"), action=Action.UNRESOLVE, pk__gt=OuterRef("pk")
     )

@@ -1,3 +1,5 @@
+"""Tokens for the API. Only a digest of each secret is stored."""
+
 import hashlib
 
 from django.conf import settings

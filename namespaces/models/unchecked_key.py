@@ -1,8 +1,13 @@
+"""A foreign key that costs nothing to write, for tables that get millions of rows."""
+
 from typing import Any
 
 from django.db import models
 
 
 def unchecked_key(to: str, **options: Any) -> "models.ForeignKey[Any, Any]":
-    """Return a key to rows that outlive its own. A check or an index for each would slow a load."""
+    """Return a foreign key with no constraint and no index, since both would slow a load.
+
+    Use it only where the row that is pointed to outlives the row that points to it.
+    """
     return models.ForeignKey(to, models.DO_NOTHING, db_constraint=False, db_index=False, **options)

@@ -1,3 +1,5 @@
+"""Uploaded lists of names. They are kept in the database, where every process can read them."""
+
 import datetime
 import tempfile
 import uuid
@@ -10,13 +12,13 @@ from django.db import models
 from django.urls import reverse
 from django.utils import timezone
 
-KEPT = datetime.timedelta(hours=1)  # after it was last sent, checked or confirmed
+KEPT_FOR = datetime.timedelta(hours=1)  # after it was last sent, checked or confirmed
 PIECE_BYTES = 2**20
 
 
 class UploadQuerySet(models.QuerySet["Upload"]):
     def current(self) -> Self:
-        return self.filter(touched__gt=timezone.now() - KEPT)
+        return self.filter(touched__gt=timezone.now() - KEPT_FOR)
 
 
 class Upload(models.Model):
@@ -56,11 +58,13 @@ class Upload(models.Model):
         self.pieces.filter(part=part).delete()
 
     def chunks(self, part: str) -> Iterator[bytes]:
+        """Yield a stored file, with one query for each piece so that only one is in memory."""
         for pk in list(self.pieces.filter(part=part).values_list("pk", flat=True)):
             yield from map(bytes, self.pieces.filter(pk=pk).values_list("content", flat=True))
 
     @contextmanager
     def opened(self, part: str) -> Iterator[Any]:
+        """Yield a temporary copy of a stored file."""
         with tempfile.TemporaryFile() as copy:
             copy.writelines(self.chunks(part))
             copy.seek(0)
@@ -68,6 +72,8 @@ class Upload(models.Model):
 
 
 class UploadPiece(models.Model):
+    """Up to PIECE_BYTES of an upload's file, or of the file of its bad rows."""
+
     class Part(models.TextChoices):
         FILE = "file"
         BAD_ROWS = "bad rows"
