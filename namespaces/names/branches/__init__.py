@@ -1,6 +1,8 @@
-"""Open branches, and look after them.
+"""Open branches, and change their maintainers and settings.
 
-`delegation` opens one or hands it over. `requests` asks for one, or with `wanted_names` for a name
-in one. `upkeep` changes its settings, `columns` its own columns, and `narrowing` its grammar.
-`confirmations` asks each year whether it is still maintained.
+- `delegation` opens a branch, hands it over or takes it back.
+- `requests` lets an outsider ask for a branch or a name. `wanted_names` reserves that name.
+- `upkeep` changes a branch's settings, `columns` its own columns, `narrowing` its grammar, and
+  `depositors` the repositories that feed it.
+- `confirmations` asks each year whether a branch is still maintained.
 """

@@ -1,4 +1,7 @@
-"""Declare a branch's own columns, and change or remove one. No name is rewritten by that."""
+"""Add, change or remove a branch's own columns: the extra fields of its names, such as "Author".
+
+No name is rewritten. A removed column is only marked as removed, so its values can come back.
+"""
 
 from collections.abc import Iterable
 from typing import Any
@@ -28,7 +31,10 @@ def declare_columns(columns: Iterable[Column], by: Actor, batch: NameBatch | Non
 
 
 def save_column(column: Column, by: Actor, batch: NameBatch | None = None, **settings: Any) -> None:
-    """Save a new column, or change one. A removed one of the same heading comes back instead."""
+    """Save a new column, or change one. `settings` are fields of Column.
+
+    A new column with the heading of a removed one restores that one, with its values.
+    """
     branch = column.branch
     with changing_branches(branch.namespace.nid) as snapshot:
         by.require_maintains(snapshot.fresh(branch))
@@ -36,47 +42,59 @@ def save_column(column: Column, by: Actor, batch: NameBatch | None = None, **set
         if before:
             column.refresh_from_db()
         vars(column).update(settings)
-        if not before and (
-            gone := by_heading(branch.columns.filter(removed=True)).get(column.label.casefold())
-        ):
-            column.pk = gone.pk
+        if not before:
+            removed = by_heading(branch.columns.filter(removed=True)).get(column.label.casefold())
+            if removed:
+                column.pk = removed.pk
         column.choices = list(dict.fromkeys(column.choices)) if column.kind == "choice" else []
         if not column.removed:
             _require_usable(column, branch, before)
+        # Removing or restoring a column changes which values a search may find.
         if branch.columns.filter(pk=column.pk, removed=not column.removed).exists():
             index_again(branch.prefix)
         column.save()
-        old, new = (
-            "" if not each or each.removed else each.description for each in (before, column)
-        )
+        old, new = _description(before), _description(column)
         if old != new:
-            entry = entry_for(branch, by, HistoryAction.UPDATED, {"column": [old, new]})
-            if batch:
-                if not batch.pk:
-                    batch.actor = by.account
-                    batch.save()
-                batch.branches.add(branch)
-                entry.batch = batch
-            entry.save()
+            _record_change(branch, by, old, new, batch)
+
+
+def _description(column: Column | None) -> str:
+    if column is None or column.removed:
+        return ""
+    return column.description
+
+
+def _record_change(branch: Branch, by: Actor, old: str, new: str, batch: NameBatch | None) -> None:
+    entry = entry_for(branch, by, HistoryAction.UPDATED, {"column": [old, new]})
+    if batch:
+        if not batch.pk:
+            batch.actor = by.account
+            batch.save()
+        batch.branches.add(branch)
+        entry.batch = batch
+    entry.save()
 
 
 def _require_usable(column: Column, branch: Branch, before: Column | None) -> None:
     label = column.label
     if built_in_heading(label):
         raise Refused(f"Every name has “{label}” already. Choose another heading.", field="label")
-    others = [each for each in columns_of(branch) if each.pk != column.pk]
+    others = [other for other in columns_of(branch) if other.pk != column.pk]
     if len(others) >= limits.BRANCH_COLUMNS:
         raise Refused(f"A branch is limited to {limits.BRANCH_COLUMNS} columns.")
     is_renamed = before is not None and before.label.casefold() != label.casefold()
     if is_renamed:  # A child's column of that heading would hide the values in this one.
-        others = [each for each in columns_under(branch.prefix) if each.pk != column.pk]
-    is_in_use = before is not None and not before.removed and not is_renamed
-    if not is_in_use and (same := by_heading(others).get(label.casefold())):
+        others = [other for other in columns_under(branch.prefix) if other.pk != column.pk]
+    is_heading_new = before is None or before.removed or is_renamed
+    same = by_heading(others).get(label.casefold())
+    if is_heading_new and same:
         raise Refused(f"{same.branch} has a column “{same}” already.", field="label")
-    if column.kind == "choice" and not (
-        0 < len(column.choices) <= MOST_CHOICES
-        and max(map(len, column.choices)) <= limits.TITLE_LENGTH
-    ):
+    if column.kind == "choice":
+        _require_usable_choices(column.choices)
+
+
+def _require_usable_choices(choices: list[str]) -> None:
+    if not 0 < len(choices) <= MOST_CHOICES or max(map(len, choices)) > limits.TITLE_LENGTH:
         raise Refused(
             f"Give from 1 to {MOST_CHOICES} values, of {limits.TITLE_LENGTH} characters at most.",
             field="choices",

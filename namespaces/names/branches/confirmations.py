@@ -1,4 +1,7 @@
-"""The yearly confirmation that a parent can require of its children, as RFC 3613 does."""
+"""Ask a branch's maintainers each year to confirm that they still maintain it.
+
+A parent branch can require this of its children, as RFC 3613 does.
+"""
 
 from datetime import timedelta
 
@@ -17,7 +20,8 @@ NOTICE = timedelta(days=30)  # before it is due, and between reminders
 
 def confirm_still_maintained(branch: Branch, by: Actor) -> None:
     with changing_branches(branch.namespace.nid) as snapshot:
-        branch, today = snapshot.fresh(branch), timezone.localdate()
+        branch = snapshot.fresh(branch)
+        today = timezone.localdate()
         by.require_maintains(branch)
         if branch.confirmed != today:
             Branch.objects.filter(pk=branch.pk).update(confirmed=today, reminded=None)

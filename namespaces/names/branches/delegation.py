@@ -1,4 +1,11 @@
-"""Open a branch, and change who maintains one."""
+"""Open a branch, and change who maintains one.
+
+Opening takes two steps, since a branch is never deleted. `plan` says what the prefixes would do,
+with warnings for a person to confirm, and `open_branches` then opens them.
+
+Afterwards, maintainers join and leave one by one, `replace_maintainers` hands the branch to other
+people, and `take_back` returns it to the maintainers of its parent.
+"""
 
 import hashlib
 import re
@@ -64,10 +71,14 @@ class Plan(NamedTuple):
 
 
 def plan(nid: str, prefixes: Sequence[str], by: Actor | None) -> Plan:
-    """Return the plan. Someone who only asks for a branch is None, and is told no counts."""
+    """Return what opening these prefixes would do.
+
+    `by` is None for someone who only asks for a branch. They are not told how many names it has.
+    """
     _require_few_enough(prefixes)
     snapshot = NamespaceSnapshot.read(nid)
-    proposals, warnings = [propose(snapshot, text) for text in prefixes], []
+    proposals = [propose(snapshot, text) for text in prefixes]
+    warnings = []
     for proposal in proposals:
         warnings += proposal.warnings
         if by:
@@ -76,9 +87,10 @@ def plan(nid: str, prefixes: Sequence[str], by: Actor | None) -> Plan:
             if count:
                 names = f"{count:,} recorded name{pluralize(count)}"
                 warnings.append(f"This hands over {names} under “{proposal.prefix.key}”.")
-        warnings += [f"The branch {each} comes to lie within it." for each in proposal.enclosed]
-    spellings = [each.prefix.spelling for each in proposals]
-    return Plan(spellings, [each.safer or each.prefix.spelling for each in proposals], warnings)
+        warnings += [f"The branch {inner} comes to lie within it." for inner in proposal.enclosed]
+    spellings = [proposal.prefix.spelling for proposal in proposals]
+    safer = [proposal.safer or proposal.prefix.spelling for proposal in proposals]
+    return Plan(spellings, safer, warnings)
 
 
 def _require_few_enough(prefixes: Sequence[str]) -> None:
@@ -87,26 +99,27 @@ def _require_few_enough(prefixes: Sequence[str]) -> None:
 
 
 def propose(snapshot: NamespaceSnapshot, text: str) -> Proposal:
-    """Return what opening this prefix would do, or refuse it whoever asks."""
+    """Return what opening this prefix would do. Refuse a prefix that nobody could open."""
     if split_prefix(text)[0] != snapshot.nid:
         raise Refused(f"The prefix must begin with urn:{snapshot.nid}:")
     snapshot.require_takes_names()
     snapshot.require_keyed()
     prefix = read_prefix(text, snapshot.matcher)
-    branches, around = snapshot.namespace.branches, list(snapshot.branches.enclosing(prefix.key))
-    parent = around[0] if around else None
+    ancestors = list(snapshot.branches.enclosing(prefix.key))
+    parent = ancestors[0] if ancestors else None
     if parent and parent.prefix == prefix.key:
         raise Conflict(f"{prefix.key} is already a branch.")
-    inside = PrefixTable(
-        {each.prefix: each for each in branches.filter(starting_with("prefix", prefix.key))}
-    )
-    below = max((len(list(inside.enclosing(key))) for key in inside.by_prefix), default=0)
-    if len(around) + below >= limits.BRANCH_DEPTH:
+    branches = snapshot.namespace.branches
+    descendants = list(branches.filter(starting_with("prefix", prefix.key)))
+    if len(ancestors) + _depth_of(descendants) >= limits.BRANCH_DEPTH:
         raise Refused(f"Branches are limited to a depth of {limits.BRANCH_DEPTH}.")
-    warnings, safer = [], ""
+
+    warnings = []
+    safer = ""
     if prefix.spelling[-1].isalnum():
-        mark = separator_for(prefix, snapshot.matcher)
-        safer = mark and prefix.spelling + mark
+        separator = separator_for(prefix, snapshot.matcher)
+        if separator:
+            safer = prefix.spelling + separator
         warnings.append(_about_open_end(prefix, snapshot.matcher))
     elif prefix.key[-1] != prefix.spelling[-1]:
         warnings.append(
@@ -114,25 +127,31 @@ def propose(snapshot: NamespaceSnapshot, text: str) -> Proposal:
             f"whose key begins with {prefix.key}."
         )
     warnings += _slips_in(prefix.spelling)
-    warnings += [
-        f"It differs from the branch {each} only in letter case."
-        for each in branches.filter(parent=parent, prefix__iexact=prefix.key)
-    ]
-    enclosed = [
-        each for each in inside.by_prefix.values() if each.parent_id == (parent and parent.pk)
-    ]
+    for sibling in branches.filter(parent=parent, prefix__iexact=prefix.key):
+        warnings.append(f"It differs from the branch {sibling} only in letter case.")
+
+    parent_id = parent.pk if parent else None
+    enclosed = [branch for branch in descendants if branch.parent_id == parent_id]
     return Proposal(prefix, parent, enclosed, warnings, safer)
 
 
+def _depth_of(branches: list[Branch]) -> int:
+    """Return how many levels deep these branches lie within each other."""
+    by_prefix = PrefixTable({branch.prefix: branch for branch in branches})
+    return max((len(list(by_prefix.enclosing(branch.prefix))) for branch in branches), default=0)
+
+
 def _about_open_end(prefix: Prefix, matcher: Matcher) -> str:
-    """Return which names a prefix takes, if it ends in a letter or digit."""
+    """Return a warning about which names a prefix takes, if it ends in a letter or digit."""
     _, start = split_prefix(prefix.spelling)
     key = prefix.key.removeprefix(f"urn:{prefix.nid}:")
-    if start.endswith("0") and not (key_start(matcher, start + "1") or key).startswith(key):
-        return (
-            f"This namespace ignores leading zeros, so {prefix.spelling} takes only the number "
-            f"zero, and not {prefix.spelling}1."
-        )
+    if start.endswith("0"):
+        longer_key = key_start(matcher, start + "1")
+        if longer_key and not longer_key.startswith(key):
+            return (
+                f"This namespace ignores leading zeros, so {prefix.spelling} takes only the number "
+                f"zero, and not {prefix.spelling}1."
+            )
     if start[-1].isdigit() and key.count("0") < start.count("0"):
         return (
             "This namespace ignores leading zeros, so the branch takes every name whose key begins "
@@ -177,10 +196,12 @@ def open_branches(
 ) -> list[tuple[Branch, Proposal]]:
     """Open each prefix for the same maintainers, or none. `settings` are columns of Branch."""
     _require_few_enough(prefixes)
-    nid, people, opened = split_prefix(prefixes[0])[0], list(maintainers), []
+    nid, _ = split_prefix(prefixes[0])
+    people = list(maintainers)
+    opened = []
     with changing_branches(nid):
         for text in prefixes:
-            snapshot = NamespaceSnapshot.read(nid)
+            snapshot = NamespaceSnapshot.read(nid)  # with the branches opened so far
             proposal = propose(snapshot, text)
             require_may_open(proposal, by)
             if reason or (proposal.parent is None and by.account):
@@ -188,13 +209,12 @@ def open_branches(
             branch = _create(
                 snapshot.namespace, proposal.prefix, parent=proposal.parent, **settings
             )
-            Branch.objects.filter(pk__in=[each.pk for each in proposal.enclosed]).update(
-                parent=branch
-            )
+            child_ids = [child.pk for child in proposal.enclosed]
+            Branch.objects.filter(pk__in=child_ids).update(parent=branch)
             check_settings(NamespaceSnapshot.read(nid), branch)
             branch.maintainers.set(people)
             entry_for(branch, by, HistoryAction.OPENED, note=reason).save()
-            _tell(people, branch, by, "You now maintain this branch.", reason)
+            _notify(people, branch, by, "You now maintain this branch.", reason)
             opened.append((branch, proposal))
     return opened
 
@@ -241,7 +261,7 @@ def remove_maintainer(branch: Branch, by: Actor, account: Account) -> None:
         if not by.may_take_back(branch):
             by.require_maintains(branch)
         others = set(branch.maintainers.all()) - {account}
-        if any(each.is_active for each in others):
+        if any(other.is_active for other in others):
             _set_maintainers(branch, by, others)
         elif branch.maintainers.contains(account):
             if by.account != account:
@@ -251,15 +271,17 @@ def remove_maintainer(branch: Branch, by: Actor, account: Account) -> None:
                 )
             reason = "Its last maintainer left."
             _change_hands(branch, by, [], reason, HistoryAction.TAKEN_BACK)
-            _tell(maintainers_of(branch), branch, by, "You now maintain this branch.", reason)
+            _notify(maintainers_of(branch), branch, by, "You now maintain this branch.", reason)
 
 
 def _set_maintainers(branch: Branch, by: Actor, people: set[Account]) -> None:
-    before, leaving = _names_of(branch), set(branch.maintainers.all()) - people
+    before = _maintainer_names(branch)
+    leaving = set(branch.maintainers.all()) - people
     branch.maintainers.set(people)
-    if (after := _names_of(branch)) != before:
+    after = _maintainer_names(branch)
+    if after != before:
         entry_for(branch, by, HistoryAction.UPDATED, {"maintainers": [before, after]}).save()
-    _see_off(leaving, branch, by, "")
+    _dismiss(leaving, branch, by, "")
 
 
 def _replace(
@@ -276,7 +298,9 @@ def _replace(
         reason = require_reason(reason, "Give the reason, which is public.")
         leaving = set(branch.maintainers.all()) - set(people)
         _change_hands(branch, by, people, reason, action)
-        for inner in nested_branches(branch, leaving) if nested else ():
+        if not nested:
+            return
+        for inner in nested_branches(branch, leaving):
             if staying := set(inner.maintainers.all()) - leaving:
                 _set_maintainers(inner, by, staying)
             else:
@@ -286,24 +310,30 @@ def _replace(
 def _change_hands(
     branch: Branch, by: Actor, people: list[Account], reason: str, action: HistoryAction
 ) -> None:
-    leaving, before = set(branch.maintainers.all()) - set(people), _names_of(branch)
-    if leaving and not branch.maintainers.filter(pk__in=[each.pk for each in people]).exists():
+    """Give a branch to these people. If no earlier maintainer stays, its depositors are stopped."""
+    before = _maintainer_names(branch)
+    earlier = set(branch.maintainers.all())
+    leaving = earlier - set(people)
+    if earlier and leaving == earlier:
         stop_all(branch, by)
     branch.maintainers.set(people)
     branch.invitations.all().delete()
     branch.taken_back = action == HistoryAction.TAKEN_BACK
-    # Its own service may have given out names that were never recorded here.
+    # The branch's own resolver may have given out names that were never recorded here.
     branch.awaits_list = branch.awaits_list or _has_had_resolver(branch)
     branch.confirmed = timezone.localdate()
     branch.save()
-    entry_for(branch, by, action, {"maintainers": [before, _names_of(branch)]}, reason).save()
-    _see_off(leaving, branch, by, reason)
+    entry_for(
+        branch, by, action, {"maintainers": [before, _maintainer_names(branch)]}, reason
+    ).save()
+    _dismiss(leaving, branch, by, reason)
 
 
-def _see_off(people: set[Account], branch: Branch, by: Actor, reason: str) -> None:
+def _dismiss(people: set[Account], branch: Branch, by: Actor, reason: str) -> None:
+    """Drop the invitations of maintainers who leave, and tell them that they have left."""
     for account in people:
         drop_invitations(account, OfferedPost.BRANCH_MAINTAINER, branch)
-    _tell(people, branch, by, "You no longer maintain this branch.", reason)
+    _notify(people, branch, by, "You no longer maintain this branch.", reason)
 
 
 def _has_had_resolver(branch: Branch) -> bool:
@@ -319,24 +349,31 @@ def _create(namespace: Namespace, prefix: Prefix, **columns: Any) -> Branch:
             keyed_by=rules_digest(namespace.rules_in_force)
         )
     branch = namespace.branches.create(prefix=prefix.key, spelling=prefix.spelling, **columns)
-    # Its names were its parent's until now, so the moves that were made of them still hold.
-    for rule in branch.parent.move_rules.all() if branch.parent else ():
-        rule.pk, rule.branch = None, branch
-        if branch.prefix.startswith(rule.prefix):
-            rule.prefix = ""
-        if not rule.prefix or rule.prefix.startswith(branch.prefix):
-            rule.save()
+    if branch.parent:
+        _copy_move_rules(branch.parent, branch)
     return branch
 
 
-def _names_of(branch: Branch) -> list[str]:
+def _copy_move_rules(parent: Branch, child: Branch) -> None:
+    """Keep earlier moves in force for the names that a new branch takes from its parent."""
+    for rule in parent.move_rules.all():
+        if child.prefix.startswith(rule.prefix):
+            rule.prefix = ""  # The rule covers the whole of the new branch.
+        elif not rule.prefix.startswith(child.prefix):
+            continue  # It covers none of it.
+        rule.pk = None  # so that a copy is saved
+        rule.branch = child
+        rule.save()
+
+
+def _maintainer_names(branch: Branch) -> list[str]:
     return [str(account) for account in branch.maintainers.order_by("pk")]
 
 
-def _tell(people: Iterable[Account], branch: Branch, by: Actor, news: str, reason: str) -> None:
+def _notify(people: Iterable[Account], branch: Branch, by: Actor, news: str, reason: str) -> None:
     context = {"branch": branch, "news": news, "by": by.account, "reason": reason}
     write_to(
-        (each for each in people if each != by.account),
+        (person for person in people if person != by.account),
         f"Branch {branch}",
         "mail/branch.txt",
         context,

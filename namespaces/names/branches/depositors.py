@@ -1,4 +1,7 @@
-"""Add a depositor to a branch, change it, stop it and let it go on."""
+"""Add, change, stop and remove a branch's depositors: the repositories and archives that feed it.
+
+This module checks and saves their settings. The harvests themselves are in namespaces/harvesting.
+"""
 
 import datetime
 import re
@@ -21,13 +24,13 @@ from urnkit.registration import one_line
 from urnkit.urn import limits
 
 MOST_DEPOSITORS = 500  # in one branch
-# It leaves the operator time for a dry run, and is soon enough for one who makes none.
+# The delay leaves the operator time for a dry run.
 FIRST_HARVEST_AFTER = datetime.timedelta(hours=1)
 _OAI_ARGUMENTS = ("verb", "metadataPrefix", "set", "from", "until", "identifier", "resumptionToken")
 
 
 def add_depositor(branch: Branch, by: Actor, **settings: Any) -> Depositor:
-    """Save a new one. `settings` are columns of Depositor."""
+    """Save a new depositor. `settings` are fields of Depositor."""
     with names_lock(branch.namespace.nid):
         branch.refresh_from_db()
         by.require_maintains(branch)
@@ -41,35 +44,46 @@ def add_depositor(branch: Branch, by: Actor, **settings: Any) -> Depositor:
 
 
 def change_depositor(depositor: Depositor, by: Actor, **settings: Any) -> None:
-    """Change its title, its starts or its source. A source with new terms needs a new preview."""
+    """Change a depositor's settings, which are fields of Depositor.
+
+    If that changes what a harvest would take, harvesting stops until there is a new preview.
+    """
     with locked_depositor(depositor, by):
-        before, terms = depositor.description, depositor.terms
+        before = depositor.description
+        terms = depositor.terms
         vars(depositor).update(settings)
         _tidy(depositor)
         if depositor.terms != terms:
             depositor.runs.filter(is_preview=True).delete()
-            depositor.mark, depositor.position, depositor.trouble = None, {}, ""
+            depositor.mark = None
+            depositor.position = {}
+            depositor.trouble = ""
             if depositor.is_harvested:
-                depositor.account, depositor.is_active = None, False
+                depositor.account = None
+                depositor.is_active = False
                 depositor.invitations.all().delete()
         _save(depositor, by, before)
 
 
 def set_active(depositor: Depositor, by: Actor, is_active: bool) -> None:
-    """Stop it, or let it go on. What it has given stays."""
+    """Stop a depositor, or start it again. The names and addresses that it has given stay."""
     with locked_depositor(depositor, by):
-        before, depositor.is_active = depositor.description, is_active
-        depositor.trouble, depositor.due = "", timezone.now()
+        before = depositor.description
+        depositor.is_active = is_active
+        depositor.trouble = ""
+        depositor.due = timezone.now()
         if not is_active:
             depositor.runs.filter(is_preview=True).delete()
         _save(depositor, by, before)
 
 
 def remove_depositor(depositor: Depositor, by: Actor) -> None:
+    """Delete a depositor, unless the history of some name refers to it."""
     with locked_depositor(depositor, by):
         written = HistoryEntry.objects.filter(namespace=depositor.branch.namespace_id)
         if written.filter(depositor=depositor).exists():
             raise Refused(f"“{depositor}” has given names or addresses, so it can only be stopped.")
+        # A change is stored as [old, new], so index 1 is the name's new depositor.
         if written.filter(changes__depositor_id__1=depositor.pk).exists():
             raise Refused(f"“{depositor}” has been handed names, so it can only be stopped.")
         set_active(depositor, by, False)
@@ -78,7 +92,7 @@ def remove_depositor(depositor: Depositor, by: Actor) -> None:
 
 
 def add_account(depositor: Depositor, by: Account, account: Account) -> None:
-    """Let someone who has accepted an invitation write for it, in place of any other."""
+    """Make an account that has accepted an invitation the one that writes for a depositor."""
     with locked_depositor(depositor, Actor(by)):
         depositor.account = account
         _tidy(depositor)
@@ -86,9 +100,10 @@ def add_account(depositor: Depositor, by: Account, account: Account) -> None:
 
 
 def stop_all(branch: Branch, by: Actor) -> None:
-    """Stop what a branch's former maintainers had allowed. The caller holds the lock."""
+    """Stop the depositors that a branch's former maintainers added. The caller holds the lock."""
     for depositor in branch.depositors.all():
-        before, depositor.is_active = depositor.description, False
+        before = depositor.description
+        depositor.is_active = False
         depositor.invitations.all().delete()
         depositor.runs.filter(is_preview=True).delete()
         _save(depositor, by, before)
@@ -107,6 +122,7 @@ def locked_depositor(depositor: Depositor, by: Actor) -> Iterator[None]:
 
 
 def _save(depositor: Depositor, by: Actor, before: str) -> None:
+    """Save a depositor, with a history entry if its description is no longer `before`."""
     depositor.save()
     if before != depositor.description:
         changes = {"depositor": [before, depositor.description]}
@@ -114,7 +130,7 @@ def _save(depositor: Depositor, by: Actor, before: str) -> None:
 
 
 def _tidy(depositor: Depositor) -> None:
-    """Put its settings in their normal form, or refuse them."""
+    """Put a depositor's settings in their normal form, or refuse them."""
     others = depositor.branch.depositors.exclude(pk=depositor.pk)
     title = depositor.title = one_line(depositor.title)
     if not 0 < len(title) <= limits.TITLE_LENGTH:
@@ -126,7 +142,7 @@ def _tidy(depositor: Depositor) -> None:
     if depositor.is_archive and depositor.takes_over:
         raise Refused("An archive has no names of its own, so it takes none over.")
     depositor.starts = _addresses(depositor.starts, "starts")
-    if any("*" in each for each in depositor.starts):
+    if any("*" in start for start in depositor.starts):
         raise Refused("Give each URL prefix with no “*”.", field="starts")
     if depositor.is_recent_only and not depositor.source:
         raise Refused(
@@ -157,8 +173,9 @@ def _tidy_source(depositor: Depositor) -> None:
         # People paste a whole request, and not only the base address.
         pairs = parse_qsl(address.query, keep_blank_values=True)
         depositor.set_spec = depositor.set_spec or dict(pairs).get("set", "")
-        if len(own := [each for each in pairs if each[0] not in _OAI_ARGUMENTS]) < len(pairs):
-            address = address._replace(query=urlencode(own))
+        other_pairs = [(key, value) for key, value in pairs if key not in _OAI_ARGUMENTS]
+        if other_pairs != pairs:
+            address = address._replace(query=urlencode(other_pairs))
     elif depositor.set_spec:
         raise Refused("The Swedish file has no sets, so leave the set out.", field="set_spec")
     if not re.fullmatch(rf"[^\s\x00-\x1f]{{0,{limits.TITLE_LENGTH}}}", depositor.set_spec):

@@ -1,4 +1,8 @@
-"""Give a branch a grammar of its own, once it has been tried on the recorded names."""
+"""Give a branch a grammar of its own, which is stricter than its namespace's.
+
+A job first tries the grammar on the recorded names, so that the maintainer learns how many of them
+break it. names/grammars.py applies the grammar afterwards.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -34,20 +38,23 @@ def pattern_of(branch: Branch) -> str:
 def try_and_narrow(progress: Progress, back: str, page: str, **wanted: Any) -> Result:
     """Set the grammar, unless more names break it than the person has accepted.
 
-    Then the result has those names, and what was `typed`, for the builder's `page`.
+    `wanted` has the ids `by` and `branch`, the new `rules`, the rules that it `replaces`, the
+    number of broken names that is `accepted`, and what was `typed` in the rules builder. On success
+    the person is sent `back`. Otherwise they return to the builder's `page`, to see those names.
     """
-    by, branch = (
-        Actor(Account.objects.get(pk=wanted["by"])),
-        Branch.objects.get(pk=wanted["branch"]),
-    )
+    by = Actor(Account.objects.get(pk=wanted["by"]))
+    branch = Branch.objects.get(pk=wanted["branch"])
     by.require_maintains(branch)
-    count, shown = 0, list[str]()
+    count = 0
+    shown: list[str] = []
     for fault in _faults(branch, wanted["rules"], progress):
         count += 1
-        shown += [fault][: MOST_SHOWN - len(shown)]
+        if len(shown) < MOST_SHOWN:
+            shown.append(fault)
     if count > wanted["accepted"]:
+        job_id = progress.job.pk if progress.job else ""
         found = {"broken": count, "faults": shown, "typed": wanted["typed"]}
-        return found | {"page": f"{page}?tried={progress.job.pk if progress.job else ''}"}
+        return found | {"page": f"{page}?tried={job_id}"}
     set_grammar(branch, by, wanted["rules"], wanted["replaces"])
     return {"page": back, "messages": [["success", "The branch has its grammar."]]}
 
@@ -61,7 +68,8 @@ def set_grammar(branch: Branch, by: Actor, rules: dict[str, Any], replaces: dict
             return
         if branch.rules != replaces:
             raise Stale("Someone has changed the grammar meanwhile, so yours was not saved.")
-        before, branch.rules = pattern_of(branch), rules
+        before = pattern_of(branch)
+        branch.rules = rules
         branch.save(update_fields=["rules"])
         try:
             check_settings(NamespaceSnapshot.read(snapshot.nid), branch, pattern_is_new=False)
@@ -72,15 +80,22 @@ def set_grammar(branch: Branch, by: Actor, rules: dict[str, Any], replaces: dict
 
 
 def _faults(branch: Branch, rules: dict[str, Any], progress: Progress) -> Iterator[str]:
-    """Yield how each name under it breaks the rules, but for its children's reserved names."""
+    """Yield a message for each name under the branch that breaks the rules.
+
+    Withdrawn names do not count. Nor do the reserved names of its children, which are private.
+    """
     grammars = Grammars([Branch(prefix=branch.prefix, rules=rules)])
-    finder, after = NamespaceSnapshot(branch.namespace).branches, Q(key__gte=branch.prefix)
+    branches = NamespaceSnapshot(branch.namespace).branches
     names = Name.objects.filter(key__lt=end_of(branch.prefix)).order_by("key")
+    unread = Q(key__gte=branch.prefix)
     progress.stage("Trying the names")
-    while some := list(names.filter(after).values_list("key", "urn", "state")[:NAMES_AT_ONCE]):
-        for key, urn, state in some:
-            fault = state != "withdrawn" and grammars.fault(urn, key)
-            if fault and (state != "reserved" or finder.longest(key) == branch):
+    while rows := list(names.filter(unread).values_list("key", "urn", "state")[:NAMES_AT_ONCE]):
+        for key, urn, state in rows:
+            if state == "withdrawn":
+                continue
+            fault = grammars.fault(urn, key)
+            if fault and (state != "reserved" or branches.longest(key) == branch):
                 yield fault
-        after = Q(key__gt=some[-1][0])
-        progress(len(some))
+        last_key = rows[-1][0]
+        unread = Q(key__gt=last_key)
+        progress(len(rows))

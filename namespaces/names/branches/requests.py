@@ -1,4 +1,8 @@
-"""Ask for a branch or a name, discuss that, and answer it. `wanted_names` sees to the name."""
+"""Let someone ask for a branch or for one name, discuss the request, and answer it.
+
+The maintainers of the enclosing branch decide. While a request for a name is open, `wanted_names`
+keeps that name reserved. In a First Come First Served branch, the name is assigned at once.
+"""
 
 import datetime
 from collections.abc import Iterable, Iterator
@@ -44,7 +48,7 @@ def ask_for_branch(
         if (earlier.organisation, earlier.purpose) != (organisation, purpose):
             raise Conflict(f"You have already asked for {earlier.spelling}. Wait for the answer.")
         return earlier
-    _require_room(by)
+    _require_within_limits(by)
     request = by.branch_requests.create(
         namespace=snapshot.namespace,
         prefix=proposal.prefix.key,
@@ -52,7 +56,7 @@ def ask_for_branch(
         organisation=organisation,
         purpose=purpose,
     )
-    _tell(request, by, "asked")
+    _notify(request, by, "asked")
     return request
 
 
@@ -64,14 +68,14 @@ def require_takes_requests(branch: Branch) -> None:
 def ask_for_name(
     branch: Branch, by: Account, urn: str, details: Details, purpose: str = ""
 ) -> BranchRequest:
-    """Hold the name for the maintainers to decide, or assign it if the first to come is served."""
+    """Reserve a name until the maintainers decide, or assign it if the branch needs no review."""
     with names_lock(branch.namespace.nid):
         snapshot = NamespaceSnapshot.read(branch.namespace.nid)
         branch = snapshot.fresh(branch)
         require_takes_requests(branch)
         urn, key = wanted_names.require_free(snapshot, branch, urn)
-        is_given = branch.policy == Policy.FIRST_COME
-        _require_room(by, is_given)
+        is_assigned_at_once = branch.policy == Policy.FIRST_COME
+        _require_within_limits(by, is_assigned_at_once)
         request = BranchRequest(
             namespace=snapshot.namespace,
             applicant=by,
@@ -81,36 +85,38 @@ def ask_for_name(
             details=dict(details),
             purpose=purpose,
         )
-        wanted_names.assign(branch, urn, details, Actor(by), dry_run=not is_given)
-        if is_given:
+        wanted_names.assign(branch, urn, details, Actor(by), dry_run=not is_assigned_at_once)
+        if is_assigned_at_once:
             request.outcome = Outcome.APPROVED
         else:
             wanted_names.hold(request, Actor(by))
         request.save()
-        _tell(request, by, "served" if is_given else "asked")
+        _notify(request, by, "served" if is_assigned_at_once else "asked")
     return request
 
 
 def amend(request: BranchRequest, by: Actor, urn: str, details: Details) -> None:
-    """Change the name that is asked for, or what is said of it. The discussion keeps the old."""
-    with _taking_part(request, by) as snapshot:
+    """Change the requested name or its details. A remark records the old and the new values."""
+    with _locked_request(request, by) as snapshot:
         branch = deciding_branch(request, snapshot)
         assert branch is not None  # A name is only asked for within one.
         if urn != request.spelling and not (branch.takes_requests or by.maintains(branch)):
             raise Refused(f"{branch} now takes no requests for other names.", field="urn")
         urn, key = wanted_names.require_free(snapshot, branch, urn, request.held_id)
         labels = {"urn": "URN", **wanted_names.labels_in(branch)}
-        old, new = {"urn": request.spelling, **request.details}, {"urn": urn, **details}
+        old = {"urn": request.spelling, **request.details}
+        new = {"urn": urn, **details}
         changes = [
-            [labels[each], old.get(each, ""), new[each]]
-            for each in labels
-            if each in new and old.get(each, "") != new[each]
+            [label, old.get(field, ""), new[field]]
+            for field, label in labels.items()
+            if field in new and old.get(field, "") != new[field]
         ]
         if urn != request.spelling:
             wanted_names.release(request)
-            request.spelling, request.prefix = urn, key
+            request.spelling = urn
+            request.prefix = key
             wanted_names.hold(request, by)
-        wanted_names.assign(branch, urn, details, by, dry_run=True)
+        wanted_names.assign(branch, urn, details, by, dry_run=True)  # to validate the details
         if changes:
             request.details |= details
             request.save()
@@ -118,20 +124,21 @@ def amend(request: BranchRequest, by: Actor, urn: str, details: Details) -> None
 
 
 def remark(request: BranchRequest, by: Actor, text: str) -> None:
-    with _taking_part(request, by):
+    with _locked_request(request, by):
         if not text:
             raise Refused("Write your remark first.", field="reason")
         _remark(request, by, text=text)
 
 
 def cancel(request: BranchRequest, by: Actor, note: str = "") -> None:
-    with _taking_part(request, by):
+    with _locked_request(request, by):
         if request.applicant != by.account:
             raise NotAllowed("Only the applicant can cancel a request. You can decline it.")
         wanted_names.release(request)
-        request.outcome, request.answer = Outcome.CANCELLED, note
+        request.outcome = Outcome.CANCELLED
+        request.answer = note
         request.save()
-        _tell(request, by.account, "cancelled")
+        _notify(request, by.account, "cancelled")
 
 
 def drop_requests(account: Account) -> None:
@@ -154,47 +161,52 @@ def requests_waiting_for(by: Actor) -> list[BranchRequest]:
     if by.account and not by.is_registrar:
         waiting = waiting.filter(namespace__in=branches_of(by.account).values("namespace"))
     requests = list(waiting.select_related("namespace", "applicant"))
-    snapshots = {
-        namespace.pk: NamespaceSnapshot(namespace)
-        for namespace in {each.namespace for each in requests}
-    }
-    return [each for each in requests if may_answer(each, by, snapshots[each.namespace_id])]
+    namespaces = {request.namespace for request in requests}
+    snapshots = {namespace.pk: NamespaceSnapshot(namespace) for namespace in namespaces}
+    return [
+        request for request in requests if may_answer(request, by, snapshots[request.namespace_id])
+    ]
 
 
 def answer_request(
     request: BranchRequest, by: Actor, *, approve: bool, note: str = ""
 ) -> Branch | None:
     """Open the branch or assign the name, or decline with a reason. Return any new branch."""
-    with changing_branches(request.namespace.nid), _taking_part(request, by) as snapshot:
+    with changing_branches(request.namespace.nid), _locked_request(request, by) as snapshot:
         if not may_answer(request, by, snapshot):
             raise NotAllowed("Only whoever maintains that prefix can answer this request.")
-        opened, around = None, deciding_branch(request, snapshot)
+        opened = None
+        enclosing_branch = deciding_branch(request, snapshot)
         if not approve:
             note = require_reason(note, "Say why you decline. Only the applicant reads it.")
             wanted_names.release(request)
-        elif request.is_for_name and around:
-            wanted_names.require_free(snapshot, around, request.spelling, request.held_id)
-            wanted_names.assign(around, request.spelling, request.details, by)
+        elif request.is_for_name and enclosing_branch:
+            wanted_names.require_free(snapshot, enclosing_branch, request.spelling, request.held_id)
+            wanted_names.assign(enclosing_branch, request.spelling, request.details, by)
             request.held = None
         else:
-            ((opened, _),) = open_branches(
+            opened, _ = open_branches(
                 [request.spelling], by, [request.applicant], note, organisation=request.organisation
-            )
-        request.outcome, request.answer = Outcome.APPROVED if approve else Outcome.DECLINED, note
+            )[0]
+        request.outcome = Outcome.APPROVED if approve else Outcome.DECLINED
+        request.answer = note
         request.save()
         if opened is None:  # A new branch sends mail of its own.
-            _tell(request, by.account, request.outcome, [request.applicant])
+            _notify(request, by.account, request.outcome, [request.applicant])
         return opened
 
 
 def deciding_branch(request: BranchRequest, snapshot: NamespaceSnapshot) -> Branch | None:
-    """Return the name's branch, or the one above the prefix, even if that is a branch by now."""
-    around = snapshot.branches.enclosing(request.prefix)
-    return next((b for b in around if request.is_for_name or b.prefix != request.prefix), None)
+    """Return the branch whose maintainers decide a request: the nearest one that encloses it."""
+    for branch in snapshot.branches.enclosing(request.prefix):
+        # A requested branch may exist by now, and does not decide about itself.
+        if request.is_for_name or branch.prefix != request.prefix:
+            return branch
+    return None
 
 
 @contextmanager
-def _taking_part(request: BranchRequest, by: Actor) -> Iterator[NamespaceSnapshot]:
+def _locked_request(request: BranchRequest, by: Actor) -> Iterator[NamespaceSnapshot]:
     """Lock a request that is still open, for its applicant or for someone who decides it."""
     with names_lock(request.namespace.nid):
         snapshot = NamespaceSnapshot.read(request.namespace.nid)
@@ -209,9 +221,9 @@ def _taking_part(request: BranchRequest, by: Actor) -> Iterator[NamespaceSnapsho
         yield snapshot
 
 
-def _require_room(applicant: Account, is_given: bool = False) -> None:
+def _require_within_limits(applicant: Account, is_assigned_at_once: bool = False) -> None:
     own = applicant.branch_requests
-    if is_given:
+    if is_assigned_at_once:
         since = timezone.now() - datetime.timedelta(days=1)
         given = own.filter(wants=BranchRequest.Wants.NAME, outcome=Outcome.APPROVED)
         if given.filter(created__gt=since).count() >= MOST_A_DAY:
@@ -225,21 +237,25 @@ def _require_room(applicant: Account, is_given: bool = False) -> None:
         )
 
 
-def _remark(request: BranchRequest, by: Actor, **said: Any) -> None:
+def _remark(request: BranchRequest, by: Actor, **fields: Any) -> None:
     if request.remarks.count() >= MOST_REMARKS:
         raise Refused(f"A request is limited to {MOST_REMARKS} remarks and amendments.")
     assert by.account is not None
-    _tell(request, by.account, "remark", remark=request.remarks.create(author=by.account, **said))
+    saved = request.remarks.create(author=by.account, **fields)
+    _notify(request, by.account, "remark", remark=saved)
 
 
-def _tell(
+def _notify(
     request: BranchRequest,
     by: Account | None,
     news: str,
     people: Iterable[Account] = (),
     **context: Any,
 ) -> None:
-    """Write to these people, or else to everyone with a part in it, but never to who acted."""
+    """Mail these people, or else the applicant and those who decide, but never whoever acted.
+
+    `news` picks the text in mail/branch_request.txt.
+    """
     deciding = deciding_branch(request, NamespaceSnapshot(request.namespace))
     readers = set(people or [request.applicant, *maintainers_of(deciding)]) - {by}
     context |= {"wish": request, "by": by, "news": news}

@@ -1,4 +1,4 @@
-"""A branch's own settings: what it says of itself, how it mints, and where it resolves."""
+"""Change a branch's settings: its description, its pattern for minting names, and its resolver."""
 
 from dataclasses import replace
 from typing import Any
@@ -14,16 +14,25 @@ from namespaces.rights import Actor
 from urnkit.grammar.lint.check_rules import check_rules
 from urnkit.urn import limits
 
-# How a branch mints would tell of its reserved names, so it stays out of the public history.
+# Changes to these go into the public history. The settings for minting would reveal reserved names.
 PUBLIC_SETTINGS = (
-    *("title", "organisation", "contact", "introduction", "policy", "resolver", "resolver_kind"),
+    "title",
+    "organisation",
+    "contact",
+    "introduction",
+    "policy",
+    "resolver",
+    "resolver_kind",
 )
 
 
 def change_settings(
     branch: Branch, by: Actor, *, children_confirm: bool | None = None, **settings: Any
 ) -> None:
-    """Change the given columns. Saving `next_number` confirms a sequence that a restore paused."""
+    """Change these fields of a branch. `children_confirm` switches yearly confirmations on or off.
+
+    Saving `next_number` also resumes a sequence that a restore paused.
+    """
     with changing_branches(branch.namespace.nid) as snapshot:
         branch = snapshot.fresh(branch)
         by.require_maintains(branch)
@@ -41,12 +50,14 @@ def change_settings(
                 "The resolver stays until it is confirmed that the list is loaded.",
                 field="resolver",
             )
-        if children_confirm is not None:
-            since = branch.confirmations_since or timezone.localdate()
-            branch.confirmations_since = since if children_confirm else None
+        if children_confirm:
+            branch.confirmations_since = branch.confirmations_since or timezone.localdate()
+        elif children_confirm is not None:
+            branch.confirmations_since = None
         check_settings(snapshot, branch, pattern_is_new="mint" in changes)
         branch.save()
-        if public := {key: changes[key] for key in PUBLIC_SETTINGS if key in changes}:
+        public = {key: changes[key] for key in PUBLIC_SETTINGS if key in changes}
+        if public:
             entry_for(branch, by, HistoryAction.UPDATED, public).save()
 
 

@@ -1,6 +1,6 @@
-"""The name in a request for one: try it, hold it while the request is open, and assign it.
+"""Check, reserve and assign the name that someone asks for through `requests`.
 
-The caller holds the lock, and has settled who may do this.
+The caller holds the namespace's lock, and has checked the actor's rights.
 """
 
 from collections.abc import Mapping, Sequence
@@ -19,13 +19,16 @@ from namespaces.names.writing.rows import key_and_fault, read_name
 from namespaces.refusals import Conflict, Refused
 from namespaces.rights import Actor
 
-Details = Mapping[str, str]  # "title", "urls", and a text for the key of each column
+Details = Mapping[str, str]  # "title", "urls", and a text for the key of column column
 
 
 def require_free(
     snapshot: NamespaceSnapshot, branch: Branch, text: str, own: int | None = None
 ) -> tuple[str, str]:
-    """Return a valid name in the branch itself, with its key, if it is free or is `own`."""
+    """Return the URN and the key of a name that can be given out in this very branch, or refuse.
+
+    `own` is the id of the name that this request has reserved already, which counts as free.
+    """
     try:
         nid, urn = read_name(text, "urn")
     except BadRow as fault:
@@ -33,13 +36,15 @@ def require_free(
     key, invalid = key_and_fault(urn, nid, snapshot.matcher)
     if not key.startswith(branch.prefix) or key == branch.prefix:
         raise Refused(f"The name must begin with {branch.spelling} and go on.", field="urn")
-    if (holder := snapshot.branches.longest(key)) != branch:
+    holder = snapshot.branches.longest(key)
+    if holder != branch:
         raise Refused(f"{urn} lies in the branch {holder}, so ask there.", field="urn")
     if invalid:
         raise Refused(f"{urn} is not valid in “{nid}”. {invalid}", field="urn")
     if broken := Grammars(snapshot.branches.enclosing(key)).fault(urn, key):
         raise Refused(broken, field="urn")
-    if (known := recorded({urn: key}).get(urn)) and known.pk != own:
+    known = recorded({urn: key}).get(urn)
+    if known and known.pk != own:
         raise Conflict(f"{urn} is not free. Choose another name.", field="urn")
     return urn, key
 
@@ -52,23 +57,26 @@ def assign(
 
 
 def as_row(details: Details, columns: Sequence[Column]) -> dict[str, Any]:
-    own = {each.label: details[each.key] for each in columns if each.key in details}
+    """Return a request's details as the fields of a row for `write_names`."""
+    own = {column.label: details[column.key] for column in columns if column.key in details}
     urls = details.get("urls", "").split()
     return {"title": details.get("title", ""), "urls": urls, "fields": own}
 
 
 def labels_in(branch: Branch) -> dict[str, str]:
-    """Return what people call each of the details."""
+    """Return what people call the details, by their keys."""
     built_in = {key: BY_KEY[key].label for key in ("title", "urls")}
-    return built_in | {each.key: each.label for each in columns_of(branch)}
+    return built_in | {column.key: column.label for column in columns_of(branch)}
 
 
 def hold(request: BranchRequest, by: Actor) -> None:
+    """Reserve the requested name. The caller saves the request."""
     write_names([{"urn": request.spelling, "state": "reserved"}], by, on_request=True)
     request.held = Name.objects.get(key=request.prefix)
 
 
 def release(request: BranchRequest) -> None:
+    """Delete the name that a request has reserved, if it is still only reserved."""
     for name in Name.objects.filter(pk=request.held_id or 0, state="reserved"):
         name.history.all().delete()
         Name.objects.filter(pk=name.pk).delete()
