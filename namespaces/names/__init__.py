@@ -1,10 +1,14 @@
-"""The code that changes a branch or a name, and the code that finds and resolves one.
+"""Change branches and names, and find and resolve them.
 
 A function that writes takes a `rights.Actor`. It raises Refused, having changed nothing, when a
 rule forbids the action.
 
-`branches` divides a namespace, `writing` records and mints names, and `reading` finds and resolves
-them, with the indexes that `searching` keeps. `rekeying` follows a change of rules. They share a
-name's `history`, the reading of `prefixes`, and a `snapshot` of the namespace. `sorting` gives
-older names their places in a register, and `quick_models` reads rows faster than a QuerySet.
+- `branches` divides a namespace, and `writing` records and mints names.
+- `reading` finds and resolves names, with the indexes that `searching` keeps.
+- `rekeying` gives names new keys when their namespace's rules change.
+
+The modules beside those packages are shared by them: `addresses` validates URLs, `prefixes` reads
+a branch's prefix, `grammars` applies a branch's own grammar, `history` records changes, and
+`snapshot` reads a namespace's rules and branches. `sorting` fills in missing sort keys.
+`quick_models` reads rows faster than a QuerySet does.
 """

@@ -1,4 +1,4 @@
-"""The addresses to which names lead: which are valid, and how one is written in a header."""
+"""Validate, compare and encode the addresses (URLs) to which names lead."""
 
 import re
 from contextlib import suppress
@@ -20,25 +20,30 @@ _WEB_ADDRESS = re.compile(
     (?:[/?#]\S*)?""",
     re.VERBOSE,
 )
+# Two addresses with no space between them: https://example.org/a,https://example.org/b
 _RUN_TOGETHER = re.compile(r"[^?#]*[,;|]https?://")
+# A path at which this site resolves a URN: /urn:example:1 or /uri-res/N2L?urn:example:1
 _RESOLVING = re.compile(r"(?i)/(?:uri-res/[ni]2l\?)?(urn(?::|%3a)[^?#]*)")
-_SITE = re.compile(r"[^/]*//[^/?#]*")
-_CLIMBS = re.compile(r"(?i)[^?#]*/(?:\.|%2e){2}(?:[/?#]|$)")  # A browser would follow the “..”.
+_SITE = re.compile(r"[^/]*//[^/?#]*")  # all that comes before the path
+_HAS_DOT_DOT = re.compile(r"(?i)[^?#]*/(?:\.|%2e){2}(?:[/?#]|$)")
 HIGHEST_PORT = 65_535
 
 
 def address_fault(url: str, is_last: bool = True) -> str:
-    """Return why a text cannot be one of a name's addresses, or ""."""
-    if (not is_last and url.endswith((",", ";"))) or (
-        url.count("://") > 1 and _RUN_TOGETHER.match(url)
-    ):
+    """Return why a text cannot be an address, in words that follow the text, or "".
+
+    `is_last` is false if another address follows this one.
+    """
+    ends_in_separator = not is_last and url.endswith((",", ";"))
+    if ends_in_separator or (url.count("://") > 1 and _RUN_TOGETHER.match(url)):
         return (
             "has punctuation before the next address. Put only a space between two addresses, or "
             "percent-encode the mark if it belongs there."
         )
     if url.partition("://")[2].startswith(("http://", "https://")):
         return "has its scheme twice. Remove one."
-    if url.isprintable() and (found := _WEB_ADDRESS.fullmatch(url)):
+    found = _WEB_ADDRESS.fullmatch(url)
+    if found and url.isprintable():
         if int(found["port"] or 0) > HIGHEST_PORT:
             return f"has a port above {HIGHEST_PORT:,}, the highest that there is."
         return "" if _ascii_host(found["host"]) else "has a host that is no valid domain name."
@@ -53,47 +58,69 @@ def as_uri(url: str) -> str:
     """Return an address with its host in IDNA, and with what no URI may hold percent-encoded."""
     if is_plain_address(url):
         return url
-    if (found := _WEB_ADDRESS.fullmatch(url)) and (host := _ascii_host(found["host"])):
-        url = url[: found.start("host")] + host + url[found.end("host") :]
+    if found := _WEB_ADDRESS.fullmatch(url):
+        host = _ascii_host(found["host"])
+        if host:
+            url = url[: found.start("host")] + host + url[found.end("host") :]
     return iri_to_uri(url)
 
 
 def begins_with(url: str, start: str) -> bool:
-    """Return whether an address lies under a beginning. A host or a port counts only whole."""
-    one, other = _SITE.match(url), _SITE.match(start)
-    if not (one and other and one[0].lower() == other[0].lower()):
+    """Return whether an address lies under a URL prefix.
+
+    The host and port must match whole, so https://example.org.test/ is not under
+    https://example.org.
+    """
+    site = _SITE.match(url)
+    wanted_site = _SITE.match(start)
+    if not site or not wanted_site or site[0].lower() != wanted_site[0].lower():
         return False
-    path, wanted = url[one.end() :] or "/", start[other.end() :]
-    return path.startswith(wanted) and (wanted in ("", "/") or not _CLIMBS.match(path))
+    path = url[site.end() :] or "/"
+    wanted_path = start[wanted_site.end() :]
+    if not path.startswith(wanted_path):
+        return False
+    # A browser would follow a “..” out of the prefix, unless the prefix is the whole site.
+    return wanted_path in ("", "/") or not _HAS_DOT_DOT.match(path)
 
 
 def host_of(url: str) -> str:
     """Return an address's host, with its port unless that is a usual one."""
     found = _WEB_ADDRESS.fullmatch(url)
-    port = int(found["port"] or 0) if found else 0
-    host = found["host"].lower().rstrip(".")[:255] if found else ""
+    if not found:
+        return ""
+    port = int(found["port"] or 0)
+    host = found["host"].lower().rstrip(".")[:255]
     return host if port in (0, 80, 443) else f"{host}:{port}"
 
 
 def site_of(url: str) -> str:
     """Return all of an address that comes before its path."""
-    return found[0] if (found := _SITE.match(url)) else ""
+    found = _SITE.match(url)
+    return found[0] if found else ""
 
 
 def resolved_here(url: str) -> str:
     """Return the URN that an address asks this very site to resolve, or ""."""
-    found = _WEB_ADDRESS.fullmatch(url) if "urn" in url.lower() else None
+    if "urn" not in url.lower():
+        return ""
+    found = _WEB_ADDRESS.fullmatch(url)
     site = urlsplit(settings.SITE_URL)
-    if found and found["host"].lower() in (site.hostname, *settings.ALLOWED_HOSTS):
-        ports = {int(found["port"] or 0), site.port or 0}
-        path = re.sub(r"^[^/]*//[^/]*", "", url)
-        if (len(ports) == 1 or ports <= {0, 80, 443}) and (asked := _RESOLVING.match(path)):
-            return asked[1] if "?" in asked[0] else unquote(asked[1])
-    return ""
+    if not found or found["host"].lower() not in (site.hostname, *settings.ALLOWED_HOSTS):
+        return ""
+    ports = {int(found["port"] or 0), site.port or 0}
+    is_same_port = len(ports) == 1 or ports <= {0, 80, 443}
+    path = re.sub(r"^[^/]*//[^/]*", "", url)
+    asked = _RESOLVING.match(path)
+    if not is_same_port or not asked:
+        return ""
+    is_in_query = "?" in asked[0]
+    return asked[1] if is_in_query else unquote(asked[1])
 
 
 def _ascii_host(host: str) -> str:
-    if (text := unquote(host)).isascii():
+    """Return a host in IDNA, or "" if it is not a valid domain name."""
+    text = unquote(host)
+    if text.isascii():
         return host
     with suppress(UnicodeError):
         return idna.encode(text, uts46=True).decode()

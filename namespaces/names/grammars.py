@@ -1,4 +1,7 @@
-"""A branch's own grammar, which narrows its namespace's and never changes a key."""
+"""Check a name against the grammars of the branches that enclose it.
+
+A branch's grammar only refuses names that its namespace would accept. It never changes a key.
+"""
 
 from collections.abc import Iterable
 from typing import Any, Protocol
@@ -9,6 +12,8 @@ from .snapshot import matcher_of
 
 
 class HasRules(Protocol):
+    """A branch, or anything else that has a branch's prefix and stored rules."""
+
     @property
     def prefix(self) -> Any: ...
     @property
@@ -20,13 +25,13 @@ class Grammars:
 
     def __init__(self, branches: Iterable[HasRules]) -> None:
         self.matchers = [
-            (each.prefix, matcher_of(each.prefix.split(":")[1], Rules.from_dict(each.rules)))
-            for each in branches
-            if each.rules
+            (branch.prefix, matcher_of(branch.prefix.split(":")[1], Rules.from_dict(branch.rules)))
+            for branch in branches
+            if branch.rules
         ]
 
     def fault(self, urn: str, key: str) -> str:
-        """Return how a name breaks one of them, or "". It passes if its key does."""
+        """Return how a name breaks a grammar, or "". Either the URN or its key must conform."""
         for prefix, matcher in self.matchers:
             nss = urn.split(":", 2)[2]
             fault = matcher.fault(nss, matcher.spans(nss))

@@ -1,4 +1,4 @@
-"""Write the history of names and branches."""
+"""Make the history entries of names and branches, and validate the reasons that people give."""
 
 import datetime
 from collections.abc import Mapping
@@ -35,15 +35,19 @@ def apply_changes(subject: Name | Branch, values: Mapping[str, Any]) -> dict[str
     """Set these values, and return the old and the new one of each that differs."""
     changes = {}
     for field, new in values.items():
-        if (old := getattr(subject, field)) != new:
-            changes[field] = [
-                each.isoformat() if isinstance(each, datetime.date) else each for each in (old, new)
-            ]
+        old = getattr(subject, field)
+        if old != new:
+            changes[field] = [_as_json(old), _as_json(new)]
             setattr(subject, field, new)
     return changes
 
 
+def _as_json(value: Any) -> Any:
+    return value.isoformat() if isinstance(value, datetime.date) else value
+
+
 def require_reason(text: str, question: str) -> str:
+    """Return a reason as one line. If it is empty, refuse with the `question`."""
     reason = one_line(text)
     if not reason:
         raise NoteNeeded(question)

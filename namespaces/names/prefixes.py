@@ -1,10 +1,18 @@
-"""Read the start of a URN, and work out how the keys of the names under it begin."""
+"""Read a branch's prefix, and work out how the keys of the names under it begin.
+
+Names are stored by their equivalence keys, so a branch needs its prefix in that form too. In a
+namespace that ignores case and hyphens, names that begin "AB-1" have keys that begin "ab1".
+
+A namespace's rules make keys only from whole names. So this module completes the prefix at random
+into valid names, and looks at what the rules do to the start of each.
+"""
 
 import re
 from collections import Counter
 from contextlib import suppress
 from functools import lru_cache
-from itertools import islice, takewhile
+from itertools import islice
+from os.path import commonprefix
 from random import Random
 from typing import NamedTuple
 
@@ -17,10 +25,10 @@ from urnkit.grammar.matching.matcher import Matcher
 from urnkit.urn import URNSyntaxError, is_nid, limits, parse
 
 SEPARATORS = ":-./"
-# How many names are tried, and how many valid ones are enough.
-_THOROUGH = 3_000, 40  # Some then pass a date and two check digits.
+# How many random names are tried, and how many valid ones are enough.
+_THOROUGH = 3_000, 40  # Among so many, some happen to have a valid date and two check digits.
 _HASTY = 300, 5
-_LONGEST_REST = 300
+_LONGEST_REST = 300  # symbols that are added to a prefix
 _READABLE = alphabet.LOWER | alphabet.UPPER | alphabet.DIGITS
 _members = lru_cache(512)(alphabet.members)
 
@@ -44,10 +52,11 @@ def split_prefix(text: str) -> tuple[str, str]:
     text = text.strip()
     if len(text) > limits.NAME_LENGTH:
         raise BadPrefix(f"A prefix is limited to {limits.NAME_LENGTH:,} characters.")
-    scheme, nid, start = [*text.split(":", 2), None, None][:3]
-    if (scheme or "").lower() != "urn" or not nid or not is_nid(nid):
+    scheme, _, rest = text.partition(":")
+    nid, colon, start = rest.partition(":")
+    if scheme.lower() != "urn" or not is_nid(nid):
         raise BadPrefix("A prefix is the start of a URN, such as urn:example:library:")
-    if start is None:
+    if not colon:
         raise BadPrefix("A prefix includes the colon after the NID.", f"{text}:")
     if "?" in start or "#" in start:
         raise BadPrefix("A prefix cannot hold “?” or “#”, which end a name.")
@@ -68,11 +77,14 @@ def read_prefix(text: str, matcher: Matcher) -> Prefix:
                 f"The key of no name in “{nid}” begins with “{head}{start}”.", head + suggestion
             )
         fault = matcher.fault(start, matcher.spans(start))
+        # A fault at the very end says only that the prefix is not a whole name.
         cause = f" {fault.message}" if fault and (fault.offset or 0) < len(start) else ""
         raise BadPrefix(f"No valid name in “{nid}” begins with “{head}{start}”.{cause}")
     # The canonical letter case is as good a spelling as any, if the grammar admits it.
-    is_respelt = key != start and key.lower() == start.lower() and _completions(matcher, key)
-    return Prefix(nid, head + (key if is_respelt else start), head + key)
+    differs_only_in_case = key != start and key.lower() == start.lower()
+    if differs_only_in_case and _completions(matcher, key):
+        return Prefix(nid, head + key, head + key)
+    return Prefix(nid, head + start, head + key)
 
 
 def separator_for(prefix: Prefix, matcher: Matcher) -> str:
@@ -83,32 +95,45 @@ def separator_for(prefix: Prefix, matcher: Matcher) -> str:
 
 @lru_cache(256)
 def key_start(matcher: Matcher, start: str, thorough: bool = True) -> str | None:
-    """Return what the transforms make of `start`, as most of its completions have it."""
+    """Return how the key of an NSS begins if the NSS begins with `start`, or None if none fits.
+
+    Each completion of `start` votes for what the rules make of that part of it.
+    """
     votes: Counter[str] = Counter()
     for nss in _completions(matcher, start, thorough):
         spans = matcher.spans(nss) or []
-        clipped = [(part, a, min(b, len(start))) for part, a, b in spans if a < len(start)]
-        candidate = matcher.canonical(start, clipped)
+        spans_in_start = [
+            (part, begin, min(end, len(start))) for part, begin, end in spans if begin < len(start)
+        ]
+        candidate = matcher.canonical(start, spans_in_start)
         if matcher.canonical(nss, spans).startswith(candidate):
             votes[candidate] += 1
-    return max(votes, key=votes.__getitem__, default=None)
+    return max(votes, key=lambda candidate: votes[candidate], default=None)
 
 
 def _respelled(matcher: Matcher, start: str) -> str:
-    """Return the start with what a transform puts before it, as ISBN-13 does with 978."""
+    """Return a spelling of `start` with which keys do begin, or "".
+
+    The rules may put something in front. An ISBN that begins "3-16" gets a key that begins "978",
+    so the spelling to suggest is "978-3-16".
+    """
     keys = [matcher.canonical(nss, matcher.spans(nss)) for nss in _completions(matcher, start)]
-    columns = takewhile(lambda column: len(set(column)) == 1, zip(*keys, strict=False))
-    shared, own = "".join(column[0] for column in columns), matcher.canonical(start, None)
-    if own not in shared:
+    shared_by_keys = commonprefix(keys)  # noqa: RUF071 (These are not paths.)
+    canonical_start = matcher.canonical(start, None)
+    if canonical_start not in shared_by_keys:
         return ""
-    lead = shared[: shared.rindex(own)]
-    options = (lead + mark + start for mark in [*re.findall(r"\W", start)[:1], ""])
-    return next((each for each in options if key_start(matcher, each) is not None), "")
+    in_front = shared_by_keys[: shared_by_keys.rindex(canonical_start)]
+    spellings = [in_front + start]
+    if separator := re.search(r"\W", start):
+        spellings.insert(0, in_front + separator[0] + start)
+    return next((text for text in spellings if key_start(matcher, text) is not None), "")
 
 
 def _completions(matcher: Matcher, start: str, thorough: bool = True) -> list[str]:
     """Return some conforming NSSs that begin with `start`. The same ones are found each time."""
-    automaton, budget, random = Automaton(matcher.expression), Budget.for_checks(), Random(8141)
+    automaton = Automaton(matcher.expression)
+    budget = Budget.for_checks()
+    random = Random(8141)
     found: list[str] = []
     attempts, enough = _THOROUGH if thorough else _HASTY
     with suppress(TooComplex):  # Those found so far must do.
@@ -131,7 +156,9 @@ def _random_rest(
         choices = automaton.symbols[random.choice(state.nodes)]
         if not choices:  # Only the accepting node reads nothing.
             return alphabet.decode(symbols)
-        if not (choices := choices & _READABLE or choices & alphabet.ENCODED):
+        # These are sets of symbols, as bits. Letters and digits are preferred.
+        choices = (choices & _READABLE) or (choices & alphabet.ENCODED)
+        if not choices:
             return None
         symbols.append(random.choice(_members(choices)))
         state = automaton.step(state, symbols[-1], budget)

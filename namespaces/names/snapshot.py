@@ -1,4 +1,8 @@
-"""One namespace's rules and branches, as the database has them now."""
+"""Read one namespace's rules and branches as the database has them now.
+
+The resolver uses the copy in memory, in caching/nid_index.py. A writer must see the latest state,
+so it takes the namespace's lock and then reads a NamespaceSnapshot.
+"""
 
 import hashlib
 from collections.abc import Collection, Iterable, Iterator
@@ -17,9 +21,10 @@ from urnkit.grammar.matching.matcher import Matcher
 from urnkit.urn import limits
 from urnkit.urn.prefix_map import PrefixTable
 
-# Past either of these, reading every branch of the namespace costs less.
-MOST_KEYS, MOST_PREFIXES = 200, 5_000
-FEW_KEYS = 40  # Past this, it does so if there are no more branches than keys.
+# Past either of these, BranchFinder reads every branch of the namespace, which then costs less.
+MOST_KEYS = 200
+MOST_PREFIXES = 5_000
+FEW_KEYS = 40  # Past this, it reads every branch if there are no more branches than keys.
 _ANY_MOVE_RULE = f"""
     SELECT 1 FROM {MoveRule._meta.db_table} JOIN {Branch._meta.db_table} branch
     ON branch.id = branch_id WHERE branch.namespace_id {{among}} LIMIT 1
@@ -42,7 +47,11 @@ def rules_digest(rules: Rules | None) -> str:
 
 
 class BranchFinder:
-    """Finds the branches around keys, and reads only those unless it is asked about many."""
+    """Finds the branches that enclose a key.
+
+    For a few keys, it asks the database for each prefix that those keys have. For many, it reads
+    all the namespace's branches once.
+    """
 
     def __init__(self, namespace: Namespace) -> None:
         self.namespace = namespace
@@ -53,7 +62,8 @@ class BranchFinder:
         """Read, in one query, the branches that enclose any of these keys."""
         if self._all is None and len(keys) > FEW_KEYS:
             some = list(self.namespace.branches.all()[: len(keys) + 1])
-            self._all = PrefixTable(_with_parents(some)) if len(some) <= len(keys) else None
+            if len(some) <= len(keys):  # The limit was not reached, so these are all of them.
+                self._all = PrefixTable(_with_parents(some))
         if self._all is not None:
             return
         wanted = {start for key in islice(keys, MOST_KEYS) for start in self._starts(key)}
@@ -77,23 +87,28 @@ class BranchFinder:
         return filter(None, map(self._known.get, self._starts(key)))
 
     def longest(self, key: str) -> Branch | None:
-        return next(self.enclosing(key), None) if self._all is None else self._all.longest(key)
+        """Return the branch to which a key belongs: the one with its longest prefix."""
+        if self._all is not None:
+            return self._all.longest(key)
+        return next(self.enclosing(key), None)
 
     def _starts(self, key: str) -> list[str]:
+        """Return every prefix of a key that could be a branch's, the longest first."""
         longest = min(len(key), limits.NAME_LENGTH)
         return [key[:end] for end in range(longest, len(f"urn:{self.namespace.nid}"), -1)]
 
 
 def _with_parents(branches: Iterable[Branch]) -> dict[str, Branch]:
-    by_key = {branch.pk: branch for branch in branches}
-    for branch in by_key.values():
-        if branch.parent_id in by_key:
-            branch.parent = by_key[branch.parent_id]
-    return {branch.prefix: branch for branch in by_key.values()}
+    """Return branches by their prefixes, linked so that `branch.parent` needs no query."""
+    by_id = {branch.pk: branch for branch in branches}
+    for branch in by_id.values():
+        if branch.parent_id in by_id:
+            branch.parent = by_id[branch.parent_id]
+    return {branch.prefix: branch for branch in by_id.values()}
 
 
 class NamespaceSnapshot:
-    """What decides a write of names. It can be relied on while names_lock is held."""
+    """A namespace with its compiled rules and its branches, valid while names_lock is held."""
 
     def __init__(self, namespace: Namespace) -> None:
         self.namespace = namespace
@@ -153,6 +168,6 @@ class NamespaceSnapshot:
 
 @contextmanager
 def changing_branches(nid: str) -> Iterator[NamespaceSnapshot]:
-    """Lock a namespace for a change to its branches, of which every worker must hear."""
+    """Lock a namespace to change its branches. The registry's lock makes every worker reload."""
     with registry_lock(), names_lock(nid):
         yield NamespaceSnapshot.read(nid)

@@ -1,4 +1,4 @@
-"""Give a sort key to each name that an earlier release has written."""
+"""Fill in the sort keys of names that an earlier release wrote. See models/sort_keys.py."""
 
 from django.db import connection, transaction
 
@@ -12,10 +12,13 @@ NAMES_A_STEP = 2_000
 
 
 def fill_sort_keys() -> None:
-    """It runs at each start, since an earlier release's server can write on after a migration."""
+    """Give a sort key to each name that lacks one.
+
+    This runs at each start, since an earlier release's server may go on writing after a migration.
+    """
     if Name.objects.filter(sort_key=None).order_by("sort_key").values_list("pk").first() is None:
         return
-    # All are read. Asked for only those that lack one, PostgreSQL may sort them anew at each step.
+    # Every name is read. With a filter for missing keys, PostgreSQL may sort them at each step.
     turns = Turns()
     for names in in_runs(Name.objects.values_list("pk", "key", "sort_key"), NAMES_A_STEP):
         rows = [{"id": pk, "sort_key": sort_key(key)} for pk, key, old in names if old is None]
