@@ -1,1 +1,1 @@
-"""A branch in figures. `counting` counts resolutions, and `report` gathers all the figures."""
+"""A branch's statistics. `counting` counts resolutions, and `report` gathers all the figures."""

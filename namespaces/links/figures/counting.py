@@ -1,4 +1,8 @@
-"""Count resolutions in memory. A thread of its own stores the counts, so no resolution waits."""
+"""Count each branch's resolutions, and the unknown names that people ask for.
+
+The resolver counts in this worker's memory, so no resolution waits for the database. A background
+thread calls `store_counts` every STORING_SECONDS.
+"""
 
 import datetime
 import logging
@@ -15,9 +19,10 @@ from registry.database import outage
 
 STORING_SECONDS = 2
 MOST_HELD = 1_000  # unknown names, in one worker between two stores
-MOST_KEPT, MOST_KEPT_IN_ALL = 200, 20_000  # of them: for one branch, and for the site
-LONGEST_KEPT = 200  # characters
-KEPT_FOR = datetime.timedelta(days=400)  # after it was last asked for
+MOST_KEPT = 200  # unknown names in the database, for one branch
+MOST_KEPT_IN_ALL = 20_000  # and for the whole site
+LONGEST_KEPT = 200  # characters of an unknown name
+KEPT_FOR = datetime.timedelta(days=400)  # after an unknown name was last asked for
 OUTCOMES = ("resolved", "withdrawn", "unknown")
 
 # Django's bulk_create can replace a value on a conflict, but cannot add to it.
@@ -37,7 +42,8 @@ _ADD_TO_UNKNOWN = f"""
 """
 
 logger = logging.getLogger(__name__)
-_lock, _is_failing = threading.Lock(), False
+_lock = threading.Lock()
+_is_failing = False  # so that an outage is logged only once
 _outcomes = Counter[tuple[str, str]]()  # by the branch's prefix, and one of OUTCOMES
 _unknown = Counter[tuple[str, str]]()  # by the branch's prefix, and the name
 
@@ -52,7 +58,7 @@ def count_unknown(prefix: str, urn: str) -> None:
         _outcomes[prefix, "unknown"] += 1
         if len(urn) <= LONGEST_KEPT:
             _unknown[prefix, urn] += 1
-        if len(_unknown) > MOST_HELD:  # In a flood, those that come only once make room.
+        if len(_unknown) > MOST_HELD:  # In a flood, keep the half that is asked for most.
             for key, _ in _unknown.most_common()[MOST_HELD // 2 :]:
                 del _unknown[key]
 
@@ -61,7 +67,8 @@ def store_counts() -> None:
     """Add what has been counted to the database. If that fails, the totals are kept for later."""
     global _is_failing
     with _lock:
-        outcomes, unknown = _outcomes.copy(), _unknown.copy()
+        outcomes = _outcomes.copy()
+        unknown = _unknown.copy()
         _outcomes.clear()
         _unknown.clear()
     try:
@@ -87,9 +94,9 @@ def _store(outcomes: Counter[tuple[str, str]], unknown: Counter[tuple[str, str]]
     today = timezone.localdate()
     prefixes = {prefix for prefix, _ in outcomes}
     branches = dict(Branch.objects.filter(prefix__in=prefixes).values_list("prefix", "pk"))
-    # In one order, so that two workers never wait for each other. The tally is the branch's lock.
+    # Sorted, so that two workers cannot deadlock. A tally's row also locks its branch's list.
     tallies: list[tuple[Any, ...]] = [
-        (branch, today.replace(day=1), *(outcomes[prefix, each] for each in OUTCOMES))
+        (branch, today.replace(day=1), *(outcomes[prefix, outcome] for outcome in OUTCOMES))
         for prefix, branch in sorted(branches.items())
     ]
     asked = [
@@ -101,11 +108,12 @@ def _store(outcomes: Counter[tuple[str, str]], unknown: Counter[tuple[str, str]]
     with transaction.atomic(), connection.cursor() as cursor:
         cursor.executemany(_ADD_TO_TALLY, tallies)
         UnknownName.objects.filter(pk__in=dropped).delete()
-        cursor.executemany(_ADD_TO_UNKNOWN, [(n.branch_id, n.urn, n.count, n.last) for n in added])
+        rows = [(name.branch_id, name.urn, name.count, name.last) for name in added]
+        cursor.executemany(_ADD_TO_UNKNOWN, rows)
 
 
 def _changes_to_lists(asked: list[UnknownName]) -> tuple[list[UnknownName], list[int]]:
-    """Return those of the names that have a place in their branch's list, and the rows that go."""
+    """Return which of these unknown names to store, and the ids of stored ones to delete."""
     if not asked:
         return [], []
     is_site_full = UnknownName.objects.count() >= MOST_KEPT_IN_ALL
@@ -126,10 +134,11 @@ def _changes_to_lists(asked: list[UnknownName]) -> tuple[list[UnknownName], list
 
 
 def _worth_keeping(latest_first: list[UnknownName], room: int) -> set[str]:
+    """Pick up to `room` URNs: half by how often they were asked for, and half by how recently."""
     totals = Counter[str]()
     for name in latest_first:
         totals[name.urn] += name.count
     most_asked = [urn for urn, _ in totals.most_common(room // 2)]
-    # The other half is for the latest, or no newcomer could ever catch up.
+    # Without room for the latest, a new name could never catch up.
     in_order = dict.fromkeys([*most_asked, *totals])
     return set(islice(in_order, room))

@@ -24,10 +24,14 @@ from namespaces.names.reading.lookup import public_records
 from namespaces.names.snapshot import BranchFinder
 from registry.database.paging import each_row
 
+from .counting import OUTCOMES
+
 MOST_UNKNOWN = 50
 
 
 class Figure(NamedTuple):
+    """One table of the report, with a label and a count in each row."""
+
     key: str
     title: str
     heading: str  # what each row is
@@ -39,55 +43,44 @@ class Figure(NamedTuple):
 
 
 class _ArrayLength(Func):
-    function, output_field = "json_array_length", IntegerField()
+    function = "json_array_length"
+    output_field = IntegerField()
 
     def as_postgresql(self, compiler: Any, connection: Any) -> Any:
         return self.as_sql(compiler, connection, function="jsonb_array_length")
 
 
 def figures_of(branch: Branch, year: str = "") -> list[Figure]:
-    """Return them for the branch with those within it, less what only their maintainers may see.
+    """Return the figures of a branch, including the branches within it.
+
+    Reserved and unknown names are private, so only the branch's own are counted or listed.
 
     With a year, only that year's names and requests are counted. The names by year, the health of
     addresses and the unknown names are the same whatever the year.
     """
-    within = branch.with_descendants()
-    years, states, creators = Counter[str](), Counter[str](), Counter[Any]()
-    addresses = 0
-    for assigned_in, state, depositor, count, urls in _groups_of_names(branch):
-        years[assigned_in or "Unknown"] += count
+    years = Counter[str]()
+    states = Counter[str]()
+    depositors = Counter[int | None]()
+    address_count = 0
+    for assigned_in, state, depositor_id, name_count, url_count in _groups_of_names(branch):
+        years[assigned_in or "Unknown"] += name_count
         if state == "assigned":
-            addresses += urls
+            address_count += url_count
         if not year or assigned_in == year:
-            states[state.capitalize()] += count
-            creators[depositor] += count
+            states[state.capitalize()] += name_count
+            depositors[depositor_id] += name_count
     if not year:  # A reserved name has no year yet.
         states["Reserved"] = _count_reserved(branch)
-    titles = Depositor.objects.in_bulk([key for key in creators if key])
-    links = Link.objects.current().filter(branch__in=within).exclude(health=Health.UNCHECKED)
-    health = Counter(dict(links.values_list("health").annotate(n=Count("*")).order_by()))
-    health[Health.UNCHECKED] = max(0, addresses - health.total())
-    months = defaultdict[str, list[tuple[str, int]]](list)
-    tallies = MonthlyTally.objects.filter(branch__in=within).values_list("month").order_by("month")
-    if year:
-        tallies = tallies.filter(month__year=int(year))
-    for month, *counts in tallies.annotate(Sum("resolved"), Sum("withdrawn"), Sum("unknown")):
-        for key, count in zip(("resolved", "withdrawn", "unknown"), counts, strict=True):
-            months[key].append((f"{month:%Y-%m}", int(count)))
-    by_depositor = [
-        (str(titles.get(key, "The maintainers")), n) for key, n in creators.most_common()
-    ]
+    months = _requests_by_month(branch, year)
     names = f"Names of {year}" if year else "Names"
     return [
         Figure("year", "Names by year", "Year", sorted(years.items())),
         Figure("state", f"{names} by state", "State", sorted(states.items())),
-        Figure("depositor", f"{names} by depositor", "Owner", by_depositor),
+        Figure("depositor", f"{names} by depositor", "Owner", _depositor_rows(depositors)),
         Figure("resolved", "Resolutions by month", "Month", months["resolved"]),
         Figure("withdrawn", "Requests for withdrawn names by month", "Month", months["withdrawn"]),
         Figure("unknown", "Requests for unknown names by month", "Month", months["unknown"]),
-        Figure(
-            "health", "Health of addresses", "Health", [(e.label, health[e]) for e in WORST_FIRST]
-        ),
+        Figure("health", "Health of addresses", "Health", _health_rows(branch, address_count)),
         Figure("asked", "Unknown names that are asked for most", "Name", _most_asked(branch)),
     ]
 
@@ -98,12 +91,44 @@ def years_with_requests(branch: Branch) -> set[str]:
 
 
 def as_csv(figures: list[Figure]) -> str:
-    rows = ([each.title, label, str(count)] for each in figures for label, count in each.rows)
+    rows = ([figure.title, label, str(count)] for figure in figures for label, count in figure.rows)
     return "\ufeff" + "".join(map(csv_line, [["figure", "item", "count"], *rows]))
 
 
+def _depositor_rows(counts: Counter[int | None]) -> list[tuple[str, int]]:
+    depositors = Depositor.objects.in_bulk([pk for pk in counts if pk])
+    return [
+        (str(depositors.get(pk, "The maintainers")), count) for pk, count in counts.most_common()
+    ]
+
+
+def _health_rows(branch: Branch, address_count: int) -> list[tuple[str, int]]:
+    links = Link.objects.current().filter(branch__in=branch.with_descendants())
+    checked = links.exclude(health=Health.UNCHECKED)
+    counts = Counter(dict(checked.values_list("health").annotate(count=Count("*")).order_by()))
+    # An address that has never been checked may have no Link at all.
+    counts[Health.UNCHECKED] = max(0, address_count - counts.total())
+    return [(health.label, counts[health]) for health in WORST_FIRST]
+
+
+def _requests_by_month(branch: Branch, year: str) -> dict[str, list[tuple[str, int]]]:
+    """Return the count of each month, for each of a request's OUTCOMES."""
+    tallies = MonthlyTally.objects.filter(branch__in=branch.with_descendants())
+    if year:
+        tallies = tallies.filter(month__year=int(year))
+    sums = tallies.values_list("month").order_by("month").annotate(*map(Sum, OUTCOMES))
+    rows = defaultdict[str, list[tuple[str, int]]](list)
+    for month, *counts in sums:
+        for outcome, count in zip(OUTCOMES, counts, strict=True):
+            rows[outcome].append((f"{month:%Y-%m}", int(count)))
+    return rows
+
+
 def _groups_of_names(branch: Branch) -> Iterator[Any]:
-    """Count the public names in one pass. One with no day of assignment has that of its record."""
+    """Count the public names and their addresses by year, state and depositor, in one query.
+
+    A name with no date of assignment counts in the year of its first public history entry.
+    """
     first = HistoryEntry.objects.filter(name=OuterRef("pk"), public=True).values("time")[:1]
     when = Coalesce(
         Cast("assigned", TextField()),
@@ -117,6 +142,7 @@ def _groups_of_names(branch: Branch) -> Iterator[Any]:
 
 
 def _count_reserved(branch: Branch) -> int:
+    """Count the branch's own reserved names, without those of the branches within it."""
     reserved = Name.objects.under(branch.prefix).filter(state="reserved")
     if not branch.children.exists():
         return reserved.count()
@@ -126,11 +152,9 @@ def _count_reserved(branch: Branch) -> int:
 
 
 def _most_asked(branch: Branch) -> list[tuple[str, int]]:
-    """Return those that have not been recorded since."""
-    asked, index = (
-        dict(UnknownName.objects.filter(branch=branch).values_list("urn", "count")),
-        nid_index.current(),
-    )
+    """Return the unknown names that were asked for most, less any that are recorded by now."""
+    asked = dict(UnknownName.objects.filter(branch=branch).values_list("urn", "count"))
+    index = nid_index.current()
     entry = index.entries[branch.namespace.nid]
     known = public_records({urn: entry.key_of(urn.split(":", 2)[2]) for urn in asked}, index)
     return [(urn, count) for urn, count in asked.items() if urn not in known][:MOST_UNKNOWN]
