@@ -1,5 +1,5 @@
-"""A copy of the site that plain nginx serves.
+"""Export a copy of the site that plain nginx serves, so that names resolve without this program.
 
-`site` writes it, and `table` its table of names. `origin` checks that an earlier copy came from the
-same database, and `replacing` puts the new one in its place.
+`site` writes the pages and nginx.conf, and `table` the maps from names to their addresses. `origin`
+checks that an earlier copy came from the same database, and `replacing` moves the new one in.
 """

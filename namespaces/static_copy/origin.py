@@ -1,7 +1,8 @@
-"""Refuse to replace a copy from a database that is not the one that it was made from.
+"""Refuse to replace a static copy with an export of the wrong database.
 
-A registry never loses a namespace or a public name. So a database that lacks one that the copy has
-is empty, another site's, or an older backup, and the copy may be all that is left of the right one.
+A registry never loses a namespace or a public name. So if the database lacks one that the copy has,
+the database is empty, another site's or an older backup. The copy may then be all that is left of
+the right one.
 """
 
 import csv
@@ -29,23 +30,25 @@ def latest_change() -> str:
 
 
 def require_same_registry(folder: Path) -> None:
-    sign = _missing_name(folder) or _missing_namespace(folder) or _missing_change(folder)
-    if sign:
+    missing = _missing_name(folder) or _missing_namespace(folder) or _missing_change(folder)
+    if missing:
         raise Refused(
-            f"The copy in {folder} has {sign}, which this database lacks, so the copy is left "
+            f"The copy in {folder} has {missing}, which this database lacks, so the copy is left "
             "alone. Check URN_REGISTRY_DATA and DATABASE_URL. To export this database all the "
             "same, name an empty folder."
         )
 
 
 def _missing_name(folder: Path) -> str:
+    """Describe a name that the copy has and the database lacks, or return ""."""
     lists = sorted(folder.glob("site/branch/*/names.csv"))
     if not lists:
         return ""
     with closing(scratch_database()) as scratch:  # On disk, so that memory does not grow.
         scratch.execute("CREATE TABLE names (urn PRIMARY KEY) WITHOUT ROWID")
         for names in in_runs(Name.objects.public().values_list("pk", "urn"), 5_000):
-            scratch.executemany("INSERT OR IGNORE INTO names VALUES (?)", [n[1:] for n in names])
+            rows = [(urn,) for _, urn in names]
+            scratch.executemany("INSERT OR IGNORE INTO names VALUES (?)", rows)
         for path in lists:
             for urn in _names_in(path):
                 if not scratch.execute("SELECT 1 FROM names WHERE urn = ?", [urn]).fetchone():

@@ -1,4 +1,4 @@
-"""Put a new copy in the place of an earlier one, and touch no file that is someone else's.
+"""Replace an earlier copy in a folder, without touching files that the operator added or edited.
 
 The folder keeps a list of the files that were written, each with a digest. A file that is not on
 the list, or no longer fits its digest, is the operator's.
@@ -16,8 +16,8 @@ from pathlib import Path
 from namespaces.refusals import Refused
 
 MARK = "# A static copy of a urn-registry site."  # how its nginx.conf begins
-WRITTEN = ".written"
-UNFINISHED = ".unfinished"
+WRITTEN = ".written"  # the list of files, with a digest and a path on each line
+UNFINISHED = ".unfinished"  # the folder in which the new copy is built
 # Release 0.1.0 kept no list, so its files are known by their paths.
 _UNLISTED = re.compile(
     r"""nginx\.conf | names/names-\d+\.map | site/(index|404)\.html
@@ -74,21 +74,19 @@ def _written_in(folder: Path) -> Files:
 
 
 def _move_in(new: Path, folder: Path, written: Files) -> None:
+    """Move the new copy's files into the folder, and delete those that only the old copy had."""
     fresh = {path: _digest(new / path) for path in _paths_in(new)}
     outdated = {path for path, _ in written} - fresh.keys()
-    edited = set()
-    for path in sorted(outdated | fresh.keys()):
-        if not (folder / path).exists() or (path, _digest(folder / path)) in written:
-            continue
+    edited = _edited_files(folder, outdated | fresh.keys(), written)
+    for path in sorted(edited):
+        # An edit can stay only if this export has nothing new for that file.
         if (path, fresh.get(path)) not in written:
             raise Refused(
                 f"{folder / path} was added or changed by someone else, and the new copy would "
                 "replace it. Nothing was changed. Move that file out of the way, and export again."
             )
-        edited.add(path)  # The export has nothing new for this file, so the edit can stay.
-
     if written and not (folder / WRITTEN).exists():
-        # With no list, nobody can tell whether the operator has edited it.
+        # Release 0.1.0 kept no digests, so keep its nginx.conf in case the operator has edited it.
         with suppress(FileExistsError):
             os.link(folder / "nginx.conf", folder / "nginx.conf.before-upgrade")
     # If this is cut short, the next export must know the files of both copies as its own.
@@ -101,6 +99,12 @@ def _move_in(new: Path, folder: Path, written: Files) -> None:
         with suppress(OSError):  # It stops at the first folder that is not empty.
             os.removedirs((folder / path).parent)
     _write_list(folder, set(fresh.items()))
+
+
+def _edited_files(folder: Path, paths: set[str], written: Files) -> set[str]:
+    """Return those of the paths at which the folder has a file that no export wrote."""
+    existing = (path for path in paths if (folder / path).exists())
+    return {path for path in existing if (path, _digest(folder / path)) not in written}
 
 
 def _write_list(folder: Path, files: Files) -> None:

@@ -1,4 +1,11 @@
-"""Write the pages, the lists and the configuration."""
+"""Write the static copy: its pages, each branch's CSV file, and the configuration of nginx.
+
+nginx.conf
+names/names-0.map       where each name leads, written by `table`
+site/namespaces/NID/    a namespace's page and templates
+site/branch/ID/         a branch's pages and names.csv
+site/name/N.html        the pages of up to PAGES_A_FILE names
+"""
 
 import os
 import re
@@ -30,13 +37,14 @@ from urnkit.registration import write_template
 
 from .origin import LATEST_CHANGE, latest_change, require_same_registry
 from .replacing import MARK, replacing
-from .table import Table
+from .table import NginxMaps
 
 NAMES_A_PAGE = 1_000
 PAGES_A_FILE = 100
 TOMBSTONE = "!"  # in place of an address, as nginx.conf expects
 DEFAULT_LISTEN = "127.0.0.1:8080"
 LISTENS_AT = ".listen"  # a file of the copy
+# A port with an optional host: 8080, 127.0.0.1:8080 or [::1]:8080. The group is the port.
 _LISTEN = re.compile(r"(?:(?:[\w.*-]+|\[[0-9A-Fa-f:.]+\]):)?([0-9]{1,5})", re.ASCII)
 
 
@@ -52,8 +60,8 @@ def export_site(folder: Path, listen: str | None = None) -> int:
         (new / LATEST_CHANGE).write_text(latest_change())
         (new / LISTENS_AT).write_text(listen)
         (new / "names").mkdir()
-        with closing(Table()) as table:
-            copy = _Copy(new / "site", table)
+        with closing(NginxMaps()) as table:
+            copy = _SiteWriter(new / "site", table)
             copy.write_namespaces()
             copy.write_profile()
             for branch in Branch.objects.select_related("namespace", "parent"):
@@ -83,17 +91,17 @@ def _earlier_address(folder: Path) -> str:
 
 
 def _user_for(new: Path) -> str:
-    """Return who nginx's workers must be, if its usual user could not read the copy."""
-    way = [new / "site", *new.resolve().parents]
-    is_open = all(each.stat().st_mode & stat.S_IXOTH for each in way)
-    return "" if is_open or os.getuid() else "root"
+    """Return "root" if root exports a copy that nginx's usual user could not reach, or else ""."""
+    folders = [new / "site", *new.resolve().parents]
+    is_open_to_all = all(folder.stat().st_mode & stat.S_IXOTH for folder in folders)
+    if os.getuid() == 0 and not is_open_to_all:
+        return "root"
+    return ""
 
 
 class _NamePage(NamedTuple):
     name: Name
-    addresses: list[
-        tuple[str, bool]
-    ]  # each with whether it is broken, and those that are not first
+    addresses: list[tuple[str, bool]]  # each with whether it is broken. Broken ones come last.
     successor_link: str  # "" unless the successor has a page in the copy
     successor_title: str
     values: list[tuple[str, str]]  # each with the heading of its column
@@ -102,7 +110,8 @@ class _NamePage(NamedTuple):
 def _page_of(name: Name, broken: set[tuple[int, str]], headings: dict[str, str]) -> _NamePage:
     dead = {url for url in name.urls if (name.pk, url) in broken}
     addresses = [(as_uri(url), url in dead) for url in working_first(name.urls, dead)]
-    successor, values = successor_of(name), list(labelled(name.fields, headings).items())
+    successor = successor_of(name)
+    values = list(labelled(name.fields, headings).items())
     if successor and successor.name:
         return _NamePage(name, addresses, _link_to(successor.name), successor.name.title, values)
     return _NamePage(name, addresses, "", "", values)
@@ -113,31 +122,34 @@ def _link_to(name: Name) -> str:
     return f"/names/{quote(name.urn, safe='') if '/' in name.urn else name.urn}"
 
 
-class _Copy:
-    def __init__(self, root: Path, table: Table) -> None:
-        self.root, self.table, self.today = root, table, timezone.localdate()
+class _SiteWriter:
+    """Writes the pages under `root`, and adds to `table` the entries by which nginx finds them."""
+
+    def __init__(self, root: Path, table: NginxMaps) -> None:
+        self.root = root
+        self.table = table
+        self.today = timezone.localdate()
         self.namespaces = nid_index.current().entries
         self.profile = SiteProfile.read()
 
     def write_namespaces(self) -> None:
         namespaces = list(Namespace.objects.order_by("nid"))
         for namespace in namespaces:
-            texts = {
-                each.version: write_template(each.template, each.title, Rules.from_dict(each.rules))
-                for each in namespace.revisions.served().order_by("version")
-            }
+            texts = {}
+            for revision in namespace.revisions.served().order_by("version"):
+                rules = Rules.from_dict(revision.rules)
+                texts[revision.version] = write_template(revision.template, revision.title, rules)
             for number, text in texts.items():
                 self._write(f"namespaces/{namespace}/versions/{number}/template.txt", text)
-            tops = namespace.branches.filter(parent=None)
-            context = {"namespace": namespace, "versions": texts, "branches": tops}
+            top_branches = namespace.branches.filter(parent=None)
+            context = {"namespace": namespace, "versions": texts, "branches": top_branches}
             latest = texts[max(texts)] if texts else ""
             self._page(f"namespaces/{namespace}/index.html", "namespace", **context, text=latest)
         self._page("index.html", "index", namespaces=namespaces)
         self._page("404.html", "unknown")
         for name in ("base", "components", "site"):
-            self._write(
-                f"static/{name}.css", Path(str(finders.find(f"css/{name}.css"))).read_text()
-            )
+            stylesheet = Path(str(finders.find(f"css/{name}.css")))
+            self._write(f"static/{name}.css", stylesheet.read_text())
 
     def write_profile(self) -> None:
         for page in self.profile.legal_pages:
@@ -146,20 +158,24 @@ class _Copy:
             (self.root / "logo.png").write_bytes(self.profile.logo)
 
     def write_branch(self, branch: Branch) -> None:
-        listing, place = NameListing(branch.prefix), f"branch/{branch.pk}"
+        """Write a branch's register as index.html, 2.html and so on, and as names.csv."""
+        listing = NameListing(branch.prefix)
+        place = f"branch/{branch.pk}"
         after: str | None = ""
         number = 0
         while after is not None:
             names, after, _ = listing.register_page(after, NAMES_A_PAGE)
             number += 1
-            table = names and register_table(names, branch, _link_to)
-            file = f"{place}/{number if number > 1 else 'index'}.html"
-            more = {
-                "number": number,
-                "following": after and number + 1,
-                "children": number == 1 and branch.children.all(),
-            }
-            self._page(file, "branch", branch=branch, table=table, **more)
+            file_name = "index.html" if number == 1 else f"{number}.html"
+            self._page(
+                f"{place}/{file_name}",
+                "branch",
+                branch=branch,
+                table=register_table(names, branch, _link_to) if names else None,
+                number=number,
+                following=number + 1 if after else None,
+                children=branch.children.all() if number == 1 else None,
+            )
         with (self.root / place / "names.csv").open("w", encoding="utf-8-sig", newline="") as csv:
             csv.writelines(csv_chunks(listing))
         segment = as_path_segment(branch.prefix)
@@ -168,8 +184,9 @@ class _Copy:
     def write_names(self) -> int:
         """Write each public name's page, and its entries in the table. Return how many there are.
 
-        A file has the pages of many names, and nginx shows one of them. A file each would take a
-        million inodes. Files go by primary key, so an nginx that has yet to reload finds its pages.
+        One file has the pages of many names, and nginx shows one of them, since a file for each
+        could take a million inodes. A name's file depends only on its primary key, so an nginx that
+        still has the maps of the previous export finds the right page.
         """
         count = 0
         every_name = each_row(Name.objects.public(), NAMES_A_PAGE)
@@ -189,15 +206,20 @@ class _Copy:
         name = page.name
         if name.state == "withdrawn":
             target = TOMBSTONE
+        elif page.addresses:
+            target, _ = page.addresses[0]
         else:
-            target = page.addresses[0][0] if page.addresses else _link_to(name)
-        entry = self.namespaces[name.urn.split(":")[1]]
-        # One that keeps an older key may share its new one with another name.
-        has_equivalents = entry.rules and entry.rules.equivalence and not name.lookup_key
-        key_of = entry.key_of if has_equivalents else None
-        for spelling in {name.urn} if name.lookup_key else {name.urn, name.key}:
-            self.table.add(spelling, f"{place}|{target}", key_of)
-        # The live site's link to its page, which is no link that resolves it.
+            target = _link_to(name)
+        if name.lookup_key:
+            # A name that keeps an older key may share its new key with another name, so only its
+            # own spelling leads to it.
+            self.table.add(name.urn, f"{place}|{target}")
+        else:
+            entry = self.namespaces[name.urn.split(":")[1]]
+            key_of = entry.key_of if entry.rules and entry.rules.equivalence else None
+            for spelling in {name.urn, name.key}:
+                self.table.add(spelling, f"{place}|{target}", key_of)
+        # The live site links to the page by this spelling, which must not resolve the name.
         segment = as_path_segment(name.urn)
         if segment != name.urn:
             self.table.add_path(segment, f"~{place}|", segment.split(":", 2)[2])

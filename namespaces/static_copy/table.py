@@ -1,11 +1,15 @@
 """Write the maps by which nginx finds where a name leads.
 
-A map ignores letter case, and takes each key once. So a key's value lists each name that has that
-key, as `<ending>target`. The ending is the part of the name in which letter case counts, and a
-second map picks the entry whose ending the request has. A long value goes on in a further map.
+An nginx map ignores letter case, but two URNs may differ only in case. So the key of a map is a URN
+in lower case, and its value has an entry `<ending>target` for each name with that key:
 
-A target is `file/number|address`, where the first part finds the name's page. With a `~` before it,
-the spelling leads only to that page. Such an entry sorts last, so a name that is spelt so wins.
+    "urn:example:ab" "<Ab>0/7|https://example.org/1 <ab>0/8|https://example.org/2 ";
+
+The ending is the part of the name in which case counts. nginx.conf picks the entry whose ending the
+request has. A value that is too long for nginx continues in a further map.
+
+A target is `file/id|address`, where the first part finds the name's page. With a `~` before it, the
+spelling leads only to that page. Such an entry sorts last, so a name that is really spelt so wins.
 """
 
 import re
@@ -17,17 +21,17 @@ from urllib.parse import quote
 
 from registry.database.scratch import scratch_database
 
-PIECE = 900  # characters. nginx reads 4,096 at most, and “$” takes four.
+PIECE_CHARACTERS = 900  # nginx reads 4,096 at most, and an escaped “$” takes four.
 _ESCAPE = re.compile("%[0-9A-F]{2}")
 
 
-class Table:
-    """Entries wait on disk, so that memory does not grow with them."""
+class NginxMaps:
+    """Collects entries on disk, so that memory does not grow, and then writes the maps."""
 
     def __init__(self) -> None:
         self._scratch = scratch_database()
         self._scratch.execute("CREATE TABLE entries (key, entry)")
-        self.keys = self.maps = 0
+        self.keys = self.maps = 0  # how many `write` has written
 
     def close(self) -> None:
         self._scratch.close()
@@ -39,8 +43,9 @@ class Table:
         # Programs differ in which marks they encode, and in the case of the digits.
         forms = {(quote(spelling, safe), quote(ending, safe)) for safe in ("", "/", "!*'()")}
         for text, end in {(spelling, ending), *forms}:
-            for each in {end, _ESCAPE.sub(lambda escape: escape[0].lower(), end)}:
-                self.add_path(text, target, each)
+            with_lower_case_escapes = _ESCAPE.sub(lambda escape: escape[0].lower(), end)
+            for variant in {end, with_lower_case_escapes}:
+                self.add_path(text, target, variant)
 
     def add_path(self, text: str, target: str, ending: str) -> None:
         self._scratch.execute(
@@ -53,11 +58,12 @@ class Table:
         rows = self._scratch.execute("SELECT DISTINCT key, entry FROM entries ORDER BY key, entry")
         try:
             for key, entries in groupby(rows, lambda row: row[0]):
-                value, self.keys = "".join(entry for _, entry in entries), self.keys + 1
-                for number, start in enumerate(range(0, len(value), PIECE)):
+                self.keys += 1
+                value = "".join(entry for _, entry in entries)
+                for number, start in enumerate(range(0, len(value), PIECE_CHARACTERS)):
                     if number == len(files):
                         files.append((folder / f"names-{number}.map").open("w"))
-                    piece = value[start : start + PIECE].replace("$", "${d}")
+                    piece = value[start : start + PIECE_CHARACTERS].replace("$", "${d}")
                     files[number].write(f'"{key}" "{piece}";\n')
         finally:
             for file in files:
@@ -66,10 +72,11 @@ class Table:
 
 
 def _caseless_start(nss: str, key_of: Callable[[str], str]) -> int:
-    """Return how many of its first characters mean the same in the other case."""
+    """Return the length of the longest start of an NSS in which letter case does not matter."""
     key = key_of(nss)
 
     def differs(length: int) -> bool:
         return key_of(nss[:length].swapcase() + nss[length:]) != key
 
+    # A binary search for the first length at which swapping the case changes the key.
     return bisect_left(range(1, len(nss) + 1), True, key=differs)
