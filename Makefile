@@ -5,7 +5,7 @@ BIN := .venv/bin
 WORKERS ?= auto
 PYTEST := $(BIN)/pytest --quiet --numprocesses $(WORKERS) --maxschedchunk 1
 
-.PHONY: run demo test test-slow test-all lint drills benchmark requirements
+.PHONY: run demo test test-slow test-all lint drills benchmark screenshots requirements
 
 run: .venv/.runtime
 	@exec $(BIN)/urn-registry serve --host $(HOST) --port $(PORT)
@@ -36,6 +36,10 @@ drills: .venv/.development
 
 benchmark: .venv/.runtime
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# The manual's pictures, taken from the demo. It needs Chromium.
+screenshots: .venv/.development
+	$(BIN)/python -m docs.screenshots $(ARGS)
 
 # After changing the dependencies in pyproject.toml.
 requirements: .venv/.development

@@ -1,15 +1,9 @@
-import os
-import shutil
-
 import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.factories import PASSWORD
+from tests.harness.chromium import CHROMIUM, QUIET
 
-# The first takes little more than half the processor time of the others.
-PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser")
-CHROMIUM = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, PROGRAMS)), None)
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 # No test gains from animated scrolling, or from optimising scripts that run once.
 THRIFTY = ["--disable-gpu", "--disable-smooth-scrolling", "--js-flags=--max-opt=1"]
 
