@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from namespaces.models import Action
-from namespaces.workflow import Move
+from namespaces.workflow import RequestMove
 
 # The first of these that the reader can press is the main button.
 MAIN = (Action.REGISTER, Action.REOPEN, Action.APPROVE)
@@ -17,12 +17,12 @@ RARE = {
 
 
 class Buttons(NamedTuple):
-    main: Move | None
-    usual: list[Move]
-    rare: list[tuple[Move, str]]  # each with what it does
+    main: RequestMove | None
+    usual: list[RequestMove]
+    rare: list[tuple[RequestMove, str]]  # each with what it does
 
 
-def arrange(moves: list[Move], is_readers_turn: bool) -> Buttons:
+def arrange(moves: list[RequestMove], is_readers_turn: bool) -> Buttons:
     """Arrange the moves that can be made now. Someone who need do nothing has no main button."""
     by_action = {move.action: move for move in moves}
     candidates = [by_action[action] for action in MAIN if action in by_action]

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable
 
 from namespaces.models import Kind
 from namespaces.workflow.namespaces.iana_import import (
+    ImportedText,
     ImportEntry,
-    Outcome,
-    Result,
-    Text,
+    ImportOutcome,
+    ImportResult,
     import_entries,
 )
 from urnkit.registration import Reading, UnreadableDocument, read_document
@@ -24,7 +24,7 @@ def import_from(
     *,
     dry_run: bool = False,
     progress: Callable[[list[Record]], Iterable[Record]] = iter,
-) -> list[Outcome]:
+) -> list[ImportOutcome]:
     index = read_index(source.index())
     gatherer = _Gatherer(source, {record.listing.nid for record in index.records})
     # Everything is read first, so that the registry is locked only while it is written.
@@ -32,7 +32,9 @@ def import_from(
     outcomes = import_entries(
         entries, index_date=index.updated, builtin_date=_builtin_date(), dry_run=dry_run
     )
-    return outcomes + [Outcome(name, Result.SKIPPED, why) for name, why in index.rejected]
+    return outcomes + [
+        ImportOutcome(name, ImportResult.SKIPPED, why) for name, why in index.rejected
+    ]
 
 
 def _builtin_date() -> datetime.date:
@@ -73,14 +75,16 @@ class _Gatherer:
             self.rfcs[number] = _readings(self.source.rfc(number), f"RFC {number}")
         return self.rfcs[number]
 
-    def _text(self, readings: list[Reading], nid: str, name: str, rfc: int | None = None) -> Text:
+    def _text(
+        self, readings: list[Reading], nid: str, name: str, rfc: int | None = None
+    ) -> ImportedText:
         reading = next((r for r in readings if r.template.nid == nid), None)
         if reading is None and len(readings) == 1 and self._may_be_for(readings[0], nid):
             reading = readings[0]
         if reading is None:
             others = ", ".join(f"“{r.template.nid or 'no NID'}”" for r in readings[:5])
             raise Unavailable(f"{name} has no template for this NID, only for {others}")
-        return Text(reading.template, reading.title, reading.document, rfc)
+        return ImportedText(reading.template, reading.title, reading.document, rfc)
 
     def _may_be_for(self, reading: Reading, nid: str) -> bool:
         """Return whether a template may be this NID's: it is, unless it is plainly another's."""

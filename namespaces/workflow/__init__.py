@@ -34,7 +34,7 @@ from .requests.drafts import (
     restore_draft,
     save_draft,
 )
-from .requests.moves import Move, available_moves, can, require
+from .requests.moves import RequestMove, available_moves, can, require
 from .requests.positions import take_position
 from .requests.review_queue import remind_overdue
 from .requests.submission import submit, withdraw

@@ -1,4 +1,8 @@
-"""Record what happened to a request or a namespace, and tell those concerned."""
+"""Record what happened to a request or a namespace, and mail the people concerned.
+
+Every action of the workflow ends here. An event is one line of the timeline on a request's page, or
+of a namespace's history.
+"""
 
 from collections.abc import Sequence
 
@@ -25,9 +29,11 @@ def record_move(
     thread: Comment | None = None,
     detail: str = "",
 ) -> Event:
-    """Advance the request, record the event and queue its mail.
+    """Move the request to its next state, record the event and queue its mail.
 
-    `note` is the person's words, and `detail` is the registry's.
+    `note` is what the person wrote, and is stored as a comment, with `fields`, `quote` and
+    `suggestion`. `detail` is a sentence that the registry adds. `by` is None when the registry
+    itself acts.
     """
     note = checked_note(note)
     comment = None
@@ -41,7 +47,7 @@ def record_move(
             quote=quote,
             suggestion=suggestion,
         )
-    if action not in (Action.CONTEST, Action.WITHHOLD):
+    if action not in (Action.CONTEST, Action.WITHHOLD):  # These two are not in the table of moves.
         advance(request, action)
     event = request.events.create(
         actor=by,
@@ -57,6 +63,7 @@ def record_move(
 
 
 def checked_note(note: str) -> str:
+    """Return the note as clean text, or refuse a note that is too long."""
     note = clean_text(note)
     if len(note) > limits.COMMENT_LENGTH:
         raise Refused(
@@ -67,7 +74,7 @@ def checked_note(note: str) -> str:
 
 
 def require_note(note: str, *reasons: str) -> str:
-    """Refuse an empty note when there is any reason to need one."""
+    """Return the checked note. If any `reasons` are given, refuse an empty note and show them."""
     note = checked_note(note)
     if reasons and not note:
         raise NoteNeeded(f"Write a note. {' '.join(reasons)}")
@@ -82,6 +89,10 @@ def record_on_namespace(
     subject: Account | None = None,
     unmailed: Account | None = None,
 ) -> None:
-    """Record the event, and mail the maintainers. `unmailed` is told in another way."""
+    """Record an event in a namespace's history, and mail the maintainers.
+
+    `subject` is the person whom the event is about, such as a new maintainer. `unmailed` is someone
+    to leave out, because the caller sends them a mail of its own.
+    """
     event = namespace.events.create(actor=by, action=action, detail=detail, subject=subject)
     announce_to_maintainers(namespace, event, unmailed)

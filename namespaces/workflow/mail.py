@@ -1,4 +1,8 @@
-"""Who is told of what. The mail goes to the outbox, in the caller's transaction."""
+"""Decide who gets mail about an event, and write that mail.
+
+The mail goes to the outbox in the caller's transaction, so an action that is rolled back sends
+nothing. All mail about one request forms one thread in a mail program.
+"""
 
 from datetime import timedelta
 from typing import Any
@@ -8,7 +12,7 @@ from django.core.mail import EmailMessage
 from django.db.models import Max, Q
 from django.template.loader import render_to_string
 
-from namespaces.models import Action, Event, Namespace, Request, Stance, State, Track
+from namespaces.models import Action, Comment, Event, Namespace, Request, Stance, State, Track
 from namespaces.models.comment import TOPICS
 from namespaces.models.event import REVIEWERS
 from namespaces.models.thread import STARTS_THREAD
@@ -23,43 +27,55 @@ from .discussion.questions import open_questions
 from .discussion.unchanged import asked_but_unchanged
 from .requests.next_move import has_next_move
 
-# Each event is mailed to each reader, so neither may grow without bound.
+# Every event is mailed to every reader, so both the readers and the size of a mail are limited.
 MOST_COMMENTERS = 20
-LONGEST_TEMPLATE = 100_000
-TALK = (Action.COMMENT, Action.RESOLVE, Action.UNRESOLVE)
+MOST_TEMPLATE_CHARACTERS = 100_000
+DISCUSSION_ACTIONS = (Action.COMMENT, Action.RESOLVE, Action.UNRESOLVE)
 # How long the mail of an unfinished review waits for the expert's next step.
 REVIEW_PAUSE = timedelta(minutes=30)
 
 
 def announce(request: Request, event: Event) -> None:
+    """Queue the mail about an event on a request, with one message for each reader."""
     if event.action in (Action.WITHHOLD, Action.APPLY):
         return
-    start = request.events.filter(STARTS_THREAD, pk=event.pk).exists() and event.comment
-    context: dict[str, Any] = {"event": event, "thread": event.thread or start}
+    context: dict[str, Any] = {"event": event, "thread": _thread_of(request, event)}
     if event.action == Action.SUBMIT:
         round = request.round
         context["template"] = write_template(round.template, round.title, round.proposed_rules)
-        context["unchanged"] = [each.label for each in asked_but_unchanged(request, round)]
+        context["unchanged"] = [field.label for field in asked_but_unchanged(request, round)]
         if settings.LIST_ADDRESS:
             _compose(request, settings.LIST_ADDRESS, "mail/event.txt", context, event).send()
-        if len(context["template"]) > LONGEST_TEMPLATE:
+        if len(context["template"]) > MOST_TEMPLATE_CHARACTERS:
             context["template"] = "The template is too long to send to each reader."
     if event.action == Action.REQUEST_CHANGES:
         context["needs_work"] = [TOPICS[key] for key in request.round.fields_needing_work()]
     context["is_unfinished"] = _leaves_review_unfinished(request, event)
     delay = REVIEW_PAUSE if context["is_unfinished"] else timedelta()
-    digest = _review_key(request, event)
-    for reader in sorted(_concerned(request, event), key=lambda account: account.pk):
-        personal = context | {
+    digest_key = _review_key(request, event)
+    for reader in sorted(_readers_of(request, event), key=lambda account: account.pk):
+        readers_context = context | {
             "reader": reader,
             "is_author": request.is_written_by(reader),
-            "is_readers_move": request.due and has_next_move(reader, request),
+            "is_readers_move": request.due is not None and has_next_move(reader, request),
         }
-        enqueue(_compose(request, reader.email, "mail/event.txt", personal, event), digest, delay)
+        message = _compose(request, reader.email, "mail/event.txt", readers_context, event)
+        enqueue(message, digest_key, delay)
+
+
+def _thread_of(request: Request, event: Event) -> Comment | None:
+    """Return the first comment of the thread that the event starts or continues."""
+    if event.thread:
+        return event.thread
+    starts_thread = request.events.filter(STARTS_THREAD, pk=event.pk).exists()
+    return event.comment if starts_thread else None
 
 
 def _review_key(request: Request, event: Event) -> str | None:
-    """Return the key that joins the mail of one expert's steps on a request, if this is one."""
+    """Return the key by which the outbox joins one expert's steps on a request into one mail.
+
+    Return None if the event is not a reviewer's step.
+    """
     if event.action == Action.REPORT:  # It belongs with the approval that issued it.
         event = request.events.filter(action=Action.APPROVE).latest("pk")
     return f"review {request.pk} {event.actor_id}" if event.capacity in REVIEWERS else None
@@ -69,7 +85,7 @@ def _leaves_review_unfinished(request: Request, event: Event) -> bool:
     """Return whether the event is an expert's step that their decision is likely to follow."""
     if event.capacity not in REVIEWERS or request.state != State.IN_REVIEW:
         return False
-    if event.action not in (*TALK, Action.SUGGEST, Action.APPROVE):
+    if event.action not in (*DISCUSSION_ACTIONS, Action.SUGGEST, Action.APPROVE):
         return False
     position = request.round.positions.filter(expert=event.actor).first()
     if position is None:
@@ -99,11 +115,12 @@ def announce_to_maintainers(namespace: Namespace, event: Event, unmailed: Accoun
 def whoever_must_act(request: Request) -> list[Account]:
     """Return who can take the review further. Registrars stand in for experts (RFC 8126 §5.2)."""
 
-    def able(role: Role) -> list[Account]:
+    def judges_with(role: Role) -> list[Account]:
         return [each for each in Account.objects.with_role(role) if may_judge(each, request)]
 
     is_for_experts = request.turn != "registrar" or lacks_approvals(request)
-    return (is_for_experts and able(Role.EXPERT)) or able(Role.REGISTRAR)
+    experts = judges_with(Role.EXPERT) if is_for_experts else []
+    return experts or judges_with(Role.REGISTRAR)
 
 
 def _compose(
@@ -120,16 +137,9 @@ def _compose(
     return EmailMessage(subject, body, to=[address], headers=headers)
 
 
-def _concerned(request: Request, event: Event) -> set[Account]:
-    comments = request.events.filter(action=Action.COMMENT)
-    latest = comments.values("actor").annotate(last=Max("pk")).order_by("-last")[:MOST_COMMENTERS]
-    took_part = Q(pk__in=request.events.exclude(action__in=TALK).values("actor"))
-    people = set(Account.objects.filter(took_part | Q(pk__in=[row["actor"] for row in latest])))
-    people.update([request.owner, *request.current_coauthors()])
-    if request.revises:
-        people.update(request.revises.maintainers.all())
-    if request.body:
-        people.update(request.body.representatives.all())
+def _readers_of(request: Request, event: Event) -> set[Account]:
+    """Return the people who get mail about this event."""
+    people = _followers_of(request)
     if event.action in (Action.SUBMIT, Action.REOPEN, Action.REPORT, Action.ASK_COMPLETION):
         people.update(whoever_must_act(request))
     if event.action == Action.COMMENT and request.state == State.REJECTED:
@@ -139,15 +149,31 @@ def _concerned(request: Request, event: Event) -> set[Account]:
     if thread := event.thread:
         people.add(thread.author)
         if event.action == Action.RESOLVE and not event.comment:
-            # That is news only to those who took part.
-            spoke = set(thread.sequels.values_list("actor", flat=True))
-            people = {each for each in people if each.pk in {thread.author_id, *spoke}}
+            # A thread that is resolved without a note is news only to those who wrote in it.
+            writers = {thread.author_id, *thread.sequels.values_list("actor", flat=True)}
+            people = {account for account in people if account.pk in writers}
     # The registrant keeps their own submission as a receipt, and as the start of the thread.
-    actor = None if event.action == Action.SUBMIT else event.actor
-    return {account for account in people if account.is_active and account != actor}
+    left_out = None if event.action == Action.SUBMIT else event.actor
+    return {account for account in people if account.is_active and account != left_out}
+
+
+def _followers_of(request: Request) -> set[Account]:
+    """Return everyone who has a part in the request or has acted on it, and recent commenters."""
+    comments = request.events.filter(action=Action.COMMENT)
+    latest = comments.values("actor").annotate(last=Max("pk")).order_by("-last")[:MOST_COMMENTERS]
+    commented = Q(pk__in=[row["actor"] for row in latest])
+    acted = Q(pk__in=request.events.exclude(action__in=DISCUSSION_ACTIONS).values("actor"))
+    people = set(Account.objects.filter(acted | commented))
+    people.update([request.owner, *request.current_coauthors()])
+    if request.revises:
+        people.update(request.revises.maintainers.all())
+    if request.body:
+        people.update(request.body.representatives.all())
+    return people
 
 
 def _is_unheard_question(request: Request, event: Event, readers: set[Account]) -> bool:
+    """Return whether the event is an author's question, and no expert is among its readers."""
     if not request.is_open or any(each.is_expert for each in readers - {event.actor}):
         return False
     return event.pk in open_questions(Request.objects.filter(pk=request.pk)).get(request.pk, ())

@@ -1,4 +1,9 @@
-"""End the hold that follows a restore, once a registrar has said where the numbers go on."""
+"""End the hold that follows a restore, once a registrar has said which numbers come next.
+
+A backup lacks the numbers that the site gave out after it was made: informal NIDs such as urn-9,
+and names minted by sequence. The site is held so that it gives none of them out a second time. The
+page in admin and the `resume` command both call `resume`.
+"""
 
 from collections.abc import Iterator, Mapping
 from functools import cache
@@ -16,10 +21,10 @@ from namespaces.refusals import Refused, Stale
 from namespaces.rights import Actor
 
 from .requests.publishing import next_informal_number
-from .skipping import Sequence
+from .skipping import BranchSequence
 
 NOT_HELD = "This site is not held, so there is nothing to resume."
-# What no number can make safe. The page and the command both show it.
+# What else a restore has undone, and people must repair. The page and the command both show it.
 REMINDERS = (
     "Repeat every later takedown now. Text that was redacted or withheld since is public again.",
     "Repeat every later change of rights: accounts that were locked or closed, and roles and "
@@ -57,14 +62,14 @@ def sequence_counters() -> dict[str, Counter]:
     return {prefix: _counter_of(sequence) for prefix, sequence in _sequences()}
 
 
-def _sequences() -> Iterator[tuple[str, Sequence]]:
+def _sequences() -> Iterator[tuple[str, BranchSequence]]:
     counting = Branch.objects.filter(Q(mint__contains="{sequence") | Q(next_number__gt=1))
     snapshot_of = cache(NamespaceSnapshot.read)
     for branch in counting.select_related("namespace"):
-        yield branch.prefix, Sequence(snapshot_of(branch.namespace.nid), branch)
+        yield branch.prefix, BranchSequence(snapshot_of(branch.namespace.nid), branch)
 
 
-def _counter_of(sequence: Sequence) -> Counter:
+def _counter_of(sequence: BranchSequence) -> Counter:
     return Counter(f"The next number of {sequence.branch.prefix}", sequence.number_after(0))
 
 
@@ -98,6 +103,7 @@ def resume(
 
 
 def _next_numbers(given: Mapping[str, int], skip: int | None) -> dict[str, int]:
+    """Return the checked next number of every sequence, by its branch's prefix."""
     sequences = dict(_sequences())
     for prefix in given:
         if prefix not in sequences:

@@ -17,12 +17,15 @@ from namespaces.refusals import Refused
 from registry.database.paging import each_row
 
 MOST_TRIED = 100_000  # numbers that can be skipped where each has to be tried
-_SAMPLE = 24
+_SAMPLE_SIZE = 24
 
 
-class Sequence:
+class BranchSequence:
+    """The numbers from which one branch mints names. Nothing here changes the branch."""
+
     def __init__(self, snapshot: NamespaceSnapshot, branch: Branch) -> None:
-        self.snapshot, self.branch = snapshot, branch
+        self.snapshot = snapshot
+        self.branch = branch
 
     def number_after(self, skip: int) -> int:
         """Return the number that minting would give once it has given `skip` others."""
@@ -49,17 +52,22 @@ class Sequence:
 
     @cached_property
     def _is_regular(self) -> bool:
-        """Whether only recorded names are in the way, and each shows its number in its key."""
+        """Whether the next number can be calculated, without trying each number in turn.
+
+        It can if only recorded names are in the way, and each shows its number in its key.
+        """
         assert self._minter is not None
         for prefix in self.branch.children.values_list("prefix", flat=True):
             if re.search(r"\d", prefix.removeprefix(self.branch.prefix)):
                 return False
-        numbers = range(self.branch.next_number, self.branch.next_number + _SAMPLE)
+        numbers = range(self.branch.next_number, self.branch.next_number + _SAMPLE_SIZE)
         sample = self._minter.candidates(numbers)
-        return [each and self._number_in(each[1]) for each in sample] == list(numbers)
+        read_back = [self._number_in(candidate.key) if candidate else None for candidate in sample]
+        return read_back == list(numbers)
 
     @cached_property
     def _recorded_numbers(self) -> list[int]:
+        """The numbers still to come whose names are recorded already, in order."""
         if "{random" in self.branch.mint or "{uuid" in self.branch.mint:
             return []  # No such name comes up again.
         numbers = set()
@@ -76,31 +84,35 @@ class Sequence:
 
     @cached_property
     def _key_pattern(self) -> re.Pattern[str]:
+        """The mint pattern as a regular expression, whose first group is the sequence number."""
         pieces = re.split(r"(\{[^{}]*\})", self.branch.mint)
         return re.compile(re.escape(self.branch.prefix) + "".join(map(_as_regex, pieces)))
 
     def _by_trying(self, minter: Minter, skip: int) -> int:
+        """Find the next number by making each name, in batches, and counting the free ones."""
         if skip > MOST_TRIED:
             raise Refused(
                 f"{self.branch} can skip at most {MOST_TRIED:,} numbers, since its pattern cannot "
                 "use every number. Give its next number."
             )
         minter.invalid_in_a_row = 0
-        number, left, size = self.branch.next_number, skip, _SAMPLE
+        number = self.branch.next_number
+        left_to_skip = skip
+        size = _SAMPLE_SIZE
         while not minter.has_run_out:
             number = minter.past_children(number)
             candidates = minter.candidates(range(number, number + size))
             taken = recorded(dict(filter(None, candidates)))
             for candidate in candidates:
                 if candidate and candidate[0] not in taken:
-                    if not left:
+                    if not left_to_skip:
                         return number
-                    left -= 1
+                    left_to_skip -= 1
                 number += 1
             size = min(2 * size, 1_000)
             if number > LARGEST_NUMBER:
                 break
-        return number + left
+        return number + left_to_skip
 
 
 def _as_regex(piece: str) -> str:
@@ -111,6 +123,7 @@ def _as_regex(piece: str) -> str:
     match kind:
         case "sequence":
             width = int(size or 1)
+            # {sequence:3} gives 007 or 1234, but never 0123.
             return f"([0-9]{{{width}}}|[1-9][0-9]{{{width},}})"
         case "year" | "month" | "day":
             return str(getattr(timezone.now(), kind)).zfill(2)

@@ -14,9 +14,9 @@ from namespaces.iana.folder import Folder
 from namespaces.iana.importer import import_from
 from namespaces.iana.index_xml import Record
 from namespaces.management.base import RegistryCommand
-from namespaces.workflow.namespaces.iana_import import Outcome, Result
+from namespaces.workflow.namespaces.iana_import import ImportOutcome, ImportResult
 
-_TALLY = {Result.CONFLICT: "in conflict", Result.SKIPPED: "with something skipped"}
+_TALLY = {ImportResult.CONFLICT: "in conflict", ImportResult.SKIPPED: "with something skipped"}
 
 
 class Command(RegistryCommand):
@@ -62,19 +62,21 @@ class Command(RegistryCommand):
         if options["dry_run"]:
             self.stdout.write("This was a dry run: nothing was changed.")
 
-    def _report(self, outcomes: list[Outcome]) -> None:
-        for result in Result:
+    def _report(self, outcomes: list[ImportOutcome]) -> None:
+        for result in ImportResult:
             by_reason: dict[str, list[str]] = {}
             for outcome in outcomes:
                 if outcome.result is result and outcome.reason:
                     by_reason.setdefault(outcome.reason, []).append(outcome.nid)
             for reason, nids in by_reason.items():
                 self.stdout.write(f"{result:<10}{', '.join(nids)}: {reason}")
-        # A namespace with several outcomes counts once, under the first that Result lists.
-        order = list(Result)
+        # A namespace with several outcomes counts once, under the first that ImportResult lists.
+        order = list(ImportResult)
         latest_first = sorted(outcomes, key=lambda outcome: -order.index(outcome.result))
         counts = Counter({outcome.nid: outcome.result for outcome in latest_first}.values())
-        tally = ", ".join(f"{counts[result]} {_TALLY.get(result, result)}" for result in Result)
+        tally = ", ".join(
+            f"{counts[result]} {_TALLY.get(result, result)}" for result in ImportResult
+        )
         self.stdout.write(f"Of {counts.total()} namespaces: {tally}.")
 
 

@@ -11,7 +11,7 @@ from django.views.decorators.cache import never_cache
 from namespaces import workflow
 from namespaces.models import Action, BuilderChoices, Draft, Kind
 from namespaces.workflow.requests.builder_choices import (
-    WRITTEN,
+    BUILDER_FIELDS,
     forget_choices,
     keep_choices,
     kept_choices,
@@ -155,7 +155,7 @@ def _refuse_unless_ready(
         )
     if context["abnf_is_mine"] and not form.cleaned_data["replace_abnf"]:
         form.add_error("replace_abnf", "Tick this to replace your ABNF, or go back to keep it.")
-    for field in set(unread) & set(WRITTEN):
+    for field in set(unread) & set(BUILDER_FIELDS):
         form.add_error(
             None, f"A line under {field} in the form cannot be read. Mend it there first."
         )
@@ -178,7 +178,7 @@ def _save(request: HttpRequest, form: BuilderForm, draft: Draft, built: builder.
         draft.kind, draft.nid = (Kind.INFORMAL, "") if is_informal else (Kind.FORMAL, form.nid)
         said.append(f"Its NID is now “{form.nid}”.")
     typed = rules_as_typed(built.rules)
-    for key in WRITTEN:
+    for key in BUILDER_FIELDS:
         setattr(draft, key, typed[key])
     choices = {"add": f"{draft.syntax}\n\n{built.syntax}", "replace": built.syntax}
     if syntax := built.whole_syntax or choices.get(data["syntax"]):

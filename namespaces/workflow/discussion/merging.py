@@ -1,8 +1,14 @@
 """Judge and apply a suggestion whose passage other suggestions have changed.
 
-A passage holds words that its suggestion leaves alone, and a second suggestion may change those.
-So each is reduced to its hunks, the runs of words that it does change. Only the hunks of other
-suggestions are allowed for: any other change to the passage may alter what the wording means.
+Take the passage "names are never reused". One expert suggests "URNs are never reused", and another
+"names are never reassigned". Once the first is applied, the second one's passage is gone, yet the
+two do not conflict.
+
+So each suggestion is reduced to its hunks, as in a diff: the runs of words that it does change.
+Only the hunks of other suggestions are allowed for, because any other change to the passage may
+alter what the wording means.
+
+Throughout, `then` is the list of words on which the suggestion was made, and `now` the later one.
 """
 
 import re
@@ -13,26 +19,27 @@ from typing import NamedTuple
 
 from rapidfuzz.distance import Indel
 
-MOST_STEPS = 20_000  # of one search
+MOST_SEARCH_STEPS = 20_000
 # A word as `folded` makes it, which joins one that is wrapped after a hyphen.
 _WORD = re.compile(r"(?:-\n\s*|\S)+")
 
-Pair = tuple[int, int]  # where a word was, and where it is
+Pair = tuple[int, int]  # a word's index in `then`, and its index in `now`
 
 
 class Hunk(NamedTuple):
-    """`words` replace those from `first` up to `stop`. They begin at word `at` of their wording."""
+    """A run of changed words: `words` replace those from index `first` up to `stop`."""
 
     first: int
     stop: int
     words: list[str]
-    at: int
+    at: int  # the index at which `words` begin in the suggested wording
 
 
 def kept_words(then: list[str], now: list[str]) -> list[Pair]:
-    """Return where each word that stays was, and is."""
+    """Return the old and new index of each word that stays: "a b c" to "b c" is (1, 0), (2, 1)."""
     numbers: dict[str, int] = {}
-    old, new = ([numbers.setdefault(word, len(numbers)) for word in each] for each in (then, now))
+    old = [numbers.setdefault(word, len(numbers)) for word in then]
+    new = [numbers.setdefault(word, len(numbers)) for word in now]
     blocks = Indel.opcodes(old, new).as_matching_blocks()
     return [(block.a + n, block.b + n) for block in blocks for n in range(block.size)]
 
@@ -40,11 +47,14 @@ def kept_words(then: list[str], now: list[str]) -> list[Pair]:
 def hunks_of(old: list[str], new: list[str], first: int) -> list[Hunk]:
     """Return what changes when `new` replaces `old`, which begins at word `first` of its text."""
     kept = [(-1, -1), *kept_words(old, new), (len(old), len(new))]
-    return [
-        Hunk(first + a + 1, first + next_a, new[b + 1 : next_b], b + 1)
-        for (a, b), (next_a, next_b) in pairwise(kept)
-        if (next_a, next_b) != (a + 1, b + 1)
-    ]
+    hunks = []
+    # A hunk is whatever lies between one kept word and the next.
+    for (old_kept, new_kept), (old_stop, new_stop) in pairwise(kept):
+        old_start, new_start = old_kept + 1, new_kept + 1
+        if old_start < old_stop or new_start < new_stop:
+            words = new[new_start:new_stop]
+            hunks.append(Hunk(first + old_start, first + old_stop, words, new_start))
+    return hunks
 
 
 def carried_over(hunk: Hunk, now_at: dict[int, int]) -> Hunk | None:
@@ -52,7 +62,7 @@ def carried_over(hunk: Hunk, now_at: dict[int, int]) -> Hunk | None:
     length = hunk.stop - hunk.first
     first = now_at.get(hunk.first)
     if first is None and length == 0 and hunk.first - 1 in now_at:
-        first = now_at[hunk.first - 1] + 1
+        first = now_at[hunk.first - 1] + 1  # An insertion can also follow the word before it.
     if first is None or any(now_at.get(hunk.first + n) != first + n for n in range(length)):
         return None
     return hunk._replace(first=first, stop=first + length)
@@ -74,28 +84,30 @@ def find_hunks(
     others_at = defaultdict(list)
     for hunk in others:
         others_at[hunk.first].append(hunk)
-    ways: list[tuple[int, int, tuple[int, ...]]] = [(a + 1, b + 1, ()) for a, b in starts]
+    # A depth-first search. Each way is an index in `then`, an index in `now`, and the places of
+    # the own hunks that have been passed. A step passes one unchanged word, or one hunk.
+    ways: list[tuple[int, int, tuple[int, ...]]] = [(old + 1, new + 1, ()) for old, new in starts]
     seen: set[tuple[int, int, int]] = set()
-    while ways and len(seen) < MOST_STEPS:
-        a, b, found = ways.pop()
-        if len(found) == len(own) and (a, b) in ends:
+    while ways and len(seen) < MOST_SEARCH_STEPS:
+        old, new, found = ways.pop()
+        if len(found) == len(own) and (old, new) in ends:
             return found
-        if (a, b, len(found)) in seen:
+        if (old, new, len(found)) in seen:
             continue
-        seen.add((a, b, len(found)))
-        coming = own[len(found)] if len(found) < len(own) else None
-        limit = coming.first if coming else len(then) - 1
-        if a < limit and then[a] == now[b] and any(a < end for end, _ in ends):
-            ways.append((a + 1, b + 1, found))
-        for hunk in others_at[a]:
-            if hunk.stop <= limit and _stands(hunk, now, b):
-                ways.append((hunk.stop, b + len(hunk.words), found))
-        if coming and a == coming.first and _stands(coming, now, b):
-            ways.append((coming.stop, b + len(coming.words), (*found, b)))
+        seen.add((old, new, len(found)))
+        next_own = own[len(found)] if len(found) < len(own) else None
+        limit = next_own.first if next_own else len(then) - 1
+        if old < limit and then[old] == now[new] and any(old < end for end, _ in ends):
+            ways.append((old + 1, new + 1, found))
+        for hunk in others_at[old]:
+            if hunk.stop <= limit and _has_words_at(hunk, now, new):
+                ways.append((hunk.stop, new + len(hunk.words), found))
+        if next_own and old == next_own.first and _has_words_at(next_own, now, new):
+            ways.append((next_own.stop, new + len(next_own.words), (*found, new)))
     return None
 
 
-def _stands(hunk: Hunk, now: list[str], at: int) -> bool:
+def _has_words_at(hunk: Hunk, now: list[str], at: int) -> bool:
     return now[at : at + len(hunk.words)] == hunk.words
 
 
@@ -107,6 +119,7 @@ def with_hunks(text: str, wording: str, hunks: Sequence[Hunk]) -> str | None:
     old, new = _words_and_gaps(text), _words_and_gaps(wording)
     merged = list(old)
     for hunk in reversed(hunks):
+        # Gaps and words alternate, so twice a word's index is that of the gap before it.
         start, end = 2 * (hunk.first - 1), 2 * (hunk.stop - 1)
         new_start, new_end = 2 * hunk.at, 2 * (hunk.at + len(hunk.words))
         pieces = new[new_start : new_end + 1]
@@ -117,7 +130,8 @@ def with_hunks(text: str, wording: str, hunks: Sequence[Hunk]) -> str | None:
             pieces[0] = old[start]
         merged[start : end + 1] = pieces
     result = "".join(merged)
-    return result if result.count("`") % 2 == text.count("`") % 2 else None
+    splits_backtick_pair = result.count("`") % 2 != text.count("`") % 2
+    return None if splits_backtick_pair else result
 
 
 def _words_and_gaps(text: str) -> list[str]:

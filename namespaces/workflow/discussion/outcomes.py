@@ -1,7 +1,12 @@
-"""What has become of a suggestion in a later round, or in the draft.
+"""Work out what has become of a suggestion in a later round, or in the draft.
 
-The text of the suggestion's own round is lined up with the later one, word by word. Only what then
-stands in the passage's place counts, however often the same words occur elsewhere.
+Say an expert suggests "must not" for the passage "should not". The suggestion is "taken" if the
+later text has "must not" in that place, "unchanged" if it still has "should not", and "changed" if
+it has anything else.
+
+The text of the suggestion's own round (`then`) is lined up with the later one (`now`), word by
+word, as a diff does. Only what stands in the passage's place counts, however often the same words
+occur elsewhere. `merging` explains hunks.
 """
 
 from bisect import bisect_left
@@ -17,31 +22,35 @@ from .merging import Hunk, carried_over, find_hunks, hunks_of, kept_words, with_
 from .quotations import folded, topic_texts
 
 CONTEXT_WORDS = 4
-MOST_SHOWN = 600  # characters of a passage that has changed
+MOST_SHOWN_CHARACTERS = 600  # of a passage that has changed
 DISTINCT_WORDS = 4  # A passage of this length is taken to be the same one wherever it has moved.
-ANCHOR_WORDS = 10  # that have stayed on each side of a passage, from which a merge may start
-MOST_SUGGESTIONS = 200  # that are allowed for beside the one that is judged
-NEARBY_ROUNDS = 3  # with suggestions, before and after its own, from which those may come
+# A search for hunks may start and end at so many unchanged words on each side of the passage.
+ANCHOR_WORDS = 10
+# Other suggestions may have changed the passage too. So many of the latest are allowed for, from
+# so many rounds with suggestions before and after the suggestion's own.
+MOST_SUGGESTIONS = 200
+NEARBY_ROUNDS = 3
+# Markers around each list of words, so that every passage has a neighbour on both sides.
 START, END = "\0start", "\0end"
 
 
-class Outcome(NamedTuple):
+class SuggestionOutcome(NamedTuple):
     verdict: Literal["taken", "unchanged", "changed"]
     passage: str = ""  # what stands in the place of one that has changed, with the words around it
 
 
-class Edit(NamedTuple):
-    """`words` replace those from `first` up to `stop`. So many at each end are the same."""
+class WordEdit(NamedTuple):
+    """A suggestion in whole words: `words` replace those from index `first` up to `stop`."""
 
     first: int
     stop: int
     words: list[str]
-    head: int
-    tail: int
+    head: int  # how many words at the start are the same in the passage and in `words`
+    tail: int  # and how many at the end
     wording: str  # the words as they were typed
 
 
-class Source(NamedTuple):
+class SourceText(NamedTuple):
     """The text in which a suggestion's passage stood."""
 
     round: int
@@ -49,7 +58,7 @@ class Source(NamedTuple):
     column: str
 
 
-class Place(NamedTuple):
+class LaterSpan(NamedTuple):
     """The words that now lie between the nearest that have stayed on each side of a passage."""
 
     start: int
@@ -67,13 +76,13 @@ class Outcomes:
         self._alignment = cache(self._align)
         self._hunks_on = cache(self._gather_hunks)
 
-    def of(self, comment: Comment) -> Outcome | None:
+    def of(self, comment: Comment) -> SuggestionOutcome | None:
         """Return the outcome, or None for a comment that shows no suggestion."""
         if (wording := comment.public_suggestion) is None:
             return None
         source = self._source(comment)
         if source is None:  # A redaction has changed one and not the other.
-            return Outcome("changed")
+            return SuggestionOutcome("changed")
         alignment = self._alignment(source)
         others = self._others(comment, source) if alignment.then != alignment.now else []
         return alignment.judge(folded(comment.quote), wording, comment.pk in self._applied, others)
@@ -84,23 +93,26 @@ class Outcomes:
         if source is None or comment.suggestion is None:
             return None
         alignment = self._alignment(source)
-        edit = _edit(alignment.then_text, folded(comment.quote), comment.suggestion)
+        edit = _word_edit(alignment.then_text, folded(comment.quote), comment.suggestion)
         hunks = alignment.hunks_to_apply(edit, self._others(comment, source))
         text = topic_texts(self.document, source.topic)[source.column]
         merged = with_hunks(text, edit.wording, hunks) if hunks else None
         return None if merged is None else (source.column, merged)
 
-    def _source(self, comment: Comment) -> Source | None:
-        (topic,), quote = comment.fields, folded(comment.quote)
+    def _source(self, comment: Comment) -> SourceText | None:
+        """Return the text that the comment quotes, or None if the quote is no longer in it."""
+        (topic,) = comment.fields
+        quote = folded(comment.quote)
         for column, text in self._texts_then(comment.round_id, topic).items():
             if quote in text:
-                return Source(comment.round_id, topic, column)
+                return SourceText(comment.round_id, topic, column)
         return None
 
-    def _others(self, comment: Comment, source: Source) -> list[Hunk]:
+    def _others(self, comment: Comment, source: SourceText) -> list[Hunk]:
+        """Return the hunks of all other suggestions on the same text."""
         return [hunk for pk, hunk in self._hunks_on(source) if pk != comment.pk]
 
-    def _gather_hunks(self, source: Source) -> list[tuple[int, Hunk]]:
+    def _gather_hunks(self, source: SourceText) -> list[tuple[int, Hunk]]:
         """Return the hunks that were suggested for a text, each with the key of its comment."""
         rounds = sorted({source.round, *(each.round_id for each in self._suggestions)})
         at = rounds.index(source.round)
@@ -119,7 +131,9 @@ class Outcomes:
             words = _words(text)
             now_at = dict(kept_words(words, _words(self._text_of(source))))
             for each in comments:
-                for hunk in _hunks(words, _edit(text, folded(each.quote), each.suggestion or "")):
+                for hunk in _hunks(
+                    words, _word_edit(text, folded(each.quote), each.suggestion or "")
+                ):
                     if carried := carried_over(hunk, now_at):
                         found.append((each.pk, carried))
         return found
@@ -136,11 +150,12 @@ class Outcomes:
 
     @cached_property
     def _applied(self) -> set[int]:
+        """The keys of the suggestions that an author applied with the button."""
         events = Event.objects.filter(request=self.document.request_id, action=Action.APPLY)
         return set(events.values_list("thread", flat=True))
 
     def is_taken(self, comment: Comment) -> bool:
-        return self.of(comment) == Outcome("taken")
+        return self.of(comment) == SuggestionOutcome("taken")
 
     def _texts_of_round(self, pk: int, topic: str) -> dict[str, str]:
         document = self.document
@@ -148,10 +163,10 @@ class Outcomes:
             document = Round.objects.only(topic).get(pk=pk)
         return {key: folded(text) for key, text in topic_texts(document, topic).items()}
 
-    def _text_of(self, source: Source) -> str:
+    def _text_of(self, source: SourceText) -> str:
         return self._texts_then(source.round, source.topic)[source.column]
 
-    def _align(self, source: Source) -> "Alignment":
+    def _align(self, source: SourceText) -> "Alignment":
         now = folded(topic_texts(self.document, source.topic)[source.column])
         return Alignment(self._text_of(source), now)
 
@@ -160,9 +175,12 @@ class Alignment:
     """Two folded texts, and which words of the first are still in the second."""
 
     def __init__(self, then: str, now: str) -> None:
-        self.then_text, self.now_text = then, now
-        self.then, self.now = _words(then), _words(now)
-        # Lined up from each end. Where the two disagree, a passage's place is in doubt.
+        self.then_text = then
+        self.now_text = now
+        self.then = _words(then)
+        self.now = _words(now)
+        # The texts are lined up twice, forwards and backwards. Where words repeat, the two results
+        # can differ, and a passage's place is then in doubt.
         last_then, last_now = len(self.then) - 1, len(self.now) - 1
         backwards = kept_words(self.then[::-1], self.now[::-1])[::-1]
         self.kept = (
@@ -172,31 +190,42 @@ class Alignment:
 
     def judge(
         self, quote: str, wording: str, was_applied: bool = False, others: list[Hunk] | None = None
-    ) -> Outcome:
+    ) -> SuggestionOutcome:
         """Return the outcome. `others` are the hunks of other suggestions."""
-        edit = _edit(self.then_text, quote, wording)
-        places = [_place(kept, edit.first, edit.stop) for kept in self.kept]
+        edit = _word_edit(self.then_text, quote, wording)
+        places = [_later_span(kept, edit.first, edit.stop) for kept in self.kept]
         if self._is_taken(edit, places, was_applied):
-            return Outcome("taken")
+            return SuggestionOutcome("taken")
         if others and (outcome := self._beside_others(edit, others)):
             return outcome
+        if self._is_unchanged(quote, places):
+            return SuggestionOutcome("unchanged")
+        return SuggestionOutcome("changed", self._excerpt(places))
+
+    def _is_unchanged(self, quote: str, places: list[LaterSpan]) -> bool:
+        if not quote:  # The suggestion was for an empty field.
+            return not self.now_text
         stands = all(quote in " ".join(self.now[place.start : place.end]) for place in places)
         has_moved = quote.count(" ") + 1 >= DISTINCT_WORDS and quote in self.now_text
-        if (stands or has_moved) if quote else not self.now_text:
-            return Outcome("unchanged")
+        return stands or has_moved
+
+    def _excerpt(self, places: list[LaterSpan]) -> str:
+        """Return what now stands in the passage's place, with a few words on each side."""
         start = max(min(place.start for place in places) - CONTEXT_WORDS, 1)
         end = min(max(place.end for place in places) + CONTEXT_WORDS, len(self.now) - 1)
         shown = " ".join(self.now[start:end])
-        return Outcome("changed", shown[:MOST_SHOWN] + "…" * (len(shown) > MOST_SHOWN))
+        if len(shown) > MOST_SHOWN_CHARACTERS:
+            return shown[:MOST_SHOWN_CHARACTERS] + "…"
+        return shown
 
-    def _beside_others(self, edit: Edit, others: list[Hunk]) -> Outcome | None:
+    def _beside_others(self, edit: WordEdit, others: list[Hunk]) -> SuggestionOutcome | None:
         """Return the outcome, if other suggestions explain all else that differs in the passage."""
         own = _hunks(self.then, edit)
         if own and self._find(edit, own, others) is not None:
-            return Outcome("taken")
-        return Outcome("unchanged") if self.hunks_to_apply(edit, others) else None
+            return SuggestionOutcome("taken")
+        return SuggestionOutcome("unchanged") if self.hunks_to_apply(edit, others) else None
 
-    def hunks_to_apply(self, edit: Edit, others: list[Hunk]) -> list[Hunk]:
+    def hunks_to_apply(self, edit: WordEdit, others: list[Hunk]) -> list[Hunk]:
         """Return the edit's hunks at their places in the later text, if all their words stand."""
         own = _hunks(self.then, edit)
         as_they_were = [each._replace(words=self.then[each.first : each.stop]) for each in own]
@@ -213,7 +242,8 @@ class Alignment:
             for hunk, at in zip(own, places, strict=False)
         ]
 
-    def _find(self, edit: Edit, own: list[Hunk], others: list[Hunk]) -> tuple[int, ...] | None:
+    def _find(self, edit: WordEdit, own: list[Hunk], others: list[Hunk]) -> tuple[int, ...] | None:
+        """Return where each of the `own` hunks stands now, searching only around the passage."""
         starts, ends = set(), set()
         for kept in self.kept:
             left, right = bisect_left(kept, (edit.first,)), bisect_left(kept, (edit.stop,))
@@ -221,21 +251,31 @@ class Alignment:
             ends.update(kept[right : right + ANCHOR_WORDS])
         return find_hunks(self.then, self.now, own, others, starts, ends)
 
-    def _is_taken(self, edit: Edit, places: list[Place], was_applied: bool) -> bool:
+    def _is_taken(self, edit: WordEdit, places: list[LaterSpan], was_applied: bool) -> bool:
         if self.then == self.now:
             return False
         if self.now == [*self.then[: edit.first], *edit.words, *self.then[edit.stop :]]:
             return True
-        # What was to go must have gone, and not merely moved.
-        start, stop = edit.first + edit.head, edit.stop - edit.tail
-        margin = int(stop - start < DISTINCT_WORDS - 1)
-        gone = " ".join(self.then[max(start - margin, 1) : min(stop + margin, len(self.then) - 1)])
-        is_kept = gone in " ".join([self.then[edit.first - 1], *edit.words, self.then[edit.stop]])
-        if start < stop and not is_kept and self.now_text.count(gone) >= self.then_text.count(gone):
+        if self._still_has_removed_words(edit):
             return False
         return all(self._fills(edit, place, was_applied) for place in places)
 
-    def _fills(self, edit: Edit, place: Place, was_applied: bool) -> bool:
+    def _still_has_removed_words(self, edit: WordEdit) -> bool:
+        """Return whether the words that the edit removes are still there, perhaps elsewhere."""
+        start = edit.first + edit.head
+        stop = edit.stop - edit.tail
+        if start >= stop:  # The edit only adds.
+            return False
+        if stop - start < DISTINCT_WORDS - 1:  # So few words are looked for with their neighbours.
+            start = max(start - 1, 1)
+            stop = min(stop + 1, len(self.then) - 1)
+        removed = " ".join(self.then[start:stop])
+        suggested = " ".join([self.then[edit.first - 1], *edit.words, self.then[edit.stop]])
+        if removed in suggested:
+            return False
+        return self.now_text.count(removed) >= self.then_text.count(removed)
+
+    def _fills(self, edit: WordEdit, place: LaterSpan, was_applied: bool) -> bool:
         """Return whether the wording stands in the place, with nothing between it and a neighbour.
 
         So “must not” is not “must”. Another sentence may follow a whole one, and a wording that
@@ -243,12 +283,14 @@ class Alignment:
         """
         adds = edit.head + edit.tail < len(edit.words)
         ends_sentence = adds and edit.words[-1][-1] in ".!?"
+        # On a side that is "freed", the wording need not touch the passage's old neighbour.
         frees_left = edit.head > 0 or (adds and was_applied and not place.keeps_left)
         frees_right = (
             edit.tail > 0 or ends_sentence or (adds and was_applied and not place.keeps_right)
         )
         left = [] if frees_left else [self.then[edit.first - 1]]
-        needle = [*left, *edit.words, *([] if frees_right else [self.then[edit.stop]])]
+        right = [] if frees_right else [self.then[edit.stop]]
+        needle = [*left, *edit.words, *right]
         for at in range(max(place.start - len(needle), 0), place.end + 1):
             if self.now[at] == needle[0] and self.now[at : at + len(needle)] == needle:
                 meets_left = at <= place.start or frees_left or not place.keeps_left
@@ -258,26 +300,35 @@ class Alignment:
         return False
 
 
-def _edit(text: str, quote: str, wording: str) -> Edit:
+def _word_edit(text: str, quote: str, wording: str) -> WordEdit:
     """Return the suggestion in whole words, since a quote may start or end within one."""
     at = text.find(quote)
     end = at + len(quote)
     first = 1 + text.count(" ", 0, at)
-    before, after = text[text.rfind(" ", 0, at) + 1 : at], text[end:].partition(" ")[0]
+    before = text[text.rfind(" ", 0, at) + 1 : at]  # the rest of the quote's first word
+    after = text[end:].partition(" ")[0]  # and of its last
     wording = before + wording + after
-    old, new = (before + quote + after).split(), folded(wording).split()
+    old = (before + quote + after).split()
+    new = folded(wording).split()
     head = Prefix.similarity(old, new)
     tail = Postfix.similarity(old[head:], new[head:])
-    return Edit(first, first + len(quote.split()), new, head, tail, wording)
+    return WordEdit(first, first + len(quote.split()), new, head, tail, wording)
 
 
-def _hunks(then: list[str], edit: Edit) -> list[Hunk]:
+def _hunks(then: list[str], edit: WordEdit) -> list[Hunk]:
     return hunks_of(then[edit.first : edit.stop], edit.words, edit.first)
 
 
-def _place(kept: list[tuple[int, int]], first: int, stop: int) -> Place:
-    left, right = kept[bisect_left(kept, (first,)) - 1], kept[bisect_left(kept, (stop,))]
-    return Place(left[1] + 1, right[1], left[0] == first - 1, right[0] == stop)
+def _later_span(kept: list[tuple[int, int]], first: int, stop: int) -> LaterSpan:
+    """Return where the old words from `first` up to `stop` belong in the later text."""
+    left_then, left_now = kept[bisect_left(kept, (first,)) - 1]
+    right_then, right_now = kept[bisect_left(kept, (stop,))]
+    return LaterSpan(
+        start=left_now + 1,
+        end=right_now,
+        keeps_left=left_then == first - 1,
+        keeps_right=right_then == stop,
+    )
 
 
 def _words(text: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""The authors' questions that await an answer.
+"""Find the questions of a request's authors that no expert has answered yet.
 
 A question is a comment that starts a thread, or a reply with a question mark. An expert answers it
 in its thread, with a comment on the same field or on the whole, or with the note on a move.
@@ -44,15 +44,22 @@ def open_questions(requests: RequestQuerySet) -> dict[int, list[int]]:
 
 
 def _unanswered(latest_first: Iterable[Any]) -> list[int]:
-    keys, threads, fields = [], set(), []  # the last two are those that were answered later
+    """Return the keys of one request's open questions, oldest first.
+
+    The events are read backwards, so an answer is met before its question.
+    """
+    keys = []
+    answered_threads = set()
+    answered_fields = []
     for event in latest_first:
         thread = event.thread or event.comment
-        if event.is_question and thread not in threads and event.about not in fields:
+        is_answered = thread in answered_threads or event.about in answered_fields
+        if event.is_question and not is_answered:
             keys.append(event.pk)
         elif event.thread and (event.is_experts or event.action == Action.RESOLVE):
-            threads.add(thread)
+            answered_threads.add(thread)
         elif event.is_experts and event.comment and event.action != Action.WITHHOLD:
             if not event.about or event.action in _POSITIONS:
-                break
-            fields.append(event.about)
+                break  # A remark on the whole request answers every earlier question.
+            answered_fields.append(event.about)
     return keys[::-1]

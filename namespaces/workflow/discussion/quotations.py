@@ -1,6 +1,9 @@
 """Find a quoted passage in a round or a draft, and work out a suggestion's replacement.
 
-A passage is copied from a page, so wrapping and the marks of code and bold do not count.
+A passage is copied from a page, where line breaks and the marks of code and bold do not show. So
+texts are compared in their "folded" form, which has neither.
+
+A topic is what a comment is about: one field of the template, the NID, or the rules.
 """
 
 import re
@@ -42,6 +45,7 @@ def main_text(document: Round | Draft, topic: str) -> str:
 
 
 def folded(text: str) -> str:
+    """Return the text on one line and without marks: "a  **bold** `word`" is "a bold word"."""
     return " ".join(_UNSEEN.sub("", text).split())
 
 
@@ -53,20 +57,26 @@ def folded_topic(document: Round | Draft, topic: str) -> str:
 def places_of(passage: str, texts: dict[str, str]) -> list[QuotedSpan]:
     """Return where the passage stands: nowhere, in one place, or in the first two of several."""
     wanted = folded(passage)
+    if not wanted:
+        return []
     places: list[QuotedSpan] = []
     for column, text in texts.items():
-        within, at = folded(text), -1
-        while wanted and len(places) < 2 and (at := within.find(wanted, at + 1)) >= 0:
-            places.append(QuotedSpan(column, *_unfolded(text, within, at, at + len(wanted))))
+        within = folded(text)
+        at = within.find(wanted)
+        while at >= 0 and len(places) < 2:
+            start, end = _unfolded(text, within, at, at + len(wanted))
+            places.append(QuotedSpan(column, start, end))
+            at = within.find(wanted, at + 1)
     return places
 
 
 def _unfolded(text: str, within: str, start: int, end: int) -> tuple[int, int]:
     """Return the span of `text` that a span of its folded form came from."""
     shown = _MARKS.sub(lambda mark: " " * len(mark[0]), text)
-    seen = [at for at, each in enumerate(shown) if not each.isspace()]
-    first = seen[start - within.count(" ", 0, start)]
-    after = seen[end - within.count(" ", 0, end) - 1] + 1
+    # Both forms have the same visible characters in the same order, so those are counted.
+    visible = [at for at, character in enumerate(shown) if not character.isspace()]
+    first = visible[start - within.count(" ", 0, start)]
+    after = visible[end - within.count(" ", 0, end) - 1] + 1
     for mark in ("`", "**"):  # They go in pairs.
         if text.endswith(mark, 0, first) and text.count(mark, 0, first) % 2:
             first -= len(mark)
@@ -85,8 +95,10 @@ def narrowed(old: str, new: str, texts: dict[str, str]) -> tuple[str, str]:
     tail = Postfix.similarity(before[head:], after[head:])
     context = CONTEXT_WORDS
     while context < max(head, tail):
-        start, cut = max(head - context, 0), max(tail - context, 0)
-        was, becomes = ("".join(each[start : len(each) - cut]).strip() for each in (before, after))
+        start = max(head - context, 0)
+        cut = max(tail - context, 0)
+        was = "".join(before[start : len(before) - cut]).strip()
+        becomes = "".join(after[start : len(after) - cut]).strip()
         if len(places_of(was, texts)) == 1:
             return was, becomes
         context *= 2

@@ -1,4 +1,8 @@
-"""Wording that an expert suggests, and that an author applies to the draft."""
+"""Let an expert suggest a wording, and let an author apply it to the draft with one button.
+
+A suggestion is a comment with a `quote`, the passage to replace, and a `suggestion`, the words to
+put there.
+"""
 
 from namespaces.models import Action, Comment, Draft, Request
 from namespaces.models.comment import TOPICS
@@ -10,7 +14,7 @@ from registry.accounts.models import Account
 from urnkit.registration import clean_text, one_line
 from urnkit.urn import limits
 
-from .outcomes import Outcome, Outcomes
+from .outcomes import Outcomes, SuggestionOutcome
 from .quotations import (
     folded,
     main_text,
@@ -34,7 +38,8 @@ def suggest(
     round_seen: int | None = None,
 ) -> Comment:
     """Start a thread that suggests `wording` for a passage or, with no quote, for a whole field."""
-    wording, note = clean_text(wording), checked_note(note)
+    wording = clean_text(wording)
+    note = checked_note(note)
     with locked_move(Action.SUGGEST, request, by):
         require_quotable(request, [field])
         if field == "nid" and not request.wants_a_nid:
@@ -75,7 +80,8 @@ def apply_suggestion(comment: Comment, by: Account) -> bool:
             raise Refused("That comment suggests no wording.")
         if folded(wording) == folded(comment.quote):
             raise Refused("A redaction has left this suggestion with nothing to change.")
-        draft, (field,) = Draft.objects.get(request=request), comment.fields
+        draft = Draft.objects.get(request=request)
+        (field,) = comment.fields
         outcomes = Outcomes(draft)
         if outcomes.is_taken(comment):
             return False
@@ -94,17 +100,18 @@ def _with_wording(
     draft: Draft, comment: Comment, wording: str, outcomes: Outcomes
 ) -> tuple[str, str]:
     """Return the column of the draft that the suggestion changes, and its new text."""
-    (field,), quote = comment.fields, comment.quote
+    (field,) = comment.fields
+    quote = comment.quote
     texts = topic_texts(draft, field)
     if not quote and not main_text(draft, field):
         return next(iter(texts)), wording
-    is_unchanged = outcomes.of(comment) == Outcome("unchanged")
+    is_unchanged = outcomes.of(comment) == SuggestionOutcome("unchanged")
     places = places_of(quote, texts) if is_unchanged else []
     if len(places) == 1:
         column, start, end = places[0]
         text = texts[column]
         if not wording and text[start - 1 : start] in ("", " ") and text[end : end + 1] == " ":
-            end += 1
+            end += 1  # Deleting the passage would otherwise leave two spaces.
         return column, text[:start] + wording + text[end:]
     if is_unchanged and (merged := outcomes.merged(comment)):
         return merged

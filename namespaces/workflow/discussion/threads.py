@@ -1,4 +1,7 @@
-"""Start a thread, reply to it, and resolve or reopen it."""
+"""Start a thread on a request, reply to it, and resolve or reopen it.
+
+A thread has no model of its own: the comment that starts it stands for it.
+"""
 
 from collections.abc import Sequence
 
@@ -18,7 +21,8 @@ from .quotations import places_of, topic_texts
 
 def reply(thread: Comment, by: Account, text: str) -> None:
     """Add to the thread that this comment starts."""
-    text, request = checked_note(text), thread.round.request
+    text = checked_note(text)
+    request = thread.round.request
     if not text:
         raise Refused("Write your reply first.")
     with locked_move(Action.COMMENT, request, by):
@@ -36,7 +40,8 @@ def reopen_thread(thread: Comment, by: Account, note: str = "") -> None:
 
 
 def _set_state(action: Action, thread: Comment, by: Account, note: str) -> None:
-    request, note = thread.round.request, checked_note(note)
+    request = thread.round.request
+    note = checked_note(note)
     with locked_move(action, request, by):
         start = _require_thread(thread)
         if by != thread.author and not may_settle_threads(by, request):
@@ -45,7 +50,8 @@ def _set_state(action: Action, thread: Comment, by: Account, note: str) -> None:
                 "thread can resolve or reopen it."
             )
         resolved = Event.objects.filter(is_resolved(), pk=start.pk).exists()
-        if resolved != (action == Action.RESOLVE):
+        should_be_resolved = action == Action.RESOLVE
+        if resolved != should_be_resolved:
             record_move(request, action, by, note, thread=thread)
         elif note:
             reply(thread, by, note)  # Someone else was first, and the words must not be lost.

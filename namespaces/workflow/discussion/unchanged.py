@@ -1,4 +1,7 @@
-"""What the experts asked to have changed, and a later round or the draft leaves as it was."""
+"""Find the fields that experts asked to have changed, and that are still as they were.
+
+Authors are shown these before they submit again, and experts when they read the new round.
+"""
 
 from functools import cache
 from itertools import product
@@ -18,7 +21,7 @@ MOST_ROUNDS = 10
 MOST_ASKED = 200
 
 
-class Unchanged(NamedTuple):
+class UnchangedField(NamedTuple):
     field: str
     thread: Comment  # the latest that asks for it
     is_reworded: bool = False  # its passage has changed, but not as was suggested
@@ -28,11 +31,12 @@ class Unchanged(NamedTuple):
         return TOPICS[self.field]
 
 
-def asked_but_unchanged(request: Request, document: Round | Draft) -> list[Unchanged]:
+def asked_but_unchanged(request: Request, document: Round | Draft) -> list[UnchangedField]:
+    """Return the unmet requests for a change, without those whose passage was reworded."""
     return [each for each in asked_but_unmet(request, document) if not each.is_reworded]
 
 
-def asked_but_unmet(request: Request, document: Round | Draft) -> list[Unchanged]:
+def asked_but_unmet(request: Request, document: Round | Draft) -> list[UnchangedField]:
     """Return the fields, in order, in which an earlier request for a change has not been met.
 
     An author cannot clear one by resolving its thread. An expert can.
@@ -42,18 +46,19 @@ def asked_but_unmet(request: Request, document: Round | Draft) -> list[Unchanged
         return []
     asked = _asked(request, range(number - MOST_ROUNDS, number))
     rounds = Round.objects.in_bulk({comment.round_id for comment in asked})
-    now = cache(lambda field: folded_topic(document, field))
-    then = cache(lambda pk, field: folded_topic(rounds[pk], field))
-    outcomes, found = Outcomes(document), {}
+    text_now = cache(lambda field: folded_topic(document, field))
+    text_in_round = cache(lambda pk, field: folded_topic(rounds[pk], field))
+    outcomes = Outcomes(document)
+    found = {}  # by field and `is_reworded`, so a later comment replaces an earlier one
     for comment in asked:
         comment.round = rounds[comment.round_id]
         outcome = outcomes.of(comment)
         for field in comment.fields:
             if outcome and outcome.verdict != "taken":
                 is_reworded = outcome.verdict == "changed"
-                found[field, is_reworded] = Unchanged(field, comment, is_reworded)
-            elif not outcome and now(field) == then(comment.round_id, field):
-                found[field, False] = Unchanged(field, comment)
+                found[field, is_reworded] = UnchangedField(field, comment, is_reworded)
+            elif not outcome and text_now(field) == text_in_round(comment.round_id, field):
+                found[field, False] = UnchangedField(field, comment)
     return [found[key] for key in product(TOPICS, (False, True)) if key in found]
 
 

@@ -67,6 +67,7 @@ def _require_allowed(base: Revision, by: Account) -> Namespace:
 
 
 def _require_sound(base: Revision, rules: Rules) -> None:
+    """Refuse rules that change nothing, have errors, or disagree with IANA's Syntax."""
     if rules == Rules.from_dict(base.rules):
         raise Refused("These are the rules that are in force.")
     findings = check_rules(rules, base.namespace.nid)

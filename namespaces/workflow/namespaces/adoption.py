@@ -19,7 +19,7 @@ from namespaces.workflow.events import record_on_namespace, require_note
 from registry.accounts.models import Account
 
 from .corrections import close_correction
-from .iana_import import Text, import_text, versions_ahead
+from .iana_import import ImportedText, import_text, versions_ahead
 from .versions import record_change
 
 NOW_IANAS = "The namespace is now IANA’s, so ask IANA for this correction."
@@ -38,7 +38,8 @@ def adopt(namespace: Namespace, by: Account, reason: str) -> None:
             close_correction(asked, by, CorrectionRequest.Outcome.DECLINED, NOW_IANAS)
 
         detail = f"It had been local since {namespace.registered}. {reason}"
-        namespace.origin, namespace.conflict = Origin.IANA, ""
+        namespace.origin = Origin.IANA
+        namespace.conflict = ""
         namespace.adopted = namespace.updated = timezone.now().date()
         namespace.versions_ahead = versions_ahead(namespace, entry.version)
         for key in ("registered", "references", "template_url", "index_date"):
@@ -47,8 +48,8 @@ def adopt(namespace: Namespace, by: Account, reason: str) -> None:
         record_change(namespace, ChangeAction.ADOPTED)
         record_on_namespace(namespace, Action.ADOPT, by, detail)
         if entry.document:
-            text = Text(entry.template, entry.title, entry.document, entry.rfc)
-            list(import_text(namespace, text, is_older_index=False))
+            text = ImportedText(entry.template, entry.title, entry.document, entry.rfc)
+            import_text(namespace, text, is_older_index=False)
         entry.delete()
 
 

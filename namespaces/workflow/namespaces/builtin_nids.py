@@ -11,7 +11,7 @@ DESCRIPTIVE = ("title", "description", "organisation", "example")
 
 
 def enter_builtin_namespaces(builtin: list[Namespace]) -> None:
-    """Add those that are missing, and describe the others. Their other facts stay."""
+    """Add the built-in namespaces that are missing, and update the descriptions of the others."""
     # Nearly always there is nothing to do, and taking the lock would empty every cache.
     if not any(_outdated(builtin)):
         return
@@ -24,19 +24,19 @@ def enter_builtin_namespaces(builtin: list[Namespace]) -> None:
 
 
 def _outdated(builtin: list[Namespace]) -> Iterator[Namespace]:
-    """Yield each namespace that must be saved, as it should be."""
+    """Yield each namespace that is missing or outdated, with its new values set but not saved."""
     stored = Namespace.objects.in_bulk([each.nid for each in builtin], field_name="nid")
-    for ours in builtin:
-        theirs = stored.get(ours.nid)
-        if theirs is None:
-            yield ours
-        elif not (theirs.is_ours or theirs.is_from_another_instance):
+    for shipped in builtin:
+        existing = stored.get(shipped.nid)
+        if existing is None:
+            yield shipped
+        elif not (existing.is_ours or existing.is_from_another_instance):
             changes = {
-                key: getattr(ours, key)
+                key: getattr(shipped, key)
                 for key in DESCRIPTIVE
-                if getattr(ours, key) != getattr(theirs, key)
+                if getattr(shipped, key) != getattr(existing, key)
             }
             for key, value in changes.items():
-                setattr(theirs, key, value)
-            if changes and ours.description:
-                yield theirs
+                setattr(existing, key, value)
+            if changes and shipped.description:
+                yield existing

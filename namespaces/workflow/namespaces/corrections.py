@@ -18,16 +18,16 @@ from urnkit.urn import NidSet
 from .versions import FAST_TRACK_NOTICE, republish
 
 Outcome = CorrectionRequest.Outcome
-WHY = "Give the reason for the correction."
+ASK_FOR_REASON = "Give the reason for the correction."
 
 
 def correct(base: Revision, by: Account, wording: dict[str, str], reason: str) -> Revision:
     """Publish a registrar's own correction. `wording` has the new text of some fields."""
     require_registrar(by)
-    reason = require_note(reason, WHY)
+    reason = require_note(reason, ASK_FOR_REASON)
     changes = _checked_changes(base, wording)
     with registry_lock():
-        require_may_correct(_if_still_current(base), by)
+        require_may_correct(_require_still_current(base), by)
         return _publish(base, by, changes, reason)
 
 
@@ -36,10 +36,10 @@ def ask_correction(
 ) -> CorrectionRequest:
     """Put a maintainer's correction before the registrars."""
     require_may_correct(base.namespace, by)
-    reason = require_note(reason, WHY)
+    reason = require_note(reason, ASK_FOR_REASON)
     changes = _checked_changes(base, wording)
     with registry_lock(changes_index=False):
-        namespace = _if_still_current(base)
+        namespace = _require_still_current(base)
         require_may_correct(namespace, by)
         if not maintains_namespace(by, namespace):
             raise NotAllowed(f"Only a maintainer of “{namespace}” can ask for a correction.")
@@ -51,7 +51,7 @@ def ask_correction(
         asked = namespace.correction_requests.create(
             base=base, changes=changes, reason=reason, applicant=by
         )
-        _tell(asked, by)
+        _mail_about(asked, by)
         return asked
 
 
@@ -59,10 +59,10 @@ def approve_correction(asked: CorrectionRequest, by: Account, answer: str = "") 
     """Publish what was asked for, with the maintainer's reason."""
     require_registrar(by)
     answer = require_note(answer)
-    base = _if_publishable(asked)
+    base = _require_publishable(asked)
     changes = _checked_changes(base, asked.changes)
     with registry_lock():
-        if _if_publishable(asked) != base or not changes.items() <= asked.changes.items():
+        if _require_publishable(asked) != base or not changes.items() <= asked.changes.items():
             raise Stale("The text has just changed, so nothing was done. Read it again.")
         correction = _publish(base, by, changes, asked.reason, unmailed=asked.applicant)
         close_correction(asked, by, Outcome.APPROVED, answer)
@@ -87,13 +87,14 @@ def cancel_correction(asked: CorrectionRequest, by: Account, answer: str = "") -
 
 def close_correction(asked: CorrectionRequest, by: Account, outcome: str, answer: str) -> None:
     """Record the outcome, and mail it. The caller holds the lock, and has checked the right."""
-    asked.outcome, asked.answer = outcome, answer
+    asked.outcome = outcome
+    asked.answer = answer
     asked.save(update_fields=["outcome", "answer"])
-    _tell(asked, by)
+    _mail_about(asked, by)
 
 
 def why_not_publishable(asked: CorrectionRequest) -> str:
-    """Return what has overtaken an open request, or ""."""
+    """Return why an open request for a correction can no longer be approved, or ""."""
     namespace = asked.namespace
     if not maintains_namespace(asked.applicant, namespace):
         return f"{asked.applicant} no longer maintains “{namespace}”."
@@ -105,7 +106,8 @@ def why_not_publishable(asked: CorrectionRequest) -> str:
             "published since."
         )
     then, now = asked.base.wording(), current.wording()
-    if changed := [LABELS.get(key, "Title") for key in asked.changes if then[key] != now[key]]:
+    changed = [LABELS.get(key, "Title") for key in asked.changes if then[key] != now[key]]
+    if changed:
         return f"Since it was asked for, another text was published for: {', '.join(changed)}."
     return ""
 
@@ -156,7 +158,8 @@ def _checked_changes(base: Revision, wording: dict[str, str]) -> dict[str, str]:
         rules=Rules.from_dict(base.rules),
     )
     # An error in a field that stays as it is must not keep a contact from being corrected.
-    if errors := [each for each in findings if each.is_error and each.field in changes]:
+    errors = [finding for finding in findings if finding.is_error and finding.field in changes]
+    if errors:
         message = errors[0].message
         if errors[0].code == "syntax-disagrees":
             message += " A correction cannot change the rules: that takes a revision."
@@ -172,7 +175,7 @@ def _with_notice(registrant: str, published: str) -> str:
     return f"{registrant}\n\n{notices[-1]}"
 
 
-def _if_still_current(base: Revision) -> Namespace:
+def _require_still_current(base: Revision) -> Namespace:
     """Return the namespace, read afresh, unless another text has been published since."""
     namespace = base.namespace
     namespace.refresh_from_db()
@@ -184,7 +187,7 @@ def _if_still_current(base: Revision) -> Namespace:
     return namespace
 
 
-def _if_publishable(asked: CorrectionRequest) -> Revision:
+def _require_publishable(asked: CorrectionRequest) -> Revision:
     """Return the revision that the request would correct now, or refuse."""
     _require_open(asked)
     if obstacle := why_not_publishable(asked):
@@ -216,14 +219,17 @@ def _publish(
     for draft in Draft.objects.select_for_update().filter(base=base):
         # A draft of a revision would otherwise undo the correction.
         vars(draft).update(_untouched_changes(base, correction, draft))
-        draft.base, draft.edition, draft.tab = correction, draft.edition + 1, None
+        draft.base = correction
+        # A page that is open on the draft is now stale.
+        draft.edition += 1
+        draft.tab = None
         draft.save()
     detail = f"Version {correction.version}: {reason}"
     record_on_namespace(namespace, Action.CORRECT, by, detail, unmailed=unmailed)
     return correction
 
 
-def _tell(asked: CorrectionRequest, by: Account) -> None:
+def _mail_about(asked: CorrectionRequest, by: Account) -> None:
     """Mail the registrars of a request or its end, and the applicant of any outcome."""
     readers = {asked.applicant}
     if asked.outcome in (Outcome.OPEN, Outcome.CANCELLED):

@@ -1,4 +1,10 @@
-"""Bring IANA's entries into the registry. Nothing else changes their text."""
+"""Bring IANA's entries into the registry. Nothing else changes their text.
+
+The package `namespaces.iana` reads IANA's index and documents, and calls `import_entries`. For each
+entry, this module adds or updates the namespace, and publishes each text that is new. An older
+index never undoes a newer one. If IANA lists an NID that is also registered here, the local entry
+stays, and the conflict is recorded.
+"""
 
 import datetime
 from collections.abc import Iterable, Iterator
@@ -20,7 +26,7 @@ from urnkit.registration import LABELS, Template, syntax_disagreement
 from .versions import publish, record_change
 
 RFC_SOURCE = "RFC "
-_ESSENTIAL = ("date", "registrant", "syntax", "assignment")
+_ESSENTIAL_FIELDS = ("date", "registrant", "syntax", "assignment")
 
 
 @dataclass(frozen=True)
@@ -37,7 +43,7 @@ class ListedNamespace:
 
 
 @dataclass(frozen=True)
-class Text:
+class ImportedText:
     """A template and the whole document that it was read from: an RFC, or a template file."""
 
     template: Template
@@ -55,11 +61,11 @@ class ImportEntry:
     """A listing, its texts from oldest to newest, and why any other text could not be had."""
 
     listing: ListedNamespace
-    texts: list[Text] = field(default_factory=list)
+    texts: list[ImportedText] = field(default_factory=list)
     gaps: list[str] = field(default_factory=list)
 
 
-class Result(StrEnum):
+class ImportResult(StrEnum):
     ADDED = "added"
     UPDATED = "updated"
     REVISED = "revised"
@@ -70,9 +76,11 @@ class Result(StrEnum):
 
 
 @dataclass(frozen=True)
-class Outcome:
+class ImportOutcome:
+    """One line of an import's report. An entry can have several."""
+
     nid: str
-    result: Result
+    result: ImportResult
     reason: str = ""
 
 
@@ -82,17 +90,17 @@ def import_entries(
     index_date: datetime.date | None,
     builtin_date: datetime.date,
     dry_run: bool = False,
-) -> list[Outcome]:
+) -> list[ImportOutcome]:
     """Apply an index of `index_date` in one transaction, and say what became of each entry.
 
     `builtin_date` is how recent the facts are that ship with the code.
     """
-    outcomes: list[Outcome] = []
+    outcomes: list[ImportOutcome] = []
     with registry_lock():
         for entry in entries:
             found = list(_import_entry(entry, index_date or datetime.date.min, builtin_date))
-            if all(outcome.result is Result.SKIPPED for outcome in found):
-                found.append(Outcome(entry.listing.nid, Result.UNCHANGED))
+            if all(outcome.result is ImportResult.SKIPPED for outcome in found):
+                found.append(ImportOutcome(entry.listing.nid, ImportResult.UNCHANGED))
             outcomes += found
         if dry_run:
             transaction.set_rollback(True)
@@ -100,10 +108,10 @@ def import_entries(
 
 
 def versions_ahead(namespace: Namespace, ianas_version: int | None) -> int:
-    """Return by how much the numbers of a namespace that was local will exceed IANA's.
+    """Return by how much the version numbers of a namespace that was local exceed IANA's.
 
-    IANA starts at 1, however many versions there were before. Its first is then our latest, and
-    its second must get a number that no version here has.
+    IANA starts at 1, however many versions there were here. If our version 3 becomes IANA's version
+    1, this is 2, and IANA's version 2 will be stored as version 4.
     """
     ours = namespace.current.version if namespace.current else 1
     return max(ours - (ianas_version or 1), 0)
@@ -115,19 +123,21 @@ def is_from_rfc(revision: Revision) -> bool:
 
 def _import_entry(
     entry: ImportEntry, index_date: datetime.date, builtin_date: datetime.date
-) -> Iterator[Outcome]:
+) -> Iterator[ImportOutcome]:
     listing = entry.listing
     namespace = Namespace.objects.named(listing.nid).select_related("current").first()
     if namespace is None:
         namespace = _add(listing)
         where = "a local entry of another registry" if listing.is_local_elsewhere else "a new NID"
-        yield Outcome(listing.nid, Result.ADDED, where)
+        yield ImportOutcome(listing.nid, ImportResult.ADDED, where)
     elif namespace.is_ours and listing.is_local_elsewhere:
         where = "local here" if namespace.is_local else "IANA's here"
-        yield Outcome(listing.nid, Result.SKIPPED, f"{where}, and not IANA's in the index")
+        yield ImportOutcome(
+            listing.nid, ImportResult.SKIPPED, f"{where}, and not IANA's in the index"
+        )
         return
     elif namespace.is_local:
-        yield _conflict(namespace, entry, index_date)
+        yield _record_conflict(namespace, entry, index_date)
         return
     else:
         known_on = max(namespace.index_date or builtin_date, builtin_date)
@@ -140,8 +150,9 @@ def _import_entry(
 
     is_older_index = index_date < (namespace.index_date or datetime.date.min)
     for text in entry.texts:
-        yield from import_text(namespace, text, is_older_index)
-    yield from (Outcome(listing.nid, Result.SKIPPED, gap) for gap in entry.gaps)
+        if outcome := import_text(namespace, text, is_older_index):
+            yield outcome
+    yield from (ImportOutcome(listing.nid, ImportResult.SKIPPED, gap) for gap in entry.gaps)
     if index_date > (namespace.index_date or datetime.date.min):
         Namespace.objects.filter(pk=namespace.pk).update(index_date=index_date)
 
@@ -165,11 +176,14 @@ def _add(listing: ListedNamespace) -> Namespace:
     return namespace
 
 
-def _conflict(namespace: Namespace, entry: ImportEntry, index_date: datetime.date) -> Outcome:
+def _record_conflict(
+    namespace: Namespace, entry: ImportEntry, index_date: datetime.date
+) -> ImportOutcome:
     listing = entry.listing
     when = f" on {listing.registered}" if listing.registered else ""
     links = [listing.template_url, *(reference["url"] for reference in listing.references)]
-    see = f" See {link}" if (link := next(filter(None, links), "")) else ""
+    first_link = next((link for link in links if link), "")
+    see = f" See {first_link}" if first_link else ""
     conflict = (
         f"IANA registered “{listing.nid}”{when}, apart from this local registration. Elsewhere, "
         f"URNs with this NID are taken to be in IANA’s namespace.{see}"
@@ -183,7 +197,7 @@ def _conflict(namespace: Namespace, entry: ImportEntry, index_date: datetime.dat
     if namespace.kind == Kind.FORMAL:
         _keep_for_adoption(namespace, entry, index_date)
         reason += ". If it is the same namespace, a registrar can adopt it in admin"
-    return Outcome(listing.nid, Result.CONFLICT, reason)
+    return ImportOutcome(listing.nid, ImportResult.CONFLICT, reason)
 
 
 def _keep_for_adoption(namespace: Namespace, entry: ImportEntry, index_date: datetime.date) -> None:
@@ -196,8 +210,11 @@ def _keep_for_adoption(namespace: Namespace, entry: ImportEntry, index_date: dat
     if whole := [text for text in entry.texts if not _is_partial(text)]:
         text = whole[-1]
         vars(kept).update(text.template.texts())
-        kept.version, kept.date = text.template.version, text.template.date
-        kept.title, kept.rfc, kept.document = text.title, text.rfc, text.document
+        kept.version = text.template.version
+        kept.date = text.template.date
+        kept.title = text.title
+        kept.rfc = text.rfc
+        kept.document = text.document
     kept.save()
     if is_new:
         readers = {*Account.objects.with_role(Role.REGISTRAR), *namespace.maintainers.all()}
@@ -207,20 +224,16 @@ def _keep_for_adoption(namespace: Namespace, entry: ImportEntry, index_date: dat
 
 def _update(
     namespace: Namespace, listing: ListedNamespace, is_older_index: bool
-) -> Iterator[Outcome]:
+) -> Iterator[ImportOutcome]:
+    """Copy the listing's dates, references and link to the namespace, unless they are older."""
     facts = _facts(listing, namespace)
     changes = {key: value for key, value in facts.items() if value != getattr(namespace, key)}
     if not changes:
         return
-    # IANA does not date every edit, so the index's own date settles a tie.
-    theirs, ours = (
-        record.updated or record.registered or datetime.date.min for record in (listing, namespace)
-    )
-    is_older = theirs < ours or (theirs == ours and is_older_index)
-    if namespace.adopted:  # Its date of update is this site's, so only the index's date counts.
-        is_older = is_older_index
-    if is_older:
-        yield Outcome(listing.nid, Result.SKIPPED, "the index is older than the entry on file")
+    if _is_older_listing(namespace, listing, is_older_index):
+        yield ImportOutcome(
+            listing.nid, ImportResult.SKIPPED, "the index is older than the entry on file"
+        )
         return
     for key, value in changes.items():
         setattr(namespace, key, value)
@@ -230,10 +243,22 @@ def _update(
     record_change(namespace, ChangeAction.UPDATED)
     names = {"registered": "date", "updated": "date of update", "template_url": "template link"}
     reason = "new " + ", ".join(names.get(key, key) for key in changes)
-    yield Outcome(listing.nid, Result.UPDATED, reason)
+    yield ImportOutcome(listing.nid, ImportResult.UPDATED, reason)
 
 
-def import_text(namespace: Namespace, text: Text, is_older_index: bool) -> Iterator[Outcome]:
+def _is_older_listing(namespace: Namespace, listing: ListedNamespace, is_older_index: bool) -> bool:
+    if namespace.adopted:  # Its date of update is this site's, so only the index's date counts.
+        return is_older_index
+    listed_on = listing.updated or listing.registered or datetime.date.min
+    stored_on = namespace.updated or namespace.registered or datetime.date.min
+    if listed_on == stored_on:  # IANA does not date every edit, so the index's date settles a tie.
+        return is_older_index
+    return listed_on < stored_on
+
+
+def import_text(
+    namespace: Namespace, text: ImportedText, is_older_index: bool
+) -> ImportOutcome | None:
     """Publish one of IANA's texts, unless it is known or outdated. The caller holds the lock."""
     current = namespace.current
     version = current.version if current else 1
@@ -241,23 +266,32 @@ def import_text(namespace: Namespace, text: Text, is_older_index: bool) -> Itera
         version = text.template.version + (namespace.versions_ahead or 0)
     template = replace(text.template, nid=namespace.nid, version=version)
     if _was_seen(namespace, text, template):
-        return
-    if reason := _why_not(current, text, version, is_older_index):
-        yield Outcome(namespace.nid, Result.SKIPPED, reason)
-        return
+        return None
+    if reason := _why_not_publish(current, text, version, is_older_index):
+        return ImportOutcome(namespace.nid, ImportResult.SKIPPED, reason)
+    return _publish_text(namespace, text, template, version)
 
-    title, detail = text.title, f"version {version} from {text.source}"
+
+def _publish_text(
+    namespace: Namespace, text: ImportedText, template: Template, version: int
+) -> ImportOutcome:
+    """Publish `template`, which is the text's template with this site's NID and version number."""
+    current = namespace.current
+    title = text.title  # An empty title leaves the namespace's own in place.
+    detail = f"version {version} from {text.source}"
     if current and _is_partial(text):
         given = {field: value for field, value in template.texts().items() if value}
         template = Template.from_texts(
             current.texts() | given, nid=template.nid, version=version, date=template.date
         )
-        title, detail = "", f"{detail}, laid over version {current.version}"
-    if absent := [LABELS[key] for key in _ESSENTIAL if not getattr(template, key)]:
+        title = ""
+        detail += f", laid over version {current.version}"
+    if absent := [LABELS[key] for key in _ESSENTIAL_FIELDS if not getattr(template, key)]:
         detail += f", with no readable {' or '.join(absent)}"
     inherited: dict[str, Any] = {}
     if current and namespace.adopted:
-        title, namespace.updated = "", timezone.now().date()
+        title = ""
+        namespace.updated = timezone.now().date()
         inherited = {"rules": current.rules}
         if version == current.version:
             inherited["round"] = current.round
@@ -273,17 +307,17 @@ def import_text(namespace: Namespace, text: Text, is_older_index: bool) -> Itera
         **inherited,
     )
     if current is None:
-        result, action = Result.ADDED, ChangeAction.UPDATED
+        result, action = ImportResult.ADDED, ChangeAction.UPDATED
     elif revision.correction:
-        result, action = Result.CORRECTED, ChangeAction.CORRECTED
+        result, action = ImportResult.CORRECTED, ChangeAction.CORRECTED
     else:
-        result, action = Result.REVISED, ChangeAction.REVISED
+        result, action = ImportResult.REVISED, ChangeAction.REVISED
     record_change(namespace, action, version)
     if namespace.adopted:
         if disagreement := disagreement_with_rules(template, Rules.from_dict(revision.rules)):
             detail += f". {disagreement}"
         record_on_namespace(namespace, Action.IMPORT, None, detail[0].upper() + detail[1:])
-    yield Outcome(namespace.nid, result, detail)
+    return ImportOutcome(namespace.nid, result, detail)
 
 
 def disagreement_with_rules(template: Template, rules: Rules) -> str:
@@ -297,12 +331,12 @@ def disagreement_with_rules(template: Template, rules: Rules) -> str:
     )
 
 
-def _is_partial(text: Text) -> bool:
+def _is_partial(text: ImportedText) -> bool:
     """Return whether the text is an RFC that gives only the fields which it replaces."""
     return text.rfc is not None and not (text.template.syntax and text.template.assignment)
 
 
-def _was_seen(namespace: Namespace, text: Text, template: Template) -> bool:
+def _was_seen(namespace: Namespace, text: ImportedText, template: Template) -> bool:
     # The document is compared too, so that a better reader never makes corrections by itself.
     return any(
         revision.source_text == text.document or revision.template == template
@@ -310,7 +344,10 @@ def _was_seen(namespace: Namespace, text: Text, template: Template) -> bool:
     )
 
 
-def _why_not(current: Revision | None, text: Text, version: int, is_older_index: bool) -> str:
+def _why_not_publish(
+    current: Revision | None, text: ImportedText, version: int, is_older_index: bool
+) -> str:
+    """Return why the text must not replace the current one, or "" if it may."""
     if current is None:
         if text.rfc and not text.template.syntax:
             return f"{text.source} replaces only some fields, and the version before is not on file"

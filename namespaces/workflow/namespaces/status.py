@@ -32,6 +32,7 @@ def set_status(
         reason = require_note(reason, "Give the reason for the change of status.")
         if successor == namespace:
             raise Refused("A namespace cannot be its own successor.")
+        # An active namespace has no reason and no successor. The event still records the reason.
         wanted = (status, "", None) if status == Status.ACTIVE else (status, reason, successor)
         if wanted == (namespace.status, namespace.status_reason, namespace.successor):
             return

@@ -60,6 +60,7 @@ def record_change(namespace: Namespace, action: ChangeAction, version: int | Non
 
 
 def index_words(namespace: Namespace) -> None:
+    """Store the words by which a search finds this namespace."""
     labels = [reference["label"] for reference in namespace.references]
     texts = namespace.current.texts().values() if namespace.current else ()
     about = namespace.nid, namespace.title, namespace.description, namespace.organisation

@@ -44,12 +44,12 @@ class BadLogo(Refused):
     field = "logo"
 
 
-class Damaged(BadLogo):
+class DamagedLogo(BadLogo):
     def __init__(self) -> None:
         super().__init__("This PNG is damaged or cut short. Save it again from an image editor.")
 
 
-class Chunk(NamedTuple):
+class PngChunk(NamedTuple):
     kind: bytes
     data: bytes
     whole: bytes  # with its length and checksum
@@ -67,23 +67,26 @@ def checked_logo(content: bytes) -> bytes:
     return SIGNATURE + b"".join(chunk.whole for chunk in chunks)
 
 
-def _chunks(content: bytes) -> Iterator[Chunk]:
+def _chunks(content: bytes) -> Iterator[PngChunk]:
     """Yield each chunk up to the one that ends the image (§3.2)."""
-    start, kind = len(SIGNATURE), b""
+    start = len(SIGNATURE)
+    kind = b""
     while kind != b"IEND":
+        # A chunk has 4 bytes of length, 4 of type, its data, and 4 of checksum.
         end = start + 12 + int.from_bytes(content[start : start + 4])
         whole = content[start:end]
         if end > len(content) or zlib.crc32(whole[4:-4]) != int.from_bytes(whole[-4:]):
-            raise Damaged
-        start, kind = end, whole[4:8]
-        yield Chunk(kind, whole[8:-4], whole)
+            raise DamagedLogo
+        kind = whole[4:8]
+        yield PngChunk(kind, whole[8:-4], whole)
+        start = end
 
 
-def _row_lengths(chunks: list[Chunk]) -> list[int]:
+def _row_lengths(chunks: list[PngChunk]) -> list[int]:
     """Return how many bytes each row of pixels must have, by the image's header."""
     header = chunks[0]
     if header.kind != b"IHDR" or len(header.data) != 13:
-        raise Damaged
+        raise DamagedLogo
     width, height, depth, colour, methods, interlace = struct.unpack(">IIBBHB", header.data)
     if max(width, height) > MOST_PIXELS:
         raise BadLogo(
@@ -92,14 +95,16 @@ def _row_lengths(chunks: list[Chunk]) -> list[int]:
         )
     samples, depths = _COLOUR_TYPES.get(colour, (0, ()))
     if not (width and height) or depth not in depths or methods or interlace not in _PASSES:
-        raise Damaged
+        raise DamagedLogo
     if colour == _WITH_PALETTE and not any(chunk.kind == b"PLTE" for chunk in chunks):
-        raise Damaged
+        raise DamagedLogo
     lengths = []
     for column, row, column_step, row_step in _PASSES[interlace]:
         bits = len(range(column, width, column_step)) * samples * depth
         if bits:
-            lengths += [1 + (bits + 7) // 8] * len(range(row, height, row_step))
+            row_bytes = 1 + (bits + 7) // 8  # The first byte names the row's filter.
+            row_count = len(range(row, height, row_step))
+            lengths += [row_bytes] * row_count
     return lengths
 
 
@@ -110,9 +115,9 @@ def _check_pixels(compressed: bytes, row_lengths: list[int]) -> None:
         for length in row_lengths:
             row = unpacker.decompress(compressed, length)
             if len(row) < length or row[0] > _LAST_FILTER:
-                raise Damaged
+                raise DamagedLogo
             compressed = unpacker.unconsumed_tail
         if unpacker.decompress(compressed, 1) or not unpacker.eof:
-            raise Damaged
+            raise DamagedLogo
     except zlib.error:
-        raise Damaged from None
+        raise DamagedLogo from None

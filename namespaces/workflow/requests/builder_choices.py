@@ -14,7 +14,7 @@ from urnkit.urn import is_nid
 
 from .findings import draft_template
 
-WRITTEN = ("abnf", "examples", "counterexamples", "validators", "equivalence")
+BUILDER_FIELDS = ("abnf", "examples", "counterexamples", "validators", "equivalence")
 
 
 @transaction.atomic
@@ -42,11 +42,12 @@ def forget_choices(draft: Draft, author: Account) -> None:
 
 
 def usable_nid(draft: Draft) -> str:
-    """Return the draft's NID, or "" if what it has is none."""
+    """Return the draft's NID, or "" if the draft has no well-formed one."""
     nid = draft_template(draft).nid
     return nid if is_nid(nid) else ""
 
 
 def rules_digest(draft: Draft) -> str:
     """Return a digest of the fields that the builder writes."""
-    return hashlib.sha256(ascii([getattr(draft, key) for key in WRITTEN]).encode()).hexdigest()
+    texts = [getattr(draft, key) for key in BUILDER_FIELDS]
+    return hashlib.sha256(ascii(texts).encode()).hexdigest()

@@ -1,4 +1,4 @@
-"""Change who writes a request with its registrant."""
+"""Add and remove a request's co-authors, and replace a registrant whose account is closed."""
 
 from django.db import transaction
 
@@ -26,17 +26,17 @@ def remove_coauthor(request: Request, by: Account, account: Account) -> None:
 
 def hand_over(request: Request) -> None:
     """Make the next author the registrant, if there is one, in place of a closed account."""
-    if heir := next_author(request):
-        heir.coauthored.filter(request=request).delete()
+    if successor := next_author(request):
+        successor.coauthored.filter(request=request).delete()
         request.coauthors.update_or_create(account=request.owner, defaults={"has_left": True})
-        request.owner = heir
+        request.owner = successor
         request.save()
 
 
 def next_author(request: Request) -> Account | None:
     """Return who could carry the request on without its registrant."""
     maintainers = list(request.revises.maintainers.all()) if request.revises else []
-    others = (each for each in [*maintainers, *request.current_coauthors()] if each.is_active)
-    return next(
-        (each for each in others if each != request.owner and request.is_written_by(each)), None
-    )
+    for account in [*maintainers, *request.current_coauthors()]:
+        if account.is_active and account != request.owner and request.is_written_by(account):
+            return account
+    return None

@@ -1,4 +1,8 @@
-"""Notice that nobody can take a request further, and say what would free it."""
+"""Notice that nobody can take a request further, and say what would free it.
+
+For example, a request is stuck when the site's only expert is also its registrant. A registrar then
+has to appoint another expert.
+"""
 
 from itertools import islice
 
@@ -33,13 +37,18 @@ def why_stuck(request: Request) -> str | None:
         return (
             f"{request.body} has no representative to ask for completion. A registrar can name one."
         )
+    return _why_nobody_can_judge(request)
+
+
+def _why_nobody_can_judge(request: Request) -> str | None:
+    """Return why the experts or registrars whose turn it is cannot act, or None if they can."""
     registrars = Account.objects.with_role(Role.REGISTRAR)
     if request.turn == "registrar" and not _has_judges(request, registrars, 1):
         return _shortage(request, "No registrar can decide it", "registrar")
-    is_short = lacks_approvals(request)
-    if request.turn == "registrar" and not is_short:
+    needs_approvals = lacks_approvals(request)
+    if request.turn == "registrar" and not needs_approvals:
         return None
-    needed = settings.APPROVALS_NEEDED if is_short else 1
+    needed = settings.APPROVALS_NEEDED if needs_approvals else 1
     if not _has_judges(request, Account.objects.experts(), needed):
         lack = (
             "No expert can review it"
@@ -51,6 +60,7 @@ def why_stuck(request: Request) -> str | None:
 
 
 def _has_judges(request: Request, people: QuerySet[Account], count: int) -> bool:
+    """Return whether at least `count` of these people may judge the request."""
     judges = (account for account in people.order_by("pk") if may_judge(account, request))
     return len(list(islice(judges, count))) == count
 

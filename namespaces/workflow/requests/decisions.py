@@ -1,4 +1,8 @@
-"""How a request ends, and what each ending needs."""
+"""Register, reject or reopen a request, and say what each of these decisions needs.
+
+A decision may need two things: a request that is ready (`why_not_ready`), and a note that explains
+something (`reasons_needed`). Pages ask the same functions, to show both beforehand.
+"""
 
 from django.conf import settings
 
@@ -11,6 +15,7 @@ from namespaces.rights import approvals_of, lacks_approvals
 from namespaces.workflow.events import record_move, require_note
 from registry.accounts.models import Account
 from registry.jobs.running import NO_PROGRESS, Progress
+from urnkit.grammar import Rules
 
 from .coauthors import hand_over, next_author
 from .drafts import require_can_revise
@@ -19,7 +24,7 @@ from .moves import locked_move, require
 from .publishing import accepted_rules, publish_request
 from .submission import announce_rivals
 
-NARROWS = (
+EXPLAIN_NARROWING = (
     "This revision refuses names that the last version accepted, or makes equivalent names "
     "differ: say why that is right."
 )
@@ -33,24 +38,46 @@ def register(
     seen: str | None = None,
     progress: Progress = NO_PROGRESS,
 ) -> Namespace:
-    """Publish the latest round, and send back any rival for the NID."""
+    """Publish the latest round, and send back any other request for the same NID.
+
+    `seen` is the `page_key` of the page on which the button was pressed. If the request has changed
+    since, nothing is done.
+    """
     request.refresh_from_db()
     if request.is_open and (errors := grammar_errors(request.round)):
         require(by, Action.REGISTER, request, seen)
         raise Refused(f"{errors[0].message} The registrant must submit another round.", errors)
     namespace = request.revises
-    if namespace and request.is_open and seen is None:
-        seen = request.page_key  # The rules that are tried must be those that are published.
-    rules = accepted_rules(request.round, namespace) if namespace and request.is_open else None
-    if namespace is None or rules is None or not changes_keys(namespace, rules):
-        with locked_move(Action.REGISTER, request, by, seen):
-            return _publish(request, by, note, seen)
+    if namespace and request.is_open:
+        if seen is None:
+            seen = request.page_key  # The rules that are tried must be those that are published.
+        rules = accepted_rules(request.round, namespace)
+        if changes_keys(namespace, rules):
+            return _register_with_new_keys(request, namespace, rules, by, note, seen, progress)
+    with locked_move(Action.REGISTER, request, by, seen):
+        return _publish(request, by, note, seen)
+
+
+def _register_with_new_keys(
+    request: Request,
+    namespace: Namespace,
+    rules: Rules,
+    by: Account,
+    note: str,
+    seen: str,
+    progress: Progress,
+) -> Namespace:
+    """Publish a revision whose rules may change the equivalence keys of recorded names.
+
+    Trying the rules and preparing the new keys can take long, so both come before the locks.
+    """
     _require_ready(request, by, note, seen)
     with changing_rules(namespace.nid, rules, progress) as change:
         findings = list(change.trial.findings())
-        if error := next((finding for finding in findings if finding.is_error), None):
-            raise Refused(error.message, findings)
-        require_note(note, *(each.message for each in findings))
+        errors = [finding for finding in findings if finding.is_error]
+        if errors:
+            raise Refused(errors[0].message, findings)
+        require_note(note, *(warning.message for warning in findings))
         change.prepare()
         with locked_move(Action.REGISTER, request, by, seen), names_lock(namespace.nid):
             published = _publish(request, by, note, seen)
@@ -59,6 +86,7 @@ def register(
 
 
 def _require_ready(request: Request, by: Account, note: str, seen: str | None) -> str:
+    """Refuse unless this person can register the request now. Return the checked note."""
     require(by, Action.REGISTER, request, seen)
     require_not_held()
     if obstacle := why_request_not_ready(request):
@@ -67,9 +95,11 @@ def _require_ready(request: Request, by: Account, note: str, seen: str | None) -
 
 
 def _publish(request: Request, by: Account, note: str, seen: str | None) -> Namespace:
-    note, rivals = _require_ready(request, by, note, seen), list(request.rivals())
+    note = _require_ready(request, by, note, seen)
+    rivals = list(request.rivals())
     revision = publish_request(request)
-    request.nid, request.title = revision.namespace.nid, revision.title
+    request.nid = revision.namespace.nid
+    request.title = revision.title
     record_move(request, Action.REGISTER, by, note, detail=f"Published as {revision}.")
     for rival in rivals:
         detail = f"“{request.nid}” went to request {request.pk}. Choose a new NID."
@@ -148,7 +178,7 @@ def why_request_not_ready(request: Request) -> str | None:
 
 
 def lasting_obstacle(request: Request) -> str | None:
-    """Return what no review can mend, with what would, or None."""
+    """Return an obstacle that no review can remove, together with its remedy, or None."""
     if request.wants_a_nid and (errors := nid_errors_under_lock(request.nid)):
         return errors[0].message
     if request.body and not request.body.recognised:
@@ -171,13 +201,13 @@ def lasting_obstacle(request: Request) -> str | None:
 
 
 def reasons_needed(request: Request, action: Action) -> list[str]:
-    """Return what the note on this move must explain. With nothing, the note is optional."""
+    """Return what the note on this move must explain. An empty list makes the note optional."""
     if action == Action.REJECT:
         return ["Give the reason for the rejection."]
     if action == Action.REOPEN:
         return ["Record the outcome of the appeal."]
     if action == Action.ASK_COMPLETION:
-        return [NARROWS] if request.round.narrows else []
+        return [EXPLAIN_NARROWING] if request.round.narrows else []
     if action != Action.REGISTER:
         return []
     reasons = experts_reasons(request) if request.track == Track.COMMUNITY else []
@@ -194,5 +224,5 @@ def experts_reasons(request: Request) -> list[str]:
     if request.round.objections:
         reasons.append("An expert’s objection stands: say why this should go ahead.")
     if request.round.narrows:
-        reasons.append(NARROWS)
+        reasons.append(EXPLAIN_NARROWING)
     return reasons

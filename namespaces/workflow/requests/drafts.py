@@ -1,11 +1,14 @@
-"""The registrant's working copy, and its earlier states.
+"""Save, restore and discard a draft, which is the authors' private working copy of a request.
+
+Each save raises the draft's `edition`, and records the `tab`: a random id of the page that saved.
+Together they show when a save would overwrite one from another page. Earlier texts are kept as
+`DraftState` rows, which an author can restore.
 
 Nothing here is public, so it needs no lock on the registry.
 """
 
 import uuid
 from datetime import timedelta
-from itertools import accumulate
 
 from django.db import transaction
 from django.utils import timezone
@@ -21,9 +24,10 @@ from .moves import require
 
 MOST_STATES = 100
 MOST_CHARACTERS = 3_000_000  # in all the states of one draft
-# While one page saves as it is typed in, a state is kept only this often, or before a cut.
-INTERVAL = timedelta(minutes=10)
-LEAST_CUT = 20  # characters
+# A page saves itself while it is typed in. Such saves keep a state only this often, unless they
+# remove a passage of some length.
+STATE_INTERVAL = timedelta(minutes=10)
+LEAST_CUT_CHARACTERS = 20
 
 
 def draft_of_revision(namespace: Namespace, by: Account) -> Draft:
@@ -51,6 +55,7 @@ def unfinished_revision(namespace: Namespace, by: Account) -> Request | None:
 
 
 def require_can_revise(namespace: Namespace, by: Account, request: Request | None = None) -> None:
+    """Refuse unless this person may revise the namespace, and no other revision is open."""
     if not namespace.is_local:
         raise NotAllowed(
             f"“{namespace}” is IANA’s, so it cannot be revised here. "
@@ -92,12 +97,14 @@ def save_draft(
                 "yet. Pressing Save draft or any other button again will replace that other "
                 "version."
             )
-        draft.edition, draft.tab = stored.edition, tab
+        draft.edition = stored.edition
+        draft.tab = tab
         _keep_state(stored, draft)
     if request.revises:
         draft.nid, draft.kind = request.revises.nid, request.revises.kind
     draft.edition += 1
-    draft.tab, draft.saved = tab, timezone.now()
+    draft.tab = tab
+    draft.saved = timezone.now()
     draft.save()
     return request
 
@@ -151,22 +158,38 @@ def _started_in(tab: uuid.UUID | None, draft: Draft, by: Account) -> Request | N
 
 def _keep_state(stored: Draft, new: Draft) -> None:
     """Keep `stored`, which `new` is about to replace. The caller holds its row's lock."""
-    texts, latest = stored.typed(), stored.states.only("saved", "draft").first()
-    if not stored.differences(new) or not stored.differences(Draft()):
+    is_unchanged = not stored.differences(new)
+    is_blank = not stored.differences(Draft())
+    if is_unchanged or is_blank:
         return
+    texts = stored.typed()
+    latest = stored.states.only("saved", "draft").first()
     is_same_page = new.tab is not None and new.tab == stored.tab
-    is_recent = latest is not None and timezone.now() - latest.saved < INTERVAL
+    is_recent = latest is not None and timezone.now() - latest.saved < STATE_INTERVAL
     is_cut = any(_is_cut(texts[key], text) for key, text in new.typed().items())
     if is_same_page and is_recent and not is_cut and stored.offers == new.offers:
         return
     size = sum(map(len, texts.values()))
     DraftState.objects.create(draft=stored, saved=stored.saved, size=size, **texts)
-    keys, sizes = zip(*stored.states.values_list("pk", "size"), strict=True)
-    kept = sum(total <= MOST_CHARACTERS for total in accumulate(sizes[:MOST_STATES]))
-    stored.states.filter(pk__in=keys[kept:]).delete()
+    _delete_oldest_states(stored)
+
+
+def _delete_oldest_states(draft: Draft) -> None:
+    """Keep as many of the newest states as MOST_STATES and MOST_CHARACTERS allow."""
+    newest_first = draft.states.values_list("pk", "size")
+    characters = 0
+    surplus = []
+    for count, (pk, size) in enumerate(newest_first, start=1):
+        characters += size
+        if count > MOST_STATES or characters > MOST_CHARACTERS:
+            surplus.append(pk)
+    draft.states.filter(pk__in=surplus).delete()
 
 
 def _is_cut(old: str, new: str) -> bool:
-    head = Prefix.similarity(old, new)
-    lost = len(old) - head - Postfix.similarity(old[head:], new[head:])
-    return lost >= LEAST_CUT or 0 < lost == len(old)
+    """Return whether an edit removed or replaced a long passage, or the whole of a short text."""
+    same_at_start = Prefix.similarity(old, new)
+    same_at_end = Postfix.similarity(old[same_at_start:], new[same_at_start:])
+    lost = len(old) - same_at_start - same_at_end
+    is_all_lost = lost > 0 and lost == len(old)
+    return lost >= LEAST_CUT_CHARACTERS or is_all_lost

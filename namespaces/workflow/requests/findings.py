@@ -1,4 +1,8 @@
-"""The findings on a draft or a request, given what the registry holds now."""
+"""Collect the errors and warnings on a draft or a request.
+
+The checks themselves are in urnkit, which knows no database. This module gives them what the
+registry holds now: the NIDs that are taken or requested, and a namespace's current version.
+"""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -41,13 +45,19 @@ def previous_rules(namespace: Namespace | None) -> Rules | None:
 
     Built-in rules are this project's own, and bind nobody at IANA.
     """
-    return (namespace.rules_in_force or Rules()) if namespace and namespace.is_local else None
+    if namespace is None or not namespace.is_local:
+        return None
+    return namespace.rules_in_force or Rules()
 
 
 def draft_findings(
     draft: Draft, tried_for: Account | None = None, progress: Progress = NO_PROGRESS
 ) -> list[Finding]:
-    """Return the findings. A revision is tried on the names only for one of its maintainers."""
+    """Return the draft's findings, with the errors first.
+
+    If `tried_for` maintains the namespace under revision, the new rules are also tried on its
+    recorded names.
+    """
     request = draft.request
     namespace = request.revises
     rules, findings = draft_rules(draft)
@@ -64,8 +74,12 @@ def draft_findings(
         previous_rules=previous_rules(namespace),
     )
     findings += _track_findings(draft)
-    may_try = namespace and tried_for and maintains_namespace(tried_for, namespace)
-    if namespace and may_try and not has_errors(findings):
+    is_for_maintainer = (
+        namespace is not None
+        and tried_for is not None
+        and maintains_namespace(tried_for, namespace)
+    )
+    if namespace and is_for_maintainer and not has_errors(findings):
         findings += findings_on_names(namespace, rules, Actor(tried_for), progress)
     return sorted(findings, key=lambda finding: not finding.is_error)
 
@@ -76,7 +90,10 @@ def draft_disagreement(draft: Draft) -> Disagreement | None:
 
 
 def grammar_errors(submitted: Round) -> list[Finding]:
-    """Return the error of a round with two grammars, as a redaction or a past release may leave."""
+    """Return an error if the grammar in a round's Syntax disagrees with the round's rules.
+
+    Submission refuses such a round, but a redaction or an earlier release may have left one.
+    """
     found = _disagreement(submitted.template.nid, submitted.syntax, submitted.proposed_rules)
     return [found.finding] if found and found.finding.is_error else []
 
@@ -91,7 +108,10 @@ def is_long_to_check(draft: Draft) -> bool:
 
 
 def current_findings(request: Request) -> list[Finding]:
-    """The latest round's findings, with those that could block it made afresh while it is open."""
+    """Return the findings that were stored with the latest round.
+
+    While the request is open, its grammar and NID are checked again, since either could block it.
+    """
     if request.round.withheld:
         return []
     findings = [Finding(**finding) for finding in request.round.findings]
@@ -121,10 +141,11 @@ def requested_nids(apart_from: Request | None = None) -> set[str]:
 
 
 def _track_findings(draft: Draft) -> Iterator[Finding]:
+    """Yield an error if the draft asks for the fast track, and its registrant may not use it."""
     body = draft.body
-    if draft.track == Track.FAST and not (
-        body and body.recognised and body.is_represented_by(draft.request.owner_id)
-    ):
+    if draft.track != Track.FAST:
+        return
+    if not (body and body.recognised and body.is_represented_by(draft.request.owner_id)):
         message = (
             "The fast track is only for a representative of a recognised standards body. Take "
             "another track, or ask a registrar to record your body and you as its representative."

@@ -1,4 +1,8 @@
-"""Submit or register a revision as a job, since its rules must be tried on many names."""
+"""Submit or register a revision as a background job, when its rules must be tried on many names.
+
+`submit_later` and `register_later` queue the job, and the two tasks below run it. A task's `number`
+is the request's, `by` is an account's key, and `back` is the page to return to.
+"""
 
 from django.urls import reverse
 
@@ -27,25 +31,27 @@ def is_long_to_register(request: Request) -> bool:
 
 
 def submit_later(draft: Draft, by: Account, note: str, seen_warnings: list[str]) -> Job:
-    given = {"number": draft.pk, "by": by.pk, "note": note, "edition": draft.edition}
+    arguments = {"number": draft.pk, "by": by.pk, "note": note, "edition": draft.edition}
     back = reverse("edit-request", args=[draft.pk])
-    return queue(submit_revision, by, _key(draft, by), back=back, seen=seen_warnings, **given)
+    return queue(
+        submit_revision, by, _submit_job_key(draft, by), back=back, seen=seen_warnings, **arguments
+    )
 
 
 def warnings_of_job(draft: Draft, by: Account) -> list[Finding]:
     """Return the warnings at which this person's last job stopped, if the draft is unchanged."""
-    job = by.jobs.filter(key=_key(draft, by), finished__isnull=False).last()
+    job = by.jobs.filter(key=_submit_job_key(draft, by), finished__isnull=False).last()
     return [Finding(**each) for each in job.result.get("warnings", ())] if job else []
 
 
-def _key(draft: Draft, by: Account) -> str:
+def _submit_job_key(draft: Draft, by: Account) -> str:
     return f"submit {draft.pk} {draft.edition} by {by.pk}"
 
 
 def register_later(request: Request, by: Account, note: str, seen: str) -> Job:
     back = reverse("admin:namespaces_request_change", args=[request.pk])
-    given = {"number": request.pk, "by": by.pk, "note": note, "seen": seen, "back": back}
-    return queue(register_revision, by, f"register {request.pk} by {by.pk}", **given)
+    arguments = {"number": request.pk, "by": by.pk, "note": note, "seen": seen, "back": back}
+    return queue(register_revision, by, f"register {request.pk} by {by.pk}", **arguments)
 
 
 @refusable_task("submit_revision", "Submitting a revision")

@@ -1,4 +1,9 @@
-"""The legal moves of a request, and who may make them. Pages and admin take their buttons here."""
+"""Declare the legal moves of a request, and who may make them.
+
+The table MOVES is the whole review process. Pages and admin take their buttons from
+`available_moves`, and each action runs inside `locked_move`, so the two cannot disagree. Section
+numbers are those of RFC 8141.
+"""
 
 import re
 from collections.abc import Callable, Collection, Iterator
@@ -17,6 +22,8 @@ from registry.accounts.models import Account
 
 @dataclass(frozen=True)
 class Eligibility:
+    """A group of people who may make a move. `description` names them in a refusal."""
+
     description: str
     includes: Callable[[Account, Request], bool]
 
@@ -40,7 +47,9 @@ REGISTRY = Eligibility("the registry itself", lambda account, request: False)
 
 
 @dataclass(frozen=True)
-class Move:
+class RequestMove:
+    """One row of MOVES: on these tracks and in these states, `who` may take this action."""
+
     action: Action
     tracks: Collection[Track]
     sources: Collection[State]
@@ -56,38 +65,44 @@ _LABELS = {Action.SUBMIT: "Submit for review", Action.ASK_COMPLETION: "Ask for c
 
 ALL = tuple(Track)
 JUDGED = (Track.COMMUNITY, Track.STANDARDS)
-COMMUNITY, STANDARDS, FAST = [Track.COMMUNITY], [Track.STANDARDS], [Track.FAST]
-REVIEW, DIRECTION = [State.IN_REVIEW], [State.AWAITING_DIRECTION]
+COMMUNITY = [Track.COMMUNITY]
+STANDARDS = [Track.STANDARDS]
+FAST = [Track.FAST]
+REVIEW = [State.IN_REVIEW]
+DIRECTION = [State.AWAITING_DIRECTION]
 PUBLIC = [state for state in State if state != State.DRAFT]
 
 MOVES = (
-    Move(Action.SUBMIT, ALL, [State.DRAFT, *OPEN_STATES], AUTHOR, State.IN_REVIEW),
-    Move(Action.COMMENT, ALL, PUBLIC, ANYONE),
-    Move(Action.SUGGEST, ALL, OPEN_STATES, EXPERT),
-    Move(Action.APPLY, ALL, OPEN_STATES, AUTHOR),
-    Move(Action.RESOLVE, ALL, OPEN_STATES, ANYONE),  # `threads` says whose threads
-    Move(Action.UNRESOLVE, ALL, OPEN_STATES, ANYONE),
-    Move(Action.APPROVE, ALL, REVIEW, EXPERT),
-    Move(Action.APPROVE, STANDARDS, DIRECTION, STAND_IN),
-    Move(Action.REQUEST_CHANGES, JUDGED, REVIEW, EXPERT, State.CHANGES_REQUESTED),
-    Move(Action.REQUEST_CHANGES, FAST, REVIEW, EXPERT),  # §6.3: advice only
-    Move(Action.OBJECT, ALL, REVIEW, EXPERT),
-    Move(Action.RECUSE, ALL, REVIEW, EXPERT),
-    Move(Action.REPORT, STANDARDS, [*REVIEW, *DIRECTION], REGISTRY, State.AWAITING_DIRECTION),
-    Move(Action.ASK_COMPLETION, FAST, REVIEW, REPRESENTATIVE, State.AWAITING_COMPLETION),
-    Move(Action.REGISTER, COMMUNITY, REVIEW, EXPERT, State.REGISTERED),
-    Move(Action.REGISTER, STANDARDS, DIRECTION, REGISTRAR, State.REGISTERED),
-    Move(Action.REGISTER, FAST, [State.AWAITING_COMPLETION], REGISTRAR, State.REGISTERED),
-    Move(Action.REJECT, JUDGED, [*REVIEW, State.CHANGES_REQUESTED], EXPERT, State.REJECTED),
-    Move(Action.REJECT, STANDARDS, DIRECTION, REGISTRAR, State.REJECTED),
-    Move(Action.REJECT, FAST, OPEN_STATES, REGISTRAR, State.REJECTED),
-    Move(Action.SEND_BACK, ALL, OPEN_STATES, REGISTRY, State.CHANGES_REQUESTED),
-    Move(Action.WITHDRAW, ALL, OPEN_STATES, PARTY, State.WITHDRAWN),
-    Move(Action.REOPEN, ALL, [State.REJECTED], REGISTRAR, State.IN_REVIEW),
+    RequestMove(Action.SUBMIT, ALL, [State.DRAFT, *OPEN_STATES], AUTHOR, State.IN_REVIEW),
+    RequestMove(Action.COMMENT, ALL, PUBLIC, ANYONE),
+    RequestMove(Action.SUGGEST, ALL, OPEN_STATES, EXPERT),
+    RequestMove(Action.APPLY, ALL, OPEN_STATES, AUTHOR),
+    RequestMove(Action.RESOLVE, ALL, OPEN_STATES, ANYONE),  # `threads` says whose threads
+    RequestMove(Action.UNRESOLVE, ALL, OPEN_STATES, ANYONE),
+    RequestMove(Action.APPROVE, ALL, REVIEW, EXPERT),
+    RequestMove(Action.APPROVE, STANDARDS, DIRECTION, STAND_IN),
+    RequestMove(Action.REQUEST_CHANGES, JUDGED, REVIEW, EXPERT, State.CHANGES_REQUESTED),
+    RequestMove(Action.REQUEST_CHANGES, FAST, REVIEW, EXPERT),  # §6.3: advice only
+    RequestMove(Action.OBJECT, ALL, REVIEW, EXPERT),
+    RequestMove(Action.RECUSE, ALL, REVIEW, EXPERT),
+    RequestMove(
+        Action.REPORT, STANDARDS, [*REVIEW, *DIRECTION], REGISTRY, State.AWAITING_DIRECTION
+    ),
+    RequestMove(Action.ASK_COMPLETION, FAST, REVIEW, REPRESENTATIVE, State.AWAITING_COMPLETION),
+    RequestMove(Action.REGISTER, COMMUNITY, REVIEW, EXPERT, State.REGISTERED),
+    RequestMove(Action.REGISTER, STANDARDS, DIRECTION, REGISTRAR, State.REGISTERED),
+    RequestMove(Action.REGISTER, FAST, [State.AWAITING_COMPLETION], REGISTRAR, State.REGISTERED),
+    RequestMove(Action.REJECT, JUDGED, [*REVIEW, State.CHANGES_REQUESTED], EXPERT, State.REJECTED),
+    RequestMove(Action.REJECT, STANDARDS, DIRECTION, REGISTRAR, State.REJECTED),
+    RequestMove(Action.REJECT, FAST, OPEN_STATES, REGISTRAR, State.REJECTED),
+    RequestMove(Action.SEND_BACK, ALL, OPEN_STATES, REGISTRY, State.CHANGES_REQUESTED),
+    RequestMove(Action.WITHDRAW, ALL, OPEN_STATES, PARTY, State.WITHDRAWN),
+    RequestMove(Action.REOPEN, ALL, [State.REJECTED], REGISTRAR, State.IN_REVIEW),
 )
 
 
-def _legal(request: Request) -> dict[Action, Move]:
+def _legal_moves(request: Request) -> dict[Action, RequestMove]:
+    """Return the moves that the request's track and state allow, whoever makes them."""
     return {
         move.action: move
         for move in MOVES
@@ -95,11 +110,12 @@ def _legal(request: Request) -> dict[Action, Move]:
     }
 
 
-def available_moves(request: Request, account: Account | None) -> list[Move]:
+def available_moves(request: Request, account: Account | None) -> list[RequestMove]:
     if account is None or not account.is_active:
         return []
+    # Several moves are open to the same group, and asking about a group can cost a query.
     includes = cache(lambda who: who.includes(account, request))
-    return [move for move in _legal(request).values() if includes(move.who)]
+    return [move for move in _legal_moves(request).values() if includes(move.who)]
 
 
 def can(account: Account | None, action: Action, request: Request) -> bool:
@@ -113,7 +129,7 @@ def require(account: Account, action: Action, request: Request, seen: str | None
             "This request has changed since you opened the page, so nothing was done. "
             f"{_what_changed(seen, request)}Read it as it stands now, then try again."
         )
-    move = _legal(request).get(action)
+    move = _legal_moves(request).get(action)
     if move is None:
         state = request.get_state_display().lower()
         if request.latest_round_id and not request.is_open:
@@ -131,6 +147,11 @@ def is_of_earlier_round(seen: str, request: Request) -> bool:
 
 
 def _is_stale(seen: str, action: Action, request: Request) -> bool:
+    """Return whether the request has changed, since the page was shown, in a way that matters.
+
+    A page_key reads "round-state/objections-rivals", such as "12-in_review/0-7". Most moves need
+    only the part before the slash to be the same.
+    """
     # A note cannot answer an objection or a rival that its writer has not seen.
     may_end_review = action == Action.APPROVE and request.track == Track.STANDARDS
     if action == Action.REGISTER or may_end_review:
@@ -139,14 +160,17 @@ def _is_stale(seen: str, action: Action, request: Request) -> bool:
 
 
 def _what_changed(seen: str, request: Request) -> str:
+    """Return a sentence for each of the four parts of the page_key that has changed."""
     sentences = (
         f"Round {request.round.number} has been submitted. ",
         f"Its state is now “{request.get_state_display().lower()}”. ",
         f"Objections that now stand: {request.round.objections}. ",
         "The other requests for its NID have changed. ",
     )
-    then, now = (re.split("[-/]", key, maxsplit=3) for key in (seen, request.page_key))
-    return "".join(said for said, a, b in zip(sentences, then, now, strict=False) if a != b)
+    old_parts = re.split("[-/]", seen, maxsplit=3)
+    new_parts = re.split("[-/]", request.page_key, maxsplit=3)
+    parts = zip(sentences, old_parts, new_parts, strict=False)
+    return "".join(sentence for sentence, old, new in parts if old != new)
 
 
 @contextmanager
@@ -162,7 +186,7 @@ def locked_move(
 
 def advance(request: Request, action: Action) -> None:
     """Put the request in the state to which the move leads, and save it."""
-    if target := _legal(request)[action].target:
+    if target := _legal_moves(request)[action].target:
         request.state = target
         request.waiting_since = timezone.now()
         request.reminded = None

@@ -1,4 +1,7 @@
-"""Whether it is an expert's turn. The queue, the request's page and its mail all ask here."""
+"""Work out whether it is an expert's turn on a request.
+
+The review queue, the request's page and its mail all ask here, so they agree.
+"""
 
 from django.conf import settings
 from django.db.models import Count, Exists, OuterRef, Q
@@ -16,6 +19,7 @@ def has_next_move(account: Account, request: Request) -> bool:
 
 def work_of(account: Account) -> Q:
     """Return a filter for the requests in which this expert has a next move to make."""
+    # A position that was taken before the request was reopened has to be taken again.
     reopened = Event.objects.filter(
         request=OuterRef("request"), action=Action.REOPEN, pk__gt=OuterRef("pk")
     )
@@ -33,7 +37,9 @@ def work_of(account: Account) -> Q:
     )
     unread = ~Q(latest_round__in=positions.values("round"))
     has_approvals = Q(latest_round__in=approved.values("round"))
-    waiting = Q(state=State.IN_REVIEW) & (unread | Q(track=Track.COMMUNITY) & has_approvals)
+    can_register = Q(track=Track.COMMUNITY) & has_approvals
+    waiting = Q(state=State.IN_REVIEW) & (unread | can_register)
+    # An approval has lapsed since the report, so another expert must give one.
     waiting |= Q(state=State.AWAITING_DIRECTION) & ~has_approvals
     if account.is_registrar:
         waiting |= WITH_REGISTRARS

@@ -1,4 +1,4 @@
-"""The experts' positions on a round."""
+"""Record an expert's position on a round: approve, request changes, object or recuse."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from registry.accounts.models import Account
 from .decisions import experts_reasons
 from .moves import locked_move
 
-WHY = {
+NOTE_PROMPTS = {
     Stance.REQUEST_CHANGES: ["Say what should change."],
     Stance.OBJECT: ["Say why you object."],
 }
@@ -28,13 +28,13 @@ def take_position(
     """Take or change a position. On the standards track, enough approvals issue the report."""
     action = Action(stance)
     with locked_move(action, request, by, seen):
-        note = require_note(note, *WHY.get(stance, []))
+        note = require_note(note, *NOTE_PROMPTS.get(stance, []))
         request.round.positions.update_or_create(expert=by, defaults={"stance": stance})
-        reports = stance == Stance.APPROVE and _completes_review(request)
-        if reports:
+        issues_report = stance == Stance.APPROVE and _completes_review(request)
+        if issues_report:
             require_note(note, *experts_reasons(request))
         record_move(request, action, by, note, fields=fields)
-        if reports:
+        if issues_report:
             record_move(request, Action.REPORT, None)
 
 

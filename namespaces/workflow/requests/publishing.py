@@ -1,4 +1,8 @@
-"""Turn an accepted round into a published version."""
+"""Turn an accepted round into a published version of a namespace.
+
+An informal namespace gets its NID, such as urn-9, only now. Until then its texts and rules hold a
+placeholder, which is filled in here.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -31,7 +35,8 @@ def publish_request(request: Request) -> Revision:
     wording = accepted.wording() | corrected_since(accepted, namespace)
     texts = {key: filled(text) for key, text in wording.items()}
 
-    namespace.title, namespace.updated = texts["title"][:TITLE_LENGTH], today
+    namespace.title = texts["title"][:TITLE_LENGTH]
+    namespace.updated = today
     namespace.save(update_fields=["title", "updated"] if namespace.pk else None)
     if not request.revises:
         namespace.maintainers.add(request.owner)
@@ -56,14 +61,17 @@ def publish_request(request: Request) -> Revision:
 
 def accepted_rules(accepted: Round, namespace: Namespace) -> Rules:
     """Return a round's rules as they will be published."""
-    rules, filled = Rules.from_dict(accepted.rules), partial(_with_nid, namespace)
+    rules = Rules.from_dict(accepted.rules)
+    filled = partial(_with_nid, namespace)
+    resolver = rules.resolver
+    if resolver:
+        resolver = resolver._replace(template=filled(resolver.template))
     return replace(
         rules,
         abnf=filled(rules.abnf),
         examples=tuple(map(filled, rules.examples)),
         counterexamples=tuple(map(filled, rules.counterexamples)),
-        resolver=rules.resolver
-        and rules.resolver._replace(template=filled(rules.resolver.template)),
+        resolver=resolver,
     )
 
 

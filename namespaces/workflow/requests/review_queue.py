@@ -1,4 +1,4 @@
-"""Which requests wait for a given expert, and reminders of those that are overdue."""
+"""List the requests that wait for an expert or a registrar, and send reminders of overdue ones."""
 
 from collections.abc import Iterable
 from datetime import timedelta
@@ -23,8 +23,10 @@ from .next_move import work_of
 def requests_waiting_for(account: Account, asking: Iterable[int] | None = None) -> RequestQuerySet:
     """Return the requests that this expert has yet to judge or answer, or could register.
 
-    One that waits for the experts, and that none has left to read, needs them all to settle it.
-    `asking` are the requests with a question, if the caller has them.
+    If all the experts have responded and a request is still open, it returns to every expert's
+    queue. A registrar also gets appeals, and requests that nobody can take further.
+
+    `asking` holds the keys of the requests with an open question, if the caller has them already.
     """
     asking = open_questions(Request.objects.all()) if asking is None else asking
     own = work_of(account)
@@ -42,15 +44,20 @@ def _appeals_for(registrar: Account) -> set[int]:
     keys = set(open_appeals().values_list("request", flat=True))
     appealed = Request.objects.filter(pk__in=keys)
     not_theirs = set(appealed.filter(barred(registrar)).values_list("pk", flat=True))
-    for other in Account.objects.with_role(Role.REGISTRAR) if not_theirs else ():
-        keys -= not_theirs & set(appealed.filter(~barred(other)).values_list("pk", flat=True))
+    if not not_theirs:
+        return keys
+    for other in Account.objects.with_role(Role.REGISTRAR):
+        other_may_judge = set(appealed.filter(~barred(other)).values_list("pk", flat=True))
+        keys -= not_theirs & other_may_judge
     return keys
 
 
 def _unclaimed(requests: RequestQuerySet, account: Account) -> set[int]:
-    """Return the keys of those in which no other expert has a next move."""
+    """Return the keys of the requests in which no other expert has a next move."""
     keys = set(requests.values_list("pk", flat=True))
-    for other in Account.objects.experts().exclude(pk=account.pk) if keys else ():
+    if not keys:
+        return keys
+    for other in Account.objects.experts().exclude(pk=account.pk):
         keys -= set(requests.filter(work_of(other)).values_list("pk", flat=True))
         if not keys:
             break

@@ -34,5 +34,5 @@ def unseen_warnings(
 
 def _key(finding: Finding) -> str:
     # The line is left out, since an edit above a warning does not make it a new one.
-    said = ascii((finding.code, finding.field, finding.message, finding.example))
-    return hashlib.sha256(said.encode()).hexdigest()[:16]
+    identity = ascii((finding.code, finding.field, finding.message, finding.example))
+    return hashlib.sha256(identity.encode()).hexdigest()[:16]

@@ -1,4 +1,7 @@
-"""The registrant's moves: submit a round, or give up."""
+"""Submit a draft as a request's next round, or withdraw the request.
+
+A round is a frozen, public copy of the draft. A rival is another open request for the same NID.
+"""
 
 from collections import Counter
 from collections.abc import Collection
@@ -61,30 +64,42 @@ def submit(
             if note and not request.round.comments.filter(author=by, text=note).exists():
                 record_move(request, Action.COMMENT, by, note)
             return request.round
-        _require_current_base(draft, by)
-        _require_not_withheld(draft)
-        if errors := _taken_down_findings(draft):
-            raise Refused(NOT_READY, errors)
-        is_new_formal = draft.kind == Kind.FORMAL and not request.revises
-        if is_new_formal and (errors := nid_errors_under_lock(content["nid"])):
-            raise Refused(NOT_READY, errors)
+        _check_under_lock(draft, by, content["nid"])
         if seen_warnings is not None and unseen_warnings(request, by, findings, seen_warnings):
             raise UnseenWarnings("Read the warnings before you submit.", findings)
 
         known_rivals = set(request.rivals())
-        request.latest_round = request.rounds.create(
-            number=request.rounds.count() + 1,
-            findings=[finding.as_dict() for finding in findings],
-            **content,
-        )
-        for key in ("nid", "title", "kind", "track", "body"):
-            setattr(request, key, content[key])
-        if request.is_orphaned:
-            request.owner = by
-        request.submitted = request.submitted or request.round.submitted
+        _add_round(request, by, content, findings)
         record_move(request, Action.SUBMIT, by, note)
         announce_rivals(request, known_rivals)
         return request.round
+
+
+def _check_under_lock(draft: Draft, by: Account, nid: str) -> None:
+    """Make the checks whose answer someone else could change until the lock is taken."""
+    _require_current_base(draft, by)
+    _require_not_withheld(draft)
+    if errors := _taken_down_findings(draft):
+        raise Refused(NOT_READY, errors)
+    is_new_formal = draft.kind == Kind.FORMAL and not draft.request.revises
+    if is_new_formal and (errors := nid_errors_under_lock(nid)):
+        raise Refused(NOT_READY, errors)
+
+
+def _add_round(
+    request: Request, by: Account, content: dict[str, Any], findings: list[Finding]
+) -> None:
+    """Store the next round, and copy its facts to the request, which `record_move` then saves."""
+    request.latest_round = request.rounds.create(
+        number=request.rounds.count() + 1,
+        findings=[finding.as_dict() for finding in findings],
+        **content,
+    )
+    for key in ("nid", "title", "kind", "track", "body"):
+        setattr(request, key, content[key])
+    if request.is_orphaned:
+        request.owner = by
+    request.submitted = request.submitted or request.round.submitted
 
 
 def withdraw(request: Request, by: Account, note: str = "", *, seen: str | None = None) -> None:
@@ -97,7 +112,7 @@ def announce_rivals(request: Request, known: set[Request]) -> None:
     rivals = [rival for rival in request.rivals().order_by("pk") if rival not in known]
     if not rivals:
         return
-    others = f", and so do {len(rivals) - 1} more" if rivals[1:] else ""
+    others = f", and so do {len(rivals) - 1} more" if len(rivals) > 1 else ""
     notice = "Request {} asks for “{}” too{}. Please agree who will use it."
     record_move(
         request, Action.CONTEST, None, detail=notice.format(rivals[0].pk, request.nid, others)
@@ -113,6 +128,7 @@ def announce_rivals(request: Request, known: set[Request]) -> None:
 
 
 def _content(draft: Draft) -> dict[str, Any]:
+    """Return the columns of the round that this draft would become."""
     rules, _ = draft_rules(draft)
     template = draft_template(draft)
     awaits_number = draft.kind == Kind.INFORMAL and not draft.request.revises_id
@@ -128,12 +144,14 @@ def _content(draft: Draft) -> dict[str, Any]:
 
 
 def _is_under_review(request: Request, content: dict[str, Any]) -> bool:
+    """Return whether the round under review already has exactly this content."""
     if request.state in (State.DRAFT, State.CHANGES_REQUESTED) or request.is_orphaned:
         return False
     return all(getattr(request.round, key) == value for key, value in content.items())
 
 
 def _require_current_base(draft: Draft, by: Account) -> None:
+    """Refuse a revision that this person may not make, or that started from an older version."""
     namespace = draft.request.revises
     if namespace is None:
         return
@@ -174,8 +192,8 @@ def _require_not_withheld(draft: Draft) -> None:
     request = draft.request
     theirs = Q(request=request) | Q(request__owner=request.owner_id)
     for withheld in Round.objects.filter(theirs, withheld=True).iterator(5):
-        said = _free_text(withheld, Rules.from_dict(withheld.rules))
-        if all(one_line(said[key]) in one_line(text) for key, text in texts.items()):
+        withheld_texts = _free_text(withheld, Rules.from_dict(withheld.rules))
+        if all(one_line(withheld_texts[key]) in one_line(text) for key, text in texts.items()):
             raise Refused(
                 f"This still says all that round {withheld.number} of request "
                 f"{withheld.request_id} said, which a registrar has withheld. Remove the text at "
@@ -184,6 +202,7 @@ def _require_not_withheld(draft: Draft) -> None:
 
 
 def _free_text(document: Draft | Round | Revision, rules: Rules) -> dict[str, str]:
+    """Return every field in which an author can type what they like."""
     typed = rules_as_typed(rules)
     del typed["resolver_kind"]
     return {"title": document.title} | document.texts() | typed

@@ -1,4 +1,8 @@
-"""What was saved in a draft after its last round, and a revision that takes it up."""
+"""Rescue the edits that were saved in a draft after its last round.
+
+A request can be registered while its authors are still editing. Their edits are then not in the
+published version, but they can start a revision with them.
+"""
 
 from django.db import transaction
 
@@ -17,7 +21,8 @@ def unsubmitted_edits(draft: Draft) -> dict[str, str]:
     last = draft.request.round
     sent = {"title": last.title, "cover_note": "", **last.texts()}
     rules, unreadable = draft_rules(draft)
-    typed, sent_rules = draft.typed(), rules_as_typed(last.proposed_rules)
+    typed = draft.typed()
+    sent_rules = rules_as_typed(last.proposed_rules)
     edits = {key: typed[key] for key, text in sent.items() if typed[key] != text}
     if draft.base and draft.base.published > last.submitted:
         # A correction since the last round went into the draft, but was no edit of its authors.
