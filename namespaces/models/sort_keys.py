@@ -1,8 +1,8 @@
-"""The order of a register, in which 2 comes before 10.
+"""The order of a register, in which 2 comes before 10, and 007 before 99.
 
-A sort key is an equivalence key with two digits before each number, which say how long that
-number is. So "urn:x:2" gives "urn:x:012", and "urn:x:10" gives "urn:x:0210". Leading zeros count
-as digits. No two keys have the same sort key, and each can be read back.
+A sort key is an equivalence key in which each number is written as two digits for its length, then
+the number without its leading zeros, and then a "#" for each of those. So "urn:x:10" gives
+"urn:x:0210", and "urn:x:007" gives "urn:x:017##". No name has a "#", so each can be read back.
 """
 
 import re
@@ -10,31 +10,33 @@ from string import digits
 
 MOST_DIGITS = 40  # Longer numbers sort last, and among themselves as text.
 _NUMBER = re.compile("[0-9]+")
+_SORTABLE_NUMBER = re.compile("[0-9]{2}(?P<digits>[0-9]*)(?P<zeros>#*)")
 _LENGTHS = [f"{length:02}" for length in range(MOST_DIGITS + 1)]
 
 
 def sort_key(key: str) -> str:
-    return _NUMBER.sub(_with_length, key)
+    return _NUMBER.sub(_sortable, key)
 
 
 def key_of(sort_key: str) -> str:
-    return _NUMBER.sub(lambda number: number[0][2:], sort_key)
+    return _SORTABLE_NUMBER.sub(lambda found: "0" * len(found["zeros"]) + found["digits"], sort_key)
 
 
 def sort_prefixes(prefix: str) -> list[str]:
     """Return, in order, how the sort keys of the names under a prefix can begin.
 
     There is one way, unless the prefix ends within a number, as "urn:isbn:978" does. Then there is
-    one for each length that the whole number may have.
+    one for each length that the whole number may have, and those also take in "urn:isbn:0978".
     """
     start = prefix.rstrip(digits)
-    number = prefix.removeprefix(start)
-    if not number:
+    if start == prefix:
         return [sort_key(prefix)]
+    number = prefix.removeprefix(start).lstrip("0")
     shortest = min(len(number), MOST_DIGITS)
     return [sort_key(start) + length + number for length in _LENGTHS[shortest:]]
 
 
-def _with_length(found: re.Match[str]) -> str:
-    number = found[0]
-    return _LENGTHS[min(len(number), MOST_DIGITS)] + number
+def _sortable(found: re.Match[str]) -> str:
+    number = found[0].lstrip("0")
+    zeros = len(found[0]) - len(number)
+    return _LENGTHS[min(len(number), MOST_DIGITS)] + number + "#" * zeros

@@ -54,6 +54,8 @@ class NameListing:
         self.wanted = Q(**{k: v for k, v in (("state", state), ("standing", standing)) if v})
         if standing:
             self.wanted &= Q(standing__gt="")  # SQLite takes the index only if told so.
+        if prefix[-1:].isdigit():  # Its sort keys lie among those with other leading zeros.
+            self.wanted &= Q(key__startswith=prefix)
         self.queries: list[Query] = []  # The first is put to its index.
         if url:
             self.queries.append(AddressQuery(url))
@@ -194,11 +196,18 @@ class NameListing:
 
 def _sorted_ranges(prefix: str, after: str) -> Iterator[KeyRange]:
     """Yield, in order, the ranges of sort keys that hold the names under a prefix."""
-    starts = sort_prefixes(prefix)
-    for start in starts:
-        # Of many ranges most are empty, and this costs less than a search of each.
-        if len(starts) == 1 or Name.objects.any_between("sort_key", start, end_of(start)):
-            yield KeyRange(start, sort_key(after), "sort_key")
+    ranges = [KeyRange(start, sort_key(after), "sort_key") for start in sort_prefixes(prefix)]
+    if len(ranges) == 1:
+        yield ranges[0]
+        return
+    # Of many ranges most are empty. The next sort key that is in use shows which to skip.
+    in_use = Name.objects.order_by("sort_key").values_list("sort_key", flat=True)
+    next_key: str | None = sort_key(after)
+    for among in ranges:
+        if next_key is not None and next_key < among.prefix:
+            next_key = in_use.filter(sort_key__gte=among.prefix).first()
+        if next_key is not None and next_key.startswith(among.prefix):
+            yield among
 
 
 def _length(name: Name) -> int:

@@ -6,6 +6,7 @@ import re
 import pytest
 
 from namespaces.models import Name
+from namespaces.models.sort_keys import key_of, sort_key
 from namespaces.names.reading.listing import NameListing
 from namespaces.names.searching import candidates
 from namespaces.names.searching.indexing import catch_up
@@ -48,6 +49,23 @@ def test_a_prefix_may_end_within_a_number():
     assert paged(f"{E}1") == ["1", "1:9", "1:10", "10", "10:1", "100", "101"]
     assert paged(f"{E}10", size=2, words="example") == ["10", "10:1", "100", "101"]
     assert paged(E + "9" * 45) == ["9" * 50]
+
+
+@pytest.mark.parametrize("words", ["", "example"])
+def test_leading_zeros_do_not_move_a_number_or_bring_it_into_another_branch(words):
+    ends = ["0", "00", "1", "7", "07", "007", "007:1", "7:1", "8", "010", "70", "070", "99", "0100"]
+    write(reversed(ends))
+    catch_up()
+    for start in ("", "0", "00", "07", "7", "007:", "1"):
+        wanted = [end for end in ends if end.startswith(start)]
+        assert paged(E + start, size=2, words=words) == wanted
+    assert [key_of(sort_key(end)) for end in ends] == ends
+
+
+def test_empty_ranges_cost_no_queries(django_assert_max_num_queries):
+    write(IN_ORDER)
+    with django_assert_max_num_queries(7):
+        assert len(NameListing(f"{E}1").register_page("", 100).names) == 7
 
 
 def test_a_state_is_listed_in_the_same_order():
