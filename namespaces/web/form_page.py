@@ -58,6 +58,8 @@ class FormPage(FormView[Any]):
         return redirect(where or self.subject)
 
     def dispatch(self, request: HttpRequest, *args: Any, **address: Any) -> Any:
+        if str(request.method).lower() not in self.http_method_names:
+            return self.http_method_not_allowed(request)
         self.account = signed_in(request)
         self.by = Actor(self.account)
         self._find()

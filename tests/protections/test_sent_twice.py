@@ -23,8 +23,7 @@ STORE_NOTHING = """check oai live-* *-feed api:root api:lint api:urn-check admin
     admin:*_namespace_changelist admin:accounts_account_add admin:accounts_account_delete"""
 # These lead to a route that is walked, or share its code.
 LEAD_ELSEWHERE = """admin:login admin:logout admin:password_change
-    admin:*_job_delete admin:*_message_changelist
-    upload-bad-rows branch-batches branch-*-csv branch-figures"""
+    admin:*_job_delete admin:*_message_changelist"""
 # These only sign in, or need a state that no walk can reach: no password, or no registrar.
 SIGN_IN = "mfa_*authenticate account_*_code account_set_password first-registrar"
 SIGN_IN += " openid_connect_* socialaccount_*"  # tests/accounts/test_single_sign_on.py has them
