@@ -1,4 +1,4 @@
-"""Decide the "use" of column column of a table: the field of a name that the column fills.
+"""Decide the "use" of each column of a table: the field of a name that the column fills.
 
 A use is one of these:
 
@@ -185,7 +185,7 @@ class Layout:
         return FileColumn(at, number, heading, samples, own=OWN + heading, is_hidden=is_hidden)
 
     def _name_own_columns(self, declared: Mapping[str, str]) -> None:
-        """Set column column's `own`. A heading that is taken gets a number, as in "Note (5)"."""
+        """Set each column's `own`. A heading that is taken gets a number, as in "Note (5)"."""
         taken = set[str]()
         for column in self.columns:
             heading = declared.get(column.heading.casefold(), column.heading)
