@@ -45,3 +45,12 @@ def test_what_waits_in_a_branch(as_, owner, outsider):
 
     name.links.update(branch=make_branch(f"{E}b:", outsider))
     assert tasks(as_(manager)) == [f"Mend 1 broken address in {E}"]
+
+
+def test_every_branch_is_listed_and_all_but_the_first_are_folded(as_, owner, monkeypatch):
+    monkeypatch.setattr("namespaces.web.people.my_page.MOST_SHOWN", 5)
+    for letter in "abcdefghijkl":
+        make_branch(f"{E}{letter}:", owner)
+    page = html(as_(owner).get("/requests/mine/"))
+    assert len(page.xpath("//main//li//code")) == 12
+    assert page.xpath("//details[summary='2 more']//code/text()") == [f"{E}k:", f"{E}l:"]

@@ -21,7 +21,7 @@ MOST_SHOWN = 200
 def mine(request: HttpRequest) -> HttpResponse:
     account = signed_in(request)
     maintained = branches_of(account)
-    branches = maintained.select_related("namespace")[:MOST_SHOWN]
+    branches = maintained.select_related("namespace")
     invitations = Invitation.objects.to(account).select_related(
         "invited_by", "namespace", "branch", "depositor__branch", "request", "body"
     )
