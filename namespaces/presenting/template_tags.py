@@ -147,6 +147,12 @@ def orphaned_namespaces() -> list[Namespace]:
 
 
 @register.simple_tag
+def site_is_new() -> bool:
+    """Return whether the site has neither a branch nor a request yet."""
+    return not (Branch.objects.exists() or Request.objects.exists())
+
+
+@register.simple_tag
 def orphaned_branches() -> list[Branch]:
     return list(Branch.objects.orphaned()[:50])
 

@@ -123,6 +123,7 @@ def assert_whole(instance, released_backup):
     assert instance.script(CARRY_ON) == "guarded\n"
     if tables(released_backup)["namespaces.name"]:
         instance.script(WITH_NAMES)
+        assert "urn:ferns:map" in owner.open("/branches/urn:ferns:").text
         found = instance.api("names/?under=urn:ferns:&q=ferns:map")["results"]
         assert [each["urn"] for each in found] == ["urn:ferns:map"]
         assert instance.api("names/lookup/?urn=urn:ferns:map")["urls"] == [

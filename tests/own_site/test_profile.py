@@ -13,6 +13,7 @@ from namespaces.takedown.redaction import take_down
 from namespaces.workflow.own_site.profile import change_profile
 from registry.http.error_replies import error
 from tests.backup.losing import back_up, machine_that_is_lost
+from tests.factories import make_branch
 from tests.pages import form_data, html, press, text
 
 from .images import png
@@ -164,3 +165,13 @@ def test_the_static_copy_carries_it_until_it_is_removed(tmp_path):
     export_site(tmp_path)
     assert not (site / "privacy").exists()
     assert not (site / "logo.png").exists()
+
+
+def test_a_new_site_leads_its_registrar_to_the_first_steps(admin, owner):
+    def main_buttons():
+        return html(admin.get("/admin/")).xpath("//a[@class='button']/text()")
+
+    assert main_buttons() == ["Set up your site"]
+    assert "Open a branch" in text(admin.get("/requests/mine/"))
+    make_branch("urn:example:", owner)
+    assert main_buttons() == ["Open the queue"]

@@ -62,7 +62,8 @@ class DelegationForm(Form):
     title = line("Title", "Optional. What its names are for.")
     contact = line("Contact", "Optional and public: an address for questions about its names.")
     reason = reason(
-        "Why this organisation holds the branch. Public, and optional within another branch."
+        "Why this organisation holds the branch. It is public. You must give one, unless the "
+        "new branch lies within another."
     )
 
 

@@ -48,10 +48,7 @@ def first_registrar(request: HttpRequest, token: str) -> HttpResponse:
                 transaction.set_rollback(True)
     if account:
         login(request, account)
-        messages.success(
-            request,
-            "You are the registrar. Appoint experts under Accounts once they sign up.",
-        )
+        messages.success(request, "You are the registrar.")
         return redirect("admin:index")
     return render(request, "people/first_registrar.html", {"form": form})
 
