@@ -1,4 +1,4 @@
-"""Show the first rows of a file as they would be published."""
+"""Show the first rows of an uploaded file in its preview, as they would be published."""
 
 from typing import Any
 
@@ -22,11 +22,14 @@ class FirstRows:
         self.by_line: dict[int, FirstRow] = {}
         body = [(line, cells) for line, cells in layout.body if cells != layout.header]
         for line, cells in body[:MOST_ROWS]:
-            texts = [cells[each.at] if each.at < len(cells) else "" for each in columns]
+            texts = [cells[column.at] if column.at < len(cells) else "" for column in columns]
             self.by_line[line] = {"line": line, "cells": self._by_number(texts)}
 
     def show(self, write: PlannedWrite, headings: dict[str, str]) -> None:
-        """Put in a row's name as this write would leave it. `headings` are by their keys."""
+        """Replace a row's cells by the values that its name would have after this write.
+
+        `headings` has the headings of the branch's own columns, by their keys.
+        """
         row = self.by_line[write.keyed.row.number]
         record = write.values
         if write.name:
@@ -55,11 +58,13 @@ class FirstRows:
 
     def _addresses(self, record: Record) -> dict[int, str]:
         """Return one address for each column of addresses. The last column gets all the rest."""
-        numbers = [each.number for each in self.columns if each.use == "url"]
-        urls, last = record.get("urls", []), len(numbers) - 1
+        numbers = [column.number for column in self.columns if column.use == "url"]
+        urls = record.get("urls", [])
+        last = len(numbers) - 1
         return dict(zip(numbers, [*urls[:last], " ".join(urls[last:])], strict=False))
 
     def _by_number(self, texts: list[str]) -> dict[str, str]:
+        """Return the shortened texts, by the numbers of their columns."""
         return {
             str(column.number): Truncator(text.strip()).chars(CELL_CHARACTERS)
             for column, text in zip(self.columns, texts, strict=True)

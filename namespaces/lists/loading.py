@@ -1,4 +1,12 @@
-"""Load a file of names: check all of it first, then write it in short transactions."""
+"""Load a file of names: check all of it first, then write it in short transactions.
+
+The upload's jobs and the command `import_names` both take these steps:
+
+    with closing(Load(file, by, how_to_allow, most)) as load:
+        load.read()         # validate each row by itself
+        load.check()        # compare the rows with what is recorded, and fill `load.report`
+        load.write(batch)   # if the report and `load.state_words()` allow it
+"""
 
 import pickle
 from collections.abc import Callable, Iterator
@@ -24,25 +32,32 @@ from registry.jobs.running import NO_PROGRESS, Progress
 from .first_rows import FirstRows
 from .report import Report
 
+# One transaction writes about this many rows, or about this many bytes if that comes first.
 CHUNK = 2_000
 CHUNK_BYTES = 2**21
-ROWS_A_REPORT = 100
-MOST_ASKED = 20  # columns with state words
+ROWS_A_REPORT = 100  # between two reports of progress
+MOST_ASKED = 20  # columns with state words that the user is asked about
 
-Counting = Callable[[int], object]
+Counting = Callable[[int], object]  # It is told how many more rows are done.
 Notes = dict[int, list[RowWarning]]  # by line
 
 
-class Load:
-    """One file on its way in. Its rows wait in a table on disk, until the load is closed.
+def _ignore(_: object) -> None:
+    """Stand in for a callback that the caller does not need."""
 
-    They are taken in the order of their keys, which brings repeats together and lets the
-    database append to its index. The report shows `most` rows of each cause. `how_to_allow`
-    tells how to say that a doubtful name is meant.
+
+class Load:
+    """One file that is being loaded. Its rows wait in a table on disk, until the load is closed.
+
+    The rows are taken in the order of their keys, which brings repeats together and lets the
+    database append to its index. The report shows `most` rows of each cause. `how_to_allow` is the
+    advice for a name that looks like a typing error, such as "pass --allow-doubtful".
     """
 
     def __init__(self, file: NameFile, by: Actor, how_to_allow: str, most: int | None) -> None:
-        self.file, self.by, choices = file, by, file.table.choices
+        self.file = file
+        self.by = by
+        choices = file.table.choices
         self.write_options = WriteOptions(
             update=choices.may_update,
             only_update=choices.only_update,
@@ -58,40 +73,47 @@ class Load:
             "CREATE TABLE state_words (number, heading, line INTEGER PRIMARY KEY, text)"
         )
         self.report = Report(self._scratch, most)
-        self._checked = WritePlanner(by, self.write_options, self._pending)
+        self._planner = WritePlanner(by, self.write_options, self._pending)
         # The kinds that all values so far would fit, for each column that may be declared.
-        self._kinds = {heading: {"link", "date"} for heading in self.write_options.declares}
+        self._possible_kinds = {
+            heading: {"link", "date"} for heading in self.write_options.declares
+        }
 
     def close(self) -> None:
         self._scratch.close()
 
-    def read(self, progress: Counting = int) -> int:
-        """Check each row by itself, and return how many pass."""
-        count, problems, staged, has_successors = 0, list[RowError](), [], False
+    def read(self, progress: Counting = _ignore) -> int:
+        """Check each row by itself, store those that pass, and return how many they are."""
+        count = 0
+        problems: list[RowError] = []
+        staged = []
+        has_successors = False
         for number, (line, given, notes, state_word) in enumerate(self.file, 1):
             if state_word:
                 self._scratch.execute("INSERT INTO state_words VALUES (?, ?, ?, ?)", state_word)
             try:
                 if isinstance(given, BadRow):
                     raise given
-                row, key, fault = self._checked.keyed(read_row(line, given))
-                staged.append((key, line, pickle.dumps((*row[1:], fault, notes))))
-                has_successors = has_successors or bool(row.fields.get("successor"))
+                row, key, fault = self._planner.keyed(read_row(line, given))
+                stored = pickle.dumps((row.nid, row.urn, row.fields, fault, notes))
+                staged.append((key, line, stored))
+                if row.fields.get("successor"):
+                    has_successors = True
                 count += 1
             except BadRow as error:
                 problems.append(error.at(line))
-            if not number % ROWS_A_REPORT:
+            if number % ROWS_A_REPORT == 0:
                 self._stage(staged, problems)
                 progress(ROWS_A_REPORT)
         self._stage(staged, problems)
-        if has_successors:
+        if has_successors:  # `_pending` will look them up by key.
             self._scratch.execute("CREATE INDEX by_key ON rows (key, line)")
         return count
 
     def check(
         self,
-        progress: Counting = int,
-        replacing: Callable[[list[int]], Any] = len,
+        progress: Counting = _ignore,
+        replacing: Callable[[list[int]], Any] = _ignore,
         first_rows: FirstRows | None = None,
     ) -> None:
         """Compare the rows with each other and with what is recorded, and write nothing.
@@ -100,18 +122,20 @@ class Load:
         what would be written for each of those rows.
         """
         for chunk, notes in self._chunks():
-            planned, problems = self._checked.plan(chunk)
+            planned, problems = self._planner.plan(chunk)
             self.report.refuse(problems)
             self.report.count(planned)
-            for each in planned:
-                line = each.keyed.row.number
-                self.report.describe(each, notes.get(line, ()), self._headings)
+            for write in planned:
+                line = write.keyed.row.number
+                self.report.describe(write, notes.get(line, ()), self._headings)
                 if first_rows and line in first_rows.by_line:
-                    first_rows.show(each, self._headings(each.branch) if each.branch else {})
+                    first_rows.show(write, self._headings(write.branch) if write.branch else {})
             self._narrow_kinds(planned)
-            harmless = [[each.keyed.row.number] for each in planned if not each.publishes]
+            # A word such as "reserved" matters only in a row that would publish its name.
+            harmless = [[write.keyed.row.number] for write in planned if not write.publishes]
             self._scratch.executemany("DELETE FROM state_words WHERE line = ?", harmless)
-            replacing([each.name.pk for each in planned if each.name and each.outcome == UPDATED])
+            updates = [write for write in planned if write.outcome == UPDATED]
+            replacing([write.name.pk for write in updates if write.name])
             progress(len(chunk))
 
     def state_words(self) -> list[StateWord]:
@@ -122,27 +146,35 @@ class Load:
         """
         # With min(), SQLite takes the other values from the row that has the least.
         query = "SELECT number, heading, min(line), text FROM state_words GROUP BY number LIMIT ?"
-        return [StateWord(*each) for each in self._scratch.execute(query, [MOST_ASKED])]
+        return [StateWord(*row) for row in self._scratch.execute(query, [MOST_ASKED])]
 
     def new_columns(self) -> list[Column]:
         """Return the columns that writing would declare, each on the topmost branch to lack it."""
-        columns, met = [], sorted(self._checked.rules.values(), key=lambda e: e.branch.prefix)
-        for heading, kinds in self._kinds.items():
-            kind, above = next(iter(kinds)) if len(kinds) == 1 else "text", "\0"
-            # In a parent's download, a child's column is blank in the parent's own rows.
-            is_new = not any(heading.casefold() in each.columns for each in met)
-            for rules in met:
-                is_needed = heading in rules.lacking and (rules.lacking[heading] or is_new)
-                is_inherited = rules.branch.prefix.startswith(above)
-                if is_needed and not is_inherited and self.by.maintains(rules.branch):
+        columns = []
+        # In this order, a branch is followed by the branches within it.
+        branches = sorted(self._planner.rules.values(), key=lambda rules: rules.branch.prefix)
+        for heading, kinds in self._possible_kinds.items():
+            kind = next(iter(kinds)) if len(kinds) == 1 else "text"
+            is_new = not any(heading.casefold() in rules.columns for rules in branches)
+            declared_on = None  # the prefix of the last branch that got this column
+            for rules in branches:
+                if heading not in rules.lacking:
+                    continue
+                # A parent's download has its children's columns too, blank in the parent's rows.
+                has_values = rules.lacking[heading]
+                if not has_values and not is_new:
+                    continue
+                if declared_on and rules.branch.prefix.startswith(declared_on):
+                    continue  # It inherits the column.
+                if self.by.maintains(rules.branch):
                     columns.append(Column(branch=rules.branch, label=heading, kind=kind))
-                    above = rules.branch.prefix
+                    declared_on = rules.branch.prefix
         return columns
 
     def write(
         self,
         batch: NameBatch,
-        progress: Counting = int,
+        progress: Counting = _ignore,
         job: Progress = NO_PROGRESS,
         require: Check | None = None,
     ) -> None:
@@ -155,57 +187,70 @@ class Load:
             declare_columns(self.new_columns(), self.by, batch)
             self.report.outcomes.clear()
             for chunk, _ in self._chunks():
-                with step(*{each.row.nid for each in chunk}):
-                    now = WritePlanner(self.by, write_options, self._pending)
-                    planned, problems = now.plan(now.rekeyed(chunk, self._checked))
-                    now.store(planned, batch)
+                with step(*{keyed.row.nid for keyed in chunk}):
+                    # Rules and rights may have changed while the lock was not held.
+                    planner = WritePlanner(self.by, write_options, self._pending)
+                    planned, problems = planner.plan(planner.rekeyed(chunk, self._planner))
+                    planner.store(planned, batch)
                 self.report.refuse(problems)
                 self.report.count(planned)
                 progress(len(chunk))
 
-    def write_bad_rows(self, output: IO[bytes], progress: Counting = int) -> None:
+    def write_bad_rows(self, output: IO[bytes], progress: Counting = _ignore) -> None:
         """Write each bad row as CSV, after its line and its reason."""
         for line in bad_row_lines(self.file, self.report.problem_on):
             output.write(line.encode(errors="replace"))
             progress(1)
 
     def _stage(self, staged: list[Any], problems: list[RowError]) -> None:
+        """Move these rows and problems to disk, and empty both lists."""
         self._scratch.executemany("INSERT INTO rows VALUES (?, ?, ?)", staged)
         self.report.refuse(problems)
         staged.clear()
         problems.clear()
 
     def _pending(self, key: str) -> Row | None:
+        """Return the file's row with this key, if any. It may be another row's successor."""
         found = self._scratch.execute("SELECT line, row FROM rows WHERE key = ?", [key]).fetchone()
-        return found and Row(found[0], *pickle.loads(found[1])[:3])
+        if found is None:
+            return None
+        line, stored = found
+        nid, urn, fields, _, _ = pickle.loads(stored)
+        return Row(line, nid, urn, fields)
 
     def _headings(self, branch: Branch) -> dict[str, str]:
-        return {each.key: each.label for each in self._checked.rules[branch.pk].columns.values()}
+        columns = self._planner.rules[branch.pk].columns.values()
+        return {column.key: column.label for column in columns}
 
     def _narrow_kinds(self, planned: list[PlannedWrite]) -> None:
-        for heading, kinds in self._kinds.items():
+        """Rule out, for each new column, the kinds that some value in these rows does not fit."""
+        for heading, kinds in self._possible_kinds.items():
             if kinds:
-                texts = {each.values.get("fields", {}).get(heading) for each in planned} - {None}
-                kinds -= {kind for kind in kinds if not all(_is(kind, text) for text in texts)}
+                texts = {write.values.get("fields", {}).get(heading) for write in planned} - {None}
+                kinds -= {kind for kind in kinds if not all(_fits(kind, text) for text in texts)}
 
     def _chunks(self) -> Iterator[tuple[list[KeyedRow], Notes]]:
         """Yield the rows in the order of their keys, with all those of one key in one chunk."""
         rows = self._scratch.execute("SELECT key, line, row FROM rows ORDER BY key, line")
-        chunk, notes, size = list[KeyedRow](), Notes(), 0
+        chunk: list[KeyedRow] = []
+        notes: Notes = {}
+        size = 0
         for key, line, stored in rows:
             if (len(chunk) >= CHUNK or size > CHUNK_BYTES) and key != chunk[-1].key:
                 yield chunk, notes
-                chunk, notes, size = [], {}, 0
+                chunk = []
+                notes = {}
+                size = 0
             size += len(stored)
-            nid, urn, fields, fault, mended = pickle.loads(stored)
+            nid, urn, fields, fault, row_notes = pickle.loads(stored)
             chunk.append(KeyedRow(Row(line, nid, urn, fields), key, fault))
-            if mended:
-                notes[line] = mended
+            if row_notes:
+                notes[line] = row_notes
         if chunk:
             yield chunk, notes
 
 
-def _is(kind: str, text: str) -> bool:
+def _fits(kind: str, text: str) -> bool:
     """Return whether a column of this kind would hold a text just as it is."""
     if kind == "link":
         return bool(is_plain_address(text)) or (not address_fault(text) and as_uri(text) == text)

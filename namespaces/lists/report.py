@@ -1,4 +1,8 @@
-"""Gather what a load would do, by outcome and by cause, with the gravest first."""
+"""Gather what a load would do, for the upload's preview and the output of `import_names`.
+
+Rows are grouped by "cause": an outcome such as "new-public", a piece of advice, or the reason why a
+row is refused. Each cause has a code and a title. The rows wait on disk, as they may be millions.
+"""
 
 import json
 import sqlite3
@@ -72,16 +76,21 @@ REFUSALS = {
     "encoding-unknown": "A letter that only the file’s encoding could tell",
     "link-formula": "A link that a formula works out",
 }
+# The order in which causes are shown, with the gravest first.
 _ORDER = [*_WARNINGS, "new-public", "withdrawal", "erasure", *_REMARKS, "change", "new-reserved"]
 
 
 class Line(NamedTuple):
+    """One row of the file, as the report shows it."""
+
     number: int
     text: str
     changes: list[tuple[str, str, str]]  # label, old and new
 
 
 class Cause(NamedTuple):
+    """A group of rows. `total` counts them all, though `lines` may have only the first few."""
+
     code: str
     title: str
     total: int
@@ -93,11 +102,13 @@ class Cause(NamedTuple):
 
 
 class Report:
-    """It keeps every bad row, and of each other cause the first `most` rows, or all for None."""
+    """Keeps every bad row, and the first `most` rows of each other cause. None keeps them all."""
 
     def __init__(self, scratch: sqlite3.Connection, most: int | None) -> None:
-        self.most, self._scratch = most, scratch
-        self.outcomes, self._totals = Counter[str](), Counter[str]()
+        self.most = most
+        self._scratch = scratch
+        self.outcomes = Counter[str]()  # names that are created, updated and unchanged
+        self._totals = Counter[str]()  # rows, by the code of their cause
         self.problem_count = 0
         scratch.execute("CREATE TABLE problems (line INTEGER PRIMARY KEY, code, message)")
         scratch.execute("CREATE TABLE lines (code, line, text, changes)")
@@ -105,7 +116,7 @@ class Report:
     @property
     def tally(self) -> str:
         kinds = CREATED, UPDATED, UNCHANGED
-        return ", ".join(f"{self.outcomes[each]:,} {each}" for each in kinds)
+        return ", ".join(f"{self.outcomes[kind]:,} {kind}" for kind in kinds)
 
     @property
     def summary(self) -> str:
@@ -124,26 +135,32 @@ class Report:
         return self.outcomes[CREATED] + self.outcomes[UPDATED]
 
     def refuse(self, problems: Iterable[RowError]) -> None:
+        """Note bad rows. Only the first problem of each row is kept."""
         insert = "INSERT OR IGNORE INTO problems VALUES (?, ?, ?)"
-        self.problem_count += self._scratch.executemany(insert, (p[:3] for p in problems)).rowcount
+        rows = (problem[:3] for problem in problems)  # line, code and message
+        self.problem_count += self._scratch.executemany(insert, rows).rowcount
 
     def count(self, writes: Iterable[PlannedWrite]) -> None:
-        self.outcomes.update(each.outcome for each in writes if not each.is_repeat)
+        self.outcomes.update(write.outcome for write in writes if not write.is_repeat)
 
     def describe(self, write: PlannedWrite, notes: Iterable[RowWarning], headings: Any) -> None:
         """Note what a row would do. `headings` gives those of a branch's columns, by their keys."""
         line = write.keyed.row.number
         for code, message in (*write.advice, *notes):
-            if self._has_room(code):
+            if self._count_row(code):
                 self._add(code, line, message)
-        if write.outcome != UNCHANGED and self._has_room(code := _outcome(write)):
+        if write.outcome == UNCHANGED:
+            return
+        code = _outcome(write)
+        if self._count_row(code):
             changes = changes_between(write.old, write.values) if write.name else {}
             self._add(code, line, write.urn, shown_changes(changes, headings(write.branch)))
 
     def causes(self) -> Iterator[Cause]:
         for code in filter(self._totals.get, _ORDER):
             query = "SELECT line, text, changes FROM lines WHERE code = ? ORDER BY line"
-            lines = (Line(n, t, json.loads(c)) for n, t, c in self._scratch.execute(query, [code]))
+            rows = self._scratch.execute(query, [code])
+            lines = (Line(line, text, json.loads(changes)) for line, text, changes in rows)
             yield Cause(code, (OUTCOMES | ADVICE)[code], self._totals[code], lines)
 
     def causes_of_bad_rows(self) -> Iterator[Cause]:
@@ -155,10 +172,13 @@ class Report:
             yield Cause(code, title, total, (Line(line, text, []) for line, text in rows))
 
     def problem_on(self, line: int) -> str:
-        found = self._scratch.execute("SELECT message FROM problems WHERE line = ?", [line])
-        return str((found.fetchone() or [""])[0])
+        """Return why the row on a line is refused, or ""."""
+        query = "SELECT message FROM problems WHERE line = ?"
+        found = self._scratch.execute(query, [line]).fetchone()
+        return str(found[0]) if found else ""
 
-    def _has_room(self, code: str) -> bool:
+    def _count_row(self, code: str) -> bool:
+        """Count one more row of a cause, and return whether that row is among those to keep."""
         self._totals[code] += 1
         return self.most is None or self._totals[code] <= self.most
 
@@ -175,22 +195,23 @@ def shown_changes(
     changes: Mapping[str, Any], headings: Mapping[str, str]
 ) -> list[tuple[str, str, str]]:
     """Return the label, the old and the new text of each field and column that changes."""
-    old, new = changes.get("fields", ({}, {}))
-    apart = "fields", "deposits", "depositor_id"
-    rows = [
-        (_label(key), *(_shown_addresses(*both) if key == "urls" else both))
-        for key, both in changes.items()
-        if key not in apart
-    ]
-    if "depositor_id" in changes:  # It is a write that is planned, and takes the name over.
+    rows: list[tuple[str, Any, Any]] = []
+    for key, old_and_new in changes.items():
+        if key == "urls":
+            rows.append((_label(key), *_shown_addresses(*old_and_new)))
+        elif key not in ("fields", "deposits", "depositor_id"):
+            rows.append((_label(key), *old_and_new))
+    if "depositor_id" in changes:  # A planned write changes this only by taking the name over.
         rows.append((_label("belongs_to"), "the maintainers", "this depositor"))
+    old, new = changes.get("fields", ({}, {}))
     rows += [(headings.get(key, key), old[key], new[key]) for key in old]
     return [(label, _shown(before), _shown(after)) for label, before, after in rows]
 
 
 def _shown_addresses(old: list[str], new: list[str]) -> tuple[list[str], list[str]]:
     """Return the addresses before and after a change. Those that stay are only counted."""
-    gone, added = [url for url in old if url not in new], [url for url in new if url not in old]
+    gone = [url for url in old if url not in new]
+    added = [url for url in new if url not in old]
     if not (gone or added):  # Only their order changes.
         return old, new
     staying = len(old) - len(gone)
@@ -208,6 +229,7 @@ def _shown(value: Any) -> str:
 
 
 def _outcome(write: PlannedWrite) -> str:
+    """Return the key in OUTCOMES for a write that creates or changes a name."""
     if write.publishes:
         return "new-public"
     if write.outcome == CREATED:
@@ -215,4 +237,5 @@ def _outcome(write: PlannedWrite) -> str:
     if "state" in write.values:
         return "withdrawal"
     lost_columns = write.old.get("fields", {}).keys() - write.values.get("fields", {}).keys()
-    return "erasure" if lost_columns or not all(write.values.values()) else "change"
+    blanks_a_field = not all(write.values.values())
+    return "erasure" if lost_columns or blanks_a_field else "change"

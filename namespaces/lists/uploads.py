@@ -1,4 +1,12 @@
-"""Check an uploaded file of names, and load it once that is confirmed. Each is a job."""
+"""Check an uploaded file of names, and load it once the user has confirmed the preview.
+
+1. `receive` stores the file and starts the job `check_upload`, which stores the preview's report.
+2. `check_again` repeats that whenever the user changes a choice, such as the use of a column.
+3. `confirm` starts the job `load_upload`. That checks the file once more, and writes only if the
+   result is still what the preview showed.
+
+A job's `ticket` is the upload's id, and `back` is the branch's page.
+"""
 
 import datetime
 import tempfile
@@ -37,7 +45,7 @@ MOST_LINES = 10  # of each cause
 MOST_COLUMNS = 120
 EXPIRED = "The upload has expired. Choose the file again."
 FILE, BAD_ROWS = UploadPiece.Part.FILE, UploadPiece.Part.BAD_ROWS
-# What a person can choose. "uses" has one for each column, by its number.
+# The default choices, as an upload stores them. There "uses" is a dict, by the column's number.
 UNCHOSEN: dict[str, Any] = Choices(guesses=True)._asdict() | {"uses": {}}
 ALLOW_DOUBTFUL = "Names that look like slips are meant"  # the label of its box
 LOADED = "The file is loaded"
@@ -72,13 +80,14 @@ def forget_old_uploads() -> None:
 
 
 def _idle() -> Any:
-    keys = Job.objects.filter(finished=None, key__startswith="upload ").values_list(
-        "key", flat=True
-    )
+    """Return the uploads for which no job is waiting or running."""
+    unfinished = Job.objects.filter(finished=None, key__startswith="upload ")
+    keys = unfinished.values_list("key", flat=True)
     return Upload.objects.exclude(pk__in=[uuid.UUID(str(key).split()[1]) for key in keys])
 
 
 def _start(task: Any, upload: Upload, **arguments: Any) -> Job:
+    """Start a job on an upload. A large file is left to the job process."""
     Upload.objects.filter(pk=upload.pk).update(touched=timezone.now())
     arguments |= {"ticket": str(upload.pk), "back": upload.branch.get_absolute_url()}
     begin: Any = queue if upload.is_large else start
@@ -93,27 +102,31 @@ def check_upload(
     upload = _stored(ticket)
     if not upload.is_writing:
         upload.choices = choices
-        with _Check(upload, progress).done():
-            pass
+        with _UploadCheck(upload, progress).done():
+            pass  # Only the report that it stores is needed.
     return {"page": upload.get_absolute_url()}
 
 
 @refusable_task("load_upload", "Loading a list of names")
 def load_upload(progress: Progress, ticket: str, back: str, skips: bool, reason: str) -> Result:
     upload = _stored(ticket)
-    row, shown = Upload.objects.filter(pk=ticket), upload.report
+    shown = upload.report  # the preview that was confirmed
     if not upload.loaded:
-        check = _Check(upload, progress)
+        check = _UploadCheck(upload, progress)
         with check.done() as load:
-            # After a kill, what has changed since the preview is this load's own work.
-            news = check.news(load.report, shown, skips) if load else "Choose its columns first."
-            if load is None or (news and not upload.is_writing):
-                warning = f"Nothing was written. {news} Check the preview, then confirm again."
+            difference = (
+                check.difference(load.report, shown, skips) if load else "Choose its columns first."
+            )
+            # If this job was killed while writing and now runs again, the changes are its own.
+            if load is None or (difference and not upload.is_writing):
+                warning = (
+                    f"Nothing was written. {difference} Check the preview, then confirm again."
+                )
                 return {"page": upload.get_absolute_url(), "messages": [["warning", warning]]}
             batch = upload.batch or NameBatch.objects.create(
                 actor=upload.owner, reason=reason, file_name=upload.file_name
             )
-            row.update(is_writing=True, batch=batch)
+            Upload.objects.filter(pk=ticket).update(is_writing=True, batch=batch)
             progress.stage("Writing", check.count)
             try:
                 load.write(batch, progress, progress, check.require_maintainer)
@@ -121,10 +134,10 @@ def load_upload(progress: Progress, ticket: str, back: str, skips: bool, reason:
                 _end(upload, f"The load stopped early, after {_written(batch)}.")
                 raise
         _end(upload, _outcome(load.report, shown, batch))
-    has_bad_rows = upload.pieces.exists()
-    page = upload.get_absolute_url() if has_bad_rows else back
+    if upload.pieces.exists():  # Only the file of bad rows can be left, and its page offers that.
+        return {"page": upload.get_absolute_url(), "messages": []}
     level = "success" if is_whole(upload) else "warning"
-    return {"page": page, "messages": [] if has_bad_rows else [[level, upload.loaded]]}
+    return {"page": back, "messages": [[level, upload.loaded]]}
 
 
 def is_whole(upload: Upload) -> bool:
@@ -167,13 +180,15 @@ def _stored(ticket: str) -> Upload:
     raise Refused(EXPIRED, field="file")
 
 
-class _Check:
-    """One reading of an upload, by its choices."""
+class _UploadCheck:
+    """One check of an upload, with the choices that are stored with it."""
 
     def __init__(self, upload: Upload, progress: Progress) -> None:
-        self.upload, self.progress, self.count = upload, progress, 0
+        self.upload = upload
+        self.progress = progress
+        self.count = 0  # rows that are valid by themselves
         self.by = Actor(upload.owner, upload.branch.prefix)
-        self.since: datetime.datetime | None = upload.checked
+        self.since: datetime.datetime | None = upload.checked  # when the preview was made
         self.about: dict[str, Any] = {}  # the report that it has stored
         self.changed = ""  # a name that it would update, and that has changed since then
 
@@ -185,9 +200,10 @@ class _Check:
             with self._deleted_if_refused():
                 self.require_maintainer()
                 self.progress.stage("Reading")
-                file, load = self._file(stack.enter_context(self.upload.opened(FILE))), None
+                file = self._file(stack.enter_context(self.upload.opened(FILE)))
+                load = None
                 if file.layout.question:
-                    self._store(_about(file), began)
+                    self._store(_description_of(file), began)
                 else:
                     how = f"tick “{ALLOW_DOUBTFUL}”"
                     load = stack.enter_context(closing(Load(file, self.by, how, MOST_LINES)))
@@ -197,7 +213,7 @@ class _Check:
     def require_maintainer(self) -> None:
         self.by.require_maintains(Branch.objects.get(pk=self.upload.branch_id))
 
-    def news(self, report: Report, shown: dict[str, Any], skips: bool) -> str:
+    def difference(self, report: Report, shown: dict[str, Any], skips: bool) -> str:
         """Return how the load would differ from the preview that was confirmed, or ""."""
         if "tally" not in shown:
             return "The file had not been checked yet."
@@ -207,7 +223,9 @@ class _Check:
             return f"{self.changed} has been changed since you saw the preview."
         if (report.tally, report.problem_count) != (shown["tally"], shown["problem_count"]):
             return "Names have changed since you saw the preview."
-        return "The file has bad rows." if report.problem_count and not skips else ""
+        if report.problem_count and not skips:
+            return "The file has bad rows."
+        return ""
 
     @contextmanager
     def _deleted_if_refused(self) -> Iterator[None]:
@@ -229,17 +247,18 @@ class _Check:
     def _check(self, load: Load, began: datetime.datetime) -> None:
         self.count = load.read(self.progress)
         self.progress.stage("Checking", self.count)
-        report, file = load.report, load.file
+        report = load.report
+        file = load.file
         first_rows = FirstRows(file.layout, _first_columns(file))
         load.check(self.progress, self._look_for_changes, first_rows)
         words = load.state_words()
-        if self.upload.is_writing:
+        if self.upload.is_writing:  # A killed load is resuming, so the confirmed preview stays.
             if words:
                 raise Refused(f"{words[0].question} Upload the file again.")
             return
         self.upload.discard(BAD_ROWS)
         if words:
-            self._store(_about(file, words), began)
+            self._store(_description_of(file, words), began)
             return
         if report.problem_count:
             self.progress.stage("Gathering the bad rows")
@@ -248,7 +267,8 @@ class _Check:
                 self.upload.store(BAD_ROWS, bad_rows)
         for line, row in first_rows.by_line.items():
             row["problem"] = report.problem_on(line)
-        about = _about(file) | {
+        new_columns = load.new_columns()
+        about = _description_of(file) | {
             "rows": list(first_rows.by_line.values()),
             "tally": report.tally,
             "summary": report.summary,
@@ -258,12 +278,13 @@ class _Check:
             "problem_count": report.problem_count,
             "causes": list(map(_as_data, report.causes())),
             "bad": list(map(_as_data, report.causes_of_bad_rows())),
-            "new_columns": [each.description for each in load.new_columns()],
-            "new_headings": list(dict.fromkeys(each.label for each in load.new_columns())),
+            "new_columns": [column.description for column in new_columns],
+            "new_headings": list(dict.fromkeys(column.label for column in new_columns)),
         }
         self._store(about, began)
 
     def _look_for_changes(self, keys: list[int]) -> None:
+        """Note in `changed` a name with one of these ids that has changed since the preview."""
         if self.since and keys and not self.changed:
             later = Name.objects.filter(pk__in=keys, updated__gt=self.since)
             self.changed = later.values_list("urn", flat=True).first() or ""
@@ -274,24 +295,24 @@ class _Check:
         Upload.objects.filter(pk=self.upload.pk).update(**stored, touched=timezone.now())
 
 
-def _about(file: NameFile, words: Sequence[StateWord] = ()) -> dict[str, Any]:
+def _description_of(file: NameFile, words: Sequence[StateWord] = ()) -> dict[str, Any]:
     """Return how a file is read, and what must be settled before it can be loaded."""
     layout = file.layout
-    asked = {layout.named(f"#{each.number}").number for each in words}
-    asked |= {layout.named(each).number for each in layout.choices.not_states}
+    asked = {layout.named(f"#{word.number}").number for word in words}
+    asked |= {layout.named(wanted).number for wanted in layout.choices.not_states}
     proposed = {column.number: use for use, column in file.proposals(words)}
     shown = _first_columns(file, asked)
     columns = [
         {
-            "number": str(each.number),
-            "heading": each.heading,
-            "use": each.use,
-            "own": each.own,
-            "proposed": proposed.get(each.number, ""),
-            "is_hidden": each.is_hidden,
-            "has_state_words": each.number in asked,
+            "number": str(column.number),
+            "heading": column.heading,
+            "use": column.use,
+            "own": column.own,
+            "proposed": proposed.get(column.number, ""),
+            "is_hidden": column.is_hidden,
+            "has_state_words": column.number in asked,
         }
-        for each in shown
+        for column in shown
     ]
     question = layout.question
     if words:
@@ -304,9 +325,9 @@ def _about(file: NameFile, words: Sequence[StateWord] = ()) -> dict[str, Any]:
 def _first_columns(file: NameFile, asked: Container[int] = ()) -> list[FileColumn]:
     """Return the columns that a preview shows: the first, and any that is used or asked about."""
     return [
-        each
-        for place, each in enumerate(file.layout.columns)
-        if place < MOST_COLUMNS or each.use or each.number in asked
+        column
+        for place, column in enumerate(file.layout.columns)
+        if place < MOST_COLUMNS or column.use or column.number in asked
     ]
 
 
@@ -315,9 +336,9 @@ def _has_same_columns(about: dict[str, Any], shown: dict[str, Any]) -> bool:
 
 
 def _uses(report: dict[str, Any]) -> dict[str, str]:
-    return {each["number"]: each["use"] for each in report["columns"] if each["use"]}
+    return {column["number"]: column["use"] for column in report["columns"] if column["use"]}
 
 
 def _as_data(cause: Cause) -> dict[str, Any]:
-    lines = [each._asdict() for each in cause.lines]
+    lines = [line._asdict() for line in cause.lines]
     return cause._asdict() | {"lines": lines, "is_advice": cause.is_advice}
