@@ -1,4 +1,4 @@
-"""Find the names that an address already has."""
+"""Find other names that have the same address, to warn before one thing gets a second name."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -11,29 +11,39 @@ from namespaces.names.searching.folding import indexed_address
 from .listing import windows_of
 
 MOST_READ = 2_000  # names of the branch, while the index of addresses is not ready
-URLS_AT_ONCE, MOST_FOUND = 250, 5_000
+URLS_AT_ONCE = 250
+MOST_FOUND = 5_000  # names, in one query
 
 
 def warnings_of_other_names(
     branch: Branch, wanted: Mapping[str, Sequence[str]]
 ) -> dict[str, list[str]]:
     """Return, for each URN, a sentence on each of its addresses that another name has too."""
-    urls = sorted({as_uri(url.strip()) for each in wanted.values() for url in each})
+    urls_by_urn = {urn: [as_uri(url.strip()) for url in urls] for urn, urls in wanted.items()}
+    holders = _holders(branch, sorted({url for urls in urls_by_urn.values() for url in urls}))
+    warnings: dict[str, list[str]] = {urn: [] for urn in wanted}
+    for urn, urls in urls_by_urn.items():
+        for url in urls:
+            others = [holder for holder in holders[url] if holder != urn]
+            if others:
+                warnings[urn].append(f"{url} already has the name {others[0]}")
+    return warnings
+
+
+def _holders(branch: Branch, urls: list[str]) -> dict[str, list[str]]:
+    """Return up to two names that have each address. One may be the name that is asked about."""
+    if not urls:
+        return {}
     holders: dict[str, list[str]] = {url: [] for url in urls}
-    for urn, addresses in _candidates(branch, urls) if urls else ():
+    for urn, addresses in _candidates(branch, urls):
         for url in holders.keys() & addresses:
-            holders[url] += [urn] * (len(holders[url]) < 2 and urn not in holders[url])
-    return {
-        urn: [
-            f"{url} already has the name {other}"
-            for url in (as_uri(each.strip()) for each in own)
-            if (other := next((each for each in holders[url] if each != urn), None))
-        ]
-        for urn, own in wanted.items()
-    }
+            if len(holders[url]) < 2 and urn not in holders[url]:
+                holders[url].append(urn)
+    return holders
 
 
 def _candidates(branch: Branch, urls: list[str]) -> Iterator[tuple[str, list[str]]]:
+    """Yield the URN and the addresses of assigned names that may have one of these addresses."""
     assigned = Name.objects.filter(state="assigned").values_list("urn", "urls")
     waiting = waiting_names(AddressChange)
     # A name's first address is in an index that has no backlog.
@@ -46,6 +56,7 @@ def _candidates(branch: Branch, urls: list[str]) -> Iterator[tuple[str, list[str
             address__in=map(indexed_address, some), state="assigned"
         )
         yield from assigned.filter(pk__in=entries.values("name_id")[:MOST_FOUND])
+    # The index of all addresses may lag, so names with several are also read from its backlog.
     with_several = assigned.filter(urls__1__isnull=False)
     if waiting is None:
         yield from with_several.filter(next(windows_of(branch.prefix, MOST_READ)))

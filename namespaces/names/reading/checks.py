@@ -1,4 +1,8 @@
-"""Add what this site has recorded to the verdicts of a namespace's rules."""
+"""Add what this site has recorded about a URN to the verdict of its namespace's rules.
+
+The rules say only whether a URN is well formed. A check also tells whether the name is recorded,
+in which branch it lies, and whether it is withdrawn or breaks that branch's grammar.
+"""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -25,15 +29,16 @@ class CheckResult(NamedTuple):
 
     def as_dict(self) -> dict[str, Any]:
         reply = self.verdict.as_dict()
-        reply["name"], reply["branch"] = self.name, self.branch
+        reply["name"] = self.name
+        reply["branch"] = self.branch
         if self.warnings:
-            reply["findings"] += [each.as_dict() for each in self.warnings]
+            reply["findings"] += [warning.as_dict() for warning in self.warnings]
         return reply
 
 
 def with_records(verdicts: Sequence[Verdict], index: NidIndex) -> list[CheckResult]:
     """Return each verdict with what is recorded here, in one query at most."""
-    keys: dict[str, str] = {}
+    keys: dict[str, str] = {}  # by URN, for those in namespaces that have branches
     for verdict in verdicts:
         if verdict.nid in index.branches and (key := verdict.equivalence_key):
             keys[verdict.assigned_name] = key
@@ -61,8 +66,9 @@ def as_replies(verdicts: Sequence[Verdict], index: NidIndex) -> list[dict[str, A
     """Return each verdict as the API gives it, with what is recorded here."""
     for verdict in verdicts:
         if verdict.nid in index.branches:
-            return [each.as_dict() for each in with_records(verdicts, index)]
-    return [each.as_dict() for each in verdicts]
+            return [result.as_dict() for result in with_records(verdicts, index)]
+    # No namespace among them has branches, so nothing can be recorded.
+    return [verdict.as_dict() for verdict in verdicts]
 
 
 def _warnings(record: dict[str, Any] | None, grammar_fault: str) -> list[Finding]:

@@ -1,4 +1,8 @@
-"""Find the columns that apply in a branch, and give values the headings of theirs."""
+"""Find the columns that apply in a branch, and label a name's values with their headings.
+
+`Name.fields` holds values by the keys of their columns, as in {"c7": "MS 12"}. Pages and the API
+show them by heading, as in {"Shelf mark": "MS 12"}.
+"""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -12,7 +16,7 @@ from namespaces.names.quick_models import select_models
 
 def by_heading(columns: Iterable[Column]) -> dict[str, Column]:
     """Return columns by their heading in lower case. Of two with one heading, the last counts."""
-    return {each.label.casefold(): each for each in columns}
+    return {column.label.casefold(): column for column in columns}
 
 
 def columns_of(branch: Branch) -> list[Column]:
@@ -27,9 +31,9 @@ def columns_under(prefix: str) -> list[Column]:
 
 def headings_for(values: Iterable[Mapping[str, Any]]) -> dict[str, str]:
     """Return the heading for each key that these values have, unless its column is removed."""
-    numbers = {int(key[1:]) for each in values for key in each}
-    columns = select_models(Column, "id", numbers, "AND NOT removed ORDER BY id")
-    return {each.key: each.label for each in columns}
+    ids = {int(key[1:]) for fields in values for key in fields}
+    columns = select_models(Column, "id", ids, "AND NOT removed ORDER BY id")
+    return {column.key: column.label for column in columns}
 
 
 def labelled(values: Mapping[str, str], headings: Mapping[str, str]) -> dict[str, str]:
@@ -37,6 +41,7 @@ def labelled(values: Mapping[str, str], headings: Mapping[str, str]) -> dict[str
 
 
 def _around(prefix: str) -> Q:
+    """Return a filter for the columns of the branch with this prefix, and of its ancestors."""
     return Q(branch__prefix__in=[prefix[:end] for end in range(len("urn:x"), len(prefix) + 1)])
 
 

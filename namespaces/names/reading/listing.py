@@ -1,10 +1,16 @@
-"""List the names under a prefix, a page at a time."""
+"""List the names under a prefix, a page at a time, with an optional filter or search.
+
+A page begins after the last key of the page before, so that late pages cost no more than the first.
+
+Most of the work is in hiding reserved names, which only their own branch's maintainers may see. No
+row says to which branch a name belongs. So a query leaves out what it can by ranges of keys, and
+each reserved name that is left is then checked against its branch.
+"""
 
 import math
 import time
 from collections.abc import Iterator
-from functools import cache, cached_property, lru_cache, reduce
-from operator import or_
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 from django.db.models import Q, TextField
@@ -26,13 +32,13 @@ from .columns import columns_under
 
 NAMES_AT_ONCE = 200
 MOST_RANGES = 50  # of keys, in one query
-MOST_COUNTED = 10_000  # each time
+MOST_COUNTED = 10_000  # names that are counted afresh. A larger count is cached.
 RECOUNT_SECONDS = 300
 PAGE_CHARACTERS = 2**20
 FEWEST_CANDIDATES = 200  # that a search asks for at once
 
 
-class Page(NamedTuple):
+class PageOfNames(NamedTuple):
     names: list[Name]
     next_after: str | None  # the key to go on from, or None at the end
     is_ready: bool = True  # Otherwise it ends early, since the index is being filled.
@@ -50,27 +56,33 @@ class NameListing:
         standing: str = "",
         url: str = "",
     ) -> None:
-        self.prefix, self.reader = prefix, reader
-        self.wanted = Q(**{k: v for k, v in (("state", state), ("standing", standing)) if v})
+        self.prefix = prefix
+        self.reader = reader
+        self.wanted = Q()
+        if state:
+            self.wanted &= Q(state=state)
         if standing:
-            self.wanted &= Q(standing__gt="")  # SQLite takes the index only if told so.
+            # SQLite uses the partial index only if the query repeats that index's condition.
+            self.wanted &= Q(standing=standing) & Q(standing__gt="")
         if prefix[-1:].isdigit():  # Its sort keys lie among those with other leading zeros.
             self.wanted &= Q(key__startswith=prefix)
-        self.queries: list[Query] = []  # The first is put to its index.
+        self.queries: list[Query] = []  # The first finds candidates, and all must match.
         if url:
             self.queries.append(AddressQuery(url))
         if words:
             self.queries.append(WordsQuery(words))
+        # `visible` passes every name that the reader may see, and perhaps some more.
         self.visible = ~Q(state=NameState.RESERVED)
-        if own := self._own_branches():
-            self.visible = (
-                Q()
-                if own == [prefix]
-                else reduce(or_, (starting_with("key", each) for each in own), self.visible)
-            )
-            self.maintains = cache(reader.maintains)
-        else:
+        own_prefixes = self._own_branches()
+        if not own_prefixes:
             self.wanted &= self.visible
+            return
+        self.maintains = cache(reader.maintains)
+        if own_prefixes == [prefix]:
+            self.visible = Q()
+        else:
+            for own_prefix in own_prefixes:
+                self.visible |= starting_with("key", own_prefix)
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -78,15 +90,16 @@ class NameListing:
 
     def _own_branches(self) -> list[str]:
         """Return prefixes under which all of the reader's reserved names in this list lie."""
+        if self.reader == VISITOR:
+            return []
         try:
-            nid = split_prefix(self.prefix)[0]
-            snapshot = NamespaceSnapshot.read(nid) if self.reader != VISITOR else None
+            nid, _ = split_prefix(self.prefix)
+            snapshot = NamespaceSnapshot.read(nid)
         except Refused:
             return []
-        if snapshot is None:
-            return []
-        self.branches, account = snapshot.branches, self.reader.account
-        if account is None:
+        self.branches = snapshot.branches
+        account = self.reader.account
+        if account is None:  # The reader is the operator.
             return [self.prefix]
         if snapshot.namespace.keyed_by == CHANGING:  # A name can then seem to be another's.
             return []
@@ -97,14 +110,20 @@ class NameListing:
         own = list(within.values_list("prefix", flat=True)[: MOST_RANGES + 1])
         return own if len(own) <= MOST_RANGES else [self.prefix]
 
-    def page(self, after: str, size: int) -> Page:
+    def page(self, after: str, size: int) -> PageOfNames:
         """Return the next names, in the order of their keys."""
         among = KeyRange(self.prefix, after)
-        return self._search(among, size, math.inf) if self.queries else self._read(among, size)
+        if self.queries:
+            return self._search(among, size, math.inf)
+        return self._read(among, size)
 
-    def register_page(self, after: str, size: int) -> Page:
-        """Return the next names, with 2 before 10. It ends early if they are very long."""
-        names, room = list[Name](), PAGE_CHARACTERS
+    def register_page(self, after: str, size: int) -> PageOfNames:
+        """Return the next names in the order that people expect, with 2 before 10.
+
+        The page ends early once its names hold more than PAGE_CHARACTERS.
+        """
+        names: list[Name] = []
+        room = PAGE_CHARACTERS
         for among in _sorted_ranges(self.prefix, after):
             while True:
                 wanted = size + 1 - len(names)  # The last one shows that there is a next page.
@@ -114,15 +133,15 @@ class NameListing:
                     step = self._read(among, min(wanted, NAMES_AT_ONCE))
                 for name in step.names:
                     if len(names) == size or room < 0:
-                        return Page(names, names[-1].key)
+                        return PageOfNames(names, names[-1].key)
                     names.append(name)
                     room -= _length(name)
                 if step.next_after is None:
                     break
                 if not step.is_ready:
-                    return Page(names, key_of(step.next_after), is_ready=False)
+                    return PageOfNames(names, key_of(step.next_after), is_ready=False)
                 among = among._replace(after=step.next_after)
-        return Page(names, None)
+        return PageOfNames(names, None)
 
     def __iter__(self) -> Iterator[Name]:
         after: str | None = ""
@@ -130,20 +149,21 @@ class NameListing:
             names, after, _ = self.page(after, NAMES_AT_ONCE)
             yield from names
 
-    def _read(self, among: KeyRange, size: int) -> Page:
+    def _read(self, among: KeyRange, size: int) -> PageOfNames:
+        """Return the next names that the reader may see, when there is no search."""
         found: list[Name] = []
         while True:
             names = Name.objects.filter(among.filter(), self.wanted, self.visible)
             rows = list(names.order_by(among.column)[: size + 1])
             found += self._visible(rows)
             if len(found) > size:
-                return Page(found[:size], among.key_of(found[size - 1]))
+                return PageOfNames(found[:size], among.key_of(found[size - 1]))
             if len(rows) <= size:
-                return Page(found, None)
+                return PageOfNames(found, None)
             among = among._replace(after=among.key_of(rows[-1]))
             self._leave_out_others(rows[-1])
 
-    def _search(self, among: KeyRange, size: int, room: float) -> Page:
+    def _search(self, among: KeyRange, size: int, room: float) -> PageOfNames:
         """Return the next names that match, until they are enough or fill `room` characters."""
         found: list[Name] = []
         count = max(size + 1, FEWEST_CANDIDATES)
@@ -151,11 +171,11 @@ class NameListing:
             keys, last, is_ready = next_candidates(self.queries[0], among, self.wanted, count)
             for name in self._matching(keys, among.column):
                 if len(found) == size or room < 0:
-                    return Page(found, among.key_of(found[-1]))
+                    return PageOfNames(found, among.key_of(found[-1]))
                 found.append(name)
                 room -= _length(name)
             if last is None or not is_ready:
-                return Page(found, last, is_ready)
+                return PageOfNames(found, last, is_ready)
             among = among._replace(after=last)
 
     def _matching(self, keys: list[str], column: str) -> Iterator[Name]:
@@ -168,6 +188,7 @@ class NameListing:
             yield from self._visible(names)
 
     def _visible(self, names: list[Name]) -> Iterator[Name]:
+        """Leave out the reserved names that are not the reader's."""
         if reserved := [name.key for name in names if not name.is_public]:
             self.branches.expect(reserved)
         return (name for name in names if name.is_public or self._is_own(name))
@@ -178,20 +199,26 @@ class NameListing:
         return is_within and self.maintains(branch)
 
     def _leave_out_others(self, last: Name) -> None:
-        """Stop reading reserved names in this one's branch, if that is someone else's."""
-        branch = None if last.is_public else self.branches.longest(last.key)
-        if (
-            branch
-            and self.reader.account
-            and not self.maintains(branch)
-            and len(self.visible) < MOST_RANGES
-        ):
-            # It may hold branches that are the reader's again.
-            within = branches_of(self.reader.account).filter(starting_with("prefix", branch.prefix))
-            own = (starting_with("key", each.prefix) for each in within[:MOST_RANGES])
-            if within.count() <= MOST_RANGES:
-                theirs = starting_with("key", branch.prefix) & Q(state=NameState.RESERVED)
-                self.visible &= reduce(or_, own, ~theirs)
+        """If the last name read is someone else's reservation, skip that branch's other ones.
+
+        This only saves reading them, so it is left undone if the filter would grow too large.
+        """
+        if last.is_public:
+            return
+        branch = self.branches.longest(last.key)
+        account = self.reader.account
+        if branch is None or account is None or self.maintains(branch):
+            return
+        if len(self.visible) >= MOST_RANGES:
+            return
+        # The branch may hold branches that are the reader's again.
+        own_within = branches_of(account).filter(starting_with("prefix", branch.prefix))
+        if own_within.count() > MOST_RANGES:
+            return
+        still_visible = ~(starting_with("key", branch.prefix) & Q(state=NameState.RESERVED))
+        for own in own_within[:MOST_RANGES]:
+            still_visible |= starting_with("key", own.prefix)
+        self.visible &= still_visible
 
 
 def _sorted_ranges(prefix: str, after: str) -> Iterator[KeyRange]:
@@ -216,7 +243,8 @@ def _length(name: Name) -> int:
 
 def windows_of(prefix: str, size: int) -> Iterator[Q]:
     """Yield filters that divide the names under a prefix into runs of keys, in order."""
-    lower, keys = Q(key__gte=prefix), Name.objects.order_by("key").values_list("key", flat=True)
+    keys = Name.objects.order_by("key").values_list("key", flat=True)
+    lower = Q(key__gte=prefix)
     while edge := keys.filter(lower, key__lt=end_of(prefix))[size - 1 :].first():
         yield lower & Q(key__lte=edge)
         lower = Q(key__gt=edge)
@@ -238,4 +266,5 @@ def count_public(prefix: str) -> tuple[int, bool]:
 
 @lru_cache(256)
 def _count_all(prefix: str, period: float) -> int:
+    """Count every public name. `period` only makes the cache expire, as it changes with time."""
     return Name.objects.under(prefix).public().count()

@@ -1,4 +1,11 @@
-"""Find recorded names by any equivalent spelling, and the branch in which a name lies."""
+"""Find recorded names by any equivalent spelling, and the branch in which a name lies.
+
+A name is found by its equivalence key. After a change of rules, a name may keep its older `key`,
+and have the new one as its `lookup_key`. So both columns are searched. Where several names match,
+the one with the exact spelling wins.
+
+Resolving and checking are hot paths, so they use SQL: a QuerySet would cost as much as ten queries.
+"""
 
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
@@ -31,15 +38,16 @@ _LOCATIONS = (
     "ON link.name_id = name.id AND link.health = 'broken' "
     "WHERE {column} = %s AND state <> 'reserved'"
 )
-_BY_KEY, _BY_LOOKUP_KEY = (_LOCATIONS.format(column=each) for each in ("key", "lookup_key"))
+_BY_KEY = _LOCATIONS.format(column="key")
+_BY_LOOKUP_KEY = _LOCATIONS.format(column="lookup_key")
 _KNOWN_NAMES = (
     f"SELECT id, urn, key, lookup_key, state FROM {Name._meta.db_table} WHERE {{column}} {{among}}"
 )
-_FEW = 50
+_FEW_KEYS = 50
 
 
 class KnownName(NamedTuple):
-    """Enough of a recorded name to tell which it is. All of one can take 50 kB."""
+    """Enough of a recorded name to identify it. A whole Name can take 50 kB."""
 
     pk: int
     urn: str
@@ -61,7 +69,7 @@ class Located:
 
 
 def locate(keys: Mapping[str, str], index: NidIndex) -> dict[str, Located]:
-    """Return where each normalised URN leads. A QuerySet would cost ten such queries."""
+    """Return where each public name leads, by its normalised URN. `keys` gives the URNs' keys."""
     wanted = list(keys.values())
     rows = select_for_each(_BY_KEY, wanted)
     if index.has_older_keys:
@@ -76,10 +84,11 @@ def locate(keys: Mapping[str, str], index: NidIndex) -> dict[str, Located]:
         if not matches:
             continue
         best = matches[0] if len(matches) == 1 else _likeliest_row(matches, urn)
-        _, number, spelling, urls_json, state, broken_url = best
+        _, name_id, spelling, urls_json, state, broken_url = best
         urls = orjson.loads(urls_json)
         if broken_url:
-            urls = working_first(urls, {row[5] for row in matches if row[1] == number})
+            broken = {url for _, row_id, *_, url in matches if row_id == name_id}
+            urls = working_first(urls, broken)
         found[urn] = Located(spelling, urls, state)
     return found
 
@@ -95,15 +104,18 @@ def working_first(urls: list[str], broken: Container[str]) -> list[str]:
 
 def recorded(keys: Mapping[str, str]) -> dict[str, KnownName]:
     """Return the name, reserved or not, that each normalised URN means. `keys` gives their keys."""
+    if not keys:
+        return {}
     wanted = set(keys.values())
-    columns = ["key", "lookup_key"] if wanted else []
-    # A load asks for a run of keys among which there is mostly nothing, and a long list is costly.
-    if len(wanted) > _FEW:
+    columns = ["key", "lookup_key"]
+    # A load mostly asks for a run of new keys. Seeing that their range is empty costs less than
+    # looking for each.
+    if len(wanted) > _FEW_KEYS:
         span = min(wanted), max(wanted)
-        columns = [each for each in columns if Name.objects.any_between(each, *span)]
+        columns = [column for column in columns if Name.objects.any_between(column, *span)]
     if not columns:
         return {}
-    query = " UNION ALL ".join(_KNOWN_NAMES.replace("{column}", each) for each in columns)
+    query = " UNION ALL ".join(_KNOWN_NAMES.replace("{column}", column) for column in columns)
     by_key: dict[str | None, list[KnownName]] = {}
     for name in map(KnownName._make, select_among(query, wanted)):
         for key in (name.key, name.lookup_key):
@@ -129,12 +141,11 @@ def _likeliest(names: Sequence[AnyName], urn: str) -> AnyName:
 
 
 def public_records(keys: Mapping[str, str], index: NidIndex) -> dict[str, dict[str, Any]]:
-    """Return what anyone may know of each normalised URN, in one query.
-
-    It is SQL, since a QuerySet costs ten such queries.
-    """
+    """Return the public record of each normalised URN that has one, in one query."""
+    if not keys:
+        return {}
     by_key: dict[str, list[Any]] = {}
-    for row in _public_rows(list(set(keys.values())), index) if keys else ():
+    for row in _public_rows(list(set(keys.values())), index):
         by_key.setdefault(row[0], []).append(row)
     records = {}
     for urn, key in keys.items():
@@ -152,7 +163,8 @@ def _public_rows(keys: list[str], index: NidIndex) -> list[tuple[Any, ...]]:
     # A name that keeps an older key is found by its lookup key, and may share that with another.
     columns = ("key", "lookup_key") if index.has_older_keys else ("key",)
     test = f"IN ({', '.join(['%s'] * len(keys))})"
-    query = " UNION ALL ".join(_PUBLIC_RECORDS.format(column=each, test=test) for each in columns)
+    selects = [_PUBLIC_RECORDS.format(column=column, test=test) for column in columns]
+    query = " UNION ALL ".join(selects)
     with connection.cursor() as cursor:
         cursor.execute(query, keys * len(columns))
         return list(cursor.fetchall())
@@ -160,23 +172,34 @@ def _public_rows(keys: list[str], index: NidIndex) -> list[tuple[Any, ...]]:
 
 def branch_prefix(index: NidIndex, key: str | None) -> str | None:
     """Return the prefix of the branch in which an equivalence key lies."""
-    branches = index.branches.get(key.split(":", 2)[1]) if key and index.branches else None
-    found = branches.longest(key) if branches and key else None
+    if not key or not index.branches:
+        return None
+    branches = index.branches.get(key.split(":", 2)[1])
+    found = branches.longest(key) if branches else None
     return found.prefix if found else None
 
 
 def key_prefix(text: str, *, thorough: bool = False) -> str:
-    """Return how the keys under a prefix begin, in whichever spelling it is given.
+    """Return how the keys under a prefix begin, in whichever spelling the prefix is given.
 
-    Anyone can ask, so it takes little trouble unless the answer is to be stored.
+    Anyone can cause a call, so by default little work is done. Pass `thorough` if the answer will
+    be stored.
     """
     nid, start = split_prefix(text)
-    index, literal = nid_index.current(), f"urn:{nid}:{start}"
-    branches, entry = index.branches.get(nid), index.entries.get(nid)
-    if entry is None or (literal in branches.by_prefix if branches else not thorough):
+    literal = f"urn:{nid}:{start}"
+    index = nid_index.current()
+    entry = index.entries.get(nid)
+    if entry is None:
+        return literal
+    branches = index.branches.get(nid)
+    if branches and literal in branches.by_prefix:
+        return literal
+    if not branches and not thorough:
         return literal
     matcher = matcher_of(nid, entry.rules)
-    key = key_start(matcher, start, thorough) if matcher.equivalence and start else None
+    if not matcher.equivalence or not start:
+        return literal
+    key = key_start(matcher, start, thorough)
     # Names that the rules have come to refuse may still lie under the literal prefix.
     return literal if key is None else f"urn:{nid}:{key}"
 
@@ -205,7 +228,7 @@ def branch_of(name: Name) -> Branch:
 
 def may_see(reader: Actor, name: Name) -> bool:
     """Return whether a name is public, or is this reader's own reservation."""
+    if name.is_public:
+        return True
     # While the keys change, a reserved name can seem to lie in another's branch.
-    return name.is_public or (
-        name.namespace.keyed_by != CHANGING and reader.maintains(branch_of(name))
-    )
+    return name.namespace.keyed_by != CHANGING and reader.maintains(branch_of(name))

@@ -1,4 +1,7 @@
-"""Find the name that a link was probably meant to give. It is offered, and never followed."""
+"""Guess which name a damaged link meant, such as urn:example:1 for "urn:example:1).".
+
+The resolver offers the guess on its page for an unknown name, and never redirects to it.
+"""
 
 import re
 from collections.abc import Iterator
@@ -13,21 +16,23 @@ from .lookup import public_records
 
 MOST_PREFIXES = 5  # that are tried in place of a damaged one
 _SEPARATORS = ":-./_"
-_TRACKING = re.compile(r"[&?]\w+=.*")
+_TRACKING = re.compile(r"[&?]\w+=.*")  # such as &utm_source=mail
+# What a link picks up at its end, from the sentence around it.
 _STRAY = ".,;:!?/)]}>\"'’”»*_ \u00a0\u200b"
+# Tables for str.translate: typographic dashes become hyphens, and spaces and line breaks go.
 _DASHES = dict.fromkeys(map(ord, "‐‑‒–—−"), "-")
 _BREAKS = dict.fromkeys(map(ord, " \r\n\t\u00ad\u200b"))
 
 
 def name_meant_by(text: str, index: NidIndex) -> str | None:
-    """Return a public name that differs only as copying, printing or a mail program makes it."""
+    """Return a public name from which copying, printing or mailing could have made this text."""
     keys = {}
-    for each in dict.fromkeys(_repairs(text[: 3 * limits.NAME_LENGTH], index)):
+    for repaired in dict.fromkeys(_repairs(text[: 3 * limits.NAME_LENGTH], index)):
         try:
-            urn = parse(each)
+            urn = parse(repaired)
         except URNSyntaxError:
             continue
-        if urn.nid in index.branches and len(each) <= limits.NAME_LENGTH:
+        if urn.nid in index.branches and len(repaired) <= limits.NAME_LENGTH:
             keys[urn.assigned_name] = index.entries[urn.nid].key_of(urn.nss)
     records = public_records(keys, index)
     return next((str(records[urn]["urn"]) for urn in keys if urn in records), None)
@@ -49,20 +54,23 @@ def _with_mended_prefix(text: str, index: NidIndex) -> Iterator[str]:
     """Yield the text with a branch's own punctuation: urn:nbn:fi-fe1 for urn:nbn:fife1."""
     for prefix in islice(_prefixes_near(text, index), MOST_PREFIXES):
         letters = len(bare(prefix))
+        # Match as many letters and digits as the prefix has, with any punctuation among them.
         start = re.match(rf"(?:[^A-Za-z0-9]*[A-Za-z0-9]){{{letters}}}", text)
         if start:
             yield prefix + text[start.end() :].lstrip(_SEPARATORS)
 
 
 def _repairs(text: str, index: NidIndex) -> Iterator[str]:
-    """Yield the smallest repairs first."""
+    """Yield what the text may have been before it was damaged, with the smallest repairs first."""
     untracked = _TRACKING.sub("", text)
     plain = unquote(untracked).translate(_DASHES).translate(_BREAKS)
-    plain = plain[max(0, plain.lower().find("urn:")) :]
+    plain = plain[max(0, plain.lower().find("urn:")) :]  # without anything before the URN
     shortest = encoded_again(plain.rstrip(_STRAY))
     yield untracked
     for whole in (untracked, plain):
-        for cut in range(min(3, len(whole) - len(whole.rstrip(_STRAY))) + 1):
+        # A name may itself end in punctuation, so stray marks are cut off one by one.
+        stray_marks = len(whole) - len(whole.rstrip(_STRAY))
+        for cut in range(min(3, stray_marks) + 1):
             yield encoded_again(whole[: len(whole) - cut])
     yield shortest
     yield shortest.replace("/", "%2F")

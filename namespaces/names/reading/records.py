@@ -1,4 +1,7 @@
-"""What a name's page and its JSON tell besides its fields: its history, givers and predecessors."""
+"""Gather what a name's page and its JSON show besides the name's own fields.
+
+That is its history, who gave each address and whether it works, and the names that it replaces.
+"""
 
 import datetime
 from collections.abc import Sequence
@@ -41,7 +44,7 @@ class Address(NamedTuple):
 def public_history(
     subject: Name | Branch, page: object = 1, size: int = ENTRIES_A_PAGE
 ) -> "Page[HistoryEntry]":
-    """Return a page of the entries since it became public, the latest first."""
+    """Return a page of a name's or a branch's public history, the latest entry first."""
     entries = (
         subject.history.filter(public=True).select_related("actor", "batch", "depositor").reverse()
     )
@@ -54,32 +57,33 @@ def latest_public_entries(name: Name) -> list[HistoryEntry]:
     """Return what the first page of `public_history` holds, for a fraction of its cost."""
     rest = f"AND public ORDER BY id DESC LIMIT {ENTRIES_A_PAGE}"
     entries = select_models(HistoryEntry, "name_id", [name.pk], rest)
-    actors = _by_number(Account, {each.actor_id for each in entries})
-    batches = _by_number(NameBatch, {each.batch_id for each in entries})
-    depositors = _by_number(Depositor, {each.depositor_id for each in entries})
-    for each in entries:
-        each.actor = actors.get(each.actor_id)
-        each.batch = batches.get(each.batch_id)
-        each.depositor = depositors.get(each.depositor_id)
+    actors = _by_id(Account, {entry.actor_id for entry in entries})
+    batches = _by_id(NameBatch, {entry.batch_id for entry in entries})
+    depositors = _by_id(Depositor, {entry.depositor_id for entry in entries})
+    for entry in entries:
+        entry.actor = actors.get(entry.actor_id)
+        entry.batch = batches.get(entry.batch_id)
+        entry.depositor = depositors.get(entry.depositor_id)
     return with_headings(entries)
 
 
-def _by_number(model: type[Model], numbers: set[int | None]) -> dict[int | None, Model]:
-    return {each.pk: each for each in select_models(model, "id", numbers - {None})}
+def _by_id(model: type[Model], ids: set[int | None]) -> dict[int | None, Model]:
+    return {row.pk: row for row in select_models(model, "id", ids - {None})}
 
 
 def with_headings(entries: list[HistoryEntry]) -> list[HistoryEntry]:
-    """Put the heading of each column, and the title of each depositor, in place of its key."""
-    owners = {number for each in entries for number in each.changes.get("depositor_id", ())}
-    depositors = _by_number(Depositor, owners)
-    for each in entries:
-        if "depositor_id" in each.changes:
-            both = each.changes.pop("depositor_id")
-            each.changes["belongs_to"] = [str(depositors.get(n, "the maintainers")) for n in both]
-        each.changes.pop("deposits", None)  # They are kept only for undoing.
-    changing = [each.changes for each in entries if "fields" in each.changes]
-    headings = headings_for(each["fields"][0] for each in changing)
-    for changes in changing:
+    """Prepare entries' changes to be shown, in place: columns by heading, depositors by title."""
+    owner_ids = {pk for entry in entries for pk in entry.changes.get("depositor_id", ())}
+    depositors = _by_id(Depositor, owner_ids)
+    for entry in entries:
+        if "depositor_id" in entry.changes:
+            old_and_new = entry.changes.pop("depositor_id")
+            titles = [str(depositors.get(pk, "the maintainers")) for pk in old_and_new]
+            entry.changes["belongs_to"] = titles
+        entry.changes.pop("deposits", None)  # They are kept only for undoing.
+    with_columns = [entry.changes for entry in entries if "fields" in entry.changes]
+    headings = headings_for(changes["fields"][0] for changes in with_columns)
+    for changes in with_columns:
         changes["fields"] = [labelled(values, headings) for values in changes["fields"]]
     return entries
 
@@ -88,13 +92,16 @@ class Addressbook:
     """Who gave the addresses of some names, and what link checks have found there."""
 
     def __init__(self, names: Sequence[Name]) -> None:
-        keys = {k for n in names for k in (n.depositor_id, *(e.get("by") for e in n.deposits))}
-        self.depositors = _by_number(Depositor, keys)
-        links = select_models(Link, "name_id", [each.pk for each in names if each.urls])
-        self._links = {(each.name_id, each.url): each for each in links}
+        depositor_ids = {name.depositor_id for name in names}
+        depositor_ids |= {deposit.get("by") for name in names for deposit in name.deposits}
+        self.depositors = _by_id(Depositor, depositor_ids)
+        links = select_models(Link, "name_id", [name.pk for name in names if name.urls])
+        self._links = {(link.name_id, link.url): link for link in links}
 
     def addresses_of(self, name: Name) -> list[Address]:
-        givers = {each["url"]: self.depositors.get(each.get("by")) for each in name.deposits}
+        givers = {
+            deposit["url"]: self.depositors.get(deposit.get("by")) for deposit in name.deposits
+        }
         return [Address(url, givers.get(url), self._links.get((name.pk, url))) for url in name.urls]
 
 

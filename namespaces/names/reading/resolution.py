@@ -1,4 +1,9 @@
-"""Resolve a URN: by its record, else by the nearest branch's resolver, else by its namespace's."""
+"""Say where a URN leads.
+
+A recorded name leads to its own addresses. Any other goes to the resolver of the nearest branch
+that has one, or else to its namespace's resolver. `service` is one of RFC 2169's, such as N2L for
+one address and N2Ls for all.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -27,7 +32,8 @@ from urnkit.urn import URN, URNSyntaxError
 from .lookup import Located, locate
 
 # RFC 2483 renamed RFC 2169's services, and made their case immaterial.
-_SERVICES = {lead + each[1:].lower(): each for each in SERVICES for lead in "ni"}
+# So both "n2l" and "i2l" mean "N2L".
+_SERVICES = {lead + service[1:].lower(): service for service in SERVICES for lead in "ni"}
 
 
 class Answer(NamedTuple):
@@ -37,7 +43,7 @@ class Answer(NamedTuple):
     resolution: Resolution  # where N2L leads
     urls: list[str]
     record: Located | None = None
-    branch: str = ""  # the prefix of the one in which it lies
+    branch: str = ""  # the prefix of the name's branch
 
     @property
     def is_withdrawn(self) -> bool:
@@ -52,11 +58,12 @@ class Answer(NamedTuple):
 
 
 class NotRecorded(Unresolvable):
-    """A name that lies in a branch here has no address."""
+    """A name lies in a branch here, but is not recorded, and no resolver takes it."""
 
     def __init__(self, fault: Unresolvable, name: str, branch: str) -> None:
         super().__init__(fault.message, fault.invalid)
-        self.name, self.branch = name, branch
+        self.name = name
+        self.branch = branch
 
 
 @dataclass(slots=True)
@@ -82,7 +89,7 @@ def redirects(texts: Sequence[str], index: NidIndex) -> list[tuple[str, str] | N
     A URN that gets any other answer has None. It all takes one query.
     """
     all_asked = [_read(text, index) for text in texts]
-    records = locate({each.name: each.key for each in all_asked if each}, index)
+    records = locate({asked.name: asked.key for asked in all_asked if asked}, index)
     found: list[tuple[str, str] | None] = []
     for text, asked in zip(texts, all_asked, strict=True):
         record = records.get(text)  # It is found only if the text is a name with no components.
@@ -102,6 +109,7 @@ def redirects(texts: Sequence[str], index: NidIndex) -> list[tuple[str, str] | N
 
 
 def _read(text: str, index: NidIndex) -> _Asked | None:
+    """Parse a URN. Return None if it is invalid, or if its namespace can have no recorded names."""
     try:
         urn = parse_within_limit(text)
     except URNSyntaxError:
@@ -117,38 +125,47 @@ def _answer(
     if asked is None:
         found = resolve(text, index.entries, service)
         return Answer(service, found, [found.url])
-    urn, name, key = asked.urn, asked.name, asked.key
-    entry, branches = index.entries[urn.nid], index.branches[urn.nid]
-    prefix = nearest.prefix if (nearest := branches.longest(key)) else ""
-    if record := records.get(name):
+    urn = asked.urn
+    branches = index.branches[urn.nid]
+    nearest = branches.longest(asked.key)
+    prefix = nearest.prefix if nearest else ""
+    if record := records.get(asked.name):
         # Earlier releases stored some addresses in a form that no header may hold.
         urls = [as_uri(url) for url in record.urls]
         if urn.q_component is not None or urn.f_component is not None:
             urls = [with_components(url, urn) for url in urls]
         first = urls[0] if urls else settings.SITE_URL + page_of_name(record.urn)
         return Answer(service, Resolution(first), urls, record, prefix)
+    enclosing = list(branches.enclosing(asked.key))
     try:
-        found = _by_resolver(text, name, entry, list(branches.enclosing(key)), service)
+        found = _by_resolver(text, asked.name, index.entries[urn.nid], enclosing, service)
     except Unresolvable as fault:
-        raise NotRecorded(fault, name, prefix) if prefix else fault from None
+        if prefix:
+            raise NotRecorded(fault, asked.name, prefix) from None
+        raise
     return Answer(service, found, [found.url], branch=prefix)
 
 
 def _by_resolver(
     text: str, name: str, entry: RegisteredNamespace, enclosing: list[KnownBranch], service: str
 ) -> Resolution:
-    if resolver := next((branch.resolver for branch in enclosing if branch.resolver), None):
+    """Resolve a name that is not recorded, by the nearest branch's or the namespace's resolver."""
+    resolver = next((branch.resolver for branch in enclosing if branch.resolver), None)
+    if resolver:
         entry = _with_resolver(entry, resolver)
     unknown = Unresolvable(f"{name} is not recorded here, and nothing else resolves it.")
     try:
         found = resolve(text, {entry.nid: entry}, service)
     except Unresolvable as fault:
-        raise unknown if enclosing and not (fault.invalid or resolver) else fault from None
-    # Whoever holds an fdc provider's branch is that provider's service (RFC 4198).
-    is_provider = found.chosen_by_name and any(each.prefix.count(":") > 2 for each in enclosing)
-    if is_provider or (
-        found.forwarded and urlsplit(found.url).netloc == urlsplit(settings.SITE_URL).netloc
-    ):
+        if enclosing and not fault.invalid and not resolver:
+            raise unknown from None
+        raise
+    # An fdc name says which provider resolves it (RFC 4198). If that provider has its branch here,
+    # such as urn:fdc:example.org:, then this site is its resolver, and there is nobody else to ask.
+    if found.chosen_by_name and any(branch.prefix.count(":") > 2 for branch in enclosing):
+        raise unknown
+    # Forwarding to this very site would loop.
+    if found.forwarded and urlsplit(found.url).netloc == urlsplit(settings.SITE_URL).netloc:
         raise unknown
     return found
 
