@@ -1,4 +1,8 @@
-"""Find the keys of the names that may match a query. The caller checks each name as it is now."""
+"""Find the keys of the names that may match a search.
+
+They come from an index, and from the backlog of names that the index has yet to take in. An index
+may be out of date, so the caller reads each name and checks it again.
+"""
 
 from typing import Any, Literal, NamedTuple
 
@@ -11,9 +15,10 @@ from namespaces.models.sort_keys import sort_key
 from .queries import Query
 
 LONGEST_BACKLOG = 2_000  # With more changes waiting than a search can read, an index is not ready.
-SCANNED_FIRST = 20_000  # entries
-# Where so large a share of a sample matches, a scan ends sooner than the index could list them.
-COMMON_SHARE, SAMPLE = 1 / 3, 100
+SCANNED_FIRST = 20_000  # entries that are read in order, before the index is asked
+# If this share of a sample matches, a scan fills a page sooner than the index lists all matches.
+COMMON_SHARE = 1 / 3
+SAMPLE_SIZE = 100  # names
 READ_WITHOUT_INDEX = 5_000  # names
 
 
@@ -24,9 +29,9 @@ class Candidates(NamedTuple):
 
 
 class KeyRange(NamedTuple):
-    """The keys under a prefix that come after another.
+    """The keys that begin with `prefix` and come after the key `after`.
 
-    If its column is "sort_key", then its prefix and all the keys that go with it are sort keys.
+    If `column` is "sort_key", then `prefix` and `after` are sort keys too.
     """
 
     prefix: str
@@ -34,10 +39,15 @@ class KeyRange(NamedTuple):
     column: Literal["key", "sort_key"] = "key"
 
     def filter(self, last: str | None = None, alias: str = "") -> Q:
+        """Return a filter for the range, up to and including the key `last` if that is given."""
+        column = alias or self.column
         # One bound on each side: given two, SQLite may walk the index from the wider.
-        lower = ("gt", self.after) if self.after >= self.prefix else ("gte", self.prefix)
-        upper = ("lte", last) if last else ("lt", end_of(self.prefix))
-        return Q(*[(f"{alias or self.column}__{test}", key) for test, key in (lower, upper)])
+        if self.after >= self.prefix:
+            lower = (f"{column}__gt", self.after)
+        else:
+            lower = (f"{column}__gte", self.prefix)
+        upper = (f"{column}__lte", last) if last else (f"{column}__lt", end_of(self.prefix))
+        return Q(lower, upper)
 
     def key_of(self, name: Any) -> str:
         return sort_key(name.key) if self.column == "sort_key" else str(name.key)
@@ -64,17 +74,18 @@ def any_candidates(query: Query, among: KeyRange, wanted: Q, count: int) -> tupl
 
 
 def waiting_names(backlog: Any) -> list[int] | None:
-    """Return the names that an index has yet to catch up with, or None if they are too many."""
+    """Return the ids of the names in an index's backlog, or None if they are too many to read."""
     changes = backlog.objects.order_by("pk").values_list("name_id", flat=True)
     names = list(changes[: LONGEST_BACKLOG + 1])
     return names if len(names) <= LONGEST_BACKLOG else None
 
 
 def _from_index(query: Query, among: KeyRange, wanted: Q, count: int, in_order: bool) -> list[str]:
-    """Scan the nearest entries, and ask the index about the rest.
+    """Return the keys of up to `count` entries that match.
 
-    An index gives all its matches, in no useful order. So a scan is quicker where many match, and
-    in a small branch.
+    The first SCANNED_FIRST entries of the range are read one by one, in order. That is quick where
+    many match, and in a small branch. The rest are left to the database's index, which returns all
+    its matches in no useful order, unless a sample shows that matches are common there too.
     """
     column = among.column
     entries: QuerySet[Any] = query.entries.objects.filter(wanted).values_list(column, flat=True)
@@ -83,7 +94,7 @@ def _from_index(query: Query, among: KeyRange, wanted: Q, count: int, in_order: 
     if edge is None or len(keys) == count:
         return keys
     beyond = among._replace(after=edge)
-    # Within an expression, the key cannot draw the planner to its own index.
+    # `key || ''` equals the key, but keeps the planner from preferring the index of keys.
     place = Func(column, template="(%(expressions)s || '')", output_field=KeyField())
     entries_beyond = entries.alias(place=place).filter(beyond.filter(alias="place"))
     if _share_of(entries_beyond.filter(query.by_scan)) >= COMMON_SHARE:
@@ -98,26 +109,24 @@ def _from_index(query: Query, among: KeyRange, wanted: Q, count: int, in_order: 
 def _share_of(entries: QuerySet[Any]) -> float:
     """Estimate what share of all names have one of these entries."""
     last = Name.objects.aggregate(last=Max("pk"))["last"] or 0
-    sample = [last * number // SAMPLE for number in range(1, SAMPLE + 1)]
-    return len(set(entries.filter(name_id__in=sample))) / SAMPLE
+    sample = [last * number // SAMPLE_SIZE for number in range(1, SAMPLE_SIZE + 1)]
+    return len(set(entries.filter(name_id__in=sample))) / SAMPLE_SIZE
 
 
 def _matching_keys(
-    query: Query, numbers: list[int], among: KeyRange, wanted: Q, last: str | None
+    query: Query, name_ids: list[int], among: KeyRange, wanted: Q, last: str | None
 ) -> list[str]:
-    """Return the keys of those of these names that match."""
-    names = Name.objects.filter(wanted, pk__in=numbers)
+    """Return the keys of those of these names that match, and lie in the range up to `last`."""
+    names = Name.objects.filter(wanted, pk__in=name_ids)
     matching = query.matching(list(names.values_list("key", *query.reads, named=True)))
-    return [
-        key
-        for key in map(among.key_of, matching)
-        if key.startswith(among.prefix) and among.after < key <= (last or key)
-    ]
+    keys = map(among.key_of, matching)
+    in_range = [key for key in keys if key.startswith(among.prefix) and key > among.after]
+    return [key for key in in_range if key <= last] if last else in_range
 
 
 def _without_index(query: Query, among: KeyRange, wanted: Q) -> Candidates:
-    """Read the next names themselves. That is all of them in a small branch."""
-    # The edge may become a cursor, so it is never a reserved name.
+    """Search the next READ_WITHOUT_INDEX names themselves, while the index is not ready."""
+    # The edge is the last key to read. It may appear in the next page's link, so it is public.
     public = Name.objects.public().filter(among.filter()).order_by(among.column)
     edge = public.values_list(among.column, flat=True)[READ_WITHOUT_INDEX:].first()
     names = Name.objects.filter(among.filter(edge), wanted).order_by(among.column)

@@ -1,4 +1,4 @@
-"""Put a name's text and addresses, and what is searched for, into the form that is compared."""
+"""Normalise names and searches in the same way, so that "Søren" is found by "soren"."""
 
 import re
 import unicodedata
@@ -11,7 +11,7 @@ from namespaces.names.addresses import site_of
 from namespaces.names.quick_models import select_models
 
 ADDRESS_LENGTH = 400  # PostgreSQL limits the size of a row in an index.
-# Those of Latin, Greek and Cyrillic, and the vowel marks that Hebrew and Arabic mostly leave out.
+# The accents of Latin, Greek and Cyrillic, and the optional vowel marks of Hebrew and Arabic.
 _ACCENTS = re.compile("[\u0300-\u036f\u0591-\u05bd\u05bf\u05c1\u05c2\u05c7\u064b-\u065f\u0670]")
 # Unicode does not take these apart, but people type them as they do letters with accents.
 _PLAIN = {"ø": "o", "ł": "l", "đ": "d", "ħ": "h", "\u0131": "i", "æ": "ae", "œ": "oe", "’": "'"}
@@ -51,7 +51,10 @@ def _text_of(name: Any, shown: set[str]) -> str:
 
 
 def indexed_address(url: str) -> str:
-    """Return the start of an address, so that one which `begins_with` another starts like it."""
+    """Return an address as the index holds it: cut short, with its scheme and host in lower case.
+
+    If one address `begins_with` another, then its indexed form starts with the other's.
+    """
     site = site_of(url)
     rest = url.removeprefix(site).removeprefix("/")  # A query can follow the host at once.
     return f"{site.lower()}/{rest}"[:ADDRESS_LENGTH]

@@ -1,4 +1,8 @@
-"""Bring the indexes up to date with their backlogs."""
+"""Bring the search indexes up to date.
+
+Database triggers add each written name to an index's backlog. The chore `keep_up` indexes a short
+backlog at once, and leaves a long one to a job, which works in short transactions.
+"""
 
 from collections.abc import Callable, Iterator
 from datetime import timedelta
@@ -20,12 +24,14 @@ from registry.jobs.running import NO_PROGRESS, Postponed, Progress
 from .candidates import waiting_names
 from .folding import indexed_address, texts_of
 
-NAMES_A_STEP, PAGES_A_STEP = 1_000, 200
+NAMES_A_STEP = 1_000
+PAGES_A_STEP = 200  # of SQLite's full-text index, that one statement merges
 # So many names, written so recently, show that a load, a harvest or a move is under way.
-MANY_WRITES, RECENTLY = 200, timedelta(seconds=2)
-_LOCK = 8143  # of PostgreSQL's advisory locks
+MANY_WRITES = 200
+RECENTLY = timedelta(seconds=2)
+_ADVISORY_LOCK_ID = 8143  # in PostgreSQL
 _NAMES = Name._meta.db_table
-_ENTRY = ("name_id", "key", "state", "standing")
+_ENTRY_COLUMNS = ("name_id", "key", "state", "standing")
 
 
 class _Text(NamedTuple):
@@ -35,6 +41,7 @@ class _Text(NamedTuple):
 
 
 def _words_of(names: list[int]) -> Iterator[tuple[Any, ...]]:
+    """Yield the row of NameWords for each of the names with these ids."""
     query = f"""
         SELECT id, key, state, standing, urn, title, CAST(fields AS text)
         FROM {_NAMES} WHERE id {{among}} ORDER BY id
@@ -42,10 +49,11 @@ def _words_of(names: list[int]) -> Iterator[tuple[Any, ...]]:
     rows = select_among(query, names)
     texts = texts_of([_Text(urn, title, orjson.loads(fields)) for *_, urn, title, fields in rows])
     for row, text in zip(rows, texts, strict=True):
-        yield *row[: len(_ENTRY)], sort_key(row[1]), text
+        yield *row[: len(_ENTRY_COLUMNS)], sort_key(row[1]), text
 
 
 def _addresses_of(names: list[int]) -> Iterator[tuple[Any, ...]]:
+    """Yield a row of NameAddress for each address of the names with these ids."""
     query = f"SELECT id, key, state, standing, CAST(urls AS text) FROM {_NAMES} WHERE id {{among}}"
     for *entry, urls in select_among(query, names):
         for url in orjson.loads(urls):
@@ -53,6 +61,8 @@ def _addresses_of(names: list[int]) -> Iterator[tuple[Any, ...]]:
 
 
 class Index(NamedTuple):
+    """One index: the models of its backlog and its entries, and how to make the entries."""
+
     backlog: Any
     entries: Any
     columns: tuple[str, ...]  # besides those of every entry
@@ -66,7 +76,7 @@ INDEXES = (
 
 
 def keep_up() -> None:
-    """Index the latest changes, or leave them to a job if they are many. It is a chore."""
+    """Index the latest changes, or leave them to a job if they are many."""
     for index in INDEXES:
         waiting = waiting_names(index.backlog)
         if waiting is None:
@@ -93,14 +103,15 @@ def catch_up(progress: Progress = NO_PROGRESS) -> None:
 
 
 def erase_old_entries(progress: Progress) -> None:
-    """Leave nothing in the indexes of what names used to say."""
+    """Remove from the indexes every trace of what names used to say, as a takedown needs."""
     catch_up(progress)
     if connection.vendor != "sqlite":
         return
     # FTS5 keeps deleted trigrams until it merges its pages. 'optimize' would do that in one long
     # write. A negative count begins the same merge, and a positive one goes on with it.
     merge = "INSERT INTO name_trigrams (name_trigrams, rank) VALUES ('merge', %s)"
-    pages, turns = -PAGES_A_STEP, Turns()
+    pages = -PAGES_A_STEP
+    turns = Turns()
     while True:
         with turns, connection.cursor() as cursor:
             before = connection.connection.total_changes
@@ -112,7 +123,7 @@ def erase_old_entries(progress: Progress) -> None:
 
 
 def index_again(prefix: str) -> None:
-    """Put the names under a prefix that have values in the backlog, when a column comes or goes."""
+    """Have the names under a prefix indexed again, after a column is removed or restored."""
     with connection.cursor() as cursor:
         cursor.execute(
             f"INSERT INTO {WordsChange._meta.db_table} (name_id) SELECT id FROM {_NAMES} "
@@ -141,9 +152,9 @@ def _step(index: Index) -> int:
     """
     table = index.entries._meta.db_table
     with transaction.atomic(), connection.cursor() as cursor:
-        # Of two at once, the one that read a name first could write last. SQLite has one writer.
+        # If two steps ran at once, older words could overwrite newer. SQLite has only one writer.
         if connection.vendor == "postgresql":
-            cursor.execute("SELECT pg_advisory_xact_lock(%s, 0)", [_LOCK])
+            cursor.execute("SELECT pg_advisory_xact_lock(%s, 0)", [_ADVISORY_LOCK_ID])
         changes = dict(
             index.backlog.objects.order_by("pk").values_list("pk", "name_id")[:NAMES_A_STEP]
         )
@@ -151,13 +162,13 @@ def _step(index: Index) -> int:
             return 0
         names = sorted(set(changes.values()))
         _delete(table, "name_id", names)
-        insert_rows(table, (*_ENTRY, *index.columns), list(index.entries_of(names)))
+        insert_rows(table, (*_ENTRY_COLUMNS, *index.columns), list(index.entries_of(names)))
         _delete(index.backlog._meta.db_table, "id", list(changes))
     return len(changes)
 
 
-def _delete(table: str, column: str, numbers: list[int]) -> None:
-    test, given = one_of(numbers)
+def _delete(table: str, column: str, ids: list[int]) -> None:
+    test, given = one_of(ids)
     with connection.cursor() as cursor:
         cursor.execute(f"DELETE FROM {table} WHERE {column} {test}", [given])
 

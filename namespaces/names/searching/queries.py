@@ -1,4 +1,11 @@
-"""What a search matches, said three ways: to an index, to a scan of its entries, and of a name."""
+"""The two kinds of search: by words, and by the start of an address.
+
+Each states its condition in three ways, among which `candidates` chooses:
+
+- `by_index` filters the model `entries`, in a form for which the database has an index.
+- `by_scan` is the same filter, for reading the entries one by one in the order of their keys.
+- `matching` tests names in Python, and needs only their fields in `reads`.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -18,14 +25,16 @@ TRIGRAM = 3  # characters
 class WordsQuery:
     """Each word must be part of the name, of its title, or of a value in a column that is shown."""
 
-    entries, backlog = NameWords, WordsChange
+    entries = NameWords
+    backlog = WordsChange
     reads = ("urn", "title", "fields")
 
     def __init__(self, text: str) -> None:
         self.words = words_in(text)
         self.by_scan = Q(*[Q(words__contains=word) for word in self.words])
         self.by_index = self.by_scan
-        if indexed := [word for word in self.words if len(word) >= TRIGRAM]:
+        indexed = [word for word in self.words if len(word) >= TRIGRAM]
+        if indexed:
             self.by_index &= Q(words__has_trigrams=indexed)
 
     def is_in(self, folded_text: str) -> bool:
@@ -37,9 +46,10 @@ class WordsQuery:
 
 
 class AddressQuery:
-    """One of the name's addresses must begin so."""
+    """One of the name's addresses must begin with `start`."""
 
-    entries, backlog = NameAddress, AddressChange
+    entries = NameAddress
+    backlog = AddressChange
     reads = ("urls",)
 
     def __init__(self, start: str) -> None:
