@@ -2,7 +2,7 @@
 
 The upload's jobs and the command `import_names` both take these steps:
 
-    with closing(Load(file, by, how_to_allow, most)) as load:
+    with closing(ListLoad(file, by, how_to_allow, most)) as load:
         load.read()         # validate each row by itself
         load.check()        # compare the rows with what is recorded, and fill `load.report`
         load.write(batch)   # if the report and `load.state_words()` allow it
@@ -46,7 +46,7 @@ def _ignore(_: object) -> None:
     """Stand in for a callback that the caller does not need."""
 
 
-class Load:
+class ListLoad:
     """One file that is being loaded. Its rows wait in a table on disk, until the load is closed.
 
     The rows are taken in the order of their keys, which brings repeats together and lets the

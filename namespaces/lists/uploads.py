@@ -37,7 +37,7 @@ from registry.jobs.running import Progress, queue, start
 from urnkit.urn import limits
 
 from .first_rows import FirstRows
-from .loading import Load
+from .loading import ListLoad
 from .report import Cause, Report, count_of_names
 
 MOST_WAITING = 5  # for one person
@@ -193,7 +193,7 @@ class _UploadCheck:
         self.changed = ""  # a name that it would update, and that has changed since then
 
     @contextmanager
-    def done(self) -> Iterator[Load | None]:
+    def done(self) -> Iterator[ListLoad | None]:
         """Store the report, and yield the load unless the person must choose something first."""
         began = timezone.now()
         with ExitStack() as stack:
@@ -206,7 +206,7 @@ class _UploadCheck:
                     self._store(_description_of(file), began)
                 else:
                     how = f"tick “{ALLOW_DOUBTFUL}”"
-                    load = stack.enter_context(closing(Load(file, self.by, how, MOST_LINES)))
+                    load = stack.enter_context(closing(ListLoad(file, self.by, how, MOST_LINES)))
                     self._check(load, began)
             yield None if self.about.get("question") else load
 
@@ -244,7 +244,7 @@ class _UploadCheck:
         table = FileTable(data, choices, is_limited=True, tick=lambda: self.progress(0))
         return NameFile(table, columns_under(self.upload.branch.prefix))
 
-    def _check(self, load: Load, began: datetime.datetime) -> None:
+    def _check(self, load: ListLoad, began: datetime.datetime) -> None:
         self.count = load.read(self.progress)
         self.progress.stage("Checking", self.count)
         report = load.report

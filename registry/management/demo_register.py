@@ -7,7 +7,7 @@ from contextlib import closing
 from namespaces.lists.files.choices import Choices
 from namespaces.lists.files.name_file import NameFile
 from namespaces.lists.files.tables import FileTable
-from namespaces.lists.loading import Load
+from namespaces.lists.loading import ListLoad
 from namespaces.models import NameBatch
 from namespaces.names.branches.delegation import open_branches
 from namespaces.rights import Actor
@@ -47,7 +47,7 @@ def fill(maintainer: Account) -> None:
     writer.writeheader()
     writer.writerows(rows)
     table = FileTable(io.BytesIO(text.getvalue().encode()), Choices(keeps=True))
-    with closing(Load(NameFile(table), by, "", most=0)) as load:
+    with closing(ListLoad(NameFile(table), by, "", most=0)) as load:
         load.read()
         load.check()
         load.write(NameBatch(reason="These come from the accession book."))

@@ -18,7 +18,7 @@ from namespaces.lists.files.layout import OWN, FileColumn
 from namespaces.lists.files.likely_uses import STATE_WORDS
 from namespaces.lists.files.name_file import NameFile
 from namespaces.lists.files.tables import FileTable
-from namespaces.lists.loading import Counting, Load
+from namespaces.lists.loading import Counting, ListLoad
 from namespaces.lists.report import Cause
 from namespaces.models import Column, NameBatch
 from namespaces.models.name_fields import HEADINGS, built_in_heading
@@ -110,12 +110,12 @@ class Command(NamesCommand):
                 advice = f" You could pass {proposed}" if proposed and not has_names else ""
                 raise CommandError(question + advice)
             most = None if options["all"] else MOST_LINES
-            with closing(Load(names, OPERATOR, "pass --allow-doubtful", most)) as load:
+            with closing(ListLoad(names, OPERATOR, "pass --allow-doubtful", most)) as load:
                 # Maintainers see the file's name, so the operator's folders are left out of it.
                 file_name = "" if file == "-" else printable(Path(file).name)
                 self._load(load, NameBatch(reason=choices.reason, file_name=file_name), **options)
 
-    def _load(self, load: Load, batch: NameBatch, **options: Any) -> None:
+    def _load(self, load: ListLoad, batch: NameBatch, **options: Any) -> None:
         report, dry_run, skips = load.report, options["dry_run"], options["skip_invalid"]
         with _bar("Reading") as progress:
             count = load.read(progress)
@@ -156,7 +156,7 @@ class Command(NamesCommand):
         if dry_run:
             self.stdout.write("This was a dry run: nothing was written.")
 
-    def _tell_of_columns(self, load: Load, names: NameFile) -> None:
+    def _tell_of_columns(self, load: ListLoad, names: NameFile) -> None:
         for note in names.notes:
             self.tell(note)
         if names.table.is_encoding_guessed:
@@ -214,7 +214,7 @@ def _choices(options: Mapping[str, Any], declared: Mapping[str, Column]) -> Choi
     )
 
 
-def _stop_on_state_words(load: Load) -> None:
+def _stop_on_state_words(load: ListLoad) -> None:
     words = load.state_words()
     if not words:
         return
@@ -258,7 +258,7 @@ def _state(option: str) -> tuple[str, str]:
     return word, state
 
 
-def _write_bad_rows(load: Load, name: str, mode: str) -> None:
+def _write_bad_rows(load: ListLoad, name: str, mode: str) -> None:
     try:
         with Path(name).open(mode) as file:
             load.write_bad_rows(file)

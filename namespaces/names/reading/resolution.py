@@ -36,7 +36,7 @@ from .lookup import Located, locate
 _SERVICES = {lead + service[1:].lower(): service for service in SERVICES for lead in "ni"}
 
 
-class Answer(NamedTuple):
+class ResolverAnswer(NamedTuple):
     """Where a name leads. With no `record`, a resolver's template gave the one address."""
 
     service: str
@@ -75,7 +75,7 @@ class _Asked:
     key: str
 
 
-def resolve_name(text: str, index: NidIndex, service: str = "N2L") -> Answer:
+def resolve_name(text: str, index: NidIndex, service: str = "N2L") -> ResolverAnswer:
     """Return the answer for a URN, or raise Unresolvable. A reserved name counts as unknown."""
     service = _SERVICES.get(service.lower(), service)
     asked = _read(text, index) if service in SERVICES else None
@@ -121,10 +121,10 @@ def _read(text: str, index: NidIndex) -> _Asked | None:
 
 def _answer(
     text: str, asked: _Asked | None, records: dict[str, Located], index: NidIndex, service: str
-) -> Answer:
+) -> ResolverAnswer:
     if asked is None:
         found = resolve(text, index.entries, service)
-        return Answer(service, found, [found.url])
+        return ResolverAnswer(service, found, [found.url])
     urn = asked.urn
     branches = index.branches[urn.nid]
     nearest = branches.longest(asked.key)
@@ -135,7 +135,7 @@ def _answer(
         if urn.q_component is not None or urn.f_component is not None:
             urls = [with_components(url, urn) for url in urls]
         first = urls[0] if urls else settings.SITE_URL + page_of_name(record.urn)
-        return Answer(service, Resolution(first), urls, record, prefix)
+        return ResolverAnswer(service, Resolution(first), urls, record, prefix)
     enclosing = list(branches.enclosing(asked.key))
     try:
         found = _by_resolver(text, asked.name, index.entries[urn.nid], enclosing, service)
@@ -143,7 +143,7 @@ def _answer(
         if prefix:
             raise NotRecorded(fault, asked.name, prefix) from None
         raise
-    return Answer(service, found, [found.url], branch=prefix)
+    return ResolverAnswer(service, found, [found.url], branch=prefix)
 
 
 def _by_resolver(

@@ -12,7 +12,7 @@ from namespaces.models import Name
 from namespaces.models.name_fields import TOMBSTONE
 from namespaces.names.reading.lookup import public_records
 from namespaces.names.reading.near_misses import name_meant_by
-from namespaces.names.reading.resolution import Answer, NotRecorded, resolve_name
+from namespaces.names.reading.resolution import NotRecorded, ResolverAnswer, resolve_name
 from namespaces.web.names.name_page import cite_as, show_name
 from namespaces.web.names.wrong_link import show_wrong_link
 from registry.http.error_replies import problem
@@ -56,7 +56,7 @@ def _miss(request: HttpRequest, text: str, fault: Unresolvable) -> HttpResponse:
     return problem(status, fault.message, **{key: each for key, each in more.items() if each})
 
 
-def _description(request: HttpRequest, text: str, answer: Answer) -> HttpResponse:
+def _description(request: HttpRequest, text: str, answer: ResolverAnswer) -> HttpResponse:
     # Only what equivalent names share goes into the answer.
     verdict = check_urn(text, (index := nid_index.current()).entries)
     name, record = verdict.equivalence_key, None
