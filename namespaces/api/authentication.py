@@ -1,4 +1,8 @@
-"""Bearer tokens, which only the routes that write names ask for."""
+"""Authenticate an API request by its header `Authorization: Bearer TOKEN`.
+
+Public data needs no token. A view that accepts one lists BearerToken in its authentication classes,
+and then calls `required_actor`, or `actor_of` if the token is optional.
+"""
 
 from typing import Any
 
@@ -27,12 +31,17 @@ class BearerToken(BaseAuthentication):
 
     def authenticate_header(self, request: Request) -> str:
         """Return the challenge of RFC 6750 §3, which names an error only if a token was sent."""
-        was_sent = request.headers.get("Authorization", "").lower().lstrip().startswith("bearer")
-        return 'Bearer realm="names"' + ', error="invalid_token"' * was_sent
+        header = request.headers.get("Authorization", "").lower().lstrip()
+        if header.startswith("bearer"):
+            return 'Bearer realm="names", error="invalid_token"'
+        return 'Bearer realm="names"'
 
 
 class BearerTokenScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-call]
-    target_class, name = BearerToken, "token"
+    """Describes BearerToken in the OpenAPI schema. Defining the class registers it."""
+
+    target_class = BearerToken
+    name = "token"
 
     def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
         return {"type": "http", "scheme": "bearer"}

@@ -1,4 +1,8 @@
-"""One page of a log that a mirror follows by sequence number."""
+"""Page through a log of changes, for the routes changes/ and names/changes/.
+
+Each entry of a log has a sequence number, which is its primary key. A client that mirrors the site
+sends the last number that it has, as in `?since=120`, and gets the entries after that one.
+"""
 
 from typing import Any
 
@@ -21,14 +25,13 @@ class StartOver(APIException):
 
 def page_since(request: Request, log: QuerySet[Any], since: int) -> dict[str, Any]:
     """Return the rows after `since` as `results`, and as `next` a link to any that are left."""
-    # A restore skips every number that may have been given out since its backup, and no public
-    # entry is ever deleted. So a mirror's number is missing just when its entry has been lost.
+    # No public entry is ever deleted, and a restored site never reuses a number. So if the client's
+    # number is unknown here, the client holds changes that were lost in a restore.
     if since and not log.model.objects.filter(pk=since).exists():
         raise StartOver
     rows = list(log.filter(pk__gt=since).order_by("pk")[: PAGE_SIZE + 1])
-    following = None
-    if rows[PAGE_SIZE:]:
-        following = replace_query_param(
-            request.build_absolute_uri(), "since", rows[PAGE_SIZE - 1].pk
-        )
-    return {"results": rows[:PAGE_SIZE], "next": following}
+    page = rows[:PAGE_SIZE]
+    next_link = None
+    if len(rows) > PAGE_SIZE:
+        next_link = replace_query_param(request.build_absolute_uri(), "since", page[-1].pk)
+    return {"results": page, "next": next_link}

@@ -1,4 +1,7 @@
-"""How the API reads a body and chooses the format of a reply."""
+"""The API's parsers and renderers for Django REST framework (DRF), and the choice among them.
+
+The API speaks JSON. A few routes also take or give plain text, with one item a line.
+"""
 
 import io
 from itertools import islice
@@ -13,6 +16,8 @@ from urnkit.urn import limits
 
 
 class JSONParser(parsers.JSONParser):
+    """Answers JSON that is nested too deeply with a 400, where DRF's own parser would crash."""
+
     def parse(self, *args: Any, **kwargs: Any) -> Any:
         try:
             return super().parse(*args, **kwargs)
@@ -35,6 +40,8 @@ class Negotiation(DefaultContentNegotiation):
 
 
 class LinesRenderer(renderers.BaseRenderer):
+    """Writes a list of strings as plain text, one a line."""
+
     media_type = "text/plain"
     format = "txt"
 
@@ -54,4 +61,6 @@ class UrnLinesParser(parsers.BaseParser):
         except (UnicodeError, LookupError):
             raise ParseError(f"The body is not text in {encoding}. Send it as UTF-8.") from None
         lines = (line.removesuffix("\n") for line in io.StringIO(text, newline=None))
-        return {"urns": list(islice(filter(None, lines), limits.BATCH_SIZE + 1))}
+        urns = (line for line in lines if line)
+        # One more than the limit is enough for the serializer to refuse the batch.
+        return {"urns": list(islice(urns, limits.BATCH_SIZE + 1))}

@@ -1,10 +1,12 @@
-"""Refuse a query parameter that a route does not know.
+"""Refuse a query parameter that an API route does not know.
 
-A filter that is passed over gives a wrong list, and a `dry_run` that is passed over writes for
-good. A route knows what its OpenAPI description lists, so the manual and this check always agree.
+Ignoring one would do harm: a misspelt filter would give a wrong list, and `?dry_run=1` on a POST
+would write for good. The known parameters are read from the route's OpenAPI description, so the
+manual and this check always agree.
 
-The shortcuts and the read cache need no check of their own. A shortcut takes only a query that is
-`urn=` and nothing else, and the cache keeps only a 200, under its whole query.
+Some requests are answered before they reach Django, and need no check.
+registry/serving/shortcuts.py takes only a query that is `urn=` and nothing else. The read cache
+keeps only replies with status 200, each under its whole query.
 """
 
 from collections.abc import Collection
@@ -19,16 +21,19 @@ from registry.http.error_replies import problem
 
 from .schema import SchemaGenerator
 
-MOST_NAMED = 10
-LONGEST_NAME = 40
+MOST_FAULTS_REPORTED = 10
+MOST_NAME_CHARACTERS = 40
 
 
 def refusing_unknown_parameters(route: URLPattern) -> URLPattern:
     """Return the same route, with the check in front of its view."""
 
     @wraps(route.callback)
-    def view(request: HttpRequest, **address: Any) -> Any:
-        return _refusal(request, route) or route.callback(request, **address)
+    def view(request: HttpRequest, **kwargs: Any) -> Any:
+        refusal = _refusal(request, route)
+        if refusal is not None:
+            return refusal
+        return route.callback(request, **kwargs)
 
     return URLPattern(route.pattern, view, route.default_args, route.name)
 
@@ -40,23 +45,25 @@ def query_faults(query: QueryDict, known: Collection[str]) -> dict[str, str]:
         if name == "_" or name.startswith("utm_"):  # Scripts and newsletters add these to any link.
             continue
         if name not in known:
-            shown = name[:LONGEST_NAME]
+            shown = name[:MOST_NAME_CHARACTERS]
             faults[shown] = f"This route has no parameter “{shown}”. {_advice(shown, known)}"
         elif len(set(values)) > 1:
             faults[name] = f"“{name}” is given more than once. It takes one value."
-        if len(faults) == MOST_NAMED:
+        if len(faults) == MOST_FAULTS_REPORTED:
             break
     return faults
 
 
 def _refusal(request: HttpRequest, route: URLPattern) -> HttpResponse | None:
-    # If its preflight were refused, a browser would never show the script why.
+    """Return the 400 for a request whose query has a fault, or None if it has none."""
+    # A CORS preflight is let through. If it were refused, a script would never see the reason.
     is_preflight = request.method == "OPTIONS" and "Origin" in request.headers
     if not request.GET or is_preflight:
         return None
     by_method = _known_parameters(route)
     method = "GET" if request.method == "HEAD" else str(request.method)
-    known = by_method.get(method, set().union(*by_method.values()))
+    known_to_any_method = set().union(*by_method.values())
+    known = by_method.get(method, known_to_any_method)
     faults = query_faults(request.GET, known)
     if not faults:
         return None

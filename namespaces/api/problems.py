@@ -1,4 +1,9 @@
-"""Every API error as an RFC 9457 problem document."""
+"""Turn every error of the API into a problem document (RFC 9457).
+
+The settings name `exception_handler` as Django REST framework's handler. Beside the standard keys,
+a document has `errors` if fields of the request are invalid, and `rows` if some of the names in a
+write are refused.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -27,16 +32,28 @@ def exception_handler(error: Exception, context: dict[str, Any]) -> HttpResponse
             reply["WWW-Authenticate"] = challenge
         return reply
     errors = [{"field": field, "message": text} for field, text in _flatten(response.data)]
-    detail = " ".join(": ".join(filter(None, error.values())) for error in errors)
+    detail = " ".join(_with_field_name(**each) for each in errors)
     return problem(400, detail, errors=errors)
 
 
+def _with_field_name(field: str, message: str) -> str:
+    return f"{field}: {message}" if field else message
+
+
 def status_of(refusal: Refused) -> int:
+    """Return the HTTP status for a refusal."""
     if isinstance(refusal, RowsRefused):
-        codes = {each.code for each in refusal.problems}
-        return 403 if codes & FORBIDDEN else 409 if codes <= CONFLICTS else 400
-    statuses = {Busy: 503, SiteHeld: 503, NotAllowed: 403, Conflict: 409}
-    return next((status for kind, status in statuses.items() if isinstance(refusal, kind)), 400)
+        codes = {row_error.code for row_error in refusal.problems}
+        if not codes.isdisjoint(FORBIDDEN):
+            return 403
+        return 409 if codes.issubset(CONFLICTS) else 400
+    if isinstance(refusal, Busy | SiteHeld):
+        return 503
+    if isinstance(refusal, NotAllowed):
+        return 403
+    if isinstance(refusal, Conflict):
+        return 409
+    return 400
 
 
 def _refusal(refusal: Refused) -> HttpResponse:
@@ -46,7 +63,7 @@ def _refusal(refusal: Refused) -> HttpResponse:
         if isinstance(refusal, Busy):
             reply["Retry-After"] = 5
         elif isinstance(refusal, SiteHeld):
-            reply["Retry-After"] = 3600  # It takes a person to end it.
+            reply["Retry-After"] = 3600  # A hold lasts until a registrar ends it.
         return reply
     rows = [
         {"row": each.row, "code": each.code, "message": each.message} for each in refusal.problems
@@ -55,10 +72,14 @@ def _refusal(refusal: Refused) -> HttpResponse:
 
 
 def _flatten(data: Any, field: str = "") -> Iterator[tuple[str, str]]:
+    """Yield each message in DRF's nested errors, with the top-level field that it is about."""
     if isinstance(data, dict):
         for key, value in data.items():
-            # The errors of a list are by the numbers of its items.
-            yield from _flatten(value, field or ("" if key == "non_field_errors" else key))
+            # Only the outermost key names a field. Those inside it number the items of a list.
+            if field or key == "non_field_errors":
+                yield from _flatten(value, field)
+            else:
+                yield from _flatten(value, key)
     elif isinstance(data, list):
         for item in data:
             yield from _flatten(item, field)

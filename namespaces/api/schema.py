@@ -1,4 +1,8 @@
-"""Additions to the generated OpenAPI schema."""
+"""Adjust the OpenAPI schema that drf-spectacular generates from the views and serializers.
+
+The serializers here only describe the API's errors, which `problems` writes. The settings name
+AutoSchema and SchemaGenerator in place of the library's own.
+"""
 
 import threading
 from typing import Any
@@ -62,8 +66,8 @@ def _describe_filter(schema: dict[str, Any]) -> None:
 class SchemaGenerator(generators.SchemaGenerator):
     """Makes one schema at a time, since drf-spectacular keeps its state in classes."""
 
-    _turn = threading.Lock()
+    _lock = threading.Lock()
 
     def get_schema(self, request: Any = None, public: bool = False) -> Any:
-        with self._turn:
+        with self._lock:
             return super().get_schema(request, public)  # type: ignore[no-untyped-call]

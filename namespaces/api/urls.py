@@ -1,3 +1,9 @@
+"""The routes under /api/v1/.
+
+`read_cached` marks a view whose replies may be served from memory until the registry changes.
+Writing a name does not clear that cache, so the routes that show names are not marked.
+"""
+
 from django.urls import path
 from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularAPIView
@@ -45,7 +51,7 @@ routes = [
 ]
 urlpatterns = [
     *map(refusing_unknown_parameters, routes),
-    # These two are pages for people, whose links gather parameters on their way.
+    # These two are pages for people. A shared link may have any parameter added to it.
     path("docs/", read_cached(manual.page), name="docs"),
     path("", RedirectView.as_view(pattern_name="api:docs"), name="root"),
 ]

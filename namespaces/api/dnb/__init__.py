@@ -1,5 +1,8 @@
-"""/v2/: the URN service of the German National Library (DNB), as repositories' plugins speak it.
+"""Serve /v2/, which imitates the URN service of the German National Library (DNB).
 
-`routes` picks a function of `views`, `requests` reads what the client sent, and `shapes` makes the
-replies. Every write goes through names/writing/.
+Repository software, such as MyCoRe, has plugins that register URNs with the DNB. Given this site's
+URL, those plugins register them here. docs/repositories.md lists the routes.
+
+`routes` picks a function of `views`, `requests` reads what the client sent, and `shapes` builds the
+JSON of the replies. Every write goes through namespaces/names/writing/.
 """

@@ -1,6 +1,7 @@
-"""Pick the function for a path, and give every refusal the DNB's shape.
+"""Send a request under /v2/ to its view, and turn the view's result or error into a reply.
 
-Django's own patterns would not do, since clients double slashes and add one at the end.
+The routes are matched here because Django's URL patterns are too strict. Clients double slashes and
+add one at the end, so `/v2//urns/` must be taken as `/v2/urns`.
 """
 
 import re
@@ -16,10 +17,12 @@ from registry.http.resolver_links import raw_path
 from ..parameters import query_faults
 from ..problems import status_of
 from . import shapes, views
-from .requests import Failure
+from .requests import DnbError
 
-# In this order, as a name or base64 may hold slashes.
-ROUTES: dict[str, dict[str, Callable[..., views.Reply]]] = {
+ViewsByMethod = dict[str, Callable[..., views.DnbReply]]
+
+# The first route that matches is taken. Longer ones come first, since a URN may contain slashes.
+ROUTES: dict[str, ViewsByMethod] = {
     "urns": {"POST": views.create},
     "urns/urn/(.+?)/urls/base64/(.+)": {
         "GET": views.url,
@@ -32,28 +35,32 @@ ROUTES: dict[str, dict[str, Callable[..., views.Reply]]] = {
     "namespaces/name/(.+)/urn-suggestion": {"GET": views.suggestion},
     "namespaces/name/(.+)": {"GET": views.namespace},
 }
+# Each slash of a route matches one or more, and any number may come before and after the route.
 _PATTERNS = {
     re.compile(f"/*+{route.replace('/', '/++')}/*+", re.DOTALL): methods
     for route, methods in ROUTES.items()
 }
-LONGEST_PATH = 10_000
-LONGEST_WARNING = 1_000
+MOST_PATH_CHARACTERS = 10_000
+MOST_WARNING_CHARACTERS = 1_000
 
 
 @csrf_exempt
 def answer(request: HttpRequest, rest: str) -> HttpResponse:
     headers = {"Cache-Control": "no-store"}
     try:
-        status, body, advice = _run(request, raw_path(request).removeprefix("/v2/"), headers)
+        path = raw_path(request).removeprefix("/v2/")
+        status, body, warnings = _call_view(request, path, headers)
         # The DNB's shapes have no place for a warning. One is enough, and keeps the header short.
-        moved = [each.message for each in advice if each.code in ("url-moved", "url-old")]
+        moved = [warning for warning in warnings if warning.code in ("url-moved", "url-old")]
         if moved:
-            headers["Warning"] = f'299 - "{moved[0][:LONGEST_WARNING]}"'
+            headers["Warning"] = f'299 - "{moved[0].message[:MOST_WARNING_CHARACTERS]}"'
     except Refused as refusal:
-        said = refusal.problems[0].message if isinstance(refusal, RowsRefused) else str(refusal)
-        status, body = status_of(refusal), shapes.error(Failure(status_of(refusal), said))
-    except Failure as failure:
-        status, body = failure.status, shapes.error(failure)
+        message = refusal.problems[0].message if isinstance(refusal, RowsRefused) else str(refusal)
+        status = status_of(refusal)
+        body = shapes.error(status, message)
+    except DnbError as error:
+        status = error.status
+        body = shapes.error(status, error.message)
     if status == 401:
         headers["WWW-Authenticate"] = 'Basic realm="names", charset="UTF-8"'
     if status == 503:
@@ -65,23 +72,34 @@ def answer(request: HttpRequest, rest: str) -> HttpResponse:
     return JsonResponse(body, status=status, headers=headers)
 
 
-def _run(request: HttpRequest, path: str, headers: dict[str, str]) -> views.Reply:
+def _call_view(request: HttpRequest, path: str, headers: dict[str, str]) -> views.DnbReply:
+    """Call the view for the path and the method. For a wrong method, add Allow to `headers`."""
+    views_by_method, arguments = _find_route(path)
     method = "GET" if request.method == "HEAD" else str(request.method)
-    for pattern, methods in _PATTERNS.items() if len(path) < LONGEST_PATH else ():
-        if found := pattern.fullmatch(path):
-            if method in methods:
-                if method != "GET":
-                    _require_no_parameters(request)
-                return methods[method](request, *found.groups())
-            headers["Allow"] = ", ".join([*methods, *["HEAD"] * ("GET" in methods)])
-            raise Failure(405, f"This route takes only {headers['Allow']}.")
-    raise Failure(404, "There is no such route. They begin with /v2/urns or /v2/namespaces.")
+    if method not in views_by_method:
+        allowed = list(views_by_method)
+        if "GET" in allowed:
+            allowed.append("HEAD")
+        headers["Allow"] = ", ".join(allowed)
+        raise DnbError(405, f"This route takes only {headers['Allow']}.")
+    if method != "GET":
+        _require_no_parameters(request)
+    return views_by_method[method](request, *arguments)
+
+
+def _find_route(path: str) -> tuple[ViewsByMethod, tuple[str, ...]]:
+    """Return the views of the route that matches, and the parts of the path that they take."""
+    if len(path) < MOST_PATH_CHARACTERS:
+        for pattern, views_by_method in _PATTERNS.items():
+            if match := pattern.fullmatch(path):
+                return views_by_method, match.groups()
+    raise DnbError(404, "There is no such route. They begin with /v2/urns or /v2/namespaces.")
 
 
 def _require_no_parameters(request: HttpRequest) -> None:
     """Refuse a write whose query asks for something, such as a dry run, that would not be done.
 
-    Reads are not judged. Their clients are other people's, and may send the DNB's own parameters.
+    A GET is not checked, since clients written for the DNB may send the DNB's own parameters.
     """
     if faults := query_faults(request.GET, known=()):
-        raise Failure(400, f"{' '.join(faults.values())} Nothing was done.")
+        raise DnbError(400, f"{' '.join(faults.values())} Nothing was done.")

@@ -1,4 +1,8 @@
-"""The objects of the replies. Each link in them is absolute."""
+"""Build the JSON objects of the DNB-style API, with the keys that the DNB's service has.
+
+What the DNB calls a namespace is a branch here. Every link in a reply is absolute, so a view makes
+a `Shapes(request)`, which knows the site's URL, and calls the method for the object that it needs.
+"""
 
 import base64
 import datetime
@@ -14,8 +18,6 @@ from namespaces.models import Branch, Name
 from namespaces.names.reading.lookup import branch_of
 from namespaces.names.writing.deposits import Addresses
 
-from .requests import Failure
-
 Shape = dict[str, Any]
 
 
@@ -24,31 +26,39 @@ class Shapes:
         self.site = request.build_absolute_uri("/").removesuffix("/")
 
     def urn(self, name: Name) -> Shape:
-        own = self._name_link(name.urn)
+        link = self._name_link(name.urn)
         return {
-            "self": own,
+            "self": link,
             "urn": name.urn,
             **_times(name),
             "namespace": self._branch_link(branch_of(name)),
             "successor": self._name_link(name.successor) if name.successor else None,
-            "urls": f"{own}/urls",
-            "myUrls": f"{own}/my-urls",
+            "urls": f"{link}/urls",
+            "myUrls": f"{link}/my-urls",
         }
 
     def urls(self, name: Name, urls: Iterable[str]) -> list[Shape]:
-        own, times, addresses = self._name_link(name.urn), _times(name), Addresses(vars(name), None)
-        depositors = self.site + branch_of(name).get_absolute_url()
-        return [
-            {
-                "self": f"{own}/urls/base64/{base64.urlsafe_b64encode(url.encode()).decode()}",
-                "url": url,
-                **times,
-                "urn": own,
-                "owner": depositors + (f"#depositor-{by}" if (by := addresses.giver(url)) else ""),
-                "priority": addresses.priority_of(url),
-            }
-            for url in urls
-        ]
+        """Return an object for each of these URLs of a name."""
+        name_link = self._name_link(name.urn)
+        times = _times(name)
+        addresses = Addresses(vars(name), None)
+        branch_page = self.site + branch_of(name).get_absolute_url()
+        items = []
+        for url in urls:
+            encoded = base64.urlsafe_b64encode(url.encode()).decode()
+            depositor_id = addresses.giver(url)
+            owner = f"{branch_page}#depositor-{depositor_id}" if depositor_id else branch_page
+            items.append(
+                {
+                    "self": f"{name_link}/urls/base64/{encoded}",
+                    "url": url,
+                    **times,
+                    "urn": name_link,
+                    "owner": owner,
+                    "priority": addresses.priority_of(url),
+                }
+            )
+        return items
 
     def collection(self, name: Name, urls: Iterable[str], route: str) -> Shape:
         items = self.urls(name, urls) if name.state == "assigned" else []
@@ -56,22 +66,22 @@ class Shapes:
         return {"self": link, "totalItems": len(items), "items": items}
 
     def namespace(self, branch: Branch) -> Shape:
-        own = self._branch_link(branch)
+        link = self._branch_link(branch)
         return {
-            "self": own,
+            "self": link,
             "name": _name_of(branch),
             **_times(branch),
             "allowsRegistration": not branch.awaits_list and branch.namespace.status != "obsolete",
             "owner": self.site + branch.get_absolute_url(),
             "urns": f"{self.site}{reverse('api:names')}?under={quote(branch.prefix, safe=':')}",
-            "urnSuggestion": f"{own}/urn-suggestion",
+            "urnSuggestion": f"{link}/urn-suggestion",
         }
 
     def suggestion(self, branch: Branch, urns: list[str]) -> Shape:
-        own = self._branch_link(branch)
+        link = self._branch_link(branch)
         return {
-            "self": f"{own}/urn-suggestion",
-            "namespace": own,
+            "self": f"{link}/urn-suggestion",
+            "namespace": link,
             "suggestedUrn": urns[0],
             "suggestedUrns": urns,
         }
@@ -83,13 +93,14 @@ class Shapes:
         return f"{self.site}/v2/namespaces/name/{_segment(_name_of(branch))}"
 
 
-def error(failure: Failure) -> Shape:
-    code = "400007" if failure.status == 400 else f"{failure.status}001"
-    return {"status": failure.status, "code": code, "developerMessage": failure.message}
+def error(status: int, message: str) -> Shape:
+    """Return the body of an error. Its `code` is the HTTP status with three more digits."""
+    code = "400007" if status == 400 else f"{status}001"
+    return {"status": status, "code": code, "developerMessage": message}
 
 
 def _name_of(branch: Branch) -> str:
-    """Return the DNB's name for a branch, which leaves out the hyphen."""
+    """Return the DNB's name for a branch: its prefix, without any hyphen at the end."""
     return str(branch.prefix).removesuffix("-")
 
 
@@ -98,6 +109,7 @@ def _segment(text: str) -> str:
 
 
 def _times(subject: Name | Branch) -> dict[str, str]:
+    """Return the times of the first and the last entry in the public history."""
     span = subject.history.filter(public=True).aggregate(first=Min("time"), last=Max("time"))
     return {"created": _time(span["first"]), "lastModified": _time(span["last"])}
 

@@ -1,4 +1,11 @@
-"""What each route does. A function returns its status, its body and any warnings."""
+"""The views of the DNB-style API, one for each route and method in `routes.ROUTES`.
+
+A view takes the request and the still-encoded parts of its path. It returns a DnbReply, or raises
+DnbError.
+
+Several depositors can give URLs to one name, and a write replaces only the caller's own. So to add
+a URL or change its priority, a view reads the caller's URLs, changes one, and writes them all.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -19,155 +26,195 @@ from namespaces.names.writing.owners import taken_over
 from namespaces.names.writing.problems import RowsRefused, RowWarning
 from namespaces.rights import Actor
 
-from .requests import Failure, address_at, body, caller, name_at, priorities_in, successor_in
+from .requests import (
+    DnbError,
+    address_at,
+    authenticate,
+    json_body,
+    name_at,
+    priorities_in,
+    successor_in,
+)
 from .shapes import Shapes
 
 MOST_SUGGESTIONS = 50
 
 
-class Reply(NamedTuple):
+class DnbReply(NamedTuple):
     status: int
     body: Any = None
-    advice: Sequence[RowWarning] = ()
+    warnings: Sequence[RowWarning] = ()
 
 
-def create(request: HttpRequest) -> Reply:
-    by, data = caller(request), body(request, dict)
-    if not (priorities := priorities_in(data.get("urls") or [])):
-        raise Failure(400, "Give at least one address, in “urls”.")
-    row = {"urn": data.get("urn"), "urls": _in_order(priorities)}
-    name = find_name(row["urn"].strip()) if isinstance(row["urn"], str) else None
-    if name and name.is_public:
-        with names_lock(name.namespace.nid):
-            name.refresh_from_db()
-            if _takes_over(name, by, priorities):
-                advice = _write(name, by, {"urls": row["urls"]}, priorities)
-                return Reply(201, Shapes(request).urn(name), advice)
+def create(request: HttpRequest) -> DnbReply:
+    """Record a new name. One that exists gets a 409, unless the caller may take it over."""
+    by = authenticate(request)
+    data = json_body(request, dict)
+    priorities = priorities_in(data.get("urls") or [])
+    if not priorities:
+        raise DnbError(400, "Give at least one address, in “urls”.")
+    urn = data.get("urn")
+    existing = find_name(urn.strip()) if isinstance(urn, str) else None
+    if existing and existing.is_public:
+        with names_lock(existing.namespace.nid):
+            existing.refresh_from_db()
+            if _takes_over(existing, by, priorities):
+                warnings = _write_own_urls(existing, by, priorities)
+                return DnbReply(201, Shapes(request).urn(existing), warnings)
+
+    row = {"urn": urn, "urls": _by_priority(priorities)}
     try:
         (write,) = write_names([row], by, as_depositor=True, priorities=priorities)
     except RowsRefused as refusal:
-        is_others = refusal.problems[0].code == "not-yours"
-        if is_others and name and _has_part(by, name):
-            raise Failure(409, f"{row['urn']} is taken.") from None
+        # A depositor of the branch is told that the name is taken, and not that it lacks a right.
+        is_someone_elses = refusal.problems[0].code == "not-yours"
+        if is_someone_elses and existing and by.depositors_in(branch_of(existing)):
+            raise DnbError(409, f"{urn} is taken.") from None
         raise
     if write.outcome != CREATED:
-        raise Failure(409, f"{write.urn} is recorded already.")
-    return Reply(201, Shapes(request).urn(Name.objects.get(key=write.keyed.key)), write.advice)
+        raise DnbError(409, f"{write.urn} is recorded already.")
+    name = Name.objects.get(key=write.keyed.key)
+    return DnbReply(201, Shapes(request).urn(name), write.advice)
 
 
-def read(request: HttpRequest, urn: str) -> Reply:
-    return Reply(200, Shapes(request).urn(name_at(urn)))
+def read(request: HttpRequest, urn: str) -> DnbReply:
+    return DnbReply(200, Shapes(request).urn(name_at(urn)))
 
 
-def set_successor(request: HttpRequest, urn: str) -> Reply:
-    by, data = caller(request), body(request, dict)
-    with _changing(urn) as name:
-        if unknown := data.keys() - {"successor"} - Shapes(request).urn(name).keys():
-            raise Failure(400, f"Only “successor” can be changed, and not {min(unknown)[:40]!a}.")
-        _write(name, by, {key: successor_in(data[key]) for key in data.keys() & {"successor"}})
-    return Reply(204)
+def set_successor(request: HttpRequest, urn: str) -> DnbReply:
+    by = authenticate(request)
+    data = json_body(request, dict)
+    with _locked_name(urn) as name:
+        # A client may send back the whole object that it has read. Its other keys are ignored.
+        unknown = data.keys() - Shapes(request).urn(name).keys()
+        if unknown:
+            raise DnbError(400, f"Only “successor” can be changed, and not {min(unknown)[:40]!a}.")
+        changes = {}
+        if "successor" in data:
+            changes["successor"] = successor_in(data["successor"])
+        _write(name, by, changes)
+    return DnbReply(204)
 
 
-def urls(request: HttpRequest, urn: str) -> Reply:
+def urls(request: HttpRequest, urn: str) -> DnbReply:
     name = name_at(urn)
-    return Reply(200, Shapes(request).collection(name, name.urls, "urls"))
+    return DnbReply(200, Shapes(request).collection(name, name.urls, "urls"))
 
 
-def own_urls(request: HttpRequest, urn: str) -> Reply:
-    by, name = caller(request), name_at(urn)
-    return Reply(200, Shapes(request).collection(name, _own(name, by), "my-urls"))
+def own_urls(request: HttpRequest, urn: str) -> DnbReply:
+    by = authenticate(request)
+    name = name_at(urn)
+    return DnbReply(200, Shapes(request).collection(name, _own_priorities(name, by), "my-urls"))
 
 
-def replace_own_urls(request: HttpRequest, urn: str) -> Reply:
-    by = caller(request)
-    with _changing(urn) as name:
-        priorities = priorities_in(body(request, list))
-        advice = _write(name, by, {"urls": _in_order(priorities)}, priorities)
-    return Reply(204, None, advice)
+def replace_own_urls(request: HttpRequest, urn: str) -> DnbReply:
+    by = authenticate(request)
+    with _locked_name(urn) as name:
+        priorities = priorities_in(json_body(request, list))
+        warnings = _write_own_urls(name, by, priorities)
+    return DnbReply(204, None, warnings)
 
 
-def add_url(request: HttpRequest, urn: str) -> Reply:
-    by = caller(request)
-    with _changing(urn) as name:
-        (given,) = added = priorities_in([body(request, dict)])
-        url = _addresses(name, by).meant_by(given)
-        is_there, priorities = url in name.urls, _own(name, by) | added
-        advice = _write(name, by, {"urls": _in_order(priorities)}, priorities)
-        if is_there:
-            raise Failure(409, "The name has this address already.")
+def add_url(request: HttpRequest, urn: str) -> DnbReply:
+    by = authenticate(request)
+    with _locked_name(urn) as name:
+        added = priorities_in([json_body(request, dict)])
+        (url_as_sent,) = added
+        url = _addresses(name, by).meant_by(url_as_sent)  # the new URL, if that one has moved
+        had_url = url in name.urls
+        # The write comes first, since it checks the caller's rights. An error below rolls it back.
+        warnings = _write_own_urls(name, by, _own_priorities(name, by) | added)
+        if had_url:
+            raise DnbError(409, "The name has this address already.")
         if url not in name.urls:
-            raise Failure(409, "A maintainer has removed this address, so it stays out.")
-    return Reply(201, Shapes(request).urls(name, [url])[0], advice)
+            raise DnbError(409, "A maintainer has removed this address, so it stays out.")
+    return DnbReply(201, Shapes(request).urls(name, [url])[0], warnings)
 
 
-def url(request: HttpRequest, urn: str, encoded: str) -> Reply:
+def url(request: HttpRequest, urn: str, encoded: str) -> DnbReply:
     name = name_at(urn)
     if name.state == NameState.WITHDRAWN:
-        raise Failure(404, "The name has been withdrawn, so it has no addresses.")
-    return Reply(200, Shapes(request).urls(name, [address_at(encoded, name)])[0])
+        raise DnbError(404, "The name has been withdrawn, so it has no addresses.")
+    return DnbReply(200, Shapes(request).urls(name, [address_at(encoded, name)])[0])
 
 
-def set_priority(request: HttpRequest, urn: str, encoded: str) -> Reply:
-    by, data = caller(request), body(request, dict)
-    with _changing(urn) as name:
+def set_priority(request: HttpRequest, urn: str, encoded: str) -> DnbReply:
+    by = authenticate(request)
+    data = json_body(request, dict)
+    with _locked_name(urn) as name:
         addresses = _addresses(name, by)
         url = addresses.meant_by(address_at(encoded, name, addresses.meant_by))
         if "priority" not in data or data.get("url", url) != url:
-            raise Failure(400, "Give a “priority”, which is all that can be changed here.")
-        own = _own(name, by)
+            raise DnbError(400, "Give a “priority”, which is all that can be changed here.")
+        own = _own_priorities(name, by)
         if url not in own:
-            raise Failure(403, "Only whoever gave an address can change its priority.")
+            raise DnbError(403, "Only whoever gave an address can change its priority.")
         priorities = own | priorities_in([{"url": url, "priority": data["priority"]}])
-        advice = _write(name, by, {"urls": _in_order(priorities)}, priorities)
-    return Reply(204, None, advice)
+        warnings = _write_own_urls(name, by, priorities)
+    return DnbReply(204, None, warnings)
 
 
-def remove_url(request: HttpRequest, urn: str, encoded: str) -> Reply:
-    by = caller(request)
-    with _changing(urn) as name:
+def remove_url(request: HttpRequest, urn: str, encoded: str) -> DnbReply:
+    by = authenticate(request)
+    with _locked_name(urn) as name:
         given = address_at(encoded, name, _addresses(name, by).meant_by)
-        advice = _write(name, by, {"remove_urls": [given]})
-    return Reply(204, None, advice)
+        warnings = _write(name, by, {"remove_urls": [given]})
+    return DnbReply(204, None, warnings)
 
 
-def namespace(request: HttpRequest, name: str) -> Reply:
-    return Reply(200, Shapes(request).namespace(_branch_at(name)))
+def namespace(request: HttpRequest, name: str) -> DnbReply:
+    return DnbReply(200, Shapes(request).namespace(_branch_at(name)))
 
 
-def suggestion(request: HttpRequest, name: str) -> Reply:
-    by, branch, count = caller(request), _branch_at(name), request.GET.get("count", "1")
+def suggestion(request: HttpRequest, name: str) -> DnbReply:
+    by = authenticate(request)
+    branch = _branch_at(name)
+    count = request.GET.get("count", "1")
     if count not in map(str, range(1, MOST_SUGGESTIONS + 1)):
-        raise Failure(400, f"“count” is a whole number from 1 to {MOST_SUGGESTIONS}.")
-    return Reply(200, Shapes(request).suggestion(branch, suggest_names(branch, by, int(count))))
+        raise DnbError(400, f"“count” is a whole number from 1 to {MOST_SUGGESTIONS}.")
+    urns = suggest_names(branch, by, int(count))
+    return DnbReply(200, Shapes(request).suggestion(branch, urns))
 
 
 @contextmanager
-def _changing(urn: str) -> Iterator[Name]:
-    """Yield a name under its lock. A Failure takes back whatever was written."""
+def _locked_name(urn: str) -> Iterator[Name]:
+    """Yield a name under its namespace's lock. Any exception rolls back what was written."""
     name = name_at(urn)
     with names_lock(name.namespace.nid):
         name.refresh_from_db()
         yield name
 
 
+def _write_own_urls(name: Name, by: Actor, priorities: dict[str, int]) -> Sequence[RowWarning]:
+    """Replace the caller's URLs by these, each with its priority, and return any warnings."""
+    return _write(name, by, {"urls": _by_priority(priorities)}, priorities)
+
+
 def _write(
-    name: Name, by: Actor, said: dict[str, Any], priorities: Any = None
+    name: Name, by: Actor, changes: dict[str, Any], priorities: dict[str, int] | None = None
 ) -> Sequence[RowWarning]:
-    row = {"urn": name.urn, **said}
+    """Update and reload a name, and return any warnings.
+
+    The result is checked after the write. So call this under the lock, whose transaction an error
+    rolls back.
+    """
+    row = {"urn": name.urn, **changes}
     (write,) = write_names([row], by, update=True, as_depositor=True, priorities=priorities or {})
     name.refresh_from_db()
     if name.state == NameState.WITHDRAWN:
-        raise Failure(409, f"{name} has been withdrawn, so it takes no changes.")
-    if not name.urls and said.keys() - {"successor"}:
-        raise Failure(400, "That would leave the name with no address.")
+        raise DnbError(409, f"{name} has been withdrawn, so it takes no changes.")
+    changes_urls = "urls" in changes or "remove_urls" in changes
+    if changes_urls and not name.urls:
+        raise DnbError(400, "That would leave the name with no address.")
     return write.advice
 
 
 def _takes_over(name: Name, by: Actor, given: Iterable[str]) -> bool:
-    """Return whether registering a recorded name again makes it the caller's.
+    """Return whether registering a recorded name again makes the caller its depositor.
 
-    The caller must give an address that the name has, if it has any. A client that counts its
-    names may hit on another work's, and relies on a 409.
+    The name must have no depositor yet, and the caller must be one that may take names over. If the
+    name has URLs, the caller must also send one of them. Otherwise a client that numbers its own
+    names may have hit on the name of another work, and it relies on a 409 to learn that.
     """
     addresses = _addresses(name, by)
     if name.depositor_id or not (addresses.depositor and addresses.depositor.takes_over):
@@ -180,30 +227,33 @@ def _addresses(name: Name, by: Actor) -> Addresses:
     branch = branch_of(name)
     depositor = depositor_among(by.depositors_in(branch), vars(name))
     moves = BranchMoveRules(branch).at(name.key, depositor)
-    return Addresses(vars(name) | taken_over(depositor, vars(name), moves), depositor, moves)
+    record = vars(name) | taken_over(depositor, vars(name), moves)
+    return Addresses(record, depositor, moves)
 
 
-def _own(name: Name, by: Actor) -> dict[str, int]:
+def _own_priorities(name: Name, by: Actor) -> dict[str, int]:
     """Return the priority of each of the caller's own addresses."""
     branch = branch_of(name)
-    depositor = depositor_among(depositors := by.depositors_in(branch), vars(name))
-    if not depositor and (depositors or not by.maintains(branch)):
+    depositors = by.depositors_in(branch)
+    if depositors:  # Someone who is both a depositor and a maintainer acts as the depositor here.
+        may_write = depositor_among(depositors, vars(name)) is not None
+    else:
+        may_write = by.maintains(branch)
+    if not may_write:
         return {}
     addresses = _addresses(name, by)
     return {url: addresses.priority_of(url) for url in addresses.own}
 
 
-def _has_part(by: Actor, name: Name) -> bool:
-    return bool(by.depositors_in(branch_of(name)))
-
-
-def _in_order(priorities: dict[str, int]) -> list[str]:
+def _by_priority(priorities: dict[str, int]) -> list[str]:
+    """Return the URLs, with the highest priority first."""
     return sorted(priorities, key=lambda url: -priorities[url])
 
 
 def _branch_at(segment: str) -> Branch:
+    """Return the branch that a part of the path names. The DNB's names lack the last hyphen."""
     name = unquote(segment)
     for text in (name, name.rstrip("/")):
         if found := find_branch(f"{text}-") or find_branch(text) or branch_meant_by(text):
             return found
-    raise Failure(404, "No branch here has that prefix.")
+    raise DnbError(404, "No branch here has that prefix.")

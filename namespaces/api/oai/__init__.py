@@ -1,5 +1,5 @@
-"""/oai: the public names, for harvesters of OAI-PMH 2.0.
+"""Serve /oai, where other sites harvest the public names with the protocol OAI-PMH 2.0.
 
-`provider` has the verbs, `arguments` checks a request, and `selection` finds a page of names.
-lists/files/xml_export.py writes their metadata.
+`provider` is the view, `arguments` checks a request, and `selection` finds a page of names.
+namespaces/lists/files/xml_export.py writes each name's metadata.
 """

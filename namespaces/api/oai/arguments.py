@@ -1,4 +1,9 @@
-"""Check a request's arguments, and pack those of a list into its resumptionToken."""
+"""Check the arguments of an OAI-PMH request, and write and read resumption tokens.
+
+A request has a verb and that verb's arguments, as in `?verb=ListRecords&metadataPrefix=oai_dc`. A
+long list is sent in pages. Each page ends with a resumptionToken, which the harvester sends in
+place of the arguments to get the next page. Our token is a ListPosition, as JSON in base64.
+"""
 
 import base64
 import datetime
@@ -9,28 +14,37 @@ from typing import NamedTuple
 
 from django.http import QueryDict
 
-_LISTING = ("metadataPrefix", "from", "until", "set")
-# The arguments that each verb takes, and how many of the first it requires.
+
+class VerbArguments(NamedTuple):
+    required: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ()
+
+
+_LISTING = VerbArguments(required=("metadataPrefix",), optional=("from", "until", "set"))
 VERBS = {
-    "Identify": ((), 0),
-    "ListMetadataFormats": (("identifier",), 0),
-    "ListSets": ((), 0),
-    "GetRecord": (("identifier", "metadataPrefix"), 2),
-    "ListIdentifiers": (_LISTING, 1),
-    "ListRecords": (_LISTING, 1),
+    "Identify": VerbArguments(),
+    "ListMetadataFormats": VerbArguments(optional=("identifier",)),
+    "ListSets": VerbArguments(),
+    "GetRecord": VerbArguments(required=("identifier", "metadataPrefix")),
+    "ListIdentifiers": _LISTING,
+    "ListRecords": _LISTING,
 }
 _RESUMABLE = ("ListSets", "ListIdentifiers", "ListRecords")
 _WORD = r"[A-Za-z0-9_.!~*'()-]+"
+# A day or a time: 2024-05-01 or 2024-05-01T12:00:00Z.
 _DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:T[0-9]{2}:[0-9]{2}:[0-9]{2}Z)?"
-_SHAPES = {"metadataPrefix": _WORD, "set": f"{_WORD}(?::{_WORD})*", "from": _DATE, "until": _DATE}
-STAMP = "%Y-%m-%dT%H:%M:%SZ"
+_SYNTAX = {"metadataPrefix": _WORD, "set": f"{_WORD}(?::{_WORD})*", "from": _DATE, "until": _DATE}
+TIME_FORMAT = "%Y-%m-%dT%H:%M:%SZ"
 
 Arguments = dict[str, str]
 
 
 class OaiError(Exception):
+    """An error of the protocol. `code` is one of OAI-PMH's, such as badArgument."""
+
     def __init__(self, code: str, message: str) -> None:
-        self.code, self.message = code, message
+        self.code = code
+        self.message = message
 
 
 BAD_TOKEN = "badResumptionToken", "This site gave no such token. Begin the list again."
@@ -42,23 +56,28 @@ def read_request(query: QueryDict) -> tuple[str, Arguments]:
     if len(verbs) != 1 or verbs[0] not in VERBS:
         raise OaiError("badVerb", f"Give one “verb”, out of: {', '.join(VERBS)}.")
     arguments = {key: values[0] for key, values in query.lists() if key != "verb"}
-    if any(values[1:] for _, values in query.lists()):
+    if any(len(values) > 1 for _, values in query.lists()):
         raise OaiError("badArgument", "An argument is given twice.")
-    if verbs[0] not in _RESUMABLE or "resumptionToken" not in arguments:
-        _check(verbs[0], arguments)
-    elif len(arguments) > 1:
-        raise OaiError("badArgument", "A resumptionToken must stand alone.")
-    return verbs[0], arguments
+    verb = verbs[0]
+    if verb in _RESUMABLE and "resumptionToken" in arguments:
+        if len(arguments) > 1:
+            raise OaiError("badArgument", "A resumptionToken must stand alone.")
+    else:
+        _check(verb, arguments)
+    return verb, arguments
 
 
 def _check(verb: str, arguments: Arguments) -> None:
-    known, required = VERBS[verb]
+    required, optional = VERBS[verb]
+    known = required + optional
     if arguments.keys() - known:
         raise OaiError("badArgument", f"{verb} takes {', '.join(known) or 'no arguments'}.")
-    if missing := [key for key in known[:required] if key not in arguments]:
-        raise OaiError("badArgument", f"{verb} needs “{missing[0]}”.")
+    for key in required:
+        if key not in arguments:
+            raise OaiError("badArgument", f"{verb} needs “{key}”.")
     for key, value in arguments.items():
-        if not re.fullmatch(_SHAPES.get(key, "(?s).+"), value):
+        pattern = _SYNTAX.get(key, "(?s).+")  # An identifier may be any text but the empty one.
+        if not re.fullmatch(pattern, value):
             raise OaiError("badArgument", f"“{key}” is not in the form that the protocol requires.")
     first, last = time_span(arguments)
     if first and last and (first > last or len(arguments["from"]) != len(arguments["until"])):
@@ -67,40 +86,49 @@ def _check(verb: str, arguments: Arguments) -> None:
 
 
 def time_span(arguments: Arguments) -> tuple[datetime.datetime | None, datetime.datetime | None]:
-    """Return the first and the last moment that are asked for."""
-    first, last = arguments.get("from"), arguments.get("until")
+    """Return the first moment of `from` and the last of `until`. A missing one gives None."""
+    first = None
+    last = None
+    if "from" in arguments:
+        first = _read_time(arguments["from"], default_time="00:00:00")
+    if "until" in arguments:
+        last = _read_time(arguments["until"], default_time="23:59:59").replace(microsecond=999_999)
+    return first, last
+
+
+def _read_time(text: str, default_time: str) -> datetime.datetime:
+    """Parse a text that matches _DATE. A day alone gets the default time."""
+    if "T" not in text:
+        text = f"{text}T{default_time}Z"
     try:
-        return (
-            datetime.datetime.fromisoformat(f"{first}T00:00:00"[:19] + "Z") if first else None,
-            datetime.datetime.fromisoformat(f"{last}T23:59:59"[:19] + ".999999Z") if last else None,
-        )
+        return datetime.datetime.fromisoformat(text)
     except ValueError:
         raise OaiError("badArgument", "“from” or “until” is not in the calendar.") from None
 
 
-class Place(NamedTuple):
-    """Where a list stands. A token holds all of it, and so never expires."""
+class ListPosition(NamedTuple):
+    """How far a harvester has come in a list. A token holds all of this, so it never expires."""
 
-    arguments: Arguments  # with which the list began
-    after: str  # the place after which it goes on, or "" on its first page
-    date: str  # the responseDate of its first page
-
-
-def token_for(place: Place) -> str:
-    return base64.urlsafe_b64encode(json.dumps(place).encode()).decode().rstrip("=")
+    arguments: Arguments  # those of the request for the first page
+    after: str  # the cursor of the last item that was sent, or "" on the first page
+    date: str  # the responseDate of the first page
 
 
-def place_of(verb: str, arguments: Arguments, date: str) -> Place:
-    """Return the place that a request's token gives, or else the start, at this date."""
+def token_for(position: ListPosition) -> str:
+    return base64.urlsafe_b64encode(json.dumps(position).encode()).decode().rstrip("=")
+
+
+def position_of(verb: str, arguments: Arguments, now: str) -> ListPosition:
+    """Return the position in a request's token, or the start of the list if it has no token."""
     if "resumptionToken" not in arguments:
-        return Place(arguments, "", date)
+        return ListPosition(arguments, "", now)
+    # A token is not signed, so it may hold any JSON. Whatever fails makes it a bad token.
     with suppress(ValueError, TypeError, AttributeError, RecursionError, OaiError):
-        first, after, *rest = json.loads(
-            base64.urlsafe_b64decode(arguments["resumptionToken"] + "==")
-        )
-        began = rest[0] if rest else date  # An earlier release's token has no date.
-        _check(verb, first)
-        is_date = datetime.datetime.fromisoformat(began).strftime(STAMP) == began
+        decoded = base64.urlsafe_b64decode(arguments["resumptionToken"] + "==")
+        first_arguments, after, *rest = json.loads(decoded)
+        began = rest[0] if rest else now  # An earlier release's token has no date.
+        _check(verb, first_arguments)
+        is_date = datetime.datetime.fromisoformat(began).strftime(TIME_FORMAT) == began
         if is_date and after and after.isascii() and after.isprintable():
-            return Place(first, after, min(began, date))
+            return ListPosition(first_arguments, after, min(began, now))
     raise OaiError(*BAD_TOKEN)

@@ -1,4 +1,8 @@
-"""Answer the six verbs."""
+"""The view at /oai, which answers the six verbs of OAI-PMH in XML.
+
+In the protocol's terms, each public name is a record, whose identifier is its URN. A withdrawn name
+is a deleted record, and each branch is a set. An error is sent in the XML, with status 200.
+"""
 
 import datetime
 import re
@@ -22,67 +26,86 @@ from namespaces.locks import names_committed_until
 from namespaces.models import Branch, Name, NameState
 from namespaces.names.reading.lookup import find_name
 
-from .arguments import STAMP, Arguments, OaiError, Place, place_of, read_request, token_for
+from .arguments import (
+    TIME_FORMAT,
+    Arguments,
+    ListPosition,
+    OaiError,
+    position_of,
+    read_request,
+    token_for,
+)
 from .selection import PAGE_SIZE, page_of_names
 
 OAI = "http://www.openarchives.org/OAI/2.0/"
-# Only these are repeated in the reply, where the schema demands a URI.
-_REPEATABLE = re.compile(r"(?:[A-Za-z0-9_.!~*'():;,/@&=+$-]|%[0-9A-Fa-f]{2}){1,5000}")
+# A reply echoes the request's arguments. Its XML schema demands a URI there, so an argument that
+# has other characters is left out.
+_SAFE_TO_ECHO = re.compile(r"(?:[A-Za-z0-9_.!~*'():;,/@&=+$-]|%[0-9A-Fa-f]{2}){1,5000}")
 
 
 @csrf_exempt
 @require_http_methods(["GET", "HEAD", "POST"])
 def answer(request: HttpRequest) -> HttpResponse:
-    # A harvester next asks from the responseDate, so that must precede all that it is not shown:
-    # a write that is still open, and a change to a name on an earlier page of the same list.
-    date = _stamp(names_committed_until())
-    repeated = {}
-    base = request.build_absolute_uri(reverse("oai"))
+    # A harvester's next harvest asks for the changes since this responseDate. So the date must be
+    # earlier than any change that this harvest misses, such as a write that is not yet committed.
+    response_date = _datestamp(names_committed_until())
+    base_url = request.build_absolute_uri(reverse("oai"))
+    echoed = {}
     try:
         verb, arguments = read_request(request.POST if request.method == "POST" else request.GET)
-        repeated = {"verb": verb} | arguments
+        echoed = {"verb": verb} | arguments
         if verb == "Identify":
-            said = _identify(base)
+            elements = _identify(base_url)
         elif verb in LISTS:
-            place = place_of(verb, arguments, date)
-            date = place.date
-            said = LISTS[verb](place)
+            position = position_of(verb, arguments, response_date)
+            # Every page has the first page's date, since names on earlier pages may change.
+            response_date = position.date
+            elements = LISTS[verb](position)
         else:
-            said = LOOKUPS[verb](arguments)
-        content = f"<{verb}>{said}</{verb}>"
+            elements = LOOKUPS[verb](arguments)
+        content = f"<{verb}>{elements}</{verb}>"
     except OaiError as error:
         content = tag("error", error.message, f' code="{error.code}"')
-    if not re.match(r"[A-Za-z]+:\w", repeated.get("identifier", "a:b")):
-        del repeated["identifier"]
-    marks = "".join(f' {k}="{escape(v)}"' for k, v in repeated.items() if _REPEATABLE.fullmatch(v))
+    request_element = tag("request", base_url, _as_attributes(echoed))
     return HttpResponse(
         f"{DECLARATION}{root('OAI-PMH', OAI, f'{OAI}OAI-PMH.xsd')}>\n"
-        f"{tag('responseDate', date)}{tag('request', base, marks)}\n{content}</OAI-PMH>\n",
+        f"{tag('responseDate', response_date)}{request_element}\n{content}</OAI-PMH>\n",
         content_type="text/xml; charset=utf-8",
     )
 
 
-def _identify(base: str) -> str:
+def _as_attributes(arguments: Arguments) -> str:
+    """Return a request's arguments as XML attributes, without any that the schema would refuse."""
+    attributes = ""
+    for key, value in arguments.items():
+        if key == "identifier" and not re.match(r"[A-Za-z]+:\w", value):
+            continue  # It does not begin as a URI does.
+        if _SAFE_TO_ECHO.fullmatch(value):
+            attributes += f' {key}="{escape(value)}"'
+    return attributes
+
+
+def _identify(base_url: str) -> str:
     address = settings.CONTACT_ADDRESS or parseaddr(settings.DEFAULT_FROM_EMAIL)[1]
     if "." not in address.partition("@")[2]:  # The schema takes no bare “localhost”.
         address += ".invalid"
     earliest = Name.objects.aggregate(time=Min("updated"))["time"]
     facts = {
         "repositoryName": settings.SITE_NAME,
-        "baseURL": base,
+        "baseURL": base_url,
         "protocolVersion": "2.0",
         "adminEmail": address,
-        "earliestDatestamp": _stamp(earliest or timezone.now()),
+        "earliestDatestamp": _datestamp(earliest or timezone.now()),
         "deletedRecord": "persistent",
         "granularity": "YYYY-MM-DDThh:mm:ssZ",
         "compression": "gzip",
     }
-    return "".join(tag(*each) for each in facts.items())
+    return "".join(tag(name, value) for name, value in facts.items())
 
 
 def _list_formats(arguments: Arguments) -> str:
     if "identifier" in arguments:
-        _name(arguments)
+        _name(arguments)  # It refuses an unknown name. All names have the same formats.
     return "".join(
         f"<metadataFormat>{tag('metadataPrefix', prefix)}{tag('schema', each.schema)}"
         f"{tag('metadataNamespace', each.namespace)}</metadataFormat>"
@@ -90,51 +113,61 @@ def _list_formats(arguments: Arguments) -> str:
     )
 
 
-def _list_sets(place: Place) -> str:
-    branches = Branch.objects.filter(prefix__gt=place.after).only("prefix", "title")
-    page = list(branches[: PAGE_SIZE + 1])
+def _list_sets(position: ListPosition) -> str:
+    branches = Branch.objects.filter(prefix__gt=position.after).only("prefix", "title")
+    found = list(branches[: PAGE_SIZE + 1])
+    page = found[:PAGE_SIZE]
     if not page:
         raise OaiError("noSetHierarchy", "This site has no branches, so it has no sets.")
     sets = "".join(
-        f"<set>{tag('setSpec', set_spec(each.prefix))}"
-        f"{tag('setName', f'{each} {each.title}'.strip())}</set>\n"
-        for each in page[:PAGE_SIZE]
+        f"<set>{tag('setSpec', set_spec(branch.prefix))}"
+        f"{tag('setName', f'{branch} {branch.title}'.strip())}</set>\n"
+        for branch in page
     )
-    return sets + _token(place, page[-2].prefix if page[PAGE_SIZE:] else "")
+    next_cursor = page[-1].prefix if len(found) > PAGE_SIZE else ""
+    return sets + _resumption_token(position, next_cursor)
 
 
 def _get_record(arguments: Arguments) -> str:
     return _record(_name(arguments), nid_index.current(), _format(arguments))
 
 
-def _list_names(verb: str, place: Place) -> str:
-    chosen, index = _format(place.arguments), nid_index.current()
-    names, following = page_of_names(place.arguments, place.after)
+def _list_names(verb: str, position: ListPosition) -> str:
+    metadata_format = _format(position.arguments)
+    index = nid_index.current()
+    names, next_cursor = page_of_names(position.arguments, position.after)
     if not names:
         raise OaiError("noRecordsMatch", "No public name matches.")
-    write = _header if verb == "ListIdentifiers" else partial(_record, chosen=chosen)
-    return "\n".join(write(each, index) for each in names) + _token(place, following)
+    if verb == "ListIdentifiers":
+        elements = [_header(name, index) for name in names]
+    else:
+        elements = [_record(name, index, metadata_format) for name in names]
+    return "\n".join(elements) + _resumption_token(position, next_cursor)
 
 
-def _token(place: Place, following: str) -> str:
-    """Return the element, which is empty on the last page of several."""
-    token = following and token_for(place._replace(after=following))
-    return tag("resumptionToken", token) if place.after or following else ""
+def _resumption_token(position: ListPosition, next_cursor: str) -> str:
+    """Return the element that ends a page of a list."""
+    if next_cursor:
+        return tag("resumptionToken", token_for(position._replace(after=next_cursor)))
+    if position.after:  # The last page of several has an empty token.
+        return tag("resumptionToken", "")
+    return ""
 
 
 def _header(name: Name, index: NidIndex) -> str:
-    branches = index.branches.get(name.key.split(":", 2)[1])
-    around = branches.enclosing(name.key) if branches else ()
-    status = ' status="deleted"' * (name.state == NameState.WITHDRAWN)
-    return (
-        f"<header{status}>{tag('identifier', name.urn)}{tag('datestamp', _stamp(name.updated))}"
-        f"{''.join(tag('setSpec', set_spec(each.prefix)) for each in around)}</header>"
-    )
+    """Return a name's <header>. Its sets are all the branches that the name lies in."""
+    nid = name.key.split(":", 2)[1]
+    branches = index.branches.get(nid)
+    enclosing = branches.enclosing(name.key) if branches else ()
+    sets = "".join(tag("setSpec", set_spec(branch.prefix)) for branch in enclosing)
+    status = ' status="deleted"' if name.state == NameState.WITHDRAWN else ""
+    datestamp = tag("datestamp", _datestamp(name.updated))
+    return f"<header{status}>{tag('identifier', name.urn)}{datestamp}{sets}</header>"
 
 
-def _record(name: Name, index: NidIndex, chosen: Format) -> str:
+def _record(name: Name, index: NidIndex, metadata_format: Format) -> str:
     is_deleted = name.state == NameState.WITHDRAWN
-    metadata = "" if is_deleted else f"<metadata>{chosen.write(name)}</metadata>"
+    metadata = "" if is_deleted else f"<metadata>{metadata_format.write(name)}</metadata>"
     return f"<record>{_header(name, index)}{metadata}</record>"
 
 
@@ -151,15 +184,15 @@ def _format(arguments: Arguments) -> Format:
     raise OaiError("cannotDisseminateFormat", f"The formats are {' and '.join(FORMATS)}.")
 
 
-def _stamp(moment: datetime.datetime) -> str:
-    return moment.strftime(STAMP)
+def _datestamp(moment: datetime.datetime) -> str:
+    return moment.strftime(TIME_FORMAT)
 
 
 LOOKUPS: dict[str, Callable[[Arguments], str]] = {
     "ListMetadataFormats": _list_formats,
     "GetRecord": _get_record,
 }
-LISTS: dict[str, Callable[[Place], str]] = {
+LISTS: dict[str, Callable[[ListPosition], str]] = {
     "ListSets": _list_sets,
     "ListIdentifiers": partial(_list_names, "ListIdentifiers"),
     "ListRecords": partial(_list_names, "ListRecords"),

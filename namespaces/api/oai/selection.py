@@ -1,4 +1,12 @@
-"""Find one page of public names. Each page starts from a place in an index, and counts nothing."""
+"""Find one page of public names for an OAI-PMH list.
+
+A page starts after a cursor, which stands for the last name of the page before. The database finds
+that in an index, so a late page costs no more than the first.
+
+- With no `from` or `until`, names are in the order of their keys, and the cursor is a key.
+- With either, they are in the order of their last change. The cursor is then a primary key and a
+  time, such as "42 2024-05-01T12:00:00+00:00".
+"""
 
 import datetime
 from urllib.parse import unquote
@@ -12,23 +20,34 @@ from namespaces.models.key_field import end_of
 from .arguments import BAD_TOKEN, Arguments, OaiError, time_span
 
 PAGE_SIZE = 500
-LATEST_NUMBER = 2**63 - 1
+LARGEST_PRIMARY_KEY = 2**63 - 1
 
 
 def page_of_names(arguments: Arguments, after: str) -> tuple[list[Name], str]:
-    """Return the names, and the place from which the next page goes on, or ""."""
-    prefix, (first, last) = _prefix_of(arguments.get("set")), time_span(arguments)
+    """Return the names after a cursor, and the next page's cursor, which is "" at the end."""
+    prefix = _prefix_of(arguments.get("set"))
+    first, last = time_span(arguments)
     names = Name.objects.public().only(
         "key", "urn", "title", "urls", "deposits", "state", "updated"
     )
-    if not (first or last):
-        # One bound on each side: given two, SQLite may walk the index from the wider.
-        lower = Q(key__gt=after) if after >= prefix else Q(key__gte=prefix)
-        page = list(names.filter(lower, key__lt=end_of(prefix)).order_by("key")[: PAGE_SIZE + 1])
-        return page[:PAGE_SIZE], page[-2].key if page[PAGE_SIZE:] else ""
-    page = list(_by_time(names, prefix, first, last, after)[: PAGE_SIZE + 1])
-    following = f"{page[-2].pk} {page[-2].updated.isoformat()}" if page[PAGE_SIZE:] else ""
-    return page[:PAGE_SIZE], following
+    is_by_time = first is not None or last is not None
+    if is_by_time:
+        remaining = _by_time(names, prefix, first, last, after)
+    else:
+        remaining = _by_key(names, prefix, after)
+    found = list(remaining[: PAGE_SIZE + 1])  # One more shows whether there is a next page.
+    if len(found) <= PAGE_SIZE:
+        return found, ""
+    page = found[:PAGE_SIZE]
+    if is_by_time:
+        return page, f"{page[-1].pk} {page[-1].updated.isoformat()}"
+    return page, page[-1].key
+
+
+def _by_key(names: QuerySet[Name], prefix: str, after: str) -> QuerySet[Name]:
+    # Only the tighter lower bound is given. With both, SQLite may walk the index from the other.
+    lower_bound = Q(key__gt=after) if after >= prefix else Q(key__gte=prefix)
+    return names.filter(lower_bound, key__lt=end_of(prefix)).order_by("key")
 
 
 def _by_time(
@@ -42,16 +61,21 @@ def _by_time(
         try:
             number, moment = after.split()
             first = datetime.datetime.fromisoformat(moment).replace(tzinfo=datetime.UTC)
-            names = names.filter(Q(updated__gt=first) | Q(pk__gt=min(int(number), LATEST_NUMBER)))
+            last_pk = min(int(number), LARGEST_PRIMARY_KEY)
+            names = names.filter(Q(updated__gt=first) | Q(pk__gt=last_pk))
         except ValueError:
             raise OaiError(*BAD_TOKEN) from None
-    bounds = {"updated__gte": first, "updated__lte": last}
-    # With a range of keys, the database might sort the whole set for each page.
-    in_set = names.alias(start=Left("key", len(prefix))).filter(start=prefix)
-    return in_set.filter(**{k: v for k, v in bounds.items() if v}).order_by("updated", "pk")
+    # Given a range of keys, the database might use their index, and sort the set for each page.
+    names = names.alias(start=Left("key", len(prefix))).filter(start=prefix)
+    if first:
+        names = names.filter(updated__gte=first)
+    if last:
+        names = names.filter(updated__lte=last)
+    return names.order_by("updated", "pk")
 
 
 def _prefix_of(spec: str | None) -> str:
+    """Return the prefix of the branch that a setSpec stands for. It reverses `set_spec`."""
     if spec is None:
         return "urn:"
     prefix = unquote(spec.replace("_", ":").replace("~", "%"))

@@ -1,4 +1,4 @@
-"""The shapes of branches, and of the call that delegates one."""
+"""The serializers for branches/, which lists branches and delegates a new one."""
 
 from typing import Any
 
@@ -38,11 +38,19 @@ class BranchSerializer(serializers.ModelSerializer[Branch]):
     class Meta:
         model = Branch
         fields = read_only_fields = [
-            *("prefix", "parent", "title", "organisation", "resolver", "policy", "columns")
+            "prefix",
+            "parent",
+            "title",
+            "organisation",
+            "resolver",
+            "policy",
+            "columns",
         ]
 
     def get_organisation(self, branch: Branch) -> str | None:
-        return None if branch.taken_back else branch.organisation or None
+        if branch.taken_back or not branch.organisation:
+            return None
+        return branch.organisation
 
     @extend_schema_field(ResolverSerializer(allow_null=True))
     def get_resolver(self, branch: Branch) -> dict[str, str] | None:

@@ -1,4 +1,8 @@
-"""Shapes that the packages without Django produce. They are declared here for the schema."""
+"""The fields and serializers that several parts of the API share.
+
+Findings, templates and rules come from urnkit, which turns them into dicts itself. Their
+serializers are declared here so that the OpenAPI schema can describe them.
+"""
 
 from typing import Any
 
@@ -9,11 +13,13 @@ from urnkit.grammar import RESOLVER_KINDS
 from urnkit.registration import TEXT_FIELDS, Template
 
 
+# The base of each serializer that has no model. A docstring would show in the schema for them all.
 class Shape(serializers.Serializer[Any]):
     pass
 
 
 def text(**options: Any) -> serializers.CharField:
+    """Return a field for a string that may be empty, and whose spaces are kept."""
     return serializers.CharField(allow_blank=True, trim_whitespace=False, **options)
 
 
@@ -79,10 +85,12 @@ class RulesField(serializers.ReadOnlyField):
     """A namespace's rules, given as Rules or in their stored form."""
 
     def to_representation(self, value: Any) -> Any:
-        return (value if isinstance(value, dict) else value.as_dict()) or None
+        rules = value if isinstance(value, dict) else value.as_dict()
+        return rules or None
 
 
 def validated(shape: type[Shape], data: Any) -> dict[str, Any]:
+    """Return a query or a body as this serializer reads it, or raise ValidationError."""
     serializer = shape(data=data)
     serializer.is_valid(raise_exception=True)
     return dict(serializer.validated_data)

@@ -1,4 +1,4 @@
-"""The shapes of moving addresses, and of undoing a batch."""
+"""The serializers for moving addresses, for undoing a batch, and for the jobs that do both."""
 
 from rest_framework import serializers
 

@@ -1,4 +1,9 @@
-"""The shapes of recorded names, of their history and of branches."""
+"""The serializers for the routes under names/, which list, look up, write and mint names.
+
+A name's fields are declared once, in namespaces/models/name_fields.py, and are taken from there.
+Some attributes that are read here, such as `addresses` and `entries`, are not the model's. The
+views in views/names.py add them.
+"""
 
 from base64 import urlsafe_b64decode, urlsafe_b64encode
 from collections.abc import Iterable
@@ -168,7 +173,11 @@ class NameChangesSerializer(Shape):
 
 
 def _names_field(fields: Iterable[NameField], **properties: Any) -> Any:
-    """Return a field for a list of rows. writing/rows.py judges each, faster than DRF would."""
+    """Return a field for a list of names to write, each an object with these fields.
+
+    It checks only that it is given a list of objects. names/writing/rows.py checks each object,
+    faster than DRF would. `properties` has the JSON schemas of any further keys.
+    """
     schemas = {
         Holds.ADDRESSES: ADDRESSES,
         Holds.STATE: STRING | {"enum": NameState.values},

@@ -1,3 +1,5 @@
+"""The serializers for namespaces, their versions, the log of their changes, and NIDs."""
+
 from typing import Any
 
 from rest_framework import serializers

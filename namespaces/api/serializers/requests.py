@@ -1,4 +1,8 @@
-"""The public record of a request. People appear by display name alone."""
+"""The serializers for the public record of a request to register or revise a namespace.
+
+People appear by their display names alone. Some attributes that RequestSerializer reads, such as
+`rounds_shown`, are not the model's. The view RequestDetail adds them.
+"""
 
 from typing import Any
 
@@ -29,8 +33,11 @@ class RoundSerializer(serializers.ModelSerializer[Round]):
         read_only_fields = fields
 
     def to_representation(self, instance: Round) -> dict[str, Any]:
-        hidden: dict[str, Any] = {"rules": None, "findings": []} if instance.withheld else {}
-        return super().to_representation(instance) | hidden
+        data = super().to_representation(instance)
+        if instance.withheld:
+            data["rules"] = None
+            data["findings"] = []
+        return data
 
 
 class CommentSerializer(serializers.ModelSerializer[Comment]):

@@ -1,3 +1,9 @@
+"""The serializers for checking and comparing URNs, and for checking templates.
+
+Those for replies only describe them in the OpenAPI schema. The views build the replies without
+them.
+"""
+
 import re
 from typing import Any
 
@@ -20,7 +26,7 @@ _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 
 
 @extend_schema_field({"type": "string", "pattern": PATTERN, "maxLength": limits.URN_LENGTH})
-class UrnField(serializers.CharField):
+class WellFormedUrnField(serializers.CharField):
     def to_internal_value(self, data: str) -> str:
         try:
             parse_within_limit(data)
@@ -62,8 +68,8 @@ class BatchSerializer(Shape):
 
 
 class PairSerializer(Shape):
-    a = UrnField()
-    b = UrnField()
+    a = WellFormedUrnField()
+    b = WellFormedUrnField()
 
 
 class CheckResultSerializer(Shape):

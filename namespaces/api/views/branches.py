@@ -1,3 +1,5 @@
+"""The API's view that lists branches, and lets a maintainer delegate a new one."""
+
 from typing import Any
 
 from django.db.models import QuerySet
@@ -27,7 +29,9 @@ class Branches(generics.ListAPIView[Branch]):
 
     def get_authenticators(self) -> list[Any]:
         """Reading takes no token, and so refuses none."""
-        return [] if self.request and self.request.method in ("GET", "HEAD") else [BearerToken()]
+        if self.request and self.request.method in ("GET", "HEAD"):
+            return []
+        return [BearerToken()]
 
     def get_queryset(self) -> QuerySet[Branch]:
         under = validated(shapes.BranchesQuerySerializer, self.request.query_params)["under"]
@@ -47,11 +51,14 @@ class Branches(generics.ListAPIView[Branch]):
         actor = required_actor(request)
         assert actor.account is not None
         body = validated(shapes.DelegationSerializer, request.data)
-        prefix, people = body.pop("prefix"), [each.lower() for each in body.pop("maintainers")]
-        plan = delegation.plan(split_prefix(prefix)[0], [prefix], actor)
-        if not body.pop("confirm") and plan.warnings:
+        prefix = body.pop("prefix")
+        emails = list(dict.fromkeys(email.lower() for email in body.pop("maintainers")))
+        is_confirmed = body.pop("confirm")
+        nid, _ = split_prefix(prefix)
+        plan = delegation.plan(nid, [prefix], actor)
+        if plan.warnings and not is_confirmed:
             raise Conflict(f"{plan.doubts} To go on, send “confirm”: true.")
         throttle(request, "maintainers")  # Each invitation is a mail to a stranger.
-        (branch,), invited = delegate([prefix], actor.account, list(dict.fromkeys(people)), **body)
+        (branch,), invited = delegate([prefix], actor.account, emails, **body)
         reply = {"branch": branch, "invited": invited, "warnings": plan.warnings}
         return Response(shapes.DelegatedSerializer(reply).data, status=201)

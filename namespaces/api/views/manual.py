@@ -1,4 +1,8 @@
-"""The API's own manual: a page of this site, made from the OpenAPI schema."""
+"""The page at /api/v1/docs/, which is the API's manual for people.
+
+The functions here turn the OpenAPI schema into the tables that templates/api/docs.html shows: one
+for each operation, and one for each shape. A shape is a named JSON object, such as Namespace.
+"""
 
 from collections.abc import Iterator
 from functools import cache
@@ -16,7 +20,7 @@ Schema = dict[str, Any]
 
 
 class ValueType(NamedTuple):
-    """What a value is: some words, and the shape to which they lead, if any."""
+    """A type as the page shows it: words such as "list of ", and then any shape to link to."""
 
     words: str
     shape: str = ""
@@ -40,56 +44,70 @@ def page(request: HttpRequest) -> HttpResponse:
 @cache
 def _contents() -> dict[str, Any]:
     schema = SchemaGenerator().get_schema(public=True)  # type: ignore[no-untyped-call]
-    named = schema["components"]["schemas"]
+    components = schema["components"]["schemas"]
     operations = [
-        _operation(method, path, operation, named)
+        _operation(method, path, operation, components)
         for path, methods in schema["paths"].items()
         for method, operation in methods.items()
     ]
-    shapes = {name: list(_keys(each, named)) for name, each in named.items()}
-    return {"operations": operations, "shapes": [each for each in shapes.items() if each[1]]}
+    shapes = []
+    for name, component in components.items():
+        keys = list(_keys(component, components))
+        if keys:  # An enum has none.
+            shapes.append((name, keys))
+    return {"operations": operations, "shapes": shapes}
 
 
-def _operation(method: str, path: str, operation: Schema, named: Schema) -> dict[str, Any]:
-    def bodies(message: Schema) -> list[tuple[str, ValueType]]:
-        content = message.get("content", {})
-        return [(media, _kind(each["schema"], named)) for media, each in content.items()]
-
-    security = operation.get("security", [])
+def _operation(method: str, path: str, operation: Schema, components: Schema) -> dict[str, Any]:
+    security = operation.get("security", [])  # An empty item means that the token is optional.
+    success_status = min(operation["responses"])
     return {
         "id": operation["operationId"],
         "method": method.upper(),
         "path": path.removeprefix(reverse("api:root")),
         "description": operation.get("description", ""),
         "needs_token": bool(security) and all(security),
-        "parameters": [
-            Key(
-                each["name"] + (" (header)" if each["in"] == "header" else ""),
-                _kind(each["schema"], named),
-                each.get("description", "").partition("\n")[0],
-                each.get("required", False),
-            )
-            for each in operation.get("parameters", [])
-        ],
-        "takes": bodies(operation.get("requestBody", {})),
-        "returns": bodies(operation["responses"][min(operation["responses"])]),
+        "parameters": [_parameter(each, components) for each in operation.get("parameters", [])],
+        "takes": _bodies(operation.get("requestBody", {}), components),
+        "returns": _bodies(operation["responses"][success_status], components),
     }
 
 
-def _keys(shape: Schema, named: Schema) -> Iterator[Key]:
-    for name, each in shape.get("properties", {}).items():
-        # The generator lists an enum's values below the description, and `kind` has them.
-        description = each.get("description", "").partition("* `")[0].strip()
-        yield Key(name, _kind(each, named), description, name in shape.get("required", ()))
+def _parameter(parameter: Schema, components: Schema) -> Key:
+    name = parameter["name"]
+    if parameter["in"] == "header":
+        name += " (header)"
+    kind = _value_type(parameter["schema"], components)
+    first_line = parameter.get("description", "").partition("\n")[0]
+    return Key(name, kind, first_line, parameter.get("required", False))
 
 
-def _kind(schema: Schema, named: Schema) -> ValueType:
-    if name := schema.get("$ref", "").rpartition("/")[2]:
-        return ValueType("", name) if "properties" in named[name] else _kind(named[name], named)
+def _bodies(message: Schema, components: Schema) -> list[tuple[str, ValueType]]:
+    """Return each media type that a request or a reply can have, with the type of its body."""
+    return [
+        (media_type, _value_type(body["schema"], components))
+        for media_type, body in message.get("content", {}).items()
+    ]
+
+
+def _keys(shape: Schema, components: Schema) -> Iterator[Key]:
+    required = shape.get("required", ())
+    for name, schema in shape.get("properties", {}).items():
+        # The generator lists an enum's values below the description. The type shows them already.
+        description = schema.get("description", "").partition("* `")[0].strip()
+        yield Key(name, _value_type(schema, components), description, name in required)
+
+
+def _value_type(schema: Schema, components: Schema) -> ValueType:
+    if "$ref" in schema:  # such as "#/components/schemas/Namespace"
+        name = schema["$ref"].rpartition("/")[2]
+        if "properties" in components[name]:
+            return ValueType("", name)
+        return _value_type(components[name], components)
     if parts := schema.get("allOf") or schema.get("oneOf"):
-        kind = _kind(parts[0], named)
+        kind = _value_type(parts[0], components)
     elif schema.get("type") == "array":
-        item = _kind(schema["items"], named)
+        item = _value_type(schema["items"], components)
         kind = ValueType(f"list of {item.words}", item.shape)
     elif "enum" in schema:
         kind = ValueType(" | ".join(str(value) for value in schema["enum"] if value))

@@ -1,4 +1,8 @@
-"""Long work on many names. It answers 200 if it is soon done, and otherwise 202."""
+"""The API's views that move addresses and undo a batch.
+
+Both can change very many names, so each runs as a job. If the job ends at once, the reply is a 200
+with its report. Otherwise it is a 202 with a link to JobState, which the client polls.
+"""
 
 from django.http import Http404
 from django.urls import reverse
@@ -38,11 +42,13 @@ class Move(APIView):
     @extend_schema(request=shapes.MoveSerializer, responses=REPLIES, auth=TOKEN)
     def post(self, request: Request) -> Response:
         """Replace one beginning of addresses by another, in the names under a branch."""
-        actor, body = required_actor(request), validated(shapes.MoveSerializer, request.data)
-        said = body["old"], body["new"], body["reason"]
-        return _reply(
-            request, moving.start_move(branch_in(body), actor, *said, dry_run=body["dry_run"])
+        actor = required_actor(request)
+        body = validated(shapes.MoveSerializer, request.data)
+        branch = branch_in(body)
+        job = moving.start_move(
+            branch, actor, body["old"], body["new"], body["reason"], dry_run=body["dry_run"]
         )
+        return _reply(request, job)
 
 
 class Undo(APIView):
@@ -51,9 +57,12 @@ class Undo(APIView):
     @extend_schema(request=shapes.UndoSerializer, responses=REPLIES, auth=TOKEN)
     def post(self, request: Request) -> Response:
         """Stop a batch, and give back each value in a branch that still is as it wrote it."""
-        actor, body = required_actor(request), validated(shapes.UndoSerializer, request.data)
-        actor.require_maintains(branch := branch_in(body))
-        if (batch := branch.batches.filter(pk=body["batch"]).first()) is None:
+        actor = required_actor(request)
+        body = validated(shapes.UndoSerializer, request.data)
+        branch = branch_in(body)
+        actor.require_maintains(branch)
+        batch = branch.batches.filter(pk=body["batch"]).first()
+        if batch is None:
             raise ValidationError({"batch": "No such batch has written in that branch."})
         return _reply(request, start_undo(batch, branch, actor, body["reason"]))
 
@@ -64,17 +73,19 @@ class JobState(APIView):
     @extend_schema(responses=REPLIES, auth=TOKEN)
     def get(self, request: Request, id: int) -> Response:
         """How a move or an undoing of yours stands. It is kept for a day after it has finished."""
-        own = Job.objects.filter(owner=required_actor(request).account, key__regex="^(move|undo) ")
-        if (job := own.filter(pk=id).first()) is None:
+        account = required_actor(request).account
+        job = Job.objects.filter(pk=id, owner=account, key__regex="^(move|undo) ").first()
+        if job is None:
             raise Http404("You have no job with that number.")
         return _reply(request, job)
 
 
 def _reply(request: Request, job: Job) -> Response:
+    """Return the progress of a move or an undo, or its report once the job has finished."""
     raise_any_refusal(job)
     if job.error:
-        ours = "The work has failed. The fault is ours, and it has been logged."
-        raise APIException(f"{job.result.get('cause', ours)} {job.so_far}".strip())
+        default_cause = "The work has failed. The fault is ours, and it has been logged."
+        raise APIException(f"{job.result.get('cause', default_cause)} {job.so_far}".strip())
     link = request.build_absolute_uri(reverse("api:job", args=[job.pk]))
     state = {"job": link, "finished": bool(job.finished)}
     if not job.finished:
@@ -83,7 +94,8 @@ def _reply(request: Request, job: Job) -> Response:
     if report := job.result.get("report"):
         state |= {"detail": moving.summary(report), "move": report}
     else:
-        state["detail"] = job.result["messages"][0][1]
+        _level, message = job.result["messages"][0]
+        state["detail"] = message
         if "undo" in job.result:  # A job that ended before an upgrade has none.
             state["undo"] = job.result["undo"]
     return Response(shapes.JobSerializer(state).data)

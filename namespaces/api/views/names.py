@@ -1,4 +1,10 @@
-from collections.abc import Iterable
+"""The API's views that list, look up, write and mint names, and list the changes to them.
+
+The views only translate between JSON and the functions of namespaces/names/, which check the
+caller's rights and each name.
+"""
+
+from collections.abc import Sequence
 from typing import Any
 
 from django.http import Http404, HttpResponseBase
@@ -42,6 +48,7 @@ from ..following import PAGE_SIZE, page_since
 from ..serializers import names as shapes
 from ..serializers.common import validated
 
+# OpenAPI's security requirements, for `extend_schema(auth=...)`. The empty one asks for nothing.
 TOKEN: Any = [{"token": []}]
 OPTIONAL_TOKEN: Any = [{}, *TOKEN]
 
@@ -63,19 +70,19 @@ class Names(APIView):
         Ask for text/csv to get them all. With a token, your own reserved names are listed too.
         """
         query = validated(shapes.NamesQuerySerializer, request.query_params)
-        filters = query["state"], query["q"], query["standing"], query["url"]
-        listing = NameListing(key_prefix(query["under"]), actor_of(request), *filters)
+        listing = NameListing(
+            key_prefix(query["under"]),
+            actor_of(request),
+            state=query["state"],
+            words=query["q"],
+            standing=query["standing"],
+            url=query["url"],
+        )
         response: HttpResponseBase
         if preferred_type(request, ["application/json", "text/csv"]) == "text/csv":
             response = csv_download(listing)
         else:
-            names, after, is_ready = listing.page(query["cursor"], PAGE_SIZE)
-            cursor = after and shapes.CursorField().to_representation(after)
-            following = cursor and replace_query_param(
-                request.build_absolute_uri(), "cursor", cursor
-            )
-            page = {"results": _completed(names), "next": following, "ready": is_ready}
-            response = Response(shapes.NamePageSerializer(page).data)
+            response = _json_page(request, listing, query["cursor"])
         patch_vary_headers(response, ["Accept"])
         return response
 
@@ -84,13 +91,16 @@ class Names(APIView):
         """Record names, or update them: all, or none."""
         actor = required_actor(request)
         body = validated(shapes.WriteSerializer, request.data)
-        names, reason = body.pop("names"), optional_reason(body.pop("reason"))
-        batch = NameBatch(reason=reason) if reason or names[1:] else None
+        names = body.pop("names")
+        reason = optional_reason(body.pop("reason"))
+        batch = NameBatch(reason=reason) if reason or len(names) > 1 else None
         body["update"] = body["update"] or body["only_update"]
-        how = 'send "allow_doubtful": true'
-        writes = write_names(names, actor, batch=batch, how_to_allow=how, **body)
-        results = [_outcome(each.urn, each.outcome, each.advice) for each in writes]
-        return Response({"results": results, **({"batch": batch.pk} if batch and batch.pk else {})})
+        how_to_allow = 'send "allow_doubtful": true'
+        writes = write_names(names, actor, batch=batch, how_to_allow=how_to_allow, **body)
+        results = [_outcome(write.urn, write.outcome, write.advice) for write in writes]
+        if batch and batch.pk:  # A batch is saved only if something was written.
+            return Response({"results": results, "batch": batch.pk})
+        return Response({"results": results})
 
 
 class NameLookup(APIView):
@@ -109,12 +119,14 @@ class NameLookup(APIView):
             raise Http404("No such name is recorded here.")
         entries = latest_public_entries(name)
         count = len(entries)
+        # Most histories fit on one page, and need no query to count their entries.
         if query["history"] > 1 or count == ENTRIES_A_PAGE:
             page = public_history(name, query["history"])
             entries = list(page) if page.number == query["history"] else []
             count = page.paginator.count
         vars(name).update(entries=entries[::-1], history_count=count)
-        return Response(self.reply_shape.to_representation(_completed([name])[0]))
+        _add_serializer_attributes([name])
+        return Response(self.reply_shape.to_representation(name))
 
 
 class Mint(APIView):
@@ -142,19 +154,7 @@ class Mint(APIView):
         branch = branch_in(body)
         writes = list[PlannedWrite]()
         urns = mint_names(branch, actor, body["names"], key or "", writes)
-        matcher = NamespaceSnapshot(branch.namespace).matcher
-        advice = {each.urn: each.advice for each in writes}
-        urls = {
-            urn: [*map(str, row.get("urls") or ())]
-            for urn, row in zip(urns, body["names"], strict=True)
-        }
-        urls |= {each.urn: each.values["urls"] for each in writes}  # A move may have changed them.
-        results = []
-        for urn, others in warnings_of_other_names(branch, urls).items():
-            warnings = list(advice.get(urn) or advice_on(urn, matcher))
-            warnings += [RowWarning("url-in-use", each) for each in others]
-            results.append(_outcome(urn, CREATED, warnings))
-        return Response({"results": results})
+        return Response({"results": _minted_outcomes(branch, urns, body["names"], writes)})
 
 
 class NameChanges(APIView):
@@ -172,6 +172,7 @@ class NameChanges(APIView):
 
 
 def branch_in(body: dict[str, Any]) -> Branch:
+    """Return the branch whose prefix a body or a query gives under "branch"."""
     if branch := find_branch(body["branch"]):
         return branch
     meant = branch_meant_by(body["branch"])
@@ -179,18 +180,57 @@ def branch_in(body: dict[str, Any]) -> Branch:
     raise ValidationError({"branch": f"No branch has that prefix.{advice}"})
 
 
-def _outcome(urn: str, outcome: str, advice: Iterable[RowWarning]) -> dict[str, Any]:
-    warnings = [each._asdict() for each in advice]
-    return {"urn": urn, "outcome": outcome, **({"warnings": warnings} if warnings else {})}
+def _json_page(request: Request, listing: NameListing, after: str) -> Response:
+    names, next_after, is_ready = listing.page(after, PAGE_SIZE)
+    next_link = next_after
+    if next_after:
+        cursor = shapes.CursorField().to_representation(next_after)
+        next_link = replace_query_param(request.build_absolute_uri(), "cursor", cursor)
+    _add_serializer_attributes(names)
+    page = {"results": names, "next": next_link, "ready": is_ready}
+    return Response(shapes.NamePageSerializer(page).data)
 
 
-def _completed(names: list[Name]) -> list[Any]:
-    """Give each name its branch, its depositors, and its own values by their headings."""
-    index, headings = nid_index.current(), headings_for(each.fields for each in names)
-    book = Addressbook(names)
+def _minted_outcomes(
+    branch: Branch, urns: list[str], rows: list[dict[str, Any]], writes: list[PlannedWrite]
+) -> list[dict[str, Any]]:
+    """Return the outcome of each minted name, with its warnings.
+
+    A call that repeats an Idempotency-Key has no `writes`. Its warnings are worked out again, from
+    the URNs and the rows that were sent.
+    """
+    matcher = NamespaceSnapshot(branch.namespace).matcher
+    urls_by_urn = {}
+    for urn, row in zip(urns, rows, strict=True):
+        urls_by_urn[urn] = [str(url) for url in row.get("urls") or ()]
+    warnings_by_urn = {}
+    for write in writes:
+        urls_by_urn[write.urn] = write.values["urls"]  # A move rule may have changed them.
+        warnings_by_urn[write.urn] = write.advice
+    outcomes = []
+    for urn, messages in warnings_of_other_names(branch, urls_by_urn).items():
+        warnings = list(warnings_by_urn.get(urn) or advice_on(urn, matcher))
+        warnings += [RowWarning("url-in-use", message) for message in messages]
+        outcomes.append(_outcome(urn, CREATED, warnings))
+    return outcomes
+
+
+def _outcome(urn: str, outcome: str, warnings: Sequence[RowWarning]) -> dict[str, Any]:
+    result: dict[str, Any] = {"urn": urn, "outcome": outcome}
+    if warnings:
+        result["warnings"] = [warning._asdict() for warning in warnings]
+    return result
+
+
+def _add_serializer_attributes(names: list[Name]) -> None:
+    """Give each name the attributes that NameSerializer reads and the model lacks."""
+    index = nid_index.current()
+    headings = headings_for(name.fields for name in names)
+    address_book = Addressbook(names)
     for name in names:
-        branch = branch_prefix(index, name.key)
-        vars(name).update(branch=branch, labelled=labelled(name.fields, headings))
-        creator = book.depositors.get(name.depositor_id or 0)
-        vars(name).update(addresses=book.addresses_of(name), creator=creator)
-    return names
+        vars(name).update(
+            branch=branch_prefix(index, name.key),
+            labelled=labelled(name.fields, headings),
+            creator=address_book.depositors.get(name.depositor_id or 0),
+            addresses=address_book.addresses_of(name),
+        )

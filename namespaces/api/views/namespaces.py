@@ -1,3 +1,5 @@
+"""The API's read-only views of NIDs, of namespaces and their versions, and of their changes."""
+
 import datetime
 from typing import Any
 

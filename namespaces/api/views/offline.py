@@ -1,4 +1,8 @@
-"""What a program takes away, to work without this site."""
+"""The API's two downloads with which a program works without this site.
+
+The bundle has every namespace's rules, so that urnkit can check URNs offline. The prefix map lets
+the `curies` package shorten a URN, or a link that resolves one, to the form `nid:nss`.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -55,23 +59,32 @@ class PrefixMap(APIView):
     @extend_schema(responses=PrefixRecordSerializer(many=True))
     def get(self, request: Request) -> Response:
         """An extended prefix map, as the `curies` package loads it."""
-        entries, records, seen = nid_index.current().entries, list[dict[str, Any]](), set[str]()
-        # No two records may share a start, and IANA's namespaces have the older claim.
+        entries = nid_index.current().entries
+        records: list[dict[str, Any]] = []
+        taken: set[str] = set()
+        # No two records may share a URI prefix. IANA's namespaces go first, so they keep theirs.
         for nid in sorted(entries, key=lambda nid: (nid not in iana_facts(), nid)):
-            starts = [each for each in dict.fromkeys(_starts(entries[nid])) if each not in seen]
-            seen.update(starts)
-            records.append(
-                {"prefix": nid, "uri_prefix": starts[0], "uri_prefix_synonyms": starts[1:]}
-            )
+            candidates = dict.fromkeys(_uri_prefixes(entries[nid]))
+            free = [uri_prefix for uri_prefix in candidates if uri_prefix not in taken]
+            taken.update(free)
+            records.append({"prefix": nid, "uri_prefix": free[0], "uri_prefix_synonyms": free[1:]})
         return Response(sorted(records, key=lambda record: record["prefix"]))
 
 
-def _starts(entry: RegisteredNamespace) -> Iterator[str]:
+def _uri_prefixes(entry: RegisteredNamespace) -> Iterator[str]:
     """Yield what can stand before an NSS: the URN's own start first, then links that resolve it."""
     nid = entry.nid
     yield from (f"urn:{nid}:", f"URN:{nid.upper()}:", f"urn:{nid.upper()}:", f"URN:{nid}:")
     yield f"{settings.SITE_URL}/urn:{nid}:"
-    if entry.rules and (resolver := entry.rules.resolver) and resolver.kind == "url":
-        start, _, placeholder = resolver.template.partition("{")
-        if placeholder.upper() in ("NSS}", "URN}") and not start.startswith(settings.SITE_URL):
-            yield start + f"urn:{nid}:" * (placeholder.upper() == "URN}")
+
+    resolver = entry.rules.resolver if entry.rules else None
+    if resolver is None or resolver.kind != "url":
+        return
+    # A resolver gives a prefix only if its placeholder comes last: https://example.org/{nss}
+    start, _, rest = resolver.template.partition("{")
+    if start.startswith(settings.SITE_URL):
+        return
+    if rest.upper() == "NSS}":
+        yield start
+    elif rest.upper() == "URN}":
+        yield f"{start}urn:{nid}:"

@@ -1,3 +1,8 @@
+"""The API's read-only views of the requests to register or revise a namespace.
+
+In this module `Request` is the model, and `HttpRequest` is the request that a view answers.
+"""
+
 from typing import Any
 from urllib.parse import urlencode
 
@@ -20,7 +25,7 @@ from ..serializers.requests import (
     RequestSummarySerializer,
 )
 
-REPLY_CHARACTERS = 1_000_000
+MOST_REPLY_CHARACTERS = 1_000_000
 
 
 class RequestList(generics.ListAPIView[Request]):
@@ -44,21 +49,23 @@ class RequestDetail(APIView):
 
         If they come to more than a megabyte or so, `next` leads to those that follow.
         """
-        req: Any = get_object_or_404(Request.objects.public().listed(), pk=id)
+        subject: Any = get_object_or_404(Request.objects.public().listed(), pk=id)
         after = validated(RequestQuerySerializer, request.query_params)
-        rounds = req.rounds.filter(number__gt=after["after_round"])
-        events = req.events.filter(pk__gt=after["after_event"])
-        round_keys, more_rounds = first_keys(rounds, ROUND_SIZE, REPLY_CHARACTERS)
-        event_keys, more_events = first_keys(events, EVENT_SIZE, REPLY_CHARACTERS)
-        req.rounds_shown = list(
+        rounds = subject.rounds.filter(number__gt=after["after_round"])
+        events = subject.events.filter(pk__gt=after["after_event"])
+        round_keys, more_rounds = first_keys(rounds, ROUND_SIZE, MOST_REPLY_CHARACTERS)
+        event_keys, more_events = first_keys(events, EVENT_SIZE, MOST_REPLY_CHARACTERS)
+
+        # RequestSerializer reads these attributes, which the model lacks.
+        subject.rounds_shown = list(
             rounds.filter(pk__in=round_keys).prefetch_related("positions__expert")
         )
-        req.events_shown = events.for_timeline().filter(pk__in=event_keys)
-        req.threads = bare_threads(thread_starts(req).filter(pk__in=event_keys))
-        compare_with(req.threads, req.round)
-        req.next = None
+        subject.events_shown = events.for_timeline().filter(pk__in=event_keys)
+        subject.threads = bare_threads(thread_starts(subject).filter(pk__in=event_keys))
+        compare_with(subject.threads, subject.round)
+        subject.next = None
         if more_rounds or more_events:
             after["after_round"] += len(round_keys)
             after["after_event"] = max([after["after_event"], *event_keys])
-            req.next = request.build_absolute_uri(f"?{urlencode(after)}")
-        return Response(RequestSerializer(req, context={"request": request}).data)
+            subject.next = request.build_absolute_uri(f"?{urlencode(after)}")
+        return Response(RequestSerializer(subject, context={"request": request}).data)

@@ -1,3 +1,9 @@
+"""The API's views that check and compare URNs, and check registration templates.
+
+Most requests to check a URN never come here, since registry/serving/shortcuts.py answers them
+first. Both build their replies with `check_replies`.
+"""
+
 import time
 
 from django.http import HttpResponse, HttpResponseBase
@@ -41,7 +47,7 @@ class UrnCheck(APIView):
             raise ValidationError({"urn": shapes.TOO_LONG})
         ((body, has_names),) = single_replies([text], nid_index.current())
         response = never_compressed(HttpResponse(body, content_type="application/json"))
-        if not has_names:
+        if not has_names:  # Writing a name does not clear the read cache.
             allow_read_cache(request)
         return response
 
@@ -85,8 +91,10 @@ class TemplateLint(APIView):
             readings = read_document(_document(request))
         except UnreadableDocument as error:
             raise ValidationError(str(error)) from None
-        registered, requested = nid_index.current().nids, requested_nids()
-        results, ok = [], True
+        registered = nid_index.current().nids
+        requested = requested_nids()
+        results = []
+        ok = True
         deadline = time.thread_time() + limits.BATCH_SECONDS
         for reading in readings:
             if time.thread_time() > deadline:
@@ -97,7 +105,8 @@ class TemplateLint(APIView):
             findings = lint_reading(
                 reading, registered=registered, requested=requested, published=published
             )
-            ok = ok and not has_errors(findings)
+            if has_errors(findings):
+                ok = False
             results.append(
                 {
                     "template": reading.template.as_dict(),
