@@ -1,11 +1,15 @@
-"""Remember what costly functions of large texts return, within a fixed amount of memory."""
+"""A decorator that caches the results of costly functions of large texts.
+
+Unlike `functools.lru_cache`, it limits the total size of the results, and not their number. All
+decorated functions share one cache, from which the oldest result is dropped first.
+"""
 
 import hashlib
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
 from functools import wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import Any, NamedTuple, ParamSpec, TypeVar
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -13,7 +17,13 @@ T = TypeVar("T")
 MOST_CHARACTERS = 3_000_000
 CHEAP_CHARACTERS = 3_000  # Less text than this is not worth remembering.
 
-_results: OrderedDict[bytes, tuple[Any, int]] = OrderedDict()
+
+class CachedResult(NamedTuple):
+    value: Any
+    characters: int  # what it counts for towards MOST_CHARACTERS
+
+
+_results: OrderedDict[bytes, CachedResult] = OrderedDict()
 _computing = threading.Lock()
 
 
@@ -29,14 +39,22 @@ def computed_once(function: Callable[P, T]) -> Callable[P, T]:
         if sum(len(str(text)) for text in texts) < CHEAP_CHARACTERS:
             return function(*texts, **options)
         key = hashlib.blake2b(ascii((function.__qualname__, texts, options)).encode()).digest()
-        if (known := _results.get(key)) is None:
+        cached = _results.get(key)
+        if cached is None:
             with _computing:
-                if (known := _results.get(key)) is None:
-                    result = function(*texts, **options)
-                    known = _results[key] = result, len(str(result)) + CHEAP_CHARACTERS
-                    while sum(size for _, size in _results.values()) > MOST_CHARACTERS:
-                        _results.popitem(last=False)
-        found: T = known[0]
-        return found
+                cached = _results.get(key)  # Another thread may have computed it meanwhile.
+                if cached is None:
+                    cached = _store(key, function(*texts, **options))
+        value: T = cached.value
+        return value
 
     return remembered
+
+
+def _store(key: bytes, value: Any) -> CachedResult:
+    # Even a short result counts for something, so that their number is limited too.
+    cached = CachedResult(value, len(str(value)) + CHEAP_CHARACTERS)
+    _results[key] = cached
+    while sum(result.characters for result in _results.values()) > MOST_CHARACTERS:
+        _results.popitem(last=False)
+    return cached

@@ -1,4 +1,9 @@
-"""Whether the registry has changed, asked of the database at most ten times a second."""
+"""Tell the caches in memory whether the registry has changed.
+
+Each write under `registry_lock` stores a new random stamp in the one Ledger row. A cache notes the
+stamp with which it was filled, and is out of date once `current()` gives another. The row is read
+at most ten times a second, so another process's write is noticed within a tenth of a second.
+"""
 
 import time
 import uuid
@@ -10,30 +15,33 @@ POLL_SECONDS = 0.1
 
 
 class Stamps(NamedTuple):
-    everything: uuid.UUID
-    nid_index: uuid.UUID | None
+    everything: uuid.UUID  # changes with every write under the lock
+    nid_index: uuid.UUID | None  # changes only with those that may touch a NID, a rule or a branch
 
 
-_seen: tuple[float, Stamps] | None = None
+_seen: tuple[float, Stamps] | None = None  # when the row was last read, and what it held
 _expired_at = 0.0
 
 
 def current() -> Stamps:
-    """Return a value that differs after each committed change, on whichever machine."""
+    """Return the stamps, from memory if they were read a moment ago."""
     global _seen
-    if stamp := fresh():
-        return stamp
-    asked = time.monotonic()
-    stamp = Stamps(*Ledger.objects.values_list("stamp", "index_stamp").get())
-    _seen = asked, stamp
-    return stamp
+    if stamps := fresh():
+        return stamps
+    read_at = time.monotonic()  # before the query, so that an `expire` during it still counts
+    stamps = Stamps(*Ledger.objects.values_list("stamp", "index_stamp").get())
+    _seen = (read_at, stamps)
+    return stamps
 
 
 def fresh() -> Stamps | None:
-    """Return the stamp if it is known without a query, else None."""
-    seen = _seen
-    if seen and seen[0] > _expired_at and time.monotonic() - seen[0] < POLL_SECONDS:
-        return seen[1]
+    """Return the stamps if they are known without a query, or else None."""
+    seen = _seen  # Another thread may replace it.
+    if seen is None:
+        return None
+    read_at, stamps = seen
+    if read_at > _expired_at and time.monotonic() - read_at < POLL_SECONDS:
+        return stamps
     return None
 
 

@@ -1,4 +1,8 @@
-"""Every NID with its rules and branches, in memory. Names are never held here."""
+"""Keep every NID in memory, with its rules and its branches.
+
+Checking or resolving a URN needs these on every request, and they seldom change. Call `current()`,
+which reloads them all if any has changed. Recorded names are not kept here.
+"""
 
 import re
 import threading
@@ -29,7 +33,9 @@ class NidIndex:
     stamp: uuid.UUID | None
     entries: dict[str, RegisteredNamespace]
     branches: dict[str, PrefixTable[KnownBranch]]  # by NID, for the namespaces that have any
-    has_older_keys: bool  # whether any name has a lookup key, which only new rules can give it
+    # Whether any name keeps a key from before its namespace's rules changed. If none does, a query
+    # for a name can leave out the column `lookup_key`.
+    has_older_keys: bool
 
     @cached_property
     def nids(self) -> NidSet:
@@ -37,11 +43,15 @@ class NidIndex:
 
     @cached_property
     def bare_prefixes(self) -> dict[str, PrefixTable[str]]:
-        """By NID, each branch's prefix under the letters and digits that follow its NID."""
-        return {
-            nid: PrefixTable({bare(each.split(":", 2)[2]): each for each in branches.by_prefix})
-            for nid, branches in self.branches.items()
-        }
+        """By NID, the branches' prefixes without their punctuation, for finding near misses.
+
+        Under the NID "nbn", for example, "fife" leads to "urn:nbn:fi-fe".
+        """
+        by_nid = {}
+        for nid, branches in self.branches.items():
+            prefixes = {bare(prefix.split(":", 2)[2]): prefix for prefix in branches.by_prefix}
+            by_nid[nid] = PrefixTable(prefixes)
+        return by_nid
 
 
 def bare(text: str) -> str:
@@ -57,7 +67,8 @@ def current() -> NidIndex:
     """Return the index, which is at most invalidation.POLL_SECONDS behind the database."""
     global _index
     wanted = invalidation.current().nid_index
-    if (index := _index) and index.stamp == wanted:
+    index = _index  # Another thread may replace it.
+    if index and index.stamp == wanted:
         return index
     with _loading:
         if _index is None or _index.stamp != wanted:
@@ -67,12 +78,14 @@ def current() -> NidIndex:
 
 
 def load_entries() -> dict[str, RegisteredNamespace]:
+    """Read every namespace from the database, in the form that urnkit checks URNs against."""
     rows = Namespace.objects.values_list(
         "nid", "origin", "adopted", "status", "current__rules", "successor__nid"
     )
     entries = {}
     for nid, origin, adopted, status, stored, successor in rows:
-        rules = rules_in_force(nid, origin == Origin.LOCAL or adopted is not None, stored)
+        is_ours = origin == Origin.LOCAL or adopted is not None
+        rules = rules_in_force(nid, is_ours, stored)
         entries[nid] = RegisteredNamespace(nid, status, rules, successor, origin)
     return entries
 
@@ -82,5 +95,6 @@ def _load_branches() -> dict[str, PrefixTable[KnownBranch]]:
     rows = Branch.objects.order_by().values_list("prefix", "resolver_kind", "resolver", "rules")
     for prefix, kind, address, rules in rows:
         resolver = Resolver(kind, address) if address else None
-        by_nid[prefix.split(":")[1]][prefix] = KnownBranch(prefix, resolver, rules)
+        nid = prefix.split(":")[1]
+        by_nid[nid][prefix] = KnownBranch(prefix, resolver, rules)
     return {nid: PrefixTable(branches) for nid, branches in by_nid.items()}

@@ -1,4 +1,4 @@
-"""The operator's logo and texts, in memory, since every page shows some of them."""
+"""Keep the operator's logo and texts in memory, since every page shows some of them."""
 
 import uuid
 
@@ -10,9 +10,16 @@ _known: tuple[uuid.UUID, SiteProfile] | None = None
 
 
 def current() -> SiteProfile:
-    """Return the profile, which is at most invalidation.POLL_SECONDS behind. Never change it."""
+    """Return the profile, which is at most invalidation.POLL_SECONDS behind the database.
+
+    All requests share the object, so never change it.
+    """
     global _known
-    stamp, known = invalidation.current().everything, _known
-    if known is None or known[0] != stamp:
-        known = _known = stamp, SiteProfile.read()
-    return known[1]
+    stamp = invalidation.current().everything
+    if _known is not None:
+        known_stamp, profile = _known
+        if known_stamp == stamp:
+            return profile
+    profile = SiteProfile.read()
+    _known = (stamp, profile)
+    return profile
