@@ -1,7 +1,10 @@
-"""IANA's files, in and out.
+"""Import IANA's registry of URN namespaces, and export this registry in the same formats.
 
-To import, `importer` takes the index and the templates from `folder` or `download`, reads the
-index with `index_xml`, and hands the entries to the workflow. `export` writes the registry in
-the same formats, at the paths of `files`. `builtin_nids` gives a new database the list that ships.
-`application` writes the file that a registrant sends to IANA.
+IANA publishes an XML index of the namespaces. Each one's template is in a text file or in an RFC.
+
+- `importer` gets those files from `folder` or `download`, reads the index with `index_xml`, and
+  passes the result to the workflow, which stores it.
+- `export` writes this registry's own index and templates, at the paths that `files` gives.
+- `builtin_nids` fills a new database with the list of NIDs that comes with urnkit.
+- `application` writes the file that a registrant sends to IANA.
 """

@@ -1,4 +1,8 @@
-"""The file with which a registrant applies to IANA."""
+"""Write the text file that a registrant sends to IANA, to register a namespace there too.
+
+IANA knows nothing of a namespace's history on this site. So the version number, the revision
+information and an informal NID's number are changed to what IANA expects.
+"""
 
 import re
 from dataclasses import replace
@@ -9,7 +13,7 @@ from urnkit.registration import PLACEHOLDER_NID, Template, write_for_iana
 
 
 def application_text(template: Template, rules: Rules, namespace: Namespace | None) -> str:
-    """Return a template as IANA would know it. `namespace` is the one that it is a version of."""
+    """Return the file's text. `namespace` is None if the template is not yet a version of one."""
     if namespace is None:
         return write_for_iana(template, rules)
     template = replace(template, version=namespace.version_at_iana(template.version or 1))
@@ -24,11 +28,15 @@ def _without_number(template: Template, rules: Rules) -> tuple[Template, Rules]:
     """Put the placeholder back for an informal NID, since IANA picks a number of its own (§5.2)."""
     number = re.compile(rf"\b{template.nid}\b", re.IGNORECASE)
 
-    def cleared(text: str) -> str:
+    def with_placeholder(text: str) -> str:
         return number.sub(PLACEHOLDER_NID, text)
 
-    texts = {key: cleared(text) for key, text in template.texts().items()}
+    texts = {key: with_placeholder(text) for key, text in template.texts().items()}
     return (
         Template.from_texts(texts, nid=PLACEHOLDER_NID, version=1, date=template.date),
-        replace(rules, abnf=cleared(rules.abnf), examples=tuple(map(cleared, rules.examples))),
+        replace(
+            rules,
+            abnf=with_placeholder(rules.abnf),
+            examples=tuple(map(with_placeholder, rules.examples)),
+        ),
     )

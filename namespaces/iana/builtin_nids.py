@@ -1,4 +1,8 @@
-"""The built-in NIDs, as rows of this registry."""
+"""Turn the list of IANA's NIDs that comes with urnkit into Namespace rows.
+
+A new site thus knows IANA's namespaces without any import. The list is loaded whenever the database
+is prepared, so an upgrade adds the NIDs that are new in its release.
+"""
 
 from typing import Any
 

@@ -1,4 +1,8 @@
-"""IANA's files, and RFCs, from the web. Only the operator chooses these addresses."""
+"""IanaWebsite IANA's index, its templates and RFCs, for `urn-registry import_iana --download`.
+
+The URLs come from the operator's command line, and never from a visitor. A request that fails for a
+reason that may pass, such as a time-out or a 503, is tried again after a pause.
+"""
 
 import time
 from http import HTTPStatus
@@ -15,23 +19,24 @@ from .files import INDEX_PATH, REGISTRY_ID, ImportRefused, Unavailable
 
 RFC_TEXTS = f"{RFC_EDITOR}/rfc"
 TIMEOUT_SECONDS = 30.0
-PAUSES = (1.0, 2.0, 4.0)  # before each retry
-_LONGEST_PAUSE = 60
+RETRY_PAUSES_SECONDS = (1.0, 2.0, 4.0)
+_LONGEST_PAUSE_SECONDS = 60
 _GONE = (HTTPStatus.NOT_FOUND, HTTPStatus.GONE)
-_PASSING = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
+_TEMPORARY = (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
 
 
 class _NotFound(Unavailable):
     pass
 
 
-class _SameSite(HTTPRedirectHandler):
+class _SameSiteRedirects(HTTPRedirectHandler):
     """Follow a redirect only on the host that the operator named, and never out of HTTPS."""
 
     def redirect_request(
         self, req: Request, fp: IO[bytes], code: int, msg: str, headers: HTTPMessage, newurl: str
     ) -> Request | None:
-        old, new = urlsplit(req.full_url), urlsplit(newurl)
+        old = urlsplit(req.full_url)
+        new = urlsplit(newurl)
         hosts = {(address.hostname or "").removeprefix("www.") for address in (old, new)}
         if len(hosts) > 1 or new.scheme not in (old.scheme, "https"):
             fp.close()
@@ -39,8 +44,8 @@ class _SameSite(HTTPRedirectHandler):
         return super().redirect_request(req, fp, code, msg, headers, newurl)
 
 
-class Download:
-    """A source on the web. An absent file is skipped, and one that fails stops the import."""
+class IanaWebsite:
+    """IanaFiles from the web. A missing file is skipped, and any other failure stops the import."""
 
     def __init__(self, iana_url: str, rfc_url: str, timeout: float = TIMEOUT_SECONDS) -> None:
         for address in (iana_url, rfc_url):
@@ -49,7 +54,7 @@ class Download:
         self.iana_url = iana_url.rstrip("/")
         self.rfc_url = rfc_url.rstrip("/")
         self.timeout = timeout
-        self.opener = build_opener(_SameSite)
+        self.opener = build_opener(_SameSiteRedirects)
         self.opener.addheaders = [("User-Agent", "urn-registry")]
 
     def index(self) -> bytes:
@@ -61,14 +66,15 @@ class Download:
     def template(self, path: str) -> bytes:
         try:
             return self._get(f"{self.iana_url}/{path}", limits.UPLOAD_BYTES)
-        except _NotFound:
+        except _NotFound:  # The path may be relative to the index's own folder.
             return self._get(f"{self.iana_url}/{REGISTRY_ID}/{path}", limits.UPLOAD_BYTES)
 
     def rfc(self, number: int) -> bytes:
         return self._get(f"{self.rfc_url}/rfc{number}.txt", limits.UPLOAD_BYTES)
 
     def _get(self, url: str, limit: int) -> bytes:
-        pauses = iter(PAUSES)
+        """Return the body at a URL, of at most `limit` bytes. Retry after a temporary failure."""
+        pauses = iter(RETRY_PAUSES_SECONDS)
         while True:
             asked_to_wait = 0
             try:
@@ -79,17 +85,19 @@ class Download:
                 if error.code in _GONE:
                     raise _NotFound(f"{url} was not found") from error
                 cause = f"HTTP status {error.code}"
-                if error.code < HTTPStatus.INTERNAL_SERVER_ERROR and error.code not in _PASSING:
+                if error.code < HTTPStatus.INTERNAL_SERVER_ERROR and error.code not in _TEMPORARY:
                     raise ImportRefused(f"{url} was refused with {cause}.") from error
-                if (wait := error.headers.get("Retry-After", "")).isdecimal():
-                    asked_to_wait = min(int(wait[:9]), _LONGEST_PAUSE)
+                retry_after = error.headers.get("Retry-After", "")
+                if retry_after.isdecimal():
+                    asked_to_wait = min(int(retry_after[:9]), _LONGEST_PAUSE_SECONDS)
             except ValueError as error:
                 raise ImportRefused(f"{url} is not a usable address: {error}.") from error
             except (OSError, HTTPException) as error:
                 cause = str(getattr(error, "reason", error))
-            if (pause := next(pauses, None)) is None:
+            pause = next(pauses, None)
+            if pause is None:
                 raise ImportRefused(
-                    f"{url} failed {len(PAUSES) + 1} times, the last with: {cause}. "
+                    f"{url} failed {len(RETRY_PAUSES_SECONDS) + 1} times, the last with: {cause}. "
                     "Check the network, and try again."
                 )
             time.sleep(max(pause, asked_to_wait))
@@ -104,6 +112,6 @@ class Download:
                 raise Unavailable(f"{url} is larger than the limit of {limit >> 20} MB")
             if time.monotonic() > deadline:
                 raise TimeoutError("the reply timed out")
-        if response.length:
+        if response.length:  # the bytes that Content-Length promised, and that never came
             raise ConnectionError("the reply was cut short")
         return bytes(body)

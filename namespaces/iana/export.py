@@ -1,4 +1,8 @@
-"""The registry in the shapes that IANA serves."""
+"""Write this registry in IANA's formats: the XML index, its CSV tables, and template files.
+
+A program that reads IANA's registry can then read this site's, and so can another site's
+`import_iana`. Local namespaces are listed too, each with a reference that marks it as local.
+"""
 
 import csv
 import io
@@ -22,21 +26,28 @@ from .builtin_nids import RFC_EDITOR
 from .files import REGISTRY_ID, SUBREGISTRY_IDS, XMLNS, template_path
 
 CSV_HEADER = ("URN Namespace", "Template", "Reference")
+NAMESPACES_AT_ONCE = 200  # Reading them all at once would take much memory.
 
 _BEFORE_RECORDS = b"</registration_rule>"
 # The text that an adopted namespace had here must not pass for IANA's file.
-_IS_OURS_ALONE = Q(source="", namespace__adopted__isnull=False)
-_IS_A_FILE = Q(withheld=False) & ~Q(source__startswith=RFC_SOURCE) & ~_IS_OURS_ALONE
+_IS_FROM_BEFORE_ADOPTION = Q(source="", namespace__adopted__isnull=False)
+_HAS_TEMPLATE_FILE = (
+    Q(withheld=False) & ~Q(source__startswith=RFC_SOURCE) & ~_IS_FROM_BEFORE_ADOPTION
+)
+# Such as https://www.rfc-editor.org/info/rfc8141 or https://www.rfc-editor.org/errata/eid1234
 _RFC_EDITOR_PAGE = re.compile(
     re.escape(RFC_EDITOR)
     + r"/(?:info/(?P<rfc>(?:rfc|bcp|std)[0-9]+)|errata/eid(?P<erratum>[1-9][0-9]*))"
 )
-# Every cell starts with a NID or "[". But some spreadsheets start a new cell at a semicolon.
-_FORMULA = re.compile(r"(?<=;)(?=[ \"]*[=+@-])")
+# No cell starts as a formula does, since each starts with a NID or "[". But some spreadsheets start
+# a new cell at a semicolon. This finds the place in "a;=1+1" at which to put a protective "'".
+_BEFORE_FORMULA = re.compile(r"(?<=;)(?=[ \"]*[=+@-])")
 
 
 @dataclass(frozen=True)
 class _Xref:
+    """IANA's <xref> element, which refers to an RFC, an erratum or a URL."""
+
     type: str
     data: str
     label: str
@@ -47,7 +58,9 @@ class _Xref:
 
 
 @dataclass(frozen=True)
-class _Row:
+class _IndexEntry:
+    """One namespace, as the XML index and the CSV tables list it."""
+
     namespace: Namespace
     template: _Xref | None
     references: list[_Xref]
@@ -55,6 +68,18 @@ class _Row:
 
 def index_xml(*, names_files: bool = False) -> bytes:
     """Return the index. With `names_files`, a template is a <file>, and otherwise an <xref>."""
+    # Records are written one by one, since a tree of them all takes five times the memory. So the
+    # index is made without them, and split at the places where they go.
+    *openings, end = _index_without_records().split(_BEFORE_RECORDS)
+    output = io.BytesIO()
+    for kind, opening in zip(Kind, openings, strict=True):
+        output.write(opening + _BEFORE_RECORDS)
+        output.writelines(_record_xml(entry, names_files) for entry in _entries(kind))
+    output.write(end + b"\n")
+    return output.getvalue()
+
+
+def _index_without_records() -> bytes:
     name = one_line(settings.SITE_NAME)
     last = Change.objects.order_by("-sequence").values_list("time", flat=True).first()
     root = Element("registry", xmlns=XMLNS, id=REGISTRY_ID)
@@ -73,48 +98,42 @@ def index_xml(*, names_files: bool = False) -> bytes:
     SubElement(root, "people")
     indent(root)
     frame: bytes = tostring(root, encoding="UTF-8", xml_declaration=True)
-    # Records are written one by one, since a tree of them all takes five times the memory.
-    *openings, end = frame.split(_BEFORE_RECORDS)
-    output = io.BytesIO()
-    for kind, opening in zip(Kind, openings, strict=True):
-        output.write(opening + _BEFORE_RECORDS)
-        output.writelines(_record_xml(row, names_files) for row in _rows(kind))
-    output.write(end + b"\n")
-    return output.getvalue()
+    return frame
 
 
 def index_csv(kind: Kind) -> str:
     output = io.StringIO()
     writer = csv.writer(output)
     writer.writerow(CSV_HEADER)
-    for row in _rows(kind):
-        template = f"[{row.template.label}]" if row.template else ""
-        references = "".join(f"[{xref.label}]" for xref in row.references)
-        writer.writerow([row.namespace.nid, template, _FORMULA.sub("'", references)])
+    for entry in _entries(kind):
+        template = f"[{entry.template.label}]" if entry.template else ""
+        references = "".join(f"[{xref.label}]" for xref in entry.references)
+        writer.writerow([entry.namespace.nid, template, _BEFORE_FORMULA.sub("'", references)])
     return output.getvalue()
 
 
 def template_text(namespace: Namespace) -> str | None:
     """The namespace's template file: an imported one as it came, a local one written out."""
-    revision = namespace.revisions.filter(_IS_A_FILE, pk=namespace.current_id or 0).first()
+    revision = namespace.revisions.filter(_HAS_TEMPLATE_FILE, pk=namespace.current_id or 0).first()
     if revision is None:
         return None
     return revision.source_text or write_template(revision.template, revision.title)
 
 
-def _rows(kind: Kind) -> Iterator[_Row]:
-    has_file = Exists(Revision.objects.filter(_IS_A_FILE, pk=OuterRef("current")))
+def _entries(kind: Kind) -> Iterator[_IndexEntry]:
+    has_file = Exists(Revision.objects.filter(_HAS_TEMPLATE_FILE, pk=OuterRef("current")))
     namespaces = Namespace.objects.filter(kind=kind).annotate(has_file=has_file)
     if kind == Kind.INFORMAL:
         namespaces = namespaces.order_by(Length("nid"), "nid")  # urn-9 comes before urn-10
-    numbers = list(namespaces.values_list("pk", flat=True))
-    for start in range(0, len(numbers), 200):  # All at once, they would take much memory.
-        for namespace in namespaces.filter(pk__in=numbers[start : start + 200]):
-            yield _row(namespace, namespace.has_file)  # type: ignore[attr-defined]
+    ids = list(namespaces.values_list("pk", flat=True))
+    for start in range(0, len(ids), NAMESPACES_AT_ONCE):
+        for namespace in namespaces.filter(pk__in=ids[start : start + NAMESPACES_AT_ONCE]):
+            yield _entry(namespace, namespace.has_file)  # type: ignore[attr-defined]
 
 
-def _row(namespace: Namespace, has_file: bool) -> _Row:
-    nid, kind = namespace.nid, namespace.kind
+def _entry(namespace: Namespace, has_file: bool) -> _IndexEntry:
+    nid = namespace.nid
+    kind = namespace.kind
     template = None
     if has_file and (namespace.is_local or namespace.template_url):
         address = f"{settings.SITE_URL}/assignments/{template_path(kind, nid)}"
@@ -123,7 +142,7 @@ def _row(namespace: Namespace, has_file: bool) -> _Row:
     if namespace.is_local:
         label = f"Local to {one_line(settings.SITE_NAME)}; {LOCAL_MARK}"
         references.append(_Xref("uri", settings.SITE_URL + namespace.get_absolute_url(), label))
-    return _Row(namespace, template, references)
+    return _IndexEntry(namespace, template, references)
 
 
 def _xref(reference: dict[str, str]) -> _Xref:
@@ -135,21 +154,27 @@ def _xref(reference: dict[str, str]) -> _Xref:
     return _Xref("uri", iri_to_uri(reference["url"]), one_line(reference["label"]))
 
 
-def _record_xml(row: _Row, names_files: bool) -> bytes:
-    namespace = row.namespace
+def _record_xml(entry: _IndexEntry, names_files: bool) -> bytes:
+    """Return one namespace's <record>.
+
+    A formal namespace has its template inside <template>, and its references directly in the
+    record. An informal one has its template directly in the record, and its references inside
+    <contact>.
+    """
+    namespace = entry.namespace
     dates = {"date": namespace.registered, "updated": namespace.updated}
-    record = Element("record", {k: day.isoformat() for k, day in dates.items() if day})
+    record = Element("record", {key: day.isoformat() for key, day in dates.items() if day})
     SubElement(record, "name").text = namespace.nid
     is_formal = namespace.kind == Kind.FORMAL
-    if row.template:
+    if entry.template:
         parent = SubElement(record, "template") if is_formal else record
         if names_files:
             path = template_path(namespace.kind, namespace.nid)
             SubElement(parent, "file", type="template").text = path
         else:
-            row.template.add_to(parent)
+            entry.template.add_to(parent)
     holder = record if is_formal else SubElement(record, "contact")
-    for reference in row.references:
+    for reference in entry.references:
         reference.add_to(holder)
     # Only the record's children are laid out, since scripts read what is within them as text.
     # indent() would also leave a reference cycle for each record.

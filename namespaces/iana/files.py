@@ -1,4 +1,8 @@
-"""Where IANA keeps its files below /assignments/, and how getting them can fail."""
+"""What the import and the export share: the paths of IANA's files, and the errors of an import.
+
+Paths are relative to https://www.iana.org/assignments/. The index is at
+urn-namespaces/urn-namespaces.xml, and a template is at a path such as urn-formal/example.
+"""
 
 from typing import Protocol
 

@@ -1,4 +1,8 @@
-"""IANA's files, and RFCs, on disk."""
+"""Read IANA's index, its templates and RFCs from disk, for `urn-registry import_iana PATH`.
+
+The index names the template files, and it is not trusted. So no file is read that lies outside the
+folder that the operator gave, even by way of a symbolic link.
+"""
 
 from pathlib import Path
 
@@ -8,7 +12,7 @@ from .files import INDEX_NAME, INDEX_PATH, ImportRefused, Unavailable
 
 
 class Folder:
-    """A source on disk: the index itself, or a folder laid out like IANA's /assignments/."""
+    """IanaFiles on disk. `path` is the index, or a folder laid out like IANA's /assignments/."""
 
     def __init__(self, path: Path, rfc_dir: Path | None = None) -> None:
         if rfc_dir and not rfc_dir.is_dir():
@@ -16,9 +20,14 @@ class Folder:
         if not path.exists():
             raise ImportRefused(f"{path} does not exist. Give {INDEX_NAME}, or its folder.")
         self.rfc_dir = rfc_dir
-        self.root = path if path.is_dir() else path.parent
-        self.hint = "" if path.is_dir() else " of the index; give the folder above that"
-        self.index_file = self._find_index() if path.is_dir() else path
+        if path.is_dir():
+            self.root = path
+            self.index_file = self._find_index()
+            self.hint = ""  # It ends the message about a missing template.
+        else:
+            self.root = path.parent
+            self.index_file = path
+            self.hint = " of the index; give the folder above that"
 
     def index(self) -> bytes:
         try:
@@ -27,10 +36,12 @@ class Folder:
             raise ImportRefused(f"The index cannot be used: {error}.") from error
 
     def template(self, path: str) -> bytes:
-        beside_index = self.index_file.parent
-        places = (beside_index / path, beside_index.parent / path)
-        for place in places if beside_index != self.root else places[:1]:
-            if _inside(self.root, place).is_file():
+        index_folder = self.index_file.parent
+        places = [index_folder / path]
+        if index_folder != self.root:
+            places.append(index_folder.parent / path)
+        for place in places:
+            if _require_inside(self.root, place).is_file():
                 return _read(place, limits.UPLOAD_BYTES)
         raise Unavailable(f"its template file is not in the folder{self.hint}")
 
@@ -38,18 +49,21 @@ class Folder:
         if self.rfc_dir is None:
             raise Unavailable("its template is in an RFC, and no folder of RFCs was given")
         for name in (f"rfc{number}.txt", f"RFC{number}.txt", f"rfc{number:04}.txt"):
-            if (place := _inside(self.rfc_dir, self.rfc_dir / name)).is_file():
+            place = _require_inside(self.rfc_dir, self.rfc_dir / name)
+            if place.is_file():
                 return _read(place, limits.UPLOAD_BYTES)
         raise Unavailable(f"rfc{number}.txt is not in the folder of RFCs")
 
     def _find_index(self) -> Path:
         for name in (INDEX_PATH, INDEX_NAME, f"assignments/{INDEX_PATH}"):
-            if (place := _inside(self.root, self.root / name)).is_file():
+            place = _require_inside(self.root, self.root / name)
+            if place.is_file():
                 return place
         raise ImportRefused(f"{self.root} holds neither {INDEX_NAME} nor {INDEX_PATH}.")
 
 
-def _inside(root: Path, place: Path) -> Path:
+def _require_inside(root: Path, place: Path) -> Path:
+    """Return the path, or stop the import if following its links leads out of `root`."""
     try:
         is_inside = place.resolve().is_relative_to(root.resolve())
     except (OSError, RuntimeError) as error:  # a loop of links

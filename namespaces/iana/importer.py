@@ -1,4 +1,9 @@
-"""Gather an index and the texts that it names, then hand them to the workflow."""
+"""Import IANA's registry: read its index, find each namespace's template, and store them.
+
+A template comes from the namespace's own file if that can be used, and otherwise from the RFCs that
+the index cites. The reason why a text could not be used is reported as a "gap", and the import goes
+on. namespaces/workflow/namespaces/iana_import.py does the storing.
+"""
 
 import datetime
 import re
@@ -26,9 +31,9 @@ def import_from(
     progress: Callable[[list[Record]], Iterable[Record]] = iter,
 ) -> list[ImportOutcome]:
     index = read_index(source.index())
-    gatherer = _Gatherer(source, {record.listing.nid for record in index.records})
+    finder = _TemplateFinder(source, {record.listing.nid for record in index.records})
     # Everything is read first, so that the registry is locked only while it is written.
-    entries = [gatherer.entry(record) for record in progress(index.records)]
+    entries = [finder.entry(record) for record in progress(index.records)]
     outcomes = import_entries(
         entries, index_date=index.updated, builtin_date=_builtin_date(), dry_run=dry_run
     )
@@ -38,10 +43,16 @@ def import_from(
 
 
 def _builtin_date() -> datetime.date:
-    return max(day for n in builtin_namespaces() for day in (n.registered, n.updated) if day)
+    """Return the latest date in the built-in list of NIDs."""
+    days = []
+    for namespace in builtin_namespaces():
+        days += [namespace.registered, namespace.updated]
+    return max(day for day in days if day)
 
 
-class _Gatherer:
+class _TemplateFinder:
+    """Finds the templates for each record of an index. `nids` has all the NIDs in that index."""
+
     def __init__(self, source: IanaFiles, nids: set[str]) -> None:
         self.source = source
         self.nids = nids
@@ -49,14 +60,15 @@ class _Gatherer:
 
     def entry(self, record: Record) -> ImportEntry:
         entry = ImportEntry(record.listing)
-        nid, kind = record.listing.nid, record.listing.kind
+        nid = record.listing.nid
+        kind = record.listing.kind
         # IANA keeps a file for every informal namespace, even where its index does not link it.
         if record.template_path or kind == Kind.INFORMAL:
             try:
                 data = self.source.template(record.template_path or template_path(kind, nid))
                 name = "its template file"
                 entry.texts.append(self._text(_readings(data, name), nid, name))
-                return entry  # which outranks any RFC
+                return entry  # With a template file, the RFCs are not needed.
             except Unavailable as gap:
                 if record.template_path:
                     entry.gaps.append(str(gap))
@@ -67,7 +79,7 @@ class _Gatherer:
                 entry.gaps.append(str(gap))
         if not (entry.texts or entry.gaps):
             entry.gaps.append("the index names neither a template file nor an RFC")
-        entry.gaps[:] = dict.fromkeys(entry.gaps)
+        entry.gaps[:] = dict.fromkeys(entry.gaps)  # Several RFCs may fail for the same reason.
         return entry
 
     def _rfc(self, number: int) -> list[Reading]:
@@ -78,19 +90,23 @@ class _Gatherer:
     def _text(
         self, readings: list[Reading], nid: str, name: str, rfc: int | None = None
     ) -> ImportedText:
-        reading = next((r for r in readings if r.template.nid == nid), None)
+        """Pick this NID's template from those in one document, which messages call `name`."""
+        reading = next((each for each in readings if each.template.nid == nid), None)
         if reading is None and len(readings) == 1 and self._may_be_for(readings[0], nid):
             reading = readings[0]
         if reading is None:
-            others = ", ".join(f"“{r.template.nid or 'no NID'}”" for r in readings[:5])
+            others = ", ".join(f"“{each.template.nid or 'no NID'}”" for each in readings[:5])
             raise Unavailable(f"{name} has no template for this NID, only for {others}")
         return ImportedText(reading.template, reading.title, reading.document, rfc)
 
     def _may_be_for(self, reading: Reading, nid: str) -> bool:
-        """Return whether a template may be this NID's: it is, unless it is plainly another's."""
-        named = reading.template.nid
-        is_mentioned = re.search(rf"\burn:{nid}\b", reading.document, re.I) is not None
-        return not named or (named not in self.nids and is_mentioned)
+        """Return whether a document's only template is for this NID, which it does not state."""
+        stated_nid = reading.template.nid
+        if not stated_nid:
+            return True
+        if stated_nid in self.nids:  # It is another namespace's template.
+            return False
+        return re.search(rf"\burn:{nid}\b", reading.document, re.I) is not None
 
 
 def _readings(data: bytes, name: str) -> list[Reading]:

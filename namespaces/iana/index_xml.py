@@ -1,4 +1,13 @@
-"""Read IANA's index, urn-namespaces.xml."""
+"""Parse IANA's index, urn-namespaces.xml, which has a record like this for each namespace.
+
+    <record date="2013-04-24">
+      <name>example</name>
+      <xref type="rfc" data="rfc6963"/>
+    </record>
+
+A record with a bad or repeated NID is left out and reported. Broken XML, a bad date or an unsafe
+path stops the whole import.
+"""
 
 import datetime
 import re
@@ -23,6 +32,7 @@ _WEB_ADDRESS = re.compile(r"https?://[^\s/]\S{0,480}", re.I)
 _TEMPLATE_ADDRESS = re.compile(
     r"https?://[^/]+/assignments/((?:urn-namespaces/)?urn-(?:in)?formal/.*)"
 )
+# Up to four segments, such as urn-formal/example. None can be "..", or begin with a dot at all.
 _SAFE_PATH = re.compile(r"(?:\w[\w.+-]{0,99}/){0,3}\w[\w.+-]{0,99}", re.A)
 
 
@@ -45,14 +55,14 @@ def read_index(data: bytes) -> IanaIndex:
     records: dict[str, Record] = {}
     rejected = []
     for element in root.iterfind("registry/record", _NS):
-        name = _words(element.find("name", _NS))
+        name = _text_of(element.find("name", _NS))
         if not is_nid(name):
             rejected.append((repr(name[:40]), "not a well-formed NID"))
         elif name.lower() in records:
             rejected.append((name.lower(), "listed twice; the first record was taken"))
         else:
             records[name.lower()] = _record(name.lower(), element)
-    updated = _date(_words(root.find("updated", _NS)), "the index")
+    updated = _date(_text_of(root.find("updated", _NS)), "the index")
     return IanaIndex(updated, list(records.values()), rejected)
 
 
@@ -76,23 +86,32 @@ def _parse(data: bytes) -> Element:
 
 def _record(nid: str, element: Element) -> Record:
     kind = Kind.INFORMAL if informal_number(nid) else Kind.FORMAL
-    path = address = ""
+    path = ""  # of the template's file
+    address = ""  # the template's URL
     references: list[dict[str, str]] = []
     rfcs = set()
     for xref in element.iterfind(".//xref", _NS):
         data = xref.get("data", "").strip()
-        if xref.get("type") == "uri" and (link := _TEMPLATE_ADDRESS.fullmatch(data)):
-            path, address = _safe(unquote(link[1]), nid), data
-        elif (reference := _reference(xref, data)) and reference not in references:
+        template_link = _TEMPLATE_ADDRESS.fullmatch(data)
+        if xref.get("type") == "uri" and template_link:
+            path = _require_safe_path(unquote(template_link[1]), nid)
+            address = data
+            continue
+        reference = _reference(xref, data)
+        if reference and reference not in references:
             references.append(reference)
-        if xref.get("type") == "rfc" and (rfc := re.fullmatch(r"rfc([1-9][0-9]{0,5})", data, re.I)):
+        rfc = re.fullmatch(r"rfc([1-9][0-9]{0,5})", data, re.I)
+        if xref.get("type") == "rfc" and rfc:
             rfcs.add(int(rfc[1]))
     for file in element.iterfind(".//file[@type='template']", _NS):
-        path = _safe(_words(file), nid)
+        path = _require_safe_path(_text_of(file), nid)
 
+    # The index may be another site's export. A namespace that is local there keeps its link to
+    # that site, and any other links to IANA's own file.
     is_local = has_local_mark(references)
     if not (is_local and _WEB_ADDRESS.fullmatch(address)):
-        address = f"{IANA}/{template_path(kind, path.rpartition('/')[2])}" if path else ""
+        file_name = path.rpartition("/")[2]
+        address = f"{IANA}/{template_path(kind, file_name)}" if path else ""
     listing = ListedNamespace(
         nid=nid,
         kind=kind,
@@ -106,10 +125,11 @@ def _record(nid: str, element: Element) -> Record:
 
 
 def _reference(xref: Element, data: str) -> dict[str, str] | None:
-    """Return the reference that an <xref> makes. People's details are left with IANA."""
+    """Return the label and the URL for an <xref>, or None for other kinds, such as a person."""
     match xref.get("type"):
         case "rfc" if found := re.fullmatch(r"(rfc|bcp|std)([0-9]{1,6})", data.lower()):
-            series, number = found[1], int(found[2])
+            series = found[1]
+            number = int(found[2])
             if series == "rfc":
                 return rfc_reference(number)
             return {"label": f"{series.upper()} {number}", "url": f"{RFC_EDITOR}/info/{found[0]}"}
@@ -118,11 +138,11 @@ def _reference(xref: Element, data: str) -> dict[str, str] | None:
         case "draft" if found := re.fullmatch(r"(?:draft|RFC)((?:-[A-Za-z0-9]+)+)", data):
             return {"label": data, "url": f"https://datatracker.ietf.org/doc/draft{found[1]}/"}
         case "uri" if _WEB_ADDRESS.fullmatch(data):
-            return {"label": _words(xref) or data, "url": data}
+            return {"label": _text_of(xref) or data, "url": data}
     return None
 
 
-def _safe(path: str, nid: str) -> str:
+def _require_safe_path(path: str, nid: str) -> str:
     if not _SAFE_PATH.fullmatch(path):
         raise ImportRefused(
             f"The template of “{nid}” is given as {path[:100]!r}, which is not a plain path inside "
@@ -131,7 +151,7 @@ def _safe(path: str, nid: str) -> str:
     return path
 
 
-def _words(element: Element | None) -> str:
+def _text_of(element: Element | None) -> str:
     return "" if element is None else one_line("".join(element.itertext()))
 
 

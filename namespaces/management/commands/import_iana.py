@@ -1,3 +1,8 @@
+"""`urn-registry import_iana`: import IANA's registry, from files on disk or from the web.
+
+namespaces/iana/ does the work. This module reads the options and prints the report.
+"""
+
 from argparse import ArgumentParser
 from collections import Counter
 from collections.abc import Iterable
@@ -8,7 +13,7 @@ from django.core.management import CommandError
 from tqdm import tqdm
 
 from namespaces.iana.builtin_nids import IANA
-from namespaces.iana.download import RFC_TEXTS, TIMEOUT_SECONDS, Download
+from namespaces.iana.download import RFC_TEXTS, TIMEOUT_SECONDS, IanaWebsite
 from namespaces.iana.files import IanaFiles, ImportRefused
 from namespaces.iana.folder import Folder
 from namespaces.iana.importer import import_from
@@ -16,7 +21,10 @@ from namespaces.iana.index_xml import Record
 from namespaces.management.base import RegistryCommand
 from namespaces.workflow.namespaces.iana_import import ImportOutcome, ImportResult
 
-_TALLY = {ImportResult.CONFLICT: "in conflict", ImportResult.SKIPPED: "with something skipped"}
+_SUMMARY_WORDS = {
+    ImportResult.CONFLICT: "in conflict",
+    ImportResult.SKIPPED: "with something skipped",
+}
 
 
 class Command(RegistryCommand):
@@ -70,14 +78,21 @@ class Command(RegistryCommand):
                     by_reason.setdefault(outcome.reason, []).append(outcome.nid)
             for reason, nids in by_reason.items():
                 self.stdout.write(f"{result:<10}{', '.join(nids)}: {reason}")
-        # A namespace with several outcomes counts once, under the first that ImportResult lists.
-        order = list(ImportResult)
-        latest_first = sorted(outcomes, key=lambda outcome: -order.index(outcome.result))
-        counts = Counter({outcome.nid: outcome.result for outcome in latest_first}.values())
+        counts = _count_namespaces(outcomes)
         tally = ", ".join(
-            f"{counts[result]} {_TALLY.get(result, result)}" for result in ImportResult
+            f"{counts[result]} {_SUMMARY_WORDS.get(result, result)}" for result in ImportResult
         )
         self.stdout.write(f"Of {counts.total()} namespaces: {tally}.")
+
+
+def _count_namespaces(outcomes: list[ImportOutcome]) -> Counter[ImportResult]:
+    """Count the namespaces by result. One with several counts under the first in ImportResult."""
+    result_by_nid: dict[str, ImportResult] = {}
+    for result in ImportResult:
+        for outcome in outcomes:
+            if outcome.result is result:
+                result_by_nid.setdefault(outcome.nid, result)
+    return Counter(result_by_nid.values())
 
 
 def _source(options: dict[str, Any]) -> IanaFiles:
@@ -89,4 +104,4 @@ def _source(options: dict[str, Any]) -> IanaFiles:
         raise CommandError("--download fetches the RFCs too. Leave out --rfc-dir.")
     if not 0 < options["timeout"] <= 3600:
         raise CommandError("--timeout is a number of seconds, above 0 and at most 3600.")
-    return Download(options["iana_url"], options["rfc_url"], options["timeout"])
+    return IanaWebsite(options["iana_url"], options["rfc_url"], options["timeout"])
