@@ -1,6 +1,10 @@
-"""The commands about namespaces and URNs, one file each under commands/.
+"""The commands about namespaces and names, one file each under commands/.
 
-Every command extends the class in `base`, or the one in `reading_only`, which changes nothing. The
-first asks `creating_sites` whether the `database_contents` let it go on, and then runs
-`database_setup`.
+Every command extends a class in `base`, which prepares the database before the command runs:
+
+- `database_contents` finds out whether the database is empty, ours, or another program's.
+- `creating_sites` decides whether this command may set up an empty one.
+- `database_setup` migrates it.
+
+A command that must change nothing, not even by migrating, extends the class in `reading_only`.
 """

@@ -1,4 +1,9 @@
-"""The base classes of the product's commands."""
+"""The base classes of the `urn-registry` commands.
+
+RegistryCommand brings the database up to date before a command runs, so that an operator never has
+to migrate. It reports a refusal or a database error in one line, with no traceback. NamesCommand
+adds helpers for the commands that work on branches and names.
+"""
 
 import signal
 import sys
@@ -76,6 +81,7 @@ class RegistryCommand(BaseCommand):
     }
 
     def database(self) -> AbstractContextManager[None]:
+        """Return the context in which the command runs. A command's name is its module's."""
         return ready_database(command=self.__module__.rpartition(".")[2])
 
     def check_options(self, options: dict[str, Any]) -> None:
@@ -104,28 +110,33 @@ class NamesCommand(RegistryCommand):
             sys.exit("It was interrupted.")
 
     def account(self, email: str) -> Account:
+        """Return the account with this e-mail address, or refuse with advice."""
         if found := Account.objects.with_address(email):
             return found
         raise Refused(f"{email} has no account. Create one with: urn-registry add_user {email}")
 
     def branch(self, prefix: str) -> Branch:
+        """Return the branch with this prefix, or refuse with advice."""
         if found := find_branch(prefix):
             return found
         meant = branch_meant_by(prefix)
         advice = f" Write it with its separator, as {meant}" if meant else ""
         raise Refused(f"No branch has the prefix {prefix}.{advice}")
 
-    def in_turn(
+    def run_exclusively(
         self,
         work: Callable[[running.Progress], T],
         task: Any,
         key: str,
-        is_done: Callable[[], bool] = bool,
+        is_done: Callable[[], bool] = lambda: False,
         **arguments: Any,
     ) -> T | None:
-        """Do a task's work here once no other process does, unless by then it `is_done`.
+        """Call `work` once no other process is doing the same work, and return its result.
 
-        If this process is killed, the job process goes on with it.
+        While `work` runs, a job with this `key` keeps other processes out. If this process is
+        killed, the job process finishes that job by calling `task` with the `arguments`.
+
+        Return None without calling `work` if `is_done` becomes true first.
         """
         has_told = False
         while not is_done():
@@ -135,9 +146,10 @@ class NamesCommand(RegistryCommand):
                 running.covered_by(task, key, running.NO_PROGRESS, **arguments) as progress,
             ):
                 return work(progress)
+            # The work could not run now. Take over the job that is in the way, if nobody runs it.
             other = Job.objects.filter(key=key, finished=None).first()
             if other and running.claim(other):
-                if other.owner_id:  # Someone waits on its page.
+                if other.owner_id:  # Its owner is waiting for the result on the job's page.
                     running.run(other)
                 else:
                     other.delete()

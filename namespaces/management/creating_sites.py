@@ -1,4 +1,9 @@
-"""Which commands may create a site, and where."""
+"""Decide whether a command may set up a new site in an empty database.
+
+By default the database lies under the current folder. A command that is run in the wrong folder
+must not quietly create an empty site there. So only `serve` and `restore` always may create one. A
+few others may if the operator has set URN_REGISTRY_DATA or DATABASE_URL, and the rest never.
+"""
 
 from pathlib import Path
 

@@ -1,4 +1,8 @@
-"""Find out whose database this is, without creating or changing anything."""
+"""Find out whether the database is empty, holds a registry, or holds another program's tables.
+
+Commands ask this before they migrate. DATABASE_URL may be meant for another program, so nothing
+here creates or changes anything.
+"""
 
 import enum
 import sqlite3
@@ -48,7 +52,7 @@ def _table_names() -> list[str]:
     if connection.vendor == "postgresql":
         with own_connection() as own:
             return [name for (name,) in own.execute(POSTGRESQL_TABLES).fetchall()]
-    if connection.connection:
+    if connection.connection:  # Django has the SQLite database open already.
         return connection.introspection.table_names()
     path = Path(connection.settings_dict["NAME"])
     if not path.is_file():

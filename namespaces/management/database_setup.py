@@ -1,4 +1,9 @@
-"""Bring the database up to date, even when several processes start at the same moment."""
+"""Bring the database up to date before a command runs.
+
+`prepare_database` applies the migrations, adds the built-in NIDs, and converts what earlier
+releases stored. It holds a lock, so several processes can start at the same moment. Migrating
+backwards is refused, and so is a database that a later release has upgraded.
+"""
 
 import fcntl
 import sys
@@ -30,7 +35,8 @@ NO_WAY_BACK = "To go back, restore a backup from before the upgrade into a new d
 
 
 def prepare_database() -> None:
-    with _advisory_lock() if connection.vendor == "postgresql" else _file_lock():
+    lock = _advisory_lock() if connection.vendor == "postgresql" else _file_lock()
+    with lock:
         _refuse_later_release()
         if needs_migrating():
             _migrate()
@@ -102,9 +108,10 @@ def _file_lock() -> Iterator[None]:
 
 @contextmanager
 def _advisory_lock() -> Iterator[None]:
-    """Hold a lock that ends with its transaction, since behind PgBouncer a session never ends.
+    """Hold PostgreSQL's lock for setting up, and wait for it if another process has it.
 
-    Those who wait ask again and again, so as not to take the connections that the holder needs.
+    The lock belongs to a transaction, since behind PgBouncer a session never ends. A process that
+    waits polls and does not block, so that it leaves the connections to the lock's holder.
     """
     speak_at = time.monotonic() + QUIET_SECONDS
     with own_connection() as own:

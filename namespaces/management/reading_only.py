@@ -1,4 +1,8 @@
-"""The base of the commands that use a site's database if there is one, and never change it."""
+"""The base class of `check_urn` and `lint_template`, which work with or without a site.
+
+If the database holds a registry, they use its namespaces. Otherwise they use urnkit's built-in list
+of IANA's. They never create, migrate or change a database.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,7 +23,7 @@ from .database_setup import database_name, needs_migrating
 class ReadingCommand(RegistryCommand):
     registry = IANA
     has_site = False
-    is_current = False  # Before an upgrade, only the namespaces can be read.
+    is_current = False  # Whether the database is fully migrated. If not, only namespaces are read.
 
     @contextmanager
     def database(self) -> Iterator[None]:

@@ -1,4 +1,4 @@
-"""The commands that run the site as a whole: serve, work, demo, add_user, backup and restore.
+"""The commands that run the site: serve, work, demo, add_user, backup, restore and resume.
 
-The commands about namespaces and URNs are in namespaces/management.
+The commands about namespaces and names, and the base classes, are in namespaces/management.
 """

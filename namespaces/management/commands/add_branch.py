@@ -1,3 +1,5 @@
+"""`urn-registry add_branch`: open a branch, with existing accounts as its maintainers."""
+
 from argparse import ArgumentParser
 from typing import Any
 
@@ -33,8 +35,8 @@ class Command(NamesCommand):
         )
 
     def handle(self, *args: Any, prefix: str, maintainer: list[str], **options: Any) -> None:
-        given = {key: options[key] for key in ("title", "mint", "organisation", "reason")}
-        people = [self.account(email) for email in maintainer]
+        details = {key: options[key] for key in ("title", "mint", "organisation", "reason")}
+        maintainers = [self.account(email) for email in maintainer]
         nid = split_prefix(prefix)[0]
         with changing_branches(nid):
             plan = delegation.plan(nid, [prefix], OPERATOR)
@@ -43,7 +45,7 @@ class Command(NamesCommand):
                     f"Nothing was opened. {plan.doubts} A branch cannot be deleted. To open this "
                     "one all the same, add --confirm."
                 )
-            ((branch, _),) = delegation.open_branches([prefix], OPERATOR, people, **given)
+            ((branch, _),) = delegation.open_branches([prefix], OPERATOR, maintainers, **details)
         for warning in plan.warnings:
             self.tell(f"Warning: {warning}")
         self.stdout.write(f"Opened {branch} at {settings.SITE_URL}{branch.get_absolute_url()}")

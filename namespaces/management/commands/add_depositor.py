@@ -1,3 +1,9 @@
+"""`urn-registry add_depositor`: let a repository or an archive feed names to a branch.
+
+A depositor either writes through the API with an account's token (--account), or has a source that
+this site harvests (--harvest).
+"""
+
 from argparse import ArgumentParser
 from typing import Any
 

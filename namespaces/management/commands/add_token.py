@@ -1,3 +1,5 @@
+"""`urn-registry add_token`: make an API token for an account, and print it."""
+
 from argparse import ArgumentParser
 from typing import Any
 

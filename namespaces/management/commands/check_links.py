@@ -1,3 +1,9 @@
+"""`urn-registry check_links`: check now whether the URLs of a name or a branch still work.
+
+The command makes those links due, runs the same checker as the job process, and prints the results:
+by host for a branch, and by URL for a name.
+"""
+
 from argparse import ArgumentParser
 from typing import Any
 
@@ -16,7 +22,7 @@ from urnkit.urn.display import printable
 
 from ..base import NamesCommand
 
-MOST_TOLD = 100
+MOST_HOSTS_LISTED = 100
 
 
 class Command(NamesCommand):
@@ -28,7 +34,8 @@ class Command(NamesCommand):
     def handle(self, *args: Any, prefix: str, **options: Any) -> None:
         if not settings.FETCH:
             raise Refused(OFF)
-        branch, name = find_branch(prefix), find_name(prefix)
+        branch = find_branch(prefix)
+        name = find_name(prefix)
         if branch:
             self.check_branch(branch)
         elif name:
@@ -43,8 +50,10 @@ class Command(NamesCommand):
         watching.sweep(branch, NO_PROGRESS, is_due=True, with_children=True)
         self.check_due(links)
         hosts = results.by_host(links)
-        for host, counts in hosts[:MOST_TOLD]:
-            found = (f"{counts[each]:,} {each}" for each in results.WORST_FIRST if counts[each])
+        for host, counts in hosts[:MOST_HOSTS_LISTED]:
+            found = [
+                f"{counts[health]:,} {health}" for health in results.WORST_FIRST if counts[health]
+            ]
             self.stdout.write(f"{host}: {', '.join(found)}")
         if not hosts:
             self.stdout.write(f"No name under {branch} has an address.")
@@ -52,7 +61,8 @@ class Command(NamesCommand):
     def check_name(self, name: Name) -> None:
         if name.state != NameState.ASSIGNED:
             raise Refused(f"{name} is {name.state}, and only assigned names are checked.")
-        links, began = Link.objects.current().filter(name=name), timezone.now()
+        links = Link.objects.current().filter(name=name)
+        began = timezone.now()
         watching.make_due(name)
         self.check_due(links)
         for link in links.order_by("pk"):
@@ -71,9 +81,11 @@ class Command(NamesCommand):
         def check(progress: Progress) -> None:
             checking.Checker(links, progress).run()
 
+        def is_done() -> bool:
+            return not checking.due(links).exists()
+
         began = timezone.now()
-        self.in_turn(
-            check, checking.check_task, checking.JOB_KEY, lambda: not checking.due(links).exists()
-        )
-        if cache.get(checking.OUTAGE_CACHE_KEY, began) > began:
+        self.run_exclusively(check, checking.check_task, checking.JOB_KEY, is_done)
+        last_outage = cache.get(checking.OUTAGE_CACHE_KEY)
+        if last_outage and last_outage > began:
             self.tell("Nearly every host failed, so the fault may be here. That was not counted.")

@@ -1,3 +1,9 @@
+"""`urn-registry check_urn`: say whether URNs are valid.
+
+This is urnkit's `check` command, with the site's own namespaces and recorded names added. Where
+there is no site, it uses the built-in list of IANA's namespaces.
+"""
+
 import sys
 from argparse import ArgumentParser, Namespace
 from typing import Any

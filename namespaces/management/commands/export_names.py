@@ -1,3 +1,5 @@
+"""`urn-registry export_names`: print the names under a prefix as CSV."""
+
 import io
 import sys
 from argparse import ArgumentParser
@@ -20,9 +22,8 @@ class Command(NamesCommand):
         parser.add_argument("prefix", metavar="PREFIX")
 
     def handle(self, *args: Any, prefix: str, **options: Any) -> None:
-        NamespaceSnapshot.read(
-            split_prefix(prefix)[0]
-        )  # A mistyped NID must not pass for an empty list.
+        nid, _ = split_prefix(prefix)
+        NamespaceSnapshot.read(nid)  # This refuses a mistyped NID, which would give an empty list.
         if isinstance(sys.stdout, io.TextIOWrapper):
             sys.stdout.reconfigure(encoding="utf-8")
         listing = NameListing(key_prefix(prefix), OPERATOR)

@@ -1,3 +1,5 @@
+"""`urn-registry export_site`: write a static copy of the site. See namespaces/static_copy/."""
+
 import shlex
 from argparse import ArgumentParser
 from pathlib import Path
@@ -17,14 +19,14 @@ class Command(NamesCommand):
         parser.add_argument("--listen", help=f"default: as the earlier copy, or {DEFAULT_LISTEN}")
 
     def handle(self, *args: Any, folder: Path, listen: str | None, **options: Any) -> None:
-        is_again = (folder / "nginx.conf").exists()
+        replaces_a_copy = (folder / "nginx.conf").exists()
         try:
             count = export_site(folder, listen)
         except OSError as error:
             raise Refused(f"Cannot write the copy to {folder}: {error.strerror}.") from None
         command = f"nginx -p {shlex.quote(str(folder.resolve()))} -c nginx.conf"
         self.stdout.write(f"Public names in the copy: {count:,}. Serve it with: {command}")
-        if is_again:
+        if replaces_a_copy:
             self.stdout.write(
                 "An nginx that is running goes on with the earlier copy’s names until you reload "
                 f"it: {command} -s reload"

@@ -1,3 +1,9 @@
+"""`urn-registry harvest`: harvest the depositors' sources now, and print what each gave.
+
+The job process does the same by the clock. Here the sources are read one after another, and one
+that fails does not stop the rest. namespaces/harvesting/ does the work.
+"""
+
 import sys
 import time
 from argparse import ArgumentParser
@@ -19,7 +25,7 @@ from urnkit.urn.display import printable
 
 from ..base import NamesCommand
 
-MOST_TOLD = 100
+MOST_NOTES_LISTED = 100
 
 
 class Command(NamesCommand):
@@ -41,23 +47,23 @@ class Command(NamesCommand):
             sources = sources.filter(starting_with("branch__prefix", key_prefix(prefix)))
         if not sources:
             self.tell("No source is harvested there. Add one with: urn-registry add_depositor")
-        self.are_all_whole = True
+        self.all_succeeded = True
         # Archives go last, since they add to the names that the others create.
         for is_archive in (False, True):
             self._harvest_all(list(sources.filter(is_archive=is_archive)), options)
-        if not self.are_all_whole:
+        if not self.all_succeeded:
             sys.exit(1)
 
     def _harvest_all(self, sources: list[Depositor], options: dict[str, Any]) -> None:
         """Harvest them in turn. One that asks for a wait lets the others go first."""
-        put_off: list[tuple[float, Depositor]] = []
+        retry_at: dict[Depositor, float] = {}
         for source in sources:
-            is_alone = source is sources[-1] and not put_off
-            seconds = self._harvest(source, options, may_wait=is_alone)
+            is_only_one_left = source is sources[-1] and not retry_at
+            seconds = self._harvest(source, options, may_wait=is_only_one_left)
             if seconds is not None:
-                put_off.append((time.monotonic() + seconds, source))
-        for until, source in sorted(put_off, key=lambda each: each[0]):
-            time.sleep(max(0, until - time.monotonic()))
+                retry_at[source] = time.monotonic() + seconds
+        for source in sorted(retry_at, key=lambda source: retry_at[source]):
+            time.sleep(max(0, retry_at[source] - time.monotonic()))
             self._harvest(source, options, may_wait=True)
 
     def _harvest(self, source: Depositor, options: dict[str, Any], may_wait: bool) -> float | None:
@@ -71,28 +77,29 @@ class Command(NamesCommand):
                 f"“{source}” has asked to be left alone until {last.busy_until:%Y-%m-%d %H:%M %Z}, "
                 "so it is left out. “Harvest now”, on its page, asks it all the same."
             )
-            self.are_all_whole = False
+            self.all_succeeded = False
             return None
         accepted = last.changes if options["accept"] and last and may_accept(last) else {}
-        how = {"full": options["full"], "preview": options["dry_run"], "accepted": accepted}
+        run_options = {"full": options["full"], "preview": options["dry_run"], "accepted": accepted}
 
         def work(progress: Progress) -> HarvestRun | HarvestPostponed:
             try:
-                return run_harvest(source, progress, may_wait=may_wait, **how)
-            except (
-                HarvestPostponed
-            ) as put_off:  # Raised from here, it would leave its job to be run at once.
-                return put_off
+                return run_harvest(source, progress, may_wait=may_wait, **run_options)
+            except HarvestPostponed as postponed:
+                # If this were raised, the job process would take over the harvest at once.
+                return postponed
 
         key = job_key(source, preview=options["dry_run"])
         try:
-            result = self.in_turn(work, harvest_task, key, depositor=source.pk, back="", **how)
+            result = self.run_exclusively(
+                work, harvest_task, key, depositor=source.pk, back="", **run_options
+            )
         except Interrupted as cut:
             goes_on = "The job process finishes this harvest, or you can run it again."
             raise Refused(f"{source}: {cut} {goes_on}") from None
         except Stale as stale:
             self.tell(f"{source}: {stale}")
-            self.are_all_whole = False
+            self.all_succeeded = False
             return None
         if isinstance(result, HarvestPostponed):
             self.tell(f"“{source}” asks for a wait, so the others are read first.")
@@ -100,15 +107,15 @@ class Command(NamesCommand):
         assert result is not None
         self._report(result)
         if result.outcome in (HarvestRun.Outcome.FAILED, HarvestRun.Outcome.PARTIAL):
-            self.are_all_whole = False
+            self.all_succeeded = False
         return None
 
     def _report(self, run: HarvestRun) -> None:
         source = run.depositor
         notes = run.notes.exclude(kind__in=[HarvestNote.Kind.NEW, HarvestNote.Kind.CHANGED])
-        for note in notes[:MOST_TOLD]:
-            said = note.message or "The source no longer gives it. It is not withdrawn."
-            self.tell(f"{note.get_kind_display()}: {note.subject}: {said}")
+        for note in notes[:MOST_NOTES_LISTED]:
+            message = note.message or "The source no longer gives it. It is not withdrawn."
+            self.tell(f"{note.get_kind_display()}: {note.subject}: {message}")
         if stripped := run.counts.get("stripped"):
             self.tell(f"Characters that XML forbids were left out: {stripped:,}.")
         if run.cause:

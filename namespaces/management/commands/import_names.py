@@ -1,3 +1,10 @@
+"""`urn-registry import_names`: record or update the names in a CSV file or a spreadsheet.
+
+namespaces/lists/ does the work, in three passes: it reads the file, checks every row, and writes.
+This module turns the options into that package's Choices, and prints its report. Where the file
+leaves a doubt, such as what a column means, the command says which option settles it.
+"""
+
 import gc
 import shlex
 import shutil
@@ -10,6 +17,7 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from django.core.management import CommandError
+from django.template.defaultfilters import pluralize
 from tqdm import tqdm
 
 from namespaces.lists.files.cells import FORMATS
@@ -31,7 +39,7 @@ from urnkit.urn.display import printable
 
 from ..base import NamesCommand
 
-MOST_LINES = 5  # for each cause
+MOST_LINES_PER_CAUSE = 5
 
 
 class Command(NamesCommand):
@@ -92,8 +100,8 @@ class Command(NamesCommand):
         parser.add_argument("--encoding", help="of a text file, such as cp1250; default: detected")
 
     def run_from_argv(self, argv: list[str]) -> None:
-        """Run as the whole process, so that no caller is left with the setting below."""
-        # Rows hold no cycles, and looking for some after every few would take a fifth of the time.
+        # Rows hold no reference cycles, and the garbage collector would spend a fifth of the time
+        # looking for some. This is not done in `handle`, which other code may call.
         gc.set_threshold(100_000)
         super().run_from_argv(argv)
 
@@ -104,59 +112,73 @@ class Command(NamesCommand):
         choices = _choices(options, declared)
         with _opened(str(file)) as data:
             names = NameFile(FileTable(data, choices), declared.values())
-            if question := names.layout.question:
-                proposed = _column_options(names.layout.proposals())
-                has_names = any(each.use == "urn" for each in names.layout.columns)
-                advice = f" You could pass {proposed}" if proposed and not has_names else ""
-                raise CommandError(question + advice)
-            most = None if options["all"] else MOST_LINES
-            with closing(ListLoad(names, OPERATOR, "pass --allow-doubtful", most)) as load:
+            _stop_on_unclear_columns(names)
+            most_lines = None if options["all"] else MOST_LINES_PER_CAUSE
+            with closing(ListLoad(names, OPERATOR, "pass --allow-doubtful", most_lines)) as load:
                 # Maintainers see the file's name, so the operator's folders are left out of it.
                 file_name = "" if file == "-" else printable(Path(file).name)
                 self._load(load, NameBatch(reason=choices.reason, file_name=file_name), **options)
 
     def _load(self, load: ListLoad, batch: NameBatch, **options: Any) -> None:
-        report, dry_run, skips = load.report, options["dry_run"], options["skip_invalid"]
-        with _bar("Reading") as progress:
+        """Read and check the whole file, then write it if that is allowed, and report."""
+        report = load.report
+        dry_run = options["dry_run"]
+        skip_invalid = options["skip_invalid"]
+        bad_rows_file = options["bad_rows"]
+
+        with _progress_bar("Reading") as progress:
             count = load.read(progress)
-        with _bar("Checking", count) as progress:
+        with _progress_bar("Checking", count) as progress:
             load.check(progress)
         _stop_on_state_words(load)
         self._tell_of_columns(load, load.file)
         for cause in report.causes():
             if cause.is_advice or load.write_options.update or dry_run or options["all"]:
                 self.tell(f"{cause.title}: {cause.total:,}")
-                self._list(cause)
-        # This comes first, so that nothing is written if the bad rows cannot be.
-        if options["bad_rows"]:
-            _write_bad_rows(load, options["bad_rows"], "xb")
-        writes = not dry_run and (skips or not report.problem_count)
-        new_columns, bad_before = load.new_columns(), report.problem_count
-        if writes and (report.changes or new_columns):
-            with _bar("Writing", count) as progress:
+                self._list_rows(cause)
+        # The bad rows are saved first, so that no name is written if saving them fails.
+        if bad_rows_file:
+            _write_bad_rows(load, bad_rows_file, "xb")
+
+        may_write = not dry_run and (skip_invalid or not report.problem_count)
+        new_columns = load.new_columns()
+        bad_before_writing = report.problem_count
+        if may_write and (report.changes or new_columns):
+            with _progress_bar("Writing", count) as progress:
                 load.write(batch, progress)
+
         for cause in report.causes_of_bad_rows():
-            self._list(cause)
-        if options["bad_rows"] and report.problem_count > bad_before:
-            _write_bad_rows(load, options["bad_rows"], "wb")
+            self._list_rows(cause)
+        # Someone else's write can make a row bad between the check and our own write.
+        if bad_rows_file and report.problem_count > bad_before_writing:
+            _write_bad_rows(load, bad_rows_file, "wb")
         if batch.pk and (report.outcomes["updated"] or new_columns):
             self.tell(f"To undo its changes and its columns: urn-registry undo_batch {batch.pk}")
-        bad = f"{report.problem_count:,} bad row{'s' * (report.problem_count != 1)}"
-        if report.problem_count and not skips:
-            if writes:
-                raise CommandError(
-                    f"Someone else wrote meanwhile, which made {bad}. The rest: {report.tally}."
-                )
-            rest = f", or pass --skip-invalid to write the rest ({report.tally})"
-            raise CommandError(
-                f"The file has {bad}, so nothing was written. Mend what is listed above"
-                f"{rest if report.outcomes else ''}."
-            )
-        self.stdout.write(f"{report.tally}{f', {bad} skipped' if report.problem_count else ''}.")
+        self._conclude(load, has_written=may_write, skip_invalid=skip_invalid)
         if dry_run:
             self.stdout.write("This was a dry run: nothing was written.")
 
+    def _conclude(self, load: ListLoad, *, has_written: bool, skip_invalid: bool) -> None:
+        """Print the totals, or fail if there are bad rows that were not to be skipped."""
+        report = load.report
+        if not report.problem_count:
+            self.stdout.write(f"{report.tally}.")
+            return
+        bad_rows = f"{report.problem_count:,} bad row{pluralize(report.problem_count)}"
+        if skip_invalid:
+            self.stdout.write(f"{report.tally}, {bad_rows} skipped.")
+            return
+        if has_written:
+            raise CommandError(
+                f"Someone else wrote meanwhile, which made {bad_rows}. The rest: {report.tally}."
+            )
+        advice = "Mend what is listed above"
+        if report.outcomes:
+            advice += f", or pass --skip-invalid to write the rest ({report.tally})"
+        raise CommandError(f"The file has {bad_rows}, so nothing was written. {advice}.")
+
     def _tell_of_columns(self, load: ListLoad, names: NameFile) -> None:
+        """Say how the file's columns were understood, and which options would change that."""
         for note in names.notes:
             self.tell(note)
         if names.table.is_encoding_guessed:
@@ -174,22 +196,25 @@ class Command(NamesCommand):
                 )
         for column in load.new_columns():
             self.tell(f"A new column of {column.branch} is {column.description}.")
+        self._tell_of_ignored_columns(load, names)
+
+    def _tell_of_ignored_columns(self, load: ListLoad, names: NameFile) -> None:
         ignored = [each for each in names.layout.ignored if not each.is_hidden][:20]
         if not ignored:
             return
         headings = ", ".join(f"“{each.heading}”" for each in ignored)
-        advice = _column_options(names.layout.proposals())
-        advice = f"To use them, pass {advice or '--column USE=HEADING'} or --keep-columns"
+        proposed = _column_options(names.layout.proposals()) or "--column USE=HEADING"
+        advice = f"To use them, pass {proposed} or --keep-columns"
         self.tell(f"These columns are not known, and are ignored: {headings}. {advice}")
-        says_nothing = len(names.layout.columns) - len(names.layout.ignored) == 1
-        if load.write_options.update and says_nothing and not load.report.changes:
+        uses_only_urns = len(names.layout.columns) - len(names.layout.ignored) == 1
+        if load.write_options.update and uses_only_urns and not load.report.changes:
             raise CommandError(f"No column that is used could change a name. {advice}")
 
-    def _list(self, cause: Cause) -> None:
+    def _list_rows(self, cause: Cause) -> None:
         shown = 0
         for number, text, changes in cause.lines:
-            said = "".join(f" {label}: “{old}” → “{new}”." for label, old, new in changes)
-            self.tell(f"line {number}: {text}{said} [{cause.code}]")
+            details = "".join(f" {label}: “{old}” → “{new}”." for label, old, new in changes)
+            self.tell(f"line {number}: {text}{details} [{cause.code}]")
             shown += 1
         if more := cause.total - shown:
             self.tell(
@@ -202,9 +227,9 @@ def _choices(options: Mapping[str, Any], declared: Mapping[str, Column]) -> Choi
     return Choices(
         sheet=options["sheet"],
         encoding=options["encoding"],
-        uses=[_use(each, declared, keeps) for each in options["column"]],
+        uses=[_read_column_option(each, declared, keeps) for each in options["column"]],
         keeps=keeps,
-        states=dict(map(_state, options["state"])),
+        states=dict(map(_read_state_option, options["state"])),
         not_states=options["not_a_state"],
         update=options["update"],
         only_update=options["only_update"],
@@ -214,7 +239,20 @@ def _choices(options: Mapping[str, Any], declared: Mapping[str, Column]) -> Choi
     )
 
 
+def _stop_on_unclear_columns(names: NameFile) -> None:
+    """Stop if the file cannot be read until the operator says what its columns are."""
+    message = names.layout.question
+    if not message:
+        return
+    proposed = _column_options(names.layout.proposals())
+    has_urn_column = any(column.use == "urn" for column in names.layout.columns)
+    if proposed and not has_urn_column:
+        message += f" You could pass {proposed}"
+    raise CommandError(message)
+
+
 def _stop_on_state_words(load: ListLoad) -> None:
+    """Stop if a cell outside the state column seems to say that its name must not be public."""
     words = load.state_words()
     if not words:
         return
@@ -231,10 +269,13 @@ def _stop_on_state_words(load: ListLoad) -> None:
 
 
 def _column_options(uses: list[tuple[str, FileColumn]]) -> str:
+    """Return the options that give these columns these uses, such as `--column title=Name`."""
     return " ".join(f"--column {shlex.quote(f'{use}={each.heading}')}" for use, each in uses)
 
 
-def _use(option: str, declared: Mapping[str, Column], may_declare: bool) -> tuple[str, str]:
+def _read_column_option(
+    option: str, declared: Mapping[str, Column], may_declare: bool
+) -> tuple[str, str]:
     """Return the use and the heading that a --column option gives."""
     use, _, heading = (each.strip() for each in option.partition("="))
     if not (use and heading):
@@ -251,7 +292,8 @@ def _use(option: str, declared: Mapping[str, Column], may_declare: bool) -> tupl
     return OWN + use, heading
 
 
-def _state(option: str) -> tuple[str, str]:
+def _read_state_option(option: str) -> tuple[str, str]:
+    """Return the file's word and the state that it means, from a --state option."""
     state, _, word = (each.strip().lower() for each in option.partition("="))
     if state not in STATE_WORDS or not word:
         raise CommandError(f"Write --state as STATE=WORD, with one of {', '.join(STATE_WORDS)}.")
@@ -285,6 +327,6 @@ def _opened(name: str) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def _bar(stage: str, total: int | None = None) -> Iterator[Counting]:
+def _progress_bar(stage: str, total: int | None = None) -> Iterator[Counting]:
     with tqdm(desc=stage, total=total, unit=" names", delay=1, leave=False, disable=None) as bar:
         yield bar.update

@@ -1,3 +1,9 @@
+"""`urn-registry lint_template`: check a registration template in a file.
+
+This is urnkit's `template` command. Where there is a site, it also knows the NIDs that are
+registered or requested there.
+"""
+
 import sys
 from argparse import ArgumentParser, Namespace
 from typing import Any

@@ -1,3 +1,9 @@
+"""`urn-registry move_addresses`: change how the URLs under a branch begin, as when a site moves.
+
+The move runs as a job, which the command waits for. Given only a prefix, the command lists the
+rules that earlier moves have left on that branch. namespaces/links/moving.py does the work.
+"""
+
 import time
 from argparse import ArgumentParser
 from typing import Any
@@ -38,9 +44,9 @@ class Command(NamesCommand):
             return
         if new is None:
             raise Refused("Give the new beginning too.")
-        reason, dry_run = options["reason"], options["dry_run"]
+        branch = self.branch(prefix)
         job = start_move(
-            self.branch(prefix), OPERATOR, old, new, reason, dry_run=dry_run, patient=True
+            branch, OPERATOR, old, new, options["reason"], dry_run=options["dry_run"], patient=True
         )
         try:
             _wait_for(job)
@@ -50,15 +56,19 @@ class Command(NamesCommand):
         raise_any_refusal(job)
         if job.error:
             raise Refused(f"The move has failed: {job.error} {job.so_far}".strip())
-        report = job.result["report"]
-        for each in report["samples"]:
-            self.tell(f"{each['urn']}: {each['old']} → {each['new']}")
+        self.print_report(job.result["report"])
+
+    def print_report(self, report: dict[str, Any]) -> None:
+        for sample in report["samples"]:
+            self.tell(f"{sample['urn']}: {sample['old']} → {sample['new']}")
         for refusal in report["refusals"]:
             self.tell(f"Refused: {refusal}")
-        for each in report["staying_at"]:
-            self.tell(f"Staying at {each['site']}: {each['count']:,}, such as {each['example']}")
-        undoing = f" It is batch {report['batch']}, which undo_batch takes back."
-        self.stdout.write(summary(report) + undoing * bool(report["batch"]))
+        for group in report["staying_at"]:
+            self.tell(f"Staying at {group['site']}: {group['count']:,}, such as {group['example']}")
+        line = summary(report)
+        if report["batch"]:
+            line += f" It is batch {report['batch']}, which undo_batch takes back."
+        self.stdout.write(line)
 
     def list_rules(self, prefix: str) -> None:
         rules = rules_for(self.branch(prefix), OPERATOR).select_related("depositor")
@@ -76,7 +86,7 @@ class Command(NamesCommand):
 
 
 def _wait_for(job: Job) -> None:
-    """Wait until a job has finished. It may have had to wait, or another process may have it."""
+    """Wait until a job has finished, and run it here whenever no other process has it."""
     while not job.finished:
         time.sleep(1)
         job.refresh_from_db()

@@ -1,3 +1,9 @@
+"""`urn-registry redact`: destroy a passage, such as a private number, wherever the site has it.
+
+The command reads the passage from standard input, lists the places that hold it, and redacts them.
+It then searches again, and reports anything that is left. namespaces/takedown/ does the work.
+"""
+
 import io
 import sys
 from argparse import ArgumentParser
@@ -43,7 +49,7 @@ class Command(RegistryCommand):
             raise CommandError(NOTHING)
         self._list("These places hold the passage:", found.places)
         self._list("These hold it, and cannot be changed:", found.staying)
-        # Nothing follows from a look-alike here, since it is not changed.
+        # This command never changes a look-alike, so the consequences of doing so are not shown.
         alike = [line._replace(consequences=[]) for line in found.look_alikes.listed]
         self._list(
             "These are look-alikes, and are not changed:",
@@ -94,7 +100,7 @@ def _as_text(line: PreviewLine) -> str:
 
 def _input() -> str:
     """Return standard input, as Unix or Windows tools write it."""
-    data = sys.stdin.buffer.read(4 * limits.COMMENT_LENGTH + 1)
+    data = sys.stdin.buffer.read(4 * limits.COMMENT_LENGTH + 1)  # A character has up to 4 bytes.
     encoding = encoding_of(io.BytesIO(data))
     try:
         # No guess is taken, since a wrong one would miss the passage.

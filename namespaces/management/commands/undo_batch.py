@@ -1,3 +1,5 @@
+"""`urn-registry undo_batch`: take back what one import or move changed in recorded names."""
+
 from argparse import ArgumentParser
 from typing import Any
 
@@ -24,7 +26,8 @@ class Command(NamesCommand):
         parser.add_argument("--reason", default="", help="for the history of each name")
 
     def handle(self, *args: Any, batch: int, reason: str, **options: Any) -> None:
-        if (found := NameBatch.objects.filter(pk=batch).first()) is None:
+        found = NameBatch.objects.filter(pk=batch).first()
+        if found is None:
             raise CommandError(f"There is no batch {batch}.")
         report = undo(found, OPERATOR, optional_reason(reason), tell=self.tell)
         self.stdout.write(printable(report.summary(found)))

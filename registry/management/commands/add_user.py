@@ -1,3 +1,5 @@
+"""`urn-registry add_user`: create an account with any role, whose address counts as verified."""
+
 import sys
 from argparse import ArgumentParser
 from typing import Any

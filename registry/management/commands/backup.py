@@ -1,3 +1,5 @@
+"""`urn-registry backup`: write the whole database to one file. See registry/backup/."""
+
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any
@@ -22,7 +24,8 @@ class Command(RegistryCommand):
     def handle(self, *args: Any, file: Path, **options: Any) -> None:
         self._finish_takedowns()
         try:
-            self.stdout.write(f"Wrote {back_up(file):,} rows from {database_name()} to {file}.")
+            count = back_up(file)
+            self.stdout.write(f"Wrote {count:,} rows from {database_name()} to {file}.")
         except BackupError as error:
             raise CommandError(error) from None
         except OSError as error:

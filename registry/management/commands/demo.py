@@ -1,3 +1,5 @@
+"""`urn-registry demo`: fill a temporary site with examples, serve it, and print its logins."""
+
 from typing import Any
 
 from django.conf import settings
@@ -18,8 +20,9 @@ class Command(serve.Command):
     def handle(self, *args: Any, **options: Any) -> None:
         if Account.objects.exists():
             raise CommandError("This database is in use. Start the demo with `urn-registry demo`.")
-        # Browsers share cookies between ports, so these would end a session on the real site.
-        settings.SESSION_COOKIE_NAME, settings.CSRF_COOKIE_NAME = "demo_session", "demo_csrf"
+        # Browsers share cookies between ports, so the usual names would end a real site's session.
+        settings.SESSION_COOKIE_NAME = "demo_session"
+        settings.CSRF_COOKIE_NAME = "demo_csrf"
         self.logins = demo_data.fill()
         self.token = make_token(Account.objects.get(email="registrant@example.org"), FERNS, "Demo")
         super().handle(*args, **options)

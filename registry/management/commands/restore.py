@@ -1,3 +1,5 @@
+"""`urn-registry restore`: read a backup into a new database, and say what to do next."""
+
 from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any

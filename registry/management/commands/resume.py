@@ -1,3 +1,10 @@
+"""`urn-registry resume`: end the hold that a restore puts on the site.
+
+The backup does not know which numbers were given out after it was made. So the operator gives the
+next informal NID, and the next number of each branch that mints names in sequence. The command asks
+for any that no option gives.
+"""
+
 import sys
 from argparse import ArgumentParser, ArgumentTypeError
 from typing import Any

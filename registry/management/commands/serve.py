@@ -1,3 +1,8 @@
+"""`urn-registry serve`: run the site, with its web workers and its job process.
+
+This module checks the options and prints advice for the operator. registry/serving/ is the server.
+"""
+
 import socket
 from argparse import ArgumentParser
 from contextlib import suppress
@@ -12,7 +17,7 @@ from registry.jobs.process import beat
 from registry.outbox.state import mail_is_printed, mail_waits
 from registry.serving import server
 
-EVERYWHERE = ("0.0.0.0", "::")
+ALL_INTERFACES = ("0.0.0.0", "::")
 
 
 class Command(RegistryCommand):
@@ -49,7 +54,7 @@ class Command(RegistryCommand):
     def handle(self, *args: Any, host: str, port: int, workers: int, **options: Any) -> None:
         # Again, since another server may have taken the port while the database was set up.
         self._require_free(host, port)
-        name = "127.0.0.1" if host in EVERYWHERE else f"[{host}]" if ":" in host else host
+        name = _host_in_url(host)
         local = f"http://{name}:{port}"
         if not settings.PUBLIC_URL:
             settings.SITE_URL = local
@@ -67,10 +72,11 @@ class Command(RegistryCommand):
         server.run(_ip_address(host), port, workers, announce, runs_jobs=not options["no_jobs"])
 
     def advice(self, host: str) -> list[str]:
+        """Return the lines to print below the site's URL."""
         lines = []
         if settings.PUBLIC_URL:
             lines.append(f"Its public address is {settings.PUBLIC_URL}/")
-        elif host in EVERYWHERE:
+        elif host in ALL_INTERFACES:
             lines.append("To reach it by any other name, set URN_REGISTRY_URL.")
         if mail_waits():
             lines.append("No mail is sent: it waits in the outbox until EMAIL_URL is set.")
@@ -79,6 +85,14 @@ class Command(RegistryCommand):
         if link := first_registrar_link():
             lines.append(f"There is no registrar yet. This link creates one, once:\n  {link}")
         return lines
+
+
+def _host_in_url(host: str) -> str:
+    """Return the host by which a browser on this machine reaches the server."""
+    if host in ALL_INTERFACES:
+        return "127.0.0.1"
+    is_ipv6 = ":" in host
+    return f"[{host}]" if is_ipv6 else host
 
 
 def _ip_address(host: str) -> str:

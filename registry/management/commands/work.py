@@ -1,3 +1,5 @@
+"""`urn-registry work`: run the job process alone, as beside `serve --no-jobs`."""
+
 from typing import Any
 
 from django.conf import settings
