@@ -1,6 +1,10 @@
-"""Give people posts and tokens, and end them.
+"""Give people their posts, roles and API tokens, and take those away again.
 
-`invitations` offers a post, which counts once it is accepted, and `branches` offers new branches
-in that way. `appointments` fills the posts that belong to no namespace or request.
-`closing_accounts` ends them all.
+A post is what an invitation offers, such as maintainer, co-author or expert.
+
+- `invitations` offers a post by e-mail, and fills it when the person accepts.
+- `branches` opens a branch or hands one over, and invites its maintainers.
+- `appointments` has what registrars do to accounts and to standards bodies.
+- `tokens` makes and checks API tokens.
+- `closing_accounts` ends all of a person's posts, and erases their private data.
 """

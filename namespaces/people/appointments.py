@@ -1,4 +1,8 @@
-"""Give and end roles and posts, record each change, and tell the person whom it concerns."""
+"""Manage accounts and standards bodies: change a role, lock an account, name a representative.
+
+Most of this is done by registrars, in admin. A change is recorded as an Event, and the person whom
+it concerns is told by mail.
+"""
 
 from collections.abc import Iterable
 
@@ -24,7 +28,10 @@ def create_account(email: str, password: str | None, name: str, role: str) -> Ac
 
 
 def add_expert(subject: None, by: Account, account: Account) -> None:
-    """Make someone an expert, once they have accepted. A registrar stays a registrar."""
+    """Make someone an expert, once they have accepted the invitation. A registrar stays one.
+
+    `subject` is unused. Every function in `invitations.APPOINTMENTS` takes the same arguments.
+    """
     if account.role == Role.REGISTRANT:
         account.role = Role.EXPERT
         account.save(update_fields=["role"])
@@ -32,7 +39,10 @@ def add_expert(subject: None, by: Account, account: Account) -> None:
 
 
 def change_role(account: Account, by: Account, role: str) -> None:
-    """Give someone another role. One that ends takes its invitations and approvals with it."""
+    """Give someone another role, and drop the invitations that they may no longer make.
+
+    Someone who stops being an expert also loses their approvals of requests that are undecided.
+    """
     with registry_lock():
         require_registrar(by)
         if account == by:  # So there is always a registrar.
@@ -49,17 +59,22 @@ def change_role(account: Account, by: Account, role: str) -> None:
 
 
 def set_locked(account: Account, by: Account, is_locked: bool) -> None:
+    """Lock or unlock an account. One that is closed, or in that state already, is left alone."""
     with registry_lock():
         require_registrar(by)
         if account == by:
             raise NotAllowed("Only another registrar can lock your account.")
-        others = Account.objects.filter(pk=account.pk, closed=None, is_active=is_locked)
-        if others.update(is_active=not is_locked):
-            account.is_active, deed = not is_locked, "locked" if is_locked else "unlocked"
-            if is_locked:  # Otherwise whoever had got in would be back once it is unlocked.
-                end_sessions(account)
-            _record(account, by, f"It was {deed}.")
-            _tell(account, f"Your account is {deed}", f"{by} has {deed} your account")
+        is_active = not is_locked
+        stored = Account.objects.filter(pk=account.pk, closed=None)
+        has_changed = stored.exclude(is_active=is_active).update(is_active=is_active)
+        if not has_changed:
+            return
+        account.is_active = is_active
+        if is_locked:  # Otherwise an intruder's session would work again once it is unlocked.
+            end_sessions(account)
+        state = "locked" if is_locked else "unlocked"
+        _record(account, by, f"It was {state}.")
+        _tell(account, f"Your account is {state}", f"{by} has {state} your account")
 
 
 def rename_account(account: Account, by: Account, name: str) -> None:
@@ -82,7 +97,8 @@ def remove_second_factor(account: Account, by: Account) -> bool:
     """Remove it and sign its owner out, as the device may be lost. Return whether there was one."""
     with registry_lock():
         require_registrar(by)
-        if not Authenticator.objects.filter(user=account).delete()[0]:
+        deleted, _ = Authenticator.objects.filter(user=account).delete()
+        if not deleted:
             return False
         end_sessions(account)
         _record(account, by, "Its second factor was removed.")
@@ -92,9 +108,12 @@ def remove_second_factor(account: Account, by: Account) -> bool:
 
 
 def announce_role(account: Account, by: Account, before: str) -> None:
-    old, new = (f"a {Role(role).label.lower()}" for role in (before, account.role))
+    """Record that an account's role has changed from `before`, and tell its owner."""
+    old = f"a {Role(before).label.lower()}"
+    new = f"a {Role(account.role).label.lower()}"
     _record(account, by, f"It was that of {old}, and is now that of {new}.")
-    if Role.values.index(account.role) > Role.values.index(before):
+    is_promotion = Role.values.index(account.role) > Role.values.index(before)
+    if is_promotion:
         announce_post([account], by, new)
     else:
         news = f"{by} has ended your role as {old}. You are now {new}"
@@ -118,6 +137,7 @@ def announce_post(people: Iterable[Account], by: Account, post: str) -> None:
 
 
 def record_body(body: StandardsBody, by: Account, representatives: Iterable[Account]) -> None:
+    """Save a standards body with these representatives, and tell those who join or leave."""
     with registry_lock():
         require_registrar(by)
         body.save()

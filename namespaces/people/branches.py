@@ -1,4 +1,8 @@
-"""Offer branches to people. Nobody maintains one until they have accepted it."""
+"""Open a branch or hand one over, given the e-mail addresses of its maintainers.
+
+Nobody is made a maintainer without agreeing. The person who acts, and anyone who maintains the
+branch already, count as having agreed. Every other address is sent an invitation.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -20,7 +24,7 @@ def delegate(
     prefixes: Sequence[str], by: Account, addresses: list[str], **settings: Any
 ) -> tuple[list[Branch], list[str]]:
     """Open branches for the people with these addresses. Return them, and who is invited."""
-    accepted, invited = _divided(addresses, [by])
+    accepted, invited = _split_by_consent(addresses, [by])
     opened = [branch for branch, _ in open_branches(prefixes, Actor(by), accepted, **settings)]
     _invite(opened, by, invited)
     return opened, invited
@@ -31,16 +35,20 @@ def hand_over(
     branch: Branch, by: Account, addresses: list[str], reason: str, *, nested: bool = False
 ) -> list[str]:
     """Replace a branch's maintainers by the people with these addresses. Return who is invited."""
-    accepted, invited = _divided(addresses, [by, *branch.maintainers.all()])
+    accepted, invited = _split_by_consent(addresses, [by, *branch.maintainers.all()])
     replace_maintainers(branch, Actor(by), accepted, reason, nested=nested)
     _invite(Branch.objects.filter(pk=branch.pk), by, invited)
     return invited
 
 
-def _divided(addresses: list[str], willing: list[Account]) -> tuple[list[Account], list[str]]:
-    known = {each.email.lower(): each for each in willing}
-    accepted = [known[each] for each in addresses if each in known]
-    return accepted, [each for each in addresses if each not in known]
+def _split_by_consent(
+    addresses: list[str], willing: list[Account]
+) -> tuple[list[Account], list[str]]:
+    """Return the accounts among `willing` that are named, and the addresses left to invite."""
+    by_address = {account.email.lower(): account for account in willing}
+    accepted = [by_address[address] for address in addresses if address in by_address]
+    to_invite = [address for address in addresses if address not in by_address]
+    return accepted, to_invite
 
 
 def _invite(branches: Iterable[Branch], by: Account, addresses: list[str]) -> None:

@@ -1,4 +1,8 @@
-"""Close an account for good: what is private is erased, and the public record stands."""
+"""Close an account for good, at its owner's wish or a registrar's.
+
+What is private is erased: the e-mail address, the credentials, drafts and waiting mail. The Account
+row stays, with its display name, because the public record of requests and comments refers to it.
+"""
 
 from typing import Any
 
@@ -35,8 +39,9 @@ from urnkit.grammar import Rules, rules_as_typed
 def maintained_only_by(account: Account) -> list[Any]:
     """Return what would have no maintainer if this account were closed."""
     others = Account.objects.filter(is_active=True).exclude(pk=account.pk)
-    maintained = (account.maintained, account.branches)
-    return [each for rows in maintained for each in rows.exclude(maintainers__in=others)]
+    namespaces = account.maintained.exclude(maintainers__in=others)
+    branches = account.branches.exclude(maintainers__in=others)
+    return [*namespaces, *branches]
 
 
 def why_not_closable(account: Account) -> str | None:
@@ -65,15 +70,21 @@ def close_account(account: Account, by: Account) -> None:
         account.depositors.update(account=None)
         _erase(account)
         if orphans:
-            readers = set(Account.objects.with_role(Role.REGISTRAR))
-            readers.update(
-                *(maintainers_of(each.parent) for each in orphans if isinstance(each, Branch))
-            )
-            context = {"account": account, "orphans": orphans}
-            write_to(readers, "A maintainer is needed", "mail/orphaned.txt", context)
+            _ask_for_maintainers(orphans, account)
+
+
+def _ask_for_maintainers(orphans: list[Any], closed: Account) -> None:
+    """Tell those who can appoint a maintainer that these namespaces and branches have none."""
+    readers = set(Account.objects.with_role(Role.REGISTRAR))
+    for orphan in orphans:
+        if isinstance(orphan, Branch):
+            readers.update(maintainers_of(orphan.parent))
+    context = {"account": closed, "orphans": orphans}
+    write_to(readers, "A maintainer is needed", "mail/orphaned.txt", context)
 
 
 def _end_requests(account: Account) -> None:
+    """Pass each draft and open request to another author. With none, delete or withdraw it."""
     account.coauthored.update(has_left=True)
     for request in account.requests.filter(state__in=(State.DRAFT, *OPEN_STATES)):
         hand_over(request)
@@ -83,7 +94,7 @@ def _end_requests(account: Account) -> None:
             record_move(
                 request, Action.WITHDRAW, None, detail="Its registrant’s account was closed."
             )
-        # What was typed after the last round was never public.
+        # What was typed after the last round was never public. Reset the draft to that round.
         last = request.round
         public = last.texts() | rules_as_typed(Rules.from_dict(last.rules))
         public |= {"title": last.title, "nid": last.nid, "cover_note": ""}
@@ -110,5 +121,7 @@ def _erase(account: Account) -> None:
     end_sessions(account)  # allauth notes in a session the address with which it was opened.
     account.email = f"closed-{account.pk}@account.invalid"
     account.set_unusable_password()
-    account.is_active, account.closed, account.last_login = False, timezone.now(), None
+    account.is_active = False
+    account.closed = timezone.now()
+    account.last_login = None
     account.save()

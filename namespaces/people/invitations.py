@@ -1,4 +1,9 @@
-"""Offer someone a post by e-mail. It counts only once they accept."""
+"""Invite someone by e-mail to a post, such as maintainer or co-author, and handle their answer.
+
+The post is filled only when they accept. Its `subject` is what the post is about: a maintainer's
+namespace, say, or a co-author's request. An expert's post has none. The inviter's right to offer
+the post is checked twice, when they invite and when the invitation is accepted.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -11,16 +16,14 @@ from namespaces.models.invitation import VALID_DAYS
 from namespaces.names.branches import delegation, depositors
 from namespaces.refusals import NotAllowed, Refused
 from namespaces.rights import require_may_fill
-from namespaces.workflow.namespaces.maintainers import (
-    add_maintainer,
-)
+from namespaces.workflow.namespaces.maintainers import add_maintainer
 from namespaces.workflow.requests.coauthors import add_coauthor
 from registry.accounts.models import Account
 from registry.outbox.compose import write_to, write_to_addresses
 
 from .appointments import add_expert, add_representative
 
-MOST_OPEN = 50
+MOST_OPEN_PER_POST = 50
 
 
 class Appointment(NamedTuple):
@@ -45,11 +48,15 @@ def invite(post: OfferedPost, subject: Any, by: Account, email: str) -> Invitati
     """Mail an invitation, in place of any earlier one. The address need have no account yet."""
     appointment = APPOINTMENTS[post]
     require_may_fill(post, subject, by)
-    offer = {"post": post} | ({appointment.column: subject} if appointment.column else {})
-    Invitation.objects.filter(**offer, email=email.lower()).delete()
-    if Invitation.objects.open().filter(**offer).count() >= MOST_OPEN:
-        raise Refused(f"There are already {MOST_OPEN} unanswered invitations. Cancel some first.")
-    invitation = Invitation.objects.create(**offer, email=email.lower(), invited_by=by)
+    post_fields: dict[str, Any] = {"post": post}
+    if appointment.column:
+        post_fields[appointment.column] = subject
+    Invitation.objects.filter(**post_fields, email=email.lower()).delete()
+    if Invitation.objects.open().filter(**post_fields).count() >= MOST_OPEN_PER_POST:
+        raise Refused(
+            f"There are already {MOST_OPEN_PER_POST} unanswered invitations. Cancel some first."
+        )
+    invitation = Invitation.objects.create(**post_fields, email=email.lower(), invited_by=by)
     context = {"invitation": invitation, "days": VALID_DAYS}
     write_to_addresses([invitation.email], "An invitation", "mail/invitation.txt", context)
     return invitation
@@ -82,7 +89,11 @@ def cancel_invitation(invitation: Invitation, by: Account) -> None:
 
 
 def _use_up(invitation: Invitation, by: Account) -> None:
-    if not (by.is_active and Invitation.objects.to(by).filter(pk=invitation.pk).delete()[0]):
+    """Delete an invitation that is being answered. Of two answers at once, only one succeeds."""
+    deleted = 0
+    if by.is_active:
+        deleted, _ = Invitation.objects.to(by).filter(pk=invitation.pk).delete()
+    if not deleted:
         raise NotAllowed(
             "This invitation has been answered or cancelled, has expired, or is for another "
             "address."

@@ -1,4 +1,8 @@
-"""Make the tokens with which programs write names, and recognise one."""
+"""Make the API tokens with which programs write names, and check a token that is sent.
+
+A token acts for the account that owns it, and may be limited to the names under one prefix. Only
+its hash is stored.
+"""
 
 import datetime
 import secrets
@@ -18,8 +22,8 @@ from registry.accounts.models import Account
 from registry.accounts.second_factor import authenticator_of
 
 MOST_TOKENS = 100
-# It lets a scanner for leaked secrets know one.
-LEAD = "urnreg_"
+# Every token begins with this, so that a scanner for leaked secrets can recognise one.
+SECRET_PREFIX = "urnreg_"
 
 
 def make_token(
@@ -27,35 +31,39 @@ def make_token(
 ) -> str:
     """Store a new token's digest and return the token, which cannot be had again."""
     if prefix:
-        prefix = _usable(prefix)
+        prefix = _checked_key_prefix(prefix)
     if expires and expires < timezone.localdate():
         raise Refused("That day has passed. Choose a later one, or none.")
     if owner.tokens.count() >= MOST_TOKENS:
         raise Refused(f"An account is limited to {MOST_TOKENS} tokens. Revoke one first.")
-    secret = LEAD + secrets.token_urlsafe(32)
+    secret = SECRET_PREFIX + secrets.token_urlsafe(32)
     owner.tokens.create(digest=digest_of(secret), prefix=prefix, label=label, expires=expires)
     return secret
 
 
 def can_write_under(owner: Account, prefix: str) -> bool:
-    """Return whether a person maintains or deposits in a branch in which a name could begin so."""
-    snapshot, key = NamespaceSnapshot.read(split_prefix(prefix)[0]), _usable(prefix)
-    around = snapshot.branches.longest(key)
-    within = branches_of(owner).filter(starting_with("prefix", key))
-    by = Actor(owner)
-    if around and (by.maintains(around) or by.depositors_in(around)):
+    """Return whether a person may write any name that begins with this prefix."""
+    nid, _ = split_prefix(prefix)
+    snapshot = NamespaceSnapshot.read(nid)
+    key = _checked_key_prefix(prefix)
+    actor = Actor(owner)
+    enclosing = snapshot.branches.longest(key)
+    if enclosing and (actor.maintains(enclosing) or actor.depositors_in(enclosing)):
         return True
-    return within.exists() or any(e.branch.prefix.startswith(key) for e in depositors_of(owner))
+    # They may still have a smaller branch that lies under the prefix.
+    if branches_of(owner).filter(starting_with("prefix", key)).exists():
+        return True
+    return any(depositor.branch.prefix.startswith(key) for depositor in depositors_of(owner))
 
 
-def _usable(prefix: str) -> str:
-    """Return how the keys under a prefix begin, unless no name is or could be there."""
-    matcher = NamespaceSnapshot.read(split_prefix(prefix)[0]).matcher
+def _checked_key_prefix(prefix: str) -> str:
+    """Return how the keys under a prefix begin. Refuse it if no name is or could be there."""
+    nid, _ = split_prefix(prefix)
+    matcher = NamespaceSnapshot.read(nid).matcher
     key = key_prefix(prefix, thorough=True)
-    if not (
-        Name.objects.under(key).public().exists() or Branch.objects.filter(prefix=key).exists()
-    ):
-        read_prefix(prefix, matcher)
+    has_names = Name.objects.under(key).public().exists()
+    if not has_names and not Branch.objects.filter(prefix=key).exists():
+        read_prefix(prefix, matcher)  # This raises if the grammar allows no name that begins so.
     return key
 
 
