@@ -1,7 +1,8 @@
-"""Whether the site is held after a restore. `workflow/resuming.py` ends that.
+"""Say whether the site is held, which it is from a restore until a registrar resumes it.
 
-A backup does not know what was given out after it was made. So a restored site registers nothing,
-and takes no new names or branches, until a registrar has said where its numbers go on.
+A backup lacks the numbers and names that were given out after it was made, and a restored site
+could give them out again. So it registers nothing, and takes no new names or branches, until a
+registrar has said which numbers come next. `workflow/resuming.py` ends the hold.
 """
 
 from .models import Hold

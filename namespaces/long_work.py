@@ -1,4 +1,9 @@
-"""How this application's tasks end: with a message and a page, or with a refusal."""
+"""Carry a refusal out of a background job, to the person who started the job.
+
+registry/jobs knows nothing of `Refused`, and would log one as a failure. A task that is decorated
+with `refusable_task` stores the refusal as its result. The job's page then shows it, or a caller
+raises it again with `raise_any_refusal`.
+"""
 
 from collections.abc import Callable
 from functools import wraps
@@ -24,7 +29,7 @@ class Interrupted(CutShort):
 def refusable_task(
     name: str, title: str
 ) -> Callable[[Callable[..., Result]], Callable[..., Result]]:
-    """Mark a task whose refusal is its result, and which waits its turn when it finds work busy."""
+    """Mark a task that may be refused. If the task raises Busy, its job is retried later."""
 
     def mark(function: Callable[..., Result]) -> Callable[..., Result]:
         @wraps(function)
@@ -34,10 +39,15 @@ def refusable_task(
             except Busy:
                 raise Postponed from None
             except Refused as refusal:
-                errors = [each.as_dict() for each in refusal.findings if each.is_error]
-                typed = {key: arguments.get(key) for key in ("note", "back")}  # for its page
-                message = _with_what_was_written(refusal, progress)
-                return {"refusal": message, "field": refusal.field, "findings": errors} | typed
+                errors = [finding.as_dict() for finding in refusal.findings if finding.is_error]
+                return {
+                    "refusal": _with_what_was_written(refusal, progress),
+                    "field": refusal.field,
+                    "findings": errors,
+                    # The job's page shows what the person typed, and links back to their form.
+                    "note": arguments.get("note"),
+                    "back": arguments.get("back"),
+                }
 
         return task(name, title)(run)
 
@@ -45,7 +55,7 @@ def refusable_task(
 
 
 def _with_what_was_written(refusal: Refused, progress: Progress) -> str:
-    """Return a refusal's message. A job that has begun again may have written before it."""
+    """Return a refusal's message, and what the job wrote before it, perhaps in an earlier run."""
     if progress.job is None or isinstance(refusal, CutShort):
         return str(refusal)
     so_far = Job.objects.filter(pk=progress.job.pk).values_list("so_far", flat=True).first()
@@ -53,7 +63,7 @@ def _with_what_was_written(refusal: Refused, progress: Progress) -> str:
 
 
 def raise_any_refusal(job: Job) -> None:
-    """Raise what the task raised, for a caller that has run it at once."""
+    """If the job ended in a refusal, raise that as Refused."""
     if "refusal" in job.result:
         findings = [Finding(**each) for each in job.result["findings"]]
         raise Refused(job.result["refusal"], findings, job.result["field"])

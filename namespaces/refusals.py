@@ -1,4 +1,8 @@
-"""The exceptions by which an action is refused, with a message for the person who tried it."""
+"""The exceptions by which an action is refused, with a message for the person who tried it.
+
+The code that writes raises them, and knows nothing of its caller. A page shows the message, the API
+turns the class into an HTTP status, and a command prints the message and fails.
+"""
 
 from collections.abc import Sequence
 
@@ -12,7 +16,10 @@ class Refused(Exception):
 
     def __init__(self, message: str, findings: Sequence[Finding] = (), field: str = "") -> None:
         super().__init__(message)
-        self.message, self.findings, self.field = message, findings, field or self.field
+        self.message = message
+        self.findings = findings
+        if field:
+            self.field = field
 
 
 class NotAllowed(Refused):

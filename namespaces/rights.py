@@ -1,8 +1,11 @@
-"""Who may do what. Pages, admin, the API, mail and every function that writes all ask here.
+"""Decide who may do what. Pages, admin, the API, mail and every function that writes all ask here.
 
-A person's role is `Account.is_expert` or `is_registrar`, which is false in a session that lacks
-the second factor. The table in workflow/requests/moves.py says which of these rules each move of a
-request takes.
+A function named `require_...` raises a refusal, and most others return a boolean. There are three
+sections: branches and names, namespaces and posts, and requests.
+
+A person's role is read from `Account.is_expert` and `is_registrar`. Both are false in a session
+that lacks a required second factor. The table in workflow/requests/moves.py says which of these
+rules applies to each action on a request.
 """
 
 from dataclasses import dataclass, field
@@ -40,9 +43,13 @@ from registry.accounts.models import Account, Role
 
 @dataclass(frozen=True)
 class Actor:
-    """Whoever acts: a person, a token that acts for one within `limit`, a `source` or the OPERATOR.
+    """Whoever does something to branches or names. There are five kinds.
 
-    Any other with no account is a visitor who has not signed in, and has no rights.
+    - A person has an `account`.
+    - An API token has its owner's `account`, its `token`, and perhaps a prefix as its `limit`.
+    - A harvest has the depositor that it reads as its `source`.
+    - OPERATOR runs commands on the machine, and has a registrar's rights.
+    - VISITOR has not signed in, and has no rights.
     """
 
     account: Account | None
@@ -56,17 +63,20 @@ class Actor:
         return self.account.is_registrar if self.account else self.is_operator
 
     def maintains(self, branch: Branch | None) -> bool:
-        """Return whether it may write the branch's names and delegate within it.
+        """Return whether this actor may write the branch's names and delegate within it.
 
-        None stands for what lies above the top branches, which is the registrars'.
+        None stands for the parent of a top branch, which the registrars maintain.
         """
-        holder = _holder(branch)
-        if holder is None or self.account is None:
+        responsible = _responsible_branch(branch)
+        if responsible is None or self.account is None:
             return self.is_registrar
-        return maintainers_of(holder).filter(pk=self.account.pk).exists()
+        return maintainers_of(responsible).filter(pk=self.account.pk).exists()
 
     def depositors_in(self, branch: Branch) -> list[Depositor]:
-        """Return the depositors as which it may write there. Only archives reach further down."""
+        """Return the depositors as which this actor may write in a branch.
+
+        A repository writes only in its own branch. An archive also writes in those below its own.
+        """
         own = [self.source] if self.source else depositors_of(self.account)
         return [
             each
@@ -76,7 +86,10 @@ class Actor:
         ]
 
     def require_may_create(self, branch: Branch) -> None:
-        if not self.maintains(branch) and all(e.is_archive for e in self.depositors_in(branch)):
+        """Refuse an actor who may not create names in a branch. An archive only adds URLs."""
+        if self.maintains(branch):
+            return
+        if all(depositor.is_archive for depositor in self.depositors_in(branch)):
             raise NotAllowed(f"Only a maintainer of {branch}, or a repository in it, can do that.")
 
     def may_take_back(self, branch: Branch) -> bool:
@@ -88,20 +101,21 @@ class Actor:
             raise NotAllowed(f"Only a maintainer of {branch} can do that.")
 
     def require_may_take_back(self, branch: Branch) -> None:
-        if not self.may_take_back(branch):
-            who = f"a maintainer of {branch.parent}" if branch.parent else "a registrar"
-            root = "The root branch has the same maintainers as its namespace."
-            raise NotAllowed(root if branch.is_root else f"Only {who} can do that to {branch}.")
+        if self.may_take_back(branch):
+            return
+        if branch.is_root:
+            raise NotAllowed("The root branch has the same maintainers as its namespace.")
+        who = f"a maintainer of {branch.parent}" if branch.parent else "a registrar"
+        raise NotAllowed(f"Only {who} can do that to {branch}.")
 
     def require_may_open(self, prefix: str, parent: Branch | None) -> None:
         if not prefix.startswith(self.limit):
             raise NotAllowed(f"This token is limited to {self.limit}")
-        if not self.maintains(parent):
-            raise NotAllowed(
-                f"{prefix} lies in {parent}, whose maintainers delegate it."
-                if parent
-                else f"No branch here holds {prefix}, so only a registrar can open it."
-            )
+        if self.maintains(parent):
+            return
+        if parent:
+            raise NotAllowed(f"{prefix} lies in {parent}, whose maintainers delegate it.")
+        raise NotAllowed(f"No branch here holds {prefix}, so only a registrar can open it.")
 
     def require_registrar(self) -> None:
         if not self.is_registrar:
@@ -123,15 +137,18 @@ VISITOR = Actor(None)
 
 def maintainers_of(branch: Branch | None) -> QuerySet[Account]:
     """Return the people who maintain a branch. Above the top branches, those are the registrars."""
-    holder = _holder(branch)
-    if holder is None:
+    responsible = _responsible_branch(branch)
+    if responsible is None:
         return Account.objects.with_role(Role.REGISTRAR)
-    return (holder.namespace if holder.is_root else holder).maintainers.filter(is_active=True)
+    if responsible.is_root:
+        return responsible.namespace.maintainers.filter(is_active=True)
+    return responsible.maintainers.filter(is_active=True)
 
 
 def branches_of(account: Account) -> QuerySet[Branch]:
     """Return the branches that a person maintains."""
     own = Q(pk__in=account.branches.all()) | Q(parent=None, namespace__in=account.maintained.all())
+    # A branch that was taken back falls to the maintainers of the one above it.
     taken_back = Branch.objects.filter(taken_back=True).select_related("parent")
     if not account.is_registrar:
         taken_back = taken_back.filter(namespace__in=Branch.objects.filter(own).values("namespace"))
@@ -146,7 +163,7 @@ def depositors_of(account: Account | None) -> list[Depositor]:
     return list(account.depositors.filter(is_active=True).select_related("branch"))
 
 
-def _holder(branch: Branch | None) -> Branch | None:
+def _responsible_branch(branch: Branch | None) -> Branch | None:
     """Return the branch whose maintainers act for this one: itself, unless it was taken back."""
     while branch and branch.taken_back:
         branch = branch.parent
@@ -202,7 +219,11 @@ def require_may_fill(post: str, subject: Any, by: Account) -> None:
 
 
 def drop_invitations(account: Account, post: OfferedPost, subject: Any = None) -> None:
-    """Follow the end of a post: drop its offers to this person, and those that they cannot make."""
+    """Delete the invitations that are out of date once a person has lost a post.
+
+    Those are any that would give them the same post again, and any that they sent and may no longer
+    send.
+    """
     for invitation in Invitation.objects.filter(post=post, email=account.email.lower()):
         if invitation.subject == subject:
             invitation.delete()
@@ -257,7 +278,11 @@ def may_settle_threads(account: Account, request: Request) -> bool:
 
 
 def may_take_down(by: Actor, comment: Comment) -> bool:
-    """Return whether it may withhold or redact this. Nobody silences their own request's review."""
+    """Return whether an actor may withhold or redact a comment.
+
+    Only registrars may. While a request is open, one with a conflict of interest in it may take
+    down only their own comments, so that nobody silences the review of their own request.
+    """
     request = comment.round.request
     if by.account is None or comment.author_id == by.account.pk or not request.is_open:
         return by.is_registrar
@@ -273,7 +298,7 @@ def barred(account: Account) -> Q:
 def counted_approvals() -> QuerySet[Position]:
     """Return the approvals of those who are experts now, and have come to have no conflict."""
     approving = Position.objects.filter(stance=Stance.APPROVE, expert__in=Account.objects.experts())
-    return approving.filter(~_conflicts("expert", "round__request__"))
+    return approving.filter(~_conflicts("expert", path="round__request__"))
 
 
 def approvals_of(request: Request) -> int:
@@ -289,31 +314,47 @@ def lacks_approvals(request: Request) -> bool:
 def _conflicts(person: int | str, path: str = "") -> Q:
     """Return a filter for the requests in which a person has an interest (RFC 8126 §5.2).
 
-    `person` is an account's key. To filter other rows, give the name of their column for the
-    person instead, and the path to the request.
+    `person` is an account's primary key. To filter rows that refer to both a person and a request,
+    give the name of the person's column instead, and the `path` to the request. For positions,
+    those are "expert" and "round__request__".
     """
-    who: Any
-    own, who = (F(person), OuterRef(person)) if isinstance(person, str) else (person, person)
+    who: Any  # the person, as a subquery refers to them
+    if isinstance(person, str):
+        who = OuterRef(person)
+        is_registrant = Q(**{f"{path}owner": F(person)})
+    else:
+        who = person
+        is_registrant = Q(**{f"{path}owner": person})
 
-    def its(column: str) -> OuterRef:
+    def of_request(column: str) -> OuterRef:
         return OuterRef(path + column)
 
-    # Stepping down as a maintainer or a representative does not make it someone else's request.
-    took_part = Q(action=Action.ASK_COMPLETION, actor=who, request=its("pk")) | Q(
+    is_coauthor = Exists(Coauthor.objects.filter(request=of_request("pk"), account=who))
+    is_maintainer = Exists(Namespace.objects.filter(pk=of_request("revises"), maintainers=who))
+    is_representative = Exists(
+        StandardsBody.objects.filter(pk=of_request("body"), representatives=who)
+    )
+
+    # Stepping down as a representative or a maintainer does not end the conflict.
+    acted_for_body = Q(action=Action.ASK_COMPLETION, actor=who, request=of_request("pk"))
+    maintained_since_submission = Q(
         action=Action.REMOVE_MAINTAINER,
         subject=who,
-        namespace=its("revises"),
-        time__gte=its("submitted"),
+        namespace=of_request("revises"),
+        time__gte=of_request("submitted"),
     )
-    rivals = Request.objects.asking_for_a_nid().filter(nid=its("nid"))
+    took_part = Exists(Event.objects.filter(acted_for_body | maintained_since_submission))
+
+    # A rival is a request for the same NID. It counts only while this request is open.
+    rivals = Request.objects.asking_for_a_nid().filter(nid=of_request("nid"))
+    wrote_rival = Exists(rivals.filter(Q(owner=who) | Q(coauthors__account=who)))
+    is_open = Q(**{f"{path}state__in": OPEN_STATES})
+
     return (
-        Q(**{f"{path}owner": own})
-        | Q(Exists(Coauthor.objects.filter(request=its("pk"), account=who)))
-        | Q(Exists(Namespace.objects.filter(pk=its("revises"), maintainers=who)))
-        | Q(Exists(StandardsBody.objects.filter(pk=its("body"), representatives=who)))
-        | Q(Exists(Event.objects.filter(took_part)))
-        | Q(
-            Exists(rivals.filter(Q(owner=who) | Q(coauthors__account=who))),
-            **{f"{path}state__in": OPEN_STATES},
-        )
+        is_registrant
+        | Q(is_coauthor)
+        | Q(is_maintainer)
+        | Q(is_representative)
+        | Q(took_part)
+        | (Q(wrote_rival) & is_open)
     )

@@ -1,4 +1,8 @@
-"""Import every module that has a task, so that a job can find its task by name."""
+"""Import every module that defines a background task.
+
+A task is registered when its module is imported. registry/jobs/running.py imports this module when
+it needs the task that a stored job names. So add any new module with a task here.
+"""
 
 from .harvesting import handing_over, runs
 from .links import checking, moving, watching
