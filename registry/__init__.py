@@ -1,5 +1,8 @@
-"""The Django project: what assembles the site, and the foundations that it stands on.
+"""The Django project: the code that assembles the site, and the parts that are not about URNs.
 
-settings, urls, asgi, cli, management, serving and backup may import anything. accounts, outbox,
-jobs, forms, admin_site, http and database lie below `namespaces`, and know nothing of it.
+These assemble the site, and may import anything: settings, urls, asgi, cli, management, serving and
+backup.
+
+These are general parts, which `namespaces` uses and which never import it: accounts, outbox, jobs,
+forms, admin_site, http and database.
 """

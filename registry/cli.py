@@ -1,4 +1,9 @@
-"""The `urn-registry` command, which is also manage.py."""
+"""The entry point of the `urn-registry` command, which manage.py calls too.
+
+It runs Django's management commands, with three additions. It prints a short help of its own. It
+gives `demo` a temporary data folder. And it checks the database before one of Django's own commands
+runs, as the product's commands do for themselves in namespaces/management/base.py.
+"""
 
 import gc
 import os
@@ -17,7 +22,7 @@ from . import environment
 from .misspelt_settings import SETTINGS, setting_meant_by
 
 # Django's own commands. Any that is in neither list runs only on a registry that exists.
-DJANGOS_THAT_NEED_TABLES = (
+DJANGO_COMMANDS_NEEDING_TABLES = (
     "changepassword",
     "clearsessions",
     "createsuperuser",
@@ -25,7 +30,7 @@ DJANGOS_THAT_NEED_TABLES = (
     "runserver",
     "shell",
 )
-DJANGOS_THAT_NEED_NO_SITE = (
+DJANGO_COMMANDS_NEEDING_NO_SITE = (
     "check",
     "collectstatic",
     "diffsettings",
@@ -34,7 +39,7 @@ DJANGOS_THAT_NEED_NO_SITE = (
     "makemigrations",
     "spectacular",
 )
-ONLY_READ = ("check_urn", "lint_template", "makemigrations")
+READ_ONLY_COMMANDS = ("check_urn", "lint_template", "makemigrations")
 HELP = """\
 usage: urn-registry COMMAND [options]
        urn-registry --version
@@ -88,14 +93,15 @@ def main() -> None:
         return
     if arguments[0] == "demo":
         with tempfile.TemporaryDirectory(prefix="urn-registry-demo-") as folder:
-            _forget_the_real_instance()
+            _unset_site_variables()
             os.environ.update(URN_REGISTRY_DATA=folder, URN_REGISTRY_FETCH="off")
             _run()
     else:
         _run()
 
 
-def _forget_the_real_instance() -> None:
+def _unset_site_variables() -> None:
+    """Remove a real site's settings from the environment, so that the demo cannot touch it."""
     for name in list(os.environ):
         if name in SETTINGS or setting_meant_by(name, {}):
             del os.environ[name]
@@ -103,7 +109,7 @@ def _forget_the_real_instance() -> None:
 
 def _run() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "registry.settings"
-    environment.is_read_only = sys.argv[1] in ONLY_READ
+    environment.is_read_only = sys.argv[1] in READ_ONLY_COMMANDS
     gc.disable()  # Importing makes no garbage, and looking for it takes a quarter of a short run.
     try:
         # Django hides a fault in the settings behind "Unknown command", so load them first.
@@ -125,20 +131,21 @@ def _run() -> None:
 def _database_for(command: str, options: set[str]) -> Iterator[None]:
     """Guard Django's own commands as the product's commands guard themselves."""
     django.setup()
-    gc.freeze()
+    gc.freeze()  # The collector need never look at what has been imported so far.
     gc.enable()
+    # These import models, so Django must be set up first.
     from namespaces.management.base import plain_database_errors, ready_database
     from namespaces.management.creating_sites import require_our_database
     from namespaces.management.database_setup import refuse_going_back
 
     pre_migrate.connect(refuse_going_back)
     app = get_commands().get(command)
-    is_djangos = app not in (None, "namespaces", "registry")
+    is_django_command = app not in (None, "namespaces", "registry")
     names_database = any(option.startswith("--database") for option in options)
-    needs_no_site = command in DJANGOS_THAT_NEED_NO_SITE and not names_database
-    if not is_djangos or needs_no_site or options & {"--help", "-h"}:
+    needs_no_site = command in DJANGO_COMMANDS_NEEDING_NO_SITE and not names_database
+    if not is_django_command or needs_no_site or options & {"--help", "-h"}:
         yield
-    elif command in DJANGOS_THAT_NEED_TABLES and not options & {"--plan", "--check"}:
+    elif command in DJANGO_COMMANDS_NEEDING_TABLES and not options & {"--plan", "--check"}:
         with ready_database(command):
             yield
     else:

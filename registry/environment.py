@@ -1,4 +1,8 @@
-"""Read the environment for settings.py, refusing a wrong value with a line on how to mend it."""
+"""Read and check the environment variables from which settings.py is made.
+
+A wrong value raises ImproperlyConfigured, with a message that says how to mend it. So the site
+refuses to start, and does not fail later. docs/commands.md lists the variables.
+"""
 
 import os
 import warnings
@@ -17,8 +21,8 @@ from .data_folder import has_run_in, stored_key
 
 # How long PostgreSQL's pool keeps a connection that it has not needed.
 IDLE_CONNECTION_SECONDS = 30
-# Set by the commands that only check, before the settings are read. The variables that they meet
-# may be another program's.
+# cli.py sets this before the settings are read, for commands such as `check_urn` that change
+# nothing. They can be run anywhere, so DATABASE_URL or EMAIL_URL may be another program's.
 is_read_only = False
 
 
@@ -65,17 +69,27 @@ def address(name: str) -> str:
 
 
 def public_url() -> str:
+    """Return the site's public URL, such as https://urn.example.org, or "" if it is not set."""
     value = text("URN_REGISTRY_URL").rstrip("/")
-    with suppress(ValueError):
+    if value and not _is_web_origin(value):
+        raise ImproperlyConfigured(
+            f"URN_REGISTRY_URL is {value!r}. Set it to the public address with no path, "
+            "such as https://urn.example.org."
+        )
+    return value.lower()
+
+
+def _is_web_origin(value: str) -> bool:
+    """Return whether a URL is http or https, and has only a host and perhaps a port."""
+    if "@" in value or " " in value:
+        return False
+    try:
         url = urlsplit(value)
-        origin = f"{url.scheme}://{url.netloc}".lower()
-        is_web = url.scheme in ("http", "https") and url.hostname and url.port != 0
-        if not value or (is_web and origin == value.lower() and not set(value) & set("@ ")):
-            return value.lower()
-    raise ImproperlyConfigured(
-        f"URN_REGISTRY_URL is {value!r}. Set it to the public address with no path, "
-        "such as https://urn.example.org."
-    )
+        if url.scheme not in ("http", "https") or not url.hostname or url.port == 0:
+            return False
+    except ValueError:
+        return False
+    return value.lower() == f"{url.scheme}://{url.netloc}".lower()
 
 
 def data_folder() -> Path:
@@ -96,60 +110,67 @@ def secret_key(folder: Path) -> str:
 
 
 def database(folder: Path) -> dict[str, Any]:
-    config = _parsed("DATABASE_URL", environ.Env.db_url_config) or {
-        "ENGINE": "django.db.backends.sqlite3",
-        "NAME": str(folder / "registry.sqlite3"),
-    }
+    """Return Django's settings for DATABASE_URL, or else for SQLite in the data folder."""
+    default = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(folder / "registry.sqlite3")}
+    config = _parsed("DATABASE_URL", environ.Env.db_url_config) or default
     if config.get("ENGINE") == "django.db.backends.sqlite3":
-        # django-environ also reads sqlite://name.db, with two slashes, as a database in memory.
-        if config["NAME"] == ":memory:" and not is_read_only:
-            raise ImproperlyConfigured(
-                "DATABASE_URL names no file, so nothing would be kept. Write it as "
-                "sqlite:////path/to/registry.sqlite3, or unset it to use the data folder."
-            )
-        options = {
-            "transaction_mode": "IMMEDIATE",
-            "timeout": 30,
-            # Without secure_delete, redacted text would stay in the file's free pages.
-            "init_command": (
-                "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA secure_delete=ON"
-            ),
-        }
-        if is_read_only:  # The journal's mode is stored in the file, which may not be ours.
-            options = {"timeout": 30, "init_command": "PRAGMA query_only=ON"}
-        return config | {"OPTIONS": options, "CONN_MAX_AGE": None}
+        return _sqlite_settings(config)
     if config.get("ENGINE") == "django.db.backends.postgresql" and config.get("NAME"):
-        # Short waits: a database that is away gives a prompt 503, and its return is soon seen.
-        pool = {"min_size": 1, "max_size": 16, "timeout": 3, "reconnect_timeout": 2}
-        options = {
-            "pool": pool | {"max_idle": IDLE_CONNECTION_SECONDS},
-            "connect_timeout": 3,
-            # A connection whose other end has vanished is given up within ten seconds.
-            "keepalives_idle": 4,
-            "keepalives_interval": 2,
-            "keepalives_count": 3,
-            "tcp_user_timeout": 10_000,
-            "application_name": "urn-registry",
-            **config.get("OPTIONS", {}),
-        }
-        return config | {
-            "HOST": unquote(config["HOST"]),  # a socket's folder, as in %2Frun%2Fpostgresql
-            "OPTIONS": options,
-            "CONN_HEALTH_CHECKS": True,
-            "DISABLE_SERVER_SIDE_CURSORS": True,  # PgBouncer would lose them.
-        }
-    if is_read_only and not has_run_in(folder):  # It is some other program's.
-        return {"ENGINE": "django.db.backends.sqlite3", "NAME": str(folder / "registry.sqlite3")}
+        return _postgresql_settings(config)
+    if is_read_only and not has_run_in(folder):  # The variable is some other program's.
+        return default
     raise ImproperlyConfigured(
         "DATABASE_URL is not understood. Write it as postgres://user:password@host:5432/name, "
         "or unset it to use SQLite."
     )
 
 
+def _sqlite_settings(config: dict[str, Any]) -> dict[str, Any]:
+    # django-environ also reads sqlite://name.db, with two slashes, as a database in memory.
+    if config["NAME"] == ":memory:" and not is_read_only:
+        raise ImproperlyConfigured(
+            "DATABASE_URL names no file, so nothing would be kept. Write it as "
+            "sqlite:////path/to/registry.sqlite3, or unset it to use the data folder."
+        )
+    options = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 30,
+        # Without secure_delete, redacted text would stay in the file's free pages.
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA secure_delete=ON",
+    }
+    if is_read_only:  # The journal's mode is stored in the file, which may not be ours.
+        options = {"timeout": 30, "init_command": "PRAGMA query_only=ON"}
+    return config | {"OPTIONS": options, "CONN_MAX_AGE": None}
+
+
+def _postgresql_settings(config: dict[str, Any]) -> dict[str, Any]:
+    # Short waits: a database that is away gives a prompt 503, and its return is soon seen.
+    pool = {"min_size": 1, "max_size": 16, "timeout": 3, "reconnect_timeout": 2}
+    options = {
+        "pool": pool | {"max_idle": IDLE_CONNECTION_SECONDS},
+        "connect_timeout": 3,
+        # A connection whose other end has vanished is given up within ten seconds.
+        "keepalives_idle": 4,
+        "keepalives_interval": 2,
+        "keepalives_count": 3,
+        "tcp_user_timeout": 10_000,
+        "application_name": "urn-registry",
+        **config.get("OPTIONS", {}),
+    }
+    return config | {
+        "HOST": unquote(config["HOST"]),  # a socket's folder, as in %2Frun%2Fpostgresql
+        "OPTIONS": options,
+        "CONN_HEALTH_CHECKS": True,
+        "DISABLE_SERVER_SIDE_CURSORS": True,  # PgBouncer would lose them.
+    }
+
+
 def mail_connection() -> dict[str, Any]:
     """Return the arguments for django.core.mail.get_connection, or {} if mail must wait."""
     if is_read_only or not text("EMAIL_URL"):
-        if public_url():  # A stranger could have a link that opens any account put in the log.
+        # A public site must not print its mail. Anyone could ask to reset any account's password,
+        # and the link would then lie in the log.
+        if public_url():
             return {}
         return {"backend": "django.core.mail.backends.console.EmailBackend"}
     config = _parsed("EMAIL_URL", environ.Env.email_url_config)
@@ -159,10 +180,17 @@ def mail_connection() -> dict[str, Any]:
             "EMAIL_URL is not understood. Write it as smtp+tls://user:password@host:587, "
             "or as consolemail:// to print mail in the terminal."
         )
-    use_ssl, use_tls = config.get("EMAIL_USE_SSL", False), config.get("EMAIL_USE_TLS", False)
+    use_ssl = config.get("EMAIL_USE_SSL", False)
+    use_tls = config.get("EMAIL_USE_TLS", False)
     if urlsplit(text("EMAIL_URL")).scheme == "smtps":  # django-environ takes it for STARTTLS.
-        use_ssl, use_tls = True, False
-    usual_port = 465 if use_ssl else 587 if use_tls else 25
+        use_ssl = True
+        use_tls = False
+    if use_ssl:
+        usual_port = 465
+    elif use_tls:
+        usual_port = 587
+    else:
+        usual_port = 25
     if config["EMAIL_HOST_PASSWORD"] and not use_ssl:  # It must never travel in clear.
         use_tls = True
     return {
@@ -189,13 +217,7 @@ def identity_provider() -> dict[str, Any]:
             f"{missing} is not set. Signing in through an institution needs the URL, the "
             "CLIENT_ID and the SECRET. To do without it, set none of them."
         )
-    origin = ""
-    with suppress(ValueError):
-        url = urlsplit(issuer)
-        is_loopback = url.hostname in ("localhost", "127.0.0.1", "::1")
-        is_safe = url.scheme == "https" or (url.scheme == "http" and is_loopback)
-        if is_safe and url.hostname and url.port != 0 and not set(url.netloc) & set("@;, "):
-            origin = f"{url.scheme}://{url.netloc}"
+    origin = _safe_origin(issuer)
     if not origin:
         raise ImproperlyConfigured(
             f"URN_REGISTRY_OIDC_URL is {issuer!r}. Set it to the provider’s issuer, such as "
@@ -221,12 +243,26 @@ def identity_provider() -> dict[str, Any]:
     }
 
 
+def _safe_origin(issuer: str) -> str:
+    """Return the scheme, host and port of the provider's URL, or "" if it cannot be trusted."""
+    with suppress(ValueError):
+        url = urlsplit(issuer)
+        is_loopback = url.hostname in ("localhost", "127.0.0.1", "::1")
+        is_private = url.scheme == "https" or (url.scheme == "http" and is_loopback)
+        has_plain_host = not any(character in url.netloc for character in "@;, ")
+        if is_private and has_plain_host and url.hostname and url.port != 0:
+            return f"{url.scheme}://{url.netloc}"
+    return ""
+
+
 def _parsed(name: str, parse: Any) -> dict[str, Any]:
     """Parse a URL setting, or return {} if it is unset.
 
-    The library's own errors are dropped, as they may quote a password.
+    A URL that cannot be parsed gives {"ENGINE": None}, which the caller refuses in its own words.
+    The library's errors are dropped, as they may quote a password.
     """
-    if not (value := text(name)):
+    value = text(name)
+    if not value:
         return {}
     with suppress(ValueError, ImproperlyConfigured), warnings.catch_warnings(action="ignore"):
         if config := dict(parse(value)):

@@ -1,4 +1,8 @@
-"""Refuse a variable that looks like a slip for a real setting, which would be ignored."""
+"""Refuse to start if an environment variable looks like a misspelt setting.
+
+Such a variable would otherwise be ignored. An operator who typed TOPT for TOTP, say, would believe
+that the site demands a second factor. The error suggests the setting that was probably meant.
+"""
 
 import re
 from collections.abc import Mapping
@@ -84,7 +88,8 @@ def _loosely_meant_by(name: str) -> str | None:
     # DATA_DIR and CONTACT begin as a setting does.
     first_word = ending.split("_")[0]
     alike = [each for each in SETTINGS if each.removeprefix(PREFIX).split("_")[0] == first_word]
-    return next(iter(get_close_matches(name, alike, n=1, cutoff=0)), None)
+    closest = get_close_matches(name, alike, n=1, cutoff=0)
+    return closest[0] if closest else None
 
 
 def _is_typo(name: str, setting: str) -> bool:

@@ -1,4 +1,8 @@
-"""Settings. What an operator can change comes from the environment: see docs/commands.md."""
+"""Django's settings, which an operator never edits.
+
+Whatever an operator can change comes from environment variables. `environment` reads and checks
+them, and docs/commands.md lists them.
+"""
 
 import os
 import secrets
@@ -46,7 +50,7 @@ _https = SITE_URL.startswith("https://")
 
 DEBUG = False
 _kept_key = env.secret_key(DATA_DIR)
-SECRET_KEY = _kept_key or secrets.token_urlsafe(48)  # `make_data_folder` keeps a new one.
+SECRET_KEY = _kept_key or secrets.token_urlsafe(48)  # `make_data_folder` stores a new key.
 SECRET_KEY_IS_KEPT = bool(_kept_key)
 ALLOWED_HOSTS = [f"[{_host}]" if ":" in _host else _host, "localhost", "127.0.0.1", "[::1]"]
 CSRF_TRUSTED_ORIGINS = [PUBLIC_URL] if PUBLIC_URL else []
@@ -172,7 +176,8 @@ LOGGING = {
 
 EMAIL_BACKEND = "registry.outbox.backend.OutboxBackend"
 MAIL_CONNECTION = env.mail_connection()
-MAIL_DOMAIN = _host if _host.strip("0123456789.") and ":" not in _host else "localhost"
+_host_is_ip_address = ":" in _host or not _host.strip("0123456789.")
+MAIL_DOMAIN = "localhost" if _host_is_ip_address else _host
 DEFAULT_FROM_EMAIL = formataddr(
     (SITE_NAME, env.address("URN_REGISTRY_FROM_ADDRESS") or f"urn-registry@{MAIL_DOMAIN}")
 )
@@ -199,7 +204,7 @@ ACCOUNT_EMAIL_VERIFICATION_SUPPORTS_RESEND = True
 ACCOUNT_FORMS = {
     "add_email": "registry.accounts.addresses.NewAddressForm",
     "confirm_email_verification_code": "registry.accounts.addresses.CodeForm",
-    "signup": "registry.accounts.addresses.SignupForm",
+    "signup": "registry.accounts.addresses.EmailSignupForm",
     "reset_password": "registry.accounts.addresses.ResetPasswordForm",
 }
 ACCOUNT_LOGIN_METHODS = {"email"}
@@ -219,7 +224,7 @@ SOCIALACCOUNT_ADAPTER = "registry.accounts.single_sign_on.ProviderAdapter"
 SOCIALACCOUNT_PROVIDERS = {"openid_connect": {"APPS": [OIDC]}} if OIDC else {}
 
 # allauth's limiter counts this project's actions too: one table, and one rule for the address.
-ACCOUNT_RATE_LIMITS = env.switch("URN_REGISTRY_THROTTLE", True) and {
+_rate_limits = {
     "signup": "10/m/ip",
     "login": "30/m/ip",
     "login_failed": "10/m/ip,5/5m/key",
@@ -234,6 +239,8 @@ ACCOUNT_RATE_LIMITS = env.switch("URN_REGISTRY_THROTTLE", True) and {
     "keep_work": "10/m/ip",
     "anonymous_form": "60/m/ip",
 }
+# False turns off allauth's own limits too, which an empty dict would leave on.
+ACCOUNT_RATE_LIMITS = _rate_limits if env.switch("URN_REGISTRY_THROTTLE", True) else False
 
 # API
 

@@ -1,10 +1,12 @@
+"""The site's top-level routes and its error pages. Most pages are in namespaces/web/urls.py."""
+
 from django.contrib import admin
 from django.urls import include, path, re_path
 
 from namespaces.admin.takedown import redact
 from namespaces.api.dnb import routes as dnb
 from namespaces.api.oai import provider
-from namespaces.web.people import accounts as accounts
+from namespaces.web.people import accounts
 
 from .http import error_replies
 from .serving import health

@@ -1,4 +1,8 @@
-"""Where allauth's behaviour is changed for this site."""
+"""The adapters through which allauth lets this site change how signing in works.
+
+Each method overrides one of allauth's hooks. The settings name the two classes as ACCOUNT_ADAPTER
+and MFA_ADAPTER.
+"""
 
 from typing import Any
 from urllib.parse import urlsplit

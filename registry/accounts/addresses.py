@@ -1,7 +1,8 @@
-"""allauth's pages about addresses, changed so that an account belongs to whoever reads its mail.
+"""Change allauth's forms for e-mail addresses, so that only an address's owner can use it.
 
-An address is verified by a code, which works only in the browser that asked for it. So its owner
-can never complete a sign-up or a change of address that someone else began.
+Anyone can type someone else's address into a form. So an address is verified by a code, which works
+only in the browser that asked for it. The address's owner can therefore never complete a sign-up
+that someone else began. And until an address is verified, its owner can still claim it.
 """
 
 from typing import Any
@@ -22,9 +23,9 @@ from .models import Account
 from .wording import NO_MORE_MAIL
 
 
-class SignupForm(forms.SignupForm):  # type: ignore[misc]
+class EmailSignupForm(forms.SignupForm):  # type: ignore[misc]
     def clean_email(self) -> str:
-        return _if_it_may_get_a_code(super().clean_email())
+        return _require_may_get_code(super().clean_email())
 
     def try_save(self, request: HttpRequest) -> Any:
         """Take the place of an earlier sign-up that was never verified, whoever made it."""
@@ -36,7 +37,7 @@ class SignupForm(forms.SignupForm):  # type: ignore[misc]
 
 class NewAddressForm(forms.AddEmailForm):  # type: ignore[misc]
     def clean_email(self) -> str:
-        return _if_it_may_get_a_code(super().clean_email())
+        return _require_may_get_code(super().clean_email())
 
 
 class CodeForm(forms.ConfirmEmailVerificationCodeForm):  # type: ignore[misc]
@@ -48,8 +49,11 @@ class CodeForm(forms.ConfirmEmailVerificationCodeForm):  # type: ignore[misc]
         return code
 
 
-def _if_it_may_get_a_code(email: str) -> str:
-    """Refuse here, since allauth would do so only after the change, and name no cause."""
+def _require_may_get_code(email: str) -> str:
+    """Return the address, or refuse it if it has been sent too many codes of late.
+
+    allauth would refuse it only after making the change, and would name no cause.
+    """
     if not ratelimit.consume(context.request, action="confirm_email", key=email, dry_run=True):
         raise ValidationError(NO_MORE_MAIL)
     return email
@@ -59,21 +63,32 @@ class ResetPasswordForm(forms.ResetPasswordForm):  # type: ignore[misc]
     def clean_email(self) -> str:
         """Pass over an address to which an account has only begun to change."""
         email: str = super().clean_email()
-        self.users: list[Account] = [u for u in self.users if u.email.lower() == email.lower()]
+        self.users: list[Account] = [
+            user for user in self.users if user.email.lower() == email.lower()
+        ]
         return email
 
 
 @receiver(password_reset)
 def _count_as_verified(request: HttpRequest, user: Account, **signal: Any) -> None:
-    """The link came by mail, so the address is theirs. Whoever signed up with it may not be."""
+    """Count a password reset as verifying the address, since its link came by mail.
+
+    Someone else may have signed up with the address, so any sign-in that they linked is removed.
+    """
     addresses = EmailAddress.objects.filter(user=user)
     if not addresses.filter(verified=True).exists():
         SocialAccount.objects.filter(user=user).delete()
         addresses.filter(email=user.email).update(verified=True)
 
 
-@method_decorator(reauthentication_required(enabled=lambda r: "action_add" in r.POST), "post")
+def _adds_an_address(request: HttpRequest) -> bool:
+    return "action_add" in request.POST
+
+
+@method_decorator(reauthentication_required(enabled=_adds_an_address), "post")
 class ChangeAddress(views.EmailView):  # type: ignore[misc]
+    """allauth's page for changing one's address, which here also warns the present address."""
+
     def form_valid(self, form: Any) -> Any:
         new = form.cleaned_data["email"]
         notice = "account/email/change_begun"

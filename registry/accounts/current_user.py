@@ -1,4 +1,4 @@
-"""The account behind an HTTP request."""
+"""Give a view the Account behind its request, and guard the views that need a second factor."""
 
 from collections.abc import Callable
 from functools import wraps

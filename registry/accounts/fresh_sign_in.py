@@ -1,7 +1,9 @@
-"""Let someone with no password confirm a change by proving themselves to their provider again.
+"""Let someone with no password confirm a sensitive change by signing in at their provider again.
 
-Coming back from the provider proves little, since it may only have remembered the browser. What
-counts is the ID token's `auth_time`, which `max_age` demands (OpenID Connect Core §3.1.2.1).
+allauth asks for the password before such a change, and an account made through single sign-on has
+none. Merely coming back from the identity provider proves little, since the provider may have
+remembered the browser. So the request sends `max_age`, and the ID token's `auth_time` must show a
+recent sign-in (OpenID Connect Core §3.1.2.1). If it does not, a code by mail is offered.
 """
 
 import time
@@ -19,7 +21,7 @@ from django.urls import reverse
 
 SESSION_KEY = "provider_auth_time"
 CONFIRMING = "confirming"
-BY_MAIL = "account_request_reauthentication_code"
+CODE_BY_MAIL_PAGE = "account_request_reauthentication_code"
 # Under the five minutes for which a sign-in counts, so that time is left to make the change.
 MAX_AGE_SECONDS = 60
 CLOCK_SKEW_SECONDS = 60
@@ -46,21 +48,22 @@ def can_confirm_at_provider(account: Any) -> bool:
 @login_required
 def confirm(request: HttpRequest, provider_id: str) -> HttpResponse:
     """Offer to sign in at the provider again, and lead there."""
-    onwards = get_next_redirect_url(request) or reverse("profile")
+    next_url = get_next_redirect_url(request) or reverse("profile")
     if not can_confirm_at_provider(request.user):
-        return redirect(reverse(BY_MAIL, query={"next": onwards}))
+        return redirect(reverse(CODE_BY_MAIL_PAGE, query={"next": next_url}))
     if request.method != "POST":
-        return render(request, "socialaccount/confirm.html", {"next": onwards})
+        return render(request, "socialaccount/confirm.html", {"next": next_url})
     provider = get_adapter().get_provider(request, provider_id)
     response: HttpResponse = provider.redirect(
-        request, "redirect", onwards, data=CONFIRMING, auth_params={"max_age": MAX_AGE_SECONDS}
+        request, "redirect", next_url, data=CONFIRMING, auth_params={"max_age": MAX_AGE_SECONDS}
     )
     return response
 
 
 def finish_confirming(request: HttpRequest, sociallogin: Any) -> HttpResponse:
     """Judge the provider's answer, and lead back to the change or to another way to confirm it."""
-    name, onwards = settings.OIDC["name"], sociallogin.state["next"]
+    name = settings.OIDC["name"]
+    next_url = sociallogin.state["next"]
     auth_time = sociallogin.state["auth_time"]
     if not sociallogin.is_existing or sociallogin.user != request.user:
         problem = f"You signed in at {name} as someone else."
@@ -69,6 +72,6 @@ def finish_confirming(request: HttpRequest, sociallogin: Any) -> HttpResponse:
     else:
         request.session[SESSION_KEY] = auth_time
         messages.success(request, "That confirms who you are. Now make your change.")
-        return redirect(onwards)
+        return redirect(next_url)
     messages.error(request, f"{problem} Nothing was changed. Confirm with a code instead.")
-    return redirect(reverse(BY_MAIL, query={"next": onwards}))
+    return redirect(reverse(CODE_BY_MAIL_PAGE, query={"next": next_url}))

@@ -1,4 +1,8 @@
-"""The account, and the role from which all its rights follow."""
+"""The Account model, which is the site's user, and the three roles that an account can have.
+
+The role replaces Django's groups and permissions. What a person may do to one namespace, branch or
+request is decided in namespaces/rights.py.
+"""
 
 import re
 import unicodedata
@@ -13,8 +17,9 @@ from django.db.models import ProtectedError
 from django.db.models.functions import Lower
 from django.utils import timezone
 
+# One zero-width joiner or non-joiner after a non-ASCII character. Persian, say, needs them.
 _JOINER = re.compile(r"(?<=[^\x00-\x7f\s])[\u200c\u200d](?![\u200c\u200d])")
-UNPROVEN_KEPT = timedelta(days=30)
+KEEP_UNVERIFIED_FOR = timedelta(days=30)
 EXPERT_PERMISSIONS = frozenset({"namespaces.view_request"})
 
 
@@ -69,7 +74,9 @@ class AccountManager(BaseUserManager["Account"]):
 
     def forget_old_sign_ups(self) -> None:
         """Delete the sign-ups that nobody has verified in time. A locked one keeps its address."""
-        old = self.unproven().filter(is_active=True, joined__lt=timezone.now() - UNPROVEN_KEPT)
+        old = self.unproven().filter(
+            is_active=True, joined__lt=timezone.now() - KEEP_UNVERIFIED_FOR
+        )
         for pk in old.values_list("pk", flat=True):
             with suppress(ProtectedError):  # A registrar has acted on it, and the record names it.
                 old.filter(pk=pk).delete()  # It is left if it has been verified meanwhile.

@@ -1,4 +1,8 @@
-"""One-time links that an operator hands to a person, in place of any default password."""
+"""Make the one-time links that commands print, so that the site needs no default password.
+
+`serve` prints a link that creates the first registrar, and stops working once there is one.
+`add_user` prints a link at which the new account's owner sets a password.
+"""
 
 from allauth.account.forms import default_token_generator
 from allauth.account.utils import user_pk_to_url_str

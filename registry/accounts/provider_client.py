@@ -1,4 +1,8 @@
-"""This site as a client of the identity provider: how it proves who it is there."""
+"""Send this site's client ID and secret to the identity provider in the way that it expects.
+
+After a person has signed in there, `callback` exchanges the provider's code for a token. The site's
+credentials go with that request, either in HTTP Basic or in the body.
+"""
 
 from typing import Any
 from urllib.parse import quote

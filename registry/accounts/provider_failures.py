@@ -10,7 +10,7 @@ from django.shortcuts import redirect
 logger = logging.getLogger(__name__)
 
 # The error codes of RFC 6749 §4.1.2.1 and §5.2.
-ABOUT_THIS_SITE = (
+MISCONFIGURATION_CODES = (
     "invalid_client",
     "invalid_request",
     "invalid_scope",
@@ -18,11 +18,11 @@ ABOUT_THIS_SITE = (
     "unsupported_grant_type",
     "unsupported_response_type",
 )
-PASSING = ("server_error", "temporarily_unavailable")
+TEMPORARY_CODES = ("server_error", "temporarily_unavailable")
 
 NO_ANSWER = "This site could not get an answer that it can use from {name}. Try again later."
 REFUSED = "The sign-in at {name} was cancelled or refused."
-SPENT = "The sign-in at {name} took too long, or its page was used twice. Try again."
+EXPIRED = "The sign-in at {name} took too long, or its page was used twice. Try again."
 SET_UP_WRONGLY = (
     "This site was refused by {name} ({code}), so trying again will not help. "
     "Tell whoever runs this site that its settings there need mending."
@@ -40,20 +40,20 @@ class TokenRefused(OSError):
 def failure(request: HttpRequest, error: Exception | None) -> HttpResponse:
     """Lead back to where the sign-in began, with the cause."""
     code = error.code if isinstance(error, TokenRefused) else request.GET.get("error")
-    if code in ABOUT_THIS_SITE:
+    if code in MISCONFIGURATION_CODES:
         cause = SET_UP_WRONGLY
         logger.error(
             "The identity provider refused this site with %s. Check URN_REGISTRY_OIDC_CLIENT_ID, "
             "URN_REGISTRY_OIDC_SECRET and URN_REGISTRY_OIDC_AUTH_METHOD against the client there.",
             code,
         )
-    elif code in PASSING or (error and not code):
+    elif code in TEMPORARY_CODES or (error and not code):
         cause = NO_ANSWER
         logger.warning("Signing in through the identity provider failed: %r", error or code)
     elif code and code != "invalid_grant":
         cause = REFUSED
     else:
-        cause = SPENT
+        cause = EXPIRED
     cause = cause.format(name=settings.OIDC["name"], code=code)
     messages.error(request, f"{cause} Nothing was changed.")
     is_linking = request.user.is_authenticated

@@ -1,4 +1,7 @@
-"""The connection to the identity provider."""
+"""The HTTP session with which allauth calls the identity provider.
+
+It has a short time-out, and keeps the provider's reason when a request for a token is refused.
+"""
 
 from typing import Any
 from urllib.parse import urlsplit
@@ -9,11 +12,14 @@ from django.conf import settings
 
 from .provider_failures import TokenRefused
 
-SECONDS = 5
+TIMEOUT_SECONDS = 5
 
 
 class ProviderSession(requests.Session):
-    """Uses the proxy and the certificates that were set at the start. Workers delete those."""
+    """Takes its proxy and its certificates from the settings, which read them at the start.
+
+    `requests` would look for them in the environment, from which the workers delete them.
+    """
 
     def __init__(self) -> None:
         super().__init__()
@@ -24,7 +30,7 @@ class ProviderSession(requests.Session):
         proxies = settings.OIDC["proxies"]
         if not proxy_bypass_environment(urlsplit(url).netloc, proxies):
             options["proxies"] = proxies
-        response = super().request(method, url, **options | {"timeout": SECONDS})
+        response = super().request(method, url, **options | {"timeout": TIMEOUT_SECONDS})
         # The only POST is for the token. allauth would make one error of all its refusals.
         if method == "POST" and response.status_code == 401:
             raise TokenRefused("invalid_client")

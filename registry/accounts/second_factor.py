@@ -1,4 +1,9 @@
-"""Where the site demands a second factor, give a role only to a session that has passed one."""
+"""Enforce URN_REGISTRY_REQUIRE_TOTP, under which experts and registrars need an authenticator app.
+
+The middleware looks at each of their requests. If the account has no app yet, its role is suspended
+for that request. If the session has passed no second factor since the app was set up, it is signed
+out.
+"""
 
 from typing import Any
 
@@ -22,27 +27,27 @@ def second_factor(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         may_be_signed_in = settings.SESSION_COOKIE_NAME in request.COOKIES
         if settings.REQUIRE_TOTP and may_be_signed_in:
-            _judge(request)
+            _enforce(request)
         return get_response(request)
 
     return middleware
 
 
-def _judge(request: HttpRequest) -> None:
+def _enforce(request: HttpRequest) -> None:
     account = account_of(request)
     if account is None or not account.is_expert:
         return
-    factor = authenticator_of(account)
-    if factor is None:
+    authenticator = authenticator_of(account)
+    if authenticator is None:
         account.role_is_suspended = True
         return
-    passed = [
-        each["at"]
-        for each in get_authentication_records(request, account)
-        if each["method"] == "mfa"
+    passed_at = [
+        record["at"]
+        for record in get_authentication_records(request, account)
+        if record["method"] == "mfa"
     ]
-    if max(passed, default=0) < factor.created_at.timestamp():
-        # It is not enough to suspend the role: the password alone could replace the factor.
+    if max(passed_at, default=0) < authenticator.created_at.timestamp():
+        # It is not enough to suspend the role: the password alone could replace the app.
         logout(request)
         messages.info(request, "Your account has a new authenticator app. Sign in again with it.")
 

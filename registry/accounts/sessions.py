@@ -1,4 +1,7 @@
-"""End an account's sessions."""
+"""Sign an account out of its browsers, as when it is locked or closed.
+
+Django keeps a session's user inside its encoded data, so every session has to be read.
+"""
 
 from django.contrib.sessions.models import Session
 
@@ -10,5 +13,8 @@ from .models import Account
 def end_sessions(account: Account, apart_from: str | None = None) -> None:
     """Sign the account out of every browser, or of all but the one with this session key."""
     sessions = each_row(Session.objects.exclude(pk=apart_from or ""), 100)
-    theirs = [s.pk for s in sessions if s.get_decoded().get("_auth_user_id") == str(account.pk)]
+    theirs = []
+    for session in sessions:
+        if session.get_decoded().get("_auth_user_id") == str(account.pk):
+            theirs.append(session.pk)
     Session.objects.filter(pk__in=theirs).delete()

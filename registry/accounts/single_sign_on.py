@@ -27,18 +27,21 @@ from .provider_failures import failure
 
 
 def page(path: str) -> Callable[..., HttpResponse]:
-    """Return the view at this path. With no provider it is not found, and never imported."""
+    """Return a view that calls the view with this dotted path, if the site has a provider.
 
-    def view(request: HttpRequest, **address: Any) -> HttpResponse:
+    With no provider it answers 404, and the real view is never imported.
+    """
+
+    def view(request: HttpRequest, **kwargs: Any) -> HttpResponse:
         if not settings.OIDC:
             raise Http404("This site has no identity provider.")
         if request.method == "POST":
             throttle(request, "login")
         response: HttpResponse
         try:
-            response = import_string(path)(request, **address)
+            response = import_string(path)(request, **kwargs)
         except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
-            if "provider_id" not in address:
+            if "provider_id" not in kwargs:  # This view does not call the provider.
                 raise
             # allauth trusts the provider to be there, and to answer in the right shape.
             response = failure(request, error)
@@ -53,6 +56,16 @@ def _note_auth_time(request: HttpRequest, sociallogin: Any = None, **signal: Any
         request.session[fresh_sign_in.SESSION_KEY] = sociallogin.state.get("auth_time")
 
 
+def _display_name(claims: dict[str, Any]) -> str:
+    """Return the person's name at the provider, or "" if it cannot be their public name here."""
+    parts = (claims.get(key) or "" for key in ("first_name", "last_name"))
+    name = str(claims.get("name") or " ".join(parts)).strip()
+    signup_form = import_string(settings.ACCOUNT_SIGNUP_FORM_CLASS)
+    is_valid = signup_form({"display_name": name}).is_valid()
+    may_be_an_address = "@" in name
+    return name if is_valid and not may_be_an_address else ""
+
+
 class ProviderAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
     def get_requests_session(self) -> Any:
         from .provider_session import ProviderSession  # It is large, and most sites never need it.
@@ -60,6 +73,7 @@ class ProviderAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
         return ProviderSession()
 
     def populate_user(self, request: HttpRequest, sociallogin: Any, data: dict[str, Any]) -> Any:
+        """Replace the provider's claims by a hash of who the person is, and prefill an account."""
         token = sociallogin.account.extra_data["id_token"]
         if sociallogin.account.uid != token["sub"]:  # OpenID Connect Core §5.3.2
             raise ValueError("The user's details and the ID token are about different people.")
@@ -71,16 +85,14 @@ class ProviderAdapter(DefaultSocialAccountAdapter):  # type: ignore[misc]
         account = super().populate_user(request, sociallogin, data)
         if not account.email:
             sociallogin.email_addresses = []
-        parts = (data.get(key) or "" for key in ("first_name", "last_name"))
-        name = str(data.get("name") or " ".join(parts)).strip()
-        is_fit = import_string(settings.ACCOUNT_SIGNUP_FORM_CLASS)(
-            {"display_name": name}
-        ).is_valid()
-        account.display_name = name if is_fit and "@" not in name else ""  # The name is public.
+        account.display_name = _display_name(data)
         return account
 
     def pre_social_login(self, request: HttpRequest, sociallogin: Any) -> None:
-        """Never link by address. Say how its owner can, if the provider vouches for it."""
+        """Stop a first sign-in whose verified address already has an account here.
+
+        An account is never linked by its address alone. Its owner is told how to link it.
+        """
         if sociallogin.state.get("data") == fresh_sign_in.CONFIRMING:
             raise ImmediateHttpResponse(fresh_sign_in.finish_confirming(request, sociallogin))
         if sociallogin.is_existing or sociallogin.state.get("process") == "connect":

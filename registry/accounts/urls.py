@@ -1,3 +1,8 @@
+"""The routes under /accounts/: allauth's own, and those for single sign-on.
+
+The latter always exist, and answer 404 on a site that has no identity provider.
+"""
+
 from django.urls import include, path, re_path
 
 from .addresses import ChangeAddress

@@ -1,4 +1,5 @@
-"""Django admin's frame: the site that every admin page is served by, and the base of its lists.
+"""This project's version of Django's admin site, in which experts and registrars work.
 
-`apps` installs the site of `site`. The pages themselves are in namespaces/admin.
+`site` has the AdminSite, which `apps` installs, and `lists` has the base class of its lists. Most
+of the pages themselves are in namespaces/admin.
 """

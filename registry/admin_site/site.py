@@ -35,7 +35,9 @@ class AdminSite(admin.AdminSite):
     def login(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         from allauth.account.decorators import secure_admin_login
 
-        response: HttpResponse = demands_second_factor(secure_admin_login(_onwards))(request)
+        response: HttpResponse = demands_second_factor(secure_admin_login(_redirect_to_next))(
+            request
+        )
         return response
 
     def logout(self, request: HttpRequest, extra_context: Any = None) -> Any:
@@ -45,7 +47,7 @@ class AdminSite(admin.AdminSite):
         return redirect("account_change_password")
 
 
-def _onwards(request: HttpRequest) -> HttpResponse:
+def _redirect_to_next(request: HttpRequest) -> HttpResponse:
     wanted = request.GET.get("next", "")
     is_local = wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None)
     return redirect(wanted if is_local else reverse("admin:index"))
