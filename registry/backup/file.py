@@ -1,4 +1,12 @@
-"""The file: JSON lines, between a header with the version and a trailer with a checksum."""
+"""Write and read a backup file, which has one JSON object on each line.
+
+    {"created": "...", "format": "urn-registry-backup", "version": 4}
+    {"row": {...}, "table": "accounts.account"}
+    {"rows": 1, "sha256": "..."}
+
+The first line is the header, and each line after it is one row. The last has the count and the
+checksum of the rows, by which a file that is cut short or damaged is recognised.
+"""
 
 import base64
 import datetime
@@ -15,7 +23,7 @@ from typing import Any
 
 FORMAT = "urn-registry-backup"
 VERSION = 4  # Earlier versions differ only in their tables and columns.
-_SCRATCH = ".backup-"  # begins the name of the folder in which a backup is written
+_SCRATCH_PREFIX = ".backup-"  # begins the name of the folder in which a backup is written
 
 Record = dict[str, Any]
 
@@ -26,11 +34,12 @@ class BackupError(Exception):
 
 def write(path: Path, records: Iterable[Record]) -> int:
     """Write the records to a file that only its owner can read, whole or not at all."""
-    if path.exists() and not (path.is_file() and (path.stat().st_size == 0 or _header(path))):
+    if path.exists() and not _may_be_replaced(path):
         raise BackupError(f"{path} exists and is not a backup, so it is left alone. Name another.")
     _remove_abandoned(path.parent)
-    digest, count = hashlib.sha256(), 0
-    with tempfile.TemporaryDirectory(dir=path.parent, prefix=_SCRATCH) as folder:
+    digest = hashlib.sha256()
+    count = 0
+    with tempfile.TemporaryDirectory(dir=path.parent, prefix=_SCRATCH_PREFIX) as folder:
         partial = Path(folder, "partial")
         partial.touch(mode=0o600)
         with partial.open("wb") as file:
@@ -39,7 +48,8 @@ def write(path: Path, records: Iterable[Record]) -> int:
             file.write(_line({"format": FORMAT, "version": VERSION, "created": created}))
             file.flush()
             for record in records:
-                file.write(line := _line(record))
+                line = _line(record)
+                file.write(line)
                 digest.update(line)
                 count += 1
             file.write(_line({"rows": count, "sha256": digest.hexdigest()}))
@@ -49,9 +59,16 @@ def write(path: Path, records: Iterable[Record]) -> int:
     return count
 
 
+def _may_be_replaced(path: Path) -> bool:
+    """Return whether this is an empty file or an earlier backup."""
+    if not path.is_file():
+        return False
+    return path.stat().st_size == 0 or _header(path) is not None
+
+
 def _remove_abandoned(folder: Path) -> None:
     """Delete what killed backups have left in a folder. A running one holds its file's lock."""
-    for partial in folder.glob(f"{_SCRATCH}*/partial"):
+    for partial in folder.glob(f"{_SCRATCH_PREFIX}*/partial"):
         with suppress(OSError):
             # A backup takes the lock before it writes its header.
             if _header(partial):
@@ -71,12 +88,16 @@ def read(path: Path) -> Iterator[Record]:
             f"{path} has format version {header.get('version')}, and this release reads only up "
             f"to {VERSION}. Upgrade urn-registry."
         )
-    digest, count, last = hashlib.sha256(), -1, b""
+    digest = hashlib.sha256()
+    count = 0
     with path.open("rb") as file:
-        file.readline()
+        file.readline()  # the header
+        # A line is known to be a row only once another follows it. The last is the checksum's.
+        last = file.readline()
         for line in file:
             digest.update(last)
-            count, last = count + 1, line
+            count += 1
+            last = line
     if last != _line({"rows": count, "sha256": digest.hexdigest()}):
         raise BackupError(f"{path} is truncated or damaged. Nothing was restored.")
     return _records(path, count)
@@ -93,7 +114,8 @@ def last_public_rows(path: Path) -> dict[str, Record]:
     with path.open("rb") as file:
         for line in file:
             if line.startswith(b'{"row": ') and b'"public": false' not in line:
-                last_lines[line.rpartition(b'"table": ')[2]] = line
+                table = line.rpartition(b'"table": ')[2]  # Keys are sorted, so this one is last.
+                last_lines[table] = line
     rows = {}
     for line in last_lines.values():
         with suppress(ValueError, KeyError):  # The file is damaged.
@@ -131,11 +153,11 @@ def _line(record: Record) -> bytes:
     return _encode(record).encode() + b"\n"
 
 
-def _plain(value: datetime.date | uuid.UUID | bytes) -> str:
+def _as_json_string(value: datetime.date | uuid.UUID | bytes) -> str:
     if isinstance(value, bytes):  # as a BinaryField reads it back
         return base64.b64encode(value).decode()
     # Django's own encoder would drop the microseconds.
     return value.isoformat() if isinstance(value, datetime.date) else str(value)
 
 
-_encode = json.JSONEncoder(default=_plain, sort_keys=True, check_circular=False).encode
+_encode = json.JSONEncoder(default=_as_json_string, sort_keys=True, check_circular=False).encode

@@ -1,4 +1,9 @@
-"""Keep a restored site from giving a change or a row a number that the backup has lost."""
+"""Keep a restored site from reusing an id that was given out after its backup was made.
+
+Suppose that the backup ends at request 40, and request 41 was lost with the old database. Links to
+request 41 are still about, and must not lead to some new request. So a restore moves each table's
+next id past all that can have been lost.
+"""
 
 import datetime
 
@@ -11,8 +16,8 @@ from namespaces.models import HistoryEntry, Hold, Ledger, Name, NameBatch
 from .tables import backed_up
 
 # More rows than a site adds in an hour.
-_HOURLY: dict[type[Model], int] = {Name: 100_000_000, NameBatch: 100_000}
-_HOURLY_OTHERWISE = 1_000
+_MOST_ROWS_AN_HOUR: dict[type[Model], int] = {Name: 100_000_000, NameBatch: 100_000}
+_MOST_ROWS_AN_HOUR_BY_DEFAULT = 1_000
 
 
 def skip_lost_changes(backup_made: datetime.datetime) -> None:
@@ -29,22 +34,26 @@ def skip_lost_changes(backup_made: datetime.datetime) -> None:
 
 
 def skip_lost_rows() -> None:
-    """Have the numbers in links, such as a request's, jump past all that can be lost.
+    """Move the ids that appear in links, such as a request's, past all that can have been lost.
 
-    People read these, so they jump by far less than the feeds. A backup holds only rows, and there
-    may be no row yet above an earlier jump. So every restore and every move repeats those too.
+    People read these ids, so they jump by far less than the feeds' numbers. A backup holds rows and
+    not counters, so it forgets an earlier jump if no row was added after it. Each restore therefore
+    jumps for every hold that the site has ever had.
     """
     hours = sum(map(_hours_lost, Hold.objects.all()))
     if not hours:
         return
     for model in backed_up().values():
         if isinstance(model._meta.pk, BigAutoField) and model is not HistoryEntry:
-            jump = round(hours * _HOURLY.get(model, _HOURLY_OTHERWISE))
+            jump = round(hours * _MOST_ROWS_AN_HOUR.get(model, _MOST_ROWS_AN_HOUR_BY_DEFAULT))
             _number_above(model, _last_number(model) + jump)
 
 
 def _hours_lost(hold: Hold) -> float:
-    """It is not rounded, so that a later restore of the same backup always jumps further."""
+    """Return the hours from a backup to the end of its hold, plus one.
+
+    It is not rounded, so that a later restore of the same backup always jumps further.
+    """
     lost_time = (hold.ended or timezone.now()) - hold.backup_made
     return max(lost_time / datetime.timedelta(hours=1), 0) + 1
 
@@ -54,6 +63,7 @@ def _last_number(model: type[Model]) -> int:
 
 
 def _number_above(model: type[Model], number: int) -> None:
+    """Make the next id in a model's table the one after `number`."""
     table = model._meta.db_table
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":

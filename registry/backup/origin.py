@@ -1,7 +1,8 @@
-"""Refuse to replace a backup from a database that is not the one that it was made from.
+"""Refuse to overwrite a backup file with the backup of a different database.
 
-A registry never loses an entry of its public logs. So a database that lacks the last one in the
-file is empty, another site's, or restored from an older backup.
+A registry never loses an entry of its public logs. So the database must have the last entry of each
+log in the file. If it does not, it is empty, another site's, or restored from an older backup, and
+overwriting the file would lose data.
 """
 
 from pathlib import Path

@@ -1,4 +1,9 @@
-"""Restore a backup into a new database."""
+"""Restore a backup into a new database.
+
+The backup's rows replace the built-in NIDs that a new database starts with. Then what a backup
+leaves out is rebuilt, and rows from an earlier release are upgraded. Last, the site is held until a
+registrar resumes it, as namespaces/holds.py explains.
+"""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -46,7 +51,7 @@ def restore(path: Path, *, keep_tokens: bool = False) -> int:
                 "This database is not empty, so nothing was restored. "
                 "Point URN_REGISTRY_DATA or DATABASE_URL at a new one."
             )
-        with _unguarded(cursor):
+        with _without_triggers(cursor):
             for seeded in SEEDED:
                 cursor.execute(f"DELETE FROM {seeded._meta.db_table}")
         for label, group in groupby(records, key=lambda record: record["table"]):
@@ -55,14 +60,7 @@ def restore(path: Path, *, keep_tokens: bool = False) -> int:
         for statement in connection.ops.sequence_reset_sql(no_style(), list(models.values())):
             cursor.execute(statement)
         skip_lost_changes(backup_made)
-        for namespace in each_row(Namespace.objects.select_related("current"), 200):
-            index_words(namespace)
-        load_builtin_nids()  # This release may know NIDs that the backup's did not.
-        fill_sort_keys()
-        upgrade_branches()
-        upgrade_takedowns()
-        upgrade_moves()
-        fill_capacities(apps)
+        _rebuild_and_upgrade()
         if not keep_tokens:
             # The backup cannot know which were revoked after it.
             Token.objects.update(paused=timezone.now())
@@ -73,18 +71,28 @@ def restore(path: Path, *, keep_tokens: bool = False) -> int:
     return count
 
 
+def _rebuild_and_upgrade() -> None:
+    """Work out what the backup does not hold, because it is derived or its release lacked it."""
+    for namespace in each_row(Namespace.objects.select_related("current"), 200):
+        index_words(namespace)
+    load_builtin_nids()  # This release may know NIDs that the backup's did not.
+    fill_sort_keys()
+    upgrade_branches()
+    upgrade_takedowns()
+    upgrade_moves()
+    fill_capacities(apps)
+
+
 def _insert(model: type[Model], rows: Iterator[dict[str, Any]]) -> int:
     """Insert the rows, with the default for any column that the backup's release lacked."""
     fields = model._meta.concrete_fields
     converters = [(field.attname, field.get_default, _converter(field)) for field in fields]
-    count = 0
 
     def values(row: dict[str, Any]) -> list[Any]:
-        nonlocal count
-        count += 1
-        if key := row.get("content_type_id"):
-            kind, _ = ContentType.objects.get_or_create(app_label=key[0], model=key[1])
-            row["content_type_id"] = kind.pk
+        if row.get("content_type_id"):  # A backup has its name, since each database has its own id.
+            app_label, name = row["content_type_id"]
+            content_type, _ = ContentType.objects.get_or_create(app_label=app_label, model=name)
+            row["content_type_id"] = content_type.pk
         return [
             convert(row[name] if name in row else default())
             for name, default, convert in converters
@@ -92,8 +100,10 @@ def _insert(model: type[Model], rows: Iterator[dict[str, Any]]) -> int:
 
     # A batch is made before it is sent, since no query can run during PostgreSQL's COPY.
     size = 2_000 if model in (Name, HistoryEntry) else 200
-    while batch := list(map(values, islice(rows, size))):
+    count = 0
+    while batch := [values(row) for row in islice(rows, size)]:
         insert_rows(model._meta.db_table, [str(field.column) for field in fields], batch)
+        count += len(batch)
     return count
 
 
@@ -106,7 +116,7 @@ def _converter(field: Any) -> Callable[[Any], Any]:
 
 
 @contextmanager
-def _unguarded(cursor: Any) -> Iterator[None]:
+def _without_triggers(cursor: Any) -> Iterator[None]:
     """Lift the triggers that forbid deleting the built-in rows. A rollback puts them back too."""
     tables = [Change._meta.db_table, Namespace._meta.db_table]
     if connection.vendor == "postgresql":
@@ -117,7 +127,8 @@ def _unguarded(cursor: Any) -> Iterator[None]:
             "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name IN (%s, %s)"
         )
         triggers = dict(cursor.execute(query, tables).fetchall())
-        lift, put_back = [f"DROP TRIGGER {name}" for name in triggers], list(triggers.values())
+        lift = [f"DROP TRIGGER {name}" for name in triggers]
+        put_back = list(triggers.values())
     for statement in lift:
         cursor.execute(statement)
     yield

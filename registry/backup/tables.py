@@ -1,4 +1,7 @@
-"""Which tables a backup holds."""
+"""Say which tables a backup holds, and whether a database is new enough to restore into.
+
+A new model is backed up without any change here. Only the exceptions are listed.
+"""
 
 from django.apps import apps
 from django.db.models import Model
@@ -6,8 +9,9 @@ from django.db.models import Model
 from namespaces.iana.builtin_nids import builtin_namespaces
 from namespaces.models import Change, Namespace, SearchEntry
 
+# The tables in which even a new database has rows, for the built-in NIDs.
 SEEDED = (SearchEntry, Change, Namespace)
-# Made again by a new instance, or not worth keeping. Any other table is in every backup.
+# A model whose label begins with one of these is rebuilt by the site, or is not worth keeping.
 LEFT_OUT = (
     "auth.",
     "contenttypes.",
@@ -22,11 +26,12 @@ LEFT_OUT = (
     "namespaces.wordschange",
     "namespaces.addresschange",
 )
-# Older backups remember the passages that were taken down, or their hashes. Those are a leak.
+# A restore skips these tables of older backups, which hold redacted passages or their hashes.
 DROPPED = ("namespaces.redaction", "namespaces.takendown")
 
 
 def backed_up() -> dict[str, type[Model]]:
+    """Return the models that a backup holds, by label, such as "accounts.account"."""
     models = {
         model._meta.label_lower: model for model in apps.get_models(include_auto_created=True)
     }

@@ -1,4 +1,7 @@
-"""Back the database up while it is in use."""
+"""Write every row of the database to a backup file, while the site goes on running.
+
+All tables are read in one transaction, so the backup shows them as they were at one moment.
+"""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
