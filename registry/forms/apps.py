@@ -3,4 +3,4 @@ from django.apps import AppConfig
 
 class FormsConfig(AppConfig):
     name = "registry.forms"
-    label = "sent_forms"  # django.forms has the plain one.
+    label = "sent_forms"  # The label "forms" is taken by django.forms.

@@ -1,3 +1,5 @@
+"""The table in which `sent_once` remembers each form that was sent, and the reply to it."""
+
 from django.db import models
 from django.utils import timezone
 

@@ -1,8 +1,12 @@
-"""Act on a form once, however often it is sent.
+"""Act on a form only once, however often it is sent, as by a double click or a reload.
 
-`{% csrf_token %}` gives each form a random field, `once`. A POST with the same address, fields and
-files as an earlier one is a second send. It never reaches its view, and gets the first one's reply.
-Autosave leaves the field out, since each of its sends is meant.
+`{% csrf_token %}` gives each form a hidden field with a random value, `once`. The middleware hashes
+each POST's URL, fields and files, and stores a Receipt for that hash. A later POST with the same
+hash never reaches its view, and gets the first one's reply. Autosave leaves the field out, since
+each of its sends is meant.
+
+The stored reply may hold cookies or a new token. So it is encrypted with the POST's hash as the
+secret, and the receipt is stored under a hash of that hash.
 """
 
 import hashlib
@@ -33,7 +37,7 @@ from registry.http.throttle import Throttled, throttle
 
 from .models import Receipt
 
-KEPT = timedelta(days=1)
+KEEP_RECEIPTS_FOR = timedelta(days=1)
 # Longer than any request. After it, a first send that never finished is taken to have died.
 LEASE = timedelta(seconds=60)
 WAIT_SECONDS = 10
@@ -58,11 +62,11 @@ def as_outcome(response: HttpResponse) -> HttpResponse:
 
 
 def forget_old_receipts() -> None:
-    Receipt.objects.filter(created__lt=timezone.now() - KEPT).delete()
+    Receipt.objects.filter(created__lt=timezone.now() - KEEP_RECEIPTS_FOR).delete()
 
 
 class SentOnce:
-    """It stands outside the middleware that sets cookies, since they are part of the outcome."""
+    """The middleware. It comes before those that set cookies, so that it can store them."""
 
     def __init__(self, get_response: Handler) -> None:
         self.get_response = get_response
@@ -79,6 +83,7 @@ class SentOnce:
         return response
 
     def process_view(self, request: HttpRequest, view: Any, *_: Any) -> HttpResponse | None:
+        """Return None to let a first send through. A second waits for the first one's reply."""
         # The API has keys of its own, and htmx asks only for checks.
         is_exempt = hasattr(view, "csrf_exempt") or "HX-Request" in request.headers
         if request.method != "POST" or is_exempt or not request.POST.get("once"):
@@ -88,11 +93,12 @@ class SentOnce:
                 throttle(request, "anonymous_form")  # Each receipt is a write.
             except Throttled:
                 return too_many_requests(request)
-        secret, deadline = _content(request), time.monotonic() + WAIT_SECONDS
+        secret = _hash_of_post(request)
+        deadline = time.monotonic() + WAIT_SECONDS
         while time.monotonic() < deadline:
             receipt, is_first = Receipt.objects.get_or_create(digest=_digest(secret))
             if receipt.outcome:
-                return _again(request, receipt, unseal(receipt.outcome, secret))
+                return _replay(request, receipt, unseal(receipt.outcome, secret))
             if is_first or _takes_over(receipt):
                 request.first_send = secret  # type: ignore[attr-defined]
                 return None
@@ -101,6 +107,7 @@ class SentOnce:
 
 
 def _has_acted(response: HttpResponse) -> bool:
+    """Return whether a reply shows that the form was acted on, and not refused or only shown."""
     if response.status_code not in (302, 303):
         return hasattr(response, "is_outcome")
     # Someone who is sent to sign in, and then to come back, has had nothing done yet.
@@ -110,12 +117,15 @@ def _has_acted(response: HttpResponse) -> bool:
 
 
 def _takes_over(receipt: Receipt) -> bool:
+    """Claim the receipt of a first send that died unanswered, and return whether that worked."""
     now = timezone.now()
-    dead = Receipt.objects.filter(pk=receipt.pk, outcome="", created__lt=now - LEASE)
-    return receipt.created < now - LEASE and bool(dead.update(created=now))
+    if receipt.created >= now - LEASE:
+        return False
+    abandoned = Receipt.objects.filter(pk=receipt.pk, outcome="", created__lt=now - LEASE)
+    return bool(abandoned.update(created=now))
 
 
-def _content(request: HttpRequest) -> str:
+def _hash_of_post(request: HttpRequest) -> str:
     """Return a hash of all that was sent."""
     content = hashlib.sha256(request.get_full_path().encode())
     for name, values in sorted(request.POST.lists()):
@@ -134,24 +144,26 @@ def _digest(secret: str) -> str:
 
 
 def _identity(cookies: dict[str, str]) -> list[str]:
+    """Return the cookies that tell one browser and one sign-in from another."""
     names = settings.CSRF_COOKIE_NAME, settings.SESSION_COOKIE_NAME
     return [cookies.get(name, "") for name in names]
 
 
 def _outcome(request: HttpRequest, response: HttpResponse) -> dict[str, Any]:
-    cookies = {name: each for name, each in response.cookies.items() if name != "messages"}
-    after = request.COOKIES | {name: each.value for name, each in cookies.items()}
+    """Return all that `_replay` needs to give this reply again."""
+    cookies = {name: cookie for name, cookie in response.cookies.items() if name != "messages"}
+    after = request.COOKIES | {name: cookie.value for name, cookie in cookies.items()}
     return {
         # After a double click, the browser may or may not have the first reply's cookies.
         "identities": [_identity(request.COOKIES), _identity(after)],
         "location": response.get("Location"),
-        "cookies": [each.OutputString() for each in cookies.values()],
+        "cookies": [cookie.OutputString() for cookie in cookies.values()],
         "messages": json.dumps(list(messages.get_messages(request)), cls=MessageEncoder),
         "body": response.text,
     }
 
 
-def _again(request: HttpRequest, receipt: Receipt, outcome: Any) -> HttpResponse | None:
+def _replay(request: HttpRequest, receipt: Receipt, outcome: Any) -> HttpResponse | None:
     """Return the first send's reply, unless this one comes from another browser or sign-in."""
     if outcome is None or _identity(request.COOKIES) not in outcome["identities"]:
         return None
@@ -161,10 +173,10 @@ def _again(request: HttpRequest, receipt: Receipt, outcome: Any) -> HttpResponse
     for cookie in outcome["cookies"]:
         response.cookies.load(cookie)
     is_late = timezone.now() > receipt.created + DOUBLE_CLICK
-    said = json.loads(outcome["messages"], cls=MessageDecoder)
-    if target and (said or is_late):
-        for each in said:
-            if each not in messages.get_messages(request):  # The first reply may have left it.
-                messages.add_message(request, each.level, each.message)
+    first_messages = json.loads(outcome["messages"], cls=MessageDecoder)
+    if target and (first_messages or is_late):
+        for message in first_messages:
+            if message not in messages.get_messages(request):  # The first reply may have left it.
+                messages.add_message(request, message.level, message.message)
         messages.info(request, SENT_EARLIER if is_late else CLICKED_TWICE)
     return response

@@ -1,4 +1,12 @@
-"""The base of every form that shows what is stored, and would replace it."""
+"""Stop a form from overwriting a change that was made after the form was opened.
+
+The page has a hidden field, `seen`, with a hash of each stored value that it showed. When the form
+comes back, those are compared with the values that are stored now.
+
+Suppose that Ann opens a form, Bob changes the title, and Ann then sends a new contact. Her form is
+shown again with her contact, Bob's title, and an error that says what changed. Sending it once more
+saves both.
+"""
 
 import hashlib
 import json
@@ -12,17 +20,18 @@ from django.utils.text import Truncator
 
 
 class StaleAwareForm(forms.BaseForm):
-    """Refuses once if anything in `stored` has changed since the form was opened, and says what.
+    """A form that is invalid if anything in `stored` has changed since it was opened.
 
-    `stored` gives the present value of each field, or of anything else by its label. A model form
-    takes them from its instance. What was typed is kept, and a field that was left alone takes its
-    new value, so that sending the form again undoes nothing by accident. The view must read
-    `stored` under the lock with which it writes.
+    `stored` has the present values, by field name. A value that is no field can be watched too,
+    under the label by which the error is to call it. A model form takes the values from its
+    instance. The view must read them under the lock with which it writes.
     """
 
     def __init__(self, *args: Any, stored: Mapping[str, Any] | None = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self.stored = self.initial if isinstance(self, forms.BaseModelForm) else stored or {}
+        self.stored: Mapping[str, Any] = stored or {}
+        if isinstance(self, forms.BaseModelForm):
+            self.stored = self.initial
         self.mark_stored_fields()
 
     def mark_stored_fields(self) -> None:
@@ -33,11 +42,11 @@ class StaleAwareForm(forms.BaseForm):
     @property
     def seen_input(self) -> str:
         """The hidden field by which a later POST says what this page showed."""
-        # A form that was set aside while its sender signed in goes on from what it saw then.
+        if not self.stored:
+            return ""
+        # A form that `unsent` kept while its sender signed in still has its earlier hashes.
         seen = self.initial.get("seen") or json.dumps(self._digests())
-        return (
-            format_html('<input type="hidden" name="seen" value="{}">', seen) if self.stored else ""
-        )
+        return format_html('<input type="hidden" name="seen" value="{}">', seen)
 
     def full_clean(self) -> None:
         changes = self._merge() if self.is_bound else []
@@ -51,38 +60,43 @@ class StaleAwareForm(forms.BaseForm):
 
     def _merge(self) -> list[str]:
         """Give each untouched field its new value, and return a sentence on each change."""
-        seen, changes = {}, []
+        seen = {}
+        changes = []
         with suppress(TypeError, ValueError):
             seen = dict(json.loads(self.data.get("seen", "{}")))
         data: Any = self.data.copy()  # type: ignore[attr-defined]
         for key, digest in self._digests().items():
             if seen.get(key, digest) == digest:
                 continue
-            value, is_field = self._value(key), key in self.fields
-            if is_field and _digest(self[key].data) == seen[key]:
+            is_field = key in self.fields
+            is_untouched = is_field and _digest(self[key].data) == seen[key]
+            if is_untouched:
+                value = self._form_value(key)
                 values = value if isinstance(value, list) else [value]
                 data.setlist(key, ["" if each is None else str(each) for each in values])
             label = self[key].label if is_field else key.capitalize()
-            changes.append(f"{label} is now {_shown(self._as_read(key))}.")
+            changes.append(f"{label} is now {_shown(self._readable_value(key))}.")
         self.data = data
         return changes
 
-    def _value(self, key: str) -> Any:
+    def _form_value(self, key: str) -> Any:
         field = self.fields.get(key)
         return field.prepare_value(self.stored[key]) if field else self.stored[key]
 
-    def _as_read(self, key: str) -> Any:
+    def _readable_value(self, key: str) -> Any:
         """Return a stored value, or its label if it is chosen from a list."""
-        field, value = self.fields.get(key), self.stored[key]
+        field = self.fields.get(key)
+        value = self.stored[key]
         if type(field) is forms.ChoiceField:
             return dict(field.widget.choices).get(value, value)
         return value
 
     def _digests(self) -> dict[str, str]:
-        return {key: _digest(self._value(key)) for key in self.stored}
+        return {key: _digest(self._form_value(key)) for key in self.stored}
 
 
 def _digest(value: Any) -> str:
+    """Return a short hash of a value, which ignores white space and the order of a list."""
     values = sorted(map(str, value)) if isinstance(value, list) else [value]
     words = " ".join("" if each is None else str(each) for each in values).split()
     return hashlib.sha256(ascii(words).encode()).hexdigest()[:12]

@@ -1,4 +1,9 @@
-"""Keep what was typed when a form arrives after its login has ended."""
+"""Keep what someone has typed if their session ends before they send the form.
+
+A view that is decorated with `keeps_unsent_form` stores such a POST in the session, and sends the
+person to sign in. When they come back, the view calls `take_unsent_form` and shows the form filled
+in. The stored POST is never acted on: the person has to send it again.
+"""
 
 from collections.abc import Callable
 from functools import wraps
@@ -15,7 +20,7 @@ from registry.http.throttle import Throttled, throttle
 from urnkit.urn import limits
 
 View = Callable[..., HttpResponse]
-KEY = "kept_work"
+SESSION_KEY = "kept_work"
 KEPT_SECONDS = 86_400
 EXPIRED = (
     "Nothing was changed. This happens after you sign in or out in another tab, or if cookies are "
@@ -38,10 +43,12 @@ def keeps_unsent_form(view: View) -> View:
 
 def take_unsent_form(request: HttpRequest) -> QueryDict | None:
     """Return and forget what was set aside for this page, to show again but not to act on."""
-    if not request.user.is_authenticated or request.path not in request.session.get(KEY, {}):
+    if not request.user.is_authenticated or request.path not in request.session.get(
+        SESSION_KEY, {}
+    ):
         return None
     data = QueryDict(mutable=True)
-    for name, values in request.session[KEY].pop(request.path).items():
+    for name, values in request.session[SESSION_KEY].pop(request.path).items():
         # A session outlives an upgrade, and may hold one bare value.
         data.setlist(name, values if isinstance(values, list) else [values])
     request.session.modified = True
@@ -65,10 +72,10 @@ def _set_aside(request: HttpRequest) -> HttpResponse:
         throttle(request, "keep_work")
     except Throttled:  # After a CSRF failure, no middleware is left to catch it.
         return too_many_requests(request)
-    kept = request.session.get(KEY, {}) | {request.path: dict(request.POST.lists())}
+    kept = request.session.get(SESSION_KEY, {}) | {request.path: dict(request.POST.lists())}
     if len(str(kept)) > limits.UPLOAD_BYTES:
         return error(request, 413, f"{TOO_LARGE} Sign in from another tab, then reload this one.")
-    request.session[KEY] = kept
+    request.session[SESSION_KEY] = kept
     if request.user.is_authenticated:
         return redirect(request.get_full_path())
     request.session.set_expiry(KEPT_SECONDS)
