@@ -1,3 +1,5 @@
+"""The list of jobs in admin, where a registrar sees which have failed and can retry them."""
+
 from django.contrib import admin
 from django.db import IntegrityError, transaction
 from django.db.models import QuerySet
@@ -29,8 +31,9 @@ class JobAdmin(ExplainedAdmin[Job]):
         return False
 
     def has_delete_permission(self, request: HttpRequest, obj: Job | None = None) -> bool:
-        # One that is unfinished may have work to clear up.
-        return super().has_delete_permission(request) and not (obj and not obj.finished)
+        if obj and not obj.finished:  # It may still have work to clear up.
+            return False
+        return super().has_delete_permission(request)
 
     @admin.action(description="Try again now", permissions=["view"])
     def retry(self, request: HttpRequest, queryset: QuerySet[Job]) -> None:

@@ -1,3 +1,8 @@
+"""The table of background jobs, which serves as their queue. `running` changes its rows.
+
+A job's arguments are stored encrypted, and are erased once it has succeeded.
+"""
+
 from typing import Any
 
 from django.conf import settings

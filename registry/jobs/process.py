@@ -1,4 +1,10 @@
-"""The process that runs the jobs, and the chores that come round by the clock."""
+"""The job process, which `urn-registry serve` starts and `urn-registry work` runs alone.
+
+It runs the stored jobs, and the chores: functions that are called every so many seconds, such as
+the one that delivers mail. Each chore has a thread. Each Lane of jobs has a few threads that poll
+the database, so that slow jobs of one kind hold up no other kind. Within a lane, accounts take
+turns.
+"""
 
 import logging
 import signal
@@ -23,17 +29,18 @@ logger = logging.getLogger(__name__)
 # A function, and the seconds between two calls. One that returns true is called again at once.
 Chore = tuple[Callable[[], object], float]
 
-AT_ONCE = 2
-FETCHING_AT_ONCE = 3
-MOST_SPARE_THREADS = 16  # for fetching, while those others only wait
-MOST_FETCHING_FOR_ONE = 5  # account
+ORDINARY_THREADS = 2
+FETCHING_THREADS = 3
+MOST_SPARE_THREADS = 16  # further threads for fetching: see SpareThreads
+MOST_FETCHING_PER_ACCOUNT = 5
 POLL_SECONDS = 0.5
 BEAT_SECONDS = 5
 SILENT_SECONDS = 20  # With no beat for so long, no job process is running.
-ENDING_SECONDS = 4
+ENDING_SECONDS = 4  # How long a job's thread is waited for when the process stops.
 CHORE_ENDING_SECONDS = 20  # A message that is cut off in mid-delivery would be sent again.
-KEPT, KEPT_IF_FAILED = timedelta(days=1), timedelta(days=30)
-_BEAT = "jobs:beat"
+KEEP_FINISHED_FOR = timedelta(days=1)
+KEEP_FAILED_FOR = timedelta(days=30)
+_BEAT_CACHE_KEY = "jobs:beat"
 # Two threads that chose at the same moment would both find an account idle.
 _choosing = threading.Lock()
 
@@ -44,24 +51,36 @@ def work(chores: Iterable[Chore]) -> None:
     for number in (signal.SIGTERM, signal.SIGINT):
         # In a thread, since the code that a signal interrupts may hold the event's lock.
         signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
-    own: list[Chore] = [(beat, BEAT_SECONDS), *[(run_next, POLL_SECONDS)] * AT_ONCE]
-    own += [(fetch_next, POLL_SECONDS)] * FETCHING_AT_ONCE
+
     spare = SpareThreads(stop)
-    own += [(finish_next, POLL_SECONDS), (spare.start_if_needed, POLL_SECONDS)]
-    threads = {
-        threading.Thread(target=_repeat, args=[*each, stop], daemon=True): seconds
-        for group, seconds in ((own, ENDING_SECONDS), (chores, CHORE_ENDING_SECONDS))
-        for each in group
-    }
-    for thread in threads:
-        thread.start()
+    job_threads = [_start_repeating(beat, BEAT_SECONDS, stop)]
+    for _ in range(ORDINARY_THREADS):
+        job_threads.append(_start_repeating(run_next, POLL_SECONDS, stop))
+    for _ in range(FETCHING_THREADS):
+        job_threads.append(_start_repeating(fetch_next, POLL_SECONDS, stop))
+    job_threads.append(_start_repeating(finish_next, POLL_SECONDS, stop))
+    job_threads.append(_start_repeating(spare.start_if_needed, POLL_SECONDS, stop))
+    chore_threads = [_start_repeating(chore, seconds, stop) for chore, seconds in chores]
+
     stop.wait()
     for progress in running.held.copy():
-        progress.deadline = 0  # Its next report gives the job back.
+        progress.deadline = 0  # Its next report raises Postponed, which gives the job back.
     stopped = time.monotonic()
-    threads |= dict.fromkeys(spare.threads, ENDING_SECONDS)
-    for thread, seconds in threads.items():
-        thread.join(max(0, stopped + seconds - time.monotonic()))
+    _join([*job_threads, *spare.threads], deadline=stopped + ENDING_SECONDS)
+    _join(chore_threads, deadline=stopped + CHORE_ENDING_SECONDS)
+
+
+def _start_repeating(
+    chore: Callable[[], object], seconds: float, stop: threading.Event
+) -> threading.Thread:
+    thread = threading.Thread(target=_repeat, args=[chore, seconds, stop], daemon=True)
+    thread.start()
+    return thread
+
+
+def _join(threads: list[threading.Thread], deadline: float) -> None:
+    for thread in threads:
+        thread.join(max(0, deadline - time.monotonic()))
 
 
 class SpareThreads:
@@ -72,8 +91,10 @@ class SpareThreads:
     """
 
     def __init__(self, stop: threading.Event) -> None:
-        self.stop, self.threads = stop, list[threading.Thread]()
-        self._clock, self._processor = time.monotonic(), time.process_time()
+        self.stop = stop
+        self.threads: list[threading.Thread] = []
+        self._clock = time.monotonic()
+        self._processor_time = time.process_time()
 
     def start_if_needed(self) -> None:
         self.threads = [each for each in self.threads if each.is_alive()]
@@ -86,9 +107,11 @@ class SpareThreads:
 
     def _has_been_idle(self) -> bool:
         """Return whether the process has worked for under half the time since the last call."""
-        clock, processor = time.monotonic(), time.process_time()
-        is_idle = processor - self._processor < (clock - self._clock) / 2
-        self._clock, self._processor = clock, processor
+        clock = time.monotonic()
+        processor_time = time.process_time()
+        is_idle = processor_time - self._processor_time < (clock - self._clock) / 2
+        self._clock = clock
+        self._processor_time = processor_time
         return is_idle
 
     def _fetch_one(self) -> None:
@@ -112,7 +135,7 @@ def finish_next() -> bool:
 def run_next(*lanes: Lane) -> bool:
     """Run the job whose turn it is, and return whether there was one.
 
-    The ordinary threads name no lane. They also help with what must finish, before all else.
+    With no `lanes`, it takes a job that must finish if there is one, and otherwise an ordinary job.
     """
     job = take_next(lanes or (Lane.MUST_FINISH, Lane.ORDINARY))
     if job:
@@ -122,20 +145,23 @@ def run_next(*lanes: Lane) -> bool:
 
 def beat() -> None:
     """Say that a job process is running, and renew the leases of its jobs."""
-    cache.set(_BEAT, time.time(), None)
+    cache.set(_BEAT_CACHE_KEY, time.time(), None)
     _renew_leases()
 
 
 def in_background(chore: Callable[[], object], seconds: float) -> threading.Event:
     """Repeat a chore in a thread of this process, until the event that is returned is set."""
     stop = threading.Event()
-    threading.Thread(target=_repeat, args=[chore, seconds, stop], daemon=True).start()
+    _start_repeating(chore, seconds, stop)
     return stop
 
 
 @contextmanager
 def renewing_leases() -> Iterator[None]:
-    """Keep the jobs of a command its own while it waits for another server."""
+    """Renew the leases of this process's jobs in the background, for a command that runs one.
+
+    Otherwise a long step with no report would let the job process take the job over.
+    """
     stop = in_background(_renew_leases, BEAT_SECONDS)
     try:
         yield
@@ -150,13 +176,13 @@ def _renew_leases() -> None:
 
 
 def is_running() -> bool:
-    return bool(time.time() - cache.get(_BEAT, 0) < SILENT_SECONDS)
+    return bool(time.time() - cache.get(_BEAT_CACHE_KEY, 0) < SILENT_SECONDS)
 
 
 def forget_old_jobs() -> None:
     now = timezone.now()
-    Job.objects.filter(finished__lt=now - KEPT, error="").delete()
-    Job.objects.filter(finished__lt=now - KEPT_IF_FAILED).delete()
+    Job.objects.filter(finished__lt=now - KEEP_FINISHED_FOR, error="").delete()
+    Job.objects.filter(finished__lt=now - KEEP_FAILED_FOR).delete()
 
 
 def forget_jobs_of(account: Any) -> None:
@@ -169,6 +195,7 @@ def forget_jobs_of(account: Any) -> None:
 
 
 def _repeat(chore: Callable[[], object], seconds: float, stop: threading.Event) -> None:
+    """Call a chore until `stop` is set, with a pause after each call that found nothing to do."""
     pause = 0.0
     while not stop.wait(pause):
         try:
@@ -199,16 +226,16 @@ def _ready_in(lane: Lane, unfinished: list[Job]) -> list[Job]:
     jobs = [job for job in unfinished if running.lane_of(job) is lane]
     if lane is Lane.MUST_FINISH:
         return jobs
-    return _in_turn(jobs, MOST_FETCHING_FOR_ONE if lane is Lane.FETCHING else 1)
+    return _in_turn(jobs, MOST_FETCHING_PER_ACCOUNT if lane is Lane.FETCHING else 1)
 
 
-def _in_turn(jobs: list[Job], most_for_one: int) -> list[Job]:
+def _in_turn(jobs: list[Job], most_per_account: int) -> list[Job]:
     """Return the jobs that may start, beginning with the account that was served longest ago.
 
     An account runs only so many at a time. The site's own jobs have no owner, and no such limit.
     """
-    owners = Counter(job.owner_id for job in jobs if job.runner and not running.is_free(job))
-    busy = {owner for owner, count in owners.items() if owner and count >= most_for_one}
+    active = Counter(job.owner_id for job in jobs if job.runner and not running.is_free(job))
+    busy = {owner for owner, count in active.items() if owner and count >= most_per_account}
     ready = [job for job in jobs if job.owner_id not in busy and running.is_free(job)]
     if len({job.owner_id for job in ready}) < 2:
         return ready

@@ -1,4 +1,16 @@
-"""Store a job, claim it, and run it."""
+"""Define tasks, and store, claim and run the jobs that call them.
+
+    @task("count", "Counting the names")
+    def count(progress, prefix): ...
+
+    queue(count, owner, prefix="urn:example:")  # The job process will run it.
+    start(count, owner, prefix="urn:example:")  # It runs here, unless it takes too long.
+
+The process that runs a job is its runner. A runner claims a job with a lease: it sets the job's
+`due` a little into the future, and keeps moving it on. If the runner dies, the job falls due, and
+another runs it again from its start. Each claim adds one to `attempts`, by which a runner that was
+only slow finds that the job is no longer its own.
+"""
 
 import logging
 import math
@@ -38,7 +50,11 @@ class Postponed(Exception):
 
 
 class Progress:
-    """What a task reports to. Each report renews the job's lease, and may raise Postponed.
+    """The object to which a task reports. A report renews the lease, and may raise Postponed.
+
+    Call `progress.stage("Reading", total)` before a step, and `progress(n)` after n more items. The
+    task is postponed once it has used `seconds` of processor time. Reports are passed on to
+    `outer`.
 
     With no job it does nothing, so a task can also be called like any other function.
     """
@@ -46,12 +62,16 @@ class Progress:
     def __init__(
         self, job: Job | None = None, seconds: float = math.inf, outer: "Progress | None" = None
     ) -> None:
-        self.job, self.outer = job, outer
-        self.deadline, self.reported = time.thread_time() + seconds, time.monotonic()
+        self.job = job
+        self.outer = outer
+        self.deadline = time.thread_time() + seconds
+        self.reported = time.monotonic()
 
     def stage(self, name: str, total: int | None = None) -> None:
         if self.job:
-            self.job.stage, self.job.done, self.job.total = name, 0, total
+            self.job.stage = name
+            self.job.done = 0
+            self.job.total = total
         if self.outer:
             self.outer.stage(name, total)
         self(0)
@@ -72,11 +92,14 @@ class Progress:
 
         Called in a transaction, it keeps a runner that was thought dead from committing.
         """
-        if job := self.job:
-            report = {"stage": job.stage, "done": job.done, "total": job.total}
-            if not _ours(job).exclude(runner="").update(due=timezone.now() + LEASE, **report):
-                raise Postponed
-            self.reported = time.monotonic()
+        job = self.job
+        if job is None:
+            return
+        report = {"stage": job.stage, "done": job.done, "total": job.total}
+        is_renewed = _ours(job).exclude(runner="").update(due=timezone.now() + LEASE, **report)
+        if not is_renewed:
+            raise Postponed
+        self.reported = time.monotonic()
 
     def note(self, so_far: str) -> None:
         """Say how much has been written, for the job's page in case it ends early.
@@ -148,7 +171,8 @@ def lane_of(job: Job) -> Lane:
 
 def queue(function: Any, owner: Any = None, key: str | None = None, /, **arguments: Any) -> Job:
     """Store a job for the job process. If an unfinished one has the key, return that instead."""
-    return _store(function, owner, key, arguments, is_claimed=False)[0]
+    job, _ = _store(function, owner, key, arguments, is_claimed=False)
+    return job
 
 
 def start(
@@ -160,7 +184,10 @@ def start(
     patient: bool = False,
     **arguments: Any,
 ) -> Job:
-    """Store a job and run it here. Unless `patient`, one that is not soon done is left to wait."""
+    """Store a job and run it here, and return it, finished or not.
+
+    A job that takes more than AT_ONCE_SECONDS is left to the job process, unless `patient` is set.
+    """
     job, is_ours = _store(function, owner, key, arguments, is_claimed=True)
     if is_ours or claim(job):
         run(job, math.inf if patient else AT_ONCE_SECONDS)
@@ -170,9 +197,11 @@ def start(
 
 @contextmanager
 def covered_by(function: Any, key: str, outer: Progress, **arguments: Any) -> Iterator[Progress]:
-    """Do work of several transactions, with a job that clears up if it fails or is killed.
+    """Guard a block of several transactions with a job, in case it fails or is killed halfway.
 
-    Raises Postponed if an unfinished job has the key.
+    The job is deleted if the block ends well. Otherwise it stays, and the job process calls
+    `function` with the `arguments` to finish or clear up. Raises Postponed if an unfinished job has
+    the key.
     """
     job, is_ours = _store(function, None, key, arguments, is_claimed=True)
     if not is_ours:
@@ -198,7 +227,8 @@ def claim(job: Job) -> bool:
         return False
     taken = {
         "attempts": job.attempts + 1,
-        "deaths": job.deaths + bool(job.runner),
+        # A runner clears its name when it gives a job back. If the name is still there, it died.
+        "deaths": job.deaths + 1 if job.runner else job.deaths,
         "runner": this_runner(),
         "due": timezone.now() + LEASE,
     }
@@ -216,7 +246,8 @@ def run(job: Job, seconds: float = math.inf) -> None:
         with _holding(Progress(job, seconds)) as progress:
             result = task_of(job)(progress, **job.arguments)
     except Postponed:
-        _release(job, timedelta() if seconds < math.inf else RETRY)
+        has_time_limit = seconds < math.inf  # Then the job process should go on with it at once.
+        _release(job, timedelta() if has_time_limit else RETRY)
     except outage.ERRORS as error:
         logger.warning("%s will be tried again (database: %s)", job, outage.cause(error))
         _release(job, RETRY)
@@ -250,10 +281,14 @@ def _end(job: Job, **ending: Any) -> None:
 def _store(
     function: Any, owner: Any, key: str | None, arguments: dict[str, Any], is_claimed: bool
 ) -> tuple[Job, bool]:
+    """Return a new job and True, or the unfinished job that has this key and False."""
     job = Job(title=function.title, task=function.task_name, key=key)
-    job.owner, job.sealed_arguments = owner, seal(arguments)
+    job.owner = owner
+    job.sealed_arguments = seal(arguments)
     if is_claimed:
-        job.attempts, job.runner, job.due = 1, this_runner(), timezone.now() + LEASE
+        job.attempts = 1
+        job.runner = this_runner()
+        job.due = timezone.now() + LEASE
     while True:
         # Looking first keeps a chore that queues again and again out of PostgreSQL's error log.
         if key is not None:
@@ -279,10 +314,12 @@ def _holding(progress: Progress) -> Iterator[Progress]:
 
 
 def _ours(job: Job) -> QuerySet[Job]:
+    """Return a query for the job's row, which is empty if it has ended or been claimed since."""
     return Job.objects.filter(pk=job.pk, attempts=job.attempts, finished=None)
 
 
 def _release(job: Job, wait: timedelta) -> None:
+    """Give a job back, so that any runner may claim it after the wait."""
     with suppress(*outage.ERRORS):  # The end of its lease releases it too.
         _ours(job).update(runner="", due=timezone.now() + wait)
 
@@ -297,11 +334,14 @@ def is_alive_here(runner: str) -> bool:
 
 
 def _is_dead(runner: str) -> bool:
-    """Return whether it was a process of this machine, and is gone. Others lose their lease."""
+    """Return whether a runner was a process of this machine, and is gone.
+
+    Nothing is known of a runner on another machine. If that dies, its lease runs out.
+    """
     machine, _, number = runner.rpartition(" ")
     if machine == socket.gethostname():
         try:
-            os.kill(int(number), 0)
+            os.kill(int(number), 0)  # Signal 0 only tests whether the process exists.
         except OSError as error:
             return isinstance(error, ProcessLookupError)
     return False
