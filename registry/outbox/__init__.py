@@ -1,5 +1,8 @@
 """Outgoing mail, which is stored in the transaction that causes it and delivered afterwards.
 
-`backend` turns Django's messages into rows of `models`, `delivery` sends and deletes them, and
-`admin` shows those that are left. `state` says whether there is a mail server at all.
+So no mail is sent for a change that is rolled back, and none is lost while the mail server is away.
+
+- `compose` writes a message from a template, and `backend` stores it as rows of `models`.
+- `delivery` sends those and deletes them, and `admin` shows any that are left.
+- `state` says whether the site has a mail server at all.
 """

@@ -1,3 +1,5 @@
+"""The list of undelivered mail in admin, where a registrar can retry or delete a message."""
+
 from django.contrib import admin, messages
 from django.db.models import QuerySet
 from django.http import HttpRequest

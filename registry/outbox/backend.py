@@ -1,4 +1,7 @@
-"""The mail backend that writes to the outbox."""
+"""The site's EMAIL_BACKEND, which stores each message in the outbox and sends nothing.
+
+All mail goes through it, allauth's included. `delivery` sends the stored messages later.
+"""
 
 from collections.abc import Sequence
 from datetime import timedelta
@@ -22,7 +25,10 @@ class OutboxBackend(BaseEmailBackend):
 def enqueue(
     message: EmailMessage, digest: str | None = None, delay: timedelta = timedelta()
 ) -> None:
-    """Store one copy for each recipient, so that nobody learns another's address."""
+    """Store one copy for each recipient, so that nobody learns another's address.
+
+    Messages to one recipient that have the same `digest` key are sent as one mail.
+    """
     # Fixed now, so that a message sent again after a crash is seen to be the same one.
     headers = {
         "Message-ID": make_msgid(domain=settings.MAIL_DOMAIN),

@@ -1,4 +1,9 @@
-"""Send what waits in the outbox to the mail server."""
+"""Send the messages in the outbox to the mail server.
+
+The job process calls `deliver_next` again and again. A message is deleted once the server has taken
+it. After a failure it is tried again, with longer and longer waits, unless the server has refused
+that very message or its recipient for good.
+"""
 
 import logging
 import re
@@ -23,9 +28,10 @@ LONGEST_WAIT_SECONDS = 300
 LOGIN_CODES = (530, 534, 535, 538)
 TOO_LARGE_CODE = 552
 DIVIDER = f"\n{'-' * 30} Earlier {'-' * 30}\n\n"
-# Servers put off a refusal of the sender, the client or the relay until RCPT. The numbers are
-# RFC 3463's for the sender's address and for policy.
-_ABOUT_US = re.compile(
+# A server may answer a recipient with an error that is really about this site, such as "5.7.1 Relay
+# access denied". The operator can mend that, so the message is tried again. The numbers are RFC
+# 3463's codes for the sender's address and for policy.
+_BLAMES_THIS_SITE = re.compile(
     rb"^5\.(?:1\.[78]|7\.\d+)\b"
     rb"|\b(?:sender|relay(?:ing)?|client host|helo|ehlo|authenticat\w+)\b(?! recipient)",
     re.I,
@@ -36,6 +42,7 @@ def deliver_next() -> bool:
     """Try one message that is due, and return whether there was one. Many processes may."""
     if mail_waits():
         return False
+    # Only the latest message of a digest is sent, and it takes the earlier ones along.
     later_in_digest = Message.objects.filter(
         digest=OuterRef("digest"), recipient=OuterRef("recipient"), pk__gt=OuterRef("pk")
     )
@@ -43,10 +50,11 @@ def deliver_next() -> bool:
         ~Exists(later_in_digest), refused=False, next_attempt__lte=timezone.now()
     )
     # New mail first, so that a heap of failures holds none of it up.
-    message = next(filter(_claim, due.order_by("attempts", "pk")[:5]), None)
-    if message:
-        _deliver(message)
-    return message is not None
+    for message in due.order_by("attempts", "pk")[:5]:
+        if _claim(message):
+            _deliver(message)
+            return True
+    return False
 
 
 def _claim(message: Message) -> bool:
@@ -81,10 +89,10 @@ def _deliver(message: Message) -> None:
     except (OSError, ValueError) as error:  # smtplib's and ssl's errors are OSErrors
         # A failure to connect or to log in is never the message's fault.
         _record_failure(message, error, refused=is_open and _is_permanent(error))
-    else:  # At once, since the process may be ended during the goodbye.
+    else:  # At once, since the process may be ended while the connection closes.
         Message.objects.filter(pk__in=[part.pk for part in parts]).delete()
     finally:
-        with suppress(OSError):  # A message that was taken stays taken if the goodbye fails.
+        with suppress(OSError):  # A message that was taken stays taken if closing fails.
             connection.close()
 
 
@@ -92,7 +100,8 @@ def _is_permanent(error: Exception) -> bool:
     """Return whether this message or its recipient can never be taken (RFC 5321 §4.2.1)."""
     if isinstance(error, smtplib.SMTPRecipientsRefused):
         ((code, reply),) = error.recipients.values()
-        if _ABOUT_US.search(re.sub(rb"\S*@\S*", b"", reply)):
+        without_addresses = re.sub(rb"\S*@\S*", b"", reply)  # One may be sender@example.org.
+        if _BLAMES_THIS_SITE.search(without_addresses):
             return False
     elif isinstance(error, smtplib.SMTPDataError):
         code = error.smtp_code

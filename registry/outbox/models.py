@@ -1,3 +1,5 @@
+"""The outbox's table. `backend` adds its rows, and `delivery` sends and deletes them."""
+
 from django.db import models
 from django.utils import timezone
 

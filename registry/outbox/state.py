@@ -1,4 +1,8 @@
-"""What becomes of mail while no mail server is set, and how people are told of it."""
+"""Say what happens to mail on a site that has no mail server, for pages and commands to show.
+
+Without EMAIL_URL, a site with a public URL keeps its mail in the outbox. One without a public URL
+prints its mail in the terminal.
+"""
 
 from allauth.core import context
 from django import template
