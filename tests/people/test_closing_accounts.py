@@ -26,7 +26,7 @@ def test_the_owner_closes_it_and_only_the_public_record_stands(as_, owner, exper
     assert ("owner@example.org" in stored, "hush" in stored) == (False, False)
     assert elsewhere.get("/requests/mine/").status_code == 302
     assert Request.objects.get(pk=request.pk).state == "withdrawn"
-    assert "submitted by Owner" in text(client.get(request.get_absolute_url()))
+    assert "Submitted by Owner" in text(client.get(request.get_absolute_url()))
     assert (
         "herbarium"
         in Message.objects.get(recipient=registrar.email, subject__contains="needed").body
