@@ -62,7 +62,7 @@ class ListLoad:
             update=choices.may_update,
             only_update=choices.only_update,
             from_file=True,
-            reason=choices.reason,
+            reason=choices.withdrawal_reason or choices.reason,
             declares=file.layout.headings_to_declare,
             allow_doubtful=choices.allow_doubtful,
             how_to_allow=how_to_allow,

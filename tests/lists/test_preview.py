@@ -94,10 +94,13 @@ def test_an_earlier_preview_confirms_nothing(upload):
 
 def test_a_reason_that_mends_rows_is_previewed_first(upload):
     preview = upload(f"urn,Status\n{A},Active\n{B},Withdrawn")
-    again = press(upload.client, preview, "Load the good rows", reason="Lost.")
+    again = press(upload.client, preview, "Load the good rows", withdrawal_reason="Lost.")
     assert not Name.objects.exists()
     press(upload.client, again, "Confirm")
     assert Name.objects.get(state="withdrawn").reason == "Lost."
+    assert (
+        "Lost." not in upload.client.get(Name.objects.get(state="assigned").get_absolute_url()).text
+    )
 
 
 @pytest.mark.parametrize(

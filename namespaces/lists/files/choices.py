@@ -22,6 +22,7 @@ class Choices(NamedTuple):
     erases: bool = False  # in an update, a blank cell erases the old value
     allow_doubtful: bool = False  # names that look like typing errors are accepted
     reason: str = ""  # for the history of each name
+    withdrawal_reason: str = ""  # for each withdrawn name that has none, in place of `reason`
 
     @property
     def may_update(self) -> bool:

@@ -21,6 +21,7 @@ USES += [(each.heading, "Address (URL)" if each.key == "urls" else each.label) f
 PROPOSED = {"urn": "the name", "url": "the address", "title": "the title", "state": "the state"}
 STATES = [("", "Choose a state"), *((each, each.capitalize()) for each in STATE_WORDS)]
 MANNER = ("update", "only_update", "erases", "allow_doubtful")
+REASONS = ("reason", "withdrawal_reason")
 
 
 class MannerForm(Form):
@@ -51,8 +52,12 @@ class PreviewForm(MannerForm):
     )
     reason = line(
         "Reason",
-        "Everyone can read this in each name’s history, and on the page of a withdrawn "
-        "name that has no reason of its own.",
+        "Why you load this file. Everyone can read this in the history of each of its names.",
+        limits.NAME_TEXT_LENGTH,
+    )
+    withdrawal_reason = line(
+        "Reason for withdrawal",
+        "Everyone can read this on the page of each withdrawn name that has no reason of its own.",
         limits.NAME_TEXT_LENGTH,
     )
 
@@ -63,7 +68,7 @@ class PreviewForm(MannerForm):
         self.upload, report = upload, upload.report
         self.bad_codes = {each["code"] for each in report.get("bad", [])}
         self.chosen = UNCHOSEN | upload.choices
-        chosen = {key: self.chosen[key] for key in (*MANNER, "reason")}
+        chosen = {key: self.chosen[key] for key in (*MANNER, *REASONS)}
         self.initial = chosen
         if (sheets := report.get("sheets", []))[1:]:
             field = forms.ChoiceField(choices=[(each, each) for each in sheets], required=False)
@@ -152,7 +157,7 @@ class PreviewForm(MannerForm):
     def choices(self, *, keeps: bool, as_proposed: bool) -> dict[str, Any]:
         """Return them for another check. With `keeps`, no column that shows is left out."""
         data = self.cleaned_data
-        chosen = {key: data[key] for key in (*MANNER, "reason")}
+        chosen = {key: data[key] for key in (*MANNER, *REASONS)}
         chosen["states"] = {word: data[key] for key, word in self.words.items() if data[key]}
         chosen |= {"sheet": data.get("sheet", ""), "keeps": keeps, "uses": {}}
         if "sheet" in self.changed_data:  # Its columns are others.
