@@ -27,7 +27,7 @@ LONGEST_WAIT_SECONDS = 300
 # These ask for a login or for TLS (RFC 4954 §6), whichever command they answer.
 LOGIN_CODES = (530, 534, 535, 538)
 TOO_LARGE_CODE = 552
-DIVIDER = f"\n{'-' * 30} Earlier {'-' * 30}\n\n"
+DIVIDER = f"{'-' * 70}\n\n"
 # A server may answer a recipient with an error that is really about this site, such as "5.7.1 Relay
 # access denied". The operator can mend that, so the message is tried again. The numbers are RFC
 # 3463's codes for the sender's address and for policy.
@@ -59,9 +59,26 @@ def deliver_next() -> bool:
 
 def _claim(message: Message) -> bool:
     """Take the message for this process, and return False if another has taken it first."""
-    unchanged = Message.objects.filter(pk=message.pk, attempts=message.attempts)
+    if message.digest is not None:
+        _close_digest(message)
+    unchanged = Message.objects.filter(
+        pk=message.pk, attempts=message.attempts, digest=message.digest
+    )
     message.attempts += 1
     return bool(unchanged.update(attempts=message.attempts, next_attempt=timezone.now() + LEASE))
+
+
+def _close_digest(message: Message) -> None:
+    """Give the message and its earlier parts a key of their own, which no later message joins.
+
+    Otherwise a later one would repeat the parts that another process is sending, or be refused
+    for a part that the server has refused before.
+    """
+    parts = Message.objects.filter(
+        digest=message.digest, recipient=message.recipient, pk__lte=message.pk
+    )
+    message.digest = f"sent with {message.pk}"
+    parts.update(digest=message.digest)
 
 
 def _with_earlier_parts(message: Message) -> list[Message]:

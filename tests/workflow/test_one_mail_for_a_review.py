@@ -2,6 +2,7 @@
 
 import pytest
 from django.core import mail
+from django.core.mail.backends.locmem import EmailBackend
 from django.db.models import F
 
 from namespaces import workflow
@@ -10,9 +11,10 @@ from namespaces.rights import OPERATOR
 from namespaces.takedown.redaction import take_down
 from namespaces.takedown.withholding import withhold_comment, withhold_round
 from namespaces.workflow.mail import REVIEW_PAUSE
+from registry.outbox.delivery import deliver_next
 from registry.outbox.models import Message
 from tests.factories import approve_and_register, submitted
-from tests.harness.smtp import deliver_due
+from tests.harness.smtp import MailServer, deliver_due
 
 
 @pytest.fixture
@@ -112,3 +114,34 @@ def test_the_experts_are_told_that_it_is_their_turn(request_, owner, expert):
     submitted(owner, "railsign")
     (body,) = delivered(expert)
     assert "It is your turn, and your answer is due on" in body
+
+
+def test_a_second_sender_does_not_repeat_what_is_on_its_way(request_, owner, expert, monkeypatch):
+    def decide_meanwhile(backend):
+        monkeypatch.undo()
+        workflow.take_position(request_, expert, Stance.REQUEST_CHANGES, "See my thread.")
+        assert deliver_next()
+
+    workflow.comment(request_, expert, "Which herbaria?")
+    let_time_pass()
+    monkeypatch.setattr(EmailBackend, "open", decide_meanwhile)
+    assert ["Which herbaria?" in body for body in delivered(owner)] == [False, True]
+
+
+def test_a_refused_mail_is_kept_whole_and_spoils_no_later_one(request_, expert, settings):
+    with MailServer() as server:
+        backend = "django.core.mail.backends.smtp.EmailBackend"
+        settings.MAIL_CONNECTION = {"backend": backend, "host": "127.0.0.1", "port": server.port}
+        workflow.comment(request_, expert, "Cheap pills")
+        workflow.take_position(request_, expert, Stance.OBJECT, "Unsound.")
+        server.replies["DATA"] = "554 This looks like spam"
+        deliver_due()
+        server.replies.clear()
+        workflow.take_position(request_, expert, Stance.REQUEST_CHANGES, "Say more.")
+        deliver_due()
+        Message.objects.update(refused=False)
+        let_time_pass()
+        deliver_due()
+    later, refused = (each.get_content() for each in server.received)
+    assert ("Say more." in later, "Cheap pills" in later) == (True, False)
+    assert ("Unsound." in refused, "Cheap pills" in refused) == (True, True)
