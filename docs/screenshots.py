@@ -45,7 +45,7 @@ def scroll_to(page: Page, heading: str) -> None:
     found.evaluate("heading => window.scrollBy(0, heading.getBoundingClientRect().top - 24)")
 
 
-@picture(height=720)
+@picture(height=610)
 def namespace(page: Page) -> None:
     page.goto("/namespaces/herbarium/")
 
@@ -74,10 +74,11 @@ def queue(page: Page) -> None:
     page.get_by_role("link", name="Review queue").click()
 
 
-@picture("expert", height=615)
+@picture("expert", height=500)
 def review(page: Page) -> None:
     queue(page)
     page.get_by_role("link", name="seedbank").click()
+    scroll_to(page, "Request 4: seedbank")
 
 
 def open_window(browser: Browser, demo: Instance, account: str | None, height: int) -> Page:

@@ -60,6 +60,6 @@ def test_the_python_examples():
     result = doctest.testfile(str(ROOT / "docs/urnkit.md"), module_relative=False)
     assert (result.failed, result.attempted > 0) == (0, True)
     for code in re.findall(
-        r"```python\n(.*?)```", read("docs/urnkit.md") + read("README.md"), re.S
+        r"```python\n(.*?)```", read("docs/urnkit.md") + read("docs/guides/*.md"), re.S
     ):
         exec(code, {})
