@@ -26,6 +26,7 @@ from namespaces.lists.files.tables import FileTable
 from namespaces.lists.files.workbooks import unpacked_size
 from namespaces.long_work import CutShort, Result, refusable_task
 from namespaces.models import Branch, Name, NameBatch, Upload, UploadPiece
+from namespaces.names.branches.columns import why_too_many
 from namespaces.names.history import optional_reason
 from namespaces.names.reading.columns import columns_under
 from namespaces.names.writing.outcomes import UNCHANGED
@@ -260,6 +261,11 @@ class _UploadCheck:
         if words:
             self._store(_description_of(file, words), began)
             return
+        new_columns = load.new_columns()
+        too_many = why_too_many(new_columns)
+        if too_many:
+            self._store(_description_of(file) | {"question": too_many}, began)
+            return
         if report.problem_count:
             self.progress.stage("Gathering the bad rows")
             with tempfile.TemporaryFile() as bad_rows:
@@ -267,7 +273,6 @@ class _UploadCheck:
                 self.upload.store(BAD_ROWS, bad_rows)
         for line, row in first_rows.by_line.items():
             row["problem"] = report.problem_on(line)
-        new_columns = load.new_columns()
         about = _description_of(file) | {
             "rows": list(first_rows.by_line.values()),
             "tally": report.tally,

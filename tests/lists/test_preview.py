@@ -1,6 +1,7 @@
 """An upload's preview shows what its button will do."""
 
 import pytest
+from django.core.management import CommandError
 
 from namespaces.models import Column, Name
 from tests.factories import FDC, record
@@ -51,6 +52,21 @@ def test_no_other_column_takes_the_place_of_one_that_is_left_out(upload):
     preview = upload(f"urn,Link,Picture\n{A},{HERE},{HERE}.png")
     again = press(upload.client, preview, "Update the preview", use2="")
     assert uses(again) == {"urn": "urn", "Link": "", "Picture": ""}
+
+
+def test_columns_for_which_the_branch_has_no_room_are_refused_before_any_is_added(
+    upload, load, branch, monkeypatch
+):
+    monkeypatch.setattr("urnkit.urn.limits.BRANCH_COLUMNS", 2)
+    Column.objects.create(branch=branch, label="Seen")
+    file = f"urn,Shelf,Donor\n{A},1,A donor"
+    with pytest.raises(CommandError, match="would have 3"):
+        load(file, "--keep-columns")
+    preview = press(upload.client, upload(file), "Keep all columns")
+    assert "would have 3. Leave out 1 of the new columns." in text(preview)
+    assert not html(preview).xpath("//button[@name='confirm']")
+    press(upload.client, press(upload.client, preview, "Update the preview", use3=""), "Confirm")
+    assert [column.label for column in Column.objects.order_by("pk")] == ["Seen", "Shelf"]
 
 
 def test_the_command_guesses_no_column(load):

@@ -30,6 +30,7 @@ from namespaces.lists.loading import Counting, ListLoad
 from namespaces.lists.report import Cause
 from namespaces.models import Column, NameBatch
 from namespaces.models.name_fields import HEADINGS, built_in_heading
+from namespaces.names.branches.columns import why_too_many
 from namespaces.names.history import optional_reason
 from namespaces.names.reading.columns import by_heading
 from namespaces.rights import OPERATOR
@@ -131,6 +132,10 @@ class Command(NamesCommand):
         with _progress_bar("Checking", count) as progress:
             load.check(progress)
         _stop_on_state_words(load)
+        new_columns = load.new_columns()
+        too_many = why_too_many(new_columns)
+        if too_many:
+            raise CommandError(too_many)
         self._tell_of_columns(load, load.file)
         for cause in report.causes():
             if cause.is_advice or load.write_options.update or dry_run or options["all"]:
@@ -141,7 +146,6 @@ class Command(NamesCommand):
             _write_bad_rows(load, bad_rows_file, "xb")
 
         may_write = not dry_run and (skip_invalid or not report.problem_count)
-        new_columns = load.new_columns()
         bad_before_writing = report.problem_count
         if may_write and (report.changes or new_columns):
             with _progress_bar("Writing", count) as progress:

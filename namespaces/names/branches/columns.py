@@ -3,7 +3,7 @@
 No name is rewritten. A removed column is only marked as removed, so its values can come back.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from namespaces.models import Branch, Column, HistoryAction, NameBatch
@@ -28,6 +28,20 @@ def declare_columns(columns: Iterable[Column], by: Actor, batch: NameBatch | Non
         with changing_branches(column.branch.namespace.nid):
             if column.label.casefold() not in by_heading(columns_of(column.branch)):
                 save_column(column, by, batch)
+
+
+def why_too_many(new_columns: Sequence[Column]) -> str:
+    """Return why one of their branches has no room for these new columns, or ""."""
+    for branch in dict.fromkeys(column.branch for column in new_columns):
+        gained = [each for each in new_columns if branch.prefix.startswith(each.branch.prefix)]
+        headings = by_heading([*columns_of(branch), *gained])
+        excess = len(headings) - limits.BRANCH_COLUMNS
+        if excess > 0:
+            return (
+                f"A branch is limited to {limits.BRANCH_COLUMNS} columns, and {branch} would have "
+                f"{len(headings)}. Leave out {excess} of the new columns."
+            )
+    return ""
 
 
 def save_column(column: Column, by: Actor, batch: NameBatch | None = None, **settings: Any) -> None:
