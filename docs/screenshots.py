@@ -81,6 +81,27 @@ def review(page: Page) -> None:
     scroll_to(page, "Request 4: seedbank")
 
 
+@picture("registrant", height=575)
+def upload_preview(page: Page) -> None:
+    rows = [
+        "urn,title,url,Donor",
+        "urn:herbarium:grasses:201,Tufted hair grass,https://example.org/grasses/201,Field Club",
+        "urn:herbarium:grasses:202,Meadow foxtail,https://example.org/grasses/202,Town Museum",
+    ]
+    file = {"name": "grasses.csv", "mimeType": "text/csv", "buffer": "\n".join(rows).encode()}
+    page.goto("/branches/urn:herbarium:grasses:")
+    page.get_by_role("link", name="Upload a list").click()
+    page.set_input_files("[name=file]", file)
+    page.get_by_role("button", name="Check the file").click()
+    page.get_by_role("button", name="Confirm").wait_for()
+
+
+@picture("registrar", height=640)
+def your_site(page: Page) -> None:
+    page.goto("/admin/")
+    page.get_by_role("link", name="Your site", exact=True).click()
+
+
 def open_window(browser: Browser, demo: Instance, account: str | None, height: int) -> Page:
     context = browser.new_context(base_url=demo.url, viewport={"width": WIDTH, "height": height})
     context.route(lambda url: not url.startswith(f"{demo.url}/"), lambda route: route.abort())
