@@ -73,10 +73,12 @@ class AccountManager(BaseUserManager["Account"]):
             self.unproven().filter(email__iexact=email).delete()
 
     def forget_old_sign_ups(self) -> None:
-        """Delete the sign-ups that nobody has verified in time. A locked one keeps its address."""
-        old = self.unproven().filter(
-            is_active=True, joined__lt=timezone.now() - KEEP_UNVERIFIED_FOR
-        )
+        """Delete the sign-ups that nobody has verified in time.
+
+        A locked one keeps its address, and one that represents a standards body keeps its post.
+        """
+        untouched = self.unproven().filter(is_active=True, bodies=None)
+        old = untouched.filter(joined__lt=timezone.now() - KEEP_UNVERIFIED_FOR)
         for pk in old.values_list("pk", flat=True):
             with suppress(ProtectedError):  # A registrar has acted on it, and the record names it.
                 old.filter(pk=pk).delete()  # It is left if it has been verified meanwhile.

@@ -13,7 +13,7 @@ from namespaces.people.invitations import invite
 from registry.accounts.models import Account
 from registry.outbox.models import Message
 from registry.serving.chores import clean_up
-from tests.factories import PASSWORD
+from tests.factories import PASSWORD, make_body
 from tests.pages import press, text
 
 from .test_notices import DETAILS, change_address, mail_to, sign_up
@@ -125,11 +125,12 @@ def test_a_reset_link_leads_to_the_public_address_whatever_the_host(client, owne
 
 
 def test_only_a_sign_up_that_nobody_verified_in_30_days_is_deleted(owner, registrar):
-    for name in ("old", "recent", "locked", "unlocked", "verified"):
+    for name in ("old", "recent", "locked", "unlocked", "representative", "verified"):
         sign_up(browser := Client(), email=f"{name}@example.org")
     enter_code(browser)
     for name, is_locked in (("locked", True), ("unlocked", True), ("unlocked", False)):
         set_locked(Account.objects.get(email=f"{name}@example.org"), registrar, is_locked)
+    make_body(registrar, Account.objects.get(email="representative@example.org"))
     before = set(Account.objects.values_list("email", flat=True))
     Account.objects.update(joined=timezone.now() - timedelta(days=31))
     recent = Account.objects.filter(email="recent@example.org")
