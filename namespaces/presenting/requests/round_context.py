@@ -1,12 +1,12 @@
 """All that is shown of one round, on the public page and in admin alike."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from typing import Any, NamedTuple
 
 from django.http import QueryDict
 
-from namespaces.models import Action, Request, Revision, Round, State, Track
+from namespaces.models import Action, Position, Request, Revision, Round, State, Track
 from namespaces.models.thread import STARTS_THREAD
 from namespaces.presenting.discussion.topics import discussion
 from namespaces.presenting.paging_by_size import EVENT_SIZE, event_key, first_keys
@@ -39,6 +39,7 @@ def round_context(
     is_latest = shown.pk == req.latest_round_id
     of_round = req.events.for_timeline().filter(round=shown)
     milestones = list(of_round.filter(action__in=(Action.SUBMIT, Action.REPORT)))
+    positions = list(shown.positions.select_related("expert"))
     context: dict[str, Any] = {
         "req": req,
         "round": shown,
@@ -50,7 +51,10 @@ def round_context(
         "stages": stages(req),
         "stuck": why_stuck(req),
         "why_not_reopen": why_not_reopen(req) if req.state == State.REJECTED else None,
-        "positions": shown.positions.select_related("expert"),
+        "positions": positions,
+        "own_position": _own_position(
+            positions if is_latest else req.round.positions.all(), reader
+        ),
         "rivals": req.rivals()[:MOST_RIVALS],
         "has_report": any(event.action == Action.REPORT for event in milestones),
         "cover": next((each for each in milestones if each.action == Action.SUBMIT), None),
@@ -86,13 +90,17 @@ def _readers_part(
     req: Request, actions: Collection[Action], reader: Account | None
 ) -> dict[str, Any]:
     """Return what the page needs to tell this reader whose turn it is."""
-    is_expert = reader is not None and reader.is_expert
     return {
         "is_author": Action.SUBMIT in actions,
         "has_next_move": reader is not None and has_next_move(reader, req),
         "may_register": Action.REGISTER in actions and not lacks_approvals(req),
-        "own_position": req.round.positions.filter(expert=reader).first() if is_expert else None,
     }
+
+
+def _own_position(positions: Iterable[Position], reader: Account | None) -> Position | None:
+    if reader is None or not reader.is_expert:
+        return None
+    return next((each for each in positions if each.expert_id == reader.pk), None)
 
 
 def timeline(req: Request, before: int | None) -> dict[str, Any]:

@@ -6,7 +6,7 @@ numbers are those of RFC 8141.
 """
 
 import re
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -25,7 +25,8 @@ class Eligibility:
     """A group of people who may make a move. `description` names them in a refusal."""
 
     description: str
-    includes: Callable[[Account, Request], bool]
+    condition: Callable[[Account, Request], bool]
+    among: "Eligibility | None" = None  # the wider group to which they must also belong
 
 
 ANYONE = Eligibility("someone who has signed in", lambda account, request: True)
@@ -37,11 +38,13 @@ REPRESENTATIVE = Eligibility("a representative of the standards body", represent
 EXPERT = Eligibility("an expert who has no conflict and is not recused", may_judge)
 REGISTRAR = Eligibility(
     "a registrar who has no conflict and is not recused",
-    lambda account, request: account.is_registrar and EXPERT.includes(account, request),
+    lambda account, request: account.is_registrar,
+    among=EXPERT,
 )
 STAND_IN = Eligibility(
     "an expert who replaces an approval that has lapsed",
-    lambda account, request: may_judge(account, request) and lacks_approvals(request),
+    lambda account, request: lacks_approvals(request),
+    among=EXPERT,
 )
 REGISTRY = Eligibility("the registry itself", lambda account, request: False)
 
@@ -113,9 +116,20 @@ def _legal_moves(request: Request) -> dict[Action, RequestMove]:
 def available_moves(request: Request, account: Account | None) -> list[RequestMove]:
     if account is None or not account.is_active:
         return []
+    return _open_to(account, request, _legal_moves(request).values())
+
+
+def _open_to(account: Account, request: Request, moves: Iterable[RequestMove]) -> list[RequestMove]:
+    """Return those of the moves that this person may make."""
+
     # Several moves are open to the same group, and asking about a group can cost a query.
-    includes = cache(lambda who: who.includes(account, request))
-    return [move for move in _legal_moves(request).values() if includes(move.who)]
+    @cache
+    def belongs_to(who: Eligibility) -> bool:
+        if who.among and not belongs_to(who.among):
+            return False
+        return who.condition(account, request)
+
+    return [move for move in moves if belongs_to(move.who)]
 
 
 def can(account: Account | None, action: Action, request: Request) -> bool:
@@ -137,7 +151,7 @@ def require(account: Account, action: Action, request: Request, seen: str | None
         raise NotAllowed(
             f"That cannot be done now. The request is “{state}”, on the {request.track} track."
         )
-    if not (account.is_active and move.who.includes(account, request)):
+    if not (account.is_active and _open_to(account, request, [move])):
         raise NotAllowed(f"Only {move.who.description} can do that to this request.")
 
 
