@@ -121,7 +121,8 @@ def with_hunks(text: str, wording: str, hunks: Sequence[Hunk]) -> str | None:
     for hunk in reversed(hunks):
         # Gaps and words alternate, so twice a word's index is that of the gap before it.
         start, end = 2 * (hunk.first - 1), 2 * (hunk.stop - 1)
-        new_start, new_end = 2 * hunk.at, 2 * (hunk.at + len(hunk.words))
+        new_start = 2 * hunk.at
+        new_end = 2 * (hunk.at + len(hunk.words))
         pieces = new[new_start : new_end + 1]
         # The wording does not say what lies before its first word, or after its last.
         if new_end == len(new) - 1:

@@ -31,7 +31,8 @@ ANCHOR_WORDS = 10
 MOST_SUGGESTIONS = 200
 NEARBY_ROUNDS = 3
 # Markers around each list of words, so that every passage has a neighbour on both sides.
-START, END = "\0start", "\0end"
+START = "\0start"
+END = "\0end"
 
 
 class SuggestionOutcome(NamedTuple):
@@ -181,7 +182,8 @@ class Alignment:
         self.now = _words(now)
         # The texts are lined up twice, forwards and backwards. Where words repeat, the two results
         # can differ, and a passage's place is then in doubt.
-        last_then, last_now = len(self.then) - 1, len(self.now) - 1
+        last_then = len(self.then) - 1
+        last_now = len(self.now) - 1
         backwards = kept_words(self.then[::-1], self.now[::-1])[::-1]
         self.kept = (
             kept_words(self.then, self.now),
@@ -244,7 +246,8 @@ class Alignment:
 
     def _find(self, edit: WordEdit, own: list[Hunk], others: list[Hunk]) -> tuple[int, ...] | None:
         """Return where each of the `own` hunks stands now, searching only around the passage."""
-        starts, ends = set(), set()
+        starts = set()
+        ends = set()
         for kept in self.kept:
             left, right = bisect_left(kept, (edit.first,)), bisect_left(kept, (edit.stop,))
             starts.update(kept[max(left - ANCHOR_WORDS, 0) : left])

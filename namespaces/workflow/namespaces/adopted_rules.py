@@ -46,7 +46,8 @@ def change_rules(
 def change_rules_task(
     progress: Progress, base: int, by: int, rules: dict[str, object], note: str, back: str
 ) -> Result:
-    revision, wanted = Revision.objects.get(pk=base), Rules.from_dict(rules)
+    revision = Revision.objects.get(pk=base)
+    wanted = Rules.from_dict(rules)
     namespace = revision.namespace
     # They may be in force already, if this job was killed as it ended.
     if namespace.current == revision or (namespace.rules_in_force or Rules()) != wanted:

@@ -129,7 +129,8 @@ def corrected_since(accepted: Round, namespace: Namespace) -> dict[str, str]:
 
 def _untouched_changes(old: Revision, new: Revision, copy: Round | Draft) -> dict[str, str]:
     """Return what `new` changes, in the fields in which `copy` still has the words of `old`."""
-    before, theirs = old.wording(), copy.wording()
+    before = old.wording()
+    theirs = copy.wording()
     return {
         key: text
         for key, text in new.wording().items()

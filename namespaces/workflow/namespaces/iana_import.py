@@ -307,11 +307,14 @@ def _publish_text(
         **inherited,
     )
     if current is None:
-        result, action = ImportResult.ADDED, ChangeAction.UPDATED
+        result = ImportResult.ADDED
+        action = ChangeAction.UPDATED
     elif revision.correction:
-        result, action = ImportResult.CORRECTED, ChangeAction.CORRECTED
+        result = ImportResult.CORRECTED
+        action = ChangeAction.CORRECTED
     else:
-        result, action = ImportResult.REVISED, ChangeAction.REVISED
+        result = ImportResult.REVISED
+        action = ChangeAction.REVISED
     record_change(namespace, action, version)
     if namespace.adopted:
         if disagreement := disagreement_with_rules(template, Rules.from_dict(revision.rules)):

@@ -44,7 +44,8 @@ def draft_of_revision(namespace: Namespace, by: Account) -> Draft:
         for key, text in (texts | {"revision_information": ""}).items():
             setattr(draft, key, text)
         if current.round:
-            draft.track, draft.body = current.round.track, current.round.body
+            draft.track = current.round.track
+            draft.body = current.round.body
     return draft
 
 
@@ -101,7 +102,8 @@ def save_draft(
         draft.tab = tab
         _keep_state(stored, draft)
     if request.revises:
-        draft.nid, draft.kind = request.revises.nid, request.revises.kind
+        draft.nid = request.revises.nid
+        draft.kind = request.revises.kind
     draft.edition += 1
     draft.tab = tab
     draft.saved = timezone.now()

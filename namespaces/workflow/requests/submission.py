@@ -156,7 +156,8 @@ def _require_current_base(draft: Draft, by: Account) -> None:
     if namespace is None:
         return
     require_can_revise(namespace, by, draft.request)
-    base, current = draft.base, namespace.current
+    base = draft.base
+    current = namespace.current
     if base is None or current is None:
         return
     if base.version != current.version:
