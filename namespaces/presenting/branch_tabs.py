@@ -1,4 +1,4 @@
-"""The tabs above every page of a branch, and the pages under each."""
+"""Build the tabs above every page of a branch, and the links to the pages under each tab."""
 
 from typing import NamedTuple
 
@@ -8,10 +8,13 @@ from namespaces.models import Branch
 from namespaces.rights import Actor
 
 # Who gets a link. A delegator maintains the branch's parent. Each page checks rights itself.
-ANYONE, MAINTAINER, DEPOSITOR, DELEGATOR = "anyone", "maintainer", "depositor", "delegator"
+ANYONE = "anyone"
+MAINTAINER = "maintainer"
+DEPOSITOR = "depositor"
+DELEGATOR = "delegator"
 
 
-class Page(NamedTuple):
+class TabPage(NamedTuple):
     label: str
     route: str
     readers: set[str]
@@ -19,26 +22,26 @@ class Page(NamedTuple):
 
 TABS = {
     "Names": [
-        Page("All names", "branch", {ANYONE}),
-        Page("Batches", "branch-batches", {MAINTAINER}),
-        Page("Figures", "branch-figures", {MAINTAINER}),
-        Page("About", "about-branch", {ANYONE}),
+        TabPage("All names", "branch", {ANYONE}),
+        TabPage("Batches", "branch-batches", {MAINTAINER}),
+        TabPage("Figures", "branch-figures", {MAINTAINER}),
+        TabPage("About", "about-branch", {ANYONE}),
     ],
-    "People": [Page("People", "branch-maintainers", {MAINTAINER, DELEGATOR})],
-    "Repositories": [Page("Repositories", "branch-depositors", {MAINTAINER})],
+    "People": [TabPage("People", "branch-maintainers", {MAINTAINER, DELEGATOR})],
+    "Repositories": [TabPage("Repositories", "branch-depositors", {MAINTAINER})],
     "Links": [
-        Page("Link checks", "branch-links", {MAINTAINER, DEPOSITOR}),
-        Page("Dead addresses", "branch-dead-links", {MAINTAINER, DEPOSITOR}),
-        Page("Move addresses", "move-addresses", {MAINTAINER, DEPOSITOR}),
+        TabPage("Link checks", "branch-links", {MAINTAINER, DEPOSITOR}),
+        TabPage("Dead addresses", "branch-dead-links", {MAINTAINER, DEPOSITOR}),
+        TabPage("Move addresses", "move-addresses", {MAINTAINER, DEPOSITOR}),
     ],
     "Settings": [
-        Page("General", "branch-settings", {MAINTAINER}),
-        Page("Columns", "branch-columns", {MAINTAINER}),
-        Page("Grammar", "branch-grammar", {MAINTAINER}),
+        TabPage("General", "branch-settings", {MAINTAINER}),
+        TabPage("Columns", "branch-columns", {MAINTAINER}),
+        TabPage("Grammar", "branch-grammar", {MAINTAINER}),
     ],
 }
 # The routes that have no link of their own, by the page that is marked while they are open.
-UNDER = {
+ROUTES_UNDER_PAGE = {
     "branch": [
         "add-name",
         "mint-name",
@@ -72,7 +75,8 @@ class Tab(NamedTuple):
 def tabs_of(branch: Branch, reader: Actor, route: str) -> tuple[list[Tab], list[Tab]]:
     """Return the tabs that this reader can open, and the pages under the tab that has `route`."""
     roles = _roles_of(reader, branch)
-    tabs, current_pages = [], []
+    tabs = []
+    current_pages = []
     for label, pages in TABS.items():
         links = [_link(page, branch, route) for page in pages if page.readers & roles]
         if not links:
@@ -99,9 +103,11 @@ def _roles_of(reader: Actor, branch: Branch) -> set[str]:
     return roles
 
 
-def _link(page: Page, branch: Branch, route: str) -> Tab:
+def _link(page: TabPage, branch: Branch, route: str) -> Tab:
     if page.route == "branch":
         url = branch.get_absolute_url()
     else:
         url = reverse(page.route, args=[branch.pk])
-    return Tab(page.label, url, route == page.route or route in UNDER.get(page.route, []))
+    return Tab(
+        page.label, url, route == page.route or route in ROUTES_UNDER_PAGE.get(page.route, [])
+    )

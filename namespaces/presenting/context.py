@@ -1,4 +1,4 @@
-"""What every page's template is given."""
+"""The context processor that gives every template the site's own logo and texts."""
 
 from typing import Any
 
@@ -11,7 +11,7 @@ from namespaces.caching import site_profile
 def own_site(request: HttpRequest) -> dict[str, Any]:
     """Give a page the operator's logo and texts.
 
-    It is no template tag, because the page that says that the database is away must do without.
-    That page is rendered with no request.
+    A template tag would also run on the error page that says that the database cannot be reached.
+    That page is rendered with no request, so it skips context processors.
     """
     return {"site_profile": SimpleLazyObject(site_profile.current)}

@@ -10,6 +10,7 @@ from urnkit.registration import clean_text, one_line
 from urnkit.urn import limits
 from urnkit.urn.typed import SENTENCE_ENDS, unwrap
 
+# The attributes of an input that holds code, such as a URN or a grammar.
 CODE = {"class": "mono", "spellcheck": "false", "autocapitalize": "none"}
 
 
@@ -18,11 +19,15 @@ class Form(StaleAwareForm, forms.Form):
 
 
 class ModelForm(StaleAwareForm, forms.ModelForm[Any]):
-    """The same, for a form that edits one row."""
+    """The base of the forms that edit one row."""
 
 
 class ProseField(forms.CharField):
-    """A text field in normal form. It has no `maxlength`, at which a browser cuts a paste."""
+    """A field for text, which tidies what was typed. With `rows=1`, the text is a single line.
+
+    The limit is checked on the server. A `maxlength` would make the browser cut a long paste
+    silently.
+    """
 
     def __init__(self, limit: int = limits.FIELD_LENGTH, rows: int = 6, **options: Any) -> None:
         widget = forms.Textarea({"rows": rows}) if rows > 1 else forms.TextInput()
@@ -31,7 +36,8 @@ class ProseField(forms.CharField):
         self.limit = limit
 
     def to_python(self, value: Any) -> str:
-        return (one_line if self.is_one_line else clean_text)(super().to_python(value) or "")
+        text = super().to_python(value) or ""
+        return one_line(text) if self.is_one_line else clean_text(text)
 
     def validate(self, value: str) -> None:
         super().validate(value)
@@ -56,6 +62,8 @@ class RemarkField(ProseField):
 
 
 class NoteForm(forms.Form):
+    """The note on a move. `seen` holds the request's `page_key`, to detect an outdated page."""
+
     note = RemarkField()
     seen = forms.CharField(required=False, widget=forms.HiddenInput)
 
@@ -63,6 +71,7 @@ class NoteForm(forms.Form):
 def line(
     label: str, help_text: str = "", limit: int = limits.TITLE_LENGTH, **options: Any
 ) -> ProseField:
+    """Return a field for one line of text."""
     return ProseField(limit, rows=1, label=label, help_text=help_text, **options)
 
 
@@ -78,12 +87,14 @@ class UrnField(forms.CharField):
 
 
 def code_line(label: str, help_text: str = "", **options: Any) -> forms.CharField:
+    """Return a field for one line of code, such as a prefix or a pattern."""
     return forms.CharField(
         label=label, help_text=help_text, widget=forms.TextInput(CODE), **options
     )
 
 
 def reason(help_text: str = "It is public.", **options: Any) -> ProseField:
+    """Return the field in which someone says why they make a change."""
     return ProseField(
         limits.NAME_TEXT_LENGTH, rows=2, label="Reason", help_text=help_text, **options
     )

@@ -8,7 +8,7 @@ from registry.jobs.models import Job
 
 
 def outcome_or_progress(request: HttpRequest, job: Job) -> HttpResponse:
-    """Lead to the page that a job has named as its result, or else to the job's own."""
+    """Redirect to the page that a finished job names, with its messages, or to its progress."""
     if "page" not in job.result:
         return redirect(job)
     for level, text in job.result.get("messages", []):

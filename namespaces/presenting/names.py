@@ -1,4 +1,4 @@
-"""Show what is recorded of a name: a value of its branch's own, a date, and a change."""
+"""Template filters that show a recorded name: its columns' values, its dates and its changes."""
 
 import datetime
 from html import escape
@@ -13,16 +13,21 @@ from .markup.text_to_html import linkify
 
 
 def own_value(text: str) -> SafeString:
-    """Return a value with its addresses as links."""
+    """Return the value of one of a branch's own columns, with its URLs as links."""
     return mark_safe(link_to(text, text)) if is_address(text) else linkify(text)
 
 
 def month_or_year(period: str) -> str:
-    return f"{datetime.date.fromisoformat(f'{period}-01'):%B %Y}" if "-" in period else period
+    """Return "2026-03" as "March 2026", and a year as it is."""
+    if "-" not in period:
+        return period
+    return f"{datetime.date.fromisoformat(f'{period}-01'):%B %Y}"
 
 
 def changes_in(entry: HistoryEntry) -> list[tuple[str, str, str]]:
-    return shown_changes({k: v for k, v in entry.changes.items() if k != "state"}, {})
+    """Return what a history entry changed, apart from the name's state."""
+    changes = {field: change for field, change in entry.changes.items() if field != "state"}
+    return shown_changes(changes, {})
 
 
 def is_address(text: str) -> bool:

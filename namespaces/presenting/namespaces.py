@@ -16,19 +16,22 @@ from urnkit.grammar import Unresolvable, resolve
 MOST_BRANCHES = 200
 
 
-class Node(NamedTuple):
+class BranchNode(NamedTuple):
     branch: Branch
-    children: list["Node"]
+    children: list["BranchNode"]
 
 
-def branch_tree(namespace: Namespace) -> tuple[list[Node], bool]:
+def branch_tree(namespace: Namespace) -> tuple[list[BranchNode], bool]:
     """Return the top branches with those within them, and whether some had to be left out."""
     # A parent's prefix is shorter than its child's, so no child is shown without its parent.
     branches = list(namespace.branches.order_by(Length("prefix"), "prefix")[: MOST_BRANCHES + 1])
-    nodes = {each.pk: Node(each, []) for each in sorted(branches[:MOST_BRANCHES], key=str)}
-    tops: list[Node] = []
+    nodes = {each.pk: BranchNode(each, []) for each in sorted(branches[:MOST_BRANCHES], key=str)}
+    tops: list[BranchNode] = []
     for node in nodes.values():
-        (nodes[node.branch.parent_id].children if node.branch.parent_id else tops).append(node)
+        if node.branch.parent_id:
+            nodes[node.branch.parent_id].children.append(node)
+        else:
+            tops.append(node)
     return tops, len(branches) > MOST_BRANCHES
 
 
@@ -57,23 +60,28 @@ def _may_resolve(namespace: Namespace, urn: str) -> bool:
         return False
 
 
+# A line such as "Name: Example Society", perhaps after a bullet.
 _LABELLED = re.compile(r"(?:[-*] +)?(?P<label>[A-Z][\w &/-]{0,40}):(?: +|\Z)(?P<value>.*)")
 _BARE_LABEL = re.compile(r"registering organi[sz]ation", re.IGNORECASE)
+# The signs of an e-mail address, a URL, a telephone number or a house number.
 _CONTACT_OR_STREET = re.compile(r"\S[@&]\S|://|\d\d|\d,")
-FULL_LINE = 52
+FULL_LINE_CHARACTERS = 52  # A line of this length was probably wrapped.
 
 
 def registrant_summary(registrant: str) -> str:
     """Return the first name that a Registrant field gives, with any affiliation that follows."""
-    entries = [entry for entry in _entries(registrant[:2000]) if entry[1]]
+    entries = [(label, value) for label, value in _labelled_values(registrant[:2000]) if value]
     if not entries:
         return ""
-    names = [re.split(r"(?<=[a-z]{3})\. ", entries[0][1])[0].rstrip(",")]
+    _, first_value = entries[0]
+    # A full stop ends the sentence only after three small letters, so not in "Dr. J. Doe".
+    first_sentence = re.split(r"(?<=[a-z]{3})\. ", first_value)[0]
+    names = [first_sentence.rstrip(",")]
     names += [value for label, value in entries[1:4] if label.lower() == "affiliation"]
     return textwrap.shorten(", ".join(names), 140, placeholder=" …")
 
 
-def _entries(text: str) -> list[list[str]]:
+def _labelled_values(text: str) -> list[list[str]]:
     """Each label and value, with the lines that only continue a name joined to it."""
     entries: list[list[str]] = []
     before = ""
@@ -89,8 +97,8 @@ def _entries(text: str) -> list[list[str]]:
 
 
 def _continues(before: str, line: str) -> bool:
+    """Return whether `line` looks like the rest of a name that began on the line `before`."""
     if not line or _CONTACT_OR_STREET.search(line):
         return False
-    return (
-        line[0] == "(" or line[0].islower() or (len(before) >= FULL_LINE and before[-1].isalpha())
-    )
+    was_wrapped = len(before) >= FULL_LINE_CHARACTERS and before[-1].isalpha()
+    return line[0] == "(" or line[0].islower() or was_wrapped

@@ -11,6 +11,7 @@ from urnkit.registration import TEXT_FIELDS
 
 ROW_OVERHEAD = 1_000  # characters, for all of a row but its text
 
+# SQL expressions for the number of characters in one row.
 EVENT_SIZE = reduce(
     add, (Coalesce(Length(f"comment__{key}"), 0) for key in ("text", "quote", "suggestion"))
 )
@@ -28,9 +29,11 @@ def first_keys(rows: QuerySet[Any], size: Any, most: int) -> tuple[list[int], bo
     The very first row always fits.
     """
     keys: list[int] = []
-    for key, length in rows.values_list("pk", size)[: most // ROW_OVERHEAD + 1]:
-        most -= length + ROW_OVERHEAD
-        if keys and most < 0:
+    room = most
+    most_rows = most // ROW_OVERHEAD
+    for key, length in rows.values_list("pk", size)[: most_rows + 1]:
+        room -= length + ROW_OVERHEAD
+        if keys and room < 0:
             return keys, True
         keys.append(key)
     return keys, False

@@ -1,4 +1,8 @@
-"""Prepare "Use it in your code", on a namespace's page and in a draft's Preview."""
+"""Prepare the section "Use it in your code", on a namespace's page and in a draft's Preview.
+
+The section offers the namespace's grammar as a regular expression and as a JSON Schema, with
+example names that match and that do not.
+"""
 
 import json
 from collections.abc import Sequence

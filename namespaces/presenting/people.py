@@ -30,8 +30,10 @@ def change_invitations(
     """Send or cancel an invitation. Return the form to show, or None if that is done."""
     form = InvitationForm(request.POST if "email" in request.POST else None)
     number = request.POST.get("cancel", "")
+    # A database key has room for 18 digits.
+    invitation = Invitation.objects.filter(pk=number[:18]).first() if number.isdecimal() else None
     try:
-        if number.isdecimal() and (invitation := Invitation.objects.filter(pk=number[:18]).first()):
+        if invitation:
             cancel_invitation(invitation, signed_in(request))
             messages.success(request, "The invitation is cancelled.")
             return None
@@ -62,6 +64,7 @@ def change_maintainers(request: HttpRequest, namespace: Namespace) -> Invitation
 
 
 def closing_context(account: Account) -> dict[str, Any]:
+    """Return the context of the page that says what closing this account would leave behind."""
     return {
         "account": account,
         "obstacle": why_not_closable(account),

@@ -1,4 +1,8 @@
-"""Write the table of a register. A template would be slow over a thousand names."""
+"""Write the HTML table of a register, which is the list of a branch's names.
+
+The HTML is built in Python, because a template would be slow over a thousand names. So every text
+has to be escaped here.
+"""
 
 from collections.abc import Callable, Sequence
 from html import escape
@@ -12,7 +16,8 @@ from namespaces.names.reading.columns import columns_of, columns_under
 from .markup.text_to_html import linkify
 from .names import is_address, link_to
 
-CELL_CHARACTERS, LINK_CHARACTERS = 300, 36
+CELL_CHARACTERS = 300
+LINK_CHARACTERS = 36
 # The stylesheet has a class for each of these widths. All of them count characters.
 WIDTHS = (6, 12, 18, 26, 36, 60)
 USUAL_LINE = 26  # A longer text wraps.
@@ -26,27 +31,29 @@ class Cell(NamedTuple):
     length: int  # of what it shows
 
 
-class Table(NamedTuple):
+class RegisterTable(NamedTuple):
     html: SafeString
     is_wide: bool  # It needs more than an ordinary page's width.
 
 
 def register_table(
     names: Sequence[Name], branch: Branch, link_of: Callable[[Name], str] = Name.get_absolute_url
-) -> Table:
+) -> RegisterTable:
     """Return the table, with those of the branch's columns in which one of these names has a value.
 
     The columns of the branches within it are left to their own pages.
     """
     own = {f"own:{each.label.casefold()}": each.label for each in columns_of(branch)}
     headings = {"title": "Title", "url": "Address", **own, "assigned": "Assigned"}
-    # A branch within may have a column with the same heading as one of these.
+    # `places` says in which column of the table each stored field goes. A child branch may have a
+    # column with the same heading as one of this branch's, and the two are then shown as one.
     places = {each.key: f"own:{each.label.casefold()}" for each in columns_under(branch.prefix)}
     places = {key: place for key, place in places.items() if place in own}
     rows = [_cells(name, places) for name in names]
     widths = {}
     for key in headings:
-        if lengths := [row[key].length for row in rows if key in row]:
+        lengths = [row[key].length for row in rows if key in row]
+        if lengths:
             widths[key] = _width_for(lengths)
     labels = {key: escape(headings[key]) for key in widths}
 
@@ -58,7 +65,8 @@ def register_table(
     parts.append("</tbody></table>")
 
     columns = [max(len(name.urn) for name in names), *widths.values()]
-    return Table(mark_safe("".join(parts)), sum(columns) + PADDING * len(columns) > PAGE_WIDTH)
+    table_width = sum(columns) + PADDING * len(columns)
+    return RegisterTable(mark_safe("".join(parts)), is_wide=table_width > PAGE_WIDTH)
 
 
 def _row(name: Name, link: str, cells: dict[str, Cell], labels: dict[str, str]) -> str:
@@ -108,6 +116,7 @@ def _text(text: str) -> Cell:
 def _width_for(lengths: list[int]) -> int:
     """Return a width at which most cells take a line or two, and the longest only a few."""
     lengths = sorted(lengths)
-    most = lengths[len(lengths) * 9 // 10]
-    needed = max(min(most, USUAL_LINE), most / 3, lengths[-1] / MOST_LINES)
+    usual = lengths[len(lengths) * 9 // 10]  # Nine cells in ten are no longer than this.
+    longest = lengths[-1]
+    needed = max(min(usual, USUAL_LINE), usual / 3, longest / MOST_LINES)
     return next((width for width in WIDTHS if width >= needed), WIDTHS[-1])

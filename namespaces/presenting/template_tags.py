@@ -97,13 +97,14 @@ def identity_provider() -> str:
 
 @register.simple_tag
 def links_in_force(account: Any) -> list[Any]:
-    """Return an account's links to that institution, without those to one that was set before."""
+    """Return an account's links to the identity provider, without any to an earlier one."""
     address = settings.OIDC["settings"]["server_url"]
     return list(account.socialaccount_set.filter(extra_data__provider=address))
 
 
 @register.simple_tag
 def workload(account: Account) -> dict[str, int]:
+    """Count what waits for an expert or a registrar."""
     stuck = Message.objects.exclude(last_error="").count() if account.is_registrar else 0
     mine = requests_waiting_for(account)
     corrections = CorrectionRequest.objects.open().count() if account.is_registrar else 0
@@ -176,6 +177,7 @@ def draft_threads(
     context: template.Context, req: Request, remarks: list[Comment], field: str
 ) -> list[Thread]:
     """Return the remarks' threads on a field, compared with the draft. A page loads them once."""
+    # This dictionary lasts as long as the page is being rendered, so it serves as a cache.
     page: Any = context.render_context.dicts[0]
     if remarks and "draft_threads" not in page:
         threads, _ = load_threads(thread_starts(req).filter(comment__in=remarks))
@@ -193,7 +195,10 @@ def blockquote(text: str) -> str:
 
 @register.filter
 def cite_section(section: str) -> str:
-    return section if " " in section or not section else f"RFC 8141 §{section}"
+    """Return "5.1" as "RFC 8141 §5.1". A citation with a space names its own document."""
+    if not section or " " in section:
+        return section
+    return f"RFC 8141 §{section}"
 
 
 @register.filter
@@ -222,13 +227,17 @@ def rule_sections(rules: Rules) -> list[tuple[str, str]]:
 
 @register.filter
 def explained_steps(rules: Rules) -> list[tuple[str, list[tuple[Step, str]]]]:
+    """Return the validators and the equivalence steps, each step with its description."""
     catalogues: dict[str, Mapping[str, Any]] = {"validators": VALIDATORS, "equivalence": TRANSFORMS}
-    # A draft's preview may name a step that does not exist.
-    return [
-        (RULE_LABELS[key], [(s, known[s.name].description) for s in steps if s.name in known])
-        for key, known in catalogues.items()
-        if (steps := getattr(rules, key))
-    ]
+    groups = []
+    for key, known in catalogues.items():
+        if steps := getattr(rules, key):
+            # A draft's preview may name a step that does not exist.
+            described = [
+                (step, known[step.name].description) for step in steps if step.name in known
+            ]
+            groups.append((RULE_LABELS[key], described))
+    return groups
 
 
 @register.filter

@@ -1,4 +1,4 @@
-"""Show the verdict on what a person typed, and what they may have meant."""
+"""Help a page to show the verdict on a typed URN, and to suggest what may have been meant."""
 
 import re
 from collections.abc import Iterable
@@ -32,12 +32,14 @@ def meant_urn(verdict: Verdict) -> Verdict | None:
 
 
 def near_nids(query: str, nids: Iterable[str]) -> list[str]:
-    """Return the registered NIDs that a slip of the fingers could have turned into the query."""
-    most = 1 if len(query) < 7 else 2
+    """Return the registered NIDs that a typing error could have turned into the query."""
+    if len(query) <= 2:
+        return []
+    most_errors = 1 if len(query) < 7 else 2
     found = process.extract(
-        query.lower(), list(nids), scorer=OSA.distance, score_cutoff=most, limit=3
+        query.lower(), list(nids), scorer=OSA.distance, score_cutoff=most_errors, limit=3
     )
-    return [nid for nid, _, _ in found] if len(query) > 2 else []
+    return [nid for nid, _, _ in found]
 
 
 def near_urns(verdict: Verdict) -> list[str]:
@@ -60,7 +62,7 @@ def near_urns(verdict: Verdict) -> list[str]:
 
 
 def is_only_well_formed(verdict: Verdict) -> bool:
-    """Return whether a name is valid only because its namespace asks for nothing beyond §2."""
+    """Return whether a name is valid only because nothing beyond RFC 8141 §2 is checked."""
     is_open = verdict.status == "conforming" and leaves_names_open(verdict.nid or "")
     return is_open or verdict.status == "registered"
 
@@ -80,5 +82,6 @@ def mark_fault(verdict: Verdict) -> SafeString:
     at = next((each.position for each in verdict.findings if each.is_error), None)
     if at is None:
         return format_html("{}", printable(text))
-    pieces = map(printable, (text[:at], text[at : at + 1] or " ", text[at + 1 :]))
+    faulty = text[at : at + 1] or " "  # A text that ends too soon has its fault past the end.
+    pieces = map(printable, (text[:at], faulty, text[at + 1 :]))
     return format_html("{}<mark>{}</mark>{}", *pieces)

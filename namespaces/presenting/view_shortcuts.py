@@ -1,4 +1,4 @@
-"""Look up a row, a page of rows or a download for a view, or raise a 404."""
+"""Small helpers for views: look up a row or raise a 404, page a list, and send a download."""
 
 import gc
 import threading
@@ -16,7 +16,7 @@ from namespaces.models import Branch, Namespace, Revision
 from namespaces.models.template_fields import TemplateFields
 from namespaces.names.reading.listing import NameListing
 
-LARGE_TEMPLATE = 100_000  # characters
+LARGE_TEMPLATE_CHARACTERS = 100_000
 
 _large_page = threading.Lock()
 
@@ -53,6 +53,7 @@ def csv_download(names: NameListing) -> StreamingHttpResponse:
 
 def branch_file(chunks: Iterable[str], branch: Branch, ending: str) -> StreamingHttpResponse:
     """Return CSV as a download that is named after a branch."""
+    # The prefix urn:example:maps/ gives urn-example-maps.
     name = "-".join(filter(None, branch.prefix.replace("/", ":").split(":")))[:100]
     headers = {"Content-Disposition": content_disposition_header(True, name + ending)}
     return StreamingHttpResponse(chunks, content_type="text/csv; charset=utf-8", headers=headers)
@@ -60,8 +61,8 @@ def branch_file(chunks: Iterable[str], branch: Branch, ending: str) -> Streaming
 
 @contextmanager
 def in_turn_if_large(document: TemplateFields | None) -> Iterator[None]:
-    """Let one large template be made into a page at a time, as each takes 15 MB meanwhile."""
-    if not document or sum(map(len, document.texts().values())) <= LARGE_TEMPLATE:
+    """Let only one thread at a time render a large template, since each takes 15 MB meanwhile."""
+    if not document or sum(map(len, document.texts().values())) <= LARGE_TEMPLATE_CHARACTERS:
         yield
         return
     with _large_page:
@@ -73,8 +74,10 @@ def chosen_pair(request: HttpRequest, numbers: list[int], unit: str) -> tuple[in
     """Return the two rounds or versions to compare: `?a=&b=`, or else the last two."""
     if not numbers:
         raise Http404(f"No {unit} is on file.")
+    last = numbers[-1]
+    last_but_one = numbers[-2] if len(numbers) > 1 else last
     try:
-        pair = int(request.GET.get("a", numbers[-2:][0])), int(request.GET.get("b", numbers[-1]))
+        pair = int(request.GET.get("a", last_but_one)), int(request.GET.get("b", last))
     except ValueError:
         raise Http404(f"Give two {unit} numbers.") from None
     return pair

@@ -41,20 +41,23 @@ class ThreadForm(forms.Form):
             self.fields["remark"].label = "Why (optional)"
             self.fields["quote"].label = "Passage to replace"
             self.fields["quote"].help_text = ""
-        # Kept by field, so that words meant for one do not turn up under another.
+        # The browser keeps unsent text under the input's id. Each topic has an id of its own, so
+        # that words meant for one topic do not turn up under another.
         self.fields["remark"].widget.attrs["id"] = f"thread_remark_{self.topic}"
-        # A wording belongs to the text from which it started.
+        # An unsent wording is restored only beside the same passage of the same round.
         source = f"{self.topic} {self['round'].value()} {folded(self['quote'].value() or '')}"
         self.fields["wording"].widget.attrs["data-keep-unsent"] = zlib.crc32(ascii(source).encode())
 
     @classmethod
     def asked_for(cls, query: QueryDict, shown: Round) -> "ThreadForm | None":
         """Return the form that `?on=purpose&quote=…&suggests=1` opens, if it names a field."""
-        topic, quote = query.get("on", ""), query.get("quote", "")
+        topic = query.get("on", "")
+        quote = query.get("quote", "")
         if topic not in TOPICS or shown.withheld:
             return None
         texts = topic_texts(shown, topic)
-        for column, start, end in places_of(quote, texts)[:1]:
+        if places := places_of(quote, texts):
+            column, start, end = places[0]
             quote = texts[column][start:end]
         initial = {
             "on": topic,

@@ -1,4 +1,8 @@
-"""A request's threads, ready to show, in three queries and within a fixed size."""
+"""Load a request's threads for display, in three queries and within a fixed size.
+
+A thread has a start, which is the event of its first comment, and sequels: the replies and other
+events that follow.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -19,6 +23,8 @@ SEQUEL_CHARACTERS = 90_000
 
 @dataclass
 class Thread:
+    """One thread as a page shows it. `sequels` may hold only the latest of `sequel_count`."""
+
     start: Event
     comment: Comment
     is_resolved: bool
@@ -63,17 +69,17 @@ def load_threads(starts: QuerySet[Event], before: int | None = None) -> tuple[li
     latest events, or the latest `before` a given one.
     """
     ranked = starts.alias(resolved=is_resolved(), experts=by_expert())
-    keys, has_more = first_keys(
+    start_keys, has_more = first_keys(
         ranked.order_by("resolved", "-experts", "-pk"), EVENT_SIZE, START_CHARACTERS
     )
-    if not keys:
+    if not start_keys:
         return [], False
     sequels = Event.objects.all() if before is None else Event.objects.filter(pk__lt=before)
-    later, _ = first_keys(
-        sequels.filter(thread__event__in=keys).reverse(), EVENT_SIZE, SEQUEL_CHARACTERS
+    sequel_keys, _ = first_keys(
+        sequels.filter(thread__event__in=start_keys).reverse(), EVENT_SIZE, SEQUEL_CHARACTERS
     )
     counts = sequels.filter(thread=OuterRef("comment")).values("thread").annotate(n=Count("pk"))
-    events: Any = Event.objects.for_timeline().filter(pk__in=keys + later)
+    events: Any = Event.objects.for_timeline().filter(pk__in=start_keys + sequel_keys)
     threads: dict[int, Thread] = {}
     for event in events.annotate(resolved=is_resolved(), count=Subquery(counts.values("n"))):
         if event.thread_id:

@@ -1,4 +1,4 @@
-"""A round's fields, each with the threads on it, and what the reader may do there."""
+"""Place a round's threads under the fields that they discuss, and say what the reader may do."""
 
 from collections.abc import Collection
 from typing import Any, NamedTuple
@@ -41,39 +41,42 @@ def discussion(
         note_what_the_draft_has(threads, req)
     may_begin = Action.COMMENT in actions and shown.pk == req.latest_round_id and not shown.withheld
     form = ThreadForm.asked_for(query, shown) if may_begin else None
-    topics = [
-        DiscussedField(
-            key,
-            label,
-            "" if shown.withheld else main_text(shown, key),
-            [each for each in threads if each.topic == key],
-            [each for each in threads if key in each.comment.fields[1:]],
-        )
-        for key, label in TOPICS.items()
-    ]
-    opened = form.topic if form else None
     return controls(actions) | {
-        "topics": [
-            topic
-            for topic in topics
-            if topic.text
-            or topic.threads
-            or topic.elsewhere
-            or topic.key == opened
-            or (topic.key == "rules" and not shown.withheld)
-        ],
+        "topics": _fields_to_show(shown, threads, form),
         "general_threads": [each for each in threads if not each.topic],
-        # Once a request is closed, nobody can resolve the thread of a suggestion that was taken.
-        "open_threads": sorted(
-            (t for t in threads if not t.is_resolved and (req.is_open or not t.wording_is_in)),
-            key=lambda thread: [*TOPICS, ""].index(thread.topic),
-        ),
+        "open_threads": _open_threads(req, threads),
         "has_unsent_wording": any(each.is_in_draft and not each.wording_is_in for each in threads),
         "has_more_threads": has_more,
         "in_threads": comments_in(threads),
         "may_begin": may_begin,
         "thread_form": form,
     }
+
+
+def _fields_to_show(
+    shown: Round, threads: list[Thread], form: ThreadForm | None
+) -> list[DiscussedField]:
+    """Return the rules, and each other field that has text, a thread or the open form."""
+    fields = []
+    for key, label in TOPICS.items():
+        text = "" if shown.withheld else main_text(shown, key)
+        own = [thread for thread in threads if thread.topic == key]
+        elsewhere = [thread for thread in threads if key in thread.comment.fields[1:]]
+        has_form = form is not None and form.topic == key
+        shows_rules = key == "rules" and not shown.withheld
+        if text or own or elsewhere or has_form or shows_rules:
+            fields.append(DiscussedField(key, label, text, own, elsewhere))
+    return fields
+
+
+def _open_threads(req: Request, threads: list[Thread]) -> list[Thread]:
+    """Return the unresolved threads in the order of their fields, with general ones last."""
+    unresolved = [thread for thread in threads if not thread.is_resolved]
+    if not req.is_open:
+        # Once a request is closed, nobody can resolve the thread of a suggestion that was taken.
+        unresolved = [thread for thread in unresolved if not thread.wording_is_in]
+    order = [*TOPICS, ""]
+    return sorted(unresolved, key=lambda thread: order.index(thread.topic))
 
 
 def controls(actions: Collection[Action]) -> dict[str, Any]:

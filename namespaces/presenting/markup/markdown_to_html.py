@@ -1,6 +1,7 @@
-"""Markdown as HTML, with no HTML or images of its writer's, and only safe links.
+"""Turn Markdown into HTML that has no images, no HTML of the writer's own, and only safe links.
 
-A comment is set within a page. A document, such as the privacy notice, has headings and tables too.
+There are two parsers. One is for comments, which are set within a page. The other is for documents,
+such as the privacy notice, which have headings and tables too.
 """
 
 from collections.abc import Sequence
@@ -17,17 +18,17 @@ from namespaces.caching.computed_once import computed_once
 from .text_to_html import linkify
 
 SAFE_SCHEMES = ("http://", "https://", "mailto:")
-DEEPEST = 12
-MOST_GROWTH = 6  # what escaping alone can do to a text
+DEEPEST_NESTING = 12
+MOST_GROWTH = 6  # Escaping alone can make a text this many times as long.
 _LONGEST_URN = 200
 
 
-class _Parser(MarkdownIt):
+class _CommentParser(MarkdownIt):
     def validateLink(self, url: str) -> bool:
         return url.lower().startswith(SAFE_SCHEMES)
 
 
-class _DocumentParser(_Parser):
+class _DocumentParser(_CommentParser):
     def validateLink(self, url: str) -> bool:
         is_on_this_site = url.startswith("/") and not url.startswith("//")
         return is_on_this_site or url.startswith("tel:") or super().validateLink(url)
@@ -54,7 +55,9 @@ def document_to_html(text: str) -> SafeString:
 
 def _rendered(parser: MarkdownIt, tokens: list[Token], text: str) -> SafeString:
     """Return the HTML. A text that nests or swells beyond reason is shown as it was typed."""
-    if all(token.level < DEEPEST for token in tokens):  # The parser drops what lies too deep.
+    if all(
+        token.level < DEEPEST_NESTING for token in tokens
+    ):  # The parser drops what lies too deep.
         html: str = parser.renderer.render(tokens, parser.options, {})
         if html and len(html) <= MOST_GROWTH * len(text) + 2_000:
             return mark_safe(html)
@@ -63,8 +66,10 @@ def _rendered(parser: MarkdownIt, tokens: list[Token], text: str) -> SafeString:
 
 def _literal_star(state: StateInline, silent: bool) -> bool:
     """Keep ABNF's repetition, as in 1*DIGIT, and a URN's wildcard from marking emphasis."""
-    source, at = state.src, state.pos
-    before, after = source[at - 1 : at], source[at + 1 : at + 2]
+    source = state.src
+    at = state.pos
+    before = source[at - 1 : at]
+    after = source[at + 1 : at + 2]
     if source[at] != "*" or not before.strip() or "*" in (before, after):
         return False
     word = source[max(at - _LONGEST_URN, 0) : at].split()[-1].lower()
@@ -77,36 +82,36 @@ def _literal_star(state: StateInline, silent: bool) -> bool:
     return True
 
 
-def _text(_: Any, tokens: Sequence[Token], at: int, options: Any, env: Any) -> str:
+def _render_text(_: Any, tokens: Sequence[Token], at: int, options: Any, env: Any) -> str:
     content = tokens[at].content
     return escape(content) if env.get("in_link") else linkify(content)
 
 
-def _link(renderer: Any, tokens: Sequence[Token], at: int, options: Any, env: Any) -> str:
+def _render_link(renderer: Any, tokens: Sequence[Token], at: int, options: Any, env: Any) -> str:
     env["in_link"] = tokens[at].nesting == 1
     if env["in_link"]:
         tokens[at].attrSet("rel", "nofollow ugc")
     return str(renderer.renderToken(tokens, at, options, env))
 
 
-def _code(_: Any, tokens: Sequence[Token], at: int, options: Any, env: Any) -> str:
+def _render_code(_: Any, tokens: Sequence[Token], at: int, options: Any, env: Any) -> str:
     return format_html('<pre tabindex="0">{}</pre>', tokens[at].content.rstrip("\n"))
 
 
-def _new_parser(kind: type[_Parser]) -> MarkdownIt:
+def _new_parser(kind: type[_CommentParser]) -> MarkdownIt:
     parser = kind("commonmark", {"html": False, "breaks": True, "xhtmlOut": False})
     # A reference could repeat one long address thousands of times.
     parser.disable(["image", "reference", "lheading"]).enable("strikethrough")
     parser.inline.ruler.before("emphasis", "literal_star", _literal_star)
-    parser.add_render_rule("text", _text)
-    parser.add_render_rule("link_open", _link)
-    parser.add_render_rule("link_close", _link)
-    parser.add_render_rule("fence", _code)
-    parser.add_render_rule("code_block", _code)
+    parser.add_render_rule("text", _render_text)
+    parser.add_render_rule("link_open", _render_link)
+    parser.add_render_rule("link_close", _render_link)
+    parser.add_render_rule("fence", _render_code)
+    parser.add_render_rule("code_block", _render_code)
     return parser
 
 
-_comments = _new_parser(_Parser)
+_comments = _new_parser(_CommentParser)
 # A comment's headings must not enter the outline of the page.
 _comments.add_render_rule("heading_open", lambda *_: '<p class="label">')
 _comments.add_render_rule("heading_close", lambda *_: "</p>")

@@ -30,7 +30,8 @@ def _diagrams(abnf: str) -> tuple[tuple[str, str], ...]:
     grammar, _ = read_abnf(abnf)
     if grammar is None:
         return ()
-    diagrams, room = [], MAX_BYTES
+    diagrams = []
+    room = MAX_BYTES
     starts = sorted(tree.roots(grammar), key=lambda key: key != "nss" and key in known_rules())
     for key in tree.reachable(grammar, starts)[:MAX_DIAGRAMS]:
         rule = grammar[key]
@@ -55,6 +56,7 @@ def _svg(node: tree.Node) -> str:
 
 
 def _rows(items: list[Any]) -> Any:
+    """Wrap a sequence that is too wide into several rows."""
     rows: list[list[Any]] = [[]]
     for item in items:
         if rows[-1] and sum(each.width + 20 for each in (*rows[-1], item)) > _ROW_WIDTH:
@@ -64,13 +66,16 @@ def _rows(items: list[Any]) -> Any:
 
 
 def _item(node: tree.Node) -> Any:
+    """Return the railroad library's drawing of one node of the grammar."""
     match node:
         case tree.Literal(text, case_sensitive):
             if not text:
                 return railroad.Skip()
             return railroad.Terminal(_label(f'%s"{text}"' if case_sensitive else text))
         case tree.Range(low, high):
-            return railroad.Terminal("–".join(map(_character, dict.fromkeys((low, high)))))
+            if low == high:
+                return railroad.Terminal(_character(low))
+            return railroad.Terminal(f"{_character(low)}–{_character(high)}")
         case tree.Reference(name):
             return railroad.NonTerminal(_label(name))
         case tree.Prose(text):
@@ -100,7 +105,7 @@ def _repetition(item: Any, least: int, most: int | None) -> Any:
             count = f"{least} or more" if least > 1 else None
         else:
             count = f"{most} times" if least == most else f"{max(least, 1)} to {most}"
-        item = railroad.OneOrMore(item, count and railroad.Comment(count))
+        item = railroad.OneOrMore(item, railroad.Comment(count) if count else None)
     return item if least else railroad.Optional(item)
 
 

@@ -1,4 +1,8 @@
-"""Plain text as HTML: hard-wrapped prose flows, while grammars and tables keep their columns."""
+"""Turn the plain text of a template's field into HTML.
+
+Such text often comes from an RFC, with a line break every 70 characters or so. Prose is joined up
+again, so that it fits any screen. Grammars and tables go in a <pre>, and keep their columns.
+"""
 
 import re
 import textwrap
@@ -11,6 +15,7 @@ from django.utils.safestring import SafeString, mark_safe
 from namespaces.caching.computed_once import computed_once
 from namespaces.iana.builtin_nids import rfc_reference
 
+# A URL, "RFC 8141", `code` or a URN. Punctuation at the end of a URL or a URN is left out.
 _LINKABLE = re.compile(
     r"\b(?P<url>https?://[^\s<>\"“”`{}|\\\]]*[^\s<>\"“”`{}|\\\].,;:!?)'’*])"
     r"|\bRFC[ -]?(?P<rfc>[0-9]{1,5})\b"
@@ -23,10 +28,14 @@ _CODE_OR_BOLD = re.compile(
     r"|(?<![\w*:/])(?P<stars>\*{2,3})(?P<bold>[^\s*](?>[^*]|\*(?!\*))*+)(?<!\s)(?P=stars)"
 )
 _FENCE = re.compile(r"^ *(?:```|~~~)(?:abnf|bnf|text|xml|json)? *$", re.MULTILINE)
+# The start of a list item: "- ", "o ", "1. " or "(a) ".
 _BULLET = re.compile(r" *(?:[-*•o+]|\(?[0-9]{1,2}[.)]|\(?[a-z][.)]) +(?=\S)")
+# The start of a grammar's rule: "NSS = …" or "<nss> ::= …".
 _RULE = re.compile(r" *<?[A-Za-z][\w-]*>? *(?:::=|:=|=/?) *\S")
+# A label at the start of a line: "Contact person:".
 _LABEL = re.compile(r"\A *[A-Z][\w &/-]{0,60}:(?: +|\Z)")
 _HEADING = re.compile(r"#{1,6} +(.{1,80})")
+# The signs of a table: three spaces within a sentence, " | ", or a ruled line.
 _COLUMNS = re.compile(r"[^\s.:?!] {3}| [|] |[-=+]{5}")
 # No line shorter than this was broken merely to fit the page.
 NARROWEST_PAGE = 52
@@ -65,19 +74,24 @@ def _with_bold(text: str, to_html: Callable[[str], str]) -> SafeString:
 
 
 def _blocks(text: str, is_address: bool) -> Iterator[str]:
+    """Yield the HTML of each block of the text. Blank lines separate blocks."""
     aligned: list[str] = []  # Neighbouring blocks share one box, and so one margin.
     for number, stretch in enumerate(_FENCE.split(text)):
+        is_fenced = number % 2 == 1  # Every second stretch lies between two fences.
         for block in filter(str.strip, re.split(r"\n{2,}", stretch.strip("\n"))):
-            if number % 2 or _is_aligned(block):
-                aligned.append(escape(block) if number % 2 else _with_bold(block, escape))
-                continue
-            yield from _box(aligned)
-            aligned = []
-            yield from _paragraphs(block.split("\n"), is_address)
+            if is_fenced:
+                aligned.append(escape(block))
+            elif _is_aligned(block):
+                aligned.append(_with_bold(block, escape))
+            else:
+                yield from _box(aligned)
+                aligned = []
+                yield from _paragraphs(block.split("\n"), is_address)
     yield from _box(aligned)
 
 
 def _is_aligned(block: str) -> bool:
+    """Return whether a block looks like a grammar or a table."""
     for line in block.split("\n"):
         bullet = _BULLET.match(line)
         if _RULE.match(line) or _COLUMNS.search(line, bullet.end() if bullet else 0):
@@ -95,7 +109,8 @@ def _box(blocks: list[str]) -> Iterator[str]:
 
 def _paragraphs(lines: list[str], is_address: bool) -> Iterator[str]:
     heading = _HEADING.fullmatch(lines[0])
-    if heading or (len(lines) == 1 and _LABEL.fullmatch(lines[0]) and len(lines[0].split()) <= 6):
+    is_one_short_line = len(lines) == 1 and len(lines[0].split()) <= 6
+    if heading or (is_one_short_line and _LABEL.fullmatch(lines[0])):
         label = _with_bold(heading[1] if heading else lines[0], linkify)
         yield format_html('<p class="label">{}</p>', label)
         lines = lines[1:]
@@ -116,7 +131,8 @@ def _flowed(lines: list[str], is_address: bool) -> str:
         word = next(iter(line.split()), "")
         was_wrapped = len(before) + len(word) >= NARROWEST_PAGE and " " in before.strip()
         label = _LABEL.match(line)
-        starts_anew = word.endswith("]:") or (label and len(label[0].split()) <= 3)
+        has_short_label = label is not None and len(label[0].split()) <= 3
+        starts_anew = word.endswith("]:") or has_short_label
         if not was_wrapped or starts_anew or (is_address and not word.islower()):
             pieces.append("\n")
         elif not (before.endswith("-") and before[-2].isalpha()):

@@ -1,4 +1,4 @@
-"""What changed between two rounds or versions, ready to show."""
+"""Compare two rounds or versions field by field, as a word diff that is short enough to show."""
 
 import re
 from typing import NamedTuple
@@ -9,9 +9,10 @@ from namespaces.workflow.requests.findings import draft_rules, draft_template
 from urnkit.grammar import RULE_LABELS, Rules, rules_as_typed
 from urnkit.registration import LABELS, diff_words
 
+# How many words are shown at each end of a long run that is unchanged, or changed.
 CONTEXT_WORDS = 20
 CHANGED_WORDS = 500
-MOST_SHOWN = 20_000  # characters for one field
+MOST_SHOWN_CHARACTERS = 20_000  # for one field
 
 
 class FieldChange(NamedTuple):
@@ -25,9 +26,13 @@ class FieldChange(NamedTuple):
 
 def changed_fields(old: Round | Revision, new: Round | Revision | Draft) -> list[FieldChange]:
     before, after = _labelled(old), _labelled(new)
-    differing = (label for label, text in after.items() if before.get(label, text) != text)
-    changes = (FieldChange(label, marked_runs(before[label], after[label])) for label in differing)
-    return [change for change in changes if change.runs]
+    changes = []
+    for label, text in after.items():
+        if label not in before or before[label] == text:
+            continue
+        if runs := marked_runs(before[label], text):
+            changes.append(FieldChange(label, runs))
+    return changes
 
 
 @computed_once
@@ -37,21 +42,24 @@ def marked_runs(old: str, new: str) -> list[tuple[str, str]]:
     if all(mark == "same" for mark, _ in runs):
         return []
     shown: list[tuple[str, str]] = []
-    room = MOST_SHOWN
+    room = MOST_SHOWN_CHARACTERS
     for mark, run in runs:
         if room < 0:
             return [*shown, ("same", " [… More has changed: read both texts whole.]")]
-        shown.append((mark, _abridged(run, CONTEXT_WORDS if mark == "same" else CHANGED_WORDS)))
-        room -= len(shown[-1][1]) + len("<ins></ins>")
+        text = _abridged(run, CONTEXT_WORDS if mark == "same" else CHANGED_WORDS)
+        shown.append((mark, text))
+        room -= len(text) + len("<ins></ins>")
     return shown
 
 
 def _labelled(document: Round | Revision | Draft) -> dict[str, str]:
+    """Return all that can be compared of a document, as texts by their labels."""
     texts = {"Title": document.title}
     if not isinstance(document, Revision):
         template = draft_template(document) if isinstance(document, Draft) else document.template
         texts |= {LABELS["nid"]: template.nid, "Kind": document.kind, "Track": document.track}
-        texts["Standards body"] = str((document.track == Track.FAST and document.body) or "")
+        body = document.body if document.track == Track.FAST else None
+        texts["Standards body"] = str(body) if body else ""
     texts |= {LABELS[key]: text for key, text in document.texts().items()}
     if isinstance(document, Draft):
         rules = rules_as_typed(draft_rules(document)[0])

@@ -12,7 +12,7 @@ from namespaces.workflow import asked_but_unmet
 from namespaces.workflow.discussion.questions import open_questions
 
 
-class Threads(NamedTuple):
+class ThreadLinks(NamedTuple):
     total: int
     links: list[tuple[str, str]]  # for each field, its label and the address of its first thread
 
@@ -32,7 +32,8 @@ def left_open(req: Request) -> dict[str, Any]:
     return {kind: each for kind, each in found.items() if each}
 
 
-def _threads(req: Request, events: QuerySet[Event]) -> Threads | None:
+def _threads(req: Request, events: QuerySet[Event]) -> ThreadLinks | None:
+    """Return links to these events' threads, grouped by field, or None if there are none."""
     rows = events.values_list("thread", "thread__fields", "comment", "comment__fields")
     by_field: dict[str, list[int]] = {}
     for thread, fields_of_thread, comment, own_fields in rows:
@@ -43,4 +44,4 @@ def _threads(req: Request, events: QuerySet[Event]) -> Threads | None:
     for label, threads in by_field.items():
         count = f" ({len(threads)})" if len(threads) > 1 else ""
         links.append((label + count, reverse("thread", args=[req.pk, threads[0]])))
-    return Threads(len(rows), links) if links else None
+    return ThreadLinks(len(rows), links) if links else None

@@ -25,6 +25,7 @@ def review_figures() -> dict[str, Any]:
 
 @lru_cache(1)
 def _figures(stamp: object, hour: str) -> dict[str, Any]:
+    """Work out the figures. The arguments serve only as the cache's key."""
     recent = Event.objects.filter(request__submitted__gte=timezone.now() - PERIOD)
     return {
         "to_first_answer": _waits(recent.filter(action__in=ANSWERS)),
@@ -39,7 +40,9 @@ def _waits(events: Any) -> dict[str, Any] | None:
     latest_first = events.order_by("-pk").values_list(
         "request", F("time") - F("request__submitted")
     )
-    days = [wait / datetime.timedelta(days=1) for wait in dict(latest_first[:2_000]).values()]
+    # A dict keeps the last value for each request, which in this order is its first event.
+    first_waits = dict(latest_first[:2_000])
+    days = [wait / datetime.timedelta(days=1) for wait in first_waits.values()]
     if not days:
         return None
     return {"count": len(days), "median": statistics.median(days), "longest": max(days)}
@@ -52,10 +55,8 @@ def _stuck() -> list[tuple[Request, str]]:
     for request in longest.order_by("waiting_since")[:MOST_EXAMINED]:
         waited = timezone.now() - request.waiting_since
         reason = workflow.why_stuck(request)
-        if not reason and (
-            request.is_overdue  # type: ignore[attr-defined]
-            or (request.state == State.CHANGES_REQUESTED and waited > ABANDONED_AFTER)
-        ):
+        is_abandoned = request.state == State.CHANGES_REQUESTED and waited > ABANDONED_AFTER
+        if not reason and (request.is_overdue or is_abandoned):  # type: ignore[attr-defined]
             reason = f"It has waited {waited.days} days for the {request.turn}."
         if reason:
             found.append((request, reason))

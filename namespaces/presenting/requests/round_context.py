@@ -1,4 +1,4 @@
-"""All that is shown of one round, on the public page and in admin alike."""
+"""Gather the template context that shows one round, on the public page and in admin alike."""
 
 from collections.abc import Collection, Iterable
 from contextlib import suppress
@@ -40,6 +40,8 @@ def round_context(
     of_round = req.events.for_timeline().filter(round=shown)
     milestones = list(of_round.filter(action__in=(Action.SUBMIT, Action.REPORT)))
     positions = list(shown.positions.select_related("expert"))
+    # The event of the submission, whose comment is the cover note.
+    cover = next((event for event in milestones if event.action == Action.SUBMIT), None)
     context: dict[str, Any] = {
         "req": req,
         "round": shown,
@@ -57,23 +59,13 @@ def round_context(
         ),
         "rivals": req.rivals()[:MOST_RIVALS],
         "has_report": any(event.action == Action.REPORT for event in milestones),
-        "cover": next((each for each in milestones if each.action == Action.SUBMIT), None),
+        "cover": cover,
     }
-    if (cover := context["cover"]) and cover.comment_id:
+    if cover and cover.comment_id:
         context["in_threads"].add(cover.comment_id)
     if shown.withheld:
         return context
-    reviewed = _last_reviewed(req, shown, reader)
-    if before := _predecessor(req, reviewed or shown.number - 1, shown):
-        name = (
-            f"round {before.number}" if isinstance(before, Round) else f"version {before.version}"
-        )
-        if isinstance(before, Round) and before.number == reviewed < shown.number - 1:
-            name += ", which you reviewed last"
-        context |= {"compared_with": name, "changes": changed_fields(before, shown)}
-    # An expert who has been away must still see all that a revision changes.
-    if isinstance(before, Round) and (base := _base_version(req, shown)):
-        context |= {"base": base, "changes_from_base": changed_fields(base, shown)}
+    context |= _comparisons(req, shown, reader)
     tried = unwrap(query.get("try", ""), "")  # A stray full stop may be what is being tried.
     unmet = asked_but_unmet(req, shown) if is_latest and req.is_open else []
     return context | {
@@ -84,6 +76,25 @@ def round_context(
         "trial": try_urn(shown, tried) if tried and shown.rules else None,
         "findings": current_findings(req) if is_latest else shown.findings,
     }
+
+
+def _comparisons(req: Request, shown: Round, reader: Account | None) -> dict[str, Any]:
+    """Return what the round changes: since an earlier round, and since the version it revises."""
+    reviewed = _last_reviewed(req, shown, reader)
+    before = _predecessor(req, reviewed or shown.number - 1, shown)
+    if before is None:
+        return {}
+    changes = changed_fields(before, shown)
+    if isinstance(before, Revision):
+        return {"compared_with": f"version {before.version}", "changes": changes}
+    name = f"round {before.number}"
+    if before.number == reviewed and reviewed < shown.number - 1:
+        name += ", which you reviewed last"
+    context: dict[str, Any] = {"compared_with": name, "changes": changes}
+    # An expert who has been away must still see all that a revision changes.
+    if base := _base_version(req, shown):
+        context |= {"base": base, "changes_from_base": changed_fields(base, shown)}
+    return context
 
 
 def _readers_part(
@@ -120,14 +131,17 @@ def _last_reviewed(req: Request, shown: Round, reader: Account | None) -> int:
         return 0
     own = req.events.filter(actor=reader, round__number__lt=shown.number)
     judged = own.filter(action__in=(Action.APPROVE, Action.REQUEST_CHANGES, Action.OBJECT))
-    numbers = (
-        each.values_list("round__number", flat=True) for each in (judged, own.filter(STARTS_THREAD))
-    )
-    return next(filter(None, (each.last() for each in numbers)), 0)
+    for events in (judged, own.filter(STARTS_THREAD)):
+        if number := events.values_list("round__number", flat=True).last():
+            return number
+    return 0
 
 
 def _predecessor(req: Request, number: int, shown: Round) -> Round | Revision | None:
-    """Return the round with this number, or what can be shown of an earlier state."""
+    """Return what to compare the shown round with: if possible, the round with this number.
+
+    A withheld round gives way to the nearest that is not, and then to the version under revision.
+    """
     served = req.rounds.filter(number__lt=shown.number, withheld=False)
     earlier = served.filter(number__lte=number).last() or served.first()
     return earlier or _base_version(req, shown)
@@ -152,17 +166,23 @@ class Stage(NamedTuple):
 
 
 def stages(req: Request) -> list[Stage]:
+    """Return the steps of the request's progress bar."""
     review = f"Expert review, round {req.round.number}"
     if req.state in (State.REJECTED, State.WITHDRAWN):
         return [Stage("Submitted", "done"), Stage(req.get_state_display(), "stopped")]
     labels = ["Submitted", review]
     if req.state == State.CHANGES_REQUESTED:
         labels += ["Changes by the registrant", f"Round {req.round.number + 1}"]
-    labels += filter(None, [_AFTER_REVIEW.get(Track(req.track)), "Registered"])
-    at = {State.IN_REVIEW: 1, State.REGISTERED: len(labels)}.get(State(req.state), 2)
+    if req.track in _AFTER_REVIEW:
+        labels.append(_AFTER_REVIEW[Track(req.track)])
+    labels.append("Registered")
+    if req.state == State.REGISTERED:
+        return [Stage(label, "done") for label in labels]
+    current = 1 if req.state == State.IN_REVIEW else 2
     return [
-        Stage(label, "done" if number < at else "current" if number == at else "ahead")
-        for number, label in enumerate(labels)
+        *(Stage(label, "done") for label in labels[:current]),
+        Stage(labels[current], "current"),
+        *(Stage(label, "ahead") for label in labels[current + 1 :]),
     ]
 
 
