@@ -57,16 +57,11 @@ class AccountAdmin(PagesAdmin[Account]):
     actions = ["remove_second_factor"]
 
     def get_readonly_fields(self, request: HttpRequest, obj: Account | None = None) -> list[str]:
+        fields = ["email", "is_verified", "joined", "last_login", "closing"]
         # A registrar cannot demote themselves, so there is always one.
-        is_fixed = obj == request.user or (obj and obj.closed)
-        return [
-            "email",
-            "is_verified",
-            "joined",
-            "last_login",
-            "closing",
-            *(["role", "is_active"] if is_fixed else []),
-        ]
+        if obj == request.user or (obj and obj.closed):
+            fields += ["role", "is_active"]
+        return fields
 
     def get_form(self, request: HttpRequest, obj: Any = None, *args: Any, **kwargs: Any) -> Any:
         form = super().get_form(request, obj, *args, **kwargs)
@@ -80,8 +75,10 @@ class AccountAdmin(PagesAdmin[Account]):
 
     @admin.display(description="E-mail confirmed", ordering="verified")
     def is_verified(self, account: Any) -> str:
-        if account.verified or account.closed:
-            return "Erased" if account.closed else "Confirmed"
+        if account.closed:
+            return "Erased"
+        if account.verified:
+            return "Confirmed"
         return format_html('<span class="badge warn">{}</span>', "Unconfirmed")
 
     @admin.display(description="Close the account")
@@ -144,9 +141,12 @@ class AccountAdmin(PagesAdmin[Account]):
         description="Remove the second factor (for a lost device)", permissions=["change"]
     )
     def remove_second_factor(self, request: HttpRequest, queryset: Any) -> None:
-        done = [each for each in queryset if remove_second_factor(each, signed_in(request))]
+        done = []
+        for account in queryset:
+            if remove_second_factor(account, signed_in(request)):
+                done.append(account)
         if done:
-            said = "They are signed out and told, and can sign in without it."
-            self.message_user(request, f"Removed for {', '.join(map(str, done))}. {said}")
+            effect = "They are signed out and told, and can sign in without it."
+            self.message_user(request, f"Removed for {', '.join(map(str, done))}. {effect}")
         else:
             self.message_user(request, "None of them had a second factor.", messages.WARNING)

@@ -25,10 +25,14 @@ class PagesAdmin(ExplainedAdmin[M]):
     form = ModelForm
 
     def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
+        """Hold the lock during a POST, so that the row cannot change between its check and its
+        save.
+        """
         with registry_lock() if request.method == "POST" else nullcontext():
             return super().changeform_view(request, *args, **kwargs)
 
     def found(self, request: HttpRequest, object_id: int) -> M:
+        """Return the row with this key, or raise a 404."""
         row = self.get_object(request, str(object_id))
         if row is None:
             raise Http404(f"There is no such {self.opts.verbose_name}.")

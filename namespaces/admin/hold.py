@@ -22,12 +22,16 @@ from registry.accounts.current_user import signed_in
 
 from .base import RecordAdmin
 
-MOST_SEQUENCES = 500  # that get a field of their own. A POST can have 1,000 fields.
-SEQUENCE = "sequence-"  # and the prefix
+# Only so many sequences get a field of their own, since a POST can have at most 1,000 fields.
+MOST_SEQUENCES = 500
+SEQUENCE_FIELD = "sequence-"  # A field's name is this, followed by the branch's prefix.
 
 
 class ResumeForm(Form):
-    """No number is filled in beforehand, since the backup's own may have been given out."""
+    """Asks for the next number of each series.
+
+    No number is filled in beforehand, since the one in the backup may have been given out since.
+    """
 
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
@@ -37,7 +41,7 @@ class ResumeForm(Form):
         self.unlisted = max(len(counters) - MOST_SEQUENCES, 0)
         self.prefixes = list(islice(counters, MOST_SEQUENCES))
         for prefix in self.prefixes:
-            self.fields[SEQUENCE + prefix] = _number_field(counters[prefix], required=False)
+            self.fields[SEQUENCE_FIELD + prefix] = _number_field(counters[prefix], required=False)
         if counters:
             self.fields["skip"] = forms.IntegerField(
                 label="Numbers to skip in each sequence that you leave empty",
@@ -47,7 +51,7 @@ class ResumeForm(Form):
             )
 
     def sequences(self) -> dict[str, int]:
-        numbers = {prefix: self.cleaned_data[SEQUENCE + prefix] for prefix in self.prefixes}
+        numbers = {prefix: self.cleaned_data[SEQUENCE_FIELD + prefix] for prefix in self.prefixes}
         return {prefix: number for prefix, number in numbers.items() if number is not None}
 
 

@@ -45,6 +45,7 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
         ]
 
     def manage(self, request: HttpRequest, object_id: int) -> HttpResponse:
+        """Show and act on the forms for a namespace's maintainers and its status."""
         namespace = self._for_registrar(request, object_id)
         maintainer_form = change_maintainers(request, namespace)
         if maintainer_form is None:
@@ -60,9 +61,9 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
         data = request.POST if "status" in request.POST else None
         form = StatusForm(data, initial=stored, stored=stored)
         if form.is_valid():
-            status, note, successor = (
-                form.cleaned_data[k] for k in ("status", "note", "successor")
-            )
+            status = form.cleaned_data["status"]
+            note = form.cleaned_data["note"]
+            successor = form.cleaned_data["successor"]
             try:
                 workflow.set_status(namespace, signed_in(request), status, note, successor)
             except workflow.Refused as refusal:
@@ -96,7 +97,9 @@ class NamespaceAdmin(RecordAdmin[Namespace]):
                     return redirect("admin:namespaces_namespace_change", namespace.pk)
         context: dict[str, Any] = {"obstacle": adoption.why_not_adopt(namespace), "entry": entry}
         if entry and entry.document and namespace.current:
-            ours, rules = namespace.current, namespace.rules_in_force or Rules()
+            ours = namespace.current
+            rules = namespace.rules_in_force or Rules()
+            # An unsaved revision with our title and rules, so that only the texts can differ.
             theirs = Revision(title=ours.title, rules=ours.rules, **entry.texts())
             context["changes"] = changed_fields(ours, theirs)
             context["disagreement"] = disagreement_with_rules(entry.template, rules)

@@ -25,7 +25,7 @@ from .base import RecordAdmin
 TEXTS = ("introduction", "example", "privacy_notice", "imprint")
 
 
-class ProfileForm(Form):
+class SiteProfileForm(Form):
     logo = forms.FileField(
         required=False,
         widget=forms.FileInput({"accept": "image/png"}),
@@ -53,7 +53,7 @@ class ProfileForm(Form):
 
     def __init__(self, profile: SiteProfile, *args: Any, typed: dict[str, Any]) -> None:
         texts = {key: getattr(profile, key) for key in TEXTS}
-        logo = profile.logo_digest and f"image {profile.logo_digest}"
+        logo = f"image {profile.logo_digest}" if profile.logo_digest else ""
         super().__init__(*args, stored=texts | {"the logo": logo}, initial=texts | typed)
 
     def clean(self) -> None:
@@ -61,7 +61,7 @@ class ProfileForm(Form):
             self.add_error("remove_logo", "Choose a new logo or remove the old one, but not both.")
 
     def new_logo(self) -> bytes | None:
-        """Return the file's content, nothing if the logo is to go, or None if it is to stay."""
+        """Return the file's content, b"" to remove the logo, or None to keep it."""
         if self.cleaned_data["remove_logo"]:
             return b""
         file = self.cleaned_data["logo"]
@@ -80,16 +80,16 @@ class SiteProfileAdmin(RecordAdmin[SiteProfile]):
             raise PermissionDenied("Only a registrar can change the site’s own pages.")
         if request.method == "POST":
             with registry_lock(changes_index=False):
-                form = ProfileForm(SiteProfile.read(), request.POST, request.FILES, typed={})
+                form = SiteProfileForm(SiteProfile.read(), request.POST, request.FILES, typed={})
                 if form.is_valid() and _save(request, by, form):
                     return redirect(request.path)
         else:
             unsent = take_unsent_form(request)
-            form = ProfileForm(SiteProfile.read(), typed=unsent.dict() if unsent else {})
+            form = SiteProfileForm(SiteProfile.read(), typed=unsent.dict() if unsent else {})
         return self.page(request, "own_site", title="Your site", form=form)
 
 
-def _save(request: HttpRequest, by: Actor, form: ProfileForm) -> bool:
+def _save(request: HttpRequest, by: Actor, form: SiteProfileForm) -> bool:
     """Return whether the form was saved. If not, it holds the refusal."""
     texts = {key: form.cleaned_data[key] for key in TEXTS}
     try:

@@ -20,6 +20,7 @@ def attention(request: HttpRequest) -> dict[str, ExpressionWrapper[Q]]:
         mine = requests_waiting_for(signed_in(request), asking).values_list("pk", flat=True)
         request.attention = {"needs_me": [*mine], "has_question": asking}  # type: ignore[attr-defined]
     found: dict[str, list[int]] = request.attention  # type: ignore[attr-defined]
+    # No request has the key 0. It stands in for an empty list.
     return {
         name: ExpressionWrapper(Q(pk__in=keys or [0]), BooleanField())
         for name, keys in found.items()
@@ -40,6 +41,9 @@ class QueueFilter(admin.SimpleListFilter):
         ]
 
     def choices(self, changelist: Any) -> Iterator[Any]:
+        """Rename Django's first choice, "All", since with no filter the queue hides closed
+        requests.
+        """
         first, *others = super().choices(changelist)
         return iter([{**first, "display": "Open"}, *others])
 

@@ -116,6 +116,7 @@ class RequestAdmin(RecordAdmin[Request]):
         ]
 
     def review(self, request: HttpRequest, object_id: int) -> HttpResponse:
+        """Show the review page, or act on the button that was pressed there."""
         req = self.found(request, object_id)
         if request.method != "POST":
             return self.review_page(request, req, take_unsent_form(request))
@@ -129,6 +130,7 @@ class RequestAdmin(RecordAdmin[Request]):
         except workflow.Refused as refusal:
             req.refresh_from_db()
             form = ReviewForm(request.POST.copy())
+            # The page will now show the request as it stands, so a second press is not stale.
             form.data["seen"] = req.page_key  # type: ignore[index]
             form.add_error(
                 "note" if isinstance(refusal, workflow.NoteNeeded) else None, str(refusal)
@@ -136,8 +138,12 @@ class RequestAdmin(RecordAdmin[Request]):
             return self.review_page(request, req, request.POST, form)
 
     def act(self, request: HttpRequest, req: Request, form: ReviewForm) -> HttpResponse:
-        account, name = signed_in(request), request.POST.get("action", "")
-        note, seen, about = (form.cleaned_data[key] for key in ("note", "seen", "about"))
+        """Carry out the move whose button was pressed, or first ask for its confirmation."""
+        account = signed_in(request)
+        name = request.POST.get("action", "")
+        note = form.cleaned_data["note"]
+        seen = form.cleaned_data["seen"]
+        about = form.cleaned_data["about"]
         if name == Stance.RECUSE and "confirm" not in request.POST:
             workflow.require(account, Action.RECUSE, req, seen)
             return self.confirmation(request, req, Action.RECUSE, form, [])
@@ -157,23 +163,29 @@ class RequestAdmin(RecordAdmin[Request]):
     def decide(
         self, request: HttpRequest, req: Request, action: Action, form: ReviewForm
     ) -> HttpResponse | None:
-        """Make a confirmed decision, or return the page that asks for it or waits for it."""
+        """Make a confirmed decision, and return None.
+
+        If it is not made yet, return the page that asks for confirmation or shows the job's
+        progress.
+        """
         account = signed_in(request)
-        note, seen = form.cleaned_data["note"], form.cleaned_data["seen"]
+        note = form.cleaned_data["note"]
+        seen = form.cleaned_data["seen"]
         workflow.require(account, action, req, seen)
         if action == Action.REGISTER and (obstacle := workflow.why_not_ready(req)):
             raise workflow.Refused(obstacle)
         if action == Action.REOPEN and (obstacle := why_not_reopen(req)):
             raise workflow.Refused(obstacle)
         reasons = workflow.reasons_needed(req, action)
-        if "confirm" in request.POST:
-            if note or not reasons:
-                if action == Action.REGISTER and is_long_to_register(req):
-                    return redirect(register_later(req, account, note, seen or req.page_key))
-                DECISIONS[action](req, account, note, seen=seen)
-                return None
+        if "confirm" not in request.POST:
+            return self.confirmation(request, req, action, form, reasons)
+        if reasons and not note:
             form.add_error("note", "Write a note. This decision needs a written reason.")
-        return self.confirmation(request, req, action, form, reasons)
+            return self.confirmation(request, req, action, form, reasons)
+        if action == Action.REGISTER and is_long_to_register(req):
+            return redirect(register_later(req, account, note, seen or req.page_key))
+        DECISIONS[action](req, account, note, seen=seen)
+        return None
 
     def confirmation(
         self,
@@ -200,6 +212,7 @@ class RequestAdmin(RecordAdmin[Request]):
         typed: QueryDict | None = None,
         form: ReviewForm | None = None,
     ) -> HttpResponse:
+        """Render the review page. `typed` is an unsent note to put back in the form."""
         account = signed_in(request)
         moves = workflow.available_moves(req, account)
         actions = [move.action for move in moves]
@@ -241,13 +254,16 @@ class RequestAdmin(RecordAdmin[Request]):
         return req.events.for_timeline().filter(pk__in=keys[:1]).first()
 
     def withhold(self, request: HttpRequest, object_id: int, what: str, pk: int) -> HttpResponse:
-        account, req = signed_in(request), self.found(request, object_id)
+        """Ask for a reason, and withhold a round or a comment. For a round, `pk` is its number."""
+        account = signed_in(request)
+        req = self.found(request, object_id)
         if not account.is_registrar:
             raise PermissionDenied("Only a registrar can withhold text.")
         target: Any
         act: Any
         if what == "round":
-            target, act = get_object_or_404(req.rounds, number=pk), withhold_round
+            target = get_object_or_404(req.rounds, number=pk)
+            act = withhold_round
         elif what == "comment":
             target = get_object_or_404(Comment, round__request=req, pk=pk)
             act = withhold_comment

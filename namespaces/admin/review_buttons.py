@@ -1,4 +1,7 @@
-"""Which of an expert's moves is the main button, which stand beside it, and which are folded."""
+"""Arrange an expert's moves as buttons: one main button, the usual ones, and the rare ones.
+
+The page folds the rare ones away, and explains each of them.
+"""
 
 from typing import NamedTuple
 

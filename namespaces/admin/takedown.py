@@ -1,4 +1,8 @@
-"""The page on which a registrar takes a passage down."""
+"""The page on which a registrar redacts a passage.
+
+It takes two steps. The first POST starts a job that searches for the passage, and the page lists
+the places found. The second POST confirms the places that are ticked.
+"""
 
 from django.contrib import admin
 from django.core.exceptions import PermissionDenied
@@ -28,7 +32,8 @@ def redact(request: HttpRequest) -> HttpResponse:
     form = RedactForm(request.POST)
     if not form.is_valid():
         return _page(request, form)
-    words, reason = form.cleaned_data["passage"], form.cleaned_data["note"]
+    words = form.cleaned_data["passage"]
+    reason = form.cleaned_data["note"]
     preview = _own_job(request, request.POST.get("preview", ""))
     report = report_of(preview) if preview else None
     # A passage that was edited after its places were shown is searched for afresh.
@@ -45,6 +50,7 @@ def redact(request: HttpRequest) -> HttpResponse:
 
 
 def _show(request: HttpRequest) -> HttpResponse:
+    """Show the empty form, or the result of the search that `?job=` names."""
     if "job" not in request.GET:
         return _page(request, RedactForm())
     job = _own_job(request, request.GET["job"])
@@ -56,8 +62,10 @@ def _show(request: HttpRequest) -> HttpResponse:
 
 
 def _search(request: HttpRequest, form: RedactForm) -> HttpResponse:
+    """Start the search. Show its result if it ends at once, and otherwise its progress."""
     account = signed_in(request)
-    words, reason = form.cleaned_data["passage"], form.cleaned_data["note"]
+    words = form.cleaned_data["passage"]
+    reason = form.cleaned_data["note"]
     try:
         read_passage(words)
         job = start(
@@ -99,4 +107,5 @@ def _own_job(request: HttpRequest, number: str) -> Job | None:
 
 
 def _ticked(request: HttpRequest, name: str) -> set[int]:
+    """Return the numbers of the ticked checkboxes with this name."""
     return {int(each[:9]) for each in request.POST.getlist(name) if each.isdecimal()}
