@@ -212,7 +212,7 @@ ACCOUNT_LOGIN_ON_PASSWORD_RESET = True
 ACCOUNT_REAUTHENTICATION_REQUIRED = True
 ACCOUNT_SESSION_REMEMBER = True
 ACCOUNT_SIGNUP_FIELDS = ["email*", "password1*", "password2*"]
-ACCOUNT_SIGNUP_FORM_CLASS = "namespaces.web.people.forms.SignupForm"
+ACCOUNT_SIGNUP_FORM_CLASS = "namespaces.web.people.forms.SignupFieldsForm"
 ACCOUNT_USER_MODEL_USERNAME_FIELD = None
 MFA_ADAPTER = "registry.accounts.adapter.SecondFactorAdapter"
 # This means a pending change of address: nobody signs in without one that is verified.

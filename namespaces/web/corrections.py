@@ -1,4 +1,8 @@
-"""Editorial corrections: making one, answering a request for one, and reading what was changed."""
+"""The pages for corrections, which change a version's wording but not its number.
+
+Here a correction is made or asked for, a request for one is answered, and anyone can read what each
+correction changed.
+"""
 
 from contextlib import AbstractContextManager, nullcontext
 from itertools import pairwise
@@ -42,14 +46,15 @@ class CorrectionForm(Form):
         self.mark_stored_fields()
 
 
-class AnswerForm(Form):
+class CorrectionAnswerForm(Form):
     reason = reason("Needed only to decline. Only the maintainers and the registrars can read it.")
 
 
 class Correct(FormPage):
     """A registrar publishes a correction here, and a maintainer asks for one."""
 
-    form_class, template_name = CorrectionForm, "corrections/correct.html"
+    form_class = CorrectionForm
+    template_name = "corrections/correct.html"
 
     def find(self, **address: Any) -> Namespace:
         namespace = namespace_or_404(address["nid"])
@@ -83,8 +88,11 @@ class Correct(FormPage):
         return self.done("The correction is published.", _history_page(correction))
 
 
-class Answer(FormPage):
-    form_class, template_name = AnswerForm, "corrections/request.html"
+class AnswerCorrection(FormPage):
+    """A request for a correction. A registrar approves or declines it, or a maintainer cancels."""
+
+    form_class = CorrectionAnswerForm
+    template_name = "corrections/request.html"
 
     def find(self, **address: Any) -> CorrectionRequest:
         asked = CorrectionRequest.objects.filter(**address).first()
@@ -102,7 +110,8 @@ class Answer(FormPage):
         return corrections.why_not_publishable(self.subject)
 
     def act(self, reason: str) -> HttpResponse:
-        asked, action = self.subject, self.request.POST.get("action")
+        asked = self.subject
+        action = self.request.POST.get("action")
         if action == "approve":
             correction = corrections.approve_correction(asked, self.account, reason)
             return self.done("The correction is published.", _history_page(correction))

@@ -1,4 +1,8 @@
-"""A thread's own page, and what its forms do, from a request's page, from admin or from a draft."""
+"""The page of one thread, and the views that start a thread, add to it or apply its suggestion.
+
+Their forms are also on a request's page, in admin and in a draft. A hidden field, `origin`, says
+which page to return to.
+"""
 
 from typing import Any
 
@@ -42,7 +46,7 @@ def new(request: HttpRequest, pk: int) -> HttpResponse:
     if request.method == "POST" and form.is_valid():
         try:
             throttle(request, "comment")
-            return _back(request, _begin(request, req, form))
+            return _redirect_to_origin(request, _start_thread(request, req, form))
         except (workflow.Refused, Throttled) as refusal:
             problem = refusal
             form.add_error(None, str(refusal))
@@ -54,32 +58,35 @@ def new(request: HttpRequest, pk: int) -> HttpResponse:
         "text": "" if req.round.withheld else main_text(req.round, form.topic),
         "origin": data.get("origin") if data else "request",
     }
-    return _answer(render(request, "discussion/new_thread.html", context), problem)
+    return _with_status(render(request, "discussion/new_thread.html", context), problem)
 
 
 @keeps_unsent_form
 def thread(request: HttpRequest, pk: int, key: int) -> HttpResponse:
+    """Show one thread, or act on its form. `key` is that of the thread's first comment."""
     req = public_request(pk)
-    comment = _start(req, key)
+    comment = _first_comment(req, key)
     if request.method != "POST":
         return _show(request, req, comment, ReplyForm(take_unsent_form(request)))
-    form, problem = ReplyForm(request.POST), None
+    form = ReplyForm(request.POST)
+    problem = None
     if form.is_valid():
         try:
             return _act(request, comment, form)
         except (workflow.Refused, Throttled) as refusal:
             problem = refusal
             form.add_error(None, str(refusal))
-    return _answer(_show(request, req, comment, form), problem)
+    return _with_status(_show(request, req, comment, form), problem)
 
 
 @keeps_unsent_form
 @login_required
 def apply_in_draft(request: HttpRequest, pk: int, key: int) -> HttpResponse:
     """Take the whole draft form: save what was typed in it, and only then apply a suggestion."""
-    comment = _start(public_request(pk), key)
+    comment = _first_comment(public_request(pk), key)
     response = editing.edit(request, pk)
-    if request.method != "POST" or response.status_code != 302:
+    was_saved = request.method == "POST" and response.status_code == 302
+    if not was_saved:
         return response
     try:
         _apply(request, comment)
@@ -89,8 +96,9 @@ def apply_in_draft(request: HttpRequest, pk: int, key: int) -> HttpResponse:
     return redirect(f"{reverse('edit-request', args=[pk])}#thread-{key}")
 
 
-def _begin(request: HttpRequest, req: Request, form: ThreadForm) -> Comment:
-    account, typed = signed_in(request), form.cleaned_data
+def _start_thread(request: HttpRequest, req: Request, form: ThreadForm) -> Comment:
+    account = signed_in(request)
+    typed = form.cleaned_data
     if not form.is_suggestion:
         return workflow.comment(req, account, typed["remark"], [typed["on"]], quote=typed["quote"])
     return workflow.suggest(
@@ -105,7 +113,8 @@ def _begin(request: HttpRequest, req: Request, form: ThreadForm) -> Comment:
 
 
 def _act(request: HttpRequest, comment: Comment, form: ReplyForm) -> HttpResponse:
-    account, action = signed_in(request), request.POST.get("action", "reply")
+    account = signed_in(request)
+    action = request.POST.get("action", "reply")
     text = form.cleaned_data["reply"]
     throttle(request, "comment" if text else "submit")
     if action == Action.RESOLVE:
@@ -118,7 +127,7 @@ def _act(request: HttpRequest, comment: Comment, form: ReplyForm) -> HttpRespons
             workflow.reply(comment, account, text)
     else:
         workflow.reply(comment, account, text)
-    return _back(request, comment)
+    return _redirect_to_origin(request, comment)
 
 
 def _apply(request: HttpRequest, comment: Comment) -> None:
@@ -130,7 +139,7 @@ def _apply(request: HttpRequest, comment: Comment) -> None:
         messages.info(request, "Your draft already has that wording.")
 
 
-def _back(request: HttpRequest, comment: Comment) -> HttpResponse:
+def _redirect_to_origin(request: HttpRequest, comment: Comment) -> HttpResponse:
     """Return to the thread, on the page from which the form was sent."""
     pages = {"admin": "admin:namespaces_request_change", "request": "request"}
     if page := pages.get(request.POST.get("origin", "")):
@@ -154,18 +163,19 @@ def _show(request: HttpRequest, req: Request, comment: Comment, form: ReplyForm)
         "form": form,
         "is_earlier": before is not None,
         "origin": request.POST.get("origin", ""),
-        "can_withhold": account and account.is_registrar,
+        "can_withhold": account is not None and account.is_registrar,
     }
     return render(request, "discussion/thread.html", context | controls(actions))
 
 
-def _answer(response: HttpResponse, problem: Exception | None) -> HttpResponse:
+def _with_status(response: HttpResponse, problem: Exception | None) -> HttpResponse:
+    """Give the response the HTTP status that suits the refusal, if there was one."""
     if isinstance(problem, workflow.NotAllowed):
         response.status_code = 403
     return with_throttle_status(response, problem) if problem else response
 
 
-def _start(req: Request, key: int) -> Comment:
+def _first_comment(req: Request, key: int) -> Comment:
     if event := thread_starts(req).filter(comment__pk=key).select_related("comment").first():
         assert event.comment is not None
         return event.comment

@@ -1,4 +1,9 @@
-"""A page with one form that calls one function of a lower layer."""
+"""The base class of the pages that have one form, and call one function of a lower layer.
+
+A subclass sets `form_class` and `template_name`, and writes two methods. `find` looks up what the
+URL names and checks the person's rights. `act` gets the valid fields, and makes the change. A page
+that replaces stored values also writes `stored`, so that an outdated form is refused.
+"""
 
 from contextlib import AbstractContextManager
 from typing import Any
@@ -18,6 +23,7 @@ from namespaces.refusals import Busy, Refused
 from namespaces.rights import Actor
 from registry.accounts.current_user import signed_in
 from registry.forms.unsent import keeps_unsent_form, take_unsent_form
+from registry.jobs.models import Job
 
 
 class FormPage(FormView[Any]):
@@ -28,7 +34,7 @@ class FormPage(FormView[Any]):
 
     form_class: Any = Form
     template_name = "forms/page.html"
-    takes_names = False  # If so, the page says beforehand that the site is held.
+    takes_names = False  # Whether it adds names. If so, it warns when the site is held.
     title = introduction = ""
     button = "Confirm"
     subject: Any = None  # what is acted on
@@ -40,7 +46,7 @@ class FormPage(FormView[Any]):
         return keeps_unsent_form(login_required(view))
 
     def find(self, **address: Any) -> Any:
-        """Return the subject that the address names, if this person may act on it."""
+        """Return the subject that the URL's parameters name, if this person may act on it."""
 
     def stored(self) -> dict[str, Any]:
         """Return what the form would replace or relies on, as StaleAwareForm takes it."""
@@ -51,11 +57,27 @@ class FormPage(FormView[Any]):
         return registry_lock()
 
     def act(self, *args: Any, **fields: Any) -> HttpResponse:
+        """Make the change, given the form's cleaned fields, and return the response."""
         raise NotImplementedError
 
     def done(self, message: str, where: Any = None) -> HttpResponse:
+        """Report success, and redirect to `where`, or else to the subject's own page."""
         messages.success(self.request, message)
         return redirect(where or self.subject)
+
+    def job_in_query(self) -> Job | None:
+        """Return the job that `?job=` names, if it is this person's. It has a report to show."""
+        number = self.request.GET.get("job", "")
+        if not number.isdecimal():
+            return None
+        return self.account.jobs.filter(pk=number[:18]).first()
+
+    def job_of_this_page(self) -> Job | None:
+        """Return the job that `?job=` names, but only if its result leads to this very page."""
+        job = self.job_in_query()
+        if job and job.result.get("page", "").startswith(f"{self.request.path}?"):
+            return job
+        return None
 
     def dispatch(self, request: HttpRequest, *args: Any, **address: Any) -> Any:
         if str(request.method).lower() not in self.http_method_names:
@@ -66,7 +88,7 @@ class FormPage(FormView[Any]):
         if request.method != "POST" or not self.stored():
             return super().dispatch(request, *args, **address)
         with self.lock():
-            self._find()
+            self._find()  # Again, since the subject may have changed before the lock was taken.
             return super().dispatch(request, *args, **address)
 
     def _find(self) -> None:
@@ -77,7 +99,8 @@ class FormPage(FormView[Any]):
 
     def get_form_kwargs(self) -> dict[str, Any]:
         options = super().get_form_kwargs()
-        options |= {"stored": (stored := self.stored()), "initial": stored | options["initial"]}
+        stored = self.stored()
+        options |= {"stored": stored, "initial": stored | options["initial"]}
         if "data" not in options and (unsent := take_unsent_form(self.request)):
             options["initial"] |= unsent.dict()
             self.unsent = unsent
@@ -100,8 +123,10 @@ class FormPage(FormView[Any]):
         try:
             return self.act(**form.cleaned_data)
         except Refused as refusal:
-            for each in getattr(refusal, "problems", [refusal]):  # A refusal of rows has several.
-                form.add_error(each.field if each.field in form.fields else None, each.message)
+            problems = getattr(refusal, "problems", [refusal])  # A refusal of rows has several.
+            for problem in problems:
+                field = problem.field if problem.field in form.fields else None
+                form.add_error(field, problem.message)
             if isinstance(refusal, Busy):
                 context = self.get_context_data(form=form)
                 return self.render_to_response(context, status=503, headers={"Retry-After": "5"})

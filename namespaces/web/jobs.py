@@ -1,4 +1,4 @@
-"""The page on which a person waits for their job."""
+"""The page on which a person waits for their background job. It reloads until the job ends."""
 
 from django.contrib.auth.decorators import login_required
 from django.http import Http404, HttpRequest, HttpResponse

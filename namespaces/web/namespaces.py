@@ -1,4 +1,4 @@
-"""A namespace, its versions and its maintainers."""
+"""The pages of a namespace: its versions, their downloads, and its maintainers."""
 
 from dataclasses import replace
 from typing import Any
@@ -86,7 +86,8 @@ def compare_versions(request: HttpRequest, nid: str) -> HttpResponse:
 
 @login_required
 def maintainers(request: HttpRequest, nid: str) -> HttpResponse:
-    namespace, account = namespace_or_404(nid), signed_in(request)
+    namespace = namespace_or_404(nid)
+    account = signed_in(request)
     if not maintains_namespace(account, namespace):
         raise PermissionDenied(f"Only a maintainer of “{namespace}” can open this page.")
     form = change_maintainers(request, namespace)
@@ -151,6 +152,7 @@ def _examples(namespace: Namespace, revision: Revision | None, rules: Rules | No
     entries = {namespace.nid: RegisteredNamespace(namespace.nid, rules=rules or None)}
     for names in sources:
         verdicts = (check_urn(name, entries) for name in list(dict.fromkeys(names))[:50])
-        if sound := [each.input for each in verdicts if each.valid and not each.findings]:
-            return sound[:MOST_EXAMPLES]
+        accepted = [verdict.input for verdict in verdicts if verdict.valid and not verdict.findings]
+        if accepted:
+            return accepted[:MOST_EXAMPLES]
     return []

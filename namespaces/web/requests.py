@@ -1,4 +1,9 @@
-"""The public record of requests, and what a registrant or commenter can do there."""
+"""The public pages of requests: the list, each request with its rounds, and their downloads.
+
+On a request's page, anyone who is signed in can comment, and the registrant can withdraw. The
+experts' buttons are in admin. In these views `request` is the HTTP request, and `req` the request
+for a namespace.
+"""
 
 from typing import Any
 
@@ -49,11 +54,16 @@ def detail(request: HttpRequest, pk: int) -> HttpResponse:
         return _show(request, req, req.round, CommentForm(kept))
     if request.POST.get("action") in REGISTRANT_MOVES:
         return _move(request, req)
+    return _post_comment(request, req)
+
+
+def _post_comment(request: HttpRequest, req: Request) -> HttpResponse:
     form = CommentForm(request.POST)
     try:
         if form.is_valid():
             throttle(request, "comment")
-            about = [field] if (field := form.cleaned_data["field"]) else []
+            field = form.cleaned_data["field"]
+            about = [field] if field else []
             made = workflow.comment(req, signed_in(request), form.cleaned_data["text"], about)
             return redirect(f"{req.get_absolute_url()}#thread-{made.pk}")
     except (workflow.Refused, Throttled) as refusal:
@@ -91,7 +101,7 @@ def download_round(request: HttpRequest, pk: int, number: int) -> HttpResponse:
 
 @require_safe
 def report(request: HttpRequest, pk: int) -> HttpResponse:
-    """§6.2 step 4: what the experts send to the body that approves the standard."""
+    """Download the report that the experts send to the approving body (RFC 8141 §6.2, step 4)."""
     req = public_request(pk)
     issued = req.events.filter(action=Action.REPORT).last()
     if issued is None or issued.round is None or issued.round.withheld:
@@ -117,10 +127,13 @@ def _as_text(shown: Round) -> str:
 
 def _move(request: HttpRequest, req: Request) -> HttpResponse:
     """Asking for completion acts at once. Withdrawal cannot be undone, so it is confirmed."""
-    account, action = signed_in(request), Action(request.POST["action"])
-    form, status = NoteForm(request.POST), 200
+    account = signed_in(request)
+    action = Action(request.POST["action"])
+    form = NoteForm(request.POST)
+    status = 200
     if form.is_valid():
-        note, seen = form.cleaned_data["note"], form.cleaned_data["seen"]
+        note = form.cleaned_data["note"]
+        seen = form.cleaned_data["seen"]
         try:
             workflow.require(account, action, req, seen)
             if action != Action.WITHDRAW or "confirm" in request.POST:
@@ -147,7 +160,7 @@ def _show(request: HttpRequest, req: Request, shown: Round, form: CommentForm) -
     }
     if account and not req.is_open:
         is_author = Request.objects.written_by(account).filter(pk=req.pk).exists()
-        context["has_unsubmitted_edits"] = is_author and unsubmitted_edits(req.draft)
+        context["has_unsubmitted_edits"] = is_author and bool(unsubmitted_edits(req.draft))
     if moves.keys() & REGISTRANT_MOVES:
         context["note_form"] = NoteForm(initial={"seen": req.page_key})
     if Action.ASK_COMPLETION in moves:

@@ -1,4 +1,4 @@
-"""A branch's batches, and the page on which one is undone."""
+"""The list of a branch's batches, such as uploads and harvests, and the page that undoes one."""
 
 from typing import Any
 
@@ -22,13 +22,15 @@ MOST_SHOWN = 20
 
 
 class Batches(BranchFormPage):
-    template_name, http_method_names = "undoing/batches.html", ["get", "head"]
+    template_name = "undoing/batches.html"
+    http_method_names = ["get", "head"]
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         batches = self.subject.batches.select_related("actor", "depositor").prefetch_related(
             "undoings"
         )
         page = page_of(self.request, batches.reverse(), 50)
+        # These batches changed columns, or left a move rule, so they too can be undone.
         declaring = self.subject.history.exclude(batch=None).values_list("batch", flat=True)
         moving = self.subject.move_rules.values_list("batch", flat=True)
         return super().get_context_data(
@@ -37,13 +39,13 @@ class Batches(BranchFormPage):
 
     def _undo_report(self) -> Any:
         """Return the report of the undoing that has led here, if one has."""
-        number = self.request.GET.get("job", "")
-        job = self.account.jobs.filter(pk=number[:18]).first() if number.isdecimal() else None
+        job = self.job_in_query()
         return job.result.get("undo") if job else None
 
 
-class Undo(BranchFormPage):
-    form_class, template_name = ReasonForm, "undoing/undo.html"
+class UndoBatch(BranchFormPage):
+    form_class = ReasonForm
+    template_name = "undoing/undo.html"
 
     def find(self, **address: Any) -> Branch:
         branch = super().find(pk=address["pk"])

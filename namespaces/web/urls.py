@@ -1,3 +1,5 @@
+"""The URL of every page of the site. The API and admin have lists of their own."""
+
 from django.urls import include, path, re_path
 from django.views.generic import RedirectView, TemplateView
 
@@ -6,7 +8,7 @@ from registry.http.response_headers import read_cached
 
 from . import corrections, discussion, jobs, namespaces, requests, undoing
 from .branches import branch_page, columns, delegation, grammar, upkeep
-from .branches import requests as wishes
+from .branches import requests as branch_requests
 from .drafts import editing, history, live_checks, rules_builder, submitting, unsubmitted
 from .harvesting import depositors, handing_over, runs
 from .links import checks, figures, moving, vouching
@@ -18,44 +20,44 @@ from .public import check_urn, feeds, front_page, model_template, own_site, reso
 # A prefix or a URN can hold any character, so the forms find theirs by its number.
 branch_forms = [
     path("about/", branch_page.about, name="about-branch"),
-    path("add/", name_actions.Add.as_view(), name="add-name"),
-    path("mint/", name_actions.Mint.as_view(), name="mint-name"),
-    path("upload/", upload.Choose.as_view(), name="upload-names"),
-    path("upload/<uuid:ticket>/", upload.Preview.as_view(), name="upload-preview"),
+    path("add/", name_actions.AddName.as_view(), name="add-name"),
+    path("mint/", name_actions.MintName.as_view(), name="mint-name"),
+    path("upload/", upload.ChooseFile.as_view(), name="upload-names"),
+    path("upload/<uuid:ticket>/", upload.UploadPreview.as_view(), name="upload-preview"),
     path("upload/<uuid:ticket>/bad-rows.csv", upload.BadRows.as_view(), name="upload-bad-rows"),
     path("batches/", undoing.Batches.as_view(), name="branch-batches"),
-    path("batches/<int:number>/", undoing.Undo.as_view(), name="undo-batch"),
+    path("batches/<int:number>/", undoing.UndoBatch.as_view(), name="undo-batch"),
     path("columns/", columns.Columns.as_view(), name="branch-columns"),
     path("columns/<int:number>/", columns.EditColumn.as_view(), name="branch-column"),
-    path("grammar/", grammar.Grammar.as_view(), name="branch-grammar"),
-    path("ask/", wishes.AskForName.as_view(), name="ask-for-name"),
-    path("ask/live/", wishes.live_name, name="live-name"),
+    path("grammar/", grammar.BranchGrammar.as_view(), name="branch-grammar"),
+    path("ask/", branch_requests.AskForName.as_view(), name="ask-for-name"),
+    path("ask/live/", branch_requests.live_name, name="live-name"),
     path("names.csv", branch_page.download, name="download-names"),
     path("mapping.xml", branch_page.mapping, name="download-mapping"),
     path("depositors/", depositors.Depositors.as_view(), name="branch-depositors"),
     path("links/", checks.Checks.as_view(), name="branch-links"),
     path("links/dead/", checks.DeadAddresses.as_view(), name="branch-dead-links"),
-    path("links.csv", checks.Download.as_view(), name="branch-links-csv"),
-    path("move/", moving.Move.as_view(), name="move-addresses"),
+    path("links.csv", checks.DownloadLinks.as_view(), name="branch-links-csv"),
+    path("move/", moving.MoveAddresses.as_view(), name="move-addresses"),
     path("move/rules/<int:number>/", moving.Retire.as_view(), name="retire-move"),
     path("figures/", figures.Figures.as_view(), name="branch-figures"),
-    path("figures.csv", figures.Download.as_view(), name="branch-figures-csv"),
-    path("settings/", upkeep.Settings.as_view(), name="branch-settings"),
+    path("figures.csv", figures.DownloadFigures.as_view(), name="branch-figures-csv"),
+    path("settings/", upkeep.BranchSettings.as_view(), name="branch-settings"),
     path("maintainers/", upkeep.Maintainers.as_view(), name="branch-maintainers"),
     path("confirm/", upkeep.ConfirmMaintained.as_view(), name="confirm-branch"),
     path("confirm-list/", upkeep.ConfirmList.as_view(), name="confirm-list"),
     path("confirm-sequence/", upkeep.ConfirmSequence.as_view(), name="confirm-sequence"),
-    path("hand-over/", delegation.HandOver.as_view(), name="hand-over-branch"),
+    path("hand-over/", delegation.ReplaceMaintainers.as_view(), name="hand-over-branch"),
     path("take-back/", delegation.TakeBack.as_view(), name="take-back-branch"),
 ]
 depositor_forms = [
-    path("", depositors.Detail.as_view(), name="depositor"),
-    path("edit/", depositors.Edit.as_view(), name="edit-depositor"),
-    path("hand-over/", handing_over.HandOver.as_view(), name="hand-over"),
-    path("runs/<int:number>/", runs.Run.as_view(), name="harvest-run"),
+    path("", depositors.DepositorDetail.as_view(), name="depositor"),
+    path("edit/", depositors.EditDepositor.as_view(), name="edit-depositor"),
+    path("hand-over/", handing_over.HandNamesOver.as_view(), name="hand-over"),
+    path("runs/<int:number>/", runs.HarvestRunPage.as_view(), name="harvest-run"),
 ]
 name_forms = [
-    path("edit/", name_actions.Edit.as_view(), name="edit-name"),
+    path("edit/", name_actions.EditName.as_view(), name="edit-name"),
     path("withdraw/", name_actions.Withdraw.as_view(), name="withdraw-name"),
     path("reinstate/", name_actions.Reinstate.as_view(), name="reinstate-name"),
     path("delete/", name_actions.Delete.as_view(), name="delete-name"),
@@ -121,7 +123,9 @@ urlpatterns = [
     path("requests/", include(request_pages)),
     path("invitations/<int:pk>/", invitations.answer, name="invitation"),
     path("link/<int:pk>/vouch/", vouching.Vouch.as_view(), name="vouch-for-address"),
-    path("corrections/<int:pk>/", corrections.Answer.as_view(), name="correction-request"),
+    path(
+        "corrections/<int:pk>/", corrections.AnswerCorrection.as_view(), name="correction-request"
+    ),
     path("jobs/<int:pk>/", jobs.progress, name="job"),
     path("accounts/close/", accounts.close, name="close-account"),
     path("check/", check_urn.check, name="check"),
@@ -144,9 +148,13 @@ urlpatterns = [
     path("depositor/<int:pk>/", include(depositor_forms)),
     path("name/<int:pk>/", include(name_forms)),
     path("namespaces/<nid>/delegate/", delegation.Delegate.as_view(), name="delegate-branch"),
-    path("namespaces/<nid>/ask/", delegation.Ask.as_view(), name="ask-for-branch"),
-    path("branch-requests/<int:pk>/", wishes.Answer.as_view(), name="branch-request"),
-    path("branch-requests/<int:pk>/amend/", wishes.Amend.as_view(), name="amend-request"),
+    path("namespaces/<nid>/ask/", delegation.AskForBranch.as_view(), name="ask-for-branch"),
+    path(
+        "branch-requests/<int:pk>/",
+        branch_requests.AnswerBranchRequest.as_view(),
+        name="branch-request",
+    ),
+    path("branch-requests/<int:pk>/amend/", branch_requests.Amend.as_view(), name="amend-request"),
     path("accounts/tokens/", tokens.Tokens.as_view(), name="tokens"),
     path("feeds/requests.atom", read_cached(feeds.RequestFeed()), name="request-feed"),
     path("feeds/changes.atom", read_cached(feeds.ChangeFeed()), name="change-feed"),

@@ -1,4 +1,4 @@
-"""A branch's public pages: its register, what there is to say about it, and its downloads."""
+"""A branch's public pages: the register of its names, the page About, and its downloads."""
 
 from itertools import chain
 
@@ -33,8 +33,10 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
         if meant := branch_meant_by(prefix):
             return redirect(meant)
         raise Http404("No branch has that prefix.")
-    reader, state = Actor(account_of(request)), request.GET.get("state", "")
+    reader = Actor(account_of(request))
+    state = request.GET.get("state", "")
     words = unwrap(request.GET.get("q", ""))[:200]
+    # The page has one filter, `state`, whose value is either a state or a standing.
     kinds = {"state": NameState.values, "standing": Standing.values}
     chosen = {kind: state for kind, values in kinds.items() if state in values}
     listing = NameListing(branch.prefix, reader, words=words, **chosen)
@@ -43,7 +45,7 @@ def detail(request: HttpRequest, prefix: str) -> HttpResponse:
     context = {
         "branch": branch,
         "children": branch.children.count(),
-        "table": names and register_table(names, branch),
+        "table": register_table(names, branch) if names else None,
         "count": count if is_exact else round(count, -3),
         "is_exact": is_exact,
         "next_after": next_after,

@@ -14,7 +14,8 @@ from .forms import ColumnForm
 
 
 class Columns(BranchFormPage):
-    form_class, template_name = ColumnForm, "branches/columns.html"
+    form_class = ColumnForm
+    template_name = "branches/columns.html"
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         removed = self.subject.columns.filter(removed=True)
@@ -23,12 +24,14 @@ class Columns(BranchFormPage):
         )
 
     def act(self, **settings: Any) -> HttpResponse:
-        save_column(column := Column(branch=self.subject), self.by, **settings)
+        column = Column(branch=self.subject)
+        save_column(column, self.by, **settings)
         return self.done(f"The branch has the column “{column}”.", column)
 
 
 class EditColumn(FormPage):
-    form_class, template_name = ColumnForm, "branches/column.html"
+    form_class = ColumnForm
+    template_name = "branches/column.html"
 
     def find(self, **address: Any) -> Column:
         column = get_object_or_404(Column, branch=address["pk"], pk=address["number"])

@@ -1,4 +1,4 @@
-"""Delegate a branch, ask for one, and change who maintains a child."""
+"""The pages that delegate a branch, ask for one, take one back, or replace its maintainers."""
 
 from typing import Any
 
@@ -18,9 +18,9 @@ from namespaces.rights import branches_of
 from namespaces.web.form_page import FormPage
 from registry.http.throttle import throttle
 
-from .forms import BranchRequestForm, DelegationForm, HandOverForm
+from .forms import BranchRequestForm, DelegationForm, ReplaceMaintainersForm
 
-MOST_NAMED = 10
+MOST_BRANCHES_NAMED = 10
 THEIR_BRANCHES = "the list of their branches within it"
 
 
@@ -34,7 +34,11 @@ class PrefixPage(FormPage):
         return around or self.namespace
 
     def confirmed(self, plan: delegation.Plan) -> list[str] | None:
-        """Return the prefixes to go on with, or None if the plan has yet to be shown."""
+        """Return the prefixes to go on with, or None if the plan's warnings have yet to be shown.
+
+        The warning's buttons send back the plan's digest, so they confirm only the plan that was
+        shown. One button takes the safer prefixes that the plan proposes.
+        """
         answer = self.request.POST.get("confirm")
         if answer == f"safer {plan.digest}":
             return plan.safer
@@ -44,7 +48,9 @@ class PrefixPage(FormPage):
 
 
 class Delegate(PrefixPage):
-    form_class, title, button = DelegationForm, "Delegate a branch", "Open the branch"
+    form_class = DelegationForm
+    title = "Delegate a branch"
+    button = "Open the branch"
     introduction = (
         "Only the new branch’s maintainers will be able to assign names under its prefix. "
         "They can delegate further. A branch can be taken back, but never deleted."
@@ -55,12 +61,14 @@ class Delegate(PrefixPage):
         own = branches_of(self.account).filter(namespace=self.namespace)
         if not (self.by.is_registrar or own.exists()):
             raise NotAllowed(f"You maintain no branch of “{self.namespace}”. You can ask for one.")
-        self.title = "Open a branch" if subject == self.namespace else self.title
+        if subject == self.namespace:
+            self.title = "Open a branch"
         return subject
 
     def act(self, prefix: list[str], maintainers: list[str], **fields: Any) -> HttpResponse:
         plan = delegation.plan(self.namespace.nid, prefix, self.by)
-        if (prefixes := self.confirmed(plan)) is None:
+        prefixes = self.confirmed(plan)
+        if prefixes is None:
             return self.render_to_response(self.get_context_data(plan=plan))
         throttle(self.request, "maintainers")  # Each invitation is a mail to a stranger.
         opened, invited = delegate(prefixes, self.account, maintainers, **fields)
@@ -68,8 +76,10 @@ class Delegate(PrefixPage):
         return self.done(f"Opened: {', '.join(map(str, opened))}", opened[0])
 
 
-class Ask(PrefixPage):
-    form_class, title, button = BranchRequestForm, "Ask for a branch", "Ask for the branch"
+class AskForBranch(PrefixPage):
+    form_class = BranchRequestForm
+    title = "Ask for a branch"
+    button = "Ask for the branch"
     introduction = (
         "With a branch, you alone assign the names that begin with its prefix. The "
         "maintainers of the branch above decide, or the registrars if there is none."
@@ -77,16 +87,18 @@ class Ask(PrefixPage):
 
     def act(self, prefix: str, **fields: str) -> HttpResponse:
         plan = delegation.plan(self.namespace.nid, [prefix], None)
-        if (prefixes := self.confirmed(plan)) is None:
+        prefixes = self.confirmed(plan)
+        if prefixes is None:
             return self.render_to_response(self.get_context_data(plan=plan))
         throttle(self.request, "maintainers")
-        wish = requests.ask_for_branch(self.namespace.nid, prefixes[0], self.account, **fields)
-        return self.done("Your request is sent. You will get mail when it is answered.", wish)
+        asked = requests.ask_for_branch(self.namespace.nid, prefixes[0], self.account, **fields)
+        return self.done("Your request is sent. You will get mail when it is answered.", asked)
 
 
 class TakeBack(FormPage):
     form_class: Any = ReasonForm
-    title, button = "Take the branch back?", "Take it back"
+    title = "Take the branch back?"
+    button = "Take it back"
     introduction = "You will maintain it in place of its maintainers."
 
     def find(self, **address: Any) -> Branch:
@@ -110,9 +122,10 @@ class TakeBack(FormPage):
                 " It keeps its resolver, and takes no new names until its list is loaded."
             )
         nested = form.stored[THEIR_BRANCHES]
-        if count := len(nested):
-            named = ", ".join(nested[:MOST_NAMED])
-            more = f" and {count - MOST_NAMED:,} more" * (count > MOST_NAMED)
+        if nested:
+            named = ", ".join(nested[:MOST_BRANCHES_NAMED])
+            unnamed = len(nested) - MOST_BRANCHES_NAMED
+            more = f" and {unnamed:,} more" if unnamed > 0 else ""
             form.fields["nested"] = forms.BooleanField(
                 required=False,
                 initial=True,
@@ -126,8 +139,10 @@ class TakeBack(FormPage):
         return self.done("The branch is taken back.")
 
 
-class HandOver(TakeBack):
-    form_class, title, button = HandOverForm, "Replace the maintainers?", "Replace the maintainers"
+class ReplaceMaintainers(TakeBack):
+    form_class = ReplaceMaintainersForm
+    title = "Replace the maintainers?"
+    button = "Replace the maintainers"
     introduction = "Its present maintainers lose the branch, unless you name them again."
 
     def act(self, reason: str, nested: bool = False, **fields: Any) -> HttpResponse:

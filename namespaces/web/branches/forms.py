@@ -67,7 +67,7 @@ class DelegationForm(Form):
     )
 
 
-class HandOverForm(Form):
+class ReplaceMaintainersForm(Form):
     maintainers = maintainers()
     reason = reason()
 

@@ -1,4 +1,8 @@
-"""The page on which a branch's grammar is made with the rules builder."""
+"""The page on which a branch's own grammar is made with the rules builder.
+
+The button "use" starts a job, which tries the grammar on the branch's recorded names. If the job
+has something to report first, it leads back here with `?tried=`.
+"""
 
 import hashlib
 import json
@@ -39,7 +43,7 @@ class BranchBuilderForm(BuilderForm):
     part_form = BranchPartForm
 
 
-class Grammar(BranchFormPage):
+class BranchGrammar(BranchFormPage):
     def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
         number = request.GET.get("tried", "")
         job = self.account.jobs.filter(pk=number[:18]).first() if number.isdecimal() else None
@@ -52,7 +56,9 @@ class Grammar(BranchFormPage):
         return self._show(request.POST.dict())
 
     def _show(self, typed: dict[str, Any] | None, tried: Any = None) -> HttpResponse:
-        branch, nid = self.subject, self.subject.namespace.nid
+        """Show the builder, after carrying out "use" or "remove" if one was pressed."""
+        branch = self.subject
+        nid = self.subject.namespace.nid
         if typed is None:
             form = BranchBuilderForm.reopened(nid, Rules.from_dict(branch.rules), 0)
         else:
@@ -75,15 +81,18 @@ class Grammar(BranchFormPage):
                 return self._use(rules)
         except Refused as refusal:
             form.add_error(None, str(refusal))
-        is_told = typed is None or action in ("use", "remove")
-        context["replaces"] = digest if is_told else form.data.get("replaces")
+        # The page keeps the digest that it was opened with, until "use" or "remove" has checked it.
+        takes_new_digest = typed is None or action in ("use", "remove")
+        context["replaces"] = digest if takes_new_digest else form.data.get("replaces")
         context["faulty"] = form.faulty_parts()
         return render(self.request, "branches/grammar.html", context)
 
     def _with_proposal(self, typed: dict[str, Any]) -> dict[str, Any]:
         """Propose a pattern for what follows the prefix, which itself never varies."""
-        prefix, nid = self.subject.spelling, self.subject.namespace.nid
-        examples, head = typed.get("examples", "").split(), f"urn:{nid}:"
+        prefix = self.subject.spelling
+        nid = self.subject.namespace.nid
+        examples = typed.get("examples", "").split()
+        head = f"urn:{nid}:"
         is_asked = typed.get("action") == "propose" or not typed.get("pattern")
         if not (is_asked and examples and all(each.startswith(prefix) for each in examples)):
             return typed
@@ -99,7 +108,8 @@ class Grammar(BranchFormPage):
         assert form.design is not None
         throttle(self.request, "live_check")
         rules = builder.build(form.design, form.nid, form.names).rules
-        tried, matcher = try_examples(rules, form.nid), NamespaceSnapshot.read(form.nid).matcher
+        tried = try_examples(rules, form.nid)
+        matcher = NamespaceSnapshot.read(form.nid).matcher
         passing = context["passing"] = [each for each in tried if each.accepted]
         context["failing"] = [each for each in tried if not each.accepted]
         for finding in check_rules(rules, form.nid):
@@ -114,7 +124,8 @@ class Grammar(BranchFormPage):
         return rules
 
     def _use(self, rules: Rules) -> HttpResponse:
-        sent, branch = self.request.POST.dict(), self.subject
+        sent = self.request.POST.dict()
+        branch = self.subject
         accepted = sent.pop("accepted", "")
         job = start(
             try_and_narrow,

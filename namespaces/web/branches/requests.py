@@ -1,4 +1,8 @@
-"""Ask for a name, and the page on which a request for one, or for a branch, is settled."""
+"""The pages for requests within a namespace: ask for a name, and answer or amend a request.
+
+A request for a name and a request for a branch are both a `BranchRequest`, and are answered on the
+same page.
+"""
 
 from contextlib import AbstractContextManager
 from typing import Any
@@ -27,8 +31,10 @@ from .forms import AnswerForm
 
 
 class AskForName(RecordPage):
-    form_class, template_name = NameRequestForm, "branches/ask_for_name.html"
-    title, button = "Ask for a name", "Ask for the name"
+    form_class = NameRequestForm
+    template_name = "branches/ask_for_name.html"
+    title = "Ask for a name"
+    button = "Ask for the name"
 
     def find(self, **address: Any) -> Branch:
         branch = get_object_or_404(Branch, **address)
@@ -61,9 +67,9 @@ class AskForName(RecordPage):
         if question := self.asks_first(list(advice_on(urn, snapshot.matcher))):
             return question
         throttle(self.request, "maintainers")
-        wish = requests.ask_for_name(self.subject, self.account, urn, self.form.details(), purpose)
-        if wish.is_open:
-            return self.done("Your request is sent. You will get mail when it is answered.", wish)
+        asked = requests.ask_for_name(self.subject, self.account, urn, self.form.details(), purpose)
+        if asked.is_open:
+            return self.done("Your request is sent. You will get mail when it is answered.", asked)
         return self.done("The name is assigned.", page_of_name(urn))
 
     def stored(self) -> dict[str, Any]:
@@ -79,12 +85,15 @@ def live_name(request: HttpRequest, pk: int) -> HttpResponse:
     """Say whether the name that is being typed can be asked for."""
     throttle(request, "live_check")
     branch = get_object_or_404(Branch.objects.exclude(policy=Policy.CLOSED), pk=pk)
-    snapshot, typed = NamespaceSnapshot.read(branch.namespace.nid), request.POST.get("urn", "")
+    snapshot = NamespaceSnapshot.read(branch.namespace.nid)
+    typed = request.POST.get("urn", "")
     try:
         urn, _ = wanted_names.require_free(snapshot, branch, unwrap(typed, ""))
         context: dict[str, Any] = {"urn": urn, "advice": list(advice_on(urn, snapshot.matcher))}
     except Refused as refusal:
-        context = {"refusal": typed.strip() != branch.spelling and refusal}
+        context = {}
+        if typed.strip() != branch.spelling:  # The form starts with the bare prefix.
+            context["refusal"] = refusal
     return render(request, "branches/_live_name.html", context)
 
 
@@ -92,69 +101,75 @@ class RequestPage(FormPage):
     """A page for a request's applicant, and for those who decide it."""
 
     def find(self, **address: Any) -> BranchRequest:
-        wish = BranchRequest.objects.filter(**address).first()
-        self.decides = wish is not None and requests.may_answer(wish, self.by)
-        if wish is None or not (self.decides or wish.applicant == self.account):
+        asked = BranchRequest.objects.filter(**address).first()
+        self.decides = asked is not None and requests.may_answer(asked, self.by)
+        if asked is None or not (self.decides or asked.applicant == self.account):
             raise Http404("You have no part in a request with that number.")
-        self.around = requests.deciding_branch(wish, NamespaceSnapshot(wish.namespace))
-        return wish
+        self.around = requests.deciding_branch(asked, NamespaceSnapshot(asked.namespace))
+        return asked
 
     def details(self) -> dict[str, str]:
-        """Return what would be said of the name, by what people call each field."""
+        """Return what the name would be recorded with, by the label of each field."""
         if not (self.subject.is_for_name and self.around):
             return {}
         labels = wanted_names.labels_in(self.around)
         return {label: self.subject.details.get(key, "") for key, label in labels.items()}
 
 
-class Answer(RequestPage):
-    form_class, template_name = AnswerForm, "branches/request.html"
+class AnswerBranchRequest(RequestPage):
+    form_class = AnswerForm
+    template_name = "branches/request.html"
 
     def stored(self) -> dict[str, Any]:
         """Nobody approves an amendment, or a handing over of names, that they have not seen."""
-        said = [f"{label}: {text}" for label, text in self.details().items() if text]
-        wish = self.subject
-        if wish.is_for_name:
-            return {"what is asked for": [wish.spelling, *said]}
-        if wish.is_open and self.decides and self.request.POST.get("action") in (None, "approve"):
+        details = [f"{label}: {text}" for label, text in self.details().items() if text]
+        asked = self.subject
+        if asked.is_for_name:
+            return {"what is asked for": [asked.spelling, *details]}
+        if asked.is_open and self.decides and self.request.POST.get("action") in (None, "approve"):
             return {"the warning about it": self.warnings()}
         return {}
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        wish = self.subject
-        page = Branch(prefix=wish.prefix).get_absolute_url()
-        page = page_of_name(wish.spelling) if wish.is_for_name else page
-        remarks = wish.remarks.select_related("author")
-        return super().get_context_data(wish=wish, granted=page, remarks=remarks, **context)
+        asked = self.subject
+        if asked.is_for_name:
+            page = page_of_name(asked.spelling)
+        else:
+            page = Branch(prefix=asked.prefix).get_absolute_url()
+        remarks = asked.remarks.select_related("author")
+        return super().get_context_data(wish=asked, granted=page, remarks=remarks, **context)
 
     def warnings(self) -> list[str]:
-        wish = self.subject
+        asked = self.subject
         try:
-            if wish.is_for_name:
-                matcher = NamespaceSnapshot(wish.namespace).matcher
-                return [each.message for each in advice_on(wish.spelling, matcher)]
-            return delegation.plan(wish.namespace.nid, [wish.spelling], self.by).warnings
+            if asked.is_for_name:
+                matcher = NamespaceSnapshot(asked.namespace).matcher
+                return [each.message for each in advice_on(asked.spelling, matcher)]
+            return delegation.plan(asked.namespace.nid, [asked.spelling], self.by).warnings
         except Refused as refusal:
             return [str(refusal)]
 
     def act(self, reason: str) -> HttpResponse:
-        wish, action = self.subject, self.request.POST.get("action")
+        asked = self.subject
+        action = self.request.POST.get("action")
         if action == "remark":
             throttle(self.request, "comment")
-            requests.remark(wish, self.by, reason)
+            requests.remark(asked, self.by, reason)
             return self.done("Your remark is added.")
         if action == "cancel":
-            requests.cancel(wish, self.by, reason)
+            requests.cancel(asked, self.by, reason)
             return self.done("The request is cancelled.")
         if action not in ("approve", "decline"):
             raise Refused("Press one of the buttons.")
-        branch = requests.answer_request(wish, self.by, approve=action == "approve", note=reason)
-        told = f", and {wish.applicant} is told" * (wish.applicant != self.account)
-        return self.done(f"The request is {wish.outcome}{told}.", branch)
+        branch = requests.answer_request(asked, self.by, approve=action == "approve", note=reason)
+        told = "" if asked.applicant == self.account else f", and {asked.applicant} is told"
+        return self.done(f"The request is {asked.outcome}{told}.", branch)
 
 
 class Amend(RecordPage, RequestPage):
-    form_class, title, button = NameRequestForm, "Amend the request", "Save the amendment"
+    form_class = NameRequestForm
+    title = "Amend the request"
+    button = "Save the amendment"
     introduction = "The others who have a part in it are told what you change."
 
     @property
@@ -163,10 +178,10 @@ class Amend(RecordPage, RequestPage):
         return self.around
 
     def find(self, **address: Any) -> BranchRequest:
-        wish = super().find(**address)
-        if not wish.is_for_name:
+        asked = super().find(**address)
+        if not asked.is_for_name:
             raise Http404("Only a request for a name can be amended.")
-        return wish
+        return asked
 
     def stored(self) -> dict[str, Any]:
         keys = "title", "urls", *(each.key for each in self.columns)

@@ -1,4 +1,4 @@
-"""A branch's settings, its maintainers, and the things that they confirm."""
+"""The pages for a branch's settings and maintainers, and for what its maintainers must confirm."""
 
 from typing import Any
 
@@ -17,8 +17,10 @@ from namespaces.web.form_page import BranchFormPage, FormPage
 from .forms import NextNumberForm, SettingsForm
 
 
-class Settings(BranchFormPage):
-    form_class, title, button = SettingsForm, "Settings of the branch", "Save"
+class BranchSettings(BranchFormPage):
+    form_class = SettingsForm
+    title = "Settings of the branch"
+    button = "Save"
 
     def stored(self) -> dict[str, Any]:
         # The next number is left empty, as names may be minted while the page is open.
@@ -31,14 +33,14 @@ class Settings(BranchFormPage):
         return initial | {"children_confirm": bool(self.subject.confirmations_since)}
 
     def get_form(self, form_class: Any = None) -> Any:
-        form, number = super().get_form(), self.subject.next_number
-        form.fields[
-            "next_number"
-        ].help_text = f"For {{sequence}}. It is now {number}, and can only go up."
+        form = super().get_form()
+        help_text = f"For {{sequence}}. It is now {self.subject.next_number}, and can only go up."
+        form.fields["next_number"].help_text = help_text
         return form
 
     def act(self, next_number: int | None, **fields: Any) -> HttpResponse:
-        fields |= {} if next_number is None else {"next_number": next_number}
+        if next_number is not None:
+            fields["next_number"] = next_number
         upkeep.change_settings(self.subject, self.by, **fields)
         address = fields["resolver"]
         if fields["resolver_kind"] == "url" and address and "{" not in address:
@@ -58,6 +60,7 @@ class Maintainers(FormPage):
         return branch
 
     def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+        """Show the page, or act on one of its forms. This method handles POST too."""
         branch = self.subject
         people = {str(each.pk): each for each in branch.maintainers.all()}
         if account := people.get(request.POST.get("remove", "")):
@@ -70,7 +73,8 @@ class Maintainers(FormPage):
             form = change_maintainers(request, branch.namespace)
         else:
             form = change_invitations(request, OfferedPost.BRANCH_MAINTAINER, branch)
-        maintains, may_take_back = self.by.maintains(branch), self.by.may_take_back(branch)
+        maintains = self.by.maintains(branch)
+        may_take_back = self.by.may_take_back(branch)
         if form is None:
             return redirect(request.path if maintains or may_take_back else branch)
         context = {
@@ -107,7 +111,8 @@ class ConfirmList(BranchFormPage):
 
 
 class ConfirmSequence(BranchFormPage):
-    form_class, title = NextNumberForm, "Confirm the next number"
+    form_class = NextNumberForm
+    title = "Confirm the next number"
 
     def get_initial(self) -> dict[str, Any]:
         self.introduction = (

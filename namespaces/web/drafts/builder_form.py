@@ -1,4 +1,10 @@
-"""The rules builder's form: a pattern or examples, and the choices for each part."""
+"""The form of the rules builder, which makes a grammar from a pattern or from example names.
+
+A pattern such as urn:bridge:{country}:{number} has parts, here "country" and "number". Each part
+gets a small form of its own, from `builder_parts`, which asks what the part holds. Cleaning this
+form reads the examples, then the pattern, then the parts. It also rewrites `data`, so that the page
+comes back with everything tidied.
+"""
 
 import uuid
 from dataclasses import replace
@@ -64,7 +70,8 @@ class BuilderForm(forms.Form):
         """`nid` is the draft's, if it has one. `saved` has the choices that `data` lacks."""
         super().__init__({"syntax": "keep", "tab": uuid.uuid4()} | data)
         self.data: dict[str, Any]
-        self.nid, self.saved = nid, saved
+        self.nid = nid
+        self.saved = saved
         self.names: list[str] = []
         self.parts: list[PartForm] = []
         self.design: Design | None = None
@@ -85,10 +92,9 @@ class BuilderForm(forms.Form):
     def reopened(cls, nid: str, rules: Rules, edition: int) -> "BuilderForm":
         """Return the form for a draft's rules as they stand."""
         design = builder.read_back(rules)
+        pattern = builder.write_pattern(design, nid) if design else builder.pattern_in(rules.abnf)
         data = {
-            "pattern": builder.write_pattern(design, nid)
-            if design
-            else builder.pattern_in(rules.abnf),
+            "pattern": pattern,
             "examples": "\n".join(builder.own_examples(rules)),
             "edition": edition,
         }
@@ -129,6 +135,7 @@ class BuilderForm(forms.Form):
         self._take_nid(nid)
 
     def _take_nid(self, nid: str) -> None:
+        """Adopt the NID that an example or the pattern starts with, or refuse a conflicting one."""
         if nid and self.nid and nid != self.nid.lower():
             self.nids_in_conflict = [self.nid, "urn-N" if nid == "urn-n" else nid]
             raise DesignError(
@@ -139,7 +146,8 @@ class BuilderForm(forms.Form):
 
     def _outline(self) -> Design | None:
         """Return the design that the pattern gives or the examples suggest, with guesses in it."""
-        pattern, action = self.cleaned_data["pattern"], self.data.get("action")
+        pattern = self.cleaned_data["pattern"]
+        action = self.data.get("action")
         if action == "propose" or not pattern:
             if self.names:
                 return self._proposal(pattern)
@@ -162,7 +170,9 @@ class BuilderForm(forms.Form):
 
     def _kept_choices(self, design: Design) -> dict[str, Choices]:
         """Return the choices that were sent and still hold, by the part that they belong to."""
-        sent, names = sent_choices(self.data), [part.name for part in design.parts]
+        sent = sent_choices(self.data)
+        names = [part.name for part in design.parts]
+        # For each part, the name under which its choices were sent.
         earlier = {name: name for name in names if name in sent} | renamings([*sent], names)
         kept = {}
         for part in design.parts:
@@ -175,7 +185,8 @@ class BuilderForm(forms.Form):
                     self.notes.append(f"The part “{part.name}” has what you chose for “{old}”.")
             else:
                 guess = choices_of(part, is_guess=True)
-                self.has_new_parts |= not are_alike(guess, sent[old])
+                if not are_alike(guess, sent[old]):
+                    self.has_new_parts = True
                 ticks = {key: sent[old][key] for key in ("optional", "was_optional")}
                 kept[part.name] = guess if self._is_proposal else guess | ticks
         carried = {choices.get("name") for choices in kept.values()}
@@ -192,21 +203,21 @@ class BuilderForm(forms.Form):
         return is_same_pattern or is_chosen(choices)
 
     def _read_parts(self, design: Design) -> None:
+        """Make and clean a form for each part, and set `design` if nothing is wrong."""
         kept = self._kept_choices(design)
-        self.parts = [
-            self.part_form(
-                part, n, kept.get(part.name) or choices_of(part, is_guess=not self.saved)
-            )
-            for n, part in enumerate(design.parts)
-        ]
+        self.parts = []
+        for index, part in enumerate(design.parts):
+            choices = kept.get(part.name) or choices_of(part, is_guess=not self.saved)
+            self.parts.append(self.part_form(part, index, choices))
         if not self.nid:
             self.add_error("pattern", "Start it with “urn:”, the NID that you want, and a colon.")
         for form in self.parts:
             form.full_clean()
         design = self._with_ticks(replace(design, parts=tuple(form.part for form in self.parts)))
         self.data["pattern"] = self.data["shown_pattern"] = builder.write_pattern(design, self.nid)
-        is_read = not any(form.errors for form in self.parts)
-        faults = [*design.faults()] or (builder.confusions(design) if is_read else [])
+        faults = list(design.faults())
+        if not faults and not any(form.errors for form in self.parts):
+            faults = list(builder.confusions(design))
         for index, field, message in faults:
             if not self.parts[index].errors:
                 self.parts[index].add_error(field, message)

@@ -42,30 +42,34 @@ class PartForm(forms.Form):
     guess = forms.CharField(required=False, widget=forms.HiddenInput)
 
     def __init__(self, part: Part, index: int, choices: Choices) -> None:
-        values, prefix = choices | {"name": part.name}, f"part{index}"
+        values = choices | {"name": part.name}
+        prefix = f"part{index}"
         super().__init__({f"{prefix}-{key}": each for key, each in values.items()}, prefix=prefix)
         self.data: Choices
         self.part = part
 
     def clean(self) -> dict[str, Any]:
-        """Put the choices in `part`. One that its content does not take is kept, but not read."""
+        """Copy the choices to `part`. A length or a list is read only if the content takes one."""
         if self.errors:
             return self.cleaned_data
         chosen = {key: self.cleaned_data[key] for key in ("holds", "scheme", "case_counts")}
         chosen["zeros"] = self.cleaned_data["zeros"] or self.part.zeros
-        asks, field = CONTENTS[chosen["holds"]].asks, "length"
-        try:
-            if field in asks:
-                chosen["least"], chosen["most"] = builder.read_length(self.cleaned_data[field])
-            if (field := "values") in asks:
-                chosen["values"] = builder.read_values(self.cleaned_data[field])
-        except DesignError as error:
-            self.add_error(field, str(error))
+        asks = CONTENTS[chosen["holds"]].asks
+        if "length" in asks:
+            try:
+                chosen["least"], chosen["most"] = builder.read_length(self.cleaned_data["length"])
+            except DesignError as error:
+                self.add_error("length", str(error))
+        if "values" in asks and not self.errors:
+            try:
+                chosen["values"] = builder.read_values(self.cleaned_data["values"])
+            except DesignError as error:
+                self.add_error("values", str(error))
         self.part = replace(self.part, **chosen)
         return self.cleaned_data
 
     def tick(self) -> bool | None:
-        """Return whether “It can be left out” was just ticked or unticked, or None if neither."""
+        """Return True if “It can be left out” was just ticked, False if unticked, or None."""
         now, then = self.cleaned_data["optional"], self.cleaned_data["was_optional"]
         return None if now == then else bool(now)
 
@@ -75,6 +79,7 @@ class PartForm(forms.Form):
 
 
 def choices_of(part: Part, *, is_guess: bool) -> Choices:
+    """Return a part as form data. A guess carries its own summary, so that an edit shows."""
     choices = {
         "holds": part.holds,
         "length": builder.write_length(part.least, part.most),
@@ -119,13 +124,13 @@ def renamings(old: list[str], new: list[str]) -> dict[str, str]:
     found: dict[str, str] = {}
     for _, start, end, new_start, new_end in SequenceMatcher(None, old, new).get_opcodes():
         gone = [name for name in old[start:end] if name not in new]
-        come = [name for name in new[new_start:new_end] if name not in old]
-        if len(gone) == len(come):
-            found |= zip(come, gone, strict=True)
+        added = [name for name in new[new_start:new_end] if name not in old]
+        if len(gone) == len(added):
+            found |= zip(added, gone, strict=True)
             continue
         # A part was split, joined, added or dropped, so only a likeness tells which is which.
         for name in gone:
-            if alike := get_close_matches(name, come, 1, _LEAST_LIKENESS):
+            if alike := get_close_matches(name, added, 1, _LEAST_LIKENESS):
                 found[alike[0]] = name
-                come.remove(alike[0])
+                added.remove(alike[0])
     return found

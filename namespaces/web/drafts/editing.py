@@ -1,4 +1,9 @@
-"""The template form."""
+"""The views of the form in which a template is written: for a new request, and for a draft.
+
+Every button on the form sends the whole form, with its own `action`. `_page` saves what was typed,
+and `_act` then does what the button asks, such as preview, download or submit. The page's script
+saves in the same way, with the action "autosave".
+"""
 
 import uuid
 from typing import Any
@@ -118,13 +123,15 @@ def own_draft(request: HttpRequest, pk: int) -> Draft:
 
 
 def _page(request: HttpRequest, draft: Draft) -> HttpResponse:
+    """Show the form, or save it and carry out the button that was pressed."""
     account = signed_in(request)
     if request.method != "POST":
         kept = take_unsent_form(request)
         return _show(request, DraftForm(draft, account, kept), document_form=DocumentForm(kept))
     action = request.POST.get("action", "save")
     data = request.POST.copy()
-    form, document = DraftForm(draft, account, data), DocumentForm(request.POST, request.FILES)
+    form = DraftForm(draft, account, data)
+    document = DocumentForm(request.POST, request.FILES)
     if action == "autosave":
         return _autosave(request, form)
     if document.is_given():  # Whichever button was pressed, the document must not be dropped.
@@ -157,7 +164,8 @@ def _read_document(
     """Save what was typed, then what the document adds to it, and show what it offers."""
     account = signed_in(request)
     form = DraftForm(draft, account, data)
-    if not (readings := read_templates(request, document)):
+    readings = read_templates(request, document)
+    if not readings:
         return _show(request, form, document_form=document)
     if not _save(request, form, is_last=False):
         # A browser forgets the file, so its text waits in the box.
@@ -172,6 +180,7 @@ def _read_document(
 
 
 def _move_examples(draft: Draft, data: QueryDict) -> None:
+    """Put the draft's NID in place of any other NID that its examples have."""
     for old in stray_nids(draft):
         for key in ("examples", "counterexamples", "syntax"):
             data[key] = with_nid(getattr(draft, key), old, draft_template(draft).nid)
@@ -186,17 +195,23 @@ def _autosave(request: HttpRequest, form: DraftForm) -> HttpResponse:
         ]
         return JsonResponse({"error": problems[0]}, status=409)
     reply = {"request": form.draft.pk, "edition": form.draft.edition, "url": _address(form.draft)}
-    if field := next((field for field in form if field.errors), None):
+    invalid_fields = [field for field in form if field.errors]
+    if invalid_fields:
+        field = invalid_fields[0]
         problem = f"{field.label} is not saved, though the rest is. {field.errors[0]}"
         return JsonResponse(reply | {"error": problem}, status=409)
     return JsonResponse(reply)
 
 
 def _save(request: HttpRequest, form: DraftForm, is_last: bool = True) -> bool:
-    """Save the fields that are valid, unless the page is damaged or the save is refused."""
+    """Save the fields that are valid. Return False if the page is damaged or the save is refused.
+
+    `is_last` is False when this POST will save once more.
+    """
     if form.is_damaged():
         return False
-    draft, data = form.fill_draft(), form.data
+    draft = form.fill_draft()
+    data = form.data
     assert isinstance(data, QueryDict)
     if data.get("action") == "use_abnf":
         data["abnf"] = draft.abnf = find_abnf(draft.syntax)
@@ -212,7 +227,8 @@ def _save(request: HttpRequest, form: DraftForm, is_last: bool = True) -> bool:
         stored = Draft.objects.filter(request=draft.request.pk or 0).first()
         data["replaces"] = str(stored.edition if stored else "")
         return False
-    data["edition"], data["replaces"] = str(draft.edition), ""
+    data["edition"] = str(draft.edition)
+    data["replaces"] = ""
     if is_last:  # The page that is shown next is a new one: going back must count as stale.
         data["tab"] = str(uuid.uuid4())
     form.is_stored = not form.errors
@@ -232,17 +248,13 @@ def _require_same_base(draft: Draft, data: QueryDict) -> None:
 
 
 def _act(request: HttpRequest, form: DraftForm, action: str) -> HttpResponse:
+    """Carry out the button that was pressed, now that the draft is saved."""
     draft = form.draft
     try:
         if action == "submit":
             return submit_or_confirm(request, draft)
         if action == "preview":
-            throttle(request, "lint")
-            tried_for = None if is_long_to_check(draft) else signed_in(request)
-            if tried_for is None:
-                messages.info(request, "The rules are tried on the recorded names when you submit.")
-            checked = {"findings": draft_findings(draft, tried_for), **grammar_report(draft)}
-            return _show(request, form, preview=draft_template(draft), **checked)
+            return _preview(request, form)
     except (workflow.Refused, Throttled) as refusal:
         form.add_findings(getattr(refusal, "findings", ()))
         if not form.errors:
@@ -254,34 +266,55 @@ def _act(request: HttpRequest, form: DraftForm, action: str) -> HttpResponse:
         return _as_file(request, draft, is_for_iana=True)
     if action == "build":
         return redirect("build-rules", draft.request.pk)
+    return _report_saved(request, draft, action)
+
+
+def _preview(request: HttpRequest, form: DraftForm) -> HttpResponse:
+    draft = form.draft
+    throttle(request, "lint")
+    tried_for = None if is_long_to_check(draft) else signed_in(request)
+    if tried_for is None:
+        messages.info(request, "The rules are tried on the recorded names when you submit.")
+    checked = {"findings": draft_findings(draft, tried_for), **grammar_report(draft)}
+    return _show(request, form, preview=draft_template(draft), **checked)
+
+
+def _report_saved(request: HttpRequest, draft: Draft, action: str) -> HttpResponse:
+    """Say that the draft is saved, and return to the form."""
     messages.success(request, "Your draft is saved. Only its authors can see it.")
     if action == "read":
         messages.info(request, "To read a template, first choose its file or paste its text.")
-    if (found := draft_disagreement(draft)) and found.finding.is_error:
+    disagreement = draft_disagreement(draft)
+    if disagreement and disagreement.finding.is_error:
         messages.warning(
             request, "Syntax and the rules have different grammars. Choose one, at Syntax below."
         )
-    elif action in GRAMMAR_CHOICES and not found:
+    elif action in GRAMMAR_CHOICES and not disagreement:
         messages.info(request, "Syntax and the rules now have one grammar. Check your examples.")
-    is_about_rules = action in ("use_abnf", "move_examples", offers.USE_RULES)
-    return redirect(_address(draft) + "#id_abnf" * is_about_rules)
+    if action in ("use_abnf", "move_examples", offers.USE_RULES):
+        return redirect(f"{_address(draft)}#id_abnf")
+    return redirect(_address(draft))
 
 
 def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse:
     draft = form.draft
-    req, namespace = draft.request, draft.request.revises
+    req = draft.request
+    namespace = req.revises
     heading = f"Revise {namespace}" if namespace else "Register a namespace"
     needs_work = [finding.field for finding in context.get("findings", ()) if finding.is_error]
     remarks = []
     if req.latest_round:
-        heading, remarks = f"Edit request {req.pk}: {req.subject}", req.round.experts_remarks()
+        heading = f"Edit request {req.pk}: {req.subject}"
+        remarks = req.round.experts_remarks()
         needs_work += req.round.fields_needing_work(is_met=Outcomes(draft).is_taken)
     defaults = {
         "heading": heading,
         "remarks": remarks,
         "needs_work": needs_work,
         "seen_warnings": warning_keys(context.get("findings", ())),
-        "open": open_folds(form, [*needs_work, *(key for r in remarks for key in r.fields)]),
+        "open": open_folds(
+            form, [*needs_work, *(key for remark in remarks for key in remark.fields)]
+        ),
         "form": form,
         "req": req,
         "form_url": _address(draft) if draft.request.pk else request.get_full_path(),
@@ -292,11 +325,11 @@ def _show(request: HttpRequest, form: DraftForm, **context: Any) -> HttpResponse
         "begun": None if req.pk or namespace else _unsubmitted(signed_in(request)).first(),
         "first_questions": [form[key] for key in FIRST_QUESTIONS],
         "questions_of_use": [form[key] for key in QUESTIONS_OF_USE],
-        "is_for_iana": namespace and not namespace.is_local,
+        "is_for_iana": namespace is not None and not namespace.is_local,
         "nid": draft_template(draft).nid,
         "stray_nids": stray_nids(draft),
         **two_grammars(draft),
-        "offers_abnf": not form["abnf"].value() and find_abnf(draft.syntax),
+        "offers_abnf": "" if form["abnf"].value() else find_abnf(draft.syntax),
         "is_built": read_back(draft_rules(draft)[0]) is not None,
         "catalogue": {
             "Validators and advice": {**VALIDATORS, **ADVICE_TESTS},
@@ -316,7 +349,9 @@ def _address(draft: Draft) -> str:
 
 
 def _as_file(request: HttpRequest, draft: Draft, is_for_iana: bool = False) -> HttpResponse:
-    template, (rules, unreadable) = draft_template(draft), draft_rules(draft)
+    """Download the draft as text, or say why the file would be wrong."""
+    template = draft_template(draft)
+    rules, unreadable = draft_rules(draft)
     name = f"draft-{draft.request.pk}"
     if unreadable:
         first = unreadable[0]

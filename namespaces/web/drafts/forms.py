@@ -1,4 +1,7 @@
-"""The template form, its folds, and the form that brings in a document."""
+"""The form in which a template is written, and the form that reads one from a document.
+
+A fold is a section of the page that stays collapsed until it has something to show.
+"""
 
 import uuid
 from collections.abc import Iterable
@@ -75,30 +78,43 @@ class DraftForm(forms.Form):
         self.fields |= {key: ProseField(rows=3, label=LABELS[key]) for key in TEXT_FIELDS}
         bodies = account.bodies.filter(recognised=True)
         self.fields["body"].queryset = bodies  # type: ignore[attr-defined]
-        unused = [] if bodies else ["body"]
-        if draft.request.revises:
-            unused += ["kind", "nid"]
-        elif not (draft.revision_information or (data and data.get("revision_information"))):
-            unused.append("revision_information")
-        has_note = draft.cover_note or (data and data.get("cover_note"))
-        if not (draft.request.latest_round_id or has_note):
-            unused.append("cover_note")
-        for name in unused:
+        if not bodies:
+            del self.fields["body"]
+        for name in self._unused_fields():
             del self.fields[name]
         for name, field in self.fields.items():
             field.help_text = field_help.HELP.get(name, field.help_text)
             field.label = RULE_LABELS.get(name, field.label)
             self.initial[name] = getattr(draft, name, None)
         self.initial.update(tab=uuid.uuid4(), resolver_kind=draft.resolver_kind or "url")
+        self._fit_boxes_to_text()
+
+    def _unused_fields(self) -> list[str]:
+        """Return the fields that do not apply to this draft. One that has text is not hidden."""
+
+        def has_text(name: str) -> bool:
+            return bool(getattr(self.draft, name) or self.data.get(name))
+
+        unused = []
+        if self.draft.request.revises:
+            unused += ["kind", "nid"]
+        elif not has_text("revision_information"):
+            unused.append("revision_information")
+        if not (self.draft.request.latest_round_id or has_text("cover_note")):
+            unused.append("cover_note")
+        return unused
+
+    def _fit_boxes_to_text(self) -> None:
         for name, field in self.fields.items():
-            if rows := field.widget.attrs.get("rows"):  # A box starts small, and fits its text.
+            if rows := field.widget.attrs.get("rows"):
                 lines = str(self[name].value() or "")[:2000].split("\n")
                 needed = sum(1 + len(line) // 80 for line in lines)
                 field.widget.attrs["rows"] = max(rows, min(needed, 20))
 
     def clean_nid(self) -> str:
         typed = self.cleaned_data["nid"]
-        if (nid := clean_nid(typed)) != typed:
+        nid = clean_nid(typed)
+        if nid != typed:
             self.tidied["nid"] = f"“{typed}” was read as the NID “{nid}”."
         return nid
 
@@ -113,13 +129,19 @@ class DraftForm(forms.Form):
 
         An NSS alone may hold quotes or commas, and a stored line has been through this before.
         """
-        typed, stored = self.cleaned_data[field], set(getattr(self.draft, field).split("\n"))
-        lines, ends = [], ",;" if field == "examples" else ""  # A counterexample may end oddly.
+        typed = self.cleaned_data[field]
+        stored = set(getattr(self.draft, field).split("\n"))
+        ends = ",;" if field == "examples" else ""  # A counterexample may end oddly.
+        lines = []
         for line in typed.split("\n"):
             names = [] if line in stored else split_names(line, ends)
-            are_urns = names and all(name[:4].lower() == "urn:" for name in names)
-            lines += names if are_urns and names != [line.strip()] else [line]
-        if (text := "\n".join(lines)) != typed:
+            are_urns = bool(names) and all(name[:4].lower() == "urn:" for name in names)
+            if are_urns and names != [line.strip()]:
+                lines += names
+            else:
+                lines.append(line)
+        text = "\n".join(lines)
+        if text != typed:
             self.tidied[field] = (
                 f"The {field} were read as one name a line, without the brackets, quotes or "
                 "commas around them."
@@ -127,6 +149,7 @@ class DraftForm(forms.Form):
         return text
 
     def is_damaged(self) -> bool:
+        """Return whether a hidden field is invalid, which typing in the page cannot cause."""
         return any(name in self.errors for name in ("edition", "replaces", "tab"))
 
     def fill_draft(self) -> Draft:
@@ -161,14 +184,15 @@ class DocumentForm(forms.Form):
         return str(self.data.get("document", "")) if "which" in self.data else ""
 
     def content(self) -> bytes | str:
-        file = self.cleaned_data["file"]
-        return self._earlier() or (
-            file.read(limits.UPLOAD_BYTES + 1) if file else self.cleaned_data["pasted"]
-        )
+        if earlier := self._earlier():
+            return earlier
+        if file := self.cleaned_data["file"]:
+            return bytes(file.read(limits.UPLOAD_BYTES + 1))
+        return str(self.cleaned_data["pasted"])
 
     def unread(self) -> "DocumentForm":
         """Return the form for the next page, with the paste if something else was read."""
-        is_left = self._earlier() or self.cleaned_data["file"]
+        is_left = bool(self._earlier() or self.cleaned_data["file"])
         return DocumentForm(initial={"pasted": self.cleaned_data["pasted"] if is_left else ""})
 
 

@@ -1,4 +1,4 @@
-"""A draft's earlier states, and the way back to one."""
+"""The pages that list a draft's earlier states, compare one with the draft, and restore it."""
 
 from itertools import pairwise
 
@@ -28,7 +28,9 @@ def states(request: HttpRequest, pk: int) -> HttpResponse:
 
 @login_required
 def state(request: HttpRequest, pk: int, key: int) -> HttpResponse:
-    draft, account, refusal = own_draft(request, pk), signed_in(request), None
+    draft = own_draft(request, pk)
+    account = signed_in(request)
+    refusal = None
     earlier = draft.states.filter(pk=key).first()
     if earlier is None:
         raise Http404("That state of the draft is no longer kept.")

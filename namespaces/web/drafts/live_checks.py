@@ -1,4 +1,7 @@
-"""Fragments that the form fetches while the registrant types."""
+"""The checks that the template form's script asks for while the registrant types.
+
+Each view gets the whole form, saves nothing, and returns a piece of HTML or JSON.
+"""
 
 from typing import Any
 
@@ -31,7 +34,7 @@ from .forms import DraftForm
 @require_POST
 @login_required
 def nid(request: HttpRequest) -> HttpResponse:
-    form = _typed(request)
+    form = _unsaved_form(request)
     draft = form.draft
     context: dict[str, Any] = {}
     if draft.nid and draft.kind == Kind.FORMAL:
@@ -44,10 +47,10 @@ def nid(request: HttpRequest) -> HttpResponse:
 @require_POST
 @login_required
 def rules(request: HttpRequest) -> HttpResponse:
-    form = _typed(request)
+    form = _unsaved_form(request)
     draft = form.draft
     context = {
-        "offers_abnf": not draft.abnf and find_abnf(draft.syntax),
+        "offers_abnf": "" if draft.abnf else find_abnf(draft.syntax),
         "nid": draft_template(draft).nid,
         "stray_nids": stray_nids(draft),
         "tidied": [note for field, note in form.tidied.items() if field != "nid"],
@@ -61,13 +64,16 @@ def rules(request: HttpRequest) -> HttpResponse:
 @login_required
 def errors(request: HttpRequest) -> HttpResponse:
     """Return the errors that a submission would get now, by field."""
-    form = _typed(request)
-    unfit = set(form.errors)  # What these hold never reached the draft.
-    form.add_findings(each for each in draft_findings(form.draft) if each.field not in unfit)
+    form = _unsaved_form(request)
+    invalid_fields = set(form.errors)  # What these hold never reached the draft.
+    form.add_findings(
+        each for each in draft_findings(form.draft) if each.field not in invalid_fields
+    )
     return JsonResponse(form.errors.get_json_data())
 
 
 def grammar_report(draft: Draft) -> dict[str, Any]:
+    """Return the context that shows the rules' findings, tried examples and sample names."""
     rules, findings = draft_rules(draft)
     nid = draft_template(draft).nid.lower()
     nid = nid if is_nid(nid) else ""
@@ -82,6 +88,7 @@ def grammar_report(draft: Draft) -> dict[str, Any]:
 
 
 def two_grammars(draft: Draft) -> dict[str, Any]:
+    """Return the context that shows how the grammar in Syntax differs from the rules."""
     return {"disagreement": draft_disagreement(draft), "enforced_abnf": draft.abnf}
 
 
@@ -91,7 +98,7 @@ def stray_nids(draft: Draft) -> list[str]:
     return sorted(nids_in(draft.examples) - {nid.lower()}) if is_nid(nid) else []
 
 
-def _typed(request: HttpRequest) -> DraftForm:
+def _unsaved_form(request: HttpRequest) -> DraftForm:
     """The form as it stands, with a draft that is never saved."""
     throttle(request, "live_check")
     account = signed_in(request)

@@ -1,4 +1,9 @@
-"""A document's texts for fields that were not empty. Each waits in the draft for a choice."""
+"""Let a registrant choose between their own text and that of an uploaded document.
+
+An upload fills only the empty fields. Its text for any other field is an "offer", which waits in
+`Draft.offers` until the registrant keeps their own, replaces it, or appends the offer. Here `mine`
+is the form's text, and `theirs` the document's.
+"""
 
 from typing import NamedTuple
 
@@ -10,8 +15,9 @@ from urnkit.grammar import RULE_LABELS, Rules, read_typed_rules
 from urnkit.registration import PLACEHOLDER_NID, TEXT_FIELDS, one_line
 
 # The buttons that settle every offer of text at once, and the rules.
-ALL = {"keep_all": "keep", "replace_all": "replace"}
-USE_RULES, KEEP_RULES = "use_rules", "keep_rules"
+CHOICE_FOR_ALL = {"keep_all": "keep", "replace_all": "replace"}
+USE_RULES = "use_rules"
+KEEP_RULES = "keep_rules"
 
 
 class Offer(NamedTuple):
@@ -32,9 +38,14 @@ def text_of(data: QueryDict, key: str) -> str:
 
 
 def put(data: QueryDict, key: str, text: str) -> None:
+    """Set a field of the form. The placeholder NID makes the namespace informal, with no NID."""
+    if key == "nid" and text == PLACEHOLDER_NID:
+        data["kind"] = Kind.INFORMAL
+        data["nid"] = ""
+        return
     if key == "nid" and text:
-        data["kind"] = Kind.INFORMAL if text == PLACEHOLDER_NID else Kind.FORMAL
-    data[key] = "" if (key, text) == ("nid", PLACEHOLDER_NID) else text
+        data["kind"] = Kind.FORMAL
+    data[key] = text
 
 
 def appended(mine: str, theirs: str) -> str:
@@ -43,13 +54,13 @@ def appended(mine: str, theirs: str) -> str:
 
 def has(mine: str, theirs: str) -> bool:
     """Return whether a text is already there, whole, as one or more paragraphs."""
-    paragraphs = ("\n".join(map(one_line, _paragraphs(text))) for text in (mine, theirs))
-    within, wanted = (f"\n{each}\n" for each in paragraphs)
-    return wanted in within
+    return _paragraph_lines(theirs) in _paragraph_lines(mine)
 
 
-def _paragraphs(text: str) -> list[str]:
-    return text.replace("\r\n", "\n").strip().split("\n\n")
+def _paragraph_lines(text: str) -> str:
+    """Return each paragraph as one line, with a line break before and after every line."""
+    paragraphs = text.replace("\r\n", "\n").strip().split("\n\n")
+    return "\n" + "\n".join(map(one_line, paragraphs)) + "\n"
 
 
 def open_offers(draft: Draft) -> list[Offer]:
@@ -67,19 +78,22 @@ def offered_rules(draft: Draft) -> Rules:
 
 
 def has_choices(draft: Draft, data: QueryDict) -> bool:
-    is_pressed = data.get("action") in (*ALL, USE_RULES, KEEP_RULES)
+    is_pressed = data.get("action") in (*CHOICE_FOR_ALL, USE_RULES, KEEP_RULES)
     is_ticked = any(data.get(f"offer-{key}") for key in draft.offers)
     return bool(draft.offers) and (is_pressed or is_ticked)
 
 
 def settle(draft: Draft, data: QueryDict) -> None:
     """Carry out the choices in `data` on its own fields. What was not chosen goes on waiting."""
-    action, shown = str(data.get("action")), {offer.key for offer in open_offers(draft)}
+    action = str(data.get("action"))
+    shown = {offer.key for offer in open_offers(draft)}
     for key, theirs in [*draft.offers.items()]:
         if key in RULE_LABELS:  # Rules name each other's parts, so they go whole or not at all.
             choice = {USE_RULES: "replace", KEEP_RULES: "keep"}.get(action)
-        else:
-            choice = (ALL.get(action) or data.get(f"offer-{key}")) if key in shown else "keep"
+        elif key in shown:
+            choice = CHOICE_FOR_ALL.get(action) or data.get(f"offer-{key}")
+        else:  # The draft has this text by now.
+            choice = "keep"
         if choice == "replace":
             put(data, key, theirs)
         elif choice == "append" and key in TEXT_FIELDS:

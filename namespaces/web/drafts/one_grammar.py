@@ -1,4 +1,7 @@
-"""Give Syntax and the rules one grammar, when the registrant has chosen which."""
+"""Settle a disagreement between the grammar in a draft's Syntax field and that of its rules.
+
+The registrant presses one of two buttons, and the chosen grammar then replaces the other.
+"""
 
 from django.http import QueryDict
 
@@ -6,7 +9,9 @@ from namespaces.models import Draft
 from namespaces.workflow.requests.findings import draft_disagreement
 from urnkit.grammar.abnf.rule_texts import grammars_in, with_abnf
 
-FROM_SYNTAX, FROM_RULES = GRAMMAR_CHOICES = ("grammar_from_syntax", "grammar_from_rules")
+FROM_SYNTAX = "grammar_from_syntax"
+FROM_RULES = "grammar_from_rules"
+GRAMMAR_CHOICES = (FROM_SYNTAX, FROM_RULES)
 
 
 def take_one_grammar(draft: Draft, data: QueryDict) -> None:

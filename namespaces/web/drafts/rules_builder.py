@@ -1,4 +1,9 @@
-"""The page on which a registrant builds a draft's rules without writing ABNF."""
+"""The page on which a registrant builds a draft's rules without writing ABNF.
+
+A POST first stores the page's choices with the draft. What follows depends on its `action`: "keep"
+is the script's autosave, "forget" drops the choices, and "use" writes the rules into the draft. Any
+other button just shows the page again, from the stored choices.
+"""
 
 from typing import Any
 
@@ -43,11 +48,12 @@ from .editing import own_draft
 @login_required
 @never_cache  # so that Back shows the choices that are kept
 def build(request: HttpRequest, pk: int) -> HttpResponse:
-    draft, is_post = own_draft(request, pk), request.method == "POST"
+    draft = own_draft(request, pk)
+    is_post = request.method == "POST"
     if not is_post and not workflow.can(signed_in(request), Action.SUBMIT, draft.request):
         return redirect("edit-request", pk)  # which says why
-    rules, unreadable = draft_rules(draft)
-    action, author = request.POST.get("action"), signed_in(request)
+    action = request.POST.get("action")
+    author = signed_in(request)
     kept = kept_choices(draft, author)
     if action == "keep" and _is_superseded(request, kept):
         return HttpResponse(status=204)
@@ -62,6 +68,12 @@ def build(request: HttpRequest, pk: int) -> HttpResponse:
     if is_post and action != "use":
         # Browsers cannot go back to the reply to a POST that they may not store.
         return HttpResponse(status=204) if action == "keep" else redirect("build-rules", pk)
+    return _show_or_use(request, draft, kept)
+
+
+def _show_or_use(request: HttpRequest, draft: Draft, kept: BuilderChoices | None) -> HttpResponse:
+    """Show the rules that the choices make. On a POST, put them in the draft if they are ready."""
+    rules, unreadable = draft_rules(draft)
     if kept:
         form = _form_of(draft, kept)
     else:
@@ -71,7 +83,7 @@ def build(request: HttpRequest, pk: int) -> HttpResponse:
         "draft": draft,
         "abnf_is_mine": builder.is_handwritten(rules),
         "is_kept": kept is not None,
-        "is_outdated": kept and kept.rules_digest != rules_digest(draft),
+        "is_outdated": kept is not None and kept.rules_digest != rules_digest(draft),
     }
     form.full_clean()
     if form.nid not in ("", PLACEHOLDER_NID) and not draft.request.revises:
@@ -81,11 +93,11 @@ def build(request: HttpRequest, pk: int) -> HttpResponse:
             throttle(request, "live_check")
             built = builder.build(form.design, form.nid, form.names, rules, draft.syntax)
             context |= _report(built, form.nid, draft)
-            if is_post:
+            if request.method == "POST":
                 _refuse_unless_ready(form, context, [each.field for each in unreadable])
                 if not form.errors and _save(request, form, draft, built):
-                    forget_choices(draft, author)
-                    return redirect("edit-request", pk)
+                    forget_choices(draft, signed_in(request))
+                    return redirect("edit-request", draft.request.pk)
     except Throttled as refusal:
         form.add_error(None, str(refusal))
         return with_throttle_status(_show(request, context), refusal)
@@ -93,7 +105,7 @@ def build(request: HttpRequest, pk: int) -> HttpResponse:
 
 
 def _is_superseded(request: HttpRequest, kept: BuilderChoices | None) -> bool:
-    """Return whether this page's last keystroke has been overtaken by its own button."""
+    """Return whether this autosave arrives after a button of the same page was pressed."""
     last = kept.typed if kept else {}
     return bool(last.get("action") != "keep" and last.get("once", "") == request.POST.get("once"))
 
@@ -106,7 +118,9 @@ def _own_fields(sent: QueryDict) -> dict[str, str]:
 
 
 def _form_of(draft: Draft, kept: BuilderChoices) -> BuilderForm:
-    data, nid = dict(kept.typed), usable_nid(draft)
+    """Return the form with the stored choices, allowing for what has changed in the draft since."""
+    data = dict(kept.typed)
+    nid = usable_nid(draft)
     is_same = kept.was_fresh and kept.rules_digest == rules_digest(draft)
     if is_same and data["edition"] != str(draft.edition):
         # Only other fields were saved since, but Syntax may no longer be what they agreed to lose.
@@ -147,7 +161,8 @@ def _refuse_unless_ready(
     """Give the form an error for each thing that the registrant must settle first."""
     if form.has_new_parts:
         form.add_error("pattern", "The pattern has new parts. Check what each holds, then go on.")
-    if refused := next((each for each in context["failing"] if each.expected), None):
+    refused = next((example for example in context["failing"] if example.expected), None)
+    if refused:
         form.add_error(
             "examples",
             f"These rules refuse “{refused.text[:200]}”. {refused.cause} Change what its parts "
@@ -162,7 +177,9 @@ def _refuse_unless_ready(
 
 
 def _save(request: HttpRequest, form: BuilderForm, draft: Draft, built: builder.Built) -> bool:
-    data, stored = form.cleaned_data, draft.edition
+    """Write the rules into the draft. Return False if the form has gained an error instead."""
+    data = form.cleaned_data
+    stored = draft.edition
     if workflow.is_overtaken(draft, data["edition"], data["tab"]):
         # What they agreed to replace may not be what is there now.
         form.data |= {"edition": stored, "replace_abnf": False, "syntax": "keep"}
@@ -172,24 +189,25 @@ def _save(request: HttpRequest, form: BuilderForm, draft: Draft, built: builder.
             "opened this page. Check the page again, then press the button once more.",
         )
         return False
-    said = ["The rules are in your draft."]
+    sentences = ["The rules are in your draft."]
     if form.nid != draft_template(draft).nid:
         is_informal = form.nid == PLACEHOLDER_NID
-        draft.kind, draft.nid = (Kind.INFORMAL, "") if is_informal else (Kind.FORMAL, form.nid)
-        said.append(f"Its NID is now “{form.nid}”.")
+        draft.kind = Kind.INFORMAL if is_informal else Kind.FORMAL
+        draft.nid = "" if is_informal else form.nid
+        sentences.append(f"Its NID is now “{form.nid}”.")
     typed = rules_as_typed(built.rules)
     for key in BUILDER_FIELDS:
         setattr(draft, key, typed[key])
     choices = {"add": f"{draft.syntax}\n\n{built.syntax}", "replace": built.syntax}
     if syntax := built.whole_syntax or choices.get(data["syntax"]):
         draft.syntax = syntax
-        said.append("Syntax describes them: read it, and add what each part means.")
+        sentences.append("Syntax describes them: read it, and add what each part means.")
     else:
-        said.append("Your Syntax text is unchanged: check that it agrees with them.")
+        sentences.append("Your Syntax text is unchanged: check that it agrees with them.")
     try:
         workflow.save_draft(draft, signed_in(request), edition=stored, tab=data["tab"])
     except workflow.Refused as refusal:
         form.add_error(None, str(refusal))
         return False
-    messages.success(request, " ".join(said))
+    messages.success(request, " ".join(sentences))
     return True

@@ -1,4 +1,4 @@
-"""Submit a draft with its cover note, after a word on its warnings and on what is unchanged."""
+"""The page that shows a draft's warnings, asks for a cover note, and submits the draft."""
 
 from collections.abc import Sequence
 
@@ -47,7 +47,8 @@ def submit(request: HttpRequest, pk: int) -> HttpResponse:
     if not form.is_valid():
         return _page(request, req, form)
     try:
-        is_back, note = "back" in request.POST, form.cleaned_data["cover_note"]
+        is_back = "back" in request.POST
+        note = form.cleaned_data["cover_note"]
         writes = not is_back or note != req.draft.cover_note
         if writes and request.POST.get("edition") != str(req.draft.edition):
             raise workflow.Stale(
@@ -64,17 +65,19 @@ def submit_or_confirm(request: HttpRequest, draft: Draft) -> HttpResponse:
     """Submit a draft that was just saved or read, or first ask its author to confirm.
 
     They are asked about warnings that their page did not show, a document's texts that await a
-    choice, and what the experts asked for in vain. That page is the outcome of a save, so a second
+    choice, and changes that experts asked for. That page is the outcome of a save, so a second
     send gets it again and saves nothing.
     Raises Refused or Throttled, for the caller to show in its own form.
     """
-    account, req = signed_in(request), draft.request
+    account = signed_in(request)
+    req = draft.request
     workflow.require(account, Action.SUBMIT, req)
-    is_in_doubt = open_offers(draft) or workflow.asked_but_unchanged(req, draft)
+    is_in_doubt = bool(open_offers(draft) or workflow.asked_but_unchanged(req, draft))
     if is_in_doubt and "confirm" not in request.POST:
         return as_outcome(_page(request, req))
     throttle(request, "submit")
-    earlier, note = req.latest_round_id, checked_note(draft.cover_note)
+    earlier = req.latest_round_id
+    note = checked_note(draft.cover_note)
     seen = request.POST.get("seen_warnings", "").split()
     if is_long_to_check(draft):
         return redirect(submit_later(draft, account, note, seen))

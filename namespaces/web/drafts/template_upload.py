@@ -1,4 +1,8 @@
-"""Fill the form's empty fields from a template that was written elsewhere, and offer the rest."""
+"""Fill the form's empty fields from an uploaded or pasted template, and offer the rest.
+
+A document can hold several templates, and each is a `Reading`. One is taken, and the page lets the
+registrant choose another. Text that fits no field goes under Additional Information.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -27,7 +31,7 @@ from urnkit.urn import Finding, has_errors
 from .forms import DocumentForm
 from .offers import appended, has, offered_rules, put, text_of
 
-EXTRA = "additional_information"
+ADDITIONAL = "additional_information"
 
 
 def read_templates(request: HttpRequest, form: DocumentForm) -> list[Reading]:
@@ -46,33 +50,17 @@ def take_template(
     draft: Draft, data: QueryDict, readings: list[Reading], which: int | None
 ) -> dict[str, Any]:
     """Put one template in the form's `data` and the draft's offers. Returns the page's context."""
-    revised = draft.request.revises
-    nids = [reading.template.nid for reading in readings]
-    default = nids.index(revised.nid) if revised and revised.nid in nids else 0
-    reading = readings[default if which is None else min(which, len(readings) - 1)]
+    reading = _chosen_reading(draft, readings, which)
     if which is not None:
         _take_back(draft, data, readings)
-    filled, passed_over = [], []
-    for key, theirs in _texts(reading).items():
-        mine = text_of(data, key)
-        if not theirs or (key == "nid" and revised) or has(mine, theirs):
-            continue
-        if not mine.strip():
-            put(data, key, theirs)
-            filled.append(key)
-        elif is_unwritten(theirs) or says_nothing(theirs):
-            passed_over.append(TYPED_FIELDS[key])
-        elif key != "nid" or mine.lower() != theirs.lower():
-            waiting = (
-                draft.offers.get(key, "") if key in TEXT_FIELDS else ""
-            )  # an earlier document's
-            draft.offers[key] = appended(waiting, theirs)
+    filled, passed_over = _take_texts(draft, data, reading)
     labels = [TYPED_FIELDS[key] for key in filled]
-    if is_new := bool(reading.unplaced) and not has(text_of(data, EXTRA), reading.unplaced):
-        data[EXTRA] = appended(text_of(data, EXTRA), reading.unplaced)
+    took_unplaced = bool(reading.unplaced) and not has(text_of(data, ADDITIONAL), reading.unplaced)
+    if took_unplaced:
+        data[ADDITIONAL] = appended(text_of(data, ADDITIONAL), reading.unplaced)
     took_rules = _take_rules(draft, data, reading.rules)
     took_abnf = "syntax" in filled and not reading.rules and _take_abnf(draft, data)
-    marks = {"unplaced": is_new, "rules": took_rules or took_abnf}
+    marks = {"unplaced": took_unplaced, "rules": took_rules or took_abnf}
     return {
         "reading": reading,
         "readings": readings,
@@ -85,20 +73,50 @@ def take_template(
     }
 
 
+def _chosen_reading(draft: Draft, readings: list[Reading], which: int | None) -> Reading:
+    """Return the chosen template, or else that of the revised namespace, or else the first."""
+    if which is not None:
+        return readings[min(which, len(readings) - 1)]
+    revised = draft.request.revises
+    for reading in readings:
+        if revised and reading.template.nid == revised.nid:
+            return reading
+    return readings[0]
+
+
+def _take_texts(draft: Draft, data: QueryDict, reading: Reading) -> tuple[list[str], list[str]]:
+    """Fill or offer each field. Return the keys that were filled, and the labels passed over."""
+    filled = []
+    passed_over = []
+    for key, theirs in _texts(reading).items():
+        mine = text_of(data, key)
+        if not theirs or (key == "nid" and draft.request.revises) or has(mine, theirs):
+            continue
+        if not mine.strip():
+            put(data, key, theirs)
+            filled.append(key)
+        elif is_unwritten(theirs) or says_nothing(theirs):
+            passed_over.append(TYPED_FIELDS[key])
+        elif key != "nid" or mine.lower() != theirs.lower():
+            earlier_offer = draft.offers.get(key, "") if key in TEXT_FIELDS else ""
+            draft.offers[key] = appended(earlier_offer, theirs)
+    return filled, passed_over
+
+
 def _texts(reading: Reading) -> dict[str, str]:
     """Return the template's fields, without the text that fits none."""
     nid = reading.template.nid if reading.kind == "formal" else PLACEHOLDER_NID
     texts = {"nid": nid, "title": reading.title, **with_cited_grammar(reading).texts()}
-    return texts | {EXTRA: texts[EXTRA].removesuffix(reading.unplaced).rstrip()}
+    return texts | {ADDITIONAL: texts[ADDITIONAL].removesuffix(reading.unplaced).rstrip()}
 
 
 def _take_back(draft: Draft, data: QueryDict, readings: list[Reading]) -> None:
     """Remove what another template of this document put in the form, unless it was edited."""
     filled = data.get("filled", "").split()
     for other in readings:
-        extra = clean_text(text_of(data, EXTRA))
+        extra = clean_text(text_of(data, ADDITIONAL))
         if "unplaced" in filled and other.unplaced and extra.endswith(other.unplaced):
-            data[EXTRA] = extra.removesuffix(other.unplaced).rstrip()
+            data[ADDITIONAL] = extra.removesuffix(other.unplaced).rstrip()
     for other in readings:
         rules = other.rules or Rules(find_abnf(with_cited_grammar(other).syntax))
         for key, text in _texts(other).items():
@@ -111,7 +129,9 @@ def _take_back(draft: Draft, data: QueryDict, readings: list[Reading]) -> None:
         offered = {*_texts(other).items()}
         if offered_rules(draft) == rules:
             offered |= {*_as_fields(rules).items()}
-        draft.offers = dict(each for each in draft.offers.items() if each not in offered)
+        draft.offers = {
+            key: text for key, text in draft.offers.items() if (key, text) not in offered
+        }
 
 
 def _as_fields(rules: Rules) -> dict[str, str]:
@@ -129,7 +149,7 @@ def _put_rules(data: QueryDict, rules: Rules) -> None:
 
 
 def _take_rules(draft: Draft, data: QueryDict, rules: Rules | None) -> bool:
-    """Copy the document's rules and say so, or offer them if the form has others."""
+    """Copy the document's rules and return True, or only offer them if the form has others."""
     typed, unreadable = _rules_in(data)
     if not rules or (rules == typed and not unreadable):
         return False
@@ -151,7 +171,8 @@ def _take_abnf(draft: Draft, data: QueryDict) -> bool:
 
 
 def _reading_findings(draft: Draft, reading: Reading) -> Iterator[Finding]:
-    revised, nid = draft.request.revises, reading.template.nid
+    revised = draft.request.revises
+    nid = reading.template.nid
     if revised and nid and nid != revised.nid:
         message = f"The document is for “{nid}”, and this revises “{revised}”. Is it the right one?"
         yield Finding("nid-changed", "warning", "nid", message, "6.2")

@@ -1,4 +1,4 @@
-"""The edits that a draft still held when its request was closed."""
+"""The page that shows a closed request's unsubmitted edits, and starts a revision with them."""
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_required
@@ -21,7 +21,9 @@ from .editing import own_draft
 
 @login_required
 def edits(request: HttpRequest, pk: int) -> HttpResponse:
-    draft, account, refusal = own_draft(request, pk), signed_in(request), None
+    draft = own_draft(request, pk)
+    account = signed_in(request)
+    refusal = None
     req = draft.request
     if workflow.can(account, Action.SUBMIT, req):
         return redirect("edit-request", pk)

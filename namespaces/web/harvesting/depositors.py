@@ -29,6 +29,8 @@ GONE_ON_A_PAGE = 50
 
 
 class SavingPage(FormPage):
+    """The base of the two pages that save a depositor: adding one, and changing one."""
+
     def follow_up(self, depositor: Depositor, email: str, *, needs_preview: bool) -> HttpResponse:
         """Invite the account, or show the preview. A refusal takes back what was saved."""
         if email:
@@ -42,7 +44,8 @@ class SavingPage(FormPage):
 
 
 class Depositors(SavingPage, BranchFormPage):
-    form_class, template_name = NewDepositorForm, "harvesting/list.html"
+    form_class = NewDepositorForm
+    template_name = "harvesting/list.html"
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         listed = self.subject.depositors.select_related("account")
@@ -55,9 +58,11 @@ class Depositors(SavingPage, BranchFormPage):
             return self.follow_up(new, email, needs_preview=True)
 
 
-class Edit(SavingPage):
-    form_class, template_name = DepositorForm, "harvesting/edit.html"
-    title, button = "Change the repository", "Save"
+class EditDepositor(SavingPage):
+    form_class = DepositorForm
+    template_name = "harvesting/edit.html"
+    title = "Change the repository"
+    button = "Save"
 
     def find(self, **address: Any) -> Depositor:
         depositor = get_object_or_404(Depositor, **address)
@@ -71,15 +76,16 @@ class Edit(SavingPage):
 
     def act(self, email: str, **fields: Any) -> HttpResponse:
         throttle(self.request, "maintainers")
-        source, terms = self.subject, self.subject.terms
+        source = self.subject
+        old_terms = source.terms
         with transaction.atomic():
             depositors.change_depositor(source, self.by, **fields)
-            is_new = source.is_harvested and source.terms != terms and not job_of(source)
-            return self.follow_up(source, email, needs_preview=is_new)
+            needs_preview = source.is_harvested and source.terms != old_terms and not job_of(source)
+            return self.follow_up(source, email, needs_preview=needs_preview)
 
 
-class Detail(FormPage):
-    """For the branch's maintainers, and without their buttons for its own account."""
+class DepositorDetail(FormPage):
+    """A depositor's page. Maintainers get its buttons, and its own account can only read it."""
 
     template_name = "harvesting/depositor.html"
 
@@ -92,9 +98,11 @@ class Detail(FormPage):
 
     def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
         runs = [(each, summary(each)) for each in self.subject.runs.reverse()]
-        job, has_runner = job_of(self.subject), process.is_running()
+        job = job_of(self.subject)
+        has_runner = process.is_running()
         context = self.get_context_data(depositor=self.subject, runs=runs, job=job)
         moves = BranchMoveRules(self.subject.branch).at("", self.subject)
+        # The URL prefixes that move rules add, after the depositor's own.
         context["moved_starts"] = moves.widened(self.subject).starts[len(self.subject.starts) :]
         context["has_moves"] = any(rule.is_in_force for rule in moves.rules)
         if self.maintains:
@@ -114,7 +122,8 @@ class Detail(FormPage):
             return redirect(self.subject)
 
     def act(self, action: str) -> HttpResponse:
-        depositor, by = self.subject, self.by
+        depositor = self.subject
+        by = self.by
         match action:
             case "harvest" | "full" | "preview":
                 throttle(self.request, "maintainers")

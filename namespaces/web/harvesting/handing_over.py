@@ -1,4 +1,9 @@
-"""“Hand names over”: the form, its preview and its outcome."""
+"""The page "Hand names over", which gives the maintainers' names to a repository, or takes them
+back.
+
+The first POST starts a job that makes a preview, and leads back here with `?job=`. The second POST
+confirms that preview.
+"""
 
 from typing import Any
 
@@ -19,7 +24,7 @@ from namespaces.presenting.jobs import outcome_or_progress
 from namespaces.web.form_page import FormPage
 
 
-class HandOverForm(Form):
+class HandNamesOverForm(Form):
     way = forms.ChoiceField(
         label="What to do",
         choices=[
@@ -39,18 +44,16 @@ class HandOverForm(Form):
     reason = reason("Optional. It is public, in the history of each name.", required=False)
 
 
-class HandOver(FormPage):
-    form_class, template_name = HandOverForm, "harvesting/hand_over.html"
+class HandNamesOver(FormPage):
+    form_class = HandNamesOverForm
+    template_name = "harvesting/hand_over.html"
 
     def find(self, **address: Any) -> Depositor:
         depositor = get_object_or_404(Depositor, **address)
         self.by.require_maintains(depositor.branch)
         if depositor.is_archive:
             raise Http404("An archive has no names of its own.")
-        number = self.request.GET.get("job", "")
-        job = self.account.jobs.filter(pk=number[:18]).first() if number.isdecimal() else None
-        is_here = job and job.result.get("page", "").startswith(f"{self.request.path}?")
-        self.shown = job if is_here else None
+        self.shown = self.job_of_this_page()
         self.report = self.shown.result["report"] if self.shown else {}
         return depositor
 
@@ -69,7 +72,7 @@ class HandOver(FormPage):
 
     def act(self, way: str, start: str, address: str, reason: str) -> HttpResponse:
         choice = read_choice(self.subject, HandoverChoice(start, address, takes_back=way == "back"))
-        # Whatever was not previewed just so gets a preview first.
+        # Only the very choice that was previewed is carried out. Any other gets a preview first.
         previewed = ""
         if "confirm" in self.request.POST and self.report.get("choice") == choice._asdict():
             previewed = self.report["previewed"]

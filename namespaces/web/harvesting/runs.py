@@ -12,10 +12,11 @@ from namespaces.presenting.view_shortcuts import page_of
 from namespaces.web.form_page import FormPage
 
 Kind = HarvestNote.Kind
+NoteList = tuple[HarvestNote.Kind, str, int]  # a kind of note, its heading, and how many there are
 LISTS = {Kind.REFUSED: "Refused", Kind.WARNING: "Warnings", Kind.DROPPED: "No longer given"}
 
 
-class Run(FormPage):
+class HarvestRunPage(FormPage):
     template_name = "harvesting/run.html"
 
     def find(self, **address: Any) -> HarvestRun:
@@ -30,9 +31,10 @@ class Run(FormPage):
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         run = self.subject
-        lists = [(kind, label, n) for kind, label in LISTS.items() if (n := run.counts.get(kind))]
-        asked = [each for each in lists if each[0] == self.request.GET.get("list")]
-        kind, heading, total = (asked or lists or [(Kind.REFUSED, "", 0)])[0]
+        lists = [
+            (kind, label, run.counts[kind]) for kind, label in LISTS.items() if run.counts.get(kind)
+        ]
+        kind, heading, total = self._chosen_list(lists)
         samples = list(run.notes.filter(kind__in=SAMPLED))
         return super().get_context_data(
             run=run,
@@ -47,6 +49,13 @@ class Run(FormPage):
             may_accept=runs.may_accept(run),
             **context,
         )
+
+    def _chosen_list(self, lists: list[NoteList]) -> NoteList:
+        """Return the list that `?list=` names, or else the first that has any notes."""
+        for kind, heading, total in lists:
+            if kind == self.request.GET.get("list"):
+                return kind, heading, total
+        return lists[0] if lists else (Kind.REFUSED, "", 0)
 
     def act(self) -> HttpResponse:
         return redirect(runs.go_ahead(self.subject, self.by))

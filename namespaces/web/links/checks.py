@@ -22,6 +22,8 @@ DEAD_ON_A_PAGE = 100
 
 
 class Checks(FormPage):
+    """The counts for each host or, with `?host=`, that host's doubtful addresses."""
+
     template_name = "links/checks.html"
 
     def find(self, **address: Any) -> Branch:
@@ -30,7 +32,8 @@ class Checks(FormPage):
         return branch
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        branch, host = self.subject, self.request.GET.get("host")
+        branch = self.subject
+        host = self.request.GET.get("host")
         if host is None:
             hosts = results.by_host(self.links)
             totals = sum((counts for _, counts in hosts), Counter[str]())
@@ -44,7 +47,7 @@ class Checks(FormPage):
             )
             shown = doubtful.order_by("health", "pk").prefetch_related("name", "depositor")
             page = context["page"] = page_of(self.request, shown, 100)
-            context["site"] = page and site_of(page[0].url)
+            context["site"] = site_of(page[0].url) if page else ""
         return super().get_context_data(
             host=host,
             healths=results.WORST_FIRST,
@@ -59,7 +62,8 @@ class Checks(FormPage):
         )
 
     def act(self) -> HttpResponse:
-        action, page = self.request.POST.get("action"), self.request.path
+        action = self.request.POST.get("action")
+        page = self.request.path
         if action == "check":
             throttle(self.request, "maintainers")
             watching.check_now(self.subject, self.by)
@@ -76,6 +80,7 @@ class DeadAddresses(Checks):
     http_method_names = ["get", "head"]
 
     def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+        # A page starts after the health and key of the last link shown, as in ?after=broken-42.
         after = re.fullmatch(r"(\w+)-([0-9]{1,18})", request.GET.get("after", "broken-0"))
         if after is None or after[1] not in results.DEAD:
             raise Http404("The list has no such page.")
@@ -92,7 +97,7 @@ class DeadAddresses(Checks):
         return render(request, "links/dead.html", context)
 
 
-class Download(Checks):
+class DownloadLinks(Checks):
     http_method_names = ["get", "head"]
 
     def get(self, request: HttpRequest, *args: Any, **address: Any) -> Any:

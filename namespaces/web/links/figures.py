@@ -11,7 +11,8 @@ from namespaces.web.form_page import BranchFormPage
 
 
 class Figures(BranchFormPage):
-    template_name, http_method_names = "links/figures.html", ["get", "head"]
+    template_name = "links/figures.html"
+    http_method_names = ["get", "head"]
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         year = _chosen_year(self.request)
@@ -24,7 +25,7 @@ class Figures(BranchFormPage):
         )
 
 
-class Download(Figures):
+class DownloadFigures(Figures):
     def get(self, request: HttpRequest, *args: Any, **address: Any) -> Any:
         year = _chosen_year(request)
         ending = f"-figures-{year}.csv" if year else "-figures.csv"
@@ -46,5 +47,8 @@ def _is_year(text: str) -> bool:
 def _chart(figure: Figure) -> dict[str, Any]:
     """Give each row the length of its bar, in hundredths of the longest."""
     most = max((count for _, count in figure.rows), default=0)
-    bars = [(label, n, f"{max(100 * n / most, 0.5) if n else 0:.1f}") for label, n in figure.rows]
+    bars = []
+    for label, count in figure.rows:
+        length = max(100 * count / most, 0.5) if count else 0  # Even a tiny count shows a bar.
+        bars.append((label, count, f"{length:.1f}"))
     return figure._asdict() | {"bars": bars if most else [], "total": figure.total}

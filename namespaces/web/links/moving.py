@@ -1,4 +1,8 @@
-"""“Move addresses”: the form, its preview and its outcome, and the rules that moves have left."""
+"""The page "Move addresses", which replaces one URL prefix by another in a branch's names.
+
+The first POST starts a dry run, and leads back here with `?job=` to show the preview. The second
+POST confirms it. The page also lists the rules that earlier moves have left.
+"""
 
 from typing import Any
 
@@ -22,17 +26,15 @@ class MoveForm(Form):
     reason = reason("It is public, in the history of each name.")
 
 
-class Move(FormPage):
-    form_class, template_name = MoveForm, "links/move.html"
+class MoveAddresses(FormPage):
+    form_class = MoveForm
+    template_name = "links/move.html"
 
     def find(self, **address: Any) -> Branch:
         branch = get_object_or_404(Branch, **address)
         moving.require_may_move(branch, self.by)
-        number = self.request.GET.get("job", "")
-        job = self.account.jobs.filter(pk=number[:18]).first() if number.isdecimal() else None
-        is_here = job and job.result.get("page", "").startswith(f"{self.request.path}?")
-        self.report = job.result.get("report") if job and is_here else None
-        self.shown = job
+        self.shown = self.job_of_this_page()
+        self.report = self.shown.result.get("report") if self.shown else None
         return branch
 
     def get_initial(self) -> dict[str, Any]:
@@ -41,7 +43,8 @@ class Move(FormPage):
         return {"old": self.request.GET.get("old", "")}
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        report, maintains = self.report, self.by.maintains(self.subject)
+        report = self.report
+        maintains = self.by.maintains(self.subject)
         if report:
             context["summary"] = moving.summary(report)
         return super().get_context_data(
@@ -53,24 +56,33 @@ class Move(FormPage):
         branch = self.subject
         rules = move_rules.rules_for(branch, self.by)
         rules = rules.select_related("batch__actor", "depositor", "retired_by").reverse()
-        page, moves = page_of(self.request, rules, 50), BranchMoveRules(branch)
+        page = page_of(self.request, rules, 50)
+        moves = BranchMoveRules(branch)
         batches = branch.batches.filter(pk__in=[each.batch_id for each in page])
         return {
             "page": page,
-            "rules": [(e, moves.at(e.prefix, e.depositor).target_of(e.old)) for e in page],
+            "rules": [
+                (rule, moves.at(rule.prefix, rule.depositor).target_of(rule.old)) for rule in page
+            ],
             "undoable": set(batches.values_list("pk", flat=True)),
         }
 
     def act(self, old: str, new: str, reason: str) -> HttpResponse:
-        # Whatever was not previewed just so gets a preview first.
-        is_meant = False
+        # Only the very move that was previewed is carried out. Any other gets a preview first.
+        is_confirmed = False
         if "confirm" in self.request.POST and self.report and self.report["dry_run"]:
             move = moving.read_move(old, new)
-            is_meant = (move.old, move.new) == (self.report["old"], self.report["new"])
+            is_confirmed = (move.old, move.new) == (self.report["old"], self.report["new"])
         job = moving.start_move(
-            self.subject, self.by, old, new, reason, dry_run=not is_meant, back=self.request.path
+            self.subject,
+            self.by,
+            old,
+            new,
+            reason,
+            dry_run=not is_confirmed,
+            back=self.request.path,
         )
-        if is_meant and self.shown:
+        if is_confirmed and self.shown:
             # The preview is no longer true, even if the move was cut short. The job's page says so.
             self.shown.delete()
         else:

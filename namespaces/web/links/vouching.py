@@ -1,4 +1,4 @@
-"""The page on which a maintainer vouches for an address, or stops."""
+"""The page on which a maintainer vouches that an address works, whatever link checks find."""
 
 from contextlib import AbstractContextManager
 from typing import Any

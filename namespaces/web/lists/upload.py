@@ -23,8 +23,9 @@ from .upload_forms import PreviewForm, UploadForm
 CHANGED = "Nothing was written, since you changed a choice. Check the new preview, then confirm."
 
 
-class Choose(BranchFormPage):
-    form_class, template_name = UploadForm, "lists/upload.html"
+class ChooseFile(BranchFormPage):
+    form_class = UploadForm
+    template_name = "lists/upload.html"
 
     @classmethod
     def as_view(cls, **attributes: Any) -> Any:
@@ -34,15 +35,15 @@ class Choose(BranchFormPage):
         )
         return takes_large_file(refusal)(super().as_view(**attributes))
 
-    def act(self, file: Any, **manner: bool) -> HttpResponse:
-        upload, job = uploads.receive(self.subject, self.account, file, file.name, **manner)
+    def act(self, file: Any, **options: bool) -> HttpResponse:
+        upload, job = uploads.receive(self.subject, self.account, file, file.name, **options)
         raise_any_refusal(job)
         if "page" not in job.result:
             return redirect(job)
         return redirect(upload)
 
 
-class Preview(BranchFormPage):
+class UploadPreview(BranchFormPage):
     def find(self, **address: Any) -> Branch:
         branch = super().find(pk=address["pk"])
         own = self.account.uploads.current().filter(branch=branch)
@@ -50,6 +51,7 @@ class Preview(BranchFormPage):
         return branch
 
     def get(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
+        """Show the preview, or act on its buttons. This method handles POST too."""
         if self.upload is None or self.upload.loaded:
             return self._ended()
         if job := self.account.jobs.filter(key=f"upload {self.upload.pk}", finished=None).first():
@@ -67,9 +69,11 @@ class Preview(BranchFormPage):
     post = get
 
     def _start(self, upload: Upload, form: PreviewForm) -> Job:
+        """Start a job that loads the file if it is confirmed as shown, or checks it again."""
         pressed = self.request.POST
         if "confirm" in pressed and not form.is_changed:
-            skips, reason = pressed["confirm"] == "skip", form.cleaned_data["reason"]
+            skips = pressed["confirm"] == "skip"
+            reason = form.cleaned_data["reason"]
             return uploads.confirm(upload, skips=skips, reason=reason)
         if "confirm" in pressed:
             messages.warning(self.request, CHANGED)
@@ -78,21 +82,24 @@ class Preview(BranchFormPage):
         return uploads.check_again(upload, choices)
 
     def _ended(self) -> HttpResponse:
+        """Answer for an upload that has expired, or that has been loaded already."""
         if self.upload is None:
             messages.error(self.request, uploads.EXPIRED)
             return redirect("upload-names", self.subject.pk)
-        reason, batch = one_line(self.request.POST.get("reason", "")), self.upload.batch
+        reason = one_line(self.request.POST.get("reason", ""))
+        batch = self.upload.batch
         if reason and batch and reason != batch.reason:
-            said = f"The file was already loaded, so this reason is not stored: {reason[:1_000]}"
-            messages.error(self.request, said)
-        is_whole, has_bad_rows = uploads.is_whole(self.upload), self.upload.pieces.exists()
+            warning = f"The file was already loaded, so this reason is not stored: {reason[:1_000]}"
+            messages.error(self.request, warning)
+        is_whole = uploads.is_whole(self.upload)
+        has_bad_rows = self.upload.pieces.exists()
         if is_whole and not has_bad_rows:
             return self.done(self.upload.loaded)
         context = {"upload": self.upload, "is_whole": is_whole, "has_bad_rows": has_bad_rows}
         return render(self.request, "lists/loaded.html", context)
 
 
-class BadRows(Preview):
+class BadRows(UploadPreview):
     http_method_names = ["get", "head"]
 
     def get(self, request: HttpRequest, *args: Any, **address: Any) -> Any:

@@ -1,4 +1,8 @@
-"""The forms that take a file of names, and that say how to read it."""
+"""The form that takes a file of names, and the form on its preview that says how to read it.
+
+A column's "use" is the field that it is read into, such as the URN or the title. The preview's form
+is built from the upload's report, so its fields differ from file to file.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -20,11 +24,11 @@ USES = [("", "Leave it out"), ("urn", "Name (URN)")]
 USES += [(each.heading, "Address (URL)" if each.key == "urls" else each.label) for each in TABULAR]
 PROPOSED = {"urn": "the name", "url": "the address", "title": "the title", "state": "the state"}
 STATES = [("", "Choose a state"), *((each, each.capitalize()) for each in STATE_WORDS)]
-MANNER = ("update", "only_update", "erases", "allow_doubtful")
+WRITE_OPTIONS = ("update", "only_update", "erases", "allow_doubtful")
 REASONS = ("reason", "withdrawal_reason")
 
 
-class MannerForm(Form):
+class WriteOptionsForm(Form):
     update = forms.BooleanField(required=False, label="Update names that are already recorded")
     only_update = forms.BooleanField(required=False, label="Only update, and add no names")
     erases = forms.BooleanField(
@@ -32,7 +36,7 @@ class MannerForm(Form):
     )
 
 
-class UploadForm(MannerForm):
+class UploadForm(WriteOptionsForm):
     file = forms.FileField(
         help_text=(
             f"{FORMATS}, up to {limits.NAME_FILE_BYTES >> 20} MB, with any headings. "
@@ -42,8 +46,8 @@ class UploadForm(MannerForm):
     field_order = ["file"]
 
 
-class PreviewForm(MannerForm):
-    """It starts with the choices by which the report was made."""
+class PreviewForm(WriteOptionsForm):
+    """The choices on the preview. It starts with those by which the report was made."""
 
     allow_doubtful = forms.BooleanField(
         required=False,
@@ -65,40 +69,52 @@ class PreviewForm(MannerForm):
         self, upload: Upload, columns: Sequence[Column], *args: Any, **kwargs: Any
     ) -> None:
         super().__init__(*args, **kwargs)
-        self.upload, report = upload, upload.report
-        self.bad_codes = {each["code"] for each in report.get("bad", [])}
+        report = upload.report
+        self.upload = upload
+        self.bad_codes = {problem["code"] for problem in report.get("bad", [])}
         self.chosen = UNCHOSEN | upload.choices
-        chosen = {key: self.chosen[key] for key in (*MANNER, *REASONS)}
-        self.initial = chosen
-        if (sheets := report.get("sheets", []))[1:]:
-            field = forms.ChoiceField(choices=[(each, each) for each in sheets], required=False)
-            self.fields["sheet"], self.initial["sheet"] = field, report["sheet"]
-        declared = {OWN + each.label: each.label for each in columns}
-        self.columns = {each["number"]: each for each in report.get("columns", [])}
-        for number, column in self.columns.items():
-            new = {column["own"]: "New column"}
-            self.initial[key := f"use{number}"] = column["use"]
-            self.fields[key] = forms.ChoiceField(
-                choices=[*USES, *(new | declared).items()],
-                label=column["heading"],
-                required=False,
-            )
-            if column.get("has_state_words"):
-                self.initial[key := f"not_state{number}"] = (
-                    f"#{number}" in self.chosen["not_states"]
-                )
-                label = f"“{column['heading']}” does not say whether a name may be published"
-                self.fields[key] = forms.BooleanField(label=label, required=False)
-        self.words = {f"state{n}": each for n, each in enumerate(report.get("state_words", []))}
-        for key, word in self.words.items():
-            self.initial[key] = self.chosen["states"].get(word, "")
-            label = f"The state “{word}” means"
-            self.fields[key] = forms.ChoiceField(choices=STATES, label=label, required=False)
+        self.initial = {key: self.chosen[key] for key in (*WRITE_OPTIONS, *REASONS)}
+        # The file's columns by their numbers, and its unknown states by their fields' names.
+        self.columns = {column["number"]: column for column in report.get("columns", [])}
+        self.words = {f"state{n}": word for n, word in enumerate(report.get("state_words", []))}
+        self._add_sheet_field()
+        self._add_column_fields(columns)
+        self._add_state_fields()
         self.stored = {key: self.initial[key] for key in self.fields}
         if upload.checked:  # The same choices can give another preview, once names have changed.
             time = timezone.localtime(upload.checked).time().isoformat("milliseconds")
             self.stored |= {"the time of the preview": time}
         self.mark_stored_fields()
+
+    def _add_sheet_field(self) -> None:
+        sheets = self.upload.report.get("sheets", [])
+        if len(sheets) > 1:
+            choices = [(sheet, sheet) for sheet in sheets]
+            self.fields["sheet"] = forms.ChoiceField(choices=choices, required=False)
+            self.initial["sheet"] = self.upload.report["sheet"]
+
+    def _add_column_fields(self, branch_columns: Sequence[Column]) -> None:
+        """Ask for the use of each column of the file."""
+        declared = {OWN + column.label: column.label for column in branch_columns}
+        for number, column in self.columns.items():
+            own_uses = {column["own"]: "New column"} | declared
+            key = f"use{number}"
+            self.initial[key] = column["use"]
+            self.fields[key] = forms.ChoiceField(
+                choices=[*USES, *own_uses.items()], label=column["heading"], required=False
+            )
+            if column.get("has_state_words"):
+                key = f"not_state{number}"
+                self.initial[key] = f"#{number}" in self.chosen["not_states"]
+                label = f"“{column['heading']}” does not say whether a name may be published"
+                self.fields[key] = forms.BooleanField(label=label, required=False)
+
+    def _add_state_fields(self) -> None:
+        """Ask what each of the file's own words for a state means."""
+        for key, word in self.words.items():
+            self.initial[key] = self.chosen["states"].get(word, "")
+            label = f"The state “{word}” means"
+            self.fields[key] = forms.ChoiceField(choices=STATES, label=label, required=False)
 
     def table(self) -> dict[str, Any]:
         """Return the first rows, and for each column the list that chooses its use."""
@@ -142,7 +158,7 @@ class PreviewForm(MannerForm):
     @property
     def has_options(self) -> bool:
         """Whether one of the options is on, or would mend a bad row. They are then unfolded."""
-        is_on = any(self[key].value() for key in MANNER)
+        is_on = any(self[key].value() for key in WRITE_OPTIONS)
         return is_on or bool(self.bad_codes & {"exists", *DOUBTS})
 
     @property
@@ -155,12 +171,12 @@ class PreviewForm(MannerForm):
         return "confirm" if self.upload.report.get("changes") else "update"
 
     def choices(self, *, keeps: bool, as_proposed: bool) -> dict[str, Any]:
-        """Return them for another check. With `keeps`, no column that shows is left out."""
+        """Return the choices for another check. With `keeps`, no visible column is left out."""
         data = self.cleaned_data
-        chosen = {key: data[key] for key in (*MANNER, *REASONS)}
+        chosen = {key: data[key] for key in (*WRITE_OPTIONS, *REASONS)}
         chosen["states"] = {word: data[key] for key, word in self.words.items() if data[key]}
         chosen |= {"sheet": data.get("sheet", ""), "keeps": keeps, "uses": {}}
-        if "sheet" in self.changed_data:  # Its columns are others.
+        if "sheet" in self.changed_data:  # Another sheet has other columns.
             return chosen
         chosen["not_states"] = [f"#{each}" for each in self.columns if data.get(f"not_state{each}")]
         return chosen | {"uses": self._chosen_uses(keeps, as_proposed)}

@@ -47,7 +47,10 @@ def _form_field(field: NameField) -> forms.Field:
 
 
 def _column_field(column: Column, present: str) -> forms.Field:
-    hint = f"{'Required. ' * column.required}{_HINTS.get(column.kind, '')}".strip()
+    """Return the field for one of a branch's own columns. `present` is the name's value now."""
+    hint = _HINTS.get(column.kind, "")
+    if column.required:
+        hint = f"Required. {hint}".strip()
     if column.kind != Column.Kind.CHOICE:
         return line(column.label, hint, limits.OWN_VALUE_LENGTH)
     # A value that has since left the list can stay.
@@ -64,6 +67,8 @@ def as_typed(name: Name, columns: Sequence[Column]) -> dict[str, str]:
 
 
 class RecordForm(Form):
+    """The fields of a name: its title and URLs, then its branch's own columns, then the rest."""
+
     name_fields = DESCRIPTION
 
     def __init__(self, *args: Any, columns: Sequence[Column] = (), **kwargs: Any) -> None:
@@ -77,7 +82,7 @@ class RecordForm(Form):
         self.mark_stored_fields()
 
     def row(self) -> dict[str, Any]:
-        """Return what it says of a name. A field that was not sent at all keeps its value."""
+        """Return the form as a row for `write_names`. A field that was not sent keeps its value."""
         row = {key: value for key, value in self.cleaned_data.items() if key in self.data}
         own = {each.label: row.pop(each.key) for each in self.columns if each.key in row}
         if row.get("assigned") == "":
@@ -106,7 +111,12 @@ class EditForm(RecordForm):
 
     def offer_to_remove(self, addresses: Sequence[Address]) -> None:
         """Add a box for each address that a depositor gave."""
-        if choices := [(e.url, f"{e.url} from {e.depositor}") for e in addresses if e.depositor]:
+        choices = [
+            (address.url, f"{address.url} from {address.depositor}")
+            for address in addresses
+            if address.depositor
+        ]
+        if choices:
             self.fields["urls"].label = "The maintainers’ addresses"
             self.fields["urls"].help_text = (
                 "One URL per line. New URLs go first. To change the order of a depositor’s URL, "

@@ -1,4 +1,8 @@
-"""Add, mint, edit, withdraw, reinstate and delete a name."""
+"""The pages on which a maintainer adds, mints, edits, withdraws, reinstates or deletes a name.
+
+Adding and editing first write as a dry run. If that gives warnings, `asks_first` shows them, and
+the person has to press the button again.
+"""
 
 import hashlib
 from contextlib import AbstractContextManager
@@ -28,8 +32,10 @@ from .name_page import UNKNOWN
 from .record_page import RecordPage
 
 
-class Add(RecordPage, BranchFormPage):
-    form_class, title, button = AddForm, "Add a name", "Add the name"
+class AddName(RecordPage, BranchFormPage):
+    form_class = AddForm
+    title = "Add a name"
+    button = "Add the name"
     takes_names = True
 
     def get_initial(self) -> dict[str, Any]:
@@ -47,22 +53,26 @@ class Add(RecordPage, BranchFormPage):
         return redirect(page_of_name(write.urn))
 
 
-class Mint(RecordPage, BranchFormPage):
+class MintName(RecordPage, BranchFormPage):
     template_name = "branches/mint.html"
-    title, button = "Mint a name", "Mint a name"
+    title = "Mint a name"
+    button = "Mint a name"
     takes_names = True
 
     def act(self, **fields: Any) -> HttpResponse:
-        others = warnings_of_other_names(self.subject, {"": self.form.row().get("urls", [])})[""]
+        urls = self.form.row().get("urls", [])
+        others = warnings_of_other_names(self.subject, {"": urls})[""]  # It has no URN yet.
         if question := self.asks_first([RowWarning("url-in-use", each) for each in others]):
             return question
-        # This receipt commits with the name, so it holds even if the worker dies before it replies.
+        # A form that is sent twice has the same key, and so mints only one name. The key is stored
+        # in the name's transaction, so this holds even if the worker dies before it replies.
         once = self.request.POST.get("once", "")
-        key = once and hashlib.sha256(ascii((once, fields)).encode()).hexdigest()
-        writes = list[PlannedWrite]()
+        key = hashlib.sha256(ascii((once, fields)).encode()).hexdigest() if once else ""
+        writes: list[PlannedWrite] = []
         (urn,) = mint_names(self.subject, self.by, [self.form.row()], key, writes)
         matcher = NamespaceSnapshot(self.subject.namespace).matcher
-        for _, message in writes[0].advice if writes else advice_on(urn, matcher):
+        advice = writes[0].advice if writes else advice_on(urn, matcher)
+        for _, message in advice:
             messages.warning(self.request, message)
         return self.done(f"{urn} is minted.", page_of_name(urn))
 
@@ -84,9 +94,10 @@ class NameFormPage(FormPage):
         return names_lock(self.subject.namespace.nid)
 
 
-class Edit(RecordPage, NameFormPage):
+class EditName(RecordPage, NameFormPage):
     form_class: Any = EditForm
-    title, button = "Edit the name", "Save"
+    title = "Edit the name"
+    button = "Save"
 
     @property
     def branch(self) -> Branch:
@@ -120,8 +131,10 @@ class Edit(RecordPage, NameFormPage):
         return self.done("The change is saved.")
 
 
-class Withdraw(Edit):
-    form_class, title, button = WithdrawalForm, "Withdraw the name?", "Withdraw"
+class Withdraw(EditName):
+    form_class = WithdrawalForm
+    title = "Withdraw the name?"
+    button = "Withdraw"
     columns = []
     introduction = (
         "The name will no longer lead to its address. Its page will show your reason instead. "
@@ -131,7 +144,8 @@ class Withdraw(Edit):
     def find(self, **address: Any) -> Name:
         name = super().find(**address)
         if name.state == NameState.WITHDRAWN:
-            self.title, self.button = "Edit the tombstone", "Save"
+            self.title = "Edit the tombstone"
+            self.button = "Save"
             self.introduction = "The tombstone is the page that readers see for a withdrawn name."
         return name
 
@@ -140,7 +154,9 @@ class Withdraw(Edit):
 
 
 class Reinstate(NameFormPage):
-    form_class, title, button = ReasonForm, "Reinstate the name?", "Reinstate"
+    form_class = ReasonForm
+    title = "Reinstate the name?"
+    button = "Reinstate"
     initial = {"reason": ""}  # and not the tombstone's
     introduction = (
         "The name will resolve again, and stand for the same thing as before. It keeps its title "
@@ -154,7 +170,8 @@ class Reinstate(NameFormPage):
 
 
 class Delete(NameFormPage):
-    title, button = "Delete the reservation?", "Delete"
+    title = "Delete the reservation?"
+    button = "Delete"
     introduction = "This name was never public. Once it is deleted, it is free to be used again."
 
     def act(self) -> HttpResponse:

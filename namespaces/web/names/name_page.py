@@ -30,6 +30,7 @@ UNKNOWN = "No such name is recorded here."
 
 @require_safe
 def detail(request: HttpRequest, urn: str) -> HttpResponse:
+    """Show the name in the URL. Its path can be read in two ways, and the likelier comes first."""
     likelier, other = spellings_in(raw_path(request).removeprefix("/names/"))
     if likelier != other:
         name = find_name(likelier)
@@ -39,17 +40,19 @@ def detail(request: HttpRequest, urn: str) -> HttpResponse:
 
 
 def show_name(request: HttpRequest, urn: str, status: int = 200) -> HttpResponse:
-    name, reader = find_name(urn), Actor(account_of(request))
+    name = find_name(urn)
+    reader = Actor(account_of(request))
     if name is None or not may_see(reader, name):
         return show_wrong_link(request, urn, UNKNOWN, 404)
     branch = branch_of(name)
     maintains = reader.maintains(branch)
     columns = [(each, name.fields.get(each.key)) for each in columns_of(branch)]
     successor = successor_of(name)
+    addresses = Addressbook([name]).addresses_of(name)
     context = {
         "name": name,
         "branch": branch,
-        "addresses": (addresses := Addressbook([name]).addresses_of(name)),
+        "addresses": addresses,
         "are_all_broken": {each.health for each in addresses} == {Health.BROKEN},
         "maintains": maintains,
         "is_registrar": reader.is_registrar,

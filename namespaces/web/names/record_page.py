@@ -1,4 +1,4 @@
-"""The base of the pages whose form says something of one name."""
+"""The base class of the pages whose form holds a name's fields and its branch's own columns."""
 
 import hashlib
 from collections.abc import Sequence
@@ -35,10 +35,13 @@ class RecordPage(FormPage):
         return super().form_valid(form)
 
     def asks_first(self, advice: Sequence[RowWarning]) -> HttpResponse | None:
-        """Return the page with this advice, unless they have seen it."""
-        said = [each.message for each in advice]
-        digest = hashlib.sha256(ascii(said).encode()).hexdigest()[:12]
-        if said and self.request.POST.get("heeded") != digest:
-            context = self.get_context_data(form=self.form, advice=said, heeded=digest)
+        """Return the form again with these warnings, or None if the person has seen them.
+
+        The page sends back a digest of the warnings that it showed, in the field `heeded`.
+        """
+        warnings = [each.message for each in advice]
+        digest = hashlib.sha256(ascii(warnings).encode()).hexdigest()[:12]
+        if warnings and self.request.POST.get("heeded") != digest:
+            context = self.get_context_data(form=self.form, advice=warnings, heeded=digest)
             return self.render_to_response(context)
         return None

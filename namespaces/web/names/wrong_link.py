@@ -16,7 +16,7 @@ from namespaces.rights import maintainers_of
 from urnkit.grammar import Verdict, check_urn
 from urnkit.urn.typed import unwrap
 
-LONGEST_SEARCH = 100
+MOST_SEARCH_CHARACTERS = 100
 
 
 def show_wrong_link(request: HttpRequest, text: str, cause: str, status: int) -> HttpResponse:
@@ -33,7 +33,7 @@ def show_wrong_link(request: HttpRequest, text: str, cause: str, status: int) ->
     more = {
         "other_spellings": other_spellings,
         "branch": branch,
-        "maintainers": branch and maintainers_of(branch),
+        "maintainers": maintainers_of(branch) if branch else [],
         "namespace": Namespace.objects.named(nid).first(),
         "words": _last_word(text),
     }
@@ -59,4 +59,4 @@ def _branch(verdict: Verdict, index: NidIndex) -> Branch | None:
 def _last_word(text: str) -> str:
     """Return the end of a URN, which is likeliest to tell its name from others."""
     words = re.findall(r"\w+", unquote(text))
-    return words[-1][-LONGEST_SEARCH:] if words else ""
+    return words[-1][-MOST_SEARCH_CHARACTERS:] if words else ""

@@ -27,13 +27,15 @@ from .forms import ClosingForm, FirstRegistrarForm, ProfileForm
 
 @never_cache
 def first_registrar(request: HttpRequest, token: str) -> HttpResponse:
+    """Create the site's first registrar, for whoever has the link that the server printed."""
     spent = Http404(
         "This link has been used or has expired. If the site has no registrar yet, restart it, "
         "and it prints a new link. Otherwise, sign in."
     )
     if not opens_first_registrar(token):
         raise spent
-    form, account = FirstRegistrarForm(request.POST or None), None
+    form = FirstRegistrarForm(request.POST or None)
+    account = None
     if form.is_bound:
         with registry_lock():
             if not opens_first_registrar(token):
@@ -55,12 +57,10 @@ def first_registrar(request: HttpRequest, token: str) -> HttpResponse:
 
 @login_required
 def profile(request: HttpRequest) -> HttpResponse:
-    if (
-        request.POST.get("display_name", signed_in(request).display_name)
-        != signed_in(request).display_name
-    ):
+    current_name = signed_in(request).display_name
+    if request.POST.get("display_name", current_name) != current_name:
         throttle(request, "profile")
-    # The name is on cached pages.
+    # The name is on cached pages, and taking the lock invalidates them.
     with registry_lock() if request.POST else nullcontext():
         account = Account.objects.get(pk=signed_in(request).pk)
         form = ProfileForm(request.POST or None, instance=account)

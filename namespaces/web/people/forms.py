@@ -10,7 +10,7 @@ from namespaces.presenting.forms import ModelForm
 from registry.accounts.models import Account
 
 
-class SignupForm(forms.Form):
+class SignupFieldsForm(forms.Form):
     """What sign-up asks besides allauth's own fields."""
 
     display_name = forms.CharField(

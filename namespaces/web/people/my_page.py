@@ -30,7 +30,7 @@ def mine(request: HttpRequest) -> HttpResponse:
     requests = requests.alias(is_closed=is_closed).order_by("is_closed", "-pk")
     corrections = CorrectionRequest.objects.filter(applicant=account).select_related("namespace")
     # A branch that was granted is among their branches.
-    wishes = account.branch_requests.exclude(outcome="approved", wants="branch")
+    branch_requests = account.branch_requests.exclude(outcome="approved", wants="branch")
     context = {
         "invitations": invitations[:MOST_SHOWN],
         "tasks": tasks_of(account, maintained),
@@ -39,7 +39,7 @@ def mine(request: HttpRequest) -> HttpResponse:
         "depositors": account.depositors.select_related("branch")[:MOST_SHOWN],
         "page": page_of(request, requests, 50),
         "corrections": corrections.reverse()[:10],
-        "wishes": wishes.reverse()[:20],
+        "wishes": branch_requests.reverse()[:20],
         "jobs": account.jobs.reverse()[:10],
     }
     return render(request, "people/mine.html", context)

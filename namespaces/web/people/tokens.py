@@ -1,4 +1,4 @@
-"""The account's page on which tokens are made and revoked."""
+"""The page on which a person makes and revokes their API tokens."""
 
 from typing import Any
 
@@ -32,7 +32,8 @@ class TokenForm(Form):
 
 @method_decorator([never_cache, demands_second_factor], "dispatch")  # A token outlives a session.
 class Tokens(FormPage):
-    form_class, template_name = TokenForm, "people/tokens.html"
+    form_class = TokenForm
+    template_name = "people/tokens.html"
 
     def get_initial(self) -> dict[str, Any]:
         deposited_in = (each.branch for each in depositors_of(self.account))
@@ -40,11 +41,13 @@ class Tokens(FormPage):
         return {"prefix": self.request.GET.get("prefix") or first or ""}
 
     def post(self, request: HttpRequest, *args: Any, **address: Any) -> HttpResponse:
-        if (number := request.POST.get("revoke", "")).isdecimal():
-            self.account.tokens.filter(pk=number[:18]).delete()
+        to_revoke = request.POST.get("revoke", "")
+        to_resume = request.POST.get("resume", "")
+        if to_revoke.isdecimal():
+            self.account.tokens.filter(pk=to_revoke[:18]).delete()
             return self.done("The token is revoked.", request.path)
-        if (number := request.POST.get("resume", "")).isdecimal():
-            if not self.account.tokens.filter(pk=number[:18]).update(paused=None):
+        if to_resume.isdecimal():
+            if not self.account.tokens.filter(pk=to_resume[:18]).update(paused=None):
                 messages.error(request, "That token has been revoked.")
                 return redirect(request.path)
             return self.done("The token works again.", request.path)

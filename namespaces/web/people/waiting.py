@@ -96,9 +96,9 @@ def _corrections(account: Account) -> Iterator[Task]:
 
 
 def _requests_in_branches(account: Account) -> Iterator[Task]:
-    for wish in branch_requests.requests_waiting_for(Actor(account))[:MOST_OF_A_KIND]:
-        detail = f"{wish.applicant} asks for this {wish.wants}."
-        yield Task(f"Answer the request for {wish.wanted}", wish.get_absolute_url(), detail)
+    for asked in branch_requests.requests_waiting_for(Actor(account))[:MOST_OF_A_KIND]:
+        detail = f"{asked.applicant} asks for this {asked.wants}."
+        yield Task(f"Answer the request for {asked.wanted}", asked.get_absolute_url(), detail)
 
 
 def _confirmations(branches: QuerySet[Branch]) -> Iterator[Task]:

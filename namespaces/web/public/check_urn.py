@@ -1,4 +1,7 @@
-"""/check/: the verdict on one URN or on a pasted list, and whether two are equivalent."""
+"""The page /check/, which checks one URN or a pasted list, and compares two for equivalence.
+
+A list can be large, so the page is put together in pieces to save memory: see SLOT and `_page`.
+"""
 
 import io
 import secrets
@@ -41,7 +44,8 @@ class ListInSlot(forms.Textarea):
 
 
 class ListForm(forms.Form):
-    count, is_tidied = 0, False
+    count = 0  # of names
+    is_tidied = False  # whether any line held more than a bare name
     urn = forms.CharField(
         label="URNs",
         strip=False,  # It would copy the whole list.
@@ -58,7 +62,9 @@ class ListForm(forms.Form):
             raise forms.ValidationError(
                 f"A list is limited to {limits.BATCH_SIZE:,} URNs. Check it in parts."
             )
-        self.is_tidied = any(map(str.__ne__, each_line(typed), each_name(typed)))
+        self.is_tidied = any(
+            line != name for line, name in zip(each_line(typed), each_name(typed), strict=False)
+        )
         return typed
 
 
@@ -84,7 +90,7 @@ class PairForm(forms.Form):
 @csrf_exempt  # It changes nothing, and without a token the page can be cached.
 def check(request: HttpRequest) -> HttpResponse:
     data = request.POST or request.GET
-    pair_data = {key: _shortened(data.get(key, "")) for key in "ab"}
+    pair_data = {key: _shortened(data.get(key, "")) for key in ("a", "b")}
     is_comparing = "compare" in data or any(pair_data.values())
     is_listing = "urn" in data and (not is_comparing or any(each_line(data["urn"])))
     names = ListForm(data if is_listing else None)
@@ -113,7 +119,7 @@ def check(request: HttpRequest) -> HttpResponse:
     context |= {"count": names.count, "valid_count": sum(each.verdict.valid for each in cards)}
     page = _page(request, context | {"cards": list(zip(cards, endings, strict=True))})
     has_names = any(each.verdict.nid in index.branches for each in cards)
-    if not has_names:
+    if not has_names:  # Writing a name leaves the caches alone, so its record is never cached.
         allow_read_cache(request)
     return page
 
@@ -127,11 +133,11 @@ def _table_page(
     """Render the verdicts as rows, which wait in a file until the count above them is known."""
     valid_count = problem_count = 0
     with SpooledTemporaryFile(2**20) as rows:
-        while some := list(islice(verdicts, ROWS_AT_ONCE)):
-            valid_count += sum(each.valid for each in some)
-            records = with_records(some, nid_index.current())
-            problem_count += sum(bool(each.findings) for each in records)
-            results = list(zip(records, islice(endings, len(some)), strict=True))
+        while batch := list(islice(verdicts, ROWS_AT_ONCE)):
+            valid_count += sum(verdict.valid for verdict in batch)
+            records = with_records(batch, nid_index.current())
+            problem_count += sum(bool(record.findings) for record in records)
+            results = list(zip(records, islice(endings, len(batch)), strict=True))
             rows.write(render_to_string("public/_check_rows.html", {"results": results}).encode())
         rows.seek(0)
         counts = {"valid_count": valid_count, "problem_count": problem_count}

@@ -12,7 +12,7 @@ from django.utils.html import escape
 
 from namespaces.models import Change, Request
 
-LENGTH = 50
+ITEMS_IN_A_FEED = 50
 
 
 class AtomFeed(Feed[Any, None]):
@@ -28,7 +28,7 @@ class RequestFeed(AtomFeed):
     link = reverse_lazy("requests")
 
     def items(self) -> Iterable[Request]:
-        return Request.objects.public().order_by("-waiting_since")[:LENGTH]
+        return Request.objects.public().order_by("-waiting_since")[:ITEMS_IN_A_FEED]
 
     def item_description(self, item: Request) -> str:
         return escape(". ".join(filter(None, [item.get_state_display(), item.title])))
@@ -45,7 +45,7 @@ class ChangeFeed(AtomFeed):
     link = reverse_lazy("home")
 
     def items(self) -> Iterable[Change]:
-        return Change.objects.select_related("namespace").reverse()[:LENGTH]
+        return Change.objects.select_related("namespace").reverse()[:ITEMS_IN_A_FEED]
 
     def item_description(self, item: Change) -> str:
         return escape(f"Origin: {item.namespace.get_origin_display()}. {item.namespace.title}")

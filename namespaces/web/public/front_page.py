@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from django import forms
@@ -40,49 +41,61 @@ def home(request: HttpRequest) -> HttpResponse:
     chosen = {key: value for key, value in form.cleaned_data.items() if value}
     context: dict[str, Any] = {"form": form, "is_search": bool(chosen)}
     typed = chosen.pop("q", "")
-    index, has_names = nid_index.current(), False
-    query = unwrap(typed) if unwrap(typed)[:4].lower() == "urn:" else typed
-    if query != (exact := unwrap(typed, "")) and query[:4].lower() == "urn:" and find_branch(exact):
-        query = exact  # A prefix can end in a full stop.
-    context |= {
-        "tidied": query != typed and query,
-        "suggestion": suggested_urn(query),
-    }
-    if query[:4].lower() == "urn:":
+    index = nid_index.current()
+    query = _tidied(typed)
+    context["tidied"] = query if query != typed else ""
+    context["suggestion"] = suggested_urn(query)
+
+    # Writing a name leaves the caches alone, so a page that may show names is never cached.
+    has_names = False
+    if _starts_like_urn(query):
         nid, _, nss = query[4:].partition(":")
         has_names = nid.lower() in index.branches
         branch = context["branch"] = find_branch(query) if has_names else None
         (result,) = with_records([check_urn(query, index.entries)], index)
         if nss and (result.name or not branch):
             context["result"] = result
-        query = nid
+        query = nid  # The list below then shows the URN's namespace.
     elif query and index.branches:
-        # Writing a name leaves the caches alone, so such a search is never kept in one.
-        has_names, context["found"] = True, search_registers(query[:200])
+        has_names = True
+        context["found"] = search_registers(query[:200])
     listed = Namespace.objects.filter(**chosen)
     if not context["is_search"]:
         listed = listed.filter(origin=Origin.IANA)  # The site's own stand above the list.
     page = page_of(request, listed.search(query[:200], or_some=True), 200)
     if not (context["is_search"] or form.errors or page.has_previous()):
         context |= {"example": welcome.example(), "kept": welcome.kept_here()}
-    is_recorded = "found" in context and (context["found"].names or context["found"].branches)
+
+    # A word that means nothing else here may be an NID that the visitor wants to register.
+    found = context.get("found")
+    is_recorded = found is not None and bool(found.names or found.branches)
     is_identifier = context["suggestion"] is not None
     if is_nid(query) and query not in index.nids and not (is_identifier or is_recorded):
         findings = nid_findings(query)
         context |= {"nid": query.lower(), "is_free": not has_errors(findings), "findings": findings}
-        context["near"] = [
-            n for n in near_nids(query, index.entries) if not page or n != page[0].nid
-        ]
+        top_result = page[0].nid if page else None
+        context["near"] = [near for near in near_nids(query, index.entries) if near != top_result]
     # What is recorded here comes first, unless the query is a NID or these are further results.
     context["namespaces_first"] = bool(page) and (query in index.nids or page.has_previous())
-    first = list(page)[:MOST_SNIPPETS] if query else []
-    prefetch_related_objects(first, "current")
-    snippets = {namespace: snippet(namespace, query) for namespace in first}
-    context |= {"page": page, "rows": [(namespace, snippets.get(namespace)) for namespace in page]}
+    context |= {"page": page, "rows": _with_snippets(list(page), query)}
     response = render(request, "public/home.html", context, status=status)
     if not has_names:
         allow_read_cache(request)
     return response
+
+
+def _starts_like_urn(text: str) -> bool:
+    return text[:4].lower() == "urn:"
+
+
+def _tidied(typed: str) -> str:
+    """Return a URN without the link or punctuation around it, and any other query as it is."""
+    unwrapped = unwrap(typed)
+    query = unwrapped if _starts_like_urn(unwrapped) else typed
+    with_ending = unwrap(typed, "")
+    if query != with_ending and _starts_like_urn(query) and find_branch(with_ending):
+        return with_ending  # A prefix can end in a full stop.
+    return query
 
 
 MARGIN = 70  # characters on each side of a match
@@ -96,35 +109,57 @@ class Snippet(NamedTuple):
     pieces: list[str]
 
 
+def _with_snippets(
+    namespaces: list[Namespace], query: str
+) -> list[tuple[Namespace, Snippet | None]]:
+    """Pair each namespace with its snippet. Only the first results of a search get one."""
+    first = namespaces[:MOST_SNIPPETS] if query else []
+    prefetch_related_objects(first, "current")
+    snippets = {namespace: snippet(namespace, query) for namespace in first}
+    return [(namespace, snippets.get(namespace)) for namespace in namespaces]
+
+
 def snippet(namespace: Namespace, query: str) -> Snippet | None:
     """Return the first place, outside its NID, where a word of the query stands."""
     wanted = [form for forms in search_terms(query) for form in forms]
     for source, text in _texts(namespace):
-        found = _matches(text, wanted)
-        if (first := next(found, None)) is None:
+        matches = _matches(text, wanted)
+        first_match = next(matches, None)
+        if first_match is None:
             continue
-        start = 0 if not source else text.rfind(" ", 0, max(first[0] - MARGIN, 0)) + 1
-        start = max(start, first[0] - 2 * MARGIN) if source else start
-        end = len(text) if not source else first[1] + MARGIN
-        edges = [start, *first]
-        for span in found:
-            if span[1] > end:
+        # The description, which has no label, is shown whole.
+        start, end = _span_around(text, first_match) if source else (0, len(text))
+        edges = [start, *first_match]
+        for match_start, match_end in matches:
+            if match_end > end:
                 break
-            edges += span
-        pieces = [text[a:b] for a, b in zip(edges, [*edges[1:], end], strict=True)]
-        pieces[0] = "… " * (start > 0) + pieces[0]
-        pieces[-1] += "…" * (end < len(text))
+            edges += [match_start, match_end]
+        pieces = [text[left:right] for left, right in pairwise([*edges, end])]
+        if start > 0:
+            pieces[0] = "… " + pieces[0]
+        if end < len(text):
+            pieces[-1] += "…"
         return Snippet(source, pieces)
     return None
 
 
+def _span_around(text: str, match: tuple[int, int]) -> tuple[int, int]:
+    """Return the match with a margin on each side. It starts at a word, unless that is far off."""
+    start, end = match
+    word_start = text.rfind(" ", 0, max(start - MARGIN, 0)) + 1
+    return max(word_start, start - 2 * MARGIN), end + MARGIN
+
+
 def _texts(namespace: Namespace) -> Iterator[tuple[str, str]]:
+    """Yield the label and text of each place in which a snippet is looked for."""
     yield "", namespace.description
     yield "Organisation", namespace.organisation
     yield "Reference", ", ".join(reference["label"] for reference in namespace.references)
     yield "Example", namespace.example
+    if namespace.current is None:
+        return
     room = MOST_SEARCHED
-    for key, text in namespace.current.texts().items() if namespace.current else ():
+    for key, text in namespace.current.texts().items():
         yield LABELS[key], " ".join(text[: max(room, 0)].split())
         room -= len(text)
 
@@ -134,7 +169,8 @@ def _matches(text: str, wanted: list[str]) -> Iterator[tuple[int, int]]:
     plain = text.casefold()
     if text.isascii() and not any(word in plain for word in wanted):
         return
-    # In ASCII, only a word that starts like a wanted one needs a closer look.
+    # [^\W_] is a letter or a digit. In ASCII text, `start` skips every word that does not begin
+    # like a wanted one, with or without "rfc" in front.
     start = rf"(?<![^\W_])(?=(?:rfc)?(?:{'|'.join(wanted)}))" if text.isascii() else ""
     for match in re.finditer(rf"{start}[^\W_]+", text, re.IGNORECASE):
         words = (

@@ -1,4 +1,7 @@
-"""Resolution over HTTP: /uri-res/ as RFC 2169 and RFC 2483 describe it, and the links in print."""
+"""Resolve a URN over HTTP, at /uri-res/ (RFC 2169 and RFC 2483) and at the links that are printed.
+
+The RFCs name the services: N2L redirects to a URL, N2Ls lists all URLs, and N2C describes the name.
+"""
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
@@ -45,7 +48,8 @@ def resolve(request: HttpRequest, service: str = "N2L", urn: str = "") -> HttpRe
 
 def _miss(request: HttpRequest, text: str, fault: Unresolvable) -> HttpResponse:
     """Say why, and offer the name that was probably meant, and the branch in which it would lie."""
-    status, branch = 400 if fault.invalid else 404, None
+    status = 400 if fault.invalid else 404
+    branch = None
     if isinstance(fault, NotRecorded):
         branch = fault.branch
         if request.method == "GET":
@@ -57,9 +61,11 @@ def _miss(request: HttpRequest, text: str, fault: Unresolvable) -> HttpResponse:
 
 
 def _description(request: HttpRequest, text: str, answer: ResolverAnswer) -> HttpResponse:
-    # Only what equivalent names share goes into the answer.
-    verdict = check_urn(text, (index := nid_index.current()).entries)
-    name, record = verdict.equivalence_key, None
+    """Answer without a redirect: with a tombstone, a list of URLs, or a description in JSON."""
+    index = nid_index.current()
+    verdict = check_urn(text, index.entries)
+    name = verdict.equivalence_key  # Only what equivalent names share goes into the answer.
+    record = None
     if answer.record and name:
         record = public_records({verdict.assigned_name: name}, index).get(verdict.assigned_name)
     if record and answer.is_withdrawn and answer.service != "N2C":

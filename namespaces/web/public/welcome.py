@@ -18,7 +18,7 @@ MOST_SHOWN = 12  # namespaces, and as many registers
 REGISTERS_A_PAGE = 120
 
 
-class Example(NamedTuple):
+class ExampleUrn(NamedTuple):
     nid: str
     rest: str
     meaning: str = ""
@@ -35,12 +35,12 @@ class KeptHere(NamedTuple):
     has_more_registers: bool
 
 
-def example() -> Example:
+def example() -> ExampleUrn:
     chosen = site_profile.current().example
     if not chosen:
-        return Example("ietf", "rfc:8141", "This names the standard that defines URNs.")
+        return ExampleUrn("ietf", "rfc:8141", "This names the standard that defines URNs.")
     _, nid, rest = chosen.split(":", 2)
-    return Example(nid, rest)
+    return ExampleUrn(nid, rest)
 
 
 def kept_here() -> KeptHere:
