@@ -1,4 +1,8 @@
-"""The demo's accounts, requests, branches and names, all made as a person would make them."""
+"""Fill the database of `urn-registry demo` with accounts, requests, branches and names.
+
+The data is made through the same functions that the pages call, so it has a true history. Start
+reading at `fill`.
+"""
 
 import secrets
 from datetime import timedelta
@@ -52,9 +56,9 @@ def fill() -> dict[str, str]:
         Account.objects.create_user(email, password, f"Demo {name}", role)
         for (email, password), (name, role) in zip(logins.items(), PEOPLE.items(), strict=True)
     )
-    _published(registrant, expert)
-    _branches_and_names(registrant, representative)
-    _register(registrant, representative)
+    _add_published_namespaces(registrant, expert)
+    _add_branches_and_names(registrant, representative)
+    _add_fern_register(registrant, representative)
     demo_links.fill(Branch.objects.get(prefix=FERNS), registrant, representative, expert)
     demo_register.fill(registrant)
     demo_profile.fill(registrar, example=f"{FERNS}1")
@@ -64,17 +68,18 @@ def fill() -> dict[str, str]:
         representative,
         registrant.email,
     )
-    _under_review(registrant, representative, expert)
-    _on_other_tracks(registrant, representative, expert, registrar)
+    _add_requests_under_review(registrant, representative, expert)
+    _add_requests_on_other_tracks(registrant, representative, expert, registrar)
     workflow.save_draft(_draft(registrant, "lighthouse", "lighthouses", resolution=""), registrant)
     rejected = _submit(registrant, "intranet", "pages of one company’s intranet")
     workflow.reject(rejected, expert, "Only one private network could use these names.")
     workflow.withdraw(_submit(registrant, "postcard", "postcards"), registrant, "No longer needed.")
-    Message.objects.all().delete()
+    Message.objects.all().delete()  # All this has queued mail, which nobody is meant to get.
     return logins
 
 
-def _published(registrant: Account, expert: Account) -> None:
+def _add_published_namespaces(registrant: Account, expert: Account) -> None:
+    """Register an informal namespace and urn:herbarium, and submit a revision of the latter."""
     examples = "urn:herbarium:ferns:1\nurn:herbarium:Moss:7"
     formal = _submit(
         registrant,
@@ -95,7 +100,8 @@ def _published(registrant: Account, expert: Account) -> None:
     workflow.submit(workflow.save_draft(draft, registrant), registrant)
 
 
-def _under_review(registrant: Account, rival: Account, expert: Account) -> None:
+def _add_requests_under_review(registrant: Account, rival: Account, expert: Account) -> None:
+    """Add a request in round 2, one that was sent back, and an overdue one with a rival."""
     reworked = _submit(registrant, "seedbank", "seed samples", assignment="We assign them.")
     thread = workflow.comment(reworked, expert, "Who will run the service?", ["resolution"])
     ask = "Who is “we”, and what stops a number from being used twice?"
@@ -116,9 +122,10 @@ def _under_review(registrant: Account, rival: Account, expert: Account) -> None:
     Request.objects.filter(pk=overdue.pk).update(waiting_since=long_ago, reminded=timezone.now())
 
 
-def _on_other_tracks(
+def _add_requests_on_other_tracks(
     registrant: Account, representative: Account, expert: Account, registrar: Account
 ) -> None:
+    """Add a request on the standards track and one on the fast track. Both await a registrar."""
     standard = _submit(registrant, "railsign", "railway signals", track="standards")
     workflow.take_position(standard, expert, Stance.APPROVE, "Clear and complete.")
     body = StandardsBody(name="Example Standards Society")
@@ -134,6 +141,7 @@ def _submit(owner: Account, nid: str, things: str, **fields: object) -> Request:
 
 
 def _draft(owner: Account, nid: str, things: str, **fields: object) -> Draft:
+    """Return a complete draft of a namespace that names `things`. `fields` replace its texts."""
     texts = {
         "title": things.capitalize(),
         "registrant": "Example Society\n1 Example Street\nContact: registry@example.org",
@@ -156,7 +164,7 @@ OLDER_SHEETS = ("Wall-rue", "Hard fern", "Marsh fern")
 SHEETS = ("Royal fern, 1887", "Hart’s-tongue fern, 1902", "Maidenhair spleenwort, 1954")
 
 
-def _branches_and_names(maintainer: Account, delegate: Account) -> None:
+def _add_branches_and_names(maintainer: Account, delegate: Account) -> None:
     """Delegate two branches, record names in each state, and leave a third branch asked for."""
     by = Actor(maintainer)
     ((ferns, _),) = open_branches(
@@ -182,9 +190,10 @@ def _branches_and_names(maintainer: Account, delegate: Account) -> None:
     )
 
 
-def _register(maintainer: Account, applicant: Account) -> None:
+def _add_fern_register(maintainer: Account, applicant: Account) -> None:
     """Make the ferns a register with columns of its own, in which someone has asked for a name."""
-    by, ferns = Actor(maintainer), Branch.objects.get(prefix=FERNS)
+    by = Actor(maintainer)
+    ferns = Branch.objects.get(prefix=FERNS)
     introduction = (
         "Each name stands for **one pressed sheet**. Ask for one before you print a label."
     )

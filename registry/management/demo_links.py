@@ -1,4 +1,7 @@
-"""The demo's repository, with a past: resolutions, and addresses that died. Nothing is fetched."""
+"""Give a demo branch depositors, results of link checks, and monthly figures.
+
+The results are made up and stored directly. Nothing is fetched.
+"""
 
 import datetime
 import random
@@ -16,7 +19,8 @@ from namespaces.rights import Actor
 from registry.accounts.models import Account
 from registry.jobs.running import NO_PROGRESS
 
-SHEETS, OLD_SHEETS = 60, 12  # The first few are on a host that has gone.
+SHEETS = 60
+OLD_SHEETS = 12  # The first few are on a host that has gone.
 OLD_HOST = "old-scans.example.org"
 FINDINGS = {
     OLD_HOST: LinkFinding(Health.FAILING, "The host’s name is not found in the DNS."),
@@ -27,7 +31,15 @@ FINDINGS = {
 
 def fill(branch: Branch, maintainer: Account, scanner: Account, archivist: Account) -> None:
     _deposit(branch, Actor(maintainer), scanner, archivist)
-    LinkWatch.objects.create(branch=branch, swept=(now := timezone.now()), mailed=now)
+    _add_link_checks(branch)
+    _add_failing_source(branch, Actor(maintainer))
+    _add_figures(branch)
+
+
+def _add_link_checks(branch: Branch) -> None:
+    """Record that one whole host has gone, and that one page elsewhere is missing."""
+    now = timezone.now()
+    LinkWatch.objects.create(branch=branch, swept=now, mailed=now)
     sweep(branch, NO_PROGRESS, is_due=True)
     past = {"failures": 5, "failing_since": now - datetime.timedelta(days=12)}
     Link.objects.filter(host=OLD_HOST).update(**past)
@@ -35,8 +47,13 @@ def fill(branch: Branch, maintainer: Account, scanner: Account, archivist: Accou
         record(Link.objects.filter(host=host), finding)
     lost = Link.objects.filter(url=f"https://scans.example.org/{OLD_SHEETS}")
     record(lost, LinkFinding(Health.FAILING, "The server answers 404 Not Found."))
-    _failing_source(branch, Actor(maintainer))
-    month, chance = now.date().replace(day=1), random.Random(8141)
+
+
+def _add_figures(branch: Branch) -> None:
+    """Add 18 months of resolutions, and a few names that were asked for in vain."""
+    now = timezone.now()
+    month = now.date().replace(day=1)
+    chance = random.Random(8141)  # A fixed seed gives every demo the same chart.
     for age in range(18):
         resolved = chance.randrange(700, 1_000) - 30 * age
         MonthlyTally.objects.create(
@@ -53,7 +70,7 @@ def fill(branch: Branch, maintainer: Account, scanner: Account, archivist: Accou
         )
 
 
-def _failing_source(branch: Branch, by: Actor) -> None:
+def _add_failing_source(branch: Branch, by: Actor) -> None:
     source = add_depositor(
         branch,
         by,
@@ -67,6 +84,7 @@ def _failing_source(branch: Branch, by: Actor) -> None:
 
 
 def _deposit(branch: Branch, by: Actor, scanner: Account, archivist: Account) -> None:
+    """Let a repository deposit the sheets, and an archive add its copy of every second one."""
     add_depositor(branch, by, title="Example Scanning Service", account=scanner)
     add_depositor(branch, by, title="Example Archive", account=archivist, is_archive=True)
     urns = [f"{branch.prefix}{300 + number}" for number in range(SHEETS)]
