@@ -5,6 +5,8 @@ record is therefore cut out first, and `documents` parses it by itself.
 
 A record runs from its start tag to the next record's, or to the end of the list. Its own end tag
 is not looked for, since a broken record may have none.
+
+A parser that recovers from errors would not do: it silently changes an address with a bare "&".
 """
 
 import re

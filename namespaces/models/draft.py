@@ -1,4 +1,7 @@
-"""The private working copy of a request, and the earlier states of that copy."""
+"""The private working copy of a request, and the earlier states of that copy.
+
+A draft is a row of its own. So a Request has only public fields, and no page can leak a draft.
+"""
 
 from django.db import models
 from django.utils import timezone

@@ -1,4 +1,7 @@
-"""The permanent record of what people did to requests, namespaces, accounts and the site."""
+"""The permanent record of what people did to requests, namespaces, accounts and the site.
+
+An event stores the capacity in which its actor acted, since an account's role can change later.
+"""
 
 from typing import Self
 

@@ -3,6 +3,9 @@
 A sort key is an equivalence key in which each number is written as two digits for its length, then
 the number without its leading zeros, and then a "#" for each of those. So "urn:x:10" gives
 "urn:x:0210", and "urn:x:007" gives "urn:x:017##". No name has a "#", so each can be read back.
+
+The key is made in Python and stored. An index on an expression would need a function that SQLite's
+own tools lack.
 """
 
 import re

@@ -3,6 +3,9 @@
 The job process calls `deliver_next` again and again. A message is deleted once the server has taken
 it. After a failure it is tried again, with longer and longer waits, unless the server has refused
 that very message or its recipient for good.
+
+The steps of one review are joined into one mail only here. Until then each step is a row, so
+withholding a comment drops only its own part, and a review that stops halfway is still mailed.
 """
 
 import logging

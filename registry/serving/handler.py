@@ -1,6 +1,8 @@
 """Call Django for one request, in the calling thread.
 
 Django's own ASGIHandler starts a thread for each request, and with it a connection to the database.
+
+a2wsgi would hold a thread while a body arrives or a download is read.
 """
 
 from typing import IO, NamedTuple

@@ -3,6 +3,9 @@
 A shortcut calls the function that the view calls. It writes no header of its own: the first such
 request to each host goes through Django, and later replies repeat the headers that Django gave.
 Whatever is unusual, or fails, goes through Django too.
+
+Waiting resolutions are answered in batches, with one query on PostgreSQL. They are not cached,
+since a cache could be stale.
 """
 
 import re

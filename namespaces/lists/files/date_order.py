@@ -1,4 +1,7 @@
-"""Tell from a column's other dates whether 04.03.2024 has its day or its month first."""
+"""Tell from a column's other dates whether 04.03.2024 has its day or its month first.
+
+Dates are read by our own code, because dateutil turns a year such as 2021 into a day.
+"""
 
 import re
 

@@ -2,6 +2,8 @@
 
 The separator is the one that sets the heading "urn" apart. In a file with no such heading, it is
 guessed from what stands around the URNs, which can themselves contain "," and ";".
+
+`csv.Sniffer` would not do: it splits a `lex` name at its semicolon.
 """
 
 import csv

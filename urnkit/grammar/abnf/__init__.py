@@ -6,4 +6,6 @@
 - `rule_texts` cuts and replaces rules as text, so that their layout and comments survive.
 
 known.abnf holds the rules that a grammar may use without defining them, such as DIGIT.
+
+The `abnf` package takes seconds over a large grammar, so only the tests use it, as an oracle.
 """

@@ -5,4 +5,6 @@
 - `re2_pattern` matches a string against an expression quickly.
 - `automaton` walks an expression's states, to prove something or to find a counterexample.
 - `budget` limits the work that any of these may do.
+
+The `interegular` package does similar work, but cannot be given a budget.
 """

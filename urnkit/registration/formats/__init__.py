@@ -7,4 +7,6 @@
   Their shared output         line_writer, tables, word_processors
   Later tidying of the lines  plain_text, inline_markup, markdown
   This site's own downloads   own_layout, rules_block
+
+Word, ODT and HTML have our own readers, because pandoc and mammoth give out Word's hidden text.
 """
