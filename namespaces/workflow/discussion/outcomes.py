@@ -51,7 +51,7 @@ class WordEdit(NamedTuple):
     wording: str  # the words as they were typed
 
 
-class SourceText(NamedTuple):
+class QuotedText(NamedTuple):
     """The text in which a suggestion's passage stood."""
 
     round: int
@@ -100,20 +100,20 @@ class Outcomes:
         merged = with_hunks(text, edit.wording, hunks) if hunks else None
         return None if merged is None else (source.column, merged)
 
-    def _source(self, comment: Comment) -> SourceText | None:
+    def _source(self, comment: Comment) -> QuotedText | None:
         """Return the text that the comment quotes, or None if the quote is no longer in it."""
         (topic,) = comment.fields
         quote = folded(comment.quote)
         for column, text in self._texts_then(comment.round_id, topic).items():
             if quote in text:
-                return SourceText(comment.round_id, topic, column)
+                return QuotedText(comment.round_id, topic, column)
         return None
 
-    def _others(self, comment: Comment, source: SourceText) -> list[Hunk]:
+    def _others(self, comment: Comment, source: QuotedText) -> list[Hunk]:
         """Return the hunks of all other suggestions on the same text."""
         return [hunk for pk, hunk in self._hunks_on(source) if pk != comment.pk]
 
-    def _gather_hunks(self, source: SourceText) -> list[tuple[int, Hunk]]:
+    def _gather_hunks(self, source: QuotedText) -> list[tuple[int, Hunk]]:
         """Return the hunks that were suggested for a text, each with the key of its comment."""
         rounds = sorted({source.round, *(each.round_id for each in self._suggestions)})
         at = rounds.index(source.round)
@@ -164,10 +164,10 @@ class Outcomes:
             document = Round.objects.only(topic).get(pk=pk)
         return {key: folded(text) for key, text in topic_texts(document, topic).items()}
 
-    def _text_of(self, source: SourceText) -> str:
+    def _text_of(self, source: QuotedText) -> str:
         return self._texts_then(source.round, source.topic)[source.column]
 
-    def _align(self, source: SourceText) -> "Alignment":
+    def _align(self, source: QuotedText) -> "Alignment":
         now = folded(topic_texts(self.document, source.topic)[source.column])
         return Alignment(self._text_of(source), now)
 
