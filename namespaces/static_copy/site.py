@@ -145,7 +145,8 @@ class _SiteWriter:
             context = {"namespace": namespace, "versions": texts, "branches": top_branches}
             latest = texts[max(texts)] if texts else ""
             self._page(f"namespaces/{namespace}/index.html", "namespace", **context, text=latest)
-        self._page("index.html", "index", namespaces=namespaces)
+        registers = Branch.objects.filter(parent=None).order_by("prefix")
+        self._page("index.html", "index", namespaces=namespaces, registers=registers)
         self._page("404.html", "unknown")
         for name in ("base", "components", "site"):
             stylesheet = Path(str(finders.find(f"css/{name}.css")))

@@ -155,9 +155,11 @@ def test_a_backup_carries_it(client, tmp_path):
 
 def test_the_static_copy_carries_it_until_it_is_removed(tmp_path):
     change_profile(OPERATOR, png(), **TEXTS)
+    branch = make_branch("urn:example:")
     export_site(tmp_path)
     site = tmp_path / "site"
     front = (site / "index.html").read_text()
+    assert f'href="/branch/{branch.pk}/"' in front
     assert all(each in front for each in ("We name ferns.", '"/privacy/"', '"/logo.png?'))
     assert "We keep little." in (site / "privacy/index.html").read_text()
     assert (site / "logo.png").read_bytes() == png()
