@@ -1,5 +1,8 @@
 """A person's own page lists what waits for them, and for nobody else."""
 
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
 from namespaces import workflow
 from namespaces.models import Depositor, Stance
 from namespaces.names.branches.requests import ask_for_branch
@@ -54,3 +57,23 @@ def test_every_branch_is_listed_and_all_but_the_first_are_folded(as_, owner, mon
     page = html(as_(owner).get("/requests/mine/"))
     assert len(page.xpath("//main//li//code")) == 12
     assert page.xpath("//details[summary='2 more']//code/text()") == [f"{E}k:", f"{E}l:"]
+
+
+def test_requests_wait_for_whoever_decides_them_and_cost_no_queries(
+    as_, owner, outsider, registrar
+):
+    make_branch(f"{E}top:", owner)
+    client, counts = as_(owner), []
+    for letters in ("a", "bcd"):
+        for letter in letters:
+            make_branch(f"{E}top:{letter}:", owner)
+            ask_for_branch("example", f"{E}top:{letter}:x:", outsider, "Example Library", "Maps.")
+        client.get("/requests/mine/")
+        with CaptureQueriesContext(connection) as queries:
+            client.get("/requests/mine/")
+        counts.append(len(queries))
+    assert counts[0] == counts[1]
+
+    ask_for_branch("example", f"{E}other:", outsider, "Example Library", "Maps.")
+    assert tasks(client) == [f"Answer the request for {E}top:{letter}:x:" for letter in "abcd"]
+    assert tasks(as_(registrar)) == [f"Answer the request for {E}other:"]

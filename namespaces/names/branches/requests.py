@@ -156,15 +156,27 @@ def may_answer(
     return by.maintains(deciding_branch(request, snapshot or NamespaceSnapshot(request.namespace)))
 
 
-def requests_waiting_for(by: Actor) -> list[BranchRequest]:
+def requests_waiting_for(account: Account) -> list[BranchRequest]:
+    """Return the open requests that a person may answer, in a few queries however many they are."""
+    maintained = branches_of(account)
     waiting = BranchRequest.objects.filter(outcome=Outcome.WAITING)
-    if by.account and not by.is_registrar:
-        waiting = waiting.filter(namespace__in=branches_of(by.account).values("namespace"))
+    if not account.is_registrar:
+        waiting = waiting.filter(namespace__in=maintained.values("namespace"))
     requests = list(waiting.select_related("namespace", "applicant"))
-    namespaces = {request.namespace for request in requests}
-    snapshots = {namespace.pk: NamespaceSnapshot(namespace) for namespace in namespaces}
+
+    snapshots = {}
+    for namespace in {request.namespace for request in requests}:
+        snapshots[namespace] = NamespaceSnapshot(namespace)
+        prefixes = [request.prefix for request in requests if request.namespace == namespace]
+        snapshots[namespace].branches.expect(prefixes)
+
+    deciding: set[Branch | None] = set(maintained) if requests else set()
+    if account.is_registrar:
+        deciding.add(None)  # They decide where no branch encloses the prefix.
     return [
-        request for request in requests if may_answer(request, by, snapshots[request.namespace_id])
+        request
+        for request in requests
+        if deciding_branch(request, snapshots[request.namespace]) in deciding
     ]
 
 

@@ -21,7 +21,6 @@ from namespaces.models import (
 from namespaces.models.depositor import Trouble
 from namespaces.names.branches import requests as branch_requests
 from namespaces.names.branches.confirmations import is_due_soon
-from namespaces.rights import Actor
 from namespaces.workflow.requests import review_queue
 from registry.accounts.models import Account
 
@@ -96,7 +95,7 @@ def _corrections(account: Account) -> Iterator[Task]:
 
 
 def _requests_in_branches(account: Account) -> Iterator[Task]:
-    for asked in branch_requests.requests_waiting_for(Actor(account))[:MOST_OF_A_KIND]:
+    for asked in branch_requests.requests_waiting_for(account)[:MOST_OF_A_KIND]:
         detail = f"{asked.applicant} asks for this {asked.wants}."
         yield Task(f"Answer the request for {asked.wanted}", asked.get_absolute_url(), detail)
 

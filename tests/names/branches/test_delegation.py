@@ -144,7 +144,7 @@ def test_an_unsafe_resolver_is_refused(branch, maintainer):
 def test_asking_and_declining(maintainer, owner, outsider, registrar):
     wish = ask_for_branch("fdc", CHILD, outsider, "Example Library", "Our theses.")
     assert ask_for_branch("fdc", CHILD, outsider, "Example Library", "Our theses.") == wish
-    assert (requests_waiting_for(maintainer), requests_waiting_for(Actor(registrar))) == (
+    assert (requests_waiting_for(maintainer.account), requests_waiting_for(registrar)) == (
         [wish],
         [],
     )

@@ -71,7 +71,7 @@ def test_a_request_for_a_branch_can_be_cancelled_by_its_applicant_alone(register
     with pytest.raises(Refused, match="Only the applicant"):
         requests.cancel(wish, Actor(owner))
     requests.cancel(wish, Actor(outsider))
-    assert not requests.requests_waiting_for(Actor(owner))
+    assert not requests.requests_waiting_for(owner)
 
 
 @pytest.mark.parametrize(("policy", "public"), [("first-come", 10), ("expert-review", 0)])
