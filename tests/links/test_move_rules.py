@@ -175,6 +175,35 @@ def test_after_a_move_drops_a_folder_a_new_address_there_is_recorded_as_given(no
     assert [write.outcome for write in again] == ["unchanged", "unchanged"]
 
 
+@pytest.mark.parametrize("is_removed_first", [False, True])
+def test_a_removed_address_stays_out_after_a_dropped_folder_and_another_move(
+    north, move, is_removed_first
+):
+    gives(north, f"{A}1/a", f"{A}1/x")
+    if is_removed_first:
+        record(URN, update=True, remove_urls=[f"{A}1/x"])
+    move(f"{A}1/", A)
+    if not is_removed_first:
+        record(URN, update=True, remove_urls=[f"{A}x"])
+    move(A, B)
+    assert gives(north, f"{A}1/a", f"{A}1/x") == [f"{B}a"]
+
+
+def test_a_dropped_folder_does_not_come_back_while_a_later_move_runs(
+    north, branch, move, owner, monkeypatch
+):
+    second = f"{PREFIX}2"
+    gives(north, f"{A}1/a", urn=second)
+    move(f"{A}1/", A)
+    monkeypatch.setattr(moving, "NAMES_AT_ONCE", 1)
+    monkeypatch.setattr(running.Progress, "__call__", interrupted)
+    moving.start_move(branch, Actor(owner), A, B, "A new host.", dry_run=False)
+    assert urls_of(second) == [f"{A}a"]
+    gives(north, f"{A}1/a", urn=second)
+    assert process.run_next()
+    assert urls_of(second) == [f"{B}a"]
+
+
 def test_what_a_rule_recorded_can_be_moved_back_and_forth(north, move):
     move(A, B)
     gives(north, f"{A}2")

@@ -43,11 +43,13 @@ class MoveRules:
     def follow(self, url: str, known: Container[str] = ()) -> tuple[str, list[int]]:
         """Return where an address is now, and the primary keys of the rules that took it there.
 
-        `known` has the name's addresses. An address that leads to one of them is old, even if it
-        looks like a new one.
+        `known` has the name's addresses. An address whose way passes one of them is old, even if it
+        looks like a new one. It need not end there: a move leaves a removed address where it was,
+        and a move that is running may not have reached the name yet.
         """
         path = self._path(url, lambda position: not self.rules[position].retired)
-        if path and path[-1].target not in known:
+        passes_known = url in known or any(step.target in known for step in path)
+        if path and not passes_known:
             path = self._path(url, lambda position: self._is_surely_old(position, url))
         if not path:
             return url, []
