@@ -204,6 +204,35 @@ def test_a_dropped_folder_does_not_come_back_while_a_later_move_runs(
     assert urls_of(second) == [f"{B}a"]
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "is_conditional"),
+    [
+        (f"{A}1/", A, True),
+        (f"{A}maps-old", f"{A}maps", False),
+        (f"{A[:-1]}:8080", A[:-1], False),
+    ],
+)
+def test_the_preview_says_whether_every_old_address_will_follow(
+    as_, branch, owner, old, new, is_conditional
+):
+    record(URN, urls=[f"{old.rstrip('/')}/a"])
+    address = reverse("move-addresses", args=[branch.pk])
+    page = text(as_(owner).post(address, {"old": old, "new": new, "reason": "Why."}, follow=True))
+    assert "later is recorded as the new one" in page
+    assert ("if its name has the new one already" in page) == is_conditional
+
+
+def test_the_list_says_where_a_dropped_folder_leads_after_a_later_move(
+    as_, north, branch, move, owner
+):
+    gives(north, f"{A}1/a")
+    move(f"{A}1/", A)
+    move(A, B)
+    page = text(as_(owner).get(reverse("move-addresses", args=[branch.pk])))
+    assert "New addresses can begin the old way too" in page
+    assert f"With the other rules, it leads to {B} " in page
+
+
 def test_what_a_rule_recorded_can_be_moved_back_and_forth(north, move):
     move(A, B)
     gives(north, f"{A}2")

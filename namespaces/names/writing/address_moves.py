@@ -39,6 +39,11 @@ class AddressMove(NamedTuple):
         """Return whether an address has the new beginning already."""
         return self.lies_under(url, self.new)
 
+    @property
+    def drops_a_folder(self) -> bool:
+        """Whether every old address has the new beginning too, as in the move from /1/ to /."""
+        return self.has_arrived(self.old)
+
     def target_of(self, url: str) -> str:
         """Return where an address goes, or "" if it stays, or raise BadRow."""
         if not self.takes(url):

@@ -13,6 +13,7 @@ from django.urls import reverse
 from namespaces.links import move_rules, moving
 from namespaces.long_work import raise_any_refusal
 from namespaces.models import Branch, MoveRule
+from namespaces.names.writing.address_moves import AddressMove
 from namespaces.names.writing.move_rules import BranchMoveRules
 from namespaces.presenting.forms import Form, code_line, reason
 from namespaces.presenting.jobs import outcome_or_progress
@@ -47,6 +48,7 @@ class MoveAddresses(FormPage):
         maintains = self.by.maintains(self.subject)
         if report:
             context["summary"] = moving.summary(report)
+            context["move"] = AddressMove(report["old"], report["new"])
         return super().get_context_data(
             report=report, maintains=maintains, **self._rules(), **context
         )
@@ -59,11 +61,13 @@ class MoveAddresses(FormPage):
         page = page_of(self.request, rules, 50)
         moves = BranchMoveRules(branch)
         batches = branch.batches.filter(pk__in=[each.batch_id for each in page])
+        listed = []
+        for rule in page:
+            end = moves.at(rule.prefix, rule.depositor).possible_target_of(rule.old)
+            listed.append((rule, AddressMove.of(rule), end))
         return {
             "page": page,
-            "rules": [
-                (rule, moves.at(rule.prefix, rule.depositor).target_of(rule.old)) for rule in page
-            ],
+            "rules": listed,
             "undoable": set(batches.values_list("pk", flat=True)),
         }
 
