@@ -77,9 +77,8 @@ class SourcePage:
         def pieces() -> Iterator[bytes]:
             for piece in reply.pieces():
                 heartbeat()
-                self._spool.add(
-                    self._unspooled
-                )  # So memory holds only what one piece has completed.
+                # So memory holds only the records that one piece has completed.
+                self._spool.add(self._unspooled)
                 self._unspooled = []
                 yield piece
 

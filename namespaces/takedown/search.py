@@ -59,9 +59,8 @@ class PreviewLines:
 class Survey:
     """All that one search has found."""
 
-    places: PreviewLines = field(
-        default_factory=PreviewLines
-    )  # They hold the passage, and can be changed.
+    # They hold the passage, and can be changed.
+    places: PreviewLines = field(default_factory=PreviewLines)
     staying: PreviewLines = field(default_factory=PreviewLines)  # They hold it, and cannot.
     look_alikes: PreviewLines = field(default_factory=PreviewLines)  # the closest first
 
