@@ -7,7 +7,7 @@ from urllib.parse import quote
 
 from registry.http.client_address import address_behind_proxies
 
-from .messages import Layer, Reply, Request
+from .messages import Layer, RawReply, RawRequest
 
 # What follows these in an address opens an account.
 _SECRET = re.compile(r"((?:/|%2F)(?:first-registrar|key)(?:/|%2F))[^/&?]+", re.IGNORECASE)
@@ -17,7 +17,7 @@ _PLAIN = "/:@!$&'()*+,;=?%"
 def logged(layer: Layer) -> Layer:
     """Log in the Common Log Format, with the seconds taken at the end."""
 
-    async def log(request: Request) -> Reply:
+    async def log(request: RawRequest) -> RawReply:
         began = time.monotonic()
         reply = await layer(request)
         now = time.strftime("%d/%b/%Y:%H:%M:%S +0000", time.gmtime())
@@ -30,13 +30,13 @@ def logged(layer: Layer) -> Layer:
     return log
 
 
-def _client(request: Request) -> str:
+def _client(request: RawRequest) -> str:
     headers = request.scope["headers"]
     forwarded = b",".join(value for name, value in headers if name == b"x-forwarded-for")
     return address_behind_proxies(forwarded.decode("latin-1"), request.scope["client"][0])
 
 
-def _request_line(request: Request) -> str:
+def _request_line(request: RawRequest) -> str:
     """Return the first line of the request, with no secret and nothing that could end a line."""
     scope = request.scope
     target = scope["raw_path"]

@@ -14,8 +14,8 @@ from registry.http.response_headers import is_reading
 from . import health
 from .bodies import BodyFiles, IncompleteBody
 from .handler import Handler, django_request, headers_of, next_piece
-from .messages import Download, Reply, Request
-from .threads import Busy, Overdue, Pool
+from .messages import Download, RawReply, RawRequest
+from .threads import Overdue, Pool, PoolBusy
 
 PROVIDER_PATH = "/accounts/oidc/"
 WRITERS_ADMITTED = 64
@@ -47,7 +47,7 @@ class Dispatcher:
         self.downloads = Pool(1)
         self.download_places = asyncio.Semaphore(DOWNLOADS_AT_ONCE)
 
-    async def __call__(self, incoming: Request) -> Reply:
+    async def __call__(self, incoming: RawRequest) -> RawReply:
         with self.body_files.new_file() as body:
             try:
                 request = django_request(incoming.scope, body)
@@ -65,7 +65,7 @@ class Dispatcher:
             run = pool.run_large if size > LARGE_BYTES else pool.run
             try:
                 reply, download = await run(self.handler.handle, request)
-            except (Busy, Overdue) as delay:
+            except (PoolBusy, Overdue) as delay:
                 return self._too_slow(request, pool, has_begun=isinstance(delay, Overdue))
 
         if download is None:
@@ -76,7 +76,7 @@ class Dispatcher:
         if self.download_places.locked():
             download.close()
             return _refusal(request, 503, TOO_MANY_DOWNLOADS)
-        return Reply(reply.status, reply.headers, self._pieces(download))
+        return RawReply(reply.status, reply.headers, self._pieces(download))
 
     def _pool_for(self, request: HttpRequest) -> Pool:
         if request.path == "/healthz":
@@ -85,7 +85,7 @@ class Dispatcher:
             return self.signing_in
         return self.readers if is_reading(request) else self.writers
 
-    def _too_slow(self, request: HttpRequest, pool: Pool, has_begun: bool) -> Reply:
+    def _too_slow(self, request: HttpRequest, pool: Pool, has_begun: bool) -> RawReply:
         if pool is self.health:
             return _as_reply(health.unavailable("The database does not answer."))
         if pool is self.readers:
@@ -102,7 +102,7 @@ class Dispatcher:
                     yield piece
 
 
-def _refusal(request: HttpRequest, status: int, detail: str) -> Reply:
+def _refusal(request: HttpRequest, status: int, detail: str) -> RawReply:
     """Answer without the database: with a page for a browser, and a problem document otherwise."""
     response = error(request, status, detail) if is_browser(request) else problem(status, detail)
     response["Connection"] = "close"
@@ -111,5 +111,5 @@ def _refusal(request: HttpRequest, status: int, detail: str) -> Reply:
     return _as_reply(response)
 
 
-def _as_reply(response: HttpResponse) -> Reply:
-    return Reply(response.status_code, headers_of(response), response.content)
+def _as_reply(response: HttpResponse) -> RawReply:
+    return RawReply(response.status_code, headers_of(response), response.content)

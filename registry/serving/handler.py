@@ -16,11 +16,11 @@ from django.http import FileResponse, HttpResponseBase, StreamingHttpResponse
 from registry.http.resolver_links import RAW_PATH
 from registry.http.response_headers import READ_CACHE
 
-from .messages import Headers, Reply
+from .messages import Headers, RawReply
 
 
 class Handled(NamedTuple):
-    reply: Reply
+    reply: RawReply
     download: StreamingHttpResponse | None = None  # It has the body, and must be closed.
 
 
@@ -35,12 +35,12 @@ class Handler(BaseHandler):
         # A static file streams too, but it is small.
         if isinstance(response, StreamingHttpResponse) and not isinstance(response, FileResponse):
             close_old_connections()
-            return Handled(Reply(status, headers), response)
+            return Handled(RawReply(status, headers), response)
         try:
             body = b"".join(response)
         finally:
             response.close()
-        return Handled(Reply(status, headers, body, READ_CACHE in request.META))
+        return Handled(RawReply(status, headers, body, READ_CACHE in request.META))
 
 
 def django_request(scope: dict[str, object], body: IO[bytes]) -> ASGIRequest:

@@ -16,7 +16,7 @@ Download = AsyncGenerator[bytes, None]
 
 
 @dataclass(slots=True)
-class Request:
+class RawRequest:
     scope: Message
     headers: dict[bytes, bytes]
     receive: Receive
@@ -28,19 +28,19 @@ class Request:
 
 
 @dataclass(slots=True)
-class Reply:
+class RawReply:
     status: int
     headers: Headers
     body: bytes | Download = b""
     may_be_cached: bool = False  # whether its view has allowed the read cache to keep it
 
 
-Layer = Callable[[Request], Awaitable[Reply]]
+Layer = Callable[[RawRequest], Awaitable[RawReply]]
 
 
 def as_asgi(layer: Layer) -> Callable[[Message, Receive, Send], Awaitable[None]]:
     async def application(scope: Message, receive: Receive, send: Send) -> None:
-        reply = await layer(Request(scope, dict(scope["headers"]), receive))
+        reply = await layer(RawRequest(scope, dict(scope["headers"]), receive))
         start = {"type": "http.response.start", "status": reply.status, "headers": reply.headers}
         await send(start)
         if isinstance(reply.body, bytes):

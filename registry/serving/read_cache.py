@@ -12,7 +12,7 @@ from django.utils.http import parse_http_date_safe
 from namespaces.caching import invalidation
 from registry.http.response_headers import SHARED
 
-from .messages import Layer, Reply, Request
+from .messages import Layer, RawReply, RawRequest
 from .threads import Batcher
 
 MOST_BYTES = 12 * 2**20
@@ -32,11 +32,11 @@ class Generation:
     def __init__(self, stamp: object, most_bytes: int) -> None:
         self.stamp = stamp
         self.expires = time.monotonic() + LONGEST_SECONDS
-        self.replies: OrderedDict[Key, Reply] = OrderedDict()
+        self.replies: OrderedDict[Key, RawReply] = OrderedDict()
         self.most_bytes = most_bytes
         self.room = most_bytes
 
-    def keep(self, key: Key, reply: Reply) -> None:
+    def keep(self, key: Key, reply: RawReply) -> None:
         if key in self.replies or _size(key, reply) > self.most_bytes // 4:
             return
         self.replies[key] = reply
@@ -56,7 +56,7 @@ class ReadCache:
             lambda questions: [invalidation.current()] * len(questions)
         )
 
-    async def __call__(self, request: Request) -> Reply:
+    async def __call__(self, request: RawRequest) -> RawReply:
         scope, headers = request.scope, request.headers
         has_credentials = b"cookie" in headers or b"authorization" in headers
         if has_credentials or not request.is_plain_get or scope["path"].startswith(self.never_kept):
@@ -84,17 +84,17 @@ class ReadCache:
             if _can_keep(reply):
                 generation.keep(key, reply)
         if _client_has(reply, request):
-            return Reply(304, [each for each in reply.headers if each[0] != b"content-length"])
+            return RawReply(304, [each for each in reply.headers if each[0] != b"content-length"])
         return reply
 
 
-def _without_conditions(request: Request) -> Request:
+def _without_conditions(request: RawRequest) -> RawRequest:
     """Hide what the client already has from Django, whose 304 would leave nothing to keep."""
     headers = [each for each in request.scope["headers"] if each[0] not in CONDITIONS]
-    return Request(request.scope | {"headers": headers}, dict(headers), request.receive)
+    return RawRequest(request.scope | {"headers": headers}, dict(headers), request.receive)
 
 
-def _client_has(reply: Reply, request: Request) -> bool:
+def _client_has(reply: RawReply, request: RawRequest) -> bool:
     """Return whether the client has this reply. An ETag outranks a date (RFC 9110 §13.1.3)."""
     held_tags = request.headers.get(b"if-none-match")
     held_date = request.headers.get(b"if-modified-since")
@@ -112,7 +112,7 @@ def _date(header: bytes | None) -> int | None:
     return parse_http_date_safe(header.decode("latin-1")) if header else None
 
 
-def _can_keep(reply: Reply) -> bool:
+def _can_keep(reply: RawReply) -> bool:
     if reply.status != 200 or not reply.may_be_cached:
         return False
     headers = dict(reply.headers)
@@ -120,6 +120,6 @@ def _can_keep(reply: Reply) -> bool:
     return headers.get(b"cache-control") == SHARED.encode() and varies <= KNOWN_VARY
 
 
-def _size(key: Key, reply: Reply) -> int:
+def _size(key: Key, reply: RawReply) -> int:
     assert isinstance(reply.body, bytes)
     return len(reply.body) + sum(map(len, key)) + OVERHEAD_BYTES

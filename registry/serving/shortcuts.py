@@ -23,7 +23,7 @@ from namespaces.names.reading.resolution import redirects
 from registry.http.resolver_links import asked_for
 from urnkit.urn import limits
 
-from .messages import Headers, Layer, Reply, Request
+from .messages import Headers, Layer, RawReply, RawRequest
 from .threads import Batcher
 
 # A request with any of these may get another answer than its address alone would give.
@@ -83,7 +83,7 @@ class Shortcuts:
         # The status and the common headers of Django's reply, for each kind of request.
         self.patterns: dict[Kind, tuple[int, Headers]] = {}
 
-    async def __call__(self, request: Request) -> Reply:
+    async def __call__(self, request: RawRequest) -> RawReply:
         path = request.scope["raw_path"].decode()
         query = request.scope["query_string"].decode()
         headers = request.headers
@@ -114,9 +114,9 @@ class Shortcuts:
         if answer.branch:
             counting.count(answer.branch)
         status, common_headers = pattern
-        return Reply(status, common_headers + answer.headers, answer.body)
+        return RawReply(status, common_headers + answer.headers, answer.body)
 
-    def _learn(self, kind: Kind, reply: Reply, answer: ShortReply) -> None:
+    def _learn(self, kind: Kind, reply: RawReply, answer: ShortReply) -> None:
         """Remember Django's headers, if it gave the same answer and nothing personal."""
         agrees = reply.body == answer.body and set(answer.headers) <= set(reply.headers)
         if not agrees or not SAME_FOR_ALL.issuperset(name for name, _ in reply.headers):

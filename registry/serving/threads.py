@@ -26,7 +26,7 @@ READER_LOCK_SECONDS = 0.9  # A page may have to save its session.
 BATCH_SECONDS = 0.5
 
 
-class Busy(Exception):
+class PoolBusy(Exception):
     """No thread came free in time, so the work has not begun."""
 
 
@@ -54,9 +54,9 @@ class Pool:
         self.work_seconds = work_seconds
 
     async def run(self, function: Callable[..., Answer], *arguments: Any) -> Answer:
-        """Call the function in one of the threads, or raise Busy or Overdue."""
+        """Call the function in one of the threads, or raise PoolBusy or Overdue."""
         if self.places.locked():
-            raise Busy
+            raise PoolBusy
         async with self.places:
             await self._wait_for(self.free_threads)
             work = asyncio.get_running_loop().run_in_executor(self.executor, function, *arguments)
@@ -79,7 +79,7 @@ class Pool:
             async with asyncio.timeout(self.queue_seconds):
                 await turn.acquire()
         except TimeoutError:
-            raise Busy from None
+            raise PoolBusy from None
 
 
 class Batcher(Generic[Question, Answer]):

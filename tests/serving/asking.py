@@ -6,7 +6,7 @@ from urllib.parse import unquote
 from django.db import connections
 
 from registry.serving.dispatching import Dispatcher
-from registry.serving.messages import Request
+from registry.serving.messages import RawRequest
 
 
 class CountingDjango:
@@ -40,7 +40,7 @@ def request_for(target, method="GET", receive=no_body, **headers):
         "headers": pairs,
         "client": ("127.0.0.1", "1"),
     }
-    return Request(scope, dict(pairs), receive)
+    return RawRequest(scope, dict(pairs), receive)
 
 
 def ask(layer, target, **options):

@@ -4,7 +4,7 @@ import itertools
 import pytest
 
 from registry.serving import messages
-from registry.serving.messages import Reply, as_asgi
+from registry.serving.messages import RawReply, as_asgi
 
 END = {"type": "http.response.body", "body": b""}
 
@@ -22,7 +22,7 @@ def download(count, takes, is_gone=False):
             closed.append(True)
 
     async def layer(request):
-        return Reply(200, [], pieces())
+        return RawReply(200, [], pieces())
 
     async def receive():
         await asyncio.sleep(0 if is_gone else 3_600)

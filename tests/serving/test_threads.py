@@ -4,7 +4,7 @@ import threading
 import pytest
 
 from registry.serving import threads
-from registry.serving.threads import Batcher, Busy, Overdue, Pool
+from registry.serving.threads import Batcher, Overdue, Pool, PoolBusy
 
 
 @pytest.fixture
@@ -21,7 +21,7 @@ def test_work_that_hangs_keeps_its_thread_and_later_work_never_begins(gate):
     async def scene():
         with pytest.raises(Overdue):
             await pool.run(gate.wait)
-        with pytest.raises(Busy):
+        with pytest.raises(PoolBusy):
             await pool.run(begun.append, "refused")
         gate.set()
         pool.queue_seconds = pool.work_seconds = 30
@@ -37,7 +37,7 @@ def test_a_full_queue_refuses_at_once(gate):
     async def scene():
         admitted = asyncio.gather(pool.run(gate.wait), pool.run(gate.wait))
         await asyncio.sleep(0)
-        with pytest.raises(Busy):
+        with pytest.raises(PoolBusy):
             await pool.run(gate.wait)
         gate.set()
         return await admitted
