@@ -32,3 +32,6 @@ def test_an_expert_decides_a_second_round_without_scrolling(instance, visit):
     page.goto("/admin/namespaces/request/1/change/")
     for part in ("#turn", ".open-thread", ".diff", "button[value=approve]"):
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    page.click(".open-thread a")
+    page.click("button[value=approve]")
+    expect(page.get_by_text("You approved.")).to_be_in_viewport(ratio=1)
