@@ -88,3 +88,21 @@ def test_a_suggestion_for_the_title_is_not_open_once_it_is_registered(client, ow
     assert html(review(client, request)).find_class("open-thread")
     assert approve_and_register(request, expert).title == "Dried plants"
     assert not html(review(client, request)).find_class("open-thread")
+
+
+def test_the_summary_has_the_answer_and_the_readers_own_threads(
+    client, owner, expert, second_expert
+):
+    request = submitted(owner, assignment=RULE)
+    for number in range(3):
+        workflow.comment(request, second_expert, f"Point {number}.", ["purpose"])
+    thread = workflow.suggest(request, expert, "assignment", "must not", quote="may")
+    workflow.apply_suggestion(thread, owner)
+    workflow.submit(request, owner, "I took your wording.")
+    workflow.take_position(request, second_expert, Stance.OBJECT, "Unsound.")
+    workflow.take_position(request, expert, Stance.APPROVE)
+    turn = html(review(client, request)).get_element_by_id("turn")
+    assert "I took your wording." in turn.text_content()
+    assert "An objection stands" in turn.text_content()
+    first = turn.find_class("open-thread")[0].text_content()
+    assert ("Wording taken" in first, "reply" in first) == (True, False)

@@ -41,6 +41,11 @@ class Thread:
         return self.sequel_count - len(self.sequels)
 
     @property
+    def reply_count(self) -> int:
+        """How many later events have words. Those that are left out are taken to have some."""
+        return self.left_out + sum(1 for each in self.sequels if each.comment_id)
+
+    @property
     def topic(self) -> str:
         """The field under which it is shown, or nothing for the whole template."""
         return self.comment.fields[0] if self.comment.fields else ""

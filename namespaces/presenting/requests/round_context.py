@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from django.http import QueryDict
 
-from namespaces.models import Action, Position, Request, Revision, Round, State, Track
+from namespaces.models import Action, Position, Request, Revision, Round, Stance, State, Track
 from namespaces.models.thread import STARTS_THREAD
 from namespaces.presenting.discussion.topics import discussion
 from namespaces.presenting.paging_by_size import EVENT_SIZE, event_key, first_keys
@@ -54,6 +54,7 @@ def round_context(
         "stuck": why_stuck(req),
         "why_not_reopen": why_not_reopen(req) if req.state == State.REJECTED else None,
         "positions": positions,
+        "has_objection": any(each.stance == Stance.OBJECT for each in positions),
         "own_position": _own_position(
             positions if is_latest else req.round.positions.all(), reader
         ),
@@ -63,6 +64,8 @@ def round_context(
     }
     if cover and cover.comment_id:
         context["in_threads"].add(cover.comment_id)
+    if reader:  # The summary has room for a few, so the reader's own come first.
+        context["open_threads"].sort(key=lambda thread: thread.comment.author_id != reader.pk)
     if shown.withheld:
         return context
     context |= _comparisons(req, shown, reader)
