@@ -51,12 +51,13 @@ def test_withdrawing_is_confirmed_first(as_, owner, outsider):
 
 
 def test_the_report_records_the_review(client, owner, expert):
-    request = submitted(owner, track="standards")
+    request = submitted(owner, track="standards", documentation="")
     address = f"/requests/{request.pk}/report.txt"
     assert client.get(address).status_code == 404
     workflow.take_position(request, expert, Stance.APPROVE, "Sound & complete.")
     report = client.get(address).text
     assert "Expert: Approves" in report
+    assert "Warning in Documentation: Documentation is missing." in report
     assert "> Sound & complete." in report
     assert request.round.purpose in report
 
