@@ -196,6 +196,8 @@ def blockquote(text: str) -> str:
 @register.filter
 def cite_section(section: str) -> str:
     """Return "5.1" as "RFC 8141 §5.1". A citation with a space names its own document."""
+    if section == "Appendix A":
+        return "RFC 8141, Appendix A"
     if not section or " " in section:
         return section
     return f"RFC 8141 §{section}"

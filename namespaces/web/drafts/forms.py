@@ -42,7 +42,8 @@ def cover_note_field() -> ProseField:
     return ProseField(
         rows=3,
         label="Cover note (optional)",
-        help_text="Tell the experts what you changed, and why you left anything as it was. It is "
+        help_text="Anything that the experts should know, such as what you changed since an "
+        "earlier round, and why you left the rest. It is "
         "public once you submit. You can use Markdown.",
     )
 
@@ -76,6 +77,20 @@ class DraftForm(forms.Form):
         self.is_stored = False  # whether the draft has all that the form shows
         self.tidied: dict[str, str] = {}  # what to say of each field that was cleaned up
         self.fields |= {key: ProseField(rows=3, label=LABELS[key]) for key in TEXT_FIELDS}
+        # Errors are listed in this order, which is that of the page.
+        self.order_fields(
+            [
+                "nid",
+                "title",
+                "kind",
+                "track",
+                "body",
+                *FIRST_QUESTIONS,
+                *QUESTIONS_OF_USE,
+                "additional_information",
+                "syntax",
+            ]
+        )
         bodies = account.bodies.filter(recognised=True)
         self.fields["body"].queryset = bodies  # type: ignore[attr-defined]
         if not bodies:

@@ -293,3 +293,11 @@ def test_the_live_errors_are_those_of_a_submission(client):
     assert {name: len(each) for name, each in errors.items()} == {"nid": 1, "purpose": 1}
     assert client.post("/requests/live/errors/", TEXTS | {"kind": "informal"}).json() == {}
     assert not Request.objects.exists()
+
+
+def test_errors_are_listed_in_the_order_of_the_questions(as_, owner):
+    client = as_(owner)
+    page = html(press(client, client.get("/requests/new/"), "Submit for review"))
+    listed = page.xpath("//*[@class='error-summary']//@data-field")
+    assert len(listed) == 8
+    assert listed == [name for name in page.xpath("//main//@name") if name in listed]

@@ -17,7 +17,7 @@ from urnkit.urn.findings import Severity
 _SECTION_AND_ADVICE = {
     "registrant": ("Appendix A", "Name the organisation or person, and a way to reach them."),
     "purpose": ("6.4.1", "Say what the names identify, and who will use them."),
-    "syntax": ("6.4.2", "Describe the structure of the NSS, and when two names are equivalent."),
+    "syntax": ("6.4.2", "Say what follows the NID in a name, and when two names are the same."),
     "assignment": ("6.4.3", "Say who assigns names, and how they are kept unique."),
     "security_and_privacy": ("6.4.4", "Describe the risks, or say that none are known."),
     "interoperability": ("6.4.5", "Describe any known issues, or say that there are none."),
