@@ -7,6 +7,7 @@ from registry import environment
 from registry.management.commands import work
 from registry.outbox.models import Message
 from tests.accounts.test_notices import sign_up
+from tests.factories import make_branch
 from tests.harness.smtp import MailServer, deliver_due
 from tests.pages import press, text
 
@@ -52,6 +53,7 @@ def test_a_sign_up_is_not_said_to_have_been_written_to(client):
 
 
 def test_the_registrars_are_told(as_, registrar):
+    make_branch("urn:example:")  # A new site shows its first steps in place of the queue.
     page = text(as_(registrar).get("/admin/"))
     assert "This site sends no mail" in page
     assert "You will get mail" not in page
