@@ -129,7 +129,9 @@ def test_stale_entries_do_not_crowd_a_match_off_the_front_page(register):
 def test_branches_are_found_in_the_same_way(register, owner, client):
     make_branch(f"{E}ports:", owner, title="Häfen", organisation="Musée de Sète")
     for words in ("sete hafen", "PORT musee"):
-        assert f"Branch {E}ports:" in text(client.get("/", {"q": words}))
+        page = text(client.get("/", {"q": words}))
+        assert f"Branch {E}ports:" in page
+        assert "Try fewer words" not in page
     assert search_registers("example").branches == []
 
 
