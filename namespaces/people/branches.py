@@ -16,14 +16,18 @@ from registry.accounts.models import Account
 
 from .invitations import invite
 
-MOST_ADDRESSES = 10  # that one form or call may name
+# The page's form and the API accept at most this many e-mail addresses at once.
+MOST_ADDRESSES = 10
 
 
 @transaction.atomic
 def delegate(
     prefixes: Sequence[str], by: Account, addresses: list[str], **settings: Any
 ) -> tuple[list[Branch], list[str]]:
-    """Open branches for the people with these addresses. Return them, and who is invited."""
+    """Open a branch at each prefix, for the people with these addresses.
+
+    Return the new branches and the addresses that were invited. `settings` are fields of Branch.
+    """
     accepted, invited = _split_by_consent(addresses, [by])
     opened = [branch for branch, _ in open_branches(prefixes, Actor(by), accepted, **settings)]
     _invite(opened, by, invited)
@@ -34,7 +38,11 @@ def delegate(
 def hand_over(
     branch: Branch, by: Account, addresses: list[str], reason: str, *, nested: bool = False
 ) -> list[str]:
-    """Replace a branch's maintainers by the people with these addresses. Return who is invited."""
+    """Replace a branch's maintainers by the people with these addresses.
+
+    Return the addresses that were invited. With `nested`, the people who lose this branch also lose
+    the branches within it.
+    """
     accepted, invited = _split_by_consent(addresses, [by, *branch.maintainers.all()])
     replace_maintainers(branch, Actor(by), accepted, reason, nested=nested)
     _invite(Branch.objects.filter(pk=branch.pk), by, invited)
@@ -44,7 +52,7 @@ def hand_over(
 def _split_by_consent(
     addresses: list[str], willing: list[Account]
 ) -> tuple[list[Account], list[str]]:
-    """Return the accounts among `willing` that are named, and the addresses left to invite."""
+    """Return the `willing` accounts whose address is listed, and then all the other addresses."""
     by_address = {account.email.lower(): account for account in willing}
     accepted = [by_address[address] for address in addresses if address in by_address]
     to_invite = [address for address in addresses if address not in by_address]

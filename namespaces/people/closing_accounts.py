@@ -4,8 +4,6 @@ What is private is erased: the e-mail address, the credentials, drafts and waiti
 row stays, with its display name, because the public record of requests and comments refers to it.
 """
 
-from typing import Any
-
 from allauth.account.models import EmailAddress
 from allauth.mfa.models import Authenticator
 from allauth.socialaccount.models import SocialAccount
@@ -21,6 +19,7 @@ from namespaces.models import (
     Draft,
     DraftState,
     Invitation,
+    Namespace,
     State,
 )
 from namespaces.names.branches.requests import drop_requests
@@ -36,8 +35,8 @@ from registry.outbox.models import Message
 from urnkit.grammar import Rules, rules_as_typed
 
 
-def maintained_only_by(account: Account) -> list[Any]:
-    """Return what would have no maintainer if this account were closed."""
+def maintained_only_by(account: Account) -> list[Namespace | Branch]:
+    """Return the namespaces and branches that would have no maintainer without this account."""
     others = Account.objects.filter(is_active=True).exclude(pk=account.pk)
     namespaces = account.maintained.exclude(maintainers__in=others)
     branches = account.branches.exclude(maintainers__in=others)
@@ -65,15 +64,15 @@ def close_account(account: Account, by: Account) -> None:
         for namespace in account.maintained.all():
             namespace.maintainers.remove(account)
             record_on_namespace(namespace, Action.REMOVE_MAINTAINER, by, subject=account)
-        account.bodies.clear()
+        account.bodies.clear()  # the standards bodies that they represent
         account.branches.clear()
-        account.depositors.update(account=None)
+        account.depositors.update(account=None)  # the repositories for which they write names
         _erase(account)
         if orphans:
             _ask_for_maintainers(orphans, account)
 
 
-def _ask_for_maintainers(orphans: list[Any], closed: Account) -> None:
+def _ask_for_maintainers(orphans: list[Namespace | Branch], closed: Account) -> None:
     """Tell those who can appoint a maintainer that these namespaces and branches have none."""
     readers = set(Account.objects.with_role(Role.REGISTRAR))
     for orphan in orphans:
@@ -84,7 +83,10 @@ def _ask_for_maintainers(orphans: list[Any], closed: Account) -> None:
 
 
 def _end_requests(account: Account) -> None:
-    """Pass each draft and open request to another author. With none, delete or withdraw it."""
+    """Pass each of the account's drafts and open requests to another author.
+
+    If there is no other author, a draft is deleted and an open request is withdrawn.
+    """
     account.coauthored.update(has_left=True)
     for request in account.requests.filter(state__in=(State.DRAFT, *OPEN_STATES)):
         hand_over(request)
@@ -99,12 +101,13 @@ def _end_requests(account: Account) -> None:
         public = last.texts() | rules_as_typed(Rules.from_dict(last.rules))
         public |= {"title": last.title, "nid": last.nid, "cover_note": ""}
         Draft.objects.filter(request=request).update(**public, offers={})
-        DraftState.objects.filter(draft=request.pk).delete()
+        DraftState.objects.filter(draft=request.pk).delete()  # the draft's earlier saves
 
 
 def _erase(account: Account) -> None:
+    """Delete the account's private data, and make it impossible to sign in to."""
     addresses = EmailAddress.objects.filter(user=account)
-    # An address that was never verified may be someone else's.
+    # An address that was never verified may be someone else's, so mail to it is left alone.
     own = {account.email, *addresses.filter(verified=True).values_list("email", flat=True)}
     for address in own:
         Message.objects.filter(recipient__iexact=address).delete()
@@ -115,10 +118,11 @@ def _erase(account: Account) -> None:
     account.builder_choices.all().delete()
     CorrectionRequest.objects.filter(applicant=account).delete()
     forget_jobs_of(account)
-    drop_requests(account)
+    drop_requests(account)  # their requests for names and branches
     Authenticator.objects.filter(user=account).delete()
     SocialAccount.objects.filter(user=account).delete()
-    end_sessions(account)  # allauth notes in a session the address with which it was opened.
+    # The sessions are private data too, since allauth stores the e-mail address in each.
+    end_sessions(account)
     account.email = f"closed-{account.pk}@account.invalid"
     account.set_unusable_password()
     account.is_active = False

@@ -1,8 +1,10 @@
 """Invite someone by e-mail to a post, such as maintainer or co-author, and handle their answer.
 
-The post is filled only when they accept. Its `subject` is what the post is about: a maintainer's
-namespace, say, or a co-author's request. An expert's post has none. The inviter's right to offer
-the post is checked twice, when they invite and when the invitation is accepted.
+The post is filled only when they accept. The inviter's right to offer the post is checked twice:
+when they invite, and again when the invitation is accepted.
+
+The `subject` of a post is the thing that the person will be responsible for. For a maintainer it is
+a namespace, and for a co-author it is a request. An expert's post has no subject.
 """
 
 from collections.abc import Callable
@@ -29,8 +31,8 @@ MOST_OPEN_PER_POST = 50
 class Appointment(NamedTuple):
     """How one kind of post is filled."""
 
-    column: str  # the invitation's column for the subject, if the post has one
-    appoint: Callable[[Any, Account, Account], None]  # the subject, by whom, and whom
+    column: str  # the field of Invitation that holds the subject, or "" if there is no subject
+    appoint: Callable[[Any, Account, Account], None]  # called with (subject, inviter, invitee)
 
 
 APPOINTMENTS = {
@@ -45,7 +47,7 @@ APPOINTMENTS = {
 
 @transaction.atomic
 def invite(post: OfferedPost, subject: Any, by: Account, email: str) -> Invitation:
-    """Mail an invitation, in place of any earlier one. The address need have no account yet."""
+    """Mail an invitation, replacing any earlier one. The recipient does not need an account."""
     appointment = APPOINTMENTS[post]
     require_may_fill(post, subject, by)
     post_fields: dict[str, Any] = {"post": post}

@@ -1,7 +1,7 @@
 """Make the API tokens with which programs write names, and check a token that is sent.
 
 A token acts for the account that owns it, and may be limited to the names under one prefix. Only
-its hash is stored.
+a digest (a hash) of the token is stored.
 """
 
 import datetime
@@ -29,7 +29,7 @@ SECRET_PREFIX = "urnreg_"
 def make_token(
     owner: Account, prefix: str = "", label: str = "", expires: datetime.date | None = None
 ) -> str:
-    """Store a new token's digest and return the token, which cannot be had again."""
+    """Create a token and return its secret text, which cannot be looked up later."""
     if prefix:
         prefix = _checked_key_prefix(prefix)
     if expires and expires < timezone.localdate():
@@ -42,22 +42,26 @@ def make_token(
 
 
 def can_write_under(owner: Account, prefix: str) -> bool:
-    """Return whether a person may write any name that begins with this prefix."""
+    """Return whether a person may write at least some of the names under this prefix."""
     nid, _ = split_prefix(prefix)
     snapshot = NamespaceSnapshot.read(nid)
     key = _checked_key_prefix(prefix)
     actor = Actor(owner)
     enclosing = snapshot.branches.longest(key)
+    # They may maintain the branch that contains the prefix, or write there for a repository.
     if enclosing and (actor.maintains(enclosing) or actor.depositors_in(enclosing)):
         return True
-    # They may still have a smaller branch that lies under the prefix.
+    # Otherwise, they may have either role in a smaller branch that lies under the prefix.
     if branches_of(owner).filter(starting_with("prefix", key)).exists():
         return True
     return any(depositor.branch.prefix.startswith(key) for depositor in depositors_of(owner))
 
 
 def _checked_key_prefix(prefix: str) -> str:
-    """Return how the keys under a prefix begin. Refuse it if no name is or could be there."""
+    """Return the prefix as it is spelt at the start of equivalence keys.
+
+    Refuse a prefix that has no names, is not a branch, and cannot begin a valid name.
+    """
     nid, _ = split_prefix(prefix)
     matcher = NamespaceSnapshot.read(nid).matcher
     key = key_prefix(prefix, thorough=True)
@@ -68,7 +72,7 @@ def _checked_key_prefix(prefix: str) -> str:
 
 
 def actor_with(secret: str) -> Actor:
-    """Return who a token acts for, or refuse one that does not work."""
+    """Return the actor for a token's secret text. Refuse an unknown, expired or paused token."""
     token = Token.objects.select_related("owner").filter(digest=digest_of(secret)).first()
     if token is None or not token.owner.is_active:
         raise Refused("This token is not known here. It may have been revoked.")
@@ -79,5 +83,7 @@ def actor_with(secret: str) -> Actor:
             "This site was restored from a backup, and the token may have been revoked since. "
             "Its owner can resume it on their page of tokens."
         )
+    # If the site requires a second factor and the owner has none, the token does not get the
+    # owner's rights as an expert or a registrar.
     token.owner.role_is_suspended = settings.REQUIRE_TOTP and not authenticator_of(token.owner)
     return Actor(token.owner, token.prefix, token=token.pk)
