@@ -1,6 +1,10 @@
 """Code that prepares things for display, and that the site's pages, admin and the API share.
 
-It lies here so that none of those three has to import another. Models go in, and template context,
-forms or HTML come out. `requests` gathers a request's page, and `discussion` its threads. Both keep
-a page small with `paging_by_size`. The templates call `template_tags`, which use `markup`.
+It is a separate package so that none of those three has to import another. Its functions take
+models, and return template context, forms or HTML. The main parts are:
+
+- `requests` builds the context of a request's page, and `discussion` that of its comment threads.
+- `paging_by_size` limits how much text those pages show at once.
+- `template_tags` has the tags and filters that templates call.
+- `markup` turns people's text and grammars into safe HTML.
 """

@@ -7,17 +7,18 @@ from django.urls import reverse
 from namespaces.models import Branch
 from namespaces.rights import Actor
 
-# Who gets a link. A delegator maintains the branch's parent. Each page checks rights itself.
+# The roles that a reader can have in a branch. Here they only decide which links are shown. Each
+# page checks the reader's rights again.
 ANYONE = "anyone"
 MAINTAINER = "maintainer"
-DEPOSITOR = "depositor"
-DELEGATOR = "delegator"
+DEPOSITOR = "depositor"  # writes names in the branch for a repository or an archive
+DELEGATOR = "delegator"  # maintains the branch's parent
 
 
 class TabPage(NamedTuple):
     label: str
-    route: str
-    readers: set[str]
+    route: str  # the name of its URL pattern
+    readers: set[str]  # the roles that get a link to it
 
 
 TABS = {
@@ -40,7 +41,8 @@ TABS = {
         TabPage("Grammar", "branch-grammar", {MAINTAINER}),
     ],
 }
-# The routes that have no link of their own, by the page that is marked while they are open.
+# Some routes have no link of their own. While one of those is open, the link of a related page is
+# marked as current. For example, "undo-batch" marks the link to "branch-batches".
 ROUTES_UNDER_PAGE = {
     "branch": [
         "add-name",
@@ -73,7 +75,10 @@ class Tab(NamedTuple):
 
 
 def tabs_of(branch: Branch, reader: Actor, route: str) -> tuple[list[Tab], list[Tab]]:
-    """Return the tabs that this reader can open, and the pages under the tab that has `route`."""
+    """Return the tabs that this reader can open, and the links under the current tab.
+
+    `route` is the URL name of the page that is being shown.
+    """
     roles = _roles_of(reader, branch)
     tabs = []
     current_pages = []
@@ -108,6 +113,5 @@ def _link(page: TabPage, branch: Branch, route: str) -> Tab:
         url = branch.get_absolute_url()
     else:
         url = reverse(page.route, args=[branch.pk])
-    return Tab(
-        page.label, url, route == page.route or route in ROUTES_UNDER_PAGE.get(page.route, [])
-    )
+    is_current = route == page.route or route in ROUTES_UNDER_PAGE.get(page.route, [])
+    return Tab(page.label, url, is_current)

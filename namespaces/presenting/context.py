@@ -11,7 +11,8 @@ from namespaces.caching import site_profile
 def own_site(request: HttpRequest) -> dict[str, Any]:
     """Give a page the operator's logo and texts.
 
-    A template tag would also run on the error page that says that the database cannot be reached.
-    That page is rendered with no request, so it skips context processors.
+    These come from the database, so the error page for a database outage must not ask for them.
+    That page is rendered without a request, which skips context processors. A template tag would
+    still run there, which is why this is not one.
     """
     return {"site_profile": SimpleLazyObject(site_profile.current)}

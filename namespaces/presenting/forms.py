@@ -15,7 +15,7 @@ CODE = {"class": "mono", "spellcheck": "false", "autocapitalize": "none"}
 
 
 class Form(StaleAwareForm, forms.Form):
-    """The base of the forms that change something."""
+    """The base of the forms that change something. It notices when it is sent from a stale page."""
 
 
 class ModelForm(StaleAwareForm, forms.ModelForm[Any]):
@@ -62,7 +62,11 @@ class RemarkField(ProseField):
 
 
 class NoteForm(forms.Form):
-    """The note on a move. `seen` holds the request's `page_key`, to detect an outdated page."""
+    """The note that goes with an action on a request, such as approving or rejecting it.
+
+    `seen` sends back the `Request.page_key` with which the page was shown. If the key has changed
+    since, the page was outdated.
+    """
 
     note = RemarkField()
     seen = forms.CharField(required=False, widget=forms.HiddenInput)
@@ -76,7 +80,10 @@ def line(
 
 
 class UrnField(forms.CharField):
-    """A URN, taken out of a link or of punctuation. With `keeps_end`, a last full stop stays."""
+    """A field for a URN. It strips a resolver's link, brackets or quotes from around the URN.
+
+    It also strips punctuation such as a full stop from the end, unless `keeps_end` is set.
+    """
 
     def __init__(self, keeps_end: bool = False, **options: Any) -> None:
         super().__init__(widget=forms.TextInput(CODE), **options)
@@ -101,7 +108,11 @@ def reason(help_text: str = "It is public.", **options: Any) -> ProseField:
 
 
 class SeveralValuesField(forms.CharField):
-    """Several values, between spaces or line breaks."""
+    """A field for a list of values, separated by spaces or line breaks.
+
+    With `are_prefixes`, the values are prefixes of URNs, and any link, brackets or quotes around
+    each are stripped.
+    """
 
     def __init__(self, are_prefixes: bool = False, **options: Any) -> None:
         self.are_prefixes = are_prefixes

@@ -1,4 +1,4 @@
-"""Answer a request that has started a job."""
+"""Choose the page that a person sees after they have started a job."""
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -8,7 +8,11 @@ from registry.jobs.models import Job
 
 
 def outcome_or_progress(request: HttpRequest, job: Job) -> HttpResponse:
-    """Redirect to the page that a finished job names, with its messages, or to its progress."""
+    """Redirect to the job's outcome if it has one, and otherwise to the page of its progress.
+
+    The result of a finished job has the address of its outcome under "page". It may also have
+    "messages" to show there, each as a level, such as "success", and a text.
+    """
     if "page" not in job.result:
         return redirect(job)
     for level, text in job.result.get("messages", []):

@@ -13,7 +13,7 @@ from .markup.text_to_html import linkify
 
 
 def own_value(text: str) -> SafeString:
-    """Return the value of one of a branch's own columns, with its URLs as links."""
+    """Return a name's value in a column that its branch has defined, with any URLs as links."""
     return mark_safe(link_to(text, text)) if is_address(text) else linkify(text)
 
 
@@ -25,12 +25,13 @@ def month_or_year(period: str) -> str:
 
 
 def changes_in(entry: HistoryEntry) -> list[tuple[str, str, str]]:
-    """Return what a history entry changed, apart from the name's state."""
+    """Return the label, old text and new text of each field that changed, except the state."""
     changes = {field: change for field, change in entry.changes.items() if field != "state"}
-    return shown_changes(changes, {})
+    return shown_changes(changes, headings={})
 
 
 def is_address(text: str) -> bool:
+    """Return whether the whole text is one valid web address. The quicker test comes first."""
     return text.startswith("http") and bool(is_plain_address(text) or not address_fault(text))
 
 

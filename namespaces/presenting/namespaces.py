@@ -22,8 +22,9 @@ class BranchNode(NamedTuple):
 
 
 def branch_tree(namespace: Namespace) -> tuple[list[BranchNode], bool]:
-    """Return the top branches with those within them, and whether some had to be left out."""
-    # A parent's prefix is shorter than its child's, so no child is shown without its parent.
+    """Return the tree of a namespace's branches, and whether there were too many to show."""
+    # Keep the shortest prefixes. A parent's is shorter than its child's, so a child is never kept
+    # without its parent. One extra row is fetched, to learn whether there are more.
     branches = list(namespace.branches.order_by(Length("prefix"), "prefix")[: MOST_BRANCHES + 1])
     nodes = {each.pk: BranchNode(each, []) for each in sorted(branches[:MOST_BRANCHES], key=str)}
     tops: list[BranchNode] = []
@@ -36,7 +37,7 @@ def branch_tree(namespace: Namespace) -> tuple[list[BranchNode], bool]:
 
 
 def curl_for_namespace(namespace: Namespace, example: str) -> list[tuple[str, str]]:
-    """Return each command with a sentence that says what it does."""
+    """Return curl commands to try on this namespace, each as (description, command)."""
     urn = example or f"urn:{namespace.nid}:NAME"
     check = settings.SITE_URL + reverse("api:urn-check")
     commands = [
@@ -53,6 +54,7 @@ def curl_for_namespace(namespace: Namespace, example: str) -> list[tuple[str, st
 
 
 def _may_resolve(namespace: Namespace, urn: str) -> bool:
+    """Return whether the namespace has branches, or a resolver that takes this URN."""
     index = nid_index.current()
     try:
         return namespace.nid in index.branches or bool(resolve(urn, index.entries))
@@ -62,6 +64,7 @@ def _may_resolve(namespace: Namespace, urn: str) -> bool:
 
 # A line such as "Name: Example Society", perhaps after a bullet.
 _LABELLED = re.compile(r"(?:[-*] +)?(?P<label>[A-Z][\w &/-]{0,40}):(?: +|\Z)(?P<value>.*)")
+# A label that some templates put on a line of its own, with no colon.
 _BARE_LABEL = re.compile(r"registering organi[sz]ation", re.IGNORECASE)
 # The signs of an e-mail address, a URL, a telephone number or a house number.
 _CONTACT_OR_STREET = re.compile(r"\S[@&]\S|://|\d\d|\d,")
@@ -69,7 +72,10 @@ FULL_LINE_CHARACTERS = 52  # A line of this length was probably wrapped.
 
 
 def registrant_summary(registrant: str) -> str:
-    """Return the first name that a Registrant field gives, with any affiliation that follows."""
+    """Return the person or organisation that a Registrant field names first, with any affiliation.
+
+    For example, the lines "Name: Jo Doe" and "Affiliation: ACME" give "Jo Doe, ACME".
+    """
     entries = [(label, value) for label, value in _labelled_values(registrant[:2000]) if value]
     if not entries:
         return ""
@@ -77,19 +83,24 @@ def registrant_summary(registrant: str) -> str:
     # A full stop ends the sentence only after three small letters, so not in "Dr. J. Doe".
     first_sentence = re.split(r"(?<=[a-z]{3})\. ", first_value)[0]
     names = [first_sentence.rstrip(",")]
-    names += [value for label, value in entries[1:4] if label.lower() == "affiliation"]
+    next_few = entries[1:4]
+    names += [value for label, value in next_few if label.lower() == "affiliation"]
     return textwrap.shorten(", ".join(names), 140, placeholder=" …")
 
 
 def _labelled_values(text: str) -> list[list[str]]:
-    """Each label and value, with the lines that only continue a name joined to it."""
+    """Return [label, value] for each line. A line without a label gets "" as its label.
+
+    A line that only continues the one before it is added to that line's value.
+    """
     entries: list[list[str]] = []
     before = ""
     for line in map(str.strip, text.split("\n")):
         if labelled := _LABELLED.fullmatch(line):
             entries.append([labelled["label"], labelled["value"]])
         elif before and entries and _continues(before, line):
-            entries[-1][1] = f"{entries[-1][1]} {line}".strip()
+            label, value = entries[-1]
+            entries[-1] = [label, f"{value} {line}".strip()]
         elif line and not _BARE_LABEL.fullmatch(line):
             entries.append(["", line])
         before = line

@@ -9,7 +9,8 @@ from django.db.models.functions import Cast, Coalesce, Length
 
 from urnkit.registration import TEXT_FIELDS
 
-ROW_OVERHEAD = 1_000  # characters, for all of a row but its text
+# Each row counts as this many characters more than its text, to allow for the HTML around it.
+ROW_OVERHEAD = 1_000
 
 # SQL expressions for the number of characters in one row.
 EVENT_SIZE = reduce(
@@ -19,14 +20,16 @@ ROUND_SIZE = reduce(add, map(Length, (*TEXT_FIELDS, Cast("rules", TextField())))
 
 
 def event_key(typed: str) -> int | None:
-    """Return the event that a page's `before` parameter names, if it is a number."""
+    """Return a page's `?before=` as the primary key of an event, or None if it is not a number."""
+    # A longer number could overflow the database's integers.
     return int(typed[:18]) if typed.isdecimal() else None
 
 
 def first_keys(rows: QuerySet[Any], size: Any, most: int) -> tuple[list[int], bool]:
-    """Return the keys of the first rows that fit in `most` characters, and whether more follow.
+    """Return the primary keys of the first rows that fit a page, and whether more rows follow.
 
-    The very first row always fits.
+    A page holds `most` characters, and `size` is EVENT_SIZE or ROUND_SIZE. The first row is always
+    included, however long it is.
     """
     keys: list[int] = []
     room = most

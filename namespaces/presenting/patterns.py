@@ -20,10 +20,13 @@ MOST_EXAMPLES = 20  # of each kind
 class Examples(NamedTuple):
     passing: list[str]
     failing: list[str]
-    passing_wrongly: list[str]  # They match the expression, and only a validator refuses them.
+    # These match the regular expression but are not valid, for example because of a check digit.
+    passing_wrongly: list[str]
 
 
 class Usage(NamedTuple):
+    """All that the section shows."""
+
     pattern: NamePattern
     examples: Examples | None = None
 
@@ -33,14 +36,18 @@ class Usage(NamedTuple):
             "type": "string",
             "maxLength": URN_LENGTH,
             "pattern": self.pattern.regex,
-            # A validator that is written in Python lets "$" match before a final line break.
+            # In Python, "$" also matches before a final line break. So line breaks are forbidden
+            # separately, for the sake of schema validators that are written in Python.
             "not": {"pattern": r"\n"},
         }
         return json.dumps(schema, indent=2)
 
 
 def usage_of_namespace(nid: str, rules: Rules | None, more: Sequence[str] = ()) -> Usage | None:
-    """Return the pattern of registered rules. `more` are examples beside those in the rules."""
+    """Return the section for a registered namespace, or None if it enforces no grammar.
+
+    `more` are example names to show in addition to those that the rules list.
+    """
     entry = RegisteredNamespace(nid, rules=rules)
     if rules is None or entry.pattern is None:
         return None
@@ -49,7 +56,10 @@ def usage_of_namespace(nid: str, rules: Rules | None, more: Sequence[str] = ()) 
 
 
 def usage_of_draft(nid: str, rules: Rules) -> Usage | None:
-    """Return the pattern of a draft's rules, which are kept out of the caches."""
+    """Return the section for a draft, or None if its rules enforce no grammar.
+
+    The rules are compiled afresh each time, so that drafts do not fill the caches.
+    """
     nid = nid.lower() if is_nid(nid) else ""
     matcher = Matcher(rules, nid)
     if matcher.language is None:
@@ -59,13 +69,17 @@ def usage_of_draft(nid: str, rules: Rules) -> Usage | None:
 
 
 def _sorted_examples(entry: RegisteredNamespace, names: list[str]) -> Examples:
-    """Sort names by what the expression makes of them. The matcher knows, without running it."""
+    """Group the names by whether they match the regular expression, and whether they are valid.
+
+    The expression is never run. It accepts what the grammar accepts, so the grammar is asked.
+    """
     examples = Examples([], [], [])
     for name in dict.fromkeys(names):
         verdict = check_urn(name, {entry.nid: entry})
         components = verdict.r_component, verdict.q_component, verdict.f_component
-        if len(name) > URN_LENGTH or components != (None, None, None):
-            continue  # The expression says nothing of length, and is for assigned-names alone.
+        has_components = components != (None, None, None)
+        if len(name) > URN_LENGTH or has_components:
+            continue  # The expression checks no length, and does not cover "?+", "?=" or "#".
         if verdict.valid:
             examples.passing.append(name)
         elif _fits_grammar(entry, verdict.nid, verdict.nss):

@@ -27,10 +27,14 @@ class InvitationForm(forms.Form):
 def change_invitations(
     request: HttpRequest, post: OfferedPost, subject: Any
 ) -> InvitationForm | None:
-    """Send or cancel an invitation. Return the form to show, or None if that is done."""
+    """Send or cancel an invitation, if the POST asks for either.
+
+    Return None if that succeeded, and otherwise the form to show. `subject` is what the post is
+    for, such as the namespace of a maintainer.
+    """
     form = InvitationForm(request.POST if "email" in request.POST else None)
     number = request.POST.get("cancel", "")
-    # A database key has room for 18 digits.
+    # The number is cut to 18 digits, since a longer one could overflow the database's integers.
     invitation = Invitation.objects.filter(pk=number[:18]).first() if number.isdecimal() else None
     try:
         if invitation:
@@ -38,7 +42,7 @@ def change_invitations(
             messages.success(request, "The invitation is cancelled.")
             return None
         if form.is_valid():
-            throttle(request, "maintainers")  # Each invitation is a mail to a stranger.
+            throttle(request, "maintainers")  # This mails any address, so its rate is limited.
             sent = invite(post, subject, signed_in(request), form.cleaned_data["email"])
             messages.success(
                 request, f"{sent.email} is invited. Nothing changes until they accept."
@@ -50,7 +54,10 @@ def change_invitations(
 
 
 def change_maintainers(request: HttpRequest, namespace: Namespace) -> InvitationForm | None:
-    """Act on the maintainers' forms. Return the one to show, or None if the change is made."""
+    """Remove or invite a maintainer, or cancel an invitation, if the POST asks for it.
+
+    Return None if that succeeded, and otherwise the invitation form to show.
+    """
     maintainers = {str(each.pk): each for each in namespace.maintainers.all()}
     if account := maintainers.get(request.POST.get("remove", "")):
         try:
@@ -69,5 +76,6 @@ def closing_context(account: Account) -> dict[str, Any]:
         "account": account,
         "obstacle": why_not_closable(account),
         "orphans": maintained_only_by(account),
+        # These would be withdrawn, because they have no other author to take them over.
         "open_requests": [each for each in account.requests.open() if not next_author(each)],
     }

@@ -16,19 +16,20 @@ from namespaces.names.reading.columns import columns_of, columns_under
 from .markup.text_to_html import linkify
 from .names import is_address, link_to
 
-CELL_CHARACTERS = 300
-LINK_CHARACTERS = 36
-# The stylesheet has a class for each of these widths. All of them count characters.
-WIDTHS = (6, 12, 18, 26, 36, 60)
-USUAL_LINE = 26  # A longer text wraps.
-MOST_LINES = 5
-PAGE_WIDTH = 105  # of an ordinary page
-PADDING = 3  # of a cell
+# All these lengths and widths are in characters.
+CELL_CHARACTERS = 300  # A longer text is cut short.
+LINK_CHARACTERS = 36  # A longer address is shown without its middle.
+WIDTHS = (6, 12, 18, 26, 36, 60)  # The stylesheet has a class for each, such as "w12".
+USUAL_LINE = 26  # A text of up to this length should fit on one line.
+PAGE_WIDTH = 105  # the width of an ordinary page
+PADDING = 3  # the space around a cell's text
+
+MOST_LINES = 5  # The longest text of a column should wrap to no more lines than this.
 
 
 class Cell(NamedTuple):
     html: str
-    length: int  # of what it shows
+    length: int  # of the visible text
 
 
 class RegisterTable(NamedTuple):
@@ -39,14 +40,16 @@ class RegisterTable(NamedTuple):
 def register_table(
     names: Sequence[Name], branch: Branch, link_of: Callable[[Name], str] = Name.get_absolute_url
 ) -> RegisterTable:
-    """Return the table, with those of the branch's columns in which one of these names has a value.
+    """Return the table of these names. A column is left out if none of them has a value in it.
 
-    The columns of the branches within it are left to their own pages.
+    Besides the standard columns, the table has the branch's "own" columns, which its maintainers
+    have defined. Columns that only a child branch has are shown on that branch's page.
     """
+    # Each column of the table has a key: "title", "url", "assigned", or "own:" and its heading.
     own = {f"own:{each.label.casefold()}": each.label for each in columns_of(branch)}
     headings = {"title": "Title", "url": "Address", **own, "assigned": "Assigned"}
-    # `places` says in which column of the table each stored field goes. A child branch may have a
-    # column with the same heading as one of this branch's, and the two are then shown as one.
+    # `places` maps each key of `Name.fields` to the key of a table column. If a child branch has a
+    # column with the same heading as one of this branch's, both map to the same table column.
     places = {each.key: f"own:{each.label.casefold()}" for each in columns_under(branch.prefix)}
     places = {key: place for key, place in places.items() if place in own}
     rows = [_cells(name, places) for name in names]
@@ -64,14 +67,15 @@ def register_table(
         parts.append(_row(name, link_of(name), cells, labels))
     parts.append("</tbody></table>")
 
-    columns = [max(len(name.urn) for name in names), *widths.values()]
-    table_width = sum(columns) + PADDING * len(columns)
+    name_width = max(len(name.urn) for name in names)
+    all_widths = [name_width, *widths.values()]
+    table_width = sum(all_widths) + PADDING * len(all_widths)
     return RegisterTable(mark_safe("".join(parts)), is_wide=table_width > PAGE_WIDTH)
 
 
 def _row(name: Name, link: str, cells: dict[str, Cell], labels: dict[str, str]) -> str:
     """Return a row. The state stands beside the name, so that scrolling never hides it."""
-    state = name.standing or name.state
+    state = name.standing or name.state  # The standing is "provisional", "deprecated" or "".
     badge = "" if state == "assigned" else f' <span class="badge {state}">{state.title()}</span>'
     parts = [f'\n<tr><th scope="row"><a href="{escape(link)}">{escape(name.urn)}</a>{badge}</th>']
     for key, label in labels.items():
@@ -85,6 +89,7 @@ def _row(name: Name, link: str, cells: dict[str, Cell], labels: dict[str, str]) 
 
 
 def _cells(name: Name, places: dict[str, str]) -> dict[str, Cell]:
+    """Return a name's cells that have a value, by the key of their column."""
     cells = {places[key]: _value(value) for key, value in name.fields.items() if key in places}
     if name.title:
         cells["title"] = _text(name.title)
@@ -96,9 +101,10 @@ def _cells(name: Name, places: dict[str, str]) -> dict[str, Cell]:
 
 
 def _value(text: str) -> Cell:
+    """Return the cell for a text that may be an address, or contain some. Those become links."""
     if is_address(text):
         shown = text.partition("://")[2].removeprefix("www.")
-        if len(shown) > LINK_CHARACTERS:  # Addresses mostly differ at their ends.
+        if len(shown) > LINK_CHARACTERS:  # Keep both ends, since addresses mostly differ there.
             half = LINK_CHARACTERS // 2
             shown = f"{shown[: half - 1]}…{shown[-half:]}"
         return Cell(link_to(text, shown), len(shown))
@@ -114,9 +120,13 @@ def _text(text: str) -> Cell:
 
 
 def _width_for(lengths: list[int]) -> int:
-    """Return a width at which most cells take a line or two, and the longest only a few."""
+    """Return a width at which most cells take few lines, and the longest takes MOST_LINES."""
     lengths = sorted(lengths)
     usual = lengths[len(lengths) * 9 // 10]  # Nine cells in ten are no longer than this.
     longest = lengths[-1]
-    needed = max(min(usual, USUAL_LINE), usual / 3, longest / MOST_LINES)
+    needed = max(
+        min(usual, USUAL_LINE),  # A usual text takes one line if it is short,
+        usual / 3,  # and at most three if it is long.
+        longest / MOST_LINES,
+    )
     return next((width for width in WIDTHS if width >= needed), WIDTHS[-1])

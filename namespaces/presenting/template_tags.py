@@ -97,7 +97,7 @@ def identity_provider() -> str:
 
 @register.simple_tag
 def links_in_force(account: Any) -> list[Any]:
-    """Return an account's links to the identity provider, without any to an earlier one."""
+    """Return an account's links to the site's identity provider, ignoring any former provider."""
     address = settings.OIDC["settings"]["server_url"]
     return list(account.socialaccount_set.filter(extra_data__provider=address))
 
@@ -114,7 +114,7 @@ def workload(account: Account) -> dict[str, int]:
 
 @register.inclusion_tag("branches/_head.html", takes_context=True)
 def branch_head(context: template.Context, branch: Branch) -> dict[str, Any]:
-    """Show the branch's prefix and its tabs, as every page of a branch does first."""
+    """Show the branch's prefix and its tabs. Every page of a branch begins with these."""
     request = context["request"]
     route = request.resolver_match.url_name
     tabs, pages = tabs_of(branch, Actor(account_of(request)), route)
@@ -122,7 +122,7 @@ def branch_head(context: template.Context, branch: Branch) -> dict[str, Any]:
         "branch": branch,
         "tabs": tabs,
         "pages": pages,
-        "is_register": route == "branch",
+        "is_register": route == "branch",  # whether this page is the branch's list of names
         "maintains": context.get("maintains"),
     }
 
@@ -139,11 +139,13 @@ def waiting_corrections() -> list[CorrectionRequest]:
 
 @register.simple_tag
 def adoptable_namespaces() -> list[Namespace]:
+    """Return the namespaces that were registered here and now have an entry at IANA too."""
     return list(Namespace.objects.filter(iana_entry__isnull=False)[:50])
 
 
 @register.simple_tag
 def orphaned_namespaces() -> list[Namespace]:
+    """Return the namespaces that have no active maintainer."""
     return list(Namespace.objects.orphaned()[:50])
 
 
@@ -168,7 +170,7 @@ def comment_to_html(comment: Comment) -> SafeString:
 
 @register.filter
 def suggested_runs(comment: Comment) -> list[tuple[str, str]]:
-    """Return a suggestion as a diff. It is never abridged, since one press accepts it."""
+    """Return a suggestion as a word diff. It is shown whole, since one click accepts all of it."""
     return [*diff_words(comment.public_quote, comment.public_suggestion or "")]
 
 
@@ -176,7 +178,11 @@ def suggested_runs(comment: Comment) -> list[tuple[str, str]]:
 def draft_threads(
     context: template.Context, req: Request, remarks: list[Comment], field: str
 ) -> list[Thread]:
-    """Return the remarks' threads on a field, compared with the draft. A page loads them once."""
+    """Return the threads about one field of the draft's form, compared with the draft.
+
+    `remarks` are the comments that start the threads. The form calls this tag for every field, so
+    the first call loads all the threads, and later calls reuse them.
+    """
     # This dictionary lasts as long as the page is being rendered, so it serves as a cache.
     page: Any = context.render_context.dicts[0]
     if remarks and "draft_threads" not in page:
@@ -189,13 +195,17 @@ def draft_threads(
 
 @register.filter
 def blockquote(text: str) -> str:
-    """Set a person's words apart in plain text, so that they cannot pass for the registry's."""
+    """Begin each line with "> ", so that in a mail a person's words cannot pass for the site's."""
     return textwrap.indent(text, "> ", lambda line: True)
 
 
 @register.filter
 def cite_section(section: str) -> str:
-    """Return "5.1" as "RFC 8141 §5.1". A citation with a space names its own document."""
+    """Return the full citation for a section of RFC 8141: "5.1" gives "RFC 8141 §5.1".
+
+    Apart from that RFC's "Appendix A", a text with a space already names its document, so it is
+    returned as it is.
+    """
     if section == "Appendix A":
         return "RFC 8141, Appendix A"
     if not section or " " in section:
@@ -222,6 +232,7 @@ def sections(document: Template) -> list[tuple[str, str, str]]:
 
 @register.filter
 def rule_sections(rules: Rules) -> list[tuple[str, str]]:
+    """Return the label and text of the grammar, examples and counterexamples that are filled in."""
     typed = rules_as_typed(rules)
     keys = ("abnf", "examples", "counterexamples")
     return [(RULE_LABELS[key], typed[key]) for key in keys if typed[key]]
@@ -229,7 +240,10 @@ def rule_sections(rules: Rules) -> list[tuple[str, str]]:
 
 @register.filter
 def explained_steps(rules: Rules) -> list[tuple[str, list[tuple[Step, str]]]]:
-    """Return the validators and the equivalence steps, each step with its description."""
+    """Return the rules' validators and their equivalence steps, as up to two groups.
+
+    A group is its label and a list of (step, description).
+    """
     catalogues: dict[str, Mapping[str, Any]] = {"validators": VALIDATORS, "equivalence": TRANSFORMS}
     groups = []
     for key, known in catalogues.items():
@@ -254,5 +268,8 @@ def is_web_address(url: str | None) -> bool:
 
 @register.filter
 def pairs(mapping: dict[str, Any]) -> list[tuple[str, Any]]:
-    """Return a mapping's items, where `mapping.items` could find a user's key called "items"."""
+    """Return a mapping's items.
+
+    In a template, `mapping.items` would give the wrong thing if a user had named a key "items".
+    """
     return list(mapping.items())

@@ -28,6 +28,7 @@ def suggested_urn(text: str) -> Verdict | None:
 
 
 def meant_urn(verdict: Verdict) -> Verdict | None:
+    """Return `suggested_urn` for the checked text, if that text was not a URN."""
     return suggested_urn(verdict.input) if verdict.status == "malformed" else None
 
 
@@ -43,28 +44,38 @@ def near_nids(query: str, nids: Iterable[str]) -> list[str]:
 
 
 def near_urns(verdict: Verdict) -> list[str]:
-    """Return what may have been meant by a slip in “urn:” or the NID, or by a space at a colon."""
+    """Return the URNs that may have been meant by a mistyped one.
+
+    This mends a typing error in "urn" or in the NID, and spaces around a colon. For example,
+    "urn: isnb:123" gives "urn:isbn:123".
+    """
     typed = verdict.input
     if verdict.status not in ("malformed", "unregistered") or len(typed) > LONGEST_BARE_IDENTIFIER:
         return []
     scheme, _, rest = _SPACED_COLON.sub(":", typed).partition(":")
     nid, _, nss = rest.partition(":")
-    if OSA.distance(scheme.lower(), "urn") > 1 or not is_nid(nid) or " " in nss:
+    resembles_urn = OSA.distance(scheme.lower(), "urn") <= 1  # at most one typing error
+    if not resembles_urn or not is_nid(nid) or " " in nss:
         return []
     entries = nid_index.current().entries
     if nid.lower() in entries:
         meant = f"urn:{nid}:{nss}"
         return [meant] if nss and meant.lower() != typed.lower() else []
-    # Numbered NIDs, such as urn-3, are a digit apart by design.
+    # NIDs such as urn-3 and urn-4 differ only in their number, and that is no typing error. So a
+    # NID with the same stem and another number is not suggested. The bare stem still is.
     stem = nid.lower().rstrip(digits)
     near = (each for each in near_nids(nid, entries) if each == stem or each.rstrip(digits) != stem)
     return [f"urn:{each}:{nss}" for each in near]
 
 
 def is_only_well_formed(verdict: Verdict) -> bool:
-    """Return whether a name is valid only because nothing beyond RFC 8141 §2 is checked."""
-    is_open = verdict.status == "conforming" and leaves_names_open(verdict.nid or "")
-    return is_open or verdict.status == "registered"
+    """Return whether a name is valid merely because it has the general syntax of a URN.
+
+    That is so if its namespace has no rules that can decide more, which is the status "registered",
+    or if the namespace's specification allows any NSS.
+    """
+    allows_any = verdict.status == "conforming" and leaves_names_open(verdict.nid or "")
+    return allows_any or verdict.status == "registered"
 
 
 def locator(verdict: Verdict) -> str | None:
@@ -77,7 +88,7 @@ def locator(verdict: Verdict) -> str | None:
 
 
 def mark_fault(verdict: Verdict) -> SafeString:
-    """Return a checked string, with the character at which it fails marked."""
+    """Return the checked text as HTML, with a <mark> around the character of its first error."""
     text = verdict.input
     at = next((each.position for each in verdict.findings if each.is_error), None)
     if at is None:

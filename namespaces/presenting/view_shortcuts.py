@@ -61,17 +61,25 @@ def branch_file(chunks: Iterable[str], branch: Branch, ending: str) -> Streaming
 
 @contextmanager
 def in_turn_if_large(document: TemplateFields | None) -> Iterator[None]:
-    """Let only one thread at a time render a large template, since each takes 15 MB meanwhile."""
+    """Let only one thread at a time render a large registration template.
+
+    Rendering one takes about 15 MB of memory. Templates of ordinary size do not wait.
+    """
     if not document or sum(map(len, document.texts().values())) <= LARGE_TEMPLATE_CHARACTERS:
         yield
         return
     with _large_page:
-        gc.collect()  # Earlier pages' rows lie in cycles, which Python collects by count, not size.
+        # Free the rows of earlier pages first. They are in reference cycles, and Python starts its
+        # collector by the number of objects, not their size, so a few huge ones would pile up.
+        gc.collect()
         yield
 
 
 def chosen_pair(request: HttpRequest, numbers: list[int], unit: str) -> tuple[int, int]:
-    """Return the two rounds or versions to compare: `?a=&b=`, or else the last two."""
+    """Return the numbers of the two rounds or versions to compare: `?a=&b=`, or else the last two.
+
+    `numbers` are those that exist, and `unit` is "round" or "version", for the error messages.
+    """
     if not numbers:
         raise Http404(f"No {unit} is on file.")
     last = numbers[-1]

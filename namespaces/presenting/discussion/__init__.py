@@ -1,1 +1,5 @@
-"""What is shown of threads. `threads` loads them, and `topics` places them under their fields."""
+"""Prepare the comment threads of a request for display.
+
+`threads` loads them, `topics` places each under the field that it discusses, and `forms` has the
+forms for writing comments.
+"""

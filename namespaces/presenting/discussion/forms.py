@@ -1,4 +1,7 @@
-"""The forms that start a thread and that add to one."""
+"""The forms for commenting on a request: starting a thread, and replying in one.
+
+A thread's "topic" is what it is about: one field of the template, the NID, or the rules.
+"""
 
 import zlib
 from typing import Any
@@ -14,7 +17,7 @@ from urnkit.urn import limits
 
 
 class ThreadForm(forms.Form):
-    """A comment on a field or, if it `suggests`, new wording for it."""
+    """Starts a thread on the topic `on`, with a comment or, if `suggests` is set, a new wording."""
 
     on = forms.ChoiceField(choices=TOPICS.items(), widget=forms.HiddenInput)
     suggests = forms.BooleanField(required=False, widget=forms.HiddenInput)
@@ -41,22 +44,28 @@ class ThreadForm(forms.Form):
             self.fields["remark"].label = "Why (optional)"
             self.fields["quote"].label = "Passage to replace"
             self.fields["quote"].help_text = ""
-        # The browser keeps unsent text under the input's id. Each topic has an id of its own, so
-        # that words meant for one topic do not turn up under another.
+        # A script saves unsent text in the browser, under the input's id. Each topic gets its own
+        # id, so that a comment meant for one topic is not restored under another.
         self.fields["remark"].widget.attrs["id"] = f"thread_remark_{self.topic}"
-        # An unsent wording is restored only beside the same passage of the same round.
+        # The script restores an unsent wording only if this checksum is still the same, which means
+        # that the form is for the same passage of the same round.
         source = f"{self.topic} {self['round'].value()} {folded(self['quote'].value() or '')}"
         self.fields["wording"].widget.attrs["data-keep-unsent"] = zlib.crc32(ascii(source).encode())
 
     @classmethod
     def asked_for(cls, query: QueryDict, shown: Round) -> "ThreadForm | None":
-        """Return the form that `?on=purpose&quote=…&suggests=1` opens, if it names a field."""
+        """Return the form filled in from a query such as `?on=purpose&quote=…&suggests=1`.
+
+        Return None if the query names no topic, or if the round's text is withheld (hidden).
+        """
         topic = query.get("on", "")
         quote = query.get("quote", "")
         if topic not in TOPICS or shown.withheld:
             return None
         texts = topic_texts(shown, topic)
         if places := places_of(quote, texts):
+            # The quote was copied from a page, without line breaks or Markdown marks. Replace it by
+            # the same passage exactly as it is stored.
             column, start, end = places[0]
             quote = texts[column][start:end]
         initial = {
@@ -74,6 +83,8 @@ class ReplyForm(forms.Form):
 
 
 class CommentForm(forms.Form):
+    """A plain comment, for which the writer picks the topic from a list."""
+
     text = RemarkField(label="Your comment")
     field = forms.ChoiceField(
         choices=[("", "The whole template"), *TOPICS.items()], required=False, label="About"

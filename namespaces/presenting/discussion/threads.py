@@ -1,7 +1,8 @@
 """Load a request's threads for display, in three queries and within a fixed size.
 
 A thread has a start, which is the event of its first comment, and sequels: the replies and other
-events that follow.
+events that follow. Its first comment may quote a passage of the template, and may suggest a new
+wording for that passage.
 """
 
 from collections.abc import Iterable
@@ -17,24 +18,26 @@ from namespaces.presenting.paging_by_size import EVENT_SIZE, first_keys
 from namespaces.workflow.discussion.outcomes import Outcomes
 from namespaces.workflow.discussion.quotations import folded, folded_topic
 
+# One page shows at most this much text of starts, and this much of sequels.
 START_CHARACTERS = 90_000
 SEQUEL_CHARACTERS = 90_000
 
 
 @dataclass
 class Thread:
-    """One thread as a page shows it. `sequels` may hold only the latest of `sequel_count`."""
+    """One thread as a page shows it."""
 
     start: Event
     comment: Comment
     is_resolved: bool
     sequel_count: int = 0
-    sequels: list[Event] = field(default_factory=list)
-    # These three describe the round or the draft beside which the thread is shown.
-    passage_is_gone: bool = False
-    wording_is_in: bool = False
-    changed_to: str | None = None  # what stands there instead, if the wording does not
-    is_in_draft: bool = False  # known to the authors alone
+    sequels: list[Event] = field(default_factory=list)  # only the latest, if not all of them fit
+    # `compare_with` sets the next three, from the round or draft that is shown beside the thread.
+    passage_is_gone: bool = False  # The quoted passage is no longer there.
+    wording_is_in: bool = False  # The suggested wording is there.
+    changed_to: str | None = None  # the passage's new text, if it changed but not as suggested
+    # Whether the private draft has the suggested wording. It is set only for the request's authors.
+    is_in_draft: bool = False
 
     @property
     def left_out(self) -> int:
@@ -42,12 +45,12 @@ class Thread:
 
     @property
     def reply_count(self) -> int:
-        """How many later events have words. Those that are left out are taken to have some."""
+        """How many sequels have a comment. Sequels that were not loaded are all counted."""
         return self.left_out + sum(1 for each in self.sequels if each.comment_id)
 
     @property
     def topic(self) -> str:
-        """The field under which it is shown, or nothing for the whole template."""
+        """The field under which it is shown, or "" if it is about the whole template."""
         return self.comment.fields[0] if self.comment.fields else ""
 
     @property
@@ -70,8 +73,9 @@ def bare_threads(starts: QuerySet[Event]) -> list[Thread]:
 def load_threads(starts: QuerySet[Event], before: int | None = None) -> tuple[list[Thread], bool]:
     """Return the threads that fit a page, oldest first, and whether any are left out.
 
-    Open threads are kept before resolved ones, and the experts' before the rest. Each has its
-    latest events, or the latest `before` a given one.
+    If not all fit, open threads are preferred to resolved ones, and then experts' threads to other
+    people's. Each thread gets its latest sequels. If `before` is the primary key of an event, only
+    sequels older than that event are loaded.
     """
     ranked = starts.alias(resolved=is_resolved(), experts=by_expert())
     start_keys, has_more = first_keys(
@@ -87,7 +91,7 @@ def load_threads(starts: QuerySet[Event], before: int | None = None) -> tuple[li
     events: Any = Event.objects.for_timeline().filter(pk__in=start_keys + sequel_keys)
     threads: dict[int, Thread] = {}
     for event in events.annotate(resolved=is_resolved(), count=Subquery(counts.values("n"))):
-        if event.thread_id:
+        if event.thread_id:  # This is a sequel. Events come oldest first, so its thread exists.
             threads[event.thread_id].sequels.append(event)
         elif comment := event.comment:
             threads[comment.pk] = Thread(event, comment, event.resolved, event.count or 0)
@@ -110,7 +114,7 @@ def compare_with(threads: Iterable[Thread], document: Round | Draft) -> None:
 
 
 def comments_in(threads: Iterable[Thread]) -> set[int]:
-    """Return the keys of the comments that these threads show."""
+    """Return the primary keys of the comments that these threads show."""
     events = (event for thread in threads for event in (thread.start, *thread.sequels))
     return {event.comment_id for event in events if event.comment_id}
 

@@ -25,19 +25,26 @@ class DiscussedField(NamedTuple):
     label: str
     text: str
     threads: list[Thread]
-    elsewhere: list[Thread]  # those that name it, and are shown under an earlier field
+    # A thread about several fields is shown under the first of them. These are the threads that are
+    # also about this field, but are shown under another.
+    elsewhere: list[Thread]
 
 
 def discussion(
     req: Request, shown: Round, query: QueryDict, actions: Collection[Action]
 ) -> dict[str, Any]:
-    """Return the context for the threads begun by the round that is shown."""
+    """Return the template context for the threads that began in the shown round or earlier.
+
+    `actions` are what the reader may do to the request.
+    """
     threads: list[Thread] = []
     has_more = False
-    if "before" not in query:  # An earlier page of the timeline holds its comments itself.
+    # `?before=` asks for an older page of the request's timeline. That page shows each comment in
+    # the timeline itself, so it needs no threads.
+    if "before" not in query:
         threads, has_more = load_threads(thread_starts(req).filter(round__number__lte=shown.number))
     compare_with(threads, shown)
-    if Action.APPLY in actions:
+    if Action.APPLY in actions:  # Only an author may apply a suggestion, or see the draft.
         note_what_the_draft_has(threads, req)
     may_begin = Action.COMMENT in actions and shown.pk == req.latest_round_id and not shown.withheld
     form = ThreadForm.asked_for(query, shown) if may_begin else None
@@ -47,7 +54,7 @@ def discussion(
         "open_threads": _open_threads(req, threads),
         "has_unsent_wording": any(each.is_in_draft and not each.wording_is_in for each in threads),
         "has_more_threads": has_more,
-        "in_threads": comments_in(threads),
+        "in_threads": comments_in(threads),  # The timeline does not repeat these comments.
         "may_begin": may_begin,
         "thread_form": form,
     }
@@ -56,7 +63,7 @@ def discussion(
 def _fields_to_show(
     shown: Round, threads: list[Thread], form: ThreadForm | None
 ) -> list[DiscussedField]:
-    """Return the rules, and each other field that has text, a thread or the open form."""
+    """Return the fields to show: the rules, and any field with text, a thread or an open form."""
     fields = []
     for key, label in TOPICS.items():
         text = "" if shown.withheld else main_text(shown, key)
@@ -73,14 +80,15 @@ def _open_threads(req: Request, threads: list[Thread]) -> list[Thread]:
     """Return the unresolved threads in the order of their fields, with general ones last."""
     unresolved = [thread for thread in threads if not thread.is_resolved]
     if not req.is_open:
-        # Once a request is closed, nobody can resolve the thread of a suggestion that was taken.
+        # Nobody can resolve a thread once the request is closed. So a thread whose suggestion was
+        # accepted is treated as resolved.
         unresolved = [thread for thread in unresolved if not thread.wording_is_in]
-    order = [*TOPICS, ""]
+    order = [*TOPICS, ""]  # A general thread has "" as its topic.
     return sorted(unresolved, key=lambda thread: order.index(thread.topic))
 
 
 def controls(actions: Collection[Action]) -> dict[str, Any]:
-    """Return which of a thread's controls are for someone who has these moves."""
+    """Return which of a thread's buttons to show to a reader who may take these actions."""
     return {
         "may_reply": Action.COMMENT in actions,
         "may_suggest": Action.SUGGEST in actions,

@@ -1,1 +1,1 @@
-"""Turn a person's text into HTML in which it stays text."""
+"""Turn what people write into safe HTML: Markdown, plain text, and diagrams of their grammars."""

@@ -20,7 +20,7 @@ from .text_to_html import linkify
 SAFE_SCHEMES = ("http://", "https://", "mailto:")
 DEEPEST_NESTING = 12
 MOST_GROWTH = 6  # Escaping alone can make a text this many times as long.
-_LONGEST_URN = 200
+_LONGEST_URN = 200  # how far back from a star to look for "urn:"
 
 
 class _CommentParser(MarkdownIt):
@@ -42,22 +42,25 @@ def markdown_to_html(text: str) -> SafeString:
 
 @computed_once
 def document_to_html(text: str) -> SafeString:
-    """Return a document as HTML. Its largest headings come just below the page's own."""
+    """Return a document as HTML. Its headings are renumbered from <h2>, below the page's <h1>."""
     tokens = _documents.parse(text)
     headings = [token for token in tokens if token.type in ("heading_open", "heading_close")]
     sizes = sorted({heading.tag for heading in headings})
     for heading in headings:
         heading.tag = f"h{min(2 + sizes.index(heading.tag), 6)}"
     for token in tokens:
-        token.attrs.pop("style", None)  # A column's alignment, which the security policy forbids.
+        # Table cells are aligned by an inline style, which the content security policy forbids.
+        token.attrs.pop("style", None)
     return _rendered(_documents, tokens, text)
 
 
 def _rendered(parser: MarkdownIt, tokens: list[Token], text: str) -> SafeString:
-    """Return the HTML. A text that nests or swells beyond reason is shown as it was typed."""
-    if all(
-        token.level < DEEPEST_NESTING for token in tokens
-    ):  # The parser drops what lies too deep.
+    """Return the tokens as HTML, or the text as it was typed if the HTML would be unusable.
+
+    That is so if the HTML would be empty or far longer than the text. It is also so if the text is
+    nested very deeply, because the parser silently drops the deepest parts.
+    """
+    if all(token.level < DEEPEST_NESTING for token in tokens):
         html: str = parser.renderer.render(tokens, parser.options, {})
         if html and len(html) <= MOST_GROWTH * len(text) + 2_000:
             return mark_safe(html)
@@ -65,16 +68,25 @@ def _rendered(parser: MarkdownIt, tokens: list[Token], text: str) -> SafeString:
 
 
 def _literal_star(state: StateInline, silent: bool) -> bool:
-    """Keep ABNF's repetition, as in 1*DIGIT, and a URN's wildcard from marking emphasis."""
+    """Read a star as plain text, not as emphasis, in ABNF (1*DIGIT) or in a URN (urn:example:*).
+
+    This is an inline rule of markdown-it, so it returns whether it consumed the character. With
+    `silent`, the parser is only looking ahead and wants no output.
+    """
     source = state.src
     at = state.pos
+    if source[at] != "*":
+        return False
     before = source[at - 1 : at]
     after = source[at + 1 : at + 2]
-    if source[at] != "*" or not before.strip() or "*" in (before, after):
+    starts_word = not before.strip()
+    is_double_star = "*" in (before, after)
+    if starts_word or is_double_star:
         return False
     word = source[max(at - _LONGEST_URN, 0) : at].split()[-1].lower()
-    repeats = before.isdigit() and (after.isalnum() or after in tuple('("[%<'))
-    if not (repeats or word.lstrip("(<“\"'").startswith("urn:")):
+    is_repetition = before.isdigit() and (after.isalnum() or after in tuple('("[%<'))
+    is_in_urn = word.lstrip("(<“\"'").startswith("urn:")
+    if not (is_repetition or is_in_urn):
         return False
     if not silent:
         state.pending += "*"
@@ -83,12 +95,13 @@ def _literal_star(state: StateInline, silent: bool) -> bool:
 
 
 def _render_text(_: Any, tokens: Sequence[Token], at: int, options: Any, env: Any) -> str:
+    """Render text, and turn the addresses in it into links unless it is already inside a link."""
     content = tokens[at].content
     return escape(content) if env.get("in_link") else linkify(content)
 
 
 def _render_link(renderer: Any, tokens: Sequence[Token], at: int, options: Any, env: Any) -> str:
-    env["in_link"] = tokens[at].nesting == 1
+    env["in_link"] = tokens[at].nesting == 1  # 1 is the opening tag, and -1 the closing tag.
     if env["in_link"]:
         tokens[at].attrSet("rel", "nofollow ugc")
     return str(renderer.renderToken(tokens, at, options, env))
@@ -100,7 +113,8 @@ def _render_code(_: Any, tokens: Sequence[Token], at: int, options: Any, env: An
 
 def _new_parser(kind: type[_CommentParser]) -> MarkdownIt:
     parser = kind("commonmark", {"html": False, "breaks": True, "xhtmlOut": False})
-    # A reference could repeat one long address thousands of times.
+    # Links by reference are off, because they could repeat one long address thousands of times.
+    # "lheading" is a heading that is underlined with dashes or equals signs.
     parser.disable(["image", "reference", "lheading"]).enable("strikethrough")
     parser.inline.ruler.before("emphasis", "literal_star", _literal_star)
     parser.add_render_rule("text", _render_text)
@@ -112,7 +126,7 @@ def _new_parser(kind: type[_CommentParser]) -> MarkdownIt:
 
 
 _comments = _new_parser(_CommentParser)
-# A comment's headings must not enter the outline of the page.
+# A comment's headings become paragraphs, so that they stay out of the page's outline.
 _comments.add_render_rule("heading_open", lambda *_: '<p class="label">')
 _comments.add_render_rule("heading_close", lambda *_: "</p>")
 

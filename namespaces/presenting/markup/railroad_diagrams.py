@@ -1,4 +1,4 @@
-"""Railroad diagrams of a grammar, as inline SVG with no styles or scripts of its own."""
+"""Draw each rule of an ABNF grammar as a railroad diagram, in SVG with no styles or scripts."""
 
 import re
 from functools import lru_cache
@@ -12,16 +12,18 @@ from urnkit.grammar.abnf.parse_rules import known_rules, read_abnf
 from urnkit.grammar.rules.definition import Rules
 
 MAX_DIAGRAMS = 30
-MAX_LEAVES = 60  # in one diagram
-MAX_BYTES = 80_000  # in all of them
-_MAX_LABEL = 40
-_ROW_WIDTH = 640
-_COLUMN_HEIGHT = 8
+MAX_LEAVES = 60  # A rule with more literals and references than this is not drawn.
+MAX_BYTES = 80_000  # for all the diagrams together
+_MAX_LABEL = 40  # characters
+_ROW_WIDTH = 640  # pixels
+_ITEM_GAP = 20  # pixels between two items of a row
+_COLUMN_HEIGHT = 8  # how many alternatives are stacked before single characters share a box
+# A line of zero length, such as <path d="M40 31h0" />.
 _EMPTY_PATH = re.compile(r'<path d="M[0-9. ]+h0(?:\.0)?" />')
 
 
 def railroad_diagrams(rules: Rules) -> list[tuple[str, str]]:
-    """The name and SVG of each rule, the start first, for as many as fit a page."""
+    """Return the name and SVG of as many rules as fit a page, beginning with the top rule."""
     return list(_diagrams(rules.abnf))
 
 
@@ -32,6 +34,8 @@ def _diagrams(abnf: str) -> tuple[tuple[str, str], ...]:
         return ()
     diagrams = []
     room = MAX_BYTES
+    # The roots are the rules that no other rule uses. A root that only redefines a standard rule,
+    # such as ALPHA, sorts last. NSS is a standard rule too, but it is the one that matters most.
     starts = sorted(tree.roots(grammar), key=lambda key: key != "nss" and key in known_rules())
     for key in tree.reachable(grammar, starts)[:MAX_DIAGRAMS]:
         rule = grammar[key]
@@ -51,7 +55,7 @@ def _svg(node: tree.Node) -> str:
     if isinstance(node, tree.Concatenation) and item.width > _ROW_WIDTH:
         item = _rows(item.items)
     railroad.Diagram(item).writeSvg(pieces.append)
-    # The library draws many connectors of no length.
+    # The library draws many lines of zero length. Removing them makes the page smaller.
     return _EMPTY_PATH.sub("", "".join(pieces)).replace("\n", "")
 
 
@@ -59,7 +63,7 @@ def _rows(items: list[Any]) -> Any:
     """Wrap a sequence that is too wide into several rows."""
     rows: list[list[Any]] = [[]]
     for item in items:
-        if rows[-1] and sum(each.width + 20 for each in (*rows[-1], item)) > _ROW_WIDTH:
+        if rows[-1] and sum(each.width + _ITEM_GAP for each in (*rows[-1], item)) > _ROW_WIDTH:
             rows.append([])
         rows[-1].append(item)
     return railroad.Stack(*(railroad.Sequence(*row) for row in rows))
@@ -98,9 +102,12 @@ def _alternatives(items: tuple[tree.Node, ...]) -> Any:
 
 
 def _repetition(item: Any, least: int, most: int | None) -> Any:
+    """Draw an item that occurs from `least` to `most` times. None means no upper limit."""
     if most == 0:
         return railroad.Skip()
     if most != 1:
+        # Draw a loop, labelled with its count. The loop always runs at least once, so the case of
+        # zero times is drawn afterwards, as a bypass around it.
         if most is None:
             count = f"{least} or more" if least > 1 else None
         else:
@@ -114,4 +121,5 @@ def _character(code: int) -> str:
 
 
 def _label(text: str) -> str:
+    """Return the text shortened and printable, without the quotes that `quote_literal` adds."""
     return quote_literal(text, _MAX_LABEL)[1:-1]

@@ -15,18 +15,20 @@ from django.utils.safestring import SafeString, mark_safe
 from namespaces.caching.computed_once import computed_once
 from namespaces.iana.builtin_nids import rfc_reference
 
-# A URL, "RFC 8141", `code` or a URN. Punctuation at the end of a URL or a URN is left out.
-_LINKABLE = re.compile(
-    r"\b(?P<url>https?://[^\s<>\"“”`{}|\\\]]*[^\s<>\"“”`{}|\\\].,;:!?)'’*])"
-    r"|\bRFC[ -]?(?P<rfc>[0-9]{1,5})\b"
-    r"|`(?P<ticked>[^`\n]{1,200})`|\b(?P<urn>(?i:urn):[\w-]{2,32}:\S*[^\s.,;:)\"”'’])",
-    re.ASCII,
-)
-# Markdown's bold. Code is matched so that it is passed over. A lone star may be ABNF's.
+# A URL or a URN does not end in punctuation, so that a sentence's full stop is not part of it.
+_URL = r"\b(?P<url>https?://[^\s<>\"“”`{}|\\\]]*[^\s<>\"“”`{}|\\\].,;:!?)'’*])"
+_URN = r"\b(?P<urn>(?i:urn):[\w-]{2,32}:\S*[^\s.,;:)\"”'’])"
+_RFC = r"\bRFC[ -]?(?P<rfc>[0-9]{1,5})\b"  # RFC 8141, RFC-8141 or RFC8141
+_CODE = r"`(?P<ticked>[^`\n]{1,200})`"  # `code`
+_LINKABLE = re.compile(f"{_URL}|{_RFC}|{_CODE}|{_URN}", re.ASCII)
+# Markdown's **bold** or ***bold***. Single stars are left alone, because ABNF uses them.
 _CODE_OR_BOLD = re.compile(
-    r"`[^`\n]{1,200}`"
-    r"|(?<![\w*:/])(?P<stars>\*{2,3})(?P<bold>[^\s*](?>[^*]|\*(?!\*))*+)(?<!\s)(?P=stars)"
+    r"`[^`\n]{1,200}`"  # Code is matched first, so that stars inside it are skipped.
+    r"|(?<![\w*:/])(?P<stars>\*{2,3})"  # the opening stars, unless within a word, URN or URL
+    r"(?P<bold>[^\s*](?>[^*]|\*(?!\*))*+)"  # the text, up to the next two stars
+    r"(?<!\s)(?P=stars)"  # the same stars again, with no space before them
 )
+# A line that opens or closes a block of code: "```", "~~~" or "```abnf".
 _FENCE = re.compile(r"^ *(?:```|~~~)(?:abnf|bnf|text|xml|json)? *$", re.MULTILINE)
 # The start of a list item: "- ", "o ", "1. " or "(a) ".
 _BULLET = re.compile(r" *(?:[-*•o+]|\(?[0-9]{1,2}[.)]|\(?[a-z][.)]) +(?=\S)")
@@ -34,15 +36,16 @@ _BULLET = re.compile(r" *(?:[-*•o+]|\(?[0-9]{1,2}[.)]|\(?[a-z][.)]) +(?=\S)")
 _RULE = re.compile(r" *<?[A-Za-z][\w-]*>? *(?:::=|:=|=/?) *\S")
 # A label at the start of a line: "Contact person:".
 _LABEL = re.compile(r"\A *[A-Z][\w &/-]{0,60}:(?: +|\Z)")
-_HEADING = re.compile(r"#{1,6} +(.{1,80})")
+_HEADING = re.compile(r"#{1,6} +(.{1,80})")  # "## Title"
 # The signs of a table: three spaces within a sentence, " | ", or a ruled line.
 _COLUMNS = re.compile(r"[^\s.:?!] {3}| [|] |[-=+]{5}")
-# No line shorter than this was broken merely to fit the page.
+# A line is taken to be wrapped if, with the next word, it would have had this many characters.
 NARROWEST_PAGE = 52
 
 
 @computed_once
 def text_to_html(text: str, field: str = "") -> SafeString:
+    """Return a field's text as HTML. The Registrant field is laid out as a postal address."""
     return mark_safe("".join(_blocks(text, is_address=field == "registrant")))
 
 
@@ -75,7 +78,8 @@ def _with_bold(text: str, to_html: Callable[[str], str]) -> SafeString:
 
 def _blocks(text: str, is_address: bool) -> Iterator[str]:
     """Yield the HTML of each block of the text. Blank lines separate blocks."""
-    aligned: list[str] = []  # Neighbouring blocks share one box, and so one margin.
+    # Consecutive blocks of code, grammar or tables collect here, and then share one <pre>.
+    aligned: list[str] = []
     for number, stretch in enumerate(_FENCE.split(text)):
         is_fenced = number % 2 == 1  # Every second stretch lies between two fences.
         for block in filter(str.strip, re.split(r"\n{2,}", stretch.strip("\n"))):
@@ -100,7 +104,7 @@ def _is_aligned(block: str) -> bool:
 
 
 def _box(blocks: list[str]) -> Iterator[str]:
-    """Yield a box for blocks that are HTML already, if there are any."""
+    """Yield one <pre> around these blocks, which are already escaped. Yield nothing for none."""
     if blocks:
         html = mark_safe(textwrap.dedent("\n\n".join(blocks)))
         # Focusable, so that a wide one can be scrolled from the keyboard.
@@ -108,6 +112,7 @@ def _box(blocks: list[str]) -> Iterator[str]:
 
 
 def _paragraphs(lines: list[str], is_address: bool) -> Iterator[str]:
+    """Yield the HTML of a block of prose: any heading, and then each paragraph or list item."""
     heading = _HEADING.fullmatch(lines[0])
     is_one_short_line = len(lines) == 1 and len(lines[0].split()) <= 6
     if heading or (is_one_short_line and _LABEL.fullmatch(lines[0])):
@@ -125,17 +130,18 @@ def _paragraphs(lines: list[str], is_address: bool) -> Iterator[str]:
 
 
 def _flowed(lines: list[str], is_address: bool) -> str:
-    """Undo the breaks that wrapping made. The style sheet shows those that remain."""
+    """Join the lines that were only wrapped, and keep the line breaks that the writer meant."""
     pieces = [lines[0].strip()]
     for before, line in pairwise(lines):
-        word = next(iter(line.split()), "")
+        word = next(iter(line.split()), "")  # the line's first word
         was_wrapped = len(before) + len(word) >= NARROWEST_PAGE and " " in before.strip()
         label = _LABEL.match(line)
         has_short_label = label is not None and len(label[0].split()) <= 3
-        starts_anew = word.endswith("]:") or has_short_label
-        if not was_wrapped or starts_anew or (is_address and not word.islower()):
-            pieces.append("\n")
+        starts_entry = word.endswith("]:") or has_short_label  # "[ISO3166]:" or "E-mail:"
+        starts_address_line = is_address and not word.islower()
+        if not was_wrapped or starts_entry or starts_address_line:
+            pieces.append("\n")  # The stylesheet shows this as a line break.
         elif not (before.endswith("-") and before[-2].isalpha()):
-            pieces.append(" ")
+            pieces.append(" ")  # A word that was broken at a hyphen is joined without this space.
         pieces.append(line.strip())
     return "".join(pieces)

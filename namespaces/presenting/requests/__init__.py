@@ -1,1 +1,1 @@
-"""What is shown of a request. `round_context` gathers its page from the other modules."""
+"""Prepare requests for display. Start at `round_context`, which builds a request's page."""

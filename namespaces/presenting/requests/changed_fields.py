@@ -9,15 +9,16 @@ from namespaces.workflow.requests.findings import draft_rules, draft_template
 from urnkit.grammar import RULE_LABELS, Rules, rules_as_typed
 from urnkit.registration import LABELS, diff_words
 
-# How many words are shown at each end of a long run that is unchanged, or changed.
-CONTEXT_WORDS = 20
-CHANGED_WORDS = 500
+# A run is a stretch of words that were all kept, all removed or all added. Of a long run, only the
+# two ends are shown.
+CONTEXT_WORDS = 20  # at each end of a kept run
+CHANGED_WORDS = 500  # at each end of a removed or added run
 MOST_SHOWN_CHARACTERS = 20_000  # for one field
 
 
 class FieldChange(NamedTuple):
     label: str
-    runs: list[tuple[str, str]]
+    runs: list[tuple[str, str]]  # each as (mark, text). The mark is "same", "removed" or "added".
 
     @property
     def is_rule(self) -> bool:
@@ -37,7 +38,7 @@ def changed_fields(old: Round | Revision, new: Round | Revision | Draft) -> list
 
 @computed_once
 def marked_runs(old: str, new: str) -> list[tuple[str, str]]:
-    """Return the kept, removed and added runs of a text, abridged, or none if no word changed."""
+    """Return the runs of the diff between two texts, shortened. Return [] if no word changed."""
     runs = diff_words(old, new)
     if all(mark == "same" for mark, _ in runs):
         return []
@@ -53,7 +54,7 @@ def marked_runs(old: str, new: str) -> list[tuple[str, str]]:
 
 
 def _labelled(document: Round | Revision | Draft) -> dict[str, str]:
-    """Return all that can be compared of a document, as texts by their labels."""
+    """Return the text of each field that can be compared, by the field's label."""
     texts = {"Title": document.title}
     if not isinstance(document, Revision):
         template = draft_template(document) if isinstance(document, Draft) else document.template
@@ -62,7 +63,8 @@ def _labelled(document: Round | Revision | Draft) -> dict[str, str]:
         texts["Standards body"] = str(body) if body else ""
     texts |= {LABELS[key]: text for key, text in document.texts().items()}
     if isinstance(document, Draft):
-        rules = rules_as_typed(draft_rules(document)[0])
+        parsed_rules, _ = draft_rules(document)
+        rules = rules_as_typed(parsed_rules)
     else:
         rules = rules_as_typed(Rules.from_dict(document.rules))
     return texts | {RULE_LABELS[key]: text for key, text in rules.items()}
@@ -70,7 +72,7 @@ def _labelled(document: Round | Revision | Draft) -> dict[str, str]:
 
 def _abridged(text: str, edge: int) -> str:
     """Return the text with only `edge` words at each end, if it has many more."""
-    words = re.split(r"(?<=\s)(?=\S)", text)
+    words = re.split(r"(?<=\s)(?=\S)", text)  # Each word keeps the spaces that follow it.
     if len(words) <= 3 * edge:
         return text
     return "".join([*words[:edge], "[…] ", *words[-edge:]])

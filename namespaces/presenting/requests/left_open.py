@@ -1,4 +1,4 @@
-"""What a review has left open, for whoever is about to register the request."""
+"""List the points of a review that are unsettled, for whoever is about to register the request."""
 
 from typing import Any, NamedTuple
 
@@ -18,7 +18,14 @@ class ThreadLinks(NamedTuple):
 
 
 def left_open(req: Request) -> dict[str, Any]:
-    """Return what is left open, by kind. It is empty if all is settled."""
+    """Return the unsettled points by kind, leaving out each kind that has none. The kinds are:
+
+    - "against": the positions of the experts who object or ask for changes.
+    - "unchanged": the fields in which a change was asked for and not made.
+    - "reworded": the fields in which a passage was changed, but not in the way suggested.
+    - "questions": the authors' questions that have no answer.
+    - "threads": the comment threads that are not resolved.
+    """
     unmet = asked_but_unmet(req, req.round)
     asking = open_questions(Request.objects.filter(pk=req.pk)).get(req.pk, [])
     against = req.round.positions.filter(stance__in=(Stance.OBJECT, Stance.REQUEST_CHANGES))
@@ -37,6 +44,8 @@ def _threads(req: Request, events: QuerySet[Event]) -> ThreadLinks | None:
     rows = events.values_list("thread", "thread__fields", "comment", "comment__fields")
     by_field: dict[str, list[int]] = {}
     for thread, fields_of_thread, comment, own_fields in rows:
+        # A thread is identified by its first comment. A reply points to that comment as `thread`.
+        # An event that starts a thread has no `thread`, so its own comment is used.
         fields = fields_of_thread or own_fields
         label = TOPICS[fields[0]] if fields else "The whole template"
         by_field.setdefault(label, []).append(thread or comment)

@@ -12,20 +12,24 @@ from namespaces import workflow
 from namespaces.caching import invalidation
 from namespaces.models import Action, Event, Request, State
 
-PERIOD = datetime.timedelta(days=365)
+PERIOD = datetime.timedelta(days=365)  # The waits are those of requests submitted in this period.
 ABANDONED_AFTER = datetime.timedelta(days=90)
-MOST_EXAMINED = 25
+MOST_EXAMINED = 25  # Only this many of the longest-waiting requests are checked for being stuck.
 ANSWERS = (Action.APPROVE, Action.REQUEST_CHANGES, Action.OBJECT, Action.REJECT)
 
 
 def review_figures() -> dict[str, Any]:
-    """Return the figures. They take many queries, so they are kept until something changes."""
+    """Return the figures. They take many queries, so they are cached for up to an hour."""
     return _figures(invalidation.current(), timezone.now().strftime("%F %H"))
 
 
 @lru_cache(1)
 def _figures(stamp: object, hour: str) -> dict[str, Any]:
-    """Work out the figures. The arguments serve only as the cache's key."""
+    """Work out the figures.
+
+    The arguments serve only as the cache's key. `stamp` changes whenever the registry does, so the
+    figures are worked out again after any change, and in each new hour.
+    """
     recent = Event.objects.filter(request__submitted__gte=timezone.now() - PERIOD)
     return {
         "to_first_answer": _waits(recent.filter(action__in=ANSWERS)),
@@ -36,7 +40,10 @@ def _figures(stamp: object, hour: str) -> dict[str, Any]:
 
 
 def _waits(events: Any) -> dict[str, Any] | None:
-    """Return the median and the longest time from submission to each request's first event."""
+    """Return how many days requests waited from their submission to the first of these events.
+
+    The result has the median, the longest wait and the number of requests. It is None for none.
+    """
     latest_first = events.order_by("-pk").values_list(
         "request", F("time") - F("request__submitted")
     )

@@ -21,7 +21,7 @@ from urnkit.urn.typed import unwrap
 
 from .changed_fields import changed_fields
 
-MOST_RIVALS = 20
+MOST_RIVALS = 20  # A rival is another open request for the same NID.
 TIMELINE_CHARACTERS = 150_000
 
 
@@ -34,11 +34,13 @@ def round_context(
 ) -> dict[str, Any]:
     """Return the context that shows one round, with its threads and a page of the timeline.
 
-    `query` is the page's own, and `actions` are the moves that are open to its reader.
+    The timeline is the list of the request's events. `query` is the page's query string, and
+    `actions` are what the reader may do to the request.
     """
     is_latest = shown.pk == req.latest_round_id
     of_round = req.events.for_timeline().filter(round=shown)
     milestones = list(of_round.filter(action__in=(Action.SUBMIT, Action.REPORT)))
+    # A position is one expert's stance on a round, such as approving it or objecting to it.
     positions = list(shown.positions.select_related("expert"))
     # The event of the submission, whose comment is the cover note.
     cover = next((event for event in milestones if event.action == Action.SUBMIT), None)
@@ -63,13 +65,17 @@ def round_context(
         "cover": cover,
     }
     if cover and cover.comment_id:
+        # The timeline skips the comments in this set, because the page shows them elsewhere.
         context["in_threads"].add(cover.comment_id)
-    if reader:  # The summary has room for a few, so the reader's own come first.
+    if reader:  # The page's summary lists only a few open threads, so put the reader's own first.
         context["open_threads"].sort(key=lambda thread: thread.comment.author_id != reader.pk)
-    if shown.withheld:
+    if shown.withheld:  # A registrar has hidden the round's text.
         return context
     context |= _comparisons(req, shown, reader)
-    tried = unwrap(query.get("try", ""), "")  # A stray full stop may be what is being tried.
+    # This is the URN typed into the box for trying the rules. Punctuation at its end is kept, since
+    # the reader may be testing exactly that.
+    tried = unwrap(query.get("try", ""), ends="")
+    # These are the fields in which an expert asked for a change that has not been made.
     unmet = asked_but_unmet(req, shown) if is_latest and req.is_open else []
     return context | {
         "template": shown.template,
@@ -84,17 +90,19 @@ def round_context(
 def _comparisons(req: Request, shown: Round, reader: Account | None) -> dict[str, Any]:
     """Return what the round changes: since an earlier round, and since the version it revises."""
     reviewed = _last_reviewed(req, shown, reader)
-    before = _predecessor(req, reviewed or shown.number - 1, shown)
+    previous = shown.number - 1
+    before = _predecessor(req, reviewed or previous, shown)
     if before is None:
         return {}
     changes = changed_fields(before, shown)
     if isinstance(before, Revision):
         return {"compared_with": f"version {before.version}", "changes": changes}
     name = f"round {before.number}"
-    if before.number == reviewed and reviewed < shown.number - 1:
+    if before.number == reviewed and reviewed < previous:
         name += ", which you reviewed last"
     context: dict[str, Any] = {"compared_with": name, "changes": changes}
-    # An expert who has been away must still see all that a revision changes.
+    # If the request revises a namespace, also compare it with the published version. Otherwise an
+    # expert who missed the earlier rounds would not see all that it changes.
     if base := _base_version(req, shown):
         context |= {"base": base, "changes_from_base": changed_fields(base, shown)}
     return context
@@ -118,18 +126,26 @@ def _own_position(positions: Iterable[Position], reader: Account | None) -> Posi
 
 
 def timeline(req: Request, before: int | None) -> dict[str, Any]:
-    """Return the latest events that fit a page, of all or of those `before` a given one."""
+    """Return the context for one page of the request's events.
+
+    The page has the latest events that fit. If `before` is the primary key of an event, it has only
+    events older than that one.
+    """
     events = req.events.all() if before is None else req.events.filter(pk__lt=before)
     keys, has_earlier = first_keys(events.reverse(), EVENT_SIZE, TIMELINE_CHARACTERS)
     return {
         "events": events.for_timeline().filter(pk__in=keys).annotate(starts=STARTS_THREAD),
-        "earlier_than": keys[-1] if has_earlier else None,
+        "earlier_than": keys[-1] if has_earlier else None,  # `before` for the next older page
         "has_later": before is not None,
     }
 
 
 def _last_reviewed(req: Request, shown: Round, reader: Account | None) -> int:
-    """Return the last earlier round on which an expert took a position, or else began a thread."""
+    """Return the number of the last earlier round that this expert reviewed, or 0 if there is none.
+
+    That is the last round on which they took a position or, failing that, began a thread.
+    """
+    # Before round 3 there is at most one earlier round to compare with, so there is no choice.
     if reader is None or not reader.is_expert or shown.number < 3:
         return 0
     own = req.events.filter(actor=reader, round__number__lt=shown.number)
@@ -143,7 +159,8 @@ def _last_reviewed(req: Request, shown: Round, reader: Account | None) -> int:
 def _predecessor(req: Request, number: int, shown: Round) -> Round | Revision | None:
     """Return what to compare the shown round with: if possible, the round with this number.
 
-    A withheld round gives way to the nearest that is not, and then to the version under revision.
+    If that round is withheld, use the nearest earlier round that is not, or else the nearest later
+    one. If no round before the shown one is left, use the version that the request revises.
     """
     served = req.rounds.filter(number__lt=shown.number, withheld=False)
     earlier = served.filter(number__lte=number).last() or served.first()
@@ -151,12 +168,15 @@ def _predecessor(req: Request, number: int, shown: Round) -> Round | Revision | 
 
 
 def _base_version(req: Request, shown: Round) -> Revision | None:
+    """Return the published version that the request revises, or None for a new namespace."""
     if req.revises is None:
         return None
-    # Beside a later correction, the round would seem to put the old words back.
+    # Use the version as it read when the round was submitted. Compared with a later correction, the
+    # round would seem to undo that correction.
     return req.revises.wording_at(shown.version - 1, shown.submitted)
 
 
+# On these tracks, a request has one more stage between its review and its registration.
 _AFTER_REVIEW = {
     Track.STANDARDS: "Direction from the approving body",
     Track.FAST: "Completion by a registrar",
@@ -181,6 +201,7 @@ def stages(req: Request) -> list[Stage]:
     labels.append("Registered")
     if req.state == State.REGISTERED:
         return [Stage(label, "done") for label in labels]
+    # The current stage is the review (index 1), or else the stage that follows the review.
     current = 1 if req.state == State.IN_REVIEW else 2
     return [
         *(Stage(label, "done") for label in labels[:current]),
