@@ -31,7 +31,7 @@ class Stale(Refused):
 
 
 class NoteNeeded(Refused):
-    """The move needs a written reason."""
+    """The action needs a written reason, and none was given."""
 
     field = "reason"
 
@@ -45,4 +45,7 @@ class Busy(Refused):
 
 
 class SiteHeld(Refused):
-    """The site was restored from a backup, and gives nothing out until a registrar resumes it."""
+    """The site was restored from a backup, and a registrar has not yet resumed it.
+
+    Until then it assigns nothing new, which might have been assigned already since the backup.
+    """

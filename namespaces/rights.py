@@ -3,6 +3,10 @@
 A function named `require_...` raises a refusal, and most others return a boolean. There are three
 sections: branches and names, namespaces and posts, and requests.
 
+A branch is the part of a namespace under one prefix. Its maintainers may delegate a smaller branch
+to other people, and take it back later. A depositor is a repository or an archive that supplies a
+branch with names or URLs.
+
 A person's role is read from `Account.is_expert` and `is_registrar`. Both are false in a session
 that lacks a required second factor. The table in workflow/requests/moves.py says which of these
 rules applies to each action on a request.
@@ -47,7 +51,7 @@ class Actor:
 
     - A person has an `account`.
     - An API token has its owner's `account`, its `token`, and perhaps a prefix as its `limit`.
-    - A harvest has the depositor that it reads as its `source`.
+    - A harvest fetches records from a depositor, and has that depositor as its `source`.
     - OPERATOR runs commands on the machine, and has a registrar's rights.
     - VISITOR has not signed in, and has no rights.
     """
@@ -73,7 +77,7 @@ class Actor:
         return maintainers_of(responsible).filter(pk=self.account.pk).exists()
 
     def depositors_in(self, branch: Branch) -> list[Depositor]:
-        """Return the depositors as which this actor may write in a branch.
+        """Return the depositors on whose behalf this actor may write in a branch.
 
         A repository writes only in its own branch. An archive also writes in those below its own.
         """
@@ -89,11 +93,12 @@ class Actor:
         """Refuse an actor who may not create names in a branch. An archive only adds URLs."""
         if self.maintains(branch):
             return
-        if all(depositor.is_archive for depositor in self.depositors_in(branch)):
+        has_repository = any(not each.is_archive for each in self.depositors_in(branch))
+        if not has_repository:
             raise NotAllowed(f"Only a maintainer of {branch}, or a repository in it, can do that.")
 
     def may_take_back(self, branch: Branch) -> bool:
-        """Return whether it may take the branch back, or replace its maintainers."""
+        """Return whether this actor may take the branch back, or replace its maintainers."""
         return not branch.is_root and self.maintains(branch.parent)
 
     def require_maintains(self, branch: Branch) -> None:
@@ -122,7 +127,7 @@ class Actor:
             raise NotAllowed("Only a registrar can do that.")
 
     def require_still_valid(self) -> None:
-        """Read the account afresh during long work, and refuse if it or the token has ended."""
+        """Refuse if the account has been locked or the token revoked since long work began."""
         if self.account:
             self.account.refresh_from_db()
             if not self.account.is_active:
@@ -136,7 +141,7 @@ VISITOR = Actor(None)
 
 
 def maintainers_of(branch: Branch | None) -> QuerySet[Account]:
-    """Return the people who maintain a branch. Above the top branches, those are the registrars."""
+    """Return the people who maintain a branch. For None, a top branch's parent, the registrars."""
     responsible = _responsible_branch(branch)
     if responsible is None:
         return Account.objects.with_role(Role.REGISTRAR)
@@ -148,7 +153,7 @@ def maintainers_of(branch: Branch | None) -> QuerySet[Account]:
 def branches_of(account: Account) -> QuerySet[Branch]:
     """Return the branches that a person maintains."""
     own = Q(pk__in=account.branches.all()) | Q(parent=None, namespace__in=account.maintained.all())
-    # A branch that was taken back falls to the maintainers of the one above it.
+    # A branch that was taken back is maintained by the maintainers of its parent.
     taken_back = Branch.objects.filter(taken_back=True).select_related("parent")
     if not account.is_registrar:
         taken_back = taken_back.filter(namespace__in=Branch.objects.filter(own).values("namespace"))
@@ -164,7 +169,7 @@ def depositors_of(account: Account | None) -> list[Depositor]:
 
 
 def _responsible_branch(branch: Branch | None) -> Branch | None:
-    """Return the branch whose maintainers act for this one: itself, unless it was taken back."""
+    """Return the branch itself or, if it was taken back, its nearest ancestor that was not."""
     while branch and branch.taken_back:
         branch = branch.parent
     return branch
@@ -187,7 +192,7 @@ def maintains_namespace(account: Account, namespace: Namespace) -> bool:
 
 
 def require_may_correct(namespace: Namespace, by: Account) -> None:
-    """Refuse someone who may neither publish a correction of its text nor ask for one."""
+    """Refuse someone who may neither publish nor ask for a correction of the namespace's text."""
     if not namespace.is_local:
         raise NotAllowed(f"The text of “{namespace}” is IANA’s, so ask IANA to correct it.")
     if not (by.is_registrar or maintains_namespace(by, namespace)):
@@ -195,14 +200,18 @@ def require_may_correct(namespace: Namespace, by: Account) -> None:
 
 
 def require_may_fill(post: str, subject: Any, by: Account) -> None:
-    """Refuse someone who may not invite people to this post, or remove them from it."""
+    """Refuse someone who may not invite people to this post, or remove them from it.
+
+    `subject` is what the post is for: a namespace, a branch, a depositor or a request.
+    """
     match post:
         case OfferedPost.MAINTAINER:
             require_ours(subject)
-            # A registrar steps in when the maintainers have gone.
+            # A registrar may do this too, since the maintainers may all have left.
             if not (by.is_registrar or maintains_namespace(by, subject)):
                 raise NotAllowed(f"Only a maintainer of “{subject}” can change its maintainers.")
         case OfferedPost.BRANCH_MAINTAINER:
+            # The maintainers of the parent may do this, and so may the branch's own.
             if not Actor(by).may_take_back(subject):
                 Actor(by).require_maintains(subject)
             if subject.is_root or subject.taken_back:
@@ -210,7 +219,9 @@ def require_may_fill(post: str, subject: Any, by: Account) -> None:
         case OfferedPost.DEPOSITOR:
             Actor(by).require_maintains(subject.branch)
         case OfferedPost.COAUTHOR:
-            if not (by.is_active and is_party(by, subject) and subject.is_written_by(by)):
+            # A co-author writes the request too, but may not choose the other co-authors.
+            is_main_author = by.is_active and is_party(by, subject) and subject.is_written_by(by)
+            if not is_main_author:
                 raise NotAllowed("Only the registrant can invite or remove co-authors.")
             if subject.state not in (State.DRAFT, *OPEN_STATES):
                 raise NotAllowed("This request is closed, so its authors cannot change.")
@@ -244,7 +255,7 @@ def is_party(account: Account, request: Request) -> bool:
 
 
 def capacity_of(account: Account | None, request: Request) -> str:
-    """Return what this person now is to the request, as an event records it."""
+    """Return the role in which this person acts on the request, or "". Each event records it."""
     if account is None:
         return ""
     if is_party(account, request) or request.coauthors.filter(account=account).exists():
@@ -263,7 +274,7 @@ def may_discard(account: Account, request: Request) -> bool:
 
 
 def has_conflict(account: Account, request: Request) -> bool:
-    """Return whether this person has a part in the request, or in a rival for its NID."""
+    """Return whether this person has a part in the request, or in another for its NID."""
     return Request.objects.filter(_conflicts(account.pk), pk=request.pk).exists()
 
 
@@ -280,8 +291,8 @@ def may_settle_threads(account: Account, request: Request) -> bool:
 def may_take_down(by: Actor, comment: Comment) -> bool:
     """Return whether an actor may withhold or redact a comment.
 
-    Only registrars may. While a request is open, one with a conflict of interest in it may take
-    down only their own comments, so that nobody silences the review of their own request.
+    Only registrars may. While a request is open, a registrar who has a conflict of interest in it
+    may take down only their own comments. So nobody can silence the review of their own request.
     """
     request = comment.round.request
     if by.account is None or comment.author_id == by.account.pk or not request.is_open:
@@ -296,7 +307,7 @@ def barred(account: Account) -> Q:
 
 
 def counted_approvals() -> QuerySet[Position]:
-    """Return the approvals of those who are experts now, and have come to have no conflict."""
+    """Return the approvals that still count: their giver is still an expert, with no conflict."""
     approving = Position.objects.filter(stance=Stance.APPROVE, expert__in=Account.objects.experts())
     return approving.filter(~_conflicts("expert", path="round__request__"))
 
@@ -306,11 +317,12 @@ def approvals_of(request: Request) -> int:
 
 
 def lacks_approvals(request: Request) -> bool:
-    """Return whether its track needs approvals, and the round has too few that still count."""
+    """Return whether the latest round needs more approvals. The fast track needs none."""
     return request.track != Track.FAST and approvals_of(request) < settings.APPROVALS_NEEDED
 
 
-@lru_cache(maxsize=64)  # The filter holds no data, and takes longer to build than to run.
+# Building this filter takes longer than running it. It holds no data, so it is safe to cache.
+@lru_cache(maxsize=64)
 def _conflicts(person: int | str, path: str = "") -> Q:
     """Return a filter for the requests in which a person has an interest (RFC 8126 §5.2).
 
