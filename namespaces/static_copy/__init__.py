@@ -1,5 +1,7 @@
 """Export a copy of the site that plain nginx serves, so that names resolve without this program.
 
-`site` writes the pages and nginx.conf, and `table` the maps from names to their addresses. `origin`
-checks that an earlier copy came from the same database, and `replacing` moves the new one in.
+- `site` writes the pages and nginx.conf.
+- `table` writes the nginx maps that lead from names to their addresses.
+- `origin` checks that an earlier copy in the same folder came from the same database.
+- `replacing` puts the new copy in the place of the earlier one.
 """

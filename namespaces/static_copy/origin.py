@@ -2,7 +2,7 @@
 
 A registry never loses a namespace or a public name. So if the database lacks one that the copy has,
 the database is empty, another site's or an older backup. The copy may then be all that is left of
-the right one.
+the right database, so it must not be overwritten.
 """
 
 import csv
@@ -18,7 +18,7 @@ from namespaces.refusals import Refused
 from registry.database.paging import in_runs
 from registry.database.scratch import scratch_database
 
-LATEST_CHANGE = ".latest-change"  # a file of the copy
+LATEST_CHANGE = ".latest-change"  # the file in which a copy keeps the time from `latest_change`
 
 
 def latest_change() -> str:
@@ -64,12 +64,14 @@ def _names_in(path: Path) -> Iterator[str]:
 
 
 def _missing_namespace(folder: Path) -> str:
+    """Describe a namespace that the copy has and the database lacks, or return ""."""
     in_copy = {page.parent.name for page in folder.glob("site/namespaces/*/index.html")}
     missing = in_copy - set(Namespace.objects.values_list("nid", flat=True))
     return f"the namespace “{min(missing)}”" if missing else ""
 
 
 def _missing_change(folder: Path) -> str:
+    """Describe the copy's latest change if it is later than the database's, or return ""."""
     path = folder / LATEST_CHANGE
     in_copy = path.read_text() if path.exists() else ""
     return f"changes up to {in_copy}" if in_copy > latest_change() else ""

@@ -1,4 +1,4 @@
-"""Replace an earlier copy in a folder, without touching files that the operator added or edited.
+"""Replace an earlier static copy of the site, but no file that the operator added or edited.
 
 The folder keeps a list of the files that were written, each with a digest. A file that is not on
 the list, or no longer fits its digest, is the operator's.
@@ -15,10 +15,11 @@ from pathlib import Path
 
 from namespaces.refusals import Refused
 
-MARK = "# A static copy of a urn-registry site."  # how its nginx.conf begins
+MARK = "# A static copy of a urn-registry site."  # Every copy's nginx.conf begins with this.
 WRITTEN = ".written"  # the list of files, with a digest and a path on each line
 UNFINISHED = ".unfinished"  # the folder in which the new copy is built
-# Release 0.1.0 kept no list, so its files are known by their paths.
+# Release 0.1.0 kept no list, so its files are recognised by their paths. These are all the paths
+# that it wrote, such as names/names-0.map and site/branch/7/names.csv.
 _UNLISTED = re.compile(
     r"""nginx\.conf | names/names-\d+\.map | site/(index|404)\.html
     | site/static/(base|components|site)\.css | site/name/\d+/\d+\.html
@@ -65,7 +66,8 @@ def _written_in(folder: Path) -> Files:
         lines = (folder / WRITTEN).read_text(errors="replace").splitlines()
         return {(path, digest) for digest, _, path in (line.partition("  ") for line in lines)}
     config = folder / "nginx.conf"
-    if config.is_file() and config.read_bytes().startswith(MARK.encode()):
+    is_from_first_release = config.is_file() and config.read_bytes().startswith(MARK.encode())
+    if is_from_first_release:
         paths = filter(_UNLISTED.fullmatch, _paths_in(folder))
         return {(path, _digest(folder / path)) for path in paths}
     if set(os.listdir(folder)) - {UNFINISHED}:
@@ -75,12 +77,13 @@ def _written_in(folder: Path) -> Files:
 
 def _move_in(new: Path, folder: Path, written: Files) -> None:
     """Move the new copy's files into the folder, and delete those that only the old copy had."""
-    fresh = {path: _digest(new / path) for path in _paths_in(new)}
+    fresh = {path: _digest(new / path) for path in _paths_in(new)}  # the new copy's digests
     outdated = {path for path, _ in written} - fresh.keys()
     edited = _edited_files(folder, outdated | fresh.keys(), written)
     for path in sorted(edited):
-        # An edit can stay only if this export has nothing new for that file.
-        if (path, fresh.get(path)) not in written:
+        # The operator's edit can stay only if this export writes the same as the last one did.
+        export_is_unchanged = (path, fresh.get(path)) in written
+        if not export_is_unchanged:
             raise Refused(
                 f"{folder / path} was added or changed by someone else, and the new copy would "
                 "replace it. Nothing was changed. Move that file out of the way, and export again."
@@ -89,14 +92,15 @@ def _move_in(new: Path, folder: Path, written: Files) -> None:
         # Release 0.1.0 kept no digests, so keep its nginx.conf in case the operator has edited it.
         with suppress(FileExistsError):
             os.link(folder / "nginx.conf", folder / "nginx.conf.before-upgrade")
-    # If this is cut short, the next export must know the files of both copies as its own.
+    # List the files of both copies first. If the move is interrupted, the next export then does not
+    # mistake any of them for the operator's.
     _write_list(folder, written | set(fresh.items()))
     for path in sorted(fresh.keys() - edited):
         (folder / path).parent.mkdir(parents=True, exist_ok=True)
         (new / path).replace(folder / path)
     for path in outdated:
         (folder / path).unlink(missing_ok=True)
-        with suppress(OSError):  # It stops at the first folder that is not empty.
+        with suppress(OSError):  # Remove the folders that this leaves empty, if there are any.
             os.removedirs((folder / path).parent)
     _write_list(folder, set(fresh.items()))
 

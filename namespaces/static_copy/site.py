@@ -1,10 +1,12 @@
 """Write the static copy: its pages, each branch's CSV file, and the configuration of nginx.
 
-nginx.conf
-names/names-0.map       where each name leads, written by `table`
-site/namespaces/NID/    a namespace's page and templates
-site/branch/ID/         a branch's pages and names.csv
-site/name/N.html        the pages of up to PAGES_A_FILE names
+The static copy is a folder from which plain nginx can serve the site and resolve its names:
+
+    nginx.conf
+    names/names-0.map       where each name leads, written by table.py
+    site/namespaces/NID/    a namespace's page and templates
+    site/branch/ID/         a branch's pages and names.csv
+    site/name/N.html        the pages of up to PAGES_A_FILE names
 """
 
 import os
@@ -39,11 +41,11 @@ from .origin import LATEST_CHANGE, latest_change, require_same_registry
 from .replacing import MARK, replacing
 from .table import NginxMaps
 
-NAMES_A_PAGE = 1_000
-PAGES_A_FILE = 100
-TOMBSTONE = "!"  # in place of an address, as nginx.conf expects
+NAMES_A_PAGE = 1_000  # names on each page of a branch's list
+PAGES_A_FILE = 100  # names whose pages share one file
+TOMBSTONE = "!"  # the address of a withdrawn name in the maps. nginx.conf answers it with a 410.
 DEFAULT_LISTEN = "127.0.0.1:8080"
-LISTENS_AT = ".listen"  # a file of the copy
+LISTENS_AT = ".listen"  # the file in which a copy keeps the address that nginx listens at
 # A port with an optional host: 8080, 127.0.0.1:8080 or [::1]:8080. The group is the port.
 _LISTEN = re.compile(r"(?:(?:[\w.*-]+|\[[0-9A-Fa-f:.]+\]):)?([0-9]{1,5})", re.ASCII)
 
@@ -73,7 +75,8 @@ def export_site(folder: Path, listen: str | None = None) -> int:
             "listen": listen,
             "user": _user_for(new),
             "maps": range(table.maps),
-            # A power of two, so that nginx.conf seldom changes and an operator's edits can stay.
+            # The size of nginx's hash table. It is rounded up to a power of two, so that nginx.conf
+            # seldom changes from one export to the next, and an operator's edits to it can stay.
             "size": str(2 ** max(15, table.keys.bit_length())),
         }
         (new / "nginx.conf").write_text(render_to_string("static_copy/nginx.conf", context))
@@ -91,7 +94,10 @@ def _earlier_address(folder: Path) -> str:
 
 
 def _user_for(new: Path) -> str:
-    """Return "root" if root exports a copy that nginx's usual user could not reach, or else ""."""
+    """Return the user that nginx must run as, or "" for its default user.
+
+    That is "root" if root is exporting into a folder that other users cannot enter.
+    """
     folders = [new / "site", *new.resolve().parents]
     is_open_to_all = all(folder.stat().st_mode & stat.S_IXOTH for folder in folders)
     if os.getuid() == 0 and not is_open_to_all:
@@ -108,6 +114,7 @@ class _NamePage(NamedTuple):
 
 
 def _page_of(name: Name, broken: set[tuple[int, str]], headings: dict[str, str]) -> _NamePage:
+    """Return what a name's page shows. `broken` has (name's primary key, URL) for dead links."""
     dead = {url for url in name.urls if (name.pk, url) in broken}
     addresses = [(as_uri(url), url in dead) for url in working_first(name.urls, dead)]
     successor = successor_of(name)
@@ -118,7 +125,10 @@ def _page_of(name: Name, broken: set[tuple[int, str]], headings: dict[str, str])
 
 
 def _link_to(name: Name) -> str:
-    """Return the path of a name's page. A browser would tidy the slashes of some URNs."""
+    """Return the path of a name's page.
+
+    A URN with a slash is percent-encoded, since a browser would remove parts such as "/../".
+    """
     return f"/names/{quote(name.urn, safe='') if '/' in name.urn else name.urn}"
 
 
@@ -153,15 +163,17 @@ class _SiteWriter:
             self._write(f"static/{name}.css", stylesheet.read_text())
 
     def write_profile(self) -> None:
+        """Write the operator's logo and legal pages, such as the privacy notice."""
         for page in self.profile.legal_pages:
             self._page(f"{page.slug}/index.html", "legal_page", page=page)
         if self.profile.logo:
             (self.root / "logo.png").write_bytes(self.profile.logo)
 
     def write_branch(self, branch: Branch) -> None:
-        """Write a branch's register as index.html, 2.html and so on, and as names.csv."""
+        """Write a branch's list of names as index.html, 2.html and so on, and as names.csv."""
         listing = NameListing(branch.prefix)
         place = f"branch/{branch.pk}"
+        # `after` says where the next page starts. It is "" at first, and None after the last page.
         after: str | None = ""
         number = 0
         while after is not None:
@@ -180,14 +192,15 @@ class _SiteWriter:
         with (self.root / place / "names.csv").open("w", encoding="utf-8-sig", newline="") as csv:
             csv.writelines(csv_chunks(listing))
         segment = as_path_segment(branch.prefix)
+        # Redirect the branch's address on the live site to its folder. table.py explains the "|".
         self.table.add_path(f"branches/{segment}", f"|/{place}/", segment)
 
     def write_names(self) -> int:
         """Write each public name's page, and its entries in the table. Return how many there are.
 
-        One file has the pages of many names, and nginx shows one of them, since a file for each
-        could take a million inodes. A name's file depends only on its primary key, so an nginx that
-        still has the maps of the previous export finds the right page.
+        A file for each name could use up a million inodes. So one file has the pages of many names,
+        and nginx shows only the page that was asked for. A name's file depends only on its primary
+        key, so an nginx that still has the maps of the previous export finds the right page.
         """
         count = 0
         every_name = each_row(Name.objects.public(), NAMES_A_PAGE)
@@ -204,6 +217,7 @@ class _SiteWriter:
         return count
 
     def _add_to_table(self, page: _NamePage, place: str) -> None:
+        """Tell nginx where a name leads. `place` locates the name's page, as "file/primary key"."""
         name = page.name
         if name.state == "withdrawn":
             target = TOMBSTONE
@@ -212,18 +226,21 @@ class _SiteWriter:
         else:
             target = _link_to(name)
         if name.lookup_key:
-            # A name that keeps an older key may share its new key with another name, so only its
-            # own spelling leads to it.
+            # The namespace's rules have changed, and this name has kept its key from the old rules.
+            # Under the new rules it may equal another name, so only its exact spelling leads to it.
             self.table.add(name.urn, f"{place}|{target}")
         else:
-            entry = self.namespaces[name.urn.split(":")[1]]
+            nid = name.urn.split(":")[1]
+            entry = self.namespaces[nid]
             key_of = entry.key_of if entry.rules and entry.rules.equivalence else None
             for spelling in {name.urn, name.key}:
                 self.table.add(spelling, f"{place}|{target}", key_of)
-        # The live site links to the page by this spelling, which must not resolve the name.
+        # The live site's links to the page percent-encode the URN. That spelling must lead to the
+        # page without resolving the name, which is what the "~" means.
         segment = as_path_segment(name.urn)
         if segment != name.urn:
-            self.table.add_path(segment, f"~{place}|", segment.split(":", 2)[2])
+            encoded_nss = segment.split(":", 2)[2]
+            self.table.add_path(segment, f"~{place}|", encoded_nss)
 
     def _page(self, path: str, template: str, **context: Any) -> None:
         context |= {"today": self.today, "site_profile": self.profile}

@@ -8,8 +8,9 @@ in lower case, and its value has an entry `<ending>target` for each name with th
 The ending is the part of the name in which case counts. nginx.conf picks the entry whose ending the
 request has. A value that is too long for nginx continues in a further map.
 
-A target is `file/id|address`, where the first part finds the name's page. With a `~` before it, the
-spelling leads only to that page. Such an entry sorts last, so a name that is really spelt so wins.
+A target is `file/id|address`. The name's page is page number `id` in that file, and the name
+resolves to the address. If the target begins with `~`, this spelling shows the name's page but does
+not resolve. Such an entry sorts last, so another name that really has this spelling is found first.
 """
 
 import re
@@ -21,7 +22,8 @@ from urllib.parse import quote
 
 from registry.database.scratch import scratch_database
 
-PIECE_CHARACTERS = 900  # nginx reads 4,096 at most, and an escaped “$” takes four.
+# nginx reads at most 4,096 characters of a value, and each "$" grows to four when it is escaped.
+PIECE_CHARACTERS = 900
 _ESCAPE = re.compile("%[0-9A-F]{2}")
 
 
@@ -37,10 +39,13 @@ class NginxMaps:
         self._scratch.close()
 
     def add(self, spelling: str, target: str, key_of: Callable[[str], str] | None = None) -> None:
-        """Add a URN, also as it is when encoded whole. `key_of` makes the key of an NSS."""
+        """Add a URN, both as it is spelt and percent-encoded, as in urn%3Aexample%3Aab.
+
+        `key_of` returns the equivalence key of an NSS. Without it, case counts in the whole NSS.
+        """
         nss = spelling.split(":", 2)[2]
         ending = nss[_caseless_start(nss, key_of) :] if key_of else nss
-        # Programs differ in which marks they encode, and in the case of the digits.
+        # Clients differ in which punctuation they encode, and in writing %3A or %3a, so add each.
         forms = {(quote(spelling, safe), quote(ending, safe)) for safe in ("", "/", "!*'()")}
         for text, end in {(spelling, ending), *forms}:
             with_lower_case_escapes = _ESCAPE.sub(lambda escape: escape[0].lower(), end)
@@ -48,6 +53,7 @@ class NginxMaps:
                 self.add_path(text, target, variant)
 
     def add_path(self, text: str, target: str, ending: str) -> None:
+        """Add one entry, for a request whose path has exactly this text."""
         self._scratch.execute(
             "INSERT INTO entries VALUES (?, ?)", [text.lower(), f"<{ending}>{target} "]
         )
@@ -63,6 +69,7 @@ class NginxMaps:
                 for number, start in enumerate(range(0, len(value), PIECE_CHARACTERS)):
                     if number == len(files):
                         files.append((folder / f"names-{number}.map").open("w"))
+                    # A map cannot hold a literal "$", so nginx.conf defines ${d} to stand for one.
                     piece = value[start : start + PIECE_CHARACTERS].replace("$", "${d}")
                     files[number].write(f'"{key}" "{piece}";\n')
         finally:
