@@ -1,8 +1,8 @@
 """What RFC 8141 says of all URNs: their syntax, their equivalence and the rules for NIDs.
 
-This package needs no Django. A bare section number, such as §2, is one of RFC 8141.
+This package needs no Django. A bare section number, such as §2, refers to RFC 8141.
 
-- `syntax` parses a URN, and `legacy` says what older specifications made of it.
+- `syntax` parses a URN, and `legacy` says whether older specifications accept it.
 - `display` shows a URN to a person, and `typed` tidies one that a person typed.
 - `nid` judges the NID that a new namespace asks for.
 - `findings`, `limits`, `countries` and `prefix_map` are used throughout the product.

@@ -7,7 +7,7 @@ from urnkit.files.package_data import text_beside
 
 @cache
 def countries() -> dict[str, str]:
-    """Return the name of each country, by its codes of two and of three capitals."""
+    """Return each country's name by its code. Both "DE" and "DEU" are keys."""
     lines = text_beside(__file__, "countries.txt").splitlines()
     rows = (line.split(" ", 2) for line in lines if not line.startswith("#"))
-    return {code: name for two, three, name in rows for code in (two, three)}
+    return {code: name for alpha_2, alpha_3, name in rows for code in (alpha_2, alpha_3)}

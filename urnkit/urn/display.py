@@ -11,17 +11,19 @@ from functools import lru_cache
 from .findings import Finding
 from .syntax import describe_character
 
-# One multi-octet UTF-8 sequence. ASCII escapes stay: "%2C" and "," are different names (§3.1).
+# The escapes of one non-ASCII character, which has two, three or four octets in UTF-8. Escapes of
+# ASCII characters are never decoded, because "%2C" and "," make different names (§3.1).
 _UTF8_SEQUENCE = re.compile(
     r"%[CD][0-9A-F]%[89AB][0-9A-F]|%E[0-9A-F](?:%[89AB][0-9A-F]){2}|%F[0-4](?:%[89AB][0-9A-F]){3}",
     re.IGNORECASE | re.ASCII,
 )
-# Unicode files these as letters, marks or symbols, but they draw nothing.
+# Unicode classes these characters as letters, marks or symbols, but they are invisible.
 _BLANK = re.compile(
     "[\u034f\u115f\u1160\u17b4\u17b5\u180b-\u180f\u2800\u3164\ufe00-\ufe0f\uffa0"
     "\U000e0100-\U000e01ef]"
 )
-# Cyrillic, Greek, Armenian and Latin letters, then punctuation, each above the ASCII it looks like.
+# Maps each character of the first string to the ASCII character below it, which it resembles. The
+# groups are Cyrillic, Greek, Armenian and Latin letters, and then punctuation.
 _CONFUSABLE = dict(
     zip(
         "аеорсухіјѕһԁԛԝӏАВЕКМНОРСТХУІЈЅ" "ανορικυχΑΒΕΖΗΙΚΜΝΟΡΤΥΧ" "օոսհ" "ıɑɡǀ" "‐‑‒–−∕⁄∶꞉։’",
@@ -32,7 +34,10 @@ _CONFUSABLE = dict(
 
 
 def display(text: str) -> str:
-    """Decode the escapes of visible non-ASCII characters. For reading, never for transport."""
+    """Decode the escapes of visible non-ASCII characters.
+
+    The result is only for people to read. It may not be a valid URN, so do not store or send it.
+    """
     if "%" not in text:
         return text
     return _UTF8_SEQUENCE.sub(lambda match: _shown(match[0]), text)
@@ -57,12 +62,13 @@ def printable(text: str) -> str:
     """Return the text with each character that could disturb a terminal or a page escaped."""
     if text.isprintable():
         return text
+    # ascii() gives an escape such as '\x1b', and the slice removes the quotes around it.
     return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)
 
 
 @lru_cache(1024)
 def _warning(sequence: str) -> tuple[str, str] | None:
-    """Return the code and the message for the escapes of a character that could mislead."""
+    """Return a warning's code and message if the escaped character could mislead, or else None."""
     character = _decoded(sequence)
     if not character:
         return None
@@ -76,6 +82,7 @@ def _warning(sequence: str) -> tuple[str, str] | None:
 
 
 def _decoded(sequence: str) -> str:
+    """Return the character that the escapes encode, or "" if they are not valid UTF-8."""
     return bytes.fromhex(sequence.replace("%", "")).decode(errors="ignore")
 
 
@@ -91,5 +98,6 @@ def _is_visible(character: str) -> bool:
 
 
 def _ascii_twin(character: str) -> str | None:
+    """Return the ASCII text that a character looks like, or None."""
     folded = unicodedata.normalize("NFKC", character)
     return folded if folded.isascii() else _CONFUSABLE.get(folded)

@@ -14,17 +14,18 @@ Severity = Literal["error", "warning"]
 class Finding:
     """What is wrong and how to mend it. An error blocks a submission; a warning does not.
 
-    `section` is a bare number for RFC 8141 ("5.1") and names any other source ("RFC 4198 §3").
+    `section` cites the rule that was broken. A bare number, such as "5.1", is a section of RFC
+    8141. Any other source is named, as in "RFC 4198 §3".
     """
 
-    code: str
+    code: str  # a stable name for programs, such as "nid-too-short"
     severity: Severity
-    field: str
+    field: str  # what it is about, such as "urn", "nid" or "syntax"; "" for a whole document
     message: str
     section: str
-    position: int | None = None
-    line: int | None = None
-    example: str | None = None
+    position: int | None = None  # of the faulty character, counted from 0
+    line: int | None = None  # in the field or the document, counted from 1
+    example: str | None = None  # a name that shows the fault, or its correction
 
     @property
     def is_error(self) -> bool:

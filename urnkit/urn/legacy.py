@@ -11,12 +11,17 @@ from .syntax import BAD_ESCAPE, NID, PCHAR, SCHEME, URNSyntaxError, parse, perce
 
 ALL_SYNTAXES = ("rfc8141", "rfc2141", "draft-06")
 
-# RFC 2141's grammar admits its reserved "/", "?" and "#"; §2.3.2 only advises against them.
+# The characters that RFC 2141 allows in an NSS without restriction.
 _UNRESERVED = r"A-Za-z0-9()+,\-.:=@;$_!*'"
+# RFC 2141 forbids the NID "urn". It reserves "/", "?" and "#", but its grammar accepts them and its
+# §2.3.2 only advises against them, so they are accepted here.
 _RFC2141 = re.compile(rf"{SCHEME}(?!{SCHEME})[A-Za-z0-9][A-Za-z0-9-]{{0,31}}:[{_UNRESERVED}%/?#]+")
+# The draft has an optional "?query" and "#fragment" after the NSS.
 _DRAFT = re.compile(rf"{SCHEME}{NID}:[{PCHAR}]+(?:\?[{PCHAR}/?]*)?(?:#[{PCHAR}/?]*)?")
+# What RFC 2141 allowed in an NSS and RFC 8141 does not: a "/" at the start, and any "?" or "#".
 _RESERVED = re.compile(r"\A/|[?#]")
-# A NID and an NSS that all three syntaxes read alike, with no escape and no component.
+# A URN that all three syntaxes accept and read alike. Most names match this, so `check_urn` tries
+# it first and can then skip the full parse. The groups are the NID and the NSS.
 PLAIN_NAME = re.compile(rf"{SCHEME}(?!{SCHEME})({NID}):([{_UNRESERVED}]+)")
 
 
@@ -44,7 +49,8 @@ def older_syntaxes(text: str) -> list[str]:
 def rewrite_finding(text: str, syntaxes: list[str] | None = None) -> Finding | None:
     """For a string that only an older syntax accepts, say how to write it today.
 
-    A caller that knows which `syntaxes` accept it spares a second parse.
+    Return None for any other string. A caller that already has the result of `accepted_by` can pass
+    it as `syntaxes`, to save parsing the string again.
     """
     syntaxes = accepted_by(text) if syntaxes is None else syntaxes
     if not syntaxes or "rfc8141" in syntaxes:
@@ -59,6 +65,7 @@ def rewrite_finding(text: str, syntaxes: list[str] | None = None) -> Finding | N
         example = f"{scheme}:{nid}:{modern}"
         advice = f"Today it is written {example}"
     message = f"{source} accepted this, but RFC 8141 does not. {advice}"
+    # Appendix B.1 of RFC 8141 lists the changes to the syntax.
     return Finding("urn-legacy-syntax", "warning", "urn", message, "B.1", example=example)
 
 
@@ -66,7 +73,7 @@ def _as_q_component(rest: str) -> str:
     """Rewrite the draft's query as a q-component: "a?b" becomes "a?=b"."""
     rest, number_sign, fragment = rest.partition("#")
     nss, _, query = rest.partition("?")
-    if query in ("", "=", "+"):
+    if query in ("", "=", "+"):  # RFC 8141 allows no empty component, so drop it.
         return nss + number_sign + fragment
     if query[0] in "/?":  # A q-component cannot start with these.
         query = percent_encoded(query[0]) + query[1:]

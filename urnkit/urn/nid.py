@@ -17,7 +17,7 @@ from .syntax import NID, nid_fault
 
 _NID = re.compile(NID)
 _INFORMAL = re.compile(r"[Uu][Rr][Nn]-([1-9][0-9]{0,27})")
-# Reads 0 as "o", 1 and "i" as "l" and 5 as "s", and drops hyphens.
+# Replaces characters that look alike: "0" by "o", "1" and "i" by "l", "5" by "s". Removes hyphens.
 _SIMILAR = str.maketrans("01i5", "olls", "-")
 
 
@@ -27,7 +27,7 @@ def is_nid(text: str) -> bool:
 
 
 def informal_number(nid: str) -> int | None:
-    """The N of a well-formed `urn-N`, else None."""
+    """Return the number of an informal NID, such as 7 for "urn-7", or None for any other string."""
     match = _INFORMAL.fullmatch(nid)
     return int(match[1]) if match else None
 
@@ -49,10 +49,12 @@ class NidSet:
         return isinstance(nid, str) and nid.isascii() and nid.lower() in self._nids
 
     def lookalikes(self, nid: str) -> list[str]:
+        """Return the other NIDs in the set that could be mistaken for this one."""
         return sorted(self._by_shape.get(_shape(nid), set()) - {nid.lower()})
 
     @cached_property
     def _by_shape(self) -> dict[str, set[str]]:
+        """The NIDs, grouped so that those which look alike share a key. See `_shape`."""
         index: dict[str, set[str]] = {}
         for nid in self._nids:
             index.setdefault(_shape(nid), set()).add(nid)
@@ -60,7 +62,10 @@ class NidSet:
 
 
 def check_formal_nid(nid: str, registered: NidSet, requested: Container[str] = ()) -> list[Finding]:
-    """Judge a NID wanted for a new formal namespace. `requested` holds lower-case NIDs."""
+    """Return the findings on the NID that a new formal namespace asks for.
+
+    `requested` holds the lower-case NIDs that other open requests ask for.
+    """
     if fault := nid_fault(nid):
         cause, position = fault
         return [Finding("nid-syntax", "error", "nid", cause, "2", position)]
@@ -78,7 +83,7 @@ def check_formal_nid(nid: str, registered: NidSet, requested: Container[str] = (
 
 
 def _broken_rules(nid: str, registered: NidSet) -> Iterator[tuple[str, str]]:
-    """Yield the code and message of each error."""
+    """Yield the code and message of each error. The rules are numbered as in §5.1."""
     if nid in registered:
         yield (
             "nid-registered",
@@ -139,7 +144,7 @@ def _concerns(nid: str, registered: NidSet) -> Iterator[tuple[str, str]]:
 
 
 def _shape(nid: str) -> str:
-    """The same string for NIDs that differ only in hyphens or in glyphs that look alike."""
+    """Return a key that is equal for NIDs that look alike, such as "isbn", "1sbn" and "is-bn"."""
     return nid.lower().translate(_SIMILAR).replace("rn", "m").replace("vv", "w")
 
 

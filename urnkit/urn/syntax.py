@@ -13,17 +13,18 @@ from typing import NamedTuple
 
 from .findings import Finding
 
-# RFC 3986's pchar as the body of a character class. What follows a "%" is checked apart.
+# The characters of RFC 3986's rule "pchar", to be put between [ and ]. This allows any "%", so
+# BAD_ESCAPE is used as well, to find one that is not followed by two hex digits.
 PCHAR = r"A-Za-z0-9\-._~!$&'()*+,;=:@%"
 NID = r"[A-Za-z0-9][A-Za-z0-9-]{0,30}[A-Za-z0-9]"
 SCHEME = "[Uu][Rr][Nn]:"
 BAD_ESCAPE = re.compile(r"%(?![0-9A-Fa-f]{2})")
 
 _URN = re.compile(
-    rf"{SCHEME}({NID}):([{PCHAR}][{PCHAR}/]*)"
-    rf"(?:\?\+([{PCHAR}](?:[{PCHAR}/]|\?(?!=))*))?"  # §2.3.1: ends at the first "?="
-    rf"(?:\?=([{PCHAR}][{PCHAR}/?]*))?"
-    rf"(?:#([{PCHAR}/?]*))?"
+    rf"{SCHEME}({NID}):([{PCHAR}][{PCHAR}/]*)"  # the NID and the NSS
+    rf"(?:\?\+([{PCHAR}](?:[{PCHAR}/]|\?(?!=))*))?"  # "?+" r-component, up to any "?=" (§2.3.1)
+    rf"(?:\?=([{PCHAR}][{PCHAR}/?]*))?"  # "?=" q-component
+    rf"(?:#([{PCHAR}/?]*))?"  # "#" f-component
 )
 # The whole of §2 as one pattern, for the API's schema.
 PATTERN = f"^(?!.*{BAD_ESCAPE.pattern}){_URN.pattern}$"
@@ -33,7 +34,11 @@ _NOT_ALLOWED = re.compile(rf"[^{PCHAR}/?]|{BAD_ESCAPE.pattern}")
 
 
 class URNSyntaxError(ValueError):
-    """The string breaks §2 at `position`, counted from 0."""
+    """The string is not a URN.
+
+    `cause` is a sentence that says why, `position` is the index of the fault in the string, and
+    `section` is the section of RFC 8141 that it breaks.
+    """
 
     def __init__(self, cause: str, position: int, section: str = "2") -> None:
         super().__init__(cause, position, section)
@@ -59,7 +64,7 @@ class URN(NamedTuple):
 
     @property
     def assigned_name(self) -> str:
-        """The part that §3.1 compares."""
+        """The URN without its components, which is the part that §3.1 compares."""
         return f"urn:{self.nid}:{self.nss}"
 
     def __str__(self) -> str:
@@ -101,10 +106,10 @@ def describe_character(character: str) -> str:
 
 
 def nid_fault(nid: str) -> tuple[str, int] | None:
-    """Return the cause and offset of the first way in which `nid` breaks §2, or None."""
+    """Return a message and an index for the first syntax fault in a NID, or None."""
     if nid.startswith("-"):
         return "A NID cannot start with a hyphen. Start with a letter or a digit.", 0
-    if bad := _NOT_IN_NID.search(nid, 0, 33):
+    if bad := _NOT_IN_NID.search(nid, 0, 33):  # Any further on, the length is the first fault.
         found = describe_character(bad[0])
         return f"A NID holds only ASCII letters, digits and hyphens, not {found}.", bad.start()
     if not 2 <= len(nid) <= 32:
@@ -118,12 +123,13 @@ def _first_fault(text: str) -> URNSyntaxError:
     """Find the first fault in a string that the pattern refused."""
     scheme = text[:4].lower()
     if scheme != "urn:":
-        while not "urn:".startswith(scheme):  # Keep what is right, to find where it goes wrong.
+        while not "urn:".startswith(scheme):  # Shorten it to the part that is right.
             scheme = scheme[:-1]
         return URNSyntaxError("A URN starts with “urn:”.", len(scheme))
     nid, colon, rest = text[4:].partition(":")
     if fault := nid_fault(nid):
-        return URNSyntaxError(fault[0], 4 + fault[1], "2.1")
+        cause, index = fault
+        return URNSyntaxError(cause, len("urn:") + index, "2.1")
     if not colon:
         return URNSyntaxError("The NID must be followed by “:” and the NSS.", len(text))
 
@@ -131,6 +137,7 @@ def _first_fault(text: str) -> URNSyntaxError:
     rest, _, f_component = rest.partition("#")
     rest, has_q, q_component = rest.partition("?=")
     nss, has_r, r_component = rest.partition("?+")
+    # Each piece has a name, a section of RFC 8141, an offset in `text`, and its own text.
     pieces = [("NSS", "2.2", start, nss)]
     if has_r:
         pieces.append(("r-component", "2.3.1", start + len(nss) + 2, r_component))
@@ -140,12 +147,13 @@ def _first_fault(text: str) -> URNSyntaxError:
         pieces.append(("f-component", "2.3.3", len(text) - len(f_component), f_component))
     for name, section, offset, piece in pieces:
         if fault := _piece_fault(name, piece):
-            return URNSyntaxError(fault[0], offset + fault[1], section)
+            cause, index = fault
+            return URNSyntaxError(cause, offset + index, section)
     raise AssertionError(f"the pattern and the walk disagree about {text!r}")
 
 
 def _piece_fault(name: str, piece: str) -> tuple[str, int] | None:
-    """Return the cause and offset of the first fault in the NSS or in a component, or None."""
+    """Return a message and an index for the first fault in the NSS or in a component, or None."""
     if not piece:
         return f"The {name} cannot be empty.", 0
     if name != "f-component" and piece[0] in "/?":
@@ -166,10 +174,11 @@ def _piece_fault(name: str, piece: str) -> tuple[str, int] | None:
         return None
     if bad[0] == "%":
         return "“%” must be followed by two hex digits. Write a literal one as %25.", bad.start()
-    mend = "Remove it"
-    if not unicodedata.category(bad[0]).startswith("C"):  # It can be seen, so it may be meant.
-        mend += f", or write it as {percent_encoded(bad[0])}"
-    return f"The {name} cannot hold {describe_character(bad[0])}. {mend}.", bad.start()
+    advice = "Remove it"
+    # Unicode's category C holds control characters and the like, which nobody means to type.
+    if not unicodedata.category(bad[0]).startswith("C"):
+        advice += f", or write it as {percent_encoded(bad[0])}"
+    return f"The {name} cannot hold {describe_character(bad[0])}. {advice}.", bad.start()
 
 
 def percent_encoded(character: str) -> str:
