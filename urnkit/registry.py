@@ -29,7 +29,11 @@ if TYPE_CHECKING:
 
 
 class Registry:
-    """Namespaces with their rules, as they stood on `date`: `urnkit.IANA`, or `Registry.load`."""
+    """A set of namespaces with their rules, as they were on `date`.
+
+    Use `urnkit.IANA`, or call `Registry.load` for a site's own. `entries` maps each NID, in lower
+    case, to its namespace.
+    """
 
     def __init__(self, entries: Mapping[str, RegisteredNamespace], day: date) -> None:
         self.entries = entries
@@ -37,11 +41,18 @@ class Registry:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> Self:
-        """Read what a site gives at /api/v1/bundle/, or raise BadBundle."""
-        return cls(*read_bundle(path))
+        """Read a bundle: the file of namespaces that a site serves at /api/v1/bundle/.
+
+        Raise BadBundle if the file cannot be used.
+        """
+        entries, day = read_bundle(path)
+        return cls(entries, day)
 
     def __deepcopy__(self, memo: object) -> Self:
-        """Return itself, as it never changes. Django copies a form's fields and validators."""
+        """Return the registry itself, since it never changes.
+
+        Django deep-copies a form's fields, and would otherwise copy any registry that they use.
+        """
         return self
 
     def __repr__(self) -> str:
@@ -56,11 +67,14 @@ class Registry:
         return check_urn(text, self.entries)
 
     def equivalent(self, a: str, b: str) -> bool:
-        """Return whether two URNs are one name by their rules, or raise URNSyntaxError."""
+        """Return whether two URNs are the same name under their namespace's rules.
+
+        Raise URNSyntaxError if either is malformed.
+        """
         return bool(compare_urns(a, b, self.entries)["equivalent"])
 
     def locate(self, urn: str) -> str:
-        """Return the address that its namespace's resolver gives a URN, or raise Unresolvable."""
+        """Return the URL that the namespace's resolver gives for a URN, or raise Unresolvable."""
         return resolve(urn, self.entries).url
 
     def pattern(self, nid: str) -> NamePattern | None:
@@ -74,7 +88,10 @@ class Registry:
         return entry.pattern
 
     def find(self, text: str) -> list[Found]:
-        """Return each URN in a text, valid or not. Patterns and bare prefixes are left out."""
+        """Return each URN in a text, valid or not.
+
+        Text that only looks like a name, such as "urn:uuid:{id}" or "urn:isbn:", is left out.
+        """
         return list(Finder(self.entries).find([text]))
 
     def lint_template(
@@ -85,8 +102,15 @@ class Registry:
         previous: "Reading | None" = None,
         requested: Iterable[str] = (),
     ) -> list[Finding]:
-        """Return the findings on one of the templates that `read_document` gave."""
-        from .registration import lint_reading  # It is large, and a check starts sooner without it.
+        """Return the findings on one of the registration templates that `read_document` returned.
+
+        - `published` says that the template is already registered, so it is judged more leniently.
+        - `previous` is the earlier version of the template, if this one is a revision.
+        - `requested` holds the lower-case NIDs that other open requests ask for. A template that
+          asks for one of them gets a warning.
+        """
+        # Imported here because it is large, and would slow the start of a program that checks URNs.
+        from .registration import lint_reading
 
         return lint_reading(
             reading,
@@ -103,10 +127,10 @@ class Registry:
 
 
 class _NamespaceWithMatcher(RegisteredNamespace):
-    """A namespace that keeps its compiled matcher for good.
+    """A namespace that keeps its matcher, the compiled form of its rules, once it is built.
 
-    Ordinary namespaces share a bounded cache of matchers, because a site may have thousands. IANA's
-    are few enough to keep them all.
+    Ordinary namespaces share a bounded cache of matchers, because a site may have thousands. IANA
+    has so few namespaces that all their matchers can be kept.
     """
 
     @cached_property
@@ -125,7 +149,7 @@ class _IanaEntries(Mapping[str, RegisteredNamespace]):
             return self._loaded[nid]
         except KeyError:
             rules = builtin_rules(nid)
-            if not rules and nid not in iana_facts():
+            if not rules and nid not in iana_facts():  # Its keys are all of IANA's NIDs.
                 return default
         return self._loaded.setdefault(nid, _NamespaceWithMatcher(nid, rules=rules, origin="iana"))
 

@@ -15,9 +15,10 @@ class FieldFault(NamedTuple):
 
 
 class Requirement:
-    """A valid URN, in one of `nids` if any are given.
+    """The rule that a field must hold a valid URN.
 
-    Naming a NID that is not registered allows it, so a private namespace can be used.
+    If `nids` is given, the URN must be in one of those namespaces. They need not be registered, so
+    a project can use a private namespace.
     """
 
     def __init__(self, nids: Iterable[str] = (), registry: Registry = IANA) -> None:
@@ -35,7 +36,8 @@ class Requirement:
         if self.nids and verdict.nid and verdict.nid not in self.nids:
             starts = " or ".join(f"“urn:{nid}:”" for nid in self.nids)
             return FieldFault("nid-not-allowed", f"Give a URN that starts with {starts}.")
-        if verdict.valid or (self.nids and verdict.status == "unregistered"):
+        is_in_private_namespace = bool(self.nids) and verdict.status == "unregistered"
+        if verdict.valid or is_in_private_namespace:
             return None
         finding = verdict.findings[0]
         return FieldFault(finding.code, finding.message)

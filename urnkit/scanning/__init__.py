@@ -3,7 +3,7 @@
 sources   lists the files under a folder
 ignoring  applies .gitignore and the `exclude` setting
 text      decodes each file
-problems  ignores what is wrong with each URN that urnkit.mentions finds in the text
-recorded  compares a URN with the names that a branch has recorded
+problems  reports what is wrong with each URN that urnkit.mentions finds in the text
+recorded  compares a URN with a list of recorded names, exported from a site
 settings  reads [tool.urnkit] in pyproject.toml
 """

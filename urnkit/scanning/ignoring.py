@@ -1,7 +1,7 @@
 """Decide whether a path is ignored by patterns in the syntax of .gitignore.
 
-The patterns come from git's own files, or from the `exclude` setting. pathspec matches each one,
-and this module makes up for where pathspec differs from git.
+The patterns come from git's own files, or from the `exclude` setting. The pathspec library does the
+matching, and this module corrects the cases in which pathspec differs from git.
 """
 
 import os
@@ -13,7 +13,7 @@ from typing import NamedTuple, Self
 
 from pathspec.patterns.gitignore.spec import GitIgnoreSpecPattern
 
-# git knows POSIX's classes of characters, and pathspec does not.
+# git knows POSIX's character classes and pathspec does not, so they are replaced by ranges.
 _POSIX_CLASSES = {
     "[:alnum:]": "0-9A-Za-z",
     "[:alpha:]": "A-Za-z",
@@ -44,6 +44,7 @@ class IgnoreRule(NamedTuple):
     @classmethod
     def read(cls, line: str) -> Self | None:
         """Return None for a comment or a blank line, and raise BadPattern for a faulty one."""
+        # Spaces at the end of a line are dropped, unless a backslash escapes the last one.
         text = line if line.endswith("\\ ") else line.rstrip()
         if not text or text.startswith("#"):
             return None
@@ -51,26 +52,26 @@ class IgnoreRule(NamedTuple):
         for name, characters in _POSIX_CLASSES.items():
             glob = glob.replace(name, characters)
         try:
-            with warnings.catch_warnings(action="ignore"):  # `re` has doubts about “[[”.
+            with warnings.catch_warnings(action="ignore"):  # `re` warns about “[[” in a pattern.
                 pattern = GitIgnoreSpecPattern(glob)
         except (ValueError, re.error):
             raise BadPattern(line) from None
-        if pattern.include is None:
+        if pattern.include is None:  # pathspec found nothing in the line that could match.
             raise BadPattern(line)
-        return cls(pattern, text.endswith("/"), glob.endswith("/**"))
+        return cls(pattern, is_for_folders=text.endswith("/"), is_for_contents=glob.endswith("/**"))
 
 
 class IgnoreRules:
     """The rules of one .gitignore, which apply to the paths within `folder`."""
 
     def __init__(self, folder: str, rules: Iterable[IgnoreRule | None]) -> None:
-        self.folder = os.path.join(folder, "")
-        # The last rule that matches a path decides.
+        self.folder = os.path.join(folder, "")  # with a separator at its end
+        # The last rule that matches a path decides, so the rules are kept in reverse order.
         self.last_first = [rule for rule in rules if rule is not None][::-1]
 
     @classmethod
     def as_git_reads(cls, folder: str, lines: Iterable[str]) -> Self:
-        """Read the lines, passing over any that is faulty."""
+        """Read the lines of a .gitignore. A faulty line is skipped, as git skips it."""
         rules = []
         for line in lines:
             with suppress(BadPattern):
@@ -90,8 +91,11 @@ class IgnoreRules:
             if is_for_folders and not is_folder:
                 continue
             found = pattern.match_file(name)
-            # pathspec also reports a match on a parent folder, which then ends in "/". That does
-            # not count, because git judges each folder by itself on the way down.
-            if found and (is_for_contents or not found.match[0].endswith("/")):
-                return pattern.include  # False for a rule that starts with "!"
+            if not found:
+                continue
+            # pathspec lets "build" match "build/a.txt" too. git judges each folder by itself on the
+            # way down, so such a match counts only for a rule like "build/**".
+            matched_parent_folder = found.match[0].endswith("/")
+            if is_for_contents or not matched_parent_folder:
+                return pattern.include  # True, unless the rule starts with "!"
         return None

@@ -21,6 +21,7 @@ from urnkit.urn.findings import Severity
 from .recorded import RecordedNames
 
 DISTINCTIVE_NID_LENGTH = 5  # A NID this long is seldom one typo away from another by chance.
+# These warnings would repeat for many names, so each distinct message is printed once in a run.
 CODES_REPORTED_ONCE = ("nid-unregistered", "name-unchecked")
 _DIGITS_TO_LETTERS = str.maketrans("0123456789", "qrstuvwxyz")
 
@@ -38,7 +39,7 @@ class LintProblem(NamedTuple):
 
 
 class _LintFinding(NamedTuple):
-    """What is wrong with a URN, wherever it stands."""
+    """What is wrong with a URN, without its place in a file, so that it can be cached by URN."""
 
     severity: Severity
     code: str
@@ -48,8 +49,11 @@ class _LintFinding(NamedTuple):
 class Linter:
     """Lints the files of one run, and remembers which warnings it has already given.
 
-    `allowed` holds NIDs and whole names that are not to be reported, and `ignored` holds the codes
-    of findings to leave out.
+    - `allowed` holds whole names and NIDs. An allowed name is never reported. An allowed NID is a
+      private one, so its names are not reported as unregistered or malformed. Allowing a NID that
+      is registered has no effect.
+    - `ignored` holds the codes of findings to leave out.
+    - `recorded` holds the names from the option `--names`, with which each URN is compared.
     """
 
     def __init__(
@@ -81,20 +85,22 @@ class Linter:
                 )
 
     def _findings(self, urn: str) -> list[_LintFinding]:
-        """Return what is wrong with a URN, less what the settings allow or ignore."""
+        """Return what is wrong with a URN, except for what the settings allow or ignore."""
         if urn.lower() in self.allowed:
             return []
         verdict = self.finder.check(urn)
         nid = urn.split(":")[1].lower()  # The verdict on a malformed name has no NID.
         findings = [_lint_finding(finding) for finding in self.recorded.findings(verdict)]
+        is_private_nid = nid in self.allowed and nid not in self.registry.entries
         if verdict.status == "unregistered":
             if nid not in self.allowed:
                 findings.append(self._unregistered_nid(verdict, nid))
-        elif nid in self.registry.entries or nid not in self.allowed:
-            if verdict.nid:
+        elif not is_private_nid:
+            is_well_formed = bool(verdict.nid)
+            if is_well_formed:
                 findings += map(_lint_finding, verdict.findings)
             else:
-                # A malformed name's later findings only explain its first, by older syntaxes.
+                # Report only the syntax error. Any later finding is about older URN syntaxes.
                 findings.append(_lint_finding(verdict.findings[0]))
         return [finding for finding in findings if finding.code not in self.ignored]
 
@@ -113,11 +119,11 @@ class Linter:
 
     def _similar_nids(self, nid: str) -> list[str]:
         """Return the registered NIDs that are one typo away from this one."""
-        from rapidfuzz.distance import OSA  # Most runs start sooner without it.
+        from rapidfuzz.distance import OSA  # Imported here because most runs never need it.
 
         similar = []
         for other in self.registry.nids:
-            # Numbered NIDs, such as urn-3 and 3gpp2, are a digit apart by design.
+            # Skip NIDs that differ by a number on purpose: 3gpp and 3gpp2, or urn-3 and urn-4.
             if other.rstrip(digits) == nid.rstrip(digits) or informal_number(other):
                 continue
             if OSA.distance(nid, other) == 1:
@@ -125,7 +131,10 @@ class Linter:
         return similar
 
     def _is_typo_for(self, verdict: Verdict, other_nid: str) -> bool:
-        """Return whether the NSS is valid under the other NID, and not just by chance."""
+        """Return whether the URN's NID is probably a typo for `other_nid`.
+
+        The NSS must be valid under `other_nid`, and the likeness must be more than chance.
+        """
         nid = verdict.nid or ""
         nss = verdict.nss or ""
         if not self.registry.check(f"urn:{other_nid}:{nss}").valid:
@@ -133,13 +142,15 @@ class Linter:
         has_swapped_letters = len(nid) > 3 and sorted(nid) == sorted(other_nid)
         if len(other_nid) >= DISTINCTIVE_NID_LENGTH or has_swapped_letters:
             return True
-        # Short NIDs are often alike by chance. A valid NSS is evidence only if the namespace is
-        # strict enough to object to nonsense, or if the NSS starts as the namespace's example does.
+        # Short NIDs are often alike by chance, so more evidence is needed. A valid NSS is evidence
+        # if the other namespace is strict, which shows in its objecting to a scrambled NSS.
         nonsense = codecs.encode(nss, "rot13").translate(_DIGITS_TO_LETTERS)
         if self.registry.check(f"urn:{other_nid}:{nonsense}").findings:
             return True
-        example_parts = str(description_of(other_nid).get("example", "")).split(":")
-        return len(example_parts) > 2 and example_parts[2] == nss.partition(":")[0]
+        # It is also evidence if the NSS has the same first part as that namespace's example URN.
+        example = str(description_of(other_nid).get("example", ""))
+        example_nss_parts = example.split(":")[2:]  # after "urn" and the NID
+        return bool(example_nss_parts) and example_nss_parts[0] == nss.partition(":")[0]
 
 
 def _lint_finding(finding: Finding) -> _LintFinding:

@@ -1,7 +1,8 @@
-"""Compare URNs with the names that a branch has recorded, for the option `--names FILE`.
+"""Compare URNs with the names that a branch has recorded, for `urnkit lint --names FILE`.
 
-The file is the CSV that a site exports for a branch. A URN under the branch's prefix is reported if
-the file does not list it, or lists it as reserved, withdrawn or deprecated.
+A branch is the part of a namespace under one prefix, such as "urn:example:maps:". The file is the
+CSV that a site exports for a branch. A URN under the branch's prefix is reported if the file does
+not list it, or lists it as reserved, withdrawn or deprecated.
 """
 
 import csv
@@ -37,11 +38,11 @@ class _ListedName(NamedTuple):
 
 
 class RecordedNames:
-    """The names in the CSV files at `paths`, and the prefixes under which they are all the names.
+    """The names in the CSV files at `paths`, and the prefixes of their branches.
 
-    A file does not say which branch it is from, so `under` gives the prefixes. Without `under`,
-    they are guessed from what the names share. A guess may be too narrow, so a name just outside it
-    is reported too.
+    A file does not say which branch it is from, so `under` (the option `--under`) gives the
+    prefixes. Without it, each prefix is guessed from the start that a file's names share. A guessed
+    prefix may be longer than the real one, so names that nearly match it are reported too.
     """
 
     def __init__(self, paths: list[str], under: list[str], registry: Registry) -> None:
@@ -76,7 +77,7 @@ class RecordedNames:
             if not verdict.nid or not key:
                 continue
             state = row.get("state", "").lower()
-            if state in ("", "assigned"):  # Another column says whether it is deprecated.
+            if state in ("", "assigned"):  # The column "standing" says whether it is deprecated.
                 state = row.get("standing", "").lower()
             self.rows[key] = _ListedName(verdict.input, state, row.get("successor", ""))
             keys_by_nid[verdict.nid].append(key)
@@ -86,6 +87,7 @@ class RecordedNames:
 
     def findings(self, verdict: Verdict) -> list[Finding]:
         """Return why a name should not be used, if there is a reason."""
+        # A name that breaks its namespace's rules has an error already.
         if not self.rows or verdict.status == "nonconforming":
             return []
         key = verdict.equivalence_key
@@ -93,7 +95,7 @@ class RecordedNames:
             return []
         if key not in self.rows and not key.startswith(self.prefixes):
             return self._findings_outside_prefixes(key)
-        # A name that is not listed is reported as a reserved one is: neither is assigned.
+        # Treat a name that is not listed like a reserved one, since neither has been assigned.
         _, state, successor = self.rows.get(key, _ListedName("", "reserved", ""))
         advice = f"Its successor is {successor}" if successor else "It has no successor."
         if state == "withdrawn":
@@ -106,7 +108,11 @@ class RecordedNames:
         return []
 
     def _findings_outside_prefixes(self, key: str) -> list[Finding]:
-        """Judge a name outside the guessed prefixes, which may yet lie in the real branch."""
+        """Judge a name that starts with none of the prefixes.
+
+        It gets an error if it is a listed name with a typo in its prefix. It gets a warning if it
+        is so close to a guessed prefix that it may belong to the same branch.
+        """
         from rapidfuzz.distance import OSA
 
         for guess in self.guesses:
@@ -121,7 +127,8 @@ class RecordedNames:
                     )
                     return [_finding("name-unrecorded", "error", message)]
         for guess in self.guesses:
-            if key.split(":")[:3] == guess.split(":")[:3]:  # The NSS begins with the same part.
+            # Compare "urn", the NID and the first part of the NSS.
+            if key.split(":")[:3] == guess.split(":")[:3]:
                 message = (
                     f"Only names under {guess} are compared with the list, since all of its names "
                     "begin so. Give the branch’s prefix with --under."
@@ -150,26 +157,29 @@ class RecordedNames:
 
 
 def _guessed_prefix(nid: str, keys: list[str]) -> str:
-    """Return what the keys share, up to a separator, and before any year."""
+    """Return the start that the keys share, cut after its last separator and before any year.
+
+    "urn:x:maps:2024:17" and "urn:x:maps:2024:18" give "urn:x:maps:".
+    """
     common = os.path.commonprefix(keys)  # noqa: RUF071 (These are not paths.)
     last_separator = max(common.rfind(separator) for separator in _SEPARATORS.get(nid, ":"))
     prefix = common[: last_separator + 1]
-    # A young branch has names of one year only, and a year is seldom part of its prefix.
+    # All the names of a new branch may share a year, but that is seldom part of its real prefix.
     year = _DATED_PART.search(prefix, len(f"urn:{nid}:"))
     return prefix[: year.start()] if year else prefix
 
 
 def _finding(code: str, severity: Severity, message: str) -> Finding:
-    return Finding(code, severity, "urn", message, "")
+    return Finding(code, severity, field="urn", message=message, section="")
 
 
 def _rows(path: str) -> Iterator[dict[str, str]]:
-    """Yield each row of a CSV file by its headings in lower case, or raise BadSettings."""
+    """Yield each row of a CSV file as a dict with lower-case headings, or raise BadSettings."""
     try:
         with open(path, "rb") as file:
             lines = io.StringIO("".join(text_of(file)))
         header = lines.readline()
-        delimiter = max(",;\t", key=header.count)
+        delimiter = max(",;\t", key=header.count)  # whichever the header has most of
         rows = csv.reader(chain([header], lines), delimiter=delimiter)
         headings = [cell.strip().lower() for cell in next(rows, [])]
         for cells in rows:

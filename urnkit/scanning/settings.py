@@ -9,7 +9,7 @@ import tomllib
 from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
-# The code of every finding that a check or the linter can give. `ignore` takes only these.
+# The code of every finding on a URN. The setting `ignore` takes only these.
 CODES = (
     *("name-deprecated", "name-unchecked", "name-unrecorded", "name-withdrawn"),
     *("namespace-deprecated", "namespace-obsolete"),
@@ -18,8 +18,8 @@ CODES = (
     *("urn-doubled-prefix", "urn-invisible", "urn-legacy-syntax", "urn-lookalike"),
     *("urn-syntax", "urn-too-long"),
 )
-# What `allow` takes: "acme" or "urn:acme:1", but no prefix such as "urn:acme:". The NID or name may
-# be malformed, since that is one reason to allow it.
+# The setting `allow` takes "acme" or "urn:acme:1", but no prefix such as "urn:acme:". The pattern
+# is loose, because a project may want to allow a NID or a name that is malformed.
 _NID_OR_NAME = re.compile(r"[^\s:,]+|(?i:urn):\S*[^\s:*]")
 
 
@@ -34,12 +34,12 @@ class ProjectSettings(NamedTuple):
     """
 
     folder: str
-    allow: list[str]  # NIDs, or whole names
-    exclude: list[str]
-    ignore: list[str]  # codes of findings
-    names: list[str]
-    under: list[str]
-    registry: list[str]  # one at most
+    allow: list[str]  # private NIDs, or whole names, that are not reported
+    exclude: list[str]  # files to skip, as patterns in the syntax of .gitignore
+    ignore: list[str]  # codes of findings to leave out
+    names: list[str]  # CSV files of recorded names, with which URNs are compared
+    under: list[str]  # the prefixes under which those files list every name
+    registry: list[str]  # at most one file of a site's namespaces, to use in place of IANA's
 
     def with_options(self, options: dict[str, Any]) -> "ProjectSettings":
         """Return the settings with a command's options added. Raise BadSettings for a mistake."""
@@ -65,7 +65,10 @@ class ProjectSettings(NamedTuple):
 
 
 def read_settings(fallback_folder: str) -> ProjectSettings:
-    """Return the nearest settings at or above the working folder, or else `fallback_folder`."""
+    """Return the settings of the nearest pyproject.toml that has [tool.urnkit], or empty ones.
+
+    The search goes up from the working folder, and then up from `fallback_folder`.
+    """
     for folder in (*_upwards(os.getcwd()), *_upwards(fallback_folder)):
         path = os.path.join(folder, "pyproject.toml")
         table = _read_table(path)
@@ -94,20 +97,22 @@ def _read_table(path: str) -> Any:
     try:
         document = tomllib.loads(content.decode("utf-8-sig"))
     except ValueError as error:
-        # A broken file matters only if it mentions urnkit. Without its NULs, UTF-16 shows that too.
+        # A broken file is an error only if it mentions urnkit. NULs are removed so that the word is
+        # also found in a file that was saved as UTF-16.
         if b"urnkit" not in content.replace(b"\0", b""):
             return None
         raise BadSettings(f"{path} is not TOML: {error}.") from None
     for heading in _headings(document):
-        is_like_ours = re.fullmatch(r"(?i)(tools?\.)?urn[-_]?kit", heading)
-        if is_like_ours and heading != "tool.urnkit":
+        # Catch a misspelt heading, such as [urnkit] or [tools.urn-kit].
+        is_similar = re.fullmatch(r"(?i)(tools?\.)?urn[-_]?kit", heading)
+        if is_similar and heading != "tool.urnkit":
             raise BadSettings(f"{path} has [{heading}], which is not read. Write [tool.urnkit].")
     tools = document.get("tool")
     return tools.get("urnkit") if isinstance(tools, dict) else None
 
 
 def _headings(document: dict[str, Any]) -> Iterator[str]:
-    """Yield the names of the tables, two levels deep."""
+    """Yield the names of the TOML tables, two levels deep, such as "tool" and "tool.ruff"."""
     for outer, table in document.items():
         if isinstance(table, dict):
             yield outer
@@ -137,7 +142,7 @@ def _settings_from(table: Any, folder: str, path: str) -> ProjectSettings:
 
 
 def _suggestion(wrong: str, known: Collection[str]) -> str:
-    from difflib import get_close_matches  # At the top, it would slow the start of every check.
+    from difflib import get_close_matches  # Imported here so that commands start sooner.
 
     nearest = get_close_matches(wrong.lower(), known, n=1)
     return f"Did you mean “{nearest[0]}”?" if nearest else f"There are: {', '.join(known)}."

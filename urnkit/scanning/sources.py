@@ -1,8 +1,8 @@
 """List the files that `urnkit lint` reads under a path, leaving out those that git ignores.
 
-Two lists of patterns are at work. `ignored` holds git's, and applies only to files that are found
-in a folder. `excluded` holds the project's settings, and applies even to a file that the user
-names.
+The functions pass around two lists of patterns. `ignored` comes from git's files, and does not
+apply to a path that the user names. `excluded` comes from the project's `exclude` setting, and
+applies to every path.
 """
 
 import os
@@ -31,7 +31,7 @@ def files_in(
     ignored = list(_ignored_above(absolute))
     if _is_ignored(os.path.join(absolute, ""), ignored):
         ignored = []  # The user named this folder, so it is read although git ignores it.
-    shown = "" if os.path.normpath(path) == "." else path
+    shown = "" if os.path.normpath(path) == "." else path  # Print "a.txt", and not "./a.txt".
     yield from _walk(shown, absolute, ignored, excluded, complain)
 
 
@@ -48,7 +48,7 @@ def _walk(
     excluded: list[IgnoreRules],
     complain: Callable[[str, OSError], None],
 ) -> Iterator[str]:
-    """Yield the files under the absolute path `folder`, which the output calls `shown`."""
+    """Yield the files under `folder`, an absolute path. `shown` is that path as it is printed."""
     try:
         with os.scandir(folder) as listing:
             entries = sorted(listing, key=lambda entry: entry.name)
@@ -75,7 +75,10 @@ def _walk(
 
 
 def _ignored_above(folder: str) -> Iterator[IgnoreRules]:
-    """Yield the patterns of the folders above, from the top of the repository, if there is one."""
+    """Yield git's patterns from the parent folders, starting at the top of the repository.
+
+    Yield nothing if the folder is not in a repository.
+    """
     parents: list[str] = []
     while not os.path.exists(os.path.join(folder, ".git")):
         parent = os.path.dirname(folder)
@@ -95,7 +98,7 @@ def _ignored_in(folder: str) -> Iterator[IgnoreRules]:
 
 
 def _is_ignored(path: str, ignored: list[IgnoreRules]) -> bool:
-    for rules in reversed(ignored):  # The nearest file of patterns has the last word.
+    for rules in reversed(ignored):  # The rules of the innermost folder take priority.
         answer = rules.ignores(path)
         if answer is not None:
             return answer
